@@ -1,0 +1,1 @@
+"""What every layer shares: errors, progress, worker processes, the tables and their records."""

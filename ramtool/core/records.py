@@ -1,0 +1,106 @@
+"""A project's tables as the methods read them."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+
+@dataclass(frozen=True)
+class Machine:
+    machine: str
+    description: str | None = None
+
+
+@dataclass(frozen=True)
+class Part:
+    part: str
+    description: str | None = None
+    unit_cost: float | None = None
+    supplier: str | None = None
+    packaging: str | None = None
+    lead_time_days: float | None = None
+    failure_cost: float | None = None
+    replace_hours: float | None = None
+    repair_hours: float | None = None
+
+
+@dataclass(frozen=True)
+class BomItem:
+    machine: str
+    position: str
+    part: str
+    quantity: int = 1
+    failure_cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Installation:
+    serial: str
+    machine: str
+    line: str | None = None
+    customer: str | None = None
+    location: str | None = None
+    commissioned: datetime | None = None
+    observed_from: datetime | None = None
+    observed_until: datetime | None = None
+    hours_per_day: float | None = None
+    conditions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def line_name(self) -> str:
+        """An installation on no line stops alone, so it is a line of its own."""
+        return self.line or self.serial
+
+
+@dataclass(frozen=True)
+class Task:
+    task: str
+    machine: str
+    interval_hours: float
+    duration_hours: float
+    description: str | None = None
+    crews: tuple[str, ...] = ()
+    fixed_cost: float | None = None
+    max_interval_hours: float | None = None
+    workers: int | None = None
+    positions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Crew:
+    crew: str
+    hourly_cost: float
+    hours_per_week: float
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Every table but the events, each by its key."""
+
+    machines: dict[str, Machine] = field(default_factory=dict)
+    parts: dict[str, Part] = field(default_factory=dict)
+    bom: tuple[BomItem, ...] = ()
+    installations: dict[str, Installation] = field(default_factory=dict)
+    tasks: dict[str, Task] = field(default_factory=dict)
+    crews: dict[str, Crew] = field(default_factory=dict)
+
+    @property
+    def lines(self) -> list[str]:
+        return sorted({installation.line_name for installation in self.installations.values()})
+
+    def on_line(self, line: str) -> list[Installation]:
+        return [installation for installation in self.installations.values() if installation.line_name == line]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something in the data that the analyst should know of: a refused row, a doubtful one, or an assumption."""
+
+    code: str
+    message: str
+    severity: str = "warning"  # "error" (rows were left out), "warning" or "note"
+    table: str = ""
+    # Ids of the project's rows that it concerns.
+    row_ids: tuple[int, ...] = ()
+    # Where it was found during an import: the file, and its line numbers as an editor shows them.
+    file: str = ""
+    rows: tuple[int, ...] = ()

@@ -1,0 +1,1 @@
+"""What the analyst hands to others: reports, workbooks, calendars and work lists."""
