@@ -1,0 +1,5 @@
+import sys
+
+from ramtool.cli.main import main
+
+sys.exit(main())
