@@ -1,0 +1,109 @@
+"""A change to a project: any number of edits, in one transaction and one undo step."""
+
+import itertools
+import uuid
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import sqlalchemy as sa
+
+from ramtool.core.errors import InputError
+from ramtool.core.tables import TABLES
+from ramtool.store import codec, queries
+from ramtool.store.operations import Operation, Put, Remove, Rewrite, spans_of
+from ramtool.store.schema import SQL_TABLES
+
+T = TypeVar("T")
+
+_BATCH = 20_000
+
+
+@dataclass(frozen=True)
+class DecisionKind(Generic[T]):
+    """Something that the analyst chooses or types, stored by key.
+
+    The name is part of the file format. It is also the topic that results depend on, and is shown up to its first
+    "/" when they go out of date, so it is in plain words: "interval decisions/L01".
+    """
+
+    name: str
+    shape: type[T]
+
+
+class Change:
+    """Values are typed as `core.tables` says. Only keys and references are checked here; callers check the rest."""
+
+    def __init__(self, connection: sa.Connection) -> None:
+        # Read through this to see the change so far.
+        self.connection = connection
+        self.size = 0
+        self._inverse: list[Operation] = []
+        self._topics: set[str] = set()
+
+    def insert(self, table: str, rows: Iterable[Mapping[str, Any]]) -> range:
+        """Add rows, which may be a generator and may leave optional columns out. Returns their ids."""
+        sql, spec = SQL_TABLES[table], TABLES[table]
+        defaults: dict[str, Any] = {column.name: column.default for column in spec.columns}
+        if spec.has_conditions:
+            defaults["conditions"] = {}
+        complete = (
+            {name: default if (value := row.get(name)) is None else value for name, default in defaults.items()}
+            for row in rows
+        )
+        added = 0
+        while batch := list(itertools.islice(complete, _BATCH)):
+            self.connection.execute(sql.insert(), batch)
+            added += len(batch)
+        if not added:
+            return range(0)
+        last = self.connection.execute(sa.select(sa.func.max(sql.c.id))).scalar_one()
+        self._record(Remove(table, [(last - added + 1, last)]), table, added)
+        return range(last - added + 1, last + 1)
+
+    def update(self, table: str, row: int, values: Mapping[str, Any]) -> None:
+        """Set cells of one row. A renamed machine, part, serial or task takes the rows that refer to it along."""
+        sql, dialect = SQL_TABLES[table], self.connection.dialect
+        old = self.connection.execute(sql.select().where(sql.c.id == int(row))).mappings().first()
+        if old is None:
+            raise InputError(f"{table}: row {row} no longer exists.")
+        defaults = {column.name: column.default for column in TABLES[table].columns}
+        stored = {}
+        for name, given in values.items():
+            value = defaults.get(name) if given is None else given
+            if value != old[name]:
+                convert = sql.c[name].type.dialect_impl(dialect).bind_processor(dialect)
+                stored[name] = convert(value) if convert else value
+        if not stored:
+            return
+        # A failure cost belongs with the parts' costs, so that changing it calls for no new fits.
+        topic = "parts" if table == "bom" and set(stored) == {"failure_cost"} else table
+        self._record(Rewrite(table, int(row), stored).apply(self.connection), topic, 1)
+        self._topics.update(child for child, column in queries.children(table) if column in stored)
+
+    def delete(self, table: str, rows: Iterable[int]) -> None:
+        """Delete rows, with all that refers to them (`queries.dependents`)."""
+        ids = list(rows)
+        doomed = {table: ids} | queries.dependents(self.connection, table, ids)
+        for name in reversed(TABLES):
+            if doomed.get(name):
+                self._record(Remove(name, spans_of(doomed[name])).apply(self.connection), name, len(doomed[name]))
+
+    def decide(self, kind: DecisionKind[T], decisions: Mapping[str, T | None]) -> None:
+        """Store decisions by key; None withdraws one."""
+        for key, value in decisions.items():
+            put = Put(kind.name, key, None if value is None else codec.encode(value))
+            inverse = put.apply(self.connection)
+            if inverse != put:
+                self._record(inverse, kind.name, 1)
+
+    def finish(self) -> list[Operation]:
+        """Give each topic that changed a new revision. Returns what undoes it all, the revisions included."""
+        for topic in sorted(self._topics):
+            self._inverse.append(Put(queries.REVISIONS, topic, uuid.uuid4().hex.encode()).apply(self.connection))
+        return self._inverse[::-1]
+
+    def _record(self, inverse: Operation, topic: str, size: int) -> None:
+        self._inverse.append(inverse)
+        self._topics.add(topic)
+        self.size += size

@@ -1,0 +1,6 @@
+"""Run by Alembic, on the connection and inside the transaction that `store.migrating` has opened."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], transactional_ddl=True, render_as_batch=True)
+context.run_migrations()

@@ -1,0 +1,89 @@
+"""Saved results, each with the revisions of the inputs that it was computed from."""
+
+import uuid
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, TypeVar
+
+import sqlalchemy as sa
+
+from ramtool.core.log import log_fault
+from ramtool.store import codec, queries
+from ramtool.store.database import Database
+from ramtool.store.schema import results
+
+T = TypeVar("T")
+
+Snapshot = dict[str, str]
+
+
+@dataclass(frozen=True)
+class ResultKind(Generic[T]):
+    """A kind of saved result. The name is part of the file format."""
+
+    name: str
+    shape: type[T]
+
+
+@dataclass(frozen=True)
+class Saved(Generic[T]):
+    value: T
+    saved_at: datetime
+    # What has changed since, in plain words: ("events", "review settings").
+    changed: tuple[str, ...]
+
+    @property
+    def stale(self) -> bool:
+        return bool(self.changed)
+
+
+class Results:
+    """Keeps each decoded result until it is saved again, by this process or another."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._decoded: dict[tuple[str, str], tuple[str, Any]] = {}
+
+    def save(self, kind: ResultKind[T], key: str, value: T, inputs: Snapshot) -> None:
+        row = {"kind": kind.name, "key": key, "revision": uuid.uuid4().hex, "saved_at": datetime.now()}
+        body = codec.encode(value)
+        with self._database.writing() as connection:
+            connection.execute(results.insert().prefix_with("OR REPLACE"), {**row, "inputs": inputs, "body": body})
+
+    def load(self, kind: ResultKind[T], key: str) -> Saved[T] | None:
+        here = (results.c.kind == kind.name, results.c.key == key)
+        with self._database.reading() as connection:
+            row = connection.execute(sa.select(results.c["revision", "saved_at", "inputs"]).where(*here)).first()
+            if row is None:
+                return None
+            revision, value = self._decoded.get((kind.name, key), ("", None))
+            if revision != row.revision:
+                body = connection.execute(sa.select(results.c.body).where(*here)).scalar_one()
+                value = _decoded_or_none(body, kind)
+                self._decoded[kind.name, key] = (row.revision, value)
+            changed = _changed(row.inputs, queries.revisions(connection))
+        return None if value is None else Saved(value, row.saved_at, changed)
+
+    def changes(self, kind: str) -> dict[str, tuple[str, ...]]:
+        query = sa.select(results.c.key, results.c.inputs).where(results.c.kind == kind).order_by(results.c.key)
+        with self._database.reading() as connection:
+            now = queries.revisions(connection)
+            return {key: _changed(inputs, now) for key, inputs in connection.execute(query)}
+
+    def delete(self, kind: str, key: str) -> None:
+        with self._database.writing() as connection:
+            connection.execute(results.delete().where(results.c.kind == kind, results.c.key == key))
+
+
+def _changed(inputs: Snapshot, now: Snapshot) -> tuple[str, ...]:
+    topics = (topic for topic, revision in inputs.items() if now.get(topic, "") != revision)
+    return tuple(dict.fromkeys(topic.partition("/")[0].replace("_", " ") for topic in topics))
+
+
+def _decoded_or_none(body: bytes, kind: ResultKind[T]) -> T | None:
+    """A result can be computed again, so a damaged one must not lock the analyst out."""
+    try:
+        return codec.decode(body, kind.shape)
+    except ValueError as error:
+        log_fault(error)
+        return None

@@ -1,0 +1,76 @@
+"""The SQL tables of the current format. A change here needs a migration, and a new `FORMAT`."""
+
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from ramtool.core.tables import TABLES, Table
+
+FORMAT = "1"
+APPLICATION_ID = int.from_bytes(b"RAMT")
+
+
+class Moment(sa.TypeDecorator[datetime]):
+    """A date and time as ISO text to the second, which sorts and which any SQLite tool shows."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> str | None:
+        return None if value is None else value.isoformat(" ", "seconds")
+
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> datetime | None:
+        return None if value is None else datetime.fromisoformat(value)
+
+
+metadata = sa.MetaData()
+_TYPES: dict[str, Any] = {"text": sa.Text, "number": sa.Float, "integer": sa.Integer, "date": Moment}
+
+
+def _sql_table(table: Table) -> sa.Table:
+    items: list[Any] = [sa.Column("id", sa.Integer, primary_key=True)]
+    for column in table.columns:
+        link = [sa.ForeignKey(f"{column.references}.{column.name}", onupdate="CASCADE")] if column.references else []
+        nullable = not column.required and column.default is None
+        items.append(sa.Column(column.name, _TYPES[column.kind], *link, nullable=nullable, index=bool(link)))
+    if table.has_conditions:
+        items.append(sa.Column("conditions", sa.JSON, nullable=False))
+    if table.key:
+        items.append(sa.UniqueConstraint(*table.key, name=f"uq_{table.name}"))
+    # Decisions and findings hold row ids, so an id is never used twice.
+    return sa.Table(table.name, metadata, *items, sqlite_autoincrement=True)
+
+
+SQL_TABLES = {name: _sql_table(table) for name, table in TABLES.items()}
+sa.Index("ix_events_date", SQL_TABLES["events"].c.date)
+
+# Settings, the analyst's decisions, and the revision of each topic.
+documents = sa.Table(
+    "documents",
+    metadata,
+    sa.Column("kind", sa.Text, primary_key=True),
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+)
+
+results = sa.Table(
+    "results",
+    metadata,
+    sa.Column("kind", sa.Text, primary_key=True),
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("revision", sa.Text, nullable=False),
+    sa.Column("saved_at", Moment, nullable=False),
+    sa.Column("inputs", sa.JSON, nullable=False),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+)
+
+undo_steps = sa.Table(
+    "undo_steps",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("label", sa.Text, nullable=False),
+    sa.Column("size", sa.Integer, nullable=False),
+    sa.Column("undone", sa.Boolean, nullable=False),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+)
