@@ -90,6 +90,7 @@ def _unit(name: str, work: str, crews: tuple[str, ...], serviced: str, others: s
 
 
 _FITTERS = (MECHANIC, SPECIALIST)
+_TECHNICIANS = (ELECTRICIAN, SPECIALIST)
 UNITS = {
     unit.name: unit
     for unit in (
@@ -97,7 +98,7 @@ UNITS = {
               "Gear motor, Pulley, Encoder, Shaft"),
         _unit("Chain drive", "Overhaul", (MECHANIC,), "Roller chain, Sprocket, Ball bearing, Wear strip",
               "Gear motor, Proximity switch, Shaft seal, Shaft"),
-        _unit("Servo axis", "Overhaul", (ELECTRICIAN, SPECIALIST), "Timing belt, Linear bearing, Flexible cable, Encoder",
+        _unit("Servo axis", "Overhaul", _TECHNICIANS, "Timing belt, Linear bearing, Flexible cable, Encoder",
               "Gear motor, Pulley, Proximity switch, Shaft"),
         _unit("Cam track", "Rebuild", _FITTERS, "Cam follower, Plain bush, Return spring, Wear strip",
               "Ball bearing, Proximity switch, Shaft seal, Shaft"),
