@@ -1,0 +1,65 @@
+"""What the analyst can decide about the life analysis."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ramtool.core.options import option
+
+CENSORED, GAPS = "censored", "gaps"
+
+
+@dataclass(frozen=True)
+class AnalysisSettings:
+    TOPIC: ClassVar[str] = "analysis settings"
+
+    rule: str = option(
+        CENSORED,
+        "Lives",
+        choices={CENSORED: "Failures and suspensions", GAPS: "Gaps between failures only (biased)"},
+        help="The source paper keeps only the gaps between corrective events, and ignores parts that did not fail.",
+    )
+    propose_groups: bool = option(True, "Propose groups", help="Split a part where its life differs by some factor.")
+    false_split_rate: float = option(
+        0.08,
+        "Risk of a false split",
+        unit="%",
+        minimum=0.0001,
+        maximum=0.5,
+        help="The most often that a part which ages alike everywhere may be split.",
+    )
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Holds where a factor has one of these levels."""
+
+    factor: str
+    levels: tuple[str, ...]
+
+    def __str__(self) -> str:
+        shown = self.levels if len(self.levels) <= 4 else (*self.levels[:3], f"{len(self.levels) - 3} more")
+        return f"{self.factor}: {', '.join(shown)}"
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """One life, named by what is on record rather than by row ids, so that it outlasts an import.
+
+    `date` is that of the event that ended the life or, for a life that still runs, of its start (ISO 8601).
+    """
+
+    serial: str
+    position: str
+    date: str
+    outcome: int
+
+
+@dataclass(frozen=True)
+class PartChoices:
+    """`groups` is None for the proposed groups. Else a socket joins the first group all of whose rules it meets,
+    and those that meet none form a last group; so no groups at all keeps the part whole.
+    """
+
+    groups: tuple[tuple[Rule, ...], ...] | None = None
+    model: str | None = None
+    excluded: tuple[Exclusion, ...] = ()
