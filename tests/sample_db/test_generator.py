@@ -1,0 +1,131 @@
+import json
+import math
+from collections import Counter, defaultdict
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from ramtool.cli.main import main
+from ramtool.core.errors import Cancelled, InputError
+from ramtool.core.progress import Progress
+from ramtool.study.project import Project
+from ramtool.study.sample import SEED, SIZES, create_sample, generate_sample
+from sample_db import catalogue, files, generator
+
+
+@pytest.fixture(scope="module")
+def full():
+    return generate_sample()
+
+
+def true_law(part):
+    if part["model"] == "weibull":
+        return stats.weibull_min(part["shape"], scale=part["scale"])
+    return stats.lognorm(part["sigma"], scale=math.exp(part["mu"]))
+
+
+def test_the_committed_tables_are_those_of_the_seed_and_are_small():
+    assert (generator.SEED, tuple(catalogue.SIZES)) == (SEED, SIZES)
+    assert files.read_registry() == generator.new_registry(SEED, "full")
+    assert sum(path.stat().st_size for path in files.FOLDER.rglob("*.csv")) < 3e6
+
+
+def test_the_fleet_has_the_size_of_the_papers_case(full):
+    tables = full.tables
+    assert set(Counter(row["line"] for row in tables["installations"]).values()) == {5}
+    assert (len(full.truth["lines"]), len(tables["bom"]), len(tables["tasks"])) == (8, 2500, 286)
+    assert 100_000 <= len(tables["events"]) <= 200_000
+    assert len({tuple(row["conditions"].values()) for row in tables["installations"]}) == 4
+
+
+def test_the_fleet_holds_every_kind_of_part(full):
+    shapes = [part["shape"] for task in full.truth["tasks"] for part in task["parts"] if "shape" in part]
+    assert min(shapes) < 0.8 and 1.0 in shapes and max(shapes) > 3
+    failed = {event["part"] for event in full.tables["events"] if event["kind"] == "corrective"}
+    assert 50 < len(full.tables["parts"]) - len(failed) < len(failed)
+    assert max(Counter(item["part"] for item in full.tables["bom"]).values()) > 5
+    medians = defaultdict(set)
+    for task in full.truth["tasks"]:
+        for part in task["parts"]:
+            medians[part["part"]].add(part.get("scale") or part["mu"])
+    assert 0.1 < np.mean([len(values) > 1 for values in medians.values()]) < 0.5
+
+
+def test_todays_intervals_are_both_too_short_and_too_long(full):
+    def rate(task, interval):
+        ages, total = np.linspace(0, interval, 200), 0.0
+        for part in task["parts"]:
+            alive = true_law(part).sf(ages)
+            cost = part["failure_cost"] + (part["preventive_cost"] - part["failure_cost"]) * alive[-1]
+            total += part["quantity"] * cost / np.trapezoid(alive, ages)
+        return total
+
+    tasks = full.truth["tasks"][:60]
+    assert sum(rate(task, 0.75 * task["current"]) < rate(task, task["current"]) for task in tasks) > 12
+    assert sum(rate(task, 1.3 * task["current"]) < rate(task, task["current"]) for task in tasks) > 12
+
+
+def test_the_events_follow_the_true_laws(full):
+    """Under the true laws the number of failures equals the hazard that the lives have run up, within chance."""
+    installations = {row["serial"]: row for row in full.tables["installations"]}
+    events = defaultdict(list)
+    for event in full.tables["events"]:
+        events[event["serial"], event["position"]].append(event)
+    failures, hazard = Counter(), Counter()
+    for task in full.truth["tasks"][::2]:
+        site = installations[task["serial"]]
+        for part in (part for part in task["parts"] if part["quantity"] == 1):
+            history = events[task["serial"], part["position"]]
+            dates = [site["commissioned"], *(event["date"] for event in history), site["observed_until"]]
+            lives = np.array([gap.total_seconds() for gap in np.diff(dates)]) / 86400 * site["hours_per_day"]
+            assert lives[:-1].min(initial=1) > 0.9
+            group = (part["model"], site["conditions"]["climate"])
+            failures[group] += sum(event["kind"] == "corrective" for event in history)
+            if part["model"] == "weibull":
+                hazard[group] += ((lives / part["scale"]) ** part["shape"]).sum()
+            else:
+                hazard[group] -= stats.norm.logsf((np.log(lives + 1e-9) - part["mu"]) / part["sigma"]).sum()
+    assert len(failures) == 4
+    for group, observed in failures.items():
+        assert abs(observed - hazard[group]) < 3.5 * math.sqrt(observed), group
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_seed_gives_one_fleet_whose_tasks_fit_their_crews(seed):
+    sample = generate_sample(seed, "tiny")
+    assert sample == generate_sample(seed, "tiny") != generate_sample(seed + 1, "tiny")
+    hours = {crew["crew"]: crew["hours_per_week"] for crew in sample.tables["crews"]}
+    assert (len(sample.tables["tasks"]), len(sample.tables["bom"])) == (8, 20)
+    for task in sample.tables["tasks"]:
+        assert all(task["duration_hours"] < hours[crew] for crew in task["crew"].split(";"))
+
+
+def test_the_command_writes_a_project_that_undo_cannot_empty(tmp_path, capsys):
+    path, truth = tmp_path / "sample.ramtool", tmp_path / "truth.json"
+    assert main(["sample", str(path), "--size", "tiny", "--truth", str(truth), "--json"]) == 0
+    added = json.loads(capsys.readouterr().out)["added"]
+    with Project.open(path) as project:
+        assert {table: project.count(table) for table in added} == added
+        assert project.fleet().lines == json.loads(truth.read_text())["lines"] == ["L01", "L02"]
+        assert project.undo() is None
+
+
+def test_the_command_keeps_an_existing_file(tmp_path, capsys):
+    path = tmp_path / "mine.ramtool"
+    path.write_text("mine")
+    assert main(["sample", str(path), "--size", "tiny"]) == 2
+    assert "already exists" in capsys.readouterr().err
+    assert path.read_text() == "mine"
+    assert main(["sample", str(tmp_path / "no folder" / "new.ramtool"), "--size", "tiny"]) == 2
+
+
+def test_a_sample_that_is_cancelled_or_refused_leaves_no_file(tmp_path):
+    class Impatient(Progress):
+        cancelled = True
+
+    with pytest.raises(Cancelled):
+        create_sample(tmp_path / "sample.ramtool", size="tiny", progress=Impatient())
+    with pytest.raises(InputError, match="full, tiny"):
+        create_sample(tmp_path / "sample.ramtool", size="huge")
+    assert not list(tmp_path.iterdir())
