@@ -1,0 +1,212 @@
+"""Observed lives: failures, suspensions and inspection results, with counts and late entry."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ramtool.core.errors import InputError
+
+Floats = NDArray[np.float64]
+
+FAILURE, SUSPENSION, LEFT, INTERVAL = 0, 1, 2, 3
+# Indexed by the codes above.
+STATUS_NAMES = ("failure", "suspension", "left", "interval")
+
+# Squares of times and sums of counts must stay exact enough in a float.
+LONGEST_TIME = 1e100
+LARGEST_COUNT = 1e12
+
+
+class BadLife(InputError):
+    """A life that cannot be true. `row` counts from 0; a reader of files can name its own line with `cause`."""
+
+    def __init__(self, row: int, cause: str) -> None:
+        super().__init__(row, cause)
+        self.row, self.cause = row, cause
+
+    def __str__(self) -> str:
+        return f"Row {self.row + 1}: {self.cause}."
+
+
+@dataclass(frozen=True, eq=False)
+class LifeData:
+    """One row per set of identical units. Build it with `of` or `from_columns`, which check the rows."""
+
+    # The age at the event; for an interval, its lower end.
+    time: Floats
+    # FAILURE at that age, SUSPENSION (still working), LEFT (failed by then) or INTERVAL.
+    status: NDArray[np.int8]
+    count: Floats
+    # NaN unless the row is an interval.
+    time_upper: Floats
+    # The age at which observation began; 0 for a unit observed from new.
+    entry: Floats
+
+    @classmethod
+    def of(cls, failures: ArrayLike = (), suspensions: ArrayLike = ()) -> "LifeData":
+        """Exact failure times, and the ages of units that had not failed."""
+        failed, working = _numbers(failures, "failures"), _numbers(suspensions, "suspensions")
+        status = np.full(len(failed) + len(working), SUSPENSION, np.int8)
+        status[: len(failed)] = FAILURE
+        return cls.from_columns(np.concatenate((failed, working)), status)
+
+    @classmethod
+    def from_columns(
+        cls,
+        time: ArrayLike,
+        status: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        time_upper: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+    ) -> "LifeData":
+        """`status` holds the words of `STATUS_NAMES`, or an int8 array of their codes; without it all are failures."""
+        times = _numbers(time, "time")
+        size = len(times)
+        data = cls(
+            times,
+            np.zeros(size, np.int8) if status is None else _status_codes(status, size),
+            np.ones(size) if count is None else _numbers(count, "count", size),
+            np.full(size, np.nan) if time_upper is None else _numbers(time_upper, "time_upper", size),
+            np.zeros(size) if entry is None else _blank_as_zero(_numbers(entry, "entry", size)),
+        )
+        _check_rows(data, counts=count is not None, entries=entry is not None)
+        return data
+
+    @classmethod
+    def joined(cls, samples: Sequence["LifeData"]) -> "LifeData":
+        """The rows of several samples, in order."""
+        if not samples:
+            return cls.of()
+        return cls(*(np.concatenate(column) for column in zip(*(sample._columns for sample in samples), strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def select(self, rows: Any) -> "LifeData":
+        """The rows picked by a mask, a slice or an array of positions."""
+        return LifeData(*(column[rows] for column in self._columns))
+
+    def scaled(self, factor: float) -> "LifeData":
+        """The same lives in another unit of time."""
+        return LifeData(self.time * factor, self.status, self.count, self.time_upper * factor, self.entry * factor)
+
+    def merged(self) -> "LifeData":
+        """Equal rows as one row with their count, in order of time."""
+        if not len(self):
+            return self
+        keys = np.stack((self.entry, np.where(self.status == INTERVAL, self.time_upper, 0), self.status, self.time))
+        order = np.lexsort(keys)
+        starts = np.flatnonzero(np.append(True, np.diff(keys[:, order]).any(axis=0)))
+        first = self.select(order[starts])
+        return LifeData(
+            first.time, first.status, np.add.reduceat(self.count[order], starts), first.time_upper, first.entry
+        )
+
+    @property
+    def units(self) -> int:
+        return round(float(self.count.sum()))
+
+    @property
+    def failures(self) -> int:
+        """Units known to have failed, whether or not the exact time is known."""
+        return round(float(self.count @ (self.status != SUSPENSION)))
+
+    @property
+    def suspensions(self) -> int:
+        return self.units - self.failures
+
+    @property
+    def oldest(self) -> float:
+        """The greatest age on record."""
+        return float(np.where(self.status == INTERVAL, self.time_upper, self.time).max(initial=0.0))
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether any failure is known only from inspections."""
+        return bool(self.status.max(initial=0) >= LEFT)
+
+    @property
+    def has_late_entry(self) -> bool:
+        return bool(self.entry.any())
+
+    def brackets(self) -> tuple[Floats, Floats]:
+        """For each row, the ages between which the failure came or will come."""
+        lower = np.where(self.status == LEFT, self.entry, self.time)
+        upper = np.where(self.status == INTERVAL, self.time_upper, self.time)
+        return lower, np.where(self.status == SUSPENSION, np.inf, upper)
+
+    @property
+    def _columns(self) -> tuple[Any, ...]:
+        return self.time, self.status, self.count, self.time_upper, self.entry
+
+
+def _numbers(values: ArrayLike, name: str, size: int | None = None) -> Floats:
+    try:
+        column = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers: {error}.") from None
+    if column.ndim != 1 or size not in (None, len(column)):
+        raise InputError(f"{name} must be a flat list with one value for each life.")
+    return column
+
+
+def _blank_as_zero(column: Floats) -> Floats:
+    return np.where(np.isnan(column), 0.0, column)
+
+
+def _status_codes(status: ArrayLike, size: int) -> NDArray[np.int8]:
+    given = np.asarray(status)
+    if given.shape != (size,):
+        raise InputError("status must be a flat list with one value for each life.")
+    if given.dtype == np.int8:
+        codes = given.copy()
+    elif given.dtype.kind in "biuf" and size:
+        # Programs disagree on whether 1 means failed or censored.
+        raise InputError(f"status must say what it means: use the words {', '.join(STATUS_NAMES)}, not numbers.")
+    else:
+        codes = np.full(size, -1, np.int8)
+        for code, name in enumerate(STATUS_NAMES):
+            codes[given.astype(str) == name] = code
+    _refuse(
+        (codes < 0) | (codes > INTERVAL),
+        lambda row: f"the status '{given[row]}' is not one of {', '.join(STATUS_NAMES)}",
+    )
+    return codes
+
+
+def _refuse(wrong: NDArray[np.bool_], cause: Callable[[int], str]) -> None:
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise BadLife(row, cause(row))
+
+
+def _time_fault(time: float) -> str:
+    if np.isnan(time):
+        return "the time is missing"
+    return f"the time {time:g} is " + ("negative" if time < 0 else f"above the limit of {LONGEST_TIME:g}")
+
+
+def _check_rows(data: LifeData, counts: bool, entries: bool) -> None:
+    time, status, count, upper, entry = data._columns
+    _refuse(~((time >= 0) & (time <= LONGEST_TIME)), lambda row: _time_fault(time[row]))
+    if counts:
+        _refuse(
+            ~((count > 0) & (count <= LARGEST_COUNT)),
+            lambda row: f"the count {count[row]:g} must be above 0 and at most {LARGEST_COUNT:g}",
+        )
+    if data.has_intervals:
+        _refuse(
+            (status == INTERVAL) & ~((upper > time) & (upper <= LONGEST_TIME)),
+            lambda row: f"an interval from {time[row]:g} needs a finite upper end above that",
+        )
+        _refuse((status == LEFT) & (time == 0), lambda _: "a unit cannot have failed before the age of 0")
+    if entries:
+        _refuse(entry < 0, lambda row: f"the entry age {entry[row]:g} is negative")
+        ends_at_time = (status == FAILURE) | (status == LEFT)
+        _refuse(
+            (entry > time) | (ends_at_time & (entry == time) & (entry > 0)),
+            lambda row: f"the entry age {entry[row]:g} is not before the time {time[row]:g}",
+        )
