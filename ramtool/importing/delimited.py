@@ -1,0 +1,92 @@
+"""Lines of text to rows of cells."""
+
+import csv
+import re
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+
+from ramtool.importing.numbers import is_number
+from ramtool.importing.sheet import clean
+
+Row = tuple[int, list[str]]
+
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": "\n"}
+ONE_COLUMN = SEPARATORS["none"]
+_MOST_LINES_IN_A_CELL = 200
+
+
+def find_separator(lines: Sequence[str]) -> tuple[str, str]:
+    """The separator that cuts the file's first lines most evenly, and a remark if it is a guess."""
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0].lstrip("\ufeff"), re.IGNORECASE)):
+        return declared[1], ""
+    lines = [line for line in lines if line.strip() and not line.startswith(("# ", "```"))]
+    shares = {separator: _evenness(lines, separator) for separator in "\t;|,"}
+    # Decimal commas can cut a file as evenly as its real separator does.
+    best = max(shares, key=lambda separator: shares[separator] * (0.75 if separator == "," else 1))
+    body = [clean(line) for line in lines if re.match(r"\s*[-+]?\d", line)]
+    if best == "," or not shares[best]:
+        titles = [line for line in lines if not re.match(r"\s*[-+]?\d", line)]
+        flags = all(re.fullmatch(r"[^,]+,\s*[01]", line) for line in body)
+        if len(lines) > 1 and body and all(map(is_number, body)) and not flags and "," not in "".join(titles[-1:]):
+            doubtful = not titles and all("," in line for line in body)
+            return ONE_COLUMN, "Each line was read as one number. For two columns, give --separator comma." * doubtful
+    if shares[best] >= 0.3:
+        return best, ""
+    spaced = len(body) >= 0.5 * len(lines) and _evenness(body, " ") >= 0.3
+    return " " if spaced else ONE_COLUMN, ""
+
+
+def _evenness(lines: Sequence[str], separator: str) -> float:
+    """The share of rows that are cut at all, with a little more if they are cut alike."""
+    widths = [len(cells) for _, cells in split_rows(lines, separator)]
+    cut = Counter(width for width in widths if width > 1)
+    return (0.7 * cut.total() + 0.3 * max(cut.values())) / len(widths) if cut else 0.0
+
+
+def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    """Each row with its line number. A quote that is never closed does not swallow the rows below it."""
+    source, ahead = iter(lines), deque[str]()
+    number = width = 0
+    while (line := ahead.popleft() if ahead else next(source, None)) is not None:
+        number += 1
+        line, taken = line.rstrip("\n"), 0
+        if separator == " ":
+            line = " ".join(line.split())
+        if '"' not in line:
+            cells = line.split(separator)
+        else:
+            cells = _quoted([line + "\n"], separator) or line.split(separator)
+            if cells[-1].endswith("\n"):
+                cells, taken = _continued(line, source, ahead, separator, width)
+        yield number, cells
+        number += taken
+        width = len(cells)
+
+
+def _quoted(lines: list[str], separator: str, strict: bool = False) -> list[str]:
+    delimiter = "\x1f" if separator == ONE_COLUMN else separator
+    try:
+        return next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict))
+    except csv.Error:
+        return []
+
+
+def _continued(
+    line: str, source: Iterator[str], ahead: deque[str], separator: str, width: int
+) -> tuple[list[str], int]:
+    """The row whose quoted cell runs on into the next lines, and how many of them it takes."""
+    lines = [line + "\n"]
+    for index in range(_MOST_LINES_IN_A_CELL):
+        if index == len(ahead):
+            if (following := next(source, None)) is None:
+                break
+            ahead.append(following)
+        lines.append(ahead[index].rstrip("\n") + "\n")
+        if '"' in lines[-1] and (cells := _quoted(lines, separator, strict=True)):
+            if width > 2 and all(len(each.split(separator)) == width for each in lines):
+                break
+            for _ in lines[1:]:
+                ahead.popleft()
+            return cells, index + 1
+    cells = _quoted([line], separator)
+    return [*cells[:-1], *f'"{"".join(cells[-1:])}'.split(separator)], 0

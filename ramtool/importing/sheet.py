@@ -1,0 +1,205 @@
+"""A table of text as it stood in a file. Each distinct cell is held, and later parsed, only once."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ramtool.core.errors import InputError
+from ramtool.core.records import Finding
+
+_COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
+_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ud800-\udfff]")
+_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
+
+
+class StoredNumber(str):
+    """A workbook's numeric cell, whose point is known to be a decimal point."""
+
+
+class Ambiguous(InputError):
+    """The file can be read in two ways. `option` names the setting that decides, and `choices` its values."""
+
+    def __init__(self, question: str, option: str, choices: dict[str, str]) -> None:
+        super().__init__(question, option, choices)
+        self.question, self.option, self.choices = question, option, choices
+
+    def __str__(self) -> str:
+        flag = "--" + self.option.replace("_", "-")
+        answers = " or ".join(f"{flag} {value} ({meaning})" for value, meaning in self.choices.items())
+        return f"{self.question} Give {answers}."
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers for what a file may leave open. An empty one is worked out from the file."""
+
+    encoding: str = ""
+    separator: str = ""
+    # The line of the headings; 0 for a file that has none.
+    header_line: int | None = None
+    # "point" or "comma", and "dmy", "mdy" or "ymd". They apply where the values themselves do not decide.
+    decimal: str = ""
+    date_order: str = ""
+
+
+AUTOMATIC = ReadOptions()
+
+
+def clean(text: str) -> str:
+    """A cell without its padding and invisible characters, and with accents composed."""
+    if isinstance(text, StoredNumber):
+        return text
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    text = _INVISIBLE.sub("", _COLOUR_CODES.sub("", text.replace("\r\n", "\n")))
+    return unicodedata.normalize("NFC", _SPACES.sub(" ", text)).strip()
+
+
+def fold(text: str) -> str:
+    """A keyword without regard to letter case, width, spacing or a closing full stop."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
+def numbering() -> defaultdict[str, int]:
+    """A dictionary that gives each new key the next number."""
+    numbers: defaultdict[str, int] = defaultdict()
+    numbers.default_factory = numbers.__len__
+    return numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """One column: row i holds `values[codes[i]]`, and every one of `values` occurs."""
+
+    codes: np.ndarray
+    values: Sequence[str]
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Cells":
+        numbers = numbering()
+        return cls(np.fromiter(map(numbers.__getitem__, texts), np.int32), list(numbers))
+
+    @classmethod
+    def repeat(cls, text: str, length: int) -> "Cells":
+        return cls(np.zeros(length, np.int32), [text] if length else [])
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: int) -> str:
+        return self.values[self.codes[row]]
+
+    def map(self, function: Callable[[str], Any], dtype: Any = object) -> np.ndarray:
+        """`function` of every row's text, called once for each distinct text."""
+        return np.fromiter(map(function, self.values), dtype, len(self.values))[self.codes]
+
+    def translate(self, function: Callable[[str], str]) -> "Cells":
+        translated = Cells.of(map(function, self.values))
+        return Cells(translated.codes[self.codes], translated.values)
+
+    def texts(self) -> np.ndarray:
+        return np.array(self.values, object)[self.codes]
+
+    def take(self, rows: np.ndarray) -> "Cells":
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.values)) > 0
+        if used.all():
+            return Cells(codes, self.values)
+        renumbered = (np.cumsum(used) - 1).astype(np.int32)
+        return Cells(renumbered[codes], [self.values[code] for code in np.flatnonzero(used).tolist()])
+
+    def counts(self) -> dict[str, int]:
+        """Rows for each distinct text."""
+        return dict(zip(self.values, np.bincount(self.codes, minlength=len(self.values)).tolist(), strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A text file, or one sheet of a workbook, without its titles, empty rows and totals."""
+
+    file: str
+    # The workbook's name for the sheet; empty for a text file.
+    tab: str
+    # Distinct and never empty: a column without a heading is "Column 3".
+    header: tuple[str, ...]
+    columns: tuple[Cells, ...]
+    # The line of each row as an editor or a spreadsheet shows it.
+    lines: np.ndarray
+    # Rows with cells beyond the last heading, whose other cells may be in the wrong columns.
+    shifted: np.ndarray
+    header_line: int = 1
+    # Heading → its entry in a row of units below the headings.
+    units: tuple[tuple[str, str], ...] = ()
+    separator: str = ""
+    encoding: str = ""
+    # What was skipped or assumed in reading.
+    findings: tuple[Finding, ...] = ()
+
+    @classmethod
+    def of(cls, file: str, header: Sequence[str], rows: Sequence[Sequence[str]], lines: Sequence[int] = ()) -> "Sheet":
+        """A sheet of rows that are already cut into cells, one for each heading."""
+        columns = tuple(Cells.of(clean(row[index]) for row in rows) for index in range(len(header)))
+        numbers = np.array(lines or range(2, len(rows) + 2), np.int64)
+        return cls(file, "", tuple(header), columns, numbers, np.zeros(len(rows), bool), separator=",")
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def name(self) -> str:
+        """The sheet's name, or the file's without its endings."""
+        return self.tab or re.sub(r"(\.\w{1,4})?(\.gz)?$", "", self.file, count=1, flags=re.IGNORECASE)
+
+    @property
+    def source(self) -> str:
+        """How messages name it."""
+        return f"{self.file} [{self.tab}]" if self.tab else self.file
+
+    @property
+    def has_header(self) -> bool:
+        return self.header_line > 0
+
+    def find(self, heading: str) -> str | None:
+        """This sheet's spelling of a heading."""
+        if heading in self.header:
+            return heading
+        wanted = fold(heading).replace("_", " ")
+        return next((own for own in self.header if fold(own).replace("_", " ") == wanted), None)
+
+    def column(self, heading: str) -> Cells:
+        own = self.find(heading)
+        if own is None:
+            raise InputError(f"{self.source} has no column '{heading}'. Its columns are {', '.join(self.header)}.")
+        return self.columns[self.header.index(own)]
+
+    def row(self, index: int) -> list[str]:
+        return [str(column[index]) for column in self.columns]
+
+    def take(self, rows: np.ndarray) -> "Sheet":
+        columns = tuple(column.take(rows) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows], shifted=self.shifted[rows])
+
+
+def name_lines(lines: Sequence[int] | np.ndarray, most: int = 6) -> str:
+    """'row 4', 'rows 4, 9 and 12', 'rows 4, 9, … and 120 more'."""
+    shown = [str(line) for line in lines[:most]]
+    if len(lines) == 1:
+        return f"row {shown[0]}"
+    last = f"{len(lines) - most:,} more" if len(lines) > most else shown.pop()
+    return f"rows {', '.join(shown)} and {last}"
+
+
+def quote(text: str) -> str:
+    """A cell in a message."""
+    text = " ".join(text.split())
+    return f"'{text if len(text) <= 40 else text[:39] + '…'}'"
+
+
+def name_values(values: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(quote, values[:most])) + more
