@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -19,3 +20,26 @@ def reference_data():
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("RAMTOOL_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture(scope="session")
+def tiny_reviewed(tmp_path_factory):
+    """The path of the tiny sample, analysed and reviewed. Copy it before changing it."""
+    from ramtool.study.project import Project
+    from ramtool.study.review import review_fleet
+    from ramtool.study.sample import create_sample
+
+    path = tmp_path_factory.mktemp("tiny") / "tiny.ramtool"
+    create_sample(path, size="tiny")
+    with Project.open(path) as project:
+        review_fleet(project)
+    return path
+
+
+@pytest.fixture
+def tiny_project(tiny_reviewed, tmp_path):
+    """A test's own open copy of the tiny sample."""
+    from ramtool.study.project import Project
+
+    with Project.open(shutil.copy(tiny_reviewed, tmp_path / "tiny.ramtool")) as project:
+        yield project

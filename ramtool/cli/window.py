@@ -1,0 +1,18 @@
+"""`ramtool [PROJECT]`: opens the window, after checking that it can."""
+
+from pathlib import Path
+
+from ramtool.core.errors import InputError
+from ramtool.core.qt_libraries import advice, has_display, missing_packages
+
+
+def open_window(project: Path | None) -> int:
+    # Qt would abort the process in either case, with a message that names no remedy.
+    if not has_display():
+        raise InputError("There is no display for the window. The commands need none: see ramtool --help.")
+    if packages := missing_packages():
+        raise InputError(advice(packages))
+
+    from ramtool.gui.app import run
+
+    return run(project)

@@ -1,0 +1,51 @@
+"""Starting the window, and keeping it alive through a fault."""
+
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from ramtool.core.errors import RamtoolError
+from ramtool.core.log import describe_fault
+from ramtool.gui import dialogs
+from ramtool.gui.window import MainWindow
+
+
+def run(project: Path | None) -> int:
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("ramtool")
+    window = start(project)
+    catch_faults(window)
+    return application.exec()
+
+
+def start(project: Path | None) -> MainWindow:
+    """Show the window at once; the project opens when the event loop has painted it."""
+    window = MainWindow()
+    window.show()
+
+    def open_first() -> None:
+        window.session.attempt(lambda: window.projects.open_first(project))
+        window.session.notify()
+
+    QTimer.singleShot(0, window, open_first)
+    return window
+
+
+def catch_faults(window: MainWindow) -> None:
+    """An exception that leaves a slot is logged and shown, and the window lives on."""
+
+    def show(_: type[BaseException], error: BaseException, __: TracebackType | None) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            window.close()
+        elif isinstance(error, RamtoolError):
+            window.session.show_error(error)
+        else:
+            text = describe_fault(error)
+            # A fault in painting comes again with each dialog that covers the window.
+            if not any(box.isVisible() for box in window.findChildren(QMessageBox)):
+                dialogs.tell(window, "Unexpected fault", f"{text}\nYour project is intact.", fault=True)
+
+    sys.excepthook = show

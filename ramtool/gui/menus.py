@@ -1,0 +1,183 @@
+"""The menu bar. Every action has a name, by which pages and tests trigger it."""
+
+import json
+import pkgutil
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from ramtool import __version__
+from ramtool.core.paths import bundled
+from ramtool.gui import dialogs, theme
+from ramtool.gui.catalogue import PAGES
+from ramtool.gui.preferences import preferences
+from ramtool.gui.projects import recent_projects
+
+if TYPE_CHECKING:
+    from ramtool.gui.window import MainWindow
+
+# A larger undo step runs as a job.
+_QUICK_STEP_ROWS = 3000
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._session = window, window.session
+        self.actions: dict[str, QAction] = {}
+        self._need_project: list[QAction] = []
+        for title, fill in (
+            ("&File", self._file),
+            ("&Edit", self._edit),
+            ("&Data", self._data),
+            ("&Analyse", self._analyse),
+            ("&Plan", self._plan),
+            ("&View", self._view),
+            ("&Help", self._help),
+        ):
+            fill(window.menuBar().addMenu(title))
+        self._session.action_requested.connect(lambda name: self.actions[name].trigger())
+        self._session.changed.connect(self._update)
+        self._session.jobs.busy_changed.connect(self._update)
+        self._update()
+
+    def _file(self, menu: QMenu) -> None:
+        projects = self._window.projects
+        self._add(menu, "new", "&New project…", projects.new, "Ctrl+N", always=True)
+        self._add(menu, "open", "&Open project…", projects.choose, "Ctrl+O", always=True)
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent)
+        self._add(menu, "sample", "Open the &sample", projects.open_sample, always=True)
+        self._examples(menu.addMenu("&Examples"))
+        self._add(menu, "save_copy", "Save a &copy…", projects.save_copy, "Ctrl+Shift+S")
+        menu.addSeparator()
+        for name, text, shortcut in (
+            ("report", "Re&port…", "Ctrl+P"),
+            ("workbook", "&Workbook of results…", ""),
+            ("intervals", "Revised &intervals as CSV…", ""),
+            ("calendar", "Stops as a ca&lendar…", ""),
+            ("work_lists", "Wor&k lists…", ""),
+        ):
+            self._add(menu, name, text, self._late(f"deliverables:save_{name}"), shortcut)
+        menu.addSeparator()
+        self._add(menu, "quit", "&Quit", self._window.close, "Ctrl+Q", always=True)
+
+    def _examples(self, menu: QMenu) -> None:
+        for page in PAGES.values():
+            files = sorted((bundled("resources") / "examples" / page.name).glob("*.json"))
+            if files:
+                menu.addSection(page.title)
+            for file in files:
+                opening = self._on_page(page.name, "open_example", file.stem)
+                self._add(menu, f"example/{page.name}/{file.stem}", json.loads(file.read_bytes())["title"], opening)
+
+    def _edit(self, menu: QMenu) -> None:
+        self._add(menu, "undo", "&Undo", partial(self._take_step, redo=False), QKeySequence.StandardKey.Undo)
+        self._add(menu, "redo", "&Redo", partial(self._take_step, redo=True), QKeySequence.StandardKey.Redo)
+        menu.addSeparator()
+        self._add(menu, "find", "&Find on this page", self._window.find_on_page, "Ctrl+F", always=True)
+        self._add(
+            menu, "export_view", "&Export the table or plot in focus…", self._window.export_view, "Ctrl+E", always=True
+        )
+        menu.addSeparator()
+        self._add(menu, "settings", "&Settings…", self._late("all_settings:edit_all_settings"), "Ctrl+,")
+
+    def _data(self, menu: QMenu) -> None:
+        self._add(menu, "import", "&Import files…", self._late("wizard.actions:import_files"), "Ctrl+I")
+        self._add(menu, "export_tables", "&Export all tables…", self._late("wizard.actions:export_tables"))
+        self._add(
+            menu, "template", "Save a &template workbook…", self._late("wizard.actions:save_template"), always=True
+        )
+
+    def _analyse(self, menu: QMenu) -> None:
+        self._add(menu, "analyse", "&Analyse and review all lines", self._review_fleet, "F5")
+        self._add(
+            menu, "quick_fit", "&Quick fit of a list of times", partial(self._session.show, "quick_fit"), always=True
+        )
+
+    def _plan(self, menu: QMenu) -> None:
+        self._add(menu, "schedule", "Schedule into &buckets", self._on_page("schedule", "solve"), "F6")
+        self._add(menu, "group", "Group into &stops", self._on_page("stops", "solve"), "F7")
+        self._add(menu, "sweep", "Sweep the stops' &tolerance", self._on_page("stops", "sweep"), "Shift+F7")
+        self._add(menu, "regroup", "Re-plan around &opportunities", self._on_page("opportunities", "solve"), "F8")
+        self._add(menu, "policy", "Optimise the &inspection policy", self._on_page("predictive", "solve"), "F9")
+        menu.addSeparator()
+        self._add(menu, "cancel", "&Cancel the calculation", self._session.jobs.cancel, "Ctrl+.", always=True)
+
+    def _view(self, menu: QMenu) -> None:
+        for number, page in enumerate(PAGES.values(), 1):
+            showing = partial(self._session.show, page.name)
+            self._add(menu, f"page/{page.name}", page.title, showing, f"Ctrl+{number}", always=True)
+        menu.addSeparator()
+        self._add(menu, "line", "Choose the &line", self._window.sidebar.choose_line, "Ctrl+L")
+        themes, group = menu.addMenu("&Theme"), QActionGroup(menu)
+        for mode, words in theme.MODES.items():
+            action = self._add(themes, f"theme/{mode}", words, partial(self._window.set_theme, mode), always=True)
+            action.setCheckable(True)
+            action.setChecked(mode == preferences().value("theme", "system"))
+            group.addAction(action)
+
+    def _help(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(
+            menu, "help", "Help on this &page", lambda: window.help().show_topic(window.page_name), "F1", always=True
+        )
+        self._add(menu, "terms", "&Terms", lambda: window.help().show_terms(), "Shift+F1", always=True)
+        self._add(menu, "keys", "&Keyboard and mouse", lambda: window.help().show_topic("window"), always=True)
+        about = f"ramtool {__version__}\nReliability analysis and maintenance planning, under the MIT licence."
+        self._add(menu, "about", "&About ramtool", lambda: dialogs.tell(window, "About ramtool", about), always=True)
+
+    def _add(
+        self, menu: QMenu, name: str, text: str, slot: Callable[[], object], shortcut: Any = "", *, always: bool = False
+    ) -> QAction:
+        action = self.actions[name] = menu.addAction(text)
+        action.setShortcuts(shortcut if isinstance(shortcut, QKeySequence.StandardKey) else [QKeySequence(shortcut)])
+        action.triggered.connect(lambda: self._session.attempt(slot))
+        if not always:
+            self._need_project.append(action)
+        return action
+
+    def _late(self, function: str) -> Callable[[], object]:
+        """Call a function of the session, named as "module:function" so that start-up need not import it."""
+        return lambda: pkgutil.resolve_name(f"ramtool.gui.{function}")(self._session)
+
+    def _on_page(self, page: str, method: str, *args: str) -> Callable[[], object]:
+        return lambda: getattr(self._window.show_page(page), method)(*args)
+
+    def _review_fleet(self) -> None:
+        from ramtool.study.review import review_fleet
+
+        self._session.run("Analysing and reviewing", review_fleet, self._session.project)
+
+    def _take_step(self, *, redo: bool) -> None:
+        from ramtool.study.file_steps import undo_or_redo
+
+        session = self._session
+        step = session.project.next_step(redo=redo)
+        if step and step.size > _QUICK_STEP_ROWS:
+            session.run(f"{'Redo' if redo else 'Undo'} {step.label}", undo_or_redo, session.project, redo=redo)
+        elif step and session.edit(lambda project: undo_or_redo(project, redo=redo)):
+            session.say(f"{'Redone' if redo else 'Undone'}: {step.label}.")
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent_projects():
+            opening = partial(self._window.projects.open, path)
+            action = self.recent.addAction(str(path).replace("&", "&&"))
+            action.triggered.connect(lambda _=False, opening=opening: self._session.attempt(opening))
+        if self.recent.isEmpty():
+            self.recent.addAction("None yet").setEnabled(False)
+
+    def _update(self) -> None:
+        session = self._session
+        for action in self._need_project:
+            action.setEnabled(session.has_project)
+        self.actions["cancel"].setEnabled(session.jobs.busy)
+        for name in ("undo", "redo"):
+            # A running job may add a step, which would then be the one undone.
+            ready = session.has_project and not session.jobs.busy
+            step = session.project.next_step(redo=name == "redo") if ready else None
+            self.actions[name].setEnabled(step is not None)
+            self.actions[name].setText(f"&{name.title()} {step.label.replace('&', '&&') if step else ''}".strip())

@@ -1,0 +1,133 @@
+"""What the pages share: the open project, the chosen line, the jobs, and the way to each other."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from ramtool.core.errors import InputError, RamtoolError, WorkerError
+from ramtool.core.log import describe_fault
+from ramtool.core.worker import Worker
+from ramtool.gui.jobs import Job, Jobs
+from ramtool.study.project import Project
+
+
+class Session(QObject):
+    # The project, its contents or the line have changed. It comes once, after the event that caused it.
+    changed = Signal()
+    project_replaced = Signal()
+    page_requested = Signal(str, object)
+    action_requested = Signal(str)
+    error_shown = Signal(str)
+    status_shown = Signal(str)
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.window = window
+        self.jobs = Jobs(self)
+        self._project: Project | None = None
+        self._line = ""
+        self._announcement = QTimer(self, singleShot=True, interval=0)
+        self._announcement.timeout.connect(self.changed)
+        self.jobs.succeeded.connect(self._job_succeeded)
+        self.jobs.failed.connect(self._job_failed)
+        self.jobs.cancelled.connect(self._job_cancelled)
+
+    @property
+    def has_project(self) -> bool:
+        return self._project is not None
+
+    @property
+    def project(self) -> Project:
+        if self._project is None:
+            raise InputError("No project is open. Choose File → New or File → Open.")
+        return self._project
+
+    @property
+    def line(self) -> str:
+        """The chosen line; "" when the project has none."""
+        lines = self.project.fleet().lines if self.has_project else []
+        return self._line if self._line in lines else next(iter(lines), "")
+
+    @property
+    def settled(self) -> bool:
+        return not self.jobs.busy and not self._announcement.isActive()
+
+    def set_line(self, line: str) -> None:
+        if line != self._line:
+            self._line = line
+            self.notify()
+
+    def set_project(self, project: Project | None) -> None:
+        self.jobs.abandon()
+        if self._project:
+            self._project.close()
+        self._project, self._line = project, ""
+        self.project_replaced.emit()
+        self.notify()
+
+    def notify(self) -> None:
+        """Have the pages refreshed."""
+        self._announcement.start()
+
+    def attempt(self, action: Callable[[], object]) -> bool:
+        """Do something that bad input may refuse. A refusal is shown in the window, and gives False."""
+        self.error_shown.emit("")
+        try:
+            action()
+        except RamtoolError as error:
+            self.show_error(error)
+            return False
+        return True
+
+    def edit(self, action: Callable[[Project], object]) -> bool:
+        """Make a quick change to the project, as `attempt`, and have the pages refreshed."""
+        self.notify()
+        return self.attempt(lambda: action(self.project))
+
+    def run(
+        self,
+        title: str,
+        step: Callable[..., Any],
+        /,
+        *args: Any,
+        on_done: Callable[[Any], object] | None = None,
+        on_best: Callable[[Any], object] | None = None,
+        **kwargs: Any,
+    ) -> None:
+        """Call `step(*args, progress=..., **kwargs)` in a worker; pass it `session.project` if it needs that.
+
+        `on_best` gets what the step offers, and `on_done` its result. Then the pages are refreshed.
+        """
+        self.error_shown.emit("")
+        self.jobs.submit(Job(title, lambda: Worker(step, *args, **kwargs), on_done, on_best))
+
+    def show(self, page: str, **where: Any) -> None:
+        """Go to a page; `where` is passed to its `reveal`."""
+        self.page_requested.emit(page, where)
+
+    def trigger(self, action: str) -> None:
+        """Run a menu action by its name in `gui.menus`: "import", "analyse", "settings", …"""
+        self.action_requested.emit(action)
+
+    def say(self, text: str) -> None:
+        """A passing remark in the status bar."""
+        self.status_shown.emit(text)
+
+    def show_error(self, error: RamtoolError) -> None:
+        self.error_shown.emit(describe_fault(error) if isinstance(error, WorkerError) else str(error))
+
+    def _job_succeeded(self, job: Job, result: object) -> None:
+        self.say(f"{job.title}: done.")
+        self.notify()
+        if on_done := job.on_done:
+            self.attempt(lambda: on_done(result))
+
+    def _job_failed(self, job: Job, error: RamtoolError) -> None:
+        self.show_error(error)
+        self.notify()
+
+    def _job_cancelled(self, job: Job) -> None:
+        self.say(f"{job.title}: cancelled.")
+        self.notify()

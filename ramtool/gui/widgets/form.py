@@ -1,0 +1,142 @@
+"""A form for any settings dataclass, made from its `option` fields."""
+
+import dataclasses
+import typing
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QDate, QLocale, Signal
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QCheckBox,
+    QComboBox,
+    QDateEdit,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QWidget,
+)
+
+from ramtool.core.options import Option, options_of
+from ramtool.gui.widgets.basics import choice, label, rich, set_choices
+
+T = TypeVar("T")
+
+_NO_DATE = QDate(1900, 1, 1)
+
+
+class NumberBox(QDoubleSpinBox):
+    """A number without trailing zeros. Read and set it with `number` and `set_number`, which know of % and None."""
+
+    def __init__(self, option: Option, *, whole: bool = False) -> None:
+        super().__init__()
+        self._whole, self._scale = whole, 100 if option.unit == "%" else 1
+        self._optional = bool(option.none)
+        self.setLocale(QLocale.c())
+        self.setAccessibleName(option.label)
+        self.setDecimals(0 if whole else 9)
+        # None sits one step below the lowest value.
+        self.setRange(option.minimum * self._scale - self._optional, option.maximum * self._scale)
+        self.setSpecialValueText(option.none)
+        self.setSuffix(f" {option.unit}" if option.unit else "")
+        self.setKeyboardTracking(False)
+        self.setFixedWidth(max(96, 44 + self.fontMetrics().horizontalAdvance(option.none or f"00000 {option.unit}")))
+        if not whole and not self._optional:
+            self.setStepType(QAbstractSpinBox.StepType.AdaptiveDecimalStepType)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.9f}".rstrip("0").rstrip(".")
+
+    def number(self) -> float | None:
+        self.interpretText()
+        if self._optional and self.value() < self.minimum() + 1:
+            return None
+        return round(self.value()) if self._whole else self.value() / self._scale
+
+    def set_number(self, value: float | None) -> None:
+        self.setValue(self.minimum() if value is None else value * self._scale)
+
+
+class SettingsForm(QWidget, Generic[T]):
+    """Edits all the options of `settings`, or just `names`; `inline` sets them in one row, for a toolbar."""
+
+    changed = Signal()
+
+    def __init__(self, settings: T, names: Sequence[str] = (), *, inline: bool = False) -> None:
+        super().__init__()
+        self._settings = settings
+        self._shown: dict[str, Any] = {}
+        self.editors: dict[str, QWidget] = {}
+        self._access: dict[str, tuple[Callable[[], Any], Callable[[Any], object]]] = {}
+        options, hints = options_of(settings), typing.get_type_hints(type(settings))
+        layout = QHBoxLayout(self) if inline else QFormLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for name in names or options:
+            option = options[name]
+            editor = self.editors[name] = self._editor(name, option, set(typing.get_args(hints[name]) or [hints[name]]))
+            editor.setAccessibleName(option.label)
+            title = label("" if isinstance(editor, QCheckBox) else option.label)
+            for widget in (editor, title):
+                widget.setToolTip(rich(option.help))
+            if isinstance(layout, QFormLayout):
+                layout.addRow(title, editor)
+            else:
+                layout.addWidget(title)
+                layout.addWidget(editor)
+        self.set_value(settings)
+
+    def value(self) -> T:
+        # An untouched field keeps its exact value, rather than the one rounded for its box.
+        edited = {name: now for name, (read, _) in self._access.items() if (now := read()) != self._shown[name]}
+        return dataclasses.replace(self._settings, **edited)  # type: ignore[type-var]
+
+    def set_value(self, settings: T) -> None:
+        """Show `settings`, without a signal."""
+        self._settings = settings
+        self.blockSignals(True)
+        for name, (read, write) in self._access.items():
+            write(getattr(settings, name))
+            self._shown[name] = read()
+        self.blockSignals(False)
+
+    def _editor(self, name: str, option: Option, types: set[type]) -> QWidget:
+        editor: QComboBox | QCheckBox | NumberBox | QDateEdit | QLineEdit
+        if option.choices is not None:
+            choices = option.choices
+            editor = drop_down = choice(option.label, choices)
+            self._access[name] = editor.currentData, lambda value: set_choices(drop_down, choices, value)
+            signal = editor.currentIndexChanged
+        elif bool in types:
+            editor = QCheckBox(option.label)
+            self._access[name], signal = (editor.isChecked, editor.setChecked), editor.toggled
+        elif types & {int, float}:
+            editor = NumberBox(option, whole=float not in types)
+            self._access[name], signal = (editor.number, editor.set_number), editor.valueChanged
+        elif types & {date, datetime}:
+            editor = _DateBox(option, datetime if datetime in types else date)
+            self._access[name], signal = (editor.day, editor.set_day), editor.dateChanged
+        else:
+            editor = QLineEdit()
+            self._access[name], signal = (editor.text, editor.setText), editor.editingFinished
+        signal.connect(lambda *_: self.changed.emit())
+        return editor
+
+
+class _DateBox(QDateEdit):
+    def __init__(self, option: Option, kind: type[date]) -> None:
+        super().__init__(calendarPopup=True)
+        self._kind = kind
+        self.setDisplayFormat("yyyy-MM-dd")
+        self.setMinimumDate(_NO_DATE)
+        self.setSpecialValueText(option.none)
+        self.setKeyboardTracking(False)
+
+    def day(self) -> date | None:
+        chosen = self.date()
+        unset = chosen == _NO_DATE and self.specialValueText()
+        return None if unset else self._kind(chosen.year(), chosen.month(), chosen.day())
+
+    def set_day(self, value: date | None) -> None:
+        self.setDate(QDate(value.year, value.month, value.day) if value else _NO_DATE)

@@ -1,0 +1,298 @@
+"""The one plot widget: themed, with a legend, a hover read-out, and saving as PNG or SVG."""
+
+import html
+import math
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QImage, QPainter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QApplication, QToolTip
+
+from ramtool.core import formatting
+from ramtool.core.files import replacing
+from ramtool.gui import dialogs, theme
+from ramtool.gui.widgets.axes import Legend, NumberAxis, moment_at
+from ramtool.gui.widgets.basics import rich
+
+pg.setConfigOptions(antialias=True)
+
+_PICTURE_WIDTH = 2400
+
+
+class Plot(pg.PlotWidget):
+    """All positions are in data units, also on a log axis; on a date axis use `axes.timestamp`.
+
+    To draw anything else, use pyqtgraph's `addItem`, and `legend.add` to name it.
+    """
+
+    # A left click in the plot area, at x and y.
+    clicked = Signal(float, float)
+
+    def __init__(
+        self,
+        name: str,
+        x: str = "",
+        y: str = "",
+        *,
+        dates: bool = False,
+        axes: Mapping[str, Any] | None = None,
+        view: Any = None,
+    ) -> None:
+        """`name` is for screen readers and file names; `x` and `y` are the axes' titles, with their units."""
+        bottom = pg.DateAxisItem("bottom", utcOffset=0) if dates else NumberAxis("bottom")
+        items = {"bottom": bottom, "left": NumberAxis("left"), **(axes or {})}
+        super().__init__(axisItems=items, viewBox=view, enableMenu=False)
+        self.setAccessibleName(name)
+        self.setMinimumSize(160, 120)
+        # Gives the hover text at a point; an empty text shows none.
+        self.readout: Callable[[float, float], str] = self._coordinates
+        self._dates, self._title = dates, ""
+        self._labels = {"bottom": x, "left": y}
+        self.legend = Legend()
+        self.plotItem.layout.addItem(self.legend, 4, 1)
+        self.plotItem.layout.setContentsMargins(4, 8, 14, 4)
+        self.plotItem.hideButtons()
+        self.showGrid(x=True, y=True, alpha=0.14)
+        self._paint_theme()
+        self.scene().sigMouseMoved.connect(self._hover)
+        self.scene().sigMouseClicked.connect(self._click)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for text, slot in (
+            ("Reset view", self.reset_view),
+            ("Copy picture", self.copy),
+            ("Save picture…", self.export),
+        ):
+            action = QAction(text, self)
+            action.triggered.connect(lambda _=False, slot=slot: slot())
+            self.addAction(action)
+        self._home: dict[str, tuple[float, float]] = {}
+
+    def reset(self, x: str | None = None, y: str | None = None, *, title: str | None = None) -> None:
+        """Take everything off, ready to draw again; optionally with new titles."""
+        self.plotItem.clear()
+        self.legend.clear()
+        self._labels.update({side: text for side, text in (("bottom", x), ("left", y)) if text is not None})
+        self._title = self._title if title is None else title
+        self._home = {}
+        self._paint_theme()
+        self.reset_view()
+
+    def set_limits(self, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None) -> None:
+        """Show these ranges rather than all that is drawn."""
+        for side, key, limits in (("bottom", "xRange", x), ("left", "yRange", y)):
+            if limits:
+                self._home[key] = (self._on_axis(side, limits[0]), self._on_axis(side, limits[1]))
+        self.reset_view()
+
+    def reset_view(self) -> None:
+        self.plotItem.vb.enableAutoRange()
+        if self._home:
+            self.plotItem.vb.setRange(**self._home, padding=0)
+
+    def set_categories(self, side: str, names: Sequence[str] | None) -> None:
+        """Name the positions 0, 1, 2, … of the "bottom" or "left" axis; None gives it numbers again."""
+        self.getAxis(side).setTicks(None if names is None else [list(enumerate(names))])
+        self.getAxis(side).setGrid(36 if names is None else False)
+
+    def line(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str,
+        name: str = "",
+        *,
+        width: float = 2,
+        dashed: bool = False,
+        steps: bool = False,
+    ) -> Any:
+        """With `steps`, each y holds until the next x."""
+        pen = _pen(colour, width, dashed)
+        self.legend.add(name, pen)
+        x, y = np.asarray(x, float), np.asarray(y, float)
+        if steps:
+            x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
+        return self.plotItem.plot(x, y, pen=pen, connect="finite")
+
+    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, name: str = "") -> Any:
+        brush = theme.faded(colour, 0.2)
+        self.legend.add(name, brush=brush)
+        along, lower, upper = self._on_axis("bottom", x), self._on_axis("left", low), self._on_axis("left", high)
+        known = np.isfinite(along) & np.isfinite(lower) & np.isfinite(upper)
+        edges = (pg.PlotCurveItem(along[known], edge[known]) for edge in (lower, upper))
+        item = pg.FillBetweenItem(*edges, brush=brush)
+        item.setZValue(-10)
+        self.addItem(item, ignoreBounds=True)
+        return item
+
+    def points(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str,
+        name: str = "",
+        *,
+        symbol: str = "o",
+        size: int = 7,
+        hollow: bool = False,
+    ) -> Any:
+        """The scatter item's `sigClicked` tells which were clicked: each has its `index()`."""
+        pen, brush = pg.mkPen(colour), QColor(0, 0, 0, 0) if hollow else theme.faded(colour, 0.8)
+        self.legend.add(name, pen, brush, symbol)
+        across, up = np.atleast_1d(self._on_axis("bottom", x)), np.atleast_1d(self._on_axis("left", y))
+        item = pg.ScatterPlotItem(across, up, symbol=symbol, size=size, pen=pen, brush=brush)
+        self.addItem(item)
+        return item
+
+    def bars(
+        self,
+        at: ArrayLike,
+        lengths: ArrayLike,
+        colour: str,
+        name: str = "",
+        *,
+        width: float = 0.8,
+        base: ArrayLike = 0.0,
+        horizontal: bool = False,
+    ) -> Any:
+        """Bars centred on `at`, from `base` to `base + lengths`, on linear axes."""
+        self.legend.add(name, brush=QColor(colour))
+        at, lengths = np.asarray(at, float), np.asarray(lengths, float)
+        start = np.broadcast_to(np.asarray(base, float), at.shape)
+        if horizontal:
+            shape = {"y": at, "height": width, "x0": start, "width": lengths}
+        else:
+            shape = {"x": at, "width": width, "y0": start, "height": lengths}
+        item = pg.BarGraphItem(**shape, brush=colour, pen=pg.mkPen(None))
+        if len(at):
+            self.addItem(item)
+        return item
+
+    def marker(
+        self, position: float, colour: str, name: str = "", *, horizontal: bool = False, dashed: bool = True
+    ) -> Any:
+        """A line across the plot, at an x or a y."""
+        pen = _pen(colour, 1.5, dashed)
+        self.legend.add(name, pen)
+        item = pg.InfiniteLine(
+            self._on_axis("left" if horizontal else "bottom", position), 0 if horizontal else 90, pen
+        )
+        self.addItem(item)
+        return item
+
+    def span(self, start: float, end: float, colour: str, name: str = "") -> Any:
+        """Shade a range of x."""
+        brush = theme.faded(colour, 0.18)
+        self.legend.add(name, brush=brush)
+        ends = (self._on_axis("bottom", start), self._on_axis("bottom", end))
+        item = pg.LinearRegionItem(ends, brush=brush, pen=pg.mkPen(None), movable=False)
+        item.setZValue(-20)
+        self.addItem(item, ignoreBounds=True)
+        return item
+
+    def text(self, x: float, y: float, text: str, anchor: tuple[float, float] = (0.5, 1.0)) -> Any:
+        """Words at a point; `anchor` is the place in their box that lies on it, from (0, 0) at the top left."""
+        item = pg.TextItem(text, theme.colours().ink, anchor=anchor)
+        item.setPos(self._on_axis("bottom", x), self._on_axis("left", y))
+        self.addItem(item, ignoreBounds=True)
+        return item
+
+    def export(self) -> None:
+        path = dialogs.save_file(self, "Save picture", self.accessibleName(), "Picture (*.png);;Drawing (*.svg)")
+        if path:
+            self.save(path)
+
+    def save(self, path: Path) -> None:
+        with replacing(path) as draft:
+            if path.suffix.lower() == ".svg":
+                drawing = QSvgGenerator()
+                drawing.setFileName(str(draft))
+                drawing.setResolution(self.logicalDpiX())
+                drawing.setSize(self.viewport().size())
+                drawing.setViewBox(self.viewport().rect())
+                self._render(drawing, self.viewport().size())
+            elif not self.picture().save(str(draft), "PNG"):
+                raise OSError("the disk refused the picture")
+
+    def copy(self) -> None:
+        QApplication.clipboard().setImage(self.picture())
+
+    def picture(self) -> QImage:
+        """The plot, sharp enough for a slide."""
+        scale = max(2, round(_PICTURE_WIDTH / self.viewport().width()))
+        image = QImage(self.viewport().size() * scale, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(scale)
+        self._render(image, self.viewport().size())
+        return image
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and "_home" in self.__dict__:
+            self._paint_theme()
+
+    def _render(self, device: QImage | QSvgGenerator, size: QSize) -> None:
+        # pyqtgraph's own SVG exporter fails on current Qt, so the scene paints itself for both formats.
+        target = QRectF(0, 0, size.width(), size.height())
+        points = [item for item in self.scene().items() if isinstance(item, pg.ScatterPlotItem)]
+        for item in points:
+            item.setExportMode(True, {"antialias": True})
+        self.scene().prepareForPaint()
+        with QPainter(device) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillRect(target, QColor(theme.colours().surface))
+            self.scene().render(painter, target, self.mapToScene(self.viewport().rect()).boundingRect())
+        for item in points:
+            item.setExportMode(False)
+
+    def _paint_theme(self) -> None:
+        colours = theme.colours()
+        self.setBackground(colours.surface)
+        self.plotItem.setTitle(html.escape(self._title) or None, color=colours.ink, size="10pt", bold=True)
+        # A long title must not widen the plot past its widget.
+        self.plotItem.titleLabel.setMinimumWidth(0)
+        self.plotItem.layout.setColumnMinimumWidth(1, 0)
+        for side, text in self._labels.items():
+            axis = self.getAxis(side)
+            axis.setPen(colours.muted)
+            axis.setTextPen(colours.muted)
+            axis.setLabel(html.escape(text), color=colours.ink)
+            axis.showLabel(bool(text))
+
+    def _on_axis(self, side: str, values: ArrayLike) -> Any:
+        numbers = np.asarray(values, float)
+        if self.getAxis(side).logMode:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                numbers = np.log10(numbers)
+        return numbers if numbers.ndim else float(numbers)
+
+    def _data_at(self, place: QPointF) -> tuple[float, float] | None:
+        if not self.plotItem.vb.sceneBoundingRect().contains(place):
+            return None
+        point = self.plotItem.vb.mapSceneToView(place)
+        x, y = (
+            math.pow(10, min(value, 300)) if self.getAxis(side).logMode else value
+            for side, value in (("bottom", point.x()), ("left", point.y()))
+        )
+        return x, y
+
+    def _coordinates(self, x: float, y: float) -> str:
+        across = formatting.day(moment_at(min(max(x, 0), 2e11))) if self._dates else formatting.number(x)
+        return f"{self._labels['bottom'] or 'x'}: {across}\n{self._labels['left'] or 'y'}: {formatting.number(y)}"
+
+    def _hover(self, place: QPointF) -> None:
+        point = self._data_at(place)
+        text = rich(self.readout(*point)) if point else ""
+        QToolTip.showText(self.mapToGlobal(self.mapFromScene(place)), f"<nobr>{text}</nobr>" if text else "", self)
+
+    def _click(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (point := self._data_at(event.scenePos())):
+            self.clicked.emit(*point)
+
+
+def _pen(colour: str, width: float, dashed: bool) -> Any:
+    return pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)

@@ -1,0 +1,331 @@
+"""Tables that sort, filter, copy and export."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QAction, QColor, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
+
+from ramtool.core import formatting
+from ramtool.core.spreadsheet import Worksheet, delimited_text, write_csv, write_workbook
+from ramtool.gui import dialogs
+from ramtool.gui.widgets.basics import rich
+
+R = TypeVar("R")
+Index = QModelIndex | QPersistentModelIndex
+
+# A model gives a cell's unformatted value in this role, for copying and export.
+VALUE_ROLE = int(Qt.ItemDataRole.UserRole)
+_DISPLAY, _EDIT, _TIP, _ALIGN, _INK, _CHECK = (
+    int(Qt.ItemDataRole[f"{name}Role"])
+    for name in ("Display", "Edit", "ToolTip", "TextAlignment", "Foreground", "CheckState")
+)
+_LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+_RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+_ROOT = QModelIndex()
+_ROWS_MEASURED = 60
+_WIDEST, _NARROWEST = 320, 110
+
+
+class TableView(QTableView):
+    """A view of any model, with Copy and Export. Add actions to it to extend its context menu."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.horizontalHeader().setHighlightSections(False)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.add_action("Copy", self.copy, QKeySequence.StandardKey.Copy)
+        self.add_action("Export table…", self.export)
+
+    def add_action(self, text: str, slot: Callable[[], object], shortcut: Any = None) -> QAction:
+        action = QAction(text, self)
+        if shortcut is not None:
+            action.setShortcut(shortcut)
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(lambda: slot())
+        self.addAction(action)
+        return action
+
+    def copy(self) -> None:
+        """Copy the selected cells; or all, if none is selected. Whole rows get their header."""
+        ranges = list(self.selectionModel().selection())  # type: ignore[call-overload]
+        rows = sorted({row for each in ranges for row in range(each.top(), each.bottom() + 1)})
+        columns = sorted({column for each in ranges for column in range(each.left(), each.right() + 1)})
+        if not ranges:
+            rows, columns = list(range(self.model().rowCount())), list(range(self.model().columnCount()))
+        header = [self.header()] if len(columns) == self.model().columnCount() else []
+        QApplication.clipboard().setText(delimited_text([*header, *self._values(rows, columns)]))
+
+    def export(self) -> None:
+        name = self.accessibleName()
+        path = dialogs.save_file(self, "Export table", name, "Workbook (*.xlsx);;CSV file (*.csv)")
+        if path is None:
+            return
+        rows = self._values(range(self.model().rowCount()), range(self.model().columnCount()))
+        if path.suffix.lower() == ".xlsx":
+            write_workbook(path, [Worksheet(name, self.header(), rows)])
+        else:
+            write_csv(path, self.header(), rows)
+
+    def header(self) -> list[str]:
+        model = self.model()
+        titles = (model.headerData(column, Qt.Orientation.Horizontal) for column in range(model.columnCount()))
+        return [" ".join(str(title).split()) for title in titles]
+
+    def _values(self, rows: Iterable[int], columns: Sequence[int]) -> Iterable[list[object]]:
+        model = self.model()
+        return ([model.data(model.index(row, column), VALUE_ROLE) for column in columns] for row in rows)
+
+
+@dataclass(frozen=True)
+class Field(Generic[R]):
+    """One column of a `Table`. The title carries the unit: "Interval (h)". It may have two lines."""
+
+    title: str
+    # The plain value, which is what is sorted, copied and exported.
+    value: Callable[[R], Any]
+    # Formats a value; by default as `core.formatting` does for its type.
+    text: Callable[[Any], str] | None = None
+    # Such a column takes the spare width, and gives it up first.
+    stretch: bool = False
+    colour: Callable[[R], str | None] | None = None
+    tip: Callable[[R], str] | None = None
+    help: str = ""
+    # Makes the cells editable. It gets the row and the text typed or, in a column of booleans, the new tick.
+    edit: Callable[[R, Any], object] | None = None
+
+    def shown(self, row: R) -> str:
+        value = self.value(row)
+        if self.text:
+            return self.text(value)
+        if isinstance(value, bool):
+            return "" if self.edit else "yes" if value else "no"
+        if isinstance(value, date):
+            return formatting.moment(value) if isinstance(value, datetime) else formatting.day(value)
+        return "" if value is None else value if isinstance(value, str) else formatting.number(value)
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.fields: Sequence[Field[Any]] = ()
+        self.rows: list[Any] = []
+        self.alignments: list[int] = []
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.fields)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.fields):
+            return None
+        if role == _DISPLAY:
+            return self.fields[section].title
+        if role == _ALIGN:
+            return self.alignments[section]
+        return rich(self.fields[section].help) if role == _TIP else None
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        field, row = self.fields[index.column()], self.rows[index.row()]
+        if role == _DISPLAY:
+            return field.shown(row)
+        if role == _ALIGN:
+            return self.alignments[index.column()]
+        if role == _INK:
+            return QColor(colour) if field.colour and (colour := field.colour(row)) else None
+        if role == _CHECK and field.edit and isinstance(value := field.value(row), bool):
+            return Qt.CheckState.Checked if value else Qt.CheckState.Unchecked
+        if role == _TIP:
+            return rich(field.tip(row) if field.tip else field.shown(row))
+        if role == _EDIT:
+            value = field.value(row)
+            return f"{value:.10g}" if isinstance(value, float) else "" if value is None else str(value)
+        return field.value(row) if role == VALUE_ROLE else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        if not index.isValid() or not (field := self.fields[index.column()]).edit:
+            return flags
+        ticked = isinstance(field.value(self.rows[index.row()]), bool)
+        return flags | (Qt.ItemFlag.ItemIsUserCheckable if ticked else Qt.ItemFlag.ItemIsEditable)
+
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        edit = self.fields[index.column()].edit
+        if edit is None or (role == _EDIT and value == self.data(index, _EDIT)):
+            return False
+        edit(self.rows[index.row()], Qt.CheckState(value) == Qt.CheckState.Checked if role == _CHECK else value)
+        return True
+
+
+class Table(TableView, Generic[R]):
+    """A list of rows of any type, up to some tens of thousands. With `key`, the selection survives new rows."""
+
+    # The user has moved to another row (or to None).
+    row_chosen = Signal(object)
+    # Double click or Enter.
+    row_activated = Signal(object)
+
+    def __init__(self, name: str, fields: Sequence[Field[R]], key: Callable[[R], object] = id) -> None:
+        super().__init__(name)
+        self._key, self._fields = key, fields
+        self._all: list[R] = []
+        self._words: list[str] = []
+        self._widths: list[int] = []
+        self._resetting = False
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        header = self.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        header.sortIndicatorChanged.connect(self._arrange)
+        self.selectionModel().currentRowChanged.connect(self._announce)
+        self.activated.connect(lambda index: self.row_activated.emit(self.rows[index.row()]))
+        self.show_rows([])
+
+    @property
+    def rows(self) -> list[R]:
+        """The rows on show, in their order."""
+        return self._model.rows
+
+    def show_rows(self, rows: Iterable[R], fields: Sequence[Field[R]] | None = None) -> None:
+        """Replace the rows, and perhaps the columns, without a signal."""
+        self._all, self._fields = list(rows), self._fields if fields is None else fields
+        self._arrange()
+        self._measure()
+
+    def set_filter(self, text: str) -> None:
+        """Keep the rows whose text columns hold every word of `text`."""
+        self._words = text.casefold().split()
+        self._arrange()
+
+    def current(self) -> R | None:
+        index = self.currentIndex()
+        return self.rows[index.row()] if index.isValid() else None
+
+    def selected(self) -> list[R]:
+        ranges = list(self.selectionModel().selection())  # type: ignore[call-overload]
+        return [
+            self.rows[row] for row in sorted({row for each in ranges for row in range(each.top(), each.bottom() + 1)})
+        ]
+
+    def choose(self, wanted: Callable[[R], bool] = lambda _: True) -> bool:
+        """Move to the first row that is wanted, as a click would. False if there is none."""
+        for number, row in enumerate(self.rows):
+            if wanted(row):
+                self.setCurrentIndex(self._model.index(number, 0))
+                self.scrollTo(self.currentIndex())
+                return True
+        return False
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
+
+    def _announce(self) -> None:
+        if not self._resetting:
+            self.row_chosen.emit(self.current())
+
+    def _arrange(self) -> None:
+        current, column = self.current(), self.currentIndex().column()
+        selected = {self._key(row) for row in self.selected()}
+        scroll = self.verticalScrollBar().value()
+        self._resetting = True
+        self._model.beginResetModel()
+        self._model.fields, self._model.rows = self._fields, self._sorted(self._filtered())
+        self._model.alignments = [_RIGHT if self._is_numeric(field) else _LEFT for field in self._fields]
+        self._model.endResetModel()
+        if selected or current is not None:
+            self._reselect(selected, None if current is None else self._key(current), column)
+        self.verticalScrollBar().setValue(scroll)
+        self._resetting = False
+
+    def _reselect(self, selected: set[object], current: object, column: int) -> None:
+        keys, runs = [self._key(row) for row in self.rows], list[list[int]]()
+        for number in (number for number, key in enumerate(keys) if key in selected):
+            if runs and runs[-1][1] == number - 1:
+                runs[-1][1] = number
+            else:
+                runs.append([number, number])
+        selection, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for first, last in runs:
+            selection.select(self._model.index(first, 0), self._model.index(last, len(self._fields) - 1))
+        if current in keys:
+            self.selectionModel().setCurrentIndex(self._model.index(keys.index(current), column), flag.NoUpdate)
+        self.selectionModel().select(selection, flag.ClearAndSelect)
+
+    def _filtered(self) -> list[R]:
+        if not self._words:
+            return list(self._all)
+        texts = [field for field in self._fields if not self._is_numeric(field)]
+
+        def matches(row: R) -> bool:
+            text = " ".join(field.shown(row) for field in texts).casefold()
+            return all(word in text for word in self._words)
+
+        return list(filter(matches, self._all))
+
+    def _sorted(self, rows: list[R]) -> list[R]:
+        header = self.horizontalHeader()
+        column = header.sortIndicatorSection()
+        header.setSortIndicatorShown(0 <= column < len(self._fields))
+        if not header.isSortIndicatorShown():
+            return rows
+        cells = [(self._fields[column].value(row), row) for row in rows]
+        filled = [cell for cell in cells if not _is_missing(cell[0])]
+        filled.sort(
+            key=lambda cell: (True, cell[0].casefold()) if isinstance(cell[0], str) else (False, cell[0]),
+            reverse=header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
+        )
+        return [row for _, row in filled] + [row for value, row in cells if _is_missing(value)]
+
+    def _is_numeric(self, field: Field[R]) -> bool:
+        values = (value for row in self._all[:_ROWS_MEASURED] if (value := field.value(row)) is not None)
+        return not isinstance(next(values, ""), str | bool | date)
+
+    def _measure(self) -> None:
+        advance = self.fontMetrics().horizontalAdvance
+        sample = self._all[:: max(1, len(self._all) // _ROWS_MEASURED)] + self._all[:20]
+        self._widths = []
+        for field in self._fields:
+            cells = max((advance(field.shown(row)) for row in sample), default=0)
+            title = max(map(advance, field.title.split("\n")))
+            self._widths.append(max(title, min(cells, _WIDEST), 16) + 16)
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """Spare room goes to the stretching columns, or to all if there are none."""
+        stretching = [column for column, field in enumerate(self._model.fields) if field.stretch]
+        spare = self.viewport().width() - sum(self._widths)
+        sharing = stretching or (range(len(self._widths)) if spare > 0 else [])
+        total = sum(self._widths[column] for column in sharing) if self._widths else 0
+        for column, width in enumerate(self._widths):
+            share = spare * width // total if column in sharing else 0
+            self.setColumnWidth(column, max(width + share, min(width, _NARROWEST)))
+
+
+def _is_missing(value: object) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))

@@ -1,0 +1,46 @@
+"""A row of headline figures."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from ramtool.gui.widgets.basics import ElidedLabel
+
+
+class Tile(NamedTuple):
+    title: str
+    figure: str
+    remark: str = ""
+
+
+class Tiles(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tiles: list[Tile] = []
+        self._cards: list[tuple[QFrame, list[ElidedLabel]]] = []
+        self._layout = QHBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def show_tiles(self, tiles: Sequence[Tile]) -> None:
+        self.tiles = list(tiles)
+        while len(self._cards) < len(tiles):
+            self._add_card()
+        for index, (card, _) in enumerate(self._cards):
+            card.setVisible(index < len(tiles))
+        for (_, labels), tile in zip(self._cards, tiles, strict=False):
+            for widget, text in zip(labels, tile, strict=True):
+                widget.setText(text)
+            labels[-1].setVisible(any(each.remark for each in tiles))
+
+    def _add_card(self) -> None:
+        card, labels = QFrame(), [ElidedLabel(role=role) for role in ("muted", "figure", "muted")]
+        card.setProperty("role", "card")
+        layout = QVBoxLayout(card)
+        layout.setContentsMargins(10, 5, 10, 5)
+        layout.setSpacing(0)
+        for widget in labels:
+            layout.addWidget(widget)
+        self._layout.addWidget(card, 1)
+        self._cards.append((card, labels))

@@ -1,0 +1,153 @@
+"""The main window: menus, side bar, one page at a time, and the status bar."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidget
+
+from ramtool.core.paths import bundled
+from ramtool.gui import theme
+from ramtool.gui.catalogue import PAGES
+from ramtool.gui.help import HelpPane
+from ramtool.gui.jobs import JobBar
+from ramtool.gui.menus import Menus
+from ramtool.gui.page import Page
+from ramtool.gui.preferences import preferences
+from ramtool.gui.projects import Projects
+from ramtool.gui.session import Session
+from ramtool.gui.sidebar import Sidebar
+from ramtool.gui.widgets.banners import Banner
+from ramtool.gui.widgets.basics import column, row
+from ramtool.study.project import is_project
+
+_STATUS_MILLISECONDS = 8000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        theme.apply(str(preferences().value("theme", "system")))
+        self.setWindowTitle("ramtool")
+        self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
+        self.setAcceptDrops(True)
+        self.page_name = "overview"
+        self._pages: dict[str, Page] = {}
+        self._fresh: set[str] = set()
+        self._help: HelpPane | None = None
+
+        self.session = Session(self)
+        self.projects = Projects(self.session)
+        self.sidebar = Sidebar(self.session)
+        self.menus = Menus(self)
+        self.error_banner = Banner("error", "Dismiss")
+        self.job_bar = JobBar(self.session.jobs)
+        self._stack = QStackedWidget()
+        content = column(self.error_banner, self._stack, grow=self._stack)
+        self.setCentralWidget(row(self.sidebar, content, grow=content))
+        self.statusBar().addPermanentWidget(self.job_bar, 1)
+        self.statusBar().setFixedHeight(self.job_bar.sizeHint().height() + 6)
+
+        self.session.changed.connect(self._refresh)
+        self.session.project_replaced.connect(self._start_afresh)
+        self.session.page_requested.connect(lambda name, where: self.show_page(name, **where))
+        self.session.error_shown.connect(self._show_error)
+        self.session.status_shown.connect(lambda text: self.statusBar().showMessage(text, _STATUS_MILLISECONDS))
+        self.session.jobs.busy_changed.connect(lambda _: self.statusBar().clearMessage())
+
+        self.resize(self.screen().availableSize().boundedTo(QSize(1440, 860)))
+        geometry = preferences().value("geometry")
+        if isinstance(geometry, QByteArray):
+            self.restoreGeometry(geometry)
+
+    def show_page(self, name: str, **where: Any) -> Page:
+        if name not in self._pages:
+            self._pages[name] = PAGES[name].page_class()(self.session)
+            self._stack.addWidget(self._pages[name])
+        page, self.page_name = self._pages[name], name
+        self.sidebar.mark(name)
+        self._stack.setCurrentWidget(page)
+        if name not in self._fresh or not self.session.settled:
+            self._fresh.add(name)
+            page.bring_up_to_date()
+        if where and not page.is_empty:
+            page.reveal(**where)
+        return page
+
+    def set_theme(self, mode: str) -> None:
+        preferences().setValue("theme", mode)
+        theme.apply(mode)
+        self.session.notify()
+
+    def help(self) -> HelpPane:
+        if self._help is None:
+            self._help = HelpPane(self)
+            self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._help)
+            self._help.setFloating(True)
+            frame = self.geometry()
+            self._help.setGeometry(frame.right() - 540, frame.top() + 70, 520, frame.height() - 120)
+        self._help.show()
+        return self._help
+
+    def find_on_page(self) -> None:
+        for box in self._stack.currentWidget().findChildren(QLineEdit, "search"):
+            if box.isVisible():
+                box.setFocus()
+                box.selectAll()
+                return
+        self.session.say("There is nothing to search here.")
+
+    def export_view(self) -> None:
+        export = getattr(QApplication.focusWidget(), "export", None)
+        if export:
+            export()
+        else:
+            self.session.say("Click a table or a plot first, or reach it with Tab.")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        self.session.attempt(lambda: self._take_files(paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.projects.may_leave():
+            event.ignore()
+            return
+        preferences().setValue("geometry", self.saveGeometry())
+        self.session.blockSignals(True)
+        self.session.set_project(None)
+        self.projects.close()
+
+    def _take_files(self, paths: list[Path]) -> None:
+        from ramtool.gui.wizard.actions import import_files
+
+        if len(paths) == 1 and paths[0].is_file() and is_project(paths[0]):
+            self.projects.open(paths[0])
+        else:
+            import_files(self.session, paths)
+
+    def _show_error(self, text: str) -> None:
+        if text:
+            self.error_banner.say(text)
+        else:
+            self.error_banner.hide()
+
+    def _refresh(self) -> None:
+        self._fresh.clear()
+        self.show_page(self.page_name)
+
+    def _start_afresh(self) -> None:
+        """A page holds selections and results of the old project, so it is made again."""
+        for name, page in list(self._pages.items()):
+            if page.needs_project:
+                self._stack.removeWidget(self._pages.pop(name))
+                page.deleteLater()
+                self._fresh.discard(name)
+        project = self.session.project if self.session.has_project else None
+        remark = " (read-only)" if project and project.read_only else ""
+        self.setWindowTitle(f"{project.path.stem}{remark} – ramtool" if project else "ramtool")
