@@ -74,9 +74,7 @@ class Fit:
             lead = "Only one failure" if self.failures == 1 else f"Only {self.failures} failures"
             found.append(f"{lead}: the estimate is very uncertain, so read the bounds.")
         if self.model == "normal" and (negative := self.distribution.failure_probability(0.0)) > 0.01:
-            found.append(
-                f"The normal model gives {negative:.0%} of units a negative life, so it is unfit for planning."
-            )
+            found.append(f"The normal model gives {negative:.0%} of units a negative life: do not plan with it.")
         return tuple(found)
 
     @property

@@ -36,7 +36,7 @@ def fit_many(
 ) -> list[Fit | NoEstimate]:
     """`fit` for many samples at once, and much faster. A sample with no estimate gets its `NoEstimate` in place."""
     law = location_scale_law(model)
-    spread = law.fixed_spread if shape is None else 1 / _checked_shape(model, shape)
+    spread = law.fixed_spread if shape is None else 1 / checked_shape(model, shape)
     results: dict[int, Fit | NoEstimate] = {}
     batches: list[list[int]] = [[]]
     rows = 0
@@ -44,7 +44,7 @@ def fit_many(
         if cause := obstacle(data, law, spread):
             results[index] = NoEstimate(cause)
         elif model == "weibull" and shape is None and (maximum := _plain_weibull(data)):
-            results[index] = _fit_at(maximum, data, model, shape)
+            results[index] = fit_at(maximum, data, model, shape)
         else:
             if rows > _BATCH_ROWS:
                 batches.append([])
@@ -55,7 +55,7 @@ def fit_many(
         with np.errstate(all="ignore"):
             maxima = maximise(Likelihood.of([samples[index] for index in batch], law), spread)
         for index, maximum in zip(batch, maxima, strict=True):
-            results[index] = _fit_at(maximum, samples[index], model, shape)
+            results[index] = fit_at(maximum, samples[index], model, shape)
     return [results[index] for index in range(len(samples))]
 
 
@@ -112,7 +112,7 @@ def weibull_with_shape(data: LifeData, shape: float, level: float = 1 - math.exp
     """
     if data.failures:
         return fit(data, "weibull", shape=shape)
-    _checked_shape("weibull", shape)
+    checked_shape("weibull", shape)
     normal_score(level)
     oldest = data.oldest
     exposure = float(data.count @ ((data.time / oldest) ** shape - (data.entry / oldest) ** shape)) if oldest else 0.0
@@ -146,9 +146,7 @@ def obstacle(data: LifeData, law: LocationScale, spread: float | None = None) ->
     if not failed.any():
         if not len(data):
             return "There are no lives to fit."
-        return (
-            "There are no failures, so the likelihood has no maximum. A Weibull with a given shape gives a lower bound."
-        )
+        return "With no failures the likelihood has no maximum. A Weibull with a given shape gives a lower bound."
     if data.has_intervals:
         lower, upper = data.brackets()
         latest_working, earliest_failed = lower.max(), upper.min()
@@ -178,7 +176,7 @@ def _plain_weibull(data: LifeData) -> Maximum | None:
     return None if data.has_intervals or data.has_late_entry else maximise_plain_weibull(data)
 
 
-def _checked_shape(model: str, shape: float) -> float:
+def checked_shape(model: str, shape: float) -> float:
     if model != "weibull":
         raise InputError(f"A shape can be given only to the Weibull model, not to the {model}.")
     if not 0.01 <= shape <= 100:
@@ -186,7 +184,7 @@ def _checked_shape(model: str, shape: float) -> float:
     return shape
 
 
-def _fit_at(maximum: Maximum, data: LifeData, model: str, shape: float | None) -> Fit | NoEstimate:
+def fit_at(maximum: Maximum, data: LifeData, model: str, shape: float | None) -> Fit | NoEstimate:
     law = location_scale_law(model)
     if not math.isfinite(maximum.loglik):
         return NoEstimate(

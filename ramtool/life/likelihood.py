@@ -137,6 +137,10 @@ class Likelihood:
         """Nearly the same surface from at most a few thousand rows of one sample, for tracing its contour."""
         return dataclasses.replace(self, rows={kind: some.condensed(bins) for kind, some in self.rows.items()})
 
+    def line_of(self, location: float, spread: float) -> tuple[Floats, Floats]:
+        """The offset and slope of a model of one sample."""
+        return (location - self.centre) / spread, self.width / spread
+
     def at(self, offset: Floats, slope: Floats) -> Surface:
         total = np.zeros((6, len(offset)))
         total[0] = self.exact_failures * np.log(slope)

@@ -30,6 +30,13 @@ def maximise(likelihood: Likelihood, spread: float | None = None) -> list[Maximu
     fixed = spread is not None
     slope = likelihood.width / spread if spread is not None else np.full(len(likelihood.width), 1.5)
     offset, slope, surface = _climb(likelihood, _starting_offset(likelihood, slope), slope, fixed)
+    return describe_lines(likelihood, offset, slope, surface, fixed)
+
+
+def describe_lines(
+    likelihood: Likelihood, offset: Floats, slope: Floats, surface: Surface, fixed: bool
+) -> list[Maximum]:
+    """Lines on probability paper in the model's own terms, with the inverse of the observed information."""
     width, shift = likelihood.width, offset / slope
     # The information about (location, log spread), in units of the axis `x`.
     of_location = -surface.by_offset_twice * slope**2
