@@ -1,0 +1,1 @@
+"""Dynamic grouping of preventive maintenance around time-limited opportunities (Do Van et al., 2011)."""

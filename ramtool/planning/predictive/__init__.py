@@ -1,0 +1,1 @@
+"""Multi-level opportunistic predictive maintenance (Dinh, Do and Iung, 2022)."""
