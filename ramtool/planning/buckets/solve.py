@@ -1,0 +1,211 @@
+"""Schedule a bucket problem within a time limit.
+
+This process only makes a first plan and judges what the others offer. The search and the solver each run in a
+process that can be ended, so neither a first compilation nor a solver that overruns or dies can hold up the answer.
+"""
+
+import contextlib
+import math
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from ramtool.core.errors import InputError, WorkerError
+from ramtool.core.formatting import money, percent
+from ramtool.core.progress import SILENT, Progress
+from ramtool.core.worker import Worker
+from ramtool.planning.buckets import conflicts, stages
+from ramtool.planning.buckets.arcs import useful_arcs
+from ramtool.planning.buckets.check import Checker
+from ramtool.planning.buckets.network import Network, build_network, executions_of, grid_of
+from ramtool.planning.buckets.plan import BucketPlan, CostSplit, HourValue
+from ramtool.planning.buckets.problem import BucketProblem, Execution, validate
+from ramtool.planning.buckets.routes import cheapest_routes
+from ramtool.planning.buckets.stages import News
+from ramtool.planning.buckets.start import first_grid
+from ramtool.planning.solver import OPTIMALITY_GAP
+
+DEFAULT_TIME_LIMIT = 30.0
+# The exact model is tried once a plan's cost rules out all but this many arcs.
+_MOST_ARCS = 40_000
+# The workers stop this many seconds early, so that their last word arrives in time.
+_HANDOVER = 0.25
+
+
+def schedule_buckets(
+    problem: BucketProblem,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    *,
+    gap: float = OPTIMALITY_GAP,
+    start: Iterable[Execution] = (),
+    patience: float = math.inf,
+    seed: int = 0,
+    progress: Progress = SILENT,
+) -> BucketPlan:
+    """The best plan found in `time_limit` seconds, or the first that is proven within `gap` of the optimum.
+
+    `start` is an earlier plan to improve on; it need not be valid. Raises `NoPlan` if there is no plan, or if none
+    is found in the time limit or in `patience` seconds. When cancelled, returns the best plan so far.
+    """
+    began = time.monotonic()
+    if not 0 < time_limit < math.inf:
+        raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit:g}.")
+    validate(problem)
+    if not problem.tasks:
+        return BucketPlan((), CostSplit(), 0.0)
+    progress.report("Making a first plan", 0.0)
+    checker = Checker(problem)
+    conflicts.check_fixed(checker)
+    network = build_network(checker)
+    grid, costs = cheapest_routes(network, network.execution)
+    if np.isinf(costs).any():
+        raise conflicts.blocked_tasks(checker, network, np.flatnonzero(np.isinf(costs)))
+
+    best = Incumbent(checker, network, progress)
+    best.offer(News(grid, float(costs.sum()), np.zeros_like(network.capacity)))
+    if best.plan is None:
+        with contextlib.ExitStack() as workers:
+            _Race(best, workers, began, time_limit, seed).run(_kept(problem, start), gap, began + patience)
+    return best.result()
+
+
+def _kept(problem: BucketProblem, start: Iterable[Execution]) -> np.ndarray | None:
+    crews = {task.id: task.crews for task in problem.tasks}
+    known = [run for run in start if run.crew in crews.get(run.task, ()) and 1 <= run.bucket <= problem.buckets]
+    return grid_of(problem, known) if known else None
+
+
+class Incumbent(Progress):
+    """The best plan and the best bound so far. It takes the workers' offers, and believes no plan unchecked."""
+
+    def __init__(self, checker: Checker, network: Network, progress: Progress) -> None:
+        self.checker, self.network, self.progress = checker, network, progress
+        self.plan: BucketPlan | None = None
+        # The grid of the plan or, until there is one, the least overloaded grid.
+        self.grid = np.empty(0)
+        self.bound = -math.inf
+        self.prices = np.zeros_like(network.capacity)
+        self.notices: list[str] = []
+        self.activity = "Searching"
+        self._priced_bound = -math.inf
+        self._overload = math.inf
+
+    def report(self, text: str, fraction: float | None = None) -> None:
+        self.activity = text
+
+    def offer(self, best: object) -> None:
+        assert isinstance(best, News)
+        before = self.plan
+        if best.grid is not None:
+            self._consider(best.grid)
+        # A bound above a checked plan can only be a solver's mistake.
+        if self.plan is None or best.bound <= self.plan.cost + 1e-6 * max(1.0, abs(self.plan.cost)):
+            self.bound = max(self.bound, best.bound)
+            if best.prices is not None and best.bound >= self._priced_bound:
+                self._priced_bound, self.prices = best.bound, best.prices
+        if self.plan is not None:
+            if self.bound > self.plan.cost + 1e-6 * max(1.0, abs(self.plan.cost)):
+                self.bound = min(self._priced_bound, self.plan.cost)
+            self.plan = self._described(self.plan.executions, self.plan.costs)
+            if before is None or self.plan.cost < before.cost:
+                self.progress.offer(self.plan)
+
+    def result(self) -> BucketPlan:
+        if self.plan is not None:
+            return self._described(self.plan.executions, self.plan.costs)
+        self.progress.check()
+        proof = self.prices if self._priced_bound == math.inf else None
+        raise conflicts.crowded(self.checker, self.network, self.grid, proof, self.bound == math.inf)
+
+    def _consider(self, grid: np.ndarray) -> None:
+        overload, cost = self.network.overload(grid).sum(), self.network.costs(grid).sum()
+        if not cost < (self.plan.cost if self.plan else math.inf):
+            return
+        if overload == 0:
+            executions = executions_of(self.checker.problem, grid)
+            if (found := self.checker.assess(executions)).valid:
+                self.grid, self._overload, self.plan = grid, 0.0, BucketPlan(executions, found.costs, self.bound)
+        elif overload < self._overload:
+            self.grid, self._overload = grid, overload
+
+    def _described(self, executions: tuple[Execution, ...], costs: CostSplit) -> BucketPlan:
+        problem = self.checker.problem
+        worth = (self.prices > 1e-9 * self.prices.max()) & (self.network.capacity > 0)
+        values = [
+            HourValue(problem.crews[crew].id, bucket, float(self.prices[bucket, crew]))
+            for bucket, crew in np.argwhere(worth).tolist()
+        ]
+        values.sort(key=lambda found: -found.value)
+        notices = list(self.notices)
+        unplaceable = np.flatnonzero(np.isinf(self.network.execution).all(axis=(1, 2)))
+        if left_out := [problem.tasks[row].id for row in unplaceable]:
+            notices.append(f"No bucket has the hours for {conflicts.listed(left_out)}: not done within the horizon.")
+        return BucketPlan(executions, costs, min(self.bound, costs.total), tuple(values), tuple(notices))
+
+
+class _Race:
+    """Starts the workers, and passes on their news until the plan is good enough or the time is up."""
+
+    def __init__(self, best: Incumbent, stack: contextlib.ExitStack, began: float, seconds: float, seed: int) -> None:
+        self._best, self._stack, self._seed = best, stack, seed
+        self._began, self._seconds, self._deadline = began, seconds, began + seconds
+        # A solver says nothing until it stops, and tends to stop late.
+        self._solver_deadline = self._deadline - _HANDOVER - min(0.08 * seconds, 3.0)
+        self._running: dict[str, Worker] = {}
+        self._exact_tried = False
+        self._next_try = 0.0
+
+    def run(self, kept: np.ndarray | None, gap: float, give_up: float) -> None:
+        best, network = self._best, self._best.network
+        self._start("solver", stages.bound, self._solver_deadline)
+        # The exact model settles most small problems before the search could even load.
+        small = useful_arcs(network, best.prices, most=stages.FEW_ARCS) is not None
+        search_from = self._began + (min(1.5, self._seconds / 4) if small else 0.0)
+        first_by = min(self._deadline, give_up, time.monotonic() + 1.0)
+        best.offer(News(first_grid(network, best.prices, first_by, kept, best.progress)))
+
+        while not best.progress.cancelled and (now := time.monotonic()) < self._deadline:
+            if best.plan.gap <= gap if best.plan else best.bound == math.inf or now > give_up:
+                return
+            if now >= search_from:
+                self._start("search", stages.search, self._deadline - _HANDOVER, self._seed)
+                search_from = math.inf
+            self._try_exact(now)
+            self._report(now)
+            if not self._running and search_from == math.inf:
+                return
+            self._listen()
+
+    def _start(self, name: str, stage: object, *arguments: object) -> None:
+        assert callable(stage)
+        try:
+            self._running[name] = self._stack.enter_context(Worker(stage, self._best.network, *arguments))
+        except OSError as error:
+            self._best.notices.append(f"The {name} could not be started ({error}), so this plan is a rough one.")
+
+    def _listen(self) -> None:
+        time.sleep(0.02)
+        for name, worker in list(self._running.items()):
+            if worker.poll(self._best):
+                del self._running[name]
+                try:
+                    self._exact_tried |= bool(worker.result())
+                except WorkerError as error:
+                    self._exact_tried |= name == "solver"
+                    self._best.notices.append(f"The {name} stopped early. {error} The plan and its bound still hold.")
+
+    def _try_exact(self, now: float) -> None:
+        best = self._best
+        if self._exact_tried or "solver" in self._running or not self._next_try <= now < self._solver_deadline - 1:
+            return
+        self._next_try = now + max(1.0, self._seconds / 10)
+        arcs = useful_arcs(best.network, best.prices, best.plan.cost if best.plan else math.inf, _MOST_ARCS)
+        if arcs is not None:
+            self._exact_tried = True
+            self._start("solver", stages.prove, arcs, self._solver_deadline, best.grid if best.plan else None)
+
+    def _report(self, now: float) -> None:
+        plan = self._best.plan
+        state = f"cost {money(plan.cost)}, within {percent(plan.gap, 2)} of the best" if plan else "no valid plan yet"
+        self._best.progress.report(f"{self._best.activity}: {state}", (now - self._began) / self._seconds)
