@@ -1,13 +1,18 @@
 """The result of the life analysis: each part's lives and groups, and each group's life model."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
+
+import numpy as np
 
 from ramtool.core.records import Finding
 from ramtool.history.choices import PartChoices, Rule
 from ramtool.history.draws import Belief, LifeDraws, distribution_of, draw
+from ramtool.history.factors import Factor, factors_of
 from ramtool.history.table import Lives
 from ramtool.life.distribution import Distribution
+from ramtool.life.estimate import Fit
 
 
 @dataclass(frozen=True)
@@ -20,11 +25,26 @@ class Estimate:
     # The variance of the location, its covariance with the log of the spread, and the variance of that log.
     covariance: tuple[float, float, float]
     loglik: float
-    aicc: float | None
 
-    @property
-    def distribution(self) -> Distribution:
-        return distribution_of(self.model, self.location, self.spread)
+    @classmethod
+    def of(cls, fit: Fit) -> "Estimate":
+        if fit.model == "exponential":
+            variance = float(fit.covariance[0, 0])
+            return cls(fit.model, math.log(fit.parameters["mean"]), 1.0, (variance, 0.0, 0.0), fit.loglik)
+        first, second = fit.distribution.values
+        (variance, both), (_, spread_variance) = fit.covariance.tolist()
+        if fit.model == "weibull":
+            return cls(fit.model, math.log(first), 1 / second, (variance, -both, spread_variance), fit.loglik)
+        return cls(fit.model, first, second, (variance, both, spread_variance), fit.loglik)
+
+    def fit(self, failures: int, units: int) -> Fit:
+        distribution = distribution_of(self.model, self.location, self.spread)
+        variance, both, spread_variance = self.covariance
+        # A shape is the inverse of the spread.
+        both = -both if self.model == "weibull" else both
+        size = len(distribution.parameters)
+        covariance = np.array([[variance, both], [both, spread_variance]])[:size, :size]
+        return Fit(distribution, self.loglik, covariance, failures, units)
 
 
 @dataclass(frozen=True)
@@ -46,6 +66,7 @@ class Group:
     distribution: Distribution | None
     note: str = ""
     rules: tuple[Rule, ...] = ()
+    # Kept only where a plain fit of the lives would differ: with a shared shape or unknown sockets.
     estimates: tuple[Estimate, ...] = ()
     beliefs: tuple[Belief, ...] = ()
     # Its shape was fitted together with the part's other groups.
@@ -69,8 +90,12 @@ class PartAnalysis:
     # Its rows of `Analysis.lives`.
     first_life: int
     life_count: int
-    choices: PartChoices = PartChoices()
+    choices: PartChoices = field(default_factory=PartChoices)
     findings: tuple[Finding, ...] = ()
+    # Where this part's life is clearly shorter. Other parts are tested more keenly for the same.
+    harsh: tuple[Rule, ...] = ()
+    # The p-value of a trend with the machine's age, beyond what its life model gives.
+    trend_p: float = 1.0
 
     @property
     def failures(self) -> int:
@@ -88,13 +113,19 @@ class Analysis:
     serials: tuple[str, ...]
     positions: tuple[str, ...]
     # Each factor's level at each of `serials`.
-    factors: dict[str, tuple[str, ...]]
+    levels: dict[str, tuple[str, ...]]
     # Those about the whole project; each part has its own too.
     findings: tuple[Finding, ...] = ()
+    # The revisions of the tables and settings that it was made from.
+    source: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:
         return tuple(group for part in self.parts.values() for group in part.groups)
+
+    @cached_property
+    def factors(self) -> dict[str, Factor]:
+        return factors_of(self.levels, self.positions)
 
     def group_of(self, serial: str, position: str, part: str) -> Group | None:
         """None if that installation has no such part."""

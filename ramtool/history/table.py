@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ramtool.life.data import LifeData
+from ramtool.life.data import FAILURE, SUSPENSION, LifeData
 
 # How a life ended.
 FAILED, REPLACED, RUNNING = 0, 1, 2
@@ -69,9 +69,15 @@ class Lives:
     def suspensions(self) -> int:
         return int(self.count[~self.failed].sum())
 
+    @property
+    def places(self) -> np.ndarray:
+        """The serial and position of each row."""
+        return np.column_stack((self.serial, self.position))
+
     def data(self) -> LifeData:
         """The same rows, in the same order, ready to be fitted."""
-        raise NotImplementedError
+        status = np.where(self.failed, FAILURE, SUSPENSION).astype(np.int8)
+        return LifeData(self.time, status, self.count.astype(float), np.full(len(self), np.nan), self.entry)
 
 
 _NAMES = tuple(field.name for field in fields(Lives))

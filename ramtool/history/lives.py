@@ -1,0 +1,252 @@
+"""Turns a fleet's events into each part's lives, and says what was doubtful or assumed."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ramtool.core.formatting import count
+from ramtool.core.records import Finding, Fleet, Installation
+from ramtool.core.tables import PREVENTIVE
+from ramtool.history.choices import CENSORED, GAPS
+from ramtool.history.clock import DAY, Clock, seconds
+from ramtool.history.findings import MOST_UNKNOWN_SOCKETS, Doubts
+from ramtool.history.placing import place_preventive_events
+from ramtool.history.sockets import (
+    ANY_POSITION,
+    IN_USE,
+    NEW,
+    UNKNOWN,
+    LifeRow,
+    Replacement,
+    Start,
+    Tangle,
+    Window,
+    gaps,
+    replay,
+)
+from ramtool.history.table import FAILED, NO_EVENT, REPLACED, Lives
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EVENT_COLUMNS = ("date", "serial", "part", "position", "kind", "quantity", "meter_hours")
+
+
+@dataclass(frozen=True, eq=False)
+class PartHistory:
+    part: str
+    certain: Lives
+    tangles: list[Tangle]
+    # Every (serial, position) that holds the part, as indexes.
+    places: np.ndarray
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def unplaced_failures(self) -> int:
+        """Those whose position is only estimated."""
+        events = (event for tangle in self.tangles for event in tangle.replacements)
+        return sum(event.quantity for event in events if event.unplaced and event.outcome == FAILED)
+
+
+class FleetHistory:
+    """The events on their installations' clocks, from which the lives of any part are quickly made."""
+
+    def __init__(self, fleet: Fleet, events: "pd.DataFrame", rule: str = CENSORED) -> None:
+        self._fleet, self._rule, self._doubts = fleet, rule, Doubts()
+        self.serials = tuple(sorted(fleet.installations))
+        self._machines = [fleet.installations[serial].machine for serial in self.serials]
+        self._serials_of: dict[str, list[int]] = defaultdict(list)
+        for index, machine in enumerate(self._machines):
+            self._serials_of[machine].append(index)
+
+        events = events.reset_index(drop=True)
+        named = {item.position for item in fleet.bom} | set(events["position"].dropna().unique())
+        self.positions = tuple(sorted(named | {""}))
+        self._position_index = {position: index for index, position in enumerate(self.positions)}
+        self._bom: dict[str, dict[str, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
+        for item in fleet.bom:
+            self._bom[item.part][item.machine][self._position_index[item.position]] = item.quantity
+
+        self._windows: list[Window] = []
+        hours = self._set_clocks(events)
+        self._streams = self._sort_into_streams(events, hours)
+        self.parts = tuple(sorted(self._bom.keys() | set(events["part"].unique())))
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Those that concern no one part."""
+        return [*self._doubts.findings(), *self._assumptions()]
+
+    def of(self, part: str) -> PartHistory:
+        doubts, streams = Doubts(), self._streams.get(part, {})
+        layouts = self._layouts(part, streams, doubts)
+        rows: list[LifeRow] = []
+        tangles: list[Tangle] = []
+        places = []
+        for serial in sorted({serial for machine in layouts for serial in self._serials_of[machine]}):
+            machine, stream = self._machines[serial], streams.get(serial, [])
+            # Without a bill of materials, only its events show that an installation holds the part.
+            if not stream and machine not in self._bom.get(part, ()):
+                continue
+            window = self._windows[serial]
+            places += [(serial, position) for position in layouts[machine]]
+            for sockets, replacements in _pools(layouts[machine], stream):
+                _check_lengths(window, sockets, replacements, doubts)
+                if self._rule == GAPS:
+                    gaps(window, next(iter(sockets)), replacements, rows)
+                    continue
+                for tangle in replay(window, sockets, replacements, rows):
+                    if tangle.sockets <= MOST_UNKNOWN_SOCKETS:
+                        tangles.append(tangle)
+                    else:
+                        doubts.add("too_many_sockets", (replacement.event for replacement in tangle.replacements))
+        where = np.array(places, dtype=np.int64).reshape(-1, 2)
+        return PartHistory(part, Lives.from_rows(rows), tangles, where, doubts.findings(part))
+
+    def _set_clocks(self, events: "pd.DataFrame") -> np.ndarray:
+        """The operating hours of each event; NaN for one that lies outside its installation's time."""
+        dates, ids = seconds(events["date"]), events["id"].to_numpy()
+        meters, hours = events["meter_hours"].to_numpy(dtype=float), np.full(len(events), np.nan)
+        rows_of = events.groupby("serial").indices
+        last_event = int(dates.max()) if len(dates) else None
+        for index, serial in enumerate(self.serials):
+            installation, rows = self._fleet.installations[serial], rows_of.get(serial, np.zeros(0, dtype=int))
+            if installation.commissioned:
+                early = dates[rows] < seconds(installation.commissioned)
+                self._doubts.add("event_before_commissioning", ids[rows[early]].tolist())
+                rows = rows[~early]
+            clock = Clock.of(installation, dates[rows], meters[rows])
+            self._doubts.add("meter_backwards", ids[rows[np.isfinite(meters[rows]) & ~clock.trusted]].tolist())
+            hours[rows] = np.where(clock.trusted, meters[rows], clock.hours_at(dates[rows]))
+            until = int(seconds(installation.observed_until)) if installation.observed_until else last_event
+            if until is not None:
+                late = dates[rows] // DAY > until // DAY
+                self._doubts.add("event_after_observation", ids[rows[late]].tolist())
+                hours[rows[late]] = np.nan
+                rows = rows[~late]
+            self._windows.append(_window(index, installation, clock, until, hours[rows]))
+        return hours
+
+    def _sort_into_streams(self, events: "pd.DataFrame", hours: np.ndarray) -> dict[str, dict[int, list[Replacement]]]:
+        placed = place_preventive_events(self._fleet, events) if self._rule == CENSORED else {}
+        serial_index = {serial: index for index, serial in enumerate(self.serials)}
+        streams: dict[str, dict[int, list[Replacement]]] = defaultdict(lambda: defaultdict(list))
+        outcomes = np.where(events["kind"] == PREVENTIVE, REPLACED, FAILED).tolist()
+        columns = [events[name].tolist() for name in ("id", "serial", "part", "position", "quantity")]
+        table = zip(hours.tolist(), outcomes, seconds(events["date"]).tolist(), *columns, strict=True)
+        for row, (at, outcome, date, event, serial, part, position, quantity) in enumerate(table):
+            if math.isnan(at):
+                continue
+            stream = streams[part][serial_index[serial]]
+            for name, share in placed.get(row, ()):
+                stream.append(Replacement(at, outcome, False, self._position_index[name], event, share, date))
+                quantity -= share
+            if quantity:
+                where = self._position_index.get(position, ANY_POSITION) if position else ANY_POSITION
+                stream.append(Replacement(at, outcome, where == ANY_POSITION, where, event, quantity, date))
+        self._doubts.add("position_from_task", events["id"].to_numpy()[sorted(placed)].tolist())
+        return streams
+
+    def _layouts(self, part: str, streams: dict[int, list[Replacement]], doubts: Doubts) -> dict[str, dict[int, int]]:
+        """For each machine the number of sockets by position: those of the BOM, and those that only events show."""
+        listed = self._bom.get(part, {})
+        layouts = {machine: dict(sockets) for machine, sockets in listed.items()}
+        unplaced: dict[str, int] = {}
+        for serial, stream in streams.items():
+            machine = self._machines[serial]
+            known, layout = listed.get(machine, {}), layouts.setdefault(machine, {})
+            for replacement in stream:
+                if replacement.position in known or (replacement.unplaced and known):
+                    continue
+                if self._fleet.bom:
+                    doubts.add("not_in_bom", [replacement.event])
+                if replacement.unplaced:
+                    unplaced[machine] = max(unplaced.get(machine, 1), replacement.quantity)
+                else:
+                    layout[replacement.position] = max(layout.get(replacement.position, 1), replacement.quantity)
+        for machine, quantity in unplaced.items():
+            if not layouts[machine]:
+                layouts[machine][self._position_index[""]] = quantity
+        return layouts
+
+    def _assumptions(self) -> Iterator[Finding]:
+        def about(code: str, serials: list[str], text: str) -> Iterator[Finding]:
+            if serials:
+                names = ", ".join(serials[:3]) + (", …" if len(serials) > 3 else "")
+                yield Finding(code, f"{count(len(serials), 'installation')} ({names}): {text}", "note", "installations")
+
+        installations = [self._fleet.installations[serial] for serial in self.serials]
+        yield from about(
+            "no_commissioning",
+            [one.serial for one in installations if not one.commissioned],
+            "no commissioning date, so the first event in each socket only starts the clock.",
+        )
+        yield from about(
+            "no_hours_per_day",
+            [one.serial for one in installations if not one.hours_per_day],
+            "no hours per day, so 24 are assumed where no meter reading says otherwise.",
+        )
+        yield from about(
+            "no_observed_until",
+            [one.serial for one in installations if not one.observed_until],
+            "no end of observation, so the date of the project's last event is assumed.",
+        )
+        if self._streams and not self._fleet.bom:
+            text = "There is no bill of materials, so each part is given as many sockets as its largest event replaced."
+            yield Finding("no_bom", text, "note", "bom")
+        if self._rule == GAPS:
+            text = "Only gaps between failures are used. This is biased: it ignores every part that did not fail."
+            yield Finding("gap_rule", text)
+
+
+def _window(serial: int, installation: Installation, clock: Clock, until: int | None, hours: np.ndarray) -> Window:
+    commissioned, observed_from = installation.commissioned, installation.observed_from
+    opens = -math.inf
+    if observed_from and (not commissioned or observed_from > commissioned):
+        opens = float(clock.hours_at(observed_from))
+    if not commissioned:
+        first = Start(-math.inf, NO_EVENT, 0, UNKNOWN)
+    elif math.isfinite(opens):
+        first = Start(opens, NO_EVENT, int(seconds(observed_from)), IN_USE)
+    else:
+        first = Start(float(clock.hours_at(commissioned)), NO_EVENT, int(seconds(commissioned)), NEW)
+    closes = -math.inf if until is None else float(clock.hours_at(until))
+    return Window(serial, first, opens, float(hours.max(initial=closes)))
+
+
+def _pools(layout: dict[int, int], stream: list[Replacement]) -> Iterator[tuple[dict[int, int], list[Replacement]]]:
+    """Positions have histories of their own, unless an event might belong to any of them."""
+    if any(replacement.unplaced for replacement in stream):
+        if len(layout) > 1:
+            yield layout, sorted(stream)
+            return
+        stream = [replacement._replace(unplaced=False, position=next(iter(layout))) for replacement in stream]
+    by_position = defaultdict(list)
+    for replacement in sorted(stream):
+        by_position[replacement.position].append(replacement)
+    for position, sockets in layout.items():
+        yield {position: sockets}, by_position[position]
+
+
+def _check_lengths(window: Window, sockets: dict[int, int], replacements: list[Replacement], doubts: Doubts) -> None:
+    """More parts replaced at one instant than there are sockets means that some of them had no life."""
+    total = sum(sockets.values())
+    for hours, batch in groupby(replacements, key=lambda replacement: replacement.hours):
+        together = list(batch)
+        if len(together) > 1:
+            used: dict[int, int] = defaultdict(int)
+            for replacement in together:
+                used[replacement.position] += replacement.quantity
+            for position, quantity in used.items():
+                if (quantity if position in sockets else sum(used.values())) > sockets.get(position, total):
+                    rows = [one.event for one in together if position in (ANY_POSITION, one.position)]
+                    doubts.add("zero_length_life" if len(rows) > 1 else "quantity_above_sockets", rows)
+        elif together[0].quantity > sockets.get(together[0].position, total):
+            doubts.add("quantity_above_sockets", [together[0].event])
+        if window.first.age == NEW and hours <= window.first.hours:
+            doubts.add("zero_length_life", (replacement.event for replacement in together))
