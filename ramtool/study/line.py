@@ -1,10 +1,19 @@
 """A line as the planners see it: its tasks on one clock, with their intervals, ages, costs and lives."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from ramtool.core.records import Crew
+from ramtool.core.formatting import day, number
+from ramtool.core.progress import SILENT, Progress
+from ramtool.core.records import Crew, Fleet, Installation
 from ramtool.life.distribution import Distribution
+from ramtool.study.line_ages import last_observation, task_ages
+from ramtool.study.project import Project
+from ramtool.study.review_costs import PriceList, hours_per_day, some
+from ramtool.study.review_decisions import DecidedTask, decided_tasks, interval_decisions
+from ramtool.study.review_settings import CostSettings
 
 
 @dataclass(frozen=True)
@@ -74,3 +83,103 @@ class Line:
 
     def hours_at(self, date: datetime) -> float:
         return (date - self.start) / timedelta(days=1) * self.hours_per_day
+
+
+def line_inputs(project: Project, line: str) -> tuple[str, ...]:
+    """The topics that a plan of this line goes out of date with."""
+    from ramtool.study.review import REVIEW_INPUTS
+
+    return (*REVIEW_INPUTS, interval_decisions(line).name)
+
+
+def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -> Line:
+    """The line with the intervals now in force. Reviews it first if its review is missing or out of date."""
+    from ramtool.study.review import current_review
+
+    review = current_review(project, line, progress=progress)
+    fleet = project.fleet()
+    installations = fleet.on_line(line)
+    prices = PriceList(fleet, project.settings(CostSettings))
+    clock = max(map(hours_per_day, installations))
+    observed = last_observation(project, installations)
+    start = datetime.combine((observed or datetime.now()).date() + timedelta(days=1), datetime.min.time())
+    ages = {one.serial: task_ages(project, one, prices, start) for one in installations}
+
+    decided = decided_tasks(project, review)
+    tasks = tuple(_line_task(row, fleet, prices, clock, ages[row.review.serial][row.review.task]) for row in decided)
+    crews = {crew.crew: crew for task in tasks for crew in prices.crews_of(fleet.tasks[task.task])}
+    notices = [*_clock_notices(installations, clock), *_crew_notices(fleet, tasks, crews), *review.assumptions]
+    if observed is None:
+        notices.append(f"Nothing says until when the line was observed, so the plan starts tomorrow, {day(start)}.")
+    if unknown := [task.id for task in tasks if ages[task.serial][task.task] is None]:
+        notices.append(
+            f"An age of 0 is taken for {some(unknown, 'task')} with neither a preventive event nor a commissioning date."
+        )
+    if cut := [row.review.id for row in decided if row.interval != row.wanted]:
+        notices.append(f"The task's limit overrides the decided interval of {some(cut, 'task')}.")
+    return Line(line, start, clock, tasks, tuple(crew for _, crew in sorted(crews.items())), tuple(notices))
+
+
+def stretched(life: Distribution, factor: float) -> Distribution:
+    """The same life with every age multiplied by `factor`."""
+    if factor == 1:
+        return life
+    if life.model == "lognormal":
+        return Distribution(life.model, life.parameters | {"mu": life.parameters["mu"] + math.log(factor)})
+    unitless = ("shape", "fraction")
+    parameters = {name: value * (1 if name.startswith(unitless) else factor) for name, value in life.parameters.items()}
+    return Distribution(life.model, parameters)
+
+
+def _line_task(row: DecidedTask, fleet: Fleet, prices: PriceList, clock: float, age: float | None) -> LineTask:
+    task, installation = fleet.tasks[row.review.task], fleet.installations[row.review.serial]
+    stretch = clock / hours_per_day(installation)
+    parts = tuple(
+        LinePart(
+            part.part,
+            part.position,
+            part.quantity,
+            prices.price(item, task).unit_cost,
+            part.costs.preventive_cost,
+            part.costs.failure_cost,
+            part.costs.failure_time,
+            fleet.parts[part.part].lead_time_days,
+            part.life and stretched(part.life, stretch),
+            part.costs.preventive_time,
+            part.description,
+        )
+        for item, part in zip(prices.items_of(task), row.review.revision.parts, strict=True)
+    )
+    return LineTask(
+        id=row.review.id,
+        serial=installation.serial,
+        task=task.task,
+        machine=task.machine,
+        description=row.review.description,
+        current_interval=task.interval_hours * stretch,
+        interval=row.interval and row.interval * stretch,
+        duration=task.duration_hours,
+        crews=tuple(crew.crew for crew in prices.crews_of(task)),
+        workers=task.workers or 1,
+        fixed_cost=(task.fixed_cost or 0.0) + sum(part.quantity * part.unit_cost for part in parts),
+        max_interval=task.max_interval_hours and task.max_interval_hours * stretch,
+        age=(age or 0.0) * stretch,
+        parts=parts,
+        stretch=stretch,
+    )
+
+
+def _clock_notices(installations: list[Installation], clock: float) -> Iterator[str]:
+    if slower := [one.serial for one in installations if hours_per_day(one) != clock]:
+        yield (
+            f"The line's clock runs {number(clock)} h a day. The intervals, ages and lives of "
+            f"{some(slower, 'installation')} with fewer hours are stretched in proportion."
+        )
+
+
+def _crew_notices(fleet: Fleet, tasks: tuple[LineTask, ...], crews: dict[str, Crew]) -> Iterator[str]:
+    if fleet.crews and (free := [task.id for task in tasks if not fleet.tasks[task.task].crews]):
+        yield f"Any crew may do {some(free, 'task')} with no crew named."
+    if unlisted := sorted(crews.keys() - fleet.crews.keys()):
+        capacity = number(crews[unlisted[0]].hours_per_week)
+        yield f"The default capacity of {capacity} h a week is taken for {some(unlisted, 'crew')} not in the crews table."

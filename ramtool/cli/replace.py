@@ -1,0 +1,83 @@
+"""`ramtool replace`: the replacement time of one part whose life is known."""
+
+import argparse
+import math
+
+from ramtool.cli.output import print_json, print_table
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import number, percent
+from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS, Distribution, law_of
+from ramtool.replacement.age import AgeOptimum, best_age
+from ramtool.replacement.cost import NEAR_OPTIMAL, ReplacementCosts, cost_rate
+from ramtool.replacement.policies import Policy, compare_policies
+
+_MODELS = (*CORE_MODELS, *FURTHER_MODELS)
+_PARAMETERS = tuple(dict.fromkeys(name for model in _MODELS for name in law_of(model).names))
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    life = parser.add_argument_group("the life, in any one unit of time")
+    life.add_argument("--model", choices=_MODELS, default="weibull", metavar="M", help=", ".join(_MODELS))
+    for name in _PARAMETERS:
+        users = ", ".join(model for model in _MODELS if name in law_of(model).names)
+        life.add_argument(f"--{name}", type=float, metavar="X", help=f"for {users}")
+    costs = parser.add_argument_group("one replacement")
+    costs.add_argument("--preventive-cost", type=float, required=True, metavar="CP", help="whole cost when planned")
+    costs.add_argument("--failure-cost", type=float, required=True, metavar="CF", help="whole cost after a failure")
+    costs.add_argument("--preventive-time", type=float, default=0.0, metavar="TP", help="duration when planned")
+    costs.add_argument("--failure-time", type=float, default=0.0, metavar="TF", help="duration after a failure")
+    parser.add_argument("--current", type=float, metavar="T", help="today's interval, to compare with")
+    parser.add_argument("--reliability", type=float, default=0.9, metavar="R", help="target to compare with (0.9)")
+
+
+def run(args: argparse.Namespace) -> None:
+    life = _life(args)
+    costs = ReplacementCosts(args.preventive_cost, args.failure_cost, args.preventive_time, args.failure_time)
+    optimum = best_age(life, costs)
+    policies = compare_policies(life, costs, current=args.current, target=args.reliability)
+    today = None if args.current is None else float(cost_rate(life, costs, args.current))
+    against_today = 1 - optimum.cost_rate / today if today else None
+    if args.json:
+        print_json(
+            {
+                "interval": optimum.interval,
+                "cost_rate": optimum.cost_rate,
+                "run_to_failure_cost_rate": optimum.run_to_failure_rate,
+                "saving": optimum.saving,
+                "saving_against_current": against_today,
+                "near_optimal": optimum.near_optimal,
+                "availability": policies[0].availability,
+                "policies": policies,
+            }
+        )
+    else:
+        print(_conclusion(optimum, against_today), end="\n\n")
+        print_table(("Rule", "Replace at", "Cost rate", "Availability", "Reliability"), map(_row, policies))
+
+
+def _life(args: argparse.Namespace) -> Distribution:
+    given = {name: getattr(args, name) for name in _PARAMETERS if getattr(args, name) is not None}
+    names = law_of(args.model).names
+    if given.keys() != set(names):
+        wanted, got = (" ".join(f"--{name}" for name in options) for options in (names, given))
+        raise InputError(f"The {args.model} model takes {wanted}; it was given {got or 'none of them'}.")
+    return Distribution(args.model, given)
+
+
+def _conclusion(optimum: AgeOptimum, against_today: float | None) -> str:
+    today = "" if against_today is None else f" It saves {percent(against_today)} against today's interval."
+    if optimum.interval is None:
+        return f"Run to failure: no planned age costs less than {number(optimum.cost_rate, 4)} per unit of time.{today}"
+    low, high = optimum.near_optimal
+    span = f"from {number(low, 4)} " + (f"to {number(high, 4)}" if high < math.inf else "on")
+    return (
+        f"Replace at age {number(optimum.interval, 4)}. That costs {number(optimum.cost_rate, 4)} per unit of time, "
+        f"{percent(optimum.saving)} less than running to failure.{today}\n"
+        f"Any age {span} is within {percent(NEAR_OPTIMAL, 0)} of the least cost."
+    )
+
+
+def _row(policy: Policy) -> tuple[object, ...]:
+    when = "failure" if policy.interval is None else policy.interval
+    reliability = None if policy.interval is None else policy.reliability
+    return policy.rule, when, policy.cost_rate, percent(policy.availability, 3), percent(reliability)

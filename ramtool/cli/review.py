@@ -1,0 +1,104 @@
+"""`ramtool review`: the revised task intervals of a line."""
+
+import argparse
+import dataclasses
+import textwrap
+from pathlib import Path
+
+from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
+from ramtool.core.formatting import money
+from ramtool.replacement import audit
+from ramtool.replacement.revision import RUN_TO_FAILURE
+from ramtool.study.project import Project
+from ramtool.study.review import current_review, pick_line
+from ramtool.study.review_answers import five_answers, headline, notices, range_words
+from ramtool.study.review_decisions import DecidedTask, decided_tasks
+from ramtool.study.review_results import Review
+from ramtool.study.review_settings import ReviewDisplay, ReviewSettings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("project", type=Path, metavar="PROJECT")
+    parser.add_argument("--line", metavar="L", help="needed unless the project has only one")
+    parser.add_argument(
+        "--round", type=float, metavar="HOURS", help="round intervals to this step, from now on; 0 for no step"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    with Project.open(args.project) as project:
+        line = pick_line(project.fleet(), args.line)
+        if args.round is not None:
+            project.save_settings(dataclasses.replace(project.settings(ReviewSettings), step=args.round or None))
+        review = current_review(project, line, progress=ConsoleProgress())
+        rows, width = decided_tasks(project, review), project.settings(ReviewDisplay).class_width
+    for text in notices(review):
+        notice(text)
+    if args.json:
+        print_json(_document(review, rows, width))
+    else:
+        _print(review, rows)
+
+
+def _document(review: Review, rows: list[DecidedTask], width: float) -> dict[str, object]:
+    revisions = [task.revision for task in review.tasks]
+    return {
+        "line": review.line,
+        "cost_per_year": review.cost_per_year,
+        "saving_per_year": review.saving_per_year,
+        "tasks": [_task(row) for row in rows],
+        "answers": five_answers(review),
+        "risk_at_replacement": audit.risk_at_replacement(revisions),
+        "optimum_deviations": audit.optimum_deviations(revisions, width),
+        "mean_life_deviations": audit.mean_life_deviations(revisions, width),
+        "notices": notices(review),
+    }
+
+
+def _task(row: DecidedTask) -> dict[str, object]:
+    task, revision = row.review, row.review.revision
+    return {
+        "serial": task.serial,
+        "task": task.task,
+        "current": revision.current,
+        "revised": revision.interval,
+        "reason": revision.reason,
+        "confidence": revision.confidence,
+        "bounds": revision.bounds,
+        "near_optimal": revision.near_optimal,
+        "beyond_observed": bool(revision.beyond_observed),
+        "saving_per_year": task.saving_per_year,
+        "rounding_cost_per_year": revision.rounding_cost * task.hours_per_year,
+        "driving_part": revision.driving_part.part if revision.driving_part else None,
+        "parts_to_drop": list(dict.fromkeys(part.part for part in revision.parts_to_drop)),
+        "decision": row.status,
+        "interval": row.interval,
+    }
+
+
+def _print(review: Review, rows: list[DecidedTask]) -> None:
+    # The name of a line must not steer the terminal.
+    print("".join(filter(str.isprintable, headline(review))))
+    if not rows:
+        return
+    print()
+    header = ("Serial", "Task", "Today (h)", "Revised (h)", "Bounds", "Saving/year", "Confidence", "Decision", "Reason")
+    print_table(header, map(_row, sorted(rows, key=lambda row: -row.review.saving_per_year)))
+    for answer in five_answers(review):
+        print(f"\n{answer.question} {answer.verdict}.")
+        print(textwrap.fill(answer.figures, 100, initial_indent="  ", subsequent_indent="  "))
+
+
+def _row(row: DecidedTask) -> tuple[object, ...]:
+    task, revision = row.review, row.review.revision
+    return (
+        task.serial,
+        task.task,
+        revision.current,
+        revision.interval or RUN_TO_FAILURE,
+        range_words(revision.bounds),
+        money(task.saving_per_year),
+        revision.confidence,
+        row.status,
+        revision.reason,
+    )

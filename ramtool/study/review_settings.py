@@ -1,0 +1,66 @@
+"""What the analyst can set for the review. None of it calls for a new fit."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ramtool.core.options import option
+
+_MISSING = "Used wherever the tables leave it empty."
+_WHAT_IF = "Scales these costs for every part, to see how the intervals follow. The tables stay as they are."
+
+
+@dataclass(frozen=True)
+class CostSettings:
+    TOPIC: ClassVar[str] = "costs"
+
+    failure_cost_factor: float = option(1.0, "Failure costs", unit="%", maximum=100, help=_WHAT_IF)
+    unit_cost_factor: float = option(1.0, "Part prices", unit="%", maximum=100, help=_WHAT_IF)
+    hourly_cost_factor: float = option(1.0, "Labour costs", unit="%", maximum=100, help=_WHAT_IF)
+    unit_cost: float = option(100.0, "Default unit cost", help=_MISSING)
+    failure_cost: float = option(1000.0, "Default failure cost", help=f"The extra cost of a failure. {_MISSING}")
+    replace_hours: float = option(0.5, "Default replacement", unit="h", maximum=1e4, help=_MISSING)
+    repair_hours: float = option(
+        2.0, "Default repair", unit="h", maximum=1e4, help=f"{_MISSING} Never less than the part's replacement."
+    )
+    hourly_cost: float = option(50.0, "Default hourly cost", help="For a task that names no crew, or an unlisted one.")
+    hours_per_week: float = option(40.0, "Default crew capacity", unit="h/week", help="For a crew that is not listed.")
+
+
+@dataclass(frozen=True)
+class ReviewSettings:
+    TOPIC: ClassVar[str] = "review settings"
+
+    step: float | None = option(
+        None,
+        "Round intervals to",
+        unit="h",
+        minimum=0.01,
+        maximum=1e6,
+        none="no step",
+        help="Each interval becomes the cheaper of the two nearest multiples. The review shows what that costs.",
+    )
+    least_failures: int = option(
+        3,
+        "Failures needed",
+        minimum=2,
+        maximum=1000,
+        help="A task keeps its interval unless one of its parts has failed at least this often.",
+    )
+    reach: float = option(
+        2.0,
+        "Reach of thin data",
+        unit="×",
+        minimum=1,
+        maximum=1000,
+        help="A part with fewer failures stays in service for at most this many times the oldest age it was seen at.",
+    )
+
+
+@dataclass(frozen=True)
+class ReviewDisplay:
+    """Changes what is shown, and so puts no result out of date."""
+
+    TOPIC: ClassVar[str] = "review display"
+
+    class_width: float = option(2500.0, "Class width", unit="h", minimum=1, maximum=1e6)
+    reliability_target: float = option(0.9, "Reliability target", unit="%", minimum=0.01, maximum=0.9999)
