@@ -1,6 +1,7 @@
 """What every page is: a conclusion in a sentence, with the evidence under it."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, ClassVar
 
 from PySide6.QtCore import Qt
@@ -103,7 +104,7 @@ class Page(QWidget):
             self.show_empty(
                 "No project is open.",
                 "A project is one file that holds your machines, failure records and plans.",
-                *((words, lambda name=name: self.session.trigger(name)) for words, name in actions),  # type: ignore[misc]
+                *((words, partial(self.session.trigger, name)) for words, name in actions),
             )
             return
         try:

@@ -91,7 +91,7 @@ class MainWindow(QMainWindow):
         return self._help
 
     def find_on_page(self) -> None:
-        for box in self._stack.currentWidget().findChildren(QLineEdit, "search"):
+        for box in self._stack.findChildren(QLineEdit, "search"):
             if box.isVisible():
                 box.setFocus()
                 box.selectAll()

@@ -53,7 +53,9 @@ class Results:
     def load(self, kind: ResultKind[T], key: str) -> Saved[T] | None:
         here = (results.c.kind == kind.name, results.c.key == key)
         with self._database.reading() as connection:
-            row = connection.execute(sa.select(results.c["revision", "saved_at", "inputs"]).where(*here)).first()
+            row = connection.execute(
+                sa.select(results.c.revision, results.c.saved_at, results.c.inputs).where(*here)
+            ).first()
             if row is None:
                 return None
             revision, value = self._decoded.get((kind.name, key), ("", None))

@@ -126,7 +126,8 @@ class SettingsForm(QWidget, Generic[T]):
 
 class _DateBox(QDateEdit):
     def __init__(self, option: Option, kind: type[date]) -> None:
-        super().__init__(calendarPopup=True)
+        super().__init__()
+        self.setCalendarPopup(True)
         self._kind = kind
         self.setDisplayFormat("yyyy-MM-dd")
         self.setMinimumDate(_NO_DATE)

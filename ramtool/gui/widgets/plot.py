@@ -216,7 +216,7 @@ class Plot(pg.PlotWidget):
                 drawing.setSize(self.viewport().size())
                 drawing.setViewBox(self.viewport().rect())
                 self._render(drawing, self.viewport().size())
-            elif not self.picture().save(str(draft), "PNG"):
+            elif not self.picture().save(str(draft), "PNG"):  # type: ignore[call-overload]
                 raise OSError("the disk refused the picture")
 
     def copy(self) -> None:

@@ -1,0 +1,5 @@
+from ramtool.core.tables import TABLES
+
+
+def contents(project):
+    return {table: project.rows(table) for table in TABLES}
