@@ -67,6 +67,19 @@ def is_date(text: str) -> bool:
     return any(date_readings(text)[:3])
 
 
+def is_month_name(word: str) -> bool:
+    return _plain(word) in _MONTHS
+
+
+def time_of_day(text: str) -> int | None:
+    """The seconds since midnight in 14:30, 2:30 PM, 143000 or 0.604, or None if the text is no time."""
+    if re.fullmatch(r"0([.,]\d+)?", text, re.ASCII):
+        return round(float(text.replace(",", ".")) * 86_400)
+    clock = re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3", text)
+    moment = date_readings(f"2000-01-01 {clock}").dmy if text else None
+    return None if moment is None else int((moment - datetime(2000, 1, 1)).total_seconds())
+
+
 def date_readings(text: str) -> Readings:
     try:
         if _ISO.fullmatch(text) and text[11:13] != "24":

@@ -128,12 +128,13 @@ def _all_known() -> frozenset[str]:
     return frozenset(word for table in _SYNONYMS for words in _ranked(table).values() for word in words)
 
 
-def _stem(heading: str) -> str:
+def stem(heading: str) -> str:
+    """A squashed heading without its unit."""
     return squash(_UNIT_IN_HEADING.sub("", heading))
 
 
 def is_known(heading: str) -> bool:
-    return len(heading) < 80 and _stem(heading) in _all_known()
+    return len(heading) < 80 and stem(heading) in _all_known()
 
 
 def match_headings(table: str, header: Sequence[str]) -> dict[str, str]:
@@ -142,7 +143,7 @@ def match_headings(table: str, header: Sequence[str]) -> dict[str, str]:
     candidates = sorted(
         (words.index(spelling), place, name, heading)
         for place, heading in enumerate(header)
-        for spelling in {squash(heading), _stem(heading)}
+        for spelling in {squash(heading), stem(heading)}
         for name, words in ranked.items()
         if spelling in words
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.importing.headings import LIFE, match_headings, squash, unit_in
+from ramtool.importing.identifiers import respell
 from ramtool.importing.numbers import is_missing, is_number
 from ramtool.importing.sheet import Cells, Sheet, fold, name_lines, name_values, quote
 from ramtool.importing.values import read_numbers, sheet_decimal
@@ -168,9 +169,8 @@ def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
 
 def _labels(cells: Cells) -> np.ndarray:
     """Labels that differ only in letter case are one, under its commonest spelling."""
-    counts = cells.counts()
-    spelling = {fold(text): text for text in sorted(reversed(counts), key=counts.__getitem__)}
-    return cells.map(lambda text: str(spelling[fold(text)]))
+    spelling = respell(cells.counts(), ())
+    return cells.map(lambda text: str(spelling.get(text, text)))
 
 
 def _refuse(sheet: Sheet, wrong: np.ndarray, cause: str) -> None:

@@ -203,3 +203,8 @@ def quote(text: str) -> str:
 def name_values(values: Sequence[str], most: int = 5) -> str:
     more = f" and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(map(quote, values[:most])) + more
+
+
+def is_unnamed(heading: str) -> bool:
+    """Whether a heading is one that was made up for a column that had none."""
+    return bool(re.fullmatch(r"Column \d+", heading))

@@ -14,8 +14,8 @@ _FLAGS = {
 _KINDS = {
     squash(word): kind
     for kind, words in {
-        CORRECTIVE: "corrective, corrective maintenance, c, cm, em, bd, pm01, m2, f, failure, failed, fault, breakdown, "
-        "repair, emergency, unplanned, unscheduled, reactive, korrektiv, correttiva, correctivo",
+        CORRECTIVE: "corrective, corrective maintenance, c, cm, em, bd, pm01, m2, f, failure, failed, fault, "
+        "breakdown, repair, emergency, unplanned, unscheduled, reactive, korrektiv, correttiva, correctivo",
         PREVENTIVE: "preventive, preventative, preventive maintenance, p, pm, pdm, pm02, s, planned, scheduled, "
         "predictive, suspension, suspended, präventiv, wartung, preventiva, preventivo",
     }.items()

@@ -1,0 +1,320 @@
+"""A sheet and its mapping to the typed columns of one table. Every row is converted, filtered or refused."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import count
+from ramtool.core.records import Finding
+from ramtool.core.spreadsheet import unguard
+from ramtool.core.tables import CORRECTIVE, POSITION_SEPARATOR, TABLES, Column
+from ramtool.importing.dates import time_of_day
+from ramtool.importing.headings import squash
+from ramtool.importing.mapping import SKIP, SheetMapping, check_mapping
+from ramtool.importing.numbers import HOURS_IN, is_missing
+from ramtool.importing.rules import KeywordIndex, passing
+from ramtool.importing.sheet import Ambiguous, Cells, Sheet, clean, fold, name_lines, name_values
+from ramtool.importing.values import Parsed, read_dates, read_numbers, sheet_decimal
+from ramtool.importing.vocabulary import usual_kind
+
+LARGEST_NUMBER = 1e15
+_ROWS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """Rows of a sheet, by index, that have one thing wrong with them."""
+
+    code: str
+    cause: str
+    rows: np.ndarray
+
+
+@dataclass(eq=False)
+class Converted:
+    sheet: Sheet
+    mapping: SheetMapping
+    # A value for every row of the sheet: `Cells` for text, float64 with NaN, or datetime64 with NaT.
+    columns: dict[str, Any] = field(default_factory=dict)
+    conditions: dict[str, Cells] = field(default_factory=dict)
+    # The rows that go into the table.
+    accepted: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
+    filtered: int = 0
+    refused: list[Fault] = field(default_factory=list)
+    # Rows that go in without one unreadable, optional cell.
+    blanked: list[Fault] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    def refuse(self, code: str, cause: str, wrong: np.ndarray) -> None:
+        if (rows := np.flatnonzero(wrong & self.accepted)).size:
+            self.refused.append(Fault(code, cause, rows))
+            self.accepted[rows] = False
+
+    def note(self, code: str, text: str) -> None:
+        source = self.sheet.source
+        self.findings.append(Finding(code, f"{source}: {text}.", "note", self.mapping.table, file=source))
+
+    def finding(self, fault: Fault, severity: str, row_ids: Sequence[int] = ()) -> Finding:
+        source, lines = self.sheet.source, self.sheet.lines[fault.rows]
+        message = f"{source}, {name_lines(lines)}: {fault.cause}."
+        if severity == "error":
+            message += f" {count(len(lines), 'row was', 'rows were')} left out."
+        return Finding(fault.code, message, severity, self.mapping.table, tuple(row_ids), source, tuple(lines.tolist()))
+
+    def records(self, rows: np.ndarray) -> Iterator[dict[str, Any]]:
+        """The given rows as the store takes them, with None for an empty cell."""
+        table = TABLES[self.mapping.table]
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows[start : start + _ROWS_AT_ONCE]
+            columns = {name: _plain(table.column(name), values, some) for name, values in self.columns.items()}
+            if table.has_conditions:
+                columns["conditions"] = [
+                    {name: str(cells[row]) for name, cells in self.conditions.items() if cells[row]} for row in some
+                ]
+            yield from (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
+
+
+def _plain(column: Column, values: Any, rows: np.ndarray) -> list[Any]:
+    if column.kind == "text":
+        return [values.values[code] or None for code in values.codes[rows].tolist()]
+    if column.kind == "date":
+        return list(values[rows].tolist())
+    number = int if column.kind == "integer" else float
+    return [number(value) if value == value else None for value in values[rows].tolist()]
+
+
+def convert_sheet(sheet: Sheet, mapping: SheetMapping) -> Converted:
+    """Raises `InputError` if the mapping does not suit the sheet, and `Ambiguous` if it leaves a question open."""
+    check_mapping(mapping, sheet.source)
+    check_complete(sheet, mapping)
+    result = Converted(sheet, mapping, accepted=wanted_rows(sheet, mapping), findings=list(sheet.findings))
+    _describe_columns(result)
+    result.filtered = len(sheet) - int(result.accepted.sum())
+    if result.filtered:
+        reasons = [*map(str, mapping.filters)] + ["kinds that are not skipped"] * _skips_kinds(mapping)
+        result.note("filtered", f"{count(result.filtered, 'row')} did not pass the filter ({'; '.join(reasons)})")
+    result.refuse("shifted-row", "there are more cells than headings, so some are in the wrong column", sheet.shifted)
+
+    columns = TABLES[mapping.table].columns
+    sources = {column.name: source_cells(sheet, mapping, column.name) for column in columns}
+    dates = _read_date_columns(result, {each.name: sources[each.name] for each in columns if each.kind == "date"})
+    decimal = mapping.reading.decimal or sheet_decimal(sheet)
+    for column in columns:
+        cells = sources[column.name]
+        if column.choices:
+            result.columns[column.name] = _kinds(result)
+        elif column.kind == "text":
+            result.columns[column.name] = _text(result, column, cells)
+        elif column.kind == "date":
+            result.columns[column.name] = _dates(result, column, cells, dates[column.name])
+        else:
+            result.columns[column.name] = _numbers(result, column, cells, decimal)
+    for heading in mapping.conditions(sheet):
+        cells = _without_marks(sheet, mapping, sheet.column(heading))
+        if any(sheet.column(heading).take(result.accepted).values):
+            result.conditions[unguard(heading)] = cells
+    return result
+
+
+def check_complete(sheet: Sheet, mapping: SheetMapping) -> None:
+    if lacking := mapping.unmapped:
+        name = lacking[0]
+        rules = ", or write keyword rules in the import wizard" if name == "part" and mapping.table == "events" else ""
+        raise InputError(
+            f"{sheet.source} has no column for {' or '.join(lacking)}, which the table {mapping.table} needs. "
+            f"Its columns are {name_values(sheet.header, 30)}. "
+            f"Name the column (--column {name}=HEADING) or give one value for all rows (--set {name}=VALUE){rules}."
+        )
+
+
+def wanted_rows(sheet: Sheet, mapping: SheetMapping) -> np.ndarray:
+    """The rows that pass the filters and are not of a kind that is skipped."""
+    keep = passing(sheet, mapping.filters, mapping.reading)
+    if _skips_kinds(mapping):
+        meanings = kind_meanings(sheet, mapping)
+        keep &= sheet.column(mapping.columns["kind"]).map(lambda text: meanings[text] != SKIP, bool)
+    # A shifted row's cells cannot be trusted to fail a filter.
+    return keep | sheet.shifted
+
+
+def _skips_kinds(mapping: SheetMapping) -> bool:
+    return bool(mapping.columns.get("kind")) and SKIP in mapping.values.get("kind", {}).values()
+
+
+def kind_meanings(sheet: Sheet, mapping: SheetMapping) -> dict[str, str]:
+    """Each distinct cell of the kind column → corrective, preventive, SKIP, or "" where that is not known."""
+    heading = mapping.columns.get("kind", "")
+    given = {fold(text): kind for text, kind in mapping.values.get("kind", {}).items()}
+    constant = mapping.constants.get("kind", "")
+
+    def meaning(text: str) -> str:
+        if fold(text) in given:
+            return given[fold(text)]
+        if not text or text in mapping.missing:
+            return usual_kind(constant, "") if constant else usual_kind("", heading)
+        return usual_kind(text, heading)
+
+    return {text: meaning(text) for text in (sheet.column(heading).values if heading else [""])}
+
+
+def source_cells(sheet: Sheet, mapping: SheetMapping, name: str) -> Cells:
+    """The text for one of our columns, after the value map, the keyword rules and the constant."""
+    heading = mapping.columns.get(name)
+    cells = _without_marks(sheet, mapping, sheet.column(heading)) if heading else Cells.repeat("", len(sheet))
+    if renamed := {fold(text): clean(ours) for text, ours in mapping.values.get(name, {}).items()}:
+        cells = cells.translate(lambda text: renamed.get(fold(text), text))
+    if name == "part" and mapping.rules:
+        # NO_RULE picks the last of these.
+        parts = np.array([*(clean(rule.part) for rule in mapping.rules), ""], object)
+        found = parts[KeywordIndex(sheet.column(mapping.rule_column)).assign(mapping.rules)]
+        cells = Cells.of(np.where(cells.map(bool, bool), cells.texts(), found))
+    if constant := clean(mapping.constants.get(name, "")):
+        cells = cells.translate(lambda text: text or constant)
+    return cells
+
+
+def _without_marks(sheet: Sheet, mapping: SheetMapping, cells: Cells) -> Cells:
+    """Without the marks for an empty cell, or the apostrophe that keeps a spreadsheet from running a CSV cell."""
+    if not mapping.missing and not any(text.startswith("'") for text in cells.values):
+        return cells
+    return cells.translate(lambda text: "" if text in mapping.missing else text if sheet.tab else unguard(text))
+
+
+def _describe_columns(result: Converted) -> None:
+    sheet, mapping = result.sheet, result.mapping
+    renamed = [f"{heading} as {name}" for name, heading in mapping.columns.items() if squash(heading) != squash(name)]
+    if renamed:
+        result.note("columns", f"read as {mapping.table}, with {', '.join(renamed)}")
+    used = {*map(sheet.find, mapping.needed_headings), *mapping.conditions(sheet)}
+    if unused := [heading for heading in sheet.header if heading not in used]:
+        result.note("columns", f"not imported: {'column' if len(unused) == 1 else 'columns'} {name_values(unused, 20)}")
+    for name, value in mapping.constants.items():
+        if value:
+            rows = (
+                "rows without one" if mapping.columns.get(name) or (name == "part" and mapping.rules) else "every row"
+            )
+            result.note("assumption", f"the {name} of {rows} was taken as '{value}'")
+    if mapping.missing:
+        result.note("assumption", f"{name_values(mapping.missing)} was read as an empty cell")
+
+
+def _where(result: Converted, name: str) -> str:
+    return f"{result.sheet.source}, column '{result.mapping.columns.get(name) or name}'"
+
+
+def _examples(result: Converted, cells: Cells, wrong: np.ndarray) -> str:
+    return name_values(cells.take(wrong & result.accepted).values, 3)
+
+
+def _kinds(result: Converted) -> Cells:
+    sheet, mapping = result.sheet, result.mapping
+    heading, meanings = mapping.columns.get("kind"), kind_meanings(sheet, mapping)
+    if not heading:
+        if not meanings[""]:
+            raise InputError(f"{sheet.source}: the kind must be corrective or preventive.")
+        if not mapping.constants.get("kind") and len(sheet):
+            result.note("assumption", f"there is no column for the kind, so every event was taken as {CORRECTIVE}")
+        return Cells.repeat(meanings[""], len(sheet))
+    cells = sheet.column(heading)
+    counts = cells.take(result.accepted).counts()
+    shown = [f"{text or 'empty'} = {meanings[text]} ({rows:,})" for text, rows in counts.items() if meanings[text]]
+    if any(meanings[text] not in ("", fold(text)) for text in counts):
+        result.note("values", f"column '{heading}' was read as {', '.join(shown[:30])}")
+    unknown = cells.map(lambda text: not meanings[text], bool)
+    cause = f"the kind {_examples(result, cells, unknown)} is not known to be corrective or preventive"
+    result.refuse("unknown-kind", f"{cause} (say which in the import wizard, or with --value CODE=corrective)", unknown)
+    return cells.translate(meanings.__getitem__)
+
+
+def _text(result: Converted, column: Column, cells: Cells) -> Cells:
+    if column.required:
+        by_rules = column.name == "part" and bool(result.mapping.rules)
+        cause = "no keyword rule finds a part" if by_rules else f"the {column.name} is missing"
+        result.refuse("no-rule" if by_rules else "missing-value", cause, ~cells.map(bool, bool))
+    if column.name == "position":
+        return cells.translate(lambda text: POSITION_SEPARATOR.join(map(str.strip, text.split(POSITION_SEPARATOR))))
+    return Cells(cells.codes, [str(text) for text in cells.values])
+
+
+def _reject(result: Converted, column: Column, code: str, cause: str, cells: Cells, wrong: np.ndarray) -> None:
+    """A row can do without an optional cell, unless a default would silently take its place."""
+    text = f"{_examples(result, cells, wrong)} in column '{result.mapping.columns.get(column.name) or column.name}'"
+    if column.required or column.default is not None:
+        result.refuse(code, f"{text} {cause}", wrong)
+    elif (rows := np.flatnonzero(wrong & result.accepted)).size:
+        result.blanked.append(Fault(code, f"{text} {cause}, and was left empty", rows))
+
+
+def _trusted(result: Converted, cells: Cells) -> Cells:
+    """Without the cells of shifted rows, which must not decide how the column is read."""
+    shifted = result.sheet.shifted
+    return Cells.of(np.where(shifted, "", cells.texts())) if shifted.any() else cells
+
+
+def _read_date_columns(result: Converted, columns: dict[str, Cells]) -> dict[str, Parsed]:
+    """A column that leaves the order open takes it from the sheet's other dates."""
+    parsed = {}
+    for name, cells in columns.items():
+        with contextlib.suppress(Ambiguous):
+            order = result.mapping.reading.date_order
+            parsed[name] = read_dates(_trusted(result, cells), order, where=_where(result, name))
+    proven = {each.proven for each in parsed.values()} - {""}
+    order = result.mapping.reading.date_order or (proven.pop() if len(proven) == 1 else "")
+    return {
+        name: parsed.get(name) or read_dates(_trusted(result, cells), order, where=_where(result, name))
+        for name, cells in columns.items()
+    }
+
+
+def _check_parsed(result: Converted, column: Column, cells: Cells, parsed: Parsed, noun: str) -> None:
+    for remark in parsed.remarks:
+        result.note("assumption", f"in column '{result.mapping.columns.get(column.name) or column.name}', {remark}")
+    _reject(result, column, f"bad-{column.kind}", f"is not {noun}", cells, parsed.bad)
+    if column.required:
+        result.refuse("missing-value", f"the {column.name} is missing", np.isnan(parsed.values))
+
+
+def _dates(result: Converted, column: Column, cells: Cells, parsed: Parsed) -> np.ndarray:
+    _check_parsed(result, column, cells, parsed, "a date")
+    if result.mapping.table != "events":
+        return parsed.values
+    clock = source_cells(result.sheet, result.mapping, "time")
+    seconds = clock.map(
+        lambda text: 0 if is_missing(text) else -1 if (at := time_of_day(text)) is None else at, np.int64
+    )
+    result.refuse("bad-date", f"{_examples(result, clock, seconds < 0)} is not a time of day", seconds < 0)
+    days = parsed.values.astype("datetime64[D]")
+    return np.where(seconds > 0, days + seconds.astype("timedelta64[s]"), parsed.values)
+
+
+def _numbers(result: Converted, column: Column, cells: Cells, decimal: str) -> np.ndarray:
+    whole, given_unit = column.kind == "integer", result.mapping.units.get(column.name, "")
+    if given_unit and column.unit not in HOURS_IN:
+        raise InputError(f"{result.sheet.source}: {column.name} is not a time, so it cannot be in {given_unit}.")
+    parsed = read_numbers(
+        _trusted(result, cells),
+        decimal,
+        where=_where(result, column.name),
+        separator=result.sheet.separator,
+        unit=given_unit or column.unit,
+        whole=whole,
+    )
+    _check_parsed(result, column, cells, parsed, "a number")
+    values = parsed.values + 0.0
+    if given_unit:
+        values = values * HOURS_IN[given_unit] / HOURS_IN[column.unit]
+        result.note("assumption", f"{column.name} was converted from {given_unit} to {column.unit}")
+    largest = column.maximum or LARGEST_NUMBER
+    for wrong, cause in (
+        (values < 0, "is negative"),
+        ((values == 0) & column.positive, "must be above 0"),
+        (values > largest, f"is above the limit of {largest:,g}"),
+        ((values % 1 > 0) & whole, "is not a whole number"),
+    ):
+        _reject(result, column, "out-of-range", cause, cells, wrong)
+        values[wrong] = np.nan
+    return values

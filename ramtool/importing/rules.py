@@ -1,0 +1,137 @@
+"""Filters that choose rows, and keyword rules that find the part in free text."""
+
+import fnmatch
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ramtool.core.errors import InputError
+from ramtool.importing.numbers import is_number
+from ramtool.importing.sheet import Cells, ReadOptions, Sheet, fold, quote
+from ramtool.importing.values import read_dates, read_numbers
+
+FILTER_TESTS = ("is", "is not", "contains", "does not contain", "is empty", "is not empty", "at least", "at most")
+NO_RULE = -1
+
+_WORD = re.compile(r"[^\W_]+")
+_TERM = re.compile(r'(?:(?<!\S)(-))?(?:"([^"]*)"|([^\s"]+))')
+_COMMON_WORDS = frozenset(["and", "for", "the", "not", "out", "from", "with", "off"])
+
+
+@dataclass(frozen=True)
+class RowFilter:
+    """Keeps the rows whose cell passes the test. `text` may list alternatives, with ; between them."""
+
+    column: str
+    test: str
+    text: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.column} {self.test} {self.text}".strip()
+
+
+@dataclass(frozen=True)
+class KeywordRule:
+    """`keywords` lists alternatives, with commas. Each needs all its words: `hyd* pump -hose, "main pump"`."""
+
+    part: str
+    keywords: str
+
+
+def passing(sheet: Sheet, filters: Sequence[RowFilter], reading: ReadOptions) -> np.ndarray:
+    """The rows that pass every filter."""
+    keep = np.ones(len(sheet), bool)
+    for row_filter in filters:
+        keep &= _passing(sheet, row_filter, reading)
+    return keep
+
+
+def _passing(sheet: Sheet, row_filter: RowFilter, reading: ReadOptions) -> np.ndarray:
+    cells, test = sheet.column(row_filter.column), row_filter.test
+    wanted = [fold(text) for text in row_filter.text.split(";") if text.strip()]
+    if test in ("at least", "at most"):
+        values, limit = _comparable(sheet, row_filter, reading)
+        # A cell that cannot be compared stays, so that it is reported rather than filtered away.
+        return ~(values < limit if test == "at least" else values > limit)
+    if "empty" in test:
+        found = ~cells.map(bool, bool)
+    elif "contain" in test:
+        found = cells.map(lambda text: any(map(fold(text).__contains__, wanted)), bool)
+    else:
+        found = cells.map(lambda text: fold(text) in wanted, bool)
+    return ~found if "not" in test else found
+
+
+def _comparable(sheet: Sheet, row_filter: RowFilter, reading: ReadOptions) -> tuple[np.ndarray, np.generic]:
+    cells, text = sheet.column(row_filter.column), row_filter.text.strip()
+    where = f"{sheet.source}, column '{row_filter.column}'"
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text) and not np.isnat(day := read_dates([text]).values[0]):
+        return read_dates(cells, reading.date_order, where=where).values.astype("datetime64[D]"), day
+    if is_number(text):
+        numbers = read_numbers(cells, reading.decimal, where=where, separator=sheet.separator)
+        return numbers.values, read_numbers([text], "point").values[0]
+    raise InputError(f"The filter '{row_filter}' needs a number, or a date like 2024-01-31, not {quote(text)}.")
+
+
+class KeywordIndex:
+    """The words of a column of free text, so that a rule can be counted while it is typed."""
+
+    def __init__(self, cells: Cells) -> None:
+        self._cells = cells
+        self._texts = [" ".join(_WORD.findall(fold(text))) for text in cells.values]
+        self._holding: defaultdict[str, list[int]] = defaultdict(list)
+        self._found: dict[str, np.ndarray] = {}
+        for code, text in enumerate(self._texts):
+            for word in set(text.split()):
+                self._holding[word].append(code)
+
+    def matches(self, keywords: str) -> np.ndarray:
+        """The rows that the keywords match."""
+        if keywords not in self._found:
+            found = np.zeros(len(self._texts), bool)
+            for alternative in re.findall(r'(?:"[^"]*"|[^,;])+', fold(keywords)):
+                found |= self._alternative(alternative)
+            self._found = {**dict(list(self._found.items())[-200:]), keywords: found}
+        return self._found[keywords][self._cells.codes]
+
+    def assign(self, rules: Sequence[KeywordRule]) -> np.ndarray:
+        """For each row the first rule that matches it, or NO_RULE."""
+        assigned = np.full(len(self._cells), NO_RULE, np.int32)
+        for number, rule in reversed(list(enumerate(rules))):
+            if rule.part.strip():
+                assigned[self.matches(rule.keywords)] = number
+        return assigned
+
+    def common_words(self, rows: np.ndarray, most: int) -> list[tuple[str, int]]:
+        """The words that most of the given rows hold: the candidates for the next rule."""
+        weights = np.bincount(self._cells.codes[rows], minlength=len(self._texts))
+        counts: Counter[str] = Counter()
+        for code in np.argsort(-weights, kind="stable")[: min(20_000, np.count_nonzero(weights))].tolist():
+            for word in dict.fromkeys(self._texts[code].split()):
+                if len(word) > 2 and not word.isdigit() and word not in _COMMON_WORDS:
+                    counts[word] += int(weights[code])
+        return counts.most_common(most)
+
+    def _alternative(self, alternative: str) -> np.ndarray:
+        found, any_wanted = np.ones(len(self._texts), bool), False
+        for minus, phrase, single in _TERM.findall(alternative):
+            if words := re.findall(r"(?:[^\W_]|\*)+", phrase or single):
+                found &= ~self._phrase(words) if minus else self._phrase(words)
+                any_wanted |= not minus
+        return found & any_wanted
+
+    def _phrase(self, words: Sequence[str]) -> np.ndarray:
+        found = np.ones(len(self._texts), bool)
+        spellings = [set(fnmatch.filter(self._holding, word)) if "*" in word else {word} for word in words]
+        for each in spellings:
+            holding = np.zeros(len(self._texts), bool)
+            holding[[code for word in each for code in self._holding.get(word, ())]] = True
+            found &= holding
+        for code in np.flatnonzero(found).tolist() if len(words) > 1 else ():
+            text = self._texts[code].split()
+            runs = zip(*(text[start:] for start in range(len(words))), strict=False)
+            found[code] = any(all(map(set.__contains__, spellings, run)) for run in runs)
+        return found

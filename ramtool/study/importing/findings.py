@@ -1,0 +1,103 @@
+"""The findings of a project, and what the analyst can do with one: open its rows, mend, export or dismiss it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ramtool.core.errors import InputError
+from ramtool.core.progress import SILENT, Progress
+from ramtool.core.records import Finding
+from ramtool.core.spreadsheet import Worksheet, write_csv, write_workbook
+from ramtool.importing.converting import convert_sheet
+from ramtool.importing.sheet import Sheet, is_unnamed
+from ramtool.study.importing.checking import CHECKS, check_data
+from ramtool.study.importing.exporting import table_sheet
+from ramtool.study.importing.files import store_sheets, with_checks
+from ramtool.study.importing.ledger import Ledger, finding_key, held_digests
+from ramtool.study.importing.records import FINDINGS, MENDED, HeldRows, held_kind
+from ramtool.study.importing.result import ImportResult
+from ramtool.study.project import DecisionKind, Project
+
+# The messages of findings on the present tables that the analyst has seen and accepts.
+DISMISSED = DecisionKind("dismissed findings", str)
+FINDING_TOPICS = (FINDINGS.name, DISMISSED.name)
+
+
+def data_findings(project: Project, *, recheck: bool = True, progress: Progress = SILENT) -> list[Finding]:
+    """Those that imports stored and those that hold for the present tables, the gravest first.
+
+    Without `recheck` this is quick whatever the project's size, and the second kind may be out of date.
+    """
+    saved = project.result(CHECKS)
+    checks = check_data(project, progress) if recheck else saved.value if saved else ()
+    dismissed = project.decisions(DISMISSED)
+    findings = [stored.finding for stored in project.decisions(FINDINGS).values()]
+    findings += [finding for finding in checks if finding_key(finding) not in dismissed]
+    return sorted(findings, key=lambda each: (each.severity != "error", each.severity != "warning", each.message))
+
+
+def held_rows(project: Project, finding: Finding) -> HeldRows | None:
+    """The rows that were left out, as they stood in their file; None if the finding left none out."""
+    return project.decisions(held_kind(finding_key(finding))).get("")
+
+
+def retry(
+    project: Project, finding: Finding, rows: Sequence[Sequence[str]], progress: Progress = SILENT
+) -> ImportResult:
+    """Import the held rows as mended: one row of `rows` for each, in order. Those that are still wrong stay held.
+
+    A row that has been emptied is given up.
+    """
+    held = held_rows(project, finding)
+    if held is None:
+        raise InputError("These rows have been imported or dismissed in the meantime.")
+    if len(rows) != len(held.rows) or any(len(row) != len(held.header) for row in rows):
+        raise InputError(
+            f"Give {len(held.rows):,} rows of {len(held.header)} cells: one for each row that was left out."
+        )
+    kept = np.array([any(cell.strip() for cell in row) for row in rows])
+    sheet = Sheet.of(held.file, held.header, rows, held.lines)
+    if finding.code == "shifted-row":
+        spilt = [
+            column.map(bool, bool) for name, column in zip(sheet.header, sheet.columns, strict=True) if is_unnamed(name)
+        ]
+        sheet = replace(sheet, shifted=np.any([sheet.shifted, *spilt[-1:]], axis=0))
+    converted = convert_sheet(sheet.take(kept), held.mapping)
+    converted.findings.clear()
+    with project.change("mend rows") as change:
+        ledger = Ledger(change)
+        ledger.withdraw(finding_key(finding))
+        store_sheets(ledger, [converted], progress)
+        # The file's own version of a row is settled once it has been replaced by any other.
+        edited = [list(row) != original for row, original in zip(rows, held.rows, strict=True)]
+        settled = held_digests(held)[np.array(edited)].tolist()
+        change.decide(MENDED, {"": [*ledger.decisions(MENDED).get("", []), *settled]})
+    return with_checks(project, ledger.result(), set(), progress)
+
+
+def dismiss(project: Project, finding: Finding) -> None:
+    """Take a finding off the list, with the rows that it holds. It can be undone."""
+    key = finding_key(finding)
+    stored = key in project.decisions(FINDINGS)
+    with project.change("dismiss a finding") as change:
+        if stored:
+            Ledger(change).withdraw(key)
+        else:
+            change.decide(DISMISSED, {key: finding.message})
+
+
+def export_finding(project: Project, finding: Finding, path: str | Path) -> None:
+    """Write a finding's rows to a CSV file or a workbook, in a form that can be mended there and imported."""
+    if held := held_rows(project, finding):
+        header = ["" if is_unnamed(name) and finding.code == "shifted-row" else name for name in held.header]
+        sheet = Worksheet(finding.table, header, held.rows)
+    elif finding.table and finding.row_ids:
+        sheet = table_sheet(project, finding.table, finding.row_ids)
+    else:
+        raise InputError("This finding is about a file as a whole, so it has no rows to export.")
+    if Path(path).suffix.lower() == ".xlsx":
+        write_workbook(path, [sheet])
+    else:
+        write_csv(path, sheet.header, sheet.rows)

@@ -1,0 +1,47 @@
+"""What goes into an import and what comes of it."""
+
+from dataclasses import dataclass
+
+from ramtool.core.formatting import count
+from ramtool.core.records import Finding
+from ramtool.core.tables import TABLES
+from ramtool.importing.mapping import SheetMapping
+from ramtool.importing.sheet import Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    sheet: Sheet
+    mapping: SheetMapping
+    # Keep the mapping in the project, for the next file of this kind.
+    remember: bool = False
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    """Numbers of rows, by table."""
+
+    added: dict[str, int]
+    updated: dict[str, int]
+    # Rows that the project already had.
+    present: dict[str, int]
+    filtered: dict[str, int]
+    # Rows that were left out, and are kept with their findings until they are mended or dismissed.
+    refused: dict[str, int]
+    findings: tuple[Finding, ...]
+
+    @property
+    def summary(self) -> str:
+        added = [f"{rows:,} to {TABLES[table].label.lower()}" for table, rows in self.added.items() if rows]
+        sentences = [
+            f"Added {count(sum(self.added.values()), 'row')}: {', '.join(added)}." if added else "Nothing new."
+        ]
+        for rows, what in (
+            (self.updated, "updated"),
+            (self.present, "already in the project"),
+            (self.filtered, "filtered out"),
+            (self.refused, "left out"),
+        ):
+            if total := sum(rows.values()):
+                sentences.append(f"{count(total, 'row was', 'rows were')} {what}.")
+        return " ".join(sentences)
