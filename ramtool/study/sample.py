@@ -56,6 +56,7 @@ def sample_path() -> Path:
 
 def ensure_sample(path: str | Path | None = None, *, size: str = "full", progress: Progress = SILENT) -> Path:
     """What a first start does: create the sample unless it is there, then analyse it and review its lines."""
+    from ramtool.study.importing.checking import check_data
     from ramtool.study.review import REVIEW, review_fleet
 
     path = Path(path or sample_path())
@@ -64,7 +65,8 @@ def ensure_sample(path: str | Path | None = None, *, size: str = "full", progres
     with Project.open(path) as project:
         # A first start that was cancelled leaves lines without a review.
         if set(project.fleet().lines) - set(project.result_changes(REVIEW)):
-            review_fleet(project, progress=progress.part(0.15, 1.0))
+            review_fleet(project, progress=progress.part(0.15, 0.97))
+            check_data(project, progress.part(0.97, 1.0))
     return path
 
 

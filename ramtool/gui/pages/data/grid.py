@@ -1,0 +1,160 @@
+"""The cells of one table, with a spreadsheet's keys."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtGui import QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication
+
+from ramtool.core.tables import TABLES, Column
+from ramtool.gui import theme
+from ramtool.gui.pages.data.editor import Editor
+from ramtool.gui.pages.data.model import CellEditors, RowsModel
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.table import Index, TableView
+from ramtool.study.editing.browsing import View
+from ramtool.study.editing.fields import machine_of, suggestions, title_of
+from ramtool.study.editing.pasting import Paste, filled, read_grid
+from ramtool.study.editing.writing import Block
+
+_ROWS_MEASURED = 100
+_WIDEST, _MOST_SPARE = 330, 60
+
+
+class Grid(TableView):
+    def __init__(self, session: Session, editor: Editor, table: str, view: Callable[[], View]) -> None:
+        super().__init__(TABLES[table].label)
+        self._session, self._editor, self._table, self._view = session, editor, table, view
+        self._widths: list[int] = []
+        # Shown in the middle while there are no rows.
+        self.placeholder = ""
+        self.rows = RowsModel(session, table, self)
+        self.setModel(self.rows)
+        self.setItemDelegate(CellEditors(self._suggest, self))
+        self.setShowGrid(True)
+        self.verticalHeader().show()
+        self.verticalHeader().setHighlightSections(False)
+        # To paint itself a header asks whether whole columns are selected, which visits every one of their cells.
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setSelectionModel(QItemSelectionModel(self.rows, self))
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.horizontalHeader().setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
+        # Queued, so that the cell's editor has closed before any question is asked.
+        self.rows.typed.connect(self._write_cell, Qt.ConnectionType.QueuedConnection)
+        for text, slot, shortcut in (
+            ("Paste", self.paste, QKeySequence.StandardKey.Paste),
+            ("Paste as new rows", self.paste_rows, "Ctrl+Shift+V"),
+            ("Clear the cells", self.clear_cells, QKeySequence.StandardKey.Delete),
+            ("Delete the rows…", self.delete_rows, "Ctrl+-"),
+        ):
+            self.add_action(text, partial(session.attempt, slot), shortcut)
+
+    def current_id(self) -> int | None:
+        index = self.currentIndex()
+        return int(self.rows.ids[index.row()]) if index.isValid() else None
+
+    def show_rows(self, columns: tuple[Column, ...], ids: np.ndarray) -> None:
+        measure = tuple(self.rows.columns) != columns or not len(self.rows.ids)
+        self.rows.show_rows(columns, ids)
+        if measure:
+            self._measure()
+
+    def go_to(self, number: int, column: int) -> None:
+        self.setCurrentIndex(self.rows.index(number, max(column, 0)))
+        self.scrollTo(self.currentIndex())
+
+    def copy(self) -> None:
+        """Copy the selected cells; or all, if none is selected. Whole rows get their headings."""
+        ids, columns = self._selected()
+        if not columns:
+            ids, columns = self.rows.ids.tolist(), list(self.rows.columns)
+        header = len(columns) == len(self.rows.columns)
+        self._session.attempt(lambda: self._editor.copy(self._table, columns, ids, header=header))
+
+    def export(self) -> None:
+        self._session.attempt(lambda: self._editor.export(self._view()))
+
+    def paste(self) -> None:
+        """One value fills the selected cells; more are laid over the table from the first of them."""
+        text = QApplication.clipboard().text()
+        ids, columns = self._selected()
+        if not ids:
+            self.paste_rows()
+        elif "\t" not in text and text.count("\n") <= 1 and len(grid := read_grid(text)) == 1:
+            self._fill(grid[0][0])
+        else:
+            top = self.rows.number_of(ids[0]) or 0
+            below = self.rows.ids[top : top + text.count("\n") + text.count("\r") + 1].tolist()
+            to_the_right = self.rows.columns[self.rows.columns.index(columns[0]) :]
+            self._editor.paste(Paste(self._table, text, to_the_right, below))
+
+    def paste_rows(self) -> None:
+        self._editor.paste(Paste(self._table, QApplication.clipboard().text(), self.rows.columns))
+
+    def clear_cells(self) -> None:
+        """Whole rows cannot be left empty, so for them it means deleting."""
+        if len(self._selected()[1]) == len(self.rows.columns):
+            self.delete_rows()
+        else:
+            self._fill("")
+
+    def delete_rows(self) -> None:
+        self._editor.delete(self._table, self._selected()[0])
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not len(self.rows.ids):
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(theme.colours().muted)
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._share_width()
+
+    def _ranges(self) -> list[tuple[slice, range]]:
+        ranges = list(self.selectionModel().selection())  # type: ignore[call-overload]
+        return [(slice(each.top(), each.bottom() + 1), range(each.left(), each.right() + 1)) for each in ranges]
+
+    def _selected(self) -> tuple[list[int], list[Column]]:
+        """The ids of the rows, and the columns, that have a selected cell."""
+        rows, columns = np.zeros(len(self.rows.ids), bool), set[int]()
+        for numbers, places in self._ranges():
+            rows[numbers] = True
+            columns.update(places)
+        return self.rows.ids[rows].tolist(), [self.rows.columns[place] for place in sorted(columns)]
+
+    def _fill(self, text: str) -> None:
+        ranges = [
+            (self.rows.ids[numbers].tolist(), [self.rows.columns[place] for place in places])
+            for numbers, places in self._ranges()
+        ]
+        if ranges:
+            self._editor.write(filled(self._table, ranges, text))
+
+    def _write_cell(self, row_id: int, column: Column, text: str) -> None:
+        self._session.attempt(lambda: self._editor.write(Block(self._table, [column], [row_id], [[text]])))
+
+    def _suggest(self, index: Index) -> list[str]:
+        project = self._session.project
+        machine = machine_of(project, self.rows.row(index.row()) or {})
+        return suggestions(project, self._table, self.rows.columns[index.column()], machine)
+
+    def _measure(self) -> None:
+        advance, model = self.fontMetrics().horizontalAdvance, self.rows
+        numbers = range(min(model.rowCount(), _ROWS_MEASURED))
+        self._widths = []
+        for place, column in enumerate(model.columns):
+            texts = {model.data(model.index(number, place)) or "" for number in numbers}
+            cells = min(max(map(advance, texts), default=0), _WIDEST)
+            self._widths.append(max(advance(title_of(column)) + 28, cells + 14))
+        self._share_width()
+
+    def _share_width(self) -> None:
+        spare = (self.viewport().width() - sum(self._widths)) // max(len(self._widths), 1)
+        for place, width in enumerate(self._widths):
+            self.setColumnWidth(place, width + min(max(spare, 0), _MOST_SPARE))

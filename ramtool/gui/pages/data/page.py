@@ -1,0 +1,112 @@
+"""The Data page: a tab for each table, one for the BOM as a tree, and one for the findings."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from ramtool.core.formatting import count
+from ramtool.core.tables import TABLES
+from ramtool.gui.page import Page
+from ramtool.gui.pages.data.editor import Editor
+from ramtool.gui.pages.data.findings_pane import FindingsPane
+from ramtool.gui.pages.data.table_pane import TablePane
+from ramtool.gui.pages.data.tree_pane import TreePane
+from ramtool.gui.widgets.basics import column
+from ramtool.study.editing.browsing import IS, Filter
+from ramtool.study.editing.contents import describe_contents
+from ramtool.study.editing.writing import Outcome
+from ramtool.study.importing.findings import data_findings
+
+_TREE, _FINDINGS = "tree", "findings"
+_TABS = {
+    **{name: TABLES[name].label for name in ("events", "installations", "machines", "parts", "bom")},
+    _TREE: "BOM tree",
+    **{name: TABLES[name].label for name in ("tasks", "task_parts", "crews")},
+    _FINDINGS: "Findings",
+}
+
+
+class DataPage(Page):
+    def build(self) -> QWidget:
+        self.editor = Editor(self.session, self)
+        self.editor.written.connect(self._note_edit)
+        self._panes: dict[str, TablePane | TreePane | FindingsPane] = {}
+        self._typing_in = False
+        self._remarks: tuple[str, ...] = ()
+        self._remarked_step: object = None
+        self.import_button = self.add_action("Import files…", partial(self.session.trigger, "import"), job=True)
+        self.tabs = QTabWidget()
+        self.tabs.setAccessibleName("Tables")
+        for title in _TABS.values():
+            holder = column()
+            holder.setContentsMargins(0, 6, 0, 0)
+            self.tabs.addTab(holder, title)
+        self.tabs.currentChanged.connect(lambda _: self.pane)
+        return self.tabs
+
+    @property
+    def pane(self) -> Any:
+        """The pane of the tab on show. It is made when it is first needed."""
+        name = list(_TABS)[self.tabs.currentIndex()]
+        if name not in self._panes:
+            if name == _FINDINGS:
+                self._panes[name] = FindingsPane(self.session)
+            elif name == _TREE:
+                self._panes[name] = TreePane(self.session, self.editor)
+            else:
+                self._panes[name] = TablePane(self.session, self.editor, name)
+            layout = self.tabs.currentWidget().layout()
+            assert layout is not None
+            layout.addWidget(self._panes[name])
+            self._panes[name].show()
+        return self._panes[name]
+
+    def refresh(self) -> None:
+        project = self.session.project
+        contents, findings = describe_contents(project), data_findings(project, recheck=False)
+        empty = contents.is_empty and not findings and not self._typing_in
+        self.import_button.setVisible(not empty)
+        if empty:
+            self.show_empty(
+                contents.sentence,
+                "Import an export of your maintenance system: a list of replacements with date, machine and part is "
+                "enough to start. Or type the data in, beginning with the machines.",
+                ("Import files…", partial(self.session.trigger, "import")),
+                ("Type or paste the data", self._start_typing),
+                ("Save a template workbook…", partial(self.session.trigger, "template")),
+            )
+            return
+        serious = sum(finding.severity != "note" for finding in findings)
+        sentence = f"{contents.sentence} {count(serious, 'finding needs', 'findings need')} a look."
+        # Remarks on an edit stand until the next change.
+        remarks = self._remarks if self._remarked_step == project.next_step() else ()
+        self.conclude(sentence if serious else contents.sentence, [*remarks, *contents.gaps])
+        self.pane.refresh()
+
+    def reveal(self, **where: Any) -> None:
+        """`findings=True`; or `table`, with `row_ids` or with columns and their values, such as `part="BLT-101"`."""
+        if where.pop("findings", False):
+            self._show_tab(_FINDINGS)
+            return
+        table, ids = where.pop("table", "events"), where.pop("row_ids", None)
+        filters = tuple(Filter(TABLES[table].column(name), IS, value) for name, value in where.items())
+        self._show_tab(table)
+        self.pane.show_only(None if ids is None else _distinct(ids), filters)
+        self.pane.grid.setFocus()
+
+    def _show_tab(self, name: str) -> None:
+        self.tabs.setCurrentIndex(list(_TABS).index(name))
+
+    def _start_typing(self) -> None:
+        self._typing_in = True
+        self._show_tab("machines")
+        self.session.notify()
+
+    def _note_edit(self, _: str, outcome: Outcome) -> None:
+        self._remarks, self._remarked_step = outcome.remarks, self.session.project.next_step()
+
+
+def _distinct(ids: Iterable[int]) -> tuple[int, ...]:
+    return tuple(dict.fromkeys(map(int, ids)))

@@ -1,0 +1,41 @@
+"""What a project's tables hold, and what they still lack, in words."""
+
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from ramtool.core.formatting import count, day
+from ramtool.store.schema import SQL_TABLES
+from ramtool.study.project import Project
+
+
+@dataclass(frozen=True)
+class Contents:
+    sentence: str
+    # What the next steps will miss.
+    gaps: tuple[str, ...] = ()
+    is_empty: bool = False
+
+
+def describe_contents(project: Project) -> Contents:
+    fleet, events = project.fleet(), project.count("events")
+    if not (fleet.machines or fleet.parts or fleet.crews):
+        return Contents("The project holds no data yet.", is_empty=True)
+    dates = SQL_TABLES["events"].c.date
+    with project.reading() as connection:
+        # Asked for one at a time, each is a single look into the index.
+        first, last = (connection.scalar(sa.select(end(dates))) for end in (sa.func.min, sa.func.max))
+    history = f"{count(events, 'event')} from {day(first)} to {day(last)}" if events else "No events yet"
+    sentence = (
+        f"{history}, for {count(len(fleet.installations), 'installation')} on {count(len(fleet.lines), 'line')}, "
+        f"with {count(len(fleet.parts), 'part')} and {count(len(fleet.tasks), 'task')}."
+    )
+    bare = sum(not task.positions for task in fleet.tasks.values())
+    gaps = {
+        "Lives are fitted from events: add or import some.": not events,
+        "To have intervals revised, enter today's tasks under Tasks, and what each replaces under Task parts.": (
+            not fleet.tasks
+        ),
+        f"{count(bare, 'task names', 'tasks name')} no position under Task parts, and cannot be revised.": bare > 0,
+    }
+    return Contents(sentence, tuple(text for text, lacking in gaps.items() if lacking))
