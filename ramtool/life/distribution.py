@@ -49,7 +49,11 @@ class Distribution:
         return hash((self.model, self.values))
 
     def __str__(self) -> str:
-        return f"{self.label} ({', '.join(f'{name} {number(value)}' for name, value in self.parameters.items())})"
+        return f"{self.label} ({self.parameter_text})"
+
+    @property
+    def parameter_text(self) -> str:
+        return ", ".join(f"{name} {number(value)}" for name, value in self.parameters.items())
 
     @classmethod
     def weibull(cls, scale: float, shape: float) -> "Distribution":

@@ -1,4 +1,4 @@
-"""Estimates that assume no model: Kaplan-Meier, Nelson-Aalen and Turnbull, through lifelines, which is imported late."""
+"""Estimates that assume no model: Kaplan-Meier, Nelson-Aalen and Turnbull, through lifelines, imported late."""
 
 import warnings
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from ramtool.life.comparing import RiskSets
 from ramtool.life.data import FAILURE, Floats, LifeData
 from ramtool.life.estimate import NoEstimate, normal_score
 
+ESTIMATORS = {"kaplan_meier": "Kaplan-Meier", "nelson_aalen": "Nelson-Aalen", "turnbull": "Turnbull"}
 # lifelines solves Turnbull's equations in plain Python, which takes minutes beyond this.
 MOST_TURNBULL_BRACKETS = 400
 
@@ -114,3 +115,10 @@ def _fitted(fitter: Any, data: LifeData, risk: RiskSets) -> Any:
             return fitter.fit(last[seen], data.status[seen] == FAILURE, timeline, entry, weights=data.count[seen])
     except StatError:
         raise NoEstimate("Every early unit failed before the next one entered, so the estimate falls to 0.") from None
+
+
+def empirical_estimate(data: LifeData, estimator: str, level: float = 0.95) -> Empirical:
+    """One of `ESTIMATORS`, by name."""
+    if estimator == "turnbull":
+        return turnbull(data)
+    return {"kaplan_meier": kaplan_meier, "nelson_aalen": nelson_aalen}[estimator](data, level)

@@ -11,6 +11,8 @@ from ramtool.core.errors import InputError
 from ramtool.life.data import FAILURE, SUSPENSION, Floats, LifeData
 from ramtool.life.estimate import NoEstimate, normal_score
 
+MOST_EVENTS = 5_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class SystemHistory:
@@ -64,13 +66,34 @@ def histories_of(data: LifeData, systems: ArrayLike) -> dict[str, SystemHistory]
     labels = np.asarray(systems).astype(str)
     if labels.shape != (len(data),):
         raise InputError("systems must hold one label for each row.")
+    if data.failures > MOST_EVENTS:
+        raise InputError(f"{data.failures:,} repeated events are too many; the limit is {MOST_EVENTS:,}.")
     histories = {}
     for label in np.unique(labels).tolist():
         rows = data.select(labels == label)
         failed, ends = rows.status == FAILURE, rows.time[rows.status == SUSPENSION]
         ages = np.repeat(rows.time[failed], np.round(rows.count[failed]).astype(int))
-        histories[label] = SystemHistory(ages, float(ends.max()) if len(ends) else None, float(rows.entry.min()))
+        try:
+            histories[label] = SystemHistory(ages, float(ends.max()) if len(ends) else None, float(rows.entry.min()))
+        except InputError as error:
+            raise InputError(f"System {label}: {error}") from None
     return histories
+
+
+def gaps_between_events(histories: Sequence[SystemHistory]) -> tuple[LifeData, int]:
+    """The lives, if every event renews its system; and how many events were left out for closing a gap of 0.
+
+    The first gap of a system that was not observed from new is a suspension, since it began earlier.
+    """
+    failures, suspensions, repeats = [np.empty(0)], [np.empty(0)], 0
+    for history in histories:
+        gaps = np.diff(np.concatenate(([history.start], history.ages, [history.last_age])))
+        known = 1 if history.start > 0 and len(history.ages) else 0
+        closed, open_ended = gaps[known:-1], np.append(gaps[:known], gaps[-1])
+        failures.append(closed[closed > 0])
+        suspensions.append(open_ended[open_ended > 0])
+        repeats += int((closed == 0).sum())
+    return LifeData.of(np.concatenate(failures), np.concatenate(suspensions)), repeats
 
 
 def laplace_trend(histories: Sequence[SystemHistory]) -> Trend:

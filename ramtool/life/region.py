@@ -1,7 +1,7 @@
 """The likelihood-ratio confidence region of a location-scale fit.
 
 The profile-likelihood bounds of any quantity are its extremes over this region, so one traced edge serves the
-parameters, the B-lives and every band. The edge is traced in slices of equal slope, since late entry can bend the region.
+parameters, the B-lives and every band. It is traced in slices of equal slope, since late entry can bend the region.
 """
 
 import math

@@ -1,0 +1,1 @@
+"""The fit panel that Life analysis and Quick fit share."""

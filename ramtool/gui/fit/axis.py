@@ -1,0 +1,60 @@
+"""The vertical axis of probability paper, and percentages as an analyst writes them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ramtool.core.formatting import number
+from ramtool.gui.widgets.axes import NumberAxis
+from ramtool.life.paper import Paper
+
+_DECADES = [10.0**-power for power in range(2, 13)]
+# In the order in which they get a place, where there is not room for all.
+_TICKS = np.array(
+    [
+        *(0.1, 0.5, 0.9, 0.99, *_DECADES, 0.999, 0.9999, 0.2, 0.05, 0.02, 0.7, 0.3, 0.95, 0.8),
+        *(step * decade for step in (5, 2) for decade in _DECADES[1:]),
+        *(0.4, 0.6, 0.03, 0.15, 0.04),
+    ]
+)
+_TICK_PIXELS = 19
+
+
+def chance(probability: float) -> str:
+    """A percentage that keeps its digits at both ends: 0.012%, 45.6%, 99.988%."""
+    if np.isnan(probability):
+        return number(probability)
+    if 0.99 < probability < 1:
+        decimals = min(8, 1 - int(np.floor(np.log10(100 * (1 - probability)))))
+        return f"{100 * probability:.{decimals}f}%"
+    return f"{number(100 * probability)}%"
+
+
+class ProbabilityAxis(NumberAxis):
+    """Without a `paper` it is an ordinary axis."""
+
+    def __init__(self) -> None:
+        super().__init__("left")
+        self.paper: Paper | None = None
+
+    def set_paper(self, paper: Paper | None, *, percent: bool = False) -> None:
+        self.paper = paper
+        self.text = (lambda value: f"{number(100 * value, 6)}%") if percent else (lambda value: number(value, 6))
+        self.picture = None
+        self.update()
+
+    def tickValues(self, low: float, high: float, size: float) -> Any:
+        if self.paper is None:
+            return super().tickValues(low, high, size)
+        least_gap = _TICK_PIXELS * abs(high - low) / max(size, 1.0)
+        placed: list[float] = []
+        for height in self.paper.height(_TICKS).tolist():
+            if low <= height <= high and all(abs(height - other) >= least_gap for other in placed):
+                placed.append(height)
+        return [(1.0, sorted(placed))]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float | None) -> list[str]:
+        if self.paper is None:
+            return super().tickStrings(values, scale, spacing)
+        return [f"{number(100 * share, 4)}%" for share in self.paper.probability(values)]

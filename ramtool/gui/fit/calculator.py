@@ -1,0 +1,116 @@
+"""Questions to a fit: the reliability at an age, a B-life, and the chance of surviving a further time."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
+
+from ramtool.core.errors import InputError
+from ramtool.gui.fit.axis import chance
+from ramtool.gui.fit.lives import Lives
+from ramtool.gui.widgets.basics import label, row
+from ramtool.importing.sheet import Cells
+from ramtool.importing.values import read_numbers
+from ramtool.life.bounds import BOUND_KINDS, Bounds, Interval
+
+
+class Calculator(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._lives: Lives | None = None
+        self._bounds: Bounds | None = None
+        self.age, self.share = self._box("Age"), self._box("Percentage failed")
+        self.further, self.reached = self._box("Further time"), self._box("Age reached")
+        self.share.setText("10")
+        self.reliability, self.b_life, self.conditional = (label(wrap=True) for _ in range(3))
+        self.remark = label(role="muted", wrap=True)
+        self._units = [label() for _ in range(3)]
+        questions = (
+            (row(label("Reliability at"), self.age, self._units[0], None), self.reliability),
+            (row(label("Age by which"), self.share, label("% have failed"), None), self.b_life),
+            (
+                row(
+                    label("Lasts"),
+                    self.further,
+                    self._units[1],
+                    label("more, from"),
+                    self.reached,
+                    self._units[2],
+                    None,
+                ),
+                self.conditional,
+            ),
+        )
+        layout = QGridLayout(self)
+        layout.setContentsMargins(4, 2, 4, 0)
+        for line, (question, answer) in enumerate(questions):
+            layout.addWidget(question, line, 0)
+            layout.addWidget(answer, line, 1)
+        layout.addWidget(self.remark, 3, 0, 1, 2, Qt.AlignmentFlag.AlignTop)
+        layout.setColumnStretch(1, 1)
+        layout.setRowStretch(3, 1)
+
+    def show_fit(self, lives: Lives, bounds: Bounds | None) -> None:
+        self._lives, self._bounds = lives, bounds
+        for unit in self._units:
+            unit.setText(lives.unit)
+        # A number that the user has typed stays, to compare parts at one age.
+        for box, share in ((self.age, 0.5), (self.further, 0.1), (self.reached, 0.5)):
+            if not box.isModified():
+                box.setText(f"{float(f'{share * lives.data.oldest:.2g}'):.10g}")
+        self._calculate()
+
+    def _box(self, name: str) -> QLineEdit:
+        box = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
+        box.setAccessibleName(name)
+        box.setFixedWidth(68)
+        box.textEdited.connect(lambda _: self._calculate())
+        return box
+
+    def _calculate(self) -> None:
+        lives, bounds = self._lives, self._bounds
+        if lives is None or bounds is None:
+            for answer in (self.reliability, self.b_life, self.conditional, self.remark):
+                answer.setText("")
+            return
+        ages: list[float] = []
+
+        def reliability() -> Interval:
+            ages.append(_value(self.age))
+            return bounds.reliability(ages[-1])
+
+        def b_life() -> Interval:
+            if not 0 < (share := _value(self.share)) < 100:
+                raise InputError("Give a percentage between 0 and 100.")
+            found = bounds.b_life(share / 100)
+            ages.append(found.estimate)
+            return found
+
+        def conditional() -> Interval:
+            further, reached = _value(self.further), _value(self.reached)
+            ages.append(further + reached)
+            return bounds.conditional_reliability(further, reached)
+
+        _answer(self.reliability, reliability, chance)
+        _answer(self.b_life, b_life, lives.age)
+        _answer(self.conditional, conditional, chance)
+        remark = f"{bounds.fit.label}; in brackets, {100 * bounds.level:g}% bounds ({BOUND_KINDS[bounds.kind]})."
+        if max(ages, default=0.0) > lives.data.oldest:
+            remark += f" Beyond {lives.age(lives.data.oldest)}, the oldest age seen, answers rest on the model alone."
+        self.remark.setText(remark)
+
+
+def _value(box: QLineEdit) -> float:
+    value = float(read_numbers(Cells.of([box.text().strip()]), "point").values[0])
+    if not 0 <= value < np.inf:
+        raise InputError("Give a number of 0 or more.")
+    return value
+
+
+def _answer(target: QLabel, ask: Callable[[], Interval], show: Callable[[float], str]) -> None:
+    try:
+        found = ask()
+        target.setText(f"{show(found.estimate)} ({show(found.low)} to {show(found.high)})")
+    except InputError as error:
+        target.setText(str(error))

@@ -1,0 +1,68 @@
+"""What the fit panel is given to show."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ramtool.core.formatting import number
+from ramtool.life.data import FAILURE, INTERVAL, LEFT, LifeData
+from ramtool.life.distribution import Distribution
+from ramtool.life.estimate import Fit, NoEstimate
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    data: LifeData
+    title: str = ""
+    # Empty when it is not known.
+    unit: str = "h"
+    # The model to show first; None for the best.
+    model: str | None = None
+    # A given Weibull shape.
+    shape: float | None = None
+    # The record behind a row of the data.
+    describe: Callable[[int], str] | None = None
+    # Fits that the data alone do not give, to show in place of the panel's own. They have Fisher bounds only.
+    fits: Mapping[str, Fit | NoEstimate] | None = None
+    # Drawn dashed behind the fit.
+    backdrop: Distribution | None = None
+    backdrop_label: str = "All lives"
+    # The failure mode of each row.
+    modes: Sequence[str] | None = None
+    # The rows of each group, to draw each with its own fit.
+    groups: Mapping[str, NDArray[np.intp]] | None = None
+
+    def with_unit(self, words: str) -> str:
+        """A title of an axis or a column."""
+        return f"{words} ({self.unit})" if self.unit else words
+
+    def age(self, value: float, digits: int = 3) -> str:
+        return f"{number(value, digits)} {self.unit}".strip()
+
+    def record(self, row: int) -> str:
+        if self.describe:
+            return self.describe(row)
+        return self.life_text(row)
+
+    def life_text(self, row: int) -> str:
+        data = self.data
+        time = self.age(data.time[row], 6)
+        text = {
+            FAILURE: f"Failed at {time}",
+            LEFT: f"Failed by {time}",
+            INTERVAL: f"Failed between {time} and {self.age(data.time_upper[row], 6)}",
+        }.get(int(data.status[row]), f"Still working at {time}")
+        entered = f", observed from {self.age(data.entry[row], 6)}" if data.entry[row] else ""
+        return text + entered + (f" ({number(data.count[row])} units)" if data.count[row] != 1 else "")
+
+    def same_lives(self, other: "Lives | None") -> bool:
+        return (
+            other is not None
+            and self.modes == other.modes
+            and all(
+                np.array_equal(mine, theirs, equal_nan=True)
+                for mine, theirs in zip(vars(self.data).values(), vars(other.data).values(), strict=True)
+            )
+        )

@@ -1,0 +1,283 @@
+"""The fit panel: the plot, the ranked models, the estimates and the calculator for one set of lives."""
+
+import dataclasses
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QTabBar, QVBoxLayout, QWidget
+
+from ramtool.gui import theme
+from ramtool.gui.fit.calculator import Calculator
+from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.overlays import Overlays
+from ramtool.gui.fit.plot import VIEWS, FitPlot, Series
+from ramtool.gui.fit.tables import EstimateTable, ModelRow, ModelTable
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, row, set_choices, splitter, tabs
+from ramtool.life.bounds import Bounds
+from ramtool.life.data import LifeData
+from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS
+from ramtool.life.empirical import ESTIMATORS, Empirical
+from ramtool.life.estimate import Fit, NoEstimate
+from ramtool.life.fitting import best_fit, suits_planning
+from ramtool.life.models import Fits, compare_models
+
+_METHODS = {"mle": "Max. likelihood", "rrx": "Rank regr. on X", "rry": "Rank regr. on Y"}
+_KINDS = {"fisher": "Fisher bounds", "likelihood_ratio": "Likelihood ratio"}
+_LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)}
+_OVERLAYS = {"points": "Points", **ESTIMATORS, "none": "Fit only"}
+
+
+class FitPanel(QWidget):
+    """The host owns the lives: it stores an exclusion or a choice of model, and calls `show_lives` again."""
+
+    # Both give a row of the lives on show.
+    point_clicked = Signal(int)
+    exclude_requested = Signal(int)
+    # The model to plan with, or "" for the best.
+    model_chosen = Signal(str)
+    # The model on show, or its fit, has changed.
+    fit_shown = Signal()
+
+    def __init__(self, session: Session, *, planning: bool = False, beside: QWidget | None = None) -> None:
+        """With `beside`, the plot takes the full height, and that widget sits over the tables to its left."""
+        super().__init__()
+        self._session, self._planning = session, planning
+        self.lives: Lives | None = None
+        self.fits: Fits = {}
+        self.model = "weibull"
+        self.bounds: Bounds | None = None
+        self._viewed: str | None = None
+        self._further: Fits = {}
+        self._series: list[Series] = []
+        self._row: int | None = None
+        # Counts the sets of lives shown, so that a late answer about an earlier one is recognised.
+        self._generation = 0
+        self.overlays = Overlays(self)
+        self.overlays.ready.connect(self._draw)
+        picture, details = self._build_picture(), self._build_details()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        if beside is None:
+            layout.addWidget(splitter("fit panel", [picture, details], [68, 32], vertical=True))
+        else:
+            left = splitter("fit tables", [beside, details], [58, 42], vertical=True)
+            layout.addWidget(splitter("fit panel wide", [left, picture], [43, 57]))
+        self.clear()
+
+    def _build_picture(self) -> QWidget:
+        self.method = choice("Method of fitting", _METHODS, self._refit)
+        self.kind = choice("Kind of bounds", _KINDS, self._show_model)
+        self.level = choice("Confidence level", {}, self._show_model)
+        set_choices(self.level, _LEVELS, 0.95)
+        self.overlay = choice("Empirical estimate", _OVERLAYS, self._draw)
+        for box in (self.method, self.kind, self.level, self.overlay):
+            box.setToolTip(box.accessibleName())
+        self.views = QTabBar(expanding=False, drawBase=False)
+        self.views.setAccessibleName("Plot")
+        for title in VIEWS.values():
+            self.views.addTab(title)
+        self.views.currentChanged.connect(lambda _: self._draw())
+        self.plot = FitPlot()
+        self.plot.point_clicked.connect(self._clicked)
+        self.record = ElidedLabel(role="muted")
+        self.exclude = button("Exclude", self._exclude, tip="Leave this record out and refit. It can be undone.")
+        self._controls = row(self.method, self.kind, self.level, self.overlay, None)
+        footer = row(self.record, self.exclude, grow=self.record)
+        return column(self._controls, self.views, self.plot, footer, grow=self.plot)
+
+    def _build_details(self) -> QWidget:
+        self.models, self.estimates, self.calculator = ModelTable(), EstimateTable(), Calculator()
+        self.models.row_chosen.connect(self._view_model)
+        tip = "Also fit the gamma, log-logistic, three-parameter Weibull, mixture and limited failure population"
+        self.more = button("More models", self._fit_further, tip=tip)
+        self.shape_given = QCheckBox("Given shape")
+        self.shape_given.setToolTip("Hold the Weibull shape at a value from experience: for few failures, or none")
+        self.shape = QDoubleSpinBox(minimum=0.05, maximum=50, singleStep=0.1, value=2, keyboardTracking=False)
+        self.shape.setAccessibleName("Given Weibull shape")
+        self.shape_given.clicked.connect(lambda _: self._shape_changed())
+        self.shape.valueChanged.connect(lambda _: self._shape_changed())
+        self.use = button("Use for planning", self._choose_for_planning)
+        self.use.setVisible(self._planning)
+        actions = row(self.more, self.shape_given, self.shape, None, self.use)
+        panes = {"Models": self.models, "Estimates": self.estimates, "Calculator": self.calculator}
+        self.details = tabs("Details of the fit", panes)
+        self.details.currentChanged.connect(lambda _: self._fill_details())
+        return column(self.details, actions, grow=self.details)
+
+    def show_lives(self, lives: Lives) -> None:
+        before = self.lives
+        if not lives.same_lives(before):
+            self._generation += 1
+            self._further, self._row = {}, None
+        if before is None or (before.title, before.model, before.shape) != (lives.title, lives.model, lives.shape):
+            self._viewed = lives.model if self._planning or lives.model else self._viewed
+            if self._planning or lives.shape is not None:
+                self._set_shape(lives.shape)
+        self.lives = lives
+        self._refit()
+
+    def clear(self, message: str = "") -> None:
+        self.lives, self.fits, self.bounds, self._series, self._row = None, {}, None, [], None
+        self._generation += 1
+        self.models.show_rows([])
+        self.plot.show_message("", message)
+        self._fill_details()
+        self._update_controls()
+
+    def start_afresh(self) -> None:
+        """Forget the model and the shape that the user picked for earlier lives."""
+        self._viewed = None
+        self._set_shape(None)
+
+    def mark(self, row: int | None) -> None:
+        """Ring a life's point and show its record, without a signal."""
+        self._row = row
+        self.plot.mark(row)
+        self._update_controls()
+
+    @property
+    def _own_fits(self) -> bool:
+        return self.lives is not None and self.lives.fits is None
+
+    def _fit(self, data: LifeData, models: tuple[str, ...]) -> Fits:
+        shape = self.shape.value() if self.shape_given.isChecked() else None
+        return compare_models(data, models, self.method.currentData(), shape=shape)
+
+    def _refit(self) -> None:
+        if (lives := self.lives) is None:
+            return
+        self.fits = dict(lives.fits) if lives.fits is not None else self._fit(lives.data, CORE_MODELS)
+        core_best = best_fit(self.fits.values())
+        if self._own_fits and self.method.currentData() == "mle":
+            if lives.modes is not None:
+                self.fits |= compare_models(lives.data, ["weibull_by_mode"], modes=lives.modes)
+            self.fits |= self._further
+        best = core_best if self._planning else best_fit(self.fits.values(), for_planning=False)
+        usable = self._viewed is not None and isinstance(self.fits.get(self._viewed), Fit)
+        self.model = self._viewed if self._viewed and usable else best.model if best else "weibull"
+        plain = self.method.currentData() == "mle" and self.shape_given.isChecked() == (lives.shape is not None)
+        planned = lives.model or (core_best.model if core_best and (plain or not self._own_fits) else None)
+        self.models.show_fits(lives, self.fits, planned if self._planning else None)
+        self.models.blockSignals(True)
+        self.models.choose(lambda row: row.model == self.model)
+        self.models.blockSignals(False)
+        self._show_model()
+
+    def _view_model(self, row: ModelRow | None) -> None:
+        if row is not None:
+            self.model = self._viewed = row.model
+            self._show_model()
+
+    def _show_model(self) -> None:
+        if (lives := self.lives) is None:
+            return
+        self.bounds = self._bounds_of(self.fits.get(self.model), lives.data)
+        self._series = [Series("", lives.data, np.arange(len(lives.data)), self.bounds)]
+        if lives.groups and 1 < len(lives.groups) <= len(theme.SERIES) and self.model in CORE_MODELS:
+            self._series = []
+            for name, rows in lives.groups.items():
+                data = lives.data.select(rows)
+                fit = self._fit(data, (self.model,))[self.model]
+                self._series.append(Series(name, data, rows, self._bounds_of(fit, data)))
+        self._draw()
+        self._fill_details()
+        self.fit_shown.emit()
+
+    def _bounds_of(self, fit: Fit | NoEstimate | None, data: LifeData) -> Bounds | None:
+        if not isinstance(fit, Fit):
+            return None
+        try:
+            return Bounds(fit, self.kind.currentData() if self._own_fits else "fisher", data, self.level.currentData())
+        except NoEstimate:
+            # The legend and the calculator name the kind that is drawn.
+            return Bounds(fit, "fisher", data, self.level.currentData())
+
+    def _draw(self) -> None:
+        if (lives := self.lives) is None:
+            return
+        remark = ""
+        if self.bounds is None:
+            self.plot.show_message(lives.title, str(self.fits.get(self.model, "There is no fit.")))
+        else:
+            series, remark = self._with_overlays()
+            view = list(VIEWS)[self.views.currentIndex()]
+            self.plot.draw(lives, self.bounds.fit.distribution, series, view, self.overlay.currentData() != "none")
+            self.plot.mark(self._row)
+        self._update_controls(remark)
+
+    def _with_overlays(self) -> tuple[list[Series], str]:
+        estimator = self.overlay.currentData()
+        if estimator not in ESTIMATORS:
+            return self._series, ""
+        key = (self._generation, tuple(one.name for one in self._series))
+        found = self.overlays.get(key, [one.data for one in self._series], estimator, self.level.currentData())
+        if found is None:
+            return self._series, f"Computing the {ESTIMATORS[estimator]} estimate…"
+        series = [
+            dataclasses.replace(one, empirical=estimate) if isinstance(estimate, Empirical) else one
+            for one, estimate in zip(self._series, found, strict=True)
+        ]
+        return series, next((str(cause) for cause in found if isinstance(cause, NoEstimate)), "")
+
+    def _fill_details(self) -> None:
+        """Only the tab on show."""
+        lives = self.lives or Lives(LifeData.of())
+        if self.details.currentIndex() == 1:
+            self.estimates.show_fit(lives, self.bounds)
+        elif self.details.currentIndex() == 2:
+            self.calculator.show_fit(lives, self.bounds)
+
+    def _update_controls(self, remark: str = "") -> None:
+        lives, fit = self.lives, self.bounds and self.bounds.fit
+        self._controls.setEnabled(lives is not None)
+        for widget in (self.method, self.kind, self.shape_given):
+            widget.setEnabled(self._own_fits)
+        self.shape.setEnabled(self._own_fits and self.shape_given.isChecked())
+        has_failures = lives is not None and lives.data.failures > 0
+        self.more.setEnabled(self._own_fits and has_failures and not self._further and self.method.currentIndex() == 0)
+        self.exclude.setEnabled(self._row is not None)
+        if lives and self._row is not None and not remark:
+            remark = lives.record(self._row)
+        self.record.setText(remark or (" ".join(fit.warnings) or "Click a point to see its record." if fit else ""))
+        chosen = lives is not None and lives.model == self.model
+        self.use.setText("Plan with the best" if chosen else "Use for planning")
+        self.use.setEnabled(chosen or (fit is not None and self._can_plan_with(fit)))
+
+    def _can_plan_with(self, fit: Fit) -> bool:
+        as_analysed = fit.method == "mle" and (not fit.given or not self._own_fits)
+        return as_analysed and fit.model in CORE_MODELS and suits_planning(fit)
+
+    def _set_shape(self, shape: float | None) -> None:
+        self.shape_given.setChecked(shape is not None)
+        if shape is not None:
+            self.shape.blockSignals(True)
+            self.shape.setValue(shape)
+            self.shape.blockSignals(False)
+            self._viewed = self._viewed or "weibull"
+
+    def _shape_changed(self) -> None:
+        self._viewed = "weibull"
+        self._refit()
+
+    def _fit_further(self) -> None:
+        generation = self._generation
+
+        def add(fits: Fits) -> None:
+            if generation == self._generation:
+                self._further = fits
+                self._refit()
+
+        if self.lives:
+            self._session.run("More models", compare_models, self.lives.data, FURTHER_MODELS, on_done=add)
+
+    def _clicked(self, row: int) -> None:
+        self.mark(row)
+        self.point_clicked.emit(row)
+
+    def _exclude(self) -> None:
+        if self._row is not None:
+            self.exclude_requested.emit(self._row)
+
+    def _choose_for_planning(self) -> None:
+        self.model_chosen.emit("" if self.lives and self.lives.model == self.model else self.model)

@@ -1,0 +1,254 @@
+"""Probability paper and the four curves, with bands and the empirical estimate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import Signal
+
+from ramtool.core.formatting import count, number
+from ramtool.gui import theme
+from ramtool.gui.fit.axis import ProbabilityAxis, chance
+from ramtool.gui.fit.lives import Lives
+from ramtool.gui.widgets.plot import Plot
+from ramtool.life.bounds import BOUND_KINDS, Bounds
+from ramtool.life.data import SUSPENSION, Floats, LifeData
+from ramtool.life.distribution import Distribution
+from ramtool.life.empirical import Empirical
+from ramtool.life.paper import Paper, paper_for
+from ramtool.life.points import plotting_points, staircase
+
+PAPER = "paper"
+# The other keys are the names of the curves in `Distribution` and `Bounds`.
+VIEWS = {
+    PAPER: "Probability plot",
+    "reliability": "Reliability",
+    "failure_probability": "Failure probability",
+    "density": "Density",
+    "hazard": "Hazard",
+}
+_RATES = ("density", "hazard")
+_MOST_POINTS, _MOST_SUSPENSIONS, _MOST_STEPS = 600, 200, 400
+_CLICK_PIXELS = 9
+_SYMBOLS = "ostdph+x"
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One sample on the plot: all the lives, or one group of them."""
+
+    name: str
+    data: LifeData
+    # For each of its rows, the row of all the lives.
+    rows: NDArray[np.intp]
+    bounds: Bounds | None
+    empirical: Empirical | None = None
+
+
+class FitPlot(Plot):
+    # A row of the lives.
+    point_clicked = Signal(int)
+
+    def __init__(self) -> None:
+        self._axis = ProbabilityAxis()
+        super().__init__("Life fit", axes={"left": self._axis})
+        self.readout = self._read_out
+        self.clicked.connect(self._pick)
+        self._lives, self._view = Lives(LifeData.of()), PAPER
+        self._series: Sequence[Series] = ()
+        self._paper: Paper | None = None
+        self._ring: Any = None
+        self._heights = (0.0, 1.0)
+        # Columns: x, y and the row of every point that can be clicked.
+        self.targets = np.empty((0, 3))
+
+    def show_message(self, title: str, text: str) -> None:
+        self._start(title, "", "", None)
+        self._series = ()
+        for side in ("left", "bottom"):
+            self.hideAxis(side)
+        self.set_limits((0, 1), (0, 1))
+        self.text(0.5, 0.5, text, (0.5, 0.5)).setTextWidth(360)
+
+    def draw(self, lives: Lives, shown: Distribution, series: Sequence[Series], view: str, overlay: bool) -> None:
+        """`shown` picks the paper, and is drawn behind the series if there are several."""
+        self._lives, self._view, self._series = lives, view, series
+        paper = paper_for(shown) if view == PAPER else None
+        subject = f"{paper.name} probability plot" if paper else f"{VIEWS[view]}, {shown.label} fit"
+        age = f"Age less the threshold of {number(paper.threshold)}" if paper and paper.threshold else "Age"
+        rate = f"{VIEWS[view]} (per {lives.unit or 'unit of time'})"
+        vertical = rate if view in _RATES else "Surviving" if view == "reliability" else "Failed"
+        self._start(f"{lives.title}: {subject}" if lives.title else subject, lives.with_unit(age), vertical, paper)
+        ages = self._frame(shown)
+        for index, one in enumerate(series):
+            self._draw_fit(one, ages, theme.series(index))
+            if overlay and one.data.failures:
+                self._draw_observed(one, theme.series(index) if len(series) > 1 else theme.colours().ink, index)
+        behind = (shown, "All groups together") if len(series) > 1 else (lives.backdrop, lives.backdrop_label)
+        if behind[0] is not None:
+            self.line(self._x(ages), self._y(self._curve(behind[0], ages)), theme.GREY, behind[1], dashed=True)
+        if len(series) == 1 and overlay and view == PAPER:
+            self._draw_suspensions(series[0])
+
+    def mark(self, row: int | None) -> None:
+        """Ring the point of a row, if it has one."""
+        if self._ring is not None:
+            self.removeItem(self._ring)
+        own = self.targets[self.targets[:, 2] == row] if row is not None else self.targets[:0]
+        self._ring = self.points(own[:, 0], own[:, 1], theme.RED, size=15, hollow=True) if len(own) else None
+
+    def _start(self, title: str, x: str, y: str, paper: Paper | None) -> None:
+        self._paper, self._ring, self.targets = paper, None, np.empty((0, 3))
+        self.reset(x, y, title=title)
+        self.plotItem.vb.setRange(xRange=(0, 1), yRange=(0, 1))
+        self.setLogMode(x=paper is not None and paper.logarithmic_time)
+        self._axis.set_paper(paper, percent=self._view not in _RATES)
+        for side in ("left", "bottom"):
+            self.showAxis(side)
+
+    def _frame(self, shown: Distribution) -> Floats:
+        """Set the limits, and give the ages at which to draw the curves."""
+        data, paper = self._lives.data, self._paper
+        last = data.oldest or float(shown.quantile(0.5))
+        fitted = [one.bounds.fit.distribution for one in self._series if one.bounds]
+        if paper is None:
+            ages = np.concatenate((np.geomspace(1e-4, 0.015, 8), np.linspace(0.02, 1.1, 110))) * last
+            self._heights = self._curve_limits(fitted or [shown], ages)
+            self.set_limits((0, ages[-1]), self._heights)
+            return ages
+        points = [plotting_points(one.data, 8) for one in self._series if one.data.failures]
+        times = np.concatenate([[last], *(one.time for one in points)]) - paper.threshold
+        first = times[times > 0].min() if data.failures else last / 10
+        span = (
+            np.geomspace(first / 1.5, times[0] * 1.5, 120)
+            if paper.logarithmic_time
+            else np.linspace(0, 1.08, 120) * last
+        )
+        ends = [one.failure_probability([first + paper.threshold, last]) for one in fitted]
+        shares = np.concatenate([[0.1], *(one.probability for one in points)])
+        low, high = shares.min(), shares.max()
+        shares = np.concatenate([shares, *(np.clip(pair, low / 3, max(1 - (1 - high) / 3, 0.9)) for pair in ends)])
+        bottom, top = paper.height([shares.min() / 1.6, min(1 - (1 - shares.max()) / 1.6, shares.max() * 1.6)])
+        self._heights = (bottom - 0.04 * (top - bottom), top)
+        self.set_limits((span[0], span[-1]), self._heights)
+        return span + paper.threshold
+
+    def _curve_limits(self, fitted: Sequence[Distribution], ages: Floats) -> tuple[float, float]:
+        # A falling hazard is infinite at age 0, which must not flatten the rest of the curve.
+        highest = max(float(np.nanmax(self._curve(one, ages[8:]))) for one in fitted)
+        if self._view in _RATES:
+            return 0.0, 1.45 * highest if 0 < highest < np.inf else 1.0
+        failed = [float(one.failure_probability(ages[-1])) for one in fitted]
+        failed += [float(staircase(one.data).probability[-1]) for one in self._series if one.data.failures]
+        reach = min(1.0, 1.6 * max(failed)) or 1.0
+        return (1 - reach, 1 + 0.02 * reach) if self._view == "reliability" else (-0.02 * reach, reach)
+
+    def _curve(self, source: Distribution | Bounds, ages: Any) -> Any:
+        return getattr(source, "failure_probability" if self._view == PAPER else self._view)(ages)
+
+    def _x(self, ages: Floats) -> Floats:
+        return ages - self._paper.threshold if self._paper else ages
+
+    def _y(self, values: Floats) -> Floats:
+        """Held within reach of the view, since Qt is slow to draw a line that runs far outside it."""
+        bottom, top = self._heights
+        heights = self._paper.height(values) if self._paper else values
+        return np.clip(heights, bottom - 3 * (top - bottom), top + 3 * (top - bottom))
+
+    def _draw_fit(self, series: Series, ages: Floats, colour: str) -> None:
+        if series.bounds is None:
+            return
+        bounds, fit = series.bounds, series.bounds.fit
+        curve, x = self._curve(bounds, ages), self._x(ages)
+        b10 = f"B10 {self._lives.age(fit.distribution.quantile(0.1))}"
+        self.line(
+            x, self._y(curve.estimate), colour, f"{series.name or fit.label}: {fit.distribution.parameter_text}; {b10}"
+        )
+        kind = f"bounds ({BOUND_KINDS[bounds.kind]})" if fit.failures else "one-sided bound"
+        self.band(x, self._y(curve.low), self._y(curve.high), colour, f"{100 * bounds.level:g}% {kind}")
+
+    def _draw_observed(self, series: Series, colour: str, index: int) -> None:
+        if self._view in _RATES:
+            self._draw_rates(series, colour)
+            return
+        if series.empirical is not None:
+            self._draw_steps(series.empirical, colour if series.name else theme.ORANGE)
+        points = plotting_points(series.data, _MOST_POINTS // len(self._series))
+        name = count(series.data.failures, "failure")
+        name = f"{series.name}: {name}" if series.name else f"{name} ({points.rule[0].lower() + points.rule[1:]})"
+        shares = 1 - points.probability if self._view == "reliability" else points.probability
+        size = 7 if len(shares) < 80 else 4
+        self._add_points(
+            self._x(points.time), self._y(shares), series.rows[points.row], colour, name, _SYMBOLS[index], size
+        )
+
+    def _draw_steps(self, estimate: Empirical, colour: str) -> None:
+        keep = _spread_out(len(estimate.time), _MOST_STEPS)
+        x = self._x(estimate.time[keep])
+        for index, values in enumerate((estimate.reliability, estimate.low, estimate.high)):
+            if np.isfinite(values).any():
+                y = self._y(values[keep] if self._view == "reliability" else 1 - values[keep])
+                name = f"{estimate.label} bounds" if index else estimate.label
+                self.line(x[x > 0], y[x > 0], colour, name, width=1, dashed=index > 0, steps=True)
+
+    def _draw_rates(self, series: Series, colour: str) -> None:
+        """The nonparametric estimate, averaged over bins of age."""
+        steps = staircase(series.data)
+        bins = int(np.clip(np.sqrt(series.data.failures), 3, 20))
+        edges = np.unique(np.append(0.0, steps.time)) if series.data.has_intervals else np.empty(0)
+        if not 1 < len(edges) <= 2 * bins:
+            edges = np.linspace(0, series.data.oldest, bins + 1)
+        failed = np.append(0.0, steps.probability)[np.searchsorted(steps.time, edges, "right")]
+        failed[0] = 0.0
+        with np.errstate(all="ignore"):
+            rates = np.diff(failed if self._view == "density" else -np.log1p(-failed)) / np.diff(edges)
+        rates = np.where(np.isfinite(rates), rates, np.nan)
+        y = self._y(np.append(rates, rates[-1]))
+        self.line(edges, y, colour, "" if series.name else "Observed, by bins of age", width=1, steps=True)
+
+    def _draw_suspensions(self, series: Series) -> None:
+        data = series.data
+        rows = np.flatnonzero(data.status == SUSPENSION)
+        rows = rows[np.argsort(data.time[rows])][_spread_out(len(rows), _MOST_SUSPENSIONS)]
+        if len(rows):
+            floor = np.full(len(rows), self._heights[0] + 0.018 * (self._heights[1] - self._heights[0]))
+            name = count(data.suspensions, "suspension")
+            self._add_points(self._x(data.time[rows]), floor, series.rows[rows], theme.GREY, name, "t1", 6)
+
+    def _add_points(self, x: Floats, y: Floats, rows: Any, colour: str, name: str, symbol: str, size: int) -> None:
+        drawn = x > 0 if self._paper and self._paper.logarithmic_time else np.isfinite(x)
+        self.points(x[drawn], y[drawn], colour, name, symbol=symbol, size=size)
+        self.targets = np.vstack((self.targets, np.column_stack((x, y, rows))[drawn]))
+
+    def _row_near(self, x: float, y: float) -> int | None:
+        if not len(self.targets):
+            return None
+        across, up = self.plotItem.vb.viewPixelSize()
+        gap = self._on_axis("bottom", self.targets[:, 0]) - self._on_axis("bottom", x)
+        distance = np.hypot(gap / across, (self.targets[:, 1] - y) / up)
+        return int(self.targets[distance.argmin(), 2]) if distance.min() <= _CLICK_PIXELS else None
+
+    def _pick(self, x: float, y: float) -> None:
+        if (row := self._row_near(x, y)) is not None:
+            self.point_clicked.emit(row)
+
+    def _read_out(self, x: float, y: float) -> str:
+        if (row := self._row_near(x, y)) is not None:
+            return self._lives.record(row)
+        age = x + (self._paper.threshold if self._paper else 0.0)
+        if not self._series or age <= 0:
+            return ""
+        show = number if self._view in _RATES else chance
+        lines = [f"At {self._lives.age(age)}"]
+        for one in self._series:
+            if one.bounds:
+                value = self._curve(one.bounds, age)
+                name = one.name or ("Failed" if self._view == PAPER else VIEWS[self._view])
+                lines.append(f"{name}: {show(value.estimate)} ({show(value.low)} to {show(value.high)})")
+        return "\n".join(lines)
+
+
+def _spread_out(length: int, most: int) -> NDArray[np.intp]:
+    return np.unique(np.linspace(0, length - 1, min(length, most)).round().astype(np.intp))

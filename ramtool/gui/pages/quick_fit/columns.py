@@ -1,0 +1,103 @@
+"""Which column holds what, and what each value of the status column means."""
+
+import dataclasses
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFormLayout, QGridLayout, QScrollArea, QWidget
+
+from ramtool.core.formatting import count
+from ramtool.gui.widgets.basics import choice, label, row, set_choices
+from ramtool.importing.life_table import LifeMapping, status_meanings
+from ramtool.importing.sheet import Sheet
+
+_MAIN_ROLES = {"time": "Time", "status": "Status", "group": "Group"}
+_OTHER_ROLES = {"count": "Count", "time_upper": "Interval end", "entry": "Entry age", "mode": "Failure mode"}
+_MEANINGS = {
+    "": "Choose…",
+    "failure": "Failed at this time",
+    "suspension": "Still working (suspension)",
+    "left": "Failed by this time",
+    "interval": "Failed in the interval",
+}
+_DECIMALS = {"": "Automatic", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
+_MOST_STATUSES = 30
+
+
+class Columns(QScrollArea):
+    """The less usual settings. `main` holds the time, status and group, for the host to keep in view."""
+
+    mapping_changed = Signal(object)
+    sheet_changed = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
+        self._sheet: Sheet | None = None
+        self._mapping = LifeMapping()
+        self.boxes = {
+            role: choice(f"{words} column", changed=lambda role=role: self._choose(role))  # type: ignore[misc]
+            for role, words in (_MAIN_ROLES | _OTHER_ROLES).items()
+        }
+        self.boxes["decimal"] = choice("Decimal mark", _DECIMALS, lambda: self._choose("decimal"))
+        self.sheets = choice("Sheet", changed=lambda: self.sheet_changed.emit(self.sheets.currentIndex()))
+        for box in (*self.boxes.values(), self.sheets):
+            box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            box.setMinimumContentsLength(7)
+        self.main = row(*(item for role, words in _MAIN_ROLES.items() for item in (label(words), self.boxes[role])))
+        for place in (1, 3, 5):
+            self.main.layout().setStretch(place, 1)  # type: ignore[union-attr]
+        self.meanings: dict[str, QWidget] = {}
+        self._statuses = QFormLayout()
+        self.setWidget(self._build())
+
+    def _build(self) -> QWidget:
+        holder = QWidget()
+        grid = QGridLayout(holder)
+        grid.setContentsMargins(4, 2, 4, 2)
+        grid.addLayout(self._statuses, 0, 0, 1, 4)
+        others = {words: self.boxes[role] for role, words in (_OTHER_ROLES | {"decimal": "Decimal mark"}).items()}
+        for index, (words, box) in enumerate((others | {"Sheet": self.sheets}).items()):
+            grid.addWidget(label(words), 1 + index // 2, 2 * (index % 2))
+            grid.addWidget(box, 1 + index // 2, 2 * (index % 2) + 1)
+            grid.setColumnStretch(2 * (index % 2) + 1, 1)
+        grid.setRowStretch(grid.rowCount(), 1)
+        return holder
+
+    def show_mapping(self, sheets: list[Sheet], sheet: Sheet, mapping: LifeMapping) -> None:
+        if sheet is self._sheet and mapping == self._mapping:
+            return
+        self._sheet, self._mapping = sheet, mapping
+        set_choices(self.sheets, {index: one.name for index, one in enumerate(sheets)}, sheets.index(sheet))
+        self.sheets.setEnabled(len(sheets) > 1)
+        for role in _MAIN_ROLES | _OTHER_ROLES:
+            none = {"time": "Choose…", "status": "All failed"}.get(role, "None")
+            set_choices(self.boxes[role], {"": none} | {name: name for name in sheet.header}, getattr(mapping, role))
+        set_choices(self.boxes["decimal"], _DECIMALS, mapping.decimal)
+        self._show_statuses(sheet, mapping)
+
+    def _show_statuses(self, sheet: Sheet, mapping: LifeMapping) -> None:
+        while item := self._statuses.count() and self._statuses.takeAt(0):
+            if widget := item.widget():
+                widget.hide()
+                widget.deleteLater()
+        self.meanings = {}
+        meanings = status_meanings(sheet, mapping)
+        if not 0 < len(meanings) <= _MOST_STATUSES:
+            return
+        rows = sheet.column(mapping.status).counts()
+        for text, meaning in meanings.items():
+            box = self.meanings[text] = choice(f"Meaning of {text}")
+            set_choices(box, _MEANINGS, meaning)
+            box.currentIndexChanged.connect(lambda _, text=text, box=box: self._mean(text, box.currentData()))
+            self._statuses.addRow(label(f"Status “{text[:24]}” ({count(rows[text], 'row')})"), box)
+
+    def _choose(self, role: str) -> None:
+        changes = {role: self.boxes[role].currentData()} | ({"statuses": {}} if role == "status" else {})
+        self.mapping_changed.emit(dataclasses.replace(self._mapping, **changes))
+
+    def _mean(self, text: str, meaning: str) -> None:
+        assert self._sheet is not None
+        statuses = status_meanings(self._sheet, self._mapping)
+        # With two values, calling one by the other's meaning is a wish to swap them.
+        if len(statuses) == 2 and statuses[text]:
+            statuses = {other: statuses[text] if old == meaning else old for other, old in statuses.items()}
+        self.mapping_changed.emit(dataclasses.replace(self._mapping, statuses=statuses | {text: meaning}))
