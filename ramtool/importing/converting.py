@@ -16,7 +16,7 @@ from ramtool.importing.dates import time_of_day
 from ramtool.importing.headings import squash
 from ramtool.importing.mapping import SKIP, SheetMapping, check_mapping
 from ramtool.importing.numbers import HOURS_IN, is_missing
-from ramtool.importing.rules import KeywordIndex, passing
+from ramtool.importing.rules import keyword_index, passing
 from ramtool.importing.sheet import Ambiguous, Cells, Sheet, clean, fold, name_lines, name_values
 from ramtool.importing.values import Parsed, read_dates, read_numbers, sheet_decimal
 from ramtool.importing.vocabulary import usual_kind
@@ -170,7 +170,7 @@ def source_cells(sheet: Sheet, mapping: SheetMapping, name: str) -> Cells:
     if name == "part" and mapping.rules:
         # NO_RULE picks the last of these.
         parts = np.array([*(clean(rule.part) for rule in mapping.rules), ""], object)
-        found = parts[KeywordIndex(sheet.column(mapping.rule_column)).assign(mapping.rules)]
+        found = parts[keyword_index(sheet.column(mapping.rule_column)).assign(mapping.rules)]
         cells = Cells.of(np.where(cells.map(bool, bool), cells.texts(), found))
     if constant := clean(mapping.constants.get(name, "")):
         cells = cells.translate(lambda text: text or constant)

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -135,3 +136,9 @@ class KeywordIndex:
             runs = zip(*(text[start:] for start in range(len(words))), strict=False)
             found[code] = any(all(map(set.__contains__, spellings, run)) for run in runs)
         return found
+
+
+@lru_cache(maxsize=1)
+def keyword_index(cells: Cells) -> KeywordIndex:
+    """The index of a column, kept while its rules are being edited."""
+    return KeywordIndex(cells)

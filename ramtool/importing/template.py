@@ -31,6 +31,7 @@ _COLUMNS = {
     "observed_until": ("", "When the records end; the project's last event if empty"),
     "hours_per_day": ("16", "Operating hours in a calendar day; 24 if empty"),
     "date": ("2024-01-31", "When the part was replaced, with the time of day if known"),
+    "time": ("14:30", "If the file has it in a column of its own"),
     "kind": ("corrective", "corrective (it had failed; the default) or preventive"),
     "meter_hours": ("10250", "The machine's hour meter at the event"),
     "downtime_hours": ("1.5", "How long the machine stood"),

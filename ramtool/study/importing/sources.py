@@ -23,7 +23,7 @@ class Opened:
     # Where the mapping is from: "chosen", "remembered" or "proposed".
     origin: str
     # The user named this very sheet, rather than a folder or a workbook that has it among others.
-    singled_out: bool
+    singled_out: bool = False
 
 
 def open_files(
@@ -109,15 +109,40 @@ def _open_file(
     return [mapped(sheet) for sheet in plain]
 
 
+def reopen(path: Path, tab: str, mapping: SheetMapping, progress: Progress = SILENT) -> Opened:
+    """Read a sheet again, as the mapping says. The mapping stays if the sheet still has its columns."""
+    progress.report(f"Reading {path.name}")
+    sheet = next((each for each in read_sheets(path, mapping.reading) if each.tab == tab), None)
+    if sheet is None:
+        raise InputError(f"{path.name} no longer has a sheet '{tab}'.")
+    if not (mapping.needed_headings and all(map(sheet.find, mapping.needed_headings))):
+        mapping = replace(propose_mapping(sheet), reading=mapping.reading)
+    return Opened(path, sheet, mapping, "proposed")
+
+
+def apply_mappings(
+    opened: Sequence[Opened], chosen: Sequence[SheetMapping], progress: Progress = SILENT
+) -> list[Opened]:
+    """The same sheets, with the mapping that suits each; one that none suits keeps its own."""
+    again, _ = open_files({each.path for each in opened}, chosen, progress=progress)
+    suited = {(each.path, each.sheet.tab): each for each in again if each.origin == "chosen"}
+    if not suited:
+        raise InputError(_mismatch(opened[0].sheet, chosen))
+    return [suited.get((each.path, each.sheet.tab), each) for each in opened]
+
+
+def _mismatch(sheet: Sheet, chosen: Sequence[SheetMapping]) -> str:
+    lacking = min(([name for name in saved.needed_headings if not sheet.find(name)] for saved in chosen), key=len)
+    return f"{sheet.source} does not suit the mapping{f': it has no column {name_values(lacking)}' if lacking else ''}."
+
+
 def to_sources(opened: Sequence[Opened], chosen: Sequence[SheetMapping] = ()) -> tuple[list[Source], list[Finding]]:
     """The sheets to import when there is nobody to ask, and findings on the rest."""
     sources, findings = [], []
     for each in opened:
         sheet, mapping = each.sheet, each.mapping
         if chosen and each.origin != "chosen":
-            closest = min(chosen, key=lambda saved: sum(not sheet.find(name) for name in saved.needed_headings))
-            lacking = name_values([name for name in closest.needed_headings if not sheet.find(name)])
-            message = f"{sheet.source} does not suit the mapping: it has no column {lacking}."
+            message = _mismatch(sheet, chosen)
             if all(other.origin != "chosen" for other in opened):
                 raise InputError(message)
             findings.append(Finding("mapping-unused", message, file=sheet.source))

@@ -1,0 +1,110 @@
+"""Which of the file's columns fills each of the table's."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+
+from ramtool.gui.widgets.basics import ElidedLabel, choice, label, row, set_choices
+from ramtool.gui.wizard.step import Step, heading_choices, scroll_area, with_entry
+from ramtool.importing.mapping import targets
+from ramtool.importing.numbers import HOURS_IN
+from ramtool.importing.proposal import proposed_units
+from ramtool.importing.template import describe
+from ramtool.study.importing.preview import Draft
+
+_UNITS = ("seconds", "minutes", "hours", "days", "weeks")
+_TICKS_IN_A_ROW = 5
+
+
+class ColumnsStep(Step):
+    title = "Columns"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sources: dict[str, QComboBox] = {}
+        self.constants: dict[str, QLineEdit] = {}
+        self.units: dict[str, QComboBox] = {}
+        self.conditions: dict[str, QCheckBox] = {}
+        self._area = scroll_area()
+        self.fill(self._area)
+
+    def load(self, draft: Draft) -> None:
+        super().load(draft)
+        mapping, content = draft.mapping, QWidget()
+        self.sources, self.constants, self.units, self.conditions = {}, {}, {}, {}
+        grid = QGridLayout(content)
+        grid.setContentsMargins(0, 0, 6, 0)
+        grid.setVerticalSpacing(2)
+        grid.setColumnStretch(3, 1)
+        for place, title in enumerate(("Column (* needed)", "From the file's column", "Or, where empty", "Meaning")):
+            grid.addWidget(label(title, "muted"), 0, place)
+        for line, column in enumerate(targets(mapping.table), 1):
+            name = column.name
+            source = self.sources[name] = choice(f"Source of {name}", changed=partial(self._choose, name))
+            heading = draft.sheet.find(mapping.columns.get(name, "")) or ""
+            set_choices(source, heading_choices(draft.sheet, "–"), heading)
+            constant = self.constants[name] = QLineEdit(mapping.constants.get(name, ""))
+            constant.setAccessibleName(f"Value for {name}")
+            constant.setPlaceholderText(str(column.default or ""))
+            constant.setFixedWidth(150)
+            constant.textEdited.connect(partial(self._fix, name))
+            cell: QWidget = source
+            if column.unit in HOURS_IN:
+                self.units[name] = choice(f"Unit of {name}", changed=partial(self._choose_unit, name, column.unit))
+                cell = row(source, self.units[name], grow=source)
+            title, meaning = label(column.label + " *" * column.required), describe(mapping.table, column)[1]
+            for place, widget in enumerate((title, cell, constant, ElidedLabel(meaning, "muted"))):
+                grid.addWidget(widget, line, place)
+        grid.addWidget(self._extras(), grid.rowCount(), 0, 1, 4)
+        grid.setRowStretch(grid.rowCount(), 1)
+        self._area.setWidget(content)
+        self.refresh()
+
+    def _extras(self) -> QWidget:
+        mapping, holder = self.draft.mapping, QWidget()
+        grid = QGridLayout(holder)
+        grid.setContentsMargins(0, 4, 0, 0)
+        if mapping.table == "events":
+            observed = QCheckBox("Each serial is observed until its last row in this file, imported or not")
+            observed.setChecked(mapping.observed_to_last_row)
+            observed.toggled.connect(lambda ticked: self.edit(observed_to_last_row=ticked))
+            grid.addWidget(observed)
+        elif mapping.table == "installations":
+            grid.addWidget(label("Further columns, kept as operating conditions", "muted"), 0, 0, 1, _TICKS_IN_A_ROW)
+            for number, heading in enumerate(self.draft.sheet.header):
+                tick = self.conditions[heading] = QCheckBox(heading[:30].replace("&", "&&"))
+                tick.setChecked(heading not in mapping.ignored)
+                tick.toggled.connect(self._choose_conditions)
+                grid.addWidget(tick, 1 + number // _TICKS_IN_A_ROW, number % _TICKS_IN_A_ROW)
+            grid.setColumnStretch(_TICKS_IN_A_ROW, 1)
+        return holder
+
+    def refresh(self) -> None:
+        mapping = self.draft.mapping
+        used = set(map(self.draft.sheet.find, mapping.columns.values()))
+        for heading, tick in self.conditions.items():
+            tick.setVisible(heading not in used)
+        for column in targets(mapping.table):
+            if control := self.units.get(column.name):
+                hours = HOURS_IN[mapping.units.get(column.name, column.unit)]
+                set_choices(control, {unit: unit for unit in _UNITS}, next(u for u in _UNITS if HOURS_IN[u] == hours))
+                control.setEnabled(column.name in mapping.columns)
+
+    def _choose(self, name: str) -> None:
+        mapping, heading = self.draft.mapping, self.sources[name].currentData()
+        unit = proposed_units(self.draft.sheet, mapping.table, {name: heading}).get(name)
+        self.edit(
+            columns=with_entry(mapping.columns, name, heading),
+            units=with_entry(mapping.units, name, unit),
+            values=with_entry(mapping.values, name, None),
+        )
+
+    def _fix(self, name: str, text: str) -> None:
+        self.edit(constants=with_entry(self.draft.mapping.constants, name, text.strip()))
+
+    def _choose_unit(self, name: str, own: str) -> None:
+        unit = self.units[name].currentData()
+        self.edit(units=with_entry(self.draft.mapping.units, name, unit if HOURS_IN[unit] != HOURS_IN[own] else ""))
+
+    def _choose_conditions(self) -> None:
+        self.edit(ignored=tuple(heading for heading, tick in self.conditions.items() if not tick.isChecked()))

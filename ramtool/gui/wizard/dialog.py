@@ -1,0 +1,312 @@
+"""The import wizard: the files on the left, the steps of the chosen one, and a preview that follows every edit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QCheckBox, QDialog, QStackedWidget, QTabBar, QTabWidget, QVBoxLayout, QWidget
+
+from ramtool.core.errors import RamtoolError
+from ramtool.core.formatting import count
+from ramtool.core.records import Finding
+from ramtool.core.tables import TABLES
+from ramtool.gui import dialogs, theme
+from ramtool.gui.jobs import Job, JobBar
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, set_choices, splitter
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.wizard.columns_step import ColumnsStep
+from ramtool.gui.wizard.file_step import FileStep
+from ramtool.gui.wizard.filters_step import FiltersStep
+from ramtool.gui.wizard.rules_step import RulesStep
+from ramtool.gui.wizard.step import Step
+from ramtool.gui.wizard.values_step import ValuesStep
+from ramtool.gui.wizard.views import VIEWS, CheckStep, FindingsView, RowsView
+from ramtool.importing.mapping import load_mappings, save_mappings
+from ramtool.importing.sheet import ReadOptions
+from ramtool.study.importing.files import import_sources
+from ramtool.study.importing.preview import Draft
+from ramtool.study.importing.result import ImportResult
+from ramtool.study.importing.sources import Opened, apply_mappings, reopen
+
+_MAPPING_FILTER = "Import mapping (*.json)"
+_ORIGINS = {"remembered": "with the mapping remembered from last time", "chosen": "with the mapping that you loaded"}
+_TABLES = {name: table.label for name, table in TABLES.items()} | {"": "Do not import"}
+_PAUSE_MS = 120
+
+
+class ImportWizard(QDialog):
+    def __init__(self, session: Session, opened: Sequence[Opened], findings: Sequence[Finding] = ()) -> None:
+        super().__init__(session.window)
+        self.setWindowTitle("Import")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.session, self._unread = session, list(findings)
+        self.drafts = [Draft(each) for each in opened]
+        self.draft = next((draft for draft in self.drafts if draft.mapping.table), self.drafts[0])
+        # The sheets are previewed one at a time after the wizard has opened, so that many do not hold it up.
+        self._checked = {self.draft}
+        self._working = False
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._refresh)
+        self._background = QTimer(self, interval=10)
+        self._background.timeout.connect(self._check_next)
+
+        self.error = label(role="error", wrap=True)
+        self.error.hide()
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self._build_editor())
+        self._pages.addWidget(self._build_outcome())
+        layout = QVBoxLayout(self)
+        for widget in (self._pages, self.error, JobBar(session.jobs)):
+            layout.addWidget(widget, int(widget is self._pages))
+        session.jobs.failed.connect(self._job_failed)
+        session.jobs.busy_changed.connect(self._job_state_changed)
+        room = self.screen().availableGeometry().size().expandedTo(session.window.size())
+        self.resize(min(1240, room.width() - 40), min(760, room.height() - 60))
+        self._show_draft(self.draft)
+        self._background.start()
+
+    @property
+    def settled(self) -> bool:
+        return not (self._pause.isActive() or self._background.isActive() or self._working)
+
+    def _build_editor(self) -> QWidget:
+        self.sheets: Table[Draft] = Table(
+            "Files and sheets",
+            [
+                Field("File or sheet", lambda draft: draft.sheet.tab or draft.sheet.file, stretch=True),
+                Field("Table", self._state, colour=lambda draft: theme.colours().bad if self._problem(draft) else None),
+            ],
+        )
+        self.sheets.row_chosen.connect(self._show_draft)
+        self.name = ElidedLabel(role="muted")
+        self.table = choice("Table", _TABLES, self._choose_table)
+        self.outlook = label(role="heading", wrap=True)
+        self.meanings = ElidedLabel()
+        self.answers = row(None)
+        self.file_step, self.columns_step, self.values_step = FileStep(), ColumnsStep(), ValuesStep()
+        self.filters_step, self.rules_step, self.check_step = FiltersStep(), RulesStep(), CheckStep()
+        self.file_step.reread_needed.connect(self._reread)
+        self._steps: list[Step] = [self.file_step, self.columns_step, self.values_step]
+        self._steps += [self.filters_step, self.rules_step, self.check_step]
+        self.steps = QTabWidget()
+        self.steps.setAccessibleName("Steps")
+        for step in self._steps:
+            self.steps.addTab(step, step.title)
+            step.edited.connect(self._pause.start)
+        self.steps.setCurrentWidget(self.columns_step)
+        self.steps.currentChanged.connect(self._load_step)
+        self.views, self.rows = QTabBar(expanding=False, drawBase=False), RowsView()
+        self.views.setAccessibleName("Preview")
+        for title in VIEWS.values():
+            self.views.addTab(title)
+        self.views.currentChanged.connect(self._show_rows)
+        preview = column(row(self.views, self.meanings, grow=self.meanings), self.rows, grow=self.rows)
+        work = splitter("wizard steps", [self.steps, preview], [70, 30], vertical=True)
+        top = row(label("Import as"), self.table, self.name, grow=self.name)
+        right = column(top, self.outlook, self.answers, work, grow=work)
+        panes = splitter("wizard files", [self.sheets, right], [21, 79])
+        self.sheets.setVisible(len(self.drafts) > 1)
+
+        self.remember = QCheckBox("Remember for the next export", checked=True)
+        self.back, self.next = button("Back", partial(self._go, -1)), button("Next", partial(self._go, 1))
+        self.start = button("Import", self._import, "primary")
+        files = button("Load mapping…", self._load_mapping), button("Save mapping…", self._save_mapping)
+        buttons = row(*files, self.remember, None, self.back, self.next, self.start, button("Cancel", self.reject))
+        return column(panes, buttons, grow=panes)
+
+    def _build_outcome(self) -> QWidget:
+        self.summary, self.findings = label(role="heading", wrap=True), FindingsView()
+        self.findings.setPlaceholderText("No findings.")
+        self.open_findings = button("Open the findings", partial(self._leave, self.session.show, "data", findings=True))
+        self.analyse = button("Analyse now", partial(self._leave, self.session.trigger, "analyse"), "primary")
+        undo = label("Edit → Undo takes the whole import back.", "muted")
+        buttons = row(undo, None, self.open_findings, self.analyse, button("Close", self.accept))
+        return column(self.summary, self.findings, buttons, grow=self.findings)
+
+    # Showing the chosen sheet
+
+    def _problem(self, draft: Draft) -> str:
+        return draft.preview.problem if draft in self._checked else ""
+
+    def _state(self, draft: Draft) -> str:
+        return f"{draft.mapping.table} (!)" if self._problem(draft) else draft.mapping.table or "left out"
+
+    def _check_next(self) -> None:
+        if waiting := next((draft for draft in self.drafts if draft not in self._checked), None):
+            self._checked.add(waiting)
+            self.sheets.show_rows(self.drafts)
+        else:
+            self._background.stop()
+
+    def _show_draft(self, draft: Draft | None) -> None:
+        if draft is None:
+            return
+        self.draft = draft
+        self._checked.add(draft)
+        set_choices(self.table, _TABLES, draft.mapping.table)
+        self.name.setText(f"{draft.sheet.source} {_ORIGINS.get(draft.origin, '')}")
+        current = self.steps.currentWidget()
+        self.steps.blockSignals(True)
+        for index, step in enumerate(self._steps):
+            self.steps.setTabEnabled(index, step.suits(draft))
+        if not self.steps.isTabEnabled(self.steps.indexOf(current)):
+            current = self.columns_step if draft.mapping.table else self.file_step
+        self.steps.setCurrentWidget(current)
+        self.steps.blockSignals(False)
+        self._load_step()
+        self._refresh()
+        if self.sheets.current() is not draft:
+            self.sheets.blockSignals(True)
+            self.sheets.choose(lambda each: each is draft)
+            self.sheets.blockSignals(False)
+
+    def _load_step(self) -> None:
+        self._steps[self.steps.currentIndex()].load(self.draft)
+        self.back.setEnabled(self._neighbour(-1) is not None)
+        self.next.setEnabled(self._neighbour(1) is not None)
+
+    def _neighbour(self, direction: int) -> Step | None:
+        onward = self._steps[self.steps.currentIndex() :: direction][1:]
+        return next((step for step in onward if step.suits(self.draft)), None)
+
+    def _go(self, direction: int) -> None:
+        if step := self._neighbour(direction):
+            self.steps.setCurrentWidget(step)
+
+    def _refresh(self) -> None:
+        self._pause.stop()
+        preview, prefix = self.draft.preview, f"{self.draft.sheet.source}: "
+        self.outlook.setText(self.draft.outlook)
+        shown = (each.message for each in preview.findings if each.code in ("values", "assumption"))
+        self.meanings.setText("  ".join(text[0].upper() + text[1:] for text in (t.removeprefix(prefix) for t in shown)))
+        self._offer_answers()
+        self._steps[self.steps.currentIndex()].refresh()
+        self._show_rows()
+        self.sheets.show_rows(self.drafts)
+
+    def _show_rows(self) -> None:
+        converted = self.draft.preview.converted
+        self.views.setTabEnabled(1, converted is not None)
+        self.views.setTabEnabled(2, bool(converted and converted.refused))
+        self.rows.show_view(list(VIEWS)[self.views.currentIndex()], self.draft)
+
+    def _offer_answers(self) -> None:
+        question, layout = self.draft.preview.question, self.answers.layout()
+        assert layout
+        for old in self.answers.findChildren(QWidget):
+            old.hide()
+            old.deleteLater()
+        if question:
+            offers = [
+                button(words.capitalize(), partial(self._answer, question.option, value), "primary")
+                for value, words in question.choices.items()
+            ]
+            layout.addWidget(row(label("Read it as"), *offers, None))
+        self.answers.setVisible(question is not None)
+
+    def _answer(self, option: str, value: Any) -> None:
+        mapping = self.draft.mapping
+        self.draft.mapping = replace(mapping, reading=replace(mapping.reading, **{option: value}))
+        self._refresh()
+
+    def _choose_table(self) -> None:
+        self.draft.choose_table(self.table.currentData())
+        if self.draft.mapping.table:
+            self.steps.setTabEnabled(self.steps.indexOf(self.columns_step), True)
+            self.steps.setCurrentWidget(self.columns_step)
+        self._show_draft(self.draft)
+
+    # Work in the background
+
+    def _run(self, title: str, step: Callable[..., Any], *args: Any, on_done: Callable[[Any], None]) -> None:
+        self._complain("")
+        self._working = True
+        self._pages.setEnabled(False)
+        self.session.run(title, step, *args, on_done=on_done)
+
+    def _job_state_changed(self, busy: bool) -> None:
+        if not busy:
+            self._working = False
+            self._pages.setEnabled(True)
+
+    def _job_failed(self, _: Job, error: RamtoolError) -> None:
+        self._complain(str(error))
+        self.session.error_shown.emit("")
+        self._load_step()
+
+    def _complain(self, text: str) -> None:
+        self.error.setText(text)
+        self.error.setVisible(bool(text))
+
+    def _reread(self, reading: ReadOptions) -> None:
+        draft, mapping = self.draft, replace(self.draft.mapping, reading=reading)
+        self._run("Reading the file", reopen, draft.path, draft.sheet.tab, mapping, on_done=self._replace_one)
+
+    def _replace_one(self, opened: Opened) -> None:
+        self._replace([Draft(opened) if draft is self.draft else draft for draft in self.drafts])
+
+    def _replace(self, drafts: list[Draft]) -> None:
+        place, self.drafts = self.drafts.index(self.draft), drafts
+        self._show_draft(drafts[place])
+        self._background.start()
+
+    def _load_mapping(self) -> None:
+        def loaded(opened: list[Opened]) -> None:
+            self._replace([Draft(each) for each in opened])
+
+        if path := dialogs.open_file(self, "Load a mapping", _MAPPING_FILTER):
+            try:
+                mappings = load_mappings(path)
+            except RamtoolError as error:
+                self._complain(str(error))
+            else:
+                opened = [draft.opened for draft in self.drafts]
+                self._run("Applying the mapping", apply_mappings, opened, mappings, on_done=loaded)
+
+    def _save_mapping(self) -> None:
+        if path := dialogs.save_file(self, "Save the mapping", f"{self.draft.sheet.name} mapping", _MAPPING_FILTER):
+            try:
+                save_mappings(path, (draft.mapping for draft in self.drafts))
+            except RamtoolError as error:
+                self._complain(str(error))
+            else:
+                for draft in self.drafts:
+                    draft.saved_rules = draft.mapping.rules
+                self.session.say(f"Wrote {path}. The command line takes it as --mapping.")
+
+    def _import(self) -> None:
+        if blocked := next((draft for draft in self.drafts if draft.preview.problem), None):
+            self._show_draft(blocked)
+            self._complain(f"{blocked.sheet.source} is not ready. {blocked.preview.problem}")
+        elif not any(draft.mapping.table for draft in self.drafts):
+            self._complain("Choose the table that the file holds, under Import as.")
+        else:
+            sources = [draft.source(remember=self.remember.isChecked()) for draft in self.drafts]
+            self._run("Importing", import_sources, self.session.project, sources, self._unread, on_done=self._finished)
+
+    def _finished(self, result: ImportResult) -> None:
+        self.summary.setText(result.summary)
+        self.findings.show_findings(result.findings)
+        grave = sum(finding.severity != "note" for finding in result.findings)
+        self.open_findings.setText(f"Open {count(grave, 'finding')}")
+        self.open_findings.setVisible(bool(grave))
+        self.analyse.setVisible(bool(self.session.project.count("events")))
+        self._pages.setCurrentIndex(1)
+        self.session.say(result.summary)
+
+    def _leave(self, action: Callable[..., None], *args: Any, **kwargs: Any) -> None:
+        self.accept()
+        action(*args, **kwargs)
+
+    def reject(self) -> None:
+        """While a job runs, Escape stops the job and keeps the wizard. Work on a mapping is not lost unasked."""
+        if self._working:
+            self.session.jobs.cancel()
+            return
+        unsaved = self._pages.currentIndex() == 0 and any(draft.has_new_rules for draft in self.drafts)
+        question = "The keyword rules are kept only by importing or by Save mapping. Close without them?"
+        if not unsaved or dialogs.confirm(self, "Import", question, "Close"):
+            super().reject()

@@ -1,0 +1,95 @@
+"""What the file's codes mean."""
+
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QLineEdit
+
+from ramtool.core.tables import CORRECTIVE, PREVENTIVE, TABLES
+from ramtool.gui import theme
+from ramtool.gui.widgets.basics import choice, column, label, row, set_choices
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.wizard.step import Step, with_entry
+from ramtool.importing.converting import kind_meanings
+from ramtool.importing.mapping import SKIP
+from ramtool.study.importing.preview import Draft
+
+_MOST_VALUES = 2_000
+_MEANINGS = {CORRECTIVE: "Corrective (failed)", PREVENTIVE: "Preventive (had not failed)", SKIP: "Skip these rows"}
+
+
+class Value(NamedTuple):
+    text: str
+    rows: int
+    meaning: str
+
+
+class ValuesStep(Step):
+    title = "Values"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.column = choice("Column whose values are mapped", changed=self.refresh)
+        self.hint = label(role="muted", wrap=True)
+        self.missing = QLineEdit(placeholderText="NA; NULL")
+        self.missing.setAccessibleName("Texts that mean empty")
+        self.missing.setFixedWidth(160)
+        self.missing.textEdited.connect(self._set_missing)
+        self.table: Table[Value] = Table("Values", [], key=lambda value: value.text)
+        top = row(label("Values of"), self.column, None, label("Texts that mean empty"), self.missing)
+        self.fill(column(top, self.hint, self.table, grow=self.table))
+
+    def load(self, draft: Draft) -> None:
+        super().load(draft)
+        mapping = draft.mapping
+        options = {
+            each.name: f"{each.label} (from {mapping.columns[each.name]})"
+            for each in sorted(TABLES[mapping.table].columns, key=lambda each: not each.choices)
+            if each.kind == "text" and draft.sheet.find(mapping.columns.get(each.name, ""))
+        }
+        set_choices(self.column, options, next(iter(options), None))
+        self.missing.setText("; ".join(mapping.missing))
+        self.refresh()
+
+    def refresh(self) -> None:
+        name, mapping = self.column.currentData(), self.draft.mapping
+        if not name:
+            self.hint.setText("Choose the columns first.")
+            self.table.show_rows([], [])
+            return
+        # A rare code must be listed too, so the whole sheet is counted unless the column is free text.
+        whole = len(self.draft.sheet.column(mapping.columns[name]).values) <= _MOST_VALUES
+        sheet = self.draft.sheet if whole else self.draft.sample
+        counts = sheet.column(mapping.columns[name]).counts()
+        meanings = kind_meanings(sheet, mapping) if name == "kind" else mapping.values.get(name, {})
+        texts = sorted(counts, key=lambda text: -counts[text])[:_MOST_VALUES]
+        values = [Value(str(text), counts[text], meanings.get(text, "")) for text in texts]
+        bad = theme.colours().bad if name == "kind" else None
+        fields: list[Field[Value]] = [
+            Field("In the file", lambda value: value.text or "(empty)", colour=lambda v: None if v.meaning else bad),
+            Field("Rows", lambda value: value.rows),
+        ]
+        if name == "kind":
+            for meaning, title in _MEANINGS.items():
+                fields.append(Field(title, partial(_means, meaning), edit=partial(self._tick, meaning), stretch=True))
+            self.hint.setText("Tick what each code means. Rows with no tick are set aside, to be mended later.")
+        else:
+            fields.append(Field("Import as", lambda value: value.meaning, edit=self._map, stretch=True))
+            self.hint.setText("Type another name to rename a value, or one name for several to join them.")
+        self.table.show_rows(values, fields)
+
+    def _tick(self, meaning: str, value: Value, ticked: bool) -> None:
+        self._map(value, meaning if ticked else "")
+
+    def _map(self, value: Value, meaning: str) -> None:
+        name, values = self.column.currentData(), self.draft.mapping.values
+        known = values.get(name, {})
+        known = known | {value.text: meaning} if name == "kind" else with_entry(known, value.text, meaning.strip())
+        self.edit(values=with_entry(values, name, known))
+
+    def _set_missing(self, text: str) -> None:
+        self.edit(missing=tuple(mark.strip() for mark in text.split(";") if mark.strip()))
+
+
+def _means(meaning: str, value: Value) -> bool:
+    return value.meaning == meaning
