@@ -79,6 +79,7 @@ def write_block(
             notes.remarks += links.follow_bom(change, fleet, edits)
         if block.table == "crews":
             links.follow_crews(change, {old["crew"]: new["crew"] for old, new in edits})
+        notes.remarks += links.decisions_left(change, block.table, edits)
         ids = change.insert(block.table, added)
         progress.check()
     summary = label.replace("edit ", "edited ").replace("add ", "added ")

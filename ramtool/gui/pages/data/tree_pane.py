@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
@@ -57,6 +57,9 @@ class _Editors(CellEditors):
     def createEditor(self, parent: QWidget, option: Any, index: Index) -> Any:
         editable = index.column() == 0 or (self._node(index).row and index.column() in _EDITED)
         return super().createEditor(parent, option, index) if editable else None
+
+    def sizeHint(self, option: Any, index: Index) -> QSize:
+        return QSize(super().sizeHint(option, index).width(), self._tree.fontMetrics().height() + 7)
 
     def setEditorData(self, editor: Any, index: Index) -> None:
         editor.setText(self._stored(index))
