@@ -1,0 +1,78 @@
+"""The best valid plan so far and the best bound, which every search reports to."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from ramtool.planning.solver import OPTIMALITY_GAP, gap
+from ramtool.planning.stops.bounds import cost_bound, downtime_bound
+from ramtool.planning.stops.checking import is_valid
+from ramtool.planning.stops.clock import Clock
+from ramtool.planning.stops.greedy import greedy_stops
+from ramtool.planning.stops.plan import StopPlan, Stops
+from ramtool.planning.stops.risk import objective_value
+from ramtool.planning.stops.workload import Workload
+
+
+class Incumbent:
+    def __init__(self, work: Workload, clock: Clock, announce: Callable[[StopPlan], None] | None = None) -> None:
+        self.work = work
+        self.stops: Stops | None = None
+        self.value = math.inf
+        self.bound = 0.0
+        self._clock = clock
+        self._announce = announce
+        self._found_after = 0.0
+
+    @property
+    def plan(self) -> StopPlan | None:
+        if self.stops is None:
+            return None
+        return StopPlan(self.stops, self.value, min(self.bound, self.value), self._clock.elapsed, self._found_after)
+
+    @property
+    def proven(self) -> bool:
+        return self.stops is not None and gap(self.value, self.bound) <= OPTIMALITY_GAP
+
+    @property
+    def ceiling(self) -> float:
+        """The value that a plan must beat to be of interest. Without a plan, one that stands still all the time."""
+        if self.stops is None:
+            return self.work.span + sum(task.count * task.duration for task in self.work.tasks)
+        return self.value * (1 - 1e-6)
+
+    def consider(self, stops: Stops | None, *, on_a_tie: bool = False) -> None:
+        """Keep a plan if it is valid and better."""
+        if stops is None or not is_valid(self.work, stops):
+            return
+        value = objective_value(self.work.problem, stops)
+        better = value < self.value * (1 - 1e-9)
+        if better or (on_a_tie and value <= self.value * (1 + 1e-9)):
+            self.stops, self.value = stops, value
+            self._found_after = self._clock.elapsed if better else self._found_after
+            self._tell()
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._tell()
+
+    def bound_by_formula(self, least_downtime: float = 0.0) -> None:
+        problem = self.work.problem
+        if problem.objective == "risk":
+            least_downtime = max(least_downtime, downtime_bound(self.work, self.value / problem.downtime_cost))
+            self.raise_bound(cost_bound(self.work, least_downtime, self.value))
+        else:
+            self.raise_bound(downtime_bound(self.work, self.value))
+
+    def start_from(self, known: Iterable[Stops], clock: Clock) -> None:
+        """Take the best of the as-is plan, some known plans and a few greedy ones. This compiles nothing."""
+        for stops in (self.work.as_is, *known):
+            self.consider(stops)
+        for margin in (1.0, 3.0, 0.0, 10.0):
+            if not clock.expired():
+                self.consider(greedy_stops(self.work, margin, clock.expired))
+        self.bound_by_formula()
+
+    def _tell(self) -> None:
+        if self._announce and (plan := self.plan):
+            self._announce(plan)

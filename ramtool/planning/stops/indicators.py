@@ -1,0 +1,84 @@
+"""The figures by which a plan is judged."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ramtool.planning.stops.plan import Stops, Visit, downtime, visits
+from ramtool.planning.stops.problem import StopProblem
+from ramtool.planning.stops.risk import Risk, plan_risk
+
+# A shift below this share of the period is a solver's rounding.
+_ON_DATE = 1e-6
+
+
+@dataclass(frozen=True)
+class Indicators:
+    downtime: float
+    # The length of the union of the stops: less than the downtime only where stops overlap.
+    standstill: float
+    # Time inside stops during which nothing is executed.
+    idle: float
+    # 1 − downtime / horizon.
+    availability: float
+    stops: int
+    executions: int
+    # Shares of the executions.
+    advanced: float
+    delayed: float
+    on_date: float
+    # Σ shift / (tolerance × period) over the advanced or the delayed executions, divided by all executions.
+    advance_use: float
+    delay_use: float
+    # None where no task has a life model and no cost is put on life given up.
+    risk: Risk | None
+    total_cost: float | None
+
+
+def direction(visit: Visit) -> int:
+    """−1 for an advanced execution, 1 for a delayed one, 0 for one on its date."""
+    if abs(visit.shift) <= _ON_DATE * visit.task.period:
+        return 0
+    return 1 if visit.shift > 0 else -1
+
+
+def indicators(problem: StopProblem, stops: Stops) -> Indicators:
+    all_visits = list(visits(problem, stops))
+    each = 1 / max(1, len(all_visits))
+    advanced = [visit for visit in all_visits if direction(visit) < 0]
+    delayed = [visit for visit in all_visits if direction(visit) > 0]
+
+    def use(shifted: list[Visit]) -> float:
+        # An overdue task may wait for workers inside the first stop, beyond any tolerance.
+        return each * sum(abs(visit.shift) / max(problem.reach(visit.task), abs(visit.shift)) for visit in shifted)
+
+    stopped = downtime(stops)
+    risk = plan_risk(problem, stops) if problem.has_risk or problem.life_cost or problem.objective == "risk" else None
+    return Indicators(
+        downtime=stopped,
+        standstill=_covered((stop.start, stop.end) for stop in stops),
+        idle=sum(idle_times(problem, stops)),
+        availability=max(0.0, 1 - stopped / problem.horizon),
+        stops=len(stops),
+        executions=len(all_visits),
+        advanced=each * len(advanced),
+        delayed=each * len(delayed),
+        on_date=each * (len(all_visits) - len(advanced) - len(delayed)),
+        advance_use=use(advanced),
+        delay_use=use(delayed),
+        risk=risk,
+        total_cost=None if risk is None else problem.downtime_cost * stopped + risk.total,
+    )
+
+
+def idle_times(problem: StopProblem, stops: Stops) -> list[float]:
+    duration = {task.id: task.duration for task in problem.tasks}
+    busy = (_covered((one.start, one.start + duration[one.task]) for one in stop.executions) for stop in stops)
+    return [max(0.0, round(stop.length - used, 6)) for stop, used in zip(stops, busy, strict=True)]
+
+
+def _covered(spans: Iterable[tuple[float, float]]) -> float:
+    total, reached = 0.0, float("-inf")
+    for start, end in sorted(spans):
+        total += max(0.0, end - max(start, reached))
+        reached = max(reached, end)
+    return total

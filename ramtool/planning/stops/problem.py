@@ -1,0 +1,184 @@
+"""The stop-grouping problem. All its times are in one unit, whichever that is."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ramtool.core.errors import InputError
+from ramtool.life.distribution import Distribution
+
+MAX_TASKS = 5_000
+MAX_EXECUTIONS = 50_000
+MAX_EXECUTIONS_OF_A_TASK = 10_000
+# Beyond this, rounding errors would exceed the slack with which plans are checked.
+MAX_TIME = 1e9
+MAX_COST = 1e15
+MAX_WORKERS = 100_000
+
+
+@dataclass(frozen=True)
+class StopPart:
+    """A part that a task renews. The task fails when any of its parts does."""
+
+    corrective_cost: float
+    life: Distribution
+    quantity: int = 1
+
+
+@dataclass(frozen=True)
+class StopTask:
+    id: str
+    period: float
+    duration: float
+    # Time since the end of its last execution.
+    age: float = 0.0
+    # A share of the period. None takes the problem's.
+    tolerance: float | None = None
+    # None means as often as in the as-is plan.
+    count: int | None = None
+    workers: int = 1
+    parts: tuple[StopPart, ...] = ()
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class StopProblem:
+    horizon: float
+    tasks: tuple[StopTask, ...]
+    tolerance: float = 0.0
+    starts: Literal["staggered", "together"] = "staggered"
+    lone_task_keeps_date: bool = True
+    workers: int | None = None
+    # Pairs that may share a stop but may not run at the same time.
+    incompatible: tuple[tuple[str, str], ...] = ()
+    objective: Literal["downtime", "risk"] = "downtime"
+    # The cost of one unit of downtime, and of one unit of life given up by stopping before a due date.
+    downtime_cost: float = 0.0
+    life_cost: float = 0.0
+
+    @property
+    def together(self) -> bool:
+        return self.starts == "together"
+
+    @property
+    def crowded(self) -> bool:
+        """Whether some tasks may not run side by side."""
+        limited = self.workers is not None and sum(task.workers for task in self.tasks) > self.workers
+        return limited or bool(self.incompatible)
+
+    @property
+    def has_risk(self) -> bool:
+        return any(task.parts for task in self.tasks)
+
+    def tolerance_of(self, task: StopTask) -> float:
+        return self.tolerance if task.tolerance is None else task.tolerance
+
+    def reach(self, task: StopTask) -> float:
+        """How far from its due date a task may start."""
+        return task.period * self.tolerance_of(task)
+
+    def at_tolerance(self, tolerance: float) -> "StopProblem":
+        """The problem of one point of a sweep. A task's own tolerance is a ceiling."""
+        tasks = tuple(
+            task if task.tolerance is None else replace(task, tolerance=min(task.tolerance, tolerance))
+            for task in self.tasks
+        )
+        return replace(self, tolerance=tolerance, tasks=tasks)
+
+    def with_papers_counts(self) -> "StopProblem":
+        """Give each task without a count that of Viveros et al.: ⌊horizon / (longest duration + latest interval)⌋."""
+        validate(self)
+        longest = max((task.duration for task in self.tasks), default=0.0)
+
+        def counted(task: StopTask) -> StopTask:
+            cycles = self.horizon / (longest + task.period + self.reach(task))
+            return task if task.count is not None else replace(task, count=math.floor(cycles + 1e-9))
+
+        return replace(self, tasks=tuple(map(counted, self.tasks)))
+
+
+def validate(problem: StopProblem) -> None:
+    """Refuse a problem that makes no sense or is too large, naming the task at fault."""
+    if len(problem.tasks) > MAX_TASKS:
+        raise InputError(
+            f"The problem has {len(problem.tasks):,} tasks and the limit is {MAX_TASKS:,}: "
+            f"task {problem.tasks[MAX_TASKS].id} is the first one too many."
+        )
+    _positive("The horizon", problem.horizon)
+    _within("The tolerance", problem.tolerance, 1)
+    _within("The downtime cost", problem.downtime_cost, MAX_COST)
+    _within("The life cost", problem.life_cost, MAX_COST)
+    if problem.workers is not None:
+        _positive("The number of workers", problem.workers, MAX_WORKERS)
+    if problem.starts not in ("staggered", "together"):
+        raise InputError(f"The start rule must be staggered or together, not {problem.starts!r}.")
+    if problem.objective not in ("downtime", "risk"):
+        raise InputError(f"The objective must be downtime or risk, not {problem.objective!r}.")
+    if problem.objective == "risk" and problem.downtime_cost <= 0:
+        raise InputError("With risk in the objective the downtime cost must be above 0.")
+    for task in problem.tasks:
+        validate_task(task)
+    _validate_ids(problem)
+    _validate_size(problem)
+
+
+def validate_task(task: StopTask) -> None:
+    if not task.id.strip():
+        raise InputError("A task has no id.")
+    where = f"Task {task.id}:"
+    _positive(f"{where} the period", task.period)
+    _within(f"{where} the duration", task.duration)
+    _within(f"{where} the age", task.age)
+    _within(f"{where} the tolerance", task.tolerance or 0.0, 1)
+    _within(f"{where} the count", task.count or 0, MAX_EXECUTIONS_OF_A_TASK)
+    _within(f"{where} the number of workers", task.workers, MAX_WORKERS)
+    for part in task.parts:
+        _within(f"{where} a corrective cost", part.corrective_cost, MAX_COST)
+        _positive(f"{where} a part's quantity", part.quantity)
+
+
+def _validate_ids(problem: StopProblem) -> None:
+    uses = Counter(task.id for task in problem.tasks)
+    for name, times in uses.items():
+        if times > 1:
+            raise InputError(f"Task {name}: this id is a duplicate; {times} tasks have it.")
+    for first, second in problem.incompatible:
+        if first == second:
+            raise InputError(f"Task {first} cannot be incompatible with itself.")
+        for name in (first, second):
+            if name not in uses:
+                raise InputError(f"The incompatible pair {first}, {second} names {name}, which is not a task.")
+
+
+def _validate_size(problem: StopProblem) -> None:
+    def executions(task: StopTask) -> float:
+        if task.count is not None:
+            return task.count
+        return (problem.horizon + min(task.age, task.period) + task.duration) // (task.period + task.duration)
+
+    if not problem.tasks:
+        return
+    busiest = max(problem.tasks, key=executions)
+    total = sum(map(executions, problem.tasks))
+    if total > MAX_EXECUTIONS or executions(busiest) > MAX_EXECUTIONS_OF_A_TASK:
+        raise InputError(
+            f"The problem is too large: about {total:,.0f} executions, {executions(busiest):,.0f} of them of task "
+            f"{busiest.id}. The limits are {MAX_EXECUTIONS:,} in all and {MAX_EXECUTIONS_OF_A_TASK:,} for one task. "
+            "Shorten the horizon, or check the periods."
+        )
+    for task in problem.tasks:
+        _within(f"Task {task.id}: the time that its executions span", (task.count or 0) * (task.period + task.duration))
+
+
+def _positive(what: str, value: float, most: float = MAX_TIME) -> None:
+    if not value > 0:
+        raise InputError(f"{what} must be above 0, not {value}.")
+    _within(what, value, most)
+
+
+def _within(what: str, value: float, most: float = MAX_TIME) -> None:
+    if value < 0 and most > 1:
+        raise InputError(f"{what} cannot be negative, and is {value}.")
+    if not 0 <= value <= most:
+        raise InputError(f"{what} must be from 0 to {most:,.0f}, not {value}.")

@@ -1,0 +1,75 @@
+"""The best times for a given sequence of stops: a linear programme in their starts and ends."""
+
+import math
+from collections.abc import Sequence
+
+import mip
+
+from ramtool.planning.solver import new_model
+from ramtool.planning.stops.plan import Execution, Stop, Stops, in_order
+from ramtool.planning.stops.workload import Workload
+
+
+def sequence_of(work: Workload, stops: Stops) -> list[list[int]]:
+    place = {task.id: index for index, task in enumerate(work.tasks)}
+    return [[place[execution.task] for execution in stop.executions] for stop in stops]
+
+
+def seated(work: Workload, sequence: Sequence[Sequence[int]], spans: Sequence[tuple[float, float]]) -> Stops:
+    """Stops with these members, starts and ends, each execution as near to its due date as its stop allows."""
+    due = [task.first_due for task in work.tasks]
+    stops = []
+    for members, (start, end) in zip(sequence, spans, strict=True):
+        executions = []
+        for place in members:
+            task = work.tasks[place]
+            at = start if work.problem.together else max(start, min(due[place], end - task.duration, task.horizon))
+            executions.append(Execution(task.id, at))
+            due[place] = end + task.period
+        stops.append(Stop(start, end, tuple(executions)))
+    return in_order(stops)
+
+
+def timed(work: Workload, sequence: Sequence[Sequence[int]]) -> Stops | None:
+    """The least downtime with these members in this order, limits on workers and incompatible pairs aside."""
+    model = new_model("HiGHS")
+    # Time 0 is the origin; stop k starts at time 2k + 1 and ends at time 2k + 2.
+    times = [model.add_var(ub=0), *(model.add_var() for _ in range(2 * len(sequence)))]
+    for (later, earlier), most in _differences(work, sequence).items():
+        if later != earlier:
+            model.add_constr(times[later] - times[earlier] <= most)
+    model.objective = mip.xsum(times[2::2]) - mip.xsum(times[1::2])
+    if model.optimize() != mip.OptimizationStatus.OPTIMAL:
+        return None
+    values = [round(time.x, 9) + 0.0 for time in times]
+    return seated(work, sequence, list(zip(values[1::2], values[2::2], strict=True)))
+
+
+def _differences(work: Workload, sequence: Sequence[Sequence[int]]) -> dict[tuple[int, int], float]:
+    """Every rule as the most by which one time may exceed another."""
+    problem = work.problem
+    limits: dict[tuple[int, int], float] = {}
+
+    def limit(later: int, earlier: int, most: float) -> None:
+        if most < limits.get((later, earlier), math.inf):
+            limits[later, earlier] = most
+
+    clocks = [0] * len(work.tasks)
+    for index, members in enumerate(sequence):
+        start, end = 2 * index + 1, 2 * index + 2
+        if not problem.together:
+            limit(start - 1, start, 0.0)
+        for place in members:
+            task, clock = work.tasks[place], clocks[place]
+            reach = 0.0 if problem.lone_task_keeps_date and len(members) == 1 else task.reach
+            due = task.period if clock else task.first_due
+            earliest = max(0.0, due - reach)
+            limit(start, end, -task.duration)
+            limit(start, clock, max(0.0, due + reach))
+            limit(clock, *((start, -earliest) if problem.together else (end, -earliest - task.duration)))
+            limit(start, 0, task.horizon)
+            limit(clock, 0, task.horizon - earliest)
+            clocks[place] = end
+    for task, clock in zip(work.tasks, clocks, strict=True):
+        limit(0, clock, -task.last_end)
+    return limits
