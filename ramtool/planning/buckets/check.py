@@ -84,9 +84,7 @@ class Checker:
             task = self.tasks.get(name)
             for run in own:
                 if task is None or run.crew not in task.crews or not 1 <= run.bucket <= self.problem.buckets:
-                    raise InputError(
-                        f"{name} in bucket {run.bucket} by {run.crew}: no such task, bucket or crew of it."
-                    )
+                    raise InputError(f"{name} in bucket {run.bucket} by {run.crew}: no such task, bucket or crew.")
                 load[run.crew][run.bucket - 1] += task.duration_for(run.crew)
         return load
 

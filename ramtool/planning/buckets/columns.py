@@ -20,7 +20,7 @@ _SMOOTHING = 0.7
 
 
 class _Master:
-    """Each task is a blend of the routes found so far. Overload is allowed at a penalty, so there is always an answer."""
+    """Each task is a blend of the routes found so far. Overload is allowed, at a penalty."""
 
     def __init__(self, network: Network, grid: np.ndarray, solver: Literal["CBC", "HiGHS"]) -> None:
         import mip

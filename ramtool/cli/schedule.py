@@ -1,0 +1,150 @@
+"""`ramtool schedule`: assign the tasks of a line, or of a problem file, to buckets."""
+
+import argparse
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
+from ramtool.core.documents import read_document, write_document
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import count, moment, money, percent
+from ramtool.planning.buckets.document import plan_document, problem_document, problem_from
+from ramtool.planning.buckets.plan import BucketPlan
+from ramtool.planning.buckets.problem import BucketProblem
+from ramtool.planning.buckets.solve import DEFAULT_TIME_LIMIT, schedule_buckets
+from ramtool.study.project import Project, is_project
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", type=Path, metavar="SOURCE", help="a project, or a problem file (JSON)")
+    parser.add_argument("--line", help="the project's line; needed if it has several")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help=f"seconds (default: the project's setting, or {DEFAULT_TIME_LIMIT:g})",
+    )
+    parser.add_argument("--write-problem", type=Path, metavar="FILE", help="save the problem that was solved, as JSON")
+    parser.add_argument("--compare", action="store_true", help="also compare today's intervals with the revised ones")
+    parser.add_argument("--spares", action="store_true", help="also forecast the spares")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.write_problem:
+        _check_target(args.write_problem, args.source)
+    if is_project(args.source):
+        with Project.open(args.source) as project:
+            _run_project(project, args)
+        return
+    if args.line or args.compare or args.spares:
+        raise InputError(f"--line, --compare and --spares need a project, and {args.source} is not one.")
+    problem = problem_from(read_document(args.source), str(args.source))
+    _write(args, problem)
+    seconds = DEFAULT_TIME_LIMIT if args.time_limit is None else args.time_limit
+    plan = schedule_buckets(problem, seconds, progress=ConsoleProgress())
+    for text in plan.notices:
+        notice(text)
+    if args.json:
+        print_json(plan_document(plan))
+    else:
+        _print_plan(problem, plan, ())
+
+
+def _check_target(target: Path, source: Path) -> None:
+    """Refused before the solve, and never at the cost of a project or of the source."""
+    if target.is_dir() or not target.absolute().parent.is_dir():
+        raise InputError(f"--write-problem: {target} must be a file in a folder that exists.")
+    if target.exists() and (is_project(target) or (source.exists() and target.samefile(source))):
+        raise InputError(f"--write-problem would overwrite {target}. Choose another name.")
+
+
+def _write(args: argparse.Namespace, problem: BucketProblem) -> None:
+    if args.write_problem:
+        write_document(args.write_problem, problem_document(problem))
+
+
+def _run_project(project: Project, args: argparse.Namespace) -> None:
+    # A problem file needs none of the life analysis, which is slow to import.
+    from ramtool.study import spares
+    from ramtool.study.schedule import comparing, comparison, solving
+
+    progress = ConsoleProgress()
+    schedule = solving.schedule_line(
+        project,
+        args.line,
+        time_limit=args.time_limit,
+        on_problem=lambda problem: _write(args, problem),
+        progress=progress,
+    )
+    for text in schedule.notices:
+        notice(text)
+    begins = [schedule.buckets.begins(bucket) for bucket in range(1, schedule.buckets.count + 1)]
+    document: dict[str, Any] = plan_document(schedule.plan)
+    document |= {
+        "line": schedule.line,
+        "bucket_starts": begins,
+        "widened": schedule.widened,
+        "notices": schedule.notices,
+    }
+    if not args.json:
+        _print_plan(schedule.problem, schedule.plan, [moment(date) for date in begins])
+    if args.compare:
+        compared = comparing.compare_intervals(project, schedule.line, time_limit=args.time_limit, progress=progress)
+        document["comparison"] = compared
+        for text in compared.notices:
+            notice(text)
+        if not args.json:
+            print(f"\n{comparison.comparison_sentence(compared)}\n")
+            print_table(("", "Today's", "Revised"), comparison.comparison_rows(compared))
+    if args.spares:
+        document["spares"] = needed = spares.current_spares(project, schedule.line, progress=progress)
+        for text in needed.notices:
+            notice(text)
+        if not args.json:
+            print(f"\n{spares.spares_sentence(needed)}\n")
+            rows = [(p.part, sum(p.planned), sum(p.failures), p.lead_time_days, p.stock) for p in needed.parts]
+            print_table(("Part", "Planned", "Failures", "Lead time (days)", "Stock"), rows)
+    if args.json:
+        print_json(document)
+
+
+def _print_plan(problem: BucketProblem, plan: BucketPlan, dates: Sequence[str]) -> None:
+    tasks = {task.id: task for task in problem.tasks}
+    print_table(
+        ("Bucket", *(["From"] if dates else []), "Crew", "Task", "Hours"),
+        (
+            (
+                run.bucket,
+                *dates[run.bucket - 1 : run.bucket],
+                run.crew,
+                run.task,
+                tasks[run.task].duration_for(run.crew),
+            )
+            for run in sorted(plan.executions, key=lambda run: (run.bucket, run.crew))
+        ),
+    )
+    used = defaultdict[str, float](float)
+    for run in plan.executions:
+        used[run.crew] += tasks[run.task].duration_for(run.crew)
+    dearest = {value.crew: value for value in reversed(plan.hour_values)}
+    print()
+    print_table(
+        ("Crew", "Hours", "Capacity", "An hour is worth most in bucket", "Worth"),
+        (
+            (
+                crew.id,
+                used[crew.id],
+                float(sum(map(crew.hours_in, range(1, problem.buckets + 1)))),
+                *((dearest[crew.id].bucket, money(dearest[crew.id].value)) if crew.id in dearest else (None, None)),
+            )
+            for crew in problem.crews
+        ),
+    )
+    costs = plan.costs
+    print(
+        f"\n{count(len(plan.executions), 'execution')} cost {money(plan.cost)}: spares {money(costs.spares)}, labour "
+        f"{money(costs.labour)}, failures {money(costs.failures)}, wear left at the horizon {money(costs.closing)}."
+        f"\nStatus: {plan.status}. No plan costs less than {money(plan.bound)} (gap {percent(plan.gap, 2)})."
+    )

@@ -1,0 +1,130 @@
+"""The editor of a line's calendar: its buckets, holidays and shutdowns."""
+
+import dataclasses
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
+
+from ramtool.core.errors import RamtoolError
+from ramtool.core.formatting import count, day
+from ramtool.core.options import option
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import button, choice, label, row
+from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.study.schedule.calendar import (
+    HOLIDAY,
+    SHUTDOWN,
+    Calendar,
+    SpecialDays,
+    check_calendar,
+    default_start,
+    load_calendar,
+    save_calendar,
+)
+
+
+@dataclass(frozen=True)
+class _Entry:
+    first: date = option(date(2000, 1, 1), "From")
+    last: date = option(date(2000, 1, 1), "to")
+    extra_hours: float = option(16.0, "Extra", unit="h", maximum=1e6, help="For each crew concerned, in all the days.")
+    note: str = option("", "Note")
+
+
+class CalendarDialog(QDialog):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session.window)
+        self._session, self._line = session, session.line
+        calendar = load_calendar(session.project, self._line)
+        self._default_start = default_start(session.project, self._line)
+        self._special_days = list(calendar.special_days)
+        self.setWindowTitle(f"Calendar of line {self._line}")
+        self.form = SettingsForm(calendar, inline=True)
+        self.summary = label(role="muted")
+        self.table = Table("Holidays and shutdowns", self._fields())
+        first = calendar.buckets(self._default_start).start.date()
+        self.entry = SettingsForm(_Entry(first, first + timedelta(days=6)), inline=True)
+        self.kind = choice("Kind", {HOLIDAY: "Holiday", SHUTDOWN: "Shutdown"}, self._follow_kind)
+        self.crew = choice("Crew", {None: "All crews", **{crew: crew for crew in session.project.fleet().crews}})
+        self.refusal = label(role="error", wrap=True)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        explanation = "A holiday takes away a seventh of the crews' weekly hours for each of its days. "
+ "A shutdown gives them extra hours."
+        layout = QVBoxLayout(self)
+        layout.addWidget(row(self.form, None))
+        layout.addWidget(self.summary)
+        layout.addSpacing(8)
+        layout.addWidget(label("Holidays and shutdowns", "heading"))
+        layout.addWidget(label(explanation, "muted", wrap=True))
+        layout.addWidget(row(self.kind, self.crew, self.entry, button("Add", self._add), grow=self.entry))
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.refusal)
+        layout.addWidget(row(button("Remove", self._remove, tip="Remove the chosen rows"), None, self.buttons))
+        self.resize(900, 460)
+        self.finished.connect(self.deleteLater)
+        self.form.changed.connect(self._show)
+        self._follow_kind()
+        self._show()
+
+    def calendar(self) -> Calendar:
+        return dataclasses.replace(self.form.value(), special_days=tuple(self._special_days))
+
+    def accept(self) -> None:
+        try:
+            save_calendar(self._session.project, self._line, self.calendar())
+        except RamtoolError as error:
+            self.refusal.setText(str(error))
+        else:
+            self._session.notify()
+            super().accept()
+
+    def _fields(self) -> list[Field[SpecialDays]]:
+        return [
+            Field("Kind", lambda days: days.kind),
+            Field("Crew", lambda days: days.crew or "all crews"),
+            Field("From", lambda days: days.first),
+            Field("To", lambda days: days.last),
+            Field("Buckets", self._buckets_of),
+            Field("Extra hours", lambda days: days.extra_hours if days.kind == SHUTDOWN else None),
+            Field("Note", lambda days: days.note, stretch=True),
+        ]
+
+    def _buckets_of(self, days: SpecialDays) -> str:
+        span = self.form.value().buckets(self._default_start).covering(days.first, days.last)
+        return "outside the horizon" if not span else str(span[0]) if len(span) == 1 else f"{span[0]} to {span[-1]}"
+
+    def _follow_kind(self) -> None:
+        self.entry.editors["extra_hours"].setEnabled(self.kind.currentData() == SHUTDOWN)
+
+    def _add(self) -> None:
+        entry, kind = self.entry.value(), self.kind.currentData()
+        extra = entry.extra_hours if kind == SHUTDOWN else 0.0
+        days = SpecialDays(kind, entry.first, entry.last, self.crew.currentData(), extra, entry.note.strip())
+        try:
+            check_calendar(Calendar(special_days=(days,)))
+        except RamtoolError as error:
+            self.refusal.setText(str(error))
+            return
+        self._special_days = sorted([*self._special_days, days], key=lambda each: each.first)
+        self._show()
+
+    def _remove(self) -> None:
+        for days in self.table.selected():
+            self._special_days.remove(days)
+        self._show()
+
+    def _show(self) -> None:
+        try:
+            check_calendar(self.calendar())
+        except RamtoolError as error:
+            self.refusal.setText(str(error))
+            return
+        self.refusal.clear()
+        buckets = self.calendar().buckets(self._default_start)
+        last = buckets.begins(buckets.count + 1) - timedelta(seconds=1)
+        self.summary.setText(f"{count(buckets.count, 'bucket')}, from {day(buckets.start)} to {day(last)}.")
+        self.table.show_rows(self._special_days)

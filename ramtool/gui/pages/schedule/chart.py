@@ -1,0 +1,222 @@
+"""The task × bucket chart, in which executions are dragged and fixed."""
+
+import statistics
+from collections.abc import Callable, Iterator
+
+from PySide6.QtWidgets import QSpinBox, QVBoxLayout, QWidget
+
+from ramtool.core.formatting import count, hours
+from ramtool.gui import theme
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.axes import moment_at, timestamp
+from ramtool.gui.widgets.basics import ElidedLabel, button, choice, row, search_box, set_choices
+from ramtool.gui.widgets.gantt import Bar, Gantt
+from ramtool.planning.buckets.problem import Execution
+from ramtool.study.schedule.draft import Draft, release_all
+from ramtool.study.schedule.tables import WorkItem, verdict, work_list
+
+_HINT = "Drag an execution to another bucket to see what that costs; dropping it fixes it there. Or click one."
+# Red is kept for overloads, and grey for holidays.
+_CREW_COLOURS = (theme.BLUE, theme.ORANGE, theme.GREEN, theme.PINK, theme.SKY, theme.YELLOW)
+
+
+def crew_colours(draft: Draft) -> dict[str, str]:
+    crews = draft.schedule.problem.crews
+    return {crew.id: _CREW_COLOURS[index % len(_CREW_COLOURS)] for index, crew in enumerate(crews)}
+
+
+class ChartPane(QWidget):
+    draft: Draft
+
+    def __init__(self, session: Session, solve: Callable[[], object]) -> None:
+        super().__init__()
+        self._session = session
+        self._items: dict[Execution, WorkItem] = {}
+        self._rows: dict[str, int] = {}
+        self._previewed: Execution | None = None
+        self.selected: Execution | None = None
+        self.gantt = Gantt("Schedule", dates=True)
+        self.gantt.bar_clicked.connect(lambda bar: self.select(bar.item))
+        self.gantt.bar_dragged.connect(self._drag)
+        self.gantt.bar_dropped.connect(self._drop)
+        self.search = search_box("Find tasks or parts", lambda _: self._draw())
+        self.machine = choice("Machine", changed=self._draw)
+        self.crew = choice("Crew", changed=self._draw)
+        self.readout = ElidedLabel(_HINT)
+        self.to_bucket = QSpinBox(minimum=1)
+        self.to_bucket.setAccessibleName("Bucket of the chosen execution")
+        self.to_bucket.valueChanged.connect(lambda _: self._preview_typed())
+        self.to_crew = choice("Crew of the chosen execution", changed=self._preview_typed)
+        self.fix = button("Fix", self._fix_typed, tip="Keep the chosen execution in this bucket, with this crew")
+        self.release = button("Release", self._release, tip="Let the scheduler move the chosen execution again")
+        self.release_all = button("Release all", self._release_all)
+        self.solve_rest = button("Solve the rest again", solve, tip="Schedule around the fixed executions")
+        self._editor = row(self.to_bucket, self.to_crew, self.fix, self.release)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(
+            row(self.search, self.machine, self.crew, None, self.release_all, self.solve_rest, self.gantt.controls)
+        )
+        layout.addWidget(self.gantt, 1)
+        footer = row(self.readout, self._editor, grow=self.readout)
+        # The chart must not jump when the editor appears in the middle of a drag.
+        footer.setMinimumHeight(self._editor.sizeHint().height())
+        layout.addWidget(footer)
+
+    def show_draft(self, draft: Draft) -> None:
+        self.draft = draft
+        self._items = {item.execution: item for item in work_list(draft)}
+        schedule = draft.schedule
+        machines = {label.serial: f"{label.serial} ({label.machine})" for label in schedule.labels.values()}
+        set_choices(self.machine, {None: "All machines", **machines})
+        set_choices(self.crew, {None: "All crews", **{crew.id: crew.id for crew in schedule.problem.crews}})
+        for widget in (self.release_all, self.solve_rest):
+            widget.setVisible(bool(draft.fixed))
+        self._draw()
+
+    def select(self, run: Execution | None) -> None:
+        self.selected = run = run if run in self._items and run and run.task in self._rows else None
+        self._previewed = None
+        self._editor.setVisible(run is not None)
+        if run is None:
+            self.gantt.show_ghost(None)
+            self.readout.setText(_HINT if self._rows else "No task matches.")
+            return
+        buckets = self.draft.schedule.buckets
+        self.to_bucket.blockSignals(True)
+        self.to_bucket.setPrefix(f"{buckets.noun} ")
+        self.to_bucket.setMaximum(buckets.count)
+        self.to_bucket.setValue(run.bucket)
+        self.to_bucket.blockSignals(False)
+        set_choices(self.to_crew, {crew: crew for crew in self.draft.tasks[run.task].crews}, run.crew)
+        self.release.setEnabled(run in self.draft.fixed)
+        self._preview(run, run)
+
+    def _draw(self) -> None:
+        if not hasattr(self, "draft"):
+            return
+        draft, colours = self.draft, theme.colours()
+        labels, buckets = draft.schedule.labels, draft.schedule.buckets
+        self._rows = {name: index for index, name in enumerate(filter(self._wanted, labels))}
+        crews, only = crew_colours(draft), self.crew.currentData()
+        shades = list(self._shades())
+        bars = [bar for _, bar in shades]
+        for run, item in self._items.items():
+            if run.task in self._rows:
+                start, end = self._span(run.bucket, inset=0.08)
+                opacity = 1.0 if only in (None, run.crew) else 0.25
+                at = self._rows[run.task]
+                bars.append(
+                    Bar(at, start, end, crews[run.crew], self._tip(item), opacity=opacity, movable=True, item=run)
+                )
+                if item.fixed:
+                    bars.append(Bar(at, *self._span(run.bucket, inset=0.3), colours.ink, height=0.35))
+        for breach in draft.assessment.breaches:
+            if breach.task in self._rows:
+                bars.append(
+                    Bar(self._rows[breach.task], *self._span(breach.bucket), theme.RED, height=0.16, offset=0.42)
+                )
+        names = [f"{name}  {labels[name].description}".strip() for name in self._rows]
+        self.gantt.show_bars(names, bars, (self._span(1)[0], self._span(buckets.count)[1]))
+
+        legend = self.gantt.plot.legend
+        for crew, colour in crews.items():
+            legend.add(crew, brush=theme.faded(colour, 1))
+        if draft.fixed:
+            legend.add("Fixed", brush=theme.faded(colours.ink, 1))
+        if draft.assessment.breaches:
+            legend.add("Outside its window", pen=theme.RED)
+        for name, bar in shades:
+            legend.add(name, brush=theme.faded(bar.colour, bar.opacity))
+        self.select(self.selected)
+
+    def _wanted(self, name: str) -> bool:
+        label = self.draft.schedule.labels[name]
+        text = " ".join((name, label.description, label.machine, *label.parts)).casefold()
+        return (
+            self.machine.currentData() in (None, label.serial)
+            and self.crew.currentData() in (None, *self.draft.tasks[name].crews)
+            and all(word in text for word in self.search.text().casefold().split())
+        )
+
+    def _shades(self) -> Iterator[tuple[str, Bar]]:
+        schedule = self.draft.schedule
+        crews = [crew for crew in schedule.problem.crews if self.crew.currentData() in (None, crew.id)]
+        capacity = [sum(crew.hours_in(at) for crew in crews) for at in range(1, schedule.buckets.count + 1)]
+        usual = statistics.median(capacity)
+        for bucket, available in enumerate(capacity, 1):
+            if abs(available - usual) > 1e-6:
+                name, colour = ("Extra hours", theme.GREEN) if available > usual else ("Holiday", theme.GREY)
+                yield name, Bar(None, *self._span(bucket), colour, opacity=0.16)
+        for bucket in {overload.bucket for overload in self.draft.assessment.overloads}:
+            yield "Overloaded", Bar(None, *self._span(bucket), theme.RED, opacity=0.22)
+
+    def _span(self, bucket: int, inset: float = 0.0) -> tuple[float, float]:
+        buckets = self.draft.schedule.buckets
+        start, end = timestamp(buckets.begins(bucket)), timestamp(buckets.begins(bucket + 1))
+        return start + inset * (end - start), end - inset * (end - start)
+
+    def _tip(self, item: WorkItem) -> str:
+        run, buckets = item.execution, self.draft.schedule.buckets
+        task = self.draft.tasks[run.task]
+        return (
+            f"{run.task} {item.description}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
+            f"{', fixed' if item.fixed else ''}\nEvery {count(task.frequency, buckets.noun)} "
+            f"({task.min_interval} to {task.max_interval} allowed); this one is {item.timing}"
+        )
+
+    def _preview(self, run: Execution, moved: Execution) -> None:
+        if moved == self._previewed:
+            return
+        self._previewed, schedule = moved, self.draft.schedule
+        colour, place = theme.colours().ink, schedule.buckets.name(moved.bucket)
+        if moved == run:
+            self.readout.setText(self._tip(self._items[run]).replace("\n", " · "))
+        elif moved.bucket != run.bucket and self.draft.find(run.task, moved.bucket):
+            colour = theme.RED
+            self.readout.setText(f"{run.task} is already done in {place}.")
+        else:
+            found = self.draft.after_move(run, moved)
+            colour = theme.GREEN if found.valid else theme.RED
+            self.readout.setText(f"In {place}, by {moved.crew}, the plan {verdict(schedule, found)}.")
+        self.gantt.show_ghost(Bar(self._rows[run.task], *self._span(moved.bucket), colour, height=1.0, opacity=0.45))
+
+    def _landing(self, run: Execution, x: float) -> Execution:
+        buckets = self.draft.schedule.buckets
+        inside = min(max(x, self._span(1, 0.5)[0]), self._span(buckets.count, 0.5)[0])
+        return self.draft.destination(run, buckets.holding(moment_at(inside)))
+
+    def _drag(self, bar: Bar, x: float) -> None:
+        # A job may have brought a new plan while the bar was held.
+        if bar.item in self._items:
+            if self.selected != bar.item:
+                self.select(bar.item)
+            self._preview(bar.item, self._landing(bar.item, x))
+
+    def _drop(self, bar: Bar, x: float) -> None:
+        if bar.item in self._items and (moved := self._landing(bar.item, x)) != bar.item:
+            self._move(bar.item, moved)
+        else:
+            self.select(bar.item)
+
+    def _move(self, run: Execution, moved: Execution) -> None:
+        if self._session.edit(lambda project: self.draft.move(project, run, moved)):
+            self.selected = moved
+
+    def _typed(self, run: Execution) -> Execution:
+        return Execution(run.task, self.to_bucket.value(), self.to_crew.currentData())
+
+    def _preview_typed(self) -> None:
+        if self.selected:
+            self._preview(self.selected, self._typed(self.selected))
+
+    def _fix_typed(self) -> None:
+        if self.selected:
+            self._move(self.selected, self._typed(self.selected))
+
+    def _release(self) -> None:
+        if run := self.selected:
+            self._session.edit(lambda project: self.draft.release(project, [run]))
+
+    def _release_all(self) -> None:
+        self._session.edit(lambda project: release_all(project, self.draft.schedule.line))

@@ -1,0 +1,106 @@
+"""The bucket schedule of the chosen line."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from ramtool.gui.page import Page
+from ramtool.gui.pages.schedule.calendar import CalendarDialog
+from ramtool.gui.pages.schedule.chart import ChartPane
+from ramtool.gui.pages.schedule.comparison import ComparisonPane
+from ramtool.gui.pages.schedule.crews import CrewsPane
+from ramtool.gui.pages.schedule.scenarios import ScenariosPane
+from ramtool.gui.pages.schedule.spares import SparesPane
+from ramtool.gui.pages.schedule.work import WorkPane
+from ramtool.gui.settings_dialog import edit_settings
+from ramtool.gui.widgets.basics import tabs
+from ramtool.study.schedule.calendar import fixed_kind
+from ramtool.study.schedule.draft import Draft, load_draft, release_all
+from ramtool.study.schedule.result import SCHEDULE
+from ramtool.study.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.study.schedule.tables import headline, verdict
+from ramtool.study.spares import schedule_with_spares
+
+
+class SchedulePage(Page):
+    def build(self) -> QWidget:
+        self.draft: Draft | None = None
+        self.chart = ChartPane(self.session, self.solve)
+        self.crews = CrewsPane()
+        self.work = WorkPane(self.session)
+        self.comparison = ComparisonPane(self.session)
+        self.spares = SparesPane(self.session)
+        self.scenarios = ScenariosPane(self.session)
+        self._panes: dict[str, Any] = {
+            "Chart": self.chart,
+            "Crews and costs": self.crews,
+            "Work lists": self.work,
+            "Today against revised": self.comparison,
+            "Spares": self.spares,
+            "Scenarios": self.scenarios,
+        }
+        self.tabs = tabs("Schedule", self._panes)
+        self.tabs.currentChanged.connect(lambda _: self.session.attempt(self._show_pane))
+        self.add_action("Calendar…", self.edit_calendar, tip="The buckets' start and length, holidays and shutdowns")
+        self.add_action("Settings…", self.edit_settings, tip="The windows around the intervals, and the time limit")
+        self.add_action("Schedule", self.solve, primary=True, job=True, tip="Schedule this line into buckets (F6)")
+        return self.tabs
+
+    def refresh(self) -> None:
+        project, line = self.session.project, self.session.line
+        saved = project.result(SCHEDULE, line) if line else None
+        self.draft = load_draft(project, saved.value) if saved else None
+        if self.draft is None:
+            self._show_missing()
+            return
+        schedule = self.draft.schedule
+        sentence = headline(schedule)
+        if self.draft.edited:
+            sentence = f"With your moves, the plan of line {line} {verdict(schedule, self.draft.assessment)}."
+        self.conclude(sentence, schedule.notices)
+        self.show_staleness(saved, self.solve)
+        self._show_pane()
+
+    def reveal(self, **where: Any) -> None:
+        """`tab` is a tab's title; `task` a "serial/task" to find in the chart."""
+        if where.get("tab") in self._panes:
+            self.tabs.setCurrentIndex(list(self._panes).index(where["tab"]))
+        if "task" in where:
+            self.tabs.setCurrentIndex(0)
+            self.chart.search.setText(where["task"])
+
+    def solve(self) -> None:
+        if line := self.session.line:
+            self.session.run(f"Scheduling line {line}", schedule_with_spares, self.session.project, line)
+
+    def edit_calendar(self) -> None:
+        if self.session.line:
+            CalendarDialog(self.session).open()
+
+    def edit_settings(self) -> None:
+        edit_settings(self.session, ScheduleSettings, SearchSettings)
+
+    def _show_pane(self) -> None:
+        """Only the pane on show is drawn."""
+        if self.draft is not None:
+            list(self._panes.values())[self.tabs.currentIndex()].show_draft(self.draft)
+
+    def _show_missing(self) -> None:
+        session, line = self.session, self.session.line
+        if not line or not session.project.fleet().tasks:
+            self.show_empty(
+                "There is nothing to schedule yet.",
+                "A schedule needs installations, and maintenance tasks for their machines.",
+                ("Import…", lambda: session.trigger("import")),
+                ("Open the tasks table", lambda: session.show("data", table="tasks")),
+            )
+            return
+        actions: list[Any] = [("Schedule into buckets", self.solve), ("Edit the calendar…", self.edit_calendar)]
+        if session.project.decisions(fixed_kind(line)):
+            actions.append(("Release the fixed executions", lambda: session.edit(lambda p: release_all(p, line))))
+        self.show_empty(
+            f"Line {line} has not been scheduled yet.",
+            "Each task is given its weeks and its crew, near its revised interval and within the crews' hours, "
+            "at the least cost of spares, labour and failures.",
+            *actions,
+        )

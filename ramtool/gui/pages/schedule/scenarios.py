@@ -1,0 +1,90 @@
+"""Named scenarios, side by side."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ramtool.core.formatting import money
+from ramtool.gui import dialogs, theme
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import button, choice, label, row, set_choices, splitter
+from ramtool.gui.widgets.plot import Plot
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.study.schedule.draft import Draft
+from ramtool.study.schedule.scenarios import (
+    Scenario,
+    delete_scenario,
+    restore_scenario,
+    save_scenario,
+    scenarios,
+    side_by_side,
+)
+from ramtool.study.schedule.tables import cost_rows
+
+Figure = tuple[str, list[str]]
+
+
+def _column(index: int, name: str) -> Field[Figure]:
+    return Field(name, lambda figure: figure[1][index])
+
+
+class ScenariosPane(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.shown: list[Scenario] = []
+        self.chosen = choice("Scenario")
+        restore = button("Restore", self._restore, tip="Bring back its intervals, calendar, settings and plan")
+        self._tools = row(self.chosen, restore, button("Delete", self._delete))
+        self.advice = label(
+            "Save this plan under a name. Then change the calendar, the settings or the intervals, schedule again and "
+            "save that too: the scenarios appear here side by side.",
+            "muted",
+            wrap=True,
+        )
+        self.table: Table[Figure] = Table("Scenarios", [])
+        self.plot = Plot("Cost of each scenario", x="Cost of all tasks")
+        self.plot.getViewBox().invertY()
+        self.plot.readout = self._readout
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(row(button("Save this plan as a scenario…", self._save), None, self._tools))
+        layout.addWidget(self.advice)
+        layout.addWidget(splitter("schedule scenarios", (self.table, self.plot), (2, 1)), 1)
+
+    def show_draft(self, draft: Draft) -> None:
+        self.shown = scenarios(self._session.project, draft.schedule.line)
+        names = [scenario.name for scenario in self.shown]
+        set_choices(self.chosen, {name: name for name in names})
+        self._tools.setEnabled(bool(names))
+        self.advice.setVisible(len(names) < 2)
+        fields = [Field[Figure]("", lambda figure: figure[0]), *(_column(*named) for named in enumerate(names))]
+        self.table.show_rows(side_by_side(self.shown), fields)
+        self.plot.reset()
+        self.plot.set_categories("left", [name if len(name) < 18 else f"{name[:16]}…" for name in names])
+        for at, scenario in enumerate(self.shown):
+            base = 0.0
+            for index, part in enumerate(cost_rows(scenario.schedule.line_costs)[:-1]):
+                self.plot.bars([at], [part.cost], theme.series(index), part.item, base=base, width=0.6, horizontal=True)
+                base += part.cost
+        self.plot.set_limits(y=(-0.6, max(len(names), 4) - 0.4))
+
+    def _readout(self, _: float, y: float) -> str:
+        if not 0 <= round(y) < len(self.shown):
+            return ""
+        scenario = self.shown[round(y)]
+        parts = [f"{part.item}: {money(part.cost)}" for part in cost_rows(scenario.schedule.line_costs)]
+        return "\n".join([scenario.name, *parts])
+
+    def _save(self) -> None:
+        taken = {scenario.name for scenario in self.shown}
+        free = next(name for n in range(1, len(taken) + 2) if (name := f"Scenario {n}") not in taken)
+        name = dialogs.ask_text(self, "Save scenario", "Name", free)
+        if name is None:
+            return
+        if name not in taken or dialogs.confirm(self, "Save scenario", f"Replace the scenario {name}?", "Replace"):
+            self._session.edit(lambda project: save_scenario(project, self._session.line, name))
+
+    def _restore(self) -> None:
+        self._session.edit(lambda project: restore_scenario(project, self._session.line, self.chosen.currentData()))
+
+    def _delete(self) -> None:
+        self._session.edit(lambda project: delete_scenario(project, self._session.line, self.chosen.currentData()))

@@ -1,0 +1,94 @@
+"""The work list of each bucket, and the tasks whose windows were widened."""
+
+from collections import defaultdict
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ramtool.gui import theme
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import button, column, row, search_box, splitter
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.study.schedule.draft import Draft
+from ramtool.study.schedule.tables import WindowRow, WorkItem, widened_rows, work_list
+
+_WIDENED: list[Field[WindowRow]] = [
+    Field("Task with a widened window", lambda task: task.task),
+    Field("Description", lambda task: task.description, stretch=True),
+    Field("Asked (buckets)", lambda task: "{} to {}".format(*task.asked)),
+    Field("Widened to", lambda task: "{} to {}".format(*task.widened)),
+    Field("Plan goes outside", lambda task: task.used),
+]
+
+
+class WorkPane(QWidget):
+    draft: Draft
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        # Bucket 0 stands for all of them.
+        self._work: dict[int, list[WorkItem]] = {}
+        bucket_fields: list[Field[int]] = [
+            Field("Bucket", lambda bucket: bucket or None, lambda bucket: str(bucket or "All")),
+            Field("From", lambda bucket: self.draft.schedule.buckets.begins(bucket or 1)),
+            Field("Tasks", lambda bucket: len(self._work[bucket])),
+            Field("Hours", lambda bucket: sum(item.hours for item in self._work[bucket])),
+        ]
+        self.buckets = Table("Buckets", bucket_fields, key=int)
+        self.buckets.row_chosen.connect(lambda _: self._show_work())
+        self.items = Table("Work list", self._fields(), key=lambda item: item.execution)
+        self.items.row_activated.connect(lambda item: session.show("review", serial=item.serial, task=item.task))
+        self.widened = Table("Widened windows", _WIDENED)
+        self.widened.setMaximumHeight(170)
+        tools = row(
+            search_box("Find in the list", self.items.set_filter),
+            None,
+            button(
+                "Fix all listed", self._fix_listed, tip="Keep this work where it is when the line is scheduled again"
+            ),
+            button("Export…", self.items.export),
+        )
+        right = column(tools, self.items, self.widened, grow=self.items)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(splitter("schedule work", (self.buckets, right), (1, 3)))
+
+    def show_draft(self, draft: Draft) -> None:
+        self.draft = draft
+        self._work = defaultdict(list, {0: work_list(draft)})
+        for item in self._work[0]:
+            self._work[item.execution.bucket].append(item)
+        self.buckets.show_rows(range(draft.schedule.buckets.count + 1))
+        if self.buckets.current() is None:
+            self.buckets.choose(lambda bucket: bucket == 1)
+        self._show_work()
+        self.widened.show_rows(widened_rows(draft.schedule))
+        self.widened.setVisible(bool(draft.schedule.widened))
+
+    def _fields(self) -> list[Field[WorkItem]]:
+        return [
+            Field("From", lambda item: item.begins),
+            Field("Crew", lambda item: item.execution.crew),
+            Field("Task", lambda item: item.execution.task),
+            Field("Description", lambda item: item.description, stretch=True),
+            Field("Hours", lambda item: item.hours),
+            Field(
+                "Timing",
+                lambda item: item.late_by,
+                lambda late: f"{abs(late)} {'late' if late > 0 else 'early'}" if late else "on time",
+                colour=lambda item: theme.colours().bad if item.late_by > 0 else None,
+                help="Buckets before or after the end of the task's interval.",
+            ),
+            Field("Fixed", lambda item: item.fixed, edit=self._set_fixed),
+            Field("Parts", lambda item: item.parts, stretch=True),
+        ]
+
+    def _show_work(self) -> None:
+        self.items.show_rows(self._work[self.buckets.current() or 0])
+
+    def _set_fixed(self, item: WorkItem, fixed: bool) -> None:
+        change = self.draft.fix if fixed else self.draft.release
+        self._session.edit(lambda project: change(project, [item.execution]))
+
+    def _fix_listed(self) -> None:
+        self._session.edit(lambda project: self.draft.fix(project, [item.execution for item in self.items.rows]))

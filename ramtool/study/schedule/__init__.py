@@ -1,0 +1,1 @@
+"""The bucket schedule of a line: its calendar, its problem, the plan, the comparison and the scenarios."""
