@@ -20,7 +20,7 @@ class AnalysisSettings:
     )
     propose_groups: bool = option(True, "Propose groups", help="Split a part where its life differs by some factor.")
     false_split_rate: float = option(
-        0.08,
+        0.05,
         "Risk of a false split",
         unit="%",
         minimum=0.0001,

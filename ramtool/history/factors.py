@@ -30,6 +30,11 @@ class Factor:
         return self.name not in (POSITION, MACHINE, *IDENTIFYING)
 
     @cached_property
+    def values(self) -> np.ndarray:
+        """The levels as numbers, NaN for one that is none."""
+        return np.array([_number(level) for level in self.levels])
+
+    @cached_property
     def _index(self) -> dict[str, int]:
         return {level: code for code, level in enumerate(self.levels)}
 

@@ -16,7 +16,7 @@ from ramtool.history.factors import IDENTIFYING, MACHINE, POSITION, Factor, meet
 from ramtool.history.joint import JointSample
 from ramtool.history.residuals import observed_and_expected
 from ramtool.history.table import Lives
-from ramtool.life.comparing import RiskSets
+from ramtool.life.comparing import RiskSets, log_rank
 
 _FEWEST_FAILURES = 5
 _DEEPEST = 4
@@ -24,9 +24,8 @@ _DEEPEST = 4
 _CONDITIONS_SHARE, _SHARES, _IDENTIFYING_SHARE = 0.6, {POSITION: 0.15, MACHINE: 0.05}, 0.05
 # The most that goes to divisions seen in other parts, and the number of parts at which half of that does.
 _LEARNT_SHARE, _LEARNT_HALF = 0.75, 4
-# A factor that only identifies must have this many times the evidence (in log p) of one that explains.
-_IDENTIFYING_HANDICAP = 2.0
 _CLEAR_LOG_P = math.log(0.01)
+_ECHO_SCORE = 2.0
 
 
 @dataclass(frozen=True)
@@ -53,6 +52,9 @@ class _Division:
     codes: np.ndarray
     log_share: float
     log_p: float
+
+    def shorter(self, lives: Lives) -> np.ndarray:
+        return np.isin(self.factor.at(lives.places), self.codes)
 
 
 def harsh_levels(lives: Lives, factors: Mapping[str, Factor]) -> tuple[Rule, ...]:
@@ -110,16 +112,35 @@ def _best_split(
         division = _best_division(factor, *counts[factor], math.log(share * unlearnt), own)
         if division and division.log_p < math.log(2 * risk):
             divisions.append(division)
-    divisions.sort(key=lambda one: one.log_p / (_IDENTIFYING_HANDICAP if one.factor.name in IDENTIFYING else 1))
-    for division in divisions[:2]:
+    for division in _explaining_first(divisions, lives)[:2]:
         factor = division.factor
-        shorter = np.isin(factor.at(where), division.codes)
-        log_p, ratio = _confirm(lives, shorter, risk_sets)
+        log_p, ratio = _confirm(lives, division.shorter(lives), risk_sets)
         if log_p - division.log_share < math.log(risk):
             codes = _with_unobserved(factor, division.codes, factor.at(places), *counts[factor][1:])
             others = np.setdiff1d(factor.at(places), codes)
             return Split(factor.rule(codes), factor.rule(others), math.exp(log_p - division.log_share), ratio)
     return None
+
+
+def _explaining_first(divisions: list[_Division], lives: Lives) -> list[_Division]:
+    """By their evidence; but a factor that explains goes before one that identifies, unless it is a mere echo of it.
+
+    One bad site makes its whole climate look harsh. The climate is an echo if it adds nothing once the sites are known.
+    """
+    ranked = sorted(divisions, key=lambda division: division.log_p)
+    explaining = next((division for division in ranked if division.factor.name not in IDENTIFYING), None)
+    if explaining is None or explaining is ranked[0]:
+        return ranked
+    identified, explained = ranked[0].shorter(lives), explaining.shorter(lives)
+    excess = variance = 0.0
+    for side in (identified, ~identified):
+        if lives.failed[side].any() and np.ptp(explained[side].astype(int)):
+            test = log_rank(lives[side].data(), explained[side])
+            excess += test.observed[1] - test.expected[1]
+            variance += test.covariance[1, 1]
+    if excess < _ECHO_SCORE * math.sqrt(variance) or not variance:
+        return ranked
+    return [explaining, *(division for division in ranked if division is not explaining)]
 
 
 def _shares(factors: list[Factor]) -> dict[Factor, float]:

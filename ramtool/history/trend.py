@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from ramtool.history.residuals import observed_and_expected
 from ramtool.history.table import Lives
@@ -64,7 +63,7 @@ def part_trend(lives: Lives) -> PartTrend | None:
         pooled = laplace_trend(list(by_serial.values()))
     except NoEstimate:
         return None
-    serials, failures, scores, variances = _drift(lives)
+    serials, failures, scores, variances = _drift(lives, by_serial)
     whole = PartTrend(pooled, _p_along(pooled, scores.sum(), variances.sum()))
     testable = np.flatnonzero((failures >= FEWEST_FAILURES) & (variances > 0))
     if whole.found or len(serials) < 2 or not len(testable):
@@ -80,22 +79,23 @@ def part_trend(lives: Lives) -> PartTrend | None:
     return single if single.found else whole
 
 
-def _drift(lives: Lives) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+def _drift(lives: Lives, by_serial: dict[int, SystemHistory]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """By serial, its failures, and the log-rank score and variance for the machine's age when a life began."""
     observed, expected = np.zeros(len(lives)), np.zeros(len(lives))
     for group in np.unique(lives.group):
         rows = lives.group == group
         observed[rows], expected[rows] = observed_and_expected(lives[rows])
     serials, codes = np.unique(lives.serial, return_inverse=True)
-    # Centred within each machine, so that machines which simply differ show no trend.
-    weights = observed + expected
-    centres = np.bincount(codes, weights * lives.started) / np.maximum(np.bincount(codes, weights), 1e-12)
-    offset = lives.started - centres[codes]
-    scores, variances = np.bincount(codes, offset * (observed - expected)), np.bincount(codes, offset**2 * weights / 2)
+    # Measured from the middle of each machine's record, so that machines which simply differ show no trend.
+    middles = np.array([(one.start + one.last_age) / 2 for one in by_serial.values()])
+    offset = lives.started - middles[codes]
+    offset -= np.average(offset, weights=observed)
+    scores = np.bincount(codes, offset * (observed - expected))
+    variances = np.bincount(codes, offset**2 * (observed + expected) / 2)
     return serials, np.bincount(codes, observed), scores, variances
 
 
 def _p_along(laplace: Trend, score: float, variance: float) -> float:
     if variance <= 0 or score * laplace.statistic <= 0:
         return 1.0
-    return float(2 * special.ndtr(-abs(score) / math.sqrt(variance)))
+    return math.erfc(abs(score) / math.sqrt(2 * variance))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ramtool.core.formatting import number
 from ramtool.history.choices import Rule
 
-WHOLE, OTHERS = "All", "Others"
+WHOLE, OTHERS = "All lives", "Others"
 BY_HAND = "Chosen by hand."
 
 
@@ -15,6 +15,11 @@ def label_of(rules: Sequence[Rule]) -> str:
 
 def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {number(p_value, 2)}"
+
+
+def p_value_text(p_value: float | None) -> str:
+    """For a column headed p."""
+    return "< 0.001" if p_value is not None and p_value < 0.001 else number(p_value, 2)
 
 
 def comparison(rule: Rule, other: Rule, ratio: float, p_value: float) -> str:

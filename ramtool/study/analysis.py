@@ -47,6 +47,11 @@ def current_analysis(project: Project, *, progress: Progress = SILENT) -> Analys
     return saved.value if saved and not saved.stale else analyse(project, progress=progress)
 
 
+def update_analysis(project: Project, *, progress: Progress = SILENT) -> None:
+    """`current_analysis` as a job, which need not send its large result back to the window."""
+    current_analysis(project, progress=progress)
+
+
 def choices_for(project: Project, part: str) -> PartChoices:
     return project.decisions(CHOICES).get(part, PartChoices())
 

@@ -1,0 +1,1 @@
+"""The Life analysis page: a part, its groups, the lives behind them and their fits."""

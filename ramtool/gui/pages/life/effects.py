@@ -1,0 +1,68 @@
+"""The effect of each operating condition on a part's life, with its bounds."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ramtool.core.formatting import number
+from ramtool.gui import theme
+from ramtool.gui.widgets.basics import label, splitter
+from ramtool.gui.widgets.plot import Plot
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.history.effects import Effect
+from ramtool.history.wording import p_value_text
+from ramtool.life.estimate import NoEstimate
+from ramtool.study.analysis_view import PartView
+
+_WIDEST_RATIO = 5.0
+
+
+class EffectsPane(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.summary = label(wrap=True)
+        self.plot = Plot("Effects of conditions", "Life, as a multiple of that at the reference level")
+        self.table: Table[Effect] = Table(
+            "Effects of conditions",
+            [
+                Field("Condition", lambda one: f"{one.factor}: {one.level}"),
+                Field("Against", lambda one: one.reference),
+                Field("Life ×", lambda one: one.ratio, lambda ratio: number(ratio, 2)),
+                Field("95% bounds", _bounds),
+                Field("p", lambda one: one.p_value, p_value_text),
+            ],
+        )
+        self.table.setMinimumHeight(70)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.summary)
+        layout.addWidget(splitter("life/effects", [self.plot, self.table], [60, 40], vertical=True), 1)
+
+    def show_effects(self, view: PartView) -> None:
+        try:
+            effects = view.effects()
+            summary = "Each condition's effect on all lives of the part, the other conditions being equal."
+            if not effects:
+                summary = "No operating condition varies here. Any further column of the installations is one."
+        except NoEstimate as error:
+            effects, summary = [], str(error)
+        self.summary.setText(summary)
+        self.table.show_rows(effects)
+        self.plot.reset()
+        drawn = [(one, one.ratio, one.low, one.high) for one in reversed(effects) if one.ratio and one.low and one.high]
+        self.plot.set_categories("left", [f"{one.factor}: {one.level}"[:28] for one, *_ in drawn])
+        self.plot.marker(1.0, theme.GREY)
+        for place, (_, ratio, low, high) in enumerate(drawn):
+            colour = theme.GREY if low <= 1 <= high else theme.BLUE
+            self.plot.line([low, min(high, 2 * _WIDEST_RATIO)], [place, place], colour)
+            self.plot.points([ratio], [place], colour, size=9)
+        widest = min(max([1.2, *(high for *_, high in drawn)]), _WIDEST_RATIO)
+        self.plot.set_limits((0, 1.05 * widest), (-0.6, max(len(drawn), 1) - 0.4))
+        self.plot.readout = lambda _, y: _readout(drawn[round(y)][0]) if 0 <= round(y) < len(drawn) else ""
+
+
+def _bounds(effect: Effect) -> str:
+    return effect.note or f"{number(effect.low, 2)} to {number(effect.high, 2)}"
+
+
+def _readout(effect: Effect) -> str:
+    ratio = f"{number(effect.ratio, 2)} × the life at {effect.reference}"
+    return f"{effect.factor}: {effect.level}\n{ratio} ({_bounds(effect)})"

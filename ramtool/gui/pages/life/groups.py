@@ -1,0 +1,71 @@
+"""A part's homogeneous groups, and the reason for the chosen one."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ramtool.gui.pages.life.words import mean_life
+from ramtool.gui.widgets.basics import button, label, row
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.history.choices import Rule
+from ramtool.history.results import Group
+from ramtool.study.analysis_view import PartView
+
+Groups = tuple[tuple[Rule, ...], ...]
+_MOST_ROWS = 4
+
+
+class GroupsPane(QWidget):
+    def __init__(self, choose_groups: Callable[[Groups | None], None]) -> None:
+        super().__init__()
+        self._choose_groups = choose_groups
+        self._by_hand: Groups = ()
+        self.heading = label(role="heading")
+        self.table: Table[Group] = Table(
+            "Groups",
+            [
+                Field("Group", lambda group: group.label, stretch=True, tip=_all_levels),
+                Field("Failures", lambda group: group.failures),
+                Field("Mean life (h)", mean_life),
+                Field("Pattern", lambda group: group.pattern),
+            ],
+            key=lambda group: group.label,
+        )
+        self.reason = label(role="muted", wrap=True)
+        self._remove = button("Remove group", self._remove_group, "link", "Return its lives to the other groups")
+        self._whole = button("Keep whole", lambda: choose_groups(()), "link", "Fit this part as one group")
+        self._proposed = button("Use proposed", lambda: choose_groups(None), "link", "Drop the groups made by hand")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(row(self.heading, None, self._remove, self._whole, self._proposed))
+        layout.addWidget(self.table)
+        layout.addWidget(self.reason)
+
+    def show_groups(self, view: PartView, chosen: Group | None, note: str) -> None:
+        """With none chosen, the analyst is looking at a selection of their own."""
+        groups, self._by_hand = view.result.groups, view.choices.groups or ()
+        self.heading.setText("Proposed groups" if view.choices.groups is None else "Groups by hand")
+        self.table.show_rows(groups)
+        rows = self.table.verticalHeader().defaultSectionSize() * min(max(len(groups), 2), _MOST_ROWS)
+        self.table.setFixedHeight(self.table.horizontalHeader().sizeHint().height() + rows + 4)
+        self.table.blockSignals(True)
+        if not self.table.choose(lambda group: group is chosen):
+            self.table.selectionModel().clear()
+        self.table.blockSignals(False)
+        reasons = (
+            (chosen.reason, chosen.note) if chosen else ("The fit is of the levels ticked, and is not planned with.",)
+        )
+        self.reason.setText(" ".join(filter(None, (*reasons, note))))
+        self._remove.setVisible(chosen is not None and chosen.rules in self._by_hand)
+        self._whole.setVisible(len(groups) > 1 and view.choices.groups != ())
+        self._proposed.setVisible(view.choices.groups is not None)
+
+    def _remove_group(self) -> None:
+        if group := self.table.current():
+            self._choose_groups(tuple(rules for rules in self._by_hand if rules != group.rules))
+
+
+def _all_levels(group: Group) -> str:
+    rules = [f"{rule.factor}: {', '.join(rule.levels)}" for rule in group.rules] or [group.label]
+    return "\n".join([*rules, f"{group.failures:,} failures and {group.suspensions:,} suspensions"])

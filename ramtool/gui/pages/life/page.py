@@ -1,0 +1,232 @@
+"""Life analysis: parts on the left, the chosen part's groups and lives in the middle, and their fit on the right."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from ramtool.core.records import Finding
+from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.panel import FitPanel
+from ramtool.gui.page import Page
+from ramtool.gui.pages.life import words
+from ramtool.gui.pages.life.effects import EffectsPane
+from ramtool.gui.pages.life.groups import Groups, GroupsPane
+from ramtool.gui.pages.life.histogram import HistogramPane
+from ramtool.gui.pages.life.lives import LivesPane
+from ramtool.gui.pages.life.trend import TrendPane
+from ramtool.gui.settings_dialog import edit_settings
+from ramtool.gui.widgets.basics import column, label, search_box, splitter, tabs
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.history import wording
+from ramtool.history.choices import AnalysisSettings, Rule
+from ramtool.history.results import Analysis, Group, PartAnalysis
+from ramtool.study import analysis as study
+from ramtool.study.analysis_view import PartView, Selection
+from ramtool.study.project import Snapshot
+
+_HISTOGRAM, _LIVES, _TREND, _CONDITIONS, _FINDINGS = range(5)
+_REFIT = "Refitting"
+
+
+class LifePage(Page):
+    def build(self) -> QWidget:
+        self._analysis: Analysis | None = None
+        self._names: dict[str, str] = {}
+        self._view: PartView | None = None
+        self._selection: Selection | None = None
+        # What is fitted: a group by its label, or else the levels ticked.
+        self._label: str | None = None
+        self._ticks: tuple[Rule, ...] | None = None
+        self._fitted_rows: list[int] = []
+        self._refitted: Snapshot | None = None
+
+        self.add_action("Settings…", lambda: edit_settings(self.session, AnalysisSettings))
+        self.parts: Table[PartAnalysis] = Table(
+            "Parts",
+            [
+                Field("Part", lambda part: self._name(part.part), stretch=True),
+                Field("Fails", lambda part: part.failures, help="The number of failures fitted."),
+                Field("Pattern", words.pattern_of),
+            ],
+            key=lambda part: part.part,
+        )
+        self.parts.row_chosen.connect(lambda part: part and self._show_part(part.part))
+        self.search = search_box("Search parts", self.parts.set_filter)
+
+        self.groups = GroupsPane(self._choose_groups)
+        self.groups.table.row_chosen.connect(lambda group: group and self._select(group.label, None))
+        self.histogram, self.lives = HistogramPane(), LivesPane(self.session, self._use_lives)
+        # A tick comes from inside the table that is about to be refilled.
+        self.histogram.ticked.connect(lambda: QTimer.singleShot(0, self, self._follow_ticks))
+        self.histogram.group_requested.connect(self._make_group)
+        self.trend, self.effects = TrendPane(), EffectsPane()
+        self.findings: Table[Finding] = Table("Findings", [Field("Finding", lambda one: one.message, stretch=True)])
+        self.findings.row_chosen.connect(lambda one: self._finding.setText(one.message if one else ""))
+        self.findings.row_activated.connect(self._open_finding)
+        self._finding = label(wrap=True)
+        advice = label("Double-click a finding to see its rows.", "muted")
+        panes = {"Histogram": self.histogram, "Lives": self.lives, "Trend": self.trend, "Conditions": self.effects}
+        findings = column(self.findings, self._finding, advice, grow=self.findings)
+        self.tabs = tabs("Evidence", {**panes, "Findings": findings})
+        self.tabs.currentChanged.connect(lambda _: self._fill_tab())
+
+        self.panel = FitPanel(self.session, planning=True)
+        self.panel.point_clicked.connect(self._show_life)
+        self.panel.exclude_requested.connect(lambda row: self._use_lives([self._fitted_rows[row]], False))
+        self.panel.model_chosen.connect(self._choose_model)
+        self.lives.table.row_chosen.connect(self._mark_point)
+        left, middle = column(self.search, self.parts, grow=self.parts), column(self.groups, self.tabs, grow=self.tabs)
+        return splitter("life", [left, middle, self.panel], [24, 34, 42])
+
+    def refresh(self) -> None:
+        project = self.session.project
+        saved = project.result(study.ANALYSIS)
+        if saved is None or not saved.value.parts:
+            self._analysis = self._view = None
+            self._show_nothing(analysed=saved is not None and not saved.stale)
+            return
+        self._analysis = saved.value
+        self._names = {code: part.description or "" for code, part in project.fleet().parts.items()}
+        self.parts.show_rows(sorted(saved.value.parts.values(), key=lambda part: -part.failures))
+        if saved.changed != (study.CHOICES.name,) or not self._refit():
+            self.show_staleness(saved, self._analyse)
+        part = self._view.part if self._view and self._view.part in saved.value.parts else None
+        self._show_part(part or max(saved.value.parts.values(), key=lambda one: one.failures).part)
+
+    def reveal(self, part: str = "", serial: str = "", position: str = "", **_: Any) -> None:
+        if self._analysis is None or part not in self._analysis.parts:
+            return
+        self.search.clear()
+        group = self._analysis.group_of(serial, position, part)
+        self._show_part(part)
+        self._select(group.label if group else None, None)
+
+    def _show_nothing(self, analysed: bool) -> None:
+        project = self.session.project
+        if analysed or not (project.count("events") or project.count("bom")):
+            advice = "Import a table of events: the date, serial and part of each replacement are enough for a fit."
+            importing = ("Import…", lambda: self.session.trigger("import"))
+            self.show_empty("There are no failure records yet.", advice, importing)
+        else:
+            advice = "The analysis turns the events into lives, finds the groups that age alike, and fits each."
+            self.show_empty("The records have not been analysed yet.", advice, ("Analyse", self._analyse))
+
+    def _analyse(self) -> None:
+        self.session.run("Analysing", study.update_analysis, self.session.project)
+
+    def _refit(self) -> bool:
+        """Catch up with a choice, or its undoing, unasked. Only once, so that Cancel is not overruled."""
+        inputs = self.session.project.snapshot(*study.ANALYSIS_INPUTS)
+        if inputs != self._refitted and not self.session.project.read_only:
+            self._refitted = inputs
+            self.session.run(_REFIT, study.update_analysis, self.session.project)
+        return self.session.jobs.busy
+
+    def _name(self, part: str) -> str:
+        return f"{part} {self._names.get(part, '')}".strip()
+
+    def _show_part(self, part: str) -> None:
+        assert self._analysis
+        if self._view is None or self._view.part != part:
+            self._label = self._ticks = None
+        project = self.session.project
+        view = self._view = PartView(project, self._analysis, part, study.choices_for(project, part))
+        if (current := self.parts.current()) is None or current.part != part:
+            self.parts.blockSignals(True)
+            self.parts.choose(lambda one: one.part == part)
+            self.parts.blockSignals(False)
+        general = [one for one in self._analysis.findings if one.table != "events"]
+        self.conclude(
+            words.headline(self._name(part), view.result), [one.message for one in (*view.result.findings, *general)]
+        )
+        self._select(self._label, self._ticks)
+
+    def _select(self, group_label: str | None, ticks: tuple[Rule, ...] | None) -> None:
+        view = self._view
+        assert view
+        if ticks is not None:
+            # Ticks that describe a group are that group.
+            same = [one for one in view.result.groups if set(one.rules) == set(ticks) and one.label != wording.OTHERS]
+            group_label, ticks = (same[0].label, None) if same else (None, ticks)
+        self._label, self._ticks = group_label, ticks
+        group = self._group()
+        self._selection = view.group(group) if group else view.where(ticks or ())
+        self.groups.show_groups(view, group, self._selection.note)
+        self._fill_tab()
+        self._show_fit(view, self._selection)
+
+    def _group(self) -> Group | None:
+        if self._view is None or self._ticks is not None:
+            return None
+        groups = self._view.result.groups
+        return next((group for group in groups if group.label == self._label), groups[0])
+
+    def _show_fit(self, view: PartView, selection: Selection) -> None:
+        rows = self._fitted_rows = selection.rows[~view.lives.excluded[selection.rows]].tolist()
+        if not rows:
+            self.panel.clear("There are no lives to fit.")
+            return
+        self.panel.show_lives(
+            Lives(
+                view.lives[np.array(rows)].data(),
+                title=selection.title,
+                model=selection.model,
+                describe=lambda row: view.record(rows[row]),
+                fits=selection.fits,
+                backdrop=view.overall if len(rows) < len(view.included) else None,
+            )
+        )
+
+    def _fill_tab(self) -> None:
+        """Only the tab on show is drawn, which keeps choosing a part quick."""
+        view, selection, tab = self._view, self._selection, self.tabs.currentIndex()
+        if view is None or selection is None:
+            return
+        if tab == _HISTOGRAM:
+            group = self._group()
+            can_make = bool(self._ticks) and len(selection.rows) > 0
+            self.histogram.show_part(view, group.rules if group else self._ticks or (), can_make)
+        elif tab == _LIVES:
+            self.lives.show_lives(view, selection)
+        elif tab == _TREND:
+            self.trend.show_trend(view, selection)
+        elif tab == _CONDITIONS:
+            self.effects.show_effects(view)
+        elif tab == _FINDINGS:
+            self.findings.show_rows(dict.fromkeys((*view.result.findings, *view.analysis.findings)))
+            self._finding.setText("" if self.findings.rows else "Nothing doubtful was found in the events.")
+
+    def _follow_ticks(self) -> None:
+        self._select(None, self.histogram.rules)
+
+    def _show_life(self, row: int) -> None:
+        self.tabs.setCurrentIndex(_LIVES)
+        self.lives.choose(self._fitted_rows[row])
+
+    def _mark_point(self, life: int | None) -> None:
+        self.panel.mark(self._fitted_rows.index(life) if life in self._fitted_rows else None)
+
+    def _open_finding(self, finding: Finding) -> None:
+        if finding.table:
+            self.session.show("data", table=finding.table, row_ids=finding.row_ids)
+
+    def _make_group(self) -> None:
+        if self._view and self._ticks:
+            earlier = tuple(rules for rules in self._view.choices.groups or () if rules != self._ticks)
+            self._choose_groups((self._ticks, *earlier))
+
+    def _choose_groups(self, groups: Groups | None) -> None:
+        if view := self._view:
+            self.session.edit(lambda project: study.choose_groups(project, view.part, groups))
+
+    def _choose_model(self, model: str) -> None:
+        if view := self._view:
+            self.session.edit(lambda project: study.choose_model(project, view.part, model or None))
+
+    def _use_lives(self, rows: list[int], use: bool) -> None:
+        if (view := self._view) and use:
+            self.session.edit(lambda project: study.include_lives(project, view.part, view.exclusions_on(rows)))
+        elif view:
+            self.session.edit(lambda project: study.exclude_lives(project, view.part, view.exclusions(rows)))
