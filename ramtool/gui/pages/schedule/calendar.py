@@ -52,8 +52,10 @@ class CalendarDialog(QDialog):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        explanation = "A holiday takes away a seventh of the crews' weekly hours for each of its days. "
- "A shutdown gives them extra hours."
+        explanation = (
+            "A holiday takes away a seventh of the crews' weekly hours for each of its days. "
+            "A shutdown gives them extra hours."
+        )
         layout = QVBoxLayout(self)
         layout.addWidget(row(self.form, None))
         layout.addWidget(self.summary)
