@@ -53,7 +53,8 @@ class Distribution:
 
     @property
     def parameter_text(self) -> str:
-        return ", ".join(f"{name} {number(value)}" for name, value in self.parameters.items())
+        # The lognormal's mu is a logarithm, so its fourth digit still matters.
+        return ", ".join(f"{name} {number(value, 4 if name == 'mu' else 3)}" for name, value in self.parameters.items())
 
     @classmethod
     def weibull(cls, scale: float, shape: float) -> "Distribution":

@@ -31,8 +31,8 @@ _NO_PEAK = {
     "determined. The plain Weibull describes them as well.",
 }
 _NOTES = {
-    "weibull_3p": "A local maximum: the likelihood of this model has no global one. Its bounds are rough.",
-    "weibull_mixture": "The best local maximum found: the likelihood of a mixture has no global one.",
+    "weibull_3p": "The three-parameter Weibull is a local maximum, as there is no global one. Its bounds are rough.",
+    "weibull_mixture": "The mixture is the best local maximum found, as there is no global one.",
 }
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ramtool.life.data import Floats, LifeData
 from ramtool.life.distribution import Distribution
-from ramtool.life.points import Staircase, staircase
+from ramtool.life.points import staircase
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,10 @@ class Goodness:
 
 
 @np.errstate(all="ignore")
-def goodness_of_fit(distribution: Distribution, data: LifeData, steps: Staircase | None = None) -> Goodness:
-    """Pass `steps` to share one `staircase(data)` among several models."""
-    steps = steps or staircase(data)
+def goodness_of_fit(distribution: Distribution, data: LifeData) -> Goodness:
+    if not data.failures:
+        return Goodness(np.nan, np.nan)
+    steps = staircase(data)
     ages = np.append(steps.time, data.oldest)
     # If every unit entered late, the data speak only of units that reached the first entry.
     first_entry = float(data.entry.min())

@@ -280,7 +280,7 @@ class LimitedFailure(_Blend):
 class CompetingModes(Law):
     """Independent Weibull modes, of which the first to come ends the life. Any number of pairs may follow."""
 
-    label = "Weibull per failure mode"
+    label = "Weibull per mode"
     names = ("scale1", "shape1")
 
     def log_reliability(self, age: Floats, values: Values) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
 from ramtool.life.data import FAILURE, SUSPENSION, LifeData
@@ -21,14 +22,21 @@ def fit_by_mode(data: LifeData, modes: Sequence[str]) -> dict[str, Fit | NoEstim
         raise InputError("modes must hold one name for each life.")
     if data.has_intervals:
         raise NoEstimate("A fit per mode needs exact failure times, and some are known only from inspections.")
-    labels = np.array([mode if isinstance(mode, str) and mode else UNKNOWN_MODE for mode in modes])
-    failed = data.status == FAILURE
-    names = np.unique(labels[failed]).tolist()
+    labels, failed, names = _labels(modes), data.status == FAILURE, mode_names(data, modes)
     if len(names) > MOST_MODES:
         raise NoEstimate(f"There are {len(names):,} failure modes; the limit is {MOST_MODES}.")
     statuses = (np.where(failed & (labels == name), FAILURE, SUSPENSION).astype(np.int8) for name in names)
     samples = [LifeData(data.time, status, data.count, data.time_upper, data.entry) for status in statuses]
     return dict(zip(names, fit_many(samples), strict=True))
+
+
+def mode_names(data: LifeData, modes: Sequence[str]) -> list[str]:
+    """The modes of the failures, in the order in which the combined fit numbers them."""
+    return np.unique(_labels(modes)[data.status == FAILURE]).tolist()
+
+
+def _labels(modes: Sequence[str]) -> NDArray[np.str_]:
+    return np.array([mode if isinstance(mode, str) and mode else UNKNOWN_MODE for mode in modes], str)
 
 
 def combine_modes(data: LifeData, by_mode: Mapping[str, Fit | NoEstimate]) -> Fit:
@@ -47,4 +55,4 @@ def combine_modes(data: LifeData, by_mode: Mapping[str, Fit | NoEstimate]) -> Fi
     whole = Distribution("weibull_by_mode", parameters)
     key = "; ".join(f"{index} is {mode}" for index, mode in enumerate(by_mode, start=1))
     loglik = float(log_likelihood(whole.law, whole.values, data))
-    return Fit(whole, loglik, covariance, data.failures, data.units, notes=(f"Mode {key}.",))
+    return Fit(whole, loglik, covariance, data.failures, data.units, notes=(f"In the fit per mode, {key}.",))

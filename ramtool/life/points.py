@@ -1,6 +1,7 @@
 """Where the failures go on probability paper. NumPy only, because this runs on every redraw."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +59,8 @@ def plotting_points(data: LifeData, most: int | None = None) -> Points:
     return Points(time[owner], np.maximum(rank - 0.3, rank / 2) / (size + 0.4), failed[owner], "Median ranks", rank)
 
 
+# One redraw asks for the same estimate several times, and Turnbull's takes hundreds of passes.
+@lru_cache(maxsize=10)
 def staircase(data: LifeData) -> Staircase:
     if data.has_intervals:
         return _self_consistent(data.merged())

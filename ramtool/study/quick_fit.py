@@ -20,7 +20,6 @@ from ramtool.life.distribution import Distribution
 from ramtool.life.estimate import Fit, NoEstimate
 from ramtool.life.fitting import EARLY, RANDOM, WEAR_OUT, failure_pattern, fit_many, shape_bounds
 from ramtool.life.goodness import Goodness, goodness_of_fit
-from ramtool.life.points import staircase
 
 MOST_GROUPS = 500
 NO_GROUP = "(blank)"
@@ -79,9 +78,8 @@ def example_text() -> str:
 
 def summarise(fits: Mapping[str, Fit | NoEstimate], data: LifeData, level: float) -> dict[str, FitSummary | NoEstimate]:
     """Each fit with both kinds of bounds and its goodness of fit."""
-    steps = staircase(data) if data.failures else None
     return {
-        model: FitSummary(fit, *_estimates(fit, data, level), goodness_of_fit(fit.distribution, data, steps))
+        model: FitSummary(fit, *_estimates(fit, data, level), goodness_of_fit(fit.distribution, data))
         if isinstance(fit, Fit)
         else fit
         for model, fit in fits.items()

@@ -1,4 +1,4 @@
-"""The vertical axis of probability paper, and percentages as an analyst writes them."""
+"""The axes of probability paper, and percentages as an analyst writes them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -58,3 +58,25 @@ class ProbabilityAxis(NumberAxis):
         if self.paper is None:
             return super().tickStrings(values, scale, spacing)
         return [f"{number(100 * share, 4)}%" for share in self.paper.probability(values)]
+
+
+class AgeAxis(NumberAxis):
+    """On a logarithmic scale it is ruled like printed paper, with a line at each of 1 to 9 in a decade."""
+
+    def __init__(self) -> None:
+        super().__init__("bottom")
+
+    def logTickValues(self, low: float, high: float, size: float, usual: Any) -> list[tuple[Any, list[float]]]:
+        levels = super().logTickValues(low, high, size, usual)
+        per_decade = size / max(high - low, 1e-9)
+        if high - low < 0.7 or per_decade < 60:
+            return levels
+        rules = {step: np.arange(np.floor(low), high) + np.log10(step) for step in range(1, 10)}
+        named = levels[0][1]
+        if per_decade > 430:
+            named = [*named, *(tick for step in (3, 7) for tick in rules[step] if low <= tick <= high)]
+        unnamed = [tick for ticks in rules.values() for tick in ticks if low <= tick <= high]
+        return [(1.0, named), (None, [tick for tick in unnamed if not np.isclose(tick, named).any()])]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float | None) -> list[str]:
+        return [""] * len(values) if spacing is None else super().tickStrings(values, scale, spacing)

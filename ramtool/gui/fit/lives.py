@@ -18,8 +18,12 @@ class Lives:
     title: str = ""
     # Empty when it is not known.
     unit: str = "h"
-    # The model to show first; None for the best.
+    # The analyst's choice of model, which is shown first; None for the best.
     model: str | None = None
+    # The model that planning uses without such a choice, where that is not simply the best.
+    planned: str | None = None
+    # False for a passing selection of lives, which planning does not use.
+    can_plan: bool = True
     # A given Weibull shape.
     shape: float | None = None
     # The record behind a row of the data.

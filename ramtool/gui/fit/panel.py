@@ -97,7 +97,8 @@ class FitPanel(QWidget):
         self.shape.setAccessibleName("Given Weibull shape")
         self.shape_given.clicked.connect(lambda _: self._shape_changed())
         self.shape.valueChanged.connect(lambda _: self._shape_changed())
-        self.use = button("Use for planning", self._choose_for_planning)
+        tip = "Plan with the selected model in every group of this part. A tick marks the model in use."
+        self.use = button("Use for planning", self._choose_for_planning, tip=tip)
         self.use.setVisible(self._planning)
         actions = row(self.more, self.shape_given, self.shape, None, self.use)
         panes = {"Models": self.models, "Estimates": self.estimates, "Calculator": self.calculator}
@@ -148,21 +149,27 @@ class FitPanel(QWidget):
         if (lives := self.lives) is None:
             return
         self.fits = dict(lives.fits) if lives.fits is not None else self._fit(lives.data, CORE_MODELS)
-        core_best = best_fit(self.fits.values())
+        planned = self._planned_model(lives)
         if self._own_fits and self.method.currentData() == "mle":
             if lives.modes is not None:
                 self.fits |= compare_models(lives.data, ["weibull_by_mode"], modes=lives.modes)
             self.fits |= self._further
-        best = core_best if self._planning else best_fit(self.fits.values(), for_planning=False)
-        usable = self._viewed is not None and isinstance(self.fits.get(self._viewed), Fit)
-        self.model = self._viewed if self._viewed and usable else best.model if best else "weibull"
-        plain = self.method.currentData() == "mle" and self.shape_given.isChecked() == (lives.shape is not None)
-        planned = lives.model or (core_best.model if core_best and (plain or not self._own_fits) else None)
-        self.models.show_fits(lives, self.fits, planned if self._planning else None)
+        best = best_fit(self.fits.values(), for_planning=self._planning)
+        wishes = (self._viewed, planned, best and best.model)
+        self.model = next((model for model in wishes if model and isinstance(self.fits.get(model), Fit)), "weibull")
+        self.models.show_fits(lives, self.fits, planned)
         self.models.blockSignals(True)
         self.models.choose(lambda row: row.model == self.model)
         self.models.blockSignals(False)
         self._show_model()
+
+    def _planned_model(self, lives: Lives) -> str | None:
+        """None unless the fits on show are those that planning uses."""
+        as_analysed = self.method.currentData() == "mle" and self.shape_given.isChecked() == (lives.shape is not None)
+        if not (self._planning and lives.can_plan and (as_analysed or not self._own_fits)):
+            return None
+        best = best_fit(self.fits.values())
+        return lives.model or lives.planned or (best.model if best else None)
 
     def _view_model(self, row: ModelRow | None) -> None:
         if row is not None:
@@ -235,14 +242,16 @@ class FitPanel(QWidget):
             widget.setEnabled(self._own_fits)
         self.shape.setEnabled(self._own_fits and self.shape_given.isChecked())
         has_failures = lives is not None and lives.data.failures > 0
-        self.more.setEnabled(self._own_fits and has_failures and not self._further and self.method.currentIndex() == 0)
+        by_likelihood = self._own_fits and self.method.currentData() == "mle"
+        self.more.setEnabled(by_likelihood and has_failures and not self._further)
         self.exclude.setEnabled(self._row is not None)
         if lives and self._row is not None and not remark:
             remark = lives.record(self._row)
         self.record.setText(remark or (" ".join(fit.warnings) or "Click a point to see its record." if fit else ""))
         chosen = lives is not None and lives.model == self.model
         self.use.setText("Plan with the best" if chosen else "Use for planning")
-        self.use.setEnabled(chosen or (fit is not None and self._can_plan_with(fit)))
+        usable = chosen or (fit is not None and self._can_plan_with(fit))
+        self.use.setEnabled(usable and lives is not None and lives.can_plan)
 
     def _can_plan_with(self, fit: Fit) -> bool:
         as_analysed = fit.method == "mle" and (not fit.given or not self._own_fits)

@@ -10,13 +10,14 @@ from PySide6.QtCore import Signal
 
 from ramtool.core.formatting import count, number
 from ramtool.gui import theme
-from ramtool.gui.fit.axis import ProbabilityAxis, chance
+from ramtool.gui.fit.axis import AgeAxis, ProbabilityAxis, chance
 from ramtool.gui.fit.lives import Lives
 from ramtool.gui.widgets.plot import Plot
 from ramtool.life.bounds import BOUND_KINDS, Bounds
 from ramtool.life.data import SUSPENSION, Floats, LifeData
 from ramtool.life.distribution import Distribution
 from ramtool.life.empirical import Empirical
+from ramtool.life.modes import mode_names
 from ramtool.life.paper import Paper, paper_for
 from ramtool.life.points import plotting_points, staircase
 
@@ -53,7 +54,7 @@ class FitPlot(Plot):
 
     def __init__(self) -> None:
         self._axis = ProbabilityAxis()
-        super().__init__("Life fit", axes={"left": self._axis})
+        super().__init__("Life fit", axes={"left": self._axis, "bottom": AgeAxis()})
         self.readout = self._read_out
         self.clicked.connect(self._pick)
         self._lives, self._view = Lives(LifeData.of()), PAPER
@@ -84,6 +85,9 @@ class FitPlot(Plot):
         ages = self._frame(shown)
         for index, one in enumerate(series):
             self._draw_fit(one, ages, theme.series(index))
+        if shown.model == "weibull_by_mode" and lives.modes is not None:
+            self._draw_modes(shown, mode_names(lives.data, lives.modes), ages)
+        for index, one in enumerate(series):
             if overlay and one.data.failures:
                 self._draw_observed(one, theme.series(index) if len(series) > 1 else theme.colours().ink, index)
         behind = (shown, "All groups together") if len(series) > 1 else (lives.backdrop, lives.backdrop_label)
@@ -162,12 +166,19 @@ class FitPlot(Plot):
             return
         bounds, fit = series.bounds, series.bounds.fit
         curve, x = self._curve(bounds, ages), self._x(ages)
-        b10 = f"B10 {self._lives.age(fit.distribution.quantile(0.1))}"
-        self.line(
-            x, self._y(curve.estimate), colour, f"{series.name or fit.label}: {fit.distribution.parameter_text}; {b10}"
-        )
+        facts = [f"B10 {self._lives.age(fit.distribution.quantile(0.1))}"]
+        if fit.model != "weibull_by_mode":
+            facts.insert(0, fit.distribution.parameter_text)
+        self.line(x, self._y(curve.estimate), colour, f"{series.name or fit.label}: {'; '.join(facts)}")
         kind = f"bounds ({BOUND_KINDS[bounds.kind]})" if fit.failures else "one-sided bound"
-        self.band(x, self._y(curve.low), self._y(curve.high), colour, f"{100 * bounds.level:g}% {kind}")
+        name = f"{100 * bounds.level:g}% {kind}" if series is self._series[-1] else ""
+        self.band(x, self._y(curve.low), self._y(curve.high), colour, name)
+
+    def _draw_modes(self, whole: Distribution, names: Sequence[str], ages: Floats) -> None:
+        for index, name in enumerate(names):
+            mode = Distribution.weibull(*whole.values[2 * index : 2 * index + 2])
+            heights, words = self._y(self._curve(mode, ages)), f"{name} alone: {mode.parameter_text}"
+            self.line(self._x(ages), heights, theme.series(index + 1), words, width=1.5, dashed=True)
 
     def _draw_observed(self, series: Series, colour: str, index: int) -> None:
         if self._view in _RATES:

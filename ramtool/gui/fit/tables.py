@@ -13,7 +13,6 @@ from ramtool.life.distribution import model_label
 from ramtool.life.estimate import Fit, NoEstimate
 from ramtool.life.fitting import ranked
 from ramtool.life.goodness import goodness_of_fit
-from ramtool.life.points import staircase
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class ModelTable(Table[ModelRow]):
             return None if row.fit else theme.colours().muted
 
         fields = [
-            Field[ModelRow]("Model", lambda row: row.name, colour=muted, stretch=True),
+            Field[ModelRow]("Model", lambda row: row.name, colour=muted),
             Field[ModelRow]("Parameters", lambda row: row.text, colour=muted, stretch=True),
             Field[ModelRow](
                 "AICc",
@@ -57,14 +56,13 @@ class ModelTable(Table[ModelRow]):
         self.setSelectionMode(self.SelectionMode.SingleSelection)
 
     def show_fits(self, lives: Lives, fits: Mapping[str, Fit | NoEstimate], planning_model: str | None) -> None:
-        steps = staircase(lives.data) if lives.data.failures else None
         rows = [
             ModelRow(
                 fit.model,
                 fit.label + (" ✓" if fit.model == planning_model else ""),
                 fit.distribution.parameter_text,
                 fit,
-                steps and goodness_of_fit(fit.distribution, lives.data, steps).anderson_darling,
+                goodness_of_fit(fit.distribution, lives.data).anderson_darling,
             )
             for fit in ranked(fits.values())
         ]

@@ -3,7 +3,7 @@
 import dataclasses
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QGridLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QScrollArea, QWidget
 
 from ramtool.core.formatting import count
 from ramtool.gui.widgets.basics import choice, label, row, set_choices
@@ -28,6 +28,7 @@ class Columns(QScrollArea):
 
     mapping_changed = Signal(object)
     sheet_changed = Signal(int)
+    wording_changed = Signal()
 
     def __init__(self) -> None:
         super().__init__(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
@@ -45,6 +46,10 @@ class Columns(QScrollArea):
         self.main = row(*(item for role, words in _MAIN_ROLES.items() for item in (label(words), self.boxes[role])))
         for place in (1, 3, 5):
             self.main.layout().setStretch(place, 1)  # type: ignore[union-attr]
+        self.title, self.unit = QLineEdit(maxLength=80), QLineEdit(maxLength=24, placeholderText="h, km, cycles…")
+        for name, line in (("Plot title", self.title), ("Unit of time", self.unit)):
+            line.setAccessibleName(name)
+            line.editingFinished.connect(self.wording_changed)
         self.meanings: dict[str, QWidget] = {}
         self._statuses = QFormLayout()
         self.setWidget(self._build())
@@ -55,7 +60,8 @@ class Columns(QScrollArea):
         grid.setContentsMargins(4, 2, 4, 2)
         grid.addLayout(self._statuses, 0, 0, 1, 4)
         others = {words: self.boxes[role] for role, words in (_OTHER_ROLES | {"decimal": "Decimal mark"}).items()}
-        for index, (words, box) in enumerate((others | {"Sheet": self.sheets}).items()):
+        wording: dict[str, QWidget] = {"Plot title": self.title, "Unit of time": self.unit}
+        for index, (words, box) in enumerate({**wording, **others, "Sheet": self.sheets}.items()):
             grid.addWidget(label(words), 1 + index // 2, 2 * (index % 2))
             grid.addWidget(box, 1 + index // 2, 2 * (index % 2) + 1)
             grid.setColumnStretch(2 * (index % 2) + 1, 1)

@@ -54,6 +54,7 @@ class QuickFitPage(Page):
         self.columns = Columns()
         self.columns.mapping_changed.connect(self._remap)
         self.columns.sheet_changed.connect(self._choose_sheet)
+        self.columns.wording_changed.connect(self._reword)
         self.groups = Table[GroupFit]("Fits by group", group_fields(""), key=lambda row: row.name)
         self.groups.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.groups.row_chosen.connect(self._show_group)
@@ -61,7 +62,9 @@ class QuickFitPage(Page):
         self.lives.row_chosen.connect(self._mark)
         self.lives.add_action("Exclude the selected lives", lambda: self._exclude(self.lives.selected()), "Del")
         self.lives.add_action("Use all lives", lambda: self._step("use all lives", State(self.state.source)))
-        self.tabs = tabs("The list", {"Groups": self.groups, "Lives": self.lives, "Status and columns": self.columns})
+        self.tabs = tabs(
+            "The list", {"Groups": self.groups, "Lives": self.lives, "Status, unit and more": self.columns}
+        )
         self.tabs.currentChanged.connect(lambda _: self._list_lives())
         self.panel = FitPanel(self.session, beside=column(self.columns.main, self.tabs, grow=self.tabs))
         self.panel.point_clicked.connect(self._reveal_life)
@@ -130,6 +133,8 @@ class QuickFitPage(Page):
             self.show_empty("Fit a list of times, with no machines or BOM.", _ADVICE, *actions)
         else:
             self.columns.show_mapping(source.sheets, source.sheet, source.mapping)
+            self.columns.title.setText(source.title or source.sheet.name)
+            self.columns.unit.setText(self._table.unit if self._table else source.unit)
             if isinstance(source.reading, InputError):
                 self._show_refusal(source, source.reading)
             else:
@@ -161,7 +166,7 @@ class QuickFitPage(Page):
         self.lives.show_rows([])
         self.panel.clear(cause)
         self.tabs.setCurrentIndex(_COLUMNS_TAB)
-        self.conclude("These lives cannot be read yet." if source.mapping.time else "Choose the column of times.")
+        self.conclude(cause[:200] if source.mapping.time else "Choose the column of times.")
 
     def _show_table(self, table: LifeTable, rows_of_groups: dict[str, Rows]) -> None:
         state, before = self.state, self._shown
@@ -190,7 +195,8 @@ class QuickFitPage(Page):
         self._group = group
         whole, *others = self._fits
         rows = group.rows
-        title = source.sheet.name if group is whole else f"{source.sheet.name}, {source.mapping.group} {group.name}"
+        name = source.title or source.sheet.name
+        title = name if group is whole else f"{name}, {group.name}"
         lives = Lives(
             table.data.select(rows),
             title,
@@ -272,6 +278,13 @@ class QuickFitPage(Page):
     def _remap(self, mapping: LifeMapping) -> None:
         if source := self.state.source:
             self._step("change the columns", State(dataclasses.replace(source, mapping=mapping), self.state.excluded))
+
+    def _reword(self) -> None:
+        source, table = self.state.source, self._table
+        title, unit = self.columns.title.text().strip(), self.columns.unit.text().strip()
+        if source and (title, unit) != (source.title or source.sheet.name, table.unit if table else source.unit):
+            reworded = dataclasses.replace(source, title=title, unit=unit)
+            self._step("change the wording", State(reworded, self.state.excluded))
 
     def _choose_sheet(self, index: int) -> None:
         if source := self.state.source:

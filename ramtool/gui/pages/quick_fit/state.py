@@ -1,7 +1,7 @@
 """What Quick fit is working on. It has no project, so it keeps its own steps to undo."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,9 @@ class Source:
     mapping: LifeMapping
     # As it was pasted or typed; empty for a file.
     text: str = ""
+    # The user's words, in place of the sheet's name and the unit in its heading.
+    title: str = ""
+    unit: str = ""
 
     @classmethod
     def of(cls, sheets: list[Sheet], sheet: Sheet | None = None, text: str = "") -> "Source":
@@ -31,6 +34,7 @@ class Source:
         """The lives and the rows of each group, or why the sheet cannot be read in this way."""
         try:
             table = read_lives(self.sheet, self.mapping)
+            table = replace(table, unit=self.unit or table.unit)
             return table, rows_by_group(table.groups) if self.mapping.group else {}
         except InputError as error:
             return error
