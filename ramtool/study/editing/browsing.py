@@ -89,7 +89,8 @@ def find_rows(project: Project, view: View, *, progress: Progress = SILENT) -> n
         driver.set_progress_handler(lambda: progress.cancelled, _STEPS_BETWEEN_CHECKS)
         try:
             with connection.execute(query) as result:
-                return np.fromiter(result.cursor, [("id", np.int64)])["id"]
+                cursor: Any = result.cursor
+                return np.fromiter(cursor, [("id", np.int64)])["id"]
         except (sa.exc.OperationalError, sqlite3.OperationalError) as error:
             if progress.cancelled:
                 raise Cancelled("Cancelled.") from error

@@ -56,7 +56,7 @@ class RowsModel(QAbstractTableModel):
         return self._pages[page].get(int(self.ids[number]))
 
     def number_of(self, row_id: int | None) -> int | None:
-        numbers = np.flatnonzero(self.ids == row_id) if row_id is not None else ()
+        numbers = np.flatnonzero(self.ids == row_id) if row_id is not None else self.ids[:0]
         return int(numbers[0]) if len(numbers) else None
 
     def rowCount(self, parent: Index = _ROOT) -> int:

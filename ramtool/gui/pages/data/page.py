@@ -10,7 +10,6 @@ from ramtool.core.formatting import count
 from ramtool.core.tables import TABLES
 from ramtool.gui.page import Page
 from ramtool.gui.pages.data.editor import Editor
-from ramtool.gui.pages.data.findings_pane import FindingsPane
 from ramtool.gui.pages.data.table_pane import TablePane
 from ramtool.gui.pages.data.tree_pane import TreePane
 from ramtool.gui.widgets.basics import column
@@ -32,7 +31,7 @@ class DataPage(Page):
     def build(self) -> QWidget:
         self.editor = Editor(self.session, self)
         self.editor.written.connect(self._note_edit)
-        self._panes: dict[str, TablePane | TreePane | FindingsPane] = {}
+        self._panes: dict[str, QWidget] = {}
         self._typing_in = False
         self._remarks: tuple[str, ...] = ()
         self._remarked_step: object = None
@@ -52,6 +51,9 @@ class DataPage(Page):
         name = list(_TABS)[self.tabs.currentIndex()]
         if name not in self._panes:
             if name == _FINDINGS:
+                # It brings in the life analysis, for which the other tabs need not wait.
+                from ramtool.gui.pages.data.findings_pane import FindingsPane
+
                 self._panes[name] = FindingsPane(self.session)
             elif name == _TREE:
                 self._panes[name] = TreePane(self.session, self.editor)

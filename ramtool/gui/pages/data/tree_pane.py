@@ -69,7 +69,7 @@ class _Editors(CellEditors):
             self.typed.emit(self._node(index), index.column(), editor.text())
 
     def _node(self, index: Index) -> Node:
-        return self._tree.itemFromIndex(index).node  # type: ignore[attr-defined,union-attr]
+        return self._tree.itemFromIndex(index).node  # type: ignore[attr-defined]
 
     def _stored(self, index: Index) -> str:
         node = self._node(index)
