@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMenu
 
 from ramtool import __version__
@@ -39,9 +39,8 @@ class Menus:
         ):
             fill(window.menuBar().addMenu(title))
         self._session.action_requested.connect(lambda name: self.actions[name].trigger())
-        self._session.changed.connect(self._update)
-        self._session.jobs.busy_changed.connect(self._update)
-        self._update()
+        self._session.jobs.busy_changed.connect(self.update)
+        self.update()
 
     def _file(self, menu: QMenu) -> None:
         projects = self._window.projects
@@ -155,6 +154,10 @@ class Menus:
         from ramtool.study.file_steps import undo_or_redo
 
         session = self._session
+        if (history := self._own_history()) is not None:
+            (history.redo if redo else history.undo)()
+            session.notify()
+            return
         step = session.project.next_step(redo=redo)
         if step and step.size > _QUICK_STEP_ROWS:
             session.run(f"{'Redo' if redo else 'Undo'} {step.label}", undo_or_redo, session.project, redo=redo)
@@ -170,14 +173,23 @@ class Menus:
         if self.recent.isEmpty():
             self.recent.addAction("None yet").setEnabled(False)
 
-    def _update(self) -> None:
+    def _own_history(self) -> QUndoStack | None:
+        return self._window.page.undo_stack if self._window.page else None
+
+    def _step_label(self, *, redo: bool) -> str | None:
+        """What Undo or Redo would act on, if anything."""
         session = self._session
+        if (history := self._own_history()) is not None:
+            return (history.redoText() if redo else history.undoText()) or None
+        # A running job may add a step, which would then be the one undone.
+        step = session.project.next_step(redo=redo) if session.has_project and not session.jobs.busy else None
+        return step.label if step else None
+
+    def update(self) -> None:
         for action in self._need_project:
-            action.setEnabled(session.has_project)
-        self.actions["cancel"].setEnabled(session.jobs.busy)
+            action.setEnabled(self._session.has_project)
+        self.actions["cancel"].setEnabled(self._session.jobs.busy)
         for name in ("undo", "redo"):
-            # A running job may add a step, which would then be the one undone.
-            ready = session.has_project and not session.jobs.busy
-            step = session.project.next_step(redo=name == "redo") if ready else None
-            self.actions[name].setEnabled(step is not None)
-            self.actions[name].setText(f"&{name.title()} {step.label.replace('&', '&&') if step else ''}".strip())
+            label = self._step_label(redo=name == "redo")
+            self.actions[name].setEnabled(label is not None)
+            self.actions[name].setText(f"&{name.title()} {(label or '').replace('&', '&&')}".strip())

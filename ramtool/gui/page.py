@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QUndoStack
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
 from ramtool.core.errors import RamtoolError
@@ -22,6 +24,8 @@ class Page(QWidget):
     """
 
     needs_project: ClassVar[bool] = True
+    # A page that keeps its work outside the project has its own history, which Edit → Undo then follows.
+    undo_stack: QUndoStack | None = None
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -59,6 +63,12 @@ class Page(QWidget):
 
     def reveal(self, **where: Any) -> None:
         """Go to the thing that another page has asked for with `session.show`. It follows a `refresh`."""
+
+    def take_files(self, paths: list[Path]) -> None:
+        """Files have been dropped on the page."""
+        from ramtool.gui.wizard.actions import import_files
+
+        import_files(self.session, paths)
 
     def add_action(
         self, text: str, action: Callable[[], object], *, primary: bool = False, job: bool = False, tip: str = ""

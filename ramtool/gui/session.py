@@ -100,7 +100,6 @@ class Session(QObject):
 
         `on_best` gets what the step offers, and `on_done` its result. Then the pages are refreshed.
         """
-        self.error_shown.emit("")
         self.jobs.submit(Job(title, lambda: Worker(step, *args, **kwargs), on_done, on_best))
 
     def show(self, page: str, **where: Any) -> None:
@@ -121,8 +120,11 @@ class Session(QObject):
     def _job_succeeded(self, job: Job, result: object) -> None:
         self.say(f"{job.title}: done.")
         self.notify()
-        if on_done := job.on_done:
-            self.attempt(lambda: on_done(result))
+        try:
+            if job.on_done:
+                job.on_done(result)
+        except RamtoolError as error:
+            self.show_error(error)
 
     def _job_failed(self, job: Job, error: RamtoolError) -> None:
         self.show_error(error)

@@ -61,6 +61,10 @@ class MainWindow(QMainWindow):
         if isinstance(geometry, QByteArray):
             self.restoreGeometry(geometry)
 
+    @property
+    def page(self) -> Page | None:
+        return self._pages.get(self.page_name)
+
     def show_page(self, name: str, **where: Any) -> Page:
         if name not in self._pages:
             self._pages[name] = PAGES[name].page_class()(self.session)
@@ -71,6 +75,7 @@ class MainWindow(QMainWindow):
         if name not in self._fresh or not self.session.settled:
             self._fresh.add(name)
             page.bring_up_to_date()
+        self.menus.update()
         if where and not page.is_empty:
             page.reveal(**where)
         return page
@@ -124,12 +129,10 @@ class MainWindow(QMainWindow):
         self.projects.close()
 
     def _take_files(self, paths: list[Path]) -> None:
-        from ramtool.gui.wizard.actions import import_files
-
         if len(paths) == 1 and paths[0].is_file() and is_project(paths[0]):
             self.projects.open(paths[0])
         else:
-            import_files(self.session, paths)
+            self.show_page(self.page_name).take_files(paths)
 
     def _show_error(self, text: str) -> None:
         if text:

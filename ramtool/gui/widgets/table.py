@@ -112,6 +112,8 @@ class Field(Generic[R]):
     colour: Callable[[R], str | None] | None = None
     tip: Callable[[R], str] | None = None
     help: str = ""
+    # For a column of numbers in which some cells hold words.
+    numeric: bool = False
     # Makes the cells editable. It gets the row and the text typed or, in a column of booleans, the new tick.
     edit: Callable[[R, Any], object] | None = None
 
@@ -304,7 +306,7 @@ class Table(TableView, Generic[R]):
 
     def _is_numeric(self, field: Field[R]) -> bool:
         values = (value for row in self._all[:_ROWS_MEASURED] if (value := field.value(row)) is not None)
-        return not isinstance(next(values, ""), str | bool | date)
+        return field.numeric or not isinstance(next(values, ""), str | bool | date)
 
     def _measure(self) -> None:
         advance = self.fontMetrics().horizontalAdvance

@@ -1,0 +1,150 @@
+"""Projects, jobs and faults: what the window does on every page."""
+
+import sys
+
+import pytest
+from PySide6.QtWidgets import QMessageBox
+
+from ramtool.core.paths import data_folder
+from ramtool.gui import app, projects, theme
+from ramtool.gui.window import MainWindow
+from ramtool.study.project import Project
+from ramtool.study.sample import sample_path
+from tests.core import jobs
+from tests.gui.driver import PATIENCE_MS, Driver
+
+
+def add_machine(ui, name):
+    def insert(project):
+        with project.change(f"add {name}") as change:
+            change.insert("machines", [{"machine": name}])
+
+    ui.session.edit(insert)
+    ui.settle()
+
+
+def test_new_save_a_copy_and_open_recent(empty_ui, tmp_path):
+    ui = empty_ui
+    add_machine(ui, "Filler")
+    ui.answer("save_file", tmp_path / "copy.ramtool")
+    ui.trigger("save_copy")
+    add_machine(ui, "Capper")
+    ui.open(tmp_path / "copy.ramtool")
+    assert (ui.window.windowTitle(), list(ui.project.fleet().machines)) == ("copy – ramtool", ["Filler"])
+    ui.window.menus.recent.aboutToShow.emit()
+    ui.window.menus.recent.actions()[1].trigger()
+    assert list(ui.project.fleet().machines) == ["Filler", "Capper"]
+
+
+def test_undo_and_redo_name_their_step(empty_ui):
+    ui, actions = empty_ui, empty_ui.window.menus.actions
+    assert not actions["undo"].isEnabled()
+    add_machine(ui, "Cut & fold")
+    assert actions["undo"].text() == "&Undo add Cut && fold"
+    ui.trigger("undo")
+    assert not ui.project.fleet().machines
+    ui.trigger("redo")
+    assert list(ui.project.fleet().machines) == ["Cut & fold"]
+
+
+def test_a_file_that_is_no_project_leaves_the_open_one(empty_ui, tmp_path):
+    (tmp_path / "notes.ramtool").write_text("notes")
+    empty_ui.open(tmp_path / "notes.ramtool")
+    assert "notes.ramtool is not a ramtool project" in empty_ui.error
+    assert empty_ui.project.path.name == "empty.ramtool"
+    assert not (tmp_path / "notes.ramtool.lock").exists()
+
+
+@pytest.mark.parametrize("action", ["open", "new"])
+def test_a_project_in_another_window_is_refused_and_not_changed(empty_ui, qtbot, monkeypatch, action):
+    add_machine(empty_ui, "Filler")
+    path = empty_ui.project.path
+    before = path.read_bytes()
+    second = Driver(MainWindow(), qtbot, monkeypatch)
+    qtbot.addWidget(second.window)
+    second.window.show()
+    second.answer("open_file", path)
+    second.trigger(action)
+    assert "in use by another window" in second.error
+    assert not second.session.has_project
+    assert path.read_bytes() == before
+    empty_ui.window.close()
+    second.open(path)
+    assert second.session.has_project
+
+
+def test_a_read_only_project_opens_and_refuses_changes(ui, tmp_path):
+    Project.create(tmp_path / "old.ramtool").close()
+    (tmp_path / "old.ramtool").chmod(0o444)
+    ui.open(tmp_path / "old.ramtool")
+    assert "(read-only)" in ui.window.windowTitle()
+    add_machine(ui, "Filler")
+    assert "is read-only. Save a copy" in ui.error
+
+
+def test_a_first_start_builds_the_sample_and_the_next_one_opens_it(qtbot, monkeypatch):
+    from functools import partial
+
+    monkeypatch.setattr(projects, "ensure_sample", partial(projects.ensure_sample, size="tiny"))
+    for first in (True, False):
+        ui = Driver(app.start(None), qtbot, monkeypatch)
+        qtbot.addWidget(ui.window)
+        started = []
+        ui.session.jobs.reported.connect(lambda text, _, started=started: started.append(text))
+        ui.settle()
+        assert bool(started) == first
+        assert ui.project.path == sample_path().resolve()
+        assert not ui.page("review").is_empty
+        ui.window.close()
+
+
+def test_cancel_keeps_the_best_result(empty_ui):
+    ui, offers, results = empty_ui, [], []
+    ui.session.run("Searching", jobs.search, on_best=offers.append, on_done=results.append)
+    ui.qtbot.waitUntil(lambda: bool(offers), timeout=PATIENCE_MS)
+    ui.click(ui.window.job_bar.cancel)
+    assert (results, ui.error) == (["best plan"], "")
+    assert not ui.window.job_bar.isVisible()
+
+
+def test_cancel_ends_a_job_that_does_not_listen(empty_ui, monkeypatch):
+    monkeypatch.setattr("ramtool.gui.jobs._GRACE_SECONDS", 0.1)
+    empty_ui.session.run("Searching", jobs.never_listen)
+    process = empty_ui.session.jobs.worker.process
+    empty_ui.trigger("cancel")
+    assert process.poll() is not None
+    assert empty_ui.error == ""
+
+
+def test_a_worker_that_dies_leaves_the_window_and_the_next_job(empty_ui):
+    ui, errors, results = empty_ui, [], []
+    ui.session.error_shown.connect(errors.append)
+    ui.session.run("Dying", jobs.die)
+    ui.session.run("Doubling", jobs.double, 4, on_done=results.append)
+    ui.settle()
+    assert "ended unexpectedly" in ui.error
+    assert results == [8]
+
+
+@pytest.mark.qt_no_exception_capture
+def test_an_unexpected_exception_is_logged_and_shown_and_the_window_lives(empty_ui, monkeypatch):
+    ui = empty_ui
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    app.catch_faults(ui.window)
+    monkeypatch.setattr("ramtool.gui.dialogs.open_file", lambda *_: {}["<b>missing</b>"])
+    ui.trigger("open")
+    box = ui.window.findChild(QMessageBox)
+    assert "<b>missing</b>" in box.text()
+    assert "Traceback" not in box.text()
+    assert "KeyError" in (data_folder() / "ramtool.log").read_text()
+    box.accept()
+    add_machine(ui, "Filler")
+    assert list(ui.project.fleet().machines) == ["Filler"]
+
+
+def test_the_theme_is_remembered(ui):
+    ui.trigger("theme/dark")
+    theme.apply("light")
+    MainWindow().deleteLater()
+    assert theme.colours() is theme.DARK
+    ui.trigger("theme/light")
