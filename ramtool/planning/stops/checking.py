@@ -79,4 +79,4 @@ def _crowding_faults(problem: StopProblem, all_visits: list[Visit], slack: float
         running[name] = visit.task.workers
         heapq.heappush(ending, (visit.end, name))
         if problem.workers is not None and (needed := sum(running.values())) > problem.workers:
-            yield f"At {visit.start:g}, when {name} starts, {needed} workers are needed and there are {problem.workers}."
+            yield f"At {visit.start:g}, when {name} starts, {needed} workers are needed, of {problem.workers}."

@@ -1,0 +1,147 @@
+"""The Gantt chart: each task's windows and executions, the stops, and the as-is plan beside them."""
+
+import functools
+from collections.abc import Callable, Iterator
+
+from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+
+from ramtool.core.formatting import count, hours, moment
+from ramtool.gui import theme
+from ramtool.gui.widgets.axes import timestamp
+from ramtool.gui.widgets.basics import choice, row, search_box, set_choices
+from ramtool.gui.widgets.gantt import Bar, Gantt
+from ramtool.planning.stops.indicators import direction
+from ramtool.planning.stops.plan import Stop, Visit, visits
+from ramtool.planning.stops.workload import as_is_stops
+from ramtool.study.stops.results import Grouping
+from ramtool.study.stops.tables import TIMINGS
+
+_COLOURS = {-1: theme.GREEN, 0: theme.BLUE, 1: theme.RED}
+_SUMMARY_ROWS = ("As-is stops", "Planned stops")
+_WHOLE_HORIZON = -1
+
+
+class ChartPane(QWidget):
+    """A click on a stop or an execution zooms to that stop and its tasks."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._grouping: Grouping | None = None
+        self._colours: theme.Colours | None = None
+        self.gantt = Gantt("Stops", dates=True)
+        self.gantt.bar_clicked.connect(self._clicked)
+        self.search = search_box("Find a task", lambda _: self._draw())
+        self.stop = choice("Stop to zoom to", changed=self._zoom)
+        self.stop.setMaximumWidth(360)
+        self.as_is = QCheckBox("As-is executions")
+        self.as_is.setChecked(True)
+        self.as_is.toggled.connect(self._draw)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(row(self.search, self.stop, self.as_is, None, self.gantt.controls))
+        layout.addWidget(self.gantt, 1)
+
+    def show_grouping(self, grouping: Grouping) -> None:
+        if self._grouping and grouping.plan is self._grouping.plan and self._colours == theme.colours():
+            return
+        self._grouping, self._colours = grouping, theme.colours()
+        problem, setting = grouping.problem, grouping.setting
+        self._origin, self._seconds = timestamp(setting.start), 86_400 / setting.hours_per_day
+        # Thousands of executions share a few dozen dates.
+        self._date: Callable[[float], str] = functools.cache(lambda at: moment(setting.date_at(at)))
+        self._as_is_stops = as_is_stops(problem)
+        self._visits = list(visits(problem, grouping.plan.stops))
+        options = {_WHOLE_HORIZON: "Whole horizon"} | {
+            index: f"Stop {index + 1}: {self._date(stop.start)}, {hours(stop.length)}"
+            for index, stop in enumerate(grouping.plan.stops)
+        }
+        set_choices(self.stop, options, _WHOLE_HORIZON)
+        self._zoom()
+
+    def _x(self, at: float) -> float:
+        return self._origin + at * self._seconds
+
+    def _clicked(self, bar: Bar) -> None:
+        if bar.item is not None:
+            self.stop.setCurrentIndex(0 if self.stop.currentData() == bar.item else bar.item + 1)
+
+    def _zoom(self) -> None:
+        assert self._grouping
+        self._draw()
+        if (index := self.stop.currentData()) == _WHOLE_HORIZON:
+            self.gantt.plot.reset_view()
+        else:
+            stop = self._grouping.plan.stops[index]
+            margin = max(0.25 * stop.length, 0.5)
+            self.gantt.show_range(self._x(stop.start - margin), self._x(stop.end + margin))
+        self.gantt.scroll_to(0)
+
+    def _draw(self) -> None:
+        if self._grouping is None:
+            return
+        problem, stops = self._grouping.problem, self._grouping.plan.stops
+        chosen, words = self.stop.currentData(), self.search.text().casefold().split()
+        shown = {visit.task.id: visit.task for visit in self._visits if chosen in (_WHOLE_HORIZON, visit.stop_index)}
+        # The longest tasks decide the stops, so they come first.
+        tasks = sorted(shown.values(), key=lambda task: (-task.duration, task.period, task.id))
+        names = {task.id: f"{task.id} {task.description}".rstrip() for task in tasks}
+        names = {key: name for key, name in names.items() if all(word in name.casefold() for word in words)}
+        rows = {key: place for place, key in enumerate(names, len(_SUMMARY_ROWS))}
+        own = [visit for visit in self._visits if visit.task.id in rows]
+        bars = [*self._stop_bars(), *(self._window(visit, rows) for visit in own)]
+        if self.as_is.isChecked():
+            bars += self._as_is_bars(rows)
+        bars += (self._execution(visit, rows) for visit in own)
+        last = max([problem.horizon, *(stop.end for stop in (*stops, *self._as_is_stops))])
+        self.gantt.show_bars([*_SUMMARY_ROWS, *names.values()], bars, (self._x(-0.005 * last), self._x(1.005 * last)))
+        for name, colour, opacity in (
+            ("Stop", theme.ORANGE, 0.6),
+            ("Window", theme.SKY, 0.35),
+            *((TIMINGS[moved].capitalize(), colour, 1.0) for moved, colour in _COLOURS.items()),
+            ("As-is", theme.GREY, 1.0),
+        ):
+            self.gantt.plot.legend.add(name, brush=theme.faded(colour, opacity))
+
+    def _described(self, stop: Stop) -> str:
+        return f"{self._date(stop.start)}, {hours(stop.length)}\n{count(len(stop.executions), 'task')}"
+
+    def _stop_bars(self) -> Iterator[Bar]:
+        assert self._grouping
+        for stop in self._as_is_stops:
+            tip = f"As-is stop\n{self._described(stop)}"
+            yield Bar(0, self._x(stop.start), self._x(stop.end), theme.GREY, tip, opacity=0.7)
+        for index, stop in enumerate(self._grouping.plan.stops):
+            tip = f"Stop {index + 1}\n{self._described(stop)}"
+            start, end = self._x(stop.start), self._x(stop.end)
+            yield Bar(None, start, end, theme.ORANGE, tip, opacity=0.22, item=index)
+            yield Bar(1, start, end, theme.ORANGE, tip, item=index)
+
+    def _as_is_bars(self, rows: dict[str, int]) -> Iterator[Bar]:
+        assert self._grouping
+        duration = {task.id: task.duration for task in self._grouping.problem.tasks}
+        for stop in self._as_is_stops:
+            for run in stop.executions:
+                if run.task in rows:
+                    start, end = self._x(run.start), self._x(run.start + duration[run.task])
+                    yield Bar(
+                        rows[run.task], start, end, theme.GREY, f"{run.task} as-is\n{self._date(run.start)}", 0.26, 0.33
+                    )
+
+    def _window(self, visit: Visit, rows: dict[str, int]) -> Bar:
+        assert self._grouping
+        reach = self._grouping.problem.reach(visit.task)
+        start, end = max(0.0, visit.due - reach), max(0.0, visit.due + reach)
+        return Bar(
+            rows[visit.task.id], self._x(start), self._x(end), theme.SKY, height=0.44, offset=-0.12, opacity=0.35
+        )
+
+    def _execution(self, visit: Visit, rows: dict[str, int]) -> Bar:
+        task, moved = visit.task, direction(visit)
+        timing = f"{TIMINGS[moved]} by {hours(abs(visit.shift))}" if moved else TIMINGS[moved]
+        tip = (
+            f"{task.id} {task.description}\n"
+            f"Stop {visit.stop_index + 1}: {self._date(visit.start)}, {hours(task.duration)}"
+            f"\nDue {self._date(visit.due)}, {'overdue at the start' if visit.due < 0 else timing}"
+        )
+        span = (self._x(visit.start), self._x(visit.end))
+        return Bar(rows[task.id], *span, _COLOURS[moved], tip, 0.64, -0.12, item=visit.stop_index)

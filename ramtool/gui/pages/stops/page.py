@@ -1,0 +1,274 @@
+"""The stops of the chosen line, or of a task table."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtWidgets import QApplication, QMenu, QPushButton, QWidget
+
+from ramtool.core.documents import write_document
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import count, money, number, percent
+from ramtool.gui import dialogs
+from ramtool.gui.page import Page
+from ramtool.gui.pages.stops.chart import ChartPane
+from ramtool.gui.pages.stops.figures import FiguresPane
+from ramtool.gui.pages.stops.settings import StopSettingsDialog
+from ramtool.gui.pages.stops.sweep import SweepPane
+from ramtool.gui.pages.stops.tasks import TasksPane
+from ramtool.gui.pages.stops.work import WorkPane
+from ramtool.gui.widgets.banners import Banner
+from ramtool.gui.widgets.basics import choice, column, label, row, set_choices, tabs
+from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.tiles import Tile, Tiles
+from ramtool.planning.stops.documents import problem_document
+from ramtool.study.project import Project
+from ramtool.study.stops import grouping as jobs
+from ramtool.study.stops.results import Grouping
+from ramtool.study.stops.settings import StopSettings
+from ramtool.study.stops.sources import LineSource, Source, TableSource
+from ramtool.study.stops.tables import change, headline
+from ramtool.study.stops.task_tables import (
+    TABLES,
+    TaskTable,
+    add_example,
+    add_table_from_file,
+    with_new_task,
+    with_pasted,
+)
+
+_PROBLEM_FILES = "Problem file (*.json)"
+
+
+class StopsPage(Page):
+    def build(self) -> QWidget:
+        # The plan on show: the saved one, or the sweep's plan at the tolerance `_opened`.
+        self.grouping: Grouping | None = None
+        self._opened: float | None = None
+        # The chosen task table; "" is the window's line.
+        self._table = self._line = ""
+        # Whether the tasks of a line that has no plan yet are wanted in place of the empty page.
+        self._preparing = False
+        self.sources = choice("What to group", changed=lambda: self._choose(self.sources.currentData()))
+        self.form = SettingsForm(StopSettings(), ("tolerance", "objective"), inline=True)
+        self.form.changed.connect(self._save_form)
+        self.opened_banner = Banner("warning", "Keep this plan")
+        self.tiles = Tiles()
+        self.chart, self.work, self.figures = ChartPane(), WorkPane(), FiguresPane()
+        self.sweep_pane, self.tasks = SweepPane(self.session, self.sweep), TasksPane(self.session)
+        self.sweep_pane.plan_chosen.connect(self._open_point)
+        self._panes: dict[str, QWidget] = {
+            "Chart": self.chart,
+            "Work in each stop": self.work,
+            "Indicators and risk": self.figures,
+            "Tolerance sweep": self.sweep_pane,
+            "Tasks": self.tasks,
+        }
+        self.tabs = tabs("Stops", self._panes)
+        self.tabs.currentChanged.connect(lambda _: self.session.attempt(self._show_pane))
+        self.add_action("Settings…", self.edit_settings, tip="The rules, the costs and the time limits")
+        self.add_action("Sweep", self.sweep, job=True, tip="Plan at many tolerances, and compare (Shift+F7)")
+        self.add_action("Group", self.solve, primary=True, job=True, tip="Group the tasks into stops (F7)")
+        toolbar = row(label("Tasks of"), self.sources, self._table_menu(), None, self.form)
+        return column(toolbar, self.opened_banner, self.tiles, self.tabs, grow=self.tabs)
+
+    @property
+    def source(self) -> Source | None:
+        names, line = TABLES.names(self.session.project), self.session.line
+        if self._table in names:
+            return TableSource(self._table)
+        return LineSource(line) if line else TableSource(names[0]) if names else None
+
+    def refresh(self) -> None:
+        project, line = self.session.project, self.session.line
+        if line != self._line:
+            self._table, self._line, self._opened = "", line, None
+        source, names = self.source, TABLES.names(project)
+        saved = source.saved_plan(project) if source else None
+        swept = source.saved_sweep(project) if source else None
+        self.grouping = saved.value if saved else None
+        if source is None or not (saved or swept or names or self._preparing):
+            self._show_missing()
+            return
+        on_table = isinstance(source, TableSource)
+        options = ({"": f"Line {line}"} if line else {}) | {name: name for name in names}
+        set_choices(self.sources, options, source.name if on_table else "")
+        self.form.set_value(source.settings(project))
+        self._delete.setEnabled(on_table)
+        point = next((each for each in swept.value.points if each.tolerance == self._opened), None) if swept else None
+        self.opened_banner.hide()
+        if swept and point:
+            self.grouping = swept.value.grouping_at(point)
+            words = f"This is the sweep's plan at {number(100 * point.tolerance)}%. Reports use it once it is kept."
+            self.opened_banner.say(words, lambda: self._edit(lambda project: jobs.adopt(project, source, point)))
+        self._say(source)
+        self.show_staleness(*((swept, self.sweep) if point else (saved, self.solve)))
+        self._show_pane()
+
+    def reveal(self, **where: Any) -> None:
+        """`tab` is a tab's title; `task` a "serial/task" to find in the chart."""
+        if where.get("tab") in self._panes:
+            self._go_to(self._panes[where["tab"]])
+        if "task" in where:
+            self._go_to(self.chart)
+            self.chart.search.setText(where["task"])
+
+    def solve(self) -> None:
+        source, self._opened = self._needed_source(), None
+
+        def done(_: object) -> None:
+            if self._pane in (self.tasks, self.sweep_pane):
+                self._go_to(self.chart)
+
+        self.session.run("Grouping into stops", jobs.group, self.session.project, source, on_done=done)
+
+    def sweep(self) -> None:
+        source, self._opened = self._needed_source(), None
+        project = self.session.project
+        self.session.run(
+            "Sweeping the tolerance", jobs.sweep, project, source, on_done=lambda _: self._go_to(self.sweep_pane)
+        )
+
+    def open_example(self, name: str) -> None:
+        self._choose(add_example(self.session.project, name))
+        source = self._needed_source()
+        saved = source.saved_plan(self.session.project)
+        if saved is None or saved.stale:
+            self.solve()
+
+    def edit_settings(self) -> None:
+        StopSettingsDialog(self.session, self.source or LineSource("")).open()
+
+    def new_table(self) -> None:
+        if name := dialogs.ask_text(self, "New task table", "Name:", "Task table"):
+            self._add_table(name, with_new_task(TaskTable()))
+
+    def paste_table(self) -> None:
+        self._add_table("Pasted tasks", with_pasted(TaskTable(), QApplication.clipboard().text()))
+
+    def open_problem(self) -> None:
+        if path := dialogs.open_file(self, "Open a stop problem, with its times in hours", _PROBLEM_FILES):
+            self._choose(add_table_from_file(self.session.project, path))
+
+    def save_problem(self) -> None:
+        if self.grouping is None:
+            raise InputError("There is no problem to save yet. Group the tasks first.")
+        if path := dialogs.save_file(self, "Save the stop problem", self.grouping.setting.name, _PROBLEM_FILES):
+            write_document(path, problem_document(self.grouping.problem))
+
+    def delete_table(self) -> None:
+        name = self._needed_source().name
+        self._edit(lambda project: TABLES.delete(project, name))
+
+    def _table_menu(self) -> QPushButton:
+        widget = QPushButton("Task tables")
+        menu = QMenu(widget)
+        for words, action in (
+            ("New task table…", self.new_table),
+            ("New task table from the clipboard", self.paste_table),
+            ("Open a problem file…", self.open_problem),
+            ("Save as a problem file…", self.save_problem),
+            ("Delete this task table", self.delete_table),
+        ):
+            self._delete = menu.addAction(words)
+            self._delete.triggered.connect(lambda _=False, action=action: self.session.attempt(action))
+        widget.setMenu(menu)
+        return widget
+
+    @property
+    def _pane(self) -> QWidget:
+        return list(self._panes.values())[self.tabs.currentIndex()]
+
+    def _go_to(self, pane: QWidget) -> None:
+        self.tabs.setCurrentIndex(list(self._panes.values()).index(pane))
+
+    def _needed_source(self) -> Source:
+        if (source := self.source) is None:
+            raise InputError("There are no tasks to group. Import a line's tables, or type a task table.")
+        return source
+
+    def _choose(self, table: str) -> None:
+        self._table, self._line, self._opened = table, self.session.line, None
+        self.session.notify()
+
+    def _prepare(self) -> None:
+        self._preparing = True
+        self.session.notify()
+
+    def _add_table(self, name: str, table: TaskTable) -> None:
+        self._choose(TABLES.add(self.session.project, name, table))
+        self._go_to(self.tasks)
+
+    def _edit(self, action: Callable[[Project], object]) -> None:
+        if self.session.edit(action):
+            self._opened = None
+
+    def _save_form(self) -> None:
+        self._edit(lambda project: self._needed_source().save_settings(project, self.form.value()))
+
+    def _open_point(self, tolerance: float) -> None:
+        self._opened = tolerance
+        self.bring_up_to_date()
+        self._go_to(self.chart)
+
+    def _say(self, source: Source) -> None:
+        if self.grouping:
+            self.conclude(headline(self.grouping), self.grouping.notices)
+            self.tiles.show_tiles(_tiles(self.grouping))
+        else:
+            self.conclude(f"{source.title} has not been grouped yet: check the tasks, then press Group.")
+        plan_panes = (self.chart, self.work, self.figures)
+        if self.grouping is None and self._pane in plan_panes:
+            self._go_to(self.tasks)
+        for index in range(len(plan_panes)):
+            self.tabs.setTabEnabled(index, self.grouping is not None)
+
+    def _show_pane(self) -> None:
+        """Only the pane on show is drawn."""
+        pane, source = self._pane, self.source
+        self.tiles.setVisible(self.grouping is not None and pane in (self.chart, self.work))
+        if source and isinstance(pane, SweepPane | TasksPane):
+            pane.show_source(source)
+        elif self.grouping and isinstance(pane, ChartPane | WorkPane | FiguresPane):
+            pane.show_grouping(self.grouping)
+
+    def _show_missing(self) -> None:
+        session, line = self.session, self.session.line
+        own = (("Type a task table…", self.new_table), ("Paste a task table", self.paste_table))
+        if line and session.project.fleet().tasks:
+            self.show_empty(
+                f"Line {line} has not been grouped yet.",
+                "Every task stops the line. Moving tasks a little from their due dates lets them share stops, "
+                "which saves downtime with the same work done.",
+                ("Group into stops", self.solve),
+                ("Set tolerances and incompatible tasks", self._prepare),
+                *own,
+            )
+        else:
+            self.show_empty(
+                "There are no tasks to group yet.",
+                "Import a line's tables, or give just a table of task, period and duration in hours. "
+                "That needs no failure history.",
+                *own,
+                ("Open an example", lambda: self.open_example("five-tasks-risk")),
+                ("Import…", lambda: session.trigger("import")),
+            )
+
+
+def _tiles(grouping: Grouping) -> list[Tile]:
+    now, as_is, plan = grouping.indicators, grouping.as_is, grouping.plan
+    tiles = [
+        Tile("Downtime", f"{number(now.downtime, 4)} h", f"as-is {number(as_is.downtime, 4)} h"),
+        Tile("Availability", percent(now.availability), f"as-is {percent(as_is.availability)}"),
+        Tile("Stops", f"{now.stops:,}", f"as-is {as_is.stops:,}; {count(now.executions, 'execution')}"),
+    ]
+    if now.risk and as_is.risk:
+        tiles.append(
+            Tile(
+                "Risk",
+                money(now.risk.total),
+                f"as-is {money(as_is.risk.total)}; {change(now.risk.total, as_is.risk.total)}",
+            )
+        )
+    bound = money(plan.bound) if grouping.problem.objective == "risk" else f"{number(plan.bound, 4)} h"
+    verdict = "Optimal" if plan.status == "optimal" else f"Gap {percent(plan.gap)}"
+    return [*tiles, Tile("Proof", verdict, f"no plan is below {bound}")]

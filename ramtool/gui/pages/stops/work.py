@@ -1,0 +1,62 @@
+"""The stops with their dates, and the work in the chosen ones."""
+
+from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+
+from ramtool.core.formatting import MISSING, money
+from ramtool.gui.widgets.basics import column, label, row, search_box, splitter
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.study.stops.results import Grouping
+from ramtool.study.stops.tables import DatedStop, Work, dated_stops
+
+_STOP_FIELDS: list[Field[DatedStop]] = [
+    Field("Stop", lambda stop: stop.number),
+    Field("Start", lambda stop: stop.start),
+    Field("Length (h)", lambda stop: stop.length, help="Operating hours."),
+    Field("Idle (h)", lambda stop: stop.idle, help="Time inside the stop during which nothing is executed."),
+    Field("Tasks", lambda stop: len(stop.work)),
+    Field("Risk", lambda stop: stop.risk, lambda risk: MISSING if risk is None else money(risk)),
+]
+_WORK_FIELDS: list[Field[Work]] = [
+    Field("Stop", lambda work: work.stop),
+    Field("Task", lambda work: work.task),
+    Field("Description", lambda work: work.description, stretch=True),
+    Field("Start", lambda work: work.start),
+    Field("Duration\n(h)", lambda work: work.duration),
+    Field("Workers", lambda work: work.workers),
+    Field("Due", lambda work: work.due.date()),
+    Field("Shift\n(h)", lambda work: work.shift, help="Operating hours after the due date; negative when advanced."),
+]
+
+
+class WorkPane(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._grouping: Grouping | None = None
+        self.stops = Table("Stops", _STOP_FIELDS, key=lambda stop: stop.number)
+        self.work = Table("Work in the stops", _WORK_FIELDS, key=lambda work: (work.stop, work.task))
+        self.stops.row_chosen.connect(lambda _: self._show_work())
+        self.every_stop = QCheckBox("Every stop")
+        self.every_stop.toggled.connect(self._show_work)
+        self._title = label(role="heading")
+        tools = row(self._title, None, self.every_stop, search_box("Find a task", self.work.set_filter))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(splitter("stop work", (self.stops, column(tools, self.work, grow=self.work)), (37, 63)))
+
+    def show_grouping(self, grouping: Grouping) -> None:
+        if self._grouping and grouping.plan is self._grouping.plan:
+            return
+        self._grouping = grouping
+        self.stops.show_rows(dated_stops(grouping))
+        if self.stops.current() is None:
+            self.stops.choose()
+        self._show_work()
+
+    def _show_work(self) -> None:
+        stop = self.stops.current()
+        if stop is None or self.every_stop.isChecked():
+            self._title.setText("The work in every stop")
+            self.work.show_rows(work for each in self.stops.rows for work in each.work)
+        else:
+            self._title.setText(f"The work in stop {stop.number}")
+            self.work.show_rows(stop.work)

@@ -1,0 +1,73 @@
+"""What a grouping and a sweep leave in the project."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from ramtool.planning.stops.indicators import Indicators, indicators
+from ramtool.planning.stops.plan import StopPlan
+from ramtool.planning.stops.problem import StopProblem
+from ramtool.planning.stops.sweep import SweepPoint
+from ramtool.planning.stops.workload import as_is_stops
+from ramtool.study.project import ResultKind
+from ramtool.study.stops.settings import StopSettings
+
+_LAST_DAY = datetime(9000, 1, 1)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A problem in its surroundings: what it is called, and how its operating hours become dates."""
+
+    # "line L01", or a task table's name.
+    name: str
+    problem: StopProblem
+    start: datetime
+    hours_per_day: float = 24.0
+    notices: tuple[str, ...] = ()
+
+    def date_at(self, hours: float) -> datetime:
+        """To the minute, with the operating hours spread evenly over each day."""
+        days = min(max(hours / self.hours_per_day, 1 - self.start.toordinal()), (_LAST_DAY - self.start).days)
+        return self.start + timedelta(minutes=round(days * 24 * 60))
+
+
+@dataclass(frozen=True)
+class Grouping:
+    setting: Setting
+    plan: StopPlan
+    indicators: Indicators
+    as_is: Indicators
+
+    @classmethod
+    def of(cls, setting: Setting, plan: StopPlan) -> "Grouping":
+        problem = setting.problem
+        return cls(setting, plan, indicators(problem, plan.stops), indicators(problem, as_is_stops(problem)))
+
+    @property
+    def problem(self) -> StopProblem:
+        return self.setting.problem
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return (*self.plan.notices, *self.setting.notices)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    # Its problem has the widest tolerance.
+    setting: Setting
+    points: tuple[SweepPoint, ...]
+    as_is: Indicators
+    settings: StopSettings
+
+    def grouping_at(self, point: SweepPoint) -> Grouping:
+        problem = self.setting.problem.at_tolerance(point.tolerance)
+        return Grouping(replace(self.setting, problem=problem), point.plan, point.indicators, self.as_is)
+
+
+# The key is a line's name.
+STOPS = ResultKind("stops", Grouping)
+SWEEP = ResultKind("stop sweep", Sweep)
+# The key is a task table's name.
+TABLE_STOPS = ResultKind("stops of a task table", Grouping)
+TABLE_SWEEP = ResultKind("stop sweep of a task table", Sweep)

@@ -1,0 +1,159 @@
+"""A plan in sentences, tables and dates, for the window, the command and the reports."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+from ramtool.core.formatting import MISSING, count, money, number, percent
+from ramtool.planning.stops.indicators import Indicators, direction, idle_times
+from ramtool.planning.stops.plan import visits
+from ramtool.planning.stops.risk import stop_risks
+from ramtool.planning.stops.sweep import best_within
+from ramtool.study.stops.results import Grouping, Sweep
+
+TIMINGS = {-1: "advanced", 0: "on its date", 1: "delayed"}
+
+
+@dataclass(frozen=True)
+class Work:
+    """One execution. Lengths of time are operating hours."""
+
+    stop: int
+    task: str
+    description: str
+    start: datetime
+    end: datetime
+    due: datetime
+    duration: float
+    # Positive when delayed.
+    shift: float
+    # One of `TIMINGS`, or "overdue" for a task that was due before the plan began.
+    timing: str
+    workers: int
+
+
+@dataclass(frozen=True)
+class DatedStop:
+    # From 1.
+    number: int
+    start: datetime
+    end: datetime
+    length: float
+    idle: float
+    risk: float | None
+    work: tuple[Work, ...]
+
+
+def dated_stops(grouping: Grouping) -> list[DatedStop]:
+    problem, stops, date_at = grouping.problem, grouping.plan.stops, grouping.setting.date_at
+    work: list[list[Work]] = [[] for _ in stops]
+    for visit in sorted(visits(problem, stops), key=lambda visit: (visit.start, visit.task.id)):
+        task, moved = visit.task, direction(visit)
+        dates = (date_at(visit.start), date_at(visit.end), date_at(visit.due))
+        timing = "overdue" if visit.due < 0 else TIMINGS[moved]
+        shift = visit.shift if moved else 0.0
+        work[visit.stop_index].append(
+            Work(visit.stop_index + 1, task.id, task.description, *dates, task.duration, shift, timing, task.workers)
+        )
+    risks = [risk.total for risk in stop_risks(problem, stops)] if grouping.indicators.risk else [None] * len(stops)
+    return [
+        DatedStop(place, date_at(stop.start), date_at(stop.end), stop.length, idle, risk, tuple(own))
+        for place, (stop, idle, risk, own) in enumerate(
+            zip(stops, idle_times(problem, stops), risks, work, strict=True), 1
+        )
+    ]
+
+
+def _time(value: float, unit: str) -> str:
+    return f"{number(value, 4)} {unit}".rstrip()
+
+
+def change(new: float, old: float) -> str:
+    """'25.0% less', 'the same'."""
+    if abs(new - old) <= 1e-6 * old or not old:
+        return "more" if new > old + 1e-9 and not old else "the same"
+    return f"{percent(abs(new / old - 1))} {'less' if new < old else 'more'}"
+
+
+def headline(grouping: Grouping, unit: str = "h") -> str:
+    plan, as_is, problem = grouping.indicators, grouping.as_is, grouping.problem
+    name = grouping.setting.name[:1].upper() + grouping.setting.name[1:]
+    if not plan.stops:
+        return f"{name}: no task falls due within the horizon."
+    sentence = (
+        f"{name}: at a tolerance of {number(100 * problem.tolerance)}%, {count(plan.stops, 'stop')} with "
+        f"{_time(plan.downtime, unit)} of downtime, against {count(as_is.stops, 'stop')} with "
+        f"{_time(as_is.downtime, unit)} as-is ({change(plan.downtime, as_is.downtime)})."
+    )
+    if problem.objective == "risk" and plan.total_cost is not None and as_is.total_cost is not None:
+        sentence += f" With risk it costs {money(plan.total_cost)} ({change(plan.total_cost, as_is.total_cost)})."
+    elif plan.downtime > as_is.downtime * (1 + 1e-6):
+        sentence += " The as-is plan breaks the limits on workers or incompatible tasks."
+    return sentence
+
+
+def certainty(grouping: Grouping, unit: str = "h") -> str:
+    plan = grouping.plan
+    if plan.status == "optimal":
+        return "The plan is proven optimal."
+    risk = grouping.problem.objective == "risk"
+    floor = f"costs less than {money(plan.bound)}" if risk else f"has less than {_time(plan.bound, unit)} of downtime"
+    return f"The plan is the best found. No plan {floor} (a gap of {percent(plan.gap)})."
+
+
+def indicator_rows(grouping: Grouping, unit: str = "h") -> list[tuple[str, str, str]]:
+    """Each row is the indicator, its value in the plan and its value as-is."""
+    problem, plan = grouping.problem, grouping.plan
+
+    def both(words: str, text: Callable[[Indicators], str]) -> tuple[str, str, str]:
+        return words, text(grouping.indicators), text(grouping.as_is)
+
+    rows = [
+        both("Downtime", lambda of: _time(of.downtime, unit)),
+        *([both("Downtime, overlaps counted once", lambda of: _time(of.standstill, unit))] if problem.together else []),
+        both("Idle time inside stops", lambda of: _time(of.idle, unit)),
+        both("Availability", lambda of: percent(of.availability, 2)),
+        both("Stops", lambda of: f"{of.stops:,}"),
+        both("Executions", lambda of: f"{of.executions:,}"),
+        both("Executions advanced", lambda of: percent(of.advanced)),
+        both("Executions delayed", lambda of: percent(of.delayed)),
+        both("Executions on their date", lambda of: percent(of.on_date)),
+        both("Use of the tolerance, advanced", lambda of: percent(of.advance_use)),
+        both("Use of the tolerance, delayed", lambda of: percent(of.delay_use)),
+    ]
+    if grouping.indicators.risk:
+        rows += [
+            both("Risk of lone executions", lambda of: money(of.risk and of.risk.lone)),
+            both("Risk of groups", lambda of: money(of.risk and of.risk.grouped)),
+            both("Life given up", lambda of: money(of.risk and of.risk.life_given_up)),
+            both("Total risk", lambda of: money(of.risk and of.risk.total)),
+            both("Cost of downtime and risk", lambda of: money(of.total_cost)),
+        ]
+    risk = problem.objective == "risk"
+    return [
+        *rows,
+        (
+            f"Lower bound on the {'cost' if risk else 'downtime'}",
+            money(plan.bound) if risk else _time(plan.bound, unit),
+            MISSING,
+        ),
+        ("Gap", percent(plan.gap, 2), MISSING),
+        ("Solving time", f"{plan.seconds:.1f} s", MISSING),
+    ]
+
+
+def sweep_sentence(sweep: Sweep, risk_budget: float | None, unit: str = "h") -> str:
+    def described(point_downtime: float, risk: float) -> str:
+        return f"{_time(point_downtime, unit)} of downtime" + (
+            f" and a risk of {money(risk)}" if sweep.as_is.risk else ""
+        )
+
+    chosen = best_within(sweep.points, float("inf") if risk_budget is None or not sweep.as_is.risk else risk_budget)
+    if chosen is None:
+        safest = money(min(point.risk for point in sweep.points))
+        return f"No plan of the sweep is within the risk budget of {money(risk_budget)}: the least risk is {safest}."
+    within = "" if risk_budget is None or not sweep.as_is.risk else f" within the risk budget of {money(risk_budget)}"
+    return (
+        f"The best plan{within} is at a tolerance of {number(100 * chosen.tolerance)}%, "
+        f"with {described(chosen.downtime, chosen.risk)}."
+    )
