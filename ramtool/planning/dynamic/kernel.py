@@ -23,7 +23,8 @@ _NEWTON_STEPS = 200
 # A penalty at some time, with its first and second derivatives.
 Local = tuple[float, float, float]
 
-compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
+# For functions that only compiled code calls: leaving out their Python wrappers shortens the first use.
+compiled = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class Stops(NamedTuple):
@@ -134,7 +135,7 @@ def _set_due_times(plans: Floats, done: int, behind: int, end: int, previous: In
             table[position, DUE] = plans[row, column, TIME] + table[position, INTERVAL]
 
 
-@compiled
+@numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 def extend_plans(
     plans: Floats, first: int, last: int, previous: Indices, table: Floats, stops: Stops, drop_dominated: bool
 ) -> int:

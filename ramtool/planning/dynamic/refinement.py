@@ -11,9 +11,9 @@ from ramtool.planning.dynamic.recursion import Recursion, previous_occurrences, 
 _SETS_KEPT = 2000
 _SETS_TRIED = 50
 # Penalties that each stage may evaluate. A count rather than a time, so that every machine finds the same plan.
-_WORK_LIMIT = 30_000_000
-# Above this many operations, a trial does not extend plans that are almost surely beaten.
-_SMALL = 100
+_WORK_LIMIT = 8_000_000
+# Up to this many operations every set is tried in full, unless there are dozens of opportunities as well.
+_SMALL, _SMALL_WORK_LIMIT = 100, 100_000_000
 _REASSIGN_ROUNDS = 40
 
 
@@ -23,6 +23,7 @@ def fill_opportunities(builder: Builder, held: Recursion, progress: Progress) ->
     components, nominal = operations.components, operations.nominal
     durations = operations.curves.duration[components]
     keys, pinned, earlier = nominal, np.zeros(len(nominal), dtype=bool), 0.0
+    work_limit = _SMALL_WORK_LIMIT if len(nominal) <= _SMALL else _WORK_LIMIT
     for index, opportunity in enumerate(problem.opportunities):
         progress.report("Filling the opportunities", index / len(problem.opportunities))
         time = opportunity.start - problem.t_begin - earlier
@@ -43,7 +44,7 @@ def fill_opportunities(builder: Builder, held: Recursion, progress: Progress) ->
             if trial.score > held.score + TOLERANCE:
                 held, winner = trial, (trial_keys, members)
             work += trial.work
-            if work > _WORK_LIMIT / len(problem.opportunities):
+            if work > work_limit / len(problem.opportunities):
                 break
         if winner:
             keys, pinned[winner[1]] = winner[0], True

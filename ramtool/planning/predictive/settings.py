@@ -35,7 +35,7 @@ class SearchSettings:
         maximum=MAX_INSPECTIONS,
         help="A fresh run of this length gives every cost that is shown.",
     )
-    seed: int = option(0, "Random stream", maximum=2**63, help="The same number gives the same result.")
+    seed: int = option(0, "Random stream", maximum=2**53, help="The same number gives the same result.")
 
     def quick(self) -> "SearchSettings":
         return replace(self, particles=min(self.particles, 30), iterations=min(self.iterations, 40))

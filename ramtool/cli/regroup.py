@@ -1,0 +1,212 @@
+"""`ramtool regroup`: group preventive operations around stops that happen anyway."""
+
+import argparse
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
+from ramtool.core.documents import write_document
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import money
+from ramtool.planning.dynamic.plan import SEARCHES, Group
+from ramtool.planning.dynamic.problem import GroupingProblem, Opportunity
+from ramtool.planning.dynamic.solve import plan_groups
+from ramtool.study.cases import typed_number
+from ramtool.study.opportunities import wording
+from ramtool.study.opportunities.records import GROUPING_CASES, LineStop, OpportunitySettings, Regrouping
+from ramtool.study.opportunities.steps import read_grouping_file, regroup_case, regroup_line
+from ramtool.study.project import Project, is_project
+
+_NAMES_IN_A_ROW = 6
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", type=Path, metavar="SOURCE", help="a project, or a problem file")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--line", metavar="L", help="the project's line")
+    which.add_argument("--case", metavar="NAME", help="a typed-in case of the project")
+    parser.add_argument(
+        "--opportunity",
+        action="append",
+        default=[],
+        metavar="START,DURATION",
+        help="a further stop that happens anyway; for a line a date and hours, as 2026-09-14,15",
+    )
+    parser.add_argument("--roll-to", metavar="WHEN", help="follow the plan until this date or time, then plan again")
+    parser.add_argument("--horizon", type=float, metavar="U", help="operating time to plan for; weeks for a line")
+    parser.add_argument("--setup-cost", type=float, metavar="COST", help="of each stop")
+    parser.add_argument("--downtime-cost", type=float, metavar="COST", help="of each unit of stopped time")
+    parser.add_argument("--search", choices=SEARCHES, help="default: auto, which is exhaustive up to 8 operations")
+    parser.add_argument("--write-problem", type=Path, metavar="FILE", help="save the problem that was solved")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.write_problem and args.write_problem.exists() and args.write_problem.resolve() == args.source.resolve():
+        raise InputError(f"--write-problem: {args.source} is the source. Choose another name.")
+    if is_project(args.source):
+        with Project.open(args.source) as project:
+            result = _from_project(project, args)
+    elif args.line or args.case:
+        raise InputError(f"--line and --case are for a project, and {args.source} is a problem file.")
+    else:
+        _, case, notices = read_grouping_file(args.source)
+        result = replace(_from_problem(case.problem, args.search or "auto", args), input_notices=notices)
+    if args.write_problem:
+        write_document(args.write_problem, result.plan.problem)
+    for text in result.notices:
+        notice(text)
+    if args.json:
+        print_json(_document(result))
+    else:
+        _print(result)
+
+
+def _from_project(project: Project, args: argparse.Namespace) -> Regrouping:
+    stored = project.settings(OpportunitySettings)
+    if args.case or (args.line is None and not project.fleet().lines and GROUPING_CASES.names(project)):
+        name = GROUPING_CASES.pick(project, args.case)
+        if not (_overrides(args) or args.opportunity or args.roll_to or args.search):
+            return regroup_case(project, name, progress=ConsoleProgress())
+        return _from_problem(GROUPING_CASES.get(project, name).problem, args.search or stored.search, args)
+    overrides = _overrides(args)
+    if (weeks := overrides.pop("horizon", None)) is not None:
+        if not weeks.is_integer():
+            raise InputError(f"--horizon: for a line it is a whole number of weeks, not {weeks:g}.")
+        overrides["weeks"] = int(weeks)
+    return regroup_line(
+        project,
+        args.line,
+        stops=[LineStop(_date(start, "--opportunity"), hours) for start, hours in map(_opportunity, args.opportunity)],
+        roll_to=_date(args.roll_to, "--roll-to") if args.roll_to else None,
+        settings=replace(stored, **overrides, search=args.search or stored.search),
+        progress=ConsoleProgress(),
+    )
+
+
+def _from_problem(problem: GroupingProblem, search: str, args: argparse.Namespace) -> Regrouping:
+    problem, progress = replace(problem, **_overrides(args)), ConsoleProgress()
+    if args.roll_to:
+        problem = plan_groups(problem, search, progress=progress).rolled_forward(
+            typed_number(args.roll_to, "--roll-to")
+        )
+    added = [
+        Opportunity(typed_number(start, "--opportunity"), length)
+        for start, length in map(_opportunity, args.opportunity)
+    ]
+    problem = replace(
+        problem, opportunities=tuple(sorted((*problem.opportunities, *added), key=lambda each: each.start))
+    )
+    return Regrouping(plan_groups(problem, search, progress=progress), search)
+
+
+def _overrides(args: argparse.Namespace) -> dict[str, Any]:
+    given = {"setup_cost": args.setup_cost, "downtime_cost_rate": args.downtime_cost, "horizon": args.horizon}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _opportunity(text: str) -> tuple[str, float]:
+    if text.count(",") != 1:
+        raise InputError(f"--opportunity: '{text}' is not START,DURATION.")
+    start, duration = text.split(",")
+    return start.strip(), typed_number(duration, "--opportunity, duration")
+
+
+def _date(text: str, flag: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text).replace(tzinfo=None)
+    except ValueError:
+        raise InputError(f"{flag}: '{text}' is not a date such as 2026-09-14 or 2026-09-14T06:00.") from None
+
+
+def _document(result: Regrouping) -> dict[str, Any]:
+    plan, first_dates = result.plan, result.plan.first_dates
+
+    def groups(members: tuple[Group, ...]) -> list[dict[str, Any]]:
+        return [_group_document(result, group) for group in members]
+
+    return {
+        "total_saving": plan.total_saving,
+        "groups": groups(plan.groups),
+        "search": plan.search,
+        "status": "optimal" if plan.optimal else "feasible",
+        "t_begin": plan.problem.t_begin,
+        "t_end": plan.t_end,
+        "operating_horizon": plan.operating_horizon,
+        "stopped_time": plan.stopped_time,
+        "baseline_cost": plan.baseline_cost,
+        "grouped_cost": plan.baseline_cost - plan.total_saving,
+        "saving_percent": None if plan.saving_share is None else 100 * plan.saving_share,
+        "saving_with_opportunities_idle": plan.idle_saving,
+        "components": [
+            {
+                "id": optimum.component.id,
+                "full_preventive_cost": optimum.full_preventive_cost,
+                "full_corrective_cost": optimum.full_corrective_cost,
+                "interval": None if optimum.run_to_failure else optimum.interval,
+                "cost_rate": None if optimum.run_to_failure else optimum.cost_rate,
+                "first_date": first_dates.get(optimum.component.id),
+                "shift_window": None if optimum.run_to_failure else optimum.shift_window,
+                "overdue": optimum.overdue,
+                "run_to_failure": optimum.run_to_failure or None,
+                "expected_repair_cost": plan.expected_repair_cost(optimum) if optimum.run_to_failure else None,
+            }
+            for optimum in plan.optima
+        ],
+        "individual_plan": [{"operation": each.operations[0].name, "start": each.start} for each in plan.individual],
+        "recursion_table": groups(plan.recursion_table),
+        "notices": result.notices,
+    }
+
+
+def _group_document(result: Regrouping, group: Group) -> dict[str, Any]:
+    return {
+        "operations": [operation.name for operation in group.operations],
+        "start": group.start,
+        **({"date": f"{result.calendar.date_at(group.start + 1e-6):%Y-%m-%dT%H:%M}"} if result.calendar else {}),
+        "duration": group.duration,
+        "penalty": group.penalty,
+        "saving": group.saving,
+        "opportunity": group.opportunity,
+        "shifts": [operation.shift for operation in group.operations],
+    }
+
+
+def _print(result: Regrouping) -> None:
+    plan = result.plan
+    print(wording.conclusion(result))
+    if not plan.groups:
+        return
+    print(f"{wording.search_used(result)}.")
+    print(
+        f"From {wording.when(result, plan.problem.t_begin)} to {wording.when(result, plan.t_end)}: "
+        f"{money(plan.baseline_cost)} alone, {money(plan.baseline_cost - plan.total_saving)} grouped.\n"
+    )
+    print_table(
+        ("Start", "Duration", "Penalty", "Saving", "Opportunity", "Operations"),
+        (
+            (
+                wording.when(result, group.start),
+                wording.how_long(result, group.duration),
+                money(group.penalty),
+                money(group.saving),
+                "" if group.opportunity is None else group.opportunity + 1,
+                _members(group),
+            )
+            for group in plan.groups
+        ),
+    )
+    for index in range(len(plan.problem.opportunities)):
+        print(f"\n{wording.stop_advice(result, index)}")
+        if group := plan.group_in(index):
+            descriptions = {component.id: component.description for component in plan.problem.components}
+            rows = ((each.name, each.duration, each.shift, descriptions[each.component]) for each in group.operations)
+            print_table(("Operation", "Duration", "Shift", "Description"), rows)
+
+
+def _members(group: Group) -> str:
+    more = len(group.operations) - _NAMES_IN_A_ROW
+    return " ".join(each.name for each in group.operations[:_NAMES_IN_A_ROW]) + (
+        f" and {more} more" if more > 0 else ""
+    )

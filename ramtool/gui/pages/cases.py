@@ -1,0 +1,144 @@
+"""What the pages of typed-in cases share: the case picker, editable number columns, and tabs that fill when shown."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Generic, Protocol, TypeVar
+
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QTabWidget, QWidget
+
+from ramtool.core.documents import write_document
+from ramtool.core.formatting import number
+from ramtool.gui import dialogs
+from ramtool.gui.preferences import preferences
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import choice, rich, set_choices, tabs
+from ramtool.gui.widgets.table import Field
+from ramtool.study.cases import Cases, example_path, typed_number
+
+T = TypeVar("T")
+R = TypeVar("R")
+V = TypeVar("V", contravariant=True)
+
+_PROBLEM_FILES = "Problem file (*.json)"
+
+
+class CasePicker(QWidget, Generic[T]):
+    """Chooses among a project's cases, with a menu to add, save and delete them. `name` is "" when none is chosen."""
+
+    def __init__(
+        self,
+        session: Session,
+        page: str,
+        cases: Cases[T],
+        blank: T,
+        read: Callable[[Path], tuple[str, T, tuple[str, ...]]],
+        problem: Callable[[], object],
+    ) -> None:
+        """`read` turns a problem file into a case, and `problem` gives what is to be saved as one."""
+        super().__init__()
+        self._session, self._page, self._cases = session, page, cases
+        self._blank, self._read, self._problem = blank, read, problem
+        self.name = str(preferences().value(f"cases/{page}", ""))
+        self.box = choice("Inputs", changed=lambda: self.select(self.box.currentData()))
+        self.menu = QMenu(self)
+        for text, action in (
+            ("New…", self.new),
+            ("Open problem file…", self.open_file),
+            ("Save as problem file…", self.save_file),
+            ("Delete", self.delete),
+        ):
+            self.menu.addAction(text, lambda action=action: session.attempt(action))
+        more = QPushButton("Cases")
+        more.setMenu(self.menu)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.box)
+        layout.addWidget(more)
+
+    def list_cases(self, first: str = "") -> bool:
+        """Fill the list, headed by `first` if there is something else to choose than a case. False if it is empty."""
+        options = ({"": first} if first else {}) | {name: name for name in self._cases.names(self._session.project)}
+        self.name = self.name if self.name in options else next(iter(options), "")
+        set_choices(self.box, options, self.name)
+        self.box.setToolTip(rich(options.get(self.name, "")))
+        self.menu.actions()[-1].setEnabled(bool(self.name))
+        return bool(options)
+
+    def select(self, name: str) -> None:
+        self.name = name
+        preferences().setValue(f"cases/{self._page}", name)
+        self._session.notify()
+
+    def new(self) -> None:
+        if (name := dialogs.ask_text(self, f"New {self._cases.noun}", "Its name:")) is not None:
+            self.select(self._cases.add(self._session.project, name, self._blank))
+
+    def open_example(self, name: str) -> None:
+        self._add_file(example_path(self._page, name))
+
+    def open_file(self) -> None:
+        if path := dialogs.open_file(self, "Open problem file", _PROBLEM_FILES):
+            self._add_file(path)
+
+    def save_file(self) -> None:
+        problem = self._problem()
+        if path := dialogs.save_file(self, "Save as problem file", self.box.currentText(), _PROBLEM_FILES):
+            write_document(path, problem)
+
+    def delete(self) -> None:
+        self._cases.delete(self._session.project, self.name)
+        self._session.say(f"Deleted '{self.name}'. Edit → Undo brings it back.")
+        self._session.notify()
+
+    def _add_file(self, path: Path) -> None:
+        title, case, notices = self._read(path)
+        self.select(self._cases.add(self._session.project, title, case))
+        if notices:
+            dialogs.tell(self, "Problem file", "\n".join(notices))
+
+
+def number_field(
+    session: Session,
+    title: str,
+    value: Callable[[R], float | None],
+    write: Callable[[R, Any], object],
+    *,
+    help: str = "",
+    optional: bool = False,
+) -> Field[R]:
+    """A column whose typed numbers go to `write`; an emptied cell gives None if that is allowed."""
+
+    def edit(row: R, text: str) -> None:
+        name = " ".join(title.split())
+        session.edit(lambda _: write(row, None if optional and not text.strip() else typed_number(text, name)))
+
+    return Field(title, value, lambda amount: "" if amount is None else number(amount, 4), help=help, edit=edit)
+
+
+class Pane(Protocol[V]):
+    widget: QWidget
+
+    def fill(self, view: V) -> None: ...
+
+
+class LazyTabs(Generic[T]):
+    """Only the pane on show is filled, so that a large result does not hold the window."""
+
+    def __init__(self, name: str, panes: Mapping[str, Pane[T]]) -> None:
+        self._panes = dict(panes)
+        self._view: T | None = None
+        self._filled: set[int] = set()
+        self.widget: QTabWidget = tabs(name, {title: pane.widget for title, pane in panes.items()})
+        self.widget.currentChanged.connect(self._fill)
+
+    def show(self, view: T) -> None:
+        self._view, self._filled = view, set()
+        self._fill(self.widget.currentIndex())
+
+    def go_to(self, pane: Pane[T]) -> None:
+        self.widget.setCurrentIndex(list(self._panes.values()).index(pane))
+
+    def _fill(self, index: int) -> None:
+        if self._view is not None and index not in self._filled:
+            self._filled.add(index)
+            list(self._panes.values())[index].fill(self._view)

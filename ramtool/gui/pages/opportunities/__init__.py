@@ -1,0 +1,1 @@
+"""The Opportunities page: dynamic grouping around stops that happen anyway."""

@@ -1,0 +1,165 @@
+"""The Opportunities page."""
+
+from dataclasses import asdict, dataclass, fields
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import count, money, percent
+from ramtool.core.options import option
+from ramtool.gui.page import Page
+from ramtool.gui.pages.cases import CasePicker, LazyTabs
+from ramtool.gui.pages.opportunities.components import ComponentsPane
+from ramtool.gui.pages.opportunities.groups import GroupsPane
+from ramtool.gui.pages.opportunities.stops import StopsPane
+from ramtool.gui.pages.opportunities.timeline import TimelinePane
+from ramtool.gui.pages.opportunities.view import View
+from ramtool.gui.settings_dialog import edit_settings
+from ramtool.gui.widgets.basics import button, column, row
+from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.tiles import Tile, Tiles
+from ramtool.planning.dynamic.plan import FOUND_BY
+from ramtool.planning.dynamic.problem import GroupingProblem
+from ramtool.study.opportunities import wording
+from ramtool.study.opportunities.editing import CaseEditor, LineEditor
+from ramtool.study.opportunities.records import GROUPING_CASES, GroupingCase, OpportunitySettings, Regrouping
+from ramtool.study.opportunities.steps import read_grouping_file, regroup_case, regroup_line
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """The fields of a case's problem that are not tables."""
+
+    setup_cost: float = option(0.0, "Set-up cost", help="Paid once for each stop.")
+    downtime_cost_rate: float = option(0.0, "Downtime cost", help="For each unit of stopped time.")
+    t_begin: float = option(0.0, "Now", minimum=-1e12, help="The time at which the ages hold and the plan starts.")
+    horizon: float | None = option(
+        None,
+        "Horizon",
+        none="automatic",
+        help="Operating time to plan for. Automatic: until each has been served once.",
+    )
+
+
+class OpportunitiesPage(Page):
+    def build(self) -> QWidget:
+        session, blank = self.session, GroupingCase(GroupingProblem(100.0, 100.0, ()))
+        self.picker = CasePicker(session, "opportunities", GROUPING_CASES, blank, read_grouping_file, self._problem)
+        self.line_terms = SettingsForm(
+            OpportunitySettings(), ("setup_cost", "downtime_cost_rate", "weeks"), inline=True
+        )
+        self.line_terms.changed.connect(
+            lambda: session.edit(lambda project: project.save_settings(self.line_terms.value()))
+        )
+        self.case_terms = SettingsForm(_Terms(), inline=True)
+        self.case_terms.changed.connect(self._save_terms)
+        self.tiles = Tiles()
+        self.stops, self.timeline = StopsPane(session, self.solve), TimelinePane()
+        self.groups, self.recursion = GroupsPane(recursion=False), GroupsPane(recursion=True)
+        self.components = ComponentsPane(session)
+        self.tabs: LazyTabs[View] = LazyTabs(
+            "Opportunities",
+            {
+                "Opportunities": self.stops,
+                "Timeline": self.timeline,
+                "Plan": self.groups,
+                "Components": self.components,
+                "Recursion": self.recursion,
+            },
+        )
+        self.solve_button = self.add_action("Re-plan", self.solve, primary=True, job=True)
+        settings = button("Settings…", lambda: edit_settings(session, OpportunitySettings))
+        toolbar = row(self.picker, None, self.line_terms, self.case_terms, settings)
+        self._shown_case = ""
+        return column(toolbar, self.tiles, self.tabs.widget, grow=self.tabs.widget)
+
+    def refresh(self) -> None:
+        editor = self._editor()
+        self.solve_button.setVisible(editor is not None)
+        if editor is None:
+            self.show_empty(
+                "There is nothing to plan yet.",
+                "Dynamic grouping needs a line with tasks and failure records, or components that you type in.",
+                ("Type in components…", self.picker.new),
+                ("Open the paper's example", partial(self.open_example, "five-components-opportunity")),
+                ("Import data…", partial(self.session.trigger, "import")),
+            )
+            return
+        saved = editor.saved()
+        view = View(editor, saved.value if saved else None)
+        self._show_terms(editor)
+        self.tiles.setVisible(bool(view.plan and view.plan.groups))
+        self.tiles.show_tiles(_tiles(view.result) if view.result else [])
+        self.tabs.show(view)
+        blank = isinstance(editor, CaseEditor) and not editor.components()
+        if blank and self._shown_case != editor.name:
+            self.tabs.go_to(self.components)
+        self._shown_case = editor.name
+        if view.result:
+            self.conclude(wording.conclusion(view.result), view.result.notices)
+        elif blank:
+            self.conclude("Add components or paste them from a spreadsheet, then re-plan.")
+        else:
+            self.conclude(f"{'Line ' * view.is_line}{editor.name} has no plan yet. Add a stop, or just re-plan.")
+        self.show_staleness(saved, self.solve)
+
+    def solve(self) -> None:
+        editor = self._editor()
+        if editor is None:
+            raise InputError("There is nothing to plan: import a line, type in components, or open an example.")
+        step = regroup_line if isinstance(editor, LineEditor) else regroup_case
+        self.session.run("Re-planning around opportunities", step, self.session.project, editor.name)
+
+    def open_example(self, name: str) -> None:
+        self.picker.open_example(name)
+        editor = CaseEditor(self.session.project, self.picker.name)
+        self.tabs.go_to(self.stops if editor.stops() else self.timeline)
+        if (saved := editor.saved()) is None or saved.stale:
+            self.solve()
+
+    def _editor(self) -> LineEditor | CaseEditor | None:
+        project, line = self.session.project, self.session.line
+        if not self.picker.list_cases(f"Line {line}" if line else ""):
+            return None
+        return CaseEditor(project, self.picker.name) if self.picker.name else LineEditor(project, line)
+
+    def _problem(self) -> GroupingProblem:
+        editor = self._editor()
+        if isinstance(editor, CaseEditor):
+            return editor.problem
+        saved = editor.saved() if editor else None
+        if saved is None or saved.stale:
+            raise InputError("Re-plan first: a line's problem is made from its fits as it is planned.")
+        return saved.value.plan.problem
+
+    def _show_terms(self, editor: LineEditor | CaseEditor) -> None:
+        self.line_terms.setVisible(isinstance(editor, LineEditor))
+        self.case_terms.setVisible(isinstance(editor, CaseEditor))
+        if isinstance(editor, CaseEditor):
+            problem = editor.problem
+            self.case_terms.set_value(_Terms(*(getattr(problem, field.name) for field in fields(_Terms))))
+        else:
+            self.line_terms.set_value(self.session.project.settings(OpportunitySettings))
+
+    def _save_terms(self) -> None:
+        terms = asdict(self.case_terms.value())
+        self.session.edit(
+            lambda project: CaseEditor(project, self.picker.name).change("change the costs or times", **terms)
+        )
+
+
+def _tiles(result: Regrouping) -> list[Tile]:
+    plan, length = result.plan, partial(wording.how_long, result)
+    first, last = (wording.when(result, time).split()[0] for time in (plan.problem.t_begin, plan.t_end))
+    tiles = [
+        Tile("Expected saving", money(plan.total_saving), f"{percent(plan.saving_share)} of the baseline"),
+        Tile("Cost", money(plan.baseline_cost - plan.total_saving), f"baseline {money(plan.baseline_cost)}"),
+        Tile("Stopped", length(plan.stopped_time), f"in {count(len(plan.groups), 'stop')}"),
+        Tile("Operating horizon", length(plan.operating_horizon), f"{first} to {last}"),
+        Tile("Search", "Optimal" if plan.optimal else "Best found", FOUND_BY[plan.search]),
+    ]
+    if plan.idle_saving is not None:
+        gain = money(plan.total_saving - plan.idle_saving)
+        tiles.insert(1, Tile("From opportunities", gain, f"saving if idle {money(plan.idle_saving)}"))
+    return tiles

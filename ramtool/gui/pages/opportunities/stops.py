@@ -1,0 +1,173 @@
+"""The stops that happen anyway, what to do in each, and rolling the plan forward."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from PySide6.QtGui import QKeySequence
+
+from ramtool.core.errors import InputError
+from ramtool.core.options import option
+from ramtool.gui.pages.cases import number_field
+from ramtool.gui.pages.opportunities.view import View, cost_text
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import button, column, label, row, splitter
+from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.planning.dynamic.plan import Group, PlannedOperation
+from ramtool.study.cases import typed_number
+from ramtool.study.opportunities import wording
+from ramtool.study.opportunities.editing import Stop
+
+
+@dataclass(frozen=True)
+class _OnLine:
+    duration: float = option(15.0, "The line stands for", unit="h", help="Hours of its working time.")
+    start: datetime = option(datetime(2000, 1, 1), "on")
+    roll_to: datetime = option(datetime(2000, 1, 1), "Follow the plan until")
+
+
+@dataclass(frozen=True)
+class _InCase:
+    duration: float = option(15.0, "The system stands for")
+    start: float = option(100.0, "at time", minimum=-1e12)
+    roll_to: float = option(60.0, "Follow the plan until time", minimum=-1e12)
+
+
+class StopsPane:
+    def __init__(self, session: Session, solve: Callable[[], None]) -> None:
+        self._session, self._solve = session, solve
+        self._view: View | None = None
+        self._planned: dict[Stop, int] = {}
+        self._added: Stop | None = None
+        self._dated_from: datetime | None = None
+        # By whether they are for a line.
+        blanks: dict[bool, Any] = {True: _OnLine(), False: _InCase()}
+        self.entry = {key: SettingsForm(blank, ("duration", "start"), inline=True) for key, blank in blanks.items()}
+        self.roll = {key: SettingsForm(blank, ("roll_to",), inline=True) for key, blank in blanks.items()}
+        self.table: Table[Stop] = Table("Opportunities", [], key=lambda stop: stop.start)
+        self.table.row_chosen.connect(self._show_advice)
+        self.table.add_action("Remove", self._remove, QKeySequence.StandardKey.Delete)
+        self.advice = label(role="heading", wrap=True)
+        self.operations: Table[PlannedOperation] = Table("Work in the opportunity", [])
+        add = button("Add and re-plan", self._add, "primary")
+        self._remove_button = button("Remove", self._remove, tip="Remove the selected opportunities")
+        self._roll_button = button(
+            "Roll forward", self._roll_forward, tip="Take the stops until then as done, move the ages on, and re-plan"
+        )
+        left = column(
+            row(*self.entry.values(), add, None),
+            self.table,
+            row(*self.roll.values(), self._roll_button, None, self._remove_button),
+            grow=self.table,
+        )
+        right = column(self.advice, self.operations, grow=self.operations)
+        self.widget = splitter("opportunities/stops", [left, right], [1, 1])
+
+    def fill(self, view: View) -> None:
+        self._view = view
+        for is_line in (True, False):
+            self.entry[is_line].setVisible(is_line == view.is_line)
+            self.roll[is_line].setVisible(is_line == view.is_line)
+        self._suggest_dates(view)
+        stops = view.editor.stops()
+        self._planned = {stop: index for stop in stops if (index := _index_in_plan(view, stop)) is not None}
+        self.table.show_rows(stops, self._fields(view))
+        if not (self._added and self.table.choose(lambda stop: stop == self._added)) and not self.table.current():
+            self.table.choose()
+        self._added = None
+        self._remove_button.setEnabled(bool(stops))
+        self._roll_button.setEnabled(view.result is not None)
+        self._show_advice()
+
+    def _suggest_dates(self, view: View) -> None:
+        calendar = view.result.calendar if view.result else None
+        start = calendar.start if calendar else self._dated_from or datetime.now()
+        if start != self._dated_from:
+            self._dated_from, soon = start, start + timedelta(weeks=4)
+            for form in (self.entry[True], self.roll[True]):
+                form.set_value(replace(form.value(), start=soon, roll_to=soon))
+
+    def _fields(self, view: View) -> list[Field[Stop]]:
+        def done(stop: Stop, value: Callable[[Group], float]) -> float | None:
+            if view.plan is None or stop not in self._planned:
+                return None
+            group = view.plan.group_in(self._planned[stop])
+            return value(group) if group else 0
+
+        def edit_start(stop: Stop, text: str) -> None:
+            self._session.edit(
+                lambda _: self._change(stop, start=_date(text) if view.is_line else typed_number(text, "Start"))
+            )
+
+        def edit_name(stop: Stop, text: str) -> None:
+            self._session.edit(lambda _: self._change(stop, name=text.strip()))
+
+        return [
+            Field("Start", lambda stop: stop.start, view.moment_text, edit=edit_start),
+            number_field(
+                self._session,
+                f"Length{view.unit}",
+                lambda stop: stop.duration,
+                lambda stop, length: self._change(stop, duration=length),
+            ),
+            Field(f"Used{view.unit}", lambda stop: done(stop, lambda group: group.duration)),
+            Field("Operations", lambda stop: done(stop, lambda group: len(group.operations))),
+            Field("Saving", lambda stop: done(stop, lambda group: group.saving), cost_text),
+            Field("Reason", lambda stop: stop.name, stretch=True, edit=edit_name, help="Your own note."),
+        ]
+
+    def _show_advice(self) -> None:
+        view, stop, group = self._view, self.table.current(), None
+        assert view is not None
+        if stop is None:
+            self.advice.setText("Say when the next stop happens anyway, to see what to do in it and what that saves.")
+        elif view.result is None or stop not in self._planned:
+            self.advice.setText("Re-plan to see what to do in this stop.")
+        else:
+            self.advice.setText(wording.stop_advice(view.result, self._planned[stop]))
+            group = view.result.plan.group_in(self._planned[stop])
+        self.operations.show_rows(group.operations if group else (), view.operation_fields())
+
+    def _change(self, stop: Stop, **fields: Any) -> None:
+        assert self._view is not None
+        editor = self._view.editor
+        editor.set_stops([replace(each, **fields) if each == stop else each for each in editor.stops()])
+
+    def _add(self) -> None:
+        assert self._view is not None
+        editor, typed = self._view.editor, self.entry[self._view.is_line].value()
+        start = typed.start.replace(hour=0, minute=0, second=0, microsecond=0) if self._view.is_line else typed.start
+        self._added = Stop(start, typed.duration)
+        self._edit_and_solve(lambda: editor.set_stops([*editor.stops(), Stop(start, typed.duration)]))
+
+    def _remove(self) -> None:
+        if self._view and (removed := self.table.selected()):
+            editor = self._view.editor
+            self._edit_and_solve(lambda: editor.set_stops([stop for stop in editor.stops() if stop not in removed]))
+
+    def _roll_forward(self) -> None:
+        assert self._view is not None
+        editor, date = self._view.editor, self.roll[self._view.is_line].value().roll_to
+        self._edit_and_solve(lambda: editor.roll_forward(date))
+
+    def _edit_and_solve(self, change: Callable[[], None]) -> None:
+        if self._session.edit(lambda _: change()):
+            self._solve()
+
+
+def _index_in_plan(view: View, stop: Stop) -> int | None:
+    """None if the stop was added or changed after the plan was made."""
+    if view.result is None:
+        return None
+    start = view.result.calendar.hours_at(stop.start) if view.result.calendar else stop.start
+    planned = [(each.start, each.duration) for each in view.result.plan.problem.opportunities]
+    return planned.index((start, stop.duration)) if (start, stop.duration) in planned else None
+
+
+def _date(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text.strip()).replace(tzinfo=None)
+    except ValueError:
+        raise InputError(f"Start: '{text}' is not a date such as 2026-09-14 or 2026-09-14 06:00.") from None

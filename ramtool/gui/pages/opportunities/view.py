@@ -1,0 +1,62 @@
+"""What the page's panes are given to show."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from ramtool.core.formatting import money, number
+from ramtool.gui.widgets.table import Field
+from ramtool.planning.dynamic.plan import GroupingPlan, PlannedOperation
+from ramtool.study.opportunities.editing import CaseEditor, LineEditor
+from ramtool.study.opportunities.records import Regrouping
+
+
+@dataclass(frozen=True)
+class View:
+    editor: LineEditor | CaseEditor
+    result: Regrouping | None
+
+    @property
+    def is_line(self) -> bool:
+        return isinstance(self.editor, LineEditor)
+
+    @property
+    def plan(self) -> GroupingPlan | None:
+        return self.result.plan if self.result else None
+
+    @property
+    def unit(self) -> str:
+        """For a title of a length of time. A case's times are in whatever unit it was typed in."""
+        return " (h)" if self.is_line else ""
+
+    def moment(self, time: float) -> datetime | float:
+        """A time of the plan for a table: for a line a date, to the minute."""
+        if not (self.result and self.result.calendar):
+            return time
+        return (self.result.calendar.date_at(time) + timedelta(seconds=30)).replace(second=0, microsecond=0)
+
+    @property
+    def moment_text(self) -> Callable[[Any], str] | None:
+        return None if self.is_line else lambda time: "" if time is None else number(time, 5)
+
+    def operation_fields(self) -> list[Field[PlannedOperation]]:
+        described = {each.id: each.description for each in self.plan.problem.components} if self.plan else {}
+        fields: list[Field[PlannedOperation]] = [
+            Field("Operation", lambda row: row.name, help="The component, and which of its operations this is."),
+            Field("Description", lambda row: described[row.component], stretch=True),
+            Field(f"Takes{self.unit}", lambda row: row.duration),
+            Field(
+                f"Shift{self.unit}",
+                lambda row: row.shift,
+                lambda shift: number(round(shift, 6)),
+                help="Operating time after its best date; negative when it is brought forward.",
+            ),
+            Field("Penalty", lambda row: row.penalty, cost_text, help="The expected cost of that shift."),
+        ]
+        return fields if any(described.values()) else fields[:1] + fields[2:]
+
+
+def cost_text(cost: float | None) -> str:
+    """Without the rounding noise of a difference that should be 0."""
+    return "" if cost is None else money(round(cost, 6))

@@ -1,0 +1,1 @@
+"""The Predictive page: inspection policies for systems whose wear is measured."""

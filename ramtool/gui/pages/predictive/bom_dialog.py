@@ -1,0 +1,59 @@
+"""Choose positions of a machine's bill of materials to become components."""
+
+from operator import attrgetter
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
+
+from ramtool.core.records import BomItem
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import choice, label, row, search_box
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.study.predictive.editing import SystemEditor
+
+_ADVICE = (
+    "Select the positions whose wear you measure. Costs and hours come from the parts table; "
+    "then fit or type each one's wear, and propose the matrix on the Disassembly tab."
+)
+
+
+class BomDialog(QDialog):
+    def __init__(self, session: Session, editor: SystemEditor) -> None:
+        super().__init__(session.window)
+        self.setWindowTitle("Add components from the bill of materials")
+        self.resize(760, 520)
+        self._session, self._editor, self._fleet = session, editor, session.project.fleet()
+        machines = sorted({item.machine for item in self._fleet.bom})
+        self.machine = choice("Machine", {name: name for name in machines}, self._list)
+        self.table: Table[BomItem] = Table(
+            "Bill of materials",
+            [
+                Field("Position", attrgetter("position"), stretch=True),
+                Field("Part", attrgetter("part")),
+                Field("Description", lambda item: self._fleet.parts[item.part].description, stretch=True),
+                Field("Quantity", attrgetter("quantity")),
+            ],
+        )
+        self.search = search_box("Find a position", self.table.set_filter)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.add = self.buttons.addButton("Add", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.add.setEnabled(False)
+        self.table.selectionModel().selectionChanged.connect(lambda: self.add.setEnabled(bool(self.table.selected())))
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self.deleteLater)
+        layout = QVBoxLayout(self)
+        for widget in (
+            label(_ADVICE, wrap=True),
+            row(self.machine, self.search, grow=self.search),
+            self.table,
+            self.buttons,
+        ):
+            layout.addWidget(widget)
+        self._list()
+
+    def accept(self) -> None:
+        self._session.edit(lambda _: self._editor.add_from_bom(self.table.selected()))
+        super().accept()
+
+    def _list(self) -> None:
+        self.table.show_rows(item for item in self._fleet.bom if item.machine == self.machine.currentData())

@@ -1,0 +1,102 @@
+"""The policies side by side, each one's wear limits and replacements, and a policy of the analyst's own."""
+
+from dataclasses import astuple, dataclass
+from operator import itemgetter
+from typing import Any
+
+from ramtool.core.formatting import number, percent
+from ramtool.core.options import option
+from ramtool.gui.pages.predictive.view import MULTI, OWN, SINGLE, View
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices, splitter
+from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.planning.predictive.decision import wear_limits
+from ramtool.planning.predictive.results import Evaluation
+from ramtool.planning.predictive.system import Policy, WearSystem
+from ramtool.study.predictive.steps import cost_own_policy
+from ramtool.study.predictive.wording import comparison
+
+_LIMIT = "The wear at which this threshold is met. A negative limit is met even by a new component."
+_COUNTS = {
+    "Failed\n(CM)": "Replaced after a failure.",
+    "Due\n(PM)": "Replaced at Rp.",
+    "In a stop\n(eOM)": "Replaced at eRo.",
+    "Taken off\n(sOM)": "Replaced at sRo.",
+    "Refitted\n(shock)": "Taken off and put back, which damages it.",
+}
+
+
+@dataclass(frozen=True)
+class _Typed:
+    interval: float = option(30.0, "Your own policy: inspect every", unit="days")
+    preventive: float = option(0.5, "Rp", maximum=1, help="Stop to replace at or below this chance of lasting.")
+    economic: float = option(0.7, "eRo", maximum=1, help="Replace at or below this if the system stops anyway.")
+    structural: float = option(0.9, "sRo", maximum=1, help="Replace at or below this if it comes off anyway.")
+
+
+class PoliciesPane:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._view: View | None = None
+        self._costed: dict[str, tuple[WearSystem, Evaluation]] = {}
+        self._stored: Policy | None = None
+        self.table: Table[list[str]] = Table("Policies", [])
+        self.gain = label(wrap=True)
+        self.which = choice("Policy of the component table", changed=self._list_components)
+        self.components: Table[tuple[Any, ...]] = Table("Wear limits and replacements", [])
+        self.form = SettingsForm(_Typed(), inline=True)
+        left = column(self.table, self.gain, grow=self.table)
+        caption = label("Wear limits, and how often each thing happens in 100 inspections", "muted")
+        right = column(row(self.which, caption, None), self.components, grow=self.components)
+        panes = splitter("predictive/policies", [left, right], [9, 11])
+        self.widget = column(panes, row(self.form, button("Cost this policy", self._cost_own), None), grow=panes)
+
+    def fill(self, view: View) -> None:
+        self._view, self._costed, remarks = view, {}, []
+        if view.study:
+            system, search = view.study.value.system, view.study.value.search
+            self._costed = {MULTI: (system, search.multi_level), SINGLE: (system, search.single_level)}
+            remarks.append(
+                f"Multi-level gains {percent(search.gain)} ± {percent(search.gain_error, 2)}, on "
+                f"{search.multi_level.inspections:,} simulated inspections that the search did not see."
+            )
+        if view.own and not view.own.stale:
+            self._costed[OWN] = (view.own.value.system, view.own.value.evaluation)
+            known = view.study.value.search.notices if view.study else ()
+            remarks += [f"Your own: {notice}" for notice in view.own.value.evaluation.notices if notice not in known]
+        elif view.own:
+            remarks.append("The cost of your own policy is out of date; cost it again.")
+        self.gain.setText(" ".join(remarks) or "Optimise, or cost a policy of your own.")
+        fields = [Field(name, itemgetter(position)) for position, name in enumerate(("Policy", *self._costed))]
+        self.table.show_rows(comparison([evaluation for _, evaluation in self._costed.values()]), fields)
+        set_choices(self.which, {name: name for name in self._costed} or {"": "None yet"})
+        if view.case.policy and view.case.policy != self._stored:
+            self.form.set_value(_Typed(*astuple(view.case.policy)))
+        self._stored = view.case.policy
+        self._list_components()
+
+    def _list_components(self) -> None:
+        rows = []
+        if costed := self._costed.get(self.which.currentData()):
+            system, evaluation = costed
+            limits = wear_limits(system, evaluation.policy).T.tolist()
+            for component, own_limits, counts in zip(system.components, limits, evaluation.counts, strict=True):
+                rows.append(
+                    (component.name, *own_limits, *(100 * each / evaluation.inspections for each in astuple(counts)))
+                )
+        fields: list[Field[tuple[Any, ...]]] = [Field("Component", itemgetter(0), stretch=True)]
+        fields += [
+            Field(f"{name}\nlimit", itemgetter(at), number, help=_LIMIT)
+            for at, name in enumerate(("Rp", "eRo", "sRo"), 1)
+        ]
+        fields += [
+            Field(title, itemgetter(at), "{:.2f}".format, help=text)
+            for at, (title, text) in enumerate(_COUNTS.items(), 4)
+        ]
+        self.components.show_rows(rows, fields)
+
+    def _cost_own(self) -> None:
+        view, policy = self._view, Policy(*astuple(self.form.value()))
+        if view and self._session.edit(lambda _: view.editor.set_policy(policy)):
+            self._session.run("Costing your policy", cost_own_policy, self._session.project, view.editor.name)

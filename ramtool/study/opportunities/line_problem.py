@@ -1,0 +1,99 @@
+"""A line, with the analyst's stops and edits, as a grouping problem in the line's hours."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import count, moment, money
+from ramtool.core.progress import SILENT, Progress
+from ramtool.planning.checks import check_number
+from ramtool.planning.dynamic.problem import GroupingProblem, Opportunity
+from ramtool.replacement.revision import TOO_LITTLE_DATA, UNSEEN_AGES
+from ramtool.study.line import planning_line
+from ramtool.study.opportunities.components import task_component
+from ramtool.study.opportunities.records import REVIEWED, Calendar, LineInputs, LineStop, OpportunitySettings
+from ramtool.study.project import Project
+from ramtool.study.review import current_review
+from ramtool.study.review_decisions import DecidedTask, decided_tasks
+
+
+@dataclass(frozen=True)
+class LineProblem:
+    problem: GroupingProblem
+    calendar: Calendar
+    bases: tuple[str, ...]
+    notices: tuple[str, ...]
+
+
+def line_problem(
+    project: Project, name: str, settings: OpportunitySettings, inputs: LineInputs, progress: Progress = SILENT
+) -> LineProblem:
+    line = planning_line(project, name, progress=progress)
+    reviewed = {row.review.id: row for row in decided_tasks(project, current_review(project, name))}
+    notices = list(line.notices)
+    start, ages = line.start, {}
+    if inputs.ages_at and inputs.ages_at >= line.start:
+        start, ages = inputs.ages_at, inputs.ages
+    elif inputs.ages_at:
+        notices.append(f"The records now go past {moment(inputs.ages_at)}, so ages come from them again.")
+    if start > line.start:
+        notices.append(f"Rolled forward to {moment(start)}: ages assume that the plan was followed until then.")
+    calendar = Calendar(start, line.hours_per_day)
+
+    hourly_costs = {crew.crew: crew.hourly_cost for crew in line.crews}
+    components, bases = [], []
+    for task in line.tasks:
+        row = reviewed[task.id]
+        cap = task.interval if task.interval and row.review.revision.limited_by == UNSEEN_AGES else math.inf
+        hourly_cost = min(hourly_costs[crew] for crew in task.crews)
+        component, basis = task_component(task, hourly_cost, settings, hold=_reason_to_hold(row, settings), cap=cap)
+        edits = inputs.edits.get(task.id, {})
+        components.append(replace(component, **edits, age=ages.get(task.id, task.age + line.hours_at(start))))  # type: ignore[arg-type]
+        bases.append(f"Edited ({basis})" if edits else basis)
+
+    if held := sum(basis.startswith("Held") for basis in bases):
+        notices.append(
+            f"The reviewed interval is kept for {count(held, 'task')}; the cost of moving those assumes a Weibull "
+            f"shape of {settings.assumed_shape:g}."
+        )
+    defaults = OpportunitySettings()
+    if (settings.setup_cost, settings.downtime_cost_rate) == (defaults.setup_cost, defaults.downtime_cost_rate):
+        notices.append(
+            f"The set-up cost ({money(settings.setup_cost)}) and the downtime cost ({money(settings.downtime_cost_rate)} "
+            "an hour) are defaults. Every saving rests on them, so enter your own."
+        )
+    horizon = settings.weeks * 7 * line.hours_per_day
+    opportunities = opportunities_of(inputs.stops, calendar)
+    problem = GroupingProblem(
+        settings.setup_cost, settings.downtime_cost_rate, tuple(components), 0.0, opportunities, horizon
+    )
+    return LineProblem(problem, calendar, tuple(bases), tuple(notices))
+
+
+def _reason_to_hold(row: DecidedTask, settings: OpportunitySettings) -> str:
+    if row.decision:
+        return f"{row.status} in the review"
+    if row.review.revision.confidence == TOO_LITTLE_DATA:
+        return "too little data"
+    return "as in the review" if settings.intervals == REVIEWED else ""
+
+
+def opportunities_of(stops: Sequence[LineStop], calendar: Calendar) -> tuple[Opportunity, ...]:
+    """In order. Refuses past and overlapping stops by their dates, which is how the analyst knows them."""
+    stops = sorted(stops, key=lambda stop: stop.start)
+    for stop in stops:
+        check_number(f"The stop of {moment(stop.start)}, hours", stop.hours, positive=True)
+        if stop.start < calendar.start:
+            raise InputError(
+                f"The stop of {moment(stop.start)} is in the past: the plan starts on {moment(calendar.start)}."
+            )
+    for earlier, later in itertools.pairwise(stops):
+        end = calendar.date_at(calendar.hours_at(earlier.start) + earlier.hours)
+        if later.start < end:
+            raise InputError(
+                f"The stop of {moment(later.start)} overlaps that of {moment(earlier.start)}, which lasts until "
+                f"{moment(end)} at {calendar.hours_per_day:g} working hours a day."
+            )
+    return tuple(Opportunity(calendar.hours_at(stop.start), stop.hours, stop.name) for stop in stops)

@@ -1,0 +1,1 @@
+"""Inspection policies for systems whose wear is measured."""
