@@ -16,6 +16,7 @@ from ramtool.history.part import PartAnalyser
 from ramtool.history.results import Analysis, PartAnalysis
 from ramtool.history.superposition import tangled_terms
 from ramtool.history.table import Lives
+from ramtool.history.trend import FEWEST_FAILURES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,6 +81,6 @@ def analyse_fleet(
 
 def _trends(parts: Iterable[PartAnalysis]) -> list[Finding]:
     """The trends that stand out from chance across all parts (Benjamini and Hochberg)."""
-    tested = sorted((part for part in parts if part.failures >= 5), key=lambda part: part.trend_p)
+    tested = sorted((part for part in parts if part.failures >= FEWEST_FAILURES), key=lambda part: part.trend_p)
     clear = [rank for rank, part in enumerate(tested, 1) if part.trend_p <= _FALSE_TRENDS * rank / len(tested)]
     return [finding for part in tested[: max(clear, default=0)] for finding in part.findings if finding.code == "trend"]

@@ -16,6 +16,8 @@ from ramtool.life.fitting import TOO_LITTLE_DATA, best_fit, failure_pattern, fit
 # A group with this many failures is fitted alone, and one with the second number if its shape clearly differs.
 ENOUGH_FOR_OWN_SHAPE, ENOUGH_TO_DIFFER = 50, 10
 _SHAPES_DIFFER_P = 0.01
+_WIDE_SIGMA, _LONGER_MEAN, _DECISIVE_AIC = 1.5, 3.0, 10.0
+_WEIBULL_FOR_ITS_TAIL = "The lognormal fits slightly better, but its far longer mean life rests on ages never seen."
 
 
 @dataclass
@@ -94,9 +96,20 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Esti
         cause = "It has never failed, so no model can be fitted." if not lives.failures else "No model can be fitted."
         return LifeModel(None, pattern, beliefs, cause)
     note = "" if enough else "With so few failures a constant failure rate is assumed."
+    if best.model == "lognormal" and _tail_is_a_guess(own):
+        best, note = own.ranking["weibull"], _WEIBULL_FOR_ITS_TAIL
+        beliefs = (belief_in(estimates["weibull"]),)
     if chosen:
         note = f"The chosen model, {model_label(chosen)}, cannot be fitted here. {own.causes.get(chosen, '')}".strip()
     return LifeModel(own.fits[best.model].distribution, pattern, beliefs, note)
+
+
+def _tail_is_a_guess(own: GroupFits) -> bool:
+    """Among early failures a wide lognormal often fits a little better, and then promises an absurd mean life."""
+    if "weibull" not in own.fits or own.fits["lognormal"].parameters["sigma"] < _WIDE_SIGMA:
+        return False
+    undecided = own.ranking["weibull"].aic - own.ranking["lognormal"].aic < _DECISIVE_AIC
+    return undecided and own.fits["lognormal"].distribution.mean > _LONGER_MEAN * own.fits["weibull"].distribution.mean
 
 
 def _fit_jointly(sample: JointSample) -> dict[str, JointFit]:

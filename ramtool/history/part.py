@@ -15,7 +15,7 @@ from ramtool.history.factors import POSITION, Factor, meets
 from ramtool.history.lives import PartHistory
 from ramtool.history.modelling import ENOUGH_FOR_OWN_SHAPE, ENOUGH_TO_DIFFER, GroupFits, choose_model, fit_groups
 from ramtool.history.results import Estimate, Group, PartAnalysis
-from ramtool.history.splitting import Leaf, harsh_levels, propose_groups
+from ramtool.history.splitting import FEWEST_FAILURES, Leaf, distinct_leaves, harsh_levels, propose_groups
 from ramtool.history.table import NO_EVENT, Lives
 from ramtool.history.trend import part_trend
 
@@ -88,9 +88,16 @@ class PartAnalyser:
             factors = {name: factor for name, factor in factors.items() if name != POSITION}
         leaves = propose_groups(lives, history.places, factors, self._settings.false_split_rate, seen)
         if len(leaves) == 1:
-            reason = "No factor makes a clear difference." if lives.failures >= 5 else "Too few failures to compare."
+            reason = (
+                "No factor makes a clear difference."
+                if lives.failures >= FEWEST_FAILURES
+                else "Too few failures to compare."
+            )
             return [_Outline(wording.WHOLE, reason)]
-        return _numbered([_Outline(wording.label_of(leaf.rules), _reason(leaf), leaf.rules) for leaf in leaves])
+        apart = distinct_leaves(leaves, lives, factors)
+        outlines = [_Outline(wording.label_of(leaf.rules), _reason(leaf), leaf.rules) for leaf in apart]
+        rest = [_Outline(wording.OTHERS, "The other levels do not clearly differ.")] if len(apart) < len(leaves) else []
+        return _numbered([*outlines, *rest])
 
     def _by_hand(self, groups: tuple[tuple[Rule, ...], ...], places: np.ndarray) -> list[_Outline]:
         outlines, free = [], np.ones(len(places), dtype=bool)
@@ -169,7 +176,8 @@ def _reason(leaf: Leaf) -> str:
         else:
             ratio = 1 / split.ratio if split.ratio else math.inf
             clauses.append(wording.comparison(split.longer, split.shorter, ratio, split.p_value))
-    return "; within that, ".join(clauses) + "."
+    text = "; within that, ".join(clauses)
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def _numbered(outlines: list[_Outline]) -> list[_Outline]:

@@ -18,14 +18,16 @@ from ramtool.history.residuals import observed_and_expected
 from ramtool.history.table import Lives
 from ramtool.life.comparing import RiskSets, log_rank
 
-_FEWEST_FAILURES = 5
+FEWEST_FAILURES = 5
 _DEEPEST = 4
 # Shares of the risk, among the factors that vary. The conditions divide theirs.
 _CONDITIONS_SHARE, _SHARES, _IDENTIFYING_SHARE = 0.6, {POSITION: 0.15, MACHINE: 0.05}, 0.05
 # The most that goes to divisions seen in other parts, and the number of parts at which half of that does.
 _LEARNT_SHARE, _LEARNT_HALF = 0.75, 4
 _CLEAR_LOG_P = math.log(0.01)
-_ECHO_SCORE = 2.0
+# One-sided, p = 0.005.
+_ECHO_SCORE = 2.58
+_ALIKE_P = 0.1
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class _Division:
 
 def harsh_levels(lives: Lives, factors: Mapping[str, Factor]) -> tuple[Rule, ...]:
     """For each condition, customer or site, the levels at which the life is clearly shorter."""
-    if lives.failures < _FEWEST_FAILURES:
+    if lives.failures < FEWEST_FAILURES:
         return ()
     observed, expected = observed_and_expected(lives)
     places, found = lives.places, []
@@ -95,10 +97,24 @@ def propose_groups(
     return list(grow(lives, places, Leaf((), ())))
 
 
+def distinct_leaves(leaves: list[Leaf], lives: Lives, factors: dict[str, Factor]) -> list[Leaf]:
+    """All the leaves; or, if some in other branches are like the last and longest-lived, only those that are not."""
+    *others, last = leaves
+    rest, places = meets(last.rules, factors, lives.places), lives.places
+    distinct = []
+    for leaf in others:
+        inside = meets(leaf.rules, factors, places)
+        either = inside | rest
+        # The shorter side of a split has just been shown to differ.
+        if leaf.path[-1][1] or log_rank(lives[either].data(), inside[either]).p_value < _ALIKE_P:
+            distinct.append(leaf)
+    return leaves if distinct == others else distinct
+
+
 def _best_split(
     lives: Lives, places: np.ndarray, factors: dict[str, Factor], risk: float, learnt: dict[Rule, float]
 ) -> Split | None:
-    if lives.failures < _FEWEST_FAILURES:
+    if lives.failures < FEWEST_FAILURES:
         return None
     risk_sets = RiskSets(lives.data())
     observed, expected = observed_and_expected(lives, risk_sets)
@@ -112,7 +128,7 @@ def _best_split(
         division = _best_division(factor, *counts[factor], math.log(share * unlearnt), own)
         if division and division.log_p < math.log(2 * risk):
             divisions.append(division)
-    for division in _explaining_first(divisions, lives)[:2]:
+    for division in _explaining_first(divisions, lives, factors)[:2]:
         factor = division.factor
         log_p, ratio = _confirm(lives, division.shorter(lives), risk_sets)
         if log_p - division.log_share < math.log(risk):
@@ -122,7 +138,7 @@ def _best_split(
     return None
 
 
-def _explaining_first(divisions: list[_Division], lives: Lives) -> list[_Division]:
+def _explaining_first(divisions: list[_Division], lives: Lives, factors: dict[str, Factor]) -> list[_Division]:
     """By their evidence; but a factor that explains goes before one that identifies, unless it is a mere echo of it.
 
     One bad site makes its whole climate look harsh. The climate is an echo if it adds nothing once the sites are known.
@@ -131,16 +147,30 @@ def _explaining_first(divisions: list[_Division], lives: Lives) -> list[_Divisio
     explaining = next((division for division in ranked if division.factor.name not in IDENTIFYING), None)
     if explaining is None or explaining is ranked[0]:
         return ranked
-    identified, explained = ranked[0].shorter(lives), explaining.shorter(lives)
+    identified = ranked[0].shorter(lives)
+    several_alike = len(ranked[0].codes) > 1 and _set_apart_by_conditions(identified, lives, factors)
+    if several_alike or _adds_to(identified, explaining.shorter(lives), lives):
+        return [explaining, *(division for division in ranked if division is not explaining)]
+    return ranked
+
+
+def _set_apart_by_conditions(side: np.ndarray, lives: Lives, factors: dict[str, Factor]) -> bool:
+    """Whether the side is all the lives with some combination of conditions."""
+    alike = np.ones(len(lives), dtype=bool)
+    for codes in (factor.at(lives.places) for factor in factors.values() if factor.is_condition):
+        alike &= np.isin(codes, codes[side])
+    return np.array_equal(alike, side)
+
+
+def _adds_to(known: np.ndarray, shorter: np.ndarray, lives: Lives) -> bool:
+    """The log-rank test of `shorter`, stratified by `known`."""
     excess = variance = 0.0
-    for side in (identified, ~identified):
-        if lives.failed[side].any() and np.ptp(explained[side].astype(int)):
-            test = log_rank(lives[side].data(), explained[side])
+    for side in (known, ~known):
+        if lives.failed[side].any() and np.ptp(shorter[side].astype(int)):
+            test = log_rank(lives[side].data(), shorter[side])
             excess += test.observed[1] - test.expected[1]
             variance += test.covariance[1, 1]
-    if excess < _ECHO_SCORE * math.sqrt(variance) or not variance:
-        return ranked
-    return [explaining, *(division for division in ranked if division is not explaining)]
+    return variance > 0 and excess > _ECHO_SCORE * math.sqrt(variance)
 
 
 def _shares(factors: list[Factor]) -> dict[Factor, float]:

@@ -24,9 +24,11 @@ def p_value_text(p_value: float | None) -> str:
 
 def comparison(rule: Rule, other: Rule, ratio: float, p_value: float) -> str:
     """`ratio` is the life under `rule` over that under `other`: 0 or infinite where one of them has no failure."""
-    against = str(other).removeprefix(f"{other.factor}: ")
+    here, against = (str(side).removeprefix(f"{side.factor}: ") for side in (rule, other))
     if ratio == 0:
-        return f"{rule} has failures and {against} none, {p_text(p_value)}"
-    if ratio == float("inf"):
-        return f"{rule} has no failures, unlike {against}, {p_text(p_value)}"
-    return f"{rule} has {number(ratio, 2)} × the life of {against}, {p_text(p_value)}"
+        verdict = f"failures, against none at {against}"
+    elif ratio == float("inf"):
+        verdict = f"no failures, unlike {against}"
+    else:
+        verdict = f"{number(ratio, 2)} × the life of {against}"
+    return f"{rule.factor} {here}: {verdict}, {p_text(p_value)}"

@@ -15,6 +15,7 @@ from ramtool.history.exclusions import exclusion_of, mark_excluded, matching
 from ramtool.history.factors import POSITION, SERIAL, Factor, meets
 from ramtool.history.results import Analysis, Estimate, Group
 from ramtool.history.table import FAILED, NO_EVENT, OUTCOMES, RUNNING, Lives
+from ramtool.history.wording import label_of
 from ramtool.life.distribution import Distribution
 from ramtool.life.estimate import Fit
 from ramtool.life.fitting import best_fit, fit_core, fit_many
@@ -32,7 +33,8 @@ class Selection:
     rows: np.ndarray
     # The group's own fits, where those of its lives alone would differ.
     fits: dict[str, Fit] | None = None
-    model: str | None = None
+    # The model that the analysis plans with.
+    planned: str | None = None
     note: str = ""
 
 
@@ -71,21 +73,16 @@ class PartView:
     def group(self, group: Group) -> Selection:
         rows = np.flatnonzero(self.lives.group == self.result.groups.index(group))
         if self.choices.excluded != self.result.choices.excluded:
-            return Selection(group.label, rows, model=self.choices.model, note=ROUGH * group.sockets_unknown)
+            return Selection(group.label, rows, note=ROUGH * group.sockets_unknown)
         fits = {one.model: one.fit(group.failures, group.failures + group.suspensions) for one in group.estimates}
-        model = self.choices.model
-        if not self.pending and not model and group.distribution:
-            # Few failures, or evidence shared with other groups, can overrule the ranking of these lives alone.
-            best = best_fit((fits or fit_core([self.lives[rows[~self.lives.excluded[rows]]].data()])[0]).values())
-            model = None if best and best.model == group.distribution.model else group.distribution.model
+        planned = group.distribution.model if group.distribution and not self.pending else None
         notes = [UNKNOWN_SOCKETS] * group.sockets_unknown + [SHARED_SHAPE] * group.shared_shape
-        return Selection(group.label, rows, fits or None, model, " ".join(notes))
+        return Selection(group.label, rows, fits or None, planned, " ".join(notes))
 
     def where(self, rules: Iterable[Rule]) -> Selection:
         rules = list(rules)
         rows = np.flatnonzero(meets(rules, self.analysis.factors, self.lives.places))
-        note = ROUGH if self.lives.estimated[rows].any() else ""
-        return Selection("; ".join(map(str, rules)) or "All lives", rows, model=self.choices.model, note=note)
+        return Selection(label_of(rules), rows, note=ROUGH if self.lives.estimated[rows].any() else "")
 
     def effects(self) -> list[Effect]:
         return condition_effects(self.included, self.factors.values(), widen=self._missing_information())

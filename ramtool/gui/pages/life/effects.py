@@ -23,7 +23,7 @@ class EffectsPane(QWidget):
         self.table: Table[Effect] = Table(
             "Effects of conditions",
             [
-                Field("Condition", lambda one: f"{one.factor}: {one.level}"),
+                Field("Condition", lambda one: f"{one.factor}: {one.level}", stretch=True),
                 Field("Against", lambda one: one.reference),
                 Field("Life ×", lambda one: one.ratio, lambda ratio: number(ratio, 2)),
                 Field("95% bounds", _bounds),

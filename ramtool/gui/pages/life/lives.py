@@ -48,7 +48,8 @@ class LivesPane(QWidget):
         self._show_record()
 
     def choose(self, life: int) -> None:
-        self.table.choose(lambda candidate: candidate == life)
+        if self.table.choose(lambda candidate: candidate == life):
+            self.table.scrollTo(self.table.currentIndex(), Table.ScrollHint.PositionAtCenter)
 
     def _fields(self, view: PartView) -> list[Field[int]]:
         lives, analysis = view.lives, view.analysis

@@ -27,7 +27,7 @@ from ramtool.study.analysis_view import PartView, Selection
 from ramtool.study.project import Snapshot
 
 _HISTOGRAM, _LIVES, _TREND, _CONDITIONS, _FINDINGS = range(5)
-_REFIT = "Refitting"
+_OPEN_FINDING = "Click a finding to read it all, and double-click to see its rows."
 
 
 class LifePage(Page):
@@ -66,9 +66,8 @@ class LifePage(Page):
         self.findings.row_chosen.connect(lambda one: self._finding.setText(one.message if one else ""))
         self.findings.row_activated.connect(self._open_finding)
         self._finding = label(wrap=True)
-        advice = label("Double-click a finding to see its rows.", "muted")
         panes = {"Histogram": self.histogram, "Lives": self.lives, "Trend": self.trend, "Conditions": self.effects}
-        findings = column(self.findings, self._finding, advice, grow=self.findings)
+        findings = column(self.findings, self._finding, grow=self.findings)
         self.tabs = tabs("Evidence", {**panes, "Findings": findings})
         self.tabs.currentChanged.connect(lambda _: self._fill_tab())
 
@@ -121,7 +120,7 @@ class LifePage(Page):
         inputs = self.session.project.snapshot(*study.ANALYSIS_INPUTS)
         if inputs != self._refitted and not self.session.project.read_only:
             self._refitted = inputs
-            self.session.run(_REFIT, study.update_analysis, self.session.project)
+            self.session.run("Refitting", study.update_analysis, self.session.project)
         return self.session.jobs.busy
 
     def _name(self, part: str) -> str:
@@ -171,8 +170,10 @@ class LifePage(Page):
         self.panel.show_lives(
             Lives(
                 view.lives[np.array(rows)].data(),
-                title=selection.title,
-                model=selection.model,
+                title=selection.title.replace(": ", " "),
+                model=view.choices.model,
+                planned=selection.planned,
+                can_plan=self._ticks is None,
                 describe=lambda row: view.record(rows[row]),
                 fits=selection.fits,
                 backdrop=view.overall if len(rows) < len(view.included) else None,
@@ -196,7 +197,7 @@ class LifePage(Page):
             self.effects.show_effects(view)
         elif tab == _FINDINGS:
             self.findings.show_rows(dict.fromkeys((*view.result.findings, *view.analysis.findings)))
-            self._finding.setText("" if self.findings.rows else "Nothing doubtful was found in the events.")
+            self._finding.setText(_OPEN_FINDING if self.findings.rows else "Nothing doubtful was found in the events.")
 
     def _follow_ticks(self) -> None:
         self._select(None, self.histogram.rules)
@@ -209,7 +210,7 @@ class LifePage(Page):
         self.panel.mark(self._fitted_rows.index(life) if life in self._fitted_rows else None)
 
     def _open_finding(self, finding: Finding) -> None:
-        if finding.table:
+        if finding.row_ids:
             self.session.show("data", table=finding.table, row_ids=finding.row_ids)
 
     def _make_group(self) -> None:

@@ -1,0 +1,149 @@
+import subprocess
+import sys
+
+import pytest
+from pyqtgraph import ScatterPlotItem
+from PySide6.QtCore import QPoint, QPointF, Qt
+
+from ramtool.study import analysis as study
+
+PART = "BLT-101"
+
+
+@pytest.fixture
+def page(tiny_ui):
+    page = tiny_ui.page("life")
+    tiny_ui.click_cell(page.parts, [part.part for part in page.parts.rows].index(PART))
+    return page
+
+
+def labels(page):
+    return [group.label for group in page.groups.table.rows]
+
+
+def toggle(ui, table, row):
+    cell = table.visualRect(table.model().index(row, 0))
+    ui.qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(cell.left() + 10, cell.center().y()))
+    ui.settle()
+
+
+def test_an_empty_project_asks_for_records(empty_ui):
+    page = empty_ui.page("life")
+    assert page.is_empty
+    assert "no failure records" in page.headline.text()
+
+
+def test_a_project_that_is_not_analysed_offers_to_be(tiny_ui):
+    tiny_ui.project.delete_result(study.ANALYSIS, "")
+    tiny_ui.session.notify()
+    page = tiny_ui.page("life")
+    tiny_ui.settle()
+    assert page.is_empty
+    tiny_ui.click("Analyse", page)
+    assert not page.is_empty and page.panel.lives
+
+
+def test_a_part_shows_its_groups_over_the_fit_of_everything(tiny_ui, page):
+    assert page.headline.text().startswith(PART) and "by climate" in page.headline.text()
+    assert labels(page) == ["climate: tropical", "climate: temperate"]
+    tiny_ui.click_cell(page.groups.table, 1)
+    group = page.groups.table.rows[1]
+    assert group.reason in page.groups.reason.text()
+    assert page.panel.lives.data.failures == group.failures
+    assert page.panel.bounds.fit.distribution == group.distribution
+    assert page.groups.table.rows[0].distribution.mean < page.panel.lives.backdrop.mean < group.distribution.mean
+
+
+def test_every_tab_shows_every_part(tiny_ui, page):
+    for tab in ("Lives", "Trend", "Conditions", "Findings", "Histogram"):
+        tiny_ui.click_tab(tab)
+        for row in range(0, len(page.parts.rows), 2):
+            tiny_ui.click_cell(page.parts, row)
+            assert page.headline.text().startswith(page.parts.rows[row].part)
+    assert not tiny_ui.error
+
+
+def test_the_trend_and_the_conditions_are_spelt_out(tiny_ui, page):
+    tiny_ui.click_tab("Trend")
+    assert "Laplace U" in page.trend.verdict.text()
+    assert [len(one.history.ages) for one in page.trend.table.rows] == [page.groups.table.rows[0].failures]
+    tiny_ui.click_tab("Conditions")
+    effect = page.effects.table.rows[0]
+    assert effect.factor == "climate" and not effect.low < 1 < effect.high
+
+
+def test_search_narrows_the_parts_and_a_link_finds_its_group(tiny_ui, page):
+    tiny_ui.qtbot.keyClicks(page.search, "brg")
+    assert {part.part[:3] for part in page.parts.rows} == {"BRG"}
+    temperate = tiny_ui.project.result(study.ANALYSIS).value.parts[PART].groups[1]
+    tiny_ui.session.show("life", part=PART, serial=temperate.serials[0], position=temperate.positions[0])
+    tiny_ui.settle()
+    assert (page.parts.current().part, page.groups.table.current()) == (PART, temperate)
+
+
+def test_a_clicked_point_shows_its_record_and_excluding_it_refits_at_once_and_can_be_undone(tiny_ui, page):
+    plot, before = page.panel.plot, page.panel.bounds.fit
+    points = next(
+        item for item in plot.items() if isinstance(item, ScatterPlotItem) and len(item.data) == before.failures
+    )
+    lowest = points.data[points.data["x"].argmin()]
+    place = plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPointF(lowest["x"], lowest["y"])))
+    tiny_ui.qtbot.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    assert page.lives.isVisible()
+    assert "Failure at" in page.lives.record.text() and "corrective" in page.lives.record.text()
+
+    tiny_ui.click(page.panel.exclude, wait=False)
+    tiny_ui.qtbot.waitUntil(lambda: page.panel.bounds.fit.failures == before.failures - 1)
+    assert tiny_ui.session.jobs.busy and not page.stale_banner.isVisible()
+    tiny_ui.settle()
+    assert page.groups.table.rows[0].failures == before.failures - 1
+
+    tiny_ui.trigger("undo")
+    assert page.panel.bounds.fit.distribution == before.distribution
+    assert not tiny_ui.project.result(study.ANALYSIS).stale
+
+
+def test_a_life_leads_to_its_source_rows(tiny_ui, page):
+    tiny_ui.click_tab("Lives")
+    tiny_ui.click_cell(page.lives.table, 0, 1)
+    with tiny_ui.qtbot.waitSignal(tiny_ui.session.page_requested) as request:
+        tiny_ui.click("Show source rows", page)
+    events = tiny_ui.project.rows("events", request.args[1]["row_ids"])
+    assert {event["part"] for event in events} == {PART}
+    assert "corrective" in {event["kind"] for event in events}
+
+
+def test_ticked_levels_become_a_group_by_hand(tiny_ui, page):
+    everything = sum(group.failures for group in page.groups.table.rows)
+    tiny_ui.click("Tick all", page)
+    assert (page.panel.lives.data.failures, page.panel.lives.backdrop) == (everything, None)
+    page.histogram.factor.setCurrentText("serial")
+    toggle(tiny_ui, page.histogram.levels, 0)
+    assert page.panel.lives.data.failures == page.histogram.levels.rows[1].failures
+    assert page.panel.lives.backdrop
+    tiny_ui.click("Make group", page)
+    assert labels(page) == ["serial: FIL-102", "Others"]
+    assert page.groups.table.current().label == "serial: FIL-102"
+    tiny_ui.click("Use proposed", page)
+    assert labels(page) == ["climate: tropical", "climate: temperate"]
+
+
+def test_a_model_can_be_chosen_for_planning(tiny_ui, page):
+    tiny_ui.click_cell(page.panel.models, [row.model for row in page.panel.models.rows].index("exponential"))
+    tiny_ui.click("Use for planning", page)
+    assert {group.distribution.model for group in page.groups.table.rows} == {"exponential"}
+
+
+def test_changed_events_mark_the_page_out_of_date(tiny_ui, page):
+    with tiny_ui.project.change("delete") as change:
+        change.delete("events", tiny_ui.project.events(part=PART)["id"].tolist())
+    tiny_ui.session.notify()
+    tiny_ui.click_tab("Lives")
+    tiny_ui.click_cell(page.lives.table, 0, 1)
+    assert page.stale_banner.isVisible()
+    assert "since deleted" in page.lives.record.text()
+
+
+def test_the_page_imports_nothing_slow():
+    code = "import sys, ramtool.gui.pages.life.page; print({'numba', 'pandas', 'scipy.stats'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
