@@ -85,6 +85,13 @@ def on_the_page(path: Path) -> dict[str, tuple[float, float]]:
     for index in range(1, page.tabs.count() - 1):
         opening = measure([lambda index=index: page.tabs.setCurrentIndex(index)], busy)
         results["open another tab"] = max(results.get("open another tab", opening), opening, key=itemgetter(1))
+    for table, column in (("parts", 2), ("bom", 3)):
+        page.reveal(table=table)
+        model = page.pane.grid.model()
+        measure([], lambda: page.pane.is_loading)
+        typing = [lambda model=model, column=column: model.setData(model.index(0, column), "7")]
+        results[f"edit a cell of {table}"] = measure(typing, busy)
+        measure([window.menus.actions["undo"].trigger], busy)
     window.close()
     return results
 

@@ -20,6 +20,7 @@ _POSITIONS_TO_A_PART = 5
 # Today's interval as a share of the best one: too long, too short or about right.
 _MISJUDGEMENTS = ((1.6, 2.2), (0.45, 0.7), (1.3, 1.8), (0.9, 1.2), (0.55, 0.8))
 _CATCH_UP_WEEKS = 4
+_CREW_MARGIN = 1.05
 
 
 @dataclass(frozen=True)
@@ -186,7 +187,7 @@ def _crews(registry: Registry, sites: tuple[Site, ...]) -> list[Row]:
     for crew, hourly_cost in HOURLY_COSTS.items():
         durations = [task["duration_hours"] for task in registry.tables["tasks"] if crew in task["crew"].split(";")]
         if durations:
-            hours = max(max(load[crew] for load in loads), max(durations) + 1)
+            hours = max(_CREW_MARGIN * max(load[crew] for load in loads), max(durations) + 1)
             crews.append({"crew": crew, "hourly_cost": hourly_cost, "hours_per_week": float(math.ceil(hours))})
     return crews
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from ramtool.core.formatting import count, day
+from ramtool.core.formatting import count
 from ramtool.store.schema import SQL_TABLES
 from ramtool.study.project import Project
 
@@ -25,11 +25,11 @@ def describe_contents(project: Project) -> Contents:
     with project.reading() as connection:
         # Asked for one at a time, each is a single look into the index.
         first, last = (connection.scalar(sa.select(end(dates))) for end in (sa.func.min, sa.func.max))
-    history = f"{count(events, 'event')} from {day(first)} to {day(last)}" if events else "No events yet"
-    sentence = (
-        f"{history}, for {count(len(fleet.installations), 'installation')} on {count(len(fleet.lines), 'line')}, "
-        f"with {count(len(fleet.parts), 'part')} and {count(len(fleet.tasks), 'task')}."
-    )
+    history = "No events yet"
+    if first and last:
+        years = f"in {first.year}" if first.year == last.year else f"from {first.year} to {last.year}"
+        history = f"{count(events, 'event')} {years} on {count(len(fleet.installations), 'installation')}"
+    sentence = f"{history}; {count(len(fleet.parts), 'part')} and {count(len(fleet.tasks), 'task')}."
     bare = sum(not task.positions for task in fleet.tasks.values())
     gaps = {
         "Lives are fitted from events: add or import some.": not events,

@@ -19,6 +19,8 @@ MAX_ROWS = 100_000
 # Past these sizes an edit may take longer than a window should wait.
 _QUICK_ROWS = 60
 _QUICK_EVENTS = 5_000
+# The column of each table that many other rows may have to follow.
+_FOLLOWED = {"machines": "machine", "parts": "part", "bom": "position", "installations": "serial", "crews": "crew"}
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,8 @@ def check_size(rows: int) -> None:
 
 def is_quick(project: Project, block: Block) -> bool:
     """Whether a block is small, and renames nothing that many events may have to follow."""
-    renames = any(column.name in TABLES[block.table].key for column in block.columns) and any(block.row_ids)
-    followed = block.table in ("machines", "parts", "bom", "installations", "crews")
-    return len(block.row_ids) <= _QUICK_ROWS and not (renames and followed and project.count("events") > _QUICK_EVENTS)
+    renames = any(column.name == _FOLLOWED.get(block.table) for column in block.columns) and any(block.row_ids)
+    return len(block.row_ids) <= _QUICK_ROWS and not (renames and project.count("events") > _QUICK_EVENTS)
 
 
 def write_block(
