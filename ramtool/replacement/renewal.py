@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from ramtool.life.distribution import Distribution
 
-_STEPS = 1024
-# Each age is read from a grid that ends at the next power of this, so it lies at least 64 steps from 0.
-_SPAN_RATIO = 16.0
+_STEPS = 512
+# Each age is read from a grid that ends at the next power of this, so it lies at least 128 steps from 0.
+_SPAN_RATIO = 4.0
 # Below this chance of one failure, a second can be neglected.
 _RARE = 1e-5
 
@@ -34,7 +34,7 @@ def _first_failure(life: Distribution, ages: np.ndarray) -> np.ndarray:
     return np.maximum(0.0, -np.expm1(life.cumulative_hazard(0.0) - life.cumulative_hazard(ages)))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16_384)
 def _later_failures(life: Distribution, span: float) -> np.ndarray:
     """M − F on an even grid from 0 to `span`.
 

@@ -103,15 +103,22 @@ def _running_totals(daily: np.ndarray, window: int) -> np.ndarray:
 
 
 def _quantile(mean: np.ndarray, variance: np.ndarray, probability: float) -> np.ndarray:
-    """Of a Poisson count, which errs on the safe side for wear-out; of a negative binomial where it varies more."""
-    spread = variance > mean * 1.001
-    chance = np.divide(mean, variance, out=np.full_like(mean, 0.5), where=spread)
-    size = np.where(spread, mean * chance / (1 - chance), 1.0)
-    # Bisection on all windows at once, from a count that Cantelli's inequality shows to be enough.
+    """The least count that is not exceeded with this probability, for each mean and variance."""
+    # Bisection on all at once, from a count that Cantelli's inequality shows to be enough.
     too_few = np.full_like(mean, -1.0)
     enough = np.ceil(mean + np.sqrt(np.maximum(variance, mean) * probability / (1 - probability)))
     while (enough - too_few > 1).any():
         trial = np.ceil((enough + too_few) / 2)
-        covered = np.where(spread, special.betainc(size, trial + 1, chance), special.pdtr(trial, mean)) >= probability
+        covered = _at_most(trial, mean, variance) >= probability
         enough, too_few = np.where(covered, trial, enough), np.where(covered, too_few, trial)
     return enough
+
+
+@np.errstate(all="ignore")
+def _at_most(count: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """The chance of no more failures than `count`: binomial, Poisson or negative binomial, as the variance says."""
+    size = mean**2 / np.abs(variance - mean)
+    trials = np.ceil(np.maximum(size, mean) - 1e-9)
+    steady = np.where(count < trials, special.betainc(trials - count, count + 1, np.maximum(0, 1 - mean / trials)), 1.0)
+    erratic = special.betainc(size, count + 1, mean / variance)
+    return np.select([variance < 0.999 * mean, variance > 1.001 * mean], [steady, erratic], special.pdtr(count, mean))

@@ -149,7 +149,7 @@ def forecast_spares(project: Project, schedule: Schedule, progress: Progress = S
 
 
 def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
-    """Every BOM position of the line, by part. One that no task covers has failed and been replaced since it was new."""
+    """Every BOM position of the line, by part. One that no task covers is as old as its machine."""
     line, fleet, buckets = planning_line(project, schedule.line), project.fleet(), schedule.buckets
     runs, shift = by_task(schedule.plan.executions), line.hours_at(buckets.start)
     covered: dict[tuple[str, str, str], PartUse] = {}

@@ -1,6 +1,7 @@
 """Improve a plan by simulated annealing over re-routings: first clear any overload, then lower the cost."""
 
 import itertools
+import math
 import time
 from collections.abc import Iterator
 
@@ -11,8 +12,9 @@ from ramtool.planning.buckets.network import Network
 from ramtool.planning.buckets.routes import Relaxation
 from ramtool.planning.buckets.start import overload_penalty
 
-# Moves per task: a descent that sets the scale of the temperature, a short cooling, then long ones.
-_DESCENT, _SHORT_COOLING, _LONG_COOLING = 60, 300, 30_000
+# Moves per task: a descent that sets the scale of the temperature, then ever longer coolings.
+_DESCENT, _FIRST_COOLING, _LONGEST_COOLING = 60, 300, 50_000
+_GROWTH = 4
 # Temperatures, in units of the gap per task that the descent leaves.
 _HOT, _COLD = 2.0, 0.04
 _MOVES_AT_ONCE = 1000
@@ -63,10 +65,17 @@ class Search:
             self._move(0.0)
             yield
         scale = max(0.0, self._state.best[1] - self._relaxation.bound) / tasks
-        for moves in itertools.chain([_SHORT_COOLING], itertools.repeat(_LONG_COOLING)):
+        moves, seconds = _FIRST_COOLING * tasks, 0.0
+        while True:
             began = time.monotonic()
-            for done in range(0, moves * tasks, _MOVES_AT_ONCE):
-                # Cooling keeps pace with the clock too, so that it ends cold on a slow machine.
-                share = max(done / (moves * tasks), (time.monotonic() - began) / max(deadline - began, 1e-3))
+            left = max(deadline - began, 1e-3)
+            # A cooling that leaves too little time for the next takes all there is, and so ends cold at the deadline.
+            pace = math.inf if left < 3 * seconds else moves
+            for done in itertools.count(0, _MOVES_AT_ONCE):
+                if (share := max(done / pace, (time.monotonic() - began) / left)) >= 1:
+                    break
                 self._move(scale * _HOT * (_COLD / _HOT) ** share)
                 yield
+            yield
+            growth = _GROWTH if moves < _LONGEST_COOLING * tasks else 1
+            moves, seconds = growth * moves, growth * (time.monotonic() - began)

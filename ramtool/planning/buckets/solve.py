@@ -7,7 +7,7 @@ process that can be ended, so neither a first compilation nor a solver that over
 import contextlib
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -158,16 +158,16 @@ class _Race:
 
     def run(self, kept: np.ndarray | None, gap: float, give_up: float) -> None:
         best, network = self._best, self._best.network
+        first_by = min(self._deadline, give_up, time.monotonic() + 1.0)
+        best.offer(News(first_grid(network, best.prices, first_by, kept, best.progress)))
+        if self._finished(gap, give_up):
+            return
         self._start("solver", stages.bound, self._solver_deadline)
         # The exact model settles most small problems before the search could even load.
         small = useful_arcs(network, best.prices, most=stages.FEW_ARCS) is not None
         search_from = self._began + (min(1.5, self._seconds / 4) if small else 0.0)
-        first_by = min(self._deadline, give_up, time.monotonic() + 1.0)
-        best.offer(News(first_grid(network, best.prices, first_by, kept, best.progress)))
-
-        while not best.progress.cancelled and (now := time.monotonic()) < self._deadline:
-            if best.plan.gap <= gap if best.plan else best.bound == math.inf or now > give_up:
-                return
+        while not self._finished(gap, give_up):
+            now = time.monotonic()
             if now >= search_from:
                 self._start("search", stages.search, self._deadline - _HANDOVER, self._seed)
                 search_from = math.inf
@@ -177,8 +177,13 @@ class _Race:
                 return
             self._listen()
 
-    def _start(self, name: str, stage: object, *arguments: object) -> None:
-        assert callable(stage)
+    def _finished(self, gap: float, give_up: float) -> bool:
+        best, now = self._best, time.monotonic()
+        if best.progress.cancelled or now >= self._deadline:
+            return True
+        return best.plan.gap <= gap if best.plan else best.bound == math.inf or now > give_up
+
+    def _start(self, name: str, stage: Callable[..., object], *arguments: object) -> None:
         try:
             self._running[name] = self._stack.enter_context(Worker(stage, self._best.network, *arguments))
         except OSError as error:

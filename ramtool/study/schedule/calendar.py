@@ -37,7 +37,8 @@ class SpecialDays:
 
 @dataclass(frozen=True)
 class Calendar:
-    start: date | None = option(None, "Start", none="after the records", help="The first day of bucket 1.")
+    # None means the day after the line's last observation.
+    start: date | None = option(None, "Start", help="The first day of bucket 1.")
     bucket_days: float = option(7.0, "Bucket length", unit="days", minimum=0.25, maximum=366)
     weeks: int = option(52, "Horizon", unit="weeks", minimum=1, maximum=1040)
     special_days: tuple[SpecialDays, ...] = ()

@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QVBoxLayout
 
 from ramtool.core.errors import RamtoolError
 from ramtool.core.formatting import count, day
@@ -41,10 +41,12 @@ class CalendarDialog(QDialog):
         self._default_start = default_start(session.project, self._line)
         self._special_days = list(calendar.special_days)
         self.setWindowTitle(f"Calendar of line {self._line}")
-        self.form = SettingsForm(calendar, inline=True)
+        first = calendar.buckets(self._default_start).start.date()
+        self.form = SettingsForm(dataclasses.replace(calendar, start=first), inline=True)
+        self.follows_records = QCheckBox("Start the day after the records end")
+        self.follows_records.setChecked(calendar.start is None)
         self.summary = label(role="muted")
         self.table = Table("Holidays and shutdowns", self._fields())
-        first = calendar.buckets(self._default_start).start.date()
         self.entry = SettingsForm(_Entry(first, first + timedelta(days=6)), inline=True)
         self.kind = choice("Kind", {HOLIDAY: "Holiday", SHUTDOWN: "Shutdown"}, self._follow_kind)
         self.crew = choice("Crew", {None: "All crews", **{crew: crew for crew in session.project.fleet().crews}})
@@ -57,7 +59,7 @@ class CalendarDialog(QDialog):
             "A shutdown gives them extra hours."
         )
         layout = QVBoxLayout(self)
-        layout.addWidget(row(self.form, None))
+        layout.addWidget(row(self.follows_records, self.form, None))
         layout.addWidget(self.summary)
         layout.addSpacing(8)
         layout.addWidget(label("Holidays and shutdowns", "heading"))
@@ -69,11 +71,13 @@ class CalendarDialog(QDialog):
         self.resize(900, 460)
         self.finished.connect(self.deleteLater)
         self.form.changed.connect(self._show)
+        self.follows_records.toggled.connect(lambda _: self._show())
         self._follow_kind()
         self._show()
 
     def calendar(self) -> Calendar:
-        return dataclasses.replace(self.form.value(), special_days=tuple(self._special_days))
+        start = None if self.follows_records.isChecked() else self.form.value().start
+        return dataclasses.replace(self.form.value(), start=start, special_days=tuple(self._special_days))
 
     def accept(self) -> None:
         try:
@@ -96,7 +100,7 @@ class CalendarDialog(QDialog):
         ]
 
     def _buckets_of(self, days: SpecialDays) -> str:
-        span = self.form.value().buckets(self._default_start).covering(days.first, days.last)
+        span = self.calendar().buckets(self._default_start).covering(days.first, days.last)
         return "outside the horizon" if not span else str(span[0]) if len(span) == 1 else f"{span[0]} to {span[-1]}"
 
     def _follow_kind(self) -> None:
@@ -120,6 +124,7 @@ class CalendarDialog(QDialog):
         self._show()
 
     def _show(self) -> None:
+        self.form.editors["start"].setEnabled(not self.follows_records.isChecked())
         try:
             check_calendar(self.calendar())
         except RamtoolError as error:

@@ -97,13 +97,8 @@ class ComparisonPane(QWidget):
 
         return [
             Field("Rank", lambda ranked: ranked[0], colour=ink),
-            Field(
-                "Task",
-                lambda ranked: ranked[1].task,
-                colour=ink,
-                stretch=True,
-                tip=lambda ranked: ranked[1].description,
-            ),
+            Field("Task", lambda ranked: ranked[1].task, colour=ink),
+            Field("Description", lambda ranked: ranked[1].description, colour=ink, stretch=True),
             Field("Today (h)", lambda ranked: ranked[1].current, colour=ink),
             Field(
                 "Revised (h)",

@@ -13,6 +13,11 @@ from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.study.schedule.draft import Draft
 from ramtool.study.schedule.tables import CostRow, CrewLoad, best_hour, cost_rows, crew_loads, punctuality, work_list
 
+
+def _hours(value: float) -> str:
+    return f"{value:,.2f}"
+
+
 _COSTS: list[Field[CostRow]] = [
     Field("Cost split", lambda cost: cost.item, stretch=True),
     Field("Cost", lambda cost: cost.cost, money),
@@ -25,9 +30,10 @@ _LOADS: list[Field[CrewLoad]] = [
     Field(
         "Load\n(h)",
         lambda slot: slot.load,
+        _hours,
         colour=lambda slot: theme.colours().bad if slot.load > slot.capacity + 1e-5 else None,
     ),
-    Field("Capacity\n(h)", lambda slot: slot.capacity),
+    Field("Capacity\n(h)", lambda slot: slot.capacity, _hours),
     Field(
         "One more\nhour saves",
         lambda slot: slot.hour_value,
@@ -67,9 +73,10 @@ class CrewsPane(QWidget):
         plan, costs = draft.schedule.plan, draft.assessment.costs
         used, capacity = sum(slot.load for slot in self._slots), sum(slot.capacity for slot in self._slots)
         early, on_time, late = punctuality(work_list(draft))
+        whole_line = f"{money(draft.schedule.line_costs.total)} with run-to-failure tasks"
         self.tiles.show_tiles(
             [
-                Tile("Cost", money(costs.total), "with your moves" if draft.edited else "of the tasks scheduled"),
+                Tile("Cost", money(costs.total), "with your moves" if draft.edited else whole_line),
                 Tile("Proven lower bound", money(plan.bound), f"the solved plan is {percent(plan.gap, 2)} above it"),
                 Tile(
                     "Crew hours used",
@@ -127,7 +134,7 @@ class CrewsPane(QWidget):
 
     def _readout(self, x: float, _: float) -> str:
         lines = [
-            f"{slot.crew}: {number(slot.load)} of {hours(slot.capacity)}; one more saves {money(slot.hour_value)}"
+            f"{slot.crew}: {number(slot.load, 4)} of {number(slot.capacity, 4)} h; one more saves {money(slot.hour_value)}"
             for slot in self._shown()
             if slot.bucket == round(x)
         ]

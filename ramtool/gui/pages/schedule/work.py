@@ -32,7 +32,7 @@ class WorkPane(QWidget):
             Field("Bucket", lambda bucket: bucket or None, lambda bucket: str(bucket or "All")),
             Field("From", lambda bucket: self.draft.schedule.buckets.begins(bucket or 1)),
             Field("Tasks", lambda bucket: len(self._work[bucket])),
-            Field("Hours", lambda bucket: sum(item.hours for item in self._work[bucket])),
+            Field("Hours", lambda bucket: sum(item.hours for item in self._work[bucket]), "{:,.2f}".format),
         ]
         self.buckets = Table("Buckets", bucket_fields, key=int)
         self.buckets.row_chosen.connect(lambda _: self._show_work())
@@ -71,9 +71,9 @@ class WorkPane(QWidget):
             Field("Crew", lambda item: item.execution.crew),
             Field("Task", lambda item: item.execution.task),
             Field("Description", lambda item: item.description, stretch=True),
-            Field("Hours", lambda item: item.hours),
+            Field("Hours", lambda item: item.hours, "{:,.2f}".format),
             Field(
-                "Timing",
+                "Timing\n(buckets)",
                 lambda item: item.late_by,
                 lambda late: f"{abs(late)} {'late' if late > 0 else 'early'}" if late else "on time",
                 colour=lambda item: theme.colours().bad if item.late_by > 0 else None,
