@@ -53,11 +53,12 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{args.project} is named like a table. The project comes first: ramtool import PROJECT PATH…")
     if args.save_mapping and args.save_mapping.resolve() in {path.resolve() for path in (args.project, *args.paths)}:
         raise InputError("--save-mapping names the project or one of the files. Give it another file.")
+    project = Project.create(args.project) if is_new else Project.open(args.project)
     try:
-        with Project.create(args.project) if is_new else Project.open(args.project) as project:
+        with project:
             result = _import(project, args)
     except BaseException:
-        if is_new and args.project.is_file():
+        if is_new:
             args.project.unlink()
         raise
     for finding in result.findings:
@@ -70,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
         (table, *(f"{each[table]:,}" for each in counts)) for table in TABLES if any(each[table] for each in counts)
     ]
     if rows:
-        print_table(["Table", "Added", "Updated", "Already there", "Filtered out", "Left out"], rows)
+        print_table(["Table", "Added", "Updated", "Already there", "Filtered out", "Set aside"], rows)
     print(result.summary)
 
 

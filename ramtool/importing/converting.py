@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ class Fault:
     code: str
     cause: str
     rows: np.ndarray
+    # The column that was left empty, if the rows went in without it.
+    emptied: str = ""
 
 
 @dataclass(eq=False)
@@ -48,11 +50,22 @@ class Converted:
     # Rows that go in without one unreadable, optional cell.
     blanked: list[Fault] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    settled: dict[str, str] = field(default_factory=dict)
 
     def refuse(self, code: str, cause: str, wrong: np.ndarray) -> None:
         if (rows := np.flatnonzero(wrong & self.accepted)).size:
             self.refused.append(Fault(code, cause, rows))
             self.accepted[rows] = False
+
+    def settle(self, option: str, answer: str) -> None:
+        """Keep what the cells proved, so that a few refused rows are later read as the whole sheet was."""
+        if answer:
+            self.settled.setdefault(option, answer)
+
+    @property
+    def settled_mapping(self) -> SheetMapping:
+        answers: dict[str, Any] = self.settled
+        return replace(self.mapping, reading=replace(self.mapping.reading, **answers))
 
     def note(self, code: str, text: str) -> None:
         source = self.sheet.source
@@ -62,7 +75,7 @@ class Converted:
         source, lines = self.sheet.source, self.sheet.lines[fault.rows]
         message = f"{source}, {name_lines(lines)}: {fault.cause}."
         if severity == "error":
-            message += f" {count(len(lines), 'row was', 'rows were')} left out."
+            message += f" {count(len(lines), 'row was', 'rows were')} set aside."
         return Finding(fault.code, message, severity, self.mapping.table, tuple(row_ids), source, tuple(lines.tolist()))
 
     def records(self, rows: np.ndarray) -> Iterator[dict[str, Any]]:
@@ -113,6 +126,7 @@ def convert_sheet(sheet: Sheet, mapping: SheetMapping) -> Converted:
             result.columns[column.name] = _dates(result, column, cells, dates[column.name])
         else:
             result.columns[column.name] = _numbers(result, column, cells, decimal)
+    result.settle("decimal", decimal)
     for heading in mapping.conditions(sheet):
         cells = _without_marks(sheet, mapping, sheet.column(heading))
         if any(sheet.column(heading).take(result.accepted).values):
@@ -246,7 +260,7 @@ def _reject(result: Converted, column: Column, code: str, cause: str, cells: Cel
     if column.required or column.default is not None:
         result.refuse(code, f"{text} {cause}", wrong)
     elif (rows := np.flatnonzero(wrong & result.accepted)).size:
-        result.blanked.append(Fault(code, f"{text} {cause}, and was left empty", rows))
+        result.blanked.append(Fault(code, f"{text} {cause}, and was left empty", rows, column.name))
 
 
 def _trusted(result: Converted, cells: Cells) -> Cells:
@@ -271,6 +285,7 @@ def _read_date_columns(result: Converted, columns: dict[str, Cells]) -> dict[str
 
 
 def _check_parsed(result: Converted, column: Column, cells: Cells, parsed: Parsed, noun: str) -> None:
+    result.settle("date_order" if column.kind == "date" else "decimal", parsed.proven)
     for remark in parsed.remarks:
         result.note("assumption", f"in column '{result.mapping.columns.get(column.name) or column.name}', {remark}")
     _reject(result, column, f"bad-{column.kind}", f"is not {noun}", cells, parsed.bad)

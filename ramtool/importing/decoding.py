@@ -94,4 +94,7 @@ def _code_page(sample: bytes) -> str:
 
     words = b" ".join(re.findall(rb"[^,;\t\n\"]*[\x80-\xff][^,;\t\n\"]*", sample))
     best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    # Chinese is often valid as Korean too, but then holds the Han letters that Korean hardly uses.
+    if best and best.encoding == "cp949" and re.search("[\u4e00-\u9fff]", str(best)) and _decodes(words, "gbk"):
+        return "gbk"
     return str(best.encoding) if best else "cp1252"

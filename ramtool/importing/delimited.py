@@ -23,7 +23,7 @@ def find_separator(lines: Sequence[str]) -> tuple[str, str]:
     shares = {separator: _evenness(lines, separator) for separator in "\t;|,"}
     # Decimal commas can cut a file as evenly as its real separator does.
     best = max(shares, key=lambda separator: shares[separator] * (0.75 if separator == "," else 1))
-    body = [clean(line) for line in lines if re.match(r"\s*[-+]?\d", line)]
+    body = [clean(line).rstrip("+") for line in lines if re.match(r"\s*[-+]?\d", line)]
     if best == "," or not shares[best]:
         titles = [line for line in lines if not re.match(r"\s*[-+]?\d", line)]
         flags = all(re.fullmatch(r"[^,]+,\s*[01]", line) for line in body)

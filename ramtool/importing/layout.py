@@ -18,6 +18,7 @@ from ramtool.importing.numbers import UNIT, is_missing, is_number
 from ramtool.importing.sheet import Cells, Sheet, clean, fold, name_lines, numbering
 
 _ROWS_SEARCHED = 60
+_FOOTER_ROWS = 2
 _CHUNK = 5_000
 _DECORATION = re.compile(r"```\w*|[-=_+|: ]{3,}|sep=.?|", re.IGNORECASE)
 _TOTAL = re.compile(
@@ -125,7 +126,9 @@ def _find_header(top: Sequence[Row]) -> int | None:
         if not above_data and (known < 2 or (values and index > (data or 0)) or 2 * values >= filled):
             continue
         # In a single column the heading is the last line of text; in a table, the first of the fullest.
-        score = (known, filled, index if widest == 1 and data is not None else -index)
+        # A few known words may be data, unless the row is the fullest yet, or as full and right above the numbers.
+        telling = known if 2 * known > filled or filled + (index + 1 == data) > best_score[1] else 0
+        score = (telling, filled, index if widest == 1 and data is not None else -index)
         if best is None or score > best_score:
             best, best_score = index, score
     return best
@@ -139,11 +142,13 @@ def _given_header(top: Sequence[Row], header_line: int, source: str) -> int | No
 
 
 def _is_units_row(cells: Sequence[str], below: Sequence[str]) -> bool:
-    pairs = [(cell, under) for cell, under in zip_longest(cells, below, fillvalue="") if not is_missing(cell)]
+    pairs = [(cell, under) for cell, under in zip_longest(cells, below, fillvalue="") if cell]
     return (
         not any(map(_is_value, cells))
         and any(_is_value(under) for _, under in pairs)
-        and all(re.fullmatch(r"\[.*\]|\(.*\)|units?|%", fold(cell)) or UNIT.fullmatch(fold(cell)) for cell, _ in pairs)
+        and all(
+            re.fullmatch(r"\[.*\]|\(.*\)|units?|[-–%]", fold(cell)) or UNIT.fullmatch(fold(cell)) for cell, _ in pairs
+        )
     )
 
 
@@ -193,8 +198,13 @@ def _data_rows(sheet: Sheet, filled: Sequence[np.ndarray], findings: list[Findin
         suspect |= leading & np.isin(column.codes, odd)
         keep |= has_text
     skipped: dict[str, list[int]] = {}
-    for index in np.flatnonzero(suspect).tolist():
-        if (what := _other_than_data(sheet.row(index), sheet.header)) is not None:
+    odd_rows = {index: _other_than_data(sheet.row(index), sheet.header) for index in np.flatnonzero(suspect).tolist()}
+    totals = [index for index, what in odd_rows.items() if what == "totals"]
+    # Totals close a table or its sections, so a single one in the middle is something named "Total".
+    if len(totals) == 1 and keep[totals[0] + 1 :].sum() > _FOOTER_ROWS:
+        del odd_rows[totals[0]]
+    for index, what in odd_rows.items():
+        if what is not None:
             keep[index] = False
             skipped.setdefault(what, []).append(int(sheet.lines[index]))
     findings.extend(_skipped(sheet.source, what, lines) for what, lines in skipped.items() if what)

@@ -128,16 +128,13 @@ class _Matcher:
         """Rows that differ in detail: a work order that was updated, or one replacement in two logs."""
         if not (self.result.same_as == NEW).any() or not self.free.any():
             return
-        first, last = self.new.columns["date"].min().item(), self.new.columns["date"].max().item()
-        for row, events in self._candidates(("work_order", "serial", "part"), "work_order"):
+        for row, events in self._candidates(("work_order", "day", "serial", "part"), "work_order"):
             record = self.new.record(row)
-            others = ((event, self.old.record(event)) for event in events if self.free[event])
-            for event, other in sorted(others, key=lambda each: abs(each[1]["date"] - record["date"])):
-                # Had the old date still held, this export would list it too.
-                moved = self._same_layout(row, event) and first <= other["date"] <= last
-                if (moved or other["date"].date() == record["date"].date()) and _agree(record, other, "position"):
+            for event in (event for event in events if self.free[event]):
+                if _agree(record, other := self.old.record(event), "position"):
                     self._merge(row, record, event, other, updating=self._same_layout(row, event))
                     break
+        self._pair_moved()
         for same_kind in (True, False):
             for row, events in self._candidates(("day", "serial", "part"), "serial"):
                 record = self.new.record(row)
@@ -146,6 +143,18 @@ class _Matcher:
                     if (record["kind"] == other["kind"]) == same_kind and self._alike(row, record, event, other):
                         self._merge(row, record, event, other, updating=False)
                         break
+
+    def _pair_moved(self) -> None:
+        """An order with one event here and one in the file, on another day: its date has been corrected."""
+        key, dates = ("work_order", "serial", "part", "position", "kind"), self.new.columns["date"]
+        if not (candidates := self._candidates(key, "work_order")):
+            return
+        single_new, single_old = (_occurs_once(events.digest(key)) for events in (self.new, self.old))
+        # Had the old date still held, an export that covers it would list it too.
+        covered = (dates.min() <= self.old.columns["date"]) & (self.old.columns["date"] <= dates.max())
+        for row, (event, *_) in (each for each in candidates if single_new[each[0]]):
+            if single_old[event] and covered[event] and self._same_layout(row, event):
+                self._merge(row, self.new.record(row), event, self.old.record(event), updating=True)
 
     def _candidates(self, key: Sequence[str], filled: str) -> list[tuple[int, list[int]]]:
         rows = np.flatnonzero((self.result.same_as == NEW) & self.new.columns[filled].map(bool, bool))
@@ -191,6 +200,11 @@ class _Matcher:
         if changes := {name: value for name, value in record.items() if value != other[name]}:
             self.result.amended.append(row)
             self.result.changes[row] = changes
+
+
+def _occurs_once(digests: np.ndarray) -> np.ndarray:
+    _, group, sizes = np.unique(digests, return_inverse=True, return_counts=True)
+    return sizes[group] == 1
 
 
 def _agree(record: dict[str, Any], other: dict[str, Any], name: str) -> bool:

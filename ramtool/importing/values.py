@@ -59,7 +59,7 @@ def read_numbers(
     open_cells = np.flatnonzero(np.abs(point - comma) > 0)
     mark, remarks = proven or decimal, []
     if len(open_cells) and not mark:
-        example = cells.values[open_cells[0]]
+        example = cells.values[int(open_cells[0])]
         mark = "" if only_point.any() else _usual_mark([cells.values[index] for index in open_cells], separator)
         if not mark:
             question = f"{where}: {quote(example)} may have a decimal mark or a thousands mark."

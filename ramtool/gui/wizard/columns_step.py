@@ -35,6 +35,7 @@ class ColumnsStep(Step):
         grid = QGridLayout(content)
         grid.setContentsMargins(0, 0, 6, 0)
         grid.setVerticalSpacing(2)
+        grid.setHorizontalSpacing(12)
         grid.setColumnStretch(3, 1)
         for place, title in enumerate(("Column (* needed)", "From the file's column", "Or, where empty", "Meaning")):
             grid.addWidget(label(title, "muted"), 0, place)
@@ -52,8 +53,8 @@ class ColumnsStep(Step):
             if column.unit in HOURS_IN:
                 self.units[name] = choice(f"Unit of {name}", changed=partial(self._choose_unit, name, column.unit))
                 cell = row(source, self.units[name], grow=source)
-            title, meaning = label(column.label + " *" * column.required), describe(mapping.table, column)[1]
-            for place, widget in enumerate((title, cell, constant, ElidedLabel(meaning, "muted"))):
+            name_label, meaning = label(column.label + " *" * column.required), describe(mapping.table, column)[1]
+            for place, widget in enumerate((name_label, cell, constant, ElidedLabel(meaning, "muted"))):
                 grid.addWidget(widget, line, place)
         grid.addWidget(self._extras(), grid.rowCount(), 0, 1, 4)
         grid.setRowStretch(grid.rowCount(), 1)
@@ -71,7 +72,8 @@ class ColumnsStep(Step):
             grid.addWidget(observed)
         elif mapping.table == "installations":
             grid.addWidget(label("Further columns, kept as operating conditions", "muted"), 0, 0, 1, _TICKS_IN_A_ROW)
-            for number, heading in enumerate(self.draft.sheet.header):
+            used = set(map(self.draft.sheet.find, mapping.columns.values()))
+            for number, heading in enumerate(sorted(self.draft.sheet.header, key=used.__contains__)):
                 tick = self.conditions[heading] = QCheckBox(heading[:30].replace("&", "&&"))
                 tick.setChecked(heading not in mapping.ignored)
                 tick.toggled.connect(self._choose_conditions)

@@ -25,7 +25,7 @@ from ramtool.gui.wizard.step import Step
 from ramtool.gui.wizard.values_step import ValuesStep
 from ramtool.gui.wizard.views import VIEWS, CheckStep, FindingsView, RowsView
 from ramtool.importing.mapping import load_mappings, save_mappings
-from ramtool.importing.sheet import ReadOptions
+from ramtool.importing.sheet import Ambiguous, ReadOptions
 from ramtool.study.importing.files import import_sources
 from ramtool.study.importing.preview import Draft
 from ramtool.study.importing.result import ImportResult
@@ -63,8 +63,7 @@ class ImportWizard(QDialog):
             layout.addWidget(widget, int(widget is self._pages))
         session.jobs.failed.connect(self._job_failed)
         session.jobs.busy_changed.connect(self._job_state_changed)
-        room = self.screen().availableGeometry().size().expandedTo(session.window.size())
-        self.resize(min(1240, room.width() - 40), min(760, room.height() - 60))
+        self.resize(min(1240, session.window.width() - 60), min(780, session.window.height() - 40))
         self._show_draft(self.draft)
         self._background.start()
 
@@ -85,7 +84,7 @@ class ImportWizard(QDialog):
         self.table = choice("Table", _TABLES, self._choose_table)
         self.outlook = label(role="heading", wrap=True)
         self.meanings = ElidedLabel()
-        self.answers = row(None)
+        self.answers = column()
         self.file_step, self.columns_step, self.values_step = FileStep(), ColumnsStep(), ValuesStep()
         self.filters_step, self.rules_step, self.check_step = FiltersStep(), RulesStep(), CheckStep()
         self.file_step.reread_needed.connect(self._reread)
@@ -104,13 +103,14 @@ class ImportWizard(QDialog):
             self.views.addTab(title)
         self.views.currentChanged.connect(self._show_rows)
         preview = column(row(self.views, self.meanings, grow=self.meanings), self.rows, grow=self.rows)
-        work = splitter("wizard steps", [self.steps, preview], [70, 30], vertical=True)
+        work = splitter("wizard steps", [self.steps, preview], [64, 36], vertical=True)
         top = row(label("Import as"), self.table, self.name, grow=self.name)
         right = column(top, self.outlook, self.answers, work, grow=work)
         panes = splitter("wizard files", [self.sheets, right], [21, 79])
         self.sheets.setVisible(len(self.drafts) > 1)
 
-        self.remember = QCheckBox("Remember for the next export", checked=True)
+        self.remember = QCheckBox("Remember for the next export")
+        self.remember.setChecked(True)
         self.back, self.next = button("Back", partial(self._go, -1)), button("Next", partial(self._go, 1))
         self.start = button("Import", self._import, "primary")
         files = button("Load mapping…", self._load_mapping), button("Save mapping…", self._save_mapping)
@@ -151,8 +151,8 @@ class ImportWizard(QDialog):
         current = self.steps.currentWidget()
         self.steps.blockSignals(True)
         for index, step in enumerate(self._steps):
-            self.steps.setTabEnabled(index, step.suits(draft))
-        if not self.steps.isTabEnabled(self.steps.indexOf(current)):
+            self.steps.setTabVisible(index, step.suits(draft))
+        if not self.steps.isTabVisible(self.steps.indexOf(current)):
             current = self.columns_step if draft.mapping.table else self.file_step
         self.steps.setCurrentWidget(current)
         self.steps.blockSignals(False)
@@ -178,6 +178,7 @@ class ImportWizard(QDialog):
 
     def _refresh(self) -> None:
         self._pause.stop()
+        self._complain("")
         preview, prefix = self.draft.preview, f"{self.draft.sheet.source}: "
         self.outlook.setText(self.draft.outlook)
         shown = (each.message for each in preview.findings if each.code in ("values", "assumption"))
@@ -189,9 +190,9 @@ class ImportWizard(QDialog):
 
     def _show_rows(self) -> None:
         converted = self.draft.preview.converted
-        self.views.setTabEnabled(1, converted is not None)
-        self.views.setTabEnabled(2, bool(converted and converted.refused))
-        self.rows.show_view(list(VIEWS)[self.views.currentIndex()], self.draft)
+        self.views.setTabVisible(1, converted is not None)
+        self.views.setTabVisible(2, bool(converted and converted.refused))
+        self.rows.show_view(list(VIEWS)[max(0, self.views.currentIndex())], self.draft)
 
     def _offer_answers(self) -> None:
         question, layout = self.draft.preview.question, self.answers.layout()
@@ -215,7 +216,7 @@ class ImportWizard(QDialog):
     def _choose_table(self) -> None:
         self.draft.choose_table(self.table.currentData())
         if self.draft.mapping.table:
-            self.steps.setTabEnabled(self.steps.indexOf(self.columns_step), True)
+            self.steps.setTabVisible(self.steps.indexOf(self.columns_step), True)
             self.steps.setCurrentWidget(self.columns_step)
         self._show_draft(self.draft)
 
@@ -233,7 +234,7 @@ class ImportWizard(QDialog):
             self._pages.setEnabled(True)
 
     def _job_failed(self, _: Job, error: RamtoolError) -> None:
-        self._complain(str(error))
+        self._complain(f"{error.question} Say which under File." if isinstance(error, Ambiguous) else str(error))
         self.session.error_shown.emit("")
         self._load_step()
 

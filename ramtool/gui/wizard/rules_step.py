@@ -42,7 +42,7 @@ class RulesStep(Step):
             field.setAccessibleName(name)
             field.textEdited.connect(self._typed)
             field.returnPressed.connect(self._add)
-        self.part.setMaximumWidth(200)
+        self.part.setFixedWidth(190)
         self.live = label()
         self.live.setMinimumWidth(120)
         self.add = button("Add rule", self._add)
@@ -56,7 +56,9 @@ class RulesStep(Step):
             ],
             key=lambda each: each.number,
         )
-        self.rules.row_chosen.connect(self._choose)
+        # Not the current row, which the table also moves when it merely gets the focus.
+        self.rules.selectionModel().selectionChanged.connect(lambda *_: self._choose())
+        self.rules.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.texts: Table[tuple[str, int]] = Table("Texts", [])
         self.words: Table[tuple[str, int]] = Table(
             "Common words",
@@ -150,8 +152,9 @@ class RulesStep(Step):
         self.keywords.setText(word)
         self.refresh()
 
-    def _choose(self, counted: Counted | None) -> None:
-        if counted:
+    def _choose(self) -> None:
+        counted = next(iter(self.rules.selected()), None)
+        if counted and counted.number != self._editing:
             self._editing = counted.number
             self.part.setText(counted.rule.part)
             self.keywords.setText(counted.rule.keywords)
@@ -164,8 +167,8 @@ class RulesStep(Step):
                 self.focusNextChild()
                 return
             self._store([*self.draft.mapping.rules, rule])
-        self._start("")
         self.part.setFocus()
+        self._start("")
 
     def _delete(self) -> None:
         self._store([rule for number, rule in enumerate(self.draft.mapping.rules) if number != self._editing])

@@ -31,7 +31,7 @@ class ValuesStep(Step):
         super().__init__()
         self.column = choice("Column whose values are mapped", changed=self.refresh)
         self.hint = label(role="muted", wrap=True)
-        self.missing = QLineEdit(placeholderText="NA; NULL")
+        self.missing = QLineEdit(placeholderText="such as NA; NULL")
         self.missing.setAccessibleName("Texts that mean empty")
         self.missing.setFixedWidth(160)
         self.missing.textEdited.connect(self._set_missing)
@@ -71,7 +71,7 @@ class ValuesStep(Step):
         ]
         if name == "kind":
             for meaning, title in _MEANINGS.items():
-                fields.append(Field(title, partial(_means, meaning), edit=partial(self._tick, meaning), stretch=True))
+                fields.append(Field(title, partial(_means, meaning), edit=partial(self._tick, meaning)))
             self.hint.setText("Tick what each code means. Rows with no tick are set aside, to be mended later.")
         else:
             fields.append(Field("Import as", lambda value: value.meaning, edit=self._map, stretch=True))

@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QPlainTextEdit
+from PySide6.QtGui import QTextCharFormat
+from PySide6.QtWidgets import QTextEdit
 
 from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
@@ -18,7 +19,7 @@ from ramtool.study.importing.preview import Draft
 
 _ROWS_SHOWN = 200
 _COLUMNS_SHOWN = 60
-_SEVERITY_WORDS = {"error": "Left out", "warning": "Warning", "note": "Note"}
+_SEVERITY_WORDS = {"error": "Set aside", "warning": "Warning", "note": "Note"}
 VIEWS = {"file": "The file", "imported": "As it will be imported", "refused": "Rows set aside"}
 
 
@@ -72,7 +73,7 @@ def _exactly(value: float | None) -> str:
     return "" if value is None else f"{value:.10g}"
 
 
-class FindingsView(QPlainTextEdit):
+class FindingsView(QTextEdit):
     """Findings are sentences, so they are wrapped rather than set in a table."""
 
     def __init__(self) -> None:
@@ -82,7 +83,8 @@ class FindingsView(QPlainTextEdit):
     def show_findings(self, findings: Iterable[Finding]) -> None:
         self.clear()
         cursor, colours = self.textCursor(), theme.colours()
-        plain, strong, paragraph = cursor.charFormat(), cursor.charFormat(), cursor.blockFormat()
+        plain, strong, paragraph = QTextCharFormat(), QTextCharFormat(), cursor.blockFormat()
+        paragraph.setTopMargin(7)
         strong.setFontWeight(700)
         for number, finding in enumerate(findings):
             if number:

@@ -29,8 +29,8 @@ def check_data(project: Project, progress: Progress = SILENT) -> tuple[Finding, 
     inputs, fleet = project.snapshot(*CHECK_INPUTS), project.fleet()
     findings = []
     for code, message, table, names in doubtful_registries(fleet):
-        ids = {row[TABLES[table].key[0]]: row["id"] for row in project.rows(table)}
-        findings.append(Finding(code, message, "warning", table, tuple(ids[name] for name in names)))
+        id_of = {row[TABLES[table].key[0]]: row["id"] for row in project.rows(table)}
+        findings.append(Finding(code, message, "warning", table, tuple(id_of[name] for name in names)))
     doubts = list(doubtful_events(project.events(EVENT_COLUMNS), fleet))
     batches = list(project.decisions(EVENT_BATCHES).values()) if doubts else []
     for doubt in doubts:

@@ -57,7 +57,7 @@ def import_sources(
 ) -> ImportResult:
     """Import sheets whose mappings are settled. `findings` are those of opening the files."""
     wanted = [source for source in sources if source.mapping.table]
-    sheets = []
+    sheets: list[Converted] = []
     for source in wanted:
         progress.check()
         progress.report(f"Checking {source.sheet.source}", 0.15 * len(sheets) / len(wanted))

@@ -16,13 +16,14 @@ from ramtool.study.importing.checking import CHECKS, check_data
 from ramtool.study.importing.exporting import table_sheet
 from ramtool.study.importing.files import store_sheets, with_checks
 from ramtool.study.importing.ledger import Ledger, finding_key, held_digests
-from ramtool.study.importing.records import FINDINGS, MENDED, HeldRows, held_kind
+from ramtool.study.importing.records import FINDINGS, MENDED, HeldRows, StoredFinding, held_kind
 from ramtool.study.importing.result import ImportResult
 from ramtool.study.project import DecisionKind, Project
 
 # The messages of findings on the present tables that the analyst has seen and accepts.
 DISMISSED = DecisionKind("dismissed findings", str)
 FINDING_TOPICS = (FINDINGS.name, DISMISSED.name)
+_ROWS_LOOKED_UP = 500
 
 
 def data_findings(project: Project, *, recheck: bool = True, progress: Progress = SILENT) -> list[Finding]:
@@ -33,9 +34,17 @@ def data_findings(project: Project, *, recheck: bool = True, progress: Progress 
     saved = project.result(CHECKS)
     checks = check_data(project, progress) if recheck else saved.value if saved else ()
     dismissed = project.decisions(DISMISSED)
-    findings = [stored.finding for stored in project.decisions(FINDINGS).values()]
+    findings = [stored.finding for stored in project.decisions(FINDINGS).values() if _still_holds(project, stored)]
     findings += [finding for finding in checks if finding_key(finding) not in dismissed]
     return sorted(findings, key=lambda each: (each.severity != "error", each.severity != "warning", each.message))
+
+
+def _still_holds(project: Project, stored: StoredFinding) -> bool:
+    """Not once all its rows are deleted, or the cells that it left empty are filled."""
+    finding = stored.finding
+    if not 0 < len(finding.row_ids) <= _ROWS_LOOKED_UP:
+        return True
+    return any(row.get(stored.emptied) is None for row in project.rows(finding.table, finding.row_ids))
 
 
 def held_rows(project: Project, finding: Finding) -> HeldRows | None:
@@ -88,8 +97,9 @@ def dismiss(project: Project, finding: Finding) -> None:
             change.decide(DISMISSED, {key: finding.message})
 
 
-def export_finding(project: Project, finding: Finding, path: str | Path) -> None:
+def export_finding(project: Project, finding: Finding, path: str | Path, progress: Progress = SILENT) -> None:
     """Write a finding's rows to a CSV file or a workbook, in a form that can be mended there and imported."""
+    progress.report("Writing the rows")
     if held := held_rows(project, finding):
         header = ["" if is_unnamed(name) and finding.code == "shifted-row" else name for name in held.header]
         sheet = Worksheet(finding.table, header, held.rows)

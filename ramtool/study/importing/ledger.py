@@ -51,10 +51,12 @@ class Ledger:
         self.added[table] += len(ids)
         return ids
 
-    def report(self, finding: Finding, held: HeldRows | None = None, created: Sequence[str] = ()) -> None:
+    def report(
+        self, finding: Finding, held: HeldRows | None = None, created: Sequence[str] = (), emptied: str = ""
+    ) -> None:
         self.findings.append(finding)
         if finding.code not in _PASSING:
-            self._store(StoredFinding(finding, held is not None, tuple(created)), held)
+            self._store(StoredFinding(finding, held is not None, tuple(created), emptied), held)
 
     def _store(self, stored: StoredFinding, held: HeldRows | None) -> None:
         key = finding_key(stored.finding)
@@ -82,7 +84,9 @@ class Ledger:
             self.report(finding)
         for fault in converted.blanked:
             if (rows := fault.rows[ids[fault.rows] > 0]).size:
-                self.report(converted.finding(replace(fault, rows=rows), "warning", ids[rows].tolist()))
+                self.report(
+                    converted.finding(replace(fault, rows=rows), "warning", ids[rows].tolist()), emptied=fault.emptied
+                )
         mended = np.isin(cells, np.array(self.decisions(MENDED).get("", []), np.uint64))
         for fault in converted.refused:
             if (rows := fault.rows[mended[fault.rows]]).size:
@@ -92,7 +96,7 @@ class Ledger:
                 self.refused[table] += len(rows)
                 kept = sheet.take(rows)
                 texts = [list(map(str, row)) for row in zip(*(each.texts() for each in kept.columns), strict=True)]
-                held = HeldRows(sheet.source, sheet.header, texts, kept.lines.tolist(), converted.mapping)
+                held = HeldRows(sheet.source, sheet.header, texts, kept.lines.tolist(), converted.settled_mapping)
                 self.report(converted.finding(replace(fault, rows=rows), "error"), held)
         self._release_held(table, cells)
 

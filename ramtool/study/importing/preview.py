@@ -100,6 +100,8 @@ class Draft:
             fates.append(f"{converted.filtered:,} filtered out")
         if refused := sum(len(fault.rows) for fault in converted.refused):
             fates.append(f"{refused:,} set aside to be mended")
+        if len(fates) == 1 and self.sample is self.sheet:
+            return f"{count(len(self.sheet), 'row')} can be imported."
         rows = count(len(self.sheet), "row")
         of = rows if self.sample is self.sheet else f"a sample of {len(self.sample):,} of its {rows}"
         return f"Of {of}: {', '.join(fates)}."

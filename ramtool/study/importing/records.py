@@ -17,6 +17,8 @@ class StoredFinding:
     holds_rows: bool = False
     # The names that were created because no table listed them.
     created: tuple[str, ...] = ()
+    # The column in which its rows have no value, because the file's could not be read.
+    emptied: str = ""
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,8 @@ def _update(ledger: Ledger, table: Table, row: Record, cells: Record, last: Mapp
 
     Returns an example of a value that was changed, and of an edit that was kept.
     """
-    now, changes, changed, kept = _cells(row), {}, "", ""
+    now, changed, kept = _cells(row), "", ""
+    changes: Record = {}
     for name, value in cells.items():
         if _equal(value, now.get(name)):
             continue

@@ -40,7 +40,7 @@ class ImportResult:
             (self.updated, "updated"),
             (self.present, "already in the project"),
             (self.filtered, "filtered out"),
-            (self.refused, "left out"),
+            (self.refused, "set aside"),
         ):
             if total := sum(rows.values()):
                 sentences.append(f"{count(total, 'row was', 'rows were')} {what}.")

@@ -12,6 +12,7 @@ from ramtool.importing.mapping import SheetMapping, find_mapping
 from ramtool.importing.proposal import named_table, propose_mapping
 from ramtool.importing.reading import SUFFIXES, read_sheets
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet, name_values
+from ramtool.importing.template import GUIDE_HEADER
 from ramtool.study.importing.result import Source
 
 
@@ -124,7 +125,9 @@ def apply_mappings(
     opened: Sequence[Opened], chosen: Sequence[SheetMapping], progress: Progress = SILENT
 ) -> list[Opened]:
     """The same sheets, with the mapping that suits each; one that none suits keeps its own."""
-    again, _ = open_files({each.path for each in opened}, chosen, progress=progress)
+    again = []
+    for path, reading in {each.path: each.mapping.reading for each in opened}.items():
+        again += open_files([path], chosen, (), reading, progress)[0]
     suited = {(each.path, each.sheet.tab): each for each in again if each.origin == "chosen"}
     if not suited:
         raise InputError(_mismatch(opened[0].sheet, chosen))
@@ -151,6 +154,8 @@ def to_sources(opened: Sequence[Opened], chosen: Sequence[SheetMapping] = ()) ->
             findings.append(Finding("remembered", message, "note", file=sheet.source))
         if mapping.table:
             sources.append(Source(sheet, mapping, remember=each.origin == "chosen"))
+        elif sheet.header == GUIDE_HEADER:
+            continue
         elif each.origin == "proposed":
             message = f"{sheet.source} is like none of the tables. Its columns are {name_values(sheet.header, 12)}."
             if each.singled_out or not any(other.mapping.table for other in opened):

@@ -1,0 +1,192 @@
+import json
+from datetime import datetime
+
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication
+
+from ramtool.cli.main import main
+from ramtool.gui.wizard.dialog import ImportWizard
+from ramtool.study.importing import preview
+from tests.gui.driver import PATIENCE_MS
+
+ORDERS = """Work orders of the plant
+
+Order;Order Type;Basic start date;Equipment;Short text;Status
+1;PM01;01/02/2024;E1;Replace pump;done
+2;PM01;03/02/2024;E1;Pump hose burst;done
+3;ZM07;05/02/2024;E2;New pump fitted;done
+4;PM01;07/02/2024;E2;Pump noisy;cancelled
+5;PM01;09/02/2024;E2;<b>Seat</b> torn;done
+"""
+
+
+class User:
+    def __init__(self, ui, folder):
+        self.ui, self.folder = ui, folder
+
+    @property
+    def wizard(self):
+        (wizard,) = (each for each in self.ui.window.findChildren(ImportWizard) if each.isVisible())
+        return wizard
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text, encoding="utf-8")
+        return self.folder / name
+
+    def open(self, *paths):
+        self.ui.answer("open_files", list(paths))
+        self.ui.trigger("import")
+        self.settle()
+        return self.wizard
+
+    def settle(self):
+        self.ui.settle()
+        self.ui.qtbot.waitUntil(lambda: self.wizard.settled, timeout=PATIENCE_MS)
+
+    def click(self, text):
+        self.ui.click(text, within=self.wizard)
+        self.settle()
+
+    def pick(self, box, words):
+        assert box.findText(words) >= 0
+        box.setCurrentIndex(box.findText(words))
+        self.settle()
+
+    def type(self, field, text):
+        self.ui.qtbot.keyClicks(field, text)
+        self.settle()
+
+    def tick(self, table, row, column):
+        corner = table.visualRect(table.model().index(row, column))
+        spot = QPoint(corner.left() + 9, corner.center().y())
+        self.ui.qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+        self.settle()
+
+
+@pytest.fixture
+def user(empty_ui, tmp_path):
+    return User(empty_ui, tmp_path)
+
+
+def test_from_free_text_orders_to_events_and_again_next_month(user, tmp_path, capsys):
+    ui, wizard = user.ui, user.open(user.write("orders 2024-02.csv", ORDERS))
+    assert wizard.table.currentText() == "Events" and wizard.columns_step.sources["serial"].currentText() == "Equipment"
+    user.click("Import")
+    assert "source of the part" in wizard.error.text() and ui.project.count("events") == 0
+
+    user.click("Next")
+    values = wizard.values_step.table
+    assert values.rows == [("PM01", 4, "corrective"), ("ZM07", 1, "")]
+    user.tick(values, 1, 3)
+    assert values.rows[1].meaning == "preventive"
+
+    user.click("Next")
+    user.click("Add a filter")
+    (row,) = wizard.filters_step.rows
+    user.pick(row.column, "Status")
+    user.type(row.text, "done")
+    assert row.count.text() == "4 of 5 pass"
+
+    user.click("Next")
+    rules = wizard.rules_step
+    user.type(rules.part, "Pump")
+    user.type(rules.keywords, "pump")
+    assert rules.live.text() == "3 rows match"
+    user.click("Add rule")
+    user.type(rules.part, "Hose")
+    user.type(rules.keywords, "hose")
+    user.click("Add rule")
+    assert [(each.matches, each.assigned) for each in rules.rules.rows] == [(3, 3), (1, 0)]
+    ui.click_cell(rules.rules, 1)
+    user.settle()
+    user.click("Up")
+    assert [(each.rule.part, each.assigned) for each in rules.rules.rows] == [("Hose", 1), ("Pump", 2)]
+
+    assert "may be day first or month first" in wizard.outlook.text()
+    user.click("Day first")
+    assert wizard.outlook.text() == "Of 5 rows: 3 can be imported, 1 filtered out, 1 set aside to be mended."
+    assert "ZM07 = preventive" in wizard.meanings.text() and not wizard.error.isVisible()
+    ui.click_tab("Rows set aside")
+    assert [cells[:2] for cells in wizard.rows.rows] == [[8, "no keyword rule finds a part"]]
+    ui.answer("save_file", mapping := tmp_path / "orders.json")
+    user.click("Save mapping…")
+    user.click("Import")
+    assert "3 to events" in wizard.summary.text() and "row 8" in wizard.findings.toPlainText()
+    expected = [
+        (datetime(2024, 2, 1), "Pump", "corrective"),
+        (datetime(2024, 2, 3), "Hose", "corrective"),
+        (datetime(2024, 2, 5), "Pump", "preventive"),
+    ]
+    assert [(row["date"], row["part"], row["kind"]) for row in ui.project.rows("events")] == expected
+    ui.click("Open 1 finding")
+    assert ui.window.page_name == "data"
+
+    later = user.write("orders 2024-03.csv", ORDERS + "6;ZM07;02/03/2024;E1;pump;done\n")
+    wizard = user.open(later)
+    assert "remembered" in wizard.name.text()
+    user.click("Import")
+    assert "1 to events" in wizard.summary.text() and "3 rows were already" in wizard.summary.text()
+    ui.click("Close", within=wizard)
+    ui.trigger("undo")
+    assert ui.project.count("events") == 3
+
+    assert main(["import", str(tmp_path / "other.ramtool"), str(later), "--mapping", str(mapping), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["added"]["events"] == 4
+
+
+def test_dropped_files_and_a_mapping_by_hand(user):
+    paths = [user.write("parts.csv", "part,unit_cost\nA,5\n"), user.write("x.csv", "p,q,r\nE1,Press,Dusty\n")]
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
+    how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    for event in (QDragEnterEvent(QPointF(300, 300), *how), QDropEvent(QPointF(300, 300), *how)):
+        QApplication.sendEvent(user.ui.window, event)
+    user.settle()
+    wizard = user.wizard
+    user.ui.click_cell(wizard.sheets, 1)
+    assert "will not be imported" in wizard.outlook.text()
+    user.pick(wizard.table, "Installations")
+    user.pick(wizard.columns_step.sources["serial"], "p")
+    user.pick(wizard.columns_step.sources["machine"], "q")
+    user.type(wizard.columns_step.constants["hours_per_day"], "16")
+    user.click("Import")
+    installation = user.ui.project.fleet().installations["E1"]
+    assert (installation.machine, installation.hours_per_day, installation.conditions) == ("Press", 16, {"r": "Dusty"})
+    assert user.ui.project.fleet().parts["A"].unit_cost == 5
+
+
+def test_reading_again_and_loading_a_mapping(user, monkeypatch):
+    monkeypatch.setattr(preview, "PREVIEWED_ROWS", 600)
+    path = user.folder / "log.csv"
+    path.write_bytes(("when,serial,part\n" + "2024-01-01,S,Čep\n" * 700).encode("cp1250"))
+    wizard = user.open(path)
+    user.ui.click_tab("File")
+    user.pick(wizard.file_step.encoding, "Central European (cp1250)")
+    assert wizard.rows.rows[0][3] == "Čep"
+
+    user.ui.answer("open_file", user.write("bad.json", '{"sheets": [{"table": "parts", "columns": {"part": "No"}}]}'))
+    user.click("Load mapping…")
+    assert "no column 'No'" in wizard.error.text()
+    sheet = {"table": "events", "columns": {"date": "when", "serial": "serial", "part": "part"}}
+    user.ui.answer("open_file", user.write("good.json", json.dumps({"sheets": [sheet]})))
+    user.click("Load mapping…")
+    assert "a sample of 600 of its 700 rows" in wizard.outlook.text()
+    user.click("Import")
+    assert user.ui.project.count("events") == 700 and list(user.ui.project.fleet().parts) == ["Čep"]
+
+
+def test_an_unreadable_file_is_reported_in_the_window(user):
+    user.ui.answer("open_files", [user.write("events.csv", "")])
+    user.ui.trigger("import")
+    assert user.ui.error == "events.csv is empty."
+
+
+def test_export_and_template_from_the_menu(tiny_ui, tmp_path):
+    tiny_ui.answer("save_file", tmp_path / "template.xlsx")
+    tiny_ui.trigger("template")
+    tiny_ui.answer("save_file", tmp_path / "tables")
+    tiny_ui.trigger("export_tables")
+    assert (tmp_path / "template.xlsx").is_file()
+    assert len((tmp_path / "tables" / "events.csv").read_bytes().splitlines()) == tiny_ui.project.count("events") + 1

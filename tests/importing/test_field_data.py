@@ -1,0 +1,122 @@
+"""Public maintenance records, from the file to the fit. The expected values were computed apart, and checked in R."""
+
+import csv
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from ramtool.core.paths import bundled
+from ramtool.history.choices import AnalysisSettings
+from ramtool.importing.life_table import propose_life_mapping, read_lives
+from ramtool.importing.reading import read_sheets
+from ramtool.life.fitting import fit
+from ramtool.study.analysis import analyse
+from ramtool.study.importing.files import import_files, import_sources
+from ramtool.study.importing.result import Source
+from ramtool.study.importing.sources import open_files
+
+EXAMPLES = bundled("resources") / "examples"
+
+
+def weibull(data, hours_in_unit=24):
+    parameters = fit(data, "weibull").distribution.parameters
+    return data.failures, data.suspensions, parameters["scale"] / hours_in_unit, parameters["shape"]
+
+
+def lives_by_part(project):
+    project.save_settings(AnalysisSettings(propose_groups=False))
+    analysis = analyse(project)
+    return {part: analysis.lives_of(part).data() for part in analysis.parts}
+
+
+def check(project, expected):
+    lives = lives_by_part(project)
+    for part, figures in expected.items():
+        assert weibull(lives[part]) == pytest.approx(figures, rel=2e-5), part
+
+
+@pytest.mark.parametrize("names", [("machines", "failures", "maint"), ("maint", "failures", "machines")])
+def test_microsofts_sample_needs_no_mapping(project, reference_data, names):
+    for name in names:
+        import_files(project, reference_data / "field" / f"PdM_{name}.csv")
+    assert project.count("events") == 3286 + 18
+    check(
+        project,
+        {
+            "comp1": (192, 619, 175.543, 1.65806),
+            "comp2": (259, 605, 151.244, 1.50964),
+            "comp3": (131, 678, 212.492, 1.83805),
+            "comp4": (179, 634, 179.858, 1.88769),
+        },
+    )
+
+
+def test_microsofts_sample_with_late_entry(project, reference_data):
+    opened, _ = open_files((reference_data / "field").glob("PdM_*.csv"))
+    late = {"observed_from": "2015-01-01 06:00"}
+    mappings = [replace(each.mapping, constants=each.mapping.constants or late) for each in opened]
+    import_sources(project, [Source(each.sheet, mapping) for each, mapping in zip(opened, mappings, strict=True)])
+    check(
+        project,
+        {
+            "comp1": (192, 615, 143.643, 1.72629),
+            "comp2": (259, 603, 118.514, 1.62101),
+            "comp3": (131, 677, 173.018, 1.90503),
+            "comp4": (179, 632, 148.065, 1.9376),
+        },
+    )
+
+
+def test_cleaned_excavator_orders(project, reference_data):
+    path = reference_data / "field" / "excavators_cleaned.csv"
+    result = import_files(project, path, mapping=EXAMPLES / "excavators_cleaned.mapping.json")
+    assert [each.rows for each in result.findings if each.code == "shifted-row"] == [(1812,)]
+    assert result.added["events"] + result.filtered["events"] + result.refused["events"] == 5485
+    check(
+        project,
+        {
+            "GET": (184, 5, 46.2115, 0.71244),
+            "Track": (50, 12, 125.914, 0.65764),
+            "Pump": (27, 20, 299.751, 0.937142),
+            "Air Conditioning": (60, 4, 141.552, 0.814171),
+            "Starting System": (13, 5, 685.273, 0.692955),
+            "Grease System": (64, 4, 127.936, 0.885134),
+        },
+    )
+
+
+def test_keyword_rules_on_the_raw_excavator_orders_give_fits_per_part(project, reference_data):
+    mapping = EXAMPLES / "excavators_raw.mapping.json"
+    result = import_files(project, path := reference_data / "field" / "excavators_raw.csv", mapping=mapping)
+    assert result.added["events"] + result.filtered["events"] + result.refused["events"] == 5485
+    lives = lives_by_part(project)
+    assert set(lives) == {rule["part"] for rule in json.loads(mapping.read_text())["sheets"][0]["rules"]}
+    assert all(weibull(data)[3] > 0 for data in lives.values())
+    # Counted apart from the importer: a day with a repair is a failure, unless it is the machine's first.
+    days = {}
+    for row in csv.DictReader(path.read_text().splitlines()):
+        text = row["OriginalShorttext"].lower()
+        if (
+            row["PMType"] in ("PM01", "PM02")
+            and re.search("replace|change|c/o|swap", text)
+            and re.search(r"\bhose", text)
+        ):
+            days.setdefault(row["Asset"], {}).setdefault(row["BscStartDate"], set()).add(row["PMType"])
+    assert lives["Hose"].failures == sum("PM01" in each[day] for each in days.values() for day in sorted(each)[1:])
+
+
+def test_titan_batches(reference_data):
+    (sheet,) = read_sheets(reference_data / "field" / "titan_gc_summary_loc.csv.gz")
+    table = read_lives(sheet, propose_life_mapping(sheet, time="days"))
+    for batch, figures in {"new": (62, 11308, 133024, 1.02108), "old": (5027, 13810, 2596.05, 2.63845)}.items():
+        data = table.data.select([group == batch for group in table.groups])
+        assert weibull(data, 1) == pytest.approx(figures, rel=2e-5)
+
+
+def test_the_simulated_fleet_imports_whole(project, reference_data):
+    folder = reference_data / "fleet" / "tables"
+    result = import_files(project, folder)
+    assert result.added == {path.stem: len(path.read_text().splitlines()) - 1 for path in folder.iterdir()}
+    assert all(each.severity == "note" for each in result.findings)

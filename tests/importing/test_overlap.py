@@ -1,0 +1,111 @@
+"""Importing again adds only what is new."""
+
+import json
+import random
+from collections import Counter
+from datetime import datetime
+
+import pytest
+
+HEAD = "date,serial,part,kind,work_order,note\n"
+
+
+def events(project, *names):
+    return [tuple(row[name] for name in names) for row in project.rows("events")]
+
+
+def test_the_same_file_again_adds_nothing_and_says_so(project, load):
+    text = HEAD + "2024-01-01,S,A,corrective,,\n" * 2
+    assert load(events=text).added["events"] == 2
+    before = project.snapshot("events", "parts", "installations")
+    again = load(renamed=text.replace(",", ";").replace("2024-01-01", "1 Jan 2024"))
+    assert not any(again.added.values()) and "Nothing new. 2 rows were already" in again.summary
+    assert project.snapshot("events", "parts", "installations") == before
+    assert load(events=text + "2024-01-01,S,A,corrective,,\n").added["events"] == 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_overlapping_exports_in_any_order_give_the_whole_history(project, load, seed):
+    rng = random.Random(seed)
+    history = [
+        (rng.randint(1, 12), rng.choice("ST"), rng.choice("AB"), rng.choice(["corrective", "preventive"]))
+        for _ in range(80)
+    ]
+    windows = [(1, 5), (4, 9), (8, 12), (3, 10), (1, 5)]
+    rng.shuffle(windows)
+    for first, last in windows:
+        rows = [f"2024-01-{day:02},{','.join(rest)},,\n" for day, *rest in history if first <= day <= last]
+        rng.shuffle(rows)
+        load(events=HEAD + "".join(rows))
+    stored = [(date.day, *rest) for date, *rest in events(project, "date", "serial", "part", "kind")]
+    assert Counter(stored) == Counter(history)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("2024-01-01,S,A,corrective,1,", "2024-01-01,S,A,corrective,2,"),
+        ("2024-01-01,S,A,corrective,,left", "2024-01-01,S,A,corrective,,right"),
+        ("2024-01-01 08:00,S,A,corrective,,", "2024-01-01 15:00,S,A,corrective,,"),
+        ("2024-01-01,S,A,preventive,,", "2024-01-01,S,A,corrective,,"),
+        ("2024-01-01,S,A,corrective,7,", "2024-03-01,S,A,corrective,7,"),
+    ],
+)
+def test_two_real_replacements_in_two_exports_stay_two(project, load, first, second):
+    load(events=HEAD + first)
+    assert load(events=HEAD + second).added["events"] == 1
+
+
+FAILURES = "Failure date,Asset,Failed part,Notes\n2024-01-05,S,A,noisy\n2024-01-09,S,A,seized\n"
+MAINTENANCE = "datetime,equipment,comp,text\n2024-01-01 06:00,S,A,plan\n2024-01-05 06:00,S,A,new bearing\n"
+
+
+@pytest.mark.parametrize("order", [("failures", "maint"), ("maint", "failures"), ("both",)])
+def test_a_failure_in_both_logs_counts_once(project, load, order):
+    logs = {"failures": FAILURES, "maint": MAINTENANCE}
+    for _ in range(2):
+        for name in order:
+            load(**(logs if name == "both" else {name: logs[name]}))
+        found = sorted((date.day, kind) for date, kind in events(project, "date", "kind"))
+        assert found == [(1, "preventive"), (5, "corrective"), (9, "corrective")]
+
+
+def test_a_work_order_that_was_updated_is_not_a_second_event(project, load):
+    load(events=HEAD + "2024-01-10,S,A,corrective,1,open\n")
+    result = load(events=HEAD + "2024-01-02,S,A,preventive,0,\n2024-01-12,S,A,corrective,1,closed\n")
+    assert (result.added["events"], result.updated["events"]) == (1, 1)
+    assert events(project, "date", "note")[0] == (datetime(2024, 1, 12), "closed")
+
+
+def test_edits_outlast_the_next_import(project, load):
+    files = {"parts": "part,unit_cost,failure_cost\nA,10,100\n", "events": HEAD + "2042-01-01,S,A,corrective,,\n"}
+    load(**files)
+    with project.change("edit") as change:
+        change.update("events", project.rows("events")[0]["id"], {"date": datetime(2024, 1, 1)})
+        change.update("parts", project.rows("parts")[0]["id"], {"unit_cost": 11.0})
+    result = load(**files | {"parts": "part,unit_cost,failure_cost\nA,10,200\n"})
+    assert events(project, "date") == [(datetime(2024, 1, 1),)]
+    part = project.fleet().parts["A"]
+    assert (part.unit_cost, part.failure_cost) == (11, 200)
+    assert {"edit-kept", "updated"} <= {finding.code for finding in result.findings}
+
+
+def test_a_deleted_event_comes_back_with_a_warning(project, load):
+    load(events=(text := HEAD + "2024-01-01,S,A,corrective,,\n"))
+    with project.change("delete") as change:
+        change.delete("events", [project.rows("events")[0]["id"]])
+    assert [each.rows for each in load(events=text).findings if each.code == "deleted-before"] == [(2,)]
+
+
+def test_better_rules_move_an_event_rather_than_repeat_it(project, load, write):
+    text = "date,serial,note\n2024-01-01,S,pump hose\n2024-01-02,S,pump\n2024-01-03,S,seat\n"
+    pump, hose, seat = ({"part": word.title(), "keywords": word} for word in ("pump", "hose", "seat"))
+    for rules, parts in (
+        ([pump], ["Pump", "Pump"]),
+        ([hose, pump, seat], ["Hose", "Pump", "Seat"]),
+        ([pump, seat], ["Pump", "Pump", "Seat"]),
+    ):
+        columns = {name: name for name in ("date", "serial", "note")}
+        sheet = {"table": "events", "columns": columns, "rules": rules, "rule_column": "note"}
+        load({"mapping": write("m.json", json.dumps({"sheets": [sheet]}))}, orders=text)
+        assert [part for (part,) in events(project, "part")] == parts
