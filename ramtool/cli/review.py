@@ -11,7 +11,7 @@ from ramtool.replacement import audit
 from ramtool.replacement.revision import RUN_TO_FAILURE
 from ramtool.study.project import Project
 from ramtool.study.review import current_review, pick_line
-from ramtool.study.review_answers import five_answers, headline, notices, range_words
+from ramtool.study.review_answers import Answer, five_answers, headline, notices, range_words, scheduled_costs
 from ramtool.study.review_decisions import DecidedTask, decided_tasks
 from ramtool.study.review_results import Review
 from ramtool.study.review_settings import ReviewDisplay, ReviewSettings
@@ -32,22 +32,23 @@ def run(args: argparse.Namespace) -> None:
             project.save_settings(dataclasses.replace(project.settings(ReviewSettings), step=args.round or None))
         review = current_review(project, line, progress=ConsoleProgress())
         rows, width = decided_tasks(project, review), project.settings(ReviewDisplay).class_width
+        answers = five_answers(review, scheduled_costs(project, line))
     for text in notices(review):
         notice(text)
     if args.json:
-        print_json(_document(review, rows, width))
+        print_json(_document(review, rows, answers, width))
     else:
-        _print(review, rows)
+        _print(review, rows, answers)
 
 
-def _document(review: Review, rows: list[DecidedTask], width: float) -> dict[str, object]:
+def _document(review: Review, rows: list[DecidedTask], answers: tuple[Answer, ...], width: float) -> dict[str, object]:
     revisions = [task.revision for task in review.tasks]
     return {
         "line": review.line,
         "cost_per_year": review.cost_per_year,
         "saving_per_year": review.saving_per_year,
         "tasks": [_task(row) for row in rows],
-        "answers": five_answers(review),
+        "answers": answers,
         "risk_at_replacement": audit.risk_at_replacement(revisions),
         "optimum_deviations": audit.optimum_deviations(revisions, width),
         "mean_life_deviations": audit.mean_life_deviations(revisions, width),
@@ -76,7 +77,7 @@ def _task(row: DecidedTask) -> dict[str, object]:
     }
 
 
-def _print(review: Review, rows: list[DecidedTask]) -> None:
+def _print(review: Review, rows: list[DecidedTask], answers: tuple[Answer, ...]) -> None:
     # The name of a line must not steer the terminal.
     print("".join(filter(str.isprintable, headline(review))))
     if not rows:
@@ -84,7 +85,7 @@ def _print(review: Review, rows: list[DecidedTask]) -> None:
     print()
     header = ("Serial", "Task", "Today (h)", "Revised (h)", "Bounds", "Saving/year", "Confidence", "Decision", "Reason")
     print_table(header, map(_row, sorted(rows, key=lambda row: -row.review.saving_per_year)))
-    for answer in five_answers(review):
+    for answer in answers:
         print(f"\n{answer.question} {answer.verdict}.")
         print(textwrap.fill(answer.figures, 100, initial_indent="  ", subsequent_indent="  "))
 

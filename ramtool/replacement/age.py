@@ -1,10 +1,10 @@
 """The age at which one part with a known life is cheapest to replace."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ramtool.core.errors import InputError
 from ramtool.life.distribution import Distribution
@@ -16,6 +16,7 @@ _PROBABILITIES = np.concatenate([np.geomspace(1e-200, 1e-13, 100), 1 / (1 + np.e
 # Fills the gaps that quantiles leave, as between the two humps of a mixture.
 _EVEN_POINTS = 1200
 _DIPS_REFINED = 4
+_PRECISION = 1e-12
 
 
 class NoOptimum(InputError):
@@ -79,9 +80,13 @@ def _dips(life: Distribution, costs: ReplacementCosts, ages: np.ndarray, rates: 
     slopes = slope(ages)
     ages, rates, slopes = (values[np.isfinite(slopes)] for values in (ages, rates, slopes))
     turns = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
-    return [
-        float(scipy.optimize.brentq(slope, ages[turn], ages[turn + 1], xtol=1e-13 * ages[turn], disp=False))
-        for turn in turns[np.argsort(rates[turns])][:_DIPS_REFINED]
-        # Rounding can give a lone age another sign than it had in the array.
-        if slope(ages[turn]) * slope(ages[turn + 1]) <= 0
-    ]
+    return [_root(slope, ages[turn], ages[turn + 1]) for turn in turns[np.argsort(rates[turns])][:_DIPS_REFINED]]
+
+
+def _root(slope: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> float:
+    """Where `slope` stops being negative. It may jump there, as at a threshold, so the bracket is simply narrowed."""
+    while high - low > _PRECISION * high:
+        ages = np.linspace(low, high, 66)
+        turn = 1 + int(np.argmax(np.append(slope(ages[1:-1]) >= 0, True)))
+        low, high = ages[turn - 1], ages[turn]
+    return float(low)

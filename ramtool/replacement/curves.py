@@ -21,7 +21,7 @@ def ladder(centre: float, *also: float) -> np.ndarray:
 
 
 def cheapest_ages(ages: np.ndarray, rates: np.ndarray) -> np.ndarray:
-    """For each row of `rates`, the age of least cost, between the rungs. Infinite unless that beats the infinite age."""
+    """For each row of `rates`, the age of least cost, between the rungs; infinite unless it beats that age."""
     finite = int(np.isfinite(ages).sum())
     rows, best = np.arange(len(rates)), rates[:, :finite].argmin(axis=1)
     found = ages[best]

@@ -125,10 +125,9 @@ def _beyond(revision: Revision) -> str:
     unseen = [revision.parts[index] for index in revision.beyond_observed]
     if not unseen:
         return ""
-    if not (oldest := min(part.oldest_age for part in unseen)):
-        return f"This lies beyond the ages observed: no life of {names(p for p in unseen if not p.oldest_age)} is on record."
     first = min(unseen, key=lambda part: part.oldest_age)
-    return f"This lies beyond the ages observed: no {first.part} has been seen past {hours(_tidy(oldest))}."
+    seen = f"has been seen past {hours(_tidy(first.oldest_age))}" if first.oldest_age else "has a life on record"
+    return f"This lies beyond the ages observed: no {first.part} {seen}."
 
 
 def _drop(revision: Revision) -> str:
@@ -142,7 +141,8 @@ def _rounding(revision: Revision) -> str:
     if revision.unrounded is None or not math.isfinite(revision.unrounded) or not revision.revised_rate:
         return ""
     extra = revision.rounding_cost / (revision.revised_rate - revision.rounding_cost)
-    return f"Rounding from {hours(revision.unrounded)} adds {_risk(extra) if extra < 0.99 else percent(extra, 0)} to the cost."
+    share = percent(extra) if extra >= 0.001 else "under 0.1%"
+    return f"Rounding from {hours(revision.unrounded)} adds {share} to the cost."
 
 
 def _defaults(revision: Revision) -> str:

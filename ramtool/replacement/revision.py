@@ -36,7 +36,8 @@ class CostCurve:
         if interval < self.ages[0]:
             return float(self.mean[0] * self.ages[0] / interval)
         first = int(np.clip(np.searchsorted(self.ages, interval) - 2, 0, len(self.ages) - 4))
-        offsets, rates = np.log(self.ages[first : first + 4] / interval), self.mean[first : first + 4]
+        ages, rates = (values[first : first + 4].astype(float) for values in (self.ages, self.mean))
+        offsets = np.log(ages / interval)
         if rates.min() <= 0:
             return float(np.interp(0, offsets, rates))
         return math.exp(np.linalg.solve(np.vander(offsets), np.log(rates))[-1])

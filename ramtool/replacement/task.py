@@ -85,7 +85,7 @@ def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
         return Revision(problem.current, min(problem.current, longest), TOO_LITTLE_DATA, NO_PARTS)
     costs = _TaskCosts(problem)
     limit = min(longest, _seen_limit(costs, rules))
-    ages = curves.ladder(problem.current, *([limit] if limit < math.inf else []))
+    ages = curves.ladder(min(problem.current, limit), problem.current, limit)
     total, by_part = costs.at(ages)
     parts = [
         _assess(part, ages, rates, problem.current, rules) for part, rates in zip(problem.parts, by_part, strict=True)
@@ -114,19 +114,21 @@ def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
         return revision
 
     held_back = optimum == limit < math.inf
+    # The bounds show what is possible, also at the ages that caution rules out.
+    possible = ages <= longest
     savings = chosen.scenarios[:, 0] - chosen.scenarios[:, 1]
     revision = replace(
         revision,
         unrounded=unrounded if unrounded != interval else None,
         rounding_cost=max(0.0, revised_rate - unrounded_rate),
-        bounds=curves.bounds_round(curves.cheapest_ages(ages[allowed], total.scenarios[:, allowed]), unrounded),
+        bounds=curves.bounds_round(curves.cheapest_ages(ages[possible], total.scenarios[:, possible]), unrounded),
         near_optimal=curves.near_optimal(ages[allowed], total.mean[allowed], unrounded, unrounded_rate),
         saving_bounds=curves.bounds_round(savings, revision.saving_rate),
         limited_by="" if not held_back else TASK_LIMIT if limit == longest else UNSEEN_AGES,
         driver=_driver(revision, chosen_by_part),
         beyond_observed=tuple(index for index, part in enumerate(parts) if _is_beyond(part, interval)),
     )
-    regret = chosen.scenarios[:, 2].mean() - total.scenarios[:, allowed].min(axis=1).mean()
+    regret = chosen.scenarios[:, 2].mean() - total.scenarios[:, possible].min(axis=1).mean()
     revision = replace(revision, confidence=_confidence(revision, regret / (unrounded_rate or 1.0), rules))
     return replace(revision, reason=reason_for(revision, problem.max_interval))
 
@@ -166,7 +168,7 @@ def _refusal(problem: TaskProblem, rules: Rules, optimum: float, shortest: float
         oldest = min(part.group.oldest_age if part.group else 0.0 for part in problem.parts)
         failures = [part.failures for part in problem.parts]
         return too_few_failures(failures, oldest, problem.current, problem.max_interval, optimum)
-    return NOTHING_TO_WEIGH if optimum <= shortest < (problem.max_interval or math.inf) else ""
+    return NOTHING_TO_WEIGH if optimum <= shortest else ""
 
 
 def _digits_step(age: float) -> float:
@@ -229,8 +231,9 @@ def _assess(part: TaskPart, ages: np.ndarray, rates: Rates, current: float, rule
 
 def _curve(ages: np.ndarray, total: Rates) -> CostCurve:
     low, high = curves.bounds(total.scenarios[:, :-1])
-    band = (np.minimum(edge, np.finfo(np.float32).max).astype(np.float32) for edge in (low, high))
-    return CostCurve(ages[:-1], total.mean[:-1], *band, float(total.mean[-1]))
+    # Single precision halves what a project stores, and is far finer than any fit.
+    series = (np.minimum(values, 1e38).astype(np.float32) for values in (ages[:-1], total.mean[:-1], low, high))
+    return CostCurve(*series, run_to_failure=float(total.mean[-1]))  # type: ignore[misc]
 
 
 def _driver(revision: Revision, by_part: list[Rates]) -> int:

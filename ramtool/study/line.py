@@ -113,7 +113,7 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
         notices.append(f"Nothing says until when the line was observed, so the plan starts tomorrow, {day(start)}.")
     if unknown := [task.id for task in tasks if ages[task.serial][task.task] is None]:
         notices.append(
-            f"An age of 0 is taken for {some(unknown, 'task')} with neither a preventive event nor a commissioning date."
+            f"An age of 0 is taken for {some(unknown, 'task')} with no preventive event and no commissioning date."
         )
     if cut := [row.review.id for row in decided if row.interval != row.wanted]:
         notices.append(f"The task's limit overrides the decided interval of {some(cut, 'task')}.")
@@ -182,4 +182,4 @@ def _crew_notices(fleet: Fleet, tasks: tuple[LineTask, ...], crews: dict[str, Cr
         yield f"Any crew may do {some(free, 'task')} with no crew named."
     if unlisted := sorted(crews.keys() - fleet.crews.keys()):
         capacity = number(crews[unlisted[0]].hours_per_week)
-        yield f"The default capacity of {capacity} h a week is taken for {some(unlisted, 'crew')} not in the crews table."
+        yield f"The default of {capacity} h a week is taken for {some(unlisted, 'crew')} not in the crews table."

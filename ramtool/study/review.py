@@ -19,6 +19,8 @@ from ramtool.study.review_results import (
     DAYS_PER_YEAR,
     REVIEW,
     REVIEW_SUMMARY,
+    REVIEWED_LIVES,
+    LivesSummary,
     Review,
     TaskReview,
     UncoveredPart,
@@ -40,8 +42,11 @@ def review(project: Project, line: str, *, progress: Progress = SILENT) -> Revie
 
 def review_fleet(project: Project, *, progress: Progress = SILENT) -> None:
     """Bring the analysis and every line's review up to date. Each is saved when done, so cancelling loses little."""
+    from ramtool.study.importing.checking import check_data
+
     lines = project.fleet().lines
-    _review_lines(project, [line for line in lines if not _is_current(project, line)], progress)
+    _review_lines(project, [line for line in lines if not _is_current(project, line)], progress.part(0, 0.98))
+    check_data(project, progress.part(0.98, 1))
     for kind in (REVIEW, REVIEW_SUMMARY):
         for gone in project.result_changes(kind).keys() - lines:
             project.delete_result(kind, gone)
@@ -66,12 +71,15 @@ def pick_line(fleet: Fleet, line: str | None) -> str:
 
 
 def _is_current(project: Project, line: str) -> bool:
-    return all((saved := project.result(kind, line)) and not saved.stale for kind in (REVIEW_SUMMARY, REVIEW))
+    results = project.result(REVIEW_SUMMARY, line), project.result(REVIEW, line)
+    return all(saved and not saved.stale for saved in results)
 
 
 def _review_lines(project: Project, lines: list[str], progress: Progress) -> list[Review]:
     inputs = project.snapshot(*REVIEW_INPUTS)
     analysis = current_analysis(project, progress=progress.part(0, 0.8))
+    if not project.read_only:
+        project.save_result(REVIEWED_LIVES, "", LivesSummary.of(analysis), inputs)
     reviewer, reviews = _Reviewer(project, analysis), []
     for index, line in enumerate(lines):
         share = progress.part(0.8 + 0.2 * index / len(lines), 0.8 + 0.2 * (index + 1) / len(lines))

@@ -9,15 +9,19 @@ from ramtool.core.formatting import count, hours, money, number, percent
 from ramtool.life.distribution import Distribution, model_label
 from ramtool.replacement.audit import positions
 from ramtool.replacement.cost import NEAR_OPTIMAL
+from ramtool.replacement.reasons import names
 from ramtool.replacement.revision import (
     HIGH,
     KEEP,
     LENGTHEN,
+    LEVEL,
     RUN_TO_FAILURE,
     SHORTEN,
     TOO_LITTLE_DATA,
     PartOutcome,
 )
+from ramtool.study.project import Project
+from ramtool.study.review_decisions import DecidedTask
 from ramtool.study.review_results import TOP_CHANGES, Review, ranked_changes
 
 # With fewer failures any model fits, so they cannot tell whether a life is normal.
@@ -28,6 +32,8 @@ _SYMMETRIC = 0.05
 _SAME = 0.1
 # The risk is even if its central 80% spans no more than this factor.
 _EVEN = 2.0
+# A near-optimal range that starts this many times today's interval away only says to run to failure.
+_WORTH_NAMING = 20
 _CANNOT_TELL = "Cannot tell"
 _NO_FITS = "No part of this line's tasks has enough failures for a life model."
 
@@ -40,18 +46,18 @@ class Answer:
     figures: str
 
 
-def saving_sentence(saving: float, cost: float, changed: int, tasks: int, where: str) -> str:
+def saving_sentence(saving: float, cost: float, changed: int, where: str) -> str:
     if not changed:
-        return f"The records give no reason to change any of the {count(tasks, 'task interval')} {where}."
-    what = f"Revising {changed:,} of the {count(tasks, 'task interval')} {where}"
+        return f"The records give no reason to change any task's interval {where}."
     if saving < 0:
-        return f"{what}, to keep within the tasks' limits, costs about {about(-saving)} a year more."
-    return f"{what} saves about {about(saving)} a year, {percent(saving / (cost or 1), 0)} of their expected cost."
+        return f"Revised intervals {where} cost about {about(-saving)} a year more than today's; the rows say why."
+    share = percent(saving / (cost or 1), 0)
+    return f"Revised intervals {where} save about {about(saving)} a year, {share} of the expected cost."
 
 
 def about(amount: float) -> str:
     """An estimated sum, without the digits that mean nothing."""
-    return money(float(f"{amount:.3g}"))
+    return money(float(f"{amount:.3g}")) if abs(amount) < 10 else number(float(f"{amount:.3g}"), 2)
 
 
 def headline(review: Review) -> str:
@@ -59,7 +65,7 @@ def headline(review: Review) -> str:
         return f"Line {review.line} has no tasks to review."
     changed = sum(task.revision.change != KEEP for task in review.tasks)
     where = f"on line {review.line}"
-    return saving_sentence(review.saving_per_year, review.cost_per_year, changed, len(review.tasks), where)
+    return saving_sentence(review.saving_per_year, review.cost_per_year, changed, where)
 
 
 def notices(review: Review) -> list[str]:
@@ -79,8 +85,37 @@ def notices(review: Review) -> list[str]:
     return found
 
 
+def task_facts(row: DecidedTask) -> list[str]:
+    """What a row's reason leaves out: the room to move, how sure the saving is, and what a decision costs."""
+    task, revision, facts = row.review, row.review.revision, []
+    if revision.near_optimal and revision.near_optimal[0] < _WORTH_NAMING * revision.current:
+        facts.append(f"Within {percent(NEAR_OPTIMAL, 0)} of the least cost: {range_words(revision.near_optimal)}.")
+    if revision.saving_bounds and revision.change != KEEP:
+        low, high = (about(rate * task.hours_per_year) for rate in revision.saving_bounds)
+        facts.append(f"The saving lies between {low} and {high} a year ({percent(LEVEL, 0)} bounds).")
+    if (dropping := revision.drop_saving_rate * task.hours_per_year) >= 1:
+        facts.append(f"Dropping {names(revision.parts_to_drop)} would save at least {about(dropping)} a year more.")
+    if row.interval not in (revision.current, revision.interval):
+        amount = row.saving_per_year
+        facts.append(
+            f"The {row.status} interval, {interval_words(row.interval)}, "
+            + (f"saves {about(amount)} a year." if amount >= 0 else f"costs {about(-amount)} a year more than today's.")
+        )
+    if row.overtaken:
+        facts.append("It was accepted from an earlier review; accept again to take the new one.")
+    return facts
+
+
+def scheduled_costs(project: Project, line: str) -> tuple[float, float] | None:
+    """The costs of the line's schedules with today's and with the revised intervals, if that comparison is current."""
+    from ramtool.study.schedule.comparison import COMPARISON
+
+    saved = project.result(COMPARISON, line)
+    return (saved.value.today.costs.total, saved.value.revised.costs.total) if saved and not saved.stale else None
+
+
 def five_answers(review: Review, scheduled: tuple[float, float] | None = None) -> tuple[Answer, ...]:
-    """`scheduled` is the cost of the line's schedule with today's and with the revised intervals, if both exist."""
+    """`scheduled` is the cost of the line's schedule with today's and with the revised intervals, if known."""
     fitted = [(current, part) for current, part in positions(task.revision for task in review.tasks) if part.life]
     return (
         Answer("Are lives normal?", *_normal([part for _, part in fitted])),
@@ -135,8 +170,8 @@ def _even_risk(parts: list[PartOutcome]) -> tuple[str, str]:
     low, middle, high = np.quantile(risks, (0.1, 0.5, 0.9)).tolist()
     return "Yes" if high <= _EVEN * low else "No", (
         f"The chance that a part fails before today's interval runs from {percent(low)} to {percent(high)} over the "
-        f"middle 80% of positions, with a median of {percent(middle)}. At {count(int((risks > 0.5).sum()), 'position')} "
-        "most parts fail before they are replaced."
+        f"middle 80% of positions, with a median of {percent(middle)}. "
+        f"At {count(int((risks > 0.5).sum()), 'position')} most parts fail before they are replaced."
     )
 
 

@@ -57,7 +57,7 @@ class PriceList:
     def items_of(self, task: Task) -> list[BomItem]:
         """A position that is an assembly, and not itself a part, stands for everything in it."""
         keys = ((task.machine, position) for position in task.positions)
-        return list(dict.fromkeys(item for key in keys for item in self._at.get(key) or self._under.get(key, ())))
+        return list(dict.fromkeys(item for key in keys for item in self._at[key] or self._under[key]))
 
     def uncovered(self, machine: str) -> list[BomItem]:
         covered = {item for task in self._tasks[machine] for item in self.items_of(task)}

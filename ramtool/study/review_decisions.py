@@ -11,6 +11,7 @@ from ramtool.study.review_results import Review, TaskReview
 
 ACCEPTED, EDITED, REJECTED, UNDECIDED = "accepted", "edited", "rejected", "undecided"
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 0.01, 1e9
+_NEVER = ("failure", "on failure", "run to failure", "never", "rtf", "∞", "inf")
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,20 @@ def edit(project: Project, review: Review, intervals: Mapping[str, float | None]
             raise InputError(f"{task.id}: {what} would pass the task's limit of {hours(limit)}.")
     typed = {key: Decision(EDITED, interval and float(interval)) for key, interval in intervals.items()}
     _decide(project, review, "edit", typed)
+
+
+def read_interval(text: str) -> float | None:
+    """Typed hours, as the tables show them ("3,500"); "failure" or "never" is None."""
+    from ramtool.importing.values import read_numbers
+
+    if text.strip().casefold() in _NEVER:
+        return None
+    parsed = read_numbers([text], ".", unit="h")
+    interval = float(parsed.values[0])
+    # A remark means that days or weeks were taken as 24 h a day, which operating hours need not be.
+    if math.isnan(interval) or parsed.remarks:
+        raise InputError(f"'{text}' is not an interval. Type operating hours, such as 3500, or 'failure'.")
+    return interval
 
 
 def _tasks(review: Review, task_ids: Iterable[str]) -> list[TaskReview]:

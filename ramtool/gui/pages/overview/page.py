@@ -1,0 +1,210 @@
+"""The first page: what revising the intervals would save, the changes worth most, and what to do next."""
+
+import dataclasses
+from datetime import datetime
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+
+from ramtool.core.formatting import count, percent
+from ramtool.core.records import Finding
+from ramtool.gui import theme
+from ramtool.gui.page import Page
+from ramtool.gui.pages.review.shared import confidence_colour, yearly
+from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, set_choices
+from ramtool.gui.widgets.plot import Plot
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.tiles import Tile, Tiles
+from ramtool.replacement.revision import HIGH, LOW, MEDIUM
+from ramtool.study.overview import ANALYSE, DECIDE, STEPS, FleetChange, NextStep, Overview, next_step, overview
+from ramtool.study.project import Saved
+from ramtool.study.review_answers import about
+from ramtool.study.review_results import TOP_CHANGES
+
+_LINES_DRAWN, _LINES_NAMED = 10, 2
+_CONFIDENCE_COLOURS = {HIGH: theme.BLUE, MEDIUM: theme.SKY, LOW: theme.ORANGE}
+
+
+def _lines(change: FleetChange) -> str:
+    lines = change.lines
+    return ", ".join(lines) if len(lines) <= _LINES_NAMED else count(len(lines), "line")
+
+
+_CHANGES: list[Field[FleetChange]] = [
+    Field("Task", lambda change: change.first.task),
+    Field("Description", lambda change: change.first.description, stretch=True),
+    Field("On", _lines, tip=lambda change: ", ".join(each.serial for each in change.changes[:30])),
+    Field("Today (h)", lambda change: change.first.current),
+    Field("Revised (h)", lambda change: change.revised, numeric=True),
+    Field("Saving/year", lambda change: change.saving_per_year, yearly),
+    Field("Confidence", lambda change: change.confidence, colour=lambda change: confidence_colour(change.confidence)),
+    Field("Reason", lambda change: change.first.reason, stretch=True),
+]
+_FINDINGS: list[Field[Finding]] = [
+    Field("Kind", lambda finding: finding.severity),
+    Field("Finding", lambda finding: finding.message, stretch=True),
+]
+
+
+class OverviewPage(Page):
+    def build(self) -> QWidget:
+        self._seen: Overview | None = None
+        self.step = NextStep(ANALYSE, "", "")
+        self.tiles = Tiles()
+        self.scope = choice("Lines to rank", changed=self._list_changes)
+        self.changes = Table("Changes worth most", _CHANGES)
+        self.changes.row_activated.connect(self._open_change)
+        rows = self.changes.verticalHeader().defaultSectionSize() * TOP_CHANGES
+        self.changes.setFixedHeight(rows + self.changes.horizontalHeader().sizeHint().height() + 6)
+        title, hint = (
+            label("The ten changes worth most", "heading"),
+            ElidedLabel("Double-click one to see why.", "muted"),
+        )
+        self._ranking = column(row(title, hint, self.scope, grow=hint), self.changes, grow=self.changes)
+        self.plot = Plot("Saving by line", "", "Saving per year")
+        self.plot.clicked.connect(self._choose_line)
+        self.plot.setMinimumHeight(90)
+        self._drawn: list[str] = []
+        self.findings = Table("Data findings", _FINDINGS)
+        self.findings.row_activated.connect(self._open_finding)
+        self.lives = label(wrap=True)
+        self._steps = label(role="muted")
+        self.no_findings = label(role="muted", wrap=True)
+        self._step_why, self.step_button = label(wrap=True), button("", self._take_step, "primary")
+        self.session.jobs.busy_changed.connect(self._enable_step)
+
+        all_findings = button("All findings", lambda: self.session.show("data", findings=True), "link")
+        self._chart = _card(label("Saving by line and confidence", "heading"), self.plot)
+        findings = row(label("Data findings", "heading"), None, all_findings)
+        cards = QHBoxLayout()
+        cards.addWidget(self._chart, 40)
+        cards.addWidget(
+            _card(findings, column(self.lives, self.findings, self.no_findings, None, grow=self.findings)), 36
+        )
+        cards.addWidget(
+            _card(
+                label("Next step", "heading"), column(self._step_why, row(self.step_button, None), self._steps, None)
+            ),
+            24,
+        )
+        body = QWidget()
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.tiles)
+        layout.addWidget(self._ranking)
+        layout.addLayout(cards, 1)
+        return body
+
+    def refresh(self) -> None:
+        session = self.session
+        seen = self._seen = overview(session.project)
+        if not any(dataclasses.astuple(seen.holdings)):
+            self.show_empty(
+                "This project is empty.",
+                "Import your failure records to begin. A table of date, serial and part is enough to fit lives; "
+                "with tasks and costs you also get revised intervals and schedules.",
+                ("Import files…", lambda: session.trigger("import")),
+                ("Save a template workbook…", lambda: session.trigger("template")),
+                ("Open the sample", lambda: session.trigger("sample")),
+            )
+            return
+        self.conclude(seen.headline, seen.notices)
+        self.show_staleness(Saved(seen, datetime.now(), seen.changed_since), lambda: session.trigger("analyse"))
+        self.tiles.show_tiles(_tiles(seen))
+        set_choices(self.scope, {"fleet": "All lines", "line": f"Line {session.line}"})
+        self.scope.setVisible(len(seen.summaries) > 1)
+        for widget in (self._ranking, self._chart):
+            widget.setVisible(seen.changed > 0)
+        self._list_changes()
+        self._draw_lines(seen)
+        self._list_findings(seen)
+        self.step = next_step(session.project, seen, session.line)
+        self._step_why.setText(self.step.why)
+        self.step_button.setText(self.step.title)
+        steps = enumerate(STEPS.items(), 1)
+        self._steps.setText(
+            "\n".join(f"{n}. {title}{'  ←' * (name == self.step.action)}" for n, (name, title) in steps)
+        )
+        self._enable_step()
+
+    def _list_changes(self) -> None:
+        if self._seen:
+            line = self.session.line if self.scope.currentData() == "line" else None
+            self.changes.show_rows(self._seen.top_changes(line))
+
+    def _list_findings(self, seen: Overview) -> None:
+        self.findings.show_rows(seen.findings)
+        self.findings.setVisible(bool(seen.findings))
+        self.no_findings.setVisible(not seen.findings)
+        self.lives.setText(" ".join(seen.lives_sentences))
+        self.lives.setVisible(bool(seen.lives_sentences))
+        self.no_findings.setText(seen.findings_sentence)
+
+    def _draw_lines(self, seen: Overview) -> None:
+        best = sorted(seen.summaries, key=lambda summary: -summary.saving_per_year)[:_LINES_DRAWN]
+        self._drawn = [summary.line for summary in best]
+        self.plot.reset()
+        base = [0.0] * len(best)
+        for confidence, colour in _CONFIDENCE_COLOURS.items():
+            savings = [max(0.0, summary.savings.get(confidence, 0.0)) for summary in best]
+            self.plot.bars(range(len(best)), savings, colour, confidence, base=base, width=0.7)
+            base = [below + saving for below, saving in zip(base, savings, strict=True)]
+        self.plot.set_categories("bottom", self._drawn)
+        margin = max(0.6, (5 - len(best)) / 2)
+        self.plot.set_limits((-margin, len(best) - 1 + margin), (0, 1.05 * max(base, default=0) or 1))
+        words = [f"Line {summary.line}: {about(summary.saving_per_year)} a year" for summary in best]
+        self.plot.readout = lambda x, _: words[round(x)] if 0 <= round(x) < len(words) else ""
+
+    def _choose_line(self, x: float, _: float) -> None:
+        if 0 <= round(x) < len(self._drawn):
+            self.session.set_line(self._drawn[round(x)])
+
+    def _open_change(self, change: FleetChange) -> None:
+        one = next((each for each in change.changes if each.line == self.session.line), change.first)
+        self.session.set_line(one.line)
+        self.session.show("review", serial=one.serial, task=one.task)
+
+    def _open_finding(self, finding: Finding) -> None:
+        if finding.table and finding.row_ids:
+            self.session.show("data", table=finding.table, row_ids=finding.row_ids)
+        else:
+            self.session.show("data", findings=True)
+
+    def _take_step(self) -> None:
+        if self.step.action == DECIDE:
+            self.session.show("review")
+        else:
+            self.session.trigger(self.step.action)
+
+    def _enable_step(self) -> None:
+        self.step_button.setEnabled(not self.session.jobs.busy)
+
+
+def _card(heading: QWidget, content: QWidget) -> QFrame:
+    card = QFrame()
+    card.setProperty("role", "card")
+    heading.setMinimumHeight(24)
+    layout = QVBoxLayout(card)
+    layout.setContentsMargins(10, 5, 10, 6)
+    layout.setSpacing(3)
+    layout.addWidget(heading)
+    layout.addWidget(content, 1)
+    return card
+
+
+def _tiles(seen: Overview) -> list[Tile]:
+    held, saving = seen.holdings, seen.saving_per_year
+    tiles = [
+        Tile("Lines", f"{held.lines:,}", f"{count(held.installations, 'installation')}, {count(held.tasks, 'task')}"),
+        Tile("Parts", f"{held.parts:,}", f"in {count(held.positions, 'position')}"),
+        Tile("Events", f"{held.events:,}", "failures and planned replacements"),
+    ]
+    if not seen.tasks:
+        return tiles
+    sure = f"{percent(min(1, seen.saving_of(HIGH) / saving), 0)} with high confidence" if saving > 0 else ""
+    return [
+        Tile("Possible saving per year", about(saving), sure),
+        Tile(
+            "Expected cost per year", about(seen.cost_per_year), f"today; {about(seen.cost_per_year - saving)} revised"
+        ),
+        *tiles,
+    ]

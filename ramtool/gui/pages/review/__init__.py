@@ -1,0 +1,1 @@
+"""The Review page: revised task intervals, the decisions on them, and the evidence."""

@@ -1,0 +1,86 @@
+"""The Review page. Its tabs are made and filled only when they are on show, so that it opens quickly."""
+
+import pkgutil
+from typing import Any
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ramtool.gui.page import Page
+from ramtool.gui.pages.review.costs_dialog import edit_and_update, update_review
+from ramtool.gui.widgets.basics import tabs
+from ramtool.study.review_answers import headline, notices
+from ramtool.study.review_results import REVIEW, Review
+from ramtool.study.review_settings import CostSettings, ReviewSettings
+
+_TABS = {
+    "Tasks": "tasks:TasksTab",
+    "Parts": "parts:PartsTab",
+    "Risk": "charts:RiskTab",
+    "Deviations": "charts:DeviationsTab",
+    "Five answers": "answers:AnswersTab",
+}
+
+
+class ReviewPage(Page):
+    def build(self) -> QWidget:
+        session = self.session
+        self._review: Review | None = None
+        self._holders = {title: QWidget() for title in _TABS}
+        self._made: dict[str, Any] = {}
+        self.tabs = tabs("Review", self._holders)
+        self.tabs.currentChanged.connect(lambda _: session.attempt(self._fill))
+        self.add_action(
+            "Costs…",
+            lambda: edit_and_update(session, CostSettings),
+            job=True,
+            tip="Try other costs, and set the defaults for missing ones. The intervals follow without refitting.",
+        )
+        self.add_action(
+            "Rounding and rules…",
+            lambda: edit_and_update(session, ReviewSettings),
+            job=True,
+            tip="Round the intervals to a step, and say how much data a change needs.",
+        )
+        return self.tabs
+
+    def tab(self, title: str) -> Any:
+        if title not in self._made:
+            self._made[title] = pkgutil.resolve_name(f"{__package__}.{_TABS[title]}")(self.session)
+            layout = QVBoxLayout(self._holders[title])
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.addWidget(self._made[title])
+        return self._made[title]
+
+    def refresh(self) -> None:
+        session, line = self.session, self.session.line
+        fleet, saved = session.project.fleet(), session.project.result(REVIEW, line)
+        machines = {installation.machine for installation in fleet.on_line(line)}
+        self._review = None
+        if not any(task.machine in machines for task in fleet.tasks.values()):
+            self.show_empty(
+                f"Line {line} has no tasks to review." if line else "There are no tasks to review.",
+                "The review needs today's tasks with their intervals, the positions that each replaces, and the "
+                "failure records.",
+                ("Import files…", lambda: session.trigger("import")),
+                ("Type them in", lambda: session.show("data", table="tasks")),
+            )
+        elif saved is None or not saved.value.tasks:
+            self.show_empty(
+                f"Line {line} has not been reviewed yet.",
+                "The review fits each part's life, then finds the interval at which each task costs least.",
+                ("Analyse and review", lambda: update_review(session)),
+            )
+        else:
+            self._review = saved.value
+            self.conclude(headline(saved.value), notices(saved.value))
+            self.show_staleness(saved, lambda: update_review(session))
+            self._fill()
+
+    def reveal(self, **where: Any) -> None:
+        if self._review and "task" in where:
+            self.tabs.setCurrentIndex(0)
+            self.tab("Tasks").reveal(f"{where.get('serial')}/{where['task']}")
+
+    def _fill(self) -> None:
+        if self._review:
+            self.tab(self.tabs.tabText(self.tabs.currentIndex())).show_review(self._review)

@@ -1,0 +1,91 @@
+"""The evidence for one row: its cost curve, its reason, and the parts that lead on to their fits."""
+
+import math
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ramtool.core.formatting import money, number
+from ramtool.gui import theme
+from ramtool.gui.pages.review.cost_plot import CostPlot
+from ramtool.gui.pages.review.costs_dialog import PartCostsDialog
+from ramtool.gui.pages.review.shared import interval_field, show_fit, three_digits
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, row, splitter
+from ramtool.gui.widgets.table import Field, Table
+from ramtool.replacement.revision import PartOutcome
+from ramtool.study.review_answers import task_facts
+from ramtool.study.review_decisions import DecidedTask
+
+
+class TaskDetail(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._row: DecidedTask | None = None
+        self.plot = CostPlot("Cost curve of the task")
+        self.title = ElidedLabel(role="heading")
+        self.reason, self.facts = label(wrap=True), label(role="muted", wrap=True)
+        self.parts = Table("Parts of the task", self._fields(), key=lambda part: (part.position, part.part))
+        self.parts.setMinimumHeight(70)
+        self.parts.row_activated.connect(lambda _: self._show_fit())
+        self._links = (
+            button("Show the fit", self._show_fit, "link", "Open the chosen part in Life analysis."),
+            button("Part costs…", self._edit_costs, "link", "Change the chosen part's costs and times."),
+        )
+        heading = row(self.title, *self._links, grow=self.title)
+        words = column(heading, self.reason, self.facts, self.parts, grow=self.parts)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(splitter("review/detail", (self.plot, words), (42, 58)))
+
+    def show_task(self, decided: DecidedTask | None) -> None:
+        self._row = decided
+        self.plot.show_task(decided)
+        revision = decided.review.revision if decided else None
+        task = decided.review if decided else None
+        self.title.setText(f"{task.task} on {task.serial}{task.description and ': '}{task.description}" if task else "")
+        self.reason.setText(revision.reason if revision else "Choose a task to see its cost curve and its parts.")
+        self.facts.setText(" ".join(task_facts(decided)) if decided else "")
+        self.parts.show_rows(revision.parts if revision else ())
+        if revision and self.parts.current() is None:
+            self.parts.choose(lambda part: revision.driving_part in (None, part))
+        for link in self._links:
+            link.setEnabled(bool(self.parts.rows))
+
+    def _fields(self) -> list[Field[PartOutcome]]:
+        return [
+            Field("Part", lambda part: part.part, tip=lambda part: part.name),
+            Field("Position", lambda part: part.position.rpartition("/")[2], stretch=True, tip=_where),
+            Field("Qty", lambda part: part.quantity),
+            Field("Failures", lambda part: part.failures, help="In its group, over the whole fleet."),
+            Field("Pattern", lambda part: part.pattern, tip=lambda part: str(part.life or "No life model")),
+            Field(
+                "Planned cost", lambda part: part.costs.preventive_cost, _cost, help="The cost of replacing one piece."
+            ),
+            Field("Failure cost", lambda part: part.costs.failure_cost, _cost, help="The whole cost of one failure."),
+            interval_field(
+                "Alone (h)", lambda part: three_digits(part.optimum), help="Its best age if it were replaced alone."
+            ),
+            Field("Role", self._role, colour=lambda part: theme.colours().bad if part.gains_nothing else None),
+        ]
+
+    def _role(self, part: PartOutcome) -> str:
+        if part.gains_nothing:
+            return "drop"
+        return "drives" if self._row and self._row.review.revision.driving_part is part else ""
+
+    def _show_fit(self) -> None:
+        if self._row and (part := self.parts.current()):
+            show_fit(self._session, self._row.review.serial, part)
+
+    def _edit_costs(self) -> None:
+        if part := self.parts.current():
+            self._session.attempt(lambda: PartCostsDialog(self._session, part.part).open())
+
+
+def _where(part: PartOutcome) -> str:
+    return f"{part.position}\nGroup: {part.group}" if part.group else part.position
+
+
+def _cost(amount: float) -> str:
+    return money(amount) if amount < 10 else number(math.floor(amount + 0.5))

@@ -1,0 +1,221 @@
+"""A project at a glance: what it holds, what revising its intervals would save, and what to do next."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ramtool.core.formatting import count, number
+from ramtool.core.records import Finding
+from ramtool.replacement.revision import CONFIDENCES, RUN_TO_FAILURE, TOO_LITTLE_DATA
+from ramtool.study.importing.checking import checks_are_current
+from ramtool.study.importing.findings import data_findings
+from ramtool.study.project import Project, ResultKind
+from ramtool.study.review_answers import saving_sentence
+from ramtool.study.review_decisions import interval_decisions
+from ramtool.study.review_results import (
+    REVIEW_SUMMARY,
+    REVIEWED_LIVES,
+    TOP_CHANGES,
+    LivesSummary,
+    ReviewSummary,
+    TaskChange,
+)
+
+IMPORT, ANALYSE, DECIDE, SCHEDULE, GROUP, REPORT = "import", "analyse", "decide", "schedule", "group", "report"
+# The order of the work.
+STEPS = {
+    IMPORT: "Import records and tasks",
+    ANALYSE: "Analyse and review",
+    DECIDE: "Decide the intervals",
+    SCHEDULE: "Schedule the tasks",
+    GROUP: "Group into stops",
+    REPORT: "Write the report",
+}
+
+
+@dataclass(frozen=True)
+class Holdings:
+    lines: int
+    installations: int
+    parts: int
+    positions: int
+    tasks: int
+    events: int
+
+
+@dataclass(frozen=True)
+class FleetChange:
+    """One task changed in one direction, on every installation where the review says so. The best comes first."""
+
+    changes: tuple[TaskChange, ...]
+
+    @property
+    def first(self) -> TaskChange:
+        return self.changes[0]
+
+    @property
+    def revised(self) -> str:
+        """The new interval in hours, or the range of them."""
+        intervals = sorted({change.revised for change in self.changes if change.revised is not None})
+        return "–".join(dict.fromkeys(map(number, (*intervals[:1], *intervals[-1:])))) or RUN_TO_FAILURE
+
+    @property
+    def lines(self) -> list[str]:
+        return sorted({change.line for change in self.changes})
+
+    @property
+    def saving_per_year(self) -> float:
+        return sum(change.saving_per_year for change in self.changes)
+
+    @property
+    def confidence(self) -> str:
+        return max((change.confidence for change in self.changes), key=CONFIDENCES.index)
+
+
+@dataclass(frozen=True)
+class NextStep:
+    action: str
+    title: str
+    why: str
+
+
+@dataclass(frozen=True)
+class Overview:
+    holdings: Holdings
+    # Of the lines that have been reviewed.
+    summaries: tuple[ReviewSummary, ...]
+    # What has changed since any of them was.
+    changed_since: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    lives: LivesSummary | None
+    # The records as they are now have been checked and analysed.
+    checked: bool
+
+    @property
+    def saving_per_year(self) -> float:
+        return sum(summary.saving_per_year for summary in self.summaries)
+
+    @property
+    def cost_per_year(self) -> float:
+        return sum(summary.cost_per_year for summary in self.summaries)
+
+    @property
+    def tasks(self) -> int:
+        return sum(summary.tasks for summary in self.summaries)
+
+    @property
+    def changed(self) -> int:
+        return sum(summary.changed for summary in self.summaries)
+
+    def saving_of(self, confidence: str) -> float:
+        return sum(summary.savings.get(confidence, 0.0) for summary in self.summaries)
+
+    @property
+    def headline(self) -> str:
+        held = self.holdings
+        if not self.tasks:
+            return (
+                f"The project holds {count(held.events, 'event')} of {count(held.parts, 'part')} "
+                f"on {count(held.installations, 'installation')}, and "
+                + ("has not been reviewed yet." if held.tasks else "no tasks to review.")
+            )
+        where = f"on line {self.summaries[0].line}" if len(self.summaries) == 1 else f"on {len(self.summaries):,} lines"
+        return saving_sentence(self.saving_per_year, self.cost_per_year, self.changed, where)
+
+    @property
+    def notices(self) -> list[str]:
+        lines = Counter(text for summary in self.summaries for text in summary.assumptions)
+        found = [
+            text if lines[text] > 1 or len(self.summaries) == 1 else f"Line {summary.line}: {text}"
+            for summary in self.summaries
+            for text in summary.assumptions
+        ]
+        if self.summaries and (waiting := self.holdings.lines - len(self.summaries)):
+            found.insert(0, f"These figures leave out {count(waiting, 'line')} not yet reviewed.")
+        return list(dict.fromkeys(found))
+
+    @property
+    def findings_sentence(self) -> str:
+        if self.findings:
+            return f"{count(len(self.findings), 'finding')} in the records."
+        return (
+            "The checks found nothing to question in the records."
+            if self.checked
+            else "None so far. Analysing checks the records in full."
+        )
+
+    @property
+    def lives_sentences(self) -> list[str]:
+        """What the records say of the parts."""
+        if not (lives := self.lives) or not lives.parts:
+            return []
+        patterns = Counter(lives.patterns)
+        found = [
+            f"Of {count(lives.parts, 'part')}: {patterns['wear-out']:,} wearing out, {patterns['random']:,} failing "
+            f"at random, {patterns['early']:,} failing early, and {patterns[TOO_LITTLE_DATA]:,} with too little data "
+            f"({lives.never_failed:,} never failed)."
+        ]
+        if lives.split:
+            found.append(f"The life of {count(lives.split, 'part')} depends on where it is fitted or how it is used.")
+        return found
+
+    def top_changes(self, line: str | None = None) -> list[FleetChange]:
+        """The changes worth most on one line, or on all."""
+        return _merged(change for each in self.summaries if line in (None, each.line) for change in each.changes)
+
+
+def overview(project: Project) -> Overview:
+    """Reads only what is saved; it computes nothing."""
+    fleet = project.fleet()
+    lines = fleet.lines
+    saved = [result for line in lines if (result := project.result(REVIEW_SUMMARY, line))]
+    sizes = (lines, fleet.installations, fleet.parts, fleet.bom, fleet.tasks)
+    analysed = project.result(REVIEWED_LIVES)
+    return Overview(
+        Holdings(*map(len, sizes), events=project.count("events")),  # type: ignore[misc]
+        tuple(result.value for result in saved),
+        tuple(dict.fromkeys(topic for result in saved for topic in result.changed)),
+        (*data_findings(project, recheck=False), *(analysed.value.findings if analysed else ())),
+        analysed.value if analysed else None,
+        bool(analysed) and checks_are_current(project),
+    )
+
+
+def next_step(project: Project, seen: Overview, line: str) -> NextStep:
+    """The first step of the work that is not done, or is out of date, for this line."""
+    held = seen.holdings
+    if not held.events:
+        return NextStep(IMPORT, "Import failure records", "A table of date, serial and part is enough to fit lives.")
+    if seen.changed_since:
+        return NextStep(ANALYSE, "Update the review", "The data or the settings have changed since it was made.")
+    if len(seen.summaries) < held.lines:
+        return NextStep(ANALYSE, STEPS[ANALYSE], "Fit each part's life, and find each task's cheapest interval.")
+    summary = next((each for each in seen.summaries if each.line == line), None)
+    if summary is None or not summary.tasks:
+        why = f"Line {line} has no tasks. Its intervals can be revised once the tasks and their parts are imported."
+        return NextStep(IMPORT, "Import tasks", why)
+    decided = project.decisions(interval_decisions(line))
+    waiting = sum(change.id not in decided for change in summary.changes)
+    # By name, since importing the planners' results would slow the first page.
+    scheduled, grouped = (project.result_changes(ResultKind(name, object)).get(line) for name in ("schedule", "stops"))
+    # Deciding is optional: once a line has been planned, the planner has moved on.
+    if waiting and scheduled is None and grouped is None:
+        why = (
+            f"Accept, edit or reject {count(waiting, 'change')} on line {line}, starting with those worth most. "
+            "Undecided ones are planned as revised."
+        )
+        return NextStep(DECIDE, STEPS[DECIDE], why)
+    if scheduled != ():
+        return NextStep(SCHEDULE, STEPS[SCHEDULE], f"Share line {line}'s tasks among the weeks and the crews.")
+    if grouped != ():
+        return NextStep(GROUP, STEPS[GROUP], f"Bring line {line}'s tasks together, so that it stands still less.")
+    return NextStep(REPORT, STEPS[REPORT], f"Line {line} is reviewed and planned.")
+
+
+def _merged(changes: Iterable[TaskChange]) -> list[FleetChange]:
+    alike = defaultdict(list)
+    for change in changes:
+        if change.saving_per_year > 0:
+            alike[change.task, change.revised and change.revised > change.current].append(change)
+    merged = (FleetChange(tuple(sorted(same, key=lambda change: -change.saving_per_year))) for same in alike.values())
+    return sorted(merged, key=lambda change: -change.saving_per_year)[:TOP_CHANGES]
