@@ -50,7 +50,7 @@ class RiskSets:
         # A row is at risk at the failure times from `_first` up to, but not including, `_end`.
         self._first = np.where(data.entry > 0, np.searchsorted(self.times, data.entry, "right"), 0)
         self._end = np.searchsorted(self.times, data.time, "right")
-        self.failures = np.bincount(self._end, self._failed, len(self.times) + 1)[1:]
+        self.failures = np.bincount(self._end, self._failed, len(self.times) + 1)[1:].astype(float)
         self.at_risk = self._at_risk_by_group(np.zeros(len(data), np.intp), 1)[0]
 
     def log_rank(self, groups: ArrayLike) -> LogRank:
@@ -60,7 +60,7 @@ class RiskSets:
         ties = np.clip((self.at_risk - self.failures) / np.maximum(self.at_risk - 1, 1e-12), 0.0, 1.0)
         weighted = share * (self.failures * ties)
         covariance = np.diag(weighted.sum(axis=1)) - weighted @ share.T
-        observed, expected = np.bincount(codes, self._failed, len(labels)), share @ self.failures
+        observed, expected = np.bincount(codes, self._failed, len(labels)).astype(float), share @ self.failures
         test = score_test(observed - expected, covariance)
         return LogRank(test.chi_square, test.degrees_of_freedom, test.p_value, labels, observed, expected, covariance)
 

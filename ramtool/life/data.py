@@ -49,9 +49,9 @@ class LifeData:
     def of(cls, failures: ArrayLike = (), suspensions: ArrayLike = ()) -> "LifeData":
         """Exact failure times, and the ages of units that had not failed."""
         failed, working = _numbers(failures, "failures"), _numbers(suspensions, "suspensions")
-        status = np.full(len(failed) + len(working), SUSPENSION, np.int8)
-        status[: len(failed)] = FAILURE
-        return cls.from_columns(np.concatenate((failed, working)), status)
+        data = cls.from_columns(np.concatenate((failed, working)))
+        data.status[len(failed) :] = SUSPENSION
+        return data
 
     @classmethod
     def from_columns(
@@ -62,7 +62,7 @@ class LifeData:
         time_upper: ArrayLike | None = None,
         entry: ArrayLike | None = None,
     ) -> "LifeData":
-        """`status` holds the words of `STATUS_NAMES`, or an int8 array of their codes; without it all are failures."""
+        """`status` holds the words failure, suspension, left or interval; without it all are failures."""
         times = _numbers(time, "time")
         size = len(times)
         data = cls(
@@ -161,19 +161,13 @@ def _status_codes(status: ArrayLike, size: int) -> NDArray[np.int8]:
     given = np.asarray(status)
     if given.shape != (size,):
         raise InputError("status must be a flat list with one value for each life.")
-    if given.dtype == np.int8:
-        codes = given.copy()
-    elif given.dtype.kind in "biuf" and size:
+    if given.dtype.kind in "biuf" and size:
         # Programs disagree on whether 1 means failed or censored.
         raise InputError(f"status must say what it means: use the words {', '.join(STATUS_NAMES)}, not numbers.")
-    else:
-        codes = np.full(size, -1, np.int8)
-        for code, name in enumerate(STATUS_NAMES):
-            codes[given.astype(str) == name] = code
-    _refuse(
-        (codes < 0) | (codes > INTERVAL),
-        lambda row: f"the status '{given[row]}' is not one of {', '.join(STATUS_NAMES)}",
-    )
+    words, codes = given.astype(str), np.full(size, -1, np.int8)
+    for code, name in enumerate(STATUS_NAMES):
+        codes[words == name] = code
+    _refuse(codes < 0, lambda row: f"the status '{words[row]}' is not one of {', '.join(STATUS_NAMES)}")
     return codes
 
 

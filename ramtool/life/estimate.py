@@ -72,7 +72,7 @@ class Fit:
         found = list(self.notes)
         if 0 < self.failures < FEW_FAILURES:
             lead = "Only one failure" if self.failures == 1 else f"Only {self.failures} failures"
-            found.append(f"{lead}: the estimate is very uncertain, so read the bounds.")
+            found.append(f"{lead}: the fit is very uncertain, and Fisher bounds are too narrow.")
         if self.model == "normal" and (negative := self.distribution.failure_probability(0.0)) > 0.01:
             found.append(f"The normal model gives {negative:.0%} of units a negative life: do not plan with it.")
         return tuple(found)

@@ -21,6 +21,7 @@ NARROW_SHAPE_RATIO = 2.0
 MOST_NEGATIVE_LIVES = 0.01
 # Rows that are fitted together; more would fall out of the processor's cache.
 _BATCH_ROWS = 30_000
+_MANY_SAMPLES, _FEW_ROWS = 25, 100
 
 
 def fit(data: LifeData, model: str = "weibull", *, shape: float | None = None) -> Fit:
@@ -43,7 +44,7 @@ def fit_many(
     for index, data in enumerate(samples):
         if cause := obstacle(data, law, spread):
             results[index] = NoEstimate(cause)
-        elif model == "weibull" and shape is None and (maximum := _plain_weibull(data)):
+        elif model == "weibull" and shape is None and (maximum := _plain_weibull(data, len(samples))):
             results[index] = fit_at(maximum, data, model, shape)
         else:
             if rows > _BATCH_ROWS:
@@ -172,8 +173,11 @@ def obstacle(data: LifeData, law: LocationScale, spread: float | None = None) ->
     return ""
 
 
-def _plain_weibull(data: LifeData) -> Maximum | None:
-    return None if data.has_intervals or data.has_late_entry else maximise_plain_weibull(data)
+def _plain_weibull(data: LifeData, samples: int) -> Maximum | None:
+    """The short cut, where it applies. Many small samples are quicker still in one batch."""
+    if (samples >= _MANY_SAMPLES and len(data) <= _FEW_ROWS) or data.has_intervals or data.has_late_entry:
+        return None
+    return maximise_plain_weibull(data)
 
 
 def checked_shape(model: str, shape: float) -> float:

@@ -189,7 +189,7 @@ class _Search:
         edges = np.unique(np.concatenate((failed[:20], np.quantile(failed, shares), np.quantile(data.time, shares))))
         _, cell = np.unique(2 * np.searchsorted(edges, data.time) + data.status, return_inverse=True)
         count = np.bincount(cell, data.count)
-        status = (np.bincount(cell, data.status) > 0).astype(np.int8)
+        status = np.where(np.bincount(cell, data.status) > 0, "suspension", "failure")
         return LifeData.from_columns(np.bincount(cell, data.count * data.time) / count, status, count)
 
 

@@ -16,6 +16,10 @@ from ramtool.life.data import FAILURE, SUSPENSION, Floats, LifeData
 from ramtool.life.laws import LocationScale
 from ramtool.life.standard import Derivatives, Standard
 
+_FEW_ROWS = 300
+# In units of z.
+_BIN_WIDTH, _FAR_TAIL = 0.04, 12.0
+
 
 class Surface(NamedTuple):
     """The log-likelihood and its derivatives, at each of several lines."""
@@ -54,12 +58,14 @@ class _Rows:
         upper = None if self.x_upper is None else self.x_upper[rows]
         return _Rows(self.x[rows], self.weight[rows], (np.cumsum(keep) - 1)[self.owner[rows]], upper)
 
-    def condensed(self, bins: int) -> "_Rows":
+    def condensed(self, offset: Floats, slope: Floats) -> "_Rows":
         """Two points to a narrow bin, with the bin's weight, mean and variance."""
-        if len(self.x) <= 2 * bins or self.x_upper is not None:
+        if len(self.x) <= _FEW_ROWS or self.x_upper is not None:
             return self
         weight = np.abs(self.weight)
-        index = ((self.x - self.x.min()) * (bins / (np.ptp(self.x) or 1.0))).astype(np.intp)
+        # Bins widen in the far tails, where the terms are nearly straight or nearly 0.
+        place = np.arcsinh((slope * self.x - offset) / _FAR_TAIL) * (_FAR_TAIL / _BIN_WIDTH)
+        index = (place - place.min()).astype(np.intp)
         total = np.bincount(index, weight)
         mean = np.bincount(index, weight * self.x) / total
         deviation = np.sqrt(np.bincount(index, weight * (self.x - mean[index]) ** 2) / total)
@@ -120,7 +126,7 @@ class Likelihood:
             rows["between"] = pick(inspected & ~from_new, axis(lower), upper=point)
         if data.has_late_entry:
             rows["entered"] = pick((data.entry > 0) & informative, axis(data.entry), sign=-1.0)
-        exact_failures = np.bincount(owner, data.count * exact)
+        exact_failures = np.add.reduceat(data.count * exact, starts)
         constant = -exact_failures * np.log(width)
         if law.logarithmic:
             constant -= np.bincount(owner, data.count * exact * point)
@@ -133,9 +139,10 @@ class Likelihood:
         centre, width, exact_failures, constant = (values[keep] for values in per_sample)
         return Likelihood(self.standard, centre, width, exact_failures, constant, rows)
 
-    def condensed(self, bins: int = 400) -> "Likelihood":
-        """Nearly the same surface from at most a few thousand rows of one sample, for tracing its contour."""
-        return dataclasses.replace(self, rows={kind: some.condensed(bins) for kind, some in self.rows.items()})
+    def condensed(self, offset: Floats, slope: Floats) -> "Likelihood":
+        """Nearly the same surface around this line from a few hundred rows of one sample, for tracing its contour."""
+        rows = {kind: some.condensed(offset, slope) for kind, some in self.rows.items()}
+        return dataclasses.replace(self, rows=rows)
 
     def line_of(self, location: float, spread: float) -> tuple[Floats, Floats]:
         """The offset and slope of a model of one sample."""

@@ -46,7 +46,8 @@ def combine_modes(data: LifeData, by_mode: Mapping[str, Fit | NoEstimate]) -> Fi
     """
     if len(by_mode) < 2:
         raise NoEstimate("A fit per mode needs failures of at least two modes.")
-    parameters, covariance = {}, np.zeros((2 * len(by_mode), 2 * len(by_mode)))
+    parameters: dict[str, float] = {}
+    covariance = np.zeros((2 * len(by_mode), 2 * len(by_mode)))
     for index, (mode, one) in enumerate(by_mode.items()):
         if isinstance(one, NoEstimate):
             raise NoEstimate(f"Mode {mode} has no fit. {one}")

@@ -68,6 +68,21 @@ def staircase(data: LifeData) -> Staircase:
     return Staircase(risk.times, risk.times, 1 - np.cumprod(np.maximum(1 - risk.failures / risk.at_risk, 0.0)))
 
 
+def binned_rates(data: LifeData, *, hazard: bool) -> tuple[Floats, Floats]:
+    """The edges of bins of age, and the mean density or hazard of the nonparametric estimate in each."""
+    steps = staircase(data)
+    bins = int(np.clip(np.sqrt(data.failures), 3, 20))
+    edges = np.unique(np.append(0.0, steps.time)) if data.has_intervals else np.empty(0)
+    if not 1 < len(edges) <= 2 * bins:
+        edges = np.linspace(0, data.oldest, bins + 1)
+    failed = np.append(0.0, steps.probability)[np.searchsorted(steps.time, edges, "right")]
+    failed[0] = 0.0
+    with np.errstate(all="ignore"):
+        rates = np.diff(-np.log1p(-failed) if hazard else failed) / np.diff(edges)
+    # Once every unit has failed there is no hazard to estimate.
+    return edges, np.where(np.isfinite(rates) & (failed[1:] < 1 - 1e-6 if hazard else True), rates, np.nan)
+
+
 def _units_to_plot(failures: int, most: int | None) -> Floats:
     if most is not None and failures > most:
         tail = np.unique(np.round(np.geomspace(1, failures, most // 4)))
@@ -104,7 +119,9 @@ def _self_consistent(data: LifeData) -> Staircase:
     ends, steps = ends[first], len(first)
 
     def beyond(marks: NDArray[np.intp], weights: Floats) -> Floats:
-        return np.cumsum(np.bincount(np.searchsorted(ends, marks, "right"), weights, steps + 1)[::-1])[::-1][1:]
+        return np.cumsum(np.bincount(np.searchsorted(ends, marks, "right"), weights, steps + 1)[::-1], dtype=float)[
+            -2::-1
+        ]
 
     bystanders = beyond(opens[~failed] - 1, data.count[~failed]) - beyond(enters[late], data.count[late])
     begin, end = np.searchsorted(ends, opens[failed]), np.searchsorted(ends, closes[failed], "right")

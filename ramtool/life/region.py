@@ -27,15 +27,17 @@ class Region:
         self, data: LifeData, law: LocationScale, location: float, spread: float, level: float, fixed_spread: bool
     ) -> None:
         """`location` and `spread` must be those of the maximum."""
-        self._likelihood = Likelihood.of([data], law).condensed()
-        self._offset, self._slope = self._likelihood.line_of(location, spread)
+        whole = Likelihood.of([data], law)
+        self._offset, self._slope = whole.line_of(location, spread)
+        self._likelihood = whole.condensed(self._offset, self._slope)
         self._peak = self._likelihood.at(self._offset, self._slope)
         self._reach = normal_score(level)
-        self._fixed = fixed_spread
         # A spread this many times the estimate counts as no limit. Late entry loses its digits sooner.
         self._farthest = math.log(1e3 if data.has_late_entry else 1e7)
         self._flattest, self._steepest = (0.0, 0.0) if fixed_spread else self._slope_limits()
-        half = np.array([math.pi / 2]) if fixed_spread else np.linspace(1e-9, math.pi, _FIRST_POINTS)
+        # With a fixed spread the region is the segment between these, and a density can peak anywhere on it.
+        self._ends = self._slice_ends(np.array([-1.0, 1.0])) if fixed_spread else None
+        half = np.linspace(1e-9, math.pi, _FIRST_POINTS)
         self._angles = np.concatenate((-half[::-1], half))
         self._edge = self._edge_at(self._angles)
 
@@ -62,8 +64,6 @@ class Region:
 
     def _angles_to_try(self, values: Floats, tolerance: float) -> Floats:
         """Halfway to both neighbours of each extreme that still differs from them."""
-        if self._fixed:
-            return np.empty(0)
         columns = np.tile(np.arange(values.shape[1]), 2)
         best = np.concatenate((values.argmin(axis=0), values.argmax(axis=0)))
         before, after = np.maximum(best - 1, 0), np.minimum(best + 1, len(values) - 1)
@@ -102,6 +102,11 @@ class Region:
         return offset, surface
 
     def _edge_at(self, angles: Floats) -> Floats:
+        if self._ends is None:
+            return self._slice_ends(angles)
+        return np.array([np.interp(angles, (-math.pi, math.pi), ends) for ends in self._ends])
+
+    def _slice_ends(self, angles: Floats) -> Floats:
         """Locations and spreads. The cosine of an angle sets the slope, and its sign picks the side of the ridge."""
         middle, half = (self._steepest + self._flattest) / 2, (self._steepest - self._flattest) / 2
         slope, side = self._slope * np.exp(middle + half * np.cos(angles)), np.sign(angles)

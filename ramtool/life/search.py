@@ -70,7 +70,7 @@ def settle(objective: Objective, point: Floats, limits: Floats) -> Peak | None:
         step = np.linalg.solve(information, gradient)
         point = point + step / max(1.0, 2 * np.abs(step).max())
         if np.abs(step).max() < 1e-6:
-            return Peak(point, float(objective(point[None, :])[0]), np.linalg.inv(information))
+            return Peak(point, float(objective(point[None, :])[0]), np.linalg.inv(information).astype(float))
     return None
 
 

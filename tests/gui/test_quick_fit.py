@@ -199,3 +199,13 @@ def test_titan_gives_its_fits_per_batch(ui, reference_data):
     assert [group.name for group in page.groups.rows] == ["All lives", "new", "old"]
     for group in page.groups.rows[1:]:
         assert group.weibull.loglik == pytest.approx(batches[group.name]["weibull"]["loglik"], abs=1e-6)
+
+
+def test_excluding_every_life_leaves_a_message(ui):
+    page = paste(ui, "10\t20\t35")
+    assert page.panel.lives.data.failures == 3
+    page.lives.selectAll()
+    page.lives.setFocus()
+    next(action for action in page.lives.actions() if "Exclude" in action.text()).trigger()
+    ui.settle()
+    assert page.headline.text() == "0 failures, 0 suspensions, 3 rows excluded. No model can be fitted."

@@ -81,10 +81,23 @@ def test_a_region_that_is_open_gives_an_infinite_bound():
     assert (bounds.parameters()["shape"].low, bounds.parameters()["scale"].high) == (0, np.inf)
 
 
-def test_condensing_a_long_list_does_not_move_the_bounds(monkeypatch):
-    data = simulated("late", 1, size=3000)
+def test_a_density_can_peak_inside_the_bounds_of_a_one_parameter_model():
+    data = LifeData.of([20, 50, 80])
+    assert Bounds(fit(data, "exponential"), "likelihood_ratio", data).density(60.0).high == pytest.approx(1 / 60 / np.e)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        simulated("late", 1, size=3000),
+        LifeData.of(np.linspace(990, 1005, 8), np.linspace(1, 1000, 3000)),
+        LifeData.of([40, 300], np.linspace(1, 1000, 3000)),
+    ],
+    ids=["late entry", "steep", "two failures"],
+)
+def test_condensing_a_long_list_does_not_move_the_bounds(data, monkeypatch):
     condensed = Bounds(fit(data), "likelihood_ratio", data).b_life(0.1)
-    monkeypatch.setattr(Likelihood, "condensed", lambda self: self)
+    monkeypatch.setattr(Likelihood, "condensed", lambda self, *line: self)
     whole = Bounds(fit(data), "likelihood_ratio", data).b_life(0.1)
     assert (condensed.low, condensed.high) == pytest.approx((whole.low, whole.high), rel=1e-5)
 

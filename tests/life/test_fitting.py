@@ -115,7 +115,7 @@ def test_a_bad_row_is_named(columns, cause):
 
 
 def test_ones_and_zeros_are_not_taken_for_a_status():
-    for dtype in (int, bool, float):
+    for dtype in (int, bool, float, np.int8):
         with pytest.raises(InputError, match="words"):
             LifeData.from_columns([5, 6], np.array([1, 0], dtype))
 

@@ -31,6 +31,11 @@ def chance(probability: float) -> str:
     return f"{number(100 * probability)}%"
 
 
+def _rate(value: float) -> str:
+    """Small rates are written out, so that one axis does not mix 0.0001 with 5e-05."""
+    return f"{value:.12f}".rstrip("0") if 1e-8 <= value < 1e-4 else number(value, 6)
+
+
 class ProbabilityAxis(NumberAxis):
     """Without a `paper` it is an ordinary axis."""
 
@@ -40,7 +45,7 @@ class ProbabilityAxis(NumberAxis):
 
     def set_paper(self, paper: Paper | None, *, percent: bool = False) -> None:
         self.paper = paper
-        self.text = (lambda value: f"{number(100 * value, 6)}%") if percent else (lambda value: number(value, 6))
+        self.text = (lambda value: f"{number(100 * value, 6)}%") if percent else _rate
         self.picture = None
         self.update()
 

@@ -26,6 +26,9 @@ _METHODS = {"mle": "Max. likelihood", "rrx": "Rank regr. on X", "rry": "Rank reg
 _KINDS = {"fisher": "Fisher bounds", "likelihood_ratio": "Likelihood ratio"}
 _LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)}
 _OVERLAYS = {"points": "Points", **ESTIMATORS, "none": "Fit only"}
+_WHY_FIXED = (
+    "This fit rests on more than the lives on show (unknown sockets, or a shared shape), so it is not refitted."
+)
 
 
 class FitPanel(QWidget):
@@ -71,7 +74,7 @@ class FitPanel(QWidget):
         self.level = choice("Confidence level", {}, self._show_model)
         set_choices(self.level, _LEVELS, 0.95)
         self.overlay = choice("Empirical estimate", _OVERLAYS, self._draw)
-        for box in (self.method, self.kind, self.level, self.overlay):
+        for box in (self.level, self.overlay):
             box.setToolTip(box.accessibleName())
         self.views = QTabBar(expanding=False, drawBase=False)
         self.views.setAccessibleName("Plot")
@@ -93,7 +96,8 @@ class FitPanel(QWidget):
         self.more = button("More models", self._fit_further, tip=tip)
         self.shape_given = QCheckBox("Given shape")
         self.shape_given.setToolTip("Hold the Weibull shape at a value from experience: for few failures, or none")
-        self.shape = QDoubleSpinBox(minimum=0.05, maximum=50, singleStep=0.1, value=2, keyboardTracking=False)
+        self.shape = QDoubleSpinBox(minimum=0.05, maximum=50, singleStep=0.1, value=2)
+        self.shape.setKeyboardTracking(False)
         self.shape.setAccessibleName("Given Weibull shape")
         self.shape_given.clicked.connect(lambda _: self._shape_changed())
         self.shape.valueChanged.connect(lambda _: self._shape_changed())
@@ -101,7 +105,7 @@ class FitPanel(QWidget):
         self.use = button("Use for planning", self._choose_for_planning, tip=tip)
         self.use.setVisible(self._planning)
         actions = row(self.more, self.shape_given, self.shape, None, self.use)
-        panes = {"Models": self.models, "Estimates": self.estimates, "Calculator": self.calculator}
+        panes: dict[str, QWidget] = {"Models": self.models, "Estimates": self.estimates, "Calculator": self.calculator}
         self.details = tabs("Details of the fit", panes)
         self.details.currentChanged.connect(lambda _: self._fill_details())
         return column(self.details, actions, grow=self.details)
@@ -236,10 +240,12 @@ class FitPanel(QWidget):
             self.calculator.show_fit(lives, self.bounds)
 
     def _update_controls(self, remark: str = "") -> None:
-        lives, fit = self.lives, self.bounds and self.bounds.fit
+        lives, fit = self.lives, self.bounds.fit if self.bounds else None
         self._controls.setEnabled(lives is not None)
         for widget in (self.method, self.kind, self.shape_given):
             widget.setEnabled(self._own_fits)
+        self.method.setToolTip("Method of fitting" if self._own_fits else _WHY_FIXED)
+        self.kind.setToolTip("Kind of bounds" if self._own_fits else _WHY_FIXED)
         self.shape.setEnabled(self._own_fits and self.shape_given.isChecked())
         has_failures = lives is not None and lives.data.failures > 0
         by_likelihood = self._own_fits and self.method.currentData() == "mle"

@@ -19,7 +19,7 @@ from ramtool.life.distribution import Distribution
 from ramtool.life.empirical import Empirical
 from ramtool.life.modes import mode_names
 from ramtool.life.paper import Paper, paper_for
-from ramtool.life.points import plotting_points, staircase
+from ramtool.life.points import binned_rates, plotting_points, staircase
 
 PAPER = "paper"
 # The other keys are the names of the curves in `Distribution` and `Bounds`.
@@ -131,7 +131,8 @@ class FitPlot(Plot):
             else np.linspace(0, 1.08, 120) * last
         )
         ends = [one.failure_probability([first + paper.threshold, last]) for one in fitted]
-        shares = np.concatenate([[0.1], *(one.probability for one in points)])
+        shares = np.concatenate([[], *(one.probability for one in points)])
+        shares = shares if len(shares) else np.array([0.02, 0.5])
         low, high = shares.min(), shares.max()
         shares = np.concatenate([shares, *(np.clip(pair, low / 3, max(1 - (1 - high) / 3, 0.9)) for pair in ends)])
         bottom, top = paper.height([shares.min() / 1.6, min(1 - (1 - shares.max()) / 1.6, shares.max() * 1.6)])
@@ -142,10 +143,13 @@ class FitPlot(Plot):
     def _curve_limits(self, fitted: Sequence[Distribution], ages: Floats) -> tuple[float, float]:
         # A falling hazard is infinite at age 0, which must not flatten the rest of the curve.
         highest = max(float(np.nanmax(self._curve(one, ages[8:]))) for one in fitted)
+        samples = [one.data for one in self._series if one.data.failures]
         if self._view in _RATES:
-            return 0.0, 1.45 * highest if 0 < highest < np.inf else 1.0
+            observed = [binned_rates(data, hazard=self._view == "hazard")[1] for data in samples]
+            top = np.clip(1.05 * np.nanmax(np.concatenate([[0.0], *observed])), 1.4 * highest, 3 * highest)
+            return 0.0, float(top) if 0 < top < np.inf else 1.0
         failed = [float(one.failure_probability(ages[-1])) for one in fitted]
-        failed += [float(staircase(one.data).probability[-1]) for one in self._series if one.data.failures]
+        failed += [float(staircase(data).probability[-1]) for data in samples]
         reach = min(1.0, 1.6 * max(failed)) or 1.0
         return (1 - reach, 1 + 0.02 * reach) if self._view == "reliability" else (-0.02 * reach, reach)
 
@@ -185,39 +189,34 @@ class FitPlot(Plot):
             self._draw_rates(series, colour)
             return
         if series.empirical is not None:
-            self._draw_steps(series.empirical, colour if series.name else theme.ORANGE)
+            self._draw_steps(series.empirical, series.data.oldest, colour if series.name else theme.ORANGE)
         points = plotting_points(series.data, _MOST_POINTS // len(self._series))
         name = count(series.data.failures, "failure")
         name = f"{series.name}: {name}" if series.name else f"{name} ({points.rule[0].lower() + points.rule[1:]})"
         shares = 1 - points.probability if self._view == "reliability" else points.probability
-        size = 7 if len(shares) < 80 else 4
+        size = 7 if len(shares) < 40 else 5 if len(shares) < 150 else 4
         self._add_points(
             self._x(points.time), self._y(shares), series.rows[points.row], colour, name, _SYMBOLS[index], size
         )
 
-    def _draw_steps(self, estimate: Empirical, colour: str) -> None:
+    def _draw_steps(self, estimate: Empirical, oldest: float, colour: str) -> None:
         keep = _spread_out(len(estimate.time), _MOST_STEPS)
-        x = self._x(estimate.time[keep])
+        x = self._x(np.concatenate(([0.0], estimate.time[keep], [oldest])))
+        drawn = self._has_place(x)
         for index, values in enumerate((estimate.reliability, estimate.low, estimate.high)):
             if np.isfinite(values).any():
-                y = self._y(values[keep] if self._view == "reliability" else 1 - values[keep])
+                surviving = np.concatenate(([1.0], values[keep], values[-1:]))
+                y = self._y(surviving if self._view == "reliability" else 1 - surviving)
                 name = f"{estimate.label} bounds" if index else estimate.label
-                self.line(x[x > 0], y[x > 0], colour, name, width=1, dashed=index > 0, steps=True)
+                self.line(x[drawn], y[drawn], colour, name, width=1 if index else 1.5, dashed=index > 0, steps=True)
 
     def _draw_rates(self, series: Series, colour: str) -> None:
-        """The nonparametric estimate, averaged over bins of age."""
-        steps = staircase(series.data)
-        bins = int(np.clip(np.sqrt(series.data.failures), 3, 20))
-        edges = np.unique(np.append(0.0, steps.time)) if series.data.has_intervals else np.empty(0)
-        if not 1 < len(edges) <= 2 * bins:
-            edges = np.linspace(0, series.data.oldest, bins + 1)
-        failed = np.append(0.0, steps.probability)[np.searchsorted(steps.time, edges, "right")]
-        failed[0] = 0.0
-        with np.errstate(all="ignore"):
-            rates = np.diff(failed if self._view == "density" else -np.log1p(-failed)) / np.diff(edges)
-        rates = np.where(np.isfinite(rates), rates, np.nan)
+        edges, rates = binned_rates(series.data, hazard=self._view == "hazard")
         y = self._y(np.append(rates, rates[-1]))
         self.line(edges, y, colour, "" if series.name else "Observed, by bins of age", width=1, steps=True)
+
+    def _has_place(self, x: Floats) -> NDArray[np.bool_]:
+        return x > 0 if self._paper and self._paper.logarithmic_time else np.isfinite(x)
 
     def _draw_suspensions(self, series: Series) -> None:
         data = series.data
@@ -229,7 +228,7 @@ class FitPlot(Plot):
             self._add_points(self._x(data.time[rows]), floor, series.rows[rows], theme.GREY, name, "t1", 6)
 
     def _add_points(self, x: Floats, y: Floats, rows: Any, colour: str, name: str, symbol: str, size: int) -> None:
-        drawn = x > 0 if self._paper and self._paper.logarithmic_time else np.isfinite(x)
+        drawn = self._has_place(x)
         self.points(x[drawn], y[drawn], colour, name, symbol=symbol, size=size)
         self.targets = np.vstack((self.targets, np.column_stack((x, y, rows))[drawn]))
 

@@ -31,7 +31,8 @@ class Columns(QScrollArea):
     wording_changed = Signal()
 
     def __init__(self) -> None:
-        super().__init__(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
         self._sheet: Sheet | None = None
         self._mapping = LifeMapping()
         self.boxes = {
@@ -97,8 +98,8 @@ class Columns(QScrollArea):
             self._statuses.addRow(label(f"Status “{text[:24]}” ({count(rows[text], 'row')})"), box)
 
     def _choose(self, role: str) -> None:
-        changes = {role: self.boxes[role].currentData()} | ({"statuses": {}} if role == "status" else {})
-        self.mapping_changed.emit(dataclasses.replace(self._mapping, **changes))
+        mapping = dataclasses.replace(self._mapping, **{role: self.boxes[role].currentData()})
+        self.mapping_changed.emit(dataclasses.replace(mapping, statuses={}) if role == "status" else mapping)
 
     def _mean(self, text: str, meaning: str) -> None:
         assert self._sheet is not None

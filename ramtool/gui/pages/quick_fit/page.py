@@ -44,7 +44,7 @@ class QuickFitPage(Page):
     needs_project = False
 
     def build(self) -> QWidget:
-        self.undo_stack = QUndoStack(self, undoLimit=100)
+        self.undo_stack: QUndoStack = QUndoStack(self, undoLimit=100)
         self.state = State()
         self._shown: State | None = None
         self._group: GroupFit | None = None
@@ -99,6 +99,11 @@ class QuickFitPage(Page):
     def open(self) -> None:
         if path := dialogs.open_file(self, "Open a list of times", FILE_FILTER):
             self.open_path(path)
+
+    def take_files(self, paths: list[Path]) -> None:
+        if len(paths) != 1:
+            raise InputError("Quick fit takes one file at a time.")
+        self.open_path(paths[0])
 
     def open_path(self, path: Path, options: ReadOptions = AUTOMATIC) -> None:
         def take(sheets: list[Sheet] | Ambiguous) -> None:
@@ -231,8 +236,7 @@ class QuickFitPage(Page):
         else:
             verdict = "No model can be fitted."
         notices = [*table.notices, *(self.panel.bounds.fit.warnings if self.panel.bounds else ())]
-        if self.state.excluded:
-            lines = table.lines[sorted(self.state.excluded)]
+        if len(lines := np.delete(table.lines, self._fits[0].rows)):
             notices.insert(0, f"Excluded: {name_lines(lines)}.")
             counts += f", {count(len(lines), 'row')} excluded"
         if len(group.rows) > _MOST_ROWS_LISTED:
@@ -264,8 +268,8 @@ class QuickFitPage(Page):
         self.lives.choose(self._row_of_sheet(row_of_panel).__eq__)
 
     def _mark(self, row: int | None) -> None:
-        places = np.flatnonzero(self._group.rows == row) if self._group else ()
-        self.panel.mark(int(places[0]) if len(places) else None)
+        places = np.flatnonzero(self._group.rows == row).tolist() if self._group else []
+        self.panel.mark(places[0] if places else None)
 
     def _take_text(self, text: str, name: str) -> None:
         self._start(f"fit {name.lower()}", Source.of([read_text(text, name=name)], text=text))

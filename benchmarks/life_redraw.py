@@ -1,0 +1,59 @@
+"""How long the fit panel takes to refit and paint new lives, against the limit of 200 ms.
+
+Run `python benchmarks/life_redraw.py`.
+"""
+
+import itertools
+import os
+import tempfile
+import time
+
+import numpy as np
+from PySide6.QtWidgets import QApplication, QWidget
+
+from ramtool.cli.output import print_table
+from ramtool.gui import theme
+from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.panel import FitPanel
+from ramtool.gui.fit.plot import VIEWS
+from ramtool.gui.session import Session
+from ramtool.life.bounds import BOUND_KINDS
+from ramtool.life.data import LifeData
+
+
+def redraw_milliseconds(panel: FitPanel, size: int, rng: np.random.Generator) -> float:
+    lives, ends = 1000 * rng.weibull(rng.uniform(0.8, 3), size), rng.uniform(0, 2500, size)
+    data = LifeData.of(lives[lives <= ends], ends[lives > ends])
+    start = time.perf_counter()
+    panel.show_lives(Lives(data, "Simulated part"))
+    QApplication.processEvents()
+    return 1000 * (time.perf_counter() - start)
+
+
+def main() -> None:
+    application = QApplication([])
+    theme.apply("light")
+    owner = QWidget()
+    panel = FitPanel(Session(owner), planning=True)
+    panel.resize(560, 620)
+    panel.show()
+    application.processEvents()
+    rng = np.random.default_rng(1)
+    print(f"First redraw, with its imports: {redraw_milliseconds(panel, 50, rng):.0f} ms\n")
+    rows = []
+    for size, (index, kind) in itertools.product((50, 1_000, 30_000), enumerate(BOUND_KINDS.values())):
+        panel.kind.setCurrentIndex(index)
+        times = []
+        for view, tab in itertools.product(range(len(VIEWS)), range(panel.details.count())):
+            panel.views.setCurrentIndex(view)
+            panel.details.setCurrentIndex(tab)
+            application.processEvents()
+            times.append(redraw_milliseconds(panel, size, rng))
+        rows.append([f"{size:,}", kind, round(np.median(times)), round(max(times))])
+    print_table(["Lives", "Bounds", "Median (ms)", "Slowest (ms)"], rows)
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    with tempfile.TemporaryDirectory() as os.environ["RAMTOOL_HOME"]:
+        main()
