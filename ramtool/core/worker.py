@@ -7,6 +7,7 @@ cannot nest. The pickles only pass between a process and its own child; none is 
 import contextlib
 import os
 import pickle
+import pkgutil
 import queue
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, Generic, TypeVar
 
@@ -24,6 +26,16 @@ T = TypeVar("T")
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from ramtool.core.worker import serve; serve()"
 _REPORT_EVERY = 0.05
+
+
+@dataclass(frozen=True)
+class Named:
+    """A function given as "module:name", so that only the worker pays for importing it."""
+
+    name: str
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return pkgutil.resolve_name(self.name)(*args, **kwargs)
 
 
 class Worker(Generic[T]):

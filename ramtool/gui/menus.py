@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu
 
 from ramtool import __version__
 from ramtool.core.paths import bundled
+from ramtool.core.worker import Named
 from ramtool.gui import dialogs, theme
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.preferences import preferences
@@ -53,11 +54,13 @@ class Menus:
         self._add(menu, "save_copy", "Save a &copy…", projects.save_copy, "Ctrl+Shift+S")
         menu.addSeparator()
         for name, text, shortcut in (
-            ("report", "Re&port…", "Ctrl+P"),
+            ("report", "Re&port on the line…", "Ctrl+P"),
+            ("fleet_report", "Report on &all lines…", ""),
             ("workbook", "&Workbook of results…", ""),
             ("intervals", "Revised &intervals as CSV…", ""),
             ("calendar", "Stops as a ca&lendar…", ""),
-            ("work_lists", "Wor&k lists…", ""),
+            ("bucket_lists", "Work lists by &bucket…", ""),
+            ("stop_lists", "Work lists by s&top…", ""),
         ):
             self._add(menu, name, text, self._late(f"deliverables:save_{name}"), shortcut)
         menu.addSeparator()
@@ -146,9 +149,7 @@ class Menus:
         return lambda: getattr(self._window.show_page(page), method)(*args)
 
     def _review_fleet(self) -> None:
-        from ramtool.study.review import review_fleet
-
-        self._session.run("Analysing and reviewing", review_fleet, self._session.project)
+        self._session.run("Analysing and reviewing", Named("ramtool.study.review:review_fleet"), self._session.project)
 
     def _take_step(self, *, redo: bool) -> None:
         from ramtool.study.file_steps import undo_or_redo

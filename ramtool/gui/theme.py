@@ -1,4 +1,4 @@
-"""Light and dark colours. The series are Okabe and Ito's colour-blind-safe set, which reads on both."""
+"""The window's light and dark colours."""
 
 from dataclasses import asdict, dataclass
 from string import Template
@@ -7,18 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from ramtool.core.colours import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, YELLOW
 from ramtool.core.paths import bundled
 
-BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, GREY = SERIES = (
-    "#1a7fc1",
-    "#e69f00",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#d55e00",
-    "#c9b820",
-    "#8a9099",
-)
+__all__ = ["BLUE", "GREEN", "GREY", "ORANGE", "PINK", "RED", "SERIES", "SKY", "YELLOW"]
 
 
 @dataclass(frozen=True)

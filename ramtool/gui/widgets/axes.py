@@ -29,7 +29,7 @@ class NumberAxis(pg.AxisItem):
         super().__init__(orientation)
         self.text: Callable[[float], str] = lambda value: formatting.number(value, 6)
         self.enableAutoSIPrefix(False)
-        self.setStyle(maxTickLevel=1, maxTextLevel=1)
+        self.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=12)
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float | None) -> list[str]:
         if self.logMode:

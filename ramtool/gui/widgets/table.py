@@ -315,7 +315,7 @@ class Table(TableView, Generic[R]):
         for field in self._fields:
             cells = max((advance(field.shown(row)) for row in sample), default=0)
             title = max(map(advance, field.title.split("\n")))
-            self._widths.append(max(title, min(cells, _WIDEST), 16) + 16)
+            self._widths.append(max(title, min(cells, _WIDEST), 16) + 17)
         self._share_width()
 
     def _share_width(self) -> None:

@@ -1,0 +1,34 @@
+"""`ramtool report`: the report, the workbook, the revised intervals, the calendar of stops or the work lists."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from ramtool.cli.output import ConsoleProgress, print_json
+from ramtool.report.writing import write_report, write_work_lists
+from ramtool.study.project import Project
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("project", type=Path, metavar="PROJECT")
+    parser.add_argument("--line", metavar="L", help="default: all lines, with the plans that are up to date")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help=".pdf or .html: the report; .xlsx: the workbook; .csv: the intervals; .ics: the stops",
+    )
+    parser.add_argument("--work-lists", choices=("schedule", "stops"), help="write that plan's work lists instead")
+    parser.add_argument("--time-limit", type=float, metavar="S", help="for each plan that has to be made first")
+
+
+def run(args: argparse.Namespace) -> None:
+    write = partial(write_work_lists, plan=args.work_lists) if args.work_lists else partial(write_report)
+    with Project.open(args.project) as project:
+        write(project, args.output, args.line, time_limit=args.time_limit, progress=ConsoleProgress())
+    if args.json:
+        print_json({"file": str(args.output)})
+    else:
+        print(f"Wrote {args.output}")

@@ -1,0 +1,86 @@
+"""What a report on a line is made from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from ramtool.core.errors import InfeasibleError, InputError
+from ramtool.core.progress import Progress
+from ramtool.study.project import Project, ResultKind
+from ramtool.study.review import Review, current_review
+from ramtool.study.review_decisions import DecidedTask, decided_tasks
+from ramtool.study.schedule.comparison import COMPARISON, Comparison
+from ramtool.study.schedule.draft import Draft, load_draft
+from ramtool.study.schedule.result import SCHEDULE
+from ramtool.study.spares import Spares, forecast_spares
+from ramtool.study.stops.results import STOPS, Grouping
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class LineFacts:
+    """A plan is None where there is none that is up to date: a report never shows a stale one."""
+
+    review: Review
+    # The greatest saving first.
+    tasks: list[DecidedTask]
+    draft: Draft | None = None
+    comparison: Comparison | None = None
+    spares: Spares | None = None
+    grouping: Grouping | None = None
+    # Why a plan could not be made, by the name of its kind of result.
+    failures: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def line(self) -> str:
+        return self.review.line
+
+    @property
+    def saving_per_year(self) -> float:
+        """At the intervals in force, the analyst's decisions included."""
+        return sum(task.saving_per_year for task in self.tasks)
+
+
+def current(project: Project, kind: ResultKind[T], line: str) -> T | None:
+    saved = project.result(kind, line)
+    return saved.value if saved and not saved.stale else None
+
+
+def current_draft(project: Project, line: str, time_limit: float | None, progress: Progress) -> Draft:
+    from ramtool.study.schedule.solving import schedule_line
+
+    schedule = current(project, SCHEDULE, line) or schedule_line(
+        project, line, time_limit=time_limit, progress=progress
+    )
+    progress.check()
+    return load_draft(project, schedule)
+
+
+def current_stops(project: Project, line: str, time_limit: float | None, progress: Progress) -> Grouping:
+    from ramtool.study.stops.grouping import group_line
+
+    grouping = current(project, STOPS, line) or group_line(project, line, time_limit=time_limit, progress=progress)
+    progress.check()
+    return grouping
+
+
+def gather(project: Project, line: str, *, plan: bool, time_limit: float | None, progress: Progress) -> LineFacts:
+    """With `plan`, the plans that are missing or out of date are made, and saved."""
+    review = current_review(project, line, progress=progress.part(0, 0.2))
+    tasks = sorted(decided_tasks(project, review), key=lambda task: -task.saving_per_year)
+    failures: dict[str, str] = {}
+
+    def attempt(kind: ResultKind[Any], fetch: Callable[..., T], share: Progress) -> T | None:
+        if not (tasks and (plan or current(project, kind, line))):
+            return None
+        try:
+            return fetch(project, line, time_limit, share)
+        except (InfeasibleError, InputError) as error:
+            failures[kind.name] = str(error)
+            return None
+
+    draft = attempt(SCHEDULE, current_draft, progress.part(0.2, 0.55))
+    spares = forecast_spares(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
+    grouping = attempt(STOPS, current_stops, progress.part(0.65, 1))
+    return LineFacts(review, tasks, draft, current(project, COMPARISON, line), spares, grouping, failures)

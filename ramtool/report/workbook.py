@@ -1,0 +1,40 @@
+"""A document's tables as a workbook: whole, with real numbers and dates, and one sheet for all lines."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ramtool.core.progress import Progress
+from ramtool.core.spreadsheet import Worksheet, write_workbook
+from ramtool.report.document import Document, Table, Text
+
+
+def write_xlsx(document: Document, path: Path, progress: Progress) -> None:
+    write_workbook(path, _sheets(document, progress))
+
+
+def _sheets(document: Document, progress: Progress) -> Iterator[Worksheet]:
+    tables: dict[str, list[tuple[str, Table[Any]]]] = defaultdict(list)
+    sentences = [(document.title, document.byline)]
+    for section in document.sections:
+        for block in section.blocks:
+            if isinstance(block, Table) and block.in_workbook and block.rows:
+                tables[block.title].append((section.line, block))
+            elif isinstance(block, Text):
+                sentences.append((section.heading, f"{block.heading} {block.words}".strip()))
+    for title, parts in tables.items():
+        progress.check()
+        yield _sheet(title, parts)
+    yield Worksheet("Notes", ("Section", "Note"), sentences)
+
+
+def _sheet(title: str, parts: list[tuple[str, Table[Any]]]) -> Worksheet:
+    """Lines may differ in their columns, as in the months of their plans; a sheet has them all."""
+    formats, records = {"Line": ""} if parts[0][0] else {}, []
+    for line, table in parts:
+        columns = [*table.columns, *([table.remark] if table.remark else [])]
+        formats |= {column.title: column.style.cell_format for column in columns}
+        records += [{"Line": line} | {column.title: column.value(row) for column in columns} for row in table.rows]
+    rows = ([record.get(name) for name in formats] for record in records)
+    return Worksheet(title, list(formats), rows, list(formats.values()))

@@ -1,0 +1,118 @@
+"""Writing a deliverable: its suffix says which."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+
+from ramtool.core.errors import InputError
+from ramtool.core.files import replacing
+from ramtool.core.formatting import count
+from ramtool.core.progress import SILENT, Progress
+from ramtool.report.document import Document, Section
+from ramtool.report.facts import LineFacts, current_draft, current_stops, gather
+from ramtool.report.interval_list import write_intervals
+from ramtool.report.pdf import write_pdf
+from ramtool.report.sections import basis, intervals, plans, summary, work_lists
+from ramtool.report.stop_calendar import calendar_bytes
+from ramtool.report.web_page import write_html
+from ramtool.report.workbook import write_xlsx
+from ramtool.study.analysis import current_analysis
+from ramtool.study.project import Project
+from ramtool.study.review import current_review, pick_line
+from ramtool.study.review_decisions import decided_tasks
+from ramtool.study.review_settings import ReviewDisplay
+
+Writer = Callable[[Document, Path, Progress], None]
+
+_PAGES: dict[str, Writer] = {".pdf": write_pdf, ".html": write_html}
+_DOCUMENTS = _PAGES | {".xlsx": write_xlsx}
+# For each line of a report on several.
+_TASKS_SHOWN = 25
+
+
+def write_report(
+    project: Project,
+    path: str | Path,
+    line: str | None = None,
+    *,
+    time_limit: float | None = None,
+    progress: Progress = SILENT,
+) -> None:
+    """Write the report (.pdf, .html), the workbook (.xlsx), the intervals (.csv) or the stops (.ics).
+
+    For one line, plans that are missing or out of date are made first, each within `time_limit` seconds. A report on
+    all lines shows the plans that are up to date, and makes none.
+    """
+    suffix, fleet = _suffix(path, [*_DOCUMENTS, ".csv", ".ics"]), project.fleet()
+    lines = fleet.lines if line is None and fleet.lines and suffix != ".ics" else [pick_line(fleet, line)]
+    with replacing(path) as draft:
+        if suffix == ".csv":
+            reviews = [current_review(project, name, progress=progress) for name in lines]
+            write_intervals(draft, fleet, [task for review in reviews for task in decided_tasks(project, review)])
+        elif suffix == ".ics":
+            draft.write_bytes(
+                calendar_bytes(project.path.stem, [current_stops(project, lines[0], time_limit, progress)])
+            )
+        else:
+            facts = _gather(project, lines, time_limit, progress.part(0, 0.85))
+            progress.report("setting the pages", 0.85)
+            document = _document(project, "Maintenance review", lines, list(_sections(project, facts)))
+            _DOCUMENTS[suffix](document, draft, progress.part(0.9, 1))
+
+
+def write_work_lists(
+    project: Project,
+    path: str | Path,
+    line: str | None = None,
+    *,
+    plan: str = "schedule",
+    time_limit: float | None = None,
+    progress: Progress = SILENT,
+) -> None:
+    """Write a page to print (.pdf, .html) for each bucket of the "schedule", or for each of the "stops"."""
+    suffix, line = _suffix(path, list(_PAGES)), pick_line(project.fleet(), line)
+    with replacing(path) as draft:
+        if plan == "schedule":
+            sections = list(work_lists.bucket_lists(current_draft(project, line, time_limit, progress.part(0, 0.9))))
+        elif plan == "stops":
+            sections = list(work_lists.stop_lists(current_stops(project, line, time_limit, progress.part(0, 0.9))))
+        else:
+            raise InputError(f"Work lists are of the schedule or of the stops, not of {plan!r}.")
+        if not sections:
+            raise InputError(f"Line {line} has no work within the horizon, so there is no list to write.")
+        _PAGES[suffix](_document(project, "Work lists", [line], sections), draft, progress.part(0.9, 1))
+
+
+def _suffix(path: str | Path, known: Sequence[str]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        raise InputError(f"{path}: the name must end in {', '.join(known[:-1])} or {known[-1]}.")
+    return suffix
+
+
+def _gather(project: Project, lines: Sequence[str], time_limit: float | None, progress: Progress) -> list[LineFacts]:
+    shares = (progress.part(index / len(lines), (index + 1) / len(lines)) for index in range(len(lines)))
+    return [
+        gather(project, line, plan=len(lines) == 1, time_limit=time_limit, progress=share)
+        for line, share in zip(lines, shares, strict=True)
+    ]
+
+
+def _document(project: Project, title: str, lines: Sequence[str], sections: Sequence[Section]) -> Document:
+    scope = f"line {lines[0]}" if len(lines) == 1 else count(len(lines), "line")
+    return Document(f"{title}: {scope}", project.path.stem, date.today(), sections)
+
+
+def _sections(project: Project, lines: Sequence[LineFacts]) -> Iterator[Section]:
+    alone, analysis = len(lines) == 1, current_analysis(project)
+    yield summary.summary(lines)
+    for facts in (facts for facts in lines if facts.tasks):
+        own = (
+            intervals.intervals(facts, None if alone else _TASKS_SHOWN),
+            intervals.review(facts, project.settings(ReviewDisplay).class_width),
+            *plans.plans(facts),
+        )
+        yield from (dataclasses.replace(section, line="" if alone else facts.line) for section in own)
+    yield basis.lives(analysis, project.fleet(), lines)
+    yield basis.basis(project, analysis, lines)
