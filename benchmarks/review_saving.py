@@ -9,6 +9,7 @@ import math
 import os
 import tempfile
 import time
+import timeit
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ import numpy as np
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
 from ramtool.life.distribution import Distribution, law_of
+from ramtool.replacement.age import best_age
 from ramtool.replacement.cost import ReplacementCosts, cost_rate
 from ramtool.replacement.revision import CONFIDENCES
 from ramtool.study.analysis import analyse
@@ -102,6 +104,21 @@ def measure(name: str, path: Path, truth: Truth, pooled: dict[str, Score]) -> tu
     return name, whole.tasks, *map(percent, shares), *(round(value, 1) for value in seconds)
 
 
+def against_peer() -> None:
+    """The best age of one Weibull part, beside the `reliability` package."""
+    from reliability.Repairable_systems import optimal_replacement_time
+
+    def own() -> float | None:
+        return best_age(Distribution.weibull(1000, 2.5), ReplacementCosts(1, 5)).interval
+
+    def peer() -> float:
+        quiet = {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
+        return optimal_replacement_time(1, 5, 1000, 2.5, **quiet).ORT
+
+    ours, theirs = (min(timeit.repeat(solve, number=1, repeat=3)) for solve in (own, peer))
+    print(f"\nOne part: {own():.4f} in {1000 * ours:.1f} ms; reliability {peer():.4f} in {1000 * theirs:.0f} ms.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
@@ -136,6 +153,7 @@ def main() -> None:
             if (each := pooled.get(name))
         ),
     )
+    against_peer()
 
 
 if __name__ == "__main__":

@@ -80,7 +80,9 @@ def _verdict(revision: Revision) -> str:
         return "Keep: a shorter interval would cost more."
     if revision.limited_by == TASK_LIMIT and revision.change == SHORTEN:
         return "Shorten: today's interval is over the limit."
-    if revision.change == KEEP or 0 <= share < NEAR_OPTIMAL / (1 + NEAR_OPTIMAL):
+    if revision.change == KEEP:
+        return f"Keep: no change would save enough to be worth making. {driver.name} sets the interval ({evidence})."
+    if 0 <= share < NEAR_OPTIMAL / (1 + NEAR_OPTIMAL):
         return (
             f"Today's interval is already within {percent(NEAR_OPTIMAL, 0)} of the least cost. "
             f"{driver.name} sets it ({evidence})."

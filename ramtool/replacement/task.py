@@ -63,6 +63,8 @@ class Rules:
     reach: float = 2.0
     # Intervals are multiples of this. Without it they have three significant digits.
     step: float | None = None
+    # A change that saves less than this share of the task's cost is not worth the trouble.
+    least_saving: float = 0.005
 
 
 class _TaskCosts:
@@ -94,10 +96,9 @@ def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
     optimum = _optimum(costs, ages[allowed], total.mean[allowed], all(part.gains_nothing for part in parts))
 
     refusal = _refusal(problem, rules, optimum, ages[0])
-    unrounded = min(problem.current, longest) if refusal else _round(costs, optimum, None, limit)
-    interval = _round(costs, optimum, rules.step, limit) if rules.step and not refusal else unrounded
-    chosen, chosen_by_part = costs.at(np.array([problem.current, interval, unrounded, interval * 1.01]))
-    current_rate, revised_rate, unrounded_rate, _ = chosen.mean.tolist()
+    interval, unrounded = (min(problem.current, longest),) * 2 if refusal else _settle(costs, optimum, rules, limit)
+    chosen, chosen_by_part = costs.at(np.array([problem.current, interval, unrounded, interval * 1.01, optimum]))
+    current_rate, revised_rate, unrounded_rate, _, least_rate = chosen.mean.tolist()
     revision = Revision(
         problem.current,
         interval if interval < math.inf else None,
@@ -113,7 +114,7 @@ def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
     if refusal:
         return revision
 
-    held_back = optimum == limit < math.inf
+    held_back = optimum == limit < math.inf and unrounded == limit
     # The bounds show what is possible, also at the ages that caution rules out.
     possible = ages <= longest
     savings = chosen.scenarios[:, 0] - chosen.scenarios[:, 1]
@@ -121,8 +122,8 @@ def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
         revision,
         unrounded=unrounded if unrounded != interval else None,
         rounding_cost=max(0.0, revised_rate - unrounded_rate),
-        bounds=curves.bounds_round(curves.cheapest_ages(ages[possible], total.scenarios[:, possible]), unrounded),
-        near_optimal=curves.near_optimal(ages[allowed], total.mean[allowed], unrounded, unrounded_rate),
+        bounds=curves.bounds_round(curves.cheapest_ages(ages[possible], total.scenarios[:, possible]), optimum),
+        near_optimal=curves.near_optimal(ages[allowed], total.mean[allowed], optimum, least_rate),
         saving_bounds=curves.bounds_round(savings, revision.saving_rate),
         limited_by="" if not held_back else TASK_LIMIT if limit == longest else UNSEEN_AGES,
         driver=_driver(revision, chosen_by_part),
@@ -173,6 +174,16 @@ def _refusal(problem: TaskProblem, rules: Rules, optimum: float, shortest: float
 
 def _digits_step(age: float) -> float:
     return 10.0 ** (math.floor(math.log10(age)) - 2)
+
+
+def _settle(costs: _TaskCosts, optimum: float, rules: Rules, limit: float) -> tuple[float, float]:
+    """The interval to propose, and what it would be without the analyst's step."""
+    current, unrounded = costs.problem.current, _round(costs, optimum, None, limit)
+    today, best = costs.at(np.array([current, unrounded]))[0].mean
+    # Ending a task is no trouble, however little it saves.
+    if current <= limit and unrounded < math.inf and 0 <= today - best < rules.least_saving * today:
+        return current, current
+    return _round(costs, optimum, rules.step, limit) if rules.step else unrounded, unrounded
 
 
 def _round(costs: _TaskCosts, optimum: float, step: float | None, limit: float) -> float:

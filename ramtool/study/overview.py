@@ -11,6 +11,7 @@ from ramtool.study.importing.checking import checks_are_current
 from ramtool.study.importing.findings import data_findings
 from ramtool.study.project import Project, ResultKind
 from ramtool.study.review_answers import saving_sentence
+from ramtool.study.review_costs import lines_with_tasks
 from ramtool.study.review_decisions import interval_decisions
 from ramtool.study.review_results import (
     REVIEW_SUMMARY,
@@ -84,7 +85,9 @@ class Overview:
     holdings: Holdings
     # Of the lines that have been reviewed.
     summaries: tuple[ReviewSummary, ...]
-    # What has changed since any of them was.
+    # Lines that have tasks and no review.
+    unreviewed: int
+    # What has changed since any review was made.
     changed_since: tuple[str, ...]
     findings: tuple[Finding, ...]
     lives: LivesSummary | None
@@ -117,7 +120,7 @@ class Overview:
             return (
                 f"The project holds {count(held.events, 'event')} of {count(held.parts, 'part')} "
                 f"on {count(held.installations, 'installation')}, and "
-                + ("has not been reviewed yet." if held.tasks else "no tasks to review.")
+                + ("has not been reviewed yet." if self.unreviewed else "no tasks to review.")
             )
         where = f"on line {self.summaries[0].line}" if len(self.summaries) == 1 else f"on {len(self.summaries):,} lines"
         return saving_sentence(self.saving_per_year, self.cost_per_year, self.changed, where)
@@ -130,8 +133,8 @@ class Overview:
             for summary in self.summaries
             for text in summary.assumptions
         ]
-        if self.summaries and (waiting := self.holdings.lines - len(self.summaries)):
-            found.insert(0, f"These figures leave out {count(waiting, 'line')} not yet reviewed.")
+        if self.summaries and self.unreviewed:
+            found.insert(0, f"These figures leave out {count(self.unreviewed, 'line')} not yet reviewed.")
         return list(dict.fromkeys(found))
 
     @property
@@ -167,15 +170,19 @@ class Overview:
 def overview(project: Project) -> Overview:
     """Reads only what is saved; it computes nothing."""
     fleet = project.fleet()
-    lines = fleet.lines
+    lines = lines_with_tasks(fleet)
     saved = [result for line in lines if (result := project.result(REVIEW_SUMMARY, line))]
-    sizes = (lines, fleet.installations, fleet.parts, fleet.bom, fleet.tasks)
+    sizes = (fleet.lines, fleet.installations, fleet.parts, fleet.bom, fleet.tasks)
     analysed = project.result(REVIEWED_LIVES)
     return Overview(
         Holdings(*map(len, sizes), events=project.count("events")),  # type: ignore[misc]
         tuple(result.value for result in saved),
-        tuple(dict.fromkeys(topic for result in saved for topic in result.changed)),
-        (*data_findings(project, recheck=False), *(analysed.value.findings if analysed else ())),
+        len(lines) - len(saved),
+        tuple(dict.fromkeys(topic for result in (*saved, analysed) if result for topic in result.changed)),
+        (
+            *data_findings(project, recheck=False),
+            *(analysed.value.findings if analysed and _holds(analysed.changed) else ()),
+        ),
         analysed.value if analysed else None,
         bool(analysed) and checks_are_current(project),
     )
@@ -188,7 +195,7 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
         return NextStep(IMPORT, "Import failure records", "A table of date, serial and part is enough to fit lives.")
     if seen.changed_since:
         return NextStep(ANALYSE, "Update the review", "The data or the settings have changed since it was made.")
-    if len(seen.summaries) < held.lines:
+    if seen.unreviewed or seen.lives is None:
         return NextStep(ANALYSE, STEPS[ANALYSE], "Fit each part's life, and find each task's cheapest interval.")
     summary = next((each for each in seen.summaries if each.line == line), None)
     if summary is None or not summary.tasks:
@@ -210,6 +217,11 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     if grouped != ():
         return NextStep(GROUP, STEPS[GROUP], f"Bring line {line}'s tasks together, so that it stands still less.")
     return NextStep(REPORT, STEPS[REPORT], f"Line {line} is reviewed and planned.")
+
+
+def _holds(changed: tuple[str, ...]) -> bool:
+    """The findings of an analysis name event rows, which an edit or an import may have mended."""
+    return not {"events", "installations", "bom"}.intersection(changed)
 
 
 def _merged(changes: Iterable[TaskChange]) -> list[FleetChange]:

@@ -14,7 +14,7 @@ from ramtool.replacement.revision import PartOutcome, Revision
 from ramtool.replacement.task import Rules, TaskPart, TaskProblem, assess_alone, revise
 from ramtool.study.analysis import ANALYSIS_INPUTS, current_analysis
 from ramtool.study.project import Project
-from ramtool.study.review_costs import PricedItem, PriceList, hours_per_day
+from ramtool.study.review_costs import PricedItem, PriceList, hours_per_day, lines_with_tasks
 from ramtool.study.review_results import (
     DAYS_PER_YEAR,
     REVIEW,
@@ -41,10 +41,10 @@ def review(project: Project, line: str, *, progress: Progress = SILENT) -> Revie
 
 
 def review_fleet(project: Project, *, progress: Progress = SILENT) -> None:
-    """Bring the analysis and every line's review up to date. Each is saved when done, so cancelling loses little."""
+    """Bring the analysis and the review of each line with tasks up to date. Cancelling keeps the lines done."""
     from ramtool.study.importing.checking import check_data
 
-    lines = project.fleet().lines
+    lines = lines_with_tasks(project.fleet())
     _review_lines(project, [line for line in lines if not _is_current(project, line)], progress.part(0, 0.98))
     check_data(project, progress.part(0.98, 1))
     for kind in (REVIEW, REVIEW_SUMMARY):
@@ -97,7 +97,7 @@ class _Reviewer:
         self._fleet, self._analysis = project.fleet(), analysis
         self._prices = PriceList(self._fleet, project.settings(CostSettings))
         settings = project.settings(ReviewSettings)
-        self._rules = Rules(settings.least_failures, settings.reach, settings.step)
+        self._rules = Rules(settings.least_failures, settings.reach, settings.step, settings.least_saving)
         self._priced: dict[str, list[PricedItem]] = {}
         self._uncovered: dict[str, list[PricedItem]] = {}
         self._revisions: dict[tuple[str, tuple[int, ...]], Revision] = {}

@@ -122,5 +122,10 @@ def some(names: Collection[str], noun: str) -> str:
     return f"{count(len(names), noun)} ({', '.join(sorted(names)[:3])}{', …' if len(names) > 3 else ''})"
 
 
+def lines_with_tasks(fleet: Fleet) -> list[str]:
+    machines = {task.machine for task in fleet.tasks.values()}
+    return sorted({one.line_name for one in fleet.installations.values() if one.machine in machines})
+
+
 def hours_per_day(installation: Installation) -> float:
     return installation.hours_per_day or DEFAULT_HOURS_PER_DAY

@@ -84,6 +84,8 @@ def study_part(position: Position, reliability_target: float) -> PartStudy:
         words.append(f"Within {percent(NEAR_OPTIMAL, 0)} of that cost: {range_words(optimum.near_optimal)}.")
     if (optimum.interval or part.life.mean) > part.oldest_age:
         words.append(f"The figures past the oldest age observed, {hours(part.oldest_age)}, are extrapolated.")
+    if optimum.interval and part.optimum and abs(part.optimum / optimum.interval - 1) > NEAR_OPTIMAL:
+        words.append(f"Allowing for the fit's uncertainty makes it {range_words((part.optimum, part.optimum))}.")
     if part.optimum is None:
         words.append(f"It rests on {count(part.failures, 'failure')} and an assumed shape, so it is only a guide.")
     elif part.gains_nothing:

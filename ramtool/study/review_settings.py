@@ -39,6 +39,13 @@ class ReviewSettings:
         none="no step",
         help="Each interval becomes the cheaper of the two nearest multiples. The review shows what that costs.",
     )
+    least_saving: float = option(
+        0.005,
+        "Least saving",
+        unit="%",
+        maximum=1,
+        help="A task keeps today's interval if another would save less than this share of its cost.",
+    )
     least_failures: int = option(
         3,
         "Failures needed",

@@ -14,6 +14,7 @@ def test_it_leads_with_the_saving_and_opens_a_change(tiny_ui, qtbot):
     tiny_ui.settle()
     wanted = next(change.id for change in page.changes.rows[1].changes if change.line == "L02")
     tiny_ui.click_cell(page.changes, 1)
+    assert page.why.text() == page.changes.rows[1].first.reason
     qtbot.keyClick(page.changes, Qt.Key.Key_Return)
     tiny_ui.settle()
     assert (tiny_ui.window.page_name, tiny_ui.session.line) == ("review", "L02")

@@ -63,6 +63,14 @@ def test_the_mean_cost_over_the_draws_is_least():
     assert revision.driving_part.part == "a"
 
 
+def test_a_change_that_saves_next_to_nothing_is_not_proposed():
+    problem = TaskProblem(1500, (part("belt", 4000, 3),))
+    kept, moved = revise(problem), revise(problem, Rules(least_saving=0))
+    assert 0 < moved.saving_rate < 0.005 * moved.current_rate
+    assert (kept.interval, kept.reason[:5]) == (1500, "Keep:")
+    assert kept.near_optimal == moved.near_optimal
+
+
 def test_doubt_widens_the_bounds_and_makes_a_longer_interval_more_modest():
     sure, unsure = (revise(TaskProblem(500, (part("a", 9000, 3, doubt=doubt),))) for doubt in (0.05, 1.0))
     assert 500 < unsure.interval < sure.interval

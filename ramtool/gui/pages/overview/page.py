@@ -51,13 +51,14 @@ class OverviewPage(Page):
         self.step = NextStep(ANALYSE, "", "")
         self.tiles = Tiles()
         self.scope = choice("Lines to rank", changed=self._list_changes)
-        self.changes = Table("Changes worth most", _CHANGES)
+        self.changes = Table("Changes worth most", _CHANGES, key=lambda change: change.first.id)
+        self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
         rows = self.changes.verticalHeader().defaultSectionSize() * TOP_CHANGES
         self.changes.setFixedHeight(rows + self.changes.horizontalHeader().sizeHint().height() + 6)
         title, hint = (
             label("The ten changes worth most", "heading"),
-            ElidedLabel("Double-click one to see why.", "muted"),
+            ElidedLabel("Double-click one to see its cost curve.", "muted"),
         )
         self._ranking = column(row(title, hint, self.scope, grow=hint), self.changes, grow=self.changes)
         self.plot = Plot("Saving by line", "", "Saving per year")
@@ -65,6 +66,8 @@ class OverviewPage(Page):
         self.plot.setMinimumHeight(90)
         self._drawn: list[str] = []
         self.findings = Table("Data findings", _FINDINGS)
+        self.findings.setMinimumHeight(50)
+        self.findings.horizontalHeader().hide()
         self.findings.row_activated.connect(self._open_finding)
         self.lives = label(wrap=True)
         self._steps = label(role="muted")
@@ -75,23 +78,26 @@ class OverviewPage(Page):
         all_findings = button("All findings", lambda: self.session.show("data", findings=True), "link")
         self._chart = _card(label("Saving by line and confidence", "heading"), self.plot)
         findings = row(label("Data findings", "heading"), None, all_findings)
+        self._why_title, self.why = ElidedLabel(role="heading"), label(wrap=True)
+        see_curve = button("Open in Review", lambda: self._open_change(self.changes.current()), "link")
+        self._why = _card(row(self._why_title, see_curve, grow=self._why_title), column(self.why, None))
+        data = _card(findings, column(self.lives, self.findings, self.no_findings, None, grow=self.findings))
+        step = column(self._step_why, row(self.step_button, None), self._steps, None)
+        middle = QVBoxLayout()
+        middle.addWidget(self._why, 1)
+        middle.addWidget(data, 1)
         cards = QHBoxLayout()
-        cards.addWidget(self._chart, 40)
-        cards.addWidget(
-            _card(findings, column(self.lives, self.findings, self.no_findings, None, grow=self.findings)), 36
-        )
-        cards.addWidget(
-            _card(
-                label("Next step", "heading"), column(self._step_why, row(self.step_button, None), self._steps, None)
-            ),
-            24,
-        )
+        cards.addWidget(self._chart, 32)
+        cards.addLayout(middle, 48)
+        cards.addWidget(_card(label("Next step", "heading"), step), 20)
         body = QWidget()
         layout = QVBoxLayout(body)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.tiles)
         layout.addWidget(self._ranking)
         layout.addLayout(cards, 1)
+        layout.addStretch(0)
+        self._layout = layout
         return body
 
     def refresh(self) -> None:
@@ -112,8 +118,12 @@ class OverviewPage(Page):
         self.tiles.show_tiles(_tiles(seen))
         set_choices(self.scope, {"fleet": "All lines", "line": f"Line {session.line}"})
         self.scope.setVisible(len(seen.summaries) > 1)
-        for widget in (self._ranking, self._chart):
+        for widget in (self._ranking, self._chart, self._why):
             widget.setVisible(seen.changed > 0)
+        # With neither a chart nor a list in them, the cards take only the room that their words need.
+        roomy = bool(seen.changed or seen.findings)
+        self._layout.setStretch(2, roomy)
+        self._layout.setStretch(3, not roomy)
         self._list_changes()
         self._draw_lines(seen)
         self._list_findings(seen)
@@ -130,6 +140,13 @@ class OverviewPage(Page):
         if self._seen:
             line = self.session.line if self.scope.currentData() == "line" else None
             self.changes.show_rows(self._seen.top_changes(line))
+            if self.changes.current() is not None or not self.changes.choose():
+                self._explain(self.changes.current())
+
+    def _explain(self, change: FleetChange | None) -> None:
+        one = change and change.first
+        self._why_title.setText(f"Why: {one.task} on {one.serial}" if one else "Why")
+        self.why.setText(one.reason if one else "No change saves anything here.")
 
     def _list_findings(self, seen: Overview) -> None:
         self.findings.show_rows(seen.findings)
@@ -158,7 +175,9 @@ class OverviewPage(Page):
         if 0 <= round(x) < len(self._drawn):
             self.session.set_line(self._drawn[round(x)])
 
-    def _open_change(self, change: FleetChange) -> None:
+    def _open_change(self, change: FleetChange | None) -> None:
+        if change is None:
+            return
         one = next((each for each in change.changes if each.line == self.session.line), change.first)
         self.session.set_line(one.line)
         self.session.show("review", serial=one.serial, task=one.task)

@@ -9,6 +9,7 @@ from ramtool.gui.page import Page
 from ramtool.gui.pages.review.costs_dialog import edit_and_update, update_review
 from ramtool.gui.widgets.basics import tabs
 from ramtool.study.review_answers import headline, notices
+from ramtool.study.review_costs import lines_with_tasks
 from ramtool.study.review_results import REVIEW, Review
 from ramtool.study.review_settings import CostSettings, ReviewSettings
 
@@ -54,9 +55,8 @@ class ReviewPage(Page):
     def refresh(self) -> None:
         session, line = self.session, self.session.line
         fleet, saved = session.project.fleet(), session.project.result(REVIEW, line)
-        machines = {installation.machine for installation in fleet.on_line(line)}
         self._review = None
-        if not any(task.machine in machines for task in fleet.tasks.values()):
+        if line not in lines_with_tasks(fleet):
             self.show_empty(
                 f"Line {line} has no tasks to review." if line else "There are no tasks to review.",
                 "The review needs today's tasks with their intervals, the positions that each replaces, and the "

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ramtool.core.errors import InputError
@@ -59,6 +60,8 @@ class PartsTab(QWidget):
         super().__init__()
         self._session = session
         self._review = Review("", ())
+        self._later = QTimer(self, singleShot=True, interval=0)
+        self._later.timeout.connect(self._keep_a_row)
         self.table = Table("Parts", _POSITIONS, key=lambda at: at.key)
         self.table.row_chosen.connect(self._show_part)
         self.table.row_activated.connect(lambda _: self._show_fit())
@@ -90,7 +93,8 @@ class PartsTab(QWidget):
         found = [at for at in found if view != "drop" or at.part.gains_nothing]
         self.summary.setText(positions_headline(found))
         self.table.show_rows(sorted(found, key=lambda at: -(at.saving_per_year or 0)))
-        self._keep_a_row()
+        # The first curve loads SciPy, so the list is painted before it.
+        self._later.start()
 
     def _find(self, text: str) -> None:
         self.table.set_filter(text)
