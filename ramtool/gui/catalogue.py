@@ -10,6 +10,8 @@ from ramtool.gui.page import Page
 class PageEntry:
     name: str
     title: str
+    # The name of the kind of saved result that it shows.
+    result: str = ""
 
     def page_class(self) -> type[Page]:
         module = importlib.import_module(f"ramtool.gui.pages.{self.name}.page")
@@ -19,13 +21,13 @@ class PageEntry:
 PAGES = {
     entry.name: entry
     for entry in (
-        PageEntry("overview", "Overview"),
+        PageEntry("overview", "Overview", "review summary"),
         PageEntry("data", "Data"),
-        PageEntry("life", "Life analysis"),
-        PageEntry("review", "Review"),
-        PageEntry("schedule", "Schedule"),
-        PageEntry("stops", "Stops"),
-        PageEntry("opportunities", "Opportunities"),
+        PageEntry("life", "Life analysis", "analysis"),
+        PageEntry("review", "Review", "review"),
+        PageEntry("schedule", "Schedule", "schedule"),
+        PageEntry("stops", "Stops", "stops"),
+        PageEntry("opportunities", "Opportunities", "line regrouping"),
         PageEntry("predictive", "Predictive"),
         PageEntry("quick_fit", "Quick fit"),
     )

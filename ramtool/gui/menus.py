@@ -84,7 +84,7 @@ class Menus:
             menu, "export_view", "&Export the table or plot in focus…", self._window.export_view, "Ctrl+E", always=True
         )
         menu.addSeparator()
-        self._add(menu, "settings", "&Settings…", self._late("all_settings:edit_all_settings"), "Ctrl+,")
+        self._add(menu, "settings", "&Settings…", self._late("settings_dialog:edit_all_settings"), "Ctrl+,")
 
     def _data(self, menu: QMenu) -> None:
         self._add(menu, "import", "&Import files…", self._late("wizard.actions:import_files"), "Ctrl+I")

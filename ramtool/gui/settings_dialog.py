@@ -53,3 +53,9 @@ def edit_settings(session: Session, *shapes: type[Any]) -> SettingsDialog:
     dialog = SettingsDialog(session, shapes)
     dialog.open()
     return dialog
+
+
+def edit_all_settings(session: Session) -> SettingsDialog:
+    from ramtool.study.all_settings import SETTINGS
+
+    return edit_settings(session, *SETTINGS)

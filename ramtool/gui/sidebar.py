@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QComboBox, QFrame, QListWidget, QVBoxLayout
 
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import choice, label, set_choices
+from ramtool.gui.widgets.basics import choice, label, rich, set_choices
+from ramtool.study.project import ResultKind
 
 
 class Sidebar(QFrame):
@@ -47,3 +48,10 @@ class Sidebar(QFrame):
         lines = session.project.fleet().lines if session.has_project else []
         set_choices(self.lines, {line: line for line in lines} or {"": "None yet"}, session.line)
         self.lines.setEnabled(bool(lines))
+        for row, page in enumerate(PAGES.values()):
+            saved = session.project.result_changes(ResultKind(page.result, object)) if session.has_project else {}
+            changed = saved.get(session.line) or saved.get("")
+            item = self.pages.item(row)
+            item.setText(f"{page.title} ●" if changed else page.title)
+            item.setToolTip(rich(f"Out of date after a change to: {', '.join(changed)}") if changed else "")
+            item.setData(Qt.ItemDataRole.AccessibleTextRole, page.title + (", out of date" if changed else ""))

@@ -102,12 +102,12 @@ Block = Text | Figures | Charts | Table[Any]
 
 @dataclass(frozen=True)
 class Section:
-    """It starts on a new page."""
-
     title: str
     blocks: Sequence[Block]
     # The line that it is about, in a report on several.
     line: str = ""
+    # Nothing else shares its pages.
+    own_pages: bool = False
 
     @property
     def heading(self) -> str:

@@ -69,7 +69,7 @@ class _Canvas:
         chart, room = self._chart, self._right - self._left
         low, high = chart.x_range
         ticks = chart.x_ticks or [(x, number(x)) for x in _round_numbers(low, high, int(room / 45)) if low <= x <= high]
-        letters = max(7, int(room / len(ticks) / 4.2))
+        letters = max(7, int(room / len(ticks) / 4.8))
         return [(x, textwrap.wrap(text, letters, break_long_words=False) or [""]) for x, text in ticks]
 
     def _axes(self, x_ticks: list[tuple[float, list[str]]], y_ticks: list[float], floor: float) -> None:
@@ -89,12 +89,12 @@ class _Canvas:
 
     def _legend(self, width: float) -> float:
         """Returns its height."""
-        places, x, row = [], self._left, 0
+        places, x, row = [], 6.0, 0
         for series in (series for series in self._chart.series if series.name):
             name = shortened(series.name, 150, _SIZE)
-            room = 19 + pdfmetrics.stringWidth(name, FONT, _SIZE)
+            room = 18 + pdfmetrics.stringWidth(name, FONT, _SIZE)
             if x + room > width:
-                x, row = self._left, row + 1
+                x, row = 6.0, row + 1
             places.append((x, row, name, series))
             x += room
         for x, line, name, series in places:

@@ -18,8 +18,9 @@ from ramtool.report.drawing import ACCENT, BOLD, FONT, INK, MUTED, RULE, TINT, d
 
 _MARGIN, _FRAME_PADDING, _CELL_PADDING, _CELL_SIZE = 40, 6, 3, 7.0
 WIDTH = A4[0] - 2 * (_MARGIN + _FRAME_PADDING)
+_ROOM_FOR_A_SECTION = 300
 # A row cannot break across pages, so it must stay shorter than one.
-_LONGEST_CELL, _LONGEST_REMARK = 400, 3000
+_LONGEST_REMARK, _LETTERS_PER_POINT = 3000, 10
 
 
 def _style(size: float, **details: Any) -> ParagraphStyle:
@@ -32,7 +33,7 @@ _STYLES = {
     "title": _style(19, fontName=BOLD, textColor=ACCENT, spaceAfter=3),
     "section": _style(14, fontName=BOLD, textColor=ACCENT, spaceAfter=7),
     "caption": _style(8.5, fontName=BOLD, spaceBefore=9, spaceAfter=3),
-    "lead": _style(10.5, fontName=BOLD, spaceAfter=6),
+    "lead": _style(10.5, fontName=BOLD, spaceBefore=7, spaceAfter=6),
     "body": _style(8.5, spaceAfter=5),
     "item": _style(8.5, spaceAfter=3, leftIndent=10, bulletFontName=FONT, bulletFontSize=8.5),
     "note": _style(7.5, textColor=MUTED, spaceBefore=3, spaceAfter=5),
@@ -49,7 +50,10 @@ def write_pdf(document: Document, path: Path, progress: Progress) -> None:
     story: list[Any] = [_paragraph(document.title, "title"), _paragraph(document.byline, "note"), platypus.Spacer(0, 8)]
     for index, section in enumerate(document.sections):
         progress.check()
-        story += [platypus.PageBreak()] if index else []
+        if index and (section.own_pages or document.sections[index - 1].own_pages):
+            story.append(platypus.PageBreak())
+        elif index:
+            story += [platypus.CondPageBreak(_ROOM_FOR_A_SECTION), platypus.Spacer(0, 12)]
         story += [_Bookmark(section.heading, index), _paragraph(section.heading, "section")]
         story += [flowable for block in section.printed_blocks for flowable in _flowables(block)]
 
@@ -156,7 +160,7 @@ def _follows_figures(block: Table[Any], at: int) -> bool:
 def _cell(text: str, width: float) -> str | platypus.Paragraph:
     """A plain string is set many times faster, but does not wrap."""
     fits = "\n" not in text and stringWidth(text, FONT, _CELL_SIZE) <= width - 8 - _CELL_PADDING
-    return text if fits else _paragraph(_cut(text, _LONGEST_CELL), "cell")
+    return text if fits else _paragraph(_cut(text, round(_LETTERS_PER_POINT * width)), "cell")
 
 
 def _cut(text: str, length: int) -> str:

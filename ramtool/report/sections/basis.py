@@ -6,17 +6,13 @@ from typing import Any
 from ramtool.core.formatting import MISSING, count, number
 from ramtool.core.options import Option, options_of
 from ramtool.core.records import Finding, Fleet
-from ramtool.history.choices import AnalysisSettings
 from ramtool.history.results import Analysis, Group
-from ramtool.report.document import AMOUNT, FIGURE, NUMBER, Block, Column, Section, Table, Text
+from ramtool.report.document import AMOUNT, NUMBER, Block, Column, Section, Table, Text
 from ramtool.report.facts import LineFacts
+from ramtool.study.all_settings import SETTINGS
 from ramtool.study.importing.findings import data_findings
 from ramtool.study.project import Project
 from ramtool.study.review_answers import notices
-from ramtool.study.review_settings import CostSettings, ReviewSettings
-from ramtool.study.schedule.settings import ScheduleSettings
-from ramtool.study.spares import SparesSettings
-from ramtool.study.stops.settings import StopSettings
 
 _GROUPS_SHOWN, _FINDINGS_SHOWN = 100, 40
 _METHODS = (
@@ -69,17 +65,13 @@ def basis(project: Project, analysis: Analysis, lines: Sequence[LineFacts]) -> S
         Column("Severity", lambda finding: finding.severity),
         Column("Finding", lambda finding: finding.message, width=8),
     ]
-    setting_columns: list[Column[tuple[str, str, str]]] = [
-        Column("Topic", lambda row: row[0]),
-        Column("Setting", lambda row: row[1], width=2),
-        Column("Value", lambda row: row[2], FIGURE, 2),
-    ]
     blocks: list[Block] = [
         Text(f"{count(len(findings), 'finding')} in the records." if findings else "The checks found nothing.", "lead"),
         Table("Data findings", finding_columns, findings, limit=_FINDINGS_SHOWN),
         Text("Assumptions", "lead"),
         *(Text(words, "item") for words in dict.fromkeys((*_assumptions(lines), *_METHODS))),
-        Table("Settings", setting_columns, list(_settings(project))),
+        Text("Settings", "lead"),
+        *_settings(project),
     ]
     return Section("Data findings and assumptions", blocks)
 
@@ -93,19 +85,12 @@ def _assumptions(lines: Sequence[LineFacts]) -> Iterator[str]:
         yield f"Plans that are missing or out of date are left out. That concerns {', '.join(unplanned)}."
 
 
-def _settings(project: Project) -> Iterator[tuple[str, str, str]]:
-    shapes: Sequence[Any] = (
-        AnalysisSettings,
-        CostSettings,
-        ReviewSettings,
-        ScheduleSettings,
-        StopSettings,
-        SparesSettings,
-    )
-    for settings in map(project.settings, shapes):
+def _settings(project: Project) -> Iterator[Text]:
+    for settings in map(project.settings, SETTINGS):
         topic = settings.TOPIC.removesuffix(" settings").capitalize()
-        for name, option in options_of(settings).items():
-            yield topic, option.label, _value_words(option, getattr(settings, name))
+        options = options_of(settings).items()
+        values = (f"{option.label}: {_value_words(option, getattr(settings, name))}." for name, option in options)
+        yield Text(" ".join(values), "item", f"{topic}.")
 
 
 def _value_words(option: Option, value: Any) -> str:

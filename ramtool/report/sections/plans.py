@@ -1,5 +1,6 @@
 """The schedule, the stops and the spares."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
@@ -91,11 +92,27 @@ def _schedule(draft: Draft, comparison: Comparison | None) -> Section:
         ),
         Table("Cost of the schedule", cost_columns, schedule_tables.cost_rows(draft.assessment.costs)),
         Charts(list(_load_charts(loads, draft)), height=125),
+        _bucket_table(work, noun),
         Table("Scheduled work", work_columns, work, limit=0),
         Table("Crew load", load_columns, loads, limit=0),
         *(_comparison(comparison) if comparison else ()),
     ]
     return Section("Schedule", blocks)
+
+
+def _bucket_table(work: list[WorkItem], noun: str) -> Table[list[WorkItem]]:
+    def tasks(items: list[WorkItem]) -> str:
+        serials = itertools.groupby(sorted(items, key=lambda item: (item.serial, item.task)), lambda item: item.serial)
+        return "; ".join(f"{serial}: {', '.join(item.task for item in own)}" for serial, own in serials)
+
+    columns: list[Column[list[WorkItem]]] = [
+        Column(noun, lambda items: items[0].execution.bucket, NUMBER, 0.75),
+        Column("Begins", lambda items: items[0].begins, DAY, 1.25),
+        Column("Hours", lambda items: sum(item.hours for item in items), AMOUNT, 0.7),
+        Column("Tasks", tasks, width=8),
+    ]
+    rows = [list(items) for _, items in itertools.groupby(work, lambda item: item.execution.bucket)]
+    return Table("The plan", columns, rows, in_workbook=False)
 
 
 def _load_charts(loads: list[CrewLoad], draft: Draft) -> Iterator[Chart]:

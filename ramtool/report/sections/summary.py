@@ -44,7 +44,7 @@ def summary(lines: Sequence[LineFacts]) -> Section:
         ),
         _by_line(lines),
     ]
-    return Section("Summary", blocks)
+    return Section("Summary", blocks, own_pages=True)
 
 
 def _downtime(lines: Sequence[LineFacts]) -> tuple[str, str, str]:
@@ -60,7 +60,11 @@ def _plans(facts: LineFacts) -> Iterator[Text]:
     if facts.draft:
         yield Text(schedule_words.headline(facts.draft.schedule), heading="Schedule.")
     if facts.grouping:
-        yield Text(stop_words.headline(facts.grouping), heading="Stops.")
+        limit = facts.grouping.problem.workers
+        crowd = f" with at most {count(limit, 'worker')}" if limit else " with no limit on workers"
+        yield Text(
+            f"{stop_words.headline(facts.grouping)} The tasks of a stop run in parallel,{crowd}.", heading="Stops."
+        )
 
 
 def _best_changes(tasks: Sequence[DecidedTask]) -> Table[DecidedTask]:

@@ -26,7 +26,7 @@ def bucket_lists(draft: Draft) -> Iterator[Section]:
             own = list(share)
             title = f"{crew}: {count(len(own), 'task')}, {hours(sum(item.hours for item in own))}"
             blocks.append(Table(title, columns, own))
-        yield Section(draft.schedule.buckets.name(bucket).capitalize(), blocks)
+        yield Section(draft.schedule.buckets.name(bucket).capitalize(), blocks, own_pages=True)
 
 
 def stop_lists(grouping: Grouping) -> Iterator[Section]:
@@ -43,4 +43,4 @@ def stop_lists(grouping: Grouping) -> Iterator[Section]:
             Text(f"The line stands for {hours(stop.length)} of its operating time."),
             Table(count(len(stop.work), "task"), columns, stop.work),
         ]
-        yield Section(f"Stop {stop.number}, {moment(stop.start)}", blocks)
+        yield Section(f"Stop {stop.number}, {moment(stop.start)}", blocks, own_pages=True)
