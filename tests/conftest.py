@@ -43,3 +43,11 @@ def tiny_project(tiny_reviewed, tmp_path):
 
     with Project.open(shutil.copy(tiny_reviewed, tmp_path / "tiny.ramtool")) as project:
         yield project
+
+
+@pytest.fixture(scope="session")
+def tiny_planned(tmp_path_factory):
+    """The path of the tiny sample under awkward names, with every kind of result for its first line."""
+    from tests.planned_project import build
+
+    return build(tmp_path_factory.mktemp("planned") / "planned.ramtool")

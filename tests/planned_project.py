@@ -1,0 +1,47 @@
+"""A small project with plans, whose names would do harm if they were ever read as anything but text."""
+
+from ramtool.study.opportunities.steps import regroup_line
+from ramtool.study.project import Project
+from ramtool.study.review import current_review, review_fleet
+from ramtool.study.review_decisions import accept
+from ramtool.study.sample import create_sample
+from ramtool.study.schedule.comparing import compare_intervals
+from ramtool.study.schedule.settings import SearchSettings
+from ramtool.study.spares import current_spares
+from ramtool.study.stops.grouping import group_line
+from ramtool.study.stops.settings import StopSearchSettings
+
+FORMULA, MARKUP, SQL = "=1+1", "<b>x</b>", "'; DROP TABLE parts; --"
+LINE = f"{MARKUP} & 1"
+
+
+def build(path):
+
+    create_sample(path, size="tiny")
+    with Project.open(path) as project:
+        _rename(project)
+        project.save_settings(SearchSettings(time_limit=2))
+        project.save_settings(StopSearchSettings(time_limit=2, points=3, sweep_time_limit=3))
+        review_fleet(project)
+        review = current_review(project, LINE)
+        accept(project, review, [review.tasks[0].id])
+        current_spares(project, LINE)
+        compare_intervals(project, LINE, time_limit=2)
+        group_line(project, LINE)
+        regroup_line(project, LINE)
+    return path
+
+
+def _rename(project):
+    parts, tasks, installations = (project.rows(table) for table in ("parts", "tasks", "installations"))
+    with project.change("rename") as change:
+        for part, name in zip(parts, (FORMULA, MARKUP, SQL), strict=False):
+            change.update("parts", part["id"], {"part": name})
+        for part in parts:
+            change.update("parts", part["id"], {"description": f"{MARKUP} {part['description']}"})
+        for number, task in enumerate(tasks):
+            change.update("tasks", task["id"], {"description": (FORMULA, MARKUP, SQL)[number % 3]})
+        for one in installations:
+            conditions = {f"<i>{name}</i>": f"{MARKUP} {level}" for name, level in one["conditions"].items()}
+            line = LINE if one["line"] == "L01" else one["line"]
+            change.update("installations", one["id"], {"line": line, "conditions": conditions})

@@ -1,0 +1,11 @@
+import shutil
+
+import pytest
+
+from ramtool.study.project import Project
+
+
+@pytest.fixture
+def project(tiny_planned, tmp_path):
+    with Project.open(shutil.copy(tiny_planned, tmp_path / "plant.ramtool")) as project:
+        yield project

@@ -1,0 +1,201 @@
+import base64
+import csv
+import json
+import re
+from datetime import datetime
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import icalendar
+import openpyxl
+import pypdf
+import pytest
+
+from ramtool.cli.main import main
+from ramtool.core.errors import InputError
+from ramtool.report.writing import write_report, write_work_lists
+from ramtool.study import review_decisions
+from ramtool.study.project import Project
+from ramtool.study.review import current_review
+from ramtool.study.review_answers import about
+from ramtool.study.schedule.result import SCHEDULE
+from ramtool.study.stops.results import STOPS
+from tests.planned_project import FORMULA, LINE, MARKUP, SQL
+
+SECTIONS = [
+    "Summary",
+    "Revised intervals",
+    "Review of today's plan",
+    "Schedule",
+    "Stops",
+    "Spares",
+    "Fitted lives",
+    "Data findings and assumptions",
+]
+
+
+class WebPage(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, text):
+        self.texts.append(text)
+
+
+def pages(path):
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
+
+
+def sheet_rows(path, name):
+    header, *rows = openpyxl.load_workbook(path)[name].values
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def test_the_pdf_leads_with_the_saving_and_has_every_section(project, tmp_path):
+    write_report(project, tmp_path / "report.pdf", LINE)
+    texts, reader = pages(tmp_path / "report.pdf"), pypdf.PdfReader(tmp_path / "report.pdf")
+    assert f"on line {LINE} save about {about(current_review(project, LINE).saving_per_year)} a year" in texts[0]
+    assert all(words in texts[0] for words in ("Planned downtime", "The changes worth most", FORMULA, SQL))
+    assert [entry.title for entry in reader.outline] == SECTIONS
+    assert all(f"Page {number}" in text for number, text in enumerate(texts, 1))
+    assert not any(page.images for page in reader.pages), "the charts are drawn, not pasted"
+
+
+def test_a_long_table_repeats_its_header_and_a_long_cell_fits(project, tmp_path):
+    task = project.rows("tasks")[0]
+    with project.change("more tasks") as change:
+        copies = [
+            task | {"task": f"copy {number}", "description": "long " * 2000 * (not number)} for number in range(70)
+        ]
+        change.insert("tasks", copies)
+    write_report(project, tmp_path / "report.pdf")
+    listing = [text for text in pages(tmp_path / "report.pdf") if re.search(r"copy \d+ ", text)]
+    assert len(listing) > 1
+    assert all("Serial Task Description" in text for text in listing)
+
+
+def test_the_web_page_stands_alone_and_keeps_names_as_text(project, tmp_path):
+    write_report(project, tmp_path / "report.html", LINE)
+    page = WebPage(tmp_path / "report.html")
+    assert {*SECTIONS, MARKUP, SQL} <= set(page.texts)
+    assert "x" not in page.texts
+    assert not {"script", "link", "iframe"} & {tag for tag, _ in page.tags}
+    pictures = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
+    drawings = [
+        ElementTree.fromstring(base64.b64decode(each.removeprefix("data:image/svg+xml;base64,"))) for each in pictures
+    ]
+    assert any(MARKUP in "".join(drawing.itertext()) for drawing in drawings)
+
+
+def test_the_workbook_holds_the_results_as_numbers_and_dates(project, tmp_path):
+    path = tmp_path / "results.xlsx"
+    write_report(project, path, LINE)
+    review, schedule, grouping = (
+        current_review(project, LINE),
+        project.result(SCHEDULE, LINE),
+        project.result(STOPS, LINE),
+    )
+    intervals, stops = sheet_rows(path, "Intervals"), sheet_rows(path, "Stops")
+    assert {row["Task"]: row["Revised (h)"] for row in intervals} == {t.task: t.revision.interval for t in review.tasks}
+    assert sum(row["Saving per year"] for row in intervals) == pytest.approx(review.saving_per_year)
+    assert sum(row["Length (h)"] for row in stops) == pytest.approx(grouping.value.plan.downtime)
+    assert all(isinstance(row["Start"], datetime) for row in stops)
+    assert len(sheet_rows(path, "Scheduled work")) == len(schedule.value.plan.executions)
+    assert FORMULA in {row["Description"] for row in intervals}
+    assert not [
+        cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row if cell.data_type == "f"
+    ]
+
+
+def test_the_list_of_intervals_follows_the_decisions(project, tmp_path):
+    review = current_review(project, LINE)
+    edited, rejected = review.tasks[:2]
+    review_decisions.edit(project, review, {edited.id: 480.0})
+    review_decisions.reject(project, review, [rejected.id])
+    write_report(project, tmp_path / "intervals.csv")
+    listed = csv.DictReader((tmp_path / "intervals.csv").read_text("utf-8-sig").splitlines())
+    rows = {f"{row['serial']}/{row['task']}": row for row in listed}
+    use = project.fleet().installations[edited.serial].hours_per_day
+    assert {row["line"] for row in rows.values()} == set(project.fleet().lines)
+    assert (rows[edited.id]["interval_hours"], rows[edited.id]["decision"]) == ("480", "edited")
+    assert float(rows[edited.id]["interval_days"]) == pytest.approx(480 / use, abs=0.01)
+    assert float(rows[rejected.id]["interval_hours"]) == rejected.revision.current
+    assert all((row["interval_hours"] == "") == (row["run_to_failure"] == "yes") for row in rows.values())
+    assert rows[edited.id]["description"] == f"'{FORMULA}"
+
+
+def test_the_calendar_has_one_event_for_each_stop_and_keeps_text_as_text(project, tmp_path):
+    with project.change("describe") as change:
+        change.update("tasks", 1, {"description": "a, b;\r\nEND:VEVENT\r\nBEGIN:VEVENT"})
+    write_report(project, tmp_path / "stops.ics", LINE)
+    events = icalendar.Calendar.from_ical((tmp_path / "stops.ics").read_bytes()).walk("VEVENT")
+    grouping = project.result(STOPS, LINE).value
+    assert [event.start for event in events] == [grouping.setting.date_at(stop.start) for stop in grouping.plan.stops]
+    assert len({event["uid"] for event in events}) == len(events)
+    assert any("a, b; END:VEVENT BEGIN:VEVENT" in event["description"] for event in events)
+
+
+def test_the_work_lists_have_a_page_for_each_bucket_or_stop_and_a_box_for_each_job(project, tmp_path):
+    executions, stops = (
+        project.result(SCHEDULE, LINE).value.plan.executions,
+        project.result(STOPS, LINE).value.plan.stops,
+    )
+    expected = {
+        "schedule": (len({run.bucket for run in executions}), len(executions)),
+        "stops": (len(stops), sum(len(stop.executions) for stop in stops)),
+    }
+    for plan, counts in expected.items():
+        write_work_lists(project, tmp_path / "lists.pdf", LINE, plan=plan)
+        texts = pages(tmp_path / "lists.pdf")
+        assert (len(texts), "".join(texts).count("☐")) == counts
+
+
+def test_a_report_never_shows_a_plan_that_is_out_of_date(project, tmp_path):
+    review = current_review(project, LINE)
+    review_decisions.edit(project, review, {review.tasks[0].id: 480.0})
+    write_report(project, tmp_path / "all.html")
+    assert not any(text.endswith((": schedule", ": stops")) for text in WebPage(tmp_path / "all.html").texts)
+    write_report(project, tmp_path / "one.html", LINE)
+    assert set(SECTIONS) <= set(WebPage(tmp_path / "one.html").texts)
+    assert project.result(SCHEDULE, LINE).value.labels[review.tasks[0].id].interval == 480
+
+
+def test_a_line_that_cannot_be_scheduled_still_gets_its_report(project, tmp_path):
+    with project.change("a task longer than a week") as change:
+        change.update("tasks", 1, {"duration_hours": 200.0, "max_interval_hours": 1000.0})
+    write_report(project, tmp_path / "report.html", LINE)
+    assert {"No schedule could be made.", "Stops"} <= set(WebPage(tmp_path / "report.html").texts)
+
+
+def test_a_project_of_events_alone_gets_its_lives(tmp_path, capsys):
+    days = ("01-05", "02-11", "04-02", "04-29", "07-15")
+    (tmp_path / "events.csv").write_text("date,serial,part\n" + "".join(f"2024-{day},S1,Belt\n" for day in days))
+    assert main(["import", str(tmp_path / "p.ramtool"), str(tmp_path / "events.csv")]) == 0
+    capsys.readouterr()
+    assert main(["report", str(tmp_path / "p.ramtool"), "-o", str(tmp_path / "p.xlsx"), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == {"file": str(tmp_path / "p.xlsx")}
+    assert [(row["Part"], row["Failures"]) for row in sheet_rows(tmp_path / "p.xlsx", "Life models")] == [("Belt", 4)]
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "cause"),
+    [
+        ("report.docx", LINE, "must end in"),
+        ("nowhere/report.pdf", LINE, "cannot be written"),
+        ("r.pdf", "L9", "no line"),
+    ],
+)
+def test_a_bad_request_is_named_and_leaves_no_file(project, tmp_path, name, line, cause):
+    with pytest.raises(InputError, match=cause):
+        write_report(project, tmp_path / name, line)
+    assert list(tmp_path.iterdir()) == [project.path]
+
+
+def test_an_empty_project_has_nothing_to_report(tmp_path):
+    with Project.create(tmp_path / "empty.ramtool") as project, pytest.raises(InputError, match="Import its tables"):
+        write_report(project, tmp_path / "report.pdf")
