@@ -145,7 +145,8 @@ def assignment(seconds: float) -> None:
         found += abs(checked(document, plan).cost - optimum) < 1e-6
         proven += plan.status == "optimal"
     print(
-        f"{found} of {len(optima)} minima found, {proven} proven; median {np.median(times):.1f} s, most {max(times):.1f} s"
+        f"{found} of {len(optima)} minima found, {proven} proven; "
+        f"median {np.median(times):.1f} s, most {max(times):.1f} s"
     )
 
 

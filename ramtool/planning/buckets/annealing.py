@@ -12,7 +12,7 @@ MOST_REMOVED = 8
 # How many buckets either way the other tasks of a move come from.
 _NEARBY = 4
 # Each move pays a random share of the prices, up to this: it keeps cheap tasks out of the slots in demand.
-_PRICE_SHARE = 0.3
+_PRICE_SHARE = 1.6
 # Execution costs are blurred by this many temperatures, so that routes of nearly equal cost all get a turn.
 _NOISE = 2.0
 

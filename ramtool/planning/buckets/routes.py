@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ramtool.planning.buckets.network import IDLE, Network
+from ramtool.planning.buckets.problem import SLACK
 
 
 class Relaxation(NamedTuple):
@@ -71,19 +72,26 @@ def relax(network: Network, prices: np.ndarray) -> Relaxation:
 
 
 def ascend(network: Network, deadline: float, rounds: int = 150) -> Iterator[Relaxation]:
-    """Raise the price of overloaded slots and lower that of the others, in ever smaller steps. Yields each round."""
-    prices = np.zeros_like(network.capacity)
-    steps = np.full_like(prices, 0.02 * network.cost_of_an_hour())
-    direction = np.zeros_like(prices)
-    scale = np.maximum(network.capacity, 1e-9)
+    """Raise the price of overloaded slots and lower that of the others. Yields each round.
+
+    Tasks flock to whichever slot is cheap, so one round's loads say little: the prices follow their running mean.
+    """
+    prices, direction = np.zeros_like(network.capacity), np.zeros_like(network.capacity)
+    hour = network.cost_of_an_hour()
+    step, best = 0.02 * hour, -np.inf
+    scale = np.sqrt(np.maximum(network.capacity, SLACK))
     for _ in range(rounds):
         relaxation = relax(network, prices)
         yield relaxation
-        excess = np.clip((network.load(relaxation.grid) - network.capacity) / scale, -1.0, 1.0)
+        excess = (network.load(relaxation.grid) - network.capacity) / scale
         excess[(prices == 0) & (excess < 0)] = 0.0
         if not excess.any() or time.monotonic() > deadline:
             return
-        # A slot's step grows while its price keeps moving one way, and shrinks when it overshoots.
-        steps *= np.where(excess * direction > 0, 1.15, np.where(excess * direction < 0, 0.8, 1.0))
-        direction = np.where(excess == 0, direction, np.sign(excess))
-        prices = np.maximum(0.0, prices + steps * np.sign(excess) * np.sqrt(np.abs(excess)))
+        if relaxation.bound < best:
+            step *= 0.93
+        elif (excess * direction).sum() > 0:
+            # Where no plan exists the bound rises for ever.
+            step = min(1.2 * step, 1e6 * hour)
+        best = max(best, relaxation.bound)
+        direction = 0.8 * direction + 0.2 * excess / np.sqrt(np.mean(excess**2))
+        prices = np.maximum(0.0, prices + step * direction)

@@ -16,7 +16,7 @@ from ramtool.planning.buckets.start import overload_penalty
 _DESCENT, _FIRST_COOLING, _LONGEST_COOLING = 60, 300, 50_000
 _GROWTH = 4
 # Temperatures, in units of the gap per task that the descent leaves.
-_HOT, _COLD = 2.0, 0.04
+_HOT, _COLD = 2.5, 0.05
 _MOVES_AT_ONCE = 1000
 
 

@@ -29,7 +29,7 @@ def search(network: Network, deadline: float, seed: int = 0, progress: Progress 
     """Needs no solver, so there is a good plan and a bound even if the solver fails."""
     prices_by = 0.85 * time.monotonic() + 0.15 * deadline
     relaxation = max(ascend(network, prices_by), key=lambda found: found.bound)
-    grid = first_grid(network, relaxation.prices, prices_by)
+    grid = first_grid(network, relaxation.prices, min(prices_by, time.monotonic() + 0.5))
     progress.offer(News(grid, relaxation.bound, relaxation.prices))
 
     progress.report("Compiling the search (slow only the first time)")

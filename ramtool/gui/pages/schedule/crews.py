@@ -134,7 +134,8 @@ class CrewsPane(QWidget):
 
     def _readout(self, x: float, _: float) -> str:
         lines = [
-            f"{slot.crew}: {number(slot.load, 4)} of {number(slot.capacity, 4)} h; one more saves {money(slot.hour_value)}"
+            f"{slot.crew}: {number(slot.load, 4)} of {number(slot.capacity, 4)} h; "
+            f"one more saves {money(slot.hour_value)}"
             for slot in self._shown()
             if slot.bucket == round(x)
         ]
