@@ -238,6 +238,10 @@ class Size:
     machines: dict[str, tuple[int, int]]
     # The typical lives, in hours, of the parts that a task replaces.
     lives: tuple[float, ...]
+    # A task that prevents nothing is done out of routine, about this many hours apart or more.
+    routine: float = 0
+    # Whether a few records are wrong, as some always are.
+    blemished: bool = False
 
 
 SIZES = {
@@ -245,6 +249,8 @@ SIZES = {
         8,
         {"FIL": (68, 610), "CAP": (50, 430), "LAB": (58, 510), "PAC": (58, 500), "PAL": (52, 450)},
         (2200, 3000, 4500, 4500, 6500, 9000, 13000, 18000),
+        routine=9000,
+        blemished=True,
     ),
     "tiny": Size(2, {"FIL": (4, 10), "CAP": (4, 10)}, (1800, 2200)),
 }

@@ -9,7 +9,7 @@ from ramtool.core.tables import TABLES
 
 from .catalogue import SITES, SIZES
 from .files import read_registry
-from .history import simulate_events
+from .history import blemishes, simulate_events
 from .laws import Law
 from .registry import Registry, Row, draw_registry, exposure, task_items
 
@@ -27,7 +27,10 @@ class Sample:
 def generate(seed: int = SEED, size: str = "full") -> Sample:
     """The same seed and size give the same fleet. The defaults give the committed one."""
     registry = read_registry() if (seed, size) == (SEED, "full") else new_registry(seed, size)
-    tables = registry.tables | {"events": simulate_events(registry, random.Random(f"events {seed}"))}
+    events = simulate_events(registry, random.Random(f"events {seed}"))
+    if SIZES[size].blemished:
+        events += blemishes(registry, events)
+    tables = registry.tables | {"events": events}
     return Sample({name: tables[name] for name in TABLES}, _truth(registry))
 
 

@@ -11,7 +11,9 @@ from .registry import Registry, Row, task_items
 # Tasks are done up to this share of their interval early or late.
 _SLIP = 0.1
 # No two events in one socket are closer than this many hours, so that rounding leaves no life of zero length.
-_SHORTEST_LIFE = 1.0
+_SHORTEST_LIFE = 0.05
+# A part that fails this many hours before its task is due is replaced by that task.
+_LAST_HOUR = 1.0
 
 
 def simulate_events(registry: Registry, rng: random.Random) -> list[Row]:
@@ -37,6 +39,22 @@ def simulate_events(registry: Registry, rng: random.Random) -> list[Row]:
     return _in_order(events)
 
 
+def blemishes(registry: Registry, events: list[Row]) -> list[Row]:
+    """Wrong records for the checks to find: a failure entered twice, and two from before a machine was commissioned."""
+    several = {item["position"] for item in registry.tables["bom"] if item["quantity"] > 1}
+    failures = [
+        event
+        for event in events[-5000:]
+        if event["kind"] == "corrective" and event["meter_hours"] is None and event["position"] not in several
+    ]
+    starts = {row["serial"]: row["commissioned"] for row in registry.tables["installations"]}
+    early = [
+        event | {"date": starts[event["serial"]] - timedelta(days=days), "work_order": None, "note": "Factory test"}
+        for event, days in zip(failures, (12, 20), strict=False)
+    ]
+    return [dict(failures[-1]), *early]
+
+
 def _executions(interval: float, end: float, rng: random.Random) -> Iterator[float]:
     time = 0.0
     while (time := time + interval * rng.uniform(1 - _SLIP, 1 + _SLIP)) < end:
@@ -47,9 +65,15 @@ def _failures(law: Law, renewals: list[float], rng: random.Random) -> Iterator[f
     """The failures of one socket, which gets a new part at each failure and at each of `renewals`."""
     time = 0.0
     for renewal in renewals:
-        while (time := time + max(law.draw(rng), _SHORTEST_LIFE)) < renewal - _SHORTEST_LIFE:
+        while (time := time + _life(law, rng)) < renewal - _LAST_HOUR:
             yield time
         time = renewal
+
+
+def _life(law: Law, rng: random.Random) -> float:
+    while (life := law.draw(rng)) < _SHORTEST_LIFE:
+        pass
+    return life
 
 
 class _Log:

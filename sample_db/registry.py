@@ -131,7 +131,7 @@ class _Designer:
     def _add_task(self, task: str, path: str, unit: Unit, items: list[Row], life: float) -> None:
         crews = ";".join(unit.crews)
         best = best_interval([exposure(i, self.parts[i["part"]], self.laws[i["part"]], crews) for i in items])
-        interval = (best or 0.6 * life) * self.rng.uniform(*next(self._misjudgements))
+        interval = (best or max(0.6 * life, self.size.routine)) * self.rng.uniform(*next(self._misjudgements))
         step = 250 if interval < 3000 else 500
         interval = float(min(max(2, round(interval / step)) * step, 16_000))
         work = sum(item["quantity"] * self.parts[item["part"]]["replace_hours"] for item in items)

@@ -70,7 +70,7 @@ def test_the_events_follow_the_true_laws(full):
     """Under the true laws the number of failures equals the hazard that the lives have run up, within chance."""
     installations = {row["serial"]: row for row in full.tables["installations"]}
     events = defaultdict(list)
-    for event in full.tables["events"]:
+    for event in full.tables["events"][:-3]:
         events[event["serial"], event["position"]].append(event)
     failures, hazard = Counter(), Counter()
     for task in full.truth["tasks"][::2]:
@@ -79,7 +79,7 @@ def test_the_events_follow_the_true_laws(full):
             history = events[task["serial"], part["position"]]
             dates = [site["commissioned"], *(event["date"] for event in history), site["observed_until"]]
             lives = np.array([gap.total_seconds() for gap in np.diff(dates)]) / 86400 * site["hours_per_day"]
-            assert lives[:-1].min(initial=1) > 0.9
+            assert lives[:-1].min(initial=1) > 0.03
             group = (part["model"], site["conditions"]["climate"])
             failures[group] += sum(event["kind"] == "corrective" for event in history)
             if part["model"] == "weibull":
@@ -89,6 +89,13 @@ def test_the_events_follow_the_true_laws(full):
     assert len(failures) == 4
     for group, observed in failures.items():
         assert abs(observed - hazard[group]) < 3.5 * math.sqrt(observed), group
+
+
+def test_the_last_three_events_are_the_wrong_ones(full):
+    *events, doubled, first, second = full.tables["events"]
+    starts = {row["serial"]: row["commissioned"] for row in full.tables["installations"]}
+    assert doubled in events
+    assert [event for event in full.tables["events"] if event["date"] < starts[event["serial"]]] == [first, second]
 
 
 @pytest.mark.parametrize("seed", range(5))

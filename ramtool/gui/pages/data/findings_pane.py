@@ -14,10 +14,10 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, row, search_box, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.importing.sheet import is_unnamed
-from ramtool.study.analysis import ANALYSIS
 from ramtool.study.editing.fields import as_shown, columns_of, title_of, value_of
+from ramtool.study.findings import analysis_findings, project_findings
 from ramtool.study.importing.checking import CHECK_INPUTS, check_data, checks_are_current
-from ramtool.study.importing.findings import data_findings, dismiss, export_finding, held_rows, retry
+from ramtool.study.importing.findings import dismiss, export_finding, held_rows, retry
 from ramtool.study.importing.records import HeldRows
 from ramtool.study.project import Snapshot
 
@@ -61,9 +61,8 @@ class FindingsPane(QWidget):
 
     def refresh(self) -> None:
         project = self._session.project
-        analysis = project.result(ANALYSIS) if project.result_changes(ANALYSIS).get("") == () else None
-        self._from_analysis = analysis.value.findings if analysis else ()
-        findings = [*data_findings(project, recheck=False), *self._from_analysis]
+        self._from_analysis = analysis_findings(project)
+        findings = project_findings(project)
         self.findings.show_rows(findings)
         current = checks_are_current(project)
         if not current:

@@ -10,15 +10,18 @@ from ramtool.core.formatting import count
 from ramtool.core.tables import TABLES
 from ramtool.gui.page import Page
 from ramtool.gui.pages.data.editor import Editor
+from ramtool.gui.pages.data.findings_pane import FindingsPane
 from ramtool.gui.pages.data.table_pane import TablePane
 from ramtool.gui.pages.data.tree_pane import TreePane
 from ramtool.gui.widgets.basics import column
 from ramtool.study.editing.browsing import IS, Filter
 from ramtool.study.editing.contents import describe_contents
 from ramtool.study.editing.writing import Outcome
-from ramtool.study.importing.findings import data_findings
+from ramtool.study.findings import project_findings
+from ramtool.study.importing.checking import checks_are_current
 
 _TREE, _FINDINGS = "tree", "findings"
+_UNCHECKED = "The tables have changed since they were checked. Open Findings to check them again."
 _TABS = {
     **{name: TABLES[name].label for name in ("events", "installations", "machines", "parts", "bom")},
     _TREE: "BOM tree",
@@ -51,9 +54,6 @@ class DataPage(Page):
         name = list(_TABS)[self.tabs.currentIndex()]
         if name not in self._panes:
             if name == _FINDINGS:
-                # It brings in the life analysis, for which the other tabs need not wait.
-                from ramtool.gui.pages.data.findings_pane import FindingsPane
-
                 self._panes[name] = FindingsPane(self.session)
             elif name == _TREE:
                 self._panes[name] = TreePane(self.session, self.editor)
@@ -67,7 +67,7 @@ class DataPage(Page):
 
     def refresh(self) -> None:
         project = self.session.project
-        contents, findings = describe_contents(project), data_findings(project, recheck=False)
+        contents, findings = describe_contents(project), project_findings(project)
         empty = contents.is_empty and not findings and not self._typing_in
         self.import_button.setVisible(not empty)
         if empty:
@@ -84,7 +84,8 @@ class DataPage(Page):
         sentence = f"{contents.sentence} {count(serious, 'finding needs', 'findings need')} a look."
         # Remarks on an edit stand until the next change.
         remarks = self._remarks if self._remarked_step == project.next_step() else ()
-        self.conclude(sentence if serious else contents.sentence, [*remarks, *contents.gaps])
+        unchecked = [_UNCHECKED] if serious and not checks_are_current(project) else []
+        self.conclude(sentence if serious else contents.sentence, [*remarks, *unchecked, *contents.gaps])
         self.pane.refresh()
 
     def reveal(self, **where: Any) -> None:

@@ -1,0 +1,35 @@
+"""One list of all that the imports, the checks of the tables and the life analysis have found."""
+
+from collections import defaultdict
+
+from ramtool.core.records import Finding
+from ramtool.study.analysis import ANALYSIS
+from ramtool.study.importing.findings import data_findings
+from ramtool.study.project import Project
+
+_GRAVITY = {"error": 0, "warning": 1, "note": 2}
+
+
+def analysis_findings(project: Project) -> tuple[Finding, ...]:
+    """None while the analysis is out of date, since its rows may have been mended."""
+    saved = project.result(ANALYSIS) if project.result_changes(ANALYSIS).get("") == () else None
+    return saved.value.findings if saved else ()
+
+
+def project_findings(project: Project) -> list[Finding]:
+    """The gravest first. It reads no events, so it is quick; `check_data` brings the checks up to date."""
+    findings = data_findings(project, recheck=False)
+    reported = defaultdict(set)
+    for finding in findings:
+        reported[_cause(finding)].update(finding.row_ids)
+    # The analysis meets some of the same faults as the checks do.
+    findings += [
+        finding
+        for finding in analysis_findings(project)
+        if not (finding.row_ids and reported[_cause(finding)].issuperset(finding.row_ids))
+    ]
+    return sorted(findings, key=lambda finding: _GRAVITY.get(finding.severity, 1))
+
+
+def _cause(finding: Finding) -> tuple[str, str]:
+    return finding.table, finding.code.removeprefix("event_").replace("_", "-")
