@@ -14,6 +14,13 @@ from ramtool.core import qt_libraries
 LINE = "L01"
 TIME_LIMIT = "20"
 
+_COMPILE = "from ramtool.planning.stops.solving import compile_searches; compile_searches()"
+_SAMPLE = """
+from ramtool.cli.output import ConsoleProgress
+from ramtool.study.sample import ensure_sample
+print(ensure_sample(progress=ConsoleProgress()))
+"""
+
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False, add_help=len(sys.argv) <= 2)
@@ -21,18 +28,30 @@ def main() -> int:
     args, words = parser.parse_known_args()
     if args.no_window and words:
         parser.error("--no-window runs the sample, and takes no other argument")
-    install()
+    fresh = install()
     if words:
         return _ramtool(*words)
+    # Compiled while the sample is built, the searches leave the first plan its whole time limit.
+    compiler = subprocess.Popen([program("python"), "-c", _COMPILE]) if fresh else None
+    try:
+        return _show_sample(args.no_window, compiler)
+    finally:
+        if compiler:
+            compiler.kill()
+            compiler.wait()
+
+
+def _show_sample(no_window: bool, compiler: subprocess.Popen[bytes] | None) -> int:
     missing = qt_libraries.missing_packages()
-    if qt_libraries.has_display() and not args.no_window and not missing:
+    if qt_libraries.has_display() and not no_window and not missing:
         say("Opening the window")
         return _ramtool()
-    if not args.no_window:
-        say("The window cannot open, so the sample runs here")
-    status = _print_sample()
-    if missing and not args.no_window:
-        say(f"To open the window: {qt_libraries.advice(missing)}")
+    if not no_window:
+        cause = qt_libraries.advice(missing) if qt_libraries.has_display() else "There is no display."
+        say(f"The window cannot open, so the sample runs here. {cause}")
+    status = _print_sample(compiler)
+    if missing and not no_window:
+        say(f"The window needs more. {qt_libraries.advice(missing)}")
     return status
 
 
@@ -40,13 +59,13 @@ def _ramtool(*words: str) -> int:
     return subprocess.run([program("python"), "-m", "ramtool", *words]).returncode
 
 
-def _print_sample() -> int:
+def _print_sample(compiler: subprocess.Popen[bytes] | None) -> int:
     say("Creating and analysing the simulated sample")
-    code = "from ramtool.cli.output import ConsoleProgress as P; from ramtool.study import sample as s; "
-    code += "print(s.ensure_sample(progress=P()))"
-    made = subprocess.run([program("python"), "-X", "utf8", "-c", code], stdout=subprocess.PIPE, encoding="utf-8")
+    made = subprocess.run([program("python"), "-X", "utf8", "-c", _SAMPLE], stdout=subprocess.PIPE, encoding="utf-8")
     if made.returncode:
         return made.returncode
+    if compiler:
+        compiler.wait()
     project = made.stdout.strip()
     steps = {
         "Revised task intervals": ("review",),
