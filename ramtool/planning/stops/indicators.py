@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 
 from ramtool.planning.stops.plan import Stops, Visit, downtime, visits
 from ramtool.planning.stops.problem import StopProblem
@@ -22,6 +23,8 @@ class Indicators:
     availability: float
     stops: int
     executions: int
+    # The most people at work at one moment.
+    peak_workers: int
     # Shares of the executions.
     advanced: float
     delayed: float
@@ -60,6 +63,7 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
         availability=max(0.0, 1 - stopped / problem.horizon),
         stops=len(stops),
         executions=len(all_visits),
+        peak_workers=peak_workers(all_visits),
         advanced=each * len(advanced),
         delayed=each * len(delayed),
         on_date=each * (len(all_visits) - len(advanced) - len(delayed)),
@@ -68,6 +72,16 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
         risk=risk,
         total_cost=None if risk is None else problem.downtime_cost * stopped + risk.total,
     )
+
+
+def peak_workers(all_visits: Iterable[Visit]) -> int:
+    changes = []
+    for visit in all_visits:
+        if visit.task.duration > 0:
+            # Ending a moment early keeps rounding from making two executions in a row overlap.
+            end = visit.end - min(5e-5, visit.task.duration / 2)
+            changes += [(visit.start, visit.task.workers), (end, -visit.task.workers)]
+    return max(accumulate(change for _, change in sorted(changes)), default=0)
 
 
 def idle_times(problem: StopProblem, stops: Stops) -> list[float]:

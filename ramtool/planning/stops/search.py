@@ -105,7 +105,7 @@ class _Search:
 
         attempt(30, 0.2, "Searching sequences of stops", shortest=True)
         attempt(1_500, 0.6, "Searching sequences of stops", shortest=True)
-        attempt(200, 0.2, "Searching lengths of stops", shortest=False)
+        attempt(1_500, 0.15, "Searching lengths of stops", shortest=False)
         self._bound_by_longest_tasks(clock.share(0.25))
         attempt(zones.widest, 0.98, "Proving", shortest=False)
 

@@ -12,11 +12,12 @@ import numpy as np
 from ramtool.planning.stops import zone_steps as steps
 from ramtool.planning.stops.bounds import level_bound
 from ramtool.planning.stops.clock import Clock
+from ramtool.planning.stops.dominance import undominated
 from ramtool.planning.stops.workload import Workload
 from ramtool.planning.stops.zones import Floats
 
 _SPAN = 1e4
-_MEMORY = 300e6
+_MEMORY = 600e6
 _NARROWEST = 20
 
 # For each stop, its members as places in `Workload.tasks`.
@@ -84,7 +85,7 @@ class ZoneSearch:
                 return self._outcome(None)
             if len(states) >= _NARROWEST:
                 # The last layers are small, so a layer may take more than an even share of the time that is left.
-                affordable = clock.left * min(0.3, 2.5 / (last - layer)) / max(1e-6, clock.elapsed - began)
+                affordable = clock.left * min(0.4, 4 / (last - layer)) / max(1e-6, clock.elapsed - began)
                 self._width = int(min(width, max(_NARROWEST, len(states) * affordable)))
         if not self._layers[last]:
             return self._outcome(None)
@@ -129,10 +130,11 @@ class ZoneSearch:
         states = np.concatenate(self._layers[layer])
         estimates = states[:, steps.ESTIMATE].round(5)
         order = np.lexsort((-states[:, steps.SPREAD], states[:, steps.SLOPED] > 0, estimates))
-        kept = steps.undominated(states, order, len(self._tasks), len(self._layers), self._width + 1)
+        by_counts = order[np.argsort(states[order, steps.KEY], kind="stable")]
+        kept = order[undominated(states, by_counts, len(self._tasks), len(self._layers))[order]]
         if len(kept) > self._width:
-            self._drop(estimates[kept[-1]])
-            self._cutoffs[layer] = estimates[kept[-1]] + 1e-5
+            self._drop(states[kept[self._width], steps.ESTIMATE])
+            self._cutoffs[layer] = estimates[kept[self._width]] + 1e-5
         states = states[kept[: self._width]]
         states[:, steps.COMPARED] = 1
         self._layers[layer] = [states]

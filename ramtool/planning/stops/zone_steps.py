@@ -1,4 +1,4 @@
-"""The compiled steps of the zone search: add one stop to a state, and drop the states that others dominate.
+"""The compiled steps of the zone search: add one stop to a state in every possible way.
 
 A state is one row of numbers: the fields below, the executions left of each task, the slopes, and the zone. Its times
 are the origin, the end of each task's last stop, and the start of the next stop. A step adds that stop's end.
@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ramtool.planning.stops.zones import EPSILON, Floats, constrain, copy, follow, forget, is_facet, lowest, twin
+from ramtool.planning.stops.zones import Floats, constrain, copy, follow, forget, is_facet, lowest, twin
 
 Records = NDArray[np.void]
 
@@ -283,54 +283,3 @@ def _write(parent: Floats, members: int, zone: Floats, price: Floats, tasks: Rec
             state[FIELDS + count + size + row * size + column] = zone[row, column]
             if zone[row, column] + zone[column, row] < np.inf:
                 state[SPREAD] += zone[row, column]
-
-
-@njit(cache=True, nogil=True)
-def undominated(states: Floats, order: NDArray[np.int64], count: int, layers: int, most: int) -> NDArray[np.int64]:
-    """The first `most` states of `order` that no earlier one with the same counts contains at no more cost."""
-    size = count + 2
-    slopes, at = FIELDS + count, FIELDS + count + size
-    zone, difference, units = np.empty((size, size)), np.empty(size), np.empty((2, 4 * layers + 4), np.int64)
-    kept, following = np.empty(len(order), np.int64), np.empty(len(states), np.int64)
-    heads = np.full(4096, -1)
-    total = 0
-    for index in order:
-        state = states[index]
-        bucket = int(state[KEY]) % 4093
-        other, previous, telling = heads[bucket], -1, 0
-        while other >= 0:
-            rival = states[other]
-            # The entry that told the last two zones apart often does so again.
-            if rival[at + telling] >= state[at + telling] - EPSILON and not (rival[COMPARED] and state[COMPARED]):
-                entry = 0
-                while entry < size * size and rival[at + entry] >= state[at + entry] - EPSILON:
-                    entry += 1
-                if entry < size * size:
-                    telling = entry
-                elif _same_counts(state, rival, count):
-                    for row in range(size):
-                        difference[row] = state[slopes + row] - rival[slopes + row]
-                        for column in range(size):
-                            zone[row, column] = state[at + row * size + column]
-                    if state[OFFSET] - rival[OFFSET] + lowest(zone, difference, units) >= -10 * EPSILON:
-                        break
-            previous, other = other, following[other]
-        if other < 0:
-            following[index], heads[bucket] = heads[bucket], index
-            kept[total] = index
-            total += 1
-            if total == most:
-                break
-        elif previous >= 0:
-            # A state that dominates one is likely to dominate the next.
-            following[previous] = following[other]
-            following[other], heads[bucket] = heads[bucket], other
-    return kept[:total]
-
-
-@njit(cache=True)
-def _same_counts(one: Floats, other: Floats, count: int) -> bool:
-    field = FIELDS
-    while field < FIELDS + count and one[field] == other[field]:
-        field += 1
-    return field == FIELDS + count

@@ -12,6 +12,8 @@ from ramtool.study.project import ResultKind
 from ramtool.study.stops.settings import StopSettings
 
 _LAST_DAY = datetime(9000, 1, 1)
+# Up to this many people at once are not worth a notice.
+_A_CREW = 5
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,12 @@ class Grouping:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return (*self.plan.notices, *self.setting.notices)
+        people = self.indicators.peak_workers
+        crowd = (
+            f"With no limit on workers, the busiest stop needs {people:,} people at once. The settings can limit them."
+        )
+        unlimited = self.problem.workers is None and people > _A_CREW
+        return (*self.plan.notices, *[crowd] * unlimited, *self.setting.notices)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """A plan in sentences, tables and dates, for the window, the command and the reports."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
 from ramtool.core.formatting import MISSING, count, money, number, percent
-from ramtool.planning.stops.indicators import Indicators, direction, idle_times
-from ramtool.planning.stops.plan import visits
+from ramtool.planning.stops.indicators import Indicators, direction, idle_times, peak_workers
+from ramtool.planning.stops.plan import Visit, visits
 from ramtool.planning.stops.risk import stop_risks
 from ramtool.planning.stops.sweep import best_within
 from ramtool.study.stops.results import Grouping, Sweep
@@ -40,39 +41,50 @@ class DatedStop:
     end: datetime
     length: float
     idle: float
+    peak_workers: int
     risk: float | None
     work: tuple[Work, ...]
 
 
 def dated_stops(grouping: Grouping) -> list[DatedStop]:
-    problem, stops, date_at = grouping.problem, grouping.plan.stops, grouping.setting.date_at
-    work: list[list[Work]] = [[] for _ in stops]
+    problem, stops, date_at = grouping.problem, grouping.plan.stops, functools.cache(grouping.setting.date_at)
+    members: list[list[Visit]] = [[] for _ in stops]
     for visit in sorted(visits(problem, stops), key=lambda visit: (visit.start, visit.task.id)):
-        task, moved = visit.task, direction(visit)
-        dates = (date_at(visit.start), date_at(visit.end), date_at(visit.due))
-        timing = "overdue" if visit.due < 0 else TIMINGS[moved]
-        shift = visit.shift if moved else 0.0
-        work[visit.stop_index].append(
-            Work(visit.stop_index + 1, task.id, task.description, *dates, task.duration, shift, timing, task.workers)
-        )
+        members[visit.stop_index].append(visit)
     risks = [risk.total for risk in stop_risks(problem, stops)] if grouping.indicators.risk else [None] * len(stops)
+    rows = zip(stops, members, idle_times(problem, stops), risks, strict=True)
     return [
-        DatedStop(place, date_at(stop.start), date_at(stop.end), stop.length, idle, risk, tuple(own))
-        for place, (stop, idle, risk, own) in enumerate(
-            zip(stops, idle_times(problem, stops), risks, work, strict=True), 1
+        DatedStop(
+            place,
+            date_at(stop.start),
+            date_at(stop.end),
+            stop.length,
+            idle,
+            peak_workers(own),
+            risk,
+            tuple(_work(visit, date_at) for visit in own),
         )
+        for place, (stop, own, idle, risk) in enumerate(rows, 1)
     ]
+
+
+def _work(visit: Visit, date_at: Callable[[float], datetime]) -> Work:
+    task, moved = visit.task, direction(visit)
+    dates = (date_at(visit.start), date_at(visit.end), date_at(visit.due))
+    shift, timing = visit.shift if moved else 0.0, "overdue" if visit.due < 0 else TIMINGS[moved]
+    return Work(visit.stop_index + 1, task.id, task.description, *dates, task.duration, shift, timing, task.workers)
 
 
 def _time(value: float, unit: str) -> str:
     return f"{number(value, 4)} {unit}".rstrip()
 
 
-def change(new: float, old: float) -> str:
-    """'25.0% less', 'the same'."""
-    if abs(new - old) <= 1e-6 * old or not old:
-        return "more" if new > old + 1e-9 and not old else "the same"
-    return f"{percent(abs(new / old - 1))} {'less' if new < old else 'more'}"
+def change(new: float, old: float, than: str = "") -> str:
+    """'25.0% less' or 'the same'; with `than`, '25.0% less than as-is'."""
+    if abs(new - old) <= 1e-6 * old + 1e-9:
+        return f"the same as {than}" if than else "the same"
+    words = f"{percent(abs(new / old - 1))} {'less' if new < old else 'more'}" if old else "more"
+    return f"{words} than {than}" if than else words
 
 
 def headline(grouping: Grouping, unit: str = "h") -> str:
@@ -81,12 +93,11 @@ def headline(grouping: Grouping, unit: str = "h") -> str:
     if not plan.stops:
         return f"{name}: no task falls due within the horizon."
     sentence = (
-        f"{name}: at a tolerance of {number(100 * problem.tolerance)}%, {count(plan.stops, 'stop')} with "
-        f"{_time(plan.downtime, unit)} of downtime, against {count(as_is.stops, 'stop')} with "
-        f"{_time(as_is.downtime, unit)} as-is ({change(plan.downtime, as_is.downtime)})."
+        f"{name}: {_time(plan.downtime, unit)} of downtime in {count(plan.stops, 'stop')} at a tolerance of "
+        f"{number(100 * problem.tolerance)}%, {change(plan.downtime, as_is.downtime, 'as-is')}."
     )
     if problem.objective == "risk" and plan.total_cost is not None and as_is.total_cost is not None:
-        sentence += f" With risk it costs {money(plan.total_cost)} ({change(plan.total_cost, as_is.total_cost)})."
+        sentence += f" With risk it costs {money(plan.total_cost)}, {change(plan.total_cost, as_is.total_cost)}."
     elif plan.downtime > as_is.downtime * (1 + 1e-6):
         sentence += " The as-is plan breaks the limits on workers or incompatible tasks."
     return sentence
@@ -115,6 +126,7 @@ def indicator_rows(grouping: Grouping, unit: str = "h") -> list[tuple[str, str, 
         both("Availability", lambda of: percent(of.availability, 2)),
         both("Stops", lambda of: f"{of.stops:,}"),
         both("Executions", lambda of: f"{of.executions:,}"),
+        both("Most people at work at once", lambda of: f"{of.peak_workers:,}"),
         both("Executions advanced", lambda of: percent(of.advanced)),
         both("Executions delayed", lambda of: percent(of.delayed)),
         both("Executions on their date", lambda of: percent(of.on_date)),

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QPushButton, QWidget
 
 from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, money, number, percent
+from ramtool.core.formatting import money, number, percent
 from ramtool.gui import dialogs
 from ramtool.gui.page import Page
 from ramtool.gui.pages.stops.chart import ChartPane
@@ -26,7 +26,7 @@ from ramtool.study.stops import grouping as jobs
 from ramtool.study.stops.results import Grouping
 from ramtool.study.stops.settings import StopSettings
 from ramtool.study.stops.sources import LineSource, Source, TableSource
-from ramtool.study.stops.tables import change, headline
+from ramtool.study.stops.tables import headline
 from ramtool.study.stops.task_tables import (
     TABLES,
     TaskTable,
@@ -259,16 +259,17 @@ def _tiles(grouping: Grouping) -> list[Tile]:
     tiles = [
         Tile("Downtime", f"{number(now.downtime, 4)} h", f"as-is {number(as_is.downtime, 4)} h"),
         Tile("Availability", percent(now.availability), f"as-is {percent(as_is.availability)}"),
-        Tile("Stops", f"{now.stops:,}", f"as-is {as_is.stops:,}; {count(now.executions, 'execution')}"),
+        Tile("Stops", f"{now.stops:,}", f"as-is {as_is.stops:,}"),
+        Tile("People at once", f"{now.peak_workers:,}", f"at most; as-is {as_is.peak_workers:,}"),
     ]
     if now.risk and as_is.risk:
         tiles.append(
             Tile(
                 "Risk",
                 money(now.risk.total),
-                f"as-is {money(as_is.risk.total)}; {change(now.risk.total, as_is.risk.total)}",
+                f"as-is {money(as_is.risk.total)}",
             )
         )
     bound = money(plan.bound) if grouping.problem.objective == "risk" else f"{number(plan.bound, 4)} h"
     verdict = "Optimal" if plan.status == "optimal" else f"Gap {percent(plan.gap)}"
-    return [*tiles, Tile("Proof", verdict, f"no plan is below {bound}")]
+    return [*tiles, Tile("Proof", verdict, f"no plan below {bound}")]

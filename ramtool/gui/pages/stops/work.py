@@ -11,9 +11,10 @@ from ramtool.study.stops.tables import DatedStop, Work, dated_stops
 _STOP_FIELDS: list[Field[DatedStop]] = [
     Field("Stop", lambda stop: stop.number),
     Field("Start", lambda stop: stop.start),
-    Field("Length (h)", lambda stop: stop.length, help="Operating hours."),
-    Field("Idle (h)", lambda stop: stop.idle, help="Time inside the stop during which nothing is executed."),
+    Field("Length\n(h)", lambda stop: stop.length, help="Operating hours."),
+    Field("Idle\n(h)", lambda stop: stop.idle, help="Time inside the stop during which nothing is executed."),
     Field("Tasks", lambda stop: len(stop.work)),
+    Field("People", lambda stop: stop.peak_workers, help="The most at work at once."),
     Field("Risk", lambda stop: stop.risk, lambda risk: MISSING if risk is None else money(risk)),
 ]
 _WORK_FIELDS: list[Field[Work]] = [
@@ -23,7 +24,7 @@ _WORK_FIELDS: list[Field[Work]] = [
     Field("Start", lambda work: work.start),
     Field("Duration\n(h)", lambda work: work.duration),
     Field("Workers", lambda work: work.workers),
-    Field("Due", lambda work: work.due.date()),
+    Field("Due", lambda work: work.due.date(), tip=lambda work: work.timing.capitalize()),
     Field("Shift\n(h)", lambda work: work.shift, help="Operating hours after the due date; negative when advanced."),
 ]
 
