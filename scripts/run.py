@@ -4,6 +4,8 @@ Other arguments go to ramtool: `python scripts/run.py fit lives.csv`.
 """
 
 import argparse
+import io
+import os
 import subprocess
 import sys
 
@@ -13,8 +15,11 @@ from ramtool.core import qt_libraries
 
 LINE = "L01"
 TIME_LIMIT = "20"
+# Of a long table, this many lines are shown at each end.
+LINES_SHOWN = 16
 
 _COMPILE = "from ramtool.planning.stops.solving import compile_searches; compile_searches()"
+_CONNECT = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
 _SAMPLE = """
 from ramtool.cli.output import ConsoleProgress
 from ramtool.study.sample import ensure_sample
@@ -42,16 +47,22 @@ def main() -> int:
 
 
 def _show_sample(no_window: bool, compiler: subprocess.Popen[bytes] | None) -> int:
+    if no_window:
+        return _print_sample(compiler)
     missing = qt_libraries.missing_packages()
-    if qt_libraries.has_display() and not no_window and not missing:
-        say("Opening the window")
-        return _ramtool()
-    if not no_window:
-        cause = qt_libraries.advice(missing) if qt_libraries.has_display() else "There is no display."
-        say(f"The window cannot open, so the sample runs here. {cause}")
+    unseen = os.environ.get("QT_QPA_PLATFORM", "").startswith(("offscreen", "minimal"))
+    cause = "There is no display."
+    if qt_libraries.has_display() and not unseen:
+        cause = qt_libraries.advice(missing) if missing else "The display does not answer."
+        if not missing:
+            say("Opening the window")
+            status = _ramtool()
+            if not status or not subprocess.run([program("python"), "-c", _CONNECT], capture_output=True).returncode:
+                return status
+    say(f"The window cannot open, so the sample runs here. {cause}")
     status = _print_sample(compiler)
-    if missing and not no_window:
-        say(f"The window needs more. {qt_libraries.advice(missing)}")
+    if missing:
+        say(f"Before the window can open: {qt_libraries.advice(missing)}")
     return status
 
 
@@ -74,13 +85,26 @@ def _print_sample(compiler: subprocess.Popen[bytes] | None) -> int:
     }
     for title, (command, *options) in steps.items():
         say(f"{title} of line {LINE}")
-        if status := _ramtool(command, project, "--line", LINE, *options):
-            return status
+        words = [command, project, "--line", LINE, *options]
+        done = subprocess.run([program("python"), "-m", "ramtool", *words], stdout=subprocess.PIPE, encoding="utf-8")
+        if done.returncode:
+            return done.returncode
+        print(_shortened(done.stdout))
     say(f"The project and these results are in {project}")
+    print(f'For a whole table: python scripts/run.py review "{project}" --line {LINE}')
     return 0
 
 
+def _shortened(text: str) -> str:
+    lines = text.splitlines()
+    if len(lines) > 2 * LINES_SHOWN + 1:
+        lines[LINES_SHOWN:-LINES_SHOWN] = [f"... {len(lines) - 2 * LINES_SHOWN:,} more lines ..."]
+    return "\n".join(lines)
+
+
 if __name__ == "__main__":
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     try:
         sys.exit(main())
     except KeyboardInterrupt:

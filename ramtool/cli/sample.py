@@ -6,6 +6,7 @@ from pathlib import Path
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
+from ramtool.study.project import is_project
 from ramtool.study.sample import SEED, SIZES, create_sample
 
 
@@ -20,8 +21,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.truth and args.truth.resolve() == args.project.resolve():
-        raise InputError("--truth names the project itself. Give it another file.")
+    if args.truth and (args.truth.resolve() == args.project.resolve() or _is_a_project(args.truth)):
+        raise InputError(f"--truth would overwrite the project {args.truth}. Choose another name.")
     progress = ConsoleProgress()
     sample = create_sample(args.project, seed=args.seed, size=args.size, overwrite=args.overwrite, progress=progress)
     if args.truth:
@@ -32,3 +33,7 @@ def run(args: argparse.Namespace) -> None:
     else:
         print_table(["Table", "Rows"], [(table, f"{rows:,}") for table, rows in added.items()])
         notice(f"Created {args.project}, with the simulated lines {', '.join(sample.truth['lines'])}.")
+
+
+def _is_a_project(path: Path) -> bool:
+    return path.is_file() and is_project(path)

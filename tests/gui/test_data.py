@@ -109,6 +109,7 @@ def test_a_typed_cell_is_checked_saved_undone_and_redone(ui, page):
     assert cells(grid, 2)[0] == before
     ui.type_in_cell(grid, 0, 2, "1234.5")
     assert (cells(grid, 2)[0], ui.project.fleet().parts["BLT-101"].unit_cost, ui.error) == ("1,234.50", 1234.5, "")
+    assert grid.currentIndex().row() == 1
     assert ui.window.menus.actions["undo"].text() == "&Undo edit 1 part"
     ui.trigger("undo")
     assert cells(grid, 2)[0] == before

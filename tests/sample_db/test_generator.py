@@ -123,6 +123,7 @@ def test_the_command_keeps_an_existing_file(tmp_path, capsys):
     path.write_text("mine")
     assert main(["sample", str(path), "--size", "tiny"]) == 2
     assert "already exists" in capsys.readouterr().err
+    assert main(["sample", str(tmp_path / "new.ramtool"), "--size", "tiny", "--truth", str(path)]) == 2
     assert path.read_text() == "mine"
     assert main(["sample", str(tmp_path / "no folder" / "new.ramtool"), "--size", "tiny"]) == 2
 

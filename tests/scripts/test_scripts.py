@@ -41,6 +41,7 @@ def script(monkeypatch):
 
 
 def machine(monkeypatch, display, missing):
+    monkeypatch.delenv("QT_QPA_PLATFORM", raising=False)
     monkeypatch.setattr(qt_libraries, "has_display", lambda: display)
     monkeypatch.setattr(qt_libraries, "missing_packages", lambda platform=None: list(missing))
 
@@ -66,6 +67,19 @@ def test_with_no_window_the_sample_is_planned_and_missing_packages_are_named(
     assert run.main() == 0
     assert [command[3] for command in run.commands[1:]] == ["review", "schedule", "group"]
     assert ("libxcb-icccm4" in capsys.readouterr().out) == bool(missing)
+
+
+def test_a_display_that_is_unseen_or_dead_counts_as_none(script, monkeypatch):
+    machine(monkeypatch, True, [])
+    run = script("run")
+    run._ramtool = lambda: -6
+    assert run.main() == -6
+    dead = script("run", failing=run._CONNECT)
+    dead._ramtool = lambda: -6
+    assert (dead.main(), dead.commands[-1][3]) == (0, "group")
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    unseen = script("run")
+    assert (unseen.main(), unseen.commands[-1][3]) == (0, "group")
 
 
 def test_a_failed_check_fails_the_run_but_not_the_later_checks(script, monkeypatch):

@@ -177,6 +177,19 @@ def test_a_paste_with_one_bad_row_changes_nothing(project, text, cause):
     assert project.next_step() is None
 
 
+def test_a_column_of_text_that_begins_like_a_heading_stays_text(project):
+    paste(project, "machines", "Model\nOther", columns=TABLES["machines"].columns[1:], row_ids=[1, 2])
+    assert [row["description"] for row in project.rows("machines")] == ["Model", "Other"]
+
+
+def test_a_read_only_project_is_searched_but_not_changed(project):
+    project.path.chmod(0o444)
+    with Project.open(project.path) as protected:
+        assert len(find_rows(protected, view_of(protected, "crews", search="mech"))) == 1
+        with pytest.raises(InputError, match="read-only"):
+            type_in(protected, "parts", 1, "unit_cost", "5")
+
+
 def test_filling_touches_only_the_selected_cells(project):
     cost, lead = (TABLES["parts"].column(name) for name in ("unit_cost", "lead_time_days"))
     first, second = project.rows("parts", [1, 2])

@@ -35,7 +35,7 @@ class Paste:
 
 def pasted_block(project: Project, paste: Paste) -> Block:
     grid = read_grid(paste.text)
-    if _has_headings(paste.table, grid):
+    if _has_headings(paste, grid):
         return _under_headings(project, paste.table, grid)
     block = _over_cells(paste, grid)
     if paste.under is None:
@@ -68,8 +68,10 @@ def read_grid(text: str) -> Grid:
     return [[unguard(clean(cell)) for cell in row] + [""] * (width - len(row)) for row in rows]
 
 
-def _has_headings(table: str, grid: Grid) -> bool:
-    return len(grid) > 1 and bool(_key_headings(table, grid[0]))
+def _has_headings(paste: Paste, grid: Grid) -> bool:
+    # One column laid over descriptions is meant as text, even if its first cell reads like a heading.
+    as_text = len(grid[0]) == 1 and paste.row_ids and paste.columns[0].name not in TABLES[paste.table].key
+    return len(grid) > 1 and not as_text and bool(_key_headings(paste.table, grid[0]))
 
 
 def _key_headings(table: str, header: list[str]) -> dict[str, str]:

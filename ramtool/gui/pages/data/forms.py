@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 from ramtool.core.errors import RamtoolError
 from ramtool.core.tables import Column
 from ramtool.gui.pages.data.model import offer
-from ramtool.gui.widgets.basics import choice, label, set_choices
+from ramtool.gui.widgets.basics import choice, label, rich, set_choices
 from ramtool.importing.sheet import Ambiguous
 from ramtool.study.editing.browsing import EMPTY, FILLED, Filter, read_filter, tests_for
-from ramtool.study.editing.fields import as_typed, machine_of, noun, suggestions, title_of
+from ramtool.study.editing.fields import as_typed, machine_of, meaning_of, noun, suggestions, title_of
 from ramtool.study.project import Project
 
 
@@ -66,6 +66,7 @@ class RowForm(_Form):
         self.boxes: dict[str, QLineEdit] = {}
         for column in columns:
             box = self.boxes[column.name] = QLineEdit(presets.get(column.name, ""), placeholderText=_hint(column))
+            box.setToolTip(rich(meaning_of(table, column)))
             offer(box, suggestions(project, table, column))
             self.add(title_of(column), box)
             if column.name == "position":

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QKeySequence, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QWidget
 
 from ramtool.core.tables import TABLES, Column
 from ramtool.gui import theme
@@ -104,6 +104,13 @@ class Grid(TableView):
     def delete_rows(self) -> None:
         self._editor.delete(self._table, self._selected()[0])
 
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Enter moves down, so that a column can be typed in without the mouse."""
+        super().closeEditor(editor, hint)
+        index = self.currentIndex()
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache and 0 <= index.row() < len(self.rows.ids) - 1:
+            self.go_to(index.row() + 1, index.column())
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not len(self.rows.ids):
@@ -151,7 +158,7 @@ class Grid(TableView):
         for place, column in enumerate(model.columns):
             texts = {model.data(model.index(number, place)) or "" for number in numbers}
             cells = min(max(map(advance, texts), default=0), _WIDEST)
-            self._widths.append(max(advance(title_of(column)) + 28, cells + 14))
+            self._widths.append(max(advance(title_of(column)) + 20, cells + 20))
         self._share_width()
 
     def _share_width(self) -> None:

@@ -12,7 +12,7 @@ from ramtool.core.tables import Column
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import rich
 from ramtool.gui.widgets.table import VALUE_ROLE, Index
-from ramtool.study.editing.fields import Row, as_shown, as_typed, title_of, value_of
+from ramtool.study.editing.fields import Row, as_shown, as_typed, meaning_of, title_of, value_of
 
 _DISPLAY, _EDIT, _TIP, _ALIGN = (
     int(Qt.ItemDataRole[f"{name}Role"]) for name in ("Display", "Edit", "ToolTip", "TextAlignment")
@@ -71,6 +71,8 @@ class RowsModel(QAbstractTableModel):
         if section >= len(self.columns):
             return None
         column = self.columns[section]
+        if role == _TIP:
+            return rich(meaning_of(self.table, column))
         return title_of(column) if role == _DISPLAY else _alignment(column) if role == _ALIGN else None
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
@@ -122,6 +124,10 @@ def offer(editor: QLineEdit, words: list[str]) -> None:
     completer = QCompleter(words, editor)
     completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
     completer.setFilterMode(Qt.MatchFlag.MatchContains)
+    if words and (popup := completer.popup()):
+        # The list would otherwise be as narrow as its cell.
+        widest = editor.fontMetrics().horizontalAdvance(max(words, key=len))
+        popup.setMinimumWidth(min(widest + 45, 600))
     editor.setCompleter(completer if words else None)  # type: ignore[arg-type]
 
 

@@ -19,7 +19,7 @@ from ramtool.gui.widgets.basics import ElidedLabel, button, rich, row, search_bo
 from ramtool.gui.widgets.table import Index
 from ramtool.study.editing.assemblies import Node, bom_tree
 from ramtool.study.editing.browsing import View
-from ramtool.study.editing.fields import Row, as_shown, as_typed, rows_in_words, suggestions
+from ramtool.study.editing.fields import Row, as_shown, as_typed, meaning_of, rows_in_words, suggestions
 from ramtool.study.editing.pasting import Paste
 from ramtool.study.editing.writing import Block, Outcome, renamed_node
 from ramtool.study.project import Snapshot
@@ -160,6 +160,8 @@ class TreePane(QWidget):
             tree.setColumnWidth(place, width)
         for place in _NUMERIC:
             tree.headerItem().setTextAlignment(place, _RIGHT)
+        for place, column in _EDITED.items():
+            tree.headerItem().setToolTip(place, rich(meaning_of("bom", column)))
         tree.setUniformRowHeights(True)
         tree.setAlternatingRowColors(True)
         tree.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
