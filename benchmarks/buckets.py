@@ -202,11 +202,12 @@ def main() -> None:
         "part", nargs="?", default="cases", choices=("cases", "lines", "large", "assignment", "tiny", "solvers")
     )
     parser.add_argument("--time-limit", type=float)
+    parser.add_argument("--case", help="only the reference case of this name")
     args = parser.parse_args()
     seconds = args.time_limit or (300 if args.part == "large" else 30)
     compile_search()
     if args.part == "cases":
-        measure(list(cases()), seconds, 0.005, baseline=True)
+        measure([case for case in cases() if args.case in (None, case[0])], seconds, 0.005, baseline=True)
     elif args.part == "lines":
         kinds = ((0.9, True), (1.1, True), (1.0, False), (1.5, False))
         lines = [

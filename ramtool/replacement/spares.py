@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from ramtool.core.errors import InputError
 from ramtool.life.distribution import Distribution
@@ -117,6 +116,8 @@ def _quantile(mean: np.ndarray, variance: np.ndarray, probability: float) -> np.
 @np.errstate(all="ignore")
 def _at_most(count: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:
     """The chance of no more failures than `count`: binomial, Poisson or negative binomial, as the variance says."""
+    from scipy import special
+
     size = mean**2 / np.abs(variance - mean)
     trials = np.ceil(np.maximum(size, mean) - 1e-9)
     steady = np.where(count < trials, special.betainc(trials - count, count + 1, np.maximum(0, 1 - mean / trials)), 1.0)

@@ -131,9 +131,13 @@ def forecast_spares(project: Project, schedule: Schedule, progress: Progress = S
             lead_time = settings.lead_time_days if part.lead_time_days is None else part.lead_time_days
             stock = forecast.stock(lead_time, settings.service_level)
             price = (costs.unit_cost if part.unit_cost is None else part.unit_cost) * costs.unit_cost_factor
-            monthly = [tuple(np.bincount(month_of, daily).round(4).tolist()) for daily in (planned, failures)]
+            by_plan, by_failure = [
+                tuple(np.bincount(month_of, daily).round(4).tolist()) for daily in (planned, failures)
+            ]
             parts.append(
-                PartSpares(name, part.description or "", price, lead_time, *monthly, stock.total, stock.for_failures)
+                PartSpares(
+                    name, part.description or "", price, lead_time, by_plan, by_failure, stock.total, stock.for_failures
+                )
             )
     parts.sort(key=lambda part: -part.cost)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ramtool.core.formatting import count, hours
 from ramtool.planning.buckets.check import Checker, intervals
+from ramtool.planning.buckets.columns import proves_infeasible
 from ramtool.planning.buckets.network import Network, build_network, executions_of, grid_of
 from ramtool.planning.buckets.plan import NoPlan, Shortage
 from ramtool.planning.buckets.problem import SLACK, BucketProblem, BucketTask
@@ -112,7 +113,9 @@ def crowded(checker: Checker, network: Network, grid: np.ndarray, prices: np.nda
     slots = {(shortage.crew, shortage.bucket) for shortage in shortages}
     tasks = list(dict.fromkeys(run.task for run in executions if (run.crew, run.bucket) in slots))
     if prices is not None:
-        scarce = prices > 1e-2 * prices.max()
+        # The fewest slots whose prices still make the proof.
+        candidates = (prices > share * prices.max() for share in (0.5, 0.2, 0.05, 0.01))
+        scarce = next((dear for dear in candidates if proves_infeasible(network, prices * dear)), prices > 0)
         needs = cheapest_routes(network.free(), priced(network.free(), prices * scarce))[1]
         tasks = [task.id for task, need in zip(problem.tasks, needs, strict=True) if need > 0] or tasks
         slots = {(problem.crews[crew].id, bucket) for bucket, crew in np.argwhere(scarce).tolist()}

@@ -158,7 +158,8 @@ class _Race:
 
     def run(self, kept: np.ndarray | None, gap: float, give_up: float) -> None:
         best, network = self._best, self._best.network
-        first_by = min(self._deadline, give_up, time.monotonic() + 1.0)
+        # A valid plan a moment late is better than none.
+        first_by = time.monotonic() + float(np.clip(min(self._deadline, give_up) - time.monotonic(), 0.3, 0.6))
         best.offer(News(first_grid(network, best.prices, first_by, kept, best.progress)))
         if self._finished(gap, give_up):
             return

@@ -78,10 +78,14 @@ def headline(schedule: Schedule) -> str:
 def verdict(schedule: Schedule, assessment: Assessment) -> str:
     """What an edited plan costs against the solved one, and the rules that it breaks."""
     change, noun = assessment.costs.total - schedule.plan.cost, schedule.buckets.noun
-    faults = [f"{item.crew} is {hours(item.hours)} over in {noun} {item.bucket}" for item in assessment.overloads]
-    faults += [
-        f"{item.task} {item.cause.replace('bucket', noun)} in {noun} {item.bucket}" for item in assessment.breaches
-    ]
+    overloads, breaches = assessment.overloads, assessment.breaches
+    faults = [f"{item.crew} is {hours(item.hours)} over in {noun} {item.bucket}" for item in overloads[:1]]
+    if len(overloads) > 1:
+        faults.append(f"there {'is' if len(overloads) == 2 else 'are'} {count(len(overloads) - 1, 'more overload')}")
+    if len(breaches) == 1:
+        faults.append(f"{breaches[0].task} {breaches[0].cause.replace('bucket', noun)} in {noun} {breaches[0].bucket}")
+    elif breaches:
+        faults.append(f"{len(breaches)} intervals fall outside their windows")
     state = f"but {listed(faults)}" if faults else "and no crew is overloaded"
     return f"costs {money(assessment.costs.total)} ({money(abs(change))} {'less' if change < 0 else 'more'}), {state}"
 
@@ -138,6 +142,8 @@ def crew_loads(draft: Draft) -> list[CrewLoad]:
 
 def best_hour(schedule: Schedule) -> str:
     if not schedule.plan.hour_values:
+        if schedule.plan.status != "optimal":
+            return "The search ended with no price on any bucket's hours."
         return "No bucket has a price on its hours: one more hour would save next to nothing."
     best = schedule.plan.hour_values[0]
     place = schedule.buckets.name(best.bucket)

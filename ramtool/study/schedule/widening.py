@@ -76,7 +76,8 @@ def _wider(
 
 def _widen(problems: LineProblems, problem: BucketProblem, names: Collection[str], step: float) -> BucketProblem:
     def opened(task: BucketTask) -> BucketTask:
-        longest = task.max_interval or 1
+        # An overdue task may already wait until the catch-up ends, so only more than that helps it.
+        longest = max(task.max_interval or 1, task.age + problem.catch_up)
         never_due = max(longest, task.age + problem.buckets + 1)
         more = math.ceil(min(step * task.frequency, never_due))
         return dataclasses.replace(

@@ -12,6 +12,7 @@ from ramtool.gui.widgets.axes import moment_at, timestamp
 from ramtool.gui.widgets.basics import ElidedLabel, button, choice, row, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.planning.buckets.problem import Execution
+from ramtool.study.schedule.calendar import fixed_kind
 from ramtool.study.schedule.draft import Draft, release_all
 from ramtool.study.schedule.tables import WorkItem, verdict, work_list
 
@@ -70,8 +71,9 @@ class ChartPane(QWidget):
         machines = {label.serial: f"{label.serial} ({label.machine})" for label in schedule.labels.values()}
         set_choices(self.machine, {None: "All machines", **machines})
         set_choices(self.crew, {None: "All crews", **{crew.id: crew.id for crew in schedule.problem.crews}})
-        for widget in (self.release_all, self.solve_rest):
-            widget.setVisible(bool(draft.fixed))
+        # Fixed executions that have no place in this plan must be releasable too.
+        self.release_all.setVisible(bool(self._session.project.decisions(fixed_kind(schedule.line))))
+        self.solve_rest.setVisible(bool(draft.fixed))
         self._draw()
 
     def select(self, run: Execution | None) -> None:
@@ -159,10 +161,11 @@ class ChartPane(QWidget):
     def _tip(self, item: WorkItem) -> str:
         run, buckets = item.execution, self.draft.schedule.buckets
         task = self.draft.tasks[run.task]
+        timing = f"{count(abs(item.late_by), buckets.noun)} {'late' if item.late_by > 0 else 'early'}"
         return (
             f"{run.task} {item.description}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
             f"{', fixed' if item.fixed else ''}\nEvery {count(task.frequency, buckets.noun)} "
-            f"({task.min_interval} to {task.max_interval} allowed); this one is {item.timing}"
+            f"({task.min_interval} to {task.max_interval} allowed); this one is {timing if item.late_by else 'on time'}"
         )
 
     def _preview(self, run: Execution, moved: Execution) -> None:

@@ -42,6 +42,7 @@ class ComparisonPane(QWidget):
         self.stale = Banner("warning", "Compare again")
         self.sentence = label(wrap=True)
         self.method = label(role="muted", wrap=True)
+        self.picked = QSpinBox()
         self.plot = Plot("Cumulative saving", "Tasks revised", "Saving over the horizon")
         self.plot.clicked.connect(lambda x, _: self.picked.setValue(round(x)))
         self.plot.readout = self._readout
@@ -50,7 +51,6 @@ class ComparisonPane(QWidget):
         self.tasks = Table("Savings by task", self._fields(), key=lambda ranked: ranked[1].task)
         self.tasks.row_chosen.connect(lambda ranked: ranked and self.picked.setValue(ranked[0]))
         self.tasks.row_activated.connect(lambda ranked: self._trace(ranked[1]))
-        self.picked = QSpinBox()
         self.picked.setAccessibleName("Tasks to revise")
         self.picked.valueChanged.connect(lambda _: self._draw())
         self.pick_saves = label()

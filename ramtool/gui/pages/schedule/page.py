@@ -56,7 +56,7 @@ class SchedulePage(Page):
         schedule = self.draft.schedule
         sentence = headline(schedule)
         if self.draft.edited:
-            sentence = f"With your moves, the plan of line {line} {verdict(schedule, self.draft.assessment)}."
+            sentence = f"With your moves, line {line} {verdict(schedule, self.draft.assessment)}."
         self.conclude(sentence, schedule.notices)
         self.show_staleness(saved, self.solve)
         self._show_pane()

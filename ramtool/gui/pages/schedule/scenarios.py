@@ -76,7 +76,7 @@ class ScenariosPane(QWidget):
 
     def _save(self) -> None:
         taken = {scenario.name for scenario in self.shown}
-        free = next(name for n in range(1, len(taken) + 2) if (name := f"Scenario {n}") not in taken)
+        free = next(f"Scenario {n}" for n in range(1, len(taken) + 2) if f"Scenario {n}" not in taken)
         name = dialogs.ask_text(self, "Save scenario", "Name", free)
         if name is None:
             return
