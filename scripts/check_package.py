@@ -58,7 +58,9 @@ def main() -> None:
         create(environment)
         source = f"git+{ROOT.as_uri()}" if args.git else str(_build_wheel(folder, environment))
         print(f"Installing {source}", flush=True)
-        pip("install", source, environment=environment)
+        # It is far quicker to compile only the modules that are used, when they are first imported.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        pip("install", "--no-compile", source, environment=environment)
         _require(program("ramtool-window", environment).exists(), "the launcher ramtool-window is missing")
         _run_main_job(folder, environment, args.size)
     print("The installed package plans the sample and opens every page.")
