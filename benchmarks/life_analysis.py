@@ -73,9 +73,7 @@ def page(project: Project) -> None:
     for tab in range(shown.tabs.count()):
         shown.tabs.setCurrentIndex(tab)
         times = [choose(row) for row in (*range(1, 20), *range(20, len(shown.parts.rows), 25), 0)]
-        print(
-            f"choose a part, {shown.tabs.tabText(tab)}: median {statistics.median(times):.0f} ms, most {max(times):.0f} ms"
-        )
+        print(f"choose, {shown.tabs.tabText(tab)}: median {statistics.median(times):.0f} ms, most {max(times):.0f} ms")
     window.close()
 
 

@@ -1,6 +1,6 @@
 """What the analyst can decide about the life analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from ramtool.core.options import option
@@ -35,8 +35,12 @@ class Rule:
 
     factor: str
     levels: tuple[str, ...]
+    # The levels are numbers in rising order, with none left out between.
+    is_range: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
+        if self.is_range and len(self.levels) > 2:
+            return f"{self.factor}: {self.levels[0]} to {self.levels[-1]}"
         shown = self.levels if len(self.levels) <= 4 else (*self.levels[:3], f"{len(self.levels) - 3} more")
         return f"{self.factor}: {', '.join(shown)}"
 

@@ -1,6 +1,7 @@
 """The things by which one part can age differently: conditions, positions, customers, sites and serials."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -49,7 +50,9 @@ class Factor:
         return chosen
 
     def rule(self, codes: np.ndarray) -> Rule:
-        return Rule(self.name, tuple(self.levels[code] for code in sorted(codes.tolist())))
+        levels = tuple(self.levels[code] for code in sorted(codes.tolist()))
+        unbroken = len(codes) > 0 and np.ptp(codes) == len(codes) - 1
+        return Rule(self.name, levels, self.numeric and bool(unbroken) and NOT_GIVEN not in levels)
 
 
 def levels_of(installations: Sequence[Installation]) -> dict[str, tuple[str, ...]]:
@@ -79,13 +82,18 @@ def meets(rules: Iterable[Rule], factors: dict[str, Factor], places: np.ndarray)
 
 
 def _factor(name: str, column: Sequence[str]) -> Factor:
-    levels = sorted(set(column))
+    levels = sorted(set(column), key=_natural_order)
     values = {level: _number(level) for level in levels if level != NOT_GIVEN}
     numeric = name not in (POSITION, MACHINE, *IDENTIFYING) and all(map(math.isfinite, values.values()))
     if numeric:
         levels.sort(key=lambda level: values.get(level, math.inf))
     index = {level: code for code, level in enumerate(levels)}
     return Factor(name, tuple(levels), np.array([index[level] for level in column], dtype=np.intp), numeric)
+
+
+def _natural_order(text: str) -> tuple[str, str]:
+    """Site 2 before Site 10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), text), text
 
 
 def _number(text: str) -> float:

@@ -21,6 +21,8 @@ _MOST_STEPS = 100
 _APPROACH_STEPS, _AVERAGED_STEPS = 15, 3
 # Beyond this change in the log of the spread, the likelihood is taken to have no maximum.
 _LOG_SPREAD_RANGE = 6.0
+# The log spread of a Weibull of shape 2.
+_CLEAR_WEAR_OUT = -math.log(2)
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class JointSample:
         self._lives = np.column_stack((lives.time, lives.entry, lives.count, lives.failed, groups)).astype(float)
         self._sockets, self._steps, self._spans = _pack(tangles, tangle_groups)
         self._chosen = np.zeros(len(self._steps), dtype=np.int64)
-        self._progress = progress
+        self._certain, self._tangles, self._progress = lives, tangles, progress
         size = int(max(groups.max(initial=0), *tangle_groups, 0)) + 1
         self._failures = np.bincount(groups, lives.count * lives.failed, size).astype(float)
         self._exposure = np.bincount(groups, lives.count * (lives.time - lives.entry), size).astype(float)
@@ -87,8 +89,31 @@ class JointSample:
         return [self._chosen[int(span[FIRST_STEP]) : int(span[LAST_STEP])].tolist() for span in self._spans]
 
     def fit(self, model: str, start: Point | None = None) -> JointFit | None:
-        """Newton's method. None if the likelihood has no maximum."""
-        first = point = start or self.first_guess()
+        """None if the likelihood has no maximum."""
+        found = self._climb(model, start or self.first_guess())
+        if model != "weibull" or not self._tangles or (found and found.point.log_spread < _CLEAR_WEAR_OUT):
+            return found
+        # Sockets that wear out together fail in bursts, which can pass for early failures: a second, false summit.
+        start = self._oldest_first()
+        other = self._climb(model, start) if start else None
+        return other if other and (found is None or other.loglik > found.loglik + 1) else found
+
+    def _oldest_first(self) -> Point | None:
+        """The Weibull fit if every failure was of the oldest part."""
+        longest = max(tangle.end - cohort.start.hours for tangle in self._tangles for cohort in tangle.cohorts)
+        steep = Point(np.full(len(self._failures), math.log(2 * max(longest, 1e-9))), -math.log(30))
+        read = [
+            tangle.lives(chosen)
+            for tangle, chosen in zip(self._tangles, self.assignments("weibull", steep), strict=True)
+        ]
+        lives = Lives.joined([self._certain, Lives.from_rows([row for rows in read for row in rows])])
+        groups = np.append(self._lives[:, 4], np.repeat(self._spans[:, GROUP], [len(rows) for rows in read]))
+        fitted = JointSample(lives, groups.astype(np.intp)).fit("weibull") if len(lives) else None
+        return fitted.point if fitted and len(fitted.point.locations) == len(self._failures) else None
+
+    def _climb(self, model: str, first: Point) -> JointFit | None:
+        """Newton's method."""
+        point = first
         terms, exact = self._terms(model, point, seed=1)
         for _ in range(_MOST_STEPS):
             if not np.isfinite(terms).all() or abs(point.log_spread - first.log_spread) > _LOG_SPREAD_RANGE:

@@ -115,7 +115,7 @@ class FleetHistory:
         rows_of = events.groupby("serial").indices
         last_event = int(dates.max()) if len(dates) else None
         for index, serial in enumerate(self.serials):
-            installation, rows = self._fleet.installations[serial], rows_of.get(serial, np.zeros(0, dtype=int))
+            installation, rows = self._fleet.installations[serial], np.asarray(rows_of.get(serial, ()), dtype=int)
             if installation.commissioned:
                 early = dates[rows] < seconds(installation.commissioned)
                 self._doubts.add("event_before_commissioning", ids[rows[early]].tolist())

@@ -96,6 +96,8 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Esti
         cause = "It has never failed, so no model can be fitted." if not lives.failures else "No model can be fitted."
         return LifeModel(None, pattern, beliefs, cause)
     note = "" if enough else "With so few failures a constant failure rate is assumed."
+    if enough and "weibull" not in own.fits:
+        note = "The shape cannot be estimated from these lives."
     if best.model == "lognormal" and _tail_is_a_guess(own):
         best, note = own.ranking["weibull"], _WEIBULL_FOR_ITS_TAIL
         beliefs = (belief_in(estimates["weibull"]),)

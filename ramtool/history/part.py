@@ -102,9 +102,10 @@ class PartAnalyser:
     def _by_hand(self, groups: tuple[tuple[Rule, ...], ...], places: np.ndarray) -> list[_Outline]:
         outlines, free = [], np.ones(len(places), dtype=bool)
         for rules in groups:
-            inside = free & meets(rules, self._factors, places)
-            if inside.any():
-                outlines.append(_Outline(wording.label_of(rules), wording.BY_HAND, rules))
+            inside = meets(rules, self._factors, places)
+            if free[inside].any():
+                reason = "Chosen by hand." if free[inside].all() else "Chosen by hand, less the groups above."
+                outlines.append(_Outline(wording.label_of(rules), reason, rules))
                 free &= ~inside
         if not outlines:
             return [_Outline(wording.WHOLE, "Kept whole by hand.")]
@@ -152,7 +153,7 @@ class PartAnalyser:
         message = (
             f"Part {part} fails {trend.direction} as {where} (Laplace U = {trend.laplace.statistic:.1f}, "
             f"{wording.p_text(trend.laplace.p_value)}, {count(trend.laplace.events_used, 'failure')}). "
-            "Replacements may not renew it, so read its life model with care."
+            "Replacements may not renew it, or part of the record may be missing, so read its life model with care."
         )
         events = tuple(np.unique(lives.end_event[rows]).tolist())
         return trend.confirming_p, [Finding("trend", message, "warning", "events", events)]

@@ -6,7 +6,6 @@ from ramtool.core.formatting import number
 from ramtool.history.choices import Rule
 
 WHOLE, OTHERS = "All lives", "Others"
-BY_HAND = "Chosen by hand."
 
 
 def label_of(rules: Sequence[Rule]) -> str:

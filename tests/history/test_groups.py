@@ -86,7 +86,7 @@ def test_a_numeric_condition_is_cut_at_a_threshold():
 
     fleet, events = simulate(1, 18, 6000, life)
     fleet = with_conditions(fleet, lambda index, _: {"speed": str(85 + 5 * (index % 5))})
-    assert labels(fleet, events) == ["speed: 100, 105", "speed: 85, 90, 95"]
+    assert labels(fleet, events) == ["speed: 100, 105", "speed: 85 to 95"]
 
 
 def test_a_new_installation_with_no_lives_still_has_a_group():

@@ -100,6 +100,12 @@ def test_four_unlabelled_sockets_give_the_socket_life():
     assert np.mean([low < 3 < high for low, high in map(shape_bounds, fits)]) >= 0.85
 
 
+@pytest.mark.parametrize(("shape", "sockets"), [(8, 4), (15, 2), (15, 10), (40, 4), (0.6, 4)])
+def test_sockets_that_wear_out_together_are_not_taken_for_early_failures(shape, sockets):
+    fitted = weibull_of(only_group(*simulate(1, 10, 5000, weibull(1000, shape), sockets=(sockets,))))
+    assert fitted.distribution.values == pytest.approx((1000, shape), rel=0.25)
+
+
 def test_the_bounds_are_wider_than_if_the_estimated_lives_were_certain():
     analysis = analyse_fleet(*simulate(1, 6, 8000, weibull(1000, 3), sockets=(4,)), WHOLE)
     assert weibull_of(analysis.groups[0]).covariance[1, 1] > 2 * fit(analysis.lives.data()).covariance[1, 1]

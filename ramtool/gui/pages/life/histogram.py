@@ -63,7 +63,12 @@ class HistogramPane(QWidget):
 
     @property
     def rules(self) -> tuple[Rule, ...]:
-        return tuple(Rule(factor, tuple(sorted(levels))) for factor, levels in self._kept.items())
+        factors = self._view.analysis.factors if self._view else {}
+        return tuple(
+            factors[name].rule(np.flatnonzero(factors[name].mask(levels)))
+            for name, levels in self._kept.items()
+            if name in factors
+        )
 
     def show_part(self, view: PartView, rules: tuple[Rule, ...], can_make_group: bool) -> None:
         same_part = self._view is not None and self._view.part == view.part

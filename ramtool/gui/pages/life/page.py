@@ -52,20 +52,20 @@ class LifePage(Page):
             ],
             key=lambda part: part.part,
         )
-        self.parts.row_chosen.connect(lambda part: part and self._show_part(part.part))
+        self.parts.row_chosen.connect(lambda part: self._show_part(part.part) if part else None)
         self.search = search_box("Search parts", self.parts.set_filter)
 
         self.groups = GroupsPane(self._choose_groups)
-        self.groups.table.row_chosen.connect(lambda group: group and self._select(group.label, None))
+        self.groups.table.row_chosen.connect(lambda group: self._select(group.label, None) if group else None)
         self.histogram, self.lives = HistogramPane(), LivesPane(self.session, self._use_lives)
         # A tick comes from inside the table that is about to be refilled.
         self.histogram.ticked.connect(lambda: QTimer.singleShot(0, self, self._follow_ticks))
         self.histogram.group_requested.connect(self._make_group)
         self.trend, self.effects = TrendPane(), EffectsPane()
+        self._finding = label(wrap=True)
         self.findings: Table[Finding] = Table("Findings", [Field("Finding", lambda one: one.message, stretch=True)])
         self.findings.row_chosen.connect(lambda one: self._finding.setText(one.message if one else ""))
         self.findings.row_activated.connect(self._open_finding)
-        self._finding = label(wrap=True)
         panes = {"Histogram": self.histogram, "Lives": self.lives, "Trend": self.trend, "Conditions": self.effects}
         findings = column(self.findings, self._finding, grow=self.findings)
         self.tabs = tabs("Evidence", {**panes, "Findings": findings})
