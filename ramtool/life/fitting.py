@@ -193,7 +193,7 @@ def fit_at(maximum: Maximum, data: LifeData, model: str, shape: float | None) ->
     if not math.isfinite(maximum.loglik):
         return NoEstimate(
             "The likelihood has no maximum: it keeps rising toward a limit of the model, "
-            "as when the share of failed units does not grow with age."
+            "as when the share of failed units does not grow with age, or every unit enters late."
         )
     if law.logarithmic and abs(maximum.location) > 700:
         return NoEstimate("The likelihood is so flat that the typical life is beyond the range of numbers.")

@@ -17,6 +17,8 @@ from ramtool.life.laws import LocationScale
 from ramtool.life.standard import Derivatives, Standard
 
 _FEW_ROWS = 300
+# In units of x.
+_NARROW = 1e-5
 # In units of z.
 _BIN_WIDTH, _FAR_TAIL = 0.04, 12.0
 
@@ -105,12 +107,7 @@ class Likelihood:
         if not law.logarithmic:
             informative |= lower == 0
 
-        failed = data.count * ~suspended
-        centre = np.bincount(owner, failed * point) / np.bincount(owner, failed)
-        # Suspensions before the failures say little, so they must not stretch the axis.
-        reach = np.where(suspended, point - centre[owner], np.abs(point - centre[owner]))
-        width = np.maximum.reduceat(reach, starts)
-        width = np.where(width > 1e-14 * np.abs(centre), width, 1.0 if law.logarithmic else np.abs(centre))
+        centre, width = _centre_and_width(data, point, owner, starts, law.logarithmic)
 
         def pick(mask: NDArray[np.bool_], values: Floats, sign: float = 1.0, upper: Any = None) -> _Rows:
             owners = owner[mask]
@@ -118,6 +115,12 @@ class Likelihood:
             x_upper = None if upper is None else (upper[mask] - origin) / unit
             return _Rows((values[mask] - origin) / unit, sign * data.count[mask], owners if size > 1 else None, x_upper)
 
+        constant = np.zeros(size)
+        if data.has_intervals:
+            # Differences across a very narrow interval lose their digits. Its probability is density times length.
+            narrow = ~exact & ~suspended & (lower > 0) & (point - axis(lower) < _NARROW * width[owner])
+            point, exact = np.where(narrow, axis((lower + latest) / 2), point), exact | narrow
+            constant += np.bincount(owner, np.where(narrow, data.count * np.log(latest - lower), 0.0))
         rows = {"exact": pick(exact, point), "survived": pick(suspended & informative, point)}
         if data.has_intervals:
             inspected = ~exact & ~suspended
@@ -127,7 +130,7 @@ class Likelihood:
         if data.has_late_entry:
             rows["entered"] = pick((data.entry > 0) & informative, axis(data.entry), sign=-1.0)
         exact_failures = np.add.reduceat(data.count * exact, starts)
-        constant = -exact_failures * np.log(width)
+        constant -= exact_failures * np.log(width)
         if law.logarithmic:
             constant -= np.bincount(owner, data.count * exact * point)
         rows = {kind: some for kind, some in rows.items() if len(some.x)}
@@ -193,3 +196,15 @@ class Likelihood:
             high_bend * x_upper - low_bend * x - first * first_x,
             high_bend * x_upper * x_upper - low_bend * x * x - first_x * first_x,
         )
+
+
+def _centre_and_width(
+    data: LifeData, point: Floats, owner: NDArray[np.intp], starts: NDArray[np.intp], logarithmic: bool
+) -> tuple[Floats, Floats]:
+    suspended = data.status == SUSPENSION
+    failed = data.count * ~suspended
+    centre = np.add.reduceat(failed * point, starts) / np.add.reduceat(failed, starts)
+    # Suspensions before the failures say little, so they must not stretch the axis.
+    reach = np.where(suspended, point - centre[owner], np.abs(point - centre[owner]))
+    width = np.maximum.reduceat(reach, starts)
+    return centre, np.where(width > 1e-14 * np.abs(centre), width, 1.0 if logarithmic else np.abs(centre))

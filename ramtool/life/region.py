@@ -44,7 +44,7 @@ class Region:
     @np.errstate(all="ignore")
     def extremes(self, quantity: Quantity, tolerance: float, can_diverge: bool = False) -> tuple[Floats, Floats]:
         """The least and greatest of each value, to within `tolerance` of the distance between them."""
-        for _ in range(30):
+        for _ in range(14):
             values = quantity(self._edge[0, :, None], self._edge[1, :, None])
             angles = self._angles_to_try(values, tolerance)
             if not len(angles):

@@ -209,3 +209,11 @@ def test_excluding_every_life_leaves_a_message(ui):
     next(action for action in page.lives.actions() if "Exclude" in action.text()).trigger()
     ui.settle()
     assert page.headline.text() == "0 failures, 0 suspensions, 3 rows excluded. No model can be fitted."
+
+
+def test_many_groups_are_all_named_in_the_legend(ui):
+    rows = [f"{(plant + 2) * time}\tPlant {plant}" for plant in range(8) for time in FAILURES[: 1 if plant == 7 else 6]]
+    page = paste(ui, "\n".join(["time\tgroup", *rows]))
+    ui.click_cell(page.panel.models, [row.model for row in page.panel.models.rows].index("weibull"))
+    assert legend(page).startswith("Plant 0 | Plant 1 |")
+    assert "Plant 7: 1 failure" in legend(page)

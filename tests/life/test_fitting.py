@@ -83,6 +83,16 @@ def test_a_fit_that_does_not_exist_says_why(data, cause):
     assert all(isinstance(one, NoEstimate) and cause in str(one) for one in fits.values())
 
 
+@pytest.mark.parametrize("length", [1e-3, 1e-4, 1e-5, 1e-6, 1e-9, 1e-12])
+def test_narrow_intervals_tend_to_exact_failures(length):
+    time = np.array([5.0, 9, 14, 15])
+    data = LifeData.from_columns(time, ["interval"] * 4, time_upper=time + length)
+    for model in CORE_MODELS:
+        exact, narrow = fit(LifeData.of(time + length / 2), model), fit(data, model)
+        assert narrow.parameters == pytest.approx(exact.parameters, rel=1e-6)
+        assert narrow.loglik == pytest.approx(exact.loglik + np.log(data.time_upper - time).sum(), abs=1e-6)
+
+
 def test_a_failure_at_zero_is_named_and_never_dropped():
     fits = compare_models(LifeData.of([4, 0, 9], [11]))
     assert "Life 2 is a failure at age 0" in str(fits["weibull"])

@@ -103,6 +103,11 @@ class FitPlot(Plot):
         own = self.targets[self.targets[:, 2] == row] if row is not None else self.targets[:0]
         self._ring = self.points(own[:, 0], own[:, 1], theme.RED, size=15, hollow=True) if len(own) else None
 
+    @property
+    def _crowded(self) -> bool:
+        """Whether the legend has room for the names of the groups only."""
+        return len(self._series) > 3
+
     def _start(self, title: str, x: str, y: str, paper: Paper | None) -> None:
         self._paper, self._ring, self.targets = paper, None, np.empty((0, 3))
         self.reset(x, y, title=title)
@@ -173,7 +178,8 @@ class FitPlot(Plot):
         facts = [f"B10 {self._lives.age(fit.distribution.quantile(0.1))}"]
         if fit.model != "weibull_by_mode":
             facts.insert(0, fit.distribution.parameter_text)
-        self.line(x, self._y(curve.estimate), colour, f"{series.name or fit.label}: {'; '.join(facts)}")
+        words = series.name if self._crowded else f"{series.name or fit.label}: {'; '.join(facts)}"
+        self.line(x, self._y(curve.estimate), colour, words)
         kind = f"bounds ({BOUND_KINDS[bounds.kind]})" if fit.failures else "one-sided bound"
         name = f"{100 * bounds.level:g}% {kind}" if series is self._series[-1] else ""
         self.band(x, self._y(curve.low), self._y(curve.high), colour, name)
@@ -193,6 +199,8 @@ class FitPlot(Plot):
         points = plotting_points(series.data, _MOST_POINTS // len(self._series))
         name = count(series.data.failures, "failure")
         name = f"{series.name}: {name}" if series.name else f"{name} ({points.rule[0].lower() + points.rule[1:]})"
+        # A group without a fit has no line to carry its name.
+        name = "" if self._crowded and series.bounds else name
         shares = 1 - points.probability if self._view == "reliability" else points.probability
         size = 7 if len(shares) < 40 else 5 if len(shares) < 150 else 4
         self._add_points(
