@@ -79,7 +79,7 @@ def _fill(
     members: list[tuple[_Pending, float]] = []
     end = start
     while ready:
-        for one in sorted(ready, key=lambda one: one.latest):
+        for one in sorted(ready, key=lambda one: math.inf if _may_wait(one, start) else one.latest):
             at = start if one is first else max(start, one.earliest)
             if crowded and not expired():
                 at = _first_free(one, at, members, problem.workers or math.inf, clashes)
@@ -96,8 +96,11 @@ def _fill(
 
 
 def _deadline(one: _Pending, stop_start: float) -> float:
-    overdue = one.due + one.task.reach <= 0 and stop_start == 0
-    return one.task.horizon if overdue else one.task.window(one.due)[1]
+    return one.task.horizon if _may_wait(one, stop_start) else one.task.window(one.due)[1]
+
+
+def _may_wait(one: _Pending, stop_start: float) -> bool:
+    return one.due + one.task.reach <= 0 and stop_start == 0
 
 
 def _first_free(

@@ -36,7 +36,7 @@ class Incumbent:
     @property
     def ceiling(self) -> float:
         """The value that a plan must beat to be of interest. Without a plan, one that stands still all the time."""
-        if self.stops is None:
+        if self.stops is None and self.work.problem.objective == "downtime":
             return self.work.span + sum(task.count * task.duration for task in self.work.tasks)
         return self.value * (1 - 1e-6)
 

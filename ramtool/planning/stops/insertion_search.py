@@ -73,8 +73,8 @@ class InsertionSearch:
         a valid plan or an empty one.
         """
         tasks = self._work.tasks
-        overdue = [index for index, task in enumerate(tasks) if task.first_due + task.reach <= 0]
-        first = overdue if self._board["crowded"] else []
+        overdue = [index for index, task in enumerate(tasks) if task.overdue]
+        first = list(overdue) if self._board["crowded"] else []
         pinned: set[int] = set()
         for attempt in range(_ATTEMPTS):
             if not self.load(fallback, pinned):
@@ -139,7 +139,8 @@ class InsertionSearch:
         """A stop cannot grow back from time 0, so the one for overdue tasks starts out long enough for them."""
         tasks = [self._work.tasks[index] for index in overdue]
         shared = sum(task.duration * task.workers for task in tasks) / self._board["workers"]
-        end = min(sum(task.duration for task in tasks), (shared + tasks[0].duration) * 1.3**attempt)
+        # Later attempts leave more room, for the gaps and for the other tasks that fall due meanwhile.
+        end = (shared + tasks[0].duration) * self._random.uniform(1, 1 + 0.3 * min(attempt, 10))
         open_stop(self._board, self._stops[TRIAL], self._orders[TRIAL], end)
 
     def _insert(self, index: int, caution: float) -> bool:

@@ -117,7 +117,7 @@ class _Formulation:
         runs: list[_Run] = []
         for earliest, latest in start_windows(task, stretch):
             # An overdue task needs its stop to start at time 0, and may wait its turn inside it.
-            waits = not runs and task.first_due + task.reach <= 0 and not together
+            waits = not runs and task.overdue and not together
             start = self._time(earliest, min(stretch, task.horizon) if waits else latest)
             stop_start = start if together else self._time(max(0.0, earliest - stretch), latest)
             soonest = max(earliest + task.duration, task.last_end if len(runs) == task.count - 1 else 0.0)

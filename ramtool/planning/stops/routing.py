@@ -19,8 +19,9 @@ from ramtool.planning.stops.board import (
 # One way to have done so many executions. `stop` is a slot, or NEW.
 LABEL = np.dtype([("end", float), ("cost", float), ("lead", float), ("stop", np.int64), ("parent", np.int64)])
 NEW = -1
-# New stops for one execution compete within this many stretches of time.
+# New stops for one execution compete within this many stretches of time, the last being for drawn-out stops.
 STRETCHES = 16
+_ON_DATE, _DRAWN_OUT, _ANYWHERE, _EARLIEST, _LATEST, _CHOICES = range(6)
 
 
 @njit(cache=True)
@@ -59,7 +60,7 @@ def insert(
         stop = stops[slot]
         enter(board, task, runs, run, stop)
         stop.strain = 0.0
-        if board.lone_keeps_date and stop.size == 1:
+        if stop.size == 1:
             stop.strain = _strain(board, task, runs[run].due, label.end - label.lead)
         if board.risk_weight:
             probability = failure(curves, index, task, label.end - stop.length - labels[last].end)[0]
@@ -71,7 +72,7 @@ def insert(
 
 @njit(cache=True)
 def _strain(board: np.record, task: np.record, due: float, start: float) -> float:
-    if abs(start - max(0.0, due)) <= board.epsilon:
+    if not board.lone_keeps_date or abs(start - max(0.0, due)) <= board.epsilon:
         return 0.0
     return board.penalty * max(task.duration, 0.1 * board.longest, board.epsilon)
 
@@ -120,7 +121,7 @@ def _route(
         # The ends from which the rest can still come to the right count.
         soonest, last = task.last_end - left * longest, task.horizon + task.duration - left * shortest
         low = max(soonest, first_earliest + task.duration + done * shortest)
-        stretch = max(epsilon, min(last, first_latest + task.duration + done * longest) - low) / STRETCHES
+        stretch = max(epsilon, min(last, first_latest + task.duration + done * longest) - low) / (STRETCHES - 1)
         top = finish
         if opening:
             for top in range(finish, finish + STRETCHES):
@@ -160,17 +161,16 @@ def _route(
                     _note(labels[stop.label], stop.end, cost, lead, slot, parent)
             if opening and so_far + task.duration < allowance:
                 low_start, high_start = max(earliest, soonest - task.duration), min(latest, last - task.duration)
-                for choice in range(4 if low_start < high_start else 1):
-                    start = _new_start(choice, due, low_start, high_start)
-                    if earliest - epsilon <= start <= latest + epsilon:
-                        cost = so_far + task.duration + _own_cost(board, task, curves, index, due, start, task.duration)
-                        if board.lone_keeps_date:
-                            cost += caution * _strain(board, task, due, start)
-                        cost += 1e-3 * task.duration * np.random.random()
-                        end = start + task.duration
-                        label = labels[finish + int(min(max((end - low) / stretch, 0.0), STRETCHES - 1.0))]
+                for choice in range(_CHOICES):
+                    start, length = _new_stop(choice, task, due, left, low_start, high_start)
+                    end = start + length
+                    if length >= 0 and earliest - epsilon <= start <= latest + epsilon:
+                        cost = so_far + length + _own_cost(board, task, curves, index, due, start, task.duration)
+                        cost += caution * _strain(board, task, due, start) + 1e-3 * length * np.random.random()
+                        among = int(min(max((end - low) / stretch, 0.0), STRETCHES - 2.0))
+                        label = labels[finish + (STRETCHES - 1 if choice == _DRAWN_OUT else among)]
                         if cost < min(label.cost, allowance) and _is_free(board, stops, order, start, end):
-                            _note(label, end, cost, task.duration, NEW, parent)
+                            _note(label, end, cost, length, NEW, parent)
         begin, finish = finish, top
         if begin == finish:
             return -1
@@ -182,11 +182,17 @@ def _route(
 
 
 @njit(cache=True)
-def _new_start(choice: int, due: float, earliest: float, latest: float) -> float:
-    """The due date, a random time, and the two ends of the window."""
-    if choice == 0:
-        return max(0.0, due)
-    return earliest + (latest - earliest) * (np.random.random() if choice == 1 else choice - 2.0)
+def _new_stop(choice: int, task: np.record, due: float, left: int, low: float, high: float) -> tuple[float, float]:
+    """The start and length of one way to open a stop, which may start from `low` to `high`. Length −1 is no way."""
+    date = max(0.0, due)
+    if choice == _ON_DATE:
+        return date, task.duration
+    if choice == _DRAWN_OUT:
+        # A task that long stops held up in the as-is plan owes too few executions to reach the horizon without them.
+        short = task.last_end - date - task.duration - left * (task.period + task.duration)
+        return date, task.duration + short / (left + 1) if short > 0 else -1.0
+    share = np.random.random() if choice == _ANYWHERE else 0.0 if choice == _EARLIEST else 1.0
+    return low + share * (high - low), task.duration if low < high else -1.0
 
 
 @njit(cache=True)

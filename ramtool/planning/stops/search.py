@@ -19,8 +19,10 @@ from ramtool.planning.stops.zone_search import ZoneSearch
 
 ZONE_TASKS, ZONE_EXECUTIONS = 20, 1_000
 MILP_EXECUTIONS = 60
+_PROVABLE_TASKS = 6
 _TIMED_STOPS = 2_000
 _ROUNDS_PER_EXECUTION = 600
+_TRIES_FOR_A_FIRST_PLAN = 30
 
 
 def search(
@@ -45,6 +47,7 @@ class _Search:
         self._problem = best.work.problem
         self._few_tasks = len(self._work.tasks) <= ZONE_TASKS and self._work.executions <= ZONE_EXECUTIONS
         self._few_executions = self._work.executions <= MILP_EXECUTIONS
+        self._cycles = 0
 
     def run(self) -> None:
         clock = self._clock
@@ -73,7 +76,7 @@ class _Search:
         """Start from the plans of least downtime at several tolerances, the last of which also gives a bound."""
         plain, least = replace(self._problem, objective="downtime"), 0.0
         if self._few_tasks or self._few_executions:
-            clock = self._clock.share(0.5)
+            clock = self._clock.share(0.3)
             widest = max(map(plain.tolerance_of, plain.tasks))
             for step in range(1, 10):
                 if self._few_tasks and self._wanted(clock, "Trying narrower tolerances"):
@@ -104,6 +107,12 @@ class _Search:
                 best.raise_bound(found.bound)
 
         attempt(30, 0.2, "Searching sequences of stops", shortest=True)
+        if len(self._work.tasks) > _PROVABLE_TASKS and not self._problem.crowded:
+            # Either search may be the better one at this size. Insertion gets more time if it proves to be.
+            by_zones = best.value
+            self._insertion(clock.share(0.1))
+            if best.value < by_zones:
+                self._insertion(clock.share(0.3))
         attempt(1_500, 0.6, "Searching sequences of stops", shortest=True)
         attempt(1_500, 0.15, "Searching lengths of stops", shortest=False)
         self._bound_by_longest_tasks(clock.share(0.25))
@@ -128,15 +137,17 @@ class _Search:
     def _insertion(self, clock: Clock) -> None:
         """Anneal again and again, from a fresh board and from the best plan in turn, until that stops paying."""
         patience = 6 if self._few_executions else 3
-        cycle = fruitless = 0
-        while fruitless < patience and self._wanted(clock, "Grouping tasks"):
-            before = self._best.value
+        fruitless = 0
+        while fruitless < (patience if self._best.stops else _TRIES_FOR_A_FIRST_PLAN):
+            if not self._wanted(clock, "Grouping tasks"):
+                return
+            before, cycle = self._best.value, self._cycles
             board = InsertionSearch(self._work, seed=cycle)
             known = self._best.stops or ()
             fresh = cycle % 2 == 0 and board.build(known, clock.share(0.5).expired, tight_first=cycle % 4 == 2)
             if fresh or (known and board.load(known)):
                 self._anneal(board, clock, warmth=1.0 if fresh else 0.4)
-            cycle += 1
+            self._cycles += 1
             fruitless = 0 if self._best.value < before * (1 - 1e-5) else fruitless + 1
 
     def _anneal(self, board: InsertionSearch, clock: Clock, warmth: float) -> None:
@@ -163,7 +174,7 @@ class _Search:
             found = board.steady(self._clock.share(0.5, at_most=2).expired)
             best.consider(found, on_a_tie=True)
             if found and len(found) <= _TIMED_STOPS:
-                best.consider(timed(self._work, sequence_of(self._work, found)))
+                best.consider(timed(self._work, sequence_of(self._work, found)), on_a_tie=True)
 
     def _milp(self) -> None:
         if self._few_executions and self._wanted(self._clock, "Proving with the mixed-integer model"):

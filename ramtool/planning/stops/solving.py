@@ -72,7 +72,7 @@ def _solve(
     clock = Clock(time_limit, progress)
     for problem in problems:
         validate(problem)
-    _refuse_oversized_crews(Workload.of(problems[-1]))
+    _refuse_plain_conflicts(Workload.of(problems[-1]))
     progress.report("Making a first plan", 0.0)
     relay = _Relay(progress, clock, single=len(problems) == 1)
     quick = clock.share(0.25, at_most=2.0 * len(problems))
@@ -184,19 +184,30 @@ def _reporting_compilation(progress: Progress) -> Iterator[None]:
         yield
 
 
-def _refuse_oversized_crews(work: Workload) -> None:
+def _refuse_plain_conflicts(work: Workload) -> None:
     limit = work.problem.workers
     for task in work.tasks:
         if limit is not None and task.workers > limit and task.duration > 0:
             raise InfeasibleError(
                 f"Task {task.id} needs {task.workers} workers and the limit is {limit}. Raise the limit."
             )
+    if work.problem.together:
+        overdue = {task.id: task.workers for task in work.tasks if task.overdue and task.duration > 0}
+        must = "are past their windows and so must start together at once"
+        if limit is not None and sum(overdue.values()) > limit:
+            raise InfeasibleError(
+                f"{len(overdue)} tasks, among them {min(overdue)}, {must}. That needs {sum(overdue.values())} workers "
+                f"and the limit is {limit}. Raise the limit, or allow staggered starts."
+            )
+        for one, other in work.problem.incompatible:
+            if one in overdue and other in overdue:
+                raise InfeasibleError(f"The incompatible tasks {one} and {other} {must}. Allow staggered starts.")
 
 
 def _why_no_plan(problem: StopProblem, proven: bool) -> str:
     work = Workload.of(problem)
     conflict = next(faults(work, work.as_is), "")
-    verdict = "No plan keeps" if proven else "No plan was found in the time that keeps"
+    verdict = "No plan keeps" if proven else "No plan was found that keeps"
     remedies = ["a wider tolerance"]
     remedies += ["more workers"] * (problem.workers is not None) + ["fewer incompatible pairs"] * bool(
         problem.incompatible

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import mip
 
 from ramtool.planning.solver import new_model
 from ramtool.planning.stops.plan import Execution, Stop, Stops, in_order
 from ramtool.planning.stops.workload import Workload
+
+_STEADIED_EXECUTIONS = 3_000
 
 
 def sequence_of(work: Workload, stops: Stops) -> list[list[int]]:
@@ -31,18 +34,42 @@ def seated(work: Workload, sequence: Sequence[Sequence[int]], spans: Sequence[tu
 
 
 def timed(work: Workload, sequence: Sequence[Sequence[int]]) -> Stops | None:
-    """The least downtime with these members in this order, limits on workers and incompatible pairs aside."""
+    """The least downtime with these members in this order, limits on workers and incompatible pairs aside.
+
+    Of the many timings that have it, this is the one nearest to the due dates.
+    """
     model = new_model("HiGHS")
     # Time 0 is the origin; stop k starts at time 2k + 1 and ends at time 2k + 2.
     times = [model.add_var(ub=0), *(model.add_var() for _ in range(2 * len(sequence)))]
     for (later, earlier), most in _differences(work, sequence).items():
         if later != earlier:
             model.add_constr(times[later] - times[earlier] <= most)
-    model.objective = mip.xsum(times[2::2]) - mip.xsum(times[1::2])
-    if model.optimize() != mip.OptimizationStatus.OPTIMAL:
-        return None
-    values = [round(time.x, 9) + 0.0 for time in times]
-    return seated(work, sequence, list(zip(values[1::2], values[2::2], strict=True)))
+    downtime = mip.xsum(times[2::2]) - mip.xsum(times[1::2])
+
+    def minimised(objective: Any) -> list[float]:
+        model.objective = objective
+        solved = model.optimize() == mip.OptimizationStatus.OPTIMAL
+        return [round(time.x, 9) + 0.0 for time in times] if solved else []
+
+    values = minimised(downtime)
+    if values and work.executions <= _STEADIED_EXECUTIONS:
+        model.add_constr(downtime <= model.objective_value)
+        values = minimised(_shifts(work, sequence, model, times)) or values
+    return seated(work, sequence, list(zip(values[1::2], values[2::2], strict=True))) if values else None
+
+
+def _shifts(work: Workload, sequence: Sequence[Sequence[int]], model: Any, times: list[Any]) -> Any:
+    """The sum of the executions' distances from their due dates, those of short periods weighing most."""
+    due: list[Any] = [task.first_due for task in work.tasks]
+    shifts = []
+    for members, start, end in zip(sequence, times[1::2], times[2::2], strict=True):
+        for place in members:
+            task, shift = work.tasks[place], model.add_var()
+            model.add_constr(shift >= start - due[place])
+            model.add_constr(shift >= due[place] - (start if work.problem.together else end - task.duration))
+            shifts.append(work.span / task.period * shift)
+            due[place] = end + task.period
+    return mip.xsum(shifts)
 
 
 def _differences(work: Workload, sequence: Sequence[Sequence[int]]) -> dict[tuple[int, int], float]:

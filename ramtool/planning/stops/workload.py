@@ -1,5 +1,6 @@
 """The work that any plan owes, which the as-is plan defines."""
 
+import functools
 import heapq
 import math
 from collections import Counter
@@ -28,6 +29,11 @@ class OwedTask:
     @property
     def first_due(self) -> float:
         return self.period - self.age
+
+    @property
+    def overdue(self) -> bool:
+        """Whether it is past its window before the plan begins, and so belongs in a stop that starts at time 0."""
+        return self.first_due + self.reach <= 0
 
     @property
     def last_end(self) -> float:
@@ -70,12 +76,12 @@ class Workload:
     def executions(self) -> int:
         return sum(task.count for task in self.tasks)
 
-    @property
+    @functools.cached_property
     def span(self) -> float:
         """The length of the as-is plan, which sets the scale of rounding errors."""
         return max((stop.end for stop in self.as_is), default=0.0) or self.problem.horizon
 
-    @property
+    @functools.cached_property
     def clashes(self) -> set[tuple[int, int]]:
         """The incompatible pairs, both ways round, as places in `tasks`. A task that takes no time is in none."""
         place = {task.id: index for index, task in enumerate(self.tasks) if task.duration > 0}

@@ -15,7 +15,6 @@ from ramtool.planning.stops.solving import plan_stops
 from ramtool.planning.stops.sweep import SweepPoint, even_tolerances, sweep_tolerance
 from ramtool.planning.stops.workload import Workload, as_is_stops
 from ramtool.study.project import Project
-from ramtool.study.review import pick_line
 from ramtool.study.stops.results import Grouping, Setting, Sweep
 from ramtool.study.stops.settings import StopSearchSettings, StopSettings
 from ramtool.study.stops.sources import LineSource, Source, sweep_setting
@@ -25,6 +24,9 @@ def group_line(
     project: Project, line: str | None = None, *, time_limit: float | None = None, progress: Progress = SILENT
 ) -> Grouping:
     """Group the tasks of a line into stops, at their revised intervals, and save the plan."""
+    # The review is slow to import, and the window imports this module.
+    from ramtool.study.review import pick_line
+
     return group(project, LineSource(pick_line(project.fleet(), line)), time_limit=time_limit, progress=progress)
 
 
@@ -122,6 +124,6 @@ def _improve_plan(project: Project, source: Source, result: Sweep) -> None:
     plan, work = saved.value.plan, Workload.of(saved.value.problem)
     for stops in (point.plan.stops for point in result.points):
         if is_valid(work, stops) and (value := objective_value(work.problem, stops)) < plan.value * (1 - 1e-9):
-            plan = replace(plan, stops=stops, value=value, bound=min(plan.bound, value))
+            plan = replace(plan, stops=stops, value=value, bound=min(plan.bound, value), notices=())
     if plan is not saved.value.plan:
         project.save_result(source.PLAN, source.name, Grouping.of(saved.value.setting, plan), inputs)
