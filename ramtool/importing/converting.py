@@ -110,7 +110,7 @@ def convert_sheet(sheet: Sheet, mapping: SheetMapping) -> Converted:
     if result.filtered:
         reasons = [*map(str, mapping.filters)] + ["kinds that are not skipped"] * _skips_kinds(mapping)
         result.note("filtered", f"{count(result.filtered, 'row')} did not pass the filter ({'; '.join(reasons)})")
-    result.refuse("shifted-row", "there are more cells than headings, so some are in the wrong column", sheet.shifted)
+    result.refuse("shifted-row", "a cell too many or too few has shifted the others", sheet.shifted)
 
     columns = TABLES[mapping.table].columns
     sources = {column.name: source_cells(sheet, mapping, column.name) for column in columns}
@@ -251,7 +251,8 @@ def _text(result: Converted, column: Column, cells: Cells) -> Cells:
         result.refuse("no-rule" if by_rules else "missing-value", cause, ~cells.map(bool, bool))
     if column.name == "position":
         return cells.translate(lambda text: POSITION_SEPARATOR.join(map(str.strip, text.split(POSITION_SEPARATOR))))
-    return Cells(cells.codes, [str(text) for text in cells.values])
+    # A workbook's numbers become plain text.
+    return Cells(cells.codes, list(map(str, cells.values))) if result.sheet.tab else cells
 
 
 def _reject(result: Converted, column: Column, code: str, cause: str, cells: Cells, wrong: np.ndarray) -> None:
@@ -288,6 +289,13 @@ def _check_parsed(result: Converted, column: Column, cells: Cells, parsed: Parse
     result.settle("date_order" if column.kind == "date" else "decimal", parsed.proven)
     for remark in parsed.remarks:
         result.note("assumption", f"in column '{result.mapping.columns.get(column.name) or column.name}', {remark}")
+    marked = np.isnan(parsed.values) & ~parsed.bad & cells.map(bool, bool) & result.accepted
+    if marked.any() and not column.required:
+        where = f"in column '{result.mapping.columns.get(column.name) or column.name}'"
+        result.note(
+            "assumption",
+            f"{_examples(result, cells, marked)} {where} was read as empty ({name_lines(result.sheet.lines[marked])})",
+        )
     _reject(result, column, f"bad-{column.kind}", f"is not {noun}", cells, parsed.bad)
     if column.required:
         result.refuse("missing-value", f"the {column.name} is missing", np.isnan(parsed.values))

@@ -1,9 +1,10 @@
 """Find the table among a file's rows: its headings, and the titles, units, totals and empty rows around it."""
 
 import re
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 from statistics import median_low
 
 import numpy as np
@@ -19,7 +20,8 @@ from ramtool.importing.sheet import Cells, Sheet, clean, fold, name_lines, numbe
 
 _ROWS_SEARCHED = 60
 _FOOTER_ROWS = 2
-_CHUNK = 5_000
+# Few enough rows to stay in the processor's cache while they are turned into columns.
+_CHUNK = 500
 _DECORATION = re.compile(r"```\w*|[-=_+|: ]{3,}|sep=.?|", re.IGNORECASE)
 _TOTAL = re.compile(
     r"\*{1,3}|(?:(?:grand |sub-? ?)?totals?|total general|sum|summe|gesamt\w*|totale|totaal|somme|average|合计|合計)"
@@ -61,10 +63,23 @@ def build_sheet(file: str, tab: str, rows: Iterator[Row], header_line: int | Non
 
     keep = _data_rows(sheet, [filled[index] for index in kept], findings)
     short = keep & (widths < named)
-    if headings and 0 < short.sum() < 0.1 * keep.sum():
+    if headings and short.any():
+        shifted |= _lost_a_cell(sheet, short, keep & ~short)
+        short &= ~shifted
+    if headings and 0 < short.sum() <= 0.5 * keep.sum():
         message = f"{source}, {name_lines(lines[short])}: fewer cells than headings. The last ones were taken as empty."
         findings.append(Finding("short-row", message, file=source, rows=tuple(lines[short].tolist())))
     return replace(sheet if keep.all() else sheet.take(keep), findings=tuple(findings))
+
+
+def _lost_a_cell(sheet: Sheet, short: np.ndarray, full: np.ndarray) -> np.ndarray:
+    """Short rows with a word that full rows have only in the next column: a cell is missing before their end."""
+    moved = np.zeros(len(sheet), bool)
+    for own, following in pairwise(sheet.columns):
+        words = set(following.take(full).values) - set(own.take(full).values)
+        strays = {text for text in words.intersection(own.take(short).values) if text and not is_number(text)}
+        moved |= short & own.map(strays.__contains__, bool)
+    return moved
 
 
 def _top_rows(rows: Iterator[Row], source: str, through_line: int) -> list[Row]:
@@ -125,6 +140,9 @@ def _find_header(top: Sequence[Row]) -> int | None:
             continue
         if not above_data and (known < 2 or (values and index > (data or 0)) or 2 * values >= filled):
             continue
+        # Below a full row of words and the row after it, only plain headings can still be the header.
+        if best is not None and best_score[1] >= max(3, widest) and index > best + 1 and known < 0.75 * filled:
+            continue
         # In a single column the heading is the last line of text; in a table, the first of the fullest.
         # A few known words may be data, unless the row is the fullest yet, or as full and right above the numbers.
         telling = known if 2 * known > filled or filled + (index + 1 == data) > best_score[1] else 0
@@ -156,8 +174,7 @@ def _collect(rows: Iterator[Row], width: int, source: str) -> tuple[list[Cells],
     """The columns, and each row's line and number of cells."""
     numbers = [numbering() for _ in range(width)]
     codes: list[list[np.ndarray]] = [[] for _ in range(width)]
-    lines: list[int] = []
-    widths: list[int] = []
+    lines, widths = array("q"), array("q")
     while chunk := list(islice(rows, _CHUNK)):
         before = len(lines)
         lines.extend(line for line, _ in chunk)
@@ -170,10 +187,11 @@ def _collect(rows: Iterator[Row], width: int, source: str) -> tuple[list[Cells],
         for index, number in enumerate(numbers):
             cells = texts[index] if index < len(texts) else [""] * len(chunk)
             codes[index].append(np.fromiter(map(number.__getitem__, cells), np.int32, len(chunk)))
-    columns = [
-        Cells(np.concatenate([np.empty(0, np.int32), *pieces]), list(number)).translate(clean)
-        for pieces, number in zip(codes, numbers, strict=True)
-    ]
+    columns = []
+    for pieces, number in zip(codes, numbers, strict=True):
+        values = list(number)
+        number.clear()
+        columns.append(Cells(np.concatenate([np.empty(0, np.int32), *pieces]), values).translate(clean))
     return columns, np.array(lines, np.int64), np.array(widths, np.int64)
 
 
@@ -194,7 +212,11 @@ def _data_rows(sheet: Sheet, filled: Sequence[np.ndarray], findings: list[Findin
     keep, suspect = np.zeros(len(sheet), bool), np.zeros(len(sheet), bool)
     for heading, column, has_text in zip(sheet.header, sheet.columns, filled, strict=True):
         leading = has_text & ~keep
-        odd = [code for code in np.unique(column.codes[leading]).tolist() if _is_odd(column.values[code], heading)]
+        odd = [
+            code
+            for code in np.flatnonzero(np.bincount(column.codes[leading])).tolist()
+            if _is_odd(column.values[code], heading)
+        ]
         suspect |= leading & np.isin(column.codes, odd)
         keep |= has_text
     skipped: dict[str, list[int]] = {}

@@ -9,7 +9,7 @@ import numpy as np
 from ramtool.core.errors import InputError
 from ramtool.importing.headings import LIFE, match_headings, squash, unit_in
 from ramtool.importing.identifiers import respell
-from ramtool.importing.numbers import is_missing, is_number
+from ramtool.importing.numbers import UNIT, is_missing, is_number
 from ramtool.importing.sheet import Cells, Sheet, fold, name_lines, name_values, quote
 from ramtool.importing.values import read_numbers, sheet_decimal
 from ramtool.importing.vocabulary import flag
@@ -148,7 +148,7 @@ def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
         raise InputError(
             f"{sheet.source}: which column holds the times? Choose one of {name_values(sheet.header, 30)} (--time)."
         )
-    _refuse(sheet, sheet.shifted, "there are more cells than headings. Is there a stray separator or a decimal comma?")
+    _refuse(sheet, sheet.shifted, "there is a cell too many or too few. Is there a stray separator or a decimal comma?")
     mapping = replace(mapping, statuses=status_meanings(sheet, mapping))
     notices = [finding.message for finding in sheet.findings]
     numbers = _numbers(sheet, mapping, notices)
@@ -164,6 +164,8 @@ def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
         for heading in (mapping.group, mapping.mode)
     )
     unit = unit_in(mapping.time) or dict(sheet.units).get(mapping.time, "")
+    if not unit and UNIT.fullmatch(fold(mapping.time)):
+        unit = fold(mapping.time)
     return LifeTable(data, groups, modes, sheet.lines, mapping, tuple(notices), unit)
 
 

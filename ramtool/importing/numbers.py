@@ -30,6 +30,11 @@ _SPELLINGS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+# Most cells are of these forms, which can be read in one way only and need none of the rest.
+_PLAINLY_POINT, _PLAINLY_COMMA = (
+    re.compile(rf"(?:\d{{1,20}}|[1-9]\d{{0,2}}(?:[{group}]\d{{3}}){{1,6}})[{mark}](?:\d\d?|\d{{4,20}})", re.ASCII)
+    for mark, group in ((".", ","), (",", "."))
+)
 _MISSING = frozenset(("", "-", "--", "–", "—", "?", "na", "n/a", "n.a", "nan", "null", "none", "nat", "#n/a", "\\n"))
 
 
@@ -58,6 +63,10 @@ def number_readings(text: str) -> Readings:
     if isinstance(text, StoredNumber) or (text.isascii() and text.isdigit()):
         value = float(text)
         return Readings(value, value) if math.isfinite(value) else NOT_A_NUMBER
+    if _PLAINLY_POINT.fullmatch(text):
+        return Readings(float(text.replace(",", "")), math.nan)
+    if _PLAINLY_COMMA.fullmatch(text):
+        return Readings(math.nan, float(text.replace(".", "").replace(",", ".")))
     if len(text) > 400:
         return NOT_A_NUMBER
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("’", "'")

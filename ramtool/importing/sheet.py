@@ -1,5 +1,6 @@
 """A table of text as it stood in a file. Each distinct cell is held, and later parsed, only once."""
 
+import itertools
 import re
 import unicodedata
 from collections import defaultdict
@@ -67,9 +68,7 @@ def fold(text: str) -> str:
 
 def numbering() -> defaultdict[str, int]:
     """A dictionary that gives each new key the next number."""
-    numbers: defaultdict[str, int] = defaultdict()
-    numbers.default_factory = numbers.__len__
-    return numbers
+    return defaultdict(itertools.count().__next__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +98,10 @@ class Cells:
         return np.fromiter(map(function, self.values), dtype, len(self.values))[self.codes]
 
     def translate(self, function: Callable[[str], str]) -> "Cells":
-        translated = Cells.of(map(function, self.values))
+        texts = list(map(function, self.values))
+        if texts == self.values:
+            return self
+        translated = Cells.of(texts)
         return Cells(translated.codes[self.codes], translated.values)
 
     def texts(self) -> np.ndarray:
@@ -130,7 +132,7 @@ class Sheet:
     columns: tuple[Cells, ...]
     # The line of each row as an editor or a spreadsheet shows it.
     lines: np.ndarray
-    # Rows with cells beyond the last heading, whose other cells may be in the wrong columns.
+    # Rows with a cell too many or too few, so that the others may be in the wrong columns.
     shifted: np.ndarray
     header_line: int = 1
     # Heading → its entry in a row of units below the headings.

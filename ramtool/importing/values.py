@@ -1,6 +1,7 @@
 """Whole columns as numbers or dates. A spelling that one cell leaves open is decided by the other cells."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -9,7 +10,7 @@ import numpy as np
 
 from ramtool.importing import dates
 from ramtool.importing.numbers import HOURS_IN, is_missing, number_readings
-from ramtool.importing.sheet import Ambiguous, Cells, Sheet, StoredNumber, clean, quote
+from ramtool.importing.sheet import Ambiguous, Cells, Sheet, StoredNumber, clean, numbering, quote
 
 DECIMAL_MARKS = {"point": "1,234.5", "comma": "1.234,5"}
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -19,6 +20,8 @@ _DATE_REMARKS = {
     "offset": "times with a zone offset were converted to UTC",
 }
 _EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
+_STAMP = re.compile(r"([\w./-]{5,11}\d)[ T](\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)(?:(?<=:\d\d:\d\d)\.\d+)?", re.ASCII)
+_READING = np.dtype([("point", float), ("comma", float), ("unit", object)])
 _SAMPLED = 300
 _NOT_A_TIME = np.iinfo(np.int64).min
 
@@ -50,8 +53,8 @@ def read_numbers(
     In a column of `whole` numbers, 1,234 can only have a thousands mark.
     """
     cells = _cells(column)
-    readings = [number_readings(text) for text in cells.values]
-    point, comma = (np.array([reading[side] for reading in readings], float) for side in (0, 1))
+    readings = np.fromiter(map(number_readings, cells.values), _READING, len(cells.values))
+    point, comma = readings["point"], readings["comma"]
     if whole:
         _drop_fractions(point, comma)
     only_point, only_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
@@ -60,14 +63,16 @@ def read_numbers(
     mark, remarks = proven or decimal, []
     if len(open_cells) and not mark:
         example = cells.values[int(open_cells[0])]
-        mark = "" if only_point.any() else _usual_mark([cells.values[index] for index in open_cells], separator)
+        mark = (
+            "" if only_point.any() else _usual_mark([cells.values[index] for index in open_cells.tolist()], separator)
+        )
         if not mark:
             question = f"{where}: {quote(example)} may have a decimal mark or a thousands mark."
             raise Ambiguous(question, "decimal", DECIMAL_MARKS)
         if "," in example or separator == "\t":
             remarks.append(f"{quote(example)} was read as {point[open_cells[0]]:g}; --decimal comma reads it otherwise")
     values = np.where(only_comma | (~only_point & (mark == "comma")), comma, point)
-    values *= _unit_factors([reading.unit for reading in readings], unit, remarks)
+    values *= _unit_factors(readings["unit"].tolist(), unit, remarks)
     bad = np.isnan(values)
     bad[bad] = [not is_missing(cells.values[index]) for index in np.flatnonzero(bad).tolist()]
     return Parsed(values[cells.codes], bad[cells.codes], proven, tuple(remarks))
@@ -116,16 +121,7 @@ def _unit_factors(units: Sequence[str], wanted: str, remarks: list[str]) -> np.n
 def read_dates(column: Cells | Iterable[str], order: str = "", *, where: str = "The column") -> Parsed:
     """Read a column of dates. Raises `Ambiguous` for 01/02/2024 if neither the column nor `order` decides."""
     cells = _cells(column)
-    seconds = np.full((len(cells.values), 3), _NOT_A_TIME)
-    spellings = set()
-    for index, text in enumerate(cells.values):
-        reading = dates.date_readings(text)
-        spellings.add(reading.spelling)
-        if reading.dmy is reading.mdy is reading.ymd:
-            seconds[index] = _seconds(reading.dmy)
-        else:
-            seconds[index] = [_seconds(reading.dmy), _seconds(reading.mdy), _seconds(reading.ymd)]
-    under = dict(zip(DATE_ORDERS, seconds.T.view("datetime64[s]"), strict=True))
+    under, spellings = _under_each_order(cells.values)
     remarks = [remark for spelling, remark in _DATE_REMARKS.items() if spelling in spellings]
 
     orders = _plausible_orders(under, order, spellings)
@@ -151,6 +147,24 @@ def read_dates(column: Cells | Iterable[str], order: str = "", *, where: str = "
     unread = [cells.values[index] for index in np.flatnonzero(bad).tolist()]
     bad[bad] = [not (is_missing(text) or dates.is_empty_date(text)) for text in unread]
     return Parsed(values[cells.codes], bad[cells.codes], chosen if len(fitting) == 1 else "", tuple(remarks))
+
+
+def _under_each_order(texts: Sequence[str]) -> tuple[dict[str, np.ndarray], set[str]]:
+    """A million time stamps hold few days and few times of day, so the two halves are read apart."""
+    day_codes, clock_codes = numbering(), numbering()
+    halves = (match.groups() if (match := _STAMP.fullmatch(text)) else (text, "") for text in texts)
+    codes = np.fromiter(((day_codes[day], clock_codes[clock]) for day, clock in halves), (np.int32, 2), len(texts))
+    days, clocks = Cells(codes[:, 0], list(day_codes)), Cells(codes[:, 1], list(clock_codes))
+    readings = [dates.date_readings(text) for text in days.values]
+    seconds = np.array([[_seconds(moment) for moment in reading[:3]] for reading in readings], np.int64).reshape(-1, 3)
+    time = clocks.map(_seconds_into_day, np.int64).view("timedelta64[s]")
+    under = {order: seconds[days.codes, side].view("datetime64[s]") + time for side, order in enumerate(DATE_ORDERS)}
+    return under, {reading.spelling for reading in readings}
+
+
+def _seconds_into_day(clock: str) -> int:
+    seconds = dates.time_of_day(clock) if clock else 0
+    return _NOT_A_TIME if seconds is None else seconds
 
 
 def _seconds(moment: datetime | None) -> int:

@@ -4,11 +4,10 @@ from datetime import datetime
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from ramtool.cli.main import main
 from ramtool.gui.wizard.dialog import ImportWizard
-from ramtool.study.importing import preview
 from tests.gui.driver import PATIENCE_MS
 
 ORDERS = """Work orders of the plant
@@ -157,11 +156,14 @@ def test_dropped_files_and_a_mapping_by_hand(user):
     assert user.ui.project.fleet().parts["A"].unit_cost == 5
 
 
-def test_reading_again_and_loading_a_mapping(user, monkeypatch):
-    monkeypatch.setattr(preview, "PREVIEWED_ROWS", 600)
+def test_reading_again_and_loading_a_mapping(user):
     path = user.folder / "log.csv"
-    path.write_bytes(("when,serial,part\n" + "2024-01-01,S,Čep\n" * 700).encode("cp1250"))
+    path.write_bytes(("when,serial,part\n" + "2024-01-01,S,Čep\n" * 10_500).encode("cp1250"))
     wizard = user.open(path)
+    user.click("Help")
+    (text,) = wizard.findChildren(QTextBrowser)
+    assert "Keyword rules" in text.toPlainText()
+    text.window().close()
     user.ui.click_tab("File")
     user.pick(wizard.file_step.encoding, "Central European (cp1250)")
     assert wizard.rows.rows[0][3] == "Čep"
@@ -172,9 +174,9 @@ def test_reading_again_and_loading_a_mapping(user, monkeypatch):
     sheet = {"table": "events", "columns": {"date": "when", "serial": "serial", "part": "part"}}
     user.ui.answer("open_file", user.write("good.json", json.dumps({"sheets": [sheet]})))
     user.click("Load mapping…")
-    assert "a sample of 600 of its 700 rows" in wizard.outlook.text()
+    assert "a sample of 10,000 of its 10,500 rows" in wizard.outlook.text()
     user.click("Import")
-    assert user.ui.project.count("events") == 700 and list(user.ui.project.fleet().parts) == ["Čep"]
+    assert user.ui.project.count("events") == 10_500 and list(user.ui.project.fleet().parts) == ["Čep"]
 
 
 def test_an_unreadable_file_is_reported_in_the_window(user):

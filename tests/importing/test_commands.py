@@ -29,6 +29,9 @@ def test_a_mapping_is_saved_remembered_and_taken_back(run, write, tmp_path):
     later = write("orders 02.csv", ORDERS + "05/06/2024,S,A,X1\n")
     _, out, err = run("import", first, later)
     assert "1 to events" in out and "1 row was already" in out and "remembers" in err
+    run("import", first, write("orders 03.csv", "Day,Tag no,Thing,Class,Position\n07/08/2024,S,A,X1,Top\n"))
+    with Project.open(first) as project:
+        assert project.rows("events")[-1]["position"] == "Top"
     assert run("import", second, later, "--mapping", mapping)[0] == 0
     with Project.open(second) as project:
         assert [row["date"].month for row in project.rows("events")] == [2, 6]

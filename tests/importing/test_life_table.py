@@ -57,7 +57,7 @@ def test_counts_intervals_entries_and_labels():
         ("time,status\n120,f\nabout 9,f", "row 3: 'about 9'"),
         ("time,status\n120,1\n130,2", "row 3: the status '2'"),
         ("time,status\n120,f\n130,", "row 3: the status is missing"),
-        ("time,status\n120,f\n130,5,f\n7,s", "row 3: there are more cells"),
+        ("time,status\n120,f\n130,5,f\n7,s", "row 3: there is a cell too many"),
         ("time,status,time_upper\n120,f,\n130,interval,100", "row 3: an interval"),
         ("a,b\n120,7\n130,8", "which column holds the times"),
         ("time,status", "no rows"),
@@ -82,3 +82,4 @@ def test_chosen_columns_replace_the_proposed_ones():
     sheet = read_text("SN,time,days,out,dead,batch\n007,86400,1,TRUE,FALSE,old\n008,172800,2,TRUE,TRUE,new")
     table = read_lives(sheet, propose_life_mapping(sheet, time="days"))
     assert (lives(table), table.groups) == ([(1, "s"), (2, "f")], ("old", "new"))
+    assert table.unit == "days"

@@ -82,6 +82,11 @@ def test_lines_are_those_of_an_editor_and_skipped_rows_are_named():
     assert [finding.rows for finding in sheet.findings] == [(1,), (8,)]
 
 
+def test_words_like_headings_in_the_data_do_not_move_the_header():
+    sheet = read_text("A,B,C,D,E\nleak,fitter,wear,x,y\nseal,part,wear,x,y\nline,crew,text,x,y\nbelt,fitter,age,7,y\n")
+    assert (sheet.header_line, len(sheet)) == (1, 4)
+
+
 def test_a_part_named_total_is_not_a_total_row():
     assert len(read_text("part,unit_cost\nA,5\nTotal,3\nB,1\nC,2\nD,4\n")) == 5
     assert len(read_text("part,unit_cost\nA,5\nTotal,5\nB,1\nC,2\nTotal,3\nGrand total,8\n")) == 3
@@ -96,6 +101,13 @@ def test_long_and_short_rows_are_marked():
     sheet = read_text("part,unit_cost\n" + "A,1\n" * 20 + "B,1,5\nC\n")
     assert sheet.lines[sheet.shifted].tolist() == [22]
     assert [(finding.code, finding.rows) for finding in sheet.findings] == [("short-row", (23,))]
+
+
+def test_a_row_that_lost_a_cell_in_the_middle_is_shifted():
+    sheet = read_text(
+        "date,part,position,kind\n2024-01-01,A,Top,preventive\n2024-01-02,A,preventive\n2024-01-03,A,Side\n"
+    )
+    assert sheet.lines[sheet.shifted].tolist() == [3]
 
 
 @settings(max_examples=150, deadline=None, derandomize=True, database=None)

@@ -11,7 +11,7 @@ from ramtool.gui.wizard.dialog import ImportWizard
 from ramtool.importing.reading import FILE_FILTER
 from ramtool.study.importing import exporting
 from ramtool.study.importing.files import remembered_mappings
-from ramtool.study.importing.sources import Opened, open_files
+from ramtool.study.importing.preview import Draft, open_drafts
 
 
 def import_files(session: Session, paths: Sequence[Path] | None = None) -> None:
@@ -21,13 +21,13 @@ def import_files(session: Session, paths: Sequence[Path] | None = None) -> None:
     if not paths or not session.has_project:
         return
 
-    def show(found: tuple[list[Opened], list[Finding]]) -> None:
+    def show(found: tuple[list[Draft], list[Finding]]) -> None:
         ImportWizard(session, *found).open()
 
     def read() -> None:
         if session.project.read_only:
             raise InputError("This project is read-only. Choose File → Save a Copy, and import into the copy.")
-        session.run("Reading files", open_files, list(paths), (), remembered_mappings(session.project), on_done=show)
+        session.run("Reading files", open_drafts, list(paths), remembered_mappings(session.project), on_done=show)
 
     session.attempt(read)
 

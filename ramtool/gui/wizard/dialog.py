@@ -6,13 +6,24 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QDialog, QStackedWidget, QTabBar, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QStackedWidget,
+    QTabBar,
+    QTabWidget,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ramtool.core.errors import RamtoolError
 from ramtool.core.formatting import count
 from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
 from ramtool.gui import dialogs, theme
+from ramtool.gui.help import help_text
 from ramtool.gui.jobs import Job, JobBar
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, set_choices, splitter
@@ -26,10 +37,8 @@ from ramtool.gui.wizard.values_step import ValuesStep
 from ramtool.gui.wizard.views import VIEWS, CheckStep, FindingsView, RowsView
 from ramtool.importing.mapping import load_mappings, save_mappings
 from ramtool.importing.sheet import Ambiguous, ReadOptions
-from ramtool.study.importing.files import import_sources
-from ramtool.study.importing.preview import Draft
+from ramtool.study.importing.preview import Draft, apply_mappings, import_drafts, read_again
 from ramtool.study.importing.result import ImportResult
-from ramtool.study.importing.sources import Opened, apply_mappings, reopen
 
 _MAPPING_FILTER = "Import mapping (*.json)"
 _ORIGINS = {"remembered": "with the mapping remembered from last time", "chosen": "with the mapping that you loaded"}
@@ -38,20 +47,16 @@ _PAUSE_MS = 120
 
 
 class ImportWizard(QDialog):
-    def __init__(self, session: Session, opened: Sequence[Opened], findings: Sequence[Finding] = ()) -> None:
+    def __init__(self, session: Session, drafts: Sequence[Draft], findings: Sequence[Finding] = ()) -> None:
         super().__init__(session.window)
         self.setWindowTitle("Import")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.session, self._unread = session, list(findings)
-        self.drafts = [Draft(each) for each in opened]
+        self.drafts = list(drafts)
         self.draft = next((draft for draft in self.drafts if draft.mapping.table), self.drafts[0])
-        # The sheets are previewed one at a time after the wizard has opened, so that many do not hold it up.
-        self._checked = {self.draft}
         self._working = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._refresh)
-        self._background = QTimer(self, interval=10)
-        self._background.timeout.connect(self._check_next)
 
         self.error = label(role="error", wrap=True)
         self.error.hide()
@@ -64,19 +69,21 @@ class ImportWizard(QDialog):
         session.jobs.failed.connect(self._job_failed)
         session.jobs.busy_changed.connect(self._job_state_changed)
         self.resize(min(1240, session.window.width() - 60), min(780, session.window.height() - 40))
+        QShortcut(QKeySequence.StandardKey.HelpContents, self).activated.connect(self._help)
         self._show_draft(self.draft)
-        self._background.start()
 
     @property
     def settled(self) -> bool:
-        return not (self._pause.isActive() or self._background.isActive() or self._working)
+        return not (self._pause.isActive() or self._working)
 
     def _build_editor(self) -> QWidget:
         self.sheets: Table[Draft] = Table(
             "Files and sheets",
             [
                 Field("File or sheet", lambda draft: draft.sheet.tab or draft.sheet.file, stretch=True),
-                Field("Table", self._state, colour=lambda draft: theme.colours().bad if self._problem(draft) else None),
+                Field(
+                    "Table", self._state, colour=lambda draft: theme.colours().bad if draft.preview.problem else None
+                ),
             ],
         )
         self.sheets.row_chosen.connect(self._show_draft)
@@ -113,7 +120,11 @@ class ImportWizard(QDialog):
         self.remember.setChecked(True)
         self.back, self.next = button("Back", partial(self._go, -1)), button("Next", partial(self._go, 1))
         self.start = button("Import", self._import, "primary")
-        files = button("Load mapping…", self._load_mapping), button("Save mapping…", self._save_mapping)
+        files = (
+            button("Help", self._help),
+            button("Load mapping…", self._load_mapping),
+            button("Save mapping…", self._save_mapping),
+        )
         buttons = row(*files, self.remember, None, self.back, self.next, self.start, button("Cancel", self.reject))
         return column(panes, buttons, grow=panes)
 
@@ -128,24 +139,13 @@ class ImportWizard(QDialog):
 
     # Showing the chosen sheet
 
-    def _problem(self, draft: Draft) -> str:
-        return draft.preview.problem if draft in self._checked else ""
-
     def _state(self, draft: Draft) -> str:
-        return f"{draft.mapping.table} (!)" if self._problem(draft) else draft.mapping.table or "left out"
-
-    def _check_next(self) -> None:
-        if waiting := next((draft for draft in self.drafts if draft not in self._checked), None):
-            self._checked.add(waiting)
-            self.sheets.show_rows(self.drafts)
-        else:
-            self._background.stop()
+        return f"{draft.mapping.table} (!)" if draft.preview.problem else draft.mapping.table or "left out"
 
     def _show_draft(self, draft: Draft | None) -> None:
         if draft is None:
             return
         self.draft = draft
-        self._checked.add(draft)
         set_choices(self.table, _TABLES, draft.mapping.table)
         self.name.setText(f"{draft.sheet.source} {_ORIGINS.get(draft.origin, '')}")
         current = self.steps.currentWidget()
@@ -220,6 +220,16 @@ class ImportWizard(QDialog):
             self.steps.setCurrentWidget(self.columns_step)
         self._show_draft(self.draft)
 
+    def _help(self) -> None:
+        """In a window of its own, since the main window's help is out of reach behind the wizard."""
+        window, text = QDialog(self), QTextBrowser()
+        window.setWindowTitle("Import help")
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        text.setMarkdown(help_text("import"))
+        QVBoxLayout(window).addWidget(text)
+        window.resize(640, 560)
+        window.show()
+
     # Work in the background
 
     def _run(self, title: str, step: Callable[..., Any], *args: Any, on_done: Callable[[Any], None]) -> None:
@@ -243,29 +253,23 @@ class ImportWizard(QDialog):
         self.error.setVisible(bool(text))
 
     def _reread(self, reading: ReadOptions) -> None:
-        draft, mapping = self.draft, replace(self.draft.mapping, reading=reading)
-        self._run("Reading the file", reopen, draft.path, draft.sheet.tab, mapping, on_done=self._replace_one)
+        self._run("Reading the file", read_again, self.draft, reading, on_done=self._replace_one)
 
-    def _replace_one(self, opened: Opened) -> None:
-        self._replace([Draft(opened) if draft is self.draft else draft for draft in self.drafts])
+    def _replace_one(self, again: Draft) -> None:
+        self._replace([again if draft is self.draft else draft for draft in self.drafts])
 
     def _replace(self, drafts: list[Draft]) -> None:
         place, self.drafts = self.drafts.index(self.draft), drafts
         self._show_draft(drafts[place])
-        self._background.start()
 
     def _load_mapping(self) -> None:
-        def loaded(opened: list[Opened]) -> None:
-            self._replace([Draft(each) for each in opened])
-
         if path := dialogs.open_file(self, "Load a mapping", _MAPPING_FILTER):
             try:
                 mappings = load_mappings(path)
             except RamtoolError as error:
                 self._complain(str(error))
             else:
-                opened = [draft.opened for draft in self.drafts]
-                self._run("Applying the mapping", apply_mappings, opened, mappings, on_done=loaded)
+                self._run("Applying the mapping", apply_mappings, self.drafts, mappings, on_done=self._replace)
 
     def _save_mapping(self) -> None:
         if path := dialogs.save_file(self, "Save the mapping", f"{self.draft.sheet.name} mapping", _MAPPING_FILTER):
@@ -285,8 +289,8 @@ class ImportWizard(QDialog):
         elif not any(draft.mapping.table for draft in self.drafts):
             self._complain("Choose the table that the file holds, under Import as.")
         else:
-            sources = [draft.source(remember=self.remember.isChecked()) for draft in self.drafts]
-            self._run("Importing", import_sources, self.session.project, sources, self._unread, on_done=self._finished)
+            inputs = self.session.project, self.drafts, self._unread, self.remember.isChecked()
+            self._run("Importing", import_drafts, *inputs, on_done=self._finished)
 
     def _finished(self, result: ImportResult) -> None:
         self.summary.setText(result.summary)

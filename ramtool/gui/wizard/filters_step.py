@@ -61,7 +61,7 @@ class FiltersStep(Step):
         for each in self.rows:
             each.text.setEnabled("empty" not in each.test.currentData())
             try:
-                rows = passing(self.draft.sample, [each.filter] if each.filter else [], self.draft.mapping.reading)
+                rows = passing(self.draft.sheet, [each.filter] if each.filter else [], self.draft.mapping.reading)
             except InputError:
                 each.count.setText("")
             else:

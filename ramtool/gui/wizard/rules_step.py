@@ -92,8 +92,8 @@ class RulesStep(Step):
         self._start("")
 
     def refresh(self) -> None:
-        mapping, sample = self.draft.mapping, self.draft.sample
-        cells = sample.column(self.column.currentData())
+        mapping, sheet = self.draft.mapping, self.draft.sheet
+        cells = sheet.column(self.column.currentData())
         index, wanted = keyword_index(cells), self._wanted()
         assigned = index.assign(mapping.rules)
         self.rules.show_rows(
@@ -103,7 +103,7 @@ class RulesStep(Step):
             for number, rule in enumerate(mapping.rules)
         )
         unassigned = wanted & (assigned == NO_RULE)
-        lacking = " that name none" if mapping.columns.get("part") else ""
+        lacking = " of the sample" * self.draft.is_sample + " that name none" * bool(mapping.columns.get("part"))
         self.coverage.setText(
             f"The rules find a part for {(wanted & ~unassigned).sum():,} of {wanted.sum():,} rows{lacking}."
         )
@@ -123,13 +123,13 @@ class RulesStep(Step):
 
     def _wanted(self) -> np.ndarray:
         """The rows that the rules are for: those that pass the filters and name no part."""
-        mapping, sample = self.draft.mapping, self.draft.sample
+        mapping, sheet = self.draft.mapping, self.draft.sheet
         try:
-            wanted = wanted_rows(sample, mapping)
+            wanted = wanted_rows(sheet, mapping)
         except InputError:
-            wanted = np.ones(len(sample), bool)
+            wanted = np.ones(len(sheet), bool)
         if heading := mapping.columns.get("part"):
-            wanted &= sample.column(heading).map(lambda text: not text or text in mapping.missing, bool)
+            wanted &= sheet.column(heading).map(lambda text: not text or text in mapping.missing, bool)
         return wanted
 
     def _store(self, rules: list[KeywordRule]) -> None:

@@ -57,9 +57,7 @@ class ValuesStep(Step):
             self.hint.setText("Choose the columns first.")
             self.table.show_rows([], [])
             return
-        # A rare code must be listed too, so the whole sheet is counted unless the column is free text.
-        whole = len(self.draft.sheet.column(mapping.columns[name]).values) <= _MOST_VALUES
-        sheet = self.draft.sheet if whole else self.draft.sample
+        sheet = self.draft.sheet
         counts = sheet.column(mapping.columns[name]).counts()
         meanings = kind_meanings(sheet, mapping) if name == "kind" else mapping.values.get(name, {})
         texts = sorted(counts, key=lambda text: -counts[text])[:_MOST_VALUES]
@@ -67,7 +65,7 @@ class ValuesStep(Step):
         bad = theme.colours().bad if name == "kind" else None
         fields: list[Field[Value]] = [
             Field("In the file", lambda value: value.text or "(empty)", colour=lambda v: None if v.meaning else bad),
-            Field("Rows", lambda value: value.rows),
+            Field("Rows in the sample" if self.draft.is_sample else "Rows", lambda value: value.rows),
         ]
         if name == "kind":
             for meaning, title in _MEANINGS.items():

@@ -30,10 +30,10 @@ class RowsView(Table[Sequence[Any]]):
     def show_view(self, view: str, draft: Draft) -> None:
         converted = draft.preview.converted
         if view == "file" or not converted:
-            self._show_cells(draft.sample, range(min(len(draft.sample), _ROWS_SHOWN)))
+            self._show_cells(draft.sheet, range(min(len(draft.sheet), _ROWS_SHOWN)))
         elif view == "refused":
             causes = {row: fault.cause for fault in converted.refused for row in fault.rows[:_ROWS_SHOWN].tolist()}
-            self._show_cells(draft.sample, sorted(causes), causes)
+            self._show_cells(draft.sheet, sorted(causes), causes)
         else:
             self._show_records(converted)
 

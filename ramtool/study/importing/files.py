@@ -57,6 +57,8 @@ def import_sources(
 ) -> ImportResult:
     """Import sheets whose mappings are settled. `findings` are those of opening the files."""
     wanted = [source for source in sources if source.mapping.table]
+    if not wanted:
+        raise InputError(" ".join(["There is no table to import.", *(each.message for each in findings[:3])]))
     sheets: list[Converted] = []
     for source in wanted:
         progress.check()

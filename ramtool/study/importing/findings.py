@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -67,12 +68,13 @@ def retry(
             f"Give {len(held.rows):,} rows of {len(held.header)} cells: one for each row that was left out."
         )
     kept = np.array([any(cell.strip() for cell in row) for row in rows])
+    edited = np.array([list(row) != original for row, original in zip(rows, held.rows, strict=True)])
     sheet = Sheet.of(held.file, held.header, rows, held.lines)
     if finding.code == "shifted-row":
-        spilt = [
-            column.map(bool, bool) for name, column in zip(sheet.header, sheet.columns, strict=True) if is_unnamed(name)
-        ]
-        sheet = replace(sheet, shifted=np.any([sheet.shifted, *spilt[-1:]], axis=0))
+        spilt = takewhile(lambda name: is_unnamed(name) and name not in held.mapping.needed_headings, held.header[::-1])
+        sheet = replace(
+            sheet, shifted=np.any([~edited, *(sheet.column(name).map(bool, bool) for name in spilt)], axis=0)
+        )
     converted = convert_sheet(sheet.take(kept), held.mapping)
     converted.findings.clear()
     with project.change("mend rows") as change:
@@ -80,8 +82,7 @@ def retry(
         ledger.withdraw(finding_key(finding))
         store_sheets(ledger, [converted], progress)
         # The file's own version of a row is settled once it has been replaced by any other.
-        edited = [list(row) != original for row, original in zip(rows, held.rows, strict=True)]
-        settled = held_digests(held)[np.array(edited)].tolist()
+        settled = held_digests(held)[edited].tolist()
         change.decide(MENDED, {"": [*ledger.decisions(MENDED).get("", []), *settled]})
     return with_checks(project, ledger.result(), set(), progress)
 

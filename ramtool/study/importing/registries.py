@@ -104,7 +104,7 @@ def _update(ledger: Ledger, table: Table, row: Record, cells: Record, last: Mapp
         else:
             changed = f"{name} from {ours} to {theirs}"
             if name.startswith(_CONDITION):
-                changes["conditions"] = changes.get("conditions", row["conditions"]) | {name[len(_CONDITION) :]: value}
+                changes["conditions"] = (row | changes)["conditions"] | {name[len(_CONDITION) :]: value}
             else:
                 changes[name] = value
     if changes:

@@ -104,37 +104,24 @@ def _open_file(
             for mapping in [best, *mappings] if best else mappings:
                 version = read_for(mapping, sheet.tab)
                 if version is not None and find_mapping(version, [mapping], chosen=origin == "chosen"):
-                    return version, replace(mapping, reading=overriding(mapping.reading, reading)), origin
+                    mapping = replace(mapping, reading=overriding(mapping.reading, reading))
+                    return version, _with_new_columns(version, mapping), origin
         return sheet, replace(propose_mapping(sheet), reading=reading), "proposed"
 
     return [mapped(sheet) for sheet in plain]
 
 
-def reopen(path: Path, tab: str, mapping: SheetMapping, progress: Progress = SILENT) -> Opened:
-    """Read a sheet again, as the mapping says. The mapping stays if the sheet still has its columns."""
-    progress.report(f"Reading {path.name}")
-    sheet = next((each for each in read_sheets(path, mapping.reading) if each.tab == tab), None)
-    if sheet is None:
-        raise InputError(f"{path.name} no longer has a sheet '{tab}'.")
-    if not (mapping.needed_headings and all(map(sheet.find, mapping.needed_headings))):
-        mapping = replace(propose_mapping(sheet), reading=mapping.reading)
-    return Opened(path, sheet, mapping, "proposed")
+def _with_new_columns(sheet: Sheet, mapping: SheetMapping) -> SheetMapping:
+    """Columns that the export has gained since the mapping was made are taken as in any other file."""
+    if not (mapping.table and mapping.headings):
+        return mapping
+    proposed, seen = propose_mapping(sheet, mapping.table), set(map(sheet.find, mapping.headings))
+    gained = {name: each for name, each in proposed.columns.items() if each not in seen and name not in mapping.columns}
+    units = {name: unit for name, unit in proposed.units.items() if name in gained}
+    return replace(mapping, columns=mapping.columns | gained, units=mapping.units | units)
 
 
-def apply_mappings(
-    opened: Sequence[Opened], chosen: Sequence[SheetMapping], progress: Progress = SILENT
-) -> list[Opened]:
-    """The same sheets, with the mapping that suits each; one that none suits keeps its own."""
-    again = []
-    for path, reading in {each.path: each.mapping.reading for each in opened}.items():
-        again += open_files([path], chosen, (), reading, progress)[0]
-    suited = {(each.path, each.sheet.tab): each for each in again if each.origin == "chosen"}
-    if not suited:
-        raise InputError(_mismatch(opened[0].sheet, chosen))
-    return [suited.get((each.path, each.sheet.tab), each) for each in opened]
-
-
-def _mismatch(sheet: Sheet, chosen: Sequence[SheetMapping]) -> str:
+def mismatch(sheet: Sheet, chosen: Sequence[SheetMapping]) -> str:
     lacking = min(([name for name in saved.needed_headings if not sheet.find(name)] for saved in chosen), key=len)
     return f"{sheet.source} does not suit the mapping{f': it has no column {name_values(lacking)}' if lacking else ''}."
 
@@ -145,7 +132,7 @@ def to_sources(opened: Sequence[Opened], chosen: Sequence[SheetMapping] = ()) ->
     for each in opened:
         sheet, mapping = each.sheet, each.mapping
         if chosen and each.origin != "chosen":
-            message = _mismatch(sheet, chosen)
+            message = mismatch(sheet, chosen)
             if all(other.origin != "chosen" for other in opened):
                 raise InputError(message)
             findings.append(Finding("mapping-unused", message, file=sheet.source))
