@@ -62,8 +62,8 @@ def best_age(life: Distribution, costs: ReplacementCosts) -> AgeOptimum:
 def _search_ages(life: Distribution) -> np.ndarray:
     ages = life.quantile(_PROBABILITIES)
     ages = ages[(ages > 1e-300) & (ages < 1e300)]
-    if not len(ages):
-        raise InputError(f"A life of {life} has no ages above zero to search.")
+    if not len(ages) or life.quantile(0.999) < 1e-250:
+        raise InputError(f"A life of {life} is too short or too long to work with. Check its parameters.")
     middle = ages[len(ages) // 2]
     even = np.geomspace(max(middle * 1e-12, 1e-300), min(ages.max(), middle * 1e12), _EVEN_POINTS)
     return np.unique(np.concatenate([ages, even]))

@@ -74,6 +74,9 @@ def block_replacement(life: Distribution, costs: ReplacementCosts) -> Policy:
     period = curves.cheapest_age(np.append(periods, math.inf), rates)
     if period >= periods[-1]:
         return _at_age(rule, life, costs, None)
+    step = periods[1] / periods[0]
+    closer = np.geomspace(period / step, period * step, _BLOCK_POINTS)
+    period = curves.cheapest_age(closer, cycle(closer)[0])
     rate, available = cycle(np.array([period]))
     return Policy(rule, period, float(rate[0]), float(available[0]), float(life.reliability(period)))
 

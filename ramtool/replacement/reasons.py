@@ -22,6 +22,8 @@ NOTHING_TO_WEIGH = (
 # How much longer a trial interval is than today's.
 _TRIAL_STEP = 1.25
 _MOST_NAMES = 3
+# A fit of fewer failures is too loose for its probabilities to be quoted.
+_FAILURES_TO_QUOTE = 5
 
 
 def too_few_failures(failures: Sequence[int], oldest: float, current: float, longest: float | None, lean: float) -> str:
@@ -87,7 +89,7 @@ def _verdict(revision: Revision) -> str:
             f"Today's interval is already within {percent(NEAR_OPTIMAL, 0)} of the least cost. "
             f"{driver.name} sets it ({evidence})."
         )
-    if driver.life is None or driver.reliability is None:
+    if driver.life is None or driver.reliability is None or driver.failures < _FAILURES_TO_QUOTE:
         return f"{revision.change.capitalize()}: {driver.name} sets the interval on only {evidence}. This {gain}."
     before, after = _risk(1 - driver.reliability), _risk(float(driver.life.failure_probability(interval)))
     if revision.change == SHORTEN:

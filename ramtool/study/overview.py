@@ -6,21 +6,16 @@ from dataclasses import dataclass
 
 from ramtool.core.formatting import count, number
 from ramtool.core.records import Finding
+from ramtool.history.results import Analysis
 from ramtool.replacement.revision import CONFIDENCES, RUN_TO_FAILURE, TOO_LITTLE_DATA
+from ramtool.study.analysis import ANALYSIS
+from ramtool.study.findings import project_findings
 from ramtool.study.importing.checking import checks_are_current
-from ramtool.study.importing.findings import data_findings
 from ramtool.study.project import Project, ResultKind
 from ramtool.study.review_answers import saving_sentence
 from ramtool.study.review_costs import lines_with_tasks
 from ramtool.study.review_decisions import interval_decisions
-from ramtool.study.review_results import (
-    REVIEW_SUMMARY,
-    REVIEWED_LIVES,
-    TOP_CHANGES,
-    LivesSummary,
-    ReviewSummary,
-    TaskChange,
-)
+from ramtool.study.review_results import REVIEW_SUMMARY, TOP_CHANGES, ReviewSummary, TaskChange
 
 IMPORT, ANALYSE, DECIDE, SCHEDULE, GROUP, REPORT = "import", "analyse", "decide", "schedule", "group", "report"
 # The order of the work.
@@ -42,6 +37,23 @@ class Holdings:
     positions: int
     tasks: int
     events: int
+
+
+@dataclass(frozen=True)
+class LivesSummary:
+    parts: int
+    # Parts by the failure pattern of their group with most failures.
+    patterns: dict[str, int]
+    never_failed: int
+    # Parts with more than one group.
+    split: int
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> "LivesSummary":
+        parts = [part for part in analysis.parts.values() if part.groups]
+        patterns = Counter(max(part.groups, key=lambda group: group.failures).pattern for part in parts)
+        never_failed, split = sum(not part.failures for part in parts), sum(len(part.groups) > 1 for part in parts)
+        return cls(len(parts), dict(patterns), never_failed, split)
 
 
 @dataclass(frozen=True)
@@ -156,7 +168,7 @@ class Overview:
         found = [
             f"Of {count(lives.parts, 'part')}: {patterns['wear-out']:,} wearing out, {patterns['random']:,} failing "
             f"at random, {patterns['early']:,} failing early, and {patterns[TOO_LITTLE_DATA]:,} with too little data "
-            f"({lives.never_failed:,} never failed)."
+            f"({lives.never_failed:,} with no failure)."
         ]
         if lives.split:
             found.append(f"The life of {count(lives.split, 'part')} depends on where it is fitted or how it is used.")
@@ -173,17 +185,14 @@ def overview(project: Project) -> Overview:
     lines = lines_with_tasks(fleet)
     saved = [result for line in lines if (result := project.result(REVIEW_SUMMARY, line))]
     sizes = (fleet.lines, fleet.installations, fleet.parts, fleet.bom, fleet.tasks)
-    analysed = project.result(REVIEWED_LIVES)
+    analysed = project.result(ANALYSIS)
     return Overview(
         Holdings(*map(len, sizes), events=project.count("events")),  # type: ignore[misc]
         tuple(result.value for result in saved),
         len(lines) - len(saved),
         tuple(dict.fromkeys(topic for result in (*saved, analysed) if result for topic in result.changed)),
-        (
-            *data_findings(project, recheck=False),
-            *(analysed.value.findings if analysed and _holds(analysed.changed) else ()),
-        ),
-        analysed.value if analysed else None,
+        tuple(project_findings(project)),
+        LivesSummary.of(analysed.value) if analysed else None,
         bool(analysed) and checks_are_current(project),
     )
 
@@ -217,11 +226,6 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     if grouped != ():
         return NextStep(GROUP, STEPS[GROUP], f"Bring line {line}'s tasks together, so that it stands still less.")
     return NextStep(REPORT, STEPS[REPORT], f"Line {line} is reviewed and planned.")
-
-
-def _holds(changed: tuple[str, ...]) -> bool:
-    """The findings of an analysis name event rows, which an edit or an import may have mended."""
-    return not {"events", "installations", "bom"}.intersection(changed)
 
 
 def _merged(changes: Iterable[TaskChange]) -> list[FleetChange]:

@@ -19,8 +19,6 @@ from ramtool.study.review_results import (
     DAYS_PER_YEAR,
     REVIEW,
     REVIEW_SUMMARY,
-    REVIEWED_LIVES,
-    LivesSummary,
     Review,
     TaskReview,
     UncoveredPart,
@@ -78,8 +76,6 @@ def _is_current(project: Project, line: str) -> bool:
 def _review_lines(project: Project, lines: list[str], progress: Progress) -> list[Review]:
     inputs = project.snapshot(*REVIEW_INPUTS)
     analysis = current_analysis(project, progress=progress.part(0, 0.8))
-    if not project.read_only:
-        project.save_result(REVIEWED_LIVES, "", LivesSummary.of(analysis), inputs)
     reviewer, reviews = _Reviewer(project, analysis), []
     for index, line in enumerate(lines):
         share = progress.part(0.8 + 0.2 * index / len(lines), 0.8 + 0.2 * (index + 1) / len(lines))
@@ -157,7 +153,7 @@ class _Reviewer:
                 yield UncoveredPart(installation.serial, DAYS_PER_YEAR * hours_per_day(installation), outcome)
 
     def _other_assumptions(self, installations: list[Installation], tasks: list[Task]) -> Iterable[str]:
-        if idle := sum(not installation.hours_per_day for installation in installations):
+        if tasks and (idle := sum(not installation.hours_per_day for installation in installations)):
             yield f"Yearly figures take 24 h a day for {count(idle, 'installation')} with no hours per day."
         covers = Counter(priced.item for task in tasks for priced in self._priced[task.task])
         if shared := sum(times > 1 for times in covers.values()):

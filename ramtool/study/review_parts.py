@@ -56,7 +56,8 @@ def times_by_risk(review: Review) -> list[Position]:
 
 def positions_headline(positions: list[Position]) -> str:
     saving = sum(position.saving_per_year or 0.0 for position in positions)
-    return f"{count(len(positions), 'position')}; each at its own best time would save {about(saving)} a year"
+    words = f"{count(len(positions), 'position')}; each at its own best time would save {about(saving)} a year"
+    return words + (", at the default hourly cost" if any(at.task is None for at in positions) else "")
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,8 @@
 """The saved review of a line. Rates are costs per operating hour of the installation."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
-from ramtool.core.records import Finding
-from ramtool.history.results import Analysis
 from ramtool.replacement.revision import KEEP, TOO_LITTLE_DATA, PartOutcome, Revision
 from ramtool.study.project import ResultKind
 
@@ -112,29 +109,8 @@ class ReviewSummary:
     assumptions: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class LivesSummary:
-    """The gist of the analysis that was reviewed, which spares an overview from reading all its lives."""
-
-    parts: int
-    # Parts by the failure pattern of their group with most failures.
-    patterns: dict[str, int]
-    never_failed: int
-    # Parts with more than one group.
-    split: int
-    findings: tuple[Finding, ...]
-
-    @classmethod
-    def of(cls, analysis: Analysis) -> "LivesSummary":
-        parts = [part for part in analysis.parts.values() if part.groups]
-        patterns = Counter(max(part.groups, key=lambda group: group.failures).pattern for part in parts)
-        never_failed, split = sum(not part.failures for part in parts), sum(len(part.groups) > 1 for part in parts)
-        return cls(len(parts), dict(patterns), never_failed, split, analysis.findings)
-
-
 REVIEW = ResultKind("review", Review)
 REVIEW_SUMMARY = ResultKind("review summary", ReviewSummary)
-REVIEWED_LIVES = ResultKind("reviewed lives", LivesSummary)
 
 
 def ranked_changes(review: Review) -> list[TaskChange]:

@@ -214,7 +214,7 @@ def _tiles(seen: Overview) -> list[Tile]:
     held, saving = seen.holdings, seen.saving_per_year
     tiles = [
         Tile("Lines", f"{held.lines:,}", f"{count(held.installations, 'installation')}, {count(held.tasks, 'task')}"),
-        Tile("Parts", f"{held.parts:,}", f"in {count(held.positions, 'position')}"),
+        Tile("Parts", f"{held.parts:,}", f"in {count(held.positions, 'position')}" if held.positions else ""),
         Tile("Events", f"{held.events:,}", "failures and planned replacements"),
     ]
     if not seen.tasks:

@@ -4,6 +4,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
 
+from ramtool.core.worker import Named
 from ramtool.gui.session import Session
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.basics import label
@@ -12,9 +13,7 @@ from ramtool.study.review_parts import part_costs, set_part_costs
 
 
 def update_review(session: Session) -> None:
-    from ramtool.study.review import review_fleet
-
-    session.run("Reviewing the intervals", review_fleet, session.project)
+    session.run("Reviewing the intervals", Named("ramtool.study.review:review_fleet"), session.project)
 
 
 def edit_and_update(session: Session, shape: type[Any]) -> None:
