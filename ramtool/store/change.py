@@ -16,7 +16,7 @@ from ramtool.store.schema import SQL_TABLES
 
 T = TypeVar("T")
 
-_BATCH = 20_000
+_BATCH = 1000
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,15 @@ class Change:
         defaults: dict[str, Any] = {column.name: column.default for column in spec.columns}
         if spec.has_conditions:
             defaults["conditions"] = {}
-        complete = (
-            {name: default if (value := row.get(name)) is None else value for name, default in defaults.items()}
-            for row in rows
-        )
-        added = 0
-        while batch := list(itertools.islice(complete, _BATCH)):
-            self.connection.execute(sql.insert(), batch)
+        # Column by column and past SQLAlchemy's handling of each row, this takes half the time.
+        statement = str(sql.insert().compile(self.connection, column_keys=list(defaults)))
+        remaining, added = iter(rows), 0
+        while batch := list(itertools.islice(remaining, _BATCH)):
+            columns = [
+                self._stored(table, name, [default if (value := row.get(name)) is None else value for row in batch])
+                for name, default in defaults.items()
+            ]
+            self.connection.exec_driver_sql(statement, list(zip(*columns, strict=True)))
             added += len(batch)
         if not added:
             return range(0)
@@ -63,7 +65,7 @@ class Change:
 
     def update(self, table: str, row: int, values: Mapping[str, Any]) -> None:
         """Set cells of one row. A renamed machine, part, serial or task takes the rows that refer to it along."""
-        sql, dialect = SQL_TABLES[table], self.connection.dialect
+        sql = SQL_TABLES[table]
         old = self.connection.execute(sql.select().where(sql.c.id == int(row))).mappings().first()
         if old is None:
             raise InputError(f"{table}: row {row} no longer exists.")
@@ -72,8 +74,7 @@ class Change:
         for name, given in values.items():
             value = defaults.get(name) if given is None else given
             if value != old[name]:
-                convert = sql.c[name].type.dialect_impl(dialect).bind_processor(dialect)
-                stored[name] = convert(value) if convert else value
+                (stored[name],) = self._stored(table, name, [value])
         if not stored:
             return
         # A failure cost belongs with the parts' costs, so that changing it calls for no new fits.
@@ -102,6 +103,12 @@ class Change:
         for topic in sorted(self._topics):
             self._inverse.append(Put(queries.REVISIONS, topic, uuid.uuid4().hex.encode()).apply(self.connection))
         return self._inverse[::-1]
+
+    def _stored(self, table: str, column: str, values: list[Any]) -> Iterable[Any]:
+        """The values as SQLite holds them."""
+        dialect = self.connection.dialect
+        convert = SQL_TABLES[table].c[column].type.dialect_impl(dialect).bind_processor(dialect)
+        return map(convert, values) if convert else values
 
     def _record(self, inverse: Operation, topic: str, size: int) -> None:
         self._inverse.append(inverse)

@@ -49,6 +49,8 @@ class Database:
         connection.execute("PRAGMA trusted_schema = OFF")
         # Holding a large import in memory lets the window go on reading until the commit.
         connection.execute("PRAGMA cache_spill = OFF")
+        # Up to 500 MB, so that those pages do not push out the ones that its foreign keys keep looking up.
+        connection.execute("PRAGMA cache_size = -500000")
         return connection
 
     def reading(self) -> contextlib.AbstractContextManager[sa.Connection]:
