@@ -141,7 +141,9 @@ class InsertionSearch:
         shared = sum(task.duration * task.workers for task in tasks) / self._board["workers"]
         # Later attempts leave more room, for the gaps and for the other tasks that fall due meanwhile.
         end = (shared + tasks[0].duration) * self._random.uniform(1, 1 + 0.3 * min(attempt, 10))
-        open_stop(self._board, self._stops[TRIAL], self._orders[TRIAL], end)
+        slot = open_stop(self._board, self._stops[TRIAL], self._orders[TRIAL], end)
+        self._stops[TRIAL]["length"][slot] = end
+        self._board["longest"] = max(self._board["longest"], end)
 
     def _insert(self, index: int, caution: float) -> bool:
         return routing.insert(*self._trial, self._curves, self._clashes, self._labels, index, math.inf, caution)
