@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from ramtool.core.worker import serve; serve()"
 _REPORT_EVERY = 0.05
+_SIZE_BYTES = 8
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Worker(Generic[T]):
     def __init__(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> None:
         self.best: Any = None
         self._outcome: tuple[str, Any] | None = None
-        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._sent = threading.Event()
         call = pickle.dumps((function, args, kwargs))
         search_path = [str(Path(entry).resolve()) for entry in sys.path]
@@ -72,9 +73,10 @@ class Worker(Generic[T]):
         deadline = time.monotonic() + timeout
         while self._outcome is None:
             try:
-                kind, value = self._messages.get(timeout=max(0.0, deadline - time.monotonic()))
+                message = self._messages.get(timeout=max(0.0, deadline - time.monotonic()))
             except queue.Empty:
                 return False
+            kind, value = pickle.loads(message) if message else ("error", self._death())
             if kind == "report":
                 progress.report(*value)
             elif kind == "offer":
@@ -127,11 +129,14 @@ class Worker(Generic[T]):
         assert self.process.stdout
         self._write(call)
         self._sent.set()
-        try:
-            while True:
-                self._messages.put(pickle.load(self.process.stdout))
-        except Exception:
-            self._messages.put(("error", WorkerError("The calculation ended unexpectedly.", traceback.format_exc())))
+        # Only bytes are made here: other objects could set off a garbage collection of Qt's, in the wrong thread.
+        read = self.process.stdout.read
+        while (size := int.from_bytes(read(_SIZE_BYTES))) and len(message := read(size)) == size:
+            self._messages.put(message)
+        self._messages.put(b"")
+
+    def _death(self) -> WorkerError:
+        return WorkerError("The calculation ended unexpectedly.", f"Exit status: {self.process.poll()}")
 
 
 class _Channel(Progress):
@@ -146,7 +151,7 @@ class _Channel(Progress):
     def send(self, kind: str, value: object) -> None:
         message = pickle.dumps((kind, value))
         with self._lock:
-            self._pipe.write(message)
+            self._pipe.write(len(message).to_bytes(_SIZE_BYTES) + message)
             self._pipe.flush()
 
     def report(self, text: str, fraction: float | None = None) -> None:

@@ -1,5 +1,6 @@
 """Starting the window, and keeping it alive through a fault."""
 
+import gc
 import sys
 from pathlib import Path
 from types import TracebackType
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from ramtool.core.errors import RamtoolError
 from ramtool.core.log import describe_fault
 from ramtool.gui import dialogs
+from ramtool.gui.warm_up import WarmUp
 from ramtool.gui.window import MainWindow
 
 
@@ -18,6 +20,7 @@ def run(project: Path | None) -> int:
     application.setApplicationName("ramtool")
     window = start(project)
     catch_faults(window)
+    collect_garbage_here(application)
     return application.exec()
 
 
@@ -25,6 +28,7 @@ def start(project: Path | None) -> MainWindow:
     """Show the window at once; the project opens when the event loop has painted it."""
     window = MainWindow()
     window.show()
+    WarmUp(window)
 
     def open_first() -> None:
         window.session.attempt(lambda: window.projects.open_first(project))
@@ -32,6 +36,20 @@ def start(project: Path | None) -> MainWindow:
 
     QTimer.singleShot(0, window, open_first)
     return window
+
+
+def collect_garbage_here(application: QApplication) -> None:
+    """Python would collect in any thread, and a Qt object that is destroyed outside its own crashes the process."""
+
+    def collect() -> None:
+        counts, limits = gc.get_count(), gc.get_threshold()
+        if counts[0] > limits[0]:
+            gc.collect(max(age for age in range(len(limits)) if counts[age] > limits[age]))
+
+    gc.disable()
+    timer = QTimer(application, interval=250)
+    timer.timeout.connect(collect)
+    timer.start()
 
 
 def catch_faults(window: MainWindow) -> None:

@@ -13,9 +13,12 @@ class PageEntry:
     # The name of the kind of saved result that it shows.
     result: str = ""
 
+    @property
+    def module(self) -> str:
+        return f"ramtool.gui.pages.{self.name}.page"
+
     def page_class(self) -> type[Page]:
-        module = importlib.import_module(f"ramtool.gui.pages.{self.name}.page")
-        return getattr(module, self.name.title().replace("_", "") + "Page")
+        return getattr(importlib.import_module(self.module), self.name.title().replace("_", "") + "Page")
 
 
 PAGES = {

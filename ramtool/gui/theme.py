@@ -5,7 +5,7 @@ from string import Template
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from ramtool.core.colours import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, YELLOW
 from ramtool.core.paths import bundled
@@ -80,20 +80,16 @@ def faded(colour: str, opacity: float) -> QColor:
     return result
 
 
-def apply(mode: str) -> None:
+def apply(mode: str, window: QWidget) -> None:
     global _current
-    application = QApplication.instance()
-    assert isinstance(application, QApplication)
-    system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    wanted = DARK if mode == "dark" or (mode == "system" and system_is_dark) else LIGHT
-    if wanted is _current and application.styleSheet():
-        return
-    _current = wanted
-    if not application.styleSheet():
-        application.setStyle("Fusion")
-    application.setPalette(_palette(_current))
+    system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    _current = DARK if mode == "dark" or (mode == "system" and system_is_dark) else LIGHT
+    if QApplication.style().name() != "fusion":
+        QApplication.setStyle("Fusion")
+    QApplication.setPalette(_palette(_current))
+    # On the application, the sheet would also style the dozens of hidden widgets that come with each plot.
     sheet = (bundled("resources") / "theme.qss").read_text(encoding="utf-8")
-    application.setStyleSheet(Template(sheet).substitute(asdict(_current)))
+    window.setStyleSheet(Template(sheet).substitute(asdict(_current)))
 
 
 def _palette(theme: Colours) -> QPalette:

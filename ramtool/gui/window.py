@@ -28,12 +28,12 @@ _STATUS_MILLISECONDS = 8000
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        theme.apply(str(preferences().value("theme", "system")))
+        theme.apply(str(preferences().value("theme", "system")), self)
         self.setWindowTitle("ramtool")
         self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
         self.setAcceptDrops(True)
         self.page_name = "overview"
-        self._pages: dict[str, Page] = {}
+        self.pages: dict[str, Page] = {}
         self._fresh: set[str] = set()
         self._help: HelpPane | None = None
 
@@ -63,13 +63,17 @@ class MainWindow(QMainWindow):
 
     @property
     def page(self) -> Page | None:
-        return self._pages.get(self.page_name)
+        return self.pages.get(self.page_name)
+
+    def build_page(self, name: str) -> Page:
+        if name not in self.pages:
+            self.pages[name] = PAGES[name].page_class()(self.session)
+        if self._stack.indexOf(self.pages[name]) < 0:
+            self._stack.addWidget(self.pages[name])
+        return self.pages[name]
 
     def show_page(self, name: str, **where: Any) -> Page:
-        if name not in self._pages:
-            self._pages[name] = PAGES[name].page_class()(self.session)
-            self._stack.addWidget(self._pages[name])
-        page, self.page_name = self._pages[name], name
+        page, self.page_name = self.build_page(name), name
         self.sidebar.mark(name)
         self._stack.setCurrentWidget(page)
         if name not in self._fresh or not self.session.settled:
@@ -82,7 +86,12 @@ class MainWindow(QMainWindow):
 
     def set_theme(self, mode: str) -> None:
         preferences().setValue("theme", mode)
-        theme.apply(mode)
+        # Restyling every page at once would take a second. A hidden one is restyled when it comes back.
+        for page in self.pages.values():
+            if page is not self.page:
+                page.setParent(None)
+                self.destroyed.connect(page.deleteLater)
+        theme.apply(mode, self)
         self.session.notify()
 
     def help(self) -> HelpPane:
@@ -146,9 +155,9 @@ class MainWindow(QMainWindow):
 
     def _start_afresh(self) -> None:
         """A page holds selections and results of the old project, so it is made again."""
-        for name, page in list(self._pages.items()):
+        for name, page in list(self.pages.items()):
             if page.needs_project:
-                self._stack.removeWidget(self._pages.pop(name))
+                self._stack.removeWidget(self.pages.pop(name))
                 page.deleteLater()
                 self._fresh.discard(name)
         project = self.session.project if self.session.has_project else None

@@ -144,7 +144,7 @@ def test_an_unexpected_exception_is_logged_and_shown_and_the_window_lives(empty_
 
 def test_the_theme_is_remembered(ui):
     ui.trigger("theme/dark")
-    theme.apply("light")
+    theme.apply("light", ui.window)
     MainWindow().deleteLater()
     assert theme.colours() is theme.DARK
     ui.trigger("theme/light")

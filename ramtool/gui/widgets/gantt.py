@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,8 +26,8 @@ class Bar:
     start: float
     end: float
     colour: str
-    # The hover text. A bar without one cannot be clicked or dragged either.
-    tip: str = ""
+    # The hover text. A function makes it only when it is needed. A bar without one cannot be clicked or dragged.
+    tip: str | Callable[[], str] = ""
     # Its share of the row's height, and how far below the middle it sits.
     height: float = 0.7
     offset: float = 0.0
@@ -57,7 +57,7 @@ class Gantt(QWidget):
         self._painting = _Bars()
         self.plot = Plot(name, x, dates=dates, view=self._view)
         self.plot.showGrid(x=True, y=False)
-        self.plot.readout = lambda x, y: bar.tip if (bar := self.bar_at(x, y)) else self._name_at(y)
+        self.plot.readout = self._tip_at
         self.plot.clicked.connect(self._click)
         self.plot.getAxis("left").setStyle(tickLength=0, hideOverlappingLabels=False)
         self._view.addItem(self._painting, ignoreBounds=True)
@@ -124,7 +124,9 @@ class Gantt(QWidget):
         """Where a place of the chart lies in `plot.viewport()`."""
         return self.plot.mapFromScene(self._view.mapViewToScene(QPointF(x, row)))
 
-    def _name_at(self, y: float) -> str:
+    def _tip_at(self, x: float, y: float) -> str:
+        if bar := self.bar_at(x, y):
+            return bar.tip if isinstance(bar.tip, str) else bar.tip()
         return self.names[round(y)] if 0 <= round(y) < len(self.names) else ""
 
     def _click(self, x: float, y: float) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QImage, QPainter
+from PySide6.QtGui import QAction, QColor, QImage, QPainter, QShowEvent
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QToolTip
 
@@ -232,7 +232,15 @@ class Plot(pg.PlotWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and "_home" in self.__dict__:
+        if event.type() == QEvent.Type.PaletteChange and self.isVisible():
+            self._follow_theme()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._follow_theme()
+
+    def _follow_theme(self) -> None:
+        if self._colours is not theme.colours():
             self._paint_theme()
 
     def _render(self, device: QImage | QSvgGenerator, size: QSize) -> None:
@@ -250,7 +258,7 @@ class Plot(pg.PlotWidget):
             item.setExportMode(False)
 
     def _paint_theme(self) -> None:
-        colours = theme.colours()
+        colours = self._colours = theme.colours()
         self.setBackground(colours.surface)
         self.plotItem.setTitle(html.escape(self._title) or None, color=colours.ink, size="10pt", bold=True)
         # A long title must not widen the plot past its widget.

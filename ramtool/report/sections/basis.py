@@ -10,7 +10,8 @@ from ramtool.history.results import Analysis, Group
 from ramtool.report.document import AMOUNT, NUMBER, Block, Column, Section, Table, Text
 from ramtool.report.facts import LineFacts
 from ramtool.study.all_settings import SETTINGS
-from ramtool.study.importing.findings import data_findings
+from ramtool.study.findings import project_findings
+from ramtool.study.importing.checking import check_data
 from ramtool.study.project import Project
 from ramtool.study.review_answers import notices
 
@@ -56,9 +57,10 @@ def lives(analysis: Analysis, fleet: Fleet, lines: Sequence[LineFacts]) -> Secti
 
 
 def basis(project: Project, analysis: Analysis, lines: Sequence[LineFacts]) -> Section:
+    if not project.read_only:
+        check_data(project)
     findings = [
-        *data_findings(project, recheck=not project.read_only),
-        *analysis.findings,
+        *project_findings(project),
         *(finding for part in analysis.parts.values() for finding in part.findings),
     ]
     finding_columns: list[Column[Finding]] = [

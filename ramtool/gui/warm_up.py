@@ -1,0 +1,53 @@
+"""Gets the other pages ready while the analyst reads the first one, so that opening them does not hold the window."""
+
+import gc
+import importlib
+import threading
+
+from PySide6.QtCore import QObject, QTimer
+
+from ramtool.gui.catalogue import PAGES
+from ramtool.gui.window import MainWindow
+
+_LATER_NEEDS = ("scipy.special", "ramtool.study.all_settings", "ramtool.gui.wizard.actions")
+_PAUSE_MILLISECONDS = 200
+
+
+class WarmUp(QObject):
+    """A thread imports the pages' code. Then the window's thread builds them, one at a time, with pauses for input."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+        self._unstyled = ""
+        self._imports = threading.Thread(target=_import_all, name="warm-up")
+        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._timer.timeout.connect(self._step)
+        window.session.changed.connect(self._timer.start)
+
+    def _step(self) -> None:
+        window = self._window
+        if self._imports.ident is None:
+            # pyqtgraph makes Qt objects as it is imported, and those must belong to the window's thread.
+            importlib.import_module("pyqtgraph")
+            self._imports.start()
+        elif not self._imports.is_alive():
+            name = next((name for name in PAGES if name not in window.pages), None)
+            if page := window.pages.get(self._unstyled):
+                page.ensurePolished()
+                self._unstyled = ""
+            elif name and window.session.has_project:
+                window.build_page(name)
+                self._unstyled = name
+            else:
+                return
+        self._timer.start()
+
+
+def _import_all() -> None:
+    for module in (*(page.module for page in PAGES.values()), *_LATER_NEEDS):
+        if not threading.main_thread().is_alive():
+            return
+        importlib.import_module(module)
+    # Modules live for ever, and walking through them is most of each full garbage collection's pause.
+    gc.freeze()
