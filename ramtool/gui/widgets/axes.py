@@ -52,6 +52,22 @@ class NumberAxis(pg.AxisItem):
         return [(1.0, [tick for tick in ticks if low <= tick <= high])]
 
 
+class NameAxis(pg.AxisItem):
+    """A left axis of names, which read best when they start one under another."""
+
+    def __init__(self) -> None:
+        super().__init__("left")
+        self.setStyle(tickLength=0, hideOverlappingLabels=False)
+
+    def generateDrawSpecs(self, painter: QPainter) -> Any:
+        specs = super().generateDrawSpecs(painter)
+        if specs is None:
+            return None
+        flags = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
+        names = [(QRectF(4, box.y(), box.right() - 4, box.height()), flags, name) for box, _, name in specs[2]]
+        return *specs[:2], names
+
+
 class Legend(pg.GraphicsWidget):
     """Names in rows under the plot."""
 

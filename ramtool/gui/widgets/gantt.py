@@ -12,10 +12,11 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QScrollBar, QWidget
 
 from ramtool.gui import theme
+from ramtool.gui.widgets.axes import NameAxis
 from ramtool.gui.widgets.basics import button, row
 from ramtool.gui.widgets.plot import Plot
 
-_ROW_PIXELS, _TALLEST_ROW_PIXELS, _THINNEST_BAR_PIXELS, _NAME_PIXELS = 17, 46, 3.0, 250
+_ROW_PIXELS, _TALLEST_ROW_PIXELS, _THINNEST_BAR_PIXELS, _NAME_PIXELS = 17, 46, 3.0, 310
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,11 +56,10 @@ class Gantt(QWidget):
         self._extent: tuple[float, float] | None = None
         self._view = _View(self)
         self._painting = _Bars()
-        self.plot = Plot(name, x, dates=dates, view=self._view)
+        self.plot = Plot(name, x, dates=dates, axes={"left": NameAxis()}, view=self._view)
         self.plot.showGrid(x=True, y=False)
         self.plot.readout = self._tip_at
         self.plot.clicked.connect(self._click)
-        self.plot.getAxis("left").setStyle(tickLength=0, hideOverlappingLabels=False)
         self._view.addItem(self._painting, ignoreBounds=True)
         self._scroll = QScrollBar(Qt.Orientation.Vertical)
         self._scroll.setAccessibleName(f"Rows of {name}")
