@@ -109,6 +109,13 @@ def test_a_sweep_improves_the_saved_plan_and_one_of_its_plans_can_be_kept(projec
         adopt(project, source, result.points[0])
 
 
+def test_a_kept_plan_is_not_called_optimal_if_the_sweep_narrowed_a_tasks_own_tolerance(project):
+    source = TableSource(TABLES.add(project, "own", with_pasted(TaskTable(), "A\t500\t8\t\t\t1\nB\t700\t6\t\t50%\t1")))
+    (point,) = sweep(project, source, tolerances=(0.01,), time_limit=NO_LIMIT).points
+    adopt(project, source, point)
+    assert (point.plan.status, source.saved_plan(project).value.plan.bound) == ("optimal", 8)
+
+
 def test_every_tolerance_of_a_sweep_owes_the_same_work(project):
     source = TableSource(TABLES.add(project, "one", with_pasted(TaskTable(), "A\t1000\t8")))
     problem = sweep_setting(project, source, StopSettings(counts="papers", tolerance=0.05), 0.5).problem

@@ -26,7 +26,7 @@ STOP = _record(
     # `length` is what its members need, and `room` the most that members which start together allow.
     # `strain` is the further cost of a lone member that is off its date; `start` allows for keeping that date.
     "end length room start strain survival repair noise free_lead",
-    "size head label free_lead_of",
+    "members head label free_lead_of",
 )
 BOARD = _record(
     # Costs are in units of downtime: `risk_weight` is 1 / the downtime cost, or 0 to leave risk out.
@@ -57,7 +57,7 @@ def failure(curves: Floats, index: int, task: np.record, age: float) -> tuple[fl
 @njit(cache=True)
 def clear(stop: np.record) -> None:
     stop.length = stop.strain = stop.repair = 0.0
-    stop.room, stop.survival, stop.size = np.inf, 1.0, 0
+    stop.room, stop.survival, stop.members = np.inf, 1.0, 0
     stop.head = stop.label = stop.free_lead_of = -1
 
 
@@ -73,7 +73,7 @@ def enter(board: np.record, task: np.record, runs: Records, index: int, stop: np
     if board.together:
         stop.room = min(stop.room, stop.end - earliest)
     run.next, stop.head = stop.head, index
-    stop.size += 1
+    stop.members += 1
 
 
 @njit(cache=True)
@@ -95,7 +95,7 @@ def recount(board: np.record, tasks: Records, runs: Records, stops: Records, ord
     for place in range(board.stops):
         slot = order[place]
         stop = stops[slot]
-        if stop.size or slot == spared:
+        if stop.members or slot == spared:
             order[place], order[kept] = order[kept], slot
             kept += 1
             fits = fits and stop.length <= min(stop.room, stop.end - free_from) + board.epsilon
@@ -112,7 +112,7 @@ def appraise(board: np.record, tasks: Records, runs: Records, stops: Records, or
     for place in range(board.stops):
         stop = stops[order[place]]
         stop.start, stop.strain, stop.survival, stop.repair = stop.end - stop.length, 0.0, 1.0, 0.0
-        if board.lone_keeps_date and stop.size == 1:
+        if board.lone_keeps_date and stop.members == 1:
             task, date = tasks[runs[stop.head].task], max(0.0, runs[stop.head].due)
             penalty = board.penalty * max(task.duration, 0.1 * board.longest, board.epsilon)
             fits = free_from - board.epsilon <= date <= min(task.horizon, stop.end - task.duration) + board.epsilon

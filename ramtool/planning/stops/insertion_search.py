@@ -168,7 +168,7 @@ class InsertionSearch:
 
     def _plan(self) -> Stops:
         board, runs = self._board, self._runs[TRIAL]
-        starts, ends, sizes = (self._stops[TRIAL][field].tolist() for field in ("start", "end", "size"))
+        starts, ends, sizes = (self._stops[TRIAL][field].tolist() for field in ("start", "end", "members"))
         members: dict[int, list[Execution]] = {}
         for index, slot, lead, due in zip(
             *(runs[field].tolist() for field in ("task", "stop", "lead", "due")), strict=True

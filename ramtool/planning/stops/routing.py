@@ -60,7 +60,7 @@ def insert(
         stop = stops[slot]
         enter(board, task, runs, run, stop)
         stop.strain = 0.0
-        if stop.size == 1:
+        if stop.members == 1:
             stop.strain = _strain(board, task, runs[run].due, label.end - label.lead)
         if board.risk_weight:
             probability = failure(curves, index, task, label.end - stop.length - labels[last].end)[0]

@@ -155,7 +155,8 @@ def _search_each(
     def announcer(place: int) -> Callable[[StopPlan], None]:
         return lambda plan: progress.offer((place, plan))
 
-    impossible, previous = set(), []
+    impossible: set[int] = set()
+    previous: list[Stops] = []
     with _reporting_compilation(progress):
         for place, problem in enumerate(problems):
             seconds = (deadline - time.time()) / (len(problems) - place)

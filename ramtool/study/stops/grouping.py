@@ -6,6 +6,7 @@ from dataclasses import replace
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import percent
 from ramtool.core.progress import SILENT, Progress
+from ramtool.planning.stops.bounds import downtime_bound
 from ramtool.planning.stops.checking import is_valid
 from ramtool.planning.stops.indicators import indicators
 from ramtool.planning.stops.plan import Stops
@@ -92,7 +93,7 @@ def swept(
     return Sweep(setting, points, indicators(setting.problem, as_is_stops(setting.problem)), StopSettings())
 
 
-def adopt(project: Project, source: Source, point: SweepPoint) -> None:
+def adopt(project: Project, source: Source, point: SweepPoint, progress: Progress = SILENT) -> None:
     """Make a plan of the sweep the plan, and its tolerance the setting."""
     saved = source.saved_sweep(project)
     if saved is None or saved.stale:
@@ -101,11 +102,15 @@ def adopt(project: Project, source: Source, point: SweepPoint) -> None:
     if settings.counts == "papers" and settings.tolerance != point.tolerance:
         raise InputError("The papers' counts change with the tolerance. Set this tolerance, and group again.")
     settings = replace(settings, tolerance=point.tolerance, objective="downtime")
+    setting, plan = source.setting(project, settings, progress), point.plan
+    work, swept_problem = Workload.of(setting.problem), saved.value.grouping_at(point).problem
+    if work.tasks != Workload.of(swept_problem).tasks:
+        # The sweep narrowed some task's own tolerance, so its bound says nothing about this problem.
+        plan = replace(plan, bound=downtime_bound(work, plan.value))
+        if not is_valid(work, plan.stops):
+            raise InputError("This plan does not suit the tasks' own tolerances. Set this tolerance, and group again.")
     source.save_settings(project, settings)
-    grouping = saved.value.grouping_at(point)
-    if not isinstance(source, LineSource):
-        grouping = replace(grouping, setting=source.setting(project, settings))
-    project.save_result(source.PLAN, source.name, grouping, source.inputs(project))
+    project.save_result(source.PLAN, source.name, Grouping.of(setting, plan), source.inputs(project))
 
 
 def _saved_plans(project: Project, source: Source) -> list[Stops]:

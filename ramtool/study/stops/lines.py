@@ -1,15 +1,16 @@
 """How a line becomes a stop problem."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from statistics import fmean
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, day, money, number
-from ramtool.planning.stops.problem import StopPart, StopTask
+from ramtool.core.formatting import count, day, number
+from ramtool.planning.stops.problem import StopPart, StopProblem, StopTask
 from ramtool.study.line import Line, LineTask
 from ramtool.study.project import DecisionKind, Project
-from ramtool.study.stops.results import Setting
+from ramtool.study.stops.results import Setting, risk_notices
 from ramtool.study.stops.settings import StopSettings
 
 
@@ -42,12 +43,7 @@ def line_setting(line: Line, settings: StopSettings, rules: LineRules) -> Settin
     pairs = tuple(pair for pair in rules.incompatible if ids.issuperset(pair))
     wear = fmean(task.fixed_cost / own.period for task, own in zip(scheduled, tasks, strict=True)) if tasks else 0.0
     problem = settings.problem(tasks, pairs, line.hours_per_day, wear)
-    notices = _notices(line, tasks, settings, rules)
-    if problem.has_risk:
-        notices.append(
-            f"Risk counts downtime at {money(problem.downtime_cost)} an hour and life given up at "
-            f"{number(problem.life_cost)} an hour. Both are in the stop settings."
-        )
+    notices = (*_notices(line, problem, rules), *risk_notices(problem))
     return Setting(f"line {line.name}", problem, start, line.hours_per_day, (*notices, *line.notices))
 
 
@@ -63,19 +59,15 @@ def _task(task: LineTask, tolerance: float, rules: LineRules, waited: float) -> 
     )
 
 
-def _notices(line: Line, tasks: tuple[StopTask, ...], settings: StopSettings, rules: LineRules) -> list[str]:
-    def tolerance(task: StopTask) -> float:
-        return settings.tolerance if task.tolerance is None else task.tolerance
-
-    overdue = sum(task.age >= task.period * (1 + tolerance(task)) for task in tasks)
-    cut = sum(tolerance(task) < rules.tolerances.get(task.id, settings.tolerance) for task in tasks)
-    facts = (
-        (overdue, "Already past their windows, and so in the first stop: {}."),
-        (len(line.tasks) - len(tasks), "Left out because they run to failure: {}."),
-        (cut, "With a narrower tolerance, to keep within their longest intervals: {}."),
-        (sum(not task.parts for task in tasks), "With no life model, and so no risk of failure in the figures: {}."),
-    )
-    return [sentence.format(count(amount, "task")) for amount, sentence in facts if amount]
+def _notices(line: Line, problem: StopProblem, rules: LineRules) -> Iterator[str]:
+    if left_out := len(line.tasks) - len(problem.tasks):
+        yield f"Left out because they run to failure: {count(left_out, 'task')}."
+    wanted = {task.id: rules.tolerances.get(task.id, problem.tolerance) for task in problem.tasks}
+    if cut := sum(problem.tolerance_of(task) < wanted[task.id] for task in problem.tasks):
+        yield (
+            f"At a tolerance of {number(100 * problem.tolerance)}%, the longest interval allowed narrows the "
+            f"windows of {count(cut, 'task')}."
+        )
 
 
 def with_tolerance(rules: LineRules, task: str, tolerance: float | None) -> LineRules:

@@ -1,8 +1,10 @@
 """What a grouping and a sweep leave in the project."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from ramtool.core.formatting import count, number
 from ramtool.planning.stops.indicators import Indicators, indicators
 from ramtool.planning.stops.plan import StopPlan
 from ramtool.planning.stops.problem import StopProblem
@@ -51,12 +53,26 @@ class Grouping:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        people = self.indicators.peak_workers
-        crowd = (
-            f"With no limit on workers, the busiest stop needs {people:,} people at once. The settings can limit them."
-        )
-        unlimited = self.problem.workers is None and people > _A_CREW
-        return (*self.plan.notices, *[crowd] * unlimited, *self.setting.notices)
+        problem, people, own = self.problem, self.indicators.peak_workers, []
+        if problem.workers is None and people > _A_CREW:
+            own.append(
+                f"With no limit on workers, the busiest stop needs {people:,} people at once. A limit can be set."
+            )
+        if overdue := sum(task.age >= task.period + problem.reach(task) for task in problem.tasks if task.count != 0):
+            own.append(f"Already past their windows, and so done at the start: {count(overdue, 'task')}.")
+        return (*self.plan.notices, *own, *self.setting.notices)
+
+
+def risk_notices(problem: StopProblem) -> Iterator[str]:
+    """What the risk of a problem in hours rests on."""
+    if not problem.has_risk and problem.objective != "risk":
+        return
+    if unknown := sum(not task.parts for task in problem.tasks):
+        yield f"With no life model, and so no risk of failure in the figures: {count(unknown, 'task')}."
+    yield (
+        f"Risk counts downtime at {number(problem.downtime_cost)} an hour and life given up at "
+        f"{number(problem.life_cost)} an hour. Both are in the stop settings."
+    )
 
 
 @dataclass(frozen=True)

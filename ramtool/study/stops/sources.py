@@ -145,7 +145,7 @@ class TableSource:
             now = self.setting(project, settings) if widest is None else sweep_setting(project, self, settings, widest)
         except InputError:
             return False
-        return now == setting
+        return (now.problem, now.start) == (setting.problem, setting.start)
 
 
 Source = LineSource | TableSource

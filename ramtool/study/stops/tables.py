@@ -135,10 +135,10 @@ def indicator_rows(grouping: Grouping, unit: str = "h") -> list[tuple[str, str, 
     ]
     if grouping.indicators.risk:
         rows += [
-            both("Risk of lone executions", lambda of: money(of.risk and of.risk.lone)),
-            both("Risk of groups", lambda of: money(of.risk and of.risk.grouped)),
-            both("Life given up", lambda of: money(of.risk and of.risk.life_given_up)),
-            both("Total risk", lambda of: money(of.risk and of.risk.total)),
+            both("Risk of lone executions", lambda of: money(of.risk.lone if of.risk else None)),
+            both("Risk of groups", lambda of: money(of.risk.grouped if of.risk else None)),
+            both("Life given up", lambda of: money(of.risk.life_given_up if of.risk else None)),
+            both("Total risk", lambda of: money(of.risk.total if of.risk else None)),
             both("Cost of downtime and risk", lambda of: money(of.total_cost)),
         ]
     risk = problem.objective == "risk"

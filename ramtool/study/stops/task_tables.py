@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from pathlib import Path
+from typing import Any
 
 from ramtool.core.documents import read_document
 from ramtool.core.errors import InputError
@@ -15,7 +16,7 @@ from ramtool.planning.stops.documents import problem_from_document, unknown_keys
 from ramtool.planning.stops.problem import StopPart, StopProblem, StopTask, validate, validate_task
 from ramtool.study.cases import Cases, example_path, numbered, typed_number
 from ramtool.study.project import DecisionKind, Project
-from ramtool.study.stops.results import Setting
+from ramtool.study.stops.results import Setting, risk_notices
 from ramtool.study.stops.settings import StopSettings
 
 Pairs = tuple[tuple[str, str], ...]
@@ -54,9 +55,8 @@ class TaskTable:
 
     def setting(self, name: str, settings: StopSettings) -> Setting:
         problem = settings.problem(self.tasks, self.incompatible, _HOURS_PER_DAY)
-        return Setting(
-            name, problem, datetime.combine(settings.start or self.created, time()), _HOURS_PER_DAY, self.notices
-        )
+        start = datetime.combine(settings.start or self.created, time())
+        return Setting(name, problem, start, _HOURS_PER_DAY, (*self.notices, *risk_notices(problem)))
 
     def checked(self) -> "TaskTable":
         validate(StopProblem(self.settings.weeks * 7 * _HOURS_PER_DAY, self.tasks, incompatible=self.incompatible))
@@ -207,7 +207,7 @@ def _edited(task: StopTask, cells: Mapping[str, str], per_cent: bool) -> StopTas
         "count": lambda: whole("count") if "count" in filled else None,
         "workers": lambda: whole("workers") if "workers" in filled else 1,
     }
-    changes: dict = {column: reader() for column, reader in readers.items() if column in cells}
+    changes: dict[str, Any] = {column: reader() for column, reader in readers.items() if column in cells}
     task = replace(task, **changes)
     validate_task(task)
     if typed := {column: read(column) for column in _LIFE_COLUMNS if column in filled}:

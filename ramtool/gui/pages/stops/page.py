@@ -21,6 +21,7 @@ from ramtool.gui.widgets.basics import choice, column, label, row, set_choices, 
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.planning.stops.documents import problem_document
+from ramtool.planning.stops.sweep import SweepPoint
 from ramtool.study.project import Project
 from ramtool.study.stops import grouping as jobs
 from ramtool.study.stops.results import Grouping
@@ -99,7 +100,7 @@ class StopsPage(Page):
         if swept and point:
             self.grouping = swept.value.grouping_at(point)
             words = f"This is the sweep's plan at {number(100 * point.tolerance)}%. Reports use it once it is kept."
-            self.opened_banner.say(words, lambda: self._edit(lambda project: jobs.adopt(project, source, point)))
+            self.opened_banner.say(words, lambda: self._keep(source, point))
         self._say(source)
         self.show_staleness(*((swept, self.sweep) if point else (saved, self.solve)))
         self._show_pane()
@@ -209,6 +210,10 @@ class StopsPage(Page):
         self._opened = tolerance
         self.bring_up_to_date()
         self._go_to(self.chart)
+
+    def _keep(self, source: Source, point: SweepPoint) -> None:
+        project, table = self.session.project, self._table
+        self.session.run("Keeping the plan", jobs.adopt, project, source, point, on_done=lambda _: self._choose(table))
 
     def _say(self, source: Source) -> None:
         if self.grouping:
