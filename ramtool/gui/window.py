@@ -1,12 +1,14 @@
 """The main window: menus, side bar, one page at a time, and the status bar."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidget
 
+from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
 from ramtool.gui import theme
 from ramtool.gui.catalogue import PAGES
@@ -35,6 +37,7 @@ class MainWindow(QMainWindow):
         self.page_name = "overview"
         self.pages: dict[str, Page] = {}
         self._fresh: set[str] = set()
+        self._seen = 0
         self._help: HelpPane | None = None
 
         self.session = Session(self)
@@ -119,6 +122,12 @@ class MainWindow(QMainWindow):
         else:
             self.session.say("Click a table or a plot first, or reach it with Tab.")
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        # A command may have changed the project meanwhile.
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self._stamp() != self._seen:
+            self.session.notify()
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -137,6 +146,12 @@ class MainWindow(QMainWindow):
         self.session.set_project(None)
         self.projects.close()
 
+    def _stamp(self) -> int:
+        """When the project's file was last written."""
+        with contextlib.suppress(OSError, InputError):
+            return self.session.project.path.stat().st_mtime_ns
+        return 0
+
     def _take_files(self, paths: list[Path]) -> None:
         if len(paths) == 1 and paths[0].is_file() and is_project(paths[0]):
             self.projects.open(paths[0])
@@ -151,6 +166,7 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         self._fresh.clear()
+        self._seen = self._stamp()
         self.show_page(self.page_name)
 
     def _start_afresh(self) -> None:

@@ -1,9 +1,10 @@
 """Projects, jobs and faults: what the window does on every page."""
 
 import sys
+from functools import partial
 
 import pytest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ramtool.core.paths import data_folder
 from ramtool.gui import app, projects, theme
@@ -83,8 +84,6 @@ def test_a_read_only_project_opens_and_refuses_changes(ui, tmp_path):
 
 
 def test_a_first_start_builds_the_sample_and_the_next_one_opens_it(qtbot, monkeypatch):
-    from functools import partial
-
     monkeypatch.setattr(projects, "ensure_sample", partial(projects.ensure_sample, size="tiny"))
     for first in (True, False):
         ui = Driver(app.start(None), qtbot, monkeypatch)
@@ -148,3 +147,18 @@ def test_the_theme_is_remembered(ui):
     MainWindow().deleteLater()
     assert theme.colours() is theme.DARK
     ui.trigger("theme/light")
+
+
+def test_what_a_command_has_changed_shows_when_the_window_gets_the_focus_back(empty_ui, qtbot):
+    ui, other = empty_ui, QWidget()
+    qtbot.addWidget(other)
+    with qtbot.waitActive(other):
+        other.show()
+        other.activateWindow()
+    with Project.open(ui.project.path) as project, project.change("add a line") as change:
+        change.insert("machines", [{"machine": "M"}])
+        change.insert("installations", [{"serial": "S", "machine": "M", "line": "North"}])
+    with qtbot.waitActive(ui.window):
+        ui.window.activateWindow()
+    ui.settle()
+    assert ui.window.sidebar.lines.currentText() == "North"
