@@ -37,6 +37,7 @@ class FindingsPane(QWidget):
         self._drafts: dict[Finding, list[list[str]]] = {}
         self.findings = Table[Finding]("Findings", self._fields(), key=lambda finding: finding.message)
         self.rows = Table[Any]("Rows of the finding", [])
+        self.findings.placeholder = "Rows that an import left out, doubtful rows and assumptions are listed here."
         self.tally = ElidedLabel(role="muted")
         self.message = label(wrap=True)
         self.advice = ElidedLabel(role="muted")

@@ -5,11 +5,10 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, Qt
-from PySide6.QtGui import QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QWidget
 
 from ramtool.core.tables import TABLES, Column
-from ramtool.gui import theme
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.model import CellEditors, RowsModel
 from ramtool.gui.session import Session
@@ -28,7 +27,6 @@ class Grid(TableView):
         super().__init__(TABLES[table].label)
         self._session, self._editor, self._table, self._view = session, editor, table, view
         self._widths: list[int] = []
-        # Shown in the middle while there are no rows.
         self.placeholder = ""
         self.rows = RowsModel(session, table, self)
         self.setModel(self.rows)
@@ -110,13 +108,6 @@ class Grid(TableView):
         index = self.currentIndex()
         if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache and 0 <= index.row() < len(self.rows.ids) - 1:
             self.go_to(index.row() + 1, index.column())
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not len(self.rows.ids):
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(theme.colours().muted)
-                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
