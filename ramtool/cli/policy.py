@@ -19,7 +19,7 @@ from ramtool.planning.predictive.search import search_policies
 from ramtool.planning.predictive.settings import SearchSettings
 from ramtool.planning.predictive.simulation import evaluate_policy
 from ramtool.planning.predictive.studies import policy_sensitivity
-from ramtool.planning.predictive.system import Policy, WearSystem, threshold_text
+from ramtool.planning.predictive.system import Policy, WearSystem, chance_text, threshold_text
 from ramtool.study.cases import typed_number
 from ramtool.study.predictive import files, wording
 from ramtool.study.predictive.editing import placeholder_notices
@@ -222,7 +222,7 @@ def _show_decision(system: WearSystem, policy: Policy, levels: list[float], as_j
     print(f"{wording.decision_text(decision)}\n")
     print_table(
         ("Component", "Wear", "Chance of lasting", "Action", "Why"),
-        ((v.component, v.level, threshold_text(v.reliability), ACTIONS[v.action], v.reason) for v in decision.verdicts),
+        ((v.component, v.level, chance_text(v.reliability), ACTIONS[v.action], v.reason) for v in decision.verdicts),
     )
 
 
@@ -232,9 +232,8 @@ def _fit_wear(args: argparse.Namespace) -> None:
     columns = files.propose_columns(sheet, time=args.time, wear=args.wear, unit=args.unit)
     fitted = files.fit_sheet(sheet, columns, skip_falls=args.skip_falls, options=options)
     fit, level = fitted.fit, args.failure_level
-    notice(
-        f"Time is '{columns.time}', wear is '{columns.wear}', and the unit is {repr(columns.unit) if columns.unit else 'one'}."
-    )
+    unit = f"the unit is '{columns.unit}'" if columns.unit else "all readings are of one unit"
+    notice(f"Time is '{columns.time}', wear is '{columns.wear}', and {unit}.")
     _notify(fit.notices)
     lives = {} if level is None else {"b10": fit.life(level, 0.1), "median": fit.life(level, 0.5)}
     if args.json:
@@ -249,6 +248,5 @@ def _fit_wear(args: argparse.Namespace) -> None:
         ("", "Estimate", "95% from", "to"), ((name, *(number(value, 5) for value in row)) for name, *row in rows)
     )
     if lives:
-        print(
-            f"\nWear of {number(level)} is reached by 10% at {number(lives['b10'], 4)} and by half at {number(lives['median'], 4)}."
-        )
+        b10, median = (number(life, 4) for life in lives.values())
+        print(f"\nOne unit in ten reaches {number(level)} within {b10} {fitted.time_word}s, and half within {median}.")

@@ -9,7 +9,6 @@ from typing import Any
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import money
 from ramtool.planning.dynamic.plan import SEARCHES, Group
 from ramtool.planning.dynamic.problem import GroupingProblem, Opportunity
 from ramtool.planning.dynamic.solve import plan_groups
@@ -181,7 +180,8 @@ def _print(result: Regrouping) -> None:
     print(f"{wording.search_used(result)}.")
     print(
         f"From {wording.when(result, plan.problem.t_begin)} to {wording.when(result, plan.t_end)}: "
-        f"{money(plan.baseline_cost)} alone, {money(plan.baseline_cost - plan.total_saving)} grouped.\n"
+        f"{wording.cost_text(plan.baseline_cost)} alone, "
+        f"{wording.cost_text(plan.baseline_cost - plan.total_saving)} grouped.\n"
     )
     print_table(
         ("Start", "Duration", "Penalty", "Saving", "Opportunity", "Operations"),
@@ -189,8 +189,8 @@ def _print(result: Regrouping) -> None:
             (
                 wording.when(result, group.start),
                 wording.how_long(result, group.duration),
-                money(group.penalty),
-                money(group.saving),
+                wording.cost_text(group.penalty),
+                wording.cost_text(group.saving),
                 "" if group.opportunity is None else group.opportunity + 1,
                 _members(group),
             )

@@ -1,6 +1,7 @@
 """What the pages of typed-in cases share: the case picker, editable number columns, and tabs that fill when shown."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -47,7 +48,7 @@ class CasePicker(QWidget, Generic[T]):
             ("Save as problem file…", self.save_file),
             ("Delete", self.delete),
         ):
-            self.menu.addAction(text, lambda action=action: session.attempt(action))
+            self.menu.addAction(text, partial(session.attempt, action))
         more = QPushButton("Cases")
         more.setMenu(self.menu)
         layout = QHBoxLayout(self)
@@ -116,7 +117,8 @@ def number_field(
 
 
 class Pane(Protocol[V]):
-    widget: QWidget
+    @property
+    def widget(self) -> QWidget: ...
 
     def fill(self, view: V) -> None: ...
 

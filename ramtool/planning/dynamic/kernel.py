@@ -24,7 +24,7 @@ _NEWTON_STEPS = 200
 Local = tuple[float, float, float]
 
 # For functions that only compiled code calls: leaving out their Python wrappers shortens the first use.
-compiled = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+compiled = numba.njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class Stops(NamedTuple):

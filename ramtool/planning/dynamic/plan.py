@@ -15,9 +15,10 @@ SEARCHES = {
     "exhaustive": "Exhaustive (up to 8 operations)",
 }
 FOUND_BY = {
-    **SEARCHES,
+    "consecutive": "The paper's recursion",
+    "refined": "Refined recursion",
     "individual": "Each operation alone",
-    "reassigned": "Recursion, refined, with moves between stops",
+    "reassigned": "Recursion and moves",
     "exhaustive": "Exhaustive search",
 }
 

@@ -7,7 +7,15 @@ import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.planning.checks import check_number
-from ramtool.planning.predictive.system import Floats, Policy, WearSystem, check_policy, check_ready, threshold_text
+from ramtool.planning.predictive.system import (
+    Floats,
+    Policy,
+    WearSystem,
+    chance_text,
+    check_policy,
+    check_ready,
+    threshold_text,
+)
 
 CORRECTIVE, PREVENTIVE, ECONOMIC, STRUCTURAL, REFIT, LEAVE = "CM", "PM", "eOM", "sOM", "shocked", "leave"
 REPLACEMENTS = (CORRECTIVE, PREVENTIVE, ECONOMIC, STRUCTURAL)
@@ -111,8 +119,8 @@ class _Facts:
 
 def _reason(action: str, facts: _Facts, policy: Policy, shock_counts: bool) -> str:
     preventive, economic, structural = map(threshold_text, policy.thresholds)
-    chance = f"its chance of lasting, {threshold_text(facts.chance)},"
-    refitted = f"its chance of lasting{' once refitted' * shock_counts}, {threshold_text(facts.chance_refitted)},"
+    chance = f"its chance of lasting, {chance_text(facts.chance)},"
+    refitted = f"its chance of lasting{' once refitted' * shock_counts}, {chance_text(facts.chance_refitted)},"
     comes_off = f"It comes off for {facts.comes_off_for}"
     if action == CORRECTIVE:
         return "Its wear has reached the failure level."

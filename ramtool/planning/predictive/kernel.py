@@ -1,5 +1,7 @@
 """The compiled inspection loop. It only counts what happens; `simulation.py` puts the costs on the counts."""
 
+import math
+
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -14,28 +16,37 @@ SHAPE, SCALE, FAILURE, SHOCK_LOCATION, SHOCK_SCALE, PREVENTIVE_LIMIT, ECONOMIC_L
 CORRECTIVE, PREVENTIVE, ECONOMIC, STRUCTURAL, SHOCKED = range(5)
 _BISECTIONS = 8
 
+compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 
-@numba.njit(cache=True, nogil=True)
-def _failure_share(
-    before: float, after: float, level: float, shape: float, earliest: float, bridge: np.random.Generator
-) -> float:
-    """The share of the interval at which wear crossed `level`, by bisecting the gamma bridge; at most `earliest`."""
+
+@compiled
+def symmetric_beta(shape: float, x: float, y: float) -> float:
+    """Beta(shape, shape) from two standard normal draws, by way of the polar method for Student's t.
+
+    It is exact for any shape and never rejects, which makes it several times as fast as `Generator.beta` below 1.
+    """
+    radius = math.exp(-0.5 * (x * x + y * y) / shape)
+    return 0.5 + 0.5 * x * math.sqrt((1 - radius) / (x * x + radius * y * y))
+
+
+@compiled
+def _failure_share(before: float, after: float, level: float, shape: float, bridge: np.random.Generator) -> float:
+    """The share of the interval at which wear crossed `level`, by bisecting the gamma bridge."""
     if before >= level:
         return 0.0
     start, width = 0.0, 1.0
     for _ in range(_BISECTIONS):
         width /= 2
-        middle = before + (after - before) * bridge.beta(shape * width, shape * width)
-        if middle >= level:
-            after = middle
-        else:
-            before, start = middle, start + width
-            if start >= earliest:
-                break
-    return min(earliest, start + width / 2)
+        middle = before + (after - before) * symmetric_beta(
+            shape * width, bridge.standard_normal(), bridge.standard_normal()
+        )
+        later = middle < level
+        before, after = middle if later else before, after if later else middle
+        start += width * later
+    return start + width / 2
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def inspect(
     levels: Floats,
     wear: Draws,
@@ -73,7 +84,7 @@ def inspect(
             if levels[i] >= table[FAILURE, i]:
                 counts[CORRECTIVE, i] += 1
                 before = levels[i] - table[SCALE, i] * wear[row, i]
-                earliest = _failure_share(before, levels[i], table[FAILURE, i], table[SHAPE, i], earliest, bridge)
+                earliest = min(earliest, _failure_share(before, levels[i], table[FAILURE, i], table[SHAPE, i], bridge))
             else:
                 counts[PREVENTIVE + (levels[i] < table[PREVENTIVE_LIMIT, i]), i] += 1
             for entry in range(path_starts[i], path_starts[i + 1]):

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import os
+import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -48,12 +49,21 @@ class Trials:
         self._simulator, self._stream = Simulator(system), Stream(seed, SEARCH)
         self._shocks = self._simulator.draw_shocks(self._stream.generator(SHOCKS), inspections)
         self._wear = functools.lru_cache(_CACHE_BYTES // self._shocks.nbytes)(self._draw_wear)
+        self._bridge_start = self._stream.generator(BRIDGE).bit_generator.state
+        self._per_thread = threading.local()
+
+    def _rewound_bridge(self) -> np.random.Generator:
+        # Rewinding a generator is much quicker than making one and handing it to compiled code for the first time.
+        if not hasattr(self._per_thread, "bridge"):
+            self._per_thread.bridge = self._stream.generator(BRIDGE)
+        self._per_thread.bridge.bit_generator.state = self._bridge_start
+        return self._per_thread.bridge
 
     def _draw_wear(self, interval: float) -> Draws:
         return self._simulator.draw_wear(self._stream.generator(WEAR), interval, len(self._shocks))
 
     def cost_rate(self, policy: Policy) -> float:
-        levels, bridge = np.zeros(self._simulator.size), self._stream.generator(BRIDGE)
+        levels, bridge = np.zeros(self._simulator.size), self._rewound_bridge()
         tally = self._simulator.run(policy, levels, self._wear(policy.interval), self._shocks, bridge)
         return self._simulator.cost_rate(policy, tally)
 

@@ -128,6 +128,10 @@ def threshold_text(threshold: float) -> str:
     )
 
 
+def chance_text(chance: float) -> str:
+    return "under 0.0001" if 0 < chance < 1e-4 else threshold_text(chance)
+
+
 def check_system(system: WearSystem) -> None:
     """Refuse what the method cannot take, naming the field."""
     for name in ("setup_cost", "inspection_cost", "downtime_cost_per_hour", "lost_cost_per_day"):

@@ -68,7 +68,8 @@ def fit_wear(readings: Iterable[Reading], *, skip_falls: bool = False) -> WearFi
         notices.append(f"Left out: {count(skipped, 'reading')} below an earlier one of the same unit.")
     if flat := len(rises) - np.count_nonzero(rises):
         notices.append(
-            f"{count(int(flat), 'increment')} of 0 counted as less than the smallest rise, {number(rises[rises > 0].min())}."
+            f"{count(int(flat), 'increment')} of 0 counted as less than the smallest rise, "
+            f"{number(rises[rises > 0].min())}."
         )
     if len(steps) < _FEW_INCREMENTS:
         notices.append(f"Only {count(len(steps), 'increment')}: the estimates are rough and the bounds too narrow.")
@@ -90,16 +91,15 @@ def _increments(readings: list[Reading], skip_falls: bool) -> Iterator[tuple[flo
                 last = reading
             elif not skip_falls:
                 raise InputError(
-                    f"{_place(reading)}: wear falls from {last.wear:g} to {reading.wear:g}, which a gamma process cannot. "
-                    "If the part was replaced, name it as a new unit; if this is noise, leave out readings that fall."
+                    f"{_place(reading)}: wear falls from {last.wear:g} to {reading.wear:g}, which a gamma "
+                    "process cannot. If the part was replaced, name it as a new unit; if this is noise, "
+                    "leave out readings that fall."
                 )
 
 
 def _place(reading: Reading) -> str:
-    return (
-        ", ".join(filter(None, (reading.row and f"row {reading.row}", reading.unit and f"unit {reading.unit}")))
-        or "reading"
-    )
+    where = f"row {reading.row}" if reading.row else f"the reading at {reading.time:g}"
+    return f"{where}, unit {reading.unit}" if reading.unit else where
 
 
 def _maximise(spans: Floats, rises: Floats) -> tuple[Floats, float, Floats]:

@@ -60,9 +60,11 @@ def line_problem(
         )
     defaults = OpportunitySettings()
     if (settings.setup_cost, settings.downtime_cost_rate) == (defaults.setup_cost, defaults.downtime_cost_rate):
-        notices.append(
-            f"The set-up cost ({money(settings.setup_cost)}) and the downtime cost ({money(settings.downtime_cost_rate)} "
-            "an hour) are defaults. Every saving rests on them, so enter your own."
+        notices.insert(
+            0,
+            f"The set-up cost ({money(settings.setup_cost)}) and the downtime cost "
+            f"({money(settings.downtime_cost_rate)} an hour) are defaults. "
+            "Every saving rests on them, so enter your own.",
         )
     horizon = settings.weeks * 7 * line.hours_per_day
     opportunities = opportunities_of(inputs.stops, calendar)

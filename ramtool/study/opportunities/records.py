@@ -19,11 +19,11 @@ class OpportunitySettings:
 
     TOPIC: ClassVar[str] = "opportunity settings"
 
-    setup_cost: float = option(100.0, "Set-up cost", help="Paid once for each stop, however many tasks it holds.")
+    setup_cost: float = option(250.0, "Set-up cost", help="Paid once for each stop, however many tasks it holds.")
     downtime_cost_rate: float = option(
-        100.0, "Downtime cost", unit="/h", help="For each hour that the line stands for maintenance or a repair."
+        500.0, "Downtime cost", unit="/h", help="For each hour that the line stands for maintenance or a repair."
     )
-    weeks: int = option(52, "Horizon", unit="weeks", minimum=1, maximum=1040)
+    weeks: int = option(52, "Horizon", unit="weeks", minimum=1, maximum=1040, help="Of running; the stops come on top.")
     intervals: str = option(
         FITTED,
         "Best intervals",
@@ -97,7 +97,7 @@ class Regrouping:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return (*self.plan.notices, *self.input_notices)
+        return (*self.input_notices, *self.plan.notices)
 
 
 GROUPING_CASES = Cases(

@@ -152,8 +152,8 @@ class SystemEditor:
         per_day = fitted.columns.per_day(hours_per_day)
         low, high = (number(bound * per_day) for bound in fit.shape_rate_bounds)
         origin = (
-            f"Fitted to {count(fit.increments, 'increment')} of {count(fit.units, 'unit')} in {fitted.source}; 95% bounds: "
-            f"shape rate {low} to {high} a day, scale {' to '.join(map(number, fit.scale_bounds))}"
+            f"Fitted to {count(fit.increments, 'increment')} of {count(fit.units, 'unit')} in {fitted.source}; "
+            f"95% bounds: shape rate {low} to {high} a day, scale {' to '.join(map(number, fit.scale_bounds))}"
         )
         notes = replace(case.notes_of(case.system.components[index].name), origin=origin)
         wear = {"shape_rate": fit.shape_rate * per_day, "scale": fit.scale, "failure_level": failure_level}

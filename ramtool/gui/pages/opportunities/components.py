@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 from ramtool.core.formatting import money, number
 from ramtool.gui import theme
 from ramtool.gui.pages.cases import number_field
-from ramtool.gui.pages.opportunities.view import View, cost_text
+from ramtool.gui.pages.opportunities.view import View
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, row, search_box, splitter
 from ramtool.gui.widgets.plot import Plot
@@ -19,6 +19,7 @@ from ramtool.gui.widgets.table import Field, Table
 from ramtool.planning.dynamic.optimum import Optimum
 from ramtool.planning.dynamic.problem import Component
 from ramtool.study.opportunities.editing import CaseEditor, LineEditor
+from ramtool.study.opportunities.wording import cost_text
 
 # Field → its title, whether it is a length of time, and its help.
 _INPUTS = {
@@ -51,6 +52,8 @@ class ComponentsPane:
             "Back to the records", self._back_to_records, tip="Drop typed values and any roll forward"
         )
         self._trace = button("Show in Review", self._show_in_review, "link")
+        for optional in (self._case_buttons, self._restore, self._trace):
+            optional.hide()
         self._source = ElidedLabel(role="muted")
         self.rate_plot = Plot("Cost rate against interval", y="Cost rate")
         self.penalty_plot = Plot("Penalty against shift", y="Penalty")
@@ -68,6 +71,7 @@ class ComponentsPane:
         self._view, editor = view, view.editor
         self._optima = {optimum.component.id: optimum for optimum in view.plan.optima} if view.plan else {}
         self._case_buttons.setVisible(not view.is_line)
+        self.table.placeholder = "Re-plan to list the line's tasks." if view.is_line else "Add or paste components."
         self._trace.setVisible(view.is_line)
         self._restore.setVisible(isinstance(editor, LineEditor) and editor.differs_from_records)
         self._source.setText(editor.source if isinstance(editor, CaseEditor) else "")

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ramtool.gui import theme
-from ramtool.gui.pages.opportunities.view import View, cost_text
+from ramtool.gui.pages.opportunities.view import View
 from ramtool.gui.widgets.basics import column, label, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.planning.dynamic.plan import Group, GroupingPlan, PlannedOperation
+from ramtool.study.opportunities.wording import cost_text
 
 _RECURSION = (
     "Row k is the last group of the best plan of the first k operations, among plans whose groups are neighbours in "
@@ -23,6 +24,7 @@ class GroupsPane:
         self._view: View | None = None
         name = "Recursion table" if recursion else "Plan"
         self.table: Table[Row] = Table(name, [], key=lambda row: row[0])
+        self.table.placeholder = "No stops are planned."
         self.table.row_chosen.connect(self._show_group)
         self.operations: Table[PlannedOperation] = Table("Operations of the group", [])
         self.plot = Plot("Penalty of the group", y="Total penalty")

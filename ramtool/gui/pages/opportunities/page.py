@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, money, percent
+from ramtool.core.formatting import count, percent
 from ramtool.core.options import option
 from ramtool.gui.page import Page
 from ramtool.gui.pages.cases import CasePicker, LazyTabs
@@ -54,6 +54,8 @@ class OpportunitiesPage(Page):
         )
         self.case_terms = SettingsForm(_Terms(), inline=True)
         self.case_terms.changed.connect(self._save_terms)
+        self.line_terms.hide()
+        self.case_terms.hide()
         self.tiles = Tiles()
         self.stops, self.timeline = StopsPane(session, self.solve), TimelinePane()
         self.groups, self.recursion = GroupsPane(recursion=False), GroupsPane(recursion=True)
@@ -153,13 +155,17 @@ def _tiles(result: Regrouping) -> list[Tile]:
     plan, length = result.plan, partial(wording.how_long, result)
     first, last = (wording.when(result, time).split()[0] for time in (plan.problem.t_begin, plan.t_end))
     tiles = [
-        Tile("Expected saving", money(plan.total_saving), f"{percent(plan.saving_share)} of the baseline"),
-        Tile("Cost", money(plan.baseline_cost - plan.total_saving), f"baseline {money(plan.baseline_cost)}"),
+        Tile("Expected saving", wording.cost_text(plan.total_saving), f"{percent(plan.saving_share)} of the baseline"),
+        Tile(
+            "Cost",
+            wording.cost_text(plan.baseline_cost - plan.total_saving),
+            f"baseline {wording.cost_text(plan.baseline_cost)}",
+        ),
         Tile("Stopped", length(plan.stopped_time), f"in {count(len(plan.groups), 'stop')}"),
         Tile("Operating horizon", length(plan.operating_horizon), f"{first} to {last}"),
         Tile("Search", "Optimal" if plan.optimal else "Best found", FOUND_BY[plan.search]),
     ]
     if plan.idle_saving is not None:
-        gain = money(plan.total_saving - plan.idle_saving)
-        tiles.insert(1, Tile("From opportunities", gain, f"saving if idle {money(plan.idle_saving)}"))
+        gain = wording.cost_text(plan.total_saving - plan.idle_saving)
+        tiles.insert(1, Tile("From opportunities", gain, f"saving if idle {wording.cost_text(plan.idle_saving)}"))
     return tiles

@@ -10,7 +10,8 @@ from PySide6.QtGui import QKeySequence
 from ramtool.core.errors import InputError
 from ramtool.core.options import option
 from ramtool.gui.pages.cases import number_field
-from ramtool.gui.pages.opportunities.view import View, cost_text
+from ramtool.gui.pages.opportunities.timeline import StopStrip
+from ramtool.gui.pages.opportunities.view import View
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import button, column, label, row, splitter
 from ramtool.gui.widgets.form import SettingsForm
@@ -19,6 +20,7 @@ from ramtool.planning.dynamic.plan import Group, PlannedOperation
 from ramtool.study.cases import typed_number
 from ramtool.study.opportunities import wording
 from ramtool.study.opportunities.editing import Stop
+from ramtool.study.opportunities.wording import cost_text
 
 
 @dataclass(frozen=True)
@@ -46,24 +48,31 @@ class StopsPane:
         blanks: dict[bool, Any] = {True: _OnLine(), False: _InCase()}
         self.entry = {key: SettingsForm(blank, ("duration", "start"), inline=True) for key, blank in blanks.items()}
         self.roll = {key: SettingsForm(blank, ("roll_to",), inline=True) for key, blank in blanks.items()}
+        # Side by side they would widen the window, so each stays hidden until it is the one that is needed.
+        for form in (*self.entry.values(), *self.roll.values()):
+            form.hide()
+        self._strip = StopStrip()
         self.table: Table[Stop] = Table("Opportunities", [], key=lambda stop: stop.start)
         self.table.row_chosen.connect(self._show_advice)
         self.table.add_action("Remove", self._remove, QKeySequence.StandardKey.Delete)
+        self.table.placeholder = "No stop yet. Enter its length and date above."
         self.advice = label(role="heading", wrap=True)
         self.operations: Table[PlannedOperation] = Table("Work in the opportunity", [])
+        self.operations.placeholder = "The work for the chosen stop appears here, with what it saves."
         add = button("Add and re-plan", self._add, "primary")
         self._remove_button = button("Remove", self._remove, tip="Remove the selected opportunities")
         self._roll_button = button(
             "Roll forward", self._roll_forward, tip="Take the stops until then as done, move the ages on, and re-plan"
         )
+        panes = splitter("opportunities/strip", [self.table, self._strip.widget], [1, 1], vertical=True)
         left = column(
             row(*self.entry.values(), add, None),
-            self.table,
+            panes,
             row(*self.roll.values(), self._roll_button, None, self._remove_button),
-            grow=self.table,
+            grow=panes,
         )
         right = column(self.advice, self.operations, grow=self.operations)
-        self.widget = splitter("opportunities/stops", [left, right], [1, 1])
+        self.widget = splitter("opportunities/stops", [left, right], [11, 10])
 
     def fill(self, view: View) -> None:
         self._view = view
@@ -71,6 +80,7 @@ class StopsPane:
             self.entry[is_line].setVisible(is_line == view.is_line)
             self.roll[is_line].setVisible(is_line == view.is_line)
         self._suggest_dates(view)
+        self._strip.fill(view)
         stops = view.editor.stops()
         self._planned = {stop: index for stop in stops if (index := _index_in_plan(view, stop)) is not None}
         self.table.show_rows(stops, self._fields(view))
@@ -122,7 +132,7 @@ class StopsPane:
         view, stop, group = self._view, self.table.current(), None
         assert view is not None
         if stop is None:
-            self.advice.setText("Say when the next stop happens anyway, to see what to do in it and what that saves.")
+            self.advice.setText("What to do in the stop")
         elif view.result is None or stop not in self._planned:
             self.advice.setText("Re-plan to see what to do in this stop.")
         else:

@@ -6,13 +6,14 @@ from PySide6.QtGui import QColor
 
 from ramtool.core.formatting import count
 from ramtool.gui import theme
-from ramtool.gui.pages.opportunities.view import View, cost_text
+from ramtool.gui.pages.opportunities.view import View
 from ramtool.gui.widgets.axes import timestamp
 from ramtool.gui.widgets.basics import choice, column, row, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.planning.dynamic.plan import Group
 from ramtool.study.opportunities import wording
 from ramtool.study.opportunities.records import Regrouping
+from ramtool.study.opportunities.wording import cost_text
 
 _COMPARISONS = {"individual": "Beside each operation alone", "idle": "Beside leaving opportunities idle"}
 
@@ -20,8 +21,7 @@ _COMPARISONS = {"individual": "Beside each operation alone", "idle": "Beside lea
 class TimelinePane:
     def __init__(self) -> None:
         self._view: View | None = None
-        # By whether they are for a line: an axis has either dates or numbers.
-        self._charts = {True: Gantt("Timeline of the line", "Date", dates=True), False: Gantt("Timeline", "Time")}
+        self._charts = _charts("Timeline")
         self.chart = self._charts[False]
         self.against = choice("Plan to compare with", _COMPARISONS, self._draw)
         self.search = search_box("Find a component", lambda _: self._draw())
@@ -55,20 +55,77 @@ class TimelinePane:
         rows = {key: index for index, key in enumerate(names)}
         bars = [
             *_shades(result),
+            *_opportunities(result),
             *_bars(result, other, rows, other_name, -0.2),
             *_bars(result, plan.groups, rows, "Grouped", 0.2),
         ]
-        ends = [each.end for each in (*plan.groups, *other)] + [each.end for each in plan.problem.opportunities]
-        begin = plan.problem.t_begin
-        margin = 0.015 * (max(ends, default=begin) - begin) or 1.0
-        extent = (_x(result, begin - margin), _x(result, max(ends, default=begin) + margin))
-        self.chart.show_bars(list(names.values()), bars, extent)
-        legend = self.chart.plot.legend
-        legend.add(other_name, brush=QColor(theme.GREY))
-        legend.add("Grouped", brush=QColor(theme.BLUE))
-        if plan.problem.opportunities:
-            legend.add("In an opportunity", brush=QColor(theme.GREEN))
-            legend.add("Opportunity", brush=theme.faded(theme.ORANGE, 0.3))
+        self.chart.show_bars(list(names.values()), bars, _extent(result))
+        self.chart.plot.legend.add(other_name, brush=QColor(theme.GREY))
+        self.chart.plot.legend.add("Grouped", brush=QColor(theme.BLUE))
+        _name_opportunities(self.chart, result)
+
+
+class StopStrip:
+    """When the system stands, on one row for each plan."""
+
+    def __init__(self) -> None:
+        self._charts = _charts("Stops of each plan")
+        self.widget = column(*self._charts.values())
+
+    def fill(self, view: View) -> None:
+        for is_line, chart in self._charts.items():
+            chart.setVisible(is_line == view.is_line)
+        chart, result = self._charts[view.is_line], view.result
+        if result is None:
+            chart.show_bars([], [], (0.0, 1.0))
+            return
+        plans = {
+            "Each alone": result.plan.individual,
+            "Opportunities idle": result.plan.idle,
+            "This plan": result.plan.groups,
+        }
+        shown = {name: groups for name, groups in plans.items() if groups is not None}
+        bars = list(_opportunities(result))
+        for index, groups in enumerate(shown.values()):
+            for group in groups:
+                colour = _colour(group) if index == len(shown) - 1 else theme.GREY
+                bars.append(
+                    Bar(index, _x(result, group.start), _x(result, group.end), colour, _tip(result, group), 0.6)
+                )
+        chart.show_bars(list(shown), bars, _extent(result))
+        _name_opportunities(chart, result)
+
+
+def _charts(name: str) -> dict[bool, Gantt]:
+    """By whether they are for a line, as an axis has either dates or numbers. Both start hidden."""
+    charts = {True: Gantt(f"{name} by date", "Date", dates=True), False: Gantt(name, "Time")}
+    for chart in charts.values():
+        chart.hide()
+        chart.controls.hide()
+    return charts
+
+
+def _extent(result: Regrouping) -> tuple[float, float]:
+    plan, begin = result.plan, result.plan.problem.t_begin
+    groups = (*plan.groups, *plan.individual, *(plan.idle or ()))
+    end = max([begin, *(group.end for group in groups), *(stop.end for stop in plan.problem.opportunities)])
+    margin = 0.015 * (end - begin) or 1.0
+    return _x(result, begin - margin), _x(result, end + margin)
+
+
+def _name_opportunities(chart: Gantt, result: Regrouping) -> None:
+    if result.plan.problem.opportunities:
+        chart.plot.legend.add("Work in an opportunity", brush=QColor(theme.GREEN))
+        chart.plot.legend.add("Opportunity", brush=theme.faded(theme.ORANGE, 0.3))
+
+
+def _colour(group: Group) -> str:
+    return theme.BLUE if group.opportunity is None else theme.GREEN
+
+
+def _tip(result: Regrouping, group: Group) -> str:
+    stop = f"A stop of {count(len(group.operations), 'operation')} that saves {cost_text(group.saving)}"
+    return f"{wording.when(result, group.start)}\n{stop}"
 
 
 def _x(result: Regrouping, time: float) -> float:
@@ -79,6 +136,9 @@ def _shades(result: Regrouping) -> Iterator[Bar]:
     for group in result.plan.groups:
         if group.opportunity is None:
             yield Bar(None, _x(result, group.start), _x(result, group.end), theme.BLUE, opacity=0.1)
+
+
+def _opportunities(result: Regrouping) -> Iterator[Bar]:
     for index, stop in enumerate(result.plan.problem.opportunities):
         tip = "\n".join(filter(None, (stop.name, wording.stop_advice(result, index))))
         yield Bar(None, _x(result, stop.start), _x(result, stop.end), theme.ORANGE, tip, opacity=0.3)
@@ -86,10 +146,7 @@ def _shades(result: Regrouping) -> Iterator[Bar]:
 
 def _bars(result: Regrouping, groups: Sequence[Group], rows: dict[str, int], name: str, offset: float) -> Iterator[Bar]:
     for group in groups:
-        colour = theme.GREY if offset < 0 else theme.BLUE if group.opportunity is None else theme.GREEN
-        stop = f"{name}: {wording.when(result, group.start)}"
-        if len(group.operations) > 1 or group.opportunity is not None:
-            stop += f"\nA stop of {count(len(group.operations), 'operation')} that saves {cost_text(group.saving)}"
+        colour, stop = theme.GREY if offset < 0 else _colour(group), f"{name}: {_tip(result, group)}"
         for each in group.operations:
             if each.component in rows:
                 start, end = _x(result, each.start), _x(result, each.start + each.duration)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from ramtool.core.formatting import money, number
+from ramtool.core.formatting import number
 from ramtool.gui.widgets.table import Field
 from ramtool.planning.dynamic.plan import GroupingPlan, PlannedOperation
 from ramtool.study.opportunities.editing import CaseEditor, LineEditor
 from ramtool.study.opportunities.records import Regrouping
+from ramtool.study.opportunities.wording import cost_text
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,3 @@ class View:
             Field("Penalty", lambda row: row.penalty, cost_text, help="The expected cost of that shift."),
         ]
         return fields if any(described.values()) else fields[:1] + fields[2:]
-
-
-def cost_text(cost: float | None) -> str:
-    """Without the rounding noise of a difference that should be 0."""
-    return "" if cost is None else money(round(cost, 6))

@@ -63,6 +63,7 @@ class ComponentsPane:
             form.changed.connect(lambda form=form: self._edit(lambda editor: editor.set_costs(**asdict(form.value()))))
         # Its rows are the components' indices.
         self.table: Table[int] = Table("Wear components", [], key=int)
+        self.table.placeholder = "Add the components whose wear you measure, with the buttons below."
         self.table.add_action("Paste rows", self._paste, QKeySequence.StandardKey.Paste)
         buttons = row(
             button("Add", lambda: self._edit(SystemEditor.add_component)),
@@ -104,7 +105,7 @@ class ComponentsPane:
                 lambda index: case.notes_of(components[index].name).position,
                 stretch=True,
                 edit=lambda index, text: self._edit(lambda editor: editor.set_position(index, text)),
-                help="In the bill of materials, as Infeed/Drive/Bearing. The disassembly matrix can be proposed from it.",
+                help="In the bill of materials, as Infeed/Drive/Bearing, for proposing the disassembly matrix.",
             ),
             Field("Wear from", lambda index: case.notes_of(components[index].name).origin, stretch=True),
         ]

@@ -13,12 +13,21 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.predictive.decision import ACTIONS, LEAVE, REPLACEMENTS, Decision, Verdict, decide, wear_limits
-from ramtool.planning.predictive.system import Policy, WearSystem, threshold_text
+from ramtool.planning.predictive.decision import (
+    ACTIONS,
+    LEAVE,
+    REPLACEMENTS,
+    Decision,
+    Verdict,
+    anticipated_shocks,
+    decide,
+    wear_limits,
+)
+from ramtool.planning.predictive.system import Policy, WearSystem, chance_text
 from ramtool.study.predictive.wording import decision_text
 
 _CHARTS = {"wear": "Wear against its limits", "chance": "Chance of lasting"}
-_NAMED_BARS = 40
+_NAMED_BARS, _REASONS_SHOWN = 40, 4
 
 
 class InspectionPane:
@@ -39,7 +48,7 @@ class InspectionPane:
         paste = button("Paste wear", self._paste, tip="A column of numbers from a spreadsheet, one for each component")
         controls = row(label("Policy"), self.policy, paste, button("Clear", self._clear), None, self.chart)
         left = column(self.table, self.reason, grow=self.table)
-        panes = splitter("predictive/inspection", [left, self.plot], [11, 9])
+        panes = splitter("predictive/inspection", [left, self.plot], [3, 2])
         self.widget = column(controls, self.verdict, panes, grow=panes)
 
     def fill(self, view: View) -> None:
@@ -98,7 +107,7 @@ class InspectionPane:
             Field(
                 "Chance of\nlasting",
                 lambda index: told(index, "reliability"),
-                lambda chance: "" if chance is None else threshold_text(chance),
+                lambda chance: "" if chance is None else chance_text(chance),
                 help="To the next inspection.",
             ),
             Field("Action", lambda index: ACTIONS.get(told(index, "action")), colour=ink),
@@ -107,10 +116,11 @@ class InspectionPane:
 
     def _explain(self) -> None:
         index, verdicts = self.table.current(), self.decision.verdicts if self.decision else ()
-        verdict = verdicts[index] if verdicts and index is not None else None
-        self.reason.setText(
-            f"{verdict.component}: {verdict.reason}" if verdict else "Choose a row to read its reason in full."
-        )
+        shown = [verdict for verdict in verdicts if verdict.action in REPLACEMENTS][:_REASONS_SHOWN]
+        if verdicts and index is not None and verdicts[index] not in shown:
+            shown = [*shown[: _REASONS_SHOWN - 1], verdicts[index]]
+        lines = [f"{verdict.component}: {verdict.reason}" for verdict in shown]
+        self.reason.setText("\n".join(lines) or "Choose a row to read its reason in full.")
         self.reason.setVisible(bool(verdicts))
 
     def _draw(self, system: WearSystem) -> None:
@@ -135,11 +145,14 @@ class InspectionPane:
                     lengths[at],
                     colour,
                     ACTIONS[action].removeprefix("Replace: ").capitalize(),
-                    width=0.55,
+                    width=0.45,
                     horizontal=True,
                 )
         policy = self.decision.policy
-        limits = np.maximum(wear_limits(system, policy) * to_percent, 0.0)
+        limits = wear_limits(system, policy)
+        # sRo is tested on the wear after refitting, so the measured wear meets it a shock earlier.
+        limits[-1] -= anticipated_shocks(system)
+        limits = np.maximum(limits * to_percent, 0.0)
         for (name, colour), threshold, own_limits in zip(
             THRESHOLD_COLOURS.items(), policy.thresholds, limits, strict=True
         ):

@@ -42,6 +42,7 @@ class PoliciesPane:
         self._costed: dict[str, tuple[WearSystem, Evaluation]] = {}
         self._stored: Policy | None = None
         self.table: Table[list[str]] = Table("Policies", [])
+        self.table.placeholder = "No policy has been costed yet."
         self.gain = label(wrap=True)
         self.which = choice("Policy of the component table", changed=self._list_components)
         self.components: Table[tuple[Any, ...]] = Table("Wear limits and replacements", [])
@@ -68,7 +69,9 @@ class PoliciesPane:
         elif view.own:
             remarks.append("The cost of your own policy is out of date; cost it again.")
         self.gain.setText(" ".join(remarks) or "Optimise, or cost a policy of your own.")
-        fields = [Field(name, itemgetter(position)) for position, name in enumerate(("Policy", *self._costed))]
+        fields: list[Field[list[str]]] = [
+            Field(name, itemgetter(position)) for position, name in enumerate(("Policy", *self._costed))
+        ]
         self.table.show_rows(comparison([evaluation for _, evaluation in self._costed.values()]), fields)
         set_choices(self.which, {name: name for name in self._costed} or {"": "None yet"})
         if view.case.policy and view.case.policy != self._stored:

@@ -37,6 +37,7 @@ class SensitivityPane:
         self.status = label(role="muted")
         self.study = choice("Study whose thresholds are drawn", STUDIES, self._draw_thresholds)
         self.table: Table[SensitivityPoint] = Table("Sensitivity", _FIELDS)
+        self.table.placeholder = "Run the studies to see how the gain depends on disassembly and set-up."
         self.gain_plot = Plot("Gain against the scaling", _FACTOR, "Multi-level gain (%)")
         self.threshold_plot = Plot("Thresholds against the scaling", _FACTOR, "Best threshold")
         ticks = [(nines, threshold_text(1 - 10.0**-nines)) for nines in (0, 1, 3, 6, 9, 12)]
@@ -45,7 +46,7 @@ class SensitivityPane:
             button("Run the three studies", self._run), self.status, None, label("Thresholds for"), self.study
         )
         plots = splitter("predictive/sensitivity plots", [self.gain_plot, self.threshold_plot], [1, 1], vertical=True)
-        panes = splitter("predictive/sensitivity", [self.table, plots], [11, 9])
+        panes = splitter("predictive/sensitivity", [self.table, plots], [3, 2])
         self.widget = column(controls, panes, grow=panes)
 
     @property
