@@ -16,6 +16,7 @@ Indices = NDArray[np.int64]
 # An entry has 6 bits, under a guard bit that survives the subtraction if the entry was no smaller.
 _LANES, _LANE_BITS, _TOP = 9, 7, 63
 _GUARDS = sum((_TOP + 1) << lane * _LANE_BITS for lane in range(_LANES))
+_BLOCK = 64
 
 
 @njit(cache=True, nogil=True)
@@ -48,11 +49,17 @@ def undominated(states: Floats, order: Indices, count: int, layers: int) -> NDAr
 
 @njit(cache=True)
 def _next_rival(sketches: Indices, first: int, beyond: int, one: int, two: int) -> int:
-    ones, twos = sketches[0], sketches[1]
-    for rival in range(np.uint64(first), np.uint64(beyond)):
-        if (ones[rival] - one) & (twos[rival] - two) & _GUARDS == _GUARDS:
-            return np.int64(rival)  # type: ignore[return-value]
-    return beyond
+    # A block is first tested without a branch, which the compiler turns into vector instructions.
+    while first + _BLOCK <= beyond:
+        hits = 0
+        for rival in range(np.uint64(first), np.uint64(first + _BLOCK)):
+            hits += (sketches[0, rival] - one) & (sketches[1, rival] - two) & _GUARDS == _GUARDS
+        if hits:
+            break
+        first += _BLOCK
+    while first < beyond and (sketches[0, first] - one) & (sketches[1, first] - two) & _GUARDS != _GUARDS:
+        first += 1
+    return first
 
 
 @njit(cache=True)

@@ -107,6 +107,7 @@ class _Search:
                 best.raise_bound(found.bound)
 
         attempt(30, 0.2, "Searching sequences of stops", shortest=True)
+        attempt(400, 0.2, "Searching sequences of stops", shortest=True)
         if len(self._work.tasks) > _PROVABLE_TASKS and not self._problem.crowded:
             # Either search may be the better one at this size. Insertion gets more time if it proves to be.
             by_zones = best.value

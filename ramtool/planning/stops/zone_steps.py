@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ramtool.planning.stops.zones import Floats, constrain, copy, follow, forget, is_facet, lowest, twin
+from ramtool.planning.stops.zones import EPSILON, Floats, constrain, copy, follow, forget, is_facet, lowest, twin
 
 Records = NDArray[np.void]
 
@@ -141,15 +141,18 @@ def _choose(
             top -= 1
         else:
             this, joined = tasks[task], choices[top + 1]
-            copy(zone, joined)
-            joins = _join(joined, this, task + 1, left[task], this.reach, rules.together, spare)
+            joins = zone[end, task + 1] >= this.period - this.reach - EPSILON
+            if joins:
+                copy(zone, joined)
+                joins = _join(joined, this, task + 1, left[task], this.reach, rules.together, spare)
             if joins and not members and this.duration + rules.padding < joined[end, start]:
                 rules.dropped = min(rules.dropped, state[FLOOR] + this.duration + rules.padding + rest)
                 joins = constrain(joined, end, start, this.duration + rules.padding)
             if rules.together or constrain(zone, end, task + 1, _latest(this, left[task], this.reach)):
                 chosen[top, 0] = task + 1
             else:
-                copy(joined, zone)
+                if joins:
+                    copy(joined, zone)
                 top -= 1
             if joins:
                 top += 1

@@ -1,7 +1,7 @@
 """The Gantt chart: each task's windows and executions, the stops, and the as-is plan beside them."""
 
-import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
@@ -11,7 +11,7 @@ from ramtool.gui.widgets.axes import timestamp
 from ramtool.gui.widgets.basics import choice, row, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.planning.stops.indicators import direction
-from ramtool.planning.stops.plan import Stop, Visit, visits
+from ramtool.planning.stops.plan import Execution, Stop, Visit, visits
 from ramtool.planning.stops.workload import as_is_stops
 from ramtool.study.stops.results import Grouping
 from ramtool.study.stops.tables import TIMINGS
@@ -47,8 +47,6 @@ class ChartPane(QWidget):
         self._grouping, self._colours = grouping, theme.colours()
         problem, setting = grouping.problem, grouping.setting
         self._origin, self._seconds = timestamp(setting.start), 86_400 / setting.hours_per_day
-        # Thousands of executions share a few dozen dates.
-        self._date: Callable[[float], str] = functools.cache(lambda at: moment(setting.date_at(at)))
         self._as_is_stops = as_is_stops(problem)
         self._visits = list(visits(problem, grouping.plan.stops))
         options = {_WHOLE_HORIZON: "Whole horizon"} | {
@@ -60,6 +58,10 @@ class ChartPane(QWidget):
 
     def _x(self, at: float) -> float:
         return self._origin + at * self._seconds
+
+    def _date(self, at: float) -> str:
+        assert self._grouping
+        return moment(self._grouping.setting.date_at(at))
 
     def _clicked(self, bar: Bar) -> None:
         if bar.item is not None:
@@ -102,16 +104,13 @@ class ChartPane(QWidget):
         ):
             self.gantt.plot.legend.add(name, brush=theme.faded(colour, opacity))
 
-    def _described(self, stop: Stop) -> str:
-        return f"{self._date(stop.start)}, {hours(stop.length)}\n{count(len(stop.executions), 'task')}"
-
     def _stop_bars(self) -> Iterator[Bar]:
         assert self._grouping
         for stop in self._as_is_stops:
-            tip = f"As-is stop\n{self._described(stop)}"
+            tip = partial(self._stop_tip, "As-is stop", stop)
             yield Bar(0, self._x(stop.start), self._x(stop.end), theme.GREY, tip, opacity=0.7)
         for index, stop in enumerate(self._grouping.plan.stops):
-            tip = f"Stop {index + 1}\n{self._described(stop)}"
+            tip = partial(self._stop_tip, f"Stop {index + 1}", stop)
             start, end = self._x(stop.start), self._x(stop.end)
             yield Bar(None, start, end, theme.ORANGE, tip, opacity=0.22, item=index)
             yield Bar(1, start, end, theme.ORANGE, tip, item=index)
@@ -122,26 +121,30 @@ class ChartPane(QWidget):
         for stop in self._as_is_stops:
             for run in stop.executions:
                 if run.task in rows:
-                    start, end = self._x(run.start), self._x(run.start + duration[run.task])
-                    yield Bar(
-                        rows[run.task], start, end, theme.GREY, f"{run.task} as-is\n{self._date(run.start)}", 0.26, 0.33
-                    )
+                    span = (self._x(run.start), self._x(run.start + duration[run.task]))
+                    yield Bar(rows[run.task], *span, theme.GREY, partial(self._as_is_tip, run), 0.26, 0.33)
 
     def _window(self, visit: Visit, rows: dict[str, int]) -> Bar:
         assert self._grouping
         reach = self._grouping.problem.reach(visit.task)
-        start, end = max(0.0, visit.due - reach), max(0.0, visit.due + reach)
-        return Bar(
-            rows[visit.task.id], self._x(start), self._x(end), theme.SKY, height=0.44, offset=-0.12, opacity=0.35
-        )
+        span = (self._x(max(0.0, visit.due - reach)), self._x(max(0.0, visit.due + reach)))
+        return Bar(rows[visit.task.id], *span, theme.SKY, height=0.44, offset=-0.12, opacity=0.35)
 
     def _execution(self, visit: Visit, rows: dict[str, int]) -> Bar:
+        span, tip = (self._x(visit.start), self._x(visit.end)), partial(self._execution_tip, visit)
+        return Bar(rows[visit.task.id], *span, _COLOURS[direction(visit)], tip, 0.64, -0.12, item=visit.stop_index)
+
+    def _stop_tip(self, name: str, stop: Stop) -> str:
+        return f"{name}\n{self._date(stop.start)}, {hours(stop.length)}\n{count(len(stop.executions), 'task')}"
+
+    def _as_is_tip(self, run: Execution) -> str:
+        return f"{run.task} as-is\n{self._date(run.start)}"
+
+    def _execution_tip(self, visit: Visit) -> str:
         task, moved = visit.task, direction(visit)
         timing = f"{TIMINGS[moved]} by {hours(abs(visit.shift))}" if moved else TIMINGS[moved]
-        tip = (
+        return (
             f"{task.id} {task.description}\n"
-            f"Stop {visit.stop_index + 1}: {self._date(visit.start)}, {hours(task.duration)}"
-            f"\nDue {self._date(visit.due)}, {'overdue at the start' if visit.due < 0 else timing}"
+            f"Stop {visit.stop_index + 1}: {self._date(visit.start)}, {hours(task.duration)}\n"
+            f"Due {self._date(visit.due)}, {'overdue at the start' if visit.due < 0 else timing}"
         )
-        span = (self._x(visit.start), self._x(visit.end))
-        return Bar(rows[task.id], *span, _COLOURS[moved], tip, 0.64, -0.12, item=visit.stop_index)

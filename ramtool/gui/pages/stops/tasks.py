@@ -49,6 +49,7 @@ class TasksPane(QWidget):
         self._session = session
         self._source: Source | None = None
         self.table: Table[TaskRow] = Table("Tasks to group", [], key=lambda task: task.id)
+        self.table.placeholder = "No tasks yet."
         self._table_actions = (
             self.table.add_action("Paste tasks", self.paste, QKeySequence.StandardKey.Paste),
             self.table.add_action("Remove tasks", self.remove, QKeySequence.StandardKey.Delete),
