@@ -92,6 +92,7 @@ class RiskTab(QWidget):
         self.classes = TallyView("Reliability at today's interval", "Chance to reach it")
         self.plot = Plot("Times by risk", "", "Age (operating h)")
         self.table = Table("Times by risk", _TIMES, key=lambda at: at.key)
+        self.table.placeholder = "No part here has enough failures for a life model."
         self.table.selectionModel().selectionChanged.connect(self._draw)
         self.table.model().modelReset.connect(self._draw)
         self.table.row_activated.connect(lambda at: show_fit(session, at.serial, at.part))

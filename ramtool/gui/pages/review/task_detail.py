@@ -26,6 +26,7 @@ class TaskDetail(QWidget):
         self.title = ElidedLabel(role="heading")
         self.reason, self.facts = label(wrap=True), label(role="muted", wrap=True)
         self.parts = Table("Parts of the task", self._fields(), key=lambda part: (part.position, part.part))
+        self.parts.placeholder = "No parts to show."
         self.parts.setMinimumHeight(70)
         self.parts.row_activated.connect(lambda _: self._show_fit())
         self._links = (

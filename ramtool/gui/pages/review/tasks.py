@@ -43,6 +43,7 @@ class TasksTab(QWidget):
         self._review = Review("", ())
         self._rows: list[DecidedTask] = []
         self.table = Table("Revised intervals", self._fields(), key=lambda task: task.review.id)
+        self.table.placeholder = "No task matches the search and the list chosen above."
         triggers = QAbstractItemView.EditTrigger
         self.table.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed)
         self.detail = TaskDetail(session)
