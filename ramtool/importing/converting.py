@@ -22,7 +22,7 @@ from ramtool.importing.values import Parsed, read_dates, read_numbers, sheet_dec
 from ramtool.importing.vocabulary import usual_kind
 
 LARGEST_NUMBER = 1e15
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 1_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,8 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
+from ramtool.importing.headings import is_known
+from ramtool.importing.limits import MAX_COLUMNS
 from ramtool.importing.numbers import is_number
 from ramtool.importing.sheet import clean
 
@@ -21,8 +23,12 @@ def find_separator(lines: Sequence[str]) -> tuple[str, str]:
         return declared[1], ""
     lines = [line for line in lines if line.strip() and not line.startswith(("# ", "```"))]
     shares = {separator: _evenness(lines, separator) for separator in "\t;|,"}
+    headings = {separator: _known_headings(lines, separator) for separator in shares}
+    if max(headings.values()) > 1:
+        return max(shares, key=lambda separator: (headings[separator], shares[separator])), ""
     # Decimal commas can cut a file as evenly as its real separator does.
-    best = max(shares, key=lambda separator: shares[separator] * (0.75 if separator == "," else 1))
+    decimal = 2 * sum(bool(re.search(r"\D,|,\D", line)) for line in lines) < len(lines)
+    best = max(shares, key=lambda separator: shares[separator] * (0.75 if separator == "," and decimal else 1))
     body = [clean(line).rstrip("+") for line in lines if re.match(r"\s*[-+]?\d", line)]
     if best == "," or not shares[best]:
         titles = [line for line in lines if not re.match(r"\s*[-+]?\d", line)]
@@ -34,6 +40,19 @@ def find_separator(lines: Sequence[str]) -> tuple[str, str]:
         return best, ""
     spaced = len(body) >= 0.5 * len(lines) and _evenness(body, " ") >= 0.3
     return " " if spaced else ONE_COLUMN, ""
+
+
+def _known_headings(lines: Sequence[str], separator: str) -> int:
+    """The most headings that a line near the top holds, if they make up half of it."""
+    rows = (cells for _, cells in split_rows(lines[:20], separator) if len(cells) <= MAX_COLUMNS)
+    return max(
+        (known for cells in rows if 2 * (known := sum(map(is_known, cells))) >= len(cells) and _apart(cells)), default=0
+    )
+
+
+def _apart(cells: Sequence[str]) -> bool:
+    """Whether no cell has further columns inside it, as "S1;A;pump, part, text" has."""
+    return not any(len(re.findall("[\t;|,]", cell)) > 1 for cell in cells)
 
 
 def _evenness(lines: Sequence[str], separator: str) -> float:

@@ -2,12 +2,15 @@
 
 import hashlib
 from collections.abc import Iterable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ramtool.importing.sheet import Cells, Sheet
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
+# A column is digested both as the file has it and as the event does, and the two are mostly one object.
+_DIGESTS: WeakKeyDictionary[Cells, np.ndarray] = WeakKeyDictionary()
 
 
 def of_text(text: str) -> int:
@@ -24,7 +27,9 @@ def combine(columns: Iterable[np.ndarray], start: int = 0) -> np.ndarray:
 
 def of_values(values: Cells | np.ndarray) -> np.ndarray:
     if isinstance(values, Cells):
-        return values.map(of_text, np.uint64)
+        if values not in _DIGESTS:
+            _DIGESTS[values] = values.map(of_text, np.uint64)
+        return _DIGESTS[values]
     if values.dtype.kind == "M":
         return values.astype("datetime64[s]").view(np.uint64)
     # Rounded, since a workbook keeps only 16 digits.
@@ -35,12 +40,15 @@ def of_sheet(sheet: Sheet) -> np.ndarray:
     """Of each row's cells as they stand in the file. Empty cells do not count, so nor does an empty column."""
     digest = np.zeros(len(sheet), np.uint64)
     for heading, column in zip(sheet.header, sheet.columns, strict=True):
-        digest += combine([of_values(column)], of_text(heading.casefold())) * column.map(bool, bool)
+        cells = of_values(column)
+        digest += combine([cells], of_text(heading.casefold())) * (cells != of_text(""))
     return digest
 
 
 def pair_up(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Indexes of equal digests, the first of the left with the first of the right, and so on: each is used once."""
+    if not len(right):
+        return np.empty(0, np.intp), np.empty(0, np.intp)
     _, in_left, in_right = np.intersect1d(_numbered(left), _numbered(right), return_indices=True)
     return in_left, in_right
 

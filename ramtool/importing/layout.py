@@ -15,7 +15,7 @@ from ramtool.importing import limits
 from ramtool.importing.dates import is_date
 from ramtool.importing.delimited import Row
 from ramtool.importing.headings import is_known
-from ramtool.importing.numbers import UNIT, is_missing, is_number
+from ramtool.importing.numbers import UNIT, is_missing, is_number, number_readings
 from ramtool.importing.sheet import Cells, Sheet, clean, fold, name_lines, numbering
 
 _ROWS_SEARCHED = 60
@@ -225,12 +225,25 @@ def _data_rows(sheet: Sheet, filled: Sequence[np.ndarray], findings: list[Findin
     # Totals close a table or its sections, so a single one in the middle is something named "Total".
     if len(totals) == 1 and keep[totals[0] + 1 :].sum() > _FOOTER_ROWS:
         del odd_rows[totals[0]]
+    last = np.flatnonzero(keep)[-1:].tolist()
+    odd_rows |= {index: "totals" for index in last if not totals and _adds_up(sheet, index)}
     for index, what in odd_rows.items():
         if what is not None:
             keep[index] = False
             skipped.setdefault(what, []).append(int(sheet.lines[index]))
     findings.extend(_skipped(sheet.source, what, lines) for what, lines in skipped.items() if what)
     return keep
+
+
+def _adds_up(sheet: Sheet, index: int) -> bool:
+    """Whether a row like "Total cost of spares" has the sum of a column, unlike a part named "Total flow meter"."""
+    if not any(re.search(r"\b(total|sum)", fold(cell)) for cell in sheet.row(index)):
+        return False
+    for column in (column for column in sheet.columns if is_number(column[index])):
+        values = np.array([number_readings(text)[:2] for text in column.values])[column.codes]
+        if np.isclose(np.nansum(values[:index], axis=0), values[index]).any() and index > 1 and values[index].all():
+            return True
+    return False
 
 
 def _is_odd(cell: str, heading: str) -> bool:

@@ -75,8 +75,22 @@ class Overlap:
     returned: list[int] = field(default_factory=list)
 
 
+def pair_unchanged(arriving: Origins, ids: np.ndarray, history: Origins) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that are, cell for cell, what one of the events `ids` was last imported from, and those events."""
+    _, from_end = np.unique(history.ids[::-1], return_index=True)
+    latest = history.take(len(history.ids) - 1 - from_end)
+    latest = latest.take(np.isin(latest.ids, ids))
+    rows, entries = fingerprints.pair_up(
+        *(fingerprints.combine([each.cells, each.event]) for each in (arriving, latest))
+    )
+    return rows, latest.ids[entries]
+
+
 def find_overlap(new: Events, arriving: Origins, old: Events, ids: np.ndarray, history: Origins) -> Overlap:
-    """`arriving` describes the rows of `new`; `ids` are those of `old`, ascending; `history` is oldest first."""
+    """`arriving` describes the rows of `new`; `ids` are those of `old`, ascending; `history` is oldest first.
+
+    `old` must hold every event that such rows once gave, unless it has been deleted.
+    """
     matcher = _Matcher(new, arriving, old, ids, history)
     if len(old):
         matcher.pair_identical()

@@ -8,7 +8,7 @@ from ramtool.importing.headings import match_headings, squash, stem, unit_in
 from ramtool.importing.mapping import SheetMapping
 from ramtool.importing.numbers import HOURS_IN, is_missing, is_number
 from ramtool.importing.sheet import Sheet
-from ramtool.importing.vocabulary import usual_kind
+from ramtool.importing.vocabulary import flag, usual_kind
 
 _MISSING_MARKS = ("NA", "N/A", "NULL", "null", "\\N", "None", "nan", "NaN")
 _FAILURE_LOG = re.compile("fail|breakdown|fault|correct|unplanned|unsched|repair")
@@ -96,7 +96,21 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
             return not strict
         return not texts or any(map(is_date if kinds[name] == "date" else is_number, texts))
 
-    return {name: heading for name, heading in columns.items() if believable(name, heading)}
+    columns = {name: heading for name, heading in columns.items() if believable(name, heading)}
+    if table == "events" and "kind" not in columns:
+        free = (heading for heading in sheet.header if heading not in columns.values())
+        if found := next((heading for heading in free if _holds_kinds(sheet, heading)), None):
+            columns["kind"] = found
+    return columns
+
+
+def _holds_kinds(sheet: Sheet, heading: str) -> bool:
+    """Words such as "preventive" tell under any heading; 1, 0 and single letters only under "status"."""
+    texts = [text for text in sheet.column(heading).values[:_SAMPLED] if text]
+    telling = stem(heading) in ("status", "state", "event") or any(
+        len(text) > 3 and flag(text) is None for text in texts
+    )
+    return bool(texts) and telling and all(usual_kind(text, heading) and " " not in text for text in texts)
 
 
 def _missing_marks(sheet: Sheet) -> tuple[str, ...]:

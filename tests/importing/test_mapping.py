@@ -94,6 +94,19 @@ def test_what_a_kind_means(text, heading, kind):
     assert usual_kind(text, heading) == kind
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells", "second"),
+    [
+        ("status", ("1", "0"), "preventive"),
+        ("Reason", ("Breakdown", "Planned"), "preventive"),
+        ("Shift", ("1", "0"), "corrective"),
+    ],
+)
+def test_the_kind_is_found_by_its_values(heading, cells, second):
+    _, records = convert(f"date,serial,part,{heading}\n" + "".join(f"2024-01-01,S,A,{cell}\n" for cell in cells))
+    assert [record["kind"] for record in records] == ["corrective", second]
+
+
 def test_every_row_is_accepted_filtered_or_refused():
     text = "date,serial,part,kind,quantity,meter_hours\n" + "\n".join(
         [

@@ -7,6 +7,9 @@ from datetime import datetime
 
 import pytest
 
+from ramtool.importing import fingerprints
+from ramtool.importing.sheet import Sheet
+
 HEAD = "date,serial,part,kind,work_order,note\n"
 
 
@@ -95,6 +98,17 @@ def test_a_deleted_event_comes_back_with_a_warning(project, load):
     with project.change("delete") as change:
         change.delete("events", [project.rows("events")[0]["id"]])
     assert [each.rows for each in load(events=text).findings if each.code == "deleted-before"] == [(2,)]
+
+
+def test_a_wrong_date_order_is_put_right_by_importing_again(project, load):
+    for order in ("mdy", "dmy"):
+        load({"date_order": order}, events=HEAD + "01/09/2024,S,A,corrective,,\n")
+    assert events(project, "date") == [(datetime(2024, 9, 1),)]
+
+
+def test_the_digests_that_projects_store_stay_the_same():
+    sheet = Sheet.of("a.csv", ["date", "part"], [["2024-01-01", "A"]])
+    assert fingerprints.of_sheet(sheet).tolist() == [9251453877921188546]
 
 
 def test_better_rules_move_an_event_rather_than_repeat_it(project, load, write):

@@ -92,6 +92,27 @@ def test_a_part_named_total_is_not_a_total_row():
     assert len(read_text("part,unit_cost\nA,5\nTotal,5\nB,1\nC,2\nTotal,3\nGrand total,8\n")) == 3
 
 
+def test_a_total_under_any_name_is_known_by_its_sum():
+    assert len(read_text("part,unit_cost\nA,5\nB,1\nTotal cost,6\n")) == 2
+    assert len(read_text("part,unit_cost\nA,5\nB,1\nTotal flow meter,7\n")) == 3
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "width"),
+    [
+        ("task,machine,crew", "T,M,a;b", 3),
+        ("p,q,r", "T,M,a;b", 3),
+        ("p;q", "1,5;2,5", 2),
+        ("p;q;r", "T;M;a, b, c", 3),
+        ("p;q;r", "T;M;pump, part, text", 3),
+        ("part\tcost, net", "a, b\t1,5", 2),
+    ],
+)
+def test_another_separator_inside_the_cells(header, row, width):
+    sheet = read_text(header + f"\n{row}" * 30)
+    assert (len(sheet.header), sheet.header_line, sheet.shifted.any()) == (width, 1, False)
+
+
 def test_an_unclosed_quote_swallows_no_rows():
     sheet = read_text('part,unit_cost,description\nA,1,"big\nB,2,x\nC,3,pipe 3"\nD,4,"open\nE,5,y\n')
     assert [row[0] for row in cells(sheet)] == list("ABCDE")

@@ -1,9 +1,11 @@
 """Importing events: only those that the project does not have yet."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import sqlalchemy as sa
 
 from ramtool.core.formatting import count
 from ramtool.core.progress import Progress
@@ -11,67 +13,105 @@ from ramtool.core.tables import TABLES
 from ramtool.importing import fingerprints
 from ramtool.importing.converting import Converted, Fault
 from ramtool.importing.headings import squash
-from ramtool.importing.overlap import NEW, Events, Origins, Overlap, find_overlap
-from ramtool.importing.sheet import Cells
+from ramtool.importing.overlap import NEW, Events, Origins, Overlap, find_overlap, pair_unchanged
+from ramtool.importing.sheet import Cells, numbering
 from ramtool.store import queries
+from ramtool.store.schema import SQL_TABLES
 from ramtool.study.importing.ledger import Ledger
 from ramtool.study.importing.records import EVENT_BATCHES, EventBatch
 from ramtool.study.importing.references import report_created, resolve_names
 
-_REPORT_EVERY = 20_000
+_EVENTS = SQL_TABLES["events"]
+_REPORT_EVERY = 10_000
 
 
 def import_events(ledger: Ledger, converted: Converted, progress: Progress) -> None:
-    sheet, mapping = converted.sheet, converted.mapping
+    sheet = converted.sheet
     progress.report(f"Comparing {sheet.source} with the project", 0.0)
     created = resolve_names(ledger, converted)
-    rows = np.flatnonzero(converted.accepted)
-    new = Events(converted.columns).take(rows)
     cells = fingerprints.of_sheet(sheet)
-    # Like cells in two files are other events if a fixed value makes them another machine's or another kind.
-    fixed = fingerprints.of_text(repr(sorted((name, text) for name, text in mapping.constants.items() if text)))
-    layout = fingerprints.of_text(" ".join(sorted(map(squash, mapping.needed_headings))))
-    marks = (fingerprints.combine([cells[rows]], fixed), new.digest())
-    kind_assumed = not mapping.columns.get("kind")
-    arriving = EventBatch(sheet.source, sheet.lines[rows], rows, *marks, layout, kind_assumed).origins
-
+    whole = _as_batch(converted, cells)
     batches = ledger.decisions(EVENT_BATCHES)
-    old, old_ids = _stored_events(ledger)
-    overlap = find_overlap(new, arriving, old, old_ids, Origins.joined([each.origins for each in batches.values()]))
-    del old
-    progress.check()
+    history = Origins.joined([each.origins for each in batches.values()])
+    stored = _event_ids(ledger)
 
-    ids, fresh = np.zeros(len(sheet), np.int64), overlap.same_as == NEW
+    # Most of an overlapping export is just as it was last time, and needs no event to be read.
+    ids, rows = np.zeros(len(sheet), np.int64), np.flatnonzero(converted.accepted)
+    unchanged, their_ids = pair_unchanged(whole.origins.take(rows), stored, history)
+    ids[rows[unchanged]] = their_ids
+    rows, history = np.delete(rows, unchanged), history.take(~np.isin(history.ids, their_ids))
+
+    arriving, new = whole.origins.take(rows), Events(converted.columns).take(rows)
+    old_ids = _rivals(ledger, new, arriving, history, np.setdiff1d(stored, their_ids, assume_unique=True))
+    overlap = find_overlap(new, arriving, _read_events(ledger, old_ids, progress), old_ids, history)
+
+    fresh = overlap.same_as == NEW
     ids[rows[~fresh]] = old_ids[overlap.same_as[~fresh]]
     ids[rows[fresh]] = ledger.insert("events", _reporting(converted, rows[fresh], progress.part(0.2, 1)))
     for row, changes in overlap.changes.items():
         ledger.change.update("events", ids[rows[row]], changes)
+    known = int(converted.accepted.sum() - fresh.sum())
     ledger.updated["events"] += len(overlap.changes)
-    ledger.present["events"] += int((~fresh).sum()) - len(overlap.changes)
+    ledger.present["events"] += known - len(overlap.changes)
 
     recorded = fresh.copy()
     recorded[overlap.merged + overlap.amended] = True
-    if recorded.any():
-        some = rows[recorded]
-        lines = sheet.lines[some].astype(np.int32)
-        batch = EventBatch(sheet.source, lines, ids[some], marks[0][recorded], marks[1][recorded], layout, kind_assumed)
+    if (some := rows[recorded]).size:
+        batch = replace(whole, lines=whole.lines[some], ids=ids[some], cells=whole.cells[some], event=whole.event[some])
         ledger.change.decide(EVENT_BATCHES, {f"{len(batches):08}": batch})
-    if mapping.observed_to_last_row:
+    if converted.mapping.observed_to_last_row:
         _observe_to_last_row(ledger, converted)
-    _report_overlap(converted, overlap, rows, ids, marks[1])
+    if same := known - len(overlap.merged) - len(overlap.amended):
+        converted.note("already-present", f"{count(same, 'event is', 'events are')} already in the project")
+    _report_overlap(converted, overlap, rows, ids, arriving.event)
     report_created(ledger, converted, created, ids)
     ledger.close_sheet(converted, ids, cells)
 
 
-def _stored_events(ledger: Ledger) -> tuple[Events, np.ndarray]:
-    frame = queries.events(ledger.change.connection)
-    columns = {
-        column.name: Cells.of(text or "" for text in frame[column.name].tolist())
-        if column.kind == "text"
-        else frame[column.name].to_numpy("datetime64[s]" if column.kind == "date" else float)
-        for column in TABLES["events"].columns
-    }
-    return Events(columns), frame["id"].to_numpy()
+def _as_batch(converted: Converted, cells: np.ndarray) -> EventBatch:
+    """Every row of the sheet, as yet without an event's id."""
+    sheet, mapping = converted.sheet, converted.mapping
+    # Like cells in two files are other events if a fixed value makes them another machine's or another kind.
+    fixed = fingerprints.of_text(repr(sorted((name, text) for name, text in mapping.constants.items() if text)))
+    return EventBatch(
+        file=sheet.source,
+        lines=sheet.lines.astype(np.int32),
+        ids=np.zeros(len(sheet), np.int64),
+        cells=fingerprints.combine([cells], fixed),
+        event=Events(converted.columns).digest(),
+        layout=fingerprints.of_text(" ".join(sorted(map(squash, mapping.needed_headings)))),
+        kind_assumed=not mapping.columns.get("kind"),
+    )
+
+
+def _event_ids(ledger: Ledger, *conditions: Any) -> np.ndarray:
+    query = sa.select(_EVENTS.c.id).where(*conditions)
+    return np.sort(np.fromiter(ledger.change.connection.scalars(query), np.int64))
+
+
+def _rivals(ledger: Ledger, new: Events, arriving: Origins, history: Origins, unpaired: np.ndarray) -> np.ndarray:
+    """The events that the new rows could be: those of the same period, and those that such rows once gave."""
+    if not len(new):
+        return unpaired[:0]
+    days = new.columns["date"].astype("datetime64[D]")
+    first, last = (day.astype("datetime64[s]").item() for day in (days.min(), days.max() + 1))
+    from_such_rows = history.ids[np.isin(history.cells, arriving.cells) | np.isin(history.event, arriving.event)]
+    in_period = _event_ids(ledger, _EVENTS.c.date.between(first, last))
+    return unpaired[np.isin(unpaired, np.concatenate([in_period, from_such_rows]))]
+
+
+def _read_events(ledger: Ledger, ids: np.ndarray, progress: Progress) -> Events:
+    columns = TABLES["events"].columns
+    numbers = {column.name: numbering() for column in columns if column.kind == "text"}
+    types = {"text": "i4", "date": "datetime64[s]", "number": "f8", "integer": "f8"}
+    arrays = {column.name: np.empty(len(ids), types[column.kind]) for column in columns}
+    for start in range(0, len(ids), _REPORT_EVERY):
+        progress.check()
+        rows = queries.rows(ledger.change.connection, "events", ids[start : start + _REPORT_EVERY])
+        for name, array in arrays.items():
+            values = [row[name] for row in rows]
+            array[start : start + len(rows)] = [numbers[name][v or ""] for v in values] if name in numbers else values
+    return Events(arrays | {name: Cells(arrays[name], list(texts)) for name, texts in numbers.items()})
 
 
 def _reporting(converted: Converted, rows: np.ndarray, progress: Progress) -> Iterator[dict[str, Any]]:
@@ -97,8 +137,6 @@ def _report_overlap(
     converted: Converted, overlap: Overlap, rows: np.ndarray, ids: np.ndarray, digests: np.ndarray
 ) -> None:
     fresh = np.flatnonzero(overlap.same_as == NEW)
-    if known := len(rows) - len(fresh) - len(overlap.merged) - len(overlap.amended):
-        converted.note("already-present", f"{count(known, 'event is', 'events are')} already in the project")
     _, first = np.unique(digests[fresh], return_index=True)
     repeats = np.delete(fresh, first).tolist()
     for code, severity, some, what in (
