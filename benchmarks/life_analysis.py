@@ -68,7 +68,7 @@ def page(project: Project) -> None:
     application.processEvents()
 
     def choose(row: int) -> float:
-        return 1000 * cpu_seconds(lambda: (shown.parts.selectRow(row), window.repaint()))
+        return 1000 * (cpu_seconds(lambda: shown.parts.selectRow(row)) + cpu_seconds(window.repaint))
 
     for tab in range(shown.tabs.count()):
         shown.tabs.setCurrentIndex(tab)

@@ -5,6 +5,7 @@ python benchmarks/life_simulations.py [groups|sockets|trend] [--runs N]
 
 import argparse
 import math
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _TROPICAL, _SITE_4 = ("S002", "S003", "S008", "S009", "S014", "S015"), ("S008", 
 
 def groups(runs: int) -> None:
     print("| simulated part | failures | left whole | true groups found |\n|---|---|---|---|")
-    cases = {
+    cases: dict[str, Any] = {
         "homogeneous, shape 2": (None, 18, 4000, weibull(1000, 2), {}),
         "homogeneous, shape 2, few failures": (None, 18, 900, weibull(1000, 2), {}),
         "homogeneous, shape 0.7": (None, 18, 4000, weibull(1000, 0.7), {}),

@@ -36,7 +36,8 @@ def analyse_fleet(
 ) -> Analysis:
     """`earlier`, an analysis of the same data and settings, spares the parts whose choices are still the same."""
     settings, choices = settings or AnalysisSettings(), choices or {}
-    progress.report("Turning events into lives", 0.0)
+    compiling = "" if tangled_terms.signatures else " (the first run also spends some seconds compiling)"
+    progress.report(f"Turning events into lives{compiling}", 0.0)
     history = FleetHistory(fleet, events, settings.rule)
     levels = levels_of([fleet.installations[serial] for serial in history.serials])
     analyser = PartAnalyser(history.serials, history.positions, factors_of(levels, history.positions), settings)
@@ -51,7 +52,6 @@ def analyse_fleet(
     for index, part in enumerate(wanted):
         progress.check()
         own = history.of(part)
-        compiling = " (compiling, the first time)" if own.tangles and not tangled_terms.signatures else ""
         progress.report(f"Turning events into lives{compiling}", 0.05 + 0.35 * index / len(wanted))
         if len(own.places):
             read[part] = own, Evidence.of(own, progress)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ramtool.history.draws import Belief
+from ramtool.history.joint import JointSample, start_from
 from ramtool.history.results import Estimate
 from ramtool.history.table import Lives
 
@@ -19,38 +20,58 @@ FEWEST_FAILURES = 3
 
 
 def beliefs_from(estimates: Mapping[str, Estimate], logliks: Mapping[str, float]) -> tuple[Belief, ...]:
-    """Weibull and lognormal, weighted by their evidence (Laplace's approximation)."""
-    beliefs, evidence = [], []
-    for model, estimate in estimates.items():
-        if model in _PRIOR_WEIGHT:
-            belief = belief_in(estimate)
-            variance = estimate.covariance[2] + _LOG_SPREAD_DOUBT**2
-            surprise = (math.log(estimate.spread) - _TYPICAL_LOG_SPREAD[model]) ** 2 / variance
-            volume = belief.level_error * belief.log_spread_error * math.exp(belief.log_spread)
-            beliefs.append(belief)
-            evidence.append(logliks[model] + math.log(_PRIOR_WEIGHT[model] * volume) - surprise / 2)
-    weights = np.exp(np.array(evidence) - max(evidence))
-    weights[weights < _NEGLIGIBLE_WEIGHT] = 0
-    return tuple(
-        dataclasses.replace(belief, weight=float(weight))
-        for belief, weight in zip(beliefs, weights / weights.sum(), strict=True)
-        if weight
-    )
+    """Weibull and lognormal, from fits on enough failures for their likelihoods to be nearly normal."""
+    peaks = {}
+    for model in filter(estimates.__contains__, _PRIOR_WEIGHT):
+        estimate = estimates[model]
+        variance = estimate.covariance[2] + _LOG_SPREAD_DOUBT**2
+        surprise = (math.log(estimate.spread) - _TYPICAL_LOG_SPREAD[model]) ** 2 / variance
+        peaks[belief_in(estimate)] = logliks[model] - surprise / 2
+    return _weighted(peaks)
+
+
+def beliefs_at_mode(sample: JointSample) -> tuple[Belief, ...]:
+    """With the prior inside the fit: a few failures that happen to lie close together must not make a cliff."""
+    peaks, start = {}, sample.first_guess()
+    for model, typical in _TYPICAL_LOG_SPREAD.items():
+        if mode := sample.fit_with_prior(model, start, typical, _LOG_SPREAD_DOUBT):
+            peaks[_as_fitted(mode.estimate(0))] = mode.loglik
+            start = start_from(mode, "lognormal")
+    return _weighted(peaks) if peaks else ()
 
 
 def belief_in(estimate: Estimate) -> Belief:
     """In one model alone."""
+    belief = _as_fitted(estimate)
+    if estimate.model not in _TYPICAL_LOG_SPREAD:
+        return belief
+    trust = _LOG_SPREAD_DOUBT**2 / (_LOG_SPREAD_DOUBT**2 + belief.log_spread_error**2)
+    log_spread = trust * belief.log_spread + (1 - trust) * _TYPICAL_LOG_SPREAD[estimate.model]
+    return dataclasses.replace(belief, log_spread=log_spread, log_spread_error=belief.log_spread_error * trust**0.5)
+
+
+def _as_fitted(estimate: Estimate) -> Belief:
     variance, both, spread_variance = estimate.covariance
-    spread, log_spread = estimate.spread, math.log(estimate.spread)
+    spread = estimate.spread
     level = -both / spread / spread_variance if spread_variance else 0.0
     level_error = math.sqrt(max(variance / spread**2 - level**2 * spread_variance, 1e-12))
-    if estimate.model in _TYPICAL_LOG_SPREAD:
-        trust = _LOG_SPREAD_DOUBT**2 / (_LOG_SPREAD_DOUBT**2 + spread_variance)
-        log_spread = trust * log_spread + (1 - trust) * _TYPICAL_LOG_SPREAD[estimate.model]
-        spread_variance *= trust
     model = "weibull" if estimate.model == "exponential" else estimate.model
     pivot = estimate.location + spread * level
-    return Belief(model, 1.0, pivot, level, level_error, log_spread, math.sqrt(spread_variance))
+    return Belief(model, 1.0, pivot, level, level_error, math.log(spread), math.sqrt(spread_variance))
+
+
+def _weighted(peaks: dict[Belief, float]) -> tuple[Belief, ...]:
+    """By each model's evidence: the log of its posterior's peak, and its width (Laplace's approximation)."""
+    evidence = np.array(
+        [
+            peak + one.log_spread + math.log(_PRIOR_WEIGHT[one.model] * one.level_error * one.log_spread_error)
+            for one, peak in peaks.items()
+        ]
+    )
+    weights = np.exp(evidence - evidence.max())
+    weights[weights < _NEGLIGIBLE_WEIGHT] = 0
+    shares = (weights / weights.sum()).tolist()
+    return tuple(dataclasses.replace(one, weight=share) for one, share in zip(peaks, shares, strict=True) if share)
 
 
 def belief_without_fit(lives: Lives, sibling: Estimate | None = None) -> Belief:

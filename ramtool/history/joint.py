@@ -24,6 +24,9 @@ _LOG_SPREAD_RANGE = 6.0
 # The log spread of a Weibull of shape 2.
 _CLEAR_WEAR_OUT = -math.log(2)
 
+# The mean and standard deviation of the log spread.
+Prior = tuple[float, float] | None
+
 
 @dataclass(frozen=True)
 class Point:
@@ -98,6 +101,10 @@ class JointSample:
         other = self._climb(model, start) if start else None
         return other if other and (found is None or other.loglik > found.loglik + 1) else found
 
+    def fit_with_prior(self, model: str, start: Point, mean: float, doubt: float) -> JointFit | None:
+        """The posterior mode under a normal prior on the log spread. Its terms include the prior's."""
+        return self._climb(model, start, (mean, doubt))
+
     def _oldest_first(self) -> Point | None:
         """The Weibull fit if every failure was of the oldest part."""
         longest = max(tangle.end - cohort.start.hours for tangle in self._tangles for cohort in tangle.cohorts)
@@ -111,29 +118,29 @@ class JointSample:
         fitted = JointSample(lives, groups.astype(np.intp)).fit("weibull") if len(lives) else None
         return fitted.point if fitted and len(fitted.point.locations) == len(self._failures) else None
 
-    def _climb(self, model: str, first: Point) -> JointFit | None:
+    def _climb(self, model: str, first: Point, prior: Prior = None) -> JointFit | None:
         """Newton's method."""
         point = first
-        terms, exact = self._terms(model, point, seed=1)
+        terms, exact = self._terms(model, point, seed=1, prior=prior)
         for _ in range(_MOST_STEPS):
             if not np.isfinite(terms).all() or abs(point.log_spread - first.log_spread) > _LOG_SPREAD_RANGE:
                 return None
             if not exact:
-                return self._fit_sampled(model, point, terms)
+                return self._fit_sampled(model, point, terms, prior)
             step, gain = _newton_step(terms, model)
             if gain < 1e-13:
                 regular = terms[:, 3].max() < 0 and (model == "exponential" or _information(terms)[2] > 1e-6)
                 return JointFit(model, point, terms, np.zeros(len(step)), True) if regular else None
             for _ in range(30):
                 trial = _moved(point, step)
-                trial_terms, exact = self._terms(model, trial, seed=1)
+                trial_terms, exact = self._terms(model, trial, seed=1, prior=prior)
                 if trial_terms[:, 0].sum() >= terms[:, 0].sum() - (1e-7 if exact else 3.0):
                     break
                 step = step / 2
             point, terms = trial, trial_terms
         return None
 
-    def _fit_sampled(self, model: str, point: Point, terms: np.ndarray) -> JointFit | None:
+    def _fit_sampled(self, model: str, point: Point, terms: np.ndarray, prior: Prior) -> JointFit | None:
         """A sampled likelihood is too rough for a line search, so the last few full steps are averaged."""
         targets: list[Point] = []
         seen: list[np.ndarray] = []
@@ -150,14 +157,18 @@ class JointSample:
                 point = Point(locations, float(np.mean([target.log_spread for target in targets])))
             if len(targets) == _AVERAGED_STEPS:
                 break
-            terms, _ = self._terms(model, point, seed=turn + 2)
+            terms, _ = self._terms(model, point, seed=turn + 2, prior=prior)
         spread = math.exp(point.log_spread)
         scatter = np.var([[*target.locations / spread, target.log_spread] for target in targets], axis=0, ddof=1)
         return JointFit(model, point, np.mean(seen[1:], axis=0), scatter / len(targets), False)
 
-    def _terms(self, model: str, point: Point, seed: int) -> tuple[np.ndarray, bool]:
+    def _terms(self, model: str, point: Point, seed: int, prior: Prior = None) -> tuple[np.ndarray, bool]:
         law = (_FAMILIES[model], point.locations, point.log_spread)
         totals = certain_terms(*law, self._lives)
+        if prior:
+            mean, doubt = prior
+            distance = (point.log_spread - mean) / doubt
+            totals[0] -= (distance**2 / 2, 0, distance / doubt, 0, 0, 1 / doubt**2)
         if not len(self._spans):
             return totals, True
         self._progress.check()

@@ -1,8 +1,8 @@
 """Fits the core models to each group of a part, sharing the shape among small groups, and chooses one to plan with."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from ramtool.history.beliefs import FEWEST_FAILURES, belief_in, belief_without_fit, beliefs_from
+from ramtool.history.beliefs import FEWEST_FAILURES, belief_in, belief_without_fit, beliefs_at_mode, beliefs_from
 from ramtool.history.draws import Belief
 from ramtool.history.evidence import Evidence
 from ramtool.history.joint import JointFit, JointSample, start_from
@@ -30,6 +30,8 @@ class GroupFits:
     # What the models are ranked on: the fits of all the groups that share a shape.
     ranking: dict[str, Fit] = field(default_factory=dict)
     shared_shape: bool = False
+    # Set where the failures are too few for beliefs to be drawn from the fits.
+    beliefs: tuple[Belief, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,9 @@ def fit_groups(evidence: Evidence, size: int, enough_for_own_shape: int) -> tupl
         fits = {model: result for model, result in results.items() if isinstance(result, Fit)}
         causes = {model: str(result) for model, result in results.items() if isinstance(result, NoEstimate)}
         found[group] = GroupFits(fits, causes, ranking=fits)
+    for group in failing:
+        if FEWEST_FAILURES <= lives[group].failures < ENOUGH_TO_DIFFER and not found[group].shared_shape:
+            found[group].beliefs = beliefs_at_mode(evidence.sample([group]))
     grouped = evidence
     for groups, sample, joint in readings:
         if joint and (size > 1 or _likeliest(joint).model != "weibull") and grouped.tangles_in(groups):
@@ -84,13 +89,15 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Esti
     best = best_fit(usable if enough else [fit for fit in usable if fit.model == "exponential"], for_planning=False)
     estimates = own.estimates or {model: Estimate.of(fit) for model, fit in own.fits.items()}
     pattern = failure_pattern(own.fits.get("weibull")) if lives.failures >= FEWEST_FAILURES else TOO_LITTLE_DATA
-    if enough and "weibull" in estimates:
+    if own.beliefs:
+        beliefs = own.beliefs
+    elif enough and "weibull" in estimates:
         beliefs = beliefs_from(estimates, {model: fit.loglik for model, fit in own.ranking.items()})
     else:
         beliefs = (belief_without_fit(lives, sibling),)
     if chosen in own.fits:
         if enough or chosen == "exponential":
-            beliefs = (belief_in(estimates[chosen]),)
+            beliefs = _only(chosen, own, estimates)
         return LifeModel(own.fits[chosen].distribution, pattern, beliefs, "The model is the analyst's choice.")
     if best is None:
         cause = "It has never failed, so no model can be fitted." if not lives.failures else "No model can be fitted."
@@ -100,10 +107,15 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Esti
         note = "The shape cannot be estimated from these lives."
     if best.model == "lognormal" and _tail_is_a_guess(own):
         best, note = own.ranking["weibull"], _WEIBULL_FOR_ITS_TAIL
-        beliefs = (belief_in(estimates["weibull"]),)
+        beliefs = _only("weibull", own, estimates)
     if chosen:
         note = f"The chosen model, {model_label(chosen)}, cannot be fitted here. {own.causes.get(chosen, '')}".strip()
     return LifeModel(own.fits[best.model].distribution, pattern, beliefs, note)
+
+
+def _only(model: str, own: GroupFits, estimates: dict[str, Estimate]) -> tuple[Belief, ...]:
+    at_mode = [replace(belief, weight=1.0) for belief in own.beliefs if belief.model == model]
+    return tuple(at_mode) or (belief_in(estimates[model]),)
 
 
 def _tail_is_a_guess(own: GroupFits) -> bool:

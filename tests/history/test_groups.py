@@ -4,6 +4,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from ramtool.history.analysing import analyse_fleet
 from ramtool.history.choices import AnalysisSettings, PartChoices, Rule
@@ -155,6 +156,20 @@ def test_few_failures_leave_the_shape_in_doubt(failures):
     assert group.pattern == "too little data"
     assert (group.distribution.model if group.distribution else None) == ("exponential" if failures else None)
     assert shapes.min() < 1 and 5 < shapes.max() < 12
+
+
+def test_three_failures_close_together_do_not_make_a_cliff():
+    fleet, _ = simulate(1, 6, 1000, weibull(1000, 3))
+    events = events_of([{"date": day(40 + index / 2), "serial": f"S00{index}"} for index in range(3)])
+    analysis = analyse_fleet(fleet, events, choices={"P": PartChoices(model="weibull")})
+    lives, draws = analysis.lives, analysis.groups[0].draws(256)
+    shape, scale = np.exp(np.mgrid[-2:5:80j, 6:10:1000j])
+    law = stats.weibull_min(shape[..., None], scale=scale[..., None])
+    with np.errstate(over="ignore"):
+        posterior = np.exp(np.where(lives.failed, law.logpdf(lives.time), law.logsf(lives.time)).sum(axis=-1))
+    posterior *= stats.norm.pdf(np.log(shape), np.log(2), 0.6)
+    assert fit(lives.data()).parameters["shape"] > 20
+    assert -np.log(draws.spread).mean() == pytest.approx(np.average(np.log(shape), weights=posterior), abs=0.5)
 
 
 def test_with_many_failures_the_draws_spread_as_the_fits_covariance_does():

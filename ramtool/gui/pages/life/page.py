@@ -65,6 +65,8 @@ class LifePage(Page):
         self._finding = label(wrap=True)
         self.findings: Table[Finding] = Table("Findings", [Field("Finding", lambda one: one.message, stretch=True)])
         self.findings.row_chosen.connect(lambda one: self._finding.setText(one.message if one else ""))
+        self.findings.placeholder = "Nothing doubtful was found in the events."
+        self.parts.placeholder = "No part matches."
         self.findings.row_activated.connect(self._open_finding)
         panes = {"Histogram": self.histogram, "Lives": self.lives, "Trend": self.trend, "Conditions": self.effects}
         findings = column(self.findings, self._finding, grow=self.findings)
@@ -197,7 +199,7 @@ class LifePage(Page):
             self.effects.show_effects(view)
         elif tab == _FINDINGS:
             self.findings.show_rows(dict.fromkeys((*view.result.findings, *view.analysis.findings)))
-            self._finding.setText(_OPEN_FINDING if self.findings.rows else "Nothing doubtful was found in the events.")
+            self._finding.setText(_OPEN_FINDING if self.findings.rows else "")
 
     def _follow_ticks(self) -> None:
         self._select(None, self.histogram.rules)
