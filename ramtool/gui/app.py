@@ -27,7 +27,7 @@ def run(project: Path | None) -> int:
 def start(project: Path | None) -> MainWindow:
     """Show the window at once; the project opens when the event loop has painted it."""
     window = MainWindow()
-    window.show()
+    window.appear()
     WarmUp(window)
 
     def open_first() -> None:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from ramtool.core.errors import RamtoolError
 from ramtool.core.progress import Progress
 from ramtool.core.worker import Worker
-from ramtool.gui.widgets.basics import ElidedLabel, button
+from ramtool.gui.widgets.basics import ElidedLabel, button, progress_bar, show_fraction
 
 # How long a cancelled job may take to save its best result before its process is ended.
 _GRACE_SECONDS = 6.0
@@ -126,9 +126,7 @@ class JobBar(QWidget):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
         self.text = ElidedLabel()
-        self.bar = QProgressBar(textVisible=False)
-        self.bar.setAccessibleName("Progress")
-        self.bar.setFixedWidth(220)
+        self.bar = progress_bar(220)
         self.cancel = button("Cancel", jobs.cancel, tip="Stop, and keep the best result so far")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 0, 4, 0)
@@ -141,5 +139,4 @@ class JobBar(QWidget):
 
     def _show(self, text: str, fraction: float | None) -> None:
         self.text.setText(text)
-        self.bar.setRange(0, 0 if fraction is None else 1000)
-        self.bar.setValue(round(1000 * min(fraction or 0, 1)))
+        show_fraction(self.bar, fraction)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMenu
 
 from ramtool import __version__
+from ramtool.core.formatting import count
 from ramtool.core.paths import bundled
 from ramtool.core.worker import Named
 from ramtool.gui import dialogs, theme
@@ -88,6 +89,7 @@ class Menus:
 
     def _data(self, menu: QMenu) -> None:
         self._add(menu, "import", "&Import files…", self._late("wizard.actions:import_files"), "Ctrl+I")
+        self._add(menu, "draft_tasks", "&Draft tasks from the records", self._draft_tasks)
         self._add(menu, "export_tables", "&Export all tables…", self._late("wizard.actions:export_tables"))
         self._add(
             menu, "template", "Save a &template workbook…", self._late("wizard.actions:save_template"), always=True
@@ -150,6 +152,14 @@ class Menus:
 
     def _review_fleet(self) -> None:
         self._session.run("Analysing and reviewing", Named("ramtool.study.review:review_fleet"), self._session.project)
+
+    def _draft_tasks(self) -> None:
+        def show(tasks: int) -> None:
+            session.show("data", table="tasks")
+            session.say(f"Drafted {count(tasks, 'task')}. Correct their intervals and durations, then press F5.")
+
+        session = self._session
+        session.run("Drafting tasks", Named("ramtool.study.task_drafts:draft_tasks"), session.project, on_done=show)
 
     def _take_step(self, *, redo: bool) -> None:
         from ramtool.study.file_steps import undo_or_redo

@@ -52,6 +52,8 @@ class Page(QWidget):
         self._stack.addWidget(self.body)
         self._stack.addWidget(self.empty)
         session.jobs.busy_changed.connect(self._follow_jobs)
+        if self.needs_project:
+            session.jobs.reported.connect(self.empty.show_work)
 
     def build(self) -> QWidget:
         """Make the body. It must not read the project."""
@@ -112,8 +114,9 @@ class Page(QWidget):
         if self.needs_project and not self.session.has_project:
             actions = (("Open the sample", "sample"), ("New project…", "new"), ("Open project…", "open"))
             self.show_empty(
-                "No project is open.",
-                "A project is one file that holds your machines, failure records and plans.",
+                "Welcome to ramtool." if self.session.jobs.busy else "No project is open.",
+                "A project is one file that holds your machines, failure records and plans. The sample is a simulated "
+                "fleet of packaging lines, which is built and analysed once.",
                 *((words, partial(self.session.trigger, name)) for words, name in actions),
             )
             return
@@ -127,5 +130,6 @@ class Page(QWidget):
 
     def _follow_jobs(self) -> None:
         idle = not self.session.jobs.busy
-        for widget in (*self._job_buttons, self.stale_banner.button, self.empty):
+        for widget in (*self._job_buttons, self.stale_banner.button):
             widget.setEnabled(idle)
+        self.empty.show_work("" if idle or not self.needs_project else f"{self.session.jobs.title}…")

@@ -39,6 +39,7 @@ class Projects:
             self._refuse_if_open(path)
             Project.create(path, overwrite=True).close()
             self.open(path)
+            self._session.show("overview")
 
     def choose(self) -> None:
         if path := dialogs.open_file(self._session.window, "Open project", f"{_FILTER};;All files (*)"):

@@ -25,6 +25,7 @@ from ramtool.gui.widgets.basics import column, row
 from ramtool.study.project import is_project
 
 _STATUS_MILLISECONDS = 8000
+_FIRST_SIZE = QSize(1440, 860)
 
 
 class MainWindow(QMainWindow):
@@ -59,14 +60,17 @@ class MainWindow(QMainWindow):
         self.session.status_shown.connect(lambda text: self.statusBar().showMessage(text, _STATUS_MILLISECONDS))
         self.session.jobs.busy_changed.connect(lambda _: self.statusBar().clearMessage())
 
-        self.resize(self.screen().availableSize().boundedTo(QSize(1440, 860)))
-        geometry = preferences().value("geometry")
-        if isinstance(geometry, QByteArray):
-            self.restoreGeometry(geometry)
+        self._take_place()
 
     @property
     def page(self) -> Page | None:
         return self.pages.get(self.page_name)
+
+    def appear(self) -> None:
+        """Show the window; at a first start on a small screen, over all of it."""
+        if self.size() != _FIRST_SIZE and not preferences().contains("geometry"):
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        self.show()
 
     def build_page(self, name: str) -> Page:
         if name not in self.pages:
@@ -145,6 +149,13 @@ class MainWindow(QMainWindow):
         self.session.blockSignals(True)
         self.session.set_project(None)
         self.projects.close()
+
+    def _take_place(self) -> None:
+        geometry, screen = preferences().value("geometry"), self.screen().availableSize()
+        if isinstance(geometry, QByteArray) and self.restoreGeometry(geometry):
+            return
+        # The frame needs room too, or the status bar and its Cancel would lie below the screen.
+        self.resize(_FIRST_SIZE.boundedTo(screen * 0.92))
 
     def _stamp(self) -> int:
         """When the project's file was last written."""

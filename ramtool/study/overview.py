@@ -18,9 +18,11 @@ from ramtool.study.review_decisions import interval_decisions
 from ramtool.study.review_results import REVIEW_SUMMARY, TOP_CHANGES, ReviewSummary, TaskChange
 
 IMPORT, ANALYSE, DECIDE, SCHEDULE, GROUP, REPORT = "import", "analyse", "decide", "schedule", "group", "report"
+ADD_TASKS = "add tasks"
 # The order of the work.
 STEPS = {
-    IMPORT: "Import records and tasks",
+    IMPORT: "Import the records",
+    ADD_TASKS: "Add the tasks",
     ANALYSE: "Analyse and review",
     DECIDE: "Decide the intervals",
     SCHEDULE: "Schedule the tasks",
@@ -208,8 +210,8 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
         return NextStep(ANALYSE, STEPS[ANALYSE], "Fit each part's life, and find each task's cheapest interval.")
     summary = next((each for each in seen.summaries if each.line == line), None)
     if summary is None or not summary.tasks:
-        why = f"Line {line} has no tasks. Its intervals can be revised once the tasks and their parts are imported."
-        return NextStep(IMPORT, "Import tasks", why)
+        why = f"Line {line} has no tasks. Import them, type them in, or have them drafted from the records."
+        return NextStep(ADD_TASKS, "Add the tasks", why)
     decided = project.decisions(interval_decisions(line))
     waiting = sum(change.id not in decided for change in summary.changes)
     # By name, since importing the planners' results would slow the first page.

@@ -31,6 +31,10 @@ class NumberAxis(pg.AxisItem):
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=12)
 
+    def _updateMaxTextSize(self, size: float) -> None:
+        # pyqtgraph leaves no gap between the numbers and the axis's title.
+        super()._updateMaxTextSize(size + 6 * (self.orientation == "left"))
+
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float | None) -> list[str]:
         if self.logMode:
             return [self.text(10.0 ** min(value, 300)) for value in values]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 
-from ramtool.gui.widgets.basics import ElidedLabel, button, label, row
+from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, progress_bar, row, show_fraction
 
 # A longer message would push the page out of the window; it stays whole in the tooltip and the details.
 _LONGEST_BANNER = 600
@@ -80,11 +80,16 @@ class EmptyState(QWidget):
         self.text.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.text.setFixedWidth(520)
         self._buttons = row()
+        self._step = label(role="muted")
+        self._bar = progress_bar(360)
+        self._work = column(row(None, self._bar, None), row(None, self._step, None))
+        self._work.hide()
         self._layout = QVBoxLayout(self)
         self._layout.setSpacing(14)
         self._layout.addStretch(2)
         self._layout.addWidget(row(None, self.text, None))
         self._layout.addWidget(self._buttons)
+        self._layout.addWidget(self._work)
         self._layout.addStretch(3)
 
     def say(self, text: str, actions: Sequence[tuple[str, Callable[[], object]]]) -> None:
@@ -94,6 +99,14 @@ class EmptyState(QWidget):
         self._layout.replaceWidget(old, self._buttons)
         old.hide()
         old.deleteLater()
+        self._buttons.setVisible(self._work.isHidden())
+
+    def show_work(self, text: str, fraction: float | None = None) -> None:
+        """A job's progress in place of the actions; "" brings them back."""
+        self._step.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 700))
+        show_fraction(self._bar, fraction)
+        self._work.setVisible(bool(text))
+        self._buttons.setVisible(not text)
 
 
 def _details(name: str) -> QPlainTextEdit:

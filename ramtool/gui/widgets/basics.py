@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QProgressBar,
     QPushButton,
     QSizePolicy,
     QSplitter,
@@ -104,6 +105,18 @@ def search_box(prompt: str, changed: Callable[[str], object]) -> QLineEdit:
     widget.setAccessibleName(prompt)
     widget.textChanged.connect(changed)
     return widget
+
+
+def progress_bar(width: int) -> QProgressBar:
+    bar = QProgressBar(textVisible=False)
+    bar.setAccessibleName("Progress")
+    bar.setFixedWidth(width)
+    return bar
+
+
+def show_fraction(bar: QProgressBar, fraction: float | None) -> None:
+    bar.setRange(0, 0 if fraction is None else 1000)
+    bar.setValue(round(1000 * min(fraction or 0, 1)))
 
 
 def row(*items: QWidget | None, grow: QWidget | None = None) -> QWidget:

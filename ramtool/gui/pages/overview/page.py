@@ -15,7 +15,17 @@ from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.replacement.revision import HIGH, LOW, MEDIUM
-from ramtool.study.overview import ANALYSE, DECIDE, STEPS, FleetChange, NextStep, Overview, next_step, overview
+from ramtool.study.overview import (
+    ADD_TASKS,
+    ANALYSE,
+    DECIDE,
+    STEPS,
+    FleetChange,
+    NextStep,
+    Overview,
+    next_step,
+    overview,
+)
 from ramtool.study.project import Saved
 from ramtool.study.review_answers import about
 from ramtool.study.review_results import TOP_CHANGES
@@ -55,7 +65,7 @@ class OverviewPage(Page):
         self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
         rows = self.changes.verticalHeader().defaultSectionSize() * TOP_CHANGES
-        self.changes.setFixedHeight(rows + self.changes.horizontalHeader().sizeHint().height() + 6)
+        self.changes.setFixedHeight(rows + self.changes.horizontalHeader().sizeHint().height() + 12)
         title, hint = (
             label("The ten changes worth most", "heading"),
             ElidedLabel("Double-click one to see its cost curve.", "muted"),
@@ -189,7 +199,7 @@ class OverviewPage(Page):
             self.session.show("data", findings=True)
 
     def _take_step(self) -> None:
-        if self.step.action == DECIDE:
+        if self.step.action in (ADD_TASKS, DECIDE):
             self.session.show("review")
         else:
             self.session.trigger(self.step.action)

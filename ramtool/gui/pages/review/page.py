@@ -60,8 +60,9 @@ class ReviewPage(Page):
             self.show_empty(
                 f"Line {line} has no tasks to review." if line else "There are no tasks to review.",
                 "The review needs today's tasks with their intervals, the positions that each replaces, and the "
-                "failure records.",
+                "failure records. Import the tasks, or start from a draft of one task for each part, and correct it.",
                 ("Import files…", lambda: session.trigger("import")),
+                ("Draft them from the records", lambda: session.trigger("draft_tasks")),
                 ("Type them in", lambda: session.show("data", table="tasks")),
             )
         elif saved is None or not saved.value.tasks:

@@ -1,0 +1,47 @@
+"""From events alone to revised intervals."""
+
+from datetime import datetime, timedelta
+
+from tests.store.contents import contents
+
+START = datetime(2022, 1, 1)
+
+
+def fill(project):
+    """A belt is changed every 50 days and once fails between; a seal only fails; a fuse was replaced once."""
+    belt = [(day, "Belt", "preventive") for day in range(0, 400, 50)] + [(120, "Belt", "corrective")]
+    others = [(day, "Seal", "corrective") for day in (10, 40, 100, 190)] + [(5, "Fuse", "corrective")]
+    with project.change("fill") as change:
+        change.insert("machines", [{"machine": "Press"}])
+        change.insert("parts", [{"part": "Belt", "replace_hours": 2}, {"part": "Seal"}, {"part": "Fuse"}])
+        change.insert("bom", [{"machine": "Press", "position": "Ram/Seal", "part": "Seal"}])
+        change.insert(
+            "installations", [{"serial": name, "machine": "Press", "hours_per_day": 10} for name in ("10", "2")]
+        )
+        events = ({"date": START + timedelta(day), "part": part, "kind": kind} for day, part, kind in belt + others)
+        change.insert("events", [event | {"serial": "2"} for event in events])
+
+
+def test_drafted_tasks_have_the_usual_interval_lead_to_a_review_and_are_one_undo_step(empty_ui):
+    ui = empty_ui
+    ui.session.edit(fill)
+    before = contents(ui.project)
+    ui.page("review")
+    ui.click("Draft them from the records")
+    tasks = ui.project.fleet().tasks.values()
+    assert {task.positions: (task.interval_hours, task.duration_hours) for task in tasks} == {
+        ("Belt",): (500, 2),
+        ("Ram/Seal",): (600, 0.5),
+    }
+    assert (ui.window.page_name, ui.project.fleet().lines) == ("data", ["2", "10"])
+    ui.trigger("analyse")
+    assert not ui.page("review").is_empty
+    ui.trigger("draft_tasks")
+    assert "No task can be drafted" in ui.error
+    ui.trigger("undo")
+    assert contents(ui.project) == before
+
+
+def test_an_empty_project_has_no_tasks_to_draft(empty_ui):
+    empty_ui.trigger("draft_tasks")
+    assert "No task can be drafted" in empty_ui.error
