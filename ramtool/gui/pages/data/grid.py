@@ -14,7 +14,7 @@ from ramtool.gui.pages.data.model import CellEditors, RowsModel
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.table import Index, TableView
 from ramtool.study.editing.browsing import View
-from ramtool.study.editing.fields import machine_of, suggestions, title_of
+from ramtool.study.editing.fields import as_shown, machine_of, suggestions, title_of, value_of
 from ramtool.study.editing.pasting import Paste, filled, read_grid
 from ramtool.study.editing.writing import Block
 
@@ -144,10 +144,10 @@ class Grid(TableView):
 
     def _measure(self) -> None:
         advance, model = self.fontMetrics().horizontalAdvance, self.rows
-        numbers = range(min(model.rowCount(), _ROWS_MEASURED))
+        rows = list(filter(None, map(model.row, range(min(model.rowCount(), _ROWS_MEASURED)))))
         self._widths = []
-        for place, column in enumerate(model.columns):
-            texts = {model.data(model.index(number, place)) or "" for number in numbers}
+        for column in model.columns:
+            texts = {as_shown(value_of(row, column), column) for row in rows}
             cells = min(max(map(advance, texts), default=0), _WIDEST)
             self._widths.append(max(advance(title_of(column)) + 20, cells + 20))
         self._share_width()
