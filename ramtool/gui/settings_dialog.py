@@ -57,5 +57,6 @@ def edit_settings(session: Session, *shapes: type[Any]) -> SettingsDialog:
 
 def edit_all_settings(session: Session) -> SettingsDialog:
     from ramtool.study.all_settings import SETTINGS
+    from ramtool.study.opportunities.records import OpportunitySettings
 
-    return edit_settings(session, *SETTINGS)
+    return edit_settings(session, *SETTINGS, OpportunitySettings)

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow
 
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
@@ -22,6 +22,7 @@ from ramtool.gui.session import Session
 from ramtool.gui.sidebar import Sidebar
 from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.basics import column, row
+from ramtool.gui.widgets.page_area import PageArea
 from ramtool.study.project import is_project
 
 _STATUS_MILLISECONDS = 8000
@@ -47,8 +48,8 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         self.error_banner = Banner("error", "Dismiss")
         self.job_bar = JobBar(self.session.jobs)
-        self._stack = QStackedWidget()
-        content = column(self.error_banner, self._stack, grow=self._stack)
+        self._area = PageArea()
+        content = column(self.error_banner, self._area, grow=self._area)
         self.setCentralWidget(row(self.sidebar, content, grow=content))
         self.statusBar().addPermanentWidget(self.job_bar, 1)
         self.statusBar().setFixedHeight(self.job_bar.sizeHint().height() + 6)
@@ -75,14 +76,13 @@ class MainWindow(QMainWindow):
     def build_page(self, name: str) -> Page:
         if name not in self.pages:
             self.pages[name] = PAGES[name].page_class()(self.session)
-        if self._stack.indexOf(self.pages[name]) < 0:
-            self._stack.addWidget(self.pages[name])
+        self._area.add(self.pages[name])
         return self.pages[name]
 
     def show_page(self, name: str, **where: Any) -> Page:
         page, self.page_name = self.build_page(name), name
         self.sidebar.mark(name)
-        self._stack.setCurrentWidget(page)
+        self._area.show_page(page)
         if name not in self._fresh or not self.session.settled:
             self._fresh.add(name)
             page.bring_up_to_date()
@@ -112,7 +112,7 @@ class MainWindow(QMainWindow):
         return self._help
 
     def find_on_page(self) -> None:
-        for box in self._stack.findChildren(QLineEdit, "search"):
+        for box in self._area.findChildren(QLineEdit, "search"):
             if box.isVisible():
                 box.setFocus()
                 box.selectAll()
@@ -184,8 +184,7 @@ class MainWindow(QMainWindow):
         """A page holds selections and results of the old project, so it is made again."""
         for name, page in list(self.pages.items()):
             if page.needs_project:
-                self._stack.removeWidget(self.pages.pop(name))
-                page.deleteLater()
+                self._area.discard(self.pages.pop(name))
                 self._fresh.discard(name)
         project = self.session.project if self.session.has_project else None
         remark = " (read-only)" if project and project.read_only else ""

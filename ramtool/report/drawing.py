@@ -46,7 +46,7 @@ def shortened(text: str, width: float, size: float, font: str = FONT) -> str:
 def _round_numbers(low: float, high: float, most: int) -> list[float]:
     from matplotlib.ticker import MaxNLocator
 
-    return MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high).tolist()
+    return MaxNLocator(most, steps=[1, 2, 5, 10], integer=high - low >= 2).tick_values(low, high).tolist()
 
 
 class _Canvas:
@@ -69,7 +69,7 @@ class _Canvas:
         chart, room = self._chart, self._right - self._left
         low, high = chart.x_range
         ticks = chart.x_ticks or [(x, number(x)) for x in _round_numbers(low, high, int(room / 45)) if low <= x <= high]
-        letters = max(7, int(room / len(ticks) / 4.8))
+        letters = max(7, int(room / len(ticks) / 5.2))
         return [(x, textwrap.wrap(text, letters, break_long_words=False) or [""]) for x, text in ticks]
 
     def _axes(self, x_ticks: list[tuple[float, list[str]]], y_ticks: list[float], floor: float) -> None:

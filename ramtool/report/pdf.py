@@ -33,7 +33,7 @@ _STYLES = {
     "title": _style(19, fontName=BOLD, textColor=ACCENT, spaceAfter=3),
     "section": _style(14, fontName=BOLD, textColor=ACCENT, spaceAfter=7),
     "caption": _style(8.5, fontName=BOLD, spaceBefore=9, spaceAfter=3),
-    "lead": _style(10.5, fontName=BOLD, spaceBefore=7, spaceAfter=6),
+    "lead": _style(10.5, fontName=BOLD, spaceBefore=7, spaceAfter=6, keepWithNext=True),
     "body": _style(8.5, spaceAfter=5),
     "item": _style(8.5, spaceAfter=3, leftIndent=10, bulletFontName=FONT, bulletFontSize=8.5),
     "note": _style(7.5, textColor=MUTED, spaceBefore=3, spaceAfter=5),
@@ -123,7 +123,8 @@ def _charts(block: Charts) -> Iterator[platypus.Table]:
 
 def _table(block: Table[Any]) -> platypus.LongTable:
     columns = block.printed_columns
-    widths = [WIDTH * column.width / sum(each.width for each in columns) for column in columns]
+    rows = block.printed_rows()
+    widths = _widths([column.width for column in columns], [cells for cells, _ in rows])
     data: list[list[Any]] = [
         [_paragraph(each.title, "right header" if each.style.right else "header") for each in columns]
     ]
@@ -139,7 +140,7 @@ def _table(block: Table[Any]) -> platypus.LongTable:
         *(("ALIGN", (at, 0), (at, -1), "RIGHT") for at, column in enumerate(columns) if column.style.right),
         *(("LEFTPADDING", (at, 0), (at, -1), 8) for at in range(1, len(columns)) if _follows_figures(block, at)),
     ]
-    for cells, remark in block.printed_rows():
+    for cells, remark in rows:
         data.append([_cell(text, width) for text, width in zip(cells, widths, strict=True)])
         if remark:
             at = len(data)
@@ -151,6 +152,19 @@ def _table(block: Table[Any]) -> platypus.LongTable:
             ]
         style.append(("LINEBELOW", (0, len(data) - 1), (-1, len(data) - 1), 0.3, RULE))
     return platypus.LongTable(data, widths, style=style, repeatRows=1, spaceAfter=6)
+
+
+def _widths(shares: list[float], rows: list[list[str]]) -> list[float]:
+    """By their shares; but the widest column gives way where a long name would otherwise be broken in two."""
+    widths = [WIDTH * share / sum(shares) for share in shares]
+    widest = widths.index(max(widths))
+    for at, cells in enumerate(zip(*rows, strict=True)):
+        words = {word for cell in cells for word in cell.split()}
+        needed = max((stringWidth(word, FONT, _CELL_SIZE) for word in words), default=0) + 9 + _CELL_PADDING
+        extra = max(0.0, min(needed - widths[at], widths[widest] - WIDTH / 6))
+        widths[at] += extra
+        widths[widest] -= extra
+    return widths
 
 
 def _follows_figures(block: Table[Any], at: int) -> bool:

@@ -82,8 +82,8 @@ def as_shown(tooltip):
 
 def check_view(ui, page):
     assert ui.error == ""
-    hint = ui.window.minimumSizeHint()
-    assert hint.width() <= 1366 and hint.height() <= 700, "the page must fit a small screen"
+    hint = page.minimumSizeHint()
+    assert hint.width() <= 1200 and hint.height() <= 640, "the page must fit 1366 × 768 without scrolling"
     assert page.headline.text().endswith("."), "a page opens with a sentence"
     if page.is_empty:
         assert page.empty.text.text() and visible(page.empty, QAbstractButton), "an empty page offers an action"

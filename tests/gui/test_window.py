@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ramtool.core.paths import data_folder
 from ramtool.gui import app, projects, theme
+from ramtool.gui.widgets.page_area import PageArea
 from ramtool.gui.window import MainWindow
 from ramtool.study.project import Project
 from ramtool.study.sample import sample_path
@@ -162,3 +163,12 @@ def test_what_a_command_has_changed_shows_when_the_window_gets_the_focus_back(em
         ui.window.activateWindow()
     ui.settle()
     assert ui.window.sidebar.lines.currentText() == "North"
+
+
+def test_on_a_full_hd_screen_at_200_percent_the_page_scrolls_and_the_window_fits(tiny_ui):
+    page = tiny_ui.page("life")
+    tiny_ui.window.resize(960, 500)
+    tiny_ui.settle()
+    assert tiny_ui.window.size().toTuple() == (960, 500)
+    assert page.width() >= page.minimumSizeHint().width()
+    assert tiny_ui.window.findChild(PageArea).horizontalScrollBar().isVisible()

@@ -109,7 +109,7 @@ class Legend(pg.GraphicsWidget):
             elif brush is not None:
                 painter.fillRect(QRectF(middle.x() - 7, middle.y() - 5, 14, 10), pg.mkBrush(brush))
             else:
-                painter.setPen(pg.mkPen(pen))
+                painter.setPen(pg.mkPen(pen.color(), width=2, style=pen.style(), cosmetic=False))
                 painter.drawLine(middle - QPointF(8, 0), middle + QPointF(8, 0))
             painter.restore()
             painter.setPen(pg.mkPen(theme.colours().ink))

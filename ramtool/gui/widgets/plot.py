@@ -112,7 +112,7 @@ class Plot(pg.PlotWidget):
         steps: bool = False,
     ) -> Any:
         """With `steps`, each y holds until the next x."""
-        pen = _pen(colour, width, dashed)
+        pen = self._pen(colour, width, dashed)
         self.legend.add(name, pen)
         x, y = np.asarray(x, float), np.asarray(y, float)
         if steps:
@@ -177,7 +177,7 @@ class Plot(pg.PlotWidget):
         self, position: float, colour: str, name: str = "", *, horizontal: bool = False, dashed: bool = True
     ) -> Any:
         """A line across the plot, at an x or a y."""
-        pen = _pen(colour, 1.5, dashed)
+        pen = self._pen(colour, 1.5, dashed)
         self.legend.add(name, pen)
         item = pg.InfiniteLine(
             self._on_axis("left" if horizontal else "bottom", position), 0 if horizontal else 90, pen
@@ -249,6 +249,8 @@ class Plot(pg.PlotWidget):
         points = [item for item in self.scene().items() if isinstance(item, pg.ScatterPlotItem)]
         for item in points:
             item.setExportMode(True, {"antialias": True})
+        thicker = device.devicePixelRatioF() / self.devicePixelRatioF()
+        self._thicken(thicker)
         self.scene().prepareForPaint()
         with QPainter(device) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -256,6 +258,14 @@ class Plot(pg.PlotWidget):
             self.scene().render(painter, target, self.mapToScene(self.viewport().rect()).boundingRect())
         for item in points:
             item.setExportMode(False)
+        self._thicken(1 / thicker)
+
+    def _thicken(self, factor: float) -> None:
+        for item in self.scene().items():
+            if isinstance(item, pg.PlotCurveItem | pg.InfiniteLine):
+                pen = item.pen if isinstance(item, pg.InfiniteLine) else item.opts["pen"]
+                if pen is not None:
+                    pen.setWidthF(pen.widthF() * factor)
 
     def _paint_theme(self) -> None:
         colours = self._colours = theme.colours()
@@ -301,6 +311,7 @@ class Plot(pg.PlotWidget):
         if event.button() == Qt.MouseButton.LeftButton and (point := self._data_at(event.scenePos())):
             self.clicked.emit(*point)
 
-
-def _pen(colour: str, width: float, dashed: bool) -> Any:
-    return pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+    def _pen(self, colour: str, width: float, dashed: bool) -> Any:
+        # A plot's pens count in the device's pixels, not in those that scaling enlarges.
+        style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+        return pg.mkPen(colour, width=width * self.devicePixelRatioF(), style=style)

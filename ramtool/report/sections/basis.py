@@ -63,6 +63,7 @@ def basis(project: Project, analysis: Analysis, lines: Sequence[LineFacts]) -> S
         *project_findings(project),
         *(finding for part in analysis.parts.values() for finding in part.findings),
     ]
+    findings = list({finding.message: finding for finding in findings}.values())
     finding_columns: list[Column[Finding]] = [
         Column("Severity", lambda finding: finding.severity),
         Column("Finding", lambda finding: finding.message, width=8),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ramtool.core.colours import BLUE, GREEN, GREY, ORANGE
-from ramtool.core.formatting import percent
+from ramtool.core.formatting import count, percent
 from ramtool.replacement import audit
 from ramtool.replacement.revision import LEVEL, PartOutcome
 from ramtool.report.charts import Chart, Series
@@ -161,7 +161,7 @@ def _uncovered_table(facts: LineFacts) -> Table[UncoveredPart]:
 
 def _tally_chart(title: str, axis: str, tally: audit.Tally) -> Chart:
     places = range(len(tally.labels))
-    title += f" ({tally.unknown:,} more positions have too little data)" if tally.unknown else ""
+    title += f" (too little data for {count(tally.unknown, 'more position')})" if tally.unknown else ""
     series = [Series("bars", places, tally.counts, BLUE, width=0.7)]
     return Chart(title, axis, "Positions", series, (-0.5, len(places) - 0.5), x_ticks=list(enumerate(tally.labels)))
 
