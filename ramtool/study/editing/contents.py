@@ -33,7 +33,7 @@ def describe_contents(project: Project) -> Contents:
     bare = sum(not task.positions for task in fleet.tasks.values())
     gaps = {
         "Lives are fitted from events: add or import some.": not events,
-        "To have intervals revised, enter today's tasks under Tasks, and what each replaces under Task parts.": (
+        "To have intervals revised, fill in Tasks and Task parts, or choose Data → Draft tasks from the records.": (
             not fleet.tasks
         ),
         f"{count(bare, 'task names', 'tasks name')} no position under Task parts, and cannot be revised.": bare > 0,
