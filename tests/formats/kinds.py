@@ -1,0 +1,39 @@
+"""Everything that today's code can store in a project, found by looking through the code."""
+
+import importlib
+import inspect
+import json
+import pkgutil
+import typing
+
+import ramtool.study
+from ramtool.core.tables import TABLES
+from ramtool.study.project import DecisionKind, ResultKind, Settings
+
+
+def _definitions():
+    for module in pkgutil.walk_packages(ramtool.study.__path__, "ramtool.study."):
+        yield from vars(importlib.import_module(module.name)).values()
+
+
+def settings_classes():
+    classes = {each for each in _definitions() if inspect.isclass(each) and isinstance(getattr(each, "TOPIC", 0), str)}
+    return sorted(classes - {Settings}, key=lambda shape: shape.TOPIC)
+
+
+def result_shapes():
+    return {each.name: each.shape for each in _definitions() if isinstance(each, ResultKind)}
+
+
+def decision_shapes():
+    """By the name up to its "/"."""
+    kinds = [DecisionKind(shape.TOPIC, shape) for shape in settings_classes()]
+    for each in _definitions():
+        if inspect.isfunction(each) and typing.get_origin(each.__annotations__.get("return")) is DecisionKind:
+            kinds.append(each("any"))
+        kinds += [kind for kind in (each, getattr(each, "kind", None)) if isinstance(kind, DecisionKind)]
+    return {kind.name.partition("/")[0]: kind.shape for kind in kinds}
+
+
+def table_rows(project):
+    return json.loads(json.dumps({table: project.rows(table) for table in TABLES}, default=str))

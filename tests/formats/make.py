@@ -1,0 +1,124 @@
+"""Writes the file of the current format, with every kind of decision, setting and result: python -m tests.formats.make
+
+A file that is there is never written again, since it stands for what users have saved.
+"""
+
+import dataclasses
+import json
+import lzma
+import tempfile
+from datetime import date, datetime
+from pathlib import Path
+
+from ramtool.history.choices import Exclusion, Rule
+from ramtool.planning.predictive.settings import SearchSettings
+from ramtool.planning.predictive.system import Policy
+from ramtool.store.schema import FORMAT
+from ramtool.study import analysis
+from ramtool.study.cases import example_path
+from ramtool.study.importing import findings
+from ramtool.study.importing.checking import check_data
+from ramtool.study.importing.files import import_sources
+from ramtool.study.importing.sources import open_files, to_sources
+from ramtool.study.opportunities import records as opportunities
+from ramtool.study.opportunities import steps as regrouping
+from ramtool.study.predictive import steps as policies
+from ramtool.study.predictive.files import read_system_file
+from ramtool.study.predictive.records import POLICY_CASES
+from ramtool.study.project import DecisionKind, Project
+from ramtool.study.review import current_review, review_fleet
+from ramtool.study.review_decisions import accept, edit, reject
+from ramtool.study.sample import create_sample
+from ramtool.study.schedule.calendar import HOLIDAY, Calendar, SpecialDays, save_calendar
+from ramtool.study.schedule.comparing import compare_intervals
+from ramtool.study.schedule.draft import Draft
+from ramtool.study.schedule.scenarios import save_scenario
+from ramtool.study.schedule.solving import schedule_line
+from ramtool.study.spares import current_spares
+from ramtool.study.stops import grouping, task_tables
+from ramtool.study.stops.lines import LineRules, rules_kind
+from ramtool.study.stops.sources import LineSource, TableSource
+from tests.formats.kinds import settings_classes, table_rows
+
+LINE = "L01"
+EXPORT = """date,serial,part,kind
+2026-01-05,FIL-101,BLT-101,corrective
+2001-01-05,FIL-101,BLT-101,corrective
+no date,FIL-101,BLT-101,corrective
+none either,FIL-101,BLT-101,corrective
+"""
+
+
+def records(project, folder):
+    (folder / "events.csv").write_text(EXPORT)
+    (folder / "parts.csv").write_text("part,description,unit_cost\n000123,Spare,12.5\n")
+    opened, _ = open_files([folder / "events.csv", folder / "parts.csv"], [], [])
+    import_sources(project, [dataclasses.replace(source, remember=True) for source in to_sources(opened, [])[0]])
+    refusal = next(each for each in findings.data_findings(project) if findings.held_rows(project, each))
+    first, second = findings.held_rows(project, refusal).rows
+    findings.retry(project, refusal, [["2026-02-09", *first[1:]], list(second)])
+    findings.dismiss(project, check_data(project)[0])
+    with project.change("note") as change:
+        change.update("events", 1, {"note": "Größe ±5 µm"})
+
+
+def choices(project):
+    for shape in settings_classes():
+        project.decide("settings", DecisionKind(shape.TOPIC, shape), {"": shape()})
+    analysis.analyse(project)
+    analysis.choose_groups(project, "BLT-101", [[Rule("climate", ("tropical",))]])
+    analysis.choose_model(project, "BLT-101", "weibull")
+    analysis.exclude_lives(project, "BLT-101", [Exclusion("FIL-101", "Drive/Belt", "2024-01-01T00:00:00", 0)])
+    review_fleet(project)
+    review = current_review(project, LINE)
+    first, second, third = (task.id for task in review.tasks[:3])
+    accept(project, review, [first])
+    edit(project, review, {second: 1500.0})
+    reject(project, review, [third])
+    save_calendar(project, LINE, Calendar(special_days=(SpecialDays(HOLIDAY, date(2026, 12, 24), date(2026, 12, 26)),)))
+    project.decide("rules", rules_kind(LINE), {"": LineRules({first: 0.05}, ((first, second),))})
+    stops = (opportunities.LineStop(datetime(2026, 9, 14), 15.0, "Audit"),)
+    project.decide("stops", opportunities.line_decisions(LINE), {"": opportunities.LineInputs(stops)})
+
+
+def plans(project):
+    schedule = schedule_line(project, LINE, time_limit=3)
+    Draft(schedule).fix(project, schedule.plan.executions[:1])
+    schedule_line(project, LINE, time_limit=3)
+    current_spares(project, LINE)
+    compare_intervals(project, LINE, time_limit=3)
+    save_scenario(project, LINE, "As planned")
+    for source in (LineSource(LINE), TableSource(task_tables.add_example(project, "four-tasks-small"))):
+        grouping.group(project, source, time_limit=3)
+        grouping.sweep(project, source, tolerances=(0.0, 0.1), time_limit=3)
+    regrouping.regroup_line(project, LINE)
+    title, case, _ = regrouping.read_grouping_file(example_path("opportunities", "five-components-opportunity"))
+    regrouping.regroup_case(project, opportunities.GROUPING_CASES.add(project, title, case))
+    title, system, _ = read_system_file(example_path("predictive", "conveyor"))
+    quick = SearchSettings(particles=3, iterations=2, search_inspections=200, inspections=400)
+    name = POLICY_CASES.add(
+        project, title, dataclasses.replace(system, settings=quick, policy=Policy(59, 0.3, 0.6, 0.9))
+    )
+    for step in (policies.optimise_policy, policies.study_sensitivity, policies.cost_own_policy):
+        step(project, name)
+
+
+def main():
+    target = Path(__file__).with_name(f"format-{FORMAT}.ramtool.xz")
+    if target.exists():
+        raise SystemExit(f"{target.name} exists.")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        create_sample(folder / "work.ramtool", size="tiny")
+        with Project.open(folder / "work.ramtool") as project:
+            records(project, folder)
+            choices(project)
+            plans(project)
+            project.save_copy(folder / "compact.ramtool")
+            contents = {"tables": table_rows(project), "saving_per_year": current_review(project, LINE).saving_per_year}
+        target.write_bytes(lzma.compress((folder / "compact.ramtool").read_bytes()))
+    target.with_name(f"format-{FORMAT}.json.xz").write_bytes(lzma.compress(json.dumps(contents).encode()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,66 @@
+"""A file of any released format opens whole."""
+
+import json
+import lzma
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from ramtool.report.writing import write_report
+from ramtool.store import codec, schema
+from ramtool.store.queries import REVISIONS
+from ramtool.study.project import Project
+from ramtool.study.review import REVIEW
+from ramtool.study.schedule.result import SCHEDULE
+from ramtool.study.stops.results import STOPS
+from tests.formats.kinds import decision_shapes, result_shapes, table_rows
+
+HERE = Path(__file__).parent
+every_format = pytest.mark.parametrize("version", range(1, int(schema.FORMAT) + 1))
+
+
+@pytest.fixture
+def project(version, tmp_path):
+    (tmp_path / "old.ramtool").write_bytes(lzma.decompress((HERE / f"format-{version}.ramtool.xz").read_bytes()))
+    with Project.open(tmp_path / "old.ramtool") as project:
+        yield project
+
+
+def stored(project, table):
+    with project.reading() as connection:
+        rows = connection.execute(table.select()).all()
+    return [(row.kind.partition("/")[0], row.body) for row in rows if row.kind != REVISIONS]
+
+
+def holds(new, old):
+    """Whether `new` has every value of `old`. It may have further fields."""
+    if isinstance(old, dict):
+        return isinstance(new, dict) and all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return isinstance(new, list) and len(new) == len(old) and all(map(holds, new, old))
+    return new == old or (new != new and old != old)
+
+
+@every_format
+def test_the_tables_and_the_results_are_as_they_were_saved(project, version, tmp_path):
+    saved = json.loads(lzma.decompress((HERE / f"format-{version}.json.xz").read_bytes()))
+    assert holds(table_rows(project), saved["tables"])
+    assert project.result(REVIEW, "L01").value.saving_per_year == pytest.approx(saved["saving_per_year"])
+    assert [project.result(kind, "L01").changed for kind in (REVIEW, SCHEDULE, STOPS)] == [()] * 3
+    write_report(project, tmp_path / "report.html", "L01")
+    assert "The plan</caption>" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@every_format
+def test_no_stored_decision_setting_or_result_loses_a_value(project):
+    for table, shapes in ((schema.documents, decision_shapes()), (schema.results, result_shapes())):
+        for kind, body in stored(project, table):
+            again = codec.encode(codec.decode(body, shapes[kind]))
+            assert holds(msgspec.msgpack.decode(again), msgspec.msgpack.decode(body)), kind
+
+
+@pytest.mark.parametrize("version", [schema.FORMAT])
+def test_the_newest_file_holds_every_kind_that_the_code_can_store(project):
+    assert {kind for kind, _ in stored(project, schema.documents)} == set(decision_shapes())
+    assert {kind for kind, _ in stored(project, schema.results)} == set(result_shapes())
