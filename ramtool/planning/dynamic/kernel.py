@@ -45,14 +45,14 @@ def _penalty(table: Floats, first: int, last: int, time: float) -> Local:
     for position in range(first, last):
         shift, shape = time - table[position, DUE], table[position, SHAPE]
         age = table[position, INTERVAL] + shift
-        value -= table[position, OFFSET] + shift * table[position, COST_RATE]
+        cost = 0.0
         slope -= table[position, COST_RATE]
         if age > 0:
             growth = math.pow(age / table[position, INTERVAL], shape)
             cost = table[position, REPAIRS] * (growth if growth < COST_CEILING else COST_CEILING)
-            value += cost
             slope += cost * shape / age
             bend += cost * shape * (shape - 1) / (age * age)
+        value += cost - table[position, OFFSET] - (time - max(table[position, DUE], 0.0)) * table[position, COST_RATE]
     return value, slope, bend
 
 

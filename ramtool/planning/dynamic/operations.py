@@ -36,15 +36,16 @@ class Curves(NamedTuple):
     cost_rate: Floats
     duration: Floats
     first_due: Floats
-    # The penalty that an overdue first operation has already run up.
-    past_loss: Floats
+    # The repair cost from which the first operation's penalty counts: more than `repairs` if it is overdue, since
+    # that loss is past.
+    first_repairs: Floats
     # How long after its due date an operation may come.
     slack: Floats
 
     def penalty(self, component: Indices | int, shift: Floats | float) -> Floats:
         with np.errstate(over="ignore"):
-            growth = np.maximum(1 + shift / self.interval[component], 0.0) ** self.shape[component]
-        return self.repairs[component] * (np.minimum(growth, COST_CEILING) - 1) - shift * self.cost_rate[component]
+            factor = np.maximum(1 + shift / self.interval[component], 0.0) ** self.shape[component]
+        return self.repairs[component] * (np.minimum(factor, COST_CEILING) - 1) - shift * self.cost_rate[component]
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,14 @@ class Operations:
     @property
     def nominal(self) -> Floats:
         return np.array([item.nominal for item in self.items])
+
+
+def growth(interval: float, shift: float, power: float) -> float:
+    """(age / interval) ** power. The kernel does the same sums, so that a vast past loss cancels exactly."""
+    try:
+        return min(math.pow(max(interval + shift, 0.0) / interval, power), COST_CEILING)
+    except OverflowError:
+        return COST_CEILING
 
 
 def list_operations(problem: GroupingProblem, optima: tuple[Optimum, ...]) -> Operations:
@@ -96,7 +105,8 @@ def _curves(optima: tuple[Optimum, ...]) -> Curves:
             optimum.cost_rate,
             optimum.component.preventive_duration,
             optimum.due,
-            float(optimum.penalty(-optimum.due)) if optimum.overdue else 0.0,
+            float(optimum.repair_cost(optimum.interval))
+            * growth(optimum.interval, max(0.0, -optimum.due), optimum.component.shape),
             (optimum.component.max_interval or math.inf) - optimum.interval,
         )
         for optimum in optima

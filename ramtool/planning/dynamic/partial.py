@@ -4,14 +4,12 @@ Operating time is 0 at the start and stands still in every stop. A date is the s
 earlier stopped time.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ramtool.planning.dynamic.operations import Floats, Operations
-from ramtool.planning.dynamic.optimum import COST_CEILING
+from ramtool.planning.dynamic.operations import Floats, Operations, growth
 from ramtool.planning.dynamic.problem import TOLERANCE
 
 
@@ -99,14 +97,11 @@ class Builder:
 
     def penalty(self, component: int, occurrence: int, shift: float) -> float:
         curves = self._curves
-        cost = curves.repairs[component] * (self._growth(component, shift, curves.shape[component]) - 1)
-        return cost - shift * curves.cost_rate[component] - (curves.past_loss[component] if occurrence == 1 else 0.0)
-
-    def _growth(self, component: int, shift: float, power: float) -> float:
-        try:
-            return min(math.pow(max(1 + shift / self._curves.interval[component], 0.0), power), COST_CEILING)
-        except OverflowError:
-            return COST_CEILING
+        cost = curves.repairs[component] * growth(curves.interval[component], shift, curves.shape[component])
+        if occurrence > 1:
+            return cost - curves.repairs[component] - shift * curves.cost_rate[component]
+        ahead = shift + min(curves.first_due[component], 0.0)
+        return cost - curves.first_repairs[component] - ahead * curves.cost_rate[component]
 
     def _best_time(self, components: Sequence[int], dues: Sequence[float]) -> float:
         from scipy.optimize import brentq
@@ -118,7 +113,7 @@ class Builder:
                 curves.repairs[c]
                 * curves.shape[c]
                 / curves.interval[c]
-                * self._growth(c, time - due, curves.shape[c] - 1)
+                * growth(curves.interval[c], time - due, curves.shape[c] - 1)
                 - curves.cost_rate[c]
                 for c, due in zip(components, dues, strict=True)
             )

@@ -73,7 +73,7 @@ def recurse(
     previous = previous_occurrences(components)
     columns = (curves.interval, curves.shape, curves.repairs, curves.cost_rate, curves.duration, curves.slack)
     table = np.column_stack([*columns, curves.repairs, curves.first_due])[components]
-    table[:, kernel.OFFSET] += np.where(previous < 0, curves.past_loss[components], 0.0)
+    table[previous < 0, kernel.OFFSET] = curves.first_repairs[components[previous < 0]]
     stops = kernel.Stops(
         np.array([opportunity.start - problem.t_begin for opportunity in problem.opportunities], dtype=float),
         np.array([opportunity.duration for opportunity in problem.opportunities], dtype=float),

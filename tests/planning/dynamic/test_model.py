@@ -86,8 +86,10 @@ def test_nothing_to_plan_says_why(components):
     assert "nothing to plan" in plan.notices[0]
 
 
-def test_when_all_are_overdue_they_share_a_stop_now(paper):
-    plan = plan_groups(replace(paper, components=tuple(replace(each, age=900) for each in paper.components)))
+@pytest.mark.parametrize("age", [900, 1e12])
+@pytest.mark.parametrize("search", ["consecutive", "auto"])
+def test_when_all_are_overdue_they_share_a_stop_now(paper, age, search):
+    plan = plan_groups(replace(paper, components=tuple(replace(each, age=age) for each in paper.components)), search)
     assert [(group.start, group.saving) for group in plan.groups] == [(0, pytest.approx(4 * 30))]
     assert (plan.operating_horizon, plan.saving_share) == (0, None)
     assert "Overdue" in plan.notices[0]
