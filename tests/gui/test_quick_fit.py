@@ -2,8 +2,8 @@ import json
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QImage
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QInputDialog
 
 from ramtool.gui.fit.axis import chance
@@ -22,6 +22,15 @@ def paste(ui, text):
     QApplication.clipboard().setText(text)
     ui.click("Paste")
     return page
+
+
+def drop(ui, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
+    how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    for event in (QDragEnterEvent(QPointF(300, 300), *how), QDropEvent(QPointF(300, 300), *how)):
+        QApplication.sendEvent(ui.window, event)
+    ui.settle()
 
 
 def pick(ui, box, text):
@@ -48,6 +57,18 @@ def test_pasted_times_are_fitted_with_no_project(ui):
     assert page.headline.text().startswith("6 failures, 2 suspensions.")
     assert page.panel.fits["weibull"].loglik == pytest.approx(fit(LifeData.of(FAILURES, SUSPENSIONS)).loglik)
     assert [row.fit.aicc for row in page.panel.models.rows] == sorted(one.aicc for one in page.panel.fits.values())
+
+
+def test_a_dropped_file_is_fitted_and_the_edit_menu_undoes_it(ui, tmp_path):
+    page = paste(ui, "5\n8\n13")
+    path = tmp_path / "times.csv"
+    path.write_text(TIMES)
+    drop(ui, path)
+    assert page.headline.text().startswith("6 failures, 2 suspensions.")
+    ui.trigger("undo")
+    assert page.headline.text().startswith("3 failures")
+    drop(ui, path, path)
+    assert ui.error == "Quick fit takes one file at a time."
 
 
 def test_a_clicked_point_shows_its_record_and_can_be_excluded_and_restored(ui):
