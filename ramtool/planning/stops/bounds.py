@@ -11,6 +11,7 @@ from ramtool.planning.stops.workload import OwedTask, Workload
 
 _MOST_LEVELS = 24
 _MOST_BLOCKS = 60_000
+_MOST_STEPS = 500_000
 _AGE_STEPS = 64
 
 Window = tuple[float, float]
@@ -63,7 +64,7 @@ def _window_bound(work: Workload, known: float) -> float:
                 blocks.append((windows[last][1], windows[first][0], last - first + 1, task.duration))
     blocks.sort()
     durations = sorted({task.duration for task in work.tasks})
-    levels = durations[:: math.ceil(len(durations) / _MOST_LEVELS)]
+    levels = durations[:: math.ceil(len(durations) / min(_MOST_LEVELS, max(2, _MOST_STEPS // len(blocks))))]
     total = 0.0
     for below, level in zip([0.0, *levels], levels, strict=False):
         ends, most = [-math.inf], [0]

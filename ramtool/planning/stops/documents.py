@@ -97,10 +97,11 @@ def plan_document(problem: StopProblem, plan: StopPlan) -> dict[str, Any]:
         "found_after": plan.found_after,
         **figures_document(problem, plan.stops),
         "as_is": figures_document(problem, as_is_stops(problem)),
-        "stops": [asdict(stop) for stop in plan.stops],
+        "stops": [{**vars(stop), "executions": [dict(vars(run)) for run in stop.executions]} for stop in plan.stops],
     }
 
 
 def figures_document(problem: StopProblem, stops: Stops) -> dict[str, Any]:
     figures = asdict(indicators(problem, stops))
+    del figures["risk_by_stop"]
     return {name: figures.pop(name) for name in ("downtime", "risk", "total_cost")} | {"indicators": figures}

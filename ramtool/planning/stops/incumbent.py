@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable, Iterable
 
 from ramtool.planning.solver import OPTIMALITY_GAP, gap
-from ramtool.planning.stops.bounds import cost_bound, downtime_bound
+from ramtool.planning.stops.bounds import cost_bound, downtime_bound, level_bound
 from ramtool.planning.stops.checking import is_valid
 from ramtool.planning.stops.clock import Clock
 from ramtool.planning.stops.greedy import greedy_stops
 from ramtool.planning.stops.plan import StopPlan, Stops
 from ramtool.planning.stops.risk import objective_value
 from ramtool.planning.stops.workload import Workload
+
+_QUICKLY_BOUNDED = 5_000
 
 
 class Incumbent:
@@ -71,7 +73,10 @@ class Incumbent:
         for margin in (1.0, 3.0, 0.0, 10.0):
             if not clock.expired():
                 self.consider(greedy_stops(self.work, margin, clock.expired))
-        self.bound_by_formula()
+        if clock.expired() and self.work.executions > _QUICKLY_BOUNDED and self.work.problem.objective == "downtime":
+            self.raise_bound(level_bound(self.work.tasks))
+        else:
+            self.bound_by_formula()
 
     def _tell(self) -> None:
         if self._announce and (plan := self.plan):

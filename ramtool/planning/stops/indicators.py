@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from ramtool.planning.stops.plan import Stops, Visit, downtime, visits
 from ramtool.planning.stops.problem import StopProblem
-from ramtool.planning.stops.risk import Risk, plan_risk
+from ramtool.planning.stops.risk import Risk, stop_risks, summed
 
 # A shift below this share of the period is a solver's rounding.
 _ON_DATE = 1e-6
@@ -35,6 +35,8 @@ class Indicators:
     # None where no task has a life model and no cost is put on life given up.
     risk: Risk | None
     total_cost: float | None
+    # The total risk of each stop; empty where `risk` is None.
+    risk_by_stop: tuple[float, ...] = ()
 
 
 def direction(visit: Visit) -> int:
@@ -55,7 +57,9 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
         return each * sum(abs(visit.shift) / max(problem.reach(visit.task), abs(visit.shift)) for visit in shifted)
 
     stopped = downtime(stops)
-    risk = plan_risk(problem, stops) if problem.has_risk or problem.life_cost or problem.objective == "risk" else None
+    priced = problem.has_risk or problem.life_cost or problem.objective == "risk"
+    risks = stop_risks(problem, stops) if priced else []
+    risk = summed(risks) if priced else None
     return Indicators(
         downtime=stopped,
         standstill=_covered((stop.start, stop.end) for stop in stops),
@@ -71,6 +75,7 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
         delay_use=use(delayed),
         risk=risk,
         total_cost=None if risk is None else problem.downtime_cost * stopped + risk.total,
+        risk_by_stop=tuple(each.total for each in risks),
     )
 
 

@@ -71,7 +71,10 @@ def stop_risks(problem: StopProblem, stops: Stops) -> list[Risk]:
 
 
 def plan_risk(problem: StopProblem, stops: Stops) -> Risk:
-    risks = stop_risks(problem, stops)
+    return summed(stop_risks(problem, stops))
+
+
+def summed(risks: list[Risk]) -> Risk:
     return Risk(
         sum((risk.lone for risk in risks), 0.0),
         sum((risk.grouped for risk in risks), 0.0),

@@ -20,6 +20,8 @@ from ramtool.planning.stops.zone_search import ZoneSearch
 ZONE_TASKS, ZONE_EXECUTIONS = 20, 1_000
 MILP_EXECUTIONS = 60
 _PROVABLE_TASKS = 6
+# Seconds. Where the zones have failed to prove a plan, the model has no chance in less.
+_WORTH_A_MILP = 5
 _TIMED_STOPS = 2_000
 _ROUNDS_PER_EXECUTION = 600
 _TRIES_FOR_A_FIRST_PLAN = 30
@@ -56,7 +58,8 @@ class _Search:
         elif self._few_tasks and not self._problem.crowded:
             self._zones(clock)
             self._insertion(clock.share(0.5))
-            self._milp()
+            if clock.left > _WORTH_A_MILP:
+                self._milp()
         else:
             if self._few_tasks:
                 self._zones(clock.share(0.15))
@@ -106,8 +109,8 @@ class _Search:
                     best.consider(timed(self._work, found.sequence))
                 best.raise_bound(found.bound)
 
-        attempt(30, 0.2, "Searching sequences of stops", shortest=True)
-        attempt(400, 0.2, "Searching sequences of stops", shortest=True)
+        attempt(30, 0.9, "Searching sequences of stops", shortest=True)
+        attempt(400, 0.4, "Searching sequences of stops", shortest=True)
         if len(self._work.tasks) > _PROVABLE_TASKS and not self._problem.crowded:
             # Either search may be the better one at this size. Insertion gets more time if it proves to be.
             by_zones = best.value
@@ -137,7 +140,7 @@ class _Search:
 
     def _insertion(self, clock: Clock) -> None:
         """Anneal again and again, from a fresh board and from the best plan in turn, until that stops paying."""
-        patience = 6 if self._few_executions else 3
+        patience = 12 if self._few_executions else 3
         fruitless = 0
         while fruitless < (patience if self._best.stops else _TRIES_FOR_A_FIRST_PLAN):
             if not self._wanted(clock, "Grouping tasks"):
@@ -155,8 +158,10 @@ class _Search:
         best, risk = self._best, self._problem.objective == "risk"
         unit = self._problem.downtime_cost if risk else 1.0
         hottest = 0.15 * warmth * (self._work.tasks[0].duration or 1e-3 * board.cost)
-        cooling = 0.002 if risk else 0.05
-        budget, own = _ROUNDS_PER_EXECUTION * self._work.executions, clock.share(0.98)
+        hottest, cooling = (2 * hottest, 0.002) if risk else (hottest, 0.05)
+        # A small problem gains more from many short runs than from a few long ones.
+        budget = (_ROUNDS_PER_EXECUTION // 3 if self._few_executions else _ROUNDS_PER_EXECUTION) * self._work.executions
+        own = clock.share(0.98)
         done, rounds, next_look = 0, 1, 0.0
         while done < budget and self._wanted(own, "Grouping tasks"):
             began = own.elapsed

@@ -72,7 +72,8 @@ def _solve(
     clock = Clock(time_limit, progress)
     for problem in problems:
         validate(problem)
-    _refuse_plain_conflicts(Workload.of(problems[-1]))
+    if problems[-1].crowded:
+        _refuse_plain_conflicts(Workload.of(problems[-1]))
     progress.report("Making a first plan", 0.0)
     relay = _Relay(progress, clock, single=len(problems) == 1)
     quick = clock.share(0.25, at_most=2.0 * len(problems))
@@ -156,17 +157,23 @@ def _search_each(
         return lambda plan: progress.offer((place, plan))
 
     impossible: set[int] = set()
-    previous: list[Stops] = []
+    unproven = list(range(len(problems)))
     with _reporting_compilation(progress):
-        for place, problem in enumerate(problems):
-            seconds = (deadline - time.time()) / (len(problems) - place)
-            known = [*previous, *([starts[place]] if place in starts else [])]
-            best = search(problem, seconds, known, progress, announcer(place))
-            if best.plan:
-                progress.offer((place, best.plan))
-                previous = [best.plan.stops]
-            elif best.bound >= best.ceiling * (1 - 1e-4):
-                impossible.add(place)
+        # The time that proofs have saved goes to a second round for the plans that have none.
+        for _ in range(2 if len(problems) > 1 else 1):
+            for turn, place in enumerate(waiting := list(unproven)):
+                seconds = (deadline - time.time()) / (len(waiting) - turn)
+                known = [starts[near] for near in (place - 1, place) if near in starts]
+                best = search(problems[place], seconds, known, progress, announcer(place))
+                if best.plan:
+                    progress.offer((place, best.plan))
+                    starts[place] = best.plan.stops
+                elif best.bound >= best.ceiling * (1 - 1e-4):
+                    impossible.add(place)
+                if best.proven or place in impossible:
+                    unproven.remove(place)
+            if deadline - time.time() < 1:
+                break
     return impossible
 
 

@@ -1,6 +1,6 @@
 """The tolerance sweep: what a wider tolerance saves in downtime, and what it adds in risk."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ramtool.core.errors import InputError
@@ -48,11 +48,21 @@ def sweep_tolerance(
         raise InputError(f"A sweep takes from 1 to {MAX_POINTS} tolerances, not {len(rising)}.")
     problems = [replace(problem.at_tolerance(tolerance), objective="downtime") for tolerance in rising]
     plans = plan_each(problems, time_limit, known=known, progress=progress)
+    if not problem.crowded:
+        plans = list(_shared([plan for plan in plans if plan]))
     return tuple(
         SweepPoint(one.tolerance, plan, indicators(one, plan.stops))
         for one, plan in zip(problems, plans, strict=True)
         if plan
     )
+
+
+def _shared(plans: list[StopPlan]) -> Iterator[StopPlan]:
+    """A plan holds at every wider tolerance, and a bound at every narrower one."""
+    for place, plan in enumerate(plans):
+        best = min(reversed(plans[: place + 1]), key=lambda other: round(other.value, 6))
+        bound = min(best.value, max(other.bound for other in plans[place:]))
+        yield replace(plan, stops=best.stops, value=best.value, bound=bound)
 
 
 def frontier(points: Sequence[SweepPoint]) -> list[SweepPoint]:

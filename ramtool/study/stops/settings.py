@@ -45,11 +45,11 @@ class StopSettings:
     workers: int | None = option(
         None, "Workers", minimum=1, maximum=MAX_WORKERS, none="no limit", help="The most people at work at any moment."
     )
-    downtime_cost: float = option(500.0, "Cost of downtime", unit="per h", help="Used for risk only.")
+    downtime_cost: float = option(500.0, "Cost of downtime", unit="/h", help="Used for risk only.")
     life_cost: float | None = option(
         None,
         "Cost of life given up",
-        unit="per h",
+        unit="/h",
         none="from the tasks",
         help="For each hour that a stop begins before a task is due. From the tasks, it is the mean of fixed cost "
         "over interval on a line, and 0 in a task table.",

@@ -8,7 +8,6 @@ from datetime import datetime
 from ramtool.core.formatting import MISSING, count, money, number, percent
 from ramtool.planning.stops.indicators import Indicators, direction, idle_times, peak_workers
 from ramtool.planning.stops.plan import Visit, visits
-from ramtool.planning.stops.risk import stop_risks
 from ramtool.planning.stops.sweep import best_within
 from ramtool.study.stops.results import Grouping, Sweep
 
@@ -51,7 +50,7 @@ def dated_stops(grouping: Grouping) -> list[DatedStop]:
     members: list[list[Visit]] = [[] for _ in stops]
     for visit in sorted(visits(problem, stops), key=lambda visit: (visit.start, visit.task.id)):
         members[visit.stop_index].append(visit)
-    risks = [risk.total for risk in stop_risks(problem, stops)] if grouping.indicators.risk else [None] * len(stops)
+    risks = grouping.indicators.risk_by_stop or (None,) * len(stops)
     rows = zip(stops, members, idle_times(problem, stops), risks, strict=True)
     return [
         DatedStop(

@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
+from ramtool.core.formatting import number
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import ElidedLabel, button, row, search_box
 from ramtool.gui.widgets.table import Field, Table
@@ -41,6 +42,10 @@ def _cell(column: str, task: TaskRow) -> Any:
     if task.task is None:
         return None
     return getattr(task.task, column) if hasattr(task.task, column) else life_cells(task.task).get(column)
+
+
+def _as_typed(value: Any) -> str:
+    return "" if value is None else value if isinstance(value, str) else number(value, 6)
 
 
 class TasksPane(QWidget):
@@ -98,6 +103,7 @@ class TasksPane(QWidget):
         return Field(
             COLUMNS[column],
             lambda task: _cell(column, task),
+            text=_as_typed if editable else None,
             stretch=column in ("description", "incompatible"),
             help=_HELP.get(column, ""),
             edit=edit if editable else None,

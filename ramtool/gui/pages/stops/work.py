@@ -42,7 +42,7 @@ class WorkPane(QWidget):
         tools = row(self._title, None, self.every_stop, search_box("Find a task", self.work.set_filter))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(splitter("stop work", (self.stops, column(tools, self.work, grow=self.work)), (37, 63)))
+        layout.addWidget(splitter("stop work", (self.stops, column(tools, self.work, grow=self.work)), (41, 59)))
 
     def show_grouping(self, grouping: Grouping) -> None:
         if self._grouping and grouping.plan is self._grouping.plan:
