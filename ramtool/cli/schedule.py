@@ -1,6 +1,7 @@
 """`ramtool schedule`: assign the tasks of a line, or of a problem file, to buckets."""
 
 import argparse
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +14,7 @@ from ramtool.core.formatting import count, moment, money, percent
 from ramtool.planning.buckets.document import plan_document, problem_document, problem_from
 from ramtool.planning.buckets.plan import BucketPlan
 from ramtool.planning.buckets.problem import BucketProblem
-from ramtool.planning.buckets.solve import DEFAULT_TIME_LIMIT, schedule_buckets
+from ramtool.planning.buckets.solve import DEFAULT_TIME_LIMIT, check_time_limit, schedule_buckets
 from ramtool.study.project import Project, is_project
 
 
@@ -40,10 +41,12 @@ def run(args: argparse.Namespace) -> None:
         return
     if args.line or args.compare or args.spares:
         raise InputError(f"--line, --compare and --spares need a project, and {args.source} is not one.")
+    began = time.monotonic()
     problem = problem_from(read_document(args.source), str(args.source))
     _write(args, problem)
     seconds = DEFAULT_TIME_LIMIT if args.time_limit is None else args.time_limit
-    plan = schedule_buckets(problem, seconds, progress=ConsoleProgress())
+    check_time_limit(seconds)
+    plan = schedule_buckets(problem, max(seconds / 2, began + seconds - time.monotonic()), progress=ConsoleProgress())
     for text in plan.notices:
         notice(text)
     if args.json:

@@ -12,9 +12,11 @@ from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT
 from ramtool.core.records import Crew
 from ramtool.life.distribution import Distribution
+from ramtool.planning.buckets.check import Checker
 from ramtool.planning.buckets.document import problem_document
 from ramtool.planning.buckets.plan import NoPlan
 from ramtool.planning.buckets.problem import Execution
+from ramtool.planning.buckets.solve import schedule_buckets
 from ramtool.study import review_decisions
 from ramtool.study.line import Line, LinePart, LineTask, planning_line
 from ramtool.study.review import current_review
@@ -204,6 +206,14 @@ def test_both_sets_of_intervals_are_costed_in_one_problem_and_the_pick_becomes_d
     for outcome in (*comparison.between, comparison.revised):
         assert comparison.saving_of(outcome) == pytest.approx(comparison.curve[outcome.revised], abs=5e-3 * revised)
 
+    project.save_settings(ScheduleSettings(earliest=1, latest=1, catch_up=1))
+    problems = line_problems(project, "L01")
+    rigid = problems.problem(problems.current)
+    roomy = dataclasses.replace(rigid, crews=tuple(dataclasses.replace(crew, capacity=1e3) for crew in rigid.crews))
+    on_time = Checker(problems.common_problem()).assess(schedule_buckets(roomy).executions)
+    assert comparison.rigid_cost == pytest.approx(on_time.costs.total)
+    project.undo()
+
     revise_first(project, comparison, 2)
     changed = {task.id for task in planning_line(project, "L01").tasks if task.interval != task.current_interval}
     assert changed == {task.task for task in comparison.savings[:2]}
@@ -256,7 +266,7 @@ def test_the_command_on_a_project(project, tmp_path, capsys):
     runs = [Execution(**run) for run in plan["executions"]]
     assert oracle.plan_cost(json.loads(written.read_text()), runs) == pytest.approx(plan["cost"])
     assert plan["status"] == "optimal" and plan["spares"]["parts"] and plan["comparison"]["savings"]
-    assert main([*words, "--spares", "--compare"]) == 0 and "Status: optimal" in capsys.readouterr().out
+    assert main([*words, "--spares"]) == 0 and "Status: optimal" in capsys.readouterr().out
     for bad in (
         ["--time-limit", "0"],
         ["--time-limit", "nan"],

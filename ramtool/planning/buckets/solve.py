@@ -29,8 +29,9 @@ from ramtool.planning.solver import OPTIMALITY_GAP
 DEFAULT_TIME_LIMIT = 30.0
 # The exact model is tried once a plan's cost rules out all but this many arcs.
 _MOST_ARCS = 40_000
-# The workers stop this many seconds early, so that their last word arrives in time.
+# The workers stop this many seconds early, so that their last word arrives, and is checked, in time.
 _HANDOVER = 0.25
+_CHECK_PER_TASK = 3e-4
 
 
 def schedule_buckets(
@@ -49,8 +50,7 @@ def schedule_buckets(
     is found in the time limit or in `patience` seconds. When cancelled, returns the best plan so far.
     """
     began = time.monotonic()
-    if not 0 < time_limit < math.inf:
-        raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit:g}.")
+    check_time_limit(time_limit)
     validate(problem)
     if not problem.tasks:
         return BucketPlan((), CostSplit(), 0.0)
@@ -70,13 +70,18 @@ def schedule_buckets(
     return best.result()
 
 
+def check_time_limit(seconds: float) -> None:
+    if not 0 < seconds < math.inf:
+        raise InputError(f"The time limit must be a number of seconds above 0, not {seconds:g}.")
+
+
 def _kept(problem: BucketProblem, start: Iterable[Execution]) -> np.ndarray | None:
     crews = {task.id: task.crews for task in problem.tasks}
     known = [run for run in start if run.crew in crews.get(run.task, ()) and 1 <= run.bucket <= problem.buckets]
     return grid_of(problem, known) if known else None
 
 
-class Incumbent(Progress):
+class Incumbent:
     """The best plan and the best bound so far. It takes the workers' offers, and believes no plan unchecked."""
 
     def __init__(self, checker: Checker, network: Network, progress: Progress) -> None:
@@ -91,11 +96,7 @@ class Incumbent(Progress):
         self._priced_bound = -math.inf
         self._overload = math.inf
 
-    def report(self, text: str, fraction: float | None = None) -> None:
-        self.activity = text
-
-    def offer(self, best: object) -> None:
-        assert isinstance(best, News)
+    def offer(self, best: News) -> None:
         before = self.plan
         if best.grid is not None:
             self._consider(best.grid)
@@ -144,14 +145,38 @@ class Incumbent(Progress):
         return BucketPlan(executions, costs, min(self.bound, costs.total), tuple(values), tuple(notices))
 
 
+class _Inbox(Progress):
+    """Passes on only a worker's latest plan: checking every one of a large problem would fall ever further behind."""
+
+    def __init__(self, best: Incumbent) -> None:
+        self._best = best
+        self._news: list[News] = []
+
+    def report(self, text: str, fraction: float | None = None) -> None:
+        self._best.activity = text
+
+    def offer(self, best: object) -> None:
+        assert isinstance(best, News)
+        self._news.append(best)
+
+    def deliver(self) -> None:
+        if self._news:
+            grid = next((news.grid for news in reversed(self._news) if news.grid is not None), None)
+            priced = [news for news in self._news if news.prices is not None]
+            if priced:
+                self._best.offer(max(reversed(priced), key=lambda news: news.bound)._replace(grid=None))
+            self._best.offer(News(grid, max(news.bound for news in self._news)))
+
+
 class _Race:
     """Starts the workers, and passes on their news until the plan is good enough or the time is up."""
 
     def __init__(self, best: Incumbent, stack: contextlib.ExitStack, began: float, seconds: float, seed: int) -> None:
         self._best, self._stack, self._seed = best, stack, seed
         self._began, self._seconds, self._deadline = began, seconds, began + seconds
+        self._search_deadline = self._deadline - _HANDOVER - best.network.tasks * _CHECK_PER_TASK
         # A solver says nothing until it stops, and tends to stop late.
-        self._solver_deadline = self._deadline - _HANDOVER - min(0.08 * seconds, 3.0)
+        self._solver_deadline = self._search_deadline - min(0.08 * seconds, 3.0)
         self._running: dict[str, Worker] = {}
         self._exact_tried = False
         self._next_try = 0.0
@@ -170,7 +195,7 @@ class _Race:
         while not self._finished(gap, give_up):
             now = time.monotonic()
             if now >= search_from:
-                self._start("search", stages.search, self._deadline - _HANDOVER, self._seed)
+                self._start("search", stages.search, self._search_deadline, self._seed)
                 search_from = math.inf
             self._try_exact(now)
             self._report(now)
@@ -193,7 +218,10 @@ class _Race:
     def _listen(self) -> None:
         time.sleep(0.02)
         for name, worker in list(self._running.items()):
-            if worker.poll(self._best):
+            inbox = _Inbox(self._best)
+            finished = worker.poll(inbox)
+            inbox.deliver()
+            if finished:
                 del self._running[name]
                 try:
                     self._exact_tried |= bool(worker.result())

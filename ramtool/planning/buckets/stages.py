@@ -27,7 +27,7 @@ class News(NamedTuple):
 
 def search(network: Network, deadline: float, seed: int = 0, progress: Progress = SILENT) -> None:
     """Needs no solver, so there is a good plan and a bound even if the solver fails."""
-    prices_by = 0.85 * time.monotonic() + 0.15 * deadline
+    prices_by = 0.7 * time.monotonic() + 0.3 * deadline
     relaxation = max(ascend(network, prices_by), key=lambda found: found.bound)
     grid = first_grid(network, relaxation.prices, min(prices_by, time.monotonic() + 0.5))
     progress.offer(News(grid, relaxation.bound, relaxation.prices))
@@ -35,9 +35,10 @@ def search(network: Network, deadline: float, seed: int = 0, progress: Progress 
     progress.report("Compiling the search (slow only the first time)")
     from ramtool.planning.buckets.search import Search
 
-    offered, offered_at = grid, 0.0
+    # Each offer is checked, which takes longer the more tasks there are.
+    offered, offered_at, pause = grid, 0.0, max(_OFFER_EVERY, network.tasks / 2000)
     for grid in Search(network, relaxation, offered, seed).run(deadline):
-        if time.monotonic() - offered_at > _OFFER_EVERY and (grid != offered).any():
+        if time.monotonic() - offered_at > pause and (grid != offered).any():
             offered, offered_at = grid.copy(), time.monotonic()
             progress.offer(News(offered))
         progress.report("Searching")

@@ -4,10 +4,11 @@ import dataclasses
 from collections.abc import Collection
 
 from ramtool.core.errors import Cancelled
-from ramtool.core.formatting import count
+from ramtool.core.formatting import count, money
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.buckets.check import Checker
 from ramtool.planning.buckets.plan import NoPlan
+from ramtool.planning.buckets.problem import Execution
 from ramtool.study.project import Project
 from ramtool.study.review import current_review, pick_line
 from ramtool.study.review_decisions import decided_tasks
@@ -61,7 +62,7 @@ def compare_intervals(
     ]
     if project.decisions(fixed_kind(line)):
         notices.append("Fixed executions are left out of both plans, so that neither is favoured.")
-    comparison = Comparison(line, problems.buckets, today, revised, tuple(savings))
+    comparison = Comparison(line, problems.buckets, today, revised, tuple(savings), mixes.rigid_cost())
 
     between = []
     for index, tasks in enumerate(sorted({comparison.count_for(0.8), comparison.best_count} - {0, len(savings)})):
@@ -73,6 +74,9 @@ def compare_intervals(
             notices.append(f"No plan was found with just the first {count(tasks, 'task')} revised.")
         except Cancelled:
             break
+    doubt = max(outcome.gap * outcome.costs.total for outcome in (today, revised, *between))
+    if doubt >= 1:
+        notices.append(f"A longer search could lower a schedule's cost by up to about {money(doubt)}.")
     comparison = dataclasses.replace(comparison, between=tuple(between), notices=tuple(notices))
     if not project.read_only:
         project.save_result(COMPARISON, line, comparison, inputs)
@@ -91,6 +95,16 @@ class _Mixes:
     def __init__(self, problems: LineProblems) -> None:
         self._problems = problems
         self._common = Checker(problems.common_problem())
+
+    def rigid_cost(self) -> float:
+        """Each task at exactly today's interval, by its cheapest crew, whatever the load."""
+        problems, runs = self._problems, []
+        for name, task in self._common.tasks.items():
+            frequency = problems.frequency(problems.tasks[name], problems.tasks[name].current_interval)
+            crew = min((crew for crew in problems.crews if crew.id in task.crews), key=lambda crew: crew.hourly_cost)
+            due = range(max(1, frequency - task.age), problems.buckets.count + 1, frequency)
+            runs += [Execution(name, bucket, crew.id) for bucket in due]
+        return self._common.assess(runs).costs.total
 
     def solve(self, revised: Collection[str], seconds: float, progress: Progress) -> tuple[Outcome, dict[str, float]]:
         """The outcome, and each task's cost in it."""

@@ -52,6 +52,8 @@ class Comparison:
     revised: Outcome
     # The tasks whose interval changes, the largest saving first.
     savings: tuple[TaskSaving, ...]
+    # The cost of today's intervals kept to the bucket, with no windows and whatever the crews' hours.
+    rigid_cost: float
     # Schedules at points along the curve.
     between: tuple[Outcome, ...] = ()
     notices: tuple[str, ...] = ()
@@ -92,6 +94,11 @@ def comparison_sentence(comparison: Comparison) -> str:
         f"against {money(today)} with today's: {money(abs(saving))} {'less' if saving >= 0 else 'more'}"
         f"{f' ({percent(abs(saving) / today)})' if today else ''}."
     )
+    if (rigid := comparison.rigid_cost - comparison.revised.costs.total) > max(saving, 0.0):
+        words += (
+            f" Today's plan already gains by moving tasks within their windows; against today's intervals kept "
+            f"exactly, as the Review assumes, the saving is {money(rigid)}."
+        )
     if best := comparison.best_count:
         words += (
             f" The saving is largest with {best:,} of {count(len(comparison.savings), 'task')} revised; "

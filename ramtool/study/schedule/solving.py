@@ -11,6 +11,7 @@ from ramtool.planning.buckets.check import Checker
 from ramtool.planning.buckets.conflicts import listed
 from ramtool.planning.buckets.plan import NoPlan
 from ramtool.planning.buckets.problem import BucketProblem, Execution
+from ramtool.planning.buckets.solve import check_time_limit
 from ramtool.study.line import LineTask, planning_line
 from ramtool.study.project import Project
 from ramtool.study.review import pick_line
@@ -91,8 +92,7 @@ def line_problems(project: Project, line: str, progress: Progress = SILENT) -> L
 
 def search_seconds(project: Project, time_limit: float | None) -> float:
     seconds = project.settings(SearchSettings).time_limit if time_limit is None else time_limit
-    if not 0 < seconds < float("inf"):
-        raise InputError(f"The time limit must be a number of seconds above 0, not {seconds:g}.")
+    check_time_limit(seconds)
     return seconds
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from ramtool.core.formatting import count, day, hours, money, percent
+from ramtool.core.formatting import count, hours, money, percent
 from ramtool.planning.buckets.check import Assessment, assess, by_task, intervals
 from ramtool.planning.buckets.conflicts import listed
 from ramtool.planning.buckets.plan import BucketPlan, CostSplit
@@ -62,7 +62,7 @@ class WindowRow:
 
 
 def quality(plan: BucketPlan) -> str:
-    return "proven optimal" if plan.status == "optimal" else f"proven within {percent(plan.gap, 2)} of the optimum"
+    return "proven optimal" if plan.status == "optimal" else f"proven within {percent(plan.gap, 2)} of optimal"
 
 
 def headline(schedule: Schedule) -> str:
@@ -71,7 +71,7 @@ def headline(schedule: Schedule) -> str:
         return f"Every task of line {schedule.line} runs to failure, so there is nothing to schedule."
     return (
         f"Line {schedule.line}: {count(len(plan.executions), 'execution')} in {count(buckets.count, buckets.noun)} "
-        f"from {day(buckets.start)} cost {money(plan.cost)}, {quality(plan)}."
+        f"cost {money(plan.cost)}, {quality(plan)}."
     )
 
 

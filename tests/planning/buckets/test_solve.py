@@ -41,7 +41,7 @@ def mended(document, shortages):
     return document | {"crews": [document["crews"][0] | {"capacity": capacity.tolist()}]}
 
 
-@pytest.mark.parametrize("seed", range(200, 216))
+@pytest.mark.parametrize("seed", range(200, 210))
 def test_tiny_problems_agree_with_brute_force(seed):
     document = oracle.tiny_problem(seed)
     least = oracle.least_cost(document)

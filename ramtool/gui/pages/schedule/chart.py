@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Callable, Iterator
 
+from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QSpinBox, QVBoxLayout, QWidget
 
 from ramtool.core.formatting import count, hours
@@ -127,7 +128,7 @@ class ChartPane(QWidget):
         if draft.fixed:
             legend.add("Fixed", brush=theme.faded(colours.ink, 1))
         if draft.assessment.breaches:
-            legend.add("Outside its window", pen=theme.RED)
+            legend.add("Outside its window", pen=QPen(QColor(theme.RED)))
         for name, bar in shades:
             legend.add(name, brush=theme.faded(bar.colour, bar.opacity))
         self.select(self.selected)

@@ -49,7 +49,7 @@ class ComparisonPane(QWidget):
         self.sides = Table("Today against revised", _SIDES)
         self.sides.setFixedHeight(8 * self.sides.verticalHeader().defaultSectionSize() + 12)
         self.tasks = Table("Savings by task", self._fields(), key=lambda ranked: ranked[1].task)
-        self.tasks.row_chosen.connect(lambda ranked: ranked and self.picked.setValue(ranked[0]))
+        self.tasks.row_chosen.connect(lambda ranked: self.picked.setValue(ranked[0]) if ranked else None)
         self.tasks.row_activated.connect(lambda ranked: self._trace(ranked[1]))
         self.picked.setAccessibleName("Tasks to revise")
         self.picked.valueChanged.connect(lambda _: self._draw())

@@ -1,11 +1,12 @@
 """Named scenarios, side by side."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from ramtool.core.formatting import money
 from ramtool.gui import dialogs, theme
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, choice, label, row, set_choices, splitter
+from ramtool.gui.widgets.banners import EmptyState
+from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.study.schedule.draft import Draft
@@ -21,6 +22,12 @@ from ramtool.study.schedule.tables import cost_rows
 
 Figure = tuple[str, list[str]]
 
+_SAVE = "Save this plan as a scenario…"
+_ADVICE = (
+    "Save a plan under a name. Then change the calendar, the settings or the intervals, schedule again and save "
+    "that too: the scenarios appear here side by side."
+)
+
 
 def _column(index: int, name: str) -> Field[Figure]:
     return Field(name, lambda figure: figure[1][index])
@@ -33,28 +40,25 @@ class ScenariosPane(QWidget):
         self.shown: list[Scenario] = []
         self.chosen = choice("Scenario")
         restore = button("Restore", self._restore, tip="Bring back its intervals, calendar, settings and plan")
-        self._tools = row(self.chosen, restore, button("Delete", self._delete))
-        self.advice = label(
-            "Save this plan under a name. Then change the calendar, the settings or the intervals, schedule again and "
-            "save that too: the scenarios appear here side by side.",
-            "muted",
-            wrap=True,
-        )
+        tools = row(self.chosen, restore, button("Delete", self._delete))
+        self.empty = EmptyState()
+        self.empty.say(_ADVICE, [(_SAVE, self._save)])
+        self.advice = label(_ADVICE, "muted", wrap=True)
         self.table: Table[Figure] = Table("Scenarios", [])
         self.plot = Plot("Cost of each scenario", x="Cost of all tasks")
         self.plot.getViewBox().invertY()
         self.plot.readout = self._readout
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(button("Save this plan as a scenario…", self._save), None, self._tools))
-        layout.addWidget(self.advice)
-        layout.addWidget(splitter("schedule scenarios", (self.table, self.plot), (2, 1)), 1)
+        panes = splitter("schedule scenarios", (self.table, self.plot), (2, 1))
+        self._body = column(row(button(_SAVE, self._save), None, tools), self.advice, panes, grow=panes)
+        self._stack = QStackedLayout(self)
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(self._body)
 
     def show_draft(self, draft: Draft) -> None:
         self.shown = scenarios(self._session.project, draft.schedule.line)
         names = [scenario.name for scenario in self.shown]
         set_choices(self.chosen, {name: name for name in names})
-        self._tools.setEnabled(bool(names))
+        self._stack.setCurrentWidget(self._body if names else self.empty)
         self.advice.setVisible(len(names) < 2)
         fields = [Field[Figure]("", lambda figure: figure[0]), *(_column(*named) for named in enumerate(names))]
         self.table.show_rows(side_by_side(self.shown), fields)

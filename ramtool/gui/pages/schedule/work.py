@@ -38,6 +38,7 @@ class WorkPane(QWidget):
         self.buckets.row_chosen.connect(lambda _: self._show_work())
         self.items = Table("Work list", self._fields(), key=lambda item: item.execution)
         self.items.row_activated.connect(lambda item: session.show("review", serial=item.serial, task=item.task))
+        self.items.placeholder = "No work is planned here."
         self.widened = Table("Widened windows", _WIDENED)
         self.widened.setMaximumHeight(170)
         tools = row(
