@@ -112,6 +112,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--events", type=int, default=1_000_000, help="at least the sample's own")
     parser.add_argument("--project", type=Path, help="measure on this file, and build it first if it is missing")
+    parser.add_argument("--no-baseline", action="store_true", help="the baseline takes most of the time and memory")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["RAMTOOL_HOME"] = folder
@@ -119,7 +120,7 @@ def main() -> None:
         if not path.exists():
             build(path, args.events)
         QApplication([])
-        page, baseline = on_the_page(path), in_a_list(path)
+        page, baseline = on_the_page(path), {} if args.no_baseline else in_a_list(path)
     rows = [
         (name, round(ready, 2), round(1000 * held), *_against(baseline.get(name), held))
         for name, (ready, held) in page.items()

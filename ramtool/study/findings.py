@@ -19,7 +19,7 @@ def analysis_findings(project: Project) -> tuple[Finding, ...]:
 def project_findings(project: Project) -> list[Finding]:
     """The gravest first. It reads no events, so it is quick; `check_data` brings the checks up to date."""
     findings = data_findings(project, recheck=False)
-    reported = defaultdict(set)
+    reported: dict[tuple[str, str], set[int]] = defaultdict(set)
     for finding in findings:
         reported[_cause(finding)].update(finding.row_ids)
     # The analysis meets some of the same faults as the checks do.
