@@ -198,6 +198,11 @@ def _numbers(sheet: Sheet, mapping: LifeMapping, notices: list[str]) -> dict[str
     if "count" in numbers and (blank := np.isnan(numbers["count"])).any():
         notices.append(f"{sheet.source}, {name_lines(sheet.lines[blank])}: no count, so 1 was taken.")
         numbers["count"][blank] = 1
+    if "count" in numbers and (fractions := numbers["count"] % 1 > 0).any():
+        notices.append(
+            f"{sheet.source}, {name_lines(sheet.lines[fractions])}: the count in column '{mapping.count}' is not a "
+            "whole number of units, and was used as a weight. Is it the right column?"
+        )
     return numbers
 
 

@@ -68,6 +68,10 @@ def test_a_bad_row_is_named(text, message):
         read_lives(read_text(text))
 
 
+def test_a_fraction_of_a_unit_is_pointed_out():
+    assert "row 3: the count" in read_lives(read_text("time,status,count\n5,failure,1\n7,failure,1.5")).notices[0]
+
+
 def test_the_reference_sets_are_read_as_the_csv_module_reads_them(reference_data):
     paths = sorted((reference_data / "life").glob("*.csv"))
     assert paths

@@ -10,6 +10,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
+    QSizePolicy,
     QStackedWidget,
     QTabBar,
     QTabWidget,
@@ -44,6 +45,7 @@ _MAPPING_FILTER = "Import mapping (*.json)"
 _ORIGINS = {"remembered": "with the mapping remembered from last time", "chosen": "with the mapping that you loaded"}
 _TABLES = {name: table.label for name, table in TABLES.items()} | {"": "Do not import"}
 _PAUSE_MS = 120
+_OUTCOME_WIDTH = 860
 
 
 class ImportWizard(QDialog):
@@ -300,7 +302,19 @@ class ImportWizard(QDialog):
         self.open_findings.setVisible(bool(grave))
         self.analyse.setVisible(bool(self.session.project.count("events")))
         self._pages.setCurrentIndex(1)
+        self._shrink_to_outcome()
         self.session.say(result.summary)
+
+    def _shrink_to_outcome(self) -> None:
+        # A stack is as large as its largest page, unless that page is told not to count.
+        if editor := self._pages.widget(0):
+            editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        if layout := self.layout():
+            layout.activate()
+        centre, width, text = self.geometry().center(), min(self.width(), _OUTCOME_WIDTH), self.findings.document()
+        text.setTextWidth(width - 50)
+        self.resize(width, min(self.height(), round(text.size().height()) + 150))
+        self.move(self.pos() + centre - self.geometry().center())
 
     def _leave(self, action: Callable[..., None], *args: Any, **kwargs: Any) -> None:
         self.accept()

@@ -21,7 +21,9 @@ from ramtool.study.project import Change, DecisionKind
 T = TypeVar("T")
 
 # These tell of one import, not of the data, so the project does not keep them.
-_PASSING = frozenset(("already-present", "columns", "skipped", "remembered", "mended", "spelling", "no-rows"))
+_PASSING = frozenset(
+    ("already-present", "filtered", "columns", "skipped", "remembered", "mended", "spelling", "no-rows")
+)
 
 
 def finding_key(finding: Finding) -> str:
