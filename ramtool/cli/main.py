@@ -78,7 +78,8 @@ def _open_window(words: list[str]) -> int:
     )
     parser.add_argument("project", nargs="?", type=Path, metavar="PROJECT", help="default: the last one, or the sample")
     parser.add_argument("--version", action="version", version=f"ramtool {__version__}")
-    if words and not words[0].startswith("-") and not Path(words[0]).exists():
+    # With no console to say it on, a missing file is left for the window to name.
+    if sys.stderr and words and not words[0].startswith("-") and not Path(words[0]).exists():
         raise InputError(f"{words[0]} is neither a project file nor a command ({', '.join(COMMANDS)}).")
     project = parser.parse_args(words).project
 

@@ -76,7 +76,7 @@ class Worker(Generic[T]):
                 message = self._messages.get(timeout=max(0.0, deadline - time.monotonic()))
             except queue.Empty:
                 return False
-            kind, value = pickle.loads(message) if message else ("error", self._death())
+            kind, value = pickle.loads(message) if message else self._death()
             if kind == "report":
                 progress.report(*value)
             elif kind == "offer":
@@ -135,8 +135,8 @@ class Worker(Generic[T]):
             self._messages.put(message)
         self._messages.put(b"")
 
-    def _death(self) -> WorkerError:
-        return WorkerError("The calculation ended unexpectedly.", f"Exit status: {self.process.poll()}")
+    def _death(self) -> tuple[str, Any]:
+        return "error", WorkerError("The calculation ended unexpectedly.", f"Exit status: {self.process.poll()}")
 
 
 class _Channel(Progress):

@@ -46,7 +46,7 @@ def shortened(text: str, width: float, size: float, font: str = FONT) -> str:
 def _round_numbers(low: float, high: float, most: int) -> list[float]:
     from matplotlib.ticker import MaxNLocator
 
-    return MaxNLocator(most, steps=[1, 2, 5, 10], integer=high - low >= 2).tick_values(low, high).tolist()
+    return list(map(float, MaxNLocator(most, steps=[1, 2, 5, 10], integer=high - low >= 2).tick_values(low, high)))
 
 
 class _Canvas:
@@ -98,18 +98,18 @@ class _Canvas:
             places.append((x, row, name, series))
             x += room
         for x, line, name, series in places:
-            y, colour = 4 + 9 * (row - line), _colour(series)
+            y = 4 + 9 * (row - line)
             if series.kind == "points":
-                self.drawing.add(Circle(x + 5, y + 2.2, 2.4, fillColor=colour, strokeColor=None))
+                self.drawing.add(Circle(x + 5, y + 2.2, 2.4, **_fill(series)))
             elif series.kind in ("bars", "band"):
-                self.drawing.add(Rect(x + 1, y - 0.5, 8, 5.5, fillColor=colour, strokeColor=None))
+                self.drawing.add(Rect(x + 1, y - 0.5, 8, 5.5, **_fill(series)))
             else:
                 self.drawing.add(Line(x, y + 2.2, x + 9, y + 2.2, **_stroke(series)))
             self._text(x + 12, y, name)
         return 4 + 9 * (row + 1) if places else 0
 
     def _series(self, series: Series) -> None:
-        add, fill = self.drawing.add, {"fillColor": _colour(series), "strokeColor": None}
+        add, fill = self.drawing.add, _fill(series)
         xs, ys, (zero,) = self._across(series.x), self._up(series.y), self._up([0])
         if series.kind == "band":
             add(Polygon(_flat(xs + xs[::-1], ys + self._up(series.low)[::-1]), **fill))
@@ -143,6 +143,10 @@ def _string(x: float, y: float, text: str, **style: Any) -> String:
 def _colour(series: Series) -> Color:
     colour = HexColor(series.colour)
     return Color(*(0.78 + 0.22 * part for part in colour.rgb())) if series.kind == "band" else colour
+
+
+def _fill(series: Series) -> dict[str, Any]:
+    return {"fillColor": _colour(series), "strokeColor": None}
 
 
 def _stroke(series: Series) -> dict[str, Any]:

@@ -95,7 +95,7 @@ def events(connection: sa.Connection, columns: Iterable[str] | None = None, **eq
     names = list(kinds if columns is None else dict.fromkeys(["id", *columns]))
     dtypes = {"integer": "int64", "number": "float64", "date": "datetime64[s]", "text": "object"}
     # Untyped columns leave the dates to pandas, which reads them many times faster.
-    query: sa.Select[Any] = sa.select(*map(sa.column, names)).select_from(sql).order_by(sql.c.id)
+    query: Any = sa.select(*map(sa.column, names)).select_from(sql).order_by(sql.c.id)
     result = connection.execute(query.where(*(sql.c[name] == value for name, value in equal.items())))
 
     def frame(batch: Iterable[Any]) -> "pd.DataFrame":

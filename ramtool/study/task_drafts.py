@@ -70,6 +70,6 @@ def _gaps(project: Project, fleet: Fleet) -> "pd.DataFrame":
         places[item.machine, item.part] = None if (item.machine, item.part) in places else item.position
     usual = [places.get(pair, pair[1]) for pair in zip(events["machine"], events["part"], strict=True)]
     events["position"] = events["position"].where(events["position"].notna(), pd.Series(usual, events.index, object))
-    days = events.groupby(["serial", "position", "part"])["date"].diff() / pd.Timedelta(days=1)
+    days = events.groupby(["serial", "position", "part"])["date"].diff().dt.total_seconds() / 86_400
     use = events["serial"].map({name: hours_per_day(one) for name, one in fleet.installations.items()})
     return events.assign(gap=days * use)
