@@ -26,7 +26,7 @@ from ramtool.replacement.revision import CONFIDENCES
 from ramtool.study.analysis import analyse
 from ramtool.study.importing.files import import_files
 from ramtool.study.project import Project
-from ramtool.study.review import current_review, review_fleet
+from ramtool.study.review.reviewing import current_review, review_fleet
 from ramtool.study.sample import create_sample
 
 Truth = dict[str, Any]

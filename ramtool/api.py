@@ -31,10 +31,10 @@ from ramtool.study.importing.files import import_files
 from ramtool.study.opportunities.records import LineStop
 from ramtool.study.opportunities.steps import regroup_line
 from ramtool.study.project import Project
-from ramtool.study.review import review
-from ramtool.study.review_decisions import accept as accept_intervals
-from ramtool.study.review_decisions import edit as edit_intervals
-from ramtool.study.review_decisions import reject as reject_intervals
+from ramtool.study.review.decisions import accept as accept_intervals
+from ramtool.study.review.decisions import edit as edit_intervals
+from ramtool.study.review.decisions import reject as reject_intervals
+from ramtool.study.review.reviewing import review
 from ramtool.study.sample import create_sample
 from ramtool.study.schedule.solving import schedule_line
 from ramtool.study.stops.grouping import group_line

@@ -26,7 +26,7 @@ def private_home(tmp_path_factory, monkeypatch):
 def tiny_reviewed(tmp_path_factory):
     """The path of the tiny sample, analysed and reviewed. Copy it before changing it."""
     from ramtool.study.project import Project
-    from ramtool.study.review import review_fleet
+    from ramtool.study.review.reviewing import review_fleet
     from ramtool.study.sample import create_sample
 
     path = tmp_path_factory.mktemp("tiny") / "tiny.ramtool"

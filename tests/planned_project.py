@@ -2,8 +2,8 @@
 
 from ramtool.study.opportunities.steps import regroup_line
 from ramtool.study.project import Project
-from ramtool.study.review import current_review, review_fleet
-from ramtool.study.review_decisions import accept
+from ramtool.study.review.decisions import accept
+from ramtool.study.review.reviewing import current_review, review_fleet
 from ramtool.study.sample import create_sample
 from ramtool.study.schedule.comparing import compare_intervals
 from ramtool.study.schedule.settings import SearchSettings

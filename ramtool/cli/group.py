@@ -8,7 +8,7 @@ from typing import Any
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import moment, money, percent
+from ramtool.core.formatting import listed, moment, money, percent
 from ramtool.planning.stops.documents import figures_document, plan_document, problem_document
 from ramtool.planning.stops.problem import StopProblem, validate
 from ramtool.planning.stops.solving import plan_stops
@@ -110,7 +110,7 @@ def _from_file(args: argparse.Namespace, changes: dict[str, Any]) -> Grouping | 
 
 def _from_project(args: argparse.Namespace, changes: dict[str, Any]) -> Grouping | Sweep:
     # A problem file needs none of the life analysis, which is slow to import.
-    from ramtool.study.review import pick_line
+    from ramtool.study.review.reviewing import pick_line
     from ramtool.study.stops.grouping import group, sweep
     from ramtool.study.stops.sources import LineSource, Source, TableSource
 
@@ -140,11 +140,8 @@ def _print_plan(grouping: Grouping, dated: bool) -> None:
     unit, rows = "h" if dated else "", []
     for place, stop in enumerate(grouping.plan.stops, 1):
         names = sorted(execution.task for execution in stop.executions)
-        listed = ", ".join(names)
-        if len(listed) > 70 and len(names) > 3:
-            listed = f"{', '.join(names[:3])} and {len(names) - 3} more"
         start = moment(grouping.setting.date_at(stop.start)) if dated else f"{stop.start:,.2f}"
-        rows.append((place, start, stop.length, listed))
+        rows.append((place, start, stop.length, listed(names, 4)))
     print_table(("Stop", "Start", "Length (h)" if dated else "Length", "Tasks"), rows)
     print()
     print_table(("", "Plan", "As-is"), tables.indicator_rows(grouping, unit))

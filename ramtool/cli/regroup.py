@@ -9,6 +9,7 @@ from typing import Any
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import listed
 from ramtool.planning.dynamic.plan import SEARCHES, Group
 from ramtool.planning.dynamic.problem import GroupingProblem, Opportunity
 from ramtool.planning.dynamic.solve import plan_groups
@@ -206,7 +207,4 @@ def _print(result: Regrouping) -> None:
 
 
 def _members(group: Group) -> str:
-    more = len(group.operations) - _NAMES_IN_A_ROW
-    return " ".join(each.name for each in group.operations[:_NAMES_IN_A_ROW]) + (
-        f" and {more} more" if more > 0 else ""
-    )
+    return listed([each.name for each in group.operations], _NAMES_IN_A_ROW)

@@ -10,11 +10,11 @@ from ramtool.core.formatting import money
 from ramtool.replacement import audit
 from ramtool.replacement.revision import RUN_TO_FAILURE
 from ramtool.study.project import Project
-from ramtool.study.review import current_review, pick_line
-from ramtool.study.review_answers import Answer, five_answers, headline, notices, range_words, scheduled_costs
-from ramtool.study.review_decisions import DecidedTask, decided_tasks
-from ramtool.study.review_results import Review
-from ramtool.study.review_settings import ReviewDisplay, ReviewSettings
+from ramtool.study.review.answers import Answer, five_answers, headline, notices, range_words, scheduled_costs
+from ramtool.study.review.decisions import DecidedTask, decided_tasks
+from ramtool.study.review.results import Review
+from ramtool.study.review.reviewing import current_review, pick_line
+from ramtool.study.review.settings import ReviewDisplay, ReviewSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 """Numbers and dates as an analyst reads them, the same in the window, the commands and the reports."""
 
 import math
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 
 MISSING = "–"
@@ -49,3 +50,14 @@ def moment(value: datetime | None) -> str:
 def count(amount: int, noun: str, plural: str = "") -> str:
     """'1 task', '2,500 parts'."""
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """'A', 'A, B and C', 'A, B, C and 4 more'."""
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def some(names: Collection[str], noun: str) -> str:
+    """'12 parts (A, B, C, …)'."""
+    return f"{count(len(names), noun)} ({', '.join(sorted(names)[:3])}{', …' if len(names) > 3 else ''})"

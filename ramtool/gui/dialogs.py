@@ -37,11 +37,6 @@ def open_files(parent: QWidget | None, title: str, filters: str) -> list[Path]:
     return [_remembered(name) for name in QFileDialog.getOpenFileNames(parent, title, _folder(), filters)[0]]
 
 
-def choose_folder(parent: QWidget | None, title: str) -> Path | None:
-    name = QFileDialog.getExistingDirectory(parent, title, _folder())
-    return _remembered(name) if name else None
-
-
 def save_file(parent: QWidget | None, title: str, suggestion: str, filters: str) -> Path | None:
     """`filters` is as Qt's: "Picture (*.png);;Drawing (*.svg)". A name without a suffix gets the chosen one."""
     dialog = QFileDialog(parent, title, _folder(), filters)

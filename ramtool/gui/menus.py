@@ -151,7 +151,9 @@ class Menus:
         return lambda: getattr(self._window.show_page(page), method)(*args)
 
     def _review_fleet(self) -> None:
-        self._session.run("Analysing and reviewing", Named("ramtool.study.review:review_fleet"), self._session.project)
+        self._session.run(
+            "Analysing and reviewing", Named("ramtool.study.review.reviewing:review_fleet"), self._session.project
+        )
 
     def _draft_tasks(self) -> None:
         def show(tasks: int) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import some
 from ramtool.core.records import Finding, Fleet, Installation
 from ramtool.core.tables import PREVENTIVE
 from ramtool.history.choices import CENSORED, GAPS
@@ -177,8 +177,7 @@ class FleetHistory:
     def _assumptions(self) -> Iterator[Finding]:
         def about(code: str, serials: list[str], text: str) -> Iterator[Finding]:
             if serials:
-                names = ", ".join(serials[:3]) + (", …" if len(serials) > 3 else "")
-                yield Finding(code, f"{count(len(serials), 'installation')} ({names}): {text}", "note", "installations")
+                yield Finding(code, f"{some(serials, 'installation')}: {text}", "note", "installations")
 
         installations = [self._fleet.installations[serial] for serial in self.serials]
         yield from about(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from ramtool.core.formatting import count, hours, percent
+from ramtool.core.formatting import count, hours, listed, percent
 from ramtool.replacement.cost import NEAR_OPTIMAL
 from ramtool.replacement.revision import (
     KEEP,
@@ -50,11 +50,7 @@ def reason_for(revision: Revision, longest: float | None) -> str:
 
 
 def names(parts: Iterable[PartOutcome]) -> str:
-    """'A', 'A and B', 'A, B, C and 4 more'."""
-    codes = list(dict.fromkeys(part.part for part in parts))
-    if len(codes) > _MOST_NAMES + 1:
-        codes[_MOST_NAMES:] = [f"{len(codes) - _MOST_NAMES} more"]
-    return " and ".join(filter(None, (", ".join(codes[:-1]), *codes[-1:])))
+    return listed(list(dict.fromkeys(part.part for part in parts)), _MOST_NAMES)
 
 
 def _tidy(age: float) -> float:

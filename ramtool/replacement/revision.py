@@ -29,6 +29,10 @@ class CostCurve:
     high: np.ndarray
     run_to_failure: float
 
+    def between(self, rates: np.ndarray, ages: np.ndarray) -> np.ndarray:
+        """`mean`, `low` or `high` at other ages, closely enough to draw."""
+        return np.exp(np.interp(np.log(ages), np.log(self.ages), np.log(np.maximum(rates, 1e-30))))
+
     def at(self, interval: float | None) -> float:
         """The cost of any interval; None is running to failure."""
         if interval is None or interval > self.ages[-1]:

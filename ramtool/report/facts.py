@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from ramtool.core.errors import InfeasibleError, InputError
 from ramtool.core.progress import Progress
 from ramtool.study.project import Project, ResultKind
-from ramtool.study.review import Review, current_review
-from ramtool.study.review_decisions import DecidedTask, decided_tasks
+from ramtool.study.review.decisions import DecidedTask, decided_tasks
+from ramtool.study.review.reviewing import Review, current_review
 from ramtool.study.schedule.comparison import COMPARISON, Comparison
 from ramtool.study.schedule.draft import Draft, load_draft
 from ramtool.study.schedule.result import SCHEDULE
@@ -48,19 +48,17 @@ def current(project: Project, kind: ResultKind[T], line: str) -> T | None:
 
 
 def current_draft(project: Project, line: str, time_limit: float | None, progress: Progress) -> Draft:
-    from ramtool.study.schedule.solving import schedule_line
+    from ramtool.study.schedule.solving import current_schedule
 
-    schedule = current(project, SCHEDULE, line) or schedule_line(
-        project, line, time_limit=time_limit, progress=progress
-    )
+    schedule = current_schedule(project, line, time_limit=time_limit, progress=progress)
     progress.check()
     return load_draft(project, schedule)
 
 
 def current_stops(project: Project, line: str, time_limit: float | None, progress: Progress) -> Grouping:
-    from ramtool.study.stops.grouping import group_line
+    from ramtool.study.stops.grouping import current_grouping
 
-    grouping = current(project, STOPS, line) or group_line(project, line, time_limit=time_limit, progress=progress)
+    grouping = current_grouping(project, line, time_limit=time_limit, progress=progress)
     progress.check()
     return grouping
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ramtool.core.records import Fleet
 from ramtool.core.spreadsheet import write_csv
-from ramtool.study.review_costs import hours_per_day
-from ramtool.study.review_decisions import DecidedTask
+from ramtool.study.review.costs import hours_per_day
+from ramtool.study.review.decisions import DecidedTask
 
 HEADER = (
     "line",

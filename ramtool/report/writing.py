@@ -19,9 +19,9 @@ from ramtool.report.web_page import write_html
 from ramtool.report.workbook import write_xlsx
 from ramtool.study.analysis import current_analysis
 from ramtool.study.project import Project
-from ramtool.study.review import current_review, pick_line
-from ramtool.study.review_decisions import decided_tasks
-from ramtool.study.review_settings import ReviewDisplay
+from ramtool.study.review.decisions import decided_tasks
+from ramtool.study.review.reviewing import current_review, pick_line
+from ramtool.study.review.settings import ReviewDisplay
 
 Writer = Callable[[Document, Path, Progress], None]
 

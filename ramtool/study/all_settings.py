@@ -3,7 +3,7 @@
 from typing import Any
 
 from ramtool.history.choices import AnalysisSettings
-from ramtool.study.review_settings import CostSettings, ReviewSettings
+from ramtool.study.review.settings import CostSettings, ReviewSettings
 from ramtool.study.schedule.settings import ScheduleSettings
 from ramtool.study.spares import SparesSettings
 from ramtool.study.stops.settings import StopSettings

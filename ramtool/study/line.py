@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from ramtool.core.formatting import day, number
+from ramtool.core.formatting import day, number, some
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import Crew, Fleet, Installation
 from ramtool.life.distribution import Distribution
 from ramtool.study.line_ages import last_observation, task_ages
 from ramtool.study.project import Project
-from ramtool.study.review_costs import PriceList, hours_per_day, some
-from ramtool.study.review_decisions import DecidedTask, decided_tasks, interval_decisions
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.costs import PriceList, hours_per_day
+from ramtool.study.review.decisions import DecidedTask, decided_tasks, interval_decisions
+from ramtool.study.review.settings import CostSettings
 
 
 @dataclass(frozen=True)
@@ -87,14 +87,14 @@ class Line:
 
 def line_inputs(project: Project, line: str) -> tuple[str, ...]:
     """The topics that a plan of this line goes out of date with."""
-    from ramtool.study.review import REVIEW_INPUTS
+    from ramtool.study.review.reviewing import REVIEW_INPUTS
 
     return (*REVIEW_INPUTS, interval_decisions(line).name)
 
 
 def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -> Line:
     """The line with the intervals now in force. Reviews it first if its review is missing or out of date."""
-    from ramtool.study.review import current_review
+    from ramtool.study.review.reviewing import current_review
 
     review = current_review(project, line, progress=progress)
     fleet = project.fleet()

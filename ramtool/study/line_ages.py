@@ -11,7 +11,7 @@ from ramtool.history.clock import Clock
 from ramtool.history.placing import place_preventive_events
 from ramtool.store.schema import SQL_TABLES
 from ramtool.study.project import Project
-from ramtool.study.review_costs import PriceList
+from ramtool.study.review.costs import PriceList
 
 
 def last_observation(project: Project, installations: list[Installation]) -> datetime | None:

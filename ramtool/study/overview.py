@@ -12,10 +12,10 @@ from ramtool.study.analysis import ANALYSIS
 from ramtool.study.findings import project_findings
 from ramtool.study.importing.checking import checks_are_current
 from ramtool.study.project import Project, ResultKind
-from ramtool.study.review_answers import saving_sentence
-from ramtool.study.review_costs import lines_with_tasks
-from ramtool.study.review_decisions import interval_decisions
-from ramtool.study.review_results import REVIEW_SUMMARY, TOP_CHANGES, ReviewSummary, TaskChange
+from ramtool.study.review.answers import saving_sentence
+from ramtool.study.review.costs import lines_with_tasks
+from ramtool.study.review.decisions import interval_decisions
+from ramtool.study.review.results import REVIEW_SUMMARY, TOP_CHANGES, ReviewSummary, TaskChange
 
 IMPORT, ANALYSE, DECIDE, SCHEDULE, GROUP, REPORT = "import", "analyse", "decide", "schedule", "group", "report"
 ADD_TASKS = "add tasks"

@@ -57,7 +57,7 @@ def sample_path() -> Path:
 def ensure_sample(path: str | Path | None = None, *, size: str = "full", progress: Progress = SILENT) -> Path:
     """What a first start does: create the sample unless it is there, then analyse it and review its lines."""
     from ramtool.study.importing.checking import check_data
-    from ramtool.study.review import REVIEW, review_fleet
+    from ramtool.study.review.reviewing import REVIEW, review_fleet
 
     path = Path(path or sample_path())
     if not path.exists():

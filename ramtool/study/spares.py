@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ramtool.core.formatting import count, money, number
+from ramtool.core.formatting import count, money, number, some
 from ramtool.core.options import option
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.buckets.check import by_task
@@ -16,9 +16,9 @@ from ramtool.replacement.spares import PartForecast, PartUse
 from ramtool.study.analysis import current_analysis
 from ramtool.study.line import planning_line
 from ramtool.study.project import Project, ResultKind, Saved
-from ramtool.study.review import hours_per_day, pick_line
-from ramtool.study.review_costs import PriceList, some
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.costs import PriceList
+from ramtool.study.review.reviewing import hours_per_day, pick_line
+from ramtool.study.review.settings import CostSettings
 from ramtool.study.schedule.calendar import DAY
 from ramtool.study.schedule.result import SCHEDULE, Schedule, schedule_inputs
 from ramtool.study.schedule.solving import current_schedule, schedule_line
@@ -48,10 +48,6 @@ class PartSpares:
     # Pieces that last through the worst lead time: of all demand, and if the planned pieces are ordered ahead.
     stock: int
     stock_for_failures: int
-
-    @property
-    def monthly(self) -> list[float]:
-        return [planned + failures for planned, failures in zip(self.planned, self.failures, strict=True)]
 
     @property
     def cost(self) -> float:

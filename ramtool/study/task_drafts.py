@@ -10,8 +10,8 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import Fleet
 from ramtool.core.tables import PREVENTIVE
 from ramtool.study.project import Project
-from ramtool.study.review_costs import hours_per_day
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.costs import hours_per_day
+from ramtool.study.review.settings import CostSettings
 
 if TYPE_CHECKING:
     import pandas as pd

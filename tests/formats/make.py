@@ -26,8 +26,8 @@ from ramtool.study.predictive import steps as policies
 from ramtool.study.predictive.files import read_system_file
 from ramtool.study.predictive.records import POLICY_CASES
 from ramtool.study.project import DecisionKind, Project
-from ramtool.study.review import current_review, review_fleet
-from ramtool.study.review_decisions import accept, edit, reject
+from ramtool.study.review.decisions import accept, edit, reject
+from ramtool.study.review.reviewing import current_review, review_fleet
 from ramtool.study.sample import create_sample
 from ramtool.study.schedule.calendar import HOLIDAY, Calendar, SpecialDays, save_calendar
 from ramtool.study.schedule.comparing import compare_intervals

@@ -11,7 +11,7 @@ from ramtool.report.writing import write_report
 from ramtool.store import codec, schema
 from ramtool.store.queries import REVISIONS
 from ramtool.study.project import Project
-from ramtool.study.review import REVIEW
+from ramtool.study.review.reviewing import REVIEW
 from ramtool.study.schedule.result import SCHEDULE
 from ramtool.study.stops.results import STOPS
 from tests.formats.kinds import decision_shapes, result_shapes, table_rows

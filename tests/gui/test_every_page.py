@@ -27,8 +27,8 @@ from ramtool.gui.widgets.basics import ElidedLabel
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import TableView
 from ramtool.study.project import Project
-from ramtool.study.review import review_fleet
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.reviewing import review_fleet
+from ramtool.study.review.settings import CostSettings
 from tests.planned_project import MARKUP
 
 RAW_FLOAT = re.compile(r"\d\.\d{8}|\bnan\b|\binf\b|\bNone\b")

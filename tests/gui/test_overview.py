@@ -1,6 +1,6 @@
 from PySide6.QtCore import Qt
 
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.settings import CostSettings
 from tests.study.review_fleets import event, failures, fill
 
 

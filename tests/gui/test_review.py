@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QDialog
 
 from ramtool.study.analysis import ANALYSIS
 from ramtool.study.line import planning_line
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.settings import CostSettings
 from tests.study.review_fleets import event, fill
 
 

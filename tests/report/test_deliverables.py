@@ -14,10 +14,10 @@ import pytest
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
 from ramtool.report.writing import write_report, write_work_lists
-from ramtool.study import review_decisions
 from ramtool.study.project import Project
-from ramtool.study.review import current_review
-from ramtool.study.review_answers import about
+from ramtool.study.review import decisions as review_decisions
+from ramtool.study.review.answers import about
+from ramtool.study.review.reviewing import current_review
 from ramtool.study.schedule.result import SCHEDULE
 from ramtool.study.stops.results import STOPS
 from tests.planned_project import FORMULA, LINE, MARKUP, SQL

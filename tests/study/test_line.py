@@ -2,10 +2,10 @@ import pytest
 
 from ramtool.core.errors import InputError
 from ramtool.life.distribution import Distribution
-from ramtool.study import review_decisions as decisions
 from ramtool.study.line import line_inputs, planning_line, stretched
 from ramtool.study.project import Project
-from ramtool.study.review import current_review
+from ramtool.study.review import decisions
+from ramtool.study.review.reviewing import current_review
 from tests.study.review_fleets import day, event, failures, fill, installation, task
 
 

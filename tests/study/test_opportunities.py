@@ -8,7 +8,6 @@ from ramtool.core.errors import InputError
 from ramtool.life.distribution import Distribution
 from ramtool.planning.dynamic.optimum import optimise
 from ramtool.planning.dynamic.problem import GroupingProblem
-from ramtool.study import review_decisions
 from ramtool.study.cases import example_path
 from ramtool.study.line import LinePart, LineTask
 from ramtool.study.opportunities.components import task_component
@@ -16,7 +15,8 @@ from ramtool.study.opportunities.editing import CaseEditor, LineEditor, Stop
 from ramtool.study.opportunities.records import GROUPING_CASES, LineStop, OpportunitySettings
 from ramtool.study.opportunities.steps import read_grouping_file, regroup_case, regroup_line
 from ramtool.study.project import Project
-from ramtool.study.review import current_review
+from ramtool.study.review import decisions as review_decisions
+from ramtool.study.review.reviewing import current_review
 
 SETTINGS = OpportunitySettings(setup_cost=50, downtime_cost_rate=10)
 WEIBULL = Distribution.weibull(4000, 3)

@@ -17,9 +17,9 @@ from ramtool.planning.buckets.document import problem_document
 from ramtool.planning.buckets.plan import NoPlan
 from ramtool.planning.buckets.problem import Execution
 from ramtool.planning.buckets.solve import schedule_buckets
-from ramtool.study import review_decisions
 from ramtool.study.line import Line, LinePart, LineTask, planning_line
-from ramtool.study.review import current_review
+from ramtool.study.review import decisions as review_decisions
+from ramtool.study.review.reviewing import current_review
 from ramtool.study.schedule import scenarios
 from ramtool.study.schedule.calendar import HOLIDAY, SHUTDOWN, Calendar, SpecialDays, load_calendar, save_calendar
 from ramtool.study.schedule.comparing import compare_intervals

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ramtool.core.formatting import count, hours
+from ramtool.core.formatting import count, hours, listed
 from ramtool.planning.buckets.check import Checker, intervals
 from ramtool.planning.buckets.columns import proves_infeasible
 from ramtool.planning.buckets.network import Network, build_network, executions_of, grid_of
@@ -15,12 +15,6 @@ from ramtool.planning.buckets.problem import SLACK, BucketProblem, BucketTask
 from ramtool.planning.buckets.routes import cheapest_routes, forward, priced
 
 _NAMED = 6
-
-
-def listed(names: Sequence[str]) -> str:
-    """'A, B and C', cut short if there are many."""
-    shown = [*names[:_NAMED], f"{len(names) - _NAMED:,} more"] if len(names) > _NAMED + 1 else list(names)
-    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def too_long(problem: BucketProblem, task: BucketTask) -> bool:

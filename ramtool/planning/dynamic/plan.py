@@ -98,11 +98,6 @@ class GroupingPlan:
         return self.individual[-1].end if self.individual else self.problem.t_begin
 
     @property
-    def maintenance_downtime(self) -> float:
-        """Time stopped for maintenance alone, outside the opportunities."""
-        return math.fsum(group.duration for group in self.groups if group.opportunity is None)
-
-    @property
     def stopped_time(self) -> float:
         """Time stopped, opportunities included, up to the end of the last group."""
         end = self.groups[-1].end if self.groups else self.problem.t_begin

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ramtool.core.errors import Cancelled, InputError
-from ramtool.core.formatting import count, money, number
+from ramtool.core.formatting import count, listed, money, number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.dynamic.exhaustive import best_of_all
 from ramtool.planning.dynamic.operations import list_operations
@@ -15,8 +15,6 @@ from ramtool.planning.dynamic.optimum import optimise
 from ramtool.planning.dynamic.partial import Builder, Choice, Partial
 from ramtool.planning.dynamic.plan import SEARCHES, Group, GroupingPlan, PlannedOperation
 from ramtool.planning.dynamic.problem import MAX_EXHAUSTIVE, TOLERANCE, GroupingProblem, check_problem
-
-_NAMES_LISTED = 5
 
 
 def plan_groups(problem: GroupingProblem, search: str = "auto", *, progress: Progress = SILENT) -> GroupingPlan:
@@ -121,16 +119,16 @@ def _notices(plan: GroupingPlan) -> Iterator[str]:
     if left_out:
         cost = sum(map(plan.expected_repair_cost, left_out))
         yield (
-            f"Run to failure, as preventive maintenance never pays: {_names([o.component.id for o in left_out])}. "
+            f"Run to failure, as preventive maintenance never pays: {listed([o.component.id for o in left_out])}. "
             f"Their repairs are expected to cost {money(cost)} over the horizon, which is not in the baseline."
         )
     if overdue := [optimum.component.id for optimum in plan.optima if optimum.overdue]:
-        yield f"Overdue: {_names(overdue)}."
+        yield f"Overdue: {listed(overdue)}."
     if plan.groups and plan.saving_share is None:
         yield "The horizon is 0, as everything is due now, so the saving has no percentage."
     if unused := [str(index + 1) for index in range(len(plan.problem.opportunities)) if not plan.group_in(index)]:
         yield (
-            f"{'Opportunity' if len(unused) == 1 else 'Opportunities'} {_names(unused)}: left unused, being too short "
+            f"{'Opportunity' if len(unused) == 1 else 'Opportunities'} {listed(unused)}: left unused, being too short "
             "for the work or too far from its best dates. An unused stop still delays later dates."
         )
     yield from _overruns(plan)
@@ -150,10 +148,5 @@ def _overruns(plan: GroupingPlan) -> Iterator[str]:
     if late:
         yield (
             f"{count(len(late), 'operation')} could not be kept within the longest interval allowed, "
-            f"by up to {number(max(late.values()))}: {_names(list(late))}."
+            f"by up to {number(max(late.values()))}: {listed(list(late))}."
         )
-
-
-def _names(names: list[str]) -> str:
-    more = len(names) - _NAMES_LISTED
-    return ", ".join(names[:_NAMES_LISTED]) + (f" and {more:,} more" if more > 0 else "")

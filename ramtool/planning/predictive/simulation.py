@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import count, listed, number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.predictive.decision import anticipated_shocks, wear_limits
 from ramtool.planning.predictive.results import ComponentCounts, CostSplit, Evaluation
@@ -209,11 +209,11 @@ def remarks(system: WearSystem, evaluation: Evaluation) -> Iterator[str]:
     ]
     if rare:
         yield (
-            f"The run is too short: {count(len(rare), 'component')} ({_some(rare)}) had fewer than "
+            f"The run is too short: {count(len(rare), 'component')} ({listed(rare)}) had fewer than "
             f"{_FEW_REPLACEMENTS} replacements. Simulate more inspections."
         )
     if cheap := [component.name for component in components if component.corrective_cost < component.preventive_cost]:
-        yield f"The corrective cost is below the preventive cost for {_some(cheap)}."
+        yield f"The corrective cost is below the preventive cost for {listed(cheap)}."
     # A stop is missed a few times in a million even where one component always wears out within an interval.
     if evaluation.stops >= 0.999:
         yield "Practically every inspection causes a stop, so Rp has no effect: eRo takes the same components."
@@ -226,7 +226,3 @@ def remarks(system: WearSystem, evaluation: Evaluation) -> Iterator[str]:
             f"Leaving the system failed would cost less ({number(system.lost_cost_per_day)} a day) than this policy. "
             "Check the cost of lost production."
         )
-
-
-def _some(names: list[str], shown: int = 4) -> str:
-    return ", ".join(names[:shown]) + (", …" if len(names) > shown else "")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from random import Random
 
 from ramtool.planning.stops.plan import Execution, Stop, Stops
 from ramtool.planning.stops.workload import OwedTask, Workload
@@ -33,11 +34,14 @@ class _Pending:
         self.latest = max(self.latest, self.earliest)
 
 
-def greedy_stops(work: Workload, margin: float = 1.0, expired: Callable[[], bool] = lambda: False) -> Stops:
+def greedy_stops(
+    work: Workload, margin: float = 1.0, expired: Callable[[], bool] = lambda: False, draw: Random | None = None
+) -> Stops:
     """Stop when the most urgent task must start, and take along every task whose window is open.
 
     `margin` scales the allowance for stops being longer than a task. The result may break a rule, or be cut short
-    when the time has `expired`: check it.
+    when the time has `expired`: check it. With `draw`, each stop starts at a random point of the urgent task's
+    window, and passes over some of the others.
     """
     problem, clashes = work.problem, work.clashes
     allowance = margin * max((task.duration for task in work.tasks), default=0.0)
@@ -46,14 +50,20 @@ def greedy_stops(work: Workload, margin: float = 1.0, expired: Callable[[], bool
         one.narrow(allowance)
     stops: list[Stop] = []
     free_from = 0.0
+    spread, skipping = (draw.choice((0.0, draw.random(), 1.0)), draw.random()) if draw else (0.0, 0.0)
     while pending and not expired():
         urgent = min(pending, key=lambda one: one.latest)
         start = max(free_from, urgent.latest - (allowance if problem.crowded and not problem.together else 0.0))
         start = max(start, urgent.earliest)
-        members = _fill(work, pending, start, clashes, expired)
+        invited = pending
+        if draw:
+            anywhere, date = draw.uniform(urgent.earliest, urgent.latest), min(max(0.0, urgent.due), urgent.latest)
+            start = max(free_from, urgent.earliest, date + spread * (anywhere - date))
+            invited = [one for one in pending if one.latest <= start or one is urgent or draw.random() >= skipping]
+        members = _fill(work, invited, start, clashes, expired)
         if len(members) == 1 and problem.lone_task_keeps_date:
             start = max(free_from, members[0][0].due)
-            members = _fill(work, pending, start, clashes, expired, members[0][0])
+            members = _fill(work, invited, start, clashes, expired, members[0][0])
         end = max(at + one.task.duration for one, at in members)
         stops.append(Stop(start, end, tuple(Execution(one.task.id, at) for one, at in members)))
         free_from = start if problem.together and not problem.crowded else end

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from random import Random
 
 from ramtool.planning.solver import OPTIMALITY_GAP, gap
 from ramtool.planning.stops.bounds import cost_bound, downtime_bound, level_bound
@@ -13,6 +14,7 @@ from ramtool.planning.stops.risk import objective_value
 from ramtool.planning.stops.workload import Workload
 
 _QUICKLY_BOUNDED = 5_000
+_RANDOM_PLANS = 500
 
 
 class Incumbent:
@@ -24,6 +26,7 @@ class Incumbent:
         self._clock = clock
         self._announce = announce
         self._found_after = 0.0
+        self._draw = Random(0)
 
     @property
     def plan(self) -> StopPlan | None:
@@ -73,10 +76,19 @@ class Incumbent:
         for margin in (1.0, 3.0, 0.0, 10.0):
             if not clock.expired():
                 self.consider(greedy_stops(self.work, margin, clock.expired))
+        self.find_any(clock)
         if clock.expired() and self.work.executions > _QUICKLY_BOUNDED and self.work.problem.objective == "downtime":
             self.raise_bound(level_bound(self.work.tasks))
         else:
             self.bound_by_formula()
+
+    def find_any(self, clock: Clock) -> None:
+        """Try greedy plans with random starts until one is valid: tight limits on workers can defeat the searches."""
+        draw = self._draw
+        for _ in range(_RANDOM_PLANS):
+            if self.stops is not None or clock.expired():
+                return
+            self.consider(greedy_stops(self.work, draw.choice((0.0, 1.0, 3.0)), clock.expired, draw))
 
     def _tell(self) -> None:
         if self._announce and (plan := self.plan):

@@ -53,6 +53,7 @@ class _Search:
 
     def run(self) -> None:
         clock = self._clock
+        self._best.find_any(clock.share(0.25))
         if self._problem.objective == "risk":
             self._with_risk()
         elif self._few_tasks and not self._problem.crowded:

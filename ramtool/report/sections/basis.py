@@ -13,7 +13,7 @@ from ramtool.study.all_settings import SETTINGS
 from ramtool.study.findings import project_findings
 from ramtool.study.importing.checking import check_data
 from ramtool.study.project import Project
-from ramtool.study.review_answers import notices
+from ramtool.study.review.answers import notices
 
 _GROUPS_SHOWN, _FINDINGS_SHOWN = 100, 40
 _METHODS = (

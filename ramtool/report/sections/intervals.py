@@ -25,9 +25,9 @@ from ramtool.report.document import (
     Text,
 )
 from ramtool.report.facts import LineFacts
-from ramtool.study.review_answers import five_answers, headline, range_words
-from ramtool.study.review_decisions import DecidedTask
-from ramtool.study.review_results import UncoveredPart
+from ramtool.study.review.answers import five_answers, headline, range_words
+from ramtool.study.review.decisions import DecidedTask
+from ramtool.study.review.results import UncoveredPart
 
 _CURVES, _POINTS, _PARTS_SHOWN = 6, 120, 20
 
@@ -80,10 +80,7 @@ def _cost_curve(task: DecidedTask) -> Chart:
     assert curve is not None
     end = max(marked) * (4 if task.interval is None else 1.7)
     ages = np.geomspace(min(marked) / 20, end, _POINTS).tolist()
-    mean, low, high = (
-        np.exp(np.interp(np.log(ages), np.log(curve.ages), np.log(np.maximum(rates, 1e-30)))).tolist()
-        for rates in (curve.mean, curve.low, curve.high)
-    )
+    mean, low, high = (curve.between(rates, np.array(ages)).tolist() for rates in (curve.mean, curve.low, curve.high))
     planned = revision.rate_at(task.interval)
     series = [
         Series("band", ages, high, BLUE, f"{percent(LEVEL, 0)} bounds", low),

@@ -8,9 +8,9 @@ from ramtool.replacement.revision import HIGH
 from ramtool.report.charts import Chart, Series
 from ramtool.report.document import INTERVAL, MONEY, NUMBER, Block, Charts, Column, Figures, Section, Table, Text
 from ramtool.report.facts import LineFacts
-from ramtool.study.review_answers import about, saving_sentence
-from ramtool.study.review_decisions import UNDECIDED, DecidedTask
-from ramtool.study.review_results import TOP_CHANGES
+from ramtool.study.review.answers import about, saving_sentence
+from ramtool.study.review.decisions import UNDECIDED, DecidedTask
+from ramtool.study.review.results import TOP_CHANGES
 from ramtool.study.schedule import tables as schedule_words
 from ramtool.study.stops import tables as stop_words
 

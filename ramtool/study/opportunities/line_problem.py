@@ -15,8 +15,8 @@ from ramtool.study.line import planning_line
 from ramtool.study.opportunities.components import task_component
 from ramtool.study.opportunities.records import REVIEWED, Calendar, LineInputs, LineStop, OpportunitySettings
 from ramtool.study.project import Project
-from ramtool.study.review import current_review
-from ramtool.study.review_decisions import DecidedTask, decided_tasks
+from ramtool.study.review.decisions import DecidedTask, decided_tasks
+from ramtool.study.review.reviewing import current_review
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from ramtool.study.opportunities.records import (
     line_decisions,
 )
 from ramtool.study.project import Project, Saved
-from ramtool.study.review import pick_line
+from ramtool.study.review.reviewing import pick_line
 
 
 def regroup_line(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import count, number, some
 from ramtool.core.options import check_options
 from ramtool.core.records import BomItem
 from ramtool.core.tables import POSITION_SEPARATOR
@@ -22,8 +22,8 @@ from ramtool.study.cases import numbered, pasted_rows, typed_number
 from ramtool.study.predictive.files import FittedWear
 from ramtool.study.predictive.records import POLICY_CASES, ComponentNotes, PolicyCase
 from ramtool.study.project import Project
-from ramtool.study.review_costs import PriceList
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.costs import PriceList
+from ramtool.study.review.settings import CostSettings
 
 # The order of a component's columns on the page and in pasted rows; the first six are needed.
 COMPONENT_COLUMNS = (
@@ -166,8 +166,8 @@ class SystemEditor:
 
 def placeholder_notices(case: PolicyCase) -> list[str]:
     names = [each.name for each in case.system.components if case.notes_of(each.name).origin == PLACEHOLDER]
-    text = f"The wear of {count(len(names), 'component')} is still a placeholder ({', '.join(names[:3])}"
-    return [f"{text}{', …' if len(names) > 3 else ''}). Fit or type it before you trust a policy."] if names else []
+    text = f"The wear of {some(names, 'component')} is still a placeholder. Fit or type it before you trust a policy."
+    return [text] if names else []
 
 
 def _with_component(case: PolicyCase, index: int, notes: ComponentNotes, /, **fields: Any) -> PolicyCase:

@@ -10,8 +10,8 @@ from ramtool.planning.buckets.check import Checker
 from ramtool.planning.buckets.plan import NoPlan
 from ramtool.planning.buckets.problem import Execution
 from ramtool.study.project import Project
-from ramtool.study.review import current_review, pick_line
-from ramtool.study.review_decisions import decided_tasks
+from ramtool.study.review.decisions import decided_tasks
+from ramtool.study.review.reviewing import current_review, pick_line
 from ramtool.study.schedule.calendar import fixed_kind
 from ramtool.study.schedule.comparison import COMPARISON, Comparison, Outcome, TaskSaving
 from ramtool.study.schedule.problem import LineProblems
@@ -81,12 +81,6 @@ def compare_intervals(
     if not project.read_only:
         project.save_result(COMPARISON, line, comparison, inputs)
     return comparison
-
-
-def current_comparison(project: Project, line: str, *, progress: Progress = SILENT) -> Comparison:
-    """The saved comparison, or a new one if that is missing or out of date."""
-    saved = project.result(COMPARISON, line)
-    return saved.value if saved and not saved.stale else compare_intervals(project, line, progress=progress)
 
 
 class _Mixes:

@@ -7,8 +7,8 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import count, money, percent
 from ramtool.planning.buckets.plan import CostSplit
 from ramtool.study.project import Project, ResultKind
-from ramtool.study.review_decisions import ACCEPTED, EDITED, REJECTED, Decision, interval_decisions
-from ramtool.study.review_results import REVIEW
+from ramtool.study.review.decisions import ACCEPTED, EDITED, REJECTED, Decision, interval_decisions
+from ramtool.study.review.results import REVIEW
 from ramtool.study.schedule.calendar import Buckets
 
 CURVE_METHOD = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from ramtool.core import formatting
 from ramtool.core.errors import InputError
-from ramtool.planning.buckets.conflicts import listed
+from ramtool.core.formatting import listed
 from ramtool.planning.buckets.costs import FREQUENCIES_AHEAD
 from ramtool.planning.buckets.problem import (
     MAX_INTERVAL,

@@ -8,8 +8,8 @@ from typing import TypeVar
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import day, money, number, percent
 from ramtool.study.project import Change, DecisionKind, Project
-from ramtool.study.review_decisions import Decision, interval_decisions
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.decisions import Decision, interval_decisions
+from ramtool.study.review.settings import CostSettings
 from ramtool.study.schedule.calendar import (
     HOLIDAY,
     Calendar,

@@ -5,16 +5,15 @@ from collections import Counter
 from collections.abc import Callable
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import count, listed
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.buckets.check import Checker
-from ramtool.planning.buckets.conflicts import listed
 from ramtool.planning.buckets.plan import NoPlan
 from ramtool.planning.buckets.problem import BucketProblem, Execution
 from ramtool.planning.buckets.solve import check_time_limit
 from ramtool.study.line import LineTask, planning_line
 from ramtool.study.project import Project
-from ramtool.study.review import pick_line
+from ramtool.study.review.reviewing import pick_line
 from ramtool.study.schedule.calendar import Buckets, fixed_kind, load_calendar
 from ramtool.study.schedule.problem import LineProblems
 from ramtool.study.schedule.result import SCHEDULE, Schedule, TaskLabel, schedule_inputs
@@ -76,10 +75,16 @@ def schedule_line(
     return schedule
 
 
-def current_schedule(project: Project, line: str, *, progress: Progress = SILENT) -> Schedule:
+def current_schedule(
+    project: Project, line: str, *, time_limit: float | None = None, progress: Progress = SILENT
+) -> Schedule:
     """The saved schedule, or a new one if that is missing or out of date."""
     saved = project.result(SCHEDULE, line)
-    return saved.value if saved and not saved.stale else schedule_line(project, line, progress=progress)
+    return (
+        saved.value
+        if saved and not saved.stale
+        else schedule_line(project, line, time_limit=time_limit, progress=progress)
+    )
 
 
 def line_problems(project: Project, line: str, progress: Progress = SILENT) -> LineProblems:

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from ramtool.core.formatting import count, hours, money, percent
+from ramtool.core.formatting import count, hours, listed, money, percent
 from ramtool.planning.buckets.check import Assessment, assess, by_task, intervals
-from ramtool.planning.buckets.conflicts import listed
 from ramtool.planning.buckets.plan import BucketPlan, CostSplit
 from ramtool.planning.buckets.problem import Execution
 from ramtool.study.schedule.draft import Draft

@@ -26,15 +26,21 @@ def group_line(
 ) -> Grouping:
     """Group the tasks of a line into stops, at their revised intervals, and save the plan."""
     # The review is slow to import, and the window imports this module.
-    from ramtool.study.review import pick_line
+    from ramtool.study.review.reviewing import pick_line
 
     return group(project, LineSource(pick_line(project.fleet(), line)), time_limit=time_limit, progress=progress)
 
 
-def current_grouping(project: Project, line: str, *, progress: Progress = SILENT) -> Grouping:
+def current_grouping(
+    project: Project, line: str, *, time_limit: float | None = None, progress: Progress = SILENT
+) -> Grouping:
     """The line's saved plan, made first if it is missing or out of date."""
     saved = LineSource(line).saved_plan(project)
-    return saved.value if saved and not saved.stale else group_line(project, line, progress=progress)
+    return (
+        saved.value
+        if saved and not saved.stale
+        else group_line(project, line, time_limit=time_limit, progress=progress)
+    )
 
 
 def group(

@@ -11,8 +11,10 @@ from ramtool.core.errors import InfeasibleError, InputError
 from ramtool.core.progress import Progress
 from ramtool.planning.stops import solving
 from ramtool.planning.stops.checking import faults
+from ramtool.planning.stops.clock import Clock
 from ramtool.planning.stops.documents import plan_document, problem_document, problem_from_document
 from ramtool.planning.stops.greedy import greedy_stops
+from ramtool.planning.stops.incumbent import Incumbent
 from ramtool.planning.stops.insertion_search import InsertionSearch
 from ramtool.planning.stops.plan import StopPlan, downtime
 from ramtool.planning.stops.problem import StopProblem, StopTask
@@ -72,6 +74,15 @@ def test_a_task_that_long_stops_held_up_keeps_its_count_with_one_worker():
     tasks = (StopTask("long", 672, 72), StopTask("weekly", 168, 1), StopTask("longer", 3024, 96))
     work = Workload.of(StopProblem(8736, tasks, 0.03, workers=1))
     assert not list(faults(work, annealed(work, 5000)))
+
+
+def test_one_worker_and_joint_starts_leave_a_plan_of_lone_stops():
+    figures = ((336, 4, 336), (168, 8, 168), (168, 4, 81), (500, 4, 500), (500, 4, 500), (500, 2, 62), (720, 1, 251))
+    tasks = tuple(StopTask(f"T{place}", *own) for place, own in enumerate(figures))
+    work = Workload.of(StopProblem(2000, tasks, 0.2, "together", lone_task_keeps_date=False, workers=1))
+    best = Incumbent(work, Clock(NO_LIMIT))
+    best.start_from((), Clock(NO_LIMIT))
+    assert best.value == pytest.approx(sum(task.count * task.duration for task in work.tasks))
 
 
 def test_a_solve_ends_with_its_proof():

@@ -27,8 +27,8 @@ from ramtool.study.overview import (
     overview,
 )
 from ramtool.study.project import Saved
-from ramtool.study.review_answers import about
-from ramtool.study.review_results import TOP_CHANGES
+from ramtool.study.review.answers import about
+from ramtool.study.review.results import TOP_CHANGES
 
 _LINES_DRAWN, _LINES_NAMED = 10, 2
 _CONFIDENCE_COLOURS = {HIGH: theme.BLUE, MEDIUM: theme.SKY, LOW: theme.ORANGE}

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QVBoxLayout
 
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import button, column, label, row
-from ramtool.study.review_answers import Answer, five_answers, scheduled_costs
-from ramtool.study.review_results import Review
+from ramtool.study.review.answers import Answer, five_answers, scheduled_costs
+from ramtool.study.review.results import Review
 
 
 class _Card(QFrame):

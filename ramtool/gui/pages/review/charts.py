@@ -18,9 +18,9 @@ from ramtool.gui.widgets.table import Field, Table
 from ramtool.replacement import audit
 from ramtool.replacement.audit import Tally
 from ramtool.replacement.revision import RISK_LEVELS
-from ramtool.study.review_parts import Position, times_by_risk
-from ramtool.study.review_results import Review
-from ramtool.study.review_settings import ReviewDisplay
+from ramtool.study.review.parts import Position, times_by_risk
+from ramtool.study.review.results import Review
+from ramtool.study.review.settings import ReviewDisplay
 
 _RISKS = [f"{number(100 * level)}%" for level in RISK_LEVELS]
 _RISK_COLOURS = (theme.GREY, theme.GREEN, theme.SKY, theme.BLUE)

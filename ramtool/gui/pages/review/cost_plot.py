@@ -11,8 +11,8 @@ from ramtool.gui.pages.review.shared import DECIDED, REVISED, TODAY
 from ramtool.gui.widgets.plot import Plot
 from ramtool.replacement.age import AgeOptimum
 from ramtool.replacement.cost import NEAR_OPTIMAL, cost_rate
-from ramtool.study.review_decisions import DecidedTask
-from ramtool.study.review_parts import Position
+from ramtool.study.review.decisions import DecidedTask
+from ramtool.study.review.parts import Position
 
 _POINTS = 240
 _NEAR = f"Within {percent(NEAR_OPTIMAL, 0)}"
@@ -28,12 +28,8 @@ class CostPlot(Plot):
             return
         revision = row.review.revision
         ages = _ages((revision.current, revision.interval, row.interval), wide=revision.interval is None)
-
-        def between_rungs(rates: np.ndarray) -> np.ndarray:
-            return np.exp(np.interp(np.log(ages), np.log(curve.ages), np.log(np.maximum(rates, 1e-30))))
-
-        self.band(ages, between_rungs(curve.low), between_rungs(curve.high), theme.BLUE, "90% bounds")
-        self._curve(ages, between_rungs(curve.mean), revision.near_optimal, curve.at)
+        self.band(ages, curve.between(curve.low, ages), curve.between(curve.high, ages), theme.BLUE, "90% bounds")
+        self._curve(ages, curve.between(curve.mean, ages), revision.near_optimal, curve.at)
         self._run_to_failure(curve.run_to_failure, chosen=revision.interval is None)
         self._mark(revision.current, revision.current_rate, TODAY, "Today")
         if revision.bounds:

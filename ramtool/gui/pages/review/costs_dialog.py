@@ -9,11 +9,11 @@ from ramtool.gui.session import Session
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.basics import label
 from ramtool.gui.widgets.form import SettingsForm
-from ramtool.study.review_parts import part_costs, set_part_costs
+from ramtool.study.review.parts import part_costs, set_part_costs
 
 
 def update_review(session: Session) -> None:
-    session.run("Reviewing the intervals", Named("ramtool.study.review:review_fleet"), session.project)
+    session.run("Reviewing the intervals", Named("ramtool.study.review.reviewing:review_fleet"), session.project)
 
 
 def edit_and_update(session: Session, shape: type[Any]) -> None:

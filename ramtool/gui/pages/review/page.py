@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from ramtool.gui.page import Page
 from ramtool.gui.pages.review.costs_dialog import edit_and_update, update_review
 from ramtool.gui.widgets.basics import tabs
-from ramtool.study.review_answers import headline, notices
-from ramtool.study.review_costs import lines_with_tasks
-from ramtool.study.review_results import REVIEW, Review
-from ramtool.study.review_settings import CostSettings, ReviewSettings
+from ramtool.study.review.answers import headline, notices
+from ramtool.study.review.costs import lines_with_tasks
+from ramtool.study.review.results import REVIEW, Review
+from ramtool.study.review.settings import CostSettings, ReviewSettings
 
 _TABS = {
     "Tasks": "tasks:TasksTab",

@@ -16,8 +16,8 @@ from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, labe
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.replacement.policies import Policy
-from ramtool.study.review_answers import range_words
-from ramtool.study.review_parts import (
+from ramtool.study.review.answers import range_words
+from ramtool.study.review.parts import (
     PartStudy,
     Position,
     positions_headline,
@@ -25,8 +25,8 @@ from ramtool.study.review_parts import (
     task_positions,
     uncovered_positions,
 )
-from ramtool.study.review_results import Review
-from ramtool.study.review_settings import ReviewDisplay
+from ramtool.study.review.results import Review
+from ramtool.study.review.settings import ReviewDisplay
 
 _VIEWS = {"covered": "Parts in tasks", "drop": "Parts to drop", "uncovered": "Parts worth a new task"}
 _POSITIONS: list[Field[Position]] = [

@@ -13,8 +13,8 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, row, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.replacement.revision import PartOutcome
-from ramtool.study.review_answers import task_facts
-from ramtool.study.review_decisions import DecidedTask
+from ramtool.study.review.answers import task_facts
+from ramtool.study.review.decisions import DecidedTask
 
 
 class TaskDetail(QWidget):

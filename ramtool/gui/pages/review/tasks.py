@@ -14,11 +14,11 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import ElidedLabel, button, choice, row, search_box, set_choices, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.replacement.revision import HIGH, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
-from ramtool.study import review_decisions as decisions
 from ramtool.study.project import Project
-from ramtool.study.review_answers import range_words
-from ramtool.study.review_decisions import ACCEPTED, EDITED, REJECTED, UNDECIDED, DecidedTask
-from ramtool.study.review_results import Review
+from ramtool.study.review import decisions
+from ramtool.study.review.answers import range_words
+from ramtool.study.review.decisions import ACCEPTED, EDITED, REJECTED, UNDECIDED, DecidedTask
+from ramtool.study.review.results import Review
 
 _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
     "All tasks": lambda task: True,

@@ -1,15 +1,14 @@
 """The parts that each task replaces and what they cost, with a record of every default that stood in for a cost."""
 
 from collections import defaultdict
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from ramtool.core.formatting import count, hours, money, percent
+from ramtool.core.formatting import hours, money, percent, some
 from ramtool.core.records import BomItem, Crew, Fleet, Installation, Task
 from ramtool.core.tables import POSITION_SEPARATOR
 from ramtool.history.clock import DEFAULT_HOURS_PER_DAY
 from ramtool.replacement.cost import ReplacementCosts
-from ramtool.study.review_settings import CostSettings
+from ramtool.study.review.settings import CostSettings
 
 DEFAULT_CREW = "default crew"
 _FIELDS = {
@@ -115,11 +114,6 @@ class PriceList:
         if scaled:
             notes.append(f"What-if costs are in force: {', '.join(scaled)} of those in the tables.")
         return notes
-
-
-def some(names: Collection[str], noun: str) -> str:
-    """'12 parts (A, B, C, …)'."""
-    return f"{count(len(names), noun)} ({', '.join(sorted(names)[:3])}{', …' if len(names) > 3 else ''})"
 
 
 def lines_with_tasks(fleet: Fleet) -> list[str]:

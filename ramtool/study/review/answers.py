@@ -21,8 +21,8 @@ from ramtool.replacement.revision import (
     PartOutcome,
 )
 from ramtool.study.project import Project
-from ramtool.study.review_decisions import DecidedTask
-from ramtool.study.review_results import TOP_CHANGES, Review, ranked_changes
+from ramtool.study.review.decisions import DecidedTask
+from ramtool.study.review.results import TOP_CHANGES, Review, ranked_changes
 
 # With fewer failures any model fits, so they cannot tell whether a life is normal.
 _FAILURES_TO_JUDGE = 10

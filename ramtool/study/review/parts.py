@@ -11,8 +11,8 @@ from ramtool.replacement.cost import NEAR_OPTIMAL
 from ramtool.replacement.policies import Policy, compare_policies
 from ramtool.replacement.revision import PartOutcome
 from ramtool.study.project import Project
-from ramtool.study.review_answers import about, range_words
-from ramtool.study.review_results import Review
+from ramtool.study.review.answers import about, range_words
+from ramtool.study.review.results import Review
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count, hours
 from ramtool.study.project import DecisionKind, Project
-from ramtool.study.review_results import Review, TaskReview
+from ramtool.study.review.results import Review, TaskReview
 
 ACCEPTED, EDITED, REJECTED, UNDECIDED = "accepted", "edited", "rejected", "undecided"
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 0.01, 1e9

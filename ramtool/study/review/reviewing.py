@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import count, listed
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import BomItem, Fleet, Installation, Task
 from ramtool.history.results import Analysis, Group
@@ -14,8 +14,8 @@ from ramtool.replacement.revision import PartOutcome, Revision
 from ramtool.replacement.task import Rules, TaskPart, TaskProblem, assess_alone, revise
 from ramtool.study.analysis import ANALYSIS_INPUTS, current_analysis
 from ramtool.study.project import Project
-from ramtool.study.review_costs import PricedItem, PriceList, hours_per_day, lines_with_tasks
-from ramtool.study.review_results import (
+from ramtool.study.review.costs import PricedItem, PriceList, hours_per_day, lines_with_tasks
+from ramtool.study.review.results import (
     DAYS_PER_YEAR,
     REVIEW,
     REVIEW_SUMMARY,
@@ -24,7 +24,7 @@ from ramtool.study.review_results import (
     UncoveredPart,
     summarise,
 )
-from ramtool.study.review_settings import CostSettings, ReviewSettings
+from ramtool.study.review.settings import CostSettings, ReviewSettings
 
 __all__ = ["REVIEW", "REVIEW_INPUTS", "Review", "current_review", "pick_line", "review", "review_fleet"]
 
@@ -64,8 +64,7 @@ def pick_line(fleet: Fleet, line: str | None) -> str:
     if line in lines or (line is None and len(lines) == 1):
         return line or lines[0]
     problem = "Name a line" if line is None else f"There is no line '{line}'"
-    more = f" and {len(lines) - _LINES_NAMED:,} more" if len(lines) > _LINES_NAMED else ""
-    raise InputError(f"{problem}. The project's lines are {', '.join(lines[:_LINES_NAMED])}{more}.")
+    raise InputError(f"{problem}. The project's lines are {listed(lines, _LINES_NAMED)}.")
 
 
 def _is_current(project: Project, line: str) -> bool:
