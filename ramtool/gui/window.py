@@ -32,7 +32,7 @@ _FIRST_SIZE = QSize(1440, 860)
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        theme.apply(str(preferences().value("theme", "system")), self)
+        self._apply_theme()
         self.setWindowTitle("ramtool")
         self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
         self.setAcceptDrops(True)
@@ -98,7 +98,7 @@ class MainWindow(QMainWindow):
             if page is not self.page:
                 page.setParent(None)
                 self.destroyed.connect(page.deleteLater)
-        theme.apply(mode, self)
+        self._theme_due = True
         self.session.notify()
 
     def help(self) -> HelpPane:
@@ -150,6 +150,10 @@ class MainWindow(QMainWindow):
         self.session.set_project(None)
         self.projects.close()
 
+    def _apply_theme(self) -> None:
+        self._theme_due = False
+        theme.apply(str(preferences().value("theme", "system")), self)
+
     def _take_place(self) -> None:
         geometry, screen = preferences().value("geometry"), self.screen().availableSize()
         if isinstance(geometry, QByteArray) and self.restoreGeometry(geometry):
@@ -176,6 +180,8 @@ class MainWindow(QMainWindow):
             self.error_banner.hide()
 
     def _refresh(self) -> None:
+        if self._theme_due:
+            self._apply_theme()
         self._fresh.clear()
         self._seen = self._stamp()
         self.show_page(self.page_name)
