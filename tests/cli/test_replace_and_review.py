@@ -59,4 +59,4 @@ def test_review(tiny_project, capsys):
 def test_review_needs_a_known_line(tiny_project, capsys):
     for more in ([], ["--line", "L7"], ["--line", "L01", "--round", "-3"]):
         assert main(["review", str(tiny_project.path), *more]) == 2
-    assert capsys.readouterr().err.count("L01, L02") == 2
+    assert capsys.readouterr().err.count("L01 and L02") == 2

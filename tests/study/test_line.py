@@ -97,5 +97,5 @@ def test_missing_crews_get_the_visible_defaults(project):
 
 
 def test_an_unknown_line_names_the_known_ones(tiny_project):
-    with pytest.raises(InputError, match="L01, L02"):
+    with pytest.raises(InputError, match="L01 and L02"):
         planning_line(tiny_project, "L9")
