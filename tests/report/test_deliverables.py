@@ -66,6 +66,14 @@ def test_the_pdf_leads_with_the_saving_and_has_every_section(project, tmp_path):
     assert not any(page.images for page in reader.pages), "the charts are drawn, not pasted"
 
 
+def test_the_first_page_says_when_a_default_cost_stands_in(project, tmp_path):
+    with project.change("no prices") as change:
+        for part in project.rows("parts"):
+            change.update("parts", part["id"], {"unit_cost": None})
+    write_report(project, tmp_path / "report.pdf")
+    assert "rest on assumptions. The default unit cost of 100" in pages(tmp_path / "report.pdf")[0]
+
+
 def test_a_long_table_repeats_its_header_and_a_long_cell_fits(project, tmp_path):
     task = project.rows("tasks")[0]
     with project.change("more tasks") as change:

@@ -9,7 +9,7 @@ import numpy as np
 from ramtool.core.colours import BLUE, GREEN, GREY, ORANGE
 from ramtool.core.formatting import count, percent
 from ramtool.replacement import audit
-from ramtool.replacement.revision import LEVEL, PartOutcome
+from ramtool.replacement.revision import LEVEL, TOO_LITTLE_DATA, PartOutcome
 from ramtool.report.charts import Chart, Series
 from ramtool.report.document import (
     FIGURE,
@@ -33,7 +33,8 @@ _CURVES, _POINTS, _PARTS_SHOWN = 6, 120, 20
 
 
 def intervals(facts: LineFacts, limit: int | None) -> Section:
-    curved = [task for task in facts.tasks if task.review.revision.curve is not None][:_CURVES]
+    judged = (task for task in facts.tasks if task.review.revision.confidence != TOO_LITTLE_DATA)
+    curved = [task for task in judged if task.review.revision.curve is not None][:_CURVES]
     blocks: list[Block] = [
         Text(headline(facts.review), "lead"),
         Text(

@@ -34,6 +34,7 @@ def summary(lines: Sequence[LineFacts]) -> Section:
         Text(saving_sentence(saving, cost, len(changed), where), "lead"),
         Figures(figures),
         *(_plans(lines[0]) if len(lines) == 1 else ()),
+        *_caution(lines),
         _best_changes(changed[:TOP_CHANGES]),
         *([Charts([_running_total(changed)], height=165)] if len(changed) > 1 else []),
         Text(
@@ -65,6 +66,12 @@ def _plans(facts: LineFacts) -> Iterator[Text]:
         yield Text(
             f"{stop_words.headline(facts.grouping)} The tasks of a stop run in parallel,{crowd}.", heading="Stops."
         )
+
+
+def _caution(lines: Sequence[LineFacts]) -> Iterator[Text]:
+    if assumed := list(dict.fromkeys(words for facts in lines for words in facts.review.assumptions)):
+        more = " The last section lists the others." if len(assumed) > 1 else ""
+        yield Text(assumed[0] + more, heading="These figures rest on assumptions.")
 
 
 def _best_changes(tasks: Sequence[DecidedTask]) -> Table[DecidedTask]:
