@@ -32,9 +32,9 @@ def redraw_milliseconds(panel: FitPanel, size: int, rng: np.random.Generator) ->
 
 def main() -> None:
     application = QApplication([])
-    theme.apply("light")
     owner = QWidget()
     panel = FitPanel(Session(owner), planning=True)
+    theme.apply("light", panel)
     panel.resize(560, 620)
     panel.show()
     application.processEvents()
