@@ -33,7 +33,7 @@ FORMS = {
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
     "Windows Western": CLEAN.encode("cp1252"),
     "separate accents": unicodedata.normalize("NFD", CLEAN),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "semicolons": CLEAN.replace(",", ";"),
     "tabs": CLEAN.replace(",", "\t"),
@@ -209,7 +209,7 @@ def test_a_formula_error_in_a_workbook_is_not_an_empty_cell(tmp_path):
         (b" \n,,\n", "is empty"),
         (bytes(range(256)) * 4, "not a table"),
         (b"<html><table>", "web page"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged gzip"),
     ],
 )
 def test_what_is_not_a_table(write, content, cause):
@@ -221,7 +221,7 @@ def test_what_is_not_a_table(write, content, cause):
     ("limit", "content"),
     [
         ("MAX_TEXT_BYTES", CLEAN * 20),
-        ("MAX_TEXT_BYTES", gzip.compress(b"1\n" * 5000)),
+        ("MAX_TEXT_BYTES", gzip.compress(b"1\n" * 5000, mtime=0)),
         ("MAX_ROWS", "time\n" + "1\n" * 300),
         ("MAX_ROWS", "time\r" + "1\r" * 300),
         ("MAX_COLUMNS", "a," * 200),
