@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ramtool.cli import write_problem
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
-from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import listed, moment, money, percent
+from ramtool.planning.checks import check_time_limit
 from ramtool.planning.stops.documents import figures_document, plan_document, problem_document
 from ramtool.planning.stops.problem import StopProblem, validate
 from ramtool.planning.stops.solving import plan_stops
@@ -31,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--table", metavar="NAME", help="one of the project's task tables, in place of a line")
     add("--tolerance", type=float, metavar="E", help="from 0 to 1, for every task that has none of its own")
     add("--time-limit", type=float, metavar="S", help="seconds (default: the project's setting, or 20; 45 for a sweep)")
-    add("--write-problem", type=Path, metavar="FILE", help="save the problem that was solved, as JSON")
+    write_problem.configure(parser)
     add("--objective", choices=("downtime", "risk"), help="risk minimises the cost of downtime plus the risk")
     add("--starts", choices=("staggered", "together"), help="whether the tasks of a stop must start together")
     add("--workers", type=int, metavar="N", help="the most people at work at any moment")
@@ -78,16 +79,13 @@ def _check(args: argparse.Namespace) -> None:
         raise InputError("A sweep minimises downtime. Leave out --objective risk, or --sweep.")
     if args.line and args.table:
         raise InputError("Give --line or --table, not both.")
-    if target := args.write_problem:
-        if target.is_dir() or not target.absolute().parent.is_dir():
-            raise InputError(f"--write-problem: {target} must be a file in a folder that exists.")
-        if target.exists() and (is_project(target) or (args.source.exists() and target.samefile(args.source))):
-            raise InputError(f"--write-problem would overwrite {target}. Choose another name.")
+    if args.time_limit is not None:
+        check_time_limit(args.time_limit)
+    write_problem.check(args)
 
 
 def _write(args: argparse.Namespace, problem: StopProblem) -> None:
-    if args.write_problem:
-        write_document(args.write_problem, problem_document(problem))
+    write_problem.write(args, problem_document(problem))
 
 
 def _from_file(args: argparse.Namespace, changes: dict[str, Any]) -> Grouping | Sweep:

@@ -7,14 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ramtool.cli import write_problem
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
-from ramtool.core.documents import read_document, write_document
+from ramtool.core.documents import read_document
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count, moment, money, percent
 from ramtool.planning.buckets.document import plan_document, problem_document, problem_from
 from ramtool.planning.buckets.plan import BucketPlan
 from ramtool.planning.buckets.problem import BucketProblem
-from ramtool.planning.buckets.solve import DEFAULT_TIME_LIMIT, check_time_limit, schedule_buckets
+from ramtool.planning.buckets.solve import DEFAULT_TIME_LIMIT, schedule_buckets
+from ramtool.planning.checks import check_time_limit
 from ramtool.study.project import Project, is_project
 
 
@@ -27,14 +29,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help=f"seconds (default: the project's setting, or {DEFAULT_TIME_LIMIT:g})",
     )
-    parser.add_argument("--write-problem", type=Path, metavar="FILE", help="save the problem that was solved, as JSON")
+    write_problem.configure(parser)
     parser.add_argument("--compare", action="store_true", help="also compare today's intervals with the revised ones")
     parser.add_argument("--spares", action="store_true", help="also forecast the spares")
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.write_problem:
-        _check_target(args.write_problem, args.source)
+    write_problem.check(args)
     if is_project(args.source):
         with Project.open(args.source) as project:
             _run_project(project, args)
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"--line, --compare and --spares need a project, and {args.source} is not one.")
     began = time.monotonic()
     problem = problem_from(read_document(args.source), str(args.source))
-    _write(args, problem)
+    write_problem.write(args, problem_document(problem))
     seconds = DEFAULT_TIME_LIMIT if args.time_limit is None else args.time_limit
     check_time_limit(seconds)
     plan = schedule_buckets(problem, max(seconds / 2, began + seconds - time.monotonic()), progress=ConsoleProgress())
@@ -53,19 +54,6 @@ def run(args: argparse.Namespace) -> None:
         print_json(plan_document(plan))
     else:
         _print_plan(problem, plan, ())
-
-
-def _check_target(target: Path, source: Path) -> None:
-    """Refused before the solve, and never at the cost of a project or of the source."""
-    if target.is_dir() or not target.absolute().parent.is_dir():
-        raise InputError(f"--write-problem: {target} must be a file in a folder that exists.")
-    if target.exists() and (is_project(target) or (source.exists() and target.samefile(source))):
-        raise InputError(f"--write-problem would overwrite {target}. Choose another name.")
-
-
-def _write(args: argparse.Namespace, problem: BucketProblem) -> None:
-    if args.write_problem:
-        write_document(args.write_problem, problem_document(problem))
 
 
 def _run_project(project: Project, args: argparse.Namespace) -> None:
@@ -78,7 +66,7 @@ def _run_project(project: Project, args: argparse.Namespace) -> None:
         project,
         args.line,
         time_limit=args.time_limit,
-        on_problem=lambda problem: _write(args, problem),
+        on_problem=lambda problem: write_problem.write(args, problem_document(problem)),
         progress=progress,
     )
     for text in schedule.notices:

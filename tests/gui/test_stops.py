@@ -65,7 +65,7 @@ def test_a_pasted_table_is_edited_and_grouped_with_no_failure_history(empty_ui, 
     ui = empty_ui
     page = paste_table(ui)
     ui.type_in_cell(page.tasks.table, 1, 1, "-5")
-    assert "Task B: the period must be above 0" in ui.error
+    assert "Task B, period: must be above 0" in ui.error
     ui.type_in_cell(page.tasks.table, 1, 1, "540")
     ui.click("Add a task")
     ui.click_cell(page.tasks.table, 2)

@@ -52,7 +52,7 @@ def plan_document(plan: BucketPlan) -> dict[str, Any]:
         "status": plan.status,
         "gap": plan.gap,
         "costs": dataclasses.asdict(plan.costs),
-        "executions": [dataclasses.asdict(run) for run in plan.executions],
+        "executions": [dict(vars(run)) for run in plan.executions],
         "hour_values": [dataclasses.asdict(value) for value in plan.hour_values],
         "notices": list(plan.notices),
     }

@@ -1,11 +1,10 @@
 """A bucket problem. Buckets are numbered from 1; frequencies, ages and intervals are whole buckets."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
+from ramtool.planning.checks import check_number, check_unique, check_whole
 
 MAX_TASKS = 20_000
 MAX_BUCKETS = 1_100
@@ -81,24 +80,17 @@ class BucketProblem:
 
 def validate(problem: BucketProblem) -> None:
     """Raise `InputError` for a problem that makes no sense or is too large. Whether a plan exists is not asked."""
-    _whole(problem.buckets, "buckets", 1, MAX_BUCKETS)
-    _whole(problem.catch_up, "catch_up", 1)
+    check_whole("buckets", problem.buckets, 1, MAX_BUCKETS)
+    check_whole("catch_up", problem.catch_up, 1, MAX_INTERVAL)
     check_size(len(problem.tasks), problem.buckets, len(problem.crews))
-    _unique((crew.id for crew in problem.crews), "crews")
-    _unique((task.id for task in problem.tasks), "tasks")
+    check_unique("id", (crew.id for crew in problem.crews), "crew")
+    check_unique("id", (task.id for task in problem.tasks), "task")
     for crew in problem.crews:
         _validate_crew(crew, problem.buckets)
     crews = {crew.id for crew in problem.crews}
     for task in problem.tasks:
         _validate_task(task, crews)
-    tasks = {task.id: task for task in problem.tasks}
-    for run in problem.fixed:
-        if run.task not in tasks:
-            raise InputError(f"fixed: there is no task {run.task}.")
-        _whole(run.bucket, f"fixed, task {run.task}, bucket", 1, problem.buckets)
-        if run.crew not in tasks[run.task].crews:
-            raise InputError(f"fixed, task {run.task}: {run.crew} is not one of its crews.")
-    _unique((f"task {run.task} in bucket {run.bucket}" for run in dict.fromkeys(problem.fixed)), "fixed")
+    _validate_fixed(problem)
 
 
 def check_size(tasks: int, buckets: int, crews: int) -> None:
@@ -114,11 +106,11 @@ def check_size(tasks: int, buckets: int, crews: int) -> None:
 
 
 def _validate_crew(crew: BucketCrew, buckets: int) -> None:
-    _amount(crew.hourly_cost, f"crew {crew.id}, hourly_cost")
+    check_number(f"crew {crew.id}, hourly_cost", crew.hourly_cost, most=MAX_AMOUNT)
     if isinstance(crew.capacity, tuple | list) and len(crew.capacity) != buckets:
         raise InputError(f"crew {crew.id}, capacity: {len(crew.capacity)} numbers for {buckets} buckets.")
     for bucket in range(1, buckets + 1):
-        _amount(crew.hours_in(bucket), f"crew {crew.id}, capacity")
+        check_number(f"crew {crew.id}, capacity", crew.hours_in(bucket), most=MAX_AMOUNT)
 
 
 def _validate_task(task: BucketTask, crews: set[str]) -> None:
@@ -131,13 +123,13 @@ def _validate_task(task: BucketTask, crews: set[str]) -> None:
         for name, value in (("duration", task.duration), ("fixed_cost", task.fixed_cost)):
             if isinstance(value, dict) and crew not in value:
                 raise InputError(f"{where}, {name}: none is given for crew {crew}.")
-            _amount(value[crew] if isinstance(value, dict) else value, f"{where}, {name}")
-    _amount(task.failure_cost, f"{where}, failure_cost")
-    _whole(task.frequency, f"{where}, frequency", 1)
-    _whole(task.age, f"{where}, age", 0)
-    _whole(task.min_interval, f"{where}, min_interval", 1)
+            check_number(f"{where}, {name}", value[crew] if isinstance(value, dict) else value, most=MAX_AMOUNT)
+    check_number(f"{where}, failure_cost", task.failure_cost, most=MAX_AMOUNT)
+    check_whole(f"{where}, frequency", task.frequency, 1, MAX_INTERVAL)
+    check_whole(f"{where}, age", task.age, 0, MAX_INTERVAL)
+    check_whole(f"{where}, min_interval", task.min_interval, 1, MAX_INTERVAL)
     if task.max_interval is not None:
-        _whole(task.max_interval, f"{where}, max_interval", 1)
+        check_whole(f"{where}, max_interval", task.max_interval, 1, MAX_INTERVAL)
         if task.max_interval < task.min_interval:
             raise InputError(f"{where}: max_interval {task.max_interval} is below min_interval {task.min_interval}.")
     _validate_failures(task, where)
@@ -148,28 +140,27 @@ def _validate_failures(task: BucketTask, where: str) -> None:
     if not table:
         if task.rate_before is None or task.rate_after is None:
             raise InputError(f"{where}: give either rate_before and rate_after, or expected_failures.")
-        _amount(task.rate_before, f"{where}, rate_before")
-        _amount(task.rate_after, f"{where}, rate_after")
+        check_number(f"{where}, rate_before", task.rate_before, most=MAX_AMOUNT)
+        check_number(f"{where}, rate_after", task.rate_after, most=MAX_AMOUNT)
         return
+    where = f"{where}, expected_failures"
     if len(table) < 2:
-        raise InputError(f"{where}, expected_failures: give at least two numbers, for the ages 0 and 1.")
+        raise InputError(f"{where}: give at least two numbers, for the ages 0 and 1.")
     for age, failures in enumerate(table):
-        _amount(failures, f"{where}, expected_failures")
+        check_number(where, failures, most=MAX_AMOUNT)
         if age and failures < table[age - 1] - 1e-9:
-            raise InputError(f"{where}, expected_failures: it falls at age {age}, but is a total since age 0.")
+            raise InputError(f"{where}: it falls at age {age}, but is a total since age 0.")
 
 
-def _amount(value: float, where: str) -> None:
-    if not 0 <= value <= MAX_AMOUNT:
-        raise InputError(f"{where}: {value} is outside 0 to {MAX_AMOUNT:g}.")
-
-
-def _whole(value: int, where: str, least: int, most: int = MAX_INTERVAL) -> None:
-    if not (isinstance(value, int) and least <= value <= most):
-        raise InputError(f"{where}: {value} is not a whole number from {least} to {most:,}.")
-
-
-def _unique(names: Iterable[str], where: str) -> None:
-    for name, times in Counter(names).items():
-        if times > 1:
-            raise InputError(f"{where}: {name} appears {times} times.")
+def _validate_fixed(problem: BucketProblem) -> None:
+    tasks = {task.id: task for task in problem.tasks}
+    crews: dict[tuple[str, int], str] = {}
+    for run in problem.fixed:
+        if run.task not in tasks:
+            raise InputError(f"fixed: there is no task {run.task}.")
+        where = f"fixed, task {run.task}"
+        check_whole(f"{where}, bucket", run.bucket, 1, problem.buckets)
+        if run.crew not in tasks[run.task].crews:
+            raise InputError(f"{where}: {run.crew} is not one of its crews.")
+        if crews.setdefault((run.task, run.bucket), run.crew) != run.crew:
+            raise InputError(f"{where}: bucket {run.bucket} is given to two crews.")

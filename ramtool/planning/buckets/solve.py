@@ -11,19 +11,21 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ramtool.core.errors import InputError, WorkerError
+from ramtool.core.errors import WorkerError
 from ramtool.core.formatting import money, percent
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.worker import Worker
 from ramtool.planning.buckets import conflicts, stages
 from ramtool.planning.buckets.arcs import useful_arcs
 from ramtool.planning.buckets.check import Checker
-from ramtool.planning.buckets.network import Network, build_network, executions_of, grid_of
-from ramtool.planning.buckets.plan import BucketPlan, CostSplit, HourValue
+from ramtool.planning.buckets.incumbent import Incumbent
+from ramtool.planning.buckets.network import build_network, grid_of
+from ramtool.planning.buckets.plan import BucketPlan, CostSplit
 from ramtool.planning.buckets.problem import BucketProblem, Execution, validate
 from ramtool.planning.buckets.routes import cheapest_routes
 from ramtool.planning.buckets.stages import News
 from ramtool.planning.buckets.start import first_grid
+from ramtool.planning.checks import check_time_limit
 from ramtool.planning.solver import OPTIMALITY_GAP
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -70,79 +72,10 @@ def schedule_buckets(
     return best.result()
 
 
-def check_time_limit(seconds: float) -> None:
-    if not 0 < seconds < math.inf:
-        raise InputError(f"The time limit must be a number of seconds above 0, not {seconds:g}.")
-
-
 def _kept(problem: BucketProblem, start: Iterable[Execution]) -> np.ndarray | None:
     crews = {task.id: task.crews for task in problem.tasks}
     known = [run for run in start if run.crew in crews.get(run.task, ()) and 1 <= run.bucket <= problem.buckets]
     return grid_of(problem, known) if known else None
-
-
-class Incumbent:
-    """The best plan and the best bound so far. It takes the workers' offers, and believes no plan unchecked."""
-
-    def __init__(self, checker: Checker, network: Network, progress: Progress) -> None:
-        self.checker, self.network, self.progress = checker, network, progress
-        self.plan: BucketPlan | None = None
-        # The grid of the plan or, until there is one, the least overloaded grid.
-        self.grid = np.empty(0)
-        self.bound = -math.inf
-        self.prices = np.zeros_like(network.capacity)
-        self.notices: list[str] = []
-        self.activity = "Searching"
-        self._priced_bound = -math.inf
-        self._overload = math.inf
-
-    def offer(self, best: News) -> None:
-        before = self.plan
-        if best.grid is not None:
-            self._consider(best.grid)
-        # A bound above a checked plan can only be a solver's mistake.
-        if self.plan is None or best.bound <= self.plan.cost + 1e-6 * max(1.0, abs(self.plan.cost)):
-            self.bound = max(self.bound, best.bound)
-            if best.prices is not None and best.bound >= self._priced_bound:
-                self._priced_bound, self.prices = best.bound, best.prices
-        if self.plan is not None:
-            if self.bound > self.plan.cost + 1e-6 * max(1.0, abs(self.plan.cost)):
-                self.bound = min(self._priced_bound, self.plan.cost)
-            self.plan = self._described(self.plan.executions, self.plan.costs)
-            if before is None or self.plan.cost < before.cost:
-                self.progress.offer(self.plan)
-
-    def result(self) -> BucketPlan:
-        if self.plan is not None:
-            return self._described(self.plan.executions, self.plan.costs)
-        self.progress.check()
-        proof = self.prices if self._priced_bound == math.inf else None
-        raise conflicts.crowded(self.checker, self.network, self.grid, proof, self.bound == math.inf)
-
-    def _consider(self, grid: np.ndarray) -> None:
-        overload, cost = self.network.overload(grid).sum(), self.network.costs(grid).sum()
-        if not cost < (self.plan.cost if self.plan else math.inf):
-            return
-        if overload == 0:
-            executions = executions_of(self.checker.problem, grid)
-            if (found := self.checker.assess(executions)).valid:
-                self.grid, self._overload, self.plan = grid, 0.0, BucketPlan(executions, found.costs, self.bound)
-        elif overload < self._overload:
-            self.grid, self._overload = grid, overload
-
-    def _described(self, executions: tuple[Execution, ...], costs: CostSplit) -> BucketPlan:
-        problem = self.checker.problem
-        worth = (self.prices > 1e-9 * self.prices.max()) & (self.network.capacity > 0)
-        values = [
-            HourValue(problem.crews[crew].id, bucket, float(self.prices[bucket, crew]))
-            for bucket, crew in np.argwhere(worth).tolist()
-        ]
-        values.sort(key=lambda found: -found.value)
-        notices = list(self.notices)
-        unplaceable = np.flatnonzero(np.isinf(self.network.execution).all(axis=(1, 2)))
-        if left_out := [problem.tasks[row].id for row in unplaceable]:
-            notices.append(f"No bucket has the hours for {conflicts.listed(left_out)}: not done within the horizon.")
-        return BucketPlan(executions, costs, min(self.bound, costs.total), tuple(values), tuple(notices))
 
 
 class _Inbox(Progress):

@@ -1,12 +1,12 @@
 """The stop-grouping problem. All its times are in one unit, whichever that is."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from ramtool.core.errors import InputError
 from ramtool.life.distribution import Distribution
+from ramtool.planning.checks import check_number, check_unique
 
 MAX_TASKS = 5_000
 MAX_EXECUTIONS = 50_000
@@ -105,12 +105,12 @@ def validate(problem: StopProblem) -> None:
             f"The problem has {len(problem.tasks):,} tasks and the limit is {MAX_TASKS:,}: "
             f"task {problem.tasks[MAX_TASKS].id} is the first one too many."
         )
-    _positive("The horizon", problem.horizon)
-    _within("The tolerance", problem.tolerance, 1)
-    _within("The downtime cost", problem.downtime_cost, MAX_COST)
-    _within("The life cost", problem.life_cost, MAX_COST)
+    check_number("horizon", problem.horizon, positive=True, most=MAX_TIME)
+    check_number("tolerance", problem.tolerance, most=1)
+    check_number("downtime cost", problem.downtime_cost, most=MAX_COST)
+    check_number("life cost", problem.life_cost, most=MAX_COST)
     if problem.workers is not None:
-        _positive("The number of workers", problem.workers, MAX_WORKERS)
+        check_number("workers", problem.workers, positive=True, most=MAX_WORKERS)
     if problem.starts not in ("staggered", "together"):
         raise InputError(f"The start rule must be staggered or together, not {problem.starts!r}.")
     if problem.objective not in ("downtime", "risk"):
@@ -126,28 +126,26 @@ def validate(problem: StopProblem) -> None:
 def validate_task(task: StopTask) -> None:
     if not task.id.strip():
         raise InputError("A task has no id.")
-    where = f"Task {task.id}:"
-    _positive(f"{where} the period", task.period)
-    _within(f"{where} the duration", task.duration)
-    _within(f"{where} the age", task.age)
-    _within(f"{where} the tolerance", task.tolerance or 0.0, 1)
-    _within(f"{where} the count", task.count or 0, MAX_EXECUTIONS_OF_A_TASK)
-    _within(f"{where} the number of workers", task.workers, MAX_WORKERS)
+    where = f"Task {task.id}"
+    check_number(f"{where}, period", task.period, positive=True, most=MAX_TIME)
+    check_number(f"{where}, duration", task.duration, most=MAX_TIME)
+    check_number(f"{where}, age", task.age, most=MAX_TIME)
+    check_number(f"{where}, tolerance", task.tolerance or 0.0, most=1)
+    check_number(f"{where}, count", task.count or 0, most=MAX_EXECUTIONS_OF_A_TASK)
+    check_number(f"{where}, workers", task.workers, most=MAX_WORKERS)
     for part in task.parts:
-        _within(f"{where} a corrective cost", part.corrective_cost, MAX_COST)
-        _positive(f"{where} a part's quantity", part.quantity)
+        check_number(f"{where}, corrective cost", part.corrective_cost, most=MAX_COST)
+        check_number(f"{where}, quantity", part.quantity, positive=True, most=MAX_TIME)
 
 
 def _validate_ids(problem: StopProblem) -> None:
-    uses = Counter(task.id for task in problem.tasks)
-    for name, times in uses.items():
-        if times > 1:
-            raise InputError(f"Task {name}: this id is a duplicate; {times} tasks have it.")
+    check_unique("id", (task.id for task in problem.tasks), "task")
+    ids = {task.id for task in problem.tasks}
     for first, second in problem.incompatible:
         if first == second:
             raise InputError(f"Task {first} cannot be incompatible with itself.")
         for name in (first, second):
-            if name not in uses:
+            if name not in ids:
                 raise InputError(f"The incompatible pair {first}, {second} names {name}, which is not a task.")
 
 
@@ -168,17 +166,5 @@ def _validate_size(problem: StopProblem) -> None:
             "Shorten the horizon, or check the periods."
         )
     for task in problem.tasks:
-        _within(f"Task {task.id}: the time that its executions span", (task.count or 0) * (task.period + task.duration))
-
-
-def _positive(what: str, value: float, most: float = MAX_TIME) -> None:
-    if not value > 0:
-        raise InputError(f"{what} must be above 0, not {value}.")
-    _within(what, value, most)
-
-
-def _within(what: str, value: float, most: float = MAX_TIME) -> None:
-    if value < 0 and most > 1:
-        raise InputError(f"{what} cannot be negative, and is {value}.")
-    if not 0 <= value <= most:
-        raise InputError(f"{what} must be from 0 to {most:,.0f}, not {value}.")
+        span = (task.count or 0) * (task.period + task.duration)
+        check_number(f"Task {task.id}, the time that its executions span", span, most=MAX_TIME)

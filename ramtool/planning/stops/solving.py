@@ -1,15 +1,15 @@
 """Solve a stop problem within a time limit, whatever the searches or the compiler do meanwhile."""
 
 import contextlib
-import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ramtool.core.errors import InfeasibleError, InputError, WorkerError
+from ramtool.core.errors import InfeasibleError, WorkerError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.worker import Worker
+from ramtool.planning.checks import check_time_limit
 from ramtool.planning.stops.checking import faults
 from ramtool.planning.stops.clock import Clock
 from ramtool.planning.stops.incumbent import Incumbent
@@ -67,8 +67,7 @@ def compile_searches(progress: Progress = SILENT) -> None:
 def _solve(
     problems: Sequence[StopProblem], time_limit: float, known: tuple[Stops, ...], progress: Progress
 ) -> _Outcome:
-    if not 0 < time_limit < math.inf:
-        raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit:g}.")
+    check_time_limit(time_limit)
     clock = Clock(time_limit, progress)
     for problem in problems:
         validate(problem)

@@ -166,7 +166,7 @@ def test_an_earlier_plan_is_never_made_worse():
         (problem(task(duration={"other": 1})), "none is given for crew fitter"),
         (problem(task(crews=["nobody"])), "there is no crew nobody"),
         (problem(task(crews=[])), "at least one crew"),
-        (problem(task(), task()), "A appears 2 times"),
+        (problem(task(), task()), "'A' is a duplicate"),
         (problem(task(min_interval=4, max_interval=3)), "below min_interval"),
         (problem(task(rate_after=None)), "either rate_before and rate_after"),
         (problem(task(expected_failures=[0, 0.3, 0.1])), "falls at age 2"),
@@ -174,6 +174,7 @@ def test_an_earlier_plan_is_never_made_worse():
         (problem(task(), capacity=[1, 2]), "2 numbers for 6 buckets"),
         (problem(task(), buckets=10**7), "buckets"),
         (problem(task(), fixed=[{"task": "A", "bucket": 7, "crew": "fitter"}]), "fixed, task A, bucket"),
+        (problem(task(age=10**400)), "task A, age"),
         ({"horizon": 5, "tasks": []}, "buckets is missing"),
     ],
 )
