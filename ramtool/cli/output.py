@@ -26,7 +26,12 @@ class ConsoleProgress(Progress):
 
 
 def notice(text: str) -> None:
-    print("\n".join(map(_printable, text.splitlines())), file=sys.stderr, flush=True)
+    print(_printable_lines(text), file=sys.stderr, flush=True)
+
+
+def print_text(text: str) -> None:
+    """For sentences that hold names from the user's data."""
+    print(_printable_lines(text))
 
 
 def print_json(document: object) -> None:
@@ -45,6 +50,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def _cell(value: object) -> str:
     return formatting.number(value, 4) if value is None or isinstance(value, float) else _printable(str(value))
+
+
+def _printable_lines(text: str) -> str:
+    return "\n".join(map(_printable, text.splitlines()))
 
 
 def _printable(text: str) -> str:

@@ -1,20 +1,20 @@
 """`ramtool review`: the revised task intervals of a line."""
 
 import argparse
-import dataclasses
 import textwrap
 from pathlib import Path
 
-from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
+from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
 from ramtool.core.formatting import money
 from ramtool.replacement import audit
 from ramtool.replacement.revision import RUN_TO_FAILURE
 from ramtool.study.project import Project
-from ramtool.study.review.answers import Answer, five_answers, headline, notices, range_words, scheduled_costs
+from ramtool.study.review.answers import Answer, five_answers, scheduled_costs
 from ramtool.study.review.decisions import DecidedTask, decided_tasks
 from ramtool.study.review.results import Review
 from ramtool.study.review.reviewing import current_review, pick_line
 from ramtool.study.review.settings import ReviewDisplay, ReviewSettings
+from ramtool.study.review.wording import headline, notices, range_words
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> None:
     with Project.open(args.project) as project:
         line = pick_line(project.fleet(), args.line)
         if args.round is not None:
-            project.save_settings(dataclasses.replace(project.settings(ReviewSettings), step=args.round or None))
+            project.update_settings(ReviewSettings, step=args.round or None)
         review = current_review(project, line, progress=ConsoleProgress())
         rows, width = decided_tasks(project, review), project.settings(ReviewDisplay).class_width
         answers = five_answers(review, scheduled_costs(project, line))
@@ -78,8 +78,7 @@ def _task(row: DecidedTask) -> dict[str, object]:
 
 
 def _print(review: Review, rows: list[DecidedTask], answers: tuple[Answer, ...]) -> None:
-    # The name of a line must not steer the terminal.
-    print("".join(filter(str.isprintable, headline(review))))
+    print_text(headline(review))
     if not rows:
         return
     print()

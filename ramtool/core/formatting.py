@@ -1,8 +1,10 @@
 """Numbers and dates as an analyst reads them, the same in the window, the commands and the reports."""
 
 import math
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime
+from typing import Any
 
 MISSING = "–"
 
@@ -26,6 +28,21 @@ def money(value: float | None) -> str:
     if value is None or not math.isfinite(value):
         return number(value)
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 2) + 0.0:,.2f}" if value else "0"
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """An estimate without the digits that mean nothing: 3,847.2 becomes 3,850."""
+    return float(f"{value:.{digits}g}")
+
+
+def about(amount: float) -> str:
+    """An estimated cost, to three digits."""
+    return money(rounded(amount)) if abs(amount) < 10 else number(rounded(amount), 2)
+
+
+def whole(amount: float | None) -> str:
+    """Whole units, so that the digits of a column of sums line up."""
+    return f"{round(amount):,}" if amount is not None and math.isfinite(amount) else number(amount)
 
 
 def hours(value: float | None) -> str:
@@ -52,12 +69,19 @@ def count(amount: int, noun: str, plural: str = "") -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
-def listed(names: Sequence[str], most: int = 5) -> str:
+def listed(names: Sequence[Any], most: int = 5, spell: Callable[[Any], str] = str) -> str:
     """'A', 'A, B and C', 'A, B, C and 4 more'."""
-    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
+    shown = [spell(name) for name in names[: most + 1]]
+    if len(names) > most + 1:
+        shown[-1] = f"{len(names) - most:,} more"
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def some(names: Collection[str], noun: str) -> str:
     """'12 parts (A, B, C, …)'."""
     return f"{count(len(names), noun)} ({', '.join(sorted(names)[:3])}{', …' if len(names) > 3 else ''})"
+
+
+def counting_order(name: str) -> tuple[str, str]:
+    """A key to sort by, with line 2 before line 10."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name), name

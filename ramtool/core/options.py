@@ -22,6 +22,11 @@ class Option:
     # What None means, for an optional number: "no limit".
     none: str = ""
 
+    @property
+    def scale(self) -> int:
+        """The number that the user sees, for a value of 1."""
+        return 100 if self.unit == "%" else 1
+
 
 def option(default: Any, label: str, **details: Any) -> Any:
     """A dataclass field with an `Option`: `tolerance: float = option(0.1, "Tolerance", unit="%", maximum=1)`."""
@@ -39,5 +44,12 @@ def check_options(settings: Any) -> None:
         if spec.choices is not None:
             if value not in spec.choices:
                 raise InputError(f"{spec.label}: {value!r} is not one of {', '.join(map(str, spec.choices))}.")
-        elif isinstance(value, int | float) and not (math.isfinite(value) and spec.minimum <= value <= spec.maximum):
-            raise InputError(f"{spec.label}: {value:g} is outside {spec.minimum:g} to {spec.maximum:g}.")
+        elif isinstance(value, int | float):
+            check_number(spec, value)
+
+
+def check_number(spec: Option, value: float) -> None:
+    if not (math.isfinite(value) and spec.minimum <= value <= spec.maximum):
+        sign = "%" if spec.unit == "%" else ""
+        given, low, high = (f"{each * spec.scale:,.13g}{sign}" for each in (value, spec.minimum, spec.maximum))
+        raise InputError(f"{spec.label}: {given} is outside {low} to {high}.")

@@ -1,8 +1,9 @@
 """A project's tables as the methods read them."""
 
-import re
 from dataclasses import dataclass, field
 from datetime import datetime
+
+from ramtool.core.formatting import counting_order
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Fleet:
 
     @property
     def lines(self) -> list[str]:
-        return sorted({installation.line_name for installation in self.installations.values()}, key=_counting_order)
+        return sorted({installation.line_name for installation in self.installations.values()}, key=counting_order)
 
     def on_line(self, line: str) -> list[Installation]:
         return [installation for installation in self.installations.values() if installation.line_name == line]
@@ -105,8 +106,3 @@ class Finding:
     # Where it was found during an import: the file, and its line numbers as an editor shows them.
     file: str = ""
     rows: tuple[int, ...] = ()
-
-
-def _counting_order(name: str) -> tuple[str, str]:
-    """Line 2 comes before line 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name

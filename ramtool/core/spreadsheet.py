@@ -44,6 +44,14 @@ def delimited_text(rows: Iterable[Sequence[object]], delimiter: str = "\t") -> s
     return text.getvalue()
 
 
+def write_sheet(path: str | Path, sheet: Worksheet) -> None:
+    """A workbook if the name ends in .xlsx, else a CSV file."""
+    if Path(path).suffix.lower() == ".xlsx":
+        write_workbook(path, [sheet])
+    else:
+        write_csv(path, sheet.header, sheet.rows)
+
+
 def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     # Excel reads UTF-8 only when it finds a byte-order mark.
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:

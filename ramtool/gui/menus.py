@@ -17,12 +17,10 @@ from ramtool.gui import dialogs, theme
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.preferences import preferences
 from ramtool.gui.projects import recent_projects
+from ramtool.gui.undoing import step_label, take_step
 
 if TYPE_CHECKING:
     from ramtool.gui.window import MainWindow
-
-# A larger undo step runs as a job.
-_QUICK_STEP_ROWS = 3000
 
 
 class Menus:
@@ -164,18 +162,7 @@ class Menus:
         session.run("Drafting tasks", Named("ramtool.study.task_drafts:draft_tasks"), session.project, on_done=show)
 
     def _take_step(self, *, redo: bool) -> None:
-        from ramtool.study.file_steps import undo_or_redo
-
-        session = self._session
-        if (history := self._own_history()) is not None:
-            (history.redo if redo else history.undo)()
-            session.notify()
-            return
-        step = session.project.next_step(redo=redo)
-        if step and step.size > _QUICK_STEP_ROWS:
-            session.run(f"{'Redo' if redo else 'Undo'} {step.label}", undo_or_redo, session.project, redo=redo)
-        elif step and session.edit(lambda project: undo_or_redo(project, redo=redo)):
-            session.say(f"{'Redone' if redo else 'Undone'}: {step.label}.")
+        take_step(self._session, self._own_history(), redo=redo)
 
     def _list_recent(self) -> None:
         self.recent.clear()
@@ -189,20 +176,11 @@ class Menus:
     def _own_history(self) -> QUndoStack | None:
         return self._window.page.undo_stack if self._window.page else None
 
-    def _step_label(self, *, redo: bool) -> str | None:
-        """What Undo or Redo would act on, if anything."""
-        session = self._session
-        if (history := self._own_history()) is not None:
-            return (history.redoText() if redo else history.undoText()) or None
-        # A running job may add a step, which would then be the one undone.
-        step = session.project.next_step(redo=redo) if session.has_project and not session.jobs.busy else None
-        return step.label if step else None
-
     def update(self) -> None:
         for action in self._need_project:
             action.setEnabled(self._session.has_project)
         self.actions["cancel"].setEnabled(self._session.jobs.busy)
         for name in ("undo", "redo"):
-            label = self._step_label(redo=name == "redo")
+            label = step_label(self._session, self._own_history(), redo=name == "redo")
             self.actions[name].setEnabled(label is not None)
             self.actions[name].setText(f"&{name.title()} {(label or '').replace('&', '&&')}".strip())

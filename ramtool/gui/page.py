@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoStack
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
 from ramtool.core.errors import RamtoolError
+from ramtool.core.formatting import listed
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner, EmptyState, Notices
 from ramtool.gui.widgets.basics import button, label
@@ -97,12 +98,12 @@ class Page(QWidget):
 
     def show_staleness(self, saved: Saved[Any] | None, update: Callable[[], object]) -> None:
         """Mark the page as out of date if the result's inputs have changed."""
-        if saved and saved.stale:
-            *others, last = saved.changed
-            topics = f"{', '.join(others)} and {last}" if others else last
-            self.stale_banner.say(
-                f"Out of date: this was computed before a change to the {topics}.", self._attempting(update)
-            )
+        self.show_changes(saved.changed if saved else (), update)
+
+    def show_changes(self, topics: Sequence[str], update: Callable[[], object]) -> None:
+        if topics:
+            words = f"Out of date: this was computed before a change to the {listed(topics)}."
+            self.stale_banner.say(words, self._attempting(update))
 
     @property
     def is_empty(self) -> bool:

@@ -8,6 +8,7 @@ from ramtool.core.errors import InputError
 from ramtool.gui import dialogs
 from ramtool.gui.preferences import preferences
 from ramtool.gui.session import Session
+from ramtool.study.file_steps import save_copy
 from ramtool.study.project import SUFFIX, Project
 from ramtool.study.sample import ensure_sample, sample_path
 
@@ -71,8 +72,6 @@ class Projects:
         self._session.run("Building the simulated sample", ensure_sample, path, on_done=self.open)
 
     def save_copy(self) -> None:
-        from ramtool.study.file_steps import save_copy
-
         project = self._session.project
         if path := dialogs.save_file(self._session.window, "Save a copy", f"{project.path.stem} copy{SUFFIX}", _FILTER):
             self._refuse_if_open(path)

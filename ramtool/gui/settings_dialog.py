@@ -1,47 +1,32 @@
 """A dialog for one or several of a project's settings classes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
+from PySide6.QtWidgets import QDialogButtonBox
 
-from ramtool.core.errors import RamtoolError
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import column, label, tabs
+from ramtool.gui.widgets.basics import Tabs, column
+from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
 
 
-class SettingsDialog(QDialog):
-    def __init__(self, session: Session, shapes: Sequence[type[Any]]) -> None:
-        super().__init__(session.window)
-        self._session = session
-        self.forms = {shape: SettingsForm(session.project.settings(shape)) for shape in shapes}
-        titles = {shape.TOPIC.removesuffix(" settings").capitalize(): form for shape, form in self.forms.items()}
-        self.setWindowTitle(shapes[0].TOPIC.capitalize() if len(shapes) == 1 else "Settings")
-        self.refusal = label(role="error", wrap=True)
-        kinds = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel | kinds.RestoreDefaults)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        self.buttons.button(kinds.RestoreDefaults).clicked.connect(self._restore_defaults)
-        layout = QVBoxLayout(self)
-        if len(shapes) == 1:
-            layout.addWidget(self.forms[shapes[0]])
-        else:
-            layout.addWidget(tabs("Settings", {title: column(form, None) for title, form in titles.items()}))
-        layout.addWidget(self.refusal)
-        layout.addWidget(self.buttons)
-        self.finished.connect(self.deleteLater)
+class SettingsDialog(InputDialog):
+    """Edits settings, each under its title. `save` gets their new values, in that order."""
 
-    def accept(self) -> None:
+    def __init__(self, session: Session, settings: Mapping[str, Any], save: Callable[..., object]) -> None:
+        super().__init__(session.window, next(iter(settings)) if len(settings) == 1 else "Settings")
+        self._session, self._save = session, save
+        self.forms = {type(value): SettingsForm(value) for value in settings.values()}
+        panes = {
+            title.removesuffix(" settings"): column(self.forms[type(value)], None) for title, value in settings.items()
+        }
+        self.content.addWidget(Tabs("Settings", panes) if len(panes) > 1 else next(iter(panes.values())))
+        self.buttons.addButton(QDialogButtonBox.StandardButton.RestoreDefaults).clicked.connect(self._restore_defaults)
+
+    def submit(self) -> None:
+        self._save(*(form.value() for form in self.forms.values()))
         self._session.notify()
-        try:
-            for form in self.forms.values():
-                self._session.project.save_settings(form.value())
-        except RamtoolError as error:
-            self.refusal.setText(str(error))
-        else:
-            super().accept()
 
     def _restore_defaults(self) -> None:
         for shape, form in self.forms.items():
@@ -50,7 +35,10 @@ class SettingsDialog(QDialog):
 
 
 def edit_settings(session: Session, *shapes: type[Any]) -> SettingsDialog:
-    dialog = SettingsDialog(session, shapes)
+    """Open the dialog on some of the project's settings."""
+    project = session.project
+    settings = {shape.TOPIC.capitalize(): project.settings(shape) for shape in shapes}
+    dialog = SettingsDialog(session, settings, project.save_settings)
     dialog.open()
     return dialog
 

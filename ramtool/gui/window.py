@@ -60,6 +60,7 @@ class MainWindow(QMainWindow):
         self.session.error_shown.connect(self._show_error)
         self.session.status_shown.connect(lambda text: self.statusBar().showMessage(text, _STATUS_MILLISECONDS))
         self.session.jobs.busy_changed.connect(lambda _: self.statusBar().clearMessage())
+        QApplication.styleHints().colorSchemeChanged.connect(self._restyle)
 
         self._take_place()
 
@@ -93,13 +94,7 @@ class MainWindow(QMainWindow):
 
     def set_theme(self, mode: str) -> None:
         preferences().setValue("theme", mode)
-        # Restyling every page at once would take a second. A hidden one is restyled when it comes back.
-        for page in self.pages.values():
-            if page is not self.page:
-                page.setParent(None)
-                self.destroyed.connect(page.deleteLater)
-        self._theme_due = True
-        self.session.notify()
+        self._restyle()
 
     def help(self) -> HelpPane:
         if self._help is None:
@@ -149,6 +144,15 @@ class MainWindow(QMainWindow):
         self.session.blockSignals(True)
         self.session.set_project(None)
         self.projects.close()
+
+    def _restyle(self) -> None:
+        # Restyling every page at once would take a second. A hidden one is restyled when it comes back.
+        for page in self.pages.values():
+            if page is not self.page:
+                page.setParent(None)
+                self.destroyed.connect(page.deleteLater)
+        self._theme_due = True
+        self.session.notify()
 
     def _apply_theme(self) -> None:
         self._theme_due = False

@@ -9,9 +9,10 @@ from typing import Any, Generic, TypeVar
 import sqlalchemy as sa
 
 from ramtool.core.errors import InputError
+from ramtool.core.spans import spans_of
 from ramtool.core.tables import TABLES
 from ramtool.store import codec, queries
-from ramtool.store.operations import Operation, Put, Remove, Rewrite, spans_of
+from ramtool.store.operations import Operation, Put, Remove, Rewrite
 from ramtool.store.schema import SQL_TABLES
 
 T = TypeVar("T")
@@ -29,6 +30,12 @@ class DecisionKind(Generic[T]):
 
     name: str
     shape: type[T]
+
+    def read(self, connection: sa.Connection) -> dict[str, T]:
+        try:
+            return {key: codec.decode(body, self.shape) for key, body in queries.bodies(connection, self.name).items()}
+        except ValueError as error:
+            raise InputError(f"The project is damaged: one of its {self.name} {error}.") from error
 
 
 class Change:

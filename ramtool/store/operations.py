@@ -1,28 +1,17 @@
 """The four ways in which a project changes. Applying an operation returns the one that takes it back."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import msgspec
 import sqlalchemy as sa
 
+from ramtool.core.spans import spans_of
 from ramtool.store.schema import SQL_TABLES, documents
 
 
 def _as_stored(name: str) -> sa.TableClause:
     """The table without its types, so that values pass as SQLite holds them."""
     return sa.table(name, *(sa.column(column.name) for column in SQL_TABLES[name].columns))
-
-
-def spans_of(ids: Iterable[int]) -> list[tuple[int, int]]:
-    """Ids as runs from first to last, so that a million imported rows take one pair."""
-    spans: list[tuple[int, int]] = []
-    for row in sorted(set(map(int, ids))):
-        if spans and spans[-1][1] == row - 1:
-            spans[-1] = (spans[-1][0], row)
-        else:
-            spans.append((row, row))
-    return spans
 
 
 class Remove(msgspec.Struct, frozen=True, tag=True):

@@ -12,10 +12,10 @@ from ramtool.study.analysis import ANALYSIS
 from ramtool.study.findings import project_findings
 from ramtool.study.importing.checking import checks_are_current
 from ramtool.study.project import Project, ResultKind
-from ramtool.study.review.answers import saving_sentence
 from ramtool.study.review.costs import lines_with_tasks
 from ramtool.study.review.decisions import interval_decisions
 from ramtool.study.review.results import REVIEW_SUMMARY, TOP_CHANGES, ReviewSummary, TaskChange
+from ramtool.study.review.wording import saving_sentence
 
 IMPORT, ANALYSE, DECIDE, SCHEDULE, GROUP, REPORT = "import", "analyse", "decide", "schedule", "group", "report"
 ADD_TASKS = "add tasks"
@@ -201,8 +201,7 @@ def overview(project: Project) -> Overview:
 
 def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     """The first step of the work that is not done, or is out of date, for this line."""
-    held = seen.holdings
-    if not held.events:
+    if not seen.holdings.events:
         return NextStep(IMPORT, "Import failure records", "A table of date, serial and part is enough to fit lives.")
     if seen.changed_since:
         return NextStep(ANALYSE, "Update the review", "The data or the settings have changed since it was made.")

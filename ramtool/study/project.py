@@ -1,6 +1,7 @@
 """A project: its tables, the analyst's settings and decisions, and the results computed from them."""
 
 import contextlib
+import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
@@ -9,10 +10,11 @@ import sqlalchemy as sa
 
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
+from ramtool.core.formatting import listed
 from ramtool.core.options import check_options
 from ramtool.core.records import Fleet
 from ramtool.core.tables import TABLES
-from ramtool.store import codec, opening, queries
+from ramtool.store import opening, queries
 from ramtool.store.change import Change, DecisionKind
 from ramtool.store.database import Database
 from ramtool.store.results import ResultKind, Results, Saved, Snapshot
@@ -145,11 +147,7 @@ class Project:
 
     def decisions(self, kind: DecisionKind[T]) -> dict[str, T]:
         with self.reading() as connection:
-            bodies = queries.bodies(connection, kind.name)
-        try:
-            return {key: codec.decode(body, kind.shape) for key, body in bodies.items()}
-        except ValueError as error:
-            raise InputError(f"{self.path} is damaged: one of its {kind.name} {error}.") from error
+            return kind.read(connection)
 
     def decide(self, label: str, kind: DecisionKind[T], decisions: Mapping[str, T | None]) -> None:
         with self.change(label) as change:
@@ -159,10 +157,17 @@ class Project:
         defaults = shape()
         return self.decisions(DecisionKind(defaults.TOPIC, shape)).get("", defaults)
 
-    def save_settings(self, settings: Settings) -> None:
-        check_options(settings)
-        if settings != self.settings(type(settings)):
-            self.decide(f"change {settings.TOPIC}", DecisionKind(settings.TOPIC, type(settings)), {"": settings})
+    def save_settings(self, *settings: Settings) -> None:
+        """Save all in one undo step, or none if one is refused."""
+        for each in settings:
+            check_options(each)
+        if changed := [each for each in settings if each != self.settings(type(each))]:
+            with self.change(f"change {listed([each.TOPIC for each in changed])}") as change:
+                for each in changed:
+                    change.decide(DecisionKind(each.TOPIC, type(each)), {"": each})
+
+    def update_settings(self, shape: type[Settings], **changes: Any) -> None:
+        self.save_settings(dataclasses.replace(self.settings(shape), **changes))  # type: ignore[type-var]
 
     # Results
 

@@ -2,12 +2,17 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QAbstractButton, QTabBar
 
 from ramtool.gui import dialogs
 
 PATIENCE_MS = 300_000
+
+
+def point_of(gantt, x, row):
+    """Where a place of a Gantt chart lies in its plot's viewport."""
+    return gantt.plot.mapFromScene(gantt.plot.getViewBox().mapViewToScene(QPointF(x, row)))
 
 
 class Driver:

@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.widgets.basics import ElidedLabel
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import TableView
+from ramtool.gui.widgets.table_view import TableView
 from ramtool.study.project import Project
 from ramtool.study.review.reviewing import review_fleet
 from ramtool.study.review.settings import CostSettings

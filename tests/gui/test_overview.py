@@ -18,7 +18,7 @@ def test_it_leads_with_the_saving_and_opens_a_change(tiny_ui, qtbot):
     qtbot.keyClick(page.changes, Qt.Key.Key_Return)
     tiny_ui.settle()
     assert (tiny_ui.window.page_name, tiny_ui.session.line) == ("review", "L02")
-    assert tiny_ui.page("review").tab("Tasks").table.current().review.id == wanted
+    assert tiny_ui.page("review").tabs.pane("Tasks").table.current().review.id == wanted
 
 
 def test_one_line_alone_and_going_out_of_date(tiny_ui):

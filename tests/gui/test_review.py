@@ -22,7 +22,7 @@ def open_dialog(ui):
 
 
 def test_accept_reject_and_undo(tiny_ui, page):
-    table = page.tab("Tasks").table
+    table = page.tabs.pane("Tasks").table
     assert "on line L01 save about" in page.headline.text()
     tiny_ui.click_cell(table, 0)
     tiny_ui.click_cell(table, 2, modifier=Qt.KeyboardModifier.ShiftModifier)
@@ -38,7 +38,7 @@ def test_accept_reject_and_undo(tiny_ui, page):
 
 
 def test_working_down_the_undecided_list(tiny_ui, page):
-    tab = page.tab("Tasks")
+    tab = page.tabs.pane("Tasks")
     tab.view.setCurrentText("Undecided")
     ids = [row.review.id for row in tab.table.rows]
     tiny_ui.click_cell(tab.table, 2)
@@ -48,11 +48,11 @@ def test_working_down_the_undecided_list(tiny_ui, page):
 
 
 def test_a_typed_interval_reaches_the_planners(tiny_ui, page):
-    table = page.tab("Tasks").table
+    table = page.tabs.pane("Tasks").table
     planned, first = table.header().index("Planned (h)"), table.rows[0].review.id
     tiny_ui.type_in_cell(table, 0, planned, "1,234")
     assert next(task.interval for task in planning_line(tiny_ui.project, "L01").tasks if task.id == first) == 1234
-    assert "The edited interval, 1,234 h" in page.tab("Tasks").detail.facts.text()
+    assert "The edited interval, 1,234 h" in page.tabs.pane("Tasks").detail.facts.text()
     tiny_ui.type_in_cell(table, 0, planned, "soon")
     assert "'soon' is not an interval" in tiny_ui.error and table.rows[0].interval == 1234
     table.selectAll()
@@ -62,7 +62,7 @@ def test_a_typed_interval_reaches_the_planners(tiny_ui, page):
 
 
 def test_a_row_leads_to_its_curve_and_on_to_the_fit(tiny_ui, page, qtbot):
-    tab = page.tab("Tasks")
+    tab = page.tabs.pane("Tasks")
     qtbot.keyClicks(tab.search, "blt-101")
     assert [row.review.task for row in tab.table.rows] == ["FIL-T01"]
     assert {"UEC", "Today", "Revised", "90% bounds"} <= {entry[0] for entry in tab.detail.plot.legend.entries}
@@ -74,7 +74,7 @@ def test_a_row_leads_to_its_curve_and_on_to_the_fit(tiny_ui, page, qtbot):
 
 
 def test_intervals_follow_the_costs(tiny_ui, page):
-    tab = page.tab("Tasks")
+    tab = page.tabs.pane("Tasks")
     tab.reveal("FIL-101/FIL-T01")
     intervals, fitted = [tab.table.current().interval], tiny_ui.project.result(ANALYSIS).saved_at
     tiny_ui.click("Costs…")
@@ -95,24 +95,24 @@ def test_intervals_follow_the_costs(tiny_ui, page):
 
 def test_the_evidence_tabs(tiny_ui, page):
     tiny_ui.click_tab("Parts")
-    parts = page.tab("Parts")
+    parts = page.tabs.pane("Parts")
     positions = len(parts.table.rows)
     parts.table.choose(lambda at: at.part.part == "BLT-101")
     assert len(parts.policies.rows) == 6 and "against today" in parts.verdict.text()
     parts.view.setCurrentText("Parts to drop")
     assert {at.part.pattern for at in parts.table.rows} <= {"early", "random"} and parts.table.rows
     tiny_ui.click_tab("Risk")
-    risk = page.tab("Risk")
+    risk = page.tabs.pane("Risk")
     assert 0 < sum(row[1] for row in risk.classes.table.rows) <= positions
     tiny_ui.click_cell(risk.table, 1)
     assert risk.plot.readout(0, 0).startswith(risk.table.rows[1].part.name)
     tiny_ui.click_tab("Deviations")
-    deviations = page.tab("Deviations")
+    deviations = page.tabs.pane("Deviations")
     deviations.classes.editors["class_width"].set_number(200)
     tiny_ui.settle()
     assert deviations.optimum.table.rows[0][0] == "≤ −600" and not page.stale_banner.isVisible()
     tiny_ui.click_tab("Five answers")
-    assert [answer.verdict for answer in page.tab("Five answers").answers][3] == "No"
+    assert [answer.verdict for answer in page.tabs.pane("Five answers").answers][3] == "No"
 
 
 def test_from_nothing_to_a_review_of_one_record(empty_ui):
@@ -124,4 +124,4 @@ def test_from_nothing_to_a_review_of_one_record(empty_ui):
     assert "no reason to change" in page.headline.text()
     for title in ("Parts", "Risk", "Deviations", "Five answers", "Tasks"):
         empty_ui.click_tab(title)
-    assert "failed only once" in page.tab("Tasks").detail.reason.text() and not empty_ui.error
+    assert "failed only once" in page.tabs.pane("Tasks").detail.reason.text() and not empty_ui.error

@@ -9,10 +9,13 @@ from PySide6.QtWidgets import QApplication
 
 from ramtool.core.options import option
 from ramtool.gui import dialogs, theme
+from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.gantt import Bar, Gantt
+from ramtool.gui.widgets.picture import save_picture
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
+from tests.gui.driver import point_of
 
 LEFT = Qt.MouseButton.LeftButton
 ROWS = [("belt", 1234.5678), ("=1+1", None), ("Bearing", 20.0)]
@@ -57,8 +60,8 @@ def test_a_plot_saves_as_png_and_as_svg_with_its_text(qtbot, tmp_path):
     plot = shown(qtbot, Plot("Cost", "Age (h)", "<b>Cost</b>"))
     plot.line([1, 2, 3], [3, 1, 2], theme.RED, "<i>UEC</i>")
     plot.points([2], [1], theme.BLUE, "Best")
-    plot.save(tmp_path / "cost.png")
-    plot.save(tmp_path / "cost.svg")
+    save_picture(plot, tmp_path / "cost.png")
+    save_picture(plot, tmp_path / "cost.svg")
     image = QImage(str(tmp_path / "cost.png"))
     assert image.width() >= 2000
     assert theme.RED in {image.pixelColor(image.width() // 3, y).name() for y in range(image.height())}
@@ -73,7 +76,7 @@ def test_a_gantt_bar_of_an_hour_in_a_year_can_be_seen_and_dragged(qtbot):
     chart.show_bars([f"task {number}" for number in range(286)], [bar], (0, 8760))
     chart.scroll_to(200)
     qtbot.wait(10)
-    viewport, start, end = chart.plot.viewport(), chart.point_of(4000.5, 200), chart.point_of(6000, 200)
+    viewport, start, end = chart.plot.viewport(), point_of(chart, 4000.5, 200), point_of(chart, 6000, 200)
     assert viewport.grab().toImage().pixelColor(start).name() == theme.RED
     with qtbot.waitSignal(chart.bar_dropped) as dropped:
         qtbot.mousePress(viewport, LEFT, pos=start)
@@ -102,3 +105,48 @@ def test_a_form_changes_just_what_is_typed(qtbot):
     form.editors["tolerance"].selectAll()
     qtbot.keyClicks(form.editors["tolerance"], "12.5")
     assert form.value().tolerance == 0.125
+
+
+@pytest.mark.parametrize(
+    ("typed", "share"), [("2,5", 0.025), ("2.5", 0.025), ("1e1", 0.1), ("99.99", 0.9999), ("7 %", 0.07), ("100", 1)]
+)
+def test_a_number_box_reads_what_was_typed(qtbot, typed, share):
+    form = shown(qtbot, SettingsForm(Rules()))
+    form.editors["tolerance"].selectAll()
+    qtbot.keyClicks(form.editors["tolerance"], typed)
+    assert form.value().tolerance == share
+
+
+def test_clearing_an_optional_number_takes_it_away(qtbot):
+    form = shown(qtbot, SettingsForm(Rules(workers=4)))
+    form.editors["workers"].selectAll()
+    qtbot.keyClick(form.editors["workers"], Qt.Key.Key_Delete)
+    assert form.value().workers is None
+
+
+@pytest.mark.parametrize(
+    ("field", "typed", "cause"),
+    [
+        ("tolerance", "150", "Tolerance: 150% is outside 0% to 100%."),
+        ("tolerance", "ten", "Tolerance: “ten” is not a number."),
+        ("workers", "2.5", "Workers: “2.5” is not a whole number."),
+        ("workers", "2 h", "Workers: “2 h” must be a number with no unit."),
+    ],
+)
+@pytest.mark.parametrize("by_mouse", [True, False])
+def test_a_dialog_stays_open_on_a_number_that_it_cannot_use(ui, field, typed, cause, by_mouse):
+    saved = []
+    dialog = SettingsDialog(ui.session, {"Rules": Rules()}, saved.append)
+    dialog.open()
+    box = dialog.forms[Rules].editors[field]
+
+    def enter(text):
+        box.setFocus()
+        box.selectAll()
+        ui.qtbot.keyClicks(box, text)
+        ui.click("OK", within=dialog, wait=False) if by_mouse else ui.qtbot.keyClick(box, Qt.Key.Key_Return)
+
+    enter(typed)
+    assert (dialog.isVisible(), dialog.refusal.text(), saved) == (True, cause, [])
+    enter("3")
+    assert saved == [Rules(tolerance=0.03) if field == "tolerance" else Rules(workers=3)]

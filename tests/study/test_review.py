@@ -15,10 +15,11 @@ from ramtool.study.analysis import ANALYSIS
 from ramtool.study.overview import next_step, overview
 from ramtool.study.project import Project
 from ramtool.study.review import decisions
-from ramtool.study.review.answers import five_answers, headline, notices
+from ramtool.study.review.answers import five_answers
 from ramtool.study.review.parts import PartCosts, set_part_costs
 from ramtool.study.review.reviewing import REVIEW, current_review, review, review_fleet
 from ramtool.study.review.settings import CostSettings, ReviewSettings
+from ramtool.study.review.wording import headline, notices
 from ramtool.study.sample import create_sample
 from tests.study.review_fleets import event, failures, fill, installation, task
 

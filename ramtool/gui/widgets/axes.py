@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -11,6 +11,8 @@ from PySide6.QtGui import QFontMetrics, QPainter
 
 from ramtool.core import formatting
 from ramtool.gui import theme
+
+T = TypeVar("T")
 
 
 def timestamp(moment: datetime) -> float:
@@ -20,6 +22,11 @@ def timestamp(moment: datetime) -> float:
 
 def moment_at(position: float) -> datetime:
     return datetime.fromtimestamp(position, UTC).replace(tzinfo=None)
+
+
+def category_at(categories: Sequence[T], position: float) -> T | None:
+    """The one drawn at that place, on an axis that has them at 0, 1, 2, …"""
+    return categories[round(position)] if 0 <= round(position) < len(categories) else None
 
 
 class NumberAxis(pg.AxisItem):

@@ -2,13 +2,13 @@
 
 import html
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
-    QBoxLayout,
     QComboBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLineEdit,
@@ -22,6 +22,8 @@ from PySide6.QtWidgets import (
 )
 
 from ramtool.gui.preferences import preferences
+
+W = TypeVar("W", bound=QWidget)
 
 
 def rich(text: str) -> str:
@@ -121,19 +123,27 @@ def show_fraction(bar: QProgressBar, fraction: float | None) -> None:
 
 def row(*items: QWidget | None, grow: QWidget | None = None) -> QWidget:
     """Widgets side by side. None is a stretch; `grow` takes the spare room."""
-    return _box(QHBoxLayout(), items, grow)
+    return fill(QWidget(), *items, grow=grow, across=True)
 
 
 def column(*items: QWidget | None, grow: QWidget | None = None) -> QWidget:
     """Widgets one above another, as `row`."""
-    return _box(QVBoxLayout(), items, grow)
+    return fill(QWidget(), *items, grow=grow)
 
 
-def _box(layout: QBoxLayout, items: Sequence[QWidget | None], grow: QWidget | None) -> QWidget:
-    holder = QWidget()
-    holder.setLayout(layout)
+def card(*items: QWidget | None, grow: QWidget | None = None, spacing: int = 3) -> QFrame:
+    """A `column` in a frame."""
+    frame = fill(QFrame(), *items, grow=grow, spacing=spacing)
+    frame.setProperty("role", "card")
+    frame.setContentsMargins(11, 6, 11, 7)
+    return frame
+
+
+def fill(holder: W, *items: QWidget | None, grow: QWidget | None = None, across: bool = False, spacing: int = 6) -> W:
+    """Lay `holder` out as a `column` or, `across`, as a `row`."""
+    layout = QHBoxLayout(holder) if across else QVBoxLayout(holder)
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(6)
+    layout.setSpacing(spacing)
     for item in items:
         if item is None:
             layout.addStretch(1)
@@ -157,11 +167,34 @@ def splitter(name: str, panes: Sequence[QWidget], shares: Sequence[int], *, vert
     return widget
 
 
-def tabs(name: str, panes: Mapping[str, QWidget]) -> QTabWidget:
-    widget = QTabWidget()
-    widget.setAccessibleName(name)
-    for title, pane in panes.items():
-        holder = column(pane, grow=pane)
-        holder.setContentsMargins(0, 6, 0, 0)
-        widget.addTab(holder, title)
-    return widget
+class Tabs(QTabWidget):
+    """Panes by title. One given as a function is made when it is first asked for, so that its page opens quickly."""
+
+    def __init__(self, name: str, panes: Mapping[str, QWidget | Callable[[], QWidget]]) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self._panes = dict(panes)
+        for title, pane in panes.items():
+            holder = column(pane, grow=pane) if isinstance(pane, QWidget) else column()
+            holder.setContentsMargins(0, 6, 0, 0)
+            self.addTab(holder, title)
+
+    @property
+    def current(self) -> Any:
+        """The pane on show."""
+        return self.pane(list(self._panes)[self.currentIndex()])
+
+    def pane(self, title: str) -> Any:
+        pane = self._panes[title]
+        if not isinstance(pane, QWidget):
+            pane = self._panes[title] = pane()
+            self.widget(list(self._panes).index(title)).layout().addWidget(pane)  # type: ignore[union-attr]
+            pane.show()
+        return pane
+
+    def go_to(self, pane: str | QWidget) -> None:
+        """Show a pane, given as itself or by its title."""
+        self.setCurrentIndex(list(self._panes if isinstance(pane, str) else self._panes.values()).index(pane))
+
+
+tabs = Tabs

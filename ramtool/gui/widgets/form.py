@@ -6,13 +6,11 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QDate, QLocale, Signal
+from PySide6.QtCore import QDate, Signal
 from PySide6.QtWidgets import (
-    QAbstractSpinBox,
     QCheckBox,
     QComboBox,
     QDateEdit,
-    QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
@@ -21,42 +19,11 @@ from PySide6.QtWidgets import (
 
 from ramtool.core.options import Option, options_of
 from ramtool.gui.widgets.basics import choice, label, rich, set_choices
+from ramtool.gui.widgets.number_box import NumberBox
 
 T = TypeVar("T")
 
 _NO_DATE = QDate(1900, 1, 1)
-
-
-class NumberBox(QDoubleSpinBox):
-    """A number without trailing zeros. Read and set it with `number` and `set_number`, which know of % and None."""
-
-    def __init__(self, option: Option, *, whole: bool = False) -> None:
-        super().__init__()
-        self._whole, self._scale = whole, 100 if option.unit == "%" else 1
-        self._optional = bool(option.none)
-        self.setLocale(QLocale.c())
-        self.setAccessibleName(option.label)
-        self.setDecimals(0 if whole else 9)
-        # None sits one step below the lowest value.
-        self.setRange(option.minimum * self._scale - self._optional, option.maximum * self._scale)
-        self.setSpecialValueText(option.none)
-        self.setSuffix(f" {option.unit}" if option.unit else "")
-        self.setKeyboardTracking(False)
-        self.setFixedWidth(max(96, 44 + self.fontMetrics().horizontalAdvance(option.none or f"00000 {option.unit}")))
-        if not whole and not self._optional:
-            self.setStepType(QAbstractSpinBox.StepType.AdaptiveDecimalStepType)
-
-    def textFromValue(self, value: float) -> str:
-        return f"{value:.9f}".rstrip("0").rstrip(".")
-
-    def number(self) -> float | None:
-        self.interpretText()
-        if self._optional and self.value() < self.minimum() + 1:
-            return None
-        return round(self.value()) if self._whole else self.value() / self._scale
-
-    def set_number(self, value: float | None) -> None:
-        self.setValue(self.minimum() if value is None else value * self._scale)
 
 
 class SettingsForm(QWidget, Generic[T]):

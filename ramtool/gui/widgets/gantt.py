@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QScrollBar, QWidget
 
 from ramtool.gui import theme
-from ramtool.gui.widgets.axes import NameAxis
+from ramtool.gui.widgets.axes import NameAxis, category_at
 from ramtool.gui.widgets.basics import button, row
 from ramtool.gui.widgets.plot import Plot
 
@@ -127,7 +127,7 @@ class Gantt(QWidget):
     def _tip_at(self, x: float, y: float) -> str:
         if bar := self.bar_at(x, y):
             return bar.tip if isinstance(bar.tip, str) else bar.tip()
-        return self.names[round(y)] if 0 <= round(y) < len(self.names) else ""
+        return category_at(self.names, y) or ""
 
     def _click(self, x: float, y: float) -> None:
         if bar := self.bar_at(x, y):

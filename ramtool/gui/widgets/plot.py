@@ -3,26 +3,22 @@
 import html
 import math
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QImage, QPainter, QShowEvent
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QShowEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from ramtool.core import formatting
-from ramtool.core.files import replacing
 from ramtool.gui import dialogs, theme
 from ramtool.gui.widgets.axes import Legend, NumberAxis, moment_at
 from ramtool.gui.widgets.basics import rich
+from ramtool.gui.widgets.picture import picture, save_picture
 
 pg.setConfigOptions(antialias=True)
-
-_PICTURE_WIDTH = 2400
 
 
 class Plot(pg.PlotWidget):
@@ -205,30 +201,10 @@ class Plot(pg.PlotWidget):
     def export(self) -> None:
         path = dialogs.save_file(self, "Save picture", self.accessibleName(), "Picture (*.png);;Drawing (*.svg)")
         if path:
-            self.save(path)
-
-    def save(self, path: Path) -> None:
-        with replacing(path) as draft:
-            if path.suffix.lower() == ".svg":
-                drawing = QSvgGenerator()
-                drawing.setFileName(str(draft))
-                drawing.setResolution(self.logicalDpiX())
-                drawing.setSize(self.viewport().size())
-                drawing.setViewBox(self.viewport().rect())
-                self._render(drawing, self.viewport().size())
-            elif not self.picture().save(str(draft), "PNG"):  # type: ignore[call-overload]
-                raise OSError("the disk refused the picture")
+            save_picture(self, path)
 
     def copy(self) -> None:
-        QApplication.clipboard().setImage(self.picture())
-
-    def picture(self) -> QImage:
-        """The plot, sharp enough for a slide."""
-        scale = max(2, round(_PICTURE_WIDTH / self.viewport().width()))
-        image = QImage(self.viewport().size() * scale, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(scale)
-        self._render(image, self.viewport().size())
-        return image
+        QApplication.clipboard().setImage(picture(self))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -242,30 +218,6 @@ class Plot(pg.PlotWidget):
     def _follow_theme(self) -> None:
         if self._colours is not theme.colours():
             self._paint_theme()
-
-    def _render(self, device: QImage | QSvgGenerator, size: QSize) -> None:
-        # pyqtgraph's own SVG exporter fails on current Qt, so the scene paints itself for both formats.
-        target = QRectF(0, 0, size.width(), size.height())
-        points = [item for item in self.scene().items() if isinstance(item, pg.ScatterPlotItem)]
-        for item in points:
-            item.setExportMode(True, {"antialias": True})
-        thicker = device.devicePixelRatioF() / self.devicePixelRatioF()
-        self._thicken(thicker)
-        self.scene().prepareForPaint()
-        with QPainter(device) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.fillRect(target, QColor(theme.colours().surface))
-            self.scene().render(painter, target, self.mapToScene(self.viewport().rect()).boundingRect())
-        for item in points:
-            item.setExportMode(False)
-        self._thicken(1 / thicker)
-
-    def _thicken(self, factor: float) -> None:
-        for item in self.scene().items():
-            if isinstance(item, pg.PlotCurveItem | pg.InfiniteLine):
-                pen = item.pen if isinstance(item, pg.InfiniteLine) else item.opts["pen"]
-                if pen is not None:
-                    pen.setWidthF(pen.widthF() * factor)
 
     def _paint_theme(self) -> None:
         colours = self._colours = theme.colours()

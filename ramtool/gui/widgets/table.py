@@ -1,4 +1,4 @@
-"""Tables that sort, filter, copy and export."""
+"""A table of a list of objects, which sorts, filters and fits its columns to the room."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -11,23 +11,19 @@ from PySide6.QtCore import (
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
-    QPersistentModelIndex,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
+from PySide6.QtGui import QColor, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from ramtool.core import formatting
-from ramtool.core.spreadsheet import Worksheet, delimited_text, write_csv, write_workbook
-from ramtool.gui import dialogs
+from ramtool.core.spans import spans_of
 from ramtool.gui.widgets.basics import rich
+from ramtool.gui.widgets.table_view import VALUE_ROLE, Index, TableView
 
 R = TypeVar("R")
-Index = QModelIndex | QPersistentModelIndex
 
-# A model gives a cell's unformatted value in this role, for copying and export.
-VALUE_ROLE = int(Qt.ItemDataRole.UserRole)
 _DISPLAY, _EDIT, _TIP, _ALIGN, _INK, _CHECK = (
     int(Qt.ItemDataRole[f"{name}Role"])
     for name in ("Display", "Edit", "ToolTip", "TextAlignment", "Foreground", "CheckState")
@@ -37,75 +33,6 @@ _RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 _ROOT = QModelIndex()
 _ROWS_MEASURED = 60
 _WIDEST, _NARROWEST = 320, 110
-
-
-class TableView(QTableView):
-    """A view of any model, with Copy and Export. Add actions to it to extend its context menu."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        # Shown in place of the rows when there are none.
-        self.placeholder = "Nothing to list."
-        self.setAlternatingRowColors(True)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.verticalHeader().hide()
-        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        self.horizontalHeader().setHighlightSections(False)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.add_action("Copy", self.copy, QKeySequence.StandardKey.Copy)
-        self.add_action("Export table…", self.export)
-
-    def add_action(self, text: str, slot: Callable[[], object], shortcut: Any = None) -> QAction:
-        action = QAction(text, self)
-        if shortcut is not None:
-            action.setShortcut(shortcut)
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(lambda: slot())
-        self.addAction(action)
-        return action
-
-    def copy(self) -> None:
-        """Copy the selected cells; or all, if none is selected. Whole rows get their header."""
-        ranges = list(self.selectionModel().selection())  # type: ignore[call-overload]
-        rows = sorted({row for each in ranges for row in range(each.top(), each.bottom() + 1)})
-        columns = sorted({column for each in ranges for column in range(each.left(), each.right() + 1)})
-        if not ranges:
-            rows, columns = list(range(self.model().rowCount())), list(range(self.model().columnCount()))
-        header = [self.header()] if len(columns) == self.model().columnCount() else []
-        QApplication.clipboard().setText(delimited_text([*header, *self._values(rows, columns)]))
-
-    def export(self) -> None:
-        name = self.accessibleName()
-        path = dialogs.save_file(self, "Export table", name, "Workbook (*.xlsx);;CSV file (*.csv)")
-        if path is None:
-            return
-        rows = self._values(range(self.model().rowCount()), range(self.model().columnCount()))
-        if path.suffix.lower() == ".xlsx":
-            write_workbook(path, [Worksheet(name, self.header(), rows)])
-        else:
-            write_csv(path, self.header(), rows)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if self.model() and not self.model().rowCount():
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(self.palette().placeholderText().color())
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.viewport().rect().adjusted(16, 0, -16, 0), flags, self.placeholder)
-
-    def header(self) -> list[str]:
-        model = self.model()
-        titles = (model.headerData(column, Qt.Orientation.Horizontal) for column in range(model.columnCount()))
-        return [" ".join(str(title).split()) for title in titles]
-
-    def _values(self, rows: Iterable[int], columns: Sequence[int]) -> Iterable[list[object]]:
-        model = self.model()
-        return ([model.data(model.index(row, column), VALUE_ROLE) for column in columns] for row in rows)
 
 
 @dataclass(frozen=True)
@@ -239,10 +166,7 @@ class Table(TableView, Generic[R]):
         return self.rows[index.row()] if index.isValid() else None
 
     def selected(self) -> list[R]:
-        ranges = list(self.selectionModel().selection())  # type: ignore[call-overload]
-        return [
-            self.rows[row] for row in sorted({row for each in ranges for row in range(each.top(), each.bottom() + 1)})
-        ]
+        return [self.rows[row] for row in self.selected_rows()]
 
     def choose(self, wanted: Callable[[R], bool] = lambda _: True) -> bool:
         """Move to the first row that is wanted, as a click would. False if there is none."""
@@ -252,6 +176,11 @@ class Table(TableView, Generic[R]):
                 self.scrollTo(self.currentIndex())
                 return True
         return False
+
+    def keep_a_row(self) -> None:
+        """After new rows: stay on the current one, or else go to the first. Either way `row_chosen` comes once."""
+        if self.current() is not None or not self.choose():
+            self._announce()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -276,14 +205,9 @@ class Table(TableView, Generic[R]):
         self._resetting = False
 
     def _reselect(self, selected: set[object], current: object, column: int) -> None:
-        keys, runs = [self._key(row) for row in self.rows], list[list[int]]()
-        for number in (number for number, key in enumerate(keys) if key in selected):
-            if runs and runs[-1][1] == number - 1:
-                runs[-1][1] = number
-            else:
-                runs.append([number, number])
+        keys = [self._key(row) for row in self.rows]
         selection, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
-        for first, last in runs:
+        for first, last in spans_of(number for number, key in enumerate(keys) if key in selected):
             selection.select(self._model.index(first, 0), self._model.index(last, len(self._fields) - 1))
         if current in keys:
             self.selectionModel().setCurrentIndex(self._model.index(keys.index(current), column), flag.NoUpdate)

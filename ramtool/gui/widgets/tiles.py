@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QWidget
 
-from ramtool.gui.widgets.basics import ElidedLabel
+from ramtool.gui.widgets.basics import ElidedLabel, card
 
 
 class Tile(NamedTuple):
@@ -27,20 +27,15 @@ class Tiles(QWidget):
         self.tiles = list(tiles)
         while len(self._cards) < len(tiles):
             self._add_card()
-        for index, (card, _) in enumerate(self._cards):
-            card.setVisible(index < len(tiles))
+        for index, (frame, _) in enumerate(self._cards):
+            frame.setVisible(index < len(tiles))
         for (_, labels), tile in zip(self._cards, tiles, strict=False):
             for widget, text in zip(labels, tile, strict=True):
                 widget.setText(text)
             labels[-1].setVisible(any(each.remark for each in tiles))
 
     def _add_card(self) -> None:
-        card, labels = QFrame(), [ElidedLabel(role=role) for role in ("muted", "figure", "muted")]
-        card.setProperty("role", "card")
-        layout = QVBoxLayout(card)
-        layout.setContentsMargins(10, 5, 10, 5)
-        layout.setSpacing(0)
-        for widget in labels:
-            layout.addWidget(widget)
-        self._layout.addWidget(card, 1)
-        self._cards.append((card, labels))
+        labels = [ElidedLabel(role=role) for role in ("muted", "figure", "muted")]
+        frame = card(*labels, spacing=0)
+        self._layout.addWidget(frame, 1)
+        self._cards.append((frame, labels))

@@ -1,28 +1,25 @@
-"""A review in sentences: its headline, and the five questions of Manzini et al. (2022) with this line's figures."""
+"""The five questions of Manzini et al. (2022) about today's plan, answered with a line's figures."""
 
 from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.core.formatting import count, hours, money, number, percent
+from ramtool.core.formatting import about, count, number, percent
 from ramtool.life.distribution import Distribution, model_label
 from ramtool.replacement.audit import positions
 from ramtool.replacement.cost import NEAR_OPTIMAL
-from ramtool.replacement.reasons import names
 from ramtool.replacement.revision import (
     HIGH,
-    KEEP,
     LENGTHEN,
-    LEVEL,
     RUN_TO_FAILURE,
     SHORTEN,
     TOO_LITTLE_DATA,
     PartOutcome,
 )
 from ramtool.study.project import Project
-from ramtool.study.review.decisions import DecidedTask
 from ramtool.study.review.results import TOP_CHANGES, Review, ranked_changes
+from ramtool.study.review.wording import headline, interval_words, notices, range_words, saving_sentence, task_facts  # noqa: F401
 
 # With fewer failures any model fits, so they cannot tell whether a life is normal.
 _FAILURES_TO_JUDGE = 10
@@ -32,8 +29,6 @@ _SYMMETRIC = 0.05
 _SAME = 0.1
 # The risk is even if its central 80% spans no more than this factor.
 _EVEN = 2.0
-# A near-optimal range that starts this many times today's interval away only says to run to failure.
-_WORTH_NAMING = 20
 _CANNOT_TELL = "Cannot tell"
 _NO_FITS = "No part of this line's tasks has enough failures for a life model."
 
@@ -44,66 +39,6 @@ class Answer:
     # A word or two: "No", "Partly", "12,300 a year".
     verdict: str
     figures: str
-
-
-def saving_sentence(saving: float, cost: float, changed: int, where: str) -> str:
-    if not changed:
-        return f"The records give no reason to change any task's interval {where}."
-    if saving < 0:
-        return f"Revised intervals {where} cost about {about(-saving)} a year more than today's; the rows say why."
-    share = percent(saving / (cost or 1), 0)
-    return f"Revised intervals {where} save about {about(saving)} a year, {share} of the expected cost."
-
-
-def about(amount: float) -> str:
-    """An estimated sum, without the digits that mean nothing."""
-    return money(float(f"{amount:.3g}")) if abs(amount) < 10 else number(float(f"{amount:.3g}"), 2)
-
-
-def headline(review: Review) -> str:
-    if not review.tasks:
-        return f"Line {review.line} has no tasks to review."
-    changed = sum(task.revision.change != KEEP for task in review.tasks)
-    where = f"on line {review.line}"
-    return saving_sentence(review.saving_per_year, review.cost_per_year, changed, where)
-
-
-def notices(review: Review) -> list[str]:
-    """The assumptions behind the figures, and the limits of the data."""
-    found = list(review.assumptions)
-    revisions = [task.revision for task in review.tasks]
-    if thin := sum(revision.confidence == TOO_LITTLE_DATA for revision in revisions):
-        found.append(f"There is too little data to revise {count(thin, 'task')}.")
-    if beyond := sum(bool(revision.beyond_observed) for revision in revisions):
-        found.append(
-            f"The answer for {count(beyond, 'task')} lies beyond the ages observed; watch those parts closely."
-        )
-    if rounded := sum(revision.unrounded is not None for revision in revisions):
-        found.append(
-            f"Rounding {count(rounded, 'interval')} costs about {about(review.rounding_cost_per_year)} a year."
-        )
-    return found
-
-
-def task_facts(row: DecidedTask) -> list[str]:
-    """What a row's reason leaves out: the room to move, how sure the saving is, and what a decision costs."""
-    task, revision, facts = row.review, row.review.revision, []
-    if revision.near_optimal and revision.near_optimal[0] < _WORTH_NAMING * revision.current:
-        facts.append(f"Within {percent(NEAR_OPTIMAL, 0)} of the least cost: {range_words(revision.near_optimal)}.")
-    if revision.saving_bounds and revision.change != KEEP:
-        low, high = (about(rate * task.hours_per_year) for rate in revision.saving_bounds)
-        facts.append(f"The saving lies between {low} and {high} a year ({percent(LEVEL, 0)} bounds).")
-    if (dropping := revision.drop_saving_rate * task.hours_per_year) >= 1:
-        facts.append(f"Dropping {names(revision.parts_to_drop)} would save at least {about(dropping)} a year more.")
-    if row.interval not in (revision.current, revision.interval):
-        amount = row.saving_per_year
-        facts.append(
-            f"The {row.status} interval, {interval_words(row.interval)}, "
-            + (f"saves {about(amount)} a year." if amount >= 0 else f"costs {about(-amount)} a year more than today's.")
-        )
-    if row.overtaken:
-        facts.append("It was accepted from an earlier review; accept again to take the new one.")
-    return facts
 
 
 def scheduled_costs(project: Project, line: str) -> tuple[float, float] | None:
@@ -213,17 +148,3 @@ def _saving(review: Review, scheduled: tuple[float, float] | None) -> tuple[str,
             f"against {about(scheduled[0])} with today's intervals."
         )
     return f"About {about(max(saving, 0))} a year", " ".join(words)
-
-
-def interval_words(interval: float | None) -> str:
-    return RUN_TO_FAILURE if interval is None or interval == np.inf else hours(interval)
-
-
-def range_words(ends: tuple[float, float] | None) -> str:
-    """'3,400–4,100 h'. An infinite end is running to failure."""
-    if ends is None:
-        return ""
-    low, high = (float(f"{end:.3g}") for end in ends)
-    if low == high:
-        return interval_words(low)
-    return f"{hours(low)} or more" if high == np.inf else f"{number(low)}–{hours(high)}"

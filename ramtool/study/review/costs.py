@@ -118,7 +118,8 @@ class PriceList:
 
 def lines_with_tasks(fleet: Fleet) -> list[str]:
     machines = {task.machine for task in fleet.tasks.values()}
-    return sorted({one.line_name for one in fleet.installations.values() if one.machine in machines})
+    wanted = {one.line_name for one in fleet.installations.values() if one.machine in machines}
+    return [line for line in fleet.lines if line in wanted]
 
 
 def hours_per_day(installation: Installation) -> float:

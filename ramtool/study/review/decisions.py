@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count, hours
+from ramtool.importing.typed import typed_number
 from ramtool.study.project import DecisionKind, Project
 from ramtool.study.review.results import Review, TaskReview
 
@@ -99,16 +100,12 @@ def edit(project: Project, review: Review, intervals: Mapping[str, float | None]
 
 def read_interval(text: str) -> float | None:
     """Typed hours, as the tables show them ("3,500"); "failure" or "never" is None."""
-    from ramtool.importing.values import read_numbers
-
     if text.strip().casefold() in _NEVER:
         return None
-    parsed = read_numbers([text], ".", unit="h")
-    interval = float(parsed.values[0])
-    # A remark means that days or weeks were taken as 24 h a day, which operating hours need not be.
-    if math.isnan(interval) or parsed.remarks:
-        raise InputError(f"'{text}' is not an interval. Type operating hours, such as 3500, or 'failure'.")
-    return interval
+    try:
+        return typed_number(text, "Interval", "h")
+    except InputError as error:
+        raise InputError(f"'{text}' is not an interval. Type operating hours, such as 3500, or 'failure'.") from error
 
 
 def _tasks(review: Review, task_ids: Iterable[str]) -> list[TaskReview]:

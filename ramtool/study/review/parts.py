@@ -4,15 +4,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, hours, percent
+from ramtool.core.formatting import about, count, hours, percent, rounded
 from ramtool.core.options import check_options, option
 from ramtool.replacement.age import AgeOptimum, best_age
 from ramtool.replacement.cost import NEAR_OPTIMAL
 from ramtool.replacement.policies import Policy, compare_policies
 from ramtool.replacement.revision import PartOutcome
 from ramtool.study.project import Project
-from ramtool.study.review.answers import about, range_words
 from ramtool.study.review.results import Review
+from ramtool.study.review.wording import interval_words, range_words
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def study_part(position: Position, reliability_target: float) -> PartStudy:
     savings = [] if optimum.interval is None else [f"{percent(optimum.saving, 0)} against running to failure"]
     if position.current and policies[1].cost_rate:
         savings.append(f"{percent(max(0, 1 - optimum.cost_rate / policies[1].cost_rate), 0)} against today")
-    best = "running to failure" if optimum.interval is None else hours(float(f"{optimum.interval:.3g}"))
+    best = "running to failure" if optimum.interval is None else hours(rounded(optimum.interval))
     words = [
         f"Under the fit, {part.life}, {best} costs least{' and saves ' if savings else ''}{' and '.join(savings)}."
     ]
@@ -86,7 +86,7 @@ def study_part(position: Position, reliability_target: float) -> PartStudy:
     if (optimum.interval or part.life.mean) > part.oldest_age:
         words.append(f"The figures past the oldest age observed, {hours(part.oldest_age)}, are extrapolated.")
     if optimum.interval and part.optimum and abs(part.optimum / optimum.interval - 1) > NEAR_OPTIMAL:
-        words.append(f"Allowing for the fit's uncertainty makes it {range_words((part.optimum, part.optimum))}.")
+        words.append(f"Allowing for the fit's uncertainty makes it {interval_words(rounded(part.optimum))}.")
     if part.optimum is None:
         words.append(f"It rests on {count(part.failures, 'failure')} and an assumed shape, so it is only a guide.")
     elif part.gains_nothing:

@@ -1,16 +1,16 @@
 """The first page: what revising the intervals would save, the changes worth most, and what to do next."""
 
 import dataclasses
-from datetime import datetime
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
-from ramtool.core.formatting import count, percent
+from ramtool.core.formatting import about, count, percent, whole
 from ramtool.core.records import Finding
 from ramtool.gui import theme
 from ramtool.gui.page import Page
-from ramtool.gui.pages.review.shared import confidence_colour, yearly
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, set_choices
+from ramtool.gui.pages.review.shared import confidence_colour
+from ramtool.gui.widgets.axes import category_at
+from ramtool.gui.widgets.basics import ElidedLabel, button, card, choice, column, label, row, set_choices
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.widgets.tiles import Tile, Tiles
@@ -26,8 +26,6 @@ from ramtool.study.overview import (
     next_step,
     overview,
 )
-from ramtool.study.project import Saved
-from ramtool.study.review.answers import about
 from ramtool.study.review.results import TOP_CHANGES
 
 _LINES_DRAWN, _LINES_NAMED = 10, 2
@@ -45,7 +43,7 @@ _CHANGES: list[Field[FleetChange]] = [
     Field("On", _lines, tip=lambda change: ", ".join(each.serial for each in change.changes[:30])),
     Field("Today (h)", lambda change: change.first.current),
     Field("Revised (h)", lambda change: change.revised, numeric=True),
-    Field("Saving/year", lambda change: change.saving_per_year, yearly),
+    Field("Saving/year", lambda change: change.saving_per_year, whole),
     Field("Confidence", lambda change: change.confidence, colour=lambda change: confidence_colour(change.confidence)),
     Field("Reason", lambda change: change.first.reason, stretch=True),
 ]
@@ -64,8 +62,7 @@ class OverviewPage(Page):
         self.changes = Table("Changes worth most", _CHANGES, key=lambda change: change.first.id)
         self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
-        rows = self.changes.verticalHeader().defaultSectionSize() * TOP_CHANGES
-        self.changes.setFixedHeight(rows + self.changes.horizontalHeader().sizeHint().height() + 12)
+        self.changes.fit_rows(TOP_CHANGES)
         title, hint = (
             label("The ten changes worth most", "heading"),
             ElidedLabel("Double-click one to see its cost curve.", "muted"),
@@ -124,7 +121,7 @@ class OverviewPage(Page):
             )
             return
         self.conclude(seen.headline, seen.notices)
-        self.show_staleness(Saved(seen, datetime.now(), seen.changed_since), lambda: session.trigger("analyse"))
+        self.show_changes(seen.changed_since, lambda: session.trigger("analyse"))
         self.tiles.show_tiles(_tiles(seen))
         set_choices(self.scope, {"fleet": "All lines", "line": f"Line {session.line}"})
         self.scope.setVisible(len(seen.summaries) > 1)
@@ -150,8 +147,7 @@ class OverviewPage(Page):
         if self._seen:
             line = self.session.line if self.scope.currentData() == "line" else None
             self.changes.show_rows(self._seen.top_changes(line))
-            if self.changes.current() is not None or not self.changes.choose():
-                self._explain(self.changes.current())
+            self.changes.keep_a_row()
 
     def _explain(self, change: FleetChange | None) -> None:
         one = change and change.first
@@ -179,11 +175,11 @@ class OverviewPage(Page):
         margin = max(0.6, (5 - len(best)) / 2)
         self.plot.set_limits((-margin, len(best) - 1 + margin), (0, 1.05 * max(base, default=0) or 1))
         words = [f"Line {summary.line}: {about(summary.saving_per_year)} a year" for summary in best]
-        self.plot.readout = lambda x, _: words[round(x)] if 0 <= round(x) < len(words) else ""
+        self.plot.readout = lambda x, _: category_at(words, x) or ""
 
     def _choose_line(self, x: float, _: float) -> None:
-        if 0 <= round(x) < len(self._drawn):
-            self.session.set_line(self._drawn[round(x)])
+        if line := category_at(self._drawn, x):
+            self.session.set_line(line)
 
     def _open_change(self, change: FleetChange | None) -> None:
         if change is None:
@@ -209,15 +205,8 @@ class OverviewPage(Page):
 
 
 def _card(heading: QWidget, content: QWidget) -> QFrame:
-    card = QFrame()
-    card.setProperty("role", "card")
     heading.setMinimumHeight(24)
-    layout = QVBoxLayout(card)
-    layout.setContentsMargins(10, 5, 10, 6)
-    layout.setSpacing(3)
-    layout.addWidget(heading)
-    layout.addWidget(content, 1)
-    return card
+    return card(heading, content, grow=content)
 
 
 def _tiles(seen: Overview) -> list[Tile]:

@@ -18,7 +18,7 @@ from ramtool.gui.page import Page
 from ramtool.gui.pages.quick_fit.columns import Columns
 from ramtool.gui.pages.quick_fit.state import Source, State, Step
 from ramtool.gui.pages.quick_fit.tables import group_fields, life_fields
-from ramtool.gui.widgets.basics import column, tabs
+from ramtool.gui.widgets.basics import Tabs, column
 from ramtool.gui.widgets.table import Table
 from ramtool.importing.life_table import LifeMapping, LifeTable
 from ramtool.importing.reading import FILE_FILTER, read_text
@@ -62,7 +62,7 @@ class QuickFitPage(Page):
         self.lives.row_chosen.connect(self._mark)
         self.lives.add_action("Exclude the selected lives", lambda: self._exclude(self.lives.selected()), "Del")
         self.lives.add_action("Use all lives", lambda: self._step("use all lives", State(self.state.source)))
-        self.tabs = tabs(
+        self.tabs = Tabs(
             "The list", {"Groups": self.groups, "Lives": self.lives, "Status, unit and more": self.columns}
         )
         self.tabs.currentChanged.connect(lambda _: self._list_lives())

@@ -1,17 +1,16 @@
 """How today's intervals stand against the lives: the risk at replacement, the times by risk, and the deviations."""
 
-import dataclasses
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count, hours, number, percent
 from ramtool.gui import theme
 from ramtool.gui.pages.review.shared import TODAY, show_fit
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, column, label, row, search_box, splitter
+from ramtool.gui.widgets.axes import category_at
+from ramtool.gui.widgets.basics import ElidedLabel, column, fill, label, row, search_box, splitter
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
@@ -57,18 +56,12 @@ class TallyView(QWidget):
             ],
         )
         self.remark = label(role="muted", wrap=True)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(ElidedLabel(title, "heading"))
-        layout.addWidget(self.plot, 1)
-        layout.addWidget(self.table)
-        layout.addWidget(self.remark)
+        fill(self, ElidedLabel(title, "heading"), self.plot, self.table, self.remark, grow=self.plot)
 
     def show_tally(self, tally: Tally, rows_high: int = 0) -> None:
         rows = list(zip(tally.labels, tally.counts, tally.shares, strict=True))
         self.table.show_rows(rows)
-        height = self.table.verticalHeader().defaultSectionSize() * (rows_high or len(rows))
-        self.table.setFixedHeight(height + self.table.horizontalHeader().sizeHint().height() + 4)
+        self.table.fit_rows(rows_high or len(rows))
         self.remark.setText(
             f"{count(tally.unknown, 'more position')} with too little data to be classed." if tally.unknown else ""
         )
@@ -78,9 +71,9 @@ class TallyView(QWidget):
         self.plot.set_limits((0, 1.05 * max(*tally.counts, 1)), (-0.6, len(rows) - 0.4))
 
         def readout(_: float, y: float) -> str:
-            if not 0 <= round(y) < len(rows):
+            if not (pointed := category_at(rows[::-1], y)):
                 return ""
-            name, amount, share = rows[-1 - round(y)]
+            name, amount, share = pointed
             return f"{name}: {count(amount, 'position')}, {percent(share)}"
 
         self.plot.readout = readout
@@ -101,9 +94,7 @@ class RiskTab(QWidget):
         title = ElidedLabel("Times by risk: select rows to draw them", "heading")
         times = splitter("review/times", (self.plot, self.table), (1, 1), vertical=True)
         right = column(row(title, search, grow=title), times, grow=times)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(splitter("review/risk", (self.classes, right), (30, 70)))
+        fill(self, splitter("review/risk", (self.classes, right), (30, 70)))
 
     def show_review(self, review: Review) -> None:
         self.classes.show_tally(audit.risk_at_replacement(task.revision for task in review.tasks))
@@ -122,13 +113,10 @@ class RiskTab(QWidget):
             self.plot.bars(np.arange(len(shown)) + 0.16 * (index - 2), heights, colour, name, width=0.15)
         self.plot.set_categories("bottom", [at.part.part for at in shown])
         self.plot.set_limits((-0.6, max(len(shown), 1) - 0.4))
-        self.plot.readout = lambda x, _: _times(shown, round(x))
+        self.plot.readout = lambda x, _: _times(at) if (at := category_at(shown, x)) else ""
 
 
-def _times(shown: Sequence[Position], index: int) -> str:
-    if not 0 <= index < len(shown):
-        return ""
-    at = shown[index]
+def _times(at: Position) -> str:
     ages = (f"{risk} fail by {hours(age)}" for risk, age in zip(_RISKS, at.part.risk_ages, strict=True))
     return "\n".join((at.part.name, *ages, f"{at.task} today: every {hours(at.current)}"))
 
@@ -142,10 +130,8 @@ class DeviationsTab(QWidget):
         self.classes = SettingsForm(ReviewDisplay(), ["class_width"], inline=True)
         self.classes.changed.connect(self._save_width)
         hint = ElidedLabel("Below zero, today's interval is the longer of the two.", "muted")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(hint, self.classes, grow=hint))
-        layout.addWidget(splitter("review/deviations", (self.optimum, self.mean_life), (1, 1)), 1)
+        panes = splitter("review/deviations", (self.optimum, self.mean_life), (1, 1))
+        fill(self, row(hint, self.classes, grow=hint), panes, grow=panes)
 
     def show_review(self, review: Review) -> None:
         display = self._session.project.settings(ReviewDisplay)
@@ -157,8 +143,4 @@ class DeviationsTab(QWidget):
 
     def _save_width(self) -> None:
         width = self.classes.value().class_width
-        self._session.edit(
-            lambda project: project.save_settings(
-                dataclasses.replace(project.settings(ReviewDisplay), class_width=width)
-            )
-        )
+        self._session.edit(lambda project: project.update_settings(ReviewDisplay, class_width=width))

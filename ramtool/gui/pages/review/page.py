@@ -1,17 +1,18 @@
 """The Review page. Its tabs are made and filled only when they are on show, so that it opens quickly."""
 
 import pkgutil
+from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.page import Page
-from ramtool.gui.pages.review.costs_dialog import edit_and_update, update_review
-from ramtool.gui.widgets.basics import tabs
-from ramtool.study.review.answers import headline, notices
+from ramtool.gui.pages.review.costs_dialog import edit_and_update
+from ramtool.gui.widgets.basics import Tabs
 from ramtool.study.review.costs import lines_with_tasks
 from ramtool.study.review.results import REVIEW, Review
 from ramtool.study.review.settings import CostSettings, ReviewSettings
+from ramtool.study.review.wording import headline, notices
 
 _TABS = {
     "Tasks": "tasks:TasksTab",
@@ -26,9 +27,7 @@ class ReviewPage(Page):
     def build(self) -> QWidget:
         session = self.session
         self._review: Review | None = None
-        self._holders = {title: QWidget() for title in _TABS}
-        self._made: dict[str, Any] = {}
-        self.tabs = tabs("Review", self._holders)
+        self.tabs = Tabs("Review", {title: partial(self._make_tab, name) for title, name in _TABS.items()})
         self.tabs.currentChanged.connect(lambda _: session.attempt(self._fill))
         self.add_action(
             "Costs…",
@@ -43,14 +42,6 @@ class ReviewPage(Page):
             tip="Round the intervals to a step, and say how much data a change needs.",
         )
         return self.tabs
-
-    def tab(self, title: str) -> Any:
-        if title not in self._made:
-            self._made[title] = pkgutil.resolve_name(f"{__package__}.{_TABS[title]}")(self.session)
-            layout = QVBoxLayout(self._holders[title])
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.addWidget(self._made[title])
-        return self._made[title]
 
     def refresh(self) -> None:
         session, line = self.session, self.session.line
@@ -69,19 +60,22 @@ class ReviewPage(Page):
             self.show_empty(
                 f"Line {line} has not been reviewed yet.",
                 "The review fits each part's life, then finds the interval at which each task costs least.",
-                ("Analyse and review", lambda: update_review(session)),
+                ("Analyse and review", lambda: session.trigger("analyse")),
             )
         else:
             self._review = saved.value
             self.conclude(headline(saved.value), notices(saved.value))
-            self.show_staleness(saved, lambda: update_review(session))
+            self.show_staleness(saved, lambda: session.trigger("analyse"))
             self._fill()
 
     def reveal(self, **where: Any) -> None:
         if self._review and "task" in where:
-            self.tabs.setCurrentIndex(0)
-            self.tab("Tasks").reveal(f"{where.get('serial')}/{where['task']}")
+            self.tabs.go_to("Tasks")
+            self.tabs.current.reveal(f"{where.get('serial')}/{where['task']}")
+
+    def _make_tab(self, name: str) -> QWidget:
+        return pkgutil.resolve_name(f"{__package__}.{name}")(self.session)
 
     def _fill(self) -> None:
         if self._review:
-            self.tab(self.tabs.tabText(self.tabs.currentIndex())).show_review(self._review)
+            self.tabs.current.show_review(self._review)

@@ -1,22 +1,20 @@
 """Each position as if it were replaced alone: its best age beside the times that other rules would choose."""
 
-import dataclasses
 import math
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import number, percent
+from ramtool.core.formatting import number, percent, rounded, whole
 from ramtool.gui.pages.review.cost_plot import CostPlot
-from ramtool.gui.pages.review.costs_dialog import PartCostsDialog
-from ramtool.gui.pages.review.shared import interval_field, show_fit, three_digits, yearly
+from ramtool.gui.pages.review.costs_dialog import edit_part_costs
+from ramtool.gui.pages.review.shared import interval_field, show_fit
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, search_box, splitter
+from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, fill, label, row, search_box, splitter
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.replacement.policies import Policy
-from ramtool.study.review.answers import range_words
 from ramtool.study.review.parts import (
     PartStudy,
     Position,
@@ -27,6 +25,7 @@ from ramtool.study.review.parts import (
 )
 from ramtool.study.review.results import Review
 from ramtool.study.review.settings import ReviewDisplay
+from ramtool.study.review.wording import range_words
 
 _VIEWS = {"covered": "Parts in tasks", "drop": "Parts to drop", "uncovered": "Parts worth a new task"}
 _POSITIONS: list[Field[Position]] = [
@@ -40,11 +39,11 @@ _POSITIONS: list[Field[Position]] = [
     interval_field("Today (h)", lambda at: at.current or math.inf),
     interval_field(
         "Best alone (h)",
-        lambda at: three_digits(at.part.optimum),
+        lambda at: at.part.optimum and rounded(at.part.optimum),
         help="Its cheapest age if it were replaced alone, averaged over the uncertainty of its fit.",
     ),
     Field("90% bounds", lambda at: range_words(at.part.optimum_bounds)),
-    Field("Saving/year", lambda at: at.saving_per_year, yearly, help="If it were replaced alone at that age."),
+    Field("Saving/year", lambda at: at.saving_per_year, whole, help="If it were replaced alone at that age."),
 ]
 _POLICIES: list[Field[Policy]] = [
     Field("Rule", lambda policy: policy.rule, stretch=True),
@@ -60,9 +59,9 @@ class PartsTab(QWidget):
         super().__init__()
         self._session = session
         self._review = Review("", ())
-        self._later = QTimer(self, singleShot=True, interval=0)
-        self._later.timeout.connect(self._keep_a_row)
         self.table = Table("Parts", _POSITIONS, key=lambda at: at.key)
+        self._later = QTimer(self, singleShot=True, interval=0)
+        self._later.timeout.connect(self.table.keep_a_row)
         self.table.row_chosen.connect(self._show_part)
         self.table.row_activated.connect(lambda _: self._show_fit())
         self.search = search_box("Find a part", self._find)
@@ -77,10 +76,8 @@ class PartsTab(QWidget):
         links = button("Show the fit", self._show_fit, "link"), button("Part costs…", self._edit_costs, "link")
         words = column(row(self.title, *links, grow=self.title), self.verdict, self.policies, grow=self.policies)
         detail = splitter("review/part", (self.plot, words), (42, 58))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(self.search, self.view, self.summary, self.target, grow=self.summary))
-        layout.addWidget(splitter("review/parts", (self.table, detail), (48, 52), vertical=True), 1)
+        panes = splitter("review/parts", (self.table, detail), (48, 52), vertical=True)
+        fill(self, row(self.search, self.view, self.summary, self.target, grow=self.summary), panes, grow=panes)
 
     def show_review(self, review: Review) -> None:
         self._review = review
@@ -98,11 +95,7 @@ class PartsTab(QWidget):
 
     def _find(self, text: str) -> None:
         self.table.set_filter(text)
-        self._keep_a_row()
-
-    def _keep_a_row(self) -> None:
-        if self.table.current() is not None or not self.table.choose():
-            self._show_part(self.table.current())
+        self.table.keep_a_row()
 
     def _show_part(self, position: Position | None) -> None:
         study = PartStudy("Choose a part to see its cost curve.")
@@ -118,11 +111,7 @@ class PartsTab(QWidget):
 
     def _save_target(self) -> None:
         target = self.target.value().reliability_target
-        self._session.edit(
-            lambda project: project.save_settings(
-                dataclasses.replace(project.settings(ReviewDisplay), reliability_target=target)
-            )
-        )
+        self._session.edit(lambda project: project.update_settings(ReviewDisplay, reliability_target=target))
 
     def _show_fit(self) -> None:
         if position := self.table.current():
@@ -130,4 +119,4 @@ class PartsTab(QWidget):
 
     def _edit_costs(self) -> None:
         if position := self.table.current():
-            self._session.attempt(lambda: PartCostsDialog(self._session, position.part.part).open())
+            edit_part_costs(self._session, position.part.part)

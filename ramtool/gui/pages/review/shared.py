@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ramtool.core.formatting import MISSING, number
+from ramtool.core.formatting import number
 from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.table import Field
@@ -26,15 +26,6 @@ def interval_field(title: str, interval: Callable[[R], float | None], **details:
     return Field(
         title, value, lambda hours: hours if isinstance(hours, str) else number(hours), numeric=True, **details
     )
-
-
-def three_digits(age: float | None) -> float | None:
-    return age and float(f"{age:.3g}")
-
-
-def yearly(amount: float | None) -> str:
-    """Sums in one column all have whole units, so that their digits line up."""
-    return MISSING if amount is None else f"{round(amount):,}"
 
 
 def confidence_colour(confidence: str) -> str | None:

@@ -1,20 +1,18 @@
 """The evidence for one row: its cost curve, its reason, and the parts that lead on to their fits."""
 
-import math
+from PySide6.QtWidgets import QWidget
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
-
-from ramtool.core.formatting import money, number
+from ramtool.core.formatting import money, rounded, whole
 from ramtool.gui import theme
 from ramtool.gui.pages.review.cost_plot import CostPlot
-from ramtool.gui.pages.review.costs_dialog import PartCostsDialog
-from ramtool.gui.pages.review.shared import interval_field, show_fit, three_digits
+from ramtool.gui.pages.review.costs_dialog import edit_part_costs
+from ramtool.gui.pages.review.shared import interval_field, show_fit
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, row, splitter
+from ramtool.gui.widgets.basics import ElidedLabel, button, column, fill, label, row, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.replacement.revision import PartOutcome
-from ramtool.study.review.answers import task_facts
 from ramtool.study.review.decisions import DecidedTask
+from ramtool.study.review.wording import task_facts
 
 
 class TaskDetail(QWidget):
@@ -35,9 +33,7 @@ class TaskDetail(QWidget):
         )
         heading = row(self.title, *self._links, grow=self.title)
         words = column(heading, self.reason, self.facts, self.parts, grow=self.parts)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(splitter("review/detail", (self.plot, words), (42, 58)))
+        fill(self, splitter("review/detail", (self.plot, words), (42, 58)))
 
     def show_task(self, decided: DecidedTask | None) -> None:
         self._row = decided
@@ -65,7 +61,9 @@ class TaskDetail(QWidget):
             ),
             Field("Failure cost", lambda part: part.costs.failure_cost, _cost, help="The whole cost of one failure."),
             interval_field(
-                "Alone (h)", lambda part: three_digits(part.optimum), help="Its best age if it were replaced alone."
+                "Alone (h)",
+                lambda part: part.optimum and rounded(part.optimum),
+                help="Its best age if it were replaced alone.",
             ),
             Field("Role", self._role, colour=lambda part: theme.colours().bad if part.gains_nothing else None),
         ]
@@ -81,7 +79,7 @@ class TaskDetail(QWidget):
 
     def _edit_costs(self) -> None:
         if part := self.parts.current():
-            self._session.attempt(lambda: PartCostsDialog(self._session, part.part).open())
+            edit_part_costs(self._session, part.part)
 
 
 def _where(part: PartOutcome) -> str:
@@ -89,4 +87,4 @@ def _where(part: PartOutcome) -> str:
 
 
 def _cost(amount: float) -> str:
-    return money(amount) if amount < 10 else number(math.floor(amount + 0.5))
+    return money(amount) if amount < 10 else whole(amount)

@@ -4,21 +4,21 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from PySide6.QtWidgets import QAbstractItemView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import count, whole
 from ramtool.gui import dialogs, theme
-from ramtool.gui.pages.review.shared import confidence_colour, interval_field, yearly
+from ramtool.gui.pages.review.shared import confidence_colour, interval_field
 from ramtool.gui.pages.review.task_detail import TaskDetail
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, row, search_box, set_choices, splitter
+from ramtool.gui.widgets.basics import ElidedLabel, button, choice, fill, row, search_box, set_choices, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.replacement.revision import HIGH, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
 from ramtool.study.project import Project
 from ramtool.study.review import decisions
-from ramtool.study.review.answers import range_words
 from ramtool.study.review.decisions import ACCEPTED, EDITED, REJECTED, UNDECIDED, DecidedTask
 from ramtool.study.review.results import Review
+from ramtool.study.review.wording import range_words
 
 _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
     "All tasks": lambda task: True,
@@ -47,7 +47,7 @@ class TasksTab(QWidget):
         triggers = QAbstractItemView.EditTrigger
         self.table.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed)
         self.detail = TaskDetail(session)
-        self.search = search_box("Find a task or part", self._find)
+        self.search = search_box("Find a task or part", lambda _: self._list())
         self.search.setFixedWidth(190)
         self.view = choice("Tasks to show", {name: name for name in _VIEWS}, self._list)
         self.progress = ElidedLabel(role="muted")
@@ -68,12 +68,9 @@ class TasksTab(QWidget):
         self.accept_rest = button("Accept the rest", self._accept_rest, tip="Accept every undecided task in the list.")
         self.table.row_chosen.connect(self.detail.show_task)
         self.table.selectionModel().selectionChanged.connect(self._enable)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(
-            row(self.search, self.view, self.progress, *self._buttons, self.accept_rest, grow=self.progress)
-        )
-        layout.addWidget(splitter("review/tasks", (self.table, self.detail), (48, 52), vertical=True), 1)
+        toolbar = row(self.search, self.view, self.progress, *self._buttons, self.accept_rest, grow=self.progress)
+        panes = splitter("review/tasks", (self.table, self.detail), (48, 52), vertical=True)
+        fill(self, toolbar, panes, grow=panes)
 
     def show_review(self, review: Review) -> None:
         self._review = review
@@ -81,7 +78,7 @@ class TasksTab(QWidget):
         self._rows = sorted(rows, key=lambda task: -task.review.saving_per_year)
         statuses = Counter(task.status for task in rows)
         decided = ", ".join(f"{statuses[name]:,} {name}" for name in (ACCEPTED, EDITED, REJECTED) if statuses[name])
-        saving = yearly(sum(task.saving_per_year for task in rows))
+        saving = whole(sum(task.saving_per_year for task in rows))
         self.progress.setText(
             f"{decided}; the planned intervals save {saving} a year"
             if decided
@@ -108,7 +105,7 @@ class TasksTab(QWidget):
                 lambda task: range_words(task.review.revision.bounds),
                 help="Where the cheapest interval lies, given the uncertainty of the fits.",
             ),
-            Field("Saving/year", lambda task: task.review.saving_per_year, yearly, help="Of the revised interval."),
+            Field("Saving/year", lambda task: task.review.saving_per_year, whole, help="Of the revised interval."),
             Field(
                 "Confidence",
                 lambda task: task.review.revision.confidence,
@@ -124,9 +121,6 @@ class TasksTab(QWidget):
             ),
             Field("Reason", lambda task: task.review.revision.reason, stretch=True),
         ]
-
-    def _find(self, _: str) -> None:
-        self._list()
 
     def _list(self) -> None:
         """When a decision takes the current row off the list, the next one takes its place."""

@@ -1,0 +1,49 @@
+"""The frame of every dialog that takes input."""
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from ramtool.core.errors import RamtoolError
+from ramtool.gui.widgets.basics import label
+from ramtool.gui.widgets.number_box import NumberBox
+
+
+class InputDialog(QDialog):
+    """A subclass fills `content`, and acts in `submit`. A refusal is shown in the dialog, so nothing typed is lost."""
+
+    def __init__(self, parent: QWidget, title: str, action: str = "OK") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.content = QVBoxLayout()
+        self.refusal = label(role="error", wrap=True)
+        self.refusal.hide()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.accept_button = self.buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addLayout(self.content, 1)
+        layout.addWidget(self.refusal)
+        layout.addWidget(self.buttons)
+        self.accept_button.setDefault(True)
+        self.finished.connect(self.deleteLater)
+
+    def submit(self) -> None:
+        """Take the input, or raise a `RamtoolError` that says what is wrong with it."""
+        raise NotImplementedError
+
+    def accept(self) -> None:
+        if refusals := [cause for box in self.findChildren(NumberBox) if (cause := box.take_refusal())]:
+            self.refuse("\n".join(refusals))
+            return
+        try:
+            self.submit()
+        except RamtoolError as error:
+            self.refuse(str(error))
+        else:
+            super().accept()
+
+    def refuse(self, cause: str) -> None:
+        """Show what is wrong; "" takes it away."""
+        self.refusal.setText(cause)
+        self.refusal.setVisible(bool(cause))
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))

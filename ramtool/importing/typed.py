@@ -1,0 +1,24 @@
+"""One number, typed into the window."""
+
+import math
+
+from ramtool.core.errors import InputError
+from ramtool.importing.numbers import HOURS_IN, number_readings
+
+
+def typed_number(text: str, field: str, unit: str = "") -> float:
+    """Either decimal mark is read. Where both could be meant, it is as the window writes numbers: 1,500 and 1.5.
+
+    The field's own `unit` may follow, and minutes or seconds become hours. Days do not: an operating day need not
+    have 24 hours.
+    """
+    words = text.strip()
+    readings = number_readings(words.removesuffix(unit).strip())
+    value = readings.comma if math.isnan(readings.point) else readings.point
+    if math.isnan(value):
+        raise InputError(f"{field}: “{words}” is not a number.")
+    if not readings.unit or (not unit and readings.unit not in HOURS_IN):
+        return value
+    if unit == "h" and HOURS_IN.get(readings.unit, math.inf) <= 1:
+        return value * HOURS_IN[readings.unit]
+    raise InputError(f"{field}: “{words}” must be {f'in {unit}' if unit else 'a number with no unit'}.")
