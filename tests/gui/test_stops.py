@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QApplication, QPushButton
 
-from ramtool.gui.pages.stops.settings import StopSettingsDialog
+from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.axes import timestamp
 from ramtool.planning.stops.checking import faults
 from ramtool.planning.stops.workload import Workload
@@ -108,7 +108,7 @@ def test_a_tables_settings_are_its_own(empty_ui):
     ui = empty_ui
     page = paste_table(ui)
     ui.click("Settings…")
-    dialog = ui.window.findChild(StopSettingsDialog)
+    dialog = ui.window.findChild(SettingsDialog)
     dialog.forms[StopSettings].editors["workers"].setValue(3)
     ui.click("OK", within=dialog)
     assert (page.source.settings(ui.project).workers, ui.project.settings(StopSettings).workers) == (3, None)

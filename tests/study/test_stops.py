@@ -75,6 +75,7 @@ def test_the_dated_stops_hold_all_the_work(tiny_project):
     assert sum(len(stop.work) for stop in stops) == grouping.indicators.executions > 0
     assert sum(stop.risk for stop in stops) == pytest.approx(grouping.indicators.risk.total)
     assert all(stop.start <= work.start <= work.end <= stop.end for stop in stops for work in stop.work)
+    assert all(work.offset + work.duration <= stop.length + 1e-4 for stop in stops for work in stop.work)
 
 
 @pytest.mark.parametrize("name", [file.stem for file in (bundled("resources") / "examples/stops").glob("*.json")])

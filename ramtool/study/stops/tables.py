@@ -24,6 +24,8 @@ class Work:
     start: datetime
     end: datetime
     due: datetime
+    # Its start, counted from that of its stop.
+    offset: float
     duration: float
     # Positive when delayed.
     shift: float
@@ -69,9 +71,19 @@ def dated_stops(grouping: Grouping) -> list[DatedStop]:
 
 def _work(visit: Visit, date_at: Callable[[float], datetime]) -> Work:
     task, moved = visit.task, direction(visit)
-    dates = (date_at(visit.start), date_at(visit.end), date_at(visit.due))
-    shift, timing = visit.shift if moved else 0.0, "overdue" if visit.due < 0 else TIMINGS[moved]
-    return Work(visit.stop_index + 1, task.id, task.description, *dates, task.duration, shift, timing, task.workers)
+    return Work(
+        stop=visit.stop_index + 1,
+        task=task.id,
+        description=task.description,
+        start=date_at(visit.start),
+        end=date_at(visit.end),
+        due=date_at(visit.due),
+        offset=max(0.0, round(visit.start - visit.stop.start, 6)),
+        duration=task.duration,
+        shift=visit.shift if moved else 0.0,
+        timing="overdue" if visit.due < 0 else TIMINGS[moved],
+        workers=task.workers,
+    )
 
 
 def _time(value: float, unit: str) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ramtool.core.formatting import count, hours, moment
 from ramtool.gui import theme
 from ramtool.gui.widgets.axes import timestamp
-from ramtool.gui.widgets.basics import choice, row, search_box, set_choices
+from ramtool.gui.widgets.basics import choice, fill, row, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.planning.stops.indicators import direction
 from ramtool.planning.stops.plan import Execution, Stop, Visit, visits
@@ -36,10 +36,7 @@ class ChartPane(QWidget):
         self.as_is = QCheckBox("As-is executions")
         self.as_is.setChecked(True)
         self.as_is.toggled.connect(self._draw)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(self.search, self.stop, self.as_is, None, self.gantt.controls))
-        layout.addWidget(self.gantt, 1)
+        fill(self, row(self.search, self.stop, self.as_is, None, self.gantt.controls), self.gantt, grow=self.gantt)
 
     def show_grouping(self, grouping: Grouping) -> None:
         if self._grouping and grouping.plan is self._grouping.plan and self._colours == theme.colours():

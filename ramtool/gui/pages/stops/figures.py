@@ -1,11 +1,11 @@
 """Every indicator beside the as-is plan's, and the downtime and risk in pictures."""
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.gui import theme
 from ramtool.gui.widgets.axes import timestamp
-from ramtool.gui.widgets.basics import column, label, splitter
+from ramtool.gui.widgets.basics import column, fill, label, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.planning.stops.workload import as_is_stops
@@ -26,9 +26,7 @@ class FiguresPane(QWidget):
         self.downtime = Plot("Downtime so far", y="Downtime so far (h)", dates=True)
         self.risk = Plot("Costs", x="Cost over the horizon")
         plots = splitter("stop plots", (self.downtime, self.risk), (3, 2), vertical=True)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(splitter("stop figures", (column(self.table, self.certainty, grow=self.table), plots), (2, 3)))
+        fill(self, splitter("stop figures", (column(self.table, self.certainty, grow=self.table), plots), (2, 3)))
 
     def show_grouping(self, grouping: Grouping) -> None:
         self.table.show_rows(indicator_rows(grouping))

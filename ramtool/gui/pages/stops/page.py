@@ -1,7 +1,6 @@
 """The stops of the chosen line, or of a task table."""
 
 from collections.abc import Callable
-from typing import Any
 
 from PySide6.QtWidgets import QApplication, QMenu, QPushButton, QWidget
 
@@ -12,12 +11,12 @@ from ramtool.gui import dialogs
 from ramtool.gui.page import Page
 from ramtool.gui.pages.stops.chart import ChartPane
 from ramtool.gui.pages.stops.figures import FiguresPane
-from ramtool.gui.pages.stops.settings import StopSettingsDialog
 from ramtool.gui.pages.stops.sweep import SweepPane
 from ramtool.gui.pages.stops.tasks import TasksPane
 from ramtool.gui.pages.stops.work import WorkPane
+from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import choice, column, label, row, set_choices, tabs
+from ramtool.gui.widgets.basics import Tabs, choice, column, label, row, set_choices
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.planning.stops.documents import problem_document
@@ -25,7 +24,7 @@ from ramtool.planning.stops.sweep import SweepPoint
 from ramtool.study.project import Project
 from ramtool.study.stops import grouping as jobs
 from ramtool.study.stops.results import Grouping
-from ramtool.study.stops.settings import StopSettings
+from ramtool.study.stops.settings import StopSearchSettings, StopSettings
 from ramtool.study.stops.sources import LineSource, Source, TableSource
 from ramtool.study.stops.tables import headline
 from ramtool.study.stops.task_tables import (
@@ -57,14 +56,14 @@ class StopsPage(Page):
         self.chart, self.work, self.figures = ChartPane(), WorkPane(), FiguresPane()
         self.sweep_pane, self.tasks = SweepPane(self.session, self.sweep), TasksPane(self.session)
         self.sweep_pane.plan_chosen.connect(self._open_point)
-        self._panes: dict[str, QWidget] = {
+        panes: dict[str, QWidget] = {
             "Chart": self.chart,
             "Work in each stop": self.work,
             "Indicators and risk": self.figures,
             "Tolerance sweep": self.sweep_pane,
             "Tasks": self.tasks,
         }
-        self.tabs = tabs("Stops", self._panes)
+        self.tabs = Tabs("Stops", panes)
         self.tabs.currentChanged.connect(lambda _: self.session.attempt(self._show_pane))
         self.add_action("Settings…", self.edit_settings, tip="The rules, the costs and the time limits")
         self.add_action("Sweep", self.sweep, job=True, tip="Plan at many tolerances, and compare (Shift+F7)")
@@ -105,20 +104,12 @@ class StopsPage(Page):
         self.show_staleness(*((swept, self.sweep) if point else (saved, self.solve)))
         self._show_pane()
 
-    def reveal(self, **where: Any) -> None:
-        """`tab` is a tab's title; `task` a "serial/task" to find in the chart."""
-        if where.get("tab") in self._panes:
-            self._go_to(self._panes[where["tab"]])
-        if "task" in where:
-            self._go_to(self.chart)
-            self.chart.search.setText(where["task"])
-
     def solve(self) -> None:
         source, self._opened = self._needed_source(), None
 
         def done(_: object) -> None:
-            if self._pane in (self.tasks, self.sweep_pane):
-                self._go_to(self.chart)
+            if self.tabs.current in (self.tasks, self.sweep_pane):
+                self.tabs.go_to(self.chart)
 
         self.session.run("Grouping into stops", jobs.group, self.session.project, source, on_done=done)
 
@@ -126,7 +117,7 @@ class StopsPage(Page):
         source, self._opened = self._needed_source(), None
         project = self.session.project
         self.session.run(
-            "Sweeping the tolerance", jobs.sweep, project, source, on_done=lambda _: self._go_to(self.sweep_pane)
+            "Sweeping the tolerance", jobs.sweep, project, source, on_done=lambda _: self.tabs.go_to(self.sweep_pane)
         )
 
     def open_example(self, name: str) -> None:
@@ -137,7 +128,15 @@ class StopsPage(Page):
             self.solve()
 
     def edit_settings(self) -> None:
-        StopSettingsDialog(self.session, self.source or LineSource("")).open()
+        """A task table has its own stop settings, and the lines share the project's."""
+        project, source = self.session.project, self.source or LineSource("")
+
+        def save(settings: StopSettings, search: StopSearchSettings) -> None:
+            source.save_settings(project, settings)
+            project.save_settings(search)
+
+        now = {"Stops": source.settings(project), "Search": project.settings(StopSearchSettings)}
+        SettingsDialog(self.session, now, save).open()
 
     def new_table(self) -> None:
         if name := dialogs.ask_text(self, "New task table", "Name:", "Task table"):
@@ -175,13 +174,6 @@ class StopsPage(Page):
         widget.setMenu(menu)
         return widget
 
-    @property
-    def _pane(self) -> QWidget:
-        return list(self._panes.values())[self.tabs.currentIndex()]
-
-    def _go_to(self, pane: QWidget) -> None:
-        self.tabs.setCurrentIndex(list(self._panes.values()).index(pane))
-
     def _needed_source(self) -> Source:
         if (source := self.source) is None:
             raise InputError("There are no tasks to group. Import a line's tables, or type a task table.")
@@ -197,7 +189,7 @@ class StopsPage(Page):
 
     def _add_table(self, name: str, table: TaskTable) -> None:
         self._choose(TABLES.add(self.session.project, name, table))
-        self._go_to(self.tasks)
+        self.tabs.go_to(self.tasks)
 
     def _edit(self, action: Callable[[Project], object]) -> None:
         if self.session.edit(action):
@@ -209,7 +201,7 @@ class StopsPage(Page):
     def _open_point(self, tolerance: float) -> None:
         self._opened = tolerance
         self.bring_up_to_date()
-        self._go_to(self.chart)
+        self.tabs.go_to(self.chart)
 
     def _keep(self, source: Source, point: SweepPoint) -> None:
         project, table = self.session.project, self._table
@@ -222,14 +214,14 @@ class StopsPage(Page):
         else:
             self.conclude(f"{source.title} has not been grouped yet: check the tasks, then press Group.")
         plan_panes = (self.chart, self.work, self.figures)
-        if self.grouping is None and self._pane in plan_panes:
-            self._go_to(self.tasks)
+        if self.grouping is None and self.tabs.current in plan_panes:
+            self.tabs.go_to(self.tasks)
         for index in range(len(plan_panes)):
             self.tabs.setTabEnabled(index, self.grouping is not None)
 
     def _show_pane(self) -> None:
         """Only the pane on show is drawn."""
-        pane, source = self._pane, self.source
+        pane, source = self.tabs.current, self.source
         self.tiles.setVisible(self.grouping is not None and pane in (self.chart, self.work))
         if source and isinstance(pane, SweepPane | TasksPane):
             pane.show_source(source)
@@ -268,13 +260,7 @@ def _tiles(grouping: Grouping) -> list[Tile]:
         Tile("People at once", f"{now.peak_workers:,}", f"at most; as-is {as_is.peak_workers:,}"),
     ]
     if now.risk and as_is.risk:
-        tiles.append(
-            Tile(
-                "Risk",
-                money(now.risk.total),
-                f"as-is {money(as_is.risk.total)}",
-            )
-        )
+        tiles.append(Tile("Risk", money(now.risk.total), f"as-is {money(as_is.risk.total)}"))
     bound = money(plan.bound) if grouping.problem.objective == "risk" else f"{number(plan.bound, 4)} h"
     verdict = "Optimal" if plan.status == "optimal" else f"Gap {percent(plan.gap)}"
     return [*tiles, Tile("Proof", verdict, f"no plan below {bound}")]

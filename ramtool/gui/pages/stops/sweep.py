@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QPointF, Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import hours, money, number, percent
 from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import ElidedLabel, choice, column, row, splitter
+from ramtool.gui.widgets.basics import ElidedLabel, choice, column, fill, row, splitter
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
@@ -79,12 +79,7 @@ class SweepPane(QWidget):
         plots = splitter("sweep plots", (self.downtime, self.middle, self.frontier), (1, 1, 1))
         body = splitter("sweep", (plots, self.table), (3, 2), vertical=True)
         self._results = column(self.sentence, body, grow=body)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.banner)
-        layout.addWidget(row(self.form, None, self.view))
-        layout.addWidget(self._results, 100)
-        layout.addStretch()
+        fill(self, self.banner, row(self.form, None, self.view), self._results, None, grow=self._results)
 
     def show_source(self, source: Source) -> None:
         project = self._session.project

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from ramtool.core.formatting import number
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, row, search_box
+from ramtool.gui.widgets.basics import ElidedLabel, button, fill, row, search_box
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.study.stops.sources import Source, TableSource, TaskRow
 from ramtool.study.stops.task_tables import (
@@ -68,10 +68,7 @@ class TasksPane(QWidget):
         )
         self._hint = ElidedLabel(role="muted")
         search = search_box("Find a task", self.table.set_filter)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(self._buttons, self._hint, search, grow=self._hint))
-        layout.addWidget(self.table, 1)
+        fill(self, row(self._buttons, self._hint, search, grow=self._hint), self.table, grow=self.table)
 
     def show_source(self, source: Source) -> None:
         self._source, typed = source, isinstance(source, TableSource)

@@ -1,9 +1,9 @@
 """The stops with their dates, and the work in the chosen ones."""
 
-from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from ramtool.core.formatting import MISSING, money
-from ramtool.gui.widgets.basics import column, label, row, search_box, splitter
+from ramtool.core.formatting import money
+from ramtool.gui.widgets.basics import column, fill, label, row, search_box, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.study.stops.results import Grouping
 from ramtool.study.stops.tables import DatedStop, Work, dated_stops
@@ -15,7 +15,7 @@ _STOP_FIELDS: list[Field[DatedStop]] = [
     Field("Idle\n(h)", lambda stop: stop.idle, help="Time inside the stop during which nothing is executed."),
     Field("Tasks", lambda stop: len(stop.work)),
     Field("People", lambda stop: stop.peak_workers, help="The most at work at once."),
-    Field("Risk", lambda stop: stop.risk, lambda risk: MISSING if risk is None else money(risk)),
+    Field("Risk", lambda stop: stop.risk, money),
 ]
 _WORK_FIELDS: list[Field[Work]] = [
     Field("Stop", lambda work: work.stop),
@@ -40,18 +40,14 @@ class WorkPane(QWidget):
         self.every_stop.toggled.connect(self._show_work)
         self._title = label(role="heading")
         tools = row(self._title, None, self.every_stop, search_box("Find a task", self.work.set_filter))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(splitter("stop work", (self.stops, column(tools, self.work, grow=self.work)), (41, 59)))
+        fill(self, splitter("stop work", (self.stops, column(tools, self.work, grow=self.work)), (41, 59)))
 
     def show_grouping(self, grouping: Grouping) -> None:
         if self._grouping and grouping.plan is self._grouping.plan:
             return
         self._grouping = grouping
         self.stops.show_rows(dated_stops(grouping))
-        if self.stops.current() is None:
-            self.stops.choose()
-        self._show_work()
+        self.stops.keep_a_row()
 
     def _show_work(self) -> None:
         stop = self.stops.current()
