@@ -10,7 +10,6 @@ from PySide6.QtGui import QUndoStack
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
 from ramtool.core.errors import RamtoolError
-from ramtool.core.formatting import listed
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner, EmptyState, Notices
 from ramtool.gui.widgets.basics import button, label
@@ -101,9 +100,7 @@ class Page(QWidget):
         self.show_changes(saved.changed if saved else (), update)
 
     def show_changes(self, topics: Sequence[str], update: Callable[[], object]) -> None:
-        if topics:
-            words = f"Out of date: this was computed before a change to the {listed(topics)}."
-            self.stale_banner.say(words, self._attempting(update))
+        self.stale_banner.say_changed(topics, self._attempting(update))
 
     @property
     def is_empty(self) -> bool:

@@ -178,7 +178,7 @@ class Overview:
 
     def top_changes(self, line: str | None = None) -> list[FleetChange]:
         """The changes worth most on one line, or on all."""
-        return _merged(change for each in self.summaries if line in (None, each.line) for change in each.changes)
+        return merged_changes(change for each in self.summaries if line in (None, each.line) for change in each.changes)
 
 
 def overview(project: Project) -> Overview:
@@ -229,7 +229,8 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     return NextStep(REPORT, STEPS[REPORT], f"Line {line} is reviewed and planned.")
 
 
-def _merged(changes: Iterable[TaskChange]) -> list[FleetChange]:
+def merged_changes(changes: Iterable[TaskChange]) -> list[FleetChange]:
+    """The changes worth most, with those of one task in one direction taken together."""
     alike = defaultdict(list)
     for change in changes:
         if change.saving_per_year > 0:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 
+from ramtool.core.formatting import listed
 from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, progress_bar, row, show_fraction
 
 # A longer message would push the page out of the window; it stays whole in the tooltip and the details.
@@ -37,6 +38,13 @@ class Banner(QFrame):
         self.details.setVisible(long)
         self._action = action or self.hide
         self.show()
+
+    def say_changed(self, topics: Sequence[str], update: Callable[[], object]) -> None:
+        """Say why a result is out of date, or hide if nothing has changed."""
+        if topics:
+            self.say(f"Out of date: this was computed before a change to the {listed(topics)}.", update)
+        else:
+            self.hide()
 
 
 class Notices(QFrame):
