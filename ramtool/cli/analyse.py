@@ -1,7 +1,6 @@
 """`ramtool analyse`: events to lives, groups and fits."""
 
 import argparse
-import dataclasses
 from pathlib import Path
 
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
@@ -33,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(f"--part: {args.project} has no part '{args.part}'.")
         given = {"rule": args.rule, "propose_groups": args.groups}
         changes = {name: value for name, value in given.items() if value is not None}
-        project.save_settings(dataclasses.replace(project.settings(AnalysisSettings), **changes))
+        project.update_settings(AnalysisSettings, **changes)
         analysis = current_analysis(project, progress=ConsoleProgress())
     groups = [group for group in analysis.groups if args.part in (None, group.part)]
     for finding in analysis.findings:

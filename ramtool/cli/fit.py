@@ -6,7 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ramtool.cli.fit_output import print_document
+import numpy as np
+
+from ramtool.cli.fit_output import Document, print_document
 from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count
@@ -18,14 +20,12 @@ from ramtool.life.data import STATUS_NAMES, LifeData
 from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS
 from ramtool.life.empirical import ESTIMATORS, empirical_estimate
 from ramtool.life.estimate import METHODS, NoEstimate, normal_score
-from ramtool.life.fitting import best_fit, failure_pattern, fit_many, ranked
+from ramtool.life.fitting import best_fit, ranked
 from ramtool.life.laws import LAWS
 from ramtool.life.models import compare_models
 from ramtool.life.modes import fit_by_mode
 from ramtool.life.recurrent import gaps_between_events, histories_of, laplace_trend, mean_cumulative
 from ramtool.study import quick_fit
-
-Document = dict[str, Any]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -121,15 +121,15 @@ def _fits(data: LifeData, modes: tuple[str, ...] | None, args: argparse.Namespac
     progress = ConsoleProgress() if set(models) & set(FURTHER_MODELS) else SILENT
     fits = compare_models(data, models, args.method, shape=args.shape, modes=modes, progress=progress)
     best, for_planning = best_fit(fits.values(), for_planning=False), best_fit(fits.values())
-    weibull = fit_many([data])[0]
+    (whole,) = quick_fit.fit_groups(data, {"": np.arange(len(data))})
     document = {
         "best": best and best.model,
         "best_for_planning": for_planning and for_planning.model,
         "ranking": [fit.model for fit in ranked(fits.values())],
         "failures": data.failures,
         "suspensions": data.suspensions,
-        "pattern": failure_pattern(weibull),
-        "summary": f"{quick_fit.count_sentence(data)}. {quick_fit.pattern_sentence(weibull)}",
+        "pattern": whole.pattern,
+        "summary": f"{quick_fit.count_sentence(data)}. {whole.pattern_sentence}",
         "fits": {model: _entry(one) for model, one in quick_fit.summarise(fits, data, args.level).items()},
     }
     if modes and "weibull_by_mode" in models and not data.has_intervals:

@@ -4,6 +4,7 @@ from typing import Any
 
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import count, number
+from ramtool.history.wording import p_text
 from ramtool.life.distribution import model_label
 
 Document = dict[str, Any]
@@ -85,6 +86,6 @@ def _print_recurrent(document: Document) -> None:
         return
     direction = "faster" if trend["statistic"] > 0 else "more slowly"
     verdict = f"Events come {direction} with age" if trend["p_value"] < 0.05 else "No clear trend"
-    test = f"Laplace U = {number(trend['statistic'])}, p = {number(trend['p_value'], 2)}"
+    test = f"Laplace U = {number(trend['statistic'])}, {p_text(trend['p_value'])}"
     print(f"\n{verdict} in {count(document['systems'], 'system')} ({test}).\n")
     print_table(["Age", "At risk", "Mean events", "Standard error"], zip(*curve.values(), strict=True))

@@ -31,6 +31,11 @@ class Belief:
     log_spread: float
     log_spread_error: float
 
+    @property
+    def likeliest(self) -> Distribution:
+        spread = math.exp(self.log_spread)
+        return distribution_of(self.model, self.pivot - spread * self.level, spread)
+
 
 @dataclass(frozen=True, eq=False)
 class LifeDraws:
@@ -40,9 +45,6 @@ class LifeDraws:
     location: np.ndarray
     spread: np.ndarray
     weight: np.ndarray
-
-    def distribution(self, index: int) -> Distribution:
-        return distribution_of(MODELS[self.model[index]], float(self.location[index]), float(self.spread[index]))
 
 
 def distribution_of(model: str, location: float, spread: float) -> Distribution:

@@ -75,10 +75,10 @@ def _contrasts(lives: Lives, factor: Factor) -> list[tuple[Effect, np.ndarray]]:
     failures = np.bincount(codes, lives.count * lives.failed, len(factor.levels)).astype(int).tolist()
     if len(present) < 2:
         return []
-    if factor.numeric and len(present) >= _FEWEST_FOR_A_SLOPE:
-        values = factor.values[codes]
-        given = np.isfinite(values)
-        low, high = np.percentile(np.unique(values[given]), [25, 75], method="nearest")
+    values = factor.values[codes]
+    given = np.isfinite(values)
+    if factor.numeric and len(distinct := np.unique(values[given])) >= _FEWEST_FOR_A_SLOPE:
+        low, high = np.percentile(distinct, [25, 75], method="nearest")
         slope = Effect(factor.name, number(high, 4), number(low, 4), lives[given].failures)
         missing = (Effect(factor.name, NOT_GIVEN, number(low, 4), lives[~given].failures), (~given).astype(float))
         return [(slope, np.where(given, (values - low) / (high - low), 0.0)), *([] if given.all() else [missing])]

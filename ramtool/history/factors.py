@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ramtool.core.formatting import counting_order
 from ramtool.core.records import Installation
 from ramtool.history.choices import Rule
 
@@ -15,6 +16,7 @@ POSITION, MACHINE, SERIAL = "BOM position", "machine", "serial"
 # These say where a life differs, but not why.
 IDENTIFYING = ("customer", "location", "line", SERIAL)
 NOT_GIVEN = "(not given)"
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,7 @@ class Factor:
     @cached_property
     def values(self) -> np.ndarray:
         """The levels as numbers, NaN for one that is none."""
-        return np.array([_number(level) for level in self.levels])
+        return np.array(_numbers(self.levels))
 
     @cached_property
     def _index(self) -> dict[str, int]:
@@ -82,8 +84,8 @@ def meets(rules: Iterable[Rule], factors: dict[str, Factor], places: np.ndarray)
 
 
 def _factor(name: str, column: Sequence[str]) -> Factor:
-    levels = sorted(set(column), key=_natural_order)
-    values = {level: _number(level) for level in levels if level != NOT_GIVEN}
+    levels = sorted(set(column), key=counting_order)
+    values = {level: value for level, value in zip(levels, _numbers(levels), strict=True) if level != NOT_GIVEN}
     numeric = name not in (POSITION, MACHINE, *IDENTIFYING) and all(map(math.isfinite, values.values()))
     if numeric:
         levels.sort(key=lambda level: values.get(level, math.inf))
@@ -91,13 +93,14 @@ def _factor(name: str, column: Sequence[str]) -> Factor:
     return Factor(name, tuple(levels), np.array([index[level] for level in column], dtype=np.intp), numeric)
 
 
-def _natural_order(text: str) -> tuple[str, str]:
-    """Site 2 before Site 10."""
-    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), text), text
+def _numbers(levels: Sequence[str]) -> list[float]:
+    """A comma is a decimal mark, unless every one of them could mark thousands, as in 800 and 1,200."""
+    comma = "" if all(_THOUSANDS.fullmatch(level) for level in levels if "," in level) else "."
+    return [_number(level.replace(",", comma)) for level in levels]
 
 
 def _number(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        return float(text)
     except ValueError:
         return math.nan

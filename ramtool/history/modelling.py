@@ -88,7 +88,9 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Esti
     # One or two failures cannot show a shape, however well it may seem to fit.
     best = best_fit(usable if enough else [fit for fit in usable if fit.model == "exponential"], for_planning=False)
     estimates = own.estimates or {model: Estimate.of(fit) for model, fit in own.fits.items()}
-    pattern = failure_pattern(own.fits.get("weibull")) if lives.failures >= FEWEST_FAILURES else TOO_LITTLE_DATA
+    pattern = TOO_LITTLE_DATA
+    if lives.failures >= FEWEST_FAILURES:
+        pattern = failure_pattern(own.ranking.get("weibull"), exponential=own.ranking.get("exponential"))
     if own.beliefs:
         beliefs = own.beliefs
     elif enough and "weibull" in estimates:

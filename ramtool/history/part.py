@@ -1,16 +1,17 @@
 """From one part's history and the analyst's choices to its groups and their life models."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import count, listed
 from ramtool.core.records import Finding
 from ramtool.history import wording
 from ramtool.history.choices import AnalysisSettings, PartChoices, Rule
 from ramtool.history.evidence import Evidence
+from ramtool.history.exclusions import matching
 from ramtool.history.factors import POSITION, Factor, meets
 from ramtool.history.lives import PartHistory
 from ramtool.history.modelling import ENOUGH_FOR_OWN_SHAPE, ENOUGH_TO_DIFFER, GroupFits, choose_model, fit_groups
@@ -77,7 +78,7 @@ class PartAnalyser:
         )
         trend_p, findings = self._trend(history.part, included)
         lives = evidence.lives[np.lexsort((evidence.lives.started, evidence.lives.position, evidence.lives.serial))]
-        findings = [*history.findings, *findings]
+        findings = [*history.findings, *self._lapsed(history, lives, choices), *findings]
         return PartAnalysis(history.part, groups, 0, len(lives), choices, tuple(findings), trend_p=trend_p), lives
 
     def _proposed(self, lives: Lives, history: PartHistory, seen: Mapping[Rule, int]) -> list[_Outline]:
@@ -88,11 +89,8 @@ class PartAnalyser:
             factors = {name: factor for name, factor in factors.items() if name != POSITION}
         leaves = propose_groups(lives, history.places, factors, self._settings.false_split_rate, seen)
         if len(leaves) == 1:
-            reason = (
-                "No factor makes a clear difference."
-                if lives.failures >= FEWEST_FAILURES
-                else "Too few failures to compare."
-            )
+            compared = lives.failures >= FEWEST_FAILURES
+            reason = "No factor makes a clear difference." if compared else "Too few failures to compare."
             return [_Outline(wording.WHOLE, reason)]
         apart = distinct_leaves(leaves, lives, factors)
         outlines = [_Outline(wording.label_of(leaf.rules), _reason(leaf), leaf.rules) for leaf in apart]
@@ -142,6 +140,23 @@ class PartAnalyser:
             shared_shape=fits.shared_shape,
             sockets_unknown=bool(lives.estimated.any()),
         )
+
+    def _lapsed(self, history: PartHistory, lives: Lives, choices: PartChoices) -> Iterator[Finding]:
+        """Choices name serials, dates and levels, and stop applying when those are edited."""
+        if lost := [one for one in choices.excluded if not matching(lives, one, self._serials, self._positions)]:
+            names = listed([f"{one.serial} on {one.date[:10]}" for one in lost], 3)
+            amount = count(len(lost), "excluded life", "excluded lives")
+            yield Finding(
+                "exclusion_lapsed",
+                f"Part {history.part}: the records no longer hold {amount} ({names}). "
+                "A life whose serial, position or date was edited is fitted until it is excluded again.",
+            )
+        if empty := [rules for rules in choices.groups or () if not meets(rules, self._factors, history.places).any()]:
+            names = listed([f"'{wording.label_of(rules)}'" for rules in empty], 3)
+            yield Finding(
+                "group_lapsed",
+                f"Part {history.part}: nothing belongs any longer to {count(len(empty), 'group')} by hand ({names}).",
+            )
 
     def _trend(self, part: str, lives: Lives) -> tuple[float, list[Finding]]:
         trend = part_trend(lives)

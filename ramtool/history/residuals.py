@@ -10,5 +10,4 @@ def observed_and_expected(lives: Lives, risk: RiskSets | None = None) -> tuple[n
     """Expected by the Nelson-Aalen estimate, so no model is assumed. Summed by level, they make the log-rank test."""
     risk = risk or RiskSets(lives.data())
     hazard = np.append(0.0, np.cumsum(risk.failures / risk.at_risk))
-    first, last = (np.searchsorted(risk.times, ages, "right") for ages in (lives.entry, lives.time))
-    return (lives.count * lives.failed).astype(float), lives.count * (hazard[last] - hazard[first])
+    return (lives.count * lives.failed).astype(float), lives.count * (hazard[risk.end] - hazard[risk.first])

@@ -14,6 +14,9 @@ from ramtool.history.table import Lives
 from ramtool.life.distribution import Distribution
 from ramtool.life.estimate import Fit
 
+# The numbers of failures that give a shape, but one that can be far out.
+_LOOSE_SHAPE = range(3, 20)
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -62,7 +65,7 @@ class Group:
     # Operating hours observed, over all its sockets.
     exposure: float
     pattern: str
-    # The model to plan with. None where no fit exists, and `note` then says why.
+    # The best fit, or the analyst's model. None where no fit exists, and `note` then says why.
     distribution: Distribution | None
     note: str = ""
     rules: tuple[Rule, ...] = ()
@@ -78,8 +81,15 @@ class Group:
     def id(self) -> str:
         return f"{self.part}: {self.label}"
 
+    @property
+    def planning_life(self) -> Distribution | None:
+        """The one law that schedules are costed with: with few failures the likeliest plausible law, else the fit."""
+        if self.distribution and self.beliefs and self.failures in _LOOSE_SHAPE:
+            return max(self.beliefs, key=lambda belief: belief.weight).likeliest
+        return self.distribution
+
     def draws(self, count: int = 64) -> LifeDraws | None:
-        """Plausible laws, even with no failure. None without any life, or for a chosen model beyond the core four."""
+        """Plausible laws, even with no failure. None without any life."""
         return draw(self.beliefs, count) if self.beliefs else None
 
 

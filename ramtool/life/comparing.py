@@ -47,10 +47,10 @@ class RiskSets:
         self._count = data.count
         self._failed = data.count * (data.status == FAILURE)
         self.times = np.unique(data.time[data.status == FAILURE])
-        # A row is at risk at the failure times from `_first` up to, but not including, `_end`.
-        self._first = np.where(data.entry > 0, np.searchsorted(self.times, data.entry, "right"), 0)
-        self._end = np.searchsorted(self.times, data.time, "right")
-        self.failures = np.bincount(self._end, self._failed, len(self.times) + 1)[1:].astype(float)
+        # A row is at risk at the failure times from `first` up to, but not including, `end`.
+        self.first = np.where(data.entry > 0, np.searchsorted(self.times, data.entry, "right"), 0)
+        self.end = np.searchsorted(self.times, data.time, "right")
+        self.failures = np.bincount(self.end, self._failed, len(self.times) + 1)[1:].astype(float)
         self.at_risk = self._at_risk_by_group(np.zeros(len(data), np.intp), 1)[0]
 
     def log_rank(self, groups: ArrayLike) -> LogRank:
@@ -66,8 +66,8 @@ class RiskSets:
 
     def _at_risk_by_group(self, codes: NDArray[np.intp], groups: int) -> Floats:
         columns = len(self.times) + 1
-        joins = np.bincount(codes * columns + self._first, self._count, groups * columns)
-        leaves = np.bincount(codes * columns + self._end, self._count, groups * columns)
+        joins = np.bincount(codes * columns + self.first, self._count, groups * columns)
+        leaves = np.bincount(codes * columns + self.end, self._count, groups * columns)
         return np.cumsum((joins - leaves).reshape(groups, columns), axis=1, dtype=float)[:, :-1]
 
 

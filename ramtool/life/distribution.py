@@ -110,6 +110,15 @@ class Distribution:
         """The chance that a unit which works at `age` survives a `further` time."""
         return np.exp(self.cumulative_hazard(age) - self.cumulative_hazard(np.add(age, further)))
 
+    def scaled(self, factor: float) -> "Distribution":
+        """The same life with every age multiplied by `factor`."""
+        parameters = {
+            name: value * (factor if self.law.is_time(name) else 1) for name, value in self.parameters.items()
+        }
+        if self.model == "lognormal":
+            parameters["mu"] += math.log(factor)
+        return Distribution(self.model, parameters)
+
     def sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Any:
         """Random lives."""
         return np.maximum(self.quantile(rng.random(size)), 0.0)

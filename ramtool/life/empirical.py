@@ -29,11 +29,6 @@ class Empirical:
     at_risk: Floats | None = None
     failures: Floats | None = None
 
-    @property
-    def cumulative_hazard(self) -> Floats:
-        with np.errstate(divide="ignore"):
-            return -np.log(self.reliability)
-
 
 def kaplan_meier(data: LifeData, level: float = 0.95) -> Empirical:
     """With Greenwood's standard error and log-log bounds. At equal times failures come before suspensions."""
@@ -103,8 +98,7 @@ def _risk_sets(data: LifeData, name: str, level: float) -> RiskSets:
 
 def _fitted(fitter: Any, data: LifeData, risk: RiskSets) -> Any:
     """Fit on positions among the failure times, which makes entry at a failure time mean "just after it"."""
-    first = np.where(data.entry > 0, np.searchsorted(risk.times, data.entry, "right"), 0)
-    last = np.searchsorted(risk.times, data.time, "right")
+    first, last = risk.first, risk.end
     seen = last > first
     entry = first[seen] + 0.5 if data.has_late_entry else None
     timeline = np.arange(1.0, len(risk.times) + 1)

@@ -14,6 +14,7 @@ from ramtool.life.distribution import Distribution
 
 METHODS = {"mle": "Maximum likelihood", "rrx": "Rank regression on X", "rry": "Rank regression on Y"}
 FEW_FAILURES = 5
+MOST_NEGATIVE_LIVES = 0.01
 
 
 class NoEstimate(InputError):
@@ -67,30 +68,24 @@ class Fit:
         return self.free_parameters * math.log(max(self.units, 1)) - 2 * self.loglik
 
     @property
+    def negative_lives(self) -> float:
+        """The share of units that the model has failing before the age of 0."""
+        return float(self.distribution.failure_probability(0.0)) if self.model == "normal" else 0.0
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What a reader should know before trusting the estimate."""
         found = list(self.notes)
         if 0 < self.failures < FEW_FAILURES:
             lead = "Only one failure" if self.failures == 1 else f"Only {self.failures} failures"
             found.append(f"{lead}: the fit is very uncertain, and Fisher bounds are too narrow.")
-        if self.model == "normal" and (negative := self.distribution.failure_probability(0.0)) > 0.01:
+        if (negative := self.negative_lives) > MOST_NEGATIVE_LIVES:
             found.append(f"The normal model gives {negative:.0%} of units a negative life: do not plan with it.")
         return tuple(found)
 
     @property
     def unbounded(self) -> Floats:
         return to_unbounded(self.parameters, self.distribution.values)
-
-    def draw(self, size: int, rng: np.random.Generator) -> list[Distribution]:
-        """Distributions that the data allow, from the normal approximation to the estimate's uncertainty."""
-        names = tuple(self.parameters)
-        points = self.unbounded + rng.standard_normal((size, len(names))) @ self.covariance_root().T
-        for column, name in enumerate(names):
-            if name != "mu":
-                limits = {"threshold": (0.0, math.inf), "fraction": (-30.0, 30.0)}.get(name, (-600.0, 600.0))
-                points[:, column] = np.clip(points[:, column], *limits)
-        rows = zip(*from_unbounded(names, points.T), strict=True)
-        return [Distribution(self.model, dict(zip(names, row, strict=True))) for row in rows]
 
     def covariance_root(self) -> Floats:
         """A matrix whose columns are independent directions, each one standard error long."""

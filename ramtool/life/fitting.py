@@ -8,17 +8,14 @@ import numpy as np
 from ramtool.core.errors import InputError
 from ramtool.life.data import FAILURE, LEFT, SUSPENSION, LifeData
 from ramtool.life.distribution import CORE_MODELS, Distribution, law_of
-from ramtool.life.estimate import Fit, NoEstimate, normal_score
+from ramtool.life.estimate import MOST_NEGATIVE_LIVES, Fit, NoEstimate, normal_score
 from ramtool.life.laws import LocationScale
 from ramtool.life.likelihood import Likelihood
 from ramtool.life.newton import Maximum, maximise, maximise_plain_weibull
 
-__all__ = ["Fit", "NoEstimate", "best_fit", "failure_pattern", "fit", "fit_core", "fit_many", "weibull_with_shape"]
-
 EARLY, RANDOM, WEAR_OUT, TOO_LITTLE_DATA = "early", "random", "wear-out", "too little data"
 # Bounds on the shape that contain 1 count as narrow when the upper is at most this many times the lower.
 NARROW_SHAPE_RATIO = 2.0
-MOST_NEGATIVE_LIVES = 0.01
 # Rows that are fitted together; more would fall out of the processor's cache.
 _BATCH_ROWS = 30_000
 _MANY_SAMPLES, _FEW_ROWS = 25, 100
@@ -81,7 +78,7 @@ def best_fit(fits: Iterable[Fit | NoEstimate], *, for_planning: bool = True) -> 
 
 
 def suits_planning(one: Fit) -> bool:
-    return one.model != "normal" or bool(one.distribution.failure_probability(0.0) <= MOST_NEGATIVE_LIVES)
+    return one.negative_lives <= MOST_NEGATIVE_LIVES
 
 
 def shape_bounds(weibull: Fit, level: float = 0.95) -> tuple[float, float]:
@@ -90,14 +87,18 @@ def shape_bounds(weibull: Fit, level: float = 0.95) -> tuple[float, float]:
     return weibull.parameters["shape"] / factor, weibull.parameters["shape"] * factor
 
 
-def failure_pattern(weibull: Fit | NoEstimate | None, level: float = 0.95) -> str:
-    """Early, random, wear-out or too little data, from the bounds on the shape of the Weibull fit."""
+def failure_pattern(
+    weibull: Fit | NoEstimate | None, level: float = 0.95, *, exponential: Fit | NoEstimate | None = None
+) -> str:
+    """Early, random, wear-out or too little data, from the bounds on the shape of the Weibull fit.
+
+    With a handful of lives those bounds are too narrow, so a shape counts only if it also outranks the `exponential`.
+    """
     if not isinstance(weibull, Fit) or weibull.given:
         return TOO_LITTLE_DATA
-    return pattern_of_shape(*shape_bounds(weibull, level))
-
-
-def pattern_of_shape(low: float, high: float) -> str:
+    low, high = shape_bounds(weibull, level)
+    if not low <= 1 <= high and isinstance(exponential, Fit) and ranked([weibull, exponential])[0] is exponential:
+        return TOO_LITTLE_DATA
     if high < 1:
         return EARLY
     if low > 1:

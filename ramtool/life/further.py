@@ -109,13 +109,10 @@ class _Search:
             swap, sign = [0, 3, 4, 1, 2], np.array([-1.0, 1, 1, 1, 1])
             values, covariance = values[swap], covariance[np.ix_(swap, swap)] * np.outer(sign, sign)
             values[0] = 1 - values[0]
-        parameters = {
-            name: value * (self._unit if name.startswith(("scale", "threshold")) else 1.0)
-            for name, value in zip(self._law.names, values, strict=True)
-        }
+        distribution = Distribution(self._model, dict(zip(self._law.names, values, strict=True))).scaled(self._unit)
         data = self._original
         loglik = peak.loglik - math.log(self._unit) * float(data.count @ (data.status == FAILURE))
-        return Fit(Distribution(self._model, parameters), loglik, covariance, data.failures, data.units)
+        return Fit(distribution, loglik, covariance, data.failures, data.units)
 
     def _threshold_starts(self) -> Iterator[tuple[float, ...]]:
         """The humps of the profile likelihood."""

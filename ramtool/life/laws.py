@@ -36,6 +36,10 @@ class Law(ABC):
     def log_density(self, age: Floats, values: Values) -> Floats:
         return self.log_hazard(age, values) + self.log_reliability(age, values)
 
+    def is_time(self, name: str) -> bool:
+        """Whether a parameter is in the unit of the ages."""
+        return not name.startswith(("shape", "fraction"))
+
     def _search_quantile(self, probability: Floats, values: Values, low: Floats, high: Floats) -> Floats:
         target = np.log1p(-probability)
         for _ in range(60):
@@ -132,6 +136,9 @@ class _OfGaussian(LocationScale):
 
 class Lognormal(_OfGaussian):
     label = "Lognormal"
+
+    def is_time(self, name: str) -> bool:
+        return False
 
     def served(self, age: Floats, values: Values) -> Floats:
         mu, sigma = values

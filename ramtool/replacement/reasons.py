@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from ramtool.core.formatting import count, hours, listed, percent
+from ramtool.core.formatting import count, hours, listed, percent, rounded
+from ramtool.life.fitting import EARLY, RANDOM, WEAR_OUT
 from ramtool.replacement.cost import NEAR_OPTIMAL
 from ramtool.replacement.revision import (
     KEEP,
@@ -14,7 +15,6 @@ from ramtool.replacement.revision import (
     Revision,
 )
 
-NO_PARTS = "Too little data: the task replaces no listed part, so no failure record bears on its interval."
 NOTHING_TO_WEIGH = (
     "Too little data on costs: replacing its parts costs next to nothing, so the shorter the interval the cheaper it "
     "looks. Check their unit costs and the crew's hourly cost."
@@ -26,6 +26,11 @@ _MOST_NAMES = 3
 _FAILURES_TO_QUOTE = 5
 
 
+def no_parts(current: float, longest: float) -> str:
+    cause = "Too little data: the task replaces no listed part, so no failure record bears on its interval."
+    return f"{cause} {_cut_to(longest)}" if longest < current else cause
+
+
 def too_few_failures(failures: Sequence[int], oldest: float, current: float, longest: float | None, lean: float) -> str:
     """`lean` is the interval that the thin records point to."""
     subject = "its part has" if len(failures) == 1 else f"its {len(failures)} parts have"
@@ -33,13 +38,13 @@ def too_few_failures(failures: Sequence[int], oldest: float, current: float, lon
     seen = "never failed" if total == 0 else "failed only once" if total == 1 else f"failed only {total} times in all"
     words = [f"Too little data: {subject} {seen}"]
     if oldest:
-        words.append(f", and the records say nothing of ages past {hours(_tidy(oldest))}")
+        words.append(f", and the records say nothing of ages past {hours(rounded(oldest))}")
     if longest is not None and longest < current:
-        return "".join(words) + f". The interval is cut to the task's limit of {hours(longest)}."
+        return f"{''.join(words)}. {_cut_to(longest)}"
     words.append(". The task keeps its interval.")
     if oldest and lean >= _TRIAL_STEP * current:
         words.append(
-            f" A trial at {hours(_tidy(_TRIAL_STEP * current))} on a few machines would show whether it can grow."
+            f" A trial at {hours(rounded(_TRIAL_STEP * current))} on a few machines would show whether it can grow."
         )
     return "".join(words)
 
@@ -53,8 +58,8 @@ def names(parts: Iterable[PartOutcome]) -> str:
     return listed(list(dict.fromkeys(part.part for part in parts)), _MOST_NAMES)
 
 
-def _tidy(age: float) -> float:
-    return float(f"{age:.3g}")
+def _cut_to(longest: float) -> str:
+    return f"The interval is cut to the task's limit of {hours(longest)}."
 
 
 def _verdict(revision: Revision) -> str:
@@ -89,7 +94,7 @@ def _verdict(revision: Revision) -> str:
         return f"{revision.change.capitalize()}: {driver.name} sets the interval on only {evidence}. This {gain}."
     before, after = _risk(1 - driver.reliability), _risk(float(driver.life.failure_probability(interval)))
     if revision.change == SHORTEN:
-        verb = "wears out" if driver.pattern == "wear-out" else "seems to wear out"
+        verb = "wears out" if driver.pattern == WEAR_OUT else "seems to wear out"
         return (
             f"Shorten: {driver.name} {verb} ({evidence}), and {before} fail before today's interval. "
             f"At {hours(interval)} {after} do, which {gain}."
@@ -108,7 +113,7 @@ def _risk(probability: float) -> str:
 
 def _fail(parts: Sequence[PartOutcome]) -> str:
     patterns = {part.pattern for part in parts}
-    how = " or ".join(words for pattern, words in (("early", "early"), ("random", "at random")) if pattern in patterns)
+    how = " or ".join(words for pattern, words in ((EARLY, "early"), (RANDOM, "at random")) if pattern in patterns)
     return f"{'fails' if len({part.part for part in parts}) == 1 else 'fail'} {how}"
 
 
@@ -126,7 +131,7 @@ def _beyond(revision: Revision) -> str:
     if not unseen:
         return ""
     first = min(unseen, key=lambda part: part.oldest_age)
-    seen = f"has been seen past {hours(_tidy(first.oldest_age))}" if first.oldest_age else "has a life on record"
+    seen = f"has been seen past {hours(rounded(first.oldest_age))}" if first.oldest_age else "has a life on record"
     return f"This lies beyond the ages observed: no {first.part} {seen}."
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ramtool.life.distribution import Distribution
+from ramtool.life.fitting import EARLY, RANDOM
 from ramtool.replacement.cost import ReplacementCosts
 
 HIGH, MEDIUM, LOW, TOO_LITTLE_DATA = "high", "medium", "low", "too little data"
@@ -77,6 +78,8 @@ class PartOutcome:
     current_rate: float = 0.0
     revised_rate: float = 0.0
     run_to_failure_rate: float = 0.0
+    # What the planners get in place of `life`, where few failures make them differ.
+    planning_life: Distribution | None = None
 
     @property
     def name(self) -> str:
@@ -85,7 +88,7 @@ class PartOutcome:
     @property
     def gains_nothing(self) -> bool:
         """A new piece is no less likely to fail than the one it replaces."""
-        return self.life is not None and self.pattern in ("early", "random")
+        return self.life is not None and self.pattern in (EARLY, RANDOM)
 
 
 @dataclass(frozen=True)

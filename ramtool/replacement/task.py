@@ -9,7 +9,7 @@ from ramtool.history.results import Group
 from ramtool.replacement import curves
 from ramtool.replacement.cost import ReplacementCosts
 from ramtool.replacement.plausible import PlausibleLives, Rates
-from ramtool.replacement.reasons import NO_PARTS, NOTHING_TO_WEIGH, reason_for, too_few_failures
+from ramtool.replacement.reasons import NOTHING_TO_WEIGH, no_parts, reason_for, too_few_failures
 from ramtool.replacement.revision import (
     HIGH,
     LOW,
@@ -84,7 +84,9 @@ class _TaskCosts:
 def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
     longest = problem.max_interval or math.inf
     if not problem.parts:
-        return Revision(problem.current, min(problem.current, longest), TOO_LITTLE_DATA, NO_PARTS)
+        return Revision(
+            problem.current, min(problem.current, longest), TOO_LITTLE_DATA, no_parts(problem.current, longest)
+        )
     costs = _TaskCosts(problem)
     limit = min(longest, _seen_limit(costs, rules))
     ages = curves.ladder(min(problem.current, limit), problem.current, limit)
@@ -219,12 +221,13 @@ def _assess(part: TaskPart, ages: np.ndarray, rates: Rates, current: float, rule
         pattern=group.pattern,
     )
     enough = group.failures >= rules.least_failures
-    shape_given = bool(group.beliefs) and not any(belief.log_spread_error for belief in group.beliefs)
-    if (life := group.distribution) is None or not (enough or shape_given):
+    constant_rate_chosen = bool(group.beliefs) and not any(belief.log_spread_error for belief in group.beliefs)
+    if (life := group.distribution) is None or not (enough or constant_rate_chosen):
         return outcome
     outcome = replace(
         outcome,
         life=life,
+        planning_life=None if group.planning_life is life else group.planning_life,
         mean_life=float(life.mean),
         reliability=float(life.reliability(current)),
         risk_ages=tuple(np.maximum(life.quantile(np.array(RISK_LEVELS)), 0).tolist()),

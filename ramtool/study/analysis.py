@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.history.choices import AnalysisSettings, Exclusion, PartChoices, Rule
+from ramtool.history.lives import EVENT_COLUMNS
 from ramtool.history.results import Analysis
 from ramtool.life.distribution import CORE_MODELS
 from ramtool.study.project import DecisionKind, Project, ResultKind
@@ -20,9 +21,8 @@ ANALYSIS_INPUTS = (*_SOURCES, CHOICES.name)
 def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
     """Turn the events into lives, groups and fits, and save them. After a choice only that part is fitted again."""
     progress.report("Reading the events", 0.0)
-    # These bring in numba, which the window does without.
+    # It brings in numba, which the window does without.
     from ramtool.history.analysing import analyse_fleet
-    from ramtool.history.lives import EVENT_COLUMNS
 
     inputs = project.snapshot(*ANALYSIS_INPUTS)
     source = {topic: inputs[topic] for topic in _SOURCES}

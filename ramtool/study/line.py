@@ -1,6 +1,5 @@
 """A line as the planners see it: its tasks on one clock, with their intervals, ages, costs and lives."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -8,6 +7,7 @@ from datetime import datetime, timedelta
 from ramtool.core.formatting import day, number, some
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import Crew, Fleet, Installation
+from ramtool.history.clock import DEFAULT_HOURS_PER_DAY
 from ramtool.life.distribution import Distribution
 from ramtool.study.line_ages import last_observation, task_ages
 from ramtool.study.project import Project
@@ -30,7 +30,7 @@ class LinePart:
     failure_cost: float
     repair_hours: float
     lead_time_days: float | None
-    # On the line's clock. None where the records give no life model, as for a part that never failed.
+    # The group's `planning_life`, on the line's clock. None with too few failures for a life model.
     life: Distribution | None
     replace_hours: float = 0.0
     description: str = ""
@@ -92,6 +92,14 @@ def line_inputs(project: Project, line: str) -> tuple[str, ...]:
     return (*REVIEW_INPUTS, interval_decisions(line).name)
 
 
+def line_clock(project: Project, line: str) -> tuple[datetime, float]:
+    """When any plan of this line starts, and the hours that it runs each day. It needs no review."""
+    installations = project.fleet().on_line(line)
+    last_day = (last_observation(project, installations) or datetime.now()).date()
+    start = datetime.combine(last_day + timedelta(days=1), datetime.min.time())
+    return start, max(map(hours_per_day, installations), default=DEFAULT_HOURS_PER_DAY)
+
+
 def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -> Line:
     """The line with the intervals now in force. Reviews it first if its review is missing or out of date."""
     from ramtool.study.review.reviewing import current_review
@@ -100,16 +108,14 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     fleet = project.fleet()
     installations = fleet.on_line(line)
     prices = PriceList(fleet, project.settings(CostSettings))
-    clock = max(map(hours_per_day, installations))
-    observed = last_observation(project, installations)
-    start = datetime.combine((observed or datetime.now()).date() + timedelta(days=1), datetime.min.time())
+    start, clock = line_clock(project, line)
     ages = {one.serial: task_ages(project, one, prices, start) for one in installations}
 
     decided = decided_tasks(project, review)
     tasks = tuple(_line_task(row, fleet, prices, clock, ages[row.review.serial][row.review.task]) for row in decided)
     crews = {crew.crew: crew for task in tasks for crew in prices.crews_of(fleet.tasks[task.task])}
     notices = [*_clock_notices(installations, clock), *_crew_notices(fleet, tasks, crews), *review.assumptions]
-    if observed is None:
+    if last_observation(project, installations) is None:
         notices.append(f"Nothing says until when the line was observed, so the plan starts tomorrow, {day(start)}.")
     if unknown := [task.id for task in tasks if ages[task.serial][task.task] is None]:
         notices.append(
@@ -118,17 +124,6 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     if cut := [row.review.id for row in decided if row.interval != row.wanted]:
         notices.append(f"The task's limit overrides the decided interval of {some(cut, 'task')}.")
     return Line(line, start, clock, tasks, tuple(crew for _, crew in sorted(crews.items())), tuple(notices))
-
-
-def stretched(life: Distribution, factor: float) -> Distribution:
-    """The same life with every age multiplied by `factor`."""
-    if factor == 1:
-        return life
-    if life.model == "lognormal":
-        return Distribution(life.model, life.parameters | {"mu": life.parameters["mu"] + math.log(factor)})
-    unitless = ("shape", "fraction")
-    parameters = {name: value * (1 if name.startswith(unitless) else factor) for name, value in life.parameters.items()}
-    return Distribution(life.model, parameters)
 
 
 def _line_task(row: DecidedTask, fleet: Fleet, prices: PriceList, clock: float, age: float | None) -> LineTask:
@@ -144,7 +139,7 @@ def _line_task(row: DecidedTask, fleet: Fleet, prices: PriceList, clock: float, 
             part.costs.failure_cost,
             part.costs.failure_time,
             fleet.parts[part.part].lead_time_days,
-            part.life and stretched(part.life, stretch),
+            part.life and (part.planning_life or part.life).scaled(stretch),
             part.costs.preventive_time,
             part.description,
         )

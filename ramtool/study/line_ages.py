@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from ramtool.core.records import Installation
 from ramtool.core.tables import PREVENTIVE
 from ramtool.history.clock import Clock
+from ramtool.history.lives import EVENT_COLUMNS
 from ramtool.history.placing import place_preventive_events
 from ramtool.store.schema import SQL_TABLES
 from ramtool.study.project import Project
@@ -31,17 +32,17 @@ def task_ages(
 ) -> dict[str, float | None]:
     """Operating hours at `start` since each task was done, else since commissioning. None where neither is known."""
     fleet = project.fleet()
-    events = project.events(
-        ("date", "serial", "part", "position", "kind", "quantity", "meter_hours"), serial=installation.serial
-    )
+    events = project.events(EVENT_COLUMNS, serial=installation.serial)
     clock = Clock.of(installation, events["date"], events["meter_hours"])
+    new = float(clock.hours_at([installation.commissioned])[0]) if installation.commissioned else None
     placed = place_preventive_events(fleet, events)
     # The last preventive event at each position, and for each part the last one at an unknown position.
     at_position: dict[str, float] = {}
     of_part: dict[str, float] = {}
     rows = zip(clock.hours_at(events["date"]).tolist(), events["kind"], events["part"], events["position"], strict=True)
     for index, (when, kind, part, position) in enumerate(rows):
-        if kind != PREVENTIVE:
+        # As in the life analysis, an event before commissioning is left out.
+        if kind != PREVENTIVE or (new is not None and when < new):
             continue
         positions = [position] if position else [where for where, _ in placed.get(index, ())]
         for where in positions:
@@ -51,7 +52,6 @@ def task_ages(
 
     places = Counter(item.part for item in fleet.bom if item.machine == installation.machine)
     now = float(clock.hours_at([start])[0])
-    new = float(clock.hours_at([installation.commissioned])[0]) if installation.commissioned else None
     ages: dict[str, float | None] = {}
     for task in prices.tasks_of(installation.machine):
         items = prices.items_of(task)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ramtool.core import formatting
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
+from ramtool.history.wording import p_text
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.sheet import Ambiguous, Cells, ReadOptions, Sheet
 from ramtool.life.bounds import Bounds, Interval
@@ -50,10 +51,11 @@ class GroupFit:
     failures: int
     suspensions: int
     weibull: Fit | NoEstimate
+    pattern: str
 
     @property
-    def pattern(self) -> str:
-        return failure_pattern(self.weibull)
+    def pattern_sentence(self) -> str:
+        return pattern_sentence(self.weibull, self.pattern)
 
 
 def open_sheets(path: Path, options: ReadOptions, progress: Progress = SILENT) -> list[Sheet] | Ambiguous:
@@ -102,19 +104,20 @@ def _estimates(fit: Fit, data: LifeData, level: float) -> tuple[dict[str, Estima
 
 
 def rows_by_group(labels: Sequence[str]) -> dict[str, Rows]:
-    """The rows of each group, by name. Names that are numbers sort as numbers."""
+    """The rows of each group, by name. Plant 2 comes before plant 10."""
     cells = Cells.of(labels)
     if len(cells.values) > MOST_GROUPS:
         raise InputError(f"The group column has {len(cells.values):,} different values; the limit is {MOST_GROUPS}.")
-    order = sorted(enumerate(cells.values), key=lambda item: (item[1].isdigit() * len(item[1]), item[1].casefold()))
+    order = sorted(enumerate(cells.values), key=lambda item: formatting.counting_order(item[1].casefold()))
     return {name or NO_GROUP: np.flatnonzero(cells.codes == code) for code, name in order}
 
 
 def fit_groups(data: LifeData, groups: Mapping[str, Rows]) -> list[GroupFit]:
     samples = [data.select(rows) for rows in groups.values()]
+    fits = zip(groups.items(), samples, fit_many(samples), fit_many(samples, "exponential"), strict=True)
     return [
-        GroupFit(name, rows, sample.failures, sample.suspensions, weibull)
-        for (name, rows), sample, weibull in zip(groups.items(), samples, fit_many(samples), strict=True)
+        GroupFit(name, rows, sample.failures, sample.suspensions, weibull, failure_pattern(weibull, exponential=rival))
+        for (name, rows), sample, weibull, rival in fits
     ]
 
 
@@ -138,18 +141,17 @@ def difference_sentence(tests: Mapping[str, ChiSquareTest | NoEstimate]) -> str:
     """Quotes the log-rank test where the data allow it."""
     for name, test in tests.items():
         if isinstance(test, ChiSquareTest) and test.degrees_of_freedom:
-            p_value = "p < 0.001" if test.p_value < 0.001 else f"p = {formatting.number(test.p_value, 2)}"
             verdict = "The groups differ" if test.p_value < 0.05 else "The groups do not clearly differ"
-            return f"{verdict} ({name.replace('_', '-')} test, {p_value})."
+            return f"{verdict} ({name.replace('_', '-')} test, {p_text(test.p_value)})."
     return ""
 
 
-def pattern_sentence(weibull: Fit | NoEstimate) -> str:
+def pattern_sentence(weibull: Fit | NoEstimate, pattern: str = "") -> str:
     if isinstance(weibull, NoEstimate):
         return "The failure pattern is unknown."
     low, high = map(formatting.number, shape_bounds(weibull))
     verdict = {WEAR_OUT: "Wear-out", EARLY: "Early failures", RANDOM: "Random failures"}.get(
-        failure_pattern(weibull), "Too little data for a pattern"
+        pattern or failure_pattern(weibull), "Too little data for a pattern"
     )
     return f"{verdict}: Weibull shape {formatting.number(weibull.parameters['shape'])} (95% bounds {low} to {high})."
 

@@ -36,6 +36,18 @@ def test_a_model_without_an_estimate_does_not_spoil_the_rest(fit):
     assert document["fits"]["exponential"]["parameters"]["mean"]["estimate"] == pytest.approx(80)
 
 
+def test_the_pattern_does_not_contradict_the_best_model(fit):
+    few, more = (fit(text, "--json")[1] for text in ("time\n80\n100\n120\n", "time\n80\n90\n100\n110\n120\n"))
+    assert (few["best"], few["pattern"]) == ("exponential", "too little data")
+    assert "Too little data for a pattern" in few["summary"]
+    assert more["best"] != "exponential" and more["pattern"] == "wear-out"
+
+
+def test_groups_are_in_counting_order(fit):
+    text = "time,group\n5,Plant 10\n6,plant 9\n7,Plant 2\n"
+    assert list(fit(text, "--json", "--group", "group")[1]["groups"]) == ["Plant 2", "plant 9", "Plant 10"]
+
+
 def test_no_failures_need_a_given_shape(fit):
     text = "time,status\n30,suspension\n40,suspension\n"
     assert fit(text, "--json")[1]["best"] is None

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from ramtool.history.analysing import analyse_fleet
-from ramtool.history.choices import AnalysisSettings, PartChoices, Rule
+from ramtool.history.choices import AnalysisSettings, Exclusion, PartChoices, Rule
 from ramtool.history.effects import condition_effects
 from ramtool.life.fitting import fit
 from tests.history.fleets import day, events_of, simulate, weibull
@@ -170,6 +170,41 @@ def test_three_failures_close_together_do_not_make_a_cliff():
     posterior *= stats.norm.pdf(np.log(shape), np.log(2), 0.6)
     assert fit(lives.data()).parameters["shape"] > 20
     assert -np.log(draws.spread).mean() == pytest.approx(np.average(np.log(shape), weights=posterior), abs=0.5)
+
+
+def test_no_group_with_a_constant_rate_is_said_to_wear_out_or_to_fail_early():
+    groups = analyse_fleet(*simulate(1, 1, 3000, weibull(1000, 2.5), parts=150)).groups
+    constant = [group for group in groups if group.failures >= 3 and group.distribution.model == "exponential"]
+    assert len(constant) > 10
+    assert {group.pattern for group in constant} == {"too little data"}
+    assert any(group.pattern == "wear-out" for group in groups)
+
+
+@pytest.mark.parametrize("speeds", [("800", "950", "1,100", "1,250.5"), ("0,8", "0,95", "1,100", "2")])
+def test_numeric_conditions_are_ordered_by_value_with_either_use_of_the_comma(speeds):
+    fleet, events = simulate(1, 4, 100, weibull(1000, 3))
+    analysis = analyse_fleet(with_conditions(fleet, lambda index, _: {"speed": speeds[index]}), events)
+    assert (analysis.factors["speed"].numeric, analysis.factors["speed"].levels) == (True, speeds)
+
+
+def test_one_value_spelt_in_several_ways_gives_no_slope():
+    fleet, events = simulate(1, 8, 6000, weibull(1000, 3))
+    fleet = with_conditions(fleet, lambda index, _: {"speed": ("5", "5.0", "5.00", "05")[index % 4]})
+    analysis = analyse_fleet(fleet, events)
+    effects = condition_effects(analysis.lives, [analysis.factors["speed"]])
+    assert [effect.ratio for effect in effects] == pytest.approx([1, 1, 1], abs=0.4)
+
+
+def test_choices_that_no_longer_apply_are_named():
+    history = simulate(1, 4, 3000, weibull(1000, 3))
+    lives = analyse_fleet(*history).lives
+    kept = Exclusion("S000", "P/0", str(lives.date[0]), int(lives.outcome[0]))
+    choices = PartChoices(
+        ((Rule("climate", ("polar",)),), (TROPICAL,)), None, (kept, dataclasses.replace(kept, serial="old"))
+    )
+    lost, empty = analyse_fleet(*history, choices={"P": choices}).parts["P"].findings
+    assert "1 excluded life (old on 2020-" in lost.message
+    assert "1 group by hand ('climate: polar')" in empty.message
 
 
 def test_with_many_failures_the_draws_spread_as_the_fits_covariance_does():

@@ -6,7 +6,8 @@ from ramtool.core.errors import InputError
 from ramtool.life.bounds import Bounds
 from ramtool.life.data import LifeData
 from ramtool.life.distribution import CORE_MODELS
-from ramtool.life.fitting import NoEstimate, fit, fit_many, weibull_with_shape
+from ramtool.life.estimate import NoEstimate
+from ramtool.life.fitting import fit, fit_many, weibull_with_shape
 from ramtool.life.likelihood import Likelihood
 from ramtool.life.models import fit_model
 from tests.life.samples import KINDS, scipy_law, scipy_loglik, simulated
@@ -110,7 +111,8 @@ def test_no_failures_give_a_one_sided_bound():
 def test_further_models_have_fisher_bounds_only():
     data = simulated("inspected", 0)
     result = fit_model(data, "gamma")
-    draws = [one.quantile(0.1) for one in result.draw(3000, np.random.default_rng(0))]
+    scale, shape = np.exp(np.random.default_rng(0).multivariate_normal(result.unbounded, result.covariance, 3000)).T
+    draws = stats.gamma.ppf(0.1, shape, scale=scale)
     found = Bounds(result).b_life(0.1)
     assert np.log(found.high / found.low) == pytest.approx(2 * 1.96 * np.log(draws).std(), rel=0.1)
     with pytest.raises(NoEstimate, match="Fisher bounds only"):

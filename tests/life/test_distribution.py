@@ -56,6 +56,11 @@ def test_each_model_is_straight_on_its_paper(life):
     assert paper.probability(heights) == pytest.approx(life.failure_probability(AGES))
 
 
+@pytest.mark.parametrize("life", PLAIN + COMPOSITE, ids=str)
+def test_scaling_multiplies_every_age(life):
+    assert life.scaled(1.5).reliability(1.5 * AGES) == pytest.approx(life.reliability(AGES))
+
+
 def test_far_tails_keep_their_digits():
     assert Distribution.weibull(1e6, 80).served(1.0) == pytest.approx(1)
     assert Distribution("normal", {"mu": 0, "sigma": 1}).hazard(1e3) == pytest.approx(1e3, rel=1e-5)

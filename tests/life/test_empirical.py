@@ -38,7 +38,7 @@ def test_kaplan_meier_and_nelson_aalen_follow_their_definitions(kind):
     data = with_ties(kind, 2)
     assert kaplan_meier(data).reliability == pytest.approx(np.cumprod(1 - by_hand(data)))
     assert 1 - staircase(data).probability == pytest.approx(np.cumprod(1 - by_hand(data)))
-    assert nelson_aalen(data).cumulative_hazard == pytest.approx(np.cumsum(by_hand(data)))
+    assert -np.log(nelson_aalen(data).reliability) == pytest.approx(np.cumsum(by_hand(data)))
 
 
 def test_kaplan_meier_bounds_agree_with_scipy():

@@ -161,12 +161,6 @@ def test_information_criteria():
     assert result.bic == pytest.approx(2 * np.log(5) - 2 * result.loglik)
 
 
-def test_draws_have_the_covariance_of_the_fit():
-    result = fit(simulated("suspended", 1))
-    draws = np.log([one.values for one in result.draw(4000, np.random.default_rng(0))])
-    assert np.cov(draws.T) == pytest.approx(result.covariance, rel=0.1, abs=2e-4)
-
-
 def test_rank_regression_agrees_with_the_reliability_package():
     rng = np.random.default_rng(5)
     failures, suspensions = 50 * rng.weibull(2, 12), 60 * rng.random(9)

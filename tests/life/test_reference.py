@@ -10,7 +10,8 @@ from ramtool.life.comparing import likelihood_ratio_test, log_rank
 from ramtool.life.data import BadLife
 from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS
 from ramtool.life.empirical import kaplan_meier
-from ramtool.life.fitting import NoEstimate, fit, fit_core
+from ramtool.life.estimate import NoEstimate
+from ramtool.life.fitting import fit, fit_core
 from ramtool.life.models import compare_models, fit_model
 from ramtool.life.modes import fit_by_mode
 from ramtool.life.points import plotting_points

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize
 
-from ramtool.history.draws import Belief, LifeDraws
+from ramtool.history.draws import MODELS, Belief, LifeDraws, distribution_of
 from ramtool.history.results import Group
 from ramtool.life.distribution import Distribution
 from ramtool.replacement import audit
@@ -25,12 +25,19 @@ def part(name, scale, shape, *, doubt=0.0, failures=100, oldest=1e5, quantity=1,
     return TaskPart(name, name, quantity, costs, group)
 
 
+def laws(draws):
+    return [
+        distribution_of(MODELS[code], *law)
+        for code, *law in zip(draws.model, draws.location, draws.spread, strict=True)
+    ]
+
+
 def expected_rate(problem, interval):
     """Draw by draw, through the single-part code."""
     total = problem.fixed_cost / interval
     for each in problem.parts:
         draws = each.group.draws()
-        rates = [cost_rate(draws.distribution(index), each.costs, interval) for index in range(len(draws.weight))]
+        rates = [cost_rate(life, each.costs, interval) for life in laws(draws)]
         total += each.quantity * draws.weight @ rates
     return total
 
@@ -136,6 +143,7 @@ def test_an_unseen_part_holds_its_task_back():
 
 def test_no_parts_and_no_costs():
     assert "no listed part" in revise(TaskProblem(700, ())).reason
+    assert "cut to the task's limit of 500 h" in revise(TaskProblem(700, (), max_interval=500)).reason
     free = revise(TaskProblem(700, (part("a", 1000, 3, costs=ReplacementCosts(0, 500)),)))
     assert (free.interval, free.confidence) == (700, "too little data")
     assert revise(TaskProblem(700, (part("a", 1000, 3, costs=ReplacementCosts(0, 0)),))).saving_rate == 0
@@ -145,8 +153,7 @@ def test_survival_of_draws_matches_quadrature():
     draws = LifeDraws(np.arange(3), np.array([7.0, 7.0, 900.0]), np.array([0.4, 0.6, 500.0]), np.full(3, 1 / 3))
     ages = np.array([1.0, 800, 3000, math.inf])
     reliability, served = survival(draws, ages)
-    for index in range(3):
-        life = draws.distribution(index)
+    for index, life in enumerate(laws(draws)):
         assert reliability[index] == pytest.approx(life.reliability(ages))
         assert served[index] == pytest.approx([integrate.quad(life.reliability, 0, min(t, 1e5))[0] for t in ages])
 
@@ -155,8 +162,7 @@ def test_a_falling_hazard_is_level_past_the_oldest_age():
     draws = LifeDraws(np.array([0, 1, 0]), np.full(3, 8.0), np.array([2.0, 3.5, 0.3]), np.full(3, 1 / 3))
     ages = np.array([500, math.inf])
     served, plain = cautious_survival(draws, ages, 800)[1], survival(draws, ages)[1]
-    for index in (0, 1):
-        life = draws.distribution(index)
+    for index, life in enumerate(laws(draws)[:2]):
         assert served[index, 1] == pytest.approx(life.served(800) + life.reliability(800) / life.hazard(800), rel=1e-4)
     assert served[:, 0] == pytest.approx(plain[:, 0])
     assert served[2] == pytest.approx(plain[2])

@@ -1,8 +1,7 @@
 import pytest
 
 from ramtool.core.errors import InputError
-from ramtool.life.distribution import Distribution
-from ramtool.study.line import line_inputs, planning_line, stretched
+from ramtool.study.line import line_inputs, planning_line
 from ramtool.study.project import Project
 from ramtool.study.review import decisions
 from ramtool.study.review.reviewing import current_review
@@ -32,6 +31,7 @@ def test_start_clock_and_costs(project):
         ([event(910, "preventive", position=None)], 900),
         ([event(910, "preventive", meter_hours=5000), event(990, meter_hours=5200)], 200 + 100),
         ([event(950)], 10_000),
+        ([event(-300, "preventive")], 10_000),
     ],
 )
 def test_age_runs_from_the_last_preventive_event(project, events, age):
@@ -53,22 +53,25 @@ def test_a_slower_machine_is_stretched(project):
     assert (line.hours_per_day, slow.stretch, fast.stretch) == (20, 2, 1)
     assert (slow.current_interval, slow.max_interval, slow.age, slow.duration) == (4000, 10_000, 20_000, 1)
     assert slow.interval == 2 * reviewed.interval
-    assert slow.parts[0].life.mean == pytest.approx(2 * reviewed.parts[0].life.mean)
+    assert slow.parts[0].life.mean == pytest.approx(2 * reviewed.parts[0].planning_life.mean)
     assert "stretched" in line.notices[0]
 
 
-@pytest.mark.parametrize(
-    "life",
-    [
-        Distribution("exponential", {"mean": 500}),
-        Distribution("lognormal", {"mu": 6, "sigma": 0.5}),
-        Distribution("normal", {"mu": 500, "sigma": 90}),
-        Distribution("weibull_3p", {"scale": 500, "shape": 2, "threshold": 100}),
-        Distribution("weibull_mixture", {"fraction": 0.3, "scale1": 90, "shape1": 1, "scale2": 500, "shape2": 3}),
-    ],
-)
-def test_stretching_a_life(life):
-    assert stretched(life, 1.5).reliability(600) == pytest.approx(life.reliability(400))
+def test_three_failures_close_together_reach_the_planners_as_wear_but_not_as_a_cliff(project):
+    fill(
+        project, installations=[installation("A", observed_until=day(310))], events=[event(100), event(201), event(300)]
+    )
+    life = planning_line(project, "L").tasks[0].parts[0].life
+    fitted = current_review(project, "L").task("A/T").revision.parts[0].life
+    assert fitted.failure_probability(900) < 1e-4
+    assert 0.1 < life.failure_probability(900) < 0.5
+    assert life.quantile(0.5) == pytest.approx(1000, rel=0.1)
+
+
+def test_with_many_failures_the_planners_get_the_fit(project):
+    fill(project, events=[event(40 * number + number % 3 * 7) for number in range(1, 24)])
+    fitted = current_review(project, "L").task("A/T").revision.parts[0].life
+    assert planning_line(project, "L").tasks[0].parts[0].life == fitted
 
 
 def test_decisions_reach_the_planners_of_their_own_line(tiny_project):

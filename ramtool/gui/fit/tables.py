@@ -93,8 +93,7 @@ class EstimateTable(Table[tuple[str, Interval]]):
     def _title(lives: Lives, fit: Fit, name: str) -> str:
         if name in fit.given:
             return f"{name.capitalize()} (given)"
-        timed = name.startswith(("scale", "mean", "threshold")) or fit.model == "normal"
-        return lives.with_unit(name.capitalize()) if timed else name.capitalize()
+        return lives.with_unit(name.capitalize()) if fit.distribution.law.is_time(name) else name.capitalize()
 
     @staticmethod
     def _columns(level: str) -> list[Field[tuple[str, Interval]]]:
