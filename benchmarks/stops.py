@@ -54,7 +54,7 @@ def cases(file: str, only: str = "") -> list[dict[str, Any]]:
 
 def checked(problem: StopProblem, plan: StopPlan) -> StopPlan:
     check = runpy.run_path(str(reference().parent / "tools" / "check_plan.py"))["check"]
-    if faults := check(problem_document(problem), plan_document(problem, plan))[1]:
+    if faults := check(problem_document(problem), plan_document(plan))[1]:
         sys.exit(f"The checker refuses a plan: {faults[:3]}")
     return plan
 

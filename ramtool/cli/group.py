@@ -6,15 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ramtool.cli import write_problem
-from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
+from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import listed, moment, money, percent
 from ramtool.planning.checks import check_time_limit
 from ramtool.planning.stops.documents import figures_document, plan_document, problem_document
 from ramtool.planning.stops.problem import StopProblem, validate
 from ramtool.planning.stops.solving import plan_stops
-from ramtool.planning.stops.sweep import best_within, frontier
-from ramtool.planning.stops.workload import as_is_stops
 from ramtool.study.project import Project, is_project
 from ramtool.study.stops import tables
 from ramtool.study.stops.results import Grouping, Sweep
@@ -58,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
     changes = {name: getattr(args, name) for name in _OVERRIDES if getattr(args, name) is not None}
     dated = is_project(args.source)
     result = _from_project(args, changes) if dated else _from_file(args, changes)
-    notices = result.notices if isinstance(result, Grouping) else result.setting.notices
+    notices = result.notices
     for text in notices:
         notice(text)
     if isinstance(result, Sweep):
@@ -127,7 +125,9 @@ def _from_project(args: argparse.Namespace, changes: dict[str, Any]) -> Grouping
 
 
 def _document(grouping: Grouping, dated: bool) -> dict[str, Any]:
-    document = plan_document(grouping.problem, grouping.plan)
+    """With risk in the objective, `bound` and `gap` are those of `total_cost`."""
+    document = {"objective": grouping.problem.objective, **figures_document(grouping.indicators)}
+    document |= {"as_is": figures_document(grouping.as_is), **plan_document(grouping.plan)}
     if dated:
         for stop in document["stops"]:
             stop["start_date"], stop["end_date"] = map(grouping.setting.date_at, (stop["start"], stop["end"]))
@@ -143,20 +143,19 @@ def _print_plan(grouping: Grouping, dated: bool) -> None:
     print_table(("Stop", "Start", "Length (h)" if dated else "Length", "Tasks"), rows)
     print()
     print_table(("", "Plan", "As-is"), tables.indicator_rows(grouping, unit))
-    print(f"\n{''.join(filter(str.isprintable, tables.headline(grouping, unit)))}\n{tables.certainty(grouping, unit)}")
+    print_text(f"\n{tables.headline(grouping, unit)}\n{tables.certainty(grouping, unit)}")
 
 
 def _print_sweep(sweep: Sweep, args: argparse.Namespace, unit: str) -> None:
-    unbeaten = {point.tolerance for point in frontier(sweep.points)}
+    unbeaten = sweep.on_frontier
     if args.json:
-        chosen = best_within(sweep.points, float("inf") if args.risk_budget is None else args.risk_budget)
+        chosen = sweep.chosen(args.risk_budget)
         plans = [
             {"tolerance": point.tolerance, "on_frontier": point.tolerance in unbeaten}
             | _document(sweep.grouping_at(point), dated=bool(unit))
             for point in sweep.points
         ]
-        problem = sweep.setting.problem
-        as_is = figures_document(problem, as_is_stops(problem))
+        as_is = figures_document(sweep.as_is)
         print_json({"sweep": plans, "as_is": as_is, "chosen_tolerance": chosen and chosen.tolerance})
         return
     print_table(

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from ramtool.cli import write_problem
-from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
-from ramtool.core.documents import read_document
+from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count, moment, money, percent
 from ramtool.planning.buckets.document import plan_document, problem_document, problem_from
 from ramtool.planning.buckets.plan import BucketPlan
-from ramtool.planning.buckets.problem import BucketProblem
+from ramtool.planning.buckets.problem import BucketCrew, BucketProblem, BucketTask
 from ramtool.planning.buckets.solve import DEFAULT_TIME_LIMIT, schedule_buckets
-from ramtool.planning.checks import check_time_limit
+from ramtool.planning.checks import DESCRIPTIVE_KEYS, check_time_limit
+from ramtool.study.cases import ProblemFile
 from ramtool.study.project import Project, is_project
 
 
@@ -39,11 +39,17 @@ def run(args: argparse.Namespace) -> None:
     if is_project(args.source):
         with Project.open(args.source) as project:
             _run_project(project, args)
-        return
+    else:
+        _run_file(args)
+
+
+def _run_file(args: argparse.Namespace) -> None:
     if args.line or args.compare or args.spares:
         raise InputError(f"--line, --compare and --spares need a project, and {args.source} is not one.")
-    began = time.monotonic()
-    problem = problem_from(read_document(args.source), str(args.source))
+    began, file = time.monotonic(), ProblemFile.read(args.source, under="problem")
+    problem = problem_from(file.inputs, str(args.source))
+    for text in file.unknown_keys(BucketProblem, {"crews": BucketCrew, "tasks": BucketTask}, DESCRIPTIVE_KEYS):
+        notice(text)
     write_problem.write(args, problem_document(problem))
     seconds = DEFAULT_TIME_LIMIT if args.time_limit is None else args.time_limit
     check_time_limit(seconds)
@@ -87,14 +93,14 @@ def _run_project(project: Project, args: argparse.Namespace) -> None:
         for text in compared.notices:
             notice(text)
         if not args.json:
-            print(f"\n{comparison.comparison_sentence(compared)}\n")
+            print_text(f"\n{comparison.comparison_sentence(compared)}\n")
             print_table(("", "Today's", "Revised"), comparison.comparison_rows(compared))
     if args.spares:
         document["spares"] = needed = spares.current_spares(project, schedule.line, progress=progress)
         for text in needed.notices:
             notice(text)
         if not args.json:
-            print(f"\n{spares.spares_sentence(needed)}\n")
+            print_text(f"\n{spares.spares_sentence(needed)}\n")
             rows = [(p.part, sum(p.planned), sum(p.failures), p.lead_time_days, p.stock) for p in needed.parts]
             print_table(("Part", "Planned", "Failures", "Lead time (days)", "Stock"), rows)
     if args.json:

@@ -8,6 +8,8 @@ from numbers import Integral
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import number
 
+# Keys that a problem file may hold for its readers, and that are ignored without a notice.
+DESCRIPTIVE_KEYS = ("title", "name", "source", "unit", "note", "description")
 # Products of a few such numbers stay well inside floating point.
 _LARGEST = 1e30
 

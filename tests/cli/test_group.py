@@ -4,6 +4,7 @@ import runpy
 import pytest
 
 from ramtool.cli.main import main
+from ramtool.study.stops.sources import LineSource
 
 PAIR = {"horizon": 30, "tasks": [{"id": "A", "period": 20, "duration": 4}, {"id": "B", "period": 22, "duration": 3}]}
 
@@ -28,10 +29,13 @@ def test_a_problem_file_with_a_tolerance(pair, tmp_path, capsys):
 
 
 def test_the_readable_form_and_a_misspelt_key(pair, capsys):
-    pair.write_text(json.dumps(PAIR | {"tolerence": 0.5}))
+    pair.write_text(
+        json.dumps({**PAIR, "tolerence": 0.5, "unit": "h", "tasks": [task | {"agee": 3} for task in PAIR["tasks"]]})
+    )
     assert main(["group", str(pair), "--tolerance", "0.1", "--time-limit", "3600"]) == 0
     printed = capsys.readouterr()
-    assert "20.0% less than as-is" in printed.out and "proven optimal" in printed.out and "tolerence" in printed.err
+    assert "20.0% less than as-is" in printed.out and "proven optimal" in printed.out
+    assert "ignored the unknown keys agee, tolerence." in printed.err
 
 
 def test_a_sweep(pair, capsys):
@@ -65,6 +69,8 @@ def test_a_line_of_a_project_has_dates(tiny_project, capsys):
     plan = group(capsys, tiny_project.path, "--line", "L01", "--tolerance", 0.2, "--time-limit", 1)
     assert plan["bound"] <= plan["downtime"] <= plan["as_is"]["downtime"]
     assert plan["stops"][0]["start_date"] <= plan["stops"][0]["end_date"] and plan["risk"]["grouped"] > 0
+    saved = LineSource("L01").saved_plan(tiny_project).value
+    assert any(notice.endswith("in place of the stop settings: Tolerance.") for notice in saved.notices)
 
 
 def test_the_reference_checker_accepts_a_lines_plan(tiny_project, reference_data, tmp_path, capsys):

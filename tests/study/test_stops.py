@@ -141,7 +141,7 @@ def test_pasting_with_headings_adds_and_changes_tasks():
     [
         ("", "holds no tasks"),
         ("A\t100", "row 1 needs a task, its period and its duration"),
-        ("A\t100\tsoon", "Task A, duration: 'soon' is not a number"),
+        ("A\t100\tsoon", "Task A, duration: “soon” is not a number"),
         ("A\t0\t1", "Task A, period: must be above 0"),
         ("A\t100\t1\t0\t10", "Task A: the tolerance must be from 0 to 1"),
         ("A\t100\t1\nA\t200\t1", "Task A: this id is a duplicate"),

@@ -69,14 +69,20 @@ class Checker:
             if task.id not in self._last or self._last[task.id][0] != own:
                 self._last[task.id] = own, self._cost(task, own), self._breaches(task, own)
         task_costs = {task: cost for task, (_, cost, _) in self._last.items()}
-        overloads = tuple(
+        breaches = tuple(breach for _, _, found in self._last.values() for breach in found)
+        return Assessment(sum(task_costs.values(), CostSplit()), task_costs, load, self._overloads(load), breaches)
+
+    def shortages(self, executions: Iterable[Execution]) -> tuple[Shortage, ...]:
+        """The overloads alone, which is far quicker than costing every task."""
+        return self._overloads(self._load(by_task(executions)))
+
+    def _overloads(self, load: dict[str, list[float]]) -> tuple[Shortage, ...]:
+        return tuple(
             Shortage(crew.id, bucket, hours - crew.hours_in(bucket))
             for crew in self.problem.crews
             for bucket, hours in enumerate(load[crew.id], 1)
             if hours > crew.hours_in(bucket) + 2 * SLACK
         )
-        breaches = tuple(breach for _, _, found in self._last.values() for breach in found)
-        return Assessment(sum(task_costs.values(), CostSplit()), task_costs, load, overloads, breaches)
 
     def _load(self, runs: dict[str, list[Execution]]) -> dict[str, list[float]]:
         load = {crew: [0.0] * self.problem.buckets for crew in self._crews}

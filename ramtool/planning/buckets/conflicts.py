@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ramtool.core.formatting import count, hours, listed
+from ramtool.core.spans import spans_of
 from ramtool.planning.buckets.check import Checker, intervals
 from ramtool.planning.buckets.columns import proves_infeasible
 from ramtool.planning.buckets.network import Network, build_network, executions_of, grid_of
@@ -26,7 +27,7 @@ def too_long(problem: BucketProblem, task: BucketTask) -> bool:
 def check_fixed(checker: Checker) -> None:
     """Refuse fixed executions that overload a crew by themselves."""
     fixed = dict.fromkeys(checker.problem.fixed)
-    if fixed and (shortages := checker.assess(fixed).overloads):
+    if fixed and (shortages := checker.shortages(fixed)):
         slots = {(shortage.crew, shortage.bucket) for shortage in shortages}
         tasks = tuple(dict.fromkeys(run.task for run in fixed if (run.crew, run.bucket) in slots))
         message = f"The fixed executions of {listed(tasks)} need more hours than there are."
@@ -67,7 +68,7 @@ def _blocked_task(problem: BucketProblem, task: BucketTask, spare: np.ndarray) -
         return _against_fixed(checker.problem, task), ()
     missing = np.maximum(0.0, rules.hours[:, None, :] - rules.capacity)
     grid, _ = cheapest_routes(rules, rules.execution + missing)
-    shortages = checker.assess(executions_of(checker.problem, grid)).overloads
+    shortages = checker.shortages(executions_of(checker.problem, grid))
     duration = hours(min(task.duration_for(crew) for crew in task.crews))
     if too_long(problem, task):
         most = max(float(np.max(crew.capacity)) for crew in problem.crews if crew.id in task.crews)
@@ -103,7 +104,7 @@ def crowded(checker: Checker, network: Network, grid: np.ndarray, prices: np.nda
     """Explain tasks that compete for hours. `grid` is the least overloaded plan; `prices` the proof, if they are."""
     problem = checker.problem
     executions = executions_of(problem, grid)
-    shortages = checker.assess(executions).overloads
+    shortages = checker.shortages(executions)
     slots = {(shortage.crew, shortage.bucket) for shortage in shortages}
     tasks = list(dict.fromkeys(run.task for run in executions if (run.crew, run.bucket) in slots))
     if prices is not None:
@@ -114,7 +115,7 @@ def crowded(checker: Checker, network: Network, grid: np.ndarray, prices: np.nda
         tasks = [task.id for task, need in zip(problem.tasks, needs, strict=True) if need > 0] or tasks
         slots = {(problem.crews[crew].id, bucket) for bucket, crew in np.argwhere(scarce).tolist()}
     places = [
-        f"{crew.id} in {_spans(sorted(bucket for name, bucket in slots if name == crew.id))}"
+        f"{crew.id} in {_spans([bucket for name, bucket in slots if name == crew.id])}"
         for crew in problem.crews
         if any(name == crew.id for name, _ in slots)
     ]
@@ -130,8 +131,7 @@ def crowded(checker: Checker, network: Network, grid: np.ndarray, prices: np.nda
 
 def _spans(buckets: Sequence[int]) -> str:
     """'buckets 1–4 and 9'."""
-    runs = np.split(np.array(buckets), np.flatnonzero(np.diff(buckets) > 1) + 1)
-    names = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    names = [f"{first}–{last}" if last > first else str(first) for first, last in spans_of(buckets)]
     return f"bucket{'s' if len(buckets) > 1 else ''} {listed(names)}"
 
 

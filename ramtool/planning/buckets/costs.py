@@ -45,6 +45,7 @@ class Ageing:
     def closing(self, ages: ArrayLike) -> np.ndarray:
         """What finishing the cycle in the best way costs, above the task's best long-run rate."""
         ages = np.asarray(ages, dtype=float)
-        at_once = self._execution + self.failures(ages + 1) - self.best_rate * (ages + 1)
+        now, next_bucket = self.failures([ages, ages + 1])
+        at_once = self._execution + next_bucket - self.best_rate * (ages + 1)
         later = self._least_regret_from[np.searchsorted(self._intervals, ages, side="right")]
-        return np.minimum(at_once, later) - self.failures(ages) + self.best_rate * ages
+        return np.minimum(at_once, later) - now + self.best_rate * ages

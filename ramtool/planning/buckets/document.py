@@ -11,9 +11,7 @@ from ramtool.planning.buckets.problem import BucketProblem, BucketTask, validate
 
 
 def problem_from(document: dict[str, Any], where: str = "problem") -> BucketProblem:
-    """A valid problem from its JSON object, or from an object that holds it under `problem`."""
-    if isinstance(document.get("problem"), dict):
-        document = document["problem"]
+    """A checked problem. Errors begin with `where`."""
     problem = convert(document, BucketProblem, where)
     try:
         _refuse_misspelt(document, BucketProblem, "")

@@ -95,8 +95,8 @@ def build_network(checker: Checker, *, fitting_only: bool = True) -> Network:
             deadline[: run.bucket] = np.minimum(deadline[: run.bucket], run.bucket)
             execution[row, run.bucket, np.arange(len(crews)) != crews[run.crew]] = np.inf
         reach[row] = np.minimum(deadline, buckets)
-        since_start = ageing.failures(task.age + steps) - ageing.failures(task.age)
-        since_done = ageing.failures(steps)
+        since_start, since_done = ageing.failures([task.age + steps, steps])
+        since_start -= since_start[0]
         first[row] = np.where((task.age + steps >= task.min_interval) & (steps <= deadline[0]), since_start, np.inf)
         between[row] = np.where((steps >= task.min_interval) & (steps <= longest), since_done, np.inf)
         ending = np.append(since_start[-1], since_done[-2::-1])

@@ -123,7 +123,7 @@ class _Race:
             return
         self._start("solver", stages.bound, self._solver_deadline)
         # The exact model settles most small problems before the search could even load.
-        small = useful_arcs(network, best.prices, most=stages.FEW_ARCS) is not None
+        small = network.first.size <= stages.FEW_ARCS and useful_arcs(network, best.prices, most=stages.FEW_ARCS)
         search_from = self._began + (min(1.5, self._seconds / 4) if small else 0.0)
         while not self._finished(gap, give_up):
             now = time.monotonic()

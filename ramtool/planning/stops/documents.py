@@ -6,12 +6,10 @@ from typing import Any
 from ramtool.core.documents import convert
 from ramtool.core.errors import InputError
 from ramtool.life.distribution import Distribution
-from ramtool.planning.stops.indicators import indicators
-from ramtool.planning.stops.plan import StopPlan, Stops
+from ramtool.planning.checks import DESCRIPTIVE_KEYS
+from ramtool.planning.stops.indicators import Indicators
+from ramtool.planning.stops.plan import StopPlan
 from ramtool.planning.stops.problem import StopPart, StopProblem, StopTask, validate
-from ramtool.planning.stops.workload import as_is_stops
-
-_DESCRIPTIVE = {"title", "name", "source", "unit", "note", "description"}
 
 
 def problem_from_document(document: dict[str, Any], where: str = "The problem") -> StopProblem:
@@ -28,15 +26,6 @@ def problem_from_document(document: dict[str, Any], where: str = "The problem") 
     return problem
 
 
-def unknown_keys(document: dict[str, Any]) -> list[str]:
-    """The keys of a readable problem that mean nothing, and so may be misspelt."""
-    unknown = document.keys() - {field.name for field in fields(StopProblem)}
-    of_a_task = {field.name for field in fields(StopTask)}
-    for entry in document["tasks"]:
-        unknown |= entry.keys() - of_a_task
-    return sorted(unknown - _DESCRIPTIVE)
-
-
 def _task(entry: Any, number: int, where: str) -> StopTask:
     if not isinstance(entry, dict):
         raise InputError(f"{where}, task {number}: expected an object.")
@@ -51,7 +40,7 @@ def _part(entry: dict[str, Any], where: str) -> StopPart:
     for key in ("corrective_cost", "model"):
         if key not in entry:
             raise InputError(f"{where}: {key} is missing.")
-    own = {"corrective_cost", "model", "quantity", "id", "part", *_DESCRIPTIVE}
+    own = {"corrective_cost", "model", "quantity", "id", "part", *DESCRIPTIVE_KEYS}
     beside = {key: value for key, value in entry.items() if key not in own}
     parameters = convert(entry.get("parameters", beside), dict[str, float], f"{where}, parameters")
     model = convert(entry["model"], str, f"{where}, model")
@@ -86,22 +75,19 @@ def _stated(value: StopProblem | StopTask) -> dict[str, Any]:
     return {name: item for name, item in given.items() if item not in (None, "", ())}
 
 
-def plan_document(problem: StopProblem, plan: StopPlan) -> dict[str, Any]:
-    """With risk in the objective, `bound` and `gap` are those of `total_cost`."""
+def plan_document(plan: StopPlan) -> dict[str, Any]:
     return {
-        "objective": problem.objective,
+        "downtime": plan.downtime,
         "bound": plan.bound,
         "gap": plan.gap,
         "status": plan.status,
         "seconds": plan.seconds,
         "found_after": plan.found_after,
-        **figures_document(problem, plan.stops),
-        "as_is": figures_document(problem, as_is_stops(problem)),
         "stops": [{**vars(stop), "executions": [dict(vars(run)) for run in stop.executions]} for stop in plan.stops],
     }
 
 
-def figures_document(problem: StopProblem, stops: Stops) -> dict[str, Any]:
-    figures = asdict(indicators(problem, stops))
+def figures_document(indicators: Indicators) -> dict[str, Any]:
+    figures = asdict(replace(indicators, risk_by_stop=()))
     del figures["risk_by_stop"]
     return {name: figures.pop(name) for name in ("downtime", "risk", "total_cost")} | {"indicators": figures}

@@ -9,7 +9,7 @@ from ramtool.planning.stops.bounds import cost_bound, downtime_bound, level_boun
 from ramtool.planning.stops.checking import is_valid
 from ramtool.planning.stops.clock import Clock
 from ramtool.planning.stops.greedy import greedy_stops
-from ramtool.planning.stops.plan import StopPlan, Stops
+from ramtool.planning.stops.plan import StopPlan, Stops, downtime
 from ramtool.planning.stops.risk import objective_value
 from ramtool.planning.stops.workload import Workload
 
@@ -39,6 +39,11 @@ class Incumbent:
         return self.stops is not None and gap(self.value, self.bound) <= OPTIMALITY_GAP
 
     @property
+    def impossible(self) -> bool:
+        """Whether it is proven that there is no plan."""
+        return self.stops is None and self.bound >= self.ceiling * (1 - OPTIMALITY_GAP)
+
+    @property
     def ceiling(self) -> float:
         """The value that a plan must beat to be of interest. Without a plan, one that stands still all the time."""
         if self.stops is None and self.work.problem.objective == "downtime":
@@ -47,7 +52,14 @@ class Incumbent:
 
     def consider(self, stops: Stops | None, *, on_a_tie: bool = False) -> None:
         """Keep a plan if it is valid and better."""
-        if stops is None or not is_valid(self.work, stops):
+        # Checking is the slow part, so a plan whose downtime alone is too much is spared it.
+        if (
+            stops is None
+            or stops is self.stops
+            or self.work.problem.downtime_weight * downtime(stops) > self.value * (1 + 1e-9)
+        ):
+            return
+        if not is_valid(self.work, stops):
             return
         value = objective_value(self.work.problem, stops)
         better = value < self.value * (1 - 1e-9)
@@ -71,14 +83,15 @@ class Incumbent:
 
     def start_from(self, known: Iterable[Stops], clock: Clock) -> None:
         """Take the best of the as-is plan, some known plans and a few greedy ones. This compiles nothing."""
-        for stops in (self.work.as_is, *known):
+        for stops in known:
             self.consider(stops)
+        self.consider(self.work.as_is, on_a_tie=True)
         for margin in (1.0, 3.0, 0.0, 10.0):
             if not clock.expired():
                 self.consider(greedy_stops(self.work, margin, clock.expired))
         self.find_any(clock)
-        if clock.expired() and self.work.executions > _QUICKLY_BOUNDED and self.work.problem.objective == "downtime":
-            self.raise_bound(level_bound(self.work.tasks))
+        if clock.expired() and self.work.executions > _QUICKLY_BOUNDED:
+            self.raise_bound(self.work.problem.downtime_weight * level_bound(self.work.tasks))
         else:
             self.bound_by_formula()
 

@@ -41,16 +41,17 @@ class Indicators:
 
 def direction(visit: Visit) -> int:
     """−1 for an advanced execution, 1 for a delayed one, 0 for one on its date."""
-    if abs(visit.shift) <= _ON_DATE * visit.task.period:
-        return 0
-    return 1 if visit.shift > 0 else -1
+    shift = visit.shift
+    return 0 if abs(shift) <= _ON_DATE * visit.task.period else 1 if shift > 0 else -1
 
 
 def indicators(problem: StopProblem, stops: Stops) -> Indicators:
     all_visits = list(visits(problem, stops))
     each = 1 / max(1, len(all_visits))
-    advanced = [visit for visit in all_visits if direction(visit) < 0]
-    delayed = [visit for visit in all_visits if direction(visit) > 0]
+    by_direction: dict[int, list[Visit]] = {-1: [], 0: [], 1: []}
+    for visit in all_visits:
+        by_direction[direction(visit)].append(visit)
+    advanced, on_date, delayed = by_direction.values()
 
     def use(shifted: list[Visit]) -> float:
         # An overdue task may wait for workers inside the first stop, beyond any tolerance.
@@ -58,7 +59,7 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
 
     stopped = downtime(stops)
     priced = problem.has_risk or problem.life_cost or problem.objective == "risk"
-    risks = stop_risks(problem, stops) if priced else []
+    risks = stop_risks(problem, stops, all_visits) if priced else []
     risk = summed(risks) if priced else None
     return Indicators(
         downtime=stopped,
@@ -70,12 +71,12 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
         peak_workers=peak_workers(all_visits),
         advanced=each * len(advanced),
         delayed=each * len(delayed),
-        on_date=each * (len(all_visits) - len(advanced) - len(delayed)),
+        on_date=each * len(on_date),
         advance_use=use(advanced),
         delay_use=use(delayed),
         risk=risk,
         total_cost=None if risk is None else problem.downtime_cost * stopped + risk.total,
-        risk_by_stop=tuple(each.total for each in risks),
+        risk_by_stop=tuple(own.total for own in risks),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ramtool.planning import solver
 from ramtool.planning.stops.problem import StopProblem, StopTask
@@ -53,8 +54,7 @@ class StopPlan:
         return solver.status(self.value, self.bound)
 
 
-@dataclass(frozen=True)
-class Visit:
+class Visit(NamedTuple):
     """An execution in its setting: which stop holds it and when it was due."""
 
     task: StopTask

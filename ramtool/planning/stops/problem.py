@@ -68,6 +68,11 @@ class StopProblem:
         return limited or bool(self.incompatible)
 
     @property
+    def downtime_weight(self) -> float:
+        """What one unit of downtime adds to the objective."""
+        return self.downtime_cost if self.objective == "risk" else 1.0
+
+    @property
     def has_risk(self) -> bool:
         return any(task.parts for task in self.tasks)
 

@@ -48,17 +48,16 @@ def expected_longest_repair(members: Iterable[tuple[float, float]]) -> float:
     return expected
 
 
-def stop_risks(problem: StopProblem, stops: Stops) -> list[Risk]:
+def stop_risks(problem: StopProblem, stops: Stops, all_visits: Iterable[Visit]) -> list[Risk]:
     """The risk that each stop carries."""
     by_task: dict[str, list[Visit]] = defaultdict(list)
-    for visit in visits(problem, stops):
+    for visit in all_visits:
         by_task[visit.task.id].append(visit)
     members: list[list[tuple[float, float]]] = [[] for _ in stops]
     corrective, given_up = [0.0] * len(stops), [0.0] * len(stops)
     for own in by_task.values():
-        probabilities, costs = failure_by_age(
-            own[0].task, np.array([one.stop.start - one.renewed for one in own], float)
-        )
+        ages = np.array([visit.stop.start - visit.renewed for visit in own], float)
+        probabilities, costs = failure_by_age(own[0].task, ages)
         for visit, probability, cost in zip(own, probabilities.tolist(), costs.tolist(), strict=True):
             members[visit.stop_index].append((visit.task.duration, probability))
             corrective[visit.stop_index] += cost
@@ -71,7 +70,7 @@ def stop_risks(problem: StopProblem, stops: Stops) -> list[Risk]:
 
 
 def plan_risk(problem: StopProblem, stops: Stops) -> Risk:
-    return summed(stop_risks(problem, stops))
+    return summed(stop_risks(problem, stops, visits(problem, stops)))
 
 
 def summed(risks: list[Risk]) -> Risk:

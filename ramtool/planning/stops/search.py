@@ -56,7 +56,8 @@ class _Search:
         self._best.find_any(clock.share(0.25))
         if self._problem.objective == "risk":
             self._with_risk()
-        elif self._few_tasks and not self._problem.crowded:
+            return
+        if self._few_tasks and not self._problem.crowded:
             self._zones(clock)
             self._insertion(clock.share(0.5))
             if clock.left > _WORTH_A_MILP:
@@ -84,15 +85,14 @@ class _Search:
             widest = max(map(plain.tolerance_of, plain.tasks))
             for step in range(1, 10):
                 if self._few_tasks and self._wanted(clock, "Trying narrower tolerances"):
-                    work = Workload.of(plain.at_tolerance(widest * step / 10))
-                    found = ZoneSearch(work).run(
-                        100, self._best.value / plain.downtime_cost, clock.share(0.05), shortest=True
-                    )
+                    work = Workload.of(plain.at_tolerance(widest * step / 10), self._work.as_is)
+                    ceiling = self._best.value / plain.downtime_cost
+                    found = ZoneSearch(work).run(100, ceiling, clock.share(0.05), shortest=True)
                     self._best.consider(timed(work, found.sequence) if found.sequence else None)
             quickest = search(plain, clock.left, progress=self._progress.part(0, 0.5))
             self._best.consider(quickest.stops)
             least = min(quickest.bound, quickest.value)
-            self._best.bound_by_formula(least)
+        self._best.bound_by_formula(least)
         self._insertion(self._clock.share(0.95))
         self._best.bound_by_formula(least)
 
@@ -157,7 +157,7 @@ class _Search:
 
     def _anneal(self, board: InsertionSearch, clock: Clock, warmth: float) -> None:
         best, risk = self._best, self._problem.objective == "risk"
-        unit = self._problem.downtime_cost if risk else 1.0
+        unit = self._problem.downtime_weight
         hottest = 0.15 * warmth * (self._work.tasks[0].duration or 1e-3 * board.cost)
         hottest, cooling = (2 * hottest, 0.002) if risk else (hottest, 0.05)
         # A small problem gains more from many short runs than from a few long ones.

@@ -3,15 +3,15 @@
 import contextlib
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
-from ramtool.core.errors import InfeasibleError, WorkerError
+from ramtool.core.errors import WorkerError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.worker import Worker
 from ramtool.planning.checks import check_time_limit
-from ramtool.planning.stops.checking import faults
 from ramtool.planning.stops.clock import Clock
+from ramtool.planning.stops.conflicts import no_plan, refuse_plain_conflicts
 from ramtool.planning.stops.incumbent import Incumbent
 from ramtool.planning.stops.plan import StopPlan, Stops
 from ramtool.planning.stops.problem import StopProblem, StopTask, validate
@@ -19,36 +19,38 @@ from ramtool.planning.stops.workload import Workload
 
 COMPILING = "Compiling the search, which is needed only once"
 _GRACE = 0.5
-
-
-@dataclass
-class _Outcome:
-    """For each problem, by its place, the best plan; and the places of those that are proven to have none."""
-
-    plans: dict[int, StopPlan] = field(default_factory=dict)
-    impossible: set[int] = field(default_factory=set)
+# Seconds for each execution of a plan, kept back for working out its indicators.
+_FIGURES = 1.5e-5
 
 
 def plan_stops(
     problem: StopProblem, time_limit: float = 30.0, *, known: Iterable[Stops] = (), progress: Progress = SILENT
 ) -> StopPlan:
     """The best plan found within `time_limit` seconds. It is no worse than any of the `known` plans that is valid."""
-    outcome = _solve([problem], time_limit, tuple(known), progress)
-    if not outcome.plans:
-        progress.check()
-        raise InfeasibleError(_why_no_plan(problem, proven=bool(outcome.impossible)))
-    return outcome.plans[0]
+    return plan_tolerances([problem], time_limit, known=known, progress=progress)[0]
 
 
-def plan_each(
+def plan_tolerances(
     problems: Sequence[StopProblem], time_limit: float, *, known: Iterable[Stops] = (), progress: Progress = SILENT
-) -> list[StopPlan | None]:
-    """Plans for related problems within one time limit. Each starts from the plans of those before it."""
-    outcome = _solve(problems, time_limit, tuple(known), progress)
-    if not outcome.plans:
+) -> dict[int, StopPlan]:
+    """Plans for one problem at rising tolerances, by their places, within one time limit. Some may be missing."""
+    check_time_limit(time_limit)
+    clock = Clock(time_limit, progress)
+    for problem in problems:
+        validate(problem)
+    widest = Workload.of(problems[-1])
+    if widest.problem.crowded:
+        refuse_plain_conflicts(widest)
+    relay = _Relay(progress, clock, single=len(problems) == 1)
+    _make_first_plans(problems, widest.as_is, tuple(known), relay, clock)
+    plans, impossible = relay.plans, set()
+    if len(plans) < len(problems) or any(plan.status != "optimal" for plan in plans.values()):
+        kept_back = _FIGURES * widest.executions * (len(problems) + 1)
+        impossible = _supervise(problems, relay, Clock(clock.left - kept_back, progress))
+    if not plans:
         progress.check()
-        raise InfeasibleError(_why_no_plan(problems[-1], proven=len(problems) - 1 in outcome.impossible))
-    return [outcome.plans.get(place) for place in range(len(problems))]
+        raise no_plan(widest, proven=len(problems) - 1 in impossible)
+    return {0: replace(plans[0], seconds=clock.elapsed)} if relay.single else plans
 
 
 def compile_searches(progress: Progress = SILENT) -> None:
@@ -64,46 +66,35 @@ def compile_searches(progress: Progress = SILENT) -> None:
         ZoneSearch(work).run(10, work.span, Clock(3600))
 
 
-def _solve(
-    problems: Sequence[StopProblem], time_limit: float, known: tuple[Stops, ...], progress: Progress
-) -> _Outcome:
-    check_time_limit(time_limit)
-    clock = Clock(time_limit, progress)
-    for problem in problems:
-        validate(problem)
-    if problems[-1].crowded:
-        _refuse_plain_conflicts(Workload.of(problems[-1]))
-    progress.report("Making a first plan", 0.0)
-    relay = _Relay(progress, clock, single=len(problems) == 1)
+def _make_first_plans(
+    problems: Sequence[StopProblem], as_is: Stops, known: Sequence[Stops], relay: "_Relay", clock: Clock
+) -> None:
+    """In this process, so that there is an answer whatever becomes of the searches."""
+    relay.report("Making a first plan")
     quick = clock.share(0.25, at_most=2.0 * len(problems))
+    narrower: list[Stops] = []
     for place, problem in enumerate(problems):
-        best = Incumbent(Workload.of(problem), clock)
-        best.start_from([*known, *_latest(relay.outcome)], quick.share(1 / (len(problems) - place)))
-        if best.plan:
-            relay.offer((place, best.plan))
-    plans = relay.outcome.plans
-    if len(plans) < len(problems) or any(plan.status != "optimal" for plan in plans.values()):
-        _supervise(problems, relay, clock)
-    if relay.single and plans:
-        plans[0] = replace(plans[0], seconds=clock.elapsed)
-    return relay.outcome
+        best = Incumbent(Workload.of(problem, as_is), clock)
+        best.start_from([*known, *narrower], quick.share(1 / (len(problems) - place)))
+        if plan := best.plan:
+            relay.offer((place, plan))
+            narrower = [plan.stops]
 
 
-def _latest(outcome: _Outcome) -> list[Stops]:
-    return [outcome.plans[max(outcome.plans)].stops] if outcome.plans else []
+def _supervise(problems: Sequence[StopProblem], relay: "_Relay", clock: Clock) -> set[int]:
+    """Run the searches in a process of their own, since neither the compiler nor the solver can be interrupted.
 
-
-def _supervise(problems: Sequence[StopProblem], relay: "_Relay", clock: Clock) -> None:
-    """Run the searches in a process of their own, since neither the compiler nor the solver can be interrupted."""
-    plans, notices = relay.outcome.plans, []
+    Returns the places of the problems that are proven to have no plan.
+    """
+    plans, notices, impossible = relay.plans, [], set()
     starts = {place: plan.stops for place, plan in plans.items()}
     if not clock.expired():
-        with Worker(_search_each, problems, starts, time.time() + clock.left) as worker:
+        with Worker(_search_each, problems, starts, time.monotonic() + clock.left) as worker:
             if not worker.wait(clock.left, relay):
                 worker.cancel()
             if worker.poll(relay, _GRACE):
                 try:
-                    relay.outcome.impossible = worker.result()
+                    impossible = worker.result()
                 except WorkerError as error:
                     if not plans:
                         raise
@@ -113,13 +104,15 @@ def _supervise(problems: Sequence[StopProblem], relay: "_Relay", clock: Clock) -
     for place, plan in plans.items():
         if plan.status != "optimal":
             plans[place] = replace(plan, notices=tuple(notices))
+    return impossible
 
 
 class _Relay(Progress):
     """Collects the plans that the searches offer, and passes their news on."""
 
     def __init__(self, progress: Progress, clock: Clock, single: bool) -> None:
-        self.outcome = _Outcome()
+        # The best plan of each problem, by its place.
+        self.plans: dict[int, StopPlan] = {}
         self.single = single
         self.compiled = False
         self._progress, self._clock = progress, clock
@@ -130,14 +123,14 @@ class _Relay(Progress):
 
     def offer(self, best: Any) -> None:
         place, plan = best
-        old = self.outcome.plans.get(place)
+        old = self.plans.get(place)
         if self.single:
             gained = old is None or plan.value < old.value * (1 - 1e-9)
             plan = replace(plan, found_after=old.found_after if old and not gained else self._clock.elapsed)
         if old:
             plan = replace(plan, bound=min(plan.value, max(plan.bound, old.bound)))
         if old is None or plan.value <= old.value * (1 + 1e-9):
-            self.outcome.plans[place] = plan
+            self.plans[place] = plan
             if self.single:
                 self._progress.offer(plan)
 
@@ -161,17 +154,17 @@ def _search_each(
         # The time that proofs have saved goes to a second round for the plans that have none.
         for _ in range(2 if len(problems) > 1 else 1):
             for turn, place in enumerate(waiting := list(unproven)):
-                seconds = (deadline - time.time()) / (len(waiting) - turn)
+                seconds = (deadline - time.monotonic()) / (len(waiting) - turn)
                 known = [starts[near] for near in (place - 1, place) if near in starts]
                 best = search(problems[place], seconds, known, progress, announcer(place))
                 if best.plan:
                     progress.offer((place, best.plan))
                     starts[place] = best.plan.stops
-                elif best.bound >= best.ceiling * (1 - 1e-4):
+                elif best.impossible:
                     impossible.add(place)
                 if best.proven or place in impossible:
                     unproven.remove(place)
-            if deadline - time.time() < 1:
+            if deadline - time.monotonic() < 1:
                 break
     return impossible
 
@@ -189,38 +182,3 @@ def _reporting_compilation(progress: Progress) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
-
-
-def _refuse_plain_conflicts(work: Workload) -> None:
-    limit = work.problem.workers
-    for task in work.tasks:
-        if limit is not None and task.workers > limit and task.duration > 0:
-            raise InfeasibleError(
-                f"Task {task.id} needs {task.workers} workers and the limit is {limit}. Raise the limit."
-            )
-    if work.problem.together:
-        overdue = {task.id: task.workers for task in work.tasks if task.overdue and task.duration > 0}
-        must = "are past their windows and so must start together at once"
-        if limit is not None and sum(overdue.values()) > limit:
-            raise InfeasibleError(
-                f"{len(overdue)} tasks, among them {min(overdue)}, {must}. That needs {sum(overdue.values())} workers "
-                f"and the limit is {limit}. Raise the limit, or allow staggered starts."
-            )
-        for one, other in work.problem.incompatible:
-            if one in overdue and other in overdue:
-                raise InfeasibleError(f"The incompatible tasks {one} and {other} {must}. Allow staggered starts.")
-
-
-def _why_no_plan(problem: StopProblem, proven: bool) -> str:
-    work = Workload.of(problem)
-    conflict = next(faults(work, work.as_is), "")
-    verdict = "No plan keeps" if proven else "No plan was found that keeps"
-    remedies = ["a wider tolerance"]
-    remedies += ["more workers"] * (problem.workers is not None) + ["fewer incompatible pairs"] * bool(
-        problem.incompatible
-    )
-    remedies += ["staggered starts"] * problem.together + ["a longer time limit"] * (not proven)
-    return (
-        f"{verdict} to the limits on workers and incompatible tasks. The first conflict among the due dates: "
-        f"{conflict} Try {' or '.join(remedies)}."
-    )

@@ -1,14 +1,16 @@
 """The tolerance sweep: what a wider tolerance saves in downtime, and what it adds in risk."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
+from ramtool.planning.stops.checking import is_valid
 from ramtool.planning.stops.indicators import Indicators, indicators
 from ramtool.planning.stops.plan import StopPlan, Stops
 from ramtool.planning.stops.problem import StopProblem
-from ramtool.planning.stops.solving import plan_each
+from ramtool.planning.stops.solving import plan_tolerances
+from ramtool.planning.stops.workload import Workload
 
 MAX_POINTS = 51
 # Figures that differ by less than this share count as equal.
@@ -47,22 +49,22 @@ def sweep_tolerance(
     if not 0 < len(rising) <= MAX_POINTS:
         raise InputError(f"A sweep takes from 1 to {MAX_POINTS} tolerances, not {len(rising)}.")
     problems = [replace(problem.at_tolerance(tolerance), objective="downtime") for tolerance in rising]
-    plans = plan_each(problems, time_limit, known=known, progress=progress)
-    if not problem.crowded:
-        plans = list(_shared([plan for plan in plans if plan]))
-    return tuple(
-        SweepPoint(one.tolerance, plan, indicators(one, plan.stops))
-        for one, plan in zip(problems, plans, strict=True)
-        if plan
-    )
+    plans = plan_tolerances(problems, time_limit, known=known, progress=progress)
+    points: list[SweepPoint] = []
+    for place, plan in sorted(plans.items()):
+        own, narrower = problems[place], points[-1] if points else None
+        if narrower and _improves(narrower.plan, plan, own):
+            plan = replace(plan, stops=narrower.plan.stops, value=narrower.plan.value)
+        # A bound holds at every narrower tolerance, unless that lets an overdue task wait its turn in the first stop.
+        wider = [] if problem.crowded else [other.bound for at, other in plans.items() if at > place]
+        plan = replace(plan, bound=min(plan.value, max([plan.bound, *wider])))
+        points.append(SweepPoint(own.tolerance, plan, indicators(own, plan.stops)))
+    return tuple(points)
 
 
-def _shared(plans: list[StopPlan]) -> Iterator[StopPlan]:
-    """A plan holds at every wider tolerance, and a bound at every narrower one."""
-    for place, plan in enumerate(plans):
-        best = min(reversed(plans[: place + 1]), key=lambda other: round(other.value, 6))
-        bound = min(best.value, max(other.bound for other in plans[place:]))
-        yield replace(plan, stops=best.stops, value=best.value, bound=bound)
+def _improves(narrower: StopPlan, plan: StopPlan, problem: StopProblem) -> bool:
+    """The plan of a narrower tolerance may have been found later, and nearly always holds at a wider one."""
+    return narrower.value < plan.value * (1 - _TIE) and is_valid(Workload.of(problem), narrower.stops)
 
 
 def frontier(points: Sequence[SweepPoint]) -> list[SweepPoint]:

@@ -53,8 +53,9 @@ class Workload:
     as_is: Stops
 
     @classmethod
-    def of(cls, problem: StopProblem) -> "Workload":
-        as_is = as_is_stops(problem)
+    def of(cls, problem: StopProblem, as_is: Stops | None = None) -> "Workload":
+        """`as_is` saves working that plan out again: it is the same at every tolerance."""
+        as_is = as_is or as_is_stops(problem)
         counts = Counter(execution.task for stop in as_is for execution in stop.executions)
         tasks = [
             OwedTask(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import percent
+from ramtool.core.formatting import listed, percent
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.stops.bounds import downtime_bound
 from ramtool.planning.stops.checking import is_valid
@@ -36,11 +36,9 @@ def current_grouping(
 ) -> Grouping:
     """The line's saved plan, made first if it is missing or out of date."""
     saved = LineSource(line).saved_plan(project)
-    return (
-        saved.value
-        if saved and not saved.stale
-        else group_line(project, line, time_limit=time_limit, progress=progress)
-    )
+    if saved and not saved.stale:
+        return saved.value
+    return group_line(project, line, time_limit=time_limit, progress=progress)
 
 
 def group(
@@ -53,8 +51,12 @@ def group(
     progress: Progress = SILENT,
 ) -> Grouping:
     """The plan is no worse than the saved one, or than any of the saved sweep, wherever those are still valid."""
-    inputs = source.inputs(project)
-    setting = source.setting(project, settings or source.settings(project), progress.part(0, 0.1))
+    inputs, saved_settings = source.inputs(project), source.settings(project)
+    settings = settings or saved_settings
+    setting = source.setting(project, settings, progress.part(0, 0.1))
+    if differing := settings.differences(saved_settings):
+        notice = f"This plan was made with options of its own in place of the stop settings: {listed(differing)}."
+        setting = replace(setting, notices=(notice, *setting.notices))
     if on_problem:
         on_problem(setting.problem)
     seconds = project.settings(StopSearchSettings).time_limit if time_limit is None else time_limit

@@ -1,5 +1,6 @@
 """What a grouping and a sweep leave in the project."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -8,7 +9,7 @@ from ramtool.core.formatting import count, number
 from ramtool.planning.stops.indicators import Indicators, indicators
 from ramtool.planning.stops.plan import StopPlan
 from ramtool.planning.stops.problem import StopProblem
-from ramtool.planning.stops.sweep import SweepPoint
+from ramtool.planning.stops.sweep import SweepPoint, best_within, frontier
 from ramtool.planning.stops.workload import as_is_stops
 from ramtool.study.project import ResultKind
 from ramtool.study.stops.settings import StopSettings
@@ -82,6 +83,19 @@ class Sweep:
     points: tuple[SweepPoint, ...]
     as_is: Indicators
     settings: StopSettings
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        of_the_search = dict.fromkeys(notice for point in self.points for notice in point.plan.notices)
+        return (*of_the_search, *self.setting.notices)
+
+    @property
+    def on_frontier(self) -> set[float]:
+        """The tolerances of the plans that no other beats on both downtime and risk."""
+        return {point.tolerance for point in frontier(self.points)}
+
+    def chosen(self, risk_budget: float | None) -> SweepPoint | None:
+        return best_within(self.points, math.inf if risk_budget is None else risk_budget)
 
     def grouping_at(self, point: SweepPoint) -> Grouping:
         problem = self.setting.problem.at_tolerance(point.tolerance)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import ClassVar, Literal
 
-from ramtool.core.options import check_options, option
+from ramtool.core.options import check_options, option, options_of
 from ramtool.planning.stops.problem import MAX_WORKERS, StopProblem, StopTask, validate
 from ramtool.planning.stops.sweep import MAX_POINTS
 
@@ -79,6 +79,10 @@ class StopSettings:
         problem = problem.with_papers_counts() if self.counts == "papers" else problem
         validate(problem)
         return problem
+
+    def differences(self, other: "StopSettings") -> list[str]:
+        """The labels of the settings that are not the same in both."""
+        return [spec.label for name, spec in options_of(self).items() if getattr(self, name) != getattr(other, name)]
 
     def for_sweep(self) -> "StopSettings":
         """These settings less what a sweep does not depend on."""

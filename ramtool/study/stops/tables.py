@@ -8,7 +8,6 @@ from datetime import datetime
 from ramtool.core.formatting import MISSING, count, money, number, percent
 from ramtool.planning.stops.indicators import Indicators, direction, idle_times, peak_workers
 from ramtool.planning.stops.plan import Visit, visits
-from ramtool.planning.stops.sweep import best_within
 from ramtool.study.stops.results import Grouping, Sweep
 
 TIMINGS = {-1: "advanced", 0: "on its date", 1: "delayed"}
@@ -166,17 +165,12 @@ def indicator_rows(grouping: Grouping, unit: str = "h") -> list[tuple[str, str, 
 
 
 def sweep_sentence(sweep: Sweep, risk_budget: float | None, unit: str = "h") -> str:
-    def described(point_downtime: float, risk: float) -> str:
-        return f"{_time(point_downtime, unit)} of downtime" + (
-            f" and a risk of {money(risk)}" if sweep.as_is.risk else ""
-        )
-
-    chosen = best_within(sweep.points, float("inf") if risk_budget is None or not sweep.as_is.risk else risk_budget)
-    if chosen is None:
-        safest = money(min(point.risk for point in sweep.points))
-        return f"No plan of the sweep is within the risk budget of {money(risk_budget)}: the least risk is {safest}."
-    within = "" if risk_budget is None or not sweep.as_is.risk else f" within the risk budget of {money(risk_budget)}"
+    budget = f"within the risk budget of {money(risk_budget)}"
+    if (chosen := sweep.chosen(risk_budget)) is None:
+        return f"No plan of the sweep is {budget}: the least risk is {money(min(each.risk for each in sweep.points))}."
+    within = f" {budget}" if sweep.as_is.risk and risk_budget is not None else ""
+    risk = f" and a risk of {money(chosen.risk)}" if sweep.as_is.risk else ""
     return (
         f"The best plan{within} is at a tolerance of {number(100 * chosen.tolerance)}%, "
-        f"with {described(chosen.downtime, chosen.risk)}."
+        f"with {_time(chosen.downtime, unit)} of downtime{risk}."
     )

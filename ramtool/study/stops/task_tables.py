@@ -6,15 +6,16 @@ from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
-from ramtool.core.documents import read_document
 from ramtool.core.errors import InputError
 from ramtool.core.options import check_options
 from ramtool.importing.delimited import split_rows
 from ramtool.importing.numbers import is_number
+from ramtool.importing.typed import typed_number
 from ramtool.life.distribution import Distribution
-from ramtool.planning.stops.documents import problem_from_document, unknown_keys
+from ramtool.planning.checks import DESCRIPTIVE_KEYS
+from ramtool.planning.stops.documents import problem_from_document
 from ramtool.planning.stops.problem import StopPart, StopProblem, StopTask, validate, validate_task
-from ramtool.study.cases import Cases, example_path, numbered, typed_number
+from ramtool.study.cases import Cases, ProblemFile, example_path, numbered
 from ramtool.study.project import DecisionKind, Project
 from ramtool.study.stops.results import Setting, risk_notices
 from ramtool.study.stops.settings import StopSettings
@@ -68,14 +69,11 @@ TABLES = Cases(DecisionKind("task tables", TaskTable), "task table", "Make one o
 
 def read_problem_file(path: str | Path) -> Setting:
     """A problem file; or a case that holds one under "problem"."""
-    document, name = read_document(path), Path(path).name
-    inner = document["problem"] if isinstance(document.get("problem"), dict) else document
-    problem = problem_from_document(inner, str(path))
-    notices = [f"Source: {document['source']}"] if document.get("source") else []
-    if unknown := unknown_keys(inner):
-        notices.insert(0, f"{name}: ignored the unknown keys {', '.join(unknown)}.")
-    title = str(document.get("title") or Path(path).stem)
-    return Setting(title, problem, datetime.combine(date.today(), time()), _HOURS_PER_DAY, tuple(notices))
+    file = ProblemFile.read(path, under="problem")
+    problem = problem_from_document(file.inputs, str(path))
+    notices = file.unknown_keys(StopProblem, {"tasks": StopTask}, DESCRIPTIVE_KEYS)
+    notices += (f"Source: {file.source}",) if file.source else ()
+    return Setting(file.title, problem, datetime.combine(date.today(), time()), _HOURS_PER_DAY, notices)
 
 
 def add_table_from_file(project: Project, path: str | Path) -> str:

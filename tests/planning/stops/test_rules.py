@@ -7,7 +7,7 @@ import pytest
 
 from ramtool.core.errors import InputError
 from ramtool.planning.stops.checking import faults
-from ramtool.planning.stops.documents import problem_document, problem_from_document, unknown_keys
+from ramtool.planning.stops.documents import problem_document, problem_from_document
 from ramtool.planning.stops.indicators import indicators
 from ramtool.planning.stops.plan import Execution, Stop
 from ramtool.planning.stops.problem import MAX_TASKS, StopProblem, StopTask
@@ -143,5 +143,3 @@ def test_a_problem_survives_its_document():
     problem = problem_from_document(given)
     assert problem.tasks[1].parts[0].quantity == 2
     assert problem_from_document(problem_document(problem)) == problem
-    assert unknown_keys(problem_document(problem)) == []
-    assert unknown_keys(document(agee=3) | {"tolerence": 0.1}) == ["agee", "tolerence"]

@@ -9,14 +9,14 @@ import pytest
 
 from ramtool.core.errors import InfeasibleError, InputError
 from ramtool.core.progress import Progress
-from ramtool.planning.stops import solving
+from ramtool.planning.stops import solving, sweep
 from ramtool.planning.stops.checking import faults
 from ramtool.planning.stops.clock import Clock
 from ramtool.planning.stops.documents import plan_document, problem_document, problem_from_document
 from ramtool.planning.stops.greedy import greedy_stops
 from ramtool.planning.stops.incumbent import Incumbent
 from ramtool.planning.stops.insertion_search import InsertionSearch
-from ramtool.planning.stops.plan import StopPlan, downtime
+from ramtool.planning.stops.plan import Execution, Stop, StopPlan, downtime
 from ramtool.planning.stops.problem import StopProblem, StopTask
 from ramtool.planning.stops.search import search
 from ramtool.planning.stops.solving import plan_stops
@@ -166,13 +166,24 @@ def test_a_sweep_leaves_out_the_tolerances_that_have_no_plan():
     assert [(point.tolerance, point.downtime) for point in points] == [(0.1, pytest.approx(7)), (0.2, pytest.approx(7))]
 
 
+def test_a_sweep_takes_a_narrower_tolerances_plan_only_where_it_is_valid(monkeypatch):
+    # At 0% both tasks are overdue, so B may wait inside the first stop. At 10% it has a window to keep.
+    problem = StopProblem(10, (StopTask("A", 20, 4, age=21), StopTask("B", 20, 1, age=21)))
+    waiting = (Stop(0, 4, (Execution("A", 0), Execution("B", 3))),)
+    idling = (Stop(0, 5, (Execution("A", 0), Execution("B", 0))),)
+    found = {0: StopPlan(waiting, 4, 3), 1: StopPlan(idling, 5, 2), 2: StopPlan(idling, 5, 3.5)}
+    monkeypatch.setattr(sweep, "plan_tolerances", lambda *_, **__: found)
+    points = sweep_tolerance(problem, [0, 0.01, 0.1])
+    assert [(point.plan.stops, point.plan.bound) for point in points] == [(waiting, 3.5), (waiting, 3.5), (idling, 3.5)]
+
+
 @pytest.fixture
 def reference(reference_data):
     check = runpy.run_path(str(reference_data.parent / "tools" / "check_plan.py"))["check"]
     files = sorted((reference_data / "plans").glob("stop_*.jsonl"))
     cases = [json.loads(line) for file in files for line in file.read_text().splitlines()]
     return {case["name"]: case for case in cases}, lambda problem, plan: check(
-        problem_document(problem), plan_document(problem, plan)
+        problem_document(problem), plan_document(plan)
     )[1]
 
 

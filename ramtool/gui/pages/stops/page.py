@@ -1,6 +1,6 @@
 """The stops of the chosen line, or of a task table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QApplication, QMenu, QPushButton, QWidget
 
@@ -100,7 +100,7 @@ class StopsPage(Page):
             self.grouping = swept.value.grouping_at(point)
             words = f"This is the sweep's plan at {number(100 * point.tolerance)}%. Reports use it once it is kept."
             self.opened_banner.say(words, lambda: self._keep(source, point))
-        self._say(source)
+        self._say(source, swept.value.notices if swept else ())
         self.show_staleness(*((swept, self.sweep) if point else (saved, self.solve)))
         self._show_pane()
 
@@ -207,12 +207,12 @@ class StopsPage(Page):
         project, table = self.session.project, self._table
         self.session.run("Keeping the plan", jobs.adopt, project, source, point, on_done=lambda _: self._choose(table))
 
-    def _say(self, source: Source) -> None:
+    def _say(self, source: Source, notices: Sequence[str]) -> None:
         if self.grouping:
             self.conclude(headline(self.grouping), self.grouping.notices)
             self.tiles.show_tiles(_tiles(self.grouping))
         else:
-            self.conclude(f"{source.title} has not been grouped yet: check the tasks, then press Group.")
+            self.conclude(f"{source.title} has not been grouped yet: check the tasks, then press Group.", notices)
         plan_panes = (self.chart, self.work, self.figures)
         if self.grouping is None and self.tabs.current in plan_panes:
             self.tabs.go_to(self.tasks)

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QPointF, Signal
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import hours, money, number, percent
+from ramtool.core.formatting import hours, listed, money, number, percent
 from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner
@@ -16,7 +16,7 @@ from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.planning.stops.risk import Risk
-from ramtool.planning.stops.sweep import SweepPoint, best_within, frontier
+from ramtool.planning.stops.sweep import SweepPoint, frontier
 from ramtool.study.stops.results import Sweep
 from ramtool.study.stops.settings import StopSearchSettings
 from ramtool.study.stops.sources import Source
@@ -88,7 +88,7 @@ class SweepPane(QWidget):
         self.form.set_value(search)
         self.banner.hide()
         if saved is None or saved.stale:
-            words = f"Out of date: changed since are the {', '.join(saved.changed)}." if saved else ""
+            words = f"Out of date: this was computed before a change to the {listed(saved.changed)}." if saved else ""
             run = partial(self._session.attempt, self._run)
             self.banner.say(words or "A sweep plans at many tolerances, to show what each saves and risks.", run)
         self._results.setVisible(sweep is not None)
@@ -141,7 +141,7 @@ class SweepPane(QWidget):
         plot.points(*places(unbeaten), theme.BLUE, "Frontier", size=9)
         if budget is not None:
             plot.marker(budget, theme.RED, "Budget")
-            if chosen := best_within(sweep.points, budget):
+            if chosen := sweep.chosen(budget):
                 plot.points(*places([chosen]), theme.RED, "Best within it", size=16, hollow=True)
 
     def _near(self, plot: Plot, x: float, y: float) -> SweepPoint | None:
@@ -165,7 +165,7 @@ class SweepPane(QWidget):
 
 
 def _fields(sweep: Sweep) -> list[Field[SweepPoint]]:
-    unbeaten = {point.tolerance for point in frontier(sweep.points)}
+    unbeaten = sweep.on_frontier
     fields: list[Field[SweepPoint]] = [
         Field("Tolerance (%)", lambda point: round(100 * point.tolerance, 8)),
         Field("Downtime (h)", lambda point: point.downtime, partial(number, digits=4)),
