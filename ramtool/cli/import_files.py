@@ -9,7 +9,7 @@ from ramtool.core.errors import InputError
 from ramtool.core.tables import TABLES
 from ramtool.importing.delimited import SEPARATORS
 from ramtool.importing.mapping import load_mappings, save_mappings
-from ramtool.importing.proposal import propose_mapping, proposed_units
+from ramtool.importing.proposal import propose_mapping, with_columns
 from ramtool.importing.reading import SUFFIXES
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
@@ -98,14 +98,12 @@ def _adjusted(opened: Opened, args: argparse.Namespace) -> Opened:
         return opened
     named = dict(args.column)
     taken = {sheet.find(heading) for heading in named.values()}
-    columns = {name: heading for name, heading in mapping.columns.items() if heading not in taken} | named
-    columns = {name: heading for name, heading in columns.items() if heading}
+    freed = {name: "" for name, heading in mapping.columns.items() if heading in taken}
+    mapping = with_columns(sheet, mapping, freed | named)
     kinds = mapping.values.get("kind", {}) | dict(args.value)
     mapping = replace(
         mapping,
-        columns=columns,
         constants={name: text for name, text in mapping.constants.items() if name not in named} | dict(args.set),
         values=mapping.values | ({"kind": kinds} if kinds else {}),
-        units=mapping.units | proposed_units(sheet, mapping.table, columns),
     )
     return replace(opened, mapping=mapping, origin="chosen")

@@ -1,114 +1,33 @@
 """A sheet and its mapping to the typed columns of one table. Every row is converted, filtered or refused."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count
-from ramtool.core.records import Finding
 from ramtool.core.spreadsheet import unguard
-from ramtool.core.tables import CORRECTIVE, POSITION_SEPARATOR, TABLES, Column
+from ramtool.core.tables import CORRECTIVE, TABLES, Column
+from ramtool.importing.converted import Converted, Fault
 from ramtool.importing.dates import time_of_day
 from ramtool.importing.headings import squash
-from ramtool.importing.mapping import SKIP, SheetMapping, check_mapping
-from ramtool.importing.numbers import HOURS_IN, is_missing
-from ramtool.importing.rules import keyword_index, passing
-from ramtool.importing.sheet import Ambiguous, Cells, Sheet, clean, fold, name_lines, name_values
-from ramtool.importing.values import Parsed, read_dates, read_numbers, sheet_decimal
-from ramtool.importing.vocabulary import usual_kind
-
-LARGEST_NUMBER = 1e15
-_ROWS_AT_ONCE = 1_000
-
-
-@dataclass(frozen=True, eq=False)
-class Fault:
-    """Rows of a sheet, by index, that have one thing wrong with them."""
-
-    code: str
-    cause: str
-    rows: np.ndarray
-    # The column that was left empty, if the rows went in without it.
-    emptied: str = ""
-
-
-@dataclass(eq=False)
-class Converted:
-    sheet: Sheet
-    mapping: SheetMapping
-    # A value for every row of the sheet: `Cells` for text, float64 with NaN, or datetime64 with NaT.
-    columns: dict[str, Any] = field(default_factory=dict)
-    conditions: dict[str, Cells] = field(default_factory=dict)
-    # The rows that go into the table.
-    accepted: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
-    filtered: int = 0
-    refused: list[Fault] = field(default_factory=list)
-    # Rows that go in without one unreadable, optional cell.
-    blanked: list[Fault] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
-    settled: dict[str, str] = field(default_factory=dict)
-
-    def refuse(self, code: str, cause: str, wrong: np.ndarray) -> None:
-        if (rows := np.flatnonzero(wrong & self.accepted)).size:
-            self.refused.append(Fault(code, cause, rows))
-            self.accepted[rows] = False
-
-    def settle(self, option: str, answer: str) -> None:
-        """Keep what the cells proved, so that a few refused rows are later read as the whole sheet was."""
-        if answer:
-            self.settled.setdefault(option, answer)
-
-    @property
-    def settled_mapping(self) -> SheetMapping:
-        answers: dict[str, Any] = self.settled
-        return replace(self.mapping, reading=replace(self.mapping.reading, **answers))
-
-    def note(self, code: str, text: str) -> None:
-        source = self.sheet.source
-        self.findings.append(Finding(code, f"{source}: {text}.", "note", self.mapping.table, file=source))
-
-    def finding(self, fault: Fault, severity: str, row_ids: Sequence[int] = ()) -> Finding:
-        source, lines = self.sheet.source, self.sheet.lines[fault.rows]
-        message = f"{source}, {name_lines(lines)}: {fault.cause}."
-        if severity == "error":
-            message += f" {count(len(lines), 'row was', 'rows were')} set aside."
-        return Finding(fault.code, message, severity, self.mapping.table, tuple(row_ids), source, tuple(lines.tolist()))
-
-    def records(self, rows: np.ndarray) -> Iterator[dict[str, Any]]:
-        """The given rows as the store takes them, with None for an empty cell."""
-        table = TABLES[self.mapping.table]
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            some = rows[start : start + _ROWS_AT_ONCE]
-            columns = {name: _plain(table.column(name), values, some) for name, values in self.columns.items()}
-            if table.has_conditions:
-                columns["conditions"] = [
-                    {name: str(cells[row]) for name, cells in self.conditions.items() if cells[row]} for row in some
-                ]
-            yield from (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
-
-
-def _plain(column: Column, values: Any, rows: np.ndarray) -> list[Any]:
-    if column.kind == "text":
-        return [values.values[code] or None for code in values.codes[rows].tolist()]
-    if column.kind == "date":
-        return list(values[rows].tolist())
-    number = int if column.kind == "integer" else float
-    return [number(value) if value == value else None for value in values[rows].tolist()]
+from ramtool.importing.identifiers import tidy_position
+from ramtool.importing.mapped import kind_meanings, skips_kinds, source_cells, wanted_rows, without_marks
+from ramtool.importing.mapping import SheetMapping, check_mapping
+from ramtool.importing.numbers import HOURS_IN, is_missing, is_unconvertible
+from ramtool.importing.sheet import Ambiguous, Cells, Sheet, fold, name_lines, name_values
+from ramtool.importing.values import Parsed, range_faults, read_dates, read_numbers, sheet_decimal
 
 
 def convert_sheet(sheet: Sheet, mapping: SheetMapping) -> Converted:
     """Raises `InputError` if the mapping does not suit the sheet, and `Ambiguous` if it leaves a question open."""
     check_mapping(mapping, sheet.source)
-    check_complete(sheet, mapping)
+    _check_complete(sheet, mapping)
     result = Converted(sheet, mapping, accepted=wanted_rows(sheet, mapping), findings=list(sheet.findings))
     _describe_columns(result)
     result.filtered = len(sheet) - int(result.accepted.sum())
     if result.filtered:
-        reasons = [*map(str, mapping.filters)] + ["kinds that are not skipped"] * _skips_kinds(mapping)
+        reasons = [*map(str, mapping.filters)] + ["kinds that are not skipped"] * skips_kinds(mapping)
         result.note("filtered", f"{count(result.filtered, 'row')} did not pass the filter ({'; '.join(reasons)})")
     result.refuse("shifted-row", "a cell too many or too few has shifted the others", sheet.shifted)
 
@@ -128,13 +47,13 @@ def convert_sheet(sheet: Sheet, mapping: SheetMapping) -> Converted:
             result.columns[column.name] = _numbers(result, column, cells, decimal)
     result.settle("decimal", decimal)
     for heading in mapping.conditions(sheet):
-        cells = _without_marks(sheet, mapping, sheet.column(heading))
+        cells = without_marks(sheet, mapping, sheet.column(heading))
         if any(sheet.column(heading).take(result.accepted).values):
             result.conditions[unguard(heading)] = cells
     return result
 
 
-def check_complete(sheet: Sheet, mapping: SheetMapping) -> None:
+def _check_complete(sheet: Sheet, mapping: SheetMapping) -> None:
     if lacking := mapping.unmapped:
         name = lacking[0]
         rules = ", or write keyword rules in the import wizard" if name == "part" and mapping.table == "events" else ""
@@ -143,59 +62,6 @@ def check_complete(sheet: Sheet, mapping: SheetMapping) -> None:
             f"Its columns are {name_values(sheet.header, 30)}. "
             f"Name the column (--column {name}=HEADING) or give one value for all rows (--set {name}=VALUE){rules}."
         )
-
-
-def wanted_rows(sheet: Sheet, mapping: SheetMapping) -> np.ndarray:
-    """The rows that pass the filters and are not of a kind that is skipped."""
-    keep = passing(sheet, mapping.filters, mapping.reading)
-    if _skips_kinds(mapping):
-        meanings = kind_meanings(sheet, mapping)
-        keep &= sheet.column(mapping.columns["kind"]).map(lambda text: meanings[text] != SKIP, bool)
-    # A shifted row's cells cannot be trusted to fail a filter.
-    return keep | sheet.shifted
-
-
-def _skips_kinds(mapping: SheetMapping) -> bool:
-    return bool(mapping.columns.get("kind")) and SKIP in mapping.values.get("kind", {}).values()
-
-
-def kind_meanings(sheet: Sheet, mapping: SheetMapping) -> dict[str, str]:
-    """Each distinct cell of the kind column → corrective, preventive, SKIP, or "" where that is not known."""
-    heading = mapping.columns.get("kind", "")
-    given = {fold(text): kind for text, kind in mapping.values.get("kind", {}).items()}
-    constant = mapping.constants.get("kind", "")
-
-    def meaning(text: str) -> str:
-        if fold(text) in given:
-            return given[fold(text)]
-        if not text or text in mapping.missing:
-            return usual_kind(constant, "") if constant else usual_kind("", heading)
-        return usual_kind(text, heading)
-
-    return {text: meaning(text) for text in (sheet.column(heading).values if heading else [""])}
-
-
-def source_cells(sheet: Sheet, mapping: SheetMapping, name: str) -> Cells:
-    """The text for one of our columns, after the value map, the keyword rules and the constant."""
-    heading = mapping.columns.get(name)
-    cells = _without_marks(sheet, mapping, sheet.column(heading)) if heading else Cells.repeat("", len(sheet))
-    if renamed := {fold(text): clean(ours) for text, ours in mapping.values.get(name, {}).items()}:
-        cells = cells.translate(lambda text: renamed.get(fold(text), text))
-    if name == "part" and mapping.rules:
-        # NO_RULE picks the last of these.
-        parts = np.array([*(clean(rule.part) for rule in mapping.rules), ""], object)
-        found = parts[keyword_index(sheet.column(mapping.rule_column)).assign(mapping.rules)]
-        cells = Cells.of(np.where(cells.map(bool, bool), cells.texts(), found))
-    if constant := clean(mapping.constants.get(name, "")):
-        cells = cells.translate(lambda text: text or constant)
-    return cells
-
-
-def _without_marks(sheet: Sheet, mapping: SheetMapping, cells: Cells) -> Cells:
-    """Without the marks for an empty cell, or the apostrophe that keeps a spreadsheet from running a CSV cell."""
-    if not mapping.missing and not any(text.startswith("'") for text in cells.values):
-        return cells
-    return cells.translate(lambda text: "" if text in mapping.missing else text if sheet.tab else unguard(text))
 
 
 def _describe_columns(result: Converted) -> None:
@@ -216,8 +82,12 @@ def _describe_columns(result: Converted) -> None:
         result.note("assumption", f"{name_values(mapping.missing)} was read as an empty cell")
 
 
+def _in_file(result: Converted, name: str) -> str:
+    return f"column '{result.mapping.columns.get(name) or name}'"
+
+
 def _where(result: Converted, name: str) -> str:
-    return f"{result.sheet.source}, column '{result.mapping.columns.get(name) or name}'"
+    return f"{result.sheet.source}, {_in_file(result, name)}"
 
 
 def _examples(result: Converted, cells: Cells, wrong: np.ndarray) -> str:
@@ -250,14 +120,14 @@ def _text(result: Converted, column: Column, cells: Cells) -> Cells:
         cause = "no keyword rule finds a part" if by_rules else f"the {column.name} is missing"
         result.refuse("no-rule" if by_rules else "missing-value", cause, ~cells.map(bool, bool))
     if column.name == "position":
-        return cells.translate(lambda text: POSITION_SEPARATOR.join(map(str.strip, text.split(POSITION_SEPARATOR))))
+        return cells.translate(tidy_position)
     # A workbook's numbers become plain text.
     return Cells(cells.codes, list(map(str, cells.values))) if result.sheet.tab else cells
 
 
 def _reject(result: Converted, column: Column, code: str, cause: str, cells: Cells, wrong: np.ndarray) -> None:
     """A row can do without an optional cell, unless a default would silently take its place."""
-    text = f"{_examples(result, cells, wrong)} in column '{result.mapping.columns.get(column.name) or column.name}'"
+    text = f"{_examples(result, cells, wrong)} in {_in_file(result, column.name)}"
     if column.required or column.default is not None:
         result.refuse(code, f"{text} {cause}", wrong)
     elif (rows := np.flatnonzero(wrong & result.accepted)).size:
@@ -288,10 +158,10 @@ def _read_date_columns(result: Converted, columns: dict[str, Cells]) -> dict[str
 def _check_parsed(result: Converted, column: Column, cells: Cells, parsed: Parsed, noun: str) -> None:
     result.settle("date_order" if column.kind == "date" else "decimal", parsed.proven)
     for remark in parsed.remarks:
-        result.note("assumption", f"in column '{result.mapping.columns.get(column.name) or column.name}', {remark}")
+        result.note("assumption", f"in {_in_file(result, column.name)}, {remark}")
     marked = np.isnan(parsed.values) & ~parsed.bad & cells.map(bool, bool) & result.accepted
     if marked.any() and not column.required:
-        where = f"in column '{result.mapping.columns.get(column.name) or column.name}'"
+        where = f"in {_in_file(result, column.name)}"
         result.note(
             "assumption",
             f"{_examples(result, cells, marked)} {where} was read as empty ({name_lines(result.sheet.lines[marked])})",
@@ -328,16 +198,14 @@ def _numbers(result: Converted, column: Column, cells: Cells, decimal: str) -> n
     )
     _check_parsed(result, column, cells, parsed, "a number")
     values = parsed.values + 0.0
-    if given_unit:
+    if given_unit and HOURS_IN[given_unit] != HOURS_IN[column.unit]:
         values = values * HOURS_IN[given_unit] / HOURS_IN[column.unit]
         result.note("assumption", f"{column.name} was converted from {given_unit} to {column.unit}")
-    largest = column.maximum or LARGEST_NUMBER
-    for wrong, cause in (
-        (values < 0, "is negative"),
-        ((values == 0) & column.positive, "must be above 0"),
-        (values > largest, f"is above the limit of {largest:,g}"),
-        ((values % 1 > 0) & whole, "is not a whole number"),
-    ):
-        _reject(result, column, "out-of-range", cause, cells, wrong)
+    faults = range_faults(column, values)
+    unit = result.sheet.unit_of(result.mapping.columns.get(column.name, ""))
+    if column.unit in HOURS_IN and is_unconvertible(unit) and not given_unit:
+        faults.insert(0, (~np.isnan(values), f"is in {unit}, which cannot be converted to {column.unit}"))
+    for wrong, cause in faults:
+        _reject(result, column, "out-of-range", cause, cells, wrong & ~np.isnan(values))
         values[wrong] = np.nan
     return values

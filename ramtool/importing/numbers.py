@@ -15,7 +15,8 @@ HOURS_IN = {
     **dict.fromkeys(("wk", "week", "weeks"), 168.0),
 }
 _MONEY = r"[$€£¥₹]|(?:us|au|a|r)\$|eur|usd|gbp|aud|cad|chf|sek|nok|dkk|pln|jpy|cny|inr|kr"
-_OTHER_UNITS = "km|mi|miles|m|mm|cycles?|revs?|months?|years?|yrs?|pcs?|ea|st|stk|x|h/day|h/d|h/week"
+_UNLIKE_HOURS = "km|mi|miles|m|mm|cycles?|revs?|months?|years?|yrs?"
+_OTHER_UNITS = f"{_UNLIKE_HOURS}|pcs?|ea|st|stk|x|h/day|h/d|h/week"
 UNIT = re.compile(f"{'|'.join(HOURS_IN)}|{_MONEY}|{_OTHER_UNITS}")
 
 _WRAPPED = re.compile(
@@ -52,6 +53,11 @@ NOT_A_NUMBER = Readings(math.nan, math.nan)
 def is_missing(text: str) -> bool:
     """Whether a cell that should hold a number or a date says that it has none."""
     return len(text) <= 4 and fold(text) in _MISSING
+
+
+def is_unconvertible(unit: str) -> bool:
+    """Whether it is a unit in which intervals and meters are given, but which has no fixed number of hours."""
+    return bool(re.fullmatch(_UNLIKE_HOURS, unit))
 
 
 def is_number(text: str) -> bool:

@@ -1,10 +1,12 @@
 """A first mapping for a sheet, from its name, its headings and its cells."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 
 from ramtool.core.tables import CORRECTIVE, PREVENTIVE, TABLES
 from ramtool.importing.dates import is_date, time_of_day
-from ramtool.importing.headings import match_headings, squash, stem, unit_in
+from ramtool.importing.headings import match_headings, squash, stem
 from ramtool.importing.mapping import SheetMapping
 from ramtool.importing.numbers import HOURS_IN, is_missing, is_number
 from ramtool.importing.sheet import Sheet
@@ -64,11 +66,28 @@ def proposed_units(sheet: Sheet, table: str, columns: dict[str, str]) -> dict[st
     """The units of time, other than ours, that the headings or a row of units name."""
     units = {}
     for column in TABLES[table].columns:
-        heading = columns.get(column.name, "")
-        unit = unit_in(heading) or dict(sheet.units).get(heading, "").casefold()
+        unit = sheet.unit_of(columns.get(column.name, ""))
         if column.unit in HOURS_IN and HOURS_IN.get(unit, HOURS_IN[column.unit]) != HOURS_IN[column.unit]:
             units[column.name] = unit
     return units
+
+
+def with_columns(sheet: Sheet, mapping: SheetMapping, headings: Mapping[str, str]) -> SheetMapping:
+    """Take columns from other headings, or with "" from none. The units and codes of the old headings go."""
+
+    def spelt(columns: Mapping[str, str]) -> dict[str, str]:
+        return {name: sheet.find(heading) or heading for name, heading in columns.items()}
+
+    old, new = spelt(mapping.columns), spelt(headings)
+    other = {name: heading for name, heading in new.items() if heading != old.get(name)}
+    replaced = other.keys() & old.keys()
+    return replace(
+        mapping,
+        columns={name: heading for name, heading in (old | other).items() if heading},
+        units=proposed_units(sheet, mapping.table, other)
+        | {name: unit for name, unit in mapping.units.items() if name not in replaced},
+        values={name: codes for name, codes in mapping.values.items() if name not in replaced},
+    )
 
 
 def _has_own_names(table: str, columns: dict[str, str]) -> bool:

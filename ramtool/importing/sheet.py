@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import listed
 from ramtool.core.records import Finding
+from ramtool.importing.headings import unit_in
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ud800-\udfff]")
@@ -179,6 +181,10 @@ class Sheet:
             raise InputError(f"{self.source} has no column '{heading}'. Its columns are {', '.join(self.header)}.")
         return self.columns[self.header.index(own)]
 
+    def unit_of(self, heading: str) -> str:
+        """The unit that a column's heading names, or the row of units."""
+        return unit_in(heading) or dict(self.units).get(self.find(heading) or "", "").casefold()
+
     def row(self, index: int) -> list[str]:
         return [str(column[index]) for column in self.columns]
 
@@ -187,13 +193,9 @@ class Sheet:
         return replace(self, columns=columns, lines=self.lines[rows], shifted=self.shifted[rows])
 
 
-def name_lines(lines: Sequence[int] | np.ndarray, most: int = 6) -> str:
-    """'row 4', 'rows 4, 9 and 12', 'rows 4, 9, … and 120 more'."""
-    shown = [str(line) for line in lines[:most]]
-    if len(lines) == 1:
-        return f"row {shown[0]}"
-    last = f"{len(lines) - most:,} more" if len(lines) > most else shown.pop()
-    return f"rows {', '.join(shown)} and {last}"
+def name_lines(lines: Any) -> str:
+    """'row 4', 'rows 4, 9 and 12', from a sequence or an array."""
+    return f"{'row' if len(lines) == 1 else 'rows'} {listed(lines, 6)}"
 
 
 def quote(text: str) -> str:
@@ -203,8 +205,7 @@ def quote(text: str) -> str:
 
 
 def name_values(values: Sequence[str], most: int = 5) -> str:
-    more = f" and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(map(quote, values[:most])) + more
+    return listed(values, most, quote)
 
 
 def is_unnamed(heading: str) -> bool:

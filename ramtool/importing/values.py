@@ -8,6 +8,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
+from ramtool.core.tables import Column
 from ramtool.importing import dates
 from ramtool.importing.numbers import HOURS_IN, is_missing, number_readings
 from ramtool.importing.sheet import Ambiguous, Cells, Sheet, StoredNumber, clean, numbering, quote
@@ -23,6 +24,7 @@ _EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
 _STAMP = re.compile(r"([\w./-]{5,11}\d)[ T](\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)(?:(?<=:\d\d:\d\d)\.\d+)?", re.ASCII)
 _READING = np.dtype([("point", float), ("comma", float), ("unit", object)])
 _SAMPLED = 300
+_LARGEST_NUMBER = 1e15
 _NOT_A_TIME = np.iinfo(np.int64).min
 
 
@@ -76,6 +78,17 @@ def read_numbers(
     bad = np.isnan(values)
     bad[bad] = [not is_missing(cells.values[index]) for index in np.flatnonzero(bad).tolist()]
     return Parsed(values[cells.codes], bad[cells.codes], proven, tuple(remarks))
+
+
+def range_faults(column: Column, values: np.ndarray) -> list[tuple[np.ndarray, str]]:
+    """Each limit of a column of numbers: the values that break it, and the words that follow such a value."""
+    largest = column.maximum or _LARGEST_NUMBER
+    return [
+        (values < 0, "is negative"),
+        ((values == 0) & column.positive, "must be above 0"),
+        (values > largest, f"is above the limit of {largest:,g}"),
+        ((values % 1 > 0) & (column.kind == "integer"), "is not a whole number"),
+    ]
 
 
 def _drop_fractions(point: np.ndarray, comma: np.ndarray) -> None:

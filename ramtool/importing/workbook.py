@@ -35,7 +35,10 @@ def workbook_sheets(data: bytes, file: str) -> Iterator[tuple[str, Iterator[Row]
         if data.startswith(_ZIP):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 _check_unpacked_size(archive, file)
-                errors = {name: _formula_errors(archive, part) for name, part in _sheet_parts(archive).items()}
+                for name, part in _sheet_parts(archive).items():
+                    with archive.open(part) as sheet:
+                        _check_extent(sheet.read(4096), file)
+                    errors[name] = _formula_errors(archive, part)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         for entry in book.sheets_metadata:
             if entry.typ == calamine.SheetTypeEnum.WorkSheet:
@@ -54,9 +57,6 @@ def _check_unpacked_size(archive: zipfile.ZipFile, file: str) -> None:
             f"{file} unpacks to more than the limit of {limits.MAX_UNPACKED_WORKBOOK_BYTES // 10**6} MB. "
             "Save it as CSV, or split it."
         )
-    for part in _sheet_parts(archive).values():
-        with archive.open(part) as sheet:
-            _check_extent(sheet.read(4096), file)
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:

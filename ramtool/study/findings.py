@@ -3,11 +3,11 @@
 from collections import defaultdict
 
 from ramtool.core.records import Finding
+from ramtool.history.results import Analysis
 from ramtool.study.analysis import ANALYSIS
 from ramtool.study.importing.findings import data_findings
+from ramtool.study.importing.result import gravest_first
 from ramtool.study.project import Project
-
-_GRAVITY = {"error": 0, "warning": 1, "note": 2}
 
 
 def analysis_findings(project: Project) -> tuple[Finding, ...]:
@@ -16,19 +16,22 @@ def analysis_findings(project: Project) -> tuple[Finding, ...]:
     return saved.value.findings if saved else ()
 
 
-def project_findings(project: Project) -> list[Finding]:
-    """The gravest first. It reads no events, so it is quick; `check_data` brings the checks up to date."""
-    findings = data_findings(project, recheck=False)
+def project_findings(project: Project, analysis: Analysis | None = None) -> list[Finding]:
+    """The gravest first. It takes the saved checks and analysis, and so is quick.
+
+    Given an `analysis` it takes that, and brings the checks up to date, which also works in a read-only project.
+    """
+    findings = data_findings(project, recheck=analysis is not None)
     reported: dict[tuple[str, str], set[int]] = defaultdict(set)
     for finding in findings:
         reported[_cause(finding)].update(finding.row_ids)
     # The analysis meets some of the same faults as the checks do.
     findings += [
         finding
-        for finding in analysis_findings(project)
+        for finding in (analysis_findings(project) if analysis is None else analysis.findings)
         if not (finding.row_ids and reported[_cause(finding)].issuperset(finding.row_ids))
     ]
-    return sorted(findings, key=lambda finding: _GRAVITY.get(finding.severity, 1))
+    return gravest_first(findings)
 
 
 def _cause(finding: Finding) -> tuple[str, str]:

@@ -112,7 +112,7 @@ def test_from_free_text_orders_to_events_and_again_next_month(user, tmp_path, ca
     ui.answer("save_file", mapping := tmp_path / "orders.json")
     user.click("Save mapping…")
     user.click("Import")
-    assert "3 to events" in wizard.summary.text() and "row 8" in wizard.findings.toPlainText()
+    assert "3 to events" in wizard.outcome.summary.text() and "row 8" in wizard.outcome.findings.toPlainText()
     expected = [
         (datetime(2024, 2, 1), "Pump", "corrective"),
         (datetime(2024, 2, 3), "Hose", "corrective"),
@@ -126,7 +126,7 @@ def test_from_free_text_orders_to_events_and_again_next_month(user, tmp_path, ca
     wizard = user.open(later)
     assert "remembered" in wizard.name.text()
     user.click("Import")
-    assert "1 to events" in wizard.summary.text() and "3 rows were already" in wizard.summary.text()
+    assert "1 to events" in wizard.outcome.summary.text() and "3 rows were already" in wizard.outcome.summary.text()
     ui.click("Close", within=wizard)
     ui.trigger("undo")
     assert ui.project.count("events") == 3

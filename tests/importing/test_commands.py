@@ -75,3 +75,29 @@ def test_export(run, write, tmp_path):
     assert run("export", project, "-o", folder, "--overwrite")[0] == 0
     assert run("export", project, "-o", project, "--overwrite")[0] == 2
     assert run("export", "--template", "-o", tmp_path / "t.xlsx")[0] == 0 and (tmp_path / "t.xlsx").exists()
+
+
+TIMES = "date,serial,part,Downtime (min),Lost,Meter (km)\n2024-01-01,S,A,90,2,500\n"
+BY_HAND = {"date": "date", "serial": "serial", "part": "part", "downtime_hours": "Downtime (min)"}
+
+
+@pytest.mark.parametrize(
+    ("options", "mapping", "downtime"),
+    [
+        ([], None, 1.5),
+        (["--column", "downtime_hours=Lost"], None, 2),
+        ([], {"columns": BY_HAND}, 1.5),
+        ([], {"columns": BY_HAND, "units": {"downtime_hours": "hours"}}, 90),
+    ],
+)
+def test_a_column_has_the_unit_of_its_own_heading(run, write, tmp_path, options, mapping, downtime):
+    saved = ["--mapping", write("m.json", json.dumps({"sheets": [{"table": "events", **mapping}]}))] if mapping else []
+    run("import", tmp_path / "a.ramtool", write("events.csv", TIMES), *options, *saved)
+    with Project.open(tmp_path / "a.ramtool") as project:
+        assert [(row["downtime_hours"], row["meter_hours"]) for row in project.rows("events")] == [(downtime, None)]
+
+
+@pytest.mark.parametrize("top", ["Interval (months),duration_hours", "interval,duration_hours\n,,months,h"])
+def test_months_are_not_taken_for_hours(run, write, tmp_path, top):
+    status, _, err = run("import", tmp_path / "a.ramtool", write("tasks.csv", f"task,machine,{top}\nT,M,6,1\n"))
+    assert status == 2 and "is in months, which cannot be converted to h" in err

@@ -4,10 +4,12 @@ import pytest
 
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
+from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
 from ramtool.study.importing.exporting import export_tables, save_template
 from ramtool.study.importing.files import import_files
 from ramtool.study.importing.findings import data_findings, dismiss, export_finding, held_rows, retry
+from ramtool.study.importing.ledger import finding_key
 from ramtool.study.project import Project
 
 FLEET = {
@@ -87,18 +89,17 @@ def test_one_bad_file_leaves_the_project_as_it_was(project, load, events, messag
     assert contents(project) == empty
 
 
-def test_cancelling_leaves_the_project_as_it_was(project, write):
-    class CancelWhileStoring(Progress):
+@pytest.mark.parametrize("step", ["Storing 3 events", "Checking the tables"])
+def test_cancelling_leaves_the_project_as_it_was(project, write, step):
+    class CancelAtStep(Progress):
         cancelled = False
 
         def report(self, text, fraction=None):
-            self.cancelled |= text.startswith("Storing 3 events")
+            self.cancelled |= text.startswith(step)
 
     empty = contents(project)
     with pytest.raises(Cancelled):
-        import_files(
-            project, [write(f"{name}.csv", text) for name, text in FLEET.items()], progress=CancelWhileStoring()
-        )
+        import_files(project, [write(f"{name}.csv", text) for name, text in FLEET.items()], progress=CancelAtStep())
     assert contents(project) == empty
 
 
@@ -215,3 +216,26 @@ def test_findings_export_their_rows(project, load, tmp_path):
     assert held_rows(project, shifted) is None
     project.undo()
     assert held_rows(project, shifted).lines == [5]
+
+
+def test_a_finding_keeps_its_cause_as_later_exports_take_its_rows_over(project, load):
+    rows = [f"2024-01-0{day},S,\n" for day in (1, 2, 3)]
+    top = "date,serial,part\n2024-01-09,S,A\n"
+    load(january=top + "".join(rows))
+    load(february=top + rows[0])
+    load(march=top + rows[1])
+    (left,) = (each for each in data_findings(project) if each.severity == "error" and each.file == "january.csv")
+    assert left.message == "january.csv, row 5: the part is missing. 1 row was set aside."
+
+
+def test_a_mended_date_that_reads_two_ways_is_not_answered_with_a_flag(project, load):
+    load(events="date,serial,part\n2024-01-13,S,A\nsoon,S,A\n")
+    with pytest.raises(InputError, match="Write it like 2025-03-31"):
+        retry(project, finding(data_findings(project), "bad-date"), [["01/02/2024", "S", "A"]])
+
+
+def test_the_keys_under_which_projects_store_findings_stay_the_same():
+    assert (
+        finding_key(Finding("unknown-crew", "The table of crews lacks 'a' and 'b', named by 'T'."))
+        == "5a961ddadcb83661"
+    )

@@ -8,7 +8,7 @@ from ramtool.gui.widgets.basics import ElidedLabel, choice, label, row, set_choi
 from ramtool.gui.wizard.step import Step, heading_choices, scroll_area, with_entry
 from ramtool.importing.mapping import targets
 from ramtool.importing.numbers import HOURS_IN
-from ramtool.importing.proposal import proposed_units
+from ramtool.importing.proposal import with_columns
 from ramtool.importing.template import describe
 from ramtool.study.importing.preview import Draft
 
@@ -51,7 +51,7 @@ class ColumnsStep(Step):
             constant.textEdited.connect(partial(self._fix, name))
             cell: QWidget = source
             if column.unit in HOURS_IN:
-                self.units[name] = choice(f"Unit of {name}", changed=partial(self._choose_unit, name, column.unit))
+                self.units[name] = choice(f"Unit of {name}", changed=partial(self._choose_unit, name))
                 cell = row(source, self.units[name], grow=source)
             name_label, meaning = label(column.label + " *" * column.required), describe(mapping.table, column)[1]
             for place, widget in enumerate((name_label, cell, constant, ElidedLabel(meaning, "muted"))):
@@ -93,20 +93,16 @@ class ColumnsStep(Step):
                 control.setEnabled(column.name in mapping.columns)
 
     def _choose(self, name: str) -> None:
-        mapping, heading = self.draft.mapping, self.sources[name].currentData()
-        unit = proposed_units(self.draft.sheet, mapping.table, {name: heading}).get(name)
-        self.edit(
-            columns=with_entry(mapping.columns, name, heading),
-            units=with_entry(mapping.units, name, unit),
-            values=with_entry(mapping.values, name, None),
+        self.draft.mapping = with_columns(
+            self.draft.sheet, self.draft.mapping, {name: self.sources[name].currentData()}
         )
+        self.edited.emit()
 
     def _fix(self, name: str, text: str) -> None:
         self.edit(constants=with_entry(self.draft.mapping.constants, name, text.strip()))
 
-    def _choose_unit(self, name: str, own: str) -> None:
-        unit = self.units[name].currentData()
-        self.edit(units=with_entry(self.draft.mapping.units, name, unit if HOURS_IN[unit] != HOURS_IN[own] else ""))
+    def _choose_unit(self, name: str) -> None:
+        self.edit(units=self.draft.mapping.units | {name: self.units[name].currentData()})
 
     def _choose_conditions(self) -> None:
         self.edit(ignored=tuple(heading for heading, tick in self.conditions.items() if not tick.isChecked()))

@@ -20,7 +20,6 @@ from PySide6.QtWidgets import (
 )
 
 from ramtool.core.errors import RamtoolError
-from ramtool.core.formatting import count
 from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
 from ramtool.gui import dialogs, theme
@@ -32,10 +31,11 @@ from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.wizard.columns_step import ColumnsStep
 from ramtool.gui.wizard.file_step import FileStep
 from ramtool.gui.wizard.filters_step import FiltersStep
+from ramtool.gui.wizard.outcome import OutcomePage
 from ramtool.gui.wizard.rules_step import RulesStep
 from ramtool.gui.wizard.step import Step
 from ramtool.gui.wizard.values_step import ValuesStep
-from ramtool.gui.wizard.views import VIEWS, CheckStep, FindingsView, RowsView
+from ramtool.gui.wizard.views import VIEWS, CheckStep, RowsView
 from ramtool.importing.mapping import load_mappings, save_mappings
 from ramtool.importing.sheet import Ambiguous, ReadOptions
 from ramtool.study.importing.preview import Draft, apply_mappings, import_drafts, read_again
@@ -45,7 +45,7 @@ _MAPPING_FILTER = "Import mapping (*.json)"
 _ORIGINS = {"remembered": "with the mapping remembered from last time", "chosen": "with the mapping that you loaded"}
 _TABLES = {name: table.label for name, table in TABLES.items()} | {"": "Do not import"}
 _PAUSE_MS = 120
-_OUTCOME_WIDTH = 860
+_OUTCOME_WIDTH, _OUTCOME_MARGIN = 860, 16
 
 
 class ImportWizard(QDialog):
@@ -64,11 +64,14 @@ class ImportWizard(QDialog):
         self.error.hide()
         self._pages = QStackedWidget()
         self._pages.addWidget(self._build_editor())
-        self._pages.addWidget(self._build_outcome())
+        self.outcome = OutcomePage(session, self.accept)
+        self._pages.addWidget(self.outcome)
         layout = QVBoxLayout(self)
         for widget in (self._pages, self.error, JobBar(session.jobs)):
             layout.addWidget(widget, int(widget is self._pages))
         session.jobs.failed.connect(self._job_failed)
+        # The controls of the File step must go back to how the file is still read.
+        session.jobs.cancelled.connect(self._load_step)
         session.jobs.busy_changed.connect(self._job_state_changed)
         self.resize(min(1240, session.window.width() - 60), min(780, session.window.height() - 40))
         QShortcut(QKeySequence.StandardKey.HelpContents, self).activated.connect(self._help)
@@ -115,7 +118,7 @@ class ImportWizard(QDialog):
         work = splitter("wizard steps", [self.steps, preview], [64, 36], vertical=True)
         top = row(label("Import as"), self.table, self.name, grow=self.name)
         right = column(top, self.outlook, self.answers, work, grow=work)
-        panes = splitter("wizard files", [self.sheets, right], [21, 79])
+        panes = splitter("wizard files", [self.sheets, right], [23, 77])
         self.sheets.setVisible(len(self.drafts) > 1)
 
         self.remember = QCheckBox("Remember for the next export")
@@ -130,19 +133,10 @@ class ImportWizard(QDialog):
         buttons = row(*files, self.remember, None, self.back, self.next, self.start, button("Cancel", self.reject))
         return column(panes, buttons, grow=panes)
 
-    def _build_outcome(self) -> QWidget:
-        self.summary, self.findings = label(role="heading", wrap=True), FindingsView()
-        self.findings.setPlaceholderText("No findings.")
-        self.open_findings = button("Open the findings", partial(self._leave, self.session.show, "data", findings=True))
-        self.analyse = button("Analyse now", partial(self._leave, self.session.trigger, "analyse"), "primary")
-        undo = label("Edit → Undo takes the whole import back.", "muted")
-        buttons = row(undo, None, self.open_findings, self.analyse, button("Close", self.accept))
-        return column(self.summary, self.findings, buttons, grow=self.findings)
-
     # Showing the chosen sheet
 
     def _state(self, draft: Draft) -> str:
-        return f"{draft.mapping.table} (!)" if draft.preview.problem else draft.mapping.table or "left out"
+        return _TABLES[draft.mapping.table] + " (!)" * bool(draft.preview.problem)
 
     def _show_draft(self, draft: Draft | None) -> None:
         if draft is None:
@@ -207,7 +201,8 @@ class ImportWizard(QDialog):
                 button(words.capitalize(), partial(self._answer, question.option, value), "primary")
                 for value, words in question.choices.items()
             ]
-            layout.addWidget(row(label("Read it as"), *offers, None))
+            layout.addWidget(offered := row(label("Read it as"), *offers, None))
+            offered.show()
         self.answers.setVisible(question is not None)
 
     def _answer(self, option: str, value: Any) -> None:
@@ -295,12 +290,7 @@ class ImportWizard(QDialog):
             self._run("Importing", import_drafts, *inputs, on_done=self._finished)
 
     def _finished(self, result: ImportResult) -> None:
-        self.summary.setText(result.summary)
-        self.findings.show_findings(result.findings)
-        grave = sum(finding.severity != "note" for finding in result.findings)
-        self.open_findings.setText(f"Open {count(grave, 'finding')}")
-        self.open_findings.setVisible(bool(grave))
-        self.analyse.setVisible(bool(self.session.project.count("events")))
+        self.outcome.show_result(result)
         self._pages.setCurrentIndex(1)
         self._shrink_to_outcome()
         self.session.say(result.summary)
@@ -311,14 +301,10 @@ class ImportWizard(QDialog):
             editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         if layout := self.layout():
             layout.activate()
-        centre, width, text = self.geometry().center(), min(self.width(), _OUTCOME_WIDTH), self.findings.document()
-        text.setTextWidth(width - 50)
-        self.resize(width, min(self.height(), round(text.size().height()) + 150))
+        centre = self.geometry().center()
+        self.resize(min(self.width(), _OUTCOME_WIDTH), self.height())
+        self.resize(self.width(), self.height() - max(0, self.outcome.spare_height - _OUTCOME_MARGIN))
         self.move(self.pos() + centre - self.geometry().center())
-
-    def _leave(self, action: Callable[..., None], *args: Any, **kwargs: Any) -> None:
-        self.accept()
-        action(*args, **kwargs)
 
     def reject(self) -> None:
         """While a job runs, Escape stops the job and keeps the wizard. Work on a mapping is not lost unasked."""

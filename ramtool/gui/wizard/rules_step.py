@@ -10,8 +10,9 @@ from ramtool.core.formatting import count
 from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, set_choices, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.wizard.step import Step, heading_choices
-from ramtool.importing.converting import wanted_rows
+from ramtool.importing.mapped import wanted_rows
 from ramtool.importing.rules import NO_RULE, KeywordRule, keyword_index
+from ramtool.importing.sheet import Sheet
 from ramtool.study.importing.preview import Draft
 
 _SYNTAX = (
@@ -25,6 +26,11 @@ class Counted(NamedTuple):
     rule: KeywordRule
     matches: int
     assigned: int
+
+
+def _wordiest(sheet: Sheet) -> str:
+    """The column most likely to hold free text."""
+    return max(sheet.header, key=lambda heading: sum(map(str.isalpha, "".join(sheet.column(heading).values[:200]))))
 
 
 class RulesStep(Step):
@@ -87,7 +93,9 @@ class RulesStep(Step):
 
     def load(self, draft: Draft) -> None:
         super().load(draft)
-        heading = draft.sheet.find(draft.mapping.rule_column or draft.mapping.columns.get("note", ""))
+        heading = draft.sheet.find(
+            draft.mapping.rule_column or draft.mapping.columns.get("note", "") or _wordiest(draft.sheet)
+        )
         set_choices(self.column, heading_choices(draft.sheet), heading)
         self._start("")
 
@@ -104,9 +112,8 @@ class RulesStep(Step):
         )
         unassigned = wanted & (assigned == NO_RULE)
         lacking = " of the sample" * self.draft.is_sample + " that name none" * bool(mapping.columns.get("part"))
-        self.coverage.setText(
-            f"The rules find a part for {(wanted & ~unassigned).sum():,} of {wanted.sum():,} rows{lacking}."
-        )
+        coverage = f"The rules find a part for {(wanted & ~unassigned).sum():,} of {wanted.sum():,} rows{lacking}."
+        self.coverage.setText(coverage if wanted.any() else "No row lacks its part, so no rules are needed.")
         self.words.show_rows(index.common_words(unassigned, 100))
         typed = self.keywords.text().strip()
         shown = wanted & index.matches(typed) if typed else unassigned

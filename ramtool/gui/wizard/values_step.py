@@ -10,7 +10,7 @@ from ramtool.gui import theme
 from ramtool.gui.widgets.basics import choice, column, label, row, set_choices
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.wizard.step import Step, with_entry
-from ramtool.importing.converting import kind_meanings
+from ramtool.importing.mapped import kind_meanings
 from ramtool.importing.mapping import SKIP
 from ramtool.study.importing.preview import Draft
 

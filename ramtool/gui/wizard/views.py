@@ -13,8 +13,9 @@ from ramtool.core.tables import TABLES
 from ramtool.gui import theme
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.wizard.step import Step
-from ramtool.importing.converting import Converted
+from ramtool.importing.converted import Converted
 from ramtool.importing.sheet import Sheet
+from ramtool.study.editing.fields import title_of
 from ramtool.study.importing.preview import Draft
 
 _ROWS_SHOWN = 200
@@ -53,7 +54,7 @@ class RowsView(Table[Sequence[Any]]):
             ]
             for line, record in zip(converted.sheet.lines[rows].tolist(), converted.records(rows), strict=True)
         ]
-        titles = [f"{each.label} ({each.unit})" if each.unit else each.label for each in columns]
+        titles = map(title_of, columns)
         self._show(["Row", *titles, *converted.conditions], cells)
 
     def _show(self, titles: Sequence[str], rows: list[list[Any]]) -> None:

@@ -11,7 +11,7 @@ from ramtool.core.formatting import count
 from ramtool.core.progress import Progress
 from ramtool.core.tables import TABLES
 from ramtool.importing import fingerprints
-from ramtool.importing.converting import Converted, Fault
+from ramtool.importing.converted import Converted, Fault
 from ramtool.importing.headings import squash
 from ramtool.importing.overlap import NEW, Events, Origins, Overlap, find_overlap, pair_unchanged
 from ramtool.importing.sheet import Cells, numbering
@@ -31,7 +31,7 @@ def import_events(ledger: Ledger, converted: Converted, progress: Progress) -> N
     created = resolve_names(ledger, converted)
     cells = fingerprints.of_sheet(sheet)
     whole = _as_batch(converted, cells)
-    batches = ledger.decisions(EVENT_BATCHES)
+    batches = EVENT_BATCHES.read(ledger.change.connection)
     history = Origins.joined([each.origins for each in batches.values()])
     stored = _event_ids(ledger)
 
@@ -49,7 +49,7 @@ def import_events(ledger: Ledger, converted: Converted, progress: Progress) -> N
     ids[rows[~fresh]] = old_ids[overlap.same_as[~fresh]]
     ids[rows[fresh]] = ledger.insert("events", _reporting(converted, rows[fresh], progress.part(0.2, 1)))
     for row, changes in overlap.changes.items():
-        ledger.change.update("events", ids[rows[row]], changes)
+        ledger.update("events", ids[rows[row]], changes)
     known = int(converted.accepted.sum() - fresh.sum())
     ledger.updated["events"] += len(overlap.changes)
     ledger.present["events"] += known - len(overlap.changes)
@@ -129,7 +129,7 @@ def _observe_to_last_row(ledger: Ledger, converted: Converted) -> None:
     for row in ledger.rows("installations"):
         end = ends.get(row["serial"])
         if end and (row["observed_until"] is None or row["observed_until"] < end):
-            ledger.change.update("installations", row["id"], {"observed_until": end})
+            ledger.update("installations", row["id"], {"observed_until": end})
     converted.note("assumption", "each serial was taken as observed until its last row in the file")
 
 

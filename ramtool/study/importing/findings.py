@@ -10,20 +10,19 @@ import numpy as np
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import Finding
-from ramtool.core.spreadsheet import Worksheet, write_csv, write_workbook
+from ramtool.core.spreadsheet import Worksheet, write_sheet
 from ramtool.importing.converting import convert_sheet
-from ramtool.importing.sheet import Sheet, is_unnamed
+from ramtool.importing.sheet import Ambiguous, Sheet, is_unnamed
 from ramtool.study.importing.checking import CHECKS, check_data
 from ramtool.study.importing.exporting import table_sheet
-from ramtool.study.importing.files import store_sheets, with_checks
 from ramtool.study.importing.ledger import Ledger, finding_key, held_digests
 from ramtool.study.importing.records import FINDINGS, MENDED, HeldRows, StoredFinding, held_kind
-from ramtool.study.importing.result import ImportResult
+from ramtool.study.importing.result import ImportResult, gravest_first
+from ramtool.study.importing.storing import importing, store_sheets
 from ramtool.study.project import DecisionKind, Project
 
 # The messages of findings on the present tables that the analyst has seen and accepts.
 DISMISSED = DecisionKind("dismissed findings", str)
-FINDING_TOPICS = (FINDINGS.name, DISMISSED.name)
 _ROWS_LOOKED_UP = 500
 
 
@@ -37,7 +36,7 @@ def data_findings(project: Project, *, recheck: bool = True, progress: Progress 
     dismissed = project.decisions(DISMISSED)
     findings = [stored.finding for stored in project.decisions(FINDINGS).values() if _still_holds(project, stored)]
     findings += [finding for finding in checks if finding_key(finding) not in dismissed]
-    return sorted(findings, key=lambda each: (each.severity != "error", each.severity != "warning", each.message))
+    return gravest_first(sorted(findings, key=lambda finding: finding.message))
 
 
 def _still_holds(project: Project, stored: StoredFinding) -> bool:
@@ -75,16 +74,19 @@ def retry(
         sheet = replace(
             sheet, shifted=np.any([~edited, *(sheet.column(name).map(bool, bool) for name in spilt)], axis=0)
         )
-    converted = convert_sheet(sheet.take(kept), held.mapping)
+    try:
+        converted = convert_sheet(sheet.take(kept), held.mapping)
+    except Ambiguous as error:
+        example = "2025-03-31" if error.option == "date_order" else "1234 or 1.2340"
+        raise InputError(f"{error.question} Write it like {example}.") from error
     converted.findings.clear()
-    with project.change("mend rows") as change:
-        ledger = Ledger(change)
+    with importing(project, "mend rows", progress.part(0.5, 1)) as ledger:
         ledger.withdraw(finding_key(finding))
-        store_sheets(ledger, [converted], progress)
+        store_sheets(ledger, [converted], progress.part(0, 0.5))
         # The file's own version of a row is settled once it has been replaced by any other.
         settled = held_digests(held)[edited].tolist()
-        change.decide(MENDED, {"": [*ledger.decisions(MENDED).get("", []), *settled]})
-    return with_checks(project, ledger.result(), set(), progress)
+        ledger.change.decide(MENDED, {"": [*MENDED.read(ledger.change.connection).get("", []), *settled]})
+    return ledger.result()
 
 
 def dismiss(project: Project, finding: Finding) -> None:
@@ -108,7 +110,4 @@ def export_finding(project: Project, finding: Finding, path: str | Path, progres
         sheet = table_sheet(project, finding.table, finding.row_ids)
     else:
         raise InputError("This finding is about a file as a whole, so it has no rows to export.")
-    if Path(path).suffix.lower() == ".xlsx":
-        write_workbook(path, [sheet])
-    else:
-        write_csv(path, sheet.header, sheet.rows)
+    write_sheet(path, sheet)

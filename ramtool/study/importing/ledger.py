@@ -1,24 +1,23 @@
 """The running account of one import."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
 from ramtool.importing import fingerprints
-from ramtool.importing.converting import Converted, Fault
-from ramtool.importing.sheet import Sheet, name_lines
-from ramtool.store import codec, queries
+from ramtool.importing.converted import Converted, Fault, row_message
+from ramtool.importing.sheet import Sheet
+from ramtool.store import queries
 from ramtool.study.importing.records import FINDINGS, MENDED, HeldRows, StoredFinding, held_kind
-from ramtool.study.importing.result import ImportResult
-from ramtool.study.project import Change, DecisionKind
-
-T = TypeVar("T")
+from ramtool.study.importing.result import ImportResult, gravest_first
+from ramtool.study.project import Change
 
 # These tell of one import, not of the data, so the project does not keep them.
 _PASSING = frozenset(
@@ -27,7 +26,9 @@ _PASSING = frozenset(
 
 
 def finding_key(finding: Finding) -> str:
-    return hashlib.blake2b(f"{finding.code} {finding.message}".encode(errors="replace"), digest_size=8).hexdigest()
+    # Projects store these keys, so the word that ends a list of values must not alter them.
+    text = f"{finding.code} {finding.message}".replace("' and '", "', '")
+    return hashlib.blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
 
 
 class Ledger:
@@ -39,11 +40,10 @@ class Ledger:
         self.filtered: Counter[str] = Counter()
         self.refused: Counter[str] = Counter()
         self.findings: list[Finding] = []
-        self._earlier = self.decisions(FINDINGS)
-
-    def decisions(self, kind: DecisionKind[T]) -> dict[str, T]:
-        bodies = queries.bodies(self.change.connection, kind.name)
-        return {key: codec.decode(body, kind.shape) for key, body in bodies.items()}
+        # The tables that have changed, and the sheets that have been read.
+        self.changed: set[str] = set()
+        self.sources: set[str] = set()
+        self._earlier = FINDINGS.read(change.connection)
 
     def rows(self, table: str) -> list[dict[str, Any]]:
         return queries.rows(self.change.connection, table)
@@ -51,7 +51,13 @@ class Ledger:
     def insert(self, table: str, rows: Iterable[dict[str, Any]]) -> range:
         ids = self.change.insert(table, rows)
         self.added[table] += len(ids)
+        if ids:
+            self.changed.add(table)
         return ids
+
+    def update(self, table: str, row: int, values: dict[str, Any]) -> None:
+        self.change.update(table, row, values)
+        self.changed.add(table)
 
     def report(
         self, finding: Finding, held: HeldRows | None = None, created: Sequence[str] = (), emptied: str = ""
@@ -81,6 +87,7 @@ class Ledger:
     def close_sheet(self, converted: Converted, ids: np.ndarray, cells: np.ndarray) -> None:
         """Report on a sheet. For each of its rows, `ids` has the project's row (or 0) and `cells` its digest."""
         sheet, table = converted.sheet, converted.mapping.table
+        self.sources.add(sheet.source)
         self.filtered[table] += converted.filtered
         for finding in converted.findings:
             self.report(finding)
@@ -89,7 +96,7 @@ class Ledger:
                 self.report(
                     converted.finding(replace(fault, rows=rows), "warning", ids[rows].tolist()), emptied=fault.emptied
                 )
-        mended = np.isin(cells, np.array(self.decisions(MENDED).get("", []), np.uint64))
+        mended = np.isin(cells, np.array(MENDED.read(self.change.connection).get("", []), np.uint64))
         for fault in converted.refused:
             if (rows := fault.rows[mended[fault.rows]]).size:
                 self.present[table] += len(rows)
@@ -107,21 +114,26 @@ class Ledger:
         for key, stored in list(self._earlier.items()):
             if not (stored.holds_rows and stored.finding.table == table):
                 continue
-            held = self.decisions(held_kind(key))[""]
+            held = held_kind(key).read(self.change.connection)[""]
             left = np.flatnonzero(~np.isin(held_digests(held), cells)).tolist()
             if len(left) < len(held.rows):
                 self.withdraw(key)
                 if left:
                     lines = [held.lines[row] for row in left]
-                    cause = stored.finding.message.partition(f"{name_lines(held.lines)}: ")[2].rpartition(". ")[0]
-                    finding = replace(stored.finding, message=f"{held.file}, {name_lines(lines)}: {cause}.")
+                    message = row_message(held.file, lines, _cause(stored.finding), set_aside=True)
+                    finding = replace(stored.finding, message=message, rows=tuple(lines))
                     held = replace(held, rows=[held.rows[row] for row in left], lines=lines)
-                    self._store(replace(stored, finding=replace(finding, rows=tuple(lines))), held)
+                    self._store(replace(stored, finding=finding), held)
 
     def result(self) -> ImportResult:
         counts = (self.added, self.updated, self.present, self.filtered, self.refused)
         added, updated, present, filtered, refused = ({table: each[table] for table in TABLES} for each in counts)
-        return ImportResult(added, updated, present, filtered, refused, tuple(self.findings))
+        return ImportResult(added, updated, present, filtered, refused, tuple(gravest_first(self.findings)))
+
+
+def _cause(finding: Finding) -> str:
+    """The middle of a `row_message`."""
+    return re.sub(r"^, [^:]*: |\.(?: [\d,]+ rows? \w+ set aside\.)?$", "", finding.message.removeprefix(finding.file))
 
 
 def held_digests(held: HeldRows) -> np.ndarray:

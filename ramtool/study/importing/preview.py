@@ -11,7 +11,8 @@ from ramtool.core.formatting import count
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
-from ramtool.importing.converting import Converted, convert_sheet
+from ramtool.importing.converted import Converted
+from ramtool.importing.converting import convert_sheet
 from ramtool.importing.mapping import SheetMapping
 from ramtool.importing.proposal import propose_mapping
 from ramtool.importing.reading import read_sheets

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ramtool.core.formatting import count
 from ramtool.core.tables import CREW_SEPARATOR, TABLES
-from ramtool.importing.converting import Converted, Fault
-from ramtool.importing.identifiers import respell
+from ramtool.importing.converted import Converted, Fault
+from ramtool.importing.identifiers import crew_names, respell
 from ramtool.importing.sheet import Cells, fold, name_values, quote
 from ramtool.study.importing.ledger import Ledger
 
@@ -64,17 +65,14 @@ def _respell(converted: Converted, name: str, known: Iterable[str], *, defining:
 
 
 def _respell_crews(converted: Converted, known: list[str]) -> None:
-    def crews(text: str) -> list[str]:
-        return [crew.strip() for crew in text.split(CREW_SEPARATOR)]
-
     cells = converted.columns["crew"]
-    if spelling := respell({crew: 1 for text in cells.values for crew in crews(text)}, known):
+    if spelling := respell({crew: 1 for text in cells.values for crew in crew_names(text)}, known):
         converted.columns["crew"] = cells.translate(
-            lambda text: CREW_SEPARATOR.join(spelling.get(crew, crew) for crew in crews(text))
+            lambda text: CREW_SEPARATOR.join(spelling.get(crew, crew) for crew in crew_names(text))
         )
 
 
-def _respell_conditions(converted: Converted, installations: list[dict]) -> None:
+def _respell_conditions(converted: Converted, installations: list[dict[str, Any]]) -> None:
     """'Tropical' and 'tropical' are one climate, and 'L01' and 'l01' one line."""
     for name in ("line", "customer", "location"):
         _respell(converted, name, (row[name] for row in installations if row[name]))

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from ramtool.core.formatting import count
+from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES, Table
 from ramtool.importing import fingerprints
-from ramtool.importing.converting import Converted, Fault
+from ramtool.importing.converted import Converted, Fault
 from ramtool.importing.sheet import quote
 from ramtool.store import queries
 from ramtool.study.importing.ledger import Ledger
 from ramtool.study.importing.records import LAST_IMPORTED
 from ramtool.study.importing.references import UNKNOWN_MACHINE, report_created, resolve_names
+from ramtool.study.renaming.carrying import carry_decisions
 
 Record = dict[str, Any]
 _CONDITION = "condition "
@@ -24,8 +26,10 @@ def import_registry(ledger: Ledger, converted: Converted) -> None:
     table = TABLES[converted.mapping.table]
     created = resolve_names(ledger, converted)
     incoming = _distinct_records(ledger, converted, table)
+    # A file can put an installation on another line.
+    fleet = queries.fleet(ledger.change.connection) if table.name == "installations" else None
     existing = {_key(table, row): row for row in ledger.rows(table.name)}
-    last_imported = ledger.decisions(LAST_IMPORTED).get(table.name, {})
+    last_imported = LAST_IMPORTED.read(ledger.change.connection).get(table.name, {})
     ids = np.zeros(len(converted.sheet), np.int64)
 
     new = [(row, record) for key, (row, record) in incoming.items() if key not in existing]
@@ -53,7 +57,10 @@ def import_registry(ledger: Ledger, converted: Converted) -> None:
             ledger.report(converted.finding(fault, "note", ids[rows].tolist()))
     if same := len(incoming) - len(new) - len(notes["updated"]):
         converted.note("already-present", f"{count(same, 'row is', 'rows are')} already in the project")
-    if table.name == "installations" and notes["updated"]:
+    if fleet and notes["updated"]:
+        edits = [(existing[key], row) for row in ledger.rows(table.name) if (key := _key(table, row)) in existing]
+        for remark in carry_decisions(ledger.change, fleet, table.name, edits):
+            ledger.report(Finding("decisions", remark, table=table.name, file=converted.sheet.source))
         _drop_unknown_machine(ledger)
     report_created(ledger, converted, created, ids)
     ledger.close_sheet(converted, ids, fingerprints.of_sheet(converted.sheet))
@@ -108,7 +115,7 @@ def _update(ledger: Ledger, table: Table, row: Record, cells: Record, last: Mapp
             else:
                 changes[name] = value
     if changes:
-        ledger.change.update(table.name, row["id"], changes)
+        ledger.update(table.name, row["id"], changes)
     return changed, kept
 
 

@@ -1,5 +1,6 @@
 """What goes into an import and what comes of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ramtool.core.formatting import count
@@ -7,6 +8,8 @@ from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
 from ramtool.importing.mapping import SheetMapping
 from ramtool.importing.sheet import Sheet
+
+_SEVERITIES = ("error", "warning", "note")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +39,17 @@ class ImportResult:
         sentences = [
             f"Added {count(sum(self.added.values()), 'row')}: {', '.join(added)}." if added else "Nothing new."
         ]
+        in_two_logs = any(finding.code == "merged" for finding in self.findings)
         for rows, what in (
             (self.updated, "updated"),
-            (self.present, "already in the project"),
+            (self.present, "already in the project" + " or in another log" * in_two_logs),
             (self.filtered, "filtered out"),
             (self.refused, "set aside"),
         ):
             if total := sum(rows.values()):
                 sentences.append(f"{count(total, 'row was', 'rows were')} {what}.")
         return " ".join(sentences)
+
+
+def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: _SEVERITIES.index(finding.severity))

@@ -9,7 +9,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
 from ramtool.importing.mapping import SheetMapping, find_mapping
-from ramtool.importing.proposal import named_table, propose_mapping
+from ramtool.importing.proposal import named_table, propose_mapping, proposed_units, with_columns
 from ramtool.importing.reading import SUFFIXES, read_sheets
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet, name_values
 from ramtool.importing.template import GUIDE_HEADER
@@ -73,7 +73,7 @@ def _files(paths: Iterable[str | Path]) -> dict[Path, bool]:
     return files
 
 
-def overriding(saved: ReadOptions, given: ReadOptions) -> ReadOptions:
+def _overriding(saved: ReadOptions, given: ReadOptions) -> ReadOptions:
     return replace(saved, **{name: value for name, value in asdict(given).items() if value not in ("", None)})
 
 
@@ -89,7 +89,7 @@ def _open_file(
     versions = {_layout(reading): {sheet.tab: sheet for sheet in plain}}
 
     def read_for(mapping: SheetMapping, tab: str) -> Sheet | None:
-        options = _layout(overriding(mapping.reading, reading))
+        options = _layout(_overriding(mapping.reading, reading))
         if options not in versions:
             try:
                 versions[options] = {sheet.tab: sheet for sheet in read_sheets(path, options)}
@@ -104,7 +104,7 @@ def _open_file(
             for mapping in [best, *mappings] if best else mappings:
                 version = read_for(mapping, sheet.tab)
                 if version is not None and find_mapping(version, [mapping], chosen=origin == "chosen"):
-                    mapping = replace(mapping, reading=overriding(mapping.reading, reading))
+                    mapping = replace(mapping, reading=_overriding(mapping.reading, reading))
                     return version, _with_new_columns(version, mapping), origin
         return sheet, replace(propose_mapping(sheet), reading=reading), "proposed"
 
@@ -113,12 +113,14 @@ def _open_file(
 
 def _with_new_columns(sheet: Sheet, mapping: SheetMapping) -> SheetMapping:
     """Columns that the export has gained since the mapping was made are taken as in any other file."""
-    if not (mapping.table and mapping.headings):
+    if not mapping.table:
         return mapping
+    if not mapping.headings:
+        # It was written by hand, and need not repeat the units that the headings name.
+        return replace(mapping, units=proposed_units(sheet, mapping.table, mapping.columns) | mapping.units)
     proposed, seen = propose_mapping(sheet, mapping.table), set(map(sheet.find, mapping.headings))
     gained = {name: each for name, each in proposed.columns.items() if each not in seen and name not in mapping.columns}
-    units = {name: unit for name, unit in proposed.units.items() if name in gained}
-    return replace(mapping, columns=mapping.columns | gained, units=mapping.units | units)
+    return with_columns(sheet, mapping, gained)
 
 
 def mismatch(sheet: Sheet, chosen: Sequence[SheetMapping]) -> str:

@@ -1,0 +1,41 @@
+"""The wizard's last page: what the import did, and where to go next."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from ramtool.core.formatting import count
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.basics import button, fill, label, row
+from ramtool.gui.wizard.views import FindingsView
+from ramtool.study.importing.result import ImportResult
+
+
+class OutcomePage(QWidget):
+    def __init__(self, session: Session, close: Callable[[], None]) -> None:
+        super().__init__()
+        self._session, self._close = session, close
+        self.summary, self.findings = label(role="heading", wrap=True), FindingsView()
+        self.findings.setPlaceholderText("No findings.")
+        self._open = button("Open the findings", partial(self._leave, partial(session.show, "data", findings=True)))
+        self._analyse = button("Analyse now", partial(self._leave, partial(session.trigger, "analyse")), "primary")
+        undo = label("Edit → Undo takes the whole import back.", "muted")
+        buttons = row(undo, None, self._open, self._analyse, button("Close", close))
+        fill(self, self.summary, self.findings, buttons, grow=self.findings)
+
+    def show_result(self, result: ImportResult) -> None:
+        self.summary.setText(result.summary)
+        self.findings.show_findings(result.findings)
+        grave = sum(finding.severity != "note" for finding in result.findings)
+        self._open.setText(f"Open {count(grave, 'finding')}")
+        self._open.setVisible(bool(grave))
+        self._analyse.setVisible(bool(self._session.project.count("events")))
+
+    @property
+    def spare_height(self) -> int:
+        return self.findings.viewport().height() - round(self.findings.document().size().height())
+
+    def _leave(self, action: Callable[[], None]) -> None:
+        self._close()
+        action()
