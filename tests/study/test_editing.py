@@ -8,7 +8,6 @@ from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
 from ramtool.core.tables import TABLES
 from ramtool.importing.sheet import Ambiguous, ReadOptions
-from ramtool.study.analysis import choose_model
 from ramtool.study.editing import browsing
 from ramtool.study.editing.assemblies import bom_tree
 from ramtool.study.editing.browsing import View, copied_text, export_view, find_rows, read_filter
@@ -67,6 +66,7 @@ def view_of(project, table, **options):
         ("parts", "description", " =1+1 ", "=1+1"),
         ("parts", "part", "000123", "000123"),
         ("events", "date", "31/03/2024 14:30", datetime(2024, 3, 31, 14, 30)),
+        ("events", "position", "Infeed / Belt", "Infeed/Belt"),
         ("events", "kind", "Preventive", "preventive"),
         ("events", "quantity", "1,200", 1200),
         ("events", "quantity", "", 1),
@@ -85,8 +85,8 @@ def test_typed_text_becomes_its_value(project, table, name, text, value):
     ("table", "name", "text", "cause"),
     [
         ("parts", "unit_cost", "cheap", "Unit cost: 'cheap' is not a number"),
-        ("parts", "unit_cost", "-1", "0 or more"),
-        ("parts", "unit_cost", "1e300", "at most"),
+        ("parts", "unit_cost", "-1", "is negative"),
+        ("parts", "unit_cost", "1e300", "above the limit"),
         ("parts", "unit_cost", "inf", "not a number"),
         ("parts", "part", "BRG-101", "Another row already has part 'BRG-101'"),
         ("parts", "part", " ", "may not be empty"),
@@ -96,9 +96,9 @@ def test_typed_text_becomes_its_value(project, table, name, text, value):
         ("events", "quantity", "1.5", "whole number"),
         ("events", "serial", "fil-101", "Did you mean 'FIL-101'"),
         ("events", "part", "Widget", "Add it to Parts first"),
-        ("installations", "hours_per_day", "25", "at most 24"),
+        ("installations", "hours_per_day", "25", "above the limit of 24"),
         ("installations", "observed_until", "2001-01-01", "before Commissioned"),
-        ("tasks", "interval_hours", "0", "more than 0"),
+        ("tasks", "interval_hours", "0", "must be above 0"),
         ("tasks", "crew", "mechanic;welder", "no crew 'welder'"),
         ("task_parts", "position", "Nowhere", "machine 'FIL' has no position"),
         ("crews", "crew", "a;b", "separates"),
@@ -177,6 +177,11 @@ def test_a_paste_with_one_bad_row_changes_nothing(project, text, cause):
     assert project.next_step() is None
 
 
+def test_pasted_months_are_not_taken_for_hours(project):
+    with pytest.raises(InputError, match="'6 months' is not a number of h"):
+        paste(project, "tasks", "task\tInterval (months)\nFIL-T01\t6")
+
+
 def test_a_column_of_text_that_begins_like_a_heading_stays_text(project):
     paste(project, "machines", "Model\nOther", columns=TABLES["machines"].columns[1:], row_ids=[1, 2])
     assert [row["description"] for row in project.rows("machines")] == ["Model", "Other"]
@@ -221,9 +226,8 @@ def test_positions_that_shift_in_one_paste_keep_their_own_events(project):
 def test_a_renamed_crew_or_part_is_followed(project):
     type_in(project, "crews", 1, "crew", "fitter")
     assert project.fleet().tasks["FIL-T04"].crews == ("fitter", "specialist")
-    choose_model(project, "BLT-101", "lognormal")
     events = len(project.events(part="BLT-101"))
-    assert "What you decided for 'BLT-101'" in type_in(project, "parts", 1, "part", "Belt").remarks[0]
+    type_in(project, "parts", 1, "part", "Belt")
     assert len(project.events(part="Belt")) == events > 0
 
 

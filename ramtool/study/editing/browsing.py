@@ -13,7 +13,7 @@ import sqlalchemy as sa
 
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import SILENT, Progress
-from ramtool.core.spreadsheet import Worksheet, delimited_text, write_csv, write_workbook
+from ramtool.core.spreadsheet import Worksheet, delimited_text, write_sheet
 from ramtool.core.tables import TABLES, Column
 from ramtool.importing.sheet import Ambiguous, ReadOptions
 from ramtool.store.schema import SQL_TABLES
@@ -126,10 +126,7 @@ def export_view(project: Project, view: View, path: str | Path, *, progress: Pro
                 progress.report(f"Exporting {TABLES[view.table].label.lower()}", index / len(ids))
             yield cells
 
-    if Path(path).suffix.lower() == ".xlsx":
-        write_workbook(path, [Worksheet(view.table, header, rows())])
-    else:
-        write_csv(path, header, rows())
+    write_sheet(path, Worksheet(view.table, header, rows()))
     return len(ids)
 
 

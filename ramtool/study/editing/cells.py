@@ -8,12 +8,12 @@ import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count
-from ramtool.core.tables import CREW_SEPARATOR, POSITION_SEPARATOR, Column
+from ramtool.core.tables import POSITION_SEPARATOR, Column
+from ramtool.importing.identifiers import tidy_position
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, clean, quote
-from ramtool.importing.values import read_dates, read_numbers
+from ramtool.importing.values import range_faults, read_dates, read_numbers
 
 MAX_TEXT = 10_000
-_MAX_NUMBER = 1e15
 _PROBLEMS_SHOWN = 6
 
 
@@ -43,6 +43,7 @@ def read_cells(
     """One value for each text, None where it is empty or refused. Raises `Ambiguous` for what can be read two ways."""
     texts = [clean(text or "") for text in given]
     values: list[Any]
+    faults: list[tuple[np.ndarray, str]] = []
     if column.kind == "text":
         values, bad = [_tidy(column, text) or None for text in texts], np.zeros(len(texts), bool)
     else:
@@ -51,10 +52,12 @@ def read_cells(
         else:
             whole = column.kind == "integer"
             parsed = read_numbers(texts, options.decimal, where=column.label, unit=column.unit, whole=whole)
+            faults = range_faults(column, parsed.values)
         values, bad = [value if value == value else None for value in parsed.values.tolist()], parsed.bad
         notes.remarks += [f"{column.label}: {remark}." for remark in parsed.remarks]
     for row, text in enumerate(texts):
-        cause = _unreadable(column, text) if bad[row] else _out_of_range(column, values[row], text)
+        cause = _unreadable(column, text) if bad[row] else _unsuitable(column, values[row], text)
+        cause = cause or next((f"{quote(text)} {words}." for wrong, words in faults if wrong[row]), "")
         if cause and given[row] is not None:
             notes.refuse(row, column, cause)
             values[row] = None
@@ -63,12 +66,8 @@ def read_cells(
     return values
 
 
-def crew_names(text: str | None) -> list[str]:
-    return list(dict.fromkeys(filter(None, map(str.strip, (text or "").split(CREW_SEPARATOR)))))
-
-
 def _tidy(column: Column, text: str) -> str:
-    return text.casefold() if column.choices else text
+    return text.casefold() if column.choices else tidy_position(text) if column.name == "position" else text
 
 
 def _unreadable(column: Column, text: str) -> str:
@@ -77,19 +76,11 @@ def _unreadable(column: Column, text: str) -> str:
     return f"{quote(text)} is not a number" + (f" of {column.unit}." if column.unit else ".")
 
 
-def _out_of_range(column: Column, value: Any, text: str) -> str:
+def _unsuitable(column: Column, value: Any, text: str) -> str:
     if value is None:
         return "it may not be empty." if column.required else ""
-    if column.kind == "date":
-        return ""
-    if column.kind == "text":
-        if column.choices and value not in column.choices:
-            return f"{quote(text)} must be {' or '.join(column.choices)}."
-        if column.name == "position" and not value.strip(f" {POSITION_SEPARATOR}"):
-            return f"{quote(text)} names no position."
-        return f"it is longer than {MAX_TEXT:,} characters." if len(value) > MAX_TEXT else ""
-    if value < 0 or (column.positive and value == 0):
-        return f"{quote(text)} must be {'more than 0' if column.positive else '0 or more'}."
-    if value > (column.maximum or _MAX_NUMBER):
-        return f"{quote(text)} must be at most {column.maximum or _MAX_NUMBER:,.0f}."
-    return f"{quote(text)} must be a whole number." if column.kind == "integer" and value % 1 else ""
+    if column.choices and value not in column.choices:
+        return f"{quote(text)} must be {' or '.join(column.choices)}."
+    if column.name == "position" and not value.strip(POSITION_SEPARATOR):
+        return f"{quote(text)} names no position."
+    return f"it is longer than {MAX_TEXT:,} characters." if len(text) > MAX_TEXT else ""

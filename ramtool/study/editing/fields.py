@@ -11,6 +11,7 @@ from ramtool.core.formatting import count
 from ramtool.core.tables import TABLES, Column
 from ramtool.importing.headings import squash
 from ramtool.importing.sheet import clean, quote
+from ramtool.importing.template import describe
 from ramtool.store.schema import SQL_TABLES
 from ramtool.study.project import Project
 
@@ -27,32 +28,12 @@ _NOUNS = {
     "tasks": "task",
     "task_parts": "task part",
 }
-# What a column means, where its title does not say it all.
-_MEANINGS = {
-    "parts.failure_cost": "What an unplanned failure costs beyond the part and the labour, such as lost output.",
-    "parts.replace_hours": "The time of a planned replacement.",
-    "parts.repair_hours": "The time of a replacement after a failure.",
-    "bom.quantity": "How many of the part this position holds.",
-    "bom.failure_cost": "For this position only. Left empty, the part's own failure cost applies.",
-    "installations.line": "The installations of a line stop together, and are scheduled together.",
-    "installations.observed_from": "When the records begin, if that is later than commissioning.",
-    "installations.observed_until": "When the records end. Left empty, the project's last event.",
-    "installations.hours_per_day": "Operating hours a day. Left empty, 24.",
-    "events.kind": "Corrective after a failure, preventive before one.",
-    "events.meter_hours": "The machine's operating hours at the event.",
-    "crews.hours_per_week": "On each line.",
-    "tasks.interval_hours": "Today's interval, in operating hours.",
-    "tasks.crew": "The crews that may do it, with ; between them.",
-    "tasks.fixed_cost": "What one execution costs beyond its parts and labour.",
-    "tasks.max_interval_hours": "A limit that no revised interval or plan passes.",
-    "task_parts.position": "A position of the bill of materials whose parts the task replaces.",
-}
 
 
 def meaning_of(table: str, column: Column) -> str:
     if condition_of(column):
-        return "An operating condition. Lives are tested for a difference by it."
-    return _MEANINGS.get(f"{table}.{column.name}", "")
+        return "An operating condition. Lives are tested for a difference by it"
+    return describe(table, column)[1]
 
 
 def noun(table: str) -> str:

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Mapping
 import sqlalchemy as sa
 
 from ramtool.core.records import Fleet
-from ramtool.core.tables import CREW_SEPARATOR, TABLES
-from ramtool.importing.sheet import quote
+from ramtool.core.tables import CREW_SEPARATOR
+from ramtool.importing.identifiers import crew_names
 from ramtool.store import queries
-from ramtool.store.schema import SQL_TABLES, documents
-from ramtool.study.editing.cells import crew_names
+from ramtool.store.schema import SQL_TABLES
 from ramtool.study.editing.fields import Row, rows_in_words
 from ramtool.study.project import Change
 
@@ -49,28 +48,12 @@ def task_parts_at(connection: sa.Connection, fleet: Fleet, places: set[Place]) -
     return [row for row in rows if (fleet.tasks[row["task"]].machine, row["position"]) in places]
 
 
-def follow_crews(change: Change, names: Mapping[str, str | None]) -> int:
-    """Rename crews in the tasks that name them; None takes a crew out. Returns the number of those tasks."""
+def follow_crews(change: Change, names: Mapping[str, str | None]) -> None:
+    """Rename crews in the tasks that name them; None takes a crew out."""
     tasks = [task for task in queries.rows(change.connection, "tasks") if names.keys() & crew_names(task["crew"])]
     for task in tasks:
         crews = filter(None, (names.get(crew, crew) for crew in crew_names(task["crew"])))
         change.update("tasks", task["id"], {"crew": CREW_SEPARATOR.join(crews) or None})
-    return len(tasks)
-
-
-def decisions_left(change: Change, table: str, edits: list[tuple[Row, Row]]) -> list[str]:
-    """Decisions are stored by part, serial and task, so a new name leaves them behind. Says so if there are any."""
-    if table not in ("parts", "installations", "tasks"):
-        return []
-    (key,) = TABLES[table].key
-    names = [old[key] for old, new in edits if old[key] != new[key]]
-    query = sa.select(documents.c.key).where(documents.c.kind != queries.REVISIONS)
-    stored = "\n".join(f"/{each}/" for each in change.connection.scalars(query)) if names else ""
-    return [
-        f"What you decided for {quote(name)} does not pass to its new name. Decide it again, or undo the renaming."
-        for name in names
-        if f"/{name}/" in stored
-    ]
 
 
 def _place(row: Row) -> Place:

@@ -11,7 +11,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.core.spreadsheet import unguard
 from ramtool.core.tables import POSITION_SEPARATOR, TABLES, Column
 from ramtool.importing.headings import match_headings, squash, unit_in
-from ramtool.importing.numbers import HOURS_IN, number_readings
+from ramtool.importing.numbers import HOURS_IN, is_unconvertible, number_readings
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, clean, quote
 from ramtool.study.editing.fields import columns_of, condition_column, condition_of
 from ramtool.study.editing.writing import Block, Outcome, check_size, write_block
@@ -133,10 +133,10 @@ def filled(table: str, ranges: Sequence[tuple[Sequence[int], Sequence[Column]]],
 
 
 def _with_unit(text: str, heading: str, column: Column) -> str:
-    """A bare number under 'Downtime (min)' is in minutes."""
+    """A bare number under 'Downtime (min)' is in minutes. Under 'Interval (months)' it is then refused."""
     unit = unit_in(heading)
     bare = text and column.unit in HOURS_IN and not number_readings(text).unit
-    return f"{text} {unit}" if bare and unit in HOURS_IN and text[-1].isdigit() else text
+    return f"{text} {unit}" if bare and (unit in HOURS_IN or is_unconvertible(unit)) and text[-1].isdigit() else text
 
 
 def _matching_rows(project: Project, block: Block) -> list[int | None]:

@@ -8,11 +8,10 @@ from typing import Any
 from ramtool.core.formatting import day
 from ramtool.core.records import Fleet
 from ramtool.core.tables import CREW_SEPARATOR, TABLES
+from ramtool.importing.identifiers import crew_names
 from ramtool.importing.sheet import quote
-from ramtool.study.editing.cells import Notes, crew_names
+from ramtool.study.editing.cells import Notes
 from ramtool.study.editing.fields import Row, noun, rows_in_words
-
-_DATES = ("commissioned", "observed_from", "observed_until")
 
 
 class Rules:
@@ -85,7 +84,7 @@ class Rules:
             self._refuse(index, "crew", f"a name may not hold '{CREW_SEPARATOR}', which separates a task's crews.")
 
     def _check_installation(self, index: int, row: Row, changed: set[str]) -> None:
-        for name in _DATES[:2]:
+        for name in ("commissioned", "observed_from"):
             first, last = row[name], row["observed_until"]
             if changed & {name, "observed_until"} and first and last and last < first:
                 label = self._table.column(name).label
@@ -114,7 +113,7 @@ class Rules:
         installation = self._fleet.installations[row["serial"]]
         if changed & {"date", "serial"}:
             first, last = installation.commissioned, installation.observed_until
-            self._doubt(first is not None and row["date"] < first, "the date is before commissioning")
+            self._doubt(first is not None and row["date"].date() < first.date(), "the date is before commissioning")
             self._doubt(last is not None and row["date"].date() > last.date(), "the date is after observation ended")
         if changed & {"serial", "part", "position"} and row["position"] and installation.machine in self._with_bom:
             listed = (installation.machine, row["position"], row["part"]) in self._items

@@ -14,6 +14,7 @@ from ramtool.study.editing.cells import Notes, read_cells
 from ramtool.study.editing.fields import Row, condition_of, rows_in_words
 from ramtool.study.editing.rules import Rules
 from ramtool.study.project import Change, Project
+from ramtool.study.renaming.carrying import carry_decisions
 
 MAX_ROWS = 100_000
 # Past these sizes an edit may take longer than a window should wait.
@@ -80,7 +81,7 @@ def write_block(
             notes.remarks += links.follow_bom(change, fleet, edits)
         if block.table == "crews":
             links.follow_crews(change, {old["crew"]: new["crew"] for old, new in edits})
-        notes.remarks += links.decisions_left(change, block.table, edits)
+        notes.remarks += carry_decisions(change, fleet, block.table, edits)
         ids = change.insert(block.table, added)
         progress.check()
     summary = label.replace("edit ", "edited ").replace("add ", "added ")
