@@ -30,7 +30,7 @@ def page(ui, template, tmp_path):
 
 def settle(ui, page):
     ui.settle()
-    ui.qtbot.waitUntil(lambda: not page.pane.is_loading, timeout=60_000)
+    ui.qtbot.waitUntil(lambda: not getattr(page.pane, "is_loading", False), timeout=60_000)
     ui.settle()
 
 
@@ -83,7 +83,7 @@ def test_search_filter_and_sort_narrow_and_order_the_rows(ui, page):
     dialog.column.setCurrentText("Downtime (h)")
     ui.qtbot.keyClicks(dialog.value, "long")
     ui.click("Filter", dialog)
-    assert "not a number" in dialog.error.text()
+    assert "not a number" in dialog.refusal.text()
     dialog.value.setText("1.2")
     ui.click("Filter", dialog)
     header = pane.grid.horizontalHeader()
@@ -135,7 +135,7 @@ def test_a_new_row_stays_in_its_form_until_it_is_right(ui, page):
     dialog.boxes["crew"].setText("<b>x</b>")
     dialog.boxes["hourly_cost"].setText("60")
     ui.click("Add", dialog)
-    assert "Capacity: it may not be empty" in dialog.error.text()
+    assert "Capacity: it may not be empty" in dialog.refusal.text()
     dialog.boxes["hours_per_week"].setText("8")
     ui.click("Add", dialog)
     settle(ui, page)

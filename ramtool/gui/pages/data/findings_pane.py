@@ -1,17 +1,18 @@
 """The findings, each with its rows: those in the project can be opened, and those left out can be mended."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from ramtool.core.formatting import count
 from ramtool.core.records import Finding
 from ramtool.core.tables import TABLES
 from ramtool.gui import dialogs, theme
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, row, search_box, splitter
+from ramtool.gui.widgets.basics import ElidedLabel, button, column, fill, label, row, search_box, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.importing.sheet import is_unnamed
 from ramtool.study.editing.fields import as_shown, columns_of, title_of, value_of
@@ -19,6 +20,7 @@ from ramtool.study.findings import analysis_findings, project_findings
 from ramtool.study.importing.checking import CHECK_INPUTS, check_data, checks_are_current
 from ramtool.study.importing.findings import dismiss, export_finding, held_rows, retry
 from ramtool.study.importing.records import HeldRows
+from ramtool.study.importing.result import ImportResult
 from ramtool.study.project import Snapshot
 
 _SEVERITIES = {"error": "Left out", "warning": "Doubtful", "note": "Note"}
@@ -49,16 +51,10 @@ class FindingsPane(QWidget):
         search.setFixedWidth(260)
         buttons = (self.open_button, self.retry_button, self.export_button, self.dismiss_button)
         self.details = column(self.message, row(self.advice, *buttons, grow=self.advice), self.rows, grow=self.rows)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(search, self.tally, grow=self.tally))
-        layout.addWidget(splitter("data findings", [self.findings, self.details], [2, 3], vertical=True), 1)
+        panes = splitter("data findings", [self.findings, self.details], [2, 3], vertical=True)
+        fill(self, row(search, self.tally, grow=self.tally), panes, grow=panes)
         self.findings.row_chosen.connect(lambda _: session.attempt(self._show_finding))
         self.findings.row_activated.connect(lambda _: self.open_button.click())
-
-    @property
-    def is_loading(self) -> bool:
-        return False
 
     def refresh(self) -> None:
         project = self._session.project
@@ -87,7 +83,7 @@ class FindingsPane(QWidget):
             Field("Finding", lambda finding: finding.message, stretch=True),
         ]
 
-    def _button(self, text: str, action: Any, tip: str) -> Any:
+    def _button(self, text: str, action: Callable[[], object], tip: str) -> QPushButton:
         return button(text, partial(self._session.attempt, action), tip=tip)
 
     def _check(self) -> None:
@@ -135,7 +131,7 @@ class FindingsPane(QWidget):
 
             return Field("" if is_unnamed(heading) else heading, lambda number: draft[number][place], edit=edit)
 
-        line = Field[int]("Line", lambda number: held.lines[number])
+        line = Field[int]("Row", lambda number: held.lines[number])
         self.rows.show_rows(range(len(draft)), [line, *(field(*each) for each in enumerate(held.header))])
         some = f"The first {len(draft):,} of {len(held.rows):,} rows. " * (len(draft) < len(held.rows))
         self.advice.setText(f"{some}These rows are not in the project. Double-click a cell to mend it.")
@@ -159,7 +155,7 @@ class FindingsPane(QWidget):
         if finding and held:
             draft = self._drafts[finding]
 
-            def done(result: Any) -> None:
+            def done(result: ImportResult) -> None:
                 self._drafts.pop(finding, None)
                 session.say(result.summary)
 

@@ -2,51 +2,32 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
-from ramtool.core.errors import RamtoolError
 from ramtool.core.tables import Column
 from ramtool.gui.pages.data.model import offer
 from ramtool.gui.widgets.basics import choice, label, rich, set_choices
+from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.importing.sheet import Ambiguous
 from ramtool.study.editing.browsing import EMPTY, FILLED, Filter, read_filter, tests_for
 from ramtool.study.editing.fields import as_typed, machine_of, meaning_of, noun, suggestions, title_of
 from ramtool.study.project import Project
 
 
-class _Form(QDialog):
+class _Form(InputDialog):
     def __init__(self, parent: QWidget, title: str, action: str, submit: Callable[[], object]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, title, action)
         self.setMinimumWidth(460)
         self._submit = submit
         self.form = QFormLayout()
-        self.error = label(role="error", wrap=True)
-        self.error.hide()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addLayout(self.form)
-        layout.addWidget(self.error)
-        layout.addWidget(buttons)
+        self.content.addLayout(self.form)
 
     def add(self, words: str, widget: QWidget) -> None:
         widget.setAccessibleName(words)
         self.form.addRow(label(words), widget)
 
-    def accept(self) -> None:
-        try:
-            self._submit()
-        except RamtoolError as error:
-            self.error.setText(str(error))
-            self.error.show()
-            self.adjustSize()
-        else:
-            super().accept()
+    def submit(self) -> None:
+        self._submit()
 
 
 class RowForm(_Form):

@@ -12,7 +12,7 @@ from ramtool.core.tables import TABLES, Column
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.model import CellEditors, RowsModel
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.table import Index, TableView
+from ramtool.gui.widgets.table_view import Index, TableView
 from ramtool.study.editing.browsing import View
 from ramtool.study.editing.fields import as_shown, machine_of, suggestions, title_of, value_of
 from ramtool.study.editing.pasting import Paste, filled, read_grid
@@ -114,14 +114,14 @@ class Grid(TableView):
         if event.size().width() != event.oldSize().width():
             self._share_width()
 
-    def _ranges(self) -> list[tuple[slice, range]]:
+    def _rectangles(self) -> list[tuple[slice, range]]:
         ranges = list(self.selectionModel().selection())  # type: ignore[call-overload]
         return [(slice(each.top(), each.bottom() + 1), range(each.left(), each.right() + 1)) for each in ranges]
 
     def _selected(self) -> tuple[list[int], list[Column]]:
         """The ids of the rows, and the columns, that have a selected cell."""
         rows, columns = np.zeros(len(self.rows.ids), bool), set[int]()
-        for numbers, places in self._ranges():
+        for numbers, places in self._rectangles():
             rows[numbers] = True
             columns.update(places)
         return self.rows.ids[rows].tolist(), [self.rows.columns[place] for place in sorted(columns)]
@@ -129,7 +129,7 @@ class Grid(TableView):
     def _fill(self, text: str) -> None:
         ranges = [
             (self.rows.ids[numbers].tolist(), [self.rows.columns[place] for place in places])
-            for numbers, places in self._ranges()
+            for numbers, places in self._rectangles()
         ]
         if ranges:
             self._editor.write(filled(self._table, ranges, text))

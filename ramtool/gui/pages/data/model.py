@@ -11,7 +11,7 @@ from ramtool.core.errors import RamtoolError
 from ramtool.core.tables import Column
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import rich
-from ramtool.gui.widgets.table import VALUE_ROLE, Index
+from ramtool.gui.widgets.table_view import VALUE_ROLE, Index
 from ramtool.study.editing.fields import Row, as_shown, as_typed, meaning_of, title_of, value_of
 
 _DISPLAY, _EDIT, _TIP, _ALIGN = (

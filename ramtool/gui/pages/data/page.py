@@ -1,10 +1,10 @@
 """The Data page: a tab for each table, one for the BOM as a tree, and one for the findings."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count
 from ramtool.core.tables import TABLES
@@ -13,57 +13,38 @@ from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.findings_pane import FindingsPane
 from ramtool.gui.pages.data.table_pane import TablePane
 from ramtool.gui.pages.data.tree_pane import TreePane
-from ramtool.gui.widgets.basics import column
+from ramtool.gui.widgets.basics import Tabs
 from ramtool.study.editing.browsing import IS, Filter
 from ramtool.study.editing.contents import describe_contents
 from ramtool.study.editing.writing import Outcome
 from ramtool.study.findings import project_findings
 from ramtool.study.importing.checking import checks_are_current
 
-_TREE, _FINDINGS = "tree", "findings"
+_FINDINGS = "Findings"
 _UNCHECKED = "The tables have changed since they were checked. Open Findings to check them again."
-_TABS = {
-    **{name: TABLES[name].label for name in ("events", "installations", "machines", "parts", "bom")},
-    _TREE: "BOM tree",
-    **{name: TABLES[name].label for name in ("tasks", "task_parts", "crews")},
-    _FINDINGS: "Findings",
-}
 
 
 class DataPage(Page):
     def build(self) -> QWidget:
         self.editor = Editor(self.session, self)
         self.editor.written.connect(self._note_edit)
-        self._panes: dict[str, QWidget] = {}
         self._typing_in = False
         self._remarks: tuple[str, ...] = ()
         self._remarked_step: object = None
         self.import_button = self.add_action("Import files…", partial(self.session.trigger, "import"), job=True)
-        self.tabs = QTabWidget()
-        self.tabs.setAccessibleName("Tables")
-        for title in _TABS.values():
-            holder = column()
-            holder.setContentsMargins(0, 6, 0, 0)
-            self.tabs.addTab(holder, title)
+        panes: dict[str, Callable[[], QWidget]] = {
+            **self._table_panes("events", "installations", "machines", "parts", "bom"),
+            "BOM tree": partial(TreePane, self.session, self.editor),
+            **self._table_panes("tasks", "task_parts", "crews"),
+            _FINDINGS: partial(FindingsPane, self.session),
+        }
+        self.tabs = Tabs("Tables", panes)
         self.tabs.currentChanged.connect(lambda _: self.pane)
         return self.tabs
 
     @property
     def pane(self) -> Any:
-        """The pane of the tab on show. It is made when it is first needed."""
-        name = list(_TABS)[self.tabs.currentIndex()]
-        if name not in self._panes:
-            if name == _FINDINGS:
-                self._panes[name] = FindingsPane(self.session)
-            elif name == _TREE:
-                self._panes[name] = TreePane(self.session, self.editor)
-            else:
-                self._panes[name] = TablePane(self.session, self.editor, name)
-            layout = self.tabs.currentWidget().layout()
-            assert layout is not None
-            layout.addWidget(self._panes[name])
-            self._panes[name].show()
-        return self._panes[name]
+        return self.tabs.current
 
     def refresh(self) -> None:
         project = self.session.project
@@ -91,20 +72,20 @@ class DataPage(Page):
     def reveal(self, **where: Any) -> None:
         """`findings=True`; or `table`, with `row_ids` or with columns and their values, such as `part="BLT-101"`."""
         if where.pop("findings", False):
-            self._show_tab(_FINDINGS)
+            self.tabs.go_to(_FINDINGS)
             return
         table, ids = where.pop("table", "events"), where.pop("row_ids", None)
         filters = tuple(Filter(TABLES[table].column(name), IS, value) for name, value in where.items())
-        self._show_tab(table)
+        self.tabs.go_to(TABLES[table].label)
         self.pane.show_only(None if ids is None else _distinct(ids), filters)
         self.pane.grid.setFocus()
 
-    def _show_tab(self, name: str) -> None:
-        self.tabs.setCurrentIndex(list(_TABS).index(name))
+    def _table_panes(self, *tables: str) -> dict[str, Callable[[], QWidget]]:
+        return {TABLES[table].label: partial(TablePane, self.session, self.editor, table) for table in tables}
 
     def _start_typing(self) -> None:
         self._typing_in = True
-        self._show_tab("machines")
+        self.tabs.go_to(TABLES["machines"].label)
         self.session.notify()
 
     def _note_edit(self, _: str, outcome: Outcome) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeySequence, QShowEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count
@@ -15,8 +15,8 @@ from ramtool.core.tables import POSITION_SEPARATOR, TABLES
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.model import CellEditors
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, rich, row, search_box
-from ramtool.gui.widgets.table import Index
+from ramtool.gui.widgets.basics import ElidedLabel, button, fill, rich, row, search_box
+from ramtool.gui.widgets.table_view import Index
 from ramtool.study.editing.assemblies import Node, bom_tree
 from ramtool.study.editing.browsing import View
 from ramtool.study.editing.fields import Row, as_shown, as_typed, meaning_of, rows_in_words, suggestions
@@ -101,10 +101,7 @@ class TreePane(QWidget):
             action.triggered.connect(lambda _=False, slot=slot: session.attempt(slot))
             self.tree.addAction(action)
         buttons = (button(text, partial(session.attempt, slot), tip=tip) for text, slot, _, tip in actions)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(self.search, self.tally, *buttons, grow=self.tally))
-        layout.addWidget(self.tree, 1)
+        fill(self, row(self.search, self.tally, *buttons, grow=self.tally), self.tree, grow=self.tree)
         self._typing.timeout.connect(self._rebuild)
         editor.written.connect(self._follow_edit)
 
