@@ -2,10 +2,11 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import count, rounded
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import Fleet
 from ramtool.core.tables import PREVENTIVE
@@ -22,40 +23,49 @@ def draft_tasks(project: Project, *, progress: Progress = SILENT) -> int:
 
     A task's interval is the median time from a replacement to a preventive one or, where there was none, to any.
     """
-    progress.report("reading the events")
+    progress.report("Reading the events")
     fleet, replace_hours = project.fleet(), project.settings(CostSettings).replace_hours
-    planned = {task.machine for task in fleet.tasks.values()}
-    known = {(item.machine, item.position, item.part) for item in fleet.bom}
-    names, rows = set(fleet.tasks), {table: list[dict[str, Any]]() for table in ("bom", "tasks", "task_parts")}
-    for (machine, position), events in _gaps(project, fleet).groupby(["machine", "position"]):
-        gaps = events[events["gap"] > 0]
-        if machine in planned or gaps.empty:
+    events = _gaps(project, fleet)
+    events = events[~events["machine"].isin({task.machine for task in fleet.tasks.values()})]
+    names, tasks, task_parts = set(fleet.tasks), [], []
+    for (machine, position), here in events.groupby(["machine", "position"]):
+        gaps = here[here["gap"] > 0]
+        if gaps.empty:
             continue
-        preventive, parts = gaps[gaps["kind"] == PREVENTIVE], events.groupby("part")["quantity"].max()
         task = next(name for number in itertools.count(1) if (name := f"{machine}-T{number:02}") not in names)
         names.add(task)
-        hours = [fleet.parts[part].replace_hours for part in parts.index]
-        rows["tasks"].append(
+        preventive = gaps[gaps["kind"] == PREVENTIVE]
+        hours = [fleet.parts[part].replace_hours for part in here["part"].unique()]
+        tasks.append(
             {
                 "task": task,
                 "machine": machine,
                 "description": f"Replace {position} (drafted)",
-                "interval_hours": float(f"{(gaps if preventive.empty else preventive)['gap'].median():.3g}"),
+                "interval_hours": rounded((gaps if preventive.empty else preventive)["gap"].median()),
                 "duration_hours": math.fsum(replace_hours if each is None else each for each in hours),
             }
         )
-        rows["task_parts"].append({"task": task, "position": position})
-        rows["bom"] += [
-            {"machine": machine, "position": position, "part": part, "quantity": int(quantity)}
-            for part, quantity in parts.items()
-            if (machine, position, part) not in known
-        ]
-    if not rows["tasks"]:
+        task_parts.append({"task": task, "position": position})
+    if not tasks:
         raise InputError("No task can be drafted: that needs a machine with no tasks, and a part replaced twice on it.")
-    with project.change(f"draft {count(len(rows['tasks']), 'task')}") as change:
-        for table, new in rows.items():
-            change.insert(table, new)
-    return len(rows["tasks"])
+    drafted = {(task["machine"], link["position"]) for task, link in zip(tasks, task_parts, strict=True)}
+    progress.check()
+    with project.change(f"draft {count(len(tasks), 'task')}") as change:
+        change.insert("bom", _bom_rows(events, fleet, drafted))
+        change.insert("tasks", tasks)
+        change.insert("task_parts", task_parts)
+    return len(tasks)
+
+
+def _bom_rows(events: "pd.DataFrame", fleet: Fleet, drafted: set[tuple[str, str]]) -> Iterator[dict[str, Any]]:
+    """The drafted positions that the BOM lacks. A new BOM gets every part, or the others would be findings."""
+    listed = {(item.machine, item.position) for item in fleet.bom}
+    begun = {machine for machine, _ in drafted} - {machine for machine, _ in listed}
+    for (machine, position, part), quantity in (
+        events.groupby(["machine", "position", "part"])["quantity"].max().items()
+    ):
+        if machine in begun or ((machine, position) in drafted and (machine, position) not in listed):
+            yield {"machine": machine, "position": position, "part": part, "quantity": int(quantity)}
 
 
 def _gaps(project: Project, fleet: Fleet) -> "pd.DataFrame":

@@ -2,6 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from ramtool.study.importing.checking import check_data
+from ramtool.study.task_drafts import draft_tasks
 from tests.store.contents import contents
 
 START = datetime(2022, 1, 1)
@@ -40,6 +42,16 @@ def test_drafted_tasks_have_the_usual_interval_lead_to_a_review_and_are_one_undo
     assert "No task can be drafted" in ui.error
     ui.trigger("undo")
     assert contents(ui.project) == before
+
+
+def test_a_drafted_bom_puts_no_event_in_doubt(empty_ui):
+    project = empty_ui.project
+    fill(project)
+    with project.change("do without a BOM") as change:
+        change.delete("bom", [1])
+    assert draft_tasks(project) == 2
+    assert [item.part for item in project.fleet().bom] == ["Belt", "Fuse", "Seal"]
+    assert check_data(project) == ()
 
 
 def test_an_empty_project_has_no_tasks_to_draft(empty_ui):
