@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count, number
@@ -14,6 +15,8 @@ from ramtool.planning.predictive.system import Floats
 
 _Z95 = 1.959964
 _FEW_INCREMENTS = 20
+# The p-value below which the units are said to differ.
+_UNLIKE_UNITS = 0.01
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def fit_wear(readings: Iterable[Reading], *, skip_falls: bool = False) -> WearFi
     readings = sorted(readings, key=lambda reading: (reading.unit, reading.time))
     steps = list(_increments(readings, skip_falls))
     units = len({reading.unit for reading in readings})
-    spans, rises = np.array(steps, dtype=float).reshape(-1, 2).T
+    owners, spans, rises = np.array(steps, dtype=float).reshape(-1, 3).T
     if np.count_nonzero(rises) < 2:
         raise InputError("A gamma process needs at least two rises in wear, each between two readings of one unit.")
     if np.ptp(rises / spans) <= 1e-6 * rises.sum() / spans.sum():
@@ -74,20 +77,26 @@ def fit_wear(readings: Iterable[Reading], *, skip_falls: bool = False) -> WearFi
     if len(steps) < _FEW_INCREMENTS:
         notices.append(f"Only {count(len(steps), 'increment')}: the estimates are rough and the bounds too narrow.")
     (shape_rate, scale), low, high = (np.exp(estimate + z * errors).tolist() for z in (0, -_Z95, _Z95))
+    if _chance_of_one_rate(owners.astype(int), shape_rate * spans, rises) < _UNLIKE_UNITS:
+        notices.append(
+            "The units wear at different rates, by more than one gamma process explains. The fit understates the "
+            "scatter of their lives, so its bounds are too narrow and the fastest units fail earlier than it says."
+        )
     return WearFit(shape_rate, scale, (low[0], high[0]), (low[1], high[1]), loglik, units, len(steps), tuple(notices))
 
 
-def _increments(readings: list[Reading], skip_falls: bool) -> Iterator[tuple[float, float]]:
+def _increments(readings: list[Reading], skip_falls: bool) -> Iterator[tuple[int, float, float]]:
+    """Each one's unit, by number, its span of time, and its rise."""
     for reading in readings:
         check_number(f"{_place(reading)}, time", reading.time, signed=True)
         check_number(f"{_place(reading)}, wear", reading.wear, signed=True)
-    for _, of_unit in itertools.groupby(readings, key=lambda reading: reading.unit):
+    for owner, (_, of_unit) in enumerate(itertools.groupby(readings, key=lambda reading: reading.unit)):
         last = next(of_unit)
-        for reading in of_unit:  # noqa: B031
+        for reading in of_unit:
             if reading.time == last.time:
                 raise InputError(f"{_place(reading)}: a second reading at time {reading.time:g}.")
             if reading.wear >= last.wear:
-                yield reading.time - last.time, reading.wear - last.wear
+                yield owner, reading.time - last.time, reading.wear - last.wear
                 last = reading
             elif not skip_falls:
                 raise InputError(
@@ -95,6 +104,21 @@ def _increments(readings: list[Reading], skip_falls: bool) -> Iterator[tuple[flo
                     "process cannot. If the part was replaced, name it as a new unit; if this is noise, "
                     "leave out readings that fall."
                 )
+
+
+def _chance_of_one_rate(owners: NDArray[np.int64], shapes: Floats, rises: Floats) -> float:
+    """The p-value of Bartlett's test that each unit's total wear, which is gamma distributed, has the same scale."""
+    from scipy.special import chdtrc
+
+    shape, total = np.bincount(owners, shapes), np.bincount(owners, rises)
+    # The test's approximation needs a shape of about 1 or more.
+    usable = (shape >= 1) & (total > 0)
+    shape, total = shape[usable], total[usable]
+    if len(shape) < 2:
+        return 1.0
+    deviance = 2 * shape @ np.log(total.sum() / shape.sum() * shape / total)
+    correction = 1 + ((1 / shape).sum() - 1 / shape.sum()) / (6 * (len(shape) - 1))
+    return float(chdtrc(len(shape) - 1, deviance / correction))
 
 
 def _place(reading: Reading) -> str:

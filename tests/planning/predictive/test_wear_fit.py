@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -29,6 +31,18 @@ def test_the_bounds_cover_the_truth_at_uneven_steps():
     fits = [fit_wear(simulated(rng, 20, times)) for _ in range(200)]
     assert 0.9 <= np.mean([fit.shape_rate_bounds[0] < 0.05 < fit.shape_rate_bounds[1] for fit in fits]) <= 0.985
     assert 0.9 <= np.mean([fit.scale_bounds[0] < 0.3 < fit.scale_bounds[1] for fit in fits]) <= 0.985
+
+
+def test_units_that_wear_at_different_rates_are_pointed_out_and_like_ones_seldom():
+    rng, times = np.random.default_rng(4), np.arange(0, 1001, 100)
+
+    def flagged(spread):
+        factors = rng.lognormal(0, spread, 12)
+        readings = (replace(each, wear=each.wear * factors[int(each.unit)]) for each in simulated(rng, 12, times))
+        return any("different rates" in notice for notice in fit_wear(readings).notices)
+
+    assert np.mean([flagged(0.0) for _ in range(200)]) <= 0.025
+    assert np.mean([flagged(0.4) for _ in range(40)]) >= 0.9
 
 
 def test_rounded_readings_that_do_not_rise_are_censored():
