@@ -1,20 +1,21 @@
 """`ramtool regroup`: group preventive operations around stops that happen anyway."""
 
 import argparse
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ramtool.cli import write_problem
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
-from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import listed
+from ramtool.importing.typed import typed_number
 from ramtool.planning.dynamic.plan import SEARCHES, Group
 from ramtool.planning.dynamic.problem import GroupingProblem, Opportunity
 from ramtool.planning.dynamic.solve import plan_groups
-from ramtool.study.cases import typed_number
 from ramtool.study.opportunities import wording
+from ramtool.study.opportunities.editing import typed_date
 from ramtool.study.opportunities.records import GROUPING_CASES, LineStop, OpportunitySettings, Regrouping
 from ramtool.study.opportunities.steps import read_grouping_file, regroup_case, regroup_line
 from ramtool.study.project import Project, is_project
@@ -39,12 +40,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--setup-cost", type=float, metavar="COST", help="of each stop")
     parser.add_argument("--downtime-cost", type=float, metavar="COST", help="of each unit of stopped time")
     parser.add_argument("--search", choices=SEARCHES, help="default: auto, which is exhaustive up to 8 operations")
-    parser.add_argument("--write-problem", type=Path, metavar="FILE", help="save the problem that was solved")
+    write_problem.configure(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.write_problem and args.write_problem.exists() and args.write_problem.resolve() == args.source.resolve():
-        raise InputError(f"--write-problem: {args.source} is the source. Choose another name.")
+    write_problem.check(args)
     if is_project(args.source):
         with Project.open(args.source) as project:
             result = _from_project(project, args)
@@ -53,8 +53,7 @@ def run(args: argparse.Namespace) -> None:
     else:
         _, case, notices = read_grouping_file(args.source)
         result = replace(_from_problem(case.problem, args.search or "auto", args), input_notices=notices)
-    if args.write_problem:
-        write_document(args.write_problem, result.plan.problem)
+    write_problem.write(args, result.plan.problem)
     for text in result.notices:
         notice(text)
     if args.json:
@@ -75,11 +74,12 @@ def _from_project(project: Project, args: argparse.Namespace) -> Regrouping:
         if not weeks.is_integer():
             raise InputError(f"--horizon: for a line it is a whole number of weeks, not {weeks:g}.")
         overrides["weeks"] = int(weeks)
+    stops = [LineStop(typed_date(start, "--opportunity"), hours) for start, hours in _opportunities(args, "h")]
     return regroup_line(
         project,
         args.line,
-        stops=[LineStop(_date(start, "--opportunity"), hours) for start, hours in map(_opportunity, args.opportunity)],
-        roll_to=_date(args.roll_to, "--roll-to") if args.roll_to else None,
+        stops=stops,
+        roll_to=typed_date(args.roll_to, "--roll-to") if args.roll_to else None,
         settings=replace(stored, **overrides, search=args.search or stored.search),
         progress=ConsoleProgress(),
     )
@@ -91,10 +91,7 @@ def _from_problem(problem: GroupingProblem, search: str, args: argparse.Namespac
         problem = plan_groups(problem, search, progress=progress).rolled_forward(
             typed_number(args.roll_to, "--roll-to")
         )
-    added = [
-        Opportunity(typed_number(start, "--opportunity"), length)
-        for start, length in map(_opportunity, args.opportunity)
-    ]
+    added = [Opportunity(typed_number(start, "--opportunity"), length) for start, length in _opportunities(args)]
     problem = replace(
         problem, opportunities=tuple(sorted((*problem.opportunities, *added), key=lambda each: each.start))
     )
@@ -106,18 +103,13 @@ def _overrides(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _opportunity(text: str) -> tuple[str, float]:
-    if text.count(",") != 1:
-        raise InputError(f"--opportunity: '{text}' is not START,DURATION.")
-    start, duration = text.split(",")
-    return start.strip(), typed_number(duration, "--opportunity, duration")
-
-
-def _date(text: str, flag: str) -> datetime:
-    try:
-        return datetime.fromisoformat(text).replace(tzinfo=None)
-    except ValueError:
-        raise InputError(f"{flag}: '{text}' is not a date such as 2026-09-14 or 2026-09-14T06:00.") from None
+def _opportunities(args: argparse.Namespace, unit: str = "") -> Iterator[tuple[str, float]]:
+    """The start of each, still as text, and its duration."""
+    for text in args.opportunity:
+        if text.count(",") != 1:
+            raise InputError(f"--opportunity: '{text}' is not START,DURATION.")
+        start, duration = text.split(",")
+        yield start, typed_number(duration, "--opportunity, duration", unit)
 
 
 def _document(result: Regrouping) -> dict[str, Any]:
@@ -164,7 +156,7 @@ def _group_document(result: Regrouping, group: Group) -> dict[str, Any]:
     return {
         "operations": [operation.name for operation in group.operations],
         "start": group.start,
-        **({"date": f"{result.calendar.date_at(group.start + 1e-6):%Y-%m-%dT%H:%M}"} if result.calendar else {}),
+        **({"date": f"{result.calendar.minute_at(group.start):%Y-%m-%dT%H:%M}"} if result.calendar else {}),
         "duration": group.duration,
         "penalty": group.penalty,
         "saving": group.saving,
@@ -181,8 +173,8 @@ def _print(result: Regrouping) -> None:
     print(f"{wording.search_used(result)}.")
     print(
         f"From {wording.when(result, plan.problem.t_begin)} to {wording.when(result, plan.t_end)}: "
-        f"{wording.cost_text(plan.baseline_cost)} alone, "
-        f"{wording.cost_text(plan.baseline_cost - plan.total_saving)} grouped.\n"
+        f"{wording.how_much(result, plan.baseline_cost)} alone, "
+        f"{wording.how_much(result, plan.baseline_cost - plan.total_saving)} grouped.\n"
     )
     print_table(
         ("Start", "Duration", "Penalty", "Saving", "Opportunity", "Operations"),
@@ -190,10 +182,10 @@ def _print(result: Regrouping) -> None:
             (
                 wording.when(result, group.start),
                 wording.how_long(result, group.duration),
-                wording.cost_text(group.penalty),
-                wording.cost_text(group.saving),
+                wording.how_much(result, group.penalty),
+                wording.how_much(result, group.saving),
                 "" if group.opportunity is None else group.opportunity + 1,
-                _members(group),
+                listed([each.name for each in group.operations], _NAMES_IN_A_ROW),
             )
             for group in plan.groups
         ),
@@ -204,7 +196,3 @@ def _print(result: Regrouping) -> None:
             descriptions = {component.id: component.description for component in plan.problem.components}
             rows = ((each.name, each.duration, each.shift, descriptions[each.component]) for each in group.operations)
             print_table(("Operation", "Duration", "Shift", "Description"), rows)
-
-
-def _members(group: Group) -> str:
-    return listed([each.name for each in group.operations], _NAMES_IN_A_ROW)

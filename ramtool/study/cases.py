@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,9 +10,6 @@ from typing import Any, Generic, TypeVar
 from ramtool.core.documents import read_document
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
-from ramtool.importing.delimited import split_rows
-from ramtool.importing.numbers import is_number
-from ramtool.importing.values import read_numbers
 from ramtool.study.project import DecisionKind, Project
 
 T = TypeVar("T")
@@ -76,19 +72,17 @@ def example_path(page: str, name: str) -> Path:
 
 @dataclass(frozen=True)
 class ProblemFile:
-    """A JSON file that is a problem, or holds one under "inputs" beside its title and source."""
+    """A JSON file that is a problem, or holds one under a key beside its title and source."""
 
     name: str
     document: dict[str, Any]
+    inputs: dict[str, Any]
 
     @classmethod
-    def read(cls, path: str | Path) -> "ProblemFile":
-        return cls(Path(path).name, read_document(path))
-
-    @property
-    def inputs(self) -> dict[str, Any]:
-        inner = self.document.get("inputs")
-        return inner if isinstance(inner, dict) else self.document
+    def read(cls, path: str | Path, under: str = "inputs") -> "ProblemFile":
+        document = read_document(path)
+        inner = document.get(under)
+        return cls(Path(path).name, document, inner if isinstance(inner, dict) else document)
 
     @property
     def title(self) -> str:
@@ -102,36 +96,9 @@ class ProblemFile:
         """A notice of keys that mean nothing, since a misspelt optional one would silently take its default."""
 
         def strangers(entry: dict[str, Any], of: type) -> set[str]:
-            return entry.keys() - {field.name for field in dataclasses.fields(of)}
+            return entry.keys() - {field.name for field in dataclasses.fields(of)} - {*also}
 
-        unknown = strangers(self.inputs, shape) - {"title", "source", *also}
+        unknown = strangers(self.inputs, shape) - {"title", "source"}
         for key, entry_shape in lists.items():
             unknown.update(*(strangers(entry, entry_shape) for entry in self.inputs.get(key, ())))
         return (f"{self.name}: ignored the unknown keys {', '.join(sorted(unknown))}.",) if unknown else ()
-
-
-def typed_number(text: str, field: str) -> float:
-    """A number as the analyst types or pastes it."""
-    value = float(read_numbers([text], "point").values[0])
-    if math.isnan(value):
-        raise InputError(f"{field}: '{text}' is not a number." if text.strip() else f"{field}: a number is needed.")
-    return value
-
-
-def pasted_rows(text: str, columns: Sequence[str], required: int) -> list[dict[str, Any]]:
-    """Rows copied from a spreadsheet: a name, then numbers in the order of `columns`. A heading row is skipped."""
-    rows = [cells for _, cells in split_rows(text.splitlines(), "\t") if any(map(str.strip, cells))]
-    if rows and len(rows[0]) > 1 and not any(map(is_number, rows[0][1:])):
-        rows = rows[1:]
-    if not rows:
-        raise InputError("The clipboard holds no rows. Copy them from a spreadsheet first.")
-    entries = []
-    for number, cells in enumerate(rows, 1):
-        if len(cells) < required:
-            raise InputError(f"Pasted row {number}: needs at least the columns {', '.join(columns[:required])}.")
-        entry: dict[str, Any] = {columns[0]: cells[0].strip()}
-        for position, (column, cell) in enumerate(zip(columns[1:], cells[1:], strict=False), 1):
-            if cell.strip() or position < required:
-                entry[column] = typed_number(cell, f"Pasted row {number}, {column}")
-        entries.append(entry)
-    return entries

@@ -55,6 +55,8 @@ def test_regroup_writes_the_problem_of_a_line(run, tiny_project, tmp_path):
         ("regroup", lambda inputs: inputs["components"][1].update(shape="steep"), "components[1].shape"),
         ("regroup", lambda inputs: inputs["components"][1].update(age=-1), "problem.json: Component 2, age"),
         ("policy", lambda inputs: inputs.update(disassembly_matrix=[[0] * 15] * 15), "diagonal"),
+        ("policy", lambda inputs: inputs.update(levels=[1, 2]), "levels: 2 are given for 15"),
+        ("policy", lambda inputs: inputs.update(levels=[-1] * 15), "problem.json: Wear of Belt"),
         ("policy", lambda inputs: inputs.update(setup_cost=float("nan")), "setup_cost"),
     ],
 )
@@ -97,6 +99,22 @@ def test_policy_searches_a_file_or_a_project(run, tiny_project):
     assert "Set-up cost" in run("policy", CONVEYOR, *SMALL, "--sensitivity")
 
 
+def test_todays_wear_is_judged_by_the_policy_that_the_search_recommends(run, tmp_path):
+    def alone(inputs):
+        for component in inputs["components"]:
+            del component["disassembly_path"]
+
+    for file, kind in ((CONVEYOR, "multi"), (written(tmp_path, CONVEYOR, alone), "single")):
+        assert f"with the {kind}-level policy" in run("policy", file, *SMALL)
+        used = run("policy", file, *SMALL, "--levels", ",".join("0" * 15), "--json")["policy"]
+        assert used == run("policy", file, *SMALL, "--json")[f"{kind}_level"]["policy"]
+
+
+@pytest.mark.parametrize(("command", "source"), [("regroup", FIVE), ("policy", CONVEYOR)])
+def test_a_problem_is_never_written_over_a_project(run, tiny_project, command, source):
+    assert "would overwrite" in run(command, source, "--write-problem", tiny_project.path, status=2)
+
+
 def test_policy_fits_dated_measurements_and_names_a_bad_row(run, tmp_path):
     file = tmp_path / "wear.csv"
     rows = (
@@ -107,6 +125,8 @@ def test_policy_fits_dated_measurements_and_names_a_bad_row(run, tmp_path):
     assert (answer["shape_rate"] * answer["scale"], answer["per"]) == (pytest.approx(4 / 40), "day")
     file.write_text(rows + "B;2024-04-01;worn\n")
     assert "row 7, Gap (mm): 'worn' is not a number" in run("policy", file, "--fit-wear", status=2)
+    file.write_text(rows + ";2024-04-01;2\n")
+    assert "row 7, Serial: is empty" in run("policy", file, "--fit-wear", status=2)
 
 
 def test_reference_laser_wear(run, reference_data):

@@ -36,9 +36,15 @@ def test_the_papers_example_is_rolled_forward_to_its_opportunity(empty_ui):
 
 def test_a_stop_on_a_line_says_what_to_do_and_survives_reopening(tiny_ui):
     ui = tiny_ui
-    ui.trigger("regroup")
     page = ui.page("opportunities")
     start = page.stops.entry[True].value().start
+    for tab in TABS[:-1]:
+        ui.click_tab(tab)
+        assert page.tabs.current.empty.text.text().startswith("Once there is a plan")
+    ui.click("Make a plan", within=page.tabs)
+    assert page.recursion.table.isVisible() and page.recursion.table.rows
+    ui.click_tab("Opportunities")
+    assert page.stops.entry[True].value().start == start
     set_date(page.stops.entry[True], "start", start + timedelta(days=70))
     ui.click("Add and re-plan")
     advice = page.stops.advice.text()
@@ -61,10 +67,20 @@ def test_a_stop_on_a_line_says_what_to_do_and_survives_reopening(tiny_ui):
     assert ui.window.width() == 1366
 
 
+def test_choosing_another_line_leaves_the_case_for_it(tiny_ui):
+    tiny_ui.trigger("example/opportunities/five-components")
+    page = tiny_ui.page("opportunities")
+    tiny_ui.session.set_line("L02")
+    tiny_ui.settle()
+    assert page.headline.text().startswith("Line L02 has no plan")
+
+
 def test_components_are_typed_and_pasted(empty_ui):
     ui, page = empty_ui, empty_ui.page("opportunities")
     ui.answer("ask_text", "<b>Press</b>")
     ui.click("Type in components…")
+    ui.click_tab("Timeline")
+    ui.click("Add components")
     ui.click("Add")
     QApplication.clipboard().setText("Pump\t100\t2\t0\t400\nFan\t100\t1\t5\t5\n")
     ui.click("Paste rows")
@@ -72,7 +88,7 @@ def test_components_are_typed_and_pasted(empty_ui):
     ui.type_in_cell(table, 0, 2, "-1")
     assert "shape" in ui.error
     ui.click("Remove")
-    ui.click("Re-plan")
+    ui.click("Make a plan")
     assert "1 operation in 1 stop" in page.headline.text()
     page.components.columns.setCurrentIndex(1)
     assert table.model().index(0, 3).data(256) == pytest.approx(50)

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication, QDialog
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.plot import Plot
 from ramtool.study.predictive.records import POLICY_CASES
 
 TABS = ("Policies", "Components", "Disassembly", "Search", "Wear paths", "Sensitivity", "Today's inspection")
@@ -18,17 +19,22 @@ def test_the_conveyor_is_inspected_optimised_and_studied(empty_ui):
     ui.click("Open the conveyor example")
     for tab in TABS:
         ui.click_tab(tab)
-    assert page.inspection.verdict.text().startswith("Replace Belt, Head pulley, Head bearings; take off and refit 1")
+        offered = [each.text() for each in page.tabs.findChildren(QPushButton) if each.isVisible()]
+        assert ("Optimise" in offered) == (tab in ("Policies", "Search", "Wear paths"))
+        assert any(plot.isVisible() for plot in page.findChildren(Plot)) == (tab == "Today's inspection")
+    assert page.inspection.verdict.text().startswith(
+        "Replace Belt, Head pulley and Head bearings; take off and refit 1"
+    )
     assert "Head bearings: It comes off for Head pulley" in page.inspection.reason.text()
 
     ui.click("Search settings…")
-    dialog = page.findChild(QDialog)
+    dialog = QApplication.activeModalWidget()
     for name, value in {"particles": 6, "iterations": 4, "search_inspections": 300, "inspections": 4000}.items():
         dialog.findChild(SettingsForm).editors[name].setValue(value)
     ui.click("OK", within=dialog)
     ui.trigger("policy")
     assert page.headline.text().startswith("Inspect every")
-    assert page.inspection.policy.currentData() == "Multi-level"
+    assert page.inspection.policy.currentData().lower() in page.headline.text().partition(":")[0]
     QApplication.clipboard().setText("0\n" * 14 + "61\n")
     ui.click("Paste wear")
     assert page.inspection.decision.numbers("CM") == [15]
@@ -62,7 +68,7 @@ def test_a_system_is_built_from_the_bom_and_fitted_to_measurements(tiny_ui, tmp_
     ui.answer("ask_text", "Capper")
     ui.click("New system…")
     ui.click("Optimise")
-    assert "there are none" in ui.error
+    assert "no components" in ui.error
     ui.click("Add from the BOM…")
     dialog = page.components.dialog
     assemblies = [item.position.rpartition("/")[0] for item in dialog.table.rows]

@@ -12,8 +12,15 @@ from ramtool.study.cases import example_path
 from ramtool.study.line import LinePart, LineTask
 from ramtool.study.opportunities.components import task_component
 from ramtool.study.opportunities.editing import CaseEditor, LineEditor, Stop
-from ramtool.study.opportunities.records import GROUPING_CASES, LineStop, OpportunitySettings
+from ramtool.study.opportunities.records import (
+    GROUPING_CASES,
+    LineInputs,
+    LineStop,
+    OpportunitySettings,
+    line_decisions,
+)
 from ramtool.study.opportunities.steps import read_grouping_file, regroup_case, regroup_line
+from ramtool.study.opportunities.wording import stop_advice
 from ramtool.study.project import Project
 from ramtool.study.review import decisions as review_decisions
 from ramtool.study.review.reviewing import current_review
@@ -117,6 +124,43 @@ def test_past_and_overlapping_stops_are_refused_by_date_and_what_ifs_are_not_sav
     assert editor.saved().value == plain
 
 
+def test_stops_are_checked_against_the_records_before_there_is_a_plan(tiny_project):
+    editor = LineEditor(tiny_project, "L01")
+    with pytest.raises(InputError, match="in the past"):
+        editor.set_stops([Stop(editor.start - timedelta(days=1), 5)])
+    with pytest.raises(InputError, match="in the past"):
+        regroup_line(tiny_project, "L01", stops=[LineStop(editor.start - timedelta(days=1), 5)])
+    late = regroup_line(tiny_project, "L01", stops=[LineStop(editor.start + timedelta(days=9000), 5)])
+    assert late.calendar.start == editor.start
+    assert stop_advice(late, 0).startswith("The plan ends before the stop")
+
+
+def test_a_stop_that_the_records_have_overtaken_is_left_out_and_blocks_nothing(tiny_project):
+    editor = LineEditor(tiny_project, "L01")
+    past, later = Stop(editor.start - timedelta(days=3), 5), Stop(editor.start + timedelta(days=50), 5)
+    tiny_project.decide("as it was stored", line_decisions("L01"), {"": LineInputs((LineStop(past.start, 5),))})
+    editor.set_stops([past, later])
+    result = regroup_line(tiny_project, "L01")
+    assert [result.calendar.date_at(each.start) for each in result.plan.problem.opportunities] == [later.start]
+    assert any(text.startswith("Left out") and f"{past.start:%Y-%m-%d}" in text for text in result.notices)
+
+
+def test_a_tasks_own_longest_interval_can_be_shortened_and_restored_but_not_lifted(tiny_project):
+    editor, task = LineEditor(tiny_project, "L01"), tiny_project.rows("tasks")[0]
+    with tiny_project.change("limit a task") as change:
+        change.update("tasks", task["id"], {"max_interval_hours": task["interval_hours"]})
+    regroup_line(tiny_project, "L01")
+    limited = next(each for each in editor.components() if each.max_interval)
+    for lifted in (None, 1.01 * limited.max_interval):
+        with pytest.raises(InputError, match="only on the Data page"):
+            editor.edit_component(limited, "max_interval", lifted)
+    for component in (limited, next(each for each in editor.components() if not each.max_interval)):
+        editor.edit_component(component, "max_interval", 0.5 * limited.max_interval)
+        assert editor.differs_from_records
+        editor.edit_component(component, "max_interval", None)
+        assert not editor.differs_from_records
+
+
 def test_cases_do_not_overwrite_or_outdate_each_other(tiny_project):
     title, case, _ = read_grouping_file(example_path("opportunities", "five-components"))
     first = CaseEditor(tiny_project, GROUPING_CASES.add(tiny_project, title, case))
@@ -124,13 +168,13 @@ def test_cases_do_not_overwrite_or_outdate_each_other(tiny_project):
     regroup_case(tiny_project)
     other = replace(case, source="mine")
     second = CaseEditor(tiny_project, GROUPING_CASES.add(tiny_project, title, other))
-    second.paste_components("Name\tScale\tShape\tPM\tRepair\n1\t9\t2,5\t3\t4\nNew\t1,200\t2\t3\t4\t\t\t7\n")
+    second.paste_components("1\t9\t2,5\t3\t4\nNew\t1,200\t2\t3\t4\t\t\t7\n")
     assert [(each.id, each.scale, each.shape, each.age) for each in second.components()[::5]] == [
-        ("1", 9, 2.5, 0),
+        ("1", 9, 2.5, 92),
         ("New", 1200, 2, 7),
     ]
     assert second.name == f"{title} (2)" and not first.saved().stale
-    with pytest.raises(InputError, match="Pasted row 1, shape"):
+    with pytest.raises(InputError, match="a, shape"):
         first.paste_components("a\t1\tx\t3\t4")
     first.remove_components({"1"})
     assert first.saved().stale

@@ -1,24 +1,24 @@
-"""What the pages of typed-in cases share: the case picker, editable number columns, and tabs that fill when shown."""
+"""What the pages of typed-in cases share: the case picker, and editable number columns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from ramtool.core.documents import write_document
 from ramtool.core.formatting import number
 from ramtool.gui import dialogs
 from ramtool.gui.preferences import preferences
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import choice, rich, set_choices, tabs
+from ramtool.gui.widgets.basics import choice, fill, rich, set_choices
 from ramtool.gui.widgets.table import Field
-from ramtool.study.cases import Cases, example_path, typed_number
+from ramtool.importing.typed import typed_number
+from ramtool.study.cases import Cases, example_path
 
 T = TypeVar("T")
 R = TypeVar("R")
-V = TypeVar("V", contravariant=True)
 
 _PROBLEM_FILES = "Problem file (*.json)"
 
@@ -40,6 +40,7 @@ class CasePicker(QWidget, Generic[T]):
         self._session, self._page, self._cases = session, page, cases
         self._blank, self._read, self._problem = blank, read, problem
         self.name = str(preferences().value(f"cases/{page}", ""))
+        self._first = ""
         self.box = choice("Inputs", changed=lambda: self.select(self.box.currentData()))
         self.menu = QMenu(self)
         for text, action in (
@@ -48,21 +49,24 @@ class CasePicker(QWidget, Generic[T]):
             ("Save as problem file…", self.save_file),
             ("Delete", self.delete),
         ):
-            self.menu.addAction(text, partial(session.attempt, action))
+            self._delete = self.menu.addAction(text, partial(session.attempt, action))
         more = QPushButton("Cases")
         more.setMenu(self.menu)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.box)
-        layout.addWidget(more)
+        fill(self, self.box, more, across=True)
 
     def list_cases(self, first: str = "") -> bool:
-        """Fill the list, headed by `first` if there is something else to choose than a case. False if it is empty."""
+        """Fill the list, headed by `first` if there is something else to choose than a case. False if it is empty.
+
+        A change of `first`, as when the user picks another line, chooses it.
+        """
+        if first and self._first not in ("", first):
+            self.name = ""
+        self._first = first
         options = ({"": first} if first else {}) | {name: name for name in self._cases.names(self._session.project)}
         self.name = self.name if self.name in options else next(iter(options), "")
         set_choices(self.box, options, self.name)
         self.box.setToolTip(rich(options.get(self.name, "")))
-        self.menu.actions()[-1].setEnabled(bool(self.name))
+        self._delete.setEnabled(bool(self.name))
         return bool(options)
 
     def select(self, name: str) -> None:
@@ -98,6 +102,11 @@ class CasePicker(QWidget, Generic[T]):
             dialogs.tell(self, "Problem file", "\n".join(notices))
 
 
+def two_lines(title: str) -> str:
+    """A column's title, broken before its unit or else after its first word."""
+    return title.replace(" (", "\n(") if "(" in title else title.replace(" ", "\n", 1)
+
+
 def number_field(
     session: Session,
     title: str,
@@ -107,40 +116,13 @@ def number_field(
     help: str = "",
     optional: bool = False,
 ) -> Field[R]:
-    """A column whose typed numbers go to `write`; an emptied cell gives None if that is allowed."""
+    """A column whose typed numbers go to `write`; an emptied cell gives None if that is allowed.
+
+    A unit in brackets at the end of the title may be typed after the number.
+    """
+    name, _, unit = " ".join(title.split()).removesuffix(")").partition(" (")
 
     def edit(row: R, text: str) -> None:
-        name = " ".join(title.split())
-        session.edit(lambda _: write(row, None if optional and not text.strip() else typed_number(text, name)))
+        session.edit(lambda _: write(row, None if optional and not text.strip() else typed_number(text, name, unit)))
 
     return Field(title, value, lambda amount: "" if amount is None else number(amount, 4), help=help, edit=edit)
-
-
-class Pane(Protocol[V]):
-    @property
-    def widget(self) -> QWidget: ...
-
-    def fill(self, view: V) -> None: ...
-
-
-class LazyTabs(Generic[T]):
-    """Only the pane on show is filled, so that a large result does not hold the window."""
-
-    def __init__(self, name: str, panes: Mapping[str, Pane[T]]) -> None:
-        self._panes = dict(panes)
-        self._view: T | None = None
-        self._filled: set[int] = set()
-        self.widget: QTabWidget = tabs(name, {title: pane.widget for title, pane in panes.items()})
-        self.widget.currentChanged.connect(self._fill)
-
-    def show(self, view: T) -> None:
-        self._view, self._filled = view, set()
-        self._fill(self.widget.currentIndex())
-
-    def go_to(self, pane: Pane[T]) -> None:
-        self.widget.setCurrentIndex(list(self._panes.values()).index(pane))
-
-    def _fill(self, index: int) -> None:
-        if self._view is not None and index not in self._filled:
-            self._filled.add(index)
-            list(self._panes.values())[index].fill(self._view)

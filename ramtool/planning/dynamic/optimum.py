@@ -50,13 +50,6 @@ class Optimum:
         return self.repair_cost(self.interval + shift) - self.repair_cost(self.interval) - shift * self.cost_rate
 
 
-def minimal_repair_interval(scale: float, shape: float, planned_cost: float, failure_cost: float) -> float:
-    """The interval that minimises (planned_cost + failure_cost × (interval / scale) ** shape) / interval."""
-    if shape <= 1 or failure_cost == 0:
-        return math.inf
-    return scale * (planned_cost / failure_cost / (shape - 1)) ** (1 / shape)
-
-
 def optimise(component: Component, problem: GroupingProblem) -> Optimum:
     preventive = problem.setup_cost + component.preventive_cost
     preventive += problem.downtime_cost_rate * component.preventive_duration
@@ -72,7 +65,7 @@ def optimise(component: Component, problem: GroupingProblem) -> Optimum:
             f"Component {component.id}, preventive_cost: with set-up and downtime it comes to 0, "
             "so the best interval would be 0."
         )
-    interval = minimal_repair_interval(component.scale, component.shape, preventive, corrective)
+    interval = component.scale * (preventive / corrective / (component.shape - 1)) ** (1 / component.shape)
     interval = min(interval, component.max_interval or math.inf)
     if not 1e-100 < interval < 1e100:
         raise InputError(f"Component {component.id}: its scale and costs give no usable interval ({interval:g}).")

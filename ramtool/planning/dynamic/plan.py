@@ -7,7 +7,7 @@ from ramtool.core.errors import InputError
 from ramtool.planning.dynamic.optimum import Optimum
 from ramtool.planning.dynamic.problem import TOLERANCE, GroupingProblem
 
-# The searches, by the name that a plan records, in the words that a user sees.
+# The searches that can be asked for, and then the stages that a plan records, in the words that a user sees.
 SEARCHES = {
     "auto": "Best available",
     "consecutive": "Consecutive groups (the paper's recursion)",

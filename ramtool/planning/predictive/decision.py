@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.core.errors import InputError
-from ramtool.planning.checks import check_number
+from ramtool.core.formatting import listed
 from ramtool.planning.predictive.system import (
     Floats,
     Policy,
     WearSystem,
     chance_text,
+    check_levels,
     check_policy,
     check_ready,
     threshold_text,
@@ -79,10 +79,7 @@ def decide(system: WearSystem, policy: Policy, levels: Sequence[float]) -> Decis
     """What the policy does when an inspection finds these wear levels, one for each component."""
     check_ready(system)
     check_policy(policy)
-    if len(levels) != len(system.components):
-        raise InputError(f"levels: {len(levels)} are given for {len(system.components)} components.")
-    for component, level in zip(system.components, levels, strict=True):
-        check_number(f"Wear of {component.name}", level)
+    check_levels(system, levels)
     wear, matrix, limits = np.array(levels, dtype=float), system.matrix, wear_limits(system, policy)
     shocked_wear = wear + anticipated_shocks(system)
     failed = wear >= system.column("failure_level")
@@ -100,7 +97,7 @@ def decide(system: WearSystem, policy: Policy, levels: Sequence[float]) -> Decis
     verdicts = []
     for index, component in enumerate(system.components):
         causes = np.flatnonzero(matrix[:, index] & (chosen if opened[index] else replaced))
-        reached = ", ".join(system.components[cause].name for cause in causes)
+        reached = listed([system.components[cause].name for cause in causes])
         facts = _Facts(chances[index], refitted[index], reached, bool(due.any()), bool(opened[index]))
         reason = _reason(actions[index], facts, policy, system.shock_in_decision)
         verdicts.append(Verdict(component.name, float(wear[index]), float(chances[index]), actions[index], reason))

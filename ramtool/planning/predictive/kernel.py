@@ -6,9 +6,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ramtool.planning.predictive.system import Floats
-
-Draws = NDArray[np.float32]
+from ramtool.planning.predictive.system import Draws, Floats
 
 # The rows of `table`, each by component.
 SHAPE, SCALE, FAILURE, SHOCK_LOCATION, SHOCK_SCALE, PREVENTIVE_LIMIT, ECONOMIC_LIMIT, STRUCTURAL_LIMIT = range(8)

@@ -8,6 +8,8 @@ import numpy as np
 from ramtool.planning.predictive.system import Policy
 
 STUDIES = {"disassembly": "Disassembly hours", "setup": "Set-up cost", "both": "Both"}
+# What each study multiplies its inputs by.
+FACTORS = (1.0, 0.75, 0.5, 0.25, 0.0)
 
 
 @dataclass(frozen=True)

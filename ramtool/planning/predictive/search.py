@@ -23,18 +23,19 @@ from ramtool.planning.predictive.simulation import (
     SHOCKS,
     SWARM,
     WEAR,
-    Draws,
     Simulator,
     Stream,
     remarks,
 )
-from ramtool.planning.predictive.system import Floats, Policy, WearSystem, check_ready
+from ramtool.planning.predictive.system import Draws, Floats, Policy, WearSystem, check_ready
 
 # The constriction coefficients of Clerc and Kennedy, and the largest step in the unit cube.
 _INERTIA, _PULL, _TOP_SPEED = 0.7298, 1.49618, 0.2
 _CACHE_BYTES = 400 * 2**20
 _MAX_STORED_DRAWS = 25_000_000
 _MAX_THREADS = 4
+# A point's coordinates: the interval, Rp, and one or two thresholds for opportunities.
+_SINGLE_LEVEL, _MULTI_LEVEL = 3, 4
 # After Cancel, the reported runs draw no more than this, so that they end at once.
 _DRAWS_AFTER_CANCEL = 1_000_000
 
@@ -87,17 +88,17 @@ def search_policies(
     trials = Trials(system, settings.search_inspections, settings.seed)
     single, multi = _Leader(), _Leader()
     with contextlib.suppress(Cancelled):
-        _fly(trials, grid, settings, single, 3, progress.part(0.0, 0.48))
+        _fly(trials, grid, settings, single, _SINGLE_LEVEL, progress.part(0.0, 0.48))
         # Multi-level contains single-level, so starting from that winner it cannot end worse.
         multi.point = _widened(single)
-        _fly(trials, grid, settings, multi, 4, progress.part(0.48, 0.96))
+        _fly(trials, grid, settings, multi, _MULTI_LEVEL, progress.part(0.48, 0.96))
     multi.point = _widened(single) if multi.point is None else multi.point
     if math.isinf(min(single.history + multi.history)):
         raise InputError(
             "Longest interval: maintenance leaves no time to run at any interval tried. Allow longer ones."
         )
 
-    simulator, stream, evaluations = Simulator(system), Stream(settings.seed), []
+    simulator, stream = Simulator(system), Stream(settings.seed)
     progress.report("Costing both policies on fresh inspections", 0.96)
     policies = _policy(grid, multi.point), _policy(grid, _widened(single))
     try:
@@ -133,7 +134,7 @@ def _fly(
     if leader.point is not None:
         points[0] = leader.point
     speeds, own_best, own_cost = np.zeros_like(points), points.copy(), np.full(len(points), math.inf)
-    kind = "single-level" if dimensions == 3 else "multi-level"
+    kind = "single-level" if dimensions == _SINGLE_LEVEL else "multi-level"
 
     def cost_rate(policy: Policy) -> float:
         progress.check()

@@ -41,6 +41,13 @@ class SearchSettings:
         return replace(self, particles=min(self.particles, 30), iterations=min(self.iterations, 40))
 
 
+def check_settings(settings: SearchSettings) -> None:
+    check_options(settings)
+    shortest, longest = settings.shortest_interval, settings.longest_interval
+    if shortest and longest and shortest > longest:
+        raise InputError(f"Shortest interval: {shortest:g} is above the longest, {longest:g}.")
+
+
 @dataclass(frozen=True)
 class IntervalGrid:
     shortest: float
@@ -49,12 +56,10 @@ class IntervalGrid:
 
     @classmethod
     def of(cls, system: WearSystem, settings: SearchSettings) -> "IntervalGrid":
-        check_options(settings)
+        check_settings(settings)
         life = min(component.nominal_life for component in system.components)
         shortest = settings.shortest_interval or min(0.25 * life, (settings.longest_interval or math.inf) / 4)
         longest = settings.longest_interval or max(1.6 * life, 2 * shortest)
-        if shortest > longest:
-            raise InputError(f"Shortest interval: {shortest:g} is above the longest, {longest:g}.")
         step = settings.interval_step or _round_step((longest - shortest or longest) / 100)
         return cls(
             settings.shortest_interval or min(longest, _tidy(max(1, round(shortest / step)) * step)),

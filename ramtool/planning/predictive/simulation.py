@@ -12,9 +12,7 @@ from ramtool.core.formatting import count, listed, number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.predictive.decision import anticipated_shocks, wear_limits
 from ramtool.planning.predictive.results import ComponentCounts, CostSplit, Evaluation
-from ramtool.planning.predictive.system import Floats, Policy, WearSystem, check_policy, check_ready
-
-Draws = NDArray[np.float32]
+from ramtool.planning.predictive.system import Draws, Floats, Policy, WearSystem, check_policy, check_ready
 
 BATCHES = 20
 REPORTED_INSPECTIONS = 200_000
@@ -71,7 +69,7 @@ class Simulator:
         self._path_starts = np.cumsum([0, *map(len, others)]).astype(np.uint32)
 
     def draw_wear(self, generator: np.random.Generator, interval: float, inspections: int) -> Draws:
-        """Standard gamma draws by inspection and component, in single precision to halve what a search stores."""
+        """Standard gamma draws: times its scale, each is a component's wear over one interval."""
         shapes = self._columns["shape_rate"] * interval
         return generator.standard_gamma(shapes, (inspections, self.size)).astype(np.float32)
 

@@ -11,6 +11,7 @@ from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.predictive.decision import LEAVE, REFIT, REPLACEMENTS
 from ramtool.planning.predictive.results import (
+    FACTORS,
     STUDIES,
     Convergence,
     IntervalCurve,
@@ -23,17 +24,16 @@ from ramtool.planning.predictive.settings import IntervalGrid, SearchSettings
 from ramtool.planning.predictive.simulation import BRIDGE, CONVERGENCE, PATHS, SHOCKS, WEAR, Simulator, Stream
 from ramtool.planning.predictive.system import Policy, WearSystem
 
-FACTORS = (1.0, 0.75, 0.5, 0.25, 0.0)
 _RUNS, _CHECKPOINTS, _INTERVALS, _PATH_LENGTH = 20, 40, 21, 40
 
 
-def wear_paths(system: WearSystem, policy: Policy, seed: int, inspections: int = _PATH_LENGTH) -> tuple[WearPath, ...]:
+def wear_paths(system: WearSystem, policy: Policy, seed: int) -> tuple[WearPath, ...]:
     """One simulated history of every component."""
     simulator, stream = Simulator(system), Stream(seed, PATHS)
-    wear = simulator.draw_wear(stream.generator(WEAR), policy.interval, inspections)
-    shocks, bridge = simulator.draw_shocks(stream.generator(SHOCKS), inspections), stream.generator(BRIDGE)
+    wear = simulator.draw_wear(stream.generator(WEAR), policy.interval, _PATH_LENGTH)
+    shocks, bridge = simulator.draw_shocks(stream.generator(SHOCKS), _PATH_LENGTH), stream.generator(BRIDGE)
     levels, rows = np.zeros(simulator.size), []
-    for row in range(inspections):
+    for row in range(_PATH_LENGTH):
         found = levels + system.column("scale") * wear[row]
         tally = simulator.run(policy, levels, wear[row : row + 1], shocks[row : row + 1], bridge)
         actions = np.select(list(tally.counts > 0), [*REPLACEMENTS, REFIT], LEAVE)

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import number
+from ramtool.core.formatting import count, number
 from ramtool.core.tables import POSITION_SEPARATOR
 from ramtool.planning.checks import check_number, check_unique
 
 Floats = NDArray[np.float64]
+# Random numbers by inspection and component, in single precision to halve what a search stores.
+Draws = NDArray[np.float32]
 
 MAX_COMPONENTS = 1000
 
@@ -182,6 +184,13 @@ def check_policy(policy: Policy) -> None:
     ):
         if low > high:
             raise InputError(f"{names}: the thresholds must be in the order Rp ≤ eRo ≤ sRo.")
+
+
+def check_levels(system: WearSystem, levels: Sequence[float]) -> None:
+    if len(levels) != len(system.components):
+        raise InputError(f"levels: {len(levels)} are given for {count(len(system.components), 'component')}.")
+    for component, level in zip(system.components, levels, strict=True):
+        check_number(f"Wear of {component.name}", level)
 
 
 def matrix_from_positions(positions: Sequence[str]) -> list[list[int]]:

@@ -6,10 +6,11 @@ from datetime import datetime
 from typing import Any
 
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import hours
 from ramtool.planning.checks import check_number
 from ramtool.planning.dynamic.problem import Component, GroupingProblem, Opportunity, check_component, check_problem
-from ramtool.study.cases import numbered, pasted_rows
-from ramtool.study.opportunities.line_problem import opportunities_of
+from ramtool.study.cases import numbered
+from ramtool.study.opportunities.line_problem import line_calendar, opportunities_of
 from ramtool.study.opportunities.records import (
     GROUPING_CASES,
     LINE_REGROUPING,
@@ -20,20 +21,22 @@ from ramtool.study.opportunities.records import (
     line_decisions,
 )
 from ramtool.study.opportunities.steps import case_result, rolled_inputs, stored_inputs
+from ramtool.study.pasted import pasted_record, pasted_rows
 from ramtool.study.project import Project, Saved
+from ramtool.study.review.costs import hours_per_day
 
-# The order of a component's columns on the page and in pasted rows; the first five are needed.
-COMPONENT_COLUMNS = (
-    "id",
-    "scale",
-    "shape",
-    "preventive_cost",
-    "corrective_cost",
-    "preventive_duration",
-    "repair_duration",
-    "age",
-    "max_interval",
-)
+# Field → title, in the order of the page's columns and of pasted rows without headings.
+COMPONENT_COLUMNS = {
+    "id": "Component",
+    "scale": "Scale",
+    "shape": "Shape",
+    "preventive_cost": "Preventive cost",
+    "corrective_cost": "Repair cost",
+    "preventive_duration": "Preventive time",
+    "repair_duration": "Repair time",
+    "age": "Age",
+    "max_interval": "Longest interval",
+}
 
 
 @dataclass(frozen=True)
@@ -53,15 +56,24 @@ class LineEditor:
     def saved(self) -> Saved[Regrouping] | None:
         return self.project.result(LINE_REGROUPING, self.name)
 
+    @property
+    def calendar(self) -> Calendar:
+        """That of the next plan."""
+        return line_calendar(self.project, self.name, self._inputs)
+
+    @property
+    def start(self) -> datetime:
+        return self.calendar.start
+
     def stops(self) -> list[Stop]:
         return [Stop(stop.start, stop.hours, stop.name) for stop in self._inputs.stops]
 
     def set_stops(self, stops: Sequence[Stop]) -> None:
         dated = sorted((LineStop(stop.start, stop.duration, stop.name) for stop in stops), key=lambda stop: stop.start)
-        # Removing a stop is always allowed, as that is how past ones are cleared.
-        if not set(dated) < set(self._inputs.stops):
-            saved = self.saved()
-            opportunities_of(dated, saved.value.calendar if saved and saved.value.calendar else _ANY_TIME)
+        stored, calendar = set(self._inputs.stops), self.calendar
+        # What is wrong with the stored stops must not keep one from being removed, nor a past one from staying.
+        if not set(dated) < stored:
+            opportunities_of([stop for stop in dated if stop.start >= calendar.start or stop not in stored], calendar)
         self._save("change the opportunities", replace(self._inputs, stops=tuple(dated)))
 
     def components(self) -> tuple[Component, ...]:
@@ -76,9 +88,9 @@ class LineEditor:
         )
 
     def edit_component(self, component: Component, field: str, value: Any) -> None:
-        if value is None:
-            raise InputError("A task's longest interval can be shortened here, and lifted only on the Data page.")
         check_component(_changed(component, {field: value}))
+        if field == "max_interval":
+            self._check_limit(component, value)
         inputs, saved = self._inputs, self.saved()
         assert saved and saved.value.calendar
         if field == "age":
@@ -87,8 +99,9 @@ class LineEditor:
                 inputs = replace(inputs, ages={}, ages_at=start)
             inputs = replace(inputs, ages={**inputs.ages, component.id: value})
         else:
-            edits = {**inputs.edits.get(component.id, {}), field: value}
-            inputs = replace(inputs, edits={**inputs.edits, component.id: edits})
+            typed = {name: each for name, each in inputs.edits.get(component.id, {}).items() if name != field}
+            edits = inputs.edits | {component.id: typed if value is None else typed | {field: value}}
+            inputs = replace(inputs, edits={task: typed for task, typed in edits.items() if typed})
         self._save("edit a component", inputs)
 
     def task_of(self, component: Component) -> tuple[str, str]:
@@ -112,6 +125,18 @@ class LineEditor:
     def _inputs(self) -> LineInputs:
         return stored_inputs(self.project, self.name)
 
+    def _check_limit(self, component: Component, limit: float | None) -> None:
+        """A task's own longest interval may be a legal one, so it is lifted only in the tasks table."""
+        fleet, (serial, task) = self.project.fleet(), self.task_of(component)
+        if task not in fleet.tasks or (own := fleet.tasks[task].max_interval_hours) is None:
+            return
+        own *= self.calendar.hours_per_day / hours_per_day(fleet.installations[serial])
+        typed = "max_interval" in self._inputs.edits.get(component.id, {})
+        if (limit is None and not typed) or (limit or 0) > own * (1 + 1e-9):
+            raise InputError(
+                f"{component.id}: its longest interval of {hours(own)} can be lifted only on the Data page."
+            )
+
     def _save(self, label: str, inputs: LineInputs) -> None:
         self.project.decide(label, line_decisions(self.name), {"": inputs})
 
@@ -131,6 +156,10 @@ class CaseEditor:
 
     def saved(self) -> Saved[Regrouping] | None:
         return case_result(self.project, self.name)
+
+    @property
+    def start(self) -> float:
+        return self.problem.t_begin
 
     def stops(self) -> list[Stop]:
         return [Stop(stop.start, stop.duration, stop.name) for stop in self.problem.opportunities]
@@ -155,9 +184,10 @@ class CaseEditor:
         self.change("add a component", components=(*components, new))
 
     def paste_components(self, text: str) -> None:
-        """A pasted row replaces the component of its name, or is added."""
-        pasted = {row["id"]: Component(**row) for row in pasted_rows(text, COMPONENT_COLUMNS, 5)}
-        components = {component.id: component for component in self.components()} | pasted
+        """A pasted row updates the component of its name, or is added."""
+        components = {component.id: component for component in self.components()}
+        for name, cells in pasted_rows(text, COMPONENT_COLUMNS, {"Basis": ""}).items():
+            components[name] = pasted_record(Component, components.get(name), name, cells, COMPONENT_COLUMNS)
         self.change("paste components", components=tuple(components.values()))
 
     def remove_components(self, ids: Collection[str]) -> None:
@@ -176,8 +206,12 @@ class CaseEditor:
         GROUPING_CASES.save(self.project, self.name, replace(case, problem=problem), label)
 
 
-# Before a line has a plan its start is not known, so only what is wrong on any calendar is refused.
-_ANY_TIME = Calendar(datetime(1900, 1, 1), 24.0)
+def typed_date(text: str, field: str) -> datetime:
+    """The time is the line's own, so a zone after it is dropped."""
+    try:
+        return datetime.fromisoformat(text.strip()).replace(tzinfo=None)
+    except ValueError:
+        raise InputError(f"{field}: '{text}' is not a date such as 2026-09-14 or 2026-09-14T06:00.") from None
 
 
 def _changed(component: Component, fields: Mapping[str, Any]) -> Component:

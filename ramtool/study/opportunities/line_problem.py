@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, moment, money
-from ramtool.core.progress import SILENT, Progress
+from ramtool.core.formatting import count, listed, moment, money
+from ramtool.core.progress import Progress
 from ramtool.planning.checks import check_number
 from ramtool.planning.dynamic.problem import GroupingProblem, Opportunity
 from ramtool.replacement.revision import TOO_LITTLE_DATA, UNSEEN_AGES
-from ramtool.study.line import planning_line
+from ramtool.study.line import line_clock, planning_line
 from ramtool.study.opportunities.components import task_component
 from ramtool.study.opportunities.records import REVIEWED, Calendar, LineInputs, LineStop, OpportunitySettings
 from ramtool.study.project import Project
@@ -28,19 +28,19 @@ class LineProblem:
 
 
 def line_problem(
-    project: Project, name: str, settings: OpportunitySettings, inputs: LineInputs, progress: Progress = SILENT
+    project: Project, name: str, settings: OpportunitySettings, inputs: LineInputs, progress: Progress
 ) -> LineProblem:
     line = planning_line(project, name, progress=progress)
     reviewed = {row.review.id: row for row in decided_tasks(project, current_review(project, name))}
-    notices = list(line.notices)
-    start, ages = line.start, {}
-    if inputs.ages_at and inputs.ages_at >= line.start:
-        start, ages = inputs.ages_at, inputs.ages
-    elif inputs.ages_at:
+    calendar = line_calendar(project, name, inputs)
+    start, notices = calendar.start, list(line.notices)
+    ages = inputs.ages if inputs.ages_at == start else {}
+    if inputs.ages_at and inputs.ages_at < start:
         notices.append(f"The records now go past {moment(inputs.ages_at)}, so ages come from them again.")
     if start > line.start:
         notices.append(f"Rolled forward to {moment(start)}: ages assume that the plan was followed until then.")
-    calendar = Calendar(start, line.hours_per_day)
+    if past := [moment(stop.start) for stop in inputs.stops if stop.start < start]:
+        notices.append(f"Left out, being before the plan starts on {moment(start)}: the stop of {listed(past)}.")
 
     hourly_costs = {crew.crew: crew.hourly_cost for crew in line.crews}
     components, bases = [], []
@@ -50,7 +50,7 @@ def line_problem(
         hourly_cost = min(hourly_costs[crew] for crew in task.crews)
         component, basis = task_component(task, hourly_cost, settings, hold=_reason_to_hold(row, settings), cap=cap)
         edits = inputs.edits.get(task.id, {})
-        components.append(replace(component, **edits, age=ages.get(task.id, task.age + line.hours_at(start))))  # type: ignore[arg-type]
+        components.append(replace(component, **edits, age=ages.get(task.id, task.age - calendar.hours_at(line.start))))  # type: ignore[arg-type]
         bases.append(f"Edited ({basis})" if edits else basis)
 
     if held := sum(basis.startswith("Held") for basis in bases):
@@ -67,11 +67,17 @@ def line_problem(
             "Every saving rests on them, so enter your own.",
         )
     horizon = settings.weeks * 7 * line.hours_per_day
-    opportunities = opportunities_of(inputs.stops, calendar)
+    opportunities = opportunities_of([stop for stop in inputs.stops if stop.start >= start], calendar)
     problem = GroupingProblem(
         settings.setup_cost, settings.downtime_cost_rate, tuple(components), 0.0, opportunities, horizon
     )
     return LineProblem(problem, calendar, tuple(bases), tuple(notices))
+
+
+def line_calendar(project: Project, name: str, inputs: LineInputs) -> Calendar:
+    """From the end of the records, or from the later moment that the analyst has rolled forward to."""
+    start, hours_per_day = line_clock(project, name)
+    return Calendar(max(start, inputs.ages_at or start), hours_per_day)
 
 
 def _reason_to_hold(row: DecidedTask, settings: OpportunitySettings) -> str:

@@ -51,6 +51,10 @@ class Calendar:
         days = min(hours / self.hours_per_day, (datetime.max - self.start).days - 1)
         return self.start + timedelta(days=days)
 
+    def minute_at(self, hours: float) -> datetime:
+        """For showing: the minute that it falls in, where a rounding error just short of one counts as that one."""
+        return (self.date_at(hours) + timedelta(milliseconds=5)).replace(second=0, microsecond=0)
+
     def hours_at(self, date: datetime) -> float:
         return (date - self.start) / timedelta(days=1) * self.hours_per_day
 

@@ -14,7 +14,7 @@ from ramtool.planning.dynamic.problem import Component, GroupingProblem, Opportu
 from ramtool.planning.dynamic.solve import plan_groups
 from ramtool.study.cases import ProblemFile
 from ramtool.study.line import line_inputs
-from ramtool.study.opportunities.line_problem import line_problem
+from ramtool.study.opportunities.line_problem import line_calendar, line_problem, opportunities_of
 from ramtool.study.opportunities.records import (
     CASE_REGROUPING,
     GROUPING_CASES,
@@ -51,6 +51,8 @@ def regroup_line(
     inputs = stored_inputs(project, line)
     if roll_to:
         inputs = rolled_inputs(inputs, _plan_line(project, line, settings, inputs, progress.part(0, 0.5)), roll_to)
+    # A stored stop may have been overtaken by the records, but one that is asked for now must lie ahead.
+    opportunities_of(stops, line_calendar(project, line, inputs))
     inputs = replace(inputs, stops=(*inputs.stops, *stops))
     result = _plan_line(project, line, settings, inputs, progress.part(0.5 if roll_to else 0, 1))
     if not what_if and not project.read_only:

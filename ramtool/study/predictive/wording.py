@@ -2,21 +2,24 @@
 
 from collections.abc import Sequence
 
-from ramtool.core.formatting import count, hours, money, number, percent
+from ramtool.core.formatting import count, hours, listed, money, number, percent
 from ramtool.planning.predictive.decision import REFIT, REPLACEMENTS, Decision
 from ramtool.planning.predictive.results import Evaluation, PolicySearch
 from ramtool.planning.predictive.system import threshold_text
-
-_NAMES_LISTED = 6
 
 
 def cost_rate_text(evaluation: Evaluation) -> str:
     return f"{number(evaluation.cost_rate, 4)} ± {number(evaluation.standard_error, 1)}"
 
 
+def recommended(search: PolicySearch) -> Evaluation:
+    """The simpler policy, unless the simulation shows that the other is cheaper."""
+    return search.multi_level if search.gain > 2 * search.gain_error else search.single_level
+
+
 def conclusion(search: PolicySearch) -> str:
     multi, single = search.multi_level, search.single_level
-    if search.gain > 2 * search.gain_error:
+    if recommended(search) is multi:
         return (
             f"Inspect every {number(multi.policy.interval)} days with the multi-level policy: "
             f"{number(multi.cost_rate, 4)} a day, {percent(search.gain)} less than the best single-level one."
@@ -31,10 +34,9 @@ def decision_text(decision: Decision) -> str:
     replaced = [verdict.component for verdict in decision.verdicts if verdict.action in REPLACEMENTS]
     if not replaced:
         return f"Replace nothing, and inspect again in {number(decision.policy.interval)} days."
-    listed = ", ".join(replaced) if len(replaced) <= _NAMES_LISTED else count(len(replaced), "component")
     refits = len(decision.numbers(REFIT))
     also = f"; take off and refit {count(refits, 'other')}" if refits else ""
-    return f"Replace {listed}{also}. That takes {hours(decision.hours)} and costs {money(decision.cost)}."
+    return f"Replace {listed(replaced)}{also}. That takes {hours(decision.hours)} and costs {money(decision.cost)}."
 
 
 def comparison(evaluations: Sequence[Evaluation]) -> list[list[str]]:

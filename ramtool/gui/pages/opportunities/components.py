@@ -5,33 +5,33 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication
 
 from ramtool.core.formatting import money, number
 from ramtool.gui import theme
-from ramtool.gui.pages.cases import number_field
+from ramtool.gui.pages.cases import number_field, two_lines
 from ramtool.gui.pages.opportunities.view import View
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, row, search_box, splitter
+from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, search_box, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.planning.dynamic.optimum import Optimum
 from ramtool.planning.dynamic.problem import Component
-from ramtool.study.opportunities.editing import CaseEditor, LineEditor
-from ramtool.study.opportunities.wording import cost_text
+from ramtool.study.opportunities.editing import COMPONENT_COLUMNS, CaseEditor, LineEditor
 
-# Field → its title, whether it is a length of time, and its help.
-_INPUTS = {
-    "scale": ("Scale", True, "Weibull: (age / scale) ^ shape failures are expected up to an age."),
-    "shape": ("Shape", False, "Above 1 for a component that wears out."),
-    "preventive_cost": ("Preventive\ncost", False, "Without set-up and downtime."),
-    "corrective_cost": ("Repair\ncost", False, "Of one repair, with its set-up and without downtime."),
-    "preventive_duration": ("Preventive\ntime", True, ""),
-    "repair_duration": ("Repair\ntime", True, "Charged as downtime for each repair; it moves no date."),
-    "age": ("Age", True, "Operating time since its last preventive maintenance."),
-    "max_interval": ("Longest\ninterval", True, "An age that the plan must not let it pass. Empty for none."),
+_HELP = {
+    "scale": "Weibull: (age / scale) ^ shape failures are expected up to an age.",
+    "shape": "Above 1 for a component that wears out.",
+    "preventive_cost": "Without set-up and downtime.",
+    "corrective_cost": "Of one repair, with its set-up and without downtime.",
+    "preventive_duration": "How long its preventive maintenance takes.",
+    "repair_duration": "Charged as downtime for each repair; it moves no date.",
+    "age": "Operating time since its last preventive maintenance.",
+    "max_interval": "An age that the plan must not let it pass. Empty for none.",
 }
+_TIMES = ("scale", "preventive_duration", "repair_duration", "age", "max_interval")
 
 
 class ComponentsPane:
@@ -41,11 +41,16 @@ class ComponentsPane:
         self._optima: dict[str, Optimum] = {}
         self.table: Table[Component] = Table("Components", [], key=attrgetter("id"))
         self.table.row_chosen.connect(self._draw)
-        self.table.add_action("Paste rows", self._paste, QKeySequence.StandardKey.Paste)
+        self.table.placeholder = "Press Add and type over the new row, or paste rows from a spreadsheet."
+        self._paste_action = self.table.add_action("Paste rows", self._paste, QKeySequence.StandardKey.Paste)
         self.columns = choice("Columns", {"inputs": "Inputs", "optima": "Best intervals"}, self._list)
         self._case_buttons = row(
             button("Add", lambda: self._edit_case(CaseEditor.add_component)),
-            button("Paste rows", self._paste, tip="From a spreadsheet, in the order of the input columns"),
+            button(
+                "Paste rows",
+                self._paste,
+                tip="From a spreadsheet: under the input columns' headings, or in their order",
+            ),
             button("Remove", self._remove),
         )
         self._restore = button(
@@ -62,16 +67,20 @@ class ComponentsPane:
         controls = row(
             self.columns, search, self._case_buttons, self._restore, self._trace, self._source, grow=self._source
         )
-        plots = splitter("opportunities/curves", [self.rate_plot, self.penalty_plot], [1, 1], vertical=True)
-        self.widget = splitter(
-            "opportunities/components", [column(controls, self.table, grow=self.table), plots], [8, 3]
-        )
+        self._plots = splitter("opportunities/curves", [self.rate_plot, self.penalty_plot], [1, 1], vertical=True)
+        self._no_curves = label("A component's cost curves appear here once it has been planned.", "muted", wrap=True)
+        self._no_curves.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        panes = [column(controls, self.table, grow=self.table), column(self._plots, self._no_curves)]
+        self.widget = splitter("opportunities/components", panes, [8, 3])
 
     def fill(self, view: View) -> None:
         self._view, editor = view, view.editor
         self._optima = {optimum.component.id: optimum for optimum in view.plan.optima} if view.plan else {}
         self._case_buttons.setVisible(not view.is_line)
-        self.table.placeholder = "Re-plan to list the line's tasks." if view.is_line else "Add or paste components."
+        self._paste_action.setVisible(not view.is_line)
+        if view.plan is None:
+            self.columns.setCurrentIndex(0)
+        self.columns.setVisible(view.plan is not None)
         self._trace.setVisible(view.is_line)
         self._restore.setVisible(isinstance(editor, LineEditor) and editor.differs_from_records)
         self._source.setText(editor.source if isinstance(editor, CaseEditor) else "")
@@ -82,9 +91,7 @@ class ComponentsPane:
         assert view is not None
         fields = self._input_fields(view) if self.columns.currentData() == "inputs" else self._optimum_fields(view)
         self.table.show_rows(view.editor.components(), fields)
-        if self.table.current() is None:
-            self.table.choose()
-        self._draw()
+        self.table.keep_a_row()
 
     def _input_fields(self, view: View) -> list[Field[Component]]:
         def writer(name: str) -> Callable[[Component, Any], None]:
@@ -94,17 +101,10 @@ class ComponentsPane:
             self._session.edit(lambda _: writer("id")(component, text.strip()))
 
         fields = [Field("Component", attrgetter("id"), tip=_described, edit=None if view.is_line else rename)]
-        for name, (title, is_time, text) in _INPUTS.items():
-            optional = name == "max_interval"
+        for name, text in _HELP.items():
+            title, optional = two_lines(COMPONENT_COLUMNS[name]) + view.unit * (name in _TIMES), name == "max_interval"
             fields.append(
-                number_field(
-                    self._session,
-                    title + view.unit * is_time,
-                    attrgetter(name),
-                    writer(name),
-                    help=text,
-                    optional=optional,
-                )
+                number_field(self._session, title, attrgetter(name), writer(name), help=text, optional=optional)
             )
         if view.result and view.result.bases:
             bases = dict(zip(self._optima, view.result.bases, strict=True))
@@ -135,11 +135,14 @@ class ComponentsPane:
             Field(
                 "Full\npreventive",
                 of(attrgetter("full_preventive_cost"), always=True),
-                cost_text,
+                view.cost_text,
                 help="With set-up and downtime.",
             ),
             Field(
-                "Full\nrepair", of(attrgetter("full_corrective_cost"), always=True), cost_text, help="With downtime."
+                "Full\nrepair",
+                of(attrgetter("full_corrective_cost"), always=True),
+                view.cost_text,
+                help="With downtime.",
             ),
             Field(
                 f"Best\ninterval{view.unit}", of(attrgetter("interval")), lambda x: "" if x is None else number(x, 4)
@@ -159,26 +162,13 @@ class ComponentsPane:
         view, chosen = self._view, self.table.current()
         assert view is not None
         optimum = self._optima.get(chosen.id) if chosen else None
-        served = optimum is not None and not optimum.run_to_failure
-        self.rate_plot.reset(
-            f"Interval{view.unit}",
-            "Cost per h" if view.is_line else "Cost rate",
-            title="Runs to failure" if optimum and not served else "",
-        )
-        self.penalty_plot.reset(f"Shift from the best date{view.unit}")
-        if not (optimum and served and view.plan):
-            return
-        intervals = optimum.interval * np.linspace(0.2, 2.5, 140)
-        rates = optimum.cost_rate_at(intervals)
-        self.rate_plot.line(intervals, np.where(rates < 3 * optimum.cost_rate, rates, np.nan), theme.BLUE)
-        self.rate_plot.points(
-            [optimum.interval], [optimum.cost_rate], theme.ORANGE, f"Best: {number(optimum.interval, 4)}", size=9
-        )
-        reach = 1.5 * max(map(abs, optimum.shift_window)) or 0.3 * optimum.interval
-        shifts = np.linspace(-min(reach, optimum.interval), reach, 121)
-        self.penalty_plot.line(shifts, optimum.penalty(shifts), theme.BLUE)
-        self.penalty_plot.marker(view.plan.problem.setup_cost, theme.ORANGE, "One set-up", horizontal=True)
-        self.penalty_plot.span(*optimum.shift_window, theme.GREEN, "Shift window")
+        self._plots.setVisible(optimum is not None)
+        self._no_curves.setVisible(optimum is None)
+        if optimum and view.plan:
+            _draw_cost_rate(self.rate_plot, view, optimum)
+            self.penalty_plot.setVisible(not optimum.run_to_failure)
+            if not optimum.run_to_failure:
+                _draw_penalty(self.penalty_plot, view, optimum, view.plan.problem.setup_cost)
 
     def _edit_case(self, change: Callable[[CaseEditor], object]) -> None:
         if self._view and isinstance(editor := self._view.editor, CaseEditor):
@@ -198,6 +188,27 @@ class ComponentsPane:
         if self._view and isinstance(editor := self._view.editor, LineEditor) and (chosen := self.table.current()):
             serial, task = editor.task_of(chosen)
             self._session.show("review", serial=serial, task=task)
+
+
+def _draw_cost_rate(plot: Plot, view: View, optimum: Optimum) -> None:
+    title = "No interval pays" if optimum.run_to_failure else ""
+    plot.reset(f"Interval{view.unit}", "Cost per h" if view.is_line else "Cost rate", title=title)
+    intervals = (optimum.component.scale if optimum.run_to_failure else optimum.interval) * np.linspace(0.2, 2.5, 140)
+    rates = optimum.cost_rate_at(intervals)
+    if optimum.run_to_failure:
+        plot.line(intervals, rates, theme.BLUE)
+        return
+    plot.line(intervals, np.where(rates < 3 * optimum.cost_rate, rates, np.nan), theme.BLUE)
+    plot.points([optimum.interval], [optimum.cost_rate], theme.ORANGE, f"Best: {number(optimum.interval, 4)}", size=9)
+
+
+def _draw_penalty(plot: Plot, view: View, optimum: Optimum, setup_cost: float) -> None:
+    plot.reset(f"Shift from the best date{view.unit}")
+    reach = 1.5 * max(map(abs, optimum.shift_window)) or 0.3 * optimum.interval
+    shifts = np.linspace(-min(reach, optimum.interval), reach, 121)
+    plot.line(shifts, optimum.penalty(shifts), theme.BLUE)
+    plot.marker(setup_cost, theme.ORANGE, "One set-up", horizontal=True)
+    plot.span(*optimum.shift_window, theme.GREEN, "Shift window")
 
 
 def _described(component: Component) -> str:

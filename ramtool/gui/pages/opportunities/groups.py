@@ -8,7 +8,6 @@ from ramtool.gui.widgets.basics import column, label, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.planning.dynamic.plan import Group, GroupingPlan, PlannedOperation
-from ramtool.study.opportunities.wording import cost_text
 
 _RECURSION = (
     "Row k is the last group of the best plan of the first k operations, among plans whose groups are neighbours in "
@@ -24,7 +23,6 @@ class GroupsPane:
         self._view: View | None = None
         name = "Recursion table" if recursion else "Plan"
         self.table: Table[Row] = Table(name, [], key=lambda row: row[0])
-        self.table.placeholder = "No stops are planned."
         self.table.row_chosen.connect(self._show_group)
         self.operations: Table[PlannedOperation] = Table("Operations of the group", [])
         self.plot = Plot("Penalty of the group", y="Total penalty")
@@ -39,16 +37,19 @@ class GroupsPane:
             Field("k" if self._recursion else "Stop", lambda row: row[0]),
             Field("Start", lambda row: view.moment(row[1].start), view.moment_text),
             Field(f"Takes{view.unit}", lambda row: row[1].duration),
-            Field("Penalty", lambda row: row[1].penalty, cost_text, help="The cost of moving its operations."),
-            Field("Saving", lambda row: row[1].saving, cost_text, help="Set-ups and downtime saved, less the penalty."),
+            Field("Penalty", lambda row: row[1].penalty, view.cost_text, help="The cost of moving its operations."),
+            Field(
+                "Saving",
+                lambda row: row[1].saving,
+                view.cost_text,
+                help="Set-ups and downtime saved, less the penalty.",
+            ),
             Field("Opportunity", lambda row: None if row[1].opportunity is None else row[1].opportunity + 1),
-            Field("Size", lambda row: len(row[1].operations)),
+            Field("Size", lambda row: len(row[1].operations), help="How many operations it holds."),
             Field("Operations", lambda row: ", ".join(each.name for each in row[1].operations), stretch=True),
         ]
         self.table.show_rows(enumerate(groups, 1), fields)
-        if self.table.current() is None:
-            self.table.choose()
-        self._show_group()
+        self.table.keep_a_row()
 
     def _show_group(self) -> None:
         view, chosen = self._view, self.table.current()

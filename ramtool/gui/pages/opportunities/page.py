@@ -9,12 +9,13 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import count, percent
 from ramtool.core.options import option
 from ramtool.gui.page import Page
-from ramtool.gui.pages.cases import CasePicker, LazyTabs
+from ramtool.gui.pages.cases import CasePicker
 from ramtool.gui.pages.opportunities.components import ComponentsPane
 from ramtool.gui.pages.opportunities.groups import GroupsPane
 from ramtool.gui.pages.opportunities.stops import StopsPane
 from ramtool.gui.pages.opportunities.timeline import TimelinePane
 from ramtool.gui.pages.opportunities.view import View
+from ramtool.gui.pages.panes import Missing, PaneTabs
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.basics import button, column, row
 from ramtool.gui.widgets.form import SettingsForm
@@ -25,6 +26,15 @@ from ramtool.study.opportunities import wording
 from ramtool.study.opportunities.editing import CaseEditor, LineEditor
 from ramtool.study.opportunities.records import GROUPING_CASES, GroupingCase, OpportunitySettings, Regrouping
 from ramtool.study.opportunities.steps import read_grouping_file, regroup_case, regroup_line
+from ramtool.study.review.costs import lines_with_tasks
+
+_FIRST_PLAN = "Make a plan"
+# The tabs that need a plan, with what they show.
+_OF_A_PLAN = {
+    "Timeline": "when each component is served",
+    "Plan": "its stops, the work in each, and what each saves",
+    "Recursion": "the steps of the search that found it",
+}
 
 
 @dataclass(frozen=True)
@@ -60,7 +70,8 @@ class OpportunitiesPage(Page):
         self.stops, self.timeline = StopsPane(session, self.solve), TimelinePane()
         self.groups, self.recursion = GroupsPane(recursion=False), GroupsPane(recursion=True)
         self.components = ComponentsPane(session)
-        self.tabs: LazyTabs[View] = LazyTabs(
+        self.tabs: PaneTabs[View] = PaneTabs(
+            session,
             "Opportunities",
             {
                 "Opportunities": self.stops,
@@ -74,7 +85,7 @@ class OpportunitiesPage(Page):
         settings = button("Settings…", lambda: edit_settings(session, OpportunitySettings))
         toolbar = row(self.picker, None, self.line_terms, self.case_terms, settings)
         self._shown_case = ""
-        return column(toolbar, self.tiles, self.tabs.widget, grow=self.tabs.widget)
+        return column(toolbar, self.tiles, self.tabs, grow=self.tabs)
 
     def refresh(self) -> None:
         editor = self._editor()
@@ -84,26 +95,29 @@ class OpportunitiesPage(Page):
                 "There is nothing to plan yet.",
                 "Dynamic grouping needs a line with tasks and failure records, or components that you type in.",
                 ("Type in components…", self.picker.new),
+                ("Open problem file…", self.picker.open_file),
                 ("Open the paper's example", partial(self.open_example, "five-components-opportunity")),
                 ("Import data…", partial(self.session.trigger, "import")),
             )
             return
-        saved = editor.saved()
+        blank = isinstance(editor, CaseEditor) and not editor.components()
+        # A deleted case leaves its plan behind, for Undo; that is no plan of a new case of the same name.
+        saved = None if blank else editor.saved()
         view = View(editor, saved.value if saved else None)
         self._show_terms(editor)
+        self.solve_button.setText("Re-plan" if saved else _FIRST_PLAN)
         self.tiles.setVisible(bool(view.plan and view.plan.groups))
         self.tiles.show_tiles(_tiles(view.result) if view.result else [])
-        self.tabs.show(view)
-        blank = isinstance(editor, CaseEditor) and not editor.components()
+        self.tabs.show_view(view, self._missing(view, blank))
         if blank and self._shown_case != editor.name:
-            self.tabs.go_to(self.components)
+            self.tabs.go_to("Components")
         self._shown_case = editor.name
         if view.result:
             self.conclude(wording.conclusion(view.result), view.result.notices)
         elif blank:
-            self.conclude("Add components or paste them from a spreadsheet, then re-plan.")
+            self.conclude("Add components or paste them from a spreadsheet, then make a plan.")
         else:
-            self.conclude(f"{'Line ' * view.is_line}{editor.name} has no plan yet. Add a stop, or just re-plan.")
+            self.conclude(f"{'Line ' * view.is_line}{editor.name} has no plan yet. Add a stop, or plan without one.")
         self.show_staleness(saved, self.solve)
 
     def solve(self) -> None:
@@ -116,13 +130,27 @@ class OpportunitiesPage(Page):
     def open_example(self, name: str) -> None:
         self.picker.open_example(name)
         editor = CaseEditor(self.session.project, self.picker.name)
-        self.tabs.go_to(self.stops if editor.stops() else self.timeline)
+        self.tabs.go_to("Opportunities" if editor.stops() else "Timeline")
         if (saved := editor.saved()) is None or saved.stale:
             self.solve()
 
+    def _missing(self, view: View, blank: bool) -> dict[str, Missing]:
+        to_components = partial(self.tabs.go_to, "Components")
+        if blank:
+            missing = Missing("This case has no components yet.", {"Add components": to_components})
+            return dict.fromkeys(("Opportunities", *_OF_A_PLAN), missing)
+        if view.result is None:
+            shown = _OF_A_PLAN | ({"Components": "the line's tasks as components"} if view.is_line else {})
+            plan = {_FIRST_PLAN: self.solve}
+            return {tab: Missing(f"Once there is a plan, this shows {what}.", plan) for tab, what in shown.items()}
+        if not view.result.plan.groups:
+            missing = Missing("The plan has no stops.", {"See the components": to_components})
+            return dict.fromkeys(_OF_A_PLAN, missing)
+        return {}
+
     def _editor(self) -> LineEditor | CaseEditor | None:
         project, line = self.session.project, self.session.line
-        if not self.picker.list_cases(f"Line {line}" if line else ""):
+        if not self.picker.list_cases(f"Line {line}" if line in lines_with_tasks(project.fleet()) else ""):
             return None
         return CaseEditor(project, self.picker.name) if self.picker.name else LineEditor(project, line)
 
@@ -152,20 +180,17 @@ class OpportunitiesPage(Page):
 
 
 def _tiles(result: Regrouping) -> list[Tile]:
-    plan, length = result.plan, partial(wording.how_long, result)
+    plan, length, cost = result.plan, partial(wording.how_long, result), partial(wording.how_much, result)
     first, last = (wording.when(result, time).split()[0] for time in (plan.problem.t_begin, plan.t_end))
+    share = "nothing to compare with" if plan.saving_share is None else f"{percent(plan.saving_share)} of the baseline"
     tiles = [
-        Tile("Expected saving", wording.cost_text(plan.total_saving), f"{percent(plan.saving_share)} of the baseline"),
-        Tile(
-            "Cost",
-            wording.cost_text(plan.baseline_cost - plan.total_saving),
-            f"baseline {wording.cost_text(plan.baseline_cost)}",
-        ),
+        Tile("Expected saving", cost(plan.total_saving), share),
+        Tile("Cost", cost(plan.baseline_cost - plan.total_saving), f"baseline {cost(plan.baseline_cost)}"),
         Tile("Stopped", length(plan.stopped_time), f"in {count(len(plan.groups), 'stop')}"),
         Tile("Operating horizon", length(plan.operating_horizon), f"{first} to {last}"),
         Tile("Search", "Optimal" if plan.optimal else "Best found", FOUND_BY[plan.search]),
     ]
     if plan.idle_saving is not None:
-        gain = wording.cost_text(plan.total_saving - plan.idle_saving)
-        tiles.insert(1, Tile("From opportunities", gain, f"saving if idle {wording.cost_text(plan.idle_saving)}"))
+        gain = cost(plan.total_saving - plan.idle_saving)
+        tiles.insert(1, Tile("From opportunities", gain, f"saving if idle {cost(plan.idle_saving)}"))
     return tiles

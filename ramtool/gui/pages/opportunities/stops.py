@@ -7,7 +7,6 @@ from typing import Any
 
 from PySide6.QtGui import QKeySequence
 
-from ramtool.core.errors import InputError
 from ramtool.core.options import option
 from ramtool.gui.pages.cases import number_field
 from ramtool.gui.pages.opportunities.timeline import StopStrip
@@ -16,11 +15,12 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import button, column, label, row, splitter
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.table import Field, Table
+from ramtool.importing.typed import typed_number
 from ramtool.planning.dynamic.plan import Group, PlannedOperation
-from ramtool.study.cases import typed_number
 from ramtool.study.opportunities import wording
-from ramtool.study.opportunities.editing import Stop
-from ramtool.study.opportunities.wording import cost_text
+from ramtool.study.opportunities.editing import Stop, typed_date
+
+_SOON = timedelta(weeks=4)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class StopsPane:
         self._view: View | None = None
         self._planned: dict[Stop, int] = {}
         self._added: Stop | None = None
-        self._dated_from: datetime | None = None
+        self._start: datetime | float | None = None
         # By whether they are for a line.
         blanks: dict[bool, Any] = {True: _OnLine(), False: _InCase()}
         self.entry = {key: SettingsForm(blank, ("duration", "start"), inline=True) for key, blank in blanks.items()}
@@ -58,7 +58,6 @@ class StopsPane:
         self.table.placeholder = "No stop yet. Enter its length and date above."
         self.advice = label(role="heading", wrap=True)
         self.operations: Table[PlannedOperation] = Table("Work in the opportunity", [])
-        self.operations.placeholder = "The work for the chosen stop appears here, with what it saves."
         add = button("Add and re-plan", self._add, "primary")
         self._remove_button = button("Remove", self._remove, tip="Remove the selected opportunities")
         self._roll_button = button(
@@ -79,7 +78,7 @@ class StopsPane:
         for is_line in (True, False):
             self.entry[is_line].setVisible(is_line == view.is_line)
             self.roll[is_line].setVisible(is_line == view.is_line)
-        self._suggest_dates(view)
+        self._suggest_times(view)
         self._strip.fill(view)
         stops = view.editor.stops()
         self._planned = {stop: index for stop in stops if (index := _index_in_plan(view, stop)) is not None}
@@ -91,13 +90,17 @@ class StopsPane:
         self._roll_button.setEnabled(view.result is not None)
         self._show_advice()
 
-    def _suggest_dates(self, view: View) -> None:
-        calendar = view.result.calendar if view.result else None
-        start = calendar.start if calendar else self._dated_from or datetime.now()
-        if start != self._dated_from:
-            self._dated_from, soon = start, start + timedelta(weeks=4)
-            for form in (self.entry[True], self.roll[True]):
-                form.set_value(replace(form.value(), start=soon, roll_to=soon))
+    def _suggest_times(self, view: View) -> None:
+        """When the plan's start has moved, so that the boxes never offer a time in the past."""
+        if (start := view.editor.start) == self._start:
+            return
+        self._start = start
+        for form in (self.entry[view.is_line], self.roll[view.is_line]):
+            typed = form.value()
+            if isinstance(start, datetime):
+                form.set_value(replace(typed, start=start + _SOON, roll_to=start + _SOON))
+            else:
+                form.set_value(replace(typed, start=max(typed.start, start), roll_to=max(typed.roll_to, start)))
 
     def _fields(self, view: View) -> list[Field[Stop]]:
         def done(stop: Stop, value: Callable[[Group], float]) -> float | None:
@@ -108,7 +111,9 @@ class StopsPane:
 
         def edit_start(stop: Stop, text: str) -> None:
             self._session.edit(
-                lambda _: self._change(stop, start=_date(text) if view.is_line else typed_number(text, "Start"))
+                lambda _: self._change(
+                    stop, start=typed_date(text, "Start") if view.is_line else typed_number(text, "Start")
+                )
             )
 
         def edit_name(stop: Stop, text: str) -> None:
@@ -124,7 +129,7 @@ class StopsPane:
             ),
             Field(f"Used{view.unit}", lambda stop: done(stop, lambda group: group.duration)),
             Field("Operations", lambda stop: done(stop, lambda group: len(group.operations))),
-            Field("Saving", lambda stop: done(stop, lambda group: group.saving), cost_text),
+            Field("Saving", lambda stop: done(stop, lambda group: group.saving), view.cost_text),
             Field("Reason", lambda stop: stop.name, stretch=True, edit=edit_name, help="Your own note."),
         ]
 
@@ -133,11 +138,14 @@ class StopsPane:
         assert view is not None
         if stop is None:
             self.advice.setText("What to do in the stop")
+        elif stop.start < self._start:
+            self.advice.setText("This stop is before the start of the plan, and is left out. You can remove it.")
         elif view.result is None or stop not in self._planned:
             self.advice.setText("Re-plan to see what to do in this stop.")
         else:
             self.advice.setText(wording.stop_advice(view.result, self._planned[stop]))
             group = view.result.plan.group_in(self._planned[stop])
+        self.operations.placeholder = "" if stop else "Add a stop, and its work appears here with what that saves."
         self.operations.show_rows(group.operations if group else (), view.operation_fields())
 
     def _change(self, stop: Stop, **fields: Any) -> None:
@@ -149,8 +157,8 @@ class StopsPane:
         assert self._view is not None
         editor, typed = self._view.editor, self.entry[self._view.is_line].value()
         start = typed.start.replace(hour=0, minute=0, second=0, microsecond=0) if self._view.is_line else typed.start
-        self._added = Stop(start, typed.duration)
-        self._edit_and_solve(lambda: editor.set_stops([*editor.stops(), Stop(start, typed.duration)]))
+        added = self._added = Stop(start, typed.duration)
+        self._edit_and_solve(lambda: editor.set_stops([*editor.stops(), added]))
 
     def _remove(self) -> None:
         if self._view and (removed := self.table.selected()):
@@ -174,10 +182,3 @@ def _index_in_plan(view: View, stop: Stop) -> int | None:
     start = view.result.calendar.hours_at(stop.start) if view.result.calendar else stop.start
     planned = [(each.start, each.duration) for each in view.result.plan.problem.opportunities]
     return planned.index((start, stop.duration)) if (start, stop.duration) in planned else None
-
-
-def _date(text: str) -> datetime:
-    try:
-        return datetime.fromisoformat(text.strip()).replace(tzinfo=None)
-    except ValueError:
-        raise InputError(f"Start: '{text}' is not a date such as 2026-09-14 or 2026-09-14 06:00.") from None

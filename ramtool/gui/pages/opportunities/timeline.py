@@ -13,9 +13,10 @@ from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.planning.dynamic.plan import Group
 from ramtool.study.opportunities import wording
 from ramtool.study.opportunities.records import Regrouping
-from ramtool.study.opportunities.wording import cost_text
 
 _COMPARISONS = {"individual": "Beside each operation alone", "idle": "Beside leaving opportunities idle"}
+# Up to this many, those with no operation in the horizon get a row too.
+_FEW_COMPONENTS = 20
 
 
 class TimelinePane:
@@ -40,16 +41,14 @@ class TimelinePane:
 
     def _draw(self) -> None:
         result = self._view.result if self._view else None
-        if result is None:
-            self.chart.show_bars([], [], (0.0, 1.0))
-            return
+        assert result is not None
         plan, words = result.plan, self.search.text().casefold().split()
         idle = self.against.currentData() == "idle"
         other, other_name = (plan.idle or (), "Opportunities idle") if idle else (plan.individual, "Each alone")
         names = {
             each.id: f"{each.id}  {each.description}".strip()
             for each in plan.problem.components
-            if each.id in plan.first_dates or len(plan.optima) <= 20
+            if each.id in plan.first_dates or len(plan.optima) <= _FEW_COMPONENTS
         }
         names = {key: name for key, name in names.items() if all(word in name.casefold() for word in words)}
         rows = {key: index for index, key in enumerate(names)}
@@ -76,8 +75,8 @@ class StopStrip:
         for is_line, chart in self._charts.items():
             chart.setVisible(is_line == view.is_line)
         chart, result = self._charts[view.is_line], view.result
+        self.widget.setVisible(bool(result and result.plan.groups))
         if result is None:
-            chart.show_bars([], [], (0.0, 1.0))
             return
         plans = {
             "Each alone": result.plan.individual,
@@ -124,7 +123,7 @@ def _colour(group: Group) -> str:
 
 
 def _tip(result: Regrouping, group: Group) -> str:
-    stop = f"A stop of {count(len(group.operations), 'operation')} that saves {cost_text(group.saving)}"
+    stop = f"A stop of {count(len(group.operations), 'operation')} that saves {wording.how_much(result, group.saving)}"
     return f"{wording.when(result, group.start)}\n{stop}"
 
 

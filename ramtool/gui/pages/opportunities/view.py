@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from ramtool.core.formatting import number
@@ -10,7 +10,7 @@ from ramtool.gui.widgets.table import Field
 from ramtool.planning.dynamic.plan import GroupingPlan, PlannedOperation
 from ramtool.study.opportunities.editing import CaseEditor, LineEditor
 from ramtool.study.opportunities.records import Regrouping
-from ramtool.study.opportunities.wording import cost_text
+from ramtool.study.opportunities.wording import how_much
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,10 @@ class View:
 
     def moment(self, time: float) -> datetime | float:
         """A time of the plan for a table: for a line a date, to the minute."""
-        if not (self.result and self.result.calendar):
-            return time
-        return (self.result.calendar.date_at(time) + timedelta(seconds=30)).replace(second=0, microsecond=0)
+        return self.result.calendar.minute_at(time) if self.result and self.result.calendar else time
+
+    def cost_text(self, cost: float | None) -> str:
+        return "" if cost is None or self.result is None else how_much(self.result, cost)
 
     @property
     def moment_text(self) -> Callable[[Any], str] | None:
@@ -53,6 +54,6 @@ class View:
                 lambda shift: number(round(shift, 6)),
                 help="Operating time after its best date; negative when it is brought forward.",
             ),
-            Field("Penalty", lambda row: row.penalty, cost_text, help="The expected cost of that shift."),
+            Field("Penalty", lambda row: row.penalty, self.cost_text, help="The expected cost of that shift."),
         ]
         return fields if any(described.values()) else fields[:1] + fields[2:]

@@ -2,11 +2,10 @@
 
 from operator import attrgetter
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
-
 from ramtool.core.records import BomItem
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import choice, label, row, search_box
+from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.study.predictive.editing import SystemEditor
 
@@ -16,10 +15,9 @@ _ADVICE = (
 )
 
 
-class BomDialog(QDialog):
+class BomDialog(InputDialog):
     def __init__(self, session: Session, editor: SystemEditor) -> None:
-        super().__init__(session.window)
-        self.setWindowTitle("Add components from the bill of materials")
+        super().__init__(session.window, "Add components from the bill of materials", "Add")
         self.resize(760, 520)
         self._session, self._editor, self._fleet = session, editor, session.project.fleet()
         machines = sorted({item.machine for item in self._fleet.bom})
@@ -34,26 +32,19 @@ class BomDialog(QDialog):
             ],
         )
         self.search = search_box("Find a position", self.table.set_filter)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.add = self.buttons.addButton("Add", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.add.setEnabled(False)
-        self.table.selectionModel().selectionChanged.connect(lambda: self.add.setEnabled(bool(self.table.selected())))
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        self.finished.connect(self.deleteLater)
-        layout = QVBoxLayout(self)
-        for widget in (
-            label(_ADVICE, wrap=True),
-            row(self.machine, self.search, grow=self.search),
-            self.table,
-            self.buttons,
-        ):
-            layout.addWidget(widget)
+        self.table.selectionModel().selectionChanged.connect(self._enable)
+        self.content.addWidget(label(_ADVICE, wrap=True))
+        self.content.addWidget(row(self.machine, self.search, grow=self.search))
+        self.content.addWidget(self.table)
         self._list()
 
-    def accept(self) -> None:
-        self._session.edit(lambda _: self._editor.add_from_bom(self.table.selected()))
-        super().accept()
+    def submit(self) -> None:
+        self._editor.add_from_bom(self.table.selected())
+        self._session.notify()
+
+    def _enable(self) -> None:
+        self.accept_button.setEnabled(bool(self.table.selected()))
 
     def _list(self) -> None:
         self.table.show_rows(item for item in self._fleet.bom if item.machine == self.machine.currentData())
+        self._enable()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from ramtool.core.errors import InputError
 from ramtool.core.options import option
 from ramtool.gui import dialogs
-from ramtool.gui.pages.cases import number_field
+from ramtool.gui.pages.cases import number_field, two_lines
 from ramtool.gui.pages.predictive.bom_dialog import BomDialog
 from ramtool.gui.pages.predictive.view import View
 from ramtool.gui.pages.predictive.wear_dialog import WearDialog
@@ -19,18 +19,18 @@ from ramtool.gui.widgets.basics import button, column, row
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.importing.reading import FILE_FILTER
-from ramtool.study.predictive.editing import SystemEditor
+from ramtool.study.predictive.editing import COMPONENT_COLUMNS, SystemEditor
 
-_INPUTS = {
-    "shape_rate": ("Shape rate\n(per day)", "Wear over t days is gamma distributed, with shape = shape rate × t."),
-    "scale": ("Scale", "Mean wear per day is shape rate × scale."),
-    "failure_level": ("Fails\nat", "The wear at which it has failed."),
-    "preventive_cost": ("Preventive\ncost", "Without set-up and downtime."),
-    "corrective_cost": ("Corrective\ncost", "Without set-up and downtime."),
-    "replace_hours": ("Replace\n(h)", "For this component alone."),
-    "disassembly_hours": ("Take off\n(h)", "For this component alone."),
-    "shock_location": ("Least\nshock", "The least wear that taking it off and refitting it adds."),
-    "shock_scale": ("Shock\nscale", "The shock is the least shock plus this times a half-normal draw."),
+_HELP = {
+    "shape_rate": "Wear over t days is gamma distributed, with shape = shape rate × t.",
+    "scale": "Mean wear per day is shape rate × scale.",
+    "failure_level": "The wear at which it has failed.",
+    "preventive_cost": "Without set-up and downtime.",
+    "corrective_cost": "Without set-up and downtime.",
+    "replace_hours": "For this component alone.",
+    "disassembly_hours": "For this component alone.",
+    "shock_location": "The least wear that taking it off and refitting it adds.",
+    "shock_scale": "The shock is the least shock plus this times a half-normal draw.",
 }
 
 
@@ -68,7 +68,7 @@ class ComponentsPane:
         buttons = row(
             button("Add", lambda: self._edit(SystemEditor.add_component)),
             button("Add from the BOM…", lambda: session.attempt(self._add_from_bom)),
-            button("Paste rows", self._paste, tip="From a spreadsheet, in the order of the columns, from the name on"),
+            button("Paste rows", self._paste, tip="From a spreadsheet: under these headings, or in their order"),
             button("Remove", lambda: self._edit(lambda editor: editor.remove_components(self.table.selected()))),
             button("Fit wear from measurements…", lambda: session.attempt(self._fit), tip="For the chosen component"),
             None,
@@ -82,10 +82,11 @@ class ComponentsPane:
         for form in (self.costs, self.shock):
             form.set_value(_Costs(*(getattr(case.system, field.name) for field in fields(_Costs))))
 
-        def number_column(name: str, title: str, text: str) -> Field[int]:
+        def number_column(name: str, text: str) -> Field[int]:
             def write(index: int, value: Any) -> None:
                 view.editor.edit_component(index, name, value)
 
+            title = two_lines(COMPONENT_COLUMNS[name])
             return number_field(self._session, title, lambda index: getattr(components[index], name), write, help=text)
 
         columns: list[Field[int]] = [
@@ -94,7 +95,7 @@ class ComponentsPane:
                 lambda index: components[index].name,
                 edit=lambda index, text: self._edit(lambda editor: editor.edit_component(index, "name", text.strip())),
             ),
-            *(number_column(name, *words) for name, words in _INPUTS.items()),
+            *(number_column(name, text) for name, text in _HELP.items()),
             Field(
                 "Nominal life\n(days)",
                 lambda index: components[index].nominal_life,
@@ -110,8 +111,7 @@ class ComponentsPane:
             Field("Wear from", lambda index: case.notes_of(components[index].name).origin, stretch=True),
         ]
         self.table.show_rows(range(len(components)), columns)
-        if self.table.current() is None:
-            self.table.choose()
+        self.table.keep_a_row()
 
     def _edit(self, change: Callable[[SystemEditor], object]) -> None:
         if view := self._view:

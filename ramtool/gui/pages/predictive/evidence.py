@@ -26,14 +26,13 @@ class EvidencePane:
         layout.addWidget(self.convergence_plot, 1, 1)
 
     def fill(self, view: View) -> None:
-        self.interval_plot.reset(
-            title="Other intervals, at the same thresholds" if view.study else "Optimise to see these charts"
-        )
-        self.swarm_plot.reset(title="The search")
-        self.convergence_plot.reset(title="20 independent runs of the multi-level policy")
-        if view.study is None:
-            return
+        assert view.study is not None
         study, search = view.study.value, view.study.value.search
+        # A cancelled search has only its own progress to show.
+        self.interval_plot.setVisible(bool(study.curves))
+        self.convergence_plot.setVisible(study.convergence is not None)
+        self.interval_plot.reset(title="Other intervals, at the same thresholds")
+        self.swarm_plot.reset(title="The search" if study.curves else "The search; its other charts were cancelled")
         for (name, colour), curve in zip(POLICY_COLOURS.items(), study.curves, strict=False):
             rates, margin = np.array(curve.cost_rates), 2 * np.array(curve.standard_errors)
             self.interval_plot.band(curve.intervals, rates - margin, rates + margin, colour)
@@ -46,6 +45,9 @@ class EvidencePane:
             self.interval_plot.points([best.policy.interval], [best.cost_rate], colour, size=10)
             self.swarm_plot.line(np.arange(1, len(history) + 1), history, colour, name)
         if study.convergence:
+            self.convergence_plot.reset(
+                title=f"{len(study.convergence.runs)} independent runs of the multi-level policy"
+            )
             for run in study.convergence.runs:
                 self.convergence_plot.line(study.convergence.inspections, run, theme.SKY, width=1)
             self.convergence_plot.marker(search.multi_level.cost_rate, theme.RED, "Reported", horizontal=True)
@@ -60,10 +62,10 @@ class WearPathPane:
         self.widget = column(row(self.component, caption, None), self.plot, grow=self.plot)
 
     def fill(self, view: View) -> None:
-        self._study = view.study.value if view.study else None
-        components = self._study.system.components if self._study else ()
-        current = self.component.currentData()
-        if current is None and self._study:
+        assert view.study is not None
+        self._study, current = view.study.value, self.component.currentData()
+        components = self._study.system.components
+        if current is None:
             # The one with most to show.
             variety = [len(set(path.actions)) for path in self._study.paths]
             current = variety.index(max(variety))
@@ -72,9 +74,8 @@ class WearPathPane:
 
     def _draw(self) -> None:
         study, index = self._study, self.component.currentData()
-        self.plot.reset(title="" if study else "Optimise to see this chart")
-        if study is None:
-            return
+        assert study is not None
+        self.plot.reset()
         path = study.paths[index]
         days = study.search.multi_level.policy.interval * np.arange(1, len(path.found) + 1)
         levels = np.column_stack([path.found, path.left]).ravel()

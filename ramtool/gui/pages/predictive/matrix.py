@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
-from PySide6.QtWidgets import QHeaderView
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem
 
 from ramtool.gui import theme
 from ramtool.gui.pages.predictive.view import View
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import button, column, label, rich, row
-from ramtool.gui.widgets.table import VALUE_ROLE, Index, TableView
+from ramtool.gui.widgets.table_view import VALUE_ROLE, Index, TableView
 from ramtool.planning.predictive.system import WearSystem
 
 _ROOT = QModelIndex()
@@ -79,6 +80,15 @@ class _Grid(QAbstractTableModel):
         return True
 
 
+class _Shading(QStyledItemDelegate):
+    """The theme's style sheet would paint over a cell's background."""
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        if shade := index.data(Qt.ItemDataRole.BackgroundRole):
+            painter.fillRect(option.rect, shade)
+
+
 class MatrixPane:
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -86,6 +96,7 @@ class MatrixPane:
         self._grid = _Grid(self._tick)
         self.table = TableView("Disassembly matrix")
         self.table.setModel(self._grid)
+        self.table.setItemDelegate(_Shading(self.table))
         self.table.setShowGrid(True)
         header = self.table.horizontalHeader()
         header.setMinimumSectionSize(_CELL_PIXELS)

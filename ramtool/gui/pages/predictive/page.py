@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import InputError
 from ramtool.gui.page import Page
-from ramtool.gui.pages.cases import CasePicker, LazyTabs
+from ramtool.gui.pages.cases import CasePicker
+from ramtool.gui.pages.panes import Missing, PaneTabs
 from ramtool.gui.pages.predictive.components import ComponentsPane
 from ramtool.gui.pages.predictive.evidence import EvidencePane, WearPathPane
 from ramtool.gui.pages.predictive.inspection import InspectionPane
@@ -14,14 +15,14 @@ from ramtool.gui.pages.predictive.matrix import MatrixPane
 from ramtool.gui.pages.predictive.policies import PoliciesPane
 from ramtool.gui.pages.predictive.sensitivity import SensitivityPane
 from ramtool.gui.pages.predictive.view import View
+from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.basics import ElidedLabel, button, column, row
-from ramtool.gui.widgets.form import SettingsForm
-from ramtool.planning.predictive.system import WearSystem, check_ready
+from ramtool.planning.predictive.system import WearSystem
 from ramtool.study.predictive import wording
 from ramtool.study.predictive.editing import SystemEditor, placeholder_notices
 from ramtool.study.predictive.files import read_system_file
 from ramtool.study.predictive.records import OWN_POLICY_STUDY, POLICY_CASES, POLICY_STUDY, SENSITIVITY_STUDY, PolicyCase
-from ramtool.study.predictive.steps import optimise_policy, saved_study
+from ramtool.study.predictive.steps import optimise_policy, saved_study, study_sensitivity
 
 _BLANK = PolicyCase(WearSystem((), 100.0, 50.0, 100.0, 1000.0))
 
@@ -33,10 +34,15 @@ class PredictivePage(Page):
             session, "predictive", POLICY_CASES, _BLANK, read_system_file, lambda: self._editor().case.system
         )
         self.source = ElidedLabel(role="muted")
-        self.inspection, self.policies = InspectionPane(session), PoliciesPane(session)
+        self.inspection, self.policies = InspectionPane(session), PoliciesPane(session, self.solve)
         self.components, self.matrix = ComponentsPane(session), MatrixPane(session)
-        self.evidence, self.wear, self.sensitivity = EvidencePane(), WearPathPane(), SensitivityPane(session)
-        self.tabs: LazyTabs[View] = LazyTabs(
+        self.evidence, self.wear, self.sensitivity = (
+            EvidencePane(),
+            WearPathPane(),
+            SensitivityPane(self.study_sensitivity),
+        )
+        self.tabs: PaneTabs[View] = PaneTabs(
+            session,
             "Predictive maintenance",
             {
                 "Today's inspection": self.inspection,
@@ -51,7 +57,7 @@ class PredictivePage(Page):
         self.solve_button = self.add_action("Optimise", self.solve, primary=True, job=True)
         toolbar = row(self.picker, self.source, button("Search settings…", self._edit_settings), grow=self.source)
         self._shown_case = ""
-        return column(toolbar, self.tabs.widget, grow=self.tabs.widget)
+        return column(toolbar, self.tabs, grow=self.tabs)
 
     def refresh(self) -> None:
         has_cases = self.picker.list_cases()
@@ -67,12 +73,15 @@ class PredictivePage(Page):
             )
             return
         project, editor = self.session.project, self._editor()
-        case, study = editor.case, saved_study(project, POLICY_STUDY, editor.name)
+        case = editor.case
+        # A deleted system leaves its studies behind, for Undo; they are not those of a new one of the same name.
+        study = saved_study(project, POLICY_STUDY, editor.name) if case.system.components else None
         own = saved_study(project, OWN_POLICY_STUDY, editor.name)
-        self.tabs.show(View(editor, case, study, own, saved_study(project, SENSITIVITY_STUDY, editor.name)))
+        view = View(editor, case, study, own, saved_study(project, SENSITIVITY_STUDY, editor.name))
+        self.tabs.show_view(view, self._missing(view))
         self.source.setText(case.source)
         if not case.system.components and self._shown_case != editor.name:
-            self.tabs.go_to(self.components)
+            self.tabs.go_to("Components")
         self._shown_case = editor.name
         if study:
             self.conclude(
@@ -86,12 +95,44 @@ class PredictivePage(Page):
 
     def solve(self) -> None:
         editor = self._editor()
-        check_ready(editor.case.system)
+        if not editor.case.system.components:
+            raise InputError("The system has no components to inspect. Add them on the Components tab.")
         self.session.run("Optimising the inspection policy", optimise_policy, self.session.project, editor.name)
+
+    def study_sensitivity(self) -> None:
+        self.session.run("Sensitivity studies", study_sensitivity, self.session.project, self._editor().name)
 
     def open_example(self, name: str) -> None:
         self.picker.open_example(name)
-        self.tabs.go_to(self.inspection)
+        self.tabs.go_to("Today's inspection")
+
+    def _missing(self, view: View) -> dict[str, Missing]:
+        if not view.case.system.components:
+            add = {"Add components": partial(self.tabs.go_to, "Components")}
+            titles = (self.tabs.tabText(index) for index in range(self.tabs.count()))
+            return {tab: Missing("This system has no components yet.", add) for tab in titles if tab != "Components"}
+        missing, optimise = {}, {"Optimise": self.solve}
+        if view.study is None:
+            missing["Search"] = Missing(
+                "After a search, this shows the cost at other intervals, the search's progress, and how the "
+                "simulation settles.",
+                optimise,
+            )
+            missing["Wear paths"] = Missing(
+                "After a search, this shows a simulated history of each component under the best policy.", optimise
+            )
+        if view.study is None and view.case.policy is None:
+            missing["Today's inspection"] = Missing(
+                "It takes a policy to say what to replace. Search for the best one, or enter your own.",
+                {**optimise, "Enter a policy": partial(self.tabs.go_to, "Policies")},
+            )
+        if view.sensitivity is None:
+            missing["Sensitivity"] = Missing(
+                "Three studies show what is left of the multi-level policy's gain with less disassembly, less set-up, "
+                "or both. Each point is a new search, so they take a few times as long as Optimise.",
+                {"Run the three studies": self.study_sensitivity},
+            )
+        return missing
 
     def _editor(self) -> SystemEditor:
         if not self.picker.list_cases():
@@ -99,15 +140,5 @@ class PredictivePage(Page):
         return SystemEditor(self.session.project, self.picker.name)
 
     def _edit_settings(self) -> None:
-        editor, dialog = self._editor(), QDialog(self)
-        dialog.setWindowTitle("Search settings")
-        form = SettingsForm(editor.case.settings)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(dialog.accept)
-        buttons.rejected.connect(dialog.reject)
-        dialog.accepted.connect(lambda: self.session.edit(lambda _: editor.set_settings(form.value())))
-        dialog.finished.connect(dialog.deleteLater)
-        layout = QVBoxLayout(dialog)
-        layout.addWidget(form)
-        layout.addWidget(buttons)
-        dialog.open()
+        editor = self._editor()
+        SettingsDialog(self.session, {"Search settings": editor.case.settings}, editor.set_settings).open()

@@ -1,11 +1,13 @@
 """The policies side by side, each one's wear limits and replacements, and a policy of the analyst's own."""
 
+from collections.abc import Callable
 from dataclasses import astuple, dataclass
 from operator import itemgetter
 from typing import Any
 
 from ramtool.core.formatting import number, percent
 from ramtool.core.options import option
+from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.pages.predictive.view import MULTI, OWN, SINGLE, View
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices, splitter
@@ -36,13 +38,12 @@ class _Typed:
 
 
 class PoliciesPane:
-    def __init__(self, session: Session) -> None:
-        self._session = session
+    def __init__(self, session: Session, solve: Callable[[], None]) -> None:
+        self._session, self._solve = session, solve
         self._view: View | None = None
         self._costed: dict[str, tuple[WearSystem, Evaluation]] = {}
         self._stored: Policy | None = None
         self.table: Table[list[str]] = Table("Policies", [])
-        self.table.placeholder = "No policy has been costed yet."
         self.gain = label(wrap=True)
         self.which = choice("Policy of the component table", changed=self._list_components)
         self.components: Table[tuple[Any, ...]] = Table("Wear limits and replacements", [])
@@ -50,8 +51,9 @@ class PoliciesPane:
         left = column(self.table, self.gain, grow=self.table)
         caption = label("Wear limits, and how often each thing happens in 100 inspections", "muted")
         right = column(row(self.which, caption, None), self.components, grow=self.components)
-        panes = splitter("predictive/policies", [left, right], [9, 11])
-        self.widget = column(panes, row(self.form, button("Cost this policy", self._cost_own), None), grow=panes)
+        self._panes = Fallback(session, splitter("predictive/policies", [left, right], [9, 11]))
+        own = row(self.form, button("Cost this policy", self._cost_own), None)
+        self.widget = column(self._panes, own, grow=self._panes)
 
     def fill(self, view: View) -> None:
         self._view, self._costed, remarks = view, {}, []
@@ -68,12 +70,14 @@ class PoliciesPane:
             remarks += [f"Your own: {notice}" for notice in view.own.value.evaluation.notices if notice not in known]
         elif view.own:
             remarks.append("The cost of your own policy is out of date; cost it again.")
-        self.gain.setText(" ".join(remarks) or "Optimise, or cost a policy of your own.")
+        self.gain.setText(" ".join(remarks))
+        advice = " ".join(remarks) or "No policy has been costed yet. Search for the best, or cost your own below."
+        self._panes.say(None if self._costed else Missing(advice, {"Optimise": self._solve}))
         fields: list[Field[list[str]]] = [
             Field(name, itemgetter(position)) for position, name in enumerate(("Policy", *self._costed))
         ]
         self.table.show_rows(comparison([evaluation for _, evaluation in self._costed.values()]), fields)
-        set_choices(self.which, {name: name for name in self._costed} or {"": "None yet"})
+        set_choices(self.which, {name: name for name in self._costed})
         if view.case.policy and view.case.policy != self._stored:
             self.form.set_value(_Typed(*astuple(view.case.policy)))
         self._stored = view.case.policy

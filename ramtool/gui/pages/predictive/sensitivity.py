@@ -1,20 +1,19 @@
 """The three sensitivity studies: what is left of the gain with less disassembly, less set-up, or both."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ramtool.core.formatting import number, percent
 from ramtool.gui import theme
 from ramtool.gui.pages.predictive.view import THRESHOLD_COLOURS, View
-from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import button, choice, column, label, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.predictive.results import STUDIES, SensitivityPoint
+from ramtool.planning.predictive.results import FACTORS, STUDIES, SensitivityPoint
 from ramtool.planning.predictive.system import threshold_text
-from ramtool.study.predictive.steps import study_sensitivity
 
 _FACTOR = "Scaled to (%)"
-_ALL_POINTS = 15
 # Thresholds are drawn by their nines, since the best may lie within 1e-11 of 1.
 _MOST_NINES = 12
 _FIELDS: list[Field[SensitivityPoint]] = [
@@ -31,39 +30,29 @@ _FIELDS: list[Field[SensitivityPoint]] = [
 
 
 class SensitivityPane:
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._view: View | None = None
+    def __init__(self, run: Callable[[], None]) -> None:
+        self._points: tuple[SensitivityPoint, ...] = ()
         self.status = label(role="muted")
         self.study = choice("Study whose thresholds are drawn", STUDIES, self._draw_thresholds)
         self.table: Table[SensitivityPoint] = Table("Sensitivity", _FIELDS)
-        self.table.placeholder = "Run the studies to see how the gain depends on disassembly and set-up."
         self.gain_plot = Plot("Gain against the scaling", _FACTOR, "Multi-level gain (%)")
         self.threshold_plot = Plot("Thresholds against the scaling", _FACTOR, "Best threshold")
         ticks = [(nines, threshold_text(1 - 10.0**-nines)) for nines in (0, 1, 3, 6, 9, 12)]
         self.threshold_plot.getAxis("left").setTicks([ticks])
-        controls = row(
-            button("Run the three studies", self._run), self.status, None, label("Thresholds for"), self.study
-        )
+        controls = row(button("Run them again", run), self.status, None, label("Thresholds for"), self.study)
         plots = splitter("predictive/sensitivity plots", [self.gain_plot, self.threshold_plot], [1, 1], vertical=True)
         panes = splitter("predictive/sensitivity", [self.table, plots], [3, 2])
         self.widget = column(controls, panes, grow=panes)
 
-    @property
-    def _points(self) -> tuple[SensitivityPoint, ...]:
-        return self._view.sensitivity.value.points if self._view and self._view.sensitivity else ()
-
     def fill(self, view: View) -> None:
-        self._view, saved = view, view.sensitivity
-        self.status.setText(
-            "Each point is a new, smaller search; all of them take a few times as long as Optimise."
-            if saved is None
-            else "Out of date: the system or the search settings have changed."
-            if saved.stale
-            else "Cancelled before the end."
-            if len(self._points) < _ALL_POINTS
-            else "The cost is flat in the thresholds, so read them as trends."
-        )
+        assert view.sensitivity is not None
+        self._points = view.sensitivity.value.points
+        if view.sensitivity.stale:
+            self.status.setText("Out of date: the system or the search settings have changed.")
+        elif len(self._points) < len(STUDIES) * len(FACTORS):
+            self.status.setText("Cancelled before the end.")
+        else:
+            self.status.setText("The cost is flat in the thresholds, so read them as trends.")
         self.table.show_rows(self._points)
         self.gain_plot.reset()
         for (study, name), colour in zip(STUDIES.items(), (theme.BLUE, theme.ORANGE, theme.PINK), strict=True):
@@ -90,7 +79,3 @@ class SensitivityPane:
         ):
             plot.line(factors, heights, colour, name, dashed=colour == theme.GREY)
             plot.points(factors, heights, colour, size=6)
-
-    def _run(self) -> None:
-        if self._view:
-            self._session.run("Sensitivity studies", study_sensitivity, self._session.project, self._view.editor.name)

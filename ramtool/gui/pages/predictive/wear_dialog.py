@@ -6,20 +6,20 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout
 
-from ramtool.core.errors import RamtoolError
 from ramtool.core.formatting import count, number
 from ramtool.core.options import option
 from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import choice, column, label, set_choices
+from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.plot import Plot
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
 from ramtool.study.predictive.editing import SystemEditor
-from ramtool.study.predictive.files import TIME_UNITS, FittedWear, WearColumns, WearPreview, preview_wear
+from ramtool.study.predictive.measurements import TIME_UNITS, FittedWear, WearColumns, WearPreview, preview_wear
 
 _ROLES = {"unit": "Unit", "time": "Time", "wear": "Wear"}
 _POINTS_DRAWN = 5000
@@ -29,15 +29,19 @@ _POINTS_DRAWN = 5000
 class _Use:
     failure_level: float = option(1.0, "Fails at", minimum=1e-9, help="The wear at which it has failed.")
     hours_per_day: float = option(
-        24.0, "Runs per day", unit="h", minimum=0.01, help="Turns wear per operating hour into wear per day."
+        24.0,
+        "Runs per day",
+        unit="h",
+        minimum=0.01,
+        maximum=24,
+        help="Turns wear per operating hour into wear per day.",
     )
 
 
-class WearDialog(QDialog):
+class WearDialog(InputDialog):
     def __init__(self, session: Session, editor: SystemEditor, index: int, path: Path) -> None:
-        super().__init__(session.window)
         system = editor.case.system
-        self.setWindowTitle(f"Fit the wear of {system.components[index].name}")
+        super().__init__(session.window, f"Fit the wear of {system.components[index].name}", "Use this fit")
         self.resize(900, 540)
         self._session, self._editor, self._index, self._path = session, editor, index, path
         self.fitted: FittedWear | None = None
@@ -51,12 +55,8 @@ class WearDialog(QDialog):
         self.skip_falls.toggled.connect(self._refit)
         self.use = SettingsForm(_Use(system.components[index].failure_level, system.hours_per_day))
         self.use.changed.connect(self._show)
-        self.summary, self.refusal = label("Reading the file…", wrap=True), label(role="error", wrap=True)
+        self.summary = label("Reading the file…", wrap=True)
         self.plot = Plot("Measured wear")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.apply = buttons.addButton("Use this fit", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self.finished.connect(self._close)
 
         form, body = QFormLayout(), QHBoxLayout()
@@ -65,27 +65,18 @@ class WearDialog(QDialog):
         form.addRow(self.skip_falls)
         form.addRow(self.use)
         body.addLayout(form)
-        body.addWidget(column(self.plot, self.summary, self.refusal, grow=self.plot), 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(body, 1)
-        layout.addWidget(buttons)
+        body.addWidget(column(self.plot, self.summary, grow=self.plot), 1)
+        self.content.addLayout(body)
         self._request(None)
 
-    def accept(self) -> None:
-        if self.fitted is None:
-            return
+    def submit(self) -> None:
+        assert self.fitted is not None
         use = self.use.value()
+        self._editor.apply_fit(self._index, self.fitted, use.hours_per_day, use.failure_level)
         self._session.notify()
-        try:
-            self._editor.apply_fit(self._index, self.fitted, use.hours_per_day, use.failure_level)
-        except RamtoolError as error:
-            self.refusal.setText(str(error))
-        else:
-            super().accept()
 
     def _close(self) -> None:
         self._awaited = None
-        self.deleteLater()
 
     def _refit(self) -> None:
         chosen = {role: box.currentData() or "" for role, box in self.columns.items()}
@@ -93,7 +84,7 @@ class WearDialog(QDialog):
 
     def _request(self, columns: WearColumns | None) -> None:
         self._awaited, self.fitted = (self._awaited or 0) + 1, None
-        self.apply.setEnabled(False)
+        self.accept_button.setEnabled(False)
         self._session.run(
             "Fitting the wear",
             preview_wear,
@@ -112,8 +103,9 @@ class WearDialog(QDialog):
             set_choices(box, {"": nothing} | {name: name for name in preview.header}, getattr(preview.columns, role))
         set_choices(self.time_unit, {"": "Choose…", **TIME_UNITS}, preview.columns.time_unit)
         self.fitted = preview.fitted
-        self.refusal.setText(preview.refusal)
-        self.apply.setEnabled(self.fitted is not None)
+        self.use.editors["hours_per_day"].setEnabled(preview.columns.time_unit == "hours")
+        self.refuse(preview.refusal)
+        self.accept_button.setEnabled(self.fitted is not None)
         self._show()
 
     def _show(self) -> None:
