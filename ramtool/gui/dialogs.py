@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from ramtool.gui.preferences import preferences
+from ramtool.gui.status_bar import StatusBar
 from ramtool.gui.widgets.basics import rich
 
 
@@ -51,6 +52,15 @@ def save_file(parent: QWidget | None, title: str, suggestion: str, filters: str)
     chosen = _remembered(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return chosen
+
+
+def say_saved(widget: QWidget, path: Path) -> None:
+    """Name a file that has been written, in the status bar of the widget's main window."""
+    window = widget.window()
+    while parent := window.parentWidget():
+        window = parent.window()
+    if bar := window.findChild(StatusBar):
+        bar.say_saved(path)
 
 
 def _message(parent: QWidget | None, icon: QMessageBox.Icon, title: str, text: str) -> QMessageBox:

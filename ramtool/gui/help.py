@@ -1,6 +1,7 @@
 """Offline help: one text for each page, and a search through the terms of all of them."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QTextBrowser, QWidget
 
 from ramtool.core.paths import bundled
@@ -35,6 +36,12 @@ class HelpPane(QDockWidget):
         body = column(self.search, self.browser, grow=self.browser)
         body.setContentsMargins(6, 6, 6, 6)
         self.setWidget(body)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.close()
+        else:
+            super().keyPressEvent(event)
 
     def show_topic(self, topic: str) -> None:
         self._topic = topic

@@ -36,6 +36,7 @@ class Page(QWidget):
         self.empty = EmptyState()
         self._actions = QHBoxLayout()
         self._job_buttons: list[QPushButton] = []
+        self._primary_button: QPushButton | None = None
         self._stack = QStackedWidget()
         top = QHBoxLayout()
         top.addWidget(self.headline, 1)
@@ -78,6 +79,8 @@ class Page(QWidget):
         """A button beside the headline. One that starts a `job` is disabled while another runs."""
         widget = button(text, lambda: self.session.attempt(action), "primary" if primary else "", tip)
         self._actions.addWidget(widget, 0, Qt.AlignmentFlag.AlignTop)
+        if primary:
+            self._primary_button = widget
         if job:
             self._job_buttons.append(widget)
         return widget
@@ -86,14 +89,14 @@ class Page(QWidget):
         """Show the body under this sentence."""
         self.headline.setText(sentence)
         self.notices.say(notices)
-        self._stack.setCurrentWidget(self.body)
+        self._show(self.body)
 
     def show_empty(self, sentence: str, advice: str, *actions: tuple[str, Callable[[], object]]) -> None:
         """Say what is missing in place of the body, and offer actions as (words, function)."""
         self.headline.setText(sentence)
         self.notices.say(())
         self.empty.say(advice, [(words, self._attempting(action)) for words, action in actions])
-        self._stack.setCurrentWidget(self.empty)
+        self._show(self.empty)
 
     def show_staleness(self, saved: Saved[Any] | None, update: Callable[[], object]) -> None:
         """Mark the page as out of date if the result's inputs have changed."""
@@ -113,8 +116,9 @@ class Page(QWidget):
             actions = (("Open the sample", "sample"), ("New project…", "new"), ("Open project…", "open"))
             self.show_empty(
                 "Welcome to ramtool." if self.session.jobs.busy else "No project is open.",
-                "A project is one file that holds your machines, failure records and plans. The sample is a simulated "
-                "fleet of packaging lines, which is built and analysed once.",
+                "ramtool finds the cheapest interval for each maintenance task from your failure records, and plans "
+                "the work. A project is one file that holds it all. The sample is a simulated fleet of packaging "
+                "lines, which is built and analysed once.",
                 *((words, partial(self.session.trigger, name)) for words, name in actions),
             )
             return
@@ -122,6 +126,12 @@ class Page(QWidget):
             self.refresh()
         except RamtoolError as error:
             self.show_empty("This page cannot be shown.", str(error), ("Try again", self.session.notify))
+
+    def _show(self, content: QWidget) -> None:
+        self._stack.setCurrentWidget(content)
+        # An empty page offers its own first action.
+        if self._primary_button:
+            self._primary_button.setVisible(content is self.body)
 
     def _attempting(self, action: Callable[[], object]) -> Callable[[], object]:
         return lambda: self.session.attempt(action)

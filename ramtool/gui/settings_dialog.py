@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox
 
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import Tabs, column
+from ramtool.gui.widgets.basics import Tabs, column, label
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
 
@@ -18,10 +19,23 @@ class SettingsDialog(InputDialog):
         super().__init__(session.window, next(iter(settings)) if len(settings) == 1 else "Settings")
         self._session, self._save = session, save
         self.forms = {type(value): SettingsForm(value) for value in settings.values()}
+        self.meaning = label(role="muted", wrap=True)
+        self.meaning.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.meaning.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
+        self.setMinimumWidth(440)
         panes = {
             title.removesuffix(" settings"): column(self.forms[type(value)], None) for title, value in settings.items()
         }
-        self.content.addWidget(Tabs("Settings", panes) if len(panes) > 1 else next(iter(panes.values())))
+        if len(panes) > 1:
+            tabs = Tabs("Settings", panes)
+            tabs.setUsesScrollButtons(False)
+            tabs.currentChanged.connect(self.meaning.clear)
+            self.content.addWidget(tabs, 1)
+        else:
+            self.content.addWidget(*panes.values())
+        self.content.addWidget(self.meaning)
+        for form in self.forms.values():
+            form.explained.connect(self.meaning.setText)
         self.buttons.addButton(QDialogButtonBox.StandardButton.RestoreDefaults).clicked.connect(self._restore_defaults)
 
     def submit(self) -> None:

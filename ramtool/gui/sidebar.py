@@ -1,12 +1,17 @@
 """The line selector and the list of pages."""
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QComboBox, QFrame, QListWidget, QVBoxLayout
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QComboBox, QFrame, QListWidget, QStyledItemDelegate, QStyleOptionViewItem, QVBoxLayout
 
+from ramtool.core.colours import ORANGE
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import choice, label, rich, set_choices
+from ramtool.gui.widgets.basics import choice, label, rich, row, set_choices
 from ramtool.study.project import ResultKind
+
+OUT_OF_DATE = Qt.ItemDataRole.UserRole
+_DOT = "●"
 
 
 class Sidebar(QFrame):
@@ -22,16 +27,26 @@ class Sidebar(QFrame):
         self.pages.setAccessibleName("Pages")
         self.pages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.pages.addItems([page.title for page in PAGES.values()])
-        for row in range(self.pages.count()):
-            self.pages.item(row).setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 2))
-        self.pages.currentRowChanged.connect(lambda row: session.show(list(PAGES)[row]))
+        self.pages.setItemDelegate(_Dots(self))
+        height = 2 * self.fontMetrics().height() + 2
+        for index in range(len(PAGES)):
+            self.pages.item(index).setSizeHint(QSize(0, height))
+        self.pages.setFixedHeight(len(PAGES) * height + 4)
+        dot = label(_DOT)
+        dot.setStyleSheet(f"color: {ORANGE}")
+        self.key = row(None, label("out of date", "muted"), dot)
+        self.key.setContentsMargins(0, 6, 6, 0)
+        self.key.hide()
+        self.pages.currentRowChanged.connect(lambda index: session.show(list(PAGES)[index]))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(7, 10, 7, 8)
         layout.setSpacing(3)
         layout.addWidget(label("Line", "muted"))
         layout.addWidget(self.lines)
         layout.addSpacing(8)
-        layout.addWidget(self.pages, 1)
+        layout.addWidget(self.pages)
+        layout.addWidget(self.key)
+        layout.addStretch(1)
         session.changed.connect(self._refresh)
 
     def mark(self, page: str) -> None:
@@ -48,10 +63,25 @@ class Sidebar(QFrame):
         lines = session.project.fleet().lines if session.has_project else []
         set_choices(self.lines, {line: line for line in lines} or {"": "None yet"}, session.line)
         self.lines.setEnabled(bool(lines))
-        for row, page in enumerate(PAGES.values()):
+        for index, page in enumerate(PAGES.values()):
             saved = session.project.result_changes(ResultKind(page.result, object)) if session.has_project else {}
             changed = saved.get(session.line) or saved.get("")
-            item = self.pages.item(row)
-            item.setText(f"{page.title} ●" if changed else page.title)
+            item = self.pages.item(index)
+            item.setData(OUT_OF_DATE, bool(changed))
             item.setToolTip(rich(f"Out of date after a change to: {', '.join(changed)}") if changed else "")
             item.setData(Qt.ItemDataRole.AccessibleTextRole, page.title + (", out of date" if changed else ""))
+        self.key.setVisible(any(self.pages.item(index).data(OUT_OF_DATE) for index in range(len(PAGES))))
+
+
+class _Dots(QStyledItemDelegate):
+    def paint(
+        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().paint(painter, option, index)
+        if index.data(OUT_OF_DATE):
+            painter.save()
+            painter.setPen(ORANGE)
+            painter.drawText(
+                option.rect.adjusted(0, 0, -6, 0), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, _DOT
+            )
+            painter.restore()

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.window import MainWindow
 
-_LATER_NEEDS = ("scipy.special", "ramtool.study.all_settings", "ramtool.gui.wizard.actions")
+_LATER_NEEDS = ("scipy.special", "ramtool.study.all_settings", "ramtool.gui.wizard.actions", "ramtool.store.migrating")
 _PAUSE_MILLISECONDS = 200
 
 

@@ -13,19 +13,18 @@ from ramtool.core.paths import bundled
 from ramtool.gui import theme
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.help import HelpPane
-from ramtool.gui.jobs import JobBar
 from ramtool.gui.menus import Menus
 from ramtool.gui.page import Page
 from ramtool.gui.preferences import preferences
 from ramtool.gui.projects import Projects
 from ramtool.gui.session import Session
 from ramtool.gui.sidebar import Sidebar
+from ramtool.gui.status_bar import StatusBar
 from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.basics import column, row
 from ramtool.gui.widgets.page_area import PageArea
 from ramtool.study.project import is_project
 
-_STATUS_MILLISECONDS = 8000
 _FIRST_SIZE = QSize(1440, 860)
 
 
@@ -47,19 +46,17 @@ class MainWindow(QMainWindow):
         self.sidebar = Sidebar(self.session)
         self.menus = Menus(self)
         self.error_banner = Banner("error", "Dismiss")
-        self.job_bar = JobBar(self.session.jobs)
+        self.status = StatusBar(self.session.jobs)
         self._area = PageArea()
         content = column(self.error_banner, self._area, grow=self._area)
         self.setCentralWidget(row(self.sidebar, content, grow=content))
-        self.statusBar().addPermanentWidget(self.job_bar, 1)
-        self.statusBar().setFixedHeight(self.job_bar.sizeHint().height() + 6)
+        self.setStatusBar(self.status)
 
         self.session.changed.connect(self._refresh)
         self.session.project_replaced.connect(self._start_afresh)
         self.session.page_requested.connect(lambda name, where: self.show_page(name, **where))
         self.session.error_shown.connect(self._show_error)
-        self.session.status_shown.connect(lambda text: self.statusBar().showMessage(text, _STATUS_MILLISECONDS))
-        self.session.jobs.busy_changed.connect(lambda _: self.statusBar().clearMessage())
+        self.session.status_shown.connect(self.status.say)
         QApplication.styleHints().colorSchemeChanged.connect(self._restyle)
 
         self._take_place()
@@ -104,6 +101,8 @@ class MainWindow(QMainWindow):
             frame = self.geometry()
             self._help.setGeometry(frame.right() - 540, frame.top() + 70, 520, frame.height() - 120)
         self._help.show()
+        self._help.activateWindow()
+        self._help.search.setFocus()
         return self._help
 
     def find_on_page(self) -> None:

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ramtool.core.formatting import count, number
-from ramtool.core.records import Finding
+from ramtool.core.formatting import count, counting_order, listed, number
+from ramtool.core.records import Finding, Fleet
 from ramtool.history.results import Analysis
 from ramtool.replacement.revision import CONFIDENCES, RUN_TO_FAILURE, TOO_LITTLE_DATA
 from ramtool.study.analysis import ANALYSIS
@@ -18,16 +18,23 @@ from ramtool.study.review.results import REVIEW_SUMMARY, TOP_CHANGES, ReviewSumm
 from ramtool.study.review.wording import saving_sentence
 
 IMPORT, ANALYSE, DECIDE, SCHEDULE, GROUP, REPORT = "import", "analyse", "decide", "schedule", "group", "report"
-ADD_TASKS = "add tasks"
+ADD_TASKS, ENTER_COSTS = "add tasks", "enter costs"
 # The order of the work.
 STEPS = {
     IMPORT: "Import the records",
     ADD_TASKS: "Add the tasks",
+    ENTER_COSTS: "Enter the costs",
     ANALYSE: "Analyse and review",
     DECIDE: "Decide the intervals",
     SCHEDULE: "Schedule the tasks",
     GROUP: "Group into stops",
     REPORT: "Write the report",
+}
+_PATTERNS = {
+    "wear-out": "wearing out",
+    "random": "failing at random",
+    "early": "failing early",
+    TOO_LITTLE_DATA: "with too little data",
 }
 
 
@@ -68,6 +75,10 @@ class FleetChange:
     def first(self) -> TaskChange:
         return self.changes[0]
 
+    def on(self, line: str) -> TaskChange:
+        """The change on that line if there is one, else the best."""
+        return next((change for change in self.changes if change.line == line), self.first)
+
     @property
     def revised(self) -> str:
         """The new interval in hours, or the range of them."""
@@ -76,7 +87,7 @@ class FleetChange:
 
     @property
     def lines(self) -> list[str]:
-        return sorted({change.line for change in self.changes})
+        return sorted({change.line for change in self.changes}, key=counting_order)
 
     @property
     def saving_per_year(self) -> float:
@@ -166,12 +177,9 @@ class Overview:
         """What the records say of the parts."""
         if not (lives := self.lives) or not lives.parts:
             return []
-        patterns = Counter(lives.patterns)
-        found = [
-            f"Of {count(lives.parts, 'part')}: {patterns['wear-out']:,} wearing out, {patterns['random']:,} failing "
-            f"at random, {patterns['early']:,} failing early, and {patterns[TOO_LITTLE_DATA]:,} with too little data "
-            f"({lives.never_failed:,} with no failure)."
-        ]
+        never = f" ({lives.never_failed:,} with no failure)" if lives.never_failed else ""
+        kinds = [f"{amount:,} {words}" for name, words in _PATTERNS.items() if (amount := lives.patterns.get(name))]
+        found = [f"Of {count(lives.parts, 'part')}: {listed(kinds)}{never}."]
         if lives.split:
             found.append(f"The life of {count(lives.split, 'part')} depends on where it is fitted or how it is used.")
         return found
@@ -203,14 +211,18 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     """The first step of the work that is not done, or is out of date, for this line."""
     if not seen.holdings.events:
         return NextStep(IMPORT, "Import failure records", "A table of date, serial and part is enough to fit lives.")
-    if seen.changed_since:
+    fleet = project.fleet()
+    if line not in lines_with_tasks(fleet):
+        why = f"Line {line} has no tasks. Import them, type them in, or have them drafted from the records."
+        return NextStep(ADD_TASKS, STEPS[ADD_TASKS], f"{why} Life analysis needs none.")
+    if not seen.summaries and not _has_failure_costs(fleet):
+        why = "Give each part its price and the cost of its failure. Or press F5 to review with default costs."
+        return NextStep(ENTER_COSTS, STEPS[ENTER_COSTS], why)
+    if seen.summaries and seen.changed_since:
         return NextStep(ANALYSE, "Update the review", "The data or the settings have changed since it was made.")
     if seen.unreviewed or seen.lives is None:
         return NextStep(ANALYSE, STEPS[ANALYSE], "Fit each part's life, and find each task's cheapest interval.")
-    summary = next((each for each in seen.summaries if each.line == line), None)
-    if summary is None or not summary.tasks:
-        why = f"Line {line} has no tasks. Import them, type them in, or have them drafted from the records."
-        return NextStep(ADD_TASKS, "Add the tasks", why)
+    summary = next(each for each in seen.summaries if each.line == line)
     decided = project.decisions(interval_decisions(line))
     waiting = sum(change.id not in decided for change in summary.changes)
     # By name, since importing the planners' results would slow the first page.
@@ -227,6 +239,11 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     if grouped != ():
         return NextStep(GROUP, STEPS[GROUP], f"Bring line {line}'s tasks together, so that it stands still less.")
     return NextStep(REPORT, STEPS[REPORT], f"Line {line} is reviewed and planned.")
+
+
+def _has_failure_costs(fleet: Fleet) -> bool:
+    costs = [part.failure_cost for part in fleet.parts.values()] + [item.failure_cost for item in fleet.bom]
+    return any(cost is not None for cost in costs)
 
 
 def merged_changes(changes: Iterable[TaskChange]) -> list[FleetChange]:

@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 )
 
 from ramtool.gui.catalogue import PAGES
+from ramtool.gui.sidebar import OUT_OF_DATE
 from ramtool.gui.widgets.basics import ElidedLabel
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table_view import TableView
@@ -186,9 +187,10 @@ def test_a_changed_cost_marks_just_what_depends_on_it_until_it_is_undone(planned
 
     def marked():
         items = (ui.window.sidebar.pages.item(row) for row in range(len(PAGES)))
-        dots = {name for name, item in zip(PAGES, items, strict=True) if "●" in item.text()}
+        dots = {name for name, item in zip(PAGES, items, strict=True) if item.data(OUT_OF_DATE)}
         banners = {name for name in PAGES if ui.page(name).stale_banner.isVisible()}
         assert dots == banners
+        assert ui.window.sidebar.key.isVisible() == bool(dots)
         return banners
 
     assert marked() == set()

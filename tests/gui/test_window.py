@@ -2,15 +2,19 @@
 
 import sys
 from functools import partial
+from pathlib import Path
 
 import pytest
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QDesktopServices, QFocusEvent
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from ramtool.core.paths import data_folder
 from ramtool.gui import app, projects, theme
 from ramtool.gui.widgets.page_area import PageArea
 from ramtool.gui.window import MainWindow
 from ramtool.study.project import Project
+from ramtool.study.review.settings import CostSettings, ReviewSettings
 from ramtool.study.sample import sample_path
 from tests.core import jobs
 from tests.gui.driver import PATIENCE_MS, Driver
@@ -102,9 +106,9 @@ def test_cancel_keeps_the_best_result(empty_ui):
     ui, offers, results = empty_ui, [], []
     ui.session.run("Searching", jobs.search, on_best=offers.append, on_done=results.append)
     ui.qtbot.waitUntil(lambda: bool(offers), timeout=PATIENCE_MS)
-    ui.click(ui.window.job_bar.cancel)
+    ui.click(ui.window.status.job.cancel)
     assert (results, ui.error) == (["best plan"], "")
-    assert not ui.window.job_bar.isVisible()
+    assert not ui.window.status.job.isVisible()
 
 
 def test_cancel_ends_a_job_that_does_not_listen(empty_ui, monkeypatch):
@@ -172,3 +176,29 @@ def test_on_a_full_hd_screen_at_200_percent_the_page_scrolls_and_the_window_fits
     assert tiny_ui.window.size().toTuple() == (960, 500)
     assert page.width() >= page.minimumSizeHint().width()
     assert tiny_ui.window.findChild(PageArea).horizontalScrollBar().isVisible()
+
+
+def test_a_saved_file_can_be_opened_from_the_status_bar(tiny_ui, tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()) or True)
+    tiny_ui.answer("save_file", tmp_path / "changes.csv")
+    tiny_ui.page("overview").changes.export()
+    tiny_ui.click("Open it")
+    assert [Path(name) for name in opened] == [tmp_path / "changes.csv"]
+    tiny_ui.session.say("Something else.")
+    assert not tiny_ui.window.status.open_button.isVisible()
+
+
+def test_the_settings_dialog_explains_a_field_and_saves_all_tabs_in_one_step(empty_ui):
+    empty_ui.trigger("settings")
+    dialog = QApplication.activeModalWidget()
+    empty_ui.click_tab("Review")
+    QApplication.sendEvent(dialog.forms[ReviewSettings].editors["step"], QFocusEvent(QEvent.Type.FocusIn))
+    assert "two nearest multiples" in dialog.meaning.text()
+    dialog.forms[ReviewSettings].editors["step"].set_number(50)
+    dialog.forms[CostSettings].editors["unit_cost"].set_number(7)
+    empty_ui.click("OK", within=dialog)
+    settings = empty_ui.project.settings
+    assert (settings(ReviewSettings).step, settings(CostSettings).unit_cost) == (50, 7)
+    empty_ui.trigger("undo")
+    assert (settings(ReviewSettings), settings(CostSettings)) == (ReviewSettings(), CostSettings())

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 
 from ramtool.core.formatting import listed
@@ -56,6 +57,7 @@ class Notices(QFrame):
         self.texts: list[str] = []
         self._first = ElidedLabel(role="muted")
         self._toggle = button("", self._open_or_close, "link")
+        self._first.setMinimumHeight(self.fontMetrics().height() + 4)
         self._all = _details("Notices")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(9, 1, 4, 1)
@@ -70,6 +72,9 @@ class Notices(QFrame):
         self._all.setPlainText("\n".join(f"• {text}" for text in self.texts))
         self._name_toggle()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._name_toggle()
+
     def _open_or_close(self) -> None:
         self._all.setVisible(self._all.isHidden())
         self._name_toggle()
@@ -77,6 +82,8 @@ class Notices(QFrame):
     def _name_toggle(self) -> None:
         closed = f"All {len(self.texts)} notices" if len(self.texts) > 1 else "Show"
         self._toggle.setText(closed if self._all.isHidden() else "Hide")
+        cut_short = self.fontMetrics().horizontalAdvance(self._first.text()) > self.width() - 80
+        self._toggle.setVisible(len(self.texts) > 1 or cut_short or not self._all.isHidden())
 
 
 class EmptyState(QWidget):
@@ -84,7 +91,7 @@ class EmptyState(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.text = label(role="muted", wrap=True)
+        self.text = label(wrap=True)
         self.text.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.text.setFixedWidth(520)
         self._buttons = row()

@@ -16,15 +16,16 @@ class InputDialog(QDialog):
         self.content = QVBoxLayout()
         self.refusal = label(role="error", wrap=True)
         self.refusal.hide()
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, self)
         self.accept_button = self.buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.accept_button.setDefault(True)
+        self.accept_button.setProperty("role", "primary")
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.addLayout(self.content, 1)
         layout.addWidget(self.refusal)
         layout.addWidget(self.buttons)
-        self.accept_button.setDefault(True)
         self.finished.connect(self.deleteLater)
 
     def submit(self) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QDate, Signal
+from PySide6.QtCore import QDate, QEvent, QObject, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -30,6 +30,8 @@ class SettingsForm(QWidget, Generic[T]):
     """Edits all the options of `settings`, or just `names`; `inline` sets them in one row, for a toolbar."""
 
     changed = Signal()
+    # The help of the field that has got the focus or the pointer.
+    explained = Signal(str)
 
     def __init__(self, settings: T, names: Sequence[str] = (), *, inline: bool = False) -> None:
         super().__init__()
@@ -44,6 +46,8 @@ class SettingsForm(QWidget, Generic[T]):
             option = options[name]
             editor = self.editors[name] = self._editor(name, option, set(typing.get_args(hints[name]) or [hints[name]]))
             editor.setAccessibleName(option.label)
+            editor.setAccessibleDescription(option.help)
+            editor.installEventFilter(self)
             title = label("" if isinstance(editor, QCheckBox) else option.label)
             for widget in (editor, title):
                 widget.setToolTip(rich(option.help))
@@ -67,6 +71,11 @@ class SettingsForm(QWidget, Generic[T]):
             write(getattr(settings, name))
             self._shown[name] = read()
         self.blockSignals(False)
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.FocusIn, QEvent.Type.Enter):
+            self.explained.emit(editor.property("accessibleDescription"))
+        return False
 
     def _editor(self, name: str, option: Option, types: set[type]) -> QWidget:
         editor: QComboBox | QCheckBox | NumberBox | QDateEdit | QLineEdit

@@ -11,6 +11,8 @@ from ramtool.core.files import replacing
 from ramtool.gui import theme
 
 _PICTURE_WIDTH = 2400
+# As Qt's "quality". PNG loses nothing at any level, and the default takes twice as long.
+_LIGHT_COMPRESSION = 70
 
 
 def picture(plot: pg.PlotWidget) -> QImage:
@@ -31,7 +33,7 @@ def save_picture(plot: pg.PlotWidget, path: Path) -> None:
             drawing.setSize(plot.viewport().size())
             drawing.setViewBox(plot.viewport().rect())
             _render(plot, drawing)
-        elif not picture(plot).save(str(draft), "PNG"):  # type: ignore[call-overload]
+        elif not picture(plot).save(str(draft), "PNG", _LIGHT_COMPRESSION):  # type: ignore[call-overload]
             raise OSError("the disk refused the picture")
 
 

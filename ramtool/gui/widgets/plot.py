@@ -199,9 +199,11 @@ class Plot(pg.PlotWidget):
         return item
 
     def export(self) -> None:
-        path = dialogs.save_file(self, "Save picture", self.accessibleName(), "Picture (*.png);;Drawing (*.svg)")
+        name = self._title.replace(":", ",") or self.accessibleName()
+        path = dialogs.save_file(self, "Save picture", name, "Picture (*.png);;Drawing (*.svg)")
         if path:
             save_picture(self, path)
+            dialogs.say_saved(self, path)
 
     def copy(self) -> None:
         QApplication.clipboard().setImage(picture(self))

@@ -161,6 +161,12 @@ class Table(TableView, Generic[R]):
         self._words = text.casefold().split()
         self._arrange()
 
+    def wrap_rows(self) -> None:
+        """Give long texts further lines, in place of "…". For a few rows only."""
+        self.setWordWrap(True)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().setMinimumSectionSize(self.verticalHeader().defaultSectionSize())
+
     def current(self) -> R | None:
         index = self.currentIndex()
         return self.rows[index.row()] if index.isValid() else None
@@ -172,8 +178,10 @@ class Table(TableView, Generic[R]):
         """Move to the first row that is wanted, as a click would. False if there is none."""
         for number, row in enumerate(self.rows):
             if wanted(row):
-                self.setCurrentIndex(self._model.index(number, 0))
-                self.scrollTo(self.currentIndex())
+                index = self._model.index(number, 0)
+                if not 0 <= self.rowViewportPosition(number) <= self.viewport().height() - self.rowHeight(number):
+                    self.scrollTo(index, QAbstractItemView.ScrollHint.PositionAtCenter)
+                self.setCurrentIndex(index)
                 return True
         return False
 
@@ -261,6 +269,8 @@ class Table(TableView, Generic[R]):
         for column, width in enumerate(self._widths):
             share = spare * width // total if column in sharing else 0
             self.setColumnWidth(column, max(width + share, min(width, _NARROWEST)))
+        if self.wordWrap():
+            self.resizeRowsToContents()
 
 
 def _is_missing(value: object) -> bool:

@@ -19,6 +19,8 @@ VALUE_ROLE = int(Qt.ItemDataRole.UserRole)
 class TableView(QTableView):
     """A view of any model, with Copy and Export. Add actions to it to extend its context menu."""
 
+    _rows_high = 0
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -62,11 +64,23 @@ class TableView(QTableView):
             return
         rows = self._values(range(self.model().rowCount()), range(self.model().columnCount()))
         write_sheet(path, Worksheet(name, self.header(), rows))
+        dialogs.say_saved(self, path)
 
     def fit_rows(self, rows: int) -> None:
         """Be exactly as high as this many rows."""
-        header = 0 if self.horizontalHeader().isHidden() else self.horizontalHeader().sizeHint().height()
-        self.setFixedHeight(rows * self.verticalHeader().defaultSectionSize() + header + 2 * self.frameWidth() + 2)
+        self._rows_high = rows
+        self.updateGeometries()
+
+    def updateGeometries(self) -> None:
+        super().updateGeometries()
+        # The header's height is known only once it is styled, and changes with its titles.
+        if self._rows_high:
+            rows = self._rows_high * self.verticalHeader().defaultSectionSize()
+            bar = self.horizontalScrollBar()
+            margins = (
+                self.viewportMargins().top() + 2 * self.frameWidth() + bar.sizeHint().height() * bool(bar.maximum())
+            )
+            self.setFixedHeight(rows + margins + 1)
 
     def selected_rows(self) -> list[int]:
         return sorted({row for each in self._ranges() for row in range(each.top(), each.bottom() + 1)})

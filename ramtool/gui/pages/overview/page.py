@@ -19,6 +19,7 @@ from ramtool.study.overview import (
     ADD_TASKS,
     ANALYSE,
     DECIDE,
+    ENTER_COSTS,
     STEPS,
     FleetChange,
     NextStep,
@@ -28,7 +29,7 @@ from ramtool.study.overview import (
 )
 from ramtool.study.review.results import TOP_CHANGES
 
-_LINES_DRAWN, _LINES_NAMED = 10, 2
+_LINES_DRAWN, _LINES_NAMED, _FINDINGS_LISTED = 10, 2, 40
 _CONFIDENCE_COLOURS = {HIGH: theme.BLUE, MEDIUM: theme.SKY, LOW: theme.ORANGE}
 
 
@@ -74,6 +75,7 @@ class OverviewPage(Page):
         self._drawn: list[str] = []
         self.findings = Table("Data findings", _FINDINGS)
         self.findings.setMinimumHeight(50)
+        self.findings.wrap_rows()
         self.findings.horizontalHeader().hide()
         self.findings.row_activated.connect(self._open_finding)
         self.lives = label(wrap=True)
@@ -83,7 +85,8 @@ class OverviewPage(Page):
         self.session.jobs.busy_changed.connect(self._enable_step)
 
         all_findings = button("All findings", lambda: self.session.show("data", findings=True), "link")
-        self._chart = _card(label("Saving by line and confidence", "heading"), self.plot)
+        self._chart_title = ElidedLabel(role="heading")
+        self._chart = _card(self._chart_title, self.plot)
         findings = row(label("Data findings", "heading"), None, all_findings)
         self._why_title, self.why = ElidedLabel(role="heading"), label(wrap=True)
         see_curve = button("Open in Review", lambda: self._open_change(self.changes.current()), "link")
@@ -150,12 +153,12 @@ class OverviewPage(Page):
             self.changes.keep_a_row()
 
     def _explain(self, change: FleetChange | None) -> None:
-        one = change and change.first
+        one = change and change.on(self.session.line)
         self._why_title.setText(f"Why: {one.task} on {one.serial}" if one else "Why")
         self.why.setText(one.reason if one else "No change saves anything here.")
 
     def _list_findings(self, seen: Overview) -> None:
-        self.findings.show_rows(seen.findings)
+        self.findings.show_rows(seen.findings[:_FINDINGS_LISTED])
         self.findings.setVisible(bool(seen.findings))
         self.no_findings.setVisible(not seen.findings)
         self.lives.setText(" ".join(seen.lives_sentences))
@@ -165,6 +168,8 @@ class OverviewPage(Page):
     def _draw_lines(self, seen: Overview) -> None:
         best = sorted(seen.summaries, key=lambda summary: -summary.saving_per_year)[:_LINES_DRAWN]
         self._drawn = [summary.line for summary in best]
+        which = f", best {len(best)} of {len(seen.summaries):,}" if len(best) < len(seen.summaries) else ""
+        self._chart_title.setText(f"Saving by line and confidence{which}")
         self.plot.reset()
         base = [0.0] * len(best)
         for confidence, colour in _CONFIDENCE_COLOURS.items():
@@ -184,7 +189,7 @@ class OverviewPage(Page):
     def _open_change(self, change: FleetChange | None) -> None:
         if change is None:
             return
-        one = next((each for each in change.changes if each.line == self.session.line), change.first)
+        one = change.on(self.session.line)
         self.session.set_line(one.line)
         self.session.show("review", serial=one.serial, task=one.task)
 
@@ -197,6 +202,8 @@ class OverviewPage(Page):
     def _take_step(self) -> None:
         if self.step.action in (ADD_TASKS, DECIDE):
             self.session.show("review")
+        elif self.step.action == ENTER_COSTS:
+            self.session.show("data", table="parts")
         else:
             self.session.trigger(self.step.action)
 

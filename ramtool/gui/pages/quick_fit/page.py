@@ -16,6 +16,7 @@ from ramtool.gui.fit.lives import Lives
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.page import Page
 from ramtool.gui.pages.quick_fit.columns import Columns
+from ramtool.gui.pages.quick_fit.conclusion import fit_sentence, range_sentence
 from ramtool.gui.pages.quick_fit.state import Source, State, Step
 from ramtool.gui.pages.quick_fit.tables import group_fields, life_fields
 from ramtool.gui.widgets.basics import Tabs, column
@@ -70,7 +71,7 @@ class QuickFitPage(Page):
         self.panel.point_clicked.connect(self._reveal_life)
         self.panel.exclude_requested.connect(lambda row: self._exclude([self._row_of_sheet(row)]))
         self.panel.fit_shown.connect(self._conclude)
-        self.undo = self.add_action("Undo", self.undo_stack.undo)
+        self.undo = self.add_action("Undo", self.undo_stack.undo, tip="Undo the last change on this page")
         self._source_buttons = [
             self.add_action("Paste", self.paste, tip="Fit the times on the clipboard (Ctrl+V)"),
             self.add_action("Type…", self.type_times, tip="Type times, or edit those that were pasted"),
@@ -121,7 +122,6 @@ class QuickFitPage(Page):
     def refresh(self) -> None:
         self.undo.setVisible(self.undo_stack.count() > 0)
         self.undo.setEnabled(self.undo_stack.canUndo())
-        self.undo.setToolTip("Undo the last change on this page")
         source = self.state.source
         for widget in self._source_buttons:
             widget.setVisible(source is not None)
@@ -226,15 +226,11 @@ class QuickFitPage(Page):
         table, group, lives = self._table, self._group, self.panel.lives
         if table is None or group is None or lives is None:
             return
-        fits = ranked(self.panel.fits.values())
         counts = quick_fit.count_sentence(lives.data)
         if lives.groups and self._difference:
-            verdict = f"{self._difference} {self._range_of_groups(lives)}"
-        elif fits:
-            best = f"Best fit: {fits[0].label}, B10 {lives.age(fits[0].distribution.quantile(0.1))}."
-            verdict = f"{quick_fit.pattern_sentence(group.weibull)} {best}"
+            verdict = f"{self._difference} {range_sentence(self._fits[1:], lives)}".strip()
         else:
-            verdict = "No model can be fitted."
+            verdict = fit_sentence(group, ranked(self.panel.fits.values()), lives)
         notices = [*table.notices, *(self.panel.bounds.fit.warnings if self.panel.bounds else ())]
         if len(lines := np.delete(table.lines, self._fits[0].rows)):
             notices.insert(0, f"Excluded: {name_lines(lines)}.")
@@ -242,14 +238,6 @@ class QuickFitPage(Page):
         if len(group.rows) > _MOST_ROWS_LISTED:
             notices.append(f"The Lives tab lists the first {_MOST_ROWS_LISTED:,} rows. The fits use them all.")
         self.conclude(f"{counts}. {verdict}", notices)
-
-    def _range_of_groups(self, lives: Lives) -> str:
-        fitted = [(one.weibull, one.name) for one in self._fits[1:] if isinstance(one.weibull, Fit)]
-        b10s = sorted((float(fit.distribution.quantile(0.1)), name) for fit, name in fitted)
-        if len(b10s) < 2:
-            return ""
-        shortest, longest = (f"{lives.age(b10)} ({name[:30]})" for b10, name in (b10s[0], b10s[-1]))
-        return f"Weibull B10 runs from {shortest} to {longest}."
 
     def _list_lives(self) -> None:
         table, source, group = self._table, self.state.source, self._group

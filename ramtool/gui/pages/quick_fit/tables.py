@@ -7,7 +7,7 @@ from ramtool.gui.widgets.table import Field
 from ramtool.importing.life_table import LifeTable
 from ramtool.life.data import STATUS_NAMES, Floats
 from ramtool.life.estimate import Fit
-from ramtool.study.quick_fit import GroupFit, pattern_sentence
+from ramtool.study.quick_fit import GroupFit
 
 
 def group_fields(unit: str) -> list[Field[GroupFit]]:
@@ -15,7 +15,7 @@ def group_fields(unit: str) -> list[Field[GroupFit]]:
         return Field(title, lambda row: float(value(row.weibull)) if isinstance(row.weibull, Fit) else None)
 
     def explain(row: GroupFit) -> str:
-        return pattern_sentence(row.weibull) if isinstance(row.weibull, Fit) else str(row.weibull)
+        return row.pattern_sentence if isinstance(row.weibull, Fit) else str(row.weibull)
 
     timed = f"\n({unit})" if unit else ""
     return [

@@ -92,6 +92,7 @@ class TasksTab(QWidget):
             set_choices(self.view, {name: name for name in _VIEWS}, None)
             self._list()
         self.table.choose(lambda task: task.review.id == task_id)
+        self.table.setFocus()
 
     def _fields(self) -> list[Field[DecidedTask]]:
         return [
