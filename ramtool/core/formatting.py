@@ -79,7 +79,8 @@ def listed(names: Sequence[Any], most: int = 5, spell: Callable[[Any], str] = st
 
 def some(names: Collection[str], noun: str) -> str:
     """'12 parts (A, B, C, …)'."""
-    return f"{count(len(names), noun)} ({', '.join(sorted(names, key=counting_order)[:3])}{', …' if len(names) > 3 else ''})"
+    first = sorted(names, key=counting_order)[:3]
+    return f"{count(len(names), noun)} ({', '.join(first)}{', …' if len(names) > 3 else ''})"
 
 
 def counting_order(name: str) -> tuple[str, str]:

@@ -142,3 +142,8 @@ TABLES: dict[str, Table] = {
         ),
     )
 }
+
+
+def crew_names(cell: str | None) -> tuple[str, ...]:
+    """The crews that a task's cell names."""
+    return tuple(dict.fromkeys(filter(None, map(str.strip, (cell or "").split(CREW_SEPARATOR)))))

@@ -10,7 +10,7 @@ from ramtool.gui.catalogue import PAGES
 from ramtool.gui.window import MainWindow
 
 _LATER_NEEDS = ("scipy.special", "ramtool.study.all_settings", "ramtool.gui.wizard.actions", "ramtool.store.migrating")
-_PAUSE_MILLISECONDS = 200
+_PAUSE_MILLISECONDS = 100
 
 
 class WarmUp(QObject):
@@ -24,6 +24,7 @@ class WarmUp(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
         self._timer.timeout.connect(self._step)
         window.session.changed.connect(self._timer.start)
+        window.set_loading(True)
 
     def _step(self) -> None:
         window = self._window
@@ -32,6 +33,7 @@ class WarmUp(QObject):
             importlib.import_module("pyqtgraph")
             self._imports.start()
         elif not self._imports.is_alive():
+            window.set_loading(False)
             name = next((name for name in PAGES if name not in window.pages), None)
             if page := window.pages.get(self._unstyled):
                 page.ensurePolished()

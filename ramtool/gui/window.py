@@ -40,6 +40,8 @@ class MainWindow(QMainWindow):
         self._fresh: set[str] = set()
         self._seen = 0
         self._help: HelpPane | None = None
+        self._loading = False
+        self._awaited: tuple[str, dict[str, Any]] | None = None
 
         self.session = Session(self)
         self.projects = Projects(self.session)
@@ -54,7 +56,7 @@ class MainWindow(QMainWindow):
 
         self.session.changed.connect(self._refresh)
         self.session.project_replaced.connect(self._start_afresh)
-        self.session.page_requested.connect(lambda name, where: self.show_page(name, **where))
+        self.session.page_requested.connect(self._go_to)
         self.session.error_shown.connect(self._show_error)
         self.session.status_shown.connect(self.status.say)
         QApplication.styleHints().colorSchemeChanged.connect(self._restyle)
@@ -78,6 +80,8 @@ class MainWindow(QMainWindow):
         return self.pages[name]
 
     def show_page(self, name: str, **where: Any) -> Page:
+        if name != self.page_name:
+            self._awaited = None
         page, self.page_name = self.build_page(name), name
         self.sidebar.mark(name)
         self._area.show_page(page)
@@ -88,6 +92,13 @@ class MainWindow(QMainWindow):
         if where and not page.is_empty:
             page.reveal(**where)
         return page
+
+    def set_loading(self, loading: bool) -> None:
+        """While a thread imports the pages' code, a request for a page waits for that without holding the window."""
+        self._loading = loading
+        if self._awaited and not loading:
+            self.status.clearMessage()
+            self._go_to(*self._awaited)
 
     def set_theme(self, mode: str) -> None:
         preferences().setValue("theme", mode)
@@ -143,6 +154,14 @@ class MainWindow(QMainWindow):
         self.session.blockSignals(True)
         self.session.set_project(None)
         self.projects.close()
+
+    def _go_to(self, name: str, where: dict[str, Any]) -> None:
+        self._awaited = (name, where) if self._loading and name not in self.pages else None
+        if self._awaited:
+            self.sidebar.mark(name)
+            self.status.say(f"Opening {PAGES[name].title}…")
+        else:
+            self.show_page(name, **where)
 
     def _restyle(self) -> None:
         # Restyling every page at once would take a second. A hidden one is restyled when it comes back.

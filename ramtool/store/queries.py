@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import sqlalchemy as sa
 
 from ramtool.core.records import BomItem, Crew, Fleet, Installation, Machine, Part, Task
-from ramtool.core.tables import CREW_SEPARATOR, TABLES
+from ramtool.core.tables import TABLES, crew_names
 from ramtool.store.schema import SQL_TABLES, documents
 
 if TYPE_CHECKING:
@@ -73,8 +73,7 @@ def fleet(connection: sa.Connection) -> Fleet:
         positions[row["task"]].append(row["position"])
     tasks = {}
     for row in records("tasks"):
-        names = (name.strip() for name in (row.pop("crew") or "").split(CREW_SEPARATOR))
-        crews = tuple(dict.fromkeys(filter(None, names)))
+        crews = crew_names(row.pop("crew"))
         tasks[row["task"]] = Task(**row, crews=crews, positions=tuple(positions[row["task"]]))
     return Fleet(
         machines={row["machine"]: Machine(**row) for row in records("machines")},

@@ -202,3 +202,13 @@ def test_the_settings_dialog_explains_a_field_and_saves_all_tabs_in_one_step(emp
     assert (settings(ReviewSettings).step, settings(CostSettings).unit_cost) == (50, 7)
     empty_ui.trigger("undo")
     assert (settings(ReviewSettings), settings(CostSettings)) == (ReviewSettings(), CostSettings())
+
+
+def test_a_page_asked_for_while_its_code_is_loading_opens_afterwards(empty_ui):
+    window = empty_ui.window
+    window.set_loading(True)
+    empty_ui.trigger("page/stops")
+    empty_ui.trigger("page/life")
+    assert (window.page_name, window.status.currentMessage()) == ("overview", "Opening Life analysis…")
+    window.set_loading(False)
+    assert (window.page_name, window.status.currentMessage()) == ("life", "")

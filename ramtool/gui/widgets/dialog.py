@@ -20,6 +20,8 @@ class InputDialog(QDialog):
         self.accept_button = self.buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
         self.accept_button.setDefault(True)
         self.accept_button.setProperty("role", "primary")
+        # Else Enter would cancel, if the other button was disabled when the dialog opened.
+        self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
