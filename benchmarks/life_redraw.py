@@ -1,4 +1,4 @@
-"""How long the fit panel takes to refit and paint new lives, against the limit of 200 ms.
+"""The longest that the fit panel holds the window while it refits and paints new lives, against the limit of 200 ms.
 
 Run `python benchmarks/life_redraw.py`.
 """
@@ -7,6 +7,7 @@ import itertools
 import os
 import tempfile
 import time
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtWidgets import QApplication, QWidget
@@ -24,10 +25,17 @@ from ramtool.life.data import LifeData
 def redraw_milliseconds(panel: FitPanel, size: int, rng: np.random.Generator) -> float:
     lives, ends = 1000 * rng.weibull(rng.uniform(0.8, 3), size), rng.uniform(0, 2500, size)
     data = LifeData.of(lives[lives <= ends], ends[lives > ends])
-    start = time.perf_counter()
-    panel.show_lives(Lives(data, "Simulated part"))
-    QApplication.processEvents()
-    return 1000 * (time.perf_counter() - start)
+
+    def held(work: Callable[[], object]) -> float:
+        start = time.thread_time()
+        work()
+        QApplication.processEvents()
+        return 1000 * (time.thread_time() - start)
+
+    pauses = [held(lambda: panel.show_lives(Lives(data, "Simulated part")))]
+    while panel.busy:
+        pauses.append(held(lambda: time.sleep(0.005)))
+    return max(pauses)
 
 
 def main() -> None:
@@ -41,7 +49,7 @@ def main() -> None:
     rng = np.random.default_rng(1)
     print(f"First redraw, with its imports: {redraw_milliseconds(panel, 50, rng):.0f} ms\n")
     rows = []
-    for size, (index, kind) in itertools.product((50, 1_000, 30_000), enumerate(BOUND_KINDS.values())):
+    for size, (index, kind) in itertools.product((50, 1_000, 30_000, 500_000), enumerate(BOUND_KINDS.values())):
         panel.kind.setCurrentIndex(index)
         times = []
         for view, tab in itertools.product(range(len(VIEWS)), range(panel.details.count())):

@@ -154,6 +154,8 @@ class Bounds:
         if peak.method != "mle":
             peak = fit_by_likelihood(data, peak.model, shape=peak.parameters["shape"] if peak.given else None)
         location, spread = self._law.location_and_spread(peak.distribution.values)
+        # Inspections repeat the same few intervals, and the region cannot condense those.
+        data = data.merged() if data.has_intervals else data
         return Region(data, self._law, location, spread, self.level, peak.free_parameters == 1)
 
     @np.errstate(all="ignore")

@@ -36,7 +36,7 @@ class Staircase:
 def plotting_points(data: LifeData, most: int | None = None) -> Points:
     """Median ranks, or the nearest thing for inspection data and late entry. `most` thins them, keeping both tails."""
     if data.has_intervals:
-        return _inspection_points(data)
+        return _inspection_points(data, most)
     failed = np.flatnonzero(data.status == FAILURE)
     failed = failed[np.argsort(data.time[failed], kind="stable")]
     time, count = data.time[failed], data.count[failed]
@@ -92,12 +92,13 @@ def _units_to_plot(failures: int, most: int | None) -> Floats:
     return np.arange(1.0, failures + 1)
 
 
-def _inspection_points(data: LifeData) -> Points:
+def _inspection_points(data: LifeData, most: int | None) -> Points:
     steps = staircase(data)
     rise = np.diff(steps.probability, prepend=0.0)
     probability = np.where(steps.start == steps.time, steps.probability - rise / 2, steps.probability)
     # The iteration leaves crumbs on steps whose true height is 0.
-    shown = (rise * data.count.sum() > 0.05) & (probability < 1 - 1e-6)
+    shown = np.flatnonzero((rise * data.count.sum() > 0.05) & (probability < 1 - 1e-6))
+    shown = shown[_units_to_plot(len(shown), most).astype(np.intp) - 1]
     upper = data.brackets()[1]
     order = np.argsort(upper, kind="stable")
     rows = order[np.searchsorted(upper[order], steps.time[shown])]

@@ -78,7 +78,7 @@ class PartView:
         planned = group.distribution.model if group.distribution and not self.pending else None
         notes = [UNKNOWN_SOCKETS] * group.sockets_unknown + [SHARED_SHAPE] * group.shared_shape
         if planned and (life := group.planning_life) is not group.distribution:
-            notes.append(f"So few failures leave the shape in doubt, so schedules use a cautious law: {life}.")
+            notes.append(f"The shape is in doubt, so schedules use a cautious law: {life}.")
         return Selection(group.label, rows, fits or None, planned, " ".join(notes))
 
     def where(self, rules: Iterable[Rule]) -> Selection:

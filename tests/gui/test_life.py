@@ -14,7 +14,9 @@ PART = "BLT-101"
 def page(tiny_ui):
     page = tiny_ui.page("life")
     tiny_ui.click_cell(page.parts, [part.part for part in page.parts.rows].index(PART))
-    return page
+    yield page
+    # A job that dies would otherwise show only as a page that did not change.
+    assert not tiny_ui.error
 
 
 def labels(page):
@@ -40,6 +42,7 @@ def test_a_project_that_is_not_analysed_offers_to_be(tiny_ui):
     tiny_ui.settle()
     assert page.is_empty
     tiny_ui.click("Analyse", page)
+    assert not tiny_ui.error
     assert not page.is_empty and page.panel.lives
 
 
@@ -60,7 +63,6 @@ def test_every_tab_shows_every_part(tiny_ui, page):
         for row in range(0, len(page.parts.rows), 2):
             tiny_ui.click_cell(page.parts, row)
             assert page.headline.text().startswith(page.parts.rows[row].part)
-    assert not tiny_ui.error
 
 
 def test_the_trend_and_the_conditions_are_spelt_out(tiny_ui, page):
@@ -92,10 +94,12 @@ def test_a_clicked_point_shows_its_record_and_excluding_it_refits_at_once_and_ca
     assert page.lives.isVisible()
     assert "Failure at" in page.lives.record.text() and "corrective" in page.lives.record.text()
 
-    tiny_ui.click(page.panel.exclude, wait=False)
-    tiny_ui.qtbot.waitUntil(lambda: page.panel.bounds.fit.failures == before.failures - 1)
-    assert tiny_ui.session.jobs.busy and not page.stale_banner.isVisible()
-    tiny_ui.settle()
+    shown, jobs = [], tiny_ui.session.jobs
+    page.panel.fit_shown.connect(
+        lambda: shown.append((page.panel.bounds.fit.failures, jobs.busy, page.stale_banner.isVisible()))
+    )
+    tiny_ui.click(page.panel.exclude)
+    assert shown[0] == (before.failures - 1, True, False)
     assert page.groups.table.rows[0].failures == before.failures - 1
 
     tiny_ui.trigger("undo")
@@ -132,6 +136,26 @@ def test_a_model_can_be_chosen_for_planning(tiny_ui, page):
     tiny_ui.click_cell(page.panel.models, [row.model for row in page.panel.models.rows].index("exponential"))
     tiny_ui.click("Use for planning", page)
     assert {group.distribution.model for group in page.groups.table.rows} == {"exponential"}
+
+
+def test_a_given_shape_does_not_follow_to_the_next_part(tiny_ui, page):
+    rows = [row for row, part in enumerate(page.parts.rows) if len(part.groups) == 1 and not part.groups[0].estimates]
+    tiny_ui.click_cell(page.parts, rows[0])
+    tiny_ui.click(page.panel.shape_given)
+    assert page.panel.bounds.fit.given
+    tiny_ui.click_cell(page.parts, rows[1])
+    assert page.panel.bounds.fit.distribution == page.parts.rows[rows[1]].groups[0].distribution
+
+
+def test_few_failures_hedge_the_headline_and_name_the_law_that_schedules_use(tiny_ui, page):
+    row, part = next(
+        (row, part)
+        for row, part in enumerate(page.parts.rows)
+        if part.failures < 10 and part.groups[0].pattern == "wear-out"
+    )
+    tiny_ui.click_cell(page.parts, row)
+    assert "seems to wear out" in page.headline.text()
+    assert str(part.groups[0].planning_life) in page.groups.reason.text()
 
 
 def test_changed_events_mark_the_page_out_of_date(tiny_ui, page):

@@ -1,17 +1,17 @@
 """Questions to a fit: the reliability at an age, a B-life, and the chance of surviving a further time."""
 
+import math
 from collections.abc import Callable
 
-import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import rounded
 from ramtool.gui.fit.axis import chance
 from ramtool.gui.fit.lives import Lives
 from ramtool.gui.widgets.basics import label, row
-from ramtool.importing.sheet import Cells
-from ramtool.importing.values import read_numbers
+from ramtool.importing.typed import typed_number
 from ramtool.life.bounds import BOUND_KINDS, Bounds, Interval
 
 
@@ -58,7 +58,7 @@ class Calculator(QWidget):
         # A number that the user has typed stays, to compare parts at one age.
         for box, share in ((self.age, 0.5), (self.further, 0.1), (self.reached, 0.5)):
             if not box.isModified():
-                box.setText(f"{float(f'{share * lives.data.oldest:.2g}'):.10g}")
+                box.setText(f"{rounded(share * lives.data.oldest, 2):.10g}")
         self._calculate()
 
     def _box(self, name: str) -> QLineEdit:
@@ -77,18 +77,18 @@ class Calculator(QWidget):
         ages: list[float] = []
 
         def reliability() -> Interval:
-            ages.append(_value(self.age))
+            ages.append(_value(self.age, lives.unit))
             return bounds.reliability(ages[-1])
 
         def b_life() -> Interval:
-            if not 0 < (share := _value(self.share)) < 100:
+            if not 0 < (share := _value(self.share, "%")) < 100:
                 raise InputError("Give a percentage between 0 and 100.")
             found = bounds.b_life(share / 100)
             ages.append(found.estimate)
             return found
 
         def conditional() -> Interval:
-            further, reached = _value(self.further), _value(self.reached)
+            further, reached = _value(self.further, lives.unit), _value(self.reached, lives.unit)
             ages.append(further + reached)
             return bounds.conditional_reliability(further, reached)
 
@@ -101,9 +101,9 @@ class Calculator(QWidget):
         self.remark.setText(remark)
 
 
-def _value(box: QLineEdit) -> float:
-    value = float(read_numbers(Cells.of([box.text().strip()]), "point").values[0])
-    if not 0 <= value < np.inf:
+def _value(box: QLineEdit, unit: str) -> float:
+    value = typed_number(box.text(), box.accessibleName(), unit) if box.text().strip() else -1.0
+    if not 0 <= value < math.inf:
         raise InputError("Give a number of 0 or more.")
     return value
 

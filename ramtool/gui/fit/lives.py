@@ -24,8 +24,6 @@ class Lives:
     planned: str | None = None
     # False for a passing selection of lives, which planning does not use.
     can_plan: bool = True
-    # A given Weibull shape.
-    shape: float | None = None
     # The record behind a row of the data.
     describe: Callable[[int], str] | None = None
     # Fits that the data alone do not give, to show in place of the panel's own. They have Fisher bounds only.
@@ -62,11 +60,7 @@ class Lives:
         return text + entered + (f" ({number(data.count[row])} units)" if data.count[row] != 1 else "")
 
     def same_lives(self, other: "Lives | None") -> bool:
-        return (
-            other is not None
-            and self.modes == other.modes
-            and all(
-                np.array_equal(mine, theirs, equal_nan=True)
-                for mine, theirs in zip(vars(self.data).values(), vars(other.data).values(), strict=True)
-            )
-        )
+        if other is None or self.modes != other.modes or list(self.groups or ()) != list(other.groups or ()):
+            return False
+        mine, theirs = ((*vars(one.data).values(), *(one.groups or {}).values()) for one in (self, other))
+        return all(np.array_equal(one, another, equal_nan=True) for one, another in zip(mine, theirs, strict=True))

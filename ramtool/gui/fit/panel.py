@@ -1,19 +1,25 @@
 """The fit panel: the plot, the ranked models, the estimates and the calculator for one set of lives."""
 
 import dataclasses
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
 
-import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QTabBar, QWidget
 
-from ramtool.gui import theme
+from ramtool.core.formatting import count
+from ramtool.core.options import Option
+from ramtool.gui.fit import workings
+from ramtool.gui.fit.background import Background
 from ramtool.gui.fit.calculator import Calculator
 from ramtool.gui.fit.lives import Lives
-from ramtool.gui.fit.overlays import Overlays
-from ramtool.gui.fit.plot import VIEWS, FitPlot, Series
+from ramtool.gui.fit.plot import VIEWS, FitPlot
 from ramtool.gui.fit.tables import EstimateTable, ModelRow, ModelTable
+from ramtool.gui.fit.workings import Fitting, Series
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, row, set_choices, splitter, tabs
+from ramtool.gui.widgets.basics import Tabs, button, choice, column, fill, label, rich, row, set_choices, splitter
+from ramtool.gui.widgets.number_box import NumberBox
 from ramtool.life.bounds import Bounds
 from ramtool.life.data import LifeData
 from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS
@@ -22,10 +28,14 @@ from ramtool.life.estimate import Fit, NoEstimate
 from ramtool.life.fitting import best_fit, suits_planning
 from ramtool.life.models import Fits, compare_models
 
+T = TypeVar("T")
+
 _METHODS = {"mle": "Max. likelihood", "rrx": "Rank regr. on X", "rry": "Rank regr. on Y"}
 _KINDS = {"fisher": "Fisher bounds", "likelihood_ratio": "Likelihood ratio"}
 _LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)}
 _OVERLAYS = {"points": "Points", **ESTIMATORS, "none": "Fit only"}
+# A difference in AICc.
+_EQUALLY_GOOD = 2.0
 _WHY_FIXED = (
     "This fit rests on more than the lives on show (unknown sockets, or a shared shape), so it is not refitted."
 )
@@ -39,7 +49,7 @@ class FitPanel(QWidget):
     exclude_requested = Signal(int)
     # The model to plan with, or "" for the best.
     model_chosen = Signal(str)
-    # The model on show, or its fit, has changed.
+    # The model on show, or its fit, has changed; or the panel has become `busy`.
     fit_shown = Signal()
 
     def __init__(self, session: Session, *, planning: bool = False, beside: QWidget | None = None) -> None:
@@ -50,22 +60,22 @@ class FitPanel(QWidget):
         self.fits: Fits = {}
         self.model = "weibull"
         self.bounds: Bounds | None = None
+        # A long list is being worked on in a thread. There are no `bounds` meanwhile, and perhaps no `fits`.
+        self.busy = False
         self._viewed: str | None = None
         self._further: Fits = {}
         self._series: list[Series] = []
         self._row: int | None = None
         # Counts the sets of lives shown, so that a late answer about an earlier one is recognised.
         self._generation = 0
-        self.overlays = Overlays(self)
-        self.overlays.ready.connect(self._draw)
+        self._fitter, self._tracer = Background(self, self._refit), Background(self, self._show_model)
+        self._overlays = Background(self, self._draw)
         picture, details = self._build_picture(), self._build_details()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
         if beside is None:
-            layout.addWidget(splitter("fit panel", [picture, details], [68, 32], vertical=True))
+            fill(self, splitter("fit panel", [picture, details], [68, 32], vertical=True))
         else:
             left = splitter("fit tables", [beside, details], [58, 42], vertical=True)
-            layout.addWidget(splitter("fit panel wide", [left, picture], [43, 57]))
+            fill(self, splitter("fit panel wide", [left, picture], [43, 57]))
         self.clear()
 
     def _build_picture(self) -> QWidget:
@@ -83,7 +93,10 @@ class FitPanel(QWidget):
         self.views.currentChanged.connect(lambda _: self._draw())
         self.plot = FitPlot()
         self.plot.point_clicked.connect(self._clicked)
-        self.record = ElidedLabel(role="muted")
+        self.record = label(role="muted", wrap=True)
+        # Of a fixed size, so that a click on a point does not move the plot.
+        self.record.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.record.setFixedHeight(2 * self.record.fontMetrics().lineSpacing() + 2)
         self.exclude = button("Exclude", self._exclude, tip="Leave this record out and refit. It can be undone.")
         self._controls = row(self.method, self.kind, self.level, self.overlay, None)
         footer = row(self.record, self.exclude, grow=self.record)
@@ -96,9 +109,9 @@ class FitPanel(QWidget):
         self.more = button("More models", self._fit_further, tip=tip)
         self.shape_given = QCheckBox("Given shape")
         self.shape_given.setToolTip("Hold the Weibull shape at a value from experience: for few failures, or none")
-        self.shape = QDoubleSpinBox(minimum=0.05, maximum=50, singleStep=0.1, value=2)
-        self.shape.setKeyboardTracking(False)
-        self.shape.setAccessibleName("Given Weibull shape")
+        self.shape = NumberBox(Option("Given Weibull shape", minimum=0.05, maximum=50))
+        self.shape.setFixedWidth(68)
+        self.shape.set_number(2)
         self.shape_given.clicked.connect(lambda _: self._shape_changed())
         self.shape.valueChanged.connect(lambda _: self._shape_changed())
         tip = "Plan with the selected model in every group of this part. A tick marks the model in use."
@@ -106,7 +119,7 @@ class FitPanel(QWidget):
         self.use.setVisible(self._planning)
         actions = row(self.more, self.shape_given, self.shape, None, self.use)
         panes: dict[str, QWidget] = {"Models": self.models, "Estimates": self.estimates, "Calculator": self.calculator}
-        self.details = tabs("Details of the fit", panes)
+        self.details = Tabs("Details of the fit", panes)
         self.details.currentChanged.connect(lambda _: self._fill_details())
         return column(self.details, actions, grow=self.details)
 
@@ -115,15 +128,14 @@ class FitPanel(QWidget):
         if not lives.same_lives(before):
             self._generation += 1
             self._further, self._row = {}, None
-        if before is None or (before.title, before.model, before.shape) != (lives.title, lives.model, lives.shape):
-            self._viewed = lives.model if self._planning or lives.model else self._viewed
-            if self._planning or lives.shape is not None:
-                self._set_shape(lives.shape)
+        if self._planning and (before is None or (before.title, before.model) != (lives.title, lives.model)):
+            self.start_afresh()
         self.lives = lives
         self._refit()
 
     def clear(self, message: str = "") -> None:
         self.lives, self.fits, self.bounds, self._series, self._row = None, {}, None, [], None
+        self.busy = False
         self._generation += 1
         self.models.show_rows([])
         self.plot.show_message("", message)
@@ -133,7 +145,7 @@ class FitPanel(QWidget):
     def start_afresh(self) -> None:
         """Forget the model and the shape that the user picked for earlier lives."""
         self._viewed = None
-        self._set_shape(None)
+        self.shape_given.setChecked(False)
 
     def mark(self, row: int | None) -> None:
         """Ring a life's point and show its record, without a signal."""
@@ -145,31 +157,42 @@ class FitPanel(QWidget):
     def _own_fits(self) -> bool:
         return self.lives is not None and self.lives.fits is None
 
-    def _fit(self, data: LifeData, models: tuple[str, ...]) -> Fits:
-        shape = self.shape.value() if self.shape_given.isChecked() else None
-        return compare_models(data, models, self.method.currentData(), shape=shape)
+    @property
+    def _fitting(self) -> Fitting:
+        return Fitting(self.method.currentData(), self.shape.value() if self.shape_given.isChecked() else None)
+
+    def _compute(self, thread: Background, lives: Lives, key: object, work: Callable[[], T]) -> T | None:
+        """At once if the list is short. Else None, with the panel `busy`, until the thread has the answer."""
+        found = work() if workings.is_quick(lives.data) else thread.get((self._generation, key), work)
+        self.busy = found is None
+        return found
 
     def _refit(self) -> None:
         if (lives := self.lives) is None:
             return
-        self.fits = dict(lives.fits) if lives.fits is not None else self._fit(lives.data, CORE_MODELS)
+        how = (self._fitting, self._further)
+        found = self._compute(self._fitter, lives, (how, lives.fits), partial(workings.fit_lives, lives, *how))
+        self.fits, distances = found or ({}, {})
         planned = self._planned_model(lives)
-        if self._own_fits and self.method.currentData() == "mle":
-            if lives.modes is not None:
-                self.fits |= compare_models(lives.data, ["weibull_by_mode"], modes=lives.modes)
-            self.fits |= self._further
-        best = best_fit(self.fits.values(), for_planning=self._planning)
-        wishes = (self._viewed, planned, best and best.model)
+        wishes = (self._viewed, planned, self._first_model())
         self.model = next((model for model in wishes if model and isinstance(self.fits.get(model), Fit)), "weibull")
-        self.models.show_fits(lives, self.fits, planned)
+        self.models.show_fits(self.fits, distances, planned)
         self.models.blockSignals(True)
         self.models.choose(lambda row: row.model == self.model)
         self.models.blockSignals(False)
         self._show_model()
 
+    def _first_model(self) -> str | None:
+        """The best. Where nothing is planned, people come for a Weibull plot, so that wins if it fits as well."""
+        best, weibull = best_fit(self.fits.values(), for_planning=self._planning), self.fits.get("weibull")
+        if best is None or self._planning or not isinstance(weibull, Fit):
+            return best.model if best else None
+        # The exponential is the Weibull of shape 1.
+        return "weibull" if best.model == "exponential" or weibull.aicc <= best.aicc + _EQUALLY_GOOD else best.model
+
     def _planned_model(self, lives: Lives) -> str | None:
         """None unless the fits on show are those that planning uses."""
-        as_analysed = self.method.currentData() == "mle" and self.shape_given.isChecked() == (lives.shape is not None)
+        as_analysed = self.method.currentData() == "mle" and not self.shape_given.isChecked()
         if not (self._planning and lives.can_plan and (as_analysed or not self._own_fits)):
             return None
         best = best_fit(self.fits.values())
@@ -183,32 +206,25 @@ class FitPanel(QWidget):
     def _show_model(self) -> None:
         if (lives := self.lives) is None:
             return
-        self.bounds = self._bounds_of(self.fits.get(self.model), lives.data)
-        self._series = [Series("", lives.data, np.arange(len(lives.data)), self.bounds)]
-        if lives.groups and 1 < len(lives.groups) <= len(theme.SERIES) and self.model in CORE_MODELS:
-            self._series = []
-            for name, rows in lives.groups.items():
-                data = lives.data.select(rows)
-                fit = self._fit(data, (self.model,))[self.model]
-                self._series.append(Series(name, data, rows, self._bounds_of(fit, data)))
+        self.bounds, self._series = None, []
+        if isinstance(fit := self.fits.get(self.model), Fit):
+            kind = self.kind.currentData() if self._own_fits else "fisher"
+            how = (fit, self._fitting, kind, self.level.currentData())
+            if found := self._compute(self._tracer, lives, how, partial(workings.trace, lives, *how)):
+                self.bounds, self._series = found
+        elif fit is not None:
+            self.busy = False
         self._draw()
         self._fill_details()
         self.fit_shown.emit()
-
-    def _bounds_of(self, fit: Fit | NoEstimate | None, data: LifeData) -> Bounds | None:
-        if not isinstance(fit, Fit):
-            return None
-        try:
-            return Bounds(fit, self.kind.currentData() if self._own_fits else "fisher", data, self.level.currentData())
-        except NoEstimate:
-            # The legend and the calculator name the kind that is drawn.
-            return Bounds(fit, "fisher", data, self.level.currentData())
 
     def _draw(self) -> None:
         if (lives := self.lives) is None:
             return
         remark = ""
-        if self.bounds is None:
+        if self.busy:
+            self.plot.show_message(lives.title, f"Fitting {count(len(lives.data), 'row')}…")
+        elif self.bounds is None:
             self.plot.show_message(lives.title, str(self.fits.get(self.model, "There is no fit.")))
         else:
             series, remark = self._with_overlays()
@@ -221,8 +237,10 @@ class FitPanel(QWidget):
         estimator = self.overlay.currentData()
         if estimator not in ESTIMATORS:
             return self._series, ""
-        key = (self._generation, tuple(one.name for one in self._series))
-        found = self.overlays.get(key, [one.data for one in self._series], estimator, self.level.currentData())
+        how = (estimator, self.level.currentData())
+        key = (self._generation, len(self._series), how)
+        # Always in a thread, since lifelines takes a second or two to import.
+        found = self._overlays.get(key, partial(workings.empirical_estimates, self._series, *how))
         if found is None:
             return self._series, f"Computing the {ESTIMATORS[estimator]} estimate…"
         series = [
@@ -234,9 +252,9 @@ class FitPanel(QWidget):
     def _fill_details(self) -> None:
         """Only the tab on show."""
         lives = self.lives or Lives(LifeData.of())
-        if self.details.currentIndex() == 1:
+        if self.details.current is self.estimates:
             self.estimates.show_fit(lives, self.bounds)
-        elif self.details.currentIndex() == 2:
+        elif self.details.current is self.calculator:
             self.calculator.show_fit(lives, self.bounds)
 
     def _update_controls(self, remark: str = "") -> None:
@@ -254,6 +272,7 @@ class FitPanel(QWidget):
         if lives and self._row is not None and not remark:
             remark = lives.record(self._row)
         self.record.setText(remark or (" ".join(fit.warnings) or "Click a point to see its record." if fit else ""))
+        self.record.setToolTip(rich(self.record.text()))
         chosen = lives is not None and lives.model == self.model
         self.use.setText("Plan with the best" if chosen else "Use for planning")
         usable = chosen or (fit is not None and self._can_plan_with(fit))
@@ -262,14 +281,6 @@ class FitPanel(QWidget):
     def _can_plan_with(self, fit: Fit) -> bool:
         as_analysed = fit.method == "mle" and (not fit.given or not self._own_fits)
         return as_analysed and fit.model in CORE_MODELS and suits_planning(fit)
-
-    def _set_shape(self, shape: float | None) -> None:
-        self.shape_given.setChecked(shape is not None)
-        if shape is not None:
-            self.shape.blockSignals(True)
-            self.shape.setValue(shape)
-            self.shape.blockSignals(False)
-            self._viewed = self._viewed or "weibull"
 
     def _shape_changed(self) -> None:
         self._viewed = "weibull"

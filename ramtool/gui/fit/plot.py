@@ -1,7 +1,6 @@
 """Probability paper and the four curves, with bands and the empirical estimate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,15 @@ from ramtool.core.formatting import count, number
 from ramtool.gui import theme
 from ramtool.gui.fit.axis import AgeAxis, ProbabilityAxis, chance
 from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.workings import Series, spread_out
 from ramtool.gui.widgets.plot import Plot
 from ramtool.life.bounds import BOUND_KINDS, Bounds
-from ramtool.life.data import SUSPENSION, Floats, LifeData
+from ramtool.life.data import Floats, LifeData
 from ramtool.life.distribution import Distribution
 from ramtool.life.empirical import Empirical
 from ramtool.life.modes import mode_names
 from ramtool.life.paper import Paper, paper_for
-from ramtool.life.points import binned_rates, plotting_points, staircase
+from ramtool.life.points import Points, binned_rates, staircase
 
 PAPER = "paper"
 # The other keys are the names of the curves in `Distribution` and `Bounds`.
@@ -31,21 +31,9 @@ VIEWS = {
     "hazard": "Hazard",
 }
 _RATES = ("density", "hazard")
-_MOST_POINTS, _MOST_SUSPENSIONS, _MOST_STEPS = 600, 200, 400
+_MOST_STEPS = 400
 _CLICK_PIXELS = 9
 _SYMBOLS = "ostdph+x"
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One sample on the plot: all the lives, or one group of them."""
-
-    name: str
-    data: LifeData
-    # For each of its rows, the row of all the lives.
-    rows: NDArray[np.intp]
-    bounds: Bounds | None
-    empirical: Empirical | None = None
 
 
 class FitPlot(Plot):
@@ -88,8 +76,10 @@ class FitPlot(Plot):
         if shown.model == "weibull_by_mode" and lives.modes is not None:
             self._draw_modes(shown, mode_names(lives.data, lives.modes), ages)
         for index, one in enumerate(series):
-            if overlay and one.data.failures:
-                self._draw_observed(one, theme.series(index) if len(series) > 1 else theme.colours().ink, index)
+            if overlay and one.points:
+                self._draw_observed(
+                    one, one.points, theme.series(index) if len(series) > 1 else theme.colours().ink, index
+                )
         behind = (shown, "All groups together") if len(series) > 1 else (lives.backdrop, lives.backdrop_label)
         if behind[0] is not None:
             self.line(self._x(ages), self._y(self._curve(behind[0], ages)), theme.GREY, behind[1], dashed=True)
@@ -127,7 +117,7 @@ class FitPlot(Plot):
             self._heights = self._curve_limits(fitted or [shown], ages)
             self.set_limits((0, ages[-1]), self._heights)
             return ages
-        points = [plotting_points(one.data, 8) for one in self._series if one.data.failures]
+        points = [one.points for one in self._series if one.points]
         times = np.concatenate([[last], *(one.time for one in points)]) - paper.threshold
         first = times[times > 0].min() if data.failures else last / 10
         span = (
@@ -190,13 +180,12 @@ class FitPlot(Plot):
             heights, words = self._y(self._curve(mode, ages)), f"{name} alone: {mode.parameter_text}"
             self.line(self._x(ages), heights, theme.series(index + 1), words, width=1.5, dashed=True)
 
-    def _draw_observed(self, series: Series, colour: str, index: int) -> None:
+    def _draw_observed(self, series: Series, points: Points, colour: str, index: int) -> None:
         if self._view in _RATES:
             self._draw_rates(series, colour)
             return
         if series.empirical is not None:
             self._draw_steps(series.empirical, series.data.oldest, colour if series.name else theme.ORANGE)
-        points = plotting_points(series.data, _MOST_POINTS // len(self._series))
         name = count(series.data.failures, "failure")
         name = f"{series.name}: {name}" if series.name else f"{name} ({points.rule[0].lower() + points.rule[1:]})"
         # A group without a fit has no line to carry its name.
@@ -208,7 +197,7 @@ class FitPlot(Plot):
         )
 
     def _draw_steps(self, estimate: Empirical, oldest: float, colour: str) -> None:
-        keep = _spread_out(len(estimate.time), _MOST_STEPS)
+        keep = spread_out(len(estimate.time), _MOST_STEPS)
         x = self._x(np.concatenate(([0.0], estimate.time[keep], [oldest])))
         drawn = self._has_place(x)
         for index, values in enumerate((estimate.reliability, estimate.low, estimate.high)):
@@ -227,9 +216,7 @@ class FitPlot(Plot):
         return x > 0 if self._paper and self._paper.logarithmic_time else np.isfinite(x)
 
     def _draw_suspensions(self, series: Series) -> None:
-        data = series.data
-        rows = np.flatnonzero(data.status == SUSPENSION)
-        rows = rows[np.argsort(data.time[rows])][_spread_out(len(rows), _MOST_SUSPENSIONS)]
+        data, rows = series.data, series.suspended
         if len(rows):
             floor = np.full(len(rows), self._heights[0] + 0.018 * (self._heights[1] - self._heights[0]))
             name = count(data.suspensions, "suspension")
@@ -266,7 +253,3 @@ class FitPlot(Plot):
                 name = one.name or ("Failed" if self._view == PAPER else VIEWS[self._view])
                 lines.append(f"{name}: {show(value.estimate)} ({show(value.low)} to {show(value.high)})")
         return "\n".join(lines)
-
-
-def _spread_out(length: int, most: int) -> NDArray[np.intp]:
-    return np.unique(np.linspace(0, length - 1, min(length, most)).round().astype(np.intp))

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from ramtool.core.formatting import number
 from ramtool.gui import theme
 from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.workings import B_LIVES
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.life.bounds import Bounds, Interval
 from ramtool.life.distribution import model_label
 from ramtool.life.estimate import Fit, NoEstimate
 from ramtool.life.fitting import ranked
-from ramtool.life.goodness import goodness_of_fit
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,10 @@ class ModelRow:
     anderson_darling: float | None = None
 
 
-def _tenths(value: float | None) -> str:
-    return "" if value is None else f"{value:,.1f}" if abs(value) < 1e9 else number(value)
+def _decimals(value: float | None, places: int = 1) -> str:
+    if value is None or math.isnan(value):
+        return ""
+    return f"{value:,.{places}f}" if abs(value) < 1e9 else number(value)
 
 
 class ModelTable(Table[ModelRow]):
@@ -40,29 +42,32 @@ class ModelTable(Table[ModelRow]):
             Field[ModelRow](
                 "AICc",
                 lambda row: row.fit and row.fit.aicc,
-                _tenths,
+                _decimals,
                 help="Lower is better. Models within about 2 of the best fit the data equally well.",
             ),
             Field[ModelRow](
-                "BIC", lambda row: row.fit and row.fit.bic, _tenths, help="As AICc, but harder on extra parameters."
+                "BIC", lambda row: row.fit and row.fit.bic, _decimals, help="As AICc, but harder on extra parameters."
             ),
             Field[ModelRow](
                 "AD",
                 lambda row: row.anderson_darling,
+                lambda value: _decimals(value, 3),
                 help="The Anderson-Darling distance from the empirical estimate. Lower is better.",
             ),
         ]
         super().__init__("Ranked models", fields, key=lambda row: row.model)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
 
-    def show_fits(self, lives: Lives, fits: Mapping[str, Fit | NoEstimate], planning_model: str | None) -> None:
+    def show_fits(
+        self, fits: Mapping[str, Fit | NoEstimate], distances: Mapping[str, float], planning_model: str | None
+    ) -> None:
         rows = [
             ModelRow(
                 fit.model,
                 fit.label + (" ✓" if fit.model == planning_model else ""),
                 fit.distribution.parameter_text,
                 fit,
-                goodness_of_fit(fit.distribution, lives.data).anderson_darling,
+                distances[fit.model],
             )
             for fit in ranked(fits.values())
         ]
@@ -80,10 +85,7 @@ class EstimateTable(Table[tuple[str, Interval]]):
             return
         fit = bounds.fit
         rows = [(self._title(lives, fit, name), interval) for name, interval in bounds.parameters().items()]
-        rows += [
-            (lives.with_unit(name), bounds.b_life(share))
-            for name, share in (("B1 life", 0.01), ("B10 life", 0.1), ("Median life", 0.5))
-        ]
+        rows += [(lives.with_unit(name), bounds.b_life(share)) for name, share in B_LIVES.items()]
         rows.append((lives.with_unit("Mean life"), bounds.mean()))
         plain = {"Log-likelihood": fit.loglik, "R² of the line": fit.r_squared}
         rows += [(name, Interval(value, None, None)) for name, value in plain.items() if value is not None]

@@ -1,10 +1,10 @@
 """The effect of each operating condition on a part's life, with its bounds."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import number
 from ramtool.gui import theme
-from ramtool.gui.widgets.basics import label, splitter
+from ramtool.gui.widgets.basics import fill, label, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.history.effects import Effect
@@ -31,10 +31,8 @@ class EffectsPane(QWidget):
             ],
         )
         self.table.setMinimumHeight(70)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.summary)
-        layout.addWidget(splitter("life/effects", [self.plot, self.table], [60, 40], vertical=True), 1)
+        panes = splitter("life/effects", [self.plot, self.table], [60, 40], vertical=True)
+        fill(self, self.summary, panes, grow=panes)
 
     def show_effects(self, view: PartView) -> None:
         try:

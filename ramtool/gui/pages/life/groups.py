@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
+from ramtool.core.formatting import count
 from ramtool.gui.pages.life.words import mean_life
-from ramtool.gui.widgets.basics import button, label, row
+from ramtool.gui.widgets.basics import button, fill, label, row
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.history.choices import Rule
 from ramtool.history.results import Group
@@ -35,20 +36,16 @@ class GroupsPane(QWidget):
         self._remove = button("Remove group", self._remove_group, "link", "Return its lives to the other groups")
         self._whole = button("Keep whole", lambda: choose_groups(()), "link", "Fit this part as one group")
         self._proposed = button("Use proposed", lambda: choose_groups(None), "link", "Drop the groups made by hand")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(3)
-        layout.addWidget(row(self.heading, None, self._remove, self._whole, self._proposed))
-        layout.addWidget(self.table)
-        layout.addWidget(self.reason)
+        fill(
+            self, row(self.heading, None, self._remove, self._whole, self._proposed), self.table, self.reason, spacing=3
+        )
 
     def show_groups(self, view: PartView, chosen: Group | None, note: str) -> None:
         """With none chosen, the analyst is looking at a selection of their own."""
         groups, self._by_hand = view.result.groups, view.choices.groups or ()
         self.heading.setText("Proposed groups" if view.choices.groups is None else "Groups by hand")
         self.table.show_rows(groups)
-        rows = self.table.verticalHeader().defaultSectionSize() * min(max(len(groups), 2), _MOST_ROWS)
-        self.table.setFixedHeight(self.table.horizontalHeader().sizeHint().height() + rows + 4)
+        self.table.fit_rows(min(max(len(groups), 2), _MOST_ROWS))
         self.table.blockSignals(True)
         if not self.table.choose(lambda group: group is chosen):
             self.table.selectionModel().clear()
@@ -68,4 +65,4 @@ class GroupsPane(QWidget):
 
 def _all_levels(group: Group) -> str:
     rules = [f"{rule.factor}: {', '.join(rule.levels)}" for rule in group.rules] or [group.label]
-    return "\n".join([*rules, f"{group.failures:,} failures and {group.suspensions:,} suspensions"])
+    return "\n".join([*rules, f"{count(group.failures, 'failure')} and {count(group.suspensions, 'suspension')}"])

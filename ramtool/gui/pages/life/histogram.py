@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count, number
 from ramtool.gui import theme
-from ramtool.gui.widgets.basics import button, choice, label, row, set_choices, splitter
+from ramtool.gui.widgets.basics import button, choice, fill, label, row, set_choices, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.history.choices import Rule
@@ -56,10 +56,8 @@ class HistogramPane(QWidget):
         self.levels.setMinimumHeight(70)
         self._all = button("Tick all", self._tick_all, tip="Keep every level of every factor")
         self._make = button("Make group", self.group_requested.emit, tip="Make the ticked levels a group of their own")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(label("Stack by"), self.factor, None, self._all, self._make))
-        layout.addWidget(splitter("life/histogram", [self.plot, self.levels], [68, 32], vertical=True), 1)
+        panes = splitter("life/histogram", [self.plot, self.levels], [68, 32], vertical=True)
+        fill(self, row(label("Stack by"), self.factor, None, self._all, self._make), panes, grow=panes)
 
     @property
     def rules(self) -> tuple[Rule, ...]:
@@ -119,7 +117,10 @@ class HistogramPane(QWidget):
             bars = self.plot.bars(centres, heights[name], colour, name[:24], width=0.92 * width, base=base)
             bars.setOpacity(1.0 if kept else 0.35)
             base = base + heights[name]
-        self.plot.set_limits((0, size * width), (0, max(1.05 * base.max(), 4)))
+        top = max(1.05 * base.max(), 4.2)
+        self.plot.set_limits((0, size * width), (0, top))
+        # Failures come in whole numbers.
+        self.plot.getAxis("left").setTickSpacing(levels=[(max(1, int(_round_width(top / 6))), 0)])
 
         def readout(x: float, _: float) -> str:
             at = int(x // width)

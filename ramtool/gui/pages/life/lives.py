@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.gui import theme
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, label, row
+from ramtool.gui.widgets.basics import button, fill, label, row
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.history.table import NO_EVENT, RUNNING
 from ramtool.study.analysis_view import PartView, Selection
@@ -32,11 +32,7 @@ class LivesPane(QWidget):
             button("Include", lambda: use(self.table.selected(), True), tip="Put the selected lives back"),
             button("Show source rows", self._open_events, "link", "Open their events on the Data page"),
         )
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(self.record)
-        layout.addWidget(row(*self._buttons[:2], None, self._buttons[2]))
+        fill(self, self.table, self.record, row(*self._buttons[:2], None, self._buttons[2]), grow=self.table)
 
     def show_lives(self, view: PartView, selection: Selection) -> None:
         if self._view is None or self._view.part != view.part:
@@ -69,11 +65,12 @@ class LivesPane(QWidget):
             Field("End", lambda life: _ENDINGS[lives.outcome[life]], colour=ink),
             Field("Serial", lambda life: analysis.serials[lives.serial[life]], colour=ink),
             Field("Ended", lambda life: None if lives.outcome[life] == RUNNING else lives.date[life].item().date()),
-            Field("Parts", lambda life: int(lives.count[life])),
             Field("Position", lambda life: analysis.positions[lives.position[life]]),
             Field("From event", event(lives.start_event), plain),
             Field("To event", event(lives.end_event), plain),
         ]
+        if (lives.count > 1).any():
+            fields.insert(5, Field("Parts", lambda life: int(lives.count[life])))
         if lives.entry.any():
             fields.append(Field("Observed from (h)", lambda life: float(lives.entry[life])))
         if lives.estimated.any():

@@ -17,7 +17,7 @@ from ramtool.gui.pages.life.histogram import HistogramPane
 from ramtool.gui.pages.life.lives import LivesPane
 from ramtool.gui.pages.life.trend import TrendPane
 from ramtool.gui.settings_dialog import edit_settings
-from ramtool.gui.widgets.basics import column, label, search_box, splitter, tabs
+from ramtool.gui.widgets.basics import Tabs, column, label, search_box, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.history import wording
 from ramtool.history.choices import AnalysisSettings, Rule
@@ -26,7 +26,6 @@ from ramtool.study import analysis as study
 from ramtool.study.analysis_view import PartView, Selection
 from ramtool.study.project import Snapshot
 
-_HISTOGRAM, _LIVES, _TREND, _CONDITIONS, _FINDINGS = range(5)
 _OPEN_FINDING = "Click a finding to read it all, and double-click to see its rows."
 
 
@@ -70,7 +69,7 @@ class LifePage(Page):
         self.findings.row_activated.connect(self._open_finding)
         panes = {"Histogram": self.histogram, "Lives": self.lives, "Trend": self.trend, "Conditions": self.effects}
         findings = column(self.findings, self._finding, grow=self.findings)
-        self.tabs = tabs("Evidence", {**panes, "Findings": findings})
+        self.tabs = Tabs("Evidence", {**panes, "Findings": findings})
         self.tabs.currentChanged.connect(lambda _: self._fill_tab())
 
         self.panel = FitPanel(self.session, planning=True)
@@ -89,6 +88,8 @@ class LifePage(Page):
             self._show_nothing(analysed=saved is not None and not saved.stale)
             return
         self._analysis = saved.value
+        if not saved.stale:
+            self._refitted = None
         self._names = {code: part.description or "" for code, part in project.fleet().parts.items()}
         self.parts.show_rows(sorted(saved.value.parts.values(), key=lambda part: -part.failures))
         if saved.changed != (study.CHOICES.name,) or not self._refit():
@@ -132,6 +133,7 @@ class LifePage(Page):
         assert self._analysis
         if self._view is None or self._view.part != part:
             self._label = self._ticks = None
+            self.panel.start_afresh()
         project = self.session.project
         view = self._view = PartView(project, self._analysis, part, study.choices_for(project, part))
         if (current := self.parts.current()) is None or current.part != part:
@@ -184,20 +186,20 @@ class LifePage(Page):
 
     def _fill_tab(self) -> None:
         """Only the tab on show is drawn, which keeps choosing a part quick."""
-        view, selection, tab = self._view, self._selection, self.tabs.currentIndex()
+        view, selection, tab = self._view, self._selection, self.tabs.current
         if view is None or selection is None:
             return
-        if tab == _HISTOGRAM:
+        if tab is self.histogram:
             group = self._group()
             can_make = bool(self._ticks) and len(selection.rows) > 0
             self.histogram.show_part(view, group.rules if group else self._ticks or (), can_make)
-        elif tab == _LIVES:
+        elif tab is self.lives:
             self.lives.show_lives(view, selection)
-        elif tab == _TREND:
+        elif tab is self.trend:
             self.trend.show_trend(view, selection)
-        elif tab == _CONDITIONS:
+        elif tab is self.effects:
             self.effects.show_effects(view)
-        elif tab == _FINDINGS:
+        else:
             self.findings.show_rows(dict.fromkeys((*view.result.findings, *view.analysis.findings)))
             self._finding.setText(_OPEN_FINDING if self.findings.rows else "")
 
@@ -205,7 +207,7 @@ class LifePage(Page):
         self._select(None, self.histogram.rules)
 
     def _show_life(self, row: int) -> None:
-        self.tabs.setCurrentIndex(_LIVES)
+        self.tabs.go_to(self.lives)
         self.lives.choose(self._fitted_rows[row])
 
     def _mark_point(self, life: int | None) -> None:

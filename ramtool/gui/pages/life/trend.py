@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import number
 from ramtool.gui import theme
-from ramtool.gui.widgets.basics import label, splitter
+from ramtool.gui.fit.workings import spread_out
+from ramtool.gui.widgets.basics import fill, label, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.history.trend import LAPLACE_P, PartTrend, histories, part_trend
@@ -46,10 +47,8 @@ class TrendPane(QWidget):
             ],
         )
         self.table.setMinimumHeight(70)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.verdict)
-        layout.addWidget(splitter("life/trend", [self.plot, self.table], [68, 32], vertical=True), 1)
+        panes = splitter("life/trend", [self.plot, self.table], [68, 32], vertical=True)
+        fill(self, self.verdict, panes, grow=panes)
 
     def show_trend(self, view: PartView, selection: Selection) -> None:
         lives = view.lives[selection.rows]
@@ -60,7 +59,7 @@ class TrendPane(QWidget):
         self.plot.reset(title="" if lives.failures else "No failures to show")
         if lives.failures:
             curve = mean_cumulative(list(by_serial.values()))
-            shown = np.unique(np.linspace(0, len(curve.time) - 1, _MOST_POINTS).round().astype(int))
+            shown = spread_out(len(curve.time), _MOST_POINTS)
             ages, mean, low, high = (np.append(0.0, one[shown]) for one in (curve.time, curve.mean, *curve.bounds()))
             steps = (np.repeat(ages, 2)[1:], np.repeat(low, 2)[:-1], np.repeat(high, 2)[:-1])
             self.plot.line(ages, mean, theme.BLUE, "Mean cumulative failures", steps=True)

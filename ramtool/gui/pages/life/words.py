@@ -4,10 +4,13 @@ from ramtool.core import formatting
 from ramtool.history.results import Group, PartAnalysis
 from ramtool.life.fitting import EARLY, RANDOM, TOO_LITTLE_DATA, WEAR_OUT
 
+_UNCLEAR = "unclear"
+# With fewer failures the headline is hedged.
+_CONVINCING = 10
 _BEHAVIOURS = {
-    WEAR_OUT: "wears out",
-    RANDOM: "fails at random",
-    EARLY: "fails early",
+    WEAR_OUT: ("wears out", "seems to wear out"),
+    RANDOM: ("fails at random", "seems to fail at random"),
+    EARLY: ("fails early", "seems to fail early"),
 }
 
 
@@ -15,7 +18,7 @@ def pattern_of(part: PartAnalysis) -> str:
     """That of its groups which have one."""
     known = {group.pattern for group in part.groups} - {TOO_LITTLE_DATA}
     if not known:
-        return "few data" if part.failures else "no failures"
+        return _UNCLEAR if part.failures else "no failures"
     return known.pop() if len(known) == 1 else "mixed"
 
 
@@ -33,10 +36,13 @@ def headline(name: str, part: PartAnalysis) -> str:
             else f"{name} has no lives yet."
         )
     pattern = pattern_of(part)
-    if pattern == "few data":
+    if pattern == _UNCLEAR:
         return f"{name} has {failures}, too few to show how it ages."
     lives = sorted(filter(None, map(mean_life, part.groups)))
-    behaviour = _BEHAVIOURS.get(pattern, "ages in different ways")
+    thin = part.failures < _CONVINCING
+    behaviour = _BEHAVIOURS.get(pattern, ("ages in different ways", "seems to age in different ways"))[thin]
+    if thin:
+        return f"{name} {behaviour}, but {failures} are too few to be sure how long it lasts."
     if pattern in (EARLY, RANDOM):
         return f"{name} {behaviour} ({failures}): preventive replacement gains nothing."
     if len(part.groups) == 1 or len(lives) < 2:
