@@ -181,6 +181,8 @@ def _recurrent(table: LifeTable, notices: list[str]) -> tuple[LifeData, Document
     histories = list(histories_of(table.data, table.groups).values())
     gaps, repeats = gaps_between_events(histories)
     notices.append("The fits are of the gaps between events, which supposes that each event renews its system.")
+    if not table.mapping.group:
+        notices.append("There is no group column, so all events are taken as those of one system.")
     if repeats:
         notices.append(f"Left out of the fits for closing a gap of 0: {count(repeats, 'event')}.")
     trend = _or_error(lambda: laplace_trend(histories))

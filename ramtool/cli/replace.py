@@ -52,6 +52,8 @@ def run(args: argparse.Namespace) -> None:
         )
     else:
         print(_conclusion(optimum, against_today), end="\n\n")
+        if math.isinf(life.mean):
+            print("The mean of this life is infinite, so in the long run its failures cost nothing. Check the model.\n")
         print_table(("Rule", "Replace at", "Cost rate", "Availability", "Reliability"), map(_row, policies))
 
 

@@ -69,8 +69,10 @@ def histories_of(data: LifeData, systems: ArrayLike) -> dict[str, SystemHistory]
     if data.failures > MOST_EVENTS:
         raise InputError(f"{data.failures:,} repeated events are too many; the limit is {MOST_EVENTS:,}.")
     histories = {}
-    for label in np.unique(labels).tolist():
-        rows = data.select(labels == label)
+    order = np.argsort(labels, kind="stable")
+    names, firsts = np.unique(labels[order], return_index=True)
+    for label, own in zip(names.tolist(), np.split(order, firsts)[1:], strict=True):
+        rows = data.select(own)
         failed, ends = rows.status == FAILURE, rows.time[rows.status == SUSPENSION]
         ages = np.repeat(rows.time[failed], np.round(rows.count[failed]).astype(int))
         try:

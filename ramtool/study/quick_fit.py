@@ -105,11 +105,11 @@ def _estimates(fit: Fit, data: LifeData, level: float) -> tuple[dict[str, Estima
 
 def rows_by_group(labels: Sequence[str]) -> dict[str, Rows]:
     """The rows of each group, by name. Plant 2 comes before plant 10."""
-    cells = Cells.of(labels)
+    cells = Cells.of([label or NO_GROUP for label in labels])
     if len(cells.values) > MOST_GROUPS:
         raise InputError(f"The group column has {len(cells.values):,} different values; the limit is {MOST_GROUPS}.")
     order = sorted(enumerate(cells.values), key=lambda item: formatting.counting_order(item[1].casefold()))
-    return {name or NO_GROUP: np.flatnonzero(cells.codes == code) for code, name in order}
+    return {name: np.flatnonzero(cells.codes == code) for code, name in order}
 
 
 def fit_groups(data: LifeData, groups: Mapping[str, Rows]) -> list[GroupFit]:

@@ -48,6 +48,11 @@ def test_groups_are_in_counting_order(fit):
     assert list(fit(text, "--json", "--group", "group")[1]["groups"]) == ["Plant 2", "plant 9", "Plant 10"]
 
 
+def test_no_group_hides_another(fit):
+    groups = fit("time,group\n5,a\n6,\n7,(blank)\n", "--json", "--group", "group")[1]["groups"]
+    assert {name: group["failures"] for name, group in groups.items()} == {"(blank)": 2, "a": 1}
+
+
 def test_no_failures_need_a_given_shape(fit):
     text = "time,status\n30,suspension\n40,suspension\n"
     assert fit(text, "--json")[1]["best"] is None
@@ -86,6 +91,7 @@ def test_recurrent_events(fit):
     document = fit(text, "--recurrent", "--json")[1]
     assert document["mean_cumulative"]["mean"] == [0.5, 1, 2]
     assert document["fits"]["exponential"]["parameters"]["mean"]["estimate"] == pytest.approx(6)
+    assert "one system" in fit("time\n5\n9\n", "--recurrent")[2]
     assert "No clear trend in 2 systems" in fit(text, "--recurrent")[1]
 
 

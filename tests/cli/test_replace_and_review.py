@@ -28,6 +28,11 @@ def test_replace_runs_to_failure(capsys):
     assert (found["interval"], found["cost_rate"]) == (None, pytest.approx(0.1))
 
 
+def test_replace_points_out_a_life_with_no_mean(capsys):
+    assert main([*BELT.split(), "--model", "loglogistic", "--shape", "0.8"]) == 0
+    assert "mean of this life is infinite" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     ("more", "cause"),
     [
