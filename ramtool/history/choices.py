@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from ramtool.core.formatting import listed
 from ramtool.core.options import option
 
 CENSORED, GAPS = "censored", "gaps"
@@ -41,8 +42,7 @@ class Rule:
     def __str__(self) -> str:
         if self.is_range and len(self.levels) > 2:
             return f"{self.factor}: {self.levels[0]} to {self.levels[-1]}"
-        shown = self.levels if len(self.levels) <= 4 else (*self.levels[:3], f"{len(self.levels) - 3} more")
-        return f"{self.factor}: {', '.join(shown)}"
+        return f"{self.factor}: {listed(self.levels, 3, last=', ')}"
 
 
 @dataclass(frozen=True)

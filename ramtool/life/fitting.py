@@ -16,6 +16,8 @@ from ramtool.life.newton import Maximum, maximise, maximise_plain_weibull
 EARLY, RANDOM, WEAR_OUT, TOO_LITTLE_DATA = "early", "random", "wear-out", "too little data"
 # Bounds on the shape that contain 1 count as narrow when the upper is at most this many times the lower.
 NARROW_SHAPE_RATIO = 2.0
+# Models whose AICc differs by no more than this fit equally well.
+EQUALLY_GOOD = 2.0
 # Rows that are fitted together; more would fall out of the processor's cache.
 _BATCH_ROWS = 30_000
 _MANY_SAMPLES, _FEW_ROWS = 25, 100

@@ -24,6 +24,7 @@ from ramtool.life.goodness import Goodness, goodness_of_fit
 
 MOST_GROUPS = 500
 NO_GROUP = "(blank)"
+_PATTERNS = {WEAR_OUT: "Wear-out", EARLY: "Early failures", RANDOM: "Random failures"}
 
 Rows = NDArray[np.intp]
 
@@ -55,7 +56,11 @@ class GroupFit:
 
     @property
     def pattern_sentence(self) -> str:
-        return pattern_sentence(self.weibull, self.pattern)
+        if isinstance(self.weibull, NoEstimate):
+            return "The failure pattern is unknown."
+        shape, low, high = map(formatting.number, (self.weibull.parameters["shape"], *shape_bounds(self.weibull)))
+        verdict = _PATTERNS.get(self.pattern, "Too little data for a pattern")
+        return f"{verdict}: Weibull shape {shape} (95% bounds {low} to {high})."
 
 
 def open_sheets(path: Path, options: ReadOptions, progress: Progress = SILENT) -> list[Sheet] | Ambiguous:
@@ -144,16 +149,6 @@ def difference_sentence(tests: Mapping[str, ChiSquareTest | NoEstimate]) -> str:
             verdict = "The groups differ" if test.p_value < 0.05 else "The groups do not clearly differ"
             return f"{verdict} ({name.replace('_', '-')} test, {p_text(test.p_value)})."
     return ""
-
-
-def pattern_sentence(weibull: Fit | NoEstimate, pattern: str = "") -> str:
-    if isinstance(weibull, NoEstimate):
-        return "The failure pattern is unknown."
-    low, high = map(formatting.number, shape_bounds(weibull))
-    verdict = {WEAR_OUT: "Wear-out", EARLY: "Early failures", RANDOM: "Random failures"}.get(
-        pattern or failure_pattern(weibull), "Too little data for a pattern"
-    )
-    return f"{verdict}: Weibull shape {formatting.number(weibull.parameters['shape'])} (95% bounds {low} to {high})."
 
 
 def count_sentence(data: LifeData) -> str:

@@ -155,6 +155,7 @@ def test_few_failures_hedge_the_headline_and_name_the_law_that_schedules_use(tin
     )
     tiny_ui.click_cell(page.parts, row)
     assert "seems to wear out" in page.headline.text()
+    assert page.panel.warning.isVisible() == (part.groups[0].failures < 5)
     assert str(part.groups[0].planning_life) in page.groups.reason.text()
 
 

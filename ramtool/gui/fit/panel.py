@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QSizePolicy, QTabBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QTabBar, QWidget
 
 from ramtool.core.formatting import count
 from ramtool.core.options import Option
@@ -18,14 +18,25 @@ from ramtool.gui.fit.plot import VIEWS, FitPlot
 from ramtool.gui.fit.tables import EstimateTable, ModelRow, ModelTable
 from ramtool.gui.fit.workings import Fitting, Series
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import Tabs, button, choice, column, fill, label, rich, row, set_choices, splitter
+from ramtool.gui.widgets.basics import (
+    ElidedLabel,
+    Tabs,
+    button,
+    choice,
+    column,
+    fill,
+    label,
+    row,
+    set_choices,
+    splitter,
+)
 from ramtool.gui.widgets.number_box import NumberBox
 from ramtool.life.bounds import Bounds
 from ramtool.life.data import LifeData
 from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS
 from ramtool.life.empirical import ESTIMATORS, Empirical
 from ramtool.life.estimate import Fit, NoEstimate
-from ramtool.life.fitting import best_fit, suits_planning
+from ramtool.life.fitting import EQUALLY_GOOD, best_fit, suits_planning
 from ramtool.life.models import Fits, compare_models
 
 T = TypeVar("T")
@@ -34,8 +45,6 @@ _METHODS = {"mle": "Max. likelihood", "rrx": "Rank regr. on X", "rry": "Rank reg
 _KINDS = {"fisher": "Fisher bounds", "likelihood_ratio": "Likelihood ratio"}
 _LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)}
 _OVERLAYS = {"points": "Points", **ESTIMATORS, "none": "Fit only"}
-# A difference in AICc.
-_EQUALLY_GOOD = 2.0
 _WHY_FIXED = (
     "This fit rests on more than the lives on show (unknown sockets, or a shared shape), so it is not refitted."
 )
@@ -93,14 +102,11 @@ class FitPanel(QWidget):
         self.views.currentChanged.connect(lambda _: self._draw())
         self.plot = FitPlot()
         self.plot.point_clicked.connect(self._clicked)
-        self.record = label(role="muted", wrap=True)
-        # Of a fixed size, so that a click on a point does not move the plot.
-        self.record.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.record.setFixedHeight(2 * self.record.fontMetrics().lineSpacing() + 2)
+        self.record, self.warning = ElidedLabel(role="muted"), label(role="muted", wrap=True)
         self.exclude = button("Exclude", self._exclude, tip="Leave this record out and refit. It can be undone.")
         self._controls = row(self.method, self.kind, self.level, self.overlay, None)
         footer = row(self.record, self.exclude, grow=self.record)
-        return column(self._controls, self.views, self.plot, footer, grow=self.plot)
+        return column(self._controls, self.views, self.plot, self.warning, footer, grow=self.plot)
 
     def _build_details(self) -> QWidget:
         self.models, self.estimates, self.calculator = ModelTable(), EstimateTable(), Calculator()
@@ -188,7 +194,7 @@ class FitPanel(QWidget):
         if best is None or self._planning or not isinstance(weibull, Fit):
             return best.model if best else None
         # The exponential is the Weibull of shape 1.
-        return "weibull" if best.model == "exponential" or weibull.aicc <= best.aicc + _EQUALLY_GOOD else best.model
+        return "weibull" if best.model == "exponential" or weibull.aicc <= best.aicc + EQUALLY_GOOD else best.model
 
     def _planned_model(self, lives: Lives) -> str | None:
         """None unless the fits on show are those that planning uses."""
@@ -271,8 +277,10 @@ class FitPanel(QWidget):
         self.exclude.setEnabled(self._row is not None)
         if lives and self._row is not None and not remark:
             remark = lives.record(self._row)
-        self.record.setText(remark or (" ".join(fit.warnings) or "Click a point to see its record." if fit else ""))
-        self.record.setToolTip(rich(self.record.text()))
+        self.record.setText(remark or ("Click a point to see its record." if fit else ""))
+        # Quick fit has the warnings among its notices.
+        self.warning.setText(" ".join(fit.warnings) if fit and self._planning else "")
+        self.warning.setVisible(bool(self.warning.text()))
         chosen = lives is not None and lives.model == self.model
         self.use.setText("Plan with the best" if chosen else "Use for planning")
         usable = chosen or (fit is not None and self._can_plan_with(fit))
