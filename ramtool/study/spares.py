@@ -1,7 +1,9 @@
 """The spares that a line needs under its schedule: the demand by month, and the stock for a service level."""
 
 import math
+import zlib
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import ClassVar
@@ -11,13 +13,15 @@ import numpy as np
 from ramtool.core.formatting import count, money, number, some
 from ramtool.core.options import option
 from ramtool.core.progress import SILENT, Progress
+from ramtool.core.records import Fleet
 from ramtool.planning.buckets.check import by_task
+from ramtool.planning.buckets.plan import BucketPlan
 from ramtool.replacement.spares import PartForecast, PartUse
 from ramtool.study.analysis import current_analysis
 from ramtool.study.line import planning_line
 from ramtool.study.project import Project, ResultKind, Saved
-from ramtool.study.review.costs import PriceList
-from ramtool.study.review.reviewing import hours_per_day, pick_line
+from ramtool.study.review.costs import PriceList, hours_per_day
+from ramtool.study.review.reviewing import pick_line
 from ramtool.study.review.settings import CostSettings
 from ramtool.study.schedule.calendar import DAY
 from ramtool.study.schedule.result import SCHEDULE, Schedule, schedule_inputs
@@ -53,6 +57,9 @@ class PartSpares:
     def cost(self) -> float:
         return self.unit_cost * (sum(self.planned) + sum(self.failures))
 
+    def pieces_in(self, month: int) -> float:
+        return self.planned[month] + self.failures[month]
+
 
 @dataclass(frozen=True)
 class Spares:
@@ -65,6 +72,8 @@ class Spares:
     # Tells which plan this is for.
     plan_cost: float
     notices: tuple[str, ...] = ()
+    # Tells apart plans that cost the same. None in a forecast that was saved without it.
+    plan_checksum: int | None = None
 
 
 SPARES = ResultKind("spares", Spares)
@@ -85,67 +94,88 @@ def spares_sentence(spares: Spares) -> str:
 def saved_spares(project: Project, line: str) -> Saved[Spares] | None:
     """The spares of the saved schedule; None if they were worked out for another plan."""
     spares, schedule = project.result(SPARES, line), project.result(SCHEDULE, line)
-    return spares if spares and schedule and spares.value.plan_cost == schedule.value.plan.cost else None
+    if spares is None or schedule is None:
+        return None
+    forecast, plan = spares.value, schedule.value.plan
+    return spares if forecast.plan_cost == plan.cost and forecast.plan_checksum in (None, _checksum(plan)) else None
+
+
+def _checksum(plan: BucketPlan) -> int:
+    return zlib.crc32(repr(sorted((run.task, run.bucket) for run in plan.executions)).encode())
 
 
 def current_spares(project: Project, line: str | None = None, *, progress: Progress = SILENT) -> Spares:
     """The spares under the line's schedule. Whatever is missing or out of date is worked out first, and saved."""
     line = pick_line(project.fleet(), line)
-    inputs = project.snapshot(*schedule_inputs(project, line), SparesSettings.TOPIC)
-    schedule = current_schedule(project, line, progress=progress.part(0.0, 0.8))
-    if (saved := saved_spares(project, line)) and not saved.stale:
-        return saved.value
-    spares = forecast_spares(project, schedule, progress.part(0.8, 1.0))
-    if not project.read_only:
-        project.save_result(SPARES, line, spares, inputs)
-    return spares
+    return spares_of(project, current_schedule(project, line, progress=progress.part(0.0, 0.8)), progress.part(0.8, 1))
 
 
 def schedule_with_spares(project: Project, line: str, *, progress: Progress = SILENT) -> None:
     """The window's job. Cancelling it keeps the best plan so far, and leaves the spares for later."""
-    inputs = project.snapshot(*schedule_inputs(project, line), SparesSettings.TOPIC)
     schedule = schedule_line(project, line, progress=progress.part(0.0, 0.92))
-    if progress.cancelled:
-        return
-    project.save_result(SPARES, line, forecast_spares(project, schedule, progress.part(0.92, 1.0)), inputs)
+    if not progress.cancelled:
+        spares_of(project, schedule, progress.part(0.92, 1.0))
 
 
-def forecast_spares(project: Project, schedule: Schedule, progress: Progress = SILENT) -> Spares:
+def spares_of(project: Project, schedule: Schedule, progress: Progress = SILENT) -> Spares:
+    """The saved forecast if it is this schedule's and up to date, else a new one."""
+    inputs = project.snapshot(*schedule_inputs(project, schedule.line), SparesSettings.TOPIC)
+    plan = project.result(SCHEDULE, schedule.line)
+    # A read-only project saves no plan, and an edit during the search leaves the new plan out of date.
+    in_force = plan is not None and not plan.stale and plan.value.plan == schedule.plan
+    if in_force and (saved := saved_spares(project, schedule.line)) and not saved.stale:
+        return saved.value
+    spares = _forecast(project, schedule, progress)
+    if in_force and not project.read_only:
+        project.save_result(SPARES, schedule.line, spares, inputs)
+    return spares
+
+
+def _forecast(project: Project, schedule: Schedule, progress: Progress) -> Spares:
     progress.report("Forecasting the spares", 0.0)
     settings, fleet, buckets = project.settings(SparesSettings), project.fleet(), schedule.buckets
     costs = project.settings(CostSettings)
     days = [(buckets.start + day * DAY).date() for day in range(math.ceil(buckets.days * buckets.count - 1e-9))]
-    months, month_of = np.unique([day.toordinal() - day.day + 1 for day in days], return_inverse=True)
-    uses = _uses(project, schedule)
-    parts = []
+    months, month_of = np.unique([day.replace(day=1).toordinal() for day in days], return_inverse=True)
+
+    def by_month(daily: np.ndarray) -> tuple[float, ...]:
+        return tuple(np.bincount(month_of, daily).round(4).tolist())
+
+    uses, parts = _uses(project, schedule), []
     for index, (name, positions) in enumerate(uses.items()):
         progress.check()
         progress.report("Forecasting the spares", index / len(uses))
         part, forecast = fleet.parts[name], PartForecast(positions, len(days))
-        planned, failures = forecast.demand.planned, forecast.demand.failures
-        if planned.any() or failures.any():
+        if forecast.demand.planned.any() or forecast.demand.failures.any():
             lead_time = settings.lead_time_days if part.lead_time_days is None else part.lead_time_days
             stock = forecast.stock(lead_time, settings.service_level)
-            price = (costs.unit_cost if part.unit_cost is None else part.unit_cost) * costs.unit_cost_factor
-            by_plan, by_failure = [
-                tuple(np.bincount(month_of, daily).round(4).tolist()) for daily in (planned, failures)
-            ]
             parts.append(
                 PartSpares(
-                    name, part.description or "", price, lead_time, by_plan, by_failure, stock.total, stock.for_failures
+                    part=name,
+                    description=part.description or "",
+                    unit_cost=(costs.unit_cost if part.unit_cost is None else part.unit_cost) * costs.unit_cost_factor,
+                    lead_time_days=lead_time,
+                    planned=by_month(forecast.demand.planned),
+                    failures=by_month(forecast.demand.failures),
+                    stock=stock.total,
+                    stock_for_failures=stock.for_failures,
                 )
             )
     parts.sort(key=lambda part: -part.cost)
+    first_days, notices = tuple(map(date.fromordinal, months.tolist())), tuple(_notices(fleet, settings, parts, uses))
+    plan = schedule.plan
+    return Spares(schedule.line, first_days, settings.service_level, tuple(parts), plan.cost, notices, _checksum(plan))
 
-    notices = []
+
+def _notices(
+    fleet: Fleet, settings: SparesSettings, parts: list[PartSpares], uses: dict[str, list[PartUse]]
+) -> Iterator[str]:
     if unknown := [part.part for part in parts if fleet.parts[part.part].lead_time_days is None]:
-        notices.append(f"A lead time of {number(settings.lead_time_days)} days is taken for {some(unknown, 'part')}.")
+        yield f"A lead time of {number(settings.lead_time_days)} days is taken for {some(unknown, 'part')}."
+    if unpriced := [part.part for part in parts if fleet.parts[part.part].unit_cost is None]:
+        yield f"The default unit cost is taken for {some(unpriced, 'part')}."
     if unfitted := [name for name, positions in uses.items() if any(use.life is None for use in positions)]:
-        notices.append(
-            f"No failures are forecast where there is no life model, which concerns {some(unfitted, 'part')}."
-        )
-    first_days = tuple(map(date.fromordinal, months.tolist()))
-    return Spares(schedule.line, first_days, settings.service_level, tuple(parts), schedule.plan.cost, tuple(notices))
+        yield f"No failures are forecast where there is no life model, which concerns {some(unfitted, 'part')}."
 
 
 def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
@@ -172,6 +202,6 @@ def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
         for item in prices.uncovered(one.machine):
             group = analysis.group_of(one.serial, item.position, item.part)
             uses[item.part].append(
-                PartUse(item.quantity, group.distribution if group else None, hours_per_day(one), age)
+                PartUse(item.quantity, group.planning_life if group else None, hours_per_day(one), age)
             )
     return uses

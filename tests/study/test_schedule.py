@@ -31,7 +31,7 @@ from ramtool.study.schedule.settings import ScheduleSettings, SearchSettings
 from ramtool.study.schedule.solving import line_problems, schedule_line
 from ramtool.study.schedule.tables import widened_rows, work_list
 from ramtool.study.schedule.widening import solve_widening
-from ramtool.study.spares import SPARES, SparesSettings, current_spares
+from ramtool.study.spares import SPARES, SparesSettings, current_spares, saved_spares
 from tests.planning.buckets import oracle
 
 START = datetime(2025, 1, 6)
@@ -208,7 +208,7 @@ def test_both_sets_of_intervals_are_costed_in_one_problem_and_the_pick_becomes_d
 
     project.save_settings(ScheduleSettings(earliest=1, latest=1, catch_up=1))
     problems = line_problems(project, "L01")
-    rigid = problems.problem(problems.current)
+    rigid = problems.problem({task.id: task.current_interval for task in problems.line.tasks})
     roomy = dataclasses.replace(rigid, crews=tuple(dataclasses.replace(crew, capacity=1e3) for crew in rigid.crews))
     on_time = Checker(problems.common_problem()).assess(schedule_buckets(roomy).executions)
     assert comparison.rigid_cost == pytest.approx(on_time.costs.total)
@@ -235,6 +235,15 @@ def test_spares_count_the_plan_and_every_position(project):
     project.save_settings(SparesSettings(service_level=0.999))
     surer = current_spares(project, "L01")
     assert sum(part.stock for part in surer.parts) > sum(part.stock for part in spares.parts)
+
+
+def test_the_spares_of_one_plan_are_not_shown_for_another_that_costs_the_same(project):
+    current_spares(project, "L01")
+    schedule = project.result(SCHEDULE, "L01").value
+    assert saved_spares(project, "L01")
+    other = dataclasses.replace(schedule.plan, executions=schedule.plan.executions[1:])
+    project.save_result(SCHEDULE, "L01", dataclasses.replace(schedule, plan=other), {})
+    assert saved_spares(project, "L01") is None
 
 
 def test_scenarios_are_compared_and_restored(project):

@@ -58,7 +58,13 @@ class Buckets:
 
     @property
     def noun(self) -> str:
-        return {7: "week", 1: "day"}.get(self.days, "bucket")  # type: ignore[call-overload]
+        return {7.0: "week", 1.0: "day"}.get(self.days, "bucket")
+
+    @property
+    def span(self) -> str:
+        """'52 weeks, from 2026-07-01 to 2027-06-29'."""
+        last = self.begins(self.count + 1) - timedelta(seconds=1)
+        return f"{formatting.count(self.count, self.noun)}, from {formatting.day(self.start)} to {formatting.day(last)}"
 
     def begins(self, bucket: int) -> datetime:
         return self.start + timedelta(seconds=round((bucket - 1) * self.days * 86_400))

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Collection
 
 from ramtool.core.errors import Cancelled
-from ramtool.core.formatting import count, money
+from ramtool.core.formatting import about, count
 from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.buckets.check import Checker
 from ramtool.planning.buckets.plan import NoPlan
@@ -76,7 +76,7 @@ def compare_intervals(
             break
     doubt = max(outcome.gap * outcome.costs.total for outcome in (today, revised, *between))
     if doubt >= 1:
-        notices.append(f"A longer search could lower a schedule's cost by up to about {money(doubt)}.")
+        notices.append(f"A longer search could lower a schedule's cost by up to about {about(doubt)}.")
     comparison = dataclasses.replace(comparison, between=tuple(between), notices=tuple(notices))
     if not project.read_only:
         project.save_result(COMPARISON, line, comparison, inputs)

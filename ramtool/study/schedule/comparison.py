@@ -10,6 +10,7 @@ from ramtool.study.project import Project, ResultKind
 from ramtool.study.review.decisions import ACCEPTED, EDITED, REJECTED, Decision, interval_decisions
 from ramtool.study.review.results import REVIEW
 from ramtool.study.schedule.calendar import Buckets
+from ramtool.study.schedule.tables import cost_items
 
 CURVE_METHOD = (
     "The line is scheduled twice, with today's intervals and with the revised ones, and both plans are costed with "
@@ -112,10 +113,7 @@ def comparison_rows(comparison: Comparison) -> list[tuple[str, float, float]]:
     sides = (comparison.today, comparison.revised)
     figures = [
         {
-            "Spares and fixed costs": side.costs.spares,
-            "Labour": side.costs.labour,
-            "Expected failures": side.costs.failures,
-            "Wear left at the horizon": side.costs.closing,
+            **cost_items(side.costs),
             "Total cost": side.costs.total,
             "Executions": side.executions,
             "Crew hours": side.hours,

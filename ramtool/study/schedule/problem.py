@@ -49,10 +49,6 @@ class LineProblems:
     def revised(self) -> dict[str, float]:
         return {task.id: task.interval for task in self.line.tasks if task.interval is not None}
 
-    @property
-    def current(self) -> dict[str, float]:
-        return {task.id: task.current_interval for task in self.line.tasks}
-
     def problem(self, intervals: Mapping[str, float], fixed: Iterable[FixedExecution] = ()) -> BucketProblem:
         """The tasks that have an interval, each in a window around it."""
         tasks = []

@@ -20,6 +20,7 @@ from ramtool.study.schedule.calendar import (
 )
 from ramtool.study.schedule.result import SCHEDULE, Schedule, schedule_inputs
 from ramtool.study.schedule.settings import ScheduleSettings
+from ramtool.study.schedule.tables import cost_items
 
 T = TypeVar("T")
 
@@ -126,10 +127,7 @@ def _figures(scenario: Scenario, first: Scenario) -> dict[str, str]:
         "Cost of all tasks": money(costs.total),
         "Against the first": f"{'+' if difference > 0 else ''}{money(difference)}" if same_length else "other horizon",
         "Cost per week": money(costs.total * 7 / (buckets.days * buckets.count)),
-        "Spares and fixed costs": money(costs.spares),
-        "Labour": money(costs.labour),
-        "Expected failures": money(costs.failures),
-        "Wear left at the horizon": money(costs.closing),
+        **{item: money(cost) for item, cost in cost_items(costs).items()},
         "Gap to the bound": percent(schedule.plan.gap, 2),
         "Tasks scheduled": number(len(tasks)),
         "Executions (fixed)": f"{len(schedule.plan.executions):,} ({len(problem.fixed):,})",

@@ -10,7 +10,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.buckets.check import Checker
 from ramtool.planning.buckets.plan import NoPlan
 from ramtool.planning.buckets.problem import BucketProblem, Execution
-from ramtool.planning.buckets.solve import check_time_limit
+from ramtool.planning.checks import check_time_limit
 from ramtool.study.line import LineTask, planning_line
 from ramtool.study.project import Project
 from ramtool.study.review.reviewing import pick_line

@@ -1,13 +1,13 @@
 """A schedule in sentences and rows, for the window, the command and the reports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from ramtool.core.formatting import count, hours, listed, money, percent
+from ramtool.core.formatting import about, count, hours, listed, money, percent
 from ramtool.planning.buckets.check import Assessment, assess, by_task, intervals
-from ramtool.planning.buckets.plan import BucketPlan, CostSplit
-from ramtool.planning.buckets.problem import Execution
+from ramtool.planning.buckets.plan import CostSplit
+from ramtool.planning.buckets.problem import SLACK, Execution
 from ramtool.study.schedule.draft import Draft
 from ramtool.study.schedule.result import Schedule
 
@@ -25,10 +25,6 @@ class WorkItem:
     fixed: bool
     parts: str
 
-    @property
-    def timing(self) -> str:
-        return "on time" if not self.late_by else f"{abs(self.late_by)} {'late' if self.late_by > 0 else 'early'}"
-
 
 @dataclass(frozen=True)
 class CrewLoad:
@@ -39,6 +35,10 @@ class CrewLoad:
     capacity: float
     # What one more hour would save, by the linear relaxation.
     hour_value: float
+
+    @property
+    def overloaded(self) -> bool:
+        return self.load > self.capacity + 2 * SLACK
 
 
 @dataclass(frozen=True)
@@ -60,17 +60,14 @@ class WindowRow:
     used: bool
 
 
-def quality(plan: BucketPlan) -> str:
-    return "proven optimal" if plan.status == "optimal" else f"proven within {percent(plan.gap, 2)} of optimal"
-
-
 def headline(schedule: Schedule) -> str:
     plan, buckets = schedule.plan, schedule.buckets
     if not schedule.problem.tasks:
         return f"Every task of line {schedule.line} runs to failure, so there is nothing to schedule."
+    quality = "proven optimal" if plan.status == "optimal" else f"proven within {percent(plan.gap, 2)} of optimal"
     return (
         f"Line {schedule.line}: {count(len(plan.executions), 'execution')} in {count(buckets.count, buckets.noun)} "
-        f"cost {money(plan.cost)}, {quality(plan)}."
+        f"cost {money(plan.cost)}, {quality}."
     )
 
 
@@ -89,15 +86,27 @@ def verdict(schedule: Schedule, assessment: Assessment) -> str:
     return f"costs {money(assessment.costs.total)} ({money(abs(change))} {'less' if change < 0 else 'more'}), {state}"
 
 
-def cost_rows(costs: CostSplit) -> list[CostRow]:
-    items = {
+def cost_items(costs: CostSplit) -> dict[str, float]:
+    return {
         "Spares and fixed costs": costs.spares,
         "Labour": costs.labour,
         "Expected failures": costs.failures,
         "Wear left at the horizon": costs.closing,
-        "Total": costs.total,
     }
+
+
+def cost_rows(costs: CostSplit) -> list[CostRow]:
+    items = cost_items(costs) | {"Total": costs.total}
     return [CostRow(item, cost, cost / costs.total if costs.total else None) for item, cost in items.items()]
+
+
+def parts_words(pieces: Mapping[str, int]) -> str:
+    return ", ".join(f"{amount} × {part}" for part, amount in pieces.items())
+
+
+def timing_words(late_by: int, noun: str) -> str:
+    """'on time', '2 weeks late'."""
+    return f"{count(abs(late_by), noun)} {'late' if late_by > 0 else 'early'}" if late_by else "on time"
 
 
 def work_list(draft: Draft) -> list[WorkItem]:
@@ -105,7 +114,7 @@ def work_list(draft: Draft) -> list[WorkItem]:
     schedule, items = draft.schedule, []
     for name, runs in by_task(draft.executions).items():
         task, label = draft.tasks[name], schedule.labels[name]
-        parts = ", ".join(f"{pieces} × {part}" for part, pieces in label.parts.items())
+        parts = parts_words(label.parts)
         items += [
             WorkItem(
                 execution=run,
@@ -146,7 +155,7 @@ def best_hour(schedule: Schedule) -> str:
         return "No bucket has a price on its hours: one more hour would save next to nothing."
     best = schedule.plan.hour_values[0]
     place = schedule.buckets.name(best.bucket)
-    return f"One more hour is worth most for {best.crew} in {place}: about {money(best.value)}."
+    return f"One more hour is worth most for {best.crew} in {place}: it would save about {about(best.value)}."
 
 
 def widened_rows(schedule: Schedule) -> list[WindowRow]:
