@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    write = partial(write_work_lists, plan=args.work_lists) if args.work_lists else partial(write_report)
+    write = partial(write_work_lists, plan=args.work_lists) if args.work_lists else write_report
     with Project.open(args.project) as project:
         write(project, args.output, args.line, time_limit=args.time_limit, progress=ConsoleProgress())
     if args.json:

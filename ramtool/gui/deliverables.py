@@ -5,6 +5,7 @@ from typing import Any
 from ramtool.core.worker import Named
 from ramtool.gui import dialogs
 from ramtool.gui.session import Session
+from ramtool.study.review.reviewing import pick_line
 
 _PAGES = "PDF document (*.pdf);;Web page (*.html)"
 
@@ -40,6 +41,8 @@ def save_stop_lists(session: Session) -> None:
 def _save(
     session: Session, what: str, name: str, filters: str, line: str | None, writer: str = "write_report", **options: Any
 ) -> None:
+    # Refused before the user has chosen a file.
+    pick_line(session.project.fleet(), session.line or None)
     suggestion = f"{name} {line or session.project.path.stem}"
     if path := dialogs.save_file(session.window, f"Save {what}", suggestion, filters):
         session.run(
@@ -48,6 +51,6 @@ def _save(
             session.project,
             path,
             line,
-            on_done=lambda _: session.say(f"Wrote {path}"),
+            on_done=lambda _: dialogs.say_saved(session.window, path),
             **options,
         )

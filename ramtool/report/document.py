@@ -1,6 +1,7 @@
 """A report as blocks, which the PDF, the HTML file and the workbook each set in their own way."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Generic, TypeVar
@@ -9,6 +10,11 @@ from ramtool.core import formatting
 from ramtool.report.charts import Chart
 
 R = TypeVar("R")
+
+
+def one_line(text: str) -> str:
+    """Without line breaks and control characters, which SVG and iCalendar do not allow."""
+    return re.sub(r"[\x00-\x20\x7f-\x9f\u2028\u2029\ufffe\uffff]+", " ", text).strip()
 
 
 @dataclass(frozen=True)
@@ -23,10 +29,12 @@ class Style:
 TEXT = Style(lambda value: "" if value is None else str(value), right=False)
 NUMBER = Style(formatting.number)
 AMOUNT = Style(formatting.number, "#,##0.00")
+HUNDREDTHS = Style("{:,.2f}".format, "#,##0.00")
+WHOLE = Style(formatting.whole, "#,##0.00")
 MONEY = Style(formatting.money, "#,##0.00")
 SHARE = Style(formatting.percent, "0.0%")
 DAY = Style(formatting.day, right=False)
-MOMENT = Style(formatting.moment, right=False)
+MOMENT = Style("{:%Y-%m-%d %H:%M}".format, right=False)
 FIGURE = Style(str)
 INTERVAL = Style(lambda hours: "on failure" if hours is None else formatting.number(hours))
 TICK = Style(lambda _: "☐", right=False)
@@ -53,6 +61,8 @@ class Table(Generic[R]):
     limit: int | None = None
     # False where the workbook has the same rows elsewhere.
     in_workbook: bool = True
+    # In larger type, for the shop floor.
+    roomy: bool = False
 
     @property
     def printed_columns(self) -> list[Column[R]]:
@@ -128,3 +138,26 @@ class Document:
     @property
     def byline(self) -> str:
         return f"{self.project} · {formatting.day(self.written)}"
+
+    @property
+    def contents(self) -> list[tuple[int, str]]:
+        """The index and name of each section; in a report on several lines, of each line's first."""
+        return [
+            (index, f"Line {section.line}" if section.line else section.title)
+            for index, section in enumerate(self.sections)
+            if not (index and section.line and section.line == self.sections[index - 1].line)
+        ]
+
+    def texts(self) -> Iterator[str]:
+        """Every printed text that may hold a user's words."""
+        yield from (self.title, self.project)
+        for section in self.sections:
+            yield section.heading
+            for block in section.printed_blocks:
+                if isinstance(block, Text):
+                    yield from (block.heading, block.words)
+                elif isinstance(block, Charts):
+                    yield from (chart.title for chart in block.charts)
+                elif isinstance(block, Table):
+                    yield block.title
+                    yield from (text for cells, remark in block.printed_rows() for text in (*cells, remark))

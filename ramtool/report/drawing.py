@@ -1,46 +1,25 @@
 """A chart as vector shapes, which both the PDF and the HTML file embed."""
 
-import functools
-import importlib.util
 import textwrap
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from reportlab.graphics.shapes import Circle, Drawing, Group, Line, Polygon, PolyLine, Rect, String
 from reportlab.lib.colors import Color, HexColor
-from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.ttfonts import TTFont
 
 from ramtool.core.formatting import number
 from ramtool.report.charts import Chart, Series
+from ramtool.report.document import one_line
+from ramtool.report.fonts import BOLD, FONT, load_fonts, runs, shortened, text_width
 
-FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 INK, MUTED, RULE, ACCENT, TINT = map(HexColor, ("#1c2128", "#5b6470", "#d3d7de", "#0b6bab", "#f1f4f7"))
-_SIZE = 6.5
-
-
-@functools.cache
-def load_fonts() -> None:
-    """The PDF's built-in fonts lack most alphabets; matplotlib, which is installed anyway, carries DejaVu."""
-    spec = importlib.util.find_spec("matplotlib")
-    assert spec and spec.origin
-    for name in (FONT, BOLD):
-        pdfmetrics.registerFont(TTFont(name, Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"))
-    pdfmetrics.registerFontFamily(FONT, normal=FONT, bold=BOLD)
+_SIZE, _TITLE_SIZE = 6.5, 7.5
 
 
 def draw(chart: Chart, width: float, height: float) -> Drawing:
     load_fonts()
     return _Canvas(chart, width, height).drawing
-
-
-def shortened(text: str, width: float, size: float, font: str = FONT) -> str:
-    text = " ".join(text.split())[:400]
-    while len(text) > 1 and pdfmetrics.stringWidth(text, font, size) > width:
-        text = text[:-2] + "…"
-    return text
 
 
 def _round_numbers(low: float, high: float, most: int) -> list[float]:
@@ -55,15 +34,21 @@ class _Canvas:
         values = [0.0, *(y for series in chart.series for y in series.y if np.isfinite(y))]
         y_ticks = _round_numbers(min(values), chart.y_top or max(values) or 1.0, 5)
         self._y_range = (y_ticks[0], y_ticks[-1])
-        self._left = 20 + max(pdfmetrics.stringWidth(number(tick), FONT, _SIZE) for tick in y_ticks)
+        self._left = 20 + max(text_width(number(tick), _SIZE) for tick in y_ticks)
         self._right, self._top = width - 12, height - 17
         x_ticks = self._x_ticks()
         floor = self._legend(width)
         self._bottom = floor + 16 + 8 * max(len(lines) for _, lines in x_ticks)
-        self._text(0, height - 9, shortened(chart.title, width - 6, 7.5, BOLD), fontName=BOLD, fontSize=7.5)
+        self._title(width, height - 9)
         self._axes(x_ticks, y_ticks, floor)
         for series in chart.series:
             self._series(series)
+
+    def _title(self, width: float, y: float) -> None:
+        x = 0.0
+        for font, piece in runs(shortened(one_line(self._chart.title), width - 6, _TITLE_SIZE, BOLD), BOLD):
+            self._text(x, y, piece, fontName=font, fontSize=_TITLE_SIZE)
+            x += text_width(piece, _TITLE_SIZE, BOLD)
 
     def _x_ticks(self) -> list[tuple[float, list[str]]]:
         chart, room = self._chart, self._right - self._left
@@ -91,13 +76,12 @@ class _Canvas:
         """Returns its height."""
         places, x, row = [], 6.0, 0
         for series in (series for series in self._chart.series if series.name):
-            name = shortened(series.name, 150, _SIZE)
-            room = 18 + pdfmetrics.stringWidth(name, FONT, _SIZE)
+            room = 18 + text_width(series.name, _SIZE)
             if x + room > width:
                 x, row = 6.0, row + 1
-            places.append((x, row, name, series))
+            places.append((x, row, series))
             x += room
-        for x, line, name, series in places:
+        for x, line, series in places:
             y = 4 + 9 * (row - line)
             if series.kind == "points":
                 self.drawing.add(Circle(x + 5, y + 2.2, 2.4, **_fill(series)))
@@ -105,7 +89,7 @@ class _Canvas:
                 self.drawing.add(Rect(x + 1, y - 0.5, 8, 5.5, **_fill(series)))
             else:
                 self.drawing.add(Line(x, y + 2.2, x + 9, y + 2.2, **_stroke(series)))
-            self._text(x + 12, y, name)
+            self._text(x + 12, y, series.name)
         return 4 + 9 * (row + 1) if places else 0
 
     def _series(self, series: Series) -> None:

@@ -12,7 +12,9 @@ from ramtool.study.review.reviewing import Review, current_review
 from ramtool.study.schedule.comparison import COMPARISON, Comparison
 from ramtool.study.schedule.draft import Draft, load_draft
 from ramtool.study.schedule.result import SCHEDULE
-from ramtool.study.spares import Spares, forecast_spares
+from ramtool.study.schedule.solving import current_schedule
+from ramtool.study.spares import Spares, spares_of
+from ramtool.study.stops.grouping import current_grouping
 from ramtool.study.stops.results import STOPS, Grouping
 
 T = TypeVar("T")
@@ -41,23 +43,28 @@ class LineFacts:
         """At the intervals in force, the analyst's decisions included."""
         return sum(task.saving_per_year for task in self.tasks)
 
+    @property
+    def changed(self) -> list[DecidedTask]:
+        return [task for task in self.tasks if task.interval != task.review.revision.current]
 
-def current(project: Project, kind: ResultKind[T], line: str) -> T | None:
+    @property
+    def overruled(self) -> bool:
+        """A decision departs from the review."""
+        return any(task.interval != task.review.revision.interval for task in self.tasks)
+
+
+def _up_to_date(project: Project, kind: ResultKind[T], line: str) -> T | None:
     saved = project.result(kind, line)
     return saved.value if saved and not saved.stale else None
 
 
 def current_draft(project: Project, line: str, time_limit: float | None, progress: Progress) -> Draft:
-    from ramtool.study.schedule.solving import current_schedule
-
     schedule = current_schedule(project, line, time_limit=time_limit, progress=progress)
     progress.check()
     return load_draft(project, schedule)
 
 
 def current_stops(project: Project, line: str, time_limit: float | None, progress: Progress) -> Grouping:
-    from ramtool.study.stops.grouping import current_grouping
-
     grouping = current_grouping(project, line, time_limit=time_limit, progress=progress)
     progress.check()
     return grouping
@@ -70,7 +77,7 @@ def gather(project: Project, line: str, *, plan: bool, time_limit: float | None,
     failures: dict[str, str] = {}
 
     def attempt(kind: ResultKind[Any], fetch: Callable[..., T], share: Progress) -> T | None:
-        if not (tasks and (plan or current(project, kind, line))):
+        if not (tasks and (plan or _up_to_date(project, kind, line))):
             return None
         try:
             return fetch(project, line, time_limit, share)
@@ -79,6 +86,6 @@ def gather(project: Project, line: str, *, plan: bool, time_limit: float | None,
             return None
 
     draft = attempt(SCHEDULE, current_draft, progress.part(0.2, 0.55))
-    spares = forecast_spares(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
+    spares = spares_of(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
     grouping = attempt(STOPS, current_stops, progress.part(0.65, 1))
-    return LineFacts(review, tasks, draft, current(project, COMPARISON, line), spares, grouping, failures)
+    return LineFacts(review, tasks, draft, _up_to_date(project, COMPARISON, line), spares, grouping, failures)

@@ -1,107 +1,151 @@
-"""A document as an A4 PDF, with page numbers, bookmarks and repeated table headers."""
+"""A document as an A4 PDF, with contents, page numbers and bookmarks."""
 
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape
 
 from reportlab import platypus
 from reportlab.lib.pagesizes import A4
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 
 from ramtool import __version__
+from ramtool.core.formatting import listed
 from ramtool.core.progress import Progress
-from ramtool.report.document import Block, Charts, Document, Figures, Table, Text
-from ramtool.report.drawing import ACCENT, BOLD, FONT, INK, MUTED, RULE, TINT, draw, load_fonts, shortened
+from ramtool.report.document import Block, Charts, Document, Figures, Text, one_line
+from ramtool.report.drawing import INK, MUTED, TINT, draw
+from ramtool.report.fonts import BOLD, FONT, load_fonts, runs, shortened, text_width, unreadable_scripts
+from ramtool.report.pdf_table import pdf_table
+from ramtool.report.pdf_text import STYLES, paragraph
 
-_MARGIN, _FRAME_PADDING, _CELL_PADDING, _CELL_SIZE = 40, 6, 3, 7.0
-WIDTH = A4[0] - 2 * (_MARGIN + _FRAME_PADDING)
-_ROOM_FOR_A_SECTION = 300
-# A row cannot break across pages, so it must stay shorter than one.
-_LONGEST_REMARK, _LETTERS_PER_POINT = 3000, 10
-
-
-def _style(size: float, **details: Any) -> ParagraphStyle:
-    return ParagraphStyle(
-        "", **{"fontName": FONT, "fontSize": size, "leading": 1.3 * size, "textColor": INK, **details}
-    )
-
-
-_STYLES = {
-    "title": _style(19, fontName=BOLD, textColor=ACCENT, spaceAfter=3),
-    "section": _style(14, fontName=BOLD, textColor=ACCENT, spaceAfter=7),
-    "caption": _style(8.5, fontName=BOLD, spaceBefore=9, spaceAfter=3),
-    "lead": _style(10.5, fontName=BOLD, spaceBefore=7, spaceAfter=6, keepWithNext=True),
-    "body": _style(8.5, spaceAfter=5),
-    "item": _style(8.5, spaceAfter=3, leftIndent=10, bulletFontName=FONT, bulletFontSize=8.5),
-    "note": _style(7.5, textColor=MUTED, spaceBefore=3, spaceAfter=5),
-    "cell": _style(_CELL_SIZE),
-    "header": _style(_CELL_SIZE, fontName=BOLD),
-    "right header": _style(_CELL_SIZE, fontName=BOLD, alignment=2),
-    "remark": _style(6.7, textColor=MUTED),
-    "figure": _style(15, fontName=BOLD),
-}
+_MARGIN, _FRAME_PADDING = 40, 6
+_LEFT = _MARGIN + _FRAME_PADDING
+_WIDTH = A4[0] - 2 * _LEFT
+_ROOM_FOR_A_SECTION, _ROOM_FOR_A_TABLE = 300, 95
+_CONTENTS_ACROSS, _SMALL = 3, 7
 
 
 def write_pdf(document: Document, path: Path, progress: Progress) -> None:
     load_fonts()
-    story: list[Any] = [_paragraph(document.title, "title"), _paragraph(document.byline, "note"), platypus.Spacer(0, 8)]
-    for index, section in enumerate(document.sections):
-        progress.check()
-        if index and (section.own_pages or document.sections[index - 1].own_pages):
-            story.append(platypus.PageBreak())
-        elif index:
-            story += [platypus.CondPageBreak(_ROOM_FOR_A_SECTION), platypus.Spacer(0, 12)]
-        story += [_Bookmark(section.heading, index), _paragraph(section.heading, "section")]
-        story += [flowable for block in section.printed_blocks for flowable in _flowables(block)]
+    _Pages(document, path, progress).build(list(_story(document, progress)))
 
-    def footer(canvas: Canvas, _: object) -> None:
-        progress.check()
-        progress.report(f"setting page {canvas.getPageNumber()}")
-        canvas.setFont(FONT, 7)
+
+class _Pages(platypus.SimpleDocTemplate):
+    """Each page's footer names its section, since a list that is handed out alone must say what it is."""
+
+    def __init__(self, document: Document, path: Path, progress: Progress) -> None:
+        margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
+        details: dict[str, Any] = {
+            "title": document.title,
+            "author": "",
+            "creator": f"ramtool {__version__}",
+            **margins,
+        }
+        super().__init__(str(path), pagesize=A4, initialFontName=FONT, **details)
+        self._document, self._progress, self._heading = document, progress, ""
+
+    def afterFlowable(self, flowable: Any) -> None:
+        if isinstance(flowable, _SectionStart):
+            self._heading = flowable.heading
+
+    def afterPage(self) -> None:
+        self._progress.check()
+        self._progress.report(f"Setting page {self.page}")
+        canvas, document, end = self.canv, self._document, f" · Page {self.page}"
         canvas.setFillColor(MUTED)
-        left = _MARGIN + _FRAME_PADDING
-        canvas.drawString(left, 24, shortened(f"{document.title} · {document.byline}", WIDTH - 60, 7))
-        canvas.drawRightString(left + WIDTH, 24, f"Page {canvas.getPageNumber()}")
-
-    margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
-    details: dict[str, Any] = {"title": document.title, "author": "", "creator": f"ramtool {__version__}", **margins}
-    template = platypus.SimpleDocTemplate(str(path), pagesize=A4, initialFontName=FONT, **details)
-    template.build(story, onFirstPage=footer, onLaterPages=footer)
+        _write(canvas, _LEFT, 24, _fitted(f"{document.title} · {document.byline}", 0.58 * _WIDTH))
+        place = _fitted(self._heading, 0.3 * _WIDTH) + end
+        _write(canvas, _LEFT + _WIDTH - text_width(place, _SMALL), 24, place)
 
 
-class _Bookmark(platypus.Spacer):
-    def __init__(self, title: str, index: int) -> None:
+class _SectionStart(platypus.Spacer):
+    """A bookmark. It also fills in its page number in the contents, which were set before that was known."""
+
+    def __init__(self, heading: str, index: int) -> None:
         super().__init__(0, 0)
-        self._title, self._key = title, f"section{index}"
+        self.heading, self._key = heading, f"section{index}"
 
     def draw(self) -> None:
-        self.canv.bookmarkPage(self._key)
-        self.canv.addOutlineEntry(self._title, self._key)
+        canvas = self.canv
+        canvas.bookmarkPage(self._key)
+        canvas.addOutlineEntry(one_line(self.heading), self._key)
+        canvas.beginForm(self._key, -30, -3, 0, 10)
+        canvas.setFont(FONT, _SMALL)
+        canvas.drawRightString(0, 0, str(canvas.getPageNumber()))
+        canvas.endForm()
 
 
-def _paragraph(text: str, style: str, heading: str = "") -> platypus.Paragraph:
-    lead_in = f"<b>{escape(heading)}</b> " if heading else ""
-    return platypus.Paragraph(lead_in + escape(text), _STYLES[style], bulletText="•" if style == "item" else None)
+class _ContentsEntry(platypus.Spacer):
+    def __init__(self, words: str, index: int) -> None:
+        super().__init__(_WIDTH / _CONTENTS_ACROSS - 24, 4)
+        self._words, self._key = words, f"section{index}"
+
+    def draw(self) -> None:
+        canvas = self.canv
+        canvas.setFillColor(INK)
+        _write(canvas, 0, 0, _fitted(self._words, self.width - 18))
+        canvas.linkRect("", self._key, (0, -2, self.width, 8), relative=1)
+        canvas.translate(self.width, 0)
+        canvas.doForm(self._key)
+
+
+def _fitted(text: str, width: float) -> str:
+    return shortened(one_line(text), width, _SMALL)
+
+
+def _write(canvas: Canvas, x: float, y: float, text: str) -> None:
+    line = canvas.beginText(x, y)
+    for font, piece in runs(text):
+        line.setFont(font, _SMALL)
+        line.textOut(piece)
+    canvas.drawText(line)
+
+
+def _story(document: Document, progress: Progress) -> Iterator[Any]:
+    yield from (paragraph(document.title, "title"), paragraph(document.byline, "note"))
+    if scripts := unreadable_scripts(document.texts()):
+        warning = f"It cannot set {listed(scripts)}. The same document saved as a web page (.html) shows them."
+        yield paragraph(warning, "body", "Some names are wrong or show as boxes in this PDF.")
+    yield platypus.Spacer(0, 8)
+    for index, section in enumerate(document.sections):
+        progress.check()
+        before = document.sections[index - 1]
+        if index and (section.own_pages or before.own_pages or section.line != before.line):
+            yield platypus.PageBreak()
+        elif index:
+            yield from (platypus.CondPageBreak(_ROOM_FOR_A_SECTION), platypus.Spacer(0, 12))
+        yield from (_SectionStart(section.heading, index), paragraph(section.heading, "section"))
+        for block in section.printed_blocks:
+            yield from _flowables(block)
+        # Sheets that are handed out one by one need no contents.
+        if not index and section.own_pages and not all(other.own_pages for other in document.sections):
+            yield platypus.KeepTogether([paragraph("Contents", "caption"), _contents(document)])
+
+
+def _contents(document: Document) -> platypus.Table:
+    entries = [_ContentsEntry(words, index) for index, words in document.contents[1:]]
+    down = -(-len(entries) // _CONTENTS_ACROSS)
+    rows = [entries[first::down] for first in range(down)]
+    style: list[Any] = [("LEFTPADDING", (0, 0), (-1, -1), 0)]
+    return platypus.Table(rows, [_WIDTH / _CONTENTS_ACROSS] * len(rows[0]), 11, style=style, hAlign="LEFT")
 
 
 def _flowables(block: Block) -> Iterator[Any]:
     if isinstance(block, Text):
-        yield _paragraph(block.words, block.role, block.heading)
+        yield paragraph(block.words, block.role, block.heading)
     elif isinstance(block, Figures):
         yield _figures(block)
     elif isinstance(block, Charts):
         yield from _charts(block)
     else:
-        # The caption needs room for the header and a row or two beneath it.
-        yield from (platypus.CondPageBreak(95), _paragraph(block.caption, "caption"), _table(block))
+        yield platypus.CondPageBreak(_ROOM_FOR_A_TABLE)
+        yield from (paragraph(block.caption, "caption"), pdf_table(block, _WIDTH))
 
 
 def _figures(block: Figures) -> platypus.Table:
+    width = _WIDTH / len(block.items)
+    fits = all(text_width(figure, STYLES["figure"].fontSize, BOLD) < width - 14 for _, figure, _ in block.items)
     cells = [
-        [_paragraph(title, "remark"), _paragraph(figure, "figure"), _paragraph(remark, "remark")]
+        [paragraph(title, "remark"), paragraph(figure, "figure" if fits else "lead"), paragraph(remark, "remark")]
         for title, figure, remark in block.items
     ]
     style: list[Any] = [
@@ -110,72 +154,12 @@ def _figures(block: Figures) -> platypus.Table:
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         *((f"{side}PADDING", (0, 0), (-1, -1), 8) for side in ("LEFT", "TOP", "BOTTOM")),
     ]
-    return platypus.Table([cells], [WIDTH / len(cells)] * len(cells), style=style, spaceBefore=3, spaceAfter=9)
+    return platypus.Table([cells], [width] * len(cells), style=style, spaceBefore=3, spaceAfter=9)
 
 
 def _charts(block: Charts) -> Iterator[platypus.Table]:
-    width = WIDTH / block.across
+    width = _WIDTH / block.across
     flush: list[Any] = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT")]
     for first in range(0, len(block.charts), block.across):
         row = [draw(chart, width, block.height) for chart in block.charts[first : first + block.across]]
         yield platypus.Table([row], [width] * len(row), style=flush, hAlign="LEFT", spaceBefore=5)
-
-
-def _table(block: Table[Any]) -> platypus.LongTable:
-    columns = block.printed_columns
-    rows = block.printed_rows()
-    widths = _widths([column.width for column in columns], [cells for cells, _ in rows])
-    data: list[list[Any]] = [
-        [_paragraph(each.title, "right header" if each.style.right else "header") for each in columns]
-    ]
-    everything = ((0, 0), (-1, -1))
-    style: list[Any] = [
-        ("FONT", *everything, FONT, _CELL_SIZE, 1.3 * _CELL_SIZE),
-        ("TEXTCOLOR", *everything, INK),
-        ("VALIGN", *everything, "TOP"),
-        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
-        ("BACKGROUND", (0, 0), (-1, 0), TINT),
-        *((f"{side}PADDING", *everything, _CELL_PADDING) for side in ("LEFT", "RIGHT")),
-        *((f"{side}PADDING", *everything, 2) for side in ("TOP", "BOTTOM")),
-        *(("ALIGN", (at, 0), (at, -1), "RIGHT") for at, column in enumerate(columns) if column.style.right),
-        *(("LEFTPADDING", (at, 0), (at, -1), 8) for at in range(1, len(columns)) if _follows_figures(block, at)),
-    ]
-    for cells, remark in rows:
-        data.append([_cell(text, width) for text, width in zip(cells, widths, strict=True)])
-        if remark:
-            at = len(data)
-            data.append([_paragraph(_cut(remark, _LONGEST_REMARK), "remark"), *[""] * (len(columns) - 1)])
-            style += [
-                ("SPAN", (0, at), (-1, at)),
-                ("NOSPLIT", (0, at - 1), (-1, at)),
-                ("TOPPADDING", (0, at), (-1, at), 0),
-            ]
-        style.append(("LINEBELOW", (0, len(data) - 1), (-1, len(data) - 1), 0.3, RULE))
-    return platypus.LongTable(data, widths, style=style, repeatRows=1, spaceAfter=6)
-
-
-def _widths(shares: list[float], rows: list[list[str]]) -> list[float]:
-    """By their shares; but the widest column gives way where a long name would otherwise be broken in two."""
-    widths = [WIDTH * share / sum(shares) for share in shares]
-    widest = widths.index(max(widths))
-    for at, cells in enumerate(zip(*rows, strict=True)):
-        words = {word for cell in cells for word in cell.split()}
-        needed = max((stringWidth(word, FONT, _CELL_SIZE) for word in words), default=0) + 9 + _CELL_PADDING
-        extra = max(0.0, min(needed - widths[at], widths[widest] - WIDTH / 6))
-        widths[at] += extra
-        widths[widest] -= extra
-    return widths
-
-
-def _follows_figures(block: Table[Any], at: int) -> bool:
-    return block.printed_columns[at - 1].style.right and not block.printed_columns[at].style.right
-
-
-def _cell(text: str, width: float) -> str | platypus.Paragraph:
-    """A plain string is set many times faster, but does not wrap."""
-    fits = "\n" not in text and stringWidth(text, FONT, _CELL_SIZE) <= width - 8 - _CELL_PADDING
-    return text if fits else _paragraph(_cut(text, round(_LETTERS_PER_POINT * width)), "cell")
-
-
-def _cut(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1] + "…"

@@ -1,42 +1,35 @@
 """The stops as an iCalendar file."""
 
 import uuid
-from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 import icalendar
 
 from ramtool import __version__
 from ramtool.core.formatting import count, hours
+from ramtool.report.document import one_line
 from ramtool.study.stops.results import Grouping
 from ramtool.study.stops.tables import dated_stops
 
 _MINUTE = timedelta(minutes=1)
 
 
-def calendar_bytes(project: str, groupings: Iterable[Grouping]) -> bytes:
+def calendar_bytes(project: str, grouping: Grouping) -> bytes:
     """Times have no zone, so a calendar shows them as the plant's clock does."""
     calendar, now = icalendar.Calendar(), datetime.now(UTC).replace(microsecond=0)
     calendar.add("prodid", f"-//ramtool//ramtool {__version__}//EN")
     calendar.add("version", "2.0")
-    for grouping in groupings:
-        name = grouping.setting.name
-        for stop in dated_stops(grouping):
-            event = icalendar.Event()
-            # The same for each export, so that importing a new plan moves the old events rather than doubling them.
-            event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, repr((project, name, stop.number)))))
-            event.add("dtstamp", now)
-            event.add("dtstart", stop.start)
-            event.add("dtend", max(stop.end, stop.start + _MINUTE))
-            event.add(
-                "summary", _text(f"Stop {stop.number} of {name}: {count(len(stop.work), 'task')}, {hours(stop.length)}")
-            )
-            jobs = (_text(f"{work.task} {work.description} ({hours(work.duration)})") for work in stop.work)
-            event.add("description", "\n".join(jobs))
-            calendar.add_component(event)
+    name = grouping.setting.name
+    for stop in dated_stops(grouping):
+        event = icalendar.Event()
+        # The same for each export, so that importing a new plan moves the old events rather than doubling them.
+        event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, repr((project, name, stop.number)))))
+        event.add("dtstamp", now)
+        event.add("dtstart", stop.start)
+        event.add("dtend", max(stop.end, stop.start + _MINUTE))
+        summary = f"Stop {stop.number} of {name}: {count(len(stop.work), 'task')}, {hours(stop.length)}"
+        event.add("summary", one_line(summary))
+        jobs = (one_line(f"{work.task} {work.description} ({hours(work.duration)})") for work in stop.work)
+        event.add("description", "\n".join(jobs))
+        calendar.add_component(event)
     return calendar.to_ical()
-
-
-def _text(words: str) -> str:
-    """iCalendar allows no control character in text."""
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in words).split())

@@ -10,7 +10,8 @@ from ramtool.core.paths import bundled
 from ramtool.core.progress import Progress
 from ramtool.report.charts import Chart
 from ramtool.report.document import Charts, Document
-from ramtool.report.drawing import BOLD, FONT, draw
+from ramtool.report.drawing import draw
+from ramtool.report.fonts import BOLD, FONT
 
 _WIDTH = 560
 _FAMILY = "font-family: 'DejaVu Sans', Verdana, sans-serif"
@@ -22,6 +23,8 @@ def write_html(document: Document, path: Path, progress: Progress) -> None:
         svg = renderSVG.drawToString(draw(chart, _WIDTH / block.across, block.height))
         svg = svg.replace(f"font-family: {BOLD};", f"font-weight: bold; {_FAMILY};")
         svg = svg.replace(f"font-family: {FONT};", f"{_FAMILY};")
+        # Browsers forgive ReportLab's capital, but other readers of SVG fill each curve with black.
+        svg = svg.replace("fill: None;", "fill: none;")
         return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
 
     templates = jinja2.Environment(

@@ -9,11 +9,12 @@ from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
 from ramtool.core.formatting import count
 from ramtool.core.progress import SILENT, Progress
+from ramtool.planning.checks import check_time_limit
 from ramtool.report.document import Document, Section
 from ramtool.report.facts import LineFacts, current_draft, current_stops, gather
 from ramtool.report.interval_list import write_intervals
 from ramtool.report.pdf import write_pdf
-from ramtool.report.sections import basis, intervals, plans, summary, work_lists
+from ramtool.report.sections import basis, intervals, lives, review, schedule, spares, stops, summary, work_lists
 from ramtool.report.stop_calendar import calendar_bytes
 from ramtool.report.web_page import write_html
 from ramtool.report.workbook import write_xlsx
@@ -44,6 +45,8 @@ def write_report(
     For one line, plans that are missing or out of date are made first, each within `time_limit` seconds. A report on
     all lines shows the plans that are up to date, and makes none.
     """
+    if time_limit is not None:
+        check_time_limit(time_limit)
     suffix, fleet = _suffix(path, [*_DOCUMENTS, ".csv", ".ics"]), project.fleet()
     lines = fleet.lines if line is None and fleet.lines and suffix != ".ics" else [pick_line(fleet, line)]
     with replacing(path) as draft:
@@ -51,12 +54,10 @@ def write_report(
             reviews = [current_review(project, name, progress=progress) for name in lines]
             write_intervals(draft, fleet, [task for review in reviews for task in decided_tasks(project, review)])
         elif suffix == ".ics":
-            draft.write_bytes(
-                calendar_bytes(project.path.stem, [current_stops(project, lines[0], time_limit, progress)])
-            )
+            draft.write_bytes(calendar_bytes(project.path.stem, current_stops(project, lines[0], time_limit, progress)))
         else:
             facts = _gather(project, lines, time_limit, progress.part(0, 0.85))
-            progress.report("setting the pages", 0.85)
+            progress.report("Setting the pages", 0.85)
             document = _document(project, "Maintenance review", lines, list(_sections(project, facts)))
             _DOCUMENTS[suffix](document, draft, progress.part(0.9, 1))
 
@@ -76,7 +77,8 @@ def write_work_lists(
         if plan == "schedule":
             sections = list(work_lists.bucket_lists(current_draft(project, line, time_limit, progress.part(0, 0.9))))
         elif plan == "stops":
-            sections = list(work_lists.stop_lists(current_stops(project, line, time_limit, progress.part(0, 0.9))))
+            grouping = current_stops(project, line, time_limit, progress.part(0, 0.9))
+            sections = list(work_lists.stop_lists(grouping, current_review(project, line)))
         else:
             raise InputError(f"Work lists are of the schedule or of the stops, not of {plan!r}.")
         if not sections:
@@ -110,9 +112,11 @@ def _sections(project: Project, lines: Sequence[LineFacts]) -> Iterator[Section]
     for facts in (facts for facts in lines if facts.tasks):
         own = (
             intervals.intervals(facts, None if alone else _TASKS_SHOWN),
-            intervals.review(facts, project.settings(ReviewDisplay).class_width),
-            *plans.plans(facts),
+            review.review(facts, project.settings(ReviewDisplay).class_width),
+            schedule.schedule(facts),
+            stops.stops(facts),
+            spares.spares(facts),
         )
-        yield from (dataclasses.replace(section, line="" if alone else facts.line) for section in own)
-    yield basis.lives(analysis, project.fleet(), lines)
+        yield from (dataclasses.replace(section, line="" if alone else facts.line) for section in own if section)
+    yield lives.lives(analysis, project.fleet(), lines)
     yield basis.basis(project, analysis, lines)

@@ -2,6 +2,7 @@ import base64
 import csv
 import json
 import re
+import shutil
 from datetime import datetime
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -13,12 +14,14 @@ import pytest
 
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import about
 from ramtool.report.writing import write_report, write_work_lists
+from ramtool.study.findings import project_findings
 from ramtool.study.project import Project
 from ramtool.study.review import decisions as review_decisions
-from ramtool.study.review.answers import about
 from ramtool.study.review.reviewing import current_review
 from ramtool.study.schedule.result import SCHEDULE
+from ramtool.study.spares import SPARES
 from ramtool.study.stops.results import STOPS
 from tests.planned_project import FORMULA, LINE, MARKUP, SQL
 
@@ -46,6 +49,10 @@ class WebPage(HTMLParser):
     def handle_data(self, text):
         self.texts.append(text)
 
+    def picture_texts(self):
+        sources = [tag["src"].removeprefix("data:image/svg+xml;base64,") for name, tag in self.tags if name == "img"]
+        return ["".join(ElementTree.fromstring(base64.b64decode(source)).itertext()) for source in sources]
+
 
 def pages(path):
     return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
@@ -64,6 +71,60 @@ def test_the_pdf_leads_with_the_saving_and_has_every_section(project, tmp_path):
     assert [entry.title for entry in reader.outline] == SECTIONS
     assert all(f"Page {number}" in text for number, text in enumerate(texts, 1))
     assert not any(page.images for page in reader.pages), "the charts are drawn, not pasted"
+
+
+def test_the_contents_name_the_page_on_which_each_section_begins(project, tmp_path):
+    write_report(project, tmp_path / "report.pdf", LINE)
+    reader = pypdf.PdfReader(tmp_path / "report.pdf")
+    contents = pages(tmp_path / "report.pdf")[0].partition("Contents")[2].replace(" ", "")
+    for entry in reader.outline[1:]:
+        assert f"{entry.title}{reader.get_destination_page_number(entry) + 1}".replace(" ", "") in contents
+
+
+def test_the_fleets_first_page_has_one_row_for_a_task_that_changes_on_several_machines(project, tmp_path):
+    write_report(project, tmp_path / "report.pdf")
+    first = pages(tmp_path / "report.pdf")[0]
+    assert first.count("FIL-T01") == 1 and "2 machines" in first
+    assert "A plan is missing or out of date for L02." in first
+
+
+def test_decisions_are_not_put_down_to_the_records(project, tmp_path):
+    for line in project.fleet().lines:
+        review = current_review(project, line)
+        review_decisions.reject(project, review, [task.id for task in review.tasks])
+    write_report(project, tmp_path / "report.html")
+    text = "".join(WebPage(tmp_path / "report.html").texts)
+    assert "The analyst has decided to keep every interval on 2 lines" in text
+    assert "The planned intervals save about 0 a year" in text and "no reason to change" not in text
+
+
+def describe(project, *descriptions):
+    with project.change("describe") as change:
+        for task, description in zip(project.rows("tasks"), descriptions, strict=False):
+            change.update("tasks", task["id"], {"description": description})
+
+
+def test_chinese_japanese_and_korean_names_get_a_font_that_has_them(project, tmp_path):
+    names = {"更换皮带": "/STSong-Light", "ベルトの交換": "/HeiseiKakuGo-W5", "벨트교체": "/HYGothic-Medium"}
+    describe(project, *names, "更" * 5000, "Ремень Ω")
+    write_report(project, tmp_path / "report.pdf")
+    fonts = {}
+    for page in pypdf.PdfReader(tmp_path / "report.pdf").pages:
+        page.extract_text(visitor_text=lambda text, _, __, font, ___: fonts.update({text.strip(): font}))
+    assert {name: fonts[name]["/BaseFont"] for name in names} == names
+    assert "Some names" not in pages(tmp_path / "report.pdf")[0]
+
+
+def test_the_pdf_says_which_scripts_it_cannot_set(project, tmp_path):
+    describe(project, "حزام", "สายพาน")
+    write_report(project, tmp_path / "report.pdf")
+    assert "It cannot set Arabic and Thai." in pages(tmp_path / "report.pdf")[0]
+
+
+def test_a_control_character_breaks_no_picture(project, tmp_path):
+    describe(project, *["belt\x01drive"] * 8)
+    write_report(project, tmp_path / "report.html")
+    assert any("belt drive" in text for text in WebPage(tmp_path / "report.html").picture_texts())
 
 
 def test_the_first_page_says_when_a_default_cost_stands_in(project, tmp_path):
@@ -93,11 +154,7 @@ def test_the_web_page_stands_alone_and_keeps_names_as_text(project, tmp_path):
     assert {*SECTIONS, MARKUP, SQL} <= set(page.texts)
     assert "x" not in page.texts
     assert not {"script", "link", "iframe"} & {tag for tag, _ in page.tags}
-    pictures = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
-    drawings = [
-        ElementTree.fromstring(base64.b64decode(each.removeprefix("data:image/svg+xml;base64,"))) for each in pictures
-    ]
-    assert any(MARKUP in "".join(drawing.itertext()) for drawing in drawings)
+    assert any(MARKUP in text for text in page.picture_texts())
 
 
 def test_the_workbook_holds_the_results_as_numbers_and_dates(project, tmp_path):
@@ -163,11 +220,60 @@ def test_the_work_lists_have_a_page_for_each_bucket_or_stop_and_a_box_for_each_j
         assert (len(texts), "".join(texts).count("☐")) == counts
 
 
+def test_a_stops_list_gives_each_job_its_hours_from_the_start_and_its_parts(project, tmp_path):
+    write_work_lists(project, tmp_path / "lists.pdf", LINE, plan="stops")
+    stops, labels = project.result(STOPS, LINE).value.plan.stops, project.result(SCHEDULE, LINE).value.labels
+    for stop, text in zip(stops, pages(tmp_path / "lists.pdf"), strict=True):
+        for run in stop.executions:
+            assert f"{abs(run.start - stop.start):.2f} {run.task}" in text
+            assert all(f"{pieces} × {part}" in text for part, pieces in labels[run.task].parts.items())
+
+
+def test_a_saved_forecast_of_spares_is_used_again(project, tmp_path, monkeypatch):
+    monkeypatch.delattr("ramtool.study.spares.PartForecast")
+    write_report(project, tmp_path / "results.xlsx", LINE)
+    parts = project.result(SPARES, LINE).value.parts
+    assert [row["Stock"] for row in sheet_rows(tmp_path / "results.xlsx", "Spares")] == [part.stock for part in parts]
+
+
+def test_the_findings_are_the_projects_even_if_it_is_read_only_and_unchecked(project, tmp_path):
+    event = project.rows("events")[5]
+    with project.change("a row entered twice, and a crew that is not listed") as change:
+        change.insert("events", [event])
+        change.update("tasks", 1, {"crew": "welder"})
+    current_review(project, LINE)
+    copy = shutil.copy(project.path, tmp_path / "copy.ramtool")
+    copy.chmod(0o444)
+    with Project.open(copy) as locked:
+        write_report(locked, tmp_path / "locked.xlsx", LINE)
+    write_report(project, tmp_path / "open.xlsx", LINE)
+    messages = [finding.message for finding in project_findings(project)]
+    assert any("welder" in message for message in messages)
+    for path in (tmp_path / "locked.xlsx", tmp_path / "open.xlsx"):
+        assert [row["Finding"] for row in sheet_rows(path, "Data findings")] == messages
+        assert sheet_rows(path, "Spares")
+
+
+def test_a_line_on_which_everything_runs_to_failure_gets_its_report(project, tmp_path):
+    review = current_review(project, LINE)
+    review_decisions.edit(project, review, dict.fromkeys(task.id for task in review.tasks))
+    write_report(project, tmp_path / "report.pdf", LINE)
+    assert "nothing to schedule" in pages(tmp_path / "report.pdf")[0]
+
+
+@pytest.mark.parametrize("seconds", ["0", "nan"])
+def test_a_bad_time_limit_is_refused_rather_than_reported_as_a_failed_plan(project, tmp_path, seconds):
+    words = ["report", str(project.path), "--line", "L02", "-o", str(tmp_path / "r.pdf"), "--time-limit", seconds]
+    assert main(words) == 2 and not (tmp_path / "r.pdf").exists()
+
+
 def test_a_report_never_shows_a_plan_that_is_out_of_date(project, tmp_path):
     review = current_review(project, LINE)
     review_decisions.edit(project, review, {review.tasks[0].id: 480.0})
     write_report(project, tmp_path / "all.html")
-    assert not any(text.endswith((": schedule", ": stops")) for text in WebPage(tmp_path / "all.html").texts)
+    assert not any(
+        text.endswith((": schedule", ": stops", ": spares")) for text in WebPage(tmp_path / "all.html").texts
+    )
     write_report(project, tmp_path / "one.html", LINE)
     assert set(SECTIONS) <= set(WebPage(tmp_path / "one.html").texts)
     assert project.result(SCHEDULE, LINE).value.labels[review.tasks[0].id].interval == 480
@@ -177,7 +283,9 @@ def test_a_line_that_cannot_be_scheduled_still_gets_its_report(project, tmp_path
     with project.change("a task longer than a week") as change:
         change.update("tasks", 1, {"duration_hours": 200.0, "max_interval_hours": 1000.0})
     write_report(project, tmp_path / "report.html", LINE)
-    assert {"No schedule could be made.", "Stops"} <= set(WebPage(tmp_path / "report.html").texts)
+    assert {"No schedule could be made.", " No plan could be made; its section says why.", "Stops"} <= set(
+        WebPage(tmp_path / "report.html").texts
+    )
 
 
 def test_a_project_of_events_alone_gets_its_lives(tmp_path, capsys):

@@ -1,22 +1,23 @@
-"""The revised intervals with their evidence, and the review of today's plan."""
+"""The revised intervals with their evidence."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ramtool.core.colours import BLUE, GREEN, GREY, ORANGE
-from ramtool.core.formatting import count, percent
-from ramtool.replacement import audit
+from ramtool.core.formatting import about, percent
 from ramtool.replacement.revision import LEVEL, TOO_LITTLE_DATA, PartOutcome
 from ramtool.report.charts import Chart, Series
 from ramtool.report.document import (
+    AMOUNT,
     FIGURE,
     INTERVAL,
     MONEY,
     NUMBER,
     SHARE,
+    WHOLE,
     Block,
     Charts,
     Column,
@@ -25,11 +26,10 @@ from ramtool.report.document import (
     Text,
 )
 from ramtool.report.facts import LineFacts
-from ramtool.study.review.answers import five_answers, headline, range_words
 from ramtool.study.review.decisions import DecidedTask
-from ramtool.study.review.results import UncoveredPart
+from ramtool.study.review.wording import headline, range_words
 
-_CURVES, _POINTS, _PARTS_SHOWN = 6, 120, 20
+_CURVES, _POINTS = 6, 120
 
 
 def intervals(facts: LineFacts, limit: int | None) -> Section:
@@ -39,9 +39,9 @@ def intervals(facts: LineFacts, limit: int | None) -> Section:
         Text(headline(facts.review), "lead"),
         Text(
             "Each revised interval minimises the task's unit expected cost (UEC), averaged over the uncertainty of its "
-            "parts' fitted lives. The curves are those of the tasks that save most. In the table, the planned interval "
-            "is the one that the schedules use, and the saving is that interval's."
+            "parts' fitted lives. The curves are those of the tasks that save most."
         ),
+        *_decisions(facts),
         Charts([_cost_curve(task) for task in curved], across=2, height=150),
         _interval_table(facts, limit),
         _position_table(facts),
@@ -49,30 +49,15 @@ def intervals(facts: LineFacts, limit: int | None) -> Section:
     return Section("Revised intervals", blocks)
 
 
-def review(facts: LineFacts, class_width: float) -> Section:
-    revisions, comparison = [task.revision for task in facts.review.tasks], facts.comparison
-    scheduled = (comparison.today.costs.total, comparison.revised.costs.total) if comparison else None
-    tallies = {
-        "Chance that a part reaches today's interval": ("Reliability", audit.risk_at_replacement(revisions)),
-        "Best age less today's interval": ("Hours", audit.optimum_deviations(revisions, class_width)),
-        "Mean life less today's interval": ("Hours", audit.mean_life_deviations(revisions, class_width)),
-    }
-    rows = [(title, *pair) for title, (_, of) in tallies.items() for pair in zip(of.labels, of.counts, strict=True)]
-    columns: list[Column[Any]] = [
-        Column("Measure", lambda row: row[0]),
-        Column("Class", lambda row: row[1]),
-        Column("Positions", lambda row: row[2], NUMBER),
-    ]
-    blocks: list[Block] = [
-        *(
-            Text(f"{each.verdict}. {each.figures}", heading=each.question)
-            for each in five_answers(facts.review, scheduled)
-        ),
-        Charts([_tally_chart(title, axis, tally) for title, (axis, tally) in tallies.items()], height=135),
-        Table("Review classes", columns, rows, limit=0),
-        _uncovered_table(facts),
-    ]
-    return Section("Review of today's plan", blocks)
+def _decisions(facts: LineFacts) -> Iterator[Text]:
+    if facts.overruled:
+        saving = facts.saving_per_year
+        outcome = f"save about {about(saving)} a year" if saving >= 0 else f"cost about {about(-saving)} a year more"
+        yield Text(
+            f"Some planned intervals differ from the revised ones. The planned intervals {outcome}; the first page, "
+            "the savings below and the plans all use them.",
+            heading="The analyst's decisions.",
+        )
 
 
 def _cost_curve(task: DecidedTask) -> Chart:
@@ -103,21 +88,21 @@ def _interval_table(facts: LineFacts, limit: int | None) -> Table[DecidedTask]:
     def bound(side: int) -> Callable[[DecidedTask], float | None]:
         return lambda task: _finite(ends[side]) if (ends := task.review.revision.bounds) else None
 
-    level = percent(LEVEL, 0)
+    level, overruled = percent(LEVEL, 0), facts.overruled
     columns: list[Column[DecidedTask]] = [
         Column("Serial", lambda task: task.review.serial, width=1.05),
         Column("Task", lambda task: task.review.task, width=1.1),
-        Column("Description", lambda task: task.review.description, width=3),
+        Column("Description", lambda task: task.review.description, width=3 if overruled else 4.15),
         Column("Today (h)", lambda task: task.review.revision.current, NUMBER, 0.9),
         Column("Revised (h)", lambda task: task.review.revision.interval, INTERVAL, 1.15),
-        Column(f"{level} bounds", lambda task: range_words(task.review.revision.bounds), FIGURE, 1.8),
-        Column("Planned (h)", lambda task: task.interval, INTERVAL, 1.15),
-        Column("Saving per year", lambda task: task.saving_per_year, MONEY, 1),
+        Column(f"{level} bounds", lambda task: range_words(task.review.revision.bounds), FIGURE, 1.7),
+        Column("Planned (h)", lambda task: task.interval, INTERVAL, 1.15 if overruled else 0),
+        Column("Saving per year", lambda task: task.saving_per_year, WHOLE, 1),
         Column("Confidence", lambda task: task.review.revision.confidence, width=1.4),
         Column("Change", lambda task: task.review.revision.change, width=0),
         Column("Decision", lambda task: task.status, width=0),
-        Column("Lower bound (h)", bound(0), NUMBER, 0),
-        Column("Upper bound (h)", bound(1), NUMBER, 0),
+        Column("Lower bound (h)", bound(0), AMOUNT, 0),
+        Column("Upper bound (h)", bound(1), AMOUNT, 0),
         Column("Driving part", driver(lambda part: part.part), width=0),
         Column("Its failures", driver(lambda part: part.failures), NUMBER, 0),
         Column("Its life", driver(lambda part: str(part.life or "")), width=0),
@@ -136,32 +121,14 @@ def _position_table(facts: LineFacts) -> Table[tuple[DecidedTask, PartOutcome]]:
         Column("Group", lambda row: row[1].group),
         Column("Failures", lambda row: row[1].failures, NUMBER),
         Column("Pattern", lambda row: row[1].pattern),
-        Column("Mean life (h)", lambda row: row[1].mean_life, MONEY),
+        Column("Mean life (h)", lambda row: row[1].mean_life, AMOUNT),
         Column("Reliability at today's interval", lambda row: row[1].reliability, SHARE),
-        Column("Best age alone (h)", lambda row: _finite(row[1].optimum), MONEY),
+        Column("Best age alone (h)", lambda row: _finite(row[1].optimum), AMOUNT),
         Column("Preventive cost", lambda row: row[1].costs.preventive_cost, MONEY),
         Column("Failure cost", lambda row: row[1].costs.failure_cost, MONEY),
     ]
     rows = [(task, part) for task in facts.tasks for part in task.review.revision.parts]
     return Table("Positions", columns, rows, limit=0)
-
-
-def _uncovered_table(facts: LineFacts) -> Table[UncoveredPart]:
-    columns: list[Column[UncoveredPart]] = [
-        Column("Serial", lambda part: part.serial),
-        Column("Position", lambda part: part.outcome.position, width=3),
-        Column("Part", lambda part: part.outcome.name, width=3),
-        Column("Best age (h)", lambda part: part.outcome.optimum, NUMBER),
-        Column("Saving per year", lambda part: part.saving_per_year, MONEY),
-    ]
-    return Table("Parts that deserve a task", columns, facts.review.uncovered, limit=_PARTS_SHOWN)
-
-
-def _tally_chart(title: str, axis: str, tally: audit.Tally) -> Chart:
-    places = range(len(tally.labels))
-    title += f" (too little data for {count(tally.unknown, 'more position')})" if tally.unknown else ""
-    series = [Series("bars", places, tally.counts, BLUE, width=0.7)]
-    return Chart(title, axis, "Positions", series, (-0.5, len(places) - 0.5), x_ticks=list(enumerate(tally.labels)))
 
 
 def _finite(value: float | None) -> float | None:

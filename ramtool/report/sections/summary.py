@@ -3,69 +3,114 @@
 from collections.abc import Iterator, Sequence
 
 from ramtool.core.colours import BLUE
-from ramtool.core.formatting import MISSING, count, hours, percent
+from ramtool.core.formatting import MISSING, about, count, hours, listed
 from ramtool.replacement.revision import HIGH
 from ramtool.report.charts import Chart, Series
-from ramtool.report.document import INTERVAL, MONEY, NUMBER, Block, Charts, Column, Figures, Section, Table, Text
+from ramtool.report.document import (
+    AMOUNT,
+    FIGURE,
+    MONEY,
+    NUMBER,
+    WHOLE,
+    Block,
+    Charts,
+    Column,
+    Figures,
+    Section,
+    Table,
+    Text,
+)
 from ramtool.report.facts import LineFacts
-from ramtool.study.review.answers import about, saving_sentence
+from ramtool.study.overview import FleetChange, merged_changes
 from ramtool.study.review.decisions import UNDECIDED, DecidedTask
-from ramtool.study.review.results import TOP_CHANGES
-from ramtool.study.schedule import tables as schedule_words
-from ramtool.study.stops import tables as stop_words
+from ramtool.study.review.results import TaskChange
+from ramtool.study.review.wording import saving_sentence
+from ramtool.study.schedule import tables as schedule_tables
+from ramtool.study.stops import tables as stop_tables
+
+_LONGEST_DESCRIPTION = 80
 
 
 def summary(lines: Sequence[LineFacts]) -> Section:
-    tasks = sorted((task for facts in lines for task in facts.tasks), key=lambda task: -task.saving_per_year)
-    if not tasks:
+    alone = len(lines) == 1
+    if not (lines := [facts for facts in lines if facts.tasks]):
         return Section("Summary", [Text("There are no tasks to review, so this report holds the lives alone.", "lead")])
-    changed = [task for task in tasks if task.interval != task.review.revision.current]
+    changed = sorted((task for facts in lines for task in facts.changed), key=lambda task: -task.saving_per_year)
     saving, cost = sum(facts.saving_per_year for facts in lines), sum(facts.review.cost_per_year for facts in lines)
-    where = f"on line {lines[0].line}" if len(lines) == 1 else f"on {count(len(lines), 'line')}"
-    decided = sum(task.status != UNDECIDED for task in tasks)
-    sure = sum(task.saving_per_year for task in changed if task.review.revision.confidence == HIGH)
-    figures = [
-        ("Saving per year", about(saving), f"{about(sure)} of it with high confidence"),
-        ("Expected cost per year", about(cost - saving), f"{about(cost)} at today's intervals"),
-        _downtime(lines),
-        ("Intervals changed", f"{len(changed):,}", f"of {count(len(tasks), 'task')}; {decided:,} decided"),
-    ]
     blocks: list[Block] = [
-        Text(saving_sentence(saving, cost, len(changed), where), "lead"),
-        Figures(figures),
-        *(_plans(lines[0]) if len(lines) == 1 else ()),
+        Text(_conclusion(lines, saving, cost, len(changed)), "lead"),
+        _figures(lines, saving, cost, changed),
+        *(_plans(lines[0]) if alone else ()),
         *_caution(lines),
-        _best_changes(changed[:TOP_CHANGES]),
-        *([Charts([_running_total(changed)], height=165)] if len(changed) > 1 else []),
+        _best_changes(lines),
+        *([Charts([_running_total(changed)], height=165 if alone else 130)] if len(changed) > 1 and saving > 0 else []),
         Text(
             "The figures are estimates from the failure records, at the intervals that the analyst has decided and, "
             "where there is no decision, the revised ones. Costs are in the currency of the project's tables, and "
             "hours are operating hours.",
             "note",
         ),
-        _by_line(lines),
+        _by_line(lines, alone),
+        *(() if alone else _missing_plans(lines)),
     ]
     return Section("Summary", blocks, own_pages=True)
+
+
+def _conclusion(lines: Sequence[LineFacts], saving: float, cost: float, changed: int) -> str:
+    where = f"on line {lines[0].line}" if len(lines) == 1 else f"on {count(len(lines), 'line')}"
+    if not any(facts.overruled for facts in lines):
+        return saving_sentence(saving, cost, changed, where)
+    if not changed:
+        return f"The analyst has decided to keep every interval {where} as it is today."
+    return saving_sentence(saving, cost, changed, f"{where}, with the analyst's decisions,")
+
+
+def _figures(lines: Sequence[LineFacts], saving: float, cost: float, changed: Sequence[DecidedTask]) -> Figures:
+    tasks = [task for facts in lines for task in facts.tasks]
+    decided = sum(task.status != UNDECIDED for task in tasks)
+    sure = sum(task.saving_per_year for task in changed if task.review.revision.confidence == HIGH)
+    confidence = f"{about(min(max(sure, 0.0), saving))} of it with high confidence" if saving > 0 else ""
+    return Figures(
+        [
+            ("Saving per year", about(saving), confidence),
+            ("Expected cost per year", about(cost - saving), f"{about(cost)} at today's intervals"),
+            _downtime(lines),
+            ("Intervals changed", f"{len(changed):,}", f"of {count(len(tasks), 'task')}; {decided:,} decided"),
+        ]
+    )
 
 
 def _downtime(lines: Sequence[LineFacts]) -> tuple[str, str, str]:
     groupings = [facts.grouping for facts in lines if facts.grouping]
     if not groupings:
-        return "Planned downtime", MISSING, "no stops are planned yet"
+        return "Planned downtime", MISSING, "there is no plan of stops"
     planned, as_is = sum(each.indicators.downtime for each in groupings), sum(each.as_is.downtime for each in groupings)
+    weeks = groupings[0].problem.horizon / groupings[0].setting.hours_per_day / 7
     scope = "" if len(lines) == 1 else f", on {count(len(groupings), 'planned line')}"
-    return "Planned downtime", hours(planned), f"{hours(as_is)} without grouping{scope}"
+    return f"Planned downtime, {count(round(weeks), 'week')}", hours(planned), f"{hours(as_is)} without grouping{scope}"
 
 
 def _plans(facts: LineFacts) -> Iterator[Text]:
     if facts.draft:
-        yield Text(schedule_words.headline(facts.draft.schedule), heading="Schedule.")
-    if facts.grouping:
-        limit = facts.grouping.problem.workers
-        crowd = f" with at most {count(limit, 'worker')}" if limit else " with no limit on workers"
-        yield Text(
-            f"{stop_words.headline(facts.grouping)} The tasks of a stop run in parallel,{crowd}.", heading="Stops."
-        )
+        words = schedule_tables.headline(facts.draft.schedule)
+        if facts.draft.executions:
+            words += " Unlike the expected cost per year, this starts from the tasks' present ages."
+        yield Text(words, heading="Schedule.")
+    if grouping := facts.grouping:
+        words = stop_tables.headline(grouping)
+        if grouping.plan.stops:
+            people = count(grouping.indicators.peak_workers, "person", "people")
+            limit = "" if grouping.problem.workers else "; no limit on workers is set"
+            words += f" As-is does every task on its due date. The busiest stop needs {people} at once{limit}."
+        yield Text(words, heading="Stops.")
+    for kind in facts.failures:
+        yield Text("No plan could be made; its section says why.", heading=f"{kind.capitalize()}.")
+
+
+def _missing_plans(lines: Sequence[LineFacts]) -> Iterator[Text]:
+    if unplanned := [facts.line for facts in lines if not (facts.draft and facts.grouping)]:
+        which = "every line" if len(unplanned) == len(lines) else listed(unplanned, 8)
+        yield Text(f"A plan is missing or out of date for {which}. A report on one line makes its plans.", "note")
 
 
 def _caution(lines: Sequence[LineFacts]) -> Iterator[Text]:
@@ -74,38 +119,64 @@ def _caution(lines: Sequence[LineFacts]) -> Iterator[Text]:
         yield Text(assumed[0] + more, heading="These figures rest on assumptions.")
 
 
-def _best_changes(tasks: Sequence[DecidedTask]) -> Table[DecidedTask]:
-    columns: list[Column[DecidedTask]] = [
-        Column("Task", lambda task: task.review.id, width=1.9),
-        Column("Description", lambda task: task.review.description, width=3.6),
-        Column("Today (h)", lambda task: task.review.revision.current, NUMBER),
-        Column("New (h)", lambda task: task.interval, INTERVAL, 1.15),
-        Column("Saving per year", lambda task: task.saving_per_year, MONEY, 1.1),
-        Column("Confidence", lambda task: task.review.revision.confidence, width=1.4),
+def _best_changes(lines: Sequence[LineFacts]) -> Table[FleetChange]:
+    """As on the Overview, a task that changes alike on several installations has one row."""
+    columns: list[Column[FleetChange]] = [
+        Column("Task", lambda change: change.first.task, width=1.1),
+        Column("Description", _description, width=3.5),
+        Column("On", _installations, width=1.5),
+        Column("Today (h)", lambda change: change.first.current, NUMBER, 1.1),
+        Column("New (h)", lambda change: change.revised, FIGURE, 1.4),
+        Column("Saving per year", lambda change: change.saving_per_year, WHOLE, 1.1),
+        Column("Confidence", lambda change: change.confidence, width=1.4),
     ]
-    return Table("The changes worth most", columns, tasks, in_workbook=False)
+    changes = (_in_force(facts.line, task) for facts in lines for task in facts.changed)
+    return Table("The changes worth most", columns, merged_changes(changes), in_workbook=False)
+
+
+def _description(change: FleetChange) -> str:
+    """Cut short, so that the summary keeps to its page."""
+    words = change.first.description
+    return words if len(words) <= _LONGEST_DESCRIPTION else f"{words[:_LONGEST_DESCRIPTION]}…"
+
+
+def _installations(change: FleetChange) -> str:
+    return change.first.serial if len(change.changes) == 1 else count(len(change.changes), "machine")
+
+
+def _in_force(line: str, decided: DecidedTask) -> TaskChange:
+    task, revision = decided.review, decided.review.revision
+    return TaskChange(
+        line,
+        task.serial,
+        task.task,
+        task.description,
+        revision.current,
+        decided.interval,
+        decided.saving_per_year,
+        revision.confidence,
+        revision.reason,
+    )
 
 
 def _running_total(changed: Sequence[DecidedTask]) -> Chart:
     totals = [0.0]
     for task in changed:
         totals.append(totals[-1] + task.saving_per_year)
-    title = "Saving against the number of intervals changed"
-    if max(totals) > 0:
-        needed = next(number for number, total in enumerate(totals) if total >= 0.8 * max(totals))
-        title = f"{percent(0.8, 0)} of the saving comes from {needed:,} of the {len(changed):,} changes"
+    needed = next(number for number, total in enumerate(totals) if total >= 0.8 * totals[-1])
+    title = f"80% of the saving comes from {needed:,} of the {len(changed):,} changes"
     series = [Series("line", range(len(totals)), totals, BLUE)]
     return Chart(title, "Intervals changed, those worth most first", "Saving per year", series, (0, len(changed)))
 
 
-def _by_line(lines: Sequence[LineFacts]) -> Table[LineFacts]:
+def _by_line(lines: Sequence[LineFacts], alone: bool) -> Table[LineFacts]:
     columns: list[Column[LineFacts]] = [
-        Column("Line", lambda facts: facts.line),
+        Column("Line", lambda facts: facts.line, width=1.4),
         Column("Tasks", lambda facts: len(facts.tasks), NUMBER),
         Column("Cost per year today", lambda facts: facts.review.cost_per_year, MONEY),
         Column("Saving per year", lambda facts: facts.saving_per_year, MONEY),
         Column("Cost of the schedule", lambda facts: facts.draft and facts.draft.assessment.costs.total, MONEY),
-        Column("Downtime (h)", lambda facts: facts.grouping and facts.grouping.indicators.downtime, NUMBER),
-        Column("Ungrouped (h)", lambda facts: facts.grouping and facts.grouping.as_is.downtime, NUMBER),
+        Column("Downtime (h)", lambda facts: facts.grouping and facts.grouping.indicators.downtime, AMOUNT),
+        Column("Ungrouped (h)", lambda facts: facts.grouping and facts.grouping.as_is.downtime, AMOUNT),
     ]
-    return Table("Lines", columns, lines, limit=0 if len(lines) == 1 else None)
+    return Table("Lines", columns, lines, limit=0 if alone else None)

@@ -1,0 +1,79 @@
+"""A table of the PDF, whose header is repeated on each page."""
+
+from typing import Any
+
+from reportlab.platypus import LongTable, Paragraph
+
+from ramtool.report.document import Table
+from ramtool.report.drawing import INK, RULE, TINT
+from ramtool.report.fonts import FONT, runs, shortened, text_width
+from ramtool.report.pdf_text import STYLES, paragraph
+
+_PADDING, _GAP_AFTER_FIGURES = 3, 8
+# A row cannot break across pages. It fits one even if wrapping doubles these numbers of lines.
+_CELL_LINES, _REMARK_LINES = 22, 8
+
+
+def pdf_table(block: Table[Any], width: float) -> LongTable:
+    columns, rows = block.printed_columns, block.printed_rows()
+    cell_style = "roomy cell" if block.roomy else "cell"
+    size = STYLES[cell_style].fontSize
+    widths = _widths([column.width for column in columns], [cells for cells, _ in rows], width, size)
+    data: list[list[Any]] = [[paragraph(column.title, "header", right=column.style.right) for column in columns]]
+    style = _layout(block, size)
+    for cells, remark in rows:
+        places = zip(cells, widths, columns, strict=True)
+        data.append([_cell(text, room, cell_style, column.style.right) for text, room, column in places])
+        if remark:
+            at, words = len(data), shortened(remark, _REMARK_LINES * width, STYLES["remark"].fontSize)
+            data.append([paragraph(words, "remark"), *[""] * (len(columns) - 1)])
+            style += [
+                ("SPAN", (0, at), (-1, at)),
+                ("NOSPLIT", (0, at - 1), (-1, at)),
+                ("TOPPADDING", (0, at), (-1, at), 0),
+            ]
+        style.append(("LINEBELOW", (0, len(data) - 1), (-1, len(data) - 1), 0.3, RULE))
+    # No row is left alone on a page, unless the last rows may be too high to move together.
+    if len(data) > 3 and all(isinstance(cell, str) for row in data[-3:] for cell in row):
+        style.append(("NOSPLIT", (0, len(data) - 3), (-1, len(data) - 1)))
+    return LongTable(data, widths, style=style, repeatRows=1, spaceAfter=6)
+
+
+def _layout(block: Table[Any], size: float) -> list[Any]:
+    everything, right = ((0, 0), (-1, -1)), [column.style.right for column in block.printed_columns]
+    after_figures = [at for at in range(1, len(right)) if right[at - 1] and not right[at]]
+    return [
+        ("FONT", *everything, FONT, size, 1.3 * size),
+        ("TEXTCOLOR", *everything, INK),
+        ("VALIGN", *everything, "TOP"),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        ("BACKGROUND", (0, 0), (-1, 0), TINT),
+        *((f"{side}PADDING", *everything, _PADDING) for side in ("LEFT", "RIGHT")),
+        *((f"{side}PADDING", *everything, 2) for side in ("TOP", "BOTTOM")),
+        *(("ALIGN", (at, 0), (at, -1), "RIGHT") for at in range(len(right)) if right[at]),
+        *(("LEFTPADDING", (at, 0), (at, -1), _GAP_AFTER_FIGURES) for at in after_figures),
+    ]
+
+
+def _widths(shares: list[float], rows: list[list[str]], whole: float, size: float) -> list[float]:
+    """By their shares; but the widest column gives way where a long name or figure would be broken in two."""
+    widths = [whole * share / sum(shares) for share in shares]
+    widest = widths.index(max(widths))
+    longest = (
+        max(text_width(word, size) for word in {"", *" ".join(cells).split()}) for cells in zip(*rows, strict=True)
+    )
+    lacking = [word + _GAP_AFTER_FIGURES + _PADDING + 1 - width for word, width in zip(longest, widths, strict=True)]
+    # Those that lack least come first, so that one very long name cannot take the room of the figures.
+    for at in sorted(range(len(widths)), key=lacking.__getitem__):
+        extra = max(0.0, min(lacking[at], whole / 8, widths[widest] - whole / 6))
+        widths[at] += extra
+        widths[widest] -= extra
+    return widths
+
+
+def _cell(text: str, width: float, style: str, right: bool) -> str | Paragraph:
+    """A plain string is set many times faster, but has one line and one font."""
+    room, size = width - _GAP_AFTER_FIGURES - _PADDING, STYLES[style].fontSize
+    if text.isprintable() and all(font == FONT for font, _ in runs(text)) and text_width(text, size) <= room:
+        return text
+    return paragraph(shortened(text, _CELL_LINES * room, size), style, right=right)

@@ -1,0 +1,58 @@
+"""The review of today's plan: the five questions, and the parts that deserve a task."""
+
+from typing import Any
+
+from ramtool.core.colours import BLUE
+from ramtool.core.formatting import count
+from ramtool.replacement import audit
+from ramtool.report.charts import Chart, Series
+from ramtool.report.document import AMOUNT, NUMBER, WHOLE, Block, Charts, Column, Section, Table, Text
+from ramtool.report.facts import LineFacts
+from ramtool.study.review.answers import five_answers
+from ramtool.study.review.results import UncoveredPart
+
+_PARTS_SHOWN = 20
+
+
+def review(facts: LineFacts, class_width: float) -> Section:
+    revisions, comparison = [task.revision for task in facts.review.tasks], facts.comparison
+    scheduled = (comparison.today.costs.total, comparison.revised.costs.total) if comparison else None
+    tallies = {
+        "Chance that a part reaches today's interval": ("Reliability", audit.risk_at_replacement(revisions)),
+        "Best age less today's interval": ("Hours", audit.optimum_deviations(revisions, class_width)),
+        "Mean life less today's interval": ("Hours", audit.mean_life_deviations(revisions, class_width)),
+    }
+    rows = [(title, *pair) for title, (_, of) in tallies.items() for pair in zip(of.labels, of.counts, strict=True)]
+    columns: list[Column[Any]] = [
+        Column("Measure", lambda row: row[0]),
+        Column("Class", lambda row: row[1]),
+        Column("Positions", lambda row: row[2], NUMBER),
+    ]
+    blocks: list[Block] = [
+        *(
+            Text(f"{each.verdict}. {each.figures}", heading=each.question)
+            for each in five_answers(facts.review, scheduled)
+        ),
+        Charts([_tally_chart(title, axis, tally) for title, (axis, tally) in tallies.items()], height=135),
+        Table("Review classes", columns, rows, limit=0),
+        _uncovered_table(facts),
+    ]
+    return Section("Review of today's plan", blocks)
+
+
+def _uncovered_table(facts: LineFacts) -> Table[UncoveredPart]:
+    columns: list[Column[UncoveredPart]] = [
+        Column("Serial", lambda part: part.serial),
+        Column("Position", lambda part: part.outcome.position, width=3),
+        Column("Part", lambda part: part.outcome.name, width=3),
+        Column("Best age (h)", lambda part: part.outcome.optimum, AMOUNT),
+        Column("Saving per year", lambda part: part.saving_per_year, WHOLE),
+    ]
+    return Table("Parts that deserve a task", columns, facts.review.uncovered, limit=_PARTS_SHOWN)
+
+
+def _tally_chart(title: str, axis: str, tally: audit.Tally) -> Chart:
+    places = range(len(tally.labels))
+    title += f" (too little data for {count(tally.unknown, 'more position')})" if tally.unknown else ""
+    series = [Series("bars", places, tally.counts, BLUE, width=0.7)]
+    return Chart(title, axis, "Positions", series, (-0.5, len(places) - 0.5), x_ticks=list(enumerate(tally.labels)))
