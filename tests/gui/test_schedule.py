@@ -12,6 +12,7 @@ from ramtool.study.schedule.calendar import HOLIDAY, Calendar, SpecialDays, load
 from ramtool.study.schedule.result import SCHEDULE
 from ramtool.study.schedule.settings import ScheduleSettings, SearchSettings
 from ramtool.study.spares import schedule_with_spares
+from tests.gui.driver import point_of
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -26,7 +27,7 @@ def page(tiny_ui):
 def place(page, run, bucket):
     gantt = page.chart.gantt
     row = next(bar.row for bar in gantt.bars if bar.item == run)
-    return gantt.point_of(timestamp(page.draft.schedule.buckets.middle(bucket)), row)
+    return point_of(gantt, timestamp(page.draft.schedule.buckets.middle(bucket)), row)
 
 
 def drag(ui, page, run, bucket):
@@ -49,9 +50,14 @@ def a_middling_execution(page):
 
 def test_an_empty_project_says_what_is_missing(empty_ui):
     page = empty_ui.page("schedule")
-    empty_ui.click("Schedule", page)
+    empty_ui.trigger("schedule")
     empty_ui.click("Calendar…", page)
     assert page.is_empty and "nothing to schedule" in page.headline.text() and not empty_ui.error
+
+
+def test_a_report_on_an_empty_project_is_refused_before_a_file_is_chosen(empty_ui):
+    empty_ui.trigger("report")
+    assert "Import its tables" in empty_ui.error
 
 
 def test_the_menu_schedules_and_the_chart_filters(tiny_ui):
@@ -109,6 +115,36 @@ def test_an_execution_is_moved_without_dragging(tiny_ui, page):
     assert list(page.draft.fixed) == [Execution(run.task, run.bucket + 1, run.crew)]
     tiny_ui.click("Release")
     assert not page.draft.fixed and not page.draft.edited
+
+
+def test_an_execution_is_moved_from_its_work_list_without_the_mouse_on_the_chart(tiny_ui, page):
+    run = a_middling_execution(page)
+    tiny_ui.click_tab("Work lists")
+    page.work.buckets.choose(lambda bucket: bucket == run.bucket)
+    page.work.items.choose(lambda item: item.execution == run)
+    assert all(part in page.work.details.text() for part in page.draft.schedule.labels[run.task].parts)
+    tiny_ui.click("Move…")
+    tiny_ui.qtbot.keyClick(page.chart.to_bucket, Qt.Key.Key_Down)
+    tiny_ui.click("Fix")
+    assert list(page.draft.fixed) == [Execution(run.task, run.bucket - 1, run.crew)]
+
+
+def test_a_holiday_that_was_entered_but_not_added_is_not_dropped_unsaid(tiny_ui):
+    tiny_ui.click("Calendar…", tiny_ui.page("schedule"))
+    dialog = tiny_ui.window.findChild(CalendarDialog)
+    dialog.entry.editors["last"].setDate(dialog.entry.editors["first"].date().addDays(13))
+    tiny_ui.click("OK", dialog)
+    assert "Press Add" in dialog.refusal.text()
+    tiny_ui.click("Add", dialog)
+    tiny_ui.click("OK", dialog)
+    (holiday,) = load_calendar(tiny_ui.project, "L01").special_days
+    assert holiday.last - holiday.first == timedelta(days=13)
+
+
+def test_a_read_only_project_is_not_scheduled_in_vain(tiny_ui, monkeypatch):
+    monkeypatch.setattr(type(tiny_ui.project), "read_only", True)
+    tiny_ui.trigger("schedule", wait=False)
+    assert "read-only" in tiny_ui.error and not tiny_ui.session.jobs.busy
 
 
 def test_crews_work_lists_and_spares(tiny_ui, page):

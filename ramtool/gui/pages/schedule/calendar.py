@@ -4,13 +4,13 @@ import dataclasses
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox
 
-from ramtool.core.errors import RamtoolError
-from ramtool.core.formatting import count, day
+from ramtool.core.errors import InputError, RamtoolError
 from ramtool.core.options import option
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import button, choice, label, row
+from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.study.schedule.calendar import (
@@ -33,14 +33,13 @@ class _Entry:
     note: str = option("", "Note")
 
 
-class CalendarDialog(QDialog):
+class CalendarDialog(InputDialog):
     def __init__(self, session: Session) -> None:
-        super().__init__(session.window)
+        super().__init__(session.window, f"Calendar of line {session.line}")
         self._session, self._line = session, session.line
         calendar = load_calendar(session.project, self._line)
         self._default_start = default_start(session.project, self._line)
         self._special_days = list(calendar.special_days)
-        self.setWindowTitle(f"Calendar of line {self._line}")
         first = calendar.buckets(self._default_start).start.date()
         self.form = SettingsForm(dataclasses.replace(calendar, start=first), inline=True)
         self.follows_records = QCheckBox("Start the day after the records end")
@@ -48,17 +47,14 @@ class CalendarDialog(QDialog):
         self.summary = label(role="muted")
         self.table = Table("Holidays and shutdowns", self._fields())
         self.entry = SettingsForm(_Entry(first, first + timedelta(days=6)), inline=True)
+        self._last_entry = self.entry.value()
         self.kind = choice("Kind", {HOLIDAY: "Holiday", SHUTDOWN: "Shutdown"}, self._follow_kind)
         self.crew = choice("Crew", {None: "All crews", **{crew: crew for crew in session.project.fleet().crews}})
-        self.refusal = label(role="error", wrap=True)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         explanation = (
             "A holiday takes away a seventh of the crews' weekly hours for each of its days. "
             "A shutdown gives them extra hours."
         )
-        layout = QVBoxLayout(self)
+        layout = self.content
         layout.addWidget(row(self.follows_records, self.form, None))
         layout.addWidget(self.summary)
         layout.addSpacing(8)
@@ -66,10 +62,8 @@ class CalendarDialog(QDialog):
         layout.addWidget(label(explanation, "muted", wrap=True))
         layout.addWidget(row(self.kind, self.crew, self.entry, button("Add", self._add), grow=self.entry))
         layout.addWidget(self.table, 1)
-        layout.addWidget(self.refusal)
-        layout.addWidget(row(button("Remove", self._remove, tip="Remove the chosen rows"), None, self.buttons))
-        self.resize(900, 460)
-        self.finished.connect(self.deleteLater)
+        layout.addWidget(row(button("Remove", self._remove, tip="Remove the chosen rows"), None))
+        self.resize(900, 480)
         self.form.changed.connect(self._show)
         self.follows_records.toggled.connect(lambda _: self._show())
         self._follow_kind()
@@ -79,14 +73,12 @@ class CalendarDialog(QDialog):
         start = None if self.follows_records.isChecked() else self.form.value().start
         return dataclasses.replace(self.form.value(), start=start, special_days=tuple(self._special_days))
 
-    def accept(self) -> None:
-        try:
-            save_calendar(self._session.project, self._line, self.calendar())
-        except RamtoolError as error:
-            self.refusal.setText(str(error))
-        else:
-            self._session.notify()
-            super().accept()
+    def submit(self) -> None:
+        if self.entry.value() != self._last_entry:
+            self._last_entry = self.entry.value()
+            raise InputError("The days that you entered are not in the list. Press Add, or OK again to leave them out.")
+        save_calendar(self._session.project, self._line, self.calendar())
+        self._session.notify()
 
     def _fields(self) -> list[Field[SpecialDays]]:
         return [
@@ -113,8 +105,9 @@ class CalendarDialog(QDialog):
         try:
             check_calendar(Calendar(special_days=(days,)))
         except RamtoolError as error:
-            self.refusal.setText(str(error))
+            self.refuse(str(error))
             return
+        self._last_entry = entry
         self._special_days = sorted([*self._special_days, days], key=lambda each: each.first)
         self._show()
 
@@ -128,10 +121,8 @@ class CalendarDialog(QDialog):
         try:
             check_calendar(self.calendar())
         except RamtoolError as error:
-            self.refusal.setText(str(error))
+            self.refuse(str(error))
             return
-        self.refusal.clear()
-        buckets = self.calendar().buckets(self._default_start)
-        last = buckets.begins(buckets.count + 1) - timedelta(seconds=1)
-        self.summary.setText(f"{count(buckets.count, 'bucket')}, from {day(buckets.start)} to {day(last)}.")
+        self.refuse("")
+        self.summary.setText(f"{self.calendar().buckets(self._default_start).span}.")
         self.table.show_rows(self._special_days)

@@ -4,20 +4,20 @@ import statistics
 from collections.abc import Callable, Iterator
 
 from PySide6.QtGui import QColor, QPen
-from PySide6.QtWidgets import QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSpinBox, QWidget
 
 from ramtool.core.formatting import count, hours
 from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import moment_at, timestamp
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, row, search_box, set_choices
+from ramtool.gui.widgets.basics import ElidedLabel, button, choice, fill, row, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.planning.buckets.problem import Execution
 from ramtool.study.schedule.calendar import fixed_kind
 from ramtool.study.schedule.draft import Draft, release_all
-from ramtool.study.schedule.tables import WorkItem, verdict, work_list
+from ramtool.study.schedule.tables import WorkItem, timing_words, verdict, work_list
 
-_HINT = "Drag an execution to another bucket to see what that costs; dropping it fixes it there. Or click one."
+_HINT = "Drag an execution to another {} to see what that costs; dropping it fixes it there. Or click one."
 # Red is kept for overloads, and grey for holidays.
 _CREW_COLOURS = (theme.BLUE, theme.ORANGE, theme.GREEN, theme.PINK, theme.SKY, theme.YELLOW)
 
@@ -44,7 +44,7 @@ class ChartPane(QWidget):
         self.search = search_box("Find tasks or parts", lambda _: self._draw())
         self.machine = choice("Machine", changed=self._draw)
         self.crew = choice("Crew", changed=self._draw)
-        self.readout = ElidedLabel(_HINT)
+        self.readout = ElidedLabel()
         self.to_bucket = QSpinBox(minimum=1)
         self.to_bucket.setAccessibleName("Bucket of the chosen execution")
         self.to_bucket.valueChanged.connect(lambda _: self._preview_typed())
@@ -54,16 +54,11 @@ class ChartPane(QWidget):
         self.release_all = button("Release all", self._release_all)
         self.solve_rest = button("Solve the rest again", solve, tip="Schedule around the fixed executions")
         self._editor = row(self.to_bucket, self.to_crew, self.fix, self.release)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(
-            row(self.search, self.machine, self.crew, None, self.release_all, self.solve_rest, self.gantt.controls)
-        )
-        layout.addWidget(self.gantt, 1)
+        tools = row(self.search, self.machine, self.crew, None, self.release_all, self.solve_rest, self.gantt.controls)
         footer = row(self.readout, self._editor, grow=self.readout)
         # The chart must not jump when the editor appears in the middle of a drag.
         footer.setMinimumHeight(self._editor.sizeHint().height())
-        layout.addWidget(footer)
+        fill(self, tools, self.gantt, footer, grow=self.gantt)
 
     def show_draft(self, draft: Draft) -> None:
         self.draft = draft
@@ -77,13 +72,21 @@ class ChartPane(QWidget):
         self.solve_rest.setVisible(bool(draft.fixed))
         self._draw()
 
+    def edit(self, run: Execution) -> None:
+        """Show the execution's row, and put the keyboard on its bucket."""
+        self.machine.setCurrentIndex(0)
+        self.crew.setCurrentIndex(0)
+        self.search.setText(run.task)
+        self.select(run)
+        self.to_bucket.setFocus()
+
     def select(self, run: Execution | None) -> None:
         self.selected = run = run if run in self._items and run and run.task in self._rows else None
         self._previewed = None
         self._editor.setVisible(run is not None)
         if run is None:
             self.gantt.show_ghost(None)
-            self.readout.setText(_HINT if self._rows else "No task matches.")
+            self.readout.setText(_HINT.format(self.draft.schedule.buckets.noun) if self._rows else "No task matches.")
             return
         buckets = self.draft.schedule.buckets
         self.to_bucket.blockSignals(True)
@@ -98,40 +101,38 @@ class ChartPane(QWidget):
     def _draw(self) -> None:
         if not hasattr(self, "draft"):
             return
-        draft, colours = self.draft, theme.colours()
-        labels, buckets = draft.schedule.labels, draft.schedule.buckets
+        labels, buckets = self.draft.schedule.labels, self.draft.schedule.buckets
         self._rows = {name: index for index, name in enumerate(filter(self._wanted, labels))}
-        crews, only = crew_colours(draft), self.crew.currentData()
         shades = list(self._shades())
-        bars = [bar for _, bar in shades]
-        for run, item in self._items.items():
-            if run.task in self._rows:
-                start, end = self._span(run.bucket, inset=0.08)
-                opacity = 1.0 if only in (None, run.crew) else 0.25
-                at = self._rows[run.task]
-                bars.append(
-                    Bar(at, start, end, crews[run.crew], self._tip(item), opacity=opacity, movable=True, item=run)
-                )
-                if item.fixed:
-                    bars.append(Bar(at, *self._span(run.bucket, inset=0.3), colours.ink, height=0.35))
-        for breach in draft.assessment.breaches:
-            if breach.task in self._rows:
-                bars.append(
-                    Bar(self._rows[breach.task], *self._span(breach.bucket), theme.RED, height=0.16, offset=0.42)
-                )
+        bars = [*(bar for _, bar in shades), *self._bars()]
         names = [f"{name}  {labels[name].description}".strip() for name in self._rows]
         self.gantt.show_bars(names, bars, (self._span(1)[0], self._span(buckets.count)[1]))
+        self._fill_legend(shades)
+        self.select(self.selected)
 
-        legend = self.gantt.plot.legend
-        for crew, colour in crews.items():
+    def _bars(self) -> Iterator[Bar]:
+        crews, only, ink = crew_colours(self.draft), self.crew.currentData(), theme.colours().ink
+        for run, item in self._items.items():
+            if (at := self._rows.get(run.task)) is not None:
+                start, end = self._span(run.bucket, inset=0.08)
+                opacity = 1.0 if only in (None, run.crew) else 0.25
+                yield Bar(at, start, end, crews[run.crew], self._tip(item), opacity=opacity, movable=True, item=run)
+                if item.fixed:
+                    yield Bar(at, *self._span(run.bucket, inset=0.3), ink, height=0.35)
+        for breach in self.draft.assessment.breaches:
+            if breach.task in self._rows:
+                yield Bar(self._rows[breach.task], *self._span(breach.bucket), theme.RED, height=0.16, offset=0.42)
+
+    def _fill_legend(self, shades: list[tuple[str, Bar]]) -> None:
+        draft, legend = self.draft, self.gantt.plot.legend
+        for crew, colour in crew_colours(draft).items():
             legend.add(crew, brush=theme.faded(colour, 1))
         if draft.fixed:
-            legend.add("Fixed", brush=theme.faded(colours.ink, 1))
+            legend.add("Fixed", brush=theme.faded(theme.colours().ink, 1))
         if draft.assessment.breaches:
             legend.add("Outside its window", pen=QPen(QColor(theme.RED)))
         for name, bar in shades:
             legend.add(name, brush=theme.faded(bar.colour, bar.opacity))
-        self.select(self.selected)
 
     def _wanted(self, name: str) -> bool:
         label = self.draft.schedule.labels[name]
@@ -161,12 +162,11 @@ class ChartPane(QWidget):
 
     def _tip(self, item: WorkItem) -> str:
         run, buckets = item.execution, self.draft.schedule.buckets
-        task = self.draft.tasks[run.task]
-        timing = f"{count(abs(item.late_by), buckets.noun)} {'late' if item.late_by > 0 else 'early'}"
+        task, timing = self.draft.tasks[run.task], timing_words(item.late_by, buckets.noun)
         return (
             f"{run.task} {item.description}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
             f"{', fixed' if item.fixed else ''}\nEvery {count(task.frequency, buckets.noun)} "
-            f"({task.min_interval} to {task.max_interval} allowed); this one is {timing if item.late_by else 'on time'}"
+            f"({task.min_interval} to {task.max_interval} allowed); this one is {timing}"
         )
 
     def _preview(self, run: Execution, moved: Execution) -> None:

@@ -2,13 +2,15 @@
 
 from PySide6.QtWidgets import QSpinBox, QStackedLayout, QWidget
 
-from ramtool.core.formatting import count, money, number
+from ramtool.core.formatting import about, count, money, number
 from ramtool.gui import theme
+from ramtool.gui.pages.schedule.jobs import run_on_line
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner, EmptyState
 from ramtool.gui.widgets.basics import button, column, label, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
+from ramtool.replacement.revision import RUN_TO_FAILURE
 from ramtool.study.schedule.comparing import compare_intervals
 from ramtool.study.schedule.comparison import (
     COMPARISON,
@@ -47,7 +49,7 @@ class ComparisonPane(QWidget):
         self.plot.clicked.connect(lambda x, _: self.picked.setValue(round(x)))
         self.plot.readout = self._readout
         self.sides = Table("Today against revised", _SIDES)
-        self.sides.setFixedHeight(8 * self.sides.verticalHeader().defaultSectionSize() + 12)
+        self.sides.fit_rows(7)
         self.tasks = Table("Savings by task", self._fields(), key=lambda ranked: ranked[1].task)
         self.tasks.row_chosen.connect(lambda ranked: self.picked.setValue(ranked[0]) if ranked else None)
         self.tasks.row_activated.connect(lambda ranked: self._trace(ranked[1]))
@@ -59,15 +61,14 @@ class ComparisonPane(QWidget):
         )
         picker = row(label("Revise the first"), self.picked, self.pick_saves, None, self.apply)
         left = column(self.plot, picker, self.method, grow=self.plot)
-        panes = splitter("schedule comparison", (left, column(self.sides, self.tasks, grow=self.tasks)), (6, 5))
+        panes = splitter("schedule comparison", (left, column(self.sides, self.tasks, grow=self.tasks)), (1, 1))
         self._body = column(self.stale, self.sentence, panes, grow=panes)
         self._stack = QStackedLayout(self)
         self._stack.addWidget(self.empty)
         self._stack.addWidget(self._body)
 
     def compare(self) -> None:
-        line = self._session.line
-        self._session.run(f"Comparing the intervals of line {line}", compare_intervals, self._session.project, line)
+        run_on_line(self._session, "Comparing the intervals of", compare_intervals)
 
     def show_draft(self, draft: Draft) -> None:
         saved = self._session.project.result(COMPARISON, draft.schedule.line)
@@ -77,9 +78,7 @@ class ComparisonPane(QWidget):
             return
         fresh, self.shown = saved.value is not self.shown, saved.value
         self._curve = self.shown.curve
-        self.stale.hide()
-        if saved.stale:
-            self.stale.say(f"This comparison was made before a change to the {', '.join(saved.changed)}.", self.compare)
+        self.stale.say_changed(saved.changed, self.compare)
         # Another pick from the same curve is fine; one from a curve of other data is not.
         self.apply.setEnabled(bool(self.shown.savings) and set(saved.changed) <= {"interval decisions"})
         self.sentence.setText(comparison_sentence(self.shown))
@@ -103,7 +102,7 @@ class ComparisonPane(QWidget):
             Field(
                 "Revised (h)",
                 lambda ranked: ranked[1].revised,
-                lambda h: number(h) if h else "run to failure",
+                lambda interval: number(interval) if interval else RUN_TO_FAILURE,
                 colour=ink,
             ),
             Field("Saving", lambda ranked: ranked[1].saving, money, colour=ink),
@@ -120,7 +119,7 @@ class ComparisonPane(QWidget):
         self.plot.points([outcome.revised for outcome in solved], savings, theme.ORANGE, "Full schedule", size=9)
         self.plot.points([best], [curve[best]], theme.GREEN, "Maximum", symbol="d", size=16, hollow=True)
         self.plot.marker(picked, theme.colours().muted, "Your pick")
-        self.pick_saves.setText(f"{'task' if picked == 1 else 'tasks'}, to save about {money(curve[picked])}")
+        self.pick_saves.setText(f"{'task' if picked == 1 else 'tasks'}, to save about {about(curve[picked])}")
         self.tasks.viewport().update()
 
     def _readout(self, x: float, _: float) -> str:

@@ -1,46 +1,44 @@
 """Crew load against capacity, the cost split, and where one more hour is worth most."""
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count, hours, money, number, percent
 from ramtool.gui import theme
 from ramtool.gui.pages.schedule.chart import crew_colours
-from ramtool.gui.widgets.basics import choice, column, label, row, set_choices, splitter
+from ramtool.gui.widgets.basics import choice, column, fill, label, row, set_choices, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.study.schedule.draft import Draft
 from ramtool.study.schedule.tables import CostRow, CrewLoad, best_hour, cost_rows, crew_loads, punctuality, work_list
 
-
-def _hours(value: float) -> str:
-    return f"{value:,.2f}"
-
-
 _COSTS: list[Field[CostRow]] = [
     Field("Cost split", lambda cost: cost.item, stretch=True),
     Field("Cost", lambda cost: cost.cost, money),
     Field("Share", lambda cost: cost.share, percent),
 ]
-_LOADS: list[Field[CrewLoad]] = [
-    Field("Crew", lambda slot: slot.crew, stretch=True),
-    Field("Bucket", lambda slot: slot.bucket),
-    Field("From", lambda slot: slot.begins),
-    Field(
-        "Load\n(h)",
-        lambda slot: slot.load,
-        _hours,
-        colour=lambda slot: theme.colours().bad if slot.load > slot.capacity + 1e-5 else None,
-    ),
-    Field("Capacity\n(h)", lambda slot: slot.capacity, _hours),
-    Field(
-        "One more\nhour saves",
-        lambda slot: slot.hour_value,
-        money,
-        help="The dual price of the linear relaxation: a guide for the first few hours, since tasks come whole.",
-    ),
-]
+
+
+def _load_fields(noun: str) -> list[Field[CrewLoad]]:
+    return [
+        Field("Crew", lambda slot: slot.crew, stretch=True),
+        Field(noun.capitalize(), lambda slot: slot.bucket),
+        Field("From", lambda slot: slot.begins),
+        Field(
+            "Load\n(h)",
+            lambda slot: slot.load,
+            "{:,.2f}".format,
+            colour=lambda slot: theme.colours().bad if slot.overloaded else None,
+        ),
+        Field("Capacity\n(h)", lambda slot: slot.capacity, "{:,.2f}".format),
+        Field(
+            "One more\nhour saves",
+            lambda slot: slot.hour_value,
+            money,
+            help="The dual price of the linear relaxation: a guide for the first few hours, since tasks come whole.",
+        ),
+    ]
 
 
 class CrewsPane(QWidget):
@@ -59,14 +57,12 @@ class CrewsPane(QWidget):
         for plot in (self.load, self.worth):
             plot.getAxis("left").setWidth(56)
         self.costs = Table("Cost split", _COSTS)
-        self.costs.setFixedHeight(6 * self.costs.verticalHeader().defaultSectionSize() + 12)
-        self.loads = Table("Crew load", _LOADS, key=lambda slot: (slot.crew, slot.bucket))
+        self.costs.fit_rows(5)
+        self.loads = Table[CrewLoad]("Crew load", [], key=lambda slot: (slot.crew, slot.bucket))
         plots = splitter("schedule load", (self.load, self.worth), (3, 2), vertical=True)
         left = column(row(self.crew, self.sentence, grow=self.sentence), plots, grow=plots)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.tiles)
-        layout.addWidget(splitter("schedule crews", (left, column(self.costs, self.loads, grow=self.loads)), (3, 2)), 1)
+        panes = splitter("schedule crews", (left, column(self.costs, self.loads, grow=self.loads)), (3, 2))
+        fill(self, self.tiles, panes, grow=panes)
 
     def show_draft(self, draft: Draft) -> None:
         self.draft, self._slots = draft, crew_loads(draft)
@@ -108,7 +104,7 @@ class CrewsPane(QWidget):
 
     def _draw(self) -> None:
         buckets, shown = self.draft.schedule.buckets, self._shown()
-        self.loads.show_rows(sorted(shown, key=lambda slot: -slot.hour_value))
+        self.loads.show_rows(sorted(shown, key=lambda slot: -slot.hour_value), _load_fields(buckets.noun))
         self.load.reset()
         self.worth.reset(x=buckets.noun.capitalize())
         at = np.arange(1, buckets.count + 1)
@@ -117,9 +113,10 @@ class CrewsPane(QWidget):
             crew: colour for crew, colour in crew_colours(self.draft).items() if self.crew.currentData() in (None, crew)
         }
         for index, (crew, colour) in enumerate(colours.items()):
-            load, available, worth = np.array([(s.load, s.capacity, s.hour_value) for s in shown if s.crew == crew]).T
+            own = [slot for slot in shown if slot.crew == crew]
+            load, available, worth = np.array([(slot.load, slot.capacity, slot.hour_value) for slot in own]).T
             self.load.bars(at, load, colour, crew, base=stacked.copy())
-            if (over := load > available + 1e-5).any():
+            if (over := np.array([slot.overloaded for slot in own])).any():
                 self.load.bars(
                     at[over], (load - available)[over], theme.RED, "Overload", base=(stacked + available)[over]
                 )

@@ -9,11 +9,13 @@ from ramtool.gui.pages.schedule.calendar import CalendarDialog
 from ramtool.gui.pages.schedule.chart import ChartPane
 from ramtool.gui.pages.schedule.comparison import ComparisonPane
 from ramtool.gui.pages.schedule.crews import CrewsPane
+from ramtool.gui.pages.schedule.jobs import run_on_line
 from ramtool.gui.pages.schedule.scenarios import ScenariosPane
 from ramtool.gui.pages.schedule.spares import SparesPane
 from ramtool.gui.pages.schedule.work import WorkPane
 from ramtool.gui.settings_dialog import edit_settings
-from ramtool.gui.widgets.basics import tabs
+from ramtool.gui.widgets.basics import Tabs
+from ramtool.planning.buckets.problem import Execution
 from ramtool.study.schedule.calendar import fixed_kind
 from ramtool.study.schedule.draft import Draft, load_draft, release_all
 from ramtool.study.schedule.result import SCHEDULE
@@ -27,11 +29,11 @@ class SchedulePage(Page):
         self.draft: Draft | None = None
         self.chart = ChartPane(self.session, self.solve)
         self.crews = CrewsPane()
-        self.work = WorkPane(self.session)
+        self.work = WorkPane(self.session, self._edit_in_chart)
         self.comparison = ComparisonPane(self.session)
         self.spares = SparesPane(self.session)
         self.scenarios = ScenariosPane(self.session)
-        self._panes: dict[str, Any] = {
+        panes = {
             "Chart": self.chart,
             "Crews and costs": self.crews,
             "Work lists": self.work,
@@ -39,7 +41,7 @@ class SchedulePage(Page):
             "Spares": self.spares,
             "Scenarios": self.scenarios,
         }
-        self.tabs = tabs("Schedule", self._panes)
+        self.tabs = Tabs("Schedule", panes)
         self.tabs.currentChanged.connect(lambda _: self.session.attempt(self._show_pane))
         self.add_action("Calendar…", self.edit_calendar, tip="The buckets' start and length, holidays and shutdowns")
         self.add_action("Settings…", self.edit_settings, tip="The windows around the intervals, and the time limit")
@@ -62,16 +64,11 @@ class SchedulePage(Page):
         self._show_pane()
 
     def reveal(self, **where: Any) -> None:
-        """`tab` is a tab's title; `task` a "serial/task" to find in the chart."""
-        if where.get("tab") in self._panes:
-            self.tabs.setCurrentIndex(list(self._panes).index(where["tab"]))
-        if "task" in where:
-            self.tabs.setCurrentIndex(0)
-            self.chart.search.setText(where["task"])
+        if "tab" in where:
+            self.tabs.go_to(where["tab"])
 
     def solve(self) -> None:
-        if line := self.session.line:
-            self.session.run(f"Scheduling line {line}", schedule_with_spares, self.session.project, line)
+        run_on_line(self.session, "Scheduling", schedule_with_spares)
 
     def edit_calendar(self) -> None:
         if self.session.line:
@@ -80,10 +77,14 @@ class SchedulePage(Page):
     def edit_settings(self) -> None:
         edit_settings(self.session, ScheduleSettings, SearchSettings)
 
+    def _edit_in_chart(self, run: Execution) -> None:
+        self.tabs.go_to(self.chart)
+        self.chart.edit(run)
+
     def _show_pane(self) -> None:
         """Only the pane on show is drawn."""
         if self.draft is not None:
-            list(self._panes.values())[self.tabs.currentIndex()].show_draft(self.draft)
+            self.tabs.current.show_draft(self.draft)
 
     def _show_missing(self) -> None:
         session, line = self.session, self.session.line
@@ -91,7 +92,7 @@ class SchedulePage(Page):
             self.show_empty(
                 "There is nothing to schedule yet.",
                 "A schedule needs installations, and maintenance tasks for their machines.",
-                ("Import…", lambda: session.trigger("import")),
+                ("Import files…", lambda: session.trigger("import")),
                 ("Open the tasks table", lambda: session.show("data", table="tasks")),
             )
             return

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 from ramtool.core.formatting import money
 from ramtool.gui import dialogs, theme
 from ramtool.gui.session import Session
+from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.banners import EmptyState
 from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices, splitter
 from ramtool.gui.widgets.plot import Plot
@@ -18,7 +19,7 @@ from ramtool.study.schedule.scenarios import (
     scenarios,
     side_by_side,
 )
-from ramtool.study.schedule.tables import cost_rows
+from ramtool.study.schedule.tables import cost_items, cost_rows
 
 Figure = tuple[str, list[str]]
 
@@ -66,15 +67,14 @@ class ScenariosPane(QWidget):
         self.plot.set_categories("left", [name if len(name) < 18 else f"{name[:16]}…" for name in names])
         for at, scenario in enumerate(self.shown):
             base = 0.0
-            for index, part in enumerate(cost_rows(scenario.schedule.line_costs)[:-1]):
-                self.plot.bars([at], [part.cost], theme.series(index), part.item, base=base, width=0.6, horizontal=True)
-                base += part.cost
+            for index, (item, cost) in enumerate(cost_items(scenario.schedule.line_costs).items()):
+                self.plot.bars([at], [cost], theme.series(index), item, base=base, width=0.6, horizontal=True)
+                base += cost
         self.plot.set_limits(y=(-0.6, max(len(names), 4) - 0.4))
 
     def _readout(self, _: float, y: float) -> str:
-        if not 0 <= round(y) < len(self.shown):
+        if (scenario := category_at(self.shown, y)) is None:
             return ""
-        scenario = self.shown[round(y)]
         parts = [f"{part.item}: {money(part.cost)}" for part in cost_rows(scenario.schedule.line_costs)]
         return "\n".join([scenario.name, *parts])
 

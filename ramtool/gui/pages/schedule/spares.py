@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from ramtool.core.formatting import money, number
 from ramtool.gui import theme
+from ramtool.gui.pages.schedule.jobs import run_on_line
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner, EmptyState
 from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, row, search_box, splitter
@@ -37,7 +38,7 @@ _FIELDS: list[Field[PartSpares]] = [
 
 
 def _month_field(index: int, month: date) -> Field[PartSpares]:
-    return Field(f"{month:%b}\n{month:%Y}", lambda part: part.planned[index] + part.failures[index], _pieces)
+    return Field(f"{month:%b}\n{month:%Y}", lambda part: part.pieces_in(index), _pieces)
 
 
 class SparesPane(QWidget):
@@ -68,8 +69,7 @@ class SparesPane(QWidget):
         self._stack.addWidget(self._body)
 
     def forecast(self) -> None:
-        line = self._session.line
-        self._session.run(f"Forecasting the spares of line {line}", current_spares, self._session.project, line)
+        run_on_line(self._session, "Forecasting the spares of", current_spares)
 
     def show_draft(self, draft: Draft) -> None:
         saved = saved_spares(self._session.project, draft.schedule.line)
@@ -79,19 +79,13 @@ class SparesPane(QWidget):
             return
         spares = saved.value
         self._plan_is_current = set(saved.changed) <= {SparesSettings.TOPIC}
-        self.stale.hide()
-        if saved.stale:
-            self.stale.say(
-                f"These spares were worked out before a change to the {', '.join(saved.changed)}.", self.forecast
-            )
+        self.stale.say_changed(saved.changed, self.forecast)
         self.form.set_value(self._session.project.settings(SparesSettings))
         self.sentence.setText(spares_sentence(spares))
         self.notices.setText("\n".join(spares.notices))
         self.notices.setVisible(bool(spares.notices))
         self.table.show_rows(spares.parts, [*_FIELDS, *(_month_field(*month) for month in enumerate(spares.months))])
-        if self.table.current() is None:
-            self.table.choose()
-        self._draw()
+        self.table.keep_a_row()
 
     def _save_settings(self) -> None:
         # A new service level must not start a whole new schedule unasked.
