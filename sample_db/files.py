@@ -29,19 +29,19 @@ def write_tables(tables: dict[str, list[Row]], folder: Path) -> None:
         _write(folder / f"{name}.csv", rows)
 
 
-def write_registry(registry: Registry, folder: Path = FOLDER) -> None:
-    write_tables(registry.tables, folder / "tables")
-    _write(folder / "laws.csv", [{"part": part} | asdict(law) for part, law in registry.laws.items()])
+def write_registry(registry: Registry) -> None:
+    write_tables(registry.tables, FOLDER / "tables")
+    _write(FOLDER / "laws.csv", [{"part": part} | asdict(law) for part, law in registry.laws.items()])
 
 
-def read_registry(folder: Path = FOLDER) -> Registry:
+def read_registry() -> Registry:
     tables = {
-        name: [_typed(table, row) for row in _read(folder / "tables" / f"{name}.csv")]
+        name: [_typed(table, row) for row in _read(FOLDER / "tables" / f"{name}.csv")]
         for name, table in TABLES.items()
         if name != "events"
     }
     laws = {}
-    for row in _read(folder / "laws.csv"):
+    for row in _read(FOLDER / "laws.csv"):
         part, model = row.pop("part"), row.pop("model")
         laws[part] = Law(model, **{name: float(value) for name, value in row.items()})
     return Registry(tables, laws)

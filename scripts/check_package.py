@@ -63,7 +63,7 @@ def main() -> None:
         pip("install", "--no-compile", source, environment=environment)
         _require(program("ramtool-window", environment).exists(), "the launcher ramtool-window is missing")
         _run_main_job(folder, environment, args.size)
-    print("The installed package plans the sample and opens every page.")
+    print("The installed package plans the sample, writes its report and opens every page.")
 
 
 def _build_wheel(folder: Path, environment: Path) -> Path:
@@ -100,6 +100,9 @@ def _run_main_job(folder: Path, environment: Path, size: str) -> None:
     _require(any(task["revised"] != task["current"] for task in tasks), "the review changes no interval")
     _require(answer("schedule", project, *line, "--time-limit", "5")["executions"], "the schedule is empty")
     _require(answer("group", project, *line, "--time-limit", "5")["stops"], "the plan has no stops")
+    # The template and the fonts are files that an install could lack.
+    for name in ("report.pdf", "report.html"):
+        _require((folder / answer("report", project, *line, "-o", name)["file"]).stat().st_size, f"{name} is empty")
     run("python", "-c", _VISIT_PAGES, project)
 
 

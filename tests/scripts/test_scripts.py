@@ -1,5 +1,6 @@
 """The set-up scripts' decisions. Real installs are covered by scripts/check_package.py and by every CI run."""
 
+import ast
 import importlib.metadata
 import importlib.util
 import re
@@ -50,6 +51,15 @@ def test_the_scripts_start_with_nothing_installed():
     for name in ("run", "test", "check_package"):
         done = subprocess.run([sys.executable, "-S", ROOT / "scripts" / f"{name}.py", "--help"], capture_output=True)
         assert done.returncode == 0, done.stderr
+
+
+def test_the_code_that_the_scripts_hold_as_text_imports_what_exists(script):
+    run, check = script("run"), script("check_package")
+    for code in (run._COMPILE, run._SAMPLE, check._VISIT_PAGES):
+        imports = [node for node in ast.parse(code).body if isinstance(node, ast.ImportFrom)]
+        assert imports
+        for node in imports:
+            assert all(hasattr(importlib.import_module(node.module), each.name) for each in node.names)
 
 
 def test_with_a_display_the_window_opens(script, monkeypatch):
