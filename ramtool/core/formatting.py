@@ -69,12 +69,12 @@ def count(amount: int, noun: str, plural: str = "") -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
-def listed(names: Sequence[Any], most: int = 5, spell: Callable[[Any], str] = str) -> str:
+def listed(names: Sequence[Any], most: int = 5, spell: Callable[[Any], str] = str, last: str = " and ") -> str:
     """'A', 'A, B and C', 'A, B, C and 4 more'."""
     shown = [spell(name) for name in names[: most + 1]]
     if len(names) > most + 1:
         shown[-1] = f"{len(names) - most:,} more"
-    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+    return last.join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def some(names: Collection[str], noun: str) -> str:

@@ -23,9 +23,7 @@ class SettingsDialog(InputDialog):
         self.meaning.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.meaning.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
         self.setMinimumWidth(440)
-        panes = {
-            title.removesuffix(" settings"): column(self.forms[type(value)], None) for title, value in settings.items()
-        }
+        panes = {_tab_title(title): column(self.forms[type(value)], None) for title, value in settings.items()}
         if len(panes) > 1:
             tabs = Tabs("Settings", panes)
             tabs.setUsesScrollButtons(False)
@@ -46,6 +44,12 @@ class SettingsDialog(InputDialog):
         for shape, form in self.forms.items():
             if form.isVisible():
                 form.set_value(shape())
+
+
+def _tab_title(title: str) -> str:
+    """As the page is called."""
+    name = title.removesuffix(" settings")
+    return {"Analysis": "Life analysis", "Stop": "Stops", "Opportunity": "Opportunities"}.get(name, name)
 
 
 def edit_settings(session: Session, *shapes: type[Any]) -> SettingsDialog:

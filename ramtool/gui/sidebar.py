@@ -2,7 +2,15 @@
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QComboBox, QFrame, QListWidget, QStyledItemDelegate, QStyleOptionViewItem, QVBoxLayout
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QListWidget,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QVBoxLayout,
+)
 
 from ramtool.core.colours import ORANGE
 from ramtool.gui.catalogue import PAGES
@@ -12,6 +20,7 @@ from ramtool.study.project import ResultKind
 
 OUT_OF_DATE = Qt.ItemDataRole.UserRole
 _DOT = "●"
+_ANY_WIDTH = 2**24 - 1
 
 
 class Sidebar(QFrame):
@@ -19,35 +28,47 @@ class Sidebar(QFrame):
         super().__init__()
         self._session = session
         self.setObjectName("sidebar")
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("Opportunities") + 62)
+        self.across = False
         self.lines = choice("Line", changed=lambda: session.set_line(self.lines.currentData()))
         self.lines.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.lines.setMinimumContentsLength(5)
         self.pages = QListWidget()
         self.pages.setObjectName("pages")
         self.pages.setAccessibleName("Pages")
         self.pages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.pages.addItems([page.title for page in PAGES.values()])
         self.pages.setItemDelegate(_Dots(self))
-        height = 2 * self.fontMetrics().height() + 2
-        for index in range(len(PAGES)):
-            self.pages.item(index).setSizeHint(QSize(0, height))
-        self.pages.setFixedHeight(len(PAGES) * height + 4)
+        self.pages.currentRowChanged.connect(lambda index: session.show(list(PAGES)[index]))
         dot = label(_DOT)
         dot.setStyleSheet(f"color: {ORANGE}")
         self.key = row(None, label("out of date", "muted"), dot)
         self.key.setContentsMargins(0, 6, 6, 0)
-        self.key.hide()
-        self.pages.currentRowChanged.connect(lambda index: session.show(list(PAGES)[index]))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(7, 10, 7, 8)
-        layout.setSpacing(3)
-        layout.addWidget(label("Line", "muted"))
-        layout.addWidget(self.lines)
-        layout.addSpacing(8)
-        layout.addWidget(self.pages)
-        layout.addWidget(self.key)
-        layout.addStretch(1)
+        self._layout = QVBoxLayout(self)
+        self._layout.setSpacing(3)
+        self._layout.addWidget(label("Line", "muted"))
+        self._layout.addWidget(self.lines)
+        self._layout.addSpacing(8)
+        self._layout.addWidget(self.pages, 100)
+        self._layout.addWidget(self.key)
+        self._layout.addStretch(1)
+        self.lay_out(across=False)
         session.changed.connect(self._refresh)
+
+    def lay_out(self, *, across: bool) -> None:
+        """Down the side, or across the top of a window that is too narrow for that."""
+        self.across, metrics = across, self.fontMetrics()
+        height = metrics.height() + 10 if across else 2 * metrics.height() + 2
+        for index, page in enumerate(PAGES.values()):
+            width = metrics.horizontalAdvance(page.title) + (36 if page.result else 24)
+            self.pages.item(index).setSizeHint(QSize(width if across else 0, height))
+        self.pages.setFlow(QListWidget.Flow.LeftToRight if across else QListWidget.Flow.TopToBottom)
+        self.pages.setFixedHeight(height * (1 if across else len(PAGES)) + 2)
+        self._layout.setDirection(QBoxLayout.Direction.LeftToRight if across else QBoxLayout.Direction.TopToBottom)
+        self._layout.setContentsMargins(7, 3 if across else 10, 7, 3)
+        side = metrics.horizontalAdvance("Opportunities") + 62
+        self.setMinimumWidth(side)
+        self.setMaximumWidth(_ANY_WIDTH if across else side)
+        self._show_key()
 
     def mark(self, page: str) -> None:
         self.pages.blockSignals(True)
@@ -70,7 +91,11 @@ class Sidebar(QFrame):
             item.setData(OUT_OF_DATE, bool(changed))
             item.setToolTip(rich(f"Out of date after a change to: {', '.join(changed)}") if changed else "")
             item.setData(Qt.ItemDataRole.AccessibleTextRole, page.title + (", out of date" if changed else ""))
-        self.key.setVisible(any(self.pages.item(index).data(OUT_OF_DATE) for index in range(len(PAGES))))
+        self._show_key()
+
+    def _show_key(self) -> None:
+        dotted = any(self.pages.item(index).data(OUT_OF_DATE) for index in range(len(PAGES)))
+        self.key.setVisible(dotted and not self.across)
 
 
 class _Dots(QStyledItemDelegate):

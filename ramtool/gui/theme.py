@@ -89,7 +89,8 @@ def apply(mode: str, window: QWidget) -> None:
     QApplication.setPalette(_palette(_current))
     # On the application, the sheet would also style the dozens of hidden widgets that come with each plot.
     sheet = (bundled("resources") / "theme.qss").read_text(encoding="utf-8")
-    window.setStyleSheet(Template(sheet).substitute(asdict(_current)))
+    tick = (bundled("resources") / "tick.svg").as_posix()
+    window.setStyleSheet(Template(sheet).substitute(asdict(_current), tick=tick, ticked=BLUE))
 
 
 def _palette(theme: Colours) -> QPalette:

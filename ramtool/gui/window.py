@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
+from PySide6.QtWidgets import QApplication, QBoxLayout, QHBoxLayout, QLineEdit, QMainWindow, QWidget
 
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
@@ -21,10 +21,12 @@ from ramtool.gui.session import Session
 from ramtool.gui.sidebar import Sidebar
 from ramtool.gui.status_bar import StatusBar
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import column, row
+from ramtool.gui.widgets.basics import column
 from ramtool.gui.widgets.page_area import PageArea
 from ramtool.study.project import is_project
 
+# Below this width the pages need the side bar's room.
+_NARROW = 1180
 _FIRST_SIZE = QSize(1440, 860)
 
 
@@ -51,7 +53,11 @@ class MainWindow(QMainWindow):
         self.status = StatusBar(self.session.jobs)
         self._area = PageArea()
         content = column(self.error_banner, self._area, grow=self._area)
-        self.setCentralWidget(row(self.sidebar, content, grow=content))
+        self.setCentralWidget(QWidget())
+        self._layout = QHBoxLayout(self.centralWidget())
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.addWidget(self.sidebar)
+        self._layout.addWidget(content, 1)
         self.setStatusBar(self.status)
 
         self.session.changed.connect(self._refresh)
@@ -136,6 +142,12 @@ class MainWindow(QMainWindow):
         # A command may have changed the project meanwhile.
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self._stamp() != self._seen:
             self.session.notify()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if (narrow := self.width() < _NARROW) != self.sidebar.across:
+            self.sidebar.lay_out(across=narrow)
+            self._layout.setDirection(QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

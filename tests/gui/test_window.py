@@ -5,12 +5,13 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QDesktopServices, QFocusEvent
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from ramtool.core.paths import data_folder
 from ramtool.gui import app, projects, theme
+from ramtool.gui.catalogue import PAGES
 from ramtool.gui.widgets.page_area import PageArea
 from ramtool.gui.window import MainWindow
 from ramtool.study.project import Project
@@ -169,13 +170,21 @@ def test_what_a_command_has_changed_shows_when_the_window_gets_the_focus_back(em
     assert ui.window.sidebar.lines.currentText() == "North"
 
 
-def test_on_a_full_hd_screen_at_200_percent_the_page_scrolls_and_the_window_fits(tiny_ui):
-    page = tiny_ui.page("life")
-    tiny_ui.window.resize(960, 500)
+def test_on_a_full_hd_screen_at_200_percent_the_pages_are_listed_on_top_and_scroll_only_down(tiny_ui, qtbot):
+    window, pages = tiny_ui.window, tiny_ui.window.sidebar.pages
+    window.resize(960, 500)
     tiny_ui.settle()
-    assert tiny_ui.window.size().toTuple() == (960, 500)
-    assert page.width() >= page.minimumSizeHint().width()
-    assert tiny_ui.window.findChild(PageArea).horizontalScrollBar().isVisible()
+    for index, name in enumerate(PAGES):
+        place = pages.visualItemRect(pages.item(index))
+        assert pages.viewport().rect().contains(place)
+        qtbot.mouseClick(pages.viewport(), Qt.MouseButton.LeftButton, pos=place.center())
+        tiny_ui.settle()
+        assert (window.page_name, window.size().toTuple()) == (name, (960, 500))
+        assert window.page.width() >= window.page.minimumSizeHint().width()
+        assert not window.findChild(PageArea).horizontalScrollBar().isVisible()
+    window.resize(1366, 768)
+    tiny_ui.settle()
+    assert window.sidebar.height() > 600 > 200 > window.sidebar.width()
 
 
 def test_a_saved_file_can_be_opened_from_the_status_bar(tiny_ui, tmp_path, monkeypatch):

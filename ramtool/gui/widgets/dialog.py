@@ -1,6 +1,8 @@
 """The frame of every dialog that takes input."""
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
 
 from ramtool.core.errors import RamtoolError
 from ramtool.gui.widgets.basics import label
@@ -17,9 +19,10 @@ class InputDialog(QDialog):
         self.refusal = label(role="error", wrap=True)
         self.refusal.hide()
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, self)
-        self.accept_button = self.buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
-        self.accept_button.setDefault(True)
+        self.accept_button = QPushButton(action)
         self.accept_button.setProperty("role", "primary")
+        self.buttons.addButton(self.accept_button, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.accept_button.setDefault(True)
         # Else Enter would cancel, if the other button was disabled when the dialog opened.
         self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         self.buttons.accepted.connect(self.accept)
@@ -33,6 +36,17 @@ class InputDialog(QDialog):
     def submit(self) -> None:
         """Take the input, or raise a `RamtoolError` that says what is wrong with it."""
         raise NotImplementedError
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        # The buttons were made first, and would have the focus before the first field.
+        if self.focusWidget() in (None, *self.buttons.buttons()):
+            fields = (
+                each for each in self.findChildren(QWidget) if each.isEnabled() and not self.buttons.isAncestorOf(each)
+            )
+            tabbed = Qt.FocusPolicy.TabFocus
+            if first := next((each for each in fields if each.isVisible() and each.focusPolicy() & tabbed), None):
+                first.setFocus(Qt.FocusReason.TabFocusReason)
 
     def accept(self) -> None:
         if refusals := [cause for box in self.findChildren(NumberBox) if (cause := box.take_refusal())]:

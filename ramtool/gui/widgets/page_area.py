@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QSize
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 # With less room than this, tables and plots would be squeezed past reading.
-_SMALLEST_PAGE = QSize(1040, 580)
+_SMALLEST_PAGE = QSize(930, 580)
 
 
 class PageArea(QScrollArea):

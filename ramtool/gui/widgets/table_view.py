@@ -19,7 +19,7 @@ VALUE_ROLE = int(Qt.ItemDataRole.UserRole)
 class TableView(QTableView):
     """A view of any model, with Copy and Export. Add actions to it to extend its context menu."""
 
-    _rows_high = 0
+    _rows_high = _fewest_rows = 0
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -66,21 +66,22 @@ class TableView(QTableView):
         write_sheet(path, Worksheet(name, self.header(), rows))
         dialogs.say_saved(self, path)
 
-    def fit_rows(self, rows: int) -> None:
-        """Be exactly as high as this many rows."""
-        self._rows_high = rows
+    def fit_rows(self, rows: int, fewest: int = 0) -> None:
+        """Be exactly as high as this many rows; where room is short, down to the `fewest`."""
+        self._rows_high, self._fewest_rows = rows, fewest or rows
         self.updateGeometries()
 
     def updateGeometries(self) -> None:
         super().updateGeometries()
         # The header's height is known only once it is styled, and changes with its titles.
         if self._rows_high:
-            rows = self._rows_high * self.verticalHeader().defaultSectionSize()
+            row = self.verticalHeader().defaultSectionSize()
             bar = self.horizontalScrollBar()
             margins = (
                 self.viewportMargins().top() + 2 * self.frameWidth() + bar.sizeHint().height() * bool(bar.maximum())
             )
-            self.setFixedHeight(rows + margins + 1)
+            self.setMaximumHeight(self._rows_high * row + margins + 1)
+            self.setMinimumHeight(self._fewest_rows * row + margins + 1)
 
     def selected_rows(self) -> list[int]:
         return sorted({row for each in self._ranges() for row in range(each.top(), each.bottom() + 1)})

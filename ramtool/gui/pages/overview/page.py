@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ramtool.core.formatting import about, count, percent, whole
 from ramtool.core.records import Finding
@@ -46,7 +46,6 @@ _CHANGES: list[Field[FleetChange]] = [
     Field("Revised (h)", lambda change: change.revised, numeric=True),
     Field("Saving/year", lambda change: change.saving_per_year, whole),
     Field("Confidence", lambda change: change.confidence, colour=lambda change: confidence_colour(change.confidence)),
-    Field("Reason", lambda change: change.first.reason, stretch=True),
 ]
 _FINDINGS: list[Field[Finding]] = [
     Field("Kind", lambda finding: finding.severity),
@@ -60,22 +59,23 @@ class OverviewPage(Page):
         self.step = NextStep(ANALYSE, "", "")
         self.tiles = Tiles()
         self.scope = choice("Lines to rank", changed=self._list_changes)
-        self.changes = Table("Changes worth most", _CHANGES, key=lambda change: change.first.id)
+        reason = Field[FleetChange]("Reason", lambda change: change.on(self.session.line).reason, stretch=True)
+        self.changes = Table("Changes worth most", [*_CHANGES, reason], key=lambda change: change.first.id)
         self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
-        self.changes.fit_rows(TOP_CHANGES)
-        title, hint = (
-            label("The ten changes worth most", "heading"),
-            ElidedLabel("Double-click one to see its cost curve.", "muted"),
-        )
-        self._ranking = column(row(title, hint, self.scope, grow=hint), self.changes, grow=self.changes)
+        self.changes.fit_rows(TOP_CHANGES, fewest=5)
+        hint = ElidedLabel("Double-click one to see its cost curve.", "muted")
+        self._ranking = row(label("The ten changes worth most", "heading"), hint, self.scope, grow=hint)
         self.plot = Plot("Saving by line", "", "Saving per year")
         self.plot.clicked.connect(self._choose_line)
-        self.plot.setMinimumHeight(90)
+        self.plot.setMinimumHeight(200)
         self._drawn: list[str] = []
         self.findings = Table("Data findings", _FINDINGS)
         self.findings.setMinimumHeight(50)
         self.findings.wrap_rows()
+        # Beside wrapped labels, a layout would take their preferred heights for the least that they need.
+        for view in (self.plot, self.findings):
+            view.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.findings.horizontalHeader().hide()
         self.findings.row_activated.connect(self._open_finding)
         self.lives = label(wrap=True)
@@ -105,6 +105,8 @@ class OverviewPage(Page):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.tiles)
         layout.addWidget(self._ranking)
+        # The table is the first to get its full height.
+        layout.addWidget(self.changes, 100)
         layout.addLayout(cards, 1)
         layout.addStretch(0)
         self._layout = layout
@@ -128,12 +130,12 @@ class OverviewPage(Page):
         self.tiles.show_tiles(_tiles(seen))
         set_choices(self.scope, {"fleet": "All lines", "line": f"Line {session.line}"})
         self.scope.setVisible(len(seen.summaries) > 1)
-        for widget in (self._ranking, self._chart, self._why):
+        for widget in (self._ranking, self.changes, self._chart, self._why):
             widget.setVisible(seen.changed > 0)
         # With neither a chart nor a list in them, the cards take only the room that their words need.
         roomy = bool(seen.changed or seen.findings)
-        self._layout.setStretch(2, roomy)
-        self._layout.setStretch(3, not roomy)
+        self._layout.setStretch(3, roomy)
+        self._layout.setStretch(4, not roomy)
         self._list_changes()
         self._draw_lines(seen)
         self._list_findings(seen)
@@ -221,7 +223,7 @@ def _tiles(seen: Overview) -> list[Tile]:
     tiles = [
         Tile("Lines", f"{held.lines:,}", f"{count(held.installations, 'installation')}, {count(held.tasks, 'task')}"),
         Tile("Parts", f"{held.parts:,}", f"in {count(held.positions, 'position')}" if held.positions else ""),
-        Tile("Events", f"{held.events:,}", "failures and planned replacements"),
+        Tile("Events", f"{held.events:,}", "failures and planned work"),
     ]
     if not seen.tasks:
         return tiles

@@ -5,17 +5,15 @@ from collections.abc import Sequence
 from ramtool.core.formatting import listed
 from ramtool.gui.fit.lives import Lives
 from ramtool.life.estimate import Fit
+from ramtool.life.fitting import EQUALLY_GOOD
 from ramtool.study.quick_fit import GroupFit
-
-# Models this close in AICc have much the same support.
-_AS_GOOD = 2.0
 
 
 def fit_sentence(group: GroupFit, ranked: Sequence[Fit], lives: Lives) -> str:
     if not ranked:
         return "No model can be fitted."
     best = ranked[0]
-    rivals = [fit.label for fit in ranked[1:] if fit.aicc - best.aicc <= _AS_GOOD]
+    rivals = [fit.label for fit in ranked[1:] if fit.aicc - best.aicc <= EQUALLY_GOOD]
     if rivals:
         return f"{group.pattern_sentence} {listed([best.label, *rivals])} fit about equally well."
     return f"{group.pattern_sentence} Best fit: {best.label}, B10 {lives.age(best.distribution.quantile(0.1))}."

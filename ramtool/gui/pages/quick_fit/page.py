@@ -229,6 +229,8 @@ class QuickFitPage(Page):
         counts = quick_fit.count_sentence(lives.data)
         if lives.groups and self._difference:
             verdict = f"{self._difference} {range_sentence(self._fits[1:], lives)}".strip()
+        elif self.panel.busy:
+            verdict = "The models are being fitted."
         else:
             verdict = fit_sentence(group, ranked(self.panel.fits.values()), lives)
         notices = [*table.notices, *(self.panel.bounds.fit.warnings if self.panel.bounds else ())]

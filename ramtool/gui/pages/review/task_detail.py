@@ -57,11 +57,11 @@ class TaskDetail(QWidget):
             Field("Failures", lambda part: part.failures, help="In its group, over the whole fleet."),
             Field("Pattern", lambda part: part.pattern, tip=lambda part: str(part.life or "No life model")),
             Field(
-                "Planned cost", lambda part: part.costs.preventive_cost, _cost, help="The cost of replacing one piece."
+                "Planned\ncost", lambda part: part.costs.preventive_cost, _cost, help="The cost of replacing one piece."
             ),
-            Field("Failure cost", lambda part: part.costs.failure_cost, _cost, help="The whole cost of one failure."),
+            Field("Failure\ncost", lambda part: part.costs.failure_cost, _cost, help="The whole cost of one failure."),
             interval_field(
-                "Alone (h)",
+                "Best alone\n(h)",
                 lambda part: part.optimum and rounded(part.optimum),
                 help="Its best age if it were replaced alone.",
             ),
