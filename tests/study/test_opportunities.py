@@ -145,6 +145,11 @@ def test_a_stop_that_the_records_have_overtaken_is_left_out_and_blocks_nothing(t
     assert any(text.startswith("Left out") and f"{past.start:%Y-%m-%d}" in text for text in result.notices)
 
 
+def test_values_typed_for_a_task_that_has_been_renamed_are_not_dropped_silently(tiny_project):
+    tiny_project.decide("as it was stored", line_decisions("L01"), {"": LineInputs(edits={"S/Old": {"scale": 5.0}})})
+    assert any("not used for 1 task (S/Old)" in text for text in regroup_line(tiny_project, "L01").notices)
+
+
 def test_a_tasks_own_longest_interval_can_be_shortened_and_restored_but_not_lifted(tiny_project):
     editor, task = LineEditor(tiny_project, "L01"), tiny_project.rows("tasks")[0]
     with tiny_project.change("limit a task") as change:

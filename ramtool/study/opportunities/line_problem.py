@@ -2,16 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, listed, moment, money
+from ramtool.core.formatting import count, listed, moment, money, some
 from ramtool.core.progress import Progress
 from ramtool.planning.checks import check_number
 from ramtool.planning.dynamic.problem import GroupingProblem, Opportunity
 from ramtool.replacement.revision import TOO_LITTLE_DATA, UNSEEN_AGES
-from ramtool.study.line import line_clock, planning_line
+from ramtool.study.line import Line, line_clock, planning_line
 from ramtool.study.opportunities.components import task_component
 from ramtool.study.opportunities.records import REVIEWED, Calendar, LineInputs, LineStop, OpportunitySettings
 from ramtool.study.project import Project
@@ -33,15 +34,7 @@ def line_problem(
     line = planning_line(project, name, progress=progress)
     reviewed = {row.review.id: row for row in decided_tasks(project, current_review(project, name))}
     calendar = line_calendar(project, name, inputs)
-    start, notices = calendar.start, list(line.notices)
-    ages = inputs.ages if inputs.ages_at == start else {}
-    if inputs.ages_at and inputs.ages_at < start:
-        notices.append(f"The records now go past {moment(inputs.ages_at)}, so ages come from them again.")
-    if start > line.start:
-        notices.append(f"Rolled forward to {moment(start)}: ages assume that the plan was followed until then.")
-    if past := [moment(stop.start) for stop in inputs.stops if stop.start < start]:
-        notices.append(f"Left out, being before the plan starts on {moment(start)}: the stop of {listed(past)}.")
-
+    ages, elapsed = inputs.ages if inputs.ages_at == calendar.start else {}, -calendar.hours_at(line.start)
     hourly_costs = {crew.crew: crew.hourly_cost for crew in line.crews}
     components, bases = [], []
     for task in line.tasks:
@@ -50,24 +43,17 @@ def line_problem(
         hourly_cost = min(hourly_costs[crew] for crew in task.crews)
         component, basis = task_component(task, hourly_cost, settings, hold=_reason_to_hold(row, settings), cap=cap)
         edits = inputs.edits.get(task.id, {})
-        components.append(replace(component, **edits, age=ages.get(task.id, task.age - calendar.hours_at(line.start))))  # type: ignore[arg-type]
+        components.append(replace(component, **edits, age=ages.get(task.id, task.age + elapsed)))  # type: ignore[arg-type]
         bases.append(f"Edited ({basis})" if edits else basis)
 
+    notices = [*_cost_notices(settings), *line.notices, *_input_notices(line, inputs, calendar.start)]
     if held := sum(basis.startswith("Held") for basis in bases):
         notices.append(
             f"The reviewed interval is kept for {count(held, 'task')}; the cost of moving those assumes a Weibull "
             f"shape of {settings.assumed_shape:g}."
         )
-    defaults = OpportunitySettings()
-    if (settings.setup_cost, settings.downtime_cost_rate) == (defaults.setup_cost, defaults.downtime_cost_rate):
-        notices.insert(
-            0,
-            f"The set-up cost ({money(settings.setup_cost)}) and the downtime cost "
-            f"({money(settings.downtime_cost_rate)} an hour) are defaults. "
-            "Every saving rests on them, so enter your own.",
-        )
     horizon = settings.weeks * 7 * line.hours_per_day
-    opportunities = opportunities_of([stop for stop in inputs.stops if stop.start >= start], calendar)
+    opportunities = opportunities_of([stop for stop in inputs.stops if stop.start >= calendar.start], calendar)
     problem = GroupingProblem(
         settings.setup_cost, settings.downtime_cost_rate, tuple(components), 0.0, opportunities, horizon
     )
@@ -78,6 +64,27 @@ def line_calendar(project: Project, name: str, inputs: LineInputs) -> Calendar:
     """From the end of the records, or from the later moment that the analyst has rolled forward to."""
     start, hours_per_day = line_clock(project, name)
     return Calendar(max(start, inputs.ages_at or start), hours_per_day)
+
+
+def _cost_notices(settings: OpportunitySettings) -> Iterator[str]:
+    defaults = OpportunitySettings()
+    if (settings.setup_cost, settings.downtime_cost_rate) == (defaults.setup_cost, defaults.downtime_cost_rate):
+        yield (
+            f"The set-up cost ({money(settings.setup_cost)}) and the downtime cost "
+            f"({money(settings.downtime_cost_rate)} an hour) are defaults. "
+            "Every saving rests on them, so enter your own."
+        )
+
+
+def _input_notices(line: Line, inputs: LineInputs, start: datetime) -> Iterator[str]:
+    if inputs.ages_at and inputs.ages_at < start:
+        yield f"The records now go past {moment(inputs.ages_at)}, so ages come from them again."
+    if start > line.start:
+        yield f"Rolled forward to {moment(start)}: ages assume that the plan was followed until then."
+    if past := [moment(stop.start) for stop in inputs.stops if stop.start < start]:
+        yield f"Left out, being before the plan starts on {moment(start)}: the stop of {listed(past)}."
+    if gone := {*inputs.edits, *inputs.ages} - {task.id for task in line.tasks}:
+        yield f"Typed or rolled values are not used for {some(gone, 'task')} no longer on the line by that name."
 
 
 def _reason_to_hold(row: DecidedTask, settings: OpportunitySettings) -> str:

@@ -26,7 +26,7 @@ def conclusion(search: PolicySearch) -> str:
         )
     return (
         f"Inspect every {number(single.policy.interval)} days with the single-level policy: "
-        f"{number(single.cost_rate, 4)} a day. A third threshold gains nothing that the simulation can show."
+        f"{number(single.cost_rate, 4)} a day. A third threshold shows no gain."
     )
 
 

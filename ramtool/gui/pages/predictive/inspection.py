@@ -27,7 +27,7 @@ from ramtool.planning.predictive.system import Policy, WearSystem, chance_text
 from ramtool.study.predictive.wording import decision_text, recommended
 
 _CHARTS = {"wear": "Wear against its limits", "chance": "Chance of lasting"}
-_NAMED_BARS, _REASONS_SHOWN = 40, 4
+_FEWEST_ROWS, _NAMED_BARS, _REASONS_SHOWN = 8, 40, 4
 
 
 class InspectionPane:
@@ -135,7 +135,7 @@ class InspectionPane:
         plot.reset("Wear (% of the failure level)" if by_wear else "Chance of lasting to the next inspection")
         names = [component.name for component in system.components]
         plot.set_categories("left", names if len(names) <= _NAMED_BARS else None)
-        plot.set_limits(x=(0, 105 if by_wear else 1.05), y=(-0.6, len(names) - 0.4))
+        plot.set_limits(x=(0, 105 if by_wear else 1.05), y=(-0.6, max(len(names), _FEWEST_ROWS) - 0.4))
         verdicts, to_percent = self.decision.verdicts if self.decision else (), 100 / system.column("failure_level")
         plot.readout = lambda _, y: f"{each.component}\n{each.reason}" if (each := category_at(verdicts, y)) else ""
         for action, colour in ACTION_COLOURS.items():

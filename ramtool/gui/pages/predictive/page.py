@@ -119,7 +119,8 @@ class PredictivePage(Page):
                 optimise,
             )
             missing["Wear paths"] = Missing(
-                "After a search, this shows a simulated history of each component under the best policy.", optimise
+                "After a search, this shows a simulated history of each component under the multi-level policy.",
+                optimise,
             )
         if view.study is None and view.case.policy is None:
             missing["Today's inspection"] = Missing(
