@@ -1,19 +1,15 @@
-"""The spelling of names: positions, lists of crews, and names that differ a little from the project's."""
+"""The spelling of names: positions, and names that differ a little from the project's."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
-from ramtool.core.tables import CREW_SEPARATOR, POSITION_SEPARATOR
+from ramtool.core.tables import POSITION_SEPARATOR
 from ramtool.importing.sheet import fold
 
 
 def tidy_position(position: str) -> str:
     return POSITION_SEPARATOR.join(map(str.strip, position.split(POSITION_SEPARATOR)))
-
-
-def crew_names(text: str | None) -> list[str]:
-    return list(dict.fromkeys(filter(None, map(str.strip, (text or "").split(CREW_SEPARATOR)))))
 
 
 def _as_number(name: str) -> str:

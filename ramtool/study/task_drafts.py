@@ -48,7 +48,7 @@ def draft_tasks(project: Project, *, progress: Progress = SILENT) -> int:
         task_parts.append({"task": task, "position": position})
     if not tasks:
         raise InputError("No task can be drafted: that needs a machine with no tasks, and a part replaced twice on it.")
-    drafted = {(task["machine"], link["position"]) for task, link in zip(tasks, task_parts, strict=True)}
+    drafted = {(str(task["machine"]), str(link["position"])) for task, link in zip(tasks, task_parts, strict=True)}
     progress.check()
     with project.change(f"draft {count(len(tasks), 'task')}") as change:
         change.insert("bom", _bom_rows(events, fleet, drafted))
@@ -61,9 +61,8 @@ def _bom_rows(events: "pd.DataFrame", fleet: Fleet, drafted: set[tuple[str, str]
     """The drafted positions that the BOM lacks. A new BOM gets every part, or the others would be findings."""
     listed = {(item.machine, item.position) for item in fleet.bom}
     begun = {machine for machine, _ in drafted} - {machine for machine, _ in listed}
-    for (machine, position, part), quantity in (
-        events.groupby(["machine", "position", "part"])["quantity"].max().items()
-    ):
+    places = events.groupby(["machine", "position", "part"], as_index=False)["quantity"].max()
+    for machine, position, part, quantity in places.to_numpy().tolist():
         if machine in begun or ((machine, position) in drafted and (machine, position) not in listed):
             yield {"machine": machine, "position": position, "part": part, "quantity": int(quantity)}
 

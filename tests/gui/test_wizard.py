@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from ramtool.cli.main import main
 from ramtool.gui.wizard.dialog import ImportWizard
+from ramtool.study.analysis import ANALYSIS
 from tests.gui.driver import PATIENCE_MS
 
 ORDERS = """Work orders of the plant
@@ -177,6 +178,9 @@ def test_reading_again_and_loading_a_mapping(user):
     assert "a sample of 10,000 of its 10,500 rows" in wizard.outlook.text()
     user.click("Import")
     assert user.ui.project.count("events") == 10_500 and list(user.ui.project.fleet().parts) == ["Čep"]
+    user.ui.qtbot.keyClick(wizard.focusWidget(), Qt.Key.Key_Return)
+    user.ui.settle()
+    assert user.ui.project.result(ANALYSIS)
 
 
 def test_an_unreadable_file_is_reported_in_the_window(user):

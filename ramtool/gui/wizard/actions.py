@@ -46,11 +46,11 @@ def export_tables(session: Session) -> None:
             exporting.export_tables,
             session.project,
             target,
-            on_done=lambda _: session.say(f"Wrote {target}."),
+            on_done=lambda _: dialogs.say_saved(session.window, target),
         )
 
 
 def save_template(session: Session) -> None:
     path = dialogs.save_file(session.window, "Save a template workbook", "ramtool template", "Workbook (*.xlsx)")
     if path and session.attempt(lambda: exporting.save_template(path)):
-        session.say(f"Wrote {path}. Fill it in, then drop it on this window.")
+        dialogs.say_saved(session.window, path)

@@ -10,8 +10,6 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
-    QSizePolicy,
-    QStackedWidget,
     QTabBar,
     QTabWidget,
     QTextBrowser,
@@ -62,13 +60,11 @@ class ImportWizard(QDialog):
 
         self.error = label(role="error", wrap=True)
         self.error.hide()
-        self._pages = QStackedWidget()
-        self._pages.addWidget(self._build_editor())
-        self.outcome = OutcomePage(session, self.accept)
-        self._pages.addWidget(self.outcome)
+        self._editor, self.outcome = self._build_editor(), OutcomePage(session, self.accept)
+        self.outcome.hide()
         layout = QVBoxLayout(self)
-        for widget in (self._pages, self.error, JobBar(session.jobs)):
-            layout.addWidget(widget, int(widget is self._pages))
+        for widget, stretch in ((self._editor, 1), (self.outcome, 1), (self.error, 0), (JobBar(session.jobs), 0)):
+            layout.addWidget(widget, stretch)
         session.jobs.failed.connect(self._job_failed)
         # The controls of the File step must go back to how the file is still read.
         session.jobs.cancelled.connect(self._load_step)
@@ -232,13 +228,13 @@ class ImportWizard(QDialog):
     def _run(self, title: str, step: Callable[..., Any], *args: Any, on_done: Callable[[Any], None]) -> None:
         self._complain("")
         self._working = True
-        self._pages.setEnabled(False)
+        self._editor.setEnabled(False)
         self.session.run(title, step, *args, on_done=on_done)
 
     def _job_state_changed(self, busy: bool) -> None:
         if not busy:
             self._working = False
-            self._pages.setEnabled(True)
+            self._editor.setEnabled(True)
 
     def _job_failed(self, _: Job, error: RamtoolError) -> None:
         self._complain(f"{error.question} Say which under File." if isinstance(error, Ambiguous) else str(error))
@@ -277,7 +273,7 @@ class ImportWizard(QDialog):
             else:
                 for draft in self.drafts:
                     draft.saved_rules = draft.mapping.rules
-                self.session.say(f"Wrote {path}. The command line takes it as --mapping.")
+                dialogs.say_saved(self, path)
 
     def _import(self) -> None:
         if blocked := next((draft for draft in self.drafts if draft.preview.problem), None):
@@ -290,15 +286,13 @@ class ImportWizard(QDialog):
             self._run("Importing", import_drafts, *inputs, on_done=self._finished)
 
     def _finished(self, result: ImportResult) -> None:
+        self._editor.hide()
+        self.outcome.show()
         self.outcome.show_result(result)
-        self._pages.setCurrentIndex(1)
         self._shrink_to_outcome()
         self.session.say(result.summary)
 
     def _shrink_to_outcome(self) -> None:
-        # A stack is as large as its largest page, unless that page is told not to count.
-        if editor := self._pages.widget(0):
-            editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         if layout := self.layout():
             layout.activate()
         centre = self.geometry().center()
@@ -311,7 +305,7 @@ class ImportWizard(QDialog):
         if self._working:
             self.session.jobs.cancel()
             return
-        unsaved = self._pages.currentIndex() == 0 and any(draft.has_new_rules for draft in self.drafts)
+        unsaved = self.outcome.isHidden() and any(draft.has_new_rules for draft in self.drafts)
         question = "The keyword rules are kept only by importing or by Save mapping. Close without them?"
         if not unsaved or dialogs.confirm(self, "Import", question, "Close"):
             super().reject()

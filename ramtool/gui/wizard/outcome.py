@@ -20,8 +20,9 @@ class OutcomePage(QWidget):
         self.findings.setPlaceholderText("No findings.")
         self._open = button("Open the findings", partial(self._leave, partial(session.show, "data", findings=True)))
         self._analyse = button("Analyse now", partial(self._leave, partial(session.trigger, "analyse")), "primary")
+        self._done = button("Close", close)
         undo = label("Edit → Undo takes the whole import back.", "muted")
-        buttons = row(undo, None, self._open, self._analyse, button("Close", close))
+        buttons = row(undo, None, self._open, self._analyse, self._done)
         fill(self, self.summary, self.findings, buttons, grow=self.findings)
 
     def show_result(self, result: ImportResult) -> None:
@@ -30,7 +31,11 @@ class OutcomePage(QWidget):
         grave = sum(finding.severity != "note" for finding in result.findings)
         self._open.setText(f"Open {count(grave, 'finding')}")
         self._open.setVisible(bool(grave))
-        self._analyse.setVisible(bool(self._session.project.count("events")))
+        has_events = bool(self._session.project.count("events"))
+        self._analyse.setVisible(has_events)
+        onward = self._analyse if has_events else self._done
+        onward.setDefault(True)
+        onward.setFocus()
 
     @property
     def spare_height(self) -> int:

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping
 import sqlalchemy as sa
 
 from ramtool.core.records import Fleet
-from ramtool.core.tables import CREW_SEPARATOR
-from ramtool.importing.identifiers import crew_names
+from ramtool.core.tables import CREW_SEPARATOR, crew_names
 from ramtool.store import queries
 from ramtool.store.schema import SQL_TABLES
 from ramtool.study.editing.fields import Row, rows_in_words

@@ -7,8 +7,7 @@ from typing import Any
 
 from ramtool.core.formatting import day
 from ramtool.core.records import Fleet
-from ramtool.core.tables import CREW_SEPARATOR, TABLES
-from ramtool.importing.identifiers import crew_names
+from ramtool.core.tables import CREW_SEPARATOR, TABLES, crew_names
 from ramtool.importing.sheet import quote
 from ramtool.study.editing.cells import Notes
 from ramtool.study.editing.fields import Row, noun, rows_in_words

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ramtool.core.formatting import count
-from ramtool.core.tables import CREW_SEPARATOR, TABLES
+from ramtool.core.formatting import count, counting_order
+from ramtool.core.tables import CREW_SEPARATOR, TABLES, crew_names
 from ramtool.importing.converted import Converted, Fault
-from ramtool.importing.identifiers import crew_names, respell
+from ramtool.importing.identifiers import respell
 from ramtool.importing.sheet import Cells, fold, name_values, quote
 from ramtool.study.importing.ledger import Ledger
 
@@ -92,7 +92,7 @@ def _respell_conditions(converted: Converted, installations: list[dict[str, Any]
 def _create_unknown(ledger: Ledger, converted: Converted, name: str, table: str, known: set[str]) -> list[Created]:
     cells: Cells = converted.columns[name]
     unknown = converted.accepted & cells.map(lambda text: text not in known, bool)
-    names = list(cells.take(unknown).values)
+    names = sorted(cells.take(unknown).values, key=counting_order)
     if not names:
         return []
     cause = f"the table {table} lacks {count(len(names), name)} ({name_values(names)})"

@@ -50,7 +50,9 @@ class _Carrier:
         stored = {line: kind_of(line).read(self._change.connection) for line in lines}
         moved = move({line: decisions for line, decisions in stored.items() if line in self._lines})
         for line in {*stored, *moved}:
-            self._change.decide(kind_of(line), dict.fromkeys(stored.get(line, ())) | moved.get(line, {}))
+            old, new = stored.get(line, {}), moved.get(line, {})
+            differing = {key: new.get(key) for key in {*old, *new} if old.get(key) != new.get(key)}
+            self._change.decide(kind_of(line), differing)
 
     def with_tasks(self, by_task: Mapping[str, Mapping[str, T]]) -> ByLine[T]:
         moved: ByLine[T] = defaultdict(dict)

@@ -80,7 +80,7 @@ class Editor(QObject):
             self._run(
                 f"Exporting {TABLES[view.table].label.lower()}",
                 partial(export_view, project, view, path),
-                lambda rows: self._session.say(f"Exported {rows_in_words(view.table, rows)} to {path}."),
+                lambda _: dialogs.say_saved(self._page, path),
                 project.count(view.table) <= _QUICK_ROWS_READ // 5,
             )
 

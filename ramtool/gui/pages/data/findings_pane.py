@@ -166,13 +166,12 @@ class FindingsPane(QWidget):
         session, finding = self._session, self._finding
         filters = "Workbook (*.xlsx);;CSV file (*.csv)"
         if finding and (path := dialogs.save_file(self, "Export the rows", f"{finding.table} to mend", filters)):
-            done = f"Exported the rows to {path}."
+            step = partial(export_finding, session.project, finding, path)
             if len(finding.row_ids or finding.rows) <= _QUICK_EXPORT:
-                export_finding(session.project, finding, path)
-                session.say(done)
+                step()
+                dialogs.say_saved(self, path)
             else:
-                step = partial(export_finding, session.project, finding, path)
-                session.run("Exporting the rows", step, on_done=lambda _: session.say(done))
+                session.run("Exporting the rows", step, on_done=lambda _: dialogs.say_saved(self, path))
 
     def _dismiss(self) -> None:
         finding, held = self._finding, self._held

@@ -19,7 +19,7 @@ from ramtool.study.editing.pasting import Paste, filled, read_grid
 from ramtool.study.editing.writing import Block
 
 _ROWS_MEASURED = 100
-_WIDEST, _MOST_SPARE = 330, 60
+_WIDEST, _MOST_SPARE = 330, 220
 
 
 class Grid(TableView):
