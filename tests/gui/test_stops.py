@@ -2,7 +2,7 @@ import json
 
 import pytest
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtWidgets import QApplication
 
 from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.axes import timestamp
@@ -22,8 +22,7 @@ def paste_table(ui):
 
 
 def choose_from_menu(ui, page, words):
-    (menu,) = [button.menu() for button in page.findChildren(QPushButton) if button.text() == "Task tables"]
-    next(action for action in menu.actions() if action.text().startswith(words)).trigger()
+    next(action for action in page.picker.menu.actions() if action.text().startswith(words)).trigger()
     ui.settle()
 
 
@@ -70,6 +69,9 @@ def test_a_pasted_table_is_edited_and_grouped_with_no_failure_history(empty_ui, 
     ui.click("Add a task")
     ui.click_cell(page.tasks.table, 2)
     ui.click("Remove")
+    ui.answer("save_file", tmp_path / "ungrouped.json")
+    choose_from_menu(ui, page, "Save as")
+    assert json.loads((tmp_path / "ungrouped.json").read_text())["tasks"][1]["period"] == 540
     ui.click("Group")
     assert [task.period for task in page.grouping.problem.tasks] == [500, 540]
     assert (page.grouping.plan.downtime, page.grouping.plan.status) == (pytest.approx(24), "optimal")
@@ -81,8 +83,7 @@ def test_a_pasted_table_is_edited_and_grouped_with_no_failure_history(empty_ui, 
     choose_from_menu(ui, page, "Delete")
     assert page.is_empty
     ui.answer("open_file", tmp_path / "saved.json")
-    page.open_problem()
-    ui.settle()
+    choose_from_menu(ui, page, "Open")
     assert [row.id for row in page.tasks.table.rows] == ["A", "B"]
 
 

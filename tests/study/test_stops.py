@@ -11,11 +11,12 @@ from ramtool.planning.stops.workload import Workload
 from ramtool.study.line import Line, LinePart, LineTask
 from ramtool.study.project import Project
 from ramtool.study.stops import tables
+from ramtool.study.stops.editing import life_cells, with_cell, with_pasted, without_tasks
 from ramtool.study.stops.grouping import adopt, current_grouping, group, group_line, sweep
 from ramtool.study.stops.lines import LineRules, line_setting
 from ramtool.study.stops.settings import StopSettings
 from ramtool.study.stops.sources import LineSource, TableSource, sweep_setting
-from ramtool.study.stops.task_tables import TABLES, TaskTable, add_example, with_cell, with_pasted, without_tasks
+from ramtool.study.stops.task_tables import TABLES, TaskTable, add_example, read_table_file
 
 NO_LIMIT, NO_SEARCH = 3600, 1e-6
 
@@ -139,20 +140,52 @@ def test_pasting_with_headings_adds_and_changes_tasks():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "holds no tasks"),
-        ("A\t100", "row 1 needs a task, its period and its duration"),
+        ("", "holds no rows"),
+        ("A\t100", "Task A is new, so its pasted row needs a period and a duration"),
         ("A\t100\tsoon", "Task A, duration: “soon” is not a number"),
         ("A\t0\t1", "Task A, period: must be above 0"),
         ("A\t100\t1\t0\t10", "Task A: the tolerance must be from 0 to 1"),
-        ("A\t100\t1\nA\t200\t1", "Task A: this id is a duplicate"),
+        ("A\t100\t1\nA\t200\t1", "'A' is named twice"),
         ("A\t100\t1\t\t\t\t\t50", "Task A: give its corrective cost, Weibull scale and Weibull shape"),
-        ("task\tperiod (days)\tduration\nA\t1\t1", "unit other than hours"),
+        ("task\tperiod (days)\tduration\nA\t1\t1", "another unit"),
+        ("task\tperiod\tinterval\tduration\nA\t1\t2\t1", "Two pasted columns"),
+        ("A\t3 days\t1", "Task A, period"),
         ("task\tperiod\tduration\tcolour\nA\t1\t1\tred", "heading 'colour'"),
     ],
 )
 def test_a_bad_paste_is_refused(text, words):
     with pytest.raises(InputError, match=words):
         with_pasted(TaskTable(), text)
+
+
+def test_typed_minutes_become_hours_and_an_empty_pasted_cell_changes_nothing():
+    table = with_pasted(TaskTable(), "A\t100 h\t30 min\t7\t\t\t\t80\t300\t3")
+    (task,) = with_pasted(table, "Task\tAge\tWeibull shape\nA\t\t2,5").tasks
+    assert (task.period, task.duration, task.age) == (100, 0.5, 7)
+    assert life_cells(task) == {"corrective_cost": 80, "scale": 300, "shape": 2.5}
+
+
+def test_a_new_table_does_not_inherit_the_plan_of_a_deleted_one(project):
+    source = small_table(project)
+    group(project, source, time_limit=NO_SEARCH)
+    TABLES.delete(project, source.name)
+    TABLES.add(project, source.name, with_pasted(TaskTable(), "Z\t100\t1"))
+    assert source.saved_plan(project) is None
+    project.undo()
+    project.undo()
+    assert not source.saved_plan(project).stale
+
+
+def test_an_example_is_not_added_again_on_a_later_day(project):
+    name = add_example(project, "four-tasks-small")
+    TABLES.save(project, name, replace(TABLES.get(project, name), created=date(2020, 1, 1)), "age it")
+    assert add_example(project, "four-tasks-small") == name
+
+
+def test_a_file_whose_times_cannot_be_hours_is_named(tmp_path):
+    (tmp_path / "years.json").write_text('{"horizon": 1, "tasks": []}')
+    with pytest.raises(InputError, match=r"years\.json does not suit a task table"):
+        read_table_file(tmp_path / "years.json")
 
 
 def test_typing_a_life_model_and_removing_it():

@@ -1,7 +1,8 @@
 """The two things that can be grouped, a line and a task table, behind one interface."""
 
+import contextlib
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from ramtool.core.errors import InputError
 from ramtool.core.options import check_options
@@ -9,10 +10,13 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.planning.stops.problem import StopTask
 from ramtool.study.line import line_inputs, planning_line
 from ramtool.study.project import Project, ResultKind, Saved, Snapshot
+from ramtool.study.stops.editing import partners_of, typed_tolerance, with_cell, with_partners
 from ramtool.study.stops.lines import line_rules, line_setting, rules_kind, with_tolerance
 from ramtool.study.stops.results import STOPS, SWEEP, TABLE_STOPS, TABLE_SWEEP, Grouping, Setting, Sweep
 from ramtool.study.stops.settings import StopSettings
-from ramtool.study.stops.task_tables import TABLES, Pairs, partners_of, typed_tolerance, with_cell, with_partners
+from ramtool.study.stops.task_tables import TABLES
+
+R = TypeVar("R", Grouping, Sweep)
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ class LineSource:
         rules, saved = line_rules(project, self.name), self.saved_plan(project)
         planned = {task.id: task for task in saved.value.problem.tasks} if saved else {}
         return [
-            TaskRow(name, words, planned.get(name), rules.tolerances.get(name), _partners(rules.incompatible, name))
+            TaskRow(name, words, planned.get(name), rules.tolerances.get(name), partners_of(rules.incompatible, name))
             for name, words in self._tasks(project).items()
         ]
 
@@ -75,8 +79,9 @@ class LineSource:
             rules = with_tolerance(rules, task, typed_tolerance(text, task))
         else:
             rules = replace(rules, incompatible=with_partners(rules.incompatible, task, text))
+            others = self._tasks(project).keys() - {task}
             for other in partners_of(rules.incompatible, task):
-                if other == task or other not in self._tasks(project):
+                if other not in others:
                     raise InputError(f"Task {task}: '{other}' is not another task of line {self.name}.")
         project.decide(f"change the stop rules of {task}", rules_kind(self.name), {"": rules})
 
@@ -118,34 +123,36 @@ class TableSource:
         return TABLES.get(project, self.name).setting(self.name, settings)
 
     def saved_plan(self, project: Project) -> Saved[Grouping] | None:
-        saved = project.result(TABLE_STOPS, self.name)
-        if saved and not self._gives(project, saved.value.setting, widest=None):
-            return replace(saved, changed=("task table or its settings",))
-        return saved
+        return self._judged(project, project.result(TABLE_STOPS, self.name))
 
     def saved_sweep(self, project: Project) -> Saved[Sweep] | None:
-        saved = project.result(TABLE_SWEEP, self.name)
-        if saved and not self._gives(project, saved.value.setting, saved.value.setting.problem.tolerance):
-            return replace(saved, changed=("task table or its settings",))
-        return saved
+        return self._judged(project, project.result(TABLE_SWEEP, self.name))
 
     def rows(self, project: Project) -> list[TaskRow]:
         table = TABLES.get(project, self.name)
         return [
-            TaskRow(task.id, task.description, task, task.tolerance, _partners(table.incompatible, task.id))
+            TaskRow(task.id, task.description, task, task.tolerance, partners_of(table.incompatible, task.id))
             for task in table.tasks
         ]
 
     def edit(self, project: Project, task: str, column: str, text: str) -> None:
         TABLES.save(project, self.name, with_cell(TABLES.get(project, self.name), task, column, text), f"edit {task}")
 
-    def _gives(self, project: Project, setting: Setting, widest: float | None) -> bool:
-        settings = self.settings(project)
-        try:
-            now = self.setting(project, settings) if widest is None else sweep_setting(project, self, settings, widest)
-        except InputError:
-            return False
-        return (now.problem, now.start) == (setting.problem, setting.start)
+    def _judged(self, project: Project, saved: Saved[R] | None) -> Saved[R] | None:
+        if saved is None:
+            return None
+        then, table = saved.value.setting, TABLES.get(project, self.name)
+        # A deleted table leaves its results behind, for Undo. They are not those of a new table of the same name.
+        if then.problem.tasks and {task.id for task in table.tasks}.isdisjoint(task.id for task in then.problem.tasks):
+            return None
+        with contextlib.suppress(InputError):
+            if isinstance(saved.value, Sweep):
+                now = sweep_setting(project, self, table.settings, then.problem.tolerance)
+            else:
+                now = table.setting(self.name, table.settings)
+            if (now.problem, now.start) == (then.problem, then.start):
+                return saved
+        return replace(saved, changed=("task table or its settings",))
 
 
 Source = LineSource | TableSource
@@ -163,7 +170,3 @@ def sweep_setting(
     counted = source.setting(project, settings.for_sweep()).problem.tasks
     tasks = tuple(replace(task, count=own.count) for task, own in zip(setting.problem.tasks, counted, strict=True))
     return replace(setting, problem=replace(setting.problem, tasks=tasks))
-
-
-def _partners(pairs: Pairs, name: str) -> tuple[str, ...]:
-    return tuple(partners_of(pairs, name))

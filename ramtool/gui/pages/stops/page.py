@@ -1,14 +1,15 @@
 """The stops of the chosen line, or of a task table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
-from PySide6.QtWidgets import QApplication, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
-from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import money, number, percent
-from ramtool.gui import dialogs
 from ramtool.gui.page import Page
+from ramtool.gui.pages.cases import CasePicker
 from ramtool.gui.pages.stops.chart import ChartPane
 from ramtool.gui.pages.stops.figures import FiguresPane
 from ramtool.gui.pages.stops.sweep import SweepPane
@@ -16,39 +17,32 @@ from ramtool.gui.pages.stops.tasks import TasksPane
 from ramtool.gui.pages.stops.work import WorkPane
 from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import Tabs, choice, column, label, row, set_choices
+from ramtool.gui.widgets.basics import Tabs, column, label, row
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.planning.stops.documents import problem_document
 from ramtool.planning.stops.sweep import SweepPoint
-from ramtool.study.project import Project
 from ramtool.study.stops import grouping as jobs
+from ramtool.study.stops.editing import with_new_task, with_pasted
 from ramtool.study.stops.results import Grouping
 from ramtool.study.stops.settings import StopSearchSettings, StopSettings
 from ramtool.study.stops.sources import LineSource, Source, TableSource
 from ramtool.study.stops.tables import headline
-from ramtool.study.stops.task_tables import (
-    TABLES,
-    TaskTable,
-    add_example,
-    add_table_from_file,
-    with_new_task,
-    with_pasted,
-)
-
-_PROBLEM_FILES = "Problem file (*.json)"
+from ramtool.study.stops.task_tables import TABLES, TaskTable, add_example, read_table_file
 
 
 class StopsPage(Page):
     def build(self) -> QWidget:
-        # The plan on show: the saved one, or the sweep's plan at the tolerance `_opened`.
+        # The plan on show: the saved one, or that of the sweep's point which has been `_opened`.
         self.grouping: Grouping | None = None
-        self._opened: float | None = None
-        # The chosen task table; "" is the window's line.
-        self._table = self._line = ""
+        self._opened: tuple[Source | None, float] | None = None
         # Whether the tasks of a line that has no plan yet are wanted in place of the empty page.
         self._preparing = False
-        self.sources = choice("What to group", changed=lambda: self._choose(self.sources.currentData()))
+        blank = with_new_task(TaskTable())
+        self.picker = CasePicker(
+            self.session, "stops", TABLES, blank, lambda path: (*read_table_file(path), ()), self._problem
+        )
+        self.picker.menu.addAction("New from the clipboard", partial(self.session.attempt, self.paste_table))
         self.form = SettingsForm(StopSettings(), ("tolerance", "objective"), inline=True)
         self.form.changed.connect(self._save_form)
         self.opened_banner = Banner("warning", "Keep this plan")
@@ -68,20 +62,18 @@ class StopsPage(Page):
         self.add_action("Settings…", self.edit_settings, tip="The rules, the costs and the time limits")
         self.add_action("Sweep", self.sweep, job=True, tip="Plan at many tolerances, and compare (Shift+F7)")
         self.add_action("Group", self.solve, primary=True, job=True, tip="Group the tasks into stops (F7)")
-        toolbar = row(label("Tasks of"), self.sources, self._table_menu(), None, self.form)
+        toolbar = row(label("Tasks of"), self.picker, None, self.form)
         return column(toolbar, self.opened_banner, self.tiles, self.tabs, grow=self.tabs)
 
     @property
     def source(self) -> Source | None:
-        names, line = TABLES.names(self.session.project), self.session.line
-        if self._table in names:
-            return TableSource(self._table)
-        return LineSource(line) if line else TableSource(names[0]) if names else None
+        if self.picker.name in TABLES.names(self.session.project):
+            return TableSource(self.picker.name)
+        return LineSource(self.session.line) if self.session.line else None
 
     def refresh(self) -> None:
         project, line = self.session.project, self.session.line
-        if line != self._line:
-            self._table, self._line, self._opened = "", line, None
+        self.picker.list_cases(LineSource(line).title if line else "")
         source, names = self.source, TABLES.names(project)
         saved = source.saved_plan(project) if source else None
         swept = source.saved_sweep(project) if source else None
@@ -89,12 +81,9 @@ class StopsPage(Page):
         if source is None or not (saved or swept or names or self._preparing):
             self._show_missing()
             return
-        on_table = isinstance(source, TableSource)
-        options = ({"": f"Line {line}"} if line else {}) | {name: name for name in names}
-        set_choices(self.sources, options, source.name if on_table else "")
         self.form.set_value(source.settings(project))
-        self._delete.setEnabled(on_table)
-        point = next((each for each in swept.value.points if each.tolerance == self._opened), None) if swept else None
+        points = swept.value.points if swept else ()
+        point = next((each for each in points if (source, each.tolerance) == self._opened), None)
         self.opened_banner.hide()
         if swept and point:
             self.grouping = swept.value.grouping_at(point)
@@ -121,7 +110,7 @@ class StopsPage(Page):
         )
 
     def open_example(self, name: str) -> None:
-        self._choose(add_example(self.session.project, name))
+        self.picker.select(add_example(self.session.project, name))
         source = self._needed_source()
         saved = source.saved_plan(self.session.project)
         if saved is None or saved.stale:
@@ -138,74 +127,43 @@ class StopsPage(Page):
         now = {"Stops": source.settings(project), "Search": project.settings(StopSearchSettings)}
         SettingsDialog(self.session, now, save).open()
 
-    def new_table(self) -> None:
-        if name := dialogs.ask_text(self, "New task table", "Name:", "Task table"):
-            self._add_table(name, with_new_task(TaskTable()))
-
     def paste_table(self) -> None:
-        self._add_table("Pasted tasks", with_pasted(TaskTable(), QApplication.clipboard().text()))
+        table = with_pasted(TaskTable(), QApplication.clipboard().text())
+        self.picker.select(TABLES.add(self.session.project, "Pasted tasks", table))
+        self.tabs.go_to(self.tasks)
 
-    def open_problem(self) -> None:
-        if path := dialogs.open_file(self, "Open a stop problem, with its times in hours", _PROBLEM_FILES):
-            self._choose(add_table_from_file(self.session.project, path))
-
-    def save_problem(self) -> None:
+    def _problem(self) -> dict[str, Any]:
+        """A table as it is now; a line as it was last grouped, since making its problem may need a review."""
+        source, project = self._needed_source(), self.session.project
+        if isinstance(source, TableSource):
+            return problem_document(source.setting(project, source.settings(project)).problem)
         if self.grouping is None:
             raise InputError("There is no problem to save yet. Group the tasks first.")
-        if path := dialogs.save_file(self, "Save the stop problem", self.grouping.setting.name, _PROBLEM_FILES):
-            write_document(path, problem_document(self.grouping.problem))
-
-    def delete_table(self) -> None:
-        name = self._needed_source().name
-        self._edit(lambda project: TABLES.delete(project, name))
-
-    def _table_menu(self) -> QPushButton:
-        widget = QPushButton("Task tables")
-        menu = QMenu(widget)
-        for words, action in (
-            ("New task table…", self.new_table),
-            ("New task table from the clipboard", self.paste_table),
-            ("Open a problem file…", self.open_problem),
-            ("Save as a problem file…", self.save_problem),
-            ("Delete this task table", self.delete_table),
-        ):
-            self._delete = menu.addAction(words)
-            self._delete.triggered.connect(lambda _=False, action=action: self.session.attempt(action))
-        widget.setMenu(menu)
-        return widget
+        return problem_document(self.grouping.problem)
 
     def _needed_source(self) -> Source:
         if (source := self.source) is None:
             raise InputError("There are no tasks to group. Import a line's tables, or type a task table.")
         return source
 
-    def _choose(self, table: str) -> None:
-        self._table, self._line, self._opened = table, self.session.line, None
-        self.session.notify()
-
     def _prepare(self) -> None:
         self._preparing = True
         self.session.notify()
 
-    def _add_table(self, name: str, table: TaskTable) -> None:
-        self._choose(TABLES.add(self.session.project, name, table))
-        self.tabs.go_to(self.tasks)
-
-    def _edit(self, action: Callable[[Project], object]) -> None:
-        if self.session.edit(action):
+    def _save_form(self) -> None:
+        if self.session.edit(lambda project: self._needed_source().save_settings(project, self.form.value())):
             self._opened = None
 
-    def _save_form(self) -> None:
-        self._edit(lambda project: self._needed_source().save_settings(project, self.form.value()))
-
     def _open_point(self, tolerance: float) -> None:
-        self._opened = tolerance
+        self._opened = self.source, tolerance
         self.bring_up_to_date()
         self.tabs.go_to(self.chart)
 
     def _keep(self, source: Source, point: SweepPoint) -> None:
-        project, table = self.session.project, self._table
-        self.session.run("Keeping the plan", jobs.adopt, project, source, point, on_done=lambda _: self._choose(table))
+        def done(_: object) -> None:
+            self._opened = None
+
+        self.session.run("Keeping the plan", jobs.adopt, self.session.project, source, point, on_done=done)
 
     def _say(self, source: Source, notices: Sequence[str]) -> None:
         if self.grouping:
@@ -230,7 +188,7 @@ class StopsPage(Page):
 
     def _show_missing(self) -> None:
         session, line = self.session, self.session.line
-        own = (("Type a task table…", self.new_table), ("Paste a task table", self.paste_table))
+        own = (("Type a task table…", self.picker.new), ("Paste a task table", self.paste_table))
         if line and session.project.fleet().tasks:
             self.show_empty(
                 f"Line {line} has not been grouped yet.",

@@ -10,17 +10,16 @@ from ramtool.core.formatting import number
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import ElidedLabel, button, fill, row, search_box
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.study.stops.sources import Source, TableSource, TaskRow
-from ramtool.study.stops.task_tables import (
+from ramtool.study.stops.editing import (
     COLUMNS,
     PAIR_SEPARATOR,
-    TABLES,
-    TaskTable,
     life_cells,
     with_new_task,
     with_pasted,
     without_tasks,
 )
+from ramtool.study.stops.sources import Source, TableSource, TaskRow
+from ramtool.study.stops.task_tables import TABLES, TaskTable
 
 _HELP = {
     "age": "Hours since the end of its last execution.",
