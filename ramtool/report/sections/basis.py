@@ -42,7 +42,7 @@ def basis(project: Project, analysis: Analysis, lines: Sequence[LineFacts]) -> S
         Text("Settings", "lead"),
         *_settings(project),
     ]
-    return Section("Data findings and assumptions", blocks)
+    return Section("Data findings and assumptions", blocks, own_pages=True)
 
 
 def _assumptions(lines: Sequence[LineFacts]) -> Iterator[Text]:

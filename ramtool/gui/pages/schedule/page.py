@@ -73,6 +73,8 @@ class SchedulePage(Page):
     def edit_calendar(self) -> None:
         if self.session.line:
             CalendarDialog(self.session).open()
+        else:
+            self.session.say("A calendar belongs to a line, and this project has none yet.")
 
     def edit_settings(self) -> None:
         edit_settings(self.session, ScheduleSettings, SearchSettings)
