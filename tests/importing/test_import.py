@@ -5,6 +5,7 @@ import pytest
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
 from ramtool.core.records import Finding
+from ramtool.core.spreadsheet import Worksheet, write_workbook
 from ramtool.core.tables import TABLES
 from ramtool.study.importing.exporting import export_tables, save_template
 from ramtool.study.importing.files import import_files
@@ -239,3 +240,12 @@ def test_the_keys_under_which_projects_store_findings_stay_the_same():
         finding_key(Finding("unknown-crew", "The table of crews lacks 'a' and 'b', named by 'T'."))
         == "5a961ddadcb83661"
     )
+
+
+def test_a_mended_row_of_a_workbook_keeps_its_numbers_beside_text_with_a_decimal_comma(project, tmp_path):
+    rows = [["2024-01-13", "S", "A", "1,5"], ["2024-02-13", "S", None, 2.345], ["2024-03-13", "S", None, "1.234"]]
+    write_workbook(tmp_path / "events.xlsx", [Worksheet("events", ["date", "serial", "part", "downtime_hours"], rows)])
+    import_files(project, tmp_path / "events.xlsx")
+    missing = finding(data_findings(project), "missing-value")
+    retry(project, missing, [[date, serial, "A", hours] for date, serial, _, hours in held_rows(project, missing).rows])
+    assert [row["downtime_hours"] for row in project.rows("events")] == [1.5, 2.345, 1234]

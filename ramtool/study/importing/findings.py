@@ -12,7 +12,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import Finding
 from ramtool.core.spreadsheet import Worksheet, write_sheet
 from ramtool.importing.converting import convert_sheet
-from ramtool.importing.sheet import Ambiguous, Sheet, is_unnamed
+from ramtool.importing.sheet import Ambiguous, is_unnamed
 from ramtool.study.importing.checking import CHECKS, check_data
 from ramtool.study.importing.exporting import table_sheet
 from ramtool.study.importing.ledger import Ledger, finding_key, held_digests
@@ -68,7 +68,7 @@ def retry(
         )
     kept = np.array([any(cell.strip() for cell in row) for row in rows])
     edited = np.array([list(row) != original for row, original in zip(rows, held.rows, strict=True)])
-    sheet = Sheet.of(held.file, held.header, rows, held.lines)
+    sheet = held.mended(rows)
     if finding.code == "shifted-row":
         spilt = takewhile(lambda name: is_unnamed(name) and name not in held.mapping.needed_headings, held.header[::-1])
         sheet = replace(

@@ -103,9 +103,7 @@ class Ledger:
                 self.report(converted.finding(Fault("mended", "mended and imported before", rows), "note"))
             if (rows := fault.rows[~mended[fault.rows]]).size:
                 self.refused[table] += len(rows)
-                kept = sheet.take(rows)
-                texts = [list(map(str, row)) for row in zip(*(each.texts() for each in kept.columns), strict=True)]
-                held = HeldRows(sheet.source, sheet.header, texts, kept.lines.tolist(), converted.settled_mapping)
+                held = HeldRows.of(sheet.take(rows), converted.settled_mapping)
                 self.report(converted.finding(replace(fault, rows=rows), "error"), held)
         self._release_held(table, cells)
 

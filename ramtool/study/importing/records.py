@@ -1,5 +1,6 @@
 """What a project keeps about its imports. All of it is written in the import's own undo step."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ramtool.core.records import Finding
 from ramtool.importing.mapping import SheetMapping
 from ramtool.importing.overlap import Origins
+from ramtool.importing.sheet import Sheet, StoredNumber
 from ramtool.study.project import DecisionKind
 
 
@@ -30,6 +32,24 @@ class HeldRows:
     rows: list[list[str]]
     lines: list[int]
     mapping: SheetMapping
+    # The line and column of each cell that a workbook held as a number, whatever the decimal mark of its text.
+    numbers: tuple[tuple[int, int], ...] = ()
+
+    @classmethod
+    def of(cls, sheet: Sheet, mapping: SheetMapping) -> "HeldRows":
+        rows, lines = list(zip(*(column.texts() for column in sheet.columns), strict=True)), sheet.lines.tolist()
+        cells = ((line, at, cell) for line, row in zip(lines, rows, strict=True) for at, cell in enumerate(row))
+        numbers = tuple((line, at) for line, at, cell in cells if isinstance(cell, StoredNumber))
+        return cls(sheet.source, sheet.header, [list(map(str, row)) for row in rows], lines, mapping, numbers)
+
+    def mended(self, rows: Sequence[Sequence[str]]) -> Sheet:
+        """A sheet of new texts, one row for each that is held. A number that is left alone stays a number."""
+        numbers = set(self.numbers)
+        cells = [
+            [StoredNumber(new) if (line, at) in numbers and new == old[at] else new for at, new in enumerate(row)]
+            for line, old, row in zip(self.lines, self.rows, rows, strict=True)
+        ]
+        return Sheet.of(self.file, self.header, cells, self.lines)
 
 
 @dataclass(frozen=True, eq=False)
