@@ -70,18 +70,20 @@ class Checker:
                 self._last[task.id] = own, self._cost(task, own), self._breaches(task, own)
         task_costs = {task: cost for task, (_, cost, _) in self._last.items()}
         breaches = tuple(breach for _, _, found in self._last.values() for breach in found)
-        return Assessment(sum(task_costs.values(), CostSplit()), task_costs, load, self._overloads(load), breaches)
+        return Assessment(
+            sum(task_costs.values(), CostSplit()), task_costs, load, self._overloads(load, 2 * SLACK), breaches
+        )
 
     def shortages(self, executions: Iterable[Execution]) -> tuple[Shortage, ...]:
-        """The overloads alone, which is far quicker than costing every task."""
-        return self._overloads(self._load(by_task(executions)))
+        """The overloads alone, with only the slack that the searches allow, for explaining why those fail."""
+        return self._overloads(self._load(by_task(executions)), SLACK)
 
-    def _overloads(self, load: dict[str, list[float]]) -> tuple[Shortage, ...]:
+    def _overloads(self, load: dict[str, list[float]], slack: float) -> tuple[Shortage, ...]:
         return tuple(
             Shortage(crew.id, bucket, hours - crew.hours_in(bucket))
             for crew in self.problem.crews
             for bucket, hours in enumerate(load[crew.id], 1)
-            if hours > crew.hours_in(bucket) + 2 * SLACK
+            if hours > crew.hours_in(bucket) + slack
         )
 
     def _load(self, runs: dict[str, list[Execution]]) -> dict[str, list[float]]:

@@ -68,6 +68,10 @@ def test_a_task_longer_than_any_bucket_is_named_with_its_mend():
     assert oracle.least_cost(mended(document, found.shortages)) < math.inf
 
 
+def test_hours_that_are_short_by_a_rounding_error_are_still_named():
+    assert "add 0.01 h for fitter" in str(conflict(problem(task(max_interval=4), capacity=2 - 1.5e-6)))
+
+
 def test_a_long_task_that_is_never_due_is_left_out_with_a_notice():
     plan = solve(problem(task("big", duration=9)))
     assert not plan.executions and "big" in plan.notices[0]
