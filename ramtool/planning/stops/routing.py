@@ -1,4 +1,7 @@
-"""Insert one task, as the cheapest path with the right number of executions through existing and new stops."""
+"""Insert one task, as the cheapest path with the right number of executions through existing and new stops.
+
+The arrays are passed one by one. In a tuple they cost more reference counting, which slows a line's search by a tenth.
+"""
 
 import numpy as np
 from numba import njit

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import hours, listed, money, number, percent
 from ramtool.gui import theme
+from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.basics import ElidedLabel, choice, column, fill, row, splitter
@@ -51,6 +52,7 @@ _VIEWS: dict[str, dict[str, Reading]] = {
         "Delayed": lambda point: 100 * point.indicators.delay_use,
     },
 }
+# So many of the first views need a risk.
 _VIEWS_OF_RISK = 2
 
 
@@ -78,8 +80,8 @@ class SweepPane(QWidget):
         self.table.row_activated.connect(lambda point: self.plan_chosen.emit(point.tolerance))
         plots = splitter("sweep plots", (self.downtime, self.middle, self.frontier), (1, 1, 1))
         body = splitter("sweep", (plots, self.table), (3, 2), vertical=True)
-        self._results = column(self.sentence, body, grow=body)
-        fill(self, self.banner, row(self.form, None, self.view), self._results, None, grow=self._results)
+        self._results = Fallback(session, column(self.sentence, body, grow=body))
+        fill(self, self.banner, row(self.form, None, self.view), self._results, grow=self._results)
 
     def show_source(self, source: Source) -> None:
         project = self._session.project
@@ -87,11 +89,11 @@ class SweepPane(QWidget):
         self._sweep = sweep = saved.value if saved else None
         self.form.set_value(search)
         self.banner.hide()
-        if saved is None or saved.stale:
-            words = f"Out of date: this was computed before a change to the {listed(saved.changed)}." if saved else ""
-            run = partial(self._session.attempt, self._run)
-            self.banner.say(words or "A sweep plans at many tolerances, to show what each saves and risks.", run)
-        self._results.setVisible(sweep is not None)
+        if saved and saved.stale:
+            words = f"Out of date: this was computed before a change to the {listed(saved.changed)}."
+            self.banner.say(words, partial(self._session.attempt, self._run))
+        advice = "A sweep plans at many tolerances, to show what each saves and risks."
+        self._results.say(None if sweep else Missing(advice, {"Sweep the tolerance": self._run}))
         self.view.setVisible(sweep is not None)
         if sweep is None:
             return

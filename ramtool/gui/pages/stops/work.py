@@ -53,7 +53,7 @@ class WorkPane(QWidget):
         stop = self.stops.current()
         if stop is None or self.every_stop.isChecked():
             self._title.setText("The work in every stop")
-            self.work.show_rows(work for each in self.stops.rows for work in each.work)
+            self.work.show_rows((work for each in self.stops.rows for work in each.work), _WORK_FIELDS)
         else:
             self._title.setText(f"The work in stop {stop.number}")
-            self.work.show_rows(stop.work)
+            self.work.show_rows(stop.work, _WORK_FIELDS[1:])
