@@ -8,13 +8,10 @@ code with ramtool, judges every plan. Memory is the peak sum over this process a
 
 import argparse
 import csv
-import json
 import math
 import os
-import runpy
 import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -36,22 +33,15 @@ from ramtool.planning.buckets.search import Search
 from ramtool.planning.buckets.solve import schedule_buckets
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+from benchmarks.reference_plans import reference, reference_cases, require_valid
 from tests.planning.buckets import oracle
 
 Document = dict[str, Any]
 SOLVERS: tuple[Literal["CBC", "HiGHS"], ...] = ("CBC", "HiGHS")
 
 
-def reference() -> Path:
-    if not (folder := os.environ.get("RAMTOOL_REFERENCE_DATA")):
-        sys.exit("Set RAMTOOL_REFERENCE_DATA.")
-    return Path(folder) / "data" if (Path(folder) / "data").is_dir() else Path(folder)
-
-
 def checked(document: Document, plan: BucketPlan) -> BucketPlan:
-    check = runpy.run_path(str(reference().parent / "tools" / "check_plan.py"))["check"]
-    if faults := check(document, plan_document(plan))[1]:
-        sys.exit(f"The checker refuses a plan: {faults[:3]}")
+    require_valid(document, plan_document(plan))
     return plan
 
 
@@ -81,10 +71,8 @@ def network_of(document: Document) -> Network:
     return build_network(Checker(problem_from(document)))
 
 
-def cases() -> Iterator[tuple[str, Document]]:
-    for line in (reference() / "plans" / "bucket_cases.jsonl").read_text().splitlines():
-        case = json.loads(line)
-        yield case["name"], case["problem"]
+def cases() -> list[tuple[str, Document]]:
+    return [(case["name"], case["problem"]) for case in reference_cases("bucket_cases.jsonl")]
 
 
 def tenfold(document: Document) -> Document:
@@ -219,7 +207,7 @@ def main() -> None:
         ]
         measure(lines, seconds, 0.005)
     elif args.part == "large":
-        name, document = list(cases())[-1]
+        name, document = cases()[-1]
         measure([(f"{name} × 10", tenfold(document))], seconds, 0.02)
     else:
         {"assignment": assignment, "tiny": tiny, "solvers": solvers}[args.part](seconds)

@@ -7,11 +7,8 @@ code with ramtool, judges every plan. Times include starting the worker. Memory 
 """
 
 import argparse
-import json
 import math
-import os
 import random
-import runpy
 import sys
 import time
 from dataclasses import replace
@@ -35,27 +32,15 @@ from ramtool.planning.stops.sweep import even_tolerances, sweep_tolerance
 from ramtool.planning.stops.workload import Workload, as_is_stops
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+from benchmarks.reference_plans import reference_cases, require_valid
 from tests.planning.stops import brute_force
 
 LIMIT = 10.0
 MARGIN = 1.005
 
 
-def reference() -> Path:
-    if not (folder := os.environ.get("RAMTOOL_REFERENCE_DATA")):
-        sys.exit("Set RAMTOOL_REFERENCE_DATA.")
-    return Path(folder) / "data" if (Path(folder) / "data").is_dir() else Path(folder)
-
-
-def cases(file: str, only: str = "") -> list[dict[str, Any]]:
-    records = map(json.loads, (reference() / "plans" / file).read_text().splitlines())
-    return [case for case in records if only in case["name"]]
-
-
 def checked(problem: StopProblem, plan: StopPlan) -> StopPlan:
-    check = runpy.run_path(str(reference().parent / "tools" / "check_plan.py"))["check"]
-    if faults := check(problem_document(problem), plan_document(plan))[1]:
-        sys.exit(f"The checker refuses a plan: {faults[:3]}")
+    require_valid(problem_document(problem), plan_document(plan))
     return plan
 
 
@@ -80,7 +65,7 @@ def peak_megabytes() -> float | None:
 
 def papers(only: str) -> None:
     rows, arrivals = [], []
-    for case in cases("stop_cases.jsonl", only):
+    for case in reference_cases("stop_cases.jsonl", only):
         problem, arrival = problem_from_document(case["problem"]), Arrival(MARGIN * case["best_known"])
         plan = checked(problem, plan_stops(problem, LIMIT, progress=arrival))
         if len(problem.tasks) <= 5:
@@ -104,7 +89,7 @@ def plain_milp(problem: StopProblem, seconds: float, progress: Progress = SILENT
 def milp(only: str) -> None:
     """The same model that the product uses, but with no search before it."""
     rows = []
-    for case in cases("stop_cases.jsonl", only):
+    for case in reference_cases("stop_cases.jsonl", only):
         problem, began = problem_from_document(case["problem"]), time.monotonic()
         with Worker(Named("benchmarks.stops:plain_milp"), problem, LIMIT) as worker:
             outcome = worker.result() if worker.wait(2 * LIMIT) else Outcome(None, 0.0)
@@ -127,7 +112,7 @@ def solve_lines(named: dict[str, StopProblem], seconds: float, target: float) ->
 
 
 def line(_: str) -> None:
-    case = cases("stop_line.jsonl")[0]
+    case = reference_cases("stop_line.jsonl")[0]
     problem = problem_from_document(case["problem"])
     named = {
         "286 tasks": problem,
@@ -139,7 +124,7 @@ def line(_: str) -> None:
 
 def large(_: str) -> None:
     """Ten of each task of the line, with ages drawn afresh."""
-    problem, draw = problem_from_document(cases("stop_line.jsonl")[0]["problem"]), random.Random(0)
+    problem, draw = problem_from_document(reference_cases("stop_line.jsonl")[0]["problem"]), random.Random(0)
     tasks = tuple(
         replace(task, id=f"{task.id}-{copy}", age=draw.uniform(0, task.period))
         for task in problem.tasks
