@@ -38,19 +38,15 @@ def pip(*arguments: str | Path, environment: Path = LOCAL) -> None:
         sys.exit("pip failed, and says why above. Run this command again once that is mended.")
 
 
-def install(extra: str = "") -> bool:
-    """Install the checkout into .venv, unless that was done in this place since pyproject.toml last changed.
-
-    True if it had to be done.
-    """
+def install(extra: str = "") -> None:
+    """Install the checkout into .venv, unless that was done in this place since pyproject.toml last changed."""
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
     stamp = LOCAL / f"ramtool-{extra or 'run'}.stamp"
     if not _has_pip():
         create(LOCAL)
         for old in LOCAL.glob("ramtool-*.stamp"):
             old.unlink()
-    needed = not stamp.exists() or stamp.read_text() != state
-    if needed:
+    if not stamp.exists() or stamp.read_text() != state:
         # On standard error, because standard output may be a command's JSON.
         print(f"Installing ramtool and its libraries into {LOCAL}. This can take some minutes.", file=sys.stderr)
         pip("install", "--editable", f"{ROOT}[{extra}]" if extra else ROOT)
@@ -58,7 +54,6 @@ def install(extra: str = "") -> bool:
             done.write_text(state)
     # pip does not compile a checkout. Under PYTHONDONTWRITEBYTECODE every process would have to do it again.
     compileall.compile_dir(ROOT / "ramtool", quiet=2)
-    return needed
 
 
 def _has_pip() -> bool:

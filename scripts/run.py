@@ -33,22 +33,13 @@ def main() -> int:
     args, words = parser.parse_known_args()
     if args.no_window and words:
         parser.error("--no-window runs the sample, and takes no other argument")
-    fresh = install()
+    install()
     if words:
         return _ramtool(*words)
-    # Compiled while the sample is built, the searches leave the first plan its whole time limit.
-    compiler = subprocess.Popen([program("python"), "-c", _COMPILE]) if fresh else None
-    try:
-        return _show_sample(args.no_window, compiler)
-    finally:
-        if compiler:
-            compiler.kill()
-            compiler.wait()
+    return _print_sample() if args.no_window else _open_window()
 
 
-def _show_sample(no_window: bool, compiler: subprocess.Popen[bytes] | None) -> int:
-    if no_window:
-        return _print_sample(compiler)
+def _open_window() -> int:
     missing = qt_libraries.missing_packages()
     unseen = os.environ.get("QT_QPA_PLATFORM", "").startswith(("offscreen", "minimal"))
     cause = "There is no display."
@@ -60,7 +51,7 @@ def _show_sample(no_window: bool, compiler: subprocess.Popen[bytes] | None) -> i
             if not status or not subprocess.run([program("python"), "-c", _CONNECT], capture_output=True).returncode:
                 return status
     say(f"The window cannot open, so the sample runs here. {cause}")
-    status = _print_sample(compiler)
+    status = _print_sample()
     if missing:
         say(f"Before the window can open: {qt_libraries.advice(missing)}")
     return status
@@ -70,13 +61,14 @@ def _ramtool(*words: str) -> int:
     return subprocess.run([program("python"), "-m", "ramtool", *words]).returncode
 
 
-def _print_sample(compiler: subprocess.Popen[bytes] | None) -> int:
+def _print_sample() -> int:
     say("Creating and analysing the simulated sample")
-    made = subprocess.run([program("python"), "-X", "utf8", "-c", _SAMPLE], stdout=subprocess.PIPE, encoding="utf-8")
+    # Compiled while the sample is built, the searches leave the first plan its whole time limit.
+    with subprocess.Popen([program("python"), "-c", _COMPILE]):
+        words = ["-X", "utf8", "-c", _SAMPLE]
+        made = subprocess.run([program("python"), *words], stdout=subprocess.PIPE, encoding="utf-8")
     if made.returncode:
         return made.returncode
-    if compiler:
-        compiler.wait()
     project = made.stdout.strip()
     steps = {
         "Revised task intervals": ("review",),

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from ramtool.core.errors import RamtoolError
 from ramtool.core.log import describe_fault
 from ramtool.gui import dialogs
+from ramtool.gui.precompiling import precompile
 from ramtool.gui.warm_up import WarmUp
 from ramtool.gui.window import MainWindow
 
@@ -21,6 +22,7 @@ def run(project: Path | None) -> int:
     window = start(project)
     catch_faults(window)
     collect_garbage_here(application)
+    precompile(application)
     return application.exec()
 
 

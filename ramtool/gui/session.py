@@ -102,6 +102,17 @@ class Session(QObject):
         """
         self.jobs.submit(Job(title, lambda: Worker(step, *args, **kwargs), on_done, on_best))
 
+    def compute(self, title: str, step: Callable[..., Any], /, *args: Any, **kwargs: Any) -> None:
+        """`run` a step that takes the project and saves its result there, which is where the pages look for it."""
+        if self.may_write():
+            self.run(title, step, self.project, *args, **kwargs)
+
+    def may_write(self) -> bool:
+        """If not, says why."""
+        if self.project.read_only:
+            self.error_shown.emit("This project is read-only. Choose File → Save a copy, and work on the copy.")
+        return not self.project.read_only
+
     def show(self, page: str, **where: Any) -> None:
         """Go to a page; `where` is passed to its `reveal`."""
         self.page_requested.emit(page, where)

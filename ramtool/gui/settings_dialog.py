@@ -30,7 +30,7 @@ class SettingsDialog(InputDialog):
             tabs.currentChanged.connect(self.meaning.clear)
             self.content.addWidget(tabs, 1)
         else:
-            self.content.addWidget(*panes.values())
+            self.content.addWidget(next(iter(panes.values())))
         self.content.addWidget(self.meaning)
         for form in self.forms.values():
             form.explained.connect(self.meaning.setText)

@@ -37,8 +37,7 @@ def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
     )
     analysis = dataclasses.replace(analysis, source=source)
     progress.check()
-    if not project.read_only:
-        project.save_result(ANALYSIS, "", analysis, inputs)
+    project.save_result(ANALYSIS, "", analysis, inputs)
     return analysis
 
 
@@ -50,11 +49,7 @@ def current_analysis(project: Project, *, progress: Progress = SILENT) -> Analys
 
 def update_analysis(project: Project, *, progress: Progress = SILENT) -> None:
     """A job that brings the saved analysis up to date, and does not send that large result back to the window."""
-    saved = project.result(ANALYSIS)
-    if saved is None or saved.stale:
-        if project.read_only:
-            raise InputError(f"{project.path} is read-only, so it cannot keep an analysis. Save a copy to work on.")
-        analyse(project, progress=progress)
+    current_analysis(project, progress=progress)
 
 
 def choices_for(project: Project, part: str) -> PartChoices:

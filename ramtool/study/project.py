@@ -178,7 +178,9 @@ class Project:
         return {topic: now.get(topic, "") for topic in topics}
 
     def save_result(self, kind: ResultKind[T], key: str, value: T, inputs: Snapshot) -> None:
-        self._results.save(kind, key, value, inputs)
+        """A read-only project keeps nothing, so that commands and reports still work on it."""
+        if not self.read_only:
+            self._results.save(kind, key, value, inputs)
 
     def result(self, kind: ResultKind[T], key: str = "") -> Saved[T] | None:
         """The saved result, which is the same object until it is saved again."""

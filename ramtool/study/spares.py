@@ -126,7 +126,7 @@ def spares_of(project: Project, schedule: Schedule, progress: Progress = SILENT)
     if in_force and (saved := saved_spares(project, schedule.line)) and not saved.stale:
         return saved.value
     spares = _forecast(project, schedule, progress)
-    if in_force and not project.read_only:
+    if in_force:
         project.save_result(SPARES, schedule.line, spares, inputs)
     return spares
 

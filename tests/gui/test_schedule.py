@@ -141,12 +141,6 @@ def test_a_holiday_that_was_entered_but_not_added_is_not_dropped_unsaid(tiny_ui)
     assert holiday.last - holiday.first == timedelta(days=13)
 
 
-def test_a_read_only_project_is_not_scheduled_in_vain(tiny_ui, monkeypatch):
-    monkeypatch.setattr(type(tiny_ui.project), "read_only", True)
-    tiny_ui.trigger("schedule", wait=False)
-    assert "read-only" in tiny_ui.error and not tiny_ui.session.jobs.busy
-
-
 def test_crews_work_lists_and_spares(tiny_ui, page):
     plan = page.draft.schedule.plan
     tiny_ui.click_tab("Crews and costs")

@@ -1,5 +1,6 @@
 """Projects, jobs and faults: what the window does on every page."""
 
+import shutil
 import sys
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 from ramtool.core.paths import data_folder
 from ramtool.gui import app, projects, theme
 from ramtool.gui.catalogue import PAGES
+from ramtool.gui.precompiling import precompile
+from ramtool.gui.preferences import preferences
 from ramtool.gui.widgets.page_area import PageArea
 from ramtool.gui.window import MainWindow
 from ramtool.study.project import Project
@@ -221,3 +224,19 @@ def test_a_page_asked_for_while_its_code_is_loading_opens_afterwards(empty_ui):
     assert (window.page_name, window.status.currentMessage()) == ("overview", "Opening Life analysis…")
     window.set_loading(False)
     assert (window.page_name, window.status.currentMessage()) == ("life", "")
+
+
+@pytest.mark.parametrize("action", ["analyse", "schedule", "group", "sweep", "regroup", "draft_tasks"])
+def test_no_work_is_started_whose_result_a_read_only_project_could_not_keep(ui, tiny_reviewed, tmp_path, action):
+    Path(shutil.copy(tiny_reviewed, tmp_path / "old.ramtool")).chmod(0o444)
+    ui.open(tmp_path / "old.ramtool")
+    ui.trigger(action, wait=False)
+    assert not ui.session.jobs.busy
+    assert ui.error == "This project is read-only. Choose File → Save a copy, and work on the copy."
+
+
+def test_the_searches_are_compiled_at_one_start_only(ui, qtbot):
+    worker = precompile(ui.window)
+    qtbot.waitUntil(lambda: preferences().contains("compiled"), timeout=PATIENCE_MS)
+    assert worker.process.poll() is not None
+    assert precompile(ui.window) is None

@@ -160,7 +160,7 @@ def test_an_unusable_file_gets_a_clear_message_and_is_not_changed(project, capsy
     project.close()
     spoil(project.path)
     before = project.path.read_bytes()
-    assert main(["analyse", str(project.path)]) == 2
+    assert main(["analyse", str(project.path), "--no-groups"]) == 2
     message = capsys.readouterr().err
     assert cause in message
     assert str(project.path) in message

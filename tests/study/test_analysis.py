@@ -105,14 +105,12 @@ def test_cancelling_keeps_the_earlier_analysis(tiny_project):
     assert tiny_project.result(study.ANALYSIS).stale
 
 
-def test_a_read_only_project_is_analysed_without_saving_but_the_job_says_why_it_cannot(tiny_project):
+def test_a_read_only_project_is_analysed_without_saving(tiny_project):
     study.choose_model(tiny_project, PART, "normal")
     tiny_project.path.chmod(0o444)
     with Project.open(tiny_project.path) as project:
         assert {group.distribution.model for group in study.current_analysis(project).parts[PART].groups} == {"normal"}
         assert project.result(study.ANALYSIS).stale
-        with pytest.raises(InputError, match="read-only"):
-            study.update_analysis(project)
 
 
 def test_bad_choices_are_refused(tiny_project):

@@ -12,7 +12,8 @@ from ramtool.cli.main import main
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
 from ramtool.study.analysis import ANALYSIS
-from ramtool.study.overview import next_step, overview
+from ramtool.study.next_step import next_step
+from ramtool.study.overview import overview
 from ramtool.study.project import Project
 from ramtool.study.review import decisions
 from ramtool.study.review.answers import five_answers

@@ -195,6 +195,3 @@ class Tabs(QTabWidget):
     def go_to(self, pane: str | QWidget) -> None:
         """Show a pane, given as itself or by its title."""
         self.setCurrentIndex(list(self._panes if isinstance(pane, str) else self._panes.values()).index(pane))
-
-
-tabs = Tabs

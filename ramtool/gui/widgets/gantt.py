@@ -120,10 +120,6 @@ class Gantt(QWidget):
                 )
         return None
 
-    def point_of(self, x: float, row: float) -> Any:
-        """Where a place of the chart lies in `plot.viewport()`."""
-        return self.plot.mapFromScene(self._view.mapViewToScene(QPointF(x, row)))
-
     def _tip_at(self, x: float, y: float) -> str:
         if bar := self.bar_at(x, y):
             return bar.tip if isinstance(bar.tip, str) else bar.tip()

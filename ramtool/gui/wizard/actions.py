@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ramtool.core.errors import InputError
 from ramtool.core.records import Finding
 from ramtool.gui import dialogs
 from ramtool.gui.session import Session
@@ -25,11 +24,10 @@ def import_files(session: Session, paths: Sequence[Path] | None = None) -> None:
         ImportWizard(session, *found).open()
 
     def read() -> None:
-        if session.project.read_only:
-            raise InputError("This project is read-only. Choose File → Save a Copy, and import into the copy.")
         session.run("Reading files", open_drafts, list(paths), remembered_mappings(session.project), on_done=show)
 
-    session.attempt(read)
+    if session.may_write():
+        session.attempt(read)
 
 
 def export_tables(session: Session) -> None:

@@ -34,8 +34,7 @@ def check_data(project: Project, progress: Progress = SILENT) -> tuple[Finding, 
     inputs = project.snapshot(*CHECK_INPUTS)
     with project.reading() as connection:
         findings = run_checks(connection, progress)
-    if not project.read_only:
-        project.save_result(CHECKS, "", findings, inputs)
+    project.save_result(CHECKS, "", findings, inputs)
     return findings
 
 

@@ -55,7 +55,7 @@ def regroup_line(
     opportunities_of(stops, line_calendar(project, line, inputs))
     inputs = replace(inputs, stops=(*inputs.stops, *stops))
     result = _plan_line(project, line, settings, inputs, progress.part(0.5 if roll_to else 0, 1))
-    if not what_if and not project.read_only:
+    if not what_if:
         project.save_result(LINE_REGROUPING, line, result, snapshot)
     return result
 
@@ -91,8 +91,7 @@ def regroup_case(project: Project, name: str | None = None, *, progress: Progres
     """Plan a typed-in case and save the plan."""
     name, search = GROUPING_CASES.pick(project, name), project.settings(OpportunitySettings).search
     result = Regrouping(plan_groups(GROUPING_CASES.get(project, name).problem, search, progress=progress), search)
-    if not project.read_only:
-        project.save_result(CASE_REGROUPING, name, result, {})
+    project.save_result(CASE_REGROUPING, name, result, {})
     return result
 
 

@@ -73,6 +73,5 @@ def saved_study(project: Project, kind: ResultKind[Study], name: str) -> Saved[S
 
 
 def _kept(project: Project, kind: ResultKind[Study], name: str, study: Study) -> Study:
-    if not project.read_only:
-        project.save_result(kind, name, study, {})
+    project.save_result(kind, name, study, {})
     return study

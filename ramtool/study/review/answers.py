@@ -19,7 +19,6 @@ from ramtool.replacement.revision import (
 )
 from ramtool.study.project import Project
 from ramtool.study.review.results import TOP_CHANGES, Review, ranked_changes
-from ramtool.study.review.wording import headline, interval_words, notices, range_words, saving_sentence, task_facts  # noqa: F401
 
 # With fewer failures any model fits, so they cannot tell whether a life is normal.
 _FAILURES_TO_JUDGE = 10

@@ -79,9 +79,8 @@ def _review_lines(project: Project, lines: list[str], progress: Progress) -> lis
     for index, line in enumerate(lines):
         share = progress.part(0.8 + 0.2 * index / len(lines), 0.8 + 0.2 * (index + 1) / len(lines))
         reviews.append(reviewer.review(line, share))
-        if not project.read_only:
-            project.save_result(REVIEW, line, reviews[-1], inputs)
-            project.save_result(REVIEW_SUMMARY, line, summarise(reviews[-1]), inputs)
+        project.save_result(REVIEW, line, reviews[-1], inputs)
+        project.save_result(REVIEW_SUMMARY, line, summarise(reviews[-1]), inputs)
     return reviews
 
 

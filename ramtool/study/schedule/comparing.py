@@ -78,8 +78,7 @@ def compare_intervals(
     if doubt >= 1:
         notices.append(f"A longer search could lower a schedule's cost by up to about {about(doubt)}.")
     comparison = dataclasses.replace(comparison, between=tuple(between), notices=tuple(notices))
-    if not project.read_only:
-        project.save_result(COMPARISON, line, comparison, inputs)
+    project.save_result(COMPARISON, line, comparison, inputs)
     return comparison
 
 

@@ -68,8 +68,7 @@ def schedule_line(
         widened=solved.widened,
         notices=tuple(notices),
     )
-    if not project.read_only:
-        project.save_result(SCHEDULE, line, schedule, inputs)
+    project.save_result(SCHEDULE, line, schedule, inputs)
     if on_problem:
         on_problem(solved.problem)
     return schedule

@@ -62,8 +62,7 @@ def group(
     seconds = project.settings(StopSearchSettings).time_limit if time_limit is None else time_limit
     plan = plan_stops(setting.problem, seconds, known=_saved_plans(project, source), progress=progress.part(0.1, 1))
     grouping = Grouping.of(setting, plan)
-    if not project.read_only:
-        project.save_result(source.PLAN, source.name, grouping, inputs)
+    project.save_result(source.PLAN, source.name, grouping, inputs)
     return grouping
 
 
@@ -85,9 +84,8 @@ def sweep(
     known = [saved.value.plan.stops] if saved else []
     result = swept(setting, tolerances, seconds, known, progress.part(0.05, 1))
     result = replace(result, settings=settings.for_sweep())
-    if not project.read_only:
-        project.save_result(source.SWEEP, source.name, result, inputs)
-        _improve_plan(project, source, result)
+    project.save_result(source.SWEEP, source.name, result, inputs)
+    _improve_plan(project, source, result)
     return result
 
 

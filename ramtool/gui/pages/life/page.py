@@ -109,21 +109,21 @@ class LifePage(Page):
         project = self.session.project
         if analysed or not (project.count("events") or project.count("bom")):
             advice = "Import a table of events: the date, serial and part of each replacement are enough for a fit."
-            importing = ("Import…", lambda: self.session.trigger("import"))
+            importing = ("Import files…", lambda: self.session.trigger("import"))
             self.show_empty("There are no failure records yet.", advice, importing)
         else:
             advice = "The analysis turns the events into lives, finds the groups that age alike, and fits each."
             self.show_empty("The records have not been analysed yet.", advice, ("Analyse", self._analyse))
 
     def _analyse(self) -> None:
-        self.session.run("Analysing", study.update_analysis, self.session.project)
+        self.session.compute("Analysing", study.update_analysis)
 
     def _refit(self) -> bool:
         """Catch up with a choice, or its undoing, unasked. Only once, so that Cancel is not overruled."""
         inputs = self.session.project.snapshot(*study.ANALYSIS_INPUTS)
         if inputs != self._refitted and not self.session.project.read_only:
             self._refitted = inputs
-            self.session.run("Refitting", study.update_analysis, self.session.project)
+            self.session.compute("Refitting", study.update_analysis)
         return self.session.jobs.busy
 
     def _name(self, part: str) -> str:

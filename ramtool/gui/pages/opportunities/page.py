@@ -97,7 +97,7 @@ class OpportunitiesPage(Page):
                 ("Type in components…", self.picker.new),
                 ("Open problem file…", self.picker.open_file),
                 ("Open the paper's example", partial(self.open_example, "five-components-opportunity")),
-                ("Import data…", partial(self.session.trigger, "import")),
+                ("Import files…", partial(self.session.trigger, "import")),
             )
             return
         blank = isinstance(editor, CaseEditor) and not editor.components()
@@ -125,7 +125,7 @@ class OpportunitiesPage(Page):
         if editor is None:
             raise InputError("There is nothing to plan: import a line, type in components, or open an example.")
         step = regroup_line if isinstance(editor, LineEditor) else regroup_case
-        self.session.run("Re-planning around opportunities", step, self.session.project, editor.name)
+        self.session.compute("Re-planning around opportunities", step, editor.name)
 
     def open_example(self, name: str) -> None:
         self.picker.open_example(name)

@@ -15,18 +15,8 @@ from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.replacement.revision import HIGH, LOW, MEDIUM
-from ramtool.study.overview import (
-    ADD_TASKS,
-    ANALYSE,
-    DECIDE,
-    ENTER_COSTS,
-    STEPS,
-    FleetChange,
-    NextStep,
-    Overview,
-    next_step,
-    overview,
-)
+from ramtool.study.next_step import ADD_TASKS, ANALYSE, DECIDE, ENTER_COSTS, STEPS, NextStep, next_step
+from ramtool.study.overview import FleetChange, Overview, overview
 from ramtool.study.review.results import TOP_CHANGES
 
 _LINES_DRAWN, _LINES_NAMED, _FINDINGS_LISTED = 10, 2, 40

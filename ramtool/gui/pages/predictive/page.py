@@ -97,10 +97,10 @@ class PredictivePage(Page):
         editor = self._editor()
         if not editor.case.system.components:
             raise InputError("The system has no components to inspect. Add them on the Components tab.")
-        self.session.run("Optimising the inspection policy", optimise_policy, self.session.project, editor.name)
+        self.session.compute("Optimising the inspection policy", optimise_policy, editor.name)
 
     def study_sensitivity(self) -> None:
-        self.session.run("Sensitivity studies", study_sensitivity, self.session.project, self._editor().name)
+        self.session.compute("Sensitivity studies", study_sensitivity, self._editor().name)
 
     def open_example(self, name: str) -> None:
         self.picker.open_example(name)

@@ -106,4 +106,4 @@ class PoliciesPane:
     def _cost_own(self) -> None:
         view, policy = self._view, Policy(*astuple(self.form.value()))
         if view and self._session.edit(lambda _: view.editor.set_policy(policy)):
-            self._session.run("Costing your policy", cost_own_policy, self._session.project, view.editor.name)
+            self._session.compute("Costing your policy", cost_own_policy, view.editor.name)

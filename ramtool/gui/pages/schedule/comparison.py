@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QSpinBox, QStackedLayout, QWidget
 
 from ramtool.core.formatting import about, count, money, number
 from ramtool.gui import theme
-from ramtool.gui.pages.schedule.jobs import run_on_line
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner, EmptyState
 from ramtool.gui.widgets.basics import button, column, label, row, splitter
@@ -68,7 +67,8 @@ class ComparisonPane(QWidget):
         self._stack.addWidget(self._body)
 
     def compare(self) -> None:
-        run_on_line(self._session, "Comparing the intervals of", compare_intervals)
+        line = self._session.line
+        self._session.compute(f"Comparing the intervals of line {line}", compare_intervals, line)
 
     def show_draft(self, draft: Draft) -> None:
         saved = self._session.project.result(COMPARISON, draft.schedule.line)

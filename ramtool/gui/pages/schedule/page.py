@@ -9,7 +9,6 @@ from ramtool.gui.pages.schedule.calendar import CalendarDialog
 from ramtool.gui.pages.schedule.chart import ChartPane
 from ramtool.gui.pages.schedule.comparison import ComparisonPane
 from ramtool.gui.pages.schedule.crews import CrewsPane
-from ramtool.gui.pages.schedule.jobs import run_on_line
 from ramtool.gui.pages.schedule.scenarios import ScenariosPane
 from ramtool.gui.pages.schedule.spares import SparesPane
 from ramtool.gui.pages.schedule.work import WorkPane
@@ -68,7 +67,8 @@ class SchedulePage(Page):
             self.tabs.go_to(where["tab"])
 
     def solve(self) -> None:
-        run_on_line(self.session, "Scheduling", schedule_with_spares)
+        if line := self.session.line:
+            self.session.compute(f"Scheduling line {line}", schedule_with_spares, line)
 
     def edit_calendar(self) -> None:
         if self.session.line:

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from ramtool.core.formatting import money, number
 from ramtool.gui import theme
-from ramtool.gui.pages.schedule.jobs import run_on_line
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner, EmptyState
 from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, row, search_box, splitter
@@ -69,7 +68,9 @@ class SparesPane(QWidget):
         self._stack.addWidget(self._body)
 
     def forecast(self) -> None:
-        run_on_line(self._session, "Forecasting the spares of", current_spares)
+        self._session.compute(
+            f"Forecasting the spares of line {self._session.line}", current_spares, self._session.line
+        )
 
     def show_draft(self, draft: Draft) -> None:
         saved = saved_spares(self._session.project, draft.schedule.line)

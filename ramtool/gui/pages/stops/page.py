@@ -100,13 +100,12 @@ class StopsPage(Page):
             if self.tabs.current in (self.tasks, self.sweep_pane):
                 self.tabs.go_to(self.chart)
 
-        self.session.run("Grouping into stops", jobs.group, self.session.project, source, on_done=done)
+        self.session.compute("Grouping into stops", jobs.group, source, on_done=done)
 
     def sweep(self) -> None:
         source, self._opened = self._needed_source(), None
-        project = self.session.project
-        self.session.run(
-            "Sweeping the tolerance", jobs.sweep, project, source, on_done=lambda _: self.tabs.go_to(self.sweep_pane)
+        self.session.compute(
+            "Sweeping the tolerance", jobs.sweep, source, on_done=lambda _: self.tabs.go_to(self.sweep_pane)
         )
 
     def open_example(self, name: str) -> None:
@@ -163,7 +162,7 @@ class StopsPage(Page):
         def done(_: object) -> None:
             self._opened = None
 
-        self.session.run("Keeping the plan", jobs.adopt, self.session.project, source, point, on_done=done)
+        self.session.compute("Keeping the plan", jobs.adopt, source, point, on_done=done)
 
     def _say(self, source: Source, notices: Sequence[str]) -> None:
         if self.grouping:
@@ -205,7 +204,7 @@ class StopsPage(Page):
                 "That needs no failure history.",
                 *own,
                 ("Open an example", lambda: self.open_example("five-tasks-risk")),
-                ("Import…", lambda: session.trigger("import")),
+                ("Import files…", lambda: session.trigger("import")),
             )
 
 
