@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from ramtool.core.formatting import count, counting_order, listed, number
 from ramtool.core.records import Finding
@@ -65,13 +66,13 @@ class FleetChange:
         """The change on that line if there is one, else the best."""
         return next((change for change in self.changes if change.line == line), self.first)
 
-    @property
+    @cached_property
     def revised(self) -> str:
         """The new interval in hours, or the range of them."""
         intervals = sorted({change.revised for change in self.changes if change.revised is not None})
         return "–".join(dict.fromkeys(map(number, (*intervals[:1], *intervals[-1:])))) or RUN_TO_FAILURE
 
-    @property
+    @cached_property
     def lines(self) -> list[str]:
         return sorted({change.line for change in self.changes}, key=counting_order)
 

@@ -67,10 +67,10 @@ def test_every_tab_shows_every_part(tiny_ui, page):
 
 def test_the_trend_and_the_conditions_are_spelt_out(tiny_ui, page):
     tiny_ui.click_tab("Trend")
-    assert "Laplace U" in page.trend.verdict.text()
-    assert [len(one.history.ages) for one in page.trend.table.rows] == [page.groups.table.rows[0].failures]
+    assert "Laplace U" in page.tabs.pane("Trend").verdict.text()
+    assert [len(one.history.ages) for one in page.tabs.pane("Trend").table.rows] == [page.groups.table.rows[0].failures]
     tiny_ui.click_tab("Conditions")
-    effect = page.effects.table.rows[0]
+    effect = page.tabs.pane("Conditions").table.rows[0]
     assert effect.factor == "climate" and not effect.low < 1 < effect.high
 
 

@@ -16,19 +16,21 @@ def test_the_papers_example_is_rolled_forward_to_its_opportunity(empty_ui):
     assert page.is_empty
     ui.trigger("example/opportunities/five-components")
     assert "saves 104.10" in page.headline.text()
-    assert page.timeline.chart.names == list("12345")
+    assert page.tabs.content("Timeline").chart.names == list("12345")
     ui.click_tab("Opportunities")
     ui.click("Roll forward")
     assert "saves 75.50" in page.headline.text()
     ui.click("Add and re-plan")
     assert "saves 275.32" in page.headline.text()
-    assert "saves 229.45" in page.stops.advice.text()
-    assert [row.name for row in page.stops.operations.rows] == ["5#1", "2#1"]
+    assert "saves 229.45" in page.tabs.content("Opportunities").advice.text()
+    assert [row.name for row in page.tabs.content("Opportunities").operations.rows] == ["5#1", "2#1"]
     for tab in TABS:
         ui.click_tab(tab)
-    assert (len(page.groups.table.rows), len(page.recursion.table.rows)) == (2, 5)
-    page.timeline.against.setCurrentIndex(1)
-    assert any(bar.tip.startswith("5#1\nOpportunities idle: 149.37") for bar in page.timeline.chart.bars)
+    assert (len(page.tabs.content("Plan").table.rows), len(page.tabs.content("Recursion").table.rows)) == (2, 5)
+    page.tabs.content("Timeline").against.setCurrentIndex(1)
+    assert any(
+        bar.tip.startswith("5#1\nOpportunities idle: 149.37") for bar in page.tabs.content("Timeline").chart.bars
+    )
     ui.click("Add and re-plan")
     assert "overlap" in ui.error
     assert ui.window.width() == 1366
@@ -37,19 +39,19 @@ def test_the_papers_example_is_rolled_forward_to_its_opportunity(empty_ui):
 def test_a_stop_on_a_line_says_what_to_do_and_survives_reopening(tiny_ui):
     ui = tiny_ui
     page = ui.page("opportunities")
-    start = page.stops.entry[True].value().start
+    start = page.tabs.content("Opportunities").entry[True].value().start
     for tab in TABS[:-1]:
         ui.click_tab(tab)
         assert page.tabs.current.empty.text.text().startswith("Once there is a plan")
     ui.click("Make a plan", within=page.tabs)
-    assert page.recursion.table.isVisible() and page.recursion.table.rows
+    assert page.tabs.content("Recursion").table.isVisible() and page.tabs.content("Recursion").table.rows
     ui.click_tab("Opportunities")
-    assert page.stops.entry[True].value().start == start
-    set_date(page.stops.entry[True], "start", start + timedelta(days=70))
+    assert page.tabs.content("Opportunities").entry[True].value().start == start
+    set_date(page.tabs.content("Opportunities").entry[True], "start", start + timedelta(days=70))
     ui.click("Add and re-plan")
-    advice = page.stops.advice.text()
+    advice = page.tabs.content("Opportunities").advice.text()
     assert advice.startswith(f"In the stop of 15 h on {start + timedelta(days=70):%Y-%m-%d}, do ")
-    assert 0 < sum(row.duration for row in page.stops.operations.rows) <= 15
+    assert 0 < sum(row.duration for row in page.tabs.content("Opportunities").operations.rows) <= 15
     for tab in TABS:
         ui.click_tab(tab)
 
@@ -59,9 +61,9 @@ def test_a_stop_on_a_line_says_what_to_do_and_survives_reopening(tiny_ui):
     ui.open(path)
     assert not ui.error
     page = ui.page("opportunities")
-    assert page.stops.advice.text() == advice
-    ui.type_in_cell(page.stops.table, 0, 1, "2")
-    assert page.stale_banner.isVisible() and page.stops.advice.text().startswith("Re-plan")
+    assert page.tabs.content("Opportunities").advice.text() == advice
+    ui.type_in_cell(page.tabs.content("Opportunities").table, 0, 1, "2")
+    assert page.stale_banner.isVisible() and page.tabs.content("Opportunities").advice.text().startswith("Re-plan")
     ui.trigger("undo")
     assert not page.stale_banner.isVisible()
     assert ui.window.width() == 1366
@@ -84,13 +86,13 @@ def test_components_are_typed_and_pasted(empty_ui):
     ui.click("Add")
     QApplication.clipboard().setText("Pump\t100\t2\t0\t400\nFan\t100\t1\t5\t5\n")
     ui.click("Paste rows")
-    table = page.components.table
+    table = page.tabs.content("Components").table
     ui.type_in_cell(table, 0, 2, "-1")
     assert "shape" in ui.error
     ui.click("Remove")
     ui.click("Make a plan")
     assert "1 operation in 1 stop" in page.headline.text()
-    page.components.columns.setCurrentIndex(1)
+    page.tabs.content("Components").columns.setCurrentIndex(1)
     assert table.model().index(0, 3).data(256) == pytest.approx(50)
     assert table.model().index(1, 8).data().startswith("Run to failure")
     ui.click_cell(table, 1)

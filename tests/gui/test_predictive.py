@@ -22,10 +22,12 @@ def test_the_conveyor_is_inspected_optimised_and_studied(empty_ui):
         offered = [each.text() for each in page.tabs.findChildren(QPushButton) if each.isVisible()]
         assert ("Optimise" in offered) == (tab in ("Policies", "Search", "Wear paths"))
         assert any(plot.isVisible() for plot in page.findChildren(Plot)) == (tab == "Today's inspection")
-    assert page.inspection.verdict.text().startswith(
-        "Replace Belt, Head pulley and Head bearings; take off and refit 1"
+    assert (
+        page.tabs.content("Today's inspection")
+        .verdict.text()
+        .startswith("Replace Belt, Head pulley and Head bearings; take off and refit 1")
     )
-    assert "Head bearings: It comes off for Head pulley" in page.inspection.reason.text()
+    assert "Head bearings: It comes off for Head pulley" in page.tabs.content("Today's inspection").reason.text()
 
     ui.click("Search settings…")
     dialog = QApplication.activeModalWidget()
@@ -34,27 +36,29 @@ def test_the_conveyor_is_inspected_optimised_and_studied(empty_ui):
     ui.click("OK", within=dialog)
     ui.trigger("policy")
     assert page.headline.text().startswith("Inspect every")
-    assert page.inspection.policy.currentData().lower() in page.headline.text().partition(":")[0]
+    assert (
+        page.tabs.content("Today's inspection").policy.currentData().lower() in page.headline.text().partition(":")[0]
+    )
     QApplication.clipboard().setText("0\n" * 14 + "61\n")
     ui.click("Paste wear")
-    assert page.inspection.decision.numbers("CM") == [15]
-    ui.type_in_cell(page.inspection.table, 14, 1, "-3")
+    assert page.tabs.content("Today's inspection").decision.numbers("CM") == [15]
+    ui.type_in_cell(page.tabs.content("Today's inspection").table, 14, 1, "-3")
     assert "Wear of Gearbox housing" in ui.error
     assert not page.stale_banner.isVisible()
 
     ui.click_tab("Policies")
     ui.click("Cost this policy")
-    assert page.policies.table.header() == ["Policy", "Multi-level", "Single-level", "Your own"]
-    assert float(page.policies.table.rows[4][3].split()[0]) == pytest.approx(17.34, abs=0.2)
+    assert page.tabs.content("Policies").table.header() == ["Policy", "Multi-level", "Single-level", "Your own"]
+    assert float(page.tabs.content("Policies").table.rows[4][3].split()[0]) == pytest.approx(17.34, abs=0.2)
     ui.click_tab("Sensitivity")
     ui.click("Run the three studies")
-    assert len(page.sensitivity.table.rows) == 15
+    assert len(page.tabs.content("Sensitivity").table.rows) == 15
     for tab in TABS:
         ui.click_tab(tab)
-    assert len(page.evidence.convergence_plot.plotItem.listDataItems()) == 20
+    assert len(page.tabs.content("Search").convergence_plot.plotItem.listDataItems()) == 20
 
     ui.click_tab("Disassembly")
-    grid = page.matrix.table
+    grid = page.tabs.content("Disassembly").table
     box = grid.visualRect(grid.model().index(0, 3))
     ui.qtbot.mouseClick(grid.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(box.left() + 10, box.center().y()))
     ui.settle()
@@ -70,7 +74,7 @@ def test_a_system_is_built_from_the_bom_and_fitted_to_measurements(tiny_ui, tmp_
     ui.click("Optimise")
     assert "no components" in ui.error
     ui.click("Add from the BOM…")
-    dialog = page.components.dialog
+    dialog = page.tabs.content("Components").dialog
     assemblies = [item.position.rpartition("/")[0] for item in dialog.table.rows]
     first = next(row for row, assembly in enumerate(assemblies) if assembly == assemblies[row + 1])
     stranger = next(row for row in range(first, len(assemblies)) if assemblies[row] != assemblies[first])
@@ -85,10 +89,10 @@ def test_a_system_is_built_from_the_bom_and_fitted_to_measurements(tiny_ui, tmp_
     rows = [f"{unit},{250 * step},{level}" for (unit, step), level in np.ndenumerate(wear)]
     (tmp_path / "wear.csv").write_text("\n".join(["unit,hours,play", *rows]))
     ui.click_tab("Components")
-    ui.click_cell(page.components.table, 1)
+    ui.click_cell(page.tabs.content("Components").table, 1)
     ui.answer("open_file", tmp_path / "wear.csv")
     ui.click("Fit wear from measurements…")
-    dialog = page.components.dialog
+    dialog = page.tabs.content("Components").dialog
     assert "300 increments of 20 units" in dialog.summary.text()
     dialog.use.editors["hours_per_day"].setValue(16)
     ui.click("Use this fit", within=dialog)

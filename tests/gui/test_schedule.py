@@ -120,9 +120,11 @@ def test_an_execution_is_moved_without_dragging(tiny_ui, page):
 def test_an_execution_is_moved_from_its_work_list_without_the_mouse_on_the_chart(tiny_ui, page):
     run = a_middling_execution(page)
     tiny_ui.click_tab("Work lists")
-    page.work.buckets.choose(lambda bucket: bucket == run.bucket)
-    page.work.items.choose(lambda item: item.execution == run)
-    assert all(part in page.work.details.text() for part in page.draft.schedule.labels[run.task].parts)
+    page.tabs.pane("Work lists").buckets.choose(lambda bucket: bucket == run.bucket)
+    page.tabs.pane("Work lists").items.choose(lambda item: item.execution == run)
+    assert all(
+        part in page.tabs.pane("Work lists").details.text() for part in page.draft.schedule.labels[run.task].parts
+    )
     tiny_ui.click("Move…")
     tiny_ui.qtbot.keyClick(page.chart.to_bucket, Qt.Key.Key_Down)
     tiny_ui.click("Fix")
@@ -144,21 +146,21 @@ def test_a_holiday_that_was_entered_but_not_added_is_not_dropped_unsaid(tiny_ui)
 def test_crews_work_lists_and_spares(tiny_ui, page):
     plan = page.draft.schedule.plan
     tiny_ui.click_tab("Crews and costs")
-    assert page.crews.costs.rows[-1].cost == pytest.approx(plan.cost)
-    page.crews.crew.setCurrentIndex(page.crews.crew.count() - 1)
-    assert len(page.crews.loads.rows) == 52 * len(page.draft.schedule.problem.crews)
+    assert page.tabs.pane("Crews and costs").costs.rows[-1].cost == pytest.approx(plan.cost)
+    page.tabs.pane("Crews and costs").crew.setCurrentIndex(page.tabs.pane("Crews and costs").crew.count() - 1)
+    assert len(page.tabs.pane("Crews and costs").loads.rows) == 52 * len(page.draft.schedule.problem.crews)
 
     tiny_ui.click_tab("Spares")
-    before = sum(part.stock for part in page.spares.table.rows)
-    page.spares.form.editors["service_level"].setValue(99.9)
+    before = sum(part.stock for part in page.tabs.pane("Spares").table.rows)
+    page.tabs.pane("Spares").form.editors["service_level"].setValue(99.9)
     tiny_ui.settle()
-    assert sum(part.stock for part in page.spares.table.rows) > before > 0
+    assert sum(part.stock for part in page.tabs.pane("Spares").table.rows) > before > 0
 
     tiny_ui.click_tab("Work lists")
     bucket = plan.executions[-1].bucket
-    tiny_ui.click_cell(page.work.buckets, bucket)
+    tiny_ui.click_cell(page.tabs.pane("Work lists").buckets, bucket)
     due = {run for run in plan.executions if run.bucket == bucket}
-    assert {item.execution for item in page.work.items.rows} == due
+    assert {item.execution for item in page.tabs.pane("Work lists").items.rows} == due
     tiny_ui.click("Fix all listed")
     assert set(page.draft.fixed) == due
 
@@ -166,8 +168,11 @@ def test_crews_work_lists_and_spares(tiny_ui, page):
 def test_compare_and_pick_from_the_curve(tiny_ui, page):
     tiny_ui.click_tab("Today against revised")
     tiny_ui.click("Compare today's intervals with the revised ones")
-    assert "less" in page.comparison.sentence.text() and "Point k" in page.comparison.method.text()
-    tiny_ui.click_cell(page.comparison.tasks, 1)
+    assert (
+        "less" in page.tabs.pane("Today against revised").sentence.text()
+        and "Point k" in page.tabs.pane("Today against revised").method.text()
+    )
+    tiny_ui.click_cell(page.tabs.pane("Today against revised").tasks, 1)
     tiny_ui.click("Revise these")
     assert sum(task.interval != task.current_interval for task in planning_line(tiny_ui.project, "L01").tasks) == 2
     assert page.stale_banner.isVisible()
@@ -192,11 +197,11 @@ def test_the_calendar_and_two_scenarios(tiny_ui, page):
 
     tiny_ui.answer("ask_text", "Fortnights")
     tiny_ui.click("Save this plan as a scenario…")
-    assert page.scenarios.table.header()[1:] == ["<b>Base</b>", "Fortnights"]
+    assert page.tabs.pane("Scenarios").table.header()[1:] == ["<b>Base</b>", "Fortnights"]
     tiny_ui.click("Restore")
     assert page.draft.schedule.buckets.count == 52 and not page.stale_banner.isVisible()
     tiny_ui.click("Delete")
-    assert page.scenarios.table.header()[1:] == ["Fortnights"]
+    assert page.tabs.pane("Scenarios").table.header()[1:] == ["Fortnights"]
 
 
 def test_a_conflict_or_a_dead_solver_leaves_the_saved_plan(tiny_ui, page):

@@ -48,13 +48,15 @@ def test_a_line_is_grouped_shown_and_marked_out_of_date(tiny_ui):
     assert len(page.chart.gantt.names) == 2 + len(stop.executions) and right - left < 3 * 86_400
 
     ui.click_tab("Work in each stop")
-    ui.click_cell(page.work.stops, 1)
-    assert {work.task for work in page.work.work.rows} == {run.task for run in stop.executions}
+    ui.click_cell(page.tabs.pane("Work in each stop").stops, 1)
+    assert {work.task for work in page.tabs.pane("Work in each stop").work.rows} == {
+        run.task for run in stop.executions
+    }
     ui.click("Every stop")
-    assert len(page.work.work.rows) == grouping.indicators.executions
+    assert len(page.tabs.pane("Work in each stop").work.rows) == grouping.indicators.executions
 
     ui.click_tab("Tasks")
-    ui.type_in_cell(page.tasks.table, 0, 6, "3")
+    ui.type_in_cell(page.tabs.pane("Tasks").table, 0, 6, "3")
     assert "stop rules" in page.stale_banner.text.text() and page.stale_banner.isVisible()
     ui.trigger("undo")
     assert not page.stale_banner.isVisible()
@@ -63,11 +65,11 @@ def test_a_line_is_grouped_shown_and_marked_out_of_date(tiny_ui):
 def test_a_pasted_table_is_edited_and_grouped_with_no_failure_history(empty_ui, tmp_path):
     ui = empty_ui
     page = paste_table(ui)
-    ui.type_in_cell(page.tasks.table, 1, 1, "-5")
+    ui.type_in_cell(page.tabs.pane("Tasks").table, 1, 1, "-5")
     assert "Task B, period: must be above 0" in ui.error
-    ui.type_in_cell(page.tasks.table, 1, 1, "540")
+    ui.type_in_cell(page.tabs.pane("Tasks").table, 1, 1, "540")
     ui.click("Add a task")
-    ui.click_cell(page.tasks.table, 2)
+    ui.click_cell(page.tabs.pane("Tasks").table, 2)
     ui.click("Remove")
     ui.answer("save_file", tmp_path / "ungrouped.json")
     choose_from_menu(ui, page, "Save as")
@@ -84,14 +86,14 @@ def test_a_pasted_table_is_edited_and_grouped_with_no_failure_history(empty_ui, 
     assert page.is_empty
     ui.answer("open_file", tmp_path / "saved.json")
     choose_from_menu(ui, page, "Open")
-    assert [row.id for row in page.tasks.table.rows] == ["A", "B"]
+    assert [row.id for row in page.tabs.pane("Tasks").table.rows] == ["A", "B"]
 
 
 def test_a_click_in_the_sweep_opens_that_plan_which_can_be_kept(empty_ui):
     ui = empty_ui
     page = paste_table(ui)
     ui.trigger("sweep")
-    pane = page.sweep_pane
+    pane = page.tabs.pane("Tolerance sweep")
     assert pane.isVisible() and [point.tolerance for point in pane.table.rows] == [0, 0.1, 0.2]
     pane.form.editors["risk_budget"].setValue(1)
     ui.settle()
@@ -122,4 +124,4 @@ def test_a_papers_case_opens_from_the_examples(empty_ui):
     page = ui.page("stops")
     assert page.grouping.plan.downtime == pytest.approx(0.6 * 168)
     ui.click_tab("Indicators and risk")
-    assert page.figures.table.rows[0] == ("Downtime", "100.8 h", "168 h")
+    assert page.tabs.pane("Indicators and risk").table.rows[0] == ("Downtime", "100.8 h", "168 h")

@@ -54,24 +54,33 @@ class Pane(Protocol[V]):
 
 
 class PaneTabs(Tabs, Generic[T]):
-    """Only the pane on show is filled, so that a large result does not hold the window."""
+    """A pane is made when it is first shown, and only that on show is filled, so that the window is not held."""
 
-    def __init__(self, session: Session, name: str, panes: Mapping[str, Pane[T]]) -> None:
-        super().__init__(name, {title: Fallback(session, pane.widget) for title, pane in panes.items()})
-        self._fillers = {title: pane.fill for title, pane in panes.items()}
-        self._waiting: dict[str, Callable[[], None]] = {}
+    def __init__(self, session: Session, name: str, makers: Mapping[str, Callable[[], Pane[T]]]) -> None:
+        super().__init__(name, {title: partial(self._make, title) for title in makers})
+        self._session, self._makers = session, makers
+        self._made: dict[str, Pane[T]] = {}
+        self._waiting: dict[str, T] = {}
         self._missing: Mapping[str, Missing] = {}
         self.currentChanged.connect(self._fill)
 
+    def content(self, title: str) -> Pane[T]:
+        self.pane(title)
+        return self._made[title]
+
     def show_view(self, view: T, missing: Mapping[str, Missing]) -> None:
         """A tab whose title is in `missing` says that instead."""
-        self._waiting = {title: partial(filler, view) for title, filler in self._fillers.items()}
-        self._missing = missing
+        self._waiting, self._missing = dict.fromkeys(self._makers, view), missing
         self._fill(self.currentIndex())
 
+    def _make(self, title: str) -> Fallback:
+        self._made[title] = self._makers[title]()
+        return Fallback(self._session, self._made[title].widget)
+
     def _fill(self, index: int) -> None:
-        title = list(self._fillers)[index]
-        if filler := self._waiting.pop(title, None):
+        title = list(self._makers)[index]
+        if title in self._waiting:
+            view = self._waiting.pop(title)
             self.current.say(self._missing.get(title))
             if title not in self._missing:
-                filler()
+                self.content(title).fill(view)

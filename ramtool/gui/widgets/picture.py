@@ -1,5 +1,6 @@
 """A plot as a PNG or an SVG. pyqtgraph's own SVG exporter fails on current Qt, so the scene paints itself."""
 
+import math
 from pathlib import Path
 
 import pyqtgraph as pg
@@ -10,14 +11,14 @@ from PySide6.QtSvg import QSvgGenerator
 from ramtool.core.files import replacing
 from ramtool.gui import theme
 
-_PICTURE_WIDTH = 2400
+_PICTURE_WIDTH = 1920
 # As Qt's "quality". PNG loses nothing at any level, and the default takes twice as long.
 _LIGHT_COMPRESSION = 70
 
 
 def picture(plot: pg.PlotWidget) -> QImage:
-    """Sharp enough for a slide."""
-    scale = max(2, round(_PICTURE_WIDTH / plot.viewport().width()))
+    """At least as wide as a full HD slide."""
+    scale = max(2, math.ceil(_PICTURE_WIDTH / plot.viewport().width()))
     image = QImage(plot.viewport().size() * scale, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(scale)
     _render(plot, image)

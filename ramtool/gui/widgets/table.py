@@ -165,7 +165,6 @@ class Table(TableView, Generic[R]):
         """Give long texts further lines, in place of "…". For a few rows only."""
         self.setWordWrap(True)
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.verticalHeader().setMinimumSectionSize(self.verticalHeader().defaultSectionSize())
 
     def current(self) -> R | None:
         index = self.currentIndex()
@@ -189,6 +188,9 @@ class Table(TableView, Generic[R]):
         """After new rows: stay on the current one, or else go to the first. Either way `row_chosen` comes once."""
         if self.current() is not None or not self.choose():
             self._announce()
+
+    def sizeHintForRow(self, row: int) -> int:
+        return super().sizeHintForRow(row) + 7
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

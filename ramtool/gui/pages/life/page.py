@@ -60,16 +60,23 @@ class LifePage(Page):
         # A tick comes from inside the table that is about to be refilled.
         self.histogram.ticked.connect(lambda: QTimer.singleShot(0, self, self._follow_ticks))
         self.histogram.group_requested.connect(self._make_group)
-        self.trend, self.effects = TrendPane(), EffectsPane()
         self._finding = label(wrap=True)
         self.findings: Table[Finding] = Table("Findings", [Field("Finding", lambda one: one.message, stretch=True)])
         self.findings.row_chosen.connect(lambda one: self._finding.setText(one.message if one else ""))
         self.findings.placeholder = "Nothing doubtful was found in the events."
         self.parts.placeholder = "No part matches."
         self.findings.row_activated.connect(self._open_finding)
-        panes = {"Histogram": self.histogram, "Lives": self.lives, "Trend": self.trend, "Conditions": self.effects}
         findings = column(self.findings, self._finding, grow=self.findings)
-        self.tabs = Tabs("Evidence", {**panes, "Findings": findings})
+        self.tabs = Tabs(
+            "Evidence",
+            {
+                "Histogram": self.histogram,
+                "Lives": self.lives,
+                "Trend": TrendPane,
+                "Conditions": EffectsPane,
+                "Findings": findings,
+            },
+        )
         self.tabs.currentChanged.connect(lambda _: self._fill_tab())
 
         self.panel = FitPanel(self.session, planning=True)
@@ -195,10 +202,10 @@ class LifePage(Page):
             self.histogram.show_part(view, group.rules if group else self._ticks or (), can_make)
         elif tab is self.lives:
             self.lives.show_lives(view, selection)
-        elif tab is self.trend:
-            self.trend.show_trend(view, selection)
-        elif tab is self.effects:
-            self.effects.show_effects(view)
+        elif isinstance(tab, TrendPane):
+            tab.show_trend(view, selection)
+        elif isinstance(tab, EffectsPane):
+            tab.show_effects(view)
         else:
             self.findings.show_rows(dict.fromkeys((*view.result.findings, *view.analysis.findings)))
             self._finding.setText(_OPEN_FINDING if self.findings.rows else "")

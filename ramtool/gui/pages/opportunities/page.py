@@ -67,18 +67,15 @@ class OpportunitiesPage(Page):
         self.line_terms.hide()
         self.case_terms.hide()
         self.tiles = Tiles()
-        self.stops, self.timeline = StopsPane(session, self.solve), TimelinePane()
-        self.groups, self.recursion = GroupsPane(recursion=False), GroupsPane(recursion=True)
-        self.components = ComponentsPane(session)
         self.tabs: PaneTabs[View] = PaneTabs(
             session,
             "Opportunities",
             {
-                "Opportunities": self.stops,
-                "Timeline": self.timeline,
-                "Plan": self.groups,
-                "Components": self.components,
-                "Recursion": self.recursion,
+                "Opportunities": partial(StopsPane, session, self.solve),
+                "Timeline": TimelinePane,
+                "Plan": partial(GroupsPane, recursion=False),
+                "Components": partial(ComponentsPane, session),
+                "Recursion": partial(GroupsPane, recursion=True),
             },
         )
         self.solve_button = self.add_action("Re-plan", self.solve, primary=True, job=True)
@@ -89,7 +86,6 @@ class OpportunitiesPage(Page):
 
     def refresh(self) -> None:
         editor = self._editor()
-        self.solve_button.setVisible(editor is not None)
         if editor is None:
             self.show_empty(
                 "There is nothing to plan yet.",

@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ramtool.core.formatting import about, count, percent, whole
@@ -79,12 +80,14 @@ class OverviewPage(Page):
         self._chart = _card(self._chart_title, self.plot)
         findings = row(label("Data findings", "heading"), None, all_findings)
         self._why_title, self.why = ElidedLabel(role="heading"), label(wrap=True)
+        self.why.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.why.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         see_curve = button("Open in Review", lambda: self._open_change(self.changes.current()), "link")
-        self._why = _card(row(self._why_title, see_curve, grow=self._why_title), column(self.why, None))
+        self._why = _card(row(self._why_title, see_curve, grow=self._why_title), self.why)
         data = _card(findings, column(self.lives, self.findings, self.no_findings, None, grow=self.findings))
         step = column(self._step_why, row(self.step_button, None), self._steps, None)
         middle = QVBoxLayout()
-        middle.addWidget(self._why, 1)
+        middle.addWidget(self._why)
         middle.addWidget(data, 1)
         cards = QHBoxLayout()
         cards.addWidget(self._chart, 32)

@@ -34,35 +34,26 @@ class PredictivePage(Page):
             session, "predictive", POLICY_CASES, _BLANK, read_system_file, lambda: self._editor().case.system
         )
         self.source = ElidedLabel(role="muted")
-        self.inspection, self.policies = InspectionPane(session), PoliciesPane(session, self.solve)
-        self.components, self.matrix = ComponentsPane(session), MatrixPane(session)
-        self.evidence, self.wear, self.sensitivity = (
-            EvidencePane(),
-            WearPathPane(),
-            SensitivityPane(self.study_sensitivity),
-        )
         self.tabs: PaneTabs[View] = PaneTabs(
             session,
             "Predictive maintenance",
             {
-                "Today's inspection": self.inspection,
-                "Policies": self.policies,
-                "Components": self.components,
-                "Disassembly": self.matrix,
-                "Search": self.evidence,
-                "Wear paths": self.wear,
-                "Sensitivity": self.sensitivity,
+                "Today's inspection": partial(InspectionPane, session),
+                "Policies": partial(PoliciesPane, session, self.solve),
+                "Components": partial(ComponentsPane, session),
+                "Disassembly": partial(MatrixPane, session),
+                "Search": EvidencePane,
+                "Wear paths": WearPathPane,
+                "Sensitivity": partial(SensitivityPane, self.study_sensitivity),
             },
         )
-        self.solve_button = self.add_action("Optimise", self.solve, primary=True, job=True)
+        self.add_action("Optimise", self.solve, primary=True, job=True)
         toolbar = row(self.picker, self.source, button("Search settings…", self._edit_settings), grow=self.source)
         self._shown_case = ""
         return column(toolbar, self.tabs, grow=self.tabs)
 
     def refresh(self) -> None:
-        has_cases = self.picker.list_cases()
-        self.solve_button.setVisible(has_cases)
-        if not has_cases:
+        if not self.picker.list_cases():
             self.show_empty(
                 "There is no system to inspect yet.",
                 "This method is for components whose wear you can measure. It finds how often to inspect them and, "

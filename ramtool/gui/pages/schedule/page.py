@@ -1,5 +1,6 @@
 """The bucket schedule of the chosen line."""
 
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -27,20 +28,17 @@ class SchedulePage(Page):
     def build(self) -> QWidget:
         self.draft: Draft | None = None
         self.chart = ChartPane(self.session, self.solve)
-        self.crews = CrewsPane()
-        self.work = WorkPane(self.session, self._edit_in_chart)
-        self.comparison = ComparisonPane(self.session)
-        self.spares = SparesPane(self.session)
-        self.scenarios = ScenariosPane(self.session)
-        panes = {
-            "Chart": self.chart,
-            "Crews and costs": self.crews,
-            "Work lists": self.work,
-            "Today against revised": self.comparison,
-            "Spares": self.spares,
-            "Scenarios": self.scenarios,
-        }
-        self.tabs = Tabs("Schedule", panes)
+        self.tabs = Tabs(
+            "Schedule",
+            {
+                "Chart": self.chart,
+                "Crews and costs": CrewsPane,
+                "Work lists": partial(WorkPane, self.session, self._edit_in_chart),
+                "Today against revised": partial(ComparisonPane, self.session),
+                "Spares": partial(SparesPane, self.session),
+                "Scenarios": partial(ScenariosPane, self.session),
+            },
+        )
         self.tabs.currentChanged.connect(lambda _: self.session.attempt(self._show_pane))
         self.add_action("Calendar…", self.edit_calendar, tip="The buckets' start and length, holidays and shutdowns")
         self.add_action("Settings…", self.edit_settings, tip="The windows around the intervals, and the time limit")

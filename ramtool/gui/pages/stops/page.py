@@ -30,6 +30,10 @@ from ramtool.study.stops.sources import LineSource, Source, TableSource
 from ramtool.study.stops.tables import headline
 from ramtool.study.stops.task_tables import TABLES, TaskTable, add_example, read_table_file
 
+_SWEEP, _TASKS = "Tolerance sweep", "Tasks"
+# The first tabs show the plan, and are disabled without one.
+_PLAN_TABS = 3
+
 
 class StopsPage(Page):
     def build(self) -> QWidget:
@@ -47,17 +51,17 @@ class StopsPage(Page):
         self.form.changed.connect(self._save_form)
         self.opened_banner = Banner("warning", "Keep this plan")
         self.tiles = Tiles()
-        self.chart, self.work, self.figures = ChartPane(), WorkPane(), FiguresPane()
-        self.sweep_pane, self.tasks = SweepPane(self.session, self.sweep), TasksPane(self.session)
-        self.sweep_pane.plan_chosen.connect(self._open_point)
-        panes: dict[str, QWidget] = {
-            "Chart": self.chart,
-            "Work in each stop": self.work,
-            "Indicators and risk": self.figures,
-            "Tolerance sweep": self.sweep_pane,
-            "Tasks": self.tasks,
-        }
-        self.tabs = Tabs("Stops", panes)
+        self.chart = ChartPane()
+        self.tabs = Tabs(
+            "Stops",
+            {
+                "Chart": self.chart,
+                "Work in each stop": WorkPane,
+                "Indicators and risk": FiguresPane,
+                _SWEEP: self._make_sweep_pane,
+                _TASKS: partial(TasksPane, self.session),
+            },
+        )
         self.tabs.currentChanged.connect(lambda _: self.session.attempt(self._show_pane))
         self.add_action("Settings…", self.edit_settings, tip="The rules, the costs and the time limits")
         self.add_action("Sweep", self.sweep, job=True, tip="Plan at many tolerances, and compare (Shift+F7)")
@@ -97,16 +101,14 @@ class StopsPage(Page):
         source, self._opened = self._needed_source(), None
 
         def done(_: object) -> None:
-            if self.tabs.current in (self.tasks, self.sweep_pane):
+            if self.tabs.currentIndex() >= _PLAN_TABS:
                 self.tabs.go_to(self.chart)
 
         self.session.compute("Grouping into stops", jobs.group, source, on_done=done)
 
     def sweep(self) -> None:
         source, self._opened = self._needed_source(), None
-        self.session.compute(
-            "Sweeping the tolerance", jobs.sweep, source, on_done=lambda _: self.tabs.go_to(self.sweep_pane)
-        )
+        self.session.compute("Sweeping the tolerance", jobs.sweep, source, on_done=lambda _: self.tabs.go_to(_SWEEP))
 
     def open_example(self, name: str) -> None:
         self.picker.select(add_example(self.session.project, name))
@@ -129,7 +131,12 @@ class StopsPage(Page):
     def paste_table(self) -> None:
         table = with_pasted(TaskTable(), QApplication.clipboard().text())
         self.picker.select(TABLES.add(self.session.project, "Pasted tasks", table))
-        self.tabs.go_to(self.tasks)
+        self.tabs.go_to(_TASKS)
+
+    def _make_sweep_pane(self) -> SweepPane:
+        pane = SweepPane(self.session, self.sweep)
+        pane.plan_chosen.connect(self._open_point)
+        return pane
 
     def _problem(self) -> dict[str, Any]:
         """A table as it is now; a line as it was last grouped, since making its problem may need a review."""
@@ -170,16 +177,15 @@ class StopsPage(Page):
             self.tiles.show_tiles(_tiles(self.grouping))
         else:
             self.conclude(f"{source.title} has not been grouped yet: check the tasks, then press Group.", notices)
-        plan_panes = (self.chart, self.work, self.figures)
-        if self.grouping is None and self.tabs.current in plan_panes:
-            self.tabs.go_to(self.tasks)
-        for index in range(len(plan_panes)):
+        if self.grouping is None and self.tabs.currentIndex() < _PLAN_TABS:
+            self.tabs.go_to(_TASKS)
+        for index in range(_PLAN_TABS):
             self.tabs.setTabEnabled(index, self.grouping is not None)
 
     def _show_pane(self) -> None:
         """Only the pane on show is drawn."""
         pane, source = self.tabs.current, self.source
-        self.tiles.setVisible(self.grouping is not None and pane in (self.chart, self.work))
+        self.tiles.setVisible(self.grouping is not None and isinstance(pane, ChartPane | WorkPane))
         if source and isinstance(pane, SweepPane | TasksPane):
             pane.show_source(source)
         elif self.grouping and isinstance(pane, ChartPane | WorkPane | FiguresPane):
