@@ -1,6 +1,7 @@
 """The set-up scripts' decisions. Real installs are covered by scripts/check_package.py and by every CI run."""
 
 import ast
+import contextlib
 import importlib.metadata
 import importlib.util
 import re
@@ -33,6 +34,7 @@ def script(monkeypatch):
             return subprocess.CompletedProcess(command, int(failing in words), "sample.ramtool\n")
 
         monkeypatch.setattr(subprocess, "run", run)
+        monkeypatch.setattr(subprocess, "Popen", lambda command: contextlib.nullcontext())
         monkeypatch.setattr(sys, "argv", [name, *arguments])
         if name != "environment":
             module.install = lambda *_: None

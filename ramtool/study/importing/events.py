@@ -94,7 +94,7 @@ def _rivals(ledger: Ledger, new: Events, arriving: Origins, history: Origins, un
     if not len(new):
         return unpaired[:0]
     days = new.columns["date"].astype("datetime64[D]")
-    first, last = (day.astype("datetime64[s]").item() for day in (days.min(), days.max() + 1))
+    first, last = (day.astype("datetime64[s]").item() for day in (days.min(), days.max() + np.timedelta64(1, "D")))
     from_such_rows = history.ids[np.isin(history.cells, arriving.cells) | np.isin(history.event, arriving.event)]
     in_period = _event_ids(ledger, _EVENTS.c.date.between(first, last))
     return unpaired[np.isin(unpaired, np.concatenate([in_period, from_such_rows]))]
