@@ -33,8 +33,9 @@ def start(project: Path | None) -> MainWindow:
     WarmUp(window)
 
     def open_first() -> None:
-        window.session.attempt(lambda: window.projects.open_first(project))
+        # First, so that the pages come up even if opening meets a fault.
         window.session.notify()
+        window.session.attempt(lambda: window.projects.open_first(project))
 
     QTimer.singleShot(0, window, open_first)
     return window
