@@ -45,10 +45,10 @@ def check_options(settings: Any) -> None:
             if value not in spec.choices:
                 raise InputError(f"{spec.label}: {value!r} is not one of {', '.join(map(str, spec.choices))}.")
         elif isinstance(value, int | float):
-            check_number(spec, value)
+            check_in_range(spec, value)
 
 
-def check_number(spec: Option, value: float) -> None:
+def check_in_range(spec: Option, value: float) -> None:
     if not (math.isfinite(value) and spec.minimum <= value <= spec.maximum):
         sign = "%" if spec.unit == "%" else ""
         given, low, high = (f"{each * spec.scale:,.13g}{sign}" for each in (value, spec.minimum, spec.maximum))

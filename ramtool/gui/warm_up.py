@@ -19,7 +19,6 @@ class WarmUp(QObject):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window = window
-        self._unstyled = ""
         self._imports = threading.Thread(target=_import_all, name="warm-up")
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
         self._timer.timeout.connect(self._step)
@@ -35,14 +34,9 @@ class WarmUp(QObject):
         elif not self._imports.is_alive():
             window.set_loading(False)
             name = next((name for name in PAGES if name not in window.pages), None)
-            if page := window.pages.get(self._unstyled):
-                page.ensurePolished()
-                self._unstyled = ""
-            elif name and window.session.has_project:
-                window.build_page(name)
-                self._unstyled = name
-            else:
+            if name is None or not window.session.has_project:
                 return
+            window.build_page(name).ensurePolished()
         self._timer.start()
 
 

@@ -53,11 +53,6 @@ class LineFacts:
         return any(task.interval != task.review.revision.interval for task in self.tasks)
 
 
-def _up_to_date(project: Project, kind: ResultKind[T], line: str) -> T | None:
-    saved = project.result(kind, line)
-    return saved.value if saved and not saved.stale else None
-
-
 def current_draft(project: Project, line: str, time_limit: float | None, progress: Progress) -> Draft:
     schedule = current_schedule(project, line, time_limit=time_limit, progress=progress)
     progress.check()
@@ -77,7 +72,7 @@ def gather(project: Project, line: str, *, plan: bool, time_limit: float | None,
     failures: dict[str, str] = {}
 
     def attempt(kind: ResultKind[Any], fetch: Callable[..., T], share: Progress) -> T | None:
-        if not (tasks and (plan or _up_to_date(project, kind, line))):
+        if not (tasks and (plan or project.current_result(kind, line))):
             return None
         try:
             return fetch(project, line, time_limit, share)
@@ -88,4 +83,4 @@ def gather(project: Project, line: str, *, plan: bool, time_limit: float | None,
     draft = attempt(SCHEDULE, current_draft, progress.part(0.2, 0.55))
     spares = spares_of(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
     grouping = attempt(STOPS, current_stops, progress.part(0.65, 1))
-    return LineFacts(review, tasks, draft, _up_to_date(project, COMPARISON, line), spares, grouping, failures)
+    return LineFacts(review, tasks, draft, project.current_result(COMPARISON, line), spares, grouping, failures)

@@ -43,8 +43,7 @@ def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
 
 def current_analysis(project: Project, *, progress: Progress = SILENT) -> Analysis:
     """The saved analysis, made first if it is missing or out of date."""
-    saved = project.result(ANALYSIS)
-    return saved.value if saved and not saved.stale else analyse(project, progress=progress)
+    return project.current_result(ANALYSIS) or analyse(project, progress=progress)
 
 
 def update_analysis(project: Project, *, progress: Progress = SILENT) -> None:

@@ -8,6 +8,7 @@ from functools import cached_property
 from ramtool.core.formatting import count, counting_order, listed, number
 from ramtool.core.records import Finding
 from ramtool.history.results import Analysis
+from ramtool.life.fitting import EARLY, RANDOM, WEAR_OUT
 from ramtool.replacement.revision import CONFIDENCES, RUN_TO_FAILURE, TOO_LITTLE_DATA
 from ramtool.study.analysis import ANALYSIS
 from ramtool.study.findings import project_findings
@@ -18,9 +19,9 @@ from ramtool.study.review.results import REVIEW_SUMMARY, TOP_CHANGES, ReviewSumm
 from ramtool.study.review.wording import saving_sentence
 
 _PATTERNS = {
-    "wear-out": "wearing out",
-    "random": "failing at random",
-    "early": "failing early",
+    WEAR_OUT: "wearing out",
+    RANDOM: "failing at random",
+    EARLY: "failing early",
     TOO_LITTLE_DATA: "with too little data",
 }
 

@@ -186,6 +186,11 @@ class Project:
         """The saved result, which is the same object until it is saved again."""
         return self._results.load(kind, key)
 
+    def current_result(self, kind: ResultKind[T], key: str = "") -> T | None:
+        """The saved result, unless it is missing or out of date."""
+        saved = self.result(kind, key)
+        return saved.value if saved and not saved.stale else None
+
     def result_changes(self, kind: ResultKind[Any]) -> dict[str, tuple[str, ...]]:
         """The key of each saved result of a kind, with what has changed since. Quick: it decodes none of them."""
         return self._results.changes(kind.name)

@@ -5,7 +5,7 @@ from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QToolTip
 
 from ramtool.core.errors import InputError
-from ramtool.core.options import Option, check_number
+from ramtool.core.options import Option, check_in_range
 from ramtool.gui.widgets.basics import rich
 
 
@@ -84,5 +84,5 @@ class NumberBox(QDoubleSpinBox):
         value = typed_number(words, option.label, option.unit)
         if self._whole and not value.is_integer():
             raise InputError(f"{option.label}: “{words}” is not a whole number.")
-        check_number(option, self._unscaled(value))
+        check_in_range(option, self._unscaled(value))
         return value

@@ -12,7 +12,7 @@ from ramtool.core.files import replacing
 from ramtool.gui import theme
 
 _PICTURE_WIDTH = 1920
-# As Qt's "quality". PNG loses nothing at any level, and the default takes twice as long.
+# As Qt's "quality". PNG loses nothing at any level, and the default takes a third longer.
 _LIGHT_COMPRESSION = 70
 
 

@@ -16,7 +16,7 @@ _PARTS_SHOWN = 20
 
 def review(facts: LineFacts, class_width: float) -> Section:
     revisions, comparison = [task.revision for task in facts.review.tasks], facts.comparison
-    scheduled = (comparison.today.costs.total, comparison.revised.costs.total) if comparison else None
+    scheduled = comparison.totals if comparison else None
     tallies = {
         "Chance that a part reaches today's interval": ("Reliability", audit.risk_at_replacement(revisions)),
         "Best age less today's interval": ("Hours", audit.optimum_deviations(revisions, class_width)),

@@ -130,7 +130,11 @@ def _best_changes(lines: Sequence[LineFacts]) -> Table[FleetChange]:
         Column("Saving per year", lambda change: change.saving_per_year, WHOLE, 1.1),
         Column("Confidence", lambda change: change.confidence, width=1.4),
     ]
-    changes = (_in_force(facts.line, task) for facts in lines for task in facts.changed)
+    changes = (
+        TaskChange.of(facts.line, task.review, task.interval, task.saving_per_year)
+        for facts in lines
+        for task in facts.changed
+    )
     return Table("The changes worth most", columns, merged_changes(changes), in_workbook=False)
 
 
@@ -142,21 +146,6 @@ def _description(change: FleetChange) -> str:
 
 def _installations(change: FleetChange) -> str:
     return change.first.serial if len(change.changes) == 1 else count(len(change.changes), "machine")
-
-
-def _in_force(line: str, decided: DecidedTask) -> TaskChange:
-    task, revision = decided.review, decided.review.revision
-    return TaskChange(
-        line,
-        task.serial,
-        task.task,
-        task.description,
-        revision.current,
-        decided.interval,
-        decided.saving_per_year,
-        revision.confidence,
-        revision.reason,
-    )
 
 
 def _running_total(changed: Sequence[DecidedTask]) -> Chart:

@@ -28,9 +28,8 @@ def checks_are_current(project: Project) -> bool:
 
 
 def check_data(project: Project, progress: Progress = SILENT) -> tuple[Finding, ...]:
-    saved = project.result(CHECKS)
-    if saved and not saved.stale:
-        return saved.value
+    if (saved := project.current_result(CHECKS)) is not None:
+        return saved
     inputs = project.snapshot(*CHECK_INPUTS)
     with project.reading() as connection:
         findings = run_checks(connection, progress)

@@ -44,8 +44,8 @@ def scheduled_costs(project: Project, line: str) -> tuple[float, float] | None:
     """The costs of the line's schedules with today's and with the revised intervals, if that comparison is current."""
     from ramtool.study.schedule.comparison import COMPARISON
 
-    saved = project.result(COMPARISON, line)
-    return (saved.value.today.costs.total, saved.value.revised.costs.total) if saved and not saved.stale else None
+    comparison = project.current_result(COMPARISON, line)
+    return comparison.totals if comparison else None
 
 
 def five_answers(review: Review, scheduled: tuple[float, float] | None = None) -> tuple[Answer, ...]:

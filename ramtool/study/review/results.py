@@ -87,6 +87,21 @@ class TaskChange:
     confidence: str
     reason: str
 
+    @classmethod
+    def of(cls, line: str, task: TaskReview, interval: float | None, saving_per_year: float) -> "TaskChange":
+        revision = task.revision
+        return cls(
+            line,
+            task.serial,
+            task.task,
+            task.description,
+            revision.current,
+            interval,
+            saving_per_year,
+            revision.confidence,
+            revision.reason,
+        )
+
     @property
     def id(self) -> str:
         return f"{self.serial}/{self.task}"
@@ -116,17 +131,7 @@ REVIEW_SUMMARY = ResultKind("review summary", ReviewSummary)
 def ranked_changes(review: Review) -> list[TaskChange]:
     """Every task whose interval changes, the greatest saving first."""
     changes = [
-        TaskChange(
-            review.line,
-            task.serial,
-            task.task,
-            task.description,
-            task.revision.current,
-            task.revision.interval,
-            task.saving_per_year,
-            task.revision.confidence,
-            task.revision.reason,
-        )
+        TaskChange.of(review.line, task, task.revision.interval, task.saving_per_year)
         for task in review.tasks
         if task.revision.change != KEEP
     ]

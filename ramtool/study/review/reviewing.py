@@ -9,6 +9,7 @@ from ramtool.core.formatting import count, listed
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.records import BomItem, Fleet, Installation, Task
 from ramtool.history.results import Analysis, Group
+from ramtool.life.fitting import WEAR_OUT
 from ramtool.replacement.cost import NEAR_OPTIMAL, ReplacementCosts
 from ramtool.replacement.revision import PartOutcome, Revision
 from ramtool.replacement.task import Rules, TaskPart, TaskProblem, assess_alone, revise
@@ -52,8 +53,7 @@ def review_fleet(project: Project, *, progress: Progress = SILENT) -> None:
 
 def current_review(project: Project, line: str, *, progress: Progress = SILENT) -> Review:
     """The saved review of a line, or a new one if that is missing or out of date."""
-    saved = project.result(REVIEW, line)
-    return saved.value if saved and not saved.stale else review(project, line, progress=progress)
+    return project.current_result(REVIEW, line) or review(project, line, progress=progress)
 
 
 def pick_line(fleet: Fleet, line: str | None) -> str:
@@ -68,8 +68,7 @@ def pick_line(fleet: Fleet, line: str | None) -> str:
 
 
 def _is_current(project: Project, line: str) -> bool:
-    results = project.result(REVIEW_SUMMARY, line), project.result(REVIEW, line)
-    return all(saved and not saved.stale for saved in results)
+    return bool(project.current_result(REVIEW_SUMMARY, line) and project.current_result(REVIEW, line))
 
 
 def _review_lines(project: Project, lines: list[str], progress: Progress) -> list[Review]:
@@ -140,7 +139,7 @@ class _Reviewer:
             self._uncovered[machine] = [self._prices.price(item, None) for item in self._prices.uncovered(machine)]
         for priced in self._uncovered[machine]:
             group = self._group(installation, priced.item)
-            if group is None or group.pattern != "wear-out":
+            if group is None or group.pattern != WEAR_OUT:
                 continue
             key = (id(group), priced.costs, priced.item.quantity)
             if key not in self._alone:

@@ -60,6 +60,11 @@ class Comparison:
     notices: tuple[str, ...] = ()
 
     @property
+    def totals(self) -> tuple[float, float]:
+        """The cost of the schedule with today's intervals, and with the revised ones."""
+        return self.today.costs.total, self.revised.costs.total
+
+    @property
     def saving(self) -> float:
         return self.saving_of(self.revised)
 

@@ -78,12 +78,8 @@ def current_schedule(
     project: Project, line: str, *, time_limit: float | None = None, progress: Progress = SILENT
 ) -> Schedule:
     """The saved schedule, or a new one if that is missing or out of date."""
-    saved = project.result(SCHEDULE, line)
-    return (
-        saved.value
-        if saved and not saved.stale
-        else schedule_line(project, line, time_limit=time_limit, progress=progress)
-    )
+    saved = project.current_result(SCHEDULE, line)
+    return saved or schedule_line(project, line, time_limit=time_limit, progress=progress)
 
 
 def line_problems(project: Project, line: str, progress: Progress = SILENT) -> LineProblems:

@@ -35,10 +35,8 @@ def current_grouping(
     project: Project, line: str, *, time_limit: float | None = None, progress: Progress = SILENT
 ) -> Grouping:
     """The line's saved plan, made first if it is missing or out of date."""
-    saved = LineSource(line).saved_plan(project)
-    if saved and not saved.stale:
-        return saved.value
-    return group_line(project, line, time_limit=time_limit, progress=progress)
+    saved = project.current_result(LineSource.PLAN, line)
+    return saved or group_line(project, line, time_limit=time_limit, progress=progress)
 
 
 def group(

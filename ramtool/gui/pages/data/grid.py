@@ -115,8 +115,7 @@ class Grid(TableView):
             self._share_width()
 
     def _rectangles(self) -> list[tuple[slice, range]]:
-        ranges = list(self.selectionModel().selection())  # type: ignore[call-overload]
-        return [(slice(each.top(), each.bottom() + 1), range(each.left(), each.right() + 1)) for each in ranges]
+        return [(slice(each.top(), each.bottom() + 1), range(each.left(), each.right() + 1)) for each in self._ranges()]
 
     def _selected(self) -> tuple[list[int], list[Column]]:
         """The ids of the rows, and the columns, that have a selected cell."""

@@ -47,10 +47,12 @@ _FINDINGS: list[Field[Finding]] = [
 class OverviewPage(Page):
     def build(self) -> QWidget:
         self._seen: Overview | None = None
+        # Kept, since asking the session reads the project, and cells are painted often.
+        self._line = ""
         self.step = NextStep(ANALYSE, "", "")
         self.tiles = Tiles()
         self.scope = choice("Lines to rank", changed=self._list_changes)
-        reason = Field[FleetChange]("Reason", lambda change: change.on(self.session.line).reason, stretch=True)
+        reason = Field[FleetChange]("Reason", lambda change: change.on(self._line).reason, stretch=True)
         self.changes = Table("Changes worth most", [*_CHANGES, reason], key=lambda change: change.first.id)
         self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
@@ -108,6 +110,7 @@ class OverviewPage(Page):
     def refresh(self) -> None:
         session = self.session
         seen = self._seen = overview(session.project)
+        self._line = session.line
         if not any(dataclasses.astuple(seen.holdings)):
             self.show_empty(
                 "This project is empty.",
@@ -148,7 +151,7 @@ class OverviewPage(Page):
             self.changes.keep_a_row()
 
     def _explain(self, change: FleetChange | None) -> None:
-        one = change and change.on(self.session.line)
+        one = change and change.on(self._line)
         self._why_title.setText(f"Why: {one.task} on {one.serial}" if one else "Why")
         self.why.setText(one.reason if one else "No change saves anything here.")
 

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QPointF, Signal
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import hours, listed, money, number, percent
+from ramtool.core.formatting import hours, money, number, percent
 from ramtool.gui import theme
 from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
@@ -88,10 +88,7 @@ class SweepPane(QWidget):
         saved, search = source.saved_sweep(project), project.settings(StopSearchSettings)
         self._sweep = sweep = saved.value if saved else None
         self.form.set_value(search)
-        self.banner.hide()
-        if saved and saved.stale:
-            words = f"Out of date: this was computed before a change to the {listed(saved.changed)}."
-            self.banner.say(words, partial(self._session.attempt, self._run))
+        self.banner.say_changed(saved.changed if saved else (), partial(self._session.attempt, self._run))
         advice = "A sweep plans at many tolerances, to show what each saves and risks."
         self._results.say(None if sweep else Missing(advice, {"Sweep the tolerance": self._run}))
         self.view.setVisible(sweep is not None)
