@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 from PySide6.QtCore import QDate, Qt
+from PySide6.QtWidgets import QProgressBar
 
 from ramtool.gui.pages.schedule.calendar import CalendarDialog
 from ramtool.gui.widgets.axes import timestamp
@@ -167,12 +168,12 @@ def test_crews_work_lists_and_spares(tiny_ui, page):
 
 def test_compare_and_pick_from_the_curve(tiny_ui, page):
     tiny_ui.click_tab("Today against revised")
-    tiny_ui.click("Compare today's intervals with the revised ones")
-    assert (
-        "less" in page.tabs.pane("Today against revised").sentence.text()
-        and "Point k" in page.tabs.pane("Today against revised").method.text()
-    )
-    tiny_ui.click_cell(page.tabs.pane("Today against revised").tasks, 1)
+    pane = page.tabs.pane("Today against revised")
+    tiny_ui.click("Compare today's intervals with the revised ones", wait=False)
+    tiny_ui.qtbot.waitUntil(pane.findChild(QProgressBar).isVisible)
+    tiny_ui.settle()
+    assert "less" in pane.sentence.text() and "Point k" in pane.method.text()
+    tiny_ui.click_cell(pane.tasks, 1)
     tiny_ui.click("Revise these")
     assert sum(task.interval != task.current_interval for task in planning_line(tiny_ui.project, "L01").tasks) == 2
     assert page.stale_banner.isVisible()

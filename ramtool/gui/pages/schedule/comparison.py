@@ -1,12 +1,13 @@
 """Today's intervals against the revised ones, and the curve from which the analyst picks the tasks to revise."""
 
-from PySide6.QtWidgets import QSpinBox, QStackedLayout, QWidget
+from PySide6.QtWidgets import QSpinBox, QWidget
 
 from ramtool.core.formatting import about, count, money, number
 from ramtool.gui import theme
+from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.banners import Banner, EmptyState
-from ramtool.gui.widgets.basics import button, column, label, row, splitter
+from ramtool.gui.widgets.banners import Banner
+from ramtool.gui.widgets.basics import button, column, fill, label, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.replacement.revision import RUN_TO_FAILURE
@@ -38,8 +39,6 @@ class ComparisonPane(QWidget):
         self._session = session
         self.shown: Comparison | None = None
         self._curve = [0.0]
-        self.empty = EmptyState()
-        self.empty.say(CURVE_METHOD, [("Compare today's intervals with the revised ones", self.compare)])
         self.stale = Banner("warning", "Compare again")
         self.sentence = label(wrap=True)
         self.method = label(role="muted", wrap=True)
@@ -61,10 +60,8 @@ class ComparisonPane(QWidget):
         picker = row(label("Revise the first"), self.picked, self.pick_saves, None, self.apply)
         left = column(self.plot, picker, self.method, grow=self.plot)
         panes = splitter("schedule comparison", (left, column(self.sides, self.tasks, grow=self.tasks)), (1, 1))
-        self._body = column(self.stale, self.sentence, panes, grow=panes)
-        self._stack = QStackedLayout(self)
-        self._stack.addWidget(self.empty)
-        self._stack.addWidget(self._body)
+        self._results = Fallback(session, column(self.stale, self.sentence, panes, grow=panes))
+        fill(self, self._results)
 
     def compare(self) -> None:
         line = self._session.line
@@ -72,7 +69,8 @@ class ComparisonPane(QWidget):
 
     def show_draft(self, draft: Draft) -> None:
         saved = self._session.project.result(COMPARISON, draft.schedule.line)
-        self._stack.setCurrentWidget(self._body if saved else self.empty)
+        offer = {"Compare today's intervals with the revised ones": self.compare}
+        self._results.say(None if saved else Missing(CURVE_METHOD, offer))
         if saved is None:
             self.shown = None
             return

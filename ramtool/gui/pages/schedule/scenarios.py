@@ -1,13 +1,13 @@
 """Named scenarios, side by side."""
 
-from PySide6.QtWidgets import QStackedLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import money
 from ramtool.gui import dialogs, theme
+from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import category_at
-from ramtool.gui.widgets.banners import EmptyState
-from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices, splitter
+from ramtool.gui.widgets.basics import button, choice, column, fill, label, row, set_choices, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.study.schedule.draft import Draft
@@ -42,24 +42,21 @@ class ScenariosPane(QWidget):
         self.chosen = choice("Scenario")
         restore = button("Restore", self._restore, tip="Bring back its intervals, calendar, settings and plan")
         tools = row(self.chosen, restore, button("Delete", self._delete))
-        self.empty = EmptyState()
-        self.empty.say(_ADVICE, [(_SAVE, self._save)])
         self.advice = label(_ADVICE, "muted", wrap=True)
         self.table: Table[Figure] = Table("Scenarios", [])
         self.plot = Plot("Cost of each scenario", x="Cost of all tasks")
         self.plot.getViewBox().invertY()
         self.plot.readout = self._readout
         panes = splitter("schedule scenarios", (self.table, self.plot), (2, 1))
-        self._body = column(row(button(_SAVE, self._save), None, tools), self.advice, panes, grow=panes)
-        self._stack = QStackedLayout(self)
-        self._stack.addWidget(self.empty)
-        self._stack.addWidget(self._body)
+        body = column(row(button(_SAVE, self._save), None, tools), self.advice, panes, grow=panes)
+        self._results = Fallback(session, body)
+        fill(self, self._results)
 
     def show_draft(self, draft: Draft) -> None:
         self.shown = scenarios(self._session.project, draft.schedule.line)
         names = [scenario.name for scenario in self.shown]
         set_choices(self.chosen, {name: name for name in names})
-        self._stack.setCurrentWidget(self._body if names else self.empty)
+        self._results.say(None if names else Missing(_ADVICE, {_SAVE: self._save}))
         self.advice.setVisible(len(names) < 2)
         fields = [Field[Figure]("", lambda figure: figure[0]), *(_column(*named) for named in enumerate(names))]
         self.table.show_rows(side_by_side(self.shown), fields)

@@ -2,13 +2,14 @@
 
 from datetime import date
 
-from PySide6.QtWidgets import QStackedLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import money, number
 from ramtool.gui import theme
+from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.banners import Banner, EmptyState
-from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, row, search_box, splitter
+from ramtool.gui.widgets.banners import Banner
+from ramtool.gui.widgets.basics import ElidedLabel, button, column, fill, label, row, search_box, splitter
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
@@ -46,8 +47,6 @@ class SparesPane(QWidget):
         self._session = session
         self.shown: Spares | None = None
         self._plan_is_current = False
-        self.empty = EmptyState()
-        self.empty.say("The spares of this plan have not been worked out.", [("Forecast the spares", self.forecast)])
         self.stale = Banner("warning", "Update")
         self.sentence = label(wrap=True)
         self.notices = ElidedLabel(role="muted")
@@ -62,10 +61,8 @@ class SparesPane(QWidget):
             search_box("Find parts", self.table.set_filter), None, self.form, button("Export…", self.table.export)
         )
         panes = splitter("schedule spares", (self.table, self.plot), (3, 2), vertical=True)
-        self._body = column(self.stale, self.sentence, tools, panes, self.notices, grow=panes)
-        self._stack = QStackedLayout(self)
-        self._stack.addWidget(self.empty)
-        self._stack.addWidget(self._body)
+        self._results = Fallback(session, column(self.stale, self.sentence, tools, panes, self.notices, grow=panes))
+        fill(self, self._results)
 
     def forecast(self) -> None:
         self._session.compute(
@@ -74,7 +71,8 @@ class SparesPane(QWidget):
 
     def show_draft(self, draft: Draft) -> None:
         saved = saved_spares(self._session.project, draft.schedule.line)
-        self._stack.setCurrentWidget(self._body if saved else self.empty)
+        advice = "The spares of this plan have not been worked out."
+        self._results.say(None if saved else Missing(advice, {"Forecast the spares": self.forecast}))
         self.shown = saved.value if saved else None
         if saved is None:
             return
