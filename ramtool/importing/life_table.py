@@ -148,7 +148,7 @@ def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
         raise InputError(
             f"{sheet.source}: which column holds the times? Choose one of {name_values(sheet.header, 30)} (--time)."
         )
-    _refuse(sheet, sheet.shifted, "there is a cell too many or too few. Is there a stray separator or a decimal comma?")
+    sheet.refuse_shifted()
     mapping = replace(mapping, statuses=status_meanings(sheet, mapping))
     notices = [finding.message for finding in sheet.findings]
     numbers = _numbers(sheet, mapping, notices)
@@ -175,11 +175,6 @@ def _labels(cells: Cells) -> np.ndarray:
     return cells.map(lambda text: str(spelling.get(text, text)))
 
 
-def _refuse(sheet: Sheet, wrong: np.ndarray, cause: str) -> None:
-    if wrong.any():
-        raise InputError(f"{sheet.source}, {name_lines(sheet.lines[wrong])}: {cause}")
-
-
 def _numbers(sheet: Sheet, mapping: LifeMapping, notices: list[str]) -> dict[str, np.ndarray]:
     headings = {role: getattr(mapping, role) for role in _NUMERIC_ROLES if getattr(mapping, role)}
     columns = {role: sheet.column(heading) for role, heading in headings.items()}
@@ -190,11 +185,11 @@ def _numbers(sheet: Sheet, mapping: LifeMapping, notices: list[str]) -> dict[str
         where = f"{sheet.source}, column '{headings[role]}'"
         parsed = read_numbers(cells, decimal, where=where, separator=sheet.separator, whole=role == "count")
         cell = quote(cells[int(parsed.bad.argmax())])
-        _refuse(sheet, parsed.bad, f"{cell} in column '{headings[role]}' is not a number, or is in another unit.")
+        sheet.refuse_rows(parsed.bad, f"{cell} in column '{headings[role]}' is not a number, or is in another unit.")
         notices.extend(f"{where}: {remark}." for remark in parsed.remarks)
         numbers[role] = parsed.values
-    _refuse(sheet, np.isnan(numbers["time"]), "the time is missing.")
-    _refuse(sheet, numbers["time"] < 0, f"the time {numbers['time'][(numbers['time'] < 0).argmax()]:g} is negative.")
+    sheet.refuse_rows(np.isnan(numbers["time"]), "the time is missing.")
+    sheet.refuse_rows(numbers["time"] < 0, f"the time {numbers['time'][(numbers['time'] < 0).argmax()]:g} is negative.")
     if "count" in numbers and (blank := np.isnan(numbers["count"])).any():
         notices.append(f"{sheet.source}, {name_lines(sheet.lines[blank])}: no count, so 1 was taken.")
         numbers["count"][blank] = 1
@@ -222,8 +217,7 @@ def _statuses(sheet: Sheet, mapping: LifeMapping, numbers: dict[str, np.ndarray]
     cells = sheet.column(mapping.status)
     if unknown := [text for text, status in mapping.statuses.items() if not status]:
         what = f"the status {name_values(unknown)} is not known" if any(unknown) else "the status is missing"
-        _refuse(
-            sheet,
+        sheet.refuse_rows(
             cells.map(set(unknown).__contains__, bool),
             f"{what}. Use {', '.join(STATUS_NAMES)}, or say what each value means.",
         )
@@ -232,7 +226,7 @@ def _statuses(sheet: Sheet, mapping: LifeMapping, numbers: dict[str, np.ndarray]
         meanings = (f"{text} = {status} ({counts[text]:,})" for text, status in mapping.statuses.items())
         notices.append(f"Column '{mapping.status}' was read as {', '.join(meanings)}.")
     status = cells.map(mapping.statuses.__getitem__).astype(str)
-    _refuse(
-        sheet, marked & (status != "suspension"), "the + after the time marks a suspension, but the status does not."
+    sheet.refuse_rows(
+        marked & (status != "suspension"), "the + after the time marks a suspension, but the status does not."
     )
     return status

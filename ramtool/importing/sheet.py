@@ -192,6 +192,15 @@ class Sheet:
         columns = tuple(column.take(rows) for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[rows], shifted=self.shifted[rows])
 
+    def refuse_rows(self, wrong: np.ndarray, cause: str) -> None:
+        """Raise an error that names the rows marked as `wrong`, if there are any."""
+        if wrong.any():
+            raise InputError(f"{self.source}, {name_lines(self.lines[wrong])}: {cause}")
+
+    def refuse_shifted(self) -> None:
+        cause = "there is a cell too many or too few. Is there a stray separator or a decimal comma?"
+        self.refuse_rows(self.shifted, cause)
+
 
 def name_lines(lines: Any) -> str:
     """'row 4', 'rows 4, 9 and 12', from a sequence or an array."""

@@ -127,6 +127,8 @@ def test_policy_fits_dated_measurements_and_names_a_bad_row(run, tmp_path):
     assert "row 7, Gap (mm): 'worn' is not a number" in run("policy", file, "--fit-wear", status=2)
     file.write_text(rows + ";2024-04-01;2\n")
     assert "row 7, Serial: is empty" in run("policy", file, "--fit-wear", status=2)
+    file.write_text(rows + "B;2024-04-01;2;5\n")
+    assert "row 7: there is a cell too many or too few" in run("policy", file, "--fit-wear", status=2)
 
 
 def test_reference_laser_wear(run, reference_data):

@@ -110,13 +110,11 @@ def _words(heading: str) -> list[str]:
 def fit_sheet(
     sheet: Sheet, columns: WearColumns, *, skip_falls: bool = False, options: ReadOptions = AUTOMATIC
 ) -> FittedWear:
+    # First, since a spilt cell adds a column, and may be why the others cannot be told.
+    sheet.refuse_shifted()
     for role in ("time", "wear"):
         if not getattr(columns, role):
             raise InputError(f"{sheet.source}: say which column holds the {role}. It has {', '.join(sheet.header)}.")
-    if sheet.shifted.any():
-        raise InputError(
-            f"{sheet.source}, row {sheet.lines[sheet.shifted][0]}: has more cells than there are headings."
-        )
     times, time_remarks = _column(sheet, columns.time, options, dates=columns.time_unit == "dates")
     wear, wear_remarks = _column(sheet, columns.wear, options)
     units = sheet.column(columns.unit).texts().tolist() if columns.unit else [""] * len(sheet)
