@@ -1,4 +1,5 @@
 import os
+import runpy
 import shutil
 from pathlib import Path
 
@@ -15,6 +16,13 @@ def reference_data():
         pytest.skip("RAMTOOL_REFERENCE_DATA is not set")
     path = Path(folder)
     return path / "data" if (path / "data").is_dir() else path
+
+
+@pytest.fixture(scope="session")
+def reference_faults(reference_data):
+    """The rules that a plan breaks by the reference data's own checker, given the problem's and the plan's JSON."""
+    check = runpy.run_path(str(reference_data.parent / "tools" / "check_plan.py"))["check"]
+    return lambda problem, plan: check(problem, plan)[1]
 
 
 @pytest.fixture(autouse=True)

@@ -22,3 +22,9 @@ def typed_number(text: str, field: str, unit: str = "") -> float:
     if unit == "h" and HOURS_IN.get(readings.unit, math.inf) <= 1:
         return value * HOURS_IN[readings.unit]
     raise InputError(f"{field}: “{words}” must be {f'in {unit}' if unit else 'a number with no unit'}.")
+
+
+def name_and_unit(title: str) -> tuple[str, str]:
+    """The two parts of a column's title such as `Period (h)`, which may be broken over lines."""
+    name, _, unit = " ".join(title.split()).partition("(")
+    return name.strip(), unit.rstrip(") ")

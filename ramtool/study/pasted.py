@@ -9,7 +9,7 @@ from ramtool.core.formatting import listed
 from ramtool.core.spreadsheet import unguard
 from ramtool.importing.delimited import split_rows
 from ramtool.importing.numbers import is_number
-from ramtool.importing.typed import typed_number
+from ramtool.importing.typed import name_and_unit, typed_number
 
 T = TypeVar("T")
 
@@ -82,9 +82,9 @@ def _headed_fields(headings: list[str], known: Mapping[str, str], columns: Mappi
 
 
 def _plain(title: str) -> str:
-    return " ".join(title.partition("(")[0].replace("_", " ").replace("%", "").casefold().split())
+    return " ".join(name_and_unit(title)[0].replace("_", " ").replace("%", "").casefold().split())
 
 
 def _unit(title: str) -> str:
-    unit = title.partition("(")[2].rstrip(") ").casefold()
+    unit = name_and_unit(title)[1].casefold()
     return "h" if unit == "hours" else unit

@@ -1,5 +1,4 @@
 import json
-import runpy
 
 import pytest
 
@@ -73,8 +72,7 @@ def test_a_line_of_a_project_has_dates(tiny_project, capsys):
     assert any(notice.endswith("in place of the stop settings: Tolerance.") for notice in saved.notices)
 
 
-def test_the_reference_checker_accepts_a_lines_plan(tiny_project, reference_data, tmp_path, capsys):
-    check = runpy.run_path(str(reference_data.parent / "tools" / "check_plan.py"))["check"]
+def test_the_reference_checker_accepts_a_lines_plan(tiny_project, reference_faults, tmp_path, capsys):
     written = tmp_path / "problem.json"
     plan = group(capsys, tiny_project.path, "--line", "L02", "--time-limit", 2, "--write-problem", written)
-    assert check(json.loads(written.read_text()), plan)[1] == []
+    assert reference_faults(json.loads(written.read_text()), plan) == []

@@ -1,7 +1,5 @@
 import dataclasses
 import json
-import subprocess
-import sys
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -297,8 +295,7 @@ def test_the_command_on_problem_files(tmp_path, capsys):
         assert words in "".join(capsys.readouterr())
 
 
-def test_the_reference_checker_accepts_a_line(project, reference_data, tmp_path, capsys):
+def test_the_reference_checker_accepts_a_line(project, reference_faults, tmp_path, capsys):
     written = tmp_path / "problem.json"
     assert main(["schedule", str(project.path), "--line", "L02", "--json", "--write-problem", str(written)]) == 0
-    checker = [sys.executable, reference_data.parent / "tools" / "check_plan.py", written, "-"]
-    subprocess.run(checker, input=capsys.readouterr().out, text=True, check=True)
+    assert reference_faults(json.loads(written.read_text()), json.loads(capsys.readouterr().out)) == []

@@ -14,7 +14,7 @@ from ramtool.gui.preferences import preferences
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.basics import choice, fill, rich, set_choices
 from ramtool.gui.widgets.table import Field
-from ramtool.importing.typed import typed_number
+from ramtool.importing.typed import name_and_unit, typed_number
 from ramtool.study.cases import Cases, example_path
 
 T = TypeVar("T")
@@ -120,7 +120,7 @@ def number_field(
 
     A unit in brackets at the end of the title may be typed after the number.
     """
-    name, _, unit = " ".join(title.split()).removesuffix(")").partition(" (")
+    name, unit = name_and_unit(title)
 
     def edit(row: R, text: str) -> None:
         session.edit(lambda _: write(row, None if optional and not text.strip() else typed_number(text, name, unit)))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ramtool.core.errors import InputError
-from ramtool.importing.typed import typed_number
+from ramtool.importing.typed import name_and_unit, typed_number
 from ramtool.life.distribution import Distribution
 from ramtool.planning.stops.problem import StopPart, StopTask, validate_task
 from ramtool.study.cases import numbered
@@ -103,7 +103,7 @@ def life_cells(task: StopTask) -> dict[str, float]:
 
 def _edited(task: StopTask, cells: Mapping[str, str], per_cent: bool) -> StopTask:
     def read(column: str) -> float:
-        title, _, unit = COLUMNS[column].removesuffix(")").partition(" (")
+        title, unit = name_and_unit(COLUMNS[column])
         return typed_number(cells[column], f"Task {task.id}, {title.lower()}", unit)
 
     def whole(column: str) -> int:

@@ -5,8 +5,6 @@ import dataclasses
 import json
 import math
 import os
-import subprocess
-import sys
 import time
 
 import numpy as np
@@ -199,13 +197,11 @@ def test_the_json_form_comes_back_the_same():
 
 
 @pytest.mark.parametrize(("index", "gap"), [(0, 1e-4), (1, 5e-3), (2, 5e-3)])
-def test_the_reference_cases(reference_data, tmp_path, index, gap):
+def test_the_reference_cases(reference_data, reference_faults, index, gap):
     case = json.loads((reference_data / "plans" / "bucket_cases.jsonl").read_text().splitlines()[index])
     plan = solve(case["problem"], gap=gap)
     assert plan.gap <= gap and plan.bound <= case["best_known"] + 0.01 and plan.cost >= case["lower_bound"]
-    (tmp_path / "problem.json").write_text(json.dumps(case["problem"]))
-    checker = [sys.executable, reference_data.parent / "tools" / "check_plan.py", tmp_path / "problem.json", "-"]
-    subprocess.run(checker, input=json.dumps(plan_document(plan)), text=True, check=True)
+    assert reference_faults(case["problem"], json.loads(json.dumps(plan_document(plan)))) == []
 
 
 @pytest.mark.parametrize("name", ["gap1-1", "gap4-3", "gap7-2", "gap12-5"])

@@ -2,7 +2,6 @@
 
 import json
 import random
-import runpy
 from dataclasses import replace
 
 import pytest
@@ -178,13 +177,12 @@ def test_a_sweep_takes_a_narrower_tolerances_plan_only_where_it_is_valid(monkeyp
 
 
 @pytest.fixture
-def reference(reference_data):
-    check = runpy.run_path(str(reference_data.parent / "tools" / "check_plan.py"))["check"]
+def reference(reference_data, reference_faults):
     files = sorted((reference_data / "plans").glob("stop_*.jsonl"))
     cases = [json.loads(line) for file in files for line in file.read_text().splitlines()]
-    return {case["name"]: case for case in cases}, lambda problem, plan: check(
+    return {case["name"]: case for case in cases}, lambda problem, plan: reference_faults(
         problem_document(problem), plan_document(plan)
-    )[1]
+    )
 
 
 def test_the_as_is_plans_of_the_reference_cases(reference):
