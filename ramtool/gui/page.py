@@ -1,6 +1,6 @@
 """What every page is: a conclusion in a sentence, with the evidence under it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -30,6 +30,8 @@ class Page(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
+        # The arguments of the `reveal` that follows this `refresh`, so that nothing is drawn only to be replaced.
+        self.destination: Mapping[str, Any] = {}
         self.headline = label(role="headline", wrap=True)
         self.stale_banner = Banner("warning", "Update")
         self.notices = Notices()
@@ -109,7 +111,8 @@ class Page(QWidget):
     def is_empty(self) -> bool:
         return self._stack.currentWidget() is self.empty
 
-    def bring_up_to_date(self) -> None:
+    def bring_up_to_date(self, destination: Mapping[str, Any] | None = None) -> None:
+        self.destination = destination or {}
         self.stale_banner.hide()
         self._follow_jobs()
         if self.needs_project and not self.session.has_project:

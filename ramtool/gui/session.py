@@ -55,8 +55,8 @@ class Session(QObject):
         return not self.jobs.busy and not self._announcement.isActive()
 
     def set_line(self, line: str) -> None:
-        if line != self._line:
-            self._line = line
+        before, self._line = self.line, line
+        if self.line != before:
             self.notify()
 
     def set_project(self, project: Project | None) -> None:

@@ -93,7 +93,7 @@ class MainWindow(QMainWindow):
         self._area.show_page(page)
         if name not in self._fresh or not self.session.settled:
             self._fresh.add(name)
-            page.bring_up_to_date()
+            page.bring_up_to_date(where)
         self.menus.update()
         if where and not page.is_empty:
             page.reveal(**where)

@@ -83,6 +83,23 @@ def test_search_narrows_the_parts_and_a_link_finds_its_group(tiny_ui, page):
     assert (page.parts.current().part, page.groups.table.current()) == (PART, temperate)
 
 
+def test_a_link_to_a_page_not_yet_filled_fits_only_its_own_group(tiny_ui, monkeypatch):
+    page, fitted = tiny_ui.window.build_page("life"), []
+    show_lives = page.panel.show_lives
+    monkeypatch.setattr(page.panel, "show_lives", lambda lives: (fitted.append(lives), show_lives(lives)))
+    temperate = tiny_ui.project.result(study.ANALYSIS).value.parts[PART].groups[1]
+    tiny_ui.session.show("life", part=PART, serial=temperate.serials[0], position=temperate.positions[0])
+    tiny_ui.settle()
+    assert len(fitted) == 1 and page.groups.table.current() == temperate and page.headline.text().startswith(PART)
+
+
+def test_a_link_to_a_part_with_no_lives_leaves_a_filled_page(tiny_ui):
+    tiny_ui.session.show("life", part="no such part")
+    tiny_ui.settle()
+    page = tiny_ui.window.page
+    assert page.headline.text().startswith(page.parts.current().part) and page.groups.table.rows
+
+
 def test_a_clicked_point_shows_its_record_and_excluding_it_refits_at_once_and_can_be_undone(tiny_ui, page):
     plot, before = page.panel.plot, page.panel.bounds.fit
     points = next(

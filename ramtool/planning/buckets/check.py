@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -57,9 +58,12 @@ class Checker:
         self.problem = problem
         self.tasks = {task.id: task for task in problem.tasks}
         self._crews = {crew.id: crew for crew in problem.crews}
-        self.ageing = {task.id: Ageing(task, self._crews) for task in problem.tasks}
         self._fixed = by_task(problem.fixed)
         self._last: dict[str, tuple[list[Execution], CostSplit, list[Breach]]] = {}
+
+    @cached_property
+    def ageing(self) -> dict[str, Ageing]:
+        return {task.id: Ageing(task, self._crews) for task in self.problem.tasks}
 
     def assess(self, executions: Iterable[Execution]) -> Assessment:
         runs = by_task(executions)
@@ -70,15 +74,19 @@ class Checker:
                 self._last[task.id] = own, self._cost(task, own), self._breaches(task, own)
         task_costs = {task: cost for task, (_, cost, _) in self._last.items()}
         breaches = tuple(breach for _, _, found in self._last.values() for breach in found)
-        return Assessment(
-            sum(task_costs.values(), CostSplit()), task_costs, load, self._overloads(load, 2 * SLACK), breaches
-        )
+        return Assessment(sum(task_costs.values(), CostSplit()), task_costs, load, self._overloads(load), breaches)
+
+    def broken_rules(self, executions: Iterable[Execution]) -> tuple[tuple[Shortage, ...], tuple[Breach, ...]]:
+        """The overloads and breaches of `assess` without its costs, which take most of its time."""
+        runs = by_task(executions)
+        overloads = self._overloads(self._load(runs))
+        return overloads, tuple(breach for task in self.problem.tasks for breach in self._breaches(task, runs[task.id]))
 
     def shortages(self, executions: Iterable[Execution]) -> tuple[Shortage, ...]:
         """The overloads alone, with only the slack that the searches allow, for explaining why those fail."""
         return self._overloads(self._load(by_task(executions)), SLACK)
 
-    def _overloads(self, load: dict[str, list[float]], slack: float) -> tuple[Shortage, ...]:
+    def _overloads(self, load: dict[str, list[float]], slack: float = 2 * SLACK) -> tuple[Shortage, ...]:
         return tuple(
             Shortage(crew.id, bucket, hours - crew.hours_in(bucket))
             for crew in self.problem.crews

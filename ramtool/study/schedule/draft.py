@@ -5,6 +5,7 @@ A move is kept as a fixed execution that remembers where it came from, so it can
 
 import dataclasses
 from collections.abc import Iterable
+from functools import cached_property
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count
@@ -32,7 +33,11 @@ class Draft:
                     saved.pop((run.task, buckets.holding(choice.moved_from)), None)
         self._runs = saved | {(run.task, run.bucket): run for run in self.fixed}
         self.executions = sorted(self._runs.values(), key=lambda run: run.bucket)
-        self.assessment = self._checker.assess(self.executions)
+        self.overloads, self.breaches = self._checker.broken_rules(self.executions)
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return self._checker.assess(self.executions)
 
     @property
     def edited(self) -> bool:

@@ -58,6 +58,7 @@ def test_the_checker_agrees_with_the_naive_rules_on_any_executions():
             ]
             found, expected = assess(problem, runs), oracle.plan_cost(document, runs)
             assert (found.costs.total if found.valid else math.inf) == pytest.approx(expected)
+            assert Checker(problem).broken_rules(runs) == (found.overloads, found.breaches)
             valid += found.valid
     assert valid > 50
 

@@ -101,6 +101,9 @@ class LifePage(Page):
         self.parts.show_rows(sorted(saved.value.parts.values(), key=lambda part: -part.failures))
         if saved.changed != (study.CHOICES.name,) or not self._refit():
             self.show_staleness(saved, self._analyse)
+        if (wanted := self.destination.get("part", "")) in saved.value.parts:
+            self.conclude(self._name(wanted))
+            return
         part = self._view.part if self._view and self._view.part in saved.value.parts else None
         self._show_part(part or max(saved.value.parts.values(), key=lambda one: one.failures).part)
 
@@ -109,7 +112,7 @@ class LifePage(Page):
             return
         self.search.clear()
         group = self._analysis.group_of(serial, position, part)
-        self._show_part(part)
+        self._open_part(part)
         self._select(group.label if group else None, None)
 
     def _show_nothing(self, analysed: bool) -> None:
@@ -137,6 +140,10 @@ class LifePage(Page):
         return f"{part} {self._names.get(part, '')}".strip()
 
     def _show_part(self, part: str) -> None:
+        self._open_part(part)
+        self._select(self._label, self._ticks)
+
+    def _open_part(self, part: str) -> None:
         assert self._analysis
         if self._view is None or self._view.part != part:
             self._label = self._ticks = None
@@ -151,7 +158,6 @@ class LifePage(Page):
         self.conclude(
             words.headline(self._name(part), view.result), [one.message for one in (*view.result.findings, *general)]
         )
-        self._select(self._label, self._ticks)
 
     def _select(self, group_label: str | None, ticks: tuple[Rule, ...] | None) -> None:
         view = self._view

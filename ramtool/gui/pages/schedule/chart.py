@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QSpinBox, QWidget
@@ -115,11 +116,11 @@ class ChartPane(QWidget):
         for run, item in self._items.items():
             if (at := self._rows.get(run.task)) is not None:
                 start, end = self._span(run.bucket, inset=0.08)
-                opacity = 1.0 if only in (None, run.crew) else 0.25
-                yield Bar(at, start, end, crews[run.crew], self._tip(item), opacity=opacity, movable=True, item=run)
+                tip, opacity = partial(self._tip, item), 1.0 if only in (None, run.crew) else 0.25
+                yield Bar(at, start, end, crews[run.crew], tip, opacity=opacity, movable=True, item=run)
                 if item.fixed:
                     yield Bar(at, *self._span(run.bucket, inset=0.3), ink, height=0.35)
-        for breach in self.draft.assessment.breaches:
+        for breach in self.draft.breaches:
             if breach.task in self._rows:
                 yield Bar(self._rows[breach.task], *self._span(breach.bucket), theme.RED, height=0.16, offset=0.42)
 
@@ -129,7 +130,7 @@ class ChartPane(QWidget):
             legend.add(crew, brush=theme.faded(colour, 1))
         if draft.fixed:
             legend.add("Fixed", brush=theme.faded(theme.colours().ink, 1))
-        if draft.assessment.breaches:
+        if draft.breaches:
             legend.add("Outside its window", pen=QPen(QColor(theme.RED)))
         for name, bar in shades:
             legend.add(name, brush=theme.faded(bar.colour, bar.opacity))
@@ -152,7 +153,7 @@ class ChartPane(QWidget):
             if abs(available - usual) > 1e-6:
                 name, colour = ("Extra hours", theme.GREEN) if available > usual else ("Holiday", theme.GREY)
                 yield name, Bar(None, *self._span(bucket), colour, opacity=0.16)
-        for bucket in {overload.bucket for overload in self.draft.assessment.overloads}:
+        for bucket in {overload.bucket for overload in self.draft.overloads}:
             yield "Overloaded", Bar(None, *self._span(bucket), theme.RED, opacity=0.22)
 
     def _span(self, bucket: int, inset: float = 0.0) -> tuple[float, float]:
