@@ -37,6 +37,12 @@ def table(qtbot):
     return table
 
 
+def test_a_row_chosen_among_new_rows_comes_to_the_middle(table):
+    table.show_rows((f"P{number}", number) for number in range(500))
+    table.choose(lambda row: row[1] == 300)
+    assert table.rowViewportPosition(300) == pytest.approx(table.viewport().height() / 2, abs=2 * table.rowHeight(0))
+
+
 def test_a_click_on_a_header_sorts_and_the_selection_stays(qtbot, table):
     table.choose(lambda row: row[0] == "belt")
     header = table.horizontalHeader()

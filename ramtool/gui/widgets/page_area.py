@@ -27,6 +27,8 @@ class PageArea(QScrollArea):
         page.show()
         if old is not None and old is not page:
             old.hide()
+            # Last, since the focus that leaves the old page scrolls too. A page opens with its conclusion.
+            self.ensureVisible(0, 0)
 
     def discard(self, page: QWidget) -> None:
         if self._holder.page is page:

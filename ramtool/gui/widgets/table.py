@@ -178,6 +178,8 @@ class Table(TableView, Generic[R]):
         for number, row in enumerate(self.rows):
             if wanted(row):
                 index = self._model.index(number, 0)
+                # Until new rows are laid out, the scroll bar has the range of the old ones.
+                self.executeDelayedItemsLayout()
                 if not 0 <= self.rowViewportPosition(number) <= self.viewport().height() - self.rowHeight(number):
                     self.scrollTo(index, QAbstractItemView.ScrollHint.PositionAtCenter)
                 self.setCurrentIndex(index)
