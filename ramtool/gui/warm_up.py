@@ -5,8 +5,10 @@ import importlib
 import threading
 
 from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.catalogue import PAGES
+from ramtool.gui.widgets.basics import Tabs
 from ramtool.gui.window import MainWindow
 
 _LATER_NEEDS = ("scipy.special", "ramtool.study.all_settings", "ramtool.gui.wizard.actions", "ramtool.store.migrating")
@@ -33,11 +35,18 @@ class WarmUp(QObject):
             self._imports.start()
         elif not self._imports.is_alive():
             window.set_loading(False)
-            name = next((name for name in PAGES if name not in window.pages), None)
-            if name is None or not window.session.has_project:
+            if not window.session.has_project or (widget := self._make_next()) is None:
                 return
-            window.build_page(name).ensurePolished()
+            widget.ensurePolished()
         self._timer.start()
+
+    def _make_next(self) -> QWidget | None:
+        """A page or, when all are there, the pane that one opens with."""
+        pages = self._window.pages
+        if name := next((name for name in PAGES if name not in pages), None):
+            return self._window.build_page(name)
+        every = (tabs for page in pages.values() for tabs in page.findChildren(Tabs))
+        return next((tabs.current for tabs in every if not tabs.is_ready), None)
 
 
 def _import_all() -> None:

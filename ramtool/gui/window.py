@@ -214,8 +214,12 @@ class MainWindow(QMainWindow):
             self.error_banner.hide()
 
     def _refresh(self) -> None:
+        # Restyling and redrawing together would hold the window, so each has a turn, with no painting between.
+        self.setUpdatesEnabled(not self._theme_due)
         if self._theme_due:
             self._apply_theme()
+            self.session.notify()
+            return
         self._fresh.clear()
         self._seen = self._stamp()
         self.show_page(self.page_name)

@@ -15,6 +15,7 @@ from ramtool.gui import app, projects, theme
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.precompiling import precompile
 from ramtool.gui.preferences import preferences
+from ramtool.gui.widgets.basics import Tabs
 from ramtool.gui.widgets.page_area import PageArea
 from ramtool.gui.window import MainWindow
 from ramtool.study.project import Project
@@ -92,6 +93,10 @@ def test_a_read_only_project_opens_and_refuses_changes(ui, tmp_path):
     assert "is read-only. Save a copy" in ui.error
 
 
+def all_made(window):
+    return window.pages.keys() == PAGES.keys() and all(tabs.is_ready for tabs in window.findChildren(Tabs))
+
+
 def test_a_first_start_builds_the_sample_and_the_next_one_opens_it(qtbot, monkeypatch):
     monkeypatch.setattr(projects, "ensure_sample", partial(projects.ensure_sample, size="tiny"))
     for first in (True, False):
@@ -102,6 +107,7 @@ def test_a_first_start_builds_the_sample_and_the_next_one_opens_it(qtbot, monkey
         ui.settle()
         assert bool(started) == first
         assert ui.project.path == sample_path().resolve()
+        qtbot.waitUntil(partial(all_made, ui.window), timeout=PATIENCE_MS)
         assert not ui.page("review").is_empty
         ui.window.close()
 
@@ -154,7 +160,7 @@ def test_the_theme_is_remembered(ui):
     ui.trigger("theme/dark")
     theme.apply("light", ui.window)
     MainWindow().deleteLater()
-    assert theme.colours() is theme.DARK
+    assert theme.colours() is theme.DARK and ui.window.updatesEnabled()
     ui.trigger("theme/light")
 
 
@@ -177,6 +183,7 @@ def test_on_a_full_hd_screen_at_200_percent_the_pages_are_listed_on_top_and_scro
     window, pages = tiny_ui.window, tiny_ui.window.sidebar.pages
     window.resize(960, 500)
     tiny_ui.settle()
+    down = window.findChild(PageArea).verticalScrollBar()
     for index, name in enumerate(PAGES):
         place = pages.visualItemRect(pages.item(index))
         assert pages.viewport().rect().contains(place)
@@ -185,6 +192,8 @@ def test_on_a_full_hd_screen_at_200_percent_the_pages_are_listed_on_top_and_scro
         assert (window.page_name, window.size().toTuple()) == (name, (960, 500))
         assert window.page.width() >= window.page.minimumSizeHint().width()
         assert not window.findChild(PageArea).horizontalScrollBar().isVisible()
+        assert down.value() == 0 < down.maximum()
+        down.setValue(down.maximum())
     window.resize(1366, 768)
     tiny_ui.settle()
     assert window.sidebar.height() > 600 > 200 > window.sidebar.width()

@@ -184,6 +184,11 @@ class Tabs(QTabWidget):
         """The pane on show."""
         return self.pane(list(self._panes)[self.currentIndex()])
 
+    @property
+    def is_ready(self) -> bool:
+        """Whether the pane on show has been made."""
+        return isinstance(list(self._panes.values())[self.currentIndex()], QWidget)
+
     def pane(self, title: str) -> Any:
         pane = self._panes[title]
         if not isinstance(pane, QWidget):
