@@ -41,12 +41,13 @@ class WarmUp(QObject):
         self._timer.start()
 
     def _make_next(self) -> QWidget | None:
-        """A page or, when all are there, the pane that one opens with."""
+        """A page or, when all are there, a tab's pane: the first ones first."""
         pages = self._window.pages
         if name := next((name for name in PAGES if name not in pages), None):
             return self._window.build_page(name)
-        every = (tabs for page in pages.values() for tabs in page.findChildren(Tabs))
-        return next((tabs.current for tabs in every if not tabs.is_ready), None)
+        waiting = [tabs for page in pages.values() for tabs in page.findChildren(Tabs) if tabs.unmade]
+        tabs = min(waiting, key=lambda tabs: tabs.count() - len(tabs.unmade), default=None)
+        return None if tabs is None else tabs.pane(tabs.unmade[0])
 
 
 def _import_all() -> None:

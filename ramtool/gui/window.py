@@ -28,6 +28,7 @@ from ramtool.study.project import is_project
 # Below this width the pages need the side bar's room.
 _NARROW = 1180
 _FIRST_SIZE = QSize(1440, 860)
+_LAYOUT_LEVELS = 8
 
 
 class MainWindow(QMainWindow):
@@ -137,6 +138,13 @@ class MainWindow(QMainWindow):
         else:
             self.session.say("Click a table or a plot first, or reach it with Tab.")
 
+    def event(self, event: QEvent) -> bool:
+        # Qt settles nested layouts one level a turn, and would paint the page again after each.
+        if event.type() == QEvent.Type.UpdateRequest:
+            for _ in range(_LAYOUT_LEVELS):
+                QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        return super().event(event)
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         # A command may have changed the project meanwhile.
@@ -176,13 +184,17 @@ class MainWindow(QMainWindow):
             self.show_page(name, **where)
 
     def _restyle(self) -> None:
-        # Restyling every page at once would take a second. A hidden one is restyled when it comes back.
-        for page in self.pages.values():
-            if page is not self.page:
-                page.setParent(None)
-                self.destroyed.connect(page.deleteLater)
         self._theme_due = True
         self.session.notify()
+
+    def _set_a_page_aside(self) -> bool:
+        """Restyling every page at once would take a second. A hidden one is restyled when it comes back."""
+        for page in self.pages.values():
+            if page is not self.page and page.parent():
+                page.setParent(None)
+                self.destroyed.connect(page.deleteLater)
+                return True
+        return False
 
     def _apply_theme(self) -> None:
         self._theme_due = False
@@ -214,10 +226,11 @@ class MainWindow(QMainWindow):
             self.error_banner.hide()
 
     def _refresh(self) -> None:
-        # Restyling and redrawing together would hold the window, so each has a turn, with no painting between.
+        # A change of theme would hold the window, so each of its steps has a turn, with no painting between.
         self.setUpdatesEnabled(not self._theme_due)
         if self._theme_due:
-            self._apply_theme()
+            if not self._set_a_page_aside():
+                self._apply_theme()
             self.session.notify()
             return
         self._fresh.clear()

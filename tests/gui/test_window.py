@@ -94,7 +94,7 @@ def test_a_read_only_project_opens_and_refuses_changes(ui, tmp_path):
 
 
 def all_made(window):
-    return window.pages.keys() == PAGES.keys() and all(tabs.is_ready for tabs in window.findChildren(Tabs))
+    return window.pages.keys() == PAGES.keys() and not any(tabs.unmade for tabs in window.findChildren(Tabs))
 
 
 def test_a_first_start_builds_the_sample_and_the_next_one_opens_it(qtbot, monkeypatch):

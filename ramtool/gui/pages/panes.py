@@ -54,7 +54,7 @@ class Pane(Protocol[V]):
 
 
 class PaneTabs(Tabs, Generic[T]):
-    """A pane is made when it is first shown, and only that on show is filled, so that the window is not held."""
+    """Only the pane on show is filled, so that the window is not held."""
 
     def __init__(self, session: Session, name: str, makers: Mapping[str, Callable[[], Pane[T]]]) -> None:
         super().__init__(name, {title: partial(self._make, title) for title in makers})

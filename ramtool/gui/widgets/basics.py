@@ -185,9 +185,9 @@ class Tabs(QTabWidget):
         return self.pane(list(self._panes)[self.currentIndex()])
 
     @property
-    def is_ready(self) -> bool:
-        """Whether the pane on show has been made."""
-        return isinstance(list(self._panes.values())[self.currentIndex()], QWidget)
+    def unmade(self) -> list[str]:
+        """The titles of the panes that have not been asked for yet."""
+        return [title for title, pane in self._panes.items() if not isinstance(pane, QWidget)]
 
     def pane(self, title: str) -> Any:
         pane = self._panes[title]
