@@ -70,6 +70,13 @@ def longest_hold(window: MainWindow, action: Callable[[], object], at_least: flo
 
 def actions(window: MainWindow) -> Iterator[tuple[str, Callable[[], object]]]:
     menu = window.menus.actions
+    # First, while each page that the trace leads to has still to be filled.
+    yield from clicks(window, "Open in Review", "Show the fit")
+    yield "open the lives", lambda: (window.page.tabs.go_to("Lives"), window.page.lives.table.choose())
+    yield from clicks(window, "Show source rows")
+    yield "show all events again", partial(window.session.show, "data", table="events")
+    yield "choose the part with most failures", lambda: window.show_page("life").parts.choose()
+    yield "open the histogram", lambda: window.page.tabs.go_to("Histogram")
     for name, entry in PAGES.items():
         yield f"open {entry.title}", menu[f"page/{name}"].trigger
         page = window.show_page(name)
@@ -83,13 +90,18 @@ def actions(window: MainWindow) -> Iterator[tuple[str, Callable[[], object]]]:
         for line in (1, 0):
             yield f"change the line on {entry.title}", partial(window.sidebar.lines.setCurrentIndex, line)
     yield "open Review", menu["page/review"].trigger
-    accept = next(each for each in window.findChildren(QAbstractButton) if each.text() == "Accept the rest")
-    yield "accept every interval", accept.click
+    yield from clicks(window, "Accept the rest")
     yield "undo", menu["undo"].trigger
     for mode in ("dark", "light"):
         yield f"{mode} theme", menu[f"theme/{mode}"].trigger
     for name in ("help", "schedule", "group", "regroup"):
         yield menu[name].text().replace("&", ""), menu[name].trigger
+
+
+def clicks(window: MainWindow, *texts: str) -> Iterator[tuple[str, Callable[[], object]]]:
+    for text in texts:
+        buttons = window.findChildren(QAbstractButton)
+        yield f"click {text}", next(each for each in buttons if each.isVisible() and each.text() == text).click
 
 
 def table_actions(window: MainWindow, place: str) -> Iterator[tuple[str, Callable[[], object]]]:
