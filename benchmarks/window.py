@@ -28,27 +28,39 @@ STARTS, SHOWN = 5, 12
 BASELINE = """
 import pyqtgraph as pg
 application, plot = pg.mkQApp(), pg.PlotWidget()
-plot.show(); application.processEvents(); print(flush=True); print(flush=True)
+plot.show(); application.processEvents(); print(flush=True); print(flush=True); print(0)
 """
 RAMTOOL = """
-from PySide6.QtWidgets import QApplication
+import time
+from PySide6.QtCore import Qt, QTimer
 from ramtool.cli import main, window
 from ramtool.gui import app
-application = QApplication([])
-window = app.start(None)
-window.repaint(); print(flush=True)
-while not (window.page and window.session.settled): application.processEvents()
-window.repaint(); print(flush=True); window.close()
+def watched(project, start=app.start):
+    window = start(project)
+    window.repaint(); print(flush=True)
+    ticks, closing = [time.perf_counter()], QTimer(window, singleShot=True, interval=5000)
+    def tick():
+        ticks.append(time.perf_counter())
+        if window.page and window.session.has_project and window.session.settled and not closing.isActive():
+            window.repaint(); print(flush=True); closing.start()
+    def close():
+        print(max(later - earlier for earlier, later in zip(ticks, ticks[1:])), flush=True); window.close()
+    closing.timeout.connect(close)
+    timer = QTimer(window, interval=2, timerType=Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(tick); timer.start()
+    return window
+app.start = watched
+app.run(None)
 """
 
 
-def start_seconds(code: str) -> tuple[float, float]:
-    """From the launch until the window is painted, and until its first page is."""
-    began = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+def start_seconds(code: str, home: str) -> tuple[float, float, float]:
+    """From the launch until the window is painted and until its first page is; the longest hold until 5 s later."""
+    began, command, variables = time.perf_counter(), [sys.executable, "-c", code], os.environ | {"RAMTOOL_HOME": home}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=variables) as process:
         assert process.stdout
-        shown, ready = [time.perf_counter() - began for _ in process.stdout]
-    return shown, ready
+        (shown, _), (ready, _), (_, hold) = [(time.perf_counter() - began, line) for line in process.stdout]
+    return shown, ready, float(hold)
 
 
 def longest_hold(window: MainWindow, action: Callable[[], object], at_least: float = 0.3) -> float:
@@ -136,9 +148,13 @@ def main() -> None:
         longest_hold(window, application.processEvents, at_least=5)
         holds = sorted(((longest_hold(window, action), name) for name, action in actions(window)), reverse=True)
         window.close()
-        baseline = statistics.median(start_seconds(BASELINE)[0] for _ in range(STARTS))
-        shown, ready = map(statistics.median, zip(*(start_seconds(RAMTOOL) for _ in range(STARTS)), strict=True))
-    print(f"Start: window {shown:.2f} s, Overview {ready:.2f} s; baseline {baseline:.2f} s ({ready / baseline:.1f} ×)")
+        baseline = statistics.median(start_seconds(BASELINE, home)[0] for _ in range(STARTS))
+        first = start_seconds(RAMTOOL, str(Path(home) / "new"))
+        shown, ready, held = zip(*(start_seconds(RAMTOOL, home) for _ in range(STARTS)), strict=True)
+    second = (statistics.median(shown), statistics.median(ready), max(held))
+    for name, (painted, filled, hold) in (("First", first), ("Second", second)):
+        print(f"{name} start: window {painted:.2f} s, Overview {filled:.2f} s, longest hold {1000 * hold:.0f} ms")
+    print(f"Baseline {baseline:.2f} s; the second start takes {second[1] / baseline:.1f} ×")
     print(
         f"{len(holds)} actions: median hold {1000 * statistics.median(hold for hold, _ in holds):.0f} ms. The longest:"
     )

@@ -15,6 +15,9 @@ from ramtool.gui.precompiling import precompile
 from ramtool.gui.warm_up import WarmUp
 from ramtool.gui.window import MainWindow
 
+# Until the first page is up, the window and the sample's worker need a core each.
+_COMPILE_AFTER_MILLISECONDS = 3000
+
 
 def run(project: Path | None) -> int:
     application = QApplication(sys.argv[:1])
@@ -22,7 +25,7 @@ def run(project: Path | None) -> int:
     window = start(project)
     catch_faults(window)
     collect_garbage_here(application)
-    precompile(application)
+    QTimer.singleShot(_COMPILE_AFTER_MILLISECONDS, window, lambda: precompile(application))
     return application.exec()
 
 

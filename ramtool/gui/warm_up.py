@@ -1,9 +1,12 @@
-"""Gets the other pages ready while the analyst reads the first one, so that opening them does not hold the window."""
+"""Gets the pages ready in short steps, the first one first, so that neither a start nor a click holds the window."""
 
 import gc
 import importlib
+import inspect
 import threading
+from collections.abc import Callable, Iterator
 
+from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
@@ -11,8 +14,10 @@ from ramtool.gui.catalogue import PAGES
 from ramtool.gui.widgets.basics import Tabs
 from ramtool.gui.window import MainWindow
 
+# Most of what the first page imports, and none of it Qt.
+_FIRST_NEED = "ramtool.study.next_step"
 _LATER_NEEDS = ("scipy.special", "ramtool.study.all_settings", "ramtool.gui.wizard.actions", "ramtool.store.migrating")
-_PAUSE_MILLISECONDS = 100
+_BREATH_MILLISECONDS, _PAUSE_MILLISECONDS = 5, 100
 
 
 class WarmUp(QObject):
@@ -21,24 +26,38 @@ class WarmUp(QObject):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window = window
-        self._imports = threading.Thread(target=_import_all, name="warm-up")
-        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._loading = self._load()
+        self._timer = QTimer(self, singleShot=True, interval=_BREATH_MILLISECONDS)
         self._timer.timeout.connect(self._step)
         window.session.changed.connect(self._timer.start)
-        window.set_loading(True)
+        window.set_loading(PAGES)
 
     def _step(self) -> None:
-        window = self._window
-        if self._imports.ident is None:
-            # pyqtgraph makes Qt objects as it is imported, and those must belong to the window's thread.
-            importlib.import_module("pyqtgraph")
-            self._imports.start()
-        elif not self._imports.is_alive():
-            window.set_loading(False)
-            if not window.session.has_project or (widget := self._make_next()) is None:
-                return
-            widget.ensurePolished()
+        # First, so that a fault in loading does not leave the pages waiting for ever.
         self._timer.start()
+        if (wait := next(self._loading, None)) is not None:
+            self._timer.start(wait)
+            return
+        self._window.set_loading(())
+        if self._window.session.has_project and (widget := self._make_next()) is not None:
+            widget.ensurePolished()
+            self._timer.start(_PAUSE_MILLISECONDS)
+        else:
+            self._timer.stop()
+
+    def _load(self) -> Iterator[int]:
+        """Yields the milliseconds to wait between its steps."""
+        yield from _in_thread(lambda: importlib.import_module(_FIRST_NEED), _BREATH_MILLISECONDS)
+        # PySide makes a class when it is first asked for, and pyqtgraph would ask for them all at once.
+        for module in (QtCore, QtGui, QtWidgets):
+            inspect.getmembers(module)
+            yield _BREATH_MILLISECONDS
+        # pyqtgraph makes Qt objects as it is imported, and those must belong to the window's thread.
+        importlib.import_module("pyqtgraph")
+        yield _BREATH_MILLISECONDS
+        self._window.set_loading(PAGES.keys() - {self._window.page_name})
+        yield _PAUSE_MILLISECONDS
+        yield from _in_thread(_import_all, _PAUSE_MILLISECONDS)
 
     def _make_next(self) -> QWidget | None:
         """A page or, when all are there, a tab's pane: the first ones first."""
@@ -48,6 +67,13 @@ class WarmUp(QObject):
         waiting = [tabs for page in pages.values() for tabs in page.findChildren(Tabs) if tabs.unmade]
         tabs = min(waiting, key=lambda tabs: tabs.count() - len(tabs.unmade), default=None)
         return None if tabs is None else tabs.pane(tabs.unmade[0])
+
+
+def _in_thread(work: Callable[[], object], wait: int) -> Iterator[int]:
+    thread = threading.Thread(target=work, name="warm-up")
+    thread.start()
+    while thread.is_alive():
+        yield wait
 
 
 def _import_all() -> None:

@@ -1,6 +1,7 @@
 """The main window: menus, side bar, one page at a time, and the status bar."""
 
 import contextlib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,7 @@ class MainWindow(QMainWindow):
         self._fresh: set[str] = set()
         self._seen = 0
         self._help: HelpPane | None = None
-        self._loading = False
+        self._loading: set[str] = set()
         self._awaited: tuple[str, dict[str, Any]] | None = None
 
         self.session = Session(self)
@@ -100,12 +101,14 @@ class MainWindow(QMainWindow):
             page.reveal(**where)
         return page
 
-    def set_loading(self, loading: bool) -> None:
-        """While a thread imports the pages' code, a request for a page waits for that without holding the window."""
-        self._loading = loading
-        if self._awaited and not loading:
+    def set_loading(self, names: Iterable[str]) -> None:
+        """The pages whose code is still being imported. A request for one waits without holding the window."""
+        before, self._loading = self._loading, set(names)
+        if self._awaited and self._awaited[0] not in self._loading:
             self.status.clearMessage()
             self._go_to(*self._awaited)
+        if self.page is None and self.page_name in before - self._loading:
+            self.session.notify()
 
     def set_theme(self, mode: str) -> None:
         preferences().setValue("theme", mode)
@@ -176,7 +179,7 @@ class MainWindow(QMainWindow):
         self.projects.close()
 
     def _go_to(self, name: str, where: dict[str, Any]) -> None:
-        self._awaited = (name, where) if self._loading and name not in self.pages else None
+        self._awaited = (name, where) if name in self._loading and name not in self.pages else None
         if self._awaited:
             self.sidebar.mark(name)
             self.status.say(f"Opening {PAGES[name].title}…")
@@ -235,7 +238,14 @@ class MainWindow(QMainWindow):
             return
         self._fresh.clear()
         self._seen = self._stamp()
-        self.show_page(self.page_name)
+        if self.page is not None:
+            self.show_page(self.page_name)
+            return
+        self.menus.update()
+        if self.page_name not in self._loading:
+            # Making a page and filling it have a turn each.
+            self.build_page(self.page_name).ensurePolished()
+            self.session.notify()
 
     def _start_afresh(self) -> None:
         """A page holds selections and results of the old project, so it is made again."""

@@ -108,6 +108,7 @@ def test_a_first_start_builds_the_sample_and_the_next_one_opens_it(qtbot, monkey
         assert bool(started) == first
         assert ui.project.path == sample_path().resolve()
         qtbot.waitUntil(partial(all_made, ui.window), timeout=PATIENCE_MS)
+        assert ui.window.page.isVisible() and not ui.window.page.is_empty
         assert not ui.page("review").is_empty
         ui.window.close()
 
@@ -227,12 +228,23 @@ def test_the_settings_dialog_explains_a_field_and_saves_all_tabs_in_one_step(emp
 
 def test_a_page_asked_for_while_its_code_is_loading_opens_afterwards(empty_ui):
     window = empty_ui.window
-    window.set_loading(True)
+    window.set_loading(PAGES)
     empty_ui.trigger("page/stops")
     empty_ui.trigger("page/life")
     assert (window.page_name, window.status.currentMessage()) == ("overview", "Opening Life analysis…")
-    window.set_loading(False)
+    window.set_loading(())
     assert (window.page_name, window.status.currentMessage()) == ("life", "")
+
+
+def test_a_project_opened_while_the_first_page_is_loading_is_shown_afterwards(ui, tiny_reviewed, tmp_path):
+    window = ui.window
+    window.set_loading(PAGES)
+    ui.open(shutil.copy(tiny_reviewed, tmp_path / "early.ramtool"))
+    assert window.page is None
+    assert window.menus.actions["report"].isEnabled()
+    window.set_loading(PAGES.keys() - {"overview"})
+    ui.settle()
+    assert window.page.isVisible() and not window.page.is_empty
 
 
 @pytest.mark.parametrize("action", ["analyse", "schedule", "group", "sweep", "regroup", "draft_tasks"])
