@@ -1,5 +1,6 @@
 """Gets the pages ready in short steps, the first one first, so that neither a start nor a click holds the window."""
 
+import contextlib
 import gc
 import importlib
 import inspect
@@ -10,6 +11,7 @@ from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
+from ramtool.core.errors import RamtoolError
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.widgets.basics import Tabs
 from ramtool.gui.window import MainWindow
@@ -55,9 +57,18 @@ class WarmUp(QObject):
         # pyqtgraph makes Qt objects as it is imported, and those must belong to the window's thread.
         importlib.import_module("pyqtgraph")
         yield _BREATH_MILLISECONDS
+        self._read_overview()
+        yield _BREATH_MILLISECONDS
         self._window.set_loading(PAGES.keys() - {self._window.page_name})
         yield _PAUSE_MILLISECONDS
         yield from _in_thread(_import_all, _PAUSE_MILLISECONDS)
+
+    def _read_overview(self) -> None:
+        """The project keeps the results that it has decoded. What is wrong with it is for the page to say."""
+        from ramtool.study.overview import overview
+
+        with contextlib.suppress(RamtoolError):
+            overview(self._window.session.project)
 
     def _make_next(self) -> QWidget | None:
         """A page or, when all are there, a tab's pane: the first ones first."""
