@@ -6,6 +6,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QAbstractButton, QTabBar
 
 from ramtool.gui import dialogs
+from ramtool.gui.catalogue import PAGES
+from ramtool.gui.widgets.basics import Tabs
 
 PATIENCE_MS = 300_000
 
@@ -37,6 +39,14 @@ class Driver:
         """Wait until the jobs have finished and the page is refreshed."""
         self.qtbot.wait(1)
         self.qtbot.waitUntil(lambda: self.session.settled, timeout=PATIENCE_MS)
+
+    def wait_for_warm_up(self):
+        """Wait until every page and every tab's pane has been made."""
+        window = self.window
+        self.qtbot.waitUntil(
+            lambda: window.pages.keys() == PAGES.keys() and not any(tabs.unmade for tabs in window.findChildren(Tabs)),
+            timeout=PATIENCE_MS,
+        )
 
     def trigger(self, name, wait=True):
         action = self.window.menus.actions[name]

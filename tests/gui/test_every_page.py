@@ -25,13 +25,12 @@ from PySide6.QtWidgets import (
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.sidebar import OUT_OF_DATE
 from ramtool.gui.warm_up import WarmUp
-from ramtool.gui.widgets.basics import ElidedLabel, Tabs
+from ramtool.gui.widgets.basics import ElidedLabel
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table_view import TableView
 from ramtool.study.project import Project
 from ramtool.study.review.reviewing import review_fleet
 from ramtool.study.review.settings import CostSettings
-from tests.gui.driver import PATIENCE_MS
 from tests.planned_project import MARKUP
 
 RAW_FLOAT = re.compile(r"\d\.\d{8}|\bnan\b|\binf\b|\bNone\b")
@@ -165,11 +164,10 @@ def test_with_results_in_both_themes(planned_ui, tmp_path, name):
 
 
 def test_tabs_made_in_advance_follow_the_theme(planned_ui):
-    ui, window = planned_ui, planned_ui.window
-    WarmUp(window)
+    ui = planned_ui
+    WarmUp(ui.window)
     ui.session.notify()
-    ui.qtbot.waitUntil(lambda: window.pages.keys() == PAGES.keys(), timeout=PATIENCE_MS)
-    ui.qtbot.waitUntil(lambda: not any(tabs.unmade for tabs in window.findChildren(Tabs)), timeout=PATIENCE_MS)
+    ui.wait_for_warm_up()
     ui.trigger("theme/dark")
     for name in PAGES:
         page = ui.page(name)

@@ -15,7 +15,6 @@ from ramtool.gui import app, projects, theme
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.precompiling import precompile
 from ramtool.gui.preferences import preferences
-from ramtool.gui.widgets.basics import Tabs
 from ramtool.gui.widgets.page_area import PageArea
 from ramtool.gui.window import MainWindow
 from ramtool.study.project import Project
@@ -93,10 +92,6 @@ def test_a_read_only_project_opens_and_refuses_changes(ui, tmp_path):
     assert "is read-only. Save a copy" in ui.error
 
 
-def all_made(window):
-    return window.pages.keys() == PAGES.keys() and not any(tabs.unmade for tabs in window.findChildren(Tabs))
-
-
 def test_a_first_start_builds_the_sample_and_the_next_one_opens_it(qtbot, monkeypatch):
     monkeypatch.setattr(projects, "ensure_sample", partial(projects.ensure_sample, size="tiny"))
     for first in (True, False):
@@ -107,7 +102,7 @@ def test_a_first_start_builds_the_sample_and_the_next_one_opens_it(qtbot, monkey
         ui.settle()
         assert bool(started) == first
         assert ui.project.path == sample_path().resolve()
-        qtbot.waitUntil(partial(all_made, ui.window), timeout=PATIENCE_MS)
+        ui.wait_for_warm_up()
         assert ui.window.page.isVisible() and not ui.window.page.is_empty
         assert not ui.page("review").is_empty
         ui.window.close()
