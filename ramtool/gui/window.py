@@ -203,6 +203,12 @@ class MainWindow(QMainWindow):
         self._theme_due = False
         theme.apply(str(preferences().value("theme", "system")), self)
 
+    def _allow_painting(self, allowed: bool) -> None:
+        if allowed and not self.updatesEnabled():
+            # Qt drops a request to paint that comes while updates are off, and then waits for it for ever.
+            QApplication.postEvent(self, QEvent(QEvent.Type.UpdateRequest))
+        self.setUpdatesEnabled(allowed)
+
     def _take_place(self) -> None:
         geometry, screen = preferences().value("geometry"), self.screen().availableSize()
         if isinstance(geometry, QByteArray) and self.restoreGeometry(geometry):
@@ -230,7 +236,7 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         # A change of theme would hold the window, so each of its steps has a turn, with no painting between.
-        self.setUpdatesEnabled(not self._theme_due)
+        self._allow_painting(not self._theme_due)
         if self._theme_due:
             if not self._set_a_page_aside():
                 self._apply_theme()

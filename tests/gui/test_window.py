@@ -152,6 +152,17 @@ def test_an_unexpected_exception_is_logged_and_shown_and_the_window_lives(empty_
     assert list(ui.project.fleet().machines) == ["Filler"]
 
 
+def test_a_change_of_theme_reaches_the_screen(tiny_ui):
+    def lightness():
+        # Not the widget's own grab, which would paint it afresh.
+        return window.screen().grabWindow(window.winId()).toImage().pixelColor(3, 400).lightness()
+
+    window = tiny_ui.window
+    for mode, dark in (("dark", True), ("light", False)):
+        tiny_ui.trigger(f"theme/{mode}")
+        tiny_ui.qtbot.waitUntil(lambda dark=dark: (lightness() < 128) == dark)
+
+
 def test_the_theme_is_remembered(ui):
     ui.trigger("theme/dark")
     theme.apply("light", ui.window)
