@@ -1,4 +1,4 @@
-"""What programs can rely on: the documented names, arguments, flags and JSON keys.
+"""What programs can rely on: the documented names, arguments, results, flags and JSON keys.
 
 `python -m tests.released.interface` adds today's to the record. Nothing is ever taken out of it.
 """
@@ -16,6 +16,7 @@ from pathlib import Path
 
 import ramtool.api
 from ramtool.cli.main import COMMANDS, main
+from tests.released.results import returned
 
 RECORD = Path(__file__).with_name("interface.json")
 ROOT = Path(ramtool.__file__).parent.parent
@@ -104,7 +105,11 @@ def json_keys():
             yield from _key_paths(json.loads(output.getvalue()), f"ramtool {words[0]}: ", documented)
 
 
-PARTS = {"api": api, "flags": flags, "json keys": json_keys}
+def results():
+    return returned(_documented("api.md"))
+
+
+PARTS = {"api": api, "results": results, "flags": flags, "json keys": json_keys}
 
 if __name__ == "__main__":
     record = json.loads(RECORD.read_text("utf-8")) if RECORD.exists() else {}
