@@ -104,17 +104,43 @@ class WearSystem:
         return smaller.with_matrix(self.matrix[np.ix_(kept, kept)].tolist())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Policy:
-    """Inspect every `interval` days. The thresholds are on the chance of lasting to the next inspection."""
+    """Inspect every `interval` days. The thresholds are on the chance of lasting to the next inspection.
+
+    Args:
+        interval: days between inspections; also given as `tau`.
+        preventive: the threshold at which the system is stopped for a component; also `Rp`.
+        economic: the threshold at which it is replaced if the system stops anyway; also `eRo`.
+        structural: the threshold at which it is replaced if it has to come off anyway; also `sRo`.
+    """
 
     interval: float
-    # At or below this (Rp), the system is stopped to replace the component.
     preventive: float
-    # At or below this (eRo), it is replaced if the system stops anyway.
     economic: float
-    # At or below this (sRo), it is replaced if it has to come off anyway.
     structural: float
+
+    def __init__(
+        self,
+        interval: float | None = None,
+        preventive: float | None = None,
+        economic: float | None = None,
+        structural: float | None = None,
+        *,
+        tau: float | None = None,
+        Rp: float | None = None,
+        eRo: float | None = None,
+        sRo: float | None = None,
+    ) -> None:
+        for name, value, symbol, other in (
+            ("interval", interval, "tau", tau),
+            ("preventive", preventive, "Rp", Rp),
+            ("economic", economic, "eRo", eRo),
+            ("structural", structural, "sRo", sRo),
+        ):
+            if (value is None) == (other is None):
+                raise TypeError(f"Policy takes exactly one of {name} and {symbol}")
+            object.__setattr__(self, name, other if value is None else value)
 
     @property
     def thresholds(self) -> tuple[float, float, float]:

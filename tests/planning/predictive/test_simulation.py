@@ -193,3 +193,10 @@ def test_reference_breakdown_limits_and_decisions(published, conveyor):
         decision = decide(conveyor, PAPER, case["levels"])
         assert all(decision.numbers(action) == case[action] for action in (*REPLACEMENTS, REFIT))
         assert (decision.hours, decision.cost) == pytest.approx((case["hours"], case["cost"]), abs=1e-9)
+
+
+def test_a_policy_takes_the_papers_symbols_as_well_as_its_field_names():
+    policy = Policy(interval=30, preventive=0.4, economic=0.6, structural=0.8)
+    assert Policy(tau=30, Rp=0.4, eRo=0.6, sRo=0.8) == Policy(30, 0.4, 0.6, 0.8) == policy
+    with pytest.raises(TypeError, match="one of interval and tau"):
+        Policy(30, 0.4, 0.6, 0.8, tau=20)
