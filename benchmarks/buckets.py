@@ -21,20 +21,20 @@ from ramtool.cli.output import print_table
 from ramtool.core.formatting import money, percent
 from ramtool.core.progress import Progress
 from ramtool.core.worker import Worker
-from ramtool.planning.buckets import stages
-from ramtool.planning.buckets.arcs import solve_arcs, useful_arcs
-from ramtool.planning.buckets.check import Checker, assess
-from ramtool.planning.buckets.columns import generate_columns
-from ramtool.planning.buckets.document import plan_document, problem_from
-from ramtool.planning.buckets.network import Network, build_network, executions_of
-from ramtool.planning.buckets.plan import BucketPlan, NoPlan
-from ramtool.planning.buckets.routes import relax
-from ramtool.planning.buckets.search import Search
-from ramtool.planning.buckets.solve import schedule_buckets
+from ramtool.scheduling.capacity import stages
+from ramtool.scheduling.capacity.arc_milp import solve_arcs, useful_arcs
+from ramtool.scheduling.capacity.check import Checker, assess
+from ramtool.scheduling.capacity.column_generation import generate_columns
+from ramtool.scheduling.capacity.document import plan_document, problem_from
+from ramtool.scheduling.capacity.lagrangian_relaxation import relax
+from ramtool.scheduling.capacity.network import Network, build_network, executions_of
+from ramtool.scheduling.capacity.plan import BucketPlan, NoPlan
+from ramtool.scheduling.capacity.search import Search
+from ramtool.scheduling.capacity.solve import schedule_buckets
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from benchmarks.reference_plans import reference, reference_cases, require_valid
-from tests.planning.buckets import oracle
+from tests.scheduling.capacity import oracle
 
 Document = dict[str, Any]
 SOLVERS: tuple[Literal["CBC", "HiGHS"], ...] = ("CBC", "HiGHS")

@@ -22,12 +22,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from ramtool.cli.output import print_table
-from ramtool.core.tables import TABLES
+from ramtool.domain.tables import TABLES
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.window import MainWindow
-from ramtool.study.editing.browsing import IS, Filter
-from ramtool.study.project import Project
-from ramtool.study.sample import create_sample
+from ramtool.services.editing.browsing import IS, Filter
+from ramtool.services.project import Project
+from ramtool.services.sample import create_sample
 
 EVENTS = TABLES["events"]
 SEARCH = "belt"

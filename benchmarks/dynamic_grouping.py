@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ramtool.planning.dynamic.optimum import optimise
-from ramtool.planning.dynamic.problem import Component, GroupingProblem, Opportunity
-from ramtool.planning.dynamic.solve import plan_groups
-from ramtool.study.line import planning_line
-from ramtool.study.opportunities.records import LineStop, OpportunitySettings
-from ramtool.study.opportunities.steps import regroup_line
-from ramtool.study.project import Project
-from ramtool.study.sample import create_sample
+from ramtool.scheduling.opportunistic.individual_optimum import optimise
+from ramtool.scheduling.opportunistic.problem import Component, GroupingProblem, Opportunity
+from ramtool.scheduling.opportunistic.solve import plan_groups
+from ramtool.services.line import planning_line
+from ramtool.services.opportunities.records import LineStop, OpportunitySettings
+from ramtool.services.opportunities.solving import regroup_line
+from ramtool.services.project import Project
+from ramtool.services.sample import create_sample
 
 SEARCHES = ("consecutive", "refined", "auto")
 # Days from the start, and hours.

@@ -14,11 +14,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ramtool.history.analysing import analyse_fleet
+from ramtool.history.fleet_analysis import analyse_fleet
 from ramtool.history.lives import EVENT_COLUMNS
-from ramtool.study.analysis import ANALYSIS, analyse, choose_model
-from ramtool.study.project import Project
-from ramtool.study.sample import create_sample
+from ramtool.services.analysis import ANALYSIS, analyse, choose_model
+from ramtool.services.project import Project
+from ramtool.services.sample import create_sample
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

@@ -9,10 +9,10 @@ import numpy as np
 
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
-from ramtool.life.bounds import BOUND_KINDS, Bounds
-from ramtool.life.data import LifeData
-from ramtool.life.distribution import Distribution
-from ramtool.life.fitting import fit
+from ramtool.lifetime.bounds import BOUND_KINDS, Bounds
+from ramtool.lifetime.data import LifeData
+from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.fitting import fit
 
 TRUTH = Distribution.weibull(1000, 2)
 

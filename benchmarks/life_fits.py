@@ -14,9 +14,9 @@ import surpyval
 from reliability.Fitters import Fit_Weibull_2P
 
 from ramtool.cli.output import print_table
-from ramtool.life.data import Floats, LifeData
-from ramtool.life.estimate import Fit
-from ramtool.life.fitting import fit, fit_core, fit_many
+from ramtool.lifetime.data import Floats, LifeData
+from ramtool.lifetime.estimate import Fit
+from ramtool.lifetime.fitting import fit, fit_core, fit_many
 
 Sample = tuple[Floats, Floats]
 PARTS, PEER_PARTS = 2_500, 30

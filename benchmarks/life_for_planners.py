@@ -14,12 +14,12 @@ import numpy as np
 
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
-from ramtool.life.distribution import Distribution, law_of
-from ramtool.replacement.cost import ReplacementCosts, cost_rate
-from ramtool.replacement.revision import PartOutcome
-from ramtool.study.project import Project
-from ramtool.study.review.reviewing import current_review
-from ramtool.study.sample import create_sample
+from ramtool.lifetime.distribution import Distribution, law_of
+from ramtool.policies.revision import PartOutcome
+from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
+from ramtool.services.project import Project
+from ramtool.services.review.reviewing import current_review
+from ramtool.services.sample import create_sample
 
 Case = tuple[PartOutcome, Distribution, float]
 

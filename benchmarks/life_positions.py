@@ -14,11 +14,11 @@ from review_saving import score, total
 
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
-from ramtool.history.analysing import analyse_fleet
+from ramtool.history.fleet_analysis import analyse_fleet
 from ramtool.history.results import Analysis
-from ramtool.study.analysis import analyse
-from ramtool.study.project import Project
-from ramtool.study.sample import create_sample
+from ramtool.services.analysis import analyse
+from ramtool.services.project import Project
+from ramtool.services.sample import create_sample
 
 
 def b10_change(named: Analysis, unnamed: Analysis) -> float:

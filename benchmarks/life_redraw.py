@@ -18,8 +18,8 @@ from ramtool.gui.fit.lives import Lives
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.fit.plot import VIEWS
 from ramtool.gui.session import Session
-from ramtool.life.bounds import BOUND_KINDS
-from ramtool.life.data import LifeData
+from ramtool.lifetime.bounds import BOUND_KINDS
+from ramtool.lifetime.data import LifeData
 
 
 def redraw_milliseconds(panel: FitPanel, size: int, rng: np.random.Generator) -> float:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ramtool.history.analysing import analyse_fleet
 from ramtool.history.choices import AnalysisSettings
-from ramtool.life.fitting import shape_bounds
+from ramtool.history.fleet_analysis import analyse_fleet
+from ramtool.lifetime.fitting import shape_bounds
 from tests.history.fleets import simulate, weibull, weibull_of
 
 _TROPICAL, _SITE_4 = ("S002", "S003", "S008", "S009", "S014", "S015"), ("S008", "S009")

@@ -10,12 +10,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import gammainc
 
-from ramtool.planning.predictive.search import Trials, search_policies
-from ramtool.planning.predictive.simulation import evaluate_policy
-from ramtool.planning.predictive.studies import policy_sensitivity
-from ramtool.planning.predictive.system import Policy, WearSystem
-from ramtool.study.cases import example_path
-from ramtool.study.predictive.files import read_system_file
+from ramtool.policies.condition_based.search import Trials, search_policies
+from ramtool.policies.condition_based.simulation import evaluate_policy
+from ramtool.policies.condition_based.studies import policy_sensitivity
+from ramtool.policies.condition_based.system import Policy, WearSystem
+from ramtool.services.cases import example_path
+from ramtool.services.predictive.files import read_system_file
 
 POLICY = Policy(59, 0.368, 0.585, 0.914)
 INSPECTIONS, ROUNDS = 12_000, 7

@@ -19,15 +19,15 @@ import numpy as np
 
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
-from ramtool.life.distribution import Distribution, law_of
-from ramtool.replacement.age import best_age
-from ramtool.replacement.cost import ReplacementCosts, cost_rate
-from ramtool.replacement.revision import CONFIDENCES
-from ramtool.study.analysis import analyse
-from ramtool.study.importing.files import import_files
-from ramtool.study.project import Project
-from ramtool.study.review.reviewing import current_review, review_fleet
-from ramtool.study.sample import create_sample
+from ramtool.lifetime.distribution import Distribution, law_of
+from ramtool.policies.age_replacement import best_age
+from ramtool.policies.revision import CONFIDENCES
+from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
+from ramtool.services.analysis import analyse
+from ramtool.services.importing.files import import_files
+from ramtool.services.project import Project
+from ramtool.services.review.reviewing import current_review, review_fleet
+from ramtool.services.sample import create_sample
 
 Truth = dict[str, Any]
 _AGES = np.append(np.geomspace(10, 1e6, 1500), math.inf)

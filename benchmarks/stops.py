@@ -22,18 +22,18 @@ from ramtool.core.formatting import percent
 from ramtool.core.paths import bundled
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.worker import Named, Worker
-from ramtool.planning.stops.documents import plan_document, problem_document, problem_from_document
-from ramtool.planning.stops.milp import Outcome, solve_milp
-from ramtool.planning.stops.plan import StopPlan, downtime
-from ramtool.planning.stops.problem import StopProblem
-from ramtool.planning.stops.risk import plan_risk, total_cost
-from ramtool.planning.stops.solving import compile_searches, plan_stops
-from ramtool.planning.stops.sweep import even_tolerances, sweep_tolerance
-from ramtool.planning.stops.workload import Workload, as_is_stops
+from ramtool.scheduling.stops.document import plan_document, problem_document, problem_from_document
+from ramtool.scheduling.stops.milp import Outcome, solve_milp
+from ramtool.scheduling.stops.plan import StopPlan, downtime
+from ramtool.scheduling.stops.problem import StopProblem
+from ramtool.scheduling.stops.risk import plan_risk, total_cost
+from ramtool.scheduling.stops.solve import compile_searches, plan_stops
+from ramtool.scheduling.stops.sweep import even_tolerances, sweep_tolerance
+from ramtool.scheduling.stops.workload import Workload, as_is_stops
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from benchmarks.reference_plans import reference_cases, require_valid
-from tests.planning.stops import brute_force
+from tests.scheduling.stops import brute_force
 
 LIMIT = 10.0
 MARGIN = 1.005
@@ -150,7 +150,7 @@ def risk(_: str) -> None:
 
 
 def tiny(_: str) -> None:
-    from ramtool.planning.stops.search import search
+    from ramtool.scheduling.stops.search import search
 
     rows = []
     for crowded in (False, True):

@@ -1,43 +1,43 @@
 """The public Python API. These names keep working in later releases; all other modules are internal."""
 
 from ramtool.core.errors import InfeasibleError, InputError, RamtoolError
-from ramtool.life.bounds import Bounds
-from ramtool.life.comparing import log_rank
-from ramtool.life.data import LifeData
-from ramtool.life.distribution import Distribution
-from ramtool.life.empirical import kaplan_meier, nelson_aalen, turnbull
-from ramtool.life.estimate import Fit, NoEstimate
-from ramtool.life.fitting import best_fit, failure_pattern, fit_many
-from ramtool.life.models import compare_models, fit_model
-from ramtool.planning.buckets.problem import BucketCrew, BucketProblem, BucketTask, Execution
-from ramtool.planning.buckets.solve import schedule_buckets
-from ramtool.planning.dynamic.problem import Component, GroupingProblem, Opportunity
-from ramtool.planning.dynamic.solve import plan_groups
-from ramtool.planning.predictive.decision import decide
-from ramtool.planning.predictive.search import search_policies
-from ramtool.planning.predictive.settings import SearchSettings as PolicySearchSettings
-from ramtool.planning.predictive.simulation import evaluate_policy
-from ramtool.planning.predictive.system import Policy, WearComponent, WearSystem
-from ramtool.planning.predictive.wear_fit import Reading, fit_wear
-from ramtool.planning.stops.problem import StopPart, StopProblem, StopTask
-from ramtool.planning.stops.solving import plan_stops
-from ramtool.planning.stops.sweep import sweep_tolerance
-from ramtool.replacement.age import best_age
-from ramtool.replacement.cost import ReplacementCosts
+from ramtool.lifetime.bounds import Bounds
+from ramtool.lifetime.data import LifeData
+from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.lifetime.fitting import best_fit, failure_pattern, fit_many
+from ramtool.lifetime.hypothesis_tests import log_rank
+from ramtool.lifetime.models import compare_models, fit_model
+from ramtool.lifetime.nonparametric import kaplan_meier, nelson_aalen, turnbull
+from ramtool.policies.age_replacement import best_age
+from ramtool.policies.condition_based.decision import decide
+from ramtool.policies.condition_based.search import search_policies
+from ramtool.policies.condition_based.settings import SearchSettings as PolicySearchSettings
+from ramtool.policies.condition_based.simulation import evaluate_policy
+from ramtool.policies.condition_based.system import Policy, WearComponent, WearSystem
+from ramtool.policies.condition_based.wear_fit import Reading, fit_wear
+from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.report.writing import write_report
-from ramtool.study.analysis import analyse
-from ramtool.study.importing.exporting import export_tables
-from ramtool.study.importing.files import import_files
-from ramtool.study.opportunities.records import LineStop
-from ramtool.study.opportunities.steps import regroup_line
-from ramtool.study.project import Project
-from ramtool.study.review.decisions import accept as accept_intervals
-from ramtool.study.review.decisions import edit as edit_intervals
-from ramtool.study.review.decisions import reject as reject_intervals
-from ramtool.study.review.reviewing import review
-from ramtool.study.sample import create_sample
-from ramtool.study.schedule.solving import schedule_line
-from ramtool.study.stops.grouping import group_line
+from ramtool.scheduling.capacity.problem import BucketCrew, BucketProblem, BucketTask, Execution
+from ramtool.scheduling.capacity.solve import schedule_buckets
+from ramtool.scheduling.opportunistic.problem import Component, GroupingProblem, Opportunity
+from ramtool.scheduling.opportunistic.solve import plan_groups
+from ramtool.scheduling.stops.problem import StopPart, StopProblem, StopTask
+from ramtool.scheduling.stops.solve import plan_stops
+from ramtool.scheduling.stops.sweep import sweep_tolerance
+from ramtool.services.analysis import analyse
+from ramtool.services.importing.exporting import export_tables
+from ramtool.services.importing.files import import_files
+from ramtool.services.opportunities.records import LineStop
+from ramtool.services.opportunities.solving import regroup_line
+from ramtool.services.project import Project
+from ramtool.services.review.decisions import accept as accept_intervals
+from ramtool.services.review.decisions import edit as edit_intervals
+from ramtool.services.review.decisions import reject as reject_intervals
+from ramtool.services.review.reviewing import review
+from ramtool.services.sample import create_sample
+from ramtool.services.schedule.solving import schedule_line
+from ramtool.services.stops.solving import group_line
 
 __all__ = [
     "Bounds",

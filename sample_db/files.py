@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from ramtool.core.formatting import moment
-from ramtool.core.tables import TABLES, Table
+from ramtool.domain.tables import TABLES, Table
 
 from .laws import Law
 from .registry import Registry, Row

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ramtool.core.errors import InputError
-from ramtool.core.tables import TABLES
+from ramtool.domain.tables import TABLES
 
 from .catalogue import SITES, SIZES
 from .files import read_registry

@@ -15,8 +15,8 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from ramtool.gui.window import MainWindow
-from ramtool.study.review.reviewing import current_review
-from ramtool.study.sample import ensure_sample, sample_path
+from ramtool.services.review.reviewing import current_review
+from ramtool.services.sample import ensure_sample, sample_path
 
 PICTURES = Path(__file__).resolve().parent.parent / "docs" / "pictures"
 TIMES = (1210, 1680, 2140, 2395, 2760, 2980, 3325, 3710, 4150, 4890)

@@ -18,11 +18,11 @@ TIME_LIMIT = "20"
 # Of a long table, this many lines are shown at each end.
 LINES_SHOWN = 16
 
-_COMPILE = "from ramtool.planning.stops.solving import compile_searches; compile_searches()"
+_COMPILE = "from ramtool.scheduling.stops.solve import compile_searches; compile_searches()"
 _CONNECT = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
 _SAMPLE = """
 from ramtool.cli.output import ConsoleProgress
-from ramtool.study.sample import ensure_sample
+from ramtool.services.sample import ensure_sample
 print(ensure_sample(progress=ConsoleProgress()))
 """
 

@@ -33,9 +33,9 @@ def private_home(tmp_path_factory, monkeypatch):
 @pytest.fixture(scope="session")
 def tiny_reviewed(tmp_path_factory):
     """The path of the tiny sample, analysed and reviewed. Copy it before changing it."""
-    from ramtool.study.project import Project
-    from ramtool.study.review.reviewing import review_fleet
-    from ramtool.study.sample import create_sample
+    from ramtool.services.project import Project
+    from ramtool.services.review.reviewing import review_fleet
+    from ramtool.services.sample import create_sample
 
     path = tmp_path_factory.mktemp("tiny") / "tiny.ramtool"
     create_sample(path, size="tiny")
@@ -47,7 +47,7 @@ def tiny_reviewed(tmp_path_factory):
 @pytest.fixture
 def tiny_project(tiny_reviewed, tmp_path):
     """A test's own open copy of the tiny sample."""
-    from ramtool.study.project import Project
+    from ramtool.services.project import Project
 
     with Project.open(shutil.copy(tiny_reviewed, tmp_path / "tiny.ramtool")) as project:
         yield project

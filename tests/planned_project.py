@@ -1,15 +1,15 @@
 """A small project with plans, whose names would do harm if they were ever read as anything but text."""
 
-from ramtool.study.opportunities.steps import regroup_line
-from ramtool.study.project import Project
-from ramtool.study.review.decisions import accept
-from ramtool.study.review.reviewing import current_review, review_fleet
-from ramtool.study.sample import create_sample
-from ramtool.study.schedule.comparing import compare_intervals
-from ramtool.study.schedule.settings import SearchSettings
-from ramtool.study.spares import current_spares
-from ramtool.study.stops.grouping import group_line
-from ramtool.study.stops.settings import StopSearchSettings
+from ramtool.services.opportunities.solving import regroup_line
+from ramtool.services.project import Project
+from ramtool.services.review.decisions import accept
+from ramtool.services.review.reviewing import current_review, review_fleet
+from ramtool.services.sample import create_sample
+from ramtool.services.schedule.comparison_runs import compare_intervals
+from ramtool.services.schedule.settings import SearchSettings
+from ramtool.services.spares import current_spares
+from ramtool.services.stops.settings import StopSearchSettings
+from ramtool.services.stops.solving import group_line
 
 FORMULA, MARKUP, SQL = "=1+1", "<b>x</b>", "'; DROP TABLE parts; --"
 LINE = f"{MARKUP} & 1"

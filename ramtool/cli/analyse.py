@@ -7,8 +7,8 @@ from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.errors import InputError
 from ramtool.history.choices import CENSORED, GAPS, AnalysisSettings
 from ramtool.history.results import Group
-from ramtool.study.analysis import current_analysis
-from ramtool.study.project import Project
+from ramtool.services.analysis import current_analysis
+from ramtool.services.project import Project
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.errors import InputError
-from ramtool.core.tables import TABLES
-from ramtool.study.importing.exporting import export_tables, save_template
-from ramtool.study.project import Project
+from ramtool.domain.tables import TABLES
+from ramtool.services.importing.exporting import export_tables, save_template
+from ramtool.services.project import Project
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

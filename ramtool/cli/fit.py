@@ -16,16 +16,16 @@ from ramtool.core.progress import SILENT
 from ramtool.importing.life_table import ROLES, LifeTable, life_sheet, propose_life_mapping, read_lives
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.sheet import ReadOptions
-from ramtool.life.data import STATUS_NAMES, LifeData
-from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS
-from ramtool.life.empirical import ESTIMATORS, empirical_estimate
-from ramtool.life.estimate import METHODS, NoEstimate, normal_score
-from ramtool.life.fitting import best_fit, ranked
-from ramtool.life.laws import LAWS
-from ramtool.life.models import compare_models
-from ramtool.life.modes import fit_by_mode
-from ramtool.life.recurrent import gaps_between_events, histories_of, laplace_trend, mean_cumulative
-from ramtool.study import quick_fit
+from ramtool.lifetime.competing_risks import fit_by_mode
+from ramtool.lifetime.data import STATUS_NAMES, LifeData
+from ramtool.lifetime.distribution import CORE_MODELS, FURTHER_MODELS
+from ramtool.lifetime.estimate import METHODS, NoEstimate, normal_score
+from ramtool.lifetime.families import LAWS
+from ramtool.lifetime.fitting import best_fit, ranked
+from ramtool.lifetime.models import compare_models
+from ramtool.lifetime.nonparametric import ESTIMATORS, empirical_estimate
+from ramtool.repairable.recurrent_events import gaps_between_events, histories_of, laplace_trend, mean_cumulative
+from ramtool.services import quick_fit
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ from typing import Any
 
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import count, number
-from ramtool.history.wording import p_text
-from ramtool.life.distribution import model_label
+from ramtool.history.group_labels import p_text
+from ramtool.lifetime.distribution import model_label
 
 Document = dict[str, Any]
 

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.errors import InputError
-from ramtool.core.tables import TABLES
+from ramtool.domain.tables import TABLES
+from ramtool.importing.column_mapping import load_mappings, save_mappings
 from ramtool.importing.delimited import SEPARATORS
-from ramtool.importing.mapping import load_mappings, save_mappings
-from ramtool.importing.proposal import propose_mapping, with_columns
+from ramtool.importing.mapping_proposal import propose_mapping, with_columns
 from ramtool.importing.reading import SUFFIXES
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
-from ramtool.study.importing.files import import_sources, remembered_mappings
-from ramtool.study.importing.result import ImportResult
-from ramtool.study.importing.sources import Opened, open_files, to_sources
-from ramtool.study.project import Project
+from ramtool.services.importing.files import import_sources, remembered_mappings
+from ramtool.services.importing.result import ImportResult
+from ramtool.services.importing.sources import Opened, open_files, to_sources
+from ramtool.services.project import Project
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -23,8 +23,8 @@ COMMANDS = {
     "analyse": ("analyse", "turn events into lives, groups and fits"),
     "review": ("review", "revise the task intervals of a line"),
     "schedule": ("schedule", "assign tasks to capacity-limited buckets"),
-    "group": ("group", "group tasks into few stops"),
-    "regroup": ("regroup", "re-plan around opportunities"),
+    "group": ("stops", "group tasks into few stops"),
+    "regroup": ("opportunities", "re-plan around opportunities"),
     "policy": ("policy", "optimise an inspection policy"),
     "report": ("report", "write a report, workbook, calendar or list of intervals"),
 }

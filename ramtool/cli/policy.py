@@ -10,19 +10,20 @@ from ramtool.cli.output import ConsoleProgress, notice
 from ramtool.cli.policy_output import show_decision, show_evaluation, show_search, show_sensitivity
 from ramtool.core.errors import InputError
 from ramtool.core.options import check_options
-from ramtool.importing.typed import typed_number
-from ramtool.planning.predictive.decision import decide
-from ramtool.planning.predictive.results import PolicySearch
-from ramtool.planning.predictive.search import search_policies
-from ramtool.planning.predictive.settings import SearchSettings
-from ramtool.planning.predictive.simulation import evaluate_policy
-from ramtool.planning.predictive.studies import policy_sensitivity
-from ramtool.planning.predictive.system import Policy, WearSystem, check_levels
-from ramtool.study.predictive import files, wording
-from ramtool.study.predictive.editing import placeholder_notices
-from ramtool.study.predictive.records import POLICY_CASES, POLICY_STUDY, PolicyCase
-from ramtool.study.predictive.steps import optimise_policy, saved_study, study_sensitivity
-from ramtool.study.project import Project, is_project
+from ramtool.importing.parse_input import typed_number
+from ramtool.policies.condition_based.decision import decide
+from ramtool.policies.condition_based.results import PolicySearch
+from ramtool.policies.condition_based.search import search_policies
+from ramtool.policies.condition_based.settings import SearchSettings
+from ramtool.policies.condition_based.simulation import evaluate_policy
+from ramtool.policies.condition_based.studies import policy_sensitivity
+from ramtool.policies.condition_based.system import Policy, WearSystem, check_levels
+from ramtool.presentation.predictive import sentences
+from ramtool.services.predictive import files
+from ramtool.services.predictive.editing import placeholder_notices
+from ramtool.services.predictive.records import POLICY_CASES, POLICY_STUDY, PolicyCase
+from ramtool.services.predictive.solving import optimise_policy, saved_study, study_sensitivity
+from ramtool.services.project import Project, is_project
 
 _SETTINGS = {
     "inspections": (int, "N", "of the run behind every reported cost (200,000)"),
@@ -126,7 +127,7 @@ def _search(system: WearSystem, settings: SearchSettings, stored: tuple[Project,
 def _best_policy(system: WearSystem, settings: SearchSettings, stored: tuple[Project, str] | None) -> Policy:
     saved = saved_study(stored[0], POLICY_STUDY, stored[1]) if stored else None
     search = saved.value.search if saved and not saved.stale else _search(system, settings, stored)
-    return wording.recommended(search).policy
+    return sentences.recommended(search).policy
 
 
 def _notify(notices: Sequence[str]) -> None:

@@ -6,10 +6,11 @@ from typing import Any
 
 from ramtool.cli.output import print_json, print_table, print_text
 from ramtool.core.formatting import percent
-from ramtool.planning.predictive.decision import ACTIONS, REFIT, REPLACEMENTS, Decision, wear_limits
-from ramtool.planning.predictive.results import STUDIES, Evaluation, PolicySearch, SensitivityPoint
-from ramtool.planning.predictive.system import WearSystem, chance_text, threshold_text
-from ramtool.study.predictive import files, wording
+from ramtool.policies.condition_based.decision import ACTIONS, REFIT, REPLACEMENTS, Decision, wear_limits
+from ramtool.policies.condition_based.results import STUDIES, Evaluation, PolicySearch, SensitivityPoint
+from ramtool.policies.condition_based.system import WearSystem, chance_text, threshold_text
+from ramtool.presentation.predictive import sentences
+from ramtool.services.predictive import files
 
 
 def show_evaluation(system: WearSystem, evaluation: Evaluation, as_json: bool) -> None:
@@ -23,7 +24,7 @@ def show_search(system: WearSystem, search: PolicySearch, as_json: bool) -> None
     if as_json:
         print_json(_search_document(system, search))
     else:
-        print(f"{wording.conclusion(search)}\n")
+        print(f"{sentences.conclusion(search)}\n")
         _print_policies(system, {"Multi-level": search.multi_level, "Single-level": search.single_level})
 
 
@@ -49,7 +50,7 @@ def show_decision(decision: Decision, as_json: bool) -> None:
         totals = {"hours": decision.hours, "cost": decision.cost, "components": decision.verdicts}
         print_json({"policy": files.policy_document(decision.policy), **sets, **totals})
         return
-    print_text(wording.decision_text(decision))
+    print_text(sentences.decision_text(decision))
     print()
     print_table(
         ("Component", "Wear", "Chance of lasting", "Action", "Why"),
@@ -58,7 +59,7 @@ def show_decision(decision: Decision, as_json: bool) -> None:
 
 
 def _print_policies(system: WearSystem, evaluations: dict[str, Evaluation]) -> None:
-    print_table(("", *evaluations), wording.comparison(list(evaluations.values())))
+    print_table(("", *evaluations), sentences.comparison(list(evaluations.values())))
     title, first = next(iter(evaluations.items()))
     print(f"\n{title}: wear limits, and counts in {first.inspections:,} inspections")
     rows = zip(system.components, wear_limits(system, first.policy).T.tolist(), first.counts, strict=True)

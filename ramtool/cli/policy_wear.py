@@ -7,7 +7,7 @@ from ramtool.cli.output import notice, print_json, print_table
 from ramtool.core.formatting import count, number
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
-from ramtool.study.predictive import measurements
+from ramtool.services.predictive import measurements
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

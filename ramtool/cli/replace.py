@@ -6,10 +6,10 @@ import math
 from ramtool.cli.output import print_json, print_table
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import number, percent
-from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS, Distribution, law_of
-from ramtool.replacement.age import AgeOptimum, best_age
-from ramtool.replacement.cost import NEAR_OPTIMAL, ReplacementCosts, cost_rate
-from ramtool.replacement.policies import Policy, compare_policies
+from ramtool.lifetime.distribution import CORE_MODELS, FURTHER_MODELS, Distribution, law_of
+from ramtool.policies.age_replacement import AgeOptimum, best_age
+from ramtool.policies.replacement_rules import Policy, compare_policies
+from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL, ReplacementCosts, cost_rate
 
 _MODELS = (*CORE_MODELS, *FURTHER_MODELS)
 _PARAMETERS = tuple(dict.fromkeys(name for model in _MODELS for name in law_of(model).names))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ramtool.cli.output import ConsoleProgress, print_json
 from ramtool.report.writing import write_report, write_work_lists
-from ramtool.study.project import Project
+from ramtool.services.project import Project
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

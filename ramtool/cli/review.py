@@ -6,15 +6,16 @@ from pathlib import Path
 
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
 from ramtool.core.formatting import money
-from ramtool.replacement import audit
-from ramtool.replacement.revision import RUN_TO_FAILURE
-from ramtool.study.project import Project
-from ramtool.study.review.answers import Answer, five_answers, scheduled_costs
-from ramtool.study.review.decisions import DecidedTask, decided_tasks
-from ramtool.study.review.results import Review
-from ramtool.study.review.reviewing import current_review, pick_line
-from ramtool.study.review.settings import ReviewDisplay, ReviewSettings
-from ramtool.study.review.wording import headline, notices, range_words
+from ramtool.policies import interval_audit
+from ramtool.policies.reasons import range_words
+from ramtool.policies.revision import RUN_TO_FAILURE
+from ramtool.presentation.review.answers import Answer, five_answers, scheduled_costs
+from ramtool.presentation.review.sentences import headline, notices
+from ramtool.services.project import Project
+from ramtool.services.review.decisions import DecidedTask, decided_tasks
+from ramtool.services.review.results import Review
+from ramtool.services.review.reviewing import current_review, pick_line
+from ramtool.services.review.settings import ReviewDisplay, ReviewSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,9 +50,9 @@ def _document(review: Review, rows: list[DecidedTask], answers: tuple[Answer, ..
         "saving_per_year": review.saving_per_year,
         "tasks": [_task(row) for row in rows],
         "answers": answers,
-        "risk_at_replacement": audit.risk_at_replacement(revisions),
-        "optimum_deviations": audit.optimum_deviations(revisions, width),
-        "mean_life_deviations": audit.mean_life_deviations(revisions, width),
+        "risk_at_replacement": interval_audit.risk_at_replacement(revisions),
+        "optimum_deviations": interval_audit.optimum_deviations(revisions, width),
+        "mean_life_deviations": interval_audit.mean_life_deviations(revisions, width),
         "notices": notices(review),
     }
 

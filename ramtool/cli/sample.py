@@ -6,8 +6,8 @@ from pathlib import Path
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
-from ramtool.study.project import is_project
-from ramtool.study.sample import SEED, SIZES, create_sample
+from ramtool.services.project import is_project
+from ramtool.services.sample import SEED, SIZES, create_sample
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

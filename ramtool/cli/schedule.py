@@ -11,13 +11,13 @@ from ramtool.cli import write_problem
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count, moment, money, percent
-from ramtool.planning.buckets.document import plan_document, problem_document, problem_from
-from ramtool.planning.buckets.plan import BucketPlan
-from ramtool.planning.buckets.problem import BucketCrew, BucketProblem, BucketTask
-from ramtool.planning.buckets.solve import DEFAULT_TIME_LIMIT, schedule_buckets
-from ramtool.planning.checks import DESCRIPTIVE_KEYS, check_time_limit
-from ramtool.study.cases import ProblemFile
-from ramtool.study.project import Project, is_project
+from ramtool.core.range_checks import DESCRIPTIVE_KEYS, check_time_limit
+from ramtool.scheduling.capacity.document import plan_document, problem_document, problem_from
+from ramtool.scheduling.capacity.plan import BucketPlan
+from ramtool.scheduling.capacity.problem import BucketCrew, BucketProblem, BucketTask
+from ramtool.scheduling.capacity.solve import DEFAULT_TIME_LIMIT, schedule_buckets
+from ramtool.services.cases import ProblemFile
+from ramtool.services.project import Project, is_project
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -64,8 +64,8 @@ def _run_file(args: argparse.Namespace) -> None:
 
 def _run_project(project: Project, args: argparse.Namespace) -> None:
     # A problem file needs none of the life analysis, which is slow to import.
-    from ramtool.study import spares
-    from ramtool.study.schedule import comparing, comparison, solving
+    from ramtool.services import spares
+    from ramtool.services.schedule import comparison, comparison_runs, solving
 
     progress = ConsoleProgress()
     schedule = solving.schedule_line(
@@ -88,7 +88,9 @@ def _run_project(project: Project, args: argparse.Namespace) -> None:
     if not args.json:
         _print_plan(schedule.problem, schedule.plan, [moment(date) for date in begins])
     if args.compare:
-        compared = comparing.compare_intervals(project, schedule.line, time_limit=args.time_limit, progress=progress)
+        compared = comparison_runs.compare_intervals(
+            project, schedule.line, time_limit=args.time_limit, progress=progress
+        )
         document["comparison"] = compared
         for text in compared.notices:
             notice(text)

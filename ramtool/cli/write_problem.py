@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
-from ramtool.study.project import is_project
+from ramtool.services.project import is_project
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,1 +1,1 @@
-"""What every layer shares: errors, progress, worker processes, the tables and their records."""
+"""What every layer shares: errors, progress, worker processes and formatting."""

@@ -5,7 +5,7 @@ from typing import Any
 from ramtool.core.worker import Named
 from ramtool.gui import dialogs
 from ramtool.gui.session import Session
-from ramtool.study.review.reviewing import pick_line
+from ramtool.services.review.reviewing import pick_line
 
 _PAGES = "PDF document (*.pdf);;Web page (*.html)"
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from ramtool.gui.preferences import preferences
 from ramtool.gui.status_bar import StatusBar
-from ramtool.gui.widgets.basics import rich
+from ramtool.gui.widgets.controls import rich
 
 
 def confirm(parent: QWidget | None, title: str, text: str, action: str) -> bool:

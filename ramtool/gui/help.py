@@ -5,7 +5,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QTextBrowser, QWidget
 
 from ramtool.core.paths import bundled
-from ramtool.gui.widgets.basics import column, search_box
+from ramtool.gui.widgets.controls import search_box
+from ramtool.gui.widgets.layout import column
 
 
 def help_text(topic: str) -> str:

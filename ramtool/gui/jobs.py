@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from ramtool.core.errors import RamtoolError
 from ramtool.core.progress import Progress
 from ramtool.core.worker import Worker
-from ramtool.gui.widgets.basics import ElidedLabel, button, progress_bar, show_fraction
+from ramtool.gui.widgets.controls import ElidedLabel, button, progress_bar, show_fraction
 
 # How long a cancelled job may take to save its best result before its process is ended.
 _GRACE_SECONDS = 6.0

@@ -149,7 +149,7 @@ class Menus:
         return lambda: getattr(self._window.show_page(page), method)(*args)
 
     def _review_fleet(self) -> None:
-        self._session.compute("Analysing and reviewing", Named("ramtool.study.review.reviewing:review_fleet"))
+        self._session.compute("Analysing and reviewing", Named("ramtool.services.review.reviewing:review_fleet"))
 
     def _draft_tasks(self) -> None:
         def show(tasks: int) -> None:
@@ -157,7 +157,7 @@ class Menus:
             session.say(f"Drafted {count(tasks, 'task')}. Correct their intervals and durations, then press F5.")
 
         session = self._session
-        session.compute("Drafting tasks", Named("ramtool.study.task_drafts:draft_tasks"), on_done=show)
+        session.compute("Drafting tasks", Named("ramtool.services.task_drafts:draft_tasks"), on_done=show)
 
     def _take_step(self, *, redo: bool) -> None:
         take_step(self._session, self._own_history(), redo=redo)

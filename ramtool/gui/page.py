@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLay
 from ramtool.core.errors import RamtoolError
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner, EmptyState, Notices
-from ramtool.gui.widgets.basics import button, label
-from ramtool.study.project import Saved
+from ramtool.gui.widgets.controls import button, label
+from ramtool.services.project import Saved
 
 
 class Page(QWidget):

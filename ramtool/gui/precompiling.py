@@ -10,7 +10,7 @@ from ramtool.core.errors import RamtoolError
 from ramtool.core.worker import Named, Worker
 from ramtool.gui.preferences import preferences
 
-_COMPILE = Named("ramtool.planning.stops.solving:compile_searches")
+_COMPILE = Named("ramtool.scheduling.stops.solve:compile_searches")
 
 
 def precompile(parent: QObject) -> Worker[None] | None:

@@ -8,9 +8,9 @@ from ramtool.core.errors import InputError
 from ramtool.gui import dialogs
 from ramtool.gui.preferences import preferences
 from ramtool.gui.session import Session
-from ramtool.study.file_steps import save_copy
-from ramtool.study.project import SUFFIX, Project
-from ramtool.study.sample import ensure_sample, sample_path
+from ramtool.services.file_jobs import save_copy
+from ramtool.services.project import SUFFIX, Project
+from ramtool.services.sample import ensure_sample, sample_path
 
 _FILTER = f"ramtool project (*{SUFFIX})"
 _MOST_RECENT = 8

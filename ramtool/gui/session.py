@@ -10,7 +10,7 @@ from ramtool.core.errors import InputError, RamtoolError, WorkerError
 from ramtool.core.log import describe_fault
 from ramtool.core.worker import Worker
 from ramtool.gui.jobs import Job, Jobs
-from ramtool.study.project import Project
+from ramtool.services.project import Project
 
 
 class Session(QObject):

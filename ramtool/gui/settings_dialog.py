@@ -7,9 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox
 
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import Tabs, column, label
+from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import Tabs, column
 
 
 class SettingsDialog(InputDialog):
@@ -62,7 +63,7 @@ def edit_settings(session: Session, *shapes: type[Any]) -> SettingsDialog:
 
 
 def edit_all_settings(session: Session) -> SettingsDialog:
-    from ramtool.study.all_settings import SETTINGS
-    from ramtool.study.opportunities.records import OpportunitySettings
+    from ramtool.services.all_settings import SETTINGS
+    from ramtool.services.opportunities.records import OpportunitySettings
 
     return edit_settings(session, *SETTINGS, OpportunitySettings)

@@ -15,8 +15,9 @@ from PySide6.QtWidgets import (
 from ramtool.core.colours import ORANGE
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import choice, label, rich, row, set_choices
-from ramtool.study.project import ResultKind
+from ramtool.gui.widgets.controls import choice, label, rich, set_choices
+from ramtool.gui.widgets.layout import row
+from ramtool.services.project import ResultKind
 
 OUT_OF_DATE = Qt.ItemDataRole.UserRole
 _DOT = "●"

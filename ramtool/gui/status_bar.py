@@ -7,7 +7,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QStatusBar
 
 from ramtool.gui.jobs import JobBar, Jobs
-from ramtool.gui.widgets.basics import button
+from ramtool.gui.widgets.controls import button
 
 _REMARK_MILLISECONDS = 8000
 

@@ -3,7 +3,7 @@
 from PySide6.QtGui import QUndoStack
 
 from ramtool.gui.session import Session
-from ramtool.study.file_steps import undo_or_redo
+from ramtool.services.file_jobs import undo_or_redo
 
 # A larger step runs as a job.
 _QUICK_STEP_ROWS = 3000

@@ -13,12 +13,17 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import RamtoolError
 from ramtool.gui.catalogue import PAGES
-from ramtool.gui.widgets.basics import Tabs
+from ramtool.gui.widgets.layout import Tabs
 from ramtool.gui.window import MainWindow
 
 # Most of what the first page imports, and none of it Qt.
-_FIRST_NEED = "ramtool.study.next_step"
-_LATER_NEEDS = ("scipy.special", "ramtool.study.all_settings", "ramtool.gui.wizard.actions", "ramtool.store.migrating")
+_FIRST_NEED = "ramtool.presentation.next_step"
+_LATER_NEEDS = (
+    "scipy.special",
+    "ramtool.services.all_settings",
+    "ramtool.gui.wizard.actions",
+    "ramtool.store.migrating",
+)
 _BREATH_MILLISECONDS, _PAUSE_MILLISECONDS = 5, 100
 
 
@@ -65,7 +70,7 @@ class WarmUp(QObject):
 
     def _read_overview(self) -> None:
         """The project keeps the results that it has decoded. What is wrong with it is for the page to say."""
-        from ramtool.study.overview import overview
+        from ramtool.presentation.overview import overview
 
         with contextlib.suppress(RamtoolError):
             overview(self._window.session.project)

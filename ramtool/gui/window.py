@@ -22,9 +22,9 @@ from ramtool.gui.session import Session
 from ramtool.gui.sidebar import Sidebar
 from ramtool.gui.status_bar import StatusBar
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import column
+from ramtool.gui.widgets.layout import column
 from ramtool.gui.widgets.page_area import PageArea
-from ramtool.study.project import is_project
+from ramtool.services.project import is_project
 
 # Below this width the pages need the side bar's room.
 _NARROW = 1180

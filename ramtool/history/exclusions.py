@@ -7,7 +7,7 @@ import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.history.choices import Exclusion
-from ramtool.history.table import Lives
+from ramtool.history.life_table import Lives
 
 
 def exclusion_of(lives: Lives, row: int, serials: Sequence[str], positions: Sequence[str]) -> Exclusion:

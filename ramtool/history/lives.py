@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ramtool.core.formatting import some
-from ramtool.core.records import Finding, Fleet, Installation
-from ramtool.core.tables import PREVENTIVE
+from ramtool.domain.records import Finding, Fleet, Installation
+from ramtool.domain.tables import PREVENTIVE
 from ramtool.history.choices import CENSORED, GAPS
-from ramtool.history.clock import DAY, Clock, seconds
-from ramtool.history.findings import MOST_UNKNOWN_SOCKETS, Doubts
-from ramtool.history.placing import place_preventive_events
+from ramtool.history.data_issues import MOST_UNKNOWN_SOCKETS, Doubts
+from ramtool.history.life_table import FAILED, NO_EVENT, REPLACED, Lives
+from ramtool.history.operating_hours import DAY, Clock, seconds
+from ramtool.history.position_inference import place_preventive_events
 from ramtool.history.sockets import (
     ANY_POSITION,
     IN_USE,
@@ -29,7 +30,6 @@ from ramtool.history.sockets import (
     gaps,
     replay,
 )
-from ramtool.history.table import FAILED, NO_EVENT, REPLACED, Lives
 
 if TYPE_CHECKING:
     import pandas as pd

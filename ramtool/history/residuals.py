@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ramtool.history.table import Lives
-from ramtool.life.comparing import RiskSets
+from ramtool.history.life_table import Lives
+from ramtool.lifetime.hypothesis_tests import RiskSets
 
 
 def observed_and_expected(lives: Lives, risk: RiskSets | None = None) -> tuple[np.ndarray, np.ndarray]:

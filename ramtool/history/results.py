@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ramtool.core.records import Finding
+from ramtool.domain.records import Finding
 from ramtool.history.choices import PartChoices, Rule
-from ramtool.history.draws import Belief, LifeDraws, distribution_of, draw
-from ramtool.history.factors import Factor, factors_of
-from ramtool.history.table import Lives
-from ramtool.life.distribution import Distribution
-from ramtool.life.estimate import Fit
+from ramtool.history.covariates import Factor, factors_of
+from ramtool.history.life_table import Lives
+from ramtool.history.posterior_samples import Belief, LifeDraws, distribution_of, draw
+from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.estimate import Fit
 
 # The numbers of failures that give a shape, but one that can be far out.
 _LOOSE_SHAPE = range(3, 20)

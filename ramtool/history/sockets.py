@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ramtool.history.table import FAILED, NO_EVENT, REPLACED, RUNNING
+from ramtool.history.life_table import FAILED, NO_EVENT, REPLACED, RUNNING
 
 ANY_POSITION = -1
 # What is known of a part's age when its clock starts: it was new, or it was already in use, or nothing at all.

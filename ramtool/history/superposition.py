@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numba import njit
 
-from ramtool.history.terms import TERMS, life_terms, remaining_life_terms
+from ramtool.history.loglik_kernels import TERMS, life_terms, remaining_life_terms
 
 # Columns of `sockets`, `steps` and `spans`.
 BORN, ENTRY, PLACE, COHORT, AGE_UNKNOWN = range(5)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ramtool.history.life_table import Lives
 from ramtool.history.residuals import observed_and_expected
-from ramtool.history.table import Lives
-from ramtool.life.estimate import NoEstimate
-from ramtool.life.recurrent import SystemHistory, Trend, laplace_trend
+from ramtool.lifetime.estimate import NoEstimate
+from ramtool.repairable.recurrent_events import SystemHistory, Trend, laplace_trend
 
 FEWEST_FAILURES = 5
 LAPLACE_P, CONFIRMING_P = 0.05, 0.01

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from ramtool.core.records import Fleet
+from ramtool.domain.records import Fleet
 from ramtool.importing.sheet import name_values
 
 EVENT_COLUMNS = ("date", "serial", "part", "position", "meter_hours")

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from ramtool.core.tables import TABLES
+from ramtool.domain.tables import TABLES
 
 LIFE = "life"
 

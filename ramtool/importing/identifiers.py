@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
-from ramtool.core.tables import POSITION_SEPARATOR
+from ramtool.domain.tables import POSITION_SEPARATOR
 from ramtool.importing.sheet import fold
 
 

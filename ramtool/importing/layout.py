@@ -10,7 +10,7 @@ from statistics import median_low
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.records import Finding
+from ramtool.domain.records import Finding
 from ramtool.importing import limits
 from ramtool.importing.dates import is_date
 from ramtool.importing.delimited import Row

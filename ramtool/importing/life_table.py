@@ -13,7 +13,7 @@ from ramtool.importing.numbers import UNIT, is_missing, is_number
 from ramtool.importing.sheet import Cells, Sheet, fold, name_lines, name_values, quote
 from ramtool.importing.values import read_numbers, sheet_decimal
 from ramtool.importing.vocabulary import flag
-from ramtool.life.data import STATUS_NAMES, BadLife, LifeData
+from ramtool.lifetime.data import STATUS_NAMES, BadLife, LifeData
 
 ROLES = ("time", "status", "count", "time_upper", "entry", "group", "mode")
 _NUMERIC_ROLES = ("time", "count", "time_upper", "entry")

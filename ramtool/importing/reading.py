@@ -9,7 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ramtool.core.errors import InputError
-from ramtool.core.records import Finding
+from ramtool.domain.records import Finding
 from ramtool.importing import limits
 from ramtool.importing.decoding import STRAY_BYTES, find_encoding
 from ramtool.importing.delimited import SEPARATORS, Row, find_separator, split_rows

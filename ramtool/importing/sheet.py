@@ -12,7 +12,7 @@ import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import listed
-from ramtool.core.records import Finding
+from ramtool.domain.records import Finding
 from ramtool.importing.headings import unit_in
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")

@@ -1,7 +1,7 @@
 """The workbook to fill in: a sheet for each table, and a guide to the columns."""
 
 from ramtool.core.spreadsheet import Worksheet
-from ramtool.core.tables import TABLES, Column
+from ramtool.domain.tables import TABLES, Column
 
 GUIDE = "guide"
 GUIDE_HEADER = ("Sheet", "Column", "Needed", "Holds", "Example", "Meaning")

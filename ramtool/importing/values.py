@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from ramtool.core.tables import Column
+from ramtool.domain.tables import Column
 from ramtool.importing import dates
 from ramtool.importing.numbers import HOURS_IN, is_missing, number_readings
 from ramtool.importing.sheet import Ambiguous, Cells, Sheet, StoredNumber, clean, numbering, quote

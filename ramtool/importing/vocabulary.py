@@ -2,7 +2,7 @@
 
 import re
 
-from ramtool.core.tables import CORRECTIVE, PREVENTIVE
+from ramtool.domain.tables import CORRECTIVE, PREVENTIVE
 from ramtool.importing.headings import squash
 from ramtool.importing.sheet import fold
 

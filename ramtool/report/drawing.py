@@ -9,8 +9,8 @@ from reportlab.graphics.shapes import Circle, Drawing, Group, Line, Polygon, Pol
 from reportlab.lib.colors import Color, HexColor
 
 from ramtool.core.formatting import number
-from ramtool.report.charts import Chart, Series
-from ramtool.report.document import one_line
+from ramtool.presentation.charts import Chart, Series
+from ramtool.presentation.document import one_line
 from ramtool.report.fonts import BOLD, FONT, load_fonts, runs, shortened, text_width
 
 INK, MUTED, RULE, ACCENT, TINT = map(HexColor, ("#1c2128", "#5b6470", "#d3d7de", "#0b6bab", "#f1f4f7"))

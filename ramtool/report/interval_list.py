@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from ramtool.core.records import Fleet
 from ramtool.core.spreadsheet import write_csv
-from ramtool.study.review.costs import hours_per_day
-from ramtool.study.review.decisions import DecidedTask
+from ramtool.domain.records import Fleet
+from ramtool.services.review.costs import hours_per_day
+from ramtool.services.review.decisions import DecidedTask
 
 HEADER = (
     "line",

@@ -11,7 +11,7 @@ from reportlab.pdfgen.canvas import Canvas
 from ramtool import __version__
 from ramtool.core.formatting import listed
 from ramtool.core.progress import Progress
-from ramtool.report.document import Block, Charts, Document, Figures, Text, one_line
+from ramtool.presentation.document import Block, Charts, Document, Figures, Text, one_line
 from ramtool.report.drawing import INK, MUTED, TINT, draw
 from ramtool.report.fonts import BOLD, FONT, load_fonts, runs, shortened, text_width, unreadable_scripts
 from ramtool.report.pdf_table import pdf_table

@@ -4,7 +4,7 @@ from typing import Any
 
 from reportlab.platypus import LongTable, Paragraph
 
-from ramtool.report.document import Table
+from ramtool.presentation.document import Table
 from ramtool.report.drawing import INK, RULE, TINT
 from ramtool.report.fonts import FONT, runs, shortened, text_width
 from ramtool.report.pdf_text import STYLES, paragraph

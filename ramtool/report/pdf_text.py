@@ -8,7 +8,7 @@ from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Paragraph
 
-from ramtool.report.document import one_line
+from ramtool.presentation.document import one_line
 from ramtool.report.drawing import ACCENT, INK, MUTED
 from ramtool.report.fonts import BOLD, FONT, runs
 

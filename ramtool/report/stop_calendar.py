@@ -7,9 +7,9 @@ import icalendar
 
 from ramtool import __version__
 from ramtool.core.formatting import count, hours
-from ramtool.report.document import one_line
-from ramtool.study.stops.results import Grouping
-from ramtool.study.stops.tables import dated_stops
+from ramtool.presentation.document import one_line
+from ramtool.presentation.stops.tables import dated_stops
+from ramtool.services.stops.results import Grouping
 
 _MINUTE = timedelta(minutes=1)
 

@@ -8,8 +8,8 @@ from reportlab.graphics import renderSVG
 
 from ramtool.core.paths import bundled
 from ramtool.core.progress import Progress
-from ramtool.report.charts import Chart
-from ramtool.report.document import Charts, Document
+from ramtool.presentation.charts import Chart
+from ramtool.presentation.document import Charts, Document
 from ramtool.report.drawing import draw
 from ramtool.report.fonts import BOLD, FONT
 

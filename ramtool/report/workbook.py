@@ -7,7 +7,7 @@ from typing import Any
 
 from ramtool.core.progress import Progress
 from ramtool.core.spreadsheet import Worksheet, write_workbook
-from ramtool.report.document import Document, Table, Text
+from ramtool.presentation.document import Document, Table, Text
 
 
 def write_xlsx(document: Document, path: Path, progress: Progress) -> None:

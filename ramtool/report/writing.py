@@ -9,20 +9,20 @@ from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
 from ramtool.core.formatting import count
 from ramtool.core.progress import SILENT, Progress
-from ramtool.planning.checks import check_time_limit
-from ramtool.report.document import Document, Section
-from ramtool.report.facts import LineFacts, current_draft, current_stops, gather
+from ramtool.core.range_checks import check_time_limit
+from ramtool.presentation.document import Document, Section
 from ramtool.report.interval_list import write_intervals
+from ramtool.report.line_data import LineFacts, current_draft, current_stops, gather
 from ramtool.report.pdf import write_pdf
-from ramtool.report.sections import basis, intervals, lives, review, schedule, spares, stops, summary, work_lists
+from ramtool.report.sections import assumptions, intervals, lives, review, schedule, spares, stops, summary, work_lists
 from ramtool.report.stop_calendar import calendar_bytes
 from ramtool.report.web_page import write_html
 from ramtool.report.workbook import write_xlsx
-from ramtool.study.analysis import current_analysis
-from ramtool.study.project import Project
-from ramtool.study.review.decisions import decided_tasks
-from ramtool.study.review.reviewing import current_review, pick_line
-from ramtool.study.review.settings import ReviewDisplay
+from ramtool.services.analysis import current_analysis
+from ramtool.services.project import Project
+from ramtool.services.review.decisions import decided_tasks
+from ramtool.services.review.reviewing import current_review, pick_line
+from ramtool.services.review.settings import ReviewDisplay
 
 Writer = Callable[[Document, Path, Progress], None]
 
@@ -119,4 +119,4 @@ def _sections(project: Project, lines: Sequence[LineFacts]) -> Iterator[Section]
         )
         yield from (dataclasses.replace(section, line="" if alone else facts.line) for section in own if section)
     yield lives.lives(analysis, project.fleet(), lines)
-    yield basis.basis(project, analysis, lines)
+    yield assumptions.basis(project, analysis, lines)

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from ramtool.core.errors import InputError
 from ramtool.core.spans import spans_of
-from ramtool.core.tables import TABLES
+from ramtool.domain.tables import TABLES
 from ramtool.store import codec, queries
 from ramtool.store.operations import Operation, Put, Remove, Rewrite
 from ramtool.store.schema import SQL_TABLES
@@ -39,7 +39,7 @@ class DecisionKind(Generic[T]):
 
 
 class Change:
-    """Values are typed as `core.tables` says. Only keys and references are checked here; callers check the rest."""
+    """Values are typed as `domain.tables` says. Only keys and references are checked here; callers check the rest."""
 
     def __init__(self, connection: sa.Connection) -> None:
         # Read through this to see the change so far.

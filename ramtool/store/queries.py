@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
-from ramtool.core.records import BomItem, Crew, Fleet, Installation, Machine, Part, Task
-from ramtool.core.tables import TABLES, crew_names
+from ramtool.domain.records import BomItem, Crew, Fleet, Installation, Machine, Part, Task
+from ramtool.domain.tables import TABLES, crew_names
 from ramtool.store.schema import SQL_TABLES, documents
 
 if TYPE_CHECKING:

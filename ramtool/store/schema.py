@@ -5,7 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ramtool.core.tables import TABLES, Table
+from ramtool.domain.tables import TABLES, Table
 
 FORMAT = "1"
 APPLICATION_ID = int.from_bytes(b"RAMT")

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from ramtool.cli.main import main
-from ramtool.study.stops.sources import LineSource
+from ramtool.services.stops.sources import LineSource
 
 PAIR = {"horizon": 30, "tasks": [{"id": "A", "period": 20, "duration": 4}, {"id": "B", "period": 22, "duration": 3}]}
 

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from ramtool.cli.main import main
-from ramtool.study.cases import example_path
-from ramtool.study.predictive.files import read_system_file
-from ramtool.study.predictive.records import POLICY_CASES, POLICY_STUDY
+from ramtool.services.cases import example_path
+from ramtool.services.predictive.files import read_system_file
+from ramtool.services.predictive.records import POLICY_CASES, POLICY_STUDY
 
 FIVE, CONVEYOR = example_path("opportunities", "five-components"), example_path("predictive", "conveyor")
 SMALL = ("--particles", 6, "--iterations", 4, "--search-inspections", 300, "--inspections", 2000)

@@ -1,7 +1,7 @@
 import json
 
 from ramtool.cli.main import main
-from tests.planning.buckets.oracle import problem, task
+from tests.scheduling.capacity.oracle import problem, task
 
 
 def test_unknown_keys_are_named_and_a_case_may_hold_the_problem(tmp_path, capsys):

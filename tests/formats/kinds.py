@@ -6,13 +6,13 @@ import json
 import pkgutil
 import typing
 
-import ramtool.study
-from ramtool.core.tables import TABLES
-from ramtool.study.project import DecisionKind, ResultKind, Settings
+import ramtool.services
+from ramtool.domain.tables import TABLES
+from ramtool.services.project import DecisionKind, ResultKind, Settings
 
 
 def _definitions():
-    for module in pkgutil.walk_packages(ramtool.study.__path__, "ramtool.study."):
+    for module in pkgutil.walk_packages(ramtool.services.__path__, "ramtool.services."):
         yield from vars(importlib.import_module(module.name)).values()
 
 

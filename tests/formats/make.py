@@ -11,33 +11,33 @@ from datetime import date, datetime
 from pathlib import Path
 
 from ramtool.history.choices import Exclusion, Rule
-from ramtool.planning.predictive.settings import SearchSettings
-from ramtool.planning.predictive.system import Policy
+from ramtool.policies.condition_based.settings import SearchSettings
+from ramtool.policies.condition_based.system import Policy
+from ramtool.services import analysis
+from ramtool.services.cases import example_path
+from ramtool.services.importing import findings
+from ramtool.services.importing.checking import check_data
+from ramtool.services.importing.files import import_sources
+from ramtool.services.importing.sources import open_files, to_sources
+from ramtool.services.opportunities import records as opportunities
+from ramtool.services.opportunities import solving as regrouping
+from ramtool.services.predictive import solving as policies
+from ramtool.services.predictive.files import read_system_file
+from ramtool.services.predictive.records import POLICY_CASES
+from ramtool.services.project import DecisionKind, Project
+from ramtool.services.review.decisions import accept, edit, reject
+from ramtool.services.review.reviewing import current_review, review_fleet
+from ramtool.services.sample import create_sample
+from ramtool.services.schedule.calendar import HOLIDAY, Calendar, SpecialDays, save_calendar
+from ramtool.services.schedule.comparison_runs import compare_intervals
+from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.scenarios import save_scenario
+from ramtool.services.schedule.solving import schedule_line
+from ramtool.services.spares import current_spares
+from ramtool.services.stops import solving, task_tables
+from ramtool.services.stops.lines import LineRules, rules_kind
+from ramtool.services.stops.sources import LineSource, TableSource
 from ramtool.store.schema import FORMAT
-from ramtool.study import analysis
-from ramtool.study.cases import example_path
-from ramtool.study.importing import findings
-from ramtool.study.importing.checking import check_data
-from ramtool.study.importing.files import import_sources
-from ramtool.study.importing.sources import open_files, to_sources
-from ramtool.study.opportunities import records as opportunities
-from ramtool.study.opportunities import steps as regrouping
-from ramtool.study.predictive import steps as policies
-from ramtool.study.predictive.files import read_system_file
-from ramtool.study.predictive.records import POLICY_CASES
-from ramtool.study.project import DecisionKind, Project
-from ramtool.study.review.decisions import accept, edit, reject
-from ramtool.study.review.reviewing import current_review, review_fleet
-from ramtool.study.sample import create_sample
-from ramtool.study.schedule.calendar import HOLIDAY, Calendar, SpecialDays, save_calendar
-from ramtool.study.schedule.comparing import compare_intervals
-from ramtool.study.schedule.draft import Draft
-from ramtool.study.schedule.scenarios import save_scenario
-from ramtool.study.schedule.solving import schedule_line
-from ramtool.study.spares import current_spares
-from ramtool.study.stops import grouping, task_tables
-from ramtool.study.stops.lines import LineRules, rules_kind
-from ramtool.study.stops.sources import LineSource, TableSource
 from tests.formats.kinds import settings_classes, table_rows
 
 LINE = "L01"
@@ -89,8 +89,8 @@ def plans(project):
     compare_intervals(project, LINE, time_limit=3)
     save_scenario(project, LINE, "As planned")
     for source in (LineSource(LINE), TableSource(task_tables.add_example(project, "four-tasks-small"))):
-        grouping.group(project, source, time_limit=3)
-        grouping.sweep(project, source, tolerances=(0.0, 0.1), time_limit=3)
+        solving.group(project, source, time_limit=3)
+        solving.sweep(project, source, tolerances=(0.0, 0.1), time_limit=3)
     regrouping.regroup_line(project, LINE)
     title, case, _ = regrouping.read_grouping_file(example_path("opportunities", "five-components-opportunity"))
     regrouping.regroup_case(project, opportunities.GROUPING_CASES.add(project, title, case))

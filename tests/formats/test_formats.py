@@ -8,12 +8,12 @@ import msgspec
 import pytest
 
 from ramtool.report.writing import write_report
+from ramtool.services.project import Project
+from ramtool.services.review.reviewing import REVIEW
+from ramtool.services.schedule.result import SCHEDULE
+from ramtool.services.stops.results import STOPS
 from ramtool.store import codec, schema
 from ramtool.store.queries import REVISIONS
-from ramtool.study.project import Project
-from ramtool.study.review.reviewing import REVIEW
-from ramtool.study.schedule.result import SCHEDULE
-from ramtool.study.stops.results import STOPS
 from tests.formats.kinds import decision_shapes, result_shapes, table_rows
 
 HERE = Path(__file__).parent

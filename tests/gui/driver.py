@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractButton, QTabBar
 
 from ramtool.gui import dialogs
 from ramtool.gui.catalogue import PAGES
-from ramtool.gui.widgets.basics import Tabs
+from ramtool.gui.widgets.layout import Tabs
 
 PATIENCE_MS = 300_000
 

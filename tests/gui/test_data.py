@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QApplication
 from ramtool.gui import dialogs
 from ramtool.gui.pages.data import editor
 from ramtool.gui.pages.data.forms import FilterForm, QuestionForm, RowForm
-from ramtool.study.importing.files import import_files
-from ramtool.study.sample import create_sample
+from ramtool.services.importing.files import import_files
+from ramtool.services.sample import create_sample
 
 
 @pytest.fixture(scope="module")

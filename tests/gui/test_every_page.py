@@ -25,12 +25,12 @@ from PySide6.QtWidgets import (
 from ramtool.gui.catalogue import PAGES
 from ramtool.gui.sidebar import OUT_OF_DATE
 from ramtool.gui.warm_up import WarmUp
-from ramtool.gui.widgets.basics import ElidedLabel
+from ramtool.gui.widgets.controls import ElidedLabel
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table_view import TableView
-from ramtool.study.project import Project
-from ramtool.study.review.reviewing import review_fleet
-from ramtool.study.review.settings import CostSettings
+from ramtool.services.project import Project
+from ramtool.services.review.reviewing import review_fleet
+from ramtool.services.review.settings import CostSettings
 from tests.planned_project import MARKUP
 
 RAW_FLOAT = re.compile(r"\d\.\d{8}|\bnan\b|\binf\b|\bNone\b")

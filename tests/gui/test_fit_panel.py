@@ -6,10 +6,10 @@ from scipy import stats
 from ramtool.gui.fit.lives import Lives
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.session import Session
-from ramtool.life.data import LifeData
-from ramtool.life.fitting import fit, ranked
+from ramtool.lifetime.data import LifeData
+from ramtool.lifetime.fitting import fit, ranked
 from tests.gui.driver import PATIENCE_MS
-from tests.life.samples import simulated
+from tests.lifetime.samples import simulated
 
 SHORT = LifeData.of([16, 34, 53, 75, 93, 120])
 

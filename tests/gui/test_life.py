@@ -5,7 +5,7 @@ import pytest
 from pyqtgraph import ScatterPlotItem
 from PySide6.QtCore import QPoint, QPointF, Qt
 
-from ramtool.study import analysis as study
+from ramtool.services import analysis as study
 
 PART = "BLT-101"
 

@@ -3,13 +3,13 @@
 import pytest
 
 from ramtool.gui.widgets.table import Table
-from ramtool.planning.buckets.check import assess
-from ramtool.planning.stops.checking import faults
-from ramtool.planning.stops.workload import Workload
-from ramtool.study.project import Project
-from ramtool.study.sample import create_sample
-from ramtool.study.schedule.settings import SearchSettings
-from ramtool.study.stops.settings import StopSearchSettings
+from ramtool.scheduling.capacity.check import assess
+from ramtool.scheduling.stops.check import faults
+from ramtool.scheduling.stops.workload import Workload
+from ramtool.services.project import Project
+from ramtool.services.sample import create_sample
+from ramtool.services.schedule.settings import SearchSettings
+from ramtool.services.stops.settings import StopSearchSettings
 
 TYPED_HOURS = 1234
 

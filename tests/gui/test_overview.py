@@ -1,9 +1,9 @@
 from PySide6.QtCore import Qt
 
-from ramtool.study.importing.files import import_files
-from ramtool.study.review.parts import PartCosts, set_part_costs
-from ramtool.study.review.settings import CostSettings
-from tests.study.review_fleets import event, failures, fill
+from ramtool.services.importing.files import import_files
+from ramtool.services.review.parts import PartCosts, set_part_costs
+from ramtool.services.review.settings import CostSettings
+from tests.services.review_fleets import event, failures, fill
 
 
 def test_it_leads_with_the_saving_and_opens_a_change(tiny_ui, qtbot):

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication, QPushButton
 
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.plot import Plot
-from ramtool.study.predictive.records import POLICY_CASES
+from ramtool.services.predictive.records import POLICY_CASES
 
 TABS = ("Policies", "Components", "Disassembly", "Search", "Wear paths", "Sensitivity", "Today's inspection")
 

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QApplication, QInputDialog
 from ramtool.gui.fit.axis import chance
 from ramtool.gui.fit.lives import Lives
 from ramtool.gui.fit.plot import VIEWS
-from ramtool.life.data import LifeData
-from ramtool.life.fitting import fit
-from tests.life.samples import simulated
+from ramtool.lifetime.data import LifeData
+from ramtool.lifetime.fitting import fit
+from tests.lifetime.samples import simulated
 
 FAILURES, SUSPENSIONS = [16, 34, 53, 75, 93, 120], [60, 130]
 TIMES = "\n".join([*map(str, FAILURES), *(f"{time}+" for time in SUSPENSIONS)])

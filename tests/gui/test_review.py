@@ -2,10 +2,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
-from ramtool.study.analysis import ANALYSIS
-from ramtool.study.line import planning_line
-from ramtool.study.review.settings import CostSettings
-from tests.study.review_fleets import event, fill
+from ramtool.services.analysis import ANALYSIS
+from ramtool.services.line import planning_line
+from ramtool.services.review.settings import CostSettings
+from tests.services.review_fleets import event, fill
 
 
 @pytest.fixture

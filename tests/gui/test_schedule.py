@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QProgressBar
 
 from ramtool.gui.pages.schedule.calendar import CalendarDialog
 from ramtool.gui.widgets.axes import timestamp
-from ramtool.planning.buckets.check import assess
-from ramtool.planning.buckets.problem import Execution
-from ramtool.study.line import planning_line
-from ramtool.study.schedule.calendar import HOLIDAY, Calendar, SpecialDays, load_calendar, save_calendar
-from ramtool.study.schedule.result import SCHEDULE
-from ramtool.study.schedule.settings import ScheduleSettings, SearchSettings
-from ramtool.study.spares import schedule_with_spares
+from ramtool.scheduling.capacity.check import assess
+from ramtool.scheduling.capacity.problem import Execution
+from ramtool.services.line import planning_line
+from ramtool.services.schedule.calendar import HOLIDAY, Calendar, SpecialDays, load_calendar, save_calendar
+from ramtool.services.schedule.result import SCHEDULE
+from ramtool.services.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.services.spares import schedule_with_spares
 from tests.gui.driver import point_of
 
 LEFT = Qt.MouseButton.LeftButton

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QApplication
 
 from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.axes import timestamp
-from ramtool.planning.stops.checking import faults
-from ramtool.planning.stops.workload import Workload
-from ramtool.study.stops.settings import StopSearchSettings, StopSettings
+from ramtool.scheduling.stops.check import faults
+from ramtool.scheduling.stops.workload import Workload
+from ramtool.services.stops.settings import StopSearchSettings, StopSettings
 
 ROWS = "A\t500\t8\t\t\t3\t\t900\t700\t3\nB\t560\t6\t\t\t3\t\t500\t900\t2.5"
 

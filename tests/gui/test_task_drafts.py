@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from ramtool.study.importing.checking import check_data
-from ramtool.study.task_drafts import draft_tasks
+from ramtool.services.importing.checking import check_data
+from ramtool.services.task_drafts import draft_tasks
 from tests.store.contents import contents
 
 START = datetime(2022, 1, 1)

@@ -17,9 +17,9 @@ from ramtool.gui.precompiling import precompile
 from ramtool.gui.preferences import preferences
 from ramtool.gui.widgets.page_area import PageArea
 from ramtool.gui.window import MainWindow
-from ramtool.study.project import Project
-from ramtool.study.review.settings import CostSettings, ReviewSettings
-from ramtool.study.sample import sample_path
+from ramtool.services.project import Project
+from ramtool.services.review.settings import CostSettings, ReviewSettings
+from ramtool.services.sample import sample_path
 from tests.core import jobs
 from tests.gui.driver import PATIENCE_MS, Driver
 

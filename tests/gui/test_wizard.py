@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from ramtool.cli.main import main
 from ramtool.gui.wizard.dialog import ImportWizard
-from ramtool.study.analysis import ANALYSIS
+from ramtool.services.analysis import ANALYSIS
 from tests.gui.driver import PATIENCE_MS
 
 ORDERS = """Work orders of the plant

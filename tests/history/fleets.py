@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from ramtool.core.records import BomItem, Fleet, Installation
+from ramtool.domain.records import BomItem, Fleet, Installation
 
 START = datetime(2020, 1, 1)
 CLIMATES = ("temperate", "tropical", "arid")

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from ramtool.history.analysing import analyse_fleet
+from ramtool.history.aft_regression import condition_effects
 from ramtool.history.choices import AnalysisSettings, Exclusion, PartChoices, Rule
-from ramtool.history.effects import condition_effects
-from ramtool.life.fitting import fit
+from ramtool.history.fleet_analysis import analyse_fleet
+from ramtool.lifetime.fitting import fit
 from tests.history.fleets import day, events_of, simulate, weibull
 
 TROPICAL = Rule("climate", ("tropical",))

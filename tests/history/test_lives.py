@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ramtool.core.records import BomItem, Fleet, Installation, Task
-from ramtool.history.analysing import analyse_fleet
+from ramtool.domain.records import BomItem, Fleet, Installation, Task
 from ramtool.history.choices import GAPS, AnalysisSettings
-from ramtool.history.clock import Clock
-from ramtool.history.placing import place_preventive_events
-from ramtool.life.fitting import fit
+from ramtool.history.fleet_analysis import analyse_fleet
+from ramtool.history.operating_hours import Clock
+from ramtool.history.position_inference import place_preventive_events
+from ramtool.lifetime.fitting import fit
 from tests.history.fleets import START, day, events_of
 
 PREVENTIVE = {"kind": "preventive"}

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from ramtool.core.records import BomItem, Fleet, Installation
-from ramtool.history import joint
-from ramtool.history.analysing import analyse_fleet
+from ramtool.domain.records import BomItem, Fleet, Installation
+from ramtool.history import common_shape
 from ramtool.history.choices import AnalysisSettings
-from ramtool.history.terms import LOGNORMAL, NORMAL, TERMS, WEIBULL, remaining_life_terms
-from ramtool.life.fitting import fit, shape_bounds
+from ramtool.history.fleet_analysis import analyse_fleet
+from ramtool.history.loglik_kernels import LOGNORMAL, NORMAL, TERMS, WEIBULL, remaining_life_terms
+from ramtool.lifetime.fitting import fit, shape_bounds
 from ramtool.store import codec
 from tests.history.fleets import START, day, events_of, simulate, weibull, weibull_of
 
@@ -82,8 +82,8 @@ def test_the_estimate_and_its_covariance_match_brute_force(model):
 def test_the_particle_filter_agrees_with_enumeration(monkeypatch):
     history = simulate(3, 10, 3500, weibull(1000, 3), sockets=(4,))
     sampled = weibull_of(only_group(*history))
-    monkeypatch.setattr(joint, "_MOST_STATES", 5000)
-    monkeypatch.setattr(joint, "_STATE_BUDGET", 10**6)
+    monkeypatch.setattr(common_shape, "_MOST_STATES", 5000)
+    monkeypatch.setattr(common_shape, "_STATE_BUDGET", 10**6)
     exact = weibull_of(only_group(*history))
     errors = np.sqrt(np.diag(exact.covariance))
     assert sampled.loglik != exact.loglik

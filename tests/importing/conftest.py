@@ -1,7 +1,7 @@
 import pytest
 
-from ramtool.study.importing.files import import_files
-from ramtool.study.project import Project
+from ramtool.services.importing.files import import_files
+from ramtool.services.project import Project
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from ramtool.cli.main import main
-from ramtool.study.project import Project
+from ramtool.services.project import Project
 
 ORDERS = "Day,Tag no,Thing,Class\n01/02/2024,S,A,X1\n03/04/2024,S,A,X2\n"
 OPTIONS = ["--table", "events", "--date-order", "dmy", "--value", "X1=corrective", "--value", "X2=skip"]

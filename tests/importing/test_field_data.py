@@ -11,11 +11,11 @@ from ramtool.core.paths import bundled
 from ramtool.history.choices import AnalysisSettings
 from ramtool.importing.life_table import propose_life_mapping, read_lives
 from ramtool.importing.reading import read_sheets
-from ramtool.life.fitting import fit
-from ramtool.study.analysis import analyse
-from ramtool.study.importing.files import import_files, import_sources
-from ramtool.study.importing.result import Source
-from ramtool.study.importing.sources import open_files
+from ramtool.lifetime.fitting import fit
+from ramtool.services.analysis import analyse
+from ramtool.services.importing.files import import_files, import_sources
+from ramtool.services.importing.result import Source
+from ramtool.services.importing.sources import open_files
 
 EXAMPLES = bundled("resources") / "examples"
 

@@ -4,14 +4,14 @@ import pytest
 
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
-from ramtool.core.records import Finding
 from ramtool.core.spreadsheet import Worksheet, write_workbook
-from ramtool.core.tables import TABLES
-from ramtool.study.importing.exporting import export_tables, save_template
-from ramtool.study.importing.files import import_files
-from ramtool.study.importing.findings import data_findings, dismiss, export_finding, held_rows, retry
-from ramtool.study.importing.ledger import finding_key
-from ramtool.study.project import Project
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES
+from ramtool.services.importing.exporting import export_tables, save_template
+from ramtool.services.importing.files import import_files
+from ramtool.services.importing.findings import data_findings, dismiss, export_finding, held_rows, retry
+from ramtool.services.importing.ledger import finding_key
+from ramtool.services.project import Project
 
 FLEET = {
     "machines": "machine,description\nM,=1+1\n",

@@ -6,7 +6,7 @@ import pytest
 from ramtool.core.errors import InputError
 from ramtool.importing.life_table import propose_life_mapping, read_lives
 from ramtool.importing.reading import read_sheets, read_text
-from ramtool.life.data import STATUS_NAMES
+from ramtool.lifetime.data import STATUS_NAMES
 
 
 def lives(table):

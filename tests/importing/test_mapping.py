@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from ramtool.core.errors import InputError
-from ramtool.importing.converting import convert_sheet
-from ramtool.importing.mapping import SheetMapping, find_mapping, load_mappings, save_mappings
-from ramtool.importing.proposal import propose_mapping
+from ramtool.importing.column_mapping import SheetMapping, find_mapping, load_mappings, save_mappings
+from ramtool.importing.conversion import convert_sheet
+from ramtool.importing.mapping_proposal import propose_mapping
 from ramtool.importing.reading import read_text
 from ramtool.importing.rules import KeywordIndex, KeywordRule, RowFilter, passing
 from ramtool.importing.sheet import AUTOMATIC, Ambiguous, Cells, ReadOptions

@@ -1,7 +1,7 @@
 import pytest
 
 from ramtool.core.errors import InputError
-from ramtool.importing.typed import typed_number
+from ramtool.importing.parse_input import typed_number
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from ramtool.study.project import Project
+from ramtool.services.project import Project
 
 
 @pytest.fixture

@@ -16,13 +16,13 @@ from ramtool.cli.main import main
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import about
 from ramtool.report.writing import write_report, write_work_lists
-from ramtool.study.findings import project_findings
-from ramtool.study.project import Project
-from ramtool.study.review import decisions as review_decisions
-from ramtool.study.review.reviewing import current_review
-from ramtool.study.schedule.result import SCHEDULE
-from ramtool.study.spares import SPARES
-from ramtool.study.stops.results import STOPS
+from ramtool.services.findings import project_findings
+from ramtool.services.project import Project
+from ramtool.services.review import decisions as review_decisions
+from ramtool.services.review.reviewing import current_review
+from ramtool.services.schedule.result import SCHEDULE
+from ramtool.services.spares import SPARES
+from ramtool.services.stops.results import STOPS
 from tests.planned_project import FORMULA, LINE, MARKUP, SQL
 
 SECTIONS = [
@@ -230,7 +230,7 @@ def test_a_stops_list_gives_each_job_its_hours_from_the_start_and_its_parts(proj
 
 
 def test_a_saved_forecast_of_spares_is_used_again(project, tmp_path, monkeypatch):
-    monkeypatch.delattr("ramtool.study.spares.PartForecast")
+    monkeypatch.delattr("ramtool.services.spares.PartForecast")
     write_report(project, tmp_path / "results.xlsx", LINE)
     parts = project.result(SPARES, LINE).value.parts
     assert [row["Stock"] for row in sheet_rows(tmp_path / "results.xlsx", "Spares")] == [part.stock for part in parts]

@@ -9,8 +9,8 @@ from scipy import stats
 from ramtool.cli.main import main
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
-from ramtool.study.project import Project
-from ramtool.study.sample import SEED, SIZES, create_sample, generate_sample
+from ramtool.services.project import Project
+from ramtool.services.sample import SEED, SIZES, create_sample, generate_sample
 from sample_db import catalogue, files, generator
 
 

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from ramtool.study.project import Project
+from ramtool.services.project import Project
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-from ramtool.core.tables import TABLES
+from ramtool.domain.tables import TABLES
 
 
 def contents(project):

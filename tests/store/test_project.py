@@ -11,9 +11,9 @@ from alembic.migration import MigrationContext
 
 from ramtool.core.errors import InputError
 from ramtool.core.options import option
-from ramtool.core.tables import TABLES
+from ramtool.domain.tables import TABLES
+from ramtool.services.project import DecisionKind, Project, ResultKind
 from ramtool.store import codec, queries, schema
-from ramtool.study.project import DecisionKind, Project, ResultKind
 from tests.store.contents import contents
 
 

@@ -12,8 +12,8 @@ import pytest
 
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
+from ramtool.services.project import Project
 from ramtool.store import migrating, schema
-from ramtool.study.project import Project
 from tests.store.contents import contents
 
 limits_files = pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
@@ -47,7 +47,7 @@ def upgrade():
 
 def run_on(project, code):
     start = (
-        "import sys; from pathlib import Path; from ramtool.study.project import Project; path = Path(sys.argv[1])\n"
+        "import sys; from pathlib import Path; from ramtool.services.project import Project; path = Path(sys.argv[1])\n"
     )
     command = [sys.executable, "-B", "-c", start + textwrap.dedent(code), project.path]
     return subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[2])

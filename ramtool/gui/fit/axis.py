@@ -7,7 +7,7 @@ import numpy as np
 
 from ramtool.core.formatting import number
 from ramtool.gui.widgets.axes import NumberAxis
-from ramtool.life.paper import Paper
+from ramtool.lifetime.probability_scale import Paper
 
 _DECADES = [10.0**-power for power in range(2, 13)]
 # In the order in which they get a place, where there is not room for all.

@@ -10,9 +10,10 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import rounded
 from ramtool.gui.fit.axis import chance
 from ramtool.gui.fit.lives import Lives
-from ramtool.gui.widgets.basics import label, row
-from ramtool.importing.typed import typed_number
-from ramtool.life.bounds import BOUND_KINDS, Bounds, Interval
+from ramtool.gui.widgets.controls import label
+from ramtool.gui.widgets.layout import row
+from ramtool.importing.parse_input import typed_number
+from ramtool.lifetime.bounds import BOUND_KINDS, Bounds, Interval
 
 
 class Calculator(QWidget):

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.formatting import number
-from ramtool.life.data import FAILURE, INTERVAL, LEFT, LifeData
-from ramtool.life.distribution import Distribution
-from ramtool.life.estimate import Fit, NoEstimate
+from ramtool.lifetime.data import FAILURE, INTERVAL, LEFT, LifeData
+from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.estimate import Fit, NoEstimate
 
 
 @dataclass(frozen=True, eq=False)

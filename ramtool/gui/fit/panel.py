@@ -10,34 +10,24 @@ from PySide6.QtWidgets import QCheckBox, QTabBar, QWidget
 
 from ramtool.core.formatting import count
 from ramtool.core.options import Option
-from ramtool.gui.fit import workings
+from ramtool.gui.fit import fit_presenter
 from ramtool.gui.fit.background import Background
 from ramtool.gui.fit.calculator import Calculator
+from ramtool.gui.fit.fit_presenter import Fitting, Series
 from ramtool.gui.fit.lives import Lives
 from ramtool.gui.fit.plot import VIEWS, FitPlot
 from ramtool.gui.fit.tables import EstimateTable, ModelRow, ModelTable
-from ramtool.gui.fit.workings import Fitting, Series
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import (
-    ElidedLabel,
-    Tabs,
-    button,
-    choice,
-    column,
-    fill,
-    label,
-    row,
-    set_choices,
-    splitter,
-)
+from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
+from ramtool.gui.widgets.layout import Tabs, column, fill, row, splitter
 from ramtool.gui.widgets.number_box import NumberBox
-from ramtool.life.bounds import Bounds
-from ramtool.life.data import LifeData
-from ramtool.life.distribution import CORE_MODELS, FURTHER_MODELS
-from ramtool.life.empirical import ESTIMATORS, Empirical
-from ramtool.life.estimate import Fit, NoEstimate
-from ramtool.life.fitting import EQUALLY_GOOD, best_fit, suits_planning
-from ramtool.life.models import Fits, compare_models
+from ramtool.lifetime.bounds import Bounds
+from ramtool.lifetime.data import LifeData
+from ramtool.lifetime.distribution import CORE_MODELS, FURTHER_MODELS
+from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.lifetime.fitting import EQUALLY_GOOD, best_fit, suits_planning
+from ramtool.lifetime.models import Fits, compare_models
+from ramtool.lifetime.nonparametric import ESTIMATORS, Empirical
 
 T = TypeVar("T")
 
@@ -169,7 +159,7 @@ class FitPanel(QWidget):
 
     def _compute(self, thread: Background, lives: Lives, key: object, work: Callable[[], T]) -> T | None:
         """At once if the list is short. Else None, with the panel `busy`, until the thread has the answer."""
-        found = work() if workings.is_quick(lives.data) else thread.get((self._generation, key), work)
+        found = work() if fit_presenter.is_quick(lives.data) else thread.get((self._generation, key), work)
         self.busy = found is None
         return found
 
@@ -177,7 +167,7 @@ class FitPanel(QWidget):
         if (lives := self.lives) is None:
             return
         how = (self._fitting, self._further)
-        found = self._compute(self._fitter, lives, (how, lives.fits), partial(workings.fit_lives, lives, *how))
+        found = self._compute(self._fitter, lives, (how, lives.fits), partial(fit_presenter.fit_lives, lives, *how))
         self.fits, distances = found or ({}, {})
         planned = self._planned_model(lives)
         wishes = (self._viewed, planned, self._first_model())
@@ -216,7 +206,7 @@ class FitPanel(QWidget):
         if isinstance(fit := self.fits.get(self.model), Fit):
             kind = self.kind.currentData() if self._own_fits else "fisher"
             how = (fit, self._fitting, kind, self.level.currentData())
-            if found := self._compute(self._tracer, lives, how, partial(workings.trace, lives, *how)):
+            if found := self._compute(self._tracer, lives, how, partial(fit_presenter.trace, lives, *how)):
                 self.bounds, self._series = found
         elif fit is not None:
             self.busy = False
@@ -246,7 +236,7 @@ class FitPanel(QWidget):
         how = (estimator, self.level.currentData())
         key = (self._generation, len(self._series), how)
         # Always in a thread, since lifelines takes a second or two to import.
-        found = self._overlays.get(key, partial(workings.empirical_estimates, self._series, *how))
+        found = self._overlays.get(key, partial(fit_presenter.empirical_estimates, self._series, *how))
         if found is None:
             return self._series, f"Computing the {ESTIMATORS[estimator]} estimate…"
         series = [

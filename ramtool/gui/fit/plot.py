@@ -10,16 +10,16 @@ from PySide6.QtCore import Signal
 from ramtool.core.formatting import count, number
 from ramtool.gui import theme
 from ramtool.gui.fit.axis import AgeAxis, ProbabilityAxis, chance
+from ramtool.gui.fit.fit_presenter import Series, spread_out
 from ramtool.gui.fit.lives import Lives
-from ramtool.gui.fit.workings import Series, spread_out
 from ramtool.gui.widgets.plot import Plot
-from ramtool.life.bounds import BOUND_KINDS, Bounds
-from ramtool.life.data import Floats, LifeData
-from ramtool.life.distribution import Distribution
-from ramtool.life.empirical import Empirical
-from ramtool.life.modes import mode_names
-from ramtool.life.paper import Paper, paper_for
-from ramtool.life.points import Points, binned_rates, staircase
+from ramtool.lifetime.bounds import BOUND_KINDS, Bounds
+from ramtool.lifetime.competing_risks import mode_names
+from ramtool.lifetime.data import Floats, LifeData
+from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.nonparametric import Empirical
+from ramtool.lifetime.plotting_positions import Points, binned_rates, staircase
+from ramtool.lifetime.probability_scale import Paper, paper_for
 
 PAPER = "paper"
 # The other keys are the names of the curves in `Distribution` and `Bounds`.

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from ramtool.core.formatting import number
 from ramtool.gui import theme
+from ramtool.gui.fit.fit_presenter import B_LIVES
 from ramtool.gui.fit.lives import Lives
-from ramtool.gui.fit.workings import B_LIVES
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.life.bounds import Bounds, Interval
-from ramtool.life.distribution import model_label
-from ramtool.life.estimate import Fit, NoEstimate
-from ramtool.life.fitting import ranked
+from ramtool.lifetime.bounds import Bounds, Interval
+from ramtool.lifetime.distribution import model_label
+from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.lifetime.fitting import ranked
 
 
 @dataclass(frozen=True)

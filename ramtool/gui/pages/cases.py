@@ -12,10 +12,11 @@ from ramtool.core.formatting import number
 from ramtool.gui import dialogs
 from ramtool.gui.preferences import preferences
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import choice, fill, rich, set_choices
+from ramtool.gui.widgets.controls import choice, rich, set_choices
+from ramtool.gui.widgets.layout import fill
 from ramtool.gui.widgets.table import Field
-from ramtool.importing.typed import name_and_unit, typed_number
-from ramtool.study.cases import Cases, example_path
+from ramtool.importing.parse_input import name_and_unit, typed_number
+from ramtool.services.cases import Cases, example_path
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import EmptyState
-from ramtool.gui.widgets.basics import Tabs, fill
+from ramtool.gui.widgets.layout import Tabs, fill
 
 T = TypeVar("T")
 V = TypeVar("V", contravariant=True)

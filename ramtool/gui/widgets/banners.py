@@ -7,7 +7,8 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 
 from ramtool.core.formatting import listed
-from ramtool.gui.widgets.basics import ElidedLabel, button, column, label, progress_bar, row, show_fraction
+from ramtool.gui.widgets.controls import ElidedLabel, button, label, progress_bar, show_fraction
+from ramtool.gui.widgets.layout import column, row
 
 # A longer message would push the page out of the window; it stays whole in the tooltip and the details.
 _LONGEST_BANNER = 600

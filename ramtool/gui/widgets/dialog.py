@@ -5,7 +5,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
 
 from ramtool.core.errors import RamtoolError
-from ramtool.gui.widgets.basics import label
+from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.number_box import NumberBox
 
 

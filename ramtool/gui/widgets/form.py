@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from ramtool.core.options import Option, options_of
-from ramtool.gui.widgets.basics import choice, label, rich, set_choices
+from ramtool.gui.widgets.controls import choice, label, rich, set_choices
 from ramtool.gui.widgets.number_box import NumberBox
 
 T = TypeVar("T")

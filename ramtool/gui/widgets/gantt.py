@@ -13,7 +13,8 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QScrollBar, QWidget
 
 from ramtool.gui import theme
 from ramtool.gui.widgets.axes import NameAxis, category_at
-from ramtool.gui.widgets.basics import button, row
+from ramtool.gui.widgets.controls import button
+from ramtool.gui.widgets.layout import row
 from ramtool.gui.widgets.plot import Plot
 
 _ROW_PIXELS, _TALLEST_ROW_PIXELS, _THINNEST_BAR_PIXELS, _NAME_PIXELS = 17, 46, 3.0, 310

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QToolTip
 
 from ramtool.core.errors import InputError
 from ramtool.core.options import Option, check_in_range
-from ramtool.gui.widgets.basics import rich
+from ramtool.gui.widgets.controls import rich
 
 
 class NumberBox(QDoubleSpinBox):
@@ -76,7 +76,7 @@ class NumberBox(QDoubleSpinBox):
         return round(shown / self._option.scale, 14)
 
     def _read(self, text: str) -> float:
-        from ramtool.importing.typed import typed_number
+        from ramtool.importing.parse_input import typed_number
 
         option, words = self._option, text.removesuffix(self.suffix()).strip()
         if option.none and words in ("", option.none):

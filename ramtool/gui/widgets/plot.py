@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from ramtool.core import formatting
 from ramtool.gui import dialogs, theme
 from ramtool.gui.widgets.axes import Legend, NumberAxis, moment_at
-from ramtool.gui.widgets.basics import rich
+from ramtool.gui.widgets.controls import rich
 from ramtool.gui.widgets.picture import picture, save_picture
 
 pg.setConfigOptions(antialias=True)

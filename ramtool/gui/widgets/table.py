@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from ramtool.core import formatting
 from ramtool.core.spans import spans_of
-from ramtool.gui.widgets.basics import rich
+from ramtool.gui.widgets.controls import rich
 from ramtool.gui.widgets.table_view import VALUE_ROLE, Index, TableView
 
 R = TypeVar("R")

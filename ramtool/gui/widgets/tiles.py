@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QWidget
 
-from ramtool.gui.widgets.basics import ElidedLabel, card
+from ramtool.gui.widgets.controls import ElidedLabel
+from ramtool.gui.widgets.layout import card
 
 
 class Tile(NamedTuple):

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ramtool.core.records import Finding
+from ramtool.domain.records import Finding
 from ramtool.gui import dialogs
 from ramtool.gui.session import Session
 from ramtool.gui.wizard.dialog import ImportWizard
 from ramtool.importing.reading import FILE_FILTER
-from ramtool.study.importing import exporting
-from ramtool.study.importing.files import remembered_mappings
-from ramtool.study.importing.preview import Draft, open_drafts
+from ramtool.services.importing import exporting
+from ramtool.services.importing.files import remembered_mappings
+from ramtool.services.importing.preview import Draft, open_drafts
 
 
 def import_files(session: Session, paths: Sequence[Path] | None = None) -> None:

@@ -4,13 +4,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
-from ramtool.gui.widgets.basics import ElidedLabel, choice, label, row, set_choices
+from ramtool.gui.widgets.controls import ElidedLabel, choice, label, set_choices
+from ramtool.gui.widgets.layout import row
 from ramtool.gui.wizard.step import Step, heading_choices, scroll_area, with_entry
-from ramtool.importing.mapping import targets
+from ramtool.importing.column_mapping import targets
+from ramtool.importing.mapping_proposal import with_columns
 from ramtool.importing.numbers import HOURS_IN
-from ramtool.importing.proposal import with_columns
 from ramtool.importing.template import describe
-from ramtool.study.importing.preview import Draft
+from ramtool.services.importing.preview import Draft
 
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks")
 _TICKS_IN_A_ROW = 5

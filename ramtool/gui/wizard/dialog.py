@@ -18,13 +18,14 @@ from PySide6.QtWidgets import (
 )
 
 from ramtool.core.errors import RamtoolError
-from ramtool.core.records import Finding
-from ramtool.core.tables import TABLES
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES
 from ramtool.gui import dialogs, theme
 from ramtool.gui.help import help_text
 from ramtool.gui.jobs import Job, JobBar
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, set_choices, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
+from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.wizard.columns_step import ColumnsStep
 from ramtool.gui.wizard.file_step import FileStep
@@ -34,10 +35,10 @@ from ramtool.gui.wizard.rules_step import RulesStep
 from ramtool.gui.wizard.step import Step
 from ramtool.gui.wizard.values_step import ValuesStep
 from ramtool.gui.wizard.views import VIEWS, CheckStep, RowsView
-from ramtool.importing.mapping import load_mappings, save_mappings
+from ramtool.importing.column_mapping import load_mappings, save_mappings
 from ramtool.importing.sheet import Ambiguous, ReadOptions
-from ramtool.study.importing.preview import Draft, apply_mappings, import_drafts, read_again
-from ramtool.study.importing.result import ImportResult
+from ramtool.services.importing.preview import Draft, apply_mappings, import_drafts, read_again
+from ramtool.services.importing.result import ImportResult
 
 _MAPPING_FILTER = "Import mapping (*.json)"
 _ORIGINS = {"remembered": "with the mapping remembered from last time", "chosen": "with the mapping that you loaded"}

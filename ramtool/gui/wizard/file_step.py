@@ -5,11 +5,11 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QSpinBox, QWidget
 
-from ramtool.gui.widgets.basics import choice, label, set_choices
+from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.wizard.step import Step
 from ramtool.importing.delimited import SEPARATORS
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
-from ramtool.study.importing.preview import Draft
+from ramtool.services.importing.preview import Draft
 
 _ENCODINGS = {
     "utf-8": "Unicode",

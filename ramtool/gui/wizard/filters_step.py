@@ -5,11 +5,12 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices
+from ramtool.gui.widgets.controls import button, choice, label, set_choices
+from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.wizard.step import Step, heading_choices, scroll_area
 from ramtool.importing.rules import FILTER_TESTS, RowFilter, passing
 from ramtool.importing.sheet import Sheet
-from ramtool.study.importing.preview import Draft
+from ramtool.services.importing.preview import Draft
 
 
 class FilterRow(QWidget):

@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, fill, label, row
+from ramtool.gui.widgets.controls import button, label
+from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.wizard.views import FindingsView
-from ramtool.study.importing.result import ImportResult
+from ramtool.services.importing.result import ImportResult
 
 
 class OutcomePage(QWidget):

@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QLineEdit
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, set_choices, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
+from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.wizard.step import Step, heading_choices
-from ramtool.importing.mapped import wanted_rows
+from ramtool.importing.row_selection import wanted_rows
 from ramtool.importing.rules import NO_RULE, KeywordRule, keyword_index
 from ramtool.importing.sheet import Sheet
-from ramtool.study.importing.preview import Draft
+from ramtool.services.importing.preview import Draft
 
 _SYNTAX = (
     'All words must occur. A comma means or, * any letters, -word not, "…" a phrase. The first rule that fits wins.'

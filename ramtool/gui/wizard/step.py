@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from ramtool.importing.sheet import Sheet
-from ramtool.study.importing.preview import Draft
+from ramtool.services.importing.preview import Draft
 
 
 class Step(QWidget):

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QLineEdit
 
-from ramtool.core.tables import CORRECTIVE, PREVENTIVE, TABLES
+from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, TABLES
 from ramtool.gui import theme
-from ramtool.gui.widgets.basics import choice, column, label, row, set_choices
+from ramtool.gui.widgets.controls import choice, label, set_choices
+from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.wizard.step import Step, with_entry
-from ramtool.importing.mapped import kind_meanings
-from ramtool.importing.mapping import SKIP
-from ramtool.study.importing.preview import Draft
+from ramtool.importing.column_mapping import SKIP
+from ramtool.importing.row_selection import kind_meanings
+from ramtool.services.importing.preview import Draft
 
 _MOST_VALUES = 2_000
 _MEANINGS = {CORRECTIVE: "Corrective (failed)", PREVENTIVE: "Preventive (had not failed)", SKIP: "Skip these rows"}

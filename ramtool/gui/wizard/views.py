@@ -8,15 +8,15 @@ import numpy as np
 from PySide6.QtGui import QTextCharFormat
 from PySide6.QtWidgets import QTextEdit
 
-from ramtool.core.records import Finding
-from ramtool.core.tables import TABLES
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES
 from ramtool.gui import theme
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.wizard.step import Step
-from ramtool.importing.converted import Converted
 from ramtool.importing.sheet import Sheet
-from ramtool.study.editing.fields import title_of
-from ramtool.study.importing.preview import Draft
+from ramtool.importing.typed_rows import Converted
+from ramtool.services.editing.fields import title_of
+from ramtool.services.importing.preview import Draft
 
 _ROWS_SHOWN = 200
 _COLUMNS_SHOWN = 60

@@ -8,9 +8,10 @@ import numpy as np
 
 from ramtool.core.colours import BLUE, GREEN, GREY, ORANGE
 from ramtool.core.formatting import about, percent
-from ramtool.replacement.revision import LEVEL, TOO_LITTLE_DATA, PartOutcome
-from ramtool.report.charts import Chart, Series
-from ramtool.report.document import (
+from ramtool.policies.reasons import range_words
+from ramtool.policies.revision import LEVEL, TOO_LITTLE_DATA, PartOutcome
+from ramtool.presentation.charts import Chart, Series
+from ramtool.presentation.document import (
     AMOUNT,
     FIGURE,
     INTERVAL,
@@ -25,9 +26,9 @@ from ramtool.report.document import (
     Table,
     Text,
 )
-from ramtool.report.facts import LineFacts
-from ramtool.study.review.decisions import DecidedTask
-from ramtool.study.review.wording import headline, range_words
+from ramtool.presentation.review.sentences import headline
+from ramtool.report.line_data import LineFacts
+from ramtool.services.review.decisions import DecidedTask
 
 _CURVES, _POINTS = 6, 120
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ramtool.core.formatting import count
-from ramtool.core.records import Fleet
+from ramtool.domain.records import Fleet
 from ramtool.history.results import Analysis, Group
-from ramtool.report.document import AMOUNT, NUMBER, Column, Section, Table, Text
-from ramtool.report.facts import LineFacts
+from ramtool.presentation.document import AMOUNT, NUMBER, Column, Section, Table, Text
+from ramtool.report.line_data import LineFacts
 
 _GROUPS_SHOWN = 90
 

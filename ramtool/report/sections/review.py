@@ -4,12 +4,12 @@ from typing import Any
 
 from ramtool.core.colours import BLUE
 from ramtool.core.formatting import count
-from ramtool.replacement import audit
-from ramtool.report.charts import Chart, Series
-from ramtool.report.document import AMOUNT, NUMBER, WHOLE, Block, Charts, Column, Section, Table, Text
-from ramtool.report.facts import LineFacts
-from ramtool.study.review.answers import five_answers
-from ramtool.study.review.results import UncoveredPart
+from ramtool.policies import interval_audit
+from ramtool.presentation.charts import Chart, Series
+from ramtool.presentation.document import AMOUNT, NUMBER, WHOLE, Block, Charts, Column, Section, Table, Text
+from ramtool.presentation.review.answers import five_answers
+from ramtool.report.line_data import LineFacts
+from ramtool.services.review.results import UncoveredPart
 
 _PARTS_SHOWN = 20
 
@@ -18,9 +18,9 @@ def review(facts: LineFacts, class_width: float) -> Section:
     revisions, comparison = [task.revision for task in facts.review.tasks], facts.comparison
     scheduled = comparison.totals if comparison else None
     tallies = {
-        "Chance that a part reaches today's interval": ("Reliability", audit.risk_at_replacement(revisions)),
-        "Best age less today's interval": ("Hours", audit.optimum_deviations(revisions, class_width)),
-        "Mean life less today's interval": ("Hours", audit.mean_life_deviations(revisions, class_width)),
+        "Chance that a part reaches today's interval": ("Reliability", interval_audit.risk_at_replacement(revisions)),
+        "Best age less today's interval": ("Hours", interval_audit.optimum_deviations(revisions, class_width)),
+        "Mean life less today's interval": ("Hours", interval_audit.mean_life_deviations(revisions, class_width)),
     }
     rows = [(title, *pair) for title, (_, of) in tallies.items() for pair in zip(of.labels, of.counts, strict=True)]
     columns: list[Column[Any]] = [
@@ -51,7 +51,7 @@ def _uncovered_table(facts: LineFacts) -> Table[UncoveredPart]:
     return Table("Parts that deserve a task", columns, facts.review.uncovered, limit=_PARTS_SHOWN)
 
 
-def _tally_chart(title: str, axis: str, tally: audit.Tally) -> Chart:
+def _tally_chart(title: str, axis: str, tally: interval_audit.Tally) -> Chart:
     places = range(len(tally.labels))
     title += f" (too little data for {count(tally.unknown, 'more position')})" if tally.unknown else ""
     series = [Series("bars", places, tally.counts, BLUE, width=0.7)]

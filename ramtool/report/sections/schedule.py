@@ -7,8 +7,8 @@ from typing import Any
 
 from ramtool.core.colours import BLUE, GREEN, ORANGE
 from ramtool.core.formatting import count, money
-from ramtool.report.charts import Chart, Series
-from ramtool.report.document import (
+from ramtool.presentation.charts import Chart, Series
+from ramtool.presentation.document import (
     AMOUNT,
     DAY,
     HUNDREDTHS,
@@ -22,12 +22,12 @@ from ramtool.report.document import (
     Table,
     Text,
 )
-from ramtool.report.facts import LineFacts
-from ramtool.study.schedule import tables as schedule_tables
-from ramtool.study.schedule.comparison import CURVE_METHOD, Comparison, comparison_rows, comparison_sentence
-from ramtool.study.schedule.draft import Draft
-from ramtool.study.schedule.result import SCHEDULE
-from ramtool.study.schedule.tables import CostRow, CrewLoad, WorkItem, work_list
+from ramtool.presentation.schedule import tables as schedule_tables
+from ramtool.presentation.schedule.tables import CostRow, CrewLoad, WorkItem, work_list
+from ramtool.report.line_data import LineFacts
+from ramtool.services.schedule.comparison import CURVE_METHOD, Comparison, comparison_rows, comparison_sentence
+from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.result import SCHEDULE
 
 
 def schedule(facts: LineFacts) -> Section | None:

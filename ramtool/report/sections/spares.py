@@ -4,10 +4,10 @@ import math
 from functools import partial
 
 from ramtool.core.colours import BLUE
-from ramtool.report.charts import Chart, Series
-from ramtool.report.document import AMOUNT, HUNDREDTHS, NUMBER, WHOLE, Block, Charts, Column, Section, Table, Text
-from ramtool.report.facts import LineFacts
-from ramtool.study.spares import PartSpares, Spares, spares_sentence
+from ramtool.presentation.charts import Chart, Series
+from ramtool.presentation.document import AMOUNT, HUNDREDTHS, NUMBER, WHOLE, Block, Charts, Column, Section, Table, Text
+from ramtool.report.line_data import LineFacts
+from ramtool.services.spares import PartSpares, Spares, spares_sentence
 
 _PARTS_SHOWN, _MOST_DATES = 35, 12
 

@@ -6,9 +6,8 @@ from datetime import datetime
 
 from ramtool.core.colours import BLUE, GREY
 from ramtool.core.formatting import hours
-from ramtool.planning.stops.workload import as_is_stops
-from ramtool.report.charts import Chart, Series
-from ramtool.report.document import (
+from ramtool.presentation.charts import Chart, Series
+from ramtool.presentation.document import (
     AMOUNT,
     FIGURE,
     HUNDREDTHS,
@@ -22,10 +21,11 @@ from ramtool.report.document import (
     Table,
     Text,
 )
-from ramtool.report.facts import LineFacts
-from ramtool.study.stops import tables as stop_tables
-from ramtool.study.stops.results import STOPS, Grouping
-from ramtool.study.stops.tables import DatedStop, Work, dated_stops
+from ramtool.presentation.stops import tables as stop_tables
+from ramtool.presentation.stops.tables import DatedStop, Work, dated_stops
+from ramtool.report.line_data import LineFacts
+from ramtool.scheduling.stops.workload import as_is_stops
+from ramtool.services.stops.results import STOPS, Grouping
 
 _STOPS_SHOWN, _MOST_DATES = 200, 12
 

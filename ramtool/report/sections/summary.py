@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from ramtool.core.colours import BLUE
 from ramtool.core.formatting import MISSING, about, count, hours, listed
-from ramtool.replacement.revision import HIGH
-from ramtool.report.charts import Chart, Series
-from ramtool.report.document import (
+from ramtool.policies.revision import HIGH
+from ramtool.presentation.charts import Chart, Series
+from ramtool.presentation.document import (
     AMOUNT,
     FIGURE,
     MONEY,
@@ -20,13 +20,13 @@ from ramtool.report.document import (
     Table,
     Text,
 )
-from ramtool.report.facts import LineFacts
-from ramtool.study.overview import FleetChange, merged_changes
-from ramtool.study.review.decisions import UNDECIDED, DecidedTask
-from ramtool.study.review.results import TaskChange
-from ramtool.study.review.wording import saving_sentence
-from ramtool.study.schedule import tables as schedule_tables
-from ramtool.study.stops import tables as stop_tables
+from ramtool.presentation.overview import FleetChange, merged_changes
+from ramtool.presentation.review.sentences import saving_sentence
+from ramtool.presentation.schedule import tables as schedule_tables
+from ramtool.presentation.stops import tables as stop_tables
+from ramtool.report.line_data import LineFacts
+from ramtool.services.review.decisions import UNDECIDED, DecidedTask
+from ramtool.services.review.results import TaskChange
 
 _LONGEST_DESCRIPTION = 80
 

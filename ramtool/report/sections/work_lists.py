@@ -5,22 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from ramtool.core.formatting import count, hours, number
-from ramtool.report.document import (
-    HUNDREDTHS,
-    MOMENT,
-    NUMBER,
-    TICK,
-    Block,
-    Column,
-    Section,
-    Table,
-    Text,
-)
-from ramtool.study.review.results import Review
-from ramtool.study.schedule.draft import Draft
-from ramtool.study.schedule.tables import WorkItem, parts_words, work_list
-from ramtool.study.stops.results import Grouping
-from ramtool.study.stops.tables import Work, dated_stops
+from ramtool.presentation.document import HUNDREDTHS, MOMENT, NUMBER, TICK, Block, Column, Section, Table, Text
+from ramtool.presentation.schedule.tables import WorkItem, parts_words, work_list
+from ramtool.presentation.stops.tables import Work, dated_stops
+from ramtool.services.review.results import Review
+from ramtool.services.schedule.draft import Draft
+from ramtool.services.stops.results import Grouping
 
 
 def bucket_lists(draft: Draft) -> Iterator[Section]:

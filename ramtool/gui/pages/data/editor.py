@@ -9,16 +9,16 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.tables import TABLES, Column
+from ramtool.domain.tables import TABLES, Column
 from ramtool.gui import dialogs
 from ramtool.gui.pages.data.forms import QuestionForm, RowForm
 from ramtool.gui.session import Session
 from ramtool.importing.sheet import AUTOMATIC, Ambiguous, ReadOptions
-from ramtool.study.editing.browsing import View, copied_text, export_view
-from ramtool.study.editing.deleting import delete_rows, describe_deletion
-from ramtool.study.editing.fields import rows_in_words
-from ramtool.study.editing.pasting import Paste, pasted_block, write_paste
-from ramtool.study.editing.writing import Block, Outcome, is_quick, write_block, write_or_ask
+from ramtool.services.editing.browsing import View, copied_text, export_view
+from ramtool.services.editing.deleting import delete_rows, describe_deletion
+from ramtool.services.editing.fields import rows_in_words
+from ramtool.services.editing.pasting import Paste, pasted_block, write_paste
+from ramtool.services.editing.writing import Block, Outcome, is_quick, write_block, write_or_ask
 
 _QUICK_PASTE_CHARACTERS = 20_000
 _QUICK_ROWS_READ = 1_000

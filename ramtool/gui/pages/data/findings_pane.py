@@ -8,20 +8,21 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from ramtool.core.formatting import count
-from ramtool.core.records import Finding
-from ramtool.core.tables import TABLES
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES
 from ramtool.gui import dialogs, theme
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, column, fill, label, row, search_box, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, button, label, search_box
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.importing.sheet import is_unnamed
-from ramtool.study.editing.fields import as_shown, columns_of, title_of, value_of
-from ramtool.study.findings import analysis_findings, project_findings
-from ramtool.study.importing.checking import CHECK_INPUTS, check_data, checks_are_current
-from ramtool.study.importing.findings import dismiss, export_finding, held_rows, retry
-from ramtool.study.importing.records import HeldRows
-from ramtool.study.importing.result import ImportResult
-from ramtool.study.project import Snapshot
+from ramtool.services.editing.fields import as_shown, columns_of, title_of, value_of
+from ramtool.services.findings import analysis_findings, project_findings
+from ramtool.services.importing.checking import CHECK_INPUTS, check_data, checks_are_current
+from ramtool.services.importing.findings import dismiss, export_finding, held_rows, retry
+from ramtool.services.importing.records import HeldRows
+from ramtool.services.importing.result import ImportResult
+from ramtool.services.project import Snapshot
 
 _SEVERITIES = {"error": "Left out", "warning": "Doubtful", "note": "Note"}
 _ROWS_PREVIEWED, _MOST_ROWS_MENDED, _QUICK_EXPORT = 200, 5_000, 200

@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
-from ramtool.core.tables import Column
+from ramtool.domain.tables import Column
 from ramtool.gui.pages.data.model import offer
-from ramtool.gui.widgets.basics import choice, label, rich, set_choices
+from ramtool.gui.widgets.controls import choice, label, rich, set_choices
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.importing.sheet import Ambiguous
-from ramtool.study.editing.browsing import EMPTY, FILLED, Filter, read_filter, tests_for
-from ramtool.study.editing.fields import as_typed, machine_of, meaning_of, noun, suggestions, title_of
-from ramtool.study.project import Project
+from ramtool.services.editing.browsing import EMPTY, FILLED, Filter, read_filter, tests_for
+from ramtool.services.editing.fields import as_typed, machine_of, meaning_of, noun, suggestions, title_of
+from ramtool.services.project import Project
 
 
 class _Form(InputDialog):

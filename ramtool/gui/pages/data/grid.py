@@ -8,15 +8,15 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QWidget
 
-from ramtool.core.tables import TABLES, Column
+from ramtool.domain.tables import TABLES, Column
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.model import CellEditors, RowsModel
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.table_view import Index, TableView
-from ramtool.study.editing.browsing import View
-from ramtool.study.editing.fields import as_shown, machine_of, suggestions, title_of, value_of
-from ramtool.study.editing.pasting import Paste, filled, read_grid
-from ramtool.study.editing.writing import Block
+from ramtool.services.editing.browsing import View
+from ramtool.services.editing.fields import as_shown, machine_of, suggestions, title_of, value_of
+from ramtool.services.editing.pasting import Paste, filled, read_grid
+from ramtool.services.editing.writing import Block
 
 _ROWS_MEASURED = 100
 _WIDEST, _MOST_SPARE = 330, 220

@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from ramtool.core.errors import Cancelled
 from ramtool.core.progress import Progress
-from ramtool.study.editing.browsing import View, find_rows
-from ramtool.study.project import Project
+from ramtool.services.editing.browsing import View, find_rows
+from ramtool.services.project import Project
 
 # A small table is ready within this time, and then never flickers.
 _PATIENCE_SECONDS = 0.03

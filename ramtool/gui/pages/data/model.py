@@ -8,11 +8,11 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
 from PySide6.QtWidgets import QCompleter, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from ramtool.core.errors import RamtoolError
-from ramtool.core.tables import Column
+from ramtool.domain.tables import Column
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import rich
+from ramtool.gui.widgets.controls import rich
 from ramtool.gui.widgets.table_view import VALUE_ROLE, Index
-from ramtool.study.editing.fields import Row, as_shown, as_typed, meaning_of, title_of, value_of
+from ramtool.services.editing.fields import Row, as_shown, as_typed, meaning_of, title_of, value_of
 
 _DISPLAY, _EDIT, _TIP, _ALIGN = (
     int(Qt.ItemDataRole[f"{name}Role"]) for name in ("Display", "Edit", "ToolTip", "TextAlignment")

@@ -7,18 +7,18 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count
-from ramtool.core.tables import TABLES
+from ramtool.domain.tables import TABLES
 from ramtool.gui.page import Page
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.findings_pane import FindingsPane
 from ramtool.gui.pages.data.table_pane import TablePane
 from ramtool.gui.pages.data.tree_pane import TreePane
-from ramtool.gui.widgets.basics import Tabs
-from ramtool.study.editing.browsing import IS, Filter
-from ramtool.study.editing.contents import describe_contents
-from ramtool.study.editing.writing import Outcome
-from ramtool.study.findings import project_findings
-from ramtool.study.importing.checking import checks_are_current
+from ramtool.gui.widgets.layout import Tabs
+from ramtool.services.editing.browsing import IS, Filter
+from ramtool.services.editing.contents import describe_contents
+from ramtool.services.editing.writing import Outcome
+from ramtool.services.findings import project_findings
+from ramtool.services.importing.checking import checks_are_current
 
 _FINDINGS = "Findings"
 _UNCHECKED = "The tables have changed since they were checked. Open Findings to check them again."

@@ -11,18 +11,27 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count
-from ramtool.core.tables import TABLES, Column
+from ramtool.domain.tables import TABLES, Column
 from ramtool.gui import dialogs
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.forms import FilterForm
 from ramtool.gui.pages.data.grid import Grid
 from ramtool.gui.pages.data.loading import Loader
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, row, search_box
-from ramtool.study.editing.browsing import EMPTY, IS, MAX_SEARCH, Filter, View
-from ramtool.study.editing.fields import as_typed, columns_of, new_condition, noun, rows_in_words, suggestions, value_of
-from ramtool.study.editing.writing import Outcome
-from ramtool.study.project import Snapshot
+from ramtool.gui.widgets.controls import ElidedLabel, button, search_box
+from ramtool.gui.widgets.layout import row
+from ramtool.services.editing.browsing import EMPTY, IS, MAX_SEARCH, Filter, View
+from ramtool.services.editing.fields import (
+    as_typed,
+    columns_of,
+    new_condition,
+    noun,
+    rows_in_words,
+    suggestions,
+    value_of,
+)
+from ramtool.services.editing.writing import Outcome
+from ramtool.services.project import Snapshot
 
 _TYPING_MILLISECONDS = 200
 _LONGEST_CHIP = 50

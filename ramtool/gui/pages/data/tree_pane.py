@@ -11,18 +11,19 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeWidget, QTre
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import count
 from ramtool.core.spreadsheet import delimited_text
-from ramtool.core.tables import POSITION_SEPARATOR, TABLES
+from ramtool.domain.tables import POSITION_SEPARATOR, TABLES
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.model import CellEditors
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, fill, rich, row, search_box
+from ramtool.gui.widgets.controls import ElidedLabel, button, rich, search_box
+from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table_view import Index
-from ramtool.study.editing.assemblies import Node, bom_tree
-from ramtool.study.editing.browsing import View
-from ramtool.study.editing.fields import Row, as_shown, as_typed, meaning_of, rows_in_words, suggestions
-from ramtool.study.editing.pasting import Paste
-from ramtool.study.editing.writing import Block, Outcome, renamed_node
-from ramtool.study.project import Snapshot
+from ramtool.services.editing.assemblies import Node, bom_tree
+from ramtool.services.editing.browsing import View
+from ramtool.services.editing.fields import Row, as_shown, as_typed, meaning_of, rows_in_words, suggestions
+from ramtool.services.editing.pasting import Paste
+from ramtool.services.editing.writing import Block, Outcome, renamed_node
+from ramtool.services.project import Snapshot
 
 _BOM = TABLES["bom"]
 _TITLES = {"Position": 340, "Part": 130, "Description": 260, "Quantity": 90, "Failure cost": 110, "Tasks": 120}

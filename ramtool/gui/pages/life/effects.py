@@ -4,13 +4,14 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import number
 from ramtool.gui import theme
-from ramtool.gui.widgets.basics import fill, label, splitter
+from ramtool.gui.widgets.controls import label
+from ramtool.gui.widgets.layout import fill, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.history.effects import Effect
-from ramtool.history.wording import p_value_text
-from ramtool.life.estimate import NoEstimate
-from ramtool.study.analysis_view import PartView
+from ramtool.history.aft_regression import Effect
+from ramtool.history.group_labels import p_value_text
+from ramtool.lifetime.estimate import NoEstimate
+from ramtool.services.analysis_view import PartView
 
 _WIDEST_RATIO = 5.0
 

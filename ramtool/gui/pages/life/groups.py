@@ -5,12 +5,13 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count
-from ramtool.gui.pages.life.words import mean_life
-from ramtool.gui.widgets.basics import button, fill, label, row
+from ramtool.gui.widgets.controls import button, label
+from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.history.choices import Rule
 from ramtool.history.results import Group
-from ramtool.study.analysis_view import PartView
+from ramtool.presentation.life.sentences import mean_life
+from ramtool.services.analysis_view import PartView
 
 Groups = tuple[tuple[Rule, ...], ...]
 _MOST_ROWS = 4

@@ -9,12 +9,13 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count, number
 from ramtool.gui import theme
-from ramtool.gui.widgets.basics import button, choice, fill, label, row, set_choices, splitter
+from ramtool.gui.widgets.controls import button, choice, label, set_choices
+from ramtool.gui.widgets.layout import fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.history.choices import Rule
-from ramtool.history.factors import Factor, meets
-from ramtool.study.analysis_view import PartView, first_factor
+from ramtool.history.covariates import Factor, meets
+from ramtool.services.analysis_view import PartView, first_factor
 
 # The last colour of the palette is grey, which is kept for the remaining levels.
 _MOST_COLOURS = len(theme.SERIES) - 1

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.gui import theme
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, fill, label, row
+from ramtool.gui.widgets.controls import button, label
+from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.history.table import NO_EVENT, RUNNING
-from ramtool.study.analysis_view import PartView, Selection
+from ramtool.history.life_table import NO_EVENT, RUNNING
+from ramtool.services.analysis_view import PartView, Selection
 
 _ENDINGS = ("failure", "replaced", "running")
 _PROMPT = "Choose a life, or click a point on the probability plot, to see its record."

@@ -6,25 +6,26 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.records import Finding
+from ramtool.domain.records import Finding
 from ramtool.gui.fit.lives import Lives
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.page import Page
-from ramtool.gui.pages.life import words
 from ramtool.gui.pages.life.effects import EffectsPane
 from ramtool.gui.pages.life.groups import Groups, GroupsPane
 from ramtool.gui.pages.life.histogram import HistogramPane
 from ramtool.gui.pages.life.lives import LivesPane
 from ramtool.gui.pages.life.trend import TrendPane
 from ramtool.gui.settings_dialog import edit_settings
-from ramtool.gui.widgets.basics import Tabs, column, label, search_box, splitter
+from ramtool.gui.widgets.controls import label, search_box
+from ramtool.gui.widgets.layout import Tabs, column, splitter
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.history import wording
+from ramtool.history import group_labels
 from ramtool.history.choices import AnalysisSettings, Rule
 from ramtool.history.results import Analysis, Group, PartAnalysis
-from ramtool.study import analysis as study
-from ramtool.study.analysis_view import PartView, Selection
-from ramtool.study.project import Snapshot
+from ramtool.presentation.life import sentences
+from ramtool.services import analysis as study
+from ramtool.services.analysis_view import PartView, Selection
+from ramtool.services.project import Snapshot
 
 _OPEN_FINDING = "Click a finding to read it all, and double-click to see its rows."
 
@@ -47,7 +48,7 @@ class LifePage(Page):
             [
                 Field("Part", lambda part: self._name(part.part), stretch=True),
                 Field("Fails", lambda part: part.failures, help="The number of failures fitted."),
-                Field("Pattern", words.pattern_of),
+                Field("Pattern", sentences.pattern_of),
             ],
             key=lambda part: part.part,
         )
@@ -156,7 +157,8 @@ class LifePage(Page):
             self.parts.blockSignals(False)
         general = [one for one in self._analysis.findings if one.table != "events"]
         self.conclude(
-            words.headline(self._name(part), view.result), [one.message for one in (*view.result.findings, *general)]
+            sentences.headline(self._name(part), view.result),
+            [one.message for one in (*view.result.findings, *general)],
         )
 
     def _select(self, group_label: str | None, ticks: tuple[Rule, ...] | None) -> None:
@@ -164,7 +166,9 @@ class LifePage(Page):
         assert view
         if ticks is not None:
             # Ticks that describe a group are that group.
-            same = [one for one in view.result.groups if set(one.rules) == set(ticks) and one.label != wording.OTHERS]
+            same = [
+                one for one in view.result.groups if set(one.rules) == set(ticks) and one.label != group_labels.OTHERS
+            ]
             group_label, ticks = (same[0].label, None) if same else (None, ticks)
         self._label, self._ticks = group_label, ticks
         group = self._group()

@@ -7,15 +7,16 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import number
 from ramtool.gui import theme
-from ramtool.gui.fit.workings import spread_out
-from ramtool.gui.widgets.basics import fill, label, splitter
+from ramtool.gui.fit.fit_presenter import spread_out
+from ramtool.gui.widgets.controls import label
+from ramtool.gui.widgets.layout import fill, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
+from ramtool.history.group_labels import p_text, p_value_text
 from ramtool.history.trend import LAPLACE_P, PartTrend, histories, part_trend
-from ramtool.history.wording import p_text, p_value_text
-from ramtool.life.estimate import NoEstimate
-from ramtool.life.recurrent import SystemHistory, Trend, laplace_trend, mean_cumulative
-from ramtool.study.analysis_view import PartView, Selection
+from ramtool.lifetime.estimate import NoEstimate
+from ramtool.repairable.recurrent_events import SystemHistory, Trend, laplace_trend, mean_cumulative
+from ramtool.services.analysis_view import PartView, Selection
 
 _MOST_POINTS = 400
 

@@ -14,12 +14,13 @@ from ramtool.gui import theme
 from ramtool.gui.pages.cases import number_field, two_lines
 from ramtool.gui.pages.opportunities.view import View
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, label, row, search_box, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, search_box
+from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.dynamic.optimum import Optimum
-from ramtool.planning.dynamic.problem import Component
-from ramtool.study.opportunities.editing import COMPONENT_COLUMNS, CaseEditor, LineEditor
+from ramtool.scheduling.opportunistic.individual_optimum import Optimum
+from ramtool.scheduling.opportunistic.problem import Component
+from ramtool.services.opportunities.editing import COMPONENT_COLUMNS, CaseEditor, LineEditor
 
 _HELP = {
     "scale": "Weibull: (age / scale) ^ shape failures are expected up to an age.",

@@ -11,22 +11,23 @@ from ramtool.core.options import option
 from ramtool.gui.page import Page
 from ramtool.gui.pages.cases import CasePicker
 from ramtool.gui.pages.opportunities.components import ComponentsPane
-from ramtool.gui.pages.opportunities.groups import GroupsPane
 from ramtool.gui.pages.opportunities.stops import StopsPane
 from ramtool.gui.pages.opportunities.timeline import TimelinePane
 from ramtool.gui.pages.opportunities.view import View
+from ramtool.gui.pages.opportunities.work_packages import GroupsPane
 from ramtool.gui.pages.panes import Missing, PaneTabs
 from ramtool.gui.settings_dialog import edit_settings
-from ramtool.gui.widgets.basics import button, column, row
+from ramtool.gui.widgets.controls import button
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.tiles import Tile, Tiles
-from ramtool.planning.dynamic.plan import FOUND_BY
-from ramtool.planning.dynamic.problem import GroupingProblem
-from ramtool.study.opportunities import wording
-from ramtool.study.opportunities.editing import CaseEditor, LineEditor
-from ramtool.study.opportunities.records import GROUPING_CASES, GroupingCase, OpportunitySettings, Regrouping
-from ramtool.study.opportunities.steps import read_grouping_file, regroup_case, regroup_line
-from ramtool.study.review.costs import lines_with_tasks
+from ramtool.presentation.opportunities import sentences
+from ramtool.scheduling.opportunistic.plan import FOUND_BY
+from ramtool.scheduling.opportunistic.problem import GroupingProblem
+from ramtool.services.opportunities.editing import CaseEditor, LineEditor
+from ramtool.services.opportunities.records import GROUPING_CASES, GroupingCase, OpportunitySettings, Regrouping
+from ramtool.services.opportunities.solving import read_grouping_file, regroup_case, regroup_line
+from ramtool.services.review.costs import lines_with_tasks
 
 _FIRST_PLAN = "Make a plan"
 # The tabs that need a plan, with what they show.
@@ -109,7 +110,7 @@ class OpportunitiesPage(Page):
             self.tabs.go_to("Components")
         self._shown_case = editor.name
         if view.result:
-            self.conclude(wording.conclusion(view.result), view.result.notices)
+            self.conclude(sentences.conclusion(view.result), view.result.notices)
         elif blank:
             self.conclude("Add components or paste them from a spreadsheet, then make a plan.")
         else:
@@ -176,8 +177,8 @@ class OpportunitiesPage(Page):
 
 
 def _tiles(result: Regrouping) -> list[Tile]:
-    plan, length, cost = result.plan, partial(wording.how_long, result), partial(wording.how_much, result)
-    first, last = (wording.when(result, time).split()[0] for time in (plan.problem.t_begin, plan.t_end))
+    plan, length, cost = result.plan, partial(sentences.how_long, result), partial(sentences.how_much, result)
+    first, last = (sentences.when(result, time).split()[0] for time in (plan.problem.t_begin, plan.t_end))
     share = "nothing to compare with" if plan.saving_share is None else f"{percent(plan.saving_share)} of the baseline"
     tiles = [
         Tile("Expected saving", cost(plan.total_saving), share),

@@ -12,13 +12,14 @@ from ramtool.gui.pages.cases import number_field
 from ramtool.gui.pages.opportunities.timeline import StopStrip
 from ramtool.gui.pages.opportunities.view import View
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, column, label, row, splitter
+from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.importing.typed import typed_number
-from ramtool.planning.dynamic.plan import Group, PlannedOperation
-from ramtool.study.opportunities import wording
-from ramtool.study.opportunities.editing import Stop, typed_date
+from ramtool.importing.parse_input import typed_number
+from ramtool.presentation.opportunities import sentences
+from ramtool.scheduling.opportunistic.plan import Group, PlannedOperation
+from ramtool.services.opportunities.editing import Stop, typed_date
 
 _SOON = timedelta(weeks=4)
 
@@ -143,7 +144,7 @@ class StopsPane:
         elif view.result is None or stop not in self._planned:
             self.advice.setText("Re-plan to see what to do in this stop.")
         else:
-            self.advice.setText(wording.stop_advice(view.result, self._planned[stop]))
+            self.advice.setText(sentences.stop_advice(view.result, self._planned[stop]))
             group = view.result.plan.group_in(self._planned[stop])
         self.operations.placeholder = "" if stop else "Add a stop, and its work appears here with what that saves."
         self.operations.show_rows(group.operations if group else (), view.operation_fields())

@@ -8,11 +8,12 @@ from ramtool.core.formatting import count
 from ramtool.gui import theme
 from ramtool.gui.pages.opportunities.view import View
 from ramtool.gui.widgets.axes import timestamp
-from ramtool.gui.widgets.basics import choice, column, row, search_box, set_choices
+from ramtool.gui.widgets.controls import choice, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
-from ramtool.planning.dynamic.plan import Group
-from ramtool.study.opportunities import wording
-from ramtool.study.opportunities.records import Regrouping
+from ramtool.gui.widgets.layout import column, row
+from ramtool.presentation.opportunities import sentences
+from ramtool.scheduling.opportunistic.plan import Group
+from ramtool.services.opportunities.records import Regrouping
 
 _COMPARISONS = {"individual": "Beside each operation alone", "idle": "Beside leaving opportunities idle"}
 # Up to this many, those with no operation in the horizon get a row too.
@@ -123,8 +124,10 @@ def _colour(group: Group) -> str:
 
 
 def _tip(result: Regrouping, group: Group) -> str:
-    stop = f"A stop of {count(len(group.operations), 'operation')} that saves {wording.how_much(result, group.saving)}"
-    return f"{wording.when(result, group.start)}\n{stop}"
+    stop = (
+        f"A stop of {count(len(group.operations), 'operation')} that saves {sentences.how_much(result, group.saving)}"
+    )
+    return f"{sentences.when(result, group.start)}\n{stop}"
 
 
 def _x(result: Regrouping, time: float) -> float:
@@ -139,7 +142,7 @@ def _shades(result: Regrouping) -> Iterator[Bar]:
 
 def _opportunities(result: Regrouping) -> Iterator[Bar]:
     for index, stop in enumerate(result.plan.problem.opportunities):
-        tip = "\n".join(filter(None, (stop.name, wording.stop_advice(result, index))))
+        tip = "\n".join(filter(None, (stop.name, sentences.stop_advice(result, index))))
         yield Bar(None, _x(result, stop.start), _x(result, stop.end), theme.ORANGE, tip, opacity=0.3)
 
 

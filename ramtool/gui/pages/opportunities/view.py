@@ -7,10 +7,10 @@ from typing import Any
 
 from ramtool.core.formatting import number
 from ramtool.gui.widgets.table import Field
-from ramtool.planning.dynamic.plan import GroupingPlan, PlannedOperation
-from ramtool.study.opportunities.editing import CaseEditor, LineEditor
-from ramtool.study.opportunities.records import Regrouping
-from ramtool.study.opportunities.wording import how_much
+from ramtool.presentation.opportunities.sentences import how_much
+from ramtool.scheduling.opportunistic.plan import GroupingPlan, PlannedOperation
+from ramtool.services.opportunities.editing import CaseEditor, LineEditor
+from ramtool.services.opportunities.records import Regrouping
 
 
 @dataclass(frozen=True)

@@ -6,19 +6,20 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ramtool.core.formatting import about, count, percent, whole
-from ramtool.core.records import Finding
+from ramtool.domain.records import Finding
 from ramtool.gui import theme
 from ramtool.gui.page import Page
-from ramtool.gui.pages.review.shared import confidence_colour
+from ramtool.gui.pages.review.columns import confidence_colour
 from ramtool.gui.widgets.axes import category_at
-from ramtool.gui.widgets.basics import ElidedLabel, button, card, choice, column, label, row, set_choices
+from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
+from ramtool.gui.widgets.layout import card, column, row
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.widgets.tiles import Tile, Tiles
-from ramtool.replacement.revision import HIGH, LOW, MEDIUM
-from ramtool.study.next_step import ADD_TASKS, ANALYSE, DECIDE, ENTER_COSTS, STEPS, NextStep, next_step
-from ramtool.study.overview import FleetChange, Overview, overview
-from ramtool.study.review.results import TOP_CHANGES
+from ramtool.policies.revision import HIGH, LOW, MEDIUM
+from ramtool.presentation.next_step import ADD_TASKS, ANALYSE, DECIDE, ENTER_COSTS, STEPS, NextStep, next_step
+from ramtool.presentation.overview import FleetChange, Overview, overview
+from ramtool.services.review.results import TOP_CHANGES
 
 _LINES_DRAWN, _LINES_NAMED, _FINDINGS_LISTED = 10, 2, 40
 _CONFIDENCE_COLOURS = {HIGH: theme.BLUE, MEDIUM: theme.SKY, LOW: theme.ORANGE}

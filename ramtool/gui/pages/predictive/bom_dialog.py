@@ -2,12 +2,13 @@
 
 from operator import attrgetter
 
-from ramtool.core.records import BomItem
+from ramtool.domain.records import BomItem
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import choice, label, row, search_box
+from ramtool.gui.widgets.controls import choice, label, search_box
 from ramtool.gui.widgets.dialog import InputDialog
+from ramtool.gui.widgets.layout import row
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.study.predictive.editing import SystemEditor
+from ramtool.services.predictive.editing import SystemEditor
 
 _ADVICE = (
     "Select the positions whose wear you measure. Costs and hours come from the parts table; "

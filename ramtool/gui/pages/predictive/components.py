@@ -15,11 +15,12 @@ from ramtool.gui.pages.predictive.bom_dialog import BomDialog
 from ramtool.gui.pages.predictive.view import View
 from ramtool.gui.pages.predictive.wear_dialog import WearDialog
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, column, row
+from ramtool.gui.widgets.controls import button
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.importing.reading import FILE_FILTER
-from ramtool.study.predictive.editing import COMPONENT_COLUMNS, SystemEditor
+from ramtool.services.predictive.editing import COMPONENT_COLUMNS, SystemEditor
 
 _HELP = {
     "shape_rate": "Wear over t days is gamma distributed, with shape = shape rate × t.",

@@ -5,10 +5,11 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ramtool.gui import theme
 from ramtool.gui.pages.predictive.view import ACTION_COLOURS, POLICY_COLOURS, View
-from ramtool.gui.widgets.basics import choice, column, label, row, set_choices
+from ramtool.gui.widgets.controls import choice, label, set_choices
+from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.plot import Plot
-from ramtool.planning.predictive.decision import ACTIONS, LEAVE, REFIT
-from ramtool.study.predictive.records import PolicyStudy
+from ramtool.policies.condition_based.decision import ACTIONS, LEAVE, REFIT
+from ramtool.services.predictive.records import PolicyStudy
 
 _COST = "Cost per day"
 

@@ -11,10 +11,11 @@ from ramtool.gui import theme
 from ramtool.gui.pages.predictive.view import ACTION_COLOURS, MULTI, OWN, SINGLE, THRESHOLD_COLOURS, View
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import category_at
-from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices, splitter
+from ramtool.gui.widgets.controls import button, choice, label, set_choices
+from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.predictive.decision import (
+from ramtool.policies.condition_based.decision import (
     ACTIONS,
     LEAVE,
     REPLACEMENTS,
@@ -23,8 +24,8 @@ from ramtool.planning.predictive.decision import (
     decide,
     wear_limits,
 )
-from ramtool.planning.predictive.system import Policy, WearSystem, chance_text
-from ramtool.study.predictive.wording import decision_text, recommended
+from ramtool.policies.condition_based.system import Policy, WearSystem, chance_text
+from ramtool.presentation.predictive.sentences import decision_text, recommended
 
 _CHARTS = {"wear": "Wear against its limits", "chance": "Chance of lasting"}
 _FEWEST_ROWS, _NAMED_BARS, _REASONS_SHOWN = 8, 40, 4

@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionView
 from ramtool.gui import theme
 from ramtool.gui.pages.predictive.view import View
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, column, label, rich, row
+from ramtool.gui.widgets.controls import button, label, rich
+from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.table_view import VALUE_ROLE, Index, TableView
-from ramtool.planning.predictive.system import WearSystem
+from ramtool.policies.condition_based.system import WearSystem
 
 _ROOT = QModelIndex()
 _CELL_PIXELS = 34

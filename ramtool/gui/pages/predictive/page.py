@@ -16,13 +16,20 @@ from ramtool.gui.pages.predictive.policies import PoliciesPane
 from ramtool.gui.pages.predictive.sensitivity import SensitivityPane
 from ramtool.gui.pages.predictive.view import View
 from ramtool.gui.settings_dialog import SettingsDialog
-from ramtool.gui.widgets.basics import ElidedLabel, button, column, row
-from ramtool.planning.predictive.system import WearSystem
-from ramtool.study.predictive import wording
-from ramtool.study.predictive.editing import SystemEditor, placeholder_notices
-from ramtool.study.predictive.files import read_system_file
-from ramtool.study.predictive.records import OWN_POLICY_STUDY, POLICY_CASES, POLICY_STUDY, SENSITIVITY_STUDY, PolicyCase
-from ramtool.study.predictive.steps import optimise_policy, saved_study, study_sensitivity
+from ramtool.gui.widgets.controls import ElidedLabel, button
+from ramtool.gui.widgets.layout import column, row
+from ramtool.policies.condition_based.system import WearSystem
+from ramtool.presentation.predictive import sentences
+from ramtool.services.predictive.editing import SystemEditor, placeholder_notices
+from ramtool.services.predictive.files import read_system_file
+from ramtool.services.predictive.records import (
+    OWN_POLICY_STUDY,
+    POLICY_CASES,
+    POLICY_STUDY,
+    SENSITIVITY_STUDY,
+    PolicyCase,
+)
+from ramtool.services.predictive.solving import optimise_policy, saved_study, study_sensitivity
 
 _BLANK = PolicyCase(WearSystem((), 100.0, 50.0, 100.0, 1000.0))
 
@@ -76,7 +83,7 @@ class PredictivePage(Page):
         self._shown_case = editor.name
         if study:
             self.conclude(
-                wording.conclusion(study.value.search), [*placeholder_notices(case), *study.value.search.notices]
+                sentences.conclusion(study.value.search), [*placeholder_notices(case), *study.value.search.notices]
             )
         elif case.system.components:
             self.conclude("Optimise to find how often to inspect, and what to replace.", placeholder_notices(case))

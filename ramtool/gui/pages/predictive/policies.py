@@ -10,14 +10,15 @@ from ramtool.core.options import option
 from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.pages.predictive.view import MULTI, OWN, SINGLE, View
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, choice, column, label, row, set_choices, splitter
+from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.predictive.decision import wear_limits
-from ramtool.planning.predictive.results import Evaluation
-from ramtool.planning.predictive.system import Policy, WearSystem
-from ramtool.study.predictive.steps import cost_own_policy
-from ramtool.study.predictive.wording import comparison
+from ramtool.policies.condition_based.decision import wear_limits
+from ramtool.policies.condition_based.results import Evaluation
+from ramtool.policies.condition_based.system import Policy, WearSystem
+from ramtool.presentation.predictive.sentences import comparison
+from ramtool.services.predictive.solving import cost_own_policy
 
 _LIMIT = "The wear at which this threshold is met. A negative limit is met even by a new component."
 _COUNTS = {

@@ -7,11 +7,12 @@ import numpy as np
 from ramtool.core.formatting import number, percent
 from ramtool.gui import theme
 from ramtool.gui.pages.predictive.view import THRESHOLD_COLOURS, View
-from ramtool.gui.widgets.basics import button, choice, column, label, row, splitter
+from ramtool.gui.widgets.controls import button, choice, label
+from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.predictive.results import FACTORS, STUDIES, SensitivityPoint
-from ramtool.planning.predictive.system import threshold_text
+from ramtool.policies.condition_based.results import FACTORS, STUDIES, SensitivityPoint
+from ramtool.policies.condition_based.system import threshold_text
 
 _FACTOR = "Scaled to (%)"
 # Thresholds are drawn by their nines, since the best may lie within 1e-11 of 1.

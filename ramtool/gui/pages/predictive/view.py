@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from ramtool.gui import theme
-from ramtool.planning.predictive.decision import CORRECTIVE, ECONOMIC, LEAVE, PREVENTIVE, REFIT, STRUCTURAL
-from ramtool.study.predictive.editing import SystemEditor
-from ramtool.study.predictive.records import OwnPolicyStudy, PolicyCase, PolicyStudy, SensitivityStudy
-from ramtool.study.project import Saved
+from ramtool.policies.condition_based.decision import CORRECTIVE, ECONOMIC, LEAVE, PREVENTIVE, REFIT, STRUCTURAL
+from ramtool.services.predictive.editing import SystemEditor
+from ramtool.services.predictive.records import OwnPolicyStudy, PolicyCase, PolicyStudy, SensitivityStudy
+from ramtool.services.project import Saved
 
 MULTI, SINGLE, OWN = "Multi-level", "Single-level", "Your own"
 POLICY_COLOURS = {MULTI: theme.BLUE, SINGLE: theme.ORANGE}

@@ -12,14 +12,15 @@ from ramtool.core.formatting import count, number
 from ramtool.core.options import option
 from ramtool.gui import theme
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import choice, column, label, set_choices
+from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column
 from ramtool.gui.widgets.plot import Plot
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
-from ramtool.study.predictive.editing import SystemEditor
-from ramtool.study.predictive.measurements import TIME_UNITS, FittedWear, WearColumns, WearPreview, preview_wear
+from ramtool.services.predictive.editing import SystemEditor
+from ramtool.services.predictive.measurements import TIME_UNITS, FittedWear, WearColumns, WearPreview, preview_wear
 
 _ROLES = {"unit": "Unit", "time": "Time", "wear": "Wear"}
 _POINTS_DRAWN = 5000

@@ -6,7 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QScrollArea, QWidget
 
 from ramtool.core.formatting import count
-from ramtool.gui.widgets.basics import choice, label, row, set_choices
+from ramtool.gui.widgets.controls import choice, label, set_choices
+from ramtool.gui.widgets.layout import row
 from ramtool.importing.life_table import LifeMapping, status_meanings
 from ramtool.importing.sheet import Sheet
 

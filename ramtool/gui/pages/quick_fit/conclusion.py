@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ramtool.core.formatting import listed
 from ramtool.gui.fit.lives import Lives
-from ramtool.life.estimate import Fit
-from ramtool.life.fitting import EQUALLY_GOOD
-from ramtool.study.quick_fit import GroupFit
+from ramtool.lifetime.estimate import Fit
+from ramtool.lifetime.fitting import EQUALLY_GOOD
+from ramtool.services.quick_fit import GroupFit
 
 
 def fit_sentence(group: GroupFit, ranked: Sequence[Fit], lives: Lives) -> str:

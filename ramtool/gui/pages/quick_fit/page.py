@@ -19,15 +19,15 @@ from ramtool.gui.pages.quick_fit.columns import Columns
 from ramtool.gui.pages.quick_fit.conclusion import fit_sentence, range_sentence
 from ramtool.gui.pages.quick_fit.state import Source, State, Step
 from ramtool.gui.pages.quick_fit.tables import group_fields, life_fields
-from ramtool.gui.widgets.basics import Tabs, column
+from ramtool.gui.widgets.layout import Tabs, column
 from ramtool.gui.widgets.table import Table
 from ramtool.importing.life_table import LifeMapping, LifeTable
 from ramtool.importing.reading import FILE_FILTER, read_text
 from ramtool.importing.sheet import AUTOMATIC, Ambiguous, ReadOptions, Sheet, name_lines
-from ramtool.life.estimate import Fit
-from ramtool.life.fitting import ranked
-from ramtool.study import quick_fit
-from ramtool.study.quick_fit import GroupFit, Rows
+from ramtool.lifetime.estimate import Fit
+from ramtool.lifetime.fitting import ranked
+from ramtool.services import quick_fit
+from ramtool.services.quick_fit import GroupFit, Rows
 
 ALL_LIVES = "All lives"
 _GROUPS_TAB, _LIVES_TAB, _COLUMNS_TAB = range(3)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from ramtool.core.formatting import number
 from ramtool.gui.widgets.table import Field
 from ramtool.importing.life_table import LifeTable
-from ramtool.life.data import STATUS_NAMES, Floats
-from ramtool.life.estimate import Fit
-from ramtool.study.quick_fit import GroupFit
+from ramtool.lifetime.data import STATUS_NAMES, Floats
+from ramtool.lifetime.estimate import Fit
+from ramtool.services.quick_fit import GroupFit
 
 
 def group_fields(unit: str) -> list[Field[GroupFit]]:

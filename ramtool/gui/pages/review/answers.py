@@ -3,9 +3,10 @@
 from PySide6.QtWidgets import QApplication, QFrame, QScrollArea
 
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, card, column, label, row
-from ramtool.study.review.answers import Answer, five_answers, scheduled_costs
-from ramtool.study.review.results import Review
+from ramtool.gui.widgets.controls import button, label
+from ramtool.gui.widgets.layout import card, column, row
+from ramtool.presentation.review.answers import Answer, five_answers, scheduled_costs
+from ramtool.services.review.results import Review
 
 
 class AnswersTab(QScrollArea):

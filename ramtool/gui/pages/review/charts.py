@@ -7,19 +7,20 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import count, hours, number, percent
 from ramtool.gui import theme
-from ramtool.gui.pages.review.shared import TODAY, show_fit
+from ramtool.gui.pages.review.columns import TODAY, show_fit
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import category_at
-from ramtool.gui.widgets.basics import ElidedLabel, column, fill, label, row, search_box, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, label, search_box
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.replacement import audit
-from ramtool.replacement.audit import Tally
-from ramtool.replacement.revision import RISK_LEVELS
-from ramtool.study.review.parts import Position, times_by_risk
-from ramtool.study.review.results import Review
-from ramtool.study.review.settings import ReviewDisplay
+from ramtool.policies import interval_audit
+from ramtool.policies.interval_audit import Tally
+from ramtool.policies.revision import RISK_LEVELS
+from ramtool.services.review.parts import Position, times_by_risk
+from ramtool.services.review.results import Review
+from ramtool.services.review.settings import ReviewDisplay
 
 _RISKS = [f"{number(100 * level)}%" for level in RISK_LEVELS]
 _RISK_COLOURS = (theme.GREY, theme.GREEN, theme.SKY, theme.BLUE)
@@ -97,7 +98,7 @@ class RiskTab(QWidget):
         fill(self, splitter("review/risk", (self.classes, right), (30, 70)))
 
     def show_review(self, review: Review) -> None:
-        self.classes.show_tally(audit.risk_at_replacement(task.revision for task in review.tasks))
+        self.classes.show_tally(interval_audit.risk_at_replacement(task.revision for task in review.tasks))
         self.table.show_rows(times_by_risk(review))
 
     def _draw(self) -> None:
@@ -137,9 +138,11 @@ class DeviationsTab(QWidget):
         display = self._session.project.settings(ReviewDisplay)
         self.classes.set_value(display)
         revisions = [task.revision for task in review.tasks]
-        optimum = audit.optimum_deviations(revisions, display.class_width)
+        optimum = interval_audit.optimum_deviations(revisions, display.class_width)
         self.optimum.show_tally(optimum)
-        self.mean_life.show_tally(audit.mean_life_deviations(revisions, display.class_width), len(optimum.labels))
+        self.mean_life.show_tally(
+            interval_audit.mean_life_deviations(revisions, display.class_width), len(optimum.labels)
+        )
 
     def _save_width(self) -> None:
         width = self.classes.value().class_width

@@ -7,12 +7,12 @@ import numpy as np
 
 from ramtool.core.formatting import hours, number, percent
 from ramtool.gui import theme
-from ramtool.gui.pages.review.shared import DECIDED, REVISED, TODAY
+from ramtool.gui.pages.review.columns import DECIDED, REVISED, TODAY
 from ramtool.gui.widgets.plot import Plot
-from ramtool.replacement.age import AgeOptimum
-from ramtool.replacement.cost import NEAR_OPTIMAL, cost_rate
-from ramtool.study.review.decisions import DecidedTask
-from ramtool.study.review.parts import Position
+from ramtool.policies.age_replacement import AgeOptimum
+from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL, cost_rate
+from ramtool.services.review.decisions import DecidedTask
+from ramtool.services.review.parts import Position
 
 _POINTS = 240
 _NEAR = f"Within {percent(NEAR_OPTIMAL, 0)}"

@@ -4,10 +4,10 @@ from typing import Any
 
 from ramtool.gui.session import Session
 from ramtool.gui.settings_dialog import edit_settings
-from ramtool.gui.widgets.basics import label
+from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
-from ramtool.study.review.parts import part_costs, set_part_costs
+from ramtool.services.review.parts import part_costs, set_part_costs
 
 
 def edit_and_update(session: Session, shape: type[Any]) -> None:

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.page import Page
 from ramtool.gui.pages.review.costs_dialog import edit_and_update
-from ramtool.gui.widgets.basics import Tabs
-from ramtool.study.review.costs import lines_with_tasks
-from ramtool.study.review.results import REVIEW, Review
-from ramtool.study.review.settings import CostSettings, ReviewSettings
-from ramtool.study.review.wording import headline, notices
+from ramtool.gui.widgets.layout import Tabs
+from ramtool.presentation.review.sentences import headline, notices
+from ramtool.services.review.costs import lines_with_tasks
+from ramtool.services.review.results import REVIEW, Review
+from ramtool.services.review.settings import CostSettings, ReviewSettings
 
 _TABS = {
     "Tasks": "tasks:TasksTab",

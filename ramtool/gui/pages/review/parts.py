@@ -7,25 +7,20 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import number, percent, rounded, whole
+from ramtool.gui.pages.review.columns import interval_field, show_fit
 from ramtool.gui.pages.review.cost_plot import CostPlot
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
-from ramtool.gui.pages.review.shared import interval_field, show_fit
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, column, fill, label, row, search_box, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, search_box
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.replacement.policies import Policy
-from ramtool.study.review.parts import (
-    PartStudy,
-    Position,
-    positions_headline,
-    study_part,
-    task_positions,
-    uncovered_positions,
-)
-from ramtool.study.review.results import Review
-from ramtool.study.review.settings import ReviewDisplay
-from ramtool.study.review.wording import range_words
+from ramtool.policies.reasons import range_words
+from ramtool.policies.replacement_rules import Policy
+from ramtool.presentation.review.sentences import positions_headline
+from ramtool.services.review.parts import PartStudy, Position, study_part, task_positions, uncovered_positions
+from ramtool.services.review.results import Review
+from ramtool.services.review.settings import ReviewDisplay
 
 _VIEWS = {"covered": "Parts in tasks", "drop": "Parts to drop", "uncovered": "Parts worth a new task"}
 _POSITIONS: list[Field[Position]] = [

@@ -4,15 +4,16 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import money, rounded, whole
 from ramtool.gui import theme
+from ramtool.gui.pages.review.columns import interval_field, show_fit
 from ramtool.gui.pages.review.cost_plot import CostPlot
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
-from ramtool.gui.pages.review.shared import interval_field, show_fit
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, column, fill, label, row, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, button, label
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.replacement.revision import PartOutcome
-from ramtool.study.review.decisions import DecidedTask
-from ramtool.study.review.wording import task_facts
+from ramtool.policies.revision import PartOutcome
+from ramtool.presentation.review.sentences import task_facts
+from ramtool.services.review.decisions import DecidedTask
 
 
 class TaskDetail(QWidget):

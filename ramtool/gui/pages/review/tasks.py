@@ -8,17 +8,18 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from ramtool.core.formatting import count, whole
 from ramtool.gui import dialogs, theme
-from ramtool.gui.pages.review.shared import confidence_colour, interval_field
+from ramtool.gui.pages.review.columns import confidence_colour, interval_field
 from ramtool.gui.pages.review.task_detail import TaskDetail
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, fill, row, search_box, set_choices, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, button, choice, search_box, set_choices
+from ramtool.gui.widgets.layout import fill, row, splitter
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.replacement.revision import HIGH, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
-from ramtool.study.project import Project
-from ramtool.study.review import decisions
-from ramtool.study.review.decisions import ACCEPTED, EDITED, REJECTED, UNDECIDED, DecidedTask
-from ramtool.study.review.results import Review
-from ramtool.study.review.wording import range_words
+from ramtool.policies.reasons import range_words
+from ramtool.policies.revision import HIGH, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
+from ramtool.services.project import Project
+from ramtool.services.review import decisions
+from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, UNDECIDED, DecidedTask
+from ramtool.services.review.results import Review
 
 _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
     "All tasks": lambda task: True,

@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QCheckBox
 from ramtool.core.errors import InputError, RamtoolError
 from ramtool.core.options import option
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, choice, label, row
+from ramtool.gui.widgets.controls import button, choice, label
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import row
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.study.schedule.calendar import (
+from ramtool.services.schedule.calendar import (
     HOLIDAY,
     SHUTDOWN,
     Calendar,

@@ -11,12 +11,13 @@ from ramtool.core.formatting import count, hours
 from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import moment_at, timestamp
-from ramtool.gui.widgets.basics import ElidedLabel, button, choice, fill, row, search_box, set_choices
+from ramtool.gui.widgets.controls import ElidedLabel, button, choice, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
-from ramtool.planning.buckets.problem import Execution
-from ramtool.study.schedule.calendar import fixed_kind
-from ramtool.study.schedule.draft import Draft, release_all
-from ramtool.study.schedule.tables import WorkItem, timing_words, verdict, work_list
+from ramtool.gui.widgets.layout import fill, row
+from ramtool.presentation.schedule.tables import WorkItem, timing_words, verdict, work_list
+from ramtool.scheduling.capacity.problem import Execution
+from ramtool.services.schedule.calendar import fixed_kind
+from ramtool.services.schedule.draft import Draft, release_all
 
 _HINT = "Drag an execution to another {} to see what that costs; dropping it fixes it there. Or click one."
 # Red is kept for overloads, and grey for holidays.

@@ -7,12 +7,12 @@ from ramtool.gui import theme
 from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import button, column, fill, label, row, splitter
+from ramtool.gui.widgets.controls import button, label
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.replacement.revision import RUN_TO_FAILURE
-from ramtool.study.schedule.comparing import compare_intervals
-from ramtool.study.schedule.comparison import (
+from ramtool.policies.revision import RUN_TO_FAILURE
+from ramtool.services.schedule.comparison import (
     COMPARISON,
     CURVE_METHOD,
     Comparison,
@@ -21,7 +21,8 @@ from ramtool.study.schedule.comparison import (
     comparison_sentence,
     revise_first,
 )
-from ramtool.study.schedule.draft import Draft
+from ramtool.services.schedule.comparison_runs import compare_intervals
+from ramtool.services.schedule.draft import Draft
 
 _SIDES: list[Field[tuple[str, float, float]]] = [
     Field("All tasks, fitted lives", lambda figure: figure[0], stretch=True),

@@ -6,12 +6,21 @@ from PySide6.QtWidgets import QWidget
 from ramtool.core.formatting import count, hours, money, number, percent
 from ramtool.gui import theme
 from ramtool.gui.pages.schedule.chart import crew_colours
-from ramtool.gui.widgets.basics import choice, column, fill, label, row, set_choices, splitter
+from ramtool.gui.widgets.controls import choice, label, set_choices
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
 from ramtool.gui.widgets.tiles import Tile, Tiles
-from ramtool.study.schedule.draft import Draft
-from ramtool.study.schedule.tables import CostRow, CrewLoad, best_hour, cost_rows, crew_loads, punctuality, work_list
+from ramtool.presentation.schedule.tables import (
+    CostRow,
+    CrewLoad,
+    best_hour,
+    cost_rows,
+    crew_loads,
+    punctuality,
+    work_list,
+)
+from ramtool.services.schedule.draft import Draft
 
 _COSTS: list[Field[CostRow]] = [
     Field("Cost split", lambda cost: cost.item, stretch=True),

@@ -14,14 +14,14 @@ from ramtool.gui.pages.schedule.scenarios import ScenariosPane
 from ramtool.gui.pages.schedule.spares import SparesPane
 from ramtool.gui.pages.schedule.work import WorkPane
 from ramtool.gui.settings_dialog import edit_settings
-from ramtool.gui.widgets.basics import Tabs
-from ramtool.planning.buckets.problem import Execution
-from ramtool.study.schedule.calendar import fixed_kind
-from ramtool.study.schedule.draft import Draft, load_draft, release_all
-from ramtool.study.schedule.result import SCHEDULE
-from ramtool.study.schedule.settings import ScheduleSettings, SearchSettings
-from ramtool.study.schedule.tables import headline, verdict
-from ramtool.study.spares import schedule_with_spares
+from ramtool.gui.widgets.layout import Tabs
+from ramtool.presentation.schedule.tables import headline, verdict
+from ramtool.scheduling.capacity.problem import Execution
+from ramtool.services.schedule.calendar import fixed_kind
+from ramtool.services.schedule.draft import Draft, load_draft, release_all
+from ramtool.services.schedule.result import SCHEDULE
+from ramtool.services.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.services.spares import schedule_with_spares
 
 
 class SchedulePage(Page):

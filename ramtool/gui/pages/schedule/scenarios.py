@@ -7,11 +7,14 @@ from ramtool.gui import dialogs, theme
 from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import category_at
-from ramtool.gui.widgets.basics import button, choice, column, fill, label, row, set_choices, splitter
+from ramtool.gui.widgets.controls import button, choice, label, set_choices
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.study.schedule.draft import Draft
-from ramtool.study.schedule.scenarios import (
+from ramtool.presentation.schedule.tables import cost_rows
+from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.result import cost_items
+from ramtool.services.schedule.scenarios import (
     Scenario,
     delete_scenario,
     restore_scenario,
@@ -19,7 +22,6 @@ from ramtool.study.schedule.scenarios import (
     scenarios,
     side_by_side,
 )
-from ramtool.study.schedule.tables import cost_items, cost_rows
 
 Figure = tuple[str, list[str]]
 

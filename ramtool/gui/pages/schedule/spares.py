@@ -9,12 +9,13 @@ from ramtool.gui import theme
 from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import ElidedLabel, button, column, fill, label, row, search_box, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, button, label, search_box
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.study.schedule.draft import Draft
-from ramtool.study.spares import PartSpares, Spares, SparesSettings, current_spares, saved_spares, spares_sentence
+from ramtool.services.schedule.draft import Draft
+from ramtool.services.spares import PartSpares, Spares, SparesSettings, current_spares, saved_spares, spares_sentence
 
 
 def _pieces(amount: float) -> str:

@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.gui import theme
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import button, column, fill, label, row, search_box, splitter
+from ramtool.gui.widgets.controls import button, label, search_box
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.buckets.problem import Execution
-from ramtool.study.schedule.draft import Draft
-from ramtool.study.schedule.tables import WindowRow, WorkItem, timing_words, widened_rows, work_list
+from ramtool.presentation.schedule.tables import WindowRow, WorkItem, timing_words, widened_rows, work_list
+from ramtool.scheduling.capacity.problem import Execution
+from ramtool.services.schedule.draft import Draft
 
 _WIDENED: list[Field[WindowRow]] = [
     Field("Task with a widened window", lambda task: task.task),

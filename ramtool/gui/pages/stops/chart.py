@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from ramtool.core.formatting import count, hours, moment
 from ramtool.gui import theme
 from ramtool.gui.widgets.axes import timestamp
-from ramtool.gui.widgets.basics import choice, fill, row, search_box, set_choices
+from ramtool.gui.widgets.controls import choice, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
-from ramtool.planning.stops.indicators import direction
-from ramtool.planning.stops.plan import Execution, Stop, Visit, visits
-from ramtool.planning.stops.workload import as_is_stops
-from ramtool.study.stops.results import Grouping
-from ramtool.study.stops.tables import TIMINGS
+from ramtool.gui.widgets.layout import fill, row
+from ramtool.presentation.stops.tables import TIMINGS
+from ramtool.scheduling.stops.indicators import direction
+from ramtool.scheduling.stops.plan import Execution, Stop, Visit, visits
+from ramtool.scheduling.stops.workload import as_is_stops
+from ramtool.services.stops.results import Grouping
 
 _COLOURS = {-1: theme.GREEN, 0: theme.BLUE, 1: theme.RED}
 _SUMMARY_ROWS = ("As-is stops", "Planned stops")

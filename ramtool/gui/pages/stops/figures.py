@@ -5,12 +5,13 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.gui import theme
 from ramtool.gui.widgets.axes import timestamp
-from ramtool.gui.widgets.basics import column, fill, label, splitter
+from ramtool.gui.widgets.controls import label
+from ramtool.gui.widgets.layout import column, fill, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.stops.workload import as_is_stops
-from ramtool.study.stops.results import Grouping
-from ramtool.study.stops.tables import certainty, indicator_rows
+from ramtool.presentation.stops.tables import certainty, indicator_rows
+from ramtool.scheduling.stops.workload import as_is_stops
+from ramtool.services.stops.results import Grouping
 
 
 class FiguresPane(QWidget):

@@ -17,18 +17,19 @@ from ramtool.gui.pages.stops.tasks import TasksPane
 from ramtool.gui.pages.stops.work import WorkPane
 from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import Tabs, column, label, row
+from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import Tabs, column, row
 from ramtool.gui.widgets.tiles import Tile, Tiles
-from ramtool.planning.stops.documents import problem_document
-from ramtool.planning.stops.sweep import SweepPoint
-from ramtool.study.stops import grouping as jobs
-from ramtool.study.stops.editing import with_new_task, with_pasted
-from ramtool.study.stops.results import Grouping
-from ramtool.study.stops.settings import StopSearchSettings, StopSettings
-from ramtool.study.stops.sources import LineSource, Source, TableSource
-from ramtool.study.stops.tables import headline
-from ramtool.study.stops.task_tables import TABLES, TaskTable, add_example, read_table_file
+from ramtool.presentation.stops.tables import headline
+from ramtool.scheduling.stops.document import problem_document
+from ramtool.scheduling.stops.sweep import SweepPoint
+from ramtool.services.stops import solving as jobs
+from ramtool.services.stops.editing import with_new_task, with_pasted
+from ramtool.services.stops.results import Grouping
+from ramtool.services.stops.settings import StopSearchSettings, StopSettings
+from ramtool.services.stops.sources import LineSource, Source, TableSource
+from ramtool.services.stops.task_tables import TABLES, TaskTable, add_example, read_table_file
 
 _SWEEP, _TASKS = "Tolerance sweep", "Tasks"
 # The first tabs show the plan, and are disabled without one.

@@ -12,16 +12,17 @@ from ramtool.gui import theme
 from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner
-from ramtool.gui.widgets.basics import ElidedLabel, choice, column, fill, row, splitter
+from ramtool.gui.widgets.controls import ElidedLabel, choice
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.planning.stops.risk import Risk
-from ramtool.planning.stops.sweep import SweepPoint, frontier
-from ramtool.study.stops.results import Sweep
-from ramtool.study.stops.settings import StopSearchSettings
-from ramtool.study.stops.sources import Source
-from ramtool.study.stops.tables import sweep_sentence
+from ramtool.presentation.stops.tables import sweep_sentence
+from ramtool.scheduling.stops.risk import Risk
+from ramtool.scheduling.stops.sweep import SweepPoint, frontier
+from ramtool.services.stops.results import Sweep
+from ramtool.services.stops.settings import StopSearchSettings
+from ramtool.services.stops.sources import Source
 
 Reading = Callable[[SweepPoint], float]
 _CLICK_PIXELS = 14

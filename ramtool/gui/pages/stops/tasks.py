@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from ramtool.core.formatting import number
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.basics import ElidedLabel, button, fill, row, search_box
+from ramtool.gui.widgets.controls import ElidedLabel, button, search_box
+from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.study.stops.editing import (
+from ramtool.services.stops.editing import (
     COLUMNS,
     PAIR_SEPARATOR,
     life_cells,
@@ -18,8 +19,8 @@ from ramtool.study.stops.editing import (
     with_pasted,
     without_tasks,
 )
-from ramtool.study.stops.sources import Source, TableSource, TaskRow
-from ramtool.study.stops.task_tables import TABLES, TaskTable
+from ramtool.services.stops.sources import Source, TableSource, TaskRow
+from ramtool.services.stops.task_tables import TABLES, TaskTable
 
 _HELP = {
     "age": "Hours since the end of its last execution.",

@@ -3,10 +3,11 @@
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ramtool.core.formatting import money
-from ramtool.gui.widgets.basics import column, fill, label, row, search_box, splitter
+from ramtool.gui.widgets.controls import label, search_box
+from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import Field, Table
-from ramtool.study.stops.results import Grouping
-from ramtool.study.stops.tables import DatedStop, Work, dated_stops
+from ramtool.presentation.stops.tables import DatedStop, Work, dated_stops
+from ramtool.services.stops.results import Grouping
 
 _STOP_FIELDS: list[Field[DatedStop]] = [
     Field("Stop", lambda stop: stop.number),

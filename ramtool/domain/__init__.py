@@ -1,0 +1,1 @@
+"""The plant: its tables and records, the asset hierarchy and the operating calendar."""

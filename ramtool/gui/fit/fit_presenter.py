@@ -1,0 +1,116 @@
+"""What the fit panel computes. It uses no Qt, so that a long list can be worked on in a thread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ramtool.core.colours import SERIES
+from ramtool.gui.fit.lives import Lives
+from ramtool.lifetime.bounds import Bounds
+from ramtool.lifetime.data import SUSPENSION, LifeData
+from ramtool.lifetime.distribution import CORE_MODELS
+from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.lifetime.goodness_of_fit import goodness_of_fit
+from ramtool.lifetime.models import Fits, compare_models
+from ramtool.lifetime.nonparametric import Empirical, empirical_estimate
+from ramtool.lifetime.plotting_positions import Points, plotting_points, staircase
+
+_MOST_POINTS, _MOST_SUSPENSIONS = 600, 200
+# Up to these a redraw takes about 0.1 s. With inspections or late entry a search can fail, which takes far longer.
+_QUICK_ROWS, _QUICK_AWKWARD_ROWS = 40_000, 3_000
+B_LIVES = {"B1 life": 0.01, "B10 life": 0.1, "Median life": 0.5}
+
+
+@dataclass(frozen=True)
+class Fitting:
+    method: str
+    # A given Weibull shape.
+    shape: float | None
+
+    def of(self, data: LifeData, models: Sequence[str]) -> Fits:
+        return compare_models(data, models, self.method, shape=self.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One sample on the plot: all the lives, or one group of them."""
+
+    name: str
+    data: LifeData
+    # For each of its rows, the row of all the lives.
+    rows: NDArray[np.intp]
+    bounds: Bounds | None
+    # Thinned for drawing. None without a failure.
+    points: Points | None
+    suspended: NDArray[np.intp]
+    empirical: Empirical | None = None
+
+
+def is_quick(data: LifeData) -> bool:
+    return len(data) <= (_QUICK_AWKWARD_ROWS if data.has_intervals or data.has_late_entry else _QUICK_ROWS)
+
+
+def fit_lives(lives: Lives, fitting: Fitting, further: Fits) -> tuple[Fits, dict[str, float]]:
+    """Every model on offer, and the Anderson-Darling statistic of those that have a fit."""
+    fits = fitting.of(lives.data, CORE_MODELS) if lives.fits is None else dict(lives.fits)
+    if lives.fits is None and fitting.method == "mle":
+        if lives.modes is not None:
+            fits |= compare_models(lives.data, ["weibull_by_mode"], modes=lives.modes)
+        fits |= further
+    fitted = {model: fit.distribution for model, fit in fits.items() if isinstance(fit, Fit)}
+    return fits, {model: goodness_of_fit(life, lives.data).anderson_darling for model, life in fitted.items()}
+
+
+def trace(lives: Lives, fit: Fit, fitting: Fitting, kind: str, level: float) -> tuple[Bounds, list[Series]]:
+    """The bounds of the fit, and what is drawn: all the lives, or each group with its own fit of that model."""
+    bounds, groups = _bounds(fit, lives.data, kind, level), lives.groups or {}
+    if not is_quick(lives.data):
+        # Likelihood-ratio bounds are traced as they are asked for, so the Estimates tab would pay for that.
+        bounds.parameters()
+        bounds.b_life(list(B_LIVES.values()))
+        bounds.mean()
+    if not (1 < len(groups) <= len(SERIES) and fit.model in CORE_MODELS):
+        return bounds, [_series("", lives.data, np.arange(len(lives.data)), bounds, _MOST_POINTS)]
+    series = []
+    for name, rows in groups.items():
+        data = lives.data.select(rows)
+        own = fitting.of(data, [fit.model])[fit.model]
+        own_bounds = _bounds(own, data, kind, level) if isinstance(own, Fit) else None
+        series.append(_series(name, data, rows, own_bounds, _MOST_POINTS // len(groups)))
+    return bounds, series
+
+
+def empirical_estimates(series: Sequence[Series], estimator: str, level: float) -> list[Empirical | NoEstimate]:
+    def estimate(data: LifeData) -> Empirical | NoEstimate:
+        try:
+            return empirical_estimate(data, estimator, level)
+        except NoEstimate as cause:
+            return cause
+
+    return [estimate(one.data) for one in series]
+
+
+def _bounds(fit: Fit, data: LifeData, kind: str, level: float) -> Bounds:
+    try:
+        return Bounds(fit, kind, data, level)
+    except NoEstimate:
+        # The legend and the calculator name the kind that is drawn.
+        return Bounds(fit, "fisher", data, level)
+
+
+def _series(name: str, data: LifeData, rows: NDArray[np.intp], bounds: Bounds | None, most: int) -> Series:
+    points = None
+    if data.failures:
+        points = plotting_points(data, most)
+        # The curves will ask for it, and it is cached.
+        staircase(data)
+    suspended = np.flatnonzero(data.status == SUSPENSION)
+    suspended = suspended[np.argsort(data.time[suspended])][spread_out(len(suspended), _MOST_SUSPENSIONS)]
+    return Series(name, data, rows, bounds, points, suspended)
+
+
+def spread_out(length: int, most: int) -> NDArray[np.intp]:
+    """At most `most` evenly spaced positions, with the first and the last."""
+    return np.unique(np.linspace(0, length - 1, min(length, most)).round().astype(np.intp))

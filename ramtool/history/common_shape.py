@@ -1,0 +1,229 @@
+"""Fits several groups at once with one shape, on certain lives and on events whose socket is unknown."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ramtool.core.progress import SILENT, Progress
+from ramtool.history.life_table import FAILED, Lives
+from ramtool.history.loglik_kernels import LOGNORMAL, NORMAL, WEIBULL, certain_terms
+from ramtool.history.results import Estimate
+from ramtool.history.sockets import NEW, Tangle
+from ramtool.history.superposition import FIRST_STEP, GROUP, LAST_STEP, tangled_terms
+
+_FAMILIES = {"weibull": WEIBULL, "exponential": WEIBULL, "lognormal": LOGNORMAL, "normal": NORMAL}
+# States followed through a tangle: fewer where each is wide, so that an event costs about the same.
+_MOST_STATES, _FEWEST_STATES, _STATE_BUDGET = 64, 8, 256
+_MOST_STEPS = 100
+# With a sampled likelihood: the most steps to reach the top, and the further ones whose results are averaged.
+_APPROACH_STEPS, _AVERAGED_STEPS = 15, 3
+# Beyond this change in the log of the spread, the likelihood is taken to have no maximum.
+_LOG_SPREAD_RANGE = 6.0
+# The log spread of a Weibull of shape 2.
+_CLEAR_WEAR_OUT = -math.log(2)
+
+# The mean and standard deviation of the log spread.
+Prior = tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Point:
+    locations: np.ndarray
+    log_spread: float
+
+
+@dataclass(frozen=True)
+class JointFit:
+    model: str
+    point: Point
+    # The terms of each group at the maximum.
+    terms: np.ndarray
+    # Of the locations (in spreads) and the log spread, where sampling has added to their variance.
+    noise: np.ndarray
+    exact: bool
+
+    @property
+    def loglik(self) -> float:
+        return float(self.terms[:, 0].sum())
+
+    def estimate(self, group: int) -> Estimate:
+        spread = math.exp(self.point.log_spread)
+        own, coupling, shared = _information(self.terms)
+        spread_variance = 0.0 if self.model == "exponential" else 1 / shared + self.noise[-1]
+        slope = coupling[group] / own[group]
+        variance = 1 / own[group] + slope**2 * spread_variance + self.noise[group]
+        covariance = (float(variance * spread**2), float(-slope * spread_variance * spread), float(spread_variance))
+        return Estimate(self.model, float(self.point.locations[group]), spread, covariance, float(self.terms[group, 0]))
+
+
+class JointSample:
+    """The lives and tangles of groups numbered from 0, each of which has a failure."""
+
+    def __init__(
+        self,
+        lives: Lives,
+        groups: np.ndarray,
+        tangles: Sequence[Tangle] = (),
+        tangle_groups: Sequence[int] = (),
+        progress: Progress = SILENT,
+    ) -> None:
+        self._lives = np.column_stack((lives.time, lives.entry, lives.count, lives.failed, groups)).astype(float)
+        self._sockets, self._steps, self._spans = _pack(tangles, tangle_groups)
+        self._chosen = np.zeros(len(self._steps), dtype=np.int64)
+        self._certain, self._tangles, self._progress = lives, tangles, progress
+        size = int(max(groups.max(initial=0), *tangle_groups, 0)) + 1
+        self._failures = np.bincount(groups, lives.count * lives.failed, size).astype(float)
+        self._exposure = np.bincount(groups, lives.count * (lives.time - lives.entry), size).astype(float)
+        for tangle, span in zip(tangles, self._spans, strict=True):
+            group = int(span[GROUP])
+            self._failures[group] += self._steps[int(span[FIRST_STEP]) : int(span[LAST_STEP]), 1].sum()
+            for cohort in tangle.cohorts:
+                self._exposure[group] += cohort.count * (tangle.end - max(cohort.start.hours, tangle.window.opens))
+
+    def first_guess(self) -> Point:
+        """The exponential's estimate."""
+        return Point(np.log(np.maximum(self._exposure, 1e-9) / np.maximum(self._failures, 0.5)), 0.0)
+
+    def assignments(self, model: str, point: Point) -> list[list[int]]:
+        """For each tangle the socket of each step, drawn by its chance under that law."""
+        self._terms(model, point, seed=0)
+        return [self._chosen[int(span[FIRST_STEP]) : int(span[LAST_STEP])].tolist() for span in self._spans]
+
+    def fit(self, model: str, start: Point | None = None) -> JointFit | None:
+        """None if the likelihood has no maximum."""
+        found = self._climb(model, start or self.first_guess())
+        if model != "weibull" or not self._tangles or (found and found.point.log_spread < _CLEAR_WEAR_OUT):
+            return found
+        # Sockets that wear out together fail in bursts, which can pass for early failures: a second, false summit.
+        start = self._oldest_first()
+        other = self._climb(model, start) if start else None
+        return other if other and (found is None or other.loglik > found.loglik + 1) else found
+
+    def fit_with_prior(self, model: str, start: Point, mean: float, doubt: float) -> JointFit | None:
+        """The posterior mode under a normal prior on the log spread. Its terms include the prior's."""
+        return self._climb(model, start, (mean, doubt))
+
+    def _oldest_first(self) -> Point | None:
+        """The Weibull fit if every failure was of the oldest part."""
+        longest = max(tangle.end - cohort.start.hours for tangle in self._tangles for cohort in tangle.cohorts)
+        steep = Point(np.full(len(self._failures), math.log(2 * max(longest, 1e-9))), -math.log(30))
+        read = [
+            tangle.lives(chosen)
+            for tangle, chosen in zip(self._tangles, self.assignments("weibull", steep), strict=True)
+        ]
+        lives = Lives.joined([self._certain, Lives.from_rows([row for rows in read for row in rows])])
+        groups = np.append(self._lives[:, 4], np.repeat(self._spans[:, GROUP], [len(rows) for rows in read]))
+        fitted = JointSample(lives, groups.astype(np.intp)).fit("weibull") if len(lives) else None
+        return fitted.point if fitted and len(fitted.point.locations) == len(self._failures) else None
+
+    def _climb(self, model: str, first: Point, prior: Prior = None) -> JointFit | None:
+        """Newton's method."""
+        point = first
+        terms, exact = self._terms(model, point, seed=1, prior=prior)
+        for _ in range(_MOST_STEPS):
+            if not np.isfinite(terms).all() or abs(point.log_spread - first.log_spread) > _LOG_SPREAD_RANGE:
+                return None
+            if not exact:
+                return self._fit_sampled(model, point, terms, prior)
+            step, gain = _newton_step(terms, model)
+            if gain < 1e-13:
+                regular = terms[:, 3].max() < 0 and (model == "exponential" or _information(terms)[2] > 1e-6)
+                return JointFit(model, point, terms, np.zeros(len(step)), True) if regular else None
+            for _ in range(30):
+                trial = _moved(point, step)
+                trial_terms, exact = self._terms(model, trial, seed=1, prior=prior)
+                if trial_terms[:, 0].sum() >= terms[:, 0].sum() - (1e-7 if exact else 3.0):
+                    break
+                step = step / 2
+            point, terms = trial, trial_terms
+        return None
+
+    def _fit_sampled(self, model: str, point: Point, terms: np.ndarray, prior: Prior) -> JointFit | None:
+        """A sampled likelihood is too rough for a line search, so the last few full steps are averaged."""
+        targets: list[Point] = []
+        seen: list[np.ndarray] = []
+        for turn in range(_APPROACH_STEPS + _AVERAGED_STEPS):
+            if not np.isfinite(terms).all():
+                return None
+            step, gain = _newton_step(terms, model)
+            # Steps shorten where they have failed to settle.
+            point = _moved(point, step if targets or turn < 6 else step / 2)
+            if targets or gain < 1 or turn >= _APPROACH_STEPS:
+                targets.append(point)
+                seen.append(terms)
+                locations = np.mean([target.locations for target in targets], axis=0)
+                point = Point(locations, float(np.mean([target.log_spread for target in targets])))
+            if len(targets) == _AVERAGED_STEPS:
+                break
+            terms, _ = self._terms(model, point, seed=turn + 2, prior=prior)
+        spread = math.exp(point.log_spread)
+        scatter = np.var([[*target.locations / spread, target.log_spread] for target in targets], axis=0, ddof=1)
+        return JointFit(model, point, np.mean(seen[1:], axis=0), scatter / len(targets), False)
+
+    def _terms(self, model: str, point: Point, seed: int, prior: Prior = None) -> tuple[np.ndarray, bool]:
+        law = (_FAMILIES[model], point.locations, point.log_spread)
+        totals = certain_terms(*law, self._lives)
+        if prior:
+            mean, doubt = prior
+            distance = (point.log_spread - mean) / doubt
+            totals[0] -= (distance**2 / 2, 0, distance / doubt, 0, 0, 1 / doubt**2)
+        if not len(self._spans):
+            return totals, True
+        self._progress.check()
+        return totals, tangled_terms(*law, self._sockets, self._steps, self._spans, seed, totals, self._chosen)
+
+
+def start_from(weibull: JointFit, model: str) -> Point:
+    """The lognormal or normal that agrees with a Weibull fit at its lower quartile."""
+    spread = math.exp(weibull.point.log_spread)
+    quartile = weibull.point.locations - 1.246 * spread
+    if model == "lognormal":
+        return Point(quartile + 0.674 * 1.2 * spread, math.log(1.2 * spread))
+    width = float(np.exp(quartile).mean()) * min(1.2 * spread, 1.0)
+    return Point(np.exp(quartile) + 0.674 * width, math.log(width))
+
+
+def _information(terms: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """Of each location, between it and the log spread, and of the log spread once the locations are free."""
+    own, coupling = np.maximum(np.abs(terms[:, 3]), 1e-9), -terms[:, 4]
+    return own, coupling, max(abs(float(-terms[:, 5].sum() - coupling**2 @ (1 / own))), 1e-9)
+
+
+def _newton_step(terms: np.ndarray, model: str) -> tuple[np.ndarray, float]:
+    """The step in the locations and the log spread, cut to a safe length, and twice the gain that it promises."""
+    own, coupling, shared = _information(terms)
+    slopes, spread_slope = terms[:, 1], float(terms[:, 2].sum())
+    widening = 0.0 if model == "exponential" else (spread_slope - float(coupling @ (slopes / own))) / shared
+    widening = min(max(widening, -0.6), 0.6)
+    step = np.append((slopes - coupling * widening) / own, widening)
+    gain = float(step[:-1] @ slopes) + widening * spread_slope
+    return step / max(1.0, float(np.abs(step).max()) / 3), gain
+
+
+def _moved(point: Point, step: np.ndarray) -> Point:
+    return Point(point.locations + step[:-1] * math.exp(point.log_spread), point.log_spread + float(step[-1]))
+
+
+def _pack(tangles: Sequence[Tangle], groups: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    sockets: list[tuple[float, ...]] = []
+    steps: list[tuple[float, ...]] = []
+    spans = []
+    for tangle, group in zip(tangles, groups, strict=True):
+        first_socket, first_step = len(sockets), len(steps)
+        for cohort in tangle.cohorts:
+            born, origin = cohort.start.hours, len(sockets) - first_socket
+            entry = max(0.0, tangle.window.opens - born) if cohort.start.age == NEW else 0.0
+            sockets += [(born, entry, cohort.position, origin, cohort.start.age != NEW)] * cohort.count
+        steps += [
+            (step.hours, step.outcome == FAILED and step.event not in tangle.excluded, step.position)
+            for step in tangle.steps()
+        ]
+        states = min(max(_STATE_BUDGET // (len(sockets) - first_socket), _FEWEST_STATES), _MOST_STATES)
+        spans.append((first_socket, len(sockets), first_step, len(steps), tangle.end, group, states))
+    return (
+        np.array(sockets, dtype=float).reshape(-1, 5),
+        np.array(steps, dtype=float).reshape(-1, 3),
+        np.array(spans, dtype=float).reshape(-1, 7),
+    )

@@ -1,0 +1,58 @@
+"""What can be doubtful in a history, in the analyst's words."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ramtool.core.formatting import count
+from ramtool.domain.records import Finding
+
+MOST_UNKNOWN_SOCKETS = 2_000
+
+# Code → severity, and what is said after the number of events.
+_DOUBTS = {
+    "event_before_commissioning": ("warning", "dated before commissioning, and left out"),
+    "event_after_observation": (
+        "warning",
+        "dated after the end of observation, and left out. Move 'observed until' to use them",
+    ),
+    "meter_backwards": ("warning", "at which the meter runs backwards. The date is used in place of the reading"),
+    "zero_length_life": (
+        "warning",
+        "with a life of zero length between them (two replacements at one time, a duplicated row, or one at "
+        "commissioning). No such life is fitted",
+    ),
+    "quantity_above_sockets": ("warning", "with more parts than there are sockets. Each socket is renewed once"),
+    "not_in_bom": ("warning", "in a position that the bill of materials lacks. A position of its own is assumed"),
+    "too_many_sockets": (
+        "warning",
+        f"that could belong to any of more than {MOST_UNKNOWN_SOCKETS:,} sockets, which is beyond the limit, "
+        "and left out",
+    ),
+    "position_from_task": ("note", "with no position, given that of the task whose parts were replaced that day"),
+}
+
+
+class Doubts:
+    """Gathers event rows by what is doubtful about them."""
+
+    def __init__(self) -> None:
+        self._rows: dict[str, set[int]] = defaultdict(set)
+
+    def add(self, code: str, row_ids: Iterable[int]) -> None:
+        self._rows[code].update(row_ids)
+
+    def findings(self, part: str = "") -> list[Finding]:
+        prefix = f"Part {part}: " if part else ""
+        return [
+            Finding(code, f"{prefix}{count(len(rows), 'event')} {text}.", severity, "events", tuple(sorted(rows)))
+            for code, (severity, text) in _DOUBTS.items()
+            if (rows := self._rows.get(code))
+        ]
+
+
+def summarise(findings: Iterable[Finding]) -> list[Finding]:
+    """One finding of each kind for the whole project, from those of its parts."""
+    doubts = Doubts()
+    for finding in findings:
+        doubts.add(finding.code, finding.row_ids)
+    return doubts.findings()

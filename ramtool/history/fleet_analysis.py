@@ -1,0 +1,86 @@
+"""The life analysis of a whole fleet."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from ramtool.core.progress import SILENT, Progress
+from ramtool.domain.records import Finding, Fleet
+from ramtool.history.choices import AnalysisSettings, PartChoices
+from ramtool.history.covariates import factors_of, levels_of
+from ramtool.history.data_issues import summarise
+from ramtool.history.life_table import Lives
+from ramtool.history.lives import FleetHistory
+from ramtool.history.part_analysis import PartAnalyser
+from ramtool.history.part_sample import Evidence
+from ramtool.history.results import Analysis, PartAnalysis
+from ramtool.history.superposition import tangled_terms
+from ramtool.history.trend import FEWEST_FAILURES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Among thousands of parts some show a trend by chance; this is the share of false ones allowed in the summary.
+_FALSE_TRENDS = 0.05
+
+
+def analyse_fleet(
+    fleet: Fleet,
+    events: "pd.DataFrame",
+    settings: AnalysisSettings | None = None,
+    choices: Mapping[str, PartChoices] | None = None,
+    *,
+    earlier: Analysis | None = None,
+    progress: Progress = SILENT,
+) -> Analysis:
+    """`earlier`, an analysis of the same data and settings, spares the parts whose choices are still the same."""
+    settings, choices = settings or AnalysisSettings(), choices or {}
+    compiling = "" if tangled_terms.signatures else " (the first run also spends some seconds compiling)"
+    progress.report(f"Turning events into lives{compiling}", 0.0)
+    history = FleetHistory(fleet, events, settings.rule)
+    levels = levels_of([fleet.installations[serial] for serial in history.serials])
+    analyser = PartAnalyser(history.serials, history.positions, factors_of(levels, history.positions), settings)
+    done = {
+        part: (found, earlier.lives_of(part))
+        for part, found in (earlier.parts.items() if earlier else ())
+        if earlier and found.choices == choices.get(part, PartChoices())
+    }
+    wanted = [part for part in history.parts if part not in done]
+
+    read, harsh = {}, {part: found.harsh for part, (found, _) in done.items()}
+    for index, part in enumerate(wanted):
+        progress.check()
+        own = history.of(part)
+        progress.report(f"Turning events into lives{compiling}", 0.05 + 0.35 * index / len(wanted))
+        if len(own.places):
+            read[part] = own, Evidence.of(own, progress)
+            harsh[part] = analyser.harsh_levels(read[part][1])
+
+    seen = Counter(rule for part in sorted(harsh) for rule in harsh[part])
+    # One part alone is no pattern.
+    seen = Counter({rule: times for rule, times in seen.most_common(20) if times > 1})
+    for index, part in enumerate(list(read)):
+        progress.check()
+        progress.report("Finding groups and fitting their lives", 0.4 + 0.6 * index / (len(read) + index))
+        found, lives = analyser.analyse(*read.pop(part), choices.get(part, PartChoices()), seen - Counter(harsh[part]))
+        done[part] = dataclasses.replace(found, harsh=harsh[part]), lives
+
+    parts, first = {}, 0
+    for part in sorted(done):
+        parts[part] = dataclasses.replace(done[part][0], first_life=first)
+        first += parts[part].life_count
+    findings = [
+        *history.findings,
+        *summarise(finding for found in parts.values() for finding in found.findings),
+        *_trends(parts.values()),
+    ]
+    lives = Lives.joined([done[part][1] for part in parts])
+    return Analysis(parts, lives, history.serials, history.positions, levels, tuple(findings))
+
+
+def _trends(parts: Iterable[PartAnalysis]) -> list[Finding]:
+    """The trends that stand out from chance across all parts (Benjamini and Hochberg)."""
+    tested = sorted((part for part in parts if part.failures >= FEWEST_FAILURES), key=lambda part: part.trend_p)
+    clear = [rank for rank, part in enumerate(tested, 1) if part.trend_p <= _FALSE_TRENDS * rank / len(tested)]
+    return [finding for part in tested[: max(clear, default=0)] for finding in part.findings if finding.code == "trend"]

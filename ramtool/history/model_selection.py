@@ -1,0 +1,164 @@
+"""Fits the core models to each group of a part, sharing the shape among small groups, and chooses one to plan with."""
+
+from dataclasses import dataclass, field, replace
+
+from ramtool.history.common_shape import JointFit, JointSample, start_from
+from ramtool.history.life_table import Lives
+from ramtool.history.part_sample import Evidence
+from ramtool.history.posterior import FEWEST_FAILURES, belief_in, belief_without_fit, beliefs_at_mode, beliefs_from
+from ramtool.history.posterior_samples import Belief
+from ramtool.history.results import Estimate
+from ramtool.lifetime.distribution import Distribution, model_label
+from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.lifetime.fitting import TOO_LITTLE_DATA, best_fit, failure_pattern, fit_core, suits_planning
+from ramtool.lifetime.hypothesis_tests import ChiSquareTest
+
+# A group with this many failures is fitted alone, and one with the second number if its shape clearly differs.
+ENOUGH_FOR_OWN_SHAPE, ENOUGH_TO_DIFFER = 50, 10
+_SHAPES_DIFFER_P = 0.01
+_WIDE_SIGMA, _LONGER_MEAN, _DECISIVE_AIC = 1.5, 3.0, 10.0
+_WEIBULL_FOR_ITS_TAIL = "The lognormal fits slightly better, but its far longer mean life rests on ages never seen."
+
+
+@dataclass
+class GroupFits:
+    fits: dict[str, Fit] = field(default_factory=dict)
+    # Why a model has no fit.
+    causes: dict[str, str] = field(default_factory=dict)
+    # Set where the fits are not simply those of the group's lives.
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    # What the models are ranked on: the fits of all the groups that share a shape.
+    ranking: dict[str, Fit] = field(default_factory=dict)
+    shared_shape: bool = False
+    # Set where the failures are too few for beliefs to be drawn from the fits.
+    beliefs: tuple[Belief, ...] = ()
+
+
+@dataclass(frozen=True)
+class LifeModel:
+    distribution: Distribution | None
+    pattern: str
+    beliefs: tuple[Belief, ...]
+    note: str = ""
+
+
+def fit_groups(evidence: Evidence, size: int, enough_for_own_shape: int) -> tuple[list[GroupFits], Evidence]:
+    """The fits of each group, and the evidence with its tangles read again under them."""
+    included = evidence.included
+    lives = [included[included.group == group] for group in range(size)]
+    failing = [group for group in range(size) if lives[group].failures]
+    small = [group for group in failing if lives[group].failures < enough_for_own_shape]
+    found: dict[int, GroupFits] = {}
+    readings = []
+    if small and len(failing) > 1:
+        sample = evidence.sample(failing)
+        if "weibull" in (joint := _fit_jointly(sample)):
+            for group in small:
+                place = failing.index(group)
+                if not _shape_differs(evidence, group, lives[group], joint["weibull"].estimate(place)):
+                    found[group] = _fits_of(joint, place, lives[group], included)
+            readings.append((failing, sample, joint))
+    for group in failing:
+        if group not in found and evidence.tangles_in([group]):
+            sample = evidence.sample([group])
+            joint = _fit_jointly(sample)
+            found[group] = _fits_of(joint, 0, lives[group], lives[group])
+            readings.append(([group], sample, joint))
+    plain = [group for group in range(size) if group not in found]
+    for group, results in zip(plain, fit_core([lives[group].data() for group in plain]), strict=True):
+        fits = {model: result for model, result in results.items() if isinstance(result, Fit)}
+        causes = {model: str(result) for model, result in results.items() if isinstance(result, NoEstimate)}
+        found[group] = GroupFits(fits, causes, ranking=fits)
+    for group in failing:
+        if FEWEST_FAILURES <= lives[group].failures < ENOUGH_TO_DIFFER and not found[group].shared_shape:
+            found[group].beliefs = beliefs_at_mode(evidence.sample([group]))
+    grouped = evidence
+    for groups, sample, joint in readings:
+        if joint and (size > 1 or _likeliest(joint).model != "weibull") and grouped.tangles_in(groups):
+            evidence = evidence.with_readings(grouped.readings(groups, sample, _likeliest(joint)))
+    return [found[group] for group in range(size)], evidence
+
+
+def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Estimate | None) -> LifeModel:
+    """The analyst's model where it can be fitted, else the best by AICc."""
+    if not len(lives):
+        return LifeModel(None, TOO_LITTLE_DATA, (), "No life has been observed.")
+    usable = [fit for model, fit in own.ranking.items() if suits_planning(own.fits[model])]
+    enough = own.shared_shape or lives.failures >= FEWEST_FAILURES
+    # One or two failures cannot show a shape, however well it may seem to fit.
+    best = best_fit(usable if enough else [fit for fit in usable if fit.model == "exponential"], for_planning=False)
+    estimates = own.estimates or {model: Estimate.of(fit) for model, fit in own.fits.items()}
+    pattern = TOO_LITTLE_DATA
+    if lives.failures >= FEWEST_FAILURES:
+        pattern = failure_pattern(own.ranking.get("weibull"), exponential=own.ranking.get("exponential"))
+    if own.beliefs:
+        beliefs = own.beliefs
+    elif enough and "weibull" in estimates:
+        beliefs = beliefs_from(estimates, {model: fit.loglik for model, fit in own.ranking.items()})
+    else:
+        beliefs = (belief_without_fit(lives, sibling),)
+    if chosen in own.fits:
+        if enough or chosen == "exponential":
+            beliefs = _only(chosen, own, estimates)
+        return LifeModel(own.fits[chosen].distribution, pattern, beliefs, "The model is the analyst's choice.")
+    if best is None:
+        cause = "It has never failed, so no model can be fitted." if not lives.failures else "No model can be fitted."
+        return LifeModel(None, pattern, beliefs, cause)
+    note = "" if enough else "With so few failures a constant failure rate is assumed."
+    if enough and "weibull" not in own.fits:
+        note = "The shape cannot be estimated from these lives."
+    if best.model == "lognormal" and _tail_is_a_guess(own):
+        best, note = own.ranking["weibull"], _WEIBULL_FOR_ITS_TAIL
+        beliefs = _only("weibull", own, estimates)
+    if chosen:
+        note = f"The chosen model, {model_label(chosen)}, cannot be fitted here. {own.causes.get(chosen, '')}".strip()
+    return LifeModel(own.fits[best.model].distribution, pattern, beliefs, note)
+
+
+def _only(model: str, own: GroupFits, estimates: dict[str, Estimate]) -> tuple[Belief, ...]:
+    at_mode = [replace(belief, weight=1.0) for belief in own.beliefs if belief.model == model]
+    return tuple(at_mode) or (belief_in(estimates[model]),)
+
+
+def _tail_is_a_guess(own: GroupFits) -> bool:
+    """Among early failures a wide lognormal often fits a little better, and then promises an absurd mean life."""
+    if "weibull" not in own.fits or own.fits["lognormal"].parameters["sigma"] < _WIDE_SIGMA:
+        return False
+    undecided = own.ranking["weibull"].aic - own.ranking["lognormal"].aic < _DECISIVE_AIC
+    return undecided and own.fits["lognormal"].distribution.mean > _LONGER_MEAN * own.fits["weibull"].distribution.mean
+
+
+def _fit_jointly(sample: JointSample) -> dict[str, JointFit]:
+    weibull = sample.fit("weibull")
+    fits = {"weibull": weibull, "exponential": sample.fit("exponential")}
+    if weibull:
+        fits["lognormal"] = sample.fit("lognormal", start_from(weibull, "lognormal"))
+        # A sampled likelihood is too rough to tell the normal from a Weibull of shape 3 or 4.
+        if weibull.exact:
+            fits["normal"] = sample.fit("normal", start_from(weibull, "normal"))
+    return {model: fit for model, fit in fits.items() if fit}
+
+
+def _likeliest(joint: dict[str, JointFit]) -> JointFit:
+    return max(joint.values(), key=lambda fit: fit.loglik)
+
+
+def _fits_of(joint: dict[str, JointFit], place: int, lives: Lives, together: Lives) -> GroupFits:
+    found = GroupFits(shared_shape=lives is not together)
+    for model, fitted in joint.items():
+        estimate = fitted.estimate(place)
+        if model == "normal" or abs(estimate.location) < 100:
+            found.estimates[model] = estimate
+            fit = found.fits[model] = estimate.fit(lives.failures, int(lives.count.sum()))
+            found.ranking[model] = Fit(
+                fit.distribution, fitted.loglik, fit.covariance, together.failures, int(together.count.sum())
+            )
+    return found
+
+
+def _shape_differs(evidence: Evidence, group: int, lives: Lives, shared: Estimate) -> bool:
+    """The likelihood-ratio test of the group's own Weibull against the one with the shared shape."""
+    if lives.failures < ENOUGH_TO_DIFFER:
+        return False
+    alone = evidence.sample([group]).fit("weibull")
+    return alone is not None and ChiSquareTest.of(2 * (alone.loglik - shared.loglik), 1).p_value < _SHAPES_DIFFER_P

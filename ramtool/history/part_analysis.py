@@ -1,0 +1,217 @@
+"""From one part's history and the analyst's choices to its groups and their life models."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ramtool.core.formatting import count, listed
+from ramtool.domain.records import Finding
+from ramtool.history import group_labels
+from ramtool.history.choices import AnalysisSettings, PartChoices, Rule
+from ramtool.history.covariates import POSITION, Factor, meets
+from ramtool.history.exclusions import matching
+from ramtool.history.life_table import NO_EVENT, Lives
+from ramtool.history.lives import PartHistory
+from ramtool.history.model_selection import ENOUGH_FOR_OWN_SHAPE, ENOUGH_TO_DIFFER, GroupFits, choose_model, fit_groups
+from ramtool.history.part_sample import Evidence
+from ramtool.history.results import Estimate, Group, PartAnalysis
+from ramtool.history.stratification import FEWEST_FAILURES, Leaf, distinct_leaves, harsh_levels, propose_groups
+from ramtool.history.trend import part_trend
+
+
+@dataclass(frozen=True)
+class _Outline:
+    """A group before it is fitted."""
+
+    label: str
+    reason: str
+    rules: tuple[Rule, ...] = ()
+
+
+class PartAnalyser:
+    """What all parts of one fleet have in common."""
+
+    def __init__(
+        self,
+        serials: tuple[str, ...],
+        positions: tuple[str, ...],
+        factors: dict[str, Factor],
+        settings: AnalysisSettings,
+    ) -> None:
+        self._serials, self._positions, self._factors, self._settings = serials, positions, factors, settings
+        self._tested = _distinct(factors)
+
+    def harsh_levels(self, evidence: Evidence) -> tuple[Rule, ...]:
+        return harsh_levels(evidence.lives, self._tested) if self._settings.propose_groups else ()
+
+    def analyse(
+        self, history: PartHistory, evidence: Evidence, choices: PartChoices, seen: Mapping[Rule, int]
+    ) -> tuple[PartAnalysis, Lives]:
+        """`seen` counts the other parts for which each rule proved harsh."""
+        evidence = evidence.excluding(choices.excluded, self._serials, self._positions)
+        if choices.groups is None:
+            outlines = self._proposed(evidence.included, history, seen)
+        else:
+            outlines = self._by_hand(choices.groups, history.places)
+
+        def group_at(places: np.ndarray) -> np.ndarray:
+            return np.argmax([meets(outline.rules, self._factors, places) for outline in outlines], axis=0)
+
+        enough = ENOUGH_FOR_OWN_SHAPE if choices.groups is None else ENOUGH_TO_DIFFER
+        fits, evidence = fit_groups(evidence.grouped(group_at), len(outlines), enough)
+        evidence = evidence.grouped(group_at).excluding(choices.excluded, self._serials, self._positions)
+        included, owners = evidence.included, group_at(history.places)
+        sibling = _best_known_weibull(fits)
+        groups = tuple(
+            self._group(
+                history.part,
+                outline,
+                history.places[owners == index],
+                included[included.group == index],
+                own,
+                choices,
+                sibling,
+            )
+            for index, (outline, own) in enumerate(zip(outlines, fits, strict=True))
+        )
+        trend_p, findings = self._trend(history.part, included)
+        lives = evidence.lives[np.lexsort((evidence.lives.started, evidence.lives.position, evidence.lives.serial))]
+        findings = [*history.findings, *self._lapsed(history, lives, choices), *findings]
+        return PartAnalysis(history.part, groups, 0, len(lives), choices, tuple(findings), trend_p=trend_p), lives
+
+    def _proposed(self, lives: Lives, history: PartHistory, seen: Mapping[Rule, int]) -> list[_Outline]:
+        if not self._settings.propose_groups:
+            return [_Outline(group_labels.WHOLE, "Proposing groups is switched off.")]
+        factors = self._tested
+        if 2 * history.unplaced_failures > lives.failures:
+            factors = {name: factor for name, factor in factors.items() if name != POSITION}
+        leaves = propose_groups(lives, history.places, factors, self._settings.false_split_rate, seen)
+        if len(leaves) == 1:
+            compared = lives.failures >= FEWEST_FAILURES
+            reason = "No factor makes a clear difference." if compared else "Too few failures to compare."
+            return [_Outline(group_labels.WHOLE, reason)]
+        apart = distinct_leaves(leaves, lives, factors)
+        outlines = [_Outline(group_labels.label_of(leaf.rules), _reason(leaf), leaf.rules) for leaf in apart]
+        rest = (
+            [_Outline(group_labels.OTHERS, "The other levels do not clearly differ.")]
+            if len(apart) < len(leaves)
+            else []
+        )
+        return _numbered([*outlines, *rest])
+
+    def _by_hand(self, groups: tuple[tuple[Rule, ...], ...], places: np.ndarray) -> list[_Outline]:
+        outlines, free = [], np.ones(len(places), dtype=bool)
+        for rules in groups:
+            inside = meets(rules, self._factors, places)
+            if free[inside].any():
+                reason = "Chosen by hand." if free[inside].all() else "Chosen by hand, less the groups above."
+                outlines.append(_Outline(group_labels.label_of(rules), reason, rules))
+                free &= ~inside
+        if not outlines:
+            return [_Outline(group_labels.WHOLE, "Kept whole by hand.")]
+        rest = [_Outline(group_labels.OTHERS, "What the groups chosen by hand leave.")] if free.any() else []
+        return _numbered([*outlines, *rest])
+
+    def _group(
+        self,
+        part: str,
+        outline: _Outline,
+        places: np.ndarray,
+        lives: Lives,
+        fits: GroupFits,
+        choices: PartChoices,
+        sibling: Estimate | None,
+    ) -> Group:
+        model = choose_model(fits, lives, choices.model, sibling)
+        return Group(
+            part,
+            outline.label,
+            outline.reason,
+            serials=tuple(self._serials[index] for index in np.unique(places[:, 0]).tolist()),
+            positions=tuple(self._positions[index] for index in np.unique(places[:, 1]).tolist()),
+            failures=lives.failures,
+            suspensions=lives.suspensions,
+            oldest_age=float(lives.time.max(initial=0.0)),
+            exposure=float(lives.count @ (lives.time - lives.entry)),
+            pattern=model.pattern,
+            distribution=model.distribution,
+            note=model.note,
+            rules=outline.rules,
+            estimates=tuple(fits.estimates.values()),
+            beliefs=model.beliefs,
+            shared_shape=fits.shared_shape,
+            sockets_unknown=bool(lives.estimated.any()),
+        )
+
+    def _lapsed(self, history: PartHistory, lives: Lives, choices: PartChoices) -> Iterator[Finding]:
+        """Choices name serials, dates and levels, and stop applying when those are edited."""
+        if lost := [one for one in choices.excluded if not matching(lives, one, self._serials, self._positions)]:
+            names = listed([f"{one.serial} on {one.date[:10]}" for one in lost], 3)
+            amount = count(len(lost), "excluded life", "excluded lives")
+            yield Finding(
+                "exclusion_lapsed",
+                f"Part {history.part}: the records no longer hold {amount} ({names}). "
+                "A life whose serial, position or date was edited is fitted until it is excluded again.",
+            )
+        if empty := [rules for rules in choices.groups or () if not meets(rules, self._factors, history.places).any()]:
+            names = listed([f"'{group_labels.label_of(rules)}'" for rules in empty], 3)
+            yield Finding(
+                "group_lapsed",
+                f"Part {history.part}: nothing belongs any longer to {count(len(empty), 'group')} by hand ({names}).",
+            )
+
+    def _trend(self, part: str, lives: Lives) -> tuple[float, list[Finding]]:
+        trend = part_trend(lives)
+        if trend is None or not trend.found:
+            return 1.0, []
+        rows, where = lives.failed & (lives.end_event != NO_EVENT), "its machines age"
+        if trend.serial is not None:
+            rows, where = rows & (lives.serial == trend.serial), f"{self._serials[trend.serial]} ages"
+        message = (
+            f"Part {part} fails {trend.direction} as {where} (Laplace U = {trend.laplace.statistic:.1f}, "
+            f"{group_labels.p_text(trend.laplace.p_value)}, {count(trend.laplace.events_used, 'failure')}). "
+            "Replacements may not renew it, or part of the record may be missing, so read its life model with care."
+        )
+        events = tuple(np.unique(lives.end_event[rows]).tolist())
+        return trend.confirming_p, [Finding("trend", message, "warning", "events", events)]
+
+
+def _distinct(factors: dict[str, Factor]) -> dict[str, Factor]:
+    """Those that vary, without any that divides the installations just as an earlier one does."""
+    kept: dict[tuple[bool, bytes], Factor] = {}
+    for factor in factors.values():
+        if len(factor.levels) > 1:
+            _, firsts, codes = np.unique(factor.codes, return_index=True, return_inverse=True)
+            kept.setdefault((factor.name == POSITION, firsts[codes].tobytes()), factor)
+    return {factor.name: factor for factor in kept.values()}
+
+
+def _reason(leaf: Leaf) -> str:
+    clauses = []
+    for split, shorter in leaf.path:
+        if shorter:
+            clauses.append(group_labels.comparison(split.shorter, split.longer, split.ratio, split.p_value))
+        else:
+            ratio = 1 / split.ratio if split.ratio else math.inf
+            clauses.append(group_labels.comparison(split.longer, split.shorter, ratio, split.p_value))
+    text = "; within that, ".join(clauses)
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _numbered(outlines: list[_Outline]) -> list[_Outline]:
+    """Long lists of levels are cut short in a label, which can make two labels alike."""
+    labels = [outline.label for outline in outlines]
+    return [
+        _Outline(f"{outline.label} ({index + 1})", outline.reason, outline.rules)
+        if labels.count(outline.label) > 1
+        else outline
+        for index, outline in enumerate(outlines)
+    ]
+
+
+def _best_known_weibull(fits: list[GroupFits]) -> Estimate | None:
+    weibulls = [own.fits["weibull"] for own in fits if "weibull" in own.fits]
+    best = max(weibulls, key=lambda fit: fit.failures, default=None)
+    return Estimate.of(best) if best and best.failures >= ENOUGH_TO_DIFFER else None

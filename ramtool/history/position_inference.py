@@ -1,0 +1,88 @@
+"""Finds the position of preventive events that name none, from the task that they were part of."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ramtool.domain.records import BomItem, Fleet
+from ramtool.domain.tables import PREVENTIVE
+from ramtool.history.operating_hours import DAY, DEFAULT_HOURS_PER_DAY, seconds
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class _Kit:
+    """What one task replaces."""
+
+    interval: float
+    items: tuple[BomItem, ...]
+    needs: Counter[str]
+
+
+@dataclass
+class _Row:
+    index: int
+    left: int
+
+
+def place_preventive_events(fleet: Fleet, events: "pd.DataFrame") -> dict[int, list[tuple[str, int]]]:
+    """Positions and quantities by row number, for rows of one day that together make up all the parts of a task.
+
+    Where several tasks fit, the one with most parts is taken, and of equals the one nearest to being due.
+    """
+    unplaced = events.reset_index(drop=True)
+    unplaced = unplaced[(unplaced["kind"] == PREVENTIVE) & unplaced["position"].isna()]
+    if unplaced.empty or not fleet.tasks:
+        return {}
+    visits: dict[str, dict[int, dict[str, list[_Row]]]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    days = (seconds(unplaced["date"]) // DAY).tolist()
+    columns = (unplaced[name].tolist() for name in ("serial", "part", "quantity"))
+    for index, day, serial, part, quantity in zip(unplaced.index.tolist(), days, *columns, strict=True):
+        visits[serial][day][part].append(_Row(index, quantity))
+
+    kits, placed = _kits(fleet), defaultdict(list)
+    for serial, by_day in visits.items():
+        installation = fleet.installations[serial]
+        rate = installation.hours_per_day or DEFAULT_HOURS_PER_DAY
+        first = int(seconds(installation.commissioned)) // DAY if installation.commissioned else min(by_day) - 1
+        last_done: dict[_Kit, int] = {}
+        for day, rows in sorted(by_day.items()):
+            candidates = [kit for part in rows for kit in kits.get((installation.machine, part), ())]
+            since = {kit: max(day - last_done.get(kit, first), 0.5) * rate for kit in candidates}
+            candidates.sort(key=lambda kit: (-kit.needs.total(), abs(math.log(since[kit] / kit.interval))))
+            for kit in candidates:
+                if all(sum(row.left for row in rows.get(part, ())) >= need for part, need in kit.needs.items()):
+                    last_done[kit] = day
+                    for item in kit.items:
+                        for index, quantity in _take(rows[item.part], item.quantity):
+                            placed[index].append((item.position, quantity))
+    return dict(placed)
+
+
+def _kits(fleet: Fleet) -> dict[tuple[str, str], list[_Kit]]:
+    """Each task's kit, filed under its machine and its first part."""
+    items = defaultdict(list)
+    for item in fleet.bom:
+        items[item.machine, item.position].append(item)
+    kits = defaultdict(list)
+    for task in fleet.tasks.values():
+        covered = tuple(item for position in task.positions for item in items.get((task.machine, position), ()))
+        needs: Counter[str] = Counter()
+        for item in covered:
+            needs[item.part] += item.quantity
+        if covered:
+            kits[task.machine, covered[0].part].append(_Kit(task.interval_hours, covered, needs))
+    return kits
+
+
+def _take(rows: list[_Row], quantity: int) -> list[tuple[int, int]]:
+    taken = []
+    for row in sorted(rows, key=lambda row: row.left != quantity):
+        if share := min(row.left, quantity):
+            row.left -= share
+            quantity -= share
+            taken.append((row.index, share))
+    return taken

@@ -1,0 +1,89 @@
+"""Joins a group's fits with a weak prior on the shape, so that few failures leave wide doubt rather than none."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ramtool.history.common_shape import JointSample, start_from
+from ramtool.history.life_table import Lives
+from ramtool.history.posterior_samples import Belief
+from ramtool.history.results import Estimate
+
+# Nineteen in twenty Weibull shapes lie between 0.6 and 6.5, and lognormal sigmas between 0.2 and 2.
+_TYPICAL_LOG_SPREAD = {"weibull": math.log(1 / 2), "lognormal": math.log(0.6)}
+_LOG_SPREAD_DOUBT = 0.6
+_PRIOR_WEIGHT = {"weibull": 0.67, "lognormal": 0.33}
+_NEGLIGIBLE_WEIGHT = 0.02
+FEWEST_FAILURES = 3
+
+
+def beliefs_from(estimates: Mapping[str, Estimate], logliks: Mapping[str, float]) -> tuple[Belief, ...]:
+    """Weibull and lognormal, from fits on enough failures for their likelihoods to be nearly normal."""
+    peaks = {}
+    for model in filter(estimates.__contains__, _PRIOR_WEIGHT):
+        estimate = estimates[model]
+        variance = estimate.covariance[2] + _LOG_SPREAD_DOUBT**2
+        surprise = (math.log(estimate.spread) - _TYPICAL_LOG_SPREAD[model]) ** 2 / variance
+        peaks[belief_in(estimate)] = logliks[model] - surprise / 2
+    return _weighted(peaks)
+
+
+def beliefs_at_mode(sample: JointSample) -> tuple[Belief, ...]:
+    """With the prior inside the fit: a few failures that happen to lie close together must not make a cliff."""
+    peaks, start = {}, sample.first_guess()
+    for model, typical in _TYPICAL_LOG_SPREAD.items():
+        if mode := sample.fit_with_prior(model, start, typical, _LOG_SPREAD_DOUBT):
+            peaks[_as_fitted(mode.estimate(0))] = mode.loglik
+            start = start_from(mode, "lognormal")
+    return _weighted(peaks) if peaks else ()
+
+
+def belief_in(estimate: Estimate) -> Belief:
+    """In one model alone."""
+    belief = _as_fitted(estimate)
+    if estimate.model not in _TYPICAL_LOG_SPREAD:
+        return belief
+    trust = _LOG_SPREAD_DOUBT**2 / (_LOG_SPREAD_DOUBT**2 + belief.log_spread_error**2)
+    log_spread = trust * belief.log_spread + (1 - trust) * _TYPICAL_LOG_SPREAD[estimate.model]
+    return dataclasses.replace(belief, log_spread=log_spread, log_spread_error=belief.log_spread_error * trust**0.5)
+
+
+def _as_fitted(estimate: Estimate) -> Belief:
+    variance, both, spread_variance = estimate.covariance
+    spread = estimate.spread
+    level = -both / spread / spread_variance if spread_variance else 0.0
+    level_error = math.sqrt(max(variance / spread**2 - level**2 * spread_variance, 1e-12))
+    model = "weibull" if estimate.model == "exponential" else estimate.model
+    pivot = estimate.location + spread * level
+    return Belief(model, 1.0, pivot, level, level_error, math.log(spread), math.sqrt(spread_variance))
+
+
+def _weighted(peaks: dict[Belief, float]) -> tuple[Belief, ...]:
+    """By each model's evidence: the log of its posterior's peak, and its width (Laplace's approximation)."""
+    evidence = np.array(
+        [
+            peak + one.log_spread + math.log(_PRIOR_WEIGHT[one.model] * one.level_error * one.log_spread_error)
+            for one, peak in peaks.items()
+        ]
+    )
+    weights = np.exp(evidence - evidence.max())
+    weights[weights < _NEGLIGIBLE_WEIGHT] = 0
+    shares = (weights / weights.sum()).tolist()
+    return tuple(dataclasses.replace(one, weight=share) for one, share in zip(peaks, shares, strict=True) if share)
+
+
+def belief_without_fit(lives: Lives, sibling: Estimate | None = None) -> Belief:
+    """A Weibull with the prior's shape, or a sibling group's, and Jeffreys's half a failure more than were seen."""
+    log_spread, doubt = _TYPICAL_LOG_SPREAD["weibull"], _LOG_SPREAD_DOUBT
+    if sibling:
+        known = belief_in(sibling)
+        log_spread, doubt = known.log_spread, known.log_spread_error
+    shape, oldest = math.exp(-log_spread), float(lives.time.max())
+    wear = lives.count * ((lives.time / oldest) ** shape - (lives.entry / oldest) ** shape)
+    pivot = float(np.average(np.log(lives.time), weights=wear))
+    failures = lives.failures + 0.5
+    variance = math.log1p(1 / failures)
+    level = math.log(failures / wear.sum()) + shape * (pivot - math.log(oldest)) - variance / 2
+    return Belief("weibull", 1.0, pivot, level, math.sqrt(variance), log_spread, doubt)

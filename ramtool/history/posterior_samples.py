@@ -1,0 +1,79 @@
+"""The life laws that the data leave plausible, as weighted points over which a cost can be averaged."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from ramtool.lifetime.distribution import Distribution
+
+MODELS = ("weibull", "lognormal", "normal")
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+_FEWEST_POINTS = 8
+
+
+@dataclass(frozen=True)
+class Belief:
+    """What is known of one model's parameters, as two independent normal variables.
+
+    They are the log of the spread, and the standardised value of the `pivot` age (a log age, but for the normal).
+    Under heavy censoring the likelihood is far closer to normal in these than in scale and shape.
+    """
+
+    model: str
+    weight: float
+    pivot: float
+    level: float
+    level_error: float
+    log_spread: float
+    log_spread_error: float
+
+    @property
+    def likeliest(self) -> Distribution:
+        spread = math.exp(self.log_spread)
+        return distribution_of(self.model, self.pivot - spread * self.level, spread)
+
+
+@dataclass(frozen=True, eq=False)
+class LifeDraws:
+    """`model` indexes `MODELS`. A Weibull has location ln scale and spread 1 / shape. The weights sum to 1."""
+
+    model: np.ndarray
+    location: np.ndarray
+    spread: np.ndarray
+    weight: np.ndarray
+
+
+def distribution_of(model: str, location: float, spread: float) -> Distribution:
+    if model == "weibull":
+        return Distribution(model, {"scale": math.exp(location), "shape": 1 / spread})
+    if model == "exponential":
+        return Distribution(model, {"mean": math.exp(location)})
+    return Distribution(model, {"mu": location, "sigma": spread})
+
+
+def draw(beliefs: Sequence[Belief], count: int = 64) -> LifeDraws:
+    """About `count` evenly spread points, shared among the models by their weight. Always the same points."""
+    columns = []
+    for belief in beliefs:
+        points = max(_FEWEST_POINTS, round(count * belief.weight))
+        first, second = _normal_lattice(points)
+        spread = np.exp(belief.log_spread + belief.log_spread_error * second)
+        location = belief.pivot - spread * (belief.level + belief.level_error * first)
+        model = np.full(points, MODELS.index(belief.model))
+        columns.append((model, location, spread, np.full(points, belief.weight / points)))
+    model, location, spread, weight = (np.concatenate(column) for column in zip(*columns, strict=True))
+    return LifeDraws(model, location, spread, weight / weight.sum())
+
+
+@cache
+def _normal_lattice(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """A Fibonacci lattice on two standard normal variables, with exactly their means, variances and correlation."""
+    first = np.array([NormalDist().inv_cdf((index + 0.5) / count) for index in range(count)])
+    first /= first.std()
+    second = first[np.argsort(np.argsort((np.arange(count) + 0.5) * _GOLDEN_RATIO % 1))]
+    second = second - first * np.mean(first * second)
+    return first, second / second.std()

@@ -1,0 +1,137 @@
+"""A first mapping for a sheet, from its name, its headings and its cells."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, TABLES
+from ramtool.importing.column_mapping import SheetMapping
+from ramtool.importing.dates import is_date, time_of_day
+from ramtool.importing.headings import match_headings, squash, stem
+from ramtool.importing.numbers import HOURS_IN, is_missing, is_number
+from ramtool.importing.sheet import Sheet
+from ramtool.importing.vocabulary import flag, usual_kind
+
+_MISSING_MARKS = ("NA", "N/A", "NULL", "null", "\\N", "None", "nan", "NaN")
+_FAILURE_LOG = re.compile("fail|breakdown|fault|correct|unplanned|unsched|repair")
+_MAINTENANCE_LOG = re.compile(r"maint|prevent|planned|(?<![a-z])pms?(?![a-z])")
+_SAMPLED = 50
+
+
+def propose_mapping(sheet: Sheet, table: str | None = None) -> SheetMapping:
+    """The likeliest mapping, to `table` if one is given. Its table is "" if the sheet is like none."""
+    table = propose_table(sheet) if table is None else table
+    if not table:
+        return SheetMapping("", name=sheet.name, headings=sheet.header)
+    columns = _columns(sheet, table)
+    constants = {}
+    if table == "events" and "kind" not in columns:
+        name = sheet.name.casefold()
+        if _FAILURE_LOG.search(name) or _MAINTENANCE_LOG.search(name):
+            constants["kind"] = CORRECTIVE if _FAILURE_LOG.search(name) else PREVENTIVE
+    return SheetMapping(
+        table,
+        columns,
+        constants,
+        units=proposed_units(sheet, table, columns),
+        missing=() if _has_own_names(table, columns) else _missing_marks(sheet),
+        rule_column=columns.get("note", ""),
+        name=sheet.name,
+        headings=sheet.header,
+    )
+
+
+def named_table(sheet: Sheet) -> str:
+    """The table that the sheet is named after, or ""."""
+    return next((name for name, table in TABLES.items() if squash(sheet.name) in map(squash, (name, table.label))), "")
+
+
+def propose_table(sheet: Sheet) -> str:
+    def evidence(table: str) -> tuple[bool, bool, int, int, bool]:
+        columns = _columns(sheet, table)
+        lacking = sum(column.required and column.name not in columns for column in TABLES[table].columns)
+        named = table == named_table(sheet)
+        by_headings = (len(columns) >= 3 and lacking <= 1) or (
+            not lacking and (len(columns) >= 2 or len(sheet.header) <= 2)
+        )
+        by_name = named and any(stem(heading) == squash(name) for name, heading in columns.items())
+        return by_name, named or by_headings, len(columns) - lacking, -lacking, squash(table) in squash(sheet.name)
+
+    scores = {table: evidence(table) for table in TABLES}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best][1] else ""
+
+
+def proposed_units(sheet: Sheet, table: str, columns: dict[str, str]) -> dict[str, str]:
+    """The units of time, other than ours, that the headings or a row of units name."""
+    units = {}
+    for column in TABLES[table].columns:
+        unit = sheet.unit_of(columns.get(column.name, ""))
+        if column.unit in HOURS_IN and HOURS_IN.get(unit, HOURS_IN[column.unit]) != HOURS_IN[column.unit]:
+            units[column.name] = unit
+    return units
+
+
+def with_columns(sheet: Sheet, mapping: SheetMapping, headings: Mapping[str, str]) -> SheetMapping:
+    """Take columns from other headings, or with "" from none. The units and codes of the old headings go."""
+
+    def spelt(columns: Mapping[str, str]) -> dict[str, str]:
+        return {name: sheet.find(heading) or heading for name, heading in columns.items()}
+
+    old, new = spelt(mapping.columns), spelt(headings)
+    other = {name: heading for name, heading in new.items() if heading != old.get(name)}
+    replaced = other.keys() & old.keys()
+    return replace(
+        mapping,
+        columns={name: heading for name, heading in (old | other).items() if heading},
+        units=proposed_units(sheet, mapping.table, other)
+        | {name: unit for name, unit in mapping.units.items() if name not in replaced},
+        values={name: codes for name, codes in mapping.values.items() if name not in replaced},
+    )
+
+
+def _has_own_names(table: str, columns: dict[str, str]) -> bool:
+    required = (column.name for column in TABLES[table].columns if column.required)
+    return all(stem(columns.get(name, "")) == squash(name) for name in required)
+
+
+def _columns(sheet: Sheet, table: str) -> dict[str, str]:
+    columns = match_headings(table, sheet.header) if sheet.has_header else {}
+    if "time" in columns and "date" not in columns:
+        columns = {"date": columns.pop("time"), **columns}
+    kinds = {column.name: column.kind for column in TABLES[table].columns}
+    # In our own table of installations, a column "site" or "plant" is an operating condition like any other.
+    strict = TABLES[table].has_conditions and _has_own_names(table, columns)
+
+    def believable(name: str, heading: str) -> bool:
+        if name != "time" and stem(heading) == squash(name):
+            return True
+        texts = [text for text in sheet.column(heading).values[:_SAMPLED] if not is_missing(text)]
+        if name == "time":
+            return all(time_of_day(text) is not None for text in texts[:5])
+        if name == "kind":
+            return stem(heading) != "type" or any(usual_kind(text, heading) for text in texts)
+        if kinds[name] == "text":
+            return not strict
+        return not texts or any(map(is_date if kinds[name] == "date" else is_number, texts))
+
+    columns = {name: heading for name, heading in columns.items() if believable(name, heading)}
+    if table == "events" and "kind" not in columns:
+        free = (heading for heading in sheet.header if heading not in columns.values())
+        if found := next((heading for heading in free if _holds_kinds(sheet, heading)), None):
+            columns["kind"] = found
+    return columns
+
+
+def _holds_kinds(sheet: Sheet, heading: str) -> bool:
+    """Words such as "preventive" tell under any heading; 1, 0 and single letters only under "status"."""
+    texts = [text for text in sheet.column(heading).values[:_SAMPLED] if text]
+    telling = stem(heading) in ("status", "state", "event") or any(
+        len(text) > 3 and flag(text) is None for text in texts
+    )
+    return bool(texts) and telling and all(usual_kind(text, heading) and " " not in text for text in texts)
+
+
+def _missing_marks(sheet: Sheet) -> tuple[str, ...]:
+    """NA can be a part's name or a region, but hardly in three columns at once."""
+    return tuple(mark for mark in _MISSING_MARKS if sum(mark in column.values for column in sheet.columns) >= 3)

@@ -1,0 +1,94 @@
+"""A sheet as the typed columns of one table, with what became of each row."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ramtool.core.formatting import count
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES, Column
+from ramtool.importing.column_mapping import SheetMapping
+from ramtool.importing.sheet import Cells, Sheet, name_lines
+
+_ROWS_AT_ONCE = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """Rows of a sheet, by index, that have one thing wrong with them."""
+
+    code: str
+    cause: str
+    rows: np.ndarray
+    # The column that was left empty, if the rows went in without it.
+    emptied: str = ""
+
+
+@dataclass(eq=False)
+class Converted:
+    sheet: Sheet
+    mapping: SheetMapping
+    # A value for every row of the sheet: `Cells` for text, float64 with NaN, or datetime64 with NaT.
+    columns: dict[str, Any] = field(default_factory=dict)
+    conditions: dict[str, Cells] = field(default_factory=dict)
+    # The rows that go into the table.
+    accepted: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
+    filtered: int = 0
+    refused: list[Fault] = field(default_factory=list)
+    # Rows that go in without one unreadable, optional cell.
+    blanked: list[Fault] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    # The decimal mark and the date order, where the cells proved them.
+    settled: dict[str, str] = field(default_factory=dict)
+
+    def refuse(self, code: str, cause: str, wrong: np.ndarray) -> None:
+        if (rows := np.flatnonzero(wrong & self.accepted)).size:
+            self.refused.append(Fault(code, cause, rows))
+            self.accepted[rows] = False
+
+    def settle(self, option: str, answer: str) -> None:
+        """Keep what the cells proved, so that a few refused rows are later read as the whole sheet was."""
+        if answer:
+            self.settled.setdefault(option, answer)
+
+    @property
+    def settled_mapping(self) -> SheetMapping:
+        answers: dict[str, Any] = self.settled
+        return replace(self.mapping, reading=replace(self.mapping.reading, **answers))
+
+    def note(self, code: str, text: str) -> None:
+        source = self.sheet.source
+        self.findings.append(Finding(code, f"{source}: {text}.", "note", self.mapping.table, file=source))
+
+    def finding(self, fault: Fault, severity: str, row_ids: Sequence[int] = ()) -> Finding:
+        source, lines = self.sheet.source, self.sheet.lines[fault.rows]
+        message = row_message(source, lines, fault.cause, set_aside=severity == "error")
+        return Finding(fault.code, message, severity, self.mapping.table, tuple(row_ids), source, tuple(lines.tolist()))
+
+    def records(self, rows: np.ndarray) -> Iterator[dict[str, Any]]:
+        """The given rows as the store takes them, with None for an empty cell."""
+        table = TABLES[self.mapping.table]
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows[start : start + _ROWS_AT_ONCE]
+            columns = {name: _plain(table.column(name), values, some) for name, values in self.columns.items()}
+            if table.has_conditions:
+                columns["conditions"] = [
+                    {name: str(cells[row]) for name, cells in self.conditions.items() if cells[row]} for row in some
+                ]
+            yield from (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
+
+
+def row_message(source: str, lines: Sequence[int] | np.ndarray, cause: str, *, set_aside: bool) -> str:
+    fate = f" {count(len(lines), 'row was', 'rows were')} set aside." if set_aside else ""
+    return f"{source}, {name_lines(lines)}: {cause}.{fate}"
+
+
+def _plain(column: Column, values: Any, rows: np.ndarray) -> list[Any]:
+    if column.kind == "text":
+        return [values.values[code] or None for code in values.codes[rows].tolist()]
+    if column.kind == "date":
+        return list(values[rows].tolist())
+    number = int if column.kind == "integer" else float
+    return [number(value) if value == value else None for value in values[rows].tolist()]

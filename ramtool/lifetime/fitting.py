@@ -1,0 +1,216 @@
+"""Maximum-likelihood fits of the location-scale models, the choice among them, and the failure pattern."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ramtool.core.errors import InputError
+from ramtool.lifetime.data import FAILURE, LEFT, SUSPENSION, LifeData
+from ramtool.lifetime.distribution import CORE_MODELS, Distribution, law_of
+from ramtool.lifetime.estimate import MOST_NEGATIVE_LIVES, Fit, NoEstimate, normal_score
+from ramtool.lifetime.families import LocationScale
+from ramtool.lifetime.likelihood import Likelihood
+from ramtool.lifetime.newton import Maximum, maximise, maximise_plain_weibull
+
+EARLY, RANDOM, WEAR_OUT, TOO_LITTLE_DATA = "early", "random", "wear-out", "too little data"
+# Bounds on the shape that contain 1 count as narrow when the upper is at most this many times the lower.
+NARROW_SHAPE_RATIO = 2.0
+# Models whose AICc differs by no more than this fit equally well.
+EQUALLY_GOOD = 2.0
+# Rows that are fitted together; more would fall out of the processor's cache.
+_BATCH_ROWS = 30_000
+_MANY_SAMPLES, _FEW_ROWS = 25, 100
+
+
+def fit(data: LifeData, model: str = "weibull", *, shape: float | None = None) -> Fit:
+    """The maximum-likelihood fit of a core model or the log-logistic. `shape` holds a Weibull's shape fixed."""
+    result = fit_many([data], model, shape=shape)[0]
+    if isinstance(result, NoEstimate):
+        raise result
+    return result
+
+
+def fit_many(
+    samples: Sequence[LifeData], model: str = "weibull", *, shape: float | None = None
+) -> list[Fit | NoEstimate]:
+    """`fit` for many samples at once, and much faster. A sample with no estimate gets its `NoEstimate` in place."""
+    law = location_scale_law(model)
+    spread = law.fixed_spread if shape is None else 1 / checked_shape(model, shape)
+    results: dict[int, Fit | NoEstimate] = {}
+    batches: list[list[int]] = [[]]
+    rows = 0
+    for index, data in enumerate(samples):
+        if cause := obstacle(data, law, spread):
+            results[index] = NoEstimate(cause)
+        elif model == "weibull" and shape is None and (maximum := _plain_weibull(data, len(samples))):
+            results[index] = fit_at(maximum, data, model, shape)
+        else:
+            if rows > _BATCH_ROWS:
+                batches.append([])
+                rows = 0
+            batches[-1].append(index)
+            rows += len(data)
+    for batch in filter(None, batches):
+        with np.errstate(all="ignore"):
+            maxima = maximise(Likelihood.of([samples[index] for index in batch], law), spread)
+        for index, maximum in zip(batch, maxima, strict=True):
+            results[index] = fit_at(maximum, samples[index], model, shape)
+    return [results[index] for index in range(len(samples))]
+
+
+def fit_core(samples: Sequence[LifeData]) -> list[dict[str, Fit | NoEstimate]]:
+    """For each sample, all four core models by name."""
+    by_model = [fit_many(samples, model) for model in CORE_MODELS]
+    return [dict(zip(CORE_MODELS, fits, strict=True)) for fits in zip(*by_model, strict=True)]
+
+
+def ranked(fits: Iterable[Fit | NoEstimate]) -> list[Fit]:
+    """The fits that exist, best first by AICc; with too few units for that, the simplest first."""
+
+    def rank(one: Fit) -> tuple[float, int, float]:
+        return one.aicc, one.free_parameters, one.aic
+
+    return sorted((one for one in fits if isinstance(one, Fit)), key=rank)
+
+
+def best_fit(fits: Iterable[Fit | NoEstimate], *, for_planning: bool = True) -> Fit | None:
+    """The lowest AICc. For planning, a normal model that gives negative lives more than 1% is passed over."""
+    return next((one for one in ranked(fits) if not for_planning or suits_planning(one)), None)
+
+
+def suits_planning(one: Fit) -> bool:
+    return one.negative_lives <= MOST_NEGATIVE_LIVES
+
+
+def shape_bounds(weibull: Fit, level: float = 0.95) -> tuple[float, float]:
+    """Fisher bounds on a Weibull fit's shape."""
+    factor = math.exp(min(normal_score(level) * math.sqrt(weibull.covariance[1, 1]), 700.0))
+    return weibull.parameters["shape"] / factor, weibull.parameters["shape"] * factor
+
+
+def failure_pattern(
+    weibull: Fit | NoEstimate | None, level: float = 0.95, *, exponential: Fit | NoEstimate | None = None
+) -> str:
+    """Early, random, wear-out or too little data, from the bounds on the shape of the Weibull fit.
+
+    With a handful of lives those bounds are too narrow, so a shape counts only if it also outranks the `exponential`.
+    """
+    if not isinstance(weibull, Fit) or weibull.given:
+        return TOO_LITTLE_DATA
+    low, high = shape_bounds(weibull, level)
+    if not low <= 1 <= high and isinstance(exponential, Fit) and ranked([weibull, exponential])[0] is exponential:
+        return TOO_LITTLE_DATA
+    if high < 1:
+        return EARLY
+    if low > 1:
+        return WEAR_OUT
+    return RANDOM if high <= NARROW_SHAPE_RATIO * low else TOO_LITTLE_DATA
+
+
+def weibull_with_shape(data: LifeData, shape: float, level: float = 1 - math.exp(-1)) -> Fit:
+    """The Weibull with a given shape (Weibayes), which needs no more than one failure.
+
+    With none there is no estimate, and the scale is its one-sided lower bound at `level`. The default, 63%, is the
+    customary one: it supposes that the first failure is about to happen.
+    """
+    if data.failures:
+        return fit(data, "weibull", shape=shape)
+    checked_shape("weibull", shape)
+    normal_score(level)
+    oldest = data.oldest
+    exposure = float(data.count @ ((data.time / oldest) ** shape - (data.entry / oldest) ** shape)) if oldest else 0.0
+    if exposure <= 0:
+        raise NoEstimate("No unit has any time in service.")
+    expected_failures = -math.log1p(-level)
+    log_scale = math.log(oldest) + math.log(exposure / expected_failures) / shape
+    if abs(log_scale) > 700:
+        raise NoEstimate("With this shape the scale is beyond the range of numbers.")
+    return Fit(
+        Distribution.weibull(math.exp(log_scale), shape),
+        -expected_failures,
+        np.diag([1 / shape**2, 0.0]),
+        0,
+        data.units,
+        given=("shape",),
+        notes=(f"No failures: the scale is not an estimate but its {level:.0%} lower bound for the given shape.",),
+    )
+
+
+def location_scale_law(model: str) -> LocationScale:
+    law = law_of(model)
+    if not isinstance(law, LocationScale):
+        raise InputError(f"The {model} model is fitted by `fit_model`, one sample at a time.")
+    return law
+
+
+def obstacle(data: LifeData, law: LocationScale, spread: float | None = None) -> str:
+    """Why the likelihood has no maximum, where the data show it without a search."""
+    failed = data.status != SUSPENSION
+    if not failed.any():
+        if not len(data):
+            return "There are no lives to fit."
+        return "With no failures the likelihood has no maximum. A Weibull with a given shape gives a lower bound."
+    if data.has_intervals:
+        lower, upper = data.brackets()
+        latest_working, earliest_failed = lower.max(), upper.min()
+    else:
+        latest_working, earliest_failed = data.time.max(), data.time[failed].min()
+    if earliest_failed == 0 and law.logarithmic and spread != 1:
+        row = int(np.argmax((data.time == 0) & (data.status == FAILURE))) + 1
+        return (
+            f"Life {row} is a failure at age 0, which this model cannot give. "
+            "Exclude it, or record it as left-censored at the first check."
+        )
+    if latest_working == 0 and (data.status != FAILURE).all() and not (data.status > LEFT).any():
+        return "Every unit had failed by its first inspection, so nothing shows how long one lasts."
+    if latest_working == 0 and not data.has_intervals:
+        return "No unit has any time in service."
+    if spread is None and latest_working <= earliest_failed:
+        if data.has_intervals:
+            return "All failures could have come at one and the same age, so the spread of lives cannot be estimated."
+        return (
+            "Every failure is at the longest time, so the likelihood grows without limit as the spread of lives "
+            "shrinks. A Weibull with a given shape can still be fitted."
+        )
+    return ""
+
+
+def _plain_weibull(data: LifeData, samples: int) -> Maximum | None:
+    """The short cut, where it applies. Many small samples are quicker still in one batch."""
+    if (samples >= _MANY_SAMPLES and len(data) <= _FEW_ROWS) or data.has_intervals or data.has_late_entry:
+        return None
+    return maximise_plain_weibull(data)
+
+
+def checked_shape(model: str, shape: float) -> float:
+    if model != "weibull":
+        raise InputError(f"A shape can be given only to the Weibull model, not to the {model}.")
+    if not 0.01 <= shape <= 100:
+        raise InputError(f"The given shape must lie between 0.01 and 100, not {shape:g}.")
+    return shape
+
+
+def fit_at(maximum: Maximum, data: LifeData, model: str, shape: float | None) -> Fit | NoEstimate:
+    law = location_scale_law(model)
+    if not math.isfinite(maximum.loglik):
+        return NoEstimate(
+            "The likelihood has no maximum: it keeps rising toward a limit of the model, "
+            "as when the share of failed units does not grow with age, or every unit enters late."
+        )
+    if law.logarithmic and abs(maximum.location) > 700:
+        return NoEstimate("The likelihood is so flat that the typical life is beyond the range of numbers.")
+    parameters = dict(zip(law.names, law.values_of(maximum.location, maximum.spread), strict=True))
+    if shape is not None:
+        parameters["shape"] = shape
+    # A shape is the inverse of the spread.
+    both = -maximum.covariance if "shape" in parameters else maximum.covariance
+    covariance = np.array([[maximum.location_variance, both], [both, maximum.log_spread_variance]])
+    return Fit(
+        Distribution(model, parameters),
+        maximum.loglik,
+        covariance[: len(parameters), : len(parameters)],
+        data.failures,
+        data.units,
+        given=() if shape is None else ("shape",),
+    )

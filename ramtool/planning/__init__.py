@@ -1,1 +1,0 @@
-"""Planners: a problem in, a plan out."""

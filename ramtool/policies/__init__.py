@@ -1,0 +1,1 @@
+"""Maintenance policies: age replacement, task intervals, condition-based maintenance and spares."""

@@ -1,0 +1,70 @@
+"""Reading a cost curve that is known at a ladder of ages, of which the last may be infinite."""
+
+import math
+
+import numpy as np
+
+from ramtool.policies.revision import LEVEL
+from ramtool.policies.unit_expected_cost import LEAST_GAIN, NEAR_OPTIMAL
+
+# Ten doublings either way from today's interval, in finer steps near it.
+_DOUBLINGS = np.concatenate([np.arange(-10, -4, 1 / 4), np.arange(-4, 4, 1 / 8), np.arange(4, 10.1, 1 / 4)])
+
+
+def ladder(centre: float, *also: float) -> np.ndarray:
+    """Ages round `centre`, with `centre` itself, the ages in `also`, and infinity."""
+    ages = centre * 2**_DOUBLINGS
+    for age in also:
+        # Two rungs that nearly coincide would spoil interpolation.
+        ages = ages[(np.abs(ages / age - 1) > 0.01) | (ages == centre)]
+    return np.unique([*ages, *also, math.inf])
+
+
+def cheapest_ages(ages: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """For each row of `rates`, the age of least cost, between the rungs; infinite unless it beats that age."""
+    finite = int(np.isfinite(ages).sum())
+    rows, best = np.arange(len(rates)), rates[:, :finite].argmin(axis=1)
+    found = ages[best]
+    if finite >= 3:
+        middle = np.clip(best, 1, finite - 2)
+        left, right = np.log(ages[middle - 1] / ages[middle]), np.log(ages[middle + 1] / ages[middle])
+        fall = (rates[rows, middle - 1] - rates[rows, middle]) / left
+        rise = (rates[rows, middle + 1] - rates[rows, middle]) / right
+        inside = (middle == best) & (rise > fall)
+        vertex = (rise * left - fall * right) / (2 * np.where(inside, rise - fall, 1))
+        found = found * np.exp(np.where(inside, vertex, 0))
+    if finite < len(ages):
+        found = np.where(rates[rows, best] < (1 - LEAST_GAIN) * rates[:, -1], found, math.inf)
+    return found
+
+
+def cheapest_age(ages: np.ndarray, rates: np.ndarray) -> float:
+    return float(cheapest_ages(ages, rates[None])[0])
+
+
+def bounds(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ends of the central `LEVEL` of the scenarios (rows). Not `np.quantile`, which cannot take infinities."""
+    ordered, tail = np.sort(values, axis=0), int(len(values) * (1 - LEVEL) / 2)
+    return ordered[tail], ordered[-1 - tail]
+
+
+def bounds_round(values: np.ndarray, estimate: float) -> tuple[float, float]:
+    low, high = bounds(values)
+    return min(float(low), estimate), max(float(high), estimate)
+
+
+def near_optimal(ages: np.ndarray, rates: np.ndarray, optimum: float, least: float) -> tuple[float, float]:
+    """The unbroken range round `optimum` that costs at most `NEAR_OPTIMAL` more than `least`."""
+    ceiling = (1 + NEAR_OPTIMAL) * least
+
+    def edge(outward: np.ndarray) -> float:
+        age, rate = optimum, least
+        for next_age, next_rate in zip(ages[outward].tolist(), rates[outward].tolist(), strict=True):
+            if next_rate > ceiling:
+                if math.isinf(age) or math.isinf(next_age):
+                    return min(age, next_age)
+                return age * (next_age / age) ** ((ceiling - rate) / (next_rate - rate))
+            age, rate = next_age, next_rate
+        return age
+
+    return edge(np.flatnonzero(ages < optimum)[::-1]), edge(np.flatnonzero(ages > optimum))

@@ -1,0 +1,117 @@
+"""The cost of a part under each of the life laws that its records leave plausible."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ramtool.history.posterior_samples import MODELS, LifeDraws
+from ramtool.history.results import Group
+from ramtool.policies.unit_expected_cost import ReplacementCosts
+
+# Equally likely combinations of its parts' laws, from which a task's bounds are read.
+SCENARIOS = 128
+# Keeps exponentials finite for the absurd laws in the tails of a belief that rests on no failure.
+_LARGEST_EXPONENT = 300.0
+# The relative step over which a hazard is read, and the least rise in its integral that is not rounding error.
+_PROBE, _LEAST_HAZARD = 0.01, 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Costs per hour at some ages: their mean, and one row for each scenario."""
+
+    mean: np.ndarray
+    scenarios: np.ndarray
+
+
+class PlausibleLives:
+    """A group's draws. Without draws, its one fitted law; without that, a part that is not known to fail."""
+
+    def __init__(self, group: Group | None) -> None:
+        self._draws = group.draws() if group else None
+        self._life = group.distribution if group else None
+        self._oldest = group.oldest_age if group else 0.0
+        self._weights = np.ones(1) if self._draws is None else self._draws.weight
+        rows = np.searchsorted(np.cumsum(self._weights), (np.arange(SCENARIOS) + 0.5) / SCENARIOS)
+        # Seeded by the group: positions that share a fit err together, and others independently.
+        self._rows = np.random.default_rng(zlib.crc32(group.id.encode()) if group else 0).permutation(rows)
+
+    @property
+    def unknown(self) -> bool:
+        return self._draws is None and self._life is None
+
+    def rates(self, costs: ReplacementCosts, quantity: int, ages: np.ndarray) -> Rates:
+        rates = quantity * costs.rate(*self._survival(ages))
+        return Rates(self._weights @ rates, rates[self._rows])
+
+    def _survival(self, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self._draws is not None:
+            return cautious_survival(self._draws, ages, self._oldest)
+        if self._life is not None:
+            return self._life.reliability(ages)[None], self._life.served(ages)[None]
+        return np.ones((1, len(ages))), ages[None]
+
+
+def cautious_survival(draws: LifeDraws, ages: np.ndarray, oldest: float) -> tuple[np.ndarray, np.ndarray]:
+    """As `survival`, but a hazard that is falling at the oldest age seen stays level from there on.
+
+    Otherwise a part that fails early is credited with an endless old age that nobody has observed.
+    """
+    if not oldest > 0:
+        return survival(draws, ages)
+    probes = oldest * np.array([1 - _PROBE, 1, 1 + _PROBE])
+    reliability, served = survival(draws, np.concatenate([ages, probes]))
+    before, at, after = np.log(np.maximum(reliability[:, -3:], 1e-300)).T
+    served_by_then = served[:, -2]
+    reliability, served = reliability[:, :-3], served[:, :-3]
+    rows = np.flatnonzero((at - after < before - at) & (at - after > _LEAST_HAZARD))
+    unseen = np.flatnonzero(ages > oldest)
+    hazard = ((before - after)[rows] / (2 * _PROBE * oldest))[:, None]
+    alive, failing = np.exp(at[rows, None]), -np.expm1(-hazard * (ages[unseen] - oldest))
+    reliability[rows[:, None], unseen] = alive * (1 - failing)
+    served[rows[:, None], unseen] = served_by_then[rows, None] + alive * failing / hazard
+    return reliability, served
+
+
+def survival(draws: LifeDraws, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The reliability and the mean time served, for each draw (row) and age (column). An age may be infinite."""
+    reliability, served = np.empty((2, len(draws.weight), len(ages)))
+    finite_ages = np.minimum(ages, np.exp(2 * _LARGEST_EXPONENT))
+    for code, model in enumerate(MODELS):
+        rows = draws.model == code
+        if rows.any():
+            location, spread = draws.location[rows, None], draws.spread[rows, None]
+            reliability[rows], served[rows] = _SURVIVAL[model](location, spread, finite_ages)
+    return reliability, np.maximum(served, np.exp(-_LARGEST_EXPONENT))
+
+
+def _exp(exponent: np.ndarray) -> np.ndarray:
+    return np.exp(np.minimum(exponent, _LARGEST_EXPONENT))
+
+
+def _weibull(location: np.ndarray, spread: np.ndarray, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    hazard = _exp((np.log(ages) - location) / spread)
+    reliability = np.exp(-hazard)
+    # In this form a hazard that underflows still leaves the whole age served.
+    failed_part = _exp(location + scipy.special.gammaln(1 + spread)) * scipy.special.gammainc(1 + spread, hazard)
+    return reliability, ages * reliability + failed_part
+
+
+def _lognormal(location: np.ndarray, spread: np.ndarray, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    score = (np.log(ages) - location) / spread
+    reliability = scipy.special.ndtr(-score)
+    return reliability, ages * reliability + _exp(location + spread**2 / 2) * scipy.special.ndtr(score - spread)
+
+
+def _normal(location: np.ndarray, spread: np.ndarray, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    score, start = np.minimum((ages - location) / spread, 40), -location / spread
+    reliability = scipy.special.ndtr(-score)
+    density_drop = (np.exp(-(start**2) / 2) - np.exp(-(score**2) / 2)) / np.sqrt(2 * np.pi)
+    return reliability, ages * reliability + location * (
+        scipy.special.ndtr(-start) - reliability
+    ) + spread * density_drop
+
+
+_SURVIVAL = {"weibull": _weibull, "lognormal": _lognormal, "normal": _normal}

@@ -1,0 +1,169 @@
+"""Why a task gets its interval, in plain words."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ramtool.core.formatting import (
+    count,
+    hours,
+    listed,
+    number,
+    percent,
+    rounded,
+)
+from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
+from ramtool.policies.revision import KEEP, RUN_TO_FAILURE, SHORTEN, TASK_LIMIT, UNSEEN_AGES, PartOutcome, Revision
+from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL
+
+NOTHING_TO_WEIGH = (
+    "Too little data on costs: replacing its parts costs next to nothing, so the shorter the interval the cheaper it "
+    "looks. Check their unit costs and the crew's hourly cost."
+)
+# How much longer a trial interval is than today's.
+_TRIAL_STEP = 1.25
+_MOST_NAMES = 3
+# A fit of fewer failures is too loose for its probabilities to be quoted.
+_FAILURES_TO_QUOTE = 5
+
+
+def no_parts(current: float, longest: float) -> str:
+    cause = "Too little data: the task replaces no listed part, so no failure record bears on its interval."
+    return f"{cause} {_cut_to(longest)}" if longest < current else cause
+
+
+def too_few_failures(failures: Sequence[int], oldest: float, current: float, longest: float | None, lean: float) -> str:
+    """`lean` is the interval that the thin records point to."""
+    subject = "its part has" if len(failures) == 1 else f"its {len(failures)} parts have"
+    total = sum(failures)
+    seen = "never failed" if total == 0 else "failed only once" if total == 1 else f"failed only {total} times in all"
+    words = [f"Too little data: {subject} {seen}"]
+    if oldest:
+        words.append(f", and the records say nothing of ages past {hours(rounded(oldest))}")
+    if longest is not None and longest < current:
+        return f"{''.join(words)}. {_cut_to(longest)}"
+    words.append(". The task keeps its interval.")
+    if oldest and lean >= _TRIAL_STEP * current:
+        words.append(
+            f" A trial at {hours(rounded(_TRIAL_STEP * current))} on a few machines would show whether it can grow."
+        )
+    return "".join(words)
+
+
+def reason_for(revision: Revision, longest: float | None) -> str:
+    remarks = (_limit(revision, longest), _beyond(revision), _drop(revision), _rounding(revision), _defaults(revision))
+    return " ".join(filter(None, (_verdict(revision), *remarks)))
+
+
+def names(parts: Iterable[PartOutcome]) -> str:
+    return listed(list(dict.fromkeys(part.part for part in parts)), _MOST_NAMES)
+
+
+def _cut_to(longest: float) -> str:
+    return f"The interval is cut to the task's limit of {hours(longest)}."
+
+
+def _verdict(revision: Revision) -> str:
+    driver, interval = revision.driving_part, revision.interval
+    if driver is None:
+        return ""
+    share = revision.saving_rate / revision.current_rate if revision.current_rate else 0.0
+    gain = (
+        f"saves {percent(share, 0)}" if share >= 0.005 else "costs about the same" if share > -0.005 else "costs more"
+    )
+    evidence = count(driver.failures, "failure")
+    if all(part.gains_nothing for part in revision.parts):
+        cause = f"{names(revision.parts)} {_fail(revision.parts)}, so a new part is no safer than the old one"
+        return f"Run to failure: {cause}. This {gain}." if interval is None else f"{cause}."
+    if interval is None:
+        return (
+            f"Run to failure: at no interval do the failures avoided pay for replacing {names(revision.parts)}. "
+            f"This {gain}."
+        )
+    if revision.limited_by and revision.change == KEEP:
+        return "Keep: a shorter interval would cost more."
+    if revision.limited_by == TASK_LIMIT and revision.change == SHORTEN:
+        return "Shorten: today's interval is over the limit."
+    if revision.change == KEEP:
+        return f"Keep: no change would save enough to be worth making. {driver.name} sets the interval ({evidence})."
+    if 0 <= share < NEAR_OPTIMAL / (1 + NEAR_OPTIMAL):
+        return (
+            f"Today's interval is already within {percent(NEAR_OPTIMAL, 0)} of the least cost. "
+            f"{driver.name} sets it ({evidence})."
+        )
+    if driver.life is None or driver.reliability is None or driver.failures < _FAILURES_TO_QUOTE:
+        return f"{revision.change.capitalize()}: {driver.name} sets the interval on only {evidence}. This {gain}."
+    before, after = _risk(1 - driver.reliability), _risk(float(driver.life.failure_probability(interval)))
+    if revision.change == SHORTEN:
+        verb = "wears out" if driver.pattern == WEAR_OUT else "seems to wear out"
+        return (
+            f"Shorten: {driver.name} {verb} ({evidence}), and {before} fail before today's interval. "
+            f"At {hours(interval)} {after} do, which {gain}."
+        )
+    return (
+        f"Lengthen: parts are replaced with life left in them. Of {driver.name}, which sets the interval ({evidence}), "
+        f"{before} fail before today's interval and {after} before {hours(interval)}. This {gain}."
+    )
+
+
+def _risk(probability: float) -> str:
+    if probability < 0.001:
+        return "under 0.1%"
+    return "over 99%" if probability > 0.99 else percent(probability, 1 if probability < 0.1 else 0)
+
+
+def _fail(parts: Sequence[PartOutcome]) -> str:
+    patterns = {part.pattern for part in parts}
+    how = " or ".join(words for pattern, words in ((EARLY, "early"), (RANDOM, "at random")) if pattern in patterns)
+    return f"{'fails' if len({part.part for part in parts}) == 1 else 'fail'} {how}"
+
+
+def _limit(revision: Revision, longest: float | None) -> str:
+    if revision.limited_by == TASK_LIMIT:
+        return f"The task's limit of {hours(longest)} allows no longer interval."
+    if revision.limited_by == UNSEEN_AGES:
+        thin = names(part for part in revision.parts if part.optimum is None)
+        return f"It goes no further because there is too little data on {thin}."
+    return ""
+
+
+def _beyond(revision: Revision) -> str:
+    unseen = [revision.parts[index] for index in revision.beyond_observed]
+    if not unseen:
+        return ""
+    first = min(unseen, key=lambda part: part.oldest_age)
+    seen = f"has been seen past {hours(rounded(first.oldest_age))}" if first.oldest_age else "has a life on record"
+    return f"This lies beyond the ages observed: no {first.part} {seen}."
+
+
+def _drop(revision: Revision) -> str:
+    dropped = revision.parts_to_drop
+    if not dropped or len(dropped) == len(revision.parts) or revision.interval is None:
+        return ""
+    return f"{names(dropped)} {_fail(dropped)} and should leave the task."
+
+
+def _rounding(revision: Revision) -> str:
+    if revision.unrounded is None or not math.isfinite(revision.unrounded) or not revision.revised_rate:
+        return ""
+    extra = revision.rounding_cost / (revision.revised_rate - revision.rounding_cost)
+    share = percent(extra) if extra >= 0.001 else "under 0.1%"
+    return f"Rounding from {hours(revision.unrounded)} adds {share} to the cost."
+
+
+def _defaults(revision: Revision) -> str:
+    unpriced = names(part for part in revision.parts if part.defaults)
+    return unpriced and f"Default costs or times stand in for {unpriced}."
+
+
+def interval_words(interval: float | None) -> str:
+    return RUN_TO_FAILURE if interval is None or interval == math.inf else hours(interval)
+
+
+def range_words(ends: tuple[float, float] | None) -> str:
+    """'3,400–4,100 h'. An infinite end is running to failure."""
+    if ends is None:
+        return ""
+    low, high = map(rounded, ends)
+    if low == high:
+        return interval_words(low)
+    return f"{hours(low)} or more" if high == math.inf else f"{number(low)}–{hours(high)}"

@@ -1,0 +1,143 @@
+"""What the review concludes about a task and its parts. Ages are operating hours, and rates are costs per hour."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.fitting import EARLY, RANDOM
+from ramtool.policies.unit_expected_cost import ReplacementCosts
+
+HIGH, MEDIUM, LOW, TOO_LITTLE_DATA = "high", "medium", "low", "too little data"
+CONFIDENCES = (HIGH, MEDIUM, LOW, TOO_LITTLE_DATA)
+SHORTEN, LENGTHEN, KEEP, RUN_TO_FAILURE = "shorten", "lengthen", "keep", "run to failure"
+# What can hold an interval below the cheapest one.
+TASK_LIMIT, UNSEEN_AGES = "task limit", "unseen ages"
+# The share of the plausible lives that bounds enclose.
+LEVEL = 0.9
+# The failure probabilities that divide the classes of risk.
+RISK_LEVELS = (0.0005, 0.005, 0.01, 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class CostCurve:
+    """A task's cost per hour against its interval: the mean over the plausible lives, and its bounds."""
+
+    ages: np.ndarray
+    mean: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    run_to_failure: float
+
+    def between(self, rates: np.ndarray, ages: np.ndarray) -> np.ndarray:
+        """`mean`, `low` or `high` at other ages, closely enough to draw."""
+        return np.exp(np.interp(np.log(ages), np.log(self.ages), np.log(np.maximum(rates, 1e-30))))
+
+    def at(self, interval: float | None) -> float:
+        """The cost of any interval; None is running to failure."""
+        if interval is None or interval > self.ages[-1]:
+            return self.run_to_failure
+        if interval < self.ages[0]:
+            return float(self.mean[0] * self.ages[0] / interval)
+        first = int(np.clip(np.searchsorted(self.ages, interval) - 2, 0, len(self.ages) - 4))
+        ages, rates = (values[first : first + 4].astype(float) for values in (self.ages, self.mean))
+        offsets = np.log(ages / interval)
+        if rates.min() <= 0:
+            return float(np.interp(0, offsets, rates))
+        return math.exp(np.linalg.solve(np.vander(offsets), np.log(rates))[-1])
+
+
+@dataclass(frozen=True)
+class PartOutcome:
+    """One BOM position. Rates are for all its pieces."""
+
+    part: str
+    description: str
+    position: str
+    quantity: int
+    costs: ReplacementCosts
+    # Which of its costs are the project's defaults.
+    defaults: tuple[str, ...] = ()
+    group: str = ""
+    failures: int = 0
+    suspensions: int = 0
+    oldest_age: float = 0.0
+    pattern: str = TOO_LITTLE_DATA
+    # None with too few failures to trust a fit, and then the three fields after it are empty too.
+    life: Distribution | None = None
+    mean_life: float | None = None
+    # The chance to reach today's interval.
+    reliability: float | None = None
+    # The ages at `RISK_LEVELS`.
+    risk_ages: tuple[float, ...] = ()
+    # Its best age if it were replaced alone. Infinite for running to failure, None with too few failures.
+    optimum: float | None = None
+    optimum_bounds: tuple[float, float] | None = None
+    optimum_rate: float = 0.0
+    current_rate: float = 0.0
+    revised_rate: float = 0.0
+    run_to_failure_rate: float = 0.0
+    # What the planners get in place of `life`, where few failures make them differ.
+    planning_life: Distribution | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.part} ({self.description})" if self.description else self.part
+
+    @property
+    def gains_nothing(self) -> bool:
+        """A new piece is no less likely to fail than the one it replaces."""
+        return self.life is not None and self.pattern in (EARLY, RANDOM)
+
+
+@dataclass(frozen=True)
+class Revision:
+    current: float
+    # None means run to failure.
+    interval: float | None
+    confidence: str
+    reason: str = ""
+    current_rate: float = 0.0
+    revised_rate: float = 0.0
+    # The interval before it was rounded to the analyst's step, and what the rounding costs per hour.
+    unrounded: float | None = None
+    rounding_cost: float = 0.0
+    # An infinite end means that running to failure lies inside.
+    bounds: tuple[float, float] | None = None
+    near_optimal: tuple[float, float] | None = None
+    saving_bounds: tuple[float, float] | None = None
+    limited_by: str = ""
+    parts: tuple[PartOutcome, ...] = ()
+    # Indexes into `parts`: the one that sets the interval, and those never seen at the revised age.
+    driver: int | None = None
+    beyond_observed: tuple[int, ...] = ()
+    curve: CostCurve | None = None
+
+    @property
+    def saving_rate(self) -> float:
+        return self.current_rate - self.revised_rate
+
+    @property
+    def change(self) -> str:
+        if self.interval is None:
+            return RUN_TO_FAILURE
+        return KEEP if self.interval == self.current else SHORTEN if self.interval < self.current else LENGTHEN
+
+    @property
+    def driving_part(self) -> PartOutcome | None:
+        return None if self.driver is None else self.parts[self.driver]
+
+    @property
+    def parts_to_drop(self) -> tuple[PartOutcome, ...]:
+        return tuple(part for part in self.parts if part.gains_nothing)
+
+    @property
+    def drop_saving_rate(self) -> float:
+        """What taking those parts out of the task would save besides."""
+        return sum(part.revised_rate - part.run_to_failure_rate for part in self.parts_to_drop)
+
+    def rate_at(self, interval: float | None) -> float:
+        if interval == self.interval:
+            return self.revised_rate
+        return self.current_rate if interval == self.current or self.curve is None else self.curve.at(interval)

@@ -1,0 +1,282 @@
+"""The interval at which a task costs least, averaged over what is uncertain in its parts' lives."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ramtool.history.results import Group
+from ramtool.policies import cost_curves
+from ramtool.policies.expected_cost import PlausibleLives, Rates
+from ramtool.policies.reasons import NOTHING_TO_WEIGH, no_parts, reason_for, too_few_failures
+from ramtool.policies.revision import (
+    HIGH,
+    LOW,
+    MEDIUM,
+    RISK_LEVELS,
+    TASK_LIMIT,
+    TOO_LITTLE_DATA,
+    UNSEEN_AGES,
+    CostCurve,
+    PartOutcome,
+    Revision,
+)
+from ramtool.policies.unit_expected_cost import ReplacementCosts
+
+# Confidence → the fewest failures of the driving part, and the most that not knowing the lives may be expected to cost.
+_CONFIDENCE_NEEDS = {HIGH: (10, 0.02), MEDIUM: (5, 0.06)}
+# An age is beyond the records if it is this much above the oldest one seen, while this share is still alive there.
+_BEYOND, _STILL_ALIVE = 1.02, 0.1
+_ZOOM_POINTS = 9
+
+
+@dataclass(frozen=True)
+class TaskPart:
+    part: str
+    position: str
+    quantity: int
+    costs: ReplacementCosts
+    # None if the records hold no life of it.
+    group: Group | None
+    description: str = ""
+    # Which of its costs are the project's defaults.
+    defaults: tuple[str, ...] = ()
+
+    @property
+    def failures(self) -> int:
+        return self.group.failures if self.group else 0
+
+
+@dataclass(frozen=True)
+class TaskProblem:
+    current: float
+    parts: tuple[TaskPart, ...]
+    fixed_cost: float = 0.0
+    max_interval: float | None = None
+
+
+@dataclass(frozen=True)
+class Rules:
+    # A part with fewer failures than this cannot move an interval by itself.
+    least_failures: int = 3
+    # Nor is it kept in service beyond this many times the oldest age at which it was seen.
+    reach: float = 2.0
+    # Intervals are multiples of this. Without it they have three significant digits.
+    step: float | None = None
+    # A change that saves less than this share of the task's cost is not worth the trouble.
+    least_saving: float = 0.005
+
+
+class _TaskCosts:
+    """The cost per hour of a task and of each of its parts, at any intervals."""
+
+    def __init__(self, problem: TaskProblem) -> None:
+        self.problem = problem
+        self.lives = [PlausibleLives(part.group) for part in problem.parts]
+
+    def at(self, ages: np.ndarray) -> tuple[Rates, list[Rates]]:
+        pairs = zip(self.problem.parts, self.lives, strict=True)
+        parts = [lives.rates(part.costs, part.quantity, ages) for part, lives in pairs]
+        fixed = self.problem.fixed_cost / ages
+        return Rates(sum((p.mean for p in parts), fixed), sum((p.scenarios for p in parts), fixed)), parts
+
+
+def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
+    longest = problem.max_interval or math.inf
+    if not problem.parts:
+        return Revision(
+            problem.current, min(problem.current, longest), TOO_LITTLE_DATA, no_parts(problem.current, longest)
+        )
+    costs = _TaskCosts(problem)
+    limit = min(longest, _seen_limit(costs, rules))
+    ages = cost_curves.ladder(min(problem.current, limit), problem.current, limit)
+    total, by_part = costs.at(ages)
+    parts = [
+        _assess(part, ages, rates, problem.current, rules) for part, rates in zip(problem.parts, by_part, strict=True)
+    ]
+    allowed = ages <= limit
+    optimum = _optimum(costs, ages[allowed], total.mean[allowed], all(part.gains_nothing for part in parts))
+
+    refusal = _refusal(problem, rules, optimum, ages[0])
+    interval, unrounded = (min(problem.current, longest),) * 2 if refusal else _settle(costs, optimum, rules, limit)
+    chosen, chosen_by_part = costs.at(np.array([problem.current, interval, unrounded, interval * 1.01, optimum]))
+    current_rate, revised_rate, unrounded_rate, _, least_rate = chosen.mean.tolist()
+    revision = Revision(
+        problem.current,
+        interval if interval < math.inf else None,
+        TOO_LITTLE_DATA,
+        refusal,
+        current_rate,
+        revised_rate,
+        parts=tuple(
+            replace(part, revised_rate=float(rates.mean[1])) for part, rates in zip(parts, chosen_by_part, strict=True)
+        ),
+        curve=_curve(ages, total),
+    )
+    if refusal:
+        return revision
+
+    held_back = optimum == limit < math.inf and unrounded == limit
+    # The bounds show what is possible, also at the ages that caution rules out.
+    possible = ages <= longest
+    savings = chosen.scenarios[:, 0] - chosen.scenarios[:, 1]
+    revision = replace(
+        revision,
+        unrounded=unrounded if unrounded != interval else None,
+        rounding_cost=max(0.0, revised_rate - unrounded_rate),
+        bounds=cost_curves.bounds_round(
+            cost_curves.cheapest_ages(ages[possible], total.scenarios[:, possible]), optimum
+        ),
+        near_optimal=cost_curves.near_optimal(ages[allowed], total.mean[allowed], optimum, least_rate),
+        saving_bounds=cost_curves.bounds_round(savings, revision.saving_rate),
+        limited_by="" if not held_back else TASK_LIMIT if limit == longest else UNSEEN_AGES,
+        driver=_driver(revision, chosen_by_part),
+        beyond_observed=tuple(index for index, part in enumerate(parts) if _is_beyond(part, interval)),
+    )
+    regret = chosen.scenarios[:, 2].mean() - total.scenarios[:, possible].min(axis=1).mean()
+    revision = replace(revision, confidence=_confidence(revision, regret / (unrounded_rate or 1.0), rules))
+    return replace(revision, reason=reason_for(revision, problem.max_interval))
+
+
+def assess_alone(part: TaskPart, rules: Rules = Rules()) -> PartOutcome:
+    """A part that no task covers, so that today it runs to failure."""
+    ages = cost_curves.ladder(part.group.oldest_age if part.group and part.group.oldest_age else 1.0)
+    return _assess(part, ages, PlausibleLives(part.group).rates(part.costs, part.quantity, ages), math.inf, rules)
+
+
+def _seen_limit(costs: _TaskCosts, rules: Rules) -> float:
+    """How far the parts with few failures let the interval grow."""
+    reaches = [
+        0.0 if lives.unknown or part.group is None else rules.reach * part.group.oldest_age
+        for part, lives in zip(costs.problem.parts, costs.lives, strict=True)
+        if lives.unknown or part.failures < rules.least_failures
+    ]
+    reach = min(reaches, default=math.inf)
+    return max(costs.problem.current, reach if reach in (0, math.inf) else reach - reach % _digits_step(reach))
+
+
+def _optimum(costs: _TaskCosts, ages: np.ndarray, rates: np.ndarray, nothing_wears: bool) -> float:
+    if nothing_wears:
+        return float(ages[-1])
+    rough = cost_curves.cheapest_age(ages, rates)
+    if math.isinf(rough):
+        return rough
+    finite = ages[np.isfinite(ages)]
+    rung = int(np.abs(np.log(finite / rough)).argmin())
+    zoom = np.geomspace(finite[max(rung - 1, 0)], finite[min(rung + 1, len(finite) - 1)], _ZOOM_POINTS)
+    return cost_curves.cheapest_age(zoom, costs.at(zoom)[0].mean)
+
+
+def _refusal(problem: TaskProblem, rules: Rules, optimum: float, shortest: float) -> str:
+    """Why the records cannot change this task's interval, if they cannot."""
+    if all(part.failures < rules.least_failures for part in problem.parts):
+        oldest = min(part.group.oldest_age if part.group else 0.0 for part in problem.parts)
+        failures = [part.failures for part in problem.parts]
+        return too_few_failures(failures, oldest, problem.current, problem.max_interval, optimum)
+    return NOTHING_TO_WEIGH if optimum <= shortest else ""
+
+
+def _digits_step(age: float) -> float:
+    return 10.0 ** (math.floor(math.log10(age)) - 2)
+
+
+def _settle(costs: _TaskCosts, optimum: float, rules: Rules, limit: float) -> tuple[float, float]:
+    """The interval to propose, and what it would be without the analyst's step."""
+    current, unrounded = costs.problem.current, _round(costs, optimum, None, limit)
+    today, best = costs.at(np.array([current, unrounded]))[0].mean
+    # Ending a task is no trouble, however little it saves.
+    if current <= limit and unrounded < math.inf and 0 <= today - best < rules.least_saving * today:
+        return current, current
+    return _round(costs, optimum, rules.step, limit) if rules.step else unrounded, unrounded
+
+
+def _round(costs: _TaskCosts, optimum: float, step: float | None, limit: float) -> float:
+    """The cheaper of the multiples either side, or today's interval if that is cheaper than both."""
+    if math.isinf(optimum) or (optimum == limit and not step):
+        return optimum
+    step = step or _digits_step(optimum)
+    below = math.floor(optimum / step + 1e-9)
+    multiples = [age for age in (float(f"{n * step:.12g}") for n in (below, below + 1)) if 0 < age <= limit]
+    candidates = [age for age in (costs.problem.current, *(multiples or [optimum])) if age <= limit]
+    return candidates[int(costs.at(np.array(candidates))[0].mean.argmin())]
+
+
+def _assess(part: TaskPart, ages: np.ndarray, rates: Rates, current: float, rules: Rules) -> PartOutcome:
+    outcome = PartOutcome(
+        part.part,
+        part.description,
+        part.position,
+        part.quantity,
+        part.costs,
+        part.defaults,
+        current_rate=float(rates.mean[np.searchsorted(ages, current)]),
+        run_to_failure_rate=float(rates.mean[-1]),
+    )
+    if (group := part.group) is None:
+        return outcome
+    outcome = replace(
+        outcome,
+        group=group.label,
+        failures=group.failures,
+        suspensions=group.suspensions,
+        oldest_age=group.oldest_age,
+        pattern=group.pattern,
+    )
+    enough = group.failures >= rules.least_failures
+    constant_rate_chosen = bool(group.beliefs) and not any(belief.log_spread_error for belief in group.beliefs)
+    if (life := group.distribution) is None or not (enough or constant_rate_chosen):
+        return outcome
+    outcome = replace(
+        outcome,
+        life=life,
+        planning_life=None if group.planning_life is life else group.planning_life,
+        mean_life=float(life.mean),
+        reliability=float(life.reliability(current)),
+        risk_ages=tuple(np.maximum(life.quantile(np.array(RISK_LEVELS)), 0).tolist()),
+    )
+    if not enough:
+        return outcome
+    optimum = math.inf if outcome.gains_nothing else cost_curves.cheapest_age(ages, rates.mean)
+    return replace(
+        outcome,
+        optimum=optimum,
+        optimum_bounds=cost_curves.bounds_round(cost_curves.cheapest_ages(ages, rates.scenarios), optimum),
+        optimum_rate=float(rates.mean[-1] if math.isinf(optimum) else rates.mean.min()),
+    )
+
+
+def _curve(ages: np.ndarray, total: Rates) -> CostCurve:
+    low, high = cost_curves.bounds(total.scenarios[:, :-1])
+    # Single precision halves what a project stores, and is far finer than any fit.
+    series = (np.minimum(values, 1e38).astype(np.float32) for values in (ages[:-1], total.mean[:-1], low, high))
+    return CostCurve(*series, run_to_failure=float(total.mean[-1]))  # type: ignore[misc]
+
+
+def _driver(revision: Revision, by_part: list[Rates]) -> int:
+    """The part whose cost climbs fastest past the interval; where nothing climbs, the one that costs most."""
+    rates = np.array([part.mean for part in by_part])
+    climb = rates[:, 3] - rates[:, 1]
+    if revision.interval is not None and climb.max() > 0:
+        return int(climb.argmax())
+    pieces = np.array([part.quantity * part.costs.preventive_cost for part in revision.parts])
+    return int((rates[:, 1] - pieces / (revision.interval or math.inf)).argmax())
+
+
+def _is_beyond(part: PartOutcome, interval: float) -> bool:
+    if interval <= _BEYOND * part.oldest_age:
+        return False
+    return part.optimum is None or part.life is None or float(part.life.reliability(part.oldest_age)) > _STILL_ALIVE
+
+
+def _confidence(revision: Revision, regret: float, rules: Rules) -> str:
+    """From the driver's failures, and the share of the cost that is expected to be lost by not knowing the lives."""
+    thin = {index for index, part in enumerate(revision.parts) if part.failures < rules.least_failures}
+    driver = revision.driving_part
+    if driver is None or revision.driver in thin or thin.intersection(revision.beyond_observed):
+        return LOW
+    levels = (MEDIUM,) if thin or revision.beyond_observed else (HIGH, MEDIUM)
+    for level in levels:
+        failures, most_regret = _CONFIDENCE_NEEDS[level]
+        if driver.failures >= failures and regret <= most_regret:
+            return level
+    return LOW

@@ -1,0 +1,1 @@
+"""Each result's tables, charts and sentences, defined once and without Qt."""

@@ -1,0 +1,1 @@
+"""The life analysis as it is shown."""

@@ -1,0 +1,1 @@
+"""The plan around opportunities as it is shown."""

@@ -1,0 +1,1 @@
+"""Condition-based policies as they are shown."""

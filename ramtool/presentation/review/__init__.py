@@ -1,0 +1,1 @@
+"""The review of task intervals as it is shown."""

@@ -1,0 +1,1 @@
+"""The bucket schedule as it is shown."""

@@ -1,0 +1,1 @@
+"""The plan of stops as it is shown."""

@@ -1,0 +1,1 @@
+"""Repairable systems: the renewal function, trend tests and the mean cumulative function."""

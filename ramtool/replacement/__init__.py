@@ -1,1 +1,0 @@
-"""When to replace: the cost of one part, the interval of a task, and the spares that follow."""

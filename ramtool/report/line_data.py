@@ -1,0 +1,86 @@
+"""What a report on a line is made from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from ramtool.core.errors import InfeasibleError, InputError
+from ramtool.core.progress import Progress
+from ramtool.services.project import Project, ResultKind
+from ramtool.services.review.decisions import DecidedTask, decided_tasks
+from ramtool.services.review.reviewing import Review, current_review
+from ramtool.services.schedule.comparison import COMPARISON, Comparison
+from ramtool.services.schedule.draft import Draft, load_draft
+from ramtool.services.schedule.result import SCHEDULE
+from ramtool.services.schedule.solving import current_schedule
+from ramtool.services.spares import Spares, spares_of
+from ramtool.services.stops.results import STOPS, Grouping
+from ramtool.services.stops.solving import current_grouping
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class LineFacts:
+    """A plan is None where there is none that is up to date: a report never shows a stale one."""
+
+    review: Review
+    # The greatest saving first.
+    tasks: list[DecidedTask]
+    draft: Draft | None = None
+    comparison: Comparison | None = None
+    spares: Spares | None = None
+    grouping: Grouping | None = None
+    # Why a plan could not be made, by the name of its kind of result.
+    failures: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def line(self) -> str:
+        return self.review.line
+
+    @property
+    def saving_per_year(self) -> float:
+        """At the intervals in force, the analyst's decisions included."""
+        return sum(task.saving_per_year for task in self.tasks)
+
+    @property
+    def changed(self) -> list[DecidedTask]:
+        return [task for task in self.tasks if task.interval != task.review.revision.current]
+
+    @property
+    def overruled(self) -> bool:
+        """A decision departs from the review."""
+        return any(task.interval != task.review.revision.interval for task in self.tasks)
+
+
+def current_draft(project: Project, line: str, time_limit: float | None, progress: Progress) -> Draft:
+    schedule = current_schedule(project, line, time_limit=time_limit, progress=progress)
+    progress.check()
+    return load_draft(project, schedule)
+
+
+def current_stops(project: Project, line: str, time_limit: float | None, progress: Progress) -> Grouping:
+    grouping = current_grouping(project, line, time_limit=time_limit, progress=progress)
+    progress.check()
+    return grouping
+
+
+def gather(project: Project, line: str, *, plan: bool, time_limit: float | None, progress: Progress) -> LineFacts:
+    """With `plan`, the plans that are missing or out of date are made, and saved."""
+    review = current_review(project, line, progress=progress.part(0, 0.2))
+    tasks = sorted(decided_tasks(project, review), key=lambda task: -task.saving_per_year)
+    failures: dict[str, str] = {}
+
+    def attempt(kind: ResultKind[Any], fetch: Callable[..., T], share: Progress) -> T | None:
+        if not (tasks and (plan or project.current_result(kind, line))):
+            return None
+        try:
+            return fetch(project, line, time_limit, share)
+        except (InfeasibleError, InputError) as error:
+            failures[kind.name] = str(error)
+            return None
+
+    draft = attempt(SCHEDULE, current_draft, progress.part(0.2, 0.55))
+    spares = spares_of(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
+    grouping = attempt(STOPS, current_stops, progress.part(0.65, 1))
+    return LineFacts(review, tasks, draft, project.current_result(COMPARISON, line), spares, grouping, failures)

@@ -1,0 +1,81 @@
+"""What the figures rest on: the findings in the data, the assumptions and the settings."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ramtool.core.formatting import MISSING, count, listed, number
+from ramtool.core.options import Option, options_of
+from ramtool.domain.records import Finding
+from ramtool.history.results import Analysis
+from ramtool.presentation.document import Block, Column, Section, Table, Text
+from ramtool.presentation.review.sentences import notices
+from ramtool.report.line_data import LineFacts
+from ramtool.services.all_settings import SETTINGS
+from ramtool.services.findings import project_findings
+from ramtool.services.project import Project
+
+_FINDINGS_SHOWN = 40
+_METHODS = (
+    "A replacement makes a part as good as new, and a failure is repaired by replacing the part.",
+    "The lives to come follow the models fitted to the records, under the same operating conditions.",
+    "Replacement times and the review follow Manzini et al. (2022). The constraints of the schedule are a "
+    "reconstruction, because that paper gives only its objective.",
+    "Stops follow Viveros et al. (2021, 2023): any task stops the whole line, and the tasks of a stop run in parallel.",
+    "The schedule and the stops are two separate plans of the same tasks: one within the crews' hours, one for the "
+    "least downtime.",
+)
+
+
+def basis(project: Project, analysis: Analysis, lines: Sequence[LineFacts]) -> Section:
+    findings = project_findings(project, analysis)
+    finding_columns: list[Column[Finding]] = [
+        Column("Severity", lambda finding: finding.severity),
+        Column("Finding", lambda finding: finding.message, width=8),
+    ]
+    blocks: list[Block] = [
+        Text(f"{count(len(findings), 'finding')} in the records." if findings else "The checks found nothing.", "lead"),
+        Table("Data findings", finding_columns, findings, limit=_FINDINGS_SHOWN),
+        Text("Assumptions", "lead"),
+        *_assumptions(lines),
+        *(Text(words, "item") for words in _METHODS),
+        Text("Settings", "lead"),
+        *_settings(project),
+    ]
+    return Section("Data findings and assumptions", blocks, own_pages=True)
+
+
+def _assumptions(lines: Sequence[LineFacts]) -> Iterator[Text]:
+    """Each once, under the result that it concerns, and with its lines."""
+    concerned: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for facts in lines:
+        plans = {"Schedule": facts.draft and facts.draft.schedule, "Stops": facts.grouping, "Spares": facts.spares}
+        # A plan repeats the assumptions of the review that it rests on.
+        topics = dict.fromkeys(notices(facts.review), "Intervals")
+        for topic, plan in plans.items():
+            topics |= {words: topic for words in (plan.notices if plan else ()) if words not in topics}
+        for words, topic in topics.items():
+            concerned[topic, words].append(facts.line)
+    for (topic, words), names in concerned.items():
+        where = "each line" if len(names) == len(lines) else listed(names)
+        yield Text(words, "item", f"{topic}." if len(lines) == 1 else f"{topic} of {where}.")
+
+
+def _settings(project: Project) -> Iterator[Text]:
+    for settings in map(project.settings, SETTINGS):
+        topic = settings.TOPIC.removesuffix(" settings").capitalize()
+        options = options_of(settings).items()
+        values = (f"{option.label}: {_value_words(option, getattr(settings, name))}." for name, option in options)
+        yield Text(" ".join(values), "item", f"{topic}.")
+
+
+def _value_words(option: Option, value: Any) -> str:
+    if option.choices is not None:
+        return option.choices[value]
+    if value is None:
+        return option.none or MISSING
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float):
+        return str(value)
+    return f"{number(100 * value, 6)}%" if option.unit == "%" else f"{number(value, 6)} {option.unit}".strip()

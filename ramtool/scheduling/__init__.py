@@ -1,0 +1,1 @@
+"""The schedulers: a problem in, a plan out."""

@@ -1,0 +1,166 @@
+"""A bucket problem. Buckets are numbered from 1; frequencies, ages and intervals are whole buckets."""
+
+import math
+from dataclasses import dataclass
+
+from ramtool.core.errors import InputError
+from ramtool.core.range_checks import check_number, check_unique, check_whole
+
+MAX_TASKS = 20_000
+MAX_BUCKETS = 1_100
+MAX_CREWS = 200
+# These two bound the memory, and the time of one pass over every task's routes.
+MAX_TASK_SLOTS = 20_000_000
+MAX_ARCS = 200_000_000
+MAX_INTERVAL = 10**9
+MAX_AMOUNT = 1e12
+# Hours by which rounding errors may exceed a capacity.
+SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class Execution:
+    """One task, in one bucket, by one crew."""
+
+    task: str
+    bucket: int
+    crew: str
+
+
+@dataclass(frozen=True)
+class BucketCrew:
+    id: str
+    hourly_cost: float
+    # Hours: one number for every bucket, or one for each.
+    capacity: float | tuple[float, ...]
+
+    def hours_in(self, bucket: int) -> float:
+        return self.capacity[bucket - 1] if isinstance(self.capacity, tuple | list) else self.capacity
+
+
+@dataclass(frozen=True)
+class BucketTask:
+    """A recurring task. Its failures are `expected_failures` by age 0, 1, …, or else the two rates."""
+
+    id: str
+    crews: tuple[str, ...]
+    # One number, or one for each crew. The fixed cost includes spares.
+    duration: float | dict[str, float]
+    fixed_cost: float | dict[str, float]
+    failure_cost: float
+    frequency: int
+    rate_before: float | None = None
+    rate_after: float | None = None
+    expected_failures: tuple[float, ...] = ()
+    age: int = 0
+    min_interval: int = 1
+    max_interval: int | None = None
+
+    def duration_for(self, crew: str) -> float:
+        return self.duration[crew] if isinstance(self.duration, dict) else self.duration
+
+    def fixed_cost_for(self, crew: str) -> float:
+        return self.fixed_cost[crew] if isinstance(self.fixed_cost, dict) else self.fixed_cost
+
+    def deadline(self, catch_up: int) -> float:
+        """The last bucket in which the first execution may be."""
+        return math.inf if self.max_interval is None else max(self.max_interval - self.age, catch_up)
+
+
+@dataclass(frozen=True)
+class BucketProblem:
+    buckets: int
+    crews: tuple[BucketCrew, ...]
+    tasks: tuple[BucketTask, ...]
+    # Executions that must stay where they are.
+    fixed: tuple[Execution, ...] = ()
+    # A first execution may always wait until this bucket, so that overdue work can be spread.
+    catch_up: int = 1
+
+
+def validate(problem: BucketProblem) -> None:
+    """Raise `InputError` for a problem that makes no sense or is too large. Whether a plan exists is not asked."""
+    check_whole("buckets", problem.buckets, 1, MAX_BUCKETS)
+    check_whole("catch_up", problem.catch_up, 1, MAX_INTERVAL)
+    check_size(len(problem.tasks), problem.buckets, len(problem.crews))
+    check_unique("id", (crew.id for crew in problem.crews), "crew")
+    check_unique("id", (task.id for task in problem.tasks), "task")
+    for crew in problem.crews:
+        _validate_crew(crew, problem.buckets)
+    crews = {crew.id for crew in problem.crews}
+    for task in problem.tasks:
+        _validate_task(task, crews)
+    _validate_fixed(problem)
+
+
+def check_size(tasks: int, buckets: int, crews: int) -> None:
+    for size, limit, what in (
+        (tasks, MAX_TASKS, "tasks"),
+        (buckets, MAX_BUCKETS, "buckets"),
+        (crews, MAX_CREWS, "crews"),
+        (tasks * buckets * crews, MAX_TASK_SLOTS, "tasks × buckets × crews"),
+        (tasks * buckets**2 // 2, MAX_ARCS, "tasks × pairs of buckets"),
+    ):
+        if size > limit:
+            raise InputError(f"The problem is too large: {size:,} {what}, and the limit is {limit:,}.")
+
+
+def _validate_crew(crew: BucketCrew, buckets: int) -> None:
+    check_number(f"crew {crew.id}, hourly_cost", crew.hourly_cost, most=MAX_AMOUNT)
+    if isinstance(crew.capacity, tuple | list) and len(crew.capacity) != buckets:
+        raise InputError(f"crew {crew.id}, capacity: {len(crew.capacity)} numbers for {buckets} buckets.")
+    for bucket in range(1, buckets + 1):
+        check_number(f"crew {crew.id}, capacity", crew.hours_in(bucket), most=MAX_AMOUNT)
+
+
+def _validate_task(task: BucketTask, crews: set[str]) -> None:
+    where = f"task {task.id}"
+    if not task.crews:
+        raise InputError(f"{where}, crews: name at least one crew that may do it.")
+    for crew in task.crews:
+        if crew not in crews:
+            raise InputError(f"{where}, crews: there is no crew {crew}.")
+        for name, value in (("duration", task.duration), ("fixed_cost", task.fixed_cost)):
+            if isinstance(value, dict) and crew not in value:
+                raise InputError(f"{where}, {name}: none is given for crew {crew}.")
+            check_number(f"{where}, {name}", value[crew] if isinstance(value, dict) else value, most=MAX_AMOUNT)
+    check_number(f"{where}, failure_cost", task.failure_cost, most=MAX_AMOUNT)
+    check_whole(f"{where}, frequency", task.frequency, 1, MAX_INTERVAL)
+    check_whole(f"{where}, age", task.age, 0, MAX_INTERVAL)
+    check_whole(f"{where}, min_interval", task.min_interval, 1, MAX_INTERVAL)
+    if task.max_interval is not None:
+        check_whole(f"{where}, max_interval", task.max_interval, 1, MAX_INTERVAL)
+        if task.max_interval < task.min_interval:
+            raise InputError(f"{where}: max_interval {task.max_interval} is below min_interval {task.min_interval}.")
+    _validate_failures(task, where)
+
+
+def _validate_failures(task: BucketTask, where: str) -> None:
+    table = task.expected_failures
+    if not table:
+        if task.rate_before is None or task.rate_after is None:
+            raise InputError(f"{where}: give either rate_before and rate_after, or expected_failures.")
+        check_number(f"{where}, rate_before", task.rate_before, most=MAX_AMOUNT)
+        check_number(f"{where}, rate_after", task.rate_after, most=MAX_AMOUNT)
+        return
+    where = f"{where}, expected_failures"
+    if len(table) < 2:
+        raise InputError(f"{where}: give at least two numbers, for the ages 0 and 1.")
+    for age, failures in enumerate(table):
+        check_number(where, failures, most=MAX_AMOUNT)
+        if age and failures < table[age - 1] - 1e-9:
+            raise InputError(f"{where}: it falls at age {age}, but is a total since age 0.")
+
+
+def _validate_fixed(problem: BucketProblem) -> None:
+    tasks = {task.id: task for task in problem.tasks}
+    crews: dict[tuple[str, int], str] = {}
+    for run in problem.fixed:
+        if run.task not in tasks:
+            raise InputError(f"fixed: there is no task {run.task}.")
+        where = f"fixed, task {run.task}"
+        check_whole(f"{where}, bucket", run.bucket, 1, problem.buckets)
+        if run.crew not in tasks[run.task].crews:
+            raise InputError(f"{where}: {run.crew} is not one of its crews.")
+        if crews.setdefault((run.task, run.bucket), run.crew) != run.crew:
+            raise InputError(f"{where}: bucket {run.bucket} is given to two crews.")

@@ -1,0 +1,152 @@
+"""From a problem to a plan: the recursion, its refinements and, for a few operations, the exhaustive search."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ramtool.core.errors import Cancelled, InputError
+from ramtool.core.formatting import count, listed, money, number
+from ramtool.core.progress import SILENT, Progress
+from ramtool.scheduling.opportunistic.exhaustive import best_of_all
+from ramtool.scheduling.opportunistic.individual_optimum import optimise
+from ramtool.scheduling.opportunistic.operations import list_operations
+from ramtool.scheduling.opportunistic.partial_plan import Builder, Choice, Partial
+from ramtool.scheduling.opportunistic.plan import SEARCHES, Group, GroupingPlan, PlannedOperation
+from ramtool.scheduling.opportunistic.problem import MAX_EXHAUSTIVE, TOLERANCE, GroupingProblem, check_problem
+
+
+def plan_groups(problem: GroupingProblem, search: str = "auto", *, progress: Progress = SILENT) -> GroupingPlan:
+    """Group the operations of the horizon. `search` is a key of SEARCHES. On Cancel, the best plan so far."""
+    if search not in SEARCHES:
+        raise InputError(f"search: {search!r} is not one of {', '.join(SEARCHES)}.")
+    check_problem(problem)
+    optima = tuple(optimise(component, problem) for component in problem.components)
+    operations = list_operations(problem, optima)
+    size = len(operations.items)
+    if search == "exhaustive" and size > MAX_EXHAUSTIVE:
+        raise InputError(f"The exhaustive search takes up to {MAX_EXHAUSTIVE} operations, and there are {size:,}.")
+    builder = Builder(operations)
+    individual = _groups(builder, builder.build(Choice((member,)) for member in range(size)) or builder.empty)
+    idle = individual if problem.opportunities else None
+    plan = GroupingPlan(problem, optima, operations.horizon, individual, individual, idle, (), "individual")
+    with contextlib.suppress(Cancelled):
+        for better in _improve(builder, plan, search, progress) if size else ():
+            plan = better
+            progress.offer(plan)
+    stopped_early = ("The search was cancelled; this is the best plan it had found.",) if progress.cancelled else ()
+    return replace(plan, notices=(*stopped_early, *_notices(plan)))
+
+
+def _improve(builder: Builder, plan: GroupingPlan, search: str, progress: Progress) -> Iterator[GroupingPlan]:
+    from ramtool.scheduling.opportunistic import kernel
+    from ramtool.scheduling.opportunistic.recursion import recurse
+    from ramtool.scheduling.opportunistic.refinement import fill_opportunities, reassign
+
+    operations, has_opportunities = builder.operations, bool(builder.problem.opportunities)
+    order = np.arange(len(operations.items))
+    first_use = "" if kernel.extend_plans.signatures else " (compiling, on first use only)"
+    progress.report(f"Grouping consecutive operations{first_use}", 0.0)
+    recursion = recurse(operations, order, progress=progress)
+    rows = recursion.table(builder)
+    best = rows[-1]
+    idle = (
+        recurse(operations, order, use_opportunities=False, progress=progress).best(builder)
+        if has_opportunities
+        else None
+    )
+    plan = replace(plan, recursion_table=tuple(_group(builder, row) for row in rows))
+
+    def found_by(name: str) -> GroupingPlan:
+        return replace(plan, groups=_groups(builder, best), idle=_groups(builder, idle) if idle else None, search=name)
+
+    yield found_by("consecutive")
+    if search == "consecutive":
+        return
+    best = fill_opportunities(builder, recursion, progress.part(0.2, 0.6)).best(builder)
+    yield found_by("refined")
+    if search == "refined":
+        return
+    if idle:
+        idle = reassign(builder, idle, progress.part(0.6, 0.7), use_opportunities=False)
+        best = idle if idle.score > best.score + TOLERANCE else best
+    best = reassign(builder, best, progress.part(0.7, 0.95))
+    yield found_by("reassigned")
+    if len(order) > MAX_EXHAUSTIVE:
+        return
+    progress.report("Trying every grouping", 0.95)
+    idle = best_of_all(builder, idle, progress, use_opportunities=False) if idle else None
+    best = best_of_all(builder, best, progress)
+    yield found_by("exhaustive")
+
+
+def _groups(builder: Builder, plan: Partial) -> tuple[Group, ...]:
+    return tuple(_group(builder, step) for step in plan.steps())
+
+
+def _group(builder: Builder, step: Partial) -> Group:
+    assert step.before is not None
+    planned, start = [], step.start
+    for member in step.choice.members:
+        item = builder.operations.items[member]
+        component = builder.operations.optima[item.component].component
+        shift = step.operating_time - float(step.before.due[item.component])
+        penalty = builder.penalty(item.component, item.occurrence, shift)
+        planned.append(
+            PlannedOperation(component.id, item.occurrence, start, component.preventive_duration, shift, penalty)
+        )
+        start += component.preventive_duration
+    return Group(
+        tuple(planned),
+        step.start,
+        step.duration,
+        step.operating_time,
+        step.penalty,
+        step.saving,
+        step.choice.opportunity,
+    )
+
+
+def _notices(plan: GroupingPlan) -> Iterator[str]:
+    left_out = [optimum for optimum in plan.optima if optimum.run_to_failure]
+    if not plan.optima:
+        yield "There are no components, so there is nothing to plan."
+    elif len(left_out) == len(plan.optima):
+        yield "Every component runs to failure, so there is nothing to plan."
+    elif not plan.groups:
+        yield "No operation falls due within the horizon."
+    if left_out:
+        cost = sum(map(plan.expected_repair_cost, left_out))
+        yield (
+            f"Run to failure, as preventive maintenance never pays: {listed([o.component.id for o in left_out])}. "
+            f"Their repairs are expected to cost {money(cost)} over the horizon, which is not in the baseline."
+        )
+    if overdue := [optimum.component.id for optimum in plan.optima if optimum.overdue]:
+        yield f"Overdue: {listed(overdue)}."
+    if plan.groups and plan.saving_share is None:
+        yield "The horizon is 0, as everything is due now, so the saving has no percentage."
+    if unused := [str(index + 1) for index in range(len(plan.problem.opportunities)) if not plan.group_in(index)]:
+        yield (
+            f"{'Opportunity' if len(unused) == 1 else 'Opportunities'} {listed(unused)}: left unused, being too short "
+            "for the work or too far from its best dates. An unused stop still delays later dates."
+        )
+    yield from _overruns(plan)
+
+
+def _overruns(plan: GroupingPlan) -> Iterator[str]:
+    optima = {optimum.component.id: optimum for optimum in plan.optima}
+    late = {}
+    for group in plan.groups:
+        for item in group.operations:
+            optimum = optima[item.component]
+            excess = min(
+                optimum.interval + item.shift - (optimum.component.max_interval or np.inf), group.operating_time
+            )
+            if excess > 1e-6 * optimum.interval:
+                late[item.name] = excess
+    if late:
+        yield (
+            f"{count(len(late), 'operation')} could not be kept within the longest interval allowed, "
+            f"by up to {number(max(late.values()))}: {listed(list(late))}."
+        )

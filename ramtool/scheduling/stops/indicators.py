@@ -1,0 +1,104 @@
+"""The figures by which a plan is judged."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import accumulate
+
+from ramtool.scheduling.stops.plan import Stops, Visit, downtime, visits
+from ramtool.scheduling.stops.problem import StopProblem
+from ramtool.scheduling.stops.risk import Risk, stop_risks, summed
+
+# A shift below this share of the period is a solver's rounding.
+_ON_DATE = 1e-6
+
+
+@dataclass(frozen=True)
+class Indicators:
+    downtime: float
+    # The length of the union of the stops: less than the downtime only where stops overlap.
+    standstill: float
+    # Time inside stops during which nothing is executed.
+    idle: float
+    # 1 − downtime / horizon.
+    availability: float
+    stops: int
+    executions: int
+    # The most people at work at one moment.
+    peak_workers: int
+    # Shares of the executions.
+    advanced: float
+    delayed: float
+    on_date: float
+    # Σ shift / (tolerance × period) over the advanced or the delayed executions, divided by all executions.
+    advance_use: float
+    delay_use: float
+    # None where no task has a life model and no cost is put on life given up.
+    risk: Risk | None
+    total_cost: float | None
+    # The total risk of each stop; empty where `risk` is None.
+    risk_by_stop: tuple[float, ...] = ()
+
+
+def direction(visit: Visit) -> int:
+    """−1 for an advanced execution, 1 for a delayed one, 0 for one on its date."""
+    shift = visit.shift
+    return 0 if abs(shift) <= _ON_DATE * visit.task.period else 1 if shift > 0 else -1
+
+
+def indicators(problem: StopProblem, stops: Stops) -> Indicators:
+    all_visits = list(visits(problem, stops))
+    each = 1 / max(1, len(all_visits))
+    by_direction: dict[int, list[Visit]] = {-1: [], 0: [], 1: []}
+    for visit in all_visits:
+        by_direction[direction(visit)].append(visit)
+    advanced, on_date, delayed = by_direction.values()
+
+    def use(shifted: list[Visit]) -> float:
+        # An overdue task may wait for workers inside the first stop, beyond any tolerance.
+        return each * sum(abs(visit.shift) / max(problem.reach(visit.task), abs(visit.shift)) for visit in shifted)
+
+    stopped = downtime(stops)
+    priced = problem.has_risk or problem.life_cost or problem.objective == "risk"
+    risks = stop_risks(problem, stops, all_visits) if priced else []
+    risk = summed(risks) if priced else None
+    return Indicators(
+        downtime=stopped,
+        standstill=_covered((stop.start, stop.end) for stop in stops),
+        idle=sum(idle_times(problem, stops)),
+        availability=max(0.0, 1 - stopped / problem.horizon),
+        stops=len(stops),
+        executions=len(all_visits),
+        peak_workers=peak_workers(all_visits),
+        advanced=each * len(advanced),
+        delayed=each * len(delayed),
+        on_date=each * len(on_date),
+        advance_use=use(advanced),
+        delay_use=use(delayed),
+        risk=risk,
+        total_cost=None if risk is None else problem.downtime_cost * stopped + risk.total,
+        risk_by_stop=tuple(own.total for own in risks),
+    )
+
+
+def peak_workers(all_visits: Iterable[Visit]) -> int:
+    changes = []
+    for visit in all_visits:
+        if visit.task.duration > 0:
+            # Ending a moment early keeps rounding from making two executions in a row overlap.
+            end = visit.end - min(5e-5, visit.task.duration / 2)
+            changes += [(visit.start, visit.task.workers), (end, -visit.task.workers)]
+    return max(accumulate(change for _, change in sorted(changes)), default=0)
+
+
+def idle_times(problem: StopProblem, stops: Stops) -> list[float]:
+    duration = {task.id: task.duration for task in problem.tasks}
+    busy = (_covered((one.start, one.start + duration[one.task]) for one in stop.executions) for stop in stops)
+    return [max(0.0, round(stop.length - used, 6)) for stop, used in zip(stops, busy, strict=True)]
+
+
+def _covered(spans: Iterable[tuple[float, float]]) -> float:
+    total, reached = 0.0, float("-inf")
+    for start, end in sorted(spans):
+        total += max(0.0, end - max(start, reached))
+        reached = max(reached, end)
+    return total

@@ -1,0 +1,175 @@
+"""The stop-grouping problem. All its times are in one unit, whichever that is."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ramtool.core.errors import InputError
+from ramtool.core.range_checks import check_number, check_unique
+from ramtool.lifetime.distribution import Distribution
+
+MAX_TASKS = 5_000
+MAX_EXECUTIONS = 50_000
+MAX_EXECUTIONS_OF_A_TASK = 10_000
+# Beyond this, rounding errors would exceed the slack with which plans are checked.
+MAX_TIME = 1e9
+MAX_COST = 1e15
+MAX_WORKERS = 100_000
+
+
+@dataclass(frozen=True)
+class StopPart:
+    """A part that a task renews. The task fails when any of its parts does."""
+
+    corrective_cost: float
+    life: Distribution
+    quantity: int = 1
+
+
+@dataclass(frozen=True)
+class StopTask:
+    id: str
+    period: float
+    duration: float
+    # Time since the end of its last execution.
+    age: float = 0.0
+    # A share of the period. None takes the problem's.
+    tolerance: float | None = None
+    # None means as often as in the as-is plan.
+    count: int | None = None
+    workers: int = 1
+    parts: tuple[StopPart, ...] = ()
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class StopProblem:
+    horizon: float
+    tasks: tuple[StopTask, ...]
+    tolerance: float = 0.0
+    starts: Literal["staggered", "together"] = "staggered"
+    lone_task_keeps_date: bool = True
+    workers: int | None = None
+    # Pairs that may share a stop but may not run at the same time.
+    incompatible: tuple[tuple[str, str], ...] = ()
+    objective: Literal["downtime", "risk"] = "downtime"
+    # The cost of one unit of downtime, and of one unit of life given up by stopping before a due date.
+    downtime_cost: float = 0.0
+    life_cost: float = 0.0
+
+    @property
+    def together(self) -> bool:
+        return self.starts == "together"
+
+    @property
+    def crowded(self) -> bool:
+        """Whether some tasks may not run side by side."""
+        limited = self.workers is not None and sum(task.workers for task in self.tasks) > self.workers
+        return limited or bool(self.incompatible)
+
+    @property
+    def downtime_weight(self) -> float:
+        """What one unit of downtime adds to the objective."""
+        return self.downtime_cost if self.objective == "risk" else 1.0
+
+    @property
+    def has_risk(self) -> bool:
+        return any(task.parts for task in self.tasks)
+
+    def tolerance_of(self, task: StopTask) -> float:
+        return self.tolerance if task.tolerance is None else task.tolerance
+
+    def reach(self, task: StopTask) -> float:
+        """How far from its due date a task may start."""
+        return task.period * self.tolerance_of(task)
+
+    def at_tolerance(self, tolerance: float) -> "StopProblem":
+        """The problem of one point of a sweep. A task's own tolerance is a ceiling."""
+        tasks = tuple(
+            task if task.tolerance is None else replace(task, tolerance=min(task.tolerance, tolerance))
+            for task in self.tasks
+        )
+        return replace(self, tolerance=tolerance, tasks=tasks)
+
+    def with_papers_counts(self) -> "StopProblem":
+        """Give each task without a count that of Viveros et al.: ⌊horizon / (longest duration + latest interval)⌋."""
+        validate(self)
+        longest = max((task.duration for task in self.tasks), default=0.0)
+
+        def counted(task: StopTask) -> StopTask:
+            cycles = self.horizon / (longest + task.period + self.reach(task))
+            return task if task.count is not None else replace(task, count=math.floor(cycles + 1e-9))
+
+        return replace(self, tasks=tuple(map(counted, self.tasks)))
+
+
+def validate(problem: StopProblem) -> None:
+    """Refuse a problem that makes no sense or is too large, naming the task at fault."""
+    if len(problem.tasks) > MAX_TASKS:
+        raise InputError(
+            f"The problem has {len(problem.tasks):,} tasks and the limit is {MAX_TASKS:,}: "
+            f"task {problem.tasks[MAX_TASKS].id} is the first one too many."
+        )
+    check_number("horizon", problem.horizon, positive=True, most=MAX_TIME)
+    check_number("tolerance", problem.tolerance, most=1)
+    check_number("downtime cost", problem.downtime_cost, most=MAX_COST)
+    check_number("life cost", problem.life_cost, most=MAX_COST)
+    if problem.workers is not None:
+        check_number("workers", problem.workers, positive=True, most=MAX_WORKERS)
+    if problem.starts not in ("staggered", "together"):
+        raise InputError(f"The start rule must be staggered or together, not {problem.starts!r}.")
+    if problem.objective not in ("downtime", "risk"):
+        raise InputError(f"The objective must be downtime or risk, not {problem.objective!r}.")
+    if problem.objective == "risk" and problem.downtime_cost <= 0:
+        raise InputError("With risk in the objective the downtime cost must be above 0.")
+    for task in problem.tasks:
+        validate_task(task)
+    _validate_ids(problem)
+    _validate_size(problem)
+
+
+def validate_task(task: StopTask) -> None:
+    if not task.id.strip():
+        raise InputError("A task has no id.")
+    where = f"Task {task.id}"
+    check_number(f"{where}, period", task.period, positive=True, most=MAX_TIME)
+    check_number(f"{where}, duration", task.duration, most=MAX_TIME)
+    check_number(f"{where}, age", task.age, most=MAX_TIME)
+    check_number(f"{where}, tolerance", task.tolerance or 0.0, most=1)
+    check_number(f"{where}, count", task.count or 0, most=MAX_EXECUTIONS_OF_A_TASK)
+    check_number(f"{where}, workers", task.workers, most=MAX_WORKERS)
+    for part in task.parts:
+        check_number(f"{where}, corrective cost", part.corrective_cost, most=MAX_COST)
+        check_number(f"{where}, quantity", part.quantity, positive=True, most=MAX_TIME)
+
+
+def _validate_ids(problem: StopProblem) -> None:
+    check_unique("id", (task.id for task in problem.tasks), "task")
+    ids = {task.id for task in problem.tasks}
+    for first, second in problem.incompatible:
+        if first == second:
+            raise InputError(f"Task {first} cannot be incompatible with itself.")
+        for name in (first, second):
+            if name not in ids:
+                raise InputError(f"The incompatible pair {first}, {second} names {name}, which is not a task.")
+
+
+def _validate_size(problem: StopProblem) -> None:
+    def executions(task: StopTask) -> float:
+        if task.count is not None:
+            return task.count
+        return (problem.horizon + min(task.age, task.period) + task.duration) // (task.period + task.duration)
+
+    if not problem.tasks:
+        return
+    busiest = max(problem.tasks, key=executions)
+    total = sum(map(executions, problem.tasks))
+    if total > MAX_EXECUTIONS or executions(busiest) > MAX_EXECUTIONS_OF_A_TASK:
+        raise InputError(
+            f"The problem is too large: about {total:,.0f} executions, {executions(busiest):,.0f} of them of task "
+            f"{busiest.id}. The limits are {MAX_EXECUTIONS:,} in all and {MAX_EXECUTIONS_OF_A_TASK:,} for one task. "
+            "Shorten the horizon, or check the periods."
+        )
+    for task in problem.tasks:
+        span = (task.count or 0) * (task.period + task.duration)
+        check_number(f"Task {task.id}, the time that its executions span", span, most=MAX_TIME)

@@ -1,0 +1,138 @@
+"""The running account of one import."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES
+from ramtool.importing import fingerprints
+from ramtool.importing.sheet import Sheet
+from ramtool.importing.typed_rows import Converted, Fault, row_message
+from ramtool.services.importing.records import FINDINGS, MENDED, HeldRows, StoredFinding, held_kind
+from ramtool.services.importing.result import ImportResult, gravest_first
+from ramtool.services.project import Change
+from ramtool.store import queries
+
+# These tell of one import, not of the data, so the project does not keep them.
+_PASSING = frozenset(
+    ("already-present", "filtered", "columns", "skipped", "remembered", "mended", "spelling", "no-rows")
+)
+
+
+def finding_key(finding: Finding) -> str:
+    # Projects store these keys, so the word that ends a list of values must not alter them.
+    text = f"{finding.code} {finding.message}".replace("' and '", "', '")
+    return hashlib.blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
+
+
+class Ledger:
+    def __init__(self, change: Change) -> None:
+        self.change = change
+        self.added: Counter[str] = Counter()
+        self.updated: Counter[str] = Counter()
+        self.present: Counter[str] = Counter()
+        self.filtered: Counter[str] = Counter()
+        self.refused: Counter[str] = Counter()
+        self.findings: list[Finding] = []
+        # The tables that have changed, and the sheets that have been read.
+        self.changed: set[str] = set()
+        self.sources: set[str] = set()
+        self._earlier = FINDINGS.read(change.connection)
+
+    def rows(self, table: str) -> list[dict[str, Any]]:
+        return queries.rows(self.change.connection, table)
+
+    def insert(self, table: str, rows: Iterable[dict[str, Any]]) -> range:
+        ids = self.change.insert(table, rows)
+        self.added[table] += len(ids)
+        if ids:
+            self.changed.add(table)
+        return ids
+
+    def update(self, table: str, row: int, values: dict[str, Any]) -> None:
+        self.change.update(table, row, values)
+        self.changed.add(table)
+
+    def report(
+        self, finding: Finding, held: HeldRows | None = None, created: Sequence[str] = (), emptied: str = ""
+    ) -> None:
+        self.findings.append(finding)
+        if finding.code not in _PASSING:
+            self._store(StoredFinding(finding, held is not None, tuple(created), emptied), held)
+
+    def _store(self, stored: StoredFinding, held: HeldRows | None) -> None:
+        key = finding_key(stored.finding)
+        self._earlier.pop(key, None)
+        self.change.decide(FINDINGS, {key: stored})
+        self.change.decide(held_kind(key), {"": held})
+
+    def withdraw(self, key: str) -> None:
+        self._earlier.pop(key, None)
+        self.change.decide(FINDINGS, {key: None})
+        self.change.decide(held_kind(key), {"": None})
+
+    def defined(self, table: str, names: set[str]) -> None:
+        """A table now lists these names, which settles the findings that they were unknown."""
+        code = f"unknown-{TABLES[table].key[0]}"
+        for key, stored in list(self._earlier.items()):
+            if stored.finding.code == code and stored.created and names.issuperset(stored.created):
+                self.withdraw(key)
+
+    def close_sheet(self, converted: Converted, ids: np.ndarray, cells: np.ndarray) -> None:
+        """Report on a sheet. For each of its rows, `ids` has the project's row (or 0) and `cells` its digest."""
+        sheet, table = converted.sheet, converted.mapping.table
+        self.sources.add(sheet.source)
+        self.filtered[table] += converted.filtered
+        for finding in converted.findings:
+            self.report(finding)
+        for fault in converted.blanked:
+            if (rows := fault.rows[ids[fault.rows] > 0]).size:
+                self.report(
+                    converted.finding(replace(fault, rows=rows), "warning", ids[rows].tolist()), emptied=fault.emptied
+                )
+        mended = np.isin(cells, np.array(MENDED.read(self.change.connection).get("", []), np.uint64))
+        for fault in converted.refused:
+            if (rows := fault.rows[mended[fault.rows]]).size:
+                self.present[table] += len(rows)
+                self.report(converted.finding(Fault("mended", "mended and imported before", rows), "note"))
+            if (rows := fault.rows[~mended[fault.rows]]).size:
+                self.refused[table] += len(rows)
+                held = HeldRows.of(sheet.take(rows), converted.settled_mapping)
+                self.report(converted.finding(replace(fault, rows=rows), "error"), held)
+        self._release_held(table, cells)
+
+    def _release_held(self, table: str, cells: np.ndarray) -> None:
+        """Rows that an earlier import refused, and that this one has read again, are this one's to account for."""
+        for key, stored in list(self._earlier.items()):
+            if not (stored.holds_rows and stored.finding.table == table):
+                continue
+            held = held_kind(key).read(self.change.connection)[""]
+            left = np.flatnonzero(~np.isin(held_digests(held), cells)).tolist()
+            if len(left) < len(held.rows):
+                self.withdraw(key)
+                if left:
+                    lines = [held.lines[row] for row in left]
+                    message = row_message(held.file, lines, _cause(stored.finding), set_aside=True)
+                    finding = replace(stored.finding, message=message, rows=tuple(lines))
+                    held = replace(held, rows=[held.rows[row] for row in left], lines=lines)
+                    self._store(replace(stored, finding=finding), held)
+
+    def result(self) -> ImportResult:
+        counts = (self.added, self.updated, self.present, self.filtered, self.refused)
+        added, updated, present, filtered, refused = ({table: each[table] for table in TABLES} for each in counts)
+        return ImportResult(added, updated, present, filtered, refused, tuple(gravest_first(self.findings)))
+
+
+def _cause(finding: Finding) -> str:
+    """The middle of a `row_message`."""
+    return re.sub(r"^, [^:]*: |\.(?: [\d,]+ rows? \w+ set aside\.)?$", "", finding.message.removeprefix(finding.file))
+
+
+def held_digests(held: HeldRows) -> np.ndarray:
+    return fingerprints.of_sheet(Sheet.of(held.file, held.header, held.rows))

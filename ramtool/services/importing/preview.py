@@ -1,0 +1,165 @@
+"""A sheet in the import wizard: its mapping as it is being edited, and what that would import."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import count
+from ramtool.core.progress import SILENT, Progress
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES
+from ramtool.importing.column_mapping import SheetMapping
+from ramtool.importing.conversion import convert_sheet
+from ramtool.importing.mapping_proposal import propose_mapping
+from ramtool.importing.reading import read_sheets
+from ramtool.importing.sheet import Ambiguous, ReadOptions, Sheet
+from ramtool.importing.typed_rows import Converted
+from ramtool.services.importing.files import import_sources
+from ramtool.services.importing.result import ImportResult, Source
+from ramtool.services.importing.sources import Opened, mismatch, open_files
+from ramtool.services.project import Project
+
+# A longer sheet is previewed on rows spread through it, so that the wizard answers at once.
+PREVIEWED_ROWS = 10_000
+_FIRST_ROWS = 500
+_MOST_CODES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    converted: Converted | None = None
+    # What stands in the way of the import.
+    problem: str = ""
+    question: Ambiguous | None = None
+
+    @property
+    def findings(self) -> list[Finding]:
+        if not (converted := self.converted):
+            return []
+        refused = [converted.finding(fault, "error") for fault in converted.refused]
+        return [*refused, *(converted.finding(fault, "warning") for fault in converted.blanked), *converted.findings]
+
+
+class Draft:
+    """It holds only a sample of a long sheet, so that the window neither waits for the rest nor keeps it."""
+
+    def __init__(self, opened: Opened) -> None:
+        self.path, self.origin, self.mapping = opened.path, opened.origin, opened.mapping
+        self.sheet, self.rows = _sample(opened.sheet), len(opened.sheet)
+        self.saved_rules = opened.mapping.rules
+        self._previewed = self.mapping, self._preview()
+
+    @property
+    def is_sample(self) -> bool:
+        return len(self.sheet) < self.rows
+
+    @property
+    def has_new_rules(self) -> bool:
+        return bool(self.mapping.rules) and self.mapping.rules != self.saved_rules
+
+    def choose_table(self, table: str) -> None:
+        self.mapping = replace(propose_mapping(self.sheet, table), reading=self.mapping.reading)
+
+    @property
+    def preview(self) -> Preview:
+        if self._previewed[0] is not self.mapping:
+            self._previewed = self.mapping, self._preview()
+        return self._previewed[1]
+
+    def _preview(self) -> Preview:
+        mapping = self.mapping
+        if not mapping.table:
+            return Preview()
+        if lacking := [TABLES[mapping.table].column(name).label.lower() for name in mapping.unmapped]:
+            rules = " Keyword rules can also find it in free text." * (mapping.table == "events" and "part" in lacking)
+            return Preview(problem=f"Under Columns, choose the source of the {' and the '.join(lacking)}.{rules}")
+        try:
+            converted = convert_sheet(self.sheet, mapping)
+        except Ambiguous as question:
+            return Preview(problem=question.question, question=question)
+        except InputError as error:
+            return Preview(problem=str(error))
+        if converted.refused and not converted.accepted.any() and not self.is_sample:
+            return Preview(converted, f"No row can be imported: {converted.refused[0].cause}.")
+        return Preview(converted)
+
+    @property
+    def outlook(self) -> str:
+        """What the import would do with this sheet, in a sentence."""
+        converted = self.preview.converted
+        if self.preview.problem or not converted:
+            return self.preview.problem or f"{self.sheet.source} will not be imported. Choose a table to import it."
+        fates = [f"{converted.accepted.sum():,} can be imported"]
+        if converted.filtered:
+            fates.append(f"{converted.filtered:,} filtered out")
+        if refused := sum(len(fault.rows) for fault in converted.refused):
+            fates.append(f"{refused:,} set aside to be mended")
+        if len(fates) == 1 and not self.is_sample:
+            return f"{count(len(self.sheet), 'row')} can be imported."
+        rows = count(self.rows, "row")
+        of = rows if not self.is_sample else f"a sample of {len(self.sheet):,} of its {rows}"
+        return f"Of {of}: {', '.join(fates)}."
+
+
+def _sample(sheet: Sheet) -> Sheet:
+    """The first rows, rows spread through the rest, and one row for each code, however rare."""
+    if len(sheet) <= PREVIEWED_ROWS:
+        return sheet
+    spread = np.linspace(_FIRST_ROWS, len(sheet) - 1, PREVIEWED_ROWS - _FIRST_ROWS).astype(int)
+    codes = (np.unique(each.codes, return_index=True)[1] for each in sheet.columns if len(each.values) <= _MOST_CODES)
+    return sheet.take(np.unique(np.concatenate([np.arange(_FIRST_ROWS), spread, *codes])))
+
+
+def open_drafts(
+    paths: Sequence[Path], remembered: Sequence[SheetMapping], progress: Progress = SILENT
+) -> tuple[list[Draft], list[Finding]]:
+    opened, findings = open_files(paths, (), remembered, progress=progress)
+    if not opened:
+        raise InputError(findings[0].message)
+    return [Draft(each) for each in opened], findings
+
+
+def read_again(draft: Draft, reading: ReadOptions, progress: Progress = SILENT) -> Draft:
+    """The draft with its file read in another way. The mapping stays if the sheet still has its columns."""
+    sheet, mapping = _read_whole(draft, reading, progress), draft.mapping
+    if not (mapping.needed_headings and all(map(sheet.find, mapping.needed_headings))):
+        mapping = propose_mapping(sheet)
+    again = Draft(Opened(draft.path, sheet, replace(mapping, reading=reading), "proposed"))
+    again.saved_rules = draft.saved_rules
+    return again
+
+
+def _read_whole(draft: Draft, reading: ReadOptions, progress: Progress) -> Sheet:
+    progress.report(f"Reading {draft.path.name}")
+    for sheet in read_sheets(draft.path, reading):
+        if sheet.tab == draft.sheet.tab:
+            return sheet
+    raise InputError(f"{draft.path.name} no longer has a sheet '{draft.sheet.tab}'.")
+
+
+def apply_mappings(drafts: Sequence[Draft], chosen: Sequence[SheetMapping], progress: Progress = SILENT) -> list[Draft]:
+    """The same sheets, with the mapping that suits each; one that none suits keeps its own."""
+    suited: dict[tuple[Path, str], Draft] = {}
+    for path, reading in {draft.path: draft.mapping.reading for draft in drafts}.items():
+        opened, _ = open_files([path], chosen, (), reading, progress)
+        suited |= {(path, each.sheet.tab): Draft(each) for each in opened if each.origin == "chosen"}
+    if not suited:
+        raise InputError(mismatch(drafts[0].sheet, chosen))
+    return [suited.get((draft.path, draft.sheet.tab), draft) for draft in drafts]
+
+
+def import_drafts(
+    project: Project, drafts: Sequence[Draft], findings: Sequence[Finding], remember: bool, progress: Progress = SILENT
+) -> ImportResult:
+    sources = []
+    for draft in drafts:
+        sheet, mapping = draft.sheet, draft.mapping
+        # A mapping that would be proposed again anyway is not worth remembering.
+        own = draft.origin != "proposed" or mapping != propose_mapping(sheet)
+        if draft.is_sample and mapping.table:
+            sheet = _read_whole(draft, mapping.reading, progress.part(0, 0.2))
+        sources.append(Source(sheet, mapping, remember and own))
+    return import_sources(project, sources, findings, progress.part(0.2, 1))

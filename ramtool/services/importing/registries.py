@@ -1,0 +1,133 @@
+"""Importing the tables that have a key: new rows are added, and known ones brought up to date."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ramtool.core.formatting import count
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES, Table
+from ramtool.importing import fingerprints
+from ramtool.importing.sheet import quote
+from ramtool.importing.typed_rows import Converted, Fault
+from ramtool.services.importing.ledger import Ledger
+from ramtool.services.importing.records import LAST_IMPORTED
+from ramtool.services.importing.references import UNKNOWN_MACHINE, report_created, resolve_names
+from ramtool.services.renaming.cascade_rename import carry_decisions
+from ramtool.store import queries
+
+Record = dict[str, Any]
+_CONDITION = "condition "
+
+
+def import_registry(ledger: Ledger, converted: Converted) -> None:
+    table = TABLES[converted.mapping.table]
+    created = resolve_names(ledger, converted)
+    incoming = _distinct_records(ledger, converted, table)
+    # A file can put an installation on another line.
+    fleet = queries.fleet(ledger.change.connection) if table.name == "installations" else None
+    existing = {_key(table, row): row for row in ledger.rows(table.name)}
+    last_imported = LAST_IMPORTED.read(ledger.change.connection).get(table.name, {})
+    ids = np.zeros(len(converted.sheet), np.int64)
+
+    new = [(row, record) for key, (row, record) in incoming.items() if key not in existing]
+    ids[[row for row, _ in new]] = ledger.insert(table.name, (record for _, record in new))
+    notes: dict[str, dict[int, str]] = {"updated": {}, "edit-kept": {}}
+    for key, (row, record) in incoming.items():
+        cells = _cells(record)
+        if key in existing:
+            ids[row] = existing[key]["id"]
+            changed, kept = _update(ledger, table, existing[key], cells, last_imported.get(key, {}))
+            (ledger.updated if changed else ledger.present)[table.name] += 1
+            for code, example in (("updated", changed), ("edit-kept", kept)):
+                if example:
+                    notes[code][row] = example
+        values = {name: str(value) for name, value in cells.items() if name not in table.key}
+        last_imported[key] = last_imported.get(key, {}) | values
+    ledger.change.decide(LAST_IMPORTED, {table.name: last_imported})
+    ledger.defined(table.name, set(incoming))
+
+    for code, what in (("updated", "updated from the file"), ("edit-kept", "edited here, and the edit was kept")):
+        if rows := list(notes[code]):
+            fault = Fault(
+                code, f"{count(len(rows), 'row was', 'rows were')} {what} ({notes[code][rows[0]]})", np.array(rows)
+            )
+            ledger.report(converted.finding(fault, "note", ids[rows].tolist()))
+    if same := len(incoming) - len(new) - len(notes["updated"]):
+        converted.note("already-present", f"{count(same, 'row is', 'rows are')} already in the project")
+    if fleet and notes["updated"]:
+        edits = [(existing[key], row) for row in ledger.rows(table.name) if (key := _key(table, row)) in existing]
+        for remark in carry_decisions(ledger.change, fleet, table.name, edits):
+            ledger.report(Finding("decisions", remark, table=table.name, file=converted.sheet.source))
+        _drop_unknown_machine(ledger)
+    report_created(ledger, converted, created, ids)
+    ledger.close_sheet(converted, ids, fingerprints.of_sheet(converted.sheet))
+
+
+def _key(table: Table, record: Mapping[str, Any]) -> str:
+    return "\x1f".join(record[name] for name in table.key)
+
+
+def _distinct_records(ledger: Ledger, converted: Converted, table: Table) -> dict[str, tuple[int, Record]]:
+    """The first row for each key. A later one is a mere repeat, or is refused as a contradiction."""
+    rows = np.flatnonzero(converted.accepted)
+    records: dict[str, tuple[int, Record]] = {}
+    repeats, conflicts = [], np.zeros(len(converted.sheet), bool)
+    for row, record in zip(rows.tolist(), converted.records(rows), strict=True):
+        first_row, first = records.setdefault(_key(table, record), (row, record))
+        if first != record:
+            conflicts[row] = True
+        elif first_row != row:
+            repeats.append(row)
+    converted.refuse("duplicate-key", f"an earlier row has the same {', '.join(table.key)} and other values", conflicts)
+    if repeats:
+        ledger.present[table.name] += len(repeats)
+        fault = Fault("repeated-row", "the same as an earlier row, so counted once", np.array(repeats))
+        converted.findings.append(converted.finding(fault, "warning"))
+    return records
+
+
+def _cells(record: Mapping[str, Any]) -> Record:
+    """The filled cells, with each operating condition as one of them."""
+    cells = {name: value for name, value in record.items() if value is not None and name != "conditions"}
+    return cells | {_CONDITION + name: level for name, level in record.get("conditions", {}).items()}
+
+
+def _update(ledger: Ledger, table: Table, row: Record, cells: Record, last: Mapping[str, str]) -> tuple[str, str]:
+    """Take the values that the file has changed since it was last imported; any other difference is the analyst's.
+
+    Returns an example of a value that was changed, and of an edit that was kept.
+    """
+    now, changed, kept = _cells(row), "", ""
+    changes: Record = {}
+    for name, value in cells.items():
+        if _equal(value, now.get(name)):
+            continue
+        ours, theirs = quote(str(now[name])) if name in now else "empty", quote(str(value))
+        if last.get(name) == str(value):
+            kept = f"{name} is {ours}, not {theirs}"
+        else:
+            changed = f"{name} from {ours} to {theirs}"
+            if name.startswith(_CONDITION):
+                changes["conditions"] = (row | changes)["conditions"] | {name[len(_CONDITION) :]: value}
+            else:
+                changes[name] = value
+    if changes:
+        ledger.update(table.name, row["id"], changes)
+    return changed, kept
+
+
+def _equal(value: object, other: object) -> bool:
+    if isinstance(value, float) and isinstance(other, float):
+        return math.isclose(value, other, rel_tol=1e-14)
+    return value == other
+
+
+def _drop_unknown_machine(ledger: Ledger) -> None:
+    for row in ledger.rows("machines"):
+        if row["machine"] == UNKNOWN_MACHINE and not queries.dependents(
+            ledger.change.connection, "machines", [row["id"]]
+        ):
+            ledger.change.delete("machines", [row["id"]])

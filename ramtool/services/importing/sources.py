@@ -1,0 +1,160 @@
+"""Files and folders to sheets, each with the mapping that will be used for it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from ramtool.core.errors import InputError
+from ramtool.core.progress import SILENT, Progress
+from ramtool.domain.records import Finding
+from ramtool.domain.tables import TABLES
+from ramtool.importing.column_mapping import SheetMapping, find_mapping
+from ramtool.importing.mapping_proposal import named_table, propose_mapping, proposed_units, with_columns
+from ramtool.importing.reading import SUFFIXES, read_sheets
+from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet, name_values
+from ramtool.importing.template import GUIDE_HEADER
+from ramtool.services.importing.result import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    path: Path
+    sheet: Sheet
+    mapping: SheetMapping
+    # Where the mapping is from: "chosen", "remembered" or "proposed".
+    origin: str
+    # The user named this very sheet, rather than a folder or a workbook that has it among others.
+    singled_out: bool = False
+
+
+def open_files(
+    paths: Iterable[str | Path],
+    chosen: Sequence[SheetMapping] = (),
+    remembered: Sequence[SheetMapping] = (),
+    reading: ReadOptions = AUTOMATIC,
+    progress: Progress = SILENT,
+) -> tuple[list[Opened], list[Finding]]:
+    """Every sheet in the files and folders, and a finding for each file of a folder that is not a table."""
+    files = _files(paths)
+    opened, findings = [], []
+    for number, (path, named) in enumerate(files.items()):
+        progress.check()
+        progress.report(f"Reading {path.name}", number / len(files))
+        try:
+            sheets = _open_file(path, chosen, remembered, reading)
+        except InputError as error:
+            if named or path.suffix.lower() not in (".txt", ".gz") or named_table(Sheet.of(path.name, (), ())):
+                raise
+            findings.append(Finding("not-imported", f"{error} It was not imported.", file=path.name))
+        else:
+            opened += [Opened(path, *each, singled_out=named and len(sheets) == 1) for each in sheets]
+    return opened, findings
+
+
+def _files(paths: Iterable[str | Path]) -> dict[Path, bool]:
+    """Each file, and whether it was named itself."""
+    files: dict[Path, bool] = {}
+    for path in map(Path, paths):
+        try:
+            if not path.is_dir():
+                files[path] = True
+                continue
+            # Office keeps a lock file, ~$name, beside an open workbook.
+            inside = [
+                each for each in sorted(path.iterdir()) if not each.name.startswith((".", "~$")) and each.is_file()
+            ]
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+        if not (tables := [each for each in inside if each.suffix.lower() in SUFFIXES]):
+            raise InputError(f"{path} holds no CSV, TSV, XLSX, XLS or ODS file.")
+        files = {**dict.fromkeys(tables, False), **files}
+    if not files:
+        raise InputError("Name at least one file or folder to import.")
+    return files
+
+
+def _overriding(saved: ReadOptions, given: ReadOptions) -> ReadOptions:
+    return replace(saved, **{name: value for name, value in asdict(given).items() if value not in ("", None)})
+
+
+def _layout(reading: ReadOptions) -> ReadOptions:
+    """The options that decide how a file is cut into cells."""
+    return replace(reading, decimal="", date_order="")
+
+
+def _open_file(
+    path: Path, chosen: Sequence[SheetMapping], remembered: Sequence[SheetMapping], reading: ReadOptions
+) -> list[tuple[Sheet, SheetMapping, str]]:
+    plain = read_sheets(path, reading)
+    versions = {_layout(reading): {sheet.tab: sheet for sheet in plain}}
+
+    def read_for(mapping: SheetMapping, tab: str) -> Sheet | None:
+        options = _layout(_overriding(mapping.reading, reading))
+        if options not in versions:
+            try:
+                versions[options] = {sheet.tab: sheet for sheet in read_sheets(path, options)}
+            except InputError:
+                versions[options] = {}
+        return versions[options].get(tab)
+
+    def mapped(sheet: Sheet) -> tuple[Sheet, SheetMapping, str]:
+        for origin, mappings in (("chosen", chosen), ("remembered", remembered)):
+            # A mapping that says where the headings are may suit the file only once it is read that way.
+            best = find_mapping(sheet, mappings, chosen=origin == "chosen")
+            for mapping in [best, *mappings] if best else mappings:
+                version = read_for(mapping, sheet.tab)
+                if version is not None and find_mapping(version, [mapping], chosen=origin == "chosen"):
+                    mapping = replace(mapping, reading=_overriding(mapping.reading, reading))
+                    return version, _with_new_columns(version, mapping), origin
+        return sheet, replace(propose_mapping(sheet), reading=reading), "proposed"
+
+    return [mapped(sheet) for sheet in plain]
+
+
+def _with_new_columns(sheet: Sheet, mapping: SheetMapping) -> SheetMapping:
+    """Columns that the export has gained since the mapping was made are taken as in any other file."""
+    if not mapping.table:
+        return mapping
+    if not mapping.headings:
+        # It was written by hand, and need not repeat the units that the headings name.
+        return replace(mapping, units=proposed_units(sheet, mapping.table, mapping.columns) | mapping.units)
+    proposed, seen = propose_mapping(sheet, mapping.table), set(map(sheet.find, mapping.headings))
+    gained = {name: each for name, each in proposed.columns.items() if each not in seen and name not in mapping.columns}
+    return with_columns(sheet, mapping, gained)
+
+
+def mismatch(sheet: Sheet, chosen: Sequence[SheetMapping]) -> str:
+    lacking = min(([name for name in saved.needed_headings if not sheet.find(name)] for saved in chosen), key=len)
+    return f"{sheet.source} does not suit the mapping{f': it has no column {name_values(lacking)}' if lacking else ''}."
+
+
+def to_sources(opened: Sequence[Opened], chosen: Sequence[SheetMapping] = ()) -> tuple[list[Source], list[Finding]]:
+    """The sheets to import when there is nobody to ask, and findings on the rest."""
+    sources, findings = [], []
+    for each in opened:
+        sheet, mapping = each.sheet, each.mapping
+        if chosen and each.origin != "chosen":
+            message = mismatch(sheet, chosen)
+            if all(other.origin != "chosen" for other in opened):
+                raise InputError(message)
+            findings.append(Finding("mapping-unused", message, file=sheet.source))
+        if each.origin == "remembered":
+            message = f"{sheet.source}: used the mapping that the project remembers for '{mapping.name}'."
+            findings.append(Finding("remembered", message, "note", file=sheet.source))
+        if mapping.table:
+            sources.append(Source(sheet, mapping, remember=each.origin == "chosen"))
+        elif sheet.header == GUIDE_HEADER:
+            continue
+        elif each.origin == "proposed":
+            message = f"{sheet.source} is like none of the tables. Its columns are {name_values(sheet.header, 12)}."
+            if each.singled_out or not any(other.mapping.table for other in opened):
+                raise InputError(
+                    f"{message} Name it after one of {', '.join(TABLES)}, or give --table and --column, or use the "
+                    "import wizard. For a plain list of lives, use `ramtool fit`."
+                )
+            findings.append(Finding("not-imported", f"{message} It was not imported.", file=sheet.source))
+        else:
+            findings.append(
+                Finding("skipped", f"{sheet.source}: the mapping leaves it out.", "note", file=sheet.source)
+            )
+    return sources, findings

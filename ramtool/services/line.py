@@ -1,0 +1,180 @@
+"""A line as the planners see it: its tasks on one clock, with their intervals, ages, costs and lives."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from ramtool.core.formatting import day, number, some
+from ramtool.core.progress import SILENT, Progress
+from ramtool.domain.records import Crew, Fleet, Installation
+from ramtool.history.operating_hours import DEFAULT_HOURS_PER_DAY
+from ramtool.lifetime.distribution import Distribution
+from ramtool.services.line_ages import last_observation, task_ages
+from ramtool.services.project import Project
+from ramtool.services.review.costs import PriceList, hours_per_day
+from ramtool.services.review.decisions import DecidedTask, decided_tasks, interval_decisions
+from ramtool.services.review.settings import CostSettings
+
+
+@dataclass(frozen=True)
+class LinePart:
+    """One BOM position of a task. Costs are for one piece."""
+
+    part: str
+    position: str
+    quantity: int
+    unit_cost: float
+    # Cp: the part and the labour of a planned replacement.
+    preventive_cost: float
+    # Cf: the part, the labour of a repair and the extra cost of an unplanned failure.
+    failure_cost: float
+    repair_hours: float
+    lead_time_days: float | None
+    # The group's `planning_life`, on the line's clock. None with too few failures for a life model.
+    life: Distribution | None
+    replace_hours: float = 0.0
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class LineTask:
+    """One task on one installation. Intervals and the age are hours on the line's clock."""
+
+    id: str  # "serial/task"
+    serial: str
+    task: str
+    machine: str
+    description: str
+    current_interval: float
+    # The accepted interval, else the revised one. None means run to failure.
+    interval: float | None
+    duration: float
+    # Never empty, and each is one of `Line.crews`.
+    crews: tuple[str, ...]
+    workers: int
+    # The task's own fixed cost plus its spares.
+    fixed_cost: float
+    max_interval: float | None
+    age: float
+    parts: tuple[LinePart, ...]
+    # Hours on the line's clock for each operating hour of this installation: 1 or more.
+    stretch: float = 1.0
+
+
+@dataclass(frozen=True)
+class Line:
+    """Every task of a line, those that run to failure included."""
+
+    name: str
+    start: datetime
+    hours_per_day: float
+    tasks: tuple[LineTask, ...]
+    crews: tuple[Crew, ...]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def scheduled(self) -> tuple[LineTask, ...]:
+        """The tasks that do not run to failure."""
+        return tuple(task for task in self.tasks if task.interval is not None)
+
+    def date_at(self, hours: float) -> datetime:
+        """The moment at which the line has run `hours` since `start`, its hours spread evenly over each day."""
+        return self.start + timedelta(days=hours / self.hours_per_day)
+
+    def hours_at(self, date: datetime) -> float:
+        return (date - self.start) / timedelta(days=1) * self.hours_per_day
+
+
+def line_inputs(project: Project, line: str) -> tuple[str, ...]:
+    """The topics that a plan of this line goes out of date with."""
+    from ramtool.services.review.reviewing import REVIEW_INPUTS
+
+    return (*REVIEW_INPUTS, interval_decisions(line).name)
+
+
+def line_clock(project: Project, line: str) -> tuple[datetime, float]:
+    """When any plan of this line starts, and the hours that it runs each day. It needs no review."""
+    installations = project.fleet().on_line(line)
+    last_day = (last_observation(project, installations) or datetime.now()).date()
+    start = datetime.combine(last_day + timedelta(days=1), datetime.min.time())
+    return start, max(map(hours_per_day, installations), default=DEFAULT_HOURS_PER_DAY)
+
+
+def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -> Line:
+    """The line with the intervals now in force. Reviews it first if its review is missing or out of date."""
+    from ramtool.services.review.reviewing import current_review
+
+    review = current_review(project, line, progress=progress)
+    fleet = project.fleet()
+    installations = fleet.on_line(line)
+    prices = PriceList(fleet, project.settings(CostSettings))
+    start, clock = line_clock(project, line)
+    ages = {one.serial: task_ages(project, one, prices, start) for one in installations}
+
+    decided = decided_tasks(project, review)
+    tasks = tuple(_line_task(row, fleet, prices, clock, ages[row.review.serial][row.review.task]) for row in decided)
+    crews = {crew.crew: crew for task in tasks for crew in prices.crews_of(fleet.tasks[task.task])}
+    notices = [*_clock_notices(installations, clock), *_crew_notices(fleet, tasks, crews), *review.assumptions]
+    if last_observation(project, installations) is None:
+        notices.append(f"Nothing says until when the line was observed, so the plan starts tomorrow, {day(start)}.")
+    if unknown := [task.id for task in tasks if ages[task.serial][task.task] is None]:
+        notices.append(
+            f"An age of 0 is taken for {some(unknown, 'task')} with no preventive event and no commissioning date."
+        )
+    if cut := [row.review.id for row in decided if row.interval != row.wanted]:
+        notices.append(f"The task's limit overrides the decided interval of {some(cut, 'task')}.")
+    return Line(line, start, clock, tasks, tuple(crew for _, crew in sorted(crews.items())), tuple(notices))
+
+
+def _line_task(row: DecidedTask, fleet: Fleet, prices: PriceList, clock: float, age: float | None) -> LineTask:
+    task, installation = fleet.tasks[row.review.task], fleet.installations[row.review.serial]
+    stretch = clock / hours_per_day(installation)
+    parts = tuple(
+        LinePart(
+            part.part,
+            part.position,
+            part.quantity,
+            prices.price(item, task).unit_cost,
+            part.costs.preventive_cost,
+            part.costs.failure_cost,
+            part.costs.failure_time,
+            fleet.parts[part.part].lead_time_days,
+            part.life and (part.planning_life or part.life).scaled(stretch),
+            part.costs.preventive_time,
+            part.description,
+        )
+        for item, part in zip(prices.items_of(task), row.review.revision.parts, strict=True)
+    )
+    return LineTask(
+        id=row.review.id,
+        serial=installation.serial,
+        task=task.task,
+        machine=task.machine,
+        description=row.review.description,
+        current_interval=task.interval_hours * stretch,
+        interval=row.interval and row.interval * stretch,
+        duration=task.duration_hours,
+        crews=tuple(crew.crew for crew in prices.crews_of(task)),
+        workers=task.workers or 1,
+        fixed_cost=(task.fixed_cost or 0.0) + sum(part.quantity * part.unit_cost for part in parts),
+        max_interval=task.max_interval_hours and task.max_interval_hours * stretch,
+        age=(age or 0.0) * stretch,
+        parts=parts,
+        stretch=stretch,
+    )
+
+
+def _clock_notices(installations: list[Installation], clock: float) -> Iterator[str]:
+    if slower := [one.serial for one in installations if hours_per_day(one) != clock]:
+        yield (
+            f"The line's clock runs {number(clock)} h a day. The intervals, ages and lives of "
+            f"{some(slower, 'installation')} with fewer hours are stretched in proportion."
+        )
+
+
+def _crew_notices(fleet: Fleet, tasks: tuple[LineTask, ...], crews: dict[str, Crew]) -> Iterator[str]:
+    if fleet.crews and (free := [task.id for task in tasks if not fleet.tasks[task.task].crews]):
+        yield f"Any crew may do {some(free, 'task')} with no crew named."
+    if unlisted := sorted(crews.keys() - fleet.crews.keys()):
+        capacity = number(crews[unlisted[0]].hours_per_week)
+        yield f"The default of {capacity} h a week is taken for {some(unlisted, 'crew')} not in the crews table."

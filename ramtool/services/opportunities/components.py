@@ -1,0 +1,100 @@
+"""How a task of a line, with any number of parts and any life models, becomes one Weibull component."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ramtool.lifetime.distribution import Distribution
+from ramtool.scheduling.opportunistic.operations import Floats
+from ramtool.scheduling.opportunistic.problem import Component
+from ramtool.services.line import LinePart, LineTask
+from ramtool.services.opportunities.records import OpportunitySettings
+
+ONE_WEIBULL, EQUIVALENT, RUNS_TO_FAILURE = "Weibull fit", "Equivalent Weibull", "Runs to failure in the review"
+# The ages searched for a best interval, as multiples of the shortest median life.
+_AGES = np.geomspace(1e-4, 30, 240)
+
+
+def task_component(
+    task: LineTask, hourly_cost: float, settings: OpportunitySettings, *, hold: str = "", cap: float = math.inf
+) -> tuple[Component, str]:
+    """The component, and its basis in words.
+
+    `hold` is a reason to keep the reviewed interval; it is also kept if the fits would give one above `cap`.
+    """
+    own_cost = task.fixed_cost + hourly_cost * task.duration
+    component = Component(task.id, 1.0, 1.0, own_cost, 0.0, task.duration, 0.0, task.age, None, task.description)
+    if task.interval is None:
+        return _run_to_failure(component, task.parts), RUNS_TO_FAILURE
+    component = replace(component, max_interval=task.max_interval)
+    planned_cost = settings.setup_cost + own_cost + settings.downtime_cost_rate * task.duration
+    wearing = [(part, part.life) for part in task.parts if part.life and _can_wear_out(part.life)]
+    costs = np.array([part.failure_cost + settings.downtime_cost_rate * part.repair_hours for part, _ in wearing])
+    best = None if hold else _best_interval(wearing, costs, planned_cost)
+    if best is None or best > cap:
+        hold = hold or ("no best interval from the fits" if best is None else "no records of greater ages")
+        return _held(component, task, planned_cost, settings), f"Held: {hold}"
+
+    # The power law through the cost of repairs and its slope at `best`, so its optimum and cost rate are the task's.
+    failures = np.array([part.quantity * life.cumulative_hazard(best) for part, life in wearing])
+    shape = 1 + planned_cost / float(costs @ failures)
+    component = _with_repairs(component, [part for part, _ in wearing], failures)
+    exact = len(wearing) == 1 and wearing[0][1].model == "weibull"
+    scale = best / float(failures.sum()) ** (1 / shape)
+    return replace(component, scale=scale, shape=shape), ONE_WEIBULL if exact else EQUIVALENT
+
+
+def _can_wear_out(life: Distribution) -> bool:
+    """A part that fails early or at random gains nothing from renewal, as a component with shape ≤ 1 does not."""
+    return life.model != "exponential" and not (life.model == "weibull" and life.parameters["shape"] <= 1)
+
+
+def _best_interval(
+    wearing: Sequence[tuple[LinePart, Distribution]], costs: Floats, planned_cost: float
+) -> float | None:
+    """The first minimum of (planned cost + repairs) / interval; a lognormal's cost falls again at absurd ages."""
+    from scipy.optimize import brentq
+
+    if not wearing or planned_cost == 0:
+        return None
+
+    def slope(ages: Floats | float) -> Floats:
+        terms = [part.quantity * (ages * life.hazard(ages) - life.cumulative_hazard(ages)) for part, life in wearing]
+        return costs @ np.array(terms) - planned_cost
+
+    ages = _AGES * min(float(life.quantile(0.5)) for _, life in wearing)
+    rising = np.flatnonzero(slope(ages) > 0)
+    if not len(rising) or rising[0] == 0:
+        return None
+    return brentq(slope, ages[rising[0] - 1], ages[rising[0]], xtol=1e-10 * ages[rising[0]])
+
+
+def _held(component: Component, task: LineTask, planned_cost: float, settings: OpportunitySettings) -> Component:
+    """A component of the assumed shape whose best interval is the reviewed one."""
+    assert task.interval is not None
+    component = _with_repairs(component, task.parts, np.array([part.quantity for part in task.parts], dtype=float))
+    if component.corrective_cost == 0:
+        component = replace(component, corrective_cost=planned_cost or 1.0)
+    shape = settings.assumed_shape
+    failure_cost = component.corrective_cost + settings.downtime_cost_rate * component.repair_duration
+    failures = planned_cost / (failure_cost * (shape - 1)) or 1.0
+    return replace(component, shape=shape, scale=task.interval / failures ** (1 / shape))
+
+
+def _run_to_failure(component: Component, parts: Sequence[LinePart]) -> Component:
+    """Shape 1, failing at the long-run rate of its parts."""
+    rates = np.array([part.quantity / part.life.mean if part.life else 0.0 for part in parts])
+    return replace(_with_repairs(component, parts, rates), scale=1 / float(rates.sum())) if rates.any() else component
+
+
+def _with_repairs(component: Component, parts: Sequence[LinePart], weights: Floats) -> Component:
+    """The cost and duration of the average failure."""
+    if not weights.any():
+        return component
+    return replace(
+        component,
+        corrective_cost=float(np.average([part.failure_cost for part in parts], weights=weights)),
+        repair_duration=float(np.average([part.repair_hours for part in parts], weights=weights)),
+    )

@@ -1,0 +1,203 @@
+"""A project: its tables, the analyst's settings and decisions, and the results computed from them."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+import sqlalchemy as sa
+
+from ramtool.core.errors import InputError
+from ramtool.core.files import replacing
+from ramtool.core.formatting import listed
+from ramtool.core.options import check_options
+from ramtool.domain.records import Fleet
+from ramtool.domain.tables import TABLES
+from ramtool.store import opening, queries
+from ramtool.store.change import Change, DecisionKind
+from ramtool.store.database import Database
+from ramtool.store.results import ResultKind, Results, Saved, Snapshot
+from ramtool.store.undo import Step, next_step, record, take_step
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["SUFFIX", "Change", "DecisionKind", "Project", "ResultKind", "Saved", "Snapshot", "is_project"]
+
+SUFFIX = ".ramtool"
+_FLEET_TABLES = tuple(name for name in TABLES if name != "events")
+
+T = TypeVar("T")
+
+
+class Settings(Protocol):
+    """A frozen dataclass of `option` fields, with a class constant that names it as a `DecisionKind` is named."""
+
+    @property
+    def TOPIC(self) -> str: ...
+
+
+S = TypeVar("S", bound=Settings)
+
+
+def is_project(path: str | Path) -> bool:
+    """Tells a project from a problem file. Raises `InputError` if the file cannot be read."""
+    return opening.has_project_header(Path(path)) or Path(path).suffix == SUFFIX
+
+
+class Project:
+    """One project file. Every change is saved at once; there is nothing to lose by closing it."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._results = Results(database)
+        self._fleet: tuple[Snapshot, Fleet] | None = None
+
+    @classmethod
+    def create(cls, path: str | Path, *, overwrite: bool = False) -> "Project":
+        if Path(path).exists() and not overwrite:
+            raise InputError(f"{path} already exists. Choose another name, or delete it first.")
+        opening.create_file(Path(path))
+        return cls(Database(Path(path).absolute()))
+
+    @classmethod
+    def open(cls, path: str | Path) -> "Project":
+        return cls(opening.open_file(Path(path).absolute()))
+
+    def close(self) -> None:
+        self._database.close()
+
+    def __enter__(self) -> "Project":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker gets its own connection to the file, which has been checked already.
+        return _reconnect, (self.path,)
+
+    @property
+    def path(self) -> Path:
+        return self._database.path
+
+    @property
+    def read_only(self) -> bool:
+        return self._database.read_only
+
+    def save_copy(self, path: str | Path) -> None:
+        target = Path(path)
+        if target.exists() and target.samefile(self.path):
+            raise InputError(f"{target} is the open project. Choose another name for the copy.")
+        with replacing(target) as draft:
+            self._database.copy_to(draft)
+            opening.discard_journal(target)
+
+    # Tables
+
+    def reading(self) -> contextlib.AbstractContextManager[sa.Connection]:
+        """A connection for queries on `store.schema.SQL_TABLES`. Keep it briefly: it holds up writers."""
+        return self._database.reading()
+
+    def fleet(self) -> Fleet:
+        revision = self.snapshot(*_FLEET_TABLES)
+        if self._fleet is None or self._fleet[0] != revision:
+            with self.reading() as connection:
+                self._fleet = revision, queries.fleet(connection)
+        return self._fleet[1]
+
+    def events(self, columns: Iterable[str] | None = None, **equal: str) -> "pd.DataFrame":
+        """All events, or some: `events(["date", "serial"], part="000123")`."""
+        with self.reading() as connection:
+            return queries.events(connection, columns, **equal)
+
+    def rows(self, table: str, ids: Iterable[int] | None = None) -> list[dict[str, Any]]:
+        with self.reading() as connection:
+            return queries.rows(connection, table, ids)
+
+    def count(self, table: str) -> int:
+        with self.reading() as connection:
+            return queries.count(connection, table)
+
+    # Changes
+
+    @contextlib.contextmanager
+    def change(self, label: str) -> Iterator[Change]:
+        """One transaction and one undo step, shown as "Undo <label>". An error leaves the project as it was."""
+        with self._database.writing() as connection:
+            change = Change(connection)
+            yield change
+            if inverse := change.finish():
+                record(connection, label, change.size, inverse)
+
+    def next_step(self, *, redo: bool = False) -> Step | None:
+        with self.reading() as connection:
+            return next_step(connection, redo=redo)
+
+    def undo(self) -> Step | None:
+        with self._database.writing() as connection:
+            return take_step(connection, redo=False)
+
+    def redo(self) -> Step | None:
+        with self._database.writing() as connection:
+            return take_step(connection, redo=True)
+
+    # Decisions and settings
+
+    def decisions(self, kind: DecisionKind[T]) -> dict[str, T]:
+        with self.reading() as connection:
+            return kind.read(connection)
+
+    def decide(self, label: str, kind: DecisionKind[T], decisions: Mapping[str, T | None]) -> None:
+        with self.change(label) as change:
+            change.decide(kind, decisions)
+
+    def settings(self, shape: type[S]) -> S:
+        defaults = shape()
+        return self.decisions(DecisionKind(defaults.TOPIC, shape)).get("", defaults)
+
+    def save_settings(self, *settings: Settings) -> None:
+        """Save all in one undo step, or none if one is refused."""
+        for each in settings:
+            check_options(each)
+        if changed := [each for each in settings if each != self.settings(type(each))]:
+            with self.change(f"change {listed([each.TOPIC for each in changed])}") as change:
+                for each in changed:
+                    change.decide(DecisionKind(each.TOPIC, type(each)), {"": each})
+
+    def update_settings(self, shape: type[Settings], **changes: Any) -> None:
+        self.save_settings(dataclasses.replace(self.settings(shape), **changes))  # type: ignore[type-var]
+
+    # Results
+
+    def snapshot(self, *topics: str) -> Snapshot:
+        """The present revision of tables, kinds of decision and settings, by name. Take it before reading them."""
+        with self.reading() as connection:
+            now = queries.revisions(connection)
+        return {topic: now.get(topic, "") for topic in topics}
+
+    def save_result(self, kind: ResultKind[T], key: str, value: T, inputs: Snapshot) -> None:
+        """A read-only project keeps nothing, so that commands and reports still work on it."""
+        if not self.read_only:
+            self._results.save(kind, key, value, inputs)
+
+    def result(self, kind: ResultKind[T], key: str = "") -> Saved[T] | None:
+        """The saved result, which is the same object until it is saved again."""
+        return self._results.load(kind, key)
+
+    def current_result(self, kind: ResultKind[T], key: str = "") -> T | None:
+        """The saved result, unless it is missing or out of date."""
+        saved = self.result(kind, key)
+        return saved.value if saved and not saved.stale else None
+
+    def result_changes(self, kind: ResultKind[Any]) -> dict[str, tuple[str, ...]]:
+        """The key of each saved result of a kind, with what has changed since. Quick: it decodes none of them."""
+        return self._results.changes(kind.name)
+
+    def delete_result(self, kind: ResultKind[Any], key: str) -> None:
+        self._results.delete(kind.name, key)
+
+
+def _reconnect(path: Path) -> Project:
+    return Project(Database(path))

@@ -1,0 +1,120 @@
+"""The analyst's word on each revised interval, and the interval that is then in force."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import count, hours
+from ramtool.importing.parse_input import typed_number
+from ramtool.services.project import DecisionKind, Project
+from ramtool.services.review.results import Review, TaskReview
+
+ACCEPTED, EDITED, REJECTED, UNDECIDED = "accepted", "edited", "rejected", "undecided"
+SHORTEST_INTERVAL, LONGEST_INTERVAL = 0.01, 1e9
+_NEVER = ("failure", "on failure", "run to failure", "never", "rtf", "∞", "inf")
+
+
+@dataclass(frozen=True)
+class Decision:
+    status: str
+    # The hours accepted or typed, which a later review does not move. None is run to failure. Unused when rejected.
+    interval: float | None = None
+
+
+@dataclass(frozen=True)
+class DecidedTask:
+    review: TaskReview
+    decision: Decision | None
+
+    @property
+    def status(self) -> str:
+        return self.decision.status if self.decision else UNDECIDED
+
+    @property
+    def wanted(self) -> float | None:
+        if self.decision is None:
+            return self.review.revision.interval
+        return self.review.revision.current if self.decision.status == REJECTED else self.decision.interval
+
+    @property
+    def interval(self) -> float | None:
+        """What the planners get. The task's limit holds even against a decision."""
+        limit = self.review.max_interval
+        return self.wanted if limit is None else min(self.wanted or math.inf, limit)
+
+    @property
+    def saving_per_year(self) -> float:
+        return self.review.saving_at(self.interval)
+
+    @property
+    def overtaken(self) -> bool:
+        """It was accepted, and a later review finds it no longer near the best."""
+        revision = self.review.revision
+        if self.status != ACCEPTED or self.interval == revision.interval:
+            return False
+        low, high = revision.near_optimal or (revision.current, revision.current)
+        return not low <= (self.interval or math.inf) <= high
+
+
+def interval_decisions(line: str) -> DecisionKind[Decision]:
+    """Keyed by "serial/task". Each line has its own kind, so deciding on one leaves the others' plans up to date."""
+    return DecisionKind(f"interval decisions/{line}", Decision)
+
+
+def decided_tasks(project: Project, review: Review) -> list[DecidedTask]:
+    decisions = project.decisions(interval_decisions(review.line))
+    return [DecidedTask(task, decisions.get(task.id)) for task in review.tasks]
+
+
+def accept(project: Project, review: Review, task_ids: Iterable[str]) -> None:
+    tasks = _tasks(review, task_ids)
+    _decide(project, review, "accept", {task.id: Decision(ACCEPTED, task.revision.interval) for task in tasks})
+
+
+def reject(project: Project, review: Review, task_ids: Iterable[str]) -> None:
+    """Keep today's intervals."""
+    _decide(project, review, "reject", {task.id: Decision(REJECTED) for task in _tasks(review, task_ids)})
+
+
+def reopen(project: Project, review: Review, task_ids: Iterable[str]) -> None:
+    """Withdraw the decisions, so that these tasks follow the review again."""
+    _decide(project, review, "reopen", {task.id: None for task in _tasks(review, task_ids)})
+
+
+def edit(project: Project, review: Review, intervals: Mapping[str, float | None]) -> None:
+    """Set intervals by hand, in operating hours; None runs a task to failure. One bad interval refuses them all."""
+    for task in _tasks(review, intervals):
+        interval, limit = intervals[task.id], task.max_interval
+        if interval is not None and not SHORTEST_INTERVAL <= interval <= LONGEST_INTERVAL:
+            raise InputError(
+                f"{task.id}: an interval must lie between {hours(SHORTEST_INTERVAL)} and {hours(LONGEST_INTERVAL)}, "
+                f"not {interval:g}."
+            )
+        if limit is not None and (interval or math.inf) > limit:
+            what = "running to failure" if interval is None else hours(interval)
+            raise InputError(f"{task.id}: {what} would pass the task's limit of {hours(limit)}.")
+    typed = {key: Decision(EDITED, interval and float(interval)) for key, interval in intervals.items()}
+    _decide(project, review, "edit", typed)
+
+
+def read_interval(text: str) -> float | None:
+    """Typed hours, as the tables show them ("3,500"); "failure" or "never" is None."""
+    if text.strip().casefold() in _NEVER:
+        return None
+    try:
+        return typed_number(text, "Interval", "h")
+    except InputError as error:
+        raise InputError(f"'{text}' is not an interval. Type operating hours, such as 3500, or 'failure'.") from error
+
+
+def _tasks(review: Review, task_ids: Iterable[str]) -> list[TaskReview]:
+    known = {task.id: task for task in review.tasks}
+    return [known.get(task_id) or review.task(task_id) for task_id in task_ids]
+
+
+def _decide(project: Project, review: Review, verb: str, decisions: Mapping[str, Decision | None]) -> None:
+    kind = interval_decisions(review.line)
+    before = project.decisions(kind)
+    if new := {key: decision for key, decision in decisions.items() if before.get(key) != decision}:
+        project.decide(f"{verb} {count(len(new), 'interval')}", kind, new)

@@ -1,0 +1,156 @@
+"""A line's calendar of buckets, and the executions that the planner has fixed in it.
+
+Both are kept by date, so they stay where they are when the start or the length of the buckets changes.
+"""
+
+import math
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+
+from ramtool.core import formatting
+from ramtool.core.errors import InputError
+from ramtool.core.options import check_options, option
+from ramtool.domain.records import Crew
+from ramtool.scheduling.capacity.problem import MAX_BUCKETS
+from ramtool.services.line_ages import last_observation
+from ramtool.services.project import DecisionKind, Project
+
+HOLIDAY, SHUTDOWN = "holiday", "shutdown"
+DAY = timedelta(days=1)
+YEARS = range(1900, 2201)
+
+
+@dataclass(frozen=True)
+class SpecialDays:
+    """A holiday takes the crews' usual hours away on its days; a shutdown adds `extra_hours`, spread over its days."""
+
+    kind: str
+    first: date
+    last: date
+    # None means every crew.
+    crew: str | None = None
+    extra_hours: float = 0.0
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Calendar:
+    # None means the day after the line's last observation.
+    start: date | None = option(None, "Start", help="The first day of bucket 1.")
+    bucket_days: float = option(7.0, "Bucket length", unit="days", minimum=0.25, maximum=366)
+    weeks: int = option(52, "Horizon", unit="weeks", minimum=1, maximum=1040)
+    special_days: tuple[SpecialDays, ...] = ()
+
+    def buckets(self, default_start: datetime) -> "Buckets":
+        start = datetime.combine(self.start, time()) if self.start else default_start
+        return Buckets(start, self.bucket_days, max(1, math.ceil(7 * self.weeks / self.bucket_days - 1e-9)))
+
+
+@dataclass(frozen=True)
+class Buckets:
+    """Buckets of equal length, numbered from 1."""
+
+    start: datetime
+    days: float
+    count: int
+
+    @property
+    def noun(self) -> str:
+        return {7.0: "week", 1.0: "day"}.get(self.days, "bucket")
+
+    @property
+    def span(self) -> str:
+        """'52 weeks, from 2026-07-01 to 2027-06-29'."""
+        last = self.begins(self.count + 1) - timedelta(seconds=1)
+        return f"{formatting.count(self.count, self.noun)}, from {formatting.day(self.start)} to {formatting.day(last)}"
+
+    def begins(self, bucket: int) -> datetime:
+        return self.start + timedelta(seconds=round((bucket - 1) * self.days * 86_400))
+
+    def middle(self, bucket: int) -> datetime:
+        return self.begins(bucket) + self.days / 2 * DAY
+
+    def holding(self, moment: datetime) -> int:
+        """The number of a moment's bucket, which may lie outside the horizon."""
+        return math.floor((moment - self.start) / DAY / self.days) + 1
+
+    def covering(self, first: date, last: date) -> range:
+        """The buckets of the horizon that these days touch."""
+        ends = self.holding(datetime.combine(first, time.min)), self.holding(datetime.combine(last, time(23, 59)))
+        return range(max(1, ends[0]), min(self.count, ends[1]) + 1)
+
+    def name(self, bucket: int) -> str:
+        return f"{self.noun} {bucket} ({formatting.moment(self.begins(bucket))})"
+
+    def capacity(self, crew: Crew, special_days: tuple[SpecialDays, ...]) -> tuple[float, ...]:
+        """A crew's hours in each bucket. Its weekly hours are spread evenly over the seven days."""
+        midnight = datetime.combine(self.start.date(), time())
+        edges = (self.start - midnight) / DAY + self.days * np.arange(self.count + 1)
+        days = np.arange(math.ceil(edges[-1]))
+        usual, extra = np.full(len(days), crew.hours_per_week / 7), np.zeros(len(days))
+        for special in special_days:
+            if special.crew in (None, crew.crew):
+                first, last = ((day - midnight.date()).days for day in (special.first, special.last))
+                within = (days >= first) & (days <= last)
+                if special.kind == HOLIDAY:
+                    usual[within] = 0.0
+                else:
+                    extra[within] += special.extra_hours / (last - first + 1)
+        so_far = np.interp(edges, np.arange(len(days) + 1), np.append(0.0, np.cumsum(usual + extra)))
+        return tuple(np.abs(np.diff(so_far)).round(8).tolist())
+
+
+@dataclass(frozen=True)
+class FixedExecution:
+    task: str
+    # The middle of the bucket in which it was fixed.
+    at: datetime
+    crew: str
+    # Where the saved plan had it, if the planner moved it.
+    moved_from: datetime | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.at.isoformat()} {self.task}"
+
+
+def calendar_kind(line: str) -> DecisionKind[Calendar]:
+    return DecisionKind(f"bucket calendar/{line}", Calendar)
+
+
+def fixed_kind(line: str) -> DecisionKind[FixedExecution]:
+    return DecisionKind(f"fixed executions/{line}", FixedExecution)
+
+
+def default_start(project: Project, line: str) -> datetime:
+    """The day after the line's last observation."""
+    observed = last_observation(project, project.fleet().on_line(line)) or datetime.now()
+    return datetime.combine(observed.date(), time()) + DAY
+
+
+def load_calendar(project: Project, line: str) -> Calendar:
+    return project.decisions(calendar_kind(line)).get("", Calendar())
+
+
+def save_calendar(project: Project, line: str, calendar: Calendar) -> None:
+    check_calendar(calendar)
+    if calendar != load_calendar(project, line):
+        project.decide("change the calendar", calendar_kind(line), {"": calendar})
+
+
+def check_calendar(calendar: Calendar) -> None:
+    check_options(calendar)
+    if calendar.start and calendar.start.year not in YEARS:
+        raise InputError(f"The start must lie in the years {YEARS[0]} to {YEARS[-1]}.")
+    if (buckets := calendar.buckets(datetime.min).count) > MAX_BUCKETS:
+        raise InputError(f"That makes {buckets:,} buckets, and the limit is {MAX_BUCKETS:,}. Shorten the horizon.")
+    for special in calendar.special_days:
+        where = f"The {special.kind} from {formatting.day(special.first)}"
+        if special.kind not in (HOLIDAY, SHUTDOWN):
+            raise InputError(f"{where} is neither a {HOLIDAY} nor a {SHUTDOWN}.")
+        if special.last < special.first:
+            raise InputError(f"{where} ends before it begins.")
+        if special.kind == SHUTDOWN and not 0 < special.extra_hours <= 1e6:
+            raise InputError(f"{where} needs extra hours, above 0 and up to 1,000,000.")

@@ -1,0 +1,108 @@
+"""Schedule a line into buckets, and save the plan."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import count, listed
+from ramtool.core.progress import SILENT, Progress
+from ramtool.core.range_checks import check_time_limit
+from ramtool.scheduling.capacity.check import Checker
+from ramtool.scheduling.capacity.plan import NoPlan
+from ramtool.scheduling.capacity.problem import BucketProblem, Execution
+from ramtool.services.line import LineTask, planning_line
+from ramtool.services.project import Project
+from ramtool.services.review.reviewing import pick_line
+from ramtool.services.schedule.calendar import Buckets, fixed_kind, load_calendar
+from ramtool.services.schedule.problem import LineProblems
+from ramtool.services.schedule.result import SCHEDULE, Schedule, TaskLabel, schedule_inputs
+from ramtool.services.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.services.schedule.widening import solve_widening
+
+
+def schedule_line(
+    project: Project,
+    line: str | None = None,
+    *,
+    time_limit: float | None = None,
+    on_problem: Callable[[BucketProblem], object] | None = None,
+    progress: Progress = SILENT,
+) -> Schedule:
+    """Plan the line with the intervals in force. When cancelled, saves and returns the best plan so far.
+
+    `on_problem` gets the problem that was solved or, if it has no plan, the one that was asked.
+    """
+    began = time.monotonic()
+    line = pick_line(project.fleet(), line)
+    seconds = search_seconds(project, time_limit)
+    inputs = project.snapshot(*schedule_inputs(project, line))
+    problems = line_problems(project, line, progress.part(0.0, 0.1))
+    fixed = list(project.decisions(fixed_kind(line)).values())
+    asked = problems.problem(problems.revised, fixed)
+    whole_line = Checker(problems.common_problem())
+    # A review that had to be made first must not eat all the time.
+    left = max(seconds / 2, began + seconds - time.monotonic())
+    earlier = _earlier_plan(project, line, problems.buckets)
+    try:
+        solved = solve_widening(problems, asked, left, progress.part(0.1, 1.0), start=earlier)
+    except NoPlan:
+        if on_problem:
+            on_problem(asked)
+        raise
+
+    notices = [*solved.plan.notices, *problems.notices(fixed), *problems.line.notices]
+    if widened := [each.task for each in solved.widened]:
+        notices.insert(
+            0,
+            f"No plan was found within the windows, so those of {count(len(widened), 'task')} were widened: "
+            f"{listed(widened)}.",
+        )
+    schedule = Schedule(
+        line=line,
+        buckets=problems.buckets,
+        problem=solved.problem,
+        plan=solved.plan,
+        labels={task.id: _label(task) for task in problems.line.scheduled},
+        line_costs=whole_line.assess(solved.plan.executions).costs,
+        widened=solved.widened,
+        notices=tuple(notices),
+    )
+    project.save_result(SCHEDULE, line, schedule, inputs)
+    if on_problem:
+        on_problem(solved.problem)
+    return schedule
+
+
+def current_schedule(
+    project: Project, line: str, *, time_limit: float | None = None, progress: Progress = SILENT
+) -> Schedule:
+    """The saved schedule, or a new one if that is missing or out of date."""
+    saved = project.current_result(SCHEDULE, line)
+    return saved or schedule_line(project, line, time_limit=time_limit, progress=progress)
+
+
+def line_problems(project: Project, line: str, progress: Progress = SILENT) -> LineProblems:
+    planning = planning_line(project, line, progress=progress)
+    if not planning.tasks:
+        raise InputError(f"Line {line} has no tasks to schedule. Add some for its machines to the tasks table.")
+    progress.report("Working out the expected failures", 1.0)
+    return LineProblems(planning, load_calendar(project, line), project.settings(ScheduleSettings))
+
+
+def search_seconds(project: Project, time_limit: float | None) -> float:
+    seconds = project.settings(SearchSettings).time_limit if time_limit is None else time_limit
+    check_time_limit(seconds)
+    return seconds
+
+
+def _earlier_plan(project: Project, line: str, buckets: Buckets) -> tuple[Execution, ...]:
+    saved = project.result(SCHEDULE, line)
+    return saved.value.plan.executions if saved and saved.value.buckets == buckets else ()
+
+
+def _label(task: LineTask) -> TaskLabel:
+    parts = Counter[str]()
+    for part in task.parts:
+        parts[part.part] += part.quantity
+    return TaskLabel(task.serial, task.task, task.machine, task.description, task.interval or 0.0, dict(parts))

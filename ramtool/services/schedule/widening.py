@@ -1,0 +1,109 @@
+"""Solve a line's problem, widening the windows of the tasks in conflict until a plan fits."""
+
+import dataclasses
+import math
+import time
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from ramtool.core.progress import Progress
+from ramtool.scheduling.capacity.conflicts import too_long
+from ramtool.scheduling.capacity.plan import BucketPlan, NoPlan
+from ramtool.scheduling.capacity.problem import BucketProblem, BucketTask, Execution
+from ramtool.scheduling.capacity.solve import schedule_buckets
+from ramtool.scheduling.mip_solver import OPTIMALITY_GAP
+from ramtool.services.schedule.problem import LineProblems
+from ramtool.services.schedule.result import Widened
+
+# Each round widens a window by this share of its task's frequency, either way. The last round is for every task.
+_STEPS = (0.1, 0.2, 0.4, 0.8, math.inf, math.inf)
+# The share of the remaining time in which a valid plan must turn up.
+_PATIENCE = 0.3
+
+
+@dataclass(frozen=True)
+class Solved:
+    problem: BucketProblem
+    plan: BucketPlan
+    widened: tuple[Widened, ...]
+
+
+def solve_widening(
+    problems: LineProblems,
+    problem: BucketProblem,
+    seconds: float,
+    progress: Progress,
+    *,
+    start: Iterable[Execution] = (),
+    gap: float = OPTIMALITY_GAP,
+) -> Solved:
+    deadline, asked, start = time.monotonic() + seconds, problem, tuple(start)
+    steps = list(_STEPS) if problems.settings.widen else []
+    while True:
+        left = max(0.01, deadline - time.monotonic())
+        patience = _PATIENCE * left if steps else math.inf
+        try:
+            plan = schedule_buckets(problem, left, gap=gap, start=start, patience=patience, progress=progress)
+        except NoPlan as conflict:
+            wider = _wider(problems, problem, conflict, steps, hurried=time.monotonic() + 1 > deadline)
+            if wider is None:
+                raise _dated(problems, conflict) from None
+            problem = wider
+        else:
+            return Solved(problem, plan, _widened(asked, problem))
+
+
+def _wider(
+    problems: LineProblems, problem: BucketProblem, conflict: NoPlan, steps: list[float], *, hurried: bool
+) -> BucketProblem | None:
+    """The next problem to try, or None. Uses up `steps`."""
+    named = set(conflict.tasks)
+    # Widening would only push such a task out of the horizon, unseen.
+    if not steps or any(too_long(problem, task) for task in problem.tasks if task.id in named):
+        return None
+    if hurried:
+        del steps[:-1]
+    while steps:
+        step = steps.pop(0)
+        # The tasks named may be at their limits, while others could still make room for them.
+        everyone = {task.id for task in problem.tasks}
+        for names in (named, everyone) if steps else (everyone,):
+            if (wider := _widen(problems, problem, names, step)) != problem:
+                return wider
+    # A search that gave up early is owed the rest of its time.
+    return None if conflict.proven else problem
+
+
+def _widen(problems: LineProblems, problem: BucketProblem, names: Collection[str], step: float) -> BucketProblem:
+    def opened(task: BucketTask) -> BucketTask:
+        # An overdue task may already wait until the catch-up ends, so only more than that helps it.
+        longest = max(task.max_interval or 1, task.age + problem.catch_up)
+        never_due = max(longest, task.age + problem.buckets + 1)
+        more = math.ceil(min(step * task.frequency, never_due))
+        return dataclasses.replace(
+            task,
+            min_interval=max(1, task.min_interval - more),
+            max_interval=min(longest + more, never_due, problems.limit(task.id)),
+        )
+
+    return dataclasses.replace(problem, tasks=tuple(opened(t) if t.id in names else t for t in problem.tasks))
+
+
+def _widened(asked: BucketProblem, solved: BucketProblem) -> tuple[Widened, ...]:
+    return tuple(
+        Widened(old.id, old.min_interval, old.max_interval or 0)
+        for old, new in zip(asked.tasks, solved.tasks, strict=True)
+        if old != new
+    )
+
+
+def _dated(problems: LineProblems, conflict: NoPlan) -> NoPlan:
+    """The same conflict, with where it lies in the calendar and where to mend it."""
+    message = str(conflict)
+    if conflict.shortages:
+        first = min(shortage.bucket for shortage in conflict.shortages)
+        message += (
+            f"\nBucket {first} begins on {problems.buckets.begins(first):%Y-%m-%d}. Add hours with a shutdown in the "
+            "calendar, or in the crews table; a task's longest interval is in the tasks table."
+        )
+    return NoPlan(message, conflict.tasks, conflict.shortages, conflict.proven)

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from scipy import integrate
+
+from ramtool.core.errors import InputError
+from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.probability_scale import paper_for
+from tests.lifetime.samples import scipy_law
+
+PLAIN = [
+    Distribution.weibull(80, 0.6),
+    Distribution.weibull(80, 7),
+    Distribution("lognormal", {"mu": 4, "sigma": 0.8}),
+    Distribution("exponential", {"mean": 70}),
+    Distribution("normal", {"mu": 70, "sigma": 40}),
+    Distribution("gamma", {"scale": 30, "shape": 2.5}),
+    Distribution("loglogistic", {"scale": 60, "shape": 2.5}),
+    Distribution("loglogistic", {"scale": 60, "shape": 0.8}),
+    Distribution("weibull_3p", {"scale": 60, "shape": 1.7, "threshold": 2}),
+]
+TWO = {"scale1": 20, "shape1": 0.9, "scale2": 100, "shape2": 5}
+COMPOSITE = [
+    Distribution("weibull_mixture", {"fraction": 0.3, **TWO}),
+    Distribution("weibull_by_mode", TWO),
+    Distribution("weibull_limited", {"fraction": 0.8, "scale": 60, "shape": 2}),
+]
+AGES = np.array([3.0, 25, 70, 110])
+
+
+@pytest.mark.parametrize("life", PLAIN, ids=str)
+def test_curves_agree_with_scipy(life):
+    law = scipy_law(life.model, life.values)
+    assert life.reliability(AGES) == pytest.approx(law.sf(AGES), rel=1e-10)
+    assert life.failure_probability(AGES) == pytest.approx(law.cdf(AGES), rel=1e-10, abs=0)
+    assert life.hazard(AGES) == pytest.approx(law.pdf(AGES) / law.sf(AGES), rel=1e-10)
+    assert life.conditional_reliability(20, 50) == pytest.approx(law.sf(70) / law.sf(50))
+
+
+@pytest.mark.parametrize("life", PLAIN + COMPOSITE, ids=str)
+def test_curves_agree_with_each_other(life):
+    assert life.quantile(life.failure_probability(AGES)) == pytest.approx(AGES, rel=1e-8)
+    assert integrate.quad(life.density, 25, 70)[0] == pytest.approx(life.reliability(25) - life.reliability(70))
+    assert life.served(AGES) == pytest.approx([integrate.quad(life.reliability, 0, age)[0] for age in AGES], rel=1e-7)
+    assert life.served(0) == pytest.approx(0, abs=1e-12)
+    if np.isfinite(life.mean):
+        assert life.mean == pytest.approx(integrate.quad(life.reliability, 0, np.inf)[0], rel=1e-6)
+
+
+@pytest.mark.parametrize("life", PLAIN, ids=str)
+def test_each_model_is_straight_on_its_paper(life):
+    paper = paper_for(life)
+    heights = paper.height(life.failure_probability(AGES))
+    across = np.log(AGES - paper.threshold) if paper.logarithmic_time else AGES
+    slopes = np.diff(heights) / np.diff(across)
+    assert slopes == pytest.approx(slopes[0], rel=1e-7)
+    assert paper.probability(heights) == pytest.approx(life.failure_probability(AGES))
+
+
+@pytest.mark.parametrize("life", PLAIN + COMPOSITE, ids=str)
+def test_scaling_multiplies_every_age(life):
+    assert life.scaled(1.5).reliability(1.5 * AGES) == pytest.approx(life.reliability(AGES))
+
+
+def test_far_tails_keep_their_digits():
+    assert Distribution.weibull(1e6, 80).served(1.0) == pytest.approx(1)
+    assert Distribution("normal", {"mu": 0, "sigma": 1}).hazard(1e3) == pytest.approx(1e3, rel=1e-5)
+    assert Distribution("gamma", {"scale": 1, "shape": 2}).hazard(2000.0) == pytest.approx(2000 / 2001)
+
+
+@pytest.mark.parametrize(
+    ("model", "parameters", "cause"),
+    [
+        ("gumbel", {}, "Unknown model"),
+        ("weibull", {"scale": 1}, "takes scale, shape"),
+        ("weibull", {"scale": -1, "shape": 2}, "scale must be"),
+        ("normal", {"mu": np.nan, "sigma": 2}, "mu must be"),
+    ],
+)
+def test_bad_parameters_are_refused(model, parameters, cause):
+    with pytest.raises(InputError, match=cause):
+        Distribution(model, parameters)

@@ -1,0 +1,301 @@
+import dataclasses
+import json
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+
+from ramtool.cli.main import main
+from ramtool.core.errors import InputError
+from ramtool.core.progress import SILENT
+from ramtool.domain.records import Crew
+from ramtool.lifetime.distribution import Distribution
+from ramtool.presentation.schedule.tables import widened_rows, work_list
+from ramtool.scheduling.capacity.check import Checker
+from ramtool.scheduling.capacity.document import problem_document
+from ramtool.scheduling.capacity.plan import NoPlan
+from ramtool.scheduling.capacity.problem import Execution
+from ramtool.scheduling.capacity.solve import schedule_buckets
+from ramtool.services.line import Line, LinePart, LineTask, planning_line
+from ramtool.services.review import decisions as review_decisions
+from ramtool.services.review.reviewing import current_review
+from ramtool.services.schedule import scenarios
+from ramtool.services.schedule.calendar import HOLIDAY, SHUTDOWN, Calendar, SpecialDays, load_calendar, save_calendar
+from ramtool.services.schedule.comparison import COMPARISON, revise_first
+from ramtool.services.schedule.comparison_runs import compare_intervals
+from ramtool.services.schedule.draft import load_draft
+from ramtool.services.schedule.problem import LineProblems
+from ramtool.services.schedule.result import SCHEDULE
+from ramtool.services.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.services.schedule.solving import line_problems, schedule_line
+from ramtool.services.schedule.widening import solve_widening
+from ramtool.services.spares import SPARES, SparesSettings, current_spares, saved_spares
+from tests.scheduling.capacity import oracle
+
+START = datetime(2025, 1, 6)
+
+
+def line_task(name="T", **changes):
+    def part(quantity, failure_cost, mean):
+        return LinePart("P", "A", quantity, 10, 20, failure_cost, 1, None, Distribution("exponential", {"mean": mean}))
+
+    parts = (part(2, 500, 11_200), part(1, 1000, 5600))
+    task = LineTask(f"S/{name}", "S", name, "M", "", 3000, 2000, 2.0, ("fitter",), 1, 30.0, None, 900, parts)
+    return dataclasses.replace(task, **changes)
+
+
+def problems_of(*tasks, special_days=(), hours_per_week=14, **settings):
+    line = Line("L", START, 16, tasks, (Crew("fitter", 50, hours_per_week),))
+    return LineProblems(line, Calendar(weeks=26, special_days=special_days), ScheduleSettings(**settings))
+
+
+def weeks(kind, first, last, **details):
+    monday = START.date() + timedelta(weeks=first - 1)
+    return SpecialDays(kind, monday, monday + timedelta(weeks=last - first + 1, days=-1), **details)
+
+
+def solved(problems):
+    return solve_widening(problems, problems.problem(problems.revised), 300, SILENT)
+
+
+@pytest.fixture
+def project(tiny_project):
+    tiny_project.save_settings(SearchSettings(time_limit=300))
+    return tiny_project
+
+
+def test_a_task_in_buckets_worked_by_hand():
+    problems = problems_of(line_task(), line_task("gone", interval=None), line_task("cut", max_interval=2100))
+    task, cut = problems.problem(problems.revised).tasks
+    assert (task.frequency, task.age, task.min_interval, task.max_interval, cut.max_interval) == (18, 8, 13, 23, 18)
+    # Each week: (2 × 500 × 112 / 11,200 + 1,000 × 112 / 5,600) / 1,000.
+    assert task.failure_cost == 1000 and np.diff(task.expected_failures) == pytest.approx(0.03, rel=1e-3)
+    common = problems.common_problem().tasks
+    assert [(each.frequency, each.min_interval, each.max_interval) for each in common] == [(27, 1, None)] * 3
+
+
+def test_the_two_rates_are_the_mean_rates_of_the_table():
+    worn = (dataclasses.replace(line_task().parts[0], life=Distribution.weibull(5000, 3)),)
+    table, rates = (
+        problems_of(line_task(parts=worn), failures=form).problem({"S/T": 1120}).tasks[0]
+        for form in ("renewal", "rates")
+    )
+    once, twice = table.expected_failures[10], table.expected_failures[20]
+    assert (rates.rate_before, rates.rate_after) == pytest.approx((once / 10, (twice - once) / 10))
+
+
+def test_an_interval_shorter_than_a_bucket_gets_a_notice():
+    problems = problems_of(line_task(interval=40))
+    assert problems.problem(problems.revised).tasks[0].frequency == 1
+    assert "S/T is shorter than a week" in problems.notices()[0]
+
+
+def test_holidays_and_shutdowns_stay_on_their_dates_whatever_the_buckets():
+    special = (
+        SpecialDays(HOLIDAY, date(2025, 1, 11), date(2025, 1, 14)),
+        SpecialDays(HOLIDAY, date(2025, 1, 14), date(2025, 1, 14)),
+        weeks(SHUTDOWN, 3, 4, extra_hours=28),
+        weeks(HOLIDAY, 1, 4, crew="other"),
+    )
+
+    def capacity(days):
+        return Calendar(None, days, 4).buckets(START).capacity(Crew("fitter", 50, 14), special)
+
+    assert capacity(7) == (10, 10, 28, 28) and capacity(14) == (20, 56)
+    assert capacity(0.5)[8:12] == (1, 1, 0, 0) and sum(capacity(0.5)) == 76
+
+
+def test_a_later_start_ages_the_tasks():
+    line = problems_of(line_task()).line
+    problems = LineProblems(line, Calendar(start=date(2025, 1, 20)), ScheduleSettings())
+    assert problems.problem(problems.revised).tasks[0].age == 10 and "14 days after" in problems.notices()[0]
+
+
+@pytest.mark.parametrize(
+    "calendar",
+    [
+        Calendar(bucket_days=0),
+        Calendar(bucket_days=0.25, weeks=200),
+        Calendar(start=date(9999, 1, 1)),
+        Calendar(special_days=(weeks(HOLIDAY, 3, 1),)),
+        Calendar(special_days=(weeks(SHUTDOWN, 1, 1),)),
+    ],
+)
+def test_a_bad_calendar_is_refused(project, calendar):
+    with pytest.raises(InputError):
+        save_calendar(project, "L01", calendar)
+
+
+def test_only_the_windows_in_conflict_are_widened():
+    holiday = (weeks(HOLIDAY, 3, 5),)
+    result = solved(problems_of(line_task("often", interval=224, age=0), line_task(), special_days=holiday))
+    assert [each.task for each in result.widened] == ["S/often"]
+    assert oracle.plan_cost(problem_document(result.problem), result.plan.executions) == pytest.approx(result.plan.cost)
+
+
+def test_overdue_work_that_cannot_be_caught_up_is_widened_until_it_fits():
+    tasks = [line_task(name, age=2600) for name in "ABCDEF"]
+    result = solved(problems_of(*tasks, hours_per_week=2))
+    assert len(result.widened) == 6 and len({run.task for run in result.plan.executions}) == 6
+    with pytest.raises(NoPlan, match="No plan exists"):
+        solved(problems_of(*tasks, hours_per_week=2, widen=False))
+
+
+def test_widening_passes_no_limit_and_hides_no_long_task():
+    with pytest.raises(NoPlan, match=r"(?s)S/T is due by bucket 4.*begins on 2025-0"):
+        solved(problems_of(line_task(interval=224, max_interval=224, age=0), special_days=(weeks(HOLIDAY, 3, 5),)))
+    with pytest.raises(NoPlan, match="longer than any bucket"):
+        solved(problems_of(line_task(duration=20)))
+
+
+def test_a_schedule_uses_the_decided_interval_is_saved_and_goes_out_of_date(project):
+    review_decisions.edit(project, current_review(project, "L01"), {"FIL-101/FIL-T01": 1500})
+    schedule = schedule_line(project, "L01")
+    assert schedule.labels["FIL-101/FIL-T01"].interval == 1500 * planning_line(project, "L01").tasks[0].stretch
+    assert oracle.plan_cost(problem_document(schedule.problem), schedule.plan.executions) == pytest.approx(
+        schedule.plan.cost
+    )
+    assert project.result(SCHEDULE, "L01").value == schedule
+    save_calendar(project, "L02", Calendar(weeks=10))
+    project.save_settings(SearchSettings(time_limit=200))
+    assert not project.result(SCHEDULE, "L01").stale
+    save_calendar(project, "L01", Calendar(weeks=10))
+    assert project.result(SCHEDULE, "L01").changed == ("bucket calendar",)
+
+
+def test_a_move_is_costed_undone_and_kept_by_the_next_solve(project):
+    schedule = schedule_line(project, "L01")
+    draft = load_draft(project, schedule)
+    run = next(run for run in draft.executions if 12 < run.bucket < 40 and draft.tasks[run.task].frequency > 8)
+    near, far = (Execution(run.task, run.bucket + shift, run.crew) for shift in (1, 5))
+    draft.move(project, run, near)
+    load_draft(project, schedule).move(project, near, far)
+    draft = load_draft(project, schedule)
+    assert set(draft.executions) == set(schedule.plan.executions) - {run} | {far} and list(draft.fixed) == [far]
+    assert draft.assessment.costs.total != pytest.approx(schedule.plan.cost)
+
+    again = schedule_line(project, "L01")
+    assert far in again.plan.executions and not load_draft(project, again).edited
+    assert [item.execution for item in work_list(load_draft(project, again)) if item.fixed] == [far]
+    project.undo()
+    project.undo()
+    assert not load_draft(project, schedule).edited
+
+
+def test_a_fixed_execution_outside_its_window_widens_that_window_alone(project):
+    draft = load_draft(project, schedule_line(project, "L01"))
+    first = next(run for run in draft.executions if draft.tasks[run.task].min_interval > 3)
+    second = next(run for run in draft.executions if run.task == first.task and run != first)
+    draft.fix(project, [first])
+    draft.move(project, second, Execution(first.task, first.bucket + 1, first.crew))
+    assert [(row.task, row.used) for row in widened_rows(schedule_line(project, "L01"))] == [(first.task, True)]
+
+
+def test_both_sets_of_intervals_are_costed_in_one_problem_and_the_pick_becomes_decisions(project):
+    comparison = compare_intervals(project, "L01")
+    assert project.result(COMPARISON, "L01").value == comparison
+    common = problem_document(line_problems(project, "L01").common_problem())
+    assert len(common["tasks"]) == 8
+    revised = oracle.plan_cost(common, schedule_line(project, "L01").plan.executions)
+    assert comparison.revised.costs.total == pytest.approx(revised, rel=2e-3)
+    assert (np.diff(comparison.curve, 2) <= 1e-9).all() and comparison.curve[comparison.best_count] == max(
+        comparison.curve
+    )
+    for outcome in (*comparison.between, comparison.revised):
+        assert comparison.saving_of(outcome) == pytest.approx(comparison.curve[outcome.revised], abs=5e-3 * revised)
+
+    project.save_settings(ScheduleSettings(earliest=1, latest=1, catch_up=1))
+    problems = line_problems(project, "L01")
+    rigid = problems.problem({task.id: task.current_interval for task in problems.line.tasks})
+    roomy = dataclasses.replace(rigid, crews=tuple(dataclasses.replace(crew, capacity=1e3) for crew in rigid.crews))
+    on_time = Checker(problems.common_problem()).assess(schedule_buckets(roomy).executions)
+    assert comparison.rigid_cost == pytest.approx(on_time.costs.total)
+    project.undo()
+
+    revise_first(project, comparison, 2)
+    changed = {task.id for task in planning_line(project, "L01").tasks if task.interval != task.current_interval}
+    assert changed == {task.task for task in comparison.savings[:2]}
+    revise_first(project, comparison, 0)
+    today = oracle.plan_cost(common, schedule_line(project, "L01").plan.executions)
+    assert comparison.today.costs.total == pytest.approx(today, rel=2e-3) and today > revised
+
+
+def test_spares_count_the_plan_and_every_position(project):
+    spares, schedule = current_spares(project, "L01"), project.result(SCHEDULE, "L01").value
+    assert project.result(SPARES, "L01").value == spares
+    for part in spares.parts:
+        planned = dict.fromkeys(spares.months, 0)
+        for run in schedule.plan.executions:
+            month = schedule.buckets.begins(run.bucket).date().replace(day=1)
+            planned[month] += schedule.labels[run.task].parts.get(part.part, 0)
+        assert list(part.planned) == list(planned.values())
+    assert any(sum(part.failures) > 0 == sum(part.planned) for part in spares.parts)
+    project.save_settings(SparesSettings(service_level=0.999))
+    surer = current_spares(project, "L01")
+    assert sum(part.stock for part in surer.parts) > sum(part.stock for part in spares.parts)
+
+
+def test_the_spares_of_one_plan_are_not_shown_for_another_that_costs_the_same(project):
+    current_spares(project, "L01")
+    schedule = project.result(SCHEDULE, "L01").value
+    assert saved_spares(project, "L01")
+    other = dataclasses.replace(schedule.plan, executions=schedule.plan.executions[1:])
+    project.save_result(SCHEDULE, "L01", dataclasses.replace(schedule, plan=other), {})
+    assert saved_spares(project, "L01") is None
+
+
+def test_scenarios_are_compared_and_restored(project):
+    with pytest.raises(InputError, match="no schedule"):
+        scenarios.save_scenario(project, "L01", "Too soon")
+    base = schedule_line(project, "L01")
+    scenarios.save_scenario(project, "L01", "Base")
+    first = base.buckets.begins(10).date()
+    save_calendar(project, "L01", Calendar(special_days=(SpecialDays(HOLIDAY, first, first + timedelta(days=20)),)))
+    schedule_line(project, "L01")
+    scenarios.save_scenario(project, "L01", "Summer")
+    figures = dict(scenarios.side_by_side(scenarios.scenarios(project, "L01")))
+    assert figures["Holidays / shutdowns"] == ["0 / 0", "1 / 0"] and figures["Against the first"][0] == "0"
+
+    scenarios.restore_scenario(project, "L01", "Base")
+    saved = project.result(SCHEDULE, "L01")
+    assert saved.value == base and not saved.stale and load_calendar(project, "L01") == Calendar()
+    with project.change("add a crew") as change:
+        change.insert("crews", [{"crew": "night", "hourly_cost": 90.0, "hours_per_week": 8.0}])
+    scenarios.restore_scenario(project, "L01", "Summer")
+    assert project.result(SCHEDULE, "L01").changed == ("crews",)
+
+
+def test_the_command_on_a_project(project, tmp_path, capsys):
+    written = tmp_path / "problem.json"
+    words = ["schedule", str(project.path), "--line", "L01"]
+    assert main([*words, "--json", "--write-problem", str(written), "--spares", "--compare"]) == 0
+    plan = json.loads(capsys.readouterr().out)
+    runs = [Execution(**run) for run in plan["executions"]]
+    assert oracle.plan_cost(json.loads(written.read_text()), runs) == pytest.approx(plan["cost"])
+    assert plan["status"] == "optimal" and plan["spares"]["parts"] and plan["comparison"]["savings"]
+    assert main([*words, "--spares"]) == 0 and "Status: optimal" in capsys.readouterr().out
+    for bad in (
+        ["--time-limit", "0"],
+        ["--time-limit", "nan"],
+        ["--write-problem", str(project.path)],
+        ["--line", "L9"],
+    ):
+        assert main([*words, *bad]) == 2
+
+
+def test_the_command_on_problem_files(tmp_path, capsys):
+    file = tmp_path / "problem.json"
+    for task, status, words in (
+        (oracle.task(), 0, "Status: optimal"),
+        (oracle.task(duration=9, max_interval=3), 3, "longer than any bucket"),
+        (oracle.task(frequency=0), 2, "problem.json: task A, frequency"),
+    ):
+        file.write_text(json.dumps(oracle.problem(task)))
+        assert main(["schedule", str(file)]) == status
+        assert words in "".join(capsys.readouterr())
+
+
+def test_the_reference_checker_accepts_a_line(project, reference_faults, tmp_path, capsys):
+    written = tmp_path / "problem.json"
+    assert main(["schedule", str(project.path), "--line", "L02", "--json", "--write-problem", str(written)]) == 0
+    assert reference_faults(json.loads(written.read_text()), json.loads(capsys.readouterr().out)) == []
