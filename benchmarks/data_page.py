@@ -23,7 +23,7 @@ from PySide6.QtWidgets import QApplication
 
 from ramtool.cli.output import print_table
 from ramtool.domain.tables import TABLES
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.window import MainWindow
 from ramtool.services.editing.browsing import IS, Filter
 from ramtool.services.project import Project
@@ -97,7 +97,7 @@ def on_the_page(path: Path) -> dict[str, tuple[float, float]]:
 
 
 def in_a_list(path: Path) -> dict[str, float]:
-    table = Table[Any]("Events", [Field(column.label, itemgetter(column.name)) for column in EVENTS.columns])
+    table = ResultTable[Any]("Events", [Field(column.label, itemgetter(column.name)) for column in EVENTS.columns])
     with Project.open(path) as project:
         actions: dict[str, Callable[[], object]] = {
             "open the page": lambda: table.show_rows(project.rows("events")),

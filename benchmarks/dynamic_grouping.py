@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
-from ramtool.scheduling.opportunistic.problem import Component, GroupingProblem, Opportunity
-from ramtool.scheduling.opportunistic.solve import plan_groups
+from ramtool.scheduling.opportunistic.problem import Component, OpportunisticProblem, Opportunity
+from ramtool.scheduling.opportunistic.solve import plan_work_packages
 from ramtool.services.line import planning_line
 from ramtool.services.opportunities.records import LineStop, OpportunitySettings
-from ramtool.services.opportunities.solving import regroup_line
+from ramtool.services.opportunities.solving import plan_line_work_packages
 from ramtool.services.project import Project
 from ramtool.services.sample import create_sample
 
@@ -31,17 +31,19 @@ def sample_line() -> None:
             stops = [LineStop(start + timedelta(days=days), hours) for days, hours in STOPS]
             for label, search in (("auto, first call", "auto"), *((search, search) for search in SEARCHES)):
                 began = time.perf_counter()
-                plan = regroup_line(project, "L01", stops=stops, settings=OpportunitySettings(search=search)).plan
+                plan = plan_line_work_packages(
+                    project, "L01", stops=stops, settings=OpportunitySettings(search=search)
+                ).plan
                 print(
                     f"{label:17} {len(plan.optima)} tasks, {len(plan.individual)} operations: "
                     f"saving {plan.total_saving:,.0f} in {time.perf_counter() - began:.2f} s"
                 )
 
 
-def small_case(rng: np.random.Generator, opportunities: int) -> GroupingProblem:
+def small_case(rng: np.random.Generator, opportunities: int) -> OpportunisticProblem:
     """Five simulated components of about the paper's size."""
     stops = [Opportunity(120 * k + rng.uniform(20, 100), rng.uniform(5, 18)) for k in range(opportunities)]
-    problem, components = GroupingProblem(30, 20, (), opportunities=tuple(stops)), []
+    problem, components = OpportunisticProblem(30, 20, (), opportunities=tuple(stops)), []
     for number in range(5):
         scale, shape, planned, repair, duration = rng.uniform((50, 1.3, 100, 50, 2), (160, 2.7, 600, 190, 8))
         new = Component(str(number), scale, shape, planned, repair, duration, duration)
@@ -55,8 +57,8 @@ def small_cases() -> None:
         savings: list[list[float]] = []
         while len(savings) < CASES:
             problem = small_case(rng, opportunities)
-            if len(plan_groups(problem, "consecutive").individual) <= 8:
-                savings.append([plan_groups(problem, search).total_saving for search in SEARCHES])
+            if len(plan_work_packages(problem, "consecutive").individual) <= 8:
+                savings.append([plan_work_packages(problem, search).total_saving for search in SEARCHES])
         found = np.array(savings)
         missed = (found[:, -1:] - found[:, :-1]) / np.maximum(found[:, -1:], 1e-9)
         for search, shares in zip(SEARCHES, missed.T, strict=False):

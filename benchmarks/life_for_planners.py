@@ -14,7 +14,7 @@ import numpy as np
 
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
-from ramtool.lifetime.distribution import Distribution, law_of
+from ramtool.lifetime.distribution import Distribution, family_of
 from ramtool.policies.revision import PartOutcome
 from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
 from ramtool.services.project import Project
@@ -36,7 +36,7 @@ def cases(path: Path, seed: int) -> Iterator[Case]:
             if revision.interval and part.planning_life and (key := (task["task"], part.part, part.group)) not in seen:
                 seen.add(key)
                 law = laws[part.part, part.position]
-                parameters = {name: law[name] for name in law_of(law["model"]).names}
+                parameters = {name: law[name] for name in family_of(law["model"]).names}
                 yield part, Distribution(law["model"], parameters), revision.interval
 
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from ramtool.cli.output import print_table
 from ramtool.gui import theme
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.fit.plot import VIEWS
 from ramtool.gui.session import Session
@@ -32,7 +32,7 @@ def redraw_milliseconds(panel: FitPanel, size: int, rng: np.random.Generator) ->
         QApplication.processEvents()
         return 1000 * (time.thread_time() - start)
 
-    pauses = [held(lambda: panel.show_lives(Lives(data, "Simulated part")))]
+    pauses = [held(lambda: panel.show_lives(FitSample(data, "Simulated part")))]
     while panel.busy:
         pauses.append(held(lambda: time.sleep(0.005)))
     return max(pauses)

@@ -19,7 +19,7 @@ import numpy as np
 
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
-from ramtool.lifetime.distribution import Distribution, law_of
+from ramtool.lifetime.distribution import Distribution, family_of
 from ramtool.policies.age_replacement import best_age
 from ramtool.policies.revision import CONFIDENCES
 from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
@@ -58,7 +58,7 @@ class Score:
 def true_rates(task: Truth, ages: np.ndarray) -> np.ndarray:
     rates = task.get("fixed_cost", 0.0) / ages
     for part in task["parts"]:
-        life = Distribution(part["model"], {name: part[name] for name in law_of(part["model"]).names})
+        life = Distribution(part["model"], {name: part[name] for name in family_of(part["model"]).names})
         costs = ReplacementCosts(*(part[name] for name in ReplacementCosts.__dataclass_fields__))
         rates = rates + part["quantity"] * cost_rate(life, costs, ages)
     return rates

@@ -23,7 +23,7 @@ from ramtool.core.paths import bundled
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.worker import Named, Worker
 from ramtool.scheduling.stops.document import plan_document, problem_document, problem_from_document
-from ramtool.scheduling.stops.milp import Outcome, solve_milp
+from ramtool.scheduling.stops.milp import MilpResult, solve_milp
 from ramtool.scheduling.stops.plan import StopPlan, downtime
 from ramtool.scheduling.stops.problem import StopProblem
 from ramtool.scheduling.stops.risk import plan_risk, total_cost
@@ -81,7 +81,7 @@ def papers(only: str) -> None:
         print(f"Proofs: a median of {median(proven):.2f} s. Peak memory: {peak_megabytes() or 0:.0f} MB.")
 
 
-def plain_milp(problem: StopProblem, seconds: float, progress: Progress = SILENT) -> Outcome:
+def plain_milp(problem: StopProblem, seconds: float, progress: Progress = SILENT) -> MilpResult:
     work = Workload.of(problem)
     return solve_milp(work, downtime(work.as_is) * (1 + 1e-9), seconds)
 
@@ -92,7 +92,7 @@ def milp(only: str) -> None:
     for case in reference_cases("stop_cases.jsonl", only):
         problem, began = problem_from_document(case["problem"]), time.monotonic()
         with Worker(Named("benchmarks.stops:plain_milp"), problem, LIMIT) as worker:
-            outcome = worker.result() if worker.wait(2 * LIMIT) else Outcome(None, 0.0)
+            outcome = worker.result() if worker.wait(2 * LIMIT) else MilpResult(None, 0.0)
         seconds, stops = time.monotonic() - began, outcome.stops or as_is_stops(problem)
         plan = checked(problem, StopPlan(stops, downtime(stops), min(outcome.bound, downtime(stops))))
         rows.append((case["name"], float(case["best_known"]), plan.downtime, plan.bound, plan.status, seconds))

@@ -12,7 +12,7 @@ from ramtool.lifetime.nonparametric import kaplan_meier, nelson_aalen, turnbull
 from ramtool.policies.age_replacement import best_age
 from ramtool.policies.condition_based.decision import decide
 from ramtool.policies.condition_based.search import search_policies
-from ramtool.policies.condition_based.settings import SearchSettings as PolicySearchSettings
+from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.simulation import evaluate_policy
 from ramtool.policies.condition_based.system import Policy, WearComponent, WearSystem
 from ramtool.policies.condition_based.wear_fit import Reading, fit_wear
@@ -20,8 +20,9 @@ from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.report.writing import write_report
 from ramtool.scheduling.capacity.problem import BucketCrew, BucketProblem, BucketTask, Execution
 from ramtool.scheduling.capacity.solve import schedule_buckets
-from ramtool.scheduling.opportunistic.problem import Component, GroupingProblem, Opportunity
-from ramtool.scheduling.opportunistic.solve import plan_groups
+from ramtool.scheduling.opportunistic.problem import Component, Opportunity
+from ramtool.scheduling.opportunistic.problem import OpportunisticProblem as GroupingProblem
+from ramtool.scheduling.opportunistic.solve import plan_work_packages as plan_groups
 from ramtool.scheduling.stops.problem import StopPart, StopProblem, StopTask
 from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.scheduling.stops.sweep import sweep_tolerance
@@ -29,7 +30,7 @@ from ramtool.services.analysis import analyse
 from ramtool.services.importing.exporting import export_tables
 from ramtool.services.importing.files import import_files
 from ramtool.services.opportunities.records import LineStop
-from ramtool.services.opportunities.solving import regroup_line
+from ramtool.services.opportunities.solving import plan_line_work_packages as regroup_line
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import accept as accept_intervals
 from ramtool.services.review.decisions import edit as edit_intervals
@@ -37,7 +38,7 @@ from ramtool.services.review.decisions import reject as reject_intervals
 from ramtool.services.review.reviewing import review
 from ramtool.services.sample import create_sample
 from ramtool.services.schedule.solving import schedule_line
-from ramtool.services.stops.solving import group_line
+from ramtool.services.stops.solving import plan_line_stops as group_line
 
 __all__ = [
     "Bounds",

@@ -1,15 +1,15 @@
 """A small project with plans, whose names would do harm if they were ever read as anything but text."""
 
-from ramtool.services.opportunities.solving import regroup_line
+from ramtool.services.opportunities.solving import plan_line_work_packages
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import accept
 from ramtool.services.review.reviewing import current_review, review_fleet
 from ramtool.services.sample import create_sample
 from ramtool.services.schedule.comparison_runs import compare_intervals
-from ramtool.services.schedule.settings import SearchSettings
+from ramtool.services.schedule.settings import ScheduleSearchSettings
 from ramtool.services.spares import current_spares
 from ramtool.services.stops.settings import StopSearchSettings
-from ramtool.services.stops.solving import group_line
+from ramtool.services.stops.solving import plan_line_stops
 
 FORMULA, MARKUP, SQL = "=1+1", "<b>x</b>", "'; DROP TABLE parts; --"
 LINE = f"{MARKUP} & 1"
@@ -20,15 +20,15 @@ def build(path):
     create_sample(path, size="tiny")
     with Project.open(path) as project:
         _rename(project)
-        project.save_settings(SearchSettings(time_limit=2))
+        project.save_settings(ScheduleSearchSettings(time_limit=2))
         project.save_settings(StopSearchSettings(time_limit=2, points=3, sweep_time_limit=3))
         review_fleet(project)
         review = current_review(project, LINE)
         accept(project, review, [review.tasks[0].id])
         current_spares(project, LINE)
         compare_intervals(project, LINE, time_limit=2)
-        group_line(project, LINE)
-        regroup_line(project, LINE)
+        plan_line_stops(project, LINE)
+        plan_line_work_packages(project, LINE)
     return path
 
 

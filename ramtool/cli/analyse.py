@@ -6,7 +6,7 @@ from pathlib import Path
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.errors import InputError
 from ramtool.history.choices import CENSORED, GAPS, AnalysisSettings
-from ramtool.history.results import Group
+from ramtool.history.results import HomogeneousGroup
 from ramtool.services.analysis import current_analysis
 from ramtool.services.project import Project
 
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
     )
 
 
-def _document(group: Group) -> dict[str, object]:
+def _document(group: HomogeneousGroup) -> dict[str, object]:
     return {
         "part": group.part,
         "label": group.label,

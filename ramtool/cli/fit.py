@@ -11,16 +11,16 @@ import numpy as np
 from ramtool.cli.fit_output import Document, print_document
 from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT
 from ramtool.importing.life_table import ROLES, LifeTable, life_sheet, propose_life_mapping, read_lives
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.sheet import ReadOptions
 from ramtool.lifetime.competing_risks import fit_by_mode
 from ramtool.lifetime.data import STATUS_NAMES, LifeData
-from ramtool.lifetime.distribution import CORE_MODELS, FURTHER_MODELS
+from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import METHODS, NoEstimate, normal_score
-from ramtool.lifetime.families import LAWS
+from ramtool.lifetime.families import FAMILIES
 from ramtool.lifetime.fitting import best_fit, ranked
 from ramtool.lifetime.models import compare_models
 from ramtool.lifetime.nonparametric import ESTIMATORS, empirical_estimate
@@ -33,9 +33,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",
         action="append",
-        choices=[*LAWS, "all"],
+        choices=[*FAMILIES, "all"],
         metavar="M",
-        help=f"{', '.join(LAWS)} or all; may be repeated (default: the first four)",
+        help=f"{', '.join(FAMILIES)} or all; may be repeated (default: the first four)",
     )
     parser.add_argument("--method", choices=METHODS, default="mle", help="maximum likelihood, or rank regression")
     parser.add_argument("--level", type=float, default=0.95, help="of the two-sided bounds (default: 0.95)")
@@ -110,7 +110,7 @@ def _read(args: argparse.Namespace) -> LifeTable:
 
 def _models(args: argparse.Namespace, has_modes: bool) -> list[str]:
     if "all" in (args.model or ()):
-        return [*CORE_MODELS, *FURTHER_MODELS, *["weibull_by_mode"] * has_modes]
+        return [*CORE_MODELS, *EXTENDED_MODELS, *["weibull_by_mode"] * has_modes]
     if args.shape is not None and "weibull" not in (args.model or ["weibull"]):
         raise InputError("--shape belongs to the weibull model.")
     return list(dict.fromkeys(args.model or (CORE_MODELS if args.shape is None else ["weibull"])))
@@ -118,7 +118,7 @@ def _models(args: argparse.Namespace, has_modes: bool) -> list[str]:
 
 def _fits(data: LifeData, modes: tuple[str, ...] | None, args: argparse.Namespace) -> Document:
     models = _models(args, modes is not None)
-    progress = ConsoleProgress() if set(models) & set(FURTHER_MODELS) else SILENT
+    progress = ConsoleProgress() if set(models) & set(EXTENDED_MODELS) else SILENT
     fits = compare_models(data, models, args.method, shape=args.shape, modes=modes, progress=progress)
     best, for_planning = best_fit(fits.values(), for_planning=False), best_fit(fits.values())
     (whole,) = quick_fit.fit_groups(data, {"": np.arange(len(data))})
@@ -184,7 +184,7 @@ def _recurrent(table: LifeTable, notices: list[str]) -> tuple[LifeData, Document
     if not table.mapping.group:
         notices.append("There is no group column, so all events are taken as those of one system.")
     if repeats:
-        notices.append(f"Left out of the fits for closing a gap of 0: {count(repeats, 'event')}.")
+        notices.append(f"Left out of the fits for closing a gap of 0: {pluralise(repeats, 'event')}.")
     trend = _or_error(lambda: laplace_trend(histories))
     return gaps, {"systems": len(histories), "trend": trend, "mean_cumulative": vars(mean_cumulative(histories))}
 

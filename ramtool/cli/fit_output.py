@@ -3,7 +3,7 @@
 from typing import Any
 
 from ramtool.cli.output import print_table
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.history.group_labels import p_text
 from ramtool.lifetime.distribution import model_label
 
@@ -87,5 +87,5 @@ def _print_recurrent(document: Document) -> None:
     direction = "faster" if trend["statistic"] > 0 else "more slowly"
     verdict = f"Events come {direction} with age" if trend["p_value"] < 0.05 else "No clear trend"
     test = f"Laplace U = {number(trend['statistic'])}, {p_text(trend['p_value'])}"
-    print(f"\n{verdict} in {count(document['systems'], 'system')} ({test}).\n")
+    print(f"\n{verdict} in {pluralise(document['systems'], 'system')} ({test}).\n")
     print_table(["Age", "At risk", "Mean events", "Standard error"], zip(*curve.values(), strict=True))

@@ -9,15 +9,19 @@ from typing import Any
 from ramtool.cli import write_problem
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.importing.parse_input import typed_number
 from ramtool.presentation.opportunities import sentences
-from ramtool.scheduling.opportunistic.plan import SEARCHES, Group
-from ramtool.scheduling.opportunistic.problem import GroupingProblem, Opportunity
-from ramtool.scheduling.opportunistic.solve import plan_groups
+from ramtool.scheduling.opportunistic.plan import SEARCHES, WorkPackage
+from ramtool.scheduling.opportunistic.problem import OpportunisticProblem, Opportunity
+from ramtool.scheduling.opportunistic.solve import plan_work_packages
 from ramtool.services.opportunities.editing import typed_date
-from ramtool.services.opportunities.records import GROUPING_CASES, LineStop, OpportunitySettings, Regrouping
-from ramtool.services.opportunities.solving import read_grouping_file, regroup_case, regroup_line
+from ramtool.services.opportunities.records import OPPORTUNITY_CASES, LineStop, OpportunisticResult, OpportunitySettings
+from ramtool.services.opportunities.solving import (
+    plan_case_work_packages,
+    plan_line_work_packages,
+    read_opportunity_file,
+)
 from ramtool.services.project import Project, is_project
 
 _NAMES_IN_A_ROW = 6
@@ -51,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
     elif args.line or args.case:
         raise InputError(f"--line and --case are for a project, and {args.source} is a problem file.")
     else:
-        _, case, notices = read_grouping_file(args.source)
+        _, case, notices = read_opportunity_file(args.source)
         result = replace(_from_problem(case.problem, args.search or "auto", args), input_notices=notices)
     write_problem.write(args, result.plan.problem)
     for text in result.notices:
@@ -62,20 +66,20 @@ def run(args: argparse.Namespace) -> None:
         _print(result)
 
 
-def _from_project(project: Project, args: argparse.Namespace) -> Regrouping:
+def _from_project(project: Project, args: argparse.Namespace) -> OpportunisticResult:
     stored = project.settings(OpportunitySettings)
-    if args.case or (args.line is None and not project.fleet().lines and GROUPING_CASES.names(project)):
-        name = GROUPING_CASES.pick(project, args.case)
+    if args.case or (args.line is None and not project.fleet().lines and OPPORTUNITY_CASES.names(project)):
+        name = OPPORTUNITY_CASES.pick(project, args.case)
         if not (_overrides(args) or args.opportunity or args.roll_to or args.search):
-            return regroup_case(project, name, progress=ConsoleProgress())
-        return _from_problem(GROUPING_CASES.get(project, name).problem, args.search or stored.search, args)
+            return plan_case_work_packages(project, name, progress=ConsoleProgress())
+        return _from_problem(OPPORTUNITY_CASES.get(project, name).problem, args.search or stored.search, args)
     overrides = _overrides(args)
     if (weeks := overrides.pop("horizon", None)) is not None:
         if not weeks.is_integer():
             raise InputError(f"--horizon: for a line it is a whole number of weeks, not {weeks:g}.")
         overrides["weeks"] = int(weeks)
     stops = [LineStop(typed_date(start, "--opportunity"), hours) for start, hours in _opportunities(args, "h")]
-    return regroup_line(
+    return plan_line_work_packages(
         project,
         args.line,
         stops=stops,
@@ -85,17 +89,17 @@ def _from_project(project: Project, args: argparse.Namespace) -> Regrouping:
     )
 
 
-def _from_problem(problem: GroupingProblem, search: str, args: argparse.Namespace) -> Regrouping:
+def _from_problem(problem: OpportunisticProblem, search: str, args: argparse.Namespace) -> OpportunisticResult:
     problem, progress = replace(problem, **_overrides(args)), ConsoleProgress()
     if args.roll_to:
-        problem = plan_groups(problem, search, progress=progress).rolled_forward(
+        problem = plan_work_packages(problem, search, progress=progress).rolled_forward(
             typed_number(args.roll_to, "--roll-to")
         )
     added = [Opportunity(typed_number(start, "--opportunity"), length) for start, length in _opportunities(args)]
     problem = replace(
         problem, opportunities=tuple(sorted((*problem.opportunities, *added), key=lambda each: each.start))
     )
-    return Regrouping(plan_groups(problem, search, progress=progress), search)
+    return OpportunisticResult(plan_work_packages(problem, search, progress=progress), search)
 
 
 def _overrides(args: argparse.Namespace) -> dict[str, Any]:
@@ -112,10 +116,10 @@ def _opportunities(args: argparse.Namespace, unit: str = "") -> Iterator[tuple[s
         yield start, typed_number(duration, "--opportunity, duration", unit)
 
 
-def _document(result: Regrouping) -> dict[str, Any]:
+def _document(result: OpportunisticResult) -> dict[str, Any]:
     plan, first_dates = result.plan, result.plan.first_dates
 
-    def groups(members: tuple[Group, ...]) -> list[dict[str, Any]]:
+    def groups(members: tuple[WorkPackage, ...]) -> list[dict[str, Any]]:
         return [_group_document(result, group) for group in members]
 
     return {
@@ -152,7 +156,7 @@ def _document(result: Regrouping) -> dict[str, Any]:
     }
 
 
-def _group_document(result: Regrouping, group: Group) -> dict[str, Any]:
+def _group_document(result: OpportunisticResult, group: WorkPackage) -> dict[str, Any]:
     return {
         "operations": [operation.name for operation in group.operations],
         "start": group.start,
@@ -165,7 +169,7 @@ def _group_document(result: Regrouping, group: Group) -> dict[str, Any]:
     }
 
 
-def _print(result: Regrouping) -> None:
+def _print(result: OpportunisticResult) -> None:
     plan = result.plan
     print(sentences.conclusion(result))
     if not plan.groups:
@@ -185,7 +189,7 @@ def _print(result: Regrouping) -> None:
                 sentences.how_much(result, group.penalty),
                 sentences.how_much(result, group.saving),
                 "" if group.opportunity is None else group.opportunity + 1,
-                listed([each.name for each in group.operations], _NAMES_IN_A_ROW),
+                format_list([each.name for each in group.operations], _NAMES_IN_A_ROW),
             )
             for group in plan.groups
         ),

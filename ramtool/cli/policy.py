@@ -14,7 +14,7 @@ from ramtool.importing.parse_input import typed_number
 from ramtool.policies.condition_based.decision import decide
 from ramtool.policies.condition_based.results import PolicySearch
 from ramtool.policies.condition_based.search import search_policies
-from ramtool.policies.condition_based.settings import SearchSettings
+from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.simulation import evaluate_policy
 from ramtool.policies.condition_based.studies import policy_sensitivity
 from ramtool.policies.condition_based.system import Policy, WearSystem, check_levels
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> None:
         _run_case(case, args, None)
 
 
-def _settings(case: PolicyCase, args: argparse.Namespace) -> SearchSettings:
+def _settings(case: PolicyCase, args: argparse.Namespace) -> PolicySearchSettings:
     given = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
     settings = replace(case.settings, **given)
     check_options(settings)
@@ -113,7 +113,7 @@ def _policy(text: str) -> Policy:
     return Policy(*(typed_number(part, "--evaluate") for part in text.split(",")))
 
 
-def _search(system: WearSystem, settings: SearchSettings, stored: tuple[Project, str] | None) -> PolicySearch:
+def _search(system: WearSystem, settings: PolicySearchSettings, stored: tuple[Project, str] | None) -> PolicySearch:
     progress = ConsoleProgress()
     search = (
         optimise_policy(*stored, progress=progress).search
@@ -124,7 +124,7 @@ def _search(system: WearSystem, settings: SearchSettings, stored: tuple[Project,
     return search
 
 
-def _best_policy(system: WearSystem, settings: SearchSettings, stored: tuple[Project, str] | None) -> Policy:
+def _best_policy(system: WearSystem, settings: PolicySearchSettings, stored: tuple[Project, str] | None) -> Policy:
     saved = saved_study(stored[0], POLICY_STUDY, stored[1]) if stored else None
     search = saved.value.search if saved and not saved.stale else _search(system, settings, stored)
     return sentences.recommended(search).policy

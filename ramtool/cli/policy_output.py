@@ -6,14 +6,14 @@ from typing import Any
 
 from ramtool.cli.output import print_json, print_table, print_text
 from ramtool.core.formatting import percent
-from ramtool.policies.condition_based.decision import ACTIONS, REFIT, REPLACEMENTS, Decision, wear_limits
-from ramtool.policies.condition_based.results import STUDIES, Evaluation, PolicySearch, SensitivityPoint
+from ramtool.policies.condition_based.decision import ACTIONS, REFIT, REPLACEMENTS, InspectionDecision, wear_limits
+from ramtool.policies.condition_based.results import STUDIES, PolicyEvaluation, PolicySearch, SensitivityPoint
 from ramtool.policies.condition_based.system import WearSystem, chance_text, threshold_text
 from ramtool.presentation.predictive import sentences
 from ramtool.services.predictive import files
 
 
-def show_evaluation(system: WearSystem, evaluation: Evaluation, as_json: bool) -> None:
+def show_evaluation(system: WearSystem, evaluation: PolicyEvaluation, as_json: bool) -> None:
     if as_json:
         print_json(_evaluation_document(system, evaluation))
     else:
@@ -44,7 +44,7 @@ def show_sensitivity(system: WearSystem, points: Sequence[SensitivityPoint], as_
     print_table(("Scaled", "To", "Multi-level", "Single-level", "Gain", "Days", "Rp", "eRo", "sRo"), rows)
 
 
-def show_decision(decision: Decision, as_json: bool) -> None:
+def show_decision(decision: InspectionDecision, as_json: bool) -> None:
     if as_json:
         sets = {action: decision.numbers(action) for action in (*REPLACEMENTS, REFIT)}
         totals = {"hours": decision.hours, "cost": decision.cost, "components": decision.verdicts}
@@ -58,7 +58,7 @@ def show_decision(decision: Decision, as_json: bool) -> None:
     )
 
 
-def _print_policies(system: WearSystem, evaluations: dict[str, Evaluation]) -> None:
+def _print_policies(system: WearSystem, evaluations: dict[str, PolicyEvaluation]) -> None:
     print_table(("", *evaluations), sentences.comparison(list(evaluations.values())))
     title, first = next(iter(evaluations.items()))
     print(f"\n{title}: wear limits, and counts in {first.inspections:,} inspections")
@@ -69,7 +69,7 @@ def _print_policies(system: WearSystem, evaluations: dict[str, Evaluation]) -> N
     )
 
 
-def _evaluation_document(system: WearSystem, evaluation: Evaluation) -> dict[str, Any]:
+def _evaluation_document(system: WearSystem, evaluation: PolicyEvaluation) -> dict[str, Any]:
     limits = wear_limits(system, evaluation.policy).T.tolist()
     return {
         "policy": files.policy_document(evaluation.policy),

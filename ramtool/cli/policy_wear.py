@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 
 from ramtool.cli.output import notice, print_json, print_table
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
 from ramtool.services.predictive import measurements
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print_json({**asdict(fit), "per": fitted.time_word, **lives})
         return
-    print(f"A gamma process from {count(fit.increments, 'increment')} of {count(fit.units, 'unit')}.\n")
+    print(f"A gamma process from {pluralise(fit.increments, 'increment')} of {pluralise(fit.units, 'unit')}.\n")
     rows = [
         (f"Shape rate (per {fitted.time_word})", fit.shape_rate, *fit.shape_rate_bounds),
         ("Scale", fit.scale, *fit.scale_bounds),

@@ -6,20 +6,20 @@ import math
 from ramtool.cli.output import print_json, print_table
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import number, percent
-from ramtool.lifetime.distribution import CORE_MODELS, FURTHER_MODELS, Distribution, law_of
+from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS, Distribution, family_of
 from ramtool.policies.age_replacement import AgeOptimum, best_age
-from ramtool.policies.replacement_rules import Policy, compare_policies
+from ramtool.policies.replacement_rules import ReplacementRule, compare_replacement_rules
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL, ReplacementCosts, cost_rate
 
-_MODELS = (*CORE_MODELS, *FURTHER_MODELS)
-_PARAMETERS = tuple(dict.fromkeys(name for model in _MODELS for name in law_of(model).names))
+_MODELS = (*CORE_MODELS, *EXTENDED_MODELS)
+_PARAMETERS = tuple(dict.fromkeys(name for model in _MODELS for name in family_of(model).names))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     life = parser.add_argument_group("the life, in any one unit of time")
     life.add_argument("--model", choices=_MODELS, default="weibull", metavar="M", help=", ".join(_MODELS))
     for name in _PARAMETERS:
-        users = ", ".join(model for model in _MODELS if name in law_of(model).names)
+        users = ", ".join(model for model in _MODELS if name in family_of(model).names)
         life.add_argument(f"--{name}", type=float, metavar="X", help=f"for {users}")
     costs = parser.add_argument_group("one replacement")
     costs.add_argument("--preventive-cost", type=float, required=True, metavar="CP", help="whole cost when planned")
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
     life = _life(args)
     costs = ReplacementCosts(args.preventive_cost, args.failure_cost, args.preventive_time, args.failure_time)
     optimum = best_age(life, costs)
-    policies = compare_policies(life, costs, current=args.current, target=args.reliability)
+    policies = compare_replacement_rules(life, costs, current=args.current, target=args.reliability)
     today = None if args.current is None else float(cost_rate(life, costs, args.current))
     against_today = 1 - optimum.cost_rate / today if today else None
     if args.json:
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _life(args: argparse.Namespace) -> Distribution:
     given = {name: getattr(args, name) for name in _PARAMETERS if getattr(args, name) is not None}
-    names = law_of(args.model).names
+    names = family_of(args.model).names
     if given.keys() != set(names):
         wanted, got = (" ".join(f"--{name}" for name in options) for options in (names, given))
         raise InputError(f"The {args.model} model takes {wanted}; it was given {got or 'none of them'}.")
@@ -79,7 +79,7 @@ def _conclusion(optimum: AgeOptimum, against_today: float | None) -> str:
     )
 
 
-def _row(policy: Policy) -> tuple[object, ...]:
+def _row(policy: ReplacementRule) -> tuple[object, ...]:
     when = "failure" if policy.interval is None else policy.interval
     reliability = None if policy.interval is None else policy.reliability
     return policy.rule, when, policy.cost_rate, percent(policy.availability, 3), percent(reliability)

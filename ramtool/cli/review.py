@@ -7,7 +7,7 @@ from pathlib import Path
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
 from ramtool.core.formatting import money
 from ramtool.policies import interval_audit
-from ramtool.policies.reasons import range_words
+from ramtool.policies.reasons import format_interval_range
 from ramtool.policies.revision import RUN_TO_FAILURE
 from ramtool.presentation.review.answers import Answer, five_answers, scheduled_costs
 from ramtool.presentation.review.sentences import headline, notices
@@ -97,7 +97,7 @@ def _row(row: DecidedTask) -> tuple[object, ...]:
         task.task,
         revision.current,
         revision.interval or RUN_TO_FAILURE,
-        range_words(revision.bounds),
+        format_interval_range(revision.bounds),
         money(task.saving_per_year),
         revision.confidence,
         row.status,

@@ -10,7 +10,7 @@ from typing import Any
 from ramtool.cli import write_problem
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, moment, money, percent
+from ramtool.core.formatting import moment, money, percent, pluralise
 from ramtool.core.range_checks import DESCRIPTIVE_KEYS, check_time_limit
 from ramtool.scheduling.capacity.document import plan_document, problem_document, problem_from
 from ramtool.scheduling.capacity.plan import BucketPlan
@@ -143,7 +143,8 @@ def _print_plan(problem: BucketProblem, plan: BucketPlan, dates: Sequence[str]) 
     )
     costs = plan.costs
     print(
-        f"\n{count(len(plan.executions), 'execution')} cost {money(plan.cost)}: spares {money(costs.spares)}, labour "
+        f"\n{pluralise(len(plan.executions), 'execution')} cost {money(plan.cost)}: "
+        f"spares {money(costs.spares)}, labour "
         f"{money(costs.labour)}, failures {money(costs.failures)}, wear left at the horizon {money(costs.closing)}."
         f"\nStatus: {plan.status}. No plan costs less than {money(plan.bound)} (gap {percent(plan.gap, 2)})."
     )

@@ -8,14 +8,14 @@ from typing import Any
 from ramtool.cli import write_problem
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import listed, moment, money, percent
+from ramtool.core.formatting import format_list, moment, money, percent
 from ramtool.core.range_checks import check_time_limit
 from ramtool.presentation.stops import tables
 from ramtool.scheduling.stops.document import figures_document, plan_document, problem_document
 from ramtool.scheduling.stops.problem import StopProblem, validate
 from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.services.project import Project, is_project
-from ramtool.services.stops.results import Grouping, Sweep
+from ramtool.services.stops.results import StopPlanResult, Sweep
 from ramtool.services.stops.settings import StopSearchSettings
 from ramtool.services.stops.task_tables import TABLES, read_problem_file
 
@@ -86,7 +86,7 @@ def _write(args: argparse.Namespace, problem: StopProblem) -> None:
     write_problem.write(args, problem_document(problem))
 
 
-def _from_file(args: argparse.Namespace, changes: dict[str, Any]) -> Grouping | Sweep:
+def _from_file(args: argparse.Namespace, changes: dict[str, Any]) -> StopPlanResult | Sweep:
     if args.line or args.table:
         raise InputError(f"--line and --table need a project, and {args.source} is not one.")
     setting, defaults = read_problem_file(args.source), StopSearchSettings()
@@ -101,17 +101,19 @@ def _from_file(args: argparse.Namespace, changes: dict[str, Any]) -> Grouping | 
         return swept(widest, args.sweep, seconds, (), ConsoleProgress())
     _write(args, problem)
     seconds = defaults.time_limit if args.time_limit is None else args.time_limit
-    return Grouping.of(replace(setting, problem=problem), plan_stops(problem, seconds, progress=ConsoleProgress()))
+    return StopPlanResult.of(
+        replace(setting, problem=problem), plan_stops(problem, seconds, progress=ConsoleProgress())
+    )
 
 
-def _from_project(args: argparse.Namespace, changes: dict[str, Any]) -> Grouping | Sweep:
+def _from_project(args: argparse.Namespace, changes: dict[str, Any]) -> StopPlanResult | Sweep:
     # A problem file needs none of the life analysis, which is slow to import.
     from ramtool.services.review.reviewing import pick_line
-    from ramtool.services.stops.solving import group, sweep
-    from ramtool.services.stops.sources import LineSource, Source, TableSource
+    from ramtool.services.stops.solving import plan_source, sweep
+    from ramtool.services.stops.sources import LineSource, StopSource, TableSource
 
     with Project.open(args.source) as project:
-        source: Source
+        source: StopSource
         if args.table or (not args.line and not project.fleet().lines and TABLES.names(project)):
             source = TableSource(TABLES.pick(project, args.table))
         else:
@@ -121,10 +123,10 @@ def _from_project(args: argparse.Namespace, changes: dict[str, Any]) -> Grouping
         common: dict[str, Any] = {"settings": settings, "time_limit": args.time_limit, "progress": ConsoleProgress()}
         if args.sweep:
             return sweep(project, source, tolerances=args.sweep, **common)
-        return group(project, source, on_problem=lambda problem: _write(args, problem), **common)
+        return plan_source(project, source, on_problem=lambda problem: _write(args, problem), **common)
 
 
-def _document(grouping: Grouping, dated: bool) -> dict[str, Any]:
+def _document(grouping: StopPlanResult, dated: bool) -> dict[str, Any]:
     """With risk in the objective, `bound` and `gap` are those of `total_cost`."""
     document = {"objective": grouping.problem.objective, **figures_document(grouping.indicators)}
     document |= {"as_is": figures_document(grouping.as_is), **plan_document(grouping.plan)}
@@ -134,12 +136,12 @@ def _document(grouping: Grouping, dated: bool) -> dict[str, Any]:
     return document
 
 
-def _print_plan(grouping: Grouping, dated: bool) -> None:
+def _print_plan(grouping: StopPlanResult, dated: bool) -> None:
     unit, rows = "h" if dated else "", []
     for place, stop in enumerate(grouping.plan.stops, 1):
         names = sorted(execution.task for execution in stop.executions)
         start = moment(grouping.setting.date_at(stop.start)) if dated else f"{stop.start:,.2f}"
-        rows.append((place, start, stop.length, listed(names, 4)))
+        rows.append((place, start, stop.length, format_list(names, 4)))
     print_table(("Stop", "Start", "Length (h)" if dated else "Length", "Tasks"), rows)
     print()
     print_table(("", "Plan", "As-is"), tables.indicator_rows(grouping, unit))

@@ -35,12 +35,12 @@ def rounded(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def about(amount: float) -> str:
+def format_estimate(amount: float) -> str:
     """An estimated cost, to three digits."""
     return money(rounded(amount)) if abs(amount) < 10 else number(rounded(amount), 2)
 
 
-def whole(amount: float | None) -> str:
+def format_whole(amount: float | None) -> str:
     """Whole units, so that the digits of a column of sums line up."""
     return f"{round(amount):,}" if amount is not None and math.isfinite(amount) else number(amount)
 
@@ -64,12 +64,12 @@ def moment(value: datetime | None) -> str:
     return f"{value:%Y-%m-%d %H:%M}" if value and (value.hour or value.minute) else day(value)
 
 
-def count(amount: int, noun: str, plural: str = "") -> str:
+def pluralise(amount: int, noun: str, plural: str = "") -> str:
     """'1 task', '2,500 parts'."""
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
-def listed(names: Sequence[Any], most: int = 5, spell: Callable[[Any], str] = str, last: str = " and ") -> str:
+def format_list(names: Sequence[Any], most: int = 5, spell: Callable[[Any], str] = str, last: str = " and ") -> str:
     """'A', 'A, B and C', 'A, B, C and 4 more'."""
     shown = [spell(name) for name in names[: most + 1]]
     if len(names) > most + 1:
@@ -77,10 +77,10 @@ def listed(names: Sequence[Any], most: int = 5, spell: Callable[[Any], str] = st
     return last.join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
-def some(names: Collection[str], noun: str) -> str:
+def format_examples(names: Collection[str], noun: str) -> str:
     """'12 parts (A, B, C, …)'."""
     first = sorted(names, key=counting_order)[:3]
-    return f"{count(len(names), noun)} ({', '.join(first)}{', …' if len(names) > 3 else ''})"
+    return f"{pluralise(len(names), noun)} ({', '.join(first)}{', …' if len(names) > 3 else ''})"
 
 
 def counting_order(name: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMenu
 
 from ramtool import __version__
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.paths import bundled
 from ramtool.core.worker import Named
 from ramtool.gui import dialogs, theme
@@ -154,7 +154,7 @@ class Menus:
     def _draft_tasks(self) -> None:
         def show(tasks: int) -> None:
             session.show("data", table="tasks")
-            session.say(f"Drafted {count(tasks, 'task')}. Correct their intervals and durations, then press F5.")
+            session.say(f"Drafted {pluralise(tasks, 'task')}. Correct their intervals and durations, then press F5.")
 
         session = self._session
         session.compute("Drafting tasks", Named("ramtool.services.task_drafts:draft_tasks"), on_done=show)

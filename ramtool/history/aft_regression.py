@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ramtool.core.formatting import number
-from ramtool.history.covariates import NOT_GIVEN, Factor
+from ramtool.history.covariates import NOT_GIVEN, Covariate
 from ramtool.history.life_table import Lives
 from ramtool.lifetime.estimate import NoEstimate, normal_score
 
@@ -33,7 +33,9 @@ class Effect:
     note: str = ""
 
 
-def condition_effects(lives: Lives, factors: Iterable[Factor], level: float = 0.95, widen: float = 1.0) -> list[Effect]:
+def condition_effects(
+    lives: Lives, factors: Iterable[Covariate], level: float = 0.95, widen: float = 1.0
+) -> list[Effect]:
     """`widen` multiplies the variances, for lives that are themselves estimated."""
     contrasts = [contrast for factor in factors if factor.is_condition for contrast in _contrasts(lives, factor)]
     if not contrasts:
@@ -68,7 +70,7 @@ def condition_effects(lives: Lives, factors: Iterable[Factor], level: float = 0.
     return effects
 
 
-def _contrasts(lives: Lives, factor: Factor) -> list[tuple[Effect, np.ndarray]]:
+def _contrasts(lives: Lives, factor: Covariate) -> list[tuple[Effect, np.ndarray]]:
     """Each comparison that the factor allows, with its column of the regression."""
     codes = factor.at(lives.places)
     present = np.unique(codes).tolist()

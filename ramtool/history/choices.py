@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.core.options import option
 
 CENSORED, GAPS = "censored", "gaps"
@@ -31,7 +31,7 @@ class AnalysisSettings:
 
 
 @dataclass(frozen=True)
-class Rule:
+class GroupRule:
     """Holds where a factor has one of these levels."""
 
     factor: str
@@ -42,7 +42,7 @@ class Rule:
     def __str__(self) -> str:
         if self.is_range and len(self.levels) > 2:
             return f"{self.factor}: {self.levels[0]} to {self.levels[-1]}"
-        return f"{self.factor}: {listed(self.levels, 3, last=', ')}"
+        return f"{self.factor}: {format_list(self.levels, 3, last=', ')}"
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,6 @@ class PartChoices:
     and those that meet none form a last group; so no groups at all keeps the part whole.
     """
 
-    groups: tuple[tuple[Rule, ...], ...] | None = None
+    groups: tuple[tuple[GroupRule, ...], ...] | None = None
     model: str | None = None
     excluded: tuple[Exclusion, ...] = ()

@@ -9,9 +9,9 @@ import numpy as np
 from ramtool.core.progress import SILENT, Progress
 from ramtool.history.life_table import FAILED, Lives
 from ramtool.history.loglik_kernels import LOGNORMAL, NORMAL, WEIBULL, certain_terms
-from ramtool.history.results import Estimate
-from ramtool.history.sockets import NEW, Tangle
-from ramtool.history.superposition import FIRST_STEP, GROUP, LAST_STEP, tangled_terms
+from ramtool.history.results import ModelEstimate
+from ramtool.history.sockets import NEW, MaskedSegment
+from ramtool.history.superposition import FIRST_STEP, GROUP, LAST_STEP, masked_terms
 
 _FAMILIES = {"weibull": WEIBULL, "exponential": WEIBULL, "lognormal": LOGNORMAL, "normal": NORMAL}
 # States followed through a tangle: fewer where each is wide, so that an event costs about the same.
@@ -35,7 +35,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class JointFit:
+class CommonShapeFit:
     model: str
     point: Point
     # The terms of each group at the maximum.
@@ -48,24 +48,26 @@ class JointFit:
     def loglik(self) -> float:
         return float(self.terms[:, 0].sum())
 
-    def estimate(self, group: int) -> Estimate:
+    def estimate(self, group: int) -> ModelEstimate:
         spread = math.exp(self.point.log_spread)
         own, coupling, shared = _information(self.terms)
         spread_variance = 0.0 if self.model == "exponential" else 1 / shared + self.noise[-1]
         slope = coupling[group] / own[group]
         variance = 1 / own[group] + slope**2 * spread_variance + self.noise[group]
         covariance = (float(variance * spread**2), float(-slope * spread_variance * spread), float(spread_variance))
-        return Estimate(self.model, float(self.point.locations[group]), spread, covariance, float(self.terms[group, 0]))
+        return ModelEstimate(
+            self.model, float(self.point.locations[group]), spread, covariance, float(self.terms[group, 0])
+        )
 
 
-class JointSample:
+class CommonShapeSample:
     """The lives and tangles of groups numbered from 0, each of which has a failure."""
 
     def __init__(
         self,
         lives: Lives,
         groups: np.ndarray,
-        tangles: Sequence[Tangle] = (),
+        tangles: Sequence[MaskedSegment] = (),
         tangle_groups: Sequence[int] = (),
         progress: Progress = SILENT,
     ) -> None:
@@ -91,7 +93,7 @@ class JointSample:
         self._terms(model, point, seed=0)
         return [self._chosen[int(span[FIRST_STEP]) : int(span[LAST_STEP])].tolist() for span in self._spans]
 
-    def fit(self, model: str, start: Point | None = None) -> JointFit | None:
+    def fit(self, model: str, start: Point | None = None) -> CommonShapeFit | None:
         """None if the likelihood has no maximum."""
         found = self._climb(model, start or self.first_guess())
         if model != "weibull" or not self._tangles or (found and found.point.log_spread < _CLEAR_WEAR_OUT):
@@ -101,7 +103,7 @@ class JointSample:
         other = self._climb(model, start) if start else None
         return other if other and (found is None or other.loglik > found.loglik + 1) else found
 
-    def fit_with_prior(self, model: str, start: Point, mean: float, doubt: float) -> JointFit | None:
+    def fit_with_prior(self, model: str, start: Point, mean: float, doubt: float) -> CommonShapeFit | None:
         """The posterior mode under a normal prior on the log spread. Its terms include the prior's."""
         return self._climb(model, start, (mean, doubt))
 
@@ -115,10 +117,10 @@ class JointSample:
         ]
         lives = Lives.joined([self._certain, Lives.from_rows([row for rows in read for row in rows])])
         groups = np.append(self._lives[:, 4], np.repeat(self._spans[:, GROUP], [len(rows) for rows in read]))
-        fitted = JointSample(lives, groups.astype(np.intp)).fit("weibull") if len(lives) else None
+        fitted = CommonShapeSample(lives, groups.astype(np.intp)).fit("weibull") if len(lives) else None
         return fitted.point if fitted and len(fitted.point.locations) == len(self._failures) else None
 
-    def _climb(self, model: str, first: Point, prior: Prior = None) -> JointFit | None:
+    def _climb(self, model: str, first: Point, prior: Prior = None) -> CommonShapeFit | None:
         """Newton's method."""
         point = first
         terms, exact = self._terms(model, point, seed=1, prior=prior)
@@ -130,7 +132,7 @@ class JointSample:
             step, gain = _newton_step(terms, model)
             if gain < 1e-13:
                 regular = terms[:, 3].max() < 0 and (model == "exponential" or _information(terms)[2] > 1e-6)
-                return JointFit(model, point, terms, np.zeros(len(step)), True) if regular else None
+                return CommonShapeFit(model, point, terms, np.zeros(len(step)), True) if regular else None
             for _ in range(30):
                 trial = _moved(point, step)
                 trial_terms, exact = self._terms(model, trial, seed=1, prior=prior)
@@ -140,7 +142,7 @@ class JointSample:
             point, terms = trial, trial_terms
         return None
 
-    def _fit_sampled(self, model: str, point: Point, terms: np.ndarray, prior: Prior) -> JointFit | None:
+    def _fit_sampled(self, model: str, point: Point, terms: np.ndarray, prior: Prior) -> CommonShapeFit | None:
         """A sampled likelihood is too rough for a line search, so the last few full steps are averaged."""
         targets: list[Point] = []
         seen: list[np.ndarray] = []
@@ -160,7 +162,7 @@ class JointSample:
             terms, _ = self._terms(model, point, seed=turn + 2, prior=prior)
         spread = math.exp(point.log_spread)
         scatter = np.var([[*target.locations / spread, target.log_spread] for target in targets], axis=0, ddof=1)
-        return JointFit(model, point, np.mean(seen[1:], axis=0), scatter / len(targets), False)
+        return CommonShapeFit(model, point, np.mean(seen[1:], axis=0), scatter / len(targets), False)
 
     def _terms(self, model: str, point: Point, seed: int, prior: Prior = None) -> tuple[np.ndarray, bool]:
         law = (_FAMILIES[model], point.locations, point.log_spread)
@@ -172,10 +174,10 @@ class JointSample:
         if not len(self._spans):
             return totals, True
         self._progress.check()
-        return totals, tangled_terms(*law, self._sockets, self._steps, self._spans, seed, totals, self._chosen)
+        return totals, masked_terms(*law, self._sockets, self._steps, self._spans, seed, totals, self._chosen)
 
 
-def start_from(weibull: JointFit, model: str) -> Point:
+def start_from(weibull: CommonShapeFit, model: str) -> Point:
     """The lognormal or normal that agrees with a Weibull fit at its lower quartile."""
     spread = math.exp(weibull.point.log_spread)
     quartile = weibull.point.locations - 1.246 * spread
@@ -206,7 +208,7 @@ def _moved(point: Point, step: np.ndarray) -> Point:
     return Point(point.locations + step[:-1] * math.exp(point.log_spread), point.log_spread + float(step[-1]))
 
 
-def _pack(tangles: Sequence[Tangle], groups: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _pack(tangles: Sequence[MaskedSegment], groups: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     sockets: list[tuple[float, ...]] = []
     steps: list[tuple[float, ...]] = []
     spans = []

@@ -10,7 +10,7 @@ import numpy as np
 
 from ramtool.core.formatting import counting_order
 from ramtool.domain.records import Installation
-from ramtool.history.choices import Rule
+from ramtool.history.choices import GroupRule
 
 POSITION, MACHINE, SERIAL = "BOM position", "machine", "serial"
 # These say where a life differs, but not why.
@@ -20,7 +20,7 @@ _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
+class Covariate:
     name: str
     # In order of value if all are numbers, else of name.
     levels: tuple[str, ...]
@@ -51,10 +51,10 @@ class Factor:
         chosen[[self._index[level] for level in levels if level in self._index]] = True
         return chosen
 
-    def rule(self, codes: np.ndarray) -> Rule:
+    def rule(self, codes: np.ndarray) -> GroupRule:
         levels = tuple(self.levels[code] for code in sorted(codes.tolist()))
         unbroken = len(codes) > 0 and np.ptp(codes) == len(codes) - 1
-        return Rule(self.name, levels, self.numeric and bool(unbroken) and NOT_GIVEN not in levels)
+        return GroupRule(self.name, levels, self.numeric and bool(unbroken) and NOT_GIVEN not in levels)
 
 
 def levels_of(installations: Sequence[Installation]) -> dict[str, tuple[str, ...]]:
@@ -68,13 +68,13 @@ def levels_of(installations: Sequence[Installation]) -> dict[str, tuple[str, ...
     return levels
 
 
-def factors_of(levels: dict[str, tuple[str, ...]], positions: Sequence[str]) -> dict[str, Factor]:
+def covariates_of(levels: dict[str, tuple[str, ...]], positions: Sequence[str]) -> dict[str, Covariate]:
     columns = {**levels, POSITION: tuple(position or NOT_GIVEN for position in positions)}
     names = sorted(columns, key=lambda name: name in IDENTIFYING)
     return {name: _factor(name, columns[name]) for name in names}
 
 
-def meets(rules: Iterable[Rule], factors: dict[str, Factor], places: np.ndarray) -> np.ndarray:
+def meets(rules: Iterable[GroupRule], factors: dict[str, Covariate], places: np.ndarray) -> np.ndarray:
     """Which places meet all the rules. A rule on a factor that no longer exists holds nowhere."""
     met = np.ones(len(places), dtype=bool)
     for rule in rules:
@@ -83,14 +83,14 @@ def meets(rules: Iterable[Rule], factors: dict[str, Factor], places: np.ndarray)
     return met
 
 
-def _factor(name: str, column: Sequence[str]) -> Factor:
+def _factor(name: str, column: Sequence[str]) -> Covariate:
     levels = sorted(set(column), key=counting_order)
     values = {level: value for level, value in zip(levels, _numbers(levels), strict=True) if level != NOT_GIVEN}
     numeric = name not in (POSITION, MACHINE, *IDENTIFYING) and all(map(math.isfinite, values.values()))
     if numeric:
         levels.sort(key=lambda level: values.get(level, math.inf))
     index = {level: code for code, level in enumerate(levels)}
-    return Factor(name, tuple(levels), np.array([index[level] for level in column], dtype=np.intp), numeric)
+    return Covariate(name, tuple(levels), np.array([index[level] for level in column], dtype=np.intp), numeric)
 
 
 def _numbers(levels: Sequence[str]) -> list[float]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Finding
 
 MOST_UNKNOWN_SOCKETS = 2_000
@@ -32,7 +32,7 @@ _DOUBTS = {
 }
 
 
-class Doubts:
+class DataIssues:
     """Gathers event rows by what is doubtful about them."""
 
     def __init__(self) -> None:
@@ -44,7 +44,7 @@ class Doubts:
     def findings(self, part: str = "") -> list[Finding]:
         prefix = f"Part {part}: " if part else ""
         return [
-            Finding(code, f"{prefix}{count(len(rows), 'event')} {text}.", severity, "events", tuple(sorted(rows)))
+            Finding(code, f"{prefix}{pluralise(len(rows), 'event')} {text}.", severity, "events", tuple(sorted(rows)))
             for code, (severity, text) in _DOUBTS.items()
             if (rows := self._rows.get(code))
         ]
@@ -52,7 +52,7 @@ class Doubts:
 
 def summarise(findings: Iterable[Finding]) -> list[Finding]:
     """One finding of each kind for the whole project, from those of its parts."""
-    doubts = Doubts()
+    doubts = DataIssues()
     for finding in findings:
         doubts.add(finding.code, finding.row_ids)
     return doubts.findings()

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding, Fleet
 from ramtool.history.choices import AnalysisSettings, PartChoices
-from ramtool.history.covariates import factors_of, levels_of
+from ramtool.history.covariates import covariates_of, levels_of
 from ramtool.history.data_issues import summarise
 from ramtool.history.life_table import Lives
 from ramtool.history.lives import FleetHistory
 from ramtool.history.part_analysis import PartAnalyser
-from ramtool.history.part_sample import Evidence
+from ramtool.history.part_sample import PartSample
 from ramtool.history.results import Analysis, PartAnalysis
-from ramtool.history.superposition import tangled_terms
+from ramtool.history.superposition import masked_terms
 from ramtool.history.trend import FEWEST_FAILURES
 
 if TYPE_CHECKING:
@@ -36,11 +36,11 @@ def analyse_fleet(
 ) -> Analysis:
     """`earlier`, an analysis of the same data and settings, spares the parts whose choices are still the same."""
     settings, choices = settings or AnalysisSettings(), choices or {}
-    compiling = "" if tangled_terms.signatures else " (the first run also spends some seconds compiling)"
+    compiling = "" if masked_terms.signatures else " (the first run also spends some seconds compiling)"
     progress.report(f"Turning events into lives{compiling}", 0.0)
     history = FleetHistory(fleet, events, settings.rule)
     levels = levels_of([fleet.installations[serial] for serial in history.serials])
-    analyser = PartAnalyser(history.serials, history.positions, factors_of(levels, history.positions), settings)
+    analyser = PartAnalyser(history.serials, history.positions, covariates_of(levels, history.positions), settings)
     done = {
         part: (found, earlier.lives_of(part))
         for part, found in (earlier.parts.items() if earlier else ())
@@ -54,7 +54,7 @@ def analyse_fleet(
         own = history.of(part)
         progress.report(f"Turning events into lives{compiling}", 0.05 + 0.35 * index / len(wanted))
         if len(own.places):
-            read[part] = own, Evidence.of(own, progress)
+            read[part] = own, PartSample.of(own, progress)
             harsh[part] = analyser.harsh_levels(read[part][1])
 
     seen = Counter(rule for part in sorted(harsh) for rule in harsh[part])

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from ramtool.core.formatting import number
-from ramtool.history.choices import Rule
+from ramtool.history.choices import GroupRule
 
 WHOLE, OTHERS = "All lives", "Others"
 
 
-def label_of(rules: Sequence[Rule]) -> str:
+def label_of(rules: Sequence[GroupRule]) -> str:
     return "; ".join(map(str, rules)) or WHOLE
 
 
@@ -21,7 +21,7 @@ def p_value_text(p_value: float | None) -> str:
     return "< 0.001" if p_value is not None and p_value < 0.001 else number(p_value, 2)
 
 
-def comparison(rule: Rule, other: Rule, ratio: float, p_value: float) -> str:
+def comparison(rule: GroupRule, other: GroupRule, ratio: float, p_value: float) -> str:
     """`ratio` is the life under `rule` over that under `other`: 0 or infinite where one of them has no failure."""
     here, against = (str(side).removeprefix(f"{side.factor}: ") for side in (rule, other))
     if ratio == 0:

@@ -9,24 +9,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ramtool.core.formatting import some
+from ramtool.core.formatting import format_examples
 from ramtool.domain.records import Finding, Fleet, Installation
 from ramtool.domain.tables import PREVENTIVE
 from ramtool.history.choices import CENSORED, GAPS
-from ramtool.history.data_issues import MOST_UNKNOWN_SOCKETS, Doubts
+from ramtool.history.data_issues import MOST_UNKNOWN_SOCKETS, DataIssues
 from ramtool.history.life_table import FAILED, NO_EVENT, REPLACED, Lives
-from ramtool.history.operating_hours import DAY, Clock, seconds
-from ramtool.history.position_inference import place_preventive_events
+from ramtool.history.operating_hours import DAY, HourMeter, seconds
+from ramtool.history.position_inference import infer_preventive_positions
 from ramtool.history.sockets import (
     ANY_POSITION,
     IN_USE,
     NEW,
     UNKNOWN,
     LifeRow,
+    MaskedSegment,
+    ObservationWindow,
     Replacement,
     Start,
-    Tangle,
-    Window,
     gaps,
     replay,
 )
@@ -41,7 +41,7 @@ EVENT_COLUMNS = ("date", "serial", "part", "position", "kind", "quantity", "mete
 class PartHistory:
     part: str
     certain: Lives
-    tangles: list[Tangle]
+    tangles: list[MaskedSegment]
     # Every (serial, position) that holds the part, as indexes.
     places: np.ndarray
     findings: list[Finding] = field(default_factory=list)
@@ -57,7 +57,7 @@ class FleetHistory:
     """The events on their installations' clocks, from which the lives of any part are quickly made."""
 
     def __init__(self, fleet: Fleet, events: "pd.DataFrame", rule: str = CENSORED) -> None:
-        self._fleet, self._rule, self._doubts = fleet, rule, Doubts()
+        self._fleet, self._rule, self._doubts = fleet, rule, DataIssues()
         self.serials = tuple(sorted(fleet.installations))
         self._machines = [fleet.installations[serial].machine for serial in self.serials]
         self._serials_of: dict[str, list[int]] = defaultdict(list)
@@ -72,7 +72,7 @@ class FleetHistory:
         for item in fleet.bom:
             self._bom[item.part][item.machine][self._position_index[item.position]] = item.quantity
 
-        self._windows: list[Window] = []
+        self._windows: list[ObservationWindow] = []
         hours = self._set_clocks(events)
         self._streams = self._sort_into_streams(events, hours)
         self.parts = tuple(sorted(self._bom.keys() | set(events["part"].unique())))
@@ -83,10 +83,10 @@ class FleetHistory:
         return [*self._doubts.findings(), *self._assumptions()]
 
     def of(self, part: str) -> PartHistory:
-        doubts, streams = Doubts(), self._streams.get(part, {})
+        doubts, streams = DataIssues(), self._streams.get(part, {})
         layouts = self._layouts(part, streams, doubts)
         rows: list[LifeRow] = []
-        tangles: list[Tangle] = []
+        tangles: list[MaskedSegment] = []
         places = []
         for serial in sorted({serial for machine in layouts for serial in self._serials_of[machine]}):
             machine, stream = self._machines[serial], streams.get(serial, [])
@@ -120,7 +120,7 @@ class FleetHistory:
                 early = dates[rows] < seconds(installation.commissioned)
                 self._doubts.add("event_before_commissioning", ids[rows[early]].tolist())
                 rows = rows[~early]
-            clock = Clock.of(installation, dates[rows], meters[rows])
+            clock = HourMeter.of(installation, dates[rows], meters[rows])
             self._doubts.add("meter_backwards", ids[rows[np.isfinite(meters[rows]) & ~clock.trusted]].tolist())
             hours[rows] = np.where(clock.trusted, meters[rows], clock.hours_at(dates[rows]))
             until = int(seconds(installation.observed_until)) if installation.observed_until else last_event
@@ -133,7 +133,7 @@ class FleetHistory:
         return hours
 
     def _sort_into_streams(self, events: "pd.DataFrame", hours: np.ndarray) -> dict[str, dict[int, list[Replacement]]]:
-        placed = place_preventive_events(self._fleet, events) if self._rule == CENSORED else {}
+        placed = infer_preventive_positions(self._fleet, events) if self._rule == CENSORED else {}
         serial_index = {serial: index for index, serial in enumerate(self.serials)}
         streams: dict[str, dict[int, list[Replacement]]] = defaultdict(lambda: defaultdict(list))
         outcomes = np.where(events["kind"] == PREVENTIVE, REPLACED, FAILED).tolist()
@@ -152,7 +152,9 @@ class FleetHistory:
         self._doubts.add("position_from_task", events["id"].to_numpy()[sorted(placed)].tolist())
         return streams
 
-    def _layouts(self, part: str, streams: dict[int, list[Replacement]], doubts: Doubts) -> dict[str, dict[int, int]]:
+    def _layouts(
+        self, part: str, streams: dict[int, list[Replacement]], doubts: DataIssues
+    ) -> dict[str, dict[int, int]]:
         """For each machine the number of sockets by position: those of the BOM, and those that only events show."""
         listed = self._bom.get(part, {})
         layouts = {machine: dict(sockets) for machine, sockets in listed.items()}
@@ -177,7 +179,7 @@ class FleetHistory:
     def _assumptions(self) -> Iterator[Finding]:
         def about(code: str, serials: list[str], text: str) -> Iterator[Finding]:
             if serials:
-                yield Finding(code, f"{some(serials, 'installation')}: {text}", "note", "installations")
+                yield Finding(code, f"{format_examples(serials, 'installation')}: {text}", "note", "installations")
 
         installations = [self._fleet.installations[serial] for serial in self.serials]
         yield from about(
@@ -203,7 +205,9 @@ class FleetHistory:
             yield Finding("gap_rule", text)
 
 
-def _window(serial: int, installation: Installation, clock: Clock, until: int | None, hours: np.ndarray) -> Window:
+def _window(
+    serial: int, installation: Installation, clock: HourMeter, until: int | None, hours: np.ndarray
+) -> ObservationWindow:
     commissioned, observed_from = installation.commissioned, installation.observed_from
     opens = -math.inf
     if observed_from and (not commissioned or observed_from > commissioned):
@@ -215,7 +219,7 @@ def _window(serial: int, installation: Installation, clock: Clock, until: int | 
     else:
         first = Start(float(clock.hours_at(commissioned)), NO_EVENT, int(seconds(commissioned)), NEW)
     closes = -math.inf if until is None else float(clock.hours_at(until))
-    return Window(serial, first, opens, float(hours.max(initial=closes)))
+    return ObservationWindow(serial, first, opens, float(hours.max(initial=closes)))
 
 
 def _pools(layout: dict[int, int], stream: list[Replacement]) -> Iterator[tuple[dict[int, int], list[Replacement]]]:
@@ -232,7 +236,9 @@ def _pools(layout: dict[int, int], stream: list[Replacement]) -> Iterator[tuple[
         yield {position: sockets}, by_position[position]
 
 
-def _check_lengths(window: Window, sockets: dict[int, int], replacements: list[Replacement], doubts: Doubts) -> None:
+def _check_lengths(
+    window: ObservationWindow, sockets: dict[int, int], replacements: list[Replacement], doubts: DataIssues
+) -> None:
     """More parts replaced at one instant than there are sockets means that some of them had no life."""
     total = sum(sockets.values())
     for hours, batch in groupby(replacements, key=lambda replacement: replacement.hours):

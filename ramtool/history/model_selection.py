@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 
-from ramtool.history.common_shape import JointFit, JointSample, start_from
+from ramtool.history.common_shape import CommonShapeFit, CommonShapeSample, start_from
 from ramtool.history.life_table import Lives
-from ramtool.history.part_sample import Evidence
-from ramtool.history.posterior import FEWEST_FAILURES, belief_in, belief_without_fit, beliefs_at_mode, beliefs_from
-from ramtool.history.posterior_samples import Belief
-from ramtool.history.results import Estimate
+from ramtool.history.part_sample import PartSample
+from ramtool.history.posterior import (
+    FEWEST_FAILURES,
+    posterior_of,
+    posterior_without_fit,
+    posteriors_at_mode,
+    posteriors_from,
+)
+from ramtool.history.posterior_samples import ParameterPosterior
+from ramtool.history.results import ModelEstimate
 from ramtool.lifetime.distribution import Distribution, model_label
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import TOO_LITTLE_DATA, best_fit, failure_pattern, fit_core, suits_planning
@@ -26,23 +32,23 @@ class GroupFits:
     # Why a model has no fit.
     causes: dict[str, str] = field(default_factory=dict)
     # Set where the fits are not simply those of the group's lives.
-    estimates: dict[str, Estimate] = field(default_factory=dict)
+    estimates: dict[str, ModelEstimate] = field(default_factory=dict)
     # What the models are ranked on: the fits of all the groups that share a shape.
     ranking: dict[str, Fit] = field(default_factory=dict)
     shared_shape: bool = False
     # Set where the failures are too few for beliefs to be drawn from the fits.
-    beliefs: tuple[Belief, ...] = ()
+    beliefs: tuple[ParameterPosterior, ...] = ()
 
 
 @dataclass(frozen=True)
 class LifeModel:
     distribution: Distribution | None
     pattern: str
-    beliefs: tuple[Belief, ...]
+    beliefs: tuple[ParameterPosterior, ...]
     note: str = ""
 
 
-def fit_groups(evidence: Evidence, size: int, enough_for_own_shape: int) -> tuple[list[GroupFits], Evidence]:
+def fit_groups(evidence: PartSample, size: int, enough_for_own_shape: int) -> tuple[list[GroupFits], PartSample]:
     """The fits of each group, and the evidence with its tangles read again under them."""
     included = evidence.included
     lives = [included[included.group == group] for group in range(size)]
@@ -71,7 +77,7 @@ def fit_groups(evidence: Evidence, size: int, enough_for_own_shape: int) -> tupl
         found[group] = GroupFits(fits, causes, ranking=fits)
     for group in failing:
         if FEWEST_FAILURES <= lives[group].failures < ENOUGH_TO_DIFFER and not found[group].shared_shape:
-            found[group].beliefs = beliefs_at_mode(evidence.sample([group]))
+            found[group].beliefs = posteriors_at_mode(evidence.sample([group]))
     grouped = evidence
     for groups, sample, joint in readings:
         if joint and (size > 1 or _likeliest(joint).model != "weibull") and grouped.tangles_in(groups):
@@ -79,7 +85,7 @@ def fit_groups(evidence: Evidence, size: int, enough_for_own_shape: int) -> tupl
     return [found[group] for group in range(size)], evidence
 
 
-def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Estimate | None) -> LifeModel:
+def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: ModelEstimate | None) -> LifeModel:
     """The analyst's model where it can be fitted, else the best by AICc."""
     if not len(lives):
         return LifeModel(None, TOO_LITTLE_DATA, (), "No life has been observed.")
@@ -87,16 +93,16 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Esti
     enough = own.shared_shape or lives.failures >= FEWEST_FAILURES
     # One or two failures cannot show a shape, however well it may seem to fit.
     best = best_fit(usable if enough else [fit for fit in usable if fit.model == "exponential"], for_planning=False)
-    estimates = own.estimates or {model: Estimate.of(fit) for model, fit in own.fits.items()}
+    estimates = own.estimates or {model: ModelEstimate.of(fit) for model, fit in own.fits.items()}
     pattern = TOO_LITTLE_DATA
     if lives.failures >= FEWEST_FAILURES:
         pattern = failure_pattern(own.ranking.get("weibull"), exponential=own.ranking.get("exponential"))
     if own.beliefs:
         beliefs = own.beliefs
     elif enough and "weibull" in estimates:
-        beliefs = beliefs_from(estimates, {model: fit.loglik for model, fit in own.ranking.items()})
+        beliefs = posteriors_from(estimates, {model: fit.loglik for model, fit in own.ranking.items()})
     else:
-        beliefs = (belief_without_fit(lives, sibling),)
+        beliefs = (posterior_without_fit(lives, sibling),)
     if chosen in own.fits:
         if enough or chosen == "exponential":
             beliefs = _only(chosen, own, estimates)
@@ -115,9 +121,9 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Esti
     return LifeModel(own.fits[best.model].distribution, pattern, beliefs, note)
 
 
-def _only(model: str, own: GroupFits, estimates: dict[str, Estimate]) -> tuple[Belief, ...]:
+def _only(model: str, own: GroupFits, estimates: dict[str, ModelEstimate]) -> tuple[ParameterPosterior, ...]:
     at_mode = [replace(belief, weight=1.0) for belief in own.beliefs if belief.model == model]
-    return tuple(at_mode) or (belief_in(estimates[model]),)
+    return tuple(at_mode) or (posterior_of(estimates[model]),)
 
 
 def _tail_is_a_guess(own: GroupFits) -> bool:
@@ -128,7 +134,7 @@ def _tail_is_a_guess(own: GroupFits) -> bool:
     return undecided and own.fits["lognormal"].distribution.mean > _LONGER_MEAN * own.fits["weibull"].distribution.mean
 
 
-def _fit_jointly(sample: JointSample) -> dict[str, JointFit]:
+def _fit_jointly(sample: CommonShapeSample) -> dict[str, CommonShapeFit]:
     weibull = sample.fit("weibull")
     fits = {"weibull": weibull, "exponential": sample.fit("exponential")}
     if weibull:
@@ -139,11 +145,11 @@ def _fit_jointly(sample: JointSample) -> dict[str, JointFit]:
     return {model: fit for model, fit in fits.items() if fit}
 
 
-def _likeliest(joint: dict[str, JointFit]) -> JointFit:
+def _likeliest(joint: dict[str, CommonShapeFit]) -> CommonShapeFit:
     return max(joint.values(), key=lambda fit: fit.loglik)
 
 
-def _fits_of(joint: dict[str, JointFit], place: int, lives: Lives, together: Lives) -> GroupFits:
+def _fits_of(joint: dict[str, CommonShapeFit], place: int, lives: Lives, together: Lives) -> GroupFits:
     found = GroupFits(shared_shape=lives is not together)
     for model, fitted in joint.items():
         estimate = fitted.estimate(place)
@@ -156,7 +162,7 @@ def _fits_of(joint: dict[str, JointFit], place: int, lives: Lives, together: Liv
     return found
 
 
-def _shape_differs(evidence: Evidence, group: int, lives: Lives, shared: Estimate) -> bool:
+def _shape_differs(evidence: PartSample, group: int, lives: Lives, shared: ModelEstimate) -> bool:
     """The likelihood-ratio test of the group's own Weibull against the one with the shared shape."""
     if lives.failures < ENOUGH_TO_DIFFER:
         return False

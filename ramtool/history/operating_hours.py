@@ -18,7 +18,7 @@ def seconds(dates: object) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class HourMeter:
     """Follows the meter between its readings, and the calendar at `hours_per_day` outside them."""
 
     knot_seconds: np.ndarray
@@ -28,7 +28,7 @@ class Clock:
     trusted: np.ndarray
 
     @classmethod
-    def of(cls, installation: Installation, dates: object, meters: object) -> "Clock":
+    def of(cls, installation: Installation, dates: object, meters: object) -> "HourMeter":
         """`meters` has NaN where an event has no reading. Readings that would run backwards are not used."""
         when, readings = seconds(dates), np.asarray(meters, dtype=float)
         rate = installation.hours_per_day or DEFAULT_HOURS_PER_DAY

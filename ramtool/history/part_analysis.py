@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.core.formatting import count, listed
+from ramtool.core.formatting import format_list, pluralise
 from ramtool.domain.records import Finding
 from ramtool.history import group_labels
-from ramtool.history.choices import AnalysisSettings, PartChoices, Rule
-from ramtool.history.covariates import POSITION, Factor, meets
+from ramtool.history.choices import AnalysisSettings, GroupRule, PartChoices
+from ramtool.history.covariates import POSITION, Covariate, meets
 from ramtool.history.exclusions import matching
 from ramtool.history.life_table import NO_EVENT, Lives
 from ramtool.history.lives import PartHistory
 from ramtool.history.model_selection import ENOUGH_FOR_OWN_SHAPE, ENOUGH_TO_DIFFER, GroupFits, choose_model, fit_groups
-from ramtool.history.part_sample import Evidence
-from ramtool.history.results import Estimate, Group, PartAnalysis
-from ramtool.history.stratification import FEWEST_FAILURES, Leaf, distinct_leaves, harsh_levels, propose_groups
+from ramtool.history.part_sample import PartSample
+from ramtool.history.results import HomogeneousGroup, ModelEstimate, PartAnalysis
+from ramtool.history.stratification import FEWEST_FAILURES, Stratum, adverse_levels, distinct_strata, propose_groups
 from ramtool.history.trend import part_trend
 
 
@@ -27,7 +27,7 @@ class _Outline:
 
     label: str
     reason: str
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[GroupRule, ...] = ()
 
 
 class PartAnalyser:
@@ -37,17 +37,17 @@ class PartAnalyser:
         self,
         serials: tuple[str, ...],
         positions: tuple[str, ...],
-        factors: dict[str, Factor],
+        factors: dict[str, Covariate],
         settings: AnalysisSettings,
     ) -> None:
         self._serials, self._positions, self._factors, self._settings = serials, positions, factors, settings
         self._tested = _distinct(factors)
 
-    def harsh_levels(self, evidence: Evidence) -> tuple[Rule, ...]:
-        return harsh_levels(evidence.lives, self._tested) if self._settings.propose_groups else ()
+    def harsh_levels(self, evidence: PartSample) -> tuple[GroupRule, ...]:
+        return adverse_levels(evidence.lives, self._tested) if self._settings.propose_groups else ()
 
     def analyse(
-        self, history: PartHistory, evidence: Evidence, choices: PartChoices, seen: Mapping[Rule, int]
+        self, history: PartHistory, evidence: PartSample, choices: PartChoices, seen: Mapping[GroupRule, int]
     ) -> tuple[PartAnalysis, Lives]:
         """`seen` counts the other parts for which each rule proved harsh."""
         evidence = evidence.excluding(choices.excluded, self._serials, self._positions)
@@ -81,7 +81,7 @@ class PartAnalyser:
         findings = [*history.findings, *self._lapsed(history, lives, choices), *findings]
         return PartAnalysis(history.part, groups, 0, len(lives), choices, tuple(findings), trend_p=trend_p), lives
 
-    def _proposed(self, lives: Lives, history: PartHistory, seen: Mapping[Rule, int]) -> list[_Outline]:
+    def _proposed(self, lives: Lives, history: PartHistory, seen: Mapping[GroupRule, int]) -> list[_Outline]:
         if not self._settings.propose_groups:
             return [_Outline(group_labels.WHOLE, "Proposing groups is switched off.")]
         factors = self._tested
@@ -92,7 +92,7 @@ class PartAnalyser:
             compared = lives.failures >= FEWEST_FAILURES
             reason = "No factor makes a clear difference." if compared else "Too few failures to compare."
             return [_Outline(group_labels.WHOLE, reason)]
-        apart = distinct_leaves(leaves, lives, factors)
+        apart = distinct_strata(leaves, lives, factors)
         outlines = [_Outline(group_labels.label_of(leaf.rules), _reason(leaf), leaf.rules) for leaf in apart]
         rest = (
             [_Outline(group_labels.OTHERS, "The other levels do not clearly differ.")]
@@ -101,7 +101,7 @@ class PartAnalyser:
         )
         return _numbered([*outlines, *rest])
 
-    def _by_hand(self, groups: tuple[tuple[Rule, ...], ...], places: np.ndarray) -> list[_Outline]:
+    def _by_hand(self, groups: tuple[tuple[GroupRule, ...], ...], places: np.ndarray) -> list[_Outline]:
         outlines, free = [], np.ones(len(places), dtype=bool)
         for rules in groups:
             inside = meets(rules, self._factors, places)
@@ -122,10 +122,10 @@ class PartAnalyser:
         lives: Lives,
         fits: GroupFits,
         choices: PartChoices,
-        sibling: Estimate | None,
-    ) -> Group:
+        sibling: ModelEstimate | None,
+    ) -> HomogeneousGroup:
         model = choose_model(fits, lives, choices.model, sibling)
-        return Group(
+        return HomogeneousGroup(
             part,
             outline.label,
             outline.reason,
@@ -148,18 +148,19 @@ class PartAnalyser:
     def _lapsed(self, history: PartHistory, lives: Lives, choices: PartChoices) -> Iterator[Finding]:
         """Choices name serials, dates and levels, and stop applying when those are edited."""
         if lost := [one for one in choices.excluded if not matching(lives, one, self._serials, self._positions)]:
-            names = listed([f"{one.serial} on {one.date[:10]}" for one in lost], 3)
-            amount = count(len(lost), "excluded life", "excluded lives")
+            names = format_list([f"{one.serial} on {one.date[:10]}" for one in lost], 3)
+            amount = pluralise(len(lost), "excluded life", "excluded lives")
             yield Finding(
                 "exclusion_lapsed",
                 f"Part {history.part}: the records no longer hold {amount} ({names}). "
                 "A life whose serial, position or date was edited is fitted until it is excluded again.",
             )
         if empty := [rules for rules in choices.groups or () if not meets(rules, self._factors, history.places).any()]:
-            names = listed([f"'{group_labels.label_of(rules)}'" for rules in empty], 3)
+            names = format_list([f"'{group_labels.label_of(rules)}'" for rules in empty], 3)
             yield Finding(
                 "group_lapsed",
-                f"Part {history.part}: nothing belongs any longer to {count(len(empty), 'group')} by hand ({names}).",
+                f"Part {history.part}: nothing belongs any longer to "
+                f"{pluralise(len(empty), 'group')} by hand ({names}).",
             )
 
     def _trend(self, part: str, lives: Lives) -> tuple[float, list[Finding]]:
@@ -171,16 +172,16 @@ class PartAnalyser:
             rows, where = rows & (lives.serial == trend.serial), f"{self._serials[trend.serial]} ages"
         message = (
             f"Part {part} fails {trend.direction} as {where} (Laplace U = {trend.laplace.statistic:.1f}, "
-            f"{group_labels.p_text(trend.laplace.p_value)}, {count(trend.laplace.events_used, 'failure')}). "
+            f"{group_labels.p_text(trend.laplace.p_value)}, {pluralise(trend.laplace.events_used, 'failure')}). "
             "Replacements may not renew it, or part of the record may be missing, so read its life model with care."
         )
         events = tuple(np.unique(lives.end_event[rows]).tolist())
         return trend.confirming_p, [Finding("trend", message, "warning", "events", events)]
 
 
-def _distinct(factors: dict[str, Factor]) -> dict[str, Factor]:
+def _distinct(factors: dict[str, Covariate]) -> dict[str, Covariate]:
     """Those that vary, without any that divides the installations just as an earlier one does."""
-    kept: dict[tuple[bool, bytes], Factor] = {}
+    kept: dict[tuple[bool, bytes], Covariate] = {}
     for factor in factors.values():
         if len(factor.levels) > 1:
             _, firsts, codes = np.unique(factor.codes, return_index=True, return_inverse=True)
@@ -188,7 +189,7 @@ def _distinct(factors: dict[str, Factor]) -> dict[str, Factor]:
     return {factor.name: factor for factor in kept.values()}
 
 
-def _reason(leaf: Leaf) -> str:
+def _reason(leaf: Stratum) -> str:
     clauses = []
     for split, shorter in leaf.path:
         if shorter:
@@ -211,7 +212,7 @@ def _numbered(outlines: list[_Outline]) -> list[_Outline]:
     ]
 
 
-def _best_known_weibull(fits: list[GroupFits]) -> Estimate | None:
+def _best_known_weibull(fits: list[GroupFits]) -> ModelEstimate | None:
     weibulls = [own.fits["weibull"] for own in fits if "weibull" in own.fits]
     best = max(weibulls, key=lambda fit: fit.failures, default=None)
-    return Estimate.of(best) if best and best.failures >= ENOUGH_TO_DIFFER else None
+    return ModelEstimate.of(best) if best and best.failures >= ENOUGH_TO_DIFFER else None

@@ -8,30 +8,32 @@ import numpy as np
 
 from ramtool.core.progress import Progress
 from ramtool.history.choices import Exclusion
-from ramtool.history.common_shape import JointFit, JointSample, Point
+from ramtool.history.common_shape import CommonShapeFit, CommonShapeSample, Point
 from ramtool.history.exclusions import mark_excluded
 from ramtool.history.life_table import Lives
 from ramtool.history.lives import PartHistory
-from ramtool.history.sockets import Tangle
+from ramtool.history.sockets import MaskedSegment
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class PartSample:
     """`lives` holds the certain lives and one reading of each tangle; `tangle_of` says which, or -1."""
 
     lives: Lives
     tangle_of: np.ndarray
-    tangles: Sequence[Tangle]
+    tangles: Sequence[MaskedSegment]
     progress: Progress
 
     @classmethod
-    def of(cls, history: PartHistory, progress: Progress) -> "Evidence":
+    def of(cls, history: PartHistory, progress: Progress) -> "PartSample":
         """The tangles are read under the Weibull fit of the whole part."""
         certain = cls(history.certain, np.full(len(history.certain), -1), history.tangles, progress)
         if not history.tangles:
             return certain
         whole = [0] * len(history.tangles)
-        sample = JointSample(history.certain, np.zeros(len(history.certain), np.intp), history.tangles, whole, progress)
+        sample = CommonShapeSample(
+            history.certain, np.zeros(len(history.certain), np.intp), history.tangles, whole, progress
+        )
         fitted = sample.fit("weibull")
         point = fitted.point if fitted else Point(sample.first_guess().locations, -0.5)
         return certain.with_readings(dict(enumerate(sample.assignments("weibull", point))))
@@ -40,13 +42,15 @@ class Evidence:
     def included(self) -> Lives:
         return self.lives[~self.lives.excluded]
 
-    def excluding(self, excluded: Iterable[Exclusion], serials: Sequence[str], positions: Sequence[str]) -> "Evidence":
+    def excluding(
+        self, excluded: Iterable[Exclusion], serials: Sequence[str], positions: Sequence[str]
+    ) -> "PartSample":
         lives = mark_excluded(self.lives, excluded, serials, positions)
         events = frozenset(lives.end_event[lives.excluded & lives.estimated].tolist())
         tangles = [dataclasses.replace(tangle, excluded=events) for tangle in self.tangles] if events else self.tangles
         return dataclasses.replace(self, lives=lives, tangles=tangles)
 
-    def grouped(self, group_at: Callable[[np.ndarray], np.ndarray]) -> "Evidence":
+    def grouped(self, group_at: Callable[[np.ndarray], np.ndarray]) -> "PartSample":
         lives = dataclasses.replace(self.lives, group=group_at(self.lives.places).astype(np.int32))
         return dataclasses.replace(self, lives=lives)
 
@@ -59,18 +63,22 @@ class Evidence:
         whole = np.flatnonzero((lowest == highest) & np.isin(lowest, groups)).tolist()
         return {tangle: groups.index(lowest[tangle]) for tangle in whole}
 
-    def sample(self, groups: Sequence[int]) -> JointSample:
+    def sample(self, groups: Sequence[int]) -> CommonShapeSample:
         """`groups` is in rising order. A tangle that straddles groups is taken as it was read."""
         tangles, lives = self.tangles_in(groups), self.lives
         lives = lives[np.isin(lives.group, groups) & ~lives.excluded & ~np.isin(self.tangle_of, list(tangles))]
         own = [self.tangles[index] for index in tangles]
-        return JointSample(lives, np.searchsorted(groups, lives.group), own, list(tangles.values()), self.progress)
+        return CommonShapeSample(
+            lives, np.searchsorted(groups, lives.group), own, list(tangles.values()), self.progress
+        )
 
-    def readings(self, groups: Sequence[int], sample: JointSample, fitted: JointFit) -> dict[int, list[int]]:
+    def readings(
+        self, groups: Sequence[int], sample: CommonShapeSample, fitted: CommonShapeFit
+    ) -> dict[int, list[int]]:
         """The sockets renewed in each tangle of those groups, drawn under their fit."""
         return dict(zip(self.tangles_in(groups), sample.assignments(fitted.model, fitted.point), strict=True))
 
-    def with_readings(self, readings: dict[int, list[int]]) -> "Evidence":
+    def with_readings(self, readings: dict[int, list[int]]) -> "PartSample":
         """The new lives are not yet marked with their groups and exclusions."""
         kept = ~np.isin(self.tangle_of, list(readings))
         rows = {index: self.tangles[index].lives(chosen) for index, chosen in readings.items()}

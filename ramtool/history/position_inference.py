@@ -28,7 +28,7 @@ class _Row:
     left: int
 
 
-def place_preventive_events(fleet: Fleet, events: "pd.DataFrame") -> dict[int, list[tuple[str, int]]]:
+def infer_preventive_positions(fleet: Fleet, events: "pd.DataFrame") -> dict[int, list[tuple[str, int]]]:
     """Positions and quantities by row number, for rows of one day that together make up all the parts of a task.
 
     Where several tasks fit, the one with most parts is taken, and of equals the one nearest to being due.

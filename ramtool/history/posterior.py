@@ -6,10 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ramtool.history.common_shape import JointSample, start_from
+from ramtool.history.common_shape import CommonShapeSample, start_from
 from ramtool.history.life_table import Lives
-from ramtool.history.posterior_samples import Belief
-from ramtool.history.results import Estimate
+from ramtool.history.posterior_samples import ParameterPosterior
+from ramtool.history.results import ModelEstimate
 
 # Nineteen in twenty Weibull shapes lie between 0.6 and 6.5, and lognormal sigmas between 0.2 and 2.
 _TYPICAL_LOG_SPREAD = {"weibull": math.log(1 / 2), "lognormal": math.log(0.6)}
@@ -19,18 +19,20 @@ _NEGLIGIBLE_WEIGHT = 0.02
 FEWEST_FAILURES = 3
 
 
-def beliefs_from(estimates: Mapping[str, Estimate], logliks: Mapping[str, float]) -> tuple[Belief, ...]:
+def posteriors_from(
+    estimates: Mapping[str, ModelEstimate], logliks: Mapping[str, float]
+) -> tuple[ParameterPosterior, ...]:
     """Weibull and lognormal, from fits on enough failures for their likelihoods to be nearly normal."""
     peaks = {}
     for model in filter(estimates.__contains__, _PRIOR_WEIGHT):
         estimate = estimates[model]
         variance = estimate.covariance[2] + _LOG_SPREAD_DOUBT**2
         surprise = (math.log(estimate.spread) - _TYPICAL_LOG_SPREAD[model]) ** 2 / variance
-        peaks[belief_in(estimate)] = logliks[model] - surprise / 2
+        peaks[posterior_of(estimate)] = logliks[model] - surprise / 2
     return _weighted(peaks)
 
 
-def beliefs_at_mode(sample: JointSample) -> tuple[Belief, ...]:
+def posteriors_at_mode(sample: CommonShapeSample) -> tuple[ParameterPosterior, ...]:
     """With the prior inside the fit: a few failures that happen to lie close together must not make a cliff."""
     peaks, start = {}, sample.first_guess()
     for model, typical in _TYPICAL_LOG_SPREAD.items():
@@ -40,7 +42,7 @@ def beliefs_at_mode(sample: JointSample) -> tuple[Belief, ...]:
     return _weighted(peaks) if peaks else ()
 
 
-def belief_in(estimate: Estimate) -> Belief:
+def posterior_of(estimate: ModelEstimate) -> ParameterPosterior:
     """In one model alone."""
     belief = _as_fitted(estimate)
     if estimate.model not in _TYPICAL_LOG_SPREAD:
@@ -50,17 +52,17 @@ def belief_in(estimate: Estimate) -> Belief:
     return dataclasses.replace(belief, log_spread=log_spread, log_spread_error=belief.log_spread_error * trust**0.5)
 
 
-def _as_fitted(estimate: Estimate) -> Belief:
+def _as_fitted(estimate: ModelEstimate) -> ParameterPosterior:
     variance, both, spread_variance = estimate.covariance
     spread = estimate.spread
     level = -both / spread / spread_variance if spread_variance else 0.0
     level_error = math.sqrt(max(variance / spread**2 - level**2 * spread_variance, 1e-12))
     model = "weibull" if estimate.model == "exponential" else estimate.model
     pivot = estimate.location + spread * level
-    return Belief(model, 1.0, pivot, level, level_error, math.log(spread), math.sqrt(spread_variance))
+    return ParameterPosterior(model, 1.0, pivot, level, level_error, math.log(spread), math.sqrt(spread_variance))
 
 
-def _weighted(peaks: dict[Belief, float]) -> tuple[Belief, ...]:
+def _weighted(peaks: dict[ParameterPosterior, float]) -> tuple[ParameterPosterior, ...]:
     """By each model's evidence: the log of its posterior's peak, and its width (Laplace's approximation)."""
     evidence = np.array(
         [
@@ -74,11 +76,11 @@ def _weighted(peaks: dict[Belief, float]) -> tuple[Belief, ...]:
     return tuple(dataclasses.replace(one, weight=share) for one, share in zip(peaks, shares, strict=True) if share)
 
 
-def belief_without_fit(lives: Lives, sibling: Estimate | None = None) -> Belief:
+def posterior_without_fit(lives: Lives, sibling: ModelEstimate | None = None) -> ParameterPosterior:
     """A Weibull with the prior's shape, or a sibling group's, and Jeffreys's half a failure more than were seen."""
     log_spread, doubt = _TYPICAL_LOG_SPREAD["weibull"], _LOG_SPREAD_DOUBT
     if sibling:
-        known = belief_in(sibling)
+        known = posterior_of(sibling)
         log_spread, doubt = known.log_spread, known.log_spread_error
     shape, oldest = math.exp(-log_spread), float(lives.time.max())
     wear = lives.count * ((lives.time / oldest) ** shape - (lives.entry / oldest) ** shape)
@@ -86,4 +88,4 @@ def belief_without_fit(lives: Lives, sibling: Estimate | None = None) -> Belief:
     failures = lives.failures + 0.5
     variance = math.log1p(1 / failures)
     level = math.log(failures / wear.sum()) + shape * (pivot - math.log(oldest)) - variance / 2
-    return Belief("weibull", 1.0, pivot, level, math.sqrt(variance), log_spread, doubt)
+    return ParameterPosterior("weibull", 1.0, pivot, level, math.sqrt(variance), log_spread, doubt)

@@ -16,7 +16,7 @@ _FEWEST_POINTS = 8
 
 
 @dataclass(frozen=True)
-class Belief:
+class ParameterPosterior:
     """What is known of one model's parameters, as two independent normal variables.
 
     They are the log of the spread, and the standardised value of the `pivot` age (a log age, but for the normal).
@@ -38,7 +38,7 @@ class Belief:
 
 
 @dataclass(frozen=True, eq=False)
-class LifeDraws:
+class PosteriorSamples:
     """`model` indexes `MODELS`. A Weibull has location ln scale and spread 1 / shape. The weights sum to 1."""
 
     model: np.ndarray
@@ -55,7 +55,7 @@ def distribution_of(model: str, location: float, spread: float) -> Distribution:
     return Distribution(model, {"mu": location, "sigma": spread})
 
 
-def draw(beliefs: Sequence[Belief], count: int = 64) -> LifeDraws:
+def sample_posterior(beliefs: Sequence[ParameterPosterior], count: int = 64) -> PosteriorSamples:
     """About `count` evenly spread points, shared among the models by their weight. Always the same points."""
     columns = []
     for belief in beliefs:
@@ -66,7 +66,7 @@ def draw(beliefs: Sequence[Belief], count: int = 64) -> LifeDraws:
         model = np.full(points, MODELS.index(belief.model))
         columns.append((model, location, spread, np.full(points, belief.weight / points)))
     model, location, spread, weight = (np.concatenate(column) for column in zip(*columns, strict=True))
-    return LifeDraws(model, location, spread, weight / weight.sum())
+    return PosteriorSamples(model, location, spread, weight / weight.sum())
 
 
 @cache

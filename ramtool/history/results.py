@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ramtool.domain.records import Finding
-from ramtool.history.choices import PartChoices, Rule
-from ramtool.history.covariates import Factor, factors_of
+from ramtool.history.choices import GroupRule, PartChoices
+from ramtool.history.covariates import Covariate, covariates_of
 from ramtool.history.life_table import Lives
-from ramtool.history.posterior_samples import Belief, LifeDraws, distribution_of, draw
+from ramtool.history.posterior_samples import ParameterPosterior, PosteriorSamples, distribution_of, sample_posterior
 from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.estimate import Fit
 
@@ -19,8 +19,8 @@ _LOOSE_SHAPE = range(3, 20)
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """One core model at its maximum likelihood, in the location and spread of `LifeDraws`."""
+class ModelEstimate:
+    """One core model at its maximum likelihood, in the location and spread of `PosteriorSamples`."""
 
     model: str
     location: float
@@ -30,7 +30,7 @@ class Estimate:
     loglik: float
 
     @classmethod
-    def of(cls, fit: Fit) -> "Estimate":
+    def of(cls, fit: Fit) -> "ModelEstimate":
         if fit.model == "exponential":
             variance = float(fit.covariance[0, 0])
             return cls(fit.model, math.log(fit.parameters["mean"]), 1.0, (variance, 0.0, 0.0), fit.loglik)
@@ -51,7 +51,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Group:
+class HomogeneousGroup:
     """The sockets of one part that age alike."""
 
     part: str
@@ -68,10 +68,10 @@ class Group:
     # The best fit, or the analyst's model. None where no fit exists, and `note` then says why.
     distribution: Distribution | None
     note: str = ""
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[GroupRule, ...] = ()
     # Kept only where a plain fit of the lives would differ: with a shared shape or unknown sockets.
-    estimates: tuple[Estimate, ...] = ()
-    beliefs: tuple[Belief, ...] = ()
+    estimates: tuple[ModelEstimate, ...] = ()
+    beliefs: tuple[ParameterPosterior, ...] = ()
     # Its shape was fitted together with the part's other groups.
     shared_shape: bool = False
     # Some of its events do not say which socket they renewed.
@@ -88,22 +88,22 @@ class Group:
             return max(self.beliefs, key=lambda belief: belief.weight).likeliest
         return self.distribution
 
-    def draws(self, count: int = 64) -> LifeDraws | None:
+    def draws(self, count: int = 64) -> PosteriorSamples | None:
         """Plausible laws, even with no failure. None without any life."""
-        return draw(self.beliefs, count) if self.beliefs else None
+        return sample_posterior(self.beliefs, count) if self.beliefs else None
 
 
 @dataclass(frozen=True)
 class PartAnalysis:
     part: str
-    groups: tuple[Group, ...]
+    groups: tuple[HomogeneousGroup, ...]
     # Its rows of `Analysis.lives`.
     first_life: int
     life_count: int
     choices: PartChoices = field(default_factory=PartChoices)
     findings: tuple[Finding, ...] = ()
     # Where this part's life is clearly shorter. Other parts are tested more keenly for the same.
-    harsh: tuple[Rule, ...] = ()
+    harsh: tuple[GroupRule, ...] = ()
     # The p-value of a trend with the machine's age, beyond what its life model gives.
     trend_p: float = 1.0
 
@@ -130,14 +130,14 @@ class Analysis:
     source: dict[str, str] = field(default_factory=dict)
 
     @cached_property
-    def groups(self) -> tuple[Group, ...]:
+    def groups(self) -> tuple[HomogeneousGroup, ...]:
         return tuple(group for part in self.parts.values() for group in part.groups)
 
     @cached_property
-    def factors(self) -> dict[str, Factor]:
-        return factors_of(self.levels, self.positions)
+    def factors(self) -> dict[str, Covariate]:
+        return covariates_of(self.levels, self.positions)
 
-    def group_of(self, serial: str, position: str, part: str) -> Group | None:
+    def group_of(self, serial: str, position: str, part: str) -> HomogeneousGroup | None:
         """None if that installation has no such part."""
         groups = self.parts[part].groups if part in self.parts else ()
         return next((group for group in groups if serial in group.serials and position in group.positions), None)

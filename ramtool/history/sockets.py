@@ -35,7 +35,7 @@ class Start(NamedTuple):
     age: int = NEW
 
 
-class Window(NamedTuple):
+class ObservationWindow(NamedTuple):
     """When one installation was observed, in its operating hours."""
 
     serial: int
@@ -54,10 +54,10 @@ class Cohort:
 
 
 @dataclass
-class Tangle:
+class MaskedSegment:
     """A stretch of history in which the record does not say which socket each event renewed."""
 
-    window: Window
+    window: ObservationWindow
     cohorts: list[Cohort]
     replacements: list[Replacement] = field(default_factory=list)
     # The preventive replacement of every socket that ends it, if there is one.
@@ -96,8 +96,8 @@ class Tangle:
 
 
 def replay(
-    window: Window, sockets: dict[int, int], replacements: list[Replacement], rows: list[LifeRow]
-) -> list[Tangle]:
+    window: ObservationWindow, sockets: dict[int, int], replacements: list[Replacement], rows: list[LifeRow]
+) -> list[MaskedSegment]:
     """Add the certain lives to `rows`. `sockets` has the number in each position, and `replacements` is sorted."""
     first = window.first
     if first.age == UNKNOWN:
@@ -106,14 +106,14 @@ def replay(
         first = first._replace(hours=replacements[0].hours)
     cohorts = [Cohort(position, first, count) for position, count in sockets.items()]
     total, tangles = sum(sockets.values()), []
-    tangle: Tangle | None = None
+    tangle: MaskedSegment | None = None
     for batch in _batches(replacements):
         head, quantity = batch[0], sum(replacement.quantity for replacement in batch)
         if tangle is None:
             if _renew(window, cohorts, batch, quantity, rows):
                 cohorts = [cohort for cohort in cohorts if cohort.count]
                 continue
-            tangle = Tangle(window, cohorts)
+            tangle = MaskedSegment(window, cohorts)
         if quantity < total or (len(sockets) > 1 and not head.unplaced):
             tangle.replacements += batch
             continue
@@ -132,7 +132,7 @@ def replay(
     return tangles
 
 
-def gaps(window: Window, position: int, replacements: list[Replacement], rows: list[LifeRow]) -> None:
+def gaps(window: ObservationWindow, position: int, replacements: list[Replacement], rows: list[LifeRow]) -> None:
     """The source paper's rule: each gap between two corrective events is a failure, and nothing else counts."""
     last = None
     for failure in (replacement for replacement in replacements if replacement.outcome == FAILED):
@@ -146,7 +146,9 @@ def _batches(replacements: list[Replacement]) -> Iterator[list[Replacement]]:
     return (list(batch) for _, batch in groupby(replacements, key=lambda replacement: replacement[:4]))
 
 
-def _renew(window: Window, cohorts: list[Cohort], batch: list[Replacement], quantity: int, rows: list[LifeRow]) -> bool:
+def _renew(
+    window: ObservationWindow, cohorts: list[Cohort], batch: list[Replacement], quantity: int, rows: list[LifeRow]
+) -> bool:
     """Renew the sockets that the batch must have renewed. False, with nothing done, if there is a choice."""
     head = batch[0]
     eligible = [
@@ -178,7 +180,12 @@ def _add_cohort(cohorts: list[Cohort], new: Cohort) -> None:
 
 
 def _end_life(
-    rows: list[LifeRow], window: Window, cohort: Cohort, count: int, end: Replacement | None, estimated: bool = False
+    rows: list[LifeRow],
+    window: ObservationWindow,
+    cohort: Cohort,
+    count: int,
+    end: Replacement | None,
+    estimated: bool = False,
 ) -> None:
     start = cohort.start
     until = end.hours if end else window.closes

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ramtool.history.choices import Rule
-from ramtool.history.common_shape import JointSample
-from ramtool.history.covariates import IDENTIFYING, MACHINE, POSITION, Factor, meets
+from ramtool.history.choices import GroupRule
+from ramtool.history.common_shape import CommonShapeSample
+from ramtool.history.covariates import IDENTIFYING, MACHINE, POSITION, Covariate, meets
 from ramtool.history.life_table import Lives
 from ramtool.history.residuals import observed_and_expected
 from ramtool.lifetime.hypothesis_tests import RiskSets, log_rank
@@ -32,8 +32,8 @@ _ALIKE_P = 0.1
 
 @dataclass(frozen=True)
 class Split:
-    shorter: Rule
-    longer: Rule
+    shorter: GroupRule
+    longer: GroupRule
     # After allowing for all the divisions tried.
     p_value: float
     # The life on the shorter side over that on the longer. 0 where the longer side has no failure.
@@ -41,15 +41,15 @@ class Split:
 
 
 @dataclass(frozen=True)
-class Leaf:
-    rules: tuple[Rule, ...]
+class Stratum:
+    rules: tuple[GroupRule, ...]
     # The splits that lead to it, each with whether it is on the shorter side.
     path: tuple[tuple[Split, bool], ...]
 
 
 @dataclass(frozen=True)
 class _Division:
-    factor: Factor
+    factor: Covariate
     # Codes of the levels on the shorter side.
     codes: np.ndarray
     log_share: float
@@ -59,7 +59,7 @@ class _Division:
         return np.isin(self.factor.at(lives.places), self.codes)
 
 
-def harsh_levels(lives: Lives, factors: Mapping[str, Factor]) -> tuple[Rule, ...]:
+def adverse_levels(lives: Lives, factors: Mapping[str, Covariate]) -> tuple[GroupRule, ...]:
     """For each condition, customer or site, the levels at which the life is clearly shorter."""
     if lives.failures < FEWEST_FAILURES:
         return ()
@@ -77,13 +77,13 @@ def harsh_levels(lives: Lives, factors: Mapping[str, Factor]) -> tuple[Rule, ...
 
 
 def propose_groups(
-    lives: Lives, places: np.ndarray, factors: dict[str, Factor], risk: float, seen: Mapping[Rule, int]
-) -> list[Leaf]:
+    lives: Lives, places: np.ndarray, factors: dict[str, Covariate], risk: float, seen: Mapping[GroupRule, int]
+) -> list[Stratum]:
     """`places` are all that hold the part, and `seen` counts the other parts for which a rule proved harsh."""
     total = sum(seen.values())
     learnt = {rule: _LEARNT_SHARE * times / (total + _LEARNT_HALF) for rule, times in seen.items() if times > 0}
 
-    def grow(lives: Lives, places: np.ndarray, leaf: Leaf) -> Iterator[Leaf]:
+    def grow(lives: Lives, places: np.ndarray, leaf: Stratum) -> Iterator[Stratum]:
         # The two sides of a split share the risk between them.
         split = len(leaf.path) < _DEEPEST and _best_split(lives, places, factors, risk / 2 ** len(leaf.path), learnt)
         if not split:
@@ -91,13 +91,13 @@ def propose_groups(
             return
         for rule in (split.shorter, split.longer):
             rules = (*(kept for kept in leaf.rules if kept.factor != rule.factor), rule)
-            branch = Leaf(rules, (*leaf.path, (split, rule is split.shorter)))
+            branch = Stratum(rules, (*leaf.path, (split, rule is split.shorter)))
             yield from grow(lives[meets([rule], factors, lives.places)], places[meets([rule], factors, places)], branch)
 
-    return list(grow(lives, places, Leaf((), ())))
+    return list(grow(lives, places, Stratum((), ())))
 
 
-def distinct_leaves(leaves: list[Leaf], lives: Lives, factors: dict[str, Factor]) -> list[Leaf]:
+def distinct_strata(leaves: list[Stratum], lives: Lives, factors: dict[str, Covariate]) -> list[Stratum]:
     """All the leaves; or, if some in other branches are like the last and longest-lived, only those that are not."""
     *others, last = leaves
     rest, places = meets(last.rules, factors, lives.places), lives.places
@@ -112,7 +112,7 @@ def distinct_leaves(leaves: list[Leaf], lives: Lives, factors: dict[str, Factor]
 
 
 def _best_split(
-    lives: Lives, places: np.ndarray, factors: dict[str, Factor], risk: float, learnt: dict[Rule, float]
+    lives: Lives, places: np.ndarray, factors: dict[str, Covariate], risk: float, learnt: dict[GroupRule, float]
 ) -> Split | None:
     if lives.failures < FEWEST_FAILURES:
         return None
@@ -138,7 +138,7 @@ def _best_split(
     return None
 
 
-def _explaining_first(divisions: list[_Division], lives: Lives, factors: dict[str, Factor]) -> list[_Division]:
+def _explaining_first(divisions: list[_Division], lives: Lives, factors: dict[str, Covariate]) -> list[_Division]:
     """By their evidence; but a factor that explains goes before one that identifies, unless it is a mere echo of it.
 
     One bad site makes its whole climate look harsh. The climate is an echo if it adds nothing once the sites are known.
@@ -154,7 +154,7 @@ def _explaining_first(divisions: list[_Division], lives: Lives, factors: dict[st
     return ranked
 
 
-def _set_apart_by_conditions(side: np.ndarray, lives: Lives, factors: dict[str, Factor]) -> bool:
+def _set_apart_by_conditions(side: np.ndarray, lives: Lives, factors: dict[str, Covariate]) -> bool:
     """Whether the side is all the lives with some combination of conditions."""
     alike = np.ones(len(lives), dtype=bool)
     for codes in (factor.at(lives.places) for factor in factors.values() if factor.is_condition):
@@ -173,7 +173,7 @@ def _adds_to(known: np.ndarray, shorter: np.ndarray, lives: Lives) -> bool:
     return variance > 0 and excess > _ECHO_SCORE * math.sqrt(variance)
 
 
-def _shares(factors: list[Factor]) -> dict[Factor, float]:
+def _shares(factors: list[Covariate]) -> dict[Covariate, float]:
     conditions = sum(factor.is_condition for factor in factors)
     shares = {
         factor: _CONDITIONS_SHARE / conditions if factor.is_condition else _SHARES.get(factor.name, _IDENTIFYING_SHARE)
@@ -183,14 +183,14 @@ def _shares(factors: list[Factor]) -> dict[Factor, float]:
 
 
 def _by_level(
-    factor: Factor, places: np.ndarray, observed: np.ndarray, expected: np.ndarray
+    factor: Covariate, places: np.ndarray, observed: np.ndarray, expected: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     codes, size = factor.at(places), len(factor.levels)
     return np.bincount(codes, observed, size), np.bincount(codes, expected, size)
 
 
 def _best_division(
-    factor: Factor, observed: np.ndarray, expected: np.ndarray, log_share: float, learnt: dict[Rule, float]
+    factor: Covariate, observed: np.ndarray, expected: np.ndarray, log_share: float, learnt: dict[GroupRule, float]
 ) -> _Division | None:
     """Levels that do not differ stay together: they are ranked by their excess of failures, and cut once."""
     present = np.flatnonzero(expected > 0)
@@ -229,10 +229,10 @@ def _log_p(observed: np.ndarray, expected: np.ndarray, total: float) -> np.ndarr
 def _confirm(lives: Lives, shorter: np.ndarray, risk_sets: RiskSets) -> tuple[float, float]:
     """The weaker of the log-rank and the Weibull likelihood-ratio test, as a log p, and the ratio of lives."""
     log_rank = risk_sets.log_rank(shorter)
-    pooled = JointSample(lives, np.zeros(len(lives), dtype=np.intp)).fit("weibull")
+    pooled = CommonShapeSample(lives, np.zeros(len(lives), dtype=np.intp)).fit("weibull")
     both_fail = bool(lives.failed[~shorter].any())
     rows = shorter | both_fail
-    apart = JointSample(lives[rows], (~shorter[rows]).astype(np.intp)).fit("weibull")
+    apart = CommonShapeSample(lives[rows], (~shorter[rows]).astype(np.intp)).fit("weibull")
     if pooled is None or apart is None:
         return 0.0, 1.0
     ratio = math.exp(min(apart.point.locations[0] - apart.point.locations[1], 1.0)) if both_fail else 0.0
@@ -240,7 +240,7 @@ def _confirm(lives: Lives, shorter: np.ndarray, risk_sets: RiskSets) -> tuple[fl
     return float(special.log_ndtr(-math.sqrt(chi_square))) if ratio < 1 else 0.0, ratio
 
 
-def _with_unobserved(factor: Factor, codes: np.ndarray, in_use: np.ndarray, expected: np.ndarray) -> np.ndarray:
+def _with_unobserved(factor: Covariate, codes: np.ndarray, in_use: np.ndarray, expected: np.ndarray) -> np.ndarray:
     """A level with no evidence yet joins its neighbours if it is a number, and else the larger side."""
     in_use = np.unique(in_use)
     if factor.numeric:

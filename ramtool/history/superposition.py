@@ -222,7 +222,7 @@ def _follow(
 
 
 @njit(cache=True, nogil=True)
-def tangled_terms(
+def masked_terms(
     family: int,
     locations: np.ndarray,
     log_spread: float,

@@ -8,7 +8,7 @@ import numpy as np
 from ramtool.history.life_table import Lives
 from ramtool.history.residuals import observed_and_expected
 from ramtool.lifetime.estimate import NoEstimate
-from ramtool.repairable.recurrent_events import SystemHistory, Trend, laplace_trend
+from ramtool.repairable.recurrent_events import SystemHistory, TrendTest, laplace_trend
 
 FEWEST_FAILURES = 5
 LAPLACE_P, CONFIRMING_P = 0.05, 0.01
@@ -17,7 +17,7 @@ LAPLACE_P, CONFIRMING_P = 0.05, 0.01
 @dataclass(frozen=True)
 class PartTrend:
     # Of all the histories together, or of the one in `serial` if only that shows a trend.
-    laplace: Trend
+    laplace: TrendTest
     # Of the test that lives which began later differ from those that began earlier.
     confirming_p: float
     serial: int | None = None
@@ -95,7 +95,7 @@ def _drift(lives: Lives, by_serial: dict[int, SystemHistory]) -> tuple[np.ndarra
     return serials, np.bincount(codes, observed), scores, variances
 
 
-def _p_along(laplace: Trend, score: float, variance: float) -> float:
+def _p_along(laplace: TrendTest, score: float, variance: float) -> float:
     if variance <= 0 or score * laplace.statistic <= 0:
         return 1.0
     return math.erfc(abs(score) / math.sqrt(2 * variance))

@@ -14,13 +14,13 @@ EVENT_COLUMNS = ("date", "serial", "part", "position", "meter_hours")
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
+class Inconsistency:
     code: str
     cause: str
     ids: np.ndarray
 
 
-def doubtful_events(events: pd.DataFrame, fleet: Fleet) -> Iterator[Doubt]:
+def doubtful_events(events: pd.DataFrame, fleet: Fleet) -> Iterator[Inconsistency]:
     """`events` has `id` and `EVENT_COLUMNS`."""
     codes, serials = pd.factorize(events["serial"])
     installations = [fleet.installations[serial] for serial in serials]
@@ -43,7 +43,7 @@ def doubtful_events(events: pd.DataFrame, fleet: Fleet) -> Iterator[Doubt]:
         ),
     ):
         if wrong.any():
-            yield Doubt(code, cause, ids[wrong])
+            yield Inconsistency(code, cause, ids[wrong])
 
 
 def _backwards(serials: np.ndarray, dates: np.ndarray, meter_hours: pd.Series) -> np.ndarray:

@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.spreadsheet import unguard
 from ramtool.domain.tables import CORRECTIVE, TABLES, Column
 from ramtool.importing.column_mapping import SheetMapping, check_mapping
@@ -15,20 +15,20 @@ from ramtool.importing.identifiers import tidy_position
 from ramtool.importing.numbers import HOURS_IN, is_missing, is_unconvertible
 from ramtool.importing.row_selection import kind_meanings, skips_kinds, source_cells, wanted_rows, without_marks
 from ramtool.importing.sheet import Ambiguous, Cells, Sheet, fold, name_lines, name_values
-from ramtool.importing.typed_rows import Converted, Fault
+from ramtool.importing.typed_rows import Fault, TypedRows
 from ramtool.importing.values import Parsed, range_faults, read_dates, read_numbers, sheet_decimal
 
 
-def convert_sheet(sheet: Sheet, mapping: SheetMapping) -> Converted:
+def convert_sheet(sheet: Sheet, mapping: SheetMapping) -> TypedRows:
     """Raises `InputError` if the mapping does not suit the sheet, and `Ambiguous` if it leaves a question open."""
     check_mapping(mapping, sheet.source)
     _check_complete(sheet, mapping)
-    result = Converted(sheet, mapping, accepted=wanted_rows(sheet, mapping), findings=list(sheet.findings))
+    result = TypedRows(sheet, mapping, accepted=wanted_rows(sheet, mapping), findings=list(sheet.findings))
     _describe_columns(result)
     result.filtered = len(sheet) - int(result.accepted.sum())
     if result.filtered:
         reasons = [*map(str, mapping.filters)] + ["kinds that are not skipped"] * skips_kinds(mapping)
-        result.note("filtered", f"{count(result.filtered, 'row')} did not pass the filter ({'; '.join(reasons)})")
+        result.note("filtered", f"{pluralise(result.filtered, 'row')} did not pass the filter ({'; '.join(reasons)})")
     result.refuse("shifted-row", "a cell too many or too few has shifted the others", sheet.shifted)
 
     columns = TABLES[mapping.table].columns
@@ -64,7 +64,7 @@ def _check_complete(sheet: Sheet, mapping: SheetMapping) -> None:
         )
 
 
-def _describe_columns(result: Converted) -> None:
+def _describe_columns(result: TypedRows) -> None:
     sheet, mapping = result.sheet, result.mapping
     renamed = [f"{heading} as {name}" for name, heading in mapping.columns.items() if squash(heading) != squash(name)]
     if renamed:
@@ -82,19 +82,19 @@ def _describe_columns(result: Converted) -> None:
         result.note("assumption", f"{name_values(mapping.missing)} was read as an empty cell")
 
 
-def _in_file(result: Converted, name: str) -> str:
+def _in_file(result: TypedRows, name: str) -> str:
     return f"column '{result.mapping.columns.get(name) or name}'"
 
 
-def _where(result: Converted, name: str) -> str:
+def _where(result: TypedRows, name: str) -> str:
     return f"{result.sheet.source}, {_in_file(result, name)}"
 
 
-def _examples(result: Converted, cells: Cells, wrong: np.ndarray) -> str:
+def _examples(result: TypedRows, cells: Cells, wrong: np.ndarray) -> str:
     return name_values(cells.take(wrong & result.accepted).values, 3)
 
 
-def _kinds(result: Converted) -> Cells:
+def _kinds(result: TypedRows) -> Cells:
     sheet, mapping = result.sheet, result.mapping
     heading, meanings = mapping.columns.get("kind"), kind_meanings(sheet, mapping)
     if not heading:
@@ -114,7 +114,7 @@ def _kinds(result: Converted) -> Cells:
     return cells.translate(meanings.__getitem__)
 
 
-def _text(result: Converted, column: Column, cells: Cells) -> Cells:
+def _text(result: TypedRows, column: Column, cells: Cells) -> Cells:
     if column.required:
         by_rules = column.name == "part" and bool(result.mapping.rules)
         cause = "no keyword rule finds a part" if by_rules else f"the {column.name} is missing"
@@ -125,7 +125,7 @@ def _text(result: Converted, column: Column, cells: Cells) -> Cells:
     return Cells(cells.codes, list(map(str, cells.values))) if result.sheet.tab else cells
 
 
-def _reject(result: Converted, column: Column, code: str, cause: str, cells: Cells, wrong: np.ndarray) -> None:
+def _reject(result: TypedRows, column: Column, code: str, cause: str, cells: Cells, wrong: np.ndarray) -> None:
     """A row can do without an optional cell, unless a default would silently take its place."""
     text = f"{_examples(result, cells, wrong)} in {_in_file(result, column.name)}"
     if column.required or column.default is not None:
@@ -134,13 +134,13 @@ def _reject(result: Converted, column: Column, code: str, cause: str, cells: Cel
         result.blanked.append(Fault(code, f"{text} {cause}, and was left empty", rows, column.name))
 
 
-def _trusted(result: Converted, cells: Cells) -> Cells:
+def _trusted(result: TypedRows, cells: Cells) -> Cells:
     """Without the cells of shifted rows, which must not decide how the column is read."""
     shifted = result.sheet.shifted
     return Cells.of(np.where(shifted, "", cells.texts())) if shifted.any() else cells
 
 
-def _read_date_columns(result: Converted, columns: dict[str, Cells]) -> dict[str, Parsed]:
+def _read_date_columns(result: TypedRows, columns: dict[str, Cells]) -> dict[str, Parsed]:
     """A column that leaves the order open takes it from the sheet's other dates."""
     parsed = {}
     for name, cells in columns.items():
@@ -155,7 +155,7 @@ def _read_date_columns(result: Converted, columns: dict[str, Cells]) -> dict[str
     }
 
 
-def _check_parsed(result: Converted, column: Column, cells: Cells, parsed: Parsed, noun: str) -> None:
+def _check_parsed(result: TypedRows, column: Column, cells: Cells, parsed: Parsed, noun: str) -> None:
     result.settle("date_order" if column.kind == "date" else "decimal", parsed.proven)
     for remark in parsed.remarks:
         result.note("assumption", f"in {_in_file(result, column.name)}, {remark}")
@@ -171,7 +171,7 @@ def _check_parsed(result: Converted, column: Column, cells: Cells, parsed: Parse
         result.refuse("missing-value", f"the {column.name} is missing", np.isnan(parsed.values))
 
 
-def _dates(result: Converted, column: Column, cells: Cells, parsed: Parsed) -> np.ndarray:
+def _dates(result: TypedRows, column: Column, cells: Cells, parsed: Parsed) -> np.ndarray:
     _check_parsed(result, column, cells, parsed, "a date")
     if result.mapping.table != "events":
         return parsed.values
@@ -184,7 +184,7 @@ def _dates(result: Converted, column: Column, cells: Cells, parsed: Parsed) -> n
     return np.where(seconds > 0, days + seconds.astype("timedelta64[s]"), parsed.values)
 
 
-def _numbers(result: Converted, column: Column, cells: Cells, decimal: str) -> np.ndarray:
+def _numbers(result: TypedRows, column: Column, cells: Cells, decimal: str) -> np.ndarray:
     whole, given_unit = column.kind == "integer", result.mapping.units.get(column.name, "")
     if given_unit and column.unit not in HOURS_IN:
         raise InputError(f"{result.sheet.source}: {column.name} is not a time, so it cannot be in {given_unit}.")

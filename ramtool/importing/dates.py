@@ -45,7 +45,7 @@ _EMPTY = re.compile(r"0{8}|00[./]00[./]0000|0000-00-00(?: 00:00:00)?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 
 
-class Readings(NamedTuple):
+class DateReadings(NamedTuple):
     """A cell's moment under each order, or None where there is no such date. All alike if the cell is explicit."""
 
     dmy: datetime | None
@@ -55,7 +55,7 @@ class Readings(NamedTuple):
     spelling: str = ""
 
 
-NOT_A_DATE = Readings(None, None, None)
+NOT_A_DATE = DateReadings(None, None, None)
 
 
 def is_empty_date(text: str) -> bool:
@@ -80,7 +80,7 @@ def time_of_day(text: str) -> int | None:
     return None if moment is None else int((moment - datetime(2000, 1, 1)).total_seconds())
 
 
-def date_readings(text: str) -> Readings:
+def date_readings(text: str) -> DateReadings:
     try:
         if _ISO.fullmatch(text) and text[11:13] != "24":
             return _explicit(datetime.fromisoformat(text))
@@ -89,8 +89,8 @@ def date_readings(text: str) -> Readings:
         return NOT_A_DATE
 
 
-def _explicit(moment: datetime | None, spelling: str = "") -> Readings:
-    return Readings(moment, moment, moment, spelling)
+def _explicit(moment: datetime | None, spelling: str = "") -> DateReadings:
+    return DateReadings(moment, moment, moment, spelling)
 
 
 def _plain(text: str) -> str:
@@ -100,7 +100,7 @@ def _plain(text: str) -> str:
     return " ".join(text.lower().split())
 
 
-def _readings(text: str) -> Readings:
+def _readings(text: str) -> DateReadings:
     if _NUMBER.fullmatch(text):
         return _from_number(text)
     text = re.sub(r"^(\d{8})[t ](\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", _WEEKDAY.sub("", text))
@@ -118,7 +118,7 @@ def _readings(text: str) -> Readings:
     if len(first) == 4:
         return _explicit(_moment(first, second, third, time), spelling)
     short = len(third) <= 2
-    return Readings(
+    return DateReadings(
         _moment(third, second, first, time),
         _moment(third, first, second, time),
         _moment(first, second, third, time) if short else None,
@@ -162,7 +162,7 @@ def _from_month_name(text: str, time: timedelta) -> datetime | None:
     return _moment(year, _MONTHS[names[0]], day, time)
 
 
-def _from_number(text: str) -> Readings:
+def _from_number(text: str) -> DateReadings:
     value = float(text.replace(",", "."))
     if 10_000 <= value < 100_000:
         return _explicit(_SERIAL_ZERO + timedelta(seconds=round(value * 86_400)), "serial")

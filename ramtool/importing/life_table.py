@@ -13,7 +13,7 @@ from ramtool.importing.numbers import UNIT, is_missing, is_number
 from ramtool.importing.sheet import Cells, Sheet, fold, name_lines, name_values, quote
 from ramtool.importing.values import read_numbers, sheet_decimal
 from ramtool.importing.vocabulary import flag
-from ramtool.lifetime.data import STATUS_NAMES, BadLife, LifeData
+from ramtool.lifetime.data import STATUS_NAMES, InvalidLife, LifeData
 
 ROLES = ("time", "status", "count", "time_upper", "entry", "group", "mode")
 _NUMERIC_ROLES = ("time", "count", "time_upper", "entry")
@@ -155,7 +155,7 @@ def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
     status = _statuses(sheet, mapping, numbers, notices)
     try:
         data = LifeData.from_columns(status=status, **numbers)
-    except BadLife as error:
+    except InvalidLife as error:
         raise InputError(f"{sheet.source}, row {sheet.lines[error.row]}: {error.cause}.") from None
     if len(data) > 3 and data.time[-1] > 0 and np.isclose(data.time[-1], data.time[:-1].sum(), rtol=1e-9):
         notices.append(f"The time in row {sheet.lines[-1]} is the sum of the others. If it is a total, remove it.")

@@ -39,7 +39,7 @@ _PLAINLY_POINT, _PLAINLY_COMMA = (
 _MISSING = frozenset(("", "-", "--", "–", "—", "?", "na", "n/a", "n.a", "nan", "null", "none", "nat", "#n/a", "\\n"))
 
 
-class Readings(NamedTuple):
+class NumberReadings(NamedTuple):
     """A cell's value if the decimal mark is a point, and if it is a comma; NaN where it cannot be so."""
 
     point: float
@@ -47,7 +47,7 @@ class Readings(NamedTuple):
     unit: str = ""
 
 
-NOT_A_NUMBER = Readings(math.nan, math.nan)
+NOT_A_NUMBER = NumberReadings(math.nan, math.nan)
 
 
 def is_missing(text: str) -> bool:
@@ -65,20 +65,20 @@ def is_number(text: str) -> bool:
     return not (math.isnan(readings.point) and math.isnan(readings.comma))
 
 
-def number_readings(text: str) -> Readings:
+def number_readings(text: str) -> NumberReadings:
     if isinstance(text, StoredNumber) or (text.isascii() and text.isdigit()):
         value = float(text)
-        return Readings(value, value) if math.isfinite(value) else NOT_A_NUMBER
+        return NumberReadings(value, value) if math.isfinite(value) else NOT_A_NUMBER
     if _PLAINLY_POINT.fullmatch(text):
-        return Readings(float(text.replace(",", "")), math.nan)
+        return NumberReadings(float(text.replace(",", "")), math.nan)
     if _PLAINLY_COMMA.fullmatch(text):
-        return Readings(math.nan, float(text.replace(".", "").replace(",", ".")))
+        return NumberReadings(math.nan, float(text.replace(".", "").replace(",", ".")))
     if len(text) > 400:
         return NOT_A_NUMBER
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("’", "'")
     if clock := _CLOCK.fullmatch(text):
         value = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
-        return Readings(value, value, "h")
+        return NumberReadings(value, value, "h")
     match = _WRAPPED.fullmatch(text)
     if not match:
         return NOT_A_NUMBER
@@ -87,7 +87,7 @@ def number_readings(text: str) -> Readings:
         return NOT_A_NUMBER
     sign = 1 if signs in ("", "+") else -1
     point, comma = (sign * _value(match["digits"], match["exponent"] or "", mark) for mark in ".,")
-    return Readings(point, comma, match["unit"] or match["money"] or "")
+    return NumberReadings(point, comma, match["unit"] or match["money"] or "")
 
 
 def _value(digits: str, exponent: str, mark: str) -> float:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.domain.records import Finding
 from ramtool.importing.headings import unit_in
 
@@ -204,7 +204,7 @@ class Sheet:
 
 def name_lines(lines: Any) -> str:
     """'row 4', 'rows 4, 9 and 12', from a sequence or an array."""
-    return f"{'row' if len(lines) == 1 else 'rows'} {listed(lines, 6)}"
+    return f"{'row' if len(lines) == 1 else 'rows'} {format_list(lines, 6)}"
 
 
 def quote(text: str) -> str:
@@ -214,7 +214,7 @@ def quote(text: str) -> str:
 
 
 def name_values(values: Sequence[str], most: int = 5) -> str:
-    return listed(values, most, quote)
+    return format_list(values, most, quote)
 
 
 def is_unnamed(heading: str) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES, Column
 from ramtool.importing.column_mapping import SheetMapping
@@ -27,7 +27,7 @@ class Fault:
 
 
 @dataclass(eq=False)
-class Converted:
+class TypedRows:
     sheet: Sheet
     mapping: SheetMapping
     # A value for every row of the sheet: `Cells` for text, float64 with NaN, or datetime64 with NaT.
@@ -81,7 +81,7 @@ class Converted:
 
 
 def row_message(source: str, lines: Sequence[int] | np.ndarray, cause: str, *, set_aside: bool) -> str:
-    fate = f" {count(len(lines), 'row was', 'rows were')} set aside." if set_aside else ""
+    fate = f" {pluralise(len(lines), 'row was', 'rows were')} set aside." if set_aside else ""
     return f"{source}, {name_lines(lines)}: {cause}.{fate}"
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ramtool.core.errors import InputError
-from ramtool.lifetime.confidence_region import Region
+from ramtool.lifetime.confidence_region import ConfidenceRegion
 from ramtool.lifetime.data import Floats, LifeData
 from ramtool.lifetime.estimate import Fit, NoEstimate, from_unbounded, normal_score
-from ramtool.lifetime.families import Law, LocationScale
+from ramtool.lifetime.families import DistributionFamily, LocationScale
 from ramtool.lifetime.fitting import fit as fit_by_likelihood
 from ramtool.lifetime.standard_distributions import EXTREME_VALUE
 
@@ -24,7 +24,7 @@ _DIFFERENCE_STEP = 1e-4
 
 
 @dataclass(frozen=True)
-class Interval:
+class ConfidenceInterval:
     """An estimate and its bounds: numbers, or arrays for a band."""
 
     estimate: Any
@@ -35,7 +35,7 @@ class Interval:
 class _Curves:
     """The curves of a model on the scales on which their errors are nearest to normal."""
 
-    def __init__(self, law: Law, names: tuple[str, ...], point: Any) -> None:
+    def __init__(self, law: DistributionFamily, names: tuple[str, ...], point: Any) -> None:
         self.law, self.point = law, point
         self.values = from_unbounded(names, point)
 
@@ -91,17 +91,19 @@ class Bounds:
         self._law, self._names = fit.distribution.law, tuple(fit.parameters)
         self._region = self._trace(data) if kind == "likelihood_ratio" and fit.failures else None
 
-    def parameters(self) -> dict[str, Interval]:
+    def parameters(self) -> dict[str, ConfidenceInterval]:
         found = self._limits(lambda curves: np.hstack(np.broadcast_arrays(*curves.point)), _FINE, can_diverge=True)
         lows, highs = from_unbounded(self._names, found.low), from_unbounded(self._names, found.high)
         intervals = {}
         for (name, value), low, high in zip(self.fit.parameters.items(), lows, highs, strict=True):
             if name in self.fit.given:
                 low = high = value
-            intervals[name] = Interval(value, max(float(low), 0.0) if name == "threshold" else float(low), float(high))
+            intervals[name] = ConfidenceInterval(
+                value, max(float(low), 0.0) if name == "threshold" else float(low), float(high)
+            )
         return intervals
 
-    def b_life(self, probability: ArrayLike) -> Interval:
+    def b_life(self, probability: ArrayLike) -> ConfidenceInterval:
         """The age by which this share has failed."""
         shares = np.asarray(probability, float)
         if not ((shares > 0) & (shares < 1)).all():
@@ -109,21 +111,21 @@ class Bounds:
         linear = isinstance(self._law, LocationScale) and not self._law.logarithmic
         return self._curve(lambda curves, at: curves.position(at), shares, np.asarray if linear else np.exp, True)
 
-    def reliability(self, age: ArrayLike) -> Interval:
+    def reliability(self, age: ArrayLike) -> ConfidenceInterval:
         return self._curve(lambda curves, at: curves.score(at), _ages(age), lambda z: np.exp(self._log_reliability(z)))
 
-    def failure_probability(self, age: ArrayLike) -> Interval:
+    def failure_probability(self, age: ArrayLike) -> ConfidenceInterval:
         return self._curve(
             lambda curves, at: curves.score(at), _ages(age), lambda z: -np.expm1(self._log_reliability(z))
         )
 
-    def hazard(self, age: ArrayLike) -> Interval:
+    def hazard(self, age: ArrayLike) -> ConfidenceInterval:
         return self._curve(lambda curves, at: curves.log_hazard(at), _ages(age), np.exp)
 
-    def density(self, age: ArrayLike) -> Interval:
+    def density(self, age: ArrayLike) -> ConfidenceInterval:
         return self._curve(lambda curves, at: curves.log_hazard(at) + curves.log_reliability(at), _ages(age), np.exp)
 
-    def conditional_reliability(self, further: ArrayLike, age: float) -> Interval:
+    def conditional_reliability(self, further: ArrayLike, age: float) -> ConfidenceInterval:
         """The chance that a unit which works at `age` survives a `further` time."""
         start = _ages([age])
         if age == 0 and self.fit.model != "normal":
@@ -135,17 +137,17 @@ class Bounds:
 
         return self._curve(log_hazard_met, _ages(further), lambda value: np.exp(-np.exp(value)))
 
-    def mean(self) -> Interval:
+    def mean(self) -> ConfidenceInterval:
         def log_mean(curves: _Curves, _: Floats) -> Floats:
             models = np.hstack(np.broadcast_arrays(*curves.values))
-            return np.log([self._law.served(np.array([np.inf]), values) for values in models])
+            return np.log([self._law.restricted_mean(np.array([np.inf]), values) for values in models])
 
         return self._curve(log_mean, np.array(0.0), np.exp, True)
 
     def _log_reliability(self, score: Floats) -> Floats:
         return (self._law.standard if isinstance(self._law, LocationScale) else EXTREME_VALUE).log_reliability(score)
 
-    def _trace(self, data: LifeData | None) -> Region:
+    def _trace(self, data: LifeData | None) -> ConfidenceRegion:
         if data is None:
             raise InputError("Likelihood-ratio bounds need the data that were fitted.")
         if not isinstance(self._law, LocationScale):
@@ -156,7 +158,7 @@ class Bounds:
         location, spread = self._law.location_and_spread(peak.distribution.values)
         # Inspections repeat the same few intervals, and the region cannot condense those.
         data = data.merged() if data.has_intervals else data
-        return Region(data, self._law, location, spread, self.level, peak.free_parameters == 1)
+        return ConfidenceRegion(data, self._law, location, spread, self.level, peak.free_parameters == 1)
 
     @np.errstate(all="ignore")
     def _curve(
@@ -165,15 +167,15 @@ class Bounds:
         at: Floats,
         back: Callable[[Floats], Floats],
         can_diverge: bool = False,
-    ) -> Interval:
+    ) -> ConfidenceInterval:
         tolerance = _FINE if at.size <= 20 else _COARSE
         found = self._limits(lambda curves: quantity(curves, at.ravel()), tolerance, can_diverge)
         estimate, one, other = (back(values).reshape(at.shape) for values in (found.estimate, found.low, found.high))
         columns = (estimate, np.minimum(one, other), np.maximum(one, other))
-        return Interval(*(column if at.ndim else float(column) for column in columns))
+        return ConfidenceInterval(*(column if at.ndim else float(column) for column in columns))
 
     @np.errstate(all="ignore")
-    def _limits(self, quantity: Callable[[_Curves], Floats], tolerance: float, can_diverge: bool) -> Interval:
+    def _limits(self, quantity: Callable[[_Curves], Floats], tolerance: float, can_diverge: bool) -> ConfidenceInterval:
         centre = self.fit.unbounded
         estimate = quantity(self._curves_at(centre[None, :]))[0]
         if not self.fit.failures:
@@ -185,22 +187,22 @@ class Bounds:
                 tolerance,
                 can_diverge,
             )
-            return Interval(estimate, low, high)
+            return ConfidenceInterval(estimate, low, high)
         steps = _DIFFERENCE_STEP * self.fit.covariance_root().T
         rises = quantity(self._curves_at(centre + steps)) - quantity(self._curves_at(centre - steps))
         margin = self._reach * np.sqrt(np.sum(rises**2, axis=0)) / (2 * _DIFFERENCE_STEP)
         # An infinite score is a probability of exactly 0 or 1, as at age 0.
         margin = np.where(np.isinf(estimate), 0.0, margin)
-        return Interval(estimate, estimate - margin, estimate + margin)
+        return ConfidenceInterval(estimate, estimate - margin, estimate + margin)
 
-    def _one_sided(self, quantity: Callable[[_Curves], Floats], estimate: Floats) -> Interval:
+    def _one_sided(self, quantity: Callable[[_Curves], Floats], estimate: Floats) -> ConfidenceInterval:
         """With no failures the log-likelihood is minus the failures expected, which fixes the scale at any level."""
         log_scale, log_shape = self.fit.unbounded
         least = log_scale + math.log(self.fit.loglik / math.log1p(-self.level)) / math.exp(log_shape)
         values = quantity(self._curves_at(np.array([[least, log_shape], [np.inf, log_shape]])))
         # An endless life meets no hazard, which on the log scale can come out as infinity minus infinity.
         values = np.where(np.isnan(values), -np.inf, values)
-        return Interval(estimate, values.min(axis=0), values.max(axis=0))
+        return ConfidenceInterval(estimate, values.min(axis=0), values.max(axis=0))
 
     def _curves_at(self, points: Floats) -> _Curves:
         columns = points.T[:, :, None]

@@ -21,7 +21,7 @@ _FIRST_POINTS = 24
 _FARTHEST_OFFSET = 1e9
 
 
-class Region:
+class ConfidenceRegion:
     @np.errstate(all="ignore")
     def __init__(
         self, data: LifeData, law: LocationScale, location: float, spread: float, level: float, fixed_spread: bool

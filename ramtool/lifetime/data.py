@@ -20,7 +20,7 @@ LONGEST_TIME = 1e100
 LARGEST_COUNT = 1e12
 
 
-class BadLife(InputError):
+class InvalidLife(InputError):
     """A life that cannot be true. `row` counts from 0; a reader of files can name its own line with `cause`."""
 
     def __init__(self, row: int, cause: str) -> None:
@@ -174,7 +174,7 @@ def _status_codes(status: ArrayLike, size: int) -> NDArray[np.int8]:
 def _refuse(wrong: NDArray[np.bool_], cause: Callable[[int], str]) -> None:
     if wrong.any():
         row = int(wrong.argmax())
-        raise BadLife(row, cause(row))
+        raise InvalidLife(row, cause(row))
 
 
 def _time_fault(time: float) -> str:

@@ -9,20 +9,20 @@ from numpy.typing import ArrayLike
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import number
-from ramtool.lifetime.families import LAWS, Law
+from ramtool.lifetime.families import FAMILIES, DistributionFamily
 
 CORE_MODELS = ("weibull", "lognormal", "exponential", "normal")
-FURTHER_MODELS = ("gamma", "loglogistic", "weibull_3p", "weibull_mixture", "weibull_limited")
+EXTENDED_MODELS = ("gamma", "loglogistic", "weibull_3p", "weibull_mixture", "weibull_limited")
 
 
-def law_of(model: str) -> Law:
-    if model not in LAWS:
-        raise InputError(f"Unknown model '{model}'. Choose from {', '.join(LAWS)}.")
-    return LAWS[model]
+def family_of(model: str) -> DistributionFamily:
+    if model not in FAMILIES:
+        raise InputError(f"Unknown model '{model}'. Choose from {', '.join(FAMILIES)}.")
+    return FAMILIES[model]
 
 
 def model_label(model: str) -> str:
-    return law_of(model).label
+    return family_of(model).label
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Distribution:
     parameters: dict[str, float]
 
     def __post_init__(self) -> None:
-        names = law_of(self.model).names
+        names = family_of(self.model).names
         if self.model == "weibull_by_mode":
             modes = range(1, max(1, len(self.parameters) // 2) + 1)
             names = tuple(f"{name}{mode}" for mode in modes for name in ("scale", "shape"))
@@ -61,8 +61,8 @@ class Distribution:
         return cls("weibull", {"scale": scale, "shape": shape})
 
     @property
-    def law(self) -> Law:
-        return LAWS[self.model]
+    def law(self) -> DistributionFamily:
+        return FAMILIES[self.model]
 
     @property
     def label(self) -> str:
@@ -74,8 +74,8 @@ class Distribution:
 
     @property
     def mean(self) -> float:
-        """The mean life. The normal model's negative lives count as 0, as they do in `served`."""
-        return float(self.served(math.inf))
+        """The mean life. The normal model's negative lives count as 0, as they do in `restricted_mean`."""
+        return float(self.restricted_mean(math.inf))
 
     @np.errstate(all="ignore")
     def cumulative_hazard(self, age: ArrayLike) -> Any:
@@ -101,9 +101,9 @@ class Distribution:
         return self.law.quantile(np.asarray(probability, float), self.values)[()]
 
     @np.errstate(all="ignore")
-    def served(self, age: ArrayLike) -> Any:
+    def restricted_mean(self, age: ArrayLike) -> Any:
         """The mean time in service of a unit that is replaced at `age` at the latest: the integral of R from 0."""
-        return self.law.served(np.maximum(np.asarray(age, float), 0.0), self.values)[()]
+        return self.law.restricted_mean(np.maximum(np.asarray(age, float), 0.0), self.values)[()]
 
     @np.errstate(all="ignore")
     def conditional_reliability(self, further: ArrayLike, age: ArrayLike) -> Any:

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from ramtool.lifetime.data import FAILURE, SUSPENSION, Floats, LifeData
-from ramtool.lifetime.distribution import Distribution, law_of
+from ramtool.lifetime.distribution import Distribution, family_of
 from ramtool.lifetime.estimate import Fit, NoEstimate, from_unbounded, to_unbounded
 from ramtool.lifetime.fitting import fit, fit_many
-from ramtool.lifetime.numerical_mle import Objective, Peak, approach, log_likelihood, settle
+from ramtool.lifetime.numerical_mle import LocalMaximum, Objective, log_likelihood, optimise, refine
 from ramtool.lifetime.reliability_adapter import beyond_library, library_estimate
 
 _SKETCH_ROWS = 500
@@ -36,7 +36,7 @@ _NOTES = {
 }
 
 
-def fit_further(data: LifeData, model: str) -> Fit:
+def fit_extended(data: LifeData, model: str) -> Fit:
     """The maximum-likelihood fit of one of `FURTHER_MODELS`."""
     weibull = fit(data, "weibull")
     search = _Search(data, model, weibull)
@@ -57,7 +57,7 @@ class _Search:
     """Works in a unit of time near the typical failure, on parameters without limits."""
 
     def __init__(self, data: LifeData, model: str, weibull: Fit) -> None:
-        self._original, self._model, self._law = data, model, law_of(model)
+        self._original, self._model, self._law = data, model, family_of(model)
         merged = data.merged()
         failed = merged.status != SUSPENSION
         upper = merged.brackets()[1][failed]
@@ -87,20 +87,20 @@ class _Search:
         else:
             yield from self._mixture_starts()
 
-    def best_peak(self, starts: list[tuple[float, ...]]) -> Peak | None:
+    def best_peak(self, starts: list[tuple[float, ...]]) -> LocalMaximum | None:
         limits, exact, rough = self._limits(), self._objective(self.data), self._objective(self._sketch())
         points = [point for start in starts if (point := self._point_of(start)) is not None]
-        near = np.array([approach(rough, point, limits) for point in points]).reshape(-1, limits.shape[1])
+        near = np.array([optimise(rough, point, limits) for point in points]).reshape(-1, limits.shape[1])
         for point in near[np.argsort(-rough(near))]:
             # A peak of the sketch is cheap to rule out, and many starts end on a limit or a flat ridge.
-            if settle(rough, point, limits) is None:
+            if refine(rough, point, limits) is None:
                 continue
-            peak = settle(exact, point, limits) or settle(exact, approach(exact, point, limits), limits)
+            peak = refine(exact, point, limits) or refine(exact, optimise(exact, point, limits), limits)
             if peak is not None and not self._is_spurious(peak):
                 return peak
         return None
 
-    def fit_at(self, peak: Peak) -> Fit:
+    def fit_at(self, peak: LocalMaximum) -> Fit:
         values, covariance = np.array(self._values_of(peak.point)), peak.covariance
         if self._model == "weibull_3p":
             stretch = np.array([1.0, 1.0, -math.exp(peak.point[2]) * self._unit])
@@ -136,7 +136,7 @@ class _Search:
                 yield fraction, middle, steeper * self._shape, max(late_scale, later), steeper * self._shape
             yield min(0.25, fraction), split, 5 * self._shape, self._scale, self._shape
 
-    def _is_spurious(self, peak: Peak) -> bool:
+    def _is_spurious(self, peak: LocalMaximum) -> bool:
         """A population that accounts for fewer than two failures is a spike, however well it scores."""
         if self._model != "weibull_mixture":
             return False

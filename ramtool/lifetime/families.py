@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from ramtool.lifetime.data import Floats
-from ramtool.lifetime.standard_distributions import EXTREME_VALUE, GAUSSIAN, LOGISTIC, Standard
+from ramtool.lifetime.standard_distributions import EXTREME_VALUE, GAUSSIAN, LOGISTIC, StandardDistribution
 
 Values = Sequence[Any]
 
@@ -16,7 +16,7 @@ Values = Sequence[Any]
 _TINY = 1e-300
 
 
-class Law(ABC):
+class DistributionFamily(ABC):
     label: str
     names: tuple[str, ...]
 
@@ -30,7 +30,7 @@ class Law(ABC):
     def quantile(self, probability: Floats, values: Values) -> Floats: ...
 
     @abstractmethod
-    def served(self, age: Floats, values: Values) -> Floats:
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
         """The integral of the reliability from 0 to `age`, which may be infinite."""
 
     def log_density(self, age: Floats, values: Values) -> Floats:
@@ -49,10 +49,10 @@ class Law(ABC):
         return high
 
 
-class LocationScale(Law):
+class LocationScale(DistributionFamily):
     """A model in which time, or its logarithm, is `location + spread × standard`."""
 
-    standard: Standard
+    standard: StandardDistribution
     logarithmic = True
     # Set where the model has no spread to estimate.
     fixed_spread: float | None = None
@@ -95,7 +95,7 @@ class Weibull(LocationScale):
     def log_reliability(self, age: Floats, values: Values) -> Floats:
         return -((np.maximum(age, 0.0) / values[0]) ** values[1])
 
-    def served(self, age: Floats, values: Values) -> Floats:
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
         scale, shape = values
         used = -self.log_reliability(age, values)
         whole = scale * scipy.special.gamma(1 + 1 / shape) * scipy.special.gammainc(1 / shape, used)
@@ -119,7 +119,7 @@ class Exponential(LocationScale):
     def log_hazard(self, age: Floats, values: Values) -> Floats:
         return np.where(age < 0, -np.inf, -np.log(values[0]))
 
-    def served(self, age: Floats, values: Values) -> Floats:
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
         return -values[0] * np.expm1(-age / values[0])
 
 
@@ -140,7 +140,7 @@ class Lognormal(_OfGaussian):
     def is_time(self, name: str) -> bool:
         return False
 
-    def served(self, age: Floats, values: Values) -> Floats:
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
         mu, sigma = values
         by_failures = np.exp(mu + sigma * sigma / 2 + scipy.special.log_ndtr(self.standardised(age, values) - sigma))
         return by_failures + self._served_by_survivors(age, values)
@@ -150,7 +150,7 @@ class Normal(_OfGaussian):
     label = "Normal"
     logarithmic = False
 
-    def served(self, age: Floats, values: Values) -> Floats:
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
         mu, sigma = values
         start, end = np.asarray(-mu / sigma), self.standardised(age, values)
         failed = scipy.special.ndtr(end) - scipy.special.ndtr(start)
@@ -163,7 +163,7 @@ class LogLogistic(LocationScale):
     names = ("scale", "shape")
     standard = LOGISTIC
 
-    def served(self, age: Floats, values: Values) -> Floats:
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
         scale, shape = values
         if shape <= 1:
             return np.where(np.isinf(age), np.inf, _integrate_reliability(self, age, values))
@@ -173,7 +173,7 @@ class LogLogistic(LocationScale):
         return by_failures + self._served_by_survivors(age, values)
 
 
-class Gamma(Law):
+class Gamma(DistributionFamily):
     label = "Gamma"
     names = ("scale", "shape")
 
@@ -197,7 +197,7 @@ class Gamma(Law):
     def quantile(self, probability: Floats, values: Values) -> Floats:
         return values[0] * scipy.special.gammaincinv(values[1], probability)
 
-    def served(self, age: Floats, values: Values) -> Floats:
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
         scale, shape = values
         by_survivors = np.where(np.isinf(age), 0.0, age * scipy.special.gammaincc(shape, age / scale))
         return scale * shape * scipy.special.gammainc(shape + 1, age / scale) + by_survivors
@@ -210,7 +210,7 @@ class Gamma(Law):
 WEIBULL = Weibull()
 
 
-class ThresholdWeibull(Law):
+class ThresholdWeibull(DistributionFamily):
     label = "Three-parameter Weibull"
     names = ("scale", "shape", "threshold")
 
@@ -223,11 +223,11 @@ class ThresholdWeibull(Law):
     def quantile(self, probability: Floats, values: Values) -> Floats:
         return values[2] + WEIBULL.quantile(probability, values[:2])
 
-    def served(self, age: Floats, values: Values) -> Floats:
-        return np.minimum(age, values[2]) + WEIBULL.served(np.maximum(age - values[2], 0.0), values[:2])
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
+        return np.minimum(age, values[2]) + WEIBULL.restricted_mean(np.maximum(age - values[2], 0.0), values[:2])
 
 
-class _Blend(Law):
+class _Blend(DistributionFamily):
     """A `fraction` of the units follows a Weibull law, and the rest something else."""
 
     @abstractmethod
@@ -263,8 +263,10 @@ class WeibullMixture(_Blend):
         first, second = WEIBULL.quantile(probability, values[1:3]), WEIBULL.quantile(probability, values[3:])
         return self._search_quantile(probability, values, np.minimum(first, second), np.maximum(first, second))
 
-    def served(self, age: Floats, values: Values) -> Floats:
-        return values[0] * WEIBULL.served(age, values[1:3]) + (1 - values[0]) * WEIBULL.served(age, values[3:])
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
+        return values[0] * WEIBULL.restricted_mean(age, values[1:3]) + (1 - values[0]) * WEIBULL.restricted_mean(
+            age, values[3:]
+        )
 
 
 class LimitedFailure(_Blend):
@@ -280,11 +282,11 @@ class LimitedFailure(_Blend):
     def quantile(self, probability: Floats, values: Values) -> Floats:
         return WEIBULL.quantile(np.minimum(probability / values[0], 1.0), values[1:])
 
-    def served(self, age: Floats, values: Values) -> Floats:
-        return values[0] * WEIBULL.served(age, values[1:]) + (1 - values[0]) * age
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
+        return values[0] * WEIBULL.restricted_mean(age, values[1:]) + (1 - values[0]) * age
 
 
-class CompetingModes(Law):
+class CompetingModes(DistributionFamily):
     """Independent Weibull modes, of which the first to come ends the life. Any number of pairs may follow."""
 
     label = "Weibull per mode"
@@ -302,7 +304,7 @@ class CompetingModes(Law):
         high = np.min([WEIBULL.quantile(probability, mode) for mode in modes], axis=0)
         return self._search_quantile(probability, values, low, high)
 
-    def served(self, age: Floats, values: Values) -> Floats:
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
         return _integrate_reliability(self, np.minimum(age, self.quantile(np.array(1 - 1e-15), values)), values)
 
     @staticmethod
@@ -310,7 +312,7 @@ class CompetingModes(Law):
         return [values[start : start + 2] for start in range(0, len(values), 2)]
 
 
-def _integrate_reliability(law: Law, age: Floats, values: Values) -> Floats:
+def _integrate_reliability(law: DistributionFamily, age: Floats, values: Values) -> Floats:
     """Gauss-Legendre on panels that halve toward 0, where the slope may be infinite."""
     nodes, weights = np.polynomial.legendre.leggauss(24)
     half_widths = 0.5 ** np.arange(2.0, 46.0)[:, None]
@@ -318,7 +320,7 @@ def _integrate_reliability(law: Law, age: Floats, values: Values) -> Floats:
     return age * (np.exp(law.log_reliability(age[..., None] * shares, values)) @ share_weights)
 
 
-LAWS: dict[str, Law] = {
+FAMILIES: dict[str, DistributionFamily] = {
     "weibull": WEIBULL,
     "lognormal": Lognormal(),
     "exponential": Exponential(),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.lifetime.data import FAILURE, LEFT, SUSPENSION, LifeData
-from ramtool.lifetime.distribution import CORE_MODELS, Distribution, law_of
+from ramtool.lifetime.distribution import CORE_MODELS, Distribution, family_of
 from ramtool.lifetime.estimate import MOST_NEGATIVE_LIVES, Fit, NoEstimate, normal_score
 from ramtool.lifetime.families import LocationScale
 from ramtool.lifetime.likelihood import Likelihood
@@ -35,7 +35,7 @@ def fit_many(
     samples: Sequence[LifeData], model: str = "weibull", *, shape: float | None = None
 ) -> list[Fit | NoEstimate]:
     """`fit` for many samples at once, and much faster. A sample with no estimate gets its `NoEstimate` in place."""
-    law = location_scale_law(model)
+    law = location_scale_family(model)
     spread = law.fixed_spread if shape is None else 1 / checked_shape(model, shape)
     results: dict[int, Fit | NoEstimate] = {}
     batches: list[list[int]] = [[]]
@@ -137,8 +137,8 @@ def weibull_with_shape(data: LifeData, shape: float, level: float = 1 - math.exp
     )
 
 
-def location_scale_law(model: str) -> LocationScale:
-    law = law_of(model)
+def location_scale_family(model: str) -> LocationScale:
+    law = family_of(model)
     if not isinstance(law, LocationScale):
         raise InputError(f"The {model} model is fitted by `fit_model`, one sample at a time.")
     return law
@@ -192,7 +192,7 @@ def checked_shape(model: str, shape: float) -> float:
 
 
 def fit_at(maximum: Maximum, data: LifeData, model: str, shape: float | None) -> Fit | NoEstimate:
-    law = location_scale_law(model)
+    law = location_scale_family(model)
     if not math.isfinite(maximum.loglik):
         return NoEstimate(
             "The likelihood has no maximum: it keeps rising toward a limit of the model, "

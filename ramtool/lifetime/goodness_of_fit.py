@@ -6,11 +6,11 @@ import numpy as np
 
 from ramtool.lifetime.data import Floats, LifeData
 from ramtool.lifetime.distribution import Distribution
-from ramtool.lifetime.plotting_positions import staircase
+from ramtool.lifetime.plotting_positions import step_estimate
 
 
 @dataclass(frozen=True)
-class Goodness:
+class GoodnessOfFit:
     """Smaller is better. With censoring these compare models on the same data, and have no table of p-values."""
 
     anderson_darling: float
@@ -19,10 +19,10 @@ class Goodness:
 
 
 @np.errstate(all="ignore")
-def goodness_of_fit(distribution: Distribution, data: LifeData) -> Goodness:
+def goodness_of_fit(distribution: Distribution, data: LifeData) -> GoodnessOfFit:
     if not data.failures:
-        return Goodness(np.nan, np.nan)
-    steps = staircase(data)
+        return GoodnessOfFit(np.nan, np.nan)
+    steps = step_estimate(data)
     ages = np.append(steps.time, data.oldest)
     # If every unit entered late, the data speak only of units that reached the first entry.
     first_entry = float(data.entry.min())
@@ -33,9 +33,9 @@ def goodness_of_fit(distribution: Distribution, data: LifeData) -> Goodness:
     if data.has_intervals:
         # The estimate is known only at the inspections, so the integral becomes a sum over them.
         weight = np.diff(fitted[:-1], prepend=0.0) / np.maximum(fitted * (1 - fitted), 1e-12)[:-1]
-        return Goodness(data.units * float(gaps**2 @ weight), float(gaps.max(initial=0.0)))
+        return GoodnessOfFit(data.units * float(gaps**2 @ weight), float(gaps.max(initial=0.0)))
     largest_gap = max(gaps.max(initial=0.0), np.abs(observed - fitted).max())
-    return Goodness(data.units * _weighted_square_gap(observed, fitted, hazard), float(largest_gap))
+    return GoodnessOfFit(data.units * _weighted_square_gap(observed, fitted, hazard), float(largest_gap))
 
 
 def _weighted_square_gap(observed: Floats, fitted: Floats, hazard: Floats) -> float:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ramtool.lifetime.data import FAILURE, SUSPENSION, Floats, LifeData
 from ramtool.lifetime.families import LocationScale
-from ramtool.lifetime.standard_distributions import Derivatives, Standard
+from ramtool.lifetime.standard_distributions import Derivatives, StandardDistribution
 
 _FEW_ROWS = 300
 # In units of x.
@@ -78,7 +78,7 @@ class _Rows:
 
 @dataclass(frozen=True)
 class Likelihood:
-    standard: Standard
+    standard: StandardDistribution
     # Each of these has one value to a sample. The axis is `centre + width × x`.
     centre: Floats
     width: Floats

@@ -6,9 +6,9 @@ from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.lifetime.competing_risks import combine_modes, fit_by_mode
 from ramtool.lifetime.data import LifeData
-from ramtool.lifetime.distribution import CORE_MODELS, law_of
+from ramtool.lifetime.distribution import CORE_MODELS, family_of
 from ramtool.lifetime.estimate import METHODS, Fit, NoEstimate
-from ramtool.lifetime.extended_models import fit_further
+from ramtool.lifetime.extended_models import fit_extended
 from ramtool.lifetime.families import LocationScale
 from ramtool.lifetime.fitting import checked_shape, fit, weibull_with_shape
 from ramtool.lifetime.rank_regression import rank_regression
@@ -29,7 +29,7 @@ def fit_model(
     `method` is "mle", "rrx" or "rry". `shape` holds the Weibull's shape fixed. `modes` names each row's failure mode,
     for the model "weibull_by_mode".
     """
-    law = law_of(model)
+    law = family_of(model)
     if method not in METHODS:
         raise InputError(f"Unknown method '{method}'. Choose from {', '.join(METHODS)}.")
     if shape is not None:
@@ -43,7 +43,7 @@ def fit_model(
     if model in CORE_MODELS:
         return fit(data, model)
     if model != "weibull_by_mode":
-        return fit_further(data, model)
+        return fit_extended(data, model)
     if modes is None:
         raise NoEstimate("A fit per mode needs a column of failure modes.")
     return combine_modes(data, fit_by_mode(data, modes))
@@ -63,7 +63,7 @@ def compare_models(
     fits: Fits = {}
     for index, model in enumerate(names):
         progress.check()
-        progress.report(f"Fitting: {law_of(model).label}", index / len(names))
+        progress.report(f"Fitting: {family_of(model).label}", index / len(names))
         try:
             fits[model] = fit_model(data, model, method, shape=shape if model == "weibull" else None, modes=modes)
         except NoEstimate as cause:

@@ -16,7 +16,7 @@ MOST_TURNBULL_BRACKETS = 400
 
 
 @dataclass(frozen=True, eq=False)
-class Empirical:
+class NonparametricEstimate:
     """The reliability just after each age at which it falls. A bound is NaN where it is not defined."""
 
     label: str
@@ -30,7 +30,7 @@ class Empirical:
     failures: Floats | None = None
 
 
-def kaplan_meier(data: LifeData, level: float = 0.95) -> Empirical:
+def kaplan_meier(data: LifeData, level: float = 0.95) -> NonparametricEstimate:
     """With Greenwood's standard error and log-log bounds. At equal times failures come before suspensions."""
     risk = _risk_sets(data, "Kaplan-Meier", level)
     from lifelines import KaplanMeierFitter
@@ -41,10 +41,10 @@ def kaplan_meier(data: LifeData, level: float = 0.95) -> Empirical:
     with np.errstate(all="ignore"):
         error = reliability * np.sqrt(np.cumsum(risk.failures / (risk.at_risk * (risk.at_risk - risk.failures))))
     low, high = limits.min(axis=1), limits.max(axis=1)
-    return Empirical("Kaplan-Meier", risk.times, reliability, low, high, error, risk.at_risk, risk.failures)
+    return NonparametricEstimate("Kaplan-Meier", risk.times, reliability, low, high, error, risk.at_risk, risk.failures)
 
 
-def nelson_aalen(data: LifeData, level: float = 0.95) -> Empirical:
+def nelson_aalen(data: LifeData, level: float = 0.95) -> NonparametricEstimate:
     """The sum of failures over units at risk, as the reliability exp(−H), with bounds on the logarithm of H."""
     risk = _risk_sets(data, "Nelson-Aalen", level)
     from lifelines import NelsonAalenFitter
@@ -56,10 +56,10 @@ def nelson_aalen(data: LifeData, level: float = 0.95) -> Empirical:
     factor, reliability = np.exp(normal_score(level) * deviation / hazard), np.exp(-hazard)
     low, high = np.exp(-hazard * factor), np.exp(-hazard / factor)
     error = reliability * deviation
-    return Empirical("Nelson-Aalen", risk.times, reliability, low, high, error, risk.at_risk, risk.failures)
+    return NonparametricEstimate("Nelson-Aalen", risk.times, reliability, low, high, error, risk.at_risk, risk.failures)
 
 
-def turnbull(data: LifeData) -> Empirical:
+def turnbull(data: LifeData) -> NonparametricEstimate:
     """For inspection data: the reliability at the end of each interval in which it can fall. It has no bounds."""
     if not data.failures:
         raise NoEstimate("There are no failures to estimate from.")
@@ -84,7 +84,7 @@ def turnbull(data: LifeData) -> Empirical:
         raise NoEstimate("The Turnbull iteration of lifelines did not settle on these data.")
     finite = np.isfinite(time)
     unknown = np.full(finite.sum(), np.nan)
-    return Empirical("Turnbull", time[finite], reliability[finite], unknown, unknown, unknown)
+    return NonparametricEstimate("Turnbull", time[finite], reliability[finite], unknown, unknown, unknown)
 
 
 def _risk_sets(data: LifeData, name: str, level: float) -> RiskSets:
@@ -111,7 +111,7 @@ def _fitted(fitter: Any, data: LifeData, risk: RiskSets) -> Any:
         raise NoEstimate("Every early unit failed before the next one entered, so the estimate falls to 0.") from None
 
 
-def empirical_estimate(data: LifeData, estimator: str, level: float = 0.95) -> Empirical:
+def empirical_estimate(data: LifeData, estimator: str, level: float = 0.95) -> NonparametricEstimate:
     """One of `ESTIMATORS`, by name."""
     if estimator == "turnbull":
         return turnbull(data)

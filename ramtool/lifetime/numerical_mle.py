@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from ramtool.lifetime.data import FAILURE, INTERVAL, LEFT, SUSPENSION, Floats, LifeData
-from ramtool.lifetime.families import Law, Values
+from ramtool.lifetime.families import DistributionFamily, Values
 
 # From rows of parameters to the log-likelihood of each.
 Objective = Callable[[Floats], Floats]
@@ -17,14 +17,14 @@ _GRADIENT_STEP, _CURVATURE_STEP = 1e-5, 2e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
+class LocalMaximum:
     point: Floats
     loglik: float
     covariance: Floats
 
 
 @np.errstate(all="ignore")
-def log_likelihood(law: Law, values: Values, data: LifeData) -> Floats:
+def log_likelihood(law: DistributionFamily, values: Values, data: LifeData) -> Floats:
     """Parameters given as columns give one log-likelihood to a row."""
     exact, suspended = data.status == FAILURE, data.status == SUSPENSION
     total = law.log_density(data.time[exact], values) @ data.count[exact]
@@ -41,7 +41,7 @@ def log_likelihood(law: Law, values: Values, data: LifeData) -> Floats:
 
 
 @np.errstate(all="ignore")
-def approach(objective: Objective, start: Floats, limits: Floats) -> Floats:
+def optimise(objective: Objective, start: Floats, limits: Floats) -> Floats:
     """Climb from `start` to near a maximum, or to one of the `limits` (a row of lows and a row of highs)."""
 
     def loss(point: Floats) -> tuple[float, Floats]:
@@ -55,7 +55,7 @@ def approach(objective: Objective, start: Floats, limits: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
-def settle(objective: Objective, point: Floats, limits: Floats) -> Peak | None:
+def refine(objective: Objective, point: Floats, limits: Floats) -> LocalMaximum | None:
     """Newton's method from near a maximum. None unless it ends on a true peak inside the limits."""
     for _ in range(25):
         if not ((point > limits[0]) & (point < limits[1])).all():
@@ -70,7 +70,7 @@ def settle(objective: Objective, point: Floats, limits: Floats) -> Peak | None:
         step = np.linalg.solve(information, gradient)
         point = point + step / max(1.0, 2 * np.abs(step).max())
         if np.abs(step).max() < 1e-6:
-            return Peak(point, float(objective(point[None, :])[0]), np.linalg.inv(information).astype(float))
+            return LocalMaximum(point, float(objective(point[None, :])[0]), np.linalg.inv(information).astype(float))
     return None
 
 

@@ -14,7 +14,7 @@ MOST_RANKED_FAILURES = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
+class PlottingPositions:
     time: Floats
     probability: Floats
     # The row of the data that each point stands for.
@@ -25,7 +25,7 @@ class Points:
 
 
 @dataclass(frozen=True, eq=False)
-class Staircase:
+class StepEstimate:
     """The nonparametric maximum-likelihood estimate. Each step rises somewhere after `start`, and by `time`."""
 
     start: Floats
@@ -33,7 +33,7 @@ class Staircase:
     probability: Floats
 
 
-def plotting_points(data: LifeData, most: int | None = None) -> Points:
+def plotting_positions(data: LifeData, most: int | None = None) -> PlottingPositions:
     """Median ranks, or the nearest thing for inspection data and late entry. `most` thins them, keeping both tails."""
     if data.has_intervals:
         return _inspection_points(data, most)
@@ -53,24 +53,26 @@ def plotting_points(data: LifeData, most: int | None = None) -> Points:
     within = np.minimum(units - (ends - np.ceil(count))[owner], count[owner])
     mean_rank = 1 - left_before[owner] * (1 - within / places[owner])
     if data.has_late_entry:
-        return Points(time[owner], mean_rank, failed[owner], "Mean ranks among units at risk")
+        return PlottingPositions(time[owner], mean_rank, failed[owner], "Mean ranks among units at risk")
     size = float(data.count.sum())
     rank = mean_rank * (size + 1)
-    return Points(time[owner], np.maximum(rank - 0.3, rank / 2) / (size + 0.4), failed[owner], "Median ranks", rank)
+    return PlottingPositions(
+        time[owner], np.maximum(rank - 0.3, rank / 2) / (size + 0.4), failed[owner], "Median ranks", rank
+    )
 
 
 # One redraw asks for the same estimate several times, and Turnbull's takes hundreds of passes.
 @lru_cache(maxsize=10)
-def staircase(data: LifeData) -> Staircase:
+def step_estimate(data: LifeData) -> StepEstimate:
     if data.has_intervals:
         return _self_consistent(data.merged())
     risk = RiskSets(data)
-    return Staircase(risk.times, risk.times, 1 - np.cumprod(np.maximum(1 - risk.failures / risk.at_risk, 0.0)))
+    return StepEstimate(risk.times, risk.times, 1 - np.cumprod(np.maximum(1 - risk.failures / risk.at_risk, 0.0)))
 
 
 def binned_rates(data: LifeData, *, hazard: bool) -> tuple[Floats, Floats]:
     """The edges of bins of age, and the mean density or hazard of the nonparametric estimate in each."""
-    steps = staircase(data)
+    steps = step_estimate(data)
     bins = int(np.clip(np.sqrt(data.failures), 3, 20))
     edges = np.unique(np.append(0.0, steps.time)) if data.has_intervals else np.empty(0)
     if not 1 < len(edges) <= 2 * bins:
@@ -92,8 +94,8 @@ def _units_to_plot(failures: int, most: int | None) -> Floats:
     return np.arange(1.0, failures + 1)
 
 
-def _inspection_points(data: LifeData, most: int | None) -> Points:
-    steps = staircase(data)
+def _inspection_points(data: LifeData, most: int | None) -> PlottingPositions:
+    steps = step_estimate(data)
     rise = np.diff(steps.probability, prepend=0.0)
     probability = np.where(steps.start == steps.time, steps.probability - rise / 2, steps.probability)
     # The iteration leaves crumbs on steps whose true height is 0.
@@ -103,10 +105,10 @@ def _inspection_points(data: LifeData, most: int | None) -> Points:
     order = np.argsort(upper, kind="stable")
     rows = order[np.searchsorted(upper[order], steps.time[shown])]
     failed = data.status[rows] != SUSPENSION
-    return Points(steps.time[shown][failed], probability[shown][failed], rows[failed], "Turnbull points")
+    return PlottingPositions(steps.time[shown][failed], probability[shown][failed], rows[failed], "Turnbull points")
 
 
-def _self_consistent(data: LifeData) -> Staircase:
+def _self_consistent(data: LifeData) -> StepEstimate:
     """Turnbull's iteration, on the hazard of each step so that suspensions and late entry need no imputing."""
     lower, upper = data.brackets()
     ages = np.unique(np.concatenate((lower, upper, data.entry)))
@@ -138,4 +140,4 @@ def _self_consistent(data: LifeData) -> Staircase:
         working = np.cumprod(np.append(1.0, 1 - np.minimum(failures / np.maximum(at_risk, 1e-9), 1 - 1e-9)))
         if np.abs(working - before).max() < 1e-9:
             break
-    return Staircase(ages[starts // 2], ages[ends // 2], 1 - working[1:])
+    return StepEstimate(ages[starts // 2], ages[ends // 2], 1 - working[1:])

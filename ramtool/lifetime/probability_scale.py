@@ -16,7 +16,7 @@ _UNIT_LOGLOGISTIC = Distribution("loglogistic", {"scale": 1, "shape": 1})
 
 
 @dataclass(frozen=True)
-class Paper:
+class ProbabilityScale:
     name: str
     logarithmic_time: bool
     _reference: Distribution
@@ -34,15 +34,17 @@ class Paper:
         return self._reference.failure_probability(np.exp(height) if self._logarithmic_height else height)
 
 
-def paper_for(distribution: Distribution) -> Paper:
+def probability_scale_for(distribution: Distribution) -> ProbabilityScale:
     """Mixtures, limited populations and competing modes are curves on Weibull paper."""
     model, parameters = distribution.model, distribution.parameters
     if model in ("normal", "lognormal"):
-        return Paper(distribution.label, model == "lognormal", _STANDARD_NORMAL)
+        return ProbabilityScale(distribution.label, model == "lognormal", _STANDARD_NORMAL)
     if model == "exponential":
-        return Paper(distribution.label, False, _UNIT_EXPONENTIAL)
+        return ProbabilityScale(distribution.label, False, _UNIT_EXPONENTIAL)
     if model == "gamma":
-        return Paper(distribution.label, False, Distribution("gamma", {"scale": 1, "shape": parameters["shape"]}))
+        return ProbabilityScale(
+            distribution.label, False, Distribution("gamma", {"scale": 1, "shape": parameters["shape"]})
+        )
     if model == "loglogistic":
-        return Paper(distribution.label, True, _UNIT_LOGLOGISTIC, True)
-    return Paper("Weibull", True, _UNIT_EXPONENTIAL, True, parameters.get("threshold", 0.0))
+        return ProbabilityScale(distribution.label, True, _UNIT_LOGLOGISTIC, True)
+    return ProbabilityScale("Weibull", True, _UNIT_EXPONENTIAL, True, parameters.get("threshold", 0.0))

@@ -7,10 +7,10 @@ import numpy as np
 from ramtool.core.errors import InputError
 from ramtool.lifetime.data import Floats, LifeData
 from ramtool.lifetime.estimate import Fit, NoEstimate
-from ramtool.lifetime.fitting import checked_shape, fit_at, location_scale_law, obstacle
+from ramtool.lifetime.fitting import checked_shape, fit_at, location_scale_family, obstacle
 from ramtool.lifetime.likelihood import Likelihood
 from ramtool.lifetime.newton import describe_lines
-from ramtool.lifetime.plotting_positions import plotting_points
+from ramtool.lifetime.plotting_positions import plotting_positions
 
 
 @np.errstate(all="ignore")
@@ -21,11 +21,11 @@ def rank_regression(data: LifeData, model: str = "weibull", method: str = "rrx",
     """
     if method not in ("rrx", "rry"):
         raise InputError(f"Rank regression is 'rrx' or 'rry', not '{method}'.")
-    law = location_scale_law(model)
+    law = location_scale_family(model)
     given_spread = law.fixed_spread if shape is None else 1 / checked_shape(model, shape)
     if cause := obstacle(data, law, given_spread):
         raise NoEstimate(cause)
-    points = plotting_points(data)
+    points = plotting_positions(data)
     if len(np.unique(points.time)) < (1 if given_spread else 2) or not points.time.any():
         raise NoEstimate("A line needs failures at two different ages at least. Use maximum likelihood.")
     x, y = np.log(points.time) if law.logarithmic else points.time, law.standard.quantile(points.probability)

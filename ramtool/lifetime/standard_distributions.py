@@ -14,7 +14,7 @@ Derivatives = tuple[Floats, Floats, Floats]
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
-class Standard(ABC):
+class StandardDistribution(ABC):
     """A law with location 0 and spread 1."""
 
     @abstractmethod
@@ -44,7 +44,7 @@ class Standard(ABC):
         return whole + np.log(-np.expm1(beyond - whole))
 
 
-class SmallestExtremeValue(Standard):
+class SmallestExtremeValue(StandardDistribution):
     """The logarithm of a Weibull life."""
 
     def log_density(self, z: Floats) -> Derivatives:
@@ -68,7 +68,7 @@ class SmallestExtremeValue(Standard):
         return np.log(-np.log1p(-probability))
 
 
-class Gaussian(Standard):
+class Gaussian(StandardDistribution):
     def log_density(self, z: Floats) -> Derivatives:
         return -0.5 * z * z - _LOG_ROOT_TWO_PI, -z, np.full_like(z, -1.0)
 
@@ -88,7 +88,7 @@ class Gaussian(Standard):
         return scipy.special.ndtri(probability)
 
 
-class Logistic(Standard):
+class Logistic(StandardDistribution):
     def log_density(self, z: Floats) -> Derivatives:
         value, slope, curvature = self.survival_terms(z)
         return value + self.log_reliability(-z), 1 + 2 * slope, 2 * curvature

@@ -11,7 +11,7 @@ from ramtool.policies.unit_expected_cost import LEAST_GAIN, NEAR_OPTIMAL
 _DOUBLINGS = np.concatenate([np.arange(-10, -4, 1 / 4), np.arange(-4, 4, 1 / 8), np.arange(4, 10.1, 1 / 4)])
 
 
-def ladder(centre: float, *also: float) -> np.ndarray:
+def age_grid(centre: float, *also: float) -> np.ndarray:
     """Ages round `centre`, with `centre` itself, the ages in `also`, and infinity."""
     ages = centre * 2**_DOUBLINGS
     for age in also:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ramtool.history.posterior_samples import MODELS, LifeDraws
-from ramtool.history.results import Group
+from ramtool.history.posterior_samples import MODELS, PosteriorSamples
+from ramtool.history.results import HomogeneousGroup
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 
 # Equally likely combinations of its parts' laws, from which a task's bounds are read.
@@ -19,17 +19,17 @@ _PROBE, _LEAST_HAZARD = 0.01, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
-class Rates:
+class CostRates:
     """Costs per hour at some ages: their mean, and one row for each scenario."""
 
     mean: np.ndarray
     scenarios: np.ndarray
 
 
-class PlausibleLives:
+class PosteriorLife:
     """A group's draws. Without draws, its one fitted law; without that, a part that is not known to fail."""
 
-    def __init__(self, group: Group | None) -> None:
+    def __init__(self, group: HomogeneousGroup | None) -> None:
         self._draws = group.draws() if group else None
         self._life = group.distribution if group else None
         self._oldest = group.oldest_age if group else 0.0
@@ -42,19 +42,19 @@ class PlausibleLives:
     def unknown(self) -> bool:
         return self._draws is None and self._life is None
 
-    def rates(self, costs: ReplacementCosts, quantity: int, ages: np.ndarray) -> Rates:
+    def rates(self, costs: ReplacementCosts, quantity: int, ages: np.ndarray) -> CostRates:
         rates = quantity * costs.rate(*self._survival(ages))
-        return Rates(self._weights @ rates, rates[self._rows])
+        return CostRates(self._weights @ rates, rates[self._rows])
 
     def _survival(self, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self._draws is not None:
             return cautious_survival(self._draws, ages, self._oldest)
         if self._life is not None:
-            return self._life.reliability(ages)[None], self._life.served(ages)[None]
+            return self._life.reliability(ages)[None], self._life.restricted_mean(ages)[None]
         return np.ones((1, len(ages))), ages[None]
 
 
-def cautious_survival(draws: LifeDraws, ages: np.ndarray, oldest: float) -> tuple[np.ndarray, np.ndarray]:
+def cautious_survival(draws: PosteriorSamples, ages: np.ndarray, oldest: float) -> tuple[np.ndarray, np.ndarray]:
     """As `survival`, but a hazard that is falling at the oldest age seen stays level from there on.
 
     Otherwise a part that fails early is credited with an endless old age that nobody has observed.
@@ -75,7 +75,7 @@ def cautious_survival(draws: LifeDraws, ages: np.ndarray, oldest: float) -> tupl
     return reliability, served
 
 
-def survival(draws: LifeDraws, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def survival(draws: PosteriorSamples, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The reliability and the mean time served, for each draw (row) and age (column). An age may be infinite."""
     reliability, served = np.empty((2, len(draws.weight), len(ages)))
     finite_ages = np.minimum(ages, np.exp(2 * _LARGEST_EXPONENT))

@@ -17,7 +17,7 @@ _CLASSES_EACH_SIDE = 3
 
 
 @dataclass(frozen=True)
-class Tally:
+class PositionCounts:
     """BOM positions counted by class. Those with too little data to be classed are counted apart."""
 
     labels: tuple[str, ...]
@@ -38,7 +38,7 @@ def positions(revisions: Iterable[Revision]) -> list[tuple[float, PartOutcome]]:
     return [(revision.current, part) for revision in revisions for part in revision.parts]
 
 
-def risk_at_replacement(revisions: Iterable[Revision]) -> Tally:
+def risk_at_replacement(revisions: Iterable[Revision]) -> PositionCounts:
     """Positions by their reliability at today's interval: the chance that a new piece reaches it."""
     chances = (part.reliability for _, part in positions(revisions))
     return _tally(
@@ -46,17 +46,17 @@ def risk_at_replacement(revisions: Iterable[Revision]) -> Tally:
     )
 
 
-def optimum_deviations(revisions: Iterable[Revision], width: float = CLASS_WIDTH) -> Tally:
+def optimum_deviations(revisions: Iterable[Revision], width: float = CLASS_WIDTH) -> PositionCounts:
     """Positions by their own best age less today's interval. Those that should run to failure have the last class."""
     return _deviations([(current, part.optimum) for current, part in positions(revisions)], width, "run to failure")
 
 
-def mean_life_deviations(revisions: Iterable[Revision], width: float = CLASS_WIDTH) -> Tally:
+def mean_life_deviations(revisions: Iterable[Revision], width: float = CLASS_WIDTH) -> PositionCounts:
     """Positions by their mean life less today's interval."""
     return _deviations([(current, part.mean_life) for current, part in positions(revisions)], width)
 
 
-def _deviations(pairs: list[tuple[float, float | None]], width: float, endless: str = "") -> Tally:
+def _deviations(pairs: list[tuple[float, float | None]], width: float, endless: str = "") -> PositionCounts:
     if not 0 < width < math.inf:
         raise InputError(f"The class width must be a finite number above 0, not {width:g}.")
     edges = [width * step for step in range(-_CLASSES_EACH_SIDE, _CLASSES_EACH_SIDE + 1)]
@@ -73,6 +73,6 @@ def _deviations(pairs: list[tuple[float, float | None]], width: float, endless: 
     return _tally(tuple(labels), (class_of(*pair) for pair in pairs))
 
 
-def _tally(labels: tuple[str, ...], classes: Iterable[int | None]) -> Tally:
+def _tally(labels: tuple[str, ...], classes: Iterable[int | None]) -> PositionCounts:
     found = Counter(classes)
-    return Tally(labels, tuple(found[index] for index in range(len(labels))), found[None])
+    return PositionCounts(labels, tuple(found[index] for index in range(len(labels))), found[None])

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ramtool.core.formatting import (
-    count,
+    format_list,
     hours,
-    listed,
     number,
     percent,
+    pluralise,
     rounded,
 )
 from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
@@ -55,7 +55,7 @@ def reason_for(revision: Revision, longest: float | None) -> str:
 
 
 def names(parts: Iterable[PartOutcome]) -> str:
-    return listed(list(dict.fromkeys(part.part for part in parts)), _MOST_NAMES)
+    return format_list(list(dict.fromkeys(part.part for part in parts)), _MOST_NAMES)
 
 
 def _cut_to(longest: float) -> str:
@@ -70,7 +70,7 @@ def _verdict(revision: Revision) -> str:
     gain = (
         f"saves {percent(share, 0)}" if share >= 0.005 else "costs about the same" if share > -0.005 else "costs more"
     )
-    evidence = count(driver.failures, "failure")
+    evidence = pluralise(driver.failures, "failure")
     if all(part.gains_nothing for part in revision.parts):
         cause = f"{names(revision.parts)} {_fail(revision.parts)}, so a new part is no safer than the old one"
         return f"Run to failure: {cause}. This {gain}." if interval is None else f"{cause}."
@@ -155,15 +155,15 @@ def _defaults(revision: Revision) -> str:
     return unpriced and f"Default costs or times stand in for {unpriced}."
 
 
-def interval_words(interval: float | None) -> str:
+def format_interval(interval: float | None) -> str:
     return RUN_TO_FAILURE if interval is None or interval == math.inf else hours(interval)
 
 
-def range_words(ends: tuple[float, float] | None) -> str:
+def format_interval_range(ends: tuple[float, float] | None) -> str:
     """'3,400–4,100 h'. An infinite end is running to failure."""
     if ends is None:
         return ""
     low, high = map(rounded, ends)
     if low == high:
-        return interval_words(low)
+        return format_interval(low)
     return f"{hours(low)} or more" if high == math.inf else f"{number(low)}–{hours(high)}"

@@ -19,7 +19,7 @@ _BLOCK_POINTS = 200
 
 
 @dataclass(frozen=True)
-class Policy:
+class ReplacementRule:
     rule: str
     # None means run to failure.
     interval: float | None
@@ -29,9 +29,9 @@ class Policy:
     reliability: float
 
 
-def compare_policies(
+def compare_replacement_rules(
     life: Distribution, costs: ReplacementCosts, *, current: float | None = None, target: float = 0.9
-) -> tuple[Policy, ...]:
+) -> tuple[ReplacementRule, ...]:
     """Least cost first, then today's interval, running to failure, availability, the reliability target and blocks.
 
     A rule that gives no time, as availability does without durations, is left out.
@@ -53,7 +53,7 @@ def compare_policies(
     return (*policies, block_replacement(life, costs))
 
 
-def block_replacement(life: Distribution, costs: ReplacementCosts) -> Policy:
+def block_replacement(life: Distribution, costs: ReplacementCosts) -> ReplacementRule:
     """Replacement at fixed operating times whatever the part's age, and at each failure in between."""
     rule = "Block replacement"
     try:
@@ -78,10 +78,10 @@ def block_replacement(life: Distribution, costs: ReplacementCosts) -> Policy:
     closer = np.geomspace(period / step, period * step, _BLOCK_POINTS)
     period = cost_curves.cheapest_age(closer, cycle(closer)[0])
     rate, available = cycle(np.array([period]))
-    return Policy(rule, period, float(rate[0]), float(available[0]), float(life.reliability(period)))
+    return ReplacementRule(rule, period, float(rate[0]), float(available[0]), float(life.reliability(period)))
 
 
-def _at_age(rule: str, life: Distribution, costs: ReplacementCosts, interval: float | None) -> Policy:
+def _at_age(rule: str, life: Distribution, costs: ReplacementCosts, interval: float | None) -> ReplacementRule:
     age = interval or math.inf
     rate, available = float(cost_rate(life, costs, age)), float(availability(life, costs, age))
-    return Policy(rule, interval, rate, available, float(life.reliability(age)))
+    return ReplacementRule(rule, interval, rate, available, float(life.reliability(age)))

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ramtool.history.results import Group
+from ramtool.history.results import HomogeneousGroup
 from ramtool.policies import cost_curves
-from ramtool.policies.expected_cost import PlausibleLives, Rates
+from ramtool.policies.expected_cost import CostRates, PosteriorLife
 from ramtool.policies.reasons import NOTHING_TO_WEIGH, no_parts, reason_for, too_few_failures
 from ramtool.policies.revision import (
     HIGH,
@@ -37,7 +37,7 @@ class TaskPart:
     quantity: int
     costs: ReplacementCosts
     # None if the records hold no life of it.
-    group: Group | None
+    group: HomogeneousGroup | None
     description: str = ""
     # Which of its costs are the project's defaults.
     defaults: tuple[str, ...] = ()
@@ -56,7 +56,7 @@ class TaskProblem:
 
 
 @dataclass(frozen=True)
-class Rules:
+class RevisionCriteria:
     # A part with fewer failures than this cannot move an interval by itself.
     least_failures: int = 3
     # Nor is it kept in service beyond this many times the oldest age at which it was seen.
@@ -72,16 +72,16 @@ class _TaskCosts:
 
     def __init__(self, problem: TaskProblem) -> None:
         self.problem = problem
-        self.lives = [PlausibleLives(part.group) for part in problem.parts]
+        self.lives = [PosteriorLife(part.group) for part in problem.parts]
 
-    def at(self, ages: np.ndarray) -> tuple[Rates, list[Rates]]:
+    def at(self, ages: np.ndarray) -> tuple[CostRates, list[CostRates]]:
         pairs = zip(self.problem.parts, self.lives, strict=True)
         parts = [lives.rates(part.costs, part.quantity, ages) for part, lives in pairs]
         fixed = self.problem.fixed_cost / ages
-        return Rates(sum((p.mean for p in parts), fixed), sum((p.scenarios for p in parts), fixed)), parts
+        return CostRates(sum((p.mean for p in parts), fixed), sum((p.scenarios for p in parts), fixed)), parts
 
 
-def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
+def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -> Revision:
     longest = problem.max_interval or math.inf
     if not problem.parts:
         return Revision(
@@ -89,7 +89,7 @@ def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
         )
     costs = _TaskCosts(problem)
     limit = min(longest, _seen_limit(costs, rules))
-    ages = cost_curves.ladder(min(problem.current, limit), problem.current, limit)
+    ages = cost_curves.age_grid(min(problem.current, limit), problem.current, limit)
     total, by_part = costs.at(ages)
     parts = [
         _assess(part, ages, rates, problem.current, rules) for part, rates in zip(problem.parts, by_part, strict=True)
@@ -138,13 +138,13 @@ def revise(problem: TaskProblem, rules: Rules = Rules()) -> Revision:
     return replace(revision, reason=reason_for(revision, problem.max_interval))
 
 
-def assess_alone(part: TaskPart, rules: Rules = Rules()) -> PartOutcome:
+def assess_alone(part: TaskPart, rules: RevisionCriteria = RevisionCriteria()) -> PartOutcome:
     """A part that no task covers, so that today it runs to failure."""
-    ages = cost_curves.ladder(part.group.oldest_age if part.group and part.group.oldest_age else 1.0)
-    return _assess(part, ages, PlausibleLives(part.group).rates(part.costs, part.quantity, ages), math.inf, rules)
+    ages = cost_curves.age_grid(part.group.oldest_age if part.group and part.group.oldest_age else 1.0)
+    return _assess(part, ages, PosteriorLife(part.group).rates(part.costs, part.quantity, ages), math.inf, rules)
 
 
-def _seen_limit(costs: _TaskCosts, rules: Rules) -> float:
+def _seen_limit(costs: _TaskCosts, rules: RevisionCriteria) -> float:
     """How far the parts with few failures let the interval grow."""
     reaches = [
         0.0 if lives.unknown or part.group is None else rules.reach * part.group.oldest_age
@@ -167,7 +167,7 @@ def _optimum(costs: _TaskCosts, ages: np.ndarray, rates: np.ndarray, nothing_wea
     return cost_curves.cheapest_age(zoom, costs.at(zoom)[0].mean)
 
 
-def _refusal(problem: TaskProblem, rules: Rules, optimum: float, shortest: float) -> str:
+def _refusal(problem: TaskProblem, rules: RevisionCriteria, optimum: float, shortest: float) -> str:
     """Why the records cannot change this task's interval, if they cannot."""
     if all(part.failures < rules.least_failures for part in problem.parts):
         oldest = min(part.group.oldest_age if part.group else 0.0 for part in problem.parts)
@@ -180,7 +180,7 @@ def _digits_step(age: float) -> float:
     return 10.0 ** (math.floor(math.log10(age)) - 2)
 
 
-def _settle(costs: _TaskCosts, optimum: float, rules: Rules, limit: float) -> tuple[float, float]:
+def _settle(costs: _TaskCosts, optimum: float, rules: RevisionCriteria, limit: float) -> tuple[float, float]:
     """The interval to propose, and what it would be without the analyst's step."""
     current, unrounded = costs.problem.current, _round(costs, optimum, None, limit)
     today, best = costs.at(np.array([current, unrounded]))[0].mean
@@ -201,7 +201,7 @@ def _round(costs: _TaskCosts, optimum: float, step: float | None, limit: float) 
     return candidates[int(costs.at(np.array(candidates))[0].mean.argmin())]
 
 
-def _assess(part: TaskPart, ages: np.ndarray, rates: Rates, current: float, rules: Rules) -> PartOutcome:
+def _assess(part: TaskPart, ages: np.ndarray, rates: CostRates, current: float, rules: RevisionCriteria) -> PartOutcome:
     outcome = PartOutcome(
         part.part,
         part.description,
@@ -245,14 +245,14 @@ def _assess(part: TaskPart, ages: np.ndarray, rates: Rates, current: float, rule
     )
 
 
-def _curve(ages: np.ndarray, total: Rates) -> CostCurve:
+def _curve(ages: np.ndarray, total: CostRates) -> CostCurve:
     low, high = cost_curves.bounds(total.scenarios[:, :-1])
     # Single precision halves what a project stores, and is far finer than any fit.
     series = (np.minimum(values, 1e38).astype(np.float32) for values in (ages[:-1], total.mean[:-1], low, high))
     return CostCurve(*series, run_to_failure=float(total.mean[-1]))  # type: ignore[misc]
 
 
-def _driver(revision: Revision, by_part: list[Rates]) -> int:
+def _driver(revision: Revision, by_part: list[CostRates]) -> int:
     """The part whose cost climbs fastest past the interval; where nothing climbs, the one that costs most."""
     rates = np.array([part.mean for part in by_part])
     climb = rates[:, 3] - rates[:, 1]
@@ -268,7 +268,7 @@ def _is_beyond(part: PartOutcome, interval: float) -> bool:
     return part.optimum is None or part.life is None or float(part.life.reliability(part.oldest_age)) > _STILL_ALIVE
 
 
-def _confidence(revision: Revision, regret: float, rules: Rules) -> str:
+def _confidence(revision: Revision, regret: float, rules: RevisionCriteria) -> str:
     """From the driver's failures, and the share of the cost that is expected to be lost by not knowing the lives."""
     thin = {index for index, part in enumerate(revision.parts) if part.failures < rules.least_failures}
     driver = revision.driving_part

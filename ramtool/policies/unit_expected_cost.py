@@ -43,7 +43,7 @@ def cost_rate(life: Distribution, costs: ReplacementCosts, ages: ArrayLike) -> n
     # Not `costs.rate`: 1 - R would lose the digits of a very small chance of a very dear failure.
     failed, reliability = life.failure_probability(ages), life.reliability(ages)
     cost = costs.preventive_cost * reliability + costs.failure_cost * failed
-    return cost / (life.served(ages) + costs.downtime(reliability))
+    return cost / (life.restricted_mean(ages) + costs.downtime(reliability))
 
 
 def run_to_failure_rate(life: Distribution, costs: ReplacementCosts) -> float:
@@ -51,4 +51,4 @@ def run_to_failure_rate(life: Distribution, costs: ReplacementCosts) -> float:
 
 
 def availability(life: Distribution, costs: ReplacementCosts, ages: ArrayLike) -> np.ndarray:
-    return 1 / (1 + costs.downtime(life.reliability(ages)) / life.served(ages))
+    return 1 / (1 + costs.downtime(life.reliability(ages)) / life.restricted_mean(ages))

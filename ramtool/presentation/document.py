@@ -30,7 +30,7 @@ TEXT = Style(lambda value: "" if value is None else str(value), right=False)
 NUMBER = Style(formatting.number)
 AMOUNT = Style(formatting.number, "#,##0.00")
 HUNDREDTHS = Style("{:,.2f}".format, "#,##0.00")
-WHOLE = Style(formatting.whole, "#,##0.00")
+WHOLE = Style(formatting.format_whole, "#,##0.00")
 MONEY = Style(formatting.money, "#,##0.00")
 SHARE = Style(formatting.percent, "0.0%")
 DAY = Style(formatting.day, right=False)
@@ -41,7 +41,7 @@ TICK = Style(lambda _: "☐", right=False)
 
 
 @dataclass(frozen=True)
-class Column(Generic[R]):
+class ColumnSpec(Generic[R]):
     title: str
     value: Callable[[R], Any]
     style: Style = TEXT
@@ -50,13 +50,13 @@ class Column(Generic[R]):
 
 
 @dataclass(frozen=True)
-class Table(Generic[R]):
+class TableSpec(Generic[R]):
     # The caption, and the name of its sheet.
     title: str
-    columns: Sequence[Column[R]]
+    columns: Sequence[ColumnSpec[R]]
     rows: Sequence[R]
     # Words that run under each row, across the page.
-    remark: Column[R] | None = None
+    remark: ColumnSpec[R] | None = None
     # A document shows at most this many rows; the workbook has them all.
     limit: int | None = None
     # False where the workbook has the same rows elsewhere.
@@ -65,7 +65,7 @@ class Table(Generic[R]):
     roomy: bool = False
 
     @property
-    def printed_columns(self) -> list[Column[R]]:
+    def printed_columns(self) -> list[ColumnSpec[R]]:
         return [column for column in self.columns if column.width]
 
     @property
@@ -107,7 +107,7 @@ class Charts:
     height: float = 170
 
 
-Block = Text | Figures | Charts | Table[Any]
+Block = Text | Figures | Charts | TableSpec[Any]
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class Section:
 
     @property
     def printed_blocks(self) -> list[Block]:
-        return [block for block in self.blocks if not isinstance(block, Table) or (block.rows and block.limit != 0)]
+        return [block for block in self.blocks if not isinstance(block, TableSpec) or (block.rows and block.limit != 0)]
 
 
 @dataclass(frozen=True)
@@ -158,6 +158,6 @@ class Document:
                     yield from (block.heading, block.words)
                 elif isinstance(block, Charts):
                     yield from (chart.title for chart in block.charts)
-                elif isinstance(block, Table):
+                elif isinstance(block, TableSpec):
                     yield block.title
                     yield from (text for cells, remark in block.printed_rows() for text in (*cells, remark))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Fleet
 from ramtool.presentation.overview import Overview
 from ramtool.services.project import Project, ResultKind
@@ -54,7 +54,7 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     # Deciding is optional: once a line has been planned, the planner has moved on.
     if waiting and scheduled is None and grouped is None:
         why = (
-            f"Accept, edit or reject {count(waiting, 'change')} on line {line}, starting with those worth most. "
+            f"Accept, edit or reject {pluralise(waiting, 'change')} on line {line}, starting with those worth most. "
             "Undecided ones are planned as revised."
         )
         return NextStep(DECIDE, STEPS[DECIDE], why)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from ramtool.core.formatting import count, counting_order, listed, number
+from ramtool.core.formatting import counting_order, format_list, number, pluralise
 from ramtool.domain.records import Finding
 from ramtool.history.results import Analysis
 from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
@@ -124,8 +124,8 @@ class Overview:
         held = self.holdings
         if not self.tasks:
             return (
-                f"The project holds {count(held.events, 'event')} of {count(held.parts, 'part')} "
-                f"on {count(held.installations, 'installation')}, and "
+                f"The project holds {pluralise(held.events, 'event')} of {pluralise(held.parts, 'part')} "
+                f"on {pluralise(held.installations, 'installation')}, and "
                 + ("has not been reviewed yet." if self.unreviewed else "no tasks to review.")
             )
         where = f"on line {self.summaries[0].line}" if len(self.summaries) == 1 else f"on {len(self.summaries):,} lines"
@@ -140,13 +140,13 @@ class Overview:
             for text in summary.assumptions
         ]
         if self.summaries and self.unreviewed:
-            found.insert(0, f"These figures leave out {count(self.unreviewed, 'line')} not yet reviewed.")
+            found.insert(0, f"These figures leave out {pluralise(self.unreviewed, 'line')} not yet reviewed.")
         return list(dict.fromkeys(found))
 
     @property
     def findings_sentence(self) -> str:
         if self.findings:
-            return f"{count(len(self.findings), 'finding')} in the records."
+            return f"{pluralise(len(self.findings), 'finding')} in the records."
         return (
             "The checks found nothing to question in the records."
             if self.checked
@@ -160,9 +160,11 @@ class Overview:
             return []
         never = f" ({lives.never_failed:,} with no failure)" if lives.never_failed else ""
         kinds = [f"{amount:,} {words}" for name, words in _PATTERNS.items() if (amount := lives.patterns.get(name))]
-        found = [f"Of {count(lives.parts, 'part')}: {listed(kinds)}{never}."]
+        found = [f"Of {pluralise(lives.parts, 'part')}: {format_list(kinds)}{never}."]
         if lives.split:
-            found.append(f"The life of {count(lives.split, 'part')} depends on where it is fitted or how it is used.")
+            found.append(
+                f"The life of {pluralise(lives.split, 'part')} depends on where it is fitted or how it is used."
+            )
         return found
 
     def top_changes(self, line: str | None = None) -> list[FleetChange]:

@@ -38,7 +38,7 @@ class SystemHistory:
 
 
 @dataclass(frozen=True)
-class Trend:
+class TrendTest:
     # Standard normal without a trend; positive when events come faster with age.
     statistic: float
     p_value: float
@@ -98,7 +98,7 @@ def gaps_between_events(histories: Sequence[SystemHistory]) -> tuple[LifeData, i
     return LifeData.of(np.concatenate(failures), np.concatenate(suspensions)), repeats
 
 
-def laplace_trend(histories: Sequence[SystemHistory]) -> Trend:
+def laplace_trend(histories: Sequence[SystemHistory]) -> TrendTest:
     """The pooled Laplace test. A last event that ends its record is left out, since its age is not free."""
     excess = variance = 0.0
     used = 0
@@ -110,7 +110,7 @@ def laplace_trend(histories: Sequence[SystemHistory]) -> Trend:
     if variance == 0:
         raise NoEstimate("There are no events to test for a trend.")
     statistic = excess / math.sqrt(variance)
-    return Trend(statistic, math.erfc(abs(statistic) / math.sqrt(2)), used)
+    return TrendTest(statistic, math.erfc(abs(statistic) / math.sqrt(2)), used)
 
 
 def mean_cumulative(histories: Sequence[SystemHistory]) -> MeanCumulative:

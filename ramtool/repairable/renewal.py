@@ -44,7 +44,7 @@ def _later_failures(life: Distribution, span: float) -> np.ndarray:
     step = span / _STEPS
     ages = step * np.arange(_STEPS + 2)
     first = _first_failure(life, ages[:-1])
-    surviving = np.diff(life.served(ages)) / (step * life.reliability(0.0))
+    surviving = np.diff(life.restricted_mean(ages)) / (step * life.reliability(0.0))
     weights = -np.diff(surviving, prepend=1.0)
     # Damping stops the series' tail from wrapping round.
     damping = 1e-3 ** np.linspace(0.0, 1.0, _STEPS + 1)

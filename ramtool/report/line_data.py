@@ -10,27 +10,27 @@ from ramtool.services.project import Project, ResultKind
 from ramtool.services.review.decisions import DecidedTask, decided_tasks
 from ramtool.services.review.reviewing import Review, current_review
 from ramtool.services.schedule.comparison import COMPARISON, Comparison
-from ramtool.services.schedule.draft import Draft, load_draft
+from ramtool.services.schedule.draft import ScheduleDraft, load_draft
 from ramtool.services.schedule.result import SCHEDULE
 from ramtool.services.schedule.solving import current_schedule
 from ramtool.services.spares import Spares, spares_of
-from ramtool.services.stops.results import STOPS, Grouping
-from ramtool.services.stops.solving import current_grouping
+from ramtool.services.stops.results import STOPS, StopPlanResult
+from ramtool.services.stops.solving import current_stop_plan
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class LineFacts:
+class LineReportData:
     """A plan is None where there is none that is up to date: a report never shows a stale one."""
 
     review: Review
     # The greatest saving first.
     tasks: list[DecidedTask]
-    draft: Draft | None = None
+    draft: ScheduleDraft | None = None
     comparison: Comparison | None = None
     spares: Spares | None = None
-    grouping: Grouping | None = None
+    grouping: StopPlanResult | None = None
     # Why a plan could not be made, by the name of its kind of result.
     failures: dict[str, str] = field(default_factory=dict)
 
@@ -53,19 +53,21 @@ class LineFacts:
         return any(task.interval != task.review.revision.interval for task in self.tasks)
 
 
-def current_draft(project: Project, line: str, time_limit: float | None, progress: Progress) -> Draft:
+def current_draft(project: Project, line: str, time_limit: float | None, progress: Progress) -> ScheduleDraft:
     schedule = current_schedule(project, line, time_limit=time_limit, progress=progress)
     progress.check()
     return load_draft(project, schedule)
 
 
-def current_stops(project: Project, line: str, time_limit: float | None, progress: Progress) -> Grouping:
-    grouping = current_grouping(project, line, time_limit=time_limit, progress=progress)
+def current_stops(project: Project, line: str, time_limit: float | None, progress: Progress) -> StopPlanResult:
+    grouping = current_stop_plan(project, line, time_limit=time_limit, progress=progress)
     progress.check()
     return grouping
 
 
-def gather(project: Project, line: str, *, plan: bool, time_limit: float | None, progress: Progress) -> LineFacts:
+def line_report_data(
+    project: Project, line: str, *, plan: bool, time_limit: float | None, progress: Progress
+) -> LineReportData:
     """With `plan`, the plans that are missing or out of date are made, and saved."""
     review = current_review(project, line, progress=progress.part(0, 0.2))
     tasks = sorted(decided_tasks(project, review), key=lambda task: -task.saving_per_year)
@@ -83,4 +85,4 @@ def gather(project: Project, line: str, *, plan: bool, time_limit: float | None,
     draft = attempt(SCHEDULE, current_draft, progress.part(0.2, 0.55))
     spares = spares_of(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
     grouping = attempt(STOPS, current_stops, progress.part(0.65, 1))
-    return LineFacts(review, tasks, draft, project.current_result(COMPARISON, line), spares, grouping, failures)
+    return LineReportData(review, tasks, draft, project.current_result(COMPARISON, line), spares, grouping, failures)

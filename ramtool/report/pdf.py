@@ -9,7 +9,7 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 
 from ramtool import __version__
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.core.progress import Progress
 from ramtool.presentation.document import Block, Charts, Document, Figures, Text, one_line
 from ramtool.report.drawing import INK, MUTED, TINT, draw
@@ -103,7 +103,7 @@ def _write(canvas: Canvas, x: float, y: float, text: str) -> None:
 def _story(document: Document, progress: Progress) -> Iterator[Any]:
     yield from (paragraph(document.title, "title"), paragraph(document.byline, "note"))
     if scripts := unreadable_scripts(document.texts()):
-        warning = f"It cannot set {listed(scripts)}. The same document saved as a web page (.html) shows them."
+        warning = f"It cannot set {format_list(scripts)}. The same document saved as a web page (.html) shows them."
         yield paragraph(warning, "body", "Some names are wrong or show as boxes in this PDF.")
     yield platypus.Spacer(0, 8)
     for index, section in enumerate(document.sections):

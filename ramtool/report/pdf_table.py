@@ -4,7 +4,7 @@ from typing import Any
 
 from reportlab.platypus import LongTable, Paragraph
 
-from ramtool.presentation.document import Table
+from ramtool.presentation.document import TableSpec
 from ramtool.report.drawing import INK, RULE, TINT
 from ramtool.report.fonts import FONT, runs, shortened, text_width
 from ramtool.report.pdf_text import STYLES, paragraph
@@ -14,7 +14,7 @@ _PADDING, _GAP_AFTER_FIGURES = 3, 8
 _CELL_LINES, _REMARK_LINES = 22, 8
 
 
-def pdf_table(block: Table[Any], width: float) -> LongTable:
+def pdf_table(block: TableSpec[Any], width: float) -> LongTable:
     columns, rows = block.printed_columns, block.printed_rows()
     cell_style = "roomy cell" if block.roomy else "cell"
     size = STYLES[cell_style].fontSize
@@ -39,7 +39,7 @@ def pdf_table(block: Table[Any], width: float) -> LongTable:
     return LongTable(data, widths, style=style, repeatRows=1, spaceAfter=6)
 
 
-def _layout(block: Table[Any], size: float) -> list[Any]:
+def _layout(block: TableSpec[Any], size: float) -> list[Any]:
     everything, right = ((0, 0), (-1, -1)), [column.style.right for column in block.printed_columns]
     after_figures = [at for at in range(1, len(right)) if right[at - 1] and not right[at]]
     return [

@@ -6,15 +6,15 @@ from datetime import UTC, datetime, timedelta
 import icalendar
 
 from ramtool import __version__
-from ramtool.core.formatting import count, hours
+from ramtool.core.formatting import hours, pluralise
 from ramtool.presentation.document import one_line
 from ramtool.presentation.stops.tables import dated_stops
-from ramtool.services.stops.results import Grouping
+from ramtool.services.stops.results import StopPlanResult
 
 _MINUTE = timedelta(minutes=1)
 
 
-def calendar_bytes(project: str, grouping: Grouping) -> bytes:
+def calendar_bytes(project: str, grouping: StopPlanResult) -> bytes:
     """Times have no zone, so a calendar shows them as the plant's clock does."""
     calendar, now = icalendar.Calendar(), datetime.now(UTC).replace(microsecond=0)
     calendar.add("prodid", f"-//ramtool//ramtool {__version__}//EN")
@@ -27,7 +27,7 @@ def calendar_bytes(project: str, grouping: Grouping) -> bytes:
         event.add("dtstamp", now)
         event.add("dtstart", stop.start)
         event.add("dtend", max(stop.end, stop.start + _MINUTE))
-        summary = f"Stop {stop.number} of {name}: {count(len(stop.work), 'task')}, {hours(stop.length)}"
+        summary = f"Stop {stop.number} of {name}: {pluralise(len(stop.work), 'task')}, {hours(stop.length)}"
         event.add("summary", one_line(summary))
         jobs = (one_line(f"{work.task} {work.description} ({hours(work.duration)})") for work in stop.work)
         event.add("description", "\n".join(jobs))

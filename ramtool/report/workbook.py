@@ -7,7 +7,7 @@ from typing import Any
 
 from ramtool.core.progress import Progress
 from ramtool.core.spreadsheet import Worksheet, write_workbook
-from ramtool.presentation.document import Document, Table, Text
+from ramtool.presentation.document import Document, TableSpec, Text
 
 
 def write_xlsx(document: Document, path: Path, progress: Progress) -> None:
@@ -15,11 +15,11 @@ def write_xlsx(document: Document, path: Path, progress: Progress) -> None:
 
 
 def _sheets(document: Document, progress: Progress) -> Iterator[Worksheet]:
-    tables: dict[str, list[tuple[str, Table[Any]]]] = defaultdict(list)
+    tables: dict[str, list[tuple[str, TableSpec[Any]]]] = defaultdict(list)
     sentences = [(document.title, document.byline)]
     for section in document.sections:
         for block in section.blocks:
-            if isinstance(block, Table) and block.in_workbook and block.rows:
+            if isinstance(block, TableSpec) and block.in_workbook and block.rows:
                 tables[block.title].append((section.line, block))
             elif isinstance(block, Text):
                 sentences.append((section.heading, f"{block.heading} {block.words}".strip()))
@@ -29,7 +29,7 @@ def _sheets(document: Document, progress: Progress) -> Iterator[Worksheet]:
     yield Worksheet("Notes", ("Section", "Note"), sentences)
 
 
-def _sheet(title: str, parts: list[tuple[str, Table[Any]]]) -> Worksheet:
+def _sheet(title: str, parts: list[tuple[str, TableSpec[Any]]]) -> Worksheet:
     """Lines may differ in their columns, as in the months of their plans; a sheet has them all."""
     formats, records = {"Line": ""} if parts[0][0] else {}, []
     for line, table in parts:

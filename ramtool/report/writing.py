@@ -7,12 +7,12 @@ from pathlib import Path
 
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
 from ramtool.presentation.document import Document, Section
 from ramtool.report.interval_list import write_intervals
-from ramtool.report.line_data import LineFacts, current_draft, current_stops, gather
+from ramtool.report.line_data import LineReportData, current_draft, current_stops, line_report_data
 from ramtool.report.pdf import write_pdf
 from ramtool.report.sections import assumptions, intervals, lives, review, schedule, spares, stops, summary, work_lists
 from ramtool.report.stop_calendar import calendar_bytes
@@ -93,20 +93,22 @@ def _suffix(path: str | Path, known: Sequence[str]) -> str:
     return suffix
 
 
-def _gather(project: Project, lines: Sequence[str], time_limit: float | None, progress: Progress) -> list[LineFacts]:
+def _gather(
+    project: Project, lines: Sequence[str], time_limit: float | None, progress: Progress
+) -> list[LineReportData]:
     shares = (progress.part(index / len(lines), (index + 1) / len(lines)) for index in range(len(lines)))
     return [
-        gather(project, line, plan=len(lines) == 1, time_limit=time_limit, progress=share)
+        line_report_data(project, line, plan=len(lines) == 1, time_limit=time_limit, progress=share)
         for line, share in zip(lines, shares, strict=True)
     ]
 
 
 def _document(project: Project, title: str, lines: Sequence[str], sections: Sequence[Section]) -> Document:
-    scope = f"line {lines[0]}" if len(lines) == 1 else count(len(lines), "line")
+    scope = f"line {lines[0]}" if len(lines) == 1 else pluralise(len(lines), "line")
     return Document(f"{title}: {scope}", project.path.stem, date.today(), sections)
 
 
-def _sections(project: Project, lines: Sequence[LineFacts]) -> Iterator[Section]:
+def _sections(project: Project, lines: Sequence[LineReportData]) -> Iterator[Section]:
     alone, analysis = len(lines) == 1, current_analysis(project)
     yield summary.summary(lines)
     for facts in (facts for facts in lines if facts.tasks):

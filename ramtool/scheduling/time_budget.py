@@ -5,7 +5,7 @@ import time
 from ramtool.core.progress import SILENT, Progress
 
 
-class Clock:
+class TimeBudget:
     def __init__(self, seconds: float, progress: Progress = SILENT) -> None:
         self._began = time.monotonic()
         self._seconds = seconds
@@ -27,6 +27,6 @@ class Clock:
     def expired(self) -> bool:
         return self.elapsed >= self._seconds or self._progress.cancelled
 
-    def share(self, fraction: float, at_most: float = float("inf")) -> "Clock":
+    def share(self, fraction: float, at_most: float = float("inf")) -> "TimeBudget":
         """A clock for a step that may take this fraction of the time that is left."""
-        return Clock(min(at_most, fraction * self.left), self._progress)
+        return TimeBudget(min(at_most, fraction * self.left), self._progress)

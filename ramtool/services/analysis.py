@@ -5,14 +5,14 @@ from collections.abc import Iterable, Sequence
 
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
-from ramtool.history.choices import AnalysisSettings, Exclusion, PartChoices, Rule
+from ramtool.history.choices import AnalysisSettings, Exclusion, GroupRule, PartChoices
 from ramtool.history.lives import EVENT_COLUMNS
 from ramtool.history.results import Analysis
 from ramtool.lifetime.distribution import CORE_MODELS
-from ramtool.services.project import DecisionKind, Project, ResultKind
+from ramtool.services.project import DocumentKind, Project, ResultKind
 
 ANALYSIS = ResultKind("analysis", Analysis)
-CHOICES = DecisionKind("life choices", PartChoices)
+CHOICES = DocumentKind("life choices", PartChoices)
 # The tasks tell where a preventive event with no position belongs.
 _SOURCES = ("events", "installations", "bom", "tasks", "task_parts", AnalysisSettings.TOPIC)
 ANALYSIS_INPUTS = (*_SOURCES, CHOICES.name)
@@ -55,7 +55,7 @@ def choices_for(project: Project, part: str) -> PartChoices:
     return project.decisions(CHOICES).get(part, PartChoices())
 
 
-def choose_groups(project: Project, part: str, groups: Sequence[Sequence[Rule]] | None) -> None:
+def choose_groups(project: Project, part: str, groups: Sequence[Sequence[GroupRule]] | None) -> None:
     """None returns to the proposed groups, and no groups at all keeps the part whole."""
     chosen = None if groups is None else tuple(map(tuple, groups))
     _choose(project, f"choose the groups of {part}", part, groups=chosen)

@@ -10,12 +10,12 @@ import numpy as np
 
 from ramtool.core import formatting
 from ramtool.history.aft_regression import Effect, condition_effects
-from ramtool.history.choices import Exclusion, PartChoices, Rule
-from ramtool.history.covariates import POSITION, SERIAL, Factor, meets
+from ramtool.history.choices import Exclusion, GroupRule, PartChoices
+from ramtool.history.covariates import POSITION, SERIAL, Covariate, meets
 from ramtool.history.exclusions import exclusion_of, mark_excluded, matching
 from ramtool.history.group_labels import label_of
 from ramtool.history.life_table import FAILED, NO_EVENT, OUTCOMES, RUNNING, Lives
-from ramtool.history.results import Analysis, Estimate, Group
+from ramtool.history.results import Analysis, HomogeneousGroup, ModelEstimate
 from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.estimate import Fit
 from ramtool.lifetime.fitting import best_fit, fit_core, fit_many
@@ -52,7 +52,7 @@ class PartView:
         return self.choices != self.result.choices
 
     @cached_property
-    def factors(self) -> dict[str, Factor]:
+    def factors(self) -> dict[str, Covariate]:
         """Those that vary among this part's lives; the serial at least."""
         places = self.lives.places
         varying = {
@@ -70,7 +70,7 @@ class PartView:
         best = best_fit(fit_core([self.included.data()])[0].values())
         return best.distribution if best else None
 
-    def group(self, group: Group) -> Selection:
+    def group(self, group: HomogeneousGroup) -> Selection:
         rows = np.flatnonzero(self.lives.group == self.result.groups.index(group))
         if self.choices.excluded != self.result.choices.excluded:
             return Selection(group.label, rows, note=ROUGH * group.sockets_unknown)
@@ -81,7 +81,7 @@ class PartView:
             notes.append(f"The shape is in doubt, so schedules use a cautious law: {life}.")
         return Selection(group.label, rows, fits or None, planned, " ".join(notes))
 
-    def where(self, rules: Iterable[Rule]) -> Selection:
+    def where(self, rules: Iterable[GroupRule]) -> Selection:
         rules = list(rules)
         rows = np.flatnonzero(meets(rules, self.analysis.factors, self.lives.places))
         return Selection(label_of(rules), rows, note=ROUGH if self.lives.estimated[rows].any() else "")
@@ -127,7 +127,7 @@ class PartView:
                 own = next((one for one in group.estimates if one.model == "weibull"), None)
                 plain = fit_many([self.included[self.included.group == index].data()])[0]
                 if own and isinstance(plain, Fit):
-                    ratios.append(_variance_at_known_shape(own) / _variance_at_known_shape(Estimate.of(plain)))
+                    ratios.append(_variance_at_known_shape(own) / _variance_at_known_shape(ModelEstimate.of(plain)))
         return max(filter(math.isfinite, ratios))
 
 
@@ -137,7 +137,7 @@ def first_factor(view: PartView) -> str:
     return used[0] if used else next((name for name in view.factors if name != POSITION), POSITION)
 
 
-def _variance_at_known_shape(estimate: Estimate) -> float:
+def _variance_at_known_shape(estimate: ModelEstimate) -> float:
     variance, both, spread_variance = estimate.covariance
     return variance - both**2 / spread_variance
 

@@ -10,14 +10,14 @@ from typing import Any, Generic, TypeVar
 from ramtool.core.documents import read_document
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
-from ramtool.services.project import DecisionKind, Project
+from ramtool.services.project import DocumentKind, Project
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Cases(Generic[T]):
-    kind: DecisionKind[T]
+    kind: DocumentKind[T]
     # What one is called in messages, and how to get the first.
     noun: str
     advice: str

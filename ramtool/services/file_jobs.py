@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ramtool.core.progress import SILENT, Progress
 from ramtool.services.project import Project
-from ramtool.store.undo import Step
+from ramtool.store.undo import UndoStep
 
 
 def save_copy(project: Project, path: Path, progress: Progress = SILENT) -> None:
@@ -12,6 +12,6 @@ def save_copy(project: Project, path: Path, progress: Progress = SILENT) -> None
     project.save_copy(path)
 
 
-def undo_or_redo(project: Project, *, redo: bool, progress: Progress = SILENT) -> Step | None:
+def undo_or_redo(project: Project, *, redo: bool, progress: Progress = SILENT) -> UndoStep | None:
     progress.report("changing the rows")
     return project.redo() if redo else project.undo()

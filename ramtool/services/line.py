@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from ramtool.core.formatting import day, number, some
+from ramtool.core.formatting import day, format_examples, number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Crew, Fleet, Installation
 from ramtool.history.operating_hours import DEFAULT_HOURS_PER_DAY
 from ramtool.lifetime.distribution import Distribution
 from ramtool.services.line_ages import last_observation, task_ages
 from ramtool.services.project import Project
-from ramtool.services.review.costs import PriceList, hours_per_day
+from ramtool.services.review.costs import CostModel, hours_per_day
 from ramtool.services.review.decisions import DecidedTask, decided_tasks, interval_decisions
 from ramtool.services.review.settings import CostSettings
 
@@ -107,7 +107,7 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     review = current_review(project, line, progress=progress)
     fleet = project.fleet()
     installations = fleet.on_line(line)
-    prices = PriceList(fleet, project.settings(CostSettings))
+    prices = CostModel(fleet, project.settings(CostSettings))
     start, clock = line_clock(project, line)
     ages = {one.serial: task_ages(project, one, prices, start) for one in installations}
 
@@ -119,14 +119,15 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
         notices.append(f"Nothing says until when the line was observed, so the plan starts tomorrow, {day(start)}.")
     if unknown := [task.id for task in tasks if ages[task.serial][task.task] is None]:
         notices.append(
-            f"An age of 0 is taken for {some(unknown, 'task')} with no preventive event and no commissioning date."
+            f"An age of 0 is taken for {format_examples(unknown, 'task')} with no "
+            "preventive event and no commissioning date."
         )
     if cut := [row.review.id for row in decided if row.interval != row.wanted]:
-        notices.append(f"The task's limit overrides the decided interval of {some(cut, 'task')}.")
+        notices.append(f"The task's limit overrides the decided interval of {format_examples(cut, 'task')}.")
     return Line(line, start, clock, tasks, tuple(crew for _, crew in sorted(crews.items())), tuple(notices))
 
 
-def _line_task(row: DecidedTask, fleet: Fleet, prices: PriceList, clock: float, age: float | None) -> LineTask:
+def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, age: float | None) -> LineTask:
     task, installation = fleet.tasks[row.review.task], fleet.installations[row.review.serial]
     stretch = clock / hours_per_day(installation)
     parts = tuple(
@@ -168,13 +169,16 @@ def _clock_notices(installations: list[Installation], clock: float) -> Iterator[
     if slower := [one.serial for one in installations if hours_per_day(one) != clock]:
         yield (
             f"The line's clock runs {number(clock)} h a day. The intervals, ages and lives of "
-            f"{some(slower, 'installation')} with fewer hours are stretched in proportion."
+            f"{format_examples(slower, 'installation')} with fewer hours are stretched in proportion."
         )
 
 
 def _crew_notices(fleet: Fleet, tasks: tuple[LineTask, ...], crews: dict[str, Crew]) -> Iterator[str]:
     if fleet.crews and (free := [task.id for task in tasks if not fleet.tasks[task.task].crews]):
-        yield f"Any crew may do {some(free, 'task')} with no crew named."
+        yield f"Any crew may do {format_examples(free, 'task')} with no crew named."
     if unlisted := sorted(crews.keys() - fleet.crews.keys()):
         capacity = number(crews[unlisted[0]].hours_per_week)
-        yield f"The default of {capacity} h a week is taken for {some(unlisted, 'crew')} not in the crews table."
+        yield (
+            f"The default of {capacity} h a week is taken for "
+            f"{format_examples(unlisted, 'crew')} not in the crews table."
+        )

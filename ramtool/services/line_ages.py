@@ -8,10 +8,10 @@ import sqlalchemy as sa
 from ramtool.domain.records import Installation
 from ramtool.domain.tables import PREVENTIVE
 from ramtool.history.lives import EVENT_COLUMNS
-from ramtool.history.operating_hours import Clock
-from ramtool.history.position_inference import place_preventive_events
+from ramtool.history.operating_hours import HourMeter
+from ramtool.history.position_inference import infer_preventive_positions
 from ramtool.services.project import Project
-from ramtool.services.review.costs import PriceList
+from ramtool.services.review.costs import CostModel
 from ramtool.store.schema import SQL_TABLES
 
 
@@ -28,14 +28,14 @@ def last_observation(project: Project, installations: list[Installation]) -> dat
 
 
 def task_ages(
-    project: Project, installation: Installation, prices: PriceList, start: datetime
+    project: Project, installation: Installation, prices: CostModel, start: datetime
 ) -> dict[str, float | None]:
     """Operating hours at `start` since each task was done, else since commissioning. None where neither is known."""
     fleet = project.fleet()
     events = project.events(EVENT_COLUMNS, serial=installation.serial)
-    clock = Clock.of(installation, events["date"], events["meter_hours"])
+    clock = HourMeter.of(installation, events["date"], events["meter_hours"])
     new = float(clock.hours_at([installation.commissioned])[0]) if installation.commissioned else None
-    placed = place_preventive_events(fleet, events)
+    placed = infer_preventive_positions(fleet, events)
     # The last preventive event at each position, and for each part the last one at an unknown position.
     at_position: dict[str, float] = {}
     of_part: dict[str, float] = {}

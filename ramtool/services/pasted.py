@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.core.spreadsheet import unguard
 from ramtool.importing.delimited import split_rows
 from ramtool.importing.numbers import is_number
@@ -56,7 +56,7 @@ def pasted_record(shape: type[T], old: T | None, name: str, cells: Mapping[str, 
     numbers[next(iter(columns))] = name
     needed = (field.name for field in dataclasses.fields(shape) if field.default is dataclasses.MISSING)  # type: ignore[arg-type]
     if missing := [_plain(columns[field]) for field in needed if field not in numbers]:
-        raise InputError(f"{name} is new, so its pasted row also needs: {listed(missing)}.")
+        raise InputError(f"{name} is new, so its pasted row also needs: {format_list(missing)}.")
     return shape(**numbers)
 
 

@@ -10,20 +10,20 @@ import sqlalchemy as sa
 
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.core.options import check_options
 from ramtool.domain.records import Fleet
 from ramtool.domain.tables import TABLES
 from ramtool.store import opening, queries
-from ramtool.store.change import Change, DecisionKind
+from ramtool.store.change import Change, DocumentKind
 from ramtool.store.database import Database
 from ramtool.store.results import ResultKind, Results, Saved, Snapshot
-from ramtool.store.undo import Step, next_step, record, take_step
+from ramtool.store.undo import UndoStep, next_step, record, take_step
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["SUFFIX", "Change", "DecisionKind", "Project", "ResultKind", "Saved", "Snapshot", "is_project"]
+__all__ = ["SUFFIX", "Change", "DocumentKind", "Project", "ResultKind", "Saved", "Snapshot", "is_project"]
 
 SUFFIX = ".ramtool"
 _FLEET_TABLES = tuple(name for name in TABLES if name != "events")
@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 
 class Settings(Protocol):
-    """A frozen dataclass of `option` fields, with a class constant that names it as a `DecisionKind` is named."""
+    """A frozen dataclass of `option` fields, with a class constant that names it as a `DocumentKind` is named."""
 
     @property
     def TOPIC(self) -> str: ...
@@ -131,40 +131,40 @@ class Project:
             if inverse := change.finish():
                 record(connection, label, change.size, inverse)
 
-    def next_step(self, *, redo: bool = False) -> Step | None:
+    def next_step(self, *, redo: bool = False) -> UndoStep | None:
         with self.reading() as connection:
             return next_step(connection, redo=redo)
 
-    def undo(self) -> Step | None:
+    def undo(self) -> UndoStep | None:
         with self._database.writing() as connection:
             return take_step(connection, redo=False)
 
-    def redo(self) -> Step | None:
+    def redo(self) -> UndoStep | None:
         with self._database.writing() as connection:
             return take_step(connection, redo=True)
 
     # Decisions and settings
 
-    def decisions(self, kind: DecisionKind[T]) -> dict[str, T]:
+    def decisions(self, kind: DocumentKind[T]) -> dict[str, T]:
         with self.reading() as connection:
             return kind.read(connection)
 
-    def decide(self, label: str, kind: DecisionKind[T], decisions: Mapping[str, T | None]) -> None:
+    def decide(self, label: str, kind: DocumentKind[T], decisions: Mapping[str, T | None]) -> None:
         with self.change(label) as change:
             change.decide(kind, decisions)
 
     def settings(self, shape: type[S]) -> S:
         defaults = shape()
-        return self.decisions(DecisionKind(defaults.TOPIC, shape)).get("", defaults)
+        return self.decisions(DocumentKind(defaults.TOPIC, shape)).get("", defaults)
 
     def save_settings(self, *settings: Settings) -> None:
         """Save all in one undo step, or none if one is refused."""
         for each in settings:
             check_options(each)
         if changed := [each for each in settings if each != self.settings(type(each))]:
-            with self.change(f"change {listed([each.TOPIC for each in changed])}") as change:
+            with self.change(f"change {format_list([each.TOPIC for each in changed])}") as change:
                 for each in changed:
-                    change.decide(DecisionKind(each.TOPIC, type(each)), {"": each})
+                    change.decide(DocumentKind(each.TOPIC, type(each)), {"": each})
 
     def update_settings(self, shape: type[Settings], **changes: Any) -> None:
         self.save_settings(dataclasses.replace(self.settings(shape), **changes))  # type: ignore[type-var]

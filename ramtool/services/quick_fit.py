@@ -14,12 +14,12 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.history.group_labels import p_text
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.sheet import Ambiguous, Cells, ReadOptions, Sheet
-from ramtool.lifetime.bounds import Bounds, Interval
+from ramtool.lifetime.bounds import Bounds, ConfidenceInterval
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT, failure_pattern, fit_many, shape_bounds
-from ramtool.lifetime.goodness_of_fit import Goodness, goodness_of_fit
+from ramtool.lifetime.goodness_of_fit import GoodnessOfFit, goodness_of_fit
 from ramtool.lifetime.hypothesis_tests import ChiSquareTest, likelihood_ratio_test, log_rank
 
 MOST_GROUPS = 500
@@ -30,7 +30,7 @@ Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ParameterEstimate:
     estimate: float
     fisher: tuple[float, float]
     # None for a model that has Fisher bounds only.
@@ -40,9 +40,9 @@ class Estimate:
 @dataclass(frozen=True, eq=False)
 class FitSummary:
     fit: Fit
-    parameters: dict[str, Estimate]
-    b10: Estimate
-    goodness: Goodness
+    parameters: dict[str, ParameterEstimate]
+    b10: ParameterEstimate
+    goodness: GoodnessOfFit
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +93,8 @@ def summarise(fits: Mapping[str, Fit | NoEstimate], data: LifeData, level: float
     }
 
 
-def _estimates(fit: Fit, data: LifeData, level: float) -> tuple[dict[str, Estimate], Estimate]:
-    def intervals(kind: str) -> list[Interval]:
+def _estimates(fit: Fit, data: LifeData, level: float) -> tuple[dict[str, ParameterEstimate], ParameterEstimate]:
+    def intervals(kind: str) -> list[ConfidenceInterval]:
         bounds = Bounds(fit, kind, data, level)
         return [*bounds.parameters().values(), bounds.b_life(0.1)]
 
@@ -103,7 +103,7 @@ def _estimates(fit: Fit, data: LifeData, level: float) -> tuple[dict[str, Estima
     with contextlib.suppress(NoEstimate):
         ratio = [(one.low, one.high) for one in intervals("likelihood_ratio")]
     *parameters, b10 = (
-        Estimate(one.estimate, (one.low, one.high), ends) for one, ends in zip(fisher, ratio, strict=True)
+        ParameterEstimate(one.estimate, (one.low, one.high), ends) for one, ends in zip(fisher, ratio, strict=True)
     )
     return dict(zip(fit.parameters, parameters, strict=True)), b10
 
@@ -152,4 +152,4 @@ def difference_sentence(tests: Mapping[str, ChiSquareTest | NoEstimate]) -> str:
 
 
 def count_sentence(data: LifeData) -> str:
-    return f"{formatting.count(data.failures, 'failure')}, {formatting.count(data.suspensions, 'suspension')}"
+    return f"{formatting.pluralise(data.failures, 'failure')}, {formatting.pluralise(data.suspensions, 'suspension')}"

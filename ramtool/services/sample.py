@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.paths import bundled, data_folder
 from ramtool.core.progress import SILENT, Progress
 from ramtool.services.project import SUFFIX, Project
@@ -76,7 +76,7 @@ def _fill(project: Project, sample: "Sample", progress: Progress) -> None:
             for start in range(0, len(rows), _ROWS_AT_ONCE):
                 progress.check()
                 if table == "events":
-                    progress.report(f"Storing {count(len(rows), 'simulated event')}", start / len(rows))
+                    progress.report(f"Storing {pluralise(len(rows), 'simulated event')}", start / len(rows))
                 change.insert(table, rows[start : start + _ROWS_AT_ONCE])
     # One Undo too many must not empty the project.
     with project.change("forget") as change:

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ramtool.core.formatting import count, money, number, some
+from ramtool.core.formatting import format_examples, money, number, pluralise
 from ramtool.core.options import option
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Fleet
@@ -20,7 +20,7 @@ from ramtool.scheduling.capacity.plan import BucketPlan
 from ramtool.services.analysis import current_analysis
 from ramtool.services.line import planning_line
 from ramtool.services.project import Project, ResultKind, Saved
-from ramtool.services.review.costs import PriceList, hours_per_day
+from ramtool.services.review.costs import CostModel, hours_per_day
 from ramtool.services.review.reviewing import pick_line
 from ramtool.services.review.settings import CostSettings
 from ramtool.services.schedule.calendar import DAY
@@ -84,7 +84,7 @@ def spares_sentence(spares: Spares) -> str:
     planned, failures = sum(sum(part.planned) for part in parts), sum(sum(part.failures) for part in parts)
     return (
         f"The plan takes {number(planned)} pieces and failures about {number(failures)} more, of "
-        f"{count(len(parts), 'part')}, worth {money(sum(part.cost for part in parts))}. The stock for a "
+        f"{pluralise(len(parts), 'part')}, worth {money(sum(part.cost for part in parts))}. The stock for a "
         f"{number(100 * spares.service_level, 4)}% service level is worth "
         f"{money(sum(p.stock * p.unit_cost for p in parts))}, "
         f"or {money(sum(p.stock_for_failures * p.unit_cost for p in parts))} if the planned pieces are ordered ahead."
@@ -171,11 +171,14 @@ def _notices(
     fleet: Fleet, settings: SparesSettings, parts: list[PartSpares], uses: dict[str, list[PartUse]]
 ) -> Iterator[str]:
     if unknown := [part.part for part in parts if fleet.parts[part.part].lead_time_days is None]:
-        yield f"A lead time of {number(settings.lead_time_days)} days is taken for {some(unknown, 'part')}."
+        yield f"A lead time of {number(settings.lead_time_days)} days is taken for {format_examples(unknown, 'part')}."
     if unpriced := [part.part for part in parts if fleet.parts[part.part].unit_cost is None]:
-        yield f"The default unit cost is taken for {some(unpriced, 'part')}."
+        yield f"The default unit cost is taken for {format_examples(unpriced, 'part')}."
     if unfitted := [name for name, positions in uses.items() if any(use.life is None for use in positions)]:
-        yield f"No failures are forecast where there is no life model, which concerns {some(unfitted, 'part')}."
+        yield (
+            "No failures are forecast where there is no life model, "
+            f"which concerns {format_examples(unfitted, 'part')}."
+        )
 
 
 def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
@@ -195,7 +198,7 @@ def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
     for (name, _, _), use in covered.items():
         uses[name].append(use)
 
-    analysis, prices = current_analysis(project), PriceList(fleet, project.settings(CostSettings))
+    analysis, prices = current_analysis(project), CostModel(fleet, project.settings(CostSettings))
     for one in fleet.on_line(line.name):
         new = one.commissioned or one.observed_from or line.start
         age = max(timedelta(), buckets.start - new) / DAY * hours_per_day(one)

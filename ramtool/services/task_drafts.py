@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, rounded
+from ramtool.core.formatting import pluralise, rounded
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Fleet
 from ramtool.domain.tables import PREVENTIVE
@@ -50,7 +50,7 @@ def draft_tasks(project: Project, *, progress: Progress = SILENT) -> int:
         raise InputError("No task can be drafted: that needs a machine with no tasks, and a part replaced twice on it.")
     drafted = {(str(task["machine"]), str(link["position"])) for task, link in zip(tasks, task_parts, strict=True)}
     progress.check()
-    with project.change(f"draft {count(len(tasks), 'task')}") as change:
+    with project.change(f"draft {pluralise(len(tasks), 'task')}") as change:
         change.insert("bom", _bom_rows(events, fleet, drafted))
         change.insert("tasks", tasks)
         change.insert("task_parts", task_parts)

@@ -21,7 +21,7 @@ _BATCH = 1000
 
 
 @dataclass(frozen=True)
-class DecisionKind(Generic[T]):
+class DocumentKind(Generic[T]):
     """Something that the analyst chooses or types, stored by key.
 
     The name is part of the file format. It is also the topic that results depend on, and is shown up to its first
@@ -97,7 +97,7 @@ class Change:
             if doomed.get(name):
                 self._record(Remove(name, spans_of(doomed[name])).apply(self.connection), name, len(doomed[name]))
 
-    def decide(self, kind: DecisionKind[T], decisions: Mapping[str, T | None]) -> None:
+    def decide(self, kind: DocumentKind[T], decisions: Mapping[str, T | None]) -> None:
         """Store decisions by key; None withdraws one."""
         for key, value in decisions.items():
             put = Put(kind.name, key, None if value is None else codec.encode(value))

@@ -13,7 +13,7 @@ MAX_STEPS = 200
 
 
 @dataclass(frozen=True)
-class Step:
+class UndoStep:
     id: int
     label: str
     # The number of rows and decisions that it touches.
@@ -27,14 +27,14 @@ def record(connection: sa.Connection, label: str, size: int, inverse: list[Opera
     connection.execute(undo_steps.delete().where(undo_steps.c.id <= newest - MAX_STEPS))
 
 
-def next_step(connection: sa.Connection, *, redo: bool) -> Step | None:
+def next_step(connection: sa.Connection, *, redo: bool) -> UndoStep | None:
     columns = undo_steps.c
     query = sa.select(columns.id, columns.label, columns.size).where(columns.undone == redo)
     row = connection.execute(query.order_by(columns.id if redo else columns.id.desc()).limit(1)).first()
-    return Step(*row) if row else None
+    return UndoStep(*row) if row else None
 
 
-def take_step(connection: sa.Connection, *, redo: bool) -> Step | None:
+def take_step(connection: sa.Connection, *, redo: bool) -> UndoStep | None:
     """Undo or redo one step, if there is one."""
     step = next_step(connection, redo=redo)
     if step is None:

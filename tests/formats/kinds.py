@@ -8,7 +8,7 @@ import typing
 
 import ramtool.services
 from ramtool.domain.tables import TABLES
-from ramtool.services.project import DecisionKind, ResultKind, Settings
+from ramtool.services.project import DocumentKind, ResultKind, Settings
 
 
 def _definitions():
@@ -27,11 +27,11 @@ def result_shapes():
 
 def decision_shapes():
     """By the name up to its "/"."""
-    kinds = [DecisionKind(shape.TOPIC, shape) for shape in settings_classes()]
+    kinds = [DocumentKind(shape.TOPIC, shape) for shape in settings_classes()]
     for each in _definitions():
-        if inspect.isfunction(each) and typing.get_origin(each.__annotations__.get("return")) is DecisionKind:
+        if inspect.isfunction(each) and typing.get_origin(each.__annotations__.get("return")) is DocumentKind:
             kinds.append(each("any"))
-        kinds += [kind for kind in (each, getattr(each, "kind", None)) if isinstance(kind, DecisionKind)]
+        kinds += [kind for kind in (each, getattr(each, "kind", None)) if isinstance(kind, DocumentKind)]
     return {kind.name.partition("/")[0]: kind.shape for kind in kinds}
 
 

@@ -10,8 +10,8 @@ import tempfile
 from datetime import date, datetime
 from pathlib import Path
 
-from ramtool.history.choices import Exclusion, Rule
-from ramtool.policies.condition_based.settings import SearchSettings
+from ramtool.history.choices import Exclusion, GroupRule
+from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.system import Policy
 from ramtool.services import analysis
 from ramtool.services.cases import example_path
@@ -24,13 +24,13 @@ from ramtool.services.opportunities import solving as regrouping
 from ramtool.services.predictive import solving as policies
 from ramtool.services.predictive.files import read_system_file
 from ramtool.services.predictive.records import POLICY_CASES
-from ramtool.services.project import DecisionKind, Project
+from ramtool.services.project import DocumentKind, Project
 from ramtool.services.review.decisions import accept, edit, reject
 from ramtool.services.review.reviewing import current_review, review_fleet
 from ramtool.services.sample import create_sample
-from ramtool.services.schedule.calendar import HOLIDAY, Calendar, SpecialDays, save_calendar
+from ramtool.services.schedule.calendar import HOLIDAY, BucketCalendar, SpecialDays, save_calendar
 from ramtool.services.schedule.comparison_runs import compare_intervals
-from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.schedule.scenarios import save_scenario
 from ramtool.services.schedule.solving import schedule_line
 from ramtool.services.spares import current_spares
@@ -64,9 +64,9 @@ def records(project, folder):
 
 def choices(project):
     for shape in settings_classes():
-        project.decide("settings", DecisionKind(shape.TOPIC, shape), {"": shape()})
+        project.decide("settings", DocumentKind(shape.TOPIC, shape), {"": shape()})
     analysis.analyse(project)
-    analysis.choose_groups(project, "BLT-101", [[Rule("climate", ("tropical",))]])
+    analysis.choose_groups(project, "BLT-101", [[GroupRule("climate", ("tropical",))]])
     analysis.choose_model(project, "BLT-101", "weibull")
     analysis.exclude_lives(project, "BLT-101", [Exclusion("FIL-101", "Drive/Belt", "2024-01-01T00:00:00", 0)])
     review_fleet(project)
@@ -75,7 +75,9 @@ def choices(project):
     accept(project, review, [first])
     edit(project, review, {second: 1500.0})
     reject(project, review, [third])
-    save_calendar(project, LINE, Calendar(special_days=(SpecialDays(HOLIDAY, date(2026, 12, 24), date(2026, 12, 26)),)))
+    save_calendar(
+        project, LINE, BucketCalendar(special_days=(SpecialDays(HOLIDAY, date(2026, 12, 24), date(2026, 12, 26)),))
+    )
     project.decide("rules", rules_kind(LINE), {"": LineRules({first: 0.05}, ((first, second),))})
     stops = (opportunities.LineStop(datetime(2026, 9, 14), 15.0, "Audit"),)
     project.decide("stops", opportunities.line_decisions(LINE), {"": opportunities.LineInputs(stops)})
@@ -83,19 +85,19 @@ def choices(project):
 
 def plans(project):
     schedule = schedule_line(project, LINE, time_limit=3)
-    Draft(schedule).fix(project, schedule.plan.executions[:1])
+    ScheduleDraft(schedule).fix(project, schedule.plan.executions[:1])
     schedule_line(project, LINE, time_limit=3)
     current_spares(project, LINE)
     compare_intervals(project, LINE, time_limit=3)
     save_scenario(project, LINE, "As planned")
     for source in (LineSource(LINE), TableSource(task_tables.add_example(project, "four-tasks-small"))):
-        solving.group(project, source, time_limit=3)
+        solving.plan_source(project, source, time_limit=3)
         solving.sweep(project, source, tolerances=(0.0, 0.1), time_limit=3)
-    regrouping.regroup_line(project, LINE)
-    title, case, _ = regrouping.read_grouping_file(example_path("opportunities", "five-components-opportunity"))
-    regrouping.regroup_case(project, opportunities.GROUPING_CASES.add(project, title, case))
+    regrouping.plan_line_work_packages(project, LINE)
+    title, case, _ = regrouping.read_opportunity_file(example_path("opportunities", "five-components-opportunity"))
+    regrouping.plan_case_work_packages(project, opportunities.OPPORTUNITY_CASES.add(project, title, case))
     title, system, _ = read_system_file(example_path("predictive", "conveyor"))
-    quick = SearchSettings(particles=3, iterations=2, search_inspections=200, inspections=400)
+    quick = PolicySearchSettings(particles=3, iterations=2, search_inspections=200, inspections=400)
     name = POLICY_CASES.add(
         project, title, dataclasses.replace(system, settings=quick, policy=Policy(59, 0.3, 0.6, 0.9))
     )

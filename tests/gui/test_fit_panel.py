@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtWidgets import QWidget
 from scipy import stats
 
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.session import Session
 from ramtool.lifetime.data import LifeData
@@ -31,7 +31,7 @@ def long_list(seed):
 
 @pytest.mark.parametrize("data", [long_list(0), simulated("mixed", 1, 3500)], ids=["plain", "inspected"])
 def test_a_long_list_is_fitted_in_the_background(panel, qtbot, data):
-    panel.show_lives(Lives(data))
+    panel.show_lives(FitSample(data))
     assert panel.busy and not panel.fits and panel.bounds is None
     panel.level.setCurrentText("90%")
     panel.views.setCurrentIndex(1)
@@ -45,15 +45,15 @@ def test_a_late_answer_about_an_earlier_list_is_not_shown(panel, qtbot, last):
     shown = set()
     panel.fit_shown.connect(lambda: shown.add(panel.bounds and panel.bounds.fit.distribution))
     with qtbot.waitSignal(panel._fitter.ready, timeout=PATIENCE_MS):
-        panel.show_lives(Lives(long_list(0)))
-        panel.show_lives(Lives(last))
+        panel.show_lives(FitSample(long_list(0)))
+        panel.show_lives(FitSample(last))
     qtbot.waitUntil(lambda: not panel.busy, timeout=PATIENCE_MS)
     assert shown - {None} == {fit(last).distribution}
 
 
 @pytest.mark.parametrize(("size", "shown"), [(3, "weibull"), (8, "weibull"), (200, "lognormal")])
 def test_the_weibull_is_drawn_first_unless_another_model_is_clearly_better(panel, size, shown):
-    panel.show_lives(Lives(LifeData.of(stats.lognorm.ppf((np.arange(size) + 0.5) / size, 0.5))))
+    panel.show_lives(FitSample(LifeData.of(stats.lognorm.ppf((np.arange(size) + 0.5) / size, 0.5))))
     assert ranked(panel.fits.values())[0].model != "weibull"
     assert panel.model == shown
 
@@ -61,6 +61,6 @@ def test_the_weibull_is_drawn_first_unless_another_model_is_clearly_better(panel
 def test_an_empirical_estimate_follows_a_change_of_the_groups(panel, qtbot):
     panel.overlay.setCurrentText("Kaplan-Meier")
     for cut in (2, 4):
-        panel.show_lives(Lives(SHORT, groups={"a": np.arange(cut), "b": np.arange(cut, 6)}))
+        panel.show_lives(FitSample(SHORT, groups={"a": np.arange(cut), "b": np.arange(cut, 6)}))
         qtbot.waitUntil(lambda: "Computing" not in panel.record.text(), timeout=PATIENCE_MS)
         assert panel.plot._series[0].empirical.time.tolist() == SHORT.time[:cut].tolist()

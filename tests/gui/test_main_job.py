@@ -2,13 +2,13 @@
 
 import pytest
 
-from ramtool.gui.widgets.table import Table
+from ramtool.gui.widgets.table import ResultTable
 from ramtool.scheduling.capacity.check import assess
 from ramtool.scheduling.stops.check import faults
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.services.project import Project
 from ramtool.services.sample import create_sample
-from ramtool.services.schedule.settings import SearchSettings
+from ramtool.services.schedule.settings import ScheduleSearchSettings
 from ramtool.services.stops.settings import StopSearchSettings
 
 TYPED_HOURS = 1234
@@ -18,13 +18,15 @@ def test_an_edited_interval_reaches_both_plans_and_all_is_there_after_reopening(
     path = tmp_path / "plant.ramtool"
     create_sample(path, size="tiny")
     with Project.open(path) as project:
-        project.save_settings(SearchSettings(time_limit=3))
+        project.save_settings(ScheduleSearchSettings(time_limit=3))
         project.save_settings(StopSearchSettings(time_limit=3))
     ui.open(path)
     assert ui.page("review").is_empty
 
     ui.trigger("analyse")
-    table = next(each for each in ui.page("review").findChildren(Table) if each.accessibleName() == "Revised intervals")
+    table = next(
+        each for each in ui.page("review").findChildren(ResultTable) if each.accessibleName() == "Revised intervals"
+    )
     task = table.rows[0].review
     assert task.revision.interval != TYPED_HOURS
     ui.type_in_cell(table, 0, table.header().index("Planned (h)"), str(TYPED_HOURS))

@@ -7,7 +7,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QInputDialog
 
 from ramtool.gui.fit.axis import chance
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.plot import VIEWS
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.fitting import fit
@@ -184,7 +184,7 @@ def test_more_models_and_every_plot_of_each(ui):
 def test_every_kind_of_data_is_framed_in_any_unit(ui, unit):
     panel = paste(ui, TIMES).panel
     for kind in ("inspected", "mixed"):
-        panel.show_lives(Lives(simulated(kind, 0).scaled(unit)))
+        panel.show_lives(FitSample(simulated(kind, 0).scaled(unit)))
         ui.click_tab("Hazard")
         assert panel.plot.viewRange()[0][1] == pytest.approx(1.1 * panel.lives.data.oldest, abs=0, rel=1e-6)
         ui.click_tab("Probability plot")

@@ -9,9 +9,9 @@ from ramtool.gui.widgets.axes import timestamp
 from ramtool.scheduling.capacity.check import assess
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.line import planning_line
-from ramtool.services.schedule.calendar import HOLIDAY, Calendar, SpecialDays, load_calendar, save_calendar
+from ramtool.services.schedule.calendar import HOLIDAY, BucketCalendar, SpecialDays, load_calendar, save_calendar
 from ramtool.services.schedule.result import SCHEDULE
-from ramtool.services.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.services.schedule.settings import ScheduleSearchSettings, ScheduleSettings
 from ramtool.services.spares import schedule_with_spares
 from tests.gui.driver import point_of
 
@@ -20,7 +20,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 @pytest.fixture
 def page(tiny_ui):
-    tiny_ui.project.save_settings(SearchSettings(time_limit=300))
+    tiny_ui.project.save_settings(ScheduleSearchSettings(time_limit=300))
     schedule_with_spares(tiny_ui.project, "L01")
     return tiny_ui.page("schedule")
 
@@ -64,7 +64,7 @@ def test_a_report_on_an_empty_project_is_refused_before_a_file_is_chosen(empty_u
 def test_the_menu_schedules_and_the_chart_filters(tiny_ui):
     page = tiny_ui.page("schedule")
     assert page.is_empty
-    tiny_ui.project.save_settings(SearchSettings(time_limit=300))
+    tiny_ui.project.save_settings(ScheduleSearchSettings(time_limit=300))
     tiny_ui.trigger("schedule")
     schedule = tiny_ui.project.result(SCHEDULE, "L01").value
     assert "proven optimal" in page.headline.text() and assess(schedule.problem, schedule.plan.executions).valid
@@ -96,7 +96,7 @@ def test_drag_see_the_cost_drop_undo_and_solve_the_rest(tiny_ui, page):
 
 def test_a_drag_into_a_holiday_shows_the_overload_at_once(tiny_ui, page):
     first = page.draft.schedule.buckets.begins(30).date()
-    holiday = Calendar(special_days=(SpecialDays(HOLIDAY, first, first + timedelta(days=6)),))
+    holiday = BucketCalendar(special_days=(SpecialDays(HOLIDAY, first, first + timedelta(days=6)),))
     save_calendar(tiny_ui.project, "L01", holiday)
     schedule_with_spares(tiny_ui.project, "L01")
     tiny_ui.session.notify()
@@ -213,7 +213,9 @@ def test_a_conflict_or_a_dead_solver_leaves_the_saved_plan(tiny_ui, page):
     assert tiny_ui.error and page.draft.schedule == before
 
     first = before.buckets.start.date()
-    save_calendar(tiny_ui.project, "L01", Calendar(special_days=(SpecialDays(HOLIDAY, first, first + timedelta(200)),)))
+    save_calendar(
+        tiny_ui.project, "L01", BucketCalendar(special_days=(SpecialDays(HOLIDAY, first, first + timedelta(200)),))
+    )
     tiny_ui.project.save_settings(ScheduleSettings(widen=False))
     tiny_ui.trigger("schedule")
     assert "To mend it, add" in tiny_ui.error and page.draft.schedule == before

@@ -14,7 +14,7 @@ from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.gui.widgets.picture import save_picture
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from tests.gui.driver import point_of
 
 LEFT = Qt.MouseButton.LeftButton
@@ -32,7 +32,7 @@ def shown(qtbot, widget):
 @pytest.fixture
 def table(qtbot):
     fields = [Field("Part", lambda row: row[0]), Field("Life\n(h)", lambda row: row[1])]
-    table = shown(qtbot, Table("Parts", fields, key=lambda row: row[0]))
+    table = shown(qtbot, ResultTable("Parts", fields, key=lambda row: row[0]))
     table.show_rows(ROWS)
     return table
 

@@ -7,12 +7,12 @@ import pytest
 from scipy import stats
 
 from ramtool.history.aft_regression import condition_effects
-from ramtool.history.choices import AnalysisSettings, Exclusion, PartChoices, Rule
+from ramtool.history.choices import AnalysisSettings, Exclusion, GroupRule, PartChoices
 from ramtool.history.fleet_analysis import analyse_fleet
 from ramtool.lifetime.fitting import fit
 from tests.history.fleets import day, events_of, simulate, weibull
 
-TROPICAL = Rule("climate", ("tropical",))
+TROPICAL = GroupRule("climate", ("tropical",))
 
 
 def labels(*history, **options):
@@ -77,7 +77,7 @@ def test_two_conditions_give_four_groups():
 def test_branches_that_turn_out_alike_are_joined():
     history = simulate(1, 36, 10_000, weibull(1000, 3, climate="tropical", throughput="high"))
     harsh, others = analyse_fleet(*history).groups
-    assert set(harsh.rules) == {TROPICAL, Rule("throughput", ("high",))}
+    assert set(harsh.rules) == {TROPICAL, GroupRule("throughput", ("high",))}
     assert (others.label, len(others.serials)) == ("Others", 30)
 
 
@@ -136,14 +136,14 @@ def test_a_group_that_never_failed_has_no_fit_but_plausible_laws():
 
 def test_groups_by_hand_replace_the_proposal():
     history = simulate(1, 18, 6000, weibull(1000, 3, climate="tropical"))
-    high = (Rule("throughput", ("high",)),)
+    high = (GroupRule("throughput", ("high",)),)
     analysis = analyse_fleet(*history, choices={"P": PartChoices(groups=(high, (TROPICAL,)), model="weibull")})
     assert [group.label for group in analysis.groups] == ["throughput: high", "climate: tropical", "Others"]
     assert analysis.groups[1].serials == ("S002", "S003", "S014", "S015")
     alone = fit(analysis.lives[analysis.lives.group == 0].data())
     assert analysis.groups[0].distribution == alone.distribution
     assert labels(*history, choices={"P": PartChoices(groups=())}) == ["All lives"]
-    assert labels(*history, choices={"P": PartChoices(groups=((Rule("gone", ("x",)),),))}) == ["All lives"]
+    assert labels(*history, choices={"P": PartChoices(groups=((GroupRule("gone", ("x",)),),))}) == ["All lives"]
     assert labels(*history, AnalysisSettings(propose_groups=False)) == ["All lives"]
 
 
@@ -200,7 +200,7 @@ def test_choices_that_no_longer_apply_are_named():
     lives = analyse_fleet(*history).lives
     kept = Exclusion("S000", "P/0", str(lives.date[0]), int(lives.outcome[0]))
     choices = PartChoices(
-        ((Rule("climate", ("polar",)),), (TROPICAL,)), None, (kept, dataclasses.replace(kept, serial="old"))
+        ((GroupRule("climate", ("polar",)),), (TROPICAL,)), None, (kept, dataclasses.replace(kept, serial="old"))
     )
     lost, empty = analyse_fleet(*history, choices={"P": choices}).parts["P"].findings
     assert "1 excluded life (old on 2020-" in lost.message

@@ -7,8 +7,8 @@ import pytest
 from ramtool.domain.records import BomItem, Fleet, Installation, Task
 from ramtool.history.choices import GAPS, AnalysisSettings
 from ramtool.history.fleet_analysis import analyse_fleet
-from ramtool.history.operating_hours import Clock
-from ramtool.history.position_inference import place_preventive_events
+from ramtool.history.operating_hours import HourMeter
+from ramtool.history.position_inference import infer_preventive_positions
 from ramtool.lifetime.fitting import fit
 from tests.history.fleets import START, day, events_of
 
@@ -110,7 +110,7 @@ def test_one_mistyped_reading_costs_only_itself(mistyped):
 
 
 def test_a_meter_that_was_not_new_at_commissioning_is_followed_back_by_the_calendar():
-    clock = Clock.of(Installation("S", "M", commissioned=START, hours_per_day=10), [day(10)], [50_000])
+    clock = HourMeter.of(Installation("S", "M", commissioned=START, hours_per_day=10), [day(10)], [50_000])
     assert clock.hours_at([START, day(20)]).tolist() == [49_900, 50_100]
 
 
@@ -155,7 +155,7 @@ def test_a_preventive_event_with_no_position_takes_that_of_its_task():
     )
     rows = [(10, "P"), (20, "P"), (21, "P"), (21, "Q"), (29, "P")]
     events = events_of([{"date": day(when), "part": part, **PREVENTIVE} for when, part in rows])
-    placed = place_preventive_events(fleet, events)
+    placed = infer_preventive_positions(fleet, events)
     assert [placed[row] for row in range(5)] == [[(position, 1)] for position in "AABCD"]
 
 

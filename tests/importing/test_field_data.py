@@ -14,7 +14,7 @@ from ramtool.importing.reading import read_sheets
 from ramtool.lifetime.fitting import fit
 from ramtool.services.analysis import analyse
 from ramtool.services.importing.files import import_files, import_sources
-from ramtool.services.importing.result import Source
+from ramtool.services.importing.result import ImportSource
 from ramtool.services.importing.sources import open_files
 
 EXAMPLES = bundled("resources") / "examples"
@@ -57,7 +57,7 @@ def test_microsofts_sample_with_late_entry(project, reference_data):
     opened, _ = open_files((reference_data / "field").glob("PdM_*.csv"))
     late = {"observed_from": "2015-01-01 06:00"}
     mappings = [replace(each.mapping, constants=each.mapping.constants or late) for each in opened]
-    import_sources(project, [Source(each.sheet, mapping) for each, mapping in zip(opened, mappings, strict=True)])
+    import_sources(project, [ImportSource(each.sheet, mapping) for each, mapping in zip(opened, mappings, strict=True)])
     check(
         project,
         {

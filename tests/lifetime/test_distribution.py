@@ -4,7 +4,7 @@ from scipy import integrate
 
 from ramtool.core.errors import InputError
 from ramtool.lifetime.distribution import Distribution
-from ramtool.lifetime.probability_scale import paper_for
+from ramtool.lifetime.probability_scale import probability_scale_for
 from tests.lifetime.samples import scipy_law
 
 PLAIN = [
@@ -40,15 +40,17 @@ def test_curves_agree_with_scipy(life):
 def test_curves_agree_with_each_other(life):
     assert life.quantile(life.failure_probability(AGES)) == pytest.approx(AGES, rel=1e-8)
     assert integrate.quad(life.density, 25, 70)[0] == pytest.approx(life.reliability(25) - life.reliability(70))
-    assert life.served(AGES) == pytest.approx([integrate.quad(life.reliability, 0, age)[0] for age in AGES], rel=1e-7)
-    assert life.served(0) == pytest.approx(0, abs=1e-12)
+    assert life.restricted_mean(AGES) == pytest.approx(
+        [integrate.quad(life.reliability, 0, age)[0] for age in AGES], rel=1e-7
+    )
+    assert life.restricted_mean(0) == pytest.approx(0, abs=1e-12)
     if np.isfinite(life.mean):
         assert life.mean == pytest.approx(integrate.quad(life.reliability, 0, np.inf)[0], rel=1e-6)
 
 
 @pytest.mark.parametrize("life", PLAIN, ids=str)
 def test_each_model_is_straight_on_its_paper(life):
-    paper = paper_for(life)
+    paper = probability_scale_for(life)
     heights = paper.height(life.failure_probability(AGES))
     across = np.log(AGES - paper.threshold) if paper.logarithmic_time else AGES
     slopes = np.diff(heights) / np.diff(across)
@@ -62,7 +64,7 @@ def test_scaling_multiplies_every_age(life):
 
 
 def test_far_tails_keep_their_digits():
-    assert Distribution.weibull(1e6, 80).served(1.0) == pytest.approx(1)
+    assert Distribution.weibull(1e6, 80).restricted_mean(1.0) == pytest.approx(1)
     assert Distribution("normal", {"mu": 0, "sigma": 1}).hazard(1e3) == pytest.approx(1e3, rel=1e-5)
     assert Distribution("gamma", {"scale": 1, "shape": 2}).hazard(2000.0) == pytest.approx(2000 / 2001)
 

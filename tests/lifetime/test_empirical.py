@@ -12,7 +12,7 @@ from ramtool.lifetime.estimate import NoEstimate
 from ramtool.lifetime.goodness_of_fit import goodness_of_fit
 from ramtool.lifetime.hypothesis_tests import log_rank
 from ramtool.lifetime.nonparametric import kaplan_meier, nelson_aalen, turnbull
-from ramtool.lifetime.plotting_positions import plotting_points, staircase
+from ramtool.lifetime.plotting_positions import plotting_positions, step_estimate
 from ramtool.repairable.recurrent_events import SystemHistory, gaps_between_events, laplace_trend, mean_cumulative
 from tests.lifetime.samples import simulated
 
@@ -37,7 +37,7 @@ def by_hand(data):
 def test_kaplan_meier_and_nelson_aalen_follow_their_definitions(kind):
     data = with_ties(kind, 2)
     assert kaplan_meier(data).reliability == pytest.approx(np.cumprod(1 - by_hand(data)))
-    assert 1 - staircase(data).probability == pytest.approx(np.cumprod(1 - by_hand(data)))
+    assert 1 - step_estimate(data).probability == pytest.approx(np.cumprod(1 - by_hand(data)))
     assert -np.log(nelson_aalen(data).reliability) == pytest.approx(np.cumsum(by_hand(data)))
 
 
@@ -52,13 +52,13 @@ def test_turnbull_of_single_inspections_is_the_isotonic_share():
     # The shares 10%, 50%, 30%, 80% are pooled where they fall.
     data = LifeData.from_columns(np.repeat([1, 2, 3, 4], 2), ["left", "suspension"] * 4, [1, 9, 5, 5, 3, 7, 8, 2])
     assert 1 - turnbull(data).reliability == pytest.approx([0.1, 0.4, 0.4, 0.8], abs=1e-4)
-    assert staircase(data).probability == pytest.approx([0.1, 0.4, 0.4, 0.8], abs=1e-4)
+    assert step_estimate(data).probability == pytest.approx([0.1, 0.4, 0.4, 0.8], abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_quick_turnbull_agrees_with_lifelines(seed):
     data = dataclasses.replace(simulated("mixed", seed, 25), entry=np.zeros(25))
-    assert staircase(data).probability == pytest.approx(1 - turnbull(data).reliability, abs=1e-3)
+    assert step_estimate(data).probability == pytest.approx(1 - turnbull(data).reliability, abs=1e-3)
 
 
 def test_narrow_intervals_with_late_entry_give_kaplan_meier():
@@ -66,7 +66,7 @@ def test_narrow_intervals_with_late_entry_give_kaplan_meier():
     failed = data.status == 0
     status = np.where(failed, "interval", "suspension")
     narrow = LifeData.from_columns(data.time - 0.1 * failed, status, data.count, data.time, data.entry)
-    assert staircase(narrow).probability == pytest.approx(staircase(data).probability, abs=1e-6)
+    assert step_estimate(narrow).probability == pytest.approx(step_estimate(data).probability, abs=1e-6)
 
 
 def test_an_estimator_that_cannot_take_the_data_says_so():
@@ -77,16 +77,16 @@ def test_an_estimator_that_cannot_take_the_data_says_so():
 
 
 def test_johnsons_ranks_by_hand():
-    points = plotting_points(LifeData.of([10, 30, 30], [20, 30]))
+    points = plotting_positions(LifeData.of([10, 30, 30], [20, 30]))
     assert points.rank == pytest.approx([1, 2.25, 3.5])
     assert points.probability == pytest.approx((np.array([1, 2.25, 3.5]) - 0.3) / 5.4)
 
 
 def test_a_huge_count_is_thinned_for_the_plot_and_refused_for_regression():
     data = LifeData.from_columns([1, 2], count=[1e9, 1e9])
-    assert len(plotting_points(data, 100).time) <= 100
+    assert len(plotting_positions(data, 100).time) <= 100
     with pytest.raises(NoEstimate, match="limited"):
-        plotting_points(data)
+        plotting_positions(data)
 
 
 def test_goodness_of_a_complete_sample_is_the_classical_statistic():

@@ -6,8 +6,8 @@ import pytest
 from scipy import optimize, stats
 
 from ramtool.core.errors import InputError
-from ramtool.lifetime.data import BadLife, LifeData
-from ramtool.lifetime.distribution import CORE_MODELS, FURTHER_MODELS, Distribution
+from ramtool.lifetime.data import InvalidLife, LifeData
+from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS, Distribution
 from ramtool.lifetime.estimate import Fit, NoEstimate, from_unbounded
 from ramtool.lifetime.fitting import best_fit, failure_pattern, fit, fit_many, weibull_with_shape
 from ramtool.lifetime.models import compare_models, fit_model
@@ -79,7 +79,7 @@ def test_lives_that_differ_only_in_their_seventh_digit(model):
     ],
 )
 def test_a_fit_that_does_not_exist_says_why(data, cause):
-    fits = compare_models(data, ["weibull", "lognormal", "normal", *FURTHER_MODELS])
+    fits = compare_models(data, ["weibull", "lognormal", "normal", *EXTENDED_MODELS])
     assert all(isinstance(one, NoEstimate) and cause in str(one) for one in fits.values())
 
 
@@ -120,7 +120,7 @@ def test_a_suspension_at_zero_changes_nothing():
     ],
 )
 def test_a_bad_row_is_named(columns, cause):
-    with pytest.raises(BadLife, match=f"Row 2: .*{cause}"):
+    with pytest.raises(InvalidLife, match=f"Row 2: .*{cause}"):
         LifeData.from_columns(**columns)
 
 

@@ -7,14 +7,14 @@ import pytest
 
 from ramtool.lifetime.bounds import Bounds
 from ramtool.lifetime.competing_risks import fit_by_mode
-from ramtool.lifetime.data import BadLife
-from ramtool.lifetime.distribution import CORE_MODELS, FURTHER_MODELS
+from ramtool.lifetime.data import InvalidLife
+from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import NoEstimate
 from ramtool.lifetime.fitting import fit, fit_core
 from ramtool.lifetime.hypothesis_tests import likelihood_ratio_test, log_rank
 from ramtool.lifetime.models import compare_models, fit_model
 from ramtool.lifetime.nonparametric import kaplan_meier
-from ramtool.lifetime.plotting_positions import plotting_points
+from ramtool.lifetime.plotting_positions import plotting_positions
 from ramtool.repairable.recurrent_events import gaps_between_events, histories_of, laplace_trend, mean_cumulative
 from tests.lifetime.samples import from_rows, reference_sets
 
@@ -71,7 +71,7 @@ def test_fits_and_bounds(reference_data, unit):
 def test_rank_regression(reference_data):
     for _, rows, expected in reference_sets(reference_data, "rank_regression"):
         data, wanted = from_rows(rows), dict(expected["rank_regression"])
-        points, listed = plotting_points(data), wanted.pop("points")
+        points, listed = plotting_positions(data), wanted.pop("points")
         assert points.time == close(listed["time"], 1e-12)
         assert points.rank == close(listed["adjusted_rank"], 1e-9)
         assert points.probability == close(listed["median_rank"], 1e-9)
@@ -145,7 +145,7 @@ def test_hard_cases(reference_data):
     for case in cases:
         given, expected = case["input"], case["expected"]
         if expected["outcome"] == "reject_row":
-            with pytest.raises(BadLife) as refusal:
+            with pytest.raises(InvalidLife) as refusal:
                 from_rows(given["rows"])
             assert [refusal.value.row] == expected["rows"]
             continue
@@ -154,7 +154,7 @@ def test_hard_cases(reference_data):
             with pytest.raises(NoEstimate):
                 fit(data, given["model"])
         elif "models" in expected:
-            fits = compare_models(data, CORE_MODELS + FURTHER_MODELS)
+            fits = compare_models(data, CORE_MODELS + EXTENDED_MODELS)
             assert "without limit" in str(fits["weibull_mixture"])
             for model, wanted in expected["models"].items():
                 assert_fit(fits[model], wanted)

@@ -8,7 +8,7 @@ from scipy import integrate, optimize, stats
 from ramtool.core.errors import InputError
 from ramtool.lifetime.distribution import Distribution
 from ramtool.policies.age_replacement import NoOptimum, best_age
-from ramtool.policies.replacement_rules import block_replacement, compare_policies
+from ramtool.policies.replacement_rules import block_replacement, compare_replacement_rules
 from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
 
 BELT = Distribution.weibull(1000, 3)
@@ -106,7 +106,7 @@ def test_free_replacement_has_no_optimum_and_bad_costs_are_refused():
 
 
 def test_other_rules():
-    rules = {policy.rule: policy for policy in compare_policies(BELT, COSTS, current=900, target=0.95)}
+    rules = {policy.rule: policy for policy in compare_replacement_rules(BELT, COSTS, current=900, target=0.95)}
     assert min(rules.values(), key=lambda policy: policy.cost_rate).rule == "Least cost"
     assert rules["Reliability of 95%"].interval == pytest.approx(1000 * (-math.log(0.95)) ** (1 / 3))
     assert rules["Run to failure"].availability == pytest.approx(BELT.mean / (BELT.mean + 4))

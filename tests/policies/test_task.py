@@ -5,23 +5,25 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize
 
-from ramtool.history.posterior_samples import MODELS, Belief, LifeDraws, distribution_of
-from ramtool.history.results import Group
+from ramtool.history.posterior_samples import MODELS, ParameterPosterior, PosteriorSamples, distribution_of
+from ramtool.history.results import HomogeneousGroup
 from ramtool.lifetime.distribution import Distribution
 from ramtool.policies import interval_audit
 from ramtool.policies.age_replacement import best_age
 from ramtool.policies.expected_cost import cautious_survival, survival
-from ramtool.policies.task_interval import Rules, TaskPart, TaskProblem, revise
+from ramtool.policies.task_interval import RevisionCriteria, TaskPart, TaskProblem, revise
 from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
 
 COSTS = ReplacementCosts(100, 1200, 0.5, 2)
 
 
 def part(name, scale, shape, *, doubt=0.0, failures=100, oldest=1e5, quantity=1, costs=COSTS):
-    belief = Belief("weibull", 1.0, math.log(scale), 0.0, doubt, -math.log(shape), doubt / 2)
+    belief = ParameterPosterior("weibull", 1.0, math.log(scale), 0.0, doubt, -math.log(shape), doubt / 2)
     pattern = "too little data" if failures < 3 else "wear-out" if shape > 1 else "random" if shape == 1 else "early"
     life = Distribution.weibull(scale, shape) if failures else None
-    group = Group(name, "All", "", ("S",), (name,), failures, 50, oldest, 1e6, pattern, life, beliefs=(belief,))
+    group = HomogeneousGroup(
+        name, "All", "", ("S",), (name,), failures, 50, oldest, 1e6, pattern, life, beliefs=(belief,)
+    )
     return TaskPart(name, name, quantity, costs, group)
 
 
@@ -72,7 +74,7 @@ def test_the_mean_cost_over_the_draws_is_least():
 
 def test_a_change_that_saves_next_to_nothing_is_not_proposed():
     problem = TaskProblem(1500, (part("belt", 4000, 3),))
-    kept, moved = revise(problem), revise(problem, Rules(least_saving=0))
+    kept, moved = revise(problem), revise(problem, RevisionCriteria(least_saving=0))
     assert 0 < moved.saving_rate < 0.005 * moved.current_rate
     assert (kept.interval, kept.reason[:5]) == (1500, "Keep:")
     assert kept.near_optimal == moved.near_optimal
@@ -107,7 +109,7 @@ def test_cheap_failures_run_to_failure_although_the_part_wears():
 @pytest.mark.parametrize("each", [part("a", 50_000, 3), part("a", 9000, 1), part("a", 9000, 3, failures=0)])
 @pytest.mark.parametrize("current", [1000, 8000])
 def test_the_limit_is_never_passed(step, each, current):
-    revision = revise(TaskProblem(current, (each,), max_interval=3210), Rules(step=step))
+    revision = revise(TaskProblem(current, (each,), max_interval=3210), RevisionCriteria(step=step))
     assert revision.interval <= 3210
     if step is None and each.failures:
         assert (revision.interval, revision.limited_by) == (3210, "task limit")
@@ -116,7 +118,7 @@ def test_the_limit_is_never_passed(step, each, current):
 
 def test_rounding_takes_the_cheaper_multiple_and_says_what_it_costs():
     problem = TaskProblem(5000, (part("belt", 4000, 3),))
-    free, rounded = revise(problem), revise(problem, Rules(step=1000))
+    free, rounded = revise(problem), revise(problem, RevisionCriteria(step=1000))
     assert rounded.interval == min((1000, 2000), key=lambda interval: expected_rate(problem, interval))
     assert rounded.unrounded == free.interval
     assert rounded.rounding_cost == pytest.approx(expected_rate(problem, rounded.interval) - free.revised_rate)
@@ -150,7 +152,7 @@ def test_no_parts_and_no_costs():
 
 
 def test_survival_of_draws_matches_quadrature():
-    draws = LifeDraws(np.arange(3), np.array([7.0, 7.0, 900.0]), np.array([0.4, 0.6, 500.0]), np.full(3, 1 / 3))
+    draws = PosteriorSamples(np.arange(3), np.array([7.0, 7.0, 900.0]), np.array([0.4, 0.6, 500.0]), np.full(3, 1 / 3))
     ages = np.array([1.0, 800, 3000, math.inf])
     reliability, served = survival(draws, ages)
     for index, life in enumerate(laws(draws)):
@@ -159,11 +161,13 @@ def test_survival_of_draws_matches_quadrature():
 
 
 def test_a_falling_hazard_is_level_past_the_oldest_age():
-    draws = LifeDraws(np.array([0, 1, 0]), np.full(3, 8.0), np.array([2.0, 3.5, 0.3]), np.full(3, 1 / 3))
+    draws = PosteriorSamples(np.array([0, 1, 0]), np.full(3, 8.0), np.array([2.0, 3.5, 0.3]), np.full(3, 1 / 3))
     ages = np.array([500, math.inf])
     served, plain = cautious_survival(draws, ages, 800)[1], survival(draws, ages)[1]
     for index, life in enumerate(laws(draws)[:2]):
-        assert served[index, 1] == pytest.approx(life.served(800) + life.reliability(800) / life.hazard(800), rel=1e-4)
+        assert served[index, 1] == pytest.approx(
+            life.restricted_mean(800) + life.reliability(800) / life.hazard(800), rel=1e-4
+        )
     assert served[:, 0] == pytest.approx(plain[:, 0])
     assert served[2] == pytest.approx(plain[2])
 
@@ -186,7 +190,7 @@ def test_random_tasks_give_finite_answers_that_cost_no_more_than_today():
         limit = rng.choice([None, 10 ** rng.uniform(0, 6)])
         problem = TaskProblem(10 ** rng.uniform(1, 5), parts, rng.choice([0, 200]), limit)
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            revision = revise(problem, Rules(step=rng.choice([None, 250])))
+            revision = revise(problem, RevisionCriteria(step=rng.choice([None, 250])))
         assert math.isfinite(revision.saving_rate) and revision.reason
         assert 0 < (revision.interval or math.inf) <= (limit or math.inf)
         if problem.current <= (limit or math.inf) and len(revision.parts_to_drop) < len(parts):

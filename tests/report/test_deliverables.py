@@ -14,7 +14,7 @@ import pytest
 
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import about
+from ramtool.core.formatting import format_estimate
 from ramtool.report.writing import write_report, write_work_lists
 from ramtool.services.findings import project_findings
 from ramtool.services.project import Project
@@ -66,7 +66,9 @@ def sheet_rows(path, name):
 def test_the_pdf_leads_with_the_saving_and_has_every_section(project, tmp_path):
     write_report(project, tmp_path / "report.pdf", LINE)
     texts, reader = pages(tmp_path / "report.pdf"), pypdf.PdfReader(tmp_path / "report.pdf")
-    assert f"on line {LINE} save about {about(current_review(project, LINE).saving_per_year)} a year" in texts[0]
+    assert (
+        f"on line {LINE} save about {format_estimate(current_review(project, LINE).saving_per_year)} a year" in texts[0]
+    )
     assert all(words in texts[0] for words in ("Planned downtime", "The changes worth most", FORMULA, SQL))
     assert [entry.title for entry in reader.outline] == SECTIONS
     assert all(f"Page {number}" in text for number, text in enumerate(texts, 1))

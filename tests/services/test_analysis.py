@@ -5,7 +5,7 @@ import pytest
 from ramtool.cli.main import main
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
-from ramtool.history.choices import Rule
+from ramtool.history.choices import GroupRule
 from ramtool.history.part_analysis import PartAnalyser
 from ramtool.lifetime.fitting import fit
 from ramtool.services import analysis as study
@@ -73,7 +73,7 @@ def test_an_estimated_failure_can_be_excluded_but_not_an_estimated_suspension(ti
 
 
 def test_choices_survive_new_events_and_new_row_ids(tiny_project):
-    study.choose_groups(tiny_project, PART, [[Rule("serial", ("FIL-101",))]])
+    study.choose_groups(tiny_project, PART, [[GroupRule("serial", ("FIL-101",))]])
     study.choose_model(tiny_project, PART, "exponential")
     life = exclude_first_failure(tiny_project)
     rows = tiny_project.rows("events")

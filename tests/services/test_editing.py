@@ -10,7 +10,7 @@ from ramtool.domain.tables import TABLES
 from ramtool.importing.sheet import Ambiguous, ReadOptions
 from ramtool.services.editing import browsing
 from ramtool.services.editing.assemblies import bom_tree
-from ramtool.services.editing.browsing import View, copied_text, export_view, find_rows, read_filter
+from ramtool.services.editing.browsing import TableQuery, copied_text, export_view, find_rows, read_filter
 from ramtool.services.editing.deleting import delete_rows, describe_deletion
 from ramtool.services.editing.fields import as_typed, columns_of, new_condition, value_of
 from ramtool.services.editing.pasting import Paste, filled, write_paste
@@ -53,7 +53,7 @@ def paste(project, table, text, **where):
 
 
 def view_of(project, table, **options):
-    return View(table, tuple(columns_of(project, table)), **options)
+    return TableQuery(table, tuple(columns_of(project, table)), **options)
 
 
 @pytest.mark.parametrize(

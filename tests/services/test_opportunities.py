@@ -8,19 +8,23 @@ from ramtool.core.errors import InputError
 from ramtool.lifetime.distribution import Distribution
 from ramtool.presentation.opportunities.sentences import stop_advice
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
-from ramtool.scheduling.opportunistic.problem import GroupingProblem
+from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.services.cases import example_path
 from ramtool.services.line import LinePart, LineTask
 from ramtool.services.opportunities.components import task_component
-from ramtool.services.opportunities.editing import CaseEditor, LineEditor, Stop
+from ramtool.services.opportunities.editing import CaseEditor, LineEditor, TypedOpportunity
 from ramtool.services.opportunities.records import (
-    GROUPING_CASES,
+    OPPORTUNITY_CASES,
     LineInputs,
     LineStop,
     OpportunitySettings,
     line_decisions,
 )
-from ramtool.services.opportunities.solving import read_grouping_file, regroup_case, regroup_line
+from ramtool.services.opportunities.solving import (
+    plan_case_work_packages,
+    plan_line_work_packages,
+    read_opportunity_file,
+)
 from ramtool.services.project import Project
 from ramtool.services.review import decisions as review_decisions
 from ramtool.services.review.reviewing import current_review
@@ -33,7 +37,7 @@ def converted(*lives, interval=1000.0, **options):
     parts = tuple(LinePart("p", str(k), 2, 1, 1, 500 + 100 * k, 3, None, life) for k, life in enumerate(lives))
     task = LineTask("s/t", "s", "t", "m", "", 1000, interval, 2, ("crew",), 1, 70, None, 0, parts)
     component, basis = task_component(task, 30, SETTINGS, **options)
-    return optimise(component, GroupingProblem(50, 10, ())), basis
+    return optimise(component, OpportunisticProblem(50, 10, ())), basis
 
 
 def test_one_weibull_part_converts_exactly_and_random_parts_change_nothing():
@@ -78,83 +82,86 @@ def test_a_task_that_runs_to_failure_is_costed_but_not_planned():
 
 
 def test_a_line_is_planned_around_its_stop_saved_and_rolled_forward(tiny_project):
-    editor, first = LineEditor(tiny_project, "L01"), regroup_line(tiny_project, "L01")
+    editor, first = LineEditor(tiny_project, "L01"), plan_line_work_packages(tiny_project, "L01")
     date = first.calendar.start + timedelta(days=100)
-    editor.set_stops([Stop(date, 15)])
+    editor.set_stops([TypedOpportunity(date, 15)])
     assert editor.saved().stale
-    result = regroup_line(tiny_project, "L01")
+    result = plan_line_work_packages(tiny_project, "L01")
     assert result.calendar.date_at(result.plan.group_in(0).start) == date
     assert result.plan.total_saving > result.plan.idle_saving
     with Project.open(tiny_project.path) as reopened:
         assert LineEditor(reopened, "L01").saved().value == result
 
     editor.roll_forward(date + timedelta(hours=1))
-    rolled = regroup_line(tiny_project, "L01")
+    rolled = plan_line_work_packages(tiny_project, "L01")
     assert (editor.stops(), rolled.plan.problem.opportunities) == ([], ())
     ages = {component.id: component.age for component in rolled.plan.problem.components}
     assert all(ages[each.component] == pytest.approx(0, abs=1e-6) for each in result.plan.group_in(0).operations)
     editor.back_to_records()
-    assert regroup_line(tiny_project, "L01").plan == first.plan
+    assert plan_line_work_packages(tiny_project, "L01").plan == first.plan
 
 
 def test_typed_values_and_decided_intervals_reach_the_problem(tiny_project):
     editor, ids = (
         LineEditor(tiny_project, "L01"),
-        [each.component.id for each in regroup_line(tiny_project, "L01").plan.optima],
+        [each.component.id for each in plan_line_work_packages(tiny_project, "L01").plan.optima],
     )
     review_decisions.edit(tiny_project, current_review(tiny_project, "L01"), {ids[0]: 777})
     editor.edit_component(editor.components()[1], "age", 12.0)
     editor.edit_component(editor.components()[1], "preventive_cost", 34.0)
     with pytest.raises(InputError, match="re-plan first"):
         editor.roll_forward(editor.saved().value.calendar.start)
-    optima = regroup_line(tiny_project, "L01").plan.optima
+    optima = plan_line_work_packages(tiny_project, "L01").plan.optima
     assert optima[0].interval == pytest.approx(777)
     assert (optima[1].component.age, optima[1].component.preventive_cost) == (12, 34)
     assert editor.task_of(optima[0].component) == tuple(ids[0].split("/"))
 
 
 def test_past_and_overlapping_stops_are_refused_by_date_and_what_ifs_are_not_saved(tiny_project):
-    editor, plain = LineEditor(tiny_project, "L01"), regroup_line(tiny_project, "L01")
+    editor, plain = LineEditor(tiny_project, "L01"), plan_line_work_packages(tiny_project, "L01")
     start = plain.calendar.start
     with pytest.raises(InputError, match="in the past"):
-        editor.set_stops([Stop(start - timedelta(days=1), 5)])
+        editor.set_stops([TypedOpportunity(start - timedelta(days=1), 5)])
     with pytest.raises(InputError, match=f"overlaps that of {start:%Y-%m-%d}"):
-        editor.set_stops([Stop(start, 50), Stop(start + timedelta(days=1), 5)])
-    assert regroup_line(tiny_project, "L01", stops=[LineStop(start, 5)]).plan.problem.opportunities
+        editor.set_stops([TypedOpportunity(start, 50), TypedOpportunity(start + timedelta(days=1), 5)])
+    assert plan_line_work_packages(tiny_project, "L01", stops=[LineStop(start, 5)]).plan.problem.opportunities
     assert editor.saved().value == plain
 
 
 def test_stops_are_checked_against_the_records_before_there_is_a_plan(tiny_project):
     editor = LineEditor(tiny_project, "L01")
     with pytest.raises(InputError, match="in the past"):
-        editor.set_stops([Stop(editor.start - timedelta(days=1), 5)])
+        editor.set_stops([TypedOpportunity(editor.start - timedelta(days=1), 5)])
     with pytest.raises(InputError, match="in the past"):
-        regroup_line(tiny_project, "L01", stops=[LineStop(editor.start - timedelta(days=1), 5)])
-    late = regroup_line(tiny_project, "L01", stops=[LineStop(editor.start + timedelta(days=9000), 5)])
+        plan_line_work_packages(tiny_project, "L01", stops=[LineStop(editor.start - timedelta(days=1), 5)])
+    late = plan_line_work_packages(tiny_project, "L01", stops=[LineStop(editor.start + timedelta(days=9000), 5)])
     assert late.calendar.start == editor.start
     assert stop_advice(late, 0).startswith("The plan ends before the stop")
 
 
 def test_a_stop_that_the_records_have_overtaken_is_left_out_and_blocks_nothing(tiny_project):
     editor = LineEditor(tiny_project, "L01")
-    past, later = Stop(editor.start - timedelta(days=3), 5), Stop(editor.start + timedelta(days=50), 5)
+    past, later = (
+        TypedOpportunity(editor.start - timedelta(days=3), 5),
+        TypedOpportunity(editor.start + timedelta(days=50), 5),
+    )
     tiny_project.decide("as it was stored", line_decisions("L01"), {"": LineInputs((LineStop(past.start, 5),))})
     editor.set_stops([past, later])
-    result = regroup_line(tiny_project, "L01")
+    result = plan_line_work_packages(tiny_project, "L01")
     assert [result.calendar.date_at(each.start) for each in result.plan.problem.opportunities] == [later.start]
     assert any(text.startswith("Left out") and f"{past.start:%Y-%m-%d}" in text for text in result.notices)
 
 
 def test_values_typed_for_a_task_that_has_been_renamed_are_not_dropped_silently(tiny_project):
     tiny_project.decide("as it was stored", line_decisions("L01"), {"": LineInputs(edits={"S/Old": {"scale": 5.0}})})
-    assert any("not used for 1 task (S/Old)" in text for text in regroup_line(tiny_project, "L01").notices)
+    assert any("not used for 1 task (S/Old)" in text for text in plan_line_work_packages(tiny_project, "L01").notices)
 
 
 def test_a_tasks_own_longest_interval_can_be_shortened_and_restored_but_not_lifted(tiny_project):
     editor, task = LineEditor(tiny_project, "L01"), tiny_project.rows("tasks")[0]
     with tiny_project.change("limit a task") as change:
         change.update("tasks", task["id"], {"max_interval_hours": task["interval_hours"]})
-    regroup_line(tiny_project, "L01")
+    plan_line_work_packages(tiny_project, "L01")
     limited = next(each for each in editor.components() if each.max_interval)
     for lifted in (None, 1.01 * limited.max_interval):
         with pytest.raises(InputError, match="only on the Data page"):
@@ -167,12 +174,12 @@ def test_a_tasks_own_longest_interval_can_be_shortened_and_restored_but_not_lift
 
 
 def test_cases_do_not_overwrite_or_outdate_each_other(tiny_project):
-    title, case, _ = read_grouping_file(example_path("opportunities", "five-components"))
-    first = CaseEditor(tiny_project, GROUPING_CASES.add(tiny_project, title, case))
-    assert GROUPING_CASES.add(tiny_project, title, case) == title
-    regroup_case(tiny_project)
+    title, case, _ = read_opportunity_file(example_path("opportunities", "five-components"))
+    first = CaseEditor(tiny_project, OPPORTUNITY_CASES.add(tiny_project, title, case))
+    assert OPPORTUNITY_CASES.add(tiny_project, title, case) == title
+    plan_case_work_packages(tiny_project)
     other = replace(case, source="mine")
-    second = CaseEditor(tiny_project, GROUPING_CASES.add(tiny_project, title, other))
+    second = CaseEditor(tiny_project, OPPORTUNITY_CASES.add(tiny_project, title, other))
     second.paste_components("1\t9\t2,5\t3\t4\nNew\t1,200\t2\t3\t4\t\t\t7\n")
     assert [(each.id, each.scale, each.shape, each.age) for each in second.components()[::5]] == [
         ("1", 9, 2.5, 92),

@@ -6,7 +6,7 @@ import pytest
 
 from ramtool.api import schedule_line
 from ramtool.domain.tables import TABLES
-from ramtool.history.choices import Exclusion, PartChoices, Rule
+from ramtool.history.choices import Exclusion, GroupRule, PartChoices
 from ramtool.history.life_table import FAILED
 from ramtool.services.analysis import CHOICES, analyse
 from ramtool.services.editing.fields import condition_column
@@ -14,8 +14,15 @@ from ramtool.services.editing.writing import Block, write_block
 from ramtool.services.importing.files import import_files
 from ramtool.services.opportunities.records import LineInputs, LineStop, line_decisions
 from ramtool.services.project import Project
-from ramtool.services.review.decisions import EDITED, Decision, interval_decisions
-from ramtool.services.schedule.calendar import HOLIDAY, Calendar, FixedExecution, SpecialDays, calendar_kind, fixed_kind
+from ramtool.services.review.decisions import EDITED, IntervalDecision, interval_decisions
+from ramtool.services.schedule.calendar import (
+    HOLIDAY,
+    BucketCalendar,
+    FixedExecution,
+    SpecialDays,
+    calendar_kind,
+    fixed_kind,
+)
 from ramtool.services.schedule.result import SCHEDULE
 from ramtool.services.schedule.scenarios import restore_scenario, save_scenario, scenarios
 from ramtool.services.stops.lines import LineRules, rules_kind
@@ -30,12 +37,12 @@ def decisions(line, serial, task, crew, part, position, machine, climate):
     one, other = f"{serial}/{task}", f"S2/{task}"
     fixed = FixedExecution(one, MOMENT, crew)
     rules = {"line": line, "serial": serial, "BOM position": position, "machine": machine, "climate": climate}
-    groups = tuple((Rule(factor, (level,)),) for factor, level in rules.items())
+    groups = tuple((GroupRule(factor, (level,)),) for factor, level in rules.items())
     return {
         CHOICES: {part: PartChoices(groups, "lognormal", (Exclusion(serial, position, "2024-01-01T00:00:00", 0),))},
-        interval_decisions(line): {one: Decision(EDITED, 700.0), other: Decision(EDITED, 900.0)},
+        interval_decisions(line): {one: IntervalDecision(EDITED, 700.0), other: IntervalDecision(EDITED, 900.0)},
         fixed_kind(line): {fixed.key: fixed},
-        calendar_kind(line): {"": Calendar(special_days=(SpecialDays(HOLIDAY, DAY, DAY, crew),))},
+        calendar_kind(line): {"": BucketCalendar(special_days=(SpecialDays(HOLIDAY, DAY, DAY, crew),))},
         rules_kind(line): {"": LineRules({one: 0.2}, ((one, other),))},
         line_decisions(line): {"": LineInputs((LineStop(MOMENT, 8.0),), {one: {"shape": 2.0}}, {one: 50.0}, MOMENT)},
     }
@@ -100,9 +107,9 @@ def test_a_line_can_be_renamed_one_cell_at_a_time(project):
 
 
 def test_a_line_that_joins_another_leaves_that_ones_calendar_alone(project):
-    project.decide("plan", calendar_kind("K"), {"": Calendar(weeks=10)})
+    project.decide("plan", calendar_kind("K"), {"": BucketCalendar(weeks=10)})
     remarks = rename(project, "installations", "line", [1, 2], "K")
-    assert project.decisions(calendar_kind("K")) == {"": Calendar(weeks=10)}
+    assert project.decisions(calendar_kind("K")) == {"": BucketCalendar(weeks=10)}
     assert list(project.decisions(interval_decisions("K"))) == ["S/1/T", "S2/T"]
     assert "Line K has its own calendar, so it takes none from line L." in remarks
     assert "Line K has taken over the opportunities of line L." in remarks
@@ -148,7 +155,7 @@ def test_an_excluded_life_stays_excluded(tiny_project):
 
 def test_a_scenario_restores_its_choices_under_the_new_names(tiny_project):
     project = tiny_project
-    project.decide("edit", interval_decisions("L01"), {"FIL-101/FIL-T01": Decision(EDITED, 1500.0)})
+    project.decide("edit", interval_decisions("L01"), {"FIL-101/FIL-T01": IntervalDecision(EDITED, 1500.0)})
     schedule_line(project, "L01", time_limit=1)
     save_scenario(project, "L01", "base")
     rename(
@@ -161,6 +168,6 @@ def test_a_scenario_restores_its_choices_under_the_new_names(tiny_project):
     rename(project, "tasks", "task", [1], "belts")
     project.decide("reopen", interval_decisions("new"), {"FIL-101/belts": None})
     restore_scenario(project, "new", "base")
-    assert project.decisions(interval_decisions("new")) == {"FIL-101/belts": Decision(EDITED, 1500.0)}
+    assert project.decisions(interval_decisions("new")) == {"FIL-101/belts": IntervalDecision(EDITED, 1500.0)}
     saved = project.result(SCHEDULE, "new")
     assert (saved.value.line, saved.stale, scenarios(project, "L01")) == ("new", True, [])

@@ -20,13 +20,20 @@ from ramtool.services.line import Line, LinePart, LineTask, planning_line
 from ramtool.services.review import decisions as review_decisions
 from ramtool.services.review.reviewing import current_review
 from ramtool.services.schedule import scenarios
-from ramtool.services.schedule.calendar import HOLIDAY, SHUTDOWN, Calendar, SpecialDays, load_calendar, save_calendar
+from ramtool.services.schedule.calendar import (
+    HOLIDAY,
+    SHUTDOWN,
+    BucketCalendar,
+    SpecialDays,
+    load_calendar,
+    save_calendar,
+)
 from ramtool.services.schedule.comparison import COMPARISON, revise_first
 from ramtool.services.schedule.comparison_runs import compare_intervals
 from ramtool.services.schedule.draft import load_draft
 from ramtool.services.schedule.problem import LineProblems
 from ramtool.services.schedule.result import SCHEDULE
-from ramtool.services.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.services.schedule.settings import ScheduleSearchSettings, ScheduleSettings
 from ramtool.services.schedule.solving import line_problems, schedule_line
 from ramtool.services.schedule.widening import solve_widening
 from ramtool.services.spares import SPARES, SparesSettings, current_spares, saved_spares
@@ -46,7 +53,7 @@ def line_task(name="T", **changes):
 
 def problems_of(*tasks, special_days=(), hours_per_week=14, **settings):
     line = Line("L", START, 16, tasks, (Crew("fitter", 50, hours_per_week),))
-    return LineProblems(line, Calendar(weeks=26, special_days=special_days), ScheduleSettings(**settings))
+    return LineProblems(line, BucketCalendar(weeks=26, special_days=special_days), ScheduleSettings(**settings))
 
 
 def weeks(kind, first, last, **details):
@@ -60,7 +67,7 @@ def solved(problems):
 
 @pytest.fixture
 def project(tiny_project):
-    tiny_project.save_settings(SearchSettings(time_limit=300))
+    tiny_project.save_settings(ScheduleSearchSettings(time_limit=300))
     return tiny_project
 
 
@@ -99,7 +106,7 @@ def test_holidays_and_shutdowns_stay_on_their_dates_whatever_the_buckets():
     )
 
     def capacity(days):
-        return Calendar(None, days, 4).buckets(START).capacity(Crew("fitter", 50, 14), special)
+        return BucketCalendar(None, days, 4).buckets(START).capacity(Crew("fitter", 50, 14), special)
 
     assert capacity(7) == (10, 10, 28, 28) and capacity(14) == (20, 56)
     assert capacity(0.5)[8:12] == (1, 1, 0, 0) and sum(capacity(0.5)) == 76
@@ -107,18 +114,18 @@ def test_holidays_and_shutdowns_stay_on_their_dates_whatever_the_buckets():
 
 def test_a_later_start_ages_the_tasks():
     line = problems_of(line_task()).line
-    problems = LineProblems(line, Calendar(start=date(2025, 1, 20)), ScheduleSettings())
+    problems = LineProblems(line, BucketCalendar(start=date(2025, 1, 20)), ScheduleSettings())
     assert problems.problem(problems.revised).tasks[0].age == 10 and "14 days after" in problems.notices()[0]
 
 
 @pytest.mark.parametrize(
     "calendar",
     [
-        Calendar(bucket_days=0),
-        Calendar(bucket_days=0.25, weeks=200),
-        Calendar(start=date(9999, 1, 1)),
-        Calendar(special_days=(weeks(HOLIDAY, 3, 1),)),
-        Calendar(special_days=(weeks(SHUTDOWN, 1, 1),)),
+        BucketCalendar(bucket_days=0),
+        BucketCalendar(bucket_days=0.25, weeks=200),
+        BucketCalendar(start=date(9999, 1, 1)),
+        BucketCalendar(special_days=(weeks(HOLIDAY, 3, 1),)),
+        BucketCalendar(special_days=(weeks(SHUTDOWN, 1, 1),)),
     ],
 )
 def test_a_bad_calendar_is_refused(project, calendar):
@@ -156,10 +163,10 @@ def test_a_schedule_uses_the_decided_interval_is_saved_and_goes_out_of_date(proj
         schedule.plan.cost
     )
     assert project.result(SCHEDULE, "L01").value == schedule
-    save_calendar(project, "L02", Calendar(weeks=10))
-    project.save_settings(SearchSettings(time_limit=200))
+    save_calendar(project, "L02", BucketCalendar(weeks=10))
+    project.save_settings(ScheduleSearchSettings(time_limit=200))
     assert not project.result(SCHEDULE, "L01").stale
-    save_calendar(project, "L01", Calendar(weeks=10))
+    save_calendar(project, "L01", BucketCalendar(weeks=10))
     assert project.result(SCHEDULE, "L01").changed == ("bucket calendar",)
 
 
@@ -250,7 +257,9 @@ def test_scenarios_are_compared_and_restored(project):
     base = schedule_line(project, "L01")
     scenarios.save_scenario(project, "L01", "Base")
     first = base.buckets.begins(10).date()
-    save_calendar(project, "L01", Calendar(special_days=(SpecialDays(HOLIDAY, first, first + timedelta(days=20)),)))
+    save_calendar(
+        project, "L01", BucketCalendar(special_days=(SpecialDays(HOLIDAY, first, first + timedelta(days=20)),))
+    )
     schedule_line(project, "L01")
     scenarios.save_scenario(project, "L01", "Summer")
     figures = dict(scenarios.side_by_side(scenarios.scenarios(project, "L01")))
@@ -258,7 +267,7 @@ def test_scenarios_are_compared_and_restored(project):
 
     scenarios.restore_scenario(project, "L01", "Base")
     saved = project.result(SCHEDULE, "L01")
-    assert saved.value == base and not saved.stale and load_calendar(project, "L01") == Calendar()
+    assert saved.value == base and not saved.stale and load_calendar(project, "L01") == BucketCalendar()
     with project.change("add a crew") as change:
         change.insert("crews", [{"crew": "night", "hourly_cost": 90.0, "hours_per_week": 8.0}])
     scenarios.restore_scenario(project, "L01", "Summer")

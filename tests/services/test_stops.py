@@ -12,10 +12,10 @@ from ramtool.scheduling.stops.workload import Workload
 from ramtool.services.line import Line, LinePart, LineTask
 from ramtool.services.project import Project
 from ramtool.services.stops.editing import life_cells, with_cell, with_pasted, without_tasks
-from ramtool.services.stops.lines import LineRules, line_setting
+from ramtool.services.stops.lines import LineRules, line_stop_problem
 from ramtool.services.stops.settings import StopSettings
-from ramtool.services.stops.solving import adopt, current_grouping, group, group_line, sweep
-from ramtool.services.stops.sources import LineSource, TableSource, sweep_setting
+from ramtool.services.stops.solving import adopt, current_stop_plan, plan_line_stops, plan_source, sweep
+from ramtool.services.stops.sources import LineSource, TableSource, sweep_problem
 from ramtool.services.stops.task_tables import TABLES, TaskTable, add_example, read_table_file
 
 NO_LIMIT, NO_SEARCH = 3600, 1e-6
@@ -42,7 +42,7 @@ def project(tmp_path):
 
 
 def test_a_line_becomes_a_problem():
-    setting = line_setting(LINE, StopSettings(), LineRules({"S/b": 0.3}, (("S/a", "S/c"), ("S/a", "S/b"))))
+    setting = line_stop_problem(LINE, StopSettings(), LineRules({"S/b": 0.3}, (("S/a", "S/c"), ("S/a", "S/b"))))
     problem, (first, second) = setting.problem, setting.problem.tasks
     assert (problem.horizon, first.period, first.age, problem.tolerance_of(first)) == (5824, 2000, 900, 0.1)
     assert problem.tolerance_of(second) == pytest.approx(0.04)
@@ -53,25 +53,25 @@ def test_a_line_becomes_a_problem():
 
 
 def test_a_later_start_ages_the_tasks_and_an_earlier_one_is_refused():
-    assert line_setting(LINE, StopSettings(start=date(2026, 1, 15)), LineRules()).problem.tasks[0].age == 1060
+    assert line_stop_problem(LINE, StopSettings(start=date(2026, 1, 15)), LineRules()).problem.tasks[0].age == 1060
     with pytest.raises(InputError, match="cannot start on 2025-12-01"):
-        line_setting(LINE, StopSettings(start=date(2025, 12, 1)), LineRules())
+        line_stop_problem(LINE, StopSettings(start=date(2025, 12, 1)), LineRules())
 
 
 def test_a_lines_plan_is_saved_and_goes_out_of_date_with_its_inputs(tiny_project):
-    source, grouping = LineSource("L01"), group_line(tiny_project, "L01", time_limit=NO_SEARCH)
+    source, grouping = LineSource("L01"), plan_line_stops(tiny_project, "L01", time_limit=NO_SEARCH)
     with Project.open(tiny_project.path) as again:
-        assert current_grouping(again, "L01") == grouping
+        assert current_stop_plan(again, "L01") == grouping
     task = grouping.problem.tasks[0].id
     source.edit(tiny_project, task, "tolerance", "2")
     assert source.saved_plan(tiny_project).changed == ("stop rules",)
-    assert group_line(tiny_project, "L01", time_limit=NO_SEARCH).problem.tasks[0].tolerance == 0.02
+    assert plan_line_stops(tiny_project, "L01", time_limit=NO_SEARCH).problem.tasks[0].tolerance == 0.02
     with pytest.raises(InputError, match="'nobody' is not another task"):
         source.edit(tiny_project, task, "incompatible", "nobody")
 
 
 def test_the_dated_stops_hold_all_the_work(tiny_project):
-    grouping = group_line(tiny_project, "L01", time_limit=NO_SEARCH)
+    grouping = plan_line_stops(tiny_project, "L01", time_limit=NO_SEARCH)
     stops = tables.dated_stops(grouping)
     assert sum(len(stop.work) for stop in stops) == grouping.indicators.executions > 0
     assert sum(stop.risk for stop in stops) == pytest.approx(grouping.indicators.risk.total)
@@ -83,7 +83,7 @@ def test_the_dated_stops_hold_all_the_work(tiny_project):
 def test_every_example_opens_with_its_source(project, name):
     source = TableSource(add_example(project, name))
     assert add_example(project, name) == source.name
-    grouping = group(project, source, time_limit=NO_SEARCH)
+    grouping = plan_source(project, source, time_limit=NO_SEARCH)
     assert grouping.plan.stops and "Viveros" in grouping.setting.notices[0]
     assert not source.saved_plan(project).stale
 
@@ -96,7 +96,7 @@ def small_table(project):
 def test_a_sweep_improves_the_saved_plan_and_one_of_its_plans_can_be_kept(project):
     source = small_table(project)
     source.save_settings(project, StopSettings(objective="risk"))
-    before = group(project, source, time_limit=NO_SEARCH)
+    before = plan_source(project, source, time_limit=NO_SEARCH)
     result = sweep(project, source, tolerances=(0, 0.05, 0.1, 0.3), time_limit=NO_LIMIT)
     cheapest = min(point.indicators.total_cost for point in result.points[:3])
     assert source.saved_plan(project).value.plan.value <= cheapest < before.plan.value
@@ -120,7 +120,7 @@ def test_a_kept_plan_is_not_called_optimal_if_the_sweep_narrowed_a_tasks_own_tol
 
 def test_every_tolerance_of_a_sweep_owes_the_same_work(project):
     source = TableSource(TABLES.add(project, "one", with_pasted(TaskTable(), "A\t1000\t8")))
-    problem = sweep_setting(project, source, StopSettings(counts="papers", tolerance=0.05), 0.5).problem
+    problem = sweep_problem(project, source, StopSettings(counts="papers", tolerance=0.05), 0.5).problem
     assert (problem.tolerance, problem.tasks[0].count) == (0.5, 8)
 
 
@@ -167,7 +167,7 @@ def test_typed_minutes_become_hours_and_an_empty_pasted_cell_changes_nothing():
 
 def test_a_new_table_does_not_inherit_the_plan_of_a_deleted_one(project):
     source = small_table(project)
-    group(project, source, time_limit=NO_SEARCH)
+    plan_source(project, source, time_limit=NO_SEARCH)
     TABLES.delete(project, source.name)
     TABLES.add(project, source.name, with_pasted(TaskTable(), "Z\t100\t1"))
     assert source.saved_plan(project) is None
@@ -198,5 +198,5 @@ def test_typing_a_life_model_and_removing_it():
 
 def test_the_headline_says_when_limits_force_more_downtime(project):
     table = replace(with_pasted(TaskTable(), "A\t100\t4\t\t\t1\nB\t100\t3\t\t\t1"), settings=StopSettings(workers=1))
-    grouping = group(project, TableSource(TABLES.add(project, "pair", table)), time_limit=NO_LIMIT)
+    grouping = plan_source(project, TableSource(TABLES.add(project, "pair", table)), time_limit=NO_LIMIT)
     assert "7 h of downtime" in tables.headline(grouping) and "breaks the limits" in tables.headline(grouping)

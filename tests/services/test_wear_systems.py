@@ -3,7 +3,7 @@
 import pytest
 
 from ramtool.core.errors import InputError
-from ramtool.policies.condition_based.settings import SearchSettings
+from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.system import WearComponent, WearSystem
 from ramtool.services.predictive.editing import SystemEditor, placeholder_notices
 from ramtool.services.predictive.records import POLICY_CASES, PolicyCase
@@ -48,7 +48,7 @@ def test_a_paste_that_would_lose_or_guess_anything_is_refused_whole(editor, text
 
 def test_a_range_of_intervals_that_is_empty_is_refused_as_it_is_entered(editor):
     with pytest.raises(InputError, match="above the longest"):
-        editor.set_settings(SearchSettings(shortest_interval=50, longest_interval=40))
+        editor.set_settings(PolicySearchSettings(shortest_interval=50, longest_interval=40))
 
 
 def test_wear_stays_a_placeholder_until_it_is_changed(editor):

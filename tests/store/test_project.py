@@ -12,7 +12,7 @@ from alembic.migration import MigrationContext
 from ramtool.core.errors import InputError
 from ramtool.core.options import option
 from ramtool.domain.tables import TABLES
-from ramtool.services.project import DecisionKind, Project, ResultKind
+from ramtool.services.project import DocumentKind, Project, ResultKind
 from ramtool.store import codec, queries, schema
 from tests.store.contents import contents
 
@@ -31,7 +31,7 @@ class Limits:
 
 
 CURVE = ResultKind("curve", Curve)
-NOTES = DecisionKind("notes/L01", str)
+NOTES = DocumentKind("notes/L01", str)
 A_CURVE = Curve(np.arange(6.0).reshape(2, 3), math.inf, datetime(2025, 1, 2))
 
 

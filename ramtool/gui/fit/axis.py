@@ -7,7 +7,7 @@ import numpy as np
 
 from ramtool.core.formatting import number
 from ramtool.gui.widgets.axes import NumberAxis
-from ramtool.lifetime.probability_scale import Paper
+from ramtool.lifetime.probability_scale import ProbabilityScale
 
 _DECADES = [10.0**-power for power in range(2, 13)]
 # In the order in which they get a place, where there is not room for all.
@@ -41,9 +41,9 @@ class ProbabilityAxis(NumberAxis):
 
     def __init__(self) -> None:
         super().__init__("left")
-        self.paper: Paper | None = None
+        self.paper: ProbabilityScale | None = None
 
-    def set_paper(self, paper: Paper | None, *, percent: bool = False) -> None:
+    def set_paper(self, paper: ProbabilityScale | None, *, percent: bool = False) -> None:
         self.paper = paper
         self.text = (lambda value: f"{number(100 * value, 6)}%") if percent else _rate
         self.picture = None

@@ -9,17 +9,17 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import rounded
 from ramtool.gui.fit.axis import chance
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.layout import row
 from ramtool.importing.parse_input import typed_number
-from ramtool.lifetime.bounds import BOUND_KINDS, Bounds, Interval
+from ramtool.lifetime.bounds import BOUND_KINDS, Bounds, ConfidenceInterval
 
 
 class Calculator(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._lives: Lives | None = None
+        self._lives: FitSample | None = None
         self._bounds: Bounds | None = None
         self.age, self.share = self._box("Age"), self._box("Percentage failed")
         self.further, self.reached = self._box("Further time"), self._box("Age reached")
@@ -52,7 +52,7 @@ class Calculator(QWidget):
         layout.setColumnStretch(1, 1)
         layout.setRowStretch(3, 1)
 
-    def show_fit(self, lives: Lives, bounds: Bounds | None) -> None:
+    def show_fit(self, lives: FitSample, bounds: Bounds | None) -> None:
         self._lives, self._bounds = lives, bounds
         for unit in self._units:
             unit.setText(lives.unit)
@@ -77,18 +77,18 @@ class Calculator(QWidget):
             return
         ages: list[float] = []
 
-        def reliability() -> Interval:
+        def reliability() -> ConfidenceInterval:
             ages.append(_value(self.age, lives.unit))
             return bounds.reliability(ages[-1])
 
-        def b_life() -> Interval:
+        def b_life() -> ConfidenceInterval:
             if not 0 < (share := _value(self.share, "%")) < 100:
                 raise InputError("Give a percentage between 0 and 100.")
             found = bounds.b_life(share / 100)
             ages.append(found.estimate)
             return found
 
-        def conditional() -> Interval:
+        def conditional() -> ConfidenceInterval:
             further, reached = _value(self.further, lives.unit), _value(self.reached, lives.unit)
             ages.append(further + reached)
             return bounds.conditional_reliability(further, reached)
@@ -109,7 +109,7 @@ def _value(box: QLineEdit, unit: str) -> float:
     return value
 
 
-def _answer(target: QLabel, ask: Callable[[], Interval], show: Callable[[float], str]) -> None:
+def _answer(target: QLabel, ask: Callable[[], ConfidenceInterval], show: Callable[[float], str]) -> None:
     try:
         found = ask()
         target.setText(f"{show(found.estimate)} ({show(found.low)} to {show(found.high)})")

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.colours import SERIES
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.lives import FitSample
 from ramtool.lifetime.bounds import Bounds
 from ramtool.lifetime.data import SUSPENSION, LifeData
 from ramtool.lifetime.distribution import CORE_MODELS
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.goodness_of_fit import goodness_of_fit
 from ramtool.lifetime.models import Fits, compare_models
-from ramtool.lifetime.nonparametric import Empirical, empirical_estimate
-from ramtool.lifetime.plotting_positions import Points, plotting_points, staircase
+from ramtool.lifetime.nonparametric import NonparametricEstimate, empirical_estimate
+from ramtool.lifetime.plotting_positions import PlottingPositions, plotting_positions, step_estimate
 
 _MOST_POINTS, _MOST_SUSPENSIONS = 600, 200
 # Up to these a redraw takes about 0.1 s. With inspections or late entry a search can fail, which takes far longer.
@@ -34,7 +34,7 @@ class Fitting:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class FitCurve:
     """One sample on the plot: all the lives, or one group of them."""
 
     name: str
@@ -43,16 +43,16 @@ class Series:
     rows: NDArray[np.intp]
     bounds: Bounds | None
     # Thinned for drawing. None without a failure.
-    points: Points | None
+    points: PlottingPositions | None
     suspended: NDArray[np.intp]
-    empirical: Empirical | None = None
+    empirical: NonparametricEstimate | None = None
 
 
 def is_quick(data: LifeData) -> bool:
     return len(data) <= (_QUICK_AWKWARD_ROWS if data.has_intervals or data.has_late_entry else _QUICK_ROWS)
 
 
-def fit_lives(lives: Lives, fitting: Fitting, further: Fits) -> tuple[Fits, dict[str, float]]:
+def fit_lives(lives: FitSample, fitting: Fitting, further: Fits) -> tuple[Fits, dict[str, float]]:
     """Every model on offer, and the Anderson-Darling statistic of those that have a fit."""
     fits = fitting.of(lives.data, CORE_MODELS) if lives.fits is None else dict(lives.fits)
     if lives.fits is None and fitting.method == "mle":
@@ -63,7 +63,7 @@ def fit_lives(lives: Lives, fitting: Fitting, further: Fits) -> tuple[Fits, dict
     return fits, {model: goodness_of_fit(life, lives.data).anderson_darling for model, life in fitted.items()}
 
 
-def trace(lives: Lives, fit: Fit, fitting: Fitting, kind: str, level: float) -> tuple[Bounds, list[Series]]:
+def trace(lives: FitSample, fit: Fit, fitting: Fitting, kind: str, level: float) -> tuple[Bounds, list[FitCurve]]:
     """The bounds of the fit, and what is drawn: all the lives, or each group with its own fit of that model."""
     bounds, groups = _bounds(fit, lives.data, kind, level), lives.groups or {}
     if not is_quick(lives.data):
@@ -82,8 +82,10 @@ def trace(lives: Lives, fit: Fit, fitting: Fitting, kind: str, level: float) -> 
     return bounds, series
 
 
-def empirical_estimates(series: Sequence[Series], estimator: str, level: float) -> list[Empirical | NoEstimate]:
-    def estimate(data: LifeData) -> Empirical | NoEstimate:
+def empirical_estimates(
+    series: Sequence[FitCurve], estimator: str, level: float
+) -> list[NonparametricEstimate | NoEstimate]:
+    def estimate(data: LifeData) -> NonparametricEstimate | NoEstimate:
         try:
             return empirical_estimate(data, estimator, level)
         except NoEstimate as cause:
@@ -100,15 +102,15 @@ def _bounds(fit: Fit, data: LifeData, kind: str, level: float) -> Bounds:
         return Bounds(fit, "fisher", data, level)
 
 
-def _series(name: str, data: LifeData, rows: NDArray[np.intp], bounds: Bounds | None, most: int) -> Series:
+def _series(name: str, data: LifeData, rows: NDArray[np.intp], bounds: Bounds | None, most: int) -> FitCurve:
     points = None
     if data.failures:
-        points = plotting_points(data, most)
+        points = plotting_positions(data, most)
         # The curves will ask for it, and it is cached.
-        staircase(data)
+        step_estimate(data)
     suspended = np.flatnonzero(data.status == SUSPENSION)
     suspended = suspended[np.argsort(data.time[suspended])][spread_out(len(suspended), _MOST_SUSPENSIONS)]
-    return Series(name, data, rows, bounds, points, suspended)
+    return FitCurve(name, data, rows, bounds, points, suspended)
 
 
 def spread_out(length: int, most: int) -> NDArray[np.intp]:

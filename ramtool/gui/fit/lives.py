@@ -13,7 +13,7 @@ from ramtool.lifetime.estimate import Fit, NoEstimate
 
 
 @dataclass(frozen=True, eq=False)
-class Lives:
+class FitSample:
     data: LifeData
     title: str = ""
     # Empty when it is not known.
@@ -59,7 +59,7 @@ class Lives:
         entered = f", observed from {self.age(data.entry[row], 6)}" if data.entry[row] else ""
         return text + entered + (f" ({number(data.count[row])} units)" if data.count[row] != 1 else "")
 
-    def same_lives(self, other: "Lives | None") -> bool:
+    def same_lives(self, other: "FitSample | None") -> bool:
         if other is None or self.modes != other.modes or list(self.groups or ()) != list(other.groups or ()):
             return False
         mine, theirs = ((*vars(one.data).values(), *(one.groups or {}).values()) for one in (self, other))

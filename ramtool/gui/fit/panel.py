@@ -8,13 +8,13 @@ from typing import TypeVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QTabBar, QWidget
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.options import Option
 from ramtool.gui.fit import fit_presenter
 from ramtool.gui.fit.background import Background
 from ramtool.gui.fit.calculator import Calculator
-from ramtool.gui.fit.fit_presenter import Fitting, Series
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.fit_presenter import FitCurve, Fitting
+from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.plot import VIEWS, FitPlot
 from ramtool.gui.fit.tables import EstimateTable, ModelRow, ModelTable
 from ramtool.gui.session import Session
@@ -23,11 +23,11 @@ from ramtool.gui.widgets.layout import Tabs, column, fill, row, splitter
 from ramtool.gui.widgets.number_box import NumberBox
 from ramtool.lifetime.bounds import Bounds
 from ramtool.lifetime.data import LifeData
-from ramtool.lifetime.distribution import CORE_MODELS, FURTHER_MODELS
+from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import EQUALLY_GOOD, best_fit, suits_planning
 from ramtool.lifetime.models import Fits, compare_models
-from ramtool.lifetime.nonparametric import ESTIMATORS, Empirical
+from ramtool.lifetime.nonparametric import ESTIMATORS, NonparametricEstimate
 
 T = TypeVar("T")
 
@@ -55,7 +55,7 @@ class FitPanel(QWidget):
         """With `beside`, the plot takes the full height, and that widget sits over the tables to its left."""
         super().__init__()
         self._session, self._planning = session, planning
-        self.lives: Lives | None = None
+        self.lives: FitSample | None = None
         self.fits: Fits = {}
         self.model = "weibull"
         self.bounds: Bounds | None = None
@@ -63,7 +63,7 @@ class FitPanel(QWidget):
         self.busy = False
         self._viewed: str | None = None
         self._further: Fits = {}
-        self._series: list[Series] = []
+        self._series: list[FitCurve] = []
         self._row: int | None = None
         # Counts the sets of lives shown, so that a late answer about an earlier one is recognised.
         self._generation = 0
@@ -119,7 +119,7 @@ class FitPanel(QWidget):
         self.details.currentChanged.connect(lambda _: self._fill_details())
         return column(self.details, actions, grow=self.details)
 
-    def show_lives(self, lives: Lives) -> None:
+    def show_lives(self, lives: FitSample) -> None:
         before = self.lives
         if not lives.same_lives(before):
             self._generation += 1
@@ -157,7 +157,7 @@ class FitPanel(QWidget):
     def _fitting(self) -> Fitting:
         return Fitting(self.method.currentData(), self.shape.value() if self.shape_given.isChecked() else None)
 
-    def _compute(self, thread: Background, lives: Lives, key: object, work: Callable[[], T]) -> T | None:
+    def _compute(self, thread: Background, lives: FitSample, key: object, work: Callable[[], T]) -> T | None:
         """At once if the list is short. Else None, with the panel `busy`, until the thread has the answer."""
         found = work() if fit_presenter.is_quick(lives.data) else thread.get((self._generation, key), work)
         self.busy = found is None
@@ -186,7 +186,7 @@ class FitPanel(QWidget):
         # The exponential is the Weibull of shape 1.
         return "weibull" if best.model == "exponential" or weibull.aicc <= best.aicc + EQUALLY_GOOD else best.model
 
-    def _planned_model(self, lives: Lives) -> str | None:
+    def _planned_model(self, lives: FitSample) -> str | None:
         """None unless the fits on show are those that planning uses."""
         as_analysed = self.method.currentData() == "mle" and not self.shape_given.isChecked()
         if not (self._planning and lives.can_plan and (as_analysed or not self._own_fits)):
@@ -219,7 +219,7 @@ class FitPanel(QWidget):
             return
         remark = ""
         if self.busy:
-            self.plot.show_message(lives.title, f"Fitting {count(len(lives.data), 'row')}…")
+            self.plot.show_message(lives.title, f"Fitting {pluralise(len(lives.data), 'row')}…")
         elif self.bounds is None:
             self.plot.show_message(lives.title, str(self.fits.get(self.model, "There is no fit.")))
         else:
@@ -229,7 +229,7 @@ class FitPanel(QWidget):
             self.plot.mark(self._row)
         self._update_controls(remark)
 
-    def _with_overlays(self) -> tuple[list[Series], str]:
+    def _with_overlays(self) -> tuple[list[FitCurve], str]:
         estimator = self.overlay.currentData()
         if estimator not in ESTIMATORS:
             return self._series, ""
@@ -240,14 +240,14 @@ class FitPanel(QWidget):
         if found is None:
             return self._series, f"Computing the {ESTIMATORS[estimator]} estimate…"
         series = [
-            dataclasses.replace(one, empirical=estimate) if isinstance(estimate, Empirical) else one
+            dataclasses.replace(one, empirical=estimate) if isinstance(estimate, NonparametricEstimate) else one
             for one, estimate in zip(self._series, found, strict=True)
         ]
         return series, next((str(cause) for cause in found if isinstance(cause, NoEstimate)), "")
 
     def _fill_details(self) -> None:
         """Only the tab on show."""
-        lives = self.lives or Lives(LifeData.of())
+        lives = self.lives or FitSample(LifeData.of())
         if self.details.current is self.estimates:
             self.estimates.show_fit(lives, self.bounds)
         elif self.details.current is self.calculator:
@@ -293,7 +293,7 @@ class FitPanel(QWidget):
                 self._refit()
 
         if self.lives:
-            self._session.run("More models", compare_models, self.lives.data, FURTHER_MODELS, on_done=add)
+            self._session.run("More models", compare_models, self.lives.data, EXTENDED_MODELS, on_done=add)
 
     def _clicked(self, row: int) -> None:
         self.mark(row)

@@ -7,19 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import Signal
 
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.gui import theme
 from ramtool.gui.fit.axis import AgeAxis, ProbabilityAxis, chance
-from ramtool.gui.fit.fit_presenter import Series, spread_out
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.fit_presenter import FitCurve, spread_out
+from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.widgets.plot import Plot
 from ramtool.lifetime.bounds import BOUND_KINDS, Bounds
 from ramtool.lifetime.competing_risks import mode_names
 from ramtool.lifetime.data import Floats, LifeData
 from ramtool.lifetime.distribution import Distribution
-from ramtool.lifetime.nonparametric import Empirical
-from ramtool.lifetime.plotting_positions import Points, binned_rates, staircase
-from ramtool.lifetime.probability_scale import Paper, paper_for
+from ramtool.lifetime.nonparametric import NonparametricEstimate
+from ramtool.lifetime.plotting_positions import PlottingPositions, binned_rates, step_estimate
+from ramtool.lifetime.probability_scale import ProbabilityScale, probability_scale_for
 
 PAPER = "paper"
 # The other keys are the names of the curves in `Distribution` and `Bounds`.
@@ -45,9 +45,9 @@ class FitPlot(Plot):
         super().__init__("Life fit", axes={"left": self._axis, "bottom": AgeAxis()})
         self.readout = self._read_out
         self.clicked.connect(self._pick)
-        self._lives, self._view = Lives(LifeData.of()), PAPER
-        self._series: Sequence[Series] = ()
-        self._paper: Paper | None = None
+        self._lives, self._view = FitSample(LifeData.of()), PAPER
+        self._series: Sequence[FitCurve] = ()
+        self._paper: ProbabilityScale | None = None
         self._ring: Any = None
         self._heights = (0.0, 1.0)
         # Columns: x, y and the row of every point that can be clicked.
@@ -61,10 +61,10 @@ class FitPlot(Plot):
         self.set_limits((0, 1), (0, 1))
         self.text(0.5, 0.5, text, (0.5, 0.5)).setTextWidth(360)
 
-    def draw(self, lives: Lives, shown: Distribution, series: Sequence[Series], view: str, overlay: bool) -> None:
+    def draw(self, lives: FitSample, shown: Distribution, series: Sequence[FitCurve], view: str, overlay: bool) -> None:
         """`shown` picks the paper, and is drawn behind the series if there are several."""
         self._lives, self._view, self._series = lives, view, series
-        paper = paper_for(shown) if view == PAPER else None
+        paper = probability_scale_for(shown) if view == PAPER else None
         subject = f"{paper.name} probability plot" if paper else f"{VIEWS[view]}, {shown.label} fit"
         age = f"Age less the threshold of {number(paper.threshold)}" if paper and paper.threshold else "Age"
         rate = f"{VIEWS[view]} (per {lives.unit or 'unit of time'})"
@@ -98,7 +98,7 @@ class FitPlot(Plot):
         """Whether the legend has room for the names of the groups only."""
         return len(self._series) > 3
 
-    def _start(self, title: str, x: str, y: str, paper: Paper | None) -> None:
+    def _start(self, title: str, x: str, y: str, paper: ProbabilityScale | None) -> None:
         self._paper, self._ring, self.targets = paper, None, np.empty((0, 3))
         self.reset(x, y, title=title)
         self.plotItem.vb.setRange(xRange=(0, 1), yRange=(0, 1))
@@ -144,7 +144,7 @@ class FitPlot(Plot):
             top = np.clip(1.05 * np.nanmax(np.concatenate([[0.0], *observed])), 1.4 * highest, 3 * highest)
             return 0.0, float(top) if 0 < top < np.inf else 1.0
         failed = [float(one.failure_probability(ages[-1])) for one in fitted]
-        failed += [float(staircase(data).probability[-1]) for data in samples]
+        failed += [float(step_estimate(data).probability[-1]) for data in samples]
         reach = min(1.0, 1.6 * max(failed)) or 1.0
         return (1 - reach, 1 + 0.02 * reach) if self._view == "reliability" else (-0.02 * reach, reach)
 
@@ -160,7 +160,7 @@ class FitPlot(Plot):
         heights = self._paper.height(values) if self._paper else values
         return np.clip(heights, bottom - 3 * (top - bottom), top + 3 * (top - bottom))
 
-    def _draw_fit(self, series: Series, ages: Floats, colour: str) -> None:
+    def _draw_fit(self, series: FitCurve, ages: Floats, colour: str) -> None:
         if series.bounds is None:
             return
         bounds, fit = series.bounds, series.bounds.fit
@@ -180,13 +180,13 @@ class FitPlot(Plot):
             heights, words = self._y(self._curve(mode, ages)), f"{name} alone: {mode.parameter_text}"
             self.line(self._x(ages), heights, theme.series(index + 1), words, width=1.5, dashed=True)
 
-    def _draw_observed(self, series: Series, points: Points, colour: str, index: int) -> None:
+    def _draw_observed(self, series: FitCurve, points: PlottingPositions, colour: str, index: int) -> None:
         if self._view in _RATES:
             self._draw_rates(series, colour)
             return
         if series.empirical is not None:
             self._draw_steps(series.empirical, series.data.oldest, colour if series.name else theme.ORANGE)
-        name = count(series.data.failures, "failure")
+        name = pluralise(series.data.failures, "failure")
         name = f"{series.name}: {name}" if series.name else f"{name} ({points.rule[0].lower() + points.rule[1:]})"
         # A group without a fit has no line to carry its name.
         name = "" if self._crowded and series.bounds else name
@@ -196,7 +196,7 @@ class FitPlot(Plot):
             self._x(points.time), self._y(shares), series.rows[points.row], colour, name, _SYMBOLS[index], size
         )
 
-    def _draw_steps(self, estimate: Empirical, oldest: float, colour: str) -> None:
+    def _draw_steps(self, estimate: NonparametricEstimate, oldest: float, colour: str) -> None:
         keep = spread_out(len(estimate.time), _MOST_STEPS)
         x = self._x(np.concatenate(([0.0], estimate.time[keep], [oldest])))
         drawn = self._has_place(x)
@@ -207,7 +207,7 @@ class FitPlot(Plot):
                 name = f"{estimate.label} bounds" if index else estimate.label
                 self.line(x[drawn], y[drawn], colour, name, width=1 if index else 1.5, dashed=index > 0, steps=True)
 
-    def _draw_rates(self, series: Series, colour: str) -> None:
+    def _draw_rates(self, series: FitCurve, colour: str) -> None:
         edges, rates = binned_rates(series.data, hazard=self._view == "hazard")
         y = self._y(np.append(rates, rates[-1]))
         self.line(edges, y, colour, "" if series.name else "Observed, by bins of age", width=1, steps=True)
@@ -215,11 +215,11 @@ class FitPlot(Plot):
     def _has_place(self, x: Floats) -> NDArray[np.bool_]:
         return x > 0 if self._paper and self._paper.logarithmic_time else np.isfinite(x)
 
-    def _draw_suspensions(self, series: Series) -> None:
+    def _draw_suspensions(self, series: FitCurve) -> None:
         data, rows = series.data, series.suspended
         if len(rows):
             floor = np.full(len(rows), self._heights[0] + 0.018 * (self._heights[1] - self._heights[0]))
-            name = count(data.suspensions, "suspension")
+            name = pluralise(data.suspensions, "suspension")
             self._add_points(self._x(data.time[rows]), floor, series.rows[rows], theme.GREY, name, "t1", 6)
 
     def _add_points(self, x: Floats, y: Floats, rows: Any, colour: str, name: str, symbol: str, size: int) -> None:

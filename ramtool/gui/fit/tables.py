@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from ramtool.core.formatting import number
 from ramtool.gui import theme
 from ramtool.gui.fit.fit_presenter import B_LIVES
-from ramtool.gui.fit.lives import Lives
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.lifetime.bounds import Bounds, Interval
+from ramtool.gui.fit.lives import FitSample
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.lifetime.bounds import Bounds, ConfidenceInterval
 from ramtool.lifetime.distribution import model_label
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import ranked
@@ -31,7 +31,7 @@ def _decimals(value: float | None, places: int = 1) -> str:
     return f"{value:,.{places}f}" if abs(value) < 1e9 else number(value)
 
 
-class ModelTable(Table[ModelRow]):
+class ModelTable(ResultTable[ModelRow]):
     def __init__(self) -> None:
         def muted(row: ModelRow) -> str | None:
             return None if row.fit else theme.colours().muted
@@ -75,11 +75,11 @@ class ModelTable(Table[ModelRow]):
         self.show_rows([*rows, *(ModelRow(model, model_label(model), f"No fit. {cause}") for model, cause in missing)])
 
 
-class EstimateTable(Table[tuple[str, Interval]]):
+class EstimateTable(ResultTable[tuple[str, ConfidenceInterval]]):
     def __init__(self) -> None:
         super().__init__("Estimates", self._columns(""), key=lambda row: row[0])
 
-    def show_fit(self, lives: Lives, bounds: Bounds | None) -> None:
+    def show_fit(self, lives: FitSample, bounds: Bounds | None) -> None:
         if bounds is None:
             self.show_rows([])
             return
@@ -88,17 +88,17 @@ class EstimateTable(Table[tuple[str, Interval]]):
         rows += [(lives.with_unit(name), bounds.b_life(share)) for name, share in B_LIVES.items()]
         rows.append((lives.with_unit("Mean life"), bounds.mean()))
         plain = {"Log-likelihood": fit.loglik, "R² of the line": fit.r_squared}
-        rows += [(name, Interval(value, None, None)) for name, value in plain.items() if value is not None]
+        rows += [(name, ConfidenceInterval(value, None, None)) for name, value in plain.items() if value is not None]
         self.show_rows(rows, self._columns(f" {100 * bounds.level:g}%"))
 
     @staticmethod
-    def _title(lives: Lives, fit: Fit, name: str) -> str:
+    def _title(lives: FitSample, fit: Fit, name: str) -> str:
         if name in fit.given:
             return f"{name.capitalize()} (given)"
         return lives.with_unit(name.capitalize()) if fit.distribution.law.is_time(name) else name.capitalize()
 
     @staticmethod
-    def _columns(level: str) -> list[Field[tuple[str, Interval]]]:
+    def _columns(level: str) -> list[Field[tuple[str, ConfidenceInterval]]]:
         def text(value: float | None) -> str:
             return "" if value is None or math.isnan(value) else number(value, 4)
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.gui.widgets.controls import ElidedLabel, button, label, progress_bar, show_fraction
 from ramtool.gui.widgets.layout import column, row
 
@@ -44,7 +44,7 @@ class Banner(QFrame):
     def say_changed(self, topics: Sequence[str], update: Callable[[], object]) -> None:
         """Say why a result is out of date, or hide if nothing has changed."""
         if topics:
-            self.say(f"Out of date: this was computed before a change to the {listed(topics)}.", update)
+            self.say(f"Out of date: this was computed before a change to the {format_list(topics)}.", update)
         else:
             self.hide()
 

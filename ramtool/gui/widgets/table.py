@@ -37,7 +37,7 @@ _WIDEST, _NARROWEST = 320, 110
 
 @dataclass(frozen=True)
 class Field(Generic[R]):
-    """One column of a `Table`. The title carries the unit: "Interval (h)". It may have two lines."""
+    """One column of a `ResultTable`. The title carries the unit: "Interval (h)". It may have two lines."""
 
     title: str
     # The plain value, which is what is sorted, copied and exported.
@@ -119,7 +119,7 @@ class _Model(QAbstractTableModel):
         return True
 
 
-class Table(TableView, Generic[R]):
+class ResultTable(TableView, Generic[R]):
     """A list of rows of any type, up to some tens of thousands. With `key`, the selection survives new rows."""
 
     # The user has moved to another row (or to None).

@@ -10,7 +10,7 @@ from ramtool.gui.wizard.dialog import ImportWizard
 from ramtool.importing.reading import FILE_FILTER
 from ramtool.services.importing import exporting
 from ramtool.services.importing.files import remembered_mappings
-from ramtool.services.importing.preview import Draft, open_drafts
+from ramtool.services.importing.preview import SheetDraft, open_drafts
 
 
 def import_files(session: Session, paths: Sequence[Path] | None = None) -> None:
@@ -20,7 +20,7 @@ def import_files(session: Session, paths: Sequence[Path] | None = None) -> None:
     if not paths or not session.has_project:
         return
 
-    def show(found: tuple[list[Draft], list[Finding]]) -> None:
+    def show(found: tuple[list[SheetDraft], list[Finding]]) -> None:
         ImportWizard(session, *found).open()
 
     def read() -> None:

@@ -6,18 +6,18 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWid
 
 from ramtool.gui.widgets.controls import ElidedLabel, choice, label, set_choices
 from ramtool.gui.widgets.layout import row
-from ramtool.gui.wizard.step import Step, heading_choices, scroll_area, with_entry
+from ramtool.gui.wizard.step import WizardStep, heading_choices, scroll_area, with_entry
 from ramtool.importing.column_mapping import targets
 from ramtool.importing.mapping_proposal import with_columns
 from ramtool.importing.numbers import HOURS_IN
 from ramtool.importing.template import describe
-from ramtool.services.importing.preview import Draft
+from ramtool.services.importing.preview import SheetDraft
 
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks")
 _TICKS_IN_A_ROW = 5
 
 
-class ColumnsStep(Step):
+class ColumnsStep(WizardStep):
     title = "Columns"
 
     def __init__(self) -> None:
@@ -29,7 +29,7 @@ class ColumnsStep(Step):
         self._area = scroll_area()
         self.fill(self._area)
 
-    def load(self, draft: Draft) -> None:
+    def load(self, draft: SheetDraft) -> None:
         super().load(draft)
         mapping, content = draft.mapping, QWidget()
         self.sources, self.constants, self.units, self.conditions = {}, {}, {}, {}

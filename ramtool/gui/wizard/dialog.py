@@ -26,18 +26,18 @@ from ramtool.gui.jobs import Job, JobBar
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row, splitter
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.wizard.columns_step import ColumnsStep
 from ramtool.gui.wizard.file_step import FileStep
 from ramtool.gui.wizard.filters_step import FiltersStep
 from ramtool.gui.wizard.outcome import OutcomePage
 from ramtool.gui.wizard.rules_step import RulesStep
-from ramtool.gui.wizard.step import Step
+from ramtool.gui.wizard.step import WizardStep
 from ramtool.gui.wizard.values_step import ValuesStep
 from ramtool.gui.wizard.views import VIEWS, CheckStep, RowsView
 from ramtool.importing.column_mapping import load_mappings, save_mappings
 from ramtool.importing.sheet import Ambiguous, ReadOptions
-from ramtool.services.importing.preview import Draft, apply_mappings, import_drafts, read_again
+from ramtool.services.importing.preview import SheetDraft, apply_mappings, import_drafts, read_again
 from ramtool.services.importing.result import ImportResult
 
 _MAPPING_FILTER = "Import mapping (*.json)"
@@ -48,7 +48,7 @@ _OUTCOME_WIDTH, _OUTCOME_MARGIN = 860, 16
 
 
 class ImportWizard(QDialog):
-    def __init__(self, session: Session, drafts: Sequence[Draft], findings: Sequence[Finding] = ()) -> None:
+    def __init__(self, session: Session, drafts: Sequence[SheetDraft], findings: Sequence[Finding] = ()) -> None:
         super().__init__(session.window)
         self.setWindowTitle("Import")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -79,7 +79,7 @@ class ImportWizard(QDialog):
         return not (self._pause.isActive() or self._working)
 
     def _build_editor(self) -> QWidget:
-        self.sheets: Table[Draft] = Table(
+        self.sheets: ResultTable[SheetDraft] = ResultTable(
             "Files and sheets",
             [
                 Field("File or sheet", lambda draft: draft.sheet.tab or draft.sheet.file, stretch=True),
@@ -97,7 +97,7 @@ class ImportWizard(QDialog):
         self.file_step, self.columns_step, self.values_step = FileStep(), ColumnsStep(), ValuesStep()
         self.filters_step, self.rules_step, self.check_step = FiltersStep(), RulesStep(), CheckStep()
         self.file_step.reread_needed.connect(self._reread)
-        self._steps: list[Step] = [self.file_step, self.columns_step, self.values_step]
+        self._steps: list[WizardStep] = [self.file_step, self.columns_step, self.values_step]
         self._steps += [self.filters_step, self.rules_step, self.check_step]
         self.steps = QTabWidget()
         self.steps.setAccessibleName("Steps")
@@ -132,10 +132,10 @@ class ImportWizard(QDialog):
 
     # Showing the chosen sheet
 
-    def _state(self, draft: Draft) -> str:
+    def _state(self, draft: SheetDraft) -> str:
         return _TABLES[draft.mapping.table] + " (!)" * bool(draft.preview.problem)
 
-    def _show_draft(self, draft: Draft | None) -> None:
+    def _show_draft(self, draft: SheetDraft | None) -> None:
         if draft is None:
             return
         self.draft = draft
@@ -161,7 +161,7 @@ class ImportWizard(QDialog):
         self.back.setEnabled(self._neighbour(-1) is not None)
         self.next.setEnabled(self._neighbour(1) is not None)
 
-    def _neighbour(self, direction: int) -> Step | None:
+    def _neighbour(self, direction: int) -> WizardStep | None:
         onward = self._steps[self.steps.currentIndex() :: direction][1:]
         return next((step for step in onward if step.suits(self.draft)), None)
 
@@ -249,10 +249,10 @@ class ImportWizard(QDialog):
     def _reread(self, reading: ReadOptions) -> None:
         self._run("Reading the file", read_again, self.draft, reading, on_done=self._replace_one)
 
-    def _replace_one(self, again: Draft) -> None:
+    def _replace_one(self, again: SheetDraft) -> None:
         self._replace([again if draft is self.draft else draft for draft in self.drafts])
 
-    def _replace(self, drafts: list[Draft]) -> None:
+    def _replace(self, drafts: list[SheetDraft]) -> None:
         place, self.drafts = self.drafts.index(self.draft), drafts
         self._show_draft(drafts[place])
 

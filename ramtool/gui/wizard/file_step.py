@@ -6,10 +6,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QSpinBox, QWidget
 
 from ramtool.gui.widgets.controls import choice, label, set_choices
-from ramtool.gui.wizard.step import Step
+from ramtool.gui.wizard.step import WizardStep
 from ramtool.importing.delimited import SEPARATORS
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
-from ramtool.services.importing.preview import Draft
+from ramtool.services.importing.preview import SheetDraft
 
 _ENCODINGS = {
     "utf-8": "Unicode",
@@ -32,7 +32,7 @@ _ENCODINGS = {
 _FROM_VALUES = {"": "As the values show; ask if they do not"}
 
 
-class FileStep(Step):
+class FileStep(WizardStep):
     title = "File"
     # The file must be read again, with these `ReadOptions`.
     reread_needed = Signal(object)
@@ -57,10 +57,10 @@ class FileStep(Step):
         form.addRow(self.remarks)
         self.fill(content)
 
-    def suits(self, draft: Draft) -> bool:
+    def suits(self, draft: SheetDraft) -> bool:
         return True
 
-    def load(self, draft: Draft) -> None:
+    def load(self, draft: SheetDraft) -> None:
         super().load(draft)
         sheet, reading = draft.sheet, draft.mapping.reading
         separator = next((name for name, mark in SEPARATORS.items() if mark == sheet.separator), sheet.separator)

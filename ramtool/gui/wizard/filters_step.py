@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 from ramtool.core.errors import InputError
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row
-from ramtool.gui.wizard.step import Step, heading_choices, scroll_area
+from ramtool.gui.wizard.step import WizardStep, heading_choices, scroll_area
 from ramtool.importing.rules import FILTER_TESTS, RowFilter, passing
 from ramtool.importing.sheet import Sheet
-from ramtool.services.importing.preview import Draft
+from ramtool.services.importing.preview import SheetDraft
 
 
 class FilterRow(QWidget):
@@ -39,7 +39,7 @@ class FilterRow(QWidget):
         return RowFilter(self.column.currentData(), test, text) if text or "empty" in test else None
 
 
-class FiltersStep(Step):
+class FiltersStep(WizardStep):
     title = "Filters"
 
     def __init__(self) -> None:
@@ -49,7 +49,7 @@ class FiltersStep(Step):
         hint = label("A row is imported only if it passes every filter. Write dates as 2024-01-31.", "muted")
         self.fill(column(row(button("Add a filter", self._add), hint, None), self._area, grow=self._area))
 
-    def load(self, draft: Draft) -> None:
+    def load(self, draft: SheetDraft) -> None:
         super().load(draft)
         self._show(list(draft.mapping.filters))
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import fill, row
@@ -30,7 +30,7 @@ class OutcomePage(QWidget):
         self.summary.setText(result.summary)
         self.findings.show_findings(result.findings)
         grave = sum(finding.severity != "note" for finding in result.findings)
-        self._open.setText(f"Open {count(grave, 'finding')}")
+        self._open.setText(f"Open {pluralise(grave, 'finding')}")
         self._open.setVisible(bool(grave))
         has_events = bool(self._session.project.count("events"))
         self._analyse.setVisible(has_events)

@@ -6,15 +6,15 @@ import numpy as np
 from PySide6.QtWidgets import QLineEdit
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row, splitter
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.gui.wizard.step import Step, heading_choices
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.gui.wizard.step import WizardStep, heading_choices
 from ramtool.importing.row_selection import wanted_rows
 from ramtool.importing.rules import NO_RULE, KeywordRule, keyword_index
 from ramtool.importing.sheet import Sheet
-from ramtool.services.importing.preview import Draft
+from ramtool.services.importing.preview import SheetDraft
 
 _SYNTAX = (
     'All words must occur. A comma means or, * any letters, -word not, "…" a phrase. The first rule that fits wins.'
@@ -34,7 +34,7 @@ def _wordiest(sheet: Sheet) -> str:
     return max(sheet.header, key=lambda heading: sum(map(str.isalpha, "".join(sheet.column(heading).values[:200]))))
 
 
-class RulesStep(Step):
+class RulesStep(WizardStep):
     title = "Keyword rules"
 
     def __init__(self) -> None:
@@ -53,7 +53,7 @@ class RulesStep(Step):
         self.live = label()
         self.live.setMinimumWidth(120)
         self.add = button("Add rule", self._add)
-        self.rules: Table[Counted] = Table(
+        self.rules: ResultTable[Counted] = ResultTable(
             "Keyword rules",
             [
                 Field("Part", lambda each: each.rule.part),
@@ -65,9 +65,9 @@ class RulesStep(Step):
         )
         # Not the current row, which the table also moves when it merely gets the focus.
         self.rules.selectionModel().selectionChanged.connect(lambda *_: self._choose())
-        self.rules.setSelectionMode(Table.SelectionMode.SingleSelection)
-        self.texts: Table[tuple[str, int]] = Table("Texts", [])
-        self.words: Table[tuple[str, int]] = Table(
+        self.rules.setSelectionMode(ResultTable.SelectionMode.SingleSelection)
+        self.texts: ResultTable[tuple[str, int]] = ResultTable("Texts", [])
+        self.words: ResultTable[tuple[str, int]] = ResultTable(
             "Common words",
             [
                 Field("Unassigned word", lambda each: each[0], stretch=True, help="Double-click to start a rule"),
@@ -89,10 +89,10 @@ class RulesStep(Step):
             )
         )
 
-    def suits(self, draft: Draft) -> bool:
+    def suits(self, draft: SheetDraft) -> bool:
         return draft.mapping.table == "events"
 
-    def load(self, draft: Draft) -> None:
+    def load(self, draft: SheetDraft) -> None:
         super().load(draft)
         heading = draft.sheet.find(
             draft.mapping.rule_column or draft.mapping.columns.get("note", "") or _wordiest(draft.sheet)
@@ -123,7 +123,7 @@ class RulesStep(Step):
         self.texts.show_rows(
             texts, [Field(title, lambda each: each[0], stretch=True), Field("Rows", lambda each: each[1])]
         )
-        self.live.setText(count(int(shown.sum()), "row matches", "rows match") if typed else "")
+        self.live.setText(pluralise(int(shown.sum()), "row matches", "rows match") if typed else "")
         self.add.setText("Add rule" if self._editing is None else "New rule")
         self.add.setEnabled(self._editing is not None or bool(typed and self.part.text().strip()))
         for control in self._moves:

@@ -7,20 +7,20 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from ramtool.importing.sheet import Sheet
-from ramtool.services.importing.preview import Draft
+from ramtool.services.importing.preview import SheetDraft
 
 
-class Step(QWidget):
+class WizardStep(QWidget):
     """Edits one side of a draft's mapping."""
 
     edited = Signal()
     title = ""
-    draft: Draft
+    draft: SheetDraft
 
-    def suits(self, draft: Draft) -> bool:
+    def suits(self, draft: SheetDraft) -> bool:
         return bool(draft.mapping.table)
 
-    def load(self, draft: Draft) -> None:
+    def load(self, draft: SheetDraft) -> None:
         """The step comes into view, or the draft or its table is another: set the controls."""
         self.draft = draft
 

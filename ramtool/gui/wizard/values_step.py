@@ -9,11 +9,11 @@ from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, TABLES
 from ramtool.gui import theme
 from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.gui.wizard.step import Step, with_entry
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.gui.wizard.step import WizardStep, with_entry
 from ramtool.importing.column_mapping import SKIP
 from ramtool.importing.row_selection import kind_meanings
-from ramtool.services.importing.preview import Draft
+from ramtool.services.importing.preview import SheetDraft
 
 _MOST_VALUES = 2_000
 _MEANINGS = {CORRECTIVE: "Corrective (failed)", PREVENTIVE: "Preventive (had not failed)", SKIP: "Skip these rows"}
@@ -25,7 +25,7 @@ class Value(NamedTuple):
     meaning: str
 
 
-class ValuesStep(Step):
+class ValuesStep(WizardStep):
     title = "Values"
 
     def __init__(self) -> None:
@@ -36,11 +36,11 @@ class ValuesStep(Step):
         self.missing.setAccessibleName("Texts that mean empty")
         self.missing.setFixedWidth(160)
         self.missing.textEdited.connect(self._set_missing)
-        self.table: Table[Value] = Table("Values", [], key=lambda value: value.text)
+        self.table: ResultTable[Value] = ResultTable("Values", [], key=lambda value: value.text)
         top = row(label("Values of"), self.column, None, label("Texts that mean empty"), self.missing)
         self.fill(column(top, self.hint, self.table, grow=self.table))
 
-    def load(self, draft: Draft) -> None:
+    def load(self, draft: SheetDraft) -> None:
         super().load(draft)
         mapping = draft.mapping
         options = {

@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QTextEdit
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
 from ramtool.gui import theme
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.gui.wizard.step import Step
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.gui.wizard.step import WizardStep
 from ramtool.importing.sheet import Sheet
-from ramtool.importing.typed_rows import Converted
+from ramtool.importing.typed_rows import TypedRows
 from ramtool.services.editing.fields import title_of
-from ramtool.services.importing.preview import Draft
+from ramtool.services.importing.preview import SheetDraft
 
 _ROWS_SHOWN = 200
 _COLUMNS_SHOWN = 60
@@ -24,11 +24,11 @@ _SEVERITY_WORDS = {"error": "Set aside", "warning": "Warning", "note": "Note"}
 VIEWS = {"file": "The file", "imported": "As it will be imported", "refused": "Rows set aside"}
 
 
-class RowsView(Table[Sequence[Any]]):
+class RowsView(ResultTable[Sequence[Any]]):
     def __init__(self) -> None:
         super().__init__("Preview", [])
 
-    def show_view(self, view: str, draft: Draft) -> None:
+    def show_view(self, view: str, draft: SheetDraft) -> None:
         converted = draft.preview.converted
         if view == "file" or not converted:
             self._show_cells(draft.sheet, range(min(len(draft.sheet), _ROWS_SHOWN)))
@@ -42,7 +42,7 @@ class RowsView(Table[Sequence[Any]]):
         cells = [[int(sheet.lines[row]), *([causes[row]] if causes else []), *sheet.row(row)] for row in rows]
         self._show(["Row", *(["Cause"] if causes else []), *sheet.header], cells)
 
-    def _show_records(self, converted: Converted) -> None:
+    def _show_records(self, converted: TypedRows) -> None:
         rows, mapping = np.flatnonzero(converted.accepted)[:_ROWS_SHOWN], converted.mapping
         filled = {*mapping.columns, *mapping.constants, "kind"}
         columns = [each for each in TABLES[mapping.table].columns if each.required or each.name in filled]
@@ -96,7 +96,7 @@ class FindingsView(QTextEdit):
         self.moveCursor(cursor.MoveOperation.Start)
 
 
-class CheckStep(Step):
+class CheckStep(WizardStep):
     title = "Check"
 
     def __init__(self) -> None:
@@ -107,7 +107,7 @@ class CheckStep(Step):
         )
         self.fill(self.findings)
 
-    def load(self, draft: Draft) -> None:
+    def load(self, draft: SheetDraft) -> None:
         super().load(draft)
         self.refresh()
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.policies.condition_based.system import (
     Floats,
     Policy,
@@ -41,7 +41,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Decision:
+class InspectionDecision:
     policy: Policy
     verdicts: tuple[Verdict, ...]
     hours: float
@@ -75,7 +75,7 @@ def anticipated_shocks(system: WearSystem) -> Floats:
     return system.column("mean_shock") * system.shock_in_decision
 
 
-def decide(system: WearSystem, policy: Policy, levels: Sequence[float]) -> Decision:
+def decide(system: WearSystem, policy: Policy, levels: Sequence[float]) -> InspectionDecision:
     """What the policy does when an inspection finds these wear levels, one for each component."""
     check_ready(system)
     check_policy(policy)
@@ -97,11 +97,11 @@ def decide(system: WearSystem, policy: Policy, levels: Sequence[float]) -> Decis
     verdicts = []
     for index, component in enumerate(system.components):
         causes = np.flatnonzero(matrix[:, index] & (chosen if opened[index] else replaced))
-        reached = listed([system.components[cause].name for cause in causes])
+        reached = format_list([system.components[cause].name for cause in causes])
         facts = _Facts(chances[index], refitted[index], reached, bool(due.any()), bool(opened[index]))
         reason = _reason(actions[index], facts, policy, system.shock_in_decision)
         verdicts.append(Verdict(component.name, float(wear[index]), float(chances[index]), actions[index], reason))
-    return Decision(policy, tuple(verdicts), float(hours), float(cost))
+    return InspectionDecision(policy, tuple(verdicts), float(hours), float(cost))
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ FACTORS = (1.0, 0.75, 0.5, 0.25, 0.0)
 
 
 @dataclass(frozen=True)
-class CostSplit:
+class PolicyCosts:
     """Each per day."""
 
     inspection: float
@@ -39,14 +39,14 @@ class ComponentCounts:
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class PolicyEvaluation:
     """A policy's simulated long-run cost per day."""
 
     policy: Policy
     cost_rate: float
     standard_error: float
     inspections: int
-    split: CostSplit
+    split: PolicyCosts
     counts: tuple[ComponentCounts, ...]
     # These three are per inspection.
     stops: float
@@ -61,8 +61,8 @@ class Evaluation:
 class PolicySearch:
     """The cheapest policy of each kind, costed on inspections that the search did not see."""
 
-    multi_level: Evaluation
-    single_level: Evaluation
+    multi_level: PolicyEvaluation
+    single_level: PolicyEvaluation
     # The swarm's best cost rate after each iteration.
     multi_level_history: tuple[float, ...]
     single_level_history: tuple[float, ...]

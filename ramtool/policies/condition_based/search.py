@@ -15,8 +15,8 @@ from scipy.special import ndtr
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.formatting import number
 from ramtool.core.progress import SILENT, Progress
-from ramtool.policies.condition_based.results import Evaluation, PolicySearch
-from ramtool.policies.condition_based.settings import IntervalGrid, SearchSettings
+from ramtool.policies.condition_based.results import PolicyEvaluation, PolicySearch
+from ramtool.policies.condition_based.settings import IntervalGrid, PolicySearchSettings
 from ramtool.policies.condition_based.simulation import BRIDGE, SEARCH, SHOCKS, SWARM, WEAR, Simulator, Stream, remarks
 from ramtool.policies.condition_based.system import Draws, Floats, Policy, WearSystem, check_ready
 
@@ -69,10 +69,10 @@ class _Leader:
 
 
 def search_policies(
-    system: WearSystem, settings: SearchSettings | None = None, *, progress: Progress = SILENT
+    system: WearSystem, settings: PolicySearchSettings | None = None, *, progress: Progress = SILENT
 ) -> PolicySearch:
     """The best policy of each kind. The same settings give the same result. On Cancel, the best found so far."""
-    settings = settings or SearchSettings()
+    settings = settings or PolicySearchSettings()
     check_ready(system)
     grid = IntervalGrid.of(system, settings)
     progress.report("Searching for the single-level policy (compiling, on first use only)", 0.0)
@@ -117,7 +117,12 @@ def _policy(grid: IntervalGrid, point: Floats) -> Policy:
 
 
 def _fly(
-    trials: Trials, grid: IntervalGrid, settings: SearchSettings, leader: _Leader, dimensions: int, progress: Progress
+    trials: Trials,
+    grid: IntervalGrid,
+    settings: PolicySearchSettings,
+    leader: _Leader,
+    dimensions: int,
+    progress: Progress,
 ) -> None:
     """Keep `leader` up to date, so that it survives `Cancelled`. Its point, if any, is one starting particle."""
     random = Stream(settings.seed, SWARM).generator(dimensions)
@@ -154,7 +159,9 @@ def _fly(
             points = points.clip(0.0, 1.0)
 
 
-def _notices(system: WearSystem, grid: IntervalGrid, evaluations: list[Evaluation], cancelled: bool) -> Iterator[str]:
+def _notices(
+    system: WearSystem, grid: IntervalGrid, evaluations: list[PolicyEvaluation], cancelled: bool
+) -> Iterator[str]:
     if cancelled:
         yield "The search was cancelled; these are the best policies it had found."
     for evaluation in evaluations:

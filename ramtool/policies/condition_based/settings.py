@@ -13,7 +13,7 @@ _AUTOMATIC = {"unit": "days", "minimum": 1e-6, "none": "automatic"}
 
 
 @dataclass(frozen=True)
-class SearchSettings:
+class PolicySearchSettings:
     TOPIC: ClassVar[str] = "policy search settings"
 
     shortest_interval: float | None = option(
@@ -37,11 +37,11 @@ class SearchSettings:
     )
     seed: int = option(0, "Random stream", maximum=2**53, help="The same number gives the same result.")
 
-    def quick(self) -> "SearchSettings":
+    def quick(self) -> "PolicySearchSettings":
         return replace(self, particles=min(self.particles, 30), iterations=min(self.iterations, 40))
 
 
-def check_settings(settings: SearchSettings) -> None:
+def check_settings(settings: PolicySearchSettings) -> None:
     check_options(settings)
     shortest, longest = settings.shortest_interval, settings.longest_interval
     if shortest and longest and shortest > longest:
@@ -55,7 +55,7 @@ class IntervalGrid:
     step: float
 
     @classmethod
-    def of(cls, system: WearSystem, settings: SearchSettings) -> "IntervalGrid":
+    def of(cls, system: WearSystem, settings: PolicySearchSettings) -> "IntervalGrid":
         check_settings(settings)
         life = min(component.nominal_life for component in system.components)
         shortest = settings.shortest_interval or min(0.25 * life, (settings.longest_interval or math.inf) / 4)

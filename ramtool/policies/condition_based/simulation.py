@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, listed, number
+from ramtool.core.formatting import format_list, number, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.policies.condition_based.decision import anticipated_shocks, wear_limits
-from ramtool.policies.condition_based.results import ComponentCounts, CostSplit, Evaluation
+from ramtool.policies.condition_based.results import ComponentCounts, PolicyCosts, PolicyEvaluation
 from ramtool.policies.condition_based.system import Draws, Floats, Policy, WearSystem, check_policy, check_ready
 
 BATCHES = 20
@@ -40,7 +40,7 @@ WEAR, SHOCKS, BRIDGE = range(3)
 
 
 @dataclass(frozen=True)
-class Tally:
+class SimulationCounts:
     """What happened in a number of inspections."""
 
     inspections: int
@@ -49,8 +49,8 @@ class Tally:
     # [kind, component], in the order of ComponentCounts.
     counts: NDArray[np.int64]
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
+    def __add__(self, other: "SimulationCounts") -> "SimulationCounts":
+        return SimulationCounts(
             self.inspections + other.inspections,
             self.stops + other.stops,
             self.failed_days + other.failed_days,
@@ -78,7 +78,9 @@ class Simulator:
             return np.zeros((inspections, self.size), dtype=np.float32)
         return np.abs(generator.standard_normal((inspections, self.size), dtype=np.float32))
 
-    def run(self, policy: Policy, levels: Floats, wear: Draws, shocks: Draws, bridge: np.random.Generator) -> Tally:
+    def run(
+        self, policy: Policy, levels: Floats, wear: Draws, shocks: Draws, bridge: np.random.Generator
+    ) -> SimulationCounts:
         """Inspect once for each row of draws, moving `levels` on."""
         from ramtool.policies.condition_based.kernel import inspect
 
@@ -89,16 +91,16 @@ class Simulator:
         table = np.array([shapes, *own, preventive, economic, structural - self._anticipated])
         counts, scratch = np.zeros((5, self.size), dtype=np.int64), np.zeros((4, self.size + 1), dtype=np.uint32)
         stops, failed = inspect(levels, wear, shocks, table, self._path_starts, self._paths, bridge, counts, scratch)
-        return Tally(len(wear), stops, failed * policy.interval, counts)
+        return SimulationCounts(len(wear), stops, failed * policy.interval, counts)
 
     def batches(
         self, policy: Policy, ends: Sequence[int], stream: Stream, progress: Progress = SILENT
-    ) -> Iterator[Tally]:
+    ) -> Iterator[SimulationCounts]:
         """One run from new, as the tallies of its stretches that end at these numbers of inspections."""
         wear, shocks, bridge = (stream.generator(part) for part in (WEAR, SHOCKS, BRIDGE))
         levels, done = np.zeros(self.size), 0
         for end in ends:
-            tally = Tally(0, 0, 0.0, np.zeros((5, self.size), dtype=np.int64))
+            tally = SimulationCounts(0, 0, 0.0, np.zeros((5, self.size), dtype=np.int64))
             while done < end:
                 progress.check()
                 rows = min(end - done, _DRAWS_AT_ONCE // self.size)
@@ -107,11 +109,11 @@ class Simulator:
                 done += rows
             yield tally
 
-    def hours(self, tally: Tally) -> float:
+    def hours(self, tally: SimulationCounts) -> float:
         replaced, removed = tally.counts[:-1].sum(axis=0), tally.counts.sum(axis=0)
         return float(replaced @ self._columns["replace_hours"] + removed @ self._columns["disassembly_hours"])
 
-    def costs(self, tally: Tally) -> Floats:
+    def costs(self, tally: SimulationCounts) -> Floats:
         """In the order of CostSplit."""
         system, failed, early = self.system, tally.counts[0], tally.counts[1:-1].sum(axis=0)
         return np.array(
@@ -124,15 +126,17 @@ class Simulator:
             ]
         )
 
-    def days(self, policy: Policy, tally: Tally) -> float:
+    def days(self, policy: Policy, tally: SimulationCounts) -> float:
         return policy.interval * tally.inspections - self.hours(tally) / self.system.hours_per_day
 
-    def cost_rate(self, policy: Policy, tally: Tally) -> float:
+    def cost_rate(self, policy: Policy, tally: SimulationCounts) -> float:
         """Infinite if maintenance leaves no time to run."""
         days = self.days(policy, tally)
         return float(self.costs(tally).sum()) / days if days > 0 else math.inf
 
-    def evaluate(self, policy: Policy, inspections: int, stream: Stream, progress: Progress = SILENT) -> Evaluation:
+    def evaluate(
+        self, policy: Policy, inspections: int, stream: Stream, progress: Progress = SILENT
+    ) -> PolicyEvaluation:
         """The standard error is from batch means, which allows for one inspection depending on the last."""
         ends = [inspections * batch // BATCHES for batch in range(1, BATCHES + 1)]
         batches = []
@@ -148,12 +152,12 @@ class Simulator:
             )
         errors = np.array([self.costs(batch).sum() - rate * self.days(policy, batch) for batch in batches])
         errors /= days / BATCHES
-        return Evaluation(
+        return PolicyEvaluation(
             policy,
             rate,
             float(errors.std(ddof=1)) / math.sqrt(BATCHES),
             inspections,
-            CostSplit(*(self.costs(whole) / days).tolist()),
+            PolicyCosts(*(self.costs(whole) / days).tolist()),
             tuple(ComponentCounts(*column) for column in whole.counts.T.tolist()),
             whole.stops / inspections,
             self.hours(whole) / inspections,
@@ -189,7 +193,7 @@ def evaluate_policy(
     seed: int = 0,
     *,
     progress: Progress = SILENT,
-) -> Evaluation:
+) -> PolicyEvaluation:
     """The cost per day of a policy, with its standard error. The same seed gives the same result."""
     check_ready(system)
     check_policy(policy)
@@ -199,7 +203,7 @@ def evaluate_policy(
     return replace(evaluation, notices=tuple(remarks(system, evaluation)))
 
 
-def remarks(system: WearSystem, evaluation: Evaluation) -> Iterator[str]:
+def remarks(system: WearSystem, evaluation: PolicyEvaluation) -> Iterator[str]:
     """What a reader of this evaluation should know."""
     components = system.components
     rare = [
@@ -207,11 +211,11 @@ def remarks(system: WearSystem, evaluation: Evaluation) -> Iterator[str]:
     ]
     if rare:
         yield (
-            f"The run is too short: {count(len(rare), 'component')} ({listed(rare)}) had fewer than "
+            f"The run is too short: {pluralise(len(rare), 'component')} ({format_list(rare)}) had fewer than "
             f"{_FEW_REPLACEMENTS} replacements. Simulate more inspections."
         )
     if cheap := [component.name for component in components if component.corrective_cost < component.preventive_cost]:
-        yield f"The corrective cost is below the preventive cost for {listed(cheap)}."
+        yield f"The corrective cost is below the preventive cost for {format_list(cheap)}."
     # A stop is missed a few times in a million even where one component always wears out within an interval.
     if evaluation.stops >= 0.999:
         yield "Practically every inspection causes a stop, so Rp has no effect: eRo takes the same components."

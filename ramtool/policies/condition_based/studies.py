@@ -20,7 +20,7 @@ from ramtool.policies.condition_based.results import (
     WearPath,
 )
 from ramtool.policies.condition_based.search import search_policies
-from ramtool.policies.condition_based.settings import IntervalGrid, SearchSettings
+from ramtool.policies.condition_based.settings import IntervalGrid, PolicySearchSettings
 from ramtool.policies.condition_based.simulation import BRIDGE, CONVERGENCE, PATHS, SHOCKS, WEAR, Simulator, Stream
 from ramtool.policies.condition_based.system import Policy, WearSystem
 
@@ -56,7 +56,7 @@ def convergence(
 
 
 def interval_curve(
-    system: WearSystem, policy: Policy, settings: SearchSettings, progress: Progress = SILENT
+    system: WearSystem, policy: Policy, settings: PolicySearchSettings, progress: Progress = SILENT
 ) -> IntervalCurve:
     """The policy's thresholds at other intervals. Those that leave no time to run are left out."""
     simulator, grid = Simulator(system), IntervalGrid.of(system, settings)
@@ -87,10 +87,10 @@ def scaled(system: WearSystem, study: str, factor: float) -> WearSystem:
 
 
 def policy_sensitivity(
-    system: WearSystem, settings: SearchSettings | None = None, *, progress: Progress = SILENT
+    system: WearSystem, settings: PolicySearchSettings | None = None, *, progress: Progress = SILENT
 ) -> tuple[SensitivityPoint, ...]:
     """Search again, with a smaller swarm, at each factor of each study. On Cancel, the points that are finished."""
-    quick, wanted = (settings or SearchSettings()).quick(), list(itertools.product(STUDIES, FACTORS))
+    quick, wanted = (settings or PolicySearchSettings()).quick(), list(itertools.product(STUDIES, FACTORS))
     searched: dict[WearSystem, PolicySearch] = {}
     points: list[SensitivityPoint] = []
     try:

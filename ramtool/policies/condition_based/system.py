@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.core.range_checks import check_number, check_unique
 from ramtool.domain.tables import POSITION_SEPARATOR
 
@@ -214,7 +214,7 @@ def check_policy(policy: Policy) -> None:
 
 def check_levels(system: WearSystem, levels: Sequence[float]) -> None:
     if len(levels) != len(system.components):
-        raise InputError(f"levels: {len(levels)} are given for {count(len(system.components), 'component')}.")
+        raise InputError(f"levels: {len(levels)} are given for {pluralise(len(system.components), 'component')}.")
     for component, level in zip(system.components, levels, strict=True):
         check_number(f"Wear of {component.name}", level)
 

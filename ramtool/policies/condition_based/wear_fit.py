@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.core.range_checks import check_number
 from ramtool.policies.condition_based.system import Floats
 
@@ -68,14 +68,14 @@ def fit_wear(readings: Iterable[Reading], *, skip_falls: bool = False) -> WearFi
     estimate, loglik, errors = _maximise(spans, rises)
     notices = []
     if skipped := len(readings) - units - len(steps):
-        notices.append(f"Left out: {count(skipped, 'reading')} below an earlier one of the same unit.")
+        notices.append(f"Left out: {pluralise(skipped, 'reading')} below an earlier one of the same unit.")
     if flat := len(rises) - np.count_nonzero(rises):
         notices.append(
-            f"{count(int(flat), 'increment')} of 0 counted as less than the smallest rise, "
+            f"{pluralise(int(flat), 'increment')} of 0 counted as less than the smallest rise, "
             f"{number(rises[rises > 0].min())}."
         )
     if len(steps) < _FEW_INCREMENTS:
-        notices.append(f"Only {count(len(steps), 'increment')}: the estimates are rough and the bounds too narrow.")
+        notices.append(f"Only {pluralise(len(steps), 'increment')}: the estimates are rough and the bounds too narrow.")
     (shape_rate, scale), low, high = (np.exp(estimate + z * errors).tolist() for z in (0, -_Z95, _Z95))
     if _chance_of_one_rate(owners.astype(int), shape_rate * spans, rises) < _UNLIKE_UNITS:
         notices.append(

@@ -1,7 +1,7 @@
 """What the page says of a part."""
 
 from ramtool.core import formatting
-from ramtool.history.results import Group, PartAnalysis
+from ramtool.history.results import HomogeneousGroup, PartAnalysis
 from ramtool.lifetime.fitting import EARLY, RANDOM, TOO_LITTLE_DATA, WEAR_OUT
 
 _UNCLEAR = "unclear"
@@ -22,12 +22,12 @@ def pattern_of(part: PartAnalysis) -> str:
     return known.pop() if len(known) == 1 else "mixed"
 
 
-def mean_life(group: Group) -> float | None:
+def mean_life(group: HomogeneousGroup) -> float | None:
     return group.distribution.mean if group.distribution else None
 
 
 def headline(name: str, part: PartAnalysis) -> str:
-    failures = formatting.count(part.failures, "failure")
+    failures = formatting.pluralise(part.failures, "failure")
     if not part.failures:
         exposure = sum(group.exposure for group in part.groups)
         return (

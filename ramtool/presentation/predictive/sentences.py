@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from ramtool.core.formatting import count, hours, listed, money, number, percent
-from ramtool.policies.condition_based.decision import REFIT, REPLACEMENTS, Decision
-from ramtool.policies.condition_based.results import Evaluation, PolicySearch
+from ramtool.core.formatting import format_list, hours, money, number, percent, pluralise
+from ramtool.policies.condition_based.decision import REFIT, REPLACEMENTS, InspectionDecision
+from ramtool.policies.condition_based.results import PolicyEvaluation, PolicySearch
 from ramtool.policies.condition_based.system import threshold_text
 
 
-def cost_rate_text(evaluation: Evaluation) -> str:
+def cost_rate_text(evaluation: PolicyEvaluation) -> str:
     return f"{number(evaluation.cost_rate, 4)} ± {number(evaluation.standard_error, 1)}"
 
 
-def recommended(search: PolicySearch) -> Evaluation:
+def recommended(search: PolicySearch) -> PolicyEvaluation:
     """The simpler policy, unless the simulation shows that the other is cheaper."""
     return search.multi_level if search.gain > 2 * search.gain_error else search.single_level
 
@@ -30,22 +30,24 @@ def conclusion(search: PolicySearch) -> str:
     )
 
 
-def decision_text(decision: Decision) -> str:
+def decision_text(decision: InspectionDecision) -> str:
     replaced = [verdict.component for verdict in decision.verdicts if verdict.action in REPLACEMENTS]
     if not replaced:
         return f"Replace nothing, and inspect again in {number(decision.policy.interval)} days."
     refits = len(decision.numbers(REFIT))
-    also = f"; take off and refit {count(refits, 'other')}" if refits else ""
-    return f"Replace {listed(replaced)}{also}. That takes {hours(decision.hours)} and costs {money(decision.cost)}."
+    also = f"; take off and refit {pluralise(refits, 'other')}" if refits else ""
+    return (
+        f"Replace {format_list(replaced)}{also}. That takes {hours(decision.hours)} and costs {money(decision.cost)}."
+    )
 
 
-def comparison(evaluations: Sequence[Evaluation]) -> list[list[str]]:
+def comparison(evaluations: Sequence[PolicyEvaluation]) -> list[list[str]]:
     """Rows of a quantity's name, then its text for each policy."""
     columns = [_described(evaluation) for evaluation in evaluations]
     return [[name, *(column[name] for column in columns)] for name in (columns[0] if columns else ())]
 
 
-def _described(evaluation: Evaluation) -> dict[str, str]:
+def _described(evaluation: PolicyEvaluation) -> dict[str, str]:
     policy, split = evaluation.policy, evaluation.split
     return {
         "Inspect every (days)": number(policy.interval),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.core.formatting import about, count, number, percent
+from ramtool.core.formatting import format_estimate, number, percent, pluralise
 from ramtool.lifetime.distribution import Distribution, model_label
 from ramtool.policies.interval_audit import positions
 from ramtool.policies.revision import HIGH, LENGTHEN, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA, PartOutcome
@@ -66,7 +66,8 @@ def _normal(parts: list[PartOutcome]) -> tuple[str, str]:
     alike = sum(life.model != "normal" and _is_symmetric(life) for life in lives)
     models = Counter(model_label(life.model) for life in lives)
     return _verdict((normal + alike) / len(lives)), (
-        f"Of {count(len(lives), 'part group')} with at least {_FAILURES_TO_JUDGE} failures, the normal fits best in "
+        f"Of {pluralise(len(lives), 'part group')} with at least {_FAILURES_TO_JUDGE} failures, "
+        "the normal fits best in "
         f"{normal:,}, a model that is nearly as symmetric in {alike:,}, and a skewed one in "
         f"{len(lives) - normal - alike:,}. The models in use: "
         f"{', '.join(f'{label} {amount:,}' for label, amount in models.most_common())}."
@@ -85,7 +86,7 @@ def _mean_lives(fitted: list[tuple[float, PartOutcome]]) -> tuple[str, str]:
     same, below = float(np.mean(abs(ratios - 1) <= _SAME)), float(np.mean(ratios < 1 - _SAME))
     return _verdict(same), (
         f"Today's interval is within {percent(_SAME, 0)} of the mean life at {percent(same, 0)} of "
-        f"{count(len(ratios), 'position')}, shorter at {percent(below, 0)} and longer at "
+        f"{pluralise(len(ratios), 'position')}, shorter at {percent(below, 0)} and longer at "
         f"{percent(1 - same - below, 0)}. The median interval is {number(float(np.median(ratios)), 2)} × the mean life."
     )
 
@@ -98,7 +99,7 @@ def _even_risk(parts: list[PartOutcome]) -> tuple[str, str]:
     return "Yes" if high <= _EVEN * low else "No", (
         f"The chance that a part fails before today's interval runs from {percent(low)} to {percent(high)} over the "
         f"middle 80% of positions, with a median of {percent(middle)}. "
-        f"At {count(int((risks > 0.5).sum()), 'position')} most parts fail before they are replaced."
+        f"At {pluralise(int((risks > 0.5).sum()), 'position')} most parts fail before they are replaced."
     )
 
 
@@ -114,10 +115,12 @@ def _least_cost(review: Review) -> tuple[str, str]:
     near = len(judged) - off.total()
     share = review.saving_per_year / (review.cost_per_year or 1)
     return "Yes" if share <= NEAR_OPTIMAL else "No", (
-        f"Of {count(len(judged), 'task')} with enough data, today's interval is within {percent(NEAR_OPTIMAL, 0)} of "
+        f"Of {pluralise(len(judged), 'task')} with enough data, "
+        f"today's interval is within {percent(NEAR_OPTIMAL, 0)} of "
         f"the least cost for {near:,}, too long for {off[SHORTEN]:,} and too short for {off[LENGTHEN]:,}; "
-        f"{off[RUN_TO_FAILURE]:,} should run to failure. The expected cost is {about(review.cost_per_year)} a year, "
-        f"against {about(review.cost_per_year - review.saving_per_year)} at the revised intervals."
+        f"{off[RUN_TO_FAILURE]:,} should run to failure. "
+        f"The expected cost is {format_estimate(review.cost_per_year)} a year, "
+        f"against {format_estimate(review.cost_per_year - review.saving_per_year)} at the revised intervals."
     )
 
 
@@ -133,10 +136,10 @@ def _saving(review: Review, scheduled: tuple[float, float] | None) -> tuple[str,
         ]
         if len(changes) > TOP_CHANGES:
             top = sum(change.saving_per_year for change in changes[:TOP_CHANGES])
-            words.append(f"The {TOP_CHANGES} changes worth most bring {about(top)}.")
+            words.append(f"The {TOP_CHANGES} changes worth most bring {format_estimate(top)}.")
     if scheduled:
         words.append(
-            f"Scheduled within the crews' capacity, the plan costs {about(scheduled[1])} over its horizon, "
-            f"against {about(scheduled[0])} with today's intervals."
+            f"Scheduled within the crews' capacity, the plan costs {format_estimate(scheduled[1])} over its horizon, "
+            f"against {format_estimate(scheduled[0])} with today's intervals."
         )
-    return f"About {about(max(saving, 0))} a year", " ".join(words)
+    return f"About {format_estimate(max(saving, 0))} a year", " ".join(words)

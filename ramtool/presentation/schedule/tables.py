@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from ramtool.core.formatting import about, count, hours, listed, money, percent
+from ramtool.core.formatting import format_estimate, format_list, hours, money, percent, pluralise
 from ramtool.scheduling.capacity.check import Assessment, assess, by_task, intervals
 from ramtool.scheduling.capacity.plan import CostSplit
 from ramtool.scheduling.capacity.problem import SLACK, Execution
-from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.schedule.result import Schedule, cost_items
 
 
@@ -66,7 +66,8 @@ def headline(schedule: Schedule) -> str:
         return f"Every task of line {schedule.line} runs to failure, so there is nothing to schedule."
     quality = "proven optimal" if plan.status == "optimal" else f"proven within {percent(plan.gap, 2)} of optimal"
     return (
-        f"Line {schedule.line}: {count(len(plan.executions), 'execution')} in {count(buckets.count, buckets.noun)} "
+        f"Line {schedule.line}: {pluralise(len(plan.executions), 'execution')} "
+        f"in {pluralise(buckets.count, buckets.noun)} "
         f"cost {money(plan.cost)}, {quality}."
     )
 
@@ -77,12 +78,14 @@ def verdict(schedule: Schedule, assessment: Assessment) -> str:
     overloads, breaches = assessment.overloads, assessment.breaches
     faults = [f"{item.crew} is {hours(item.hours)} over in {noun} {item.bucket}" for item in overloads[:1]]
     if len(overloads) > 1:
-        faults.append(f"there {'is' if len(overloads) == 2 else 'are'} {count(len(overloads) - 1, 'more overload')}")
+        faults.append(
+            f"there {'is' if len(overloads) == 2 else 'are'} {pluralise(len(overloads) - 1, 'more overload')}"
+        )
     if len(breaches) == 1:
         faults.append(f"{breaches[0].task} {breaches[0].cause.replace('bucket', noun)} in {noun} {breaches[0].bucket}")
     elif breaches:
         faults.append(f"{len(breaches)} intervals fall outside their windows")
-    state = f"but {listed(faults)}" if faults else "and no crew is overloaded"
+    state = f"but {format_list(faults)}" if faults else "and no crew is overloaded"
     return f"costs {money(assessment.costs.total)} ({money(abs(change))} {'less' if change < 0 else 'more'}), {state}"
 
 
@@ -97,10 +100,10 @@ def parts_words(pieces: Mapping[str, int]) -> str:
 
 def timing_words(late_by: int, noun: str) -> str:
     """'on time', '2 weeks late'."""
-    return f"{count(abs(late_by), noun)} {'late' if late_by > 0 else 'early'}" if late_by else "on time"
+    return f"{pluralise(abs(late_by), noun)} {'late' if late_by > 0 else 'early'}" if late_by else "on time"
 
 
-def work_list(draft: Draft) -> list[WorkItem]:
+def work_list(draft: ScheduleDraft) -> list[WorkItem]:
     """Every execution, by bucket, crew and task."""
     schedule, items = draft.schedule, []
     for name, runs in by_task(draft.executions).items():
@@ -129,7 +132,7 @@ def punctuality(items: Iterable[WorkItem]) -> tuple[int, int, int]:
     return signs.count(-1), signs.count(0), signs.count(1)
 
 
-def crew_loads(draft: Draft) -> list[CrewLoad]:
+def crew_loads(draft: ScheduleDraft) -> list[CrewLoad]:
     schedule = draft.schedule
     values = {(value.crew, value.bucket): value.value for value in schedule.plan.hour_values}
     return [
@@ -146,7 +149,7 @@ def best_hour(schedule: Schedule) -> str:
         return "No bucket has a price on its hours: one more hour would save next to nothing."
     best = schedule.plan.hour_values[0]
     place = schedule.buckets.name(best.bucket)
-    return f"One more hour is worth most for {best.crew} in {place}: it would save about {about(best.value)}."
+    return f"One more hour is worth most for {best.crew} in {place}: it would save about {format_estimate(best.value)}."
 
 
 def widened_rows(schedule: Schedule) -> list[WindowRow]:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
-from ramtool.core.formatting import MISSING, count, money, number, percent
+from ramtool.core.formatting import MISSING, money, number, percent, pluralise
 from ramtool.scheduling.stops.indicators import Indicators, direction, idle_times, peak_workers
-from ramtool.scheduling.stops.plan import Visit, visits
-from ramtool.services.stops.results import Grouping, Sweep
+from ramtool.scheduling.stops.plan import TimedExecution, visits
+from ramtool.services.stops.results import StopPlanResult, Sweep
 
 TIMINGS = {-1: "advanced", 0: "on its date", 1: "delayed"}
 
@@ -46,9 +46,9 @@ class DatedStop:
     work: tuple[Work, ...]
 
 
-def dated_stops(grouping: Grouping) -> list[DatedStop]:
+def dated_stops(grouping: StopPlanResult) -> list[DatedStop]:
     problem, stops, date_at = grouping.problem, grouping.plan.stops, functools.cache(grouping.setting.date_at)
-    members: list[list[Visit]] = [[] for _ in stops]
+    members: list[list[TimedExecution]] = [[] for _ in stops]
     for visit in sorted(visits(problem, stops), key=lambda visit: (visit.start, visit.task.id)):
         members[visit.stop_index].append(visit)
     risks = grouping.indicators.risk_by_stop or (None,) * len(stops)
@@ -68,7 +68,7 @@ def dated_stops(grouping: Grouping) -> list[DatedStop]:
     ]
 
 
-def _work(visit: Visit, date_at: Callable[[float], datetime]) -> Work:
+def _work(visit: TimedExecution, date_at: Callable[[float], datetime]) -> Work:
     task, moved = visit.task, direction(visit)
     return Work(
         stop=visit.stop_index + 1,
@@ -97,13 +97,13 @@ def change(new: float, old: float, than: str = "") -> str:
     return f"{words} than {than}" if than else words
 
 
-def headline(grouping: Grouping, unit: str = "h") -> str:
+def headline(grouping: StopPlanResult, unit: str = "h") -> str:
     plan, as_is, problem = grouping.indicators, grouping.as_is, grouping.problem
     name = grouping.setting.name[:1].upper() + grouping.setting.name[1:]
     if not plan.stops:
         return f"{name}: no task falls due within the horizon."
     sentence = (
-        f"{name}: {_time(plan.downtime, unit)} of downtime in {count(plan.stops, 'stop')} at a tolerance of "
+        f"{name}: {_time(plan.downtime, unit)} of downtime in {pluralise(plan.stops, 'stop')} at a tolerance of "
         f"{number(100 * problem.tolerance)}%, {change(plan.downtime, as_is.downtime, 'as-is')}."
     )
     if problem.objective == "risk" and plan.total_cost is not None and as_is.total_cost is not None:
@@ -113,7 +113,7 @@ def headline(grouping: Grouping, unit: str = "h") -> str:
     return sentence
 
 
-def certainty(grouping: Grouping, unit: str = "h") -> str:
+def certainty(grouping: StopPlanResult, unit: str = "h") -> str:
     plan = grouping.plan
     if plan.status == "optimal":
         return "The plan is proven optimal."
@@ -122,7 +122,7 @@ def certainty(grouping: Grouping, unit: str = "h") -> str:
     return f"The plan is the best found. No plan {floor} (a gap of {percent(plan.gap)})."
 
 
-def indicator_rows(grouping: Grouping, unit: str = "h") -> list[tuple[str, str, str]]:
+def indicator_rows(grouping: StopPlanResult, unit: str = "h") -> list[tuple[str, str, str]]:
     """Each row is the indicator, its value in the plan and its value as-is."""
     problem, plan = grouping.problem, grouping.plan
 

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ramtool.core.formatting import MISSING, count, listed, number
+from ramtool.core.formatting import MISSING, format_list, number, pluralise
 from ramtool.core.options import Option, options_of
 from ramtool.domain.records import Finding
 from ramtool.history.results import Analysis
-from ramtool.presentation.document import Block, Column, Section, Table, Text
+from ramtool.presentation.document import Block, ColumnSpec, Section, TableSpec, Text
 from ramtool.presentation.review.sentences import notices
-from ramtool.report.line_data import LineFacts
+from ramtool.report.line_data import LineReportData
 from ramtool.services.all_settings import SETTINGS
 from ramtool.services.findings import project_findings
 from ramtool.services.project import Project
@@ -27,15 +27,18 @@ _METHODS = (
 )
 
 
-def basis(project: Project, analysis: Analysis, lines: Sequence[LineFacts]) -> Section:
+def basis(project: Project, analysis: Analysis, lines: Sequence[LineReportData]) -> Section:
     findings = project_findings(project, analysis)
-    finding_columns: list[Column[Finding]] = [
-        Column("Severity", lambda finding: finding.severity),
-        Column("Finding", lambda finding: finding.message, width=8),
+    finding_columns: list[ColumnSpec[Finding]] = [
+        ColumnSpec("Severity", lambda finding: finding.severity),
+        ColumnSpec("Finding", lambda finding: finding.message, width=8),
     ]
     blocks: list[Block] = [
-        Text(f"{count(len(findings), 'finding')} in the records." if findings else "The checks found nothing.", "lead"),
-        Table("Data findings", finding_columns, findings, limit=_FINDINGS_SHOWN),
+        Text(
+            f"{pluralise(len(findings), 'finding')} in the records." if findings else "The checks found nothing.",
+            "lead",
+        ),
+        TableSpec("Data findings", finding_columns, findings, limit=_FINDINGS_SHOWN),
         Text("Assumptions", "lead"),
         *_assumptions(lines),
         *(Text(words, "item") for words in _METHODS),
@@ -45,7 +48,7 @@ def basis(project: Project, analysis: Analysis, lines: Sequence[LineFacts]) -> S
     return Section("Data findings and assumptions", blocks, own_pages=True)
 
 
-def _assumptions(lines: Sequence[LineFacts]) -> Iterator[Text]:
+def _assumptions(lines: Sequence[LineReportData]) -> Iterator[Text]:
     """Each once, under the result that it concerns, and with its lines."""
     concerned: dict[tuple[str, str], list[str]] = defaultdict(list)
     for facts in lines:
@@ -57,7 +60,7 @@ def _assumptions(lines: Sequence[LineFacts]) -> Iterator[Text]:
         for words, topic in topics.items():
             concerned[topic, words].append(facts.line)
     for (topic, words), names in concerned.items():
-        where = "each line" if len(names) == len(lines) else listed(names)
+        where = "each line" if len(names) == len(lines) else format_list(names)
         yield Text(words, "item", f"{topic}." if len(lines) == 1 else f"{topic} of {where}.")
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ramtool.core.colours import BLUE, GREEN, GREY, ORANGE
-from ramtool.core.formatting import about, percent
-from ramtool.policies.reasons import range_words
+from ramtool.core.formatting import format_estimate, percent
+from ramtool.policies.reasons import format_interval_range
 from ramtool.policies.revision import LEVEL, TOO_LITTLE_DATA, PartOutcome
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.document import (
@@ -21,19 +21,19 @@ from ramtool.presentation.document import (
     WHOLE,
     Block,
     Charts,
-    Column,
+    ColumnSpec,
     Section,
-    Table,
+    TableSpec,
     Text,
 )
 from ramtool.presentation.review.sentences import headline
-from ramtool.report.line_data import LineFacts
+from ramtool.report.line_data import LineReportData
 from ramtool.services.review.decisions import DecidedTask
 
 _CURVES, _POINTS = 6, 120
 
 
-def intervals(facts: LineFacts, limit: int | None) -> Section:
+def intervals(facts: LineReportData, limit: int | None) -> Section:
     judged = (task for task in facts.tasks if task.review.revision.confidence != TOO_LITTLE_DATA)
     curved = [task for task in judged if task.review.revision.curve is not None][:_CURVES]
     blocks: list[Block] = [
@@ -50,10 +50,14 @@ def intervals(facts: LineFacts, limit: int | None) -> Section:
     return Section("Revised intervals", blocks)
 
 
-def _decisions(facts: LineFacts) -> Iterator[Text]:
+def _decisions(facts: LineReportData) -> Iterator[Text]:
     if facts.overruled:
         saving = facts.saving_per_year
-        outcome = f"save about {about(saving)} a year" if saving >= 0 else f"cost about {about(-saving)} a year more"
+        outcome = (
+            f"save about {format_estimate(saving)} a year"
+            if saving >= 0
+            else f"cost about {format_estimate(-saving)} a year more"
+        )
         yield Text(
             f"Some planned intervals differ from the revised ones. The planned intervals {outcome}; the first page, "
             "the savings below and the plans all use them.",
@@ -82,7 +86,7 @@ def _cost_curve(task: DecidedTask) -> Chart:
     return Chart(title, "Interval (operating h)", "Cost per hour", series, (0, end), top)
 
 
-def _interval_table(facts: LineFacts, limit: int | None) -> Table[DecidedTask]:
+def _interval_table(facts: LineReportData, limit: int | None) -> TableSpec[DecidedTask]:
     def driver(value: Callable[[PartOutcome], Any]) -> Callable[[DecidedTask], Any]:
         return lambda task: value(part) if (part := task.review.revision.driving_part) else None
 
@@ -90,46 +94,48 @@ def _interval_table(facts: LineFacts, limit: int | None) -> Table[DecidedTask]:
         return lambda task: _finite(ends[side]) if (ends := task.review.revision.bounds) else None
 
     level, overruled = percent(LEVEL, 0), facts.overruled
-    columns: list[Column[DecidedTask]] = [
-        Column("Serial", lambda task: task.review.serial, width=1.05),
-        Column("Task", lambda task: task.review.task, width=1.1),
-        Column("Description", lambda task: task.review.description, width=3 if overruled else 4.15),
-        Column("Today (h)", lambda task: task.review.revision.current, NUMBER, 0.9),
-        Column("Revised (h)", lambda task: task.review.revision.interval, INTERVAL, 1.15),
-        Column(f"{level} bounds", lambda task: range_words(task.review.revision.bounds), FIGURE, 1.7),
-        Column("Planned (h)", lambda task: task.interval, INTERVAL, 1.15 if overruled else 0),
-        Column("Saving per year", lambda task: task.saving_per_year, WHOLE, 1),
-        Column("Confidence", lambda task: task.review.revision.confidence, width=1.4),
-        Column("Change", lambda task: task.review.revision.change, width=0),
-        Column("Decision", lambda task: task.status, width=0),
-        Column("Lower bound (h)", bound(0), AMOUNT, 0),
-        Column("Upper bound (h)", bound(1), AMOUNT, 0),
-        Column("Driving part", driver(lambda part: part.part), width=0),
-        Column("Its failures", driver(lambda part: part.failures), NUMBER, 0),
-        Column("Its life", driver(lambda part: str(part.life or "")), width=0),
+    columns: list[ColumnSpec[DecidedTask]] = [
+        ColumnSpec("Serial", lambda task: task.review.serial, width=1.05),
+        ColumnSpec("Task", lambda task: task.review.task, width=1.1),
+        ColumnSpec("Description", lambda task: task.review.description, width=3 if overruled else 4.15),
+        ColumnSpec("Today (h)", lambda task: task.review.revision.current, NUMBER, 0.9),
+        ColumnSpec("Revised (h)", lambda task: task.review.revision.interval, INTERVAL, 1.15),
+        ColumnSpec(f"{level} bounds", lambda task: format_interval_range(task.review.revision.bounds), FIGURE, 1.7),
+        ColumnSpec("Planned (h)", lambda task: task.interval, INTERVAL, 1.15 if overruled else 0),
+        ColumnSpec("Saving per year", lambda task: task.saving_per_year, WHOLE, 1),
+        ColumnSpec("Confidence", lambda task: task.review.revision.confidence, width=1.4),
+        ColumnSpec("Change", lambda task: task.review.revision.change, width=0),
+        ColumnSpec("Decision", lambda task: task.status, width=0),
+        ColumnSpec("Lower bound (h)", bound(0), AMOUNT, 0),
+        ColumnSpec("Upper bound (h)", bound(1), AMOUNT, 0),
+        ColumnSpec("Driving part", driver(lambda part: part.part), width=0),
+        ColumnSpec("Its failures", driver(lambda part: part.failures), NUMBER, 0),
+        ColumnSpec("Its life", driver(lambda part: str(part.life or "")), width=0),
     ]
-    return Table("Intervals", columns, facts.tasks, Column("Reason", lambda task: task.review.revision.reason), limit)
+    return TableSpec(
+        "Intervals", columns, facts.tasks, ColumnSpec("Reason", lambda task: task.review.revision.reason), limit
+    )
 
 
-def _position_table(facts: LineFacts) -> Table[tuple[DecidedTask, PartOutcome]]:
-    columns: list[Column[tuple[DecidedTask, PartOutcome]]] = [
-        Column("Serial", lambda row: row[0].review.serial),
-        Column("Task", lambda row: row[0].review.task),
-        Column("Position", lambda row: row[1].position),
-        Column("Part", lambda row: row[1].part),
-        Column("Description", lambda row: row[1].description),
-        Column("Quantity", lambda row: row[1].quantity, NUMBER),
-        Column("Group", lambda row: row[1].group),
-        Column("Failures", lambda row: row[1].failures, NUMBER),
-        Column("Pattern", lambda row: row[1].pattern),
-        Column("Mean life (h)", lambda row: row[1].mean_life, AMOUNT),
-        Column("Reliability at today's interval", lambda row: row[1].reliability, SHARE),
-        Column("Best age alone (h)", lambda row: _finite(row[1].optimum), AMOUNT),
-        Column("Preventive cost", lambda row: row[1].costs.preventive_cost, MONEY),
-        Column("Failure cost", lambda row: row[1].costs.failure_cost, MONEY),
+def _position_table(facts: LineReportData) -> TableSpec[tuple[DecidedTask, PartOutcome]]:
+    columns: list[ColumnSpec[tuple[DecidedTask, PartOutcome]]] = [
+        ColumnSpec("Serial", lambda row: row[0].review.serial),
+        ColumnSpec("Task", lambda row: row[0].review.task),
+        ColumnSpec("Position", lambda row: row[1].position),
+        ColumnSpec("Part", lambda row: row[1].part),
+        ColumnSpec("Description", lambda row: row[1].description),
+        ColumnSpec("Quantity", lambda row: row[1].quantity, NUMBER),
+        ColumnSpec("Group", lambda row: row[1].group),
+        ColumnSpec("Failures", lambda row: row[1].failures, NUMBER),
+        ColumnSpec("Pattern", lambda row: row[1].pattern),
+        ColumnSpec("Mean life (h)", lambda row: row[1].mean_life, AMOUNT),
+        ColumnSpec("Reliability at today's interval", lambda row: row[1].reliability, SHARE),
+        ColumnSpec("Best age alone (h)", lambda row: _finite(row[1].optimum), AMOUNT),
+        ColumnSpec("Preventive cost", lambda row: row[1].costs.preventive_cost, MONEY),
+        ColumnSpec("Failure cost", lambda row: row[1].costs.failure_cost, MONEY),
     ]
     rows = [(task, part) for task in facts.tasks for part in task.review.revision.parts]
-    return Table("Positions", columns, rows, limit=0)
+    return TableSpec("Positions", columns, rows, limit=0)
 
 
 def _finite(value: float | None) -> float | None:

@@ -3,18 +3,18 @@
 from typing import Any
 
 from ramtool.core.colours import BLUE
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.policies import interval_audit
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.document import AMOUNT, NUMBER, WHOLE, Block, Charts, Column, Section, Table, Text
+from ramtool.presentation.document import AMOUNT, NUMBER, WHOLE, Block, Charts, ColumnSpec, Section, TableSpec, Text
 from ramtool.presentation.review.answers import five_answers
-from ramtool.report.line_data import LineFacts
+from ramtool.report.line_data import LineReportData
 from ramtool.services.review.results import UncoveredPart
 
 _PARTS_SHOWN = 20
 
 
-def review(facts: LineFacts, class_width: float) -> Section:
+def review(facts: LineReportData, class_width: float) -> Section:
     revisions, comparison = [task.revision for task in facts.review.tasks], facts.comparison
     scheduled = comparison.totals if comparison else None
     tallies = {
@@ -23,10 +23,10 @@ def review(facts: LineFacts, class_width: float) -> Section:
         "Mean life less today's interval": ("Hours", interval_audit.mean_life_deviations(revisions, class_width)),
     }
     rows = [(title, *pair) for title, (_, of) in tallies.items() for pair in zip(of.labels, of.counts, strict=True)]
-    columns: list[Column[Any]] = [
-        Column("Measure", lambda row: row[0]),
-        Column("Class", lambda row: row[1]),
-        Column("Positions", lambda row: row[2], NUMBER),
+    columns: list[ColumnSpec[Any]] = [
+        ColumnSpec("Measure", lambda row: row[0]),
+        ColumnSpec("Class", lambda row: row[1]),
+        ColumnSpec("Positions", lambda row: row[2], NUMBER),
     ]
     blocks: list[Block] = [
         *(
@@ -34,25 +34,25 @@ def review(facts: LineFacts, class_width: float) -> Section:
             for each in five_answers(facts.review, scheduled)
         ),
         Charts([_tally_chart(title, axis, tally) for title, (axis, tally) in tallies.items()], height=135),
-        Table("Review classes", columns, rows, limit=0),
+        TableSpec("Review classes", columns, rows, limit=0),
         _uncovered_table(facts),
     ]
     return Section("Review of today's plan", blocks)
 
 
-def _uncovered_table(facts: LineFacts) -> Table[UncoveredPart]:
-    columns: list[Column[UncoveredPart]] = [
-        Column("Serial", lambda part: part.serial),
-        Column("Position", lambda part: part.outcome.position, width=3),
-        Column("Part", lambda part: part.outcome.name, width=3),
-        Column("Best age (h)", lambda part: part.outcome.optimum, AMOUNT),
-        Column("Saving per year", lambda part: part.saving_per_year, WHOLE),
+def _uncovered_table(facts: LineReportData) -> TableSpec[UncoveredPart]:
+    columns: list[ColumnSpec[UncoveredPart]] = [
+        ColumnSpec("Serial", lambda part: part.serial),
+        ColumnSpec("Position", lambda part: part.outcome.position, width=3),
+        ColumnSpec("Part", lambda part: part.outcome.name, width=3),
+        ColumnSpec("Best age (h)", lambda part: part.outcome.optimum, AMOUNT),
+        ColumnSpec("Saving per year", lambda part: part.saving_per_year, WHOLE),
     ]
-    return Table("Parts that deserve a task", columns, facts.review.uncovered, limit=_PARTS_SHOWN)
+    return TableSpec("Parts that deserve a task", columns, facts.review.uncovered, limit=_PARTS_SHOWN)
 
 
-def _tally_chart(title: str, axis: str, tally: interval_audit.Tally) -> Chart:
+def _tally_chart(title: str, axis: str, tally: interval_audit.PositionCounts) -> Chart:
     places = range(len(tally.labels))
-    title += f" (too little data for {count(tally.unknown, 'more position')})" if tally.unknown else ""
+    title += f" (too little data for {pluralise(tally.unknown, 'more position')})" if tally.unknown else ""
     series = [Series("bars", places, tally.counts, BLUE, width=0.7)]
     return Chart(title, axis, "Positions", series, (-0.5, len(places) - 0.5), x_ticks=list(enumerate(tally.labels)))

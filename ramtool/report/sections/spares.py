@@ -5,14 +5,25 @@ from functools import partial
 
 from ramtool.core.colours import BLUE
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.document import AMOUNT, HUNDREDTHS, NUMBER, WHOLE, Block, Charts, Column, Section, Table, Text
-from ramtool.report.line_data import LineFacts
+from ramtool.presentation.document import (
+    AMOUNT,
+    HUNDREDTHS,
+    NUMBER,
+    WHOLE,
+    Block,
+    Charts,
+    ColumnSpec,
+    Section,
+    TableSpec,
+    Text,
+)
+from ramtool.report.line_data import LineReportData
 from ramtool.services.spares import PartSpares, Spares, spares_sentence
 
 _PARTS_SHOWN, _MOST_DATES = 35, 12
 
 
-def spares(facts: LineFacts) -> Section | None:
+def spares(facts: LineReportData) -> Section | None:
     if not (facts.spares and facts.spares.parts):
         return None
     stock = (
@@ -28,22 +39,22 @@ def spares(facts: LineFacts) -> Section | None:
     return Section("Spares", blocks)
 
 
-def _part_table(forecast: Spares) -> Table[PartSpares]:
-    columns: list[Column[PartSpares]] = [
-        Column("Part", lambda part: part.part),
-        Column("Description", lambda part: part.description, width=2.6),
-        Column("Planned pieces", lambda part: sum(part.planned), NUMBER, 0.9),
-        Column("Expected failures", lambda part: sum(part.failures), HUNDREDTHS),
-        Column("Cost", lambda part: part.cost, WHOLE, 0.9),
-        Column("Lead time (days)", lambda part: part.lead_time_days, NUMBER, 0.9),
-        Column("Stock", lambda part: part.stock, NUMBER, 0.7),
-        Column("Stock for failures", lambda part: part.stock_for_failures, NUMBER, 0.9),
+def _part_table(forecast: Spares) -> TableSpec[PartSpares]:
+    columns: list[ColumnSpec[PartSpares]] = [
+        ColumnSpec("Part", lambda part: part.part),
+        ColumnSpec("Description", lambda part: part.description, width=2.6),
+        ColumnSpec("Planned pieces", lambda part: sum(part.planned), NUMBER, 0.9),
+        ColumnSpec("Expected failures", lambda part: sum(part.failures), HUNDREDTHS),
+        ColumnSpec("Cost", lambda part: part.cost, WHOLE, 0.9),
+        ColumnSpec("Lead time (days)", lambda part: part.lead_time_days, NUMBER, 0.9),
+        ColumnSpec("Stock", lambda part: part.stock, NUMBER, 0.7),
+        ColumnSpec("Stock for failures", lambda part: part.stock_for_failures, NUMBER, 0.9),
         *(
-            Column(f"{month:%Y-%m}", partial(PartSpares.pieces_in, month=index), AMOUNT, 0)
+            ColumnSpec(f"{month:%Y-%m}", partial(PartSpares.pieces_in, month=index), AMOUNT, 0)
             for index, month in enumerate(forecast.months)
         ),
     ]
-    return Table("Spares", columns, forecast.parts, limit=_PARTS_SHOWN)
+    return TableSpec("Spares", columns, forecast.parts, limit=_PARTS_SHOWN)
 
 
 def _cost_chart(forecast: Spares) -> Chart:

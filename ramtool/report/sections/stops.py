@@ -16,48 +16,48 @@ from ramtool.presentation.document import (
     WHOLE,
     Block,
     Charts,
-    Column,
+    ColumnSpec,
     Section,
-    Table,
+    TableSpec,
     Text,
 )
 from ramtool.presentation.stops import tables as stop_tables
 from ramtool.presentation.stops.tables import DatedStop, Work, dated_stops
-from ramtool.report.line_data import LineFacts
+from ramtool.report.line_data import LineReportData
 from ramtool.scheduling.stops.workload import as_is_stops
-from ramtool.services.stops.results import STOPS, Grouping
+from ramtool.services.stops.results import STOPS, StopPlanResult
 
 _STOPS_SHOWN, _MOST_DATES = 200, 12
 
 
-def stops(facts: LineFacts) -> Section | None:
+def stops(facts: LineReportData) -> Section | None:
     if facts.grouping:
         return Section("Stops", _plan(facts.grouping))
     failure = facts.failures.get(STOPS.name)
     return Section("Stops", [Text("No plan of stops could be made.", "lead"), Text(failure)]) if failure else None
 
 
-def _plan(grouping: Grouping) -> list[Block]:
+def _plan(grouping: StopPlanResult) -> list[Block]:
     dated, lead = dated_stops(grouping), Text(stop_tables.headline(grouping), "lead")
     if not dated:
         return [lead]
-    indicator_columns: list[Column[tuple[str, str, str]]] = [
-        Column("Indicator", lambda row: row[0], width=3),
-        Column("Plan", lambda row: row[1], FIGURE),
-        Column("As-is", lambda row: row[2], FIGURE),
+    indicator_columns: list[ColumnSpec[tuple[str, str, str]]] = [
+        ColumnSpec("Indicator", lambda row: row[0], width=3),
+        ColumnSpec("Plan", lambda row: row[1], FIGURE),
+        ColumnSpec("As-is", lambda row: row[2], FIGURE),
     ]
     return [
         lead,
         Text(f"{stop_tables.certainty(grouping)} As-is means that every task is done on its due date."),
         Charts([_stop_chart(grouping)], height=160),
-        Table("Indicators", indicator_columns, stop_tables.indicator_rows(grouping), in_workbook=False),
+        TableSpec("Indicators", indicator_columns, stop_tables.indicator_rows(grouping), in_workbook=False),
         *_explanations(grouping),
         _stop_table(dated),
         _work_table(dated),
     ]
 
 
-def _explanations(grouping: Grouping) -> Iterator[Text]:
+def _explanations(grouping: StopPlanResult) -> Iterator[Text]:
     if grouping.indicators.risk:
         yield Text("Risk is the expected cost of failures before the stops, plus that of the life given up.", "note")
     if (daily := grouping.setting.hours_per_day) < 24:
@@ -68,35 +68,35 @@ def _explanations(grouping: Grouping) -> Iterator[Text]:
         )
 
 
-def _stop_table(dated: list[DatedStop]) -> Table[DatedStop]:
-    columns: list[Column[DatedStop]] = [
-        Column("Stop", lambda stop: stop.number, NUMBER, 0.5),
-        Column("Start", lambda stop: stop.start, MOMENT, 1.5),
-        Column("End", lambda stop: stop.end, MOMENT, 1.5),
-        Column("Length (h)", lambda stop: stop.length, HUNDREDTHS),
-        Column("Tasks", lambda stop: len(stop.work), NUMBER),
-        Column("Labour (h)", lambda stop: sum(work.duration * work.workers for work in stop.work), HUNDREDTHS),
-        Column("Risk", lambda stop: stop.risk, WHOLE),
+def _stop_table(dated: list[DatedStop]) -> TableSpec[DatedStop]:
+    columns: list[ColumnSpec[DatedStop]] = [
+        ColumnSpec("Stop", lambda stop: stop.number, NUMBER, 0.5),
+        ColumnSpec("Start", lambda stop: stop.start, MOMENT, 1.5),
+        ColumnSpec("End", lambda stop: stop.end, MOMENT, 1.5),
+        ColumnSpec("Length (h)", lambda stop: stop.length, HUNDREDTHS),
+        ColumnSpec("Tasks", lambda stop: len(stop.work), NUMBER),
+        ColumnSpec("Labour (h)", lambda stop: sum(work.duration * work.workers for work in stop.work), HUNDREDTHS),
+        ColumnSpec("Risk", lambda stop: stop.risk, WHOLE),
     ]
-    return Table("Stops", columns, dated, limit=_STOPS_SHOWN)
+    return TableSpec("Stops", columns, dated, limit=_STOPS_SHOWN)
 
 
-def _work_table(dated: list[DatedStop]) -> Table[Work]:
-    columns: list[Column[Work]] = [
-        Column("Stop", lambda work: work.stop, NUMBER),
-        Column("Task", lambda work: work.task),
-        Column("Description", lambda work: work.description),
-        Column("Start", lambda work: work.start, MOMENT),
-        Column("Duration (h)", lambda work: work.duration, AMOUNT),
-        Column("Due", lambda work: work.due, MOMENT),
-        Column("Shift (h)", lambda work: work.shift, AMOUNT),
-        Column("Timing", lambda work: work.timing),
-        Column("Workers", lambda work: work.workers, NUMBER),
+def _work_table(dated: list[DatedStop]) -> TableSpec[Work]:
+    columns: list[ColumnSpec[Work]] = [
+        ColumnSpec("Stop", lambda work: work.stop, NUMBER),
+        ColumnSpec("Task", lambda work: work.task),
+        ColumnSpec("Description", lambda work: work.description),
+        ColumnSpec("Start", lambda work: work.start, MOMENT),
+        ColumnSpec("Duration (h)", lambda work: work.duration, AMOUNT),
+        ColumnSpec("Due", lambda work: work.due, MOMENT),
+        ColumnSpec("Shift (h)", lambda work: work.shift, AMOUNT),
+        ColumnSpec("Timing", lambda work: work.timing),
+        ColumnSpec("Workers", lambda work: work.workers, NUMBER),
     ]
-    return Table("Work in stops", columns, [work for stop in dated for work in stop.work], limit=0)
+    return TableSpec("Work in stops", columns, [work for stop in dated for work in stop.work], limit=0)
 
 
-def _stop_chart(grouping: Grouping) -> Chart:
+def _stop_chart(grouping: StopPlanResult) -> Chart:
     setting, sides = grouping.setting, (as_is_stops(grouping.problem), grouping.plan.stops)
     end = max(grouping.problem.horizon, *(stop.end for side in sides for stop in side))
     series = []

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ramtool.core.colours import BLUE
-from ramtool.core.formatting import MISSING, about, count, hours, listed
+from ramtool.core.formatting import MISSING, format_estimate, format_list, hours, pluralise
 from ramtool.policies.revision import HIGH
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.document import (
@@ -14,24 +14,24 @@ from ramtool.presentation.document import (
     WHOLE,
     Block,
     Charts,
-    Column,
+    ColumnSpec,
     Figures,
     Section,
-    Table,
+    TableSpec,
     Text,
 )
 from ramtool.presentation.overview import FleetChange, merged_changes
 from ramtool.presentation.review.sentences import saving_sentence
 from ramtool.presentation.schedule import tables as schedule_tables
 from ramtool.presentation.stops import tables as stop_tables
-from ramtool.report.line_data import LineFacts
+from ramtool.report.line_data import LineReportData
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask
 from ramtool.services.review.results import TaskChange
 
 _LONGEST_DESCRIPTION = 80
 
 
-def summary(lines: Sequence[LineFacts]) -> Section:
+def summary(lines: Sequence[LineReportData]) -> Section:
     alone = len(lines) == 1
     if not (lines := [facts for facts in lines if facts.tasks]):
         return Section("Summary", [Text("There are no tasks to review, so this report holds the lives alone.", "lead")])
@@ -56,8 +56,8 @@ def summary(lines: Sequence[LineFacts]) -> Section:
     return Section("Summary", blocks, own_pages=True)
 
 
-def _conclusion(lines: Sequence[LineFacts], saving: float, cost: float, changed: int) -> str:
-    where = f"on line {lines[0].line}" if len(lines) == 1 else f"on {count(len(lines), 'line')}"
+def _conclusion(lines: Sequence[LineReportData], saving: float, cost: float, changed: int) -> str:
+    where = f"on line {lines[0].line}" if len(lines) == 1 else f"on {pluralise(len(lines), 'line')}"
     if not any(facts.overruled for facts in lines):
         return saving_sentence(saving, cost, changed, where)
     if not changed:
@@ -65,32 +65,36 @@ def _conclusion(lines: Sequence[LineFacts], saving: float, cost: float, changed:
     return saving_sentence(saving, cost, changed, f"{where}, with the analyst's decisions,")
 
 
-def _figures(lines: Sequence[LineFacts], saving: float, cost: float, changed: Sequence[DecidedTask]) -> Figures:
+def _figures(lines: Sequence[LineReportData], saving: float, cost: float, changed: Sequence[DecidedTask]) -> Figures:
     tasks = [task for facts in lines for task in facts.tasks]
     decided = sum(task.status != UNDECIDED for task in tasks)
     sure = sum(task.saving_per_year for task in changed if task.review.revision.confidence == HIGH)
-    confidence = f"{about(min(max(sure, 0.0), saving))} of it with high confidence" if saving > 0 else ""
+    confidence = f"{format_estimate(min(max(sure, 0.0), saving))} of it with high confidence" if saving > 0 else ""
     return Figures(
         [
-            ("Saving per year", about(saving), confidence),
-            ("Expected cost per year", about(cost - saving), f"{about(cost)} at today's intervals"),
+            ("Saving per year", format_estimate(saving), confidence),
+            ("Expected cost per year", format_estimate(cost - saving), f"{format_estimate(cost)} at today's intervals"),
             _downtime(lines),
-            ("Intervals changed", f"{len(changed):,}", f"of {count(len(tasks), 'task')}; {decided:,} decided"),
+            ("Intervals changed", f"{len(changed):,}", f"of {pluralise(len(tasks), 'task')}; {decided:,} decided"),
         ]
     )
 
 
-def _downtime(lines: Sequence[LineFacts]) -> tuple[str, str, str]:
+def _downtime(lines: Sequence[LineReportData]) -> tuple[str, str, str]:
     groupings = [facts.grouping for facts in lines if facts.grouping]
     if not groupings:
         return "Planned downtime", MISSING, "there is no plan of stops"
     planned, as_is = sum(each.indicators.downtime for each in groupings), sum(each.as_is.downtime for each in groupings)
     weeks = groupings[0].problem.horizon / groupings[0].setting.hours_per_day / 7
-    scope = "" if len(lines) == 1 else f", on {count(len(groupings), 'planned line')}"
-    return f"Planned downtime, {count(round(weeks), 'week')}", hours(planned), f"{hours(as_is)} without grouping{scope}"
+    scope = "" if len(lines) == 1 else f", on {pluralise(len(groupings), 'planned line')}"
+    return (
+        f"Planned downtime, {pluralise(round(weeks), 'week')}",
+        hours(planned),
+        f"{hours(as_is)} without grouping{scope}",
+    )
 
 
-def _plans(facts: LineFacts) -> Iterator[Text]:
+def _plans(facts: LineReportData) -> Iterator[Text]:
     if facts.draft:
         words = schedule_tables.headline(facts.draft.schedule)
         if facts.draft.executions:
@@ -99,7 +103,7 @@ def _plans(facts: LineFacts) -> Iterator[Text]:
     if grouping := facts.grouping:
         words = stop_tables.headline(grouping)
         if grouping.plan.stops:
-            people = count(grouping.indicators.peak_workers, "person", "people")
+            people = pluralise(grouping.indicators.peak_workers, "person", "people")
             limit = "" if grouping.problem.workers else "; no limit on workers is set"
             words += f" As-is does every task on its due date. The busiest stop needs {people} at once{limit}."
         yield Text(words, heading="Stops.")
@@ -107,35 +111,35 @@ def _plans(facts: LineFacts) -> Iterator[Text]:
         yield Text("No plan could be made; its section says why.", heading=f"{kind.capitalize()}.")
 
 
-def _missing_plans(lines: Sequence[LineFacts]) -> Iterator[Text]:
+def _missing_plans(lines: Sequence[LineReportData]) -> Iterator[Text]:
     if unplanned := [facts.line for facts in lines if not (facts.draft and facts.grouping)]:
-        which = "every line" if len(unplanned) == len(lines) else listed(unplanned, 8)
+        which = "every line" if len(unplanned) == len(lines) else format_list(unplanned, 8)
         yield Text(f"A plan is missing or out of date for {which}. A report on one line makes its plans.", "note")
 
 
-def _caution(lines: Sequence[LineFacts]) -> Iterator[Text]:
+def _caution(lines: Sequence[LineReportData]) -> Iterator[Text]:
     if assumed := list(dict.fromkeys(words for facts in lines for words in facts.review.assumptions)):
         more = " The last section lists the others." if len(assumed) > 1 else ""
         yield Text(assumed[0] + more, heading="These figures rest on assumptions.")
 
 
-def _best_changes(lines: Sequence[LineFacts]) -> Table[FleetChange]:
+def _best_changes(lines: Sequence[LineReportData]) -> TableSpec[FleetChange]:
     """As on the Overview, a task that changes alike on several installations has one row."""
-    columns: list[Column[FleetChange]] = [
-        Column("Task", lambda change: change.first.task, width=1.1),
-        Column("Description", _description, width=3.5),
-        Column("On", _installations, width=1.5),
-        Column("Today (h)", lambda change: change.first.current, NUMBER, 1.1),
-        Column("New (h)", lambda change: change.revised, FIGURE, 1.4),
-        Column("Saving per year", lambda change: change.saving_per_year, WHOLE, 1.1),
-        Column("Confidence", lambda change: change.confidence, width=1.4),
+    columns: list[ColumnSpec[FleetChange]] = [
+        ColumnSpec("Task", lambda change: change.first.task, width=1.1),
+        ColumnSpec("Description", _description, width=3.5),
+        ColumnSpec("On", _installations, width=1.5),
+        ColumnSpec("Today (h)", lambda change: change.first.current, NUMBER, 1.1),
+        ColumnSpec("New (h)", lambda change: change.revised, FIGURE, 1.4),
+        ColumnSpec("Saving per year", lambda change: change.saving_per_year, WHOLE, 1.1),
+        ColumnSpec("Confidence", lambda change: change.confidence, width=1.4),
     ]
     changes = (
         TaskChange.of(facts.line, task.review, task.interval, task.saving_per_year)
         for facts in lines
         for task in facts.changed
     )
-    return Table("The changes worth most", columns, merged_changes(changes), in_workbook=False)
+    return TableSpec("The changes worth most", columns, merged_changes(changes), in_workbook=False)
 
 
 def _description(change: FleetChange) -> str:
@@ -145,7 +149,7 @@ def _description(change: FleetChange) -> str:
 
 
 def _installations(change: FleetChange) -> str:
-    return change.first.serial if len(change.changes) == 1 else count(len(change.changes), "machine")
+    return change.first.serial if len(change.changes) == 1 else pluralise(len(change.changes), "machine")
 
 
 def _running_total(changed: Sequence[DecidedTask]) -> Chart:
@@ -158,14 +162,14 @@ def _running_total(changed: Sequence[DecidedTask]) -> Chart:
     return Chart(title, "Intervals changed, those worth most first", "Saving per year", series, (0, len(changed)))
 
 
-def _by_line(lines: Sequence[LineFacts], alone: bool) -> Table[LineFacts]:
-    columns: list[Column[LineFacts]] = [
-        Column("Line", lambda facts: facts.line, width=1.4),
-        Column("Tasks", lambda facts: len(facts.tasks), NUMBER),
-        Column("Cost per year today", lambda facts: facts.review.cost_per_year, MONEY),
-        Column("Saving per year", lambda facts: facts.saving_per_year, MONEY),
-        Column("Cost of the schedule", lambda facts: facts.draft and facts.draft.assessment.costs.total, MONEY),
-        Column("Downtime (h)", lambda facts: facts.grouping and facts.grouping.indicators.downtime, AMOUNT),
-        Column("Ungrouped (h)", lambda facts: facts.grouping and facts.grouping.as_is.downtime, AMOUNT),
+def _by_line(lines: Sequence[LineReportData], alone: bool) -> TableSpec[LineReportData]:
+    columns: list[ColumnSpec[LineReportData]] = [
+        ColumnSpec("Line", lambda facts: facts.line, width=1.4),
+        ColumnSpec("Tasks", lambda facts: len(facts.tasks), NUMBER),
+        ColumnSpec("Cost per year today", lambda facts: facts.review.cost_per_year, MONEY),
+        ColumnSpec("Saving per year", lambda facts: facts.saving_per_year, MONEY),
+        ColumnSpec("Cost of the schedule", lambda facts: facts.draft and facts.draft.assessment.costs.total, MONEY),
+        ColumnSpec("Downtime (h)", lambda facts: facts.grouping and facts.grouping.indicators.downtime, AMOUNT),
+        ColumnSpec("Ungrouped (h)", lambda facts: facts.grouping and facts.grouping.as_is.downtime, AMOUNT),
     ]
-    return Table("Lines", columns, lines, limit=0 if alone else None)
+    return TableSpec("Lines", columns, lines, limit=0 if alone else None)

@@ -17,7 +17,7 @@ _PRICE_SHARE = 1.6
 _NOISE = 2.0
 
 
-class State(NamedTuple):
+class AnnealingState(NamedTuple):
     grid: np.ndarray
     load: np.ndarray
     costs: np.ndarray  # of each task's route
@@ -35,7 +35,7 @@ def _random(seed: np.ndarray) -> float:
 
 
 @njit(cache=True, nogil=True)
-def _book(network: Network, state: State, task: int, sign: float) -> tuple[float, float]:
+def _book(network: Network, state: AnnealingState, task: int, sign: float) -> tuple[float, float]:
     """Add a task's hours to the load, or take them off. Returns the change in overload, and in its penalty."""
     grid, load, capacity = state.grid, state.load, network.capacity
     overload = penalty = 0.0
@@ -53,7 +53,7 @@ def _book(network: Network, state: State, task: int, sign: float) -> tuple[float
 
 @njit(cache=True, nogil=True)
 def _route(
-    network: Network, state: State, task: int, prices: np.ndarray, share: float, noise: float, work: np.ndarray
+    network: Network, state: AnnealingState, task: int, prices: np.ndarray, share: float, noise: float, work: np.ndarray
 ) -> float:
     """Give a task its best route through the present load, paying `share` of the prices. Returns its true cost."""
     grid, load, capacity, penalty, seed = state.grid, state.load, network.capacity, state.penalty, state.seed
@@ -99,7 +99,7 @@ def _route(
 
 
 @njit(cache=True, nogil=True)
-def _choose(network: Network, state: State, removed: np.ndarray, repairing: bool) -> int:
+def _choose(network: Network, state: AnnealingState, removed: np.ndarray, repairing: bool) -> int:
     """Fill `removed` with a task and others from its slot, or from slots that it might move to. Returns how many."""
     grid, seed = state.grid, state.seed
     tasks, size = grid.shape
@@ -150,7 +150,13 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 @njit(cache=True, nogil=True)
 def anneal(
-    network: Network, state: State, prices: np.ndarray, temperature: float, moves: int, overload: float, cost: float
+    network: Network,
+    state: AnnealingState,
+    prices: np.ndarray,
+    temperature: float,
+    moves: int,
+    overload: float,
+    cost: float,
 ) -> None:
     """Try `moves` moves from a state of this overload and cost. A valid plan is never left for an overloaded one."""
     grid, costs, seed, best = state.grid, state.costs, state.seed, state.best

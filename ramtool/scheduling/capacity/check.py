@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.scheduling.capacity.costs import Ageing
 from ramtool.scheduling.capacity.plan import CostSplit, Shortage
 from ramtool.scheduling.capacity.problem import SLACK, BucketProblem, BucketTask, Execution
 
 
 @dataclass(frozen=True)
-class Breach:
+class Violation:
     """A rule of one task that is broken in a bucket."""
 
     task: str
@@ -30,7 +30,7 @@ class Assessment:
     # Each crew's hours in buckets 1, 2, …
     load: dict[str, list[float]]
     overloads: tuple[Shortage, ...]
-    breaches: tuple[Breach, ...]
+    breaches: tuple[Violation, ...]
 
     @property
     def valid(self) -> bool:
@@ -59,7 +59,7 @@ class Checker:
         self.tasks = {task.id: task for task in problem.tasks}
         self._crews = {crew.id: crew for crew in problem.crews}
         self._fixed = by_task(problem.fixed)
-        self._last: dict[str, tuple[list[Execution], CostSplit, list[Breach]]] = {}
+        self._last: dict[str, tuple[list[Execution], CostSplit, list[Violation]]] = {}
 
     @cached_property
     def ageing(self) -> dict[str, Ageing]:
@@ -76,7 +76,7 @@ class Checker:
         breaches = tuple(breach for _, _, found in self._last.values() for breach in found)
         return Assessment(sum(task_costs.values(), CostSplit()), task_costs, load, self._overloads(load), breaches)
 
-    def broken_rules(self, executions: Iterable[Execution]) -> tuple[tuple[Shortage, ...], tuple[Breach, ...]]:
+    def broken_rules(self, executions: Iterable[Execution]) -> tuple[tuple[Shortage, ...], tuple[Violation, ...]]:
         """The overloads and breaches of `assess` without its costs, which take most of its time."""
         runs = by_task(executions)
         overloads = self._overloads(self._load(runs))
@@ -115,21 +115,23 @@ class Checker:
             closing=float(ageing.closing(final_age)),
         )
 
-    def _breaches(self, task: BucketTask, runs: list[Execution]) -> list[Breach]:
-        found = [Breach(task.id, run.bucket, "is fixed here") for run in self._fixed[task.id] if run not in runs]
+    def _breaches(self, task: BucketTask, runs: list[Execution]) -> list[Violation]:
+        found = [Violation(task.id, run.bucket, "is fixed here") for run in self._fixed[task.id] if run not in runs]
         deadline = task.deadline(self.problem.catch_up)
         for run, interval in zip(runs, intervals(task, runs), strict=True):
             if interval == 0:
-                found.append(Breach(task.id, run.bucket, "is done twice"))
+                found.append(Violation(task.id, run.bucket, "is done twice"))
             elif interval < task.min_interval:
                 found.append(
-                    Breach(task.id, run.bucket, f"is {count(task.min_interval - interval, 'bucket')} too early")
+                    Violation(task.id, run.bucket, f"is {pluralise(task.min_interval - interval, 'bucket')} too early")
                 )
             elif run.bucket > deadline:
-                found.append(Breach(task.id, run.bucket, f"is {count(int(run.bucket - deadline), 'bucket')} too late"))
+                found.append(
+                    Violation(task.id, run.bucket, f"is {pluralise(int(run.bucket - deadline), 'bucket')} too late")
+                )
             deadline = run.bucket + (task.max_interval or np.inf)
         if deadline <= self.problem.buckets:
-            found.append(Breach(task.id, int(deadline), "is due and not done"))
+            found.append(Violation(task.id, int(deadline), "is due and not done"))
         return found
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ramtool.core.formatting import count, hours, listed
+from ramtool.core.formatting import format_list, hours, pluralise
 from ramtool.core.spans import spans_of
 from ramtool.scheduling.capacity.check import Checker, intervals
 from ramtool.scheduling.capacity.column_generation import proves_infeasible
@@ -30,7 +30,7 @@ def check_fixed(checker: Checker) -> None:
     if fixed and (shortages := checker.shortages(fixed)):
         slots = {(shortage.crew, shortage.bucket) for shortage in shortages}
         tasks = tuple(dict.fromkeys(run.task for run in fixed if (run.crew, run.bucket) in slots))
-        message = f"The fixed executions of {listed(tasks)} need more hours than there are."
+        message = f"The fixed executions of {format_list(tasks)} need more hours than there are."
         raise NoPlan(f"{message} Release one of them, or {_add_hours(shortages)}.", tasks, shortages)
 
 
@@ -42,7 +42,7 @@ def blocked_tasks(checker: Checker, network: Network, blocked: np.ndarray) -> No
     names = tuple(problem.tasks[row].id for row in blocked)
     lines = [text for text, _ in explained]
     if names[_NAMED:]:
-        lines.append(f"There is no room for {listed(names[_NAMED:])} either.")
+        lines.append(f"There is no room for {format_list(names[_NAMED:])} either.")
     return NoPlan("\n".join(lines), names, tuple(shortage for _, found in explained for shortage in found))
 
 
@@ -92,10 +92,10 @@ def _blocked_task(problem: BucketProblem, task: BucketTask, spare: np.ndarray) -
 
 def _against_fixed(problem: BucketProblem, task: BucketTask) -> str:
     runs = sorted(problem.fixed, key=lambda run: run.bucket)
-    ages = listed([str(age) for age in intervals(task, runs)])
+    ages = format_list([str(age) for age in intervals(task, runs)])
     window = f"{task.min_interval} to {task.max_interval}" if task.max_interval else f"at least {task.min_interval}"
     return (
-        f"{task.id} is fixed in bucket {listed([str(run.bucket) for run in runs])}, after {ages} buckets, which "
+        f"{task.id} is fixed in bucket {format_list([str(run.bucket) for run in runs])}, after {ages} buckets, which "
         f"intervals of {window} cannot meet. Release or move a fixed execution, or widen its intervals."
     )
 
@@ -121,7 +121,7 @@ def crowded(checker: Checker, network: Network, grid: np.ndarray, prices: np.nda
     ]
     opening = "No plan exists" if proven else "No plan was found in the time allowed"
     return NoPlan(
-        f"{opening}: {listed(tasks)} compete for the hours of {listed(places)}. "
+        f"{opening}: {format_list(tasks)} compete for the hours of {format_list(places)}. "
         f"To mend it, {_add_hours(shortages)}; or widen the intervals of these tasks.",
         tuple(tasks),
         shortages,
@@ -132,7 +132,7 @@ def crowded(checker: Checker, network: Network, grid: np.ndarray, prices: np.nda
 def _spans(buckets: Sequence[int]) -> str:
     """'buckets 1–4 and 9'."""
     names = [f"{first}–{last}" if last > first else str(first) for first, last in spans_of(buckets)]
-    return f"bucket{'s' if len(buckets) > 1 else ''} {listed(names)}"
+    return f"bucket{'s' if len(buckets) > 1 else ''} {format_list(names)}"
 
 
 def _add_hours(shortages: Sequence[Shortage]) -> str:
@@ -143,5 +143,7 @@ def _add_hours(shortages: Sequence[Shortage]) -> str:
     ]
     if len(items) > _NAMED + 1:
         total = hours(sum(shortage.hours for shortage in shortages))
-        return f"add {total} over {count(len({item.bucket for item in shortages}), 'bucket')} ({listed(items)})"
-    return f"add {listed(items)}"
+        return (
+            f"add {total} over {pluralise(len({item.bucket for item in shortages}), 'bucket')} ({format_list(items)})"
+        )
+    return f"add {format_list(items)}"

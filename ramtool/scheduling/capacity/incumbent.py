@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.core.progress import Progress
 from ramtool.scheduling.capacity import conflicts
 from ramtool.scheduling.capacity.check import Checker
 from ramtool.scheduling.capacity.network import Network, executions_of
 from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit, HourValue
 from ramtool.scheduling.capacity.problem import Execution
-from ramtool.scheduling.capacity.stages import News
+from ramtool.scheduling.capacity.stages import SolverUpdate
 
 
-class Incumbent:
+class BucketIncumbent:
     """It believes no plan unchecked."""
 
     def __init__(self, checker: Checker, network: Network, progress: Progress) -> None:
@@ -30,9 +30,9 @@ class Incumbent:
         self._overload = math.inf
         unplaceable = np.flatnonzero(np.isinf(network.execution).all(axis=(1, 2)))
         if left_out := [checker.problem.tasks[row].id for row in unplaceable]:
-            self.notices.append(f"No bucket has the hours for {listed(left_out)}: not done within the horizon.")
+            self.notices.append(f"No bucket has the hours for {format_list(left_out)}: not done within the horizon.")
 
-    def offer(self, best: News) -> None:
+    def offer(self, best: SolverUpdate) -> None:
         before = self.plan
         if best.grid is not None:
             self._consider(best.grid)

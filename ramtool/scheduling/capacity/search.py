@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ramtool.scheduling.capacity.annealing import State, anneal
+from ramtool.scheduling.capacity.annealing import AnnealingState, anneal
 from ramtool.scheduling.capacity.construction import overload_penalty
 from ramtool.scheduling.capacity.lagrangian_relaxation import Relaxation
 from ramtool.scheduling.capacity.network import Network
@@ -25,7 +25,7 @@ class Search:
         self._network, self._relaxation = network, relaxation
         self._penalty = overload_penalty(network)
         costs = network.costs(grid)
-        self._state = State(
+        self._state = AnnealingState(
             grid=grid.copy(),
             load=network.load(grid),
             costs=costs,

@@ -20,12 +20,12 @@ from ramtool.scheduling.capacity import conflicts, stages
 from ramtool.scheduling.capacity.arc_milp import useful_arcs
 from ramtool.scheduling.capacity.check import Checker
 from ramtool.scheduling.capacity.construction import first_grid
-from ramtool.scheduling.capacity.incumbent import Incumbent
+from ramtool.scheduling.capacity.incumbent import BucketIncumbent
 from ramtool.scheduling.capacity.lagrangian_relaxation import cheapest_routes
 from ramtool.scheduling.capacity.network import build_network, grid_of
 from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution, validate
-from ramtool.scheduling.capacity.stages import News
+from ramtool.scheduling.capacity.stages import SolverUpdate
 from ramtool.scheduling.mip_solver import OPTIMALITY_GAP
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -64,11 +64,11 @@ def schedule_buckets(
     if np.isinf(costs).any():
         raise conflicts.blocked_tasks(checker, network, np.flatnonzero(np.isinf(costs)))
 
-    best = Incumbent(checker, network, progress)
-    best.offer(News(grid, float(costs.sum()), np.zeros_like(network.capacity)))
+    best = BucketIncumbent(checker, network, progress)
+    best.offer(SolverUpdate(grid, float(costs.sum()), np.zeros_like(network.capacity)))
     if best.plan is None:
         with contextlib.ExitStack() as workers:
-            _Race(best, workers, began, time_limit, seed).run(_kept(problem, start), gap, began + patience)
+            SolverPortfolio(best, workers, began, time_limit, seed).run(_kept(problem, start), gap, began + patience)
     return best.result()
 
 
@@ -81,15 +81,15 @@ def _kept(problem: BucketProblem, start: Iterable[Execution]) -> np.ndarray | No
 class _Inbox(Progress):
     """Passes on only a worker's latest plan: checking every one of a large problem would fall ever further behind."""
 
-    def __init__(self, best: Incumbent) -> None:
+    def __init__(self, best: BucketIncumbent) -> None:
         self._best = best
-        self._news: list[News] = []
+        self._news: list[SolverUpdate] = []
 
     def report(self, text: str, fraction: float | None = None) -> None:
         self._best.activity = text
 
     def offer(self, best: object) -> None:
-        assert isinstance(best, News)
+        assert isinstance(best, SolverUpdate)
         self._news.append(best)
 
     def deliver(self) -> None:
@@ -98,13 +98,15 @@ class _Inbox(Progress):
             priced = [news for news in self._news if news.prices is not None]
             if priced:
                 self._best.offer(max(reversed(priced), key=lambda news: news.bound)._replace(grid=None))
-            self._best.offer(News(grid, max(news.bound for news in self._news)))
+            self._best.offer(SolverUpdate(grid, max(news.bound for news in self._news)))
 
 
-class _Race:
+class SolverPortfolio:
     """Starts the workers, and passes on their news until the plan is good enough or the time is up."""
 
-    def __init__(self, best: Incumbent, stack: contextlib.ExitStack, began: float, seconds: float, seed: int) -> None:
+    def __init__(
+        self, best: BucketIncumbent, stack: contextlib.ExitStack, began: float, seconds: float, seed: int
+    ) -> None:
         self._best, self._stack, self._seed = best, stack, seed
         self._began, self._seconds, self._deadline = began, seconds, began + seconds
         self._search_deadline = self._deadline - _HANDOVER - best.network.tasks * _CHECK_PER_TASK
@@ -118,7 +120,7 @@ class _Race:
         best, network = self._best, self._best.network
         # A valid plan a moment late is better than none.
         first_by = time.monotonic() + float(np.clip(min(self._deadline, give_up) - time.monotonic(), 0.3, 0.6))
-        best.offer(News(first_grid(network, best.prices, first_by, kept, best.progress)))
+        best.offer(SolverUpdate(first_grid(network, best.prices, first_by, kept, best.progress)))
         if self._finished(gap, give_up):
             return
         self._start("solver", stages.bound, self._solver_deadline)

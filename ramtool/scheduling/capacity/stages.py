@@ -1,4 +1,4 @@
-"""The three pieces of work that run in processes of their own. Each offers `News` as it goes."""
+"""The three pieces of work that run in processes of their own. Each offers `SolverUpdate` as it goes."""
 
 import time
 from typing import NamedTuple
@@ -17,7 +17,7 @@ FEW_ARCS = 12_000
 _OFFER_EVERY = 0.4
 
 
-class News(NamedTuple):
+class SolverUpdate(NamedTuple):
     grid: np.ndarray | None = None
     # Infinite when it is proven that no plan exists.
     bound: float = -np.inf
@@ -30,7 +30,7 @@ def search(network: Network, deadline: float, seed: int = 0, progress: Progress 
     prices_by = 0.7 * time.monotonic() + 0.3 * deadline
     relaxation = max(ascend(network, prices_by), key=lambda found: found.bound)
     grid = first_grid(network, relaxation.prices, min(prices_by, time.monotonic() + 0.5))
-    progress.offer(News(grid, relaxation.bound, relaxation.prices))
+    progress.offer(SolverUpdate(grid, relaxation.bound, relaxation.prices))
 
     progress.report("Compiling the search (slow only the first time)")
     from ramtool.scheduling.capacity.search import Search
@@ -40,18 +40,18 @@ def search(network: Network, deadline: float, seed: int = 0, progress: Progress 
     for grid in Search(network, relaxation, offered, seed).run(deadline):
         if time.monotonic() - offered_at > pause and (grid != offered).any():
             offered, offered_at = grid.copy(), time.monotonic()
-            progress.offer(News(offered))
+            progress.offer(SolverUpdate(offered))
         progress.report("Searching")
-    progress.offer(News(grid))
+    progress.offer(SolverUpdate(grid))
 
 
 def bound(network: Network, deadline: float, progress: Progress = SILENT) -> bool:
     """The linear relaxation and, for a small problem, the exact model. True if that was tried."""
     for relaxation in generate_columns(network, deadline):
         if proves_infeasible(network, relaxation.prices):
-            progress.offer(News(None, np.inf, relaxation.prices))
+            progress.offer(SolverUpdate(None, np.inf, relaxation.prices))
             return False
-        progress.offer(News(None, relaxation.bound, relaxation.prices))
+        progress.offer(SolverUpdate(None, relaxation.bound, relaxation.prices))
     arcs = useful_arcs(network, relaxation.prices, most=FEW_ARCS)
     if arcs is not None:
         prove(network, arcs, deadline, None, progress)
@@ -62,4 +62,4 @@ def prove(network: Network, arcs: Arcs, deadline: float, start: np.ndarray | Non
     """`arcs` must hold every plan that is no dearer than `start`."""
     exact = solve_arcs(network, arcs, deadline, start)
     if start is None or exact.grid is not None:
-        progress.offer(News(exact.grid, exact.bound))
+        progress.offer(SolverUpdate(exact.grid, exact.bound))

@@ -4,11 +4,13 @@ import math
 from itertools import combinations
 
 from ramtool.core.progress import Progress
-from ramtool.scheduling.opportunistic.partial_plan import Builder, Choice, Partial
+from ramtool.scheduling.opportunistic.partial_plan import PartialPlan, PlanBuilder, UndatedPackage
 from ramtool.scheduling.opportunistic.problem import TOLERANCE
 
 
-def best_of_all(builder: Builder, known: Partial, progress: Progress, use_opportunities: bool = True) -> Partial:
+def best_of_all(
+    builder: PlanBuilder, known: PartialPlan, progress: Progress, use_opportunities: bool = True
+) -> PartialPlan:
     """The best plan there is; `known` if nothing beats it. Raises `Cancelled`."""
     search = _Search(builder, known, use_opportunities, progress)
     search.extend(builder.empty, tuple(range(len(builder.operations.items))))
@@ -16,7 +18,7 @@ def best_of_all(builder: Builder, known: Partial, progress: Progress, use_opport
 
 
 class _Search:
-    def __init__(self, builder: Builder, known: Partial, use_opportunities: bool, progress: Progress) -> None:
+    def __init__(self, builder: PlanBuilder, known: PartialPlan, use_opportunities: bool, progress: Progress) -> None:
         self.best = known
         self._builder, self._progress = builder, progress
         self._items = builder.operations.items
@@ -24,7 +26,7 @@ class _Search:
         self._opportunities = builder.problem.opportunities if use_opportunities else ()
         self._seen: dict[tuple[object, ...], float] = {}
 
-    def extend(self, plan: Partial, left: tuple[int, ...]) -> None:
+    def extend(self, plan: PartialPlan, left: tuple[int, ...]) -> None:
         self._progress.check()
         ready = self._ready(left)
         options = [None, *range(plan.opportunities_behind, len(self._opportunities))]
@@ -33,7 +35,7 @@ class _Search:
             for members in combinations(ready, size):
                 rest = tuple(operation for operation in left if operation not in members)
                 for option in options:
-                    child = self._builder.add(plan, Choice(members, option))
+                    child = self._builder.add(plan, UndatedPackage(members, option))
                     if child is None:
                         continue
                     if not rest and child.score > self.best.score + TOLERANCE:
@@ -49,7 +51,7 @@ class _Search:
         """Each component's earliest operation among those left."""
         return sorted({self._items[operation].component: operation for operation in reversed(left)}.values())
 
-    def _is_new(self, plan: Partial, left: tuple[int, ...]) -> bool:
+    def _is_new(self, plan: PartialPlan, left: tuple[int, ...]) -> bool:
         """False if a plan at least as good has reached the same state."""
         times = (plan.operating_time, plan.stopped, *(plan.due[self._items[operation].component] for operation in left))
         state = (left, plan.opportunities_behind, *times)
@@ -58,7 +60,7 @@ class _Search:
         self._seen[state] = plan.score
         return True
 
-    def _most_to_gain(self, plan: Partial, left: tuple[int, ...]) -> float:
+    def _most_to_gain(self, plan: PartialPlan, left: tuple[int, ...]) -> float:
         """An upper bound on what the operations left can save."""
         problem, ready = self._builder.problem, self._ready(left)
         work_left = sum(self._durations[operation] for operation in left)
@@ -84,7 +86,7 @@ class _Search:
         fewest_groups = max(map(components.count, components))
         return min(with_downtime, without_downtime) + (len(left) - fewest_groups) * problem.setup_cost
 
-    def _least_penalty(self, plan: Partial, operation: int, earliest: float, latest: float) -> float:
+    def _least_penalty(self, plan: PartialPlan, operation: int, earliest: float, latest: float) -> float:
         item = self._items[operation]
         due = float(plan.due[item.component])
         # An interval cut short by max_interval has its cheapest date later still, but the overrun outweighs that.

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ramtool.core.errors import InputError
-from ramtool.scheduling.opportunistic.problem import Component, GroupingProblem
+from ramtool.scheduling.opportunistic.problem import Component, OpportunisticProblem
 
 # A repair cost is held below this, so that sums over a plan stay finite at ages far beyond the best.
 COST_CEILING = 1e200
 
 
 @dataclass(frozen=True)
-class Optimum:
+class IndividualOptimum:
     """A component's full costs and best interval. One that runs to failure has an infinite interval and a reason."""
 
     component: Component
@@ -50,11 +50,11 @@ class Optimum:
         return self.repair_cost(self.interval + shift) - self.repair_cost(self.interval) - shift * self.cost_rate
 
 
-def optimise(component: Component, problem: GroupingProblem) -> Optimum:
+def optimise(component: Component, problem: OpportunisticProblem) -> IndividualOptimum:
     preventive = problem.setup_cost + component.preventive_cost
     preventive += problem.downtime_cost_rate * component.preventive_duration
     corrective = component.corrective_cost + problem.downtime_cost_rate * component.repair_duration
-    optimum = Optimum(component, preventive, corrective)
+    optimum = IndividualOptimum(component, preventive, corrective)
     if component.shape <= 1 or corrective == 0:
         reason = "it does not wear out (shape ≤ 1)" if component.shape <= 1 else "its failures cost nothing"
         if component.max_interval is not None:
@@ -73,7 +73,7 @@ def optimise(component: Component, problem: GroupingProblem) -> Optimum:
     return replace(optimum, shift_window=_shift_window(optimum, problem.setup_cost))
 
 
-def _shift_window(optimum: Optimum, setup_cost: float) -> tuple[float, float]:
+def _shift_window(optimum: IndividualOptimum, setup_cost: float) -> tuple[float, float]:
     from scipy.optimize import brentq
 
     if setup_cost == 0:

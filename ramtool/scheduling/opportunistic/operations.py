@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import number
-from ramtool.scheduling.opportunistic.individual_optimum import COST_CEILING, Optimum
-from ramtool.scheduling.opportunistic.problem import MAX_OPERATIONS, TOLERANCE, GroupingProblem
+from ramtool.scheduling.opportunistic.individual_optimum import COST_CEILING, IndividualOptimum
+from ramtool.scheduling.opportunistic.problem import MAX_OPERATIONS, TOLERANCE, OpportunisticProblem
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -50,9 +50,9 @@ class Curves(NamedTuple):
 
 @dataclass(frozen=True)
 class Operations:
-    problem: GroupingProblem
+    problem: OpportunisticProblem
     # Of the components that do not run to failure.
-    optima: tuple[Optimum, ...]
+    optima: tuple[IndividualOptimum, ...]
     horizon: float
     items: tuple[Operation, ...]
     curves: Curves
@@ -76,7 +76,7 @@ def growth(interval: float, shift: float, power: float) -> float:
         return COST_CEILING
 
 
-def list_operations(problem: GroupingProblem, optima: tuple[Optimum, ...]) -> Operations:
+def list_operations(problem: OpportunisticProblem, optima: tuple[IndividualOptimum, ...]) -> Operations:
     served = tuple(optimum for optimum in optima if not optimum.run_to_failure)
     firsts = [max(0.0, optimum.due) for optimum in served]
     horizon = max(firsts, default=0.0) if problem.horizon is None else problem.horizon
@@ -96,7 +96,7 @@ def list_operations(problem: GroupingProblem, optima: tuple[Optimum, ...]) -> Op
     return Operations(problem, served, horizon, tuple(items), _curves(served), _OVERRUN_WEIGHT * steepest)
 
 
-def _curves(optima: tuple[Optimum, ...]) -> Curves:
+def _curves(optima: tuple[IndividualOptimum, ...]) -> Curves:
     rows = [
         (
             optimum.interval,
@@ -114,7 +114,9 @@ def _curves(optima: tuple[Optimum, ...]) -> Curves:
     return Curves(*np.array(rows, dtype=float).reshape(-1, len(Curves._fields)).T.copy())
 
 
-def _too_many(problem: GroupingProblem, optima: tuple[Optimum, ...], counts: list[int], horizon: float) -> str:
+def _too_many(
+    problem: OpportunisticProblem, optima: tuple[IndividualOptimum, ...], counts: list[int], horizon: float
+) -> str:
     busiest = optima[counts.index(max(counts))]
     text = f"The horizon of {number(horizon)} holds {number(sum(counts))} operations; the limit is {MAX_OPERATIONS:,}. "
     if problem.horizon is None:

@@ -13,20 +13,20 @@ from ramtool.scheduling.opportunistic.operations import Floats, Operations, grow
 from ramtool.scheduling.opportunistic.problem import TOLERANCE
 
 
-class Choice(NamedTuple):
+class UndatedPackage(NamedTuple):
     """A group before it is dated: indices into the operations, and the opportunity it goes in, if any."""
 
     members: tuple[int, ...]
     opportunity: int | None = None
 
 
-class Partial(NamedTuple):
+class PartialPlan(NamedTuple):
     """A plan so far, as its latest group and the plan `before` it."""
 
     # By component: the operating time at which its next operation is due.
     due: Floats
-    before: "Partial | None" = None
-    choice: Choice = Choice(())
+    before: "PartialPlan | None" = None
+    choice: UndatedPackage = UndatedPackage(())
     operating_time: float = 0.0
     start: float = 0.0
     duration: float = 0.0
@@ -38,7 +38,7 @@ class Partial(NamedTuple):
     stopped: float = 0.0
     opportunities_behind: int = 0
 
-    def steps(self) -> list["Partial"]:
+    def steps(self) -> list["PartialPlan"]:
         """The plan as it stood after each of its groups."""
         steps, step = [], self
         while step.before is not None:
@@ -47,22 +47,22 @@ class Partial(NamedTuple):
         return steps[::-1]
 
 
-class Builder:
+class PlanBuilder:
     def __init__(self, operations: Operations) -> None:
         self.operations = operations
         self.problem = operations.problem
-        self.empty = Partial(operations.curves.first_due)
+        self.empty = PartialPlan(operations.curves.first_due)
         # Groups are mostly small, and plain floats are then far quicker than arrays.
         self._curves = type(operations.curves)(*(column.tolist() for column in operations.curves))
 
-    def build(self, choices: Iterable[Choice]) -> Partial | None:
+    def build(self, choices: Iterable[UndatedPackage]) -> PartialPlan | None:
         """The plan of these groups in this order, or None if one cannot have its opportunity."""
-        plan: Partial | None = self.empty
+        plan: PartialPlan | None = self.empty
         for choice in choices:
             plan = self.add(plan, choice) if plan else None
         return plan
 
-    def add(self, plan: Partial, choice: Choice) -> Partial | None:
+    def add(self, plan: PartialPlan, choice: UndatedPackage) -> PartialPlan | None:
         problem, curves = self.problem, self._curves
         items = [self.operations.items[member] for member in choice.members]
         components = [item.component for item in items]
@@ -87,9 +87,11 @@ class Builder:
         saving = (len(items) - 1) * problem.setup_cost - penalty + shared
         score = plan.score + saving - self.operations.overrun_cost * max(0.0, time - latest)
         total = plan.total_saving + saving
-        return Partial(due_after, plan, choice, time, start, duration, penalty, saving, total, score, stopped, behind)
+        return PartialPlan(
+            due_after, plan, choice, time, start, duration, penalty, saving, total, score, stopped, behind
+        )
 
-    def opportunity_time(self, plan: Partial, index: int) -> float:
+    def opportunity_time(self, plan: PartialPlan, index: int) -> float:
         """The operating time at which an opportunity comes if no further group stops the system first."""
         opportunities = self.problem.opportunities
         skipped = sum(earlier.duration for earlier in opportunities[plan.opportunities_behind : index])
@@ -125,7 +127,7 @@ class Builder:
             return last
         return brentq(slope, first, last, xtol=max(1e-14 * (last - first), np.finfo(float).tiny), maxiter=2000)
 
-    def _clear_of_opportunities(self, plan: Partial, time: float, duration: float) -> tuple[float, float, int]:
+    def _clear_of_opportunities(self, plan: PartialPlan, time: float, duration: float) -> tuple[float, float, int]:
         """A group that would run into an opportunity waits until it is over."""
         stopped, behind, begin = plan.stopped, plan.opportunities_behind, self.problem.t_begin
         for opportunity in self.problem.opportunities[behind:]:

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from ramtool.core.errors import InputError
-from ramtool.scheduling.opportunistic.individual_optimum import Optimum
-from ramtool.scheduling.opportunistic.problem import TOLERANCE, GroupingProblem
+from ramtool.scheduling.opportunistic.individual_optimum import IndividualOptimum
+from ramtool.scheduling.opportunistic.problem import TOLERANCE, OpportunisticProblem
 
 # The searches that can be asked for, and then the stages that a plan records, in the words that a user sees.
 SEARCHES = {
@@ -40,7 +40,7 @@ class PlannedOperation:
 
 
 @dataclass(frozen=True)
-class Group:
+class WorkPackage:
     operations: tuple[PlannedOperation, ...]
     start: float
     duration: float
@@ -56,17 +56,17 @@ class Group:
 
 
 @dataclass(frozen=True)
-class GroupingPlan:
-    problem: GroupingProblem
-    optima: tuple[Optimum, ...]
+class OpportunisticPlan:
+    problem: OpportunisticProblem
+    optima: tuple[IndividualOptimum, ...]
     operating_horizon: float
-    groups: tuple[Group, ...]
+    groups: tuple[WorkPackage, ...]
     # Every operation alone at its best date.
-    individual: tuple[Group, ...]
+    individual: tuple[WorkPackage, ...]
     # The best plan found that leaves every opportunity idle; None if there is no opportunity.
-    idle: tuple[Group, ...] | None
+    idle: tuple[WorkPackage, ...] | None
     # Row k is the last group of the best consecutive plan of the first k operations.
-    recursion_table: tuple[Group, ...]
+    recursion_table: tuple[WorkPackage, ...]
     # A key of FOUND_BY.
     search: str
     notices: tuple[str, ...] = ()
@@ -108,15 +108,15 @@ class GroupingPlan:
         """When the individual plan first serves each component."""
         return {group.operations[0].component: group.start for group in reversed(self.individual)}
 
-    def group_in(self, opportunity: int) -> Group | None:
+    def group_in(self, opportunity: int) -> WorkPackage | None:
         return next((group for group in self.groups if group.opportunity == opportunity), None)
 
-    def expected_repair_cost(self, optimum: Optimum) -> float:
+    def expected_repair_cost(self, optimum: IndividualOptimum) -> float:
         """What a component that runs to failure is expected to cost over the horizon."""
         age = optimum.component.age
         return float(optimum.repair_cost(age + self.operating_horizon) - optimum.repair_cost(age))
 
-    def rolled_forward(self, date: float) -> GroupingProblem:
+    def rolled_forward(self, date: float) -> OpportunisticProblem:
         """The problem as it stands at `date` if this plan is followed. A date inside a stop moves to its end."""
         problem = self.problem
         if not math.isfinite(date) or date < problem.t_begin:

@@ -44,7 +44,7 @@ class Opportunity:
 
 
 @dataclass(frozen=True)
-class GroupingProblem:
+class OpportunisticProblem:
     setup_cost: float
     downtime_cost_rate: float
     components: tuple[Component, ...]
@@ -54,7 +54,7 @@ class GroupingProblem:
     horizon: float | None = None
 
 
-def check_problem(problem: GroupingProblem) -> None:
+def check_problem(problem: OpportunisticProblem) -> None:
     """Refuse what the method cannot take, naming the field."""
     check_number("setup_cost", problem.setup_cost)
     check_number("downtime_cost_rate", problem.downtime_cost_rate)
@@ -79,7 +79,7 @@ def check_component(component: Component) -> None:
         check_number(f"{where}, max_interval", component.max_interval, positive=True)
 
 
-def _check_opportunities(problem: GroupingProblem) -> None:
+def _check_opportunities(problem: OpportunisticProblem) -> None:
     if len(problem.opportunities) > MAX_OPPORTUNITIES:
         raise InputError(f"opportunities: {len(problem.opportunities)} are more than the limit of {MAX_OPPORTUNITIES}.")
     before = None

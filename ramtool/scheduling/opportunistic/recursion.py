@@ -7,7 +7,7 @@ import numpy as np
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.opportunistic import kernel
 from ramtool.scheduling.opportunistic.operations import Floats, Indices, Operations
-from ramtool.scheduling.opportunistic.partial_plan import Builder, Choice, Partial
+from ramtool.scheduling.opportunistic.partial_plan import PartialPlan, PlanBuilder, UndatedPackage
 
 # Rows of the table between two looks at Cancel.
 _ROWS_AT_ONCE = 64
@@ -26,15 +26,15 @@ class Recursion:
     def score(self) -> float:
         return float(self.plans[-1, :, kernel.SCORE].max())
 
-    def best(self, builder: Builder) -> Partial:
+    def best(self, builder: PlanBuilder) -> PartialPlan:
         return self._build(builder, len(self.order), {})
 
-    def table(self, builder: Builder) -> list[Partial]:
+    def table(self, builder: PlanBuilder) -> list[PartialPlan]:
         """The best plan of the first k operations, for k from 1."""
-        built: dict[tuple[int, int], Partial] = {}
+        built: dict[tuple[int, int], PartialPlan] = {}
         return [self._build(builder, done, built) for done in range(1, len(self.order) + 1)]
 
-    def _build(self, builder: Builder, done: int, built: dict[tuple[int, int], Partial]) -> Partial:
+    def _build(self, builder: PlanBuilder, done: int, built: dict[tuple[int, int], PartialPlan]) -> PartialPlan:
         cell, missing = (done, int(self.plans[done, :, kernel.SCORE].argmax())), []
         while cell[0] > 0 and cell not in built:
             missing.append(cell)
@@ -44,8 +44,8 @@ class Recursion:
             first, option = int(self.plans[cell][kernel.FROM_DONE]), int(self.plans[cell][kernel.OPPORTUNITY])
             members = tuple(self.order[first : cell[0]].tolist())
             # Rounding can tip a group that just touches an opportunity past it; that opportunity is then gone.
-            longer = builder.add(plan, Choice(members, None if option == kernel.ORDINARY else option))
-            longer = longer or builder.add(plan, Choice(members))
+            longer = builder.add(plan, UndatedPackage(members, None if option == kernel.ORDINARY else option))
+            longer = longer or builder.add(plan, UndatedPackage(members))
             assert longer is not None
             plan = built[cell] = longer
         return plan

@@ -4,7 +4,7 @@ import numpy as np
 
 from ramtool.core.progress import Progress
 from ramtool.scheduling.opportunistic.operations import Floats, Indices, Operations
-from ramtool.scheduling.opportunistic.partial_plan import Builder, Partial
+from ramtool.scheduling.opportunistic.partial_plan import PartialPlan, PlanBuilder
 from ramtool.scheduling.opportunistic.problem import TOLERANCE
 from ramtool.scheduling.opportunistic.recursion import Recursion, previous_occurrences, recurse
 
@@ -17,7 +17,7 @@ _SMALL, _SMALL_WORK_LIMIT = 100, 100_000_000
 _REASSIGN_ROUNDS = 40
 
 
-def fill_opportunities(builder: Builder, held: Recursion, progress: Progress) -> Recursion:
+def fill_opportunities(builder: PlanBuilder, held: Recursion, progress: Progress) -> Recursion:
     """For each opportunity in turn, try gathering in it the sets of operations that would gain most there."""
     operations, problem = builder.operations, builder.problem
     components, nominal = operations.components, operations.nominal
@@ -81,7 +81,9 @@ def _try_order(operations: Operations, order: Indices, use_opportunities: bool =
     return recurse(operations, order, use_opportunities=use_opportunities, drop_dominated=len(order) > _SMALL)
 
 
-def reassign(builder: Builder, plan: Partial, progress: Progress, use_opportunities: bool = True) -> Partial:
+def reassign(
+    builder: PlanBuilder, plan: PartialPlan, progress: Progress, use_opportunities: bool = True
+) -> PartialPlan:
     """Move operations to the stops that suit them best at the plan's present dates, for as long as that pays."""
     work, stalls = 0, 0
     for turn in range(_REASSIGN_ROUNDS):
@@ -98,7 +100,7 @@ def reassign(builder: Builder, plan: Partial, progress: Progress, use_opportunit
     return plan
 
 
-def _reassigned_order(builder: Builder, plan: Partial, parity: int, use_opportunities: bool) -> Indices:
+def _reassigned_order(builder: PlanBuilder, plan: PartialPlan, parity: int, use_opportunities: bool) -> Indices:
     """Only every other occurrence moves, so that the dates on both sides of it can be taken as fixed."""
     operations, problem = builder.operations, builder.problem
     steps, components = plan.steps(), operations.components
@@ -137,7 +139,7 @@ def _reassigned_order(builder: Builder, plan: Partial, parity: int, use_opportun
     return np.lexsort((due, keys))
 
 
-def _time_of_opportunity(builder: Builder, steps: list[Partial], index: int) -> float:
+def _time_of_opportunity(builder: PlanBuilder, steps: list[PartialPlan], index: int) -> float:
     before = [step for step in steps if step.opportunities_behind <= index]
     return builder.opportunity_time(before[-1] if before else builder.empty, index)
 

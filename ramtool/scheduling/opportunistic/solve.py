@@ -7,17 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from ramtool.core.errors import Cancelled, InputError
-from ramtool.core.formatting import count, listed, money, number
+from ramtool.core.formatting import format_list, money, number, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.opportunistic.exhaustive import best_of_all
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
 from ramtool.scheduling.opportunistic.operations import list_operations
-from ramtool.scheduling.opportunistic.partial_plan import Builder, Choice, Partial
-from ramtool.scheduling.opportunistic.plan import SEARCHES, Group, GroupingPlan, PlannedOperation
-from ramtool.scheduling.opportunistic.problem import MAX_EXHAUSTIVE, TOLERANCE, GroupingProblem, check_problem
+from ramtool.scheduling.opportunistic.partial_plan import PartialPlan, PlanBuilder, UndatedPackage
+from ramtool.scheduling.opportunistic.plan import SEARCHES, OpportunisticPlan, PlannedOperation, WorkPackage
+from ramtool.scheduling.opportunistic.problem import MAX_EXHAUSTIVE, TOLERANCE, OpportunisticProblem, check_problem
 
 
-def plan_groups(problem: GroupingProblem, search: str = "auto", *, progress: Progress = SILENT) -> GroupingPlan:
+def plan_work_packages(
+    problem: OpportunisticProblem, search: str = "auto", *, progress: Progress = SILENT
+) -> OpportunisticPlan:
     """Group the operations of the horizon. `search` is a key of SEARCHES. On Cancel, the best plan so far."""
     if search not in SEARCHES:
         raise InputError(f"search: {search!r} is not one of {', '.join(SEARCHES)}.")
@@ -27,10 +29,10 @@ def plan_groups(problem: GroupingProblem, search: str = "auto", *, progress: Pro
     size = len(operations.items)
     if search == "exhaustive" and size > MAX_EXHAUSTIVE:
         raise InputError(f"The exhaustive search takes up to {MAX_EXHAUSTIVE} operations, and there are {size:,}.")
-    builder = Builder(operations)
-    individual = _groups(builder, builder.build(Choice((member,)) for member in range(size)) or builder.empty)
+    builder = PlanBuilder(operations)
+    individual = _groups(builder, builder.build(UndatedPackage((member,)) for member in range(size)) or builder.empty)
     idle = individual if problem.opportunities else None
-    plan = GroupingPlan(problem, optima, operations.horizon, individual, individual, idle, (), "individual")
+    plan = OpportunisticPlan(problem, optima, operations.horizon, individual, individual, idle, (), "individual")
     with contextlib.suppress(Cancelled):
         for better in _improve(builder, plan, search, progress) if size else ():
             plan = better
@@ -39,7 +41,9 @@ def plan_groups(problem: GroupingProblem, search: str = "auto", *, progress: Pro
     return replace(plan, notices=(*stopped_early, *_notices(plan)))
 
 
-def _improve(builder: Builder, plan: GroupingPlan, search: str, progress: Progress) -> Iterator[GroupingPlan]:
+def _improve(
+    builder: PlanBuilder, plan: OpportunisticPlan, search: str, progress: Progress
+) -> Iterator[OpportunisticPlan]:
     from ramtool.scheduling.opportunistic import kernel
     from ramtool.scheduling.opportunistic.recursion import recurse
     from ramtool.scheduling.opportunistic.refinement import fill_opportunities, reassign
@@ -58,7 +62,7 @@ def _improve(builder: Builder, plan: GroupingPlan, search: str, progress: Progre
     )
     plan = replace(plan, recursion_table=tuple(_group(builder, row) for row in rows))
 
-    def found_by(name: str) -> GroupingPlan:
+    def found_by(name: str) -> OpportunisticPlan:
         return replace(plan, groups=_groups(builder, best), idle=_groups(builder, idle) if idle else None, search=name)
 
     yield found_by("consecutive")
@@ -81,11 +85,11 @@ def _improve(builder: Builder, plan: GroupingPlan, search: str, progress: Progre
     yield found_by("exhaustive")
 
 
-def _groups(builder: Builder, plan: Partial) -> tuple[Group, ...]:
+def _groups(builder: PlanBuilder, plan: PartialPlan) -> tuple[WorkPackage, ...]:
     return tuple(_group(builder, step) for step in plan.steps())
 
 
-def _group(builder: Builder, step: Partial) -> Group:
+def _group(builder: PlanBuilder, step: PartialPlan) -> WorkPackage:
     assert step.before is not None
     planned, start = [], step.start
     for member in step.choice.members:
@@ -97,7 +101,7 @@ def _group(builder: Builder, step: Partial) -> Group:
             PlannedOperation(component.id, item.occurrence, start, component.preventive_duration, shift, penalty)
         )
         start += component.preventive_duration
-    return Group(
+    return WorkPackage(
         tuple(planned),
         step.start,
         step.duration,
@@ -108,7 +112,7 @@ def _group(builder: Builder, step: Partial) -> Group:
     )
 
 
-def _notices(plan: GroupingPlan) -> Iterator[str]:
+def _notices(plan: OpportunisticPlan) -> Iterator[str]:
     left_out = [optimum for optimum in plan.optima if optimum.run_to_failure]
     if not plan.optima:
         yield "There are no components, so there is nothing to plan."
@@ -119,22 +123,23 @@ def _notices(plan: GroupingPlan) -> Iterator[str]:
     if left_out:
         cost = sum(map(plan.expected_repair_cost, left_out))
         yield (
-            f"Run to failure, as preventive maintenance never pays: {listed([o.component.id for o in left_out])}. "
+            f"Run to failure, as preventive maintenance never pays: {format_list([o.component.id for o in left_out])}. "
             f"Their repairs are expected to cost {money(cost)} over the horizon, which is not in the baseline."
         )
     if overdue := [optimum.component.id for optimum in plan.optima if optimum.overdue]:
-        yield f"Overdue: {listed(overdue)}."
+        yield f"Overdue: {format_list(overdue)}."
     if plan.groups and plan.saving_share is None:
         yield "The horizon is 0, as everything is due now, so the saving has no percentage."
     if unused := [str(index + 1) for index in range(len(plan.problem.opportunities)) if not plan.group_in(index)]:
         yield (
-            f"{'Opportunity' if len(unused) == 1 else 'Opportunities'} {listed(unused)}: left unused, being too short "
+            f"{'Opportunity' if len(unused) == 1 else 'Opportunities'} {format_list(unused)}: "
+            "left unused, being too short "
             "for the work or too far from its best dates. An unused stop still delays later dates."
         )
     yield from _overruns(plan)
 
 
-def _overruns(plan: GroupingPlan) -> Iterator[str]:
+def _overruns(plan: OpportunisticPlan) -> Iterator[str]:
     optima = {optimum.component.id: optimum for optimum in plan.optima}
     late = {}
     for group in plan.groups:
@@ -147,6 +152,6 @@ def _overruns(plan: GroupingPlan) -> Iterator[str]:
                 late[item.name] = excess
     if late:
         yield (
-            f"{count(len(late), 'operation')} could not be kept within the longest interval allowed, "
-            f"by up to {number(max(late.values()))}: {listed(list(late))}."
+            f"{pluralise(len(late), 'operation')} could not be kept within the longest interval allowed, "
+            f"by up to {number(max(late.values()))}: {format_list(list(late))}."
         )

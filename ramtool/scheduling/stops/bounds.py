@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ramtool.scheduling.stops.risk import failure_by_age
-from ramtool.scheduling.stops.workload import OwedTask, Workload
+from ramtool.scheduling.stops.workload import TaskRequirement, Workload
 
 _MOST_LEVELS = 24
 _MOST_BLOCKS = 60_000
@@ -22,7 +22,7 @@ def downtime_bound(work: Workload, known: float) -> float:
     return min(known, max(level_bound(work.tasks), _window_bound(work, known), _crowding_bound(work)))
 
 
-def level_bound(tasks: Sequence[OwedTask]) -> float:
+def level_bound(tasks: Sequence[TaskRequirement]) -> float:
     """There are as many stops of at least a task's duration as it has executions. `tasks` fall in duration."""
     total, stops = 0.0, 0
     for task in tasks:
@@ -31,7 +31,7 @@ def level_bound(tasks: Sequence[OwedTask]) -> float:
     return total
 
 
-def start_windows(task: OwedTask, stretch: float) -> list[Window]:
+def start_windows(task: TaskRequirement, stretch: float) -> list[Window]:
     """When each execution can start in any plan whose stops outlast this task by at most `stretch` in all."""
     shortest = task.period - task.reach + task.duration
     longest = task.period + task.reach + task.duration

@@ -4,7 +4,7 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from ramtool.scheduling.stops.plan import Stops, Visit, visits
+from ramtool.scheduling.stops.plan import Stops, TimedExecution, visits
 from ramtool.scheduling.stops.problem import StopProblem
 from ramtool.scheduling.stops.workload import Workload
 
@@ -46,7 +46,7 @@ def _stop_faults(problem: StopProblem, stops: Stops, slack: float) -> Iterator[s
         free_from = stop.start if problem.together else stop.end
 
 
-def _visit_faults(problem: StopProblem, visit: Visit, slack: float) -> Iterator[str]:
+def _visit_faults(problem: StopProblem, visit: TimedExecution, slack: float) -> Iterator[str]:
     task, stop = visit.task, visit.stop
     pinned = problem.lone_task_keeps_date and len(stop.executions) == 1
     reach = 0.0 if pinned else problem.reach(task)
@@ -61,7 +61,7 @@ def _visit_faults(problem: StopProblem, visit: Visit, slack: float) -> Iterator[
         yield f"{task.id} at {visit.start:g} does not start with its stop."
 
 
-def _crowding_faults(problem: StopProblem, all_visits: list[Visit], slack: float) -> Iterator[str]:
+def _crowding_faults(problem: StopProblem, all_visits: list[TimedExecution], slack: float) -> Iterator[str]:
     avoids = defaultdict(set)
     for one, other in problem.incompatible:
         avoids[one].add(other)

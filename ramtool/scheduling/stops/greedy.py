@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
-from ramtool.scheduling.stops.plan import Execution, Stop, Stops
-from ramtool.scheduling.stops.workload import OwedTask, Workload
+from ramtool.scheduling.stops.plan import Stop, StopExecution, Stops
+from ramtool.scheduling.stops.workload import TaskRequirement, Workload
 
 
 @dataclass
@@ -14,7 +14,7 @@ class _Pending:
     """A task's next execution."""
 
     place: int
-    task: OwedTask
+    task: TaskRequirement
     left: int
     due: float
     earliest: float = 0.0
@@ -65,7 +65,7 @@ def greedy_stops(
             start = max(free_from, members[0][0].due)
             members = _fill(work, invited, start, clashes, expired, members[0][0])
         end = max(at + one.task.duration for one, at in members)
-        stops.append(Stop(start, end, tuple(Execution(one.task.id, at) for one, at in members)))
+        stops.append(Stop(start, end, tuple(StopExecution(one.task.id, at) for one, at in members)))
         free_from = start if problem.together and not problem.crowded else end
         for one, _ in members:
             one.left, one.due = one.left - 1, end + one.task.period

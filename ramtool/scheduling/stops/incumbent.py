@@ -11,14 +11,14 @@ from ramtool.scheduling.stops.greedy import greedy_stops
 from ramtool.scheduling.stops.plan import StopPlan, Stops, downtime
 from ramtool.scheduling.stops.risk import objective_value
 from ramtool.scheduling.stops.workload import Workload
-from ramtool.scheduling.time_budget import Clock
+from ramtool.scheduling.time_budget import TimeBudget
 
 _QUICKLY_BOUNDED = 5_000
 _RANDOM_PLANS = 500
 
 
-class Incumbent:
-    def __init__(self, work: Workload, clock: Clock, announce: Callable[[StopPlan], None] | None = None) -> None:
+class StopIncumbent:
+    def __init__(self, work: Workload, clock: TimeBudget, announce: Callable[[StopPlan], None] | None = None) -> None:
         self.work = work
         self.stops: Stops | None = None
         self.value = math.inf
@@ -81,7 +81,7 @@ class Incumbent:
         else:
             self.raise_bound(downtime_bound(self.work, self.value))
 
-    def start_from(self, known: Iterable[Stops], clock: Clock) -> None:
+    def start_from(self, known: Iterable[Stops], clock: TimeBudget) -> None:
         """Take the best of the as-is plan, some known plans and a few greedy ones. This compiles nothing."""
         for stops in known:
             self.consider(stops)
@@ -95,7 +95,7 @@ class Incumbent:
         else:
             self.bound_by_formula()
 
-    def find_any(self, clock: Clock) -> None:
+    def find_any(self, clock: TimeBudget) -> None:
         """Try greedy plans with random starts until one is valid: tight limits on workers can defeat the searches."""
         draw = self._draw
         for _ in range(_RANDOM_PLANS):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
 
-from ramtool.scheduling.stops.plan import Stops, Visit, downtime, visits
+from ramtool.scheduling.stops.plan import Stops, TimedExecution, downtime, visits
 from ramtool.scheduling.stops.problem import StopProblem
 from ramtool.scheduling.stops.risk import Risk, stop_risks, summed
 
@@ -39,7 +39,7 @@ class Indicators:
     risk_by_stop: tuple[float, ...] = ()
 
 
-def direction(visit: Visit) -> int:
+def direction(visit: TimedExecution) -> int:
     """−1 for an advanced execution, 1 for a delayed one, 0 for one on its date."""
     shift = visit.shift
     return 0 if abs(shift) <= _ON_DATE * visit.task.period else 1 if shift > 0 else -1
@@ -48,12 +48,12 @@ def direction(visit: Visit) -> int:
 def indicators(problem: StopProblem, stops: Stops) -> Indicators:
     all_visits = list(visits(problem, stops))
     each = 1 / max(1, len(all_visits))
-    by_direction: dict[int, list[Visit]] = {-1: [], 0: [], 1: []}
+    by_direction: dict[int, list[TimedExecution]] = {-1: [], 0: [], 1: []}
     for visit in all_visits:
         by_direction[direction(visit)].append(visit)
     advanced, on_date, delayed = by_direction.values()
 
-    def use(shifted: list[Visit]) -> float:
+    def use(shifted: list[TimedExecution]) -> float:
         # An overdue task may wait for workers inside the first stop, beyond any tolerance.
         return each * sum(abs(visit.shift) / max(problem.reach(visit.task), abs(visit.shift)) for visit in shifted)
 
@@ -80,7 +80,7 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
     )
 
 
-def peak_workers(all_visits: Iterable[Visit]) -> int:
+def peak_workers(all_visits: Iterable[TimedExecution]) -> int:
     changes = []
     for visit in all_visits:
         if visit.task.duration > 0:

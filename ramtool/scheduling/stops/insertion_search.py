@@ -7,7 +7,7 @@ import numpy as np
 
 from ramtool.scheduling.stops import annealing, routing
 from ramtool.scheduling.stops.annealing import BEST, TRIAL
-from ramtool.scheduling.stops.plan import Execution, Stop, Stops, in_order
+from ramtool.scheduling.stops.plan import Stop, StopExecution, Stops, in_order
 from ramtool.scheduling.stops.risk import failure_by_age
 from ramtool.scheduling.stops.search_state import (
     AGE_STEPS,
@@ -179,7 +179,7 @@ class InsertionSearch:
     def _plan(self) -> Stops:
         board, runs = self._board, self._runs[TRIAL]
         starts, ends, sizes = (self._stops[TRIAL][field].tolist() for field in ("start", "end", "members"))
-        members: dict[int, list[Execution]] = {}
+        members: dict[int, list[StopExecution]] = {}
         for index, slot, lead, due in zip(
             *(runs[field].tolist() for field in ("task", "stop", "lead", "due")), strict=True
         ):
@@ -190,7 +190,7 @@ class InsertionSearch:
                 at = ends[slot] - lead
             else:
                 at = min(due, ends[slot] - task.duration, task.horizon)
-            members.setdefault(slot, []).append(Execution(task.id, max(start, at)))
+            members.setdefault(slot, []).append(StopExecution(task.id, max(start, at)))
         return in_order(Stop(max(0.0, starts[slot]), ends[slot], tuple(own)) for slot, own in members.items())
 
 

@@ -14,15 +14,15 @@ import mip
 
 from ramtool.scheduling.mip_solver import OPTIMALITY_GAP, new_model
 from ramtool.scheduling.stops.bounds import start_windows
-from ramtool.scheduling.stops.plan import Execution, Stop, Stops, in_order
-from ramtool.scheduling.stops.workload import OwedTask, Workload
+from ramtool.scheduling.stops.plan import Stop, StopExecution, Stops, in_order
+from ramtool.scheduling.stops.workload import TaskRequirement, Workload
 
 _SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
 _EMPTY = (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE)
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MilpResult:
     stops: Stops | None
     # No plan has less downtime. It equals the ceiling when there is no plan below that.
     bound: float
@@ -43,7 +43,7 @@ class _Time:
 @dataclass(eq=False)
 class _Run:
     place: int
-    task: OwedTask
+    task: TaskRequirement
     start: _Time
     stop_start: _Time
     stop_end: _Time
@@ -53,7 +53,7 @@ class _Run:
     followers: list[Any] = field(default_factory=list)
 
 
-def solve_milp(work: Workload, ceiling: float, seconds: float) -> Outcome:
+def solve_milp(work: Workload, ceiling: float, seconds: float) -> MilpResult:
     """The plan with the least downtime, among those with at most `ceiling`. The solver may overrun `seconds`."""
     return _Formulation(work, ceiling).solve(seconds)
 
@@ -79,21 +79,21 @@ class _Formulation:
             self._share_workers()
         self._charge()
 
-    def solve(self, seconds: float) -> Outcome:
+    def solve(self, seconds: float) -> MilpResult:
         model = self._model
         model.max_mip_gap = OPTIMALITY_GAP / 10
         status = model.optimize(max_seconds=max(0.1, seconds))
         if status in _EMPTY:
-            return Outcome(None, self._ceiling)
+            return MilpResult(None, self._ceiling)
         searched = status in (*_SOLVED, mip.OptimizationStatus.NO_SOLUTION_FOUND)
         bound = model.objective_bound if searched else None
         bound = min(bound, self._ceiling) if bound and math.isfinite(bound) else 0.0
         if status not in _SOLVED:
-            return Outcome(None, bound)
+            return MilpResult(None, bound)
         # A switch that is nearly whole lets a big-M leak, so the times are found again with every switch fixed.
         for switch, setting in [(switch, round(switch.x)) for switch in self._switches]:
             switch.lb = switch.ub = setting
-        return Outcome(self._stops() if model.optimize(max_seconds=seconds + 1) in _SOLVED else None, bound)
+        return MilpResult(self._stops() if model.optimize(max_seconds=seconds + 1) in _SOLVED else None, bound)
 
     def _time(self, low: float, high: float) -> _Time:
         # An empty range must make the model infeasible, not ill-formed.
@@ -211,5 +211,5 @@ class _Formulation:
         members = defaultdict(list)
         for run in self._runs:
             leader = next((leader for leader, joins in run.joins.items() if joins.x > 0.5), run)
-            members[leader].append(Execution(run.task.id, read(run.start)))
+            members[leader].append(StopExecution(run.task.id, read(run.start)))
         return in_order(Stop(read(run.stop_start), read(run.stop_end), tuple(own)) for run, own in members.items())

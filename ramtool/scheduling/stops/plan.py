@@ -9,7 +9,7 @@ from ramtool.scheduling.stops.problem import StopProblem, StopTask
 
 
 @dataclass(frozen=True)
-class Execution:
+class StopExecution:
     task: str
     start: float
 
@@ -18,7 +18,7 @@ class Execution:
 class Stop:
     start: float
     end: float
-    executions: tuple[Execution, ...]
+    executions: tuple[StopExecution, ...]
 
     @property
     def length(self) -> float:
@@ -54,7 +54,7 @@ class StopPlan:
         return mip_solver.status(self.value, self.bound)
 
 
-class Visit(NamedTuple):
+class TimedExecution(NamedTuple):
     """An execution in its setting: which stop holds it and when it was due."""
 
     task: StopTask
@@ -86,11 +86,11 @@ def in_order(stops: Iterable[Stop]) -> Stops:
     return tuple(sorted(stops, key=lambda stop: (stop.start, stop.end)))
 
 
-def visits(problem: StopProblem, stops: Stops) -> Iterator[Visit]:
+def visits(problem: StopProblem, stops: Stops) -> Iterator[TimedExecution]:
     """Every execution, stop by stop."""
     tasks = {task.id: task for task in problem.tasks}
     renewed = {task.id: -task.age for task in problem.tasks}
     for index, stop in enumerate(stops):
         for execution in stop.executions:
-            yield Visit(tasks[execution.task], stop, index, execution.start, renewed[execution.task])
+            yield TimedExecution(tasks[execution.task], stop, index, execution.start, renewed[execution.task])
             renewed[execution.task] = stop.end

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ramtool.scheduling.stops.plan import Stops, Visit, downtime, visits
+from ramtool.scheduling.stops.plan import Stops, TimedExecution, downtime, visits
 from ramtool.scheduling.stops.problem import StopProblem, StopTask
 
 Floats = NDArray[np.float64]
@@ -48,9 +48,9 @@ def expected_longest_repair(members: Iterable[tuple[float, float]]) -> float:
     return expected
 
 
-def stop_risks(problem: StopProblem, stops: Stops, all_visits: Iterable[Visit]) -> list[Risk]:
+def stop_risks(problem: StopProblem, stops: Stops, all_visits: Iterable[TimedExecution]) -> list[Risk]:
     """The risk that each stop carries."""
-    by_task: dict[str, list[Visit]] = defaultdict(list)
+    by_task: dict[str, list[TimedExecution]] = defaultdict(list)
     for visit in all_visits:
         by_task[visit.task.id].append(visit)
     members: list[list[tuple[float, float]]] = [[] for _ in stops]

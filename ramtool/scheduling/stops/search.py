@@ -7,7 +7,7 @@ from dataclasses import replace
 from ramtool.core.formatting import number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.stops.bounds import level_bound
-from ramtool.scheduling.stops.incumbent import Incumbent
+from ramtool.scheduling.stops.incumbent import StopIncumbent
 from ramtool.scheduling.stops.insertion_search import InsertionSearch
 from ramtool.scheduling.stops.milp import solve_milp
 from ramtool.scheduling.stops.plan import StopPlan, Stops
@@ -15,7 +15,7 @@ from ramtool.scheduling.stops.problem import StopProblem
 from ramtool.scheduling.stops.timing import sequence_of, timed
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.scheduling.stops.zone_search import ZoneSearch
-from ramtool.scheduling.time_budget import Clock
+from ramtool.scheduling.time_budget import TimeBudget
 
 ZONE_TASKS, ZONE_EXECUTIONS = 20, 1_000
 MILP_EXECUTIONS = 60
@@ -33,10 +33,10 @@ def search(
     known: Iterable[Stops] = (),
     progress: Progress = SILENT,
     announce: Callable[[StopPlan], None] | None = None,
-) -> Incumbent:
+) -> StopIncumbent:
     """Search until the plan is proven, the searches are spent or the time is up. `announce` hears of each gain."""
-    clock = Clock(seconds, progress)
-    best = Incumbent(Workload.of(problem), clock, announce)
+    clock = TimeBudget(seconds, progress)
+    best = StopIncumbent(Workload.of(problem), clock, announce)
     best.start_from(known, clock.share(0.05))
     if not best.proven:
         _Search(best, clock, progress).run()
@@ -44,7 +44,7 @@ def search(
 
 
 class _Search:
-    def __init__(self, best: Incumbent, clock: Clock, progress: Progress) -> None:
+    def __init__(self, best: StopIncumbent, clock: TimeBudget, progress: Progress) -> None:
         self._best, self._work, self._clock, self._progress = best, best.work, clock, progress
         self._problem = best.work.problem
         self._few_tasks = len(self._work.tasks) <= ZONE_TASKS and self._work.executions <= ZONE_EXECUTIONS
@@ -69,7 +69,7 @@ class _Search:
             self._milp()
         self._best.bound_by_formula()
 
-    def _wanted(self, clock: Clock, doing: str) -> bool:
+    def _wanted(self, clock: TimeBudget, doing: str) -> bool:
         """Whether there is reason and time for another step, which is then reported."""
         if self._best.proven or clock.expired():
             return False
@@ -96,7 +96,7 @@ class _Search:
         self._insertion(self._clock.share(0.95))
         self._best.bound_by_formula(least)
 
-    def _zones(self, clock: Clock) -> None:
+    def _zones(self, clock: TimeBudget) -> None:
         zones, best = ZoneSearch(self._work), self._best
         # With limits on workers the zones solve a relaxation, whose best plan need not be valid.
         relaxed = math.inf
@@ -123,7 +123,7 @@ class _Search:
         self._bound_by_longest_tasks(clock.share(0.25))
         attempt(zones.widest, 0.98, "Proving", shortest=False)
 
-    def _bound_by_longest_tasks(self, clock: Clock) -> None:
+    def _bound_by_longest_tasks(self, clock: TimeBudget) -> None:
         """The longest tasks alone, free to leave their dates, need no more downtime than all the tasks do."""
         tasks, free = self._work.tasks, replace(self._problem, lone_task_keeps_date=False)
         for count in range(4, len(tasks) - 1):
@@ -139,7 +139,7 @@ class _Search:
             if found.bound < min(ceiling, found.downtime) * (1 - 1e-5):
                 return
 
-    def _insertion(self, clock: Clock) -> None:
+    def _insertion(self, clock: TimeBudget) -> None:
         """Anneal again and again, from a fresh board and from the best plan in turn, until that stops paying."""
         patience = 12 if self._few_executions else 3
         fruitless = 0
@@ -155,7 +155,7 @@ class _Search:
             self._cycles += 1
             fruitless = 0 if self._best.value < before * (1 - 1e-5) else fruitless + 1
 
-    def _anneal(self, board: InsertionSearch, clock: Clock, warmth: float) -> None:
+    def _anneal(self, board: InsertionSearch, clock: TimeBudget, warmth: float) -> None:
         best, risk = self._best, self._problem.objective == "risk"
         unit = self._problem.downtime_weight
         hottest = 0.15 * warmth * (self._work.tasks[0].duration or 1e-3 * board.cost)

@@ -11,11 +11,11 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
 from ramtool.core.worker import Worker
 from ramtool.scheduling.stops.conflicts import no_plan, refuse_plain_conflicts
-from ramtool.scheduling.stops.incumbent import Incumbent
+from ramtool.scheduling.stops.incumbent import StopIncumbent
 from ramtool.scheduling.stops.plan import StopPlan, Stops
 from ramtool.scheduling.stops.problem import StopProblem, StopTask, validate
 from ramtool.scheduling.stops.workload import Workload
-from ramtool.scheduling.time_budget import Clock
+from ramtool.scheduling.time_budget import TimeBudget
 
 COMPILING = "Compiling the search, which is needed only once"
 _GRACE = 0.5
@@ -35,7 +35,7 @@ def plan_tolerances(
 ) -> dict[int, StopPlan]:
     """Plans for one problem at rising tolerances, by their places, within one time limit. Some may be missing."""
     check_time_limit(time_limit)
-    clock = Clock(time_limit, progress)
+    clock = TimeBudget(time_limit, progress)
     for problem in problems:
         validate(problem)
     widest = Workload.of(problems[-1])
@@ -46,7 +46,7 @@ def plan_tolerances(
     plans, impossible = relay.plans, set()
     if len(plans) < len(problems) or any(plan.status != "optimal" for plan in plans.values()):
         kept_back = _FIGURES * widest.executions * (len(problems) + 1)
-        impossible = _supervise(problems, relay, Clock(clock.left - kept_back, progress))
+        impossible = _supervise(problems, relay, TimeBudget(clock.left - kept_back, progress))
     if not plans:
         progress.check()
         raise no_plan(widest, proven=len(problems) - 1 in impossible)
@@ -63,25 +63,25 @@ def compile_searches(progress: Progress = SILENT) -> None:
         board = InsertionSearch(work)
         board.build(work.as_is, lambda: False)
         board.improve(1, 1.0)
-        ZoneSearch(work).run(10, work.span, Clock(3600))
+        ZoneSearch(work).run(10, work.span, TimeBudget(3600))
 
 
 def _make_first_plans(
-    problems: Sequence[StopProblem], as_is: Stops, known: Sequence[Stops], relay: "_Relay", clock: Clock
+    problems: Sequence[StopProblem], as_is: Stops, known: Sequence[Stops], relay: "_Relay", clock: TimeBudget
 ) -> None:
     """In this process, so that there is an answer whatever becomes of the searches."""
     relay.report("Making a first plan")
     quick = clock.share(0.25, at_most=2.0 * len(problems))
     narrower: list[Stops] = []
     for place, problem in enumerate(problems):
-        best = Incumbent(Workload.of(problem, as_is), clock)
+        best = StopIncumbent(Workload.of(problem, as_is), clock)
         best.start_from([*known, *narrower], quick.share(1 / (len(problems) - place)))
         if plan := best.plan:
             relay.offer((place, plan))
             narrower = [plan.stops]
 
 
-def _supervise(problems: Sequence[StopProblem], relay: "_Relay", clock: Clock) -> set[int]:
+def _supervise(problems: Sequence[StopProblem], relay: "_Relay", clock: TimeBudget) -> set[int]:
     """Run the searches in a process of their own, since neither the compiler nor the solver can be interrupted.
 
     Returns the places of the problems that are proven to have no plan.
@@ -110,7 +110,7 @@ def _supervise(problems: Sequence[StopProblem], relay: "_Relay", clock: Clock) -
 class _Relay(Progress):
     """Collects the plans that the searches offer, and passes their news on."""
 
-    def __init__(self, progress: Progress, clock: Clock, single: bool) -> None:
+    def __init__(self, progress: Progress, clock: TimeBudget, single: bool) -> None:
         # The best plan of each problem, by its place.
         self.plans: dict[int, StopPlan] = {}
         self.single = single

@@ -7,7 +7,7 @@ from typing import Any
 import mip
 
 from ramtool.scheduling.mip_solver import new_model
-from ramtool.scheduling.stops.plan import Execution, Stop, Stops, in_order
+from ramtool.scheduling.stops.plan import Stop, StopExecution, Stops, in_order
 from ramtool.scheduling.stops.workload import Workload
 
 _STEADIED_EXECUTIONS = 3_000
@@ -27,7 +27,7 @@ def seated(work: Workload, sequence: Sequence[Sequence[int]], spans: Sequence[tu
         for place in members:
             task = work.tasks[place]
             at = start if work.problem.together else max(start, min(due[place], end - task.duration, task.horizon))
-            executions.append(Execution(task.id, at))
+            executions.append(StopExecution(task.id, at))
             due[place] = end + task.period
         stops.append(Stop(start, end, tuple(executions)))
     return in_order(stops)

@@ -6,14 +6,14 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from ramtool.scheduling.stops.plan import Execution, Stop, Stops
+from ramtool.scheduling.stops.plan import Stop, StopExecution, Stops
 from ramtool.scheduling.stops.problem import StopProblem, StopTask
 
 _SAME_MOMENT = 1e-9
 
 
 @dataclass(frozen=True)
-class OwedTask:
+class TaskRequirement:
     """A task with its rules resolved to numbers."""
 
     id: str
@@ -49,7 +49,7 @@ class OwedTask:
 class Workload:
     problem: StopProblem
     # Those with something to do, by falling duration.
-    tasks: tuple[OwedTask, ...]
+    tasks: tuple[TaskRequirement, ...]
     as_is: Stops
 
     @classmethod
@@ -58,7 +58,7 @@ class Workload:
         as_is = as_is or as_is_stops(problem)
         counts = Counter(execution.task for stop in as_is for execution in stop.executions)
         tasks = [
-            OwedTask(
+            TaskRequirement(
                 task.id,
                 task.period,
                 task.duration,
@@ -105,13 +105,13 @@ def as_is_stops(problem: StopProblem) -> Stops:
     stops = []
     while waiting:
         start = end = waiting[0][0]
-        executions: list[Execution] = []
+        executions: list[StopExecution] = []
         while waiting:
             closes = start + _SAME_MOMENT if problem.together else end - _SAME_MOMENT
             if executions and waiting[0][0] >= closes and (waiting[0][0] > start or not problem.together):
                 break
             due, name = heapq.heappop(waiting)
-            executions.append(Execution(name, due))
+            executions.append(StopExecution(name, due))
             end = max(end, due + tasks[name].duration)
         for execution in executions:
             done[execution.task] += 1

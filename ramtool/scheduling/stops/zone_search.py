@@ -14,7 +14,7 @@ from ramtool.scheduling.stops.bounds import level_bound
 from ramtool.scheduling.stops.dominance import undominated
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.scheduling.stops.zones import Floats
-from ramtool.scheduling.time_budget import Clock
+from ramtool.scheduling.time_budget import TimeBudget
 
 _SPAN = 1e4
 _MEMORY = 600e6
@@ -56,7 +56,7 @@ class ZoneSearch:
         """The widest beam that fits in memory."""
         return int(_MEMORY / (3 * (len(self._tasks) + 1) * self._root.nbytes))
 
-    def run(self, width: int, ceiling: float, clock: Clock, *, shortest: bool = False) -> Pass:
+    def run(self, width: int, ceiling: float, clock: TimeBudget, *, shortest: bool = False) -> Pass:
         """Look for a plan with less downtime than `ceiling`. The beam narrows if it would not finish in time.
 
         With `shortest` each stop gets only the least length that its members allow. That is far quicker, and it
@@ -107,7 +107,7 @@ class ZoneSearch:
         fields[steps.PARENT], fields[steps.ESTIMATE] = -1, self._scale * level_bound(self._work.tasks)
         return np.concatenate([fields, self._tasks["count"], np.zeros(count + 2), zone.ravel()])[None, :]
 
-    def _expand(self, states: Floats, clock: Clock) -> bool:
+    def _expand(self, states: Floats, clock: TimeBudget) -> bool:
         done = 0
         while done < len(states):
             if clock.expired():

@@ -41,7 +41,7 @@ class Filter:
 
 
 @dataclass(frozen=True)
-class View:
+class TableQuery:
     """Which rows of a table are shown, and in what order."""
 
     table: str
@@ -80,7 +80,7 @@ def read_filter(column: Column, test: str, text: str) -> Filter:
     return Filter(column, test, value)
 
 
-def find_rows(project: Project, view: View, *, progress: Progress = SILENT) -> np.ndarray:
+def find_rows(project: Project, view: TableQuery, *, progress: Progress = SILENT) -> np.ndarray:
     """The ids of the view's rows, in order. It hardly holds Python's lock, so it may run in a thread."""
     table = SQL_TABLES[view.table]
     query = sa.select(table.c.id).where(*_conditions(view)).order_by(*_order(view), table.c.id)
@@ -114,7 +114,7 @@ def copied_text(
     return delimited_text([*[list(map(title_of, columns))] * header, *cells_of(project, table, columns, ids)])
 
 
-def export_view(project: Project, view: View, path: str | Path, *, progress: Progress = SILENT) -> int:
+def export_view(project: Project, view: TableQuery, path: str | Path, *, progress: Progress = SILENT) -> int:
     """Write the view's rows as CSV or .xlsx, under the headings that an import knows. Returns their number."""
     ids = find_rows(project, view, progress=progress)
     header = [condition_of(column) or column.name for column in view.columns]
@@ -138,7 +138,7 @@ def _cell(table: str, column: Column) -> sa.ColumnElement[Any]:
     return sql.c[column.name]
 
 
-def _conditions(view: View) -> Iterator[sa.ColumnElement[bool]]:
+def _conditions(view: TableQuery) -> Iterator[sa.ColumnElement[bool]]:
     if view.only_ids is not None:
         listed = sa.func.json_each(json.dumps(list(map(int, view.only_ids)))).table_valued("value")
         yield SQL_TABLES[view.table].c.id.in_(sa.select(listed.c.value))
@@ -171,7 +171,7 @@ def _passes(cell: sa.ColumnElement[Any], test: Filter) -> sa.ColumnElement[bool]
     return {IS: equal, IS_NOT: ~equal | cell.is_(None), AT_LEAST: cell >= first, AT_MOST: cell <= last}[test.test]
 
 
-def _order(view: View) -> list[Any]:
+def _order(view: TableQuery) -> list[Any]:
     """Empty cells come last either way."""
     if view.sort is None:
         return []

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import POSITION_SEPARATOR, Column
 from ramtool.importing.identifiers import tidy_position
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, clean, quote
@@ -33,7 +33,7 @@ class Notes:
         if self.problems:
             lines = [text for _, text in sorted(self.problems, key=lambda problem: problem[0])[:_PROBLEMS_SHOWN]]
             if len(self.problems) > len(lines):
-                lines.append(f"And {count(len(self.problems) - len(lines), 'more problem')}.")
+                lines.append(f"And {pluralise(len(self.problems) - len(lines), 'more problem')}.")
             raise InputError(("\n" if len(lines) > 1 else " ").join([*lines, "Nothing was changed."]))
 
 

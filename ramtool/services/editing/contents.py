@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.services.project import Project
 from ramtool.store.schema import SQL_TABLES
 
@@ -28,14 +28,14 @@ def describe_contents(project: Project) -> Contents:
     history = "No events yet"
     if first and last:
         years = f"in {first.year}" if first.year == last.year else f"from {first.year} to {last.year}"
-        history = f"{count(events, 'event')} {years} on {count(len(fleet.installations), 'installation')}"
-    sentence = f"{history}; {count(len(fleet.parts), 'part')} and {count(len(fleet.tasks), 'task')}."
+        history = f"{pluralise(events, 'event')} {years} on {pluralise(len(fleet.installations), 'installation')}"
+    sentence = f"{history}; {pluralise(len(fleet.parts), 'part')} and {pluralise(len(fleet.tasks), 'task')}."
     bare = sum(not task.positions for task in fleet.tasks.values())
     gaps = {
         "Lives are fitted from events: add or import some.": not events,
         "To have intervals revised, fill in Tasks and Task parts, or choose Data → Draft tasks from the records.": (
             not fleet.tasks
         ),
-        f"{count(bare, 'task names', 'tasks name')} no position under Task parts, and cannot be revised.": bare > 0,
+        f"{pluralise(bare, 'task names', 'tasks name')} no position under Task parts, and cannot be revised.": bare > 0,
     }
     return Contents(sentence, tuple(text for text, lacking in gaps.items() if lacking))

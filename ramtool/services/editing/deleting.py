@@ -7,12 +7,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.tables import TABLES
 from ramtool.services.editing import links
 from ramtool.services.editing.fields import Row, rows_in_words
-from ramtool.services.editing.writing import Outcome
+from ramtool.services.editing.writing import EditResult
 from ramtool.services.project import Project
 from ramtool.store import queries
 from ramtool.store.schema import SQL_TABLES
@@ -58,13 +58,13 @@ def describe_deletion(project: Project, table: str, ids: Sequence[int]) -> Delet
     if table == "bom":
         remarks.append("Events in these positions stay on record.")
     if table == "crews" and (tasks := [task for task in fleet.tasks.values() if set(task.crews) & set(keys)]):
-        remarks.append(f"{count(len(tasks), 'task')} will no longer name {'it' if len(keys) == 1 else 'them'}.")
+        remarks.append(f"{pluralise(len(tasks), 'task')} will no longer name {'it' if len(keys) == 1 else 'them'}.")
         if orphans := sum(set(task.crews) <= set(keys) for task in tasks):
-            remarks.append(f"That leaves {count(orphans, 'task')} with no crew named.")
+            remarks.append(f"That leaves {pluralise(orphans, 'task')} with no crew named.")
     return Deletion(table, len(rows), {name: along[name] for name in TABLES if along[name]}, tuple(remarks))
 
 
-def delete_rows(project: Project, table: str, ids: Sequence[int], *, progress: Progress = SILENT) -> Outcome:
+def delete_rows(project: Project, table: str, ids: Sequence[int], *, progress: Progress = SILENT) -> EditResult:
     deletion = describe_deletion(project, table, ids)
     progress.report(f"Deleting {deletion.what}")
     rows = project.rows(table, ids) if table in ("parts", "bom", "crews") else []
@@ -76,7 +76,7 @@ def delete_rows(project: Project, table: str, ids: Sequence[int], *, progress: P
         change.delete(table, ids)
         progress.check()
     along = f", with {', '.join(deletion.what_else)}" if deletion.along else ""
-    return Outcome(f"Deleted {deletion.what}{along}.")
+    return EditResult(f"Deleted {deletion.what}{along}.")
 
 
 def _count_dependents(connection: sa.Connection, table: str, keys: Any) -> Counter[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import TABLES, Column
 from ramtool.importing.headings import squash
 from ramtool.importing.sheet import clean, quote
@@ -41,7 +41,7 @@ def noun(table: str) -> str:
 
 
 def rows_in_words(table: str, amount: int) -> str:
-    return count(amount, _NOUNS[table])
+    return pluralise(amount, _NOUNS[table])
 
 
 def condition_column(condition: str) -> Column:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.spreadsheet import unguard
 from ramtool.domain.tables import POSITION_SEPARATOR, TABLES, Column
@@ -14,7 +14,7 @@ from ramtool.importing.headings import match_headings, squash, unit_in
 from ramtool.importing.numbers import HOURS_IN, is_unconvertible, number_readings
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, clean, quote
 from ramtool.services.editing.fields import columns_of, condition_column, condition_of
-from ramtool.services.editing.writing import Block, Outcome, check_size, write_block
+from ramtool.services.editing.writing import Block, EditResult, check_size, write_block
 from ramtool.services.project import Project
 
 Grid = list[list[str]]
@@ -48,7 +48,7 @@ def pasted_block(project: Project, paste: Paste) -> Block:
 
 def write_paste(
     project: Project, paste: Paste, options: ReadOptions = AUTOMATIC, *, progress: Progress = SILENT
-) -> Outcome:
+) -> EditResult:
     return write_block(project, pasted_block(project, paste), options, progress=progress)
 
 
@@ -110,7 +110,7 @@ def _over_cells(paste: Paste, grid: Grid) -> Block:
         width -= 1
     if width > len(columns):
         raise InputError(
-            f"The clipboard has {count(width, 'column')}, and there is room for {len(columns)} from "
+            f"The clipboard has {pluralise(width, 'column')}, and there is room for {len(columns)} from "
             f"{columns[0].label} on. Start further left, or copy the headings too. Nothing was changed."
         )
     rows = grid[: len(row_ids)] + [row for row in grid[len(row_ids) :] if any(row)]

@@ -13,7 +13,7 @@ from ramtool.services.editing.cells import Notes
 from ramtool.services.editing.fields import Row, noun, rows_in_words
 
 
-class Rules:
+class RowValidator:
     """Refuses what would be wrong in any project, and remarks on what is only doubtful."""
 
     def __init__(self, table: str, fleet: Fleet, existing: Collection[Row], notes: Notes) -> None:

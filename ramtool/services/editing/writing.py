@@ -12,7 +12,7 @@ from ramtool.services.editing import links
 from ramtool.services.editing.assemblies import Node
 from ramtool.services.editing.cells import Notes, read_cells
 from ramtool.services.editing.fields import Row, condition_of, rows_in_words
-from ramtool.services.editing.rules import Rules
+from ramtool.services.editing.rules import RowValidator
 from ramtool.services.project import Change, Project
 from ramtool.services.renaming.cascade_rename import carry_decisions
 
@@ -36,7 +36,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EditResult:
     """What an edit did, in a sentence, and what the analyst should also know."""
 
     summary: str
@@ -59,7 +59,7 @@ def is_quick(project: Project, block: Block) -> bool:
 
 def write_block(
     project: Project, block: Block, options: ReadOptions = AUTOMATIC, *, progress: Progress = SILENT
-) -> Outcome:
+) -> EditResult:
     """Check every cell and row, then write all of them as one undo step, or none."""
     check_size(len(block.row_ids))
     progress.report("Checking the cells", 0.0)
@@ -73,7 +73,7 @@ def write_block(
     counts = {"edit": len(edits), "add": len(added)}
     label = " and ".join(f"{verb} {rows_in_words(block.table, amount)}" for verb, amount in counts.items() if amount)
     if not label:
-        return Outcome("Nothing differs from what was there.", tuple(notes.remarks))
+        return EditResult("Nothing differs from what was there.", tuple(notes.remarks))
     fleet = project.fleet()
     with project.change(label) as change:
         _update(change, block.table, edits, progress)
@@ -85,12 +85,17 @@ def write_block(
         ids = change.insert(block.table, added)
         progress.check()
     summary = label.replace("edit ", "edited ").replace("add ", "added ")
-    return Outcome(f"{summary[0].upper()}{summary[1:]}.", tuple(notes.remarks), tuple(ids), not added)
+    return EditResult(f"{summary[0].upper()}{summary[1:]}.", tuple(notes.remarks), tuple(ids), not added)
 
 
 def write_or_ask(
-    write: Callable[..., Outcome], project: Project, edit: object, options: ReadOptions, *, progress: Progress = SILENT
-) -> Outcome | Ambiguous:
+    write: Callable[..., EditResult],
+    project: Project,
+    edit: object,
+    options: ReadOptions,
+    *,
+    progress: Progress = SILENT,
+) -> EditResult | Ambiguous:
     """Hands a date or number that reads two ways back as a question, so that the window can put it."""
     try:
         return write(project, edit, options, progress=progress)
@@ -120,7 +125,7 @@ def _checked_rows(
     table = TABLES[block.table]
     wanted = None if table.key else [row for row in block.row_ids if row is not None]
     existing = {row["id"]: row for row in project.rows(table.name, wanted)}
-    rules = Rules(table.name, project.fleet(), existing.values(), notes)
+    rules = RowValidator(table.name, project.fleet(), existing.values(), notes)
     blank: Row = {column.name: column.default for column in table.columns} | {"conditions": {}}
     edits, added = [], []
     for index, row_id in enumerate(block.row_ids):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import sqlalchemy as sa
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
@@ -16,7 +16,7 @@ from ramtool.services.project import Project, ResultKind
 from ramtool.store import queries
 
 if TYPE_CHECKING:
-    from ramtool.importing.checks import Doubt
+    from ramtool.importing.checks import Inconsistency
 
 CHECKS = ResultKind("data checks", tuple[Finding, ...])
 CHECK_INPUTS = ("bom", "installations", "events", "crews", "tasks", "task_parts")
@@ -50,7 +50,7 @@ def run_checks(connection: sa.Connection, progress: Progress) -> tuple[Finding, 
     return (*findings, *(finding for doubt in doubts for finding in _by_file(doubt, batches)))
 
 
-def _by_file(doubt: "Doubt", batches: Sequence[EventBatch]) -> Iterator[Finding]:
+def _by_file(doubt: "Inconsistency", batches: Sequence[EventBatch]) -> Iterator[Finding]:
     """A finding for each file that last gave some of the events, and one for those that were typed in."""
     left = doubt.ids
     for batch in reversed(batches):
@@ -60,5 +60,5 @@ def _by_file(doubt: "Doubt", batches: Sequence[EventBatch]) -> Iterator[Finding]
             yield Finding(doubt.code, message, "warning", "events", tuple(ids.tolist()), batch.file, tuple(lines))
             left = np.setdiff1d(left, ids)
     if len(left):
-        message = f"{count(len(left), 'event')}: {doubt.cause}."
+        message = f"{pluralise(len(left), 'event')}: {doubt.cause}."
         yield Finding(doubt.code, message, "warning", "events", tuple(left.tolist()))

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import Progress
 from ramtool.domain.tables import TABLES
 from ramtool.importing import fingerprints
 from ramtool.importing.deduplication import NEW, Events, Origins, Overlap, find_overlap, pair_unchanged
 from ramtool.importing.headings import squash
 from ramtool.importing.sheet import Cells, numbering
-from ramtool.importing.typed_rows import Converted, Fault
+from ramtool.importing.typed_rows import Fault, TypedRows
 from ramtool.services.importing.ledger import Ledger
 from ramtool.services.importing.records import EVENT_BATCHES, EventBatch
 from ramtool.services.importing.references import report_created, resolve_names
@@ -25,7 +25,7 @@ _EVENTS = SQL_TABLES["events"]
 _REPORT_EVERY = 10_000
 
 
-def import_events(ledger: Ledger, converted: Converted, progress: Progress) -> None:
+def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> None:
     sheet = converted.sheet
     progress.report(f"Comparing {sheet.source} with the project", 0.0)
     created = resolve_names(ledger, converted)
@@ -62,13 +62,13 @@ def import_events(ledger: Ledger, converted: Converted, progress: Progress) -> N
     if converted.mapping.observed_to_last_row:
         _observe_to_last_row(ledger, converted)
     if same := known - len(overlap.merged) - len(overlap.amended):
-        converted.note("already-present", f"{count(same, 'event is', 'events are')} already in the project")
+        converted.note("already-present", f"{pluralise(same, 'event is', 'events are')} already in the project")
     _report_overlap(converted, overlap, rows, ids, arriving.event)
     report_created(ledger, converted, created, ids)
     ledger.close_sheet(converted, ids, cells)
 
 
-def _as_batch(converted: Converted, cells: np.ndarray) -> EventBatch:
+def _as_batch(converted: TypedRows, cells: np.ndarray) -> EventBatch:
     """Every row of the sheet, as yet without an event's id."""
     sheet, mapping = converted.sheet, converted.mapping
     # Like cells in two files are other events if a fixed value makes them another machine's or another kind.
@@ -114,14 +114,14 @@ def _read_events(ledger: Ledger, ids: np.ndarray, progress: Progress) -> Events:
     return Events(arrays | {name: Cells(arrays[name], list(texts)) for name, texts in numbers.items()})
 
 
-def _reporting(converted: Converted, rows: np.ndarray, progress: Progress) -> Iterator[dict[str, Any]]:
+def _reporting(converted: TypedRows, rows: np.ndarray, progress: Progress) -> Iterator[dict[str, Any]]:
     for start in range(0, len(rows), _REPORT_EVERY):
         progress.check()
-        progress.report(f"Storing {count(len(rows), 'event')}", start / len(rows))
+        progress.report(f"Storing {pluralise(len(rows), 'event')}", start / len(rows))
         yield from converted.records(rows[start : start + _REPORT_EVERY])
 
 
-def _observe_to_last_row(ledger: Ledger, converted: Converted) -> None:
+def _observe_to_last_row(ledger: Ledger, converted: TypedRows) -> None:
     serials, dates = converted.columns["serial"], converted.columns["date"]
     latest = np.full(len(serials.values), "NaT", dates.dtype)
     np.fmax.at(latest, serials.codes, dates)
@@ -134,7 +134,7 @@ def _observe_to_last_row(ledger: Ledger, converted: Converted) -> None:
 
 
 def _report_overlap(
-    converted: Converted, overlap: Overlap, rows: np.ndarray, ids: np.ndarray, digests: np.ndarray
+    converted: TypedRows, overlap: Overlap, rows: np.ndarray, ids: np.ndarray, digests: np.ndarray
 ) -> None:
     fresh = np.flatnonzero(overlap.same_as == NEW)
     _, first = np.unique(digests[fresh], return_index=True)
@@ -152,5 +152,5 @@ def _report_overlap(
     ):
         if some:
             where = rows[sorted(some)]
-            fault = Fault(code, f"{count(len(some), 'event was', 'events were')} {what}", where)
+            fault = Fault(code, f"{pluralise(len(some), 'event was', 'events were')} {what}", where)
             converted.findings.append(converted.finding(fault, severity, ids[where].tolist()))

@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
 from ramtool.importing.column_mapping import SheetMapping, load_mappings, series_name
 from ramtool.importing.conversion import convert_sheet
 from ramtool.importing.headings import squash
 from ramtool.importing.sheet import ReadOptions
-from ramtool.importing.typed_rows import Converted
+from ramtool.importing.typed_rows import TypedRows
 from ramtool.services.importing.records import MAPPINGS
-from ramtool.services.importing.result import ImportResult, Source
+from ramtool.services.importing.result import ImportResult, ImportSource
 from ramtool.services.importing.sources import open_files, to_sources
 from ramtool.services.importing.storing import importing, store_sheets
 from ramtool.services.project import Project
@@ -48,19 +48,19 @@ def remembered_mappings(project: Project) -> list[SheetMapping]:
 
 
 def import_sources(
-    project: Project, sources: Sequence[Source], findings: Sequence[Finding] = (), progress: Progress = SILENT
+    project: Project, sources: Sequence[ImportSource], findings: Sequence[Finding] = (), progress: Progress = SILENT
 ) -> ImportResult:
     """Import sheets whose mappings are settled. `findings` are those of opening the files."""
     wanted = [source for source in sources if source.mapping.table]
     if not wanted:
         raise InputError(" ".join(["There is no table to import.", *(each.message for each in findings[:3])]))
-    sheets: list[Converted] = []
+    sheets: list[TypedRows] = []
     for source in wanted:
         progress.check()
         progress.report(f"Checking {source.sheet.source}", 0.15 * len(sheets) / len(wanted))
         sheets.append(convert_sheet(source.sheet, source.mapping))
     files = list(dict.fromkeys(source.sheet.file for source in wanted))
-    label = f"import {files[0] if len(files) == 1 else count(len(files), 'file')}"
+    label = f"import {files[0] if len(files) == 1 else pluralise(len(files), 'file')}"
     with importing(project, label, progress.part(0.85, 1)) as ledger:
         for finding in findings:
             ledger.report(finding)
@@ -71,7 +71,7 @@ def import_sources(
     return ledger.result()
 
 
-def _require_a_row(converted: Converted) -> None:
+def _require_a_row(converted: TypedRows) -> None:
     """A sheet of which every row is refused has the wrong mapping, rather than bad rows."""
     if converted.refused and not converted.accepted.any():
         largest = max(converted.refused, key=lambda fault: len(fault.rows))
@@ -79,7 +79,7 @@ def _require_a_row(converted: Converted) -> None:
         raise InputError(f"{cause} No row of it can be read as {converted.mapping.table}, so nothing was imported.")
 
 
-def _to_remember(source: Source) -> tuple[str, SheetMapping]:
+def _to_remember(source: ImportSource) -> tuple[str, SheetMapping]:
     sheet = source.sheet
     key = f"{series_name(sheet.name)}: {' '.join(sorted(map(squash, sheet.header)))}"
     return key, replace(source.mapping, name=sheet.name, headings=sheet.header)

@@ -19,10 +19,10 @@ from ramtool.services.importing.ledger import Ledger, finding_key, held_digests
 from ramtool.services.importing.records import FINDINGS, MENDED, HeldRows, StoredFinding, held_kind
 from ramtool.services.importing.result import ImportResult, gravest_first
 from ramtool.services.importing.storing import importing, store_sheets
-from ramtool.services.project import DecisionKind, Project
+from ramtool.services.project import DocumentKind, Project
 
 # The messages of findings on the present tables that the analyst has seen and accepts.
-DISMISSED = DecisionKind("dismissed findings", str)
+DISMISSED = DocumentKind("dismissed findings", str)
 _ROWS_LOOKED_UP = 500
 
 

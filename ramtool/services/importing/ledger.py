@@ -13,7 +13,7 @@ from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
 from ramtool.importing import fingerprints
 from ramtool.importing.sheet import Sheet
-from ramtool.importing.typed_rows import Converted, Fault, row_message
+from ramtool.importing.typed_rows import Fault, TypedRows, row_message
 from ramtool.services.importing.records import FINDINGS, MENDED, HeldRows, StoredFinding, held_kind
 from ramtool.services.importing.result import ImportResult, gravest_first
 from ramtool.services.project import Change
@@ -84,7 +84,7 @@ class Ledger:
             if stored.finding.code == code and stored.created and names.issuperset(stored.created):
                 self.withdraw(key)
 
-    def close_sheet(self, converted: Converted, ids: np.ndarray, cells: np.ndarray) -> None:
+    def close_sheet(self, converted: TypedRows, ids: np.ndarray, cells: np.ndarray) -> None:
         """Report on a sheet. For each of its rows, `ids` has the project's row (or 0) and `cells` its digest."""
         sheet, table = converted.sheet, converted.mapping.table
         self.sources.add(sheet.source)

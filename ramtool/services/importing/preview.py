@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
@@ -16,9 +16,9 @@ from ramtool.importing.conversion import convert_sheet
 from ramtool.importing.mapping_proposal import propose_mapping
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.sheet import Ambiguous, ReadOptions, Sheet
-from ramtool.importing.typed_rows import Converted
+from ramtool.importing.typed_rows import TypedRows
 from ramtool.services.importing.files import import_sources
-from ramtool.services.importing.result import ImportResult, Source
+from ramtool.services.importing.result import ImportResult, ImportSource
 from ramtool.services.importing.sources import Opened, mismatch, open_files
 from ramtool.services.project import Project
 
@@ -30,7 +30,7 @@ _MOST_CODES = 100
 
 @dataclass(frozen=True, eq=False)
 class Preview:
-    converted: Converted | None = None
+    converted: TypedRows | None = None
     # What stands in the way of the import.
     problem: str = ""
     question: Ambiguous | None = None
@@ -43,7 +43,7 @@ class Preview:
         return [*refused, *(converted.finding(fault, "warning") for fault in converted.blanked), *converted.findings]
 
 
-class Draft:
+class SheetDraft:
     """It holds only a sample of a long sheet, so that the window neither waits for the rest nor keeps it."""
 
     def __init__(self, opened: Opened) -> None:
@@ -98,8 +98,8 @@ class Draft:
         if refused := sum(len(fault.rows) for fault in converted.refused):
             fates.append(f"{refused:,} set aside to be mended")
         if len(fates) == 1 and not self.is_sample:
-            return f"{count(len(self.sheet), 'row')} can be imported."
-        rows = count(self.rows, "row")
+            return f"{pluralise(len(self.sheet), 'row')} can be imported."
+        rows = pluralise(self.rows, "row")
         of = rows if not self.is_sample else f"a sample of {len(self.sheet):,} of its {rows}"
         return f"Of {of}: {', '.join(fates)}."
 
@@ -115,24 +115,24 @@ def _sample(sheet: Sheet) -> Sheet:
 
 def open_drafts(
     paths: Sequence[Path], remembered: Sequence[SheetMapping], progress: Progress = SILENT
-) -> tuple[list[Draft], list[Finding]]:
+) -> tuple[list[SheetDraft], list[Finding]]:
     opened, findings = open_files(paths, (), remembered, progress=progress)
     if not opened:
         raise InputError(findings[0].message)
-    return [Draft(each) for each in opened], findings
+    return [SheetDraft(each) for each in opened], findings
 
 
-def read_again(draft: Draft, reading: ReadOptions, progress: Progress = SILENT) -> Draft:
+def read_again(draft: SheetDraft, reading: ReadOptions, progress: Progress = SILENT) -> SheetDraft:
     """The draft with its file read in another way. The mapping stays if the sheet still has its columns."""
     sheet, mapping = _read_whole(draft, reading, progress), draft.mapping
     if not (mapping.needed_headings and all(map(sheet.find, mapping.needed_headings))):
         mapping = propose_mapping(sheet)
-    again = Draft(Opened(draft.path, sheet, replace(mapping, reading=reading), "proposed"))
+    again = SheetDraft(Opened(draft.path, sheet, replace(mapping, reading=reading), "proposed"))
     again.saved_rules = draft.saved_rules
     return again
 
 
-def _read_whole(draft: Draft, reading: ReadOptions, progress: Progress) -> Sheet:
+def _read_whole(draft: SheetDraft, reading: ReadOptions, progress: Progress) -> Sheet:
     progress.report(f"Reading {draft.path.name}")
     for sheet in read_sheets(draft.path, reading):
         if sheet.tab == draft.sheet.tab:
@@ -140,19 +140,25 @@ def _read_whole(draft: Draft, reading: ReadOptions, progress: Progress) -> Sheet
     raise InputError(f"{draft.path.name} no longer has a sheet '{draft.sheet.tab}'.")
 
 
-def apply_mappings(drafts: Sequence[Draft], chosen: Sequence[SheetMapping], progress: Progress = SILENT) -> list[Draft]:
+def apply_mappings(
+    drafts: Sequence[SheetDraft], chosen: Sequence[SheetMapping], progress: Progress = SILENT
+) -> list[SheetDraft]:
     """The same sheets, with the mapping that suits each; one that none suits keeps its own."""
-    suited: dict[tuple[Path, str], Draft] = {}
+    suited: dict[tuple[Path, str], SheetDraft] = {}
     for path, reading in {draft.path: draft.mapping.reading for draft in drafts}.items():
         opened, _ = open_files([path], chosen, (), reading, progress)
-        suited |= {(path, each.sheet.tab): Draft(each) for each in opened if each.origin == "chosen"}
+        suited |= {(path, each.sheet.tab): SheetDraft(each) for each in opened if each.origin == "chosen"}
     if not suited:
         raise InputError(mismatch(drafts[0].sheet, chosen))
     return [suited.get((draft.path, draft.sheet.tab), draft) for draft in drafts]
 
 
 def import_drafts(
-    project: Project, drafts: Sequence[Draft], findings: Sequence[Finding], remember: bool, progress: Progress = SILENT
+    project: Project,
+    drafts: Sequence[SheetDraft],
+    findings: Sequence[Finding],
+    remember: bool,
+    progress: Progress = SILENT,
 ) -> ImportResult:
     sources = []
     for draft in drafts:
@@ -161,5 +167,5 @@ def import_drafts(
         own = draft.origin != "proposed" or mapping != propose_mapping(sheet)
         if draft.is_sample and mapping.table:
             sheet = _read_whole(draft, mapping.reading, progress.part(0, 0.2))
-        sources.append(Source(sheet, mapping, remember and own))
+        sources.append(ImportSource(sheet, mapping, remember and own))
     return import_sources(project, sources, findings, progress.part(0.2, 1))

@@ -9,7 +9,7 @@ from ramtool.domain.records import Finding
 from ramtool.importing.column_mapping import SheetMapping
 from ramtool.importing.deduplication import Origins
 from ramtool.importing.sheet import Sheet, StoredNumber
-from ramtool.services.project import DecisionKind
+from ramtool.services.project import DocumentKind
 
 
 @dataclass(frozen=True)
@@ -70,16 +70,16 @@ class EventBatch:
         return Origins(self.ids, self.cells, self.event, layout, assumed)
 
 
-FINDINGS = DecisionKind("import findings", StoredFinding)
-MAPPINGS = DecisionKind("import mappings", SheetMapping)
+FINDINGS = DocumentKind("import findings", StoredFinding)
+MAPPINGS = DocumentKind("import mappings", SheetMapping)
 # Keyed by a running number.
-EVENT_BATCHES = DecisionKind("imported events", EventBatch)
+EVENT_BATCHES = DocumentKind("imported events", EventBatch)
 # Table → row's key → column → the text of the value that a file last gave it.
-LAST_IMPORTED = DecisionKind("imported values", dict[str, dict[str, str]])
+LAST_IMPORTED = DocumentKind("imported values", dict[str, dict[str, str]])
 # One entry, "": the digests of refused rows that were mended, and so are not to be refused again.
-MENDED = DecisionKind("mended rows", list[int])
+MENDED = DocumentKind("mended rows", list[int])
 
 
-def held_kind(key: str) -> DecisionKind[HeldRows]:
+def held_kind(key: str) -> DocumentKind[HeldRows]:
     """A kind for each finding, so that listing the findings decodes none of their rows."""
-    return DecisionKind(f"refused rows/{key}", HeldRows)
+    return DocumentKind(f"refused rows/{key}", HeldRows)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ramtool.core.formatting import count, counting_order
+from ramtool.core.formatting import counting_order, pluralise
 from ramtool.domain.tables import CREW_SEPARATOR, TABLES, crew_names
 from ramtool.importing.identifiers import respell
 from ramtool.importing.sheet import Cells, fold, name_values, quote
-from ramtool.importing.typed_rows import Converted, Fault
+from ramtool.importing.typed_rows import Fault, TypedRows
 from ramtool.services.importing.ledger import Ledger
 
 UNKNOWN_MACHINE = "Unknown machine"
@@ -27,7 +27,7 @@ class Created:
     unexpected: bool
 
 
-def resolve_names(ledger: Ledger, converted: Converted) -> list[Created]:
+def resolve_names(ledger: Ledger, converted: TypedRows) -> list[Created]:
     """Spell the sheet's names as the project does, and create the machines, parts and serials that it lacks."""
     table, created = TABLES[converted.mapping.table], []
     if len(table.key) == 1:
@@ -48,14 +48,14 @@ def resolve_names(ledger: Ledger, converted: Converted) -> list[Created]:
     return created
 
 
-def report_created(ledger: Ledger, converted: Converted, created: list[Created], ids: np.ndarray) -> None:
+def report_created(ledger: Ledger, converted: TypedRows, created: list[Created], ids: np.ndarray) -> None:
     for each in created:
         row_ids = ids[each.fault.rows]
         finding = converted.finding(each.fault, "warning" if each.unexpected else "note", row_ids[row_ids > 0].tolist())
         ledger.report(finding, created=each.names)
 
 
-def _respell(converted: Converted, name: str, known: Iterable[str], *, defining: bool = False) -> None:
+def _respell(converted: TypedRows, name: str, known: Iterable[str], *, defining: bool = False) -> None:
     cells = converted.columns[name]
     if spelling := respell(cells.take(converted.accepted).counts(), known, defining=defining):
         converted.columns[name] = cells.translate(lambda text: spelling.get(text, text))
@@ -64,7 +64,7 @@ def _respell(converted: Converted, name: str, known: Iterable[str], *, defining:
         converted.note("spelling", f"the {name} {quote(theirs)} was taken as {quote(ours)}{others}")
 
 
-def _respell_crews(converted: Converted, known: list[str]) -> None:
+def _respell_crews(converted: TypedRows, known: list[str]) -> None:
     cells = converted.columns["crew"]
     if spelling := respell({crew: 1 for text in cells.values for crew in crew_names(text)}, known):
         converted.columns["crew"] = cells.translate(
@@ -72,7 +72,7 @@ def _respell_crews(converted: Converted, known: list[str]) -> None:
         )
 
 
-def _respell_conditions(converted: Converted, installations: list[dict[str, Any]]) -> None:
+def _respell_conditions(converted: TypedRows, installations: list[dict[str, Any]]) -> None:
     """'Tropical' and 'tropical' are one climate, and 'L01' and 'l01' one line."""
     for name in ("line", "customer", "location"):
         _respell(converted, name, (row[name] for row in installations if row[name]))
@@ -89,13 +89,13 @@ def _respell_conditions(converted: Converted, installations: list[dict[str, Any]
     converted.conditions = conditions
 
 
-def _create_unknown(ledger: Ledger, converted: Converted, name: str, table: str, known: set[str]) -> list[Created]:
+def _create_unknown(ledger: Ledger, converted: TypedRows, name: str, table: str, known: set[str]) -> list[Created]:
     cells: Cells = converted.columns[name]
     unknown = converted.accepted & cells.map(lambda text: text not in known, bool)
     names = sorted(cells.take(unknown).values, key=counting_order)
     if not names:
         return []
-    cause = f"the table {table} lacks {count(len(names), name)} ({name_values(names)})"
+    cause = f"the table {table} lacks {pluralise(len(names), name)} ({name_values(names)})"
     if table == "tasks":
         converted.refuse("unknown-task", cause, unknown)
         return []

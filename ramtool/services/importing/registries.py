@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES, Table
 from ramtool.importing import fingerprints
 from ramtool.importing.sheet import quote
-from ramtool.importing.typed_rows import Converted, Fault
+from ramtool.importing.typed_rows import Fault, TypedRows
 from ramtool.services.importing.ledger import Ledger
 from ramtool.services.importing.records import LAST_IMPORTED
 from ramtool.services.importing.references import UNKNOWN_MACHINE, report_created, resolve_names
@@ -22,7 +22,7 @@ Record = dict[str, Any]
 _CONDITION = "condition "
 
 
-def import_registry(ledger: Ledger, converted: Converted) -> None:
+def import_registry(ledger: Ledger, converted: TypedRows) -> None:
     table = TABLES[converted.mapping.table]
     created = resolve_names(ledger, converted)
     incoming = _distinct_records(ledger, converted, table)
@@ -52,11 +52,11 @@ def import_registry(ledger: Ledger, converted: Converted) -> None:
     for code, what in (("updated", "updated from the file"), ("edit-kept", "edited here, and the edit was kept")):
         if rows := list(notes[code]):
             fault = Fault(
-                code, f"{count(len(rows), 'row was', 'rows were')} {what} ({notes[code][rows[0]]})", np.array(rows)
+                code, f"{pluralise(len(rows), 'row was', 'rows were')} {what} ({notes[code][rows[0]]})", np.array(rows)
             )
             ledger.report(converted.finding(fault, "note", ids[rows].tolist()))
     if same := len(incoming) - len(new) - len(notes["updated"]):
-        converted.note("already-present", f"{count(same, 'row is', 'rows are')} already in the project")
+        converted.note("already-present", f"{pluralise(same, 'row is', 'rows are')} already in the project")
     if fleet and notes["updated"]:
         edits = [(existing[key], row) for row in ledger.rows(table.name) if (key := _key(table, row)) in existing]
         for remark in carry_decisions(ledger.change, fleet, table.name, edits):
@@ -70,7 +70,7 @@ def _key(table: Table, record: Mapping[str, Any]) -> str:
     return "\x1f".join(record[name] for name in table.key)
 
 
-def _distinct_records(ledger: Ledger, converted: Converted, table: Table) -> dict[str, tuple[int, Record]]:
+def _distinct_records(ledger: Ledger, converted: TypedRows, table: Table) -> dict[str, tuple[int, Record]]:
     """The first row for each key. A later one is a mere repeat, or is refused as a contradiction."""
     rows = np.flatnonzero(converted.accepted)
     records: dict[str, tuple[int, Record]] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
 from ramtool.importing.column_mapping import SheetMapping
@@ -13,7 +13,7 @@ _SEVERITIES = ("error", "warning", "note")
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class ImportSource:
     sheet: Sheet
     mapping: SheetMapping
     # Keep the mapping in the project, for the next file of this kind.
@@ -37,7 +37,7 @@ class ImportResult:
     def summary(self) -> str:
         added = [f"{rows:,} to {TABLES[table].label.lower()}" for table, rows in self.added.items() if rows]
         sentences = [
-            f"Added {count(sum(self.added.values()), 'row')}: {', '.join(added)}." if added else "Nothing new."
+            f"Added {pluralise(sum(self.added.values()), 'row')}: {', '.join(added)}." if added else "Nothing new."
         ]
         in_two_logs = any(finding.code == "merged" for finding in self.findings)
         for rows, what in (
@@ -47,7 +47,7 @@ class ImportResult:
             (self.refused, "set aside"),
         ):
             if total := sum(rows.values()):
-                sentences.append(f"{count(total, 'row was', 'rows were')} {what}.")
+                sentences.append(f"{pluralise(total, 'row was', 'rows were')} {what}.")
         return " ".join(sentences)
 
 

@@ -13,7 +13,7 @@ from ramtool.importing.mapping_proposal import named_table, propose_mapping, pro
 from ramtool.importing.reading import SUFFIXES, read_sheets
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet, name_values
 from ramtool.importing.template import GUIDE_HEADER
-from ramtool.services.importing.result import Source
+from ramtool.services.importing.result import ImportSource
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +128,9 @@ def mismatch(sheet: Sheet, chosen: Sequence[SheetMapping]) -> str:
     return f"{sheet.source} does not suit the mapping{f': it has no column {name_values(lacking)}' if lacking else ''}."
 
 
-def to_sources(opened: Sequence[Opened], chosen: Sequence[SheetMapping] = ()) -> tuple[list[Source], list[Finding]]:
+def to_sources(
+    opened: Sequence[Opened], chosen: Sequence[SheetMapping] = ()
+) -> tuple[list[ImportSource], list[Finding]]:
     """The sheets to import when there is nobody to ask, and findings on the rest."""
     sources, findings = [], []
     for each in opened:
@@ -142,7 +144,7 @@ def to_sources(opened: Sequence[Opened], chosen: Sequence[SheetMapping] = ()) ->
             message = f"{sheet.source}: used the mapping that the project remembers for '{mapping.name}'."
             findings.append(Finding("remembered", message, "note", file=sheet.source))
         if mapping.table:
-            sources.append(Source(sheet, mapping, remember=each.origin == "chosen"))
+            sources.append(ImportSource(sheet, mapping, remember=each.origin == "chosen"))
         elif sheet.header == GUIDE_HEADER:
             continue
         elif each.origin == "proposed":

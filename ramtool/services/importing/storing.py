@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ramtool.core.errors import InputError
 from ramtool.core.progress import Progress
 from ramtool.domain.tables import TABLES
-from ramtool.importing.typed_rows import Converted
+from ramtool.importing.typed_rows import TypedRows
 from ramtool.services.importing.checking import CHECK_INPUTS, CHECKS, run_checks
 from ramtool.services.importing.events import import_events
 from ramtool.services.importing.ledger import Ledger
@@ -32,7 +32,7 @@ def importing(project: Project, label: str, progress: Progress) -> Iterator[Ledg
     ledger.findings += [finding for finding in checks if finding.file in ledger.sources or ledger.changed - {"events"}]
 
 
-def store_sheets(ledger: Ledger, sheets: Sequence[Converted], progress: Progress) -> None:
+def store_sheets(ledger: Ledger, sheets: Sequence[TypedRows], progress: Progress) -> None:
     total, done = max(1, sum(len(converted.sheet) for converted in sheets)), 0
     for converted in sorted(sheets, key=lambda each: list(TABLES).index(each.mapping.table)):
         share = progress.part(done / total, (done + len(converted.sheet)) / total)

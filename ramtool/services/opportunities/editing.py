@@ -10,7 +10,7 @@ from ramtool.core.formatting import hours
 from ramtool.core.range_checks import check_number
 from ramtool.scheduling.opportunistic.problem import (
     Component,
-    GroupingProblem,
+    OpportunisticProblem,
     Opportunity,
     check_component,
     check_problem,
@@ -18,12 +18,12 @@ from ramtool.scheduling.opportunistic.problem import (
 from ramtool.services.cases import numbered
 from ramtool.services.opportunities.line_problem import line_calendar, opportunities_of
 from ramtool.services.opportunities.records import (
-    GROUPING_CASES,
-    LINE_REGROUPING,
-    Calendar,
+    LINE_WORK_PACKAGES,
+    OPPORTUNITY_CASES,
+    LineCalendar,
     LineInputs,
     LineStop,
-    Regrouping,
+    OpportunisticResult,
     line_decisions,
 )
 from ramtool.services.opportunities.solving import case_result, rolled_inputs, stored_inputs
@@ -46,7 +46,7 @@ COMPONENT_COLUMNS = {
 
 
 @dataclass(frozen=True)
-class Stop:
+class TypedOpportunity:
     """An opportunity as it is typed: a line's starts on a date, and a case's at a number."""
 
     start: Any
@@ -59,11 +59,11 @@ class LineEditor:
     project: Project
     name: str
 
-    def saved(self) -> Saved[Regrouping] | None:
-        return self.project.result(LINE_REGROUPING, self.name)
+    def saved(self) -> Saved[OpportunisticResult] | None:
+        return self.project.result(LINE_WORK_PACKAGES, self.name)
 
     @property
-    def calendar(self) -> Calendar:
+    def calendar(self) -> LineCalendar:
         """That of the next plan."""
         return line_calendar(self.project, self.name, self._inputs)
 
@@ -71,10 +71,10 @@ class LineEditor:
     def start(self) -> datetime:
         return self.calendar.start
 
-    def stops(self) -> list[Stop]:
-        return [Stop(stop.start, stop.hours, stop.name) for stop in self._inputs.stops]
+    def stops(self) -> list[TypedOpportunity]:
+        return [TypedOpportunity(stop.start, stop.hours, stop.name) for stop in self._inputs.stops]
 
-    def set_stops(self, stops: Sequence[Stop]) -> None:
+    def set_stops(self, stops: Sequence[TypedOpportunity]) -> None:
         dated = sorted((LineStop(stop.start, stop.duration, stop.name) for stop in stops), key=lambda stop: stop.start)
         stored, calendar = set(self._inputs.stops), self.calendar
         # What is wrong with the stored stops must not keep one from being removed, nor a past one from staying.
@@ -153,24 +153,24 @@ class CaseEditor:
     name: str
 
     @property
-    def problem(self) -> GroupingProblem:
-        return GROUPING_CASES.get(self.project, self.name).problem
+    def problem(self) -> OpportunisticProblem:
+        return OPPORTUNITY_CASES.get(self.project, self.name).problem
 
     @property
     def source(self) -> str:
-        return GROUPING_CASES.get(self.project, self.name).source
+        return OPPORTUNITY_CASES.get(self.project, self.name).source
 
-    def saved(self) -> Saved[Regrouping] | None:
+    def saved(self) -> Saved[OpportunisticResult] | None:
         return case_result(self.project, self.name)
 
     @property
     def start(self) -> float:
         return self.problem.t_begin
 
-    def stops(self) -> list[Stop]:
-        return [Stop(stop.start, stop.duration, stop.name) for stop in self.problem.opportunities]
+    def stops(self) -> list[TypedOpportunity]:
+        return [TypedOpportunity(stop.start, stop.duration, stop.name) for stop in self.problem.opportunities]
 
-    def set_stops(self, stops: Sequence[Stop]) -> None:
+    def set_stops(self, stops: Sequence[TypedOpportunity]) -> None:
         in_order = sorted(stops, key=lambda stop: stop.start)
         opportunities = tuple(Opportunity(stop.start, stop.duration, stop.name) for stop in in_order)
         self.change("change the opportunities", opportunities=opportunities)
@@ -206,10 +206,10 @@ class CaseEditor:
     def change(self, label: str, **fields: Any) -> None:
         self._save(label, replace(self.problem, **fields))
 
-    def _save(self, label: str, problem: GroupingProblem) -> None:
+    def _save(self, label: str, problem: OpportunisticProblem) -> None:
         check_problem(problem)
-        case = GROUPING_CASES.get(self.project, self.name)
-        GROUPING_CASES.save(self.project, self.name, replace(case, problem=problem), label)
+        case = OPPORTUNITY_CASES.get(self.project, self.name)
+        OPPORTUNITY_CASES.save(self.project, self.name, replace(case, problem=problem), label)
 
 
 def typed_date(text: str, field: str) -> datetime:
@@ -224,7 +224,7 @@ def _changed(component: Component, fields: Mapping[str, Any]) -> Component:
     return replace(component, **fields)
 
 
-def _current(saved: Saved[Regrouping] | None) -> Regrouping:
+def _current(saved: Saved[OpportunisticResult] | None) -> OpportunisticResult:
     if saved is None or saved.stale:
         raise InputError("Rolling forward follows the present plan, so re-plan first.")
     return saved.value

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, listed, moment, money, some
+from ramtool.core.formatting import format_examples, format_list, moment, money, pluralise
 from ramtool.core.progress import Progress
 from ramtool.core.range_checks import check_number
 from ramtool.policies.revision import TOO_LITTLE_DATA, UNSEEN_AGES
-from ramtool.scheduling.opportunistic.problem import GroupingProblem, Opportunity
+from ramtool.scheduling.opportunistic.problem import OpportunisticProblem, Opportunity
 from ramtool.services.line import Line, line_clock, planning_line
 from ramtool.services.opportunities.components import task_component
-from ramtool.services.opportunities.records import REVIEWED, Calendar, LineInputs, LineStop, OpportunitySettings
+from ramtool.services.opportunities.records import REVIEWED, LineCalendar, LineInputs, LineStop, OpportunitySettings
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import DecidedTask, decided_tasks
 from ramtool.services.review.reviewing import current_review
@@ -22,8 +22,8 @@ from ramtool.services.review.reviewing import current_review
 
 @dataclass(frozen=True)
 class LineProblem:
-    problem: GroupingProblem
-    calendar: Calendar
+    problem: OpportunisticProblem
+    calendar: LineCalendar
     bases: tuple[str, ...]
     notices: tuple[str, ...]
 
@@ -49,21 +49,21 @@ def line_problem(
     notices = [*_cost_notices(settings), *line.notices, *_input_notices(line, inputs, calendar.start)]
     if held := sum(basis.startswith("Held") for basis in bases):
         notices.append(
-            f"The reviewed interval is kept for {count(held, 'task')}; the cost of moving those assumes a Weibull "
+            f"The reviewed interval is kept for {pluralise(held, 'task')}; the cost of moving those assumes a Weibull "
             f"shape of {settings.assumed_shape:g}."
         )
     horizon = settings.weeks * 7 * line.hours_per_day
     opportunities = opportunities_of([stop for stop in inputs.stops if stop.start >= calendar.start], calendar)
-    problem = GroupingProblem(
+    problem = OpportunisticProblem(
         settings.setup_cost, settings.downtime_cost_rate, tuple(components), 0.0, opportunities, horizon
     )
     return LineProblem(problem, calendar, tuple(bases), tuple(notices))
 
 
-def line_calendar(project: Project, name: str, inputs: LineInputs) -> Calendar:
+def line_calendar(project: Project, name: str, inputs: LineInputs) -> LineCalendar:
     """From the end of the records, or from the later moment that the analyst has rolled forward to."""
     start, hours_per_day = line_clock(project, name)
-    return Calendar(max(start, inputs.ages_at or start), hours_per_day)
+    return LineCalendar(max(start, inputs.ages_at or start), hours_per_day)
 
 
 def _cost_notices(settings: OpportunitySettings) -> Iterator[str]:
@@ -82,9 +82,12 @@ def _input_notices(line: Line, inputs: LineInputs, start: datetime) -> Iterator[
     if start > line.start:
         yield f"Rolled forward to {moment(start)}: ages assume that the plan was followed until then."
     if past := [moment(stop.start) for stop in inputs.stops if stop.start < start]:
-        yield f"Left out, being before the plan starts on {moment(start)}: the stop of {listed(past)}."
+        yield f"Left out, being before the plan starts on {moment(start)}: the stop of {format_list(past)}."
     if gone := {*inputs.edits, *inputs.ages} - {task.id for task in line.tasks}:
-        yield f"Typed or rolled values are not used for {some(gone, 'task')} no longer on the line by that name."
+        yield (
+            f"Typed or rolled values are not used for {format_examples(gone, 'task')} "
+            "no longer on the line by that name."
+        )
 
 
 def _reason_to_hold(row: DecidedTask, settings: OpportunitySettings) -> str:
@@ -95,7 +98,7 @@ def _reason_to_hold(row: DecidedTask, settings: OpportunitySettings) -> str:
     return "as in the review" if settings.intervals == REVIEWED else ""
 
 
-def opportunities_of(stops: Sequence[LineStop], calendar: Calendar) -> tuple[Opportunity, ...]:
+def opportunities_of(stops: Sequence[LineStop], calendar: LineCalendar) -> tuple[Opportunity, ...]:
     """In order. Refuses past and overlapping stops by their dates, which is how the analyst knows them."""
     stops = sorted(stops, key=lambda stop: stop.start)
     for stop in stops:

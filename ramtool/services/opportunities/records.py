@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 from typing import ClassVar
 
 from ramtool.core.options import option
-from ramtool.scheduling.opportunistic.plan import SEARCHES, GroupingPlan
-from ramtool.scheduling.opportunistic.problem import GroupingProblem
+from ramtool.scheduling.opportunistic.plan import SEARCHES, OpportunisticPlan
+from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.services.cases import Cases
-from ramtool.services.project import DecisionKind, ResultKind
+from ramtool.services.project import DocumentKind, ResultKind
 
 FITTED, REVIEWED = "fitted", "reviewed"
 
@@ -41,7 +41,7 @@ class OpportunitySettings:
 
 
 @dataclass(frozen=True)
-class Calendar:
+class LineCalendar:
     """Turns a line's hours into dates, its hours being spread evenly over each day."""
 
     start: datetime
@@ -81,20 +81,20 @@ class LineInputs:
 
 
 @dataclass(frozen=True)
-class GroupingCase:
-    problem: GroupingProblem
+class OpportunityCase:
+    problem: OpportunisticProblem
     source: str = ""
 
 
 @dataclass(frozen=True)
-class Regrouping:
+class OpportunisticResult:
     """A plan, with what it takes to show it."""
 
-    plan: GroupingPlan
+    plan: OpportunisticPlan
     # The key of SEARCHES that was asked for.
     search: str
     # None for a typed-in case, whose times are plain numbers.
-    calendar: Calendar | None = None
+    calendar: LineCalendar | None = None
     # For a line: how each task became a component.
     bases: tuple[str, ...] = ()
     input_notices: tuple[str, ...] = ()
@@ -104,14 +104,14 @@ class Regrouping:
         return (*self.input_notices, *self.plan.notices)
 
 
-GROUPING_CASES = Cases(
-    DecisionKind("grouping cases", GroupingCase),
+OPPORTUNITY_CASES = Cases(
+    DocumentKind("grouping cases", OpportunityCase),
     "grouping case",
     "Add one on the Opportunities page, or name a line.",
 )
-LINE_REGROUPING = ResultKind("line regrouping", Regrouping)
-CASE_REGROUPING = ResultKind("case regrouping", Regrouping)
+LINE_WORK_PACKAGES = ResultKind("line regrouping", OpportunisticResult)
+CASE_WORK_PACKAGES = ResultKind("case regrouping", OpportunisticResult)
 
 
-def line_decisions(line: str) -> DecisionKind[LineInputs]:
-    return DecisionKind(f"opportunities and typed inputs/{line}", LineInputs)
+def line_decisions(line: str) -> DocumentKind[LineInputs]:
+    return DocumentKind(f"opportunities and typed inputs/{line}", LineInputs)

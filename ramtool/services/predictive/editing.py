@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, listed, number, some
+from ramtool.core.formatting import format_examples, format_list, number, pluralise
 from ramtool.core.range_checks import check_number
 from ramtool.domain.records import BomItem
 from ramtool.domain.tables import POSITION_SEPARATOR
 from ramtool.importing.numbers import is_number
 from ramtool.importing.parse_input import typed_number
-from ramtool.policies.condition_based.settings import SearchSettings, check_settings
+from ramtool.policies.condition_based.settings import PolicySearchSettings, check_settings
 from ramtool.policies.condition_based.system import (
     Policy,
     WearComponent,
@@ -24,7 +24,7 @@ from ramtool.services.pasted import pasted_record, pasted_rows
 from ramtool.services.predictive.measurements import FittedWear
 from ramtool.services.predictive.records import POLICY_CASES, ComponentNotes, PolicyCase
 from ramtool.services.project import Project
-from ramtool.services.review.costs import PriceList
+from ramtool.services.review.costs import CostModel
 from ramtool.services.review.settings import CostSettings
 
 # Field → title, in the order of the page's columns and of pasted rows without headings.
@@ -57,7 +57,7 @@ class SystemEditor:
         case = self.case
         self._save("change the system's costs", replace(case, system=replace(case.system, **fields)))
 
-    def set_settings(self, settings: SearchSettings) -> None:
+    def set_settings(self, settings: PolicySearchSettings) -> None:
         check_settings(settings)
         self._save("change the search settings", replace(self.case, settings=settings))
 
@@ -102,12 +102,14 @@ class SystemEditor:
             columns = {"name": "Component", "level": "Measured wear"}
             rows = pasted_rows(text, columns, dict.fromkeys(("Fails at", "Chance of lasting", "Action", "Why"), ""))
             if strangers := [name for name in rows if name not in indices]:
-                raise InputError(f"The system has no component named {listed(strangers)}.")
+                raise InputError(f"The system has no component named {format_list(strangers)}.")
             self.set_levels({indices[name]: row.get("level", "") for name, row in rows.items()})
             return
         places = order if len(cells) == len(order) else order[start:]
         if len(cells) > len(places):
-            raise InputError(f"{count(len(cells), 'value')} do not fit the {count(len(places), 'row')} from there.")
+            raise InputError(
+                f"{pluralise(len(cells), 'value')} do not fit the {pluralise(len(places), 'row')} from there."
+            )
         self.set_levels(dict(zip(places, cells, strict=False)))
 
     def add_component(self) -> None:
@@ -115,7 +117,7 @@ class SystemEditor:
 
     def add_from_bom(self, items: Sequence[BomItem]) -> None:
         """Costs and hours come from the parts table; wear is for the analyst to fit or type."""
-        case, prices = self.case, PriceList(self.project.fleet(), self.project.settings(CostSettings))
+        case, prices = self.case, CostModel(self.project.fleet(), self.project.settings(CostSettings))
         for item in items:
             priced = prices.price(item, None)
             component = replace(
@@ -176,7 +178,7 @@ class SystemEditor:
         per_day = fitted.columns.per_day(hours_per_day)
         low, high = (number(bound * per_day) for bound in fit.shape_rate_bounds)
         origin = (
-            f"Fitted to {count(fit.increments, 'increment')} of {count(fit.units, 'unit')} in {fitted.source}; "
+            f"Fitted to {pluralise(fit.increments, 'increment')} of {pluralise(fit.units, 'unit')} in {fitted.source}; "
             f"95% bounds: shape rate {low} to {high} a day, scale {' to '.join(map(number, fit.scale_bounds))}"
         )
         component = replace(
@@ -196,7 +198,10 @@ class SystemEditor:
 
 def placeholder_notices(case: PolicyCase) -> list[str]:
     names = [each.name for each in case.system.components if case.notes_of(each.name).origin == PLACEHOLDER]
-    text = f"The wear of {some(names, 'component')} is still a placeholder. Fit or type it before you trust a policy."
+    text = (
+        f"The wear of {format_examples(names, 'component')} is still a placeholder. "
+        "Fit or type it before you trust a policy."
+    )
     return [text] if names else []
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ramtool.core.documents import convert
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.policies.condition_based.system import (
     Policy,
     WearComponent,
@@ -71,7 +71,7 @@ def _with_matrix(system: WearSystem, matrix: list[list[float]]) -> tuple[WearSys
         for own, row in pairs
         if set(own.disassembly_path or ()) not in (set(), set(row.disassembly_path or ()))
     ]
-    notice = f"disassembly_matrix disagrees with the disassembly_path of {listed(differing)}; the paths are used."
+    notice = f"disassembly_matrix disagrees with the disassembly_path of {format_list(differing)}; the paths are used."
     return merged, (notice,) if differing else ()
 
 

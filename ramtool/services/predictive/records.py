@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 
 from ramtool.policies.condition_based.results import (
     Convergence,
-    Evaluation,
     IntervalCurve,
+    PolicyEvaluation,
     PolicySearch,
     SensitivityPoint,
     WearPath,
 )
-from ramtool.policies.condition_based.settings import SearchSettings
+from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.system import Policy, WearSystem
 from ramtool.services.cases import Cases
-from ramtool.services.project import DecisionKind, ResultKind
+from ramtool.services.project import DocumentKind, ResultKind
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class ComponentNotes:
 @dataclass(frozen=True)
 class PolicyCase:
     system: WearSystem
-    settings: SearchSettings = field(default_factory=SearchSettings)
+    settings: PolicySearchSettings = field(default_factory=PolicySearchSettings)
     # By component name.
     notes: dict[str, ComponentNotes] = field(default_factory=dict)
     # A policy of the analyst's own, to cost and to inspect by.
@@ -47,7 +47,7 @@ class PolicyStudy:
     """A search with its evidence, which is missing if the search was cancelled."""
 
     system: WearSystem
-    settings: SearchSettings
+    settings: PolicySearchSettings
     search: PolicySearch
     paths: tuple[WearPath, ...] = ()
     convergence: Convergence | None = None
@@ -58,19 +58,19 @@ class PolicyStudy:
 @dataclass(frozen=True)
 class SensitivityStudy:
     system: WearSystem
-    settings: SearchSettings
+    settings: PolicySearchSettings
     points: tuple[SensitivityPoint, ...]
 
 
 @dataclass(frozen=True)
 class OwnPolicyStudy:
     system: WearSystem
-    settings: SearchSettings
-    evaluation: Evaluation
+    settings: PolicySearchSettings
+    evaluation: PolicyEvaluation
 
 
 POLICY_CASES = Cases(
-    DecisionKind("wear systems", PolicyCase),
+    DocumentKind("wear systems", PolicyCase),
     "wear system",
     "Add one on the Predictive page or from File → Examples, or give a problem file.",
 )

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import SILENT, Progress
-from ramtool.policies.condition_based.settings import SearchSettings
+from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.simulation import evaluate_policy
 from ramtool.services.predictive.records import (
     OWN_POLICY_STUDY,
@@ -66,7 +66,7 @@ def saved_study(project: Project, kind: ResultKind[Study], name: str) -> Saved[S
     if saved is None:
         return None
     study = saved.value
-    differs = {"system": study.system != case.system, SearchSettings.TOPIC: study.settings != case.settings}
+    differs = {"system": study.system != case.system, PolicySearchSettings.TOPIC: study.settings != case.settings}
     if isinstance(study, OwnPolicyStudy):
         differs["policy"] = study.evaluation.policy != case.policy
     return replace(saved, changed=tuple(topic for topic, changed in differs.items() if changed))

@@ -12,10 +12,10 @@ from typing import TypeVar
 import sqlalchemy as sa
 
 from ramtool.services.opportunities.records import LineInputs, line_decisions
-from ramtool.services.project import Change, DecisionKind
+from ramtool.services.project import Change, DocumentKind
 from ramtool.services.renaming.renames import Renames
 from ramtool.services.review.decisions import interval_decisions
-from ramtool.services.schedule.calendar import Calendar, FixedExecution, calendar_kind, fixed_kind
+from ramtool.services.schedule.calendar import BucketCalendar, FixedExecution, calendar_kind, fixed_kind
 from ramtool.services.schedule.scenarios import Scenario, scenario_kind
 from ramtool.services.stops.lines import LineRules, rules_kind
 from ramtool.store.schema import documents
@@ -44,7 +44,7 @@ class _Carrier:
         self._kinds = set(change.connection.scalars(sa.select(documents.c.kind).distinct()))
         self.remarks: list[str] = []
 
-    def carry(self, kind_of: Callable[[str], DecisionKind[T]], move: Callable[[ByLine[T]], ByLine[T]]) -> None:
+    def carry(self, kind_of: Callable[[str], DocumentKind[T]], move: Callable[[ByLine[T]], ByLine[T]]) -> None:
         # What a deleted line has left under a name that is now used again is overwritten, not taken over.
         lines = sorted(line for line in {*self._lines, *self._renames.after.lines} if kind_of(line).name in self._kinds)
         stored = {line: kind_of(line).read(self._change.connection) for line in lines}
@@ -96,7 +96,7 @@ class _Carrier:
         moved = _single(self._with_lines(rest, "opportunities"))
         return {line: {"": replace(moved.get(line, LineInputs()), edits=edits[line])} for line in {*edits, *moved}}
 
-    def calendars(self, stored: ByLine[Calendar]) -> ByLine[Calendar]:
+    def calendars(self, stored: ByLine[BucketCalendar]) -> ByLine[BucketCalendar]:
         return self._with_lines(
             {line: {"": self._calendar(each)} for line, each in _single(stored).items()}, "calendar"
         )
@@ -122,7 +122,7 @@ class _Carrier:
             execution, task=self._renames.task_id(execution.task), crew=self._renames.name("crews", execution.crew)
         )
 
-    def _calendar(self, calendar: Calendar) -> Calendar:
+    def _calendar(self, calendar: BucketCalendar) -> BucketCalendar:
         days = (
             replace(each, crew=each.crew and self._renames.name("crews", each.crew)) for each in calendar.special_days
         )

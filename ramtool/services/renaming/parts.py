@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ramtool.core.formatting import listed
-from ramtool.history.choices import Exclusion, Rule
+from ramtool.core.formatting import format_list
+from ramtool.history.choices import Exclusion, GroupRule
 from ramtool.history.covariates import NOT_GIVEN, POSITION, levels_of
 from ramtool.services.analysis import CHOICES
 from ramtool.services.project import Change
@@ -31,7 +31,9 @@ def carry_life_choices(change: Change, renames: Renames) -> list[str]:
         if any((rule.factor, level) in lost for group in groups or () for rule in group for level in rule.levels):
             doubtful.append(part)
     change.decide(CHOICES, dict.fromkeys(stored) | carried)
-    remark = f"The groups that you chose for {listed(doubtful)} name a value that no installation has now. Check them."
+    remark = (
+        f"The groups that you chose for {format_list(doubtful)} name a value that no installation has now. Check them."
+    )
     return [remark] if doubtful else []
 
 
@@ -50,7 +52,7 @@ def _levels(renames: Renames) -> tuple[dict[Level, str], set[Level]]:
     return renamed, lost
 
 
-def _rule(rule: Rule, part: str, renames: Renames, renamed: dict[Level, str]) -> Rule:
+def _rule(rule: GroupRule, part: str, renames: Renames, renamed: dict[Level, str]) -> GroupRule:
     levels = []
     for level in rule.levels:
         if rule.factor == POSITION:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from ramtool.core.formatting import hours, money, percent, some
+from ramtool.core.formatting import format_examples, hours, money, percent
 from ramtool.domain.records import BomItem, Crew, Fleet, Installation, Task
 from ramtool.domain.tables import POSITION_SEPARATOR
 from ramtool.history.operating_hours import DEFAULT_HOURS_PER_DAY
@@ -34,7 +34,7 @@ class PricedItem:
     defaults: tuple[str, ...]
 
 
-class PriceList:
+class CostModel:
     def __init__(self, fleet: Fleet, settings: CostSettings) -> None:
         self._fleet, self._settings = fleet, settings
         self._at: dict[tuple[str, str], list[BomItem]] = defaultdict(list)
@@ -99,14 +99,15 @@ class PriceList:
                 for name in self.price(item, task).defaults:
                     lacking[name].add(item.part)
         notes = [
-            f"The default {label} of {shown(getattr(settings, name))} stands in for {some(lacking[name], 'part')}."
+            f"The default {label} of {shown(getattr(settings, name))} stands in "
+            f"for {format_examples(lacking[name], 'part')}."
             for name, (label, shown) in _FIELDS.items()
             if lacking[name]
         ]
         if unpriced := {task.task for task in tasks if not task.crews or set(task.crews) - self._fleet.crews.keys()}:
             notes.append(
                 f"The default hourly cost of {money(settings.hourly_cost)} stands in for "
-                f"{some(unpriced, 'task')} with no crew, or one that is not in the crews table."
+                f"{format_examples(unpriced, 'task')} with no crew, or one that is not in the crews table."
             )
         scaled = [
             f"{label} at {percent(f, 0)}" for name, label in _FACTORS.items() if (f := getattr(settings, name)) != 1

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, hours
+from ramtool.core.formatting import hours, pluralise
 from ramtool.importing.parse_input import typed_number
-from ramtool.services.project import DecisionKind, Project
+from ramtool.services.project import DocumentKind, Project
 from ramtool.services.review.results import Review, TaskReview
 
 ACCEPTED, EDITED, REJECTED, UNDECIDED = "accepted", "edited", "rejected", "undecided"
@@ -16,7 +16,7 @@ _NEVER = ("failure", "on failure", "run to failure", "never", "rtf", "∞", "inf
 
 
 @dataclass(frozen=True)
-class Decision:
+class IntervalDecision:
     status: str
     # The hours accepted or typed, which a later review does not move. None is run to failure. Unused when rejected.
     interval: float | None = None
@@ -25,7 +25,7 @@ class Decision:
 @dataclass(frozen=True)
 class DecidedTask:
     review: TaskReview
-    decision: Decision | None
+    decision: IntervalDecision | None
 
     @property
     def status(self) -> str:
@@ -57,9 +57,9 @@ class DecidedTask:
         return not low <= (self.interval or math.inf) <= high
 
 
-def interval_decisions(line: str) -> DecisionKind[Decision]:
+def interval_decisions(line: str) -> DocumentKind[IntervalDecision]:
     """Keyed by "serial/task". Each line has its own kind, so deciding on one leaves the others' plans up to date."""
-    return DecisionKind(f"interval decisions/{line}", Decision)
+    return DocumentKind(f"interval decisions/{line}", IntervalDecision)
 
 
 def decided_tasks(project: Project, review: Review) -> list[DecidedTask]:
@@ -69,12 +69,12 @@ def decided_tasks(project: Project, review: Review) -> list[DecidedTask]:
 
 def accept(project: Project, review: Review, task_ids: Iterable[str]) -> None:
     tasks = _tasks(review, task_ids)
-    _decide(project, review, "accept", {task.id: Decision(ACCEPTED, task.revision.interval) for task in tasks})
+    _decide(project, review, "accept", {task.id: IntervalDecision(ACCEPTED, task.revision.interval) for task in tasks})
 
 
 def reject(project: Project, review: Review, task_ids: Iterable[str]) -> None:
     """Keep today's intervals."""
-    _decide(project, review, "reject", {task.id: Decision(REJECTED) for task in _tasks(review, task_ids)})
+    _decide(project, review, "reject", {task.id: IntervalDecision(REJECTED) for task in _tasks(review, task_ids)})
 
 
 def reopen(project: Project, review: Review, task_ids: Iterable[str]) -> None:
@@ -94,7 +94,7 @@ def edit(project: Project, review: Review, intervals: Mapping[str, float | None]
         if limit is not None and (interval or math.inf) > limit:
             what = "running to failure" if interval is None else hours(interval)
             raise InputError(f"{task.id}: {what} would pass the task's limit of {hours(limit)}.")
-    typed = {key: Decision(EDITED, interval and float(interval)) for key, interval in intervals.items()}
+    typed = {key: IntervalDecision(EDITED, interval and float(interval)) for key, interval in intervals.items()}
     _decide(project, review, "edit", typed)
 
 
@@ -113,8 +113,8 @@ def _tasks(review: Review, task_ids: Iterable[str]) -> list[TaskReview]:
     return [known.get(task_id) or review.task(task_id) for task_id in task_ids]
 
 
-def _decide(project: Project, review: Review, verb: str, decisions: Mapping[str, Decision | None]) -> None:
+def _decide(project: Project, review: Review, verb: str, decisions: Mapping[str, IntervalDecision | None]) -> None:
     kind = interval_decisions(review.line)
     before = project.decisions(kind)
     if new := {key: decision for key, decision in decisions.items() if before.get(key) != decision}:
-        project.decide(f"{verb} {count(len(new), 'interval')}", kind, new)
+        project.decide(f"{verb} {pluralise(len(new), 'interval')}", kind, new)

@@ -4,11 +4,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, hours, percent, rounded
+from ramtool.core.formatting import hours, percent, pluralise, rounded
 from ramtool.core.options import check_options, option
 from ramtool.policies.age_replacement import AgeOptimum, best_age
-from ramtool.policies.reasons import interval_words, range_words
-from ramtool.policies.replacement_rules import Policy, compare_policies
+from ramtool.policies.reasons import format_interval, format_interval_range
+from ramtool.policies.replacement_rules import ReplacementRule, compare_replacement_rules
 from ramtool.policies.revision import PartOutcome
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL
 from ramtool.services.project import Project
@@ -58,16 +58,16 @@ def times_by_risk(review: Review) -> list[Position]:
 class PartStudy:
     verdict: str
     optimum: AgeOptimum | None = None
-    policies: tuple[Policy, ...] = ()
+    policies: tuple[ReplacementRule, ...] = ()
 
 
 def study_part(position: Position, reliability_target: float) -> PartStudy:
     """One piece under its fitted life, taken as known. A part with too few failures gets no time."""
     part = position.part
     if part.life is None:
-        return PartStudy(f"With {count(part.failures, 'failure')} there is too little data to set a time for it.")
+        return PartStudy(f"With {pluralise(part.failures, 'failure')} there is too little data to set a time for it.")
     optimum = best_age(part.life, part.costs)
-    policies = compare_policies(part.life, part.costs, current=position.current, target=reliability_target)
+    policies = compare_replacement_rules(part.life, part.costs, current=position.current, target=reliability_target)
     savings = [] if optimum.interval is None else [f"{percent(optimum.saving, 0)} against running to failure"]
     if position.current and policies[1].cost_rate:
         savings.append(f"{percent(max(0, 1 - optimum.cost_rate / policies[1].cost_rate), 0)} against today")
@@ -76,13 +76,13 @@ def study_part(position: Position, reliability_target: float) -> PartStudy:
         f"Under the fit, {part.life}, {best} costs least{' and saves ' if savings else ''}{' and '.join(savings)}."
     ]
     if optimum.interval is not None:
-        words.append(f"Within {percent(NEAR_OPTIMAL, 0)} of that cost: {range_words(optimum.near_optimal)}.")
+        words.append(f"Within {percent(NEAR_OPTIMAL, 0)} of that cost: {format_interval_range(optimum.near_optimal)}.")
     if (optimum.interval or part.life.mean) > part.oldest_age:
         words.append(f"The figures past the oldest age observed, {hours(part.oldest_age)}, are extrapolated.")
     if optimum.interval and part.optimum and abs(part.optimum / optimum.interval - 1) > NEAR_OPTIMAL:
-        words.append(f"Allowing for the fit's uncertainty makes it {interval_words(rounded(part.optimum))}.")
+        words.append(f"Allowing for the fit's uncertainty makes it {format_interval(rounded(part.optimum))}.")
     if part.optimum is None:
-        words.append(f"It rests on {count(part.failures, 'failure')} and an assumed shape, so it is only a guide.")
+        words.append(f"It rests on {pluralise(part.failures, 'failure')} and an assumed shape, so it is only a guide.")
     elif part.gains_nothing:
         words.append(f"Its pattern is {part.pattern}, so it gains nothing sure from planned replacement.")
     return PartStudy(" ".join(words), optimum, policies)

@@ -5,17 +5,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, listed
+from ramtool.core.formatting import format_list, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import BomItem, Fleet, Installation, Task
-from ramtool.history.results import Analysis, Group
+from ramtool.history.results import Analysis, HomogeneousGroup
 from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies.revision import PartOutcome, Revision
-from ramtool.policies.task_interval import Rules, TaskPart, TaskProblem, assess_alone, revise
+from ramtool.policies.task_interval import RevisionCriteria, TaskPart, TaskProblem, assess_alone, revise
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL, ReplacementCosts
 from ramtool.services.analysis import ANALYSIS_INPUTS, current_analysis
 from ramtool.services.project import Project
-from ramtool.services.review.costs import PricedItem, PriceList, hours_per_day, lines_with_tasks
+from ramtool.services.review.costs import CostModel, PricedItem, hours_per_day, lines_with_tasks
 from ramtool.services.review.results import (
     DAYS_PER_YEAR,
     REVIEW,
@@ -64,7 +64,7 @@ def pick_line(fleet: Fleet, line: str | None) -> str:
     if line in lines or (line is None and len(lines) == 1):
         return line or lines[0]
     problem = "Name a line" if line is None else f"There is no line '{line}'"
-    raise InputError(f"{problem}. The project's lines are {listed(lines, _LINES_NAMED)}.")
+    raise InputError(f"{problem}. The project's lines are {format_list(lines, _LINES_NAMED)}.")
 
 
 def _is_current(project: Project, line: str) -> bool:
@@ -88,9 +88,9 @@ class _Reviewer:
 
     def __init__(self, project: Project, analysis: Analysis) -> None:
         self._fleet, self._analysis = project.fleet(), analysis
-        self._prices = PriceList(self._fleet, project.settings(CostSettings))
+        self._prices = CostModel(self._fleet, project.settings(CostSettings))
         settings = project.settings(ReviewSettings)
-        self._rules = Rules(settings.least_failures, settings.reach, settings.step, settings.least_saving)
+        self._rules = RevisionCriteria(settings.least_failures, settings.reach, settings.step, settings.least_saving)
         self._priced: dict[str, list[PricedItem]] = {}
         self._uncovered: dict[str, list[PricedItem]] = {}
         self._revisions: dict[tuple[str, tuple[int, ...]], Revision] = {}
@@ -111,7 +111,7 @@ class _Reviewer:
         assumptions = (*self._prices.assumptions(tasks), *self._other_assumptions(installations, tasks))
         return Review(line, tuple(rows), tuple(uncovered), assumptions)
 
-    def _group(self, installation: Installation, item: BomItem) -> Group | None:
+    def _group(self, installation: Installation, item: BomItem) -> HomogeneousGroup | None:
         return self._analysis.group_of(installation.serial, item.position, item.part)
 
     def _task(self, installation: Installation, task: Task) -> TaskReview:
@@ -151,15 +151,15 @@ class _Reviewer:
 
     def _other_assumptions(self, installations: list[Installation], tasks: list[Task]) -> Iterable[str]:
         if tasks and (idle := sum(not installation.hours_per_day for installation in installations)):
-            yield f"Yearly figures take 24 h a day for {count(idle, 'installation')} with no hours per day."
+            yield f"Yearly figures take 24 h a day for {pluralise(idle, 'installation')} with no hours per day."
         covers = Counter(priced.item for task in tasks for priced in self._priced[task.task])
         if shared := sum(times > 1 for times in covers.values()):
             yield (
-                f"Tasks overlap at {count(shared, 'position')}. Each task is revised as if it alone replaced its "
+                f"Tasks overlap at {pluralise(shared, 'position')}. Each task is revised as if it alone replaced its "
                 "parts, so their savings count those parts more than once."
             )
 
 
-def _task_part(priced: PricedItem, group: Group | None) -> TaskPart:
+def _task_part(priced: PricedItem, group: HomogeneousGroup | None) -> TaskPart:
     item = priced.item
     return TaskPart(item.part, item.position, item.quantity, priced.costs, group, priced.description, priced.defaults)

@@ -15,7 +15,7 @@ from ramtool.core.options import check_options, option
 from ramtool.domain.records import Crew
 from ramtool.scheduling.capacity.problem import MAX_BUCKETS
 from ramtool.services.line_ages import last_observation
-from ramtool.services.project import DecisionKind, Project
+from ramtool.services.project import DocumentKind, Project
 
 HOLIDAY, SHUTDOWN = "holiday", "shutdown"
 DAY = timedelta(days=1)
@@ -36,7 +36,7 @@ class SpecialDays:
 
 
 @dataclass(frozen=True)
-class Calendar:
+class BucketCalendar:
     # None means the day after the line's last observation.
     start: date | None = option(None, "Start", help="The first day of bucket 1.")
     bucket_days: float = option(7.0, "Bucket length", unit="days", minimum=0.25, maximum=366)
@@ -64,7 +64,10 @@ class Buckets:
     def span(self) -> str:
         """'52 weeks, from 2026-07-01 to 2027-06-29'."""
         last = self.begins(self.count + 1) - timedelta(seconds=1)
-        return f"{formatting.count(self.count, self.noun)}, from {formatting.day(self.start)} to {formatting.day(last)}"
+        return (
+            f"{formatting.pluralise(self.count, self.noun)}, "
+            f"from {formatting.day(self.start)} to {formatting.day(last)}"
+        )
 
     def begins(self, bucket: int) -> datetime:
         return self.start + timedelta(seconds=round((bucket - 1) * self.days * 86_400))
@@ -116,12 +119,12 @@ class FixedExecution:
         return f"{self.at.isoformat()} {self.task}"
 
 
-def calendar_kind(line: str) -> DecisionKind[Calendar]:
-    return DecisionKind(f"bucket calendar/{line}", Calendar)
+def calendar_kind(line: str) -> DocumentKind[BucketCalendar]:
+    return DocumentKind(f"bucket calendar/{line}", BucketCalendar)
 
 
-def fixed_kind(line: str) -> DecisionKind[FixedExecution]:
-    return DecisionKind(f"fixed executions/{line}", FixedExecution)
+def fixed_kind(line: str) -> DocumentKind[FixedExecution]:
+    return DocumentKind(f"fixed executions/{line}", FixedExecution)
 
 
 def default_start(project: Project, line: str) -> datetime:
@@ -130,17 +133,17 @@ def default_start(project: Project, line: str) -> datetime:
     return datetime.combine(observed.date(), time()) + DAY
 
 
-def load_calendar(project: Project, line: str) -> Calendar:
-    return project.decisions(calendar_kind(line)).get("", Calendar())
+def load_calendar(project: Project, line: str) -> BucketCalendar:
+    return project.decisions(calendar_kind(line)).get("", BucketCalendar())
 
 
-def save_calendar(project: Project, line: str, calendar: Calendar) -> None:
+def save_calendar(project: Project, line: str, calendar: BucketCalendar) -> None:
     check_calendar(calendar)
     if calendar != load_calendar(project, line):
         project.decide("change the calendar", calendar_kind(line), {"": calendar})
 
 
-def check_calendar(calendar: Calendar) -> None:
+def check_calendar(calendar: BucketCalendar) -> None:
     check_options(calendar)
     if calendar.start and calendar.start.year not in YEARS:
         raise InputError(f"The start must lie in the years {YEARS[0]} to {YEARS[-1]}.")

@@ -4,10 +4,10 @@ import itertools
 from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, money, percent
+from ramtool.core.formatting import money, percent, pluralise
 from ramtool.scheduling.capacity.plan import CostSplit
 from ramtool.services.project import Project, ResultKind
-from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, Decision, interval_decisions
+from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, IntervalDecision, interval_decisions
 from ramtool.services.review.results import REVIEW
 from ramtool.services.schedule.calendar import Buckets
 from ramtool.services.schedule.result import cost_items
@@ -21,7 +21,7 @@ CURVE_METHOD = (
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ComparedSchedule:
     """A schedule with the first `revised` of the ranked tasks revised, costed in the common problem."""
 
     revised: int
@@ -49,14 +49,14 @@ class TaskSaving:
 class Comparison:
     line: str
     buckets: Buckets
-    today: Outcome
-    revised: Outcome
+    today: ComparedSchedule
+    revised: ComparedSchedule
     # The tasks whose interval changes, the largest saving first.
     savings: tuple[TaskSaving, ...]
     # The cost of today's intervals kept to the bucket, with no windows and whatever the crews' hours.
     rigid_cost: float
     # Schedules at points along the curve.
-    between: tuple[Outcome, ...] = ()
+    between: tuple[ComparedSchedule, ...] = ()
     notices: tuple[str, ...] = ()
 
     @property
@@ -84,7 +84,7 @@ class Comparison:
         wanted = share * max(curve)
         return next(tasks for tasks, saving in enumerate(curve) if saving >= wanted)
 
-    def saving_of(self, outcome: Outcome) -> float:
+    def saving_of(self, outcome: ComparedSchedule) -> float:
         return self.today.costs.total - outcome.costs.total
 
 
@@ -96,7 +96,8 @@ def comparison_sentence(comparison: Comparison) -> str:
         return "No task has a revised interval that differs from today's."
     saving, today, buckets = comparison.saving, comparison.today.costs.total, comparison.buckets
     words = (
-        f"Over {count(buckets.count, buckets.noun)} the revised intervals cost {money(comparison.revised.costs.total)} "
+        f"Over {pluralise(buckets.count, buckets.noun)} the revised intervals "
+        f"cost {money(comparison.revised.costs.total)} "
         f"against {money(today)} with today's: {money(abs(saving))} {'less' if saving >= 0 else 'more'}"
         f"{f' ({percent(abs(saving) / today)})' if today else ''}."
     )
@@ -107,7 +108,7 @@ def comparison_sentence(comparison: Comparison) -> str:
         )
     if best := comparison.best_count:
         words += (
-            f" The saving is largest with {best:,} of {count(len(comparison.savings), 'task')} revised; "
+            f" The saving is largest with {best:,} of {pluralise(len(comparison.savings), 'task')} revised; "
             f"the first {comparison.count_for(0.8):,} bring 80% of it."
         )
     return words
@@ -131,13 +132,13 @@ def comparison_rows(comparison: Comparison) -> list[tuple[str, float, float]]:
 def revise_first(project: Project, comparison: Comparison, tasks: int) -> None:
     """Accept the revised intervals of the first `tasks` on the curve, and keep today's for the others."""
     if not 0 <= tasks <= len(comparison.savings):
-        raise InputError(f"Choose from 0 to {count(len(comparison.savings), 'task')}, not {tasks}.")
+        raise InputError(f"Choose from 0 to {pluralise(len(comparison.savings), 'task')}, not {tasks}.")
     saved = project.result(REVIEW, comparison.line)
     proposed = {task.id: task.revision.interval for task in saved.value.tasks} if saved else {}
     decisions = {
-        task.task: Decision(ACCEPTED if task.revised == proposed.get(task.task) else EDITED, task.revised)
+        task.task: IntervalDecision(ACCEPTED if task.revised == proposed.get(task.task) else EDITED, task.revised)
         if rank < tasks
-        else Decision(REJECTED)
+        else IntervalDecision(REJECTED)
         for rank, task in enumerate(comparison.savings)
     }
-    project.decide(f"revise {count(tasks, 'task')}", interval_decisions(comparison.line), decisions)
+    project.decide(f"revise {pluralise(tasks, 'task')}", interval_decisions(comparison.line), decisions)

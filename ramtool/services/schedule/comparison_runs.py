@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Collection
 
 from ramtool.core.errors import Cancelled
-from ramtool.core.formatting import about, count
+from ramtool.core.formatting import format_estimate, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.capacity.check import Checker
 from ramtool.scheduling.capacity.plan import NoPlan
@@ -13,7 +13,7 @@ from ramtool.services.project import Project
 from ramtool.services.review.decisions import decided_tasks
 from ramtool.services.review.reviewing import current_review, pick_line
 from ramtool.services.schedule.calendar import fixed_kind
-from ramtool.services.schedule.comparison import COMPARISON, Comparison, Outcome, TaskSaving
+from ramtool.services.schedule.comparison import COMPARISON, ComparedSchedule, Comparison, TaskSaving
 from ramtool.services.schedule.problem import LineProblems
 from ramtool.services.schedule.result import calendar_inputs
 from ramtool.services.schedule.solving import line_problems, search_seconds
@@ -56,7 +56,7 @@ def compare_intervals(
     ]
     savings.sort(key=lambda task: -task.saving)
     notices = [
-        f"With {words} intervals, the windows of {count(outcome.widened, 'task')} had to be widened."
+        f"With {words} intervals, the windows of {pluralise(outcome.widened, 'task')} had to be widened."
         for words, outcome in (("today's", today), ("the revised", revised))
         if outcome.widened
     ]
@@ -71,12 +71,12 @@ def compare_intervals(
             share = progress.part(0.7 + 0.15 * index, 0.85 + 0.15 * index)
             between.append(mixes.solve([task.task for task in savings[:tasks]], seconds / 4, share)[0])
         except NoPlan:
-            notices.append(f"No plan was found with just the first {count(tasks, 'task')} revised.")
+            notices.append(f"No plan was found with just the first {pluralise(tasks, 'task')} revised.")
         except Cancelled:
             break
     doubt = max(outcome.gap * outcome.costs.total for outcome in (today, revised, *between))
     if doubt >= 1:
-        notices.append(f"A longer search could lower a schedule's cost by up to about {about(doubt)}.")
+        notices.append(f"A longer search could lower a schedule's cost by up to about {format_estimate(doubt)}.")
     comparison = dataclasses.replace(comparison, between=tuple(between), notices=tuple(notices))
     project.save_result(COMPARISON, line, comparison, inputs)
     return comparison
@@ -99,7 +99,9 @@ class _Mixes:
             runs += [Execution(name, bucket, crew.id) for bucket in due]
         return self._common.assess(runs).costs.total
 
-    def solve(self, revised: Collection[str], seconds: float, progress: Progress) -> tuple[Outcome, dict[str, float]]:
+    def solve(
+        self, revised: Collection[str], seconds: float, progress: Progress
+    ) -> tuple[ComparedSchedule, dict[str, float]]:
         """The outcome, and each task's cost in it."""
         problems, chosen = self._problems, set(revised)
         wanted = {t.id: t.interval if t.id in chosen else t.current_interval for t in problems.line.tasks}
@@ -113,7 +115,7 @@ class _Mixes:
             ) from None
         found = self._common.assess(solved.plan.executions)
         hours = sum(map(sum, found.load.values()))
-        outcome = Outcome(
+        outcome = ComparedSchedule(
             len(chosen), found.costs, len(solved.plan.executions), hours, solved.plan.gap, len(solved.widened)
         )
         return outcome, {task: costs.total for task, costs in found.task_costs.items()}

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.scheduling.capacity.check import Assessment, Checker
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.project import Project
@@ -16,7 +16,7 @@ from ramtool.services.schedule.calendar import FixedExecution, fixed_kind
 from ramtool.services.schedule.result import Schedule
 
 
-class Draft:
+class ScheduleDraft:
     def __init__(self, schedule: Schedule, fixed: Iterable[FixedExecution] = ()) -> None:
         self.schedule = schedule
         self._checker = Checker(dataclasses.replace(schedule.problem, fixed=()))
@@ -81,15 +81,15 @@ class Draft:
         loose = [run for run in runs if run not in self.fixed]
         choices = [FixedExecution(run.task, middle(run.bucket), run.crew, middle(run.bucket)) for run in loose]
         if choices:
-            label = f"fix {count(len(choices), 'execution')}"
+            label = f"fix {pluralise(len(choices), 'execution')}"
             project.decide(label, fixed_kind(self.schedule.line), {choice.key: choice for choice in choices})
 
     def release(self, project: Project, runs: Iterable[Execution]) -> None:
         _release(project, self.schedule.line, [self.fixed[run].key for run in runs if run in self.fixed])
 
 
-def load_draft(project: Project, schedule: Schedule) -> Draft:
-    return Draft(schedule, project.decisions(fixed_kind(schedule.line)).values())
+def load_draft(project: Project, schedule: Schedule) -> ScheduleDraft:
+    return ScheduleDraft(schedule, project.decisions(fixed_kind(schedule.line)).values())
 
 
 def release_all(project: Project, line: str) -> None:
@@ -98,4 +98,4 @@ def release_all(project: Project, line: str) -> None:
 
 def _release(project: Project, line: str, keys: list[str]) -> None:
     if keys:
-        project.decide(f"release {count(len(keys), 'execution')}", fixed_kind(line), dict.fromkeys(keys))
+        project.decide(f"release {pluralise(len(keys), 'execution')}", fixed_kind(line), dict.fromkeys(keys))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ramtool.core import formatting
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import listed
+from ramtool.core.formatting import format_list
 from ramtool.repairable.renewal import renewal_function
 from ramtool.scheduling.capacity.costs import FREQUENCIES_AHEAD
 from ramtool.scheduling.capacity.problem import (
@@ -20,7 +20,7 @@ from ramtool.scheduling.capacity.problem import (
     check_size,
 )
 from ramtool.services.line import Line, LineTask
-from ramtool.services.schedule.calendar import Calendar, FixedExecution
+from ramtool.services.schedule.calendar import BucketCalendar, FixedExecution
 from ramtool.services.schedule.settings import ScheduleSettings
 
 # A table of expected failures ends this many buckets past the oldest age in the horizon at most.
@@ -32,7 +32,7 @@ _ROUNDING = 1e-9
 class LineProblems:
     """Makes a line's problems, for whichever intervals, on one calendar."""
 
-    def __init__(self, line: Line, calendar: Calendar, settings: ScheduleSettings) -> None:
+    def __init__(self, line: Line, calendar: BucketCalendar, settings: ScheduleSettings) -> None:
         self.line, self.settings = line, settings
         self.tasks = {task.id: task for task in line.tasks}
         self.buckets = calendar.buckets(line.start)
@@ -88,7 +88,8 @@ class LineProblems:
         notices = []
         if short := [task.id for task in tasks if (task.interval or 0.0) < self.bucket_hours]:
             notices.append(
-                f"The interval of {listed(short)} is shorter than a {noun} ({formatting.hours(self.bucket_hours)}), "
+                f"The interval of {format_list(short)} is shorter than a {noun} "
+                f"({formatting.hours(self.bucket_hours)}), "
                 f"but no task is planned more than once in one. Shorten the buckets to plan them in full."
             )
         catch_up = self.settings.catch_up
@@ -96,21 +97,22 @@ class LineProblems:
             t.id for t in tasks if _rounded(self.age_hours(t) / self.bucket_hours) + catch_up > self.limit(t.id)
         ]:
             notices.append(
-                f"While overdue work is caught up, by {noun} {catch_up}, {listed(due)} may pass the longest interval."
+                f"While overdue work is caught up, by {noun} {catch_up}, "
+                f"{format_list(due)} may pass the longest interval."
             )
         if shift := (self.buckets.start - self.line.start).days:
             assumed = "no task is taken to be done meanwhile" if shift > 0 else "ages are wound back, to 0 at the least"
             side = "after" if shift > 0 else "before"
             notices.append(
-                f"The calendar starts {formatting.count(abs(shift), 'day')} {side} the records end: {assumed}."
+                f"The calendar starts {formatting.pluralise(abs(shift), 'day')} {side} the records end: {assumed}."
             )
         crews = {None, *(crew.id for crew in self.crews)}
         if unknown := sorted({days.crew or "" for days in self._calendar.special_days if days.crew not in crews}):
-            notices.append(f"The calendar names {listed(unknown)}, which is no crew of this line.")
+            notices.append(f"The calendar names {format_list(unknown)}, which is no crew of this line.")
         if ignored := self._placed(fixed, self.revised)[1]:
             notices.append(
                 f"Left out, as they no longer match the calendar, the tasks or their crews: the fixed executions of "
-                f"{listed([f'{run.task} on {formatting.day(run.at)}' for run in ignored])}."
+                f"{format_list([f'{run.task} on {formatting.day(run.at)}' for run in ignored])}."
             )
         return notices
 

@@ -7,12 +7,12 @@ from typing import TypeVar
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import day, money, number, percent
-from ramtool.services.project import Change, DecisionKind, Project
-from ramtool.services.review.decisions import Decision, interval_decisions
+from ramtool.services.project import Change, DocumentKind, Project
+from ramtool.services.review.decisions import IntervalDecision, interval_decisions
 from ramtool.services.review.settings import CostSettings
 from ramtool.services.schedule.calendar import (
     HOLIDAY,
-    Calendar,
+    BucketCalendar,
     FixedExecution,
     calendar_kind,
     fixed_kind,
@@ -32,17 +32,17 @@ class Scenario:
     saved_at: datetime
     schedule: Schedule
     settings: ScheduleSettings
-    calendar: Calendar
+    calendar: BucketCalendar
     fixed: dict[str, FixedExecution]
-    intervals: dict[str, Decision]
+    intervals: dict[str, IntervalDecision]
     # These are the whole project's, so they are shown but not restored.
     costs: CostSettings
     # The revisions of everything else that the schedule rests on.
     data: dict[str, str]
 
 
-def scenario_kind(line: str) -> DecisionKind[Scenario]:
-    return DecisionKind(f"scenarios/{line}", Scenario)
+def scenario_kind(line: str) -> DocumentKind[Scenario]:
+    return DocumentKind(f"scenarios/{line}", Scenario)
 
 
 def scenarios(project: Project, line: str) -> list[Scenario]:
@@ -85,7 +85,7 @@ def restore_scenario(project: Project, line: str, name: str) -> None:
     fixed, intervals = project.decisions(fixed_kind(line)), project.decisions(interval_decisions(line))
     settings, calendar = project.settings(ScheduleSettings), load_calendar(project, line)
     with project.change(f"restore scenario {name}") as change:
-        _put(change, DecisionKind(settings.TOPIC, ScheduleSettings), {"": settings}, {"": scenario.settings})
+        _put(change, DocumentKind(settings.TOPIC, ScheduleSettings), {"": settings}, {"": scenario.settings})
         _put(change, calendar_kind(line), {"": calendar}, {"": scenario.calendar})
         _put(change, fixed_kind(line), fixed, scenario.fixed)
         _put(change, interval_decisions(line), intervals, scenario.intervals)
@@ -93,7 +93,7 @@ def restore_scenario(project: Project, line: str, name: str) -> None:
     project.save_result(SCHEDULE, line, scenario.schedule, inputs)
 
 
-def _put(change: Change, kind: DecisionKind[T], now: Mapping[str, T], wanted: Mapping[str, T]) -> None:
+def _put(change: Change, kind: DocumentKind[T], now: Mapping[str, T], wanted: Mapping[str, T]) -> None:
     """What is the same already is left alone, so that other results stay up to date."""
     if differing := {key: wanted.get(key) for key in {*now, *wanted} if now.get(key) != wanted.get(key)}:
         change.decide(kind, differing)

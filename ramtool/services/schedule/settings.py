@@ -41,7 +41,7 @@ class ScheduleSettings:
 
 
 @dataclass(frozen=True)
-class SearchSettings:
+class ScheduleSearchSettings:
     """Apart from `ScheduleSettings`, because a plan is no less valid after a change here."""
 
     TOPIC: ClassVar[str] = "schedule search settings"

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, listed
+from ramtool.core.formatting import format_list, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
 from ramtool.scheduling.capacity.check import Checker
@@ -17,7 +17,7 @@ from ramtool.services.review.reviewing import pick_line
 from ramtool.services.schedule.calendar import Buckets, fixed_kind, load_calendar
 from ramtool.services.schedule.problem import LineProblems
 from ramtool.services.schedule.result import SCHEDULE, Schedule, TaskLabel, schedule_inputs
-from ramtool.services.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.services.schedule.settings import ScheduleSearchSettings, ScheduleSettings
 from ramtool.services.schedule.widening import solve_widening
 
 
@@ -55,8 +55,8 @@ def schedule_line(
     if widened := [each.task for each in solved.widened]:
         notices.insert(
             0,
-            f"No plan was found within the windows, so those of {count(len(widened), 'task')} were widened: "
-            f"{listed(widened)}.",
+            f"No plan was found within the windows, so those of {pluralise(len(widened), 'task')} were widened: "
+            f"{format_list(widened)}.",
         )
     schedule = Schedule(
         line=line,
@@ -91,7 +91,7 @@ def line_problems(project: Project, line: str, progress: Progress = SILENT) -> L
 
 
 def search_seconds(project: Project, time_limit: float | None) -> float:
-    seconds = project.settings(SearchSettings).time_limit if time_limit is None else time_limit
+    seconds = project.settings(ScheduleSearchSettings).time_limit if time_limit is None else time_limit
     check_time_limit(seconds)
     return seconds
 

@@ -6,11 +6,11 @@ from datetime import datetime, time
 from statistics import fmean
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, day, number
+from ramtool.core.formatting import day, number, pluralise
 from ramtool.scheduling.stops.problem import StopPart, StopProblem, StopTask
 from ramtool.services.line import Line, LineTask
-from ramtool.services.project import DecisionKind, Project
-from ramtool.services.stops.results import Setting, risk_notices
+from ramtool.services.project import DocumentKind, Project
+from ramtool.services.stops.results import DatedStopProblem, risk_notices
 from ramtool.services.stops.settings import StopSettings
 
 
@@ -22,15 +22,15 @@ class LineRules:
     incompatible: tuple[tuple[str, str], ...] = ()
 
 
-def rules_kind(line: str) -> DecisionKind[LineRules]:
-    return DecisionKind(f"stop rules/{line}", LineRules)
+def rules_kind(line: str) -> DocumentKind[LineRules]:
+    return DocumentKind(f"stop rules/{line}", LineRules)
 
 
 def line_rules(project: Project, line: str) -> LineRules:
     return project.decisions(rules_kind(line)).get("", LineRules())
 
 
-def line_setting(line: Line, settings: StopSettings, rules: LineRules) -> Setting:
+def line_stop_problem(line: Line, settings: StopSettings, rules: LineRules) -> DatedStopProblem:
     start = line.start if settings.start is None else datetime.combine(settings.start, time())
     if start < line.start:
         raise InputError(
@@ -44,7 +44,7 @@ def line_setting(line: Line, settings: StopSettings, rules: LineRules) -> Settin
     wear = fmean(task.fixed_cost / own.period for task, own in zip(scheduled, tasks, strict=True)) if tasks else 0.0
     problem = settings.problem(tasks, pairs, line.hours_per_day, wear)
     notices = (*_notices(line, problem, rules), *risk_notices(problem))
-    return Setting(f"line {line.name}", problem, start, line.hours_per_day, (*notices, *line.notices))
+    return DatedStopProblem(f"line {line.name}", problem, start, line.hours_per_day, (*notices, *line.notices))
 
 
 def _task(task: LineTask, tolerance: float, rules: LineRules, waited: float) -> StopTask:
@@ -61,12 +61,12 @@ def _task(task: LineTask, tolerance: float, rules: LineRules, waited: float) -> 
 
 def _notices(line: Line, problem: StopProblem, rules: LineRules) -> Iterator[str]:
     if left_out := len(line.tasks) - len(problem.tasks):
-        yield f"Left out because they run to failure: {count(left_out, 'task')}."
+        yield f"Left out because they run to failure: {pluralise(left_out, 'task')}."
     wanted = {task.id: rules.tolerances.get(task.id, problem.tolerance) for task in problem.tasks}
     if cut := sum(problem.tolerance_of(task) < wanted[task.id] for task in problem.tasks):
         yield (
             f"At a tolerance of {number(100 * problem.tolerance)}%, the longest interval allowed narrows the "
-            f"windows of {count(cut, 'task')}."
+            f"windows of {pluralise(cut, 'task')}."
         )
 
 

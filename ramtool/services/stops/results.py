@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.scheduling.stops.indicators import Indicators, indicators
 from ramtool.scheduling.stops.plan import StopPlan
 from ramtool.scheduling.stops.problem import StopProblem
@@ -20,7 +20,7 @@ _A_CREW = 5
 
 
 @dataclass(frozen=True)
-class Setting:
+class DatedStopProblem:
     """A problem in its surroundings: what it is called, and how its operating hours become dates."""
 
     # "line L01", or a task table's name.
@@ -37,14 +37,14 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Grouping:
-    setting: Setting
+class StopPlanResult:
+    setting: DatedStopProblem
     plan: StopPlan
     indicators: Indicators
     as_is: Indicators
 
     @classmethod
-    def of(cls, setting: Setting, plan: StopPlan) -> "Grouping":
+    def of(cls, setting: DatedStopProblem, plan: StopPlan) -> "StopPlanResult":
         problem = setting.problem
         return cls(setting, plan, indicators(problem, plan.stops), indicators(problem, as_is_stops(problem)))
 
@@ -60,7 +60,7 @@ class Grouping:
                 f"With no limit on workers, the busiest stop needs {people:,} people at once. A limit can be set."
             )
         if overdue := sum(task.age >= task.period + problem.reach(task) for task in problem.tasks if task.count != 0):
-            own.append(f"Already past their windows, and so done at the start: {count(overdue, 'task')}.")
+            own.append(f"Already past their windows, and so done at the start: {pluralise(overdue, 'task')}.")
         return (*self.plan.notices, *own, *self.setting.notices)
 
 
@@ -69,7 +69,7 @@ def risk_notices(problem: StopProblem) -> Iterator[str]:
     if not problem.has_risk and problem.objective != "risk":
         return
     if unknown := sum(not task.parts for task in problem.tasks):
-        yield f"With no life model, and so no risk of failure in the figures: {count(unknown, 'task')}."
+        yield f"With no life model, and so no risk of failure in the figures: {pluralise(unknown, 'task')}."
     yield (
         f"Risk counts downtime at {number(problem.downtime_cost)} an hour and life given up at "
         f"{number(problem.life_cost)} an hour. Both are in the stop settings."
@@ -79,7 +79,7 @@ def risk_notices(problem: StopProblem) -> Iterator[str]:
 @dataclass(frozen=True)
 class Sweep:
     # Its problem has the widest tolerance.
-    setting: Setting
+    setting: DatedStopProblem
     points: tuple[SweepPoint, ...]
     as_is: Indicators
     settings: StopSettings
@@ -97,14 +97,14 @@ class Sweep:
     def chosen(self, risk_budget: float | None) -> SweepPoint | None:
         return best_within(self.points, math.inf if risk_budget is None else risk_budget)
 
-    def grouping_at(self, point: SweepPoint) -> Grouping:
+    def grouping_at(self, point: SweepPoint) -> StopPlanResult:
         problem = self.setting.problem.at_tolerance(point.tolerance)
-        return Grouping(replace(self.setting, problem=problem), point.plan, point.indicators, self.as_is)
+        return StopPlanResult(replace(self.setting, problem=problem), point.plan, point.indicators, self.as_is)
 
 
 # The key is a line's name.
-STOPS = ResultKind("stops", Grouping)
+STOPS = ResultKind("stops", StopPlanResult)
 SWEEP = ResultKind("stop sweep", Sweep)
 # The key is a task table's name.
-TABLE_STOPS = ResultKind("stops of a task table", Grouping)
+TABLE_STOPS = ResultKind("stops of a task table", StopPlanResult)
 TABLE_SWEEP = ResultKind("stop sweep of a task table", Sweep)

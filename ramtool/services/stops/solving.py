@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import listed, percent
+from ramtool.core.formatting import format_list, percent
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.stops.bounds import downtime_bound
 from ramtool.scheduling.stops.check import is_valid
@@ -16,57 +16,57 @@ from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.scheduling.stops.sweep import SweepPoint, even_tolerances, sweep_tolerance
 from ramtool.scheduling.stops.workload import Workload, as_is_stops
 from ramtool.services.project import Project
-from ramtool.services.stops.results import Grouping, Setting, Sweep
+from ramtool.services.stops.results import DatedStopProblem, StopPlanResult, Sweep
 from ramtool.services.stops.settings import StopSearchSettings, StopSettings
-from ramtool.services.stops.sources import LineSource, Source, sweep_setting
+from ramtool.services.stops.sources import LineSource, StopSource, sweep_problem
 
 
-def group_line(
+def plan_line_stops(
     project: Project, line: str | None = None, *, time_limit: float | None = None, progress: Progress = SILENT
-) -> Grouping:
+) -> StopPlanResult:
     """Group the tasks of a line into stops, at their revised intervals, and save the plan."""
     # The review is slow to import, and the window imports this module.
     from ramtool.services.review.reviewing import pick_line
 
-    return group(project, LineSource(pick_line(project.fleet(), line)), time_limit=time_limit, progress=progress)
+    return plan_source(project, LineSource(pick_line(project.fleet(), line)), time_limit=time_limit, progress=progress)
 
 
-def current_grouping(
+def current_stop_plan(
     project: Project, line: str, *, time_limit: float | None = None, progress: Progress = SILENT
-) -> Grouping:
+) -> StopPlanResult:
     """The line's saved plan, made first if it is missing or out of date."""
     saved = project.current_result(LineSource.PLAN, line)
-    return saved or group_line(project, line, time_limit=time_limit, progress=progress)
+    return saved or plan_line_stops(project, line, time_limit=time_limit, progress=progress)
 
 
-def group(
+def plan_source(
     project: Project,
-    source: Source,
+    source: StopSource,
     *,
     settings: StopSettings | None = None,
     time_limit: float | None = None,
     on_problem: Callable[[StopProblem], object] | None = None,
     progress: Progress = SILENT,
-) -> Grouping:
+) -> StopPlanResult:
     """The plan is no worse than the saved one, or than any of the saved sweep, wherever those are still valid."""
     inputs, saved_settings = source.inputs(project), source.settings(project)
     settings = settings or saved_settings
     setting = source.setting(project, settings, progress.part(0, 0.1))
     if differing := settings.differences(saved_settings):
-        notice = f"This plan was made with options of its own in place of the stop settings: {listed(differing)}."
+        notice = f"This plan was made with options of its own in place of the stop settings: {format_list(differing)}."
         setting = replace(setting, notices=(notice, *setting.notices))
     if on_problem:
         on_problem(setting.problem)
     seconds = project.settings(StopSearchSettings).time_limit if time_limit is None else time_limit
     plan = plan_stops(setting.problem, seconds, known=_saved_plans(project, source), progress=progress.part(0.1, 1))
-    grouping = Grouping.of(setting, plan)
+    grouping = StopPlanResult.of(setting, plan)
     project.save_result(source.PLAN, source.name, grouping, inputs)
     return grouping
 
 
 def sweep(
     project: Project,
-    source: Source,
+    source: StopSource,
     *,
     settings: StopSettings | None = None,
     tolerances: Sequence[float] = (),
@@ -76,7 +76,7 @@ def sweep(
     inputs, search = source.inputs(project, sweep=True), project.settings(StopSearchSettings)
     settings = settings or source.settings(project)
     tolerances = tolerances or even_tolerances(search.widest, search.points)
-    setting = sweep_setting(project, source, settings, max(tolerances), progress.part(0, 0.05))
+    setting = sweep_problem(project, source, settings, max(tolerances), progress.part(0, 0.05))
     seconds = search.sweep_time_limit if time_limit is None else time_limit
     saved = source.saved_plan(project)
     known = [saved.value.plan.stops] if saved else []
@@ -88,7 +88,11 @@ def sweep(
 
 
 def swept(
-    setting: Setting, tolerances: Sequence[float], seconds: float, known: Sequence[Stops], progress: Progress = SILENT
+    setting: DatedStopProblem,
+    tolerances: Sequence[float],
+    seconds: float,
+    known: Sequence[Stops],
+    progress: Progress = SILENT,
 ) -> Sweep:
     points = sweep_tolerance(setting.problem, tolerances, seconds, known=known, progress=progress)
     if missing := sorted(set(tolerances) - {point.tolerance for point in points}):
@@ -97,7 +101,7 @@ def swept(
     return Sweep(setting, points, indicators(setting.problem, as_is_stops(setting.problem)), StopSettings())
 
 
-def adopt(project: Project, source: Source, point: SweepPoint, progress: Progress = SILENT) -> None:
+def adopt(project: Project, source: StopSource, point: SweepPoint, progress: Progress = SILENT) -> None:
     """Make a plan of the sweep the plan, and its tolerance the setting."""
     saved = source.saved_sweep(project)
     if saved is None or saved.stale:
@@ -114,10 +118,10 @@ def adopt(project: Project, source: Source, point: SweepPoint, progress: Progres
         if not is_valid(work, plan.stops):
             raise InputError("This plan does not suit the tasks' own tolerances. Set this tolerance, and group again.")
     source.save_settings(project, settings)
-    project.save_result(source.PLAN, source.name, Grouping.of(setting, plan), source.inputs(project))
+    project.save_result(source.PLAN, source.name, StopPlanResult.of(setting, plan), source.inputs(project))
 
 
-def _saved_plans(project: Project, source: Source) -> list[Stops]:
+def _saved_plans(project: Project, source: StopSource) -> list[Stops]:
     plan, saved_sweep = source.saved_plan(project), source.saved_sweep(project)
     return [
         *([plan.value.plan.stops] if plan else []),
@@ -125,7 +129,7 @@ def _saved_plans(project: Project, source: Source) -> list[Stops]:
     ]
 
 
-def _improve_plan(project: Project, source: Source, result: Sweep) -> None:
+def _improve_plan(project: Project, source: StopSource, result: Sweep) -> None:
     """The saved plan must never look worse than a plan of the sweep that it could have been."""
     inputs, saved = source.inputs(project), source.saved_plan(project)
     if saved is None or saved.stale:
@@ -135,4 +139,4 @@ def _improve_plan(project: Project, source: Source, result: Sweep) -> None:
         if is_valid(work, stops) and (value := objective_value(work.problem, stops)) < plan.value * (1 - 1e-9):
             plan = replace(plan, stops=stops, value=value, bound=min(plan.bound, value), notices=())
     if plan is not saved.value.plan:
-        project.save_result(source.PLAN, source.name, Grouping.of(saved.value.setting, plan), inputs)
+        project.save_result(source.PLAN, source.name, StopPlanResult.of(saved.value.setting, plan), inputs)

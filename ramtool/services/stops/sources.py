@@ -11,12 +11,20 @@ from ramtool.scheduling.stops.problem import StopTask
 from ramtool.services.line import line_inputs, planning_line
 from ramtool.services.project import Project, ResultKind, Saved, Snapshot
 from ramtool.services.stops.editing import partners_of, typed_tolerance, with_cell, with_partners
-from ramtool.services.stops.lines import line_rules, line_setting, rules_kind, with_tolerance
-from ramtool.services.stops.results import STOPS, SWEEP, TABLE_STOPS, TABLE_SWEEP, Grouping, Setting, Sweep
+from ramtool.services.stops.lines import line_rules, line_stop_problem, rules_kind, with_tolerance
+from ramtool.services.stops.results import (
+    STOPS,
+    SWEEP,
+    TABLE_STOPS,
+    TABLE_SWEEP,
+    DatedStopProblem,
+    StopPlanResult,
+    Sweep,
+)
 from ramtool.services.stops.settings import StopSettings
 from ramtool.services.stops.task_tables import TABLES
 
-R = TypeVar("R", Grouping, Sweep)
+R = TypeVar("R", StopPlanResult, Sweep)
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,7 @@ class TaskRow:
 @dataclass(frozen=True)
 class LineSource:
     name: str
-    PLAN: ClassVar[ResultKind[Grouping]] = STOPS
+    PLAN: ClassVar[ResultKind[StopPlanResult]] = STOPS
     SWEEP: ClassVar[ResultKind[Sweep]] = SWEEP
 
     @property
@@ -51,11 +59,11 @@ class LineSource:
         topics = (*line_inputs(project, self.name), rules_kind(self.name).name)
         return project.snapshot(*topics, *(() if sweep else (StopSettings.TOPIC,)))
 
-    def setting(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> Setting:
+    def setting(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> DatedStopProblem:
         line = planning_line(project, self.name, progress=progress)
-        return line_setting(line, settings, line_rules(project, self.name))
+        return line_stop_problem(line, settings, line_rules(project, self.name))
 
-    def saved_plan(self, project: Project) -> Saved[Grouping] | None:
+    def saved_plan(self, project: Project) -> Saved[StopPlanResult] | None:
         return project.result(STOPS, self.name)
 
     def saved_sweep(self, project: Project) -> Saved[Sweep] | None:
@@ -100,7 +108,7 @@ class TableSource:
     """All tables share one topic, so a result is out of date when its problem is no longer the table's."""
 
     name: str
-    PLAN: ClassVar[ResultKind[Grouping]] = TABLE_STOPS
+    PLAN: ClassVar[ResultKind[StopPlanResult]] = TABLE_STOPS
     SWEEP: ClassVar[ResultKind[Sweep]] = TABLE_SWEEP
 
     @property
@@ -119,10 +127,10 @@ class TableSource:
     def inputs(self, project: Project, *, sweep: bool = False) -> Snapshot:
         return {}
 
-    def setting(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> Setting:
+    def setting(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> DatedStopProblem:
         return TABLES.get(project, self.name).setting(self.name, settings)
 
-    def saved_plan(self, project: Project) -> Saved[Grouping] | None:
+    def saved_plan(self, project: Project) -> Saved[StopPlanResult] | None:
         return self._judged(project, project.result(TABLE_STOPS, self.name))
 
     def saved_sweep(self, project: Project) -> Saved[Sweep] | None:
@@ -147,7 +155,7 @@ class TableSource:
             return None
         with contextlib.suppress(InputError):
             if isinstance(saved.value, Sweep):
-                now = sweep_setting(project, self, table.settings, then.problem.tolerance)
+                now = sweep_problem(project, self, table.settings, then.problem.tolerance)
             else:
                 now = table.setting(self.name, table.settings)
             if (now.problem, now.start) == (then.problem, then.start):
@@ -155,12 +163,12 @@ class TableSource:
         return replace(saved, changed=("task table or its settings",))
 
 
-Source = LineSource | TableSource
+StopSource = LineSource | TableSource
 
 
-def sweep_setting(
-    project: Project, source: Source, settings: StopSettings, widest: float, progress: Progress = SILENT
-) -> Setting:
+def sweep_problem(
+    project: Project, source: StopSource, settings: StopSettings, widest: float, progress: Progress = SILENT
+) -> DatedStopProblem:
     """The problem at the widest tolerance of a sweep. Every tolerance owes the work of the one in the settings."""
     setting = source.setting(
         project, replace(settings, tolerance=widest, objective="downtime", counts="same work"), progress

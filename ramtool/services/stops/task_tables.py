@@ -10,8 +10,8 @@ from ramtool.core.range_checks import DESCRIPTIVE_KEYS
 from ramtool.scheduling.stops.document import problem_from_document
 from ramtool.scheduling.stops.problem import StopProblem, StopTask, validate
 from ramtool.services.cases import Cases, ProblemFile, example_path
-from ramtool.services.project import DecisionKind, Project
-from ramtool.services.stops.results import Setting, risk_notices
+from ramtool.services.project import DocumentKind, Project
+from ramtool.services.stops.results import DatedStopProblem, risk_notices
 from ramtool.services.stops.settings import StopSettings
 
 Pairs = tuple[tuple[str, str], ...]
@@ -30,26 +30,26 @@ class TaskTable:
     created: date = field(default_factory=date.today)
     notices: tuple[str, ...] = ()
 
-    def setting(self, name: str, settings: StopSettings) -> Setting:
+    def setting(self, name: str, settings: StopSettings) -> DatedStopProblem:
         problem = settings.problem(self.tasks, self.incompatible, _HOURS_PER_DAY)
         start = datetime.combine(settings.start or self.created, time())
-        return Setting(name, problem, start, _HOURS_PER_DAY, (*self.notices, *risk_notices(problem)))
+        return DatedStopProblem(name, problem, start, _HOURS_PER_DAY, (*self.notices, *risk_notices(problem)))
 
     def checked(self) -> "TaskTable":
         validate(StopProblem(self.settings.weeks * 7 * _HOURS_PER_DAY, self.tasks, incompatible=self.incompatible))
         return self
 
 
-TABLES = Cases(DecisionKind("task tables", TaskTable), "task table", "Make one on the Stops page.")
+TABLES = Cases(DocumentKind("task tables", TaskTable), "task table", "Make one on the Stops page.")
 
 
-def read_problem_file(path: str | Path) -> Setting:
+def read_problem_file(path: str | Path) -> DatedStopProblem:
     """A problem file; or a case that holds one under "problem"."""
     file = ProblemFile.read(path, under="problem")
     problem = problem_from_document(file.inputs, str(path))
     notices = file.unknown_keys(StopProblem, {"tasks": StopTask}, DESCRIPTIVE_KEYS)
     notices += (f"Source: {file.source}",) if file.source else ()
-    return Setting(file.title, problem, datetime.combine(date.today(), time()), _HOURS_PER_DAY, notices)
+    return DatedStopProblem(file.title, problem, datetime.combine(date.today(), time()), _HOURS_PER_DAY, notices)
 
 
 def read_table_file(path: str | Path) -> tuple[str, TaskTable]:

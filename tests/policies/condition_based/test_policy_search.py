@@ -7,11 +7,11 @@ from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
 from ramtool.policies.condition_based.decision import LEAVE, REFIT
 from ramtool.policies.condition_based.search import search_policies
-from ramtool.policies.condition_based.settings import IntervalGrid, SearchSettings
+from ramtool.policies.condition_based.settings import IntervalGrid, PolicySearchSettings
 from ramtool.policies.condition_based.studies import convergence, interval_curve, policy_sensitivity, scaled, wear_paths
 from ramtool.policies.condition_based.system import Policy, WearComponent, WearSystem
 
-SMALL = SearchSettings(particles=12, iterations=12, search_inspections=600, inspections=4000)
+SMALL = PolicySearchSettings(particles=12, iterations=12, search_inspections=600, inspections=4000)
 GOOD = Policy(68, 0.4, 0.65, 1 - 1e-11)
 
 
@@ -28,7 +28,7 @@ class CancelAfter(Progress):
 
 
 def test_even_the_quick_conveyor_search_meets_the_reference(conveyor):
-    search = search_policies(conveyor, SearchSettings().quick())
+    search = search_policies(conveyor, PolicySearchSettings().quick())
     assert search.multi_level.cost_rate <= 16.15
     assert search.single_level.cost_rate <= 16.87
     assert all(64 <= best.policy.interval <= 71 for best in (search.multi_level, search.single_level))
@@ -38,7 +38,7 @@ def test_even_the_quick_conveyor_search_meets_the_reference(conveyor):
 
 def test_the_search_finds_a_closed_form_optimum():
     system = WearSystem((WearComponent("Unit", 0.1, 2.0, 20.0, 100, 4000, 2.0, 1.0),), 150, 50, 100, 0)
-    fixed = SearchSettings(10, 10, particles=15, iterations=15, search_inspections=40_000, inspections=400_000)
+    fixed = PolicySearchSettings(10, 10, particles=15, iterations=15, search_inspections=40_000, inspections=400_000)
     threshold = 1 - np.geomspace(1e-4, 0.9, 2000)
     inspections = 1 + (20 + 2 * np.log(1 - threshold)) / 2
     exact = (50 * inspections + 450 + 100 * threshold + 4000 * (1 - threshold)) / (10 * inspections - 3 / 24)
@@ -54,10 +54,10 @@ def test_a_seed_repeats_its_result_on_any_number_of_threads(conveyor, monkeypatc
 
 
 def test_the_default_range_follows_the_shortest_life(conveyor):
-    grid = IntervalGrid.of(conveyor, SearchSettings())
+    grid = IntervalGrid.of(conveyor, PolicySearchSettings())
     assert (grid.at(0), grid.at(0.503), grid.at(1), grid.step) == (18, 68, 118, 1)
     with pytest.raises(InputError, match="Shortest interval"):
-        IntervalGrid.of(conveyor, SearchSettings(50, 40))
+        IntervalGrid.of(conveyor, PolicySearchSettings(50, 40))
 
 
 def test_an_interval_on_a_bound_is_flagged_and_hopeless_ranges_are_refused(conveyor):

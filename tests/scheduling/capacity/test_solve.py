@@ -137,7 +137,7 @@ def hang(*_, progress):
 
 
 def lie(network, *_, progress):
-    progress.offer(stages.News(np.full(network.first.shape, -1, np.int16), 1e15))
+    progress.offer(stages.SolverUpdate(np.full(network.first.shape, -1, np.int16), 1e15))
 
 
 @pytest.mark.parametrize("fault", [die, hang, lie])

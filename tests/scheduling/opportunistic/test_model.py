@@ -11,14 +11,14 @@ from ramtool.core.documents import convert
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
-from ramtool.scheduling.opportunistic.problem import Component, GroupingProblem, Opportunity
-from ramtool.scheduling.opportunistic.solve import plan_groups
+from ramtool.scheduling.opportunistic.problem import Component, OpportunisticProblem, Opportunity
+from ramtool.scheduling.opportunistic.solve import plan_work_packages
 
 
 @pytest.fixture
 def paper():
     document = json.loads((bundled("resources") / "examples/opportunities/five-components.json").read_bytes())
-    return convert(document["inputs"], GroupingProblem, "example")
+    return convert(document["inputs"], OpportunisticProblem, "example")
 
 
 def changed(problem, index, **fields):
@@ -40,16 +40,16 @@ def test_the_best_interval_minimises_the_cost_rate(paper):
 
 
 def test_the_planned_and_the_failure_cost_keep_their_roles():
-    optimum = optimise(Component("a", 100, 2, 100, 400), GroupingProblem(0, 0, ()))
+    optimum = optimise(Component("a", 100, 2, 100, 400), OpportunisticProblem(0, 0, ()))
     assert (optimum.interval, optimum.cost_rate) == pytest.approx((50, 4))
 
 
 def test_the_papers_three_plans(paper):
-    first = plan_groups(paper)
+    first = plan_work_packages(paper)
     assert members(first.groups) == [{"3#1", "1#1"}, {"5#1", "2#1"}, {"1#2", "3#2", "4#1"}]
     later = first.rolled_forward(60)
-    used = plan_groups(replace(later, opportunities=(Opportunity(100, 15),)))
-    savings = (first.total_saving, plan_groups(later).total_saving, used.total_saving)
+    used = plan_work_packages(replace(later, opportunities=(Opportunity(100, 15),)))
+    savings = (first.total_saving, plan_work_packages(later).total_saving, used.total_saving)
     assert savings == pytest.approx((104.10, 75.50, 275.32), abs=0.005)
     assert savings == pytest.approx((103.90, 75.29, 274.96), abs=0.4)
     assert used.idle_saving == pytest.approx(savings[1])
@@ -58,7 +58,7 @@ def test_the_papers_three_plans(paper):
 
 
 def test_rolling_into_a_stop_moves_to_its_end(paper):
-    plan = plan_groups(replace(paper, opportunities=(Opportunity(100, 15), Opportunity(400, 5))))
+    plan = plan_work_packages(replace(paper, opportunities=(Opportunity(100, 15), Opportunity(400, 5))))
     rolled = plan.rolled_forward(104)
     assert (rolled.t_begin, rolled.opportunities) == (115, (Opportunity(400, 5),))
     ages = {component.id: component.age for component in rolled.components}
@@ -70,8 +70,8 @@ def test_rolling_into_a_stop_moves_to_its_end(paper):
 
 @pytest.mark.parametrize("fields", [{"shape": 1.0}, {"shape": 0.6}, {"corrective_cost": 0, "repair_duration": 0}])
 def test_a_component_that_does_not_pay_runs_to_failure(paper, fields):
-    plan = plan_groups(changed(paper, 3, **fields))
-    rest = plan_groups(replace(paper, components=paper.components[:3] + paper.components[4:]))
+    plan = plan_work_packages(changed(paper, 3, **fields))
+    rest = plan_work_packages(replace(paper, components=paper.components[:3] + paper.components[4:]))
     assert (plan.groups, plan.baseline_cost) == (rest.groups, rest.baseline_cost)
     optimum, shape = plan.optima[3], plan.problem.components[3].shape
     failures = ((32 + plan.operating_horizon) / 97) ** shape - (32 / 97) ** shape
@@ -81,7 +81,7 @@ def test_a_component_that_does_not_pay_runs_to_failure(paper, fields):
 
 @pytest.mark.parametrize("components", [(), (Component("a", 10, 1, 5, 5),)])
 def test_nothing_to_plan_says_why(components):
-    plan = plan_groups(GroupingProblem(1, 1, components, opportunities=(Opportunity(1, 1),)))
+    plan = plan_work_packages(OpportunisticProblem(1, 1, components, opportunities=(Opportunity(1, 1),)))
     assert (plan.groups, plan.total_saving, plan.saving_share) == ((), 0, None)
     assert "nothing to plan" in plan.notices[0]
 
@@ -89,42 +89,46 @@ def test_nothing_to_plan_says_why(components):
 @pytest.mark.parametrize("age", [900, 1e12])
 @pytest.mark.parametrize("search", ["consecutive", "auto"])
 def test_when_all_are_overdue_they_share_a_stop_now(paper, age, search):
-    plan = plan_groups(replace(paper, components=tuple(replace(each, age=age) for each in paper.components)), search)
+    plan = plan_work_packages(
+        replace(paper, components=tuple(replace(each, age=age) for each in paper.components)), search
+    )
     assert [(group.start, group.saving) for group in plan.groups] == [(0, pytest.approx(4 * 30))]
     assert (plan.operating_horizon, plan.saving_share) == (0, None)
     assert "Overdue" in plan.notices[0]
 
 
 def test_without_set_up_or_opportunity_the_individual_plan_stands(paper):
-    plan = plan_groups(replace(paper, setup_cost=0))
+    plan = plan_work_packages(replace(paper, setup_cost=0))
     assert (plan.groups, plan.total_saving) == (plan.individual, pytest.approx(0, abs=1e-9))
 
 
 def test_an_unused_opportunity_still_delays_later_dates(paper):
-    plan = plan_groups(replace(paper, opportunities=(Opportunity(100, 1),)))
-    starts = [group.start for group in plan_groups(paper).groups]
+    plan = plan_work_packages(replace(paper, opportunities=(Opportunity(100, 1),)))
+    starts = [group.start for group in plan_work_packages(paper).groups]
     assert [group.start for group in plan.groups] == pytest.approx([starts[0], starts[1] + 1, starts[2] + 1])
     assert "unused" in plan.notices[0]
 
 
 def test_waiting_for_a_short_opportunity_loses_money_and_reports_a_passed_limit():
-    problem = GroupingProblem(0, 0, (Component("a", 100, 2, 100, 400, 10),), opportunities=(Opportunity(55, 1),))
-    plan = plan_groups(problem)
+    problem = OpportunisticProblem(0, 0, (Component("a", 100, 2, 100, 400, 10),), opportunities=(Opportunity(55, 1),))
+    plan = plan_work_packages(problem)
     assert (plan.groups[0].start, plan.total_saving) == pytest.approx((56, -1))
-    assert "longest interval" in plan_groups(changed(problem, 0, max_interval=52)).notices[-1]
+    assert "longest interval" in plan_work_packages(changed(problem, 0, max_interval=52)).notices[-1]
 
 
 def test_too_many_operations_name_the_component_and_a_horizon_mends_it(paper):
     problem = changed(paper, 3, shape=1.00001)
     with pytest.raises(InputError, match=r"Component 4 sets it.*shorter horizon"):
-        plan_groups(problem)
-    assert "4" not in plan_groups(replace(problem, horizon=300)).first_dates
+        plan_work_packages(problem)
+    assert "4" not in plan_work_packages(replace(problem, horizon=300)).first_dates
     with pytest.raises(InputError, match="up to 8"):
-        plan_groups(replace(paper, horizon=900), "exhaustive")
+        plan_work_packages(replace(paper, horizon=900), "exhaustive")
 
 
 def test_a_very_steep_component_keeps_everything_finite(paper):
-    plan = plan_groups(replace(changed(paper, 0, shape=3000), horizon=900, opportunities=(Opportunity(700, 20),)))
+    plan = plan_work_packages(
+        replace(changed(paper, 0, shape=3000), horizon=900, opportunities=(Opportunity(700, 20),))
+    )
     assert 0 < plan.total_saving < plan.baseline_cost
 
 
@@ -145,7 +149,7 @@ def test_a_very_steep_component_keeps_everything_finite(paper):
 )
 def test_bad_input_is_refused_by_name(paper, spoil, words):
     with pytest.raises(InputError, match=words):
-        plan_groups(spoil(paper))
+        plan_work_packages(spoil(paper))
 
 
 def assert_groups(groups, expected):
@@ -158,9 +162,9 @@ def assert_groups(groups, expected):
 @pytest.mark.parametrize("number", range(7))
 def test_reference_cases(reference_data, number):
     case = json.loads((reference_data / "papers/dynamic_grouping.json").read_bytes())["cases"][number]
-    problem, reference = convert(case["inputs"], GroupingProblem, "case"), case["reference"]
+    problem, reference = convert(case["inputs"], OpportunisticProblem, "case"), case["reference"]
     for search, key in (("consecutive", "consecutive"), ("refined", "refined"), ("auto", "brute_force")):
-        plan = plan_groups(problem, search)
+        plan = plan_work_packages(problem, search)
         assert_groups(plan.groups, reference[key]["groups"])
     assert_groups(plan.recursion_table, reference["recursion_table"])
     assert 100 * plan.saving_share == pytest.approx(reference["brute_force"]["saving_percent"], abs=1e-3)
@@ -180,6 +184,6 @@ def test_reference_minimal_repair_cost_roles(reference_data):
     case = next(case for case in cases if case["id"] == "minimal_repair_cost_roles")
     given = case["input"]
     component = Component("a", given["eta"], given["beta"], given["cost_planned"], given["cost_failure"])
-    optimum = plan_groups(GroupingProblem(0, 0, (component,))).optima[0]
+    optimum = plan_work_packages(OpportunisticProblem(0, 0, (component,))).optima[0]
     expected = (case["expected"]["optimal_age"], case["expected"]["cost_rate"])
     assert (optimum.interval, optimum.cost_rate) == pytest.approx(expected, rel=1e-9)

@@ -9,15 +9,15 @@ import pytest
 from ramtool.core.progress import Progress
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
 from ramtool.scheduling.opportunistic.operations import list_operations
-from ramtool.scheduling.opportunistic.partial_plan import Builder, Choice
-from ramtool.scheduling.opportunistic.problem import Component, GroupingProblem, Opportunity
+from ramtool.scheduling.opportunistic.partial_plan import PlanBuilder, UndatedPackage
+from ramtool.scheduling.opportunistic.problem import Component, OpportunisticProblem, Opportunity
 from ramtool.scheduling.opportunistic.recursion import recurse
-from ramtool.scheduling.opportunistic.solve import plan_groups
+from ramtool.scheduling.opportunistic.solve import plan_work_packages
 
 
 def random_problem(seed, components, opportunities, *, horizon=None, overdue=False, limits=False):
     rng = np.random.default_rng(seed)
-    problem = GroupingProblem(rng.choice([5.0, 30.0, 150.0]), rng.choice([0.0, 20.0, 60.0]), (), 10.0, (), horizon)
+    problem = OpportunisticProblem(rng.choice([5.0, 30.0, 150.0]), rng.choice([0.0, 20.0, 60.0]), (), 10.0, (), horizon)
     made = []
     for number in range(components):
         component = Component(
@@ -32,7 +32,7 @@ def random_problem(seed, components, opportunities, *, horizon=None, overdue=Fal
 
 
 def builder_of(problem):
-    return Builder(list_operations(problem, tuple(optimise(each, problem) for each in problem.components)))
+    return PlanBuilder(list_operations(problem, tuple(optimise(each, problem) for each in problem.components)))
 
 
 def every_plan(builder, plan, left):
@@ -43,7 +43,7 @@ def every_plan(builder, plan, left):
     for size in range(1, len(ready) + 1):
         for members in combinations(ready, size):
             for option in (None, *range(len(builder.problem.opportunities))):
-                if longer := builder.add(plan, Choice(members, option)):
+                if longer := builder.add(plan, UndatedPackage(members, option)):
                     yield from every_plan(builder, longer, [k for k in left if k not in members])
 
 
@@ -57,7 +57,7 @@ def plain_recursion(builder):
                 break
             for _, plan in sorted(best[start].items()):
                 for option in (None, *range(len(builder.problem.opportunities))):
-                    longer = builder.add(plan, Choice(tuple(range(start, end)), option))
+                    longer = builder.add(plan, UndatedPackage(tuple(range(start, end)), option))
                     held = longer and best[end].get(longer.opportunities_behind)
                     if longer and (not held or longer.score > held.score + 1e-9):
                         best[end][longer.opportunities_behind] = longer
@@ -71,7 +71,7 @@ def test_the_default_equals_the_best_of_every_plan(seed):
         problem = replace(problem, components=problem.components[1:])
     builder = builder_of(problem)
     best = max(every_plan(builder, builder.empty, range(len(builder.operations.items))), key=lambda plan: plan.score)
-    plan = plan_groups(problem)
+    plan = plan_work_packages(problem)
     assert plan.optimal
     assert plan.total_saving == pytest.approx(best.total_saving, abs=1e-6)
 
@@ -116,7 +116,7 @@ def check_against_the_calendar(plan, groups):
 @pytest.mark.parametrize(("seed", "size"), [*((seed, 12) for seed in range(8)), (8, 60), (9, 150)])
 def test_each_search_gives_a_valid_plan_no_worse_than_the_one_before(seed, size):
     problem = random_problem(seed, size, 1 + seed % 3, horizon=400)
-    plans = [plan_groups(problem, search) for search in ("consecutive", "refined", "auto")]
+    plans = [plan_work_packages(problem, search) for search in ("consecutive", "refined", "auto")]
     for plan in plans:
         assert not plan.optimal
         check_against_the_calendar(plan, plan.groups)
@@ -128,14 +128,16 @@ def test_each_search_gives_a_valid_plan_no_worse_than_the_one_before(seed, size)
 
 def test_refining_and_moving_each_find_savings_that_the_step_before_misses():
     problems = [random_problem(seed, 10, 2, horizon=400) for seed in range(12)]
-    savings = [[plan_groups(each, s).total_saving for s in ("consecutive", "refined", "auto")] for each in problems]
+    savings = [
+        [plan_work_packages(each, s).total_saving for s in ("consecutive", "refined", "auto")] for each in problems
+    ]
     assert (np.diff(savings) > 1).any(axis=0).all()
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_operation_passes_its_longest_interval(seed):
     problem = random_problem(seed, 12, 0, horizon=500, limits=True)
-    plan = plan_groups(problem)
+    plan = plan_work_packages(problem)
     optima = {optimum.component.id: optimum for optimum in plan.optima}
     for group in (group for group in plan.groups if group.operating_time > 0):
         for each in group.operations:
@@ -148,7 +150,7 @@ def test_no_operation_passes_its_longest_interval(seed):
 def test_the_unit_of_time_does_not_matter(factor):
     problem = random_problem(3, 10, 2, horizon=400)
     lengths = ("scale", "age", "preventive_duration", "repair_duration")
-    scaled = GroupingProblem(
+    scaled = OpportunisticProblem(
         problem.setup_cost,
         problem.downtime_cost_rate / factor,
         tuple(replace(c, **{name: getattr(c, name) * factor for name in lengths}) for c in problem.components),
@@ -156,7 +158,7 @@ def test_the_unit_of_time_does_not_matter(factor):
         tuple(Opportunity(each.start * factor, each.duration * factor) for each in problem.opportunities),
         problem.horizon * factor,
     )
-    assert plan_groups(scaled).total_saving == pytest.approx(plan_groups(problem).total_saving, rel=1e-6)
+    assert plan_work_packages(scaled).total_saving == pytest.approx(plan_work_packages(problem).total_saving, rel=1e-6)
 
 
 @pytest.mark.parametrize("offers", [0, 1, 2])
@@ -171,7 +173,7 @@ def test_cancel_returns_the_best_plan_so_far(offers):
         def cancelled(self):
             return self.seen >= offers
 
-    plan = plan_groups(random_problem(1, 4, 1), progress=Impatient())
+    plan = plan_work_packages(random_problem(1, 4, 1), progress=Impatient())
     assert not plan.optimal
     assert "cancelled" in plan.notices[0]
     check_against_the_calendar(plan, plan.groups)

@@ -19,7 +19,7 @@ from ramtool.scheduling.stops.search import search
 from ramtool.scheduling.stops.timing import timed
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.scheduling.stops.zone_search import ZoneSearch
-from ramtool.scheduling.time_budget import Clock
+from ramtool.scheduling.time_budget import TimeBudget
 from tests.scheduling.stops.brute_force import least_downtime, random_problem
 
 NO_LIMIT = 3600
@@ -51,10 +51,10 @@ def test_the_random_problems_cover_limits_that_bind_and_limits_that_cannot_be_ke
 def test_the_zone_search_alone_is_exact_and_a_narrow_beam_still_bounds():
     for seed in SEEDS:
         work, truth = solved(seed, False)
-        found = ZoneSearch(work).run(10**5, truth + 10, Clock(NO_LIMIT))
+        found = ZoneSearch(work).run(10**5, truth + 10, TimeBudget(NO_LIMIT))
         assert (found.downtime, found.bound) == pytest.approx((truth, truth), abs=1e-6), seed
         assert downtime(timed(work, found.sequence)) == pytest.approx(truth, abs=1e-6), seed
-        assert ZoneSearch(work).run(1, truth + 10, Clock(NO_LIMIT)).bound <= truth + 1e-6, seed
+        assert ZoneSearch(work).run(1, truth + 10, TimeBudget(NO_LIMIT)).bound <= truth + 1e-6, seed
 
 
 @pytest.mark.parametrize("crowded", [False, True])
@@ -73,7 +73,7 @@ def test_the_zone_search_and_the_milp_agree_beyond_the_reach_of_brute_force():
     for seed in range(8):
         work = Workload.of(random_problem(seed, tasks=4, most=3))
         ceiling = downtime(work.as_is) + 1
-        by_zones = ZoneSearch(work).run(10**5, ceiling, Clock(NO_LIMIT))
+        by_zones = ZoneSearch(work).run(10**5, ceiling, TimeBudget(NO_LIMIT))
         assert by_zones.bound == pytest.approx(solve_milp(work, ceiling, NO_LIMIT).bound, abs=1e-3), seed
 
 

@@ -13,7 +13,7 @@ from ramtool.scheduling.stops.check import faults
 from ramtool.scheduling.stops.document import problem_from_document
 from ramtool.scheduling.stops.indicators import indicators
 from ramtool.scheduling.stops.insertion_search import InsertionSearch
-from ramtool.scheduling.stops.plan import Execution, Stop, StopPlan
+from ramtool.scheduling.stops.plan import Stop, StopExecution, StopPlan
 from ramtool.scheduling.stops.problem import StopPart, StopProblem, StopTask
 from ramtool.scheduling.stops.risk import Risk, plan_risk, total_cost
 from ramtool.scheduling.stops.search import search
@@ -68,7 +68,7 @@ def test_a_task_fails_when_any_of_its_parts_does():
         StopPart(4, Distribution("exponential", {"mean": 20})),
     )
     problem = StopProblem(10, (StopTask("A", 10, 3, age=4, parts=parts),), 0.5, downtime_cost=2, life_cost=7)
-    risk = plan_risk(problem, (Stop(5, 8, (Execution("A", 5),)),))
+    risk = plan_risk(problem, (Stop(5, 8, (StopExecution("A", 5),)),))
     corrective = 2 * 10 * (1 - math.exp(-9 / 50)) + 4 * (1 - math.exp(-9 / 20))
     assert risk.lone == pytest.approx(corrective + 2 * 3 * (1 - math.exp(-2 * 9 / 50 - 9 / 20)))
     assert risk.life_given_up == 7

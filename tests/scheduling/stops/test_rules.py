@@ -9,7 +9,7 @@ from ramtool.core.errors import InputError
 from ramtool.scheduling.stops.check import faults
 from ramtool.scheduling.stops.document import problem_document, problem_from_document
 from ramtool.scheduling.stops.indicators import indicators
-from ramtool.scheduling.stops.plan import Execution, Stop
+from ramtool.scheduling.stops.plan import Stop, StopExecution
 from ramtool.scheduling.stops.problem import MAX_TASKS, StopProblem, StopTask
 from ramtool.scheduling.stops.workload import Workload, as_is_stops
 from tests.scheduling.stops.brute_force import random_problem
@@ -18,7 +18,7 @@ PAIR = StopProblem(30, (StopTask("A", 20, 4), StopTask("B", 22, 3)), tolerance=0
 
 
 def stop(start, end, **starts):
-    return Stop(start, end, tuple(Execution(*run) for run in starts.items()))
+    return Stop(start, end, tuple(StopExecution(*run) for run in starts.items()))
 
 
 def test_as_is_merges_overlaps_and_counts_from_the_end_of_the_stop():

@@ -12,15 +12,15 @@ from ramtool.scheduling.stops import solve, sweep
 from ramtool.scheduling.stops.check import faults
 from ramtool.scheduling.stops.document import plan_document, problem_document, problem_from_document
 from ramtool.scheduling.stops.greedy import greedy_stops
-from ramtool.scheduling.stops.incumbent import Incumbent
+from ramtool.scheduling.stops.incumbent import StopIncumbent
 from ramtool.scheduling.stops.insertion_search import InsertionSearch
-from ramtool.scheduling.stops.plan import Execution, Stop, StopPlan, downtime
+from ramtool.scheduling.stops.plan import Stop, StopExecution, StopPlan, downtime
 from ramtool.scheduling.stops.problem import StopProblem, StopTask
 from ramtool.scheduling.stops.search import search
 from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.scheduling.stops.sweep import sweep_tolerance
 from ramtool.scheduling.stops.workload import Workload
-from ramtool.scheduling.time_budget import Clock
+from ramtool.scheduling.time_budget import TimeBudget
 from tests.scheduling.stops.brute_force import random_problem
 
 NO_LIMIT = 3600
@@ -79,8 +79,8 @@ def test_one_worker_and_joint_starts_leave_a_plan_of_lone_stops():
     figures = ((336, 4, 336), (168, 8, 168), (168, 4, 81), (500, 4, 500), (500, 4, 500), (500, 2, 62), (720, 1, 251))
     tasks = tuple(StopTask(f"T{place}", *own) for place, own in enumerate(figures))
     work = Workload.of(StopProblem(2000, tasks, 0.2, "together", lone_task_keeps_date=False, workers=1))
-    best = Incumbent(work, Clock(NO_LIMIT))
-    best.start_from((), Clock(NO_LIMIT))
+    best = StopIncumbent(work, TimeBudget(NO_LIMIT))
+    best.start_from((), TimeBudget(NO_LIMIT))
     assert best.value == pytest.approx(sum(task.count * task.duration for task in work.tasks))
 
 
@@ -168,8 +168,8 @@ def test_a_sweep_leaves_out_the_tolerances_that_have_no_plan():
 def test_a_sweep_takes_a_narrower_tolerances_plan_only_where_it_is_valid(monkeypatch):
     # At 0% both tasks are overdue, so B may wait inside the first stop. At 10% it has a window to keep.
     problem = StopProblem(10, (StopTask("A", 20, 4, age=21), StopTask("B", 20, 1, age=21)))
-    waiting = (Stop(0, 4, (Execution("A", 0), Execution("B", 3))),)
-    idling = (Stop(0, 5, (Execution("A", 0), Execution("B", 0))),)
+    waiting = (Stop(0, 4, (StopExecution("A", 0), StopExecution("B", 3))),)
+    idling = (Stop(0, 5, (StopExecution("A", 0), StopExecution("B", 0))),)
     found = {0: StopPlan(waiting, 4, 3), 1: StopPlan(idling, 5, 2), 2: StopPlan(idling, 5, 3.5)}
     monkeypatch.setattr(sweep, "plan_tolerances", lambda *_, **__: found)
     points = sweep_tolerance(problem, [0, 0.01, 0.1])

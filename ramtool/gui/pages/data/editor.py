@@ -14,11 +14,11 @@ from ramtool.gui import dialogs
 from ramtool.gui.pages.data.forms import QuestionForm, RowForm
 from ramtool.gui.session import Session
 from ramtool.importing.sheet import AUTOMATIC, Ambiguous, ReadOptions
-from ramtool.services.editing.browsing import View, copied_text, export_view
+from ramtool.services.editing.browsing import TableQuery, copied_text, export_view
 from ramtool.services.editing.deleting import delete_rows, describe_deletion
 from ramtool.services.editing.fields import rows_in_words
 from ramtool.services.editing.pasting import Paste, pasted_block, write_paste
-from ramtool.services.editing.writing import Block, Outcome, is_quick, write_block, write_or_ask
+from ramtool.services.editing.writing import Block, EditResult, is_quick, write_block, write_or_ask
 
 _QUICK_PASTE_CHARACTERS = 20_000
 _QUICK_ROWS_READ = 1_000
@@ -27,7 +27,7 @@ _MOST_ROWS_COPIED = 200_000
 
 class Editor(QObject):
     about_to_write = Signal()
-    # The table, and the `Outcome`.
+    # The table, and the `EditResult`.
     written = Signal(str, object)
 
     def __init__(self, session: Session, page: QWidget) -> None:
@@ -73,7 +73,7 @@ class Editor(QObject):
         step = partial(copied_text, self._session.project, table, columns, ids, header=header)
         self._run("Copying", step, done, len(ids) <= _QUICK_ROWS_READ)
 
-    def export(self, view: View) -> None:
+    def export(self, view: TableQuery) -> None:
         project = self._session.project
         path = dialogs.save_file(self._page, "Export table", view.table, "Workbook (*.xlsx);;CSV file (*.csv)")
         if path:
@@ -85,9 +85,9 @@ class Editor(QObject):
             )
 
     def _write(
-        self, table: str, write: Callable[..., Outcome], edit: object, quick: bool, options: ReadOptions = AUTOMATIC
+        self, table: str, write: Callable[..., EditResult], edit: object, quick: bool, options: ReadOptions = AUTOMATIC
     ) -> None:
-        def done(outcome: Outcome | Ambiguous) -> None:
+        def done(outcome: EditResult | Ambiguous) -> None:
             if isinstance(outcome, Ambiguous):
                 QuestionForm(self._page, outcome, partial(again, outcome.option)).open()
             else:
@@ -111,6 +111,6 @@ class Editor(QObject):
         else:
             session.run(title, step, on_done=done)
 
-    def _report(self, table: str, outcome: Outcome) -> None:
+    def _report(self, table: str, outcome: EditResult) -> None:
         self._session.say(outcome.summary)
         self.written.emit(table, outcome)

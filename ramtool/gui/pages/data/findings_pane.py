@@ -7,14 +7,14 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
 from ramtool.gui import dialogs, theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, label, search_box
 from ramtool.gui.widgets.layout import column, fill, row, splitter
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.importing.sheet import is_unnamed
 from ramtool.services.editing.fields import as_shown, columns_of, title_of, value_of
 from ramtool.services.findings import analysis_findings, project_findings
@@ -38,8 +38,8 @@ class FindingsPane(QWidget):
         self._held: HeldRows | None = None
         # The held rows as mended so far, for each finding that has been looked at.
         self._drafts: dict[Finding, list[list[str]]] = {}
-        self.findings = Table[Finding]("Findings", self._fields(), key=lambda finding: finding.message)
-        self.rows = Table[Any]("Rows of the finding", [])
+        self.findings = ResultTable[Finding]("Findings", self._fields(), key=lambda finding: finding.message)
+        self.rows = ResultTable[Any]("Rows of the finding", [])
         self.findings.placeholder = "Rows that an import left out, doubtful rows and assumptions are listed here."
         self.tally = ElidedLabel(role="muted")
         self.message = label(wrap=True)
@@ -66,7 +66,7 @@ class FindingsPane(QWidget):
         if not current:
             self._check()
         state = "" if current else " The tables have changed since they were last checked."
-        self.tally.setText((f"{count(len(findings), 'finding')}." if findings else "No findings.") + state)
+        self.tally.setText((f"{pluralise(len(findings), 'finding')}." if findings else "No findings.") + state)
         self._choose()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -176,6 +176,6 @@ class FindingsPane(QWidget):
 
     def _dismiss(self) -> None:
         finding, held = self._finding, self._held
-        question = f"Dismiss this finding, and give up the {count(len(held.rows), 'row')} left out?" if held else ""
+        question = f"Dismiss this finding, and give up the {pluralise(len(held.rows), 'row')} left out?" if held else ""
         if finding and (not held or dialogs.confirm(self, "Dismiss", question, "Dismiss")):
             self._session.edit(lambda project: dismiss(project, finding))

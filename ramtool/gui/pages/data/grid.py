@@ -13,7 +13,7 @@ from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.model import CellEditors, RowsModel
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.table_view import Index, TableView
-from ramtool.services.editing.browsing import View
+from ramtool.services.editing.browsing import TableQuery
 from ramtool.services.editing.fields import as_shown, machine_of, suggestions, title_of, value_of
 from ramtool.services.editing.pasting import Paste, filled, read_grid
 from ramtool.services.editing.writing import Block
@@ -23,7 +23,7 @@ _WIDEST, _MOST_SPARE = 330, 220
 
 
 class Grid(TableView):
-    def __init__(self, session: Session, editor: Editor, table: str, view: Callable[[], View]) -> None:
+    def __init__(self, session: Session, editor: Editor, table: str, view: Callable[[], TableQuery]) -> None:
         super().__init__(TABLES[table].label)
         self._session, self._editor, self._table, self._view = session, editor, table, view
         self._widths: list[int] = []

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from ramtool.core.errors import Cancelled
 from ramtool.core.progress import Progress
-from ramtool.services.editing.browsing import View, find_rows
+from ramtool.services.editing.browsing import TableQuery, find_rows
 from ramtool.services.project import Project
 
 # A small table is ready within this time, and then never flickers.
@@ -14,7 +14,7 @@ _PATIENCE_SECONDS = 0.03
 
 
 class _Search(threading.Thread, Progress):
-    def __init__(self, project: Project, view: View) -> None:
+    def __init__(self, project: Project, view: TableQuery) -> None:
         super().__init__(name="finding rows", daemon=True)
         self.project, self.view = project, view
         self.stopping = False
@@ -45,7 +45,7 @@ class Loader(QObject):
     def busy(self) -> bool:
         return self._search is not None
 
-    def load(self, project: Project, view: View) -> None:
+    def load(self, project: Project, view: TableQuery) -> None:
         self.stop()
         self._search = _Search(project, view)
         self._search.start()

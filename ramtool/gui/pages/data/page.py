@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import TABLES
 from ramtool.gui.page import Page
 from ramtool.gui.pages.data.editor import Editor
@@ -16,7 +16,7 @@ from ramtool.gui.pages.data.tree_pane import TreePane
 from ramtool.gui.widgets.layout import Tabs
 from ramtool.services.editing.browsing import IS, Filter
 from ramtool.services.editing.contents import describe_contents
-from ramtool.services.editing.writing import Outcome
+from ramtool.services.editing.writing import EditResult
 from ramtool.services.findings import project_findings
 from ramtool.services.importing.checking import checks_are_current
 
@@ -62,7 +62,7 @@ class DataPage(Page):
             )
             return
         serious = sum(finding.severity != "note" for finding in findings)
-        sentence = f"{contents.sentence} {count(serious, 'finding needs', 'findings need')} a look."
+        sentence = f"{contents.sentence} {pluralise(serious, 'finding needs', 'findings need')} a look."
         # Remarks on an edit stand until the next change.
         remarks = self._remarks if self._remarked_step == project.next_step() else ()
         unchecked = [_UNCHECKED] if serious and not checks_are_current(project) else []
@@ -88,7 +88,7 @@ class DataPage(Page):
         self.tabs.go_to(TABLES["machines"].label)
         self.session.notify()
 
-    def _note_edit(self, _: str, outcome: Outcome) -> None:
+    def _note_edit(self, _: str, outcome: EditResult) -> None:
         self._remarks, self._remarked_step = outcome.remarks, self.session.project.next_step()
 
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import TABLES, Column
 from ramtool.gui import dialogs
 from ramtool.gui.pages.data.editor import Editor
@@ -20,7 +20,7 @@ from ramtool.gui.pages.data.loading import Loader
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, search_box
 from ramtool.gui.widgets.layout import row
-from ramtool.services.editing.browsing import EMPTY, IS, MAX_SEARCH, Filter, View
+from ramtool.services.editing.browsing import EMPTY, IS, MAX_SEARCH, Filter, TableQuery
 from ramtool.services.editing.fields import (
     as_typed,
     columns_of,
@@ -30,7 +30,7 @@ from ramtool.services.editing.fields import (
     suggestions,
     value_of,
 )
-from ramtool.services.editing.writing import Outcome
+from ramtool.services.editing.writing import EditResult
 from ramtool.services.project import Snapshot
 
 _TYPING_MILLISECONDS = 200
@@ -41,10 +41,10 @@ class TablePane(QWidget):
     def __init__(self, session: Session, editor: Editor, table: str) -> None:
         super().__init__()
         self._session, self._editor, self.table = session, editor, table
-        self.view = View(table, TABLES[table].columns)
+        self.view = TableQuery(table, TABLES[table].columns)
         self._new_conditions: list[Column] = []
         # The view whose rows are on show, and the table's revision when they were asked for.
-        self._shown: View | None = None
+        self._shown: TableQuery | None = None
         self._revision: Snapshot | None = None
         self._added: int | None = None
         self._loader = Loader(self)
@@ -125,7 +125,7 @@ class TablePane(QWidget):
         if self._loader.stop():
             self._revision = None
 
-    def _show_rows(self, view: View, ids: np.ndarray) -> None:
+    def _show_rows(self, view: TableQuery, ids: np.ndarray) -> None:
         grid, same = self.grid, view == self._shown
         self._shown = view
         if view.columns != tuple(grid.rows.columns) or not np.array_equal(ids, grid.rows.ids):
@@ -146,7 +146,7 @@ class TablePane(QWidget):
         grid.placeholder = "No row matches." if total else advice
         grid.viewport().update()
 
-    def _follow_edit(self, table: str, outcome: Outcome) -> None:
+    def _follow_edit(self, table: str, outcome: EditResult) -> None:
         if table != self.table:
             return
         if outcome.added:
@@ -190,7 +190,9 @@ class TablePane(QWidget):
                 widget.deleteLater()
         filters, chips = self.view.filters, []
         if self.view.only_ids is not None:
-            chips.append((f"Only {count(len(self.view.only_ids), 'traced row')}", partial(self._change, only_ids=None)))
+            chips.append(
+                (f"Only {pluralise(len(self.view.only_ids), 'traced row')}", partial(self._change, only_ids=None))
+            )
         for each in filters:
             others = tuple(other for other in filters if other != each)
             chips.append((str(each), partial(self._change, filters=others)))

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.core.spreadsheet import delimited_text
 from ramtool.domain.tables import POSITION_SEPARATOR, TABLES
 from ramtool.gui.pages.data.editor import Editor
@@ -19,10 +19,10 @@ from ramtool.gui.widgets.controls import ElidedLabel, button, rich, search_box
 from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table_view import Index
 from ramtool.services.editing.assemblies import Node, bom_tree
-from ramtool.services.editing.browsing import View
+from ramtool.services.editing.browsing import TableQuery
 from ramtool.services.editing.fields import Row, as_shown, as_typed, meaning_of, rows_in_words, suggestions
 from ramtool.services.editing.pasting import Paste
-from ramtool.services.editing.writing import Block, Outcome, renamed_node
+from ramtool.services.editing.writing import Block, EditResult, renamed_node
 from ramtool.services.project import Snapshot
 
 _BOM = TABLES["bom"]
@@ -147,7 +147,7 @@ class TreePane(QWidget):
         self._editor.delete("bom", ids)
 
     def export(self) -> None:
-        self._editor.export(View("bom", _BOM.columns, only_ids=tuple(_ids(self._roots))))
+        self._editor.export(TableQuery("bom", _BOM.columns, only_ids=tuple(_ids(self._roots))))
 
     def _make_tree(self) -> QTreeWidget:
         tree = QTreeWidget()
@@ -257,7 +257,7 @@ class TreePane(QWidget):
 
         self._session.attempt(write)
 
-    def _follow_edit(self, table: str, outcome: Outcome) -> None:
+    def _follow_edit(self, table: str, outcome: EditResult) -> None:
         if table == "bom" and outcome.added:
             self._wanted = outcome.added[0]
 
@@ -269,7 +269,7 @@ def _ids(nodes: list[Node]) -> list[int]:
 def _texts(node: Node) -> list[str]:
     cells: Row | None = node.row
     if cells is None:
-        size = count(sum(1 for _ in node.rows()), "position")
+        size = pluralise(sum(1 for _ in node.rows()), "position")
         return [node.name, "", f"{node.description}, {size}" if node.description else size, "", "", ""]
     part, quantity, cost = (as_shown(cells[column.name], column) for column in _EDITED.values())
     return [node.name, part, node.description, quantity, cost, ", ".join(node.tasks)]

@@ -7,7 +7,7 @@ from ramtool.gui import theme
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.layout import fill, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.history.aft_regression import Effect
 from ramtool.history.group_labels import p_value_text
 from ramtool.lifetime.estimate import NoEstimate
@@ -21,7 +21,7 @@ class EffectsPane(QWidget):
         super().__init__()
         self.summary = label(wrap=True)
         self.plot = Plot("Effects of conditions", "Life, as a multiple of that at the reference level")
-        self.table: Table[Effect] = Table(
+        self.table: ResultTable[Effect] = ResultTable(
             "Effects of conditions",
             [
                 Field("Condition", lambda one: f"{one.factor}: {one.level}", stretch=True),

@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import fill, row
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.history.choices import Rule
-from ramtool.history.results import Group
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.history.choices import GroupRule
+from ramtool.history.results import HomogeneousGroup
 from ramtool.presentation.life.sentences import mean_life
 from ramtool.services.analysis_view import PartView
 
-Groups = tuple[tuple[Rule, ...], ...]
+Groups = tuple[tuple[GroupRule, ...], ...]
 _MOST_ROWS = 4
 
 
@@ -23,7 +23,7 @@ class GroupsPane(QWidget):
         self._choose_groups = choose_groups
         self._by_hand: Groups = ()
         self.heading = label(role="heading")
-        self.table: Table[Group] = Table(
+        self.table: ResultTable[HomogeneousGroup] = ResultTable(
             "Groups",
             [
                 Field("Group", lambda group: group.label, stretch=True, tip=_all_levels),
@@ -41,7 +41,7 @@ class GroupsPane(QWidget):
             self, row(self.heading, None, self._remove, self._whole, self._proposed), self.table, self.reason, spacing=3
         )
 
-    def show_groups(self, view: PartView, chosen: Group | None, note: str) -> None:
+    def show_groups(self, view: PartView, chosen: HomogeneousGroup | None, note: str) -> None:
         """With none chosen, the analyst is looking at a selection of their own."""
         groups, self._by_hand = view.result.groups, view.choices.groups or ()
         self.heading.setText("Proposed groups" if view.choices.groups is None else "Groups by hand")
@@ -64,6 +64,8 @@ class GroupsPane(QWidget):
             self._choose_groups(tuple(rules for rules in self._by_hand if rules != group.rules))
 
 
-def _all_levels(group: Group) -> str:
+def _all_levels(group: HomogeneousGroup) -> str:
     rules = [f"{rule.factor}: {', '.join(rule.levels)}" for rule in group.rules] or [group.label]
-    return "\n".join([*rules, f"{count(group.failures, 'failure')} and {count(group.suspensions, 'suspension')}"])
+    return "\n".join(
+        [*rules, f"{pluralise(group.failures, 'failure')} and {pluralise(group.suspensions, 'suspension')}"]
+    )

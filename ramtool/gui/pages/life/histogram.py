@@ -7,14 +7,14 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.gui import theme
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.layout import fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.history.choices import Rule
-from ramtool.history.covariates import Factor, meets
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.history.choices import GroupRule
+from ramtool.history.covariates import Covariate, meets
 from ramtool.services.analysis_view import PartView, first_factor
 
 # The last colour of the palette is grey, which is kept for the remaining levels.
@@ -42,7 +42,7 @@ class HistogramPane(QWidget):
         self._kept: dict[str, set[str]] = {}
         self.factor = choice("Stack by", changed=self.redraw)
         self.plot = Plot("Times to failure", "Time to failure (h)", "Failures")
-        self.levels: Table[Level] = Table(
+        self.levels: ResultTable[Level] = ResultTable(
             "Levels",
             [
                 Field("Keep", self._is_kept, edit=self._tick, help="The fit on the right is of the levels ticked."),
@@ -61,7 +61,7 @@ class HistogramPane(QWidget):
         fill(self, row(label("Stack by"), self.factor, None, self._all, self._make), panes, grow=panes)
 
     @property
-    def rules(self) -> tuple[Rule, ...]:
+    def rules(self) -> tuple[GroupRule, ...]:
         factors = self._view.analysis.factors if self._view else {}
         return tuple(
             factors[name].rule(np.flatnonzero(factors[name].mask(levels)))
@@ -69,7 +69,7 @@ class HistogramPane(QWidget):
             if name in factors
         )
 
-    def show_part(self, view: PartView, rules: tuple[Rule, ...], can_make_group: bool) -> None:
+    def show_part(self, view: PartView, rules: tuple[GroupRule, ...], can_make_group: bool) -> None:
         same_part = self._view is not None and self._view.part == view.part
         self._view, self._kept = view, {rule.factor: set(rule.levels) for rule in rules}
         current = self.factor.currentData() if same_part else first_factor(view)
@@ -101,7 +101,7 @@ class HistogramPane(QWidget):
             self._draw(factor, levels, lives.time[lives.failed], lives.count[lives.failed], codes[lives.failed])
 
     def _draw(
-        self, factor: Factor, levels: list[Level], times: np.ndarray, counts: np.ndarray, codes: np.ndarray
+        self, factor: Covariate, levels: list[Level], times: np.ndarray, counts: np.ndarray, codes: np.ndarray
     ) -> None:
         width = _round_width(float(times.max()) / min(max(1.5 * math.sqrt(counts.sum()), 6), 25))
         bins = (times // width).astype(int)
@@ -113,7 +113,9 @@ class HistogramPane(QWidget):
         heights = {}
         for (kept, colour), members in layers.items():
             inside = np.isin(codes, [level.code for level in members])
-            name = members[0].name if len(members) == 1 else count(len(members), "other" if kept else "unticked level")
+            name = (
+                members[0].name if len(members) == 1 else pluralise(len(members), "other" if kept else "unticked level")
+            )
             heights[name] = np.bincount(bins[inside], counts[inside], size)
             bars = self.plot.bars(centres, heights[name], colour, name[:24], width=0.92 * width, base=base)
             bars.setOpacity(1.0 if kept else 0.35)

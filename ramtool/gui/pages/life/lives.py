@@ -9,7 +9,7 @@ from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import fill, row
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.history.life_table import NO_EVENT, RUNNING
 from ramtool.services.analysis_view import PartView, Selection
 
@@ -24,7 +24,7 @@ class LivesPane(QWidget):
         super().__init__()
         self._session, self._use = session, use
         self._view: PartView | None = None
-        self.table: Table[int] = Table("Lives", [], key=lambda life: life)
+        self.table: ResultTable[int] = ResultTable("Lives", [], key=lambda life: life)
         self.table.row_chosen.connect(lambda _: self._show_record())
         self.table.row_activated.connect(lambda _: self._open_events())
         self.record = label(_PROMPT, "muted", wrap=True)
@@ -46,7 +46,7 @@ class LivesPane(QWidget):
 
     def choose(self, life: int) -> None:
         if self.table.choose(lambda candidate: candidate == life):
-            self.table.scrollTo(self.table.currentIndex(), Table.ScrollHint.PositionAtCenter)
+            self.table.scrollTo(self.table.currentIndex(), ResultTable.ScrollHint.PositionAtCenter)
 
     def _fields(self, view: PartView) -> list[Field[int]]:
         lives, analysis = view.lives, view.analysis

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ramtool.domain.records import Finding
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.page import Page
 from ramtool.gui.pages.life.effects import EffectsPane
@@ -18,10 +18,10 @@ from ramtool.gui.pages.life.trend import TrendPane
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.controls import label, search_box
 from ramtool.gui.widgets.layout import Tabs, column, splitter
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.history import group_labels
-from ramtool.history.choices import AnalysisSettings, Rule
-from ramtool.history.results import Analysis, Group, PartAnalysis
+from ramtool.history.choices import AnalysisSettings, GroupRule
+from ramtool.history.results import Analysis, HomogeneousGroup, PartAnalysis
 from ramtool.presentation.life import sentences
 from ramtool.services import analysis as study
 from ramtool.services.analysis_view import PartView, Selection
@@ -38,12 +38,12 @@ class LifePage(Page):
         self._selection: Selection | None = None
         # What is fitted: a group by its label, or else the levels ticked.
         self._label: str | None = None
-        self._ticks: tuple[Rule, ...] | None = None
+        self._ticks: tuple[GroupRule, ...] | None = None
         self._fitted_rows: list[int] = []
         self._refitted: Snapshot | None = None
 
         self.add_action("Settings…", lambda: edit_settings(self.session, AnalysisSettings))
-        self.parts: Table[PartAnalysis] = Table(
+        self.parts: ResultTable[PartAnalysis] = ResultTable(
             "Parts",
             [
                 Field("Part", lambda part: self._name(part.part), stretch=True),
@@ -62,7 +62,9 @@ class LifePage(Page):
         self.histogram.ticked.connect(lambda: QTimer.singleShot(0, self, self._follow_ticks))
         self.histogram.group_requested.connect(self._make_group)
         self._finding = label(wrap=True)
-        self.findings: Table[Finding] = Table("Findings", [Field("Finding", lambda one: one.message, stretch=True)])
+        self.findings: ResultTable[Finding] = ResultTable(
+            "Findings", [Field("Finding", lambda one: one.message, stretch=True)]
+        )
         self.findings.row_chosen.connect(lambda one: self._finding.setText(one.message if one else ""))
         self.findings.placeholder = "Nothing doubtful was found in the events."
         self.parts.placeholder = "No part matches."
@@ -161,7 +163,7 @@ class LifePage(Page):
             [one.message for one in (*view.result.findings, *general)],
         )
 
-    def _select(self, group_label: str | None, ticks: tuple[Rule, ...] | None) -> None:
+    def _select(self, group_label: str | None, ticks: tuple[GroupRule, ...] | None) -> None:
         view = self._view
         assert view
         if ticks is not None:
@@ -177,7 +179,7 @@ class LifePage(Page):
         self._fill_tab()
         self._show_fit(view, self._selection)
 
-    def _group(self) -> Group | None:
+    def _group(self) -> HomogeneousGroup | None:
         if self._view is None or self._ticks is not None:
             return None
         groups = self._view.result.groups
@@ -189,7 +191,7 @@ class LifePage(Page):
             self.panel.clear("There are no lives to fit.")
             return
         self.panel.show_lives(
-            Lives(
+            FitSample(
                 view.lives[np.array(rows)].data(),
                 title=selection.title.replace(": ", " "),
                 model=view.choices.model,

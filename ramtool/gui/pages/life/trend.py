@@ -11,11 +11,11 @@ from ramtool.gui.fit.fit_presenter import spread_out
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.layout import fill, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.history.group_labels import p_text, p_value_text
 from ramtool.history.trend import LAPLACE_P, PartTrend, histories, part_trend
 from ramtool.lifetime.estimate import NoEstimate
-from ramtool.repairable.recurrent_events import SystemHistory, Trend, laplace_trend, mean_cumulative
+from ramtool.repairable.recurrent_events import SystemHistory, TrendTest, laplace_trend, mean_cumulative
 from ramtool.services.analysis_view import PartView, Selection
 
 _MOST_POINTS = 400
@@ -25,7 +25,7 @@ _MOST_POINTS = 400
 class _SerialTrend:
     serial: str
     history: SystemHistory
-    laplace: Trend | None
+    laplace: TrendTest | None
 
 
 class TrendPane(QWidget):
@@ -33,7 +33,7 @@ class TrendPane(QWidget):
         super().__init__()
         self.verdict = label(wrap=True)
         self.plot = Plot("Mean cumulative function", "Machine age (h)", "Failures per machine")
-        self.table: Table[_SerialTrend] = Table(
+        self.table: ResultTable[_SerialTrend] = ResultTable(
             "Trend by serial",
             [
                 Field("Serial", lambda one: one.serial, stretch=True),
@@ -68,7 +68,7 @@ class TrendPane(QWidget):
             self.plot.set_limits((0, 1.02 * ages[-1]), (0, 1.05 * high.max()))
 
 
-def _laplace(history: SystemHistory) -> Trend | None:
+def _laplace(history: SystemHistory) -> TrendTest | None:
     try:
         return laplace_trend([history])
     except NoEstimate:

@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QApplication
 from ramtool.core.formatting import money, number
 from ramtool.gui import theme
 from ramtool.gui.pages.cases import number_field, two_lines
-from ramtool.gui.pages.opportunities.view import View
+from ramtool.gui.pages.opportunities.view import OpportunitiesView
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, search_box
 from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.scheduling.opportunistic.individual_optimum import Optimum
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.scheduling.opportunistic.individual_optimum import IndividualOptimum
 from ramtool.scheduling.opportunistic.problem import Component
 from ramtool.services.opportunities.editing import COMPONENT_COLUMNS, CaseEditor, LineEditor
 
@@ -35,12 +35,12 @@ _HELP = {
 _TIMES = ("scale", "preventive_duration", "repair_duration", "age", "max_interval")
 
 
-class ComponentsPane:
+class OpportunityComponentsPane:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._view: View | None = None
-        self._optima: dict[str, Optimum] = {}
-        self.table: Table[Component] = Table("Components", [], key=attrgetter("id"))
+        self._view: OpportunitiesView | None = None
+        self._optima: dict[str, IndividualOptimum] = {}
+        self.table: ResultTable[Component] = ResultTable("Components", [], key=attrgetter("id"))
         self.table.row_chosen.connect(self._draw)
         self.table.placeholder = "Press Add and type over the new row, or paste rows from a spreadsheet."
         self._paste_action = self.table.add_action("Paste rows", self._paste, QKeySequence.StandardKey.Paste)
@@ -74,7 +74,7 @@ class ComponentsPane:
         panes = [column(controls, self.table, grow=self.table), column(self._plots, self._no_curves)]
         self.widget = splitter("opportunities/components", panes, [8, 3])
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: OpportunitiesView) -> None:
         self._view, editor = view, view.editor
         self._optima = {optimum.component.id: optimum for optimum in view.plan.optima} if view.plan else {}
         self._case_buttons.setVisible(not view.is_line)
@@ -94,7 +94,7 @@ class ComponentsPane:
         self.table.show_rows(view.editor.components(), fields)
         self.table.keep_a_row()
 
-    def _input_fields(self, view: View) -> list[Field[Component]]:
+    def _input_fields(self, view: OpportunitiesView) -> list[Field[Component]]:
         def writer(name: str) -> Callable[[Component, Any], None]:
             return lambda component, value: view.editor.edit_component(component, name, value)
 
@@ -114,18 +114,18 @@ class ComponentsPane:
             )
         return fields
 
-    def _optimum_fields(self, view: View) -> list[Field[Component]]:
+    def _optimum_fields(self, view: OpportunitiesView) -> list[Field[Component]]:
         plan = view.plan
         first_dates = plan.first_dates if plan else {}
 
-        def of(value: Callable[[Optimum], Any], *, always: bool = False) -> Callable[[Component], Any]:
+        def of(value: Callable[[IndividualOptimum], Any], *, always: bool = False) -> Callable[[Component], Any]:
             def read(component: Component) -> Any:
                 optimum = self._optima.get(component.id)
                 return value(optimum) if optimum and (always or not optimum.run_to_failure) else None
 
             return read
 
-        def remark(optimum: Optimum) -> str:
+        def remark(optimum: IndividualOptimum) -> str:
             if plan and optimum.run_to_failure:
                 return f"Run to failure; repairs cost {money(plan.expected_repair_cost(optimum))}"
             return "Overdue" if optimum.overdue else "" if optimum.component.id in first_dates else "After the horizon"
@@ -191,7 +191,7 @@ class ComponentsPane:
             self._session.show("review", serial=serial, task=task)
 
 
-def _draw_cost_rate(plot: Plot, view: View, optimum: Optimum) -> None:
+def _draw_cost_rate(plot: Plot, view: OpportunitiesView, optimum: IndividualOptimum) -> None:
     title = "No interval pays" if optimum.run_to_failure else ""
     plot.reset(f"Interval{view.unit}", "Cost per h" if view.is_line else "Cost rate", title=title)
     intervals = (optimum.component.scale if optimum.run_to_failure else optimum.interval) * np.linspace(0.2, 2.5, 140)
@@ -203,7 +203,7 @@ def _draw_cost_rate(plot: Plot, view: View, optimum: Optimum) -> None:
     plot.points([optimum.interval], [optimum.cost_rate], theme.ORANGE, f"Best: {number(optimum.interval, 4)}", size=9)
 
 
-def _draw_penalty(plot: Plot, view: View, optimum: Optimum, setup_cost: float) -> None:
+def _draw_penalty(plot: Plot, view: OpportunitiesView, optimum: IndividualOptimum, setup_cost: float) -> None:
     plot.reset(f"Shift from the best date{view.unit}")
     reach = 1.5 * max(map(abs, optimum.shift_window)) or 0.3 * optimum.interval
     shifts = np.linspace(-min(reach, optimum.interval), reach, 121)

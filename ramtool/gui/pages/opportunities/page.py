@@ -6,15 +6,15 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count, percent
+from ramtool.core.formatting import percent, pluralise
 from ramtool.core.options import option
 from ramtool.gui.page import Page
 from ramtool.gui.pages.cases import CasePicker
-from ramtool.gui.pages.opportunities.components import ComponentsPane
+from ramtool.gui.pages.opportunities.components import OpportunityComponentsPane
 from ramtool.gui.pages.opportunities.stops import StopsPane
 from ramtool.gui.pages.opportunities.timeline import TimelinePane
-from ramtool.gui.pages.opportunities.view import View
-from ramtool.gui.pages.opportunities.work_packages import GroupsPane
+from ramtool.gui.pages.opportunities.view import OpportunitiesView
+from ramtool.gui.pages.opportunities.work_packages import WorkPackagesPane
 from ramtool.gui.pages.panes import Missing, PaneTabs
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.controls import button
@@ -23,10 +23,19 @@ from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.presentation.opportunities import sentences
 from ramtool.scheduling.opportunistic.plan import FOUND_BY
-from ramtool.scheduling.opportunistic.problem import GroupingProblem
+from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.services.opportunities.editing import CaseEditor, LineEditor
-from ramtool.services.opportunities.records import GROUPING_CASES, GroupingCase, OpportunitySettings, Regrouping
-from ramtool.services.opportunities.solving import read_grouping_file, regroup_case, regroup_line
+from ramtool.services.opportunities.records import (
+    OPPORTUNITY_CASES,
+    OpportunisticResult,
+    OpportunityCase,
+    OpportunitySettings,
+)
+from ramtool.services.opportunities.solving import (
+    plan_case_work_packages,
+    plan_line_work_packages,
+    read_opportunity_file,
+)
 from ramtool.services.review.costs import lines_with_tasks
 
 _FIRST_PLAN = "Make a plan"
@@ -55,8 +64,10 @@ class _Terms:
 
 class OpportunitiesPage(Page):
     def build(self) -> QWidget:
-        session, blank = self.session, GroupingCase(GroupingProblem(100.0, 100.0, ()))
-        self.picker = CasePicker(session, "opportunities", GROUPING_CASES, blank, read_grouping_file, self._problem)
+        session, blank = self.session, OpportunityCase(OpportunisticProblem(100.0, 100.0, ()))
+        self.picker = CasePicker(
+            session, "opportunities", OPPORTUNITY_CASES, blank, read_opportunity_file, self._problem
+        )
         self.line_terms = SettingsForm(
             OpportunitySettings(), ("setup_cost", "downtime_cost_rate", "weeks"), inline=True
         )
@@ -68,15 +79,15 @@ class OpportunitiesPage(Page):
         self.line_terms.hide()
         self.case_terms.hide()
         self.tiles = Tiles()
-        self.tabs: PaneTabs[View] = PaneTabs(
+        self.tabs: PaneTabs[OpportunitiesView] = PaneTabs(
             session,
             "Opportunities",
             {
                 "Opportunities": partial(StopsPane, session, self.solve),
                 "Timeline": TimelinePane,
-                "Plan": partial(GroupsPane, recursion=False),
-                "Components": partial(ComponentsPane, session),
-                "Recursion": partial(GroupsPane, recursion=True),
+                "Plan": partial(WorkPackagesPane, recursion=False),
+                "Components": partial(OpportunityComponentsPane, session),
+                "Recursion": partial(WorkPackagesPane, recursion=True),
             },
         )
         self.solve_button = self.add_action("Re-plan", self.solve, primary=True, job=True)
@@ -100,7 +111,7 @@ class OpportunitiesPage(Page):
         blank = isinstance(editor, CaseEditor) and not editor.components()
         # A deleted case leaves its plan behind, for Undo; that is no plan of a new case of the same name.
         saved = None if blank else editor.saved()
-        view = View(editor, saved.value if saved else None)
+        view = OpportunitiesView(editor, saved.value if saved else None)
         self._show_terms(editor)
         self.solve_button.setText("Re-plan" if saved else _FIRST_PLAN)
         self.tiles.setVisible(bool(view.plan and view.plan.groups))
@@ -121,7 +132,7 @@ class OpportunitiesPage(Page):
         editor = self._editor()
         if editor is None:
             raise InputError("There is nothing to plan: import a line, type in components, or open an example.")
-        step = regroup_line if isinstance(editor, LineEditor) else regroup_case
+        step = plan_line_work_packages if isinstance(editor, LineEditor) else plan_case_work_packages
         self.session.compute("Re-planning around opportunities", step, editor.name)
 
     def open_example(self, name: str) -> None:
@@ -131,7 +142,7 @@ class OpportunitiesPage(Page):
         if (saved := editor.saved()) is None or saved.stale:
             self.solve()
 
-    def _missing(self, view: View, blank: bool) -> dict[str, Missing]:
+    def _missing(self, view: OpportunitiesView, blank: bool) -> dict[str, Missing]:
         to_components = partial(self.tabs.go_to, "Components")
         if blank:
             missing = Missing("This case has no components yet.", {"Add components": to_components})
@@ -151,7 +162,7 @@ class OpportunitiesPage(Page):
             return None
         return CaseEditor(project, self.picker.name) if self.picker.name else LineEditor(project, line)
 
-    def _problem(self) -> GroupingProblem:
+    def _problem(self) -> OpportunisticProblem:
         editor = self._editor()
         if isinstance(editor, CaseEditor):
             return editor.problem
@@ -176,14 +187,14 @@ class OpportunitiesPage(Page):
         )
 
 
-def _tiles(result: Regrouping) -> list[Tile]:
+def _tiles(result: OpportunisticResult) -> list[Tile]:
     plan, length, cost = result.plan, partial(sentences.how_long, result), partial(sentences.how_much, result)
     first, last = (sentences.when(result, time).split()[0] for time in (plan.problem.t_begin, plan.t_end))
     share = "nothing to compare with" if plan.saving_share is None else f"{percent(plan.saving_share)} of the baseline"
     tiles = [
         Tile("Expected saving", cost(plan.total_saving), share),
         Tile("Cost", cost(plan.baseline_cost - plan.total_saving), f"baseline {cost(plan.baseline_cost)}"),
-        Tile("Stopped", length(plan.stopped_time), f"in {count(len(plan.groups), 'stop')}"),
+        Tile("Stopped", length(plan.stopped_time), f"in {pluralise(len(plan.groups), 'stop')}"),
         Tile("Operating horizon", length(plan.operating_horizon), f"{first} to {last}"),
         Tile("Search", "Optimal" if plan.optimal else "Best found", FOUND_BY[plan.search]),
     ]

@@ -10,16 +10,16 @@ from PySide6.QtGui import QKeySequence
 from ramtool.core.options import option
 from ramtool.gui.pages.cases import number_field
 from ramtool.gui.pages.opportunities.timeline import StopStrip
-from ramtool.gui.pages.opportunities.view import View
+from ramtool.gui.pages.opportunities.view import OpportunitiesView
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, row, splitter
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.importing.parse_input import typed_number
 from ramtool.presentation.opportunities import sentences
-from ramtool.scheduling.opportunistic.plan import Group, PlannedOperation
-from ramtool.services.opportunities.editing import Stop, typed_date
+from ramtool.scheduling.opportunistic.plan import PlannedOperation, WorkPackage
+from ramtool.services.opportunities.editing import TypedOpportunity, typed_date
 
 _SOON = timedelta(weeks=4)
 
@@ -41,9 +41,9 @@ class _InCase:
 class StopsPane:
     def __init__(self, session: Session, solve: Callable[[], None]) -> None:
         self._session, self._solve = session, solve
-        self._view: View | None = None
-        self._planned: dict[Stop, int] = {}
-        self._added: Stop | None = None
+        self._view: OpportunitiesView | None = None
+        self._planned: dict[TypedOpportunity, int] = {}
+        self._added: TypedOpportunity | None = None
         self._start: datetime | float | None = None
         # By whether they are for a line.
         blanks: dict[bool, Any] = {True: _OnLine(), False: _InCase()}
@@ -53,12 +53,12 @@ class StopsPane:
         for form in (*self.entry.values(), *self.roll.values()):
             form.hide()
         self._strip = StopStrip()
-        self.table: Table[Stop] = Table("Opportunities", [], key=lambda stop: stop.start)
+        self.table: ResultTable[TypedOpportunity] = ResultTable("Opportunities", [], key=lambda stop: stop.start)
         self.table.row_chosen.connect(self._show_advice)
         self.table.add_action("Remove", self._remove, QKeySequence.StandardKey.Delete)
         self.table.placeholder = "No stop yet. Enter its length and date above."
         self.advice = label(role="heading", wrap=True)
-        self.operations: Table[PlannedOperation] = Table("Work in the opportunity", [])
+        self.operations: ResultTable[PlannedOperation] = ResultTable("Work in the opportunity", [])
         add = button("Add and re-plan", self._add, "primary")
         self._remove_button = button("Remove", self._remove, tip="Remove the selected opportunities")
         self._roll_button = button(
@@ -74,7 +74,7 @@ class StopsPane:
         right = column(self.advice, self.operations, grow=self.operations)
         self.widget = splitter("opportunities/stops", [left, right], [11, 10])
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: OpportunitiesView) -> None:
         self._view = view
         for is_line in (True, False):
             self.entry[is_line].setVisible(is_line == view.is_line)
@@ -91,7 +91,7 @@ class StopsPane:
         self._roll_button.setEnabled(view.result is not None)
         self._show_advice()
 
-    def _suggest_times(self, view: View) -> None:
+    def _suggest_times(self, view: OpportunitiesView) -> None:
         """When the plan's start has moved, so that the boxes never offer a time in the past."""
         if (start := view.editor.start) == self._start:
             return
@@ -103,21 +103,21 @@ class StopsPane:
             else:
                 form.set_value(replace(typed, start=max(typed.start, start), roll_to=max(typed.roll_to, start)))
 
-    def _fields(self, view: View) -> list[Field[Stop]]:
-        def done(stop: Stop, value: Callable[[Group], float]) -> float | None:
+    def _fields(self, view: OpportunitiesView) -> list[Field[TypedOpportunity]]:
+        def done(stop: TypedOpportunity, value: Callable[[WorkPackage], float]) -> float | None:
             if view.plan is None or stop not in self._planned:
                 return None
             group = view.plan.group_in(self._planned[stop])
             return value(group) if group else 0
 
-        def edit_start(stop: Stop, text: str) -> None:
+        def edit_start(stop: TypedOpportunity, text: str) -> None:
             self._session.edit(
                 lambda _: self._change(
                     stop, start=typed_date(text, "Start") if view.is_line else typed_number(text, "Start")
                 )
             )
 
-        def edit_name(stop: Stop, text: str) -> None:
+        def edit_name(stop: TypedOpportunity, text: str) -> None:
             self._session.edit(lambda _: self._change(stop, name=text.strip()))
 
         return [
@@ -149,7 +149,7 @@ class StopsPane:
         self.operations.placeholder = "" if stop else "Add a stop, and its work appears here with what that saves."
         self.operations.show_rows(group.operations if group else (), view.operation_fields())
 
-    def _change(self, stop: Stop, **fields: Any) -> None:
+    def _change(self, stop: TypedOpportunity, **fields: Any) -> None:
         assert self._view is not None
         editor = self._view.editor
         editor.set_stops([replace(each, **fields) if each == stop else each for each in editor.stops()])
@@ -158,7 +158,7 @@ class StopsPane:
         assert self._view is not None
         editor, typed = self._view.editor, self.entry[self._view.is_line].value()
         start = typed.start.replace(hour=0, minute=0, second=0, microsecond=0) if self._view.is_line else typed.start
-        added = self._added = Stop(start, typed.duration)
+        added = self._added = TypedOpportunity(start, typed.duration)
         self._edit_and_solve(lambda: editor.set_stops([*editor.stops(), added]))
 
     def _remove(self) -> None:
@@ -176,7 +176,7 @@ class StopsPane:
             self._solve()
 
 
-def _index_in_plan(view: View, stop: Stop) -> int | None:
+def _index_in_plan(view: OpportunitiesView, stop: TypedOpportunity) -> int | None:
     """None if the stop was added or changed after the plan was made."""
     if view.result is None:
         return None

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from PySide6.QtGui import QColor
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.gui import theme
-from ramtool.gui.pages.opportunities.view import View
+from ramtool.gui.pages.opportunities.view import OpportunitiesView
 from ramtool.gui.widgets.axes import timestamp
 from ramtool.gui.widgets.controls import choice, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.gui.widgets.layout import column, row
 from ramtool.presentation.opportunities import sentences
-from ramtool.scheduling.opportunistic.plan import Group
-from ramtool.services.opportunities.records import Regrouping
+from ramtool.scheduling.opportunistic.plan import WorkPackage
+from ramtool.services.opportunities.records import OpportunisticResult
 
 _COMPARISONS = {"individual": "Beside each operation alone", "idle": "Beside leaving opportunities idle"}
 # Up to this many, those with no operation in the horizon get a row too.
@@ -22,7 +22,7 @@ _FEW_COMPONENTS = 20
 
 class TimelinePane:
     def __init__(self) -> None:
-        self._view: View | None = None
+        self._view: OpportunitiesView | None = None
         self._charts = _charts("Timeline")
         self.chart = self._charts[False]
         self.against = choice("Plan to compare with", _COMPARISONS, self._draw)
@@ -31,7 +31,7 @@ class TimelinePane:
         charts = column(*self._charts.values())
         self.widget = column(controls, charts, grow=charts)
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: OpportunitiesView) -> None:
         self._view, self.chart = view, self._charts[view.is_line]
         for chart in self._charts.values():
             chart.setVisible(chart is self.chart)
@@ -72,7 +72,7 @@ class StopStrip:
         self._charts = _charts("Stops of each plan")
         self.widget = column(*self._charts.values())
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: OpportunitiesView) -> None:
         for is_line, chart in self._charts.items():
             chart.setVisible(is_line == view.is_line)
         chart, result = self._charts[view.is_line], view.result
@@ -105,7 +105,7 @@ def _charts(name: str) -> dict[bool, Gantt]:
     return charts
 
 
-def _extent(result: Regrouping) -> tuple[float, float]:
+def _extent(result: OpportunisticResult) -> tuple[float, float]:
     plan, begin = result.plan, result.plan.problem.t_begin
     groups = (*plan.groups, *plan.individual, *(plan.idle or ()))
     end = max([begin, *(group.end for group in groups), *(stop.end for stop in plan.problem.opportunities)])
@@ -113,40 +113,43 @@ def _extent(result: Regrouping) -> tuple[float, float]:
     return _x(result, begin - margin), _x(result, end + margin)
 
 
-def _name_opportunities(chart: Gantt, result: Regrouping) -> None:
+def _name_opportunities(chart: Gantt, result: OpportunisticResult) -> None:
     if result.plan.problem.opportunities:
         chart.plot.legend.add("Work in an opportunity", brush=QColor(theme.GREEN))
         chart.plot.legend.add("Opportunity", brush=theme.faded(theme.ORANGE, 0.3))
 
 
-def _colour(group: Group) -> str:
+def _colour(group: WorkPackage) -> str:
     return theme.BLUE if group.opportunity is None else theme.GREEN
 
 
-def _tip(result: Regrouping, group: Group) -> str:
+def _tip(result: OpportunisticResult, group: WorkPackage) -> str:
     stop = (
-        f"A stop of {count(len(group.operations), 'operation')} that saves {sentences.how_much(result, group.saving)}"
+        f"A stop of {pluralise(len(group.operations), 'operation')} that saves "
+        f"{sentences.how_much(result, group.saving)}"
     )
     return f"{sentences.when(result, group.start)}\n{stop}"
 
 
-def _x(result: Regrouping, time: float) -> float:
+def _x(result: OpportunisticResult, time: float) -> float:
     return timestamp(result.calendar.date_at(time)) if result.calendar else time
 
 
-def _shades(result: Regrouping) -> Iterator[Bar]:
+def _shades(result: OpportunisticResult) -> Iterator[Bar]:
     for group in result.plan.groups:
         if group.opportunity is None:
             yield Bar(None, _x(result, group.start), _x(result, group.end), theme.BLUE, opacity=0.1)
 
 
-def _opportunities(result: Regrouping) -> Iterator[Bar]:
+def _opportunities(result: OpportunisticResult) -> Iterator[Bar]:
     for index, stop in enumerate(result.plan.problem.opportunities):
         tip = "\n".join(filter(None, (stop.name, sentences.stop_advice(result, index))))
         yield Bar(None, _x(result, stop.start), _x(result, stop.end), theme.ORANGE, tip, opacity=0.3)
 
 
-def _bars(result: Regrouping, groups: Sequence[Group], rows: dict[str, int], name: str, offset: float) -> Iterator[Bar]:
+def _bars(
+    result: OpportunisticResult, groups: Sequence[WorkPackage], rows: dict[str, int], name: str, offset: float
+) -> Iterator[Bar]:
     for group in groups:
         colour, stop = theme.GREY if offset < 0 else _colour(group), f"{name}: {_tip(result, group)}"
         for each in group.operations:

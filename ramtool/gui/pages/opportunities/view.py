@@ -8,22 +8,22 @@ from typing import Any
 from ramtool.core.formatting import number
 from ramtool.gui.widgets.table import Field
 from ramtool.presentation.opportunities.sentences import how_much
-from ramtool.scheduling.opportunistic.plan import GroupingPlan, PlannedOperation
+from ramtool.scheduling.opportunistic.plan import OpportunisticPlan, PlannedOperation
 from ramtool.services.opportunities.editing import CaseEditor, LineEditor
-from ramtool.services.opportunities.records import Regrouping
+from ramtool.services.opportunities.records import OpportunisticResult
 
 
 @dataclass(frozen=True)
-class View:
+class OpportunitiesView:
     editor: LineEditor | CaseEditor
-    result: Regrouping | None
+    result: OpportunisticResult | None
 
     @property
     def is_line(self) -> bool:
         return isinstance(self.editor, LineEditor)
 
     @property
-    def plan(self) -> GroupingPlan | None:
+    def plan(self) -> OpportunisticPlan | None:
         return self.result.plan if self.result else None
 
     @property

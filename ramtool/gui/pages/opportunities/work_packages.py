@@ -3,35 +3,35 @@
 import numpy as np
 
 from ramtool.gui import theme
-from ramtool.gui.pages.opportunities.view import View
+from ramtool.gui.pages.opportunities.view import OpportunitiesView
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.layout import column, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.scheduling.opportunistic.plan import Group, GroupingPlan, PlannedOperation
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.scheduling.opportunistic.plan import OpportunisticPlan, PlannedOperation, WorkPackage
 
 _RECURSION = (
     "Row k is the last group of the best plan of the first k operations, among plans whose groups are neighbours in "
     "order of due date. The plan itself may be better than the last row's."
 )
 # A row of the table: its number and its group.
-Row = tuple[int, Group]
+Row = tuple[int, WorkPackage]
 
 
-class GroupsPane:
+class WorkPackagesPane:
     def __init__(self, *, recursion: bool) -> None:
         self._recursion = recursion
-        self._view: View | None = None
+        self._view: OpportunitiesView | None = None
         name = "Recursion table" if recursion else "Plan"
-        self.table: Table[Row] = Table(name, [], key=lambda row: row[0])
+        self.table: ResultTable[Row] = ResultTable(name, [], key=lambda row: row[0])
         self.table.row_chosen.connect(self._show_group)
-        self.operations: Table[PlannedOperation] = Table("Operations of the group", [])
+        self.operations: ResultTable[PlannedOperation] = ResultTable("Operations of the group", [])
         self.plot = Plot("Penalty of the group", y="Total penalty")
         left = column(label(_RECURSION, "muted", wrap=True), self.table, grow=self.table) if recursion else self.table
         right = splitter(f"opportunities/{name}/group", [self.operations, self.plot], [2, 3], vertical=True)
         self.widget = splitter(f"opportunities/{name}", [left, right], [6, 5])
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: OpportunitiesView) -> None:
         self._view, plan = view, view.plan
         groups = () if plan is None else plan.recursion_table if self._recursion else plan.groups
         fields: list[Field[Row]] = [
@@ -61,7 +61,7 @@ class GroupsPane:
             _draw_penalty(self.plot, view.plan, chosen[1])
 
 
-def _draw_penalty(plot: Plot, plan: GroupingPlan, group: Group) -> None:
+def _draw_penalty(plot: Plot, plan: OpportunisticPlan, group: WorkPackage) -> None:
     optima = {optimum.component.id: optimum for optimum in plan.optima}
     members = [(optima[each.component], each.shift) for each in group.operations]
     shortest = min(optimum.interval for optimum, _ in members)

@@ -5,7 +5,7 @@ import dataclasses
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from ramtool.core.formatting import about, count, percent, whole
+from ramtool.core.formatting import format_estimate, format_whole, percent, pluralise
 from ramtool.domain.records import Finding
 from ramtool.gui import theme
 from ramtool.gui.page import Page
@@ -14,7 +14,7 @@ from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import card, column, row
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.policies.revision import HIGH, LOW, MEDIUM
 from ramtool.presentation.next_step import ADD_TASKS, ANALYSE, DECIDE, ENTER_COSTS, STEPS, NextStep, next_step
@@ -27,7 +27,7 @@ _CONFIDENCE_COLOURS = {HIGH: theme.BLUE, MEDIUM: theme.SKY, LOW: theme.ORANGE}
 
 def _lines(change: FleetChange) -> str:
     lines = change.lines
-    return ", ".join(lines) if len(lines) <= _LINES_NAMED else count(len(lines), "line")
+    return ", ".join(lines) if len(lines) <= _LINES_NAMED else pluralise(len(lines), "line")
 
 
 _CHANGES: list[Field[FleetChange]] = [
@@ -36,7 +36,7 @@ _CHANGES: list[Field[FleetChange]] = [
     Field("On", _lines, tip=lambda change: ", ".join(each.serial for each in change.changes[:30])),
     Field("Today (h)", lambda change: change.first.current),
     Field("Revised (h)", lambda change: change.revised, numeric=True),
-    Field("Saving/year", lambda change: change.saving_per_year, whole),
+    Field("Saving/year", lambda change: change.saving_per_year, format_whole),
     Field("Confidence", lambda change: change.confidence, colour=lambda change: confidence_colour(change.confidence)),
 ]
 _FINDINGS: list[Field[Finding]] = [
@@ -54,7 +54,7 @@ class OverviewPage(Page):
         self.tiles = Tiles()
         self.scope = choice("Lines to rank", changed=self._list_changes)
         reason = Field[FleetChange]("Reason", lambda change: change.on(self._line).reason, stretch=True)
-        self.changes = Table("Changes worth most", [*_CHANGES, reason], key=lambda change: change.first.id)
+        self.changes = ResultTable("Changes worth most", [*_CHANGES, reason], key=lambda change: change.first.id)
         self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
         self.changes.fit_rows(TOP_CHANGES, fewest=5)
@@ -64,7 +64,7 @@ class OverviewPage(Page):
         self.plot.clicked.connect(self._choose_line)
         self.plot.setMinimumHeight(200)
         self._drawn: list[str] = []
-        self.findings = Table("Data findings", _FINDINGS)
+        self.findings = ResultTable("Data findings", _FINDINGS)
         self.findings.setMinimumHeight(50)
         self.findings.wrap_rows()
         # Beside wrapped labels, a layout would take their preferred heights for the least that they need.
@@ -178,7 +178,7 @@ class OverviewPage(Page):
         self.plot.set_categories("bottom", self._drawn)
         margin = max(0.6, (5 - len(best)) / 2)
         self.plot.set_limits((-margin, len(best) - 1 + margin), (0, 1.05 * max(base, default=0) or 1))
-        words = [f"Line {summary.line}: {about(summary.saving_per_year)} a year" for summary in best]
+        words = [f"Line {summary.line}: {format_estimate(summary.saving_per_year)} a year" for summary in best]
         self.plot.readout = lambda x, _: category_at(words, x) or ""
 
     def _choose_line(self, x: float, _: float) -> None:
@@ -218,17 +218,23 @@ def _card(heading: QWidget, content: QWidget) -> QFrame:
 def _tiles(seen: Overview) -> list[Tile]:
     held, saving = seen.holdings, seen.saving_per_year
     tiles = [
-        Tile("Lines", f"{held.lines:,}", f"{count(held.installations, 'installation')}, {count(held.tasks, 'task')}"),
-        Tile("Parts", f"{held.parts:,}", f"in {count(held.positions, 'position')}" if held.positions else ""),
+        Tile(
+            "Lines",
+            f"{held.lines:,}",
+            f"{pluralise(held.installations, 'installation')}, {pluralise(held.tasks, 'task')}",
+        ),
+        Tile("Parts", f"{held.parts:,}", f"in {pluralise(held.positions, 'position')}" if held.positions else ""),
         Tile("Events", f"{held.events:,}", "failures and planned work"),
     ]
     if not seen.tasks:
         return tiles
     sure = f"{percent(min(1, seen.saving_of(HIGH) / saving), 0)} with high confidence" if saving > 0 else ""
     return [
-        Tile("Possible saving per year", about(saving), sure),
+        Tile("Possible saving per year", format_estimate(saving), sure),
         Tile(
-            "Expected cost per year", about(seen.cost_per_year), f"today; {about(seen.cost_per_year - saving)} revised"
+            "Expected cost per year",
+            format_estimate(seen.cost_per_year),
+            f"today; {format_estimate(seen.cost_per_year - saving)} revised",
         ),
         *tiles,
     ]

@@ -7,7 +7,7 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import choice, label, search_box
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.layout import row
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.services.predictive.editing import SystemEditor
 
 _ADVICE = (
@@ -23,7 +23,7 @@ class BomDialog(InputDialog):
         self._session, self._editor, self._fleet = session, editor, session.project.fleet()
         machines = sorted({item.machine for item in self._fleet.bom})
         self.machine = choice("Machine", {name: name for name in machines}, self._list)
-        self.table: Table[BomItem] = Table(
+        self.table: ResultTable[BomItem] = ResultTable(
             "Bill of materials",
             [
                 Field("Position", attrgetter("position"), stretch=True),

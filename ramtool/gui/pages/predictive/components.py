@@ -12,13 +12,13 @@ from ramtool.core.options import option
 from ramtool.gui import dialogs
 from ramtool.gui.pages.cases import number_field, two_lines
 from ramtool.gui.pages.predictive.bom_dialog import BomDialog
-from ramtool.gui.pages.predictive.view import View
+from ramtool.gui.pages.predictive.view import PredictiveView
 from ramtool.gui.pages.predictive.wear_dialog import WearDialog
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, row
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.importing.reading import FILE_FILTER
 from ramtool.services.predictive.editing import COMPONENT_COLUMNS, SystemEditor
 
@@ -49,10 +49,10 @@ class _Costs:
     )
 
 
-class ComponentsPane:
+class WearComponentsPane:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._view: View | None = None
+        self._view: PredictiveView | None = None
         self.dialog: QDialog | None = None
         self.costs = SettingsForm(
             _Costs(),
@@ -63,7 +63,7 @@ class ComponentsPane:
         for form in (self.costs, self.shock):
             form.changed.connect(lambda form=form: self._edit(lambda editor: editor.set_costs(**asdict(form.value()))))
         # Its rows are the components' indices.
-        self.table: Table[int] = Table("Wear components", [], key=int)
+        self.table: ResultTable[int] = ResultTable("Wear components", [], key=int)
         self.table.placeholder = "Add the components whose wear you measure, with the buttons below."
         self.table.add_action("Paste rows", self._paste, QKeySequence.StandardKey.Paste)
         buttons = row(
@@ -77,7 +77,7 @@ class ComponentsPane:
         )
         self.widget = column(row(self.costs, None), self.table, buttons, grow=self.table)
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: PredictiveView) -> None:
         self._view, case = view, view.case
         components = case.system.components
         for form in (self.costs, self.shock):

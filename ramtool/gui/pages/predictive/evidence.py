@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ramtool.gui import theme
-from ramtool.gui.pages.predictive.view import ACTION_COLOURS, POLICY_COLOURS, View
+from ramtool.gui.pages.predictive.view import ACTION_COLOURS, POLICY_COLOURS, PredictiveView
 from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.plot import Plot
@@ -26,7 +26,7 @@ class EvidencePane:
         layout.addWidget(self.swarm_plot, 0, 1)
         layout.addWidget(self.convergence_plot, 1, 1)
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: PredictiveView) -> None:
         assert view.study is not None
         study, search = view.study.value, view.study.value.search
         # A cancelled search has only its own progress to show.
@@ -62,7 +62,7 @@ class WearPathPane:
         caption = label("One simulated history under the multi-level policy, as seen at its inspections.", "muted")
         self.widget = column(row(self.component, caption, None), self.plot, grow=self.plot)
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: PredictiveView) -> None:
         assert view.study is not None
         self._study, current = view.study.value, self.component.currentData()
         components = self._study.system.components

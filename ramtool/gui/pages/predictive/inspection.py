@@ -6,20 +6,20 @@ import numpy as np
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication
 
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.gui import theme
-from ramtool.gui.pages.predictive.view import ACTION_COLOURS, MULTI, OWN, SINGLE, THRESHOLD_COLOURS, View
+from ramtool.gui.pages.predictive.view import ACTION_COLOURS, MULTI, OWN, SINGLE, THRESHOLD_COLOURS, PredictiveView
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.policies.condition_based.decision import (
     ACTIONS,
     LEAVE,
     REPLACEMENTS,
-    Decision,
+    InspectionDecision,
     anticipated_shocks,
     decide,
     wear_limits,
@@ -34,14 +34,14 @@ _FEWEST_ROWS, _NAMED_BARS, _REASONS_SHOWN = 8, 40, 4
 class InspectionPane:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._view: View | None = None
+        self._view: PredictiveView | None = None
         self._policies: dict[str, Policy] = {}
-        self.decision: Decision | None = None
+        self.decision: InspectionDecision | None = None
         self.policy = choice("Policy to inspect by", changed=self._decide)
         self.chart = choice("Chart", _CHARTS, self._decide)
         self.verdict, self.reason = label(role="heading", wrap=True), label(wrap=True)
         # Its rows are the components' indices.
-        self.table: Table[int] = Table("Today's inspection", [], key=int)
+        self.table: ResultTable[int] = ResultTable("Today's inspection", [], key=int)
         self.table.row_chosen.connect(self._explain)
         self.table.add_action("Paste wear", self._paste, QKeySequence.StandardKey.Paste)
         self.plot = Plot("Wear against the thresholds")
@@ -54,7 +54,7 @@ class InspectionPane:
         panes = splitter("predictive/inspection", [left, self.plot], [3, 2])
         self.widget = column(controls, self.verdict, panes, grow=panes)
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: PredictiveView) -> None:
         search = view.study.value.search if view.study else None
         policies = {MULTI: search.multi_level.policy, SINGLE: search.single_level.policy} if search else {}
         policies |= {OWN: view.case.policy} if view.case.policy else {}
@@ -79,13 +79,13 @@ class InspectionPane:
             self.verdict.setText("Type or paste the measured wear, to see what to replace.")
         else:
             self.decision = decide(system, policy, [level or 0.0 for level in levels])
-            unmeasured = f" Not measured, and taken as new: {count(missing, 'component')}." if missing else ""
+            unmeasured = f" Not measured, and taken as new: {pluralise(missing, 'component')}." if missing else ""
             self.verdict.setText(decision_text(self.decision) + unmeasured)
         self.table.show_rows(range(len(levels)), self._fields(view, levels))
         self._explain()
         self._draw(system, policy)
 
-    def _fields(self, view: View, levels: list[float | None]) -> list[Field[int]]:
+    def _fields(self, view: PredictiveView, levels: list[float | None]) -> list[Field[int]]:
         components, verdicts = view.case.system.components, self.decision.verdicts if self.decision else ()
 
         def told(index: int, field: str) -> Any:

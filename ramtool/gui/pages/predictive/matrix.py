@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem
 
 from ramtool.gui import theme
-from ramtool.gui.pages.predictive.view import View
+from ramtool.gui.pages.predictive.view import PredictiveView
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label, rich
 from ramtool.gui.widgets.layout import column, row
@@ -93,7 +93,7 @@ class _Shading(QStyledItemDelegate):
 class MatrixPane:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._view: View | None = None
+        self._view: PredictiveView | None = None
         self._grid = _Grid(self._tick)
         self.table = TableView("Disassembly matrix")
         self.table.setModel(self._grid)
@@ -106,7 +106,7 @@ class MatrixPane:
         propose = button("Propose from the BOM tree", self._propose, tip=_PROPOSAL)
         self.widget = column(row(propose, label(_ADVICE, "muted"), None), self.table, grow=self.table)
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: PredictiveView) -> None:
         self._view = view
         self._grid.show(view.case.system)
         self.table.setColumnWidth(0, 240)

@@ -8,13 +8,13 @@ from ramtool.core.errors import InputError
 from ramtool.gui.page import Page
 from ramtool.gui.pages.cases import CasePicker
 from ramtool.gui.pages.panes import Missing, PaneTabs
-from ramtool.gui.pages.predictive.components import ComponentsPane
+from ramtool.gui.pages.predictive.components import WearComponentsPane
 from ramtool.gui.pages.predictive.evidence import EvidencePane, WearPathPane
 from ramtool.gui.pages.predictive.inspection import InspectionPane
 from ramtool.gui.pages.predictive.matrix import MatrixPane
 from ramtool.gui.pages.predictive.policies import PoliciesPane
 from ramtool.gui.pages.predictive.sensitivity import SensitivityPane
-from ramtool.gui.pages.predictive.view import View
+from ramtool.gui.pages.predictive.view import PredictiveView
 from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.controls import ElidedLabel, button
 from ramtool.gui.widgets.layout import column, row
@@ -41,13 +41,13 @@ class PredictivePage(Page):
             session, "predictive", POLICY_CASES, _BLANK, read_system_file, lambda: self._editor().case.system
         )
         self.source = ElidedLabel(role="muted")
-        self.tabs: PaneTabs[View] = PaneTabs(
+        self.tabs: PaneTabs[PredictiveView] = PaneTabs(
             session,
             "Predictive maintenance",
             {
                 "Today's inspection": partial(InspectionPane, session),
                 "Policies": partial(PoliciesPane, session, self.solve),
-                "Components": partial(ComponentsPane, session),
+                "Components": partial(WearComponentsPane, session),
                 "Disassembly": partial(MatrixPane, session),
                 "Search": EvidencePane,
                 "Wear paths": WearPathPane,
@@ -75,7 +75,7 @@ class PredictivePage(Page):
         # A deleted system leaves its studies behind, for Undo; they are not those of a new one of the same name.
         study = saved_study(project, POLICY_STUDY, editor.name) if case.system.components else None
         own = saved_study(project, OWN_POLICY_STUDY, editor.name)
-        view = View(editor, case, study, own, saved_study(project, SENSITIVITY_STUDY, editor.name))
+        view = PredictiveView(editor, case, study, own, saved_study(project, SENSITIVITY_STUDY, editor.name))
         self.tabs.show_view(view, self._missing(view))
         self.source.setText(case.source)
         if not case.system.components and self._shown_case != editor.name:
@@ -104,7 +104,7 @@ class PredictivePage(Page):
         self.picker.open_example(name)
         self.tabs.go_to("Today's inspection")
 
-    def _missing(self, view: View) -> dict[str, Missing]:
+    def _missing(self, view: PredictiveView) -> dict[str, Missing]:
         if not view.case.system.components:
             add = {"Add components": partial(self.tabs.go_to, "Components")}
             titles = (self.tabs.tabText(index) for index in range(self.tabs.count()))

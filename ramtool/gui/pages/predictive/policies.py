@@ -8,14 +8,14 @@ from typing import Any
 from ramtool.core.formatting import number, percent
 from ramtool.core.options import option
 from ramtool.gui.pages.panes import Fallback, Missing
-from ramtool.gui.pages.predictive.view import MULTI, OWN, SINGLE, View
+from ramtool.gui.pages.predictive.view import MULTI, OWN, SINGLE, PredictiveView
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, row, splitter
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.policies.condition_based.decision import wear_limits
-from ramtool.policies.condition_based.results import Evaluation
+from ramtool.policies.condition_based.results import PolicyEvaluation
 from ramtool.policies.condition_based.system import Policy, WearSystem
 from ramtool.presentation.predictive.sentences import comparison
 from ramtool.services.predictive.solving import cost_own_policy
@@ -41,13 +41,13 @@ class _Typed:
 class PoliciesPane:
     def __init__(self, session: Session, solve: Callable[[], None]) -> None:
         self._session, self._solve = session, solve
-        self._view: View | None = None
-        self._costed: dict[str, tuple[WearSystem, Evaluation]] = {}
+        self._view: PredictiveView | None = None
+        self._costed: dict[str, tuple[WearSystem, PolicyEvaluation]] = {}
         self._stored: Policy | None = None
-        self.table: Table[list[str]] = Table("Policies", [])
+        self.table: ResultTable[list[str]] = ResultTable("Policies", [])
         self.gain = label(wrap=True)
         self.which = choice("Policy of the component table", changed=self._list_components)
-        self.components: Table[tuple[Any, ...]] = Table("Wear limits and replacements", [])
+        self.components: ResultTable[tuple[Any, ...]] = ResultTable("Wear limits and replacements", [])
         self.form = SettingsForm(_Typed(), inline=True)
         left = column(self.table, self.gain, grow=self.table)
         caption = label("Wear limits, and how often each thing happens in 100 inspections", "muted")
@@ -56,7 +56,7 @@ class PoliciesPane:
         own = row(self.form, button("Cost this policy", self._cost_own), None)
         self.widget = column(self._panes, own, grow=self._panes)
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: PredictiveView) -> None:
         self._view, self._costed, remarks = view, {}, []
         if view.study:
             system, search = view.study.value.system, view.study.value.search

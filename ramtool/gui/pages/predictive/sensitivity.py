@@ -6,11 +6,11 @@ import numpy as np
 
 from ramtool.core.formatting import number, percent
 from ramtool.gui import theme
-from ramtool.gui.pages.predictive.view import THRESHOLD_COLOURS, View
+from ramtool.gui.pages.predictive.view import THRESHOLD_COLOURS, PredictiveView
 from ramtool.gui.widgets.controls import button, choice, label
 from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.policies.condition_based.results import FACTORS, STUDIES, SensitivityPoint
 from ramtool.policies.condition_based.system import threshold_text
 
@@ -35,7 +35,7 @@ class SensitivityPane:
         self._points: tuple[SensitivityPoint, ...] = ()
         self.status = label(role="muted")
         self.study = choice("Study whose thresholds are drawn", STUDIES, self._draw_thresholds)
-        self.table: Table[SensitivityPoint] = Table("Sensitivity", _FIELDS)
+        self.table: ResultTable[SensitivityPoint] = ResultTable("Sensitivity", _FIELDS)
         self.gain_plot = Plot("Gain against the scaling", _FACTOR, "Multi-level gain (%)")
         self.threshold_plot = Plot("Thresholds against the scaling", _FACTOR, "Best threshold")
         ticks = [(nines, threshold_text(1 - 10.0**-nines)) for nines in (0, 1, 3, 6, 9, 12)]
@@ -45,7 +45,7 @@ class SensitivityPane:
         panes = splitter("predictive/sensitivity", [self.table, plots], [3, 2])
         self.widget = column(controls, panes, grow=panes)
 
-    def fill(self, view: View) -> None:
+    def fill(self, view: PredictiveView) -> None:
         assert view.sensitivity is not None
         self._points = view.sensitivity.value.points
         if view.sensitivity.stale:

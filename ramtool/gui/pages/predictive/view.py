@@ -23,7 +23,7 @@ THRESHOLD_COLOURS = {"Rp": theme.RED, "eRo": theme.ORANGE, "sRo": theme.GREEN}
 
 
 @dataclass(frozen=True)
-class View:
+class PredictiveView:
     editor: SystemEditor
     case: PolicyCase
     study: Saved[PolicyStudy] | None

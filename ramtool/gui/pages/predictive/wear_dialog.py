@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout
 
-from ramtool.core.formatting import count, number
+from ramtool.core.formatting import number, pluralise
 from ramtool.core.options import option
 from ramtool.gui import theme
 from ramtool.gui.session import Session
@@ -123,7 +123,7 @@ def _summary(fitted: FittedWear, level: float) -> str:
     lives = [f"{number(fit.life(level, share), 4)} {per}s" for share in (0.1, 0.5)]
     return " ".join(
         (
-            f"From {count(fit.increments, 'increment')} of {count(fit.units, 'unit')}: a shape rate of "
+            f"From {pluralise(fit.increments, 'increment')} of {pluralise(fit.units, 'unit')}: a shape rate of "
             f"{number(fit.shape_rate, 5)} per {per} (95%: {rates}) and a scale of {number(fit.scale, 5)} ({scales}).",
             f"One in ten reaches {number(level)} within {lives[0]}, and half within {lives[1]}.",
             *fit.notices,

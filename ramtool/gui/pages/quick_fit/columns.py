@@ -5,7 +5,7 @@ import dataclasses
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QScrollArea, QWidget
 
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.widgets.layout import row
 from ramtool.importing.life_table import LifeMapping, status_meanings
@@ -96,7 +96,7 @@ class Columns(QScrollArea):
             box = self.meanings[text] = choice(f"Meaning of {text}")
             set_choices(box, _MEANINGS, meaning)
             box.currentIndexChanged.connect(lambda _, text=text, box=box: self._mean(text, box.currentData()))
-            self._statuses.addRow(label(f"Status “{text[:24]}” ({count(rows[text], 'row')})"), box)
+            self._statuses.addRow(label(f"Status “{text[:24]}” ({pluralise(rows[text], 'row')})"), box)
 
     def _choose(self, role: str) -> None:
         mapping = dataclasses.replace(self._mapping, **{role: self.boxes[role].currentData()})

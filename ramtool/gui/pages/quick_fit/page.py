@@ -10,17 +10,17 @@ from PySide6.QtGui import QKeySequence, QShortcut, QUndoStack
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import count
+from ramtool.core.formatting import pluralise
 from ramtool.gui import dialogs
-from ramtool.gui.fit.lives import Lives
+from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.page import Page
 from ramtool.gui.pages.quick_fit.columns import Columns
 from ramtool.gui.pages.quick_fit.conclusion import fit_sentence, range_sentence
-from ramtool.gui.pages.quick_fit.state import Source, State, Step
+from ramtool.gui.pages.quick_fit.state import QuickFitSource, QuickFitState, QuickFitStep
 from ramtool.gui.pages.quick_fit.tables import group_fields, life_fields
 from ramtool.gui.widgets.layout import Tabs, column
-from ramtool.gui.widgets.table import Table
+from ramtool.gui.widgets.table import ResultTable
 from ramtool.importing.life_table import LifeMapping, LifeTable
 from ramtool.importing.reading import FILE_FILTER, read_text
 from ramtool.importing.sheet import AUTOMATIC, Ambiguous, ReadOptions, Sheet, name_lines
@@ -46,8 +46,8 @@ class QuickFitPage(Page):
 
     def build(self) -> QWidget:
         self.undo_stack: QUndoStack = QUndoStack(self, undoLimit=100)
-        self.state = State()
-        self._shown: State | None = None
+        self.state = QuickFitState()
+        self._shown: QuickFitState | None = None
         self._group: GroupFit | None = None
         self._question: tuple[Path, ReadOptions, Ambiguous] | None = None
         self._fits: list[GroupFit] = []
@@ -56,13 +56,13 @@ class QuickFitPage(Page):
         self.columns.mapping_changed.connect(self._remap)
         self.columns.sheet_changed.connect(self._choose_sheet)
         self.columns.wording_changed.connect(self._reword)
-        self.groups = Table[GroupFit]("Fits by group", group_fields(""), key=lambda row: row.name)
-        self.groups.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.groups = ResultTable[GroupFit]("Fits by group", group_fields(""), key=lambda row: row.name)
+        self.groups.setSelectionMode(ResultTable.SelectionMode.SingleSelection)
         self.groups.row_chosen.connect(self._show_group)
-        self.lives = Table[int]("Lives", [], key=int)
+        self.lives = ResultTable[int]("Lives", [], key=int)
         self.lives.row_chosen.connect(self._mark)
         self.lives.add_action("Exclude the selected lives", lambda: self._exclude(self.lives.selected()), "Del")
-        self.lives.add_action("Use all lives", lambda: self._step("use all lives", State(self.state.source)))
+        self.lives.add_action("Use all lives", lambda: self._step("use all lives", QuickFitState(self.state.source)))
         self.tabs = Tabs(
             "The list", {"Groups": self.groups, "Lives": self.lives, "Status, unit and more": self.columns}
         )
@@ -112,7 +112,7 @@ class QuickFitPage(Page):
                 self._question = (path, options, sheets)
                 self.session.notify()
             else:
-                self._start(f"open {path.name}", Source.of(sheets))
+                self._start(f"open {path.name}", QuickFitSource.of(sheets))
 
         if path.is_file() and path.stat().st_size > _QUICK_BYTES:
             self.session.run("Opening", quick_fit.open_sheets, path, options, on_done=take)
@@ -162,7 +162,7 @@ class QuickFitPage(Page):
             f"{path.name} can be read in two ways.", question.question, *choices, ("Cancel", partial(answer, None))
         )
 
-    def _show_refusal(self, source: Source, error: InputError) -> None:
+    def _show_refusal(self, source: QuickFitSource, error: InputError) -> None:
         cause = str(error).replace(" (--time)", "")
         if isinstance(error, Ambiguous):
             cause = f"{error.question} Choose the decimal mark."
@@ -202,7 +202,7 @@ class QuickFitPage(Page):
         rows = group.rows
         name = source.title or source.sheet.name
         title = name if group is whole else f"{name}, {group.name}"
-        lives = Lives(
+        lives = FitSample(
             table.data.select(rows),
             title,
             table.unit,
@@ -214,7 +214,7 @@ class QuickFitPage(Page):
         self.panel.show_lives(dataclasses.replace(lives, describe=partial(self._describe, lives, source.sheet, table)))
         self._list_lives()
 
-    def _describe(self, lives: Lives, sheet: Sheet, table: LifeTable, row: int) -> str:
+    def _describe(self, lives: FitSample, sheet: Sheet, table: LifeTable, row: int) -> str:
         own = self._row_of_sheet(row)
         cells = zip(sheet.header, sheet.row(own), strict=True) if len(sheet) == len(table.data) else ()
         others = [
@@ -236,7 +236,7 @@ class QuickFitPage(Page):
         notices = [*table.notices, *(self.panel.bounds.fit.warnings if self.panel.bounds else ())]
         if len(lines := np.delete(table.lines, self._fits[0].rows)):
             notices.insert(0, f"Excluded: {name_lines(lines)}.")
-            counts += f", {count(len(lines), 'row')} excluded"
+            counts += f", {pluralise(len(lines), 'row')} excluded"
         if len(group.rows) > _MOST_ROWS_LISTED:
             notices.append(f"The Lives tab lists the first {_MOST_ROWS_LISTED:,} rows. The fits use them all.")
         self.conclude(f"{counts}. {verdict}", notices)
@@ -262,42 +262,44 @@ class QuickFitPage(Page):
         self.panel.mark(places[0] if places else None)
 
     def _take_text(self, text: str, name: str) -> None:
-        self._start(f"fit {name.lower()}", Source.of([read_text(text, name=name)], text=text))
+        self._start(f"fit {name.lower()}", QuickFitSource.of([read_text(text, name=name)], text=text))
 
-    def _start(self, words: str, source: Source) -> None:
+    def _start(self, words: str, source: QuickFitSource) -> None:
         self._group = self._shown = self._question = None
         self.panel.start_afresh()
-        self._step(words, State(source))
+        self._step(words, QuickFitState(source))
 
     def _remap(self, mapping: LifeMapping) -> None:
         if source := self.state.source:
-            self._step("change the columns", State(dataclasses.replace(source, mapping=mapping), self.state.excluded))
+            self._step(
+                "change the columns", QuickFitState(dataclasses.replace(source, mapping=mapping), self.state.excluded)
+            )
 
     def _reword(self) -> None:
         source, table = self.state.source, self._table
         title, unit = self.columns.title.text().strip(), self.columns.unit.text().strip()
         if source and (title, unit) != (source.title or source.sheet.name, table.unit if table else source.unit):
             reworded = dataclasses.replace(source, title=title, unit=unit)
-            self._step("change the wording", State(reworded, self.state.excluded))
+            self._step("change the wording", QuickFitState(reworded, self.state.excluded))
 
     def _choose_sheet(self, index: int) -> None:
         if source := self.state.source:
-            self._start("change the sheet", Source.of(source.sheets, source.sheets[index]))
+            self._start("change the sheet", QuickFitSource.of(source.sheets, source.sheets[index]))
 
     def _use(self, row: int, used: bool) -> None:
         if used:
-            self._step("use a life again", State(self.state.source, self.state.excluded - {row}))
+            self._step("use a life again", QuickFitState(self.state.source, self.state.excluded - {row}))
         else:
             self._exclude([row])
 
     def _exclude(self, rows: list[int]) -> None:
         if rows:
-            after = State(self.state.source, self.state.excluded | set(rows))
-            self._step(f"exclude {count(len(rows), 'life', 'lives')}", after)
+            after = QuickFitState(self.state.source, self.state.excluded | set(rows))
+            self._step(f"exclude {pluralise(len(rows), 'life', 'lives')}", after)
 
-    def _step(self, words: str, after: State) -> None:
-        self.undo_stack.push(Step(words, self.state, after, self._apply))
+    def _step(self, words: str, after: QuickFitState) -> None:
+        self.undo_stack.push(QuickFitStep(words, self.state, after, self._apply))
 
-    def _apply(self, state: State) -> None:
+    def _apply(self, state: QuickFitState) -> None:
         self.state, self._group = state, self._group if state.source else None
         self.session.notify()

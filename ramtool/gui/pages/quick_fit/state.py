@@ -14,7 +14,7 @@ from ramtool.services.quick_fit import Rows, rows_by_group
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class QuickFitSource:
     sheets: list[Sheet]
     sheet: Sheet
     mapping: LifeMapping
@@ -25,7 +25,7 @@ class Source:
     unit: str = ""
 
     @classmethod
-    def of(cls, sheets: list[Sheet], sheet: Sheet | None = None, text: str = "") -> "Source":
+    def of(cls, sheets: list[Sheet], sheet: Sheet | None = None, text: str = "") -> "QuickFitSource":
         sheet = life_sheet(sheets) if sheet is None else sheet
         return cls(sheets, sheet, propose_life_mapping(sheet), text)
 
@@ -41,16 +41,18 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class State:
-    source: Source | None = None
+class QuickFitState:
+    source: QuickFitSource | None = None
     excluded: frozenset[int] = field(default_factory=frozenset)
 
     def included(self, rows: Rows) -> Rows:
         return rows[~np.isin(rows, list(self.excluded))]
 
 
-class Step(QUndoCommand):
-    def __init__(self, text: str, before: State, after: State, apply: Callable[[State], None]) -> None:
+class QuickFitStep(QUndoCommand):
+    def __init__(
+        self, text: str, before: QuickFitState, after: QuickFitState, apply: Callable[[QuickFitState], None]
+    ) -> None:
         super().__init__(text)
         self._before, self._after, self._apply = before, after, apply
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import count, hours, number, percent
+from ramtool.core.formatting import hours, number, percent, pluralise
 from ramtool.gui import theme
 from ramtool.gui.pages.review.columns import TODAY, show_fit
 from ramtool.gui.session import Session
@@ -14,9 +14,9 @@ from ramtool.gui.widgets.controls import ElidedLabel, label, search_box
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.policies import interval_audit
-from ramtool.policies.interval_audit import Tally
+from ramtool.policies.interval_audit import PositionCounts
 from ramtool.policies.revision import RISK_LEVELS
 from ramtool.services.review.parts import Position, times_by_risk
 from ramtool.services.review.results import Review
@@ -48,7 +48,7 @@ class TallyView(QWidget):
     def __init__(self, title: str, classes: str) -> None:
         super().__init__()
         self.plot = Plot(title, "Positions")
-        self.table = Table[_ClassRow](
+        self.table = ResultTable[_ClassRow](
             title,
             [
                 Field(classes, lambda each: each[0]),
@@ -59,12 +59,12 @@ class TallyView(QWidget):
         self.remark = label(role="muted", wrap=True)
         fill(self, ElidedLabel(title, "heading"), self.plot, self.table, self.remark, grow=self.plot)
 
-    def show_tally(self, tally: Tally, rows_high: int = 0) -> None:
+    def show_tally(self, tally: PositionCounts, rows_high: int = 0) -> None:
         rows = list(zip(tally.labels, tally.counts, tally.shares, strict=True))
         self.table.show_rows(rows)
         self.table.fit_rows(rows_high or len(rows))
         self.remark.setText(
-            f"{count(tally.unknown, 'more position')} with too little data to be classed." if tally.unknown else ""
+            f"{pluralise(tally.unknown, 'more position')} with too little data to be classed." if tally.unknown else ""
         )
         self.plot.reset()
         self.plot.bars(range(len(rows)), tally.counts[::-1], theme.BLUE, horizontal=True)
@@ -75,7 +75,7 @@ class TallyView(QWidget):
             if not (pointed := category_at(rows[::-1], y)):
                 return ""
             name, amount, share = pointed
-            return f"{name}: {count(amount, 'position')}, {percent(share)}"
+            return f"{name}: {pluralise(amount, 'position')}, {percent(share)}"
 
         self.plot.readout = readout
 
@@ -85,7 +85,7 @@ class RiskTab(QWidget):
         super().__init__()
         self.classes = TallyView("Reliability at today's interval", "Chance to reach it")
         self.plot = Plot("Times by risk", "", "Age (operating h)")
-        self.table = Table("Times by risk", _TIMES, key=lambda at: at.key)
+        self.table = ResultTable("Times by risk", _TIMES, key=lambda at: at.key)
         self.table.placeholder = "No part here has enough failures for a life model."
         self.table.selectionModel().selectionChanged.connect(self._draw)
         self.table.model().modelReset.connect(self._draw)

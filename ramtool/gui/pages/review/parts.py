@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import number, percent, rounded, whole
+from ramtool.core.formatting import format_whole, number, percent, rounded
 from ramtool.gui.pages.review.columns import interval_field, show_fit
 from ramtool.gui.pages.review.cost_plot import CostPlot
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
@@ -14,9 +14,9 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, search_box
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, fill, row, splitter
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.policies.reasons import range_words
-from ramtool.policies.replacement_rules import Policy
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.policies.reasons import format_interval_range
+from ramtool.policies.replacement_rules import ReplacementRule
 from ramtool.presentation.review.sentences import positions_headline
 from ramtool.services.review.parts import PartStudy, Position, study_part, task_positions, uncovered_positions
 from ramtool.services.review.results import Review
@@ -37,10 +37,10 @@ _POSITIONS: list[Field[Position]] = [
         lambda at: at.part.optimum and rounded(at.part.optimum),
         help="Its cheapest age if it were replaced alone, averaged over the uncertainty of its fit.",
     ),
-    Field("90% bounds", lambda at: range_words(at.part.optimum_bounds)),
-    Field("Saving/year", lambda at: at.saving_per_year, whole, help="If it were replaced alone at that age."),
+    Field("90% bounds", lambda at: format_interval_range(at.part.optimum_bounds)),
+    Field("Saving/year", lambda at: at.saving_per_year, format_whole, help="If it were replaced alone at that age."),
 ]
-_POLICIES: list[Field[Policy]] = [
+_POLICIES: list[Field[ReplacementRule]] = [
     Field("Rule", lambda policy: policy.rule, stretch=True),
     interval_field("Replace at (h)", lambda policy: policy.interval or math.inf),
     Field("Cost per hour", lambda policy: policy.cost_rate, help="For one piece."),
@@ -54,7 +54,7 @@ class PartsTab(QWidget):
         super().__init__()
         self._session = session
         self._review = Review("", ())
-        self.table = Table("Parts", _POSITIONS, key=lambda at: at.key)
+        self.table = ResultTable("Parts", _POSITIONS, key=lambda at: at.key)
         self._later = QTimer(self, singleShot=True, interval=0)
         self._later.timeout.connect(self.table.keep_a_row)
         self.table.row_chosen.connect(self._show_part)
@@ -67,7 +67,7 @@ class PartsTab(QWidget):
         self.target.changed.connect(self._save_target)
         self.plot = CostPlot("Cost curve of the part")
         self.title, self.verdict = ElidedLabel(role="heading"), label(wrap=True)
-        self.policies = Table("Replacement rules", _POLICIES)
+        self.policies = ResultTable("Replacement rules", _POLICIES)
         links = button("Show the fit", self._show_fit, "link"), button("Part costs…", self._edit_costs, "link")
         words = column(row(self.title, *links, grow=self.title), self.verdict, self.policies, grow=self.policies)
         detail = splitter("review/part", (self.plot, words), (42, 58))

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import money, rounded, whole
+from ramtool.core.formatting import format_whole, money, rounded
 from ramtool.gui import theme
 from ramtool.gui.pages.review.columns import interval_field, show_fit
 from ramtool.gui.pages.review.cost_plot import CostPlot
@@ -10,7 +10,7 @@ from ramtool.gui.pages.review.costs_dialog import edit_part_costs
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.policies.revision import PartOutcome
 from ramtool.presentation.review.sentences import task_facts
 from ramtool.services.review.decisions import DecidedTask
@@ -24,7 +24,7 @@ class TaskDetail(QWidget):
         self.plot = CostPlot("Cost curve of the task")
         self.title = ElidedLabel(role="heading")
         self.reason, self.facts = label(wrap=True), label(role="muted", wrap=True)
-        self.parts = Table("Parts of the task", self._fields(), key=lambda part: (part.position, part.part))
+        self.parts = ResultTable("Parts of the task", self._fields(), key=lambda part: (part.position, part.part))
         self.parts.placeholder = "No parts to show."
         self.parts.setMinimumHeight(70)
         self.parts.row_activated.connect(lambda _: self._show_fit())
@@ -88,4 +88,4 @@ def _where(part: PartOutcome) -> str:
 
 
 def _cost(amount: float) -> str:
-    return money(amount) if amount < 10 else whole(amount)
+    return money(amount) if amount < 10 else format_whole(amount)

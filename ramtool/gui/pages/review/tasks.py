@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable
 
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from ramtool.core.formatting import count, whole
+from ramtool.core.formatting import format_whole, pluralise
 from ramtool.gui import dialogs, theme
 from ramtool.gui.pages.review.columns import confidence_colour, interval_field
 from ramtool.gui.pages.review.task_detail import TaskDetail
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, search_box, set_choices
 from ramtool.gui.widgets.layout import fill, row, splitter
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.policies.reasons import range_words
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.policies.reasons import format_interval_range
 from ramtool.policies.revision import HIGH, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
 from ramtool.services.project import Project
 from ramtool.services.review import decisions
@@ -43,7 +43,7 @@ class TasksTab(QWidget):
         self._session = session
         self._review = Review("", ())
         self._rows: list[DecidedTask] = []
-        self.table = Table("Revised intervals", self._fields(), key=lambda task: task.review.id)
+        self.table = ResultTable("Revised intervals", self._fields(), key=lambda task: task.review.id)
         self.table.placeholder = "No task matches the search and the list chosen above."
         triggers = QAbstractItemView.EditTrigger
         self.table.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed)
@@ -79,7 +79,7 @@ class TasksTab(QWidget):
         self._rows = sorted(rows, key=lambda task: -task.review.saving_per_year)
         statuses = Counter(task.status for task in rows)
         decided = ", ".join(f"{statuses[name]:,} {name}" for name in (ACCEPTED, EDITED, REJECTED) if statuses[name])
-        saving = whole(sum(task.saving_per_year for task in rows))
+        saving = format_whole(sum(task.saving_per_year for task in rows))
         self.progress.setText(
             f"{decided}; the planned intervals save {saving} a year"
             if decided
@@ -104,10 +104,12 @@ class TasksTab(QWidget):
             interval_field("Revised (h)", lambda task: task.review.revision.interval or math.inf),
             Field(
                 "90% bounds",
-                lambda task: range_words(task.review.revision.bounds),
+                lambda task: format_interval_range(task.review.revision.bounds),
                 help="Where the cheapest interval lies, given the uncertainty of the fits.",
             ),
-            Field("Saving/year", lambda task: task.review.saving_per_year, whole, help="Of the revised interval."),
+            Field(
+                "Saving/year", lambda task: task.review.saving_per_year, format_whole, help="Of the revised interval."
+            ),
             Field(
                 "Confidence",
                 lambda task: task.review.revision.confidence,
@@ -152,7 +154,7 @@ class TasksTab(QWidget):
     def _edit_selected(self) -> None:
         if not (tasks := self.table.selected()):
             return
-        subject = tasks[0].review.id if len(tasks) == 1 else count(len(tasks), "task")
+        subject = tasks[0].review.id if len(tasks) == 1 else pluralise(len(tasks), "task")
         prompt = f"The interval of {subject} in operating hours, or 'failure' to run to failure:"
         start = "failure" if tasks[0].interval is None else f"{tasks[0].interval:.10g}"
         if text := dialogs.ask_text(self, "Edit the interval", prompt, start):

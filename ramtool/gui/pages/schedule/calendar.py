@@ -13,11 +13,11 @@ from ramtool.gui.widgets.controls import button, choice, label
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import row
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.services.schedule.calendar import (
     HOLIDAY,
     SHUTDOWN,
-    Calendar,
+    BucketCalendar,
     SpecialDays,
     check_calendar,
     default_start,
@@ -46,7 +46,7 @@ class CalendarDialog(InputDialog):
         self.follows_records = QCheckBox("Start the day after the records end")
         self.follows_records.setChecked(calendar.start is None)
         self.summary = label(role="muted")
-        self.table = Table("Holidays and shutdowns", self._fields())
+        self.table = ResultTable("Holidays and shutdowns", self._fields())
         self.entry = SettingsForm(_Entry(first, first + timedelta(days=6)), inline=True)
         self._last_entry = self.entry.value()
         self.kind = choice("Kind", {HOLIDAY: "Holiday", SHUTDOWN: "Shutdown"}, self._follow_kind)
@@ -70,7 +70,7 @@ class CalendarDialog(InputDialog):
         self._follow_kind()
         self._show()
 
-    def calendar(self) -> Calendar:
+    def calendar(self) -> BucketCalendar:
         start = None if self.follows_records.isChecked() else self.form.value().start
         return dataclasses.replace(self.form.value(), start=start, special_days=tuple(self._special_days))
 
@@ -104,7 +104,7 @@ class CalendarDialog(InputDialog):
         extra = entry.extra_hours if kind == SHUTDOWN else 0.0
         days = SpecialDays(kind, entry.first, entry.last, self.crew.currentData(), extra, entry.note.strip())
         try:
-            check_calendar(Calendar(special_days=(days,)))
+            check_calendar(BucketCalendar(special_days=(days,)))
         except RamtoolError as error:
             self.refuse(str(error))
             return

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from ramtool.core.formatting import count, hours
+from ramtool.core.formatting import hours, pluralise
 from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import moment_at, timestamp
@@ -17,20 +17,20 @@ from ramtool.gui.widgets.layout import fill, row
 from ramtool.presentation.schedule.tables import WorkItem, timing_words, verdict, work_list
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.schedule.calendar import fixed_kind
-from ramtool.services.schedule.draft import Draft, release_all
+from ramtool.services.schedule.draft import ScheduleDraft, release_all
 
 _HINT = "Drag an execution to another {} to see what that costs; dropping it fixes it there. Or click one."
 # Red is kept for overloads, and grey for holidays.
 _CREW_COLOURS = (theme.BLUE, theme.ORANGE, theme.GREEN, theme.PINK, theme.SKY, theme.YELLOW)
 
 
-def crew_colours(draft: Draft) -> dict[str, str]:
+def crew_colours(draft: ScheduleDraft) -> dict[str, str]:
     crews = draft.schedule.problem.crews
     return {crew.id: _CREW_COLOURS[index % len(_CREW_COLOURS)] for index, crew in enumerate(crews)}
 
 
-class ChartPane(QWidget):
-    draft: Draft
+class BucketChartPane(QWidget):
+    draft: ScheduleDraft
 
     def __init__(self, session: Session, solve: Callable[[], object]) -> None:
         super().__init__()
@@ -62,7 +62,7 @@ class ChartPane(QWidget):
         footer.setMinimumHeight(self._editor.sizeHint().height())
         fill(self, tools, self.gantt, footer, grow=self.gantt)
 
-    def show_draft(self, draft: Draft) -> None:
+    def show_draft(self, draft: ScheduleDraft) -> None:
         self.draft = draft
         self._items = {item.execution: item for item in work_list(draft)}
         schedule = draft.schedule
@@ -167,7 +167,7 @@ class ChartPane(QWidget):
         task, timing = self.draft.tasks[run.task], timing_words(item.late_by, buckets.noun)
         return (
             f"{run.task} {item.description}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
-            f"{', fixed' if item.fixed else ''}\nEvery {count(task.frequency, buckets.noun)} "
+            f"{', fixed' if item.fixed else ''}\nEvery {pluralise(task.frequency, buckets.noun)} "
             f"({task.min_interval} to {task.max_interval} allowed); this one is {timing}"
         )
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from ramtool.core.formatting import about, count, money, number
+from ramtool.core.formatting import format_estimate, money, number, pluralise
 from ramtool.gui import theme
 from ramtool.gui.pages.panes import Fallback, Missing
 from ramtool.gui.session import Session
@@ -10,7 +10,7 @@ from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.policies.revision import RUN_TO_FAILURE
 from ramtool.services.schedule.comparison import (
     COMPARISON,
@@ -22,7 +22,7 @@ from ramtool.services.schedule.comparison import (
     revise_first,
 )
 from ramtool.services.schedule.comparison_runs import compare_intervals
-from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.draft import ScheduleDraft
 
 _SIDES: list[Field[tuple[str, float, float]]] = [
     Field("All tasks, fitted lives", lambda figure: figure[0], stretch=True),
@@ -47,9 +47,9 @@ class ComparisonPane(QWidget):
         self.plot = Plot("Cumulative saving", "Tasks revised", "Saving over the horizon")
         self.plot.clicked.connect(lambda x, _: self.picked.setValue(round(x)))
         self.plot.readout = self._readout
-        self.sides = Table("Today against revised", _SIDES)
+        self.sides = ResultTable("Today against revised", _SIDES)
         self.sides.fit_rows(7)
-        self.tasks = Table("Savings by task", self._fields(), key=lambda ranked: ranked[1].task)
+        self.tasks = ResultTable("Savings by task", self._fields(), key=lambda ranked: ranked[1].task)
         self.tasks.row_chosen.connect(lambda ranked: self.picked.setValue(ranked[0]) if ranked else None)
         self.tasks.row_activated.connect(lambda ranked: self._trace(ranked[1]))
         self.picked.setAccessibleName("Tasks to revise")
@@ -68,7 +68,7 @@ class ComparisonPane(QWidget):
         line = self._session.line
         self._session.compute(f"Comparing the intervals of line {line}", compare_intervals, line)
 
-    def show_draft(self, draft: Draft) -> None:
+    def show_draft(self, draft: ScheduleDraft) -> None:
         saved = self._session.project.result(COMPARISON, draft.schedule.line)
         offer = {"Compare today's intervals with the revised ones": self.compare}
         self._results.say(None if saved else Missing(CURVE_METHOD, offer))
@@ -118,19 +118,22 @@ class ComparisonPane(QWidget):
         self.plot.points([outcome.revised for outcome in solved], savings, theme.ORANGE, "Full schedule", size=9)
         self.plot.points([best], [curve[best]], theme.GREEN, "Maximum", symbol="d", size=16, hollow=True)
         self.plot.marker(picked, theme.colours().muted, "Your pick")
-        self.pick_saves.setText(f"{'task' if picked == 1 else 'tasks'}, to save about {about(curve[picked])}")
+        self.pick_saves.setText(f"{'task' if picked == 1 else 'tasks'}, to save about {format_estimate(curve[picked])}")
         self.tasks.viewport().update()
 
     def _readout(self, x: float, _: float) -> str:
         if self.shown is None or not 1 <= (rank := round(x)) <= len(self.shown.savings):
             return ""
         task = self.shown.savings[rank - 1]
-        return f"Revising {count(rank, 'task')} saves {money(self._curve[rank])}\n{task.task} adds {money(task.saving)}"
+        return (
+            f"Revising {pluralise(rank, 'task')} saves {money(self._curve[rank])}\n{task.task} "
+            f"adds {money(task.saving)}"
+        )
 
     def _apply(self) -> None:
         comparison, tasks = self.shown, self.picked.value()
         if comparison and self._session.edit(lambda project: revise_first(project, comparison, tasks)):
-            self._session.say(f"{count(tasks, 'task')} revised; the others keep today's intervals. Schedule again.")
+            self._session.say(f"{pluralise(tasks, 'task')} revised; the others keep today's intervals. Schedule again.")
 
     def _trace(self, task: TaskSaving) -> None:
         self._session.show("review", serial=task.serial, task=task.task.removeprefix(f"{task.serial}/"))

@@ -3,13 +3,13 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import count, hours, money, number, percent
+from ramtool.core.formatting import hours, money, number, percent, pluralise
 from ramtool.gui import theme
 from ramtool.gui.pages.schedule.chart import crew_colours
 from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.presentation.schedule.tables import (
     CostRow,
@@ -20,7 +20,7 @@ from ramtool.presentation.schedule.tables import (
     punctuality,
     work_list,
 )
-from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.draft import ScheduleDraft
 
 _COSTS: list[Field[CostRow]] = [
     Field("Cost split", lambda cost: cost.item, stretch=True),
@@ -51,7 +51,7 @@ def _load_fields(noun: str) -> list[Field[CrewLoad]]:
 
 
 class CrewsPane(QWidget):
-    draft: Draft
+    draft: ScheduleDraft
 
     def __init__(self) -> None:
         super().__init__()
@@ -65,15 +65,15 @@ class CrewsPane(QWidget):
         self.worth.setXLink(self.load)
         for plot in (self.load, self.worth):
             plot.getAxis("left").setWidth(56)
-        self.costs = Table("Cost split", _COSTS)
+        self.costs = ResultTable("Cost split", _COSTS)
         self.costs.fit_rows(5)
-        self.loads = Table[CrewLoad]("Crew load", [], key=lambda slot: (slot.crew, slot.bucket))
+        self.loads = ResultTable[CrewLoad]("Crew load", [], key=lambda slot: (slot.crew, slot.bucket))
         plots = splitter("schedule load", (self.load, self.worth), (3, 2), vertical=True)
         left = column(row(self.crew, self.sentence, grow=self.sentence), plots, grow=plots)
         panes = splitter("schedule crews", (left, column(self.costs, self.loads, grow=self.loads)), (3, 2))
         fill(self, self.tiles, panes, grow=panes)
 
-    def show_draft(self, draft: Draft) -> None:
+    def show_draft(self, draft: ScheduleDraft) -> None:
         self.draft, self._slots = draft, crew_loads(draft)
         plan, costs = draft.schedule.plan, draft.assessment.costs
         used, capacity = sum(slot.load for slot in self._slots), sum(slot.capacity for slot in self._slots)
@@ -98,7 +98,7 @@ class CrewsPane(QWidget):
         crews = {crew.id: crew.id for crew in draft.schedule.problem.crews}
         set_choices(
             self.crew,
-            {**crews, None: f"All {count(len(crews), 'crew')}"} if len(crews) > 1 else crews,
+            {**crews, None: f"All {pluralise(len(crews), 'crew')}"} if len(crews) > 1 else crews,
             self._first_crew(),
         )
         self._draw()

@@ -7,33 +7,33 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.page import Page
 from ramtool.gui.pages.schedule.calendar import CalendarDialog
-from ramtool.gui.pages.schedule.chart import ChartPane
+from ramtool.gui.pages.schedule.chart import BucketChartPane
 from ramtool.gui.pages.schedule.comparison import ComparisonPane
 from ramtool.gui.pages.schedule.crews import CrewsPane
 from ramtool.gui.pages.schedule.scenarios import ScenariosPane
 from ramtool.gui.pages.schedule.spares import SparesPane
-from ramtool.gui.pages.schedule.work import WorkPane
+from ramtool.gui.pages.schedule.work import BucketWorkPane
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.layout import Tabs
 from ramtool.presentation.schedule.tables import headline, verdict
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.schedule.calendar import fixed_kind
-from ramtool.services.schedule.draft import Draft, load_draft, release_all
+from ramtool.services.schedule.draft import ScheduleDraft, load_draft, release_all
 from ramtool.services.schedule.result import SCHEDULE
-from ramtool.services.schedule.settings import ScheduleSettings, SearchSettings
+from ramtool.services.schedule.settings import ScheduleSearchSettings, ScheduleSettings
 from ramtool.services.spares import schedule_with_spares
 
 
 class SchedulePage(Page):
     def build(self) -> QWidget:
-        self.draft: Draft | None = None
-        self.chart = ChartPane(self.session, self.solve)
+        self.draft: ScheduleDraft | None = None
+        self.chart = BucketChartPane(self.session, self.solve)
         self.tabs = Tabs(
             "Schedule",
             {
                 "Chart": self.chart,
                 "Crews and costs": CrewsPane,
-                "Work lists": partial(WorkPane, self.session, self._edit_in_chart),
+                "Work lists": partial(BucketWorkPane, self.session, self._edit_in_chart),
                 "Today against revised": partial(ComparisonPane, self.session),
                 "Spares": partial(SparesPane, self.session),
                 "Scenarios": partial(ScenariosPane, self.session),
@@ -75,7 +75,7 @@ class SchedulePage(Page):
             self.session.say("A calendar belongs to a line, and this project has none yet.")
 
     def edit_settings(self) -> None:
-        edit_settings(self.session, ScheduleSettings, SearchSettings)
+        edit_settings(self.session, ScheduleSettings, ScheduleSearchSettings)
 
     def _edit_in_chart(self, run: Execution) -> None:
         self.tabs.go_to(self.chart)

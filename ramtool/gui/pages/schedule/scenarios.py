@@ -10,9 +10,9 @@ from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.presentation.schedule.tables import cost_rows
-from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.schedule.result import cost_items
 from ramtool.services.schedule.scenarios import (
     Scenario,
@@ -45,7 +45,7 @@ class ScenariosPane(QWidget):
         restore = button("Restore", self._restore, tip="Bring back its intervals, calendar, settings and plan")
         tools = row(self.chosen, restore, button("Delete", self._delete))
         self.advice = label(_ADVICE, "muted", wrap=True)
-        self.table: Table[Figure] = Table("Scenarios", [])
+        self.table: ResultTable[Figure] = ResultTable("Scenarios", [])
         self.plot = Plot("Cost of each scenario", x="Cost of all tasks")
         self.plot.getViewBox().invertY()
         self.plot.readout = self._readout
@@ -54,7 +54,7 @@ class ScenariosPane(QWidget):
         self._results = Fallback(session, body)
         fill(self, self._results)
 
-    def show_draft(self, draft: Draft) -> None:
+    def show_draft(self, draft: ScheduleDraft) -> None:
         self.shown = scenarios(self._session.project, draft.schedule.line)
         names = [scenario.name for scenario in self.shown]
         set_choices(self.chosen, {name: name for name in names})

@@ -13,8 +13,8 @@ from ramtool.gui.widgets.controls import ElidedLabel, button, label, search_box
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
-from ramtool.services.schedule.draft import Draft
+from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.spares import PartSpares, Spares, SparesSettings, current_spares, saved_spares, spares_sentence
 
 
@@ -53,7 +53,7 @@ class SparesPane(QWidget):
         self.notices = ElidedLabel(role="muted")
         self.form = SettingsForm(SparesSettings(), inline=True)
         self.form.changed.connect(self._save_settings)
-        self.table = Table("Spares", _FIELDS, key=lambda part: part.part)
+        self.table = ResultTable("Spares", _FIELDS, key=lambda part: part.part)
         self.table.row_chosen.connect(lambda _: self._draw())
         self.table.row_activated.connect(lambda part: session.show("life", part=part.part))
         self.plot = Plot("Demand by month", y="Pieces")
@@ -70,7 +70,7 @@ class SparesPane(QWidget):
             f"Forecasting the spares of line {self._session.line}", current_spares, self._session.line
         )
 
-    def show_draft(self, draft: Draft) -> None:
+    def show_draft(self, draft: ScheduleDraft) -> None:
         saved = saved_spares(self._session.project, draft.schedule.line)
         advice = "The spares of this plan have not been worked out."
         self._results.say(None if saved else Missing(advice, {"Forecast the spares": self.forecast}))

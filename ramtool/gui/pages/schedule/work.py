@@ -9,10 +9,10 @@ from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label, search_box
 from ramtool.gui.widgets.layout import column, fill, row, splitter
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.presentation.schedule.tables import WindowRow, WorkItem, timing_words, widened_rows, work_list
 from ramtool.scheduling.capacity.problem import Execution
-from ramtool.services.schedule.draft import Draft
+from ramtool.services.schedule.draft import ScheduleDraft
 
 _WIDENED: list[Field[WindowRow]] = [
     Field("Task with a widened window", lambda task: task.task),
@@ -23,23 +23,23 @@ _WIDENED: list[Field[WindowRow]] = [
 ]
 
 
-class WorkPane(QWidget):
-    draft: Draft
+class BucketWorkPane(QWidget):
+    draft: ScheduleDraft
 
     def __init__(self, session: Session, move: Callable[[Execution], None]) -> None:
         super().__init__()
         self._session, self._move = session, move
         # Bucket 0 stands for all of them.
         self._work: dict[int, list[WorkItem]] = {}
-        self.buckets = Table[int]("Buckets", [], key=int)
+        self.buckets = ResultTable[int]("Buckets", [], key=int)
         self.buckets.row_chosen.connect(lambda _: self._show_work())
-        self.items = Table("Work list", self._fields(), key=lambda item: item.execution)
+        self.items = ResultTable("Work list", self._fields(), key=lambda item: item.execution)
         self.items.row_activated.connect(lambda item: session.show("review", serial=item.serial, task=item.task))
         self.items.placeholder = "No work is planned here."
         self.items.row_chosen.connect(self._describe)
         self.details = label(role="muted", wrap=True)
         self.move_chosen = button("Move…", self._move_chosen, tip="Choose another bucket or crew for the chosen row")
-        self.widened = Table("Widened windows", _WIDENED)
+        self.widened = ResultTable("Widened windows", _WIDENED)
         self.widened.setMaximumHeight(170)
         tools = row(
             search_box("Find in the list", self.items.set_filter),
@@ -54,7 +54,7 @@ class WorkPane(QWidget):
         right = column(tools, self.items, self.details, self.widened, grow=self.items)
         fill(self, splitter("schedule work", (self.buckets, right), (1, 3)))
 
-    def show_draft(self, draft: Draft) -> None:
+    def show_draft(self, draft: ScheduleDraft) -> None:
         self.draft = draft
         self._work = defaultdict(list, {0: work_list(draft)})
         for item in self._work[0]:

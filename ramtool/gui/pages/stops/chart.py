@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from ramtool.core.formatting import count, hours, moment
+from ramtool.core.formatting import hours, moment, pluralise
 from ramtool.gui import theme
 from ramtool.gui.widgets.axes import timestamp
 from ramtool.gui.widgets.controls import choice, search_box, set_choices
@@ -13,21 +13,21 @@ from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.gui.widgets.layout import fill, row
 from ramtool.presentation.stops.tables import TIMINGS
 from ramtool.scheduling.stops.indicators import direction
-from ramtool.scheduling.stops.plan import Execution, Stop, Visit, visits
+from ramtool.scheduling.stops.plan import Stop, StopExecution, TimedExecution, visits
 from ramtool.scheduling.stops.workload import as_is_stops
-from ramtool.services.stops.results import Grouping
+from ramtool.services.stops.results import StopPlanResult
 
 _COLOURS = {-1: theme.GREEN, 0: theme.BLUE, 1: theme.RED}
 _SUMMARY_ROWS = ("As-is stops", "Planned stops")
 _WHOLE_HORIZON = -1
 
 
-class ChartPane(QWidget):
+class StopChartPane(QWidget):
     """A click on a stop or an execution zooms to that stop and its tasks."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._grouping: Grouping | None = None
+        self._grouping: StopPlanResult | None = None
         self._colours: theme.Colours | None = None
         self.gantt = Gantt("Stops", dates=True)
         self.gantt.bar_clicked.connect(self._clicked)
@@ -39,7 +39,7 @@ class ChartPane(QWidget):
         self.as_is.toggled.connect(self._draw)
         fill(self, row(self.search, self.stop, self.as_is, None, self.gantt.controls), self.gantt, grow=self.gantt)
 
-    def show_grouping(self, grouping: Grouping) -> None:
+    def show_grouping(self, grouping: StopPlanResult) -> None:
         if self._grouping and grouping.plan is self._grouping.plan and self._colours == theme.colours():
             return
         self._grouping, self._colours = grouping, theme.colours()
@@ -122,23 +122,23 @@ class ChartPane(QWidget):
                     span = (self._x(run.start), self._x(run.start + duration[run.task]))
                     yield Bar(rows[run.task], *span, theme.GREY, partial(self._as_is_tip, run), 0.26, 0.33)
 
-    def _window(self, visit: Visit, rows: dict[str, int]) -> Bar:
+    def _window(self, visit: TimedExecution, rows: dict[str, int]) -> Bar:
         assert self._grouping
         reach = self._grouping.problem.reach(visit.task)
         span = (self._x(max(0.0, visit.due - reach)), self._x(max(0.0, visit.due + reach)))
         return Bar(rows[visit.task.id], *span, theme.SKY, height=0.44, offset=-0.12, opacity=0.35)
 
-    def _execution(self, visit: Visit, rows: dict[str, int]) -> Bar:
+    def _execution(self, visit: TimedExecution, rows: dict[str, int]) -> Bar:
         span, tip = (self._x(visit.start), self._x(visit.end)), partial(self._execution_tip, visit)
         return Bar(rows[visit.task.id], *span, _COLOURS[direction(visit)], tip, 0.64, -0.12, item=visit.stop_index)
 
     def _stop_tip(self, name: str, stop: Stop) -> str:
-        return f"{name}\n{self._date(stop.start)}, {hours(stop.length)}\n{count(len(stop.executions), 'task')}"
+        return f"{name}\n{self._date(stop.start)}, {hours(stop.length)}\n{pluralise(len(stop.executions), 'task')}"
 
-    def _as_is_tip(self, run: Execution) -> str:
+    def _as_is_tip(self, run: StopExecution) -> str:
         return f"{run.task} as-is\n{self._date(run.start)}"
 
-    def _execution_tip(self, visit: Visit) -> str:
+    def _execution_tip(self, visit: TimedExecution) -> str:
         task, moved = visit.task, direction(visit)
         timing = f"{TIMINGS[moved]} by {hours(abs(visit.shift))}" if moved else TIMINGS[moved]
         return (

@@ -8,10 +8,10 @@ from ramtool.gui.widgets.axes import timestamp
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.layout import column, fill, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.presentation.stops.tables import certainty, indicator_rows
 from ramtool.scheduling.stops.workload import as_is_stops
-from ramtool.services.stops.results import Grouping
+from ramtool.services.stops.results import StopPlanResult
 
 
 class FiguresPane(QWidget):
@@ -22,20 +22,20 @@ class FiguresPane(QWidget):
             Field("Plan", lambda row: row[1]),
             Field("As-is", lambda row: row[2]),
         ]
-        self.table = Table("Indicators", fields, key=lambda row: row[0])
+        self.table = ResultTable("Indicators", fields, key=lambda row: row[0])
         self.certainty = label(wrap=True)
         self.downtime = Plot("Downtime so far", y="Downtime so far (h)", dates=True)
         self.risk = Plot("Costs", x="Cost over the horizon")
         plots = splitter("stop plots", (self.downtime, self.risk), (3, 2), vertical=True)
         fill(self, splitter("stop figures", (column(self.table, self.certainty, grow=self.table), plots), (2, 3)))
 
-    def show_grouping(self, grouping: Grouping) -> None:
+    def show_grouping(self, grouping: StopPlanResult) -> None:
         self.table.show_rows(indicator_rows(grouping))
         self.certainty.setText(certainty(grouping))
         self._draw_downtime(grouping)
         self._draw_risk(grouping)
 
-    def _draw_downtime(self, grouping: Grouping) -> None:
+    def _draw_downtime(self, grouping: StopPlanResult) -> None:
         self.downtime.reset()
         plans = (("As-is", as_is_stops(grouping.problem), theme.GREY), ("Plan", grouping.plan.stops, theme.BLUE))
         for name, stops, colour in plans:
@@ -46,7 +46,7 @@ class FiguresPane(QWidget):
                 [timestamp(grouping.setting.date_at(at)) for at in times], so_far, colour, name, steps=True
             )
 
-    def _draw_risk(self, grouping: Grouping) -> None:
+    def _draw_risk(self, grouping: StopPlanResult) -> None:
         both = (grouping.as_is, grouping.indicators)
         risks = [figures.risk for figures in both if figures.risk]
         self.risk.setVisible(bool(risks))

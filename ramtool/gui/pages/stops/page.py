@@ -10,11 +10,11 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import money, number, percent
 from ramtool.gui.page import Page
 from ramtool.gui.pages.cases import CasePicker
-from ramtool.gui.pages.stops.chart import ChartPane
+from ramtool.gui.pages.stops.chart import StopChartPane
 from ramtool.gui.pages.stops.figures import FiguresPane
 from ramtool.gui.pages.stops.sweep import SweepPane
 from ramtool.gui.pages.stops.tasks import TasksPane
-from ramtool.gui.pages.stops.work import WorkPane
+from ramtool.gui.pages.stops.work import StopWorkPane
 from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.controls import label
@@ -26,9 +26,9 @@ from ramtool.scheduling.stops.document import problem_document
 from ramtool.scheduling.stops.sweep import SweepPoint
 from ramtool.services.stops import solving as jobs
 from ramtool.services.stops.editing import with_new_task, with_pasted
-from ramtool.services.stops.results import Grouping
+from ramtool.services.stops.results import StopPlanResult
 from ramtool.services.stops.settings import StopSearchSettings, StopSettings
-from ramtool.services.stops.sources import LineSource, Source, TableSource
+from ramtool.services.stops.sources import LineSource, StopSource, TableSource
 from ramtool.services.stops.task_tables import TABLES, TaskTable, add_example, read_table_file
 
 _SWEEP, _TASKS = "Tolerance sweep", "Tasks"
@@ -39,8 +39,8 @@ _PLAN_TABS = 3
 class StopsPage(Page):
     def build(self) -> QWidget:
         # The plan on show: the saved one, or that of the sweep's point which has been `_opened`.
-        self.grouping: Grouping | None = None
-        self._opened: tuple[Source | None, float] | None = None
+        self.grouping: StopPlanResult | None = None
+        self._opened: tuple[StopSource | None, float] | None = None
         # Whether the tasks of a line that has no plan yet are wanted in place of the empty page.
         self._preparing = False
         blank = with_new_task(TaskTable())
@@ -52,12 +52,12 @@ class StopsPage(Page):
         self.form.changed.connect(self._save_form)
         self.opened_banner = Banner("warning", "Keep this plan")
         self.tiles = Tiles()
-        self.chart = ChartPane()
+        self.chart = StopChartPane()
         self.tabs = Tabs(
             "Stops",
             {
                 "Chart": self.chart,
-                "Work in each stop": WorkPane,
+                "Work in each stop": StopWorkPane,
                 "Indicators and risk": FiguresPane,
                 _SWEEP: self._make_sweep_pane,
                 _TASKS: partial(TasksPane, self.session),
@@ -71,7 +71,7 @@ class StopsPage(Page):
         return column(toolbar, self.opened_banner, self.tiles, self.tabs, grow=self.tabs)
 
     @property
-    def source(self) -> Source | None:
+    def source(self) -> StopSource | None:
         if self.picker.name in TABLES.names(self.session.project):
             return TableSource(self.picker.name)
         return LineSource(self.session.line) if self.session.line else None
@@ -105,7 +105,7 @@ class StopsPage(Page):
             if self.tabs.currentIndex() >= _PLAN_TABS:
                 self.tabs.go_to(self.chart)
 
-        self.session.compute("Grouping into stops", jobs.group, source, on_done=done)
+        self.session.compute("Grouping into stops", jobs.plan_source, source, on_done=done)
 
     def sweep(self) -> None:
         source, self._opened = self._needed_source(), None
@@ -148,7 +148,7 @@ class StopsPage(Page):
             raise InputError("There is no problem to save yet. Group the tasks first.")
         return problem_document(self.grouping.problem)
 
-    def _needed_source(self) -> Source:
+    def _needed_source(self) -> StopSource:
         if (source := self.source) is None:
             raise InputError("There are no tasks to group. Import a line's tables, or type a task table.")
         return source
@@ -166,13 +166,13 @@ class StopsPage(Page):
         self.bring_up_to_date()
         self.tabs.go_to(self.chart)
 
-    def _keep(self, source: Source, point: SweepPoint) -> None:
+    def _keep(self, source: StopSource, point: SweepPoint) -> None:
         def done(_: object) -> None:
             self._opened = None
 
         self.session.compute("Keeping the plan", jobs.adopt, source, point, on_done=done)
 
-    def _say(self, source: Source, notices: Sequence[str]) -> None:
+    def _say(self, source: StopSource, notices: Sequence[str]) -> None:
         if self.grouping:
             self.conclude(headline(self.grouping), self.grouping.notices)
             self.tiles.show_tiles(_tiles(self.grouping))
@@ -186,10 +186,10 @@ class StopsPage(Page):
     def _show_pane(self) -> None:
         """Only the pane on show is drawn."""
         pane, source = self.tabs.current, self.source
-        self.tiles.setVisible(self.grouping is not None and isinstance(pane, ChartPane | WorkPane))
+        self.tiles.setVisible(self.grouping is not None and isinstance(pane, StopChartPane | StopWorkPane))
         if source and isinstance(pane, SweepPane | TasksPane):
             pane.show_source(source)
-        elif self.grouping and isinstance(pane, ChartPane | WorkPane | FiguresPane):
+        elif self.grouping and isinstance(pane, StopChartPane | StopWorkPane | FiguresPane):
             pane.show_grouping(self.grouping)
 
     def _show_missing(self) -> None:
@@ -215,7 +215,7 @@ class StopsPage(Page):
             )
 
 
-def _tiles(grouping: Grouping) -> list[Tile]:
+def _tiles(grouping: StopPlanResult) -> list[Tile]:
     now, as_is, plan = grouping.indicators, grouping.as_is, grouping.plan
     tiles = [
         Tile("Downtime", f"{number(now.downtime, 4)} h", f"as-is {number(as_is.downtime, 4)} h"),

@@ -16,13 +16,13 @@ from ramtool.gui.widgets.controls import ElidedLabel, choice
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.presentation.stops.tables import sweep_sentence
 from ramtool.scheduling.stops.risk import Risk
 from ramtool.scheduling.stops.sweep import SweepPoint, frontier
 from ramtool.services.stops.results import Sweep
 from ramtool.services.stops.settings import StopSearchSettings
-from ramtool.services.stops.sources import Source
+from ramtool.services.stops.sources import StopSource
 
 Reading = Callable[[SweepPoint], float]
 _CLICK_PIXELS = 14
@@ -77,14 +77,14 @@ class SweepPane(QWidget):
         for plot in (self.downtime, self.middle, self.frontier):
             plot.clicked.connect(partial(self._clicked, plot))
             plot.readout = partial(self._readout, plot)
-        self.table: Table[SweepPoint] = Table("Tolerance sweep", [], key=lambda point: point.tolerance)
+        self.table: ResultTable[SweepPoint] = ResultTable("Tolerance sweep", [], key=lambda point: point.tolerance)
         self.table.row_activated.connect(lambda point: self.plan_chosen.emit(point.tolerance))
         plots = splitter("sweep plots", (self.downtime, self.middle, self.frontier), (1, 1, 1))
         body = splitter("sweep", (plots, self.table), (3, 2), vertical=True)
         self._results = Fallback(session, column(self.sentence, body, grow=body))
         fill(self, self.banner, row(self.form, None, self.view), self._results, grow=self._results)
 
-    def show_source(self, source: Source) -> None:
+    def show_source(self, source: StopSource) -> None:
         project = self._session.project
         saved, search = source.saved_sweep(project), project.settings(StopSearchSettings)
         self._sweep = sweep = saved.value if saved else None

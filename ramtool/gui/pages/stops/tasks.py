@@ -10,7 +10,7 @@ from ramtool.core.formatting import number
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, search_box
 from ramtool.gui.widgets.layout import fill, row
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.services.stops.editing import (
     COLUMNS,
     PAIR_SEPARATOR,
@@ -19,7 +19,7 @@ from ramtool.services.stops.editing import (
     with_pasted,
     without_tasks,
 )
-from ramtool.services.stops.sources import Source, TableSource, TaskRow
+from ramtool.services.stops.sources import StopSource, TableSource, TaskRow
 from ramtool.services.stops.task_tables import TABLES, TaskTable
 
 _HELP = {
@@ -52,8 +52,8 @@ class TasksPane(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._source: Source | None = None
-        self.table: Table[TaskRow] = Table("Tasks to group", [], key=lambda task: task.id)
+        self._source: StopSource | None = None
+        self.table: ResultTable[TaskRow] = ResultTable("Tasks to group", [], key=lambda task: task.id)
         self.table.placeholder = "No tasks yet."
         self._table_actions = (
             self.table.add_action("Paste tasks", self.paste, QKeySequence.StandardKey.Paste),
@@ -70,7 +70,7 @@ class TasksPane(QWidget):
         search = search_box("Find a task", self.table.set_filter)
         fill(self, row(self._buttons, self._hint, search, grow=self._hint), self.table, grow=self.table)
 
-    def show_source(self, source: Source) -> None:
+    def show_source(self, source: StopSource) -> None:
         self._source, typed = source, isinstance(source, TableSource)
         self._buttons.setVisible(typed)
         for action in self._table_actions:

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from ramtool.core.formatting import money
 from ramtool.gui.widgets.controls import label, search_box
 from ramtool.gui.widgets.layout import column, fill, row, splitter
-from ramtool.gui.widgets.table import Field, Table
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.presentation.stops.tables import DatedStop, Work, dated_stops
-from ramtool.services.stops.results import Grouping
+from ramtool.services.stops.results import StopPlanResult
 
 _STOP_FIELDS: list[Field[DatedStop]] = [
     Field("Stop", lambda stop: stop.number),
@@ -30,12 +30,12 @@ _WORK_FIELDS: list[Field[Work]] = [
 ]
 
 
-class WorkPane(QWidget):
+class StopWorkPane(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._grouping: Grouping | None = None
-        self.stops = Table("Stops", _STOP_FIELDS, key=lambda stop: stop.number)
-        self.work = Table("Work in the stops", _WORK_FIELDS, key=lambda work: (work.stop, work.task))
+        self._grouping: StopPlanResult | None = None
+        self.stops = ResultTable("Stops", _STOP_FIELDS, key=lambda stop: stop.number)
+        self.work = ResultTable("Work in the stops", _WORK_FIELDS, key=lambda work: (work.stop, work.task))
         self.stops.row_chosen.connect(lambda _: self._show_work())
         self.every_stop = QCheckBox("Every stop")
         self.every_stop.toggled.connect(self._show_work)
@@ -43,7 +43,7 @@ class WorkPane(QWidget):
         tools = row(self._title, None, self.every_stop, search_box("Find a task", self.work.set_filter))
         fill(self, splitter("stop work", (self.stops, column(tools, self.work, grow=self.work)), (41, 59)))
 
-    def show_grouping(self, grouping: Grouping) -> None:
+    def show_grouping(self, grouping: StopPlanResult) -> None:
         if self._grouping and grouping.plan is self._grouping.plan:
             return
         self._grouping = grouping
