@@ -38,7 +38,7 @@ def read_registry() -> Registry:
     tables = {
         name: [_typed(table, row) for row in _read(FOLDER / "tables" / f"{name}.csv")]
         for name, table in TABLES.items()
-        if name != "events"
+        if (FOLDER / "tables" / f"{name}.csv").exists()
     }
     laws = {}
     for row in _read(FOLDER / "laws.csv"):

@@ -31,7 +31,7 @@ def generate(seed: int = SEED, size: str = "full") -> Sample:
     if SIZES[size].blemished:
         events += blemishes(registry, events)
     tables = registry.tables | {"events": events}
-    return Sample({name: tables[name] for name in TABLES}, _truth(registry))
+    return Sample({name: tables[name] for name in TABLES if name in tables}, _truth(registry))
 
 
 def new_registry(seed: int, size: str) -> Registry:

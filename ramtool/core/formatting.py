@@ -7,6 +7,31 @@ from datetime import date, datetime
 from typing import Any
 
 MISSING = "–"
+# Stands for the currency in a unit or a title: "Saving (¤/year)". `with_currency` fills it in.
+CURRENCY = "¤"
+_currency = ""
+
+
+def set_currency(currency: str) -> None:
+    """Name the currency of all amounts from now on, as a locale is set. `Project.use_currency` calls this."""
+    global _currency
+    _currency = currency.strip()
+
+
+def with_currency(title: str) -> str:
+    """'Saving (¤/year)' as 'Saving (EUR/year)', or as 'Saving (per year)' while no currency is named."""
+    if CURRENCY not in title or _currency:
+        return title.replace(CURRENCY, _currency)
+    return re.sub(rf"\s?\({CURRENCY}\)|{CURRENCY}", "", title.replace(f"{CURRENCY}/", "per "))
+
+
+def _in_currency(figure: str) -> str:
+    """A symbol goes before the figure, and a code after it."""
+    if not _currency or figure == MISSING:
+        return figure
+    if _currency[-1].isalpha() or _currency[-1] == ".":
+        return f"{figure} {_currency}"
+    return f"-{_currency}{figure[1:]}" if figure.startswith("-") else f"{_currency}{figure}"
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -24,7 +49,17 @@ def number(value: float | None, digits: int = 3) -> str:
 
 
 def money(value: float | None) -> str:
-    """A cost in the project's one currency: whole units from 100, else cents."""
+    """A cost with the project's currency, for a sentence."""
+    return _in_currency(format_amount(value))
+
+
+def money_rate(value: float | None) -> str:
+    """A cost for each hour or day, which can be far below a cent, with the project's currency."""
+    return _in_currency(number(value))
+
+
+def format_amount(value: float | None) -> str:
+    """A cost under a heading that names the currency: whole units from 100, else cents."""
     if value is None or not math.isfinite(value):
         return number(value)
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 2) + 0.0:,.2f}" if value else "0"
@@ -36,8 +71,8 @@ def rounded(value: float, digits: int = 3) -> float:
 
 
 def format_estimate(amount: float) -> str:
-    """An estimated cost, to three digits."""
-    return money(rounded(amount)) if abs(amount) < 10 else number(rounded(amount), 2)
+    """An estimated cost, to three digits, with the project's currency."""
+    return money(rounded(amount)) if abs(amount) < 10 else _in_currency(number(rounded(amount), 2))
 
 
 def format_whole(amount: float | None) -> str:

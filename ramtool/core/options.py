@@ -7,20 +7,26 @@ from dataclasses import dataclass
 from typing import Any
 
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import with_currency
 
 
 @dataclass(frozen=True)
 class Option:
     label: str
-    # "%" shows a fraction as a percentage.
+    # "%" shows a fraction as a percentage, and "¤" stands for the project's currency.
     unit: str = ""
     minimum: float = 0.0
+    # Of a text, its length.
     maximum: float = 1e12
     # Value → the words that the user sees.
     choices: Mapping[Any, str] | None = None
     help: str = ""
     # What None means, for an optional number: "no limit".
     none: str = ""
+
+    @property
+    def shown_unit(self) -> str:
+        return with_currency(self.unit)
 
     @property
     def scale(self) -> int:
@@ -44,6 +50,8 @@ def check_options(settings: Any) -> None:
         if spec.choices is not None:
             if value not in spec.choices:
                 raise InputError(f"{spec.label}: {value!r} is not one of {', '.join(map(str, spec.choices))}.")
+        elif isinstance(value, str) and (len(value) > spec.maximum or not value.isprintable()):
+            raise InputError(f"{spec.label}: give at most {spec.maximum:,.0f} letters or signs, on one line.")
         elif isinstance(value, int | float):
             check_in_range(spec, value)
 

@@ -3,7 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from ramtool.core.errors import InputError
 from ramtool.core.formatting import counting_order
+from ramtool.domain.calendar import DAYS_PER_MONTH, DEFAULT_HOURS_PER_DAY
+from ramtool.domain.tables import REPLACE
 
 
 @dataclass(frozen=True)
@@ -52,12 +55,17 @@ class Installation:
         """An installation on no line stops alone, so it is a line of its own."""
         return self.line or self.serial
 
+    @property
+    def daily_hours(self) -> float:
+        """Operating hours a day; round the clock where the table gives none."""
+        return self.hours_per_day or DEFAULT_HOURS_PER_DAY
+
 
 @dataclass(frozen=True)
 class Task:
     task: str
     machine: str
-    interval_hours: float
+    interval_hours: float | None
     duration_hours: float
     description: str | None = None
     crews: tuple[str, ...] = ()
@@ -65,6 +73,25 @@ class Task:
     max_interval_hours: float | None = None
     workers: int | None = None
     positions: tuple[str, ...] = ()
+    interval_days: float | None = None
+    interval_months: float | None = None
+    type: str = REPLACE
+    needs_stop: bool = True
+    never_late: bool = False
+    # Drafted, or made from a candidate: the plant does not do it today.
+    proposed: bool = False
+
+    @property
+    def replaces(self) -> bool:
+        return self.type == REPLACE
+
+    def interval_on(self, installation: Installation) -> float:
+        """The interval in that installation's operating hours: of hours, days and months, whichever comes first."""
+        days = (self.interval_days, self.interval_months and self.interval_months * DAYS_PER_MONTH)
+        given = (self.interval_hours, *(span and span * installation.daily_hours for span in days))
+        if not any(given):
+            raise InputError(f"Task {self.task} has no interval. Give it one in hours, days or months.")
+        return min(filter(None, given))
 
 
 @dataclass(frozen=True)
@@ -75,8 +102,19 @@ class Crew:
 
 
 @dataclass(frozen=True)
+class LineRecord:
+    """A row of the lines table. A line needs none: it exists as soon as an installation names it."""
+
+    line: str
+    site: str | None = None
+    operating_days: str | None = None
+    downtime_cost: float | None = None
+    stop_cost: float | None = None
+
+
+@dataclass(frozen=True)
 class Fleet:
-    """Every table but the events, each by its key."""
+    """The tables that the methods read, less the events, each by its key."""
 
     machines: dict[str, Machine] = field(default_factory=dict)
     parts: dict[str, Part] = field(default_factory=dict)
@@ -84,6 +122,7 @@ class Fleet:
     installations: dict[str, Installation] = field(default_factory=dict)
     tasks: dict[str, Task] = field(default_factory=dict)
     crews: dict[str, Crew] = field(default_factory=dict)
+    line_records: dict[str, LineRecord] = field(default_factory=dict)
 
     @property
     def lines(self) -> list[str]:

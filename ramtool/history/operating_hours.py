@@ -8,7 +8,6 @@ import numpy as np
 
 from ramtool.domain.records import Installation
 
-DEFAULT_HOURS_PER_DAY = 24.0
 DAY = 86_400
 
 
@@ -31,7 +30,7 @@ class HourMeter:
     def of(cls, installation: Installation, dates: object, meters: object) -> "HourMeter":
         """`meters` has NaN where an event has no reading. Readings that would run backwards are not used."""
         when, readings = seconds(dates), np.asarray(meters, dtype=float)
-        rate = installation.hours_per_day or DEFAULT_HOURS_PER_DAY
+        rate = installation.daily_hours
         read = np.flatnonzero(np.isfinite(readings))
         read = read[np.lexsort((readings[read], when[read]))]
         read = read[_longest_rising(readings[read])]

@@ -5,9 +5,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from ramtool.domain.calendar import DEFAULT_HOURS_PER_DAY
 from ramtool.domain.records import BomItem, Fleet
 from ramtool.domain.tables import PREVENTIVE
-from ramtool.history.operating_hours import DAY, DEFAULT_HOURS_PER_DAY, seconds
+from ramtool.history.operating_hours import DAY, seconds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +75,7 @@ def _kits(fleet: Fleet) -> dict[tuple[str, str], list[_Kit]]:
         for item in covered:
             needs[item.part] += item.quantity
         if covered:
-            kits[task.machine, covered[0].part].append(_Kit(task.interval_hours, covered, needs))
+            kits[task.machine, covered[0].part].append(_Kit(task.interval_hours or 0.0, covered, needs))
     return kits
 
 

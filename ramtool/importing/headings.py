@@ -118,8 +118,8 @@ def unit_in(heading: str) -> str:
 def _ranked(table: str) -> dict[str, list[str]]:
     own = [column.name for column in TABLES[table].columns] if table in TABLES else []
     return {
-        name: [squash(word) for word in (name, *_SYNONYMS[table].get(name, "").split(",")) if word]
-        for name in dict.fromkeys([*own, *_SYNONYMS[table]])
+        name: [squash(word) for word in (name, *_SYNONYMS.get(table, {}).get(name, "").split(",")) if word]
+        for name in dict.fromkeys([*own, *_SYNONYMS.get(table, {})])
     }
 
 

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 
 from ramtool.core.formatting import day, format_examples, number
 from ramtool.core.progress import SILENT, Progress
+from ramtool.domain.calendar import DEFAULT_HOURS_PER_DAY
 from ramtool.domain.records import Crew, Fleet, Installation
-from ramtool.history.operating_hours import DEFAULT_HOURS_PER_DAY
 from ramtool.lifetime.distribution import Distribution
 from ramtool.services.line_ages import last_observation, task_ages
 from ramtool.services.project import Project
@@ -152,7 +152,7 @@ def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, 
         task=task.task,
         machine=task.machine,
         description=row.review.description,
-        current_interval=task.interval_hours * stretch,
+        current_interval=task.interval_on(installation) * stretch,
         interval=row.interval and row.interval * stretch,
         duration=task.duration_hours,
         crews=tuple(crew.crew for crew in prices.crews_of(task)),

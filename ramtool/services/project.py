@@ -3,15 +3,16 @@
 import contextlib
 import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 import sqlalchemy as sa
 
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
-from ramtool.core.formatting import format_list
-from ramtool.core.options import check_options
+from ramtool.core.formatting import format_list, set_currency
+from ramtool.core.options import check_options, option
 from ramtool.domain.records import Fleet
 from ramtool.domain.tables import TABLES
 from ramtool.store import opening, queries
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 __all__ = ["SUFFIX", "Change", "DocumentKind", "Project", "ResultKind", "Saved", "Snapshot", "is_project"]
 
 SUFFIX = ".ramtool"
-_FLEET_TABLES = tuple(name for name in TABLES if name != "events")
+_FLEET_TOPICS = tuple(topic for name in queries.FLEET_TABLES for topic in TABLES[name].topics)
 
 T = TypeVar("T")
 
@@ -39,6 +40,18 @@ class Settings(Protocol):
 
 
 S = TypeVar("S", bound=Settings)
+
+
+@dataclass(frozen=True)
+class ProjectSettings:
+    TOPIC: ClassVar[str] = "project settings"
+
+    currency: str = option(
+        "",
+        "Currency",
+        maximum=8,
+        help="A code or a symbol, such as EUR or $. It names the unit of every cost; nothing is converted.",
+    )
 
 
 def is_project(path: str | Path) -> bool:
@@ -59,11 +72,11 @@ class Project:
         if Path(path).exists() and not overwrite:
             raise InputError(f"{path} already exists. Choose another name, or delete it first.")
         opening.create_file(Path(path))
-        return cls(Database(Path(path).absolute()))
+        return cls(Database(Path(path).absolute())).use_currency()
 
     @classmethod
     def open(cls, path: str | Path) -> "Project":
-        return cls(opening.open_file(Path(path).absolute()))
+        return cls(opening.open_file(Path(path).absolute())).use_currency()
 
     def close(self) -> None:
         self._database.close()
@@ -76,7 +89,7 @@ class Project:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker gets its own connection to the file, which has been checked already.
-        return _reconnect, (self.path,)
+        return _reconnect, (self.path, self._database.copy)
 
     @property
     def path(self) -> Path:
@@ -101,7 +114,7 @@ class Project:
         return self._database.reading()
 
     def fleet(self) -> Fleet:
-        revision = self.snapshot(*_FLEET_TABLES)
+        revision = self.snapshot(*_FLEET_TOPICS)
         if self._fleet is None or self._fleet[0] != revision:
             with self.reading() as connection:
                 self._fleet = revision, queries.fleet(connection)
@@ -165,6 +178,12 @@ class Project:
             with self.change(f"change {format_list([each.TOPIC for each in changed])}") as change:
                 for each in changed:
                     change.decide(DocumentKind(each.TOPIC, type(each)), {"": each})
+            self.use_currency()
+
+    def use_currency(self) -> "Project":
+        """Have amounts written in this project's currency. Opening does it; call it again if several are open."""
+        set_currency(self.settings(ProjectSettings).currency)
+        return self
 
     def update_settings(self, shape: type[Settings], **changes: Any) -> None:
         self.save_settings(dataclasses.replace(self.settings(shape), **changes))  # type: ignore[type-var]
@@ -193,11 +212,11 @@ class Project:
 
     def result_changes(self, kind: ResultKind[Any]) -> dict[str, tuple[str, ...]]:
         """The key of each saved result of a kind, with what has changed since. Quick: it decodes none of them."""
-        return self._results.changes(kind.name)
+        return self._results.changes(kind)
 
     def delete_result(self, kind: ResultKind[Any], key: str) -> None:
         self._results.delete(kind.name, key)
 
 
-def _reconnect(path: Path) -> Project:
-    return Project(Database(path))
+def _reconnect(path: Path, copy: Path | None) -> Project:
+    return Project(Database(path, copy=copy)).use_currency()

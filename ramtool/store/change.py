@@ -84,9 +84,10 @@ class Change:
                 (stored[name],) = self._stored(table, name, [value])
         if not stored:
             return
-        # A failure cost belongs with the parts' costs, so that changing it calls for no new fits.
-        topic = "parts" if table == "bom" and set(stored) == {"failure_cost"} else table
-        self._record(Rewrite(table, int(row), stored).apply(self.connection), topic, 1)
+        topics = {column.name: column.topic for column in TABLES[table].columns}
+        first, *others = (topics.get(name) or table for name in stored)
+        self._record(Rewrite(table, int(row), stored).apply(self.connection), first, 1)
+        self._topics.update(others)
         self._topics.update(child for child, column in queries.children(table) if column in stored)
 
     def delete(self, table: str, rows: Iterable[int]) -> None:

@@ -5,6 +5,7 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import sqlalchemy as sa
 
@@ -23,18 +24,25 @@ _CAUSES = {
 }
 
 
+def is_writable(path: Path) -> bool:
+    """The mode bits count too: an administrator could write to a file that its owner has protected."""
+    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+
+
 class Database:
     """An existing SQLite file. It keeps the rollback journal, because WAL does not work on network shares."""
 
-    def __init__(self, path: Path, *, foreign_keys: bool = True) -> None:
-        self.path = path
-        # The mode bits count too: an administrator could write to a file that its owner has protected.
-        self.read_only = not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222)
+    def __init__(self, path: Path, *, foreign_keys: bool = True, copy: Path | None = None) -> None:
+        """With `copy`, that file is read in place of `path`, and nothing can be written."""
+        self.path, self.copy = path, copy
+        self.read_only = copy is not None or not is_writable(path)
+        # Holds the copy, if this object made it. It is removed on closing, or at the latest on exit.
+        self.temporary_folder: TemporaryDirectory[str] | None = None
         self._foreign_keys = foreign_keys
         self._engine = sa.create_engine("sqlite://", creator=self._connect, poolclass=sa.QueuePool)
 
     def _connect(self) -> sqlite3.Connection:
-        address = self.path.absolute().as_uri()
+        address = (self.copy or self.path).absolute().as_uri()
         if not address.startswith("file:///"):
             # SQLite takes no host in a URI: a network share goes in the path.
             address = "file:////" + address.removeprefix("file://")
@@ -70,6 +78,8 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+        if self.temporary_folder:
+            self.temporary_folder.cleanup()
 
     def refusal(self, code: int, path: Path | None = None) -> InputError:
         return InputError(f"{path or self.path} {_CAUSES[code]}. Nothing was changed.")

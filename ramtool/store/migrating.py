@@ -1,8 +1,10 @@
 """Bringing a project file to the current format. Alembic is slow to import, so this module is imported late."""
 
 import itertools
+import os
 import sqlite3
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from alembic import command
 from alembic.config import Config
@@ -10,20 +12,47 @@ from alembic.config import Config
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
 from ramtool.store import schema
-from ramtool.store.database import Database
+from ramtool.store.database import Database, is_writable
 
 SCRIPTS = Path(__file__).parent / "migrations"
 
 
-def migrate(database: Database, version: str) -> None:
-    """Save a backup beside the file, then upgrade the file."""
+def migrate(database: Database, version: str) -> Database:
+    """Save a backup beside the file, then upgrade the file. If it cannot be written, upgrade a temporary copy."""
     path = database.path
-    if database.read_only:
-        raise InputError(f"{path} is read-only and of an earlier format. Open a writable copy, which can be upgraded.")
+    if database.read_only or not is_writable(path.parent):
+        return _upgraded_copy(database)
+    _refuse_if_in_use(path)
     names = (f"{path.stem}.format-{version}-backup-{number}{path.suffix}" for number in itertools.count(1))
     with replacing(next(backup for backup in map(path.with_name, names) if not backup.exists())) as draft:
         database.copy_to(draft)
     upgrade(path)
+    return database
+
+
+def _upgraded_copy(original: Database) -> Database:
+    folder = TemporaryDirectory(prefix="ramtool-", ignore_cleanup_errors=True)
+    copy = Path(folder.name) / original.path.name
+    original.copy_to(copy)
+    original.close()
+    upgrade(copy)
+    database = Database(original.path, copy=copy)
+    database.temporary_folder = folder
+    return database
+
+
+def _refuse_if_in_use(path: Path) -> None:
+    """A window of the earlier release could not go on with an upgraded file. Its lock begins with its process id."""
+    lock = Path(f"{path.resolve()}.lock")
+    try:
+        holder = lock.read_bytes().partition(b"\n")[0].strip()
+    except OSError:
+        return
+    if holder != str(os.getpid()).encode():
+        raise InputError(
+            f"{path} is of an earlier format, and cannot be upgraded while a window has it open. Close that window; "
+            f"if there is none, delete {lock.name}. Nothing was changed."
+        )
 
 
 def upgrade(path: Path) -> None:

@@ -46,7 +46,7 @@ def open_file(path: Path) -> Database:
         if version != schema.FORMAT:
             from ramtool.store.migrating import migrate
 
-            migrate(database, version)
+            database = migrate(database, version)
         _check_columns(database)
     except BaseException:
         database.close()

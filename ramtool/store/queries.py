@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
-from ramtool.domain.records import BomItem, Crew, Fleet, Installation, Machine, Part, Task
-from ramtool.domain.tables import TABLES, crew_names
+from ramtool.domain.records import BomItem, Crew, Fleet, Installation, LineRecord, Machine, Part, Task
+from ramtool.domain.tables import TABLES, YES, crew_names
 from ramtool.store.schema import SQL_TABLES, documents
 
 if TYPE_CHECKING:
     import pandas as pd
 
 REVISIONS = "revisions"
+FLEET_TABLES = ("machines", "parts", "bom", "installations", "crews", "tasks", "task_parts", "lines")
 # Below SQLite's limit on the parameters of a statement.
 _IDS_AT_ONCE = 20_000
 _FRAME_BATCH = 100_000
@@ -74,6 +75,7 @@ def fleet(connection: sa.Connection) -> Fleet:
     tasks = {}
     for row in records("tasks"):
         crews = crew_names(row.pop("crew"))
+        row |= {name: row[name] == YES for name in ("needs_stop", "never_late", "proposed")}
         tasks[row["task"]] = Task(**row, crews=crews, positions=tuple(positions[row["task"]]))
     return Fleet(
         machines={row["machine"]: Machine(**row) for row in records("machines")},
@@ -82,6 +84,7 @@ def fleet(connection: sa.Connection) -> Fleet:
         installations={row["serial"]: Installation(**row) for row in records("installations")},
         tasks=tasks,
         crews={row["crew"]: Crew(**row) for row in records("crews")},
+        line_records={row["line"]: LineRecord(**row) for row in records("lines")},
     )
 
 

@@ -10,11 +10,13 @@ import sqlalchemy as sa
 from ramtool.core.log import log_fault
 from ramtool.store import codec, queries
 from ramtool.store.database import Database
+from ramtool.store.method_versions import method_version
 from ramtool.store.schema import results
 
 T = TypeVar("T")
 
 Snapshot = dict[str, str]
+METHOD_CHANGED = "ramtool's method"
 
 
 @dataclass(frozen=True)
@@ -48,13 +50,16 @@ class Results:
         row = {"kind": kind.name, "key": key, "revision": uuid.uuid4().hex, "saved_at": datetime.now()}
         body = codec.encode(value)
         with self._database.writing() as connection:
-            connection.execute(results.insert().prefix_with("OR REPLACE"), {**row, "inputs": inputs, "body": body})
+            connection.execute(
+                results.insert().prefix_with("OR REPLACE"),
+                row | {"inputs": inputs, "body": body, "method": method_version(kind.name)},
+            )
 
     def load(self, kind: ResultKind[T], key: str) -> Saved[T] | None:
         here = (results.c.kind == kind.name, results.c.key == key)
         with self._database.reading() as connection:
             row = connection.execute(
-                sa.select(results.c.revision, results.c.saved_at, results.c.inputs).where(*here)
+                sa.select(results.c.revision, results.c.saved_at, results.c.inputs, results.c.method).where(*here)
             ).first()
             if row is None:
                 return None
@@ -63,22 +68,24 @@ class Results:
                 body = connection.execute(sa.select(results.c.body).where(*here)).scalar_one()
                 value = _decoded_or_none(body, kind)
                 self._decoded[kind.name, key] = (row.revision, value)
-            changed = _changed(row.inputs, queries.revisions(connection))
+            changed = _changed(row, kind, queries.revisions(connection))
         return None if value is None else Saved(value, row.saved_at, changed)
 
-    def changes(self, kind: str) -> dict[str, tuple[str, ...]]:
-        query = sa.select(results.c.key, results.c.inputs).where(results.c.kind == kind).order_by(results.c.key)
+    def changes(self, kind: ResultKind[Any]) -> dict[str, tuple[str, ...]]:
+        query = sa.select(results.c.key, results.c.inputs, results.c.method).where(results.c.kind == kind.name)
         with self._database.reading() as connection:
             now = queries.revisions(connection)
-            return {key: _changed(inputs, now) for key, inputs in connection.execute(query)}
+            return {row.key: _changed(row, kind, now) for row in connection.execute(query.order_by(results.c.key))}
 
     def delete(self, kind: str, key: str) -> None:
         with self._database.writing() as connection:
             connection.execute(results.delete().where(results.c.kind == kind, results.c.key == key))
 
 
-def _changed(inputs: Snapshot, now: Snapshot) -> tuple[str, ...]:
-    topics = (topic for topic, revision in inputs.items() if now.get(topic, "") != revision)
+def _changed(row: Any, kind: ResultKind[Any], now: Snapshot) -> tuple[str, ...]:
+    topics = [topic for topic, revision in row.inputs.items() if now.get(topic, "") != revision]
+    if row.method != method_version(kind.name):
+        topics.append(METHOD_CHANGED)
     return tuple(dict.fromkeys(topic.partition("/")[0].replace("_", " ") for topic in topics))
 
 

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from ramtool.domain.tables import TABLES, Table
 
-FORMAT = "1"
+FORMAT = "2"
 APPLICATION_ID = int.from_bytes(b"RAMT")
 
 
@@ -63,6 +63,7 @@ results = sa.Table(
     sa.Column("saved_at", Moment, nullable=False),
     sa.Column("inputs", sa.JSON, nullable=False),
     sa.Column("body", sa.LargeBinary, nullable=False),
+    sa.Column("method", sa.Integer, nullable=False),
 )
 
 undo_steps = sa.Table(

@@ -29,12 +29,13 @@ IMPORT = """
 from ramtool.cli.main import main
 sys.exit(main(["import", str(path), str(path.with_name("events.csv"))]))
 """
-FORMAT_2 = """
+NOW, NEXT = schema.FORMAT, str(int(schema.FORMAT) + 1)
+NEXT_MIGRATION = f"""
 import os
 import sqlalchemy as sa
 from alembic import op
 
-revision, down_revision = "2", "1"
+revision, down_revision = "{NEXT}", "{NOW}"
 
 def upgrade():
     with op.batch_alter_table("parts", recreate="always") as parts:
@@ -70,14 +71,14 @@ def export(tmp_path):
 
 
 @pytest.fixture
-def format_2(tmp_path, monkeypatch):
+def next_format(tmp_path, monkeypatch):
     """A later release, whose migration remakes a table that others refer to."""
     scripts = shutil.copytree(migrating.SCRIPTS, tmp_path / "scripts")
-    (scripts / "versions" / "format_2.py").write_text(FORMAT_2)
+    (scripts / "versions" / "next.py").write_text(NEXT_MIGRATION)
 
     def release():
         monkeypatch.setattr(migrating, "SCRIPTS", scripts)
-        monkeypatch.setattr(schema, "FORMAT", "2")
+        monkeypatch.setattr(schema, "FORMAT", NEXT)
 
     return scripts, release
 
@@ -105,22 +106,22 @@ def test_a_full_disk_is_named_and_changes_nothing(project, export, work):
     assert_unchanged(project, before)
 
 
-def test_a_migration_makes_a_backup_and_keeps_every_row(project, format_2):
+def test_a_migration_makes_a_backup_and_keeps_every_row(project, next_format):
     before = contents(project)
-    format_2[1]()
+    next_format[1]()
     assert_unchanged(project, before)
     assert execute(project.path, "SELECT DISTINCT colour FROM parts") == [("red",)]
-    backup = project.path.with_name("small.format-1-backup-1.ramtool")
-    assert execute(backup, "SELECT * FROM alembic_version") == [("1",)]
+    backup = project.path.with_name(f"small.format-{NOW}-backup-1.ramtool")
+    assert execute(backup, "SELECT * FROM alembic_version") == [(NOW,)]
     assert execute(backup, "SELECT count(*) FROM events") == [(2,)]
 
 
-def test_a_process_killed_in_a_migration_changes_nothing(project, format_2):
+def test_a_process_killed_in_a_migration_changes_nothing(project, next_format):
     before = contents(project)
     code = f"""
         import os
         from ramtool.store import migrating, schema
-        migrating.SCRIPTS, schema.FORMAT, os.environ["DIE"] = {str(format_2[0])!r}, "2", "1"
+        migrating.SCRIPTS, schema.FORMAT, os.environ["DIE"] = {str(next_format[0])!r}, "{NEXT}", "1"
         Project.open(path)
     """
     assert run_on(project, code).returncode == 9

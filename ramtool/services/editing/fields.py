@@ -62,7 +62,7 @@ def columns_of(project: Project, table: str) -> list[Column]:
 
 
 def title_of(column: Column) -> str:
-    return f"{column.label} ({column.unit})" if column.unit else column.label
+    return column.title
 
 
 def new_condition(name: str, columns: Sequence[Column]) -> Column:

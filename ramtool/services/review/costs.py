@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from ramtool.core.formatting import format_examples, hours, money, percent
+from ramtool.domain.calendar import DEFAULT_HOURS_PER_DAY
 from ramtool.domain.records import BomItem, Crew, Fleet, Installation, Task
 from ramtool.domain.tables import POSITION_SEPARATOR
-from ramtool.history.operating_hours import DEFAULT_HOURS_PER_DAY
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.services.review.settings import CostSettings
 

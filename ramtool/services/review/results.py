@@ -6,7 +6,6 @@ from ramtool.core.errors import InputError
 from ramtool.policies.revision import KEEP, TOO_LITTLE_DATA, PartOutcome, Revision
 from ramtool.services.project import ResultKind
 
-DAYS_PER_YEAR = 365.25
 TOP_CHANGES = 10
 
 

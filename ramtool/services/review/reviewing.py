@@ -7,6 +7,7 @@ from dataclasses import replace
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.core.progress import SILENT, Progress
+from ramtool.domain.calendar import DAYS_PER_YEAR
 from ramtool.domain.records import BomItem, Fleet, Installation, Task
 from ramtool.history.results import Analysis, HomogeneousGroup
 from ramtool.lifetime.fitting import WEAR_OUT
@@ -17,7 +18,6 @@ from ramtool.services.analysis import ANALYSIS_INPUTS, current_analysis
 from ramtool.services.project import Project
 from ramtool.services.review.costs import CostModel, PricedItem, hours_per_day, lines_with_tasks
 from ramtool.services.review.results import (
-    DAYS_PER_YEAR,
     REVIEW,
     REVIEW_SUMMARY,
     Review,
@@ -122,7 +122,9 @@ class _Reviewer:
         key = (task.task, tuple(map(id, groups)))
         if key not in self._revisions:
             parts = tuple(map(_task_part, priced, groups))
-            problem = TaskProblem(task.interval_hours, parts, task.fixed_cost or 0.0, task.max_interval_hours)
+            problem = TaskProblem(
+                task.interval_on(installation), parts, task.fixed_cost or 0.0, task.max_interval_hours
+            )
             self._revisions[key] = revise(problem, self._rules)
         return TaskReview(
             installation.serial,
