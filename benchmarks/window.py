@@ -20,8 +20,8 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QTableView, QTabWidget
 
+from ramtool.features import FEATURES
 from ramtool.gui import app
-from ramtool.gui.catalogue import PAGES
 from ramtool.gui.window import MainWindow
 
 STARTS, SHOWN = 5, 12
@@ -89,7 +89,7 @@ def actions(window: MainWindow) -> Iterator[tuple[str, Callable[[], object]]]:
     yield "show all events again", partial(window.session.show, "data", table="events")
     yield "choose the part with most failures", lambda: window.show_page("life").parts.choose()
     yield "open the histogram", lambda: window.page.tabs.go_to("Histogram")
-    for name, entry in PAGES.items():
+    for name, entry in FEATURES.items():
         yield f"open {entry.title}", menu[f"page/{name}"].trigger
         page = window.show_page(name)
         yield from table_actions(window, entry.title)

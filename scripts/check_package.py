@@ -22,7 +22,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication
 import ramtool
 from ramtool.gui.app import start
-from ramtool.gui.catalogue import PAGES
+from ramtool.features import FEATURES
 
 def fail(*fault):
     traceback.print_exception(*fault)
@@ -34,7 +34,7 @@ application = QApplication([])
 window = start(Path(sys.argv[1]))
 application.processEvents()
 assert window.session.has_project and not window.windowIcon().isNull()
-for name in PAGES:
+for name in FEATURES:
     page = window.show_page(name)
     application.processEvents()
     assert not (page.is_empty and name in ("overview", "data", "life", "review", "schedule", "stops")), name

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 import ramtool.api
-from ramtool.cli.main import COMMANDS, main
+from ramtool.cli.main import main
+from ramtool.features import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

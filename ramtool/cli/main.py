@@ -12,22 +12,7 @@ from ramtool import __version__
 from ramtool.cli.output import notice
 from ramtool.core.errors import Cancelled, InfeasibleError, InputError
 from ramtool.core.log import describe_fault
-
-# Command → its module, which is imported only when the command is run, and its summary.
-COMMANDS = {
-    "sample": ("sample", "create the simulated sample project"),
-    "import": ("import_files", "import tables from a folder, a workbook or files"),
-    "export": ("export", "export all tables, or the template workbook"),
-    "fit": ("fit", "fit life distributions to a list of times"),
-    "replace": ("replace", "find the replacement time of one part"),
-    "analyse": ("analyse", "turn events into lives, groups and fits"),
-    "review": ("review", "revise the task intervals of a line"),
-    "schedule": ("schedule", "assign tasks to capacity-limited buckets"),
-    "group": ("stops", "group tasks into few stops"),
-    "regroup": ("opportunities", "re-plan around opportunities"),
-    "policy": ("policy", "optimise an inspection policy"),
-    "report": ("report", "write a report, workbook, calendar or list of intervals"),
-}
+from ramtool.features import COMMANDS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -58,10 +43,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run_command(name: str, words: list[str]) -> None:
-    module, summary = COMMANDS[name]
-    command = importlib.import_module(f"ramtool.cli.{module}")
+    command = importlib.import_module(f"ramtool.cli.{COMMANDS[name].module}")
     # Abbreviated flags would stop working as soon as a later release added a similar one.
-    parser = argparse.ArgumentParser(prog=f"ramtool {name}", description=summary, allow_abbrev=False)
+    parser = argparse.ArgumentParser(prog=f"ramtool {name}", description=COMMANDS[name].summary, allow_abbrev=False)
     command.configure(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON document")
     command.run(parser.parse_args(words))
@@ -72,7 +56,7 @@ def _open_window(words: list[str]) -> int:
         prog="ramtool",
         usage="ramtool [PROJECT]\n       ramtool COMMAND [--help] ...",
         description="Reliability analysis and maintenance planning. Without a command, opens the window.",
-        epilog="commands:\n" + "\n".join(f"  {name:10}{summary}" for name, (_, summary) in COMMANDS.items()),
+        epilog="commands:\n" + "\n".join(f"  {name:10}{command.summary}" for name, command in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )

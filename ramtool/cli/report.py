@@ -1,10 +1,12 @@
 """`ramtool report`: the report, the workbook, the revised intervals, the calendar of stops or the work lists."""
 
 import argparse
+import pkgutil
 from functools import partial
 from pathlib import Path
 
 from ramtool.cli.output import ConsoleProgress, print_json
+from ramtool.features import EXPORTS
 from ramtool.report.writing import write_report, write_work_lists
 from ramtool.services.project import Project
 
@@ -20,12 +22,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=".pdf or .html: the report; .xlsx: the workbook; .csv: the intervals; .ics: the stops",
     )
-    parser.add_argument("--work-lists", choices=("schedule", "stops"), help="write that plan's work lists instead")
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument("--export", choices=EXPORTS, help="write that entry of the File menu instead")
+    kinds.add_argument("--work-lists", choices=("schedule", "stops"), help="write that plan's work lists instead")
     parser.add_argument("--time-limit", type=float, metavar="S", help="for each plan that has to be made first")
 
 
 def run(args: argparse.Namespace) -> None:
     write = partial(write_work_lists, plan=args.work_lists) if args.work_lists else write_report
+    if export := EXPORTS.get(args.export):
+        write = partial(pkgutil.resolve_name(export.writer), **export.options)
     with Project.open(args.project) as project:
         write(project, args.output, args.line, time_limit=args.time_limit, progress=ConsoleProgress())
     if args.json:

@@ -13,8 +13,8 @@ from ramtool import __version__
 from ramtool.core.formatting import pluralise
 from ramtool.core.paths import bundled
 from ramtool.core.worker import Named
+from ramtool.features import EXPORTS, FEATURES
 from ramtool.gui import dialogs, theme
-from ramtool.gui.catalogue import PAGES
 from ramtool.gui.preferences import preferences
 from ramtool.gui.projects import recent_projects
 from ramtool.gui.undoing import step_label, take_step
@@ -52,21 +52,13 @@ class Menus:
         self._examples(menu.addMenu("&Examples"))
         self._add(menu, "save_copy", "Save a &copy…", projects.save_copy, "Ctrl+Shift+S")
         menu.addSeparator()
-        for name, text, shortcut in (
-            ("report", "Re&port on the line…", "Ctrl+P"),
-            ("fleet_report", "Report on &all lines…", ""),
-            ("workbook", "&Workbook of results…", ""),
-            ("intervals", "Revised &intervals as CSV…", ""),
-            ("calendar", "Stops as a ca&lendar…", ""),
-            ("bucket_lists", "Work lists by &bucket…", ""),
-            ("stop_lists", "Work lists by s&top…", ""),
-        ):
-            self._add(menu, name, text, self._late(f"deliverables:save_{name}"), shortcut)
+        for export in EXPORTS.values():
+            self._add(menu, export.name, export.text, self._late("deliverables:save_export", export), export.shortcut)
         menu.addSeparator()
         self._add(menu, "quit", "&Quit", self._window.close, "Ctrl+Q", always=True)
 
     def _examples(self, menu: QMenu) -> None:
-        for page in PAGES.values():
+        for page in FEATURES.values():
             files = sorted((bundled("resources") / "examples" / page.name).glob("*.json"))
             if files:
                 menu.addSection(page.title)
@@ -100,18 +92,17 @@ class Menus:
         )
 
     def _plan(self, menu: QMenu) -> None:
-        self._add(menu, "schedule", "Schedule into &buckets", self._on_page("schedule", "solve"), "F6")
-        self._add(menu, "group", "Group into &stops", self._on_page("stops", "solve"), "F7")
-        self._add(menu, "sweep", "Sweep the stops' &tolerance", self._on_page("stops", "sweep"), "Shift+F7")
-        self._add(menu, "regroup", "Re-plan around &opportunities", self._on_page("opportunities", "solve"), "F8")
-        self._add(menu, "policy", "Optimise the &inspection policy", self._on_page("predictive", "solve"), "F9")
+        for feature in FEATURES.values():
+            for action in feature.actions:
+                self._add(menu, action.name, action.text, self._on_page(feature.name, action.method), action.shortcut)
         menu.addSeparator()
         self._add(menu, "cancel", "&Cancel the calculation", self._session.jobs.cancel, "Ctrl+.", always=True)
 
     def _view(self, menu: QMenu) -> None:
-        for number, page in enumerate(PAGES.values(), 1):
+        for number, page in enumerate(FEATURES.values(), 1):
             showing = partial(self._session.show, page.name)
-            self._add(menu, f"page/{page.name}", page.title, showing, f"Ctrl+{number}", always=True)
+            shortcut = f"Ctrl+{number % 10}" if number <= 10 else ""
+            self._add(menu, f"page/{page.name}", page.title, showing, shortcut, always=True)
         menu.addSeparator()
         self._add(menu, "line", "Choose the &line", self._window.sidebar.choose_line, "Ctrl+L")
         themes, group = menu.addMenu("&Theme"), QActionGroup(menu)
@@ -141,9 +132,9 @@ class Menus:
             self._need_project.append(action)
         return action
 
-    def _late(self, function: str) -> Callable[[], object]:
+    def _late(self, function: str, *args: object) -> Callable[[], object]:
         """Call a function of the session, named as "module:function" so that start-up need not import it."""
-        return lambda: pkgutil.resolve_name(f"ramtool.gui.{function}")(self._session)
+        return lambda: pkgutil.resolve_name(f"ramtool.gui.{function}")(self._session, *args)
 
     def _on_page(self, page: str, method: str, *args: str) -> Callable[[], object]:
         return lambda: getattr(self._window.show_page(page), method)(*args)

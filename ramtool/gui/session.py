@@ -1,5 +1,6 @@
 """What the pages share: the open project, the chosen line, the jobs, and the way to each other."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -29,7 +30,7 @@ class Session(QObject):
         self._project: Project | None = None
         self._line = ""
         self._announcement = QTimer(self, singleShot=True, interval=0)
-        self._announcement.timeout.connect(self.changed)
+        self._announcement.timeout.connect(self._announce)
         self.jobs.succeeded.connect(self._job_succeeded)
         self.jobs.failed.connect(self._job_failed)
         self.jobs.cancelled.connect(self._job_cancelled)
@@ -70,6 +71,13 @@ class Session(QObject):
     def notify(self) -> None:
         """Have the pages refreshed."""
         self._announcement.start()
+
+    def _announce(self) -> None:
+        if self._project:
+            # An undo, or a command beside the window, may have changed it.
+            with contextlib.suppress(RamtoolError):
+                self._project.use_currency()
+        self.changed.emit()
 
     def attempt(self, action: Callable[[], object]) -> bool:
         """Do something that bad input may refuse. A refusal is shown in the window, and gives False."""

@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox
 
+from ramtool.features import settings_classes
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.dialog import InputDialog
@@ -24,7 +25,7 @@ class SettingsDialog(InputDialog):
         self.meaning.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.meaning.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
         self.setMinimumWidth(440)
-        panes = {_tab_title(title): column(self.forms[type(value)], None) for title, value in settings.items()}
+        panes = {title: column(self.forms[type(value)], None) for title, value in settings.items()}
         if len(panes) > 1:
             tabs = Tabs("Settings", panes)
             tabs.setUsesScrollButtons(False)
@@ -47,23 +48,16 @@ class SettingsDialog(InputDialog):
                 form.set_value(shape())
 
 
-def _tab_title(title: str) -> str:
-    """As the page is called."""
-    name = title.removesuffix(" settings")
-    return {"Analysis": "Life analysis", "Stop": "Stops", "Opportunity": "Opportunities"}.get(name, name)
-
-
 def edit_settings(session: Session, *shapes: type[Any]) -> SettingsDialog:
     """Open the dialog on some of the project's settings."""
     project = session.project
-    settings = {shape.TOPIC.capitalize(): project.settings(shape) for shape in shapes}
+    tabs = {shape: title for title, shape in settings_classes().items()} if len(shapes) > 1 else {}
+    titles = (tabs.get(shape) or shape.TOPIC.capitalize() for shape in shapes)
+    settings = {title: project.settings(shape) for title, shape in zip(titles, shapes, strict=True)}
     dialog = SettingsDialog(session, settings, project.save_settings)
     dialog.open()
     return dialog
 
 
 def edit_all_settings(session: Session) -> SettingsDialog:
-    from ramtool.services.all_settings import SETTINGS
-    from ramtool.services.opportunities.records import OpportunitySettings
-
-    return edit_settings(session, *SETTINGS, OpportunitySettings)
+    return edit_settings(session, *settings_classes().values())

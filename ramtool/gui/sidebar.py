@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from ramtool.core.colours import ORANGE
-from ramtool.gui.catalogue import PAGES
+from ramtool.features import FEATURES
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import choice, label, rich, set_choices
 from ramtool.gui.widgets.layout import row
@@ -37,9 +37,9 @@ class Sidebar(QFrame):
         self.pages.setObjectName("pages")
         self.pages.setAccessibleName("Pages")
         self.pages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.pages.addItems([page.title for page in PAGES.values()])
+        self.pages.addItems([page.title for page in FEATURES.values()])
         self.pages.setItemDelegate(_Dots(self))
-        self.pages.currentRowChanged.connect(lambda index: session.show(list(PAGES)[index]))
+        self.pages.currentRowChanged.connect(lambda index: session.show(list(FEATURES)[index]))
         dot = label(_DOT)
         dot.setStyleSheet(f"color: {ORANGE}")
         self.key = row(None, label("out of date", "muted"), dot)
@@ -59,11 +59,11 @@ class Sidebar(QFrame):
         """Down the side, or across the top of a window that is too narrow for that."""
         self.across, metrics = across, self.fontMetrics()
         height = metrics.height() + 10 if across else 2 * metrics.height() + 2
-        for index, page in enumerate(PAGES.values()):
+        for index, page in enumerate(FEATURES.values()):
             width = metrics.horizontalAdvance(page.title) + (36 if page.result else 24)
             self.pages.item(index).setSizeHint(QSize(width if across else 0, height))
         self.pages.setFlow(QListWidget.Flow.LeftToRight if across else QListWidget.Flow.TopToBottom)
-        self.pages.setFixedHeight(height * (1 if across else len(PAGES)) + 2)
+        self.pages.setFixedHeight(height * (1 if across else len(FEATURES)) + 2)
         self._layout.setDirection(QBoxLayout.Direction.LeftToRight if across else QBoxLayout.Direction.TopToBottom)
         self._layout.setContentsMargins(7, 3 if across else 10, 7, 3)
         side = metrics.horizontalAdvance("Opportunities") + 62
@@ -73,7 +73,7 @@ class Sidebar(QFrame):
 
     def mark(self, page: str) -> None:
         self.pages.blockSignals(True)
-        self.pages.setCurrentRow(list(PAGES).index(page))
+        self.pages.setCurrentRow(list(FEATURES).index(page))
         self.pages.blockSignals(False)
 
     def choose_line(self) -> None:
@@ -85,7 +85,7 @@ class Sidebar(QFrame):
         lines = session.project.fleet().lines if session.has_project else []
         set_choices(self.lines, {line: line for line in lines} or {"": "None yet"}, session.line)
         self.lines.setEnabled(bool(lines))
-        for index, page in enumerate(PAGES.values()):
+        for index, page in enumerate(FEATURES.values()):
             saved = session.project.result_changes(ResultKind(page.result, object)) if session.has_project else {}
             changed = saved.get(session.line) or saved.get("")
             item = self.pages.item(index)
@@ -95,7 +95,7 @@ class Sidebar(QFrame):
         self._show_key()
 
     def _show_key(self) -> None:
-        dotted = any(self.pages.item(index).data(OUT_OF_DATE) for index in range(len(PAGES)))
+        dotted = any(self.pages.item(index).data(OUT_OF_DATE) for index in range(len(FEATURES)))
         self.key.setVisible(dotted and not self.across)
 
 

@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import RamtoolError
-from ramtool.gui.catalogue import PAGES
+from ramtool.features import FEATURES
 from ramtool.gui.widgets.layout import Tabs
 from ramtool.gui.window import MainWindow
 
@@ -20,7 +20,7 @@ from ramtool.gui.window import MainWindow
 _FIRST_NEED = "ramtool.presentation.next_step"
 _LATER_NEEDS = (
     "scipy.special",
-    "ramtool.services.all_settings",
+    *(name.partition(":")[0] for feature in FEATURES.values() for name in feature.settings.values()),
     "ramtool.gui.wizard.actions",
     "ramtool.store.migrating",
 )
@@ -37,7 +37,7 @@ class WarmUp(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_BREATH_MILLISECONDS)
         self._timer.timeout.connect(self._step)
         window.session.changed.connect(self._timer.start)
-        window.set_loading(PAGES)
+        window.set_loading(FEATURES)
 
     def _step(self) -> None:
         # First, so that a fault in loading does not leave the pages waiting for ever.
@@ -64,7 +64,7 @@ class WarmUp(QObject):
         yield _BREATH_MILLISECONDS
         self._read_overview()
         yield _BREATH_MILLISECONDS
-        self._window.set_loading(PAGES.keys() - {self._window.page_name})
+        self._window.set_loading(FEATURES.keys() - {self._window.page_name})
         yield _PAUSE_MILLISECONDS
         yield from _in_thread(_import_all, _PAUSE_MILLISECONDS)
 
@@ -78,7 +78,7 @@ class WarmUp(QObject):
     def _make_next(self) -> QWidget | None:
         """A page or, when all are there, a tab's pane: the first ones first."""
         pages = self._window.pages
-        if name := next((name for name in PAGES if name not in pages), None):
+        if name := next((name for name in FEATURES if name not in pages), None):
             return self._window.build_page(name)
         waiting = [tabs for page in pages.values() for tabs in page.findChildren(Tabs) if tabs.unmade]
         tabs = min(waiting, key=lambda tabs: tabs.count() - len(tabs.unmade), default=None)
@@ -93,7 +93,7 @@ def _in_thread(work: Callable[[], object], wait: int) -> Iterator[int]:
 
 
 def _import_all() -> None:
-    for module in (*(page.module for page in PAGES.values()), *_LATER_NEEDS):
+    for module in (*(page.module for page in FEATURES.values()), *_LATER_NEEDS):
         if not threading.main_thread().is_alive():
             return
         importlib.import_module(module)

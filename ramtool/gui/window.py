@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication, QBoxLayout, QHBoxLayout, QLineEdit, 
 
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
+from ramtool.features import FEATURES
 from ramtool.gui import theme
-from ramtool.gui.catalogue import PAGES
 from ramtool.gui.help import HelpPane
 from ramtool.gui.menus import Menus
 from ramtool.gui.page import Page
@@ -83,7 +83,7 @@ class MainWindow(QMainWindow):
 
     def build_page(self, name: str) -> Page:
         if name not in self.pages:
-            self.pages[name] = PAGES[name].page_class()(self.session)
+            self.pages[name] = FEATURES[name].page_class()(self.session)
         self._area.add(self.pages[name])
         return self.pages[name]
 
@@ -182,7 +182,7 @@ class MainWindow(QMainWindow):
         self._awaited = (name, where) if name in self._loading and name not in self.pages else None
         if self._awaited:
             self.sidebar.mark(name)
-            self.status.say(f"Opening {PAGES[name].title}…")
+            self.status.say(f"Opening {FEATURES[name].title}…")
         else:
             self.show_page(name, **where)
 

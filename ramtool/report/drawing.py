@@ -8,7 +8,7 @@ import numpy as np
 from reportlab.graphics.shapes import Circle, Drawing, Group, Line, Polygon, PolyLine, Rect, String
 from reportlab.lib.colors import Color, HexColor
 
-from ramtool.core.formatting import number
+from ramtool.core.formatting import number, with_currency
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.document import one_line
 from ramtool.report.fonts import BOLD, FONT, load_fonts, runs, shortened, text_width
@@ -41,7 +41,7 @@ class _Canvas:
         self._bottom = floor + 16 + 8 * max(len(lines) for _, lines in x_ticks)
         self._title(width, height - 9)
         self._axes(x_ticks, y_ticks, floor)
-        for series in chart.series:
+        for series in sorted(chart.series, key=lambda series: series.kind != "span"):
             self._series(series)
 
     def _title(self, width: float, y: float) -> None:
@@ -66,8 +66,8 @@ class _Canvas:
             self.drawing.add(Line(x, self._bottom, x, self._bottom - 2, strokeColor=MUTED, strokeWidth=0.4))
             for index, words in enumerate(lines):
                 self._text(x, self._bottom - 10 - 8 * index, words, textAnchor="middle", fillColor=MUTED)
-        self._text((self._left + self._right) / 2, floor + 5, self._chart.x_title, textAnchor="middle")
-        upright = Group(_string(0, 0, self._chart.y_title, textAnchor="middle"))
+        self._text((self._left + self._right) / 2, floor + 5, with_currency(self._chart.x_title), textAnchor="middle")
+        upright = Group(_string(0, 0, with_currency(self._chart.y_title), textAnchor="middle"))
         upright.translate(8, (self._bottom + self._top) / 2)
         upright.rotate(90)
         self.drawing.add(upright)
@@ -83,9 +83,9 @@ class _Canvas:
             x += room
         for x, line, series in places:
             y = 4 + 9 * (row - line)
-            if series.kind == "points":
+            if series.kind == "points" and not series.square:
                 self.drawing.add(Circle(x + 5, y + 2.2, 2.4, **_fill(series)))
-            elif series.kind in ("bars", "band"):
+            elif series.kind in ("bars", "band", "span") or series.square:
                 self.drawing.add(Rect(x + 1, y - 0.5, 8, 5.5, **_fill(series)))
             else:
                 self.drawing.add(Line(x, y + 2.2, x + 9, y + 2.2, **_stroke(series)))
@@ -100,13 +100,21 @@ class _Canvas:
         elif series.kind == "rule":
             for x in xs:
                 add(Line(x, self._bottom, x, self._top, **_stroke(series)))
+        elif series.kind == "level":
+            for y, value in zip(ys, series.y, strict=True):
+                if value <= self._y_range[1]:
+                    add(Line(self._left, y, self._right, y, **_stroke(series)))
+        elif series.kind == "span":
+            add(Rect(xs[0], self._bottom, xs[1] - xs[0], self._top - self._bottom, **fill))
+        elif series.kind == "steps":
+            add(PolyLine(_flat(np.repeat(xs, 2)[1:].tolist(), np.repeat(ys, 2)[:-1].tolist()), **_stroke(series)))
         elif series.kind == "points":
             for x, y in zip(xs, ys, strict=True):
-                add(Circle(x, y, 2.6, **fill))
+                add(Rect(x - 2.4, y - 2.4, 4.8, 4.8, **fill) if series.square else Circle(x, y, 2.6, **fill))
         elif series.kind == "bars":
             wide = max(1.0, series.width * (self._right - self._left) / float(np.ptp(self._chart.x_range)))
-            for x, y in zip(xs, ys, strict=True):
-                add(Rect(x - wide / 2, min(y, zero), wide, abs(y - zero), **fill))
+            for x, y, base in zip(xs, ys, self._up(series.low) or [zero] * len(xs), strict=True):
+                add(Rect(x - wide / 2, min(y, base), wide, abs(y - base), **fill))
         elif len(inside := np.flatnonzero(np.asarray(series.y) <= self._y_range[1])) > 1:
             add(PolyLine(_flat([xs[at] for at in inside], [ys[at] for at in inside]), **_stroke(series)))
 
@@ -126,7 +134,7 @@ def _string(x: float, y: float, text: str, **style: Any) -> String:
 
 def _colour(series: Series) -> Color:
     colour = HexColor(series.colour)
-    return Color(*(0.78 + 0.22 * part for part in colour.rgb())) if series.kind == "band" else colour
+    return Color(*(0.78 + 0.22 * part for part in colour.rgb())) if series.kind in ("band", "span") else colour
 
 
 def _fill(series: Series) -> dict[str, Any]:
@@ -134,7 +142,7 @@ def _fill(series: Series) -> dict[str, Any]:
 
 
 def _stroke(series: Series) -> dict[str, Any]:
-    solid = series.kind == "line"
+    solid = series.kind in ("line", "steps")
     return {
         "strokeColor": _colour(series),
         "strokeWidth": 1.2 if solid else 0.8,

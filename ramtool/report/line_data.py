@@ -24,6 +24,9 @@ T = TypeVar("T")
 class LineReportData:
     """A plan is None where there is none that is up to date: a report never shows a stale one."""
 
+    project: Project
+    # The report is on this line only.
+    alone: bool
     review: Review
     # The greatest saving first.
     tasks: list[DecidedTask]
@@ -85,4 +88,6 @@ def line_report_data(
     draft = attempt(SCHEDULE, current_draft, progress.part(0.2, 0.55))
     spares = spares_of(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
     grouping = attempt(STOPS, current_stops, progress.part(0.65, 1))
-    return LineReportData(review, tasks, draft, project.current_result(COMPARISON, line), spares, grouping, failures)
+    return LineReportData(
+        project, plan, review, tasks, draft, project.current_result(COMPARISON, line), spares, grouping, failures
+    )

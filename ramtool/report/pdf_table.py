@@ -4,7 +4,7 @@ from typing import Any
 
 from reportlab.platypus import LongTable, Paragraph
 
-from ramtool.presentation.document import TableSpec
+from ramtool.presentation.tables import TableSpec
 from ramtool.report.drawing import INK, RULE, TINT
 from ramtool.report.fonts import FONT, runs, shortened, text_width
 from ramtool.report.pdf_text import STYLES, paragraph
@@ -19,7 +19,7 @@ def pdf_table(block: TableSpec[Any], width: float) -> LongTable:
     cell_style = "roomy cell" if block.roomy else "cell"
     size = STYLES[cell_style].fontSize
     widths = _widths([column.width for column in columns], [cells for cells, _ in rows], width, size)
-    data: list[list[Any]] = [[paragraph(column.title, "header", right=column.style.right) for column in columns]]
+    data: list[list[Any]] = [[paragraph(column.heading, "header", right=column.style.right) for column in columns]]
     style = _layout(block, size)
     for cells, remark in rows:
         places = zip(cells, widths, columns, strict=True)

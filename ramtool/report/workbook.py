@@ -7,7 +7,8 @@ from typing import Any
 
 from ramtool.core.progress import Progress
 from ramtool.core.spreadsheet import Worksheet, write_workbook
-from ramtool.presentation.document import Document, TableSpec, Text
+from ramtool.presentation.document import Document, Text
+from ramtool.presentation.tables import TableSpec
 
 
 def write_xlsx(document: Document, path: Path, progress: Progress) -> None:
@@ -34,7 +35,7 @@ def _sheet(title: str, parts: list[tuple[str, TableSpec[Any]]]) -> Worksheet:
     formats, records = {"Line": ""} if parts[0][0] else {}, []
     for line, table in parts:
         columns = [*table.columns, *([table.remark] if table.remark else [])]
-        formats |= {column.title: column.style.cell_format for column in columns}
-        records += [{"Line": line} | {column.title: column.value(row) for column in columns} for row in table.rows]
+        formats |= {column.heading: column.style.cell_format for column in columns}
+        records += [{"Line": line} | {column.heading: column.value(row) for column in columns} for row in table.rows]
     rows = ([record.get(name) for name in formats] for record in records)
     return Worksheet(title, list(formats), rows, list(formats.values()))

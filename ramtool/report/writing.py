@@ -10,11 +10,12 @@ from ramtool.core.files import replacing
 from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
+from ramtool.features import report_chapters
 from ramtool.presentation.document import Document, Section
 from ramtool.report.interval_list import write_intervals
 from ramtool.report.line_data import LineReportData, current_draft, current_stops, line_report_data
 from ramtool.report.pdf import write_pdf
-from ramtool.report.sections import assumptions, intervals, lives, review, schedule, spares, stops, summary, work_lists
+from ramtool.report.sections import assumptions, lives, summary, work_lists
 from ramtool.report.stop_calendar import calendar_bytes
 from ramtool.report.web_page import write_html
 from ramtool.report.workbook import write_xlsx
@@ -22,14 +23,11 @@ from ramtool.services.analysis import current_analysis
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import decided_tasks
 from ramtool.services.review.reviewing import current_review, pick_line
-from ramtool.services.review.settings import ReviewDisplay
 
 Writer = Callable[[Document, Path, Progress], None]
 
 _PAGES: dict[str, Writer] = {".pdf": write_pdf, ".html": write_html}
 _DOCUMENTS = _PAGES | {".xlsx": write_xlsx}
-# For each line of a report on several.
-_TASKS_SHOWN = 25
 
 
 def write_report(
@@ -47,6 +45,7 @@ def write_report(
     """
     if time_limit is not None:
         check_time_limit(time_limit)
+    project.use_currency()
     suffix, fleet = _suffix(path, [*_DOCUMENTS, ".csv", ".ics"]), project.fleet()
     lines = fleet.lines if line is None and fleet.lines and suffix != ".ics" else [pick_line(fleet, line)]
     with replacing(path) as draft:
@@ -72,6 +71,7 @@ def write_work_lists(
     progress: Progress = SILENT,
 ) -> None:
     """Write a page to print (.pdf, .html) for each bucket of the "schedule", or for each of the "stops"."""
+    project.use_currency()
     suffix, line = _suffix(path, list(_PAGES)), pick_line(project.fleet(), line)
     with replacing(path) as draft:
         if plan == "schedule":
@@ -112,13 +112,7 @@ def _sections(project: Project, lines: Sequence[LineReportData]) -> Iterator[Sec
     alone, analysis = len(lines) == 1, current_analysis(project)
     yield summary.summary(lines)
     for facts in (facts for facts in lines if facts.tasks):
-        own = (
-            intervals.intervals(facts, None if alone else _TASKS_SHOWN),
-            review.review(facts, project.settings(ReviewDisplay).class_width),
-            schedule.schedule(facts),
-            stops.stops(facts),
-            spares.spares(facts),
-        )
+        own = (chapter(facts) for chapter in report_chapters())
         yield from (dataclasses.replace(section, line="" if alone else facts.line) for section in own if section)
     yield lives.lives(analysis, project.fleet(), lines)
     yield assumptions.basis(project, analysis, lines)

@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QAbstractButton, QTabBar
 
+from ramtool.features import FEATURES
 from ramtool.gui import dialogs
-from ramtool.gui.catalogue import PAGES
 from ramtool.gui.widgets.layout import Tabs
 
 PATIENCE_MS = 300_000
@@ -44,7 +44,9 @@ class Driver:
         """Wait until every page and every tab's pane has been made."""
         window = self.window
         self.qtbot.waitUntil(
-            lambda: window.pages.keys() == PAGES.keys() and not any(tabs.unmade for tabs in window.findChildren(Tabs)),
+            lambda: (
+                window.pages.keys() == FEATURES.keys() and not any(tabs.unmade for tabs in window.findChildren(Tabs))
+            ),
             timeout=PATIENCE_MS,
         )
 

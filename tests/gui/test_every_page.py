@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ramtool.gui.catalogue import PAGES
+from ramtool.features import FEATURES
 from ramtool.gui.sidebar import OUT_OF_DATE
 from ramtool.gui.warm_up import WarmUp
 from ramtool.gui.widgets.controls import ElidedLabel
@@ -115,7 +115,7 @@ def check_view(ui, page):
 
 
 def check_all_pages(ui):
-    for name in PAGES:
+    for name in FEATURES:
         page = ui.page(name)
         for _ in views(ui, page):
             check_view(ui, page)
@@ -140,7 +140,7 @@ def test_with_next_to_no_data(ui, tmp_path, kinds):
     check_all_pages(ui)
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", FEATURES)
 def test_with_results_in_both_themes(planned_ui, tmp_path, name):
     ui, saved = planned_ui, set()
     page = ui.page(name)
@@ -169,7 +169,7 @@ def test_tabs_made_in_advance_follow_the_theme(planned_ui):
     ui.session.notify()
     ui.wait_for_warm_up()
     ui.trigger("theme/dark")
-    for name in PAGES:
+    for name in FEATURES:
         page = ui.page(name)
         for _ in views(ui, page):
             check_view(ui, page)
@@ -190,12 +190,12 @@ def check_export(ui, view, folder):
         assert suffix != ".png" or not QImage(str(path)).isNull()
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", FEATURES)
 def test_f1_explains_the_page_and_its_terms(ui, name):
     ui.page(name)
     ui.trigger("help")
     text = ui.window.help().browser.toPlainText()
-    assert text.startswith(PAGES[name].title)
+    assert text.startswith(FEATURES[name].title)
     assert "\nTerms\n" in text
 
 
@@ -203,9 +203,9 @@ def test_a_changed_cost_marks_just_what_depends_on_it_until_it_is_undone(planned
     ui = planned_ui
 
     def marked():
-        items = (ui.window.sidebar.pages.item(row) for row in range(len(PAGES)))
-        dots = {name for name, item in zip(PAGES, items, strict=True) if item.data(OUT_OF_DATE)}
-        banners = {name for name in PAGES if ui.page(name).stale_banner.isVisible()}
+        items = (ui.window.sidebar.pages.item(row) for row in range(len(FEATURES)))
+        dots = {name for name, item in zip(FEATURES, items, strict=True) if item.data(OUT_OF_DATE)}
+        banners = {name for name in FEATURES if ui.page(name).stale_banner.isVisible()}
         assert dots == banners
         assert ui.window.sidebar.key.isVisible() == bool(dots)
         return banners

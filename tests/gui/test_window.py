@@ -11,8 +11,8 @@ from PySide6.QtGui import QDesktopServices, QFocusEvent
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from ramtool.core.paths import data_folder
+from ramtool.features import FEATURES
 from ramtool.gui import app, projects, theme
-from ramtool.gui.catalogue import PAGES
 from ramtool.gui.precompiling import precompile
 from ramtool.gui.preferences import preferences
 from ramtool.gui.widgets.page_area import PageArea
@@ -191,7 +191,7 @@ def test_on_a_full_hd_screen_at_200_percent_the_pages_are_listed_on_top_and_scro
     window.resize(960, 500)
     tiny_ui.settle()
     down = window.findChild(PageArea).verticalScrollBar()
-    for index, name in enumerate(PAGES):
+    for index, name in enumerate(FEATURES):
         place = pages.visualItemRect(pages.item(index))
         assert pages.viewport().rect().contains(place)
         qtbot.mouseClick(pages.viewport(), Qt.MouseButton.LeftButton, pos=place.center())
@@ -234,7 +234,7 @@ def test_the_settings_dialog_explains_a_field_and_saves_all_tabs_in_one_step(emp
 
 def test_a_page_asked_for_while_its_code_is_loading_opens_afterwards(empty_ui):
     window = empty_ui.window
-    window.set_loading(PAGES)
+    window.set_loading(FEATURES)
     empty_ui.trigger("page/stops")
     empty_ui.trigger("page/life")
     assert (window.page_name, window.status.currentMessage()) == ("overview", "Opening Life analysis…")
@@ -244,11 +244,11 @@ def test_a_page_asked_for_while_its_code_is_loading_opens_afterwards(empty_ui):
 
 def test_a_project_opened_while_the_first_page_is_loading_is_shown_afterwards(ui, tiny_reviewed, tmp_path):
     window = ui.window
-    window.set_loading(PAGES)
+    window.set_loading(FEATURES)
     ui.open(shutil.copy(tiny_reviewed, tmp_path / "early.ramtool"))
     assert window.page is None
     assert window.menus.actions["report"].isEnabled()
-    window.set_loading(PAGES.keys() - {"overview"})
+    window.set_loading(FEATURES.keys() - {"overview"})
     ui.settle()
     assert window.page.isVisible() and not window.page.is_empty
 

@@ -15,7 +15,8 @@ import tempfile
 from pathlib import Path
 
 import ramtool.api
-from ramtool.cli.main import COMMANDS, main
+from ramtool.cli.main import main
+from ramtool.features import COMMANDS
 from tests.released.results import returned
 
 RECORD = Path(__file__).with_name("interface.json")
@@ -74,9 +75,9 @@ def api():
 
 
 def flags():
-    for command, (module, _) in COMMANDS.items():
+    for command, entry in COMMANDS.items():
         parser = argparse.ArgumentParser(add_help=False)
-        importlib.import_module(f"ramtool.cli.{module}").configure(parser)
+        importlib.import_module(f"ramtool.cli.{entry.module}").configure(parser)
         for action in parser._actions:
             for flag in action.option_strings:
                 yield f"ramtool {command} {flag}"

@@ -5,6 +5,7 @@ from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QToolTip
 
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import CURRENCY
 from ramtool.core.options import Option, check_in_range
 from ramtool.gui.widgets.controls import rich
 
@@ -25,9 +26,11 @@ class NumberBox(QDoubleSpinBox):
         # None sits one step below the lowest value.
         self.setRange(option.minimum * option.scale - bool(option.none), option.maximum * option.scale)
         self.setSpecialValueText(option.none)
-        self.setSuffix(f" {option.unit}" if option.unit else "")
+        self.setSuffix(f" {option.shown_unit}" if option.shown_unit else "")
         self.setKeyboardTracking(False)
-        self.setFixedWidth(max(96, 44 + self.fontMetrics().horizontalAdvance(option.none or f"00000 {option.unit}")))
+        self.setFixedWidth(
+            max(96, 44 + self.fontMetrics().horizontalAdvance(option.none or f"00000 {option.shown_unit}"))
+        )
         if not whole and not option.none:
             self.setStepType(QAbstractSpinBox.StepType.AdaptiveDecimalStepType)
         self.lineEdit().textEdited.connect(lambda _: setattr(self, "_refusal", ""))
@@ -81,7 +84,7 @@ class NumberBox(QDoubleSpinBox):
         option, words = self._option, text.removesuffix(self.suffix()).strip()
         if option.none and words in ("", option.none):
             return self.minimum()
-        value = typed_number(words, option.label, option.unit)
+        value = typed_number(words, option.label, "" if CURRENCY in option.unit else option.unit)
         if self._whole and not value.is_integer():
             raise InputError(f"{option.label}: “{words}” is not a whole number.")
         check_in_range(option, self._unscaled(value))

@@ -17,6 +17,8 @@ from ramtool.gui import dialogs, theme
 from ramtool.gui.widgets.axes import Legend, NumberAxis, moment_at
 from ramtool.gui.widgets.controls import rich
 from ramtool.gui.widgets.picture import picture, save_picture
+from ramtool.gui.widgets.series import draw_series
+from ramtool.presentation.charts import Chart
 
 pg.setConfigOptions(antialias=True)
 
@@ -78,6 +80,16 @@ class Plot(pg.PlotWidget):
         self._home = {}
         self._paint_theme()
         self.reset_view()
+
+    def show_chart(self, chart: Chart, *, titled: bool = False) -> None:
+        """Draw a result's chart in place of all else. Its title is left out unless `titled`."""
+        self.reset(chart.x_title, chart.y_title, title=chart.title if titled else "")
+        for series in chart.series:
+            draw_series(self, series)
+        self.getAxis("bottom").setTicks([list(chart.x_ticks)] if chart.x_ticks else None)
+        values = [0.0, *(y for series in chart.series for y in series.y if math.isfinite(y))]
+        self.set_limits(chart.x_range, (1.05 * min(values), chart.y_top or 1.05 * max(values) or 1.0))
+        self.readout = chart.readout or self._coordinates
 
     def set_limits(self, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None) -> None:
         """Show these ranges rather than all that is drawn."""
@@ -232,7 +244,7 @@ class Plot(pg.PlotWidget):
             axis = self.getAxis(side)
             axis.setPen(colours.muted)
             axis.setTextPen(colours.muted)
-            axis.setLabel(html.escape(text), color=colours.ink)
+            axis.setLabel(html.escape(formatting.with_currency(text)), color=colours.ink)
             axis.showLabel(bool(text))
 
     def _on_axis(self, side: str, values: ArrayLike) -> Any:
@@ -254,7 +266,8 @@ class Plot(pg.PlotWidget):
 
     def _coordinates(self, x: float, y: float) -> str:
         across = formatting.day(moment_at(min(max(x, 0), 2e11))) if self._dates else formatting.number(x)
-        return f"{self._labels['bottom'] or 'x'}: {across}\n{self._labels['left'] or 'y'}: {formatting.number(y)}"
+        bottom, left = (formatting.with_currency(self._labels[side]) for side in ("bottom", "left"))
+        return f"{bottom or 'x'}: {across}\n{left or 'y'}: {formatting.number(y)}"
 
     def _hover(self, place: QPointF) -> None:
         point = self._data_at(place)

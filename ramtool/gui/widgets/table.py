@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, Generic, TypeVar
 
@@ -19,8 +19,10 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from ramtool.core import formatting
 from ramtool.core.spans import spans_of
+from ramtool.gui import theme
 from ramtool.gui.widgets.controls import rich
 from ramtool.gui.widgets.table_view import VALUE_ROLE, Index, TableView
+from ramtool.presentation.tables import ColumnSpec, TableSpec
 
 R = TypeVar("R")
 
@@ -37,7 +39,7 @@ _WIDEST, _NARROWEST = 320, 110
 
 @dataclass(frozen=True)
 class Field(Generic[R]):
-    """One column of a `ResultTable`. The title carries the unit: "Interval (h)". It may have two lines."""
+    """A column in a `ResultTable`. A result's columns are `ColumnSpec`s, to which `Field.of` adds colour or editing."""
 
     title: str
     # The plain value, which is what is sorted, copied and exported.
@@ -53,6 +55,21 @@ class Field(Generic[R]):
     numeric: bool = False
     # Makes the cells editable. It gets the row and the text typed or, in a column of booleans, the new tick.
     edit: Callable[[R, Any], object] | None = None
+
+    @classmethod
+    def of(cls, column: ColumnSpec[R], **changes: Any) -> "Field[R]":
+        tone = column.tone
+
+        def colour(row: R) -> str | None:
+            return getattr(theme.colours(), name) if tone and (name := tone(row)) else None
+
+        text, numeric = column.style.text, column.style.right
+        field = cls(column.title, column.value, text, column.stretch, colour, column.tip, column.help, numeric)
+        return replace(field, **changes)
+
+    @property
+    def heading(self) -> str:
+        return formatting.with_currency(self.title)
 
     def shown(self, row: R) -> str:
         value = self.value(row)
@@ -82,7 +99,7 @@ class _Model(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or section >= len(self.fields):
             return None
         if role == _DISPLAY:
-            return self.fields[section].title
+            return self.fields[section].heading
         if role == _ALIGN:
             return self.alignments[section]
         return rich(self.fields[section].help) if role == _TIP else None
@@ -127,9 +144,9 @@ class ResultTable(TableView, Generic[R]):
     # Double click or Enter.
     row_activated = Signal(object)
 
-    def __init__(self, name: str, fields: Sequence[Field[R]], key: Callable[[R], object] = id) -> None:
+    def __init__(self, name: str, fields: Sequence[Field[R] | ColumnSpec[R]], key: Callable[[R], object] = id) -> None:
         super().__init__(name)
-        self._key, self._fields = key, fields
+        self._key, self._fields = key, _as_fields(fields)
         self._all: list[R] = []
         self._words: list[str] = []
         self._widths: list[int] = []
@@ -150,11 +167,15 @@ class ResultTable(TableView, Generic[R]):
         """The rows on show, in their order."""
         return self._model.rows
 
-    def show_rows(self, rows: Iterable[R], fields: Sequence[Field[R]] | None = None) -> None:
+    def show_rows(self, rows: Iterable[R], fields: Sequence[Field[R] | ColumnSpec[R]] | None = None) -> None:
         """Replace the rows, and perhaps the columns, without a signal."""
-        self._all, self._fields = list(rows), self._fields if fields is None else fields
+        self._all, self._fields = list(rows), self._fields if fields is None else _as_fields(fields)
         self._arrange()
         self._measure()
+
+    def show_table(self, table: TableSpec[R]) -> None:
+        """Show all of a table's columns and rows."""
+        self.show_rows(table.rows, table.columns)
 
     def set_filter(self, text: str) -> None:
         """Keep the rows whose text columns hold every word of `text`."""
@@ -260,7 +281,7 @@ class ResultTable(TableView, Generic[R]):
         self._widths = []
         for field in self._fields:
             cells = max((advance(field.shown(row)) for row in sample), default=0)
-            title = max(map(advance, field.title.split("\n")))
+            title = max(map(advance, field.heading.split("\n")))
             self._widths.append(max(title, min(cells, _WIDEST), 16) + 17)
         self._share_width()
 
@@ -275,6 +296,10 @@ class ResultTable(TableView, Generic[R]):
             self.setColumnWidth(column, max(width + share, min(width, _NARROWEST)))
         if self.wordWrap():
             self.resizeRowsToContents()
+
+
+def _as_fields(columns: Sequence[Field[R] | ColumnSpec[R]]) -> list[Field[R]]:
+    return [column if isinstance(column, Field) else Field.of(column) for column in columns]
 
 
 def _is_missing(value: object) -> bool:

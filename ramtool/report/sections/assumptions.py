@@ -7,11 +7,12 @@ from typing import Any
 from ramtool.core.formatting import MISSING, format_list, number, pluralise
 from ramtool.core.options import Option, options_of
 from ramtool.domain.records import Finding
+from ramtool.features import settings_classes
 from ramtool.history.results import Analysis
-from ramtool.presentation.document import Block, ColumnSpec, Section, TableSpec, Text
+from ramtool.presentation.document import Block, Section, Text
 from ramtool.presentation.review.sentences import notices
+from ramtool.presentation.tables import ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
-from ramtool.services.all_settings import SETTINGS
 from ramtool.services.findings import project_findings
 from ramtool.services.project import Project
 
@@ -65,7 +66,7 @@ def _assumptions(lines: Sequence[LineReportData]) -> Iterator[Text]:
 
 
 def _settings(project: Project) -> Iterator[Text]:
-    for settings in map(project.settings, SETTINGS):
+    for settings in map(project.settings, settings_classes().values()):
         topic = settings.TOPIC.removesuffix(" settings").capitalize()
         options = options_of(settings).items()
         values = (f"{option.label}: {_value_words(option, getattr(settings, name))}." for name, option in options)
@@ -81,4 +82,4 @@ def _value_words(option: Option, value: Any) -> str:
         return "yes" if value else "no"
     if not isinstance(value, int | float):
         return str(value)
-    return f"{number(100 * value, 6)}%" if option.unit == "%" else f"{number(value, 6)} {option.unit}".strip()
+    return f"{number(100 * value, 6)}%" if option.unit == "%" else f"{number(value, 6)} {option.shown_unit}".strip()

@@ -11,29 +11,18 @@ from ramtool.core.formatting import format_estimate, percent
 from ramtool.policies.reasons import format_interval_range
 from ramtool.policies.revision import LEVEL, TOO_LITTLE_DATA, PartOutcome
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.document import (
-    AMOUNT,
-    FIGURE,
-    INTERVAL,
-    MONEY,
-    NUMBER,
-    SHARE,
-    WHOLE,
-    Block,
-    Charts,
-    ColumnSpec,
-    Section,
-    TableSpec,
-    Text,
-)
+from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.review.sentences import headline
+from ramtool.presentation.tables import AMOUNT, FIGURE, INTERVAL, MONEY, NUMBER, SHARE, WHOLE, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
 from ramtool.services.review.decisions import DecidedTask
 
 _CURVES, _POINTS = 6, 120
+# For each line of a report on several.
+_TASKS_SHOWN = 25
 
 
-def intervals(facts: LineReportData, limit: int | None) -> Section:
+def intervals(facts: LineReportData) -> Section:
     judged = (task for task in facts.tasks if task.review.revision.confidence != TOO_LITTLE_DATA)
     curved = [task for task in judged if task.review.revision.curve is not None][:_CURVES]
     blocks: list[Block] = [
@@ -44,7 +33,7 @@ def intervals(facts: LineReportData, limit: int | None) -> Section:
         ),
         *_decisions(facts),
         Charts([_cost_curve(task) for task in curved], across=2, height=150),
-        _interval_table(facts, limit),
+        _interval_table(facts, None if facts.alone else _TASKS_SHOWN),
         _position_table(facts),
     ]
     return Section("Revised intervals", blocks)

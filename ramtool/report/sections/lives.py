@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Fleet
 from ramtool.history.results import Analysis, HomogeneousGroup
-from ramtool.presentation.document import AMOUNT, NUMBER, ColumnSpec, Section, TableSpec, Text
+from ramtool.presentation.document import Section, Text
+from ramtool.presentation.tables import AMOUNT, NUMBER, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
 
 _GROUPS_SHOWN = 90

@@ -6,15 +6,18 @@ from ramtool.core.colours import BLUE
 from ramtool.core.formatting import pluralise
 from ramtool.policies import interval_audit
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.document import AMOUNT, NUMBER, WHOLE, Block, Charts, ColumnSpec, Section, TableSpec, Text
+from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.review.answers import five_answers
+from ramtool.presentation.tables import AMOUNT, NUMBER, WHOLE, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
 from ramtool.services.review.results import UncoveredPart
+from ramtool.services.review.settings import ReviewDisplay
 
 _PARTS_SHOWN = 20
 
 
-def review(facts: LineReportData, class_width: float) -> Section:
+def review(facts: LineReportData) -> Section:
+    class_width = facts.project.settings(ReviewDisplay).class_width
     revisions, comparison = [task.revision for task in facts.review.tasks], facts.comparison
     scheduled = comparison.totals if comparison else None
     tallies = {

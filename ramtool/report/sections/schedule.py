@@ -8,22 +8,10 @@ from typing import Any
 from ramtool.core.colours import BLUE, GREEN, ORANGE
 from ramtool.core.formatting import money, pluralise
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.document import (
-    AMOUNT,
-    DAY,
-    HUNDREDTHS,
-    MONEY,
-    NUMBER,
-    SHARE,
-    Block,
-    Charts,
-    ColumnSpec,
-    Section,
-    TableSpec,
-    Text,
-)
+from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.schedule import tables as schedule_tables
 from ramtool.presentation.schedule.tables import CostRow, CrewLoad, WorkItem, work_list
+from ramtool.presentation.tables import AMOUNT, DAY, HUNDREDTHS, MONEY, NUMBER, SHARE, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
 from ramtool.services.schedule.comparison import CURVE_METHOD, Comparison, comparison_rows, comparison_sentence
 from ramtool.services.schedule.draft import ScheduleDraft

@@ -5,18 +5,8 @@ from functools import partial
 
 from ramtool.core.colours import BLUE
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.document import (
-    AMOUNT,
-    HUNDREDTHS,
-    NUMBER,
-    WHOLE,
-    Block,
-    Charts,
-    ColumnSpec,
-    Section,
-    TableSpec,
-    Text,
-)
+from ramtool.presentation.document import Block, Charts, Section, Text
+from ramtool.presentation.tables import AMOUNT, HUNDREDTHS, NUMBER, WHOLE, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
 from ramtool.services.spares import PartSpares, Spares, spares_sentence
 

@@ -7,22 +7,10 @@ from datetime import datetime
 from ramtool.core.colours import BLUE, GREY
 from ramtool.core.formatting import hours
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.document import (
-    AMOUNT,
-    FIGURE,
-    HUNDREDTHS,
-    MOMENT,
-    NUMBER,
-    WHOLE,
-    Block,
-    Charts,
-    ColumnSpec,
-    Section,
-    TableSpec,
-    Text,
-)
+from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.stops import tables as stop_tables
 from ramtool.presentation.stops.tables import DatedStop, Work, dated_stops
+from ramtool.presentation.tables import AMOUNT, FIGURE, HUNDREDTHS, MOMENT, NUMBER, WHOLE, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
 from ramtool.scheduling.stops.workload import as_is_stops
 from ramtool.services.stops.results import STOPS, StopPlanResult

@@ -6,24 +6,12 @@ from ramtool.core.colours import BLUE
 from ramtool.core.formatting import MISSING, format_estimate, format_list, hours, pluralise
 from ramtool.policies.revision import HIGH
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.document import (
-    AMOUNT,
-    FIGURE,
-    MONEY,
-    NUMBER,
-    WHOLE,
-    Block,
-    Charts,
-    ColumnSpec,
-    Figures,
-    Section,
-    TableSpec,
-    Text,
-)
+from ramtool.presentation.document import Block, Charts, Figures, Section, Text
 from ramtool.presentation.overview import FleetChange, merged_changes
 from ramtool.presentation.review.sentences import saving_sentence
 from ramtool.presentation.schedule import tables as schedule_tables
 from ramtool.presentation.stops import tables as stop_tables
+from ramtool.presentation.tables import AMOUNT, FIGURE, MONEY, NUMBER, WHOLE, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask
 from ramtool.services.review.results import TaskChange

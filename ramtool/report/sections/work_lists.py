@@ -5,9 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from ramtool.core.formatting import hours, number, pluralise
-from ramtool.presentation.document import HUNDREDTHS, MOMENT, NUMBER, TICK, Block, ColumnSpec, Section, TableSpec, Text
+from ramtool.presentation.document import Block, Section, Text
 from ramtool.presentation.schedule.tables import WorkItem, parts_words, work_list
 from ramtool.presentation.stops.tables import Work, dated_stops
+from ramtool.presentation.tables import HUNDREDTHS, MOMENT, NUMBER, TICK, ColumnSpec, TableSpec
 from ramtool.services.review.results import Review
 from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.stops.results import StopPlanResult
