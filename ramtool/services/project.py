@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
-import sqlalchemy as sa
-
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
 from ramtool.core.formatting import format_list, set_currency
@@ -17,9 +15,9 @@ from ramtool.domain.records import Fleet
 from ramtool.domain.tables import TABLES
 from ramtool.store import opening, queries
 from ramtool.store.change import Change, DocumentKind
-from ramtool.store.database import Database
+from ramtool.store.database import Connection, Database
 from ramtool.store.results import ResultKind, Results, Saved, Snapshot
-from ramtool.store.undo import UndoStep, next_step, record, take_step
+from ramtool.store.undo import UndoStep, clear, next_step, record, take_step
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -109,8 +107,8 @@ class Project:
 
     # Tables
 
-    def reading(self) -> contextlib.AbstractContextManager[sa.Connection]:
-        """A connection for queries on `store.schema.SQL_TABLES`. Keep it briefly: it holds up writers."""
+    def reading(self) -> contextlib.AbstractContextManager[Connection]:
+        """A connection to hand to the queries of `store`. Keep it briefly: it holds up writers."""
         return self._database.reading()
 
     def fleet(self) -> Fleet:
@@ -155,6 +153,10 @@ class Project:
     def redo(self) -> UndoStep | None:
         with self._database.writing() as connection:
             return take_step(connection, redo=True)
+
+    def clear_undo(self) -> None:
+        with self._database.writing() as connection:
+            clear(connection)
 
     # Decisions and settings
 

@@ -11,6 +11,9 @@ import sqlalchemy as sa
 
 from ramtool.core.errors import InputError
 
+# For the services, which hand a connection from one query of `store` to the next and run no SQL of their own.
+Connection = sa.Connection
+
 _BUSY_SECONDS = 10.0
 _CAUSES = {
     sqlite3.SQLITE_BUSY: "is in use by another program or calculation. Try again when that has finished",

@@ -27,6 +27,10 @@ def record(connection: sa.Connection, label: str, size: int, inverse: list[Opera
     connection.execute(undo_steps.delete().where(undo_steps.c.id <= newest - MAX_STEPS))
 
 
+def clear(connection: sa.Connection) -> None:
+    connection.execute(undo_steps.delete())
+
+
 def next_step(connection: sa.Connection, *, redo: bool) -> UndoStep | None:
     columns = undo_steps.c
     query = sa.select(columns.id, columns.label, columns.size).where(columns.undone == redo)
