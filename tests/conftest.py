@@ -30,6 +30,13 @@ def private_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("RAMTOOL_HOME", str(tmp_path_factory.mktemp("home")))
 
 
+@pytest.fixture(autouse=True)
+def no_currency_left_over():
+    from ramtool.core.formatting import set_currency
+
+    set_currency("")
+
+
 @pytest.fixture(scope="session")
 def tiny_reviewed(tmp_path_factory):
     """The path of the tiny sample, analysed and reviewed. Copy it before changing it."""
