@@ -42,6 +42,12 @@ S = TypeVar("S", bound=Settings)
 
 @dataclass(frozen=True)
 class ProjectSettings:
+    """Settings of the whole project.
+
+    Attributes:
+        currency: the code or symbol shown with every amount, such as "EUR" or "$"; empty for none.
+    """
+
     TOPIC: ClassVar[str] = "project settings"
 
     currency: str = option(
@@ -58,7 +64,10 @@ def is_project(path: str | Path) -> bool:
 
 
 class Project:
-    """One project file. Every change is saved at once; there is nothing to lose by closing it."""
+    """One project file, from `Project.create` or `Project.open`. Use it in a `with` block.
+
+    Every change is saved at once, so there is nothing to lose by closing it.
+    """
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -67,6 +76,15 @@ class Project:
 
     @classmethod
     def create(cls, path: str | Path, *, overwrite: bool = False) -> "Project":
+        """Make an empty project.
+
+        Args:
+            path: the new file.
+            overwrite: replace a file that exists, which is otherwise refused.
+
+        Returns:
+            The open project.
+        """
         if Path(path).exists() and not overwrite:
             raise InputError(f"{path} already exists. Choose another name, or delete it first.")
         opening.create_file(Path(path))
@@ -74,6 +92,14 @@ class Project:
 
     @classmethod
     def open(cls, path: str | Path) -> "Project":
+        """Open a project. One of an earlier format is backed up and upgraded, or if read-only, read through a copy.
+
+        Args:
+            path: the project file.
+
+        Returns:
+            The open project.
+        """
         return cls(opening.open_file(Path(path).absolute())).use_currency()
 
     def close(self) -> None:
@@ -98,6 +124,7 @@ class Project:
         return self._database.read_only
 
     def save_copy(self, path: str | Path) -> None:
+        """Write a compact, writable copy to `path`, replacing any file there."""
         target = Path(path)
         if target.exists() and target.samefile(self.path):
             raise InputError(f"{target} is the open project. Choose another name for the copy.")
@@ -112,6 +139,7 @@ class Project:
         return self._database.reading()
 
     def fleet(self) -> Fleet:
+        """The machines, parts, bills of materials, installations, tasks, crews and lines as they are now."""
         revision = self.snapshot(*_FLEET_TOPICS)
         if self._fleet is None or self._fleet[0] != revision:
             with self.reading() as connection:
@@ -119,11 +147,28 @@ class Project:
         return self._fleet[1]
 
     def events(self, columns: Iterable[str] | None = None, **equal: str) -> "pd.DataFrame":
-        """All events, or some: `events(["date", "serial"], part="000123")`."""
+        """All events, or some: `events(["date", "serial"], part="000123")`.
+
+        Args:
+            columns: the columns wanted beside `id`; all by default.
+            equal: values that the named columns must have.
+
+        Returns:
+            One row for each event, in the order of their ids.
+        """
         with self.reading() as connection:
             return queries.events(connection, columns, **equal)
 
     def rows(self, table: str, ids: Iterable[int] | None = None) -> list[dict[str, Any]]:
+        """The rows of a table.
+
+        Args:
+            table: its name, such as "parts".
+            ids: the rows wanted; all by default.
+
+        Returns:
+            A dict for each row, with its `id` and every column. An empty cell is None.
+        """
         with self.reading() as connection:
             return queries.rows(connection, table, ids)
 
@@ -147,10 +192,12 @@ class Project:
             return next_step(connection, redo=redo)
 
     def undo(self) -> UndoStep | None:
+        """Take back the last change. Returns the step, with its `label`, or None if there was none."""
         with self._database.writing() as connection:
             return take_step(connection, redo=False)
 
     def redo(self) -> UndoStep | None:
+        """Make the last undone change again. Returns the step, with its `label`, or None if there was none."""
         with self._database.writing() as connection:
             return take_step(connection, redo=True)
 
@@ -169,6 +216,7 @@ class Project:
             change.decide(kind, decisions)
 
     def settings(self, shape: type[S]) -> S:
+        """The project's settings of the class `shape`: those saved, else the defaults."""
         defaults = shape()
         return self.decisions(DocumentKind(defaults.TOPIC, shape)).get("", defaults)
 
@@ -188,6 +236,12 @@ class Project:
         return self
 
     def update_settings(self, shape: type[Settings], **changes: Any) -> None:
+        """Change some settings as one undo step: `update_settings(CostSettings, failure_cost=5000)`.
+
+        Args:
+            shape: the class of the settings.
+            changes: the new value of each field named. One outside its range raises `InputError`.
+        """
         self.save_settings(dataclasses.replace(self.settings(shape), **changes))  # type: ignore[type-var]
 
     # Results
