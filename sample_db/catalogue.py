@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
+Row = dict[str, Any]
 Ageing = Literal["wear", "fatigue", "random", "early", "none"]
 
 MECHANIC, ELECTRICIAN, SPECIALIST = "mechanic", "electrician", "specialist"
 HOURLY_COSTS = {MECHANIC: 48.0, ELECTRICIAN: 56.0, SPECIALIST: 72.0}
+CURRENCY = "EUR"
 
 
 @dataclass(frozen=True)
@@ -216,6 +218,9 @@ class Site:
     # Whether work orders there record the hour meter.
     metered: bool = False
 
+    def serial(self, machine: str) -> str:
+        return f"{machine}-1{self.line[1:]}"
+
 
 OBSERVED_UNTIL = datetime(2026, 6, 30)
 
@@ -241,7 +246,7 @@ class Size:
     # A task that prevents nothing is done out of routine, about this many hours apart or more.
     routine: float = 0
     # Whether a few records are wrong, as some always are.
-    blemished: bool = False
+    with_errors: bool = False
 
 
 SIZES = {
@@ -250,7 +255,7 @@ SIZES = {
         {"FIL": (68, 610), "CAP": (50, 430), "LAB": (58, 510), "PAC": (58, 500), "PAL": (52, 450)},
         (2200, 3000, 4500, 4500, 6500, 9000, 13000, 18000),
         routine=9000,
-        blemished=True,
+        with_errors=True,
     ),
     "tiny": Size(2, {"FIL": (4, 10), "CAP": (4, 10)}, (1800, 2200)),
 }

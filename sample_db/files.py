@@ -9,8 +9,9 @@ from pathlib import Path
 from ramtool.core.formatting import moment
 from ramtool.domain.tables import TABLES, Table
 
-from .laws import Law
-from .registry import Registry, Row
+from .catalogue import Row
+from .distributions import TrueDistribution
+from .registry import Registry
 
 FOLDER = Path(__file__).resolve().parent
 
@@ -31,7 +32,10 @@ def write_tables(tables: dict[str, list[Row]], folder: Path) -> None:
 
 def write_registry(registry: Registry) -> None:
     write_tables(registry.tables, FOLDER / "tables")
-    _write(FOLDER / "laws.csv", [{"part": part} | asdict(law) for part, law in registry.laws.items()])
+    _write(
+        FOLDER / "distributions.csv",
+        [{"part": part} | asdict(distribution) for part, distribution in registry.distributions.items()],
+    )
 
 
 def read_registry() -> Registry:
@@ -40,11 +44,11 @@ def read_registry() -> Registry:
         for name, table in TABLES.items()
         if (FOLDER / "tables" / f"{name}.csv").exists()
     }
-    laws = {}
-    for row in _read(FOLDER / "laws.csv"):
+    distributions = {}
+    for row in _read(FOLDER / "distributions.csv"):
         part, model = row.pop("part"), row.pop("model")
-        laws[part] = Law(model, **{name: float(value) for name, value in row.items()})
-    return Registry(tables, laws)
+        distributions[part] = TrueDistribution(model, **{name: float(value) for name, value in row.items()})
+    return Registry(tables, distributions)
 
 
 def _write(path: Path, rows: list[Row]) -> None:

@@ -1,4 +1,4 @@
-"""A simulated fleet from a seed and a size, with the true laws against which a review can be scored."""
+"""A simulated fleet from a seed and a size, with the true distributions against which a review can be scored."""
 
 import random
 from dataclasses import dataclass
@@ -7,37 +7,46 @@ from typing import Any
 from ramtool.core.errors import InputError
 from ramtool.domain.tables import TABLES
 
-from .catalogue import SITES, SIZES
+from .catalogue import CURRENCY, SITES, SIZES, Row
+from .distributions import TrueDistribution
 from .files import read_registry
-from .history import blemishes, simulate_events
-from .laws import Law
-from .registry import Registry, Row, draw_registry, exposure, task_items
+from .history import erroneous_events, simulate_events, simulate_readings
+from .registry import Registry, draw_registry, replaced_parts, task_items
 
 SEED = 1
 
 
 @dataclass(frozen=True)
 class Sample:
-    # The eight tables, each after those it refers to.
+    """A simulated fleet.
+
+    Attributes:
+        tables: The rows of every table by its name, each table after those that it refers to.
+        truth: `{"lines": [...], "tasks": [...]}`: for each installation and replacement task, today's interval in
+            operating hours and the true life distribution, costs and times of its parts.
+        currency: The currency of every cost.
+    """
+
     tables: dict[str, list[Row]]
-    # {"lines": [...], "tasks": [{"line", "serial", "task", "current", "parts": [law, quantity, costs, times]}]}
     truth: dict[str, Any]
+    currency: str = CURRENCY
 
 
 def generate(seed: int = SEED, size: str = "full") -> Sample:
     """The same seed and size give the same fleet. The defaults give the committed one."""
     registry = read_registry() if (seed, size) == (SEED, "full") else new_registry(seed, size)
-    events = simulate_events(registry, random.Random(f"events {seed}"))
-    if SIZES[size].blemished:
-        events += blemishes(registry, events)
-    tables = registry.tables | {"events": events}
+    events = simulate_events(registry, random.Random(f"events {seed}"), random.Random(f"failure modes {seed}"))
+    readings = simulate_readings(registry, events, random.Random(f"readings {seed}"))
+    if SIZES[size].with_errors:
+        events += erroneous_events(registry, events)
+    tables = registry.tables | {"events": events, "readings": readings}
     return Sample({name: tables[name] for name in TABLES if name in tables}, _truth(registry))
 
 
 def new_registry(seed: int, size: str) -> Registry:
     if size not in SIZES:
         raise InputError(f"There is no sample of size '{size}'. The sizes are: {', '.join(SIZES)}.")
-    return draw_registry(SIZES[size], random.Random(f"registry {seed}"))
+    return draw_registry(SIZES[size], random.Random(f"registry {seed}"), random.Random(f"plant {seed}"))
 
 
 def _truth(registry: Registry) -> dict[str, Any]:
@@ -53,7 +62,12 @@ def _truth(registry: Registry) -> dict[str, Any]:
             "fixed_cost": task["fixed_cost"] or 0.0,
             "max_interval": task["max_interval_hours"],
             "parts": [
-                _true_part(item, parts[item["part"]], registry.laws[item["part"]].at(sites[installation["line"]]), task)
+                _true_part(
+                    item,
+                    parts[item["part"]],
+                    registry.distributions[item["part"]].at(sites[installation["line"]]),
+                    task,
+                )
                 for item in items[task["task"]]
             ],
         }
@@ -64,13 +78,13 @@ def _truth(registry: Registry) -> dict[str, Any]:
     return {"lines": sorted({task["line"] for task in tasks}), "tasks": tasks}
 
 
-def _true_part(item: Row, part: Row, law: Law, task: Row) -> dict[str, Any]:
-    costs = exposure(item, part, law, task["crew"])
+def _true_part(item: Row, part: Row, distribution: TrueDistribution, task: Row) -> dict[str, Any]:
+    costs = replaced_parts(item, part, distribution, task["crew"])
     return {
         "part": item["part"],
         "position": item["position"],
-        "model": law.model,
-        **law.parameters,
+        "model": distribution.model,
+        **distribution.parameters,
         "quantity": item["quantity"],
         "preventive_cost": round(costs.preventive_cost, 2),
         "failure_cost": round(costs.failure_cost, 2),

@@ -1,18 +1,19 @@
-"""Draws everything but the events: parts, bills of materials, tasks, installations and crews."""
+"""Draws every table but the events and readings: parts, bills of materials, tasks, installations, crews and sites."""
 
 import math
 import random
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import cycle, islice
-from typing import Any
 
 import numpy as np
 
-from .catalogue import FAMILIES, HOURLY_COSTS, MACHINES, OBSERVED_UNTIL, SITES, UNITS, Family, Site, Size, Unit
-from .laws import Exposure, Law, best_interval, draw_law
+from ramtool.domain.tables import NO, REPLACE, YES
 
-Row = dict[str, Any]
+from . import plant
+from .catalogue import FAMILIES, HOURLY_COSTS, MACHINES, OBSERVED_UNTIL, SITES, UNITS, Family, Row, Site, Size, Unit
+from .distributions import ReplacedParts, TrueDistribution, best_interval, draw_distribution
+from .failure_modes import failure_mode_rows
 
 # Parts that no task replaces are those that last.
 _UNSERVICED_LIVES = (25_000, 45_000, 90_000)
@@ -26,10 +27,11 @@ _CREW_MARGIN = 1.05
 @dataclass(frozen=True)
 class Registry:
     tables: dict[str, list[Row]]
-    laws: dict[str, Law]
+    distributions: dict[str, TrueDistribution]
 
 
-def draw_registry(size: Size, rng: random.Random) -> Registry:
+def draw_registry(size: Size, rng: random.Random, plant_rng: random.Random) -> Registry:
+    """The sites draw from `plant_rng`, so that a change to them leaves the machines as they are."""
     designer = _Designer(size, rng)
     for machine, (tasks, positions) in size.machines.items():
         designer.add_machine(machine, tasks, positions)
@@ -37,8 +39,10 @@ def draw_registry(size: Size, rng: random.Random) -> Registry:
     tables = designer.tables
     tables["parts"] = sorted(designer.parts.values(), key=lambda part: part["part"])
     tables["installations"] = [_installation(machine, site) for site in sites for machine in size.machines]
-    registry = Registry(dict(tables), dict(sorted(designer.laws.items())))
+    registry = Registry(dict(tables), dict(sorted(designer.distributions.items())))
     registry.tables["crews"] = _crews(registry, sites)
+    registry.tables["failure_modes"] = failure_mode_rows(tables["parts"], tables["bom"])
+    registry.tables.update(_plant_tables(registry, sites, plant_rng))
     return registry
 
 
@@ -52,11 +56,16 @@ def task_items(registry: Registry) -> dict[str, list[Row]]:
     return items
 
 
-def exposure(item: Row, part: Row, law: Law, crews: str) -> Exposure:
-    hourly_cost = min(HOURLY_COSTS[crew] for crew in crews.split(";"))
+def labour_rate(crews: str) -> float:
+    """The hourly cost of the cheapest of the crews that a task names."""
+    return min(HOURLY_COSTS[crew] for crew in crews.split(";"))
+
+
+def replaced_parts(item: Row, part: Row, distribution: TrueDistribution, crews: str) -> ReplacedParts:
+    hourly_cost = labour_rate(crews)
     preventive = part["unit_cost"] + part["replace_hours"] * hourly_cost
     failure = part["unit_cost"] + part["repair_hours"] * hourly_cost + part["failure_cost"]
-    return Exposure(law, item["quantity"], preventive, failure)
+    return ReplacedParts(distribution, item["quantity"], preventive, failure)
 
 
 class _Designer:
@@ -66,7 +75,7 @@ class _Designer:
         self.size, self.rng = size, rng
         self.tables: dict[str, list[Row]] = defaultdict(list)
         self.parts: dict[str, Row] = {}
-        self.laws: dict[str, Law] = {}
+        self.distributions: dict[str, TrueDistribution] = {}
         self._stock: dict[tuple[str, float], list[str]] = defaultdict(list)
         self._uses: Counter[tuple[str, float]] = Counter()
         self._numbers: Counter[str] = Counter()
@@ -125,17 +134,21 @@ class _Designer:
             "replace_hours": replace_hours,
             "repair_hours": repair_hours,
         }
-        self.laws[part] = draw_law(family, life, rng)
+        self.distributions[part] = draw_distribution(family, life, rng)
         return part
 
     def _add_task(self, task: str, path: str, unit: Unit, items: list[Row], life: float) -> None:
         crews = ";".join(unit.crews)
-        best = best_interval([exposure(i, self.parts[i["part"]], self.laws[i["part"]], crews) for i in items])
+        best = best_interval(
+            [replaced_parts(i, self.parts[i["part"]], self.distributions[i["part"]], crews) for i in items]
+        )
         interval = (best or max(0.6 * life, self.size.routine)) * self.rng.uniform(*next(self._misjudgements))
         step = 250 if interval < 3000 else 500
         interval = float(min(max(2, round(interval / step)) * step, 16_000))
         work = sum(item["quantity"] * self.parts[item["part"]]["replace_hours"] for item in items)
         section, name = path.split("/")
+        # The maker limits how long a load may hang from the same parts.
+        limited = section in ("Hoist", "Bottle lift")
         self.tables["tasks"].append(
             {
                 "task": task,
@@ -146,9 +159,13 @@ class _Designer:
                 "crew": crews,
                 # Grease, cleaning agent and a test run, where product flows.
                 "fixed_cost": 15.0 if unit.name in ("Valve", "Pump") else None,
-                # The maker limits how long a load may hang from the same parts.
-                "max_interval_hours": 1.5 * interval if section in ("Hoist", "Bottle lift") else None,
+                "max_interval_hours": 1.5 * interval if limited else None,
                 "workers": 2 if work > 2 else 1,
+                "interval_days": None,
+                "interval_months": None,
+                "type": REPLACE,
+                "needs_stop": YES,
+                "never_late": YES if limited else NO,
             }
         )
         self.tables["task_parts"] += [{"task": task, "position": item["position"]} for item in items]
@@ -168,7 +185,7 @@ def _units(machine: str, count: int) -> list[tuple[str, Unit]]:
 
 def _installation(machine: str, site: Site) -> Row:
     return {
-        "serial": f"{machine}-1{site.line[1:]}",
+        "serial": site.serial(machine),
         "machine": machine,
         "line": site.line,
         "customer": site.customer,
@@ -177,6 +194,24 @@ def _installation(machine: str, site: Site) -> Row:
         "observed_until": OBSERVED_UNTIL,
         "hours_per_day": float(site.hours_per_day),
         "conditions": {"climate": site.climate, "throughput": site.throughput},
+    }
+
+
+def _plant_tables(registry: Registry, sites: tuple[Site, ...], rng: random.Random) -> dict[str, list[Row]]:
+    tables = registry.tables
+    parts = {part["part"]: part for part in tables["parts"]}
+    intervals = {task["task"]: task["interval_hours"] for task in tables["tasks"]}
+    use_per_hour: dict[str, float] = defaultdict(float)
+    for task, items in task_items(registry).items():
+        for item in items:
+            use_per_hour[item["part"]] += item["quantity"] / intervals[task]
+    lines = [plant.line_row(site, rng) for site in sites]
+    return {
+        "lines": lines,
+        "shifts": [row for site in sites for row in plant.shift_rows(site, tables["crews"], tables["tasks"])],
+        "stop_windows": [row for line in lines for row in plant.stop_window_rows(line)],
+        "stock": [row for site in sites for row in plant.stock_rows(site, use_per_hour, parts, rng)],
+        "redundancy": [row for site in sites for row in plant.redundancy_rows(site, tables["bom"])],
     }
 
 
@@ -200,11 +235,11 @@ def _weekly_load(registry: Registry, site: Site) -> dict[str, float]:
     loads: dict[str, np.ndarray] = {crew: np.zeros(3) for crew in HOURLY_COSTS}
     for task in registry.tables["tasks"]:
         today, crews = task["interval_hours"], task["crew"].split(";")
-        exposures = [
-            exposure(item, parts[item["part"]], registry.laws[item["part"]].at(site), task["crew"])
+        positions = [
+            replaced_parts(item, parts[item["part"]], registry.distributions[item["part"]].at(site), task["crew"])
             for item in items[task["task"]]
         ]
-        best = min(best_interval(exposures) or math.inf, task["max_interval_hours"] or math.inf)
+        best = min(best_interval(positions) or math.inf, task["max_interval_hours"] or math.inf)
         # Ages are spread evenly over today's interval, and a task may run a quarter late.
         overdue = min(max(1 - (1.25 * best - _CATCH_UP_WEEKS * week) / today, 0), 1)
         for crew in crews:

@@ -11,9 +11,8 @@ from ramtool.core.files import replacing
 from ramtool.core.formatting import pluralise
 from ramtool.core.paths import bundled, data_folder
 from ramtool.core.progress import SILENT, Progress
-from ramtool.services.project import SUFFIX, Project
+from ramtool.services.project import SUFFIX, Project, ProjectSettings
 from ramtool.store.opening import discard_journal
-from ramtool.store.schema import undo_steps
 
 if TYPE_CHECKING:
     from sample_db.generator import Sample
@@ -24,7 +23,15 @@ _ROWS_AT_ONCE = 20_000
 
 
 def generate_sample(seed: int = SEED, size: str = "full") -> "Sample":
-    """The eight `tables` of a simulated fleet, and its `truth`: the life laws and costs of each task's parts."""
+    """Simulate a fleet without writing a project.
+
+    Args:
+        seed: The same seed and size give the same fleet.
+        size: "full" (8 lines of 5 machines) or "tiny" (2 lines of 2).
+
+    Returns:
+        Its `tables`, and its `truth`: the life distributions and costs of each task's parts.
+    """
     # In a checkout sample_db/ lies beside the package, so it is given the name that it has in the wheel.
     name = "ramtool.sample_db"
     if name not in sys.modules:
@@ -37,7 +44,18 @@ def generate_sample(seed: int = SEED, size: str = "full") -> "Sample":
 def create_sample(
     path: str | Path, *, seed: int = SEED, size: str = "full", overwrite: bool = False, progress: Progress = SILENT
 ) -> "Sample":
-    """Write the sample as a new project, not yet analysed. The file appears whole or not at all."""
+    """Write a simulated fleet as a new project, not yet analysed. The file appears whole or not at all.
+
+    Args:
+        path: The project file to create.
+        seed: The same seed and size give the same fleet.
+        size: "full" (8 lines of 5 machines) or "tiny" (2 lines of 2).
+        overwrite: Replace a file that exists. Otherwise that raises `InputError`.
+        progress: Receives the progress, and may cancel.
+
+    Returns:
+        The `tables` that were stored, and the `truth` that they were simulated from.
+    """
     if Path(path).exists() and not overwrite:
         raise InputError(f"{path} already exists. Choose another name, or delete it first.")
     with replacing(path) as draft:
@@ -78,6 +96,6 @@ def _fill(project: Project, sample: "Sample", progress: Progress) -> None:
                 if table == "events":
                     progress.report(f"Storing {pluralise(len(rows), 'simulated event')}", start / len(rows))
                 change.insert(table, rows[start : start + _ROWS_AT_ONCE])
+    project.save_settings(ProjectSettings(currency=sample.currency))
     # One Undo too many must not empty the project.
-    with project.change("forget") as change:
-        change.connection.execute(undo_steps.delete())
+    project.clear_undo()

@@ -9,7 +9,8 @@ from scipy import stats
 from ramtool.cli.main import main
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
-from ramtool.services.project import Project
+from ramtool.domain.tables import TABLES
+from ramtool.services.project import Project, ProjectSettings
 from ramtool.services.sample import SEED, SIZES, create_sample, generate_sample
 from sample_db import catalogue, files, generator
 
@@ -19,7 +20,7 @@ def full():
     return generate_sample()
 
 
-def true_law(part):
+def true_distribution(part):
     if part["model"] == "weibull":
         return stats.weibull_min(part["shape"], scale=part["scale"])
     return stats.lognorm(part["sigma"], scale=math.exp(part["mu"]))
@@ -56,7 +57,7 @@ def test_todays_intervals_are_both_too_short_and_too_long(full):
     def rate(task, interval):
         ages, total = np.linspace(0, interval, 200), 0.0
         for part in task["parts"]:
-            alive = true_law(part).sf(ages)
+            alive = true_distribution(part).sf(ages)
             cost = part["failure_cost"] + (part["preventive_cost"] - part["failure_cost"]) * alive[-1]
             total += part["quantity"] * cost / np.trapezoid(alive, ages)
         return total
@@ -66,8 +67,8 @@ def test_todays_intervals_are_both_too_short_and_too_long(full):
     assert sum(rate(task, 1.3 * task["current"]) < rate(task, task["current"]) for task in tasks) > 12
 
 
-def test_the_events_follow_the_true_laws(full):
-    """Under the true laws the number of failures equals the hazard that the lives have run up, within chance."""
+def test_the_events_follow_the_true_distributions(full):
+    """Under the true distributions the number of failures equals the lives' cumulative hazard, within chance."""
     installations = {row["serial"]: row for row in full.tables["installations"]}
     events = defaultdict(list)
     for event in full.tables["events"][:-3]:
@@ -108,6 +109,44 @@ def test_a_seed_gives_one_fleet_whose_tasks_fit_their_crews(seed):
         assert all(task["duration_hours"] < hours[crew] for crew in task["crew"].split(";"))
 
 
+@pytest.mark.parametrize("size", SIZES)
+def test_the_shifts_of_each_site_add_up_to_the_crews_weekly_hours(size, full):
+    tables = (full if size == "full" else generate_sample(size=size)).tables
+    assert [name for name, rows in tables.items() if rows] == list(TABLES)
+    hours = Counter()
+    for shift in (shift for shift in tables["shifts"] if shift["from"] is None):
+        hours[shift["site"], shift["crew"]] += shift["heads"] * shift["hours"]
+    assert hours == {
+        (line["site"], crew["crew"]): crew["hours_per_week"] for line in tables["lines"] for crew in tables["crews"]
+    }
+
+
+def test_events_agree_with_the_prices_tasks_and_failure_modes(full):
+    tables = full.tables
+    prices = {part["part"]: part["unit_cost"] for part in tables["parts"]}
+    modes = {(row["part"], row["mode"]) for row in tables["failure_modes"]}
+    links = {(row["task"], row["position"]) for row in tables["task_parts"]}
+    rates = [crew["hourly_cost"] for crew in tables["crews"]]
+    for event in (event for event in tables["events"][::7] if event["action"] == "replace"):
+        labour = event["cost"] - event["quantity"] * prices[event["part"]]
+        assert min(abs(labour - rate * event["labour_hours"]) for rate in rates) < 0.01
+        if event["kind"] == "corrective":
+            assert (event["part"], event["failure_mode"]) in modes
+        else:
+            assert (event["task"], event["position"]) in links
+
+
+def test_the_sample_imports_from_its_own_export_without_a_finding(tmp_path, capsys):
+    path, folder = tmp_path / "sample.ramtool", tmp_path / "tables"
+    tables = create_sample(path, size="tiny").tables
+    assert main(["export", str(path), "-o", str(folder)]) == 0
+    capsys.readouterr()
+    assert main(["import", str(tmp_path / "copy.ramtool"), str(folder), "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert answer["added"] == {name: len(rows) for name, rows in tables.items()}
+    assert answer["findings"] == []
+
+
 def test_the_command_writes_a_project_that_undo_cannot_empty(tmp_path, capsys):
     path, truth = tmp_path / "sample.ramtool", tmp_path / "truth.json"
     assert main(["sample", str(path), "--size", "tiny", "--truth", str(truth), "--json"]) == 0
@@ -116,6 +155,7 @@ def test_the_command_writes_a_project_that_undo_cannot_empty(tmp_path, capsys):
         assert {table: project.count(table) for table in added} == added
         assert project.fleet().lines == json.loads(truth.read_text())["lines"] == ["L01", "L02"]
         assert project.undo() is None
+        assert project.settings(ProjectSettings).currency == "EUR"
 
 
 def test_the_command_keeps_an_existing_file(tmp_path, capsys):

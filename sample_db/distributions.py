@@ -1,4 +1,4 @@
-"""The true life laws of the simulated parts, and the intervals that are best under them."""
+"""The true life distributions of the simulated parts, and the intervals that are best under them."""
 
 import math
 import random
@@ -10,7 +10,7 @@ from .catalogue import Family, Site
 
 
 @dataclass(frozen=True)
-class Law:
+class TrueDistribution:
     """A Weibull (`scale`, `spread` = shape) or a lognormal (`scale` = median, `spread` = sigma)."""
 
     model: str
@@ -19,7 +19,7 @@ class Law:
     tropical: float = 1.0
     high_throughput: float = 1.0
 
-    def at(self, site: Site) -> "Law":
+    def at(self, site: Site) -> "TrueDistribution":
         climate = self.tropical if site.climate == "tropical" else 1.0
         throughput = self.high_throughput if site.throughput == "high" else 1.0
         return replace(self, scale=self.scale * climate * throughput, tropical=1.0, high_throughput=1.0)
@@ -42,8 +42,8 @@ class Law:
         return {"mu": math.log(self.scale), "sigma": self.spread}
 
 
-def draw_law(family: Family, life: float, rng: random.Random) -> Law:
-    """The law of a new part of this family, for a place where parts last about `life` hours."""
+def draw_distribution(family: Family, life: float, rng: random.Random) -> TrueDistribution:
+    """The distribution of a new part of this family, for a place where parts last about `life` hours."""
     scale = life * rng.uniform(0.85, 1.25)
     if family.ageing == "wear":
         model, spread = "weibull", rng.uniform(2.0, 4.2)
@@ -55,14 +55,14 @@ def draw_law(family: Family, life: float, rng: random.Random) -> Law:
         model, scale, spread = "weibull", 1.5 * scale, rng.uniform(0.55, 0.75)
     else:
         model, scale, spread = "weibull", 1e6, 4.0
-    return Law(model, float(round(scale, -1)), round(spread, 2), family.tropical, family.high_throughput)
+    return TrueDistribution(model, float(round(scale, -1)), round(spread, 2), family.tropical, family.high_throughput)
 
 
 @dataclass(frozen=True)
-class Exposure:
+class ReplacedParts:
     """The parts in one position of a task, with what it costs to replace one before and after it fails."""
 
-    law: Law
+    distribution: TrueDistribution
     quantity: int
     preventive_cost: float
     failure_cost: float
@@ -71,16 +71,16 @@ class Exposure:
 _AGES = np.geomspace(20, 400_000, 160)
 
 
-def best_interval(exposures: list[Exposure]) -> float | None:
+def best_interval(positions: list[ReplacedParts]) -> float | None:
     """Roughly the cheapest common interval, or None if it is as cheap to run to failure.
 
     It only serves to place today's intervals and to size the crews, so a coarse grid will do.
     """
     rate = np.zeros_like(_AGES)
-    for exposure in exposures:
-        survival = exposure.law.reliability(_AGES)
-        served = np.cumsum(np.diff(_AGES, prepend=0) * (survival + np.append(1, survival[:-1])) / 2)
-        cost = exposure.preventive_cost * survival + exposure.failure_cost * (1 - survival)
-        rate += exposure.quantity * cost / served
+    for parts in positions:
+        survival = parts.distribution.reliability(_AGES)
+        restricted_mean = np.cumsum(np.diff(_AGES, prepend=0) * (survival + np.append(1, survival[:-1])) / 2)
+        cost = parts.preventive_cost * survival + parts.failure_cost * (1 - survival)
+        rate += parts.quantity * cost / restricted_mean
     best = int(np.argmin(rate))
     return float(_AGES[best]) if rate[best] < 0.99 * rate[-1] else None
