@@ -11,37 +11,26 @@ from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import TABLES, Column
 from ramtool.importing.headings import squash
 from ramtool.importing.sheet import clean, quote
-from ramtool.importing.template import describe
 from ramtool.services.project import Project
 from ramtool.store.schema import SQL_TABLES
 
 Row = dict[str, Any]
 
 _CONDITION = "conditions/"
-_NOUNS = {
-    "machines": "machine",
-    "parts": "part",
-    "bom": "BOM row",
-    "installations": "installation",
-    "events": "event",
-    "crews": "crew",
-    "tasks": "task",
-    "task_parts": "task part",
-}
 
 
 def meaning_of(table: str, column: Column) -> str:
     if condition_of(column):
         return "An operating condition. Lives are tested for a difference by it"
-    return describe(table, column)[1]
+    return column.meaning
 
 
 def noun(table: str) -> str:
-    return _NOUNS[table]
+    return TABLES[table].noun
 
 
 def rows_in_words(table: str, amount: int) -> str:
-    return pluralise(amount, _NOUNS[table])
+    return pluralise(amount, TABLES[table].noun)
 
 
 def condition_column(condition: str) -> Column:

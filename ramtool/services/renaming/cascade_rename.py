@@ -13,20 +13,12 @@ from ramtool.store import queries
 # A row before and after.
 Edit = tuple[dict[str, Any], dict[str, Any]]
 
-# The columns whose values decisions may name.
-_NAMES = {
-    "machines": ("machine",),
-    "parts": ("part",),
-    "bom": ("position",),
-    "installations": ("serial", "machine", "line", "customer", "location", "conditions"),
-    "crews": ("crew",),
-    "tasks": ("task",),
-}
-
 
 def carry_decisions(change: Change, before: Fleet, table: str, edits: Sequence[Edit]) -> list[str]:
     """Make the decisions follow the names that `edits` have changed. Returns what the analyst should know of it."""
-    edits = [(old, new) for old, new in edits if any(old[name] != new[name] for name in _NAMES.get(table, ()))]
+    names = [column.name for column in TABLES[table].columns if column.in_decisions]
+    names += ["conditions"] * TABLES[table].has_conditions
+    edits = [(old, new) for old, new in edits if any(old[name] != new[name] for name in names)]
     if not edits:
         return []
     # These bring in the planners' records.

@@ -1,0 +1,78 @@
+"""The tables of a project: their columns, keys and references. The importer, store and editor all read this."""
+
+from ramtool.domain.tables import assets, history, maintenance, operation
+from ramtool.domain.tables.assets import CONSEQUENCES
+from ramtool.domain.tables.history import ACTIONS, CORRECTIVE, INSPECT, PREVENTIVE, REPAIR, REPLACE, SERVICE
+from ramtool.domain.tables.maintenance import INTERVAL_COLUMNS, TASK_TYPES
+from ramtool.domain.tables.metadata import (
+    CREW_SEPARATOR,
+    NO,
+    NO_WORDS,
+    POSITION_SEPARATOR,
+    YES,
+    YES_NO,
+    YES_WORDS,
+    Column,
+    Named,
+    Table,
+    crew_names,
+)
+
+__all__ = [
+    "ACTIONS",
+    "CONSEQUENCES",
+    "CORRECTIVE",
+    "CREW_SEPARATOR",
+    "INSPECT",
+    "INTERVAL_COLUMNS",
+    "NO",
+    "NO_WORDS",
+    "POSITION_SEPARATOR",
+    "PREVENTIVE",
+    "REPAIR",
+    "REPLACE",
+    "SERVICE",
+    "TABLES",
+    "TASK_TYPES",
+    "YES",
+    "YES_NO",
+    "YES_WORDS",
+    "Column",
+    "Named",
+    "Table",
+    "columns_naming",
+    "crew_names",
+    "topics_of",
+]
+
+# A table comes after those it refers to.
+TABLES: dict[str, Table] = {
+    table.name: table
+    for table in (
+        assets.MACHINES,
+        assets.PARTS,
+        assets.BOM,
+        assets.INSTALLATIONS,
+        history.EVENTS,
+        maintenance.CREWS,
+        maintenance.TASKS,
+        maintenance.TASK_PARTS,
+        operation.LINES,
+        maintenance.SHIFTS,
+        operation.STOP_WINDOWS,
+        maintenance.STOCK,
+        assets.FAILURE_MODES,
+        operation.REDUNDANCY,
+        history.READINGS,
+    )
+}
+
+
+def topics_of(*tables: str) -> tuple[str, ...]:
+    """Every topic that a change of any cell of these tables can touch."""
+    return tuple(dict.fromkeys(topic for table in tables for topic in TABLES[table].topics))
+
+
+def columns_naming(named: Named) -> list[tuple[Table, Column]]:
+    """The columns of plain text that name such a thing."""
+    return [(table, column) for table in TABLES.values() for column in table.columns if column.names == named]
