@@ -25,12 +25,14 @@ from ramtool.scheduling.capacity import stages
 from ramtool.scheduling.capacity.arc_milp import solve_arcs, useful_arcs
 from ramtool.scheduling.capacity.check import Checker, assess
 from ramtool.scheduling.capacity.column_generation import generate_columns
-from ramtool.scheduling.capacity.document import plan_document, problem_from
+from ramtool.scheduling.capacity.document import plan_document
 from ramtool.scheduling.capacity.lagrangian_relaxation import relax
 from ramtool.scheduling.capacity.network import Network, build_network, executions_of
 from ramtool.scheduling.capacity.plan import BucketPlan, NoPlan
+from ramtool.scheduling.capacity.problem import BucketProblem
 from ramtool.scheduling.capacity.search import Search
 from ramtool.scheduling.capacity.solve import schedule_buckets
+from ramtool.services.problem_files import parse_problem
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from benchmarks.reference_plans import reference, reference_cases, require_valid
@@ -68,7 +70,7 @@ class Watch(Progress):
 
 
 def network_of(document: Document) -> Network:
-    return build_network(Checker(problem_from(document)))
+    return build_network(Checker(parse_problem(document, BucketProblem)))
 
 
 def cases() -> list[tuple[str, Document]]:
@@ -91,7 +93,11 @@ def tenfold(document: Document) -> Document:
 
 def plain_milp(document: Document, seconds: float, bound: float) -> str:
     """Every arc, no start, and the same time limit, which includes building the model."""
-    deadline, network, problem = time.monotonic() + seconds, network_of(document), problem_from(document)
+    deadline, network, problem = (
+        time.monotonic() + seconds,
+        network_of(document),
+        parse_problem(document, BucketProblem),
+    )
     with Worker(stages.prove, network, useful_arcs(network, np.zeros_like(network.capacity)), deadline, None) as worker:
         worker.wait(1.5 * seconds)
         late = time.monotonic() - deadline
@@ -105,7 +111,7 @@ def plain_milp(document: Document, seconds: float, bound: float) -> str:
 def measure(named: list[tuple[str, Document]], seconds: float, target: float, *, baseline: bool = False) -> None:
     rows = []
     for name, document in named:
-        problem, watch = problem_from(document), Watch()
+        problem, watch = parse_problem(document, BucketProblem), Watch()
         plan = schedule_buckets(problem, seconds, progress=watch)
         took, first = time.monotonic() - watch.began, watch.plans[0]
         checked(document, plan)
@@ -128,7 +134,7 @@ def assignment(seconds: float) -> None:
     for name, optimum in optima.items():
         document = oracle.assignment_problem((reference() / "gap" / f"{name}.txt").read_text())
         began = time.monotonic()
-        plan = schedule_buckets(problem_from(document), seconds)
+        plan = schedule_buckets(parse_problem(document, BucketProblem), seconds)
         times.append(time.monotonic() - began)
         found += abs(checked(document, plan).cost - optimum) < 1e-6
         proven += plan.status == "optimal"
@@ -145,7 +151,7 @@ def tiny(seconds: float) -> None:
         least = oracle.least_cost(document)
         infeasible += least == math.inf
         try:
-            plan = checked(document, schedule_buckets(problem_from(document), seconds))
+            plan = checked(document, schedule_buckets(parse_problem(document, BucketProblem), seconds))
             agree += plan.status == "optimal" and math.isclose(plan.cost, least, rel_tol=1e-4, abs_tol=1e-9)
         except NoPlan as conflict:
             agree += conflict.proven and least == math.inf

@@ -10,10 +10,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import gammainc
 
+from ramtool.policies.condition_based.policy import Policy
 from ramtool.policies.condition_based.search import Trials, search_policies
 from ramtool.policies.condition_based.simulation import evaluate_policy
 from ramtool.policies.condition_based.studies import policy_sensitivity
-from ramtool.policies.condition_based.system import Policy, WearSystem
+from ramtool.policies.condition_based.system import WearSystem
 from ramtool.services.cases import example_path
 from ramtool.services.predictive.files import read_system_file
 

@@ -22,7 +22,7 @@ from ramtool.core.formatting import percent
 from ramtool.core.paths import bundled
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.worker import Named, Worker
-from ramtool.scheduling.stops.document import plan_document, problem_document, problem_from_document
+from ramtool.scheduling.stops.document import plan_document
 from ramtool.scheduling.stops.milp import MilpResult, solve_milp
 from ramtool.scheduling.stops.plan import StopPlan, downtime
 from ramtool.scheduling.stops.problem import StopProblem
@@ -30,6 +30,7 @@ from ramtool.scheduling.stops.risk import plan_risk, total_cost
 from ramtool.scheduling.stops.solve import compile_searches, plan_stops
 from ramtool.scheduling.stops.sweep import even_tolerances, sweep_tolerance
 from ramtool.scheduling.stops.workload import Workload, as_is_stops
+from ramtool.services.problem_files import parse_problem, problem_document
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from benchmarks.reference_plans import reference_cases, require_valid
@@ -66,7 +67,7 @@ def peak_megabytes() -> float | None:
 def papers(only: str) -> None:
     rows, arrivals = [], []
     for case in reference_cases("stop_cases.jsonl", only):
-        problem, arrival = problem_from_document(case["problem"]), Arrival(MARGIN * case["best_known"])
+        problem, arrival = parse_problem(case["problem"], StopProblem), Arrival(MARGIN * case["best_known"])
         plan = checked(problem, plan_stops(problem, LIMIT, progress=arrival))
         if len(problem.tasks) <= 5:
             arrivals.append(arrival.seconds)
@@ -90,7 +91,7 @@ def milp(only: str) -> None:
     """The same model that the product uses, but with no search before it."""
     rows = []
     for case in reference_cases("stop_cases.jsonl", only):
-        problem, began = problem_from_document(case["problem"]), time.monotonic()
+        problem, began = parse_problem(case["problem"], StopProblem), time.monotonic()
         with Worker(Named("benchmarks.stops:plain_milp"), problem, LIMIT) as worker:
             outcome = worker.result() if worker.wait(2 * LIMIT) else MilpResult(None, 0.0)
         seconds, stops = time.monotonic() - began, outcome.stops or as_is_stops(problem)
@@ -113,7 +114,7 @@ def solve_lines(named: dict[str, StopProblem], seconds: float, target: float) ->
 
 def line(_: str) -> None:
     case = reference_cases("stop_line.jsonl")[0]
-    problem = problem_from_document(case["problem"])
+    problem = parse_problem(case["problem"], StopProblem)
     named = {
         "286 tasks": problem,
         "lone tasks keep their dates": replace(problem, lone_task_keeps_date=True),
@@ -124,7 +125,7 @@ def line(_: str) -> None:
 
 def large(_: str) -> None:
     """Ten of each task of the line, with ages drawn afresh."""
-    problem, draw = problem_from_document(reference_cases("stop_line.jsonl")[0]["problem"]), random.Random(0)
+    problem, draw = parse_problem(reference_cases("stop_line.jsonl")[0]["problem"], StopProblem), random.Random(0)
     tasks = tuple(
         replace(task, id=f"{task.id}-{copy}", age=draw.uniform(0, task.period))
         for task in problem.tasks
@@ -135,7 +136,7 @@ def large(_: str) -> None:
 
 def risk(_: str) -> None:
     """The solve with risk is not given the sweep's plans, as it would be in a project."""
-    problem = problem_from_document(read_document(bundled("resources") / "examples/stops/five-tasks-risk.json"))
+    problem = parse_problem(read_document(bundled("resources") / "examples/stops/five-tasks-risk.json"), StopProblem)
     print(plan_risk(problem, as_is_stops(problem)))
     points, rows = sweep_tolerance(problem, even_tolerances(0.2, 11), 40), []
     for point in points:

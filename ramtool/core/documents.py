@@ -44,7 +44,7 @@ def read_document(path: str | Path) -> dict[str, Any]:
     return document
 
 
-def convert(document: Any, shape: type[T], where: str) -> T:
+def convert(document: Any, shape: type[T], where: str = "") -> T:
     """A JSON value as the dataclass `shape`. Errors begin with `where`, and name the field. Ranges are not checked."""
     try:
         return msgspec.convert(document, shape)
@@ -55,7 +55,7 @@ def convert(document: Any, shape: type[T], where: str) -> T:
             cause = f"{missing[1]} is missing"
         else:
             cause = re.sub(r"`([^`]*)`", _in_words, cause).replace("Expected", "expected", 1)
-        raise InputError(f"{place}: {cause.rstrip('.')}.") from error
+        raise InputError(": ".join(filter(None, (place, cause.rstrip(".")))) + ".") from error
 
 
 def _in_words(match: re.Match[str]) -> str:

@@ -37,6 +37,11 @@ def check_whole(field: str, value: int, least: int, most: int) -> None:
         raise InputError(f"{field}: must be a whole number from {least:,} to {most:,}, not {_told(value)}.")
 
 
+def check_count(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"The problem is too large: {count:,} {what}, and the limit is {limit:,}.")
+
+
 def check_unique(field: str, names: Iterable[str], noun: str = "component") -> None:
     """Every component, task or crew needs a name of its own."""
     uses = Counter[str]()

@@ -6,16 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ramtool.core.formatting import format_list
-from ramtool.policies.condition_based.system import (
-    Floats,
-    Policy,
-    WearSystem,
-    chance_text,
-    check_levels,
-    check_policy,
-    check_ready,
-    threshold_text,
-)
+from ramtool.policies.condition_based.policy import Policy, chance_text, check_policy, threshold_text
+from ramtool.policies.condition_based.system import Floats, WearSystem, check_levels, check_ready
 
 CORRECTIVE, PREVENTIVE, ECONOMIC, STRUCTURAL, REFIT, LEAVE = "CM", "PM", "eOM", "sOM", "shocked", "leave"
 REPLACEMENTS = (CORRECTIVE, PREVENTIVE, ECONOMIC, STRUCTURAL)

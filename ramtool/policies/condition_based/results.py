@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.policies.condition_based.system import Policy
+from ramtool.policies.condition_based.policy import Policy
 
 STUDIES = {"disassembly": "Disassembly hours", "setup": "Set-up cost", "both": "Both"}
 # What each study multiplies its inputs by.

@@ -15,10 +15,11 @@ from scipy.special import ndtr
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.formatting import number
 from ramtool.core.progress import SILENT, Progress
+from ramtool.policies.condition_based.policy import Policy
 from ramtool.policies.condition_based.results import PolicyEvaluation, PolicySearch
 from ramtool.policies.condition_based.settings import IntervalGrid, PolicySearchSettings
 from ramtool.policies.condition_based.simulation import BRIDGE, SEARCH, SHOCKS, SWARM, WEAR, Simulator, Stream, remarks
-from ramtool.policies.condition_based.system import Draws, Floats, Policy, WearSystem, check_ready
+from ramtool.policies.condition_based.system import Draws, Floats, WearSystem, check_ready
 
 # The constriction coefficients of Clerc and Kennedy, and the largest step in the unit cube.
 _INERTIA, _PULL, _TOP_SPEED = 0.7298, 1.49618, 0.2

@@ -11,8 +11,9 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, number, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.policies.condition_based.decision import anticipated_shocks, wear_limits
+from ramtool.policies.condition_based.policy import Policy, check_policy
 from ramtool.policies.condition_based.results import ComponentCounts, PolicyCosts, PolicyEvaluation
-from ramtool.policies.condition_based.system import Draws, Floats, Policy, WearSystem, check_policy, check_ready
+from ramtool.policies.condition_based.system import Draws, Floats, WearSystem, check_ready
 
 BATCHES = 20
 REPORTED_INSPECTIONS = 200_000

@@ -1,4 +1,4 @@
-"""Components that wear at random, what has to come off to reach each, and the policy that decides on them."""
+"""Components that wear as gamma processes, and what must be disassembled to reach each."""
 
 import math
 from collections.abc import Sequence
@@ -8,15 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import number, pluralise
-from ramtool.core.range_checks import check_number, check_unique
-from ramtool.domain.tables import POSITION_SEPARATOR
+from ramtool.core.formatting import pluralise
+from ramtool.core.range_checks import check_count, check_number, check_unique
+from ramtool.domain.hierarchy import split_position
+from ramtool.policies.condition_based.policy import Policy, chance_text, check_policy, threshold_text  # noqa: F401
 
 Floats = NDArray[np.float64]
 # Random numbers by inspection and component, in single precision to halve what a search stores.
 Draws = NDArray[np.float32]
 
 MAX_COMPONENTS = 1000
+_NOT_NEGATIVE = (
+    "preventive_cost",
+    "corrective_cost",
+    "replace_hours",
+    "disassembly_hours",
+    "shock_location",
+    "shock_scale",
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,26 @@ class WearSystem:
     hours_per_day: float = 24.0
     # Whether the damage of refitting counts against a component that has to come off anyway.
     shock_in_decision: bool = True
+
+    def validate(self) -> None:
+        """Refuse what the method cannot take, naming the field."""
+        for name in ("setup_cost", "inspection_cost", "downtime_cost_per_hour", "lost_cost_per_day"):
+            check_number(name, getattr(self, name))
+        check_number("hours_per_day", self.hours_per_day, positive=True)
+        size = len(self.components)
+        check_count("components", size, MAX_COMPONENTS)
+        check_unique("name", [component.name for component in self.components])
+        for own, component in enumerate(self.components, 1):
+            where = f"Component {own} ({component.name})"
+            for name in ("shape_rate", "scale", "failure_level"):
+                check_number(f"{where}, {name}", getattr(component, name), positive=True)
+            for name in _NOT_NEGATIVE:
+                check_number(f"{where}, {name}", getattr(component, name))
+            path = (own,) if component.disassembly_path is None else component.disassembly_path
+            if strangers := [entry for entry in path if not 1 <= entry <= size]:
+                raise InputError(f"{where}, disassembly_path: {strangers[0]} is not a component number (1 to {size}).")
+            if own not in path:
+                raise InputError(f"{where}, disassembly_path: must include the component's own number, {own}.")
 
     def column(self, name: str) -> Floats:
         """One field of every component."""
@@ -104,112 +133,11 @@ class WearSystem:
         return smaller.with_matrix(self.matrix[np.ix_(kept, kept)].tolist())
 
 
-@dataclass(frozen=True, init=False)
-class Policy:
-    """Inspect every `interval` days. The thresholds are on the chance of lasting to the next inspection.
-
-    Args:
-        interval: days between inspections; also given as `tau`.
-        preventive: the threshold at which the system is stopped for a component; also `Rp`.
-        economic: the threshold at which it is replaced if the system stops anyway; also `eRo`.
-        structural: the threshold at which it is replaced if it has to come off anyway; also `sRo`.
-    """
-
-    interval: float
-    preventive: float
-    economic: float
-    structural: float
-
-    def __init__(
-        self,
-        interval: float | None = None,
-        preventive: float | None = None,
-        economic: float | None = None,
-        structural: float | None = None,
-        *,
-        tau: float | None = None,
-        Rp: float | None = None,
-        eRo: float | None = None,
-        sRo: float | None = None,
-    ) -> None:
-        for name, value, symbol, other in (
-            ("interval", interval, "tau", tau),
-            ("preventive", preventive, "Rp", Rp),
-            ("economic", economic, "eRo", eRo),
-            ("structural", structural, "sRo", sRo),
-        ):
-            if (value is None) == (other is None):
-                raise TypeError(f"Policy takes exactly one of {name} and {symbol}")
-            object.__setattr__(self, name, other if value is None else value)
-
-    @property
-    def thresholds(self) -> tuple[float, float, float]:
-        return self.preventive, self.economic, self.structural
-
-
-def threshold_text(threshold: float) -> str:
-    """0.368, or 1 − 1e-11 where decimals would not show how far it is from 1."""
-    return (
-        f"1 − {1 - threshold:.2g}".replace("e-0", "e-")
-        if 0 < 1 - threshold < 1e-4
-        else number(threshold, 3 + (threshold > 0.99))
-    )
-
-
-def chance_text(chance: float) -> str:
-    return "under 0.0001" if 0 < chance < 1e-4 else threshold_text(chance)
-
-
-def check_system(system: WearSystem) -> None:
-    """Refuse what the method cannot take, naming the field."""
-    for name in ("setup_cost", "inspection_cost", "downtime_cost_per_hour", "lost_cost_per_day"):
-        check_number(name, getattr(system, name))
-    check_number("hours_per_day", system.hours_per_day, positive=True)
-    size = len(system.components)
-    if size > MAX_COMPONENTS:
-        raise InputError(f"components: {size:,} are more than the limit of {MAX_COMPONENTS:,}.")
-    check_unique("name", [component.name for component in system.components])
-    for own, component in enumerate(system.components, 1):
-        where = f"Component {own} ({component.name})"
-        for name in ("shape_rate", "scale", "failure_level"):
-            check_number(f"{where}, {name}", getattr(component, name), positive=True)
-        for name in _NOT_NEGATIVE:
-            check_number(f"{where}, {name}", getattr(component, name))
-        path = (own,) if component.disassembly_path is None else component.disassembly_path
-        if strangers := [entry for entry in path if not 1 <= entry <= size]:
-            raise InputError(f"{where}, disassembly_path: {strangers[0]} is not a component number (1 to {size}).")
-        if own not in path:
-            raise InputError(f"{where}, disassembly_path: must include the component's own number, {own}.")
-
-
-_NOT_NEGATIVE = (
-    "preventive_cost",
-    "corrective_cost",
-    "replace_hours",
-    "disassembly_hours",
-    "shock_location",
-    "shock_scale",
-)
-
-
 def check_ready(system: WearSystem) -> None:
     """A system may be empty while it is being typed in, but not when it is used."""
-    check_system(system)
+    system.validate()
     if not system.components:
         raise InputError("components: there are none.")
-
-
-def check_policy(policy: Policy) -> None:
-    check_number("tau (the inspection interval)", policy.interval, positive=True)
-    for name, value in zip(("Rp", "eRo", "sRo"), policy.thresholds, strict=True):
-        if not 0 <= value <= 1:
-            raise InputError(f"{name}: {value:g} is not a probability from 0 to 1.")
-    for low, high, names in (
-        (policy.preventive, policy.economic, "Rp is above eRo"),
-        (policy.economic, policy.structural, "eRo is above sRo"),
-    ):
-        if low > high:
-            raise InputError(f"{names}: the thresholds must be in the order Rp ≤ eRo ≤ sRo.")
 
 
 def check_levels(system: WearSystem, levels: Sequence[float]) -> None:
@@ -225,7 +153,7 @@ def matrix_from_positions(positions: Sequence[str]) -> list[list[int]]:
     An item is reached through the assemblies that contain it, and the items of one innermost assembly come apart
     together. A component with no position stands alone.
     """
-    paths = [tuple(filter(None, map(str.strip, position.split(POSITION_SEPARATOR)))) for position in positions]
+    paths = [split_position(position) for position in positions]
     assemblies = {path[:depth] for path in paths for depth in range(1, len(path))}
 
     def in_the_way(target: tuple[str, ...], other: tuple[str, ...]) -> bool:
@@ -236,3 +164,6 @@ def matrix_from_positions(positions: Sequence[str]) -> list[list[int]]:
     return [
         [int(i == j or in_the_way(target, other)) for j, other in enumerate(paths)] for i, target in enumerate(paths)
     ]
+
+
+check_system = WearSystem.validate

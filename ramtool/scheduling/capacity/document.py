@@ -7,7 +7,7 @@ from typing import Any
 from ramtool.core.documents import convert
 from ramtool.core.errors import InputError
 from ramtool.scheduling.capacity.plan import BucketPlan
-from ramtool.scheduling.capacity.problem import BucketProblem, BucketTask, validate
+from ramtool.scheduling.capacity.problem import BucketProblem, BucketTask
 
 
 def problem_from(document: dict[str, Any], where: str = "problem") -> BucketProblem:
@@ -17,7 +17,7 @@ def problem_from(document: dict[str, Any], where: str = "problem") -> BucketProb
         _refuse_misspelt(document, BucketProblem, "")
         for task in document["tasks"]:
             _refuse_misspelt(task, BucketTask, f"task {task['id']}: ")
-        validate(problem)
+        problem.validate()
     except InputError as error:
         raise InputError(f"{where}: {error}") from error
     return problem

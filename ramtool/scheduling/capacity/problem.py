@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
-from ramtool.core.range_checks import check_number, check_unique, check_whole
+from ramtool.core.range_checks import check_count, check_number, check_unique, check_whole
 
 MAX_TASKS = 20_000
 MAX_BUCKETS = 1_100
@@ -77,44 +77,39 @@ class BucketProblem:
     # A first execution may always wait until this bucket, so that overdue work can be spread.
     catch_up: int = 1
 
-
-def validate(problem: BucketProblem) -> None:
-    """Raise `InputError` for a problem that makes no sense or is too large. Whether a plan exists is not asked."""
-    check_whole("buckets", problem.buckets, 1, MAX_BUCKETS)
-    check_whole("catch_up", problem.catch_up, 1, MAX_INTERVAL)
-    check_size(len(problem.tasks), problem.buckets, len(problem.crews))
-    check_unique("id", (crew.id for crew in problem.crews), "crew")
-    check_unique("id", (task.id for task in problem.tasks), "task")
-    for crew in problem.crews:
-        _validate_crew(crew, problem.buckets)
-    crews = {crew.id for crew in problem.crews}
-    for task in problem.tasks:
-        _validate_task(task, crews)
-    _validate_fixed(problem)
+    def validate(self) -> None:
+        """Raise `InputError` for a problem that makes no sense or is too large. Whether a plan exists is not asked."""
+        check_whole("buckets", self.buckets, 1, MAX_BUCKETS)
+        check_whole("catch_up", self.catch_up, 1, MAX_INTERVAL)
+        check_size(len(self.tasks), self.buckets, len(self.crews))
+        check_unique("id", (crew.id for crew in self.crews), "crew")
+        check_unique("id", (task.id for task in self.tasks), "task")
+        for crew in self.crews:
+            _validate_crew(crew, self.buckets)
+        crews = {crew.id for crew in self.crews}
+        for task in self.tasks:
+            _validate_task(task, crews)
+        _validate_fixed(self)
 
 
 def check_size(tasks: int, buckets: int, crews: int) -> None:
-    for size, limit, what in (
-        (tasks, MAX_TASKS, "tasks"),
-        (buckets, MAX_BUCKETS, "buckets"),
-        (crews, MAX_CREWS, "crews"),
-        (tasks * buckets * crews, MAX_TASK_SLOTS, "tasks × buckets × crews"),
-        (tasks * buckets**2 // 2, MAX_ARCS, "tasks × pairs of buckets"),
-    ):
-        if size > limit:
-            raise InputError(f"The problem is too large: {size:,} {what}, and the limit is {limit:,}.")
+    check_count("tasks", tasks, MAX_TASKS)
+    check_count("buckets", buckets, MAX_BUCKETS)
+    check_count("crews", crews, MAX_CREWS)
+    check_count("tasks × buckets × crews", tasks * buckets * crews, MAX_TASK_SLOTS)
+    check_count("tasks × pairs of buckets", tasks * buckets**2 // 2, MAX_ARCS)
 
 
 def _validate_crew(crew: BucketCrew, buckets: int) -> None:
-    check_number(f"crew {crew.id}, hourly_cost", crew.hourly_cost, most=MAX_AMOUNT)
+    check_number(f"Crew {crew.id}, hourly_cost", crew.hourly_cost, most=MAX_AMOUNT)
     if isinstance(crew.capacity, tuple | list) and len(crew.capacity) != buckets:
-        raise InputError(f"crew {crew.id}, capacity: {len(crew.capacity)} numbers for {buckets} buckets.")
+        raise InputError(f"Crew {crew.id}, capacity: {len(crew.capacity)} numbers for {buckets} buckets.")
     for bucket in range(1, buckets + 1):
-        check_number(f"crew {crew.id}, capacity", crew.hours_in(bucket), most=MAX_AMOUNT)
+        check_number(f"Crew {crew.id}, capacity", crew.hours_in(bucket), most=MAX_AMOUNT)
 
 
 def _validate_task(task: BucketTask, crews: set[str]) -> None:
-    where = f"task {task.id}"
+    where = f"Task {task.id}"
     if not task.crews:
         raise InputError(f"{where}, crews: name at least one crew that may do it.")
     for crew in task.crews:
@@ -155,12 +150,12 @@ def _validate_failures(task: BucketTask, where: str) -> None:
 def _validate_fixed(problem: BucketProblem) -> None:
     tasks = {task.id: task for task in problem.tasks}
     crews: dict[tuple[str, int], str] = {}
-    for run in problem.fixed:
+    for number, run in enumerate(problem.fixed, 1):
+        where = f"Fixed execution {number}"
         if run.task not in tasks:
-            raise InputError(f"fixed: there is no task {run.task}.")
-        where = f"fixed, task {run.task}"
+            raise InputError(f"{where}, task: there is no task {run.task}.")
         check_whole(f"{where}, bucket", run.bucket, 1, problem.buckets)
         if run.crew not in tasks[run.task].crews:
-            raise InputError(f"{where}: {run.crew} is not one of its crews.")
+            raise InputError(f"{where}, crew: {run.crew} is not one of the crews of task {run.task}.")
         if crews.setdefault((run.task, run.bucket), run.crew) != run.crew:
-            raise InputError(f"{where}: bucket {run.bucket} is given to two crews.")
+            raise InputError(f"{where}: task {run.task} is given to two crews in bucket {run.bucket}.")

@@ -24,7 +24,7 @@ from ramtool.scheduling.capacity.incumbent import BucketIncumbent
 from ramtool.scheduling.capacity.lagrangian_relaxation import cheapest_routes
 from ramtool.scheduling.capacity.network import build_network, grid_of
 from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit
-from ramtool.scheduling.capacity.problem import BucketProblem, Execution, validate
+from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.scheduling.capacity.stages import SolverUpdate
 from ramtool.scheduling.mip_solver import OPTIMALITY_GAP
 
@@ -53,7 +53,7 @@ def schedule_buckets(
     """
     began = time.monotonic()
     check_time_limit(time_limit)
-    validate(problem)
+    problem.validate()
     if not problem.tasks:
         return BucketPlan((), CostSplit(), 0.0)
     progress.report("Making a first plan", 0.0)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
-from ramtool.core.range_checks import check_number, check_unique
+from ramtool.core.range_checks import check_count, check_number, check_unique
 
 TOLERANCE = 1e-9
 MAX_OPERATIONS = 2000
@@ -29,6 +29,15 @@ class Component:
     max_interval: float | None = None
     description: str = ""
 
+    def validate(self) -> None:
+        where = f"Component {self.id}"
+        for name in ("scale", "shape"):
+            check_number(f"{where}, {name}", getattr(self, name), positive=True)
+        for name in ("preventive_cost", "corrective_cost", "preventive_duration", "repair_duration", "age"):
+            check_number(f"{where}, {name}", getattr(self, name))
+        if self.max_interval is not None:
+            check_number(f"{where}, max_interval", self.max_interval, positive=True)
+
 
 @dataclass(frozen=True)
 class Opportunity:
@@ -53,38 +62,25 @@ class OpportunisticProblem:
     # Operating time to plan for. None: until every component has been served once.
     horizon: float | None = None
 
-
-def check_problem(problem: OpportunisticProblem) -> None:
-    """Refuse what the method cannot take, naming the field."""
-    check_number("setup_cost", problem.setup_cost)
-    check_number("downtime_cost_rate", problem.downtime_cost_rate)
-    check_number("t_begin", problem.t_begin, signed=True)
-    if problem.horizon is not None:
-        check_number("horizon", problem.horizon)
-    if len(problem.components) > MAX_COMPONENTS:
-        raise InputError(f"components: {len(problem.components):,} are more than the limit of {MAX_COMPONENTS:,}.")
-    check_unique("id", [component.id for component in problem.components])
-    for component in problem.components:
-        check_component(component)
-    _check_opportunities(problem)
-
-
-def check_component(component: Component) -> None:
-    where = f"Component {component.id}"
-    for name in ("scale", "shape"):
-        check_number(f"{where}, {name}", getattr(component, name), positive=True)
-    for name in ("preventive_cost", "corrective_cost", "preventive_duration", "repair_duration", "age"):
-        check_number(f"{where}, {name}", getattr(component, name))
-    if component.max_interval is not None:
-        check_number(f"{where}, max_interval", component.max_interval, positive=True)
+    def validate(self) -> None:
+        """Refuse what the method cannot take, naming the field."""
+        check_number("setup_cost", self.setup_cost)
+        check_number("downtime_cost_rate", self.downtime_cost_rate)
+        check_number("t_begin", self.t_begin, signed=True)
+        if self.horizon is not None:
+            check_number("horizon", self.horizon)
+        check_count("components", len(self.components), MAX_COMPONENTS)
+        check_unique("id", [component.id for component in self.components])
+        for component in self.components:
+            component.validate()
+        _check_opportunities(self)
 
 
 def _check_opportunities(problem: OpportunisticProblem) -> None:
-    if len(problem.opportunities) > MAX_OPPORTUNITIES:
-        raise InputError(f"opportunities: {len(problem.opportunities)} are more than the limit of {MAX_OPPORTUNITIES}.")
+    check_count("opportunities", len(problem.opportunities), MAX_OPPORTUNITIES)
     before = None
     for number, opportunity in enumerate(problem.opportunities, 1):
-        where = f"opportunities, number {number}"
+        where = f"Opportunity {number}"
         check_number(f"{where}, start", opportunity.start, signed=True)
         check_number(f"{where}, duration", opportunity.duration, positive=True)
         if opportunity.start < problem.t_begin:
@@ -95,3 +91,6 @@ def _check_opportunities(problem: OpportunisticProblem) -> None:
                 "Opportunities must be in order and must not overlap."
             )
         before = opportunity
+
+
+check_problem, check_component = OpportunisticProblem.validate, Component.validate

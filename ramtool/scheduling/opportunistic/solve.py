@@ -14,7 +14,7 @@ from ramtool.scheduling.opportunistic.individual_optimum import optimise
 from ramtool.scheduling.opportunistic.operations import list_operations
 from ramtool.scheduling.opportunistic.partial_plan import PartialPlan, PlanBuilder, UndatedPackage
 from ramtool.scheduling.opportunistic.plan import SEARCHES, OpportunisticPlan, PlannedOperation, WorkPackage
-from ramtool.scheduling.opportunistic.problem import MAX_EXHAUSTIVE, TOLERANCE, OpportunisticProblem, check_problem
+from ramtool.scheduling.opportunistic.problem import MAX_EXHAUSTIVE, TOLERANCE, OpportunisticProblem
 
 
 def plan_work_packages(
@@ -23,7 +23,7 @@ def plan_work_packages(
     """Group the operations of the horizon. `search` is a key of SEARCHES. On Cancel, the best plan so far."""
     if search not in SEARCHES:
         raise InputError(f"search: {search!r} is not one of {', '.join(SEARCHES)}.")
-    check_problem(problem)
+    problem.validate()
     optima = tuple(optimise(component, problem) for component in problem.components)
     operations = list_operations(problem, optima)
     size = len(operations.items)

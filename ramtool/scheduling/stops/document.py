@@ -9,7 +9,7 @@ from ramtool.core.range_checks import DESCRIPTIVE_KEYS
 from ramtool.lifetime.distribution import Distribution
 from ramtool.scheduling.stops.indicators import Indicators
 from ramtool.scheduling.stops.plan import StopPlan
-from ramtool.scheduling.stops.problem import StopPart, StopProblem, StopTask, validate
+from ramtool.scheduling.stops.problem import StopPart, StopProblem, StopTask
 
 
 def problem_from_document(document: dict[str, Any], where: str = "The problem") -> StopProblem:
@@ -20,7 +20,7 @@ def problem_from_document(document: dict[str, Any], where: str = "The problem") 
     tasks = tuple(_task(entry, number, where) for number, entry in enumerate(document["tasks"], 1))
     problem = replace(problem, tasks=tasks)
     try:
-        validate(problem)
+        problem.validate()
     except InputError as error:
         raise InputError(f"{where}: {error}") from error
     return problem

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ramtool.core.errors import InputError
-from ramtool.core.range_checks import check_number, check_unique
+from ramtool.core.range_checks import check_count, check_number, check_unique
 from ramtool.lifetime.distribution import Distribution
 
 MAX_TASKS = 5_000
@@ -41,6 +41,20 @@ class StopTask:
     parts: tuple[StopPart, ...] = ()
     description: str = ""
 
+    def validate(self) -> None:
+        if not self.id.strip():
+            raise InputError("A task has no id.")
+        where = f"Task {self.id}"
+        check_number(f"{where}, period", self.period, positive=True, most=MAX_TIME)
+        check_number(f"{where}, duration", self.duration, most=MAX_TIME)
+        check_number(f"{where}, age", self.age, most=MAX_TIME)
+        check_number(f"{where}, tolerance", self.tolerance or 0.0, most=1)
+        check_number(f"{where}, count", self.count or 0, most=MAX_EXECUTIONS_OF_A_TASK)
+        check_number(f"{where}, workers", self.workers, most=MAX_WORKERS)
+        for part in self.parts:
+            check_number(f"{where}, corrective cost", part.corrective_cost, most=MAX_COST)
+            check_number(f"{where}, quantity", part.quantity, positive=True, most=MAX_TIME)
+
 
 @dataclass(frozen=True)
 class StopProblem:
@@ -56,6 +70,26 @@ class StopProblem:
     # The cost of one unit of downtime, and of one unit of life given up by stopping before a due date.
     downtime_cost: float = 0.0
     life_cost: float = 0.0
+
+    def validate(self) -> None:
+        """Refuse a problem that makes no sense or is too large, naming the task at fault."""
+        check_count("tasks", len(self.tasks), MAX_TASKS)
+        check_number("horizon", self.horizon, positive=True, most=MAX_TIME)
+        check_number("tolerance", self.tolerance, most=1)
+        check_number("downtime cost", self.downtime_cost, most=MAX_COST)
+        check_number("life cost", self.life_cost, most=MAX_COST)
+        if self.workers is not None:
+            check_number("workers", self.workers, positive=True, most=MAX_WORKERS)
+        if self.starts not in ("staggered", "together"):
+            raise InputError(f"The start rule must be staggered or together, not {self.starts!r}.")
+        if self.objective not in ("downtime", "risk"):
+            raise InputError(f"The objective must be downtime or risk, not {self.objective!r}.")
+        if self.objective == "risk" and self.downtime_cost <= 0:
+            raise InputError("With risk in the objective the downtime cost must be above 0.")
+        for task in self.tasks:
+            task.validate()
+        _validate_ids(self)
+        _validate_size(self)
 
     @property
     def together(self) -> bool:
@@ -93,7 +127,7 @@ class StopProblem:
 
     def with_papers_counts(self) -> "StopProblem":
         """Give each task without a count that of Viveros et al.: ⌊horizon / (longest duration + latest interval)⌋."""
-        validate(self)
+        self.validate()
         longest = max((task.duration for task in self.tasks), default=0.0)
 
         def counted(task: StopTask) -> StopTask:
@@ -101,46 +135,6 @@ class StopProblem:
             return task if task.count is not None else replace(task, count=math.floor(cycles + 1e-9))
 
         return replace(self, tasks=tuple(map(counted, self.tasks)))
-
-
-def validate(problem: StopProblem) -> None:
-    """Refuse a problem that makes no sense or is too large, naming the task at fault."""
-    if len(problem.tasks) > MAX_TASKS:
-        raise InputError(
-            f"The problem has {len(problem.tasks):,} tasks and the limit is {MAX_TASKS:,}: "
-            f"task {problem.tasks[MAX_TASKS].id} is the first one too many."
-        )
-    check_number("horizon", problem.horizon, positive=True, most=MAX_TIME)
-    check_number("tolerance", problem.tolerance, most=1)
-    check_number("downtime cost", problem.downtime_cost, most=MAX_COST)
-    check_number("life cost", problem.life_cost, most=MAX_COST)
-    if problem.workers is not None:
-        check_number("workers", problem.workers, positive=True, most=MAX_WORKERS)
-    if problem.starts not in ("staggered", "together"):
-        raise InputError(f"The start rule must be staggered or together, not {problem.starts!r}.")
-    if problem.objective not in ("downtime", "risk"):
-        raise InputError(f"The objective must be downtime or risk, not {problem.objective!r}.")
-    if problem.objective == "risk" and problem.downtime_cost <= 0:
-        raise InputError("With risk in the objective the downtime cost must be above 0.")
-    for task in problem.tasks:
-        validate_task(task)
-    _validate_ids(problem)
-    _validate_size(problem)
-
-
-def validate_task(task: StopTask) -> None:
-    if not task.id.strip():
-        raise InputError("A task has no id.")
-    where = f"Task {task.id}"
-    check_number(f"{where}, period", task.period, positive=True, most=MAX_TIME)
-    check_number(f"{where}, duration", task.duration, most=MAX_TIME)
-    check_number(f"{where}, age", task.age, most=MAX_TIME)
-    check_number(f"{where}, tolerance", task.tolerance or 0.0, most=1)
-    check_number(f"{where}, count", task.count or 0, most=MAX_EXECUTIONS_OF_A_TASK)
-    check_number(f"{where}, workers", task.workers, most=MAX_WORKERS)
-    for part in task.parts:
-        check_number(f"{where}, corrective cost", part.corrective_cost, most=MAX_COST)
-        check_number(f"{where}, quantity", part.quantity, positive=True, most=MAX_TIME)
 
 
 def _validate_ids(problem: StopProblem) -> None:
@@ -173,3 +167,6 @@ def _validate_size(problem: StopProblem) -> None:
     for task in problem.tasks:
         span = (task.count or 0) * (task.period + task.duration)
         check_number(f"Task {task.id}, the time that its executions span", span, most=MAX_TIME)
+
+
+validate, validate_task = StopProblem.validate, StopTask.validate

@@ -13,7 +13,7 @@ from ramtool.core.worker import Worker
 from ramtool.scheduling.stops.conflicts import no_plan, refuse_plain_conflicts
 from ramtool.scheduling.stops.incumbent import StopIncumbent
 from ramtool.scheduling.stops.plan import StopPlan, Stops
-from ramtool.scheduling.stops.problem import StopProblem, StopTask, validate
+from ramtool.scheduling.stops.problem import StopProblem, StopTask
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.scheduling.time_budget import TimeBudget
 
@@ -37,7 +37,7 @@ def plan_tolerances(
     check_time_limit(time_limit)
     clock = TimeBudget(time_limit, progress)
     for problem in problems:
-        validate(problem)
+        problem.validate()
     widest = Workload.of(problems[-1])
     if widest.problem.crowded:
         refuse_plain_conflicts(widest)

@@ -1,31 +1,16 @@
-"""Problem files of wear systems."""
+"""A problem file of a wear system as a case: the system, with the policy and the wear levels beside it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from ramtool.core.documents import convert
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import format_list
-from ramtool.policies.condition_based.system import (
-    Policy,
-    WearComponent,
-    WearSystem,
-    check_levels,
-    check_policy,
-    check_system,
-)
-from ramtool.services.cases import ProblemFile
+from ramtool.policies.condition_based.policy import Policy, check_policy
+from ramtool.policies.condition_based.system import WearSystem, check_levels
 from ramtool.services.predictive.records import ComponentNotes, PolicyCase
+from ramtool.services.problem_files import errors_in, load_problem
 
 _POLICY_KEYS = ("tau", "Rp", "eRo", "sRo")
-
-
-@dataclass(frozen=True)
-class _Extras:
-    """Keys of a problem file that are not fields of the system."""
-
-    disassembly_matrix: list[list[float]] | None = None
-    exchange_shape_rate_and_scale: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,41 +23,17 @@ class _Beside:
 
 def read_system_file(path: str | Path) -> tuple[str, PolicyCase, tuple[str, ...]]:
     """A problem file's title, its case, and notices."""
-    file = ProblemFile.read(path)
-    system, extras = convert(file.inputs, WearSystem, file.name), convert(file.inputs, _Extras, file.name)
-    beside = convert(file.document | file.inputs, _Beside, file.name)
-    also = ("disassembly_matrix", "exchange_shape_rate_and_scale", "policy", "levels")
-    notices = file.unknown_keys(WearSystem, {"components": WearComponent}, also)
-    try:
-        check_system(system)
-        if extras.disassembly_matrix is not None:
-            system, conflicts = _with_matrix(system, extras.disassembly_matrix)
-            notices += conflicts
+    file = load_problem(path, WearSystem)
+    system = file.problem
+    with errors_in(path):
+        beside = convert(file.document, _Beside)
         policy = None if beside.policy is None else _policy(beside.policy)
         if beside.levels:
             check_levels(system, beside.levels)
-    except InputError as error:
-        raise InputError(f"{file.name}: {error}") from error
-    if extras.exchange_shape_rate_and_scale:
-        exchanged = (replace(each, shape_rate=each.scale, scale=each.shape_rate) for each in system.components)
-        system = replace(system, components=tuple(exchanged))
     notes = {
         each.name: ComponentNotes(level=level) for each, level in zip(system.components, beside.levels, strict=False)
     }
-    return file.title, PolicyCase(system, notes=notes, policy=policy, source=file.source), notices
-
-
-def _with_matrix(system: WearSystem, matrix: list[list[float]]) -> tuple[WearSystem, tuple[str, ...]]:
-    """The matrix serves the components that have no path of their own."""
-    pairs = list(zip(system.components, system.with_matrix(matrix).components, strict=True))
-    merged = replace(system, components=tuple(own if own.disassembly_path else row for own, row in pairs))
-    differing = [
-        own.name
-        for own, row in pairs
-        if set(own.disassembly_path or ()) not in (set(), set(row.disassembly_path or ()))
-    ]
-    notice = f"disassembly_matrix disagrees with the disassembly_path of {format_list(differing)}; the paths are used."
-    return merged, (notice,) if differing else ()
+    return file.title, PolicyCase(system, notes=notes, policy=policy, source=file.source), file.notices
 
 
 def _policy(document: dict[str, float]) -> Policy:

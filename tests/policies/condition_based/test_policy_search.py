@@ -6,10 +6,11 @@ import pytest
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
 from ramtool.policies.condition_based.decision import LEAVE, REFIT
+from ramtool.policies.condition_based.policy import Policy
 from ramtool.policies.condition_based.search import search_policies
 from ramtool.policies.condition_based.settings import IntervalGrid, PolicySearchSettings
 from ramtool.policies.condition_based.studies import convergence, interval_curve, policy_sensitivity, scaled, wear_paths
-from ramtool.policies.condition_based.system import Policy, WearComponent, WearSystem
+from ramtool.policies.condition_based.system import WearComponent, WearSystem
 
 SMALL = PolicySearchSettings(particles=12, iterations=12, search_inspections=600, inspections=4000)
 GOOD = Policy(68, 0.4, 0.65, 1 - 1e-11)

@@ -11,14 +11,9 @@ from ramtool.core.documents import convert
 from ramtool.core.errors import InputError
 from ramtool.policies.condition_based.decision import REFIT, REPLACEMENTS, decide, reliabilities, wear_limits
 from ramtool.policies.condition_based.kernel import symmetric_beta
+from ramtool.policies.condition_based.policy import Policy, threshold_text
 from ramtool.policies.condition_based.simulation import Simulator, evaluate_policy
-from ramtool.policies.condition_based.system import (
-    Policy,
-    WearComponent,
-    WearSystem,
-    matrix_from_positions,
-    threshold_text,
-)
+from ramtool.policies.condition_based.system import WearComponent, WearSystem, matrix_from_positions
 
 PAPER = Policy(59, 0.368, 0.585, 0.914)
 UNIT = WearComponent("Unit", 0.1, 2.0, 20.0, 100, 400, 2.0, 1.0)

@@ -12,11 +12,11 @@ from ramtool.scheduling.capacity.arc_milp import solve_arcs, useful_arcs
 from ramtool.scheduling.capacity.check import Checker, assess
 from ramtool.scheduling.capacity.column_generation import generate_columns, proves_infeasible
 from ramtool.scheduling.capacity.construction import first_grid
-from ramtool.scheduling.capacity.document import problem_from
 from ramtool.scheduling.capacity.lagrangian_relaxation import relax
 from ramtool.scheduling.capacity.network import build_network, executions_of
-from ramtool.scheduling.capacity.problem import Execution
+from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.scheduling.capacity.search import Search
+from ramtool.services.problem_files import parse_problem
 from tests.scheduling.capacity import oracle
 
 SEEDS = range(120)
@@ -32,7 +32,7 @@ def routable_cases():
     cases = []
     for seed in SEEDS:
         document = oracle.tiny_problem(seed)
-        problem = problem_from(document)
+        problem = parse_problem(document, BucketProblem)
         network, least = build_network(Checker(problem)), oracle.least_cost(document)
         if math.isinf(relax(network, np.zeros_like(network.capacity)).bound):
             assert least == math.inf, seed
@@ -96,7 +96,7 @@ def test_the_search_alone_finds_the_optimum():
 @pytest.mark.parametrize("windows", [False, True])
 def test_a_crowded_line_comes_within_one_percent_in_a_fixed_number_of_moves(windows):
     document = oracle.simulated_line(3, tasks=150, buckets=26, load=0.95 if windows else 1.2, windows=windows)
-    problem = problem_from(document)
+    problem = parse_problem(document, BucketProblem)
     network = build_network(Checker(problem))
     *_, relaxation = generate_columns(network, much_later())
     start = first_grid(network, relaxation.prices, much_later())
@@ -113,6 +113,6 @@ def test_the_price_of_an_hour_is_what_it_saves():
         tasks = [oracle.task(name, **urgent, rate_after=rate) for name, rate in (("A", 0.9), ("B", 0.5), ("C", 0.3))]
         return oracle.problem(*tasks, capacity=[capacity, 0], buckets=2)
 
-    *_, relaxation = generate_columns(build_network(Checker(problem_from(made(1)))), much_later())
+    *_, relaxation = generate_columns(build_network(Checker(parse_problem(made(1), BucketProblem))), much_later())
     costs = [oracle.least_cost(made(capacity)) for capacity in (0, 1, 2)]
     assert 0 < costs[1] - costs[2] - 1e-6 <= relaxation.prices[1, 0] <= costs[0] - costs[1] + 1e-6

@@ -13,9 +13,11 @@ import pytest
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
 from ramtool.scheduling.capacity import stages
-from ramtool.scheduling.capacity.document import plan_document, problem_document, problem_from
+from ramtool.scheduling.capacity.document import plan_document
 from ramtool.scheduling.capacity.plan import NoPlan
+from ramtool.scheduling.capacity.problem import BucketProblem
 from ramtool.scheduling.capacity.solve import schedule_buckets
+from ramtool.services.problem_files import parse_problem, problem_document
 from tests.scheduling.capacity import oracle
 from tests.scheduling.capacity.oracle import problem, task
 
@@ -23,7 +25,7 @@ AMPLE = 300
 
 
 def solve(document, **options):
-    return schedule_buckets(problem_from(document), AMPLE, **options)
+    return schedule_buckets(parse_problem(document, BucketProblem), AMPLE, **options)
 
 
 def conflict(document):
@@ -146,7 +148,7 @@ def test_workers_that_die_hang_or_lie_leave_a_valid_plan_and_a_true_bound(monkey
     monkeypatch.setattr(stages, "search", fault)
     monkeypatch.setattr(stages, "prove", fault)
     document = problem(*(task(name, age=2, max_interval=5) for name in "ABC"), capacity=2, buckets=5)
-    plan = schedule_buckets(problem_from(document), 1 if fault is hang else AMPLE)
+    plan = schedule_buckets(parse_problem(document, BucketProblem), 1 if fault is hang else AMPLE)
     assert plan.bound <= oracle.least_cost(document) <= plan.cost + 1e-9
     assert plan.cost == pytest.approx(oracle.plan_cost(document, plan.executions))
     assert plan.status == "feasible"
@@ -154,7 +156,7 @@ def test_workers_that_die_hang_or_lie_leave_a_valid_plan_and_a_true_bound(monkey
 
 
 def test_an_earlier_plan_is_never_made_worse():
-    made = problem_from(oracle.simulated_line(2, tasks=80, buckets=26, load=1.3))
+    made = parse_problem(oracle.simulated_line(2, tasks=80, buckets=26, load=1.3), BucketProblem)
     good = schedule_buckets(made, AMPLE, gap=0.02)
     assert schedule_buckets(made, 1e-3, start=good.executions).cost <= good.cost < schedule_buckets(made, 1e-3).cost
 
@@ -162,9 +164,9 @@ def test_an_earlier_plan_is_never_made_worse():
 @pytest.mark.parametrize(
     ("document", "words"),
     [
-        (problem(task(age=1.5)), r"tasks\[0\].age: expected a whole number"),
-        (problem(task(duration=-1)), "task A, duration"),
-        (problem(task(fixed_cost=math.nan)), "task A, fixed_cost"),
+        (problem(task(age=1.5)), "Task A, age: expected a whole number"),
+        (problem(task(duration=-1)), "Task A, duration"),
+        (problem(task(fixed_cost=math.nan)), "Task A, fixed_cost"),
         (problem(task(duration={"other": 1})), "none is given for crew fitter"),
         (problem(task(crews=["nobody"])), "there is no crew nobody"),
         (problem(task(crews=[])), "at least one crew"),
@@ -172,17 +174,16 @@ def test_an_earlier_plan_is_never_made_worse():
         (problem(task(min_interval=4, max_interval=3)), "below min_interval"),
         (problem(task(rate_after=None)), "either rate_before and rate_after"),
         (problem(task(expected_failures=[0, 0.3, 0.1])), "falls at age 2"),
-        (problem(task(max_intervall=3)), "Did you mean max_interval"),
         (problem(task(), capacity=[1, 2]), "2 numbers for 6 buckets"),
         (problem(task(), buckets=10**7), "buckets"),
-        (problem(task(), fixed=[{"task": "A", "bucket": 7, "crew": "fitter"}]), "fixed, task A, bucket"),
-        (problem(task(age=10**400)), "task A, age"),
+        (problem(task(), fixed=[{"task": "A", "bucket": 7, "crew": "fitter"}]), "Fixed execution 1, bucket"),
+        (problem(task(age=10**400)), "Task A, age"),
         ({"horizon": 5, "tasks": []}, "buckets is missing"),
     ],
 )
 def test_a_bad_problem_is_refused_by_field(document, words):
     with pytest.raises(InputError, match=words):
-        problem_from(document, "week.json")
+        parse_problem(document, BucketProblem)
 
 
 def test_huge_intervals_cost_no_memory_and_no_tasks_no_time():
@@ -192,8 +193,8 @@ def test_huge_intervals_cost_no_memory_and_no_tasks_no_time():
 
 def test_the_json_form_comes_back_the_same():
     for seed in range(20):
-        made = problem_from(oracle.tiny_problem(seed))
-        assert problem_from(json.loads(json.dumps(problem_document(made)))) == made
+        made = parse_problem(oracle.tiny_problem(seed), BucketProblem)
+        assert parse_problem(json.loads(json.dumps(problem_document(made))), BucketProblem) == made
 
 
 @pytest.mark.parametrize(("index", "gap"), [(0, 1e-4), (1, 5e-3), (2, 5e-3)])

@@ -10,7 +10,6 @@ from ramtool.core.paths import bundled
 from ramtool.lifetime.distribution import Distribution
 from ramtool.scheduling.stops.bounds import cost_bound, level_bound
 from ramtool.scheduling.stops.check import faults
-from ramtool.scheduling.stops.document import problem_from_document
 from ramtool.scheduling.stops.indicators import indicators
 from ramtool.scheduling.stops.insertion_search import InsertionSearch
 from ramtool.scheduling.stops.plan import Stop, StopExecution, StopPlan
@@ -19,13 +18,14 @@ from ramtool.scheduling.stops.risk import Risk, plan_risk, total_cost
 from ramtool.scheduling.stops.search import search
 from ramtool.scheduling.stops.sweep import SweepPoint, best_within, frontier
 from ramtool.scheduling.stops.workload import Workload, as_is_stops
+from ramtool.services.problem_files import parse_problem
 from tests.scheduling.stops.brute_force import random_problem
 
 NO_LIMIT = 3600
 
 
 def five_tasks():
-    return problem_from_document(read_document(bundled("resources") / "examples/stops/five-tasks-risk.json"))
+    return parse_problem(read_document(bundled("resources") / "examples/stops/five-tasks-risk.json"), StopProblem)
 
 
 def with_risk(problem):

@@ -7,11 +7,11 @@ import pytest
 
 from ramtool.core.errors import InputError
 from ramtool.scheduling.stops.check import faults
-from ramtool.scheduling.stops.document import problem_document, problem_from_document
 from ramtool.scheduling.stops.indicators import indicators
 from ramtool.scheduling.stops.plan import Stop, StopExecution
 from ramtool.scheduling.stops.problem import MAX_TASKS, StopProblem, StopTask
 from ramtool.scheduling.stops.workload import Workload, as_is_stops
+from ramtool.services.problem_files import parse_problem, problem_document
 from tests.scheduling.stops.brute_force import random_problem
 
 PAIR = StopProblem(30, (StopTask("A", 20, 4), StopTask("B", 22, 3)), tolerance=0.1)
@@ -95,24 +95,24 @@ def document(**task):
         ({"period": -3}, "Task pump, period: must be above 0"),
         ({"period": math.nan}, "Task pump, period: .* not a finite"),
         ({"period": math.inf}, "Task pump, period: .* not a finite"),
-        ({"period": "weekly"}, "task pump, period: expected a number"),
+        ({"period": "weekly"}, "Task pump, period: expected a number"),
         ({"duration": -1}, "Task pump, duration: must not be negative"),
         ({"age": -1}, "Task pump, age: must not be negative"),
         ({"tolerance": 1.5}, "Task pump, tolerance: must be from 0 to 1"),
         ({"tolerance": -0.1}, "Task pump, tolerance: must not be negative"),
-        ({"count": 2.5}, "task pump, count"),
+        ({"count": 2.5}, "Task pump, count"),
         ({"count": 10**400}, "pump"),
         ({"id": "A"}, "'A' is a duplicate"),
         ({"period": 1e-320, "duration": 0}, "Task pump, period"),
         ({"period": 1e-4, "duration": 0}, "too large.* of task pump"),
-        ({"parts": [{"corrective_cost": 1, "model": "weibull", "scale": 5}]}, "task pump, part 1: .*shape"),
+        ({"parts": [{"corrective_cost": 1, "model": "weibull", "scale": 5}]}, "Task pump, part 1: .*shape"),
         ({"parts": [{"corrective_cost": -1, "model": "exponential", "mean": 5}]}, "Task pump, corrective cost"),
         ({"parts": [{"model": "exponential", "mean": 5}]}, "part 1: corrective_cost is missing"),
     ],
 )
 def test_a_bad_task_is_refused_by_name(task, words):
     with pytest.raises(InputError, match=words):
-        problem_from_document(document(**task))
+        parse_problem(document(**task), StopProblem)
 
 
 @pytest.mark.parametrize(
@@ -125,21 +125,21 @@ def test_a_bad_task_is_refused_by_name(task, words):
         ({"incompatible": [["A", "valve"]]}, "valve, which is not a task"),
         ({"incompatible": [["A", "A"]]}, "with itself"),
         ({"objective": "risk"}, "downtime cost must be above 0"),
-        ({"tasks": None}, "tasks is missing"),
+        ({"tasks": None}, "tasks: expected a list"),
         (
             {"tasks": [{"id": str(n), "period": 99, "duration": 1} for n in range(MAX_TASKS + 1)]},
-            "task 5000 is the first",
+            "5,001 tasks, and the limit is 5,000",
         ),
     ],
 )
 def test_a_bad_problem_is_refused(changes, words):
     with pytest.raises(InputError, match=words):
-        problem_from_document(document() | changes)
+        parse_problem(document() | changes, StopProblem)
 
 
 def test_a_problem_survives_its_document():
     part = {"corrective_cost": 5, "model": "lognormal", "mu": 3, "sigma": 0.5, "quantity": 2}
     given = document(parts=[part], tolerance=0, count=0) | {"workers": 1, "incompatible": [["A", "pump"]]}
-    problem = problem_from_document(given)
+    problem = parse_problem(given, StopProblem)
     assert problem.tasks[1].parts[0].quantity == 2
-    assert problem_from_document(problem_document(problem)) == problem
+    assert parse_problem(problem_document(problem), StopProblem) == problem

@@ -10,7 +10,7 @@ from ramtool.core.errors import InfeasibleError, InputError
 from ramtool.core.progress import Progress
 from ramtool.scheduling.stops import solve, sweep
 from ramtool.scheduling.stops.check import faults
-from ramtool.scheduling.stops.document import plan_document, problem_document, problem_from_document
+from ramtool.scheduling.stops.document import plan_document
 from ramtool.scheduling.stops.greedy import greedy_stops
 from ramtool.scheduling.stops.incumbent import StopIncumbent
 from ramtool.scheduling.stops.insertion_search import InsertionSearch
@@ -21,6 +21,7 @@ from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.scheduling.stops.sweep import sweep_tolerance
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.scheduling.time_budget import TimeBudget
+from ramtool.services.problem_files import parse_problem, problem_document
 from tests.scheduling.stops.brute_force import random_problem
 
 NO_LIMIT = 3600
@@ -187,14 +188,14 @@ def reference(reference_data, reference_faults):
 
 def test_the_as_is_plans_of_the_reference_cases(reference):
     for case in reference[0].values():
-        assert downtime(Workload.of(problem_from_document(case["problem"])).as_is) == pytest.approx(case["as_is"])
+        assert downtime(Workload.of(parse_problem(case["problem"], StopProblem)).as_is) == pytest.approx(case["as_is"])
 
 
 def test_reference_cases_are_proven_at_their_best_known_values_or_below(reference):
     cases, check = reference
     for name, case in cases.items():
         if name.startswith(("four", "c")) or name in ("five-together-1", "five-staggered-10", "five-risk-12"):
-            problem = problem_from_document(case["problem"])
+            problem = parse_problem(case["problem"], StopProblem)
             plan = search(problem, NO_LIMIT).plan
             assert plan.status == "optimal" and plan.downtime <= case["best_known"] + 0.005, name
             assert not check(problem, plan), name
@@ -203,7 +204,9 @@ def test_reference_cases_are_proven_at_their_best_known_values_or_below(referenc
 @pytest.mark.parametrize("lone_task_keeps_date", [False, True])
 def test_the_reference_line_goes_below_its_best_known_plan(reference, lone_task_keeps_date):
     cases, check = reference
-    problem = replace(problem_from_document(cases["line-286"]["problem"]), lone_task_keeps_date=lone_task_keeps_date)
+    problem = replace(
+        parse_problem(cases["line-286"]["problem"], StopProblem), lone_task_keeps_date=lone_task_keeps_date
+    )
     stops = annealed(Workload.of(problem), 30_000)
     assert downtime(stops) < cases["line-286"]["best_known"]
     assert not check(problem, StopPlan(stops, downtime(stops), 0))
