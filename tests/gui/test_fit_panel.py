@@ -44,7 +44,7 @@ def test_a_long_list_is_fitted_in_the_background(panel, qtbot, data):
 def test_a_late_answer_about_an_earlier_list_is_not_shown(panel, qtbot, last):
     shown = set()
     panel.fit_shown.connect(lambda: shown.add(panel.bounds and panel.bounds.fit.distribution))
-    with qtbot.waitSignal(panel._fitter.ready, timeout=PATIENCE_MS):
+    with qtbot.waitSignal(panel._fitter.finished, timeout=PATIENCE_MS):
         panel.show_lives(FitSample(long_list(0)))
         panel.show_lives(FitSample(last))
     qtbot.waitUntil(lambda: not panel.busy, timeout=PATIENCE_MS)

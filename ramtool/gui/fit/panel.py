@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QCheckBox, QTabBar, QWidget
 from ramtool.core.formatting import pluralise
 from ramtool.core.options import Option
 from ramtool.gui.fit import fit_presenter
-from ramtool.gui.fit.background import Background
 from ramtool.gui.fit.calculator import Calculator
 from ramtool.gui.fit.fit_presenter import FitCurve, Fitting
 from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.plot import VIEWS, FitPlot
 from ramtool.gui.fit.tables import EstimateTable, ModelRow, ModelTable
 from ramtool.gui.session import Session
+from ramtool.gui.thread_task import ThreadTask
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import Tabs, column, fill, row, splitter
 from ramtool.gui.widgets.number_box import NumberBox
@@ -67,8 +67,10 @@ class FitPanel(QWidget):
         self._row: int | None = None
         # Counts the sets of lives shown, so that a late answer about an earlier one is recognised.
         self._generation = 0
-        self._fitter, self._tracer = Background(self, self._refit), Background(self, self._show_model)
-        self._overlays = Background(self, self._draw)
+        self._fitter, self._tracer, self._overlays = (ThreadTask(self, "fit panel") for _ in range(3))
+        self._fitter.finished.connect(self._refit)
+        self._tracer.finished.connect(self._show_model)
+        self._overlays.finished.connect(self._draw)
         picture, details = self._build_picture(), self._build_details()
         if beside is None:
             fill(self, splitter("fit panel", [picture, details], [68, 32], vertical=True))
@@ -157,9 +159,9 @@ class FitPanel(QWidget):
     def _fitting(self) -> Fitting:
         return Fitting(self.method.currentData(), self.shape.value() if self.shape_given.isChecked() else None)
 
-    def _compute(self, thread: Background, lives: FitSample, key: object, work: Callable[[], T]) -> T | None:
+    def _compute(self, thread: ThreadTask, lives: FitSample, key: object, work: Callable[[], T]) -> T | None:
         """At once if the list is short. Else None, with the panel `busy`, until the thread has the answer."""
-        found = work() if fit_presenter.is_quick(lives.data) else thread.get((self._generation, key), work)
+        found = work() if fit_presenter.is_quick(lives.data) else thread.result_for((self._generation, key), work)
         self.busy = found is None
         return found
 
@@ -236,7 +238,7 @@ class FitPanel(QWidget):
         how = (estimator, self.level.currentData())
         key = (self._generation, len(self._series), how)
         # Always in a thread, since lifelines takes a second or two to import.
-        found = self._overlays.get(key, partial(fit_presenter.empirical_estimates, self._series, *how))
+        found = self._overlays.result_for(key, partial(fit_presenter.empirical_estimates, self._series, *how))
         if found is None:
             return self._series, f"Computing the {ESTIMATORS[estimator]} estimate…"
         series = [
