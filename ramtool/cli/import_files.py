@@ -7,7 +7,7 @@ from pathlib import Path
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.errors import InputError
 from ramtool.domain.tables import TABLES
-from ramtool.importing.column_mapping import load_mappings, save_mappings
+from ramtool.importing.column_mapping import WITHOUT_PART, load_mappings, save_mappings, targets
 from ramtool.importing.delimited import SEPARATORS
 from ramtool.importing.mapping_proposal import propose_mapping, with_columns
 from ramtool.importing.reading import SUFFIXES
@@ -35,9 +35,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for flag, form, meaning in (
         ("--column", "NAME=HEADING", "take one of the table's columns from this heading"),
         ("--set", "NAME=VALUE", "one value for all rows that have none"),
-        ("--value", "CODE=KIND", "what a code of the kind column means: corrective, preventive or skip"),
+        ("--value", "[NAME:]CODE=VALUE", "what a code of the kind, or of the column NAME, means; skip leaves it out"),
     ):
         mapping.add_argument(flag, type=_pair, action="append", default=[], metavar=form, help=meaning)
+    mapping.add_argument("--without-part", choices=WITHOUT_PART, help="what becomes of events that name no part")
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -68,11 +69,13 @@ def run(args: argparse.Namespace) -> None:
         return
     counts = (result.added, result.updated, result.present, result.filtered, result.refused)
     rows = [
-        (table, *(f"{each[table]:,}" for each in counts)) for table in TABLES if any(each[table] for each in counts)
+        (table, *(f"{each[table]:,}" for each in counts))
+        for table in result.added
+        if any(each[table] for each in counts)
     ]
     if rows:
         print_table(["Table", "Added", "Updated", "Already there", "Filtered out", "Set aside"], rows)
-    print(result.summary)
+    print(f"{result.summary} {result.actions_summary}".strip())
 
 
 def _import(project: Project, args: argparse.Namespace) -> ImportResult:
@@ -82,7 +85,7 @@ def _import(project: Project, args: argparse.Namespace) -> ImportResult:
     reading = ReadOptions(args.encoding, args.separator, args.header_line, args.decimal, args.date_order)
     chosen = [mapping for path in args.mapping for mapping in load_mappings(path)]
     opened, unread = open_files(args.paths, chosen, remembered_mappings(project), reading, progress.part(0, 0.2))
-    if args.table or args.column or args.set or args.value:
+    if args.table or args.column or args.set or args.value or args.without_part:
         opened = [_adjusted(each, args) for each in opened]
     sources, unused = to_sources(opened, chosen)
     if args.save_mapping:
@@ -94,16 +97,32 @@ def _adjusted(opened: Opened, args: argparse.Namespace) -> Opened:
     sheet, mapping = opened.sheet, opened.mapping
     if args.table and args.table != mapping.table:
         mapping = replace(propose_mapping(sheet, args.table), reading=mapping.reading)
-    if not mapping.table or (args.value and not (args.column or args.set or args.table) and mapping.table != "events"):
+    if not mapping.table:
+        return opened
+    codes = _codes(mapping.table, args.value)
+    if not (args.table or args.column or args.set or codes or mapping.table == "events"):
         return opened
     named = dict(args.column)
     taken = {sheet.find(heading) for heading in named.values()}
     freed = {name: "" for name, heading in mapping.columns.items() if heading in taken}
     mapping = with_columns(sheet, mapping, freed | named)
-    kinds = mapping.values.get("kind", {}) | dict(args.value)
     mapping = replace(
         mapping,
         constants={name: text for name, text in mapping.constants.items() if name not in named} | dict(args.set),
-        values=mapping.values | ({"kind": kinds} if kinds else {}),
+        values=mapping.values | {name: mapping.values.get(name, {}) | given for name, given in codes.items()},
+        without_part=args.without_part or mapping.without_part,
     )
     return replace(opened, mapping=mapping, origin="chosen")
+
+
+def _codes(table: str, pairs: list[tuple[str, str]]) -> dict[str, dict[str, str]]:
+    """What `--value` says of one table's columns. A code that names no column is one of the kind."""
+    names = {column.name for column in targets(table)}
+    codes: dict[str, dict[str, str]] = {}
+    for text, meaning in pairs:
+        name, colon, code = text.partition(":")
+        if not (colon and any(name == column.name for each in TABLES for column in targets(each))):
+            name, code = "kind", text
+        if name in names:
+            codes.setdefault(name, {})[code] = meaning
+    return codes

@@ -2,24 +2,70 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
+from typing import Any
 
 from ramtool.core.documents import convert, read_document, write_document
 from ramtool.core.errors import InputError
-from ramtool.domain.tables import TABLES, Column
+from ramtool.domain.tables import ACTIONS, INTERVAL_COLUMNS, TABLES, Column
 from ramtool.importing.dates import is_month_name
 from ramtool.importing.headings import squash
+from ramtool.importing.intervals import interval_unit
 from ramtool.importing.numbers import HOURS_IN
-from ramtool.importing.rules import FILTER_TESTS, KeywordRule, RowFilter
+from ramtool.importing.rules import FILTER_TESTS, RULE_TARGETS, KeywordRule, RowFilter
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
 
-FORMAT = 1
-# As the meaning of a kind: leave these rows out.
+FORMAT = 2
+# As the meaning of a code: leave these rows out.
 SKIP = "skip"
-# Not stored: it is added to the date.
-TIME_OF_DAY = Column("time", "Time of day")
+# What can become of a work order that names no part.
+KEEP, SET_ASIDE = "keep", "set aside"
+WITHOUT_PART = (KEEP, SKIP, SET_ASIDE)
+# What a new mapping of events says. The defaults of these fields are what a mapping of format 1 means.
+EVENT_DEFAULTS: dict[str, Any] = {"without_part": KEEP, "ask_action": True}
+
+
+# Columns that a mapping can fill and that the table does not store, under the column that they are listed after.
+EXTRA_COLUMNS: dict[str, dict[str, tuple[Column, ...]]] = {
+    "events": {"date": (Column("time", "Time of day", help="If the file has it in a column of its own"),)},
+    "tasks": {
+        "interval_hours": (
+            Column(
+                "interval_unit",
+                "Unit of the interval",
+                synonyms="interval unit, cycle unit, frequency unit, frequnit, zeieh, unit, units, uom",
+                help="If the file has it in a column of its own: H, DAY, WK, MON, YR",
+            ),
+        ),
+        "duration_hours": (
+            Column(
+                "last_done",
+                "Last done",
+                "date",
+                synonyms="last done, last done date, date last done, last done on, last completed, lastcompdate, "
+                "last completion date, last performed, last executed, last service, last service date",
+                help="Becomes a preventive event that names the task",
+            ),
+            Column(
+                "last_meter",
+                "Meter when last done",
+                "number",
+                unit="h",
+                synonyms="last meter, last meter reading, last reading, last done meter, last done hours, "
+                "meter at last done, meter when last done, ltmeterreading",
+                help="The machine's hour meter at that event",
+            ),
+            Column(
+                "serial",
+                "Last done on serial",
+                synonyms="serial, serial number, serial no, equipment, equnr, assetnum, asset",
+                help="The installation on which it was last done; every one of the machine if empty",
+            ),
+        ),
+    },
+}
 
 
 @dataclass(frozen=True)
@@ -37,9 +83,14 @@ class SheetMapping:
     # Texts that stand for an empty cell, such as NA.
     missing: tuple[str, ...] = ()
     filters: tuple[RowFilter, ...] = ()
-    # They find the part in the column `rule_column`, for rows that name none.
+    # They search `rule_column` and `further_rule_columns`, and fill the cells that the file leaves empty.
     rules: tuple[KeywordRule, ...] = ()
     rule_column: str = ""
+    further_rule_columns: tuple[str, ...] = ()
+    # Events: one of WITHOUT_PART.
+    without_part: str = SET_ASIDE
+    # Events: an order that the rules give no action is not taken as a replacement, but needs `constants["action"]`.
+    ask_action: bool = False
     # Further columns of installations that are not operating conditions.
     ignored: tuple[str, ...] = ()
     # Events: each serial is observed until its last row, whether or not that row is imported.
@@ -50,20 +101,35 @@ class SheetMapping:
     headings: tuple[str, ...] = ()
 
     @property
+    def rule_headings(self) -> list[str]:
+        return [heading for heading in dict.fromkeys((self.rule_column, *self.further_rule_columns)) if heading]
+
+    def rules_set(self, name: str) -> bool:
+        """Whether a keyword rule sets this column."""
+        return name in RULE_TARGETS and any(rule.sets(name) for rule in self.rules)
+
+    def fills(self, name: str) -> bool:
+        """Whether a column has a source: a heading, a fixed value or a keyword rule."""
+        return bool(self.columns.get(name) or self.constants.get(name)) or self.rules_set(name)
+
+    @property
     def needed_headings(self) -> list[str]:
         named = [
             *self.columns.values(),
             *(each.column for each in self.filters),
-            self.rule_column if self.rules else "",
+            *(self.rule_headings if self.rules else ()),
         ]
         return [heading for heading in dict.fromkeys(named) if heading]
 
     @property
     def unmapped(self) -> list[str]:
-        """The table's required columns that nothing fills."""
-        filled = {name for name, source in (*self.columns.items(), *self.constants.items()) if source}
-        filled |= {"part"} if self.rules and self.rule_column else set()
-        return [column.name for column in TABLES[self.table].columns if column.required and column.name not in filled]
+        """The columns that need a source and have none."""
+        needed = [column.name for column in TABLES[self.table].columns if column.required]
+        if self.table == "events" and self.without_part != KEEP and not self.fills("task"):
+            needed.append("part")
+        if self.table == "tasks" and not any(map(self.fills, INTERVAL_COLUMNS)):
+            needed.append("interval_hours")
+        return [name for name in needed if not self.fills(name)]
 
     def conditions(self, sheet: Sheet) -> list[str]:
         """The sheet's headings that are operating conditions."""
@@ -74,8 +140,8 @@ class SheetMapping:
 
 def targets(table: str) -> tuple[Column, ...]:
     """The columns that a mapping of `table` can fill."""
-    columns = TABLES[table].columns
-    return (columns[0], TIME_OF_DAY, *columns[1:]) if table == "events" else columns
+    extras = EXTRA_COLUMNS.get(table, {})
+    return tuple(each for column in TABLES[table].columns for each in (column, *extras.get(column.name, ())))
 
 
 def check_mapping(mapping: SheetMapping, where: str) -> None:
@@ -88,10 +154,16 @@ def check_mapping(mapping: SheetMapping, where: str) -> None:
         return
     for name in (*mapping.columns, *mapping.constants, *mapping.values, *mapping.units):
         require(name, (column.name for column in targets(mapping.table)), f"a column of {mapping.table}")
-    for meaning in mapping.values.get("kind", {}).values():
-        require(meaning, ["", *TABLES["events"].column("kind").choices, SKIP], "a kind of event")
-    for unit in mapping.units.values():
-        require(unit, HOURS_IN, "a unit of time")
+    for column in (column for column in TABLES[mapping.table].columns if column.choices):
+        for meaning in mapping.values.get(column.name, {}).values():
+            what = "a kind of event" if column.name == "kind" else f"a value of {column.name}"
+            require(meaning, ["", *column.choices, SKIP], what)
+    for name, unit in mapping.units.items():
+        if not (name in INTERVAL_COLUMNS and interval_unit(unit)):
+            require(unit, [*HOURS_IN, *(("months", "years") if name in INTERVAL_COLUMNS else ())], "a unit of time")
+    for rule in mapping.rules:
+        require(rule.action, ["", *ACTIONS], "an action")
+    require(mapping.without_part, WITHOUT_PART, "a value of without_part")
     for row_filter in mapping.filters:
         require(row_filter.test, FILTER_TESTS, "a filter's test")
     require(mapping.reading.decimal, ["", *DECIMAL_MARKS], "a decimal mark")
@@ -121,7 +193,7 @@ def find_mapping(sheet: Sheet, mappings: Sequence[SheetMapping], *, chosen: bool
         if not mapping.table:
             return same_series and overlap == 1
         # Two logs with the same headings may differ in just what a fixed value says: the kind, or the machine.
-        own = same_name if {"serial", "part", "machine"} & set(mapping.constants) else same_series
+        own = same_name if {"serial", "part", "machine", "task"} & set(mapping.constants) else same_series
         return chosen or (overlap >= 0.7 and (own or not (mapping.constants or mapping.filters)))
 
     return max(filter(suits, mappings), key=likeness, default=None)
@@ -129,18 +201,25 @@ def find_mapping(sheet: Sheet, mappings: Sequence[SheetMapping], *, chosen: bool
 
 def load_mappings(path: str | Path) -> list[SheetMapping]:
     document = read_document(path)
-    if document.get("format", FORMAT) != FORMAT:
+    if (version := document.get("format", 1)) not in range(1, FORMAT + 1):
         raise InputError(f"{path} is a mapping of a newer version of ramtool.")
     if not isinstance(sheets := document.get("sheets"), list) or not sheets:
         raise InputError(f"{path} is not a saved mapping: it has no list 'sheets'.")
     mappings = []
     for number, sheet in enumerate(sheets, 1):
         where = f"{path}, sheet {number}"
-        mappings.append(convert(sheet, SheetMapping, where))
-        for entry, shape in ((sheet, SheetMapping), (sheet.get("reading", {}), ReadOptions)):
+        mapping = convert(sheet, SheetMapping, where)
+        rules = ((rule, KeywordRule) for rule in sheet.get("rules", ()))
+        for entry, shape in ((sheet, SheetMapping), (sheet.get("reading", {}), ReadOptions), *rules):
             if unknown := set(entry) - {each.name for each in fields(shape)}:
                 raise InputError(f"{where}: a mapping has no field '{min(unknown)}'.")
-        check_mapping(mappings[-1], where)
+        if any("keywords" not in rule for rule in sheet.get("rules", ())):
+            raise InputError(f"{where}: a keyword rule has no keywords.")
+        # Format 1 has only rules that find a part.
+        if mapping.table == "events" and (version > 1 or any(map(mapping.rules_set, RULE_TARGETS[1:]))):
+            mapping = replace(mapping, **{name: value for name, value in EVENT_DEFAULTS.items() if name not in sheet})
+        check_mapping(mapping, where)
+        mappings.append(mapping)
     return mappings
 
 
@@ -148,6 +227,14 @@ def save_mappings(path: str | Path, mappings: Iterable[SheetMapping]) -> None:
     def brief(mapping: SheetMapping) -> dict[str, object]:
         entries = asdict(mapping)
         entries["reading"] = {name: value for name, value in entries["reading"].items() if value not in ("", None)}
-        return {name: value for name, value in entries.items() if value or name == "table"}
+        entries["rules"] = [
+            {name: value for name, value in rule.items() if value or name == "keywords"} for rule in entries["rules"]
+        ]
+        events = mapping.table == "events"
+        return {
+            name: value
+            for name, value in entries.items()
+            if (events if name in EVENT_DEFAULTS else value or name == "table")
+        }
 
     write_document(path, {"format": FORMAT, "sheets": [brief(mapping) for mapping in mappings]})

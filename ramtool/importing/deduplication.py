@@ -1,65 +1,22 @@
 """Which events of a file the project already has. Rows pair off one to one, so two like replacements stay two."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ramtool.domain.tables import CORRECTIVE, TABLES
+from ramtool.domain.tables import CORRECTIVE, REPLACE
 from ramtool.importing import fingerprints
-from ramtool.importing.sheet import Cells
+from ramtool.importing.event_digests import CORE, FURTHER, Events, Origins
 
 NEW = -1
-FIELDS = tuple(column.name for column in TABLES["events"].columns)
+# What a second log can add to an event.
 _DETAILS = ("position", "meter_hours", "downtime_hours", "work_order", "note")
 
-
-@dataclass(frozen=True, eq=False)
-class Origins:
-    """Where events came from: one entry each time a row of a file made or changed one."""
-
-    ids: np.ndarray
-    # Digests of the file's cells, and of the event that they gave.
-    cells: np.ndarray
-    event: np.ndarray
-    # A digest of the file's headings: the exports of one system share it.
-    layout: np.ndarray
-    # The file had no column for the kind, as a failure log or a maintenance log has none.
-    kind_assumed: np.ndarray
-
-    @classmethod
-    def joined(cls, pieces: Sequence["Origins"]) -> "Origins":
-        nothing = cls(*(np.empty(0, dtype) for dtype in ("i8", "u8", "u8", "u8", "?")))
-        return cls(*(np.concatenate([getattr(each, name.name) for each in (nothing, *pieces)]) for name in fields(cls)))
-
-    def take(self, rows: np.ndarray) -> "Origins":
-        return Origins(*(getattr(self, name.name)[rows] for name in fields(self)))
-
-
-@dataclass(frozen=True, eq=False)
-class Events:
-    """Columns as `Converted` holds them."""
-
-    columns: Mapping[str, Any]
-
-    def __len__(self) -> int:
-        return len(self.columns["date"])
-
-    def take(self, rows: np.ndarray) -> "Events":
-        return Events({name: v.take(rows) if isinstance(v, Cells) else v[rows] for name, v in self.columns.items()})
-
-    def digest(self, names: Sequence[str] = FIELDS) -> np.ndarray:
-        day = self.columns["date"].astype("datetime64[D]")
-        columns = {**self.columns, "day": day, "quantity": np.nan_to_num(self.columns["quantity"], nan=1)}
-        return fingerprints.combine(fingerprints.of_values(columns[name]) for name in names)
-
-    def record(self, row: int) -> dict[str, Any]:
-        cells = {name: self.columns[name][row] for name in FIELDS}
-        plain = {name: cell.item() if isinstance(cell, np.generic) else cell for name, cell in cells.items()}
-        record = {name: None if cell == "" or cell != cell else cell for name, cell in plain.items()}
-        return record | {"quantity": int(record["quantity"] or 1)}
+Record = dict[str, Any]
 
 
 @dataclass(eq=False)
@@ -73,6 +30,8 @@ class Overlap:
     changes: dict[int, dict[str, Any]] = field(default_factory=dict)
     # Rows that were imported once, and whose events have been deleted since.
     returned: list[int] = field(default_factory=list)
+    # `Origins.further` of each row's event, once the changes are made.
+    written: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 def pair_unchanged(arriving: Origins, ids: np.ndarray, history: Origins) -> tuple[np.ndarray, np.ndarray]:
@@ -81,7 +40,10 @@ def pair_unchanged(arriving: Origins, ids: np.ndarray, history: Origins) -> tupl
     latest = history.take(len(history.ids) - 1 - from_end)
     latest = latest.take(np.isin(latest.ids, ids))
     rows, entries = fingerprints.pair_up(
-        *(fingerprints.combine([each.cells, each.event]) for each in (arriving, latest))
+        *(
+            fingerprints.combine([each.cells, each.event, *map(each.written, arriving.further)])
+            for each in (arriving, latest)
+        )
     )
     return rows, latest.ids[entries]
 
@@ -95,6 +57,7 @@ def find_overlap(new: Events, arriving: Origins, old: Events, ids: np.ndarray, h
     if len(old):
         matcher.pair_identical()
         matcher.pair_alike()
+        matcher.update_further()
     gone = history.cells[~np.isin(history.ids, ids)]
     matcher.result.returned = np.flatnonzero((matcher.result.same_as == NEW) & np.isin(arriving.cells, gone)).tolist()
     return matcher.result
@@ -103,7 +66,7 @@ def find_overlap(new: Events, arriving: Origins, old: Events, ids: np.ndarray, h
 class _Matcher:
     def __init__(self, new: Events, arriving: Origins, old: Events, ids: np.ndarray, history: Origins) -> None:
         self.new, self.arriving, self.old = new, arriving, old
-        self.result = Overlap(np.full(len(new), NEW))
+        self.result = Overlap(np.full(len(new), NEW), written=dict(arriving.further))
         self.free = np.ones(len(old), bool)
         self.history = history.take(np.isin(history.ids, ids))
         # For each entry of the history its event, and for each event its latest entry.
@@ -111,18 +74,32 @@ class _Matcher:
         self.latest = np.full(len(old), -1)
         np.maximum.at(self.latest, self.event_of, np.arange(len(self.event_of)))
         self.now = old.digest()
+        # By column of FURTHER, each event's digest as it is, and as an import last wrote it. Entry -1 picks the 0.
+        self.further_now = {name: old.column_digest(name) for name in FURTHER}
+        self.written = {name: np.append(self.history.written(name), np.uint64(0))[self.latest] for name in FURTHER}
+        # The rows that have the very cells that their event was last imported from, and those that correct it.
+        self.same_cells, self.correcting = np.zeros(len(new), bool), np.zeros(len(new), bool)
 
     def pair_identical(self) -> None:
         """By the file's cells, then by the event as it was imported, then as it is: an edit hides no event."""
         rows, entries = self._pair_with_history(self.arriving.cells, self.history.cells)
+        # An older export, read again, must not take back what a newer one has corrected.
+        self.same_cells[rows] = self.history.cells[self.latest[self.event_of[entries]]] == self.arriving.cells[rows]
         remapped = self.arriving.event[rows] != self.history.event[entries]
         for row, entry in zip(rows[remapped].tolist(), entries[remapped].tolist(), strict=True):
             if self.now[self.event_of[entry]] == self.history.event[entry]:
                 self._amend(row, self.new.record(row), self.old.record(self.event_of[entry]))
-        self._pair_with_history(self.arriving.event, self.history.event)
-        rows, events = np.flatnonzero(self.result.same_as == NEW), np.flatnonzero(self.free)
-        in_new, in_old = fingerprints.pair_up(self.arriving.event[rows], self.now[events])
-        self._join(rows[in_new], events[in_old])
+        for as_written in (self.written, self.further_now):
+            ours = fingerprints.combine([self.arriving.event, *self.arriving.further.values()])
+            theirs = [as_written[name] for name in self.arriving.further]
+            self._pair_with_history(
+                ours, fingerprints.combine([self.history.event, *(each[self.event_of] for each in theirs)])
+            )
+            rows, events = np.flatnonzero(self.result.same_as == NEW), np.flatnonzero(self.free)
+            in_new, in_old = fingerprints.pair_up(ours[rows], fingerprints.combine([self.now, *theirs])[events])
+            self._join(rows[in_new], events[in_old])
+        if self.arriving.further:
+            self._pair_completed()
 
     def _pair_with_history(self, digests: np.ndarray, recorded: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows, entries = np.flatnonzero(self.result.same_as == NEW), np.flatnonzero(self.free[self.event_of])[::-1]
@@ -134,6 +111,17 @@ class _Matcher:
         self._join(rows, self.event_of[entries])
         return rows, entries
 
+    def _pair_completed(self) -> None:
+        """Rows with an event's very CORE, which fill some of its FURTHER and contradict none."""
+        events = np.concatenate([self.event_of, np.arange(len(self.old))])
+        digests = np.concatenate([self.history.event, self.now])
+        rows = np.flatnonzero(self.result.same_as == NEW)
+        for row, offered in _sharing(rows, self.arriving.event[rows], events, digests):
+            for record, event, other in self._offers(row, offered):
+                if self._further_agree(row, record, event, other):
+                    self._join(row, event)
+                    break
+
     def _join(self, rows: Any, events: Any) -> None:
         self.result.same_as[rows] = events
         self.free[events] = False
@@ -142,21 +130,27 @@ class _Matcher:
         """Rows that differ in detail: a work order that was updated, or one replacement in two logs."""
         if not (self.result.same_as == NEW).any() or not self.free.any():
             return
-        for row, events in self._candidates(("work_order", "day", "serial", "part"), "work_order"):
-            record = self.new.record(row)
-            for event in (event for event in events if self.free[event]):
-                if _agree(record, other := self.old.record(event), "position"):
-                    self._merge(row, record, event, other, updating=self._same_layout(row, event))
-                    break
+        order = ("work_order", "day", "serial")
+        # An order can have several rows, so each first looks for the one that is most like it.
+        for same in (FURTHER, ("action",), ()):
+            self._pair_by((*order, "part"), "work_order", partial(self._same_order, same), by_order=True)
+        self._pair_by(order, "work_order", self._part_named_since, by_order=True)
         self._pair_moved()
         for same_kind in (True, False):
-            for row, events in self._candidates(("day", "serial", "part"), "serial"):
-                record = self.new.record(row)
-                for event in (event for event in events if self.free[event]):
-                    other = self.old.record(event)
-                    if (record["kind"] == other["kind"]) == same_kind and self._alike(row, record, event, other):
-                        self._merge(row, record, event, other, updating=False)
-                        break
+            self._pair_by(("day", "serial", "part"), "serial", partial(self._alike, same_kind), by_order=False)
+
+    def _pair_by(
+        self, key: Sequence[str], filled: str, fits: Callable[[int, Record, int, Record], bool], *, by_order: bool
+    ) -> None:
+        for row, events in self._candidates(key, filled):
+            for record, event, other in self._offers(row, events):
+                if fits(row, record, event, other):
+                    self._merge(row, record, event, other, updating=by_order and self._same_layout(row, event))
+                    break
+
+    def _offers(self, row: int, events: Sequence[int]) -> Iterator[tuple[Record, int, Record]]:
+        record = self.new.record(row)
+        return ((record, event, self.old.record(event)) for event in events if self.free[event])
 
     def _pair_moved(self) -> None:
         """An order with one event here and one in the file, on another day: its date has been corrected."""
@@ -171,35 +165,52 @@ class _Matcher:
                 self._merge(row, self.new.record(row), event, self.old.record(event), updating=True)
 
     def _candidates(self, key: Sequence[str], filled: str) -> list[tuple[int, list[int]]]:
-        rows = np.flatnonzero((self.result.same_as == NEW) & self.new.columns[filled].map(bool, bool))
+        rows = np.flatnonzero((self.result.same_as == NEW) & self.new.columns[filled].filled)
         events = np.flatnonzero(self.free)
-        new_keys, old_keys = self.new.take(rows).digest(key), self.old.take(events).digest(key)
-        wanted, offered = np.isin(new_keys, old_keys), np.isin(old_keys, new_keys)
-        sharing = defaultdict(list)
-        for event, digest in zip(events[offered].tolist(), old_keys[offered].tolist(), strict=True):
-            sharing[digest].append(event)
-        return [
-            (row, sharing[digest]) for row, digest in zip(rows[wanted].tolist(), new_keys[wanted].tolist(), strict=True)
-        ]
+        return _sharing(rows, self.new.take(rows).digest(key), events, self.old.take(events).digest(key))
 
     def _same_layout(self, row: int, event: int) -> bool:
         return bool(self.latest[event] >= 0 and self.history.layout[self.latest[event]] == self.arriving.layout[row])
 
-    def _alike(self, row: int, record: dict[str, Any], event: int, other: dict[str, Any]) -> bool:
+    def _further_agree(
+        self, row: int, record: Record, event: int, other: Record, names: Sequence[str] = FURTHER
+    ) -> bool:
+        """An empty cell agrees with anything, and so does 0: a cost is booked after the work."""
+        return all(
+            not (record[name] and other[name])
+            or self.arriving.further[name][row] in (self.further_now[name][event], self.written[name][event])
+            for name in names
+        )
+
+    def _same_order(self, same: Sequence[str], row: int, record: Record, event: int, other: Record) -> bool:
+        return (
+            all(_agree(record, other, name) for name in ("position", "task"))
+            and self._further_agree(row, record, event, other, same)
+            and (self._same_layout(row, event) or _same_work(record, other))
+        )
+
+    def _part_named_since(self, row: int, record: Record, event: int, other: Record) -> bool:
+        return not (other["part"] or other["task"]) and self._same_layout(row, event)
+
+    def _alike(self, same_kind: bool, row: int, record: Record, event: int, other: Record) -> bool:
         entry = self.latest[event]
         kind_open = self.arriving.kind_assumed[row] or (entry >= 0 and self.history.kind_assumed[entry])
+        if (record["kind"] == other["kind"]) != same_kind or not (same_kind or kind_open):
+            return False
         if not all(_agree(record, other, name) for name in ("position", "work_order", "meter_hours")):
             return False
-        if record["kind"] != other["kind"]:
-            if not kind_open:
-                return False
-        elif self._same_layout(row, event):
-            # One system describes one replacement in one way.
-            return all(_agree(record, other, name) for name in ("date", "quantity", "note", "downtime_hours"))
-        return bool(record["date"] == other["date"] or not (_timed(record) and _timed(other)))
+        if not record["part"] and record["task"] != other["task"]:
+            return False
+        # One system describes one job in one way. With no part or task, only the description tells two jobs apart.
+        if (same_kind and self._same_layout(row, event)) or not (record["part"] or record["task"]):
+            described = all(_agree(record, other, name) for name in ("date", "quantity", "note", "downtime_hours"))
+            return described and self._further_agree(row, record, event, other)
+        same_time = record["date"] == other["date"] or not (_timed(record) and _timed(other))
+        return same_time and _same_work(record, other)
 
-    def _merge(self, row: int, record: dict[str, Any], event: int, other: dict[str, Any], *, updating: bool) -> None:
+    def _merge(self, row: int, record: Record, event: int, other: Record, *, updating: bool) -> None:
         self._join(row, event)
+        self.correcting[row] = updating
         if updating and self.now[event] == self.history.event[self.latest[event]]:
             self._amend(row, {name: value for name, value in record.items() if value is not None}, other)
             return
@@ -210,20 +221,60 @@ class _Matcher:
         if changes:
             self.result.changes[row] = changes
 
-    def _amend(self, row: int, record: dict[str, Any], other: dict[str, Any]) -> None:
-        if changes := {name: value for name, value in record.items() if value != other[name]}:
+    def _amend(self, row: int, record: Record, other: Record) -> None:
+        if changes := {name: record[name] for name in CORE if name in record and record[name] != other[name]}:
             self.result.amended.append(row)
             self.result.changes[row] = changes
 
+    def update_further(self) -> None:
+        """Cell by cell: any row fills an empty one, a correction or a new mapping changes one, and an edit stays."""
+        result, rows = self.result, np.flatnonzero(self.result.same_as != NEW)
+        events, reported = result.same_as[rows], {*result.merged, *result.amended}
+        for name in FURTHER:
+            ours, now, written = (
+                self.arriving.written(name)[rows],
+                self.further_now[name][events],
+                self.written[name][events],
+            )
+            takes = np.zeros(len(rows), bool)
+            if name in self.arriving.further:
+                values = self.old.columns[name]
+                vacant = (now == 0) | (values[events] == 0 if isinstance(values, np.ndarray) else False)
+                offered = self.same_cells[rows] | ((ours != 0) & (self.correcting[rows] | vacant))
+                takes = offered & (now == written) & (ours != now)
+            result.written[name] = self.arriving.written(name).copy()
+            result.written[name][rows] = np.where(takes | (ours == now), ours, written)
+            for row in rows[takes].tolist():
+                result.changes.setdefault(row, {})[name] = self.new.record(row)[name]
+        result.amended += sorted(result.changes.keys() - reported)
+
+
+def _sharing(
+    rows: np.ndarray, row_keys: np.ndarray, events: np.ndarray, event_keys: np.ndarray
+) -> list[tuple[int, list[int]]]:
+    """Each row that has the key of some events, with those events."""
+    wanted, offered = np.isin(row_keys, event_keys), np.isin(event_keys, row_keys)
+    sharing = defaultdict(list)
+    for event, digest in zip(events[offered].tolist(), event_keys[offered].tolist(), strict=True):
+        sharing[digest].append(event)
+    return [(row, sharing[key]) for row, key in zip(rows[wanted].tolist(), row_keys[wanted].tolist(), strict=True)]
+
 
 def _occurs_once(digests: np.ndarray) -> np.ndarray:
-    _, group, sizes = np.unique(digests, return_inverse=True, return_counts=True)
-    return sizes[group] == 1
+    _, index, sizes = np.unique(digests, return_inverse=True, return_counts=True)
+    return sizes[index] == 1
 
 
-def _agree(record: dict[str, Any], other: dict[str, Any], name: str) -> bool:
+def _agree(record: Record, other: Record, name: str) -> bool:
     return record[name] is None or other[name] is None or record[name] == other[name]
 
 
-def _timed(record: dict[str, Any]) -> bool:
+def _same_work(record: Record, other: Record) -> bool:
+    """An inspection in one log is not the replacement in another."""
+    if record["part"] and (record["action"] or REPLACE) != (other["action"] or REPLACE):
+        return False
+    return _agree(record, other, "action") and _agree(record, other, "task")
+
+
+def _timed(record: Record) -> bool:
     return bool(record["date"].hour or record["date"].minute)

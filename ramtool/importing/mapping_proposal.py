@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, TABLES
-from ramtool.importing.column_mapping import SheetMapping
+from ramtool.domain.tables import CORRECTIVE, INTERVAL_COLUMNS, PREVENTIVE, TABLES
+from ramtool.importing.column_mapping import EVENT_DEFAULTS, SheetMapping, targets
 from ramtool.importing.dates import is_date, time_of_day
 from ramtool.importing.headings import match_headings, squash, stem
+from ramtool.importing.intervals import OWN_UNITS, interval_unit, split_interval
 from ramtool.importing.numbers import HOURS_IN, is_missing, is_number
 from ramtool.importing.sheet import Sheet
-from ramtool.importing.vocabulary import flag, usual_kind
+from ramtool.importing.vocabulary import flag, usual_choices, usual_kind
 
 _MISSING_MARKS = ("NA", "N/A", "NULL", "null", "\\N", "None", "nan", "NaN")
 _FAILURE_LOG = re.compile("fail|breakdown|fault|correct|unplanned|unsched|repair")
@@ -38,6 +39,7 @@ def propose_mapping(sheet: Sheet, table: str | None = None) -> SheetMapping:
         rule_column=columns.get("note", ""),
         name=sheet.name,
         headings=sheet.header,
+        **(EVENT_DEFAULTS if table == "events" else {}),
     )
 
 
@@ -49,7 +51,8 @@ def named_table(sheet: Sheet) -> str:
 def propose_table(sheet: Sheet) -> str:
     def evidence(table: str) -> tuple[bool, bool, int, int, bool]:
         columns = _columns(sheet, table)
-        lacking = sum(column.required and column.name not in columns for column in TABLES[table].columns)
+        # Events can do without a part, but a sheet that lacks one is that much less likely to hold them.
+        lacking = len(SheetMapping(table, columns).unmapped)
         named = table == named_table(sheet)
         by_headings = (len(columns) >= 3 and lacking <= 1) or (
             not lacking and (len(columns) >= 2 or len(sheet.header) <= 2)
@@ -58,8 +61,21 @@ def propose_table(sheet: Sheet) -> str:
         return by_name, named or by_headings, len(columns) - lacking, -lacking, squash(table) in squash(sheet.name)
 
     scores = {table: evidence(table) for table in TABLES}
-    best = max(scores, key=scores.__getitem__)
-    return best if scores[best][1] else ""
+    best = max((table for table in TABLES if not TABLES[table].supplementary), key=scores.__getitem__)
+    best = best if scores[best][1] else ""
+    rivalled = len(_columns(sheet, best)) if best else 0
+    fitting = [table for table in TABLES if TABLES[table].supplementary and _is_supplement(sheet, table, rivalled)]
+    return max(fitting, key=scores.__getitem__, default=best)
+
+
+def _is_supplement(sheet: Sheet, table: str, rivalled: int) -> bool:
+    """A supplementary table shares its headings with the main ones, the likeliest of which maps `rivalled` columns."""
+    columns = _columns(sheet, table)
+    if any(column.required and column.name not in columns for column in TABLES[table].columns):
+        return False
+    own_names = sum(stem(heading) == squash(name) for name, heading in columns.items())
+    named = table == named_table(sheet) and len(columns) >= rivalled
+    return named or (len(columns) >= 2 and (not rivalled or own_names == len(sheet.header)))
 
 
 def proposed_units(sheet: Sheet, table: str, columns: dict[str, str]) -> dict[str, str]:
@@ -67,7 +83,10 @@ def proposed_units(sheet: Sheet, table: str, columns: dict[str, str]) -> dict[st
     units = {}
     for column in TABLES[table].columns:
         unit = sheet.unit_of(columns.get(column.name, ""))
-        if column.unit in HOURS_IN and HOURS_IN.get(unit, HOURS_IN[column.unit]) != HOURS_IN[column.unit]:
+        if column.name in INTERVAL_COLUMNS:
+            if interval_unit(unit) not in (None, interval_unit(OWN_UNITS[column.name])):
+                units[column.name] = unit
+        elif column.unit in HOURS_IN and HOURS_IN.get(unit, HOURS_IN[column.unit]) != HOURS_IN[column.unit]:
             units[column.name] = unit
     return units
 
@@ -99,21 +118,29 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
     columns = match_headings(table, sheet.header) if sheet.has_header else {}
     if "time" in columns and "date" not in columns:
         columns = {"date": columns.pop("time"), **columns}
-    kinds = {column.name: column.kind for column in TABLES[table].columns}
+    columns |= _extra_columns(sheet, table, columns)
+    ours = {column.name: column for column in targets(table)}
     # In our own table of installations, a column "site" or "plant" is an operating condition like any other.
     strict = TABLES[table].has_conditions and _has_own_names(table, columns)
 
     def believable(name: str, heading: str) -> bool:
+        texts = [text for text in sheet.column(heading).values[:_SAMPLED] if not is_missing(text)]
+        if ours[name].has_form and not ours[name].required and name != "kind":
+            # Another system's "Type" or "Action" may mean something else, and must not cost the file its rows.
+            return not texts or any(usual_choices(ours[name], texts))
         if name != "time" and stem(heading) == squash(name):
             return True
-        texts = [text for text in sheet.column(heading).values[:_SAMPLED] if not is_missing(text)]
+        if name in INTERVAL_COLUMNS:
+            return not texts or any(split_interval(text, "hours") for text in texts)
+        if name == "interval_unit":
+            return any(map(interval_unit, texts))
         if name == "time":
             return all(time_of_day(text) is not None for text in texts[:5])
         if name == "kind":
             return stem(heading) != "type" or any(usual_kind(text, heading) for text in texts)
-        if kinds[name] == "text":
+        if ours[name].kind == "text":
             return not strict
-        return not texts or any(map(is_date if kinds[name] == "date" else is_number, texts))
+        return not texts or any(map(is_date if ours[name].kind == "date" else is_number, texts))
 
     columns = {name: heading for name, heading in columns.items() if believable(name, heading)}
     if table == "events" and "kind" not in columns:
@@ -121,6 +148,17 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
         if found := next((heading for heading in free if _holds_kinds(sheet, heading)), None):
             columns["kind"] = found
     return columns
+
+
+def _extra_columns(sheet: Sheet, table: str, columns: Mapping[str, str]) -> dict[str, str]:
+    free = {stem(heading): heading for heading in sheet.header if heading not in columns.values()}
+    found = {}
+    for extra in (column for column in targets(table) if column not in TABLES[table].columns):
+        words = (squash(word) for word in extra.synonyms.split(",") if word)
+        if heading := next((free[word] for word in words if word in free), ""):
+            found[extra.name] = heading
+    # These two only say more about the last execution.
+    return {name: each for name, each in found.items() if "last_done" in found or name not in ("serial", "last_meter")}
 
 
 def _holds_kinds(sheet: Sheet, heading: str) -> bool:

@@ -3,53 +3,72 @@
 import numpy as np
 
 from ramtool.core.spreadsheet import unguard
+from ramtool.domain.tables import TABLES, Column
 from ramtool.importing.column_mapping import SKIP, SheetMapping
 from ramtool.importing.rules import keyword_index, passing
 from ramtool.importing.sheet import Cells, Sheet, clean, fold
-from ramtool.importing.vocabulary import usual_kind
+from ramtool.importing.vocabulary import usual_choice, usual_choices
 
 
 def wanted_rows(sheet: Sheet, mapping: SheetMapping) -> np.ndarray:
-    """The rows that pass the filters and are not of a kind that is skipped."""
+    """The rows that pass the filters and have no code that is skipped."""
     keep = passing(sheet, mapping.filters, mapping.reading)
-    if skips_kinds(mapping):
-        meanings = kind_meanings(sheet, mapping)
-        keep &= sheet.column(mapping.columns["kind"]).map(lambda text: meanings[text] != SKIP, bool)
+    for column in skipping_columns(mapping):
+        skipped = {text for text, meaning in code_meanings(sheet, mapping, column).items() if meaning == SKIP}
+        keep &= ~sheet.column(mapping.columns[column.name]).map(skipped.__contains__, bool)
     # A shifted row's cells cannot be trusted to fail a filter.
     return keep | sheet.shifted
 
 
-def skips_kinds(mapping: SheetMapping) -> bool:
-    return bool(mapping.columns.get("kind")) and SKIP in mapping.values.get("kind", {}).values()
+def skipping_columns(mapping: SheetMapping) -> list[Column]:
+    """The columns of choices in which some code means that the row is left out."""
+    return [
+        column
+        for column in TABLES[mapping.table].columns
+        if column.choices and mapping.columns.get(column.name) and SKIP in mapping.values.get(column.name, {}).values()
+    ]
 
 
-def kind_meanings(sheet: Sheet, mapping: SheetMapping) -> dict[str, str]:
-    """Each distinct cell of the kind column → corrective, preventive, SKIP, or "" where that is not known."""
-    heading = mapping.columns.get("kind", "")
-    given = {fold(text): kind for text, kind in mapping.values.get("kind", {}).items()}
-    constant = mapping.constants.get("kind", "")
+def code_meanings(sheet: Sheet, mapping: SheetMapping, column: Column) -> dict[str, str]:
+    """Each distinct cell of a column of choices → one of them, SKIP, or "" where it is empty or not known."""
+    heading = mapping.columns.get(column.name, "")
+    given = {fold(text): meaning for text, meaning in mapping.values.get(column.name, {}).items()}
+    texts = sheet.column(heading).values if heading else [""]
+    usual = usual_choices(column, ["" if text in mapping.missing else text for text in texts], heading)
+    # Where there are rules for the column, they come before its fixed value.
+    constant = "" if mapping.rules_set(column.name) else mapping.constants.get(column.name, "")
 
-    def meaning(text: str) -> str:
+    def meaning(text: str, usually: str) -> str:
         if fold(text) in given:
             return given[fold(text)]
-        if not text or text in mapping.missing:
-            return usual_kind(constant, "") if constant else usual_kind("", heading)
-        return usual_kind(text, heading)
+        return usual_choice(column, constant) if constant and (not text or text in mapping.missing) else usually
 
-    return {text: meaning(text) for text in (sheet.column(heading).values if heading else [""])}
+    return {text: meaning(text, usually) for text, usually in zip(texts, usual, strict=True)}
 
 
-def source_cells(sheet: Sheet, mapping: SheetMapping, name: str) -> Cells:
-    """The text for one of our columns, after the value map, the keyword rules and the constant."""
+def named_cells(sheet: Sheet, mapping: SheetMapping, name: str) -> Cells:
+    """The text that the file itself gives one of our columns, after the value map."""
     heading = mapping.columns.get(name)
     cells = without_marks(sheet, mapping, sheet.column(heading)) if heading else Cells.repeat("", len(sheet))
     if renamed := {fold(text): clean(ours) for text, ours in mapping.values.get(name, {}).items()}:
         cells = cells.translate(lambda text: renamed.get(fold(text), text))
-    if name == "part" and mapping.rules:
-        # NO_RULE picks the last of these.
-        parts = np.array([*(clean(rule.part) for rule in mapping.rules), ""], object)
-        found = parts[keyword_index(sheet.column(mapping.rule_column)).assign(mapping.rules)]
-        cells = Cells.of(np.where(cells.map(bool, bool), cells.texts(), found))
+    return cells
+
+
+def rule_cells(sheet: Sheet, mapping: SheetMapping, name: str) -> Cells:
+    """What the keyword rules give one of our columns."""
+    if not mapping.rules_set(name):
+        return Cells.repeat("", len(sheet))
+    # NO_RULE picks the last of these.
+    values = np.array([*(rule.sets(name) for rule in mapping.rules), ""], object)
+    return Cells.of(values[keyword_index(sheet, mapping.rule_headings).assign(mapping.rules, name)])
+
+
+def source_cells(sheet: Sheet, mapping: SheetMapping, name: str) -> Cells:
+    """The text for one of our columns: the file's, else the keyword rules', else the fixed value."""
+    cells = named_cells(sheet, mapping, name)
+    if mapping.rules_set(name):
+        cells = cells.otherwise(rule_cells(sheet, mapping, name))
     if constant := clean(mapping.constants.get(name, "")):
         cells = cells.translate(lambda text: text or constant)
     return cells

@@ -1,4 +1,4 @@
-"""Filters that choose rows, and keyword rules that find the part in free text."""
+"""Filters that choose rows, and keyword rules that read a work order's free text."""
 
 import fnmatch
 import re
@@ -11,13 +11,17 @@ import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.importing.numbers import is_number
-from ramtool.importing.sheet import Cells, ReadOptions, Sheet, fold, quote
+from ramtool.importing.sheet import Cells, ReadOptions, Sheet, clean, fold, quote
 from ramtool.importing.values import read_dates, read_numbers
 
 FILTER_TESTS = ("is", "is not", "contains", "does not contain", "is empty", "is not empty", "at least", "at most")
 NO_RULE = -1
+# The columns of an event that a keyword rule can set.
+RULE_TARGETS = ("part", "action", "position", "failure_mode")
 
-_WORD = re.compile(r"[^\W_]+")
+# Stands between the texts of two columns, so that no phrase runs from one into the next. No cell holds it.
+_COLUMN_BREAK = "\x00"
+_WORD = re.compile(rf"[^\W_]+|{_COLUMN_BREAK}")
 _TERM = re.compile(r'(?:(?<!\S)(-))?(?:"([^"]*)"|([^\s"]+))')
 _COMMON_WORDS = frozenset(["and", "for", "the", "not", "out", "from", "with", "off"])
 
@@ -36,10 +40,20 @@ class RowFilter:
 
 @dataclass(frozen=True)
 class KeywordRule:
-    """`keywords` lists alternatives, with commas. Each needs all its words: `hyd* pump -hose, "main pump"`."""
+    """`keywords` lists alternatives, with commas. Each needs all its words: `hyd* pump -hose, "main pump"`.
 
-    part: str
-    keywords: str
+    A rule sets those of `RULE_TARGETS` that it fills. Each is decided by the first rule that matches and sets it.
+    """
+
+    part: str = ""
+    keywords: str = ""
+    action: str = ""
+    # A place of the part, such as Left.
+    position: str = ""
+    failure_mode: str = ""
+
+    def sets(self, target: str) -> str:
+        return clean(getattr(self, target))
 
 
 def passing(sheet: Sheet, filters: Sequence[RowFilter], reading: ReadOptions) -> np.ndarray:
@@ -81,7 +95,7 @@ class KeywordIndex:
     """The words of a column of free text, so that a rule can be counted while it is typed."""
 
     def __init__(self, cells: Cells) -> None:
-        self._cells = cells
+        self.cells = cells
         self._texts = [" ".join(_WORD.findall(fold(text))) for text in cells.values]
         self._holding: defaultdict[str, list[int]] = defaultdict(list)
         self._found: dict[str, np.ndarray] = {}
@@ -96,19 +110,23 @@ class KeywordIndex:
             for alternative in re.findall(r'(?:"[^"]*"|[^,;])+', fold(keywords)):
                 found |= self._alternative(alternative)
             self._found = {**dict(list(self._found.items())[-200:]), keywords: found}
-        return self._found[keywords][self._cells.codes]
+        return self._found[keywords][self.cells.codes]
 
-    def assign(self, rules: Sequence[KeywordRule]) -> np.ndarray:
-        """For each row the first rule that matches it, or NO_RULE."""
-        assigned = np.full(len(self._cells), NO_RULE, np.int32)
+    def assign(self, rules: Sequence[KeywordRule], target: str) -> np.ndarray:
+        """For each row the first rule that matches it and sets `target`, or NO_RULE."""
+        assigned = np.full(len(self.cells), NO_RULE, np.int32)
         for number, rule in reversed(list(enumerate(rules))):
-            if rule.part.strip():
+            if rule.sets(target):
                 assigned[self.matches(rule.keywords)] = number
         return assigned
 
+    def texts(self, rows: np.ndarray) -> dict[str, int]:
+        """The distinct texts of the given rows, each with its number of rows."""
+        return {text.replace(_COLUMN_BREAK, "·"): count for text, count in self.cells.take(rows).counts().items()}
+
     def common_words(self, rows: np.ndarray, most: int) -> list[tuple[str, int]]:
         """The words that most of the given rows hold: the candidates for the next rule."""
-        weights = np.bincount(self._cells.codes[rows], minlength=len(self._texts))
+        weights = np.bincount(self.cells.codes[rows], minlength=len(self._texts))
         counts: Counter[str] = Counter()
         for code in np.argsort(-weights, kind="stable")[: min(20_000, np.count_nonzero(weights))].tolist():
             for word in dict.fromkeys(self._texts[code].split()):
@@ -138,7 +156,14 @@ class KeywordIndex:
         return found
 
 
+def keyword_index(sheet: Sheet, headings: Sequence[str]) -> KeywordIndex:
+    """The index of some columns, read as one text. It is kept while their rules are being edited."""
+    return _index_of(*map(sheet.column, headings))
+
+
 @lru_cache(maxsize=1)
-def keyword_index(cells: Cells) -> KeywordIndex:
-    """The index of a column, kept while its rules are being edited."""
-    return KeywordIndex(cells)
+def _index_of(first: Cells, *others: Cells) -> KeywordIndex:
+    if not others:
+        return KeywordIndex(first)
+    rows = zip(*(cells.texts() for cells in (first, *others)), strict=True)
+    return KeywordIndex(Cells.of(map(f" {_COLUMN_BREAK} ".join, rows)))

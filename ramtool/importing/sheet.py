@@ -106,6 +106,21 @@ class Cells:
         translated = Cells.of(texts)
         return Cells(translated.codes[self.codes], translated.values)
 
+    @property
+    def filled(self) -> np.ndarray:
+        """The rows that are not empty."""
+        return self.map(bool, bool)
+
+    def where(self, rows: np.ndarray, other: "Cells | str" = "") -> "Cells":
+        """These cells in the marked rows, and `other` in the rest."""
+        if rows.all():
+            return self
+        return Cells.of(np.where(rows, self.texts(), other if isinstance(other, str) else other.texts()).tolist())
+
+    def otherwise(self, other: "Cells") -> "Cells":
+        """With the empty cells taken from `other`."""
+        return self.where(self.filled, other)
+
     def texts(self) -> np.ndarray:
         return np.array(self.values, object)[self.codes]
 

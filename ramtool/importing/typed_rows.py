@@ -32,6 +32,8 @@ class TypedRows:
     mapping: SheetMapping
     # A value for every row of the sheet: `Cells` for text, float64 with NaN, or datetime64 with NaT.
     columns: dict[str, Any] = field(default_factory=dict)
+    # Likewise, what the table does not store: a task's last execution, the side that a rule gave an event.
+    extras: dict[str, Any] = field(default_factory=dict)
     conditions: dict[str, Cells] = field(default_factory=dict)
     # The rows that go into the table.
     accepted: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))

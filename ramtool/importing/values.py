@@ -84,9 +84,9 @@ def range_faults(column: Column, values: np.ndarray) -> list[tuple[np.ndarray, s
     """Each limit of a column of numbers: the values that break it, and the words that follow such a value."""
     largest = column.maximum or _LARGEST_NUMBER
     return [
-        (values < 0, "is negative"),
+        ((values < 0) & (not column.signed), "is negative"),
         ((values == 0) & column.positive, "must be above 0"),
-        (values > largest, f"is above the limit of {largest:,g}"),
+        (np.abs(values) > largest, f"is above the limit of {largest:,g}"),
         ((values % 1 > 0) & (column.kind == "integer"), "is not a whole number"),
     ]
 

@@ -1,15 +1,28 @@
-"""The words and codes by which users' files say yes or no, corrective or preventive."""
+"""The words and codes by which users' files say yes or no, corrective or preventive, and what was done."""
 
 import re
+from collections.abc import Sequence
 
-from ramtool.domain.tables import CORRECTIVE, PREVENTIVE
+from ramtool.domain.tables import (
+    ACTIONS,
+    CORRECTIVE,
+    INSPECT,
+    NO,
+    NO_WORDS,
+    PREVENTIVE,
+    REPAIR,
+    REPLACE,
+    SERVICE,
+    YES,
+    YES_NO,
+    YES_WORDS,
+    Column,
+)
 from ramtool.importing.headings import squash
-from ramtool.importing.sheet import fold
+from ramtool.importing.rules import NO_RULE, KeywordIndex, KeywordRule
+from ramtool.importing.sheet import Cells, fold
 
-_FLAGS = {
-    **dict.fromkeys(("1", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "vero", "si", "sì", "sí"), True),
-    **dict.fromkeys(("0", "false", "no", "n", "falsch", "nein", "faux", "non", "falso"), False),
-}
+_FLAGS = dict.fromkeys(YES_WORDS, True) | dict.fromkeys(NO_WORDS, False)
 # PM01 and PM02 are SAP's order types as most sites use them, M2 its malfunction report; CM, EM and PM are Maximo's.
 _KINDS = {
     squash(word): kind
@@ -23,6 +36,37 @@ _KINDS = {
 }
 _FAILURE_HEADING = re.compile("correct|break|fail|unplan|unsched|msaus|emergenc")
 _PLANNED_HEADING = re.compile("prevent|plan|sched|susp|cens")
+
+# General words of maintenance, the more thorough work first: "inspect and replace" is a replacement.
+_ACTION_RULES = tuple(
+    KeywordRule(action=action, keywords=keywords)
+    for action, keywords in (
+        (SERVICE, '"oil change*"'),
+        (
+            REPLACE,
+            'replac*, change, changed, changing, changeout, c/o, c/out, swap*, renew*, exchange, exchanged, "fit new"',
+        ),
+        (REPAIR, "repair*, fix, fixed, weld*, reweld*, reseal*, refit*, rebuil*, overhaul*, recondition*, rectif*"),
+        (INSPECT, "inspect*, check, checks, checked, analys*, test, tests, tested, testing, sampl*, investigat*"),
+        (
+            SERVICE,
+            "servic*, clean, cleaned, cleaning, wash*, flush*, lubricate*, lubrication, greasing, regreas*, calibrat*, "
+            'adjust, adjusted, adjustment, tighten*, "top up", refill*',
+        ),
+        # These also name a system of the machine, and an order on its faults is no service.
+        (
+            SERVICE,
+            ", ".join(f"{word} -line* -pump* -hose* -system -leak* -fault* -broken" for word in ("grease", "lube")),
+        ),
+    )
+)
+# An order that names both sides is given neither.
+STARTER_RULES = (
+    *_ACTION_RULES,
+    KeywordRule(position="Left", keywords="left -right, lh -rh, l/h -r/h, lhs -rhs"),
+    KeywordRule(position="Right", keywords="right -left, rh -lh, r/h -l/h, rhs -lhs"),
+)
+_TEST = re.compile(r"\btest")
 
 
 def flag(text: str) -> bool | None:
@@ -41,3 +85,36 @@ def usual_kind(text: str, heading: str) -> str:
     # Under a neutral heading TRUE answers "preventive?", and 1 means failed as it does in life data.
     yes_is_failure = bool(_FAILURE_HEADING.search(name)) or (not _PLANNED_HEADING.search(name) and text[0].isdigit())
     return CORRECTIVE if yes == yes_is_failure else PREVENTIVE
+
+
+def usual_choice(column: Column, text: str, heading: str = "") -> str:
+    """Which of a column's choices a cell usually means, or ""."""
+    return usual_choices(column, [text], heading)[0]
+
+
+def usual_choices(column: Column, texts: Sequence[str], heading: str = "") -> list[str]:
+    """`usual_choice` of many cells at once."""
+    if CORRECTIVE in column.choices:
+        return [usual_kind(text, heading) for text in texts]
+    if column.choices == YES_NO:
+        return [{True: YES, False: NO, None: ""}[flag(text)] for text in texts]
+    named = [_normalised(column, text) for text in texts]
+    if set(column.choices).isdisjoint(ACTIONS):
+        return named
+    rules = KeywordIndex(Cells.of(texts)).assign(_ACTION_RULES, "action").tolist()
+    actions = ("" if rule == NO_RULE else _ACTION_RULES[rule].action for rule in rules)
+    return [own or _nearest(column, text, action) for own, text, action in zip(named, texts, actions, strict=True)]
+
+
+def _normalised(column: Column, text: str) -> str:
+    try:
+        return column.normalise(text) if text else ""
+    except ValueError:
+        return ""
+
+
+def _nearest(column: Column, text: str, action: str) -> str:
+    """A task can be a test, which an event calls an inspection, and cannot be a repair."""
+    if action == INSPECT and "test" in column.choices and _TEST.search(fold(text)):
+        return "test"
+    return action if action in column.choices else ""

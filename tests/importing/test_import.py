@@ -77,7 +77,7 @@ def test_the_template_imports_empty_and_filled(project, tmp_path):
 @pytest.mark.parametrize(
     ("events", "message"),
     [
-        ("date,serial\n2024-01-01,S1\n", "events.csv has no column for part"),
+        ("date,part\n2024-01-01,A\n", "events.csv has no column for serial"),
         ("date,serial,part\n01/02/2024,S1,NA\n", "events.csv, column 'date'.*--date-order"),
         ("date,serial,part\nsoon,S1,NA\n", "events.csv, row 2: 'soon'.*nothing was imported"),
         ("", "events.csv is empty"),
@@ -192,7 +192,7 @@ def test_refused_rows_can_be_mended_and_stay_mended(project, load):
 
 
 def test_mended_rows_keep_the_date_order_and_decimal_mark_of_their_file(project, load):
-    load(events="date;serial;part;meter_hours\n01/13/2024;S;A;1,5\n02/03/2024;S;;1.200\n")
+    load(events="date;serial;part;meter_hours\n01/13/2024;S;A;1,5\n02/03/2024;;A;1.200\n")
     missing = finding(data_findings(project), "missing-value")
     retry(project, missing, [["02/03/2024", "S", "A", "1.200"]])
     row = project.rows("events")[-1]
@@ -220,13 +220,13 @@ def test_findings_export_their_rows(project, load, tmp_path):
 
 
 def test_a_finding_keeps_its_cause_as_later_exports_take_its_rows_over(project, load):
-    rows = [f"2024-01-0{day},S,\n" for day in (1, 2, 3)]
+    rows = [f"2024-01-0{day},,A\n" for day in (1, 2, 3)]
     top = "date,serial,part\n2024-01-09,S,A\n"
     load(january=top + "".join(rows))
     load(february=top + rows[0])
     load(march=top + rows[1])
     (left,) = (each for each in data_findings(project) if each.severity == "error" and each.file == "january.csv")
-    assert left.message == "january.csv, row 5: the part is missing. 1 row was set aside."
+    assert left.message == "january.csv, row 5: the serial is missing. 1 row was set aside."
 
 
 def test_a_mended_date_that_reads_two_ways_is_not_answered_with_a_flag(project, load):
@@ -243,9 +243,9 @@ def test_the_keys_under_which_projects_store_findings_stay_the_same():
 
 
 def test_a_mended_row_of_a_workbook_keeps_its_numbers_beside_text_with_a_decimal_comma(project, tmp_path):
-    rows = [["2024-01-13", "S", "A", "1,5"], ["2024-02-13", "S", None, 2.345], ["2024-03-13", "S", None, "1.234"]]
+    rows = [["2024-01-13", "S", "A", "1,5"], ["2024-02-13", None, "A", 2.345], ["2024-03-13", None, "A", "1.234"]]
     write_workbook(tmp_path / "events.xlsx", [Worksheet("events", ["date", "serial", "part", "downtime_hours"], rows)])
     import_files(project, tmp_path / "events.xlsx")
     missing = finding(data_findings(project), "missing-value")
-    retry(project, missing, [[date, serial, "A", hours] for date, serial, _, hours in held_rows(project, missing).rows])
+    retry(project, missing, [[date, "S", part, hours] for date, _, part, hours in held_rows(project, missing).rows])
     assert [row["downtime_hours"] for row in project.rows("events")] == [1.5, 2.345, 1234]

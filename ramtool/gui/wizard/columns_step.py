@@ -10,7 +10,6 @@ from ramtool.gui.wizard.step import WizardStep, heading_choices, scroll_area, wi
 from ramtool.importing.column_mapping import targets
 from ramtool.importing.mapping_proposal import with_columns
 from ramtool.importing.numbers import HOURS_IN
-from ramtool.importing.template import describe
 from ramtool.services.importing.preview import SheetDraft
 
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks")
@@ -54,7 +53,7 @@ class ColumnsStep(WizardStep):
             if column.unit in HOURS_IN:
                 self.units[name] = choice(f"Unit of {name}", changed=partial(self._choose_unit, name))
                 cell = row(source, self.units[name], grow=source)
-            name_label, meaning = label(column.label + " *" * column.required), describe(mapping.table, column)[1]
+            name_label, meaning = label(column.label + " *" * column.required), column.meaning
             for place, widget in enumerate((name_label, cell, constant, ElidedLabel(meaning, "muted"))):
                 grid.addWidget(widget, line, place)
         grid.addWidget(self._extras(), grid.rowCount(), 0, 1, 4)

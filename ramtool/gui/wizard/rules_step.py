@@ -103,8 +103,8 @@ class RulesStep(WizardStep):
     def refresh(self) -> None:
         mapping, sheet = self.draft.mapping, self.draft.sheet
         cells = sheet.column(self.column.currentData())
-        index, wanted = keyword_index(cells), self._wanted()
-        assigned = index.assign(mapping.rules)
+        index, wanted = keyword_index(sheet, [self.column.currentData()]), self._wanted()
+        assigned = index.assign(mapping.rules, "part")
         self.rules.show_rows(
             Counted(
                 number, rule, int(index.matches(rule.keywords)[wanted].sum()), int((assigned[wanted] == number).sum())

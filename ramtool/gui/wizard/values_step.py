@@ -12,7 +12,7 @@ from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.wizard.step import WizardStep, with_entry
 from ramtool.importing.column_mapping import SKIP
-from ramtool.importing.row_selection import kind_meanings
+from ramtool.importing.row_selection import code_meanings
 from ramtool.services.importing.preview import SheetDraft
 
 _MOST_VALUES = 2_000
@@ -60,7 +60,11 @@ class ValuesStep(WizardStep):
             return
         sheet = self.draft.sheet
         counts = sheet.column(mapping.columns[name]).counts()
-        meanings = kind_meanings(sheet, mapping) if name == "kind" else mapping.values.get(name, {})
+        meanings = (
+            code_meanings(sheet, mapping, TABLES["events"].column(name))
+            if name == "kind"
+            else mapping.values.get(name, {})
+        )
         texts = sorted(counts, key=lambda text: -counts[text])[:_MOST_VALUES]
         values = [Value(str(text), counts[text], meanings.get(text, "")) for text in texts]
         bad = theme.colours().bad if name == "kind" else None

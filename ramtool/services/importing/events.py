@@ -5,23 +5,23 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import sqlalchemy as sa
 
 from ramtool.core.formatting import pluralise
 from ramtool.core.progress import Progress
 from ramtool.domain.tables import TABLES
 from ramtool.importing import fingerprints
-from ramtool.importing.deduplication import NEW, Events, Origins, Overlap, find_overlap, pair_unchanged
-from ramtool.importing.headings import squash
+from ramtool.importing.deduplication import NEW, Overlap, find_overlap, pair_unchanged
+from ramtool.importing.event_digests import FURTHER, Events, Origins, constants_digest, layout_digest
 from ramtool.importing.sheet import Cells, numbering
 from ramtool.importing.typed_rows import Fault, TypedRows
+from ramtool.importing.work_orders import count_actions
 from ramtool.services.importing.ledger import Ledger
+from ramtool.services.importing.positions import complete_bom, place_sides
 from ramtool.services.importing.records import EVENT_BATCHES, EventBatch
 from ramtool.services.importing.references import report_created, resolve_names
 from ramtool.store import queries
-from ramtool.store.schema import SQL_TABLES
+from ramtool.store.event_import import event_ids
 
-_EVENTS = SQL_TABLES["events"]
 _REPORT_EVERY = 10_000
 
 
@@ -29,11 +29,13 @@ def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> N
     sheet = converted.sheet
     progress.report(f"Comparing {sheet.source} with the project", 0.0)
     created = resolve_names(ledger, converted)
+    if has_sides := "side" in converted.extras:
+        positions_before = place_sides(ledger, converted)
     cells = fingerprints.of_sheet(sheet)
     whole = _as_batch(converted, cells)
     batches = EVENT_BATCHES.read(ledger.change.connection)
     history = Origins.joined([each.origins for each in batches.values()])
-    stored = _event_ids(ledger)
+    stored = event_ids(ledger.change.connection)
 
     # Most of an overlapping export is just as it was last time, and needs no event to be read.
     ids, rows = np.zeros(len(sheet), np.int64), np.flatnonzero(converted.accepted)
@@ -42,7 +44,7 @@ def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> N
     rows, history = np.delete(rows, unchanged), history.take(~np.isin(history.ids, their_ids))
 
     arriving, new = whole.origins.take(rows), Events(converted.columns).take(rows)
-    old_ids = _rivals(ledger, new, arriving, history, np.setdiff1d(stored, their_ids, assume_unique=True))
+    old_ids = _match_candidates(ledger, new, arriving, history, np.setdiff1d(stored, their_ids, assume_unique=True))
     overlap = find_overlap(new, arriving, _read_events(ledger, old_ids, progress), old_ids, history)
 
     fresh = overlap.same_as == NEW
@@ -57,46 +59,47 @@ def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> N
     recorded = fresh.copy()
     recorded[overlap.merged + overlap.amended] = True
     if (some := rows[recorded]).size:
-        batch = replace(whole, lines=whole.lines[some], ids=ids[some], cells=whole.cells[some], event=whole.event[some])
+        further = {name: each[recorded] for name, each in overlap.written.items() if each[recorded].any()}
+        digests = {"cells": whole.cells[some], "event": whole.event[some]}
+        batch = replace(whole, lines=whole.lines[some], ids=ids[some], further=further, **digests)
         ledger.change.decide(EVENT_BATCHES, {f"{len(batches):08}": batch})
+    ledger.actions += count_actions(converted)
+    if has_sides:
+        complete_bom(ledger, converted, positions_before)
     if converted.mapping.observed_to_last_row:
         _observe_to_last_row(ledger, converted)
     if same := known - len(overlap.merged) - len(overlap.amended):
         converted.note("already-present", f"{pluralise(same, 'event is', 'events are')} already in the project")
-    _report_overlap(converted, overlap, rows, ids, arriving.event)
+    _report_overlap(converted, overlap, rows, ids, fingerprints.combine([arriving.event, *arriving.further.values()]))
     report_created(ledger, converted, created, ids)
     ledger.close_sheet(converted, ids, cells)
 
 
 def _as_batch(converted: TypedRows, cells: np.ndarray) -> EventBatch:
     """Every row of the sheet, as yet without an event's id."""
-    sheet, mapping = converted.sheet, converted.mapping
-    # Like cells in two files are other events if a fixed value makes them another machine's or another kind.
-    fixed = fingerprints.of_text(repr(sorted((name, text) for name, text in mapping.constants.items() if text)))
+    sheet, mapping, events = converted.sheet, converted.mapping, Events(converted.columns)
     return EventBatch(
         file=sheet.source,
         lines=sheet.lines.astype(np.int32),
         ids=np.zeros(len(sheet), np.int64),
-        cells=fingerprints.combine([cells], fixed),
-        event=Events(converted.columns).digest(),
-        layout=fingerprints.of_text(" ".join(sorted(map(squash, mapping.needed_headings)))),
+        cells=fingerprints.combine([cells], constants_digest(mapping)),
+        event=events.digest(),
+        layout=layout_digest(mapping),
         kind_assumed=not mapping.columns.get("kind"),
+        further={name: events.column_digest(name) for name in FURTHER if mapping.fills(name)},
     )
 
 
-def _event_ids(ledger: Ledger, *conditions: Any) -> np.ndarray:
-    query = sa.select(_EVENTS.c.id).where(*conditions)
-    return np.sort(np.fromiter(ledger.change.connection.scalars(query), np.int64))
-
-
-def _rivals(ledger: Ledger, new: Events, arriving: Origins, history: Origins, unpaired: np.ndarray) -> np.ndarray:
+def _match_candidates(
+    ledger: Ledger, new: Events, arriving: Origins, history: Origins, unpaired: np.ndarray
+) -> np.ndarray:
     """The events that the new rows could be: those of the same period, and those that such rows once gave."""
     if not len(new):
         return unpaired[:0]
     days = new.columns["date"].astype("datetime64[D]")
     first, last = (day.astype("datetime64[s]").item() for day in (days.min(), days.max() + np.timedelta64(1, "D")))
     from_such_rows = history.ids[np.isin(history.cells, arriving.cells) | np.isin(history.event, arriving.event)]
-    in_period = _event_ids(ledger, _EVENTS.c.date.between(first, last))
+    in_period = event_ids(ledger.change.connection, (first, last))
     return unpaired[np.isin(unpaired, np.concatenate([in_period, from_such_rows]))]
 
 
@@ -148,7 +151,7 @@ def _report_overlap(
         ),
         ("updated", "note", overlap.amended, "imported before with other details, and updated"),
         ("deleted-before", "warning", overlap.returned, "imported once and then deleted, and added again"),
-        ("repeated-row", "note", repeats, "the same as an earlier row, and kept as a further replacement"),
+        ("repeated-row", "note", repeats, "the same as an earlier row, and kept as a further event"),
     ):
         if some:
             where = rows[sorted(some)]

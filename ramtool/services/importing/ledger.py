@@ -39,6 +39,7 @@ class Ledger:
         self.present: Counter[str] = Counter()
         self.filtered: Counter[str] = Counter()
         self.refused: Counter[str] = Counter()
+        self.actions: Counter[str] = Counter()
         self.findings: list[Finding] = []
         # The tables that have changed, and the sheets that have been read.
         self.changed: set[str] = set()
@@ -125,8 +126,12 @@ class Ledger:
 
     def result(self) -> ImportResult:
         counts = (self.added, self.updated, self.present, self.filtered, self.refused)
-        added, updated, present, filtered, refused = ({table: each[table] for table in TABLES} for each in counts)
-        return ImportResult(added, updated, present, filtered, refused, tuple(gravest_first(self.findings)))
+        # Scripts compare these with the main tables, so a supplementary one is listed only if it was read.
+        tables = [name for name, table in TABLES.items() if not table.supplementary or name in self.filtered]
+        added, updated, present, filtered, refused = ({table: each[table] for table in tables} for each in counts)
+        return ImportResult(
+            added, updated, present, filtered, refused, tuple(gravest_first(self.findings)), dict(self.actions)
+        )
 
 
 def _cause(finding: Finding) -> str:

@@ -1,13 +1,13 @@
 """What a project keeps about its imports. All of it is written in the import's own undo step."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ramtool.domain.records import Finding
 from ramtool.importing.column_mapping import SheetMapping
-from ramtool.importing.deduplication import Origins
+from ramtool.importing.event_digests import Origins
 from ramtool.importing.sheet import Sheet, StoredNumber
 from ramtool.services.project import DocumentKind
 
@@ -63,11 +63,12 @@ class EventBatch:
     event: np.ndarray
     layout: int
     kind_assumed: bool
+    further: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def origins(self) -> Origins:
         layout, assumed = np.full(len(self.ids), self.layout, np.uint64), np.full(len(self.ids), self.kind_assumed)
-        return Origins(self.ids, self.cells, self.event, layout, assumed)
+        return Origins(self.ids, self.cells, self.event, layout, assumed, self.further)
 
 
 FINDINGS = DocumentKind("import findings", StoredFinding)

@@ -1,0 +1,106 @@
+"""The digests by which a project recognises the events that it has imported."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ramtool.domain.tables import TABLES
+from ramtool.importing import fingerprints
+from ramtool.importing.column_mapping import SheetMapping
+from ramtool.importing.headings import squash
+from ramtool.importing.sheet import Cells
+
+# Projects store one digest of these columns, in this order, so the list must never change.
+CORE = ("date", "serial", "part", "position", "kind", "quantity", "meter_hours", "downtime_hours", "work_order", "note")
+# Every other column has a digest of its own, which is 0 for an empty cell and so for every event older than the column.
+FURTHER = tuple(column.name for column in TABLES["events"].columns if column.name not in CORE)
+_CORE_SOURCES = frozenset((*CORE, "time"))
+_ARRAYS = {"ids": "i8", "cells": "u8", "event": "u8", "layout": "u8", "kind_assumed": "?"}
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """Where events came from: one entry each time a row of a file made or changed one."""
+
+    ids: np.ndarray
+    # Digests of the file's cells, and of the CORE of the event that they gave.
+    cells: np.ndarray
+    event: np.ndarray
+    # A digest of the file's headings: the exports of one system share it.
+    layout: np.ndarray
+    # The file had no column for the kind, as a failure log or a maintenance log has none.
+    kind_assumed: np.ndarray
+    # For those of FURTHER that have a source, the digest of the value that an import last wrote.
+    further: Mapping[str, np.ndarray]
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Origins"]) -> "Origins":
+        arrays = (
+            np.concatenate([np.empty(0, dtype), *(getattr(each, name) for each in pieces)])
+            for name, dtype in _ARRAYS.items()
+        )
+        names = {name for each in pieces for name in each.further}
+        further = {name: np.concatenate([each.written(name) for each in pieces]) for name in names}
+        return cls(**dict(zip(_ARRAYS, arrays, strict=True)), further=further)
+
+    def written(self, name: str) -> np.ndarray:
+        return self.further[name] if name in self.further else np.zeros(len(self.ids), np.uint64)
+
+    def take(self, rows: np.ndarray) -> "Origins":
+        further = {name: digests[rows] for name, digests in self.further.items()}
+        return Origins(**{name: getattr(self, name)[rows] for name in _ARRAYS}, further=further)
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Columns as `TypedRows` holds them."""
+
+    columns: Mapping[str, Any]
+
+    def __len__(self) -> int:
+        return len(self.columns["date"])
+
+    def take(self, rows: np.ndarray) -> "Events":
+        return Events({name: v.take(rows) if isinstance(v, Cells) else v[rows] for name, v in self.columns.items()})
+
+    def digest(self, names: Sequence[str] = CORE) -> np.ndarray:
+        day = self.columns["date"].astype("datetime64[D]")
+        columns = {**self.columns, "day": day, "quantity": np.nan_to_num(self.columns["quantity"], nan=1)}
+        return fingerprints.combine(fingerprints.of_values(columns[name]) for name in names)
+
+    def column_digest(self, name: str) -> np.ndarray:
+        """Of one of FURTHER."""
+        values = self.columns[name]
+        filled = values.filled if isinstance(values, Cells) else ~np.isnan(values)
+        return fingerprints.combine([fingerprints.of_values(values)], 1) * filled
+
+    def record(self, row: int) -> dict[str, Any]:
+        cells = {name: values[row] for name, values in self.columns.items()}
+        plain = {name: cell.item() if isinstance(cell, np.generic) else cell for name, cell in cells.items()}
+        record = {name: None if cell == "" or cell != cell else cell for name, cell in plain.items()}
+        return record | {"quantity": int(record["quantity"] or 1)}
+
+
+def layout_digest(mapping: SheetMapping) -> int:
+    """Of the headings that give the CORE, so that an export is known again when more of its columns are mapped."""
+    headings = [
+        *(heading for name, heading in mapping.columns.items() if name in _CORE_SOURCES),
+        *(each.column for each in mapping.filters),
+        mapping.rule_column if mapping.rules_set("part") else "",
+    ]
+    return fingerprints.of_text(" ".join(sorted(squash(heading) for heading in dict.fromkeys(headings) if heading)))
+
+
+def constants_digest(mapping: SheetMapping) -> int:
+    """Like cells in two files are other events if a fixed value makes them another machine's, kind's or task's.
+
+    A value of FURTHER that only stands in where the file or the rules give none says nothing about the file.
+    """
+    fixed = [
+        (name, text)
+        for name, text in mapping.constants.items()
+        if text and (name in _CORE_SOURCES or not (mapping.columns.get(name) or mapping.rules))
+    ]
+    return fingerprints.of_text(repr(sorted(fixed)))

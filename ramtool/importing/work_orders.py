@@ -1,0 +1,100 @@
+"""What is particular to a sheet of events: orders with no part, the action of the rest, and positions from rules."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import format_list, pluralise
+from ramtool.domain.hierarchy import join_position
+from ramtool.domain.tables import ACTIONS, INSPECT, POSITION_SEPARATOR, REPAIR, REPLACE, SERVICE
+from ramtool.importing.column_conversion import in_file
+from ramtool.importing.column_mapping import SET_ASIDE, SKIP
+from ramtool.importing.row_selection import named_cells, rule_cells
+from ramtool.importing.sheet import Cells
+from ramtool.importing.typed_rows import TypedRows
+
+TASK_DONE, NO_PART = "task", "no part"
+_NOUNS = {
+    REPLACE: ("replacement",),
+    REPAIR: ("repair",),
+    INSPECT: ("inspection",),
+    SERVICE: ("service",),
+    TASK_DONE: ("task done", "tasks done"),
+    NO_PART: ("event with no part", "events with no part"),
+}
+
+
+class ActionNeeded(InputError):
+    """Keyword rules leave some orders without an action, and the mapping does not say what those are."""
+
+    def __init__(self, source: str, rows: int) -> None:
+        super().__init__(source, rows)
+        self.source = source
+        self.question = (
+            f"{pluralise(rows, 'order has', 'orders have')} a part, but no rule says what was done to it. "
+            "Only a replacement renews a part."
+        )
+
+    def __str__(self) -> str:
+        actions = format_list(ACTIONS, last=" or ")
+        return f"{self.source}: {self.question} Add rules for the action, or give --set action=ACTION ({actions})."
+
+
+def select_by_part(result: TypedRows, named: np.ndarray) -> None:
+    """Skip or refuse the rows that have `named` neither a part nor a task, if the mapping says so."""
+    by_rules = result.mapping.rules_set("part")
+    cause = "no keyword rule finds a part" if by_rules else "the part is missing"
+    if result.mapping.without_part == SET_ASIDE:
+        result.refuse("no-rule" if by_rules else "missing-value", cause, ~named)
+    elif result.mapping.without_part == SKIP and (skipped := int((result.accepted & ~named).sum())):
+        result.accepted &= named
+        result.filtered += skipped
+        result.note("filtered", f"{pluralise(skipped, 'row was', 'rows were')} left out, since {cause}")
+
+
+def finish_events(result: TypedRows) -> None:
+    """Raises `ActionNeeded` rather than take an order's free text for a replacement."""
+    sheet, mapping, columns = result.sheet, result.mapping, result.columns
+    has_part = columns["part"].filled
+    if mapping.ask_action and (mapping.rules_set("part") or mapping.rules_set("action")):
+        undecided = result.accepted & has_part & ~columns["action"].filled
+        if not mapping.rules_set("action"):
+            undecided &= ~named_cells(sheet, mapping, "part").filled
+        if undecided.any():
+            raise ActionNeeded(sheet.source, int(undecided.sum()))
+    if mapping.rules and mapping.constants.get("action"):
+        # It stands in for what was done to a part. With no part, a task's own type says that.
+        stated = named_cells(sheet, mapping, "action").filled | rule_cells(sheet, mapping, "action").filled
+        columns["action"] = columns["action"].where(has_part | stated)
+    if mapping.rules_set("position"):
+        named = named_cells(sheet, mapping, "position").filled
+        sides = result.extras["side"] = rule_cells(sheet, mapping, "position").where(has_part & ~named)
+        paths = Cells.of(map(position_of, columns["part"].texts(), sides.texts()))
+        columns["position"] = paths.where(sides.filled, columns["position"].where(has_part | named))
+    if unbooked := int((result.accepted & (columns["cost"] == 0)).sum()):
+        what = f"{pluralise(unbooked, 'order has', 'orders have')} 0 in {in_file(result, 'cost')}"
+        result.note("assumption", f"{what}, which means not booked: it counts in no mean cost")
+
+
+def position_of(part: str, side: str = "") -> str:
+    """The position of a part that no BOM places: "Track", or "Track/Left". A whole path stays as it is."""
+    return side if POSITION_SEPARATOR in side else join_position(part.replace(POSITION_SEPARATOR, "-"), side)
+
+
+def count_actions(converted: TypedRows) -> Counter[str]:
+    """The accepted events by what was done to their part; TASK_DONE or NO_PART where they name none."""
+    columns, accepted = converted.columns, converted.accepted
+    has_part, has_task = columns["part"].filled, columns["task"].filled
+    counts = Counter({TASK_DONE: int((accepted & ~has_part & has_task).sum())})
+    counts[NO_PART] = int((accepted & ~has_part & ~has_task).sum())
+    for action, rows in columns["action"].take(accepted & has_part).counts().items():
+        counts[action or REPLACE] += rows
+    return +counts
+
+
+def describe_actions(counts: Mapping[str, int]) -> str:
+    """Such as "3 replacements, 1 repair and 2 events with no part", and empty for none."""
+    found = [pluralise(counts[key], *noun) for key, noun in _NOUNS.items() if counts.get(key)]
+    return format_list(found, len(_NOUNS)) if found else ""

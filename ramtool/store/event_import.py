@@ -1,0 +1,31 @@
+"""The queries by which an import compares a file with the project's events."""
+
+from datetime import datetime
+
+import numpy as np
+import sqlalchemy as sa
+
+from ramtool.store.schema import SQL_TABLES
+
+_EVENTS, _INSTALLATIONS = SQL_TABLES["events"], SQL_TABLES["installations"]
+
+
+def event_ids(connection: sa.Connection, period: tuple[datetime, datetime] | None = None) -> np.ndarray:
+    """Ascending: of all events, or of those in a period, its ends included."""
+    query = sa.select(_EVENTS.c.id).where(*([_EVENTS.c.date.between(*period)] if period else []))
+    return np.sort(np.fromiter(connection.scalars(query), np.int64))
+
+
+def event_positions(connection: sa.Connection) -> dict[tuple[str, str], dict[str, int]]:
+    """Machine and part → each position that their events name ("" for none) → the largest quantity there."""
+    place = _INSTALLATIONS.c.machine, _EVENTS.c.part, _EVENTS.c.position
+    query = (
+        sa.select(*place, sa.func.max(_EVENTS.c.quantity))
+        .join_from(_EVENTS, _INSTALLATIONS)
+        .where(_EVENTS.c.part.is_not(None))
+        .group_by(*place)
+    )
+    found: dict[tuple[str, str], dict[str, int]] = {}
+    for machine, part, position, quantity in connection.execute(query):
+        found.setdefault((machine, part), {})[position or ""] = quantity
+    return found
