@@ -11,10 +11,11 @@ from ramtool.lifetime.models import compare_models, fit_model
 from ramtool.lifetime.nonparametric import kaplan_meier, nelson_aalen, turnbull
 from ramtool.policies.age_replacement import best_age
 from ramtool.policies.condition_based.decision import decide
+from ramtool.policies.condition_based.policy import Policy
 from ramtool.policies.condition_based.search import search_policies
 from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.simulation import evaluate_policy
-from ramtool.policies.condition_based.system import Policy, WearComponent, WearSystem
+from ramtool.policies.condition_based.system import WearComponent, WearSystem
 from ramtool.policies.condition_based.wear_fit import Reading, fit_wear
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.report.writing import write_report

@@ -167,7 +167,10 @@ _FEATURES = (
             Export("calendar", "Stops as a ca&lendar…", "the calendar", "Stops", "Calendar (*.ics)"),
             _work_lists("stop_lists", "Work lists by s&top…", "Work by stop", "stops"),
         ),
-        settings={"Stops": "ramtool.services.stops.settings:StopSettings"},
+        settings={
+            "Stops": "ramtool.services.stops.settings:StopSettings",
+            "Line costs": "ramtool.services.planning_basis:DefaultLineCosts",
+        },
         chapters=("ramtool.report.sections.stops:stops",),
     ),
     Feature(

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import RamtoolError
 from ramtool.features import FEATURES
+from ramtool.gui.thread_task import ThreadTask
 from ramtool.gui.widgets.layout import Tabs
 from ramtool.gui.window import MainWindow
 
@@ -33,6 +34,7 @@ class WarmUp(QObject):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window = window
+        self._imports = ThreadTask(self, "warm-up", poll_milliseconds=_BREATH_MILLISECONDS, daemon=False)
         self._loading = self._load()
         self._timer = QTimer(self, singleShot=True, interval=_BREATH_MILLISECONDS)
         self._timer.timeout.connect(self._step)
@@ -54,7 +56,7 @@ class WarmUp(QObject):
 
     def _load(self) -> Iterator[int]:
         """Yields the milliseconds to wait between its steps."""
-        yield from _in_thread(lambda: importlib.import_module(_FIRST_NEED), _BREATH_MILLISECONDS)
+        yield from self._in_thread(lambda: importlib.import_module(_FIRST_NEED), _BREATH_MILLISECONDS)
         # PySide makes a class when it is first asked for, and pyqtgraph would ask for them all at once.
         for module in (QtCore, QtGui, QtWidgets):
             inspect.getmembers(module)
@@ -66,7 +68,13 @@ class WarmUp(QObject):
         yield _BREATH_MILLISECONDS
         self._window.set_loading(FEATURES.keys() - {self._window.page_name})
         yield _PAUSE_MILLISECONDS
-        yield from _in_thread(_import_all, _PAUSE_MILLISECONDS)
+        yield from self._in_thread(_import_all, _PAUSE_MILLISECONDS)
+
+    def _in_thread(self, work: Callable[[], object], wait: int) -> Iterator[int]:
+        self._imports.start(lambda _: work())
+        while self._imports.busy:
+            yield wait
+        self._imports.result()
 
     def _read_overview(self) -> None:
         """The project keeps the results that it has decoded. What is wrong with it is for the page to say."""
@@ -83,13 +91,6 @@ class WarmUp(QObject):
         waiting = [tabs for page in pages.values() for tabs in page.findChildren(Tabs) if tabs.unmade]
         tabs = min(waiting, key=lambda tabs: tabs.count() - len(tabs.unmade), default=None)
         return None if tabs is None else tabs.pane(tabs.unmade[0])
-
-
-def _in_thread(work: Callable[[], object], wait: int) -> Iterator[int]:
-    thread = threading.Thread(target=work, name="warm-up")
-    thread.start()
-    while thread.is_alive():
-        yield wait
 
 
 def _import_all() -> None:
