@@ -18,6 +18,8 @@ FILTER_TESTS = ("is", "is not", "contains", "does not contain", "is empty", "is 
 NO_RULE = -1
 # The columns of an event that a keyword rule can set.
 RULE_TARGETS = ("part", "action", "position", "failure_mode")
+# As a rule's position: the order has none, whatever later rules say.
+NO_POSITION = "none"
 
 # Stands between the texts of two columns, so that no phrase runs from one into the next. No cell holds it.
 _COLUMN_BREAK = "\x00"

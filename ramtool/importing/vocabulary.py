@@ -56,7 +56,10 @@ _ACTION_RULES = tuple(
         # These also name a system of the machine, and an order on its faults is no service.
         (
             SERVICE,
-            ", ".join(f"{word} -line* -pump* -hose* -system -leak* -fault* -broken" for word in ("grease", "lube")),
+            ", ".join(
+                f"{word} -line* -pump* -hose* -system -leak* -fault* -broken -alarm* -not"
+                for word in ("grease", "lube")
+            ),
         ),
     )
 )

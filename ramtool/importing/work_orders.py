@@ -12,7 +12,8 @@ from ramtool.domain.tables import ACTIONS, INSPECT, POSITION_SEPARATOR, REPAIR, 
 from ramtool.importing.column_conversion import in_file
 from ramtool.importing.column_mapping import SET_ASIDE, SKIP
 from ramtool.importing.row_selection import named_cells, rule_cells
-from ramtool.importing.sheet import Cells
+from ramtool.importing.rules import NO_POSITION
+from ramtool.importing.sheet import Cells, fold
 from ramtool.importing.typed_rows import TypedRows
 
 TASK_DONE, NO_PART = "task", "no part"
@@ -70,9 +71,11 @@ def finish_events(result: TypedRows) -> None:
         columns["action"] = columns["action"].where(has_part | stated)
     if mapping.rules_set("position"):
         named = named_cells(sheet, mapping, "position").filled
-        sides = result.extras["side"] = rule_cells(sheet, mapping, "position").where(has_part & ~named)
+        sides = rule_cells(sheet, mapping, "position")
+        stopped = sides.map(lambda side: fold(side) == NO_POSITION, bool)
+        sides = result.extras["side"] = sides.where(has_part & ~named & ~stopped)
         paths = Cells.of(map(position_of, columns["part"].texts(), sides.texts()))
-        columns["position"] = paths.where(sides.filled, columns["position"].where(has_part | named))
+        columns["position"] = paths.where(sides.filled, columns["position"].where(named | (has_part & ~stopped)))
     if unbooked := int((result.accepted & (columns["cost"] == 0)).sum()):
         what = f"{pluralise(unbooked, 'order has', 'orders have')} 0 in {in_file(result, 'cost')}"
         result.note("assumption", f"{what}, which means not booked: it counts in no mean cost")

@@ -192,7 +192,7 @@ def test_the_first_rule_wins_and_a_named_part_beats_all():
     text = "date,serial,part,note\n2024-01-01,S,,pump hose\n2024-01-01,S,,pump\n2024-01-01,S,X,pump\n2024-01-01,S,,cab"
     rules = (KeywordRule("Hose", "hose"), KeywordRule("Pump", "pump"))
     _, records = convert(text, rules=rules, constants={"action": "repair"})
-    assert [record["part"] for record in records] == ["Hose", "Pump", "X", None]
+    assert [record.get("part") for record in records] == ["Hose", "Pump", "X", None]
 
 
 def test_a_mapping_survives_its_file(tmp_path):
