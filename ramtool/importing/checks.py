@@ -1,16 +1,30 @@
 """Rows that are valid by themselves but contradict the rest of the project."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
+from ramtool.core.formatting import counting_order
+from ramtool.domain.hierarchy import assemblies_above
 from ramtool.domain.records import Fleet
 from ramtool.importing.sheet import name_values
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 EVENT_COLUMNS = ("date", "serial", "part", "position", "meter_hours")
+# By `Column.names`: what is wrong with names that nothing has.
+UNKNOWN_NAMES = {
+    "line": "no installation is on the line {}",
+    "task": "the machine has no task {}",
+    "crew": "the table of crews lacks {}",
+    "position": "the machine's BOM has no position {}",
+    "member": "the line has no serial, serial/position or redundancy group {}",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +34,10 @@ class Inconsistency:
     ids: np.ndarray
 
 
-def doubtful_events(events: pd.DataFrame, fleet: Fleet) -> Iterator[Inconsistency]:
+def doubtful_events(events: "pd.DataFrame", fleet: Fleet) -> Iterator[Inconsistency]:
     """`events` has `id` and `EVENT_COLUMNS`."""
+    import pandas as pd
+
     codes, serials = pd.factorize(events["serial"])
     installations = [fleet.installations[serial] for serial in serials]
     dates, ids = events["date"].to_numpy("datetime64[s]"), events["id"].to_numpy()
@@ -46,7 +62,7 @@ def doubtful_events(events: pd.DataFrame, fleet: Fleet) -> Iterator[Inconsistenc
             yield Inconsistency(code, cause, ids[wrong])
 
 
-def _backwards(serials: np.ndarray, dates: np.ndarray, meter_hours: pd.Series) -> np.ndarray:
+def _backwards(serials: np.ndarray, dates: np.ndarray, meter_hours: "pd.Series") -> np.ndarray:
     """Readings below the one before them, and that one too: either may be the slip."""
     meters = meter_hours.to_numpy(float)
     read = np.flatnonzero(~np.isnan(meters))
@@ -57,34 +73,56 @@ def _backwards(serials: np.ndarray, dates: np.ndarray, meter_hours: pd.Series) -
     return wrong
 
 
-def _foreign(events: pd.DataFrame, machines: np.ndarray, fleet: Fleet) -> np.ndarray:
+def _foreign(events: "pd.DataFrame", machines: np.ndarray, fleet: Fleet) -> np.ndarray:
     listed = {(item.machine, item.part, position) for item in fleet.bom for position in (item.position, None)}
+    # Work on no particular part may be on an assembly, or on the whole machine.
+    listed |= {
+        (item.machine, None, at) for item in fleet.bom for at in (item.position, *assemblies_above(item.position), None)
+    }
     with_bom = {item.machine for item in fleet.bom}
     places = zip(machines, events["part"].to_numpy(), events["position"].to_numpy(), strict=True)
     return np.fromiter((place not in listed and place[0] in with_bom for place in places), bool, len(events))
 
 
-def doubtful_registries(fleet: Fleet) -> Iterator[tuple[str, str, str, list[str]]]:
-    """The code, the message, the table and the keys of the rows concerned."""
-    positions = {(item.machine, item.position) for item in fleet.bom}
-    tasks = fleet.tasks.values()
-    if lost := [task.task for task in tasks if any((task.machine, each) not in positions for each in task.positions)]:
-        message = f"A position of these tasks is not in their machine's BOM: {name_values(lost)}."
-        yield "unknown-position", message, "tasks", lost
-    if idle := [task.task for task in tasks if set(task.crews) - set(fleet.crews)]:
-        crews = sorted({crew for task in tasks for crew in task.crews} - set(fleet.crews))
-        yield (
-            "unknown-crew",
-            f"The table of crews lacks {name_values(crews)}, named by {name_values(idle)}.",
-            "tasks",
-            idle,
-        )
-    reversed_dates = [
+def unknown_names(named: str, names: Sequence[str]) -> str:
+    return UNKNOWN_NAMES[named].format(name_values(sorted(set(names), key=counting_order)))
+
+
+def reversed_observation(fleet: Fleet) -> list[str]:
+    """The serials whose observation ends before it begins."""
+    return [
         each.serial
         for each in fleet.installations.values()
         if each.observed_until
         and any(day and day > each.observed_until for day in (each.commissioned, each.observed_from))
     ]
-    if reversed_dates:
-        message = f"Observation ends before it begins for {name_values(reversed_dates)}."
-        yield "dates-reversed", message, "installations", reversed_dates
+
+
+def doubtful_redundancy(rows: Sequence[Mapping[str, Any]]) -> Iterator[Inconsistency]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row["line"], row["group"]].append(row)
+
+    def holds_itself(line: str, group: str) -> bool:
+        seen, waiting = set[str](), [group]
+        while waiting:
+            members = {row["member"] for row in groups.get((line, waiting.pop()), ())} - seen
+            seen |= members
+            waiting += members
+        return group in seen
+
+    for code, cause, wrong in (
+        (
+            "too-few-members",
+            "more members are needed than there are in the redundancy group {}",
+            [key for key, members in groups.items() if max(row["needed"] for row in members) > len(members)],
+        ),
+        (
+            "circular-group",
+            "the redundancy group {} is its own member, through another",
+            [key for key in groups if holds_itself(*key)],
+        ),
+    ):
+        if wrong:
+            ids = np.array([row["id"] for key in wrong for row in groups[key]])
+            yield Inconsistency(code, cause.format(name_values([group for _, group in wrong])), ids)

@@ -43,7 +43,9 @@ def unit_in(heading: str) -> str:
 
 @cache
 def _ranked(table: str) -> dict[str, list[str]]:
-    own = {column.name: column.synonyms for column in TABLES[table].columns} if table in TABLES else {}
+    # Last comes the heading on the Data page, which copied rows carry.
+    columns = TABLES[table].columns if table in TABLES else ()
+    own = {column.name: f"{column.synonyms}, {column.label} {column.unit}" for column in columns}
     return {
         name: [squash(word) for word in (name, *synonyms.split(",")) if word]
         for name, synonyms in (own | _UNSTORED.get(table, {})).items()

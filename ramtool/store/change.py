@@ -25,7 +25,8 @@ class DocumentKind(Generic[T]):
     """Something that the analyst chooses or types, stored by key.
 
     The name is part of the file format. It is also the topic that results depend on, and is shown up to its first
-    "/" when they go out of date, so it is in plain words: "interval decisions/L01".
+    "/" when they go out of date, so it is in plain words: "interval decisions/L01". What follows the "/" is
+    a line, and the documents follow that line when it is renamed.
     """
 
     name: str
@@ -100,11 +101,17 @@ class Change:
 
     def decide(self, kind: DocumentKind[T], decisions: Mapping[str, T | None]) -> None:
         """Store decisions by key; None withdraws one."""
-        for key, value in decisions.items():
-            put = Put(kind.name, key, None if value is None else codec.encode(value))
+        self.put_bodies(
+            kind.name, {key: None if each is None else codec.encode(each) for key, each in decisions.items()}
+        )
+
+    def put_bodies(self, kind: str, bodies: Mapping[str, bytes | None]) -> None:
+        """As `decide`, for documents that are already encoded (`queries.bodies`)."""
+        for key, body in bodies.items():
+            put = Put(kind, key, body)
             inverse = put.apply(self.connection)
             if inverse != put:
-                self._record(inverse, kind.name, 1)
+                self._record(inverse, kind, 1)
 
     def finish(self) -> list[Operation]:
         """Give each topic that changed a new revision. Returns what undoes it all, the revisions included."""

@@ -1,17 +1,20 @@
 """Reading a project's tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import sqlalchemy as sa
 
 from ramtool.domain.records import BomItem, Crew, Fleet, Installation, LineRecord, Machine, Part, Task
-from ramtool.domain.tables import TABLES, YES, crew_names
+from ramtool.domain.tables import TABLES, YES, YES_NO, crew_names
 from ramtool.store.schema import SQL_TABLES, documents
 
 if TYPE_CHECKING:
     import pandas as pd
+
+T = TypeVar("T")
 
 REVISIONS = "revisions"
 FLEET_TABLES = ("machines", "parts", "bom", "installations", "crews", "tasks", "task_parts", "lines")
@@ -24,7 +27,7 @@ def rows(connection: sa.Connection, table: str, ids: Iterable[int] | None = None
     """All rows, or those with the given ids, in the order of their ids."""
     sql = SQL_TABLES[table]
     query, names = sql.select().order_by(sql.c.id), [str(name) for name in sql.columns.keys()]  # noqa: SIM118
-    selects = [query] if ids is None else [query.where(sql.c.id.in_(batch)) for batch in _batches(ids)]
+    selects = [query] if ids is None else [query.where(sql.c.id.in_(batch)) for batch in id_batches(ids)]
     return [dict(zip(names, row, strict=True)) for select in selects for row in connection.execute(select)]
 
 
@@ -39,16 +42,18 @@ def children(table: str) -> list[tuple[str, str]]:
     ]
 
 
-def dependents(connection: sa.Connection, table: str, ids: Iterable[int]) -> dict[str, list[int]]:
-    """The ids, by table, of the rows that cannot outlive the given ones."""
+def dependents(
+    connection: sa.Connection, table: str, ids: Iterable[int], within: Collection[str] | None = None
+) -> dict[str, list[int]]:
+    """The ids, by table, of the rows that cannot outlive the given ones; in all tables, or `within` some."""
     found: dict[str, set[int]] = defaultdict(set)
-    parent, batches = SQL_TABLES[table], _batches(ids)
+    parent, batches = SQL_TABLES[table], id_batches(ids)
     for name, column in children(table):
         child = SQL_TABLES[name]
-        for batch in batches:
+        for batch in batches if within is None or name in within else ():
             keys = sa.select(parent.c[column]).where(parent.c.id.in_(batch))
             direct = connection.scalars(sa.select(child.c.id).where(child.c[column].in_(keys))).all()
-            for lower, lower_ids in {name: direct, **dependents(connection, name, direct)}.items():
+            for lower, lower_ids in {name: direct, **dependents(connection, name, direct, within)}.items():
                 found[lower].update(lower_ids)
     return {name: sorted(row_ids) for name, row_ids in found.items() if row_ids}
 
@@ -62,30 +67,38 @@ def revisions(connection: sa.Connection) -> dict[str, str]:
     return {topic: body.decode(errors="replace") for topic, body in bodies(connection, REVISIONS).items()}
 
 
-def fleet(connection: sa.Connection) -> Fleet:
-    def records(table: str) -> list[dict[str, Any]]:
-        found = rows(connection, table)
-        for row in found:
-            del row["id"]
-        return found
+def fleet(connection: sa.Connection, without: Mapping[str, Collection[int]] | None = None) -> Fleet:
+    """The fleet as it is, or as it would be `without` the rows of these ids."""
+
+    def kept(table: str) -> list[dict[str, Any]]:
+        left_out = (without or {}).get(table, ())
+        return [row for row in rows(connection, table) if row["id"] not in left_out]
+
+    def records(table: str, shape: type[T]) -> list[T]:
+        return _records(table, kept(table), shape)
 
     positions = defaultdict(list)
-    for row in records("task_parts"):
+    for row in kept("task_parts"):
         positions[row["task"]].append(row["position"])
-    tasks = {}
-    for row in records("tasks"):
-        crews = crew_names(row.pop("crew"))
-        row |= {name: row[name] == YES for name in ("needs_stop", "never_late", "proposed")}
-        tasks[row["task"]] = Task(**row, crews=crews, positions=tuple(positions[row["task"]]))
+    tasks = [
+        row | {"crews": crew_names(row["crew"]), "positions": tuple(positions[row["task"]])} for row in kept("tasks")
+    ]
     return Fleet(
-        machines={row["machine"]: Machine(**row) for row in records("machines")},
-        parts={row["part"]: Part(**row) for row in records("parts")},
-        bom=tuple(BomItem(**row) for row in records("bom")),
-        installations={row["serial"]: Installation(**row) for row in records("installations")},
-        tasks=tasks,
-        crews={row["crew"]: Crew(**row) for row in records("crews")},
-        line_records={row["line"]: LineRecord(**row) for row in records("lines")},
+        machines={each.machine: each for each in records("machines", Machine)},
+        parts={each.part: each for each in records("parts", Part)},
+        bom=tuple(records("bom", BomItem)),
+        installations={each.serial: each for each in records("installations", Installation)},
+        tasks={each.task: each for each in _records("tasks", tasks, Task)},
+        crews={each.crew: each for each in records("crews", Crew)},
+        line_records={each.line: each for each in records("lines", LineRecord)},
     )
+
+
+def _records(table: str, found: list[dict[str, Any]], shape: type[T]) -> list[T]:
+    """A record takes the columns that it has a field for, so one that no method reads needs none."""
+    names = [each.name for each in fields(shape)]  # type: ignore[arg-type]
+    flags = {column.name for column in TABLES[table].columns if column.choices == YES_NO}
+    return [shape(**{name: row[name] == YES if name in flags else row[name] for name in names}) for row in found]
 
 
 def events(connection: sa.Connection, columns: Iterable[str] | None = None, **equal: str) -> "pd.DataFrame":
@@ -111,6 +124,6 @@ def events(connection: sa.Connection, columns: Iterable[str] | None = None, **eq
     return pd.concat([frame(batch) for batch in result.partitions(_FRAME_BATCH)] or [frame([])], ignore_index=True)
 
 
-def _batches(ids: Iterable[int]) -> list[list[int]]:
+def id_batches(ids: Iterable[int]) -> list[list[int]]:
     ordered = sorted(set(map(int, ids)))
     return [ordered[start : start + _IDS_AT_ONCE] for start in range(0, len(ordered), _IDS_AT_ONCE)]

@@ -19,6 +19,7 @@ from ramtool.services.importing.checking import check_data
 from ramtool.services.importing.files import import_files
 from ramtool.services.project import Project
 from ramtool.services.sample import create_sample
+from ramtool.store import table_search
 
 BELT = "Infeed/Belt drive/Drive belt"
 
@@ -321,7 +322,7 @@ def test_a_search_can_be_cancelled(project, monkeypatch):
     class Impatient(Progress):
         cancelled = True
 
-    monkeypatch.setattr(browsing, "_STEPS_BETWEEN_CHECKS", 100)
+    monkeypatch.setattr(table_search, "_STEPS_BETWEEN_CHECKS", 100)
     with pytest.raises(Cancelled):
         find_rows(project, view_of(project, "events", search="belt"), progress=Impatient())
     assert project.count("events") > 0

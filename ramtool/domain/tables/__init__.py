@@ -9,12 +9,14 @@ from ramtool.domain.tables.metadata import (
     NO,
     NO_WORDS,
     POSITION_SEPARATOR,
+    SECTIONS,
     YES,
     YES_NO,
     YES_WORDS,
     Column,
     Named,
     Table,
+    condition_column,
     crew_names,
 )
 
@@ -31,6 +33,7 @@ __all__ = [
     "PREVENTIVE",
     "REPAIR",
     "REPLACE",
+    "SECTIONS",
     "SERVICE",
     "TABLES",
     "TASK_TYPES",
@@ -41,6 +44,7 @@ __all__ = [
     "Named",
     "Table",
     "columns_naming",
+    "condition_column",
     "crew_names",
     "topics_of",
 ]
@@ -73,6 +77,7 @@ def topics_of(*tables: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(topic for table in tables for topic in TABLES[table].topics))
 
 
-def columns_naming(named: Named) -> list[tuple[Table, Column]]:
-    """The columns of plain text that name such a thing."""
-    return [(table, column) for table in TABLES.values() for column in table.columns if column.names == named]
+def columns_naming(*named: Named) -> list[tuple[Table, Column]]:
+    """The columns that name such things in plain text; with no argument, all that name anything."""
+    columns = ((table, column) for table in TABLES.values() for column in table.columns if column.names)
+    return [(table, column) for table, column in columns if not named or column.names in named]

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from ramtool.core.formatting import CURRENCY
 from ramtool.domain.tables.common import (
-    ASSETS,
     DESCRIPTION,
     FAILURE_COST,
     LINE,
@@ -14,7 +13,7 @@ from ramtool.domain.tables.common import (
     QUANTITY,
     SERIAL,
 )
-from ramtool.domain.tables.metadata import Column, Table
+from ramtool.domain.tables.metadata import ASSETS, Column, Table
 
 CONSEQUENCES = ("production", "safety", "environment", "hidden", "none")
 
@@ -93,7 +92,7 @@ BOM = Table(
     ("machine", "position", "part"),
     (
         MACHINE,
-        replace(POSITION, required=True, names=None, in_decisions=True),
+        replace(POSITION, required=True, names=None, defines="position", in_decisions=True),
         PART,
         replace(QUANTITY, help="Pieces at this position; 1 if empty", example="2"),
         replace(FAILURE_COST, topic="parts", help="For this position only; the part's own if empty"),
@@ -108,12 +107,13 @@ INSTALLATIONS = Table(
     "The installed machines: where each runs, since when, for how many hours a day and under which conditions.",
     ("serial",),
     (
-        replace(SERIAL, references=None, in_decisions=True),
+        replace(SERIAL, references=None, defines="member", in_decisions=True),
         replace(MACHINE, in_decisions=True, synonyms=f"{MACHINE.synonyms}, object type, eqart"),
         replace(
             LINE,
             required=False,
             names=None,
+            defines="line",
             in_decisions=True,
             help="Installations on one line stop together, and are scheduled together",
         ),
@@ -170,6 +170,7 @@ FAILURE_MODES = Table(
             "mode",
             "Failure mode",
             required=True,
+            defines="failure mode",
             synonyms="failure mode, damage, damage code, fecod, problem code, problemcode",
             help="How the part fails, in the words that events use",
             example="seized",

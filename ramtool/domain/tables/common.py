@@ -3,8 +3,6 @@
 from ramtool.core.formatting import CURRENCY
 from ramtool.domain.tables.metadata import YES_NO, Column
 
-ASSETS, HISTORY, MAINTENANCE, OPERATION = "Assets", "History", "Maintenance", "Operation"
-
 DESCRIPTION = Column(
     "description",
     "Description",

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ramtool.core.formatting import CURRENCY
-from ramtool.domain.tables.common import HISTORY, PART, POSITION, QUANTITY, SERIAL, TASK
-from ramtool.domain.tables.metadata import Column, Table
+from ramtool.domain.tables.common import PART, POSITION, QUANTITY, SERIAL, TASK
+from ramtool.domain.tables.metadata import HISTORY, Column, Table
 
 CORRECTIVE, PREVENTIVE = "corrective", "preventive"
 REPLACE, REPAIR, INSPECT, SERVICE = ACTIONS = ("replace", "repair", "inspect", "service")
@@ -81,6 +81,7 @@ EVENTS = Table(
         Column(
             "work_order",
             "Work order",
+            topic="event notes",
             synonyms="order, aufnr, wonum, wo, order number, order no, work order number, wo number, auftrag, "
             "notification, qmnum",
             help="The order's number, which tells like events apart",
@@ -99,7 +100,7 @@ EVENTS = Table(
             "Action",
             choices=ACTIONS,
             spellings=ACTION_SPELLINGS,
-            synonyms="action taken, activity, activity type, maintenance activity type, ilart, remedy, remedy code",
+            synonyms="action taken, work done, activity, activity type, maintenance activity type, ilart, remedy, remedy code",
             help="replace, repair, inspect or service. Only a replacement renews the part. "
             "If empty: replace where a part is named, and the task's type where only a task is",
             example="replace",

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from ramtool.core.formatting import CURRENCY
-from ramtool.domain.tables.common import CREW, DESCRIPTION, MACHINE, MAINTENANCE, PART, POSITION, SITE, TASK, yes_or_no
+from ramtool.domain.tables.common import CREW, DESCRIPTION, MACHINE, PART, POSITION, SITE, TASK, yes_or_no
 from ramtool.domain.tables.history import ACTION_SPELLINGS, INSPECT, REPLACE, SERVICE
-from ramtool.domain.tables.metadata import NO, YES, Column, Table
+from ramtool.domain.tables.metadata import MAINTENANCE, NO, YES, Column, Table
 from ramtool.domain.tables.operation import DAYS, FROM, HOURS, START, UNTIL, dates_in_order
 
 TASK_TYPES = (REPLACE, SERVICE, INSPECT, "test")
@@ -26,7 +26,7 @@ CREWS = Table(
     "The trades or teams that do the tasks, with their cost and the hours that they have.",
     ("crew",),
     (
-        replace(CREW, in_decisions=True),
+        replace(CREW, defines="crew", in_decisions=True),
         Column(
             "hourly_cost",
             "Hourly cost",
@@ -58,7 +58,7 @@ TASKS = Table(
     "The preventive tasks of each type of machine, at the intervals in use today.",
     ("task",),
     (
-        replace(TASK, in_decisions=True),
+        replace(TASK, defines="task", in_decisions=True),
         MACHINE,
         Column(
             "interval_hours",
@@ -165,6 +165,7 @@ TASKS = Table(
         yes_or_no("proposed", "Proposed", NO, "yes for a draft or an accepted candidate, which is not done today"),
     ),
     checks=(_has_interval,),
+    alternatives=INTERVAL_COLUMNS,
 )
 
 TASK_PARTS = Table(

@@ -10,6 +10,9 @@ from ramtool.core.formatting import with_currency
 YES, NO = YES_NO = ("yes", "no")
 CREW_SEPARATOR = ";"
 POSITION_SEPARATOR = "/"
+# The sections of the Data page, in order.
+HISTORY, ASSETS, MAINTENANCE, OPERATION = SECTIONS = ("History", "Assets", "Maintenance", "Operation")
+_CONDITION = "conditions/"
 YES_WORDS = ("1", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "vero", "si", "sì", "sí")
 NO_WORDS = ("0", "false", "no", "n", "falsch", "nein", "faux", "non", "falso")
 
@@ -44,6 +47,8 @@ class Column:
     references: str | None = None
     # What the cell names without a foreign key. It follows a rename, and a name that nothing has is a finding.
     names: Named | None = None
+    # What such cells call the values of this column.
+    defines: Named | None = None
     # What an edit of this column puts out of date, where that is less than all that reads the table.
     topic: str = ""
     # Stored decisions may hold this column's values, so they must follow an edit.
@@ -64,6 +69,11 @@ class Column:
     @property
     def meaning(self) -> str:
         return f"{self.help}. No calculation uses it yet" if self.unused else self.help
+
+    @property
+    def condition(self) -> str | None:
+        """The name of the operating condition, if it is a `condition_column`."""
+        return self.label if self.name.startswith(_CONDITION) else None
 
     @property
     def has_form(self) -> bool:
@@ -101,6 +111,8 @@ class Table:
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     checks: tuple[RowCheck, ...] = ()
+    # Columns that say one thing in different units, so that a file which switches to one withdraws the other.
+    alternatives: tuple[str, ...] = ()
     # Rows also hold `conditions`, a dict of text: every further column of the user's file.
     has_conditions: bool = False
     # Its headings also occur in files of other tables, so a file is taken for it only if it fits no other as well.
@@ -111,6 +123,11 @@ class Table:
     def topics(self) -> tuple[str, ...]:
         """Every topic that a change of this table can touch, its own name first."""
         return tuple(dict.fromkeys([self.name, *(column.topic or self.name for column in self.columns)]))
+
+    @property
+    def is_history(self) -> bool:
+        """It records what happened, so its rows may be many, and outlive what they name in plain text."""
+        return self.section == HISTORY
 
     @property
     def purpose(self) -> str:
@@ -125,6 +142,12 @@ class Table:
     def fault(self, row: Mapping[str, Any]) -> str:
         """What is wrong between the cells of a row, or ""."""
         return next(filter(None, (check(row) for check in self.checks)), "")
+
+
+def condition_column(condition: str) -> Column:
+    """One entry of a row's `conditions`, as a column."""
+    help_text = "An operating condition. Lives are tested for a difference by it"
+    return Column(_CONDITION + condition, condition, help=help_text)
 
 
 def crew_names(cell: str | None) -> tuple[str, ...]:

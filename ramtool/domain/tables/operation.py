@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from ramtool.core.formatting import CURRENCY
-from ramtool.domain.tables.common import LINE, OPERATION, SITE, yes_or_no
-from ramtool.domain.tables.metadata import NO, Column, Table
+from ramtool.domain.tables.common import LINE, SITE, yes_or_no
+from ramtool.domain.tables.metadata import NO, OPERATION, Column, Table
 from ramtool.domain.weekly_times import normal_days, normal_time
 
 DAYS = Column(
@@ -91,7 +91,7 @@ LINES = Table(
     "What it costs to stop each line, and where and on which days it runs. A line can be planned without a row here.",
     ("line",),
     (
-        LINE,
+        replace(LINE, defines="line"),
         replace(SITE, topic="sites", help="The site at which the line stands", unused=True),
         replace(
             DAYS,
@@ -145,6 +145,7 @@ REDUNDANCY = Table(
             "group",
             "Redundancy group",
             required=True,
+            defines="member",
             synonyms="redundancy group, block",
             help="A name for the members that back each other up",
             example="Feed pumps",

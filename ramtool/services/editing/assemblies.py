@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ramtool.domain.tables import POSITION_SEPARATOR
+from ramtool.domain.hierarchy import AssetHierarchy, parent_of, split_position
 from ramtool.services.editing.fields import Row
 from ramtool.services.project import Project
 
@@ -22,11 +22,11 @@ class Node:
 
     @property
     def name(self) -> str:
-        return self.path.rpartition(POSITION_SEPARATOR)[2] if self.path else self.machine
+        return "".join(split_position(self.path)[-1:]) if self.path else self.machine
 
     @property
     def parent_path(self) -> str:
-        return self.path.rpartition(POSITION_SEPARATOR)[0]
+        return parent_of(self.path)
 
     @property
     def key(self) -> object:
@@ -44,9 +44,9 @@ class Node:
 def bom_tree(project: Project, search: str = "") -> list[Node]:
     """One node for each machine. With a search, only the rows that hold all its words, and what is above them."""
     fleet, words = project.fleet(), search.casefold().split()
-    tasks = defaultdict(list)
+    hierarchy, tasks = AssetHierarchy(fleet), defaultdict(list)
     for task in fleet.tasks.values():
-        for position in task.positions:
+        for position in dict.fromkeys(item.position for item in hierarchy.items_of(task)):
             tasks[task.machine, position].append(task.task)
     roots = {name: Node(name, "", description=machine.description or "") for name, machine in fleet.machines.items()}
     assemblies = {(name, ""): root for name, root in roots.items()}

@@ -1,66 +1,61 @@
-"""Searching, filtering and sorting a table. SQLite does the work, and only the ids of the rows come back."""
+"""Viewing a table: filters as they are typed, the rows that pass, and their cells to copy or export."""
 
-import json
-import sqlite3
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import datetime, time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import sqlalchemy as sa
 
-from ramtool.core.errors import Cancelled, InputError
+from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.spreadsheet import Worksheet, delimited_text, write_sheet
 from ramtool.domain.tables import TABLES, Column
 from ramtool.importing.sheet import Ambiguous, ReadOptions
 from ramtool.services.editing.cells import Notes, read_cells
-from ramtool.services.editing.fields import as_typed, condition_of, rows_in_words, title_of, value_of
+from ramtool.services.editing.fields import as_typed, rows_in_words, value_of
 from ramtool.services.project import Project
-from ramtool.store.schema import SQL_TABLES
+from ramtool.store.table_search import (
+    AT_LEAST,
+    AT_MOST,
+    CONTAINS,
+    EMPTY,
+    FILLED,
+    IS,
+    IS_NOT,
+    MAX_SEARCH,
+    Filter,
+    TableQuery,
+    matching_ids,
+)
 
-CONTAINS, IS, IS_NOT, AT_LEAST, AT_MOST = "contains", "is", "is not", "is at least", "is at most"
-EMPTY, FILLED = "is empty", "is not empty"
+__all__ = [
+    "EMPTY",
+    "FILLED",
+    "IS",
+    "MAX_SEARCH",
+    "Filter",
+    "TableQuery",
+    "cells_of",
+    "copied_text",
+    "export_view",
+    "filter_text",
+    "find_rows",
+    "read_filter",
+    "tests_for",
+]
 
-MAX_SEARCH = 200
-_STEPS_BETWEEN_CHECKS = 200_000
 _ROWS_AT_ONCE = 10_000
 
 
-@dataclass(frozen=True)
-class Filter:
-    column: Column
-    test: str
-    # Typed as the column is. A date at midnight stands for its whole day.
-    value: Any = None
-
-    def __str__(self) -> str:
-        return f"{self.column.label} {self.test} {as_typed(self.value)}".strip()
-
-
-@dataclass(frozen=True)
-class TableQuery:
-    """Which rows of a table are shown, and in what order."""
-
-    table: str
-    columns: tuple[Column, ...]
-    # Each word must be in one of the row's texts or dates, in either case.
-    search: str = ""
-    filters: tuple[Filter, ...] = ()
-    only_ids: tuple[int, ...] | None = None
-    sort: Column | None = None
-    descending: bool = False
-
-    @property
-    def is_narrowed(self) -> bool:
-        return bool(self.search.strip() or self.filters or self.only_ids is not None)
+def filter_text(test: Filter) -> str:
+    return f"{test.column.label} {test.test} {as_typed(test.value)}".strip()
 
 
 def tests_for(column: Column) -> tuple[str, ...]:
-    tests = (CONTAINS, IS, IS_NOT) if column.kind == "text" else (AT_LEAST, AT_MOST, IS, IS_NOT)
-    return (IS, IS_NOT) if column.choices else tests if column.required else (*tests, EMPTY, FILLED)
+    tests: tuple[str, ...] = (CONTAINS, IS, IS_NOT) if column.kind == "text" else (AT_LEAST, AT_MOST, IS, IS_NOT)
+    tests = (IS, IS_NOT) if column.choices else tests
+    return tests if column.required or column.default is not None else (*tests, EMPTY, FILLED)
 
 
 def read_filter(column: Column, test: str, text: str) -> Filter:
@@ -70,7 +65,8 @@ def read_filter(column: Column, test: str, text: str) -> Filter:
     notes = Notes()
     # A bound need not be a value that the column could hold.
     kind: Any = "number" if column.kind == "integer" else column.kind
-    bound = Column(column.name, column.label, kind, required=True, unit=column.unit, choices=column.choices)
+    parser = None if test == CONTAINS else column.parser
+    bound = replace(column, kind=kind, required=True, positive=False, maximum=None, parser=parser)
     try:
         (value,) = read_cells(bound, [text], notes, ReadOptions(decimal="point"))
     except Ambiguous as error:
@@ -82,21 +78,8 @@ def read_filter(column: Column, test: str, text: str) -> Filter:
 
 def find_rows(project: Project, view: TableQuery, *, progress: Progress = SILENT) -> np.ndarray:
     """The ids of the view's rows, in order. It hardly holds Python's lock, so it may run in a thread."""
-    table = SQL_TABLES[view.table]
-    query = sa.select(table.c.id).where(*_conditions(view)).order_by(*_order(view), table.c.id)
     with project.reading() as connection:
-        driver: Any = connection.connection.driver_connection
-        driver.set_progress_handler(lambda: progress.cancelled, _STEPS_BETWEEN_CHECKS)
-        try:
-            with connection.execute(query) as result:
-                cursor: Any = result.cursor
-                return np.fromiter(cursor, [("id", np.int64)])["id"]
-        except (sa.exc.OperationalError, sqlite3.OperationalError) as error:
-            if progress.cancelled:
-                raise Cancelled("Cancelled.") from error
-            raise
-        finally:
-            driver.set_progress_handler(None, 0)
+        return matching_ids(connection, view, progress)
 
 
 def cells_of(project: Project, table: str, columns: Sequence[Column], ids: Any) -> Iterator[list[Any]]:
@@ -111,13 +94,13 @@ def copied_text(
     project: Project, table: str, columns: Sequence[Column], ids: Any, *, header: bool, progress: Progress = SILENT
 ) -> str:
     progress.report(f"Copying {rows_in_words(table, len(ids))}")
-    return delimited_text([*[list(map(title_of, columns))] * header, *cells_of(project, table, columns, ids)])
+    return delimited_text([*[[column.title for column in columns]] * header, *cells_of(project, table, columns, ids)])
 
 
 def export_view(project: Project, view: TableQuery, path: str | Path, *, progress: Progress = SILENT) -> int:
     """Write the view's rows as CSV or .xlsx, under the headings that an import knows. Returns their number."""
     ids = find_rows(project, view, progress=progress)
-    header = [condition_of(column) or column.name for column in view.columns]
+    header = [column.condition or column.name for column in view.columns]
 
     def rows() -> Iterator[list[Any]]:
         for index, cells in enumerate(cells_of(project, view.table, view.columns, ids)):
@@ -128,57 +111,3 @@ def export_view(project: Project, view: TableQuery, path: str | Path, *, progres
 
     write_sheet(path, Worksheet(view.table, header, rows()))
     return len(ids)
-
-
-def _cell(table: str, column: Column) -> sa.ColumnElement[Any]:
-    sql = SQL_TABLES[table]
-    if condition := condition_of(column):
-        entries = sa.func.json_each(sql.c.conditions).table_valued("key", "value")
-        return sa.select(entries.c.value).where(entries.c.key == condition).correlate(sql).scalar_subquery()
-    return sql.c[column.name]
-
-
-def _conditions(view: TableQuery) -> Iterator[sa.ColumnElement[bool]]:
-    if view.only_ids is not None:
-        listed = sa.func.json_each(json.dumps(list(map(int, view.only_ids)))).table_valued("value")
-        yield SQL_TABLES[view.table].c.id.in_(sa.select(listed.c.value))
-    for each in view.filters:
-        yield _passes(_cell(view.table, each.column), each)
-    searched = [_cell(view.table, column) for column in view.columns if column.kind in ("text", "date")]
-    for word in view.search[:MAX_SEARCH].split():
-        yield sa.or_(*(_contains(cell, word) for cell in searched))
-
-
-def _contains(cell: sa.ColumnElement[Any], text: str) -> sa.ColumnElement[bool]:
-    plain = sa.type_coerce(cell, sa.Text)
-    if text.isascii():
-        return plain.contains(text, autoescape=True)
-    # LIKE knows the case of English letters only.
-    cases = ({letter, *(case for case in (letter.lower(), letter.upper()) if len(case) == 1)} for letter in text)
-    pattern = "".join("^" if "^" in letters else f"[{''.join(letters)}]" for letters in cases)
-    return plain.bool_op("GLOB")(f"*{pattern}*")
-
-
-def _passes(cell: sa.ColumnElement[Any], test: Filter) -> sa.ColumnElement[bool]:
-    if test.test in (EMPTY, FILLED):
-        return cell.is_(None) if test.test == EMPTY else cell.is_not(None)
-    if test.test == CONTAINS:
-        return _contains(cell, test.value[:MAX_SEARCH])
-    first = last = test.value
-    if isinstance(first, datetime) and first.time() == time.min:
-        last = datetime.combine(first, time.max)
-    equal = cell == first if first == last else cell.between(first, last)
-    return {IS: equal, IS_NOT: ~equal | cell.is_(None), AT_LEAST: cell >= first, AT_MOST: cell <= last}[test.test]
-
-
-def _order(view: TableQuery) -> list[Any]:
-    """Empty cells come last either way."""
-    if view.sort is None:
-        return []
-    cell = _cell(view.table, view.sort)
-    keys = [cell.collate("NOCASE") if view.sort.kind == "text" else cell]
-    if condition_of(view.sort):
-        # A condition is text, but often holds numbers.
-        keys.insert(0, sa.cast(cell, sa.Float))
-    keys = [key.desc() if view.descending else key.asc() for key in keys]
-    return keys if view.sort.required else [key.nulls_last() for key in keys]

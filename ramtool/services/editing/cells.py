@@ -8,7 +8,8 @@ import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
-from ramtool.domain.tables import POSITION_SEPARATOR, Column
+from ramtool.domain.hierarchy import split_position
+from ramtool.domain.tables import Column
 from ramtool.importing.identifiers import tidy_position
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, clean, quote
 from ramtool.importing.values import range_faults, read_dates, read_numbers
@@ -44,8 +45,11 @@ def read_cells(
     texts = [clean(text or "") for text in given]
     values: list[Any]
     faults: list[tuple[np.ndarray, str]] = []
+    causes = [""] * len(texts)
     if column.kind == "text":
-        values, bad = [_tidy(column, text) or None for text in texts], np.zeros(len(texts), bool)
+        read = {text: _read_text(column, text) for text in set(texts)}
+        values, bad = [read[text][0] or None for text in texts], np.zeros(len(texts), bool)
+        causes = [read[text][1] for text in texts]
     else:
         if column.kind == "date":
             parsed = read_dates(texts, options.date_order, where=column.label)
@@ -56,7 +60,7 @@ def read_cells(
         values, bad = [value if value == value else None for value in parsed.values.tolist()], parsed.bad
         notes.remarks += [f"{column.label}: {remark}." for remark in parsed.remarks]
     for row, text in enumerate(texts):
-        cause = _unreadable(column, text) if bad[row] else _unsuitable(column, values[row], text)
+        cause = _unreadable(column, text) if bad[row] else causes[row] or _unsuitable(column, values[row], text)
         cause = cause or next((f"{quote(text)} {words}." for wrong, words in faults if wrong[row]), "")
         if cause and given[row] is not None:
             notes.refuse(row, column, cause)
@@ -66,8 +70,12 @@ def read_cells(
     return values
 
 
-def _tidy(column: Column, text: str) -> str:
-    return text.casefold() if column.choices else tidy_position(text) if column.name == "position" else text
+def _read_text(column: Column, text: str) -> tuple[str, str]:
+    """The text as it is stored, and what is wrong with it."""
+    try:
+        return text and (tidy_position(text) if column.name == "position" else column.normalise(text)), ""
+    except ValueError as error:
+        return "", f"{quote(text)} {error}."
 
 
 def _unreadable(column: Column, text: str) -> str:
@@ -79,8 +87,6 @@ def _unreadable(column: Column, text: str) -> str:
 def _unsuitable(column: Column, value: Any, text: str) -> str:
     if value is None:
         return "it may not be empty." if column.required else ""
-    if column.choices and value not in column.choices:
-        return f"{quote(text)} must be {' or '.join(column.choices)}."
-    if column.name == "position" and not value.strip(POSITION_SEPARATOR):
+    if column.name == "position" and not split_position(value):
         return f"{quote(text)} names no position."
     return f"it is longer than {MAX_TEXT:,} characters." if len(text) > MAX_TEXT else ""

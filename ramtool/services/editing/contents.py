@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-import sqlalchemy as sa
-
 from ramtool.core.formatting import pluralise
+from ramtool.domain.tables import TABLES
 from ramtool.services.project import Project
-from ramtool.store.schema import SQL_TABLES
+from ramtool.store import table_lookup
 
 
 @dataclass(frozen=True)
@@ -19,21 +18,19 @@ class Contents:
 
 def describe_contents(project: Project) -> Contents:
     fleet, events = project.fleet(), project.count("events")
-    if not (fleet.machines or fleet.parts or fleet.crews):
+    if not (fleet.machines or fleet.parts or fleet.crews or any(map(project.count, TABLES))):
         return Contents("The project holds no data yet.", is_empty=True)
-    dates = SQL_TABLES["events"].c.date
     with project.reading() as connection:
-        # Asked for one at a time, each is a single look into the index.
-        first, last = (connection.scalar(sa.select(end(dates))) for end in (sa.func.min, sa.func.max))
+        first, last = table_lookup.extremes(connection, "events", "date")
     history = "No events yet"
     if first and last:
         years = f"in {first.year}" if first.year == last.year else f"from {first.year} to {last.year}"
         history = f"{pluralise(events, 'event')} {years} on {pluralise(len(fleet.installations), 'installation')}"
     sentence = f"{history}; {pluralise(len(fleet.parts), 'part')} and {pluralise(len(fleet.tasks), 'task')}."
-    bare = sum(not task.positions for task in fleet.tasks.values())
+    bare = sum(task.replaces and not task.positions for task in fleet.tasks.values())
     gaps = {
         "Lives are fitted from events: add or import some.": not events,
-        "To have intervals revised, fill in Tasks and Task parts, or choose Data → Draft tasks from the records.": (
+        "With no tasks, the review takes every part as run to failure. Enter today's under Maintenance → Tasks.": (
             not fleet.tasks
         ),
         f"{pluralise(bare, 'task names', 'tasks name')} no position under Task parts, and cannot be revised.": bare > 0,

@@ -9,11 +9,12 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.spreadsheet import unguard
-from ramtool.domain.tables import POSITION_SEPARATOR, TABLES, Column
+from ramtool.domain.hierarchy import join_position
+from ramtool.domain.tables import TABLES, Column, condition_column
 from ramtool.importing.headings import match_headings, squash, unit_in
 from ramtool.importing.numbers import HOURS_IN, is_unconvertible, number_readings
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, clean, quote
-from ramtool.services.editing.fields import columns_of, condition_column, condition_of
+from ramtool.services.editing.fields import columns_of
 from ramtool.services.editing.writing import Block, EditResult, check_size, write_block
 from ramtool.services.project import Project
 
@@ -41,8 +42,7 @@ def pasted_block(project: Project, paste: Paste) -> Block:
     if paste.under is None:
         return block
     machine, path = paste.under
-    prefix = path and path + POSITION_SEPARATOR
-    texts = [[machine, position and prefix + position, *others] for position, *others in block.texts]
+    texts = [[machine, position and join_position(path, position), *others] for position, *others in block.texts]
     return replace(block, columns=[TABLES["bom"].column("machine"), *block.columns], texts=texts)
 
 
@@ -77,14 +77,14 @@ def _has_headings(paste: Paste, grid: Grid) -> bool:
 def _key_headings(table: str, header: list[str]) -> dict[str, str]:
     """The headings of the columns that tell the table's rows apart, if all of them are there."""
     spec, matched = TABLES[table], match_headings(table, header)
-    needed = spec.key or [column.name for column in spec.columns if column.required]
+    needed = [column.name for column in spec.columns if column.required and (column.name in spec.key or not spec.key)]
     return {name: matched[name] for name in needed} if set(needed) <= set(matched) else {}
 
 
 def _under_headings(project: Project, table: str, grid: Grid) -> Block:
     """Rows in any order of columns. One whose key is in the table updates that row; the others are added."""
     header, rows = grid[0], [row for row in grid[1:] if any(row)]
-    conditions = {squash(column.label): column for column in columns_of(project, table) if condition_of(column)}
+    conditions = {squash(column.label): column for column in columns_of(project, table) if column.condition}
     matched = match_headings(table, [heading for heading in header if squash(heading) not in conditions])
     by_name = {name: header.index(heading) for name, heading in (_key_headings(table, header) | matched).items()}
     places = {column: by_name[column.name] for column in TABLES[table].columns if column.name in by_name}
@@ -99,8 +99,7 @@ def _under_headings(project: Project, table: str, grid: Grid) -> Block:
             ignored.append(quote(heading) if heading else f"column {place + 1}")
     texts = [[_with_unit(row[place], header[place], column) for column, place in places.items()] for row in rows]
     remarks = [f"{TABLES[table].label} has no place for {', '.join(ignored)}, which was left out."] if ignored else []
-    block = Block(table, list(places), [None] * len(texts), texts, remarks)
-    return replace(block, row_ids=_matching_rows(project, block)) if TABLES[table].key else block
+    return Block(table, list(places), [None] * len(texts), texts, remarks, by_key=bool(TABLES[table].key))
 
 
 def _over_cells(paste: Paste, grid: Grid) -> Block:
@@ -133,15 +132,7 @@ def filled(table: str, ranges: Sequence[tuple[Sequence[int], Sequence[Column]]],
 
 
 def _with_unit(text: str, heading: str, column: Column) -> str:
-    """A bare number under 'Downtime (min)' is in minutes. Under 'Interval (months)' it is then refused."""
+    """A bare number under 'Downtime (min)' is in minutes."""
     unit = unit_in(heading)
     bare = text and column.unit in HOURS_IN and not number_readings(text).unit
     return f"{text} {unit}" if bare and (unit in HOURS_IN or is_unconvertible(unit)) and text[-1].isdigit() else text
-
-
-def _matching_rows(project: Project, block: Block) -> list[int | None]:
-    key = TABLES[block.table].key
-    places = [[column.name for column in block.columns].index(name) for name in key]
-    ids = {tuple(row[name] for name in key): row["id"] for row in project.rows(block.table)}
-    # A key that is pasted twice finds its row only once, and is then refused as a duplicate.
-    return [ids.pop(tuple(texts[place] for place in places), None) for texts in block.texts]

@@ -1,27 +1,28 @@
 """Writing a block of cells: a typed cell, a new row, a paste, or a renamed assembly."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
-from ramtool.domain.tables import POSITION_SEPARATOR, TABLES, Column
+from ramtool.domain.hierarchy import is_within, join_position, split_position
+from ramtool.domain.tables import TABLES, Column, columns_naming
 from ramtool.importing.sheet import AUTOMATIC, Ambiguous, ReadOptions, clean
-from ramtool.services.editing import links
 from ramtool.services.editing.assemblies import Node
 from ramtool.services.editing.cells import Notes, read_cells
-from ramtool.services.editing.fields import Row, condition_of, rows_in_words
+from ramtool.services.editing.fields import Row, rows_in_words
+from ramtool.services.editing.intervals import sort_intervals
 from ramtool.services.editing.rules import RowValidator
 from ramtool.services.project import Change, Project
-from ramtool.services.renaming.cascade_rename import carry_decisions
+from ramtool.services.renaming.cascade_rename import cascade_renames
+from ramtool.store import queries
 
 MAX_ROWS = 100_000
 # Past these sizes an edit may take longer than a window should wait.
 _QUICK_ROWS = 60
 _QUICK_EVENTS = 5_000
-# The column of each table that many other rows may have to follow.
-_FOLLOWED = {"machines": "machine", "parts": "part", "bom": "position", "installations": "serial", "crews": "crew"}
+_QUICK_KEYS = 20_000
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Block:
     row_ids: Sequence[int | None]
     texts: Sequence[Sequence[str | None]]
     remarks: Sequence[str] = ()
+    # A row without an id updates the row that has its key, if there is one.
+    by_key: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,13 @@ def check_size(rows: int) -> None:
 
 def is_quick(project: Project, block: Block) -> bool:
     """Whether a block is small, and renames nothing that many events may have to follow."""
-    renames = any(column.name == _FOLLOWED.get(block.table) for column in block.columns) and any(block.row_ids)
-    return len(block.row_ids) <= _QUICK_ROWS and not (renames and project.count("events") > _QUICK_EVENTS)
+    if len(block.row_ids) > _QUICK_ROWS or (_needs_all_keys(block) and project.count(block.table) > _QUICK_KEYS):
+        return False
+    key, followers = TABLES[block.table].key, set[str]()
+    for column in block.columns if any(block.row_ids) else ():
+        followers.update(name for name, _ in queries.children(block.table) if column.name in key)
+        followers.update(table.name for table, _ in (columns_naming(column.defines) if column.defines else ()))
+    return sum(map(project.count, followers)) <= _QUICK_EVENTS
 
 
 def write_block(
@@ -64,11 +72,17 @@ def write_block(
     check_size(len(block.row_ids))
     progress.report("Checking the cells", 0.0)
     notes = Notes(len(block.row_ids), remarks=list(block.remarks))
+    if block.table == "tasks":
+        columns, texts = sort_intervals(block.columns, block.texts, notes)
+        notes.raise_problems()
+        block = replace(block, columns=columns, texts=texts)
     values = [
         read_cells(column, [texts[place] for texts in block.texts], notes, options)
         for place, column in enumerate(block.columns)
     ]
     notes.raise_problems()
+    if block.by_key:
+        block = replace(block, row_ids=_rows_with_keys(project, block, values))
     edits, added = _checked_rows(project, block, values, notes)
     counts = {"edit": len(edits), "add": len(added)}
     label = " and ".join(f"{verb} {rows_in_words(block.table, amount)}" for verb, amount in counts.items() if amount)
@@ -77,11 +91,7 @@ def write_block(
     fleet = project.fleet()
     with project.change(label) as change:
         _update(change, block.table, edits, progress)
-        if block.table == "bom":
-            notes.remarks += links.follow_bom(change, fleet, edits)
-        if block.table == "crews":
-            links.follow_crews(change, {old["crew"]: new["crew"] for old, new in edits})
-        notes.remarks += carry_decisions(change, fleet, block.table, edits)
+        notes.remarks += cascade_renames(change, fleet, block.table, edits)
         ids = change.insert(block.table, added)
         progress.check()
     summary = label.replace("edit ", "edited ").replace("add ", "added ")
@@ -109,13 +119,26 @@ def renamed_node(project: Project, node: Node, name: str) -> Block:
     if not node.path:
         ids = [row["id"] for row in project.rows("machines") if row["machine"] == node.machine]
         return Block("machines", [TABLES["machines"].column("machine")], ids, [[name]] * len(ids))
-    if not name.strip(f" {POSITION_SEPARATOR}"):
+    if not split_position(name):
         raise InputError("A position needs a name. Nothing was changed.")
-    renamed, below = node.path.removesuffix(node.name) + name, node.path + POSITION_SEPARATOR
+    renamed = join_position(node.parent_path, name)
     rows = [node.row] if node.row else [row for row in project.rows("bom") if row["machine"] == node.machine]
-    rows = [row for row in rows if node.row or (row["position"] + POSITION_SEPARATOR).startswith(below)]
+    rows = [row for row in rows if node.row or is_within(row["position"], node.path)]
     texts = [[renamed + row["position"].removeprefix(node.path)] for row in rows]
     return Block("bom", [TABLES["bom"].column("position")], [row["id"] for row in rows], texts)
+
+
+def _needs_all_keys(block: Block) -> bool:
+    key = TABLES[block.table].key
+    return any(column.name in key for column in block.columns)
+
+
+def _rows_with_keys(project: Project, block: Block, values: list[list[Any]]) -> list[int | None]:
+    table = TABLES[block.table]
+    ids = {table.key_of(row): row["id"] for row in project.rows(table.name)}
+    rows = ({column.name: value for column, value in _cells(block, values, at)} for at in range(len(block.row_ids)))
+    # A key that is pasted twice finds its row only once, and is then refused as a duplicate.
+    return [ids.pop(table.key_of(row), None) for row in rows]
 
 
 def _checked_rows(
@@ -123,9 +146,9 @@ def _checked_rows(
 ) -> tuple[list[tuple[Row, Row]], list[Row]]:
     """The rows that change, each before and after, and the rows to add."""
     table = TABLES[block.table]
-    wanted = None if table.key else [row for row in block.row_ids if row is not None]
+    wanted = None if _needs_all_keys(block) else [row for row in block.row_ids if row is not None]
     existing = {row["id"]: row for row in project.rows(table.name, wanted)}
-    rules = RowValidator(table.name, project.fleet(), existing.values(), notes)
+    rules = RowValidator(project, table.name, existing.values(), notes)
     blank: Row = {column.name: column.default for column in table.columns} | {"conditions": {}}
     edits, added = [], []
     for index, row_id in enumerate(block.row_ids):
@@ -152,7 +175,7 @@ def _cells(block: Block, values: list[list[Any]], index: int) -> list[tuple[Colu
 def _with_cells(row: Row, cells: list[tuple[Column, Any]]) -> Row:
     new = dict(row)
     for column, value in cells:
-        if condition := condition_of(column):
+        if condition := column.condition:
             conditions = new["conditions"] | {condition: value}
             new["conditions"] = {name: text for name, text in conditions.items() if text is not None}
         else:

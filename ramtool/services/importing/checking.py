@@ -1,25 +1,26 @@
 """Findings that hold for the tables as they are now, and so go away when the rows are mended."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
-import sqlalchemy as sa
 
 from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
-from ramtool.domain.tables import TABLES
-from ramtool.importing.sheet import name_lines
+from ramtool.domain.tables import TABLES, Column, Table, columns_naming, topics_of
+from ramtool.domain.tables.text_references import KnownNames, scoped_columns
+from ramtool.importing import checks
+from ramtool.importing.checks import Inconsistency
+from ramtool.importing.sheet import name_lines, name_values
 from ramtool.services.importing.records import EVENT_BATCHES, EventBatch
 from ramtool.services.project import Project, ResultKind
-from ramtool.store import queries
-
-if TYPE_CHECKING:
-    from ramtool.importing.checks import Inconsistency
+from ramtool.store import queries, table_lookup
+from ramtool.store.database import Connection
 
 CHECKS = ResultKind("data checks", tuple[Finding, ...])
-CHECK_INPUTS = ("bom", "installations", "events", "crews", "tasks", "task_parts")
+CHECK_INPUTS = topics_of(
+    *(name for name, table in TABLES.items() if any(each.names or each.defines for each in table.columns))
+)
 
 
 def checks_are_current(project: Project) -> bool:
@@ -37,28 +38,50 @@ def check_data(project: Project, progress: Progress = SILENT) -> tuple[Finding, 
     return findings
 
 
-def run_checks(connection: sa.Connection, progress: Progress) -> tuple[Finding, ...]:
-    from ramtool.importing.checks import EVENT_COLUMNS, doubtful_events, doubtful_registries
-
+def run_checks(connection: Connection, progress: Progress) -> tuple[Finding, ...]:
     progress.report("Checking the tables against each other", 0.0)
-    fleet, findings = queries.fleet(connection), []
-    for code, message, table, names in doubtful_registries(fleet):
-        id_of = {row[TABLES[table].key[0]]: row["id"] for row in queries.rows(connection, table)}
-        findings.append(Finding(code, message, "warning", table, tuple(id_of[name] for name in names)))
-    doubts = list(doubtful_events(queries.events(connection, EVENT_COLUMNS), fleet))
-    batches = list(EVENT_BATCHES.read(connection).values()) if doubts else []
-    return (*findings, *(finding for doubt in doubts for finding in _by_file(doubt, batches)))
+    fleet, redundancy, findings = queries.fleet(connection), queries.rows(connection, "redundancy"), []
+    if serials := checks.reversed_observation(fleet):
+        ids = tuple(row["id"] for row in queries.rows(connection, "installations") if row["serial"] in serials)
+        message = f"Observation ends before it begins for {name_values(serials)}."
+        findings.append(Finding("dates-reversed", message, "warning", "installations", ids))
+    known = KnownNames(fleet, ((row["line"], row["group"]) for row in redundancy))
+    doubts = [("redundancy", doubt) for doubt in checks.doubtful_redundancy(redundancy)]
+    for table, column in columns_naming():
+        # The positions of events are checked with their parts, below.
+        if column.names in checks.UNKNOWN_NAMES and (table.name, column.name) != ("events", "position"):
+            doubts += [(table.name, doubt) for doubt in _unknown_names(connection, known, table, column)]
+    doubts += [
+        ("events", doubt) for doubt in checks.doubtful_events(queries.events(connection, checks.EVENT_COLUMNS), fleet)
+    ]
+    batches = list(EVENT_BATCHES.read(connection).values()) if any(name == "events" for name, _ in doubts) else []
+    for name, doubt in doubts:
+        findings += _by_file(name, doubt, batches if name == "events" else ())
+    return tuple(findings)
 
 
-def _by_file(doubt: "Inconsistency", batches: Sequence[EventBatch]) -> Iterator[Finding]:
-    """A finding for each file that last gave some of the events, and one for those that were typed in."""
+def _unknown_names(connection: Connection, known: KnownNames, table: Table, column: Column) -> Iterator[Inconsistency]:
+    columns = scoped_columns(table, column)
+    missing = {
+        values: names
+        for values in table_lookup.distinct(connection, table.name, columns)
+        if (names := known.doubtful(column, dict(zip(columns, values, strict=True))))
+    }
+    if missing and column.names:
+        ids = np.sort(np.concatenate(list(table_lookup.ids_holding(connection, table.name, columns, missing).values())))
+        cause = checks.unknown_names(column.names, [name for names in missing.values() for name in names])
+        yield Inconsistency(f"unknown-{column.names}", cause, ids)
+
+
+def _by_file(table: str, doubt: Inconsistency, batches: Sequence[EventBatch]) -> Iterator[Finding]:
+    """A finding for each file that last gave some of the rows, and one for the rest."""
     left = doubt.ids
     for batch in reversed(batches):
         if (here := np.isin(batch.ids, left)).any():
             ids, lines = batch.ids[here], batch.lines[here].tolist()
             message = f"{batch.file}, {name_lines(lines)}: {doubt.cause}."
-            yield Finding(doubt.code, message, "warning", "events", tuple(ids.tolist()), batch.file, tuple(lines))
+            yield Finding(doubt.code, message, "warning", table, tuple(ids.tolist()), batch.file, tuple(lines))
             left = np.setdiff1d(left, ids)
     if len(left):
-        message = f"{pluralise(len(left), 'event')}: {doubt.cause}."
-        yield Finding(doubt.code, message, "warning", "events", tuple(left.tolist()))
+        message = f"{pluralise(len(left), TABLES[table].noun)}: {doubt.cause}."
+        yield Finding(doubt.code, message, "warning", table, tuple(left.tolist()))

@@ -9,7 +9,7 @@ from ramtool.core.spreadsheet import MAX_SHEET_ROWS, Worksheet, write_csv, write
 from ramtool.domain.tables import TABLES
 from ramtool.importing.template import template_sheets
 from ramtool.services.project import Project
-from ramtool.store.schema import SQL_TABLES
+from ramtool.store import table_lookup
 
 _ROWS_AT_ONCE = 20_000
 
@@ -55,14 +55,13 @@ def table_sheet(
 
 
 def _streamed(project: Project, table: str, names: list[str], progress: Progress) -> Iterator[tuple[object, ...]]:
-    sql, total, done, last = SQL_TABLES[table], project.count(table), 0, 0
-    query = sql.select().with_only_columns(sql.c.id, *(sql.c[name] for name in names)).order_by(sql.c.id)
+    total, done, last = project.count(table), 0, 0
     while done < total:
         progress.check()
         progress.report(f"Writing {table}", done / total)
         with project.reading() as connection:
-            rows = connection.execute(query.where(sql.c.id > last).limit(_ROWS_AT_ONCE)).all()
+            rows = table_lookup.page_after(connection, table, names, last, _ROWS_AT_ONCE)
         if not rows:
             return
         done, last = done + len(rows), rows[-1][0]
-        yield from (tuple(row[1:]) for row in rows)
+        yield from (row[1:] for row in rows)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ramtool.core.formatting import counting_order, pluralise
+from ramtool.domain.hierarchy import assemblies_above
 from ramtool.domain.tables import CREW_SEPARATOR, TABLES, crew_names
 from ramtool.importing.identifiers import respell
 from ramtool.importing.sheet import Cells, fold, name_values, quote
@@ -30,11 +31,23 @@ class Created:
 def resolve_names(ledger: Ledger, converted: TypedRows) -> list[Created]:
     """Spell the sheet's names as the project does, and create the machines, parts and serials that it lacks."""
     table, created = TABLES[converted.mapping.table], []
-    if len(table.key) == 1:
+    if len(table.key) == 1 and not table.column(table.key[0]).names:
         name = table.key[0]
         _respell(converted, name, (row[name] for row in ledger.rows(table.name)), defining=True)
     if "position" in converted.columns:
-        _respell(converted, "position", (row["position"] for row in ledger.rows("bom")), defining=table.name == "bom")
+        positions = {row["position"] for row in ledger.rows("bom")}
+        assemblies = () if table.name == "bom" else map(assemblies_above, positions)
+        _respell(converted, "position", positions.union(*assemblies), defining=table.name == "bom")
+    for column in table.columns:
+        if column.names == "line":
+            _respell(
+                converted,
+                column.name,
+                (row["line"] or row["serial"] for row in ledger.rows("installations")),
+                defining=bool(column.defines),
+            )
+        elif column.names == "task":
+            _respell(converted, column.name, (row["task"] for row in ledger.rows("tasks")))
     if table.name == "tasks":
         _respell_crews(converted, [row["crew"] for row in ledger.rows("crews")])
     if table.name == "installations":
@@ -91,17 +104,19 @@ def _respell_conditions(converted: TypedRows, installations: list[dict[str, Any]
 
 def _create_unknown(ledger: Ledger, converted: TypedRows, name: str, table: str, known: set[str]) -> list[Created]:
     cells: Cells = converted.columns[name]
-    unknown = converted.accepted & cells.map(lambda text: text not in known, bool)
+    unknown = converted.accepted & cells.map(lambda text: bool(text) and text not in known, bool)
     names = sorted(cells.take(unknown).values, key=counting_order)
     if not names:
         return []
     cause = f"the table {table} lacks {pluralise(len(names), name)} ({name_values(names)})"
-    if table == "tasks":
-        converted.refuse("unknown-task", cause, unknown)
+    # A task or a crew cannot be made from its name alone.
+    if table != "installations" and sum(column.required for column in TABLES[table].columns) > 1:
+        converted.refuse(f"unknown-{name}", cause, unknown)
         return []
     cause += f", which {'was' if len(names) == 1 else 'were'} created"
     if table == "installations":
-        machines = _machines_of(ledger, cells.take(unknown), converted.columns["part"].take(unknown))
+        parts = converted.columns["part"] if "part" in converted.columns else Cells.repeat("", len(unknown))
+        machines = _machines_of(ledger, cells.take(unknown), parts.take(unknown))
         ledger.insert(table, ({"serial": serial, "machine": machine} for serial, machine in machines.items()))
         cause += f" as machine {name_values(sorted(set(machines.values())))}, at 24 h a day. With no commissioning date"
         cause += ", a part's first event only starts the clock"

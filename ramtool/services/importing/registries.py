@@ -1,6 +1,7 @@
 """Importing the tables that have a key: new rows are added, and known ones brought up to date."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,12 +11,13 @@ from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES, Table
 from ramtool.importing import fingerprints
+from ramtool.importing.column_mapping import SheetMapping
 from ramtool.importing.sheet import quote
 from ramtool.importing.typed_rows import Fault, TypedRows
 from ramtool.services.importing.ledger import Ledger
 from ramtool.services.importing.records import LAST_IMPORTED
 from ramtool.services.importing.references import UNKNOWN_MACHINE, report_created, resolve_names
-from ramtool.services.renaming.cascade_rename import carry_decisions
+from ramtool.services.renaming.cascade_rename import cascade_renames
 from ramtool.store import queries
 
 Record = dict[str, Any]
@@ -25,10 +27,11 @@ _CONDITION = "condition "
 def import_registry(ledger: Ledger, converted: TypedRows) -> None:
     table = TABLES[converted.mapping.table]
     created = resolve_names(ledger, converted)
-    incoming = _distinct_records(ledger, converted, table)
     # A file can put an installation on another line.
     fleet = queries.fleet(ledger.change.connection) if table.name == "installations" else None
     existing = {_key(table, row): row for row in ledger.rows(table.name)}
+    _refuse_faulty(converted, table, existing)
+    incoming = _distinct_records(ledger, converted, table)
     last_imported = LAST_IMPORTED.read(ledger.change.connection).get(table.name, {})
     ids = np.zeros(len(converted.sheet), np.int64)
 
@@ -39,7 +42,10 @@ def import_registry(ledger: Ledger, converted: TypedRows) -> None:
         cells = _cells(record)
         if key in existing:
             ids[row] = existing[key]["id"]
-            changed, kept = _update(ledger, table, existing[key], cells, last_imported.get(key, {}))
+            last = last_imported.get(key, {})
+            withdrawn = _withdrawn(table, converted.mapping, existing[key], cells, last)
+            changed, kept = _update(ledger, table, existing[key], dict.fromkeys(withdrawn) | cells, last)
+            last_imported[key] = {name: value for name, value in last.items() if name not in withdrawn}
             (ledger.updated if changed else ledger.present)[table.name] += 1
             for code, example in (("updated", changed), ("edit-kept", kept)):
                 if example:
@@ -59,7 +65,7 @@ def import_registry(ledger: Ledger, converted: TypedRows) -> None:
         converted.note("already-present", f"{pluralise(same, 'row is', 'rows are')} already in the project")
     if fleet and notes["updated"]:
         edits = [(existing[key], row) for row in ledger.rows(table.name) if (key := _key(table, row)) in existing]
-        for remark in carry_decisions(ledger.change, fleet, table.name, edits):
+        for remark in cascade_renames(ledger.change, fleet, table.name, edits):
             ledger.report(Finding("decisions", remark, table=table.name, file=converted.sheet.source))
         _drop_unknown_machine(ledger)
     report_created(ledger, converted, created, ids)
@@ -67,7 +73,27 @@ def import_registry(ledger: Ledger, converted: TypedRows) -> None:
 
 
 def _key(table: Table, record: Mapping[str, Any]) -> str:
-    return "\x1f".join(record[name] for name in table.key)
+    return "\x1f".join("" if value is None else str(value) for value in table.key_of(record))
+
+
+def _refuse_faulty(converted: TypedRows, table: Table, existing: Mapping[str, Record]) -> None:
+    """A row is judged with the cells that the project already has for it."""
+    rows = np.flatnonzero(converted.accepted) if table.checks else np.zeros(0, int)
+    faults: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(converted.sheet), bool))
+    for row, record in zip(rows.tolist(), converted.records(rows), strict=True):
+        if fault := table.fault(existing.get(_key(table, record), {}) | _cells(record)):
+            faults[fault][row] = True
+    for fault, wrong in faults.items():
+        converted.refuse("inconsistent-row", fault, wrong)
+
+
+def _withdrawn(table: Table, mapping: SheetMapping, row: Record, cells: Record, last: Mapping[str, str]) -> list[str]:
+    """The alternatives that the file has given up for another, as when "2000" has become "12 months"."""
+    if not any(name in cells and name not in last for name in table.alternatives):
+        return []
+    # The first of them is the column under which a file may give any.
+    spoken_of = [name for name in table.alternatives if {name, table.alternatives[0]} & mapping.columns.keys()]
+    return [name for name in spoken_of if name not in cells and last.get(name) == str(row[name])]
 
 
 def _distinct_records(ledger: Ledger, converted: TypedRows, table: Table) -> dict[str, tuple[int, Record]]:
@@ -105,7 +131,10 @@ def _update(ledger: Ledger, table: Table, row: Record, cells: Record, last: Mapp
     for name, value in cells.items():
         if _equal(value, now.get(name)):
             continue
-        ours, theirs = quote(str(now[name])) if name in now else "empty", quote(str(value))
+        ours, theirs = (
+            quote(str(now[name])) if name in now else "empty",
+            "empty" if value is None else quote(str(value)),
+        )
         if last.get(name) == str(value):
             kept = f"{name} is {ours}, not {theirs}"
         else:

@@ -9,8 +9,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-import sqlalchemy as sa
-
 from ramtool.services.opportunities.records import LineInputs, line_decisions
 from ramtool.services.project import Change, DocumentKind
 from ramtool.services.renaming.renames import Renames
@@ -18,7 +16,7 @@ from ramtool.services.review.decisions import interval_decisions
 from ramtool.services.schedule.calendar import BucketCalendar, FixedExecution, calendar_kind, fixed_kind
 from ramtool.services.schedule.scenarios import Scenario, scenario_kind
 from ramtool.services.stops.lines import LineRules, rules_kind
-from ramtool.store.schema import documents
+from ramtool.store import queries, table_lookup
 
 T = TypeVar("T")
 # Line → key → decision.
@@ -34,6 +32,7 @@ def carry_line_decisions(change: Change, renames: Renames) -> list[str]:
     carrier.carry(line_decisions, carrier.opportunities)
     carrier.carry(calendar_kind, carrier.calendars)
     carrier.carry(scenario_kind, carrier.scenarios)
+    carrier.carry_the_rest()
     return carrier.remarks
 
 
@@ -41,10 +40,12 @@ class _Carrier:
     def __init__(self, change: Change, renames: Renames) -> None:
         self._change, self._renames = change, renames
         self._lines = set(renames.before.lines)
-        self._kinds = set(change.connection.scalars(sa.select(documents.c.kind).distinct()))
+        self._kinds = table_lookup.document_kinds(change.connection)
+        self._carried: set[str] = set()
         self.remarks: list[str] = []
 
     def carry(self, kind_of: Callable[[str], DocumentKind[T]], move: Callable[[ByLine[T]], ByLine[T]]) -> None:
+        self._carried.add(kind_of("").name.partition("/")[0])
         # What a deleted line has left under a name that is now used again is overwritten, not taken over.
         lines = sorted(line for line in {*self._lines, *self._renames.after.lines} if kind_of(line).name in self._kinds)
         stored = {line: kind_of(line).read(self._change.connection) for line in lines}
@@ -53,6 +54,19 @@ class _Carrier:
             old, new = stored.get(line, {}), moved.get(line, {})
             differing = {key: new.get(key) for key in {*old, *new} if old.get(key) != new.get(key)}
             self._change.decide(kind_of(line), differing)
+
+    def carry_the_rest(self) -> None:
+        """Any other kind named "<what>/<line>" goes with its line as it is. Only one that names tasks needs more."""
+        connection, lines = self._change.connection, {*self._lines, *self._renames.after.lines}
+        by_what: dict[str, ByLine[bytes]] = defaultdict(dict)
+        for kind in sorted(self._kinds):
+            what, _, line = kind.partition("/")
+            if line in lines and what not in self._carried:
+                by_what[what][line] = queries.bodies(connection, kind)
+        for what, stored in by_what.items():
+            moved = self._with_lines({line: each for line, each in stored.items() if line in self._lines}, what)
+            for line in {*stored, *moved}:
+                self._change.put_bodies(f"{what}/{line}", dict.fromkeys(stored.get(line, {})) | moved.get(line, {}))
 
     def with_tasks(self, by_task: Mapping[str, Mapping[str, T]]) -> ByLine[T]:
         moved: ByLine[T] = defaultdict(dict)

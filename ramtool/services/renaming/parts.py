@@ -58,7 +58,7 @@ def _rule(rule: GroupRule, part: str, renames: Renames, renamed: dict[Level, str
         if rule.factor == POSITION:
             # Several machines may have the part in a position of this name.
             machines = [item.machine for item in renames.before.bom if (item.part, item.position) == (part, level)]
-            levels += [renames.positions.get((machine, part, level), level) for machine in machines] or [level]
+            levels += [renames.position(machine, part, level) for machine in machines] or [level]
         else:
             levels.append(renamed.get((rule.factor, level), level))
     return replace(rule, levels=tuple(dict.fromkeys(levels)))
@@ -68,5 +68,5 @@ def _exclusion(life: Exclusion, part: str, renames: Renames) -> Exclusion:
     installation = renames.before.installations.get(life.serial)
     if installation is None:
         return life
-    position = renames.positions.get((installation.machine, part, life.position), life.position)
+    position = renames.position(installation.machine, part, life.position)
     return replace(life, serial=renames.name("installations", life.serial), position=position)

@@ -4,9 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import Fleet, Installation
+from ramtool.domain.tables import Named
+from ramtool.domain.tables.text_references import KnownNames
+from ramtool.services.renaming.positions import ItemMoves, PositionMoves
+
+T = TypeVar("T")
 
 
 class _TaskMove(NamedTuple):
@@ -21,8 +27,36 @@ class Renames:
     after: Fleet
     # Table → old key → new key.
     keys: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    # A BOM row's machine, part and old position → its new position.
-    positions: Mapping[tuple[str, str, str], str] = field(default_factory=dict)
+    items: ItemMoves = field(default_factory=dict)
+    # A part and its old failure mode, or a line and its old redundancy group → the new name.
+    modes: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    groups: Mapping[tuple[str, str], str] = field(default_factory=dict)
+
+    @property
+    def renamed(self) -> list[Named]:
+        """The kinds of thing of which one has a new name."""
+        keys = {table for table, names in self.keys.items() if any(old != new for old, new in names.items())}
+        changed: dict[Named, object] = {
+            "line": self.lines,
+            "task": "tasks" in keys,
+            "crew": "crews" in keys,
+            "position": self.items,
+            "member": "installations" in keys or self.items or self.groups,
+            "failure mode": self.modes,
+        }
+        return [named for named, changes in changed.items() if changes]
+
+    @cached_property
+    def known(self) -> KnownNames:
+        """The names as they were."""
+        return KnownNames(self.before)
+
+    @cached_property
+    def position_moves(self) -> PositionMoves:
+        return PositionMoves(self.known.hierarchy, AssetHierarchy(self.after), self.items)
+
+    def position(self, machine: str, part: str, old: str) -> str:
+        return self.items.get((machine, part, old)) or old
 
     def name(self, table: str, old: str) -> str:
         return self.keys.get(table, {}).get(old, old)
@@ -60,9 +94,9 @@ class Renames:
         }
 
 
-def whole_moves(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+def whole_moves(pairs: Iterable[tuple[T, T]]) -> dict[T, T]:
     """Of values before and after, those that have everywhere become one other value."""
     became = defaultdict(set)
     for old, new in pairs:
         became[old].add(new)
-    return {old: min(new) for old, new in became.items() if len(new) == 1 and old not in new}
+    return {old: next(iter(new)) for old, new in became.items() if len(new) == 1 and old not in new}

@@ -1,1 +1,1 @@
-"""The Data page: the eight tables, the BOM as a tree, and the findings."""
+"""The Data page: the project's tables, the BOM as a tree, and the findings."""

@@ -16,7 +16,7 @@ from ramtool.gui.widgets.controls import ElidedLabel, button, label, search_box
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.importing.sheet import is_unnamed
-from ramtool.services.editing.fields import as_shown, columns_of, title_of, value_of
+from ramtool.services.editing.fields import as_shown, columns_of, value_of
 from ramtool.services.findings import analysis_findings, project_findings
 from ramtool.services.importing.checking import CHECK_INPUTS, check_data, checks_are_current
 from ramtool.services.importing.findings import dismiss, export_finding, held_rows, retry
@@ -140,7 +140,7 @@ class FindingsPane(QWidget):
     def _show_stored(self, finding: Finding) -> None:
         project = self._session.project
         fields = [
-            Field(title_of(each), partial(value_of, column=each), partial(as_shown, column=each))
+            Field(each.title, partial(value_of, column=each), partial(as_shown, column=each))
             for each in columns_of(project, finding.table)
         ]
         self.rows.show_rows(project.rows(finding.table, finding.row_ids[:_ROWS_PREVIEWED]), fields)

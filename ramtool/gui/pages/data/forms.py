@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
-from ramtool.domain.tables import Column
+from ramtool.domain.tables import TABLES, Column
+from ramtool.domain.tables.text_references import scoped_columns
 from ramtool.gui.pages.data.model import offer
 from ramtool.gui.widgets.controls import choice, label, rich, set_choices
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.importing.sheet import Ambiguous
 from ramtool.services.editing.browsing import EMPTY, FILLED, Filter, read_filter, tests_for
-from ramtool.services.editing.fields import as_typed, machine_of, meaning_of, noun, suggestions, title_of
+from ramtool.services.editing.fields import as_typed, noun, suggestions
 from ramtool.services.project import Project
 
 
@@ -43,25 +44,25 @@ class RowForm(_Form):
         add: Callable[[list[str]], object],
     ) -> None:
         super().__init__(parent, f"New {noun(table)}", "Add", lambda: add([box.text() for box in self.boxes.values()]))
-        self._project, self._table = project, table
+        self._project = project
         self.boxes: dict[str, QLineEdit] = {}
         for column in columns:
             box = self.boxes[column.name] = QLineEdit(presets.get(column.name, ""), placeholderText=_hint(column))
-            box.setToolTip(rich(meaning_of(table, column)))
-            offer(box, suggestions(project, table, column))
-            self.add(title_of(column), box)
-            if column.name == "position":
-                self._offer_positions(column)
+            box.setToolTip(rich(column.meaning))
+            self.add(column.title, box)
+        for column in columns:
+            self._offer(table, column)
         next((box for name, box in self.boxes.items() if name == "position" or not box.text()), self).setFocus()
 
-    def _offer_positions(self, column: Column) -> None:
-        """Positions depend on the machine, which the boxes above name."""
+    def _offer(self, table: str, column: Column) -> None:
+        """What fits a box may depend on the others, as a position does on the machine."""
 
         def follow() -> None:
-            machine = machine_of(self._project, {name: box.text().strip() for name, box in self.boxes.items()})
-            offer(self.boxes["position"], suggestions(self._project, self._table, column, machine))
+            row = {name: box.text().strip() for name, box in self.boxes.items()}
+            offer(self.boxes[column.name], suggestions(self._project, column, row))
 
-        for name in self.boxes.keys() & {"machine", "serial", "task"}:
+        others = ["machine"] if column.defines == "position" else scoped_columns(TABLES[table], column)[:-1]
+        for name in self.boxes.keys() & set(others):
             self.boxes[name].textChanged.connect(follow)
         follow()
 
@@ -78,7 +79,7 @@ class FilterForm(_Form):
         super().__init__(parent, "Show only the rows where", "Filter", lambda: apply(self._filter()))
         self._columns, self._suggest = columns, suggest
         self.column, self.test, self.value = choice("Column"), choice("Test"), QLineEdit()
-        set_choices(self.column, dict(enumerate(map(title_of, columns))), first)
+        set_choices(self.column, dict(enumerate(column.title for column in columns)), first)
         for words, widget in (("Column", self.column), ("Test", self.test), ("Value", self.value)):
             self.add(words, widget)
         self.column.currentIndexChanged.connect(self._follow_column)
@@ -111,7 +112,9 @@ class QuestionForm(_Form):
 
 
 def _hint(column: Column) -> str:
-    example = "2025-03-31" if column.kind == "date" else "Infeed/Drive/Belt" if column.name == "position" else ""
+    example = (
+        "2025-03-31" if column.kind == "date" else column.example if column.parser or column.name == "position" else ""
+    )
     if column.required:
         return f"required, like {example}" if example else "required"
-    return as_typed(column.default) or example
+    return as_typed(column.default) or example or ", ".join(column.choices)

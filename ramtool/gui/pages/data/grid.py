@@ -14,7 +14,7 @@ from ramtool.gui.pages.data.model import CellEditors, RowsModel
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.table_view import Index, TableView
 from ramtool.services.editing.browsing import TableQuery
-from ramtool.services.editing.fields import as_shown, machine_of, suggestions, title_of, value_of
+from ramtool.services.editing.fields import as_shown, suggestions, value_of
 from ramtool.services.editing.pasting import Paste, filled, read_grid
 from ramtool.services.editing.writing import Block
 
@@ -27,6 +27,7 @@ class Grid(TableView):
         super().__init__(TABLES[table].label)
         self._session, self._editor, self._table, self._view = session, editor, table, view
         self._widths: list[int] = []
+        self._titles: list[str] = []
         self.placeholder = ""
         self.rows = RowsModel(session, table, self)
         self.setModel(self.rows)
@@ -58,6 +59,12 @@ class Grid(TableView):
         measure = tuple(self.rows.columns) != columns or not len(self.rows.ids)
         self.rows.show_rows(columns, ids)
         if measure:
+            self._measure()
+
+    def follow_titles(self) -> None:
+        """The headings of costs name the currency, which may have changed."""
+        if self._titles != [column.title for column in self.rows.columns]:
+            self.rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.rows.columns) - 1)
             self._measure()
 
     def go_to(self, number: int, column: int) -> None:
@@ -137,18 +144,16 @@ class Grid(TableView):
         self._session.attempt(lambda: self._editor.write(Block(self._table, [column], [row_id], [[text]])))
 
     def _suggest(self, index: Index) -> list[str]:
-        project = self._session.project
-        machine = machine_of(project, self.rows.row(index.row()) or {})
-        return suggestions(project, self._table, self.rows.columns[index.column()], machine)
+        return suggestions(self._session.project, self.rows.columns[index.column()], self.rows.row(index.row()))
 
     def _measure(self) -> None:
         advance, model = self.fontMetrics().horizontalAdvance, self.rows
         rows = list(filter(None, map(model.row, range(min(model.rowCount(), _ROWS_MEASURED)))))
-        self._widths = []
+        self._widths, self._titles = [], [column.title for column in model.columns]
         for column in model.columns:
             texts = {as_shown(value_of(row, column), column) for row in rows}
             cells = min(max(map(advance, texts), default=0), _WIDEST)
-            self._widths.append(max(advance(title_of(column)) + 20, cells + 20))
+            self._widths.append(max(advance(column.title) + 20, cells + 20))
         self._share_width()
 
     def _share_width(self) -> None:

@@ -12,7 +12,7 @@ from ramtool.domain.tables import Column
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import rich
 from ramtool.gui.widgets.table_view import VALUE_ROLE, Index
-from ramtool.services.editing.fields import Row, as_shown, as_typed, meaning_of, title_of, value_of
+from ramtool.services.editing.fields import Row, as_shown, as_typed, value_of
 
 _DISPLAY, _EDIT, _TIP, _ALIGN = (
     int(Qt.ItemDataRole[f"{name}Role"]) for name in ("Display", "Edit", "ToolTip", "TextAlignment")
@@ -72,8 +72,8 @@ class RowsModel(QAbstractTableModel):
             return None
         column = self.columns[section]
         if role == _TIP:
-            return rich(meaning_of(self.table, column))
-        return title_of(column) if role == _DISPLAY else _alignment(column) if role == _ALIGN else None
+            return rich(column.meaning)
+        return column.title if role == _DISPLAY else _alignment(column) if role == _ALIGN else None
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _ALIGN:

@@ -1,4 +1,4 @@
-"""The Data page: a tab for each table, one for the BOM as a tree, and one for the findings."""
+"""The Data page: the tables by section, a tab for the BOM as a tree, and one for the findings."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -7,12 +7,13 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.formatting import pluralise
-from ramtool.domain.tables import TABLES
+from ramtool.domain.tables import SECTIONS, TABLES, Table
 from ramtool.gui.page import Page
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.findings_pane import FindingsPane
 from ramtool.gui.pages.data.table_pane import TablePane
 from ramtool.gui.pages.data.tree_pane import TreePane
+from ramtool.gui.widgets.controls import rich
 from ramtool.gui.widgets.layout import Tabs
 from ramtool.services.editing.browsing import IS, Filter
 from ramtool.services.editing.contents import describe_contents
@@ -32,19 +33,18 @@ class DataPage(Page):
         self._remarks: tuple[str, ...] = ()
         self._remarked_step: object = None
         self.import_button = self.add_action("Import files…", partial(self.session.trigger, "import"), job=True)
-        panes: dict[str, Callable[[], QWidget]] = {
-            **self._table_panes("events", "installations", "machines", "parts", "bom"),
-            "BOM tree": partial(TreePane, self.session, self.editor),
-            **self._table_panes("tasks", "task_parts", "crews"),
-            _FINDINGS: partial(FindingsPane, self.session),
-        }
-        self.tabs = Tabs("Tables", panes)
+        sections: dict[str, Callable[[], QWidget]] = {each: partial(self._section, each) for each in SECTIONS}
+        self.tabs = Tabs("Sections", sections | {_FINDINGS: partial(FindingsPane, self.session)})
+        for place, section in enumerate(SECTIONS):
+            self.tabs.setTabToolTip(place, ", ".join(table.label for table in _tables_in(section)))
         self.tabs.currentChanged.connect(lambda _: self.pane)
         return self.tabs
 
     @property
     def pane(self) -> Any:
-        return self.tabs.current
+        """The pane on show, which is made if need be."""
+        current = self.tabs.current
+        return current.current if isinstance(current, Tabs) else current
 
     def refresh(self) -> None:
         project = self.session.project
@@ -54,7 +54,7 @@ class DataPage(Page):
         if empty:
             self.show_empty(
                 contents.sentence,
-                "Import an export of your maintenance system: a list of replacements with date, machine and part is "
+                "Import an export of your maintenance system: a list of work orders with date, machine and part is "
                 "enough to start. Or type the data in, beginning with the machines.",
                 ("Import files…", partial(self.session.trigger, "import")),
                 ("Type or paste the data", self._start_typing),
@@ -76,20 +76,41 @@ class DataPage(Page):
             return
         table, ids = where.pop("table", "events"), where.pop("row_ids", None)
         filters = tuple(Filter(TABLES[table].column(name), IS, value) for name, value in where.items())
-        self.tabs.go_to(TABLES[table].label)
+        self.go_to(table)
         self.pane.show_only(None if ids is None else _distinct(ids), filters)
         self.pane.grid.setFocus()
 
-    def _table_panes(self, *tables: str) -> dict[str, Callable[[], QWidget]]:
-        return {TABLES[table].label: partial(TablePane, self.session, self.editor, table) for table in tables}
+    def go_to(self, table: str) -> None:
+        section = TABLES[table].section
+        self.tabs.pane(section).go_to(TABLES[table].label)
+        self.tabs.go_to(section)
+
+    def _section(self, section: str) -> Tabs:
+        panes: dict[str, Callable[[], QWidget]] = {}
+        tips = []
+        for table in _tables_in(section):
+            panes[table.label] = partial(TablePane, self.session, self.editor, table.name)
+            tips.append(table.purpose)
+            if table.name == "bom":
+                panes["BOM tree"] = partial(TreePane, self.session, self.editor)
+                tips.append("The bill of materials by machine and assembly.")
+        tabs = Tabs(f"Tables of the section {section}", panes)
+        for place, tip in enumerate(tips):
+            tabs.setTabToolTip(place, rich(tip))
+        tabs.currentChanged.connect(lambda _: tabs.current)
+        return tabs
 
     def _start_typing(self) -> None:
         self._typing_in = True
-        self.tabs.go_to(TABLES["machines"].label)
+        self.go_to("machines")
         self.session.notify()
 
     def _note_edit(self, _: str, outcome: EditResult) -> None:
         self._remarks, self._remarked_step = outcome.remarks, self.session.project.next_step()
+
+
+def _tables_in(section: str) -> list[Table]:
+    return [table for table in TABLES.values() if table.section == section]
 
 
 def _distinct(ids: Iterable[int]) -> tuple[int, ...]:

@@ -16,11 +16,11 @@ from ramtool.gui import dialogs
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.forms import FilterForm
 from ramtool.gui.pages.data.grid import Grid
-from ramtool.gui.pages.data.loading import Loader
 from ramtool.gui.session import Session
+from ramtool.gui.thread_task import ThreadTask
 from ramtool.gui.widgets.controls import ElidedLabel, button, search_box
 from ramtool.gui.widgets.layout import row
-from ramtool.services.editing.browsing import EMPTY, IS, MAX_SEARCH, Filter, TableQuery
+from ramtool.services.editing.browsing import EMPTY, IS, MAX_SEARCH, Filter, TableQuery, filter_text, find_rows
 from ramtool.services.editing.fields import (
     as_typed,
     columns_of,
@@ -35,6 +35,8 @@ from ramtool.services.project import Snapshot
 
 _TYPING_MILLISECONDS = 200
 _LONGEST_CHIP = 50
+# A small table is ready within this time, and then never flickers.
+_PATIENCE_SECONDS = 0.03
 
 
 class TablePane(QWidget):
@@ -47,7 +49,7 @@ class TablePane(QWidget):
         self._shown: TableQuery | None = None
         self._revision: Snapshot | None = None
         self._added: int | None = None
-        self._loader = Loader(self)
+        self._loader = ThreadTask(self, "finding rows")
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_MILLISECONDS)
         self.grid = Grid(session, editor, table, lambda: self.view)
         self.search = search_box(f"Search {TABLES[table].label.lower()}", lambda _: self._typing.start())
@@ -64,7 +66,7 @@ class TablePane(QWidget):
         self.grid.add_action("Show only this value", partial(session.attempt, self._filter_by_cell), "Ctrl+Shift+F")
         self.grid.horizontalHeader().sortIndicatorChanged.connect(self._sort)
         self._typing.timeout.connect(lambda: self._change(search=self.search.text()))
-        self._loader.loaded.connect(self._show_rows)
+        self._loader.finished.connect(lambda: self._show_rows(*self._loader.result()))
         editor.about_to_write.connect(self._pause)
         editor.written.connect(self._follow_edit)
 
@@ -76,8 +78,9 @@ class TablePane(QWidget):
         """Show the table as it is now. Its rows are only looked for again if it has changed."""
         project = self._session.project
         self.grid.rows.forget()
+        self.grid.follow_titles()
         self.grid.viewport().update()
-        if self._revision != project.snapshot(self.table):
+        if self._revision != project.snapshot(*TABLES[self.table].topics):
             columns = tuple(dict.fromkeys([*columns_of(project, self.table), *self._new_conditions]))
             filters = tuple(each for each in self.view.filters if each.column in columns)
             self._change(columns=columns, filters=filters, sort=self.view.sort if self.view.sort in columns else None)
@@ -115,11 +118,13 @@ class TablePane(QWidget):
         if not self._session.has_project:
             return
         project = self._session.project
-        self.view = replace(self.view, **changes)
-        self._revision = project.snapshot(self.table)
+        view = self.view = replace(self.view, **changes)
+        self._revision = project.snapshot(*TABLES[self.table].topics)
         self._show_chips()
         self.tally.setText("Looking…")
-        self._loader.load(project, self.view)
+        self._loader.start(
+            lambda progress: (view, find_rows(project, view, progress=progress)), wait_seconds=_PATIENCE_SECONDS
+        )
 
     def _pause(self) -> None:
         if self._loader.stop():
@@ -143,7 +148,7 @@ class TablePane(QWidget):
         total = self._session.project.count(self.table) if view.is_narrowed else len(ids)
         self.tally.setText(f"{len(ids):,} of " * view.is_narrowed + rows_in_words(self.table, total))
         advice = f"No {noun(self.table)}s yet. Add one, paste rows from a spreadsheet, or import a file."
-        grid.placeholder = "No row matches." if total else advice
+        grid.placeholder = "No row matches." if total else f"{TABLES[self.table].purpose}\n\n{advice}"
         grid.viewport().update()
 
     def _follow_edit(self, table: str, outcome: EditResult) -> None:
@@ -155,7 +160,7 @@ class TablePane(QWidget):
                 self.view = replace(self.view, only_ids=self.view.only_ids + outcome.added)
         elif outcome.in_place and self._revision is not None and not TABLES[table].has_conditions:
             # As in a spreadsheet, a row stays where it is while it is being edited.
-            self._revision = self._session.project.snapshot(table)
+            self._revision = self._session.project.snapshot(*TABLES[table].topics)
 
     def _sort(self, place: int, order: Qt.SortOrder) -> None:
         column = self.view.columns[place] if 0 <= place < len(self.view.columns) else None
@@ -165,7 +170,7 @@ class TablePane(QWidget):
         self._change(filters=tuple(dict.fromkeys([*self.view.filters, new])))
 
     def _ask_filter(self) -> None:
-        suggest = partial(suggestions, self._session.project, self.table)
+        suggest = partial(suggestions, self._session.project)
         FilterForm(self, self.view.columns, max(self.grid.currentIndex().column(), 0), suggest, self._add_filter).open()
 
     def _filter_by_cell(self) -> None:
@@ -195,7 +200,7 @@ class TablePane(QWidget):
             )
         for each in filters:
             others = tuple(other for other in filters if other != each)
-            chips.append((str(each), partial(self._change, filters=others)))
+            chips.append((filter_text(each), partial(self._change, filters=others)))
         for text, remove in chips:
             words = text if len(text) <= _LONGEST_CHIP else text[: _LONGEST_CHIP - 1] + "…"
             chip = button(f"{words}  ×", remove, "link", f"{text}\nClick to take this filter away.")

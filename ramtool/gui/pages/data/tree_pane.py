@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeWidget, QTre
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.core.spreadsheet import delimited_text
-from ramtool.domain.tables import POSITION_SEPARATOR, TABLES
+from ramtool.domain.tables import POSITION_SEPARATOR, TABLES, topics_of
 from ramtool.gui.pages.data.editor import Editor
 from ramtool.gui.pages.data.model import CellEditors
 from ramtool.gui.session import Session
@@ -20,13 +20,13 @@ from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table_view import Index
 from ramtool.services.editing.assemblies import Node, bom_tree
 from ramtool.services.editing.browsing import TableQuery
-from ramtool.services.editing.fields import Row, as_shown, as_typed, meaning_of, rows_in_words, suggestions
+from ramtool.services.editing.fields import Row, as_shown, as_typed, rows_in_words, suggestions
 from ramtool.services.editing.pasting import Paste
 from ramtool.services.editing.writing import Block, EditResult, renamed_node
 from ramtool.services.project import Snapshot
 
 _BOM = TABLES["bom"]
-_TITLES = {"Position": 340, "Part": 130, "Description": 260, "Quantity": 90, "Failure cost": 110, "Tasks": 120}
+_TITLES = {"Position": 340, "Part": 130, "Description": 260, "Quantity": 90, "Failure cost": 140, "Tasks": 120}
 _EDITED = {1: _BOM.column("part"), 3: _BOM.column("quantity"), 4: _BOM.column("failure_cost")}
 _NUMERIC = (3, 4)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -111,7 +111,9 @@ class TreePane(QWidget):
         return self._typing.isActive()
 
     def refresh(self) -> None:
-        revision = self._session.project.snapshot("machines", "parts", "bom", "tasks", "task_parts")
+        for place, column in _EDITED.items():
+            self.tree.headerItem().setText(place, column.title)
+        revision = self._session.project.snapshot(*topics_of("machines", "parts", "bom", "tasks", "task_parts"))
         if revision != self._revision:
             self._revision = revision
             self._rebuild()
@@ -159,7 +161,7 @@ class TreePane(QWidget):
         for place in _NUMERIC:
             tree.headerItem().setTextAlignment(place, _RIGHT)
         for place, column in _EDITED.items():
-            tree.headerItem().setToolTip(place, rich(meaning_of("bom", column)))
+            tree.headerItem().setToolTip(place, rich(column.meaning))
         tree.setUniformRowHeights(True)
         tree.setAlternatingRowColors(True)
         tree.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
@@ -243,7 +245,7 @@ class TreePane(QWidget):
 
     def _suggest(self, index: Index) -> list[str]:
         column = _EDITED.get(index.column())
-        return suggestions(self._session.project, "bom", column) if column else []
+        return suggestions(self._session.project, column) if column else []
 
     def _write(self, node: Node, place: int, text: str) -> None:
         def write() -> None:
