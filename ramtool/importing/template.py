@@ -10,11 +10,6 @@ _HOLDS = {"text": "text", "number": "a number", "integer": "a whole number", "da
 _FORMATS = {"text": "@", "date": "yyyy-mm-dd"}
 
 
-def describe(table: str, column: Column) -> tuple[str, str]:
-    """An example of a column's value, and what it means."""
-    return column.example, column.meaning
-
-
 def holds(column: Column) -> str:
     """What may be written in a column."""
     if column.choices:

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication
 
+from ramtool.domain.tables import TABLES
 from ramtool.gui import dialogs
 from ramtool.gui.pages.data import editor
 from ramtool.gui.pages.data.forms import FilterForm, QuestionForm, RowForm
@@ -35,6 +36,9 @@ def settle(ui, page):
 
 
 def tab(ui, page, title):
+    sections = {table.label: table.section for table in TABLES.values()} | {"BOM tree": "Assets"}
+    if title in sections:
+        ui.click_tab(sections[title])
     ui.click_tab(title)
     settle(ui, page)
     return page.pane

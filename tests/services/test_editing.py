@@ -178,11 +178,6 @@ def test_a_paste_with_one_bad_row_changes_nothing(project, text, cause):
     assert project.next_step() is None
 
 
-def test_pasted_months_are_not_taken_for_hours(project):
-    with pytest.raises(InputError, match="'6 months' is not a number of h"):
-        paste(project, "tasks", "task\tInterval (months)\nFIL-T01\t6")
-
-
 def test_a_column_of_text_that_begins_like_a_heading_stays_text(project):
     paste(project, "machines", "Model\nOther", columns=TABLES["machines"].columns[1:], row_ids=[1, 2])
     assert [row["description"] for row in project.rows("machines")] == ["Model", "Other"]

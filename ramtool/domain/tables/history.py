@@ -100,7 +100,8 @@ EVENTS = Table(
             "Action",
             choices=ACTIONS,
             spellings=ACTION_SPELLINGS,
-            synonyms="action taken, work done, activity, activity type, maintenance activity type, ilart, remedy, remedy code",
+            synonyms="action taken, work done, activity, activity type, maintenance activity type, ilart, "
+            "remedy, remedy code",
             help="replace, repair, inspect or service. Only a replacement renews the part. "
             "If empty: replace where a part is named, and the task's type where only a task is",
             example="replace",
