@@ -32,6 +32,7 @@ from ramtool.scheduling.capacity.plan import BucketPlan, NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem
 from ramtool.scheduling.capacity.search import Search
 from ramtool.scheduling.capacity.solve import schedule_buckets
+from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.problem_files import parse_problem
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
@@ -93,14 +94,10 @@ def tenfold(document: Document) -> Document:
 
 def plain_milp(document: Document, seconds: float, bound: float) -> str:
     """Every arc, no start, and the same time limit, which includes building the model."""
-    deadline, network, problem = (
-        time.monotonic() + seconds,
-        network_of(document),
-        parse_problem(document, BucketProblem),
-    )
-    with Worker(stages.prove, network, useful_arcs(network, np.zeros_like(network.capacity)), deadline, None) as worker:
+    budget, network, problem = TimeBudget(seconds), network_of(document), parse_problem(document, BucketProblem)
+    with Worker(stages.prove, network, useful_arcs(network, np.zeros_like(network.capacity)), budget, None) as worker:
         worker.wait(1.5 * seconds)
-        late = time.monotonic() - deadline
+        late = budget.elapsed - seconds
     if worker.best is None or worker.best.grid is None:
         return f"no plan after {seconds + late:.0f} s"
     executions = executions_of(problem, worker.best.grid)
@@ -174,11 +171,11 @@ def solvers(seconds: float) -> None:
         for solver in SOLVERS:
             began = time.process_time()
             for network in map(network_of, documents):
-                deadline = time.monotonic() + seconds
+                budget = TimeBudget(seconds)
                 if exact and (arcs := useful_arcs(network, np.zeros_like(network.capacity))):
-                    solve_arcs(network, arcs, deadline, solver=solver)
+                    solve_arcs(network, arcs, budget, solver=solver)
                 else:
-                    list(generate_columns(network, deadline, solver))
+                    list(generate_columns(network, budget, solver))
             times.append(round(time.process_time() - began, 1))
         rows.append((name, *times))
     print_table(("model", *(f"{solver}, s" for solver in SOLVERS)), rows)
@@ -187,7 +184,7 @@ def solvers(seconds: float) -> None:
 def compile_search() -> None:
     network = network_of(oracle.problem(oracle.task()))
     relaxation = relax(network, np.zeros_like(network.capacity))
-    next(Search(network, relaxation, relaxation.grid).run(math.inf))
+    next(Search(network, relaxation, relaxation.grid).run(TimeBudget(math.inf)))
 
 
 def main() -> None:

@@ -162,7 +162,7 @@ def tiny(_: str) -> None:
             truth = brute_force.least_downtime(problem, {task.id: task.count for task in best.work.tasks})
             impossible += math.isinf(truth)
             proven = best.plan is None or checked(problem, best.plan).status == "optimal"
-            agree += proven and math.isclose(best.value, truth, rel_tol=1e-4, abs_tol=1e-9)
+            agree += proven and math.isclose(best.objective, truth, rel_tol=1e-4, abs_tol=1e-9)
         rows.append(("with limits" if crowded else "without limits", 300, agree, impossible))
     print_table(("Problems", "Tried", "Agree", "Of which have no plan"), rows)
 

@@ -1,8 +1,8 @@
-"""What the planners share about python-mip and about calling a plan optimal."""
+"""Models of python-mip, set up alike for every planner."""
 
 from typing import Any, Literal
 
-OPTIMALITY_GAP = 1e-4
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP  # noqa: F401
 
 
 def new_model(solver: Literal["CBC", "HiGHS"]) -> Any:
@@ -14,12 +14,3 @@ def new_model(solver: Literal["CBC", "HiGHS"]) -> Any:
     # CBC's threads are unreliable, and the window needs a core of its own.
     model.threads = 1
     return model
-
-
-def gap(value: float, bound: float) -> float:
-    """How far a plan may be above the optimum, as a share of its own value."""
-    return max(0.0, value - bound) / abs(value) if value else 0.0
-
-
-def status(value: float, bound: float) -> str:
-    return "optimal" if gap(value, bound) <= OPTIMALITY_GAP else "feasible"

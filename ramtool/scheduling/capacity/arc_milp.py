@@ -1,14 +1,15 @@
 """The exact model: a binary for each execution, and a flow along the pairs of consecutive executions."""
 
-import time
 from collections import defaultdict
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
 from ramtool.scheduling.capacity.lagrangian_relaxation import backward, forward, priced
 from ramtool.scheduling.capacity.network import IDLE, Network
-from ramtool.scheduling.mip_solver import OPTIMALITY_GAP, new_model
+from ramtool.scheduling.mip_solver import new_model
+from ramtool.scheduling.time_budget import TimeBudget
 
 MILP_SOLVER: Literal["CBC", "HiGHS"] = "HiGHS"
 
@@ -52,7 +53,7 @@ def useful_arcs(network: Network, prices: np.ndarray, ceiling: float = np.inf, m
 def solve_arcs(
     network: Network,
     arcs: Arcs,
-    deadline: float,
+    budget: TimeBudget,
     start: np.ndarray | None = None,
     solver: Literal["CBC", "HiGHS"] = MILP_SOLVER,
 ) -> Exact:
@@ -64,7 +65,7 @@ def solve_arcs(
     if start is not None:
         model.start = [(variable, float(start[task, bucket] == crew)) for (task, bucket, crew), variable in chosen]
     model.max_mip_gap = OPTIMALITY_GAP / 2
-    status = model.optimize(max_seconds=max(0.1, deadline - time.monotonic())).name
+    status = model.optimize(max_seconds=max(0.1, budget.left)).name
     if status in ("INFEASIBLE", "INT_INFEASIBLE"):
         return Exact(None, np.inf)
     if status not in ("OPTIMAL", "FEASIBLE"):

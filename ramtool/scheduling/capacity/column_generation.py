@@ -1,6 +1,5 @@
 """The linear relaxation by column generation: its bound, its dual prices, or its proof that no plan exists."""
 
-import time
 from collections import deque
 from collections.abc import Iterator
 from typing import Literal
@@ -11,6 +10,7 @@ from ramtool.scheduling.capacity.construction import overload_penalty
 from ramtool.scheduling.capacity.lagrangian_relaxation import Relaxation, ascend, relax
 from ramtool.scheduling.capacity.network import IDLE, Network
 from ramtool.scheduling.mip_solver import new_model
+from ramtool.scheduling.time_budget import TimeBudget
 
 LP_SOLVER: Literal["CBC", "HiGHS"] = "HiGHS"
 _SEED_ROUNDS = 25
@@ -59,7 +59,7 @@ class _Master:
 
 
 def generate_columns(
-    network: Network, deadline: float, solver: Literal["CBC", "HiGHS"] = LP_SOLVER
+    network: Network, budget: TimeBudget, solver: Literal["CBC", "HiGHS"] = LP_SOLVER
 ) -> Iterator[Relaxation]:
     """Ever better bounds. Each is recomputed from its prices, so none rests on the solver's accuracy."""
     best = relax(network, np.zeros_like(network.capacity))
@@ -67,14 +67,14 @@ def generate_columns(
         yield best
         return
     latest: deque[np.ndarray] = deque(maxlen=_SEED_ROUNDS)
-    for relaxation in ascend(network, (3 * time.monotonic() + deadline) / 4):
+    for relaxation in ascend(network, budget.share(0.25)):
         latest.append(relaxation.grid)
         best = max(best, relaxation, key=lambda found: found.bound)
     yield best
     master = _Master(network, best.grid, solver)
     for grid in latest:
         master.add(grid)
-    while time.monotonic() < deadline and (solution := master.solve()):
+    while not budget.expired() and (solution := master.solve()):
         value, duals = solution
         added = 0
         for weight in (_SMOOTHING, 0.0):

@@ -100,7 +100,9 @@ def _against_fixed(problem: BucketProblem, task: BucketTask) -> str:
     )
 
 
-def crowded(checker: Checker, network: Network, grid: np.ndarray, prices: np.ndarray | None, proven: bool) -> NoPlan:
+def capacity_conflict(
+    checker: Checker, network: Network, grid: np.ndarray, prices: np.ndarray | None, proven: bool
+) -> NoPlan:
     """Explain tasks that compete for hours. `grid` is the least overloaded plan; `prices` the proof, if they are."""
     problem = checker.problem
     executions = executions_of(problem, grid)

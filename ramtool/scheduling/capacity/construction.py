@@ -1,13 +1,11 @@
 """A first plan, with nothing to compile and no solver: tasks take their best route through the hours still free."""
 
-import time
-
 import numpy as np
 
-from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.capacity.lagrangian_relaxation import cheapest_routes, priced
 from ramtool.scheduling.capacity.network import IDLE, Network
 from ramtool.scheduling.capacity.problem import SLACK
+from ramtool.scheduling.time_budget import TimeBudget
 
 _REPAIR_ROUNDS = 30
 # Tasks routed at once. Those whose hours were taken by an earlier one of the batch go again.
@@ -22,13 +20,7 @@ def overload_penalty(network: Network) -> float:
     return float(np.clip(4 * dearest / shortest, 1e4 * hour, 1e9 * hour))
 
 
-def first_grid(
-    network: Network,
-    prices: np.ndarray,
-    deadline: float,
-    kept: np.ndarray | None = None,
-    progress: Progress = SILENT,
-) -> np.ndarray:
+def first_grid(network: Network, prices: np.ndarray, budget: TimeBudget, kept: np.ndarray | None = None) -> np.ndarray:
     """A route for every task, within capacity if that is easy. Routes of `kept` stay where the rules allow them."""
     grid = np.full(network.first.shape, IDLE, dtype=np.int16)
     waiting = np.ones(network.tasks, dtype=bool)
@@ -41,7 +33,7 @@ def first_grid(
     load = network.load(grid)
     queue = order[waiting[order]]
     while len(queue):
-        progress.check()
+        budget.progress.check()
         queue = np.append(_place(network, queue[:_BATCH], grid, load, prices, penalty), queue[_BATCH:])
 
     best, least = grid.copy(), np.inf
@@ -50,13 +42,13 @@ def first_grid(
         overload = network.overload(grid)
         if overload.sum() < least:
             best, least = grid.copy(), overload.sum()
-        if least == 0 or time.monotonic() > deadline or progress.cancelled:
+        if least == 0 or budget.expired():
             break
         # Slots that stay overloaded grow dearer, which pushes their tasks on to displace others.
         penalty[overload > 0] *= 1.5
         for task in random.permutation(network.tasks):
             slots = _slots(grid[task])
-            if (load[slots] > network.capacity[slots] + SLACK).any() and time.monotonic() < deadline:
+            if (load[slots] > network.capacity[slots] + SLACK).any() and not budget.expired():
                 load[slots] -= network.hours[task, slots[1]]
                 _place(network, np.array([task]), grid, load, prices, penalty)
     return best

@@ -1,6 +1,5 @@
 """Each task's cheapest route when crew hours have a price, and the lower bound that follows (Lagrangian relaxation)."""
 
-import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from ramtool.scheduling.capacity.network import IDLE, Network
 from ramtool.scheduling.capacity.problem import SLACK
+from ramtool.scheduling.time_budget import TimeBudget
 
 
 class Relaxation(NamedTuple):
@@ -71,7 +71,7 @@ def relax(network: Network, prices: np.ndarray) -> Relaxation:
     return Relaxation(prices, grid, float(costs.sum() - (prices * network.capacity).sum()))
 
 
-def ascend(network: Network, deadline: float, rounds: int = 150) -> Iterator[Relaxation]:
+def ascend(network: Network, budget: TimeBudget, rounds: int = 150) -> Iterator[Relaxation]:
     """Raise the price of overloaded slots and lower that of the others. Yields each round.
 
     Tasks flock to whichever slot is cheap, so one round's loads say little: the prices follow their running mean.
@@ -85,7 +85,7 @@ def ascend(network: Network, deadline: float, rounds: int = 150) -> Iterator[Rel
         yield relaxation
         excess = (network.load(relaxation.grid) - network.capacity) / scale
         excess[(prices == 0) & (excess < 0)] = 0.0
-        if not excess.any() or time.monotonic() > deadline:
+        if not excess.any() or budget.expired():
             return
         if relaxation.bound < best:
             step *= 0.93

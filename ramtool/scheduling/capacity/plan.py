@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ramtool.core.errors import InfeasibleError
-from ramtool.scheduling import mip_solver
+from ramtool.scheduling.bounded_plan import BoundedPlan
 from ramtool.scheduling.capacity.problem import Execution
 
 
@@ -39,7 +39,7 @@ class HourValue:
 
 
 @dataclass(frozen=True)
-class BucketPlan:
+class BucketPlan(BoundedPlan):
     executions: tuple[Execution, ...]
     costs: CostSplit
     # No valid plan costs less.
@@ -53,12 +53,8 @@ class BucketPlan:
         return self.costs.total
 
     @property
-    def gap(self) -> float:
-        return mip_solver.gap(self.cost, self.bound)
-
-    @property
-    def status(self) -> str:
-        return mip_solver.status(self.cost, self.bound)
+    def objective(self) -> float:
+        return self.cost
 
 
 @dataclass(frozen=True)

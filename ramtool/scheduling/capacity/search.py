@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +10,7 @@ from ramtool.scheduling.capacity.annealing import AnnealingState, anneal
 from ramtool.scheduling.capacity.construction import overload_penalty
 from ramtool.scheduling.capacity.lagrangian_relaxation import Relaxation
 from ramtool.scheduling.capacity.network import Network
+from ramtool.scheduling.time_budget import TimeBudget
 
 # Moves per task: a descent that sets the scale of the temperature, then ever longer coolings.
 _DESCENT, _FIRST_COOLING, _LONGEST_COOLING = 60, 300, 50_000
@@ -35,11 +35,11 @@ class Search:
             seed=np.random.SeedSequence(seed).generate_state(1, np.uint64),
         )
 
-    def run(self, deadline: float) -> Iterator[np.ndarray]:
-        """Yields the best grid so far, which may be the same as before, after every few moves until the deadline."""
-        for _ in itertools.chain(self._repair(), self._improve(deadline)):
+    def run(self, budget: TimeBudget) -> Iterator[np.ndarray]:
+        """Yields the best grid so far, which may be the same as before, after every few moves until time is up."""
+        for _ in itertools.chain(self._repair(), self._improve(budget)):
             yield self._state.best_grid
-            if time.monotonic() >= deadline:
+            if budget.expired():
                 return
 
     def _move(self, temperature: float) -> None:
@@ -59,7 +59,7 @@ class Search:
             self._move(temperature)
             yield
 
-    def _improve(self, deadline: float) -> Iterator[None]:
+    def _improve(self, budget: TimeBudget) -> Iterator[None]:
         tasks = self._network.tasks
         for _ in range(0, _DESCENT * tasks, _MOVES_AT_ONCE):
             self._move(0.0)
@@ -67,15 +67,14 @@ class Search:
         scale = max(0.0, self._state.best[1] - self._relaxation.bound) / tasks
         moves, seconds = _FIRST_COOLING * tasks, 0.0
         while True:
-            began = time.monotonic()
-            left = max(deadline - began, 1e-3)
-            # A cooling that leaves too little time for the next takes all there is, and so ends cold at the deadline.
-            pace = math.inf if left < 3 * seconds else moves
+            cooling = TimeBudget(max(budget.left, 1e-3))
+            # A cooling that leaves too little time for the next takes all there is, and so ends cold at the time limit.
+            pace = math.inf if cooling.seconds < 3 * seconds else moves
             for done in itertools.count(0, _MOVES_AT_ONCE):
-                if (share := max(done / pace, (time.monotonic() - began) / left)) >= 1:
+                if (share := max(done / pace, cooling.used)) >= 1:
                     break
                 self._move(scale * _HOT * (_COLD / _HOT) ** share)
                 yield
             yield
             growth = _GROWTH if moves < _LONGEST_COOLING * tasks else 1
-            moves, seconds = growth * moves, growth * (time.monotonic() - began)
+            moves, seconds = growth * moves, growth * cooling.elapsed

@@ -1,21 +1,13 @@
-"""Schedule a bucket problem within a time limit.
+"""Schedule a bucket problem within a time limit: a first plan, then a search and a solver side by side."""
 
-This process only makes a first plan and judges what the others offer. The search and the solver each run in a
-process that can be ended, so neither a first compilation nor a solver that overruns or dies can hold up the answer.
-"""
-
-import contextlib
 import math
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
-from ramtool.core.errors import WorkerError
-from ramtool.core.formatting import money, percent
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
-from ramtool.core.worker import Worker
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
 from ramtool.scheduling.capacity import conflicts, stages
 from ramtool.scheduling.capacity.arc_milp import useful_arcs
 from ramtool.scheduling.capacity.check import Checker
@@ -26,12 +18,13 @@ from ramtool.scheduling.capacity.network import build_network, grid_of
 from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.scheduling.capacity.stages import SolverUpdate
-from ramtool.scheduling.mip_solver import OPTIMALITY_GAP
+from ramtool.scheduling.supervisor import Supervisor
+from ramtool.scheduling.time_budget import TimeBudget
 
 DEFAULT_TIME_LIMIT = 30.0
 # The exact model is tried once a plan's cost rules out all but this many arcs.
 _MOST_ARCS = 40_000
-# The workers stop this many seconds early, so that their last word arrives, and is checked, in time.
+# The workers stop this many seconds early, so that their last update arrives, and is checked, in time.
 _HANDOVER = 0.25
 _CHECK_PER_TASK = 3e-4
 
@@ -51,7 +44,7 @@ def schedule_buckets(
     `start` is an earlier plan to improve on; it need not be valid. Raises `NoPlan` if there is no plan, or if none
     is found in the time limit or in `patience` seconds. When cancelled, returns the best plan so far.
     """
-    began = time.monotonic()
+    budget = TimeBudget(time_limit, progress)
     check_time_limit(time_limit)
     problem.validate()
     if not problem.tasks:
@@ -66,9 +59,11 @@ def schedule_buckets(
 
     best = BucketIncumbent(checker, network, progress)
     best.offer(SolverUpdate(grid, float(costs.sum()), np.zeros_like(network.capacity)))
-    if best.plan is None:
-        with contextlib.ExitStack() as workers:
-            SolverPortfolio(best, workers, began, time_limit, seed).run(_kept(problem, start), gap, began + patience)
+    if not best.has_plan:
+        # A valid plan a moment late is better than none.
+        seconds = float(np.clip(min(budget.left, patience - budget.elapsed), 0.3, 0.6))
+        best.offer(SolverUpdate(first_grid(network, best.prices, TimeBudget(seconds, progress), _kept(problem, start))))
+        _Portfolio(best, budget, gap, patience, seed).run()
     return best.result()
 
 
@@ -78,103 +73,53 @@ def _kept(problem: BucketProblem, start: Iterable[Execution]) -> np.ndarray | No
     return grid_of(problem, known) if known else None
 
 
-class _Inbox(Progress):
-    """Passes on only a worker's latest plan: checking every one of a large problem would fall ever further behind."""
+class _Portfolio:
+    """Decides when the solver and the search start, and when the plan is good enough."""
 
-    def __init__(self, best: BucketIncumbent) -> None:
-        self._best = best
-        self._news: list[SolverUpdate] = []
-
-    def report(self, text: str, fraction: float | None = None) -> None:
-        self._best.activity = text
-
-    def offer(self, best: object) -> None:
-        assert isinstance(best, SolverUpdate)
-        self._news.append(best)
-
-    def deliver(self) -> None:
-        if self._news:
-            grid = next((news.grid for news in reversed(self._news) if news.grid is not None), None)
-            priced = [news for news in self._news if news.prices is not None]
-            if priced:
-                self._best.offer(max(reversed(priced), key=lambda news: news.bound)._replace(grid=None))
-            self._best.offer(SolverUpdate(grid, max(news.bound for news in self._news)))
-
-
-class SolverPortfolio:
-    """Starts the workers, and passes on their news until the plan is good enough or the time is up."""
-
-    def __init__(
-        self, best: BucketIncumbent, stack: contextlib.ExitStack, began: float, seconds: float, seed: int
-    ) -> None:
-        self._best, self._stack, self._seed = best, stack, seed
-        self._began, self._seconds, self._deadline = began, seconds, began + seconds
-        self._search_deadline = self._deadline - _HANDOVER - best.network.tasks * _CHECK_PER_TASK
+    def __init__(self, best: BucketIncumbent, budget: TimeBudget, gap: float, patience: float, seed: int) -> None:
+        self._best, self._budget, self._gap, self._patience, self._seed = best, budget, gap, patience, seed
+        self._supervisor = Supervisor(budget, best.receive, best.describe)
+        self._search_budget = budget.shortened(_HANDOVER + best.network.tasks * _CHECK_PER_TASK)
         # A solver says nothing until it stops, and tends to stop late.
-        self._solver_deadline = self._search_deadline - min(0.08 * seconds, 3.0)
-        self._running: dict[str, Worker] = {}
-        self._exact_tried = False
-        self._next_try = 0.0
+        self._solver_budget = self._search_budget.shortened(min(0.08 * budget.seconds, 3.0))
+        # Seconds from the start of the solve; infinite once that worker has been started.
+        self._search_from = self._exact_from = 0.0
 
-    def run(self, kept: np.ndarray | None, gap: float, give_up: float) -> None:
+    def run(self) -> None:
         best, network = self._best, self._best.network
-        # A valid plan a moment late is better than none.
-        first_by = time.monotonic() + float(np.clip(min(self._deadline, give_up) - time.monotonic(), 0.3, 0.6))
-        best.offer(SolverUpdate(first_grid(network, best.prices, first_by, kept, best.progress)))
-        if self._finished(gap, give_up):
+        if self._budget.expired() or self._settled():
             return
-        self._start("solver", stages.bound, self._solver_deadline)
-        # The exact model settles most small problems before the search could even load.
-        small = network.first.size <= stages.FEW_ARCS and useful_arcs(network, best.prices, most=stages.FEW_ARCS)
-        search_from = self._began + (min(1.5, self._seconds / 4) if small else 0.0)
-        while not self._finished(gap, give_up):
-            now = time.monotonic()
-            if now >= search_from:
-                self._start("search", stages.search, self._search_deadline, self._seed)
-                search_from = math.inf
-            self._try_exact(now)
-            self._report(now)
-            if not self._running and search_from == math.inf:
-                return
-            self._listen()
+        with self._supervisor as supervisor:
+            supervisor.start("solver", stages.bound, network, self._solver_budget)
+            # The exact model settles most small problems before the search could even load.
+            if network.first.size <= stages.FEW_ARCS and useful_arcs(network, best.prices, most=stages.FEW_ARCS):
+                self._search_from = min(1.5, self._budget.seconds / 4)
+            supervisor.run(lambda: self._settled() or self._exhausted(), self._dispatch)
+        best.notices += supervisor.notices
 
-    def _finished(self, gap: float, give_up: float) -> bool:
-        best, now = self._best, time.monotonic()
-        if best.progress.cancelled or now >= self._deadline:
-            return True
-        return best.plan.gap <= gap if best.plan else best.bound == math.inf or now > give_up
-
-    def _start(self, name: str, stage: Callable[..., object], *arguments: object) -> None:
-        try:
-            self._running[name] = self._stack.enter_context(Worker(stage, self._best.network, *arguments))
-        except OSError as error:
-            self._best.notices.append(f"The {name} could not be started ({error}), so this plan is a rough one.")
-
-    def _listen(self) -> None:
-        time.sleep(0.02)
-        for name, worker in list(self._running.items()):
-            inbox = _Inbox(self._best)
-            finished = worker.poll(inbox)
-            inbox.deliver()
-            if finished:
-                del self._running[name]
-                try:
-                    self._exact_tried |= bool(worker.result())
-                except WorkerError as error:
-                    self._exact_tried |= name == "solver"
-                    self._best.notices.append(f"The {name} stopped early. {error} The plan and its bound still hold.")
-
-    def _try_exact(self, now: float) -> None:
+    def _settled(self) -> bool:
         best = self._best
-        if self._exact_tried or "solver" in self._running or not self._next_try <= now < self._solver_deadline - 1:
-            return
-        self._next_try = now + max(1.0, self._seconds / 10)
-        arcs = useful_arcs(best.network, best.prices, best.plan.cost if best.plan else math.inf, _MOST_ARCS)
-        if arcs is not None:
-            self._exact_tried = True
-            self._start("solver", stages.prove, arcs, self._solver_deadline, best.grid if best.plan else None)
+        if best.has_plan:
+            return best.gap <= self._gap
+        return best.bound == math.inf or self._budget.elapsed > self._patience
 
-    def _report(self, now: float) -> None:
-        plan = self._best.plan
-        state = f"cost {money(plan.cost)}, within {percent(plan.gap, 2)} of the best" if plan else "no valid plan yet"
-        self._best.progress.report(f"{self._best.activity}: {state}", (now - self._began) / self._seconds)
+    def _exhausted(self) -> bool:
+        return not self._supervisor.running and self._search_from == math.inf and not self._exact_is_due()
+
+    def _dispatch(self) -> None:
+        best, network = self._best, self._best.network
+        if self._budget.elapsed >= self._search_from:
+            self._search_from = math.inf
+            self._supervisor.start("search", stages.search, network, self._search_budget, self._seed)
+        if self._exact_is_due():
+            self._exact_from = self._budget.elapsed + max(1.0, self._budget.seconds / 10)
+            if (arcs := useful_arcs(network, best.prices, best.objective, _MOST_ARCS)) is not None:
+                self._exact_from = math.inf
+                start = best.grid if best.has_plan else None
+                self._supervisor.start("solver", stages.prove, network, arcs, self._solver_budget, start)
+
+    def _exact_is_due(self) -> bool:
+        """Whether the solver has ended without having tried the exact model, and has time for it."""
+        supervisor = self._supervisor
+        free = "solver" not in {*supervisor.running, *supervisor.failures} and not supervisor.results.get("solver")
+        return free and self._budget.elapsed >= self._exact_from and self._solver_budget.left > 1

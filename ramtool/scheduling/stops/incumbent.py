@@ -1,10 +1,9 @@
 """The best valid plan so far and the best bound, which every search reports to."""
 
-import math
 from collections.abc import Callable, Iterable
 from random import Random
 
-from ramtool.scheduling.mip_solver import OPTIMALITY_GAP, gap
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP, Incumbent
 from ramtool.scheduling.stops.bounds import cost_bound, downtime_bound, level_bound
 from ramtool.scheduling.stops.check import is_valid
 from ramtool.scheduling.stops.greedy import greedy_stops
@@ -17,14 +16,12 @@ _QUICKLY_BOUNDED = 5_000
 _RANDOM_PLANS = 500
 
 
-class StopIncumbent:
-    def __init__(self, work: Workload, clock: TimeBudget, announce: Callable[[StopPlan], None] | None = None) -> None:
+class StopIncumbent(Incumbent[StopPlan]):
+    def __init__(self, work: Workload, budget: TimeBudget, on_change: Callable[[StopPlan], None] | None = None) -> None:
+        super().__init__(0.0, on_change)
         self.work = work
         self.stops: Stops | None = None
-        self.value = math.inf
-        self.bound = 0.0
-        self._clock = clock
-        self._announce = announce
+        self._budget = budget
         self._found_after = 0.0
         self._draw = Random(0)
 
@@ -32,11 +29,9 @@ class StopIncumbent:
     def plan(self) -> StopPlan | None:
         if self.stops is None:
             return None
-        return StopPlan(self.stops, self.value, min(self.bound, self.value), self._clock.elapsed, self._found_after)
-
-    @property
-    def proven(self) -> bool:
-        return self.stops is not None and gap(self.value, self.bound) <= OPTIMALITY_GAP
+        return StopPlan(
+            self.stops, self.objective, min(self.bound, self.objective), self._budget.elapsed, self._found_after
+        )
 
     @property
     def impossible(self) -> bool:
@@ -48,7 +43,7 @@ class StopIncumbent:
         """The value that a plan must beat to be of interest. Without a plan, one that stands still all the time."""
         if self.stops is None and self.work.problem.objective == "downtime":
             return self.work.span + sum(task.count * task.duration for task in self.work.tasks)
-        return self.value * (1 - 1e-6)
+        return self.objective * (1 - 1e-6)
 
     def consider(self, stops: Stops | None, *, on_a_tie: bool = False) -> None:
         """Keep a plan if it is valid and better."""
@@ -56,53 +51,49 @@ class StopIncumbent:
         if (
             stops is None
             or stops is self.stops
-            or self.work.problem.downtime_weight * downtime(stops) > self.value * (1 + 1e-9)
+            or self.work.problem.downtime_weight * downtime(stops) > self.objective * (1 + 1e-9)
         ):
             return
         if not is_valid(self.work, stops):
             return
         value = objective_value(self.work.problem, stops)
-        better = value < self.value * (1 - 1e-9)
-        if better or (on_a_tie and value <= self.value * (1 + 1e-9)):
-            self.stops, self.value = stops, value
-            self._found_after = self._clock.elapsed if better else self._found_after
-            self._tell()
+        better = value < self.objective * (1 - 1e-9)
+        if better or (on_a_tie and value <= self.objective * (1 + 1e-9)):
+            self.stops, self.objective = stops, value
+            self._found_after = self._budget.elapsed if better else self._found_after
+            self._announce()
 
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound
-            self._tell()
+            self._announce()
 
     def bound_by_formula(self, least_downtime: float = 0.0) -> None:
         problem = self.work.problem
         if problem.objective == "risk":
-            least_downtime = max(least_downtime, downtime_bound(self.work, self.value / problem.downtime_cost))
-            self.raise_bound(cost_bound(self.work, least_downtime, self.value))
+            least_downtime = max(least_downtime, downtime_bound(self.work, self.objective / problem.downtime_cost))
+            self.raise_bound(cost_bound(self.work, least_downtime, self.objective))
         else:
-            self.raise_bound(downtime_bound(self.work, self.value))
+            self.raise_bound(downtime_bound(self.work, self.objective))
 
-    def start_from(self, known: Iterable[Stops], clock: TimeBudget) -> None:
+    def start_from(self, known: Iterable[Stops], budget: TimeBudget) -> None:
         """Take the best of the as-is plan, some known plans and a few greedy ones. This compiles nothing."""
         for stops in known:
             self.consider(stops)
         self.consider(self.work.as_is, on_a_tie=True)
         for margin in (1.0, 3.0, 0.0, 10.0):
-            if not clock.expired():
-                self.consider(greedy_stops(self.work, margin, clock.expired))
-        self.find_any(clock)
-        if clock.expired() and self.work.executions > _QUICKLY_BOUNDED:
+            if not budget.expired():
+                self.consider(greedy_stops(self.work, margin, budget.expired))
+        self.find_any(budget)
+        if budget.expired() and self.work.executions > _QUICKLY_BOUNDED:
             self.raise_bound(self.work.problem.downtime_weight * level_bound(self.work.tasks))
         else:
             self.bound_by_formula()
 
-    def find_any(self, clock: TimeBudget) -> None:
+    def find_any(self, budget: TimeBudget) -> None:
         """Try greedy plans with random starts until one is valid: tight limits on workers can defeat the searches."""
         draw = self._draw
         for _ in range(_RANDOM_PLANS):
-            if self.stops is not None or clock.expired():
+            if self.stops is not None or budget.expired():
                 return
-            self.consider(greedy_stops(self.work, draw.choice((0.0, 1.0, 3.0)), clock.expired, draw))
-
-    def _tell(self) -> None:
-        if self._announce and (plan := self.plan):
-            self._announce(plan)
+            self.consider(greedy_stops(self.work, draw.choice((0.0, 1.0, 3.0)), budget.expired, draw))

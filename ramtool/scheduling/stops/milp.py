@@ -12,7 +12,8 @@ from typing import Any
 
 import mip
 
-from ramtool.scheduling.mip_solver import OPTIMALITY_GAP, new_model
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
+from ramtool.scheduling.mip_solver import new_model
 from ramtool.scheduling.stops.bounds import start_windows
 from ramtool.scheduling.stops.plan import Stop, StopExecution, Stops, in_order
 from ramtool.scheduling.stops.workload import TaskRequirement, Workload

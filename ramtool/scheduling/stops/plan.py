@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ramtool.scheduling import mip_solver
+from ramtool.scheduling.bounded_plan import BoundedPlan
 from ramtool.scheduling.stops.problem import StopProblem, StopTask
 
 
@@ -30,7 +30,7 @@ Stops = tuple[Stop, ...]
 
 
 @dataclass(frozen=True)
-class StopPlan:
+class StopPlan(BoundedPlan):
     stops: Stops
     # What was minimised: the downtime, or with risk in the objective the total cost.
     value: float
@@ -46,12 +46,8 @@ class StopPlan:
         return downtime(self.stops)
 
     @property
-    def gap(self) -> float:
-        return mip_solver.gap(self.value, self.bound)
-
-    @property
-    def status(self) -> str:
-        return mip_solver.status(self.value, self.bound)
+    def objective(self) -> float:
+        return self.value
 
 
 class TimedExecution(NamedTuple):

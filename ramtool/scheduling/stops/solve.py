@@ -1,20 +1,18 @@
 """Solve a stop problem within a time limit, whatever the searches or the compiler do meanwhile."""
 
 import contextlib
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
-from ramtool.core.errors import WorkerError
+from ramtool.core.formatting import money, number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
-from ramtool.core.worker import Worker
 from ramtool.scheduling.stops.conflicts import no_plan, refuse_plain_conflicts
 from ramtool.scheduling.stops.incumbent import StopIncumbent
 from ramtool.scheduling.stops.plan import StopPlan, Stops
 from ramtool.scheduling.stops.problem import StopProblem, StopTask
 from ramtool.scheduling.stops.workload import Workload
+from ramtool.scheduling.supervisor import Supervisor
 from ramtool.scheduling.time_budget import TimeBudget
 
 COMPILING = "Compiling the search, which is needed only once"
@@ -35,22 +33,21 @@ def plan_tolerances(
 ) -> dict[int, StopPlan]:
     """Plans for one problem at rising tolerances, by their places, within one time limit. Some may be missing."""
     check_time_limit(time_limit)
-    clock = TimeBudget(time_limit, progress)
+    budget = TimeBudget(time_limit, progress)
     for problem in problems:
         problem.validate()
     widest = Workload.of(problems[-1])
     if widest.problem.crowded:
         refuse_plain_conflicts(widest)
-    relay = _Relay(progress, clock, single=len(problems) == 1)
-    _make_first_plans(problems, widest.as_is, tuple(known), relay, clock)
-    plans, impossible = relay.plans, set()
+    best = _BestPlans(problems, budget)
+    _make_first_plans(problems, widest.as_is, tuple(known), best, budget)
+    plans, impossible = best.plans, set()
     if len(plans) < len(problems) or any(plan.status != "optimal" for plan in plans.values()):
-        kept_back = _FIGURES * widest.executions * (len(problems) + 1)
-        impossible = _supervise(problems, relay, TimeBudget(clock.left - kept_back, progress))
+        impossible = _improve(problems, best, budget.shortened(_FIGURES * widest.executions * (len(problems) + 1)))
     if not plans:
         progress.check()
         raise no_plan(widest, proven=len(problems) - 1 in impossible)
-    return {0: replace(plans[0], seconds=clock.elapsed)} if relay.single else plans
+    return {0: replace(plans[0], seconds=budget.elapsed)} if len(problems) == 1 else plans
 
 
 def compile_searches(progress: Progress = SILENT) -> None:
@@ -60,87 +57,80 @@ def compile_searches(progress: Progress = SILENT) -> None:
 
     work = Workload.of(StopProblem(10, (StopTask("A", 3, 0.2), StopTask("B", 4, 0.1)), 0.2))
     with _reporting_compilation(progress):
-        board = InsertionSearch(work)
-        board.build(work.as_is, lambda: False)
-        board.improve(1, 1.0)
+        insertion = InsertionSearch(work)
+        insertion.build(work.as_is, lambda: False)
+        insertion.improve(1, 1.0)
         ZoneSearch(work).run(10, work.span, TimeBudget(3600))
 
 
+class _BestPlans:
+    """The best plan and bound of each problem, by its place, merged from what the searches offer."""
+
+    def __init__(self, problems: Sequence[StopProblem], budget: TimeBudget) -> None:
+        self.plans: dict[int, StopPlan] = {}
+        self._problems, self._budget = problems, budget
+        self._latest = 0
+
+    def receive(self, updates: Iterable[tuple[int, StopPlan]]) -> None:
+        single = len(self._problems) == 1
+        for place, plan in updates:
+            old, self._latest = self.plans.get(place), place
+            if single:
+                gained = old is None or plan.value < old.value * (1 - 1e-9)
+                plan = replace(plan, found_after=old.found_after if old and not gained else self._budget.elapsed)
+            if old:
+                plan = replace(plan, bound=min(plan.value, max(plan.bound, old.bound)))
+            if old is None or plan.value <= old.value * (1 + 1e-9):
+                self.plans[place] = plan
+                if single:
+                    self._budget.progress.offer(plan)
+
+    def describe(self) -> str:
+        """Worded here and not in the worker, which does not know the currency."""
+        if (plan := self.plans.get(self._latest)) is None:
+            return "no valid plan yet"
+        if self._problems[self._latest].objective == "risk":
+            return f"total cost {money(plan.value)} so far"
+        return f"downtime {number(plan.value, 4)} so far"
+
+
 def _make_first_plans(
-    problems: Sequence[StopProblem], as_is: Stops, known: Sequence[Stops], relay: "_Relay", clock: TimeBudget
+    problems: Sequence[StopProblem], as_is: Stops, known: Sequence[Stops], best: _BestPlans, budget: TimeBudget
 ) -> None:
     """In this process, so that there is an answer whatever becomes of the searches."""
-    relay.report("Making a first plan")
-    quick = clock.share(0.25, at_most=2.0 * len(problems))
+    budget.progress.report("Making a first plan", budget.used)
+    quick = budget.share(0.25, at_most=2.0 * len(problems))
     narrower: list[Stops] = []
     for place, problem in enumerate(problems):
-        best = StopIncumbent(Workload.of(problem, as_is), clock)
-        best.start_from([*known, *narrower], quick.share(1 / (len(problems) - place)))
-        if plan := best.plan:
-            relay.offer((place, plan))
+        first = StopIncumbent(Workload.of(problem, as_is), budget)
+        first.start_from([*known, *narrower], quick.share(1 / (len(problems) - place)))
+        if plan := first.plan:
+            best.receive([(place, plan)])
             narrower = [plan.stops]
 
 
-def _supervise(problems: Sequence[StopProblem], relay: "_Relay", clock: TimeBudget) -> set[int]:
-    """Run the searches in a process of their own, since neither the compiler nor the solver can be interrupted.
-
-    Returns the places of the problems that are proven to have no plan.
-    """
-    plans, notices, impossible = relay.plans, [], set()
-    starts = {place: plan.stops for place, plan in plans.items()}
-    if not clock.expired():
-        with Worker(_search_each, problems, starts, time.monotonic() + clock.left) as worker:
-            if not worker.wait(clock.left, relay):
-                worker.cancel()
-            if worker.poll(relay, _GRACE):
-                try:
-                    impossible = worker.result()
-                except WorkerError as error:
-                    if not plans:
-                        raise
-                    notices.append(f"The search ended early, and this is the best plan it had found. {error}")
-    if relay.compiled:
-        notices.append("Part of the time limit went on compiling the search. Another run may find a better plan.")
-    for place, plan in plans.items():
+def _improve(problems: Sequence[StopProblem], best: _BestPlans, budget: TimeBudget) -> set[int]:
+    """Run the searches, and return the places of the problems that are proven to have no plan."""
+    if budget.expired():
+        return set()
+    starts = {place: plan.stops for place, plan in best.plans.items()}
+    with Supervisor(budget, best.receive, best.describe) as supervisor:
+        supervisor.start("search", _search_each, problems, starts, budget)
+        supervisor.run()
+        supervisor.wind_down(_GRACE)
+    if supervisor.failures and not best.plans:
+        raise supervisor.failures["search"]
+    notices = tuple(supervisor.notices)
+    if COMPILING in supervisor.activities:
+        notices += ("Part of the time limit went on compiling the search. Another run may find a better plan.",)
+    for place, plan in best.plans.items():
         if plan.status != "optimal":
-            plans[place] = replace(plan, notices=tuple(notices))
-    return impossible
-
-
-class _Relay(Progress):
-    """Collects the plans that the searches offer, and passes their news on."""
-
-    def __init__(self, progress: Progress, clock: TimeBudget, single: bool) -> None:
-        # The best plan of each problem, by its place.
-        self.plans: dict[int, StopPlan] = {}
-        self.single = single
-        self.compiled = False
-        self._progress, self._clock = progress, clock
-
-    def report(self, text: str, fraction: float | None = None) -> None:
-        self.compiled = self.compiled or text == COMPILING
-        self._progress.report(text, self._clock.used)
-
-    def offer(self, best: Any) -> None:
-        place, plan = best
-        old = self.plans.get(place)
-        if self.single:
-            gained = old is None or plan.value < old.value * (1 - 1e-9)
-            plan = replace(plan, found_after=old.found_after if old and not gained else self._clock.elapsed)
-        if old:
-            plan = replace(plan, bound=min(plan.value, max(plan.bound, old.bound)))
-        if old is None or plan.value <= old.value * (1 + 1e-9):
-            self.plans[place] = plan
-            if self.single:
-                self._progress.offer(plan)
-
-    @property
-    def cancelled(self) -> bool:
-        return self._progress.cancelled
+            best.plans[place] = replace(plan, notices=notices)
+    return supervisor.results.get("search", set())
 
 
 def _search_each(
-    problems: Sequence[StopProblem], starts: dict[int, Stops], deadline: float, progress: Progress = SILENT
+    problems: Sequence[StopProblem], starts: dict[int, Stops], budget: TimeBudget, progress: Progress = SILENT
 ) -> set[int]:
     """The worker's job. It offers (place, plan) pairs, and returns the places of the problems that have no plan."""
     from ramtool.scheduling.stops.search import search
@@ -154,7 +144,7 @@ def _search_each(
         # The time that proofs have saved goes to a second round for the plans that have none.
         for _ in range(2 if len(problems) > 1 else 1):
             for turn, place in enumerate(waiting := list(unproven)):
-                seconds = (deadline - time.monotonic()) / (len(waiting) - turn)
+                seconds = budget.left / (len(waiting) - turn)
                 known = [starts[near] for near in (place - 1, place) if near in starts]
                 best = search(problems[place], seconds, known, progress, announcer(place))
                 if best.plan:
@@ -164,7 +154,7 @@ def _search_each(
                     impossible.add(place)
                 if best.proven or place in impossible:
                     unproven.remove(place)
-            if deadline - time.monotonic() < 1:
+            if budget.left < 1:
                 break
     return impossible
 

@@ -56,7 +56,7 @@ class ZoneSearch:
         """The widest beam that fits in memory."""
         return int(_MEMORY / (3 * (len(self._tasks) + 1) * self._root.nbytes))
 
-    def run(self, width: int, ceiling: float, clock: TimeBudget, *, shortest: bool = False) -> Pass:
+    def run(self, width: int, ceiling: float, budget: TimeBudget, *, shortest: bool = False) -> Pass:
         """Look for a plan with less downtime than `ceiling`. The beam narrows if it would not finish in time.
 
         With `shortest` each stop gets only the least length that its members allow. That is far quicker, and it
@@ -73,19 +73,19 @@ class ZoneSearch:
         for layer in range(last):
             if not self._layers[layer]:
                 continue
-            began = clock.elapsed
+            began = budget.elapsed
             states = self._thin(layer)
             self._layers[layer] = []
             first = sum(map(len, trail))
             trail.append(states[:, [steps.PARENT, steps.MEMBERS]].astype(np.int64))
             states[:, steps.PARENT] = first + np.arange(len(states))
-            if not self._expand(states, clock):
+            if not self._expand(states, budget):
                 waiting = [states, *(batch for batches in self._layers for batch in batches)]
                 self._drop(min(batch[:, steps.ESTIMATE].min() for batch in waiting))
                 return self._outcome(None)
             if len(states) >= _NARROWEST:
                 # The last layers are small, so a layer may take more than an even share of the time that is left.
-                affordable = clock.left * min(0.4, 4 / (last - layer)) / max(1e-6, clock.elapsed - began)
+                affordable = budget.left * min(0.4, 4 / (last - layer)) / max(1e-6, budget.elapsed - began)
                 self._width = int(min(width, max(_NARROWEST, len(states) * affordable)))
         if not self._layers[last]:
             return self._outcome(None)
@@ -107,10 +107,10 @@ class ZoneSearch:
         fields[steps.PARENT], fields[steps.ESTIMATE] = -1, self._scale * level_bound(self._work.tasks)
         return np.concatenate([fields, self._tasks["count"], np.zeros(count + 2), zone.ravel()])[None, :]
 
-    def _expand(self, states: Floats, clock: TimeBudget) -> bool:
+    def _expand(self, states: Floats, budget: TimeBudget) -> bool:
         done = 0
         while done < len(states):
-            if clock.expired():
+            if budget.expired():
                 return False
             reached, written = steps.expand(states, done, self._tasks, self._rules, self._cutoffs, self._out)
             if reached == done:

@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-import time
 
 import numpy as np
 import pytest
@@ -16,14 +15,15 @@ from ramtool.scheduling.capacity.lagrangian_relaxation import relax
 from ramtool.scheduling.capacity.network import build_network, executions_of
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.scheduling.capacity.search import Search
+from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.problem_files import parse_problem
 from tests.scheduling.capacity import oracle
 
 SEEDS = range(120)
 
 
-def much_later():
-    return time.monotonic() + 3600
+def ample_time():
+    return TimeBudget(3600)
 
 
 @functools.cache
@@ -65,7 +65,7 @@ def test_the_checker_agrees_with_the_naive_rules_on_any_executions():
 
 def test_the_arc_model_finds_the_optimum_or_that_there_is_none():
     for document, problem, network, least in routable_cases():
-        exact = solve_arcs(network, useful_arcs(network, np.zeros_like(network.capacity)), much_later())
+        exact = solve_arcs(network, useful_arcs(network, np.zeros_like(network.capacity)), ample_time())
         assert exact.bound == pytest.approx(least, rel=1e-4, abs=1e-6)
         if least < math.inf:
             assert oracle.plan_cost(document, executions_of(problem, exact.grid)) == pytest.approx(least, rel=1e-4)
@@ -74,11 +74,11 @@ def test_the_arc_model_finds_the_optimum_or_that_there_is_none():
 def test_the_bound_is_below_the_optimum_and_its_prices_rule_out_no_optimal_arc():
     tight = 0
     for _, _, network, least in routable_cases():
-        *_, best = generate_columns(network, much_later())
+        *_, best = generate_columns(network, ample_time())
         assert best.bound <= least + 1e-6
         if least < math.inf:
             assert not proves_infeasible(network, best.prices)
-            exact = solve_arcs(network, useful_arcs(network, best.prices, least + 1e-6), much_later())
+            exact = solve_arcs(network, useful_arcs(network, best.prices, least + 1e-6), ample_time())
             assert network.costs(exact.grid).sum() == pytest.approx(least, rel=1e-4)
             tight += best.bound > least - 1e-6
     assert tight > 30
@@ -88,7 +88,7 @@ def test_the_search_alone_finds_the_optimum():
     for document, problem, network, least in routable_cases():
         if least < math.inf:
             relaxation = relax(network, np.zeros_like(network.capacity))
-            search = Search(network, relaxation, relaxation.grid).run(much_later())
+            search = Search(network, relaxation, relaxation.grid).run(ample_time())
             *_, grid = itertools.islice(search, 12)
             assert oracle.plan_cost(document, executions_of(problem, grid)) == pytest.approx(least)
 
@@ -98,9 +98,9 @@ def test_a_crowded_line_comes_within_one_percent_in_a_fixed_number_of_moves(wind
     document = oracle.simulated_line(3, tasks=150, buckets=26, load=0.95 if windows else 1.2, windows=windows)
     problem = parse_problem(document, BucketProblem)
     network = build_network(Checker(problem))
-    *_, relaxation = generate_columns(network, much_later())
-    start = first_grid(network, relaxation.prices, much_later())
-    *_, grid = itertools.islice(Search(network, relaxation, start).run(much_later()), 55)
+    *_, relaxation = generate_columns(network, ample_time())
+    start = first_grid(network, relaxation.prices, ample_time())
+    *_, grid = itertools.islice(Search(network, relaxation, start).run(ample_time()), 55)
     cost = oracle.plan_cost(document, executions_of(problem, grid))
     assert relaxation.bound <= cost < min(1.01 * relaxation.bound, network.costs(start).sum())
 
@@ -113,6 +113,6 @@ def test_the_price_of_an_hour_is_what_it_saves():
         tasks = [oracle.task(name, **urgent, rate_after=rate) for name, rate in (("A", 0.9), ("B", 0.5), ("C", 0.3))]
         return oracle.problem(*tasks, capacity=[capacity, 0], buckets=2)
 
-    *_, relaxation = generate_columns(build_network(Checker(parse_problem(made(1), BucketProblem))), much_later())
+    *_, relaxation = generate_columns(build_network(Checker(parse_problem(made(1), BucketProblem))), ample_time())
     costs = [oracle.least_cost(made(capacity)) for capacity in (0, 1, 2)]
     assert 0 < costs[1] - costs[2] - 1e-6 <= relaxation.prices[1, 0] <= costs[0] - costs[1] + 1e-6

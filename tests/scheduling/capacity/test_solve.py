@@ -152,7 +152,7 @@ def test_workers_that_die_hang_or_lie_leave_a_valid_plan_and_a_true_bound(monkey
     assert plan.bound <= oracle.least_cost(document) <= plan.cost + 1e-9
     assert plan.cost == pytest.approx(oracle.plan_cost(document, plan.executions))
     assert plan.status == "feasible"
-    assert any("stopped early" in notice for notice in plan.notices) == (fault is die)
+    assert any("ended early" in notice for notice in plan.notices) == (fault is die)
 
 
 def test_an_earlier_plan_is_never_made_worse():

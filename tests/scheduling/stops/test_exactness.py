@@ -37,7 +37,7 @@ def test_the_whole_search_proves_the_optimum_or_finds_no_plan(crowded):
     for seed in SEEDS:
         work, truth = solved(seed, crowded)
         best = search(work.problem, NO_LIMIT)
-        assert best.value == pytest.approx(truth, rel=1e-4), seed
+        assert best.objective == pytest.approx(truth, rel=1e-4), seed
         assert best.proven == math.isfinite(truth), seed
         assert best.bound <= truth + 1e-6, seed
 
@@ -103,7 +103,7 @@ def test_idle_time_in_one_stop_can_pay_for_itself_later():
     # Ending A's first stop an hour late brings its second due date to B's, which saves four.
     tasks = (StopTask("A", 10, 4, count=2), StopTask("B", 25, 4, count=1))
     best = search(StopProblem(100, tasks, starts="together"), NO_LIMIT)
-    assert (best.value, best.proven) == (pytest.approx(9), True)
+    assert (best.objective, best.proven) == (pytest.approx(9), True)
 
 
 def test_the_unit_of_time_does_not_matter():
@@ -114,7 +114,7 @@ def test_the_unit_of_time_does_not_matter():
             replace(t, period=t.period * unit, duration=t.duration * unit, age=t.age * unit) for t in problem.tasks
         ]
         values.append(
-            search(replace(problem, horizon=problem.horizon * unit, tasks=tuple(tasks)), NO_LIMIT).value / unit
+            search(replace(problem, horizon=problem.horizon * unit, tasks=tuple(tasks)), NO_LIMIT).objective / unit
         )
     assert values == pytest.approx([values[0]] * 3, rel=1e-4)
 

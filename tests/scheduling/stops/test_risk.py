@@ -82,7 +82,7 @@ def test_with_risk_in_the_objective_a_lone_task_finds_its_best_age():
     )
     truth = min(10 + 210 * life.failure_probability(age / 10) + max(0, 100 - age / 10) for age in range(100, 1900))
     best = search(problem, NO_LIMIT)
-    assert best.bound <= truth + 1e-6 and best.value == pytest.approx(truth, rel=1e-3)
+    assert best.bound <= truth + 1e-6 and best.objective == pytest.approx(truth, rel=1e-3)
 
 
 def test_the_search_prices_plans_as_the_formulas_do_and_the_bound_holds():
@@ -106,7 +106,7 @@ def test_with_risk_in_the_objective_no_plan_of_the_sweep_is_cheaper():
     problem = replace(five_tasks(), tasks=tuple(replace(task, count=task.count // 2) for task in five_tasks().tasks))
     swept = [search(problem.at_tolerance(tolerance), NO_LIMIT).stops for tolerance in (0, 0.05, 0.1)]
     best = search(replace(problem, objective="risk"), NO_LIMIT)
-    assert best.bound <= best.value < min(total_cost(problem, stops) for stops in swept)
+    assert best.bound <= best.objective < min(total_cost(problem, stops) for stops in swept)
 
 
 def test_the_frontier_and_the_budget():

@@ -44,11 +44,11 @@ def simulated_line(tasks=120, **changes):
 
 
 def annealed(work, rounds):
-    board = InsertionSearch(work)
-    assert board.build(() if work.problem.crowded else work.as_is, lambda: False)
+    insertion = InsertionSearch(work)
+    assert insertion.build(() if work.problem.crowded else work.as_is, lambda: False)
     for step in range(50):
-        board.improve(rounds // 50, 0.9**step)
-    return board.best()
+        insertion.improve(rounds // 50, 0.9**step)
+    return insertion.best()
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_one_worker_and_joint_starts_leave_a_plan_of_lone_stops():
     work = Workload.of(StopProblem(2000, tasks, 0.2, "together", lone_task_keeps_date=False, workers=1))
     best = StopIncumbent(work, TimeBudget(NO_LIMIT))
     best.start_from((), TimeBudget(NO_LIMIT))
-    assert best.value == pytest.approx(sum(task.count * task.duration for task in work.tasks))
+    assert best.objective == pytest.approx(sum(task.count * task.duration for task in work.tasks))
 
 
 def test_a_solve_ends_with_its_proof():
@@ -98,7 +98,7 @@ def test_a_limit_too_short_for_any_search_still_gives_a_valid_plan():
 
 
 def test_cancelling_returns_the_best_plan_so_far():
-    class CancelOnceGrouped(Progress):
+    class CancelOnceSearching(Progress):
         def __init__(self):
             self.offers, self.searching = [], False
 
@@ -106,13 +106,13 @@ def test_cancelling_returns_the_best_plan_so_far():
             self.offers.append(best)
 
         def report(self, text, fraction=None):
-            self.searching = self.searching or text.startswith("Grouping")
+            self.searching = self.searching or text.startswith("Combining")
 
         @property
         def cancelled(self):
             return self.searching
 
-    progress, work = CancelOnceGrouped(), Workload.of(simulated_line())
+    progress, work = CancelOnceSearching(), Workload.of(simulated_line())
     plan = plan_stops(work.problem, NO_LIMIT, progress=progress)
     assert plan.stops == progress.offers[-1].stops and not list(faults(work, plan.stops))
 
