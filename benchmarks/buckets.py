@@ -30,7 +30,7 @@ from ramtool.scheduling.capacity.lagrangian_relaxation import relax
 from ramtool.scheduling.capacity.network import Network, build_network, executions_of
 from ramtool.scheduling.capacity.plan import BucketPlan, NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem
-from ramtool.scheduling.capacity.search import Search
+from ramtool.scheduling.capacity.search import AnnealingSearch
 from ramtool.scheduling.capacity.solve import schedule_buckets
 from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.problem_files import parse_problem
@@ -184,7 +184,7 @@ def solvers(seconds: float) -> None:
 def compile_search() -> None:
     network = network_of(oracle.problem(oracle.task()))
     relaxation = relax(network, np.zeros_like(network.capacity))
-    next(Search(network, relaxation, relaxation.grid).run(TimeBudget(math.inf)))
+    next(AnnealingSearch(network, relaxation, relaxation.grid).run(TimeBudget(math.inf)))
 
 
 def main() -> None:

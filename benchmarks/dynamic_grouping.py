@@ -1,4 +1,4 @@
-"""Dynamic grouping: a sample line with five opportunities, and how often each search is optimal on small cases."""
+"""Work packages: a sample line with five opportunities, and how often each search is optimal on small cases."""
 
 import tempfile
 import time

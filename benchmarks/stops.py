@@ -1,4 +1,4 @@
-"""Stop grouping against the best known plans, the plain MILP, the tolerance sweep and brute force.
+"""Stop planning against the best known plans, the plain MILP, the tolerance sweep and brute force.
 
     python benchmarks/stops.py [cases | milp | line | large | risk | tiny] [--only NAME]
 
@@ -154,16 +154,16 @@ def tiny(_: str) -> None:
     from ramtool.scheduling.stops.search import search
 
     rows = []
-    for crowded in (False, True):
+    for limited in (False, True):
         agree = impossible = 0
         for seed in range(300):
-            problem = brute_force.random_problem(seed, crowded)
+            problem = brute_force.random_problem(seed, limited)
             best = search(problem, 60)
             truth = brute_force.least_downtime(problem, {task.id: task.count for task in best.work.tasks})
             impossible += math.isinf(truth)
             proven = best.plan is None or checked(problem, best.plan).status == "optimal"
             agree += proven and math.isclose(best.objective, truth, rel_tol=1e-4, abs_tol=1e-9)
-        rows.append(("with limits" if crowded else "without limits", 300, agree, impossible))
+        rows.append(("with limits" if limited else "without limits", 300, agree, impossible))
     print_table(("Problems", "Tried", "Agree", "Of which have no plan"), rows)
 
 

@@ -1,1 +1,1 @@
-"""Multi-level opportunistic predictive maintenance (Dinh, Do and Iung, 2022)."""
+"""Condition-based maintenance: the multi-level opportunistic predictive policy of Dinh, Do and Iung (2022)."""

@@ -13,12 +13,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from ramtool.core.errors import Cancelled, InputError
-from ramtool.core.formatting import number
+from ramtool.core.formatting import money, number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.policies.condition_based.policy import Policy
+from ramtool.policies.condition_based.random_streams import BRIDGE, SEARCH, SHOCKS, SWARM, WEAR, Stream
 from ramtool.policies.condition_based.results import PolicyEvaluation, PolicySearch
 from ramtool.policies.condition_based.settings import IntervalGrid, PolicySearchSettings
-from ramtool.policies.condition_based.simulation import BRIDGE, SEARCH, SHOCKS, SWARM, WEAR, Simulator, Stream, remarks
+from ramtool.policies.condition_based.simulation import Simulator, evaluation_notices
 from ramtool.policies.condition_based.system import Draws, Floats, WearSystem, check_ready
 
 # The constriction coefficients of Clerc and Kennedy, and the largest step in the unit cube.
@@ -62,7 +63,7 @@ class Trials:
 
 
 @dataclass
-class _Leader:
+class _SwarmBest:
     """A swarm's best point so far, and its cost after each iteration."""
 
     point: Floats | None = None
@@ -78,13 +79,13 @@ def search_policies(
     grid = IntervalGrid.of(system, settings)
     progress.report("Searching for the single-level policy (compiling, on first use only)", 0.0)
     trials = Trials(system, settings.search_inspections, settings.seed)
-    single, multi = _Leader(), _Leader()
+    single, multi = _SwarmBest(), _SwarmBest()
     with contextlib.suppress(Cancelled):
-        _fly(trials, grid, settings, single, _SINGLE_LEVEL, progress.part(0.0, 0.48))
+        _run_swarm(trials, grid, settings, single, _SINGLE_LEVEL, progress.part(0.0, 0.48))
         # Multi-level contains single-level, so starting from that winner it cannot end worse.
-        multi.point = _widened(single)
-        _fly(trials, grid, settings, multi, _MULTI_LEVEL, progress.part(0.48, 0.96))
-    multi.point = _widened(single) if multi.point is None else multi.point
+        multi.point = _as_multi_level(single)
+        _run_swarm(trials, grid, settings, multi, _MULTI_LEVEL, progress.part(0.48, 0.96))
+    multi.point = _as_multi_level(single) if multi.point is None else multi.point
     if math.isinf(min(single.history + multi.history)):
         raise InputError(
             "Longest interval: maintenance leaves no time to run at any interval tried. Allow longer ones."
@@ -92,7 +93,7 @@ def search_policies(
 
     simulator, stream = Simulator(system), Stream(settings.seed)
     progress.report("Costing both policies on fresh inspections", 0.96)
-    policies = _policy(grid, multi.point), _policy(grid, _widened(single))
+    policies = _policy(grid, multi.point), _policy(grid, _as_multi_level(single))
     try:
         evaluations = [
             simulator.evaluate(policy, settings.inspections, stream, progress.part(0.96, 1)) for policy in policies
@@ -105,7 +106,7 @@ def search_policies(
     return PolicySearch(evaluations[0], evaluations[1], *histories, (grid.shortest, grid.longest), tuple(notices))
 
 
-def _widened(single: _Leader) -> Floats:
+def _as_multi_level(single: _SwarmBest) -> Floats:
     if single.point is None:
         raise Cancelled("Cancelled before any policy had been tried.")
     return np.append(single.point, single.point[-1])
@@ -117,19 +118,19 @@ def _policy(grid: IntervalGrid, point: Floats) -> Policy:
     return Policy(grid.at(float(point[0])), thresholds[0], thresholds[1], thresholds[-1])
 
 
-def _fly(
+def _run_swarm(
     trials: Trials,
     grid: IntervalGrid,
     settings: PolicySearchSettings,
-    leader: _Leader,
+    swarm_best: _SwarmBest,
     dimensions: int,
     progress: Progress,
 ) -> None:
-    """Keep `leader` up to date, so that it survives `Cancelled`. Its point, if any, is one starting particle."""
+    """Keep `swarm_best` up to date, so that it survives `Cancelled`. Its point, if any, is one starting particle."""
     random = Stream(settings.seed, SWARM).generator(dimensions)
     points = random.random((settings.particles, dimensions))
-    if leader.point is not None:
-        points[0] = leader.point
+    if swarm_best.point is not None:
+        points[0] = swarm_best.point
     speeds, own_best, own_cost = np.zeros_like(points), points.copy(), np.full(len(points), math.inf)
     kind = "single-level" if dimensions == _SINGLE_LEVEL else "multi-level"
 
@@ -147,13 +148,13 @@ def _fly(
             costs = np.array([rates[policy] for policy in policies])
             better = (costs < own_cost) | np.isinf(own_cost)
             own_best[better], own_cost[better] = points[better], costs[better]
-            leader.point = own_best[own_cost.argmin()].copy()
-            leader.history.append(float(own_cost.min()))
-            text = f"Searching for the {kind} policy: best so far {number(leader.history[-1], 4)} a day"
+            swarm_best.point = own_best[own_cost.argmin()].copy()
+            swarm_best.history.append(float(own_cost.min()))
+            text = f"Searching for the {kind} policy: best so far {money(swarm_best.history[-1])} a day"
             progress.report(text, (iteration + 1) / settings.iterations)
 
-            to_own, to_leader = random.random((2, *points.shape))
-            speeds = _INERTIA * speeds + _PULL * (to_own * (own_best - points) + to_leader * (leader.point - points))
+            to_own, to_swarm = random.random((2, *points.shape))
+            speeds = _INERTIA * speeds + _PULL * (to_own * (own_best - points) + to_swarm * (swarm_best.point - points))
             speeds = speeds.clip(-_TOP_SPEED, _TOP_SPEED)
             points = points + speeds
             speeds[(points < 0) | (points > 1)] = 0.0
@@ -173,4 +174,4 @@ def _notices(
                 f"The best interval, {number(interval)} days, is on a bound: it is the {end} that was searched, "
                 "and a better one may lie beyond. Widen the range."
             )
-    yield from remarks(system, evaluations[0])
+    yield from evaluation_notices(system, evaluations[0])

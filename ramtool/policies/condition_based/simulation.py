@@ -8,36 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import format_list, number, pluralise
+from ramtool.core.formatting import format_list, money_rate, number, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.policies.condition_based.decision import anticipated_shocks, wear_limits
 from ramtool.policies.condition_based.policy import Policy, check_policy
+from ramtool.policies.condition_based.random_streams import BRIDGE, SHOCKS, WEAR, Stream
 from ramtool.policies.condition_based.results import ComponentCounts, PolicyCosts, PolicyEvaluation
 from ramtool.policies.condition_based.system import Draws, Floats, WearSystem, check_ready
 
 BATCHES = 20
 REPORTED_INSPECTIONS = 200_000
 MAX_INSPECTIONS = 100_000_000
-# What a seed's independent streams are for.
-REPORT, SEARCH, SWARM, CONVERGENCE, PATHS = range(5)
 _DRAWS_AT_ONCE = 250_000
 _FEW_REPLACEMENTS = 30
-
-
-@dataclass(frozen=True)
-class Stream:
-    """Random numbers that are the same whenever the seed, purpose and run are."""
-
-    seed: int
-    purpose: int = REPORT
-    run: int = 0
-
-    def generator(self, part: int) -> np.random.Generator:
-        return np.random.Generator(np.random.SFC64([self.purpose, self.run, part, self.seed]))
-
-
-# The parts of a stream.
-WEAR, SHOCKS, BRIDGE = range(3)
 
 
 @dataclass(frozen=True)
@@ -97,7 +80,7 @@ class Simulator:
     def batches(
         self, policy: Policy, ends: Sequence[int], stream: Stream, progress: Progress = SILENT
     ) -> Iterator[SimulationCounts]:
-        """One run from new, as the tallies of its stretches that end at these numbers of inspections."""
+        """One run from new, as the counts of its batches that end at these numbers of inspections."""
         wear, shocks, bridge = (stream.generator(part) for part in (WEAR, SHOCKS, BRIDGE))
         levels, done = np.zeros(self.size), 0
         for end in ends:
@@ -115,7 +98,7 @@ class Simulator:
         return float(replaced @ self._columns["replace_hours"] + removed @ self._columns["disassembly_hours"])
 
     def costs(self, tally: SimulationCounts) -> Floats:
-        """In the order of CostSplit."""
+        """In the order of PolicyCosts."""
         system, failed, early = self.system, tally.counts[0], tally.counts[1:-1].sum(axis=0)
         return np.array(
             [
@@ -201,10 +184,10 @@ def evaluate_policy(
     check_run(inspections, seed)
     progress.report("Simulating inspections (compiling, on first use only)", 0.0)
     evaluation = Simulator(system).evaluate(policy, inspections, Stream(seed), progress)
-    return replace(evaluation, notices=tuple(remarks(system, evaluation)))
+    return replace(evaluation, notices=tuple(evaluation_notices(system, evaluation)))
 
 
-def remarks(system: WearSystem, evaluation: PolicyEvaluation) -> Iterator[str]:
+def evaluation_notices(system: WearSystem, evaluation: PolicyEvaluation) -> Iterator[str]:
     """What a reader of this evaluation should know."""
     components = system.components
     rare = [
@@ -226,6 +209,6 @@ def remarks(system: WearSystem, evaluation: PolicyEvaluation) -> Iterator[str]:
         yield "No component comes off for another, so there are no shocks and sRo has no effect."
     if evaluation.cost_rate > system.lost_cost_per_day:
         yield (
-            f"Leaving the system failed would cost less ({number(system.lost_cost_per_day)} a day) than this policy. "
-            "Check the cost of lost production."
+            f"Leaving the system failed would cost less ({money_rate(system.lost_cost_per_day)} a day) "
+            "than this policy. Check the cost of lost production."
         )

@@ -11,6 +11,7 @@ from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.policies.condition_based.decision import LEAVE, REFIT, REPLACEMENTS
 from ramtool.policies.condition_based.policy import Policy
+from ramtool.policies.condition_based.random_streams import BRIDGE, CONVERGENCE, PATHS, SHOCKS, WEAR, Stream
 from ramtool.policies.condition_based.results import (
     FACTORS,
     STUDIES,
@@ -22,7 +23,7 @@ from ramtool.policies.condition_based.results import (
 )
 from ramtool.policies.condition_based.search import search_policies
 from ramtool.policies.condition_based.settings import IntervalGrid, PolicySearchSettings
-from ramtool.policies.condition_based.simulation import BRIDGE, CONVERGENCE, PATHS, SHOCKS, WEAR, Simulator, Stream
+from ramtool.policies.condition_based.simulation import Simulator
 from ramtool.policies.condition_based.system import WearSystem
 
 _RUNS, _CHECKPOINTS, _INTERVALS, _PATH_LENGTH = 20, 40, 21, 40

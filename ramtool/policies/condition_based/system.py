@@ -83,8 +83,8 @@ class WearSystem:
             for name in _NOT_NEGATIVE:
                 check_number(f"{where}, {name}", getattr(component, name))
             path = (own,) if component.disassembly_path is None else component.disassembly_path
-            if strangers := [entry for entry in path if not 1 <= entry <= size]:
-                raise InputError(f"{where}, disassembly_path: {strangers[0]} is not a component number (1 to {size}).")
+            if unknown := [entry for entry in path if not 1 <= entry <= size]:
+                raise InputError(f"{where}, disassembly_path: {unknown[0]} is not a component number (1 to {size}).")
             if own not in path:
                 raise InputError(f"{where}, disassembly_path: must include the component's own number, {own}.")
 

@@ -21,7 +21,7 @@ class Arcs(NamedTuple):
     executions: np.ndarray  # task, bucket, crew
 
 
-class Exact(NamedTuple):
+class MilpSolution(NamedTuple):
     grid: np.ndarray | None
     # Infinite when no plan can be made of the arcs.
     bound: float
@@ -56,7 +56,7 @@ def solve_arcs(
     budget: TimeBudget,
     start: np.ndarray | None = None,
     solver: Literal["CBC", "HiGHS"] = MILP_SOLVER,
-) -> Exact:
+) -> MilpSolution:
     """The best plan made of these arcs, and a bound on all such plans."""
     # Solvers' tolerances are absolute, so costs are brought to a scale that suits them.
     unit = 10.0 ** np.floor(np.log10(network.cost_of_an_hour()) - 1)
@@ -67,15 +67,15 @@ def solve_arcs(
     model.max_mip_gap = OPTIMALITY_GAP / 2
     status = model.optimize(max_seconds=max(0.1, budget.left)).name
     if status in ("INFEASIBLE", "INT_INFEASIBLE"):
-        return Exact(None, np.inf)
+        return MilpSolution(None, np.inf)
     if status not in ("OPTIMAL", "FEASIBLE"):
-        return Exact(None, -np.inf)
+        return MilpSolution(None, -np.inf)
     grid = np.full(network.first.shape, IDLE, dtype=np.int16)
     for (task, bucket, crew), variable in chosen:
         if variable.x > 0.5:
             grid[task, bucket] = crew
     bound = model.objective_bound if chosen else model.objective_value
-    return Exact(grid, -np.inf if bound is None else min(bound, model.objective_value) * unit)
+    return MilpSolution(grid, -np.inf if bound is None else min(bound, model.objective_value) * unit)
 
 
 def _formulate(model: Any, network: Network, arcs: Arcs, unit: float) -> list[tuple[list[int], Any]]:

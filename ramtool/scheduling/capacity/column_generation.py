@@ -20,7 +20,7 @@ _SMOOTHING = 0.7
 
 
 class _Master:
-    """Each task is a blend of the routes found so far. Overload is allowed, at a penalty."""
+    """Each task is a convex combination of the routes found so far. Overload is allowed, at a penalty."""
 
     def __init__(self, network: Network, grid: np.ndarray, solver: Literal["CBC", "HiGHS"]) -> None:
         import mip
@@ -30,7 +30,7 @@ class _Master:
         self._model = model = new_model(solver)
         self._known: set[tuple[int, bytes]] = set()
         penalty = overload_penalty(network) / self._unit
-        # Rows cannot be empty, so each is made with a variable that lets it off.
+        # Rows cannot be empty, so each is made with a slack variable.
         self._slots = [model.add_constr(-model.add_var(obj=penalty) <= hours) for hours in network.capacity.ravel()]
         self._tasks = [model.add_constr(model.add_var(ub=0.0) == 1) for _ in range(network.tasks)]
         self._column = mip.Column
@@ -51,7 +51,7 @@ class _Master:
         return len(self._known) - known
 
     def solve(self) -> tuple[float, np.ndarray] | None:
-        """The cost of the best blend, and the price of an hour in each slot."""
+        """The cost of the best combination, and the price of an hour in each slot."""
         if self._model.optimize().name != "OPTIMAL":
             return None
         duals = np.array([row.pi or 0.0 for row in self._slots]).reshape(self._network.capacity.shape)
@@ -88,5 +88,5 @@ def generate_columns(
 
 
 def proves_infeasible(network: Network, prices: np.ndarray) -> bool:
-    """At these prices even the thriftiest routes need more than all the hours are worth (Farkas' lemma)."""
+    """At these prices even the cheapest routes need more than all the hours are worth (Farkas' lemma)."""
     return bool(prices.any()) and relax(network.free(), prices / prices.max()).bound > 1e-4

@@ -1,4 +1,4 @@
-"""Why a problem has no plan, and what would mend it."""
+"""Why a problem has no plan, and what would resolve the conflict."""
 
 import bisect
 import dataclasses

@@ -72,9 +72,9 @@ def relax(network: Network, prices: np.ndarray) -> Relaxation:
 
 
 def ascend(network: Network, budget: TimeBudget, rounds: int = 150) -> Iterator[Relaxation]:
-    """Raise the price of overloaded slots and lower that of the others. Yields each round.
+    """Subgradient ascent: raise the price of overloaded slots and lower that of the others. Yields each round.
 
-    Tasks flock to whichever slot is cheap, so one round's loads say little: the prices follow their running mean.
+    Every task moves to whichever slot is cheap, so one round's loads say little: the prices follow their running mean.
     """
     prices, direction = np.zeros_like(network.capacity), np.zeros_like(network.capacity)
     hour = network.cost_of_an_hour()

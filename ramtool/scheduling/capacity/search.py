@@ -20,7 +20,7 @@ _HOT, _COLD = 2.5, 0.05
 _MOVES_AT_ONCE = 1000
 
 
-class Search:
+class AnnealingSearch:
     def __init__(self, network: Network, relaxation: Relaxation, grid: np.ndarray, seed: int = 0) -> None:
         self._network, self._relaxation = network, relaxation
         self._penalty = overload_penalty(network)

@@ -33,11 +33,11 @@ def search(network: Network, budget: TimeBudget, seed: int = 0, progress: Progre
     progress.offer(SolverUpdate(grid, relaxation.bound, relaxation.prices))
 
     progress.report("Compiling the search (slow only the first time)")
-    from ramtool.scheduling.capacity.search import Search
+    from ramtool.scheduling.capacity.search import AnnealingSearch
 
     # Each offer is checked, which takes longer the more tasks there are.
     offered, pause, pause_seconds = grid, TimeBudget(0), max(_OFFER_EVERY, network.tasks / 2000)
-    for grid in Search(network, relaxation, offered, seed).run(budget):
+    for grid in AnnealingSearch(network, relaxation, offered, seed).run(budget):
         if pause.expired() and (grid != offered).any():
             offered, pause = grid.copy(), TimeBudget(pause_seconds)
             progress.offer(SolverUpdate(offered))

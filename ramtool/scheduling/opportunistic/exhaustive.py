@@ -1,4 +1,4 @@
-"""The proven best plan of a few operations: every sequence of groups, less those that a bound rules out."""
+"""The proven best plan of a few operations: every sequence of work packages, less those that a bound rules out."""
 
 import math
 from itertools import combinations
@@ -83,8 +83,8 @@ class _Search:
             with_downtime += gain
         without_downtime += problem.downtime_cost_rate * sum(room for _, room in windows)
         components = [self._items[operation].component for operation in left]
-        fewest_groups = max(map(components.count, components))
-        return min(with_downtime, without_downtime) + (len(left) - fewest_groups) * problem.setup_cost
+        fewest_packages = max(map(components.count, components))
+        return min(with_downtime, without_downtime) + (len(left) - fewest_packages) * problem.setup_cost
 
     def _least_penalty(self, plan: PartialPlan, operation: int, earliest: float, latest: float) -> float:
         item = self._items[operation]

@@ -1,4 +1,4 @@
-"""The compiled recursion over consecutive groups. It follows the rules of `partial.py`, which re-costs its answer.
+"""The compiled recursion over consecutive work packages, by the rules of `partial_plan.py`, which re-costs it.
 
 It is written with scalars and loops only, as array expressions would multiply the time it takes to compile.
 """
@@ -27,7 +27,7 @@ Local = tuple[float, float, float]
 compiled = numba.njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
-class Stops(NamedTuple):
+class OpportunityArrays(NamedTuple):
     """The opportunities, counted from the beginning of the plan, and what stopping costs."""
 
     starts: Floats
@@ -82,7 +82,7 @@ def _minimise(
 
 @compiled
 def _keep(plans: Floats, row: int, column: int, plan: tuple[float, float, float, float, float, float]) -> None:
-    # Of equal plans, the one with the shorter last group wins.
+    # Of equal plans, the one with the shorter last work package wins.
     margin = TOLERANCE if plans[row, column, FROM_DONE] == plan[FROM_DONE] else -TOLERANCE
     if plan[SCORE] >= plans[row, column, SCORE] + margin:
         for field in range(len(plan)):
@@ -90,8 +90,10 @@ def _keep(plans: Floats, row: int, column: int, plan: tuple[float, float, float,
 
 
 @compiled
-def _add_groups(plans: Floats, done: int, behind: int, end: int, option: int, table: Floats, stops: Stops) -> int:
-    """Add to one plan each group that ends by operation `end`, in opportunity `option` or as an ordinary group."""
+def _add_packages(
+    plans: Floats, done: int, behind: int, end: int, option: int, table: Floats, stops: OpportunityArrays
+) -> int:
+    """Extend one plan by each work package up to operation `end`, in opportunity `option` or a stop of its own."""
     starts, lengths, setup_cost, downtime_cost_rate, overrun_cost, _ = stops
     score, earliest, stopped = plans[done, behind, SCORE], plans[done, behind, TIME], plans[done, behind, STOPPED]
     for skipped in range(behind, option):
@@ -126,7 +128,7 @@ def _add_groups(plans: Floats, done: int, behind: int, end: int, option: int, ta
 
 @compiled
 def _set_due_times(plans: Floats, done: int, behind: int, end: int, previous: Indices, table: Floats) -> None:
-    """A repeat is due one interval after the group that this plan gave its previous occurrence."""
+    """A repeat is due one interval after the work package that this plan gave its previous occurrence."""
     for position in range(done, end):
         if previous[position] >= 0:
             row, column = done, behind
@@ -137,9 +139,15 @@ def _set_due_times(plans: Floats, done: int, behind: int, end: int, previous: In
 
 @numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 def extend_plans(
-    plans: Floats, first: int, last: int, previous: Indices, table: Floats, stops: Stops, drop_dominated: bool
+    plans: Floats,
+    first: int,
+    last: int,
+    previous: Indices,
+    table: Floats,
+    stops: OpportunityArrays,
+    drop_dominated: bool,
 ) -> int:
-    """Add every possible next group to the plans of `first` to `last` - 1 operations, and return the work done.
+    """Add every possible next work package to the plans of `first` to `last` - 1 operations, and return the work done.
 
     `previous` is the position of each operation's previous occurrence, or -1. With `drop_dominated`, a plan is not
     extended if another of the same operations saves more with fewer opportunities behind it.
@@ -155,5 +163,7 @@ def extend_plans(
                 floor = plans[done, behind, SCORE] if drop_dominated else floor
                 _set_due_times(plans, done, behind, end, previous, table)
                 for option in range(behind - 1, len(stops.starts) if stops.usable else behind):
-                    work += _add_groups(plans, done, behind, end, ORDINARY if option < behind else option, table, stops)
+                    work += _add_packages(
+                        plans, done, behind, end, ORDINARY if option < behind else option, table, stops
+                    )
     return work

@@ -1,4 +1,4 @@
-"""The fixed list of operations that a search arranges into groups."""
+"""The fixed list of operations that a search arranges into work packages."""
 
 import math
 from dataclasses import dataclass
@@ -77,23 +77,23 @@ def growth(interval: float, shift: float, power: float) -> float:
 
 
 def list_operations(problem: OpportunisticProblem, optima: tuple[IndividualOptimum, ...]) -> Operations:
-    served = tuple(optimum for optimum in optima if not optimum.run_to_failure)
-    firsts = [max(0.0, optimum.due) for optimum in served]
+    maintained = tuple(optimum for optimum in optima if not optimum.run_to_failure)
+    firsts = [max(0.0, optimum.due) for optimum in maintained]
     horizon = max(firsts, default=0.0) if problem.horizon is None else problem.horizon
     counts = [
         max(0, math.floor((horizon + TOLERANCE - first) / optimum.interval) + 1)
-        for first, optimum in zip(firsts, served, strict=True)
+        for first, optimum in zip(firsts, maintained, strict=True)
     ]
     if sum(counts) > MAX_OPERATIONS:
-        raise InputError(_too_many(problem, served, counts, horizon))
+        raise InputError(_too_many(problem, maintained, counts, horizon))
     items = [
         Operation(index, repeat + 1, firsts[index] + repeat * optimum.interval)
-        for index, optimum in enumerate(served)
+        for index, optimum in enumerate(maintained)
         for repeat in range(counts[index])
     ]
     items.sort(key=lambda item: (item.nominal, item.component))
-    steepest = max((optimum.full_preventive_cost / optimum.interval for optimum in served), default=0.0)
-    return Operations(problem, served, horizon, tuple(items), _curves(served), _OVERRUN_WEIGHT * steepest)
+    steepest = max((optimum.full_preventive_cost / optimum.interval for optimum in maintained), default=0.0)
+    return Operations(problem, maintained, horizon, tuple(items), _curves(maintained), _OVERRUN_WEIGHT * steepest)
 
 
 def _curves(optima: tuple[IndividualOptimum, ...]) -> Curves:

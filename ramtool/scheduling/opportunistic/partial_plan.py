@@ -1,4 +1,4 @@
-"""A plan built one group at a time. Every plan that is returned has been dated and costed here.
+"""A plan built one work package at a time. Every plan that is returned has been dated and costed here.
 
 Operating time is 0 at the start and stands still in every stop. A date is the start, plus operating time, plus all
 earlier stopped time.
@@ -14,14 +14,14 @@ from ramtool.scheduling.opportunistic.problem import TOLERANCE
 
 
 class UndatedPackage(NamedTuple):
-    """A group before it is dated: indices into the operations, and the opportunity it goes in, if any."""
+    """A work package before it is dated: indices into the operations, and the opportunity it goes in, if any."""
 
     members: tuple[int, ...]
     opportunity: int | None = None
 
 
 class PartialPlan(NamedTuple):
-    """A plan so far, as its latest group and the plan `before` it."""
+    """A plan so far, as its latest work package and the plan `before` it."""
 
     # By component: the operating time at which its next operation is due.
     due: Floats
@@ -39,7 +39,7 @@ class PartialPlan(NamedTuple):
     opportunities_behind: int = 0
 
     def steps(self) -> list["PartialPlan"]:
-        """The plan as it stood after each of its groups."""
+        """The plan as it stood after each of its work packages."""
         steps, step = [], self
         while step.before is not None:
             steps.append(step)
@@ -52,11 +52,11 @@ class PlanBuilder:
         self.operations = operations
         self.problem = operations.problem
         self.empty = PartialPlan(operations.curves.first_due)
-        # Groups are mostly small, and plain floats are then far quicker than arrays.
+        # Work packages are mostly small, and plain floats are then far quicker than arrays.
         self._curves = type(operations.curves)(*(column.tolist() for column in operations.curves))
 
     def build(self, choices: Iterable[UndatedPackage]) -> PartialPlan | None:
-        """The plan of these groups in this order, or None if one cannot have its opportunity."""
+        """The plan of these work packages in this order, or None if one cannot have its opportunity."""
         plan: PartialPlan | None = self.empty
         for choice in choices:
             plan = self.add(plan, choice) if plan else None
@@ -92,7 +92,7 @@ class PlanBuilder:
         )
 
     def opportunity_time(self, plan: PartialPlan, index: int) -> float:
-        """The operating time at which an opportunity comes if no further group stops the system first."""
+        """The operating time at which an opportunity comes if no further work package stops the system first."""
         opportunities = self.problem.opportunities
         skipped = sum(earlier.duration for earlier in opportunities[plan.opportunities_behind : index])
         return opportunities[index].start - self.problem.t_begin - plan.stopped - skipped
@@ -128,7 +128,7 @@ class PlanBuilder:
         return brentq(slope, first, last, xtol=max(1e-14 * (last - first), np.finfo(float).tiny), maxiter=2000)
 
     def _clear_of_opportunities(self, plan: PartialPlan, time: float, duration: float) -> tuple[float, float, int]:
-        """A group that would run into an opportunity waits until it is over."""
+        """A work package that would run into an opportunity waits until it is over."""
         stopped, behind, begin = plan.stopped, plan.opportunities_behind, self.problem.t_begin
         for opportunity in self.problem.opportunities[behind:]:
             if begin + time + stopped + duration <= opportunity.start + TOLERANCE:

@@ -1,4 +1,4 @@
-"""The answer of dynamic grouping."""
+"""An opportunistic plan: dated work packages, and what they save."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from ramtool.scheduling.opportunistic.problem import TOLERANCE, OpportunisticPro
 # The searches that can be asked for, and then the stages that a plan records, in the words that a user sees.
 SEARCHES = {
     "auto": "Best available",
-    "consecutive": "Consecutive groups (the paper's recursion)",
+    "consecutive": "Consecutive work packages (the paper's recursion)",
     "refined": "Recursion, refined for opportunities",
     "exhaustive": "Exhaustive (up to 8 operations)",
 }
@@ -27,7 +27,7 @@ FOUND_BY = {
 class PlannedOperation:
     component: str
     occurrence: int
-    # The operations of a group follow one another.
+    # The operations of a work package follow one another.
     start: float
     duration: float
     # Operating time after its due date; negative when it is brought forward.
@@ -65,7 +65,7 @@ class OpportunisticPlan:
     individual: tuple[WorkPackage, ...]
     # The best plan found that leaves every opportunity idle; None if there is no opportunity.
     idle: tuple[WorkPackage, ...] | None
-    # Row k is the last group of the best consecutive plan of the first k operations.
+    # Row k is the last work package of the best consecutive plan of the first k operations.
     recursion_table: tuple[WorkPackage, ...]
     # A key of FOUND_BY.
     search: str
@@ -77,11 +77,11 @@ class OpportunisticPlan:
 
     @property
     def total_saving(self) -> float:
-        return math.fsum(group.saving for group in self.groups)
+        return math.fsum(package.saving for package in self.groups)
 
     @property
     def idle_saving(self) -> float | None:
-        return None if self.idle is None else math.fsum(group.saving for group in self.idle)
+        return None if self.idle is None else math.fsum(package.saving for package in self.idle)
 
     @property
     def baseline_cost(self) -> float:
@@ -99,17 +99,17 @@ class OpportunisticPlan:
 
     @property
     def stopped_time(self) -> float:
-        """Time stopped, opportunities included, up to the end of the last group."""
+        """Time stopped, opportunities included, up to the end of the last work package."""
         end = self.groups[-1].end if self.groups else self.problem.t_begin
         return math.fsum(length for start, length in self._stops() if start <= end)
 
     @property
     def first_dates(self) -> dict[str, float]:
-        """When the individual plan first serves each component."""
-        return {group.operations[0].component: group.start for group in reversed(self.individual)}
+        """When the individual plan first maintains each component."""
+        return {package.operations[0].component: package.start for package in reversed(self.individual)}
 
     def group_in(self, opportunity: int) -> WorkPackage | None:
-        return next((group for group in self.groups if group.opportunity == opportunity), None)
+        return next((package for package in self.groups if package.opportunity == opportunity), None)
 
     def expected_repair_cost(self, optimum: IndividualOptimum) -> float:
         """What a component that runs to failure is expected to cost over the horizon."""
@@ -127,9 +127,9 @@ class OpportunisticPlan:
                 date, stopped = max(date, start + length), stopped + length
         elapsed = max(0.0, date - problem.t_begin - stopped)
         ages = {component.id: component.age + elapsed for component in problem.components}
-        for group in self.groups:
-            if group.start <= date + TOLERANCE:
-                ages.update({item.component: max(0.0, elapsed - group.operating_time) for item in group.operations})
+        for package in self.groups:
+            if package.start <= date + TOLERANCE:
+                ages.update({item.component: max(0.0, elapsed - package.operating_time) for item in package.operations})
         return replace(
             problem,
             t_begin=date,
@@ -139,4 +139,6 @@ class OpportunisticPlan:
 
     def _stops(self) -> list[tuple[float, float]]:
         stops = [(opportunity.start, opportunity.duration) for opportunity in self.problem.opportunities]
-        return sorted(stops + [(group.start, group.duration) for group in self.groups if group.opportunity is None])
+        return sorted(
+            stops + [(package.start, package.duration) for package in self.groups if package.opportunity is None]
+        )

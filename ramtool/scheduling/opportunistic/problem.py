@@ -1,4 +1,4 @@
-"""What dynamic grouping is asked: components in series, the cost of a stop, and the stops that happen anyway."""
+"""An opportunistic problem: components in series, the cost of a stop, and the stops that happen anyway."""
 
 from dataclasses import dataclass
 
@@ -59,7 +59,7 @@ class OpportunisticProblem:
     components: tuple[Component, ...]
     t_begin: float = 0.0
     opportunities: tuple[Opportunity, ...] = ()
-    # Operating time to plan for. None: until every component has been served once.
+    # Operating time to plan for. None: until every component has been maintained once.
     horizon: float | None = None
 
     def validate(self) -> None:

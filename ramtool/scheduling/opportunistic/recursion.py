@@ -1,4 +1,4 @@
-"""The paper's search: the best way to cut an ordered list of operations into consecutive groups."""
+"""The paper's search: the best way to cut an ordered list of operations into consecutive work packages."""
 
 from dataclasses import dataclass
 
@@ -43,7 +43,7 @@ class Recursion:
         for cell in reversed(missing):
             first, option = int(self.plans[cell][kernel.FROM_DONE]), int(self.plans[cell][kernel.OPPORTUNITY])
             members = tuple(self.order[first : cell[0]].tolist())
-            # Rounding can tip a group that just touches an opportunity past it; that opportunity is then gone.
+            # Rounding can tip a work package that just touches an opportunity past it; that opportunity is then gone.
             longer = builder.add(plan, UndatedPackage(members, None if option == kernel.ORDINARY else option))
             longer = longer or builder.add(plan, UndatedPackage(members))
             assert longer is not None
@@ -74,7 +74,7 @@ def recurse(
     columns = (curves.interval, curves.shape, curves.repairs, curves.cost_rate, curves.duration, curves.slack)
     table = np.column_stack([*columns, curves.repairs, curves.first_due])[components]
     table[previous < 0, kernel.OFFSET] = curves.first_repairs[components[previous < 0]]
-    stops = kernel.Stops(
+    stops = kernel.OpportunityArrays(
         np.array([opportunity.start - problem.t_begin for opportunity in problem.opportunities], dtype=float),
         np.array([opportunity.duration for opportunity in problem.opportunities], dtype=float),
         float(problem.setup_cost),

@@ -1,4 +1,4 @@
-"""Better plans than consecutive groups allow, found by re-ordering the operations and running the recursion again."""
+"""Improve on consecutive work packages by re-ordering the operations and running the recursion again."""
 
 import numpy as np
 
@@ -60,10 +60,10 @@ def _best_sets(
     for bit, operation in enumerate(candidates):
         floor = total[-1] if len(total) == _SETS_KEPT else -np.inf
         fits = np.flatnonzero((used + durations[operation] <= room + TOLERANCE) & (total + gains[operation] > floor))
-        rivals = same_component.get(components[operation], 0)
-        same_component[components[operation]] = rivals | 1 << bit
-        if rivals:
-            fits = fits[sets[fits] & rivals == 0]
+        conflicting = same_component.get(components[operation], 0)
+        same_component[components[operation]] = conflicting | 1 << bit
+        if conflicting:
+            fits = fits[sets[fits] & conflicting == 0]
         total = np.concatenate([total, total[fits] + gains[operation]])
         kept = np.argsort(-total, kind="stable")[:_SETS_KEPT]
         total, used = total[kept], np.concatenate([used, used[fits] + durations[operation]])[kept]

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ramtool.core.errors import Cancelled, InputError
-from ramtool.core.formatting import format_list, money, number, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.opportunistic.exhaustive import best_of_all
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
+from ramtool.scheduling.opportunistic.notices import plan_notices
 from ramtool.scheduling.opportunistic.operations import list_operations
 from ramtool.scheduling.opportunistic.partial_plan import PartialPlan, PlanBuilder, UndatedPackage
 from ramtool.scheduling.opportunistic.plan import SEARCHES, OpportunisticPlan, PlannedOperation, WorkPackage
@@ -30,7 +30,7 @@ def plan_work_packages(
     if search == "exhaustive" and size > MAX_EXHAUSTIVE:
         raise InputError(f"The exhaustive search takes up to {MAX_EXHAUSTIVE} operations, and there are {size:,}.")
     builder = PlanBuilder(operations)
-    individual = _groups(builder, builder.build(UndatedPackage((member,)) for member in range(size)) or builder.empty)
+    individual = _packages(builder, builder.build(UndatedPackage((member,)) for member in range(size)) or builder.empty)
     idle = individual if problem.opportunities else None
     plan = OpportunisticPlan(problem, optima, operations.horizon, individual, individual, idle, (), "individual")
     with contextlib.suppress(Cancelled):
@@ -38,7 +38,7 @@ def plan_work_packages(
             plan = better
             progress.offer(plan)
     stopped_early = ("The search was cancelled; this is the best plan it had found.",) if progress.cancelled else ()
-    return replace(plan, notices=(*stopped_early, *_notices(plan)))
+    return replace(plan, notices=(*stopped_early, *plan_notices(plan)))
 
 
 def _improve(
@@ -51,7 +51,7 @@ def _improve(
     operations, has_opportunities = builder.operations, bool(builder.problem.opportunities)
     order = np.arange(len(operations.items))
     first_use = "" if kernel.extend_plans.signatures else " (compiling, on first use only)"
-    progress.report(f"Grouping consecutive operations{first_use}", 0.0)
+    progress.report(f"Combining consecutive operations{first_use}", 0.0)
     recursion = recurse(operations, order, progress=progress)
     rows = recursion.table(builder)
     best = rows[-1]
@@ -60,10 +60,12 @@ def _improve(
         if has_opportunities
         else None
     )
-    plan = replace(plan, recursion_table=tuple(_group(builder, row) for row in rows))
+    plan = replace(plan, recursion_table=tuple(_package(builder, row) for row in rows))
 
     def found_by(name: str) -> OpportunisticPlan:
-        return replace(plan, groups=_groups(builder, best), idle=_groups(builder, idle) if idle else None, search=name)
+        return replace(
+            plan, groups=_packages(builder, best), idle=_packages(builder, idle) if idle else None, search=name
+        )
 
     yield found_by("consecutive")
     if search == "consecutive":
@@ -79,17 +81,17 @@ def _improve(
     yield found_by("reassigned")
     if len(order) > MAX_EXHAUSTIVE:
         return
-    progress.report("Trying every grouping", 0.95)
+    progress.report("Trying every set of work packages", 0.95)
     idle = best_of_all(builder, idle, progress, use_opportunities=False) if idle else None
     best = best_of_all(builder, best, progress)
     yield found_by("exhaustive")
 
 
-def _groups(builder: PlanBuilder, plan: PartialPlan) -> tuple[WorkPackage, ...]:
-    return tuple(_group(builder, step) for step in plan.steps())
+def _packages(builder: PlanBuilder, plan: PartialPlan) -> tuple[WorkPackage, ...]:
+    return tuple(_package(builder, step) for step in plan.steps())
 
 
-def _group(builder: PlanBuilder, step: PartialPlan) -> WorkPackage:
+def _package(builder: PlanBuilder, step: PartialPlan) -> WorkPackage:
     assert step.before is not None
     planned, start = [], step.start
     for member in step.choice.members:
@@ -110,48 +112,3 @@ def _group(builder: PlanBuilder, step: PartialPlan) -> WorkPackage:
         step.saving,
         step.choice.opportunity,
     )
-
-
-def _notices(plan: OpportunisticPlan) -> Iterator[str]:
-    left_out = [optimum for optimum in plan.optima if optimum.run_to_failure]
-    if not plan.optima:
-        yield "There are no components, so there is nothing to plan."
-    elif len(left_out) == len(plan.optima):
-        yield "Every component runs to failure, so there is nothing to plan."
-    elif not plan.groups:
-        yield "No operation falls due within the horizon."
-    if left_out:
-        cost = sum(map(plan.expected_repair_cost, left_out))
-        yield (
-            f"Run to failure, as preventive maintenance never pays: {format_list([o.component.id for o in left_out])}. "
-            f"Their repairs are expected to cost {money(cost)} over the horizon, which is not in the baseline."
-        )
-    if overdue := [optimum.component.id for optimum in plan.optima if optimum.overdue]:
-        yield f"Overdue: {format_list(overdue)}."
-    if plan.groups and plan.saving_share is None:
-        yield "The horizon is 0, as everything is due now, so the saving has no percentage."
-    if unused := [str(index + 1) for index in range(len(plan.problem.opportunities)) if not plan.group_in(index)]:
-        yield (
-            f"{'Opportunity' if len(unused) == 1 else 'Opportunities'} {format_list(unused)}: "
-            "left unused, being too short "
-            "for the work or too far from its best dates. An unused stop still delays later dates."
-        )
-    yield from _overruns(plan)
-
-
-def _overruns(plan: OpportunisticPlan) -> Iterator[str]:
-    optima = {optimum.component.id: optimum for optimum in plan.optima}
-    late = {}
-    for group in plan.groups:
-        for item in group.operations:
-            optimum = optima[item.component]
-            excess = min(
-                optimum.interval + item.shift - (optimum.component.max_interval or np.inf), group.operating_time
-            )
-            if excess > 1e-6 * optimum.interval:
-                late[item.name] = excess
-    if late:
-        yield (
-            f"{pluralise(len(late), 'operation')} could not be kept within the longest interval allowed, "
-            f"by up to {number(max(late.values()))}: {format_list(list(late))}."
-        )

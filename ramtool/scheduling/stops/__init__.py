@@ -1,1 +1,1 @@
-"""Grouping preventive tasks into stops of a line, so that it stands still for as little time as possible."""
+"""Combine preventive tasks into stops of a line, to minimise its downtime or its total cost with risk."""

@@ -19,7 +19,7 @@ Window = tuple[float, float]
 
 def downtime_bound(work: Workload, known: float) -> float:
     """No plan has less downtime. `known` is the downtime of some valid plan, or infinite."""
-    return min(known, max(level_bound(work.tasks), _window_bound(work, known), _crowding_bound(work)))
+    return min(known, max(level_bound(work.tasks), _window_bound(work, known), _concurrency_bound(work)))
 
 
 def level_bound(tasks: Sequence[TaskRequirement]) -> float:
@@ -78,7 +78,7 @@ def _window_bound(work: Workload, known: float) -> float:
     return total
 
 
-def _crowding_bound(work: Workload) -> float:
+def _concurrency_bound(work: Workload) -> float:
     """The work divided among the workers, or the time taken by two tasks that cannot run side by side."""
     busy = [task.count * task.duration for task in work.tasks]
     bound = max((busy[one] + busy[other] for one, other in work.clashes), default=0.0)
@@ -102,13 +102,15 @@ def cost_bound(work: Workload, least_downtime: float, known: float) -> float:
     for _ in range(3):
         spare = max(0.0, known - bound + stopping) / problem.downtime_cost
         own, repairs = 0.0, 0.0
-        for owed in work.tasks:
-            lead = 0.0 if problem.together else spare - owed.count * owed.duration
-            ages = np.linspace(max(0.0, owed.period - owed.reach - max(0.0, lead)), owed.period, _AGE_STEPS)
-            probability, corrective = failure_by_age(tasks[owed.id], ages)
-            costs = corrective[:-1] + problem.life_cost * (owed.period - ages[1:])
-            with_repairs = costs + problem.downtime_cost * owed.duration * probability[:-1]
-            own += owed.count * float(costs.min())
-            repairs = max(repairs, owed.count * float(with_repairs.min() - costs.min()))
+        for requirement in work.tasks:
+            lead = 0.0 if problem.together else spare - requirement.count * requirement.duration
+            ages = np.linspace(
+                max(0.0, requirement.period - requirement.reach - max(0.0, lead)), requirement.period, _AGE_STEPS
+            )
+            probability, corrective = failure_by_age(tasks[requirement.id], ages)
+            costs = corrective[:-1] + problem.life_cost * (requirement.period - ages[1:])
+            with_repairs = costs + problem.downtime_cost * requirement.duration * probability[:-1]
+            own += requirement.count * float(costs.min())
+            repairs = max(repairs, requirement.count * float(with_repairs.min() - costs.min()))
         bound = stopping + own + repairs
     return min(known, bound)

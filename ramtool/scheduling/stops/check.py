@@ -14,22 +14,22 @@ def faults(work: Workload, stops: Stops) -> Iterator[str]:
     problem = work.problem
     slack = min(5e-5, 1e-7 * work.span)
     done = Counter(execution.task for stop in stops for execution in stop.executions)
-    owed = Counter({task.id: task.count for task in work.tasks})
-    if done != owed:
-        for name in sorted(done.keys() | owed.keys()):
-            if done[name] != owed[name]:
-                yield f"{name} is executed {done[name]} times and must be executed {owed[name]} times."
+    required = Counter({task.id: task.count for task in work.tasks})
+    if done != required:
+        for name in sorted(done.keys() | required.keys()):
+            if done[name] != required[name]:
+                yield f"{name} is executed {done[name]} times and must be executed {required[name]} times."
         return
     yield from _stop_faults(problem, stops, slack)
-    all_visits = list(visits(problem, stops))
-    for visit in all_visits:
-        yield from _visit_faults(problem, visit, slack)
-    last_end = {visit.task.id: visit.stop.end for visit in all_visits}
+    executions = list(visits(problem, stops))
+    for execution in executions:
+        yield from _execution_faults(problem, execution, slack)
+    last_end = {execution.task.id: execution.stop.end for execution in executions}
     for task in work.tasks:
         if last_end[task.id] < task.last_end - slack:
             yield f"{task.id} is past its window at the horizon."
-    if problem.crowded:
-        yield from _crowding_faults(problem, all_visits, slack)
+    if problem.has_concurrency_limits:
+        yield from _concurrency_faults(problem, executions, slack)
 
 
 def is_valid(work: Workload, stops: Stops) -> bool:
@@ -46,37 +46,37 @@ def _stop_faults(problem: StopProblem, stops: Stops, slack: float) -> Iterator[s
         free_from = stop.start if problem.together else stop.end
 
 
-def _visit_faults(problem: StopProblem, visit: TimedExecution, slack: float) -> Iterator[str]:
-    task, stop = visit.task, visit.stop
+def _execution_faults(problem: StopProblem, execution: TimedExecution, slack: float) -> Iterator[str]:
+    task, stop = execution.task, execution.stop
     pinned = problem.lone_task_keeps_date and len(stop.executions) == 1
     reach = 0.0 if pinned else problem.reach(task)
-    catches_up = visit.due + reach <= 0 and stop.start <= slack
-    if not (catches_up or abs(visit.start - visit.due) <= reach + slack):
-        yield f"{task.id} at {visit.start:g} is not within {reach:g} of its due date, {visit.due:g}."
-    if not (stop.start - slack <= visit.start and visit.end <= stop.end + slack):
-        yield f"{task.id} at {visit.start:g} does not lie inside its stop."
-    if task.count is None and visit.start > problem.horizon + slack:
-        yield f"{task.id} at {visit.start:g} starts after the horizon."
-    if problem.together and visit.start > stop.start + slack:
-        yield f"{task.id} at {visit.start:g} does not start with its stop."
+    catches_up = execution.due + reach <= 0 and stop.start <= slack
+    if not (catches_up or abs(execution.start - execution.due) <= reach + slack):
+        yield f"{task.id} at {execution.start:g} is not within {reach:g} of its due date, {execution.due:g}."
+    if not (stop.start - slack <= execution.start and execution.end <= stop.end + slack):
+        yield f"{task.id} at {execution.start:g} does not lie inside its stop."
+    if task.count is None and execution.start > problem.horizon + slack:
+        yield f"{task.id} at {execution.start:g} starts after the horizon."
+    if problem.together and execution.start > stop.start + slack:
+        yield f"{task.id} at {execution.start:g} does not start with its stop."
 
 
-def _crowding_faults(problem: StopProblem, all_visits: list[TimedExecution], slack: float) -> Iterator[str]:
+def _concurrency_faults(problem: StopProblem, executions: list[TimedExecution], slack: float) -> Iterator[str]:
     avoids = defaultdict(set)
     for one, other in problem.incompatible:
         avoids[one].add(other)
         avoids[other].add(one)
     ending: list[tuple[float, str]] = []
     running: dict[str, int] = {}
-    for visit in sorted(all_visits, key=lambda visit: visit.start):
-        name = visit.task.id
-        if visit.task.duration <= slack:
+    for execution in sorted(executions, key=lambda execution: execution.start):
+        name = execution.task.id
+        if execution.task.duration <= slack:
             continue
-        while ending and ending[0][0] <= visit.start + slack:
+        while ending and ending[0][0] <= execution.start + slack:
             running.pop(heapq.heappop(ending)[1], None)
         for other in sorted(avoids[name] & running.keys()):
-            yield f"{name} and {other} are incompatible, and both run at {visit.start:g}."
-        running[name] = visit.task.workers
-        heapq.heappush(ending, (visit.end, name))
+            yield f"{name} and {other} are incompatible, and both run at {execution.start:g}."
+        running[name] = execution.task.workers
+        heapq.heappush(ending, (execution.end, name))
         if problem.workers is not None and (needed := sum(running.values())) > problem.workers:
-            yield f"At {visit.start:g}, when {name} starts, {needed} workers are needed, of {problem.workers}."
+            yield f"At {execution.start:g}, when {name} starts, {needed} workers are needed, of {problem.workers}."

@@ -1,4 +1,4 @@
-"""Why a problem has no plan, and what would mend it."""
+"""Why a problem has no plan, and what would resolve the conflict."""
 
 from ramtool.core.errors import InfeasibleError
 from ramtool.scheduling.stops.check import faults

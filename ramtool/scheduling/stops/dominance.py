@@ -36,10 +36,10 @@ def undominated(states: Floats, order: Indices, count: int, layers: int) -> NDAr
         top = first
         for place in range(first, beyond):
             state, one, two = states[order[place]], sketches[0, place], sketches[1, place]
-            rival = _next_rival(sketches, first, top, one, two)
-            while rival < top and not _dominates(states[rivals[rival]], state, count, zone, slopes, units):
-                rival = _next_rival(sketches, rival + 1, top, one, two)
-            if rival == top:
+            candidate = _next_candidate(sketches, first, top, one, two)
+            while candidate < top and not _dominates(states[rivals[candidate]], state, count, zone, slopes, units):
+                candidate = _next_candidate(sketches, candidate + 1, top, one, two)
+            if candidate == top:
                 sketches[0, top], sketches[1, top], rivals[top] = one | _GUARDS, two | _GUARDS, order[place]
                 kept[order[place]] = True
                 top += 1
@@ -48,12 +48,12 @@ def undominated(states: Floats, order: Indices, count: int, layers: int) -> NDAr
 
 
 @njit(cache=True)
-def _next_rival(sketches: Indices, first: int, beyond: int, one: int, two: int) -> int:
+def _next_candidate(sketches: Indices, first: int, beyond: int, one: int, two: int) -> int:
     # A block is first tested without a branch, which the compiler turns into vector instructions.
     while first + _BLOCK <= beyond:
         hits = 0
-        for rival in range(np.uint64(first), np.uint64(first + _BLOCK)):
-            hits += (sketches[0, rival] - one) & (sketches[1, rival] - two) & _GUARDS == _GUARDS
+        for candidate in range(np.uint64(first), np.uint64(first + _BLOCK)):
+            hits += (sketches[0, candidate] - one) & (sketches[1, candidate] - two) & _GUARDS == _GUARDS
         if hits:
             break
         first += _BLOCK
@@ -87,19 +87,19 @@ def _sketch(states: Floats, order: Indices, first: int, beyond: int, count: int,
 
 
 @njit(cache=True)
-def _dominates(rival: Floats, state: Floats, count: int, zone: Floats, slopes: Floats, units: Indices) -> bool:
-    if rival[COMPARED] and state[COMPARED]:
+def _dominates(candidate: Floats, state: Floats, count: int, zone: Floats, slopes: Floats, units: Indices) -> bool:
+    if candidate[COMPARED] and state[COMPARED]:
         return False
     size = count + 2
     at = FIELDS + count + size
     for field in range(at, at + size * size):
-        if rival[field] < state[field] - EPSILON:
+        if candidate[field] < state[field] - EPSILON:
             return False
     for field in range(FIELDS, FIELDS + count):
-        if rival[field] != state[field]:
+        if candidate[field] != state[field]:
             return False
     for row in range(size):
-        slopes[row] = state[FIELDS + count + row] - rival[FIELDS + count + row]
+        slopes[row] = state[FIELDS + count + row] - candidate[FIELDS + count + row]
         for column in range(size):
             zone[row, column] = state[at + row * size + column]
-    return state[OFFSET] - rival[OFFSET] + lowest(zone, slopes, units) >= -10 * EPSILON
+    return state[OFFSET] - candidate[OFFSET] + lowest(zone, slopes, units) >= -10 * EPSILON

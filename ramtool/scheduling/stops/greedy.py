@@ -53,7 +53,9 @@ def greedy_stops(
     spread, skipping = (draw.choice((0.0, draw.random(), 1.0)), draw.random()) if draw else (0.0, 0.0)
     while pending and not expired():
         urgent = min(pending, key=lambda one: one.latest)
-        start = max(free_from, urgent.latest - (allowance if problem.crowded and not problem.together else 0.0))
+        start = max(
+            free_from, urgent.latest - (allowance if problem.has_concurrency_limits and not problem.together else 0.0)
+        )
         start = max(start, urgent.earliest)
         invited = pending
         if draw:
@@ -66,7 +68,7 @@ def greedy_stops(
             members = _fill(work, invited, start, clashes, expired, members[0][0])
         end = max(at + one.task.duration for one, at in members)
         stops.append(Stop(start, end, tuple(StopExecution(one.task.id, at) for one, at in members)))
-        free_from = start if problem.together and not problem.crowded else end
+        free_from = start if problem.together and not problem.has_concurrency_limits else end
         for one, _ in members:
             one.left, one.due = one.left - 1, end + one.task.period
             one.narrow(allowance)
@@ -84,14 +86,14 @@ def _fill(
 ) -> list[tuple[_Pending, float]]:
     """The members of a stop that begins at `start`, each with its own start."""
     problem = work.problem
-    crowded = problem.crowded
+    limited = problem.has_concurrency_limits
     ready = [one for one in pending if one.earliest <= start or one is first]
     members: list[tuple[_Pending, float]] = []
     end = start
     while ready:
         for one in sorted(ready, key=lambda one: math.inf if _may_wait(one, start) else one.latest):
             at = start if one is first else max(start, one.earliest)
-            if crowded and not expired():
+            if limited and not expired():
                 at = _first_free(one, at, members, problem.workers or math.inf, clashes)
             if not members or at == start or (not problem.together and at <= _deadline(one, start)):
                 members.append((one, at))

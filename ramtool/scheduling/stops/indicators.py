@@ -39,27 +39,29 @@ class Indicators:
     risk_by_stop: tuple[float, ...] = ()
 
 
-def direction(visit: TimedExecution) -> int:
+def direction(execution: TimedExecution) -> int:
     """−1 for an advanced execution, 1 for a delayed one, 0 for one on its date."""
-    shift = visit.shift
-    return 0 if abs(shift) <= _ON_DATE * visit.task.period else 1 if shift > 0 else -1
+    shift = execution.shift
+    return 0 if abs(shift) <= _ON_DATE * execution.task.period else 1 if shift > 0 else -1
 
 
 def indicators(problem: StopProblem, stops: Stops) -> Indicators:
-    all_visits = list(visits(problem, stops))
-    each = 1 / max(1, len(all_visits))
+    executions = list(visits(problem, stops))
+    each = 1 / max(1, len(executions))
     by_direction: dict[int, list[TimedExecution]] = {-1: [], 0: [], 1: []}
-    for visit in all_visits:
-        by_direction[direction(visit)].append(visit)
+    for execution in executions:
+        by_direction[direction(execution)].append(execution)
     advanced, on_date, delayed = by_direction.values()
 
     def use(shifted: list[TimedExecution]) -> float:
         # An overdue task may wait for workers inside the first stop, beyond any tolerance.
-        return each * sum(abs(visit.shift) / max(problem.reach(visit.task), abs(visit.shift)) for visit in shifted)
+        return each * sum(
+            abs(execution.shift) / max(problem.reach(execution.task), abs(execution.shift)) for execution in shifted
+        )
 
     stopped = downtime(stops)
     priced = problem.has_risk or problem.life_cost or problem.objective == "risk"
-    risks = stop_risks(problem, stops, all_visits) if priced else []
+    risks = stop_risks(problem, stops, executions) if priced else []
     risk = summed(risks) if priced else None
     return Indicators(
         downtime=stopped,
@@ -67,8 +69,8 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
         idle=sum(idle_times(problem, stops)),
         availability=max(0.0, 1 - stopped / problem.horizon),
         stops=len(stops),
-        executions=len(all_visits),
-        peak_workers=peak_workers(all_visits),
+        executions=len(executions),
+        peak_workers=peak_workers(executions),
         advanced=each * len(advanced),
         delayed=each * len(delayed),
         on_date=each * len(on_date),
@@ -80,13 +82,13 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
     )
 
 
-def peak_workers(all_visits: Iterable[TimedExecution]) -> int:
+def peak_workers(executions: Iterable[TimedExecution]) -> int:
     changes = []
-    for visit in all_visits:
-        if visit.task.duration > 0:
+    for execution in executions:
+        if execution.task.duration > 0:
             # Ending a moment early keeps rounding from making two executions in a row overlap.
-            end = visit.end - min(5e-5, visit.task.duration / 2)
-            changes += [(visit.start, visit.task.workers), (end, -visit.task.workers)]
+            end = execution.end - min(5e-5, execution.task.duration / 2)
+            changes += [(execution.start, execution.task.workers), (end, -execution.task.workers)]
     return max(accumulate(change for _, change in sorted(changes)), default=0)
 
 

@@ -11,14 +11,14 @@ from ramtool.scheduling.stops.plan import Stop, StopExecution, Stops, in_order
 from ramtool.scheduling.stops.risk import failure_by_age
 from ramtool.scheduling.stops.search_state import (
     AGE_STEPS,
-    BOARD,
     RUN,
+    STATE,
     STOP,
     TASK,
     Floats,
-    appraise,
     open_stop,
     recount,
+    set_cost,
 )
 from ramtool.scheduling.stops.workload import Workload
 
@@ -28,14 +28,14 @@ _LEAST_PENALTY, _MOST_PENALTY = 1.0, 1e4
 
 
 class InsertionSearch:
-    """Holds a board. `build` or `load` fills it, `improve` works on it, and `best` reads the best valid plan seen."""
+    """`build` or `load` gives it a plan, `improve` anneals that, and `best` returns the best valid plan seen."""
 
     def __init__(self, work: Workload, seed: int = 0) -> None:
         self._work = work
         self._random = np.random.default_rng(seed)
         annealing.seed(seed)
         self._tasks = _task_records(work)
-        self._boards = _board_records(work)
+        self._states = _state_records(work)
         self._runs = np.zeros((3, work.executions), RUN)
         self._runs["task"] = np.repeat(np.arange(len(work.tasks)), self._tasks["count"])
         self._stops = np.zeros((3, work.executions + 2), STOP)
@@ -46,20 +46,20 @@ class InsertionSearch:
             self._clashes[pair] = True
         self._labels = np.zeros(max(_LABELS, 4 * routing.STRETCHES * self._tasks["count"].max()), routing.LABEL)
         self._tightest_first = np.argsort(self._tasks["reach"], kind="stable")
-        self._board = self._boards[TRIAL]
-        self._trial = (self._board, self._tasks, self._runs[TRIAL], self._stops[TRIAL], self._orders[TRIAL])
+        self._state = self._states[TRIAL]
+        self._trial = (self._state, self._tasks, self._runs[TRIAL], self._stops[TRIAL], self._orders[TRIAL])
 
     @property
     def cost(self) -> float:
-        """The cost of the board as it stands, in units of downtime."""
-        return float(self._board["cost"])
+        """The cost of the current plan, in units of downtime."""
+        return float(self._state["cost"])
 
     @property
     def best_cost(self) -> float:
-        return float(self._board["best"])
+        return float(self._state["best"])
 
     def load(self, stops: Stops, only: set[int] | None = None) -> bool:
-        """Put a plan on the board, or `only` some of its tasks. False if the board cannot hold it."""
+        """Start from a plan, or from `only` some of its tasks. False if its stops collide."""
         place = {task.id: index for index, task in enumerate(self._work.tasks)}
         next_run = self._tasks["first"].tolist()
         runs = self._runs[TRIAL]
@@ -68,28 +68,28 @@ class InsertionSearch:
             self._stops[TRIAL]["end"][slot] = stop.end
             for execution in stop.executions:
                 index = place[execution.task]
-                crowded = self._board["crowded"] and not self._board["together"]
-                lead = stop.end - execution.start if crowded else self._work.tasks[index].duration
+                limited = self._state["limited"] and not self._state["together"]
+                lead = stop.end - execution.start if limited else self._work.tasks[index].duration
                 runs["stop"][next_run[index]], runs["lead"][next_run[index]] = slot, lead
                 next_run[index] += 1
-        self._board["stops"] = len(stops)
+        self._state["stops"] = len(stops)
         self._tasks["placed"] = [only is None or index in only for index in range(len(self._tasks))]
-        return self._settle()
+        return self._refresh()
 
     def build(self, fallback: Stops, expired: Callable[[], bool], tight_first: bool = False) -> bool:
-        """Insert every task into an empty board.
+        """Insert every task into an empty plan.
 
         A task that finds no path goes first in the next attempt. If it fails again it keeps its place in `fallback`,
         a valid plan or an empty one.
         """
         tasks = self._work.tasks
         overdue = [index for index, task in enumerate(tasks) if task.overdue]
-        first = list(overdue) if self._board["crowded"] else []
+        first = list(overdue) if self._state["limited"] else []
         pinned: set[int] = set()
         for attempt in range(_ATTEMPTS):
             if not self.load(fallback, pinned):
                 return False
-            if self._board["crowded"] and overdue and not pinned.intersection(overdue):
+            if self._state["limited"] and overdue and not pinned.intersection(overdue):
                 self._reserve_first_stop(overdue, attempt)
             usual = self._tightest_first.tolist() if tight_first else range(len(tasks))
             failed = []
@@ -99,7 +99,7 @@ class InsertionSearch:
                 if index not in pinned and not self._insert(index, caution=float(attempt % 2)):
                     failed.append(index)
             if not failed:
-                return self._settle()
+                return self._refresh()
             if fallback:
                 pinned.update(index for index in failed if index in first)
             first = [*failed, *first]
@@ -107,31 +107,31 @@ class InsertionSearch:
 
     def improve(self, rounds: int, temperature: float) -> None:
         """`temperature` is the rise in cost that is accepted about one time in three."""
-        board = self._board
+        state = self._state
         annealing.anneal(
-            *(self._boards, self._tasks, self._runs, self._stops, self._orders),
+            *(self._states, self._tasks, self._runs, self._stops, self._orders),
             *(self._curves, self._clashes, self._labels, self._tightest_first, rounds, temperature),
         )
-        factor = 1.2 if board["strained"] else 0.9
-        board["penalty"] = min(_MOST_PENALTY, max(_LEAST_PENALTY, factor * board["penalty"]))
+        factor = 1.2 if state["off_date"] else 0.9
+        state["penalty"] = min(_MOST_PENALTY, max(_LEAST_PENALTY, factor * state["penalty"]))
 
-    def steady(self, expired: Callable[[], bool]) -> Stops | None:
+    def least_shifted(self, expired: Callable[[], bool]) -> Stops | None:
         """The best plan, with each task moved to stops nearer its due dates where that costs nothing."""
         if not math.isfinite(self.best_cost):
             return None
-        board = self._board
-        board["steadiness"] = 1e3 * board["epsilon"]
+        state = self._state
+        state["shift_weight"] = 1e3 * state["epsilon"]
         for index in reversed(range(len(self._tasks))):
             if expired():
                 break
             self._restore_best()
             self._tasks["placed"][index] = 0
-            self._settle()
+            self._refresh()
             self._stops[TRIAL]["noise"] = 0
-            placed = self._insert(index, caution=1.0) and self._settle()
-            if placed and not board["strained"] and self.cost <= self.best_cost + 1e-3 * board["epsilon"]:
+            placed = self._insert(index, caution=1.0) and self._refresh()
+            if placed and not state["off_date"] and self.cost <= self.best_cost + 1e-3 * state["epsilon"]:
                 self._keep(TRIAL, BEST)
-        board["steadiness"] = 0
+        state["shift_weight"] = 0
         self._restore_best()
         return self._plan()
 
@@ -142,51 +142,51 @@ class InsertionSearch:
         self._restore_best()
         plan = self._plan()
         self._keep(annealing.ACCEPTED, TRIAL)
-        self._settle()
+        self._refresh()
         return plan
 
     def _reserve_first_stop(self, overdue: list[int], attempt: int) -> None:
         """A stop cannot grow back from time 0, so the one for overdue tasks starts out long enough for them."""
         tasks = [self._work.tasks[index] for index in overdue]
-        shared = sum(task.duration * task.workers for task in tasks) / self._board["workers"]
+        shared = sum(task.duration * task.workers for task in tasks) / self._state["workers"]
         # Later attempts leave more room, for the gaps and for the other tasks that fall due meanwhile.
         end = (shared + tasks[0].duration) * self._random.uniform(1, 1 + 0.3 * min(attempt, 10))
-        slot = open_stop(self._board, self._stops[TRIAL], self._orders[TRIAL], end)
+        slot = open_stop(self._state, self._stops[TRIAL], self._orders[TRIAL], end)
         self._stops[TRIAL]["length"][slot] = end
-        self._board["longest"] = max(self._board["longest"], end)
+        self._state["longest"] = max(self._state["longest"], end)
 
     def _insert(self, index: int, caution: float) -> bool:
         return routing.insert(*self._trial, self._curves, self._clashes, self._labels, index, math.inf, caution)
 
     def _keep(self, source: int, target: int) -> None:
-        annealing.keep(self._boards, self._runs, self._stops, self._orders, source, target)
+        annealing.keep(self._states, self._runs, self._stops, self._orders, source, target)
 
     def _restore_best(self) -> None:
         self._keep(BEST, TRIAL)
         self._tasks["placed"] = 1
-        self._settle()
+        self._refresh()
 
-    def _settle(self) -> bool:
-        """Recount and appraise the board, and keep it if it is a whole valid plan and the best so far."""
-        board = self._board
-        sound = recount(*self._trial, -1)
-        appraise(*self._trial, self._curves)
-        if sound and self._tasks["placed"].all() and not board["strained"] and self.cost < self.best_cost:
-            board["best"] = self.cost
+    def _refresh(self) -> bool:
+        """Recount and cost the current plan, and keep it if it is a whole valid plan and the best so far."""
+        state = self._state
+        valid = recount(*self._trial, -1)
+        set_cost(*self._trial, self._curves)
+        if valid and self._tasks["placed"].all() and not state["off_date"] and self.cost < self.best_cost:
+            state["best"] = self.cost
             self._keep(TRIAL, BEST)
-        return sound
+        return valid
 
     def _plan(self) -> Stops:
-        board, runs = self._board, self._runs[TRIAL]
+        state, runs = self._state, self._runs[TRIAL]
         starts, ends, sizes = (self._stops[TRIAL][field].tolist() for field in ("start", "end", "members"))
         members: dict[int, list[StopExecution]] = {}
         for index, slot, lead, due in zip(
             *(runs[field].tolist() for field in ("task", "stop", "lead", "due")), strict=True
         ):
             task, start = self._work.tasks[index], max(0.0, starts[slot])
-            if board["together"] or (board["lone_keeps_date"] and sizes[slot] == 1):
+            if state["together"] or (state["lone_keeps_date"] and sizes[slot] == 1):
                 at = start
-            elif board["crowded"]:
+            elif state["limited"]:
                 at = ends[slot] - lead
             else:
                 at = min(due, ends[slot] - task.duration, task.horizon)
@@ -202,17 +202,17 @@ def _task_records(work: Workload) -> np.ndarray:
     return records
 
 
-def _board_records(work: Workload) -> np.ndarray:
+def _state_records(work: Workload) -> np.ndarray:
     problem = work.problem
-    records = np.zeros(3, BOARD)
+    records = np.zeros(3, STATE)
     records["workers"] = problem.workers or math.inf
     records["risk_weight"] = 1 / problem.downtime_cost if problem.objective == "risk" else 0.0
     records["life_cost"] = problem.life_cost
     records["epsilon"] = min(1e-6, 1e-11 * work.span)
     records["penalty"], records["best"] = _LEAST_PENALTY, math.inf
-    records["together"], records["crowded"] = problem.together, problem.crowded
+    records["together"], records["limited"] = problem.together, problem.has_concurrency_limits
     # Overlapping stops would have to share the workers, so with such limits the search keeps stops apart.
-    records["exclusive"] = problem.crowded or not problem.together
+    records["exclusive"] = problem.has_concurrency_limits or not problem.together
     records["lone_keeps_date"] = problem.lone_task_keeps_date
     return records
 

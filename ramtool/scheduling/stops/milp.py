@@ -76,7 +76,7 @@ class _Formulation:
             self._keep_window(run)
         if not work.problem.together:
             self._keep_stops_apart(near)
-        if work.problem.crowded:
+        if work.problem.has_concurrency_limits:
             self._share_workers()
         self._charge()
 
@@ -92,8 +92,8 @@ class _Formulation:
         if status not in _SOLVED:
             return MilpResult(None, bound)
         # A switch that is nearly whole lets a big-M leak, so the times are found again with every switch fixed.
-        for switch, setting in [(switch, round(switch.x)) for switch in self._switches]:
-            switch.lb = switch.ub = setting
+        for switch, value in [(switch, round(switch.x)) for switch in self._switches]:
+            switch.lb = switch.ub = value
         return MilpResult(self._stops() if model.optimize(max_seconds=seconds + 1) in _SOLVED else None, bound)
 
     def _time(self, low: float, high: float) -> _Time:

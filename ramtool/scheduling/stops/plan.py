@@ -1,4 +1,4 @@
-"""A plan: stops and the executions in them."""
+"""A stop plan: the stops of a line, and the executions of tasks in them."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class StopPlan(BoundedPlan):
 
 
 class TimedExecution(NamedTuple):
-    """An execution in its setting: which stop holds it and when it was due."""
+    """An execution with the stop that holds it and the date on which it was due."""
 
     task: StopTask
     stop: Stop

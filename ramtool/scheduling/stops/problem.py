@@ -1,4 +1,4 @@
-"""The stop-grouping problem. All its times are in one unit, whichever that is."""
+"""A stop problem: recurring tasks of one line. All its times are in one unit, whichever that is."""
 
 import math
 from dataclasses import dataclass, replace
@@ -96,7 +96,7 @@ class StopProblem:
         return self.starts == "together"
 
     @property
-    def crowded(self) -> bool:
+    def has_concurrency_limits(self) -> bool:
         """Whether some tasks may not run side by side."""
         limited = self.workers is not None and sum(task.workers for task in self.tasks) > self.workers
         return limited or bool(self.incompatible)

@@ -48,24 +48,24 @@ def expected_longest_repair(members: Iterable[tuple[float, float]]) -> float:
     return expected
 
 
-def stop_risks(problem: StopProblem, stops: Stops, all_visits: Iterable[TimedExecution]) -> list[Risk]:
+def stop_risks(problem: StopProblem, stops: Stops, executions: Iterable[TimedExecution]) -> list[Risk]:
     """The risk that each stop carries."""
     by_task: dict[str, list[TimedExecution]] = defaultdict(list)
-    for visit in all_visits:
-        by_task[visit.task.id].append(visit)
+    for execution in executions:
+        by_task[execution.task.id].append(execution)
     members: list[list[tuple[float, float]]] = [[] for _ in stops]
     corrective, given_up = [0.0] * len(stops), [0.0] * len(stops)
     for own in by_task.values():
-        ages = np.array([visit.stop.start - visit.renewed for visit in own], float)
+        ages = np.array([execution.stop.start - execution.renewed for execution in own], float)
         probabilities, costs = failure_by_age(own[0].task, ages)
-        for visit, probability, cost in zip(own, probabilities.tolist(), costs.tolist(), strict=True):
-            members[visit.stop_index].append((visit.task.duration, probability))
-            corrective[visit.stop_index] += cost
-            given_up[visit.stop_index] += problem.life_cost * max(0.0, visit.due - visit.stop.start)
+        for execution, probability, cost in zip(own, probabilities.tolist(), costs.tolist(), strict=True):
+            members[execution.stop_index].append((execution.task.duration, probability))
+            corrective[execution.stop_index] += cost
+            given_up[execution.stop_index] += problem.life_cost * max(0.0, execution.due - execution.stop.start)
     risks = []
-    for group, cost, life in zip(members, corrective, given_up, strict=True):
-        failures = cost + problem.downtime_cost * expected_longest_repair(group)
-        risks.append(Risk(failures, 0.0, life) if len(group) == 1 else Risk(0.0, failures, life))
+    for in_stop, cost, life in zip(members, corrective, given_up, strict=True):
+        failures = cost + problem.downtime_cost * expected_longest_repair(in_stop)
+        risks.append(Risk(failures, 0.0, life) if len(in_stop) == 1 else Risk(0.0, failures, life))
     return risks
 
 

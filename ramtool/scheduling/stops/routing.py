@@ -29,7 +29,7 @@ _ON_DATE, _DRAWN_OUT, _ANYWHERE, _EARLIEST, _LATEST, _CHOICES = range(6)
 
 @njit(cache=True)
 def insert(
-    board: np.record,
+    state: np.record,
     tasks: Records,
     runs: Records,
     stops: Records,
@@ -41,31 +41,31 @@ def insert(
     allowance: float,
     caution: float,
 ) -> bool:
-    """Place a task for at most `allowance`. `caution` is the share of the penalty to fear for a stop off its date."""
+    """Place a task for at most `allowance`. A new stop off its date is charged `caution` × its penalty."""
     task = tasks[index]
-    board.routes += 1
+    state.routes += 1
     # Most tasks fit into the stops that there are, which is far quicker to find out.
-    opening = board.risk_weight > 0
-    last = _route(board, tasks, runs, stops, order, curves, clashes, labels, index, allowance, caution, opening)
+    opening = state.risk_weight > 0
+    last = _route(state, tasks, runs, stops, order, curves, clashes, labels, index, allowance, caution, opening)
     if not opening and allowance >= task.duration and (last < 0 or labels[last].cost > task.duration):
-        limit = allowance if last < 0 else labels[last].cost + board.epsilon
+        limit = allowance if last < 0 else labels[last].cost + state.epsilon
         known = last >= 0
-        last = _route(board, tasks, runs, stops, order, curves, clashes, labels, index, limit, caution, not opening)
+        last = _route(state, tasks, runs, stops, order, curves, clashes, labels, index, limit, caution, not opening)
         if last < 0 and known:
-            last = _route(board, tasks, runs, stops, order, curves, clashes, labels, index, allowance, caution, opening)
+            last = _route(state, tasks, runs, stops, order, curves, clashes, labels, index, allowance, caution, opening)
     if last < 0:
         return False
     for run in range(task.first + task.count - 1, task.first - 1, -1):
         label = labels[last]
-        slot = open_stop(board, stops, order, label.end) if label.stop == NEW else label.stop
+        slot = open_stop(state, stops, order, label.end) if label.stop == NEW else label.stop
         last = label.parent
         runs[run].stop, runs[run].lead, runs[run].due = slot, label.lead, labels[last].end + task.period
         stop = stops[slot]
-        enter(board, task, runs, run, stop)
-        stop.strain = 0.0
+        enter(state, task, runs, run, stop)
+        stop.date_cost = 0.0
         if stop.members == 1:
-            stop.strain = _strain(board, task, runs[run].due, label.end - label.lead)
-        if board.risk_weight:
+            stop.date_cost = _date_cost(state, task, runs[run].due, label.end - label.lead)
+        if state.risk_weight:
             probability = failure(curves, index, task, label.end - stop.length - labels[last].end)[0]
             stop.repair += _added_repair(task, stop.survival, stop.repair) * probability
             stop.survival *= 1 - probability
@@ -74,10 +74,10 @@ def insert(
 
 
 @njit(cache=True)
-def _strain(board: np.record, task: np.record, due: float, start: float) -> float:
-    if not board.lone_keeps_date or abs(start - max(0.0, due)) <= board.epsilon:
+def _date_cost(state: np.record, task: np.record, due: float, start: float) -> float:
+    if not state.lone_keeps_date or abs(start - max(0.0, due)) <= state.epsilon:
         return 0.0
-    return board.penalty * max(task.duration, 0.1 * board.longest, board.epsilon)
+    return state.penalty * max(task.duration, 0.1 * state.longest, state.epsilon)
 
 
 @njit(cache=True)
@@ -88,18 +88,18 @@ def _added_repair(task: np.record, survival: float, repair: float) -> float:
 
 @njit(cache=True)
 def _own_cost(
-    board: np.record, task: np.record, curves: Floats, index: int, due: float, start: float, added_repair: float
+    state: np.record, task: np.record, curves: Floats, index: int, due: float, start: float, added_repair: float
 ) -> float:
-    cost = board.steadiness * abs(start - due) / task.period
-    if board.risk_weight:
+    cost = state.shift_weight * abs(start - due) / task.period
+    if state.risk_weight:
         probability, corrective = failure(curves, index, task, start - due + task.period)
-        cost += probability * added_repair + board.risk_weight * (corrective + board.life_cost * max(0.0, due - start))
+        cost += probability * added_repair + state.risk_weight * (corrective + state.life_cost * max(0.0, due - start))
     return cost
 
 
 @njit(cache=True)
 def _route(
-    board: np.record,
+    state: np.record,
     tasks: Records,
     runs: Records,
     stops: Records,
@@ -113,7 +113,7 @@ def _route(
     opening: bool,
 ) -> int:
     """The last label of the cheapest path, or −1. New stops are tried only when `opening`."""
-    task, epsilon = tasks[index], board.epsilon
+    task, epsilon = tasks[index], state.epsilon
     width = (len(labels) - 1) // task.count
     shortest, longest = task.period - task.reach + task.duration, task.period + task.reach + task.duration
     first_earliest, first_latest = window(task, task.period - task.age)
@@ -135,27 +135,27 @@ def _route(
             earliest, latest = window(task, due)
             if so_far == np.inf or earliest > latest + epsilon:
                 continue
-            too_soon = max(earliest + task.duration, soonest - left * board.longest) - epsilon
-            too_late = min(latest + task.duration + board.longest, last if left else np.inf) + epsilon
-            for place in range(first_ending_from(board, stops, order, too_soon), board.stops):
+            too_soon = max(earliest + task.duration, soonest - left * state.longest) - epsilon
+            too_late = min(latest + task.duration + state.longest, last if left else np.inf) + epsilon
+            for place in range(first_ending_from(state, stops, order, too_soon), state.stops):
                 slot = order[place]
                 stop = stops[slot]
                 if stop.end > too_late:
                     break
                 lead = max(task.duration, stop.end - latest)
-                if board.crowded:
+                if state.limited:
                     # An overdue task only needs its stop to start at time 0, and may wait its turn inside it.
                     lead = task.duration if due + task.reach <= 0 else lead
-                    lead = _crowded_lead(board, tasks, runs, stop, clashes, index, lead)
+                    lead = _limited_lead(state, tasks, runs, stop, clashes, index, lead)
                 length = max(stop.length, lead, stop.end - latest)
-                free_from = stops[order[place - 1]].end if place and board.exclusive else 0.0
-                fits = (length if board.together else lead) <= stop.end - earliest + epsilon
+                free_from = stops[order[place - 1]].end if place and state.exclusive else 0.0
+                fits = (length if state.together else lead) <= stop.end - earliest + epsilon
                 if not fits or length > min(stop.room, stop.end - free_from) + epsilon:
                     continue
-                cost = so_far + length - stop.length - stop.strain + stop.noise
-                if board.risk_weight or board.steadiness:
+                cost = so_far + length - stop.length - stop.date_cost + stop.noise
+                if state.risk_weight or state.shift_weight:
                     repair = _added_repair(task, stop.survival, stop.repair)
-                    cost += _own_cost(board, task, curves, index, due, stop.end - length, repair)
+                    cost += _own_cost(state, task, curves, index, due, stop.end - length, repair)
                 known = finish <= stop.label < top and labels[stop.label].stop == slot
                 if cost < (labels[stop.label].cost if known else allowance) and (known or top < finish + width):
                     if not known:
@@ -168,11 +168,11 @@ def _route(
                     start, length = _new_stop(choice, task, due, left, low_start, high_start)
                     end = start + length
                     if length >= 0 and earliest - epsilon <= start <= latest + epsilon:
-                        cost = so_far + length + _own_cost(board, task, curves, index, due, start, task.duration)
-                        cost += caution * _strain(board, task, due, start) + 1e-3 * length * np.random.random()
+                        cost = so_far + length + _own_cost(state, task, curves, index, due, start, task.duration)
+                        cost += caution * _date_cost(state, task, due, start) + 1e-3 * length * np.random.random()
                         among = int(min(max((end - low) / stretch, 0.0), STRETCHES - 2.0))
                         label = labels[finish + (STRETCHES - 1 if choice == _DRAWN_OUT else among)]
-                        if cost < min(label.cost, allowance) and _is_free(board, stops, order, start, end):
+                        if cost < min(label.cost, allowance) and _is_free(state, stops, order, start, end):
                             _note(label, end, cost, length, NEW, parent)
         begin, finish = finish, top
         if begin == finish:
@@ -191,7 +191,7 @@ def _new_stop(choice: int, task: np.record, due: float, left: int, low: float, h
     if choice == _ON_DATE:
         return date, task.duration
     if choice == _DRAWN_OUT:
-        # A task that long stops held up in the as-is plan owes too few executions to reach the horizon without them.
+        # A task that long stops held up in the as-is plan has too few executions to reach the horizon without them.
         short = task.last_end - date - task.duration - left * (task.period + task.duration)
         return date, task.duration + short / (left + 1) if short > 0 else -1.0
     share = np.random.random() if choice == _ANYWHERE else 0.0 if choice == _EARLIEST else 1.0
@@ -204,16 +204,16 @@ def _note(label: np.record, end: float, cost: float, lead: float, stop: int, par
 
 
 @njit(cache=True)
-def _is_free(board: np.record, stops: Records, order: Indices, start: float, end: float) -> bool:
-    if not board.exclusive:
+def _is_free(state: np.record, stops: Records, order: Indices, start: float, end: float) -> bool:
+    if not state.exclusive:
         return True
-    place = first_ending_from(board, stops, order, start + board.epsilon)
-    return place == board.stops or stops[order[place]].end - stops[order[place]].length >= end - board.epsilon
+    place = first_ending_from(state, stops, order, start + state.epsilon)
+    return place == state.stops or stops[order[place]].end - stops[order[place]].length >= end - state.epsilon
 
 
 @njit(cache=True)
-def _crowded_lead(
-    board: np.record,
+def _limited_lead(
+    state: np.record,
     tasks: Records,
     runs: Records,
     stop: np.record,
@@ -222,7 +222,7 @@ def _crowded_lead(
     lead: float,
 ) -> float:
     """`free_lead`, remembered while one task is routed, since many paths ask the same of a stop."""
-    if stop.free_lead_of != board.routes:
-        stop.free_lead_of = board.routes
-        stop.free_lead = free_lead(board, tasks, runs, stop, clashes, index, tasks[index].duration)
-    return stop.free_lead if stop.free_lead >= lead else free_lead(board, tasks, runs, stop, clashes, index, lead)
+    if stop.free_lead_of != state.routes:
+        stop.free_lead_of = state.routes
+        stop.free_lead = free_lead(state, tasks, runs, stop, clashes, index, tasks[index].duration)
+    return stop.free_lead if stop.free_lead >= lead else free_lead(state, tasks, runs, stop, clashes, index, lead)

@@ -56,7 +56,7 @@ class _Search:
         if self._problem.objective == "risk":
             self._with_risk()
             return
-        if self._few_tasks and not self._problem.crowded:
+        if self._few_tasks and not self._problem.has_concurrency_limits:
             self._zones(budget)
             self._insertion(budget.share(0.5))
             if budget.left > _WORTH_A_MILP:
@@ -110,7 +110,7 @@ class _Search:
 
         attempt(30, 0.9, "Searching sequences of stops", shortest=True)
         attempt(400, 0.4, "Searching sequences of stops", shortest=True)
-        if len(self._work.tasks) > _PROVABLE_TASKS and not self._problem.crowded:
+        if len(self._work.tasks) > _PROVABLE_TASKS and not self._problem.has_concurrency_limits:
             # Either search may be the better one at this size. Insertion gets more time if it proves to be.
             by_zones = best.objective
             self._insertion(budget.share(0.1))
@@ -140,8 +140,8 @@ class _Search:
     def _insertion(self, budget: TimeBudget) -> None:
         """Anneal again and again, from a fresh plan and from the best plan in turn, until that stops paying."""
         patience = 12 if self._few_executions else 3
-        fruitless = 0
-        while fruitless < (patience if self._best.stops else _TRIES_FOR_A_FIRST_PLAN):
+        stalled = 0
+        while stalled < (patience if self._best.stops else _TRIES_FOR_A_FIRST_PLAN):
             if not self._wanted(budget, "Combining tasks into stops"):
                 return
             before, cycle = self._best.objective, self._cycles
@@ -151,7 +151,7 @@ class _Search:
             if fresh or (known and insertion.load(known)):
                 self._anneal(insertion, budget, warmth=1.0 if fresh else 0.4)
             self._cycles += 1
-            fruitless = 0 if self._best.objective < before * (1 - 1e-5) else fruitless + 1
+            stalled = 0 if self._best.objective < before * (1 - 1e-5) else stalled + 1
 
     def _anneal(self, insertion: InsertionSearch, budget: TimeBudget, warmth: float) -> None:
         best, risk = self._best, self._problem.objective == "risk"
@@ -178,7 +178,7 @@ class _Search:
         found = insertion.best()
         best.consider(found)
         if found and not risk and not self._budget.expired():
-            found = insertion.steady(self._budget.share(0.5, at_most=2).expired)
+            found = insertion.least_shifted(self._budget.share(0.5, at_most=2).expired)
             best.consider(found, on_a_tie=True)
             if found and len(found) <= _TIMED_STOPS:
                 best.consider(timed(self._work, sequence_of(self._work, found)), on_a_tie=True)

@@ -37,7 +37,7 @@ def plan_tolerances(
     for problem in problems:
         problem.validate()
     widest = Workload.of(problems[-1])
-    if widest.problem.crowded:
+    if widest.problem.has_concurrency_limits:
         refuse_plain_conflicts(widest)
     best = _BestPlans(problems, budget)
     _make_first_plans(problems, widest.as_is, tuple(known), best, budget)

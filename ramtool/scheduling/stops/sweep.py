@@ -56,7 +56,7 @@ def sweep_tolerance(
         if narrower and _improves(narrower.plan, plan, own):
             plan = replace(plan, stops=narrower.plan.stops, value=narrower.plan.value)
         # A bound holds at every narrower tolerance, unless that lets an overdue task wait its turn in the first stop.
-        wider = [] if problem.crowded else [other.bound for at, other in plans.items() if at > place]
+        wider = [] if problem.has_concurrency_limits else [other.bound for at, other in plans.items() if at > place]
         plan = replace(plan, bound=min(plan.value, max([plan.bound, *wider])))
         points.append(SweepPoint(own.tolerance, plan, indicators(own, plan.stops)))
     return tuple(points)

@@ -18,7 +18,7 @@ def sequence_of(work: Workload, stops: Stops) -> list[list[int]]:
     return [[place[execution.task] for execution in stop.executions] for stop in stops]
 
 
-def seated(work: Workload, sequence: Sequence[Sequence[int]], spans: Sequence[tuple[float, float]]) -> Stops:
+def stops_at(work: Workload, sequence: Sequence[Sequence[int]], spans: Sequence[tuple[float, float]]) -> Stops:
     """Stops with these members, starts and ends, each execution as near to its due date as its stop allows."""
     due = [task.first_due for task in work.tasks]
     stops = []
@@ -55,7 +55,7 @@ def timed(work: Workload, sequence: Sequence[Sequence[int]]) -> Stops | None:
     if values and work.executions <= _STEADIED_EXECUTIONS:
         model.add_constr(downtime <= model.objective_value)
         values = minimised(_shifts(work, sequence, model, times)) or values
-    return seated(work, sequence, list(zip(values[1::2], values[2::2], strict=True))) if values else None
+    return stops_at(work, sequence, list(zip(values[1::2], values[2::2], strict=True))) if values else None
 
 
 def _shifts(work: Workload, sequence: Sequence[Sequence[int]], model: Any, times: list[Any]) -> Any:

@@ -1,4 +1,4 @@
-"""The work that any plan owes, which the as-is plan defines."""
+"""The executions that every plan must hold, which the as-is plan defines."""
 
 import functools
 import heapq

@@ -25,7 +25,7 @@ Sequence = list[list[int]]
 
 
 @dataclass(frozen=True)
-class Pass:
+class BeamResult:
     # The best sequence below the ceiling, if one was found.
     sequence: Sequence | None
     downtime: float
@@ -56,7 +56,7 @@ class ZoneSearch:
         """The widest beam that fits in memory."""
         return int(_MEMORY / (3 * (len(self._tasks) + 1) * self._root.nbytes))
 
-    def run(self, width: int, ceiling: float, budget: TimeBudget, *, shortest: bool = False) -> Pass:
+    def run(self, width: int, ceiling: float, budget: TimeBudget, *, shortest: bool = False) -> BeamResult:
         """Look for a plan with less downtime than `ceiling`. The beam narrows if it would not finish in time.
 
         With `shortest` each stop gets only the least length that its members allow. That is far quicker, and it
@@ -143,10 +143,10 @@ class ZoneSearch:
     def _drop(self, estimate: float) -> None:
         self._rules["dropped"] = min(self._rules["dropped"][0], estimate)
 
-    def _outcome(self, sequence: Sequence | None, downtime: float = math.inf) -> Pass:
+    def _outcome(self, sequence: Sequence | None, downtime: float = math.inf) -> BeamResult:
         rules = self._rules[0]
         bound = 0.0 if rules["shortest"] else float(min(rules["dropped"], rules["ceiling"])) / self._scale
-        return Pass(sequence, downtime, bound)
+        return BeamResult(sequence, downtime, bound)
 
     def _sequence(self, state: Floats, trail: np.ndarray) -> Sequence:
         sequence = []

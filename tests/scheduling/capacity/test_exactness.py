@@ -14,7 +14,7 @@ from ramtool.scheduling.capacity.construction import first_grid
 from ramtool.scheduling.capacity.lagrangian_relaxation import relax
 from ramtool.scheduling.capacity.network import build_network, executions_of
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
-from ramtool.scheduling.capacity.search import Search
+from ramtool.scheduling.capacity.search import AnnealingSearch
 from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.problem_files import parse_problem
 from tests.scheduling.capacity import oracle
@@ -88,7 +88,7 @@ def test_the_search_alone_finds_the_optimum():
     for document, problem, network, least in routable_cases():
         if least < math.inf:
             relaxation = relax(network, np.zeros_like(network.capacity))
-            search = Search(network, relaxation, relaxation.grid).run(ample_time())
+            search = AnnealingSearch(network, relaxation, relaxation.grid).run(ample_time())
             *_, grid = itertools.islice(search, 12)
             assert oracle.plan_cost(document, executions_of(problem, grid)) == pytest.approx(least)
 
@@ -100,7 +100,7 @@ def test_a_crowded_line_comes_within_one_percent_in_a_fixed_number_of_moves(wind
     network = build_network(Checker(problem))
     *_, relaxation = generate_columns(network, ample_time())
     start = first_grid(network, relaxation.prices, ample_time())
-    *_, grid = itertools.islice(Search(network, relaxation, start).run(ample_time()), 55)
+    *_, grid = itertools.islice(AnnealingSearch(network, relaxation, start).run(ample_time()), 55)
     cost = oracle.plan_cost(document, executions_of(problem, grid))
     assert relaxation.bound <= cost < min(1.01 * relaxation.bound, network.costs(start).sum())
 

@@ -27,8 +27,8 @@ def changed(problem, index, **fields):
     return replace(problem, components=tuple(components))
 
 
-def members(groups):
-    return [{each.name for each in group.operations} for group in groups]
+def members(packages):
+    return [{each.name for each in package.operations} for package in packages]
 
 
 def test_the_best_interval_minimises_the_cost_rate(paper):
@@ -92,7 +92,7 @@ def test_when_all_are_overdue_they_share_a_stop_now(paper, age, search):
     plan = plan_work_packages(
         replace(paper, components=tuple(replace(each, age=age) for each in paper.components)), search
     )
-    assert [(group.start, group.saving) for group in plan.groups] == [(0, pytest.approx(4 * 30))]
+    assert [(package.start, package.saving) for package in plan.groups] == [(0, pytest.approx(4 * 30))]
     assert (plan.operating_horizon, plan.saving_share) == (0, None)
     assert "Overdue" in plan.notices[0]
 
@@ -104,8 +104,8 @@ def test_without_set_up_or_opportunity_the_individual_plan_stands(paper):
 
 def test_an_unused_opportunity_still_delays_later_dates(paper):
     plan = plan_work_packages(replace(paper, opportunities=(Opportunity(100, 1),)))
-    starts = [group.start for group in plan_work_packages(paper).groups]
-    assert [group.start for group in plan.groups] == pytest.approx([starts[0], starts[1] + 1, starts[2] + 1])
+    starts = [package.start for package in plan_work_packages(paper).groups]
+    assert [package.start for package in plan.groups] == pytest.approx([starts[0], starts[1] + 1, starts[2] + 1])
     assert "unused" in plan.notices[0]
 
 
@@ -152,11 +152,13 @@ def test_bad_input_is_refused_by_name(paper, spoil, words):
         plan_work_packages(spoil(paper))
 
 
-def assert_groups(groups, expected):
-    assert members(groups) == [set(group["operations"]) for group in expected]
-    assert [group.opportunity for group in groups] == [group["opportunity"] for group in expected]
+def assert_packages(packages, expected):
+    assert members(packages) == [set(package["operations"]) for package in expected]
+    assert [package.opportunity for package in packages] == [package["opportunity"] for package in expected]
     for name in ("start", "duration", "penalty", "saving"):
-        assert [getattr(group, name) for group in groups] == pytest.approx([each[name] for each in expected], abs=1e-3)
+        assert [getattr(package, name) for package in packages] == pytest.approx(
+            [each[name] for each in expected], abs=1e-3
+        )
 
 
 @pytest.mark.parametrize("number", range(7))
@@ -165,15 +167,15 @@ def test_reference_cases(reference_data, number):
     problem, reference = convert(case["inputs"], OpportunisticProblem, "case"), case["reference"]
     for search, key in (("consecutive", "consecutive"), ("refined", "refined"), ("auto", "brute_force")):
         plan = plan_work_packages(problem, search)
-        assert_groups(plan.groups, reference[key]["groups"])
-    assert_groups(plan.recursion_table, reference["recursion_table"])
+        assert_packages(plan.groups, reference[key]["groups"])
+    assert_packages(plan.recursion_table, reference["recursion_table"])
     assert 100 * plan.saving_share == pytest.approx(reference["brute_force"]["saving_percent"], abs=1e-3)
     for name in ("operating_horizon", "t_end", "baseline_cost"):
         assert getattr(plan, name) == pytest.approx(reference[name], abs=1e-3)
     for optimum, expected in zip(plan.optima, reference["components"], strict=True):
         for name in expected.keys() - {"id"}:
             assert getattr(optimum, name) == pytest.approx(expected[name], abs=1e-3)
-    alone = [(group.operations[0].name, group.start) for group in plan.individual]
+    alone = [(package.operations[0].name, package.start) for package in plan.individual]
     assert alone == [
         (each["operation"], pytest.approx(each["start"], abs=1e-3)) for each in reference["individual_plan"]
     ]

@@ -85,32 +85,32 @@ def test_the_compiled_recursion_equals_the_plain_one(seed):
     assert recursion.score == pytest.approx(expected[-1], rel=1e-6, abs=1e-4)
 
 
-def check_against_the_calendar(plan, groups):
+def check_against_the_calendar(plan, packages):
     """Works ages out from dates alone, and the saving from costs rather than penalties."""
     problem = plan.problem
     stops = sorted(
         [(each.start, each.end) for each in problem.opportunities]
-        + [(group.start, group.end) for group in groups if group.opportunity is None]
+        + [(package.start, package.end) for package in packages if package.opportunity is None]
     )
     assert all(later[0] >= earlier[1] - 1e-6 for earlier, later in pairwise(stops))
     optima = {optimum.component.id: optimum for optimum in plan.optima}
     renewed, saving = {each.id: -each.age for each in problem.components}, 0.0
-    for group in groups:
-        run = group.start - problem.t_begin - sum(end - start for start, end in stops if start < group.start - 1e-9)
-        assert len({each.component for each in group.operations}) == len(group.operations)
-        if group.opportunity is not None:
-            assert group.start == problem.opportunities[group.opportunity].start
-            assert group.end <= problem.opportunities[group.opportunity].end + 1e-9
+    for package in packages:
+        run = package.start - problem.t_begin - sum(end - start for start, end in stops if start < package.start - 1e-9)
+        assert len({each.component for each in package.operations}) == len(package.operations)
+        if package.opportunity is not None:
+            assert package.start == problem.opportunities[package.opportunity].start
+            assert package.end <= problem.opportunities[package.opportunity].end + 1e-9
         saving -= problem.setup_cost
-        for each in group.operations:
+        for each in package.operations:
             optimum, age = optima[each.component], run - renewed[each.component]
             component, renewed[each.component] = optimum.component, run
             saving += optimum.cost_rate * age - component.preventive_cost
             saving -= optimum.full_corrective_cost * (age / component.scale) ** component.shape
-            saving -= problem.downtime_cost_rate * each.duration * (group.opportunity is None)
-    names = sorted(each.name for group in groups for each in group.operations)
-    assert names == sorted(group.operations[0].name for group in plan.individual)
-    assert sum(group.saving for group in groups) == pytest.approx(saving, abs=1e-5)
+            saving -= problem.downtime_cost_rate * each.duration * (package.opportunity is None)
+    names = sorted(each.name for package in packages for each in package.operations)
+    assert names == sorted(package.operations[0].name for package in plan.individual)
+    assert sum(package.saving for package in packages) == pytest.approx(saving, abs=1e-5)
 
 
 @pytest.mark.parametrize(("seed", "size"), [*((seed, 12) for seed in range(8)), (8, 60), (9, 150)])
@@ -121,7 +121,7 @@ def test_each_search_gives_a_valid_plan_no_worse_than_the_one_before(seed, size)
         assert not plan.optimal
         check_against_the_calendar(plan, plan.groups)
     check_against_the_calendar(plans[-1], plans[-1].idle)
-    assert all(group.opportunity is None for group in plans[-1].idle)
+    assert all(package.opportunity is None for package in plans[-1].idle)
     assert all(later.total_saving >= earlier.total_saving - 1e-5 for earlier, later in pairwise(plans))
     assert plans[-1].total_saving >= plans[-1].idle_saving - 1e-6
 
@@ -139,8 +139,8 @@ def test_no_operation_passes_its_longest_interval(seed):
     problem = random_problem(seed, 12, 0, horizon=500, limits=True)
     plan = plan_work_packages(problem)
     optima = {optimum.component.id: optimum for optimum in plan.optima}
-    for group in (group for group in plan.groups if group.operating_time > 0):
-        for each in group.operations:
+    for package in (package for package in plan.groups if package.operating_time > 0):
+        for each in package.operations:
             optimum = optima[each.component]
             assert optimum.interval + each.shift <= (optimum.component.max_interval or np.inf) + 1e-6
     assert plan.total_saving > 0

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from ramtool.scheduling.stops.problem import StopProblem, StopTask
 
 
-def random_problem(seed, crowded=False, tasks=3, most=2):
+def random_problem(seed, limited=False, tasks=3, most=2):
     """Periods are short beside the durations, so that stops collide, and ages include overdue tasks."""
     draw = random.Random(seed)
     counted = draw.random() < 0.4
@@ -28,7 +28,7 @@ def random_problem(seed, crowded=False, tasks=3, most=2):
                 workers=draw.choice((1, 1, 2)),
             )
         )
-    limit = draw.choice(("workers", "pairs", "both")) if crowded else ""
+    limit = draw.choice(("workers", "pairs", "both")) if limited else ""
     return StopProblem(
         horizon=20 * most,
         tasks=tuple(own),
@@ -66,7 +66,7 @@ def _sequences(left):
 
 
 def _best_times(problem, tasks, sequence, orders, best):
-    """A linear programme; where it crowds some executions, each way of ordering two of them is tried."""
+    """A linear programme; where executions break a limit, each way of ordering two of them is tried."""
     runs = [(index, name) for index, stop in enumerate(sequence) for name in stop]
     size = 2 * len(sequence) + len(runs)
     unit = np.eye(size)

@@ -27,15 +27,15 @@ SEEDS = range(40, 65)
 
 
 @functools.cache
-def solved(seed, crowded):
-    work = Workload.of(random_problem(seed, crowded))
+def solved(seed, limited):
+    work = Workload.of(random_problem(seed, limited))
     return work, least_downtime(work.problem, {task.id: task.count for task in work.tasks})
 
 
-@pytest.mark.parametrize("crowded", [False, True])
-def test_the_whole_search_proves_the_optimum_or_finds_no_plan(crowded):
+@pytest.mark.parametrize("limited", [False, True])
+def test_the_whole_search_proves_the_optimum_or_finds_no_plan(limited):
     for seed in SEEDS:
-        work, truth = solved(seed, crowded)
+        work, truth = solved(seed, limited)
         best = search(work.problem, NO_LIMIT)
         assert best.objective == pytest.approx(truth, rel=1e-4), seed
         assert best.proven == math.isfinite(truth), seed
@@ -57,10 +57,10 @@ def test_the_zone_search_alone_is_exact_and_a_narrow_beam_still_bounds():
         assert ZoneSearch(work).run(1, truth + 10, TimeBudget(NO_LIMIT)).bound <= truth + 1e-6, seed
 
 
-@pytest.mark.parametrize("crowded", [False, True])
-def test_the_milp_alone_is_exact(crowded):
+@pytest.mark.parametrize("limited", [False, True])
+def test_the_milp_alone_is_exact(limited):
     for seed in SEEDS:
-        work, truth = solved(seed, crowded)
+        work, truth = solved(seed, limited)
         outcome = solve_milp(work, min(truth + 5, 60), NO_LIMIT)
         if math.isinf(truth):
             assert outcome.stops is None, seed
@@ -77,24 +77,24 @@ def test_the_zone_search_and_the_milp_agree_beyond_the_reach_of_brute_force():
         assert by_zones.bound == pytest.approx(solve_milp(work, ceiling, NO_LIMIT).bound, abs=1e-3), seed
 
 
-@pytest.mark.parametrize("crowded", [False, True])
-def test_the_bounds_by_formula_hold(crowded):
+@pytest.mark.parametrize("limited", [False, True])
+def test_the_bounds_by_formula_hold(limited):
     for seed in SEEDS:
-        work, truth = solved(seed, crowded)
+        work, truth = solved(seed, limited)
         assert downtime_bound(work, truth + 20) <= truth + 1e-9, seed
 
 
-@pytest.mark.parametrize("crowded", [False, True])
-def test_insertion_gives_valid_plans_and_mostly_the_best(crowded):
+@pytest.mark.parametrize("limited", [False, True])
+def test_insertion_gives_valid_plans_and_mostly_the_best(limited):
     best = 0
     for seed in SEEDS:
-        work, truth = solved(seed, crowded)
-        board = InsertionSearch(work)
-        if board.build(() if crowded else work.as_is, lambda: False):
-            board.improve(1000, 0.3)
-            if stops := board.steady(lambda: False):
+        work, truth = solved(seed, limited)
+        insertion = InsertionSearch(work)
+        if insertion.build(() if limited else work.as_is, lambda: False):
+            insertion.improve(1000, 0.3)
+            if stops := insertion.least_shifted(lambda: False):
                 assert not list(faults(work, stops)), seed
-                assert downtime(stops) == pytest.approx(board.best_cost), seed
+                assert downtime(stops) == pytest.approx(insertion.best_cost), seed
                 best += downtime(stops) <= truth + 0.05
     assert best >= 0.8 * len(SEEDS)
 

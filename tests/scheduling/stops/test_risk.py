@@ -92,13 +92,13 @@ def test_the_search_prices_plans_as_the_formulas_do_and_the_bound_holds():
         work = Workload.of(
             replace(work.problem, tasks=tuple(replace(task, age=min(task.age, 14)) for task in work.problem.tasks))
         )
-        board = InsertionSearch(work)
-        assert board.load(work.as_is)
-        board.improve(1500, 0.1)
-        stops = board.best()
+        insertion = InsertionSearch(work)
+        assert insertion.load(work.as_is)
+        insertion.improve(1500, 0.1)
+        stops = insertion.best()
         cost = total_cost(work.problem, stops)
         assert not list(faults(work, stops)), seed
-        assert 5 * board.best_cost == pytest.approx(cost, rel=1e-4), seed
+        assert 5 * insertion.best_cost == pytest.approx(cost, rel=1e-4), seed
         assert cost_bound(work, level_bound(work.tasks), cost + 10) <= cost, seed
 
 

@@ -45,7 +45,7 @@ def simulated_line(tasks=120, **changes):
 
 def annealed(work, rounds):
     insertion = InsertionSearch(work)
-    assert insertion.build(() if work.problem.crowded else work.as_is, lambda: False)
+    assert insertion.build(() if work.problem.has_concurrency_limits else work.as_is, lambda: False)
     for step in range(50):
         insertion.improve(rounds // 50, 0.9**step)
     return insertion.best()
@@ -215,7 +215,7 @@ def test_the_reference_line_goes_below_its_best_known_plan(reference, lone_task_
 def test_the_checker_agrees_with_the_reference_checker_on_disturbed_plans(reference):
     draw, verdicts = random.Random(0), set()
     for seed in range(300):
-        work = Workload.of(random_problem(seed, crowded=seed % 2, tasks=4, most=3))
+        work = Workload.of(random_problem(seed, limited=seed % 2, tasks=4, most=3))
         stops = list(work.as_is)
         place, shift = draw.randrange(len(stops)), draw.choice((-2.1, -0.6, 0.6, 2.1))
         runs = tuple(replace(run, start=run.start + shift * draw.choice((1, 1, 0))) for run in stops[place].executions)
