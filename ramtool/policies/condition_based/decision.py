@@ -23,25 +23,49 @@ ACTIONS = {
 
 @dataclass(frozen=True)
 class Verdict:
+    """What a policy does with one component at one inspection.
+
+    Attributes:
+        component: its name.
+        level: the wear measured.
+        reliability: its probability of surviving to the next inspection.
+        action: a replacement that is corrective ("CM"), preventive ("PM"), or opportunistic because the system stops
+            ("eOM") or because it comes off ("sOM"); "shocked" if it is taken off and refitted; or "leave".
+        reason: a sentence that explains the action.
+    """
+
     component: str
     level: float
-    # The chance of lasting to the next inspection.
     reliability: float
-    # A key of ACTIONS.
     action: str
     reason: str
 
 
 @dataclass(frozen=True)
 class InspectionDecision:
+    """The maintenance that follows one inspection.
+
+    Attributes:
+        policy: the policy that was applied.
+        verdicts: one for each component, in their order.
+        hours: of replacement and disassembly.
+        cost: of set-up, parts and downtime; not of the inspection or of lost production.
+    """
+
     policy: Policy
     verdicts: tuple[Verdict, ...]
     hours: float
-    # Set-up, parts and downtime; not the inspection or lost production.
     cost: float
 
     def numbers(self, *actions: str) -> list[int]:
-        """The components, numbered from 1, that get one of these actions."""
+        """The components that get certain actions.
+
+        Args:
+            *actions: values of `Verdict.action`, such as "CM" and "PM".
+
+        Returns:
+            Their numbers, from 1.
+        """
         return [number for number, verdict in enumerate(self.verdicts, 1) if verdict.action in actions]
 
 
@@ -68,7 +92,19 @@ def anticipated_shocks(system: WearSystem) -> Floats:
 
 
 def decide(system: WearSystem, policy: Policy, levels: Sequence[float]) -> InspectionDecision:
-    """What the policy does when an inspection finds these wear levels, one for each component."""
+    """Apply a policy to the wear found at one inspection.
+
+    Args:
+        system: the components and costs.
+        policy: the inspection interval and thresholds.
+        levels: the measured wear of each component, in their order and in the unit of its `failure_level`.
+
+    Returns:
+        What to do with each component and why, with the hours and the cost.
+
+    Raises:
+        InputError: the system, the policy or the levels are invalid.
+    """
     check_ready(system)
     check_policy(policy)
     check_levels(system, levels)

@@ -9,7 +9,9 @@ from ramtool.core.range_checks import check_number
 
 @dataclass(frozen=True, init=False)
 class Policy:
-    """Inspect every `interval` days. The thresholds are on the chance of lasting to the next inspection.
+    """Inspect every `interval` days. A component is replaced if its reliability is at or below a threshold.
+
+    That reliability is its probability of surviving to the next inspection. 0 ≤ Rp ≤ eRo ≤ sRo ≤ 1.
 
     Args:
         interval: days between inspections; also given as `tau`.
@@ -47,6 +49,7 @@ class Policy:
 
     @property
     def thresholds(self) -> tuple[float, float, float]:
+        """(Rp, eRo, sRo)."""
         return self.preventive, self.economic, self.structural
 
 

@@ -73,7 +73,19 @@ class _SwarmBest:
 def search_policies(
     system: WearSystem, settings: PolicySearchSettings | None = None, *, progress: Progress = SILENT
 ) -> PolicySearch:
-    """The best policy of each kind. The same settings give the same result. On Cancel, the best found so far."""
+    """Find the cheapest single-level and multi-level policies, by particle swarm on simulated costs.
+
+    Args:
+        system: the components and costs.
+        settings: the range and the effort of the search; None for the defaults. The same settings give the same result.
+        progress: gets reports, and can cancel the search.
+
+    Returns:
+        The best policy of each kind with its cost per day. When cancelled, the best found so far.
+
+    Raises:
+        InputError: the system or the settings are invalid.
+    """
     settings = settings or PolicySearchSettings()
     check_ready(system)
     grid = IntervalGrid.of(system, settings)

@@ -1,4 +1,4 @@
-"""How hard, and where, the policy search looks."""
+"""The range and the effort of the policy search."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,6 +14,19 @@ _AUTOMATIC = {"unit": "days", "minimum": 1e-6, "none": "automatic"}
 
 @dataclass(frozen=True)
 class PolicySearchSettings:
+    """The settings of `search_policies`. A nominal life is failure_level / (shape_rate × scale) days.
+
+    Attributes:
+        shortest_interval: the shortest inspection interval to try, in days. None: 0.25 × the shortest nominal life.
+        longest_interval: the longest to try, in days. None: 1.6 × the shortest nominal life.
+        interval_step: days between the intervals tried. None: about 100 steps.
+        particles: the size of the particle swarm.
+        iterations: how often the swarm moves, for each kind of policy.
+        search_inspections: inspections simulated for each policy that is tried.
+        inspections: inspections simulated afresh for each cost that is reported.
+        seed: of the random numbers. The same seed gives the same result.
+    """
+
     TOPIC: ClassVar[str] = "policy search settings"
 
     shortest_interval: float | None = option(
@@ -38,6 +51,7 @@ class PolicySearchSettings:
     seed: int = option(0, "Random stream", maximum=2**53, help="The same number gives the same result.")
 
     def quick(self) -> "PolicySearchSettings":
+        """These settings with at most 30 particles and 40 iterations."""
         return replace(self, particles=min(self.particles, 30), iterations=min(self.iterations, 40))
 
 

@@ -178,7 +178,21 @@ def evaluate_policy(
     *,
     progress: Progress = SILENT,
 ) -> PolicyEvaluation:
-    """The cost per day of a policy, with its standard error. The same seed gives the same result."""
+    """Estimate the long-run cost per day of a policy by simulation.
+
+    Args:
+        system: the components and costs.
+        policy: the inspection interval and thresholds.
+        inspections: how many to simulate, from 20 to 100,000,000.
+        seed: of the random numbers. The same seed gives the same result.
+        progress: gets reports, and can cancel the run.
+
+    Returns:
+        The cost per day with its standard error, split by cause.
+
+    Raises:
+        InputError: an argument is invalid, or maintenance takes longer than the inspection interval.
+    """
     check_ready(system)
     check_policy(policy)
     check_run(inspections, seed)

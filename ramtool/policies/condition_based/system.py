@@ -30,25 +30,38 @@ _NOT_NEGATIVE = (
 
 @dataclass(frozen=True)
 class WearComponent:
-    """Its wear over t days is Gamma(shape_rate × t, scale), and it has failed once that reaches failure_level."""
+    """A component whose wear over t days is Gamma(shape_rate × t, scale). Wear is in any one unit.
+
+    Attributes:
+        name: unique in the system.
+        shape_rate: the gamma process's shape per day.
+        scale: its scale, in units of wear.
+        failure_level: the wear at which it has failed.
+        preventive_cost: of replacing it before it fails, without set-up and downtime.
+        corrective_cost: of replacing it after it has failed, without set-up and downtime.
+        replace_hours: the hours to replace it once it is off.
+        disassembly_hours: the hours to take it off and put it back.
+        shock_location: the least wear that taking it off and refitting it adds.
+        shock_scale: the wear added is shock_location + shock_scale × |Z|, with Z standard normal.
+        disassembly_path: the numbers, from 1, of all components that must come off to replace it, its own
+            included. None: only itself.
+    """
 
     name: str
     shape_rate: float
     scale: float
     failure_level: float
-    # Without set-up and downtime.
     preventive_cost: float
     corrective_cost: float
     replace_hours: float = 0.0
     disassembly_hours: float = 0.0
-    # Taking it off and refitting it adds shock_location + shock_scale × |Z| to its wear.
     shock_location: float = 0.0
     shock_scale: float = 0.0
-    # The numbers, from 1, of all that must come off to replace it, its own included. None: only itself.
     disassembly_path: tuple[int, ...] | None = None
 
     @property
     def mean_shock(self) -> float:
+        """The mean wear that taking it off and refitting it adds."""
         return self.shock_location + self.shock_scale * math.sqrt(2 / math.pi)
 
     @property
@@ -59,17 +72,28 @@ class WearComponent:
 
 @dataclass(frozen=True)
 class WearSystem:
+    """Components in series whose wear is measured at periodic inspections.
+
+    Attributes:
+        components: the components.
+        setup_cost: the cost of one stop for maintenance, whatever is replaced in it.
+        inspection_cost: the cost of one inspection of the whole system.
+        downtime_cost_per_hour: the cost of one hour of maintenance.
+        lost_cost_per_day: the cost of each day from a failure to the inspection that finds it.
+        hours_per_day: the hours of maintenance that take up one day.
+        shock_in_decision: whether the wear added by refitting counts against a component that comes off anyway.
+    """
+
     components: tuple[WearComponent, ...]
     setup_cost: float
     inspection_cost: float
     downtime_cost_per_hour: float
     lost_cost_per_day: float
     hours_per_day: float = 24.0
-    # Whether the damage of refitting counts against a component that has to come off anyway.
     shock_in_decision: bool = True
 
     def validate(self) -> None:
-        """Refuse what the method cannot take, naming the field."""
+        """Raise `InputError` for a system that makes no sense or is too large, naming the field. It may be empty."""
         for name in ("setup_cost", "inspection_cost", "downtime_cost_per_hour", "lost_cost_per_day"):
             check_number(name, getattr(self, name))
         check_number("hours_per_day", self.hours_per_day, positive=True)
@@ -110,9 +134,18 @@ class WearSystem:
 
     @property
     def has_shared_disassembly(self) -> bool:
+        """Whether any component must come off to replace another."""
         return any(len(path) > 1 for path in self.paths)
 
     def with_matrix(self, matrix: Sequence[Sequence[float]]) -> "WearSystem":
+        """The system with its disassembly paths taken from a matrix.
+
+        Args:
+            matrix: [i][j] is 1 if component j must come off to replace component i, else 0. The diagonal is 1.
+
+        Returns:
+            A copy with every component's `disassembly_path` set.
+        """
         size = len(self.components)
         if len(matrix) != size or any(len(row) != size for row in matrix):
             raise InputError(f"disassembly_matrix: must have {size} rows of {size} values, one for each component.")

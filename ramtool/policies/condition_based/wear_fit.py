@@ -21,20 +21,38 @@ _UNLIKE_UNITS = 0.01
 
 @dataclass(frozen=True)
 class Reading:
+    """One measurement of wear.
+
+    Attributes:
+        unit: the name of the item that was measured. A replacement is a new unit.
+        time: when it was measured, in any one unit of time; in days for use in a `WearComponent`.
+        wear: the wear measured, in any one unit.
+        row: its row in a file, for messages; 0 if it has none.
+    """
+
     unit: str
     time: float
     wear: float
-    # Its row in the file, for messages.
     row: int = 0
 
 
 @dataclass(frozen=True)
 class WearFit:
-    """Wear over time t is Gamma(shape_rate × t, scale), with t in the unit of the readings."""
+    """A fitted gamma process: wear over time t is Gamma(shape_rate × t, scale), in the units of the readings.
+
+    Attributes:
+        shape_rate: the shape per unit of time.
+        scale: in units of wear.
+        shape_rate_bounds: its 95% Fisher bounds.
+        scale_bounds: its 95% Fisher bounds.
+        loglik: the log-likelihood of the increments at the estimate.
+        units: how many units were measured.
+        increments: how many increments of wear were used.
+        notices: what a reader of the fit should know.
+    """
 
     shape_rate: float
     scale: float
-    # 95% Fisher bounds.
     shape_rate_bounds: tuple[float, float]
     scale_bounds: tuple[float, float]
     loglik: float
@@ -43,20 +61,48 @@ class WearFit:
     notices: tuple[str, ...] = ()
 
     def life(self, failure_level: float, share: float) -> float:
-        """The time by which this share of units has reached the failure level."""
+        """A quantile of the time to failure.
+
+        Args:
+            failure_level: the wear at which a unit has failed.
+            share: of the units, between 0 and 1: 0.1 gives the B10 life.
+
+        Returns:
+            The time from new by which that share has reached the failure level.
+        """
         from scipy.special import gdtrib
 
         check_number("failure_level", failure_level, positive=True)
         return float(gdtrib(1 / self.scale, 1 - share, failure_level)) / self.shape_rate
 
     def wear_quantile(self, times: Floats, share: float) -> Floats:
+        """A quantile of the wear.
+
+        Args:
+            times: times from new.
+            share: of the units, between 0 and 1.
+
+        Returns:
+            At each time, the wear that this share of the units does not exceed.
+        """
         from scipy.special import gammaincinv
 
         return np.where(times > 0, self.scale * gammaincinv(self.shape_rate * np.maximum(times, 1e-300), share), 0.0)
 
 
 def fit_wear(readings: Iterable[Reading], *, skip_falls: bool = False) -> WearFit:
-    """Readings may come in any order and at uneven times. One below its unit's last is refused unless `skip_falls`."""
+    """Fit a gamma process to measurements of wear, by maximum likelihood on their increments.
+
+    Args:
+        readings: in any order, and at times that may be uneven.
+        skip_falls: leave out a reading that is below its unit's last, instead of refusing it.
+
+    Returns:
+        The shape rate and the scale, with 95% bounds.
+
+    Raises:
+        InputError: wear falls, a unit has two readings at one time, or the increments are too few or too even.
+    """
     readings = sorted(readings, key=lambda reading: (reading.unit, reading.time))
     steps = list(_increments(readings, skip_falls))
     units = len({reading.unit for reading in readings})

@@ -25,9 +25,18 @@ class Violation:
 
 @dataclass(frozen=True)
 class Assessment:
+    """The cost of a set of executions, and the rules that it breaks.
+
+    Attributes:
+        costs: the cost over the horizon, by cause.
+        task_costs: the same for each task, by its id.
+        load: each crew's hours of work in buckets 1, 2, …, by its id.
+        overloads: the hours above a crew's capacity.
+        breaches: broken intervals, and fixed executions that are missing.
+    """
+
     costs: CostSplit
     task_costs: dict[str, CostSplit]
-    # Each crew's hours in buckets 1, 2, …
     load: dict[str, list[float]]
     overloads: tuple[Shortage, ...]
     breaches: tuple[Violation, ...]

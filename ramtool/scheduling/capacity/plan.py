@@ -9,11 +9,18 @@ from ramtool.scheduling.capacity.problem import Execution
 
 @dataclass(frozen=True)
 class CostSplit:
-    # Spares and the tasks' other fixed costs.
+    """A cost over the horizon, by cause.
+
+    Attributes:
+        spares: spares and the tasks' other fixed costs.
+        labour: crew hours × their hourly cost.
+        failures: the expected cost of failures.
+        closing: the charge for the tasks' ages at the end of the horizon.
+    """
+
     spares: float = 0.0
     labour: float = 0.0
     failures: float = 0.0
-    # The charge for the wear that is left at the horizon.
     closing: float = 0.0
 
     @property
@@ -31,7 +38,13 @@ class CostSplit:
 
 @dataclass(frozen=True)
 class HourValue:
-    """What one more hour of a crew in a bucket would save: a dual price of the linear relaxation."""
+    """What one more hour of a crew in a bucket would save: a dual price of the linear relaxation.
+
+    Attributes:
+        crew: the crew's id.
+        bucket: the bucket's number, from 1.
+        value: the saving per hour.
+    """
 
     crew: str
     bucket: int
@@ -40,11 +53,22 @@ class HourValue:
 
 @dataclass(frozen=True)
 class BucketPlan(BoundedPlan):
+    """A valid schedule for a `BucketProblem`.
+
+    Attributes:
+        executions: in the order of their buckets.
+        costs: the cost by cause.
+        bound: no valid plan costs less.
+        hour_values: the buckets in which more hours would pay, the highest value first.
+        notices: what a reader of the plan should know.
+        cost: the total cost over the horizon.
+        gap: (cost − bound) / cost.
+        status: "optimal" if the gap is at most 0.01%, else "feasible".
+    """
+
     executions: tuple[Execution, ...]
     costs: CostSplit
-    # No valid plan costs less.
     bound: float
-    # The highest first.
     hour_values: tuple[HourValue, ...] = ()
     notices: tuple[str, ...] = ()
 
@@ -59,7 +83,13 @@ class BucketPlan(BoundedPlan):
 
 @dataclass(frozen=True)
 class Shortage:
-    """Hours that a crew lacks in a bucket."""
+    """Hours that a crew lacks in a bucket.
+
+    Attributes:
+        crew: the crew's id.
+        bucket: the bucket's number, from 1.
+        hours: the hours lacking.
+    """
 
     crew: str
     bucket: int
@@ -67,9 +97,12 @@ class Shortage:
 
 
 class NoPlan(InfeasibleError):
-    """No plan exists (`proven`), or none was found in time.
+    """A bucket problem has no plan, or none was found in time.
 
-    `tasks` are those in conflict. With the hours of `shortages` added, the conflict that is named would be gone.
+    Attributes:
+        tasks: the ids of the tasks in conflict.
+        shortages: hours that, if added, would remove the conflict that is named.
+        proven: True if no plan exists; False if the time ran out first.
     """
 
     def __init__(

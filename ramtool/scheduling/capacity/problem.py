@@ -20,7 +20,13 @@ SLACK = 1e-6
 
 @dataclass(frozen=True)
 class Execution:
-    """One task, in one bucket, by one crew."""
+    """One task, in one bucket, by one crew.
+
+    Attributes:
+        task: the task's id.
+        bucket: the bucket's number, from 1.
+        crew: the crew's id.
+    """
 
     task: str
     bucket: int
@@ -29,22 +35,44 @@ class Execution:
 
 @dataclass(frozen=True)
 class BucketCrew:
+    """A crew with limited hours in each bucket.
+
+    Attributes:
+        id: its name, unique in the problem.
+        hourly_cost: the cost of one hour of its work.
+        capacity: its hours: one number for every bucket, or one for each.
+    """
+
     id: str
     hourly_cost: float
-    # Hours: one number for every bucket, or one for each.
     capacity: float | tuple[float, ...]
 
     def hours_in(self, bucket: int) -> float:
+        """Its capacity in hours in a bucket, numbered from 1."""
         return self.capacity[bucket - 1] if isinstance(self.capacity, tuple | list) else self.capacity
 
 
 @dataclass(frozen=True)
 class BucketTask:
-    """A recurring task. Its failures are `expected_failures` by age 0, 1, …, or else the two rates."""
+    """A recurring preventive task. Give its failures as `expected_failures`, or else as the two rates.
+
+    Attributes:
+        id: its name, unique in the problem.
+        crews: the ids of the crews that may do it.
+        duration: crew hours for one execution: one number, or one for each crew by its id.
+        fixed_cost: the cost of one execution apart from labour, spares included: one number, or one for each crew.
+        failure_cost: the cost of one failure.
+        frequency: its nominal interval, in buckets.
+        rate_before: failures per bucket up to the age `frequency`.
+        rate_after: failures per bucket beyond that age.
+        expected_failures: the failures expected in all by the ages 0, 1, … buckets. Its last slope continues.
+        age: buckets since its last execution, at the start of the horizon.
+        min_interval: the fewest buckets from one execution to the next.
+        max_interval: the most buckets from one execution to the next; None for no limit.
+    """
 
     id: str
     crews: tuple[str, ...]
-    # One number, or one for each crew. The fixed cost includes spares.
     duration: float | dict[str, float]
     fixed_cost: float | dict[str, float]
     failure_cost: float
@@ -57,9 +85,11 @@ class BucketTask:
     max_interval: int | None = None
 
     def duration_for(self, crew: str) -> float:
+        """The hours that one execution takes the crew with this id."""
         return self.duration[crew] if isinstance(self.duration, dict) else self.duration
 
     def fixed_cost_for(self, crew: str) -> float:
+        """The fixed cost of one execution by the crew with this id."""
         return self.fixed_cost[crew] if isinstance(self.fixed_cost, dict) else self.fixed_cost
 
     def deadline(self, catch_up: int) -> float:
@@ -69,12 +99,20 @@ class BucketTask:
 
 @dataclass(frozen=True)
 class BucketProblem:
+    """Recurring tasks to be assigned to buckets and crews at least cost, within the crews' hours.
+
+    Attributes:
+        buckets: how many equal periods, such as weeks, the horizon has.
+        crews: the crews and their hours.
+        tasks: the tasks.
+        fixed: executions that must stay where they are.
+        catch_up: a first execution may always wait until this bucket, so that overdue work can be spread.
+    """
+
     buckets: int
     crews: tuple[BucketCrew, ...]
     tasks: tuple[BucketTask, ...]
-    # Executions that must stay where they are.
     fixed: tuple[Execution, ...] = ()
-    # A first execution may always wait until this bucket, so that overdue work can be spread.
     catch_up: int = 1
 
     def validate(self) -> None:

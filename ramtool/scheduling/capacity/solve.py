@@ -39,10 +39,23 @@ def schedule_buckets(
     seed: int = 0,
     progress: Progress = SILENT,
 ) -> BucketPlan:
-    """The best plan found in `time_limit` seconds, or the first that is proven within `gap` of the optimum.
+    """Assign recurring tasks to buckets and crews at the least cost of spares, labour and failures.
 
-    `start` is an earlier plan to improve on; it need not be valid. Raises `NoPlan` if there is no plan, or if none
-    is found in the time limit or in `patience` seconds. When cancelled, returns the best plan so far.
+    Args:
+        problem: the buckets, crews and tasks.
+        time_limit: seconds for the whole solve.
+        gap: stop as soon as a plan is proven within this share of the optimum.
+        start: the executions of an earlier plan to improve on; it need not be valid.
+        patience: seconds after which to give up if there is no valid plan yet.
+        seed: of the search's random numbers.
+        progress: gets reports and each better plan, and can cancel the search.
+
+    Returns:
+        The best plan found, with a lower bound on the cost. When cancelled, the best plan so far.
+
+    Raises:
+        InputError: the problem or the time limit is invalid.
+        NoPlan: an `InfeasibleError`: there is no plan, or none was found in time.
     """
     budget = TimeBudget(time_limit, progress)
     check_time_limit(time_limit)

@@ -15,14 +15,23 @@ COST_CEILING = 1e200
 
 @dataclass(frozen=True)
 class IndividualOptimum:
-    """A component's full costs and best interval. One that runs to failure has an infinite interval and a reason."""
+    """A component's full costs and its best interval when it is maintained alone.
+
+    Attributes:
+        component: the component.
+        full_preventive_cost: of one preventive operation, with set-up and downtime.
+        full_corrective_cost: of one repair, with downtime.
+        interval: the best interval, in operating time; infinite if it runs to failure.
+        cost_rate: the cost per unit of operating time at that interval; 0 if it runs to failure.
+        shift_window: how far an operation may move, earlier (negative) and later, before that costs one set-up.
+        run_to_failure: why preventive maintenance never pays; empty if it does.
+    """
 
     component: Component
     full_preventive_cost: float
     full_corrective_cost: float
     interval: float = math.inf
     cost_rate: float = 0.0
-    # How far the operation may move, earlier and later, before that costs more than one set-up.
     shift_window: tuple[float, float] = (0.0, 0.0)
     run_to_failure: str = ""
 
@@ -42,6 +51,7 @@ class IndividualOptimum:
         return self.full_corrective_cost * failures
 
     def cost_rate_at(self, interval: ArrayLike) -> NDArray[np.float64]:
+        """The cost per unit of operating time if it is renewed at this interval."""
         return (self.full_preventive_cost + self.repair_cost(interval)) / np.asarray(interval)
 
     def penalty(self, shift: ArrayLike) -> NDArray[np.float64]:

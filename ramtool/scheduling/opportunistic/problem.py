@@ -14,22 +14,36 @@ MAX_OPPORTUNITIES = 100
 
 @dataclass(frozen=True)
 class Component:
-    """Renewed by preventive maintenance and minimally repaired: (age / scale) ** shape failures are expected."""
+    """A component that preventive maintenance renews, and that is minimally repaired when it fails.
+
+    By a given age, (age / scale) ** shape failures are expected. Times are in the problem's unit.
+
+    Attributes:
+        id: its name, unique in the problem.
+        scale: the Weibull scale, in operating time.
+        shape: the Weibull shape. At 1 or below it runs to failure.
+        preventive_cost: of one preventive operation, without set-up and downtime.
+        corrective_cost: of one repair, without downtime.
+        preventive_duration: the time for which one preventive operation stops the system.
+        repair_duration: the time for which one repair stops it.
+        age: operating time since it was last renewed, at `t_begin`.
+        max_interval: an age that no plan should let it pass; None for no limit.
+        description: text for readers of the plan.
+    """
 
     id: str
     scale: float
     shape: float
-    # Without set-up and downtime.
     preventive_cost: float
     corrective_cost: float
     preventive_duration: float = 0.0
     repair_duration: float = 0.0
     age: float = 0.0
-    # An age that no plan should let it pass.
     max_interval: float | None = None
     description: str = ""
 
     def validate(self) -> None:
+        """Raise `InputError` for a value that is out of range, naming the component and the field."""
         where = f"Component {self.id}"
         for name in ("scale", "shape"):
             check_number(f"{where}, {name}", getattr(self, name), positive=True)
@@ -41,7 +55,14 @@ class Component:
 
 @dataclass(frozen=True)
 class Opportunity:
-    """A stop that happens whether or not it is used."""
+    """A stop that happens whether or not it is used, so that work done in it costs no downtime.
+
+    Attributes:
+        start: its date, in the problem's unit of time; not before `t_begin`.
+        duration: its length, in that unit.
+        name: text for readers of the plan.
+        end: start + duration.
+    """
 
     start: float
     duration: float
@@ -54,16 +75,26 @@ class Opportunity:
 
 @dataclass(frozen=True)
 class OpportunisticProblem:
+    """Components in series whose preventive operations can share stops. All times are in one unit.
+
+    Attributes:
+        setup_cost: the cost of one stop for maintenance, whatever is done in it.
+        downtime_cost_rate: the cost of one unit of downtime.
+        components: the components.
+        t_begin: the date at which the plan starts.
+        opportunities: in order of time, and not overlapping.
+        horizon: the operating time to plan for. None: until every component has been maintained once.
+    """
+
     setup_cost: float
     downtime_cost_rate: float
     components: tuple[Component, ...]
     t_begin: float = 0.0
     opportunities: tuple[Opportunity, ...] = ()
-    # Operating time to plan for. None: until every component has been maintained once.
     horizon: float | None = None
 
     def validate(self) -> None:
-        """Refuse what the method cannot take, naming the field."""
+        """Raise `InputError` for a problem that makes no sense or is too large, naming the field."""
         check_number("setup_cost", self.setup_cost)
         check_number("downtime_cost_rate", self.downtime_cost_rate)
         check_number("t_begin", self.t_begin, signed=True)

@@ -20,7 +20,20 @@ from ramtool.scheduling.opportunistic.problem import MAX_EXHAUSTIVE, TOLERANCE, 
 def plan_work_packages(
     problem: OpportunisticProblem, search: str = "auto", *, progress: Progress = SILENT
 ) -> OpportunisticPlan:
-    """Group the operations of the horizon. `search` is a key of SEARCHES. On Cancel, the best plan so far."""
+    """Combine preventive operations into work packages, to share set-ups and to use opportunities.
+
+    Args:
+        problem: the components, the costs of stopping and the opportunities.
+        search: "consecutive" for the paper's recursion; "refined" to fill the opportunities better as well;
+            "exhaustive" for the proven optimum of up to 8 operations; "auto" for the best that the size allows.
+        progress: gets reports and each better plan, and can cancel the search.
+
+    Returns:
+        The plan with the highest saving found. When cancelled, the best plan so far.
+
+    Raises:
+        InputError: the problem is invalid or holds too many operations, or `search` is unknown.
+    """
     if search not in SEARCHES:
         raise InputError(f"search: {search!r} is not one of {', '.join(SEARCHES)}.")
     problem.validate()

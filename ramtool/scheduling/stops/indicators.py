@@ -14,28 +14,40 @@ _ON_DATE = 1e-6
 
 @dataclass(frozen=True)
 class Indicators:
+    """The figures of a stop plan. Times are in the problem's unit.
+
+    Attributes:
+        downtime: the sum of the stops' lengths.
+        standstill: the length of the union of the stops: less than the downtime only where stops overlap.
+        idle: time inside stops during which nothing is executed.
+        availability: 1 − downtime / horizon.
+        stops: the number of stops.
+        executions: the number of executions.
+        peak_workers: the most people at work at one moment.
+        advanced: the share of the executions that start before their due dates.
+        delayed: the share that start after them.
+        on_date: the share that start on them.
+        advance_use: Σ |shift| / (tolerance × period) over the advanced executions, divided by all executions.
+        delay_use: the same over the delayed executions.
+        risk: None where no task has a life model and no cost is put on life given up.
+        total_cost: downtime_cost × downtime + the total risk; None where `risk` is.
+        risk_by_stop: the total risk of each stop; empty where `risk` is None.
+    """
+
     downtime: float
-    # The length of the union of the stops: less than the downtime only where stops overlap.
     standstill: float
-    # Time inside stops during which nothing is executed.
     idle: float
-    # 1 − downtime / horizon.
     availability: float
     stops: int
     executions: int
-    # The most people at work at one moment.
     peak_workers: int
-    # Shares of the executions.
     advanced: float
     delayed: float
     on_date: float
-    # Σ shift / (tolerance × period) over the advanced or the delayed executions, divided by all executions.
     advance_use: float
     delay_use: float
-    # None where no task has a life model and no cost is put on life given up.
     risk: Risk | None
     total_cost: float | None
-    # The total risk of each stop; empty where `risk` is None.
     risk_by_stop: tuple[float, ...] = ()
 
 

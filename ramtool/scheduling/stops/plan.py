@@ -10,12 +10,28 @@ from ramtool.scheduling.stops.problem import StopProblem, StopTask
 
 @dataclass(frozen=True)
 class StopExecution:
+    """One execution of a task within a stop.
+
+    Attributes:
+        task: the task's id.
+        start: when it starts, in the problem's unit of time from 0.
+    """
+
     task: str
     start: float
 
 
 @dataclass(frozen=True)
 class Stop:
+    """A span of time in which the line is stopped.
+
+    Attributes:
+        start: when the line stops, in the problem's unit of time from 0.
+        end: when it starts again.
+        executions: the work done in it.
+        length: end − start.
+    """
+
     start: float
     end: float
     executions: tuple[StopExecution, ...]
@@ -31,12 +47,23 @@ Stops = tuple[Stop, ...]
 
 @dataclass(frozen=True)
 class StopPlan(BoundedPlan):
+    """A valid plan for a `StopProblem`.
+
+    Attributes:
+        stops: in the order of their starts.
+        value: what was minimised: the downtime, or with risk in the objective the total cost.
+        bound: no valid plan has a lower value.
+        seconds: how long the solve took.
+        found_after: the seconds after which these stops were found.
+        notices: what a reader of the plan should know.
+        downtime: the sum of the stops' lengths, in the problem's unit of time.
+        gap: (value − bound) / value.
+        status: "optimal" if the gap is at most 0.01%, else "feasible".
+    """
+
     stops: Stops
-    # What was minimised: the downtime, or with risk in the objective the total cost.
     value: float
-    # No valid plan has a lower value.
     bound: float
-    # The whole solve, and the moment within it at which these stops were found.
     seconds: float = 0.0
     found_after: float = 0.0
     notices: tuple[str, ...] = ()

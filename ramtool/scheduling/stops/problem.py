@@ -19,7 +19,13 @@ MAX_WORKERS = 100_000
 
 @dataclass(frozen=True)
 class StopPart:
-    """A part that a task renews. The task fails when any of its parts does."""
+    """A part that a task renews. The task fails when any of its parts does.
+
+    Attributes:
+        corrective_cost: the cost of one failure of one such part.
+        life: its life distribution, in the problem's unit of time.
+        quantity: how many of it the task renews.
+    """
 
     corrective_cost: float
     life: Distribution
@@ -28,20 +34,32 @@ class StopPart:
 
 @dataclass(frozen=True)
 class StopTask:
+    """A recurring preventive task that needs the line stopped. Times are in the problem's unit.
+
+    Attributes:
+        id: its name, unique in the problem.
+        period: the time from the end of the stop that holds one execution to the due date of the next.
+        duration: the time that one execution takes.
+        age: the time since its last execution ended, at the start of the horizon.
+        tolerance: how far from its due date it may start, as a share of the period. None takes the problem's.
+        count: how many executions it must have. None means as many as in the as-is plan.
+        workers: the people that it needs.
+        parts: the parts that it renews, from which its risk is computed.
+        description: text for readers of the plan.
+    """
+
     id: str
     period: float
     duration: float
-    # Time since the end of its last execution.
     age: float = 0.0
-    # A share of the period. None takes the problem's.
     tolerance: float | None = None
-    # None means as often as in the as-is plan.
     count: int | None = None
     workers: int = 1
     parts: tuple[StopPart, ...] = ()
     description: str = ""
 
     def validate(self) -> None:
+        """Raise `InputError` for a value that is out of range, naming the task and the field."""
         if not self.id.strip():
             raise InputError("A task has no id.")
         where = f"Task {self.id}"
@@ -58,21 +76,34 @@ class StopTask:
 
 @dataclass(frozen=True)
 class StopProblem:
+    """Tasks of one line to be combined into stops. All times are in one unit, whichever that is.
+
+    Attributes:
+        horizon: the time to plan for, from 0.
+        tasks: the tasks.
+        tolerance: how far from its due date a task may start, as a share of its period, from 0 to 1.
+        starts: "staggered" if the tasks of a stop may start at different times, "together" if not.
+        lone_task_keeps_date: whether a task that is alone in its stop must start on its due date.
+        workers: the most people at work at any moment; None for no limit.
+        incompatible: pairs of task ids that may share a stop but may not run at the same time.
+        objective: "downtime", or "risk" for downtime_cost × downtime + risk.
+        downtime_cost: the cost of one unit of downtime.
+        life_cost: the cost of one unit of life given up by stopping before a due date.
+    """
+
     horizon: float
     tasks: tuple[StopTask, ...]
     tolerance: float = 0.0
     starts: Literal["staggered", "together"] = "staggered"
     lone_task_keeps_date: bool = True
     workers: int | None = None
-    # Pairs that may share a stop but may not run at the same time.
     incompatible: tuple[tuple[str, str], ...] = ()
     objective: Literal["downtime", "risk"] = "downtime"
-    # The cost of one unit of downtime, and of one unit of life given up by stopping before a due date.
     downtime_cost: float = 0.0
     life_cost: float = 0.0
 
     def validate(self) -> None:
-        """Refuse a problem that makes no sense or is too large, naming the task at fault."""
+        """Raise `InputError` for a problem that makes no sense or is too large, naming the task and the field."""
         check_count("tasks", len(self.tasks), MAX_TASKS)
         check_number("horizon", self.horizon, positive=True, most=MAX_TIME)
         check_number("tolerance", self.tolerance, most=1)
@@ -108,9 +139,11 @@ class StopProblem:
 
     @property
     def has_risk(self) -> bool:
+        """Whether any task has a part with a life distribution."""
         return any(task.parts for task in self.tasks)
 
     def tolerance_of(self, task: StopTask) -> float:
+        """The task's own tolerance, or else the problem's."""
         return self.tolerance if task.tolerance is None else task.tolerance
 
     def reach(self, task: StopTask) -> float:
@@ -118,7 +151,14 @@ class StopProblem:
         return task.period * self.tolerance_of(task)
 
     def at_tolerance(self, tolerance: float) -> "StopProblem":
-        """The problem of one point of a sweep. A task's own tolerance is a ceiling."""
+        """The problem of one point of a sweep.
+
+        Args:
+            tolerance: a share of the period, from 0 to 1.
+
+        Returns:
+            A copy with that tolerance. A task's own tolerance stays a ceiling.
+        """
         tasks = tuple(
             task if task.tolerance is None else replace(task, tolerance=min(task.tolerance, tolerance))
             for task in self.tasks
@@ -126,7 +166,11 @@ class StopProblem:
         return replace(self, tolerance=tolerance, tasks=tasks)
 
     def with_papers_counts(self) -> "StopProblem":
-        """Give each task without a count that of Viveros et al.: ⌊horizon / (longest duration + latest interval)⌋."""
+        """Count the executions as Viveros et al. do: ⌊horizon / (longest duration + latest interval)⌋.
+
+        Returns:
+            A copy in which each task that had no `count` has that one.
+        """
         self.validate()
         longest = max((task.duration for task in self.tasks), default=0.0)
 

@@ -15,7 +15,14 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Risk:
-    """Failures before the stops that hold one task, failures before those that hold several, and stopping early."""
+    """The expected cost that a plan's dates carry.
+
+    Attributes:
+        lone: of failures before the stops that hold one task, the downtime of their repair included.
+        grouped: the same before the stops that hold several tasks.
+        life_given_up: the cost of stopping before due dates.
+        total: the sum of the three.
+    """
 
     lone: float = 0.0
     grouped: float = 0.0

@@ -24,7 +24,21 @@ _FIGURES = 1.5e-5
 def plan_stops(
     problem: StopProblem, time_limit: float = 30.0, *, known: Iterable[Stops] = (), progress: Progress = SILENT
 ) -> StopPlan:
-    """The best plan found within `time_limit` seconds. It is no worse than any of the `known` plans that is valid."""
+    """Combine tasks into stops with the least downtime, or the least total cost with risk.
+
+    Args:
+        problem: the tasks, their tolerances and the objective.
+        time_limit: seconds for the whole solve.
+        known: the `stops` of earlier plans. The result is no worse than any of them that is valid.
+        progress: gets reports and each better plan, and can cancel the search.
+
+    Returns:
+        The best plan found, with a lower bound on the objective. When cancelled, the best plan so far.
+
+    Raises:
+        InputError: the problem or the time limit is invalid.
+        InfeasibleError: no plan keeps to the limits on workers and incompatible tasks, or none was found in time.
+    """
     return plan_tolerances([problem], time_limit, known=known, progress=progress)[0]
 
 

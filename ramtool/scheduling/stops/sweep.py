@@ -19,6 +19,16 @@ _TIE = 1e-7
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """The plan of least downtime at one tolerance.
+
+    Attributes:
+        tolerance: a share of the period.
+        plan: the plan.
+        indicators: its figures.
+        downtime: its downtime, in the problem's unit of time.
+        risk: its total risk, as a cost; 0 if the problem gives no risk.
+    """
+
     tolerance: float
     plan: StopPlan
     indicators: Indicators
@@ -44,7 +54,22 @@ def sweep_tolerance(
     known: Iterable[Stops] = (),
     progress: Progress = SILENT,
 ) -> tuple[SweepPoint, ...]:
-    """The plan of least downtime at each tolerance, all within `time_limit`. One that has no plan is left out."""
+    """Plan at several tolerances, to show what a wider one saves in downtime and adds in risk.
+
+    Args:
+        problem: its objective and its own tolerance are set aside. A task's own tolerance is a ceiling.
+        tolerances: up to 51 shares of the period, each from 0 to 1.
+        time_limit: seconds for all of them together.
+        known: the `stops` of earlier plans to start from.
+        progress: gets reports, and can cancel the search.
+
+    Returns:
+        The plan of least downtime at each tolerance, the narrowest first. One that has no plan is left out.
+
+    Raises:
+        InputError: the problem, the tolerances or the time limit are invalid.
+        InfeasibleError: no tolerance has a plan.
+    """
     rising = sorted(set(tolerances))
     if not 0 < len(rising) <= MAX_POINTS:
         raise InputError(f"A sweep takes from 1 to {MAX_POINTS} tolerances, not {len(rising)}.")
