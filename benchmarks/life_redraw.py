@@ -14,12 +14,12 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from ramtool.cli.output import print_table
 from ramtool.gui import theme
-from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.fit.plot import VIEWS
 from ramtool.gui.session import Session
 from ramtool.lifetime.bounds import BOUND_KINDS
 from ramtool.lifetime.data import LifeData
+from ramtool.presentation.fit.sample import FitSample
 
 
 def redraw_milliseconds(panel: FitPanel, size: int, rng: np.random.Generator) -> float:

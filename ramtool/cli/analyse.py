@@ -3,12 +3,16 @@
 import argparse
 from pathlib import Path
 
-from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
+from ramtool.cli.output import ConsoleProgress, notice, print_json, print_spec
 from ramtool.core.errors import InputError
 from ramtool.history.choices import CENSORED, GAPS, AnalysisSettings
 from ramtool.history.results import HomogeneousGroup
+from ramtool.presentation.life.groups import groups_table
+from ramtool.presentation.life.sentences import groups_sentence
 from ramtool.services.analysis import current_analysis
 from ramtool.services.project import Project
+
+_COLUMNS = ("part", "description", "group", "failures", "suspensions", "pattern", "mttf", "b10", "model")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with Project.open(args.project) as project:
-        if args.part is not None and args.part not in project.fleet().parts:
+        parts = project.fleet().parts
+        if args.part is not None and args.part not in parts:
             raise InputError(f"--part: {args.project} has no part '{args.part}'.")
         given = {"rule": args.rule, "propose_groups": args.groups}
         changes = {name: value for name, value in given.items() if value is not None}
@@ -41,17 +46,9 @@ def run(args: argparse.Namespace) -> None:
         notice("There is nothing to analyse: no events, and no installed bill of materials.")
     if args.json:
         print_json({"groups": [_document(group) for group in groups], "findings": analysis.findings})
-        return
-    print_table(
-        ("Part", "Group", "Failures", "Suspensions", "Pattern", "Mean life (h)", "Model"),
-        (
-            (
-                *(group.part, group.label, group.failures, group.suspensions, group.pattern),
-                *((group.distribution.mean, group.distribution) if group.distribution else (None, "no fit")),
-            )
-            for group in groups
-        ),
-    )
+    elif groups:
+        notice(groups_sentence(groups))
+        print_spec(groups_table(groups, parts).pick(*_COLUMNS))
 
 
 def _document(group: HomogeneousGroup) -> dict[str, object]:

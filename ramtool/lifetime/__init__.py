@@ -1,1 +1,1 @@
-"""Life distributions, their fits and bounds, and the estimates and tests that need no model."""
+"""Life distributions, their fits and confidence bounds, and nonparametric estimates and tests."""

@@ -55,5 +55,5 @@ def combine_modes(data: LifeData, by_mode: Mapping[str, Fit | NoEstimate]) -> Fi
         covariance[2 * index : 2 * index + 2, 2 * index : 2 * index + 2] = one.covariance
     whole = Distribution("weibull_by_mode", parameters)
     key = "; ".join(f"{index} is {mode}" for index, mode in enumerate(by_mode, start=1))
-    loglik = float(log_likelihood(whole.law, whole.values, data))
+    loglik = float(log_likelihood(whole.family, whole.values, data))
     return Fit(whole, loglik, covariance, data.failures, data.units, notes=(f"In the fit per mode, {key}.",))

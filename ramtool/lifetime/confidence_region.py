@@ -12,7 +12,7 @@ import numpy as np
 from ramtool.lifetime.data import Floats, LifeData
 from ramtool.lifetime.estimate import normal_score
 from ramtool.lifetime.families import LocationScale
-from ramtool.lifetime.likelihood import Likelihood, Surface
+from ramtool.lifetime.likelihood import Likelihood, LoglikDerivatives
 
 # From columns of locations and spreads to a row of values for each.
 Quantity = Callable[[Floats, Floats], Floats]
@@ -24,14 +24,14 @@ _FARTHEST_OFFSET = 1e9
 class ConfidenceRegion:
     @np.errstate(all="ignore")
     def __init__(
-        self, data: LifeData, law: LocationScale, location: float, spread: float, level: float, fixed_spread: bool
+        self, data: LifeData, family: LocationScale, location: float, spread: float, level: float, fixed_spread: bool
     ) -> None:
         """`location` and `spread` must be those of the maximum."""
-        whole = Likelihood.of([data], law)
+        whole = Likelihood.of([data], family)
         self._offset, self._slope = whole.line_of(location, spread)
         self._likelihood = whole.condensed(self._offset, self._slope)
-        self._peak = self._likelihood.at(self._offset, self._slope)
-        self._reach = normal_score(level)
+        self._maximum = self._likelihood.at(self._offset, self._slope)
+        self._normal_score = normal_score(level)
         # A spread this many times the estimate counts as no limit. Late entry loses its digits sooner.
         self._farthest = math.log(1e3 if data.has_late_entry else 1e7)
         self._flattest, self._steepest = (0.0, 0.0) if fixed_spread else self._slope_limits()
@@ -74,22 +74,22 @@ class ConfidenceRegion:
 
     def _slope_limits(self) -> tuple[float, float]:
         """The logarithms of the least and the greatest slope, over the estimate."""
-        peak, side = self._peak, np.array([-1.0, 1.0])
-        information = (peak.by_both**2 / peak.by_offset_twice - peak.by_slope_twice) * self._slope**2
+        maximum, side = self._maximum, np.array([-1.0, 1.0])
+        information = (maximum.by_both**2 / maximum.by_offset_twice - maximum.by_slope_twice) * self._slope**2
 
         def shortfall(distance: Floats) -> tuple[Floats, Floats]:
             slope = self._slope * np.exp(side * distance)
-            surface = self._ridge(slope)[1]
-            depth = np.sqrt(2 * np.maximum(peak.value - surface.value, 1e-300))
-            return depth - self._reach, -side * slope * surface.by_slope / depth
+            surface = self._profile(slope)[1]
+            root_deviance = np.sqrt(2 * np.maximum(maximum.value - surface.value, 1e-300))
+            return root_deviance - self._normal_score, -side * slope * surface.by_slope / root_deviance
 
-        guess = np.repeat(np.fmin(self._reach / np.sqrt(information), 1.0), 2)
+        guess = np.repeat(np.fmin(self._normal_score / np.sqrt(information), 1.0), 2)
         flattest, steepest = side * _rising_root(shortfall, guess, guess, 0.0, self._farthest)
         return float(flattest), float(steepest)
 
-    def _ridge(self, slope: Floats) -> tuple[Floats, Surface]:
-        """The best offset for each slope."""
-        surface = self._peak
+    def _profile(self, slope: Floats) -> tuple[Floats, LoglikDerivatives]:
+        """The profile likelihood: the best offset for each slope, and the derivatives there."""
+        surface = self._maximum
 
         def descent(offset: Floats) -> tuple[Floats, Floats]:
             nonlocal surface
@@ -97,7 +97,7 @@ class ConfidenceRegion:
             # Only too small an offset overflows.
             return np.where(np.isfinite(surface.by_offset), -surface.by_offset, -np.inf), -surface.by_offset_twice
 
-        guess = self._offset - self._peak.by_both / self._peak.by_offset_twice * (slope - self._slope)
+        guess = self._offset - self._maximum.by_both / self._maximum.by_offset_twice * (slope - self._slope)
         offset = _rising_root(descent, guess, np.ones_like(slope), -_FARTHEST_OFFSET, _FARTHEST_OFFSET)
         return offset, surface
 
@@ -107,20 +107,20 @@ class ConfidenceRegion:
         return np.array([np.interp(angles, (-math.pi, math.pi), ends) for ends in self._ends])
 
     def _slice_ends(self, angles: Floats) -> Floats:
-        """Locations and spreads. The cosine of an angle sets the slope, and its sign picks the side of the ridge."""
+        """Locations and spreads. The cosine of an angle sets the slope, and its sign picks the side of the profile."""
         middle, half = (self._steepest + self._flattest) / 2, (self._steepest - self._flattest) / 2
         slope, side = self._slope * np.exp(middle + half * np.cos(angles)), np.sign(angles)
-        ridge, top = self._ridge(slope)
-        room = np.sqrt(np.maximum(self._reach**2 - 2 * (self._peak.value - top.value), 0.0))
+        best_offset, top = self._profile(slope)
+        remaining = np.sqrt(np.maximum(self._normal_score**2 - 2 * (self._maximum.value - top.value), 0.0))
 
         def shortfall(distance: Floats) -> tuple[Floats, Floats]:
-            surface = self._likelihood.at(ridge + side * distance, slope)
-            depth = np.sqrt(2 * np.maximum(top.value - surface.value, 1e-300))
+            surface = self._likelihood.at(best_offset + side * distance, slope)
+            root_deviance = np.sqrt(2 * np.maximum(top.value - surface.value, 1e-300))
             # At the two tips of the region the slice has no width.
-            return np.where(room < 1e-4, 0.0, depth - room), -side * surface.by_offset / depth
+            return np.where(remaining < 1e-4, 0.0, root_deviance - remaining), -side * surface.by_offset / root_deviance
 
-        guess = np.fmin(room / np.sqrt(np.abs(top.by_offset_twice)), 10.0)
-        offset = ridge + side * _rising_root(shortfall, guess, guess + 1, 0.0, _FARTHEST_OFFSET)
+        guess = np.fmin(remaining / np.sqrt(np.abs(top.by_offset_twice)), 10.0)
+        offset = best_offset + side * _rising_root(shortfall, guess, guess + 1, 0.0, _FARTHEST_OFFSET)
         spread = self._likelihood.width / slope
         return np.array([self._likelihood.centre + offset * spread, spread])
 

@@ -33,21 +33,40 @@ class InvalidLife(InputError):
 
 @dataclass(frozen=True, eq=False)
 class LifeData:
-    """One row per set of identical units. Build it with `of` or `from_columns`, which check the rows."""
+    """Censored life data, one row for each set of identical units.
 
-    # The age at the event; for an interval, its lower end.
+    Build it with `of` or `from_columns`, which check the rows. All ages are in one unit of time of your choice
+    (hours, cycles, km), and every fit of the data is in that unit.
+
+    Attributes:
+        time: The age at failure or suspension; for an interval-censored row, the interval's lower end.
+        status: 0 for a failure at `time`, 1 for a suspension (right-censored), 2 for a failure at or before `time`
+            (left-censored), 3 for a failure between `time` and `time_upper` (interval-censored).
+        count: The number of units in the row.
+        time_upper: The upper end of an interval; NaN in other rows.
+        entry: The age at which observation began (left truncation); 0 for a unit observed from new.
+    """
+
     time: Floats
-    # FAILURE at that age, SUSPENSION (still working), LEFT (failed by then) or INTERVAL.
     status: NDArray[np.int8]
     count: Floats
-    # NaN unless the row is an interval.
     time_upper: Floats
-    # The age at which observation began; 0 for a unit observed from new.
     entry: Floats
 
     @classmethod
     def of(cls, failures: ArrayLike = (), suspensions: ArrayLike = ()) -> "LifeData":
-        """Exact failure times, and the ages of units that had not failed."""
+        """Life data from exact failure times and suspensions.
+
+        Args:
+            failures: The age of each unit that failed.
+            suspensions: The age of each unit that had not failed when it was removed or last seen.
+
+        Returns:
+            One row for each unit, the failures first.
+
+        Raises:
+            InputError: An age is negative, missing or not a number.
+        """
         failed, working = _numbers(failures, "failures"), _numbers(suspensions, "suspensions")
         data = cls.from_columns(np.concatenate((failed, working)))
         data.status[len(failed) :] = SUSPENSION
@@ -62,7 +81,21 @@ class LifeData:
         time_upper: ArrayLike | None = None,
         entry: ArrayLike | None = None,
     ) -> "LifeData":
-        """`status` holds the words failure, suspension, left or interval; without it all are failures."""
+        """Life data from columns of equal length, with any kind of censoring.
+
+        Args:
+            time: The age at failure or suspension, or the lower end of an interval.
+            status: "failure", "suspension", "left" or "interval" for each row. By default all are failures.
+            count: The number of units in each row. By default 1.
+            time_upper: The upper end of each interval. Ignored in other rows.
+            entry: The age at which observation began. By default 0.
+
+        Returns:
+            The rows in the order given.
+
+        Raises:
+            InputError: A row cannot be true. The message names the row and the cause.
+        """
         times = _numbers(time, "time")
         size = len(times)
         data = cls(
@@ -77,7 +110,14 @@ class LifeData:
 
     @classmethod
     def joined(cls, samples: Sequence["LifeData"]) -> "LifeData":
-        """The rows of several samples, in order."""
+        """Pool several samples.
+
+        Args:
+            samples: Life data in one unit of time.
+
+        Returns:
+            Their rows, in order.
+        """
         if not samples:
             return cls.of()
         return cls(*(np.concatenate(column) for column in zip(*(sample._columns for sample in samples), strict=True)))
@@ -86,15 +126,33 @@ class LifeData:
         return len(self.time)
 
     def select(self, rows: Any) -> "LifeData":
-        """The rows picked by a mask, a slice or an array of positions."""
+        """Some of the rows.
+
+        Args:
+            rows: A boolean mask, a slice or an array of row positions.
+
+        Returns:
+            Those rows.
+        """
         return LifeData(*(column[rows] for column in self._columns))
 
     def scaled(self, factor: float) -> "LifeData":
-        """The same lives in another unit of time."""
+        """The same lives in another unit of time.
+
+        Args:
+            factor: The number of new units in one old unit.
+
+        Returns:
+            The rows with every age multiplied by `factor`.
+        """
         return LifeData(self.time * factor, self.status, self.count, self.time_upper * factor, self.entry * factor)
 
     def merged(self) -> "LifeData":
-        """Equal rows as one row with their count, in order of time."""
+        """Combine equal rows.
+
+        Returns:
+            One row for each distinct life, with the sum of the counts, in order of time.
+        """
         if not len(self):
             return self
         keys = np.stack((self.entry, np.where(self.status == INTERVAL, self.time_upper, 0), self.status, self.time))
@@ -107,15 +165,17 @@ class LifeData:
 
     @property
     def units(self) -> int:
+        """The number of units, failed or not."""
         return round(float(self.count.sum()))
 
     @property
     def failures(self) -> int:
-        """Units known to have failed, whether or not the exact time is known."""
+        """The number of units known to have failed, whether or not the exact time is known."""
         return round(float(self.count @ (self.status != SUSPENSION)))
 
     @property
     def suspensions(self) -> int:
+        """The number of units that had not failed."""
         return self.units - self.failures
 
     @property
@@ -125,15 +185,21 @@ class LifeData:
 
     @property
     def has_intervals(self) -> bool:
-        """Whether any failure is known only from inspections."""
+        """Whether any failure is left- or interval-censored."""
         return bool(self.status.max(initial=0) >= LEFT)
 
     @property
     def has_late_entry(self) -> bool:
+        """Whether any unit is left-truncated: observed only from an age above 0."""
         return bool(self.entry.any())
 
     def brackets(self) -> tuple[Floats, Floats]:
-        """For each row, the ages between which the failure came or will come."""
+        """The censoring interval of each row.
+
+        Returns:
+            The lower and the upper ages between which each failure came or will come. They are equal for an exact
+            failure, and the upper is infinite for a suspension.
+        """
         lower = np.where(self.status == LEFT, self.entry, self.time)
         upper = np.where(self.status == INTERVAL, self.time_upper, self.time)
         return lower, np.where(self.status == SUSPENSION, np.inf, upper)

@@ -27,9 +27,20 @@ def model_label(model: str) -> str:
 
 @dataclass(frozen=True)
 class Distribution:
-    """For example `Distribution("weibull", {"scale": 8000, "shape": 2.5})`.
+    """A life distribution, such as `Distribution("weibull", {"scale": 8000, "shape": 2.5})`.
 
-    Each curve takes a number or an array, and returns the same.
+    Ages are in the unit of time of the parameters. Each curve takes a number or an array, and returns the same.
+
+    Attributes:
+        model: The family's name, which decides the parameters:
+            "weibull" (scale, shape), with R(t) = exp(−(t / scale)^shape); "exponential" (mean);
+            "lognormal" (mu, sigma, of ln t); "normal" (mu, sigma); "gamma" and "loglogistic" (scale, shape);
+            "weibull_3p" (scale, shape, threshold); "weibull_mixture" (fraction, scale1, shape1, scale2, shape2);
+            "weibull_limited" (fraction, scale, shape); "weibull_by_mode" (scale1, shape1, scale2, shape2, …).
+        parameters: The value of each parameter by name.
+
+    Raises:
+        InputError: The model is unknown, or a parameter is missing or out of range.
     """
 
     model: str
@@ -53,74 +64,164 @@ class Distribution:
 
     @property
     def parameter_text(self) -> str:
+        """The parameters in words: "scale 8,000, shape 2.5"."""
         # The lognormal's mu is a logarithm, so its fourth digit still matters.
         return ", ".join(f"{name} {number(value, 4 if name == 'mu' else 3)}" for name, value in self.parameters.items())
 
     @classmethod
     def weibull(cls, scale: float, shape: float) -> "Distribution":
+        """A two-parameter Weibull distribution.
+
+        Args:
+            scale: The characteristic life η, by which 63.2% of units have failed.
+            shape: β. Below 1 the hazard falls with age, and above 1 it rises.
+
+        Returns:
+            The distribution with R(t) = exp(−(t / scale)^shape).
+        """
         return cls("weibull", {"scale": scale, "shape": shape})
 
     @property
-    def law(self) -> DistributionFamily:
+    def family(self) -> DistributionFamily:
+        """The model's formulas."""
         return FAMILIES[self.model]
 
     @property
     def label(self) -> str:
-        return self.law.label
+        """The name of the model for a reader: "Weibull"."""
+        return self.family.label
 
     @property
     def values(self) -> tuple[float, ...]:
+        """The parameters' values, in their order."""
         return tuple(self.parameters.values())
 
     @property
     def mean(self) -> float:
-        """The mean life. The normal model's negative lives count as 0, as they do in `restricted_mean`."""
+        """The mean time to failure (MTTF). The normal model's negative lives count as 0."""
         return float(self.restricted_mean(math.inf))
 
     @np.errstate(all="ignore")
     def cumulative_hazard(self, age: ArrayLike) -> Any:
-        return -self.law.log_reliability(np.asarray(age, float), self.values)[()]
+        """The cumulative hazard H(t) = −ln R(t).
+
+        Args:
+            age: In the unit of time of the parameters.
+
+        Returns:
+            H at each age.
+        """
+        return -self.family.log_reliability(np.asarray(age, float), self.values)[()]
 
     def reliability(self, age: ArrayLike) -> Any:
+        """The reliability, or survival function, R(t).
+
+        Args:
+            age: In the unit of time of the parameters.
+
+        Returns:
+            The probability that a new unit survives to each age.
+        """
         return np.exp(-self.cumulative_hazard(age))
 
     def failure_probability(self, age: ArrayLike) -> Any:
+        """The cumulative distribution function F(t) = 1 − R(t).
+
+        Args:
+            age: In the unit of time of the parameters.
+
+        Returns:
+            The probability that a new unit has failed by each age.
+        """
         return -np.expm1(-self.cumulative_hazard(age))
 
     @np.errstate(all="ignore")
     def density(self, age: ArrayLike) -> Any:
-        return np.exp(self.law.log_density(np.asarray(age, float), self.values))
+        """The probability density f(t).
+
+        Args:
+            age: In the unit of time of the parameters.
+
+        Returns:
+            f at each age, per unit of time.
+        """
+        return np.exp(self.family.log_density(np.asarray(age, float), self.values))
 
     @np.errstate(all="ignore")
     def hazard(self, age: ArrayLike) -> Any:
-        return np.exp(self.law.log_hazard(np.asarray(age, float), self.values))
+        """The hazard rate h(t) = f(t) / R(t).
+
+        Args:
+            age: In the unit of time of the parameters.
+
+        Returns:
+            The failure rate of the units that have reached each age, per unit of time.
+        """
+        return np.exp(self.family.log_hazard(np.asarray(age, float), self.values))
 
     @np.errstate(all="ignore")
     def quantile(self, probability: ArrayLike) -> Any:
-        """The age by which this share has failed: `quantile(0.1)` is the B10 life."""
-        return self.law.quantile(np.asarray(probability, float), self.values)[()]
+        """The inverse of F: `quantile(0.1)` is the B10 life.
+
+        Args:
+            probability: The share of units that has failed, from 0 to 1.
+
+        Returns:
+            The age by which that share has failed.
+        """
+        return self.family.quantile(np.asarray(probability, float), self.values)[()]
 
     @np.errstate(all="ignore")
     def restricted_mean(self, age: ArrayLike) -> Any:
-        """The mean time in service of a unit that is replaced at `age` at the latest: the integral of R from 0."""
-        return self.law.restricted_mean(np.maximum(np.asarray(age, float), 0.0), self.values)[()]
+        """The restricted mean life, ∫ R(u) du from 0 to `age`.
+
+        Args:
+            age: The replacement age, which may be infinite.
+
+        Returns:
+            The mean time in service of a unit that is replaced at failure or at `age`.
+        """
+        return self.family.restricted_mean(np.maximum(np.asarray(age, float), 0.0), self.values)[()]
 
     @np.errstate(all="ignore")
     def conditional_reliability(self, further: ArrayLike, age: ArrayLike) -> Any:
-        """The chance that a unit which works at `age` survives a `further` time."""
+        """The conditional reliability R(age + further) / R(age).
+
+        Args:
+            further: The mission time, from `age` on.
+            age: The age at which the unit is known to work.
+
+        Returns:
+            The probability that it survives the mission.
+        """
         return np.exp(self.cumulative_hazard(age) - self.cumulative_hazard(np.add(age, further)))
 
     def scaled(self, factor: float) -> "Distribution":
-        """The same life with every age multiplied by `factor`."""
+        """The distribution in another unit of time, or under an acceleration factor.
+
+        Args:
+            factor: What every age is multiplied by.
+
+        Returns:
+            A distribution of the same model.
+        """
         parameters = {
-            name: value * (factor if self.law.is_time(name) else 1) for name, value in self.parameters.items()
+            name: value * (factor if self.family.is_time(name) else 1) for name, value in self.parameters.items()
         }
         if self.model == "lognormal":
             parameters["mu"] += math.log(factor)
         return Distribution(self.model, parameters)
 
     def sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Any:
-        """Random lives."""
+        """Draw random lives.
+
+        Args:
+            size: Their number, or the shape of the array.
+            rng: The source of random numbers, such as `numpy.random.default_rng(1)`.
+
+        Returns:
+            An array of lives, none below 0.
+        """
         return np.maximum(self.quantile(rng.random(size)), 0.0)
 
 

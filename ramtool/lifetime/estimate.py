@@ -1,4 +1,4 @@
-"""A fitted model: its distribution, how well it fits, and how sure it is."""
+"""A fitted model: its distribution, its information criteria and the covariance of its parameters."""
 
 import math
 from collections.abc import Iterable
@@ -18,53 +18,71 @@ MOST_NEGATIVE_LIVES = 0.01
 
 
 class NoEstimate(InputError):
-    """The data do not determine this model. The message gives the cause."""
+    """The data do not determine this model, as when nothing has failed. The message gives the cause."""
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """A life distribution fitted to data. `Bounds` gives its confidence bounds.
+
+    Attributes:
+        distribution: The fitted distribution, in the data's unit of time.
+        loglik: The log-likelihood at the estimate.
+        covariance: The covariance matrix of the parameters in their order, from the observed information. It is of
+            `mu` and `threshold` as they are, the logit of `fraction` and the logarithm of the rest; 0 for a given one.
+        failures: The number of failures in the data.
+        units: The number of failures and suspensions.
+        method: "mle" (maximum likelihood), or "rrx" or "rry" (rank regression on X or on Y).
+        given: The names of the parameters that were held fixed.
+        r_squared: R² of the points on the probability plot, for rank regression; otherwise None.
+        notes: Remarks on how the estimate was made. `warnings` includes them.
+    """
+
     distribution: Distribution
     loglik: float
-    # Of the parameters in their order, each on its unbounded scale (see `to_unbounded`); 0 for a given one.
     covariance: Floats
     failures: int
     units: int
     method: str = "mle"
-    # Parameters that were given, not estimated.
     given: tuple[str, ...] = ()
-    # Of the points on probability paper, for rank regression.
     r_squared: float | None = None
     notes: tuple[str, ...] = ()
 
     @property
     def model(self) -> str:
+        """The name of the model: "weibull"."""
         return self.distribution.model
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The estimate of each parameter by name."""
         return self.distribution.parameters
 
     @property
     def label(self) -> str:
+        """The name of the model for a reader: "Weibull"."""
         return "Weibull, given shape" if "shape" in self.given else self.distribution.label
 
     @property
     def free_parameters(self) -> int:
+        """The number k of parameters that were estimated."""
         return len(self.parameters) - len(self.given)
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion, 2k − 2 loglik. Lower is better."""
         return 2 * self.free_parameters - 2 * self.loglik
 
     @property
     def aicc(self) -> float:
-        """Infinite when there are too few units for the correction."""
+        """The AIC plus 2k(k + 1) / (n − k − 1) for n units; infinite when they are too few. Lower is better."""
         free = self.free_parameters
         spare = self.units - free - 1
         return self.aic + 2 * free * (free + 1) / spare if spare > 0 else math.inf
 
     @property
     def bic(self) -> float:
+        """The Bayesian information criterion, k ln n − 2 loglik for n units. Lower is better."""
         return self.free_parameters * math.log(max(self.units, 1)) - 2 * self.loglik
 
     @property
@@ -85,10 +103,15 @@ class Fit:
 
     @property
     def unbounded(self) -> Floats:
+        """The parameters on the scales of `covariance`."""
         return to_unbounded(self.parameters, self.distribution.values)
 
     def covariance_root(self) -> Floats:
-        """A matrix whose columns are independent directions, each one standard error long."""
+        """A square root of the covariance matrix.
+
+        Returns:
+            A matrix whose columns are independent directions, each one standard error long.
+        """
         errors = np.sqrt(np.diag(self.covariance))
         divisor = np.where(errors > 0, errors, 1.0)
         variances, directions = np.linalg.eigh(self.covariance / np.outer(divisor, divisor))
@@ -117,7 +140,7 @@ def from_unbounded(names: Iterable[str], point: Iterable[Any]) -> list[Any]:
 
 
 def normal_score(level: float) -> float:
-    """How many standard errors two-sided bounds at this level reach: 1.96 for 0.95."""
+    """The standard normal quantile of two-sided bounds at this level: 1.96 for 0.95."""
     if not 0 < level < 1:
         raise InputError(f"The confidence level must lie between 0 and 1, not {level:g}.")
     return -NormalDist().inv_cdf((1 - level) / 2)

@@ -83,7 +83,7 @@ class LocationScale(DistributionFamily):
         point = location + spread * self.standard.quantile(probability)
         return np.exp(point) if self.logarithmic else point
 
-    def _served_by_survivors(self, age: Floats, values: Values) -> Floats:
+    def _time_of_survivors(self, age: Floats, values: Values) -> Floats:
         return np.where(np.isinf(age), 0.0, age * np.exp(self.log_reliability(age, values)))
 
 
@@ -143,7 +143,7 @@ class Lognormal(_OfGaussian):
     def restricted_mean(self, age: Floats, values: Values) -> Floats:
         mu, sigma = values
         by_failures = np.exp(mu + sigma * sigma / 2 + scipy.special.log_ndtr(self.standardised(age, values) - sigma))
-        return by_failures + self._served_by_survivors(age, values)
+        return by_failures + self._time_of_survivors(age, values)
 
 
 class Normal(_OfGaussian):
@@ -155,7 +155,7 @@ class Normal(_OfGaussian):
         start, end = np.asarray(-mu / sigma), self.standardised(age, values)
         failed = scipy.special.ndtr(end) - scipy.special.ndtr(start)
         density_drop = np.exp(GAUSSIAN.log_density(start)[0]) - np.exp(GAUSSIAN.log_density(end)[0])
-        return mu * failed + sigma * density_drop + self._served_by_survivors(age, values)
+        return mu * failed + sigma * density_drop + self._time_of_survivors(age, values)
 
 
 class LogLogistic(LocationScale):
@@ -170,7 +170,7 @@ class LogLogistic(LocationScale):
         failed = scipy.special.expit(self.standardised(age, values))
         mean = scale * (np.pi / shape) / np.sin(np.pi / shape)
         by_failures = mean * scipy.special.betainc(1 + 1 / shape, 1 - 1 / shape, failed)
-        return by_failures + self._served_by_survivors(age, values)
+        return by_failures + self._time_of_survivors(age, values)
 
 
 class Gamma(DistributionFamily):
@@ -227,8 +227,8 @@ class ThresholdWeibull(DistributionFamily):
         return np.minimum(age, values[2]) + WEIBULL.restricted_mean(np.maximum(age - values[2], 0.0), values[:2])
 
 
-class _Blend(DistributionFamily):
-    """A `fraction` of the units follows a Weibull law, and the rest something else."""
+class _Mixture(DistributionFamily):
+    """A `fraction` of the units has a Weibull life, and the rest another."""
 
     @abstractmethod
     def _log_reliability_of_rest(self, age: Floats, values: Values) -> Floats: ...
@@ -246,7 +246,7 @@ class _Blend(DistributionFamily):
         return self.log_density(age, values) - self.log_reliability(age, values)
 
 
-class WeibullMixture(_Blend):
+class WeibullMixture(_Mixture):
     label = "Two-Weibull mixture"
     names = ("fraction", "scale1", "shape1", "scale2", "shape2")
 
@@ -269,7 +269,7 @@ class WeibullMixture(_Blend):
         )
 
 
-class LimitedFailure(_Blend):
+class LimitedFailure(_Mixture):
     label = "Limited failure population"
     names = ("fraction", "scale", "shape")
 
@@ -312,12 +312,12 @@ class CompetingModes(DistributionFamily):
         return [values[start : start + 2] for start in range(0, len(values), 2)]
 
 
-def _integrate_reliability(law: DistributionFamily, age: Floats, values: Values) -> Floats:
+def _integrate_reliability(family: DistributionFamily, age: Floats, values: Values) -> Floats:
     """Gauss-Legendre on panels that halve toward 0, where the slope may be infinite."""
     nodes, weights = np.polynomial.legendre.leggauss(24)
     half_widths = 0.5 ** np.arange(2.0, 46.0)[:, None]
     shares, share_weights = (half_widths * (nodes + 3)).ravel(), (half_widths * weights).ravel()
-    return age * (np.exp(law.log_reliability(age[..., None] * shares, values)) @ share_weights)
+    return age * (np.exp(family.log_reliability(age[..., None] * shares, values)) @ share_weights)
 
 
 FAMILIES: dict[str, DistributionFamily] = {

@@ -34,14 +34,23 @@ def fit(data: LifeData, model: str = "weibull", *, shape: float | None = None) -
 def fit_many(
     samples: Sequence[LifeData], model: str = "weibull", *, shape: float | None = None
 ) -> list[Fit | NoEstimate]:
-    """`fit` for many samples at once, and much faster. A sample with no estimate gets its `NoEstimate` in place."""
-    law = location_scale_family(model)
-    spread = law.fixed_spread if shape is None else 1 / checked_shape(model, shape)
+    """Fit one model to many samples by maximum likelihood, much faster than one at a time.
+
+    Args:
+        samples: The life data of each sample.
+        model: "weibull", "lognormal", "exponential", "normal" or "loglogistic".
+        shape: Holds the Weibull shape at this value.
+
+    Returns:
+        For each sample in order, its fit, or a `NoEstimate` with the cause.
+    """
+    family = location_scale_family(model)
+    spread = family.fixed_spread if shape is None else 1 / checked_shape(model, shape)
     results: dict[int, Fit | NoEstimate] = {}
     batches: list[list[int]] = [[]]
     rows = 0
     for index, data in enumerate(samples):
-        if cause := obstacle(data, law, spread):
+        if cause := why_no_maximum(data, family, spread):
             results[index] = NoEstimate(cause)
         elif model == "weibull" and shape is None and (maximum := _plain_weibull(data, len(samples))):
             results[index] = fit_at(maximum, data, model, shape)
@@ -53,7 +62,7 @@ def fit_many(
             rows += len(data)
     for batch in filter(None, batches):
         with np.errstate(all="ignore"):
-            maxima = maximise(Likelihood.of([samples[index] for index in batch], law), spread)
+            maxima = maximise(Likelihood.of([samples[index] for index in batch], family), spread)
         for index, maximum in zip(batch, maxima, strict=True):
             results[index] = fit_at(maximum, samples[index], model, shape)
     return [results[index] for index in range(len(samples))]
@@ -75,7 +84,15 @@ def ranked(fits: Iterable[Fit | NoEstimate]) -> list[Fit]:
 
 
 def best_fit(fits: Iterable[Fit | NoEstimate], *, for_planning: bool = True) -> Fit | None:
-    """The lowest AICc. For planning, a normal model that gives negative lives more than 1% is passed over."""
+    """The fit with the lowest AICc; with too few units for that, the simplest.
+
+    Args:
+        fits: Fits of the same data, such as the values of `compare_models`. A `NoEstimate` is skipped.
+        for_planning: Pass over a normal model that gives negative lives a probability above 1%.
+
+    Returns:
+        The best fit, or None if there is none.
+    """
     return next((one for one in ranked(fits) if not for_planning or suits_planning(one)), None)
 
 
@@ -92,9 +109,17 @@ def shape_bounds(weibull: Fit, level: float = 0.95) -> tuple[float, float]:
 def failure_pattern(
     weibull: Fit | NoEstimate | None, level: float = 0.95, *, exponential: Fit | NoEstimate | None = None
 ) -> str:
-    """Early, random, wear-out or too little data, from the bounds on the shape of the Weibull fit.
+    """Classify how a part fails, from the Fisher bounds on its Weibull shape.
 
-    With a handful of lives those bounds are too narrow, so a shape counts only if it also outranks the `exponential`.
+    Args:
+        weibull: The maximum-likelihood Weibull fit.
+        level: The confidence level of the bounds.
+        exponential: The exponential fit of the same data. With a handful of lives the bounds are too narrow, so if
+            this is given, "early" and "wear-out" also need the Weibull to have the lower AICc.
+
+    Returns:
+        "early" if both bounds are below 1, "wear-out" if both are above 1, "random" if they contain 1 and the upper
+        is at most twice the lower, and otherwise "too little data".
     """
     if not isinstance(weibull, Fit) or weibull.given:
         return TOO_LITTLE_DATA
@@ -138,13 +163,13 @@ def weibull_with_shape(data: LifeData, shape: float, level: float = 1 - math.exp
 
 
 def location_scale_family(model: str) -> LocationScale:
-    law = family_of(model)
-    if not isinstance(law, LocationScale):
+    family = family_of(model)
+    if not isinstance(family, LocationScale):
         raise InputError(f"The {model} model is fitted by `fit_model`, one sample at a time.")
-    return law
+    return family
 
 
-def obstacle(data: LifeData, law: LocationScale, spread: float | None = None) -> str:
+def why_no_maximum(data: LifeData, family: LocationScale, spread: float | None = None) -> str:
     """Why the likelihood has no maximum, where the data show it without a search."""
     failed = data.status != SUSPENSION
     if not failed.any():
@@ -156,7 +181,7 @@ def obstacle(data: LifeData, law: LocationScale, spread: float | None = None) ->
         latest_working, earliest_failed = lower.max(), upper.min()
     else:
         latest_working, earliest_failed = data.time.max(), data.time[failed].min()
-    if earliest_failed == 0 and law.logarithmic and spread != 1:
+    if earliest_failed == 0 and family.logarithmic and spread != 1:
         row = int(np.argmax((data.time == 0) & (data.status == FAILURE))) + 1
         return (
             f"Life {row} is a failure at age 0, which this model cannot give. "
@@ -192,15 +217,15 @@ def checked_shape(model: str, shape: float) -> float:
 
 
 def fit_at(maximum: Maximum, data: LifeData, model: str, shape: float | None) -> Fit | NoEstimate:
-    law = location_scale_family(model)
+    family = location_scale_family(model)
     if not math.isfinite(maximum.loglik):
         return NoEstimate(
             "The likelihood has no maximum: it keeps rising toward a limit of the model, "
             "as when the share of failed units does not grow with age, or every unit enters late."
         )
-    if law.logarithmic and abs(maximum.location) > 700:
+    if family.logarithmic and abs(maximum.location) > 700:
         return NoEstimate("The likelihood is so flat that the typical life is beyond the range of numbers.")
-    parameters = dict(zip(law.names, law.values_of(maximum.location, maximum.spread), strict=True))
+    parameters = dict(zip(family.names, family.values_of(maximum.location, maximum.spread), strict=True))
     if shape is not None:
         parameters["shape"] = shape
     # A shape is the inverse of the spread.

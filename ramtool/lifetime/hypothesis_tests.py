@@ -17,6 +17,14 @@ MOST_GROUPS = 2_000
 
 @dataclass(frozen=True)
 class ChiSquareTest:
+    """A test whose statistic is chi-square distributed under the null hypothesis.
+
+    Attributes:
+        chi_square: The statistic.
+        degrees_of_freedom: Those of its distribution.
+        p_value: The probability of a statistic at least as large.
+    """
+
     chi_square: float
     degrees_of_freedom: int
     p_value: float
@@ -30,11 +38,21 @@ class ChiSquareTest:
 
 @dataclass(frozen=True, eq=False)
 class LogRank(ChiSquareTest):
-    # In sorted order, which the arrays follow.
+    """The result of a log-rank test.
+
+    Attributes:
+        chi_square: The statistic.
+        degrees_of_freedom: One less than the number of groups that were at risk together.
+        p_value: The probability of so large a statistic if the groups share one life distribution.
+        groups: The labels in sorted order, which the arrays follow.
+        observed: The failures of each group.
+        expected: The failures that each would have if the groups did not differ.
+        covariance: The covariance matrix of observed minus expected. Merging groups adds their rows and columns.
+    """
+
     groups: tuple[Any, ...]
     observed: Floats
     expected: Floats
-    # Of observed minus expected. Merging groups adds their rows and columns, so a merge needs no new pass.
     covariance: Floats
 
 
@@ -80,7 +98,18 @@ def score_test(excess: Floats, covariance: Floats) -> ChiSquareTest:
 
 
 def log_rank(data: LifeData, groups: ArrayLike) -> LogRank:
-    """Whether the groups, one label to a row, share one life distribution of any form."""
+    """Test whether groups share one life distribution, of any form.
+
+    Args:
+        data: Exact failure times and suspensions, with or without counts and late entry.
+        groups: A label for each row.
+
+    Returns:
+        The test, with the hypergeometric variance and no continuity correction. A small `p_value` shows a difference.
+
+    Raises:
+        NoEstimate: Some failures are left- or interval-censored.
+    """
     return RiskSets(data).log_rank(groups)
 
 

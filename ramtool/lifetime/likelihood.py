@@ -23,7 +23,7 @@ _NARROW = 1e-5
 _BIN_WIDTH, _FAR_TAIL = 0.04, 12.0
 
 
-class Surface(NamedTuple):
+class LoglikDerivatives(NamedTuple):
     """The log-likelihood and its derivatives, at each of several lines."""
 
     value: Floats
@@ -89,7 +89,7 @@ class Likelihood:
     rows: dict[str, _Rows]
 
     @classmethod
-    def of(cls, samples: Sequence[LifeData], law: LocationScale) -> "Likelihood":
+    def of(cls, samples: Sequence[LifeData], family: LocationScale) -> "Likelihood":
         """Every sample must hold a failure."""
         size = len(samples)
         data = samples[0] if size == 1 else LifeData.joined(samples)
@@ -98,16 +98,16 @@ class Likelihood:
         lower, upper = data.brackets()
         exact, suspended = data.status == FAILURE, data.status == SUSPENSION
         latest = np.where(suspended, lower, upper)
-        if law.logarithmic:
+        if family.logarithmic:
             # Only the exponential model comes here with a failure at age 0, and its density is flat there.
             latest = np.where(latest > 0, latest, 1e-30 * np.maximum.reduceat(latest, starts)[owner])
-        axis = np.log if law.logarithmic else np.asarray
+        axis = np.log if family.logarithmic else np.asarray
         point = axis(latest)
         informative = ~suspended | (lower > data.entry)
-        if not law.logarithmic:
+        if not family.logarithmic:
             informative |= lower == 0
 
-        centre, width = _centre_and_width(data, point, owner, starts, law.logarithmic)
+        centre, width = _centre_and_width(data, point, owner, starts, family.logarithmic)
 
         def pick(mask: NDArray[np.bool_], values: Floats, sign: float = 1.0, upper: Any = None) -> _Rows:
             owners = owner[mask]
@@ -124,17 +124,17 @@ class Likelihood:
         rows = {"exact": pick(exact, point), "survived": pick(suspended & informative, point)}
         if data.has_intervals:
             inspected = ~exact & ~suspended
-            from_new = (lower == 0) & (law.logarithmic | (latest == data.time))
+            from_new = (lower == 0) & (family.logarithmic | (latest == data.time))
             rows["left"] = pick(inspected & from_new, point)
             rows["between"] = pick(inspected & ~from_new, axis(lower), upper=point)
         if data.has_late_entry:
             rows["entered"] = pick((data.entry > 0) & informative, axis(data.entry), sign=-1.0)
         exact_failures = np.add.reduceat(data.count * exact, starts)
         constant -= exact_failures * np.log(width)
-        if law.logarithmic:
+        if family.logarithmic:
             constant -= np.bincount(owner, data.count * exact * point)
         rows = {kind: some for kind, some in rows.items() if len(some.x)}
-        return cls(law.standard, centre, width, exact_failures, constant, rows)
+        return cls(family.standard, centre, width, exact_failures, constant, rows)
 
     def of_samples(self, keep: NDArray[np.bool_]) -> "Likelihood":
         rows = {kind: some.of_samples(keep) for kind, some in self.rows.items()}
@@ -151,7 +151,7 @@ class Likelihood:
         """The offset and slope of a model of one sample."""
         return (location - self.centre) / spread, self.width / spread
 
-    def at(self, offset: Floats, slope: Floats) -> Surface:
+    def at(self, offset: Floats, slope: Floats) -> LoglikDerivatives:
         total = np.zeros((6, len(offset)))
         total[0] = self.exact_failures * np.log(slope)
         total[2] = self.exact_failures / slope
@@ -167,7 +167,7 @@ class Likelihood:
             total += rows.totals(terms, len(offset))
         # The terms are derivatives by z, which falls as the offset rises.
         total[1::3] *= -1
-        return Surface(*total)
+        return LoglikDerivatives(*total)
 
     def _point_terms(self, kind: str, z: Floats) -> Derivatives:
         if kind == "exact":

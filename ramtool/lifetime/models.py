@@ -24,12 +24,22 @@ def fit_model(
     shape: float | None = None,
     modes: Sequence[str] | None = None,
 ) -> Fit:
-    """Fit one model, or raise `NoEstimate` with the cause.
+    """Fit one life distribution to censored data.
 
-    `method` is "mle", "rrx" or "rry". `shape` holds the Weibull's shape fixed. `modes` names each row's failure mode,
-    for the model "weibull_by_mode".
+    Args:
+        data: The failures and suspensions.
+        model: A model's name, as listed under `Distribution`.
+        method: "mle" (maximum likelihood), or "rrx" or "rry" (rank regression on X or on Y).
+        shape: Holds the Weibull shape at this value (Weibayes). With no failure, the scale is then its 63% lower bound.
+        modes: The failure mode of each row, for the model "weibull_by_mode".
+
+    Returns:
+        The fit, in the data's unit of time.
+
+    Raises:
+        NoEstimate: The data do not determine this model.
     """
-    law = family_of(model)
+    family = family_of(model)
     if method not in METHODS:
         raise InputError(f"Unknown method '{method}'. Choose from {', '.join(METHODS)}.")
     if shape is not None:
@@ -37,8 +47,8 @@ def fit_model(
         if method == "mle" or not data.failures:
             return weibull_with_shape(data, shape)
     if method != "mle":
-        if not isinstance(law, LocationScale):
-            raise NoEstimate("This model is not a straight line on any paper, so it needs maximum likelihood.")
+        if not isinstance(family, LocationScale):
+            raise NoEstimate("This model is not linear on a probability plot, so it needs maximum likelihood.")
         return rank_regression(data, model, method, shape=shape)
     if model in CORE_MODELS:
         return fit(data, model)
@@ -58,7 +68,19 @@ def compare_models(
     modes: Sequence[str] | None = None,
     progress: Progress = SILENT,
 ) -> Fits:
-    """Fit each model. One that has no estimate gets its `NoEstimate` in place, and never stops the others."""
+    """Fit several life distributions to the same data. `best_fit` chooses among them.
+
+    Args:
+        data: The failures and suspensions.
+        models: The models' names. By default the Weibull, lognormal, exponential and normal.
+        method: "mle", "rrx" or "rry", as in `fit_model`.
+        shape: Holds the shape of the "weibull" model at this value.
+        modes: The failure mode of each row, for the model "weibull_by_mode".
+        progress: Receives the progress, and may cancel.
+
+    Returns:
+        For each model by name, its fit, or a `NoEstimate` with the cause.
+    """
     names = list(models)
     fits: Fits = {}
     for index, model in enumerate(names):

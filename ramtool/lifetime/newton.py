@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ramtool.lifetime.data import FAILURE, Floats, LifeData
-from ramtool.lifetime.likelihood import Likelihood, Surface
+from ramtool.lifetime.likelihood import Likelihood, LoglikDerivatives
 
 _MOST_STEPS = 300
 _TOLERANCE = 1e-9
@@ -29,12 +29,12 @@ def maximise(likelihood: Likelihood, spread: float | None = None) -> list[Maximu
     """One maximum for each sample; a given `spread` is held fixed."""
     fixed = spread is not None
     slope = likelihood.width / spread if spread is not None else np.full(len(likelihood.width), 1.5)
-    offset, slope, surface = _climb(likelihood, _starting_offset(likelihood, slope), slope, fixed)
+    offset, slope, surface = _iterate(likelihood, _starting_offset(likelihood, slope), slope, fixed)
     return describe_lines(likelihood, offset, slope, surface, fixed)
 
 
 def describe_lines(
-    likelihood: Likelihood, offset: Floats, slope: Floats, surface: Surface, fixed: bool
+    likelihood: Likelihood, offset: Floats, slope: Floats, surface: LoglikDerivatives, fixed: bool
 ) -> list[Maximum]:
     """Lines on probability paper in the model's own terms, with the inverse of the observed information."""
     width, shift = likelihood.width, offset / slope
@@ -46,12 +46,12 @@ def describe_lines(
     )
     if fixed:
         variances = (width**2 / of_location, np.zeros_like(width), np.zeros_like(width))
-        peaked = of_location > 0
+        is_maximum = of_location > 0
     else:
         determinant = of_location * of_spread - of_both**2
         variances = (width**2 * of_spread / determinant, -width * of_both / determinant, of_location / determinant)
-        peaked = (of_location > 0) & (determinant > 0)
-    loglik = np.where(peaked, surface.value + likelihood.constant, np.nan)
+        is_maximum = (of_location > 0) & (determinant > 0)
+    loglik = np.where(is_maximum, surface.value + likelihood.constant, np.nan)
     columns = np.array([likelihood.centre + width * shift, width / slope, loglik, *variances])
     return [Maximum(*row) for row in columns.T.tolist()]
 
@@ -69,17 +69,19 @@ def _starting_offset(likelihood: Likelihood, slope: Floats) -> Floats:
     return slope + np.log(np.maximum(exposure, 1e-300) / failures)
 
 
-def _climb(likelihood: Likelihood, offset: Floats, slope: Floats, fixed: bool) -> tuple[Floats, Floats, Surface]:
+def _iterate(
+    likelihood: Likelihood, offset: Floats, slope: Floats, fixed: bool
+) -> tuple[Floats, Floats, LoglikDerivatives]:
     found = np.full((8, len(offset)), np.nan)
     active = np.arange(len(offset))
     # Rows: offset, slope, then the surface there.
     state = np.array([offset, slope, *likelihood.at(offset, slope)])
     damping = np.ones(len(offset))
     for _ in range(_MOST_STEPS):
-        offset, slope, surface = state[0], state[1], Surface(*state[2:])
+        offset, slope, surface = state[0], state[1], LoglikDerivatives(*state[2:])
         offset_step, slope_step = _newton_step(surface, fixed)
         size = np.maximum(np.abs(offset_step) / (1 + np.abs(offset)), np.abs(slope_step) / slope)
-        # Rounding in very narrow intervals can stop the climb just short of the tolerance.
+        # Rounding in very narrow intervals can stop the iteration just short of the tolerance.
         arrived = (size < _TOLERANCE) | ((size < 1e-6) & (damping < 0.01))
         found[:, active[arrived]] = state[:, arrived]
         going = ~arrived & (damping > 1e-12) & np.isfinite(size)
@@ -96,17 +98,17 @@ def _climb(likelihood: Likelihood, offset: Floats, slope: Floats, fixed: bool) -
         better = (trial[2] >= state[2] - 1e-13 * (1 + np.abs(state[2]))) & np.isfinite(trial).all(axis=0)
         state = np.where(better, trial, state)
         damping = np.where(better, np.minimum(1.0, 4 * damping), damping / 4)
-    return found[0], found[1], Surface(*found[2:])
+    return found[0], found[1], LoglikDerivatives(*found[2:])
 
 
-def _newton_step(surface: Surface, fixed: bool) -> tuple[Floats, Floats]:
-    """Where late entry bends the surface upward, the curvature is mirrored so that the step still climbs."""
+def _newton_step(surface: LoglikDerivatives, fixed: bool) -> tuple[Floats, Floats]:
+    """Where late entry makes the log-likelihood convex, the curvature is mirrored so that the step still ascends."""
     of_offset = np.maximum(np.abs(surface.by_offset_twice), 1e-200)
     if fixed:
         return surface.by_offset / of_offset, np.zeros_like(of_offset)
     coupling = surface.by_both / of_offset
-    along_ridge = np.abs(surface.by_slope_twice + coupling * surface.by_both)
-    slope_step = (surface.by_slope + coupling * surface.by_offset) / along_ridge
+    profile_curvature = np.abs(surface.by_slope_twice + coupling * surface.by_both)
+    slope_step = (surface.by_slope + coupling * surface.by_offset) / profile_curvature
     return surface.by_offset / of_offset + coupling * slope_step, slope_step
 
 

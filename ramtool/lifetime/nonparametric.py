@@ -1,4 +1,4 @@
-"""Estimates that assume no model: Kaplan-Meier, Nelson-Aalen and Turnbull, through lifelines, imported late."""
+"""Nonparametric estimates of reliability: Kaplan-Meier, Nelson-Aalen and Turnbull. lifelines is imported late."""
 
 import warnings
 from dataclasses import dataclass
@@ -17,21 +17,42 @@ MOST_TURNBULL_BRACKETS = 400
 
 @dataclass(frozen=True, eq=False)
 class NonparametricEstimate:
-    """The reliability just after each age at which it falls. A bound is NaN where it is not defined."""
+    """A step function of reliability that assumes no model. Each array has one value for each step.
+
+    Attributes:
+        label: The estimator's name: "Kaplan-Meier".
+        time: The ages at which the reliability falls, in the data's unit of time.
+        reliability: The reliability just after each of those ages.
+        low: Its lower pointwise confidence bound; NaN where there is none.
+        high: Its upper bound.
+        standard_error: The standard error of the reliability.
+        at_risk: The units under observation just before each age. None for Turnbull's estimate.
+        failures: The units that failed at each age. None for Turnbull's estimate.
+    """
 
     label: str
     time: Floats
     reliability: Floats
     low: Floats
     high: Floats
-    # Of the reliability.
     standard_error: Floats
     at_risk: Floats | None = None
     failures: Floats | None = None
 
 
 def kaplan_meier(data: LifeData, level: float = 0.95) -> NonparametricEstimate:
-    """With Greenwood's standard error and log-log bounds. At equal times failures come before suspensions."""
+    """The Kaplan-Meier estimate R(t) = ∏ (1 − d / n), with d failures among n units at risk at each age up to t.
+
+    Args:
+        data: Exact failure times and suspensions, with or without late entry. At equal ages failures come first.
+        level: The confidence level of the two-sided bounds.
+
+    Returns:
+        The reliability at each failure time, with Greenwood's standard error and log-log bounds.
+
+    Raises:
+        NoEstimate: There is no failure, or some are left- or interval-censored.
+    """
     risk = _risk_sets(data, "Kaplan-Meier", level)
     from lifelines import KaplanMeierFitter
 
@@ -45,7 +66,18 @@ def kaplan_meier(data: LifeData, level: float = 0.95) -> NonparametricEstimate:
 
 
 def nelson_aalen(data: LifeData, level: float = 0.95) -> NonparametricEstimate:
-    """The sum of failures over units at risk, as the reliability exp(−H), with bounds on the logarithm of H."""
+    """The Nelson-Aalen estimate H(t) = Σ d / n, with d failures among n units at risk at each age up to t.
+
+    Args:
+        data: Exact failure times and suspensions, with or without late entry.
+        level: The confidence level of the two-sided bounds.
+
+    Returns:
+        The reliability exp(−H) at each failure time, with bounds taken on ln H.
+
+    Raises:
+        NoEstimate: There is no failure, or some are left- or interval-censored.
+    """
     risk = _risk_sets(data, "Nelson-Aalen", level)
     from lifelines import NelsonAalenFitter
 
@@ -60,7 +92,17 @@ def nelson_aalen(data: LifeData, level: float = 0.95) -> NonparametricEstimate:
 
 
 def turnbull(data: LifeData) -> NonparametricEstimate:
-    """For inspection data: the reliability at the end of each interval in which it can fall. It has no bounds."""
+    """Turnbull's estimate of reliability, for left- and interval-censored data.
+
+    Args:
+        data: Up to 400 different rows of any status, with no late entry.
+
+    Returns:
+        The reliability at the end of each interval in which it can fall. It has no bounds.
+
+    Raises:
+        NoEstimate: There is no failure, or the data are beyond those limits.
+    """
     if not data.failures:
         raise NoEstimate("There are no failures to estimate from.")
     if data.has_late_entry:
@@ -81,7 +123,7 @@ def turnbull(data: LifeData) -> NonparametricEstimate:
     time = ages[[int(interval.right) for interval in intervals]]
     reliability = np.maximum(1 - np.cumsum(mass if len(mass) > 1 else [1.0]), 0.0)
     if not np.isfinite(reliability).all():
-        raise NoEstimate("The Turnbull iteration of lifelines did not settle on these data.")
+        raise NoEstimate("The Turnbull iteration of lifelines did not converge on these data.")
     finite = np.isfinite(time)
     unknown = np.full(finite.sum(), np.nan)
     return NonparametricEstimate("Turnbull", time[finite], reliability[finite], unknown, unknown, unknown)

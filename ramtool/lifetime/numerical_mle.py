@@ -24,25 +24,25 @@ class LocalMaximum:
 
 
 @np.errstate(all="ignore")
-def log_likelihood(law: DistributionFamily, values: Values, data: LifeData) -> Floats:
+def log_likelihood(family: DistributionFamily, values: Values, data: LifeData) -> Floats:
     """Parameters given as columns give one log-likelihood to a row."""
     exact, suspended = data.status == FAILURE, data.status == SUSPENSION
-    total = law.log_density(data.time[exact], values) @ data.count[exact]
-    total = total + law.log_reliability(data.time[suspended], values) @ data.count[suspended]
+    total = family.log_density(data.time[exact], values) @ data.count[exact]
+    total = total + family.log_reliability(data.time[suspended], values) @ data.count[suspended]
     if data.has_intervals:
         inspected = data.select(data.status >= LEFT)
         lower, upper = inspected.brackets()
-        before = np.where((inspected.status == INTERVAL) | (lower > 0), law.log_reliability(lower, values), 0.0)
-        total = total + (before + np.log(-np.expm1(law.log_reliability(upper, values) - before))) @ inspected.count
+        before = np.where((inspected.status == INTERVAL) | (lower > 0), family.log_reliability(lower, values), 0.0)
+        total = total + (before + np.log(-np.expm1(family.log_reliability(upper, values) - before))) @ inspected.count
     if data.has_late_entry:
         late = data.entry > 0
-        total = total - law.log_reliability(data.entry[late], values) @ data.count[late]
+        total = total - family.log_reliability(data.entry[late], values) @ data.count[late]
     return total
 
 
 @np.errstate(all="ignore")
 def optimise(objective: Objective, start: Floats, limits: Floats) -> Floats:
-    """Climb from `start` to near a maximum, or to one of the `limits` (a row of lows and a row of highs)."""
+    """Ascend from `start` to near a maximum, or to one of the `limits` (a row of lows and a row of highs)."""
 
     def loss(point: Floats) -> tuple[float, Floats]:
         value, gradient = _value_and_gradient(objective, point)
@@ -56,7 +56,7 @@ def optimise(objective: Objective, start: Floats, limits: Floats) -> Floats:
 
 @np.errstate(all="ignore")
 def refine(objective: Objective, point: Floats, limits: Floats) -> LocalMaximum | None:
-    """Newton's method from near a maximum. None unless it ends on a true peak inside the limits."""
+    """Newton's method from near a maximum. None unless it ends on a strict local maximum inside the limits."""
     for _ in range(25):
         if not ((point > limits[0]) & (point < limits[1])).all():
             return None

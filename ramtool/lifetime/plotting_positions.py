@@ -98,7 +98,7 @@ def _inspection_points(data: LifeData, most: int | None) -> PlottingPositions:
     steps = step_estimate(data)
     rise = np.diff(steps.probability, prepend=0.0)
     probability = np.where(steps.start == steps.time, steps.probability - rise / 2, steps.probability)
-    # The iteration leaves crumbs on steps whose true height is 0.
+    # The iteration leaves small residues on steps whose true height is 0.
     shown = np.flatnonzero((rise * data.count.sum() > 0.05) & (probability < 1 - 1e-6))
     shown = shown[_units_to_plot(len(shown), most).astype(np.intp) - 1]
     upper = data.brackets()[1]
@@ -126,16 +126,16 @@ def _self_consistent(data: LifeData) -> StepEstimate:
             -2::-1
         ]
 
-    bystanders = beyond(opens[~failed] - 1, data.count[~failed]) - beyond(enters[late], data.count[late])
+    suspended_at_risk = beyond(opens[~failed] - 1, data.count[~failed]) - beyond(enters[late], data.count[late])
     begin, end = np.searchsorted(ends, opens[failed]), np.searchsorted(ends, closes[failed], "right")
     count = data.count[failed]
     working = np.linspace(1.0, 0.5, steps + 1)
     # Enough for a plot, and bounded so that a redraw stays quick.
     for _ in range(max(50, min(600, 1_500_000 // (len(count) + steps)))):
-        claim = count / np.maximum(working[begin] - working[end], 1e-300)
-        claims = np.cumsum(np.bincount(begin, claim, steps + 1) - np.bincount(end, claim, steps + 1))[:-1]
-        failures = np.maximum((working[:-1] - working[1:]) * claims, 0.0)
-        at_risk = np.cumsum(failures[::-1])[::-1] + bystanders
+        weight = count / np.maximum(working[begin] - working[end], 1e-300)
+        weights_by_step = np.cumsum(np.bincount(begin, weight, steps + 1) - np.bincount(end, weight, steps + 1))[:-1]
+        failures = np.maximum((working[:-1] - working[1:]) * weights_by_step, 0.0)
+        at_risk = np.cumsum(failures[::-1])[::-1] + suspended_at_risk
         before = working
         working = np.cumprod(np.append(1.0, 1 - np.minimum(failures / np.maximum(at_risk, 1e-9), 1 - 1e-9)))
         if np.abs(working - before).max() < 1e-9:

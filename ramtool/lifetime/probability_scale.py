@@ -1,4 +1,4 @@
-"""Probability paper: the axes on which a model's distribution is a straight line."""
+"""The scales of a probability plot: the axes on which a model's distribution is a straight line."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ramtool.lifetime.data import Floats
 from ramtool.lifetime.distribution import Distribution
 
-# The member of each family whose quantile is the height on its paper.
+# The member of each family whose quantile is the height on its probability plot.
 _STANDARD_NORMAL = Distribution("normal", {"mu": 0, "sigma": 1})
 _UNIT_EXPONENTIAL = Distribution("exponential", {"mean": 1})
 _UNIT_LOGLOGISTIC = Distribution("loglogistic", {"scale": 1, "shape": 1})
@@ -35,7 +35,7 @@ class ProbabilityScale:
 
 
 def probability_scale_for(distribution: Distribution) -> ProbabilityScale:
-    """Mixtures, limited populations and competing modes are curves on Weibull paper."""
+    """Mixtures, limited populations and competing modes are curves on a Weibull plot."""
     model, parameters = distribution.model, distribution.parameters
     if model in ("normal", "lognormal"):
         return ProbabilityScale(distribution.label, model == "lognormal", _STANDARD_NORMAL)

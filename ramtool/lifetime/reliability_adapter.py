@@ -1,4 +1,4 @@
-"""The further models as the `reliability` package fits them. It is slow to import and alters global settings."""
+"""The extended models as the `reliability` package fits them. It is slow to import and alters global settings."""
 
 import contextlib
 import io

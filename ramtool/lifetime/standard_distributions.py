@@ -1,4 +1,4 @@
-"""The standard laws behind the location-scale models, with the derivatives that Newton's method needs."""
+"""The standard distributions behind the location-scale models, with the derivatives that Newton's method needs."""
 
 import math
 from abc import ABC, abstractmethod
@@ -15,7 +15,7 @@ _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
 class StandardDistribution(ABC):
-    """A law with location 0 and spread 1."""
+    """A distribution with location 0 and spread 1."""
 
     @abstractmethod
     def log_density(self, z: Floats) -> Derivatives: ...

@@ -39,6 +39,8 @@ class SystemHistory:
 
 @dataclass(frozen=True)
 class TrendTest:
+    """The result of the Laplace test for trend."""
+
     # Standard normal without a trend; positive when events come faster with age.
     statistic: float
     p_value: float
@@ -47,7 +49,7 @@ class TrendTest:
 
 @dataclass(frozen=True, eq=False)
 class MeanCumulative:
-    """The mean number of events per system by each age at which one happened."""
+    """The mean cumulative function (MCF): the mean number of events per system by each age at which one happened."""
 
     time: Floats
     at_risk: Floats
@@ -123,6 +125,6 @@ def mean_cumulative(histories: Sequence[SystemHistory]) -> MeanCumulative:
     variance = np.zeros(len(time))
     for history in histories:
         own = np.bincount(np.searchsorted(time, history.ages), minlength=len(time))
-        watched = (time >= history.start) & (time <= history.last_age)
-        variance += np.cumsum(watched * (own - rate) / at_risk) ** 2
+        observed = (time >= history.start) & (time <= history.last_age)
+        variance += np.cumsum(observed * (own - rate) / at_risk) ** 2
     return MeanCumulative(time, at_risk, np.cumsum(rate), np.sqrt(variance))

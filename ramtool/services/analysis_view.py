@@ -8,26 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from ramtool.core import formatting
 from ramtool.history.aft_regression import Effect, condition_effects
 from ramtool.history.choices import Exclusion, GroupRule, PartChoices
 from ramtool.history.covariates import POSITION, SERIAL, Covariate, meets
 from ramtool.history.exclusions import exclusion_of, mark_excluded, matching
 from ramtool.history.group_labels import label_of
-from ramtool.history.life_table import FAILED, NO_EVENT, OUTCOMES, RUNNING, Lives
+from ramtool.history.life_table import NO_EVENT
 from ramtool.history.results import Analysis, HomogeneousGroup, ModelEstimate
+from ramtool.history.trend import PartTrend, histories, part_trend
 from ramtool.lifetime.distribution import Distribution
-from ramtool.lifetime.estimate import Fit
+from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import best_fit, fit_core, fit_many
+from ramtool.repairable.recurrent_events import SystemHistory, TrendTest, laplace_trend
 from ramtool.services.project import Project
-
-SHARED_SHAPE = "Its shape is shared with the other groups."
-UNKNOWN_SOCKETS = "Some sockets are unknown: the lives are one likely reading, and the fit allows for all."
-ROUGH = "Some of these lives are estimated, so these bounds are too narrow. A group's bounds allow for that."
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
+    """The lives on show: a homogeneous group, or those at the covariate levels that the analyst ticked."""
+
     title: str
     # Of `PartView.lives`, excluded ones among them.
     rows: np.ndarray
@@ -35,7 +34,17 @@ class Selection:
     fits: dict[str, Fit] | None = None
     # The model that the analysis plans with.
     planned: str | None = None
-    note: str = ""
+    # The group, if the fit is the one that the analysis made of it.
+    group: HomogeneousGroup | None = None
+    # Estimated lives are fitted as if they were certain, so the bounds are too narrow.
+    approximate: bool = False
+
+
+@dataclass(frozen=True)
+class SerialTrend:
+    serial: str
+    history: SystemHistory
+    laplace: TrendTest | None
 
 
 class PartView:
@@ -73,21 +82,25 @@ class PartView:
     def group(self, group: HomogeneousGroup) -> Selection:
         rows = np.flatnonzero(self.lives.group == self.result.groups.index(group))
         if self.choices.excluded != self.result.choices.excluded:
-            return Selection(group.label, rows, note=ROUGH * group.sockets_unknown)
+            return Selection(group.label, rows, approximate=group.sockets_unknown)
         fits = {one.model: one.fit(group.failures, group.failures + group.suspensions) for one in group.estimates}
         planned = group.distribution.model if group.distribution and not self.pending else None
-        notes = [UNKNOWN_SOCKETS] * group.sockets_unknown + [SHARED_SHAPE] * group.shared_shape
-        if planned and (life := group.planning_life) is not group.distribution:
-            notes.append(f"The shape is in doubt, so schedules use a cautious law: {life}.")
-        return Selection(group.label, rows, fits or None, planned, " ".join(notes))
+        return Selection(group.label, rows, fits or None, planned, group)
 
     def where(self, rules: Iterable[GroupRule]) -> Selection:
         rules = list(rules)
         rows = np.flatnonzero(meets(rules, self.analysis.factors, self.lives.places))
-        return Selection(label_of(rules), rows, note=ROUGH if self.lives.estimated[rows].any() else "")
+        return Selection(label_of(rules), rows, approximate=bool(self.lives.estimated[rows].any()))
 
     def effects(self) -> list[Effect]:
         return condition_effects(self.included, self.factors.values(), widen=self._missing_information())
+
+    def trends(self, selection: Selection) -> tuple[PartTrend | None, list[SerialTrend]]:
+        """The test for trend of the whole selection, and that of each of its serials."""
+        lives = self.lives[selection.rows]
+        lives = lives[~lives.excluded]
+        serials = self.analysis.serials
+        return part_trend(lives), [SerialTrend(serials[at], one, _laplace(one)) for at, one in histories(lives).items()]
 
     def exclusions(self, rows: Iterable[int]) -> list[Exclusion]:
         return [exclusion_of(self.lives, row, self.analysis.serials, self.analysis.positions) for row in rows]
@@ -101,23 +114,9 @@ class PartView:
         rows = list(rows)
         return sorted({*self.lives.start_event[rows].tolist(), *self.lives.end_event[rows].tolist()} - {NO_EVENT})
 
-    def record(self, row: int) -> str:
-        """A life and the event rows that it comes from, in words."""
-        lives = self.lives
-        events = {event["id"]: event for event in self.project.rows("events", self.events_of([row]))}
-        where = [self.analysis.serials[lives.serial[row]], self.analysis.positions[lives.position[row]]]
-        head = f"{OUTCOMES[lives.outcome[row]]} at {formatting.hours(lives.time[row])}"
-        if lives.count[row] > 1:
-            head += f" ({lives.count[row]} parts)"
-        start, end = int(lives.start_event[row]), int(lives.end_event[row])
-        began = "the start of the record" if start == NO_EVENT else _event_text(start, events)
-        ended = "the end of observation" if lives.outcome[row] == RUNNING else _event_text(end, events)
-        remarks = [
-            f"Observed from age {formatting.hours(lives.entry[row])}." if lives.entry[row] else "",
-            "The socket is not on record, so this life is estimated." if lives.estimated[row] else "",
-            "Its age was unknown, so it counts as a suspension." if _of_unknown_age(lives, row, events) else "",
-        ]
-        return " ".join([f"{head}: {', '.join(filter(None, where))}. From {began} to {ended}.", *filter(None, remarks)])
+    def event_rows(self, row: int) -> dict[int, dict[str, Any]]:
+        """The events that began and ended a life, by id, unless they were deleted since."""
+        return {event["id"]: event for event in self.project.rows("events", self.events_of([row]))}
 
     def _missing_information(self) -> float:
         """How many times the variance of a log scale exceeds what it would be were the estimated lives certain."""
@@ -142,13 +141,8 @@ def _variance_at_known_shape(estimate: ModelEstimate) -> float:
     return variance - both**2 / spread_variance
 
 
-def _of_unknown_age(lives: Lives, row: int, events: dict[int, dict[str, Any]]) -> bool:
-    return lives.outcome[row] != FAILED and events.get(int(lives.end_event[row]), {}).get("kind") == "corrective"
-
-
-def _event_text(event_id: int, events: dict[int, dict[str, Any]]) -> str:
-    if event_id not in events:
-        return f"event {event_id} (since deleted)"
-    event = events[event_id]
-    details = [event["kind"], formatting.moment(event["date"]), event["work_order"], event["note"]]
-    return f"event {event_id} ({', '.join(filter(None, details))})"
+def _laplace(history: SystemHistory) -> TrendTest | None:
+    try:
+        return laplace_trend([history])
+    except NoEstimate:
+        return None

@@ -3,11 +3,11 @@ import pytest
 from PySide6.QtWidgets import QWidget
 from scipy import stats
 
-from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.session import Session
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.fitting import fit, ranked
+from ramtool.presentation.fit.sample import FitSample
 from tests.gui.driver import PATIENCE_MS
 from tests.lifetime.samples import simulated
 

@@ -164,7 +164,7 @@ def test_a_given_shape_does_not_follow_to_the_next_part(tiny_ui, page):
     assert page.panel.bounds.fit.distribution == page.parts.rows[rows[1]].groups[0].distribution
 
 
-def test_few_failures_hedge_the_headline_and_name_the_law_that_schedules_use(tiny_ui, page):
+def test_few_failures_hedge_the_headline_and_name_the_distribution_that_schedules_use(tiny_ui, page):
     row, part = next(
         (row, part)
         for row, part in enumerate(page.parts.rows)

@@ -6,11 +6,11 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QInputDialog
 
-from ramtool.gui.fit.axis import chance
-from ramtool.gui.fit.lives import FitSample
+from ramtool.gui.fit.axis import probability_text
 from ramtool.gui.fit.plot import VIEWS
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.fitting import fit
+from ramtool.presentation.fit.sample import FitSample
 from tests.lifetime.samples import simulated
 
 FAILURES, SUSPENSIONS = [16, 34, 53, 75, 93, 120], [60, 130]
@@ -128,14 +128,14 @@ def test_calculator(ui):
     calculator, life = page.panel.calculator, page.panel.bounds.fit.distribution
     for box, text in (
         (calculator.age, "50"),
-        (calculator.further, "100"),
+        (calculator.mission, "100"),
         (calculator.reached, "40"),
         (calculator.share, "5"),
     ):
         box.selectAll()
         ui.qtbot.keyClicks(box, text)
-    assert calculator.reliability.text().startswith(chance(life.reliability(50)))
-    assert calculator.conditional.text().startswith(chance(life.reliability(140) / life.reliability(40)))
+    assert calculator.reliability.text().startswith(probability_text(life.reliability(50)))
+    assert calculator.conditional.text().startswith(probability_text(life.reliability(140) / life.reliability(40)))
     assert float(calculator.b_life.text().split()[0]) == pytest.approx(life.quantile(0.05), rel=5e-3)
     assert "oldest age seen" in calculator.remark.text()
     ui.qtbot.keyClicks(calculator.share, "00")
@@ -149,7 +149,7 @@ def test_method_bounds_and_level_reach_the_estimates(ui):
         pick(ui, box, text)
     ui.click_tab("Estimates")
     assert "90% bounds (Likelihood ratio)" in legend(page)
-    assert dict(panel.estimates.rows)["R² of the line"].estimate == panel.bounds.fit.r_squared
+    assert {row.quantity: row.estimate for row in panel.estimates.rows}["R²"] == panel.bounds.fit.r_squared
 
 
 def test_no_failures_get_a_bound_from_a_given_shape(ui):

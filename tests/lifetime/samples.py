@@ -27,7 +27,7 @@ def simulated(kind, seed, size=40):
     return LifeData.from_columns(time, status, rng.integers(1, 4, size), upper, entry)
 
 
-def scipy_law(model, values):
+def scipy_distribution(model, values):
     first, second = values[0], values[-1]
     return {
         "weibull": lambda: stats.weibull_min(second, scale=first),
@@ -41,20 +41,20 @@ def scipy_law(model, values):
 
 
 def scipy_loglik(model, values, data):
-    law, time = scipy_law(model, values), data.time
+    reference, time = scipy_distribution(model, values), data.time
     late = data.entry > 0
     with np.errstate(all="ignore"):
-        before_left = np.where(late, law.cdf(data.entry), 0)
+        before_left = np.where(late, reference.cdf(data.entry), 0)
         terms = np.choose(
             data.status,
             [
-                law.logpdf(time),
-                law.logsf(time),
-                np.log(law.cdf(time) - before_left),
-                np.log(law.sf(time) - law.sf(data.time_upper)),
+                reference.logpdf(time),
+                reference.logsf(time),
+                np.log(reference.cdf(time) - before_left),
+                np.log(reference.sf(time) - reference.sf(data.time_upper)),
             ],
         )
-        return (terms - np.where(late, law.logsf(data.entry), 0)) @ data.count
+        return (terms - np.where(late, reference.logsf(data.entry), 0)) @ data.count
 
 
 def from_rows(rows):

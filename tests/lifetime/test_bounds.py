@@ -10,7 +10,7 @@ from ramtool.lifetime.estimate import NoEstimate
 from ramtool.lifetime.fitting import fit, fit_many, weibull_with_shape
 from ramtool.lifetime.likelihood import Likelihood
 from ramtool.lifetime.models import fit_model
-from tests.lifetime.samples import KINDS, scipy_law, scipy_loglik, simulated
+from tests.lifetime.samples import KINDS, scipy_distribution, scipy_loglik, simulated
 
 
 def profile_deviance(result, data, age, share):
@@ -20,7 +20,7 @@ def profile_deviance(result, data, age, share):
     def loss(log_second):
         second = np.exp(log_second)
         if model == "weibull":
-            first = age / scipy_law(model, (1, second)).ppf(share)
+            first = age / scipy_distribution(model, (1, second)).ppf(share)
         else:
             first = (np.log(age) if model == "lognormal" else age) - second * stats.norm.ppf(share)
         return -scipy_loglik(model, (first, second), data)
@@ -46,13 +46,13 @@ def test_every_curve_is_bounded_by_the_region_that_a_grid_finds():
     scale, shape = (axis.ravel() for axis in np.meshgrid(np.geomspace(25, 120, 500), np.geomspace(0.7, 4.5, 500)))
     loglik = stats.weibull_min.logpdf(lives[:, None], shape, scale=scale).sum(axis=0)
     inside = 2 * (result.loglik - loglik) <= stats.chi2.ppf(0.95, 1)
-    law = stats.weibull_min(shape[inside], scale=scale[inside])
+    reference = stats.weibull_min(shape[inside], scale=scale[inside])
     bounds = Bounds(result, "likelihood_ratio", LifeData.of(lives))
     for found, values in (
-        (bounds.density(20.0), law.pdf(20)),
-        (bounds.hazard(70.0), law.pdf(70) / law.sf(70)),
-        (bounds.conditional_reliability(15.0, 40.0), law.sf(55) / law.sf(40)),
-        (bounds.mean(), law.mean()),
+        (bounds.density(20.0), reference.pdf(20)),
+        (bounds.hazard(70.0), reference.pdf(70) / reference.sf(70)),
+        (bounds.conditional_reliability(15.0, 40.0), reference.sf(55) / reference.sf(40)),
+        (bounds.mean(), reference.mean()),
     ):
         assert (found.low, found.high) == pytest.approx((values.min(), values.max()), rel=6e-3)
 
@@ -108,7 +108,7 @@ def test_no_failures_give_a_one_sided_bound():
     assert (found.low, found.high) == pytest.approx((0.05 ** (1 / 29), 1))
 
 
-def test_further_models_have_fisher_bounds_only():
+def test_extended_models_have_fisher_bounds_only():
     data = simulated("inspected", 0)
     result = fit_model(data, "gamma")
     scale, shape = np.exp(np.random.default_rng(0).multivariate_normal(result.unbounded, result.covariance, 3000)).T

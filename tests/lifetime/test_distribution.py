@@ -5,7 +5,7 @@ from scipy import integrate
 from ramtool.core.errors import InputError
 from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.probability_scale import probability_scale_for
-from tests.lifetime.samples import scipy_law
+from tests.lifetime.samples import scipy_distribution
 
 PLAIN = [
     Distribution.weibull(80, 0.6),
@@ -29,11 +29,11 @@ AGES = np.array([3.0, 25, 70, 110])
 
 @pytest.mark.parametrize("life", PLAIN, ids=str)
 def test_curves_agree_with_scipy(life):
-    law = scipy_law(life.model, life.values)
-    assert life.reliability(AGES) == pytest.approx(law.sf(AGES), rel=1e-10)
-    assert life.failure_probability(AGES) == pytest.approx(law.cdf(AGES), rel=1e-10, abs=0)
-    assert life.hazard(AGES) == pytest.approx(law.pdf(AGES) / law.sf(AGES), rel=1e-10)
-    assert life.conditional_reliability(20, 50) == pytest.approx(law.sf(70) / law.sf(50))
+    reference = scipy_distribution(life.model, life.values)
+    assert life.reliability(AGES) == pytest.approx(reference.sf(AGES), rel=1e-10)
+    assert life.failure_probability(AGES) == pytest.approx(reference.cdf(AGES), rel=1e-10, abs=0)
+    assert life.hazard(AGES) == pytest.approx(reference.pdf(AGES) / reference.sf(AGES), rel=1e-10)
+    assert life.conditional_reliability(20, 50) == pytest.approx(reference.sf(70) / reference.sf(50))
 
 
 @pytest.mark.parametrize("life", PLAIN + COMPOSITE, ids=str)
@@ -49,13 +49,13 @@ def test_curves_agree_with_each_other(life):
 
 
 @pytest.mark.parametrize("life", PLAIN, ids=str)
-def test_each_model_is_straight_on_its_paper(life):
-    paper = probability_scale_for(life)
-    heights = paper.height(life.failure_probability(AGES))
-    across = np.log(AGES - paper.threshold) if paper.logarithmic_time else AGES
+def test_each_model_is_straight_on_its_probability_plot(life):
+    scale = probability_scale_for(life)
+    heights = scale.height(life.failure_probability(AGES))
+    across = np.log(AGES - scale.threshold) if scale.logarithmic_time else AGES
     slopes = np.diff(heights) / np.diff(across)
     assert slopes == pytest.approx(slopes[0], rel=1e-7)
-    assert paper.probability(heights) == pytest.approx(life.failure_probability(AGES))
+    assert scale.probability(heights) == pytest.approx(life.failure_probability(AGES))
 
 
 @pytest.mark.parametrize("life", PLAIN + COMPOSITE, ids=str)

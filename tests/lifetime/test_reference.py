@@ -116,7 +116,7 @@ def test_modes(reference_data):
 
 
 @pytest.mark.parametrize("model", ["weibull_3p", "weibull_mixture", "weibull_limited"])
-def test_further_models(reference_data, model):
+def test_extended_models(reference_data, model):
     key = model.replace("limited", "limited_failure")
     for _, rows, expected in reference_sets(reference_data, key):
         result = fit_model(from_rows(rows), model)

@@ -1,4 +1,4 @@
-"""The axes of probability paper, and percentages as an analyst writes them."""
+"""The axes of a probability plot, and percentages as an analyst writes them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -21,7 +21,7 @@ _TICKS = np.array(
 _TICK_PIXELS = 19
 
 
-def chance(probability: float) -> str:
+def probability_text(probability: float) -> str:
     """A percentage that keeps its digits at both ends: 0.012%, 45.6%, 99.988%."""
     if np.isnan(probability):
         return number(probability)
@@ -37,36 +37,36 @@ def _rate(value: float) -> str:
 
 
 class ProbabilityAxis(NumberAxis):
-    """Without a `paper` it is an ordinary axis."""
+    """Without a `probability_scale` it is an ordinary axis."""
 
     def __init__(self) -> None:
         super().__init__("left")
-        self.paper: ProbabilityScale | None = None
+        self.probability_scale: ProbabilityScale | None = None
 
-    def set_paper(self, paper: ProbabilityScale | None, *, percent: bool = False) -> None:
-        self.paper = paper
+    def set_probability_scale(self, scale: ProbabilityScale | None, *, percent: bool = False) -> None:
+        self.probability_scale = scale
         self.text = (lambda value: f"{number(100 * value, 6)}%") if percent else _rate
         self.picture = None
         self.update()
 
     def tickValues(self, low: float, high: float, size: float) -> Any:
-        if self.paper is None:
+        if self.probability_scale is None:
             return super().tickValues(low, high, size)
         least_gap = _TICK_PIXELS * abs(high - low) / max(size, 1.0)
         placed: list[float] = []
-        for height in self.paper.height(_TICKS).tolist():
+        for height in self.probability_scale.height(_TICKS).tolist():
             if low <= height <= high and all(abs(height - other) >= least_gap for other in placed):
                 placed.append(height)
         return [(1.0, sorted(placed))]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float | None) -> list[str]:
-        if self.paper is None:
+        if self.probability_scale is None:
             return super().tickStrings(values, scale, spacing)
-        return [f"{number(100 * share, 4)}%" for share in self.paper.probability(values)]
+        return [f"{number(100 * share, 4)}%" for share in self.probability_scale.probability(values)]
 
 
 class AgeAxis(NumberAxis):
-    """On a logarithmic scale it is ruled like printed paper, with a line at each of 1 to 9 in a decade."""
+    """On a logarithmic scale it is ruled like probability paper, with a line at each of 1 to 9 in a decade."""
 
     def __init__(self) -> None:
         super().__init__("bottom")

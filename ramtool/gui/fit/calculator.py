@@ -1,4 +1,4 @@
-"""Questions to a fit: the reliability at an age, a B-life, and the chance of surviving a further time."""
+"""The calculator of a fit: the reliability at an age, a B-life, and the conditional reliability of a mission."""
 
 import math
 from collections.abc import Callable
@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import rounded
-from ramtool.gui.fit.axis import chance
-from ramtool.gui.fit.lives import FitSample
+from ramtool.gui.fit.axis import probability_text
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.layout import row
 from ramtool.importing.parse_input import typed_number
 from ramtool.lifetime.bounds import BOUND_KINDS, Bounds, ConfidenceInterval
+from ramtool.presentation.fit.sample import FitSample
 
 
 class Calculator(QWidget):
@@ -22,7 +22,7 @@ class Calculator(QWidget):
         self._lives: FitSample | None = None
         self._bounds: Bounds | None = None
         self.age, self.share = self._box("Age"), self._box("Percentage failed")
-        self.further, self.reached = self._box("Further time"), self._box("Age reached")
+        self.mission, self.reached = self._box("Mission time"), self._box("Age reached")
         self.share.setText("10")
         self.reliability, self.b_life, self.conditional = (label(wrap=True) for _ in range(3))
         self.remark = label(role="muted", wrap=True)
@@ -33,7 +33,7 @@ class Calculator(QWidget):
             (
                 row(
                     label("Lasts"),
-                    self.further,
+                    self.mission,
                     self._units[1],
                     label("more, from"),
                     self.reached,
@@ -57,7 +57,7 @@ class Calculator(QWidget):
         for unit in self._units:
             unit.setText(lives.unit)
         # A number that the user has typed stays, to compare parts at one age.
-        for box, share in ((self.age, 0.5), (self.further, 0.1), (self.reached, 0.5)):
+        for box, share in ((self.age, 0.5), (self.mission, 0.1), (self.reached, 0.5)):
             if not box.isModified():
                 box.setText(f"{rounded(share * lives.data.oldest, 2):.10g}")
         self._calculate()
@@ -89,13 +89,13 @@ class Calculator(QWidget):
             return found
 
         def conditional() -> ConfidenceInterval:
-            further, reached = _value(self.further, lives.unit), _value(self.reached, lives.unit)
-            ages.append(further + reached)
-            return bounds.conditional_reliability(further, reached)
+            mission, reached = _value(self.mission, lives.unit), _value(self.reached, lives.unit)
+            ages.append(mission + reached)
+            return bounds.conditional_reliability(mission, reached)
 
-        _answer(self.reliability, reliability, chance)
+        _answer(self.reliability, reliability, probability_text)
         _answer(self.b_life, b_life, lives.age)
-        _answer(self.conditional, conditional, chance)
+        _answer(self.conditional, conditional, probability_text)
         remark = f"{bounds.fit.label}; in brackets, {100 * bounds.level:g}% bounds ({BOUND_KINDS[bounds.kind]})."
         if max(ages, default=0.0) > lives.data.oldest:
             remark += f" Beyond {lives.age(lives.data.oldest)}, the oldest age seen, answers rest on the model alone."

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.colours import SERIES
-from ramtool.gui.fit.lives import FitSample
 from ramtool.lifetime.bounds import Bounds
 from ramtool.lifetime.data import SUSPENSION, LifeData
 from ramtool.lifetime.distribution import CORE_MODELS
@@ -16,15 +15,16 @@ from ramtool.lifetime.goodness_of_fit import goodness_of_fit
 from ramtool.lifetime.models import Fits, compare_models
 from ramtool.lifetime.nonparametric import NonparametricEstimate, empirical_estimate
 from ramtool.lifetime.plotting_positions import PlottingPositions, plotting_positions, step_estimate
+from ramtool.presentation.fit.quantities import B_LIVES
+from ramtool.presentation.fit.sample import FitSample, spread_out
 
 _MOST_POINTS, _MOST_SUSPENSIONS = 600, 200
 # Up to these a redraw takes about 0.1 s. With inspections or late entry a search can fail, which takes far longer.
-_QUICK_ROWS, _QUICK_AWKWARD_ROWS = 40_000, 3_000
-B_LIVES = {"B1 life": 0.01, "B10 life": 0.1, "Median life": 0.5}
+_QUICK_ROWS, _QUICK_INSPECTED_ROWS = 40_000, 3_000
 
 
 @dataclass(frozen=True)
-class Fitting:
+class FitMethod:
     method: str
     # A given Weibull shape.
     shape: float | None
@@ -49,21 +49,23 @@ class FitCurve:
 
 
 def is_quick(data: LifeData) -> bool:
-    return len(data) <= (_QUICK_AWKWARD_ROWS if data.has_intervals or data.has_late_entry else _QUICK_ROWS)
+    return len(data) <= (_QUICK_INSPECTED_ROWS if data.has_intervals or data.has_late_entry else _QUICK_ROWS)
 
 
-def fit_lives(lives: FitSample, fitting: Fitting, further: Fits) -> tuple[Fits, dict[str, float]]:
+def fit_lives(lives: FitSample, fitting: FitMethod, extended: Fits) -> tuple[Fits, dict[str, float]]:
     """Every model on offer, and the Anderson-Darling statistic of those that have a fit."""
     fits = fitting.of(lives.data, CORE_MODELS) if lives.fits is None else dict(lives.fits)
     if lives.fits is None and fitting.method == "mle":
         if lives.modes is not None:
             fits |= compare_models(lives.data, ["weibull_by_mode"], modes=lives.modes)
-        fits |= further
+        fits |= extended
     fitted = {model: fit.distribution for model, fit in fits.items() if isinstance(fit, Fit)}
     return fits, {model: goodness_of_fit(life, lives.data).anderson_darling for model, life in fitted.items()}
 
 
-def trace(lives: FitSample, fit: Fit, fitting: Fitting, kind: str, level: float) -> tuple[Bounds, list[FitCurve]]:
+def fit_curves(
+    lives: FitSample, fit: Fit, fitting: FitMethod, kind: str, level: float
+) -> tuple[Bounds, list[FitCurve]]:
     """The bounds of the fit, and what is drawn: all the lives, or each group with its own fit of that model."""
     bounds, groups = _bounds(fit, lives.data, kind, level), lives.groups or {}
     if not is_quick(lives.data):
@@ -111,8 +113,3 @@ def _series(name: str, data: LifeData, rows: NDArray[np.intp], bounds: Bounds | 
     suspended = np.flatnonzero(data.status == SUSPENSION)
     suspended = suspended[np.argsort(data.time[suspended])][spread_out(len(suspended), _MOST_SUSPENSIONS)]
     return FitCurve(name, data, rows, bounds, points, suspended)
-
-
-def spread_out(length: int, most: int) -> NDArray[np.intp]:
-    """At most `most` evenly spaced positions, with the first and the last."""
-    return np.unique(np.linspace(0, length - 1, min(length, most)).round().astype(np.intp))

@@ -12,15 +12,14 @@ from ramtool.core.formatting import pluralise
 from ramtool.core.options import Option
 from ramtool.gui.fit import fit_presenter
 from ramtool.gui.fit.calculator import Calculator
-from ramtool.gui.fit.fit_presenter import FitCurve, Fitting
-from ramtool.gui.fit.lives import FitSample
+from ramtool.gui.fit.fit_presenter import FitCurve, FitMethod
 from ramtool.gui.fit.plot import VIEWS, FitPlot
-from ramtool.gui.fit.tables import EstimateTable, ModelRow, ModelTable
 from ramtool.gui.session import Session
 from ramtool.gui.thread_task import ThreadTask
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import Tabs, column, fill, row, splitter
 from ramtool.gui.widgets.number_box import NumberBox
+from ramtool.gui.widgets.table import ResultTable
 from ramtool.lifetime.bounds import Bounds
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
@@ -28,6 +27,9 @@ from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import EQUALLY_GOOD, best_fit, suits_planning
 from ramtool.lifetime.models import Fits, compare_models
 from ramtool.lifetime.nonparametric import ESTIMATORS, NonparametricEstimate
+from ramtool.presentation.fit.estimates import EstimateRow, estimate_rows, estimates_table, statistic_rows
+from ramtool.presentation.fit.models import ModelRow, models_table
+from ramtool.presentation.fit.sample import FitSample
 
 T = TypeVar("T")
 
@@ -35,6 +37,7 @@ _METHODS = {"mle": "Max. likelihood", "rrx": "Rank regr. on X", "rry": "Rank reg
 _KINDS = {"fisher": "Fisher bounds", "likelihood_ratio": "Likelihood ratio"}
 _LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)}
 _OVERLAYS = {"points": "Points", **ESTIMATORS, "none": "Fit only"}
+_MODEL_COLUMNS = ("model", "parameters", "aicc", "bic", "anderson_darling")
 _WHY_FIXED = (
     "This fit rests on more than the lives on show (unknown sockets, or a shared shape), so it is not refitted."
 )
@@ -62,14 +65,14 @@ class FitPanel(QWidget):
         # A long list is being worked on in a thread. There are no `bounds` meanwhile, and perhaps no `fits`.
         self.busy = False
         self._viewed: str | None = None
-        self._further: Fits = {}
+        self._extended: Fits = {}
         self._series: list[FitCurve] = []
         self._row: int | None = None
         # Counts the sets of lives shown, so that a late answer about an earlier one is recognised.
         self._generation = 0
-        self._fitter, self._tracer, self._overlays = (ThreadTask(self, "fit panel") for _ in range(3))
+        self._fitter, self._curves, self._overlays = (ThreadTask(self, "fit panel") for _ in range(3))
         self._fitter.finished.connect(self._refit)
-        self._tracer.finished.connect(self._show_model)
+        self._curves.finished.connect(self._show_model)
         self._overlays.finished.connect(self._draw)
         picture, details = self._build_picture(), self._build_details()
         if beside is None:
@@ -84,7 +87,7 @@ class FitPanel(QWidget):
         self.kind = choice("Kind of bounds", _KINDS, self._show_model)
         self.level = choice("Confidence level", {}, self._show_model)
         set_choices(self.level, _LEVELS, 0.95)
-        self.overlay = choice("Empirical estimate", _OVERLAYS, self._draw)
+        self.overlay = choice("Nonparametric estimate", _OVERLAYS, self._draw)
         for box in (self.level, self.overlay):
             box.setToolTip(box.accessibleName())
         self.views = QTabBar(expanding=False, drawBase=False)
@@ -101,10 +104,13 @@ class FitPanel(QWidget):
         return column(self._controls, self.views, self.plot, self.warning, footer, grow=self.plot)
 
     def _build_details(self) -> QWidget:
-        self.models, self.estimates, self.calculator = ModelTable(), EstimateTable(), Calculator()
+        self.models: ResultTable[ModelRow] = ResultTable("Ranked models", [], key=lambda row: row.model)
+        self.models.setSelectionMode(ResultTable.SelectionMode.SingleSelection)
+        self.estimates: ResultTable[EstimateRow] = ResultTable("Estimates", [], key=lambda row: row.quantity)
+        self.calculator = Calculator()
         self.models.row_chosen.connect(self._view_model)
         tip = "Also fit the gamma, log-logistic, three-parameter Weibull, mixture and limited failure population"
-        self.more = button("More models", self._fit_further, tip=tip)
+        self.more = button("More models", self._fit_extended, tip=tip)
         self.shape_given = QCheckBox("Given shape")
         self.shape_given.setToolTip("Hold the Weibull shape at a value from experience: for few failures, or none")
         self.shape = NumberBox(Option("Given Weibull shape", minimum=0.05, maximum=50))
@@ -125,7 +131,7 @@ class FitPanel(QWidget):
         before = self.lives
         if not lives.same_lives(before):
             self._generation += 1
-            self._further, self._row = {}, None
+            self._extended, self._row = {}, None
         if self._planning and (before is None or (before.title, before.model) != (lives.title, lives.model)):
             self.start_afresh()
         self.lives = lives
@@ -135,7 +141,7 @@ class FitPanel(QWidget):
         self.lives, self.fits, self.bounds, self._series, self._row = None, {}, None, [], None
         self.busy = False
         self._generation += 1
-        self.models.show_rows([])
+        self.models.show_table(models_table({}, {}).pick(*_MODEL_COLUMNS))
         self.plot.show_message("", message)
         self._fill_details()
         self._update_controls()
@@ -156,8 +162,8 @@ class FitPanel(QWidget):
         return self.lives is not None and self.lives.fits is None
 
     @property
-    def _fitting(self) -> Fitting:
-        return Fitting(self.method.currentData(), self.shape.value() if self.shape_given.isChecked() else None)
+    def _fitting(self) -> FitMethod:
+        return FitMethod(self.method.currentData(), self.shape.value() if self.shape_given.isChecked() else None)
 
     def _compute(self, thread: ThreadTask, lives: FitSample, key: object, work: Callable[[], T]) -> T | None:
         """At once if the list is short. Else None, with the panel `busy`, until the thread has the answer."""
@@ -168,13 +174,13 @@ class FitPanel(QWidget):
     def _refit(self) -> None:
         if (lives := self.lives) is None:
             return
-        how = (self._fitting, self._further)
+        how = (self._fitting, self._extended)
         found = self._compute(self._fitter, lives, (how, lives.fits), partial(fit_presenter.fit_lives, lives, *how))
         self.fits, distances = found or ({}, {})
         planned = self._planned_model(lives)
-        wishes = (self._viewed, planned, self._first_model())
-        self.model = next((model for model in wishes if model and isinstance(self.fits.get(model), Fit)), "weibull")
-        self.models.show_fits(self.fits, distances, planned)
+        preferred = (self._viewed, planned, self._first_model())
+        self.model = next((model for model in preferred if model and isinstance(self.fits.get(model), Fit)), "weibull")
+        self.models.show_table(models_table(self.fits, distances, planned).pick(*_MODEL_COLUMNS))
         self.models.blockSignals(True)
         self.models.choose(lambda row: row.model == self.model)
         self.models.blockSignals(False)
@@ -208,7 +214,7 @@ class FitPanel(QWidget):
         if isinstance(fit := self.fits.get(self.model), Fit):
             kind = self.kind.currentData() if self._own_fits else "fisher"
             how = (fit, self._fitting, kind, self.level.currentData())
-            if found := self._compute(self._tracer, lives, how, partial(fit_presenter.trace, lives, *how)):
+            if found := self._compute(self._curves, lives, how, partial(fit_presenter.fit_curves, lives, *how)):
                 self.bounds, self._series = found
         elif fit is not None:
             self.busy = False
@@ -251,7 +257,9 @@ class FitPanel(QWidget):
         """Only the tab on show."""
         lives = self.lives or FitSample(LifeData.of())
         if self.details.current is self.estimates:
-            self.estimates.show_fit(lives, self.bounds)
+            bounds = self.bounds
+            rows = [*estimate_rows([bounds], lives.unit), *statistic_rows(bounds.fit)] if bounds else []
+            self.estimates.show_table(estimates_table(rows, self.level.currentData()))
         elif self.details.current is self.calculator:
             self.calculator.show_fit(lives, self.bounds)
 
@@ -265,7 +273,7 @@ class FitPanel(QWidget):
         self.shape.setEnabled(self._own_fits and self.shape_given.isChecked())
         has_failures = lives is not None and lives.data.failures > 0
         by_likelihood = self._own_fits and self.method.currentData() == "mle"
-        self.more.setEnabled(by_likelihood and has_failures and not self._further)
+        self.more.setEnabled(by_likelihood and has_failures and not self._extended)
         self.exclude.setEnabled(self._row is not None)
         if lives and self._row is not None and not remark:
             remark = lives.record(self._row)
@@ -286,12 +294,12 @@ class FitPanel(QWidget):
         self._viewed = "weibull"
         self._refit()
 
-    def _fit_further(self) -> None:
+    def _fit_extended(self) -> None:
         generation = self._generation
 
         def add(fits: Fits) -> None:
             if generation == self._generation:
-                self._further = fits
+                self._extended = fits
                 self._refit()
 
         if self.lives:

@@ -1,4 +1,4 @@
-"""Probability paper and the four curves, with bands and the empirical estimate."""
+"""The probability plot and the four curves, with confidence bands and the nonparametric estimate."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,9 +9,8 @@ from PySide6.QtCore import Signal
 
 from ramtool.core.formatting import number, pluralise
 from ramtool.gui import theme
-from ramtool.gui.fit.axis import AgeAxis, ProbabilityAxis, chance
-from ramtool.gui.fit.fit_presenter import FitCurve, spread_out
-from ramtool.gui.fit.lives import FitSample
+from ramtool.gui.fit.axis import AgeAxis, ProbabilityAxis, probability_text
+from ramtool.gui.fit.fit_presenter import FitCurve
 from ramtool.gui.widgets.plot import Plot
 from ramtool.lifetime.bounds import BOUND_KINDS, Bounds
 from ramtool.lifetime.competing_risks import mode_names
@@ -20,11 +19,13 @@ from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.nonparametric import NonparametricEstimate
 from ramtool.lifetime.plotting_positions import PlottingPositions, binned_rates, step_estimate
 from ramtool.lifetime.probability_scale import ProbabilityScale, probability_scale_for
+from ramtool.presentation.fit.quantities import B10
+from ramtool.presentation.fit.sample import FitSample, spread_out
 
-PAPER = "paper"
+PROBABILITY_PLOT = "probability_plot"
 # The other keys are the names of the curves in `Distribution` and `Bounds`.
 VIEWS = {
-    PAPER: "Probability plot",
+    PROBABILITY_PLOT: "Probability plot",
     "reliability": "Reliability",
     "failure_probability": "Failure probability",
     "density": "Density",
@@ -45,9 +46,9 @@ class FitPlot(Plot):
         super().__init__("Life fit", axes={"left": self._axis, "bottom": AgeAxis()})
         self.readout = self._read_out
         self.clicked.connect(self._pick)
-        self._lives, self._view = FitSample(LifeData.of()), PAPER
+        self._lives, self._view = FitSample(LifeData.of()), PROBABILITY_PLOT
         self._series: Sequence[FitCurve] = ()
-        self._paper: ProbabilityScale | None = None
+        self._scale: ProbabilityScale | None = None
         self._ring: Any = None
         self._heights = (0.0, 1.0)
         # Columns: x, y and the row of every point that can be clicked.
@@ -62,14 +63,14 @@ class FitPlot(Plot):
         self.text(0.5, 0.5, text, (0.5, 0.5)).setTextWidth(360)
 
     def draw(self, lives: FitSample, shown: Distribution, series: Sequence[FitCurve], view: str, overlay: bool) -> None:
-        """`shown` picks the paper, and is drawn behind the series if there are several."""
+        """`shown` picks the probability scale, and is drawn behind the series if there are several."""
         self._lives, self._view, self._series = lives, view, series
-        paper = probability_scale_for(shown) if view == PAPER else None
-        subject = f"{paper.name} probability plot" if paper else f"{VIEWS[view]}, {shown.label} fit"
-        age = f"Age less the threshold of {number(paper.threshold)}" if paper and paper.threshold else "Age"
+        scale = probability_scale_for(shown) if view == PROBABILITY_PLOT else None
+        subject = f"{scale.name} probability plot" if scale else f"{VIEWS[view]}, {shown.label} fit"
+        age = f"Age less the threshold of {number(scale.threshold)}" if scale and scale.threshold else "Age"
         rate = f"{VIEWS[view]} (per {lives.unit or 'unit of time'})"
         vertical = rate if view in _RATES else "Surviving" if view == "reliability" else "Failed"
-        self._start(f"{lives.title}: {subject}" if lives.title else subject, lives.with_unit(age), vertical, paper)
+        self._start(f"{lives.title}: {subject}" if lives.title else subject, lives.with_unit(age), vertical, scale)
         ages = self._frame(shown)
         for index, one in enumerate(series):
             self._draw_fit(one, ages, theme.series(index))
@@ -83,7 +84,7 @@ class FitPlot(Plot):
         behind = (shown, "All groups together") if len(series) > 1 else (lives.backdrop, lives.backdrop_label)
         if behind[0] is not None:
             self.line(self._x(ages), self._y(self._curve(behind[0], ages)), theme.GREY, behind[1], dashed=True)
-        if len(series) == 1 and overlay and view == PAPER:
+        if len(series) == 1 and overlay and view == PROBABILITY_PLOT:
             self._draw_suspensions(series[0])
 
     def mark(self, row: int | None) -> None:
@@ -98,42 +99,42 @@ class FitPlot(Plot):
         """Whether the legend has room for the names of the groups only."""
         return len(self._series) > 3
 
-    def _start(self, title: str, x: str, y: str, paper: ProbabilityScale | None) -> None:
-        self._paper, self._ring, self.targets = paper, None, np.empty((0, 3))
+    def _start(self, title: str, x: str, y: str, scale: ProbabilityScale | None) -> None:
+        self._scale, self._ring, self.targets = scale, None, np.empty((0, 3))
         self.reset(x, y, title=title)
         self.plotItem.vb.setRange(xRange=(0, 1), yRange=(0, 1))
-        self.setLogMode(x=paper is not None and paper.logarithmic_time)
-        self._axis.set_paper(paper, percent=self._view not in _RATES)
+        self.setLogMode(x=scale is not None and scale.logarithmic_time)
+        self._axis.set_probability_scale(scale, percent=self._view not in _RATES)
         for side in ("left", "bottom"):
             self.showAxis(side)
 
     def _frame(self, shown: Distribution) -> Floats:
         """Set the limits, and give the ages at which to draw the curves."""
-        data, paper = self._lives.data, self._paper
+        data, scale = self._lives.data, self._scale
         last = data.oldest or float(shown.quantile(0.5))
         fitted = [one.bounds.fit.distribution for one in self._series if one.bounds]
-        if paper is None:
+        if scale is None:
             ages = np.concatenate((np.geomspace(1e-4, 0.015, 8), np.linspace(0.02, 1.1, 110))) * last
             self._heights = self._curve_limits(fitted or [shown], ages)
             self.set_limits((0, ages[-1]), self._heights)
             return ages
         points = [one.points for one in self._series if one.points]
-        times = np.concatenate([[last], *(one.time for one in points)]) - paper.threshold
+        times = np.concatenate([[last], *(one.time for one in points)]) - scale.threshold
         first = times[times > 0].min() if data.failures else last / 10
         span = (
             np.geomspace(first / 1.5, times[0] * 1.5, 120)
-            if paper.logarithmic_time
+            if scale.logarithmic_time
             else np.linspace(0, 1.08, 120) * last
         )
-        ends = [one.failure_probability([first + paper.threshold, last]) for one in fitted]
+        ends = [one.failure_probability([first + scale.threshold, last]) for one in fitted]
         shares = np.concatenate([[], *(one.probability for one in points)])
         shares = shares if len(shares) else np.array([0.02, 0.5])
         low, high = shares.min(), shares.max()
         shares = np.concatenate([shares, *(np.clip(pair, low / 3, max(1 - (1 - high) / 3, 0.9)) for pair in ends)])
-        bottom, top = paper.height([shares.min() / 1.6, min(1 - (1 - shares.max()) / 1.6, shares.max() * 1.6)])
+        bottom, top = scale.height([shares.min() / 1.6, min(1 - (1 - shares.max()) / 1.6, shares.max() * 1.6)])
         self._heights = (bottom - 0.04 * (top - bottom), top)
         self.set_limits((span[0], span[-1]), self._heights)
-        return span + paper.threshold
+        return span + scale.threshold
 
     def _curve_limits(self, fitted: Sequence[Distribution], ages: Floats) -> tuple[float, float]:
         # A falling hazard is infinite at age 0, which must not flatten the rest of the curve.
@@ -149,15 +150,15 @@ class FitPlot(Plot):
         return (1 - reach, 1 + 0.02 * reach) if self._view == "reliability" else (-0.02 * reach, reach)
 
     def _curve(self, source: Distribution | Bounds, ages: Any) -> Any:
-        return getattr(source, "failure_probability" if self._view == PAPER else self._view)(ages)
+        return getattr(source, "failure_probability" if self._view == PROBABILITY_PLOT else self._view)(ages)
 
     def _x(self, ages: Floats) -> Floats:
-        return ages - self._paper.threshold if self._paper else ages
+        return ages - self._scale.threshold if self._scale else ages
 
     def _y(self, values: Floats) -> Floats:
         """Held within reach of the view, since Qt is slow to draw a line that runs far outside it."""
         bottom, top = self._heights
-        heights = self._paper.height(values) if self._paper else values
+        heights = self._scale.height(values) if self._scale else values
         return np.clip(heights, bottom - 3 * (top - bottom), top + 3 * (top - bottom))
 
     def _draw_fit(self, series: FitCurve, ages: Floats, colour: str) -> None:
@@ -165,7 +166,7 @@ class FitPlot(Plot):
             return
         bounds, fit = series.bounds, series.bounds.fit
         curve, x = self._curve(bounds, ages), self._x(ages)
-        facts = [f"B10 {self._lives.age(fit.distribution.quantile(0.1))}"]
+        facts = [f"{B10} {self._lives.age(fit.distribution.quantile(0.1))}"]
         if fit.model != "weibull_by_mode":
             facts.insert(0, fit.distribution.parameter_text)
         words = series.name if self._crowded else f"{series.name or fit.label}: {'; '.join(facts)}"
@@ -213,7 +214,7 @@ class FitPlot(Plot):
         self.line(edges, y, colour, "" if series.name else "Observed, by bins of age", width=1, steps=True)
 
     def _has_place(self, x: Floats) -> NDArray[np.bool_]:
-        return x > 0 if self._paper and self._paper.logarithmic_time else np.isfinite(x)
+        return x > 0 if self._scale and self._scale.logarithmic_time else np.isfinite(x)
 
     def _draw_suspensions(self, series: FitCurve) -> None:
         data, rows = series.data, series.suspended
@@ -242,14 +243,14 @@ class FitPlot(Plot):
     def _read_out(self, x: float, y: float) -> str:
         if (row := self._row_near(x, y)) is not None:
             return self._lives.record(row)
-        age = x + (self._paper.threshold if self._paper else 0.0)
+        age = x + (self._scale.threshold if self._scale else 0.0)
         if not self._series or age <= 0:
             return ""
-        show = number if self._view in _RATES else chance
+        show = number if self._view in _RATES else probability_text
         lines = [f"At {self._lives.age(age)}"]
         for one in self._series:
             if one.bounds:
                 value = self._curve(one.bounds, age)
-                name = one.name or ("Failed" if self._view == PAPER else VIEWS[self._view])
+                name = one.name or ("Failed" if self._view == PROBABILITY_PLOT else VIEWS[self._view])
                 lines.append(f"{name}: {show(value.estimate)} ({show(value.low)} to {show(value.high)})")
         return "\n".join(lines)

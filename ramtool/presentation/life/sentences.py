@@ -1,8 +1,12 @@
-"""What the page says of a part."""
+"""What is concluded from the life analysis of a part."""
+
+from collections.abc import Sequence
 
 from ramtool.core import formatting
 from ramtool.history.results import HomogeneousGroup, PartAnalysis
 from ramtool.lifetime.fitting import EARLY, RANDOM, TOO_LITTLE_DATA, WEAR_OUT
+from ramtool.presentation.fit.quantities import MTTF
+from ramtool.services.analysis_view import Selection
 
 _UNCLEAR = "unclear"
 # With fewer failures the headline is hedged.
@@ -12,6 +16,10 @@ _BEHAVIOURS = {
     RANDOM: ("fails at random", "seems to fail at random"),
     EARLY: ("fails early", "seems to fail early"),
 }
+LIVES_END_AT_REPLACEMENTS = "A life runs from one replacement to the next: a repair, inspection or service ends none."
+_SHARED_SHAPE = "Its shape is shared with the other groups."
+_UNKNOWN_SOCKETS = "Some sockets are unknown: the lives are one likely assignment, and the fit allows for all."
+_APPROXIMATE = "Some of these lives are estimated, so these bounds are too narrow. A group's bounds allow for that."
 
 
 def pattern_of(part: PartAnalysis) -> str:
@@ -22,7 +30,7 @@ def pattern_of(part: PartAnalysis) -> str:
     return known.pop() if len(known) == 1 else "mixed"
 
 
-def mean_life(group: HomogeneousGroup) -> float | None:
+def mttf(group: HomogeneousGroup) -> float | None:
     return group.distribution.mean if group.distribution else None
 
 
@@ -38,16 +46,33 @@ def headline(name: str, part: PartAnalysis) -> str:
     pattern = pattern_of(part)
     if pattern == _UNCLEAR:
         return f"{name} has {failures}, too few to show how it ages."
-    lives = sorted(filter(None, map(mean_life, part.groups)))
-    thin = part.failures < _CONVINCING
-    behaviour = _BEHAVIOURS.get(pattern, ("ages in different ways", "seems to age in different ways"))[thin]
-    if thin:
+    lives = sorted(filter(None, map(mttf, part.groups)))
+    few = part.failures < _CONVINCING
+    behaviour = _BEHAVIOURS.get(pattern, ("ages in different ways", "seems to age in different ways"))[few]
+    if few:
         return f"{name} {behaviour}, but {failures} are too few to be sure how long it lasts."
     if pattern in (EARLY, RANDOM):
         return f"{name} {behaviour} ({failures}): preventive replacement gains nothing."
     if len(part.groups) == 1 or len(lives) < 2:
-        return f"{name} {behaviour}: mean life {formatting.hours(lives[0] if lives else None)}, from {failures}."
+        return f"{name} {behaviour}: {MTTF} {formatting.hours(lives[0] if lives else None)}, from {failures}."
     factors = " and ".join(dict.fromkeys(rule.factor for group in part.groups for rule in group.rules))
+    return f"{name} {behaviour}: {MTTF} {formatting.number(lives[0])} to {formatting.hours(lives[-1])}, by {factors}."
+
+
+def selection_note(selection: Selection) -> str:
+    """What a reader should know of the fit of a selection."""
+    if (group := selection.group) is None:
+        return _APPROXIMATE * selection.approximate
+    notes = [_UNKNOWN_SOCKETS] * group.sockets_unknown + [_SHARED_SHAPE] * group.shared_shape
+    if selection.planned and (life := group.planning_life) is not group.distribution:
+        notes.append(f"The shape is uncertain, so schedules use the posterior mode: {life}.")
+    return " ".join(notes)
+
+
+def groups_sentence(groups: Sequence[HomogeneousGroup]) -> str:
+    failures = formatting.pluralise(sum(group.failures for group in groups), "failure")
+    suspensions = formatting.pluralise(sum(group.suspensions for group in groups), "suspension")
     return (
-        f"{name} {behaviour}: mean life {formatting.number(lives[0])} to {formatting.hours(lives[-1])}, by {factors}."
+        f"{failures} and {suspensions} (lives that ended without a failure, or still run) make "
+        f"{formatting.pluralise(len(groups), 'homogeneous group')}. {LIVES_END_AT_REPLACEMENTS}"
     )

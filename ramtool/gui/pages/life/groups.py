@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import pluralise
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import fill, row
-from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.gui.widgets.table import ResultTable
 from ramtool.history.choices import GroupRule
 from ramtool.history.results import HomogeneousGroup
-from ramtool.presentation.life.sentences import mean_life
+from ramtool.presentation.life.groups import groups_table
 from ramtool.services.analysis_view import PartView
 
 Groups = tuple[tuple[GroupRule, ...], ...]
@@ -23,16 +22,7 @@ class GroupsPane(QWidget):
         self._choose_groups = choose_groups
         self._by_hand: Groups = ()
         self.heading = label(role="heading")
-        self.table: ResultTable[HomogeneousGroup] = ResultTable(
-            "Groups",
-            [
-                Field("Group", lambda group: group.label, stretch=True, tip=_all_levels),
-                Field("Failures", lambda group: group.failures),
-                Field("Mean life (h)", mean_life),
-                Field("Pattern", lambda group: group.pattern),
-            ],
-            key=lambda group: group.label,
-        )
+        self.table: ResultTable[HomogeneousGroup] = ResultTable("Groups", [], key=lambda group: group.label)
         self.reason = label(role="muted", wrap=True)
         self._remove = button("Remove group", self._remove_group, "link", "Return its lives to the other groups")
         self._whole = button("Keep whole", lambda: choose_groups(()), "link", "Fit this part as one group")
@@ -45,7 +35,7 @@ class GroupsPane(QWidget):
         """With none chosen, the analyst is looking at a selection of their own."""
         groups, self._by_hand = view.result.groups, view.choices.groups or ()
         self.heading.setText("Proposed groups" if view.choices.groups is None else "Groups by hand")
-        self.table.show_rows(groups)
+        self.table.show_table(groups_table(groups, {}).pick("group", "failures", "mttf", "pattern"))
         self.table.fit_rows(min(max(len(groups), 2), _MOST_ROWS))
         self.table.blockSignals(True)
         if not self.table.choose(lambda group: group is chosen):
@@ -62,10 +52,3 @@ class GroupsPane(QWidget):
     def _remove_group(self) -> None:
         if group := self.table.current():
             self._choose_groups(tuple(rules for rules in self._by_hand if rules != group.rules))
-
-
-def _all_levels(group: HomogeneousGroup) -> str:
-    rules = [f"{rule.factor}: {', '.join(rule.levels)}" for rule in group.rules] or [group.label]
-    return "\n".join(
-        [*rules, f"{pluralise(group.failures, 'failure')} and {pluralise(group.suspensions, 'suspension')}"]
-    )

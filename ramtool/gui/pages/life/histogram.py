@@ -1,33 +1,23 @@
-"""Times to failure stacked by a factor, with the levels to keep ticked beside them."""
-
-import math
-from dataclasses import dataclass
+"""The tab with the histogram of times to failure, and the covariate levels whose lives are fitted."""
 
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import number, pluralise
-from ramtool.gui import theme
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.layout import fill, row, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.history.choices import GroupRule
-from ramtool.history.covariates import Covariate, meets
+from ramtool.history.covariates import meets
+from ramtool.presentation.life.histogram import (
+    LEVEL_COLUMNS,
+    CovariateLevel,
+    covariate_levels,
+    failure_histogram,
+    round_step,
+)
 from ramtool.services.analysis_view import PartView, first_factor
-
-# The last colour of the palette is grey, which is kept for the remaining levels.
-_MOST_COLOURS = len(theme.SERIES) - 1
-
-
-@dataclass(frozen=True)
-class Level:
-    name: str
-    code: int
-    failures: int
-    suspensions: int
-    colour: str
 
 
 class HistogramPane(QWidget):
@@ -41,21 +31,19 @@ class HistogramPane(QWidget):
         # By factor, the levels kept. A factor that is absent keeps all.
         self._kept: dict[str, set[str]] = {}
         self.factor = choice("Stack by", changed=self.redraw)
-        self.plot = Plot("Times to failure", "Time to failure (h)", "Failures")
-        self.levels: ResultTable[Level] = ResultTable(
+        self.plot = Plot("Times to failure")
+        self.levels: ResultTable[CovariateLevel] = ResultTable(
             "Levels",
             [
                 Field("Keep", self._is_kept, edit=self._tick, help="The fit on the right is of the levels ticked."),
-                Field("Level", lambda level: level.name, stretch=True),
-                Field("Failures", lambda level: level.failures),
-                Field("Suspensions", lambda level: level.suspensions),
+                *LEVEL_COLUMNS,
             ],
             key=lambda level: level.name,
         )
         self.levels.add_action("Keep only the selected levels", self._keep_selected)
         self.levels.row_activated.connect(lambda _: self._keep_selected())
         self.levels.setMinimumHeight(70)
-        self._all = button("Tick all", self._tick_all, tip="Keep every level of every factor")
+        self._all = button("Tick all", self._tick_all, tip="Keep every level of every covariate")
         self._make = button("Make group", self.group_requested.emit, tip="Make the ticked levels a group of their own")
         panes = splitter("life/histogram", [self.plot, self.levels], [68, 32], vertical=True)
         fill(self, row(label("Stack by"), self.factor, None, self._all, self._make), panes, grow=panes)
@@ -85,60 +73,19 @@ class HistogramPane(QWidget):
         # Ticks on the other factors narrow what is shown.
         others = [rule for rule in self.rules if rule.factor != factor.name]
         lives = self._view.included
-        present = np.unique(factor.at(self._view.lives.places))
         lives = lives[meets(others, self._view.analysis.factors, lives.places)]
-        codes, size = factor.at(lives.places), len(factor.levels)
-        failures, suspensions = (np.bincount(codes, lives.count * kind, size) for kind in (lives.failed, ~lives.failed))
-        coloured = sorted(present[np.argsort(-failures[present], kind="stable")][:_MOST_COLOURS].tolist())
-        colours = {code: theme.series(index) for index, code in enumerate(coloured)}
-        levels = [
-            Level(factor.levels[code], code, int(failures[code]), int(suspensions[code]), colours.get(code, theme.GREY))
-            for code in present.tolist()
-        ]
+        levels = covariate_levels(factor, lives, self._view.lives)
         self.levels.show_rows(levels)
-        self.plot.reset(title="" if lives.failures else "No failures to show")
-        if lives.failures:
-            self._draw(factor, levels, lives.time[lives.failed], lives.count[lives.failed], codes[lives.failed])
-
-    def _draw(
-        self, factor: Covariate, levels: list[Level], times: np.ndarray, counts: np.ndarray, codes: np.ndarray
-    ) -> None:
-        width = _round_width(float(times.max()) / min(max(1.5 * math.sqrt(counts.sum()), 6), 25))
-        bins = (times // width).astype(int)
-        size = int(bins.max()) + 1
-        centres, base = (np.arange(size) + 0.5) * width, np.zeros(size)
-        layers: dict[tuple[bool, str], list[Level]] = {}
-        for level in sorted(levels, key=lambda level: (not self._is_kept(level), level.colour == theme.GREY)):
-            layers.setdefault((self._is_kept(level), level.colour), []).append(level)
-        heights = {}
-        for (kept, colour), members in layers.items():
-            inside = np.isin(codes, [level.code for level in members])
-            name = (
-                members[0].name if len(members) == 1 else pluralise(len(members), "other" if kept else "unticked level")
-            )
-            heights[name] = np.bincount(bins[inside], counts[inside], size)
-            bars = self.plot.bars(centres, heights[name], colour, name[:24], width=0.92 * width, base=base)
-            bars.setOpacity(1.0 if kept else 0.35)
-            base = base + heights[name]
-        top = max(1.05 * base.max(), 4.2)
-        self.plot.set_limits((0, size * width), (0, top))
+        chart = failure_histogram(factor, lives, levels, self._is_kept)
+        self.plot.show_chart(chart, titled=not chart.series)
         # Failures come in whole numbers.
-        self.plot.getAxis("left").setTickSpacing(levels=[(max(1, int(_round_width(top / 6))), 0)])
+        self.plot.getAxis("left").setTickSpacing(levels=[(max(1, int(round_step((chart.y_top or 1) / 6))), 0)])
 
-        def readout(x: float, _: float) -> str:
-            at = int(x // width)
-            if not 0 <= at < size:
-                return ""
-            lines = [f"{factor.name} {name}: {layer[at]:.0f}" for name, layer in heights.items() if layer[at]]
-            return "\n".join([f"{number(at * width)} to {number((at + 1) * width)} h", *lines])
-
-        self.plot.readout = readout
-
-    def _is_kept(self, level: Level) -> bool:
+    def _is_kept(self, level: CovariateLevel) -> bool:
         kept = self._kept.get(self.factor.currentData())
         return kept is None or level.name in kept
 
-    def _tick(self, changed: Level, keep: bool) -> None:
+    def _tick(self, changed: CovariateLevel, keep: bool) -> None:
         self._keep({level.name for level in self.levels.rows if (keep if level is changed else self._is_kept(level))})
 
     def _keep_selected(self) -> None:
@@ -154,8 +101,3 @@ class HistogramPane(QWidget):
     def _tick_all(self) -> None:
         self._kept = {}
         self.ticked.emit()
-
-
-def _round_width(rough: float) -> float:
-    power = 10 ** math.floor(math.log10(rough))
-    return next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= rough * 0.999)

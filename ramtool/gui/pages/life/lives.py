@@ -2,19 +2,17 @@
 
 from collections.abc import Callable
 
-import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table import Field, ResultTable
-from ramtool.history.life_table import NO_EVENT, RUNNING
+from ramtool.presentation.life.lives import life_record, lives_table
+from ramtool.presentation.life.sentences import LIVES_END_AT_REPLACEMENTS
 from ramtool.services.analysis_view import PartView, Selection
 
-_ENDINGS = ("failure", "replaced", "running")
-_PROMPT = "Choose a life, or click a point on the probability plot, to see its record."
+_PROMPT = f"{LIVES_END_AT_REPLACEMENTS} Choose a life, or click a point on the probability plot, to see its record."
 
 
 class LivesPane(QWidget):
@@ -38,49 +36,18 @@ class LivesPane(QWidget):
     def show_lives(self, view: PartView, selection: Selection) -> None:
         if self._view is None or self._view.part != view.part:
             self.table.show_rows([], [])
-        self._view, lives, rows = view, view.lives, selection.rows
-        # Failures first: they are what an analyst looks for among thousands of preventive replacements.
-        rows = rows[np.lexsort((lives.time[rows], lives.outcome[rows]))]
-        self.table.show_rows(rows.tolist(), self._fields(view))
+        self._view, table = view, lives_table(view, selection)
+        use = Field[int]("Use", lambda life: not view.lives.excluded[life], edit=lambda life, on: self._use([life], on))
+        self.table.show_rows(table.rows, [use, *table.columns])
         self._show_record()
 
     def choose(self, life: int) -> None:
         if self.table.choose(lambda candidate: candidate == life):
             self.table.scrollTo(self.table.currentIndex(), ResultTable.ScrollHint.PositionAtCenter)
 
-    def _fields(self, view: PartView) -> list[Field[int]]:
-        lives, analysis = view.lives, view.analysis
-
-        def ink(life: int) -> str | None:
-            return theme.colours().muted if lives.excluded[life] else None
-
-        def event(ids: np.ndarray) -> Callable[[int], int | None]:
-            return lambda life: None if ids[life] == NO_EVENT else int(ids[life])
-
-        def plain(event_id: int | None) -> str:
-            return "" if event_id is None else str(event_id)
-
-        fields: list[Field[int]] = [
-            Field("Use", lambda life: not lives.excluded[life], edit=lambda life, use: self._use([life], use)),
-            Field("Life (h)", lambda life: float(lives.time[life]), colour=ink),
-            Field("End", lambda life: _ENDINGS[lives.outcome[life]], colour=ink),
-            Field("Serial", lambda life: analysis.serials[lives.serial[life]], colour=ink),
-            Field("Ended", lambda life: None if lives.outcome[life] == RUNNING else lives.date[life].item().date()),
-            Field("Position", lambda life: analysis.positions[lives.position[life]]),
-            Field("From event", event(lives.start_event), plain),
-            Field("To event", event(lives.end_event), plain),
-        ]
-        if (lives.count > 1).any():
-            fields.insert(5, Field("Parts", lambda life: int(lives.count[life])))
-        if lives.entry.any():
-            fields.append(Field("Observed from (h)", lambda life: float(lives.entry[life])))
-        if lives.estimated.any():
-            fields.append(Field("Estimated", lambda life: bool(lives.estimated[life]), help="Its socket is unknown."))
-        return fields
-
     def _show_record(self) -> None:
         life = self.table.current()
-        self.record.setText(_PROMPT if life is None or self._view is None else self._view.record(life))
+        self.record.setText(_PROMPT if life is None or self._view is None else life_record(self._view, life))
         for each in self._buttons:
             each.setEnabled(life is not None)
 

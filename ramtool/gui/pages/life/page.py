@@ -7,7 +7,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ramtool.domain.records import Finding
-from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.page import Page
 from ramtool.gui.pages.life.effects import EffectsPane
@@ -22,7 +21,10 @@ from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.history import group_labels
 from ramtool.history.choices import AnalysisSettings, GroupRule
 from ramtool.history.results import Analysis, HomogeneousGroup, PartAnalysis
+from ramtool.presentation.fit.sample import FitSample
 from ramtool.presentation.life import sentences
+from ramtool.presentation.life.groups import part_columns
+from ramtool.presentation.life.lives import life_record
 from ramtool.services import analysis as study
 from ramtool.services.analysis_view import PartView, Selection
 from ramtool.services.project import Snapshot
@@ -44,13 +46,7 @@ class LifePage(Page):
 
         self.add_action("Settings…", lambda: edit_settings(self.session, AnalysisSettings))
         self.parts: ResultTable[PartAnalysis] = ResultTable(
-            "Parts",
-            [
-                Field("Part", lambda part: self._name(part.part), stretch=True),
-                Field("Fails", lambda part: part.failures, help="The number of failures fitted."),
-                Field("Pattern", sentences.pattern_of),
-            ],
-            key=lambda part: part.part,
+            "Parts", part_columns(self._name), key=lambda part: part.part
         )
         self.parts.row_chosen.connect(lambda part: self._show_part(part.part) if part else None)
         self.search = search_box("Search parts", self.parts.set_filter)
@@ -66,7 +62,7 @@ class LifePage(Page):
             "Findings", [Field("Finding", lambda one: one.message, stretch=True)]
         )
         self.findings.row_chosen.connect(lambda one: self._finding.setText(one.message if one else ""))
-        self.findings.placeholder = "Nothing doubtful was found in the events."
+        self.findings.placeholder = "The checks found nothing wrong with the events."
         self.parts.placeholder = "No part matches."
         self.findings.row_activated.connect(self._open_finding)
         findings = column(self.findings, self._finding, grow=self.findings)
@@ -175,7 +171,7 @@ class LifePage(Page):
         self._label, self._ticks = group_label, ticks
         group = self._group()
         self._selection = view.group(group) if group else view.where(ticks or ())
-        self.groups.show_groups(view, group, self._selection.note)
+        self.groups.show_groups(view, group, sentences.selection_note(self._selection))
         self._fill_tab()
         self._show_fit(view, self._selection)
 
@@ -197,7 +193,7 @@ class LifePage(Page):
                 model=view.choices.model,
                 planned=selection.planned,
                 can_plan=self._ticks is None,
-                describe=lambda row: view.record(rows[row]),
+                describe=lambda row: life_record(view, rows[row]),
                 fits=selection.fits,
                 backdrop=view.overall if len(rows) < len(view.included) else None,
             )

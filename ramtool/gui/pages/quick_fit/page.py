@@ -12,20 +12,21 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.gui import dialogs
-from ramtool.gui.fit.lives import FitSample
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.page import Page
 from ramtool.gui.pages.quick_fit.columns import Columns
-from ramtool.gui.pages.quick_fit.conclusion import fit_sentence, range_sentence
 from ramtool.gui.pages.quick_fit.state import QuickFitSource, QuickFitState, QuickFitStep
-from ramtool.gui.pages.quick_fit.tables import group_fields, life_fields
 from ramtool.gui.widgets.layout import Tabs, column
-from ramtool.gui.widgets.table import ResultTable
+from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.importing.life_table import LifeMapping, LifeTable
 from ramtool.importing.reading import FILE_FILTER, read_text
 from ramtool.importing.sheet import AUTOMATIC, Ambiguous, ReadOptions, Sheet, name_lines
 from ramtool.lifetime.estimate import Fit
 from ramtool.lifetime.fitting import ranked
+from ramtool.presentation.fit import sentences
+from ramtool.presentation.fit.life_list import life_list_columns
+from ramtool.presentation.fit.sample import FitSample
+from ramtool.presentation.fit.subsamples import group_fits_table
 from ramtool.services import quick_fit
 from ramtool.services.quick_fit import GroupFit, Rows
 
@@ -36,7 +37,7 @@ _QUICK_BYTES = 200_000
 _MOST_ROWS_LISTED = 50_000
 _ADVICE = (
     "Paste a column of times from a spreadsheet, or open a CSV file or workbook. Add a status column, or a + after "
-    "a time, for units that are still working, and a group column to compare designs or batches. "
+    "a time, for suspensions (units that are still working), and a group column to compare designs or batches. "
     "Nothing is saved in the project."
 )
 
@@ -56,7 +57,7 @@ class QuickFitPage(Page):
         self.columns.mapping_changed.connect(self._remap)
         self.columns.sheet_changed.connect(self._choose_sheet)
         self.columns.wording_changed.connect(self._reword)
-        self.groups = ResultTable[GroupFit]("Fits by group", group_fields(""), key=lambda row: row.name)
+        self.groups = ResultTable[GroupFit]("Fits by group", [], key=lambda row: row.name)
         self.groups.setSelectionMode(ResultTable.SelectionMode.SingleSelection)
         self.groups.row_chosen.connect(self._show_group)
         self.lives = ResultTable[int]("Lives", [], key=int)
@@ -179,8 +180,8 @@ class QuickFitPage(Page):
             groups = {name: state.included(rows) for name, rows in rows_of_groups.items()}
             whole = quick_fit.fit_groups(table.data, {ALL_LIVES: state.included(np.arange(len(table.data)))})
             self._fits = [*whole, *quick_fit.fit_groups(table.data, groups)]
-            self._difference = quick_fit.difference_sentence(quick_fit.compare_groups(table.data, groups))
-            self.groups.show_rows(self._fits, group_fields(table.unit))
+            self._difference = sentences.difference_sentence(quick_fit.compare_groups(table.data, groups))
+            self.groups.show_table(group_fits_table(self._fits, table.unit))
             self.tabs.setTabVisible(_GROUPS_TAB, bool(groups))
             regrouped = not before or not before.source or before.source.mapping.group != table.mapping.group
             self._shown = state
@@ -226,13 +227,13 @@ class QuickFitPage(Page):
         table, group, lives = self._table, self._group, self.panel.lives
         if table is None or group is None or lives is None:
             return
-        counts = quick_fit.count_sentence(lives.data)
+        counts = sentences.count_sentence(lives.data)
         if lives.groups and self._difference:
-            verdict = f"{self._difference} {range_sentence(self._fits[1:], lives)}".strip()
+            verdict = f"{self._difference} {sentences.b10_range_sentence(self._fits[1:], lives.unit)}".strip()
         elif self.panel.busy:
             verdict = "The models are being fitted."
         else:
-            verdict = fit_sentence(group, ranked(self.panel.fits.values()), lives)
+            verdict = sentences.fit_sentence(group, ranked(self.panel.fits.values()), lives.unit)
         notices = [*table.notices, *(self.panel.bounds.fit.warnings if self.panel.bounds else ())]
         if len(lines := np.delete(table.lines, self._fits[0].rows)):
             notices.insert(0, f"Excluded: {name_lines(lines)}.")
@@ -247,7 +248,9 @@ class QuickFitPage(Page):
             return
         assert isinstance(source.reading, tuple)
         rows = np.arange(len(table.data)) if group is self._fits[0] else source.reading[1][group.name]
-        self.lives.show_rows(rows[:_MOST_ROWS_LISTED].tolist(), life_fields(table, self.state.excluded, self._use))
+        excluded = self.state.excluded
+        use = Field[int]("Use", lambda row: row not in excluded, edit=self._use, help="Untick a life to leave it out")
+        self.lives.show_rows(rows[:_MOST_ROWS_LISTED].tolist(), [use, *life_list_columns(table)])
 
     def _row_of_sheet(self, row_of_panel: int) -> int:
         assert self._group is not None

@@ -1,4 +1,4 @@
-"""What the fit panel is given to show."""
+"""A sample of lives with what is needed to show it: its title, its unit of time and the record behind each life."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from ramtool.core.formatting import number
 from ramtool.lifetime.data import FAILURE, INTERVAL, LEFT, LifeData
 from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.presentation.fit.quantities import age_text, with_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +39,10 @@ class FitSample:
 
     def with_unit(self, words: str) -> str:
         """A title of an axis or a column."""
-        return f"{words} ({self.unit})" if self.unit else words
+        return with_unit(words, self.unit)
 
     def age(self, value: float, digits: int = 3) -> str:
-        return f"{number(value, digits)} {self.unit}".strip()
+        return age_text(value, self.unit, digits)
 
     def record(self, row: int) -> str:
         if self.describe:
@@ -55,7 +56,7 @@ class FitSample:
             FAILURE: f"Failed at {time}",
             LEFT: f"Failed by {time}",
             INTERVAL: f"Failed between {time} and {self.age(data.time_upper[row], 6)}",
-        }.get(int(data.status[row]), f"Still working at {time}")
+        }.get(int(data.status[row]), f"Suspended at {time}")
         entered = f", observed from {self.age(data.entry[row], 6)}" if data.entry[row] else ""
         return text + entered + (f" ({number(data.count[row])} units)" if data.count[row] != 1 else "")
 
@@ -64,3 +65,8 @@ class FitSample:
             return False
         mine, theirs = ((*vars(one.data).values(), *(one.groups or {}).values()) for one in (self, other))
         return all(np.array_equal(one, another, equal_nan=True) for one, another in zip(mine, theirs, strict=True))
+
+
+def spread_out(length: int, most: int) -> NDArray[np.intp]:
+    """At most `most` evenly spaced positions, with the first and the last."""
+    return np.unique(np.linspace(0, length - 1, min(length, most)).round().astype(np.intp))

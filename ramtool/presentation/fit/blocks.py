@@ -1,0 +1,51 @@
+"""All that is known of a list of times, in reading order."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ramtool.lifetime.distribution import model_label
+from ramtool.lifetime.estimate import NoEstimate
+from ramtool.lifetime.fitting import ranked
+from ramtool.presentation.document import Block, Text
+from ramtool.presentation.fit import estimates, recurrent, sentences
+from ramtool.presentation.fit.models import models_table
+from ramtool.presentation.fit.subsamples import group_fits_table, mode_fits_table
+from ramtool.services.quick_fit import GroupComparison, RecurrentEvents, SampleFits
+
+
+def sample_blocks(sample: SampleFits, unit: str) -> Iterator[Block]:
+    fitted = ranked(sample.fits.values())
+    yield Text(f"{sentences.count_sentence(sample.data)}. {sentences.fit_sentence(sample.whole, fitted, unit)}", "lead")
+    if fitted:
+        distances = {model: goodness.anderson_darling for model, goodness in sample.goodness.items()}
+        yield models_table({fit.model: fit for fit in fitted}, distances)
+        rows = (row for fit in fitted for row in estimates.estimate_rows(sample.bounds[fit.model], unit))
+        table = estimates.estimates_table(rows, sample.level)
+        yield replace(table, columns=[estimates.MODEL_COLUMN, *table.columns])
+    notes = list(dict.fromkeys(warning for fit in fitted for warning in fit.warnings))
+    notes += [f"No fit for {model_label(model)}. {fit}" for model, fit in sample.fits.items() if fit not in fitted]
+    yield from (Text(note, "note") for note in notes)
+    if (modes := sample.modes) is not None:
+        yield Text(str(modes)) if isinstance(modes, NoEstimate) else mode_fits_table(modes, unit)
+    if isinstance(sample.nonparametric, NoEstimate):
+        yield Text(str(sample.nonparametric))
+    elif sample.nonparametric is not None:
+        yield estimates.nonparametric_table(sample.nonparametric, sample.level, unit)
+
+
+def comparison_blocks(comparison: GroupComparison, unit: str) -> Iterator[Block]:
+    for name, sample in comparison.samples.items():
+        yield Text(name, heading="Group:")
+        yield from sample_blocks(sample, unit)
+    groups = [replace(sample.whole, name=name) for name, sample in comparison.samples.items()]
+    yield group_fits_table(groups, unit)
+    if difference := sentences.difference_sentence(comparison.tests):
+        yield Text(f"{difference} {sentences.b10_range_sentence(groups, unit)}", "lead")
+
+
+def recurrent_blocks(events: RecurrentEvents, unit: str) -> Iterator[Block]:
+    if isinstance(events.trend, NoEstimate):
+        yield Text(str(events.trend))
+    else:
+        yield Text(recurrent.trend_sentence(events.trend, events.systems), "lead")
+        yield recurrent.mean_cumulative_table(events.curve, unit)

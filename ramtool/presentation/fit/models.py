@@ -1,0 +1,79 @@
+"""The models of one sample, ranked by AICc."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ramtool.lifetime.distribution import model_label
+from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.lifetime.fitting import ranked
+from ramtool.presentation.fit.quantities import decimals
+from ramtool.presentation.tables import ColumnSpec, TableSpec, Tone
+
+LOG_LIKELIHOOD, R_SQUARED = "Log-likelihood", "R²"
+
+
+@dataclass(frozen=True)
+class ModelRow:
+    model: str
+    name: str
+    # The parameters, or why there are none.
+    text: str
+    fit: Fit | None = None
+    anderson_darling: float | None = None
+
+
+def _tone(row: ModelRow) -> Tone | None:
+    return None if row.fit else "muted"
+
+
+_COLUMNS: list[ColumnSpec[ModelRow]] = [
+    ColumnSpec("Model", lambda row: row.name, key="model", tone=_tone),
+    ColumnSpec("Parameters", lambda row: row.text, key="parameters", tone=_tone, stretch=True),
+    ColumnSpec(LOG_LIKELIHOOD, lambda row: row.fit and row.fit.loglik, decimals(3), key="loglik"),
+    ColumnSpec(
+        "AICc",
+        lambda row: row.fit and row.fit.aicc,
+        decimals(1),
+        key="aicc",
+        help="Lower is better. Models within about 2 of the best fit the data equally well.",
+    ),
+    ColumnSpec(
+        "BIC",
+        lambda row: row.fit and row.fit.bic,
+        decimals(1),
+        key="bic",
+        help="As AICc, with a larger penalty for each parameter.",
+    ),
+    ColumnSpec(
+        "AD",
+        lambda row: row.anderson_darling,
+        decimals(3),
+        key="anderson_darling",
+        help="The Anderson-Darling distance from the nonparametric estimate. Lower is better.",
+    ),
+]
+_OF_REGRESSION: ColumnSpec[ModelRow] = ColumnSpec(R_SQUARED, lambda row: row.fit and row.fit.r_squared, decimals(3))
+
+
+def models_table(
+    fits: Mapping[str, Fit | NoEstimate], anderson_darling: Mapping[str, float], planning_model: str | None = None
+) -> TableSpec[ModelRow]:
+    """The best first, and last those without an estimate. A tick marks the `planning_model`."""
+    fitted = ranked(fits.values())
+    rows = [
+        ModelRow(
+            fit.model,
+            fit.label + (" ✓" if fit.model == planning_model else ""),
+            fit.distribution.parameter_text,
+            fit,
+            anderson_darling[fit.model],
+        )
+        for fit in fitted
+    ]
+    rows += [
+        ModelRow(model, model_label(model), f"No fit. {cause}")
+        for model, cause in fits.items()
+        if isinstance(cause, NoEstimate)
+    ]
+    by_regression = any(fit.r_squared is not None for fit in fitted)
+    return TableSpec("Ranked models", [*_COLUMNS, *[_OF_REGRESSION] * by_regression], rows)
