@@ -7,7 +7,7 @@ import numpy as np
 
 from ramtool.policies.condition_based.policy import Policy
 
-STUDIES = {"disassembly": "Disassembly hours", "setup": "Set-up cost", "both": "Both"}
+STUDIES = {"disassembly": "Disassembly hours", "setup": "Stop cost", "both": "Both"}
 # What each study multiplies its inputs by.
 FACTORS = (1.0, 0.75, 0.5, 0.25, 0.0)
 

@@ -72,7 +72,7 @@ def optimise(component: Component, problem: OpportunisticProblem) -> IndividualO
         return replace(optimum, run_to_failure=reason)
     if preventive == 0:
         raise InputError(
-            f"Component {component.id}, preventive_cost: with set-up and downtime it comes to 0, "
+            f"Component {component.id}, preventive_cost: with the stop cost and downtime it comes to 0, "
             "so the best interval would be 0."
         )
     interval = component.scale * (preventive / corrective / (component.shape - 1)) ** (1 / component.shape)

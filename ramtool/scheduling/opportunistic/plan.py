@@ -10,7 +10,7 @@ from ramtool.scheduling.opportunistic.problem import TOLERANCE, OpportunisticPro
 # The searches that can be asked for, and then the stages that a plan records, in the words that a user sees.
 SEARCHES = {
     "auto": "Best available",
-    "consecutive": "Consecutive work packages (the paper's recursion)",
+    "consecutive": "Consecutive operations (the paper's recursion)",
     "refined": "Recursion, refined for opportunities",
     "exhaustive": "Exhaustive (up to 8 operations)",
 }
