@@ -1,6 +1,7 @@
 """The asset hierarchy: a machine's assemblies and parts by position path, and the tasks that cover them."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from ramtool.domain.records import BomItem, Fleet, Task
 from ramtool.domain.tables import POSITION_SEPARATOR
@@ -34,9 +35,16 @@ def is_within(position: str, assembly: str) -> bool:
 
 
 class AssetHierarchy:
-    """The bills of materials and the tasks of a fleet, indexed by machine and position."""
+    """The bills of materials and the tasks of a fleet, indexed by machine and position.
 
-    def __init__(self, fleet: Fleet) -> None:
+    `unlisted` are items that only the events show. A task covers one only by its `path_of`.
+    """
+
+    def __init__(self, fleet: Fleet, unlisted: Iterable[BomItem] = ()) -> None:
+        self._parts = fleet.parts
+        self._unlisted: dict[str, list[BomItem]] = defaultdict(list)
+        for item in unlisted:
+            self._unlisted[item.machine].append(item)
         self._at: dict[tuple[str, str], list[BomItem]] = defaultdict(list)
         self._under: dict[tuple[str, str], list[BomItem]] = defaultdict(list)
         self._bom: dict[str, list[BomItem]] = defaultdict(list)
@@ -56,8 +64,14 @@ class AssetHierarchy:
         return self._tasks.get(machine, [])
 
     def items_at(self, machine: str, position: str) -> list[BomItem]:
-        """A position that is an assembly, and not itself a part, stands for everything in it."""
-        return self._at.get((machine, position)) or self._under.get((machine, position), [])
+        """The parts at a position; else everything in that assembly; else the one part that ends the path."""
+        key = (machine, position)
+        return self._at.get(key) or self._under.get(key) or self._named_by(machine, position)
+
+    def path_of(self, item: BomItem) -> str:
+        """What a task gives as its position to cover this item alone: "Drive/Belt", or "Left/Track" with the part."""
+        here = [each.part for each in self._at.get((item.machine, item.position), ())]
+        return item.position if here == [item.part] else join_position(item.position, item.part)
 
     def items_of(self, task: Task) -> list[BomItem]:
         """The BOM items at a task's positions, whatever the task does to them."""
@@ -70,4 +84,19 @@ class AssetHierarchy:
     def uncovered(self, machine: str) -> list[BomItem]:
         """The items that no task replaces, and which therefore run to failure."""
         covered = {item for task in self.tasks_of(machine) for item in self.replaced_by(task)}
-        return [item for item in self.bom_of(machine) if item not in covered]
+        bom = self.bom_of(machine)
+        # A listed part at another position, or another part at a listed one, is taken for a slip in the record.
+        parts, positions = {item.part for item in bom}, {item.position for item in bom}
+        more = [i for i in self._unlisted.get(machine, ()) if i.part not in parts and i.position not in positions]
+        return [item for item in (*bom, *more) if item not in covered]
+
+    def _named_by(self, machine: str, path: str) -> list[BomItem]:
+        # A part's code may itself hold the separator.
+        for position in (*assemblies_above(path), ""):
+            part = path.removeprefix(position + POSITION_SEPARATOR) if position else path
+            if part in self._parts:
+                known = (*self._at.get((machine, position), ()), *self._unlisted.get(machine, ()))
+                found = [item for item in known if (item.position, item.part) == (position, part)]
+                if found or all(item.part != part for item in self.bom_of(machine)):
+                    return found[:1] or [BomItem(machine, position, part)]
+        return []

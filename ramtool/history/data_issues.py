@@ -28,6 +28,24 @@ _DOUBTS = {
         f"that could belong to any of more than {MOST_UNKNOWN_SOCKETS:,} sockets, which is beyond the limit, "
         "and left out",
     ),
+    "unknown_kind": ("warning", "neither corrective nor preventive, and left out"),
+    "unknown_task": ("warning", "with no part, and a task that is not in the tasks table. Nothing is renewed"),
+    "nothing_renewed": (
+        "warning",
+        "recorded as a replacement, with no part, and no task or position that holds one on that machine. "
+        "Nothing is renewed",
+    ),
+    "failed_part_unknown": (
+        "warning",
+        "in which a whole task or assembly was replaced after a failure, with no word of which piece failed. "
+        "All its pieces are renewed and counted as suspensions, so name the failed part to count the failure",
+    ),
+    "repair_not_counted": (
+        "note",
+        "in which a failure was repaired. A repair ends no life and the part's age runs on, so the fits describe "
+        "the time to replacement, not the time between failures",
+    ),
+    "no_part": ("note", "of corrective work with no part or task. No life ends there"),
     "position_from_task": ("note", "with no position, given that of the task whose parts were replaced that day"),
 }
 

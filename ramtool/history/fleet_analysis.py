@@ -12,7 +12,7 @@ from ramtool.history.covariates import covariates_of, levels_of
 from ramtool.history.data_issues import summarise
 from ramtool.history.life_table import Lives
 from ramtool.history.lives import FleetHistory
-from ramtool.history.part_analysis import PartAnalyser
+from ramtool.history.part_analysis import PartAnalyser, unfitted
 from ramtool.history.part_sample import PartSample
 from ramtool.history.results import Analysis, PartAnalysis
 from ramtool.history.superposition import masked_terms
@@ -56,6 +56,8 @@ def analyse_fleet(
         if len(own.places):
             read[part] = own, PartSample.of(own, progress)
             harsh[part] = analyser.harsh_levels(read[part][1])
+        elif own.other_work.actions:
+            done[part] = unfitted(own, choices.get(part, PartChoices())), own.certain
 
     seen = Counter(rule for part in sorted(harsh) for rule in harsh[part])
     # One part alone is no pattern.

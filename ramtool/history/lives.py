@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ramtool.core.formatting import format_examples
-from ramtool.domain.records import Finding, Fleet, Installation
+from ramtool.domain.records import BomItem, Finding, Fleet, Installation
 from ramtool.domain.tables import PREVENTIVE
 from ramtool.history.choices import CENSORED, GAPS
 from ramtool.history.data_issues import MOST_UNKNOWN_SOCKETS, DataIssues
 from ramtool.history.life_table import FAILED, NO_EVENT, REPLACED, Lives
 from ramtool.history.operating_hours import DAY, HourMeter, seconds
 from ramtool.history.position_inference import infer_preventive_positions
+from ramtool.history.renewals import EVENT_COLUMNS, OtherWork, other_work, renewals
 from ramtool.history.sockets import (
     ANY_POSITION,
     IN_USE,
@@ -34,7 +35,7 @@ from ramtool.history.sockets import (
 if TYPE_CHECKING:
     import pandas as pd
 
-EVENT_COLUMNS = ("date", "serial", "part", "position", "kind", "quantity", "meter_hours")
+__all__ = ["EVENT_COLUMNS", "FleetHistory", "PartHistory"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,9 @@ class PartHistory:
     # Every (serial, position) that holds the part, as indexes.
     places: np.ndarray
     findings: list[Finding] = field(default_factory=list)
+    # The items that only its events show.
+    unlisted: tuple[BomItem, ...] = ()
+    other_work: OtherWork = field(default_factory=OtherWork)
 
     @property
     def unplaced_failures(self) -> int:
@@ -65,6 +69,10 @@ class FleetHistory:
             self._serials_of[machine].append(index)
 
         events = events.reset_index(drop=True)
+        self._other_work = other_work(events)
+        self._windows: list[ObservationWindow] = []
+        # Every event gives its meter reading and extends the observation; only the replacements end lives.
+        events = renewals(fleet, events.assign(hours=self._set_clocks(events)), self._doubts)
         named = {item.position for item in fleet.bom} | set(events["position"].dropna().unique())
         self.positions = tuple(sorted(named | {""}))
         self._position_index = {position: index for index, position in enumerate(self.positions)}
@@ -72,10 +80,8 @@ class FleetHistory:
         for item in fleet.bom:
             self._bom[item.part][item.machine][self._position_index[item.position]] = item.quantity
 
-        self._windows: list[ObservationWindow] = []
-        hours = self._set_clocks(events)
-        self._streams = self._sort_into_streams(events, hours)
-        self.parts = tuple(sorted(self._bom.keys() | set(events["part"].unique())))
+        self._streams = self._sort_into_streams(events)
+        self.parts = tuple(sorted(self._bom.keys() | self._other_work.keys() | set(events["part"].unique())))
 
     @property
     def findings(self) -> list[Finding]:
@@ -106,7 +112,21 @@ class FleetHistory:
                     else:
                         doubts.add("too_many_sockets", (replacement.event for replacement in tangle.replacements))
         where = np.array(places, dtype=np.int64).reshape(-1, 2)
-        return PartHistory(part, Lives.from_rows(rows), tangles, where, doubts.findings(part))
+        other = self._other_work.get(part) or OtherWork()
+        unlisted = tuple(self._unlisted(part, layouts, other))
+        return PartHistory(part, Lives.from_rows(rows), tangles, where, doubts.findings(part), unlisted, other)
+
+    def _unlisted(self, part: str, layouts: dict[str, dict[int, int]], other: OtherWork) -> Iterator[BomItem]:
+        for machine, layout in layouts.items():
+            for position, quantity in layout.items():
+                if position not in self._bom.get(part, {}).get(machine, ()):
+                    yield BomItem(machine, self.positions[position], part, quantity)
+        never_replaced = defaultdict(set)
+        for serial, name in other.places:
+            if (machine := self._fleet.installations[serial].machine) not in layouts:
+                never_replaced[machine].add(name)
+        for machine, names in sorted(never_replaced.items()):
+            yield from (BomItem(machine, name, part) for name in sorted(names - {""} or names))
 
     def _set_clocks(self, events: "pd.DataFrame") -> np.ndarray:
         """The operating hours of each event; NaN for one that lies outside its installation's time."""
@@ -132,13 +152,13 @@ class FleetHistory:
             self._windows.append(_window(index, installation, clock, until, hours[rows]))
         return hours
 
-    def _sort_into_streams(self, events: "pd.DataFrame", hours: np.ndarray) -> dict[str, dict[int, list[Replacement]]]:
+    def _sort_into_streams(self, events: "pd.DataFrame") -> dict[str, dict[int, list[Replacement]]]:
         placed = infer_preventive_positions(self._fleet, events) if self._rule == CENSORED else {}
         serial_index = {serial: index for index, serial in enumerate(self.serials)}
         streams: dict[str, dict[int, list[Replacement]]] = defaultdict(lambda: defaultdict(list))
         outcomes = np.where(events["kind"] == PREVENTIVE, REPLACED, FAILED).tolist()
         columns = [events[name].tolist() for name in ("id", "serial", "part", "position", "quantity")]
-        table = zip(hours.tolist(), outcomes, seconds(events["date"]).tolist(), *columns, strict=True)
+        table = zip(events["hours"].tolist(), outcomes, seconds(events["date"]).tolist(), *columns, strict=True)
         for row, (at, outcome, date, event, serial, part, position, quantity) in enumerate(table):
             if math.isnan(at):
                 continue

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -79,7 +79,8 @@ class PartAnalyser:
         trend_p, findings = self._trend(history.part, included)
         lives = evidence.lives[np.lexsort((evidence.lives.started, evidence.lives.position, evidence.lives.serial))]
         findings = [*history.findings, *self._lapsed(history, lives, choices), *findings]
-        return PartAnalysis(history.part, groups, 0, len(lives), choices, tuple(findings), trend_p=trend_p), lives
+        found = replace(unfitted(history, choices), groups=groups, life_count=len(lives))
+        return replace(found, findings=tuple(findings), trend_p=trend_p), lives
 
     def _proposed(self, lives: Lives, history: PartHistory, seen: Mapping[GroupRule, int]) -> list[_Outline]:
         if not self._settings.propose_groups:
@@ -177,6 +178,20 @@ class PartAnalyser:
         )
         events = tuple(np.unique(lives.end_event[rows]).tolist())
         return trend.confirming_p, [Finding("trend", message, "warning", "events", events)]
+
+
+def unfitted(history: PartHistory, choices: PartChoices) -> PartAnalysis:
+    """A part with no lives or groups, as one that was only ever repaired or inspected."""
+    return PartAnalysis(
+        history.part,
+        groups=(),
+        first_life=0,
+        life_count=0,
+        choices=choices,
+        unlisted=history.unlisted,
+        other_events=dict(history.other_work.actions),
+        maintained_on=tuple(sorted({serial for serial, _ in history.other_work.places})),
+    )
 
 
 def _distinct(factors: dict[str, Covariate]) -> dict[str, Covariate]:

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ramtool.domain.calendar import DEFAULT_HOURS_PER_DAY
-from ramtool.domain.records import BomItem, Fleet
+from ramtool.domain.hierarchy import AssetHierarchy
+from ramtool.domain.records import BomItem, Fleet, Task
 from ramtool.domain.tables import PREVENTIVE
 from ramtool.history.operating_hours import DAY, seconds
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class _Kit:
     """What one task replaces."""
 
-    interval: float
+    task: Task
     items: tuple[BomItem, ...]
     needs: Counter[str]
 
@@ -29,12 +29,14 @@ class _Row:
     left: int
 
 
-def infer_preventive_positions(fleet: Fleet, events: "pd.DataFrame") -> dict[int, list[tuple[str, int]]]:
+def infer_preventive_positions(
+    fleet: Fleet, replacements: "pd.DataFrame", hierarchy: AssetHierarchy | None = None
+) -> dict[int, list[tuple[str, int]]]:
     """Positions and quantities by row number, for rows of one day that together make up all the parts of a task.
 
     Where several tasks fit, the one with most parts is taken, and of equals the one nearest to being due.
     """
-    unplaced = events.reset_index(drop=True)
+    unplaced = replacements.reset_index(drop=True)
     unplaced = unplaced[(unplaced["kind"] == PREVENTIVE) & unplaced["position"].isna()]
     if unplaced.empty or not fleet.tasks:
         return {}
@@ -44,16 +46,18 @@ def infer_preventive_positions(fleet: Fleet, events: "pd.DataFrame") -> dict[int
     for index, day, serial, part, quantity in zip(unplaced.index.tolist(), days, *columns, strict=True):
         visits[serial][day][part].append(_Row(index, quantity))
 
-    kits, placed = _kits(fleet), defaultdict(list)
+    machines = {fleet.installations[serial].machine for serial in visits}
+    kits, placed = _kits(hierarchy or AssetHierarchy(fleet), machines), defaultdict(list)
     for serial, by_day in visits.items():
         installation = fleet.installations[serial]
-        rate = installation.hours_per_day or DEFAULT_HOURS_PER_DAY
+        rate = installation.daily_hours
         first = int(seconds(installation.commissioned)) // DAY if installation.commissioned else min(by_day) - 1
         last_done: dict[_Kit, int] = {}
         for day, rows in sorted(by_day.items()):
             candidates = [kit for part in rows for kit in kits.get((installation.machine, part), ())]
             since = {kit: max(day - last_done.get(kit, first), 0.5) * rate for kit in candidates}
-            candidates.sort(key=lambda kit: (-kit.needs.total(), abs(math.log(since[kit] / kit.interval))))
+            due = {kit: abs(math.log(since[kit] / kit.task.interval_on(installation))) for kit in candidates}
+            candidates.sort(key=lambda kit: (-kit.needs.total(), due[kit]))
             for kit in candidates:
                 if all(sum(row.left for row in rows.get(part, ())) >= need for part, need in kit.needs.items()):
                     last_done[kit] = day
@@ -63,19 +67,16 @@ def infer_preventive_positions(fleet: Fleet, events: "pd.DataFrame") -> dict[int
     return dict(placed)
 
 
-def _kits(fleet: Fleet) -> dict[tuple[str, str], list[_Kit]]:
-    """Each task's kit, filed under its machine and its first part."""
-    items = defaultdict(list)
-    for item in fleet.bom:
-        items[item.machine, item.position].append(item)
+def _kits(hierarchy: AssetHierarchy, machines: set[str]) -> dict[tuple[str, str], list[_Kit]]:
+    """Each task's kit, filed under its machine and its first part. A proposed task explains no past work."""
     kits = defaultdict(list)
-    for task in fleet.tasks.values():
-        covered = tuple(item for position in task.positions for item in items.get((task.machine, position), ()))
+    for task in (task for machine in machines for task in hierarchy.tasks_of(machine) if not task.proposed):
+        covered = tuple(item for item in hierarchy.replaced_by(task) if item.position)
         needs: Counter[str] = Counter()
         for item in covered:
             needs[item.part] += item.quantity
         if covered:
-            kits[task.machine, covered[0].part].append(_Kit(task.interval_hours or 0.0, covered, needs))
+            kits[task.machine, covered[0].part].append(_Kit(task, covered, needs))
     return kits
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ramtool.domain.records import Finding
+from ramtool.domain.records import BomItem, Finding
 from ramtool.history.choices import GroupRule, PartChoices
 from ramtool.history.covariates import Covariate, covariates_of
 from ramtool.history.life_table import Lives
@@ -106,6 +106,11 @@ class PartAnalysis:
     harsh: tuple[GroupRule, ...] = ()
     # The p-value of a trend with the machine's age, beyond what its life model gives.
     trend_p: float = 1.0
+    # Where the events show it, although the BOM does not list it.
+    unlisted: tuple[BomItem, ...] = ()
+    # Its events that renewed nothing: their number by action, and their serials. With only those it has no groups.
+    other_events: dict[str, int] = field(default_factory=dict)
+    maintained_on: tuple[str, ...] = ()
 
     @property
     def failures(self) -> int:
@@ -136,6 +141,10 @@ class Analysis:
     @cached_property
     def factors(self) -> dict[str, Covariate]:
         return covariates_of(self.levels, self.positions)
+
+    @cached_property
+    def unlisted(self) -> tuple[BomItem, ...]:
+        return tuple(item for part in self.parts.values() for item in part.unlisted)
 
     def group_of(self, serial: str, position: str, part: str) -> HomogeneousGroup | None:
         """None if that installation has no such part."""

@@ -34,8 +34,8 @@ class PositionCounts:
 
 
 def positions(revisions: Iterable[Revision]) -> list[tuple[float, PartOutcome]]:
-    """Each position that a task replaces, with today's interval."""
-    return [(revision.current, part) for revision in revisions for part in revision.parts]
+    """Each position that one of today's tasks replaces, with today's interval."""
+    return [(revision.current, part) for revision in revisions if revision.current for part in revision.parts]
 
 
 def risk_at_replacement(revisions: Iterable[Revision]) -> PositionCounts:

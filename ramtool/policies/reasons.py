@@ -24,11 +24,54 @@ _TRIAL_STEP = 1.25
 _MOST_NAMES = 3
 # A fit of fewer failures is too loose for its probabilities to be quoted.
 _FAILURES_TO_QUOTE = 5
+_TYPES = {"service": "service", "inspect": "inspection", "test": "test"}
+_DEFAULTS = {
+    "unit_cost": "unit cost",
+    "failure_cost": "failure cost",
+    "replace_hours": "times",
+    "repair_hours": "times",
+    "hourly_cost": "hourly cost",
+}
 
 
-def no_parts(current: float, longest: float) -> str:
+def no_parts(current: float | None, longest: float) -> str:
     cause = "Too little data: the task replaces no listed part, so no failure record bears on its interval."
-    return f"{cause} {_cut_to(longest)}" if longest < current else cause
+    return f"{cause} {_cut_to(longest)}" if current and longest < current else cause
+
+
+def not_a_replacement(task_type: str, current: float | None, longest: float) -> str:
+    cause = f"This {_TYPES.get(task_type, 'task')} renews no part, so the life models cannot tell what it is worth."
+    if current is None:
+        return f"{cause} It is planned once it is given an interval."
+    return f"{cause} {_cut_to(longest) if longest < current else 'It keeps its interval.'}"
+
+
+def too_few_for_new_task(failures: Sequence[int]) -> str:
+    total = sum(failures)
+    seen = (
+        "no life on record ends"
+        if total == 0
+        else f"only {pluralise(total, 'life on record ends', 'lives on record end')}"
+    )
+    return f"Too little data: {seen} in a failure, so no best age can be given."
+
+
+def no_wear_out_shown(parts: Sequence[PartOutcome]) -> str:
+    failures = pluralise(sum({part.part: part.failures for part in parts}.values()), "failure")
+    return (
+        f"Too little data: the {failures} of {names(parts)} do not show wear-out, without which a planned replacement "
+        "gains nothing."
+    )
+
+
+def cost_source(part: PartOutcome) -> str:
+    """Where Cp and Cf come from, in a few words: "mean of 12 orders; default failure cost"."""
+    if part.orders and part.orders.costed:
+        source = f"mean of {pluralise(part.orders.costed, 'order')}"
+    else:
+        source = "" if {"unit_cost", "failure_cost"} <= set(part.defaults) else "parts table"
+    defaults = format_list(list(dict.fromkeys(_DEFAULTS[name] for name in part.default_costs)))
+    return "; ".join(filter(None, (source, defaults and f"default {defaults}")))
 
 
 def too_few_failures(failures: Sequence[int], oldest: float, current: float, longest: float | None, lean: float) -> str:
@@ -50,7 +93,7 @@ def too_few_failures(failures: Sequence[int], oldest: float, current: float, lon
 
 
 def reason_for(revision: Revision, longest: float | None) -> str:
-    remarks = (_limit(revision, longest), _beyond(revision), _drop(revision), _rounding(revision), _defaults(revision))
+    remarks = (_limit(revision, longest), _beyond(revision), _drop(revision), _rounding(revision), _costs(revision))
     return " ".join(filter(None, (_verdict(revision), *remarks)))
 
 
@@ -71,6 +114,8 @@ def _verdict(revision: Revision) -> str:
         f"saves {percent(share, 0)}" if share >= 0.005 else "costs about the same" if share > -0.005 else "costs more"
     )
     evidence = pluralise(driver.failures, "failure")
+    if revision.current is None:
+        return _new_task_verdict(revision, driver, gain)
     if all(part.gains_nothing for part in revision.parts):
         cause = f"{names(revision.parts)} {_fail(revision.parts)}, so a new part is no safer than the old one"
         return f"Run to failure: {cause}. This {gain}." if interval is None else f"{cause}."
@@ -105,6 +150,27 @@ def _verdict(revision: Revision) -> str:
     )
 
 
+def _new_task_verdict(revision: Revision, driver: PartOutcome, gain: str) -> str:
+    failures = pluralise(driver.failures, "failure")
+    if all(part.gains_nothing for part in revision.parts):
+        cause = f"{names(revision.parts)} {_fail(revision.parts)} ({failures})"
+        return f"Run to failure, as today: {cause}, so a new part is no safer than the old one."
+    if revision.interval is None or driver.life is None:
+        return (
+            f"Run to failure, as today: at no age do the failures avoided clearly pay for replacing "
+            f"{names(revision.parts)} ({failures})."
+            if revision.interval is None
+            else f"New task: replacing at {hours(revision.interval)} {gain} against running to failure."
+        )
+    verb = "wears out" if driver.pattern == WEAR_OUT else "seems to wear out"
+    before = _risk(float(driver.life.failure_probability(revision.interval)))
+    risk = f", before which {before} fail," if driver.failures >= _FAILURES_TO_QUOTE else ""
+    return (
+        f"New task: {driver.name} {verb} ({failures}). Replacing it at {hours(revision.interval)}{risk} {gain} "
+        "against running to failure."
+    )
+
+
 def _risk(probability: float) -> str:
     if probability < 0.001:
         return "under 0.1%"
@@ -128,7 +194,7 @@ def _limit(revision: Revision, longest: float | None) -> str:
 
 def _beyond(revision: Revision) -> str:
     unseen = [revision.parts[index] for index in revision.beyond_observed]
-    if not unseen:
+    if not unseen or (revision.current is None and revision.interval is None):
         return ""
     first = min(unseen, key=lambda part: part.oldest_age)
     seen = f"has been seen past {hours(rounded(first.oldest_age))}" if first.oldest_age else "has a life on record"
@@ -150,9 +216,19 @@ def _rounding(revision: Revision) -> str:
     return f"Rounding from {hours(revision.unrounded)} adds {share} to the cost."
 
 
-def _defaults(revision: Revision) -> str:
-    unpriced = names(part for part in revision.parts if part.defaults)
-    return unpriced and f"Default costs or times stand in for {unpriced}."
+def _costs(revision: Revision) -> str:
+    booked = {part.part: part.orders for part in revision.parts if part.orders and part.orders.costed}
+    words = []
+    if booked:
+        kinds = {kind: sum(getattr(basis, kind) for basis in booked.values()) for kind in ("preventive", "corrective")}
+        orders = " and ".join(pluralise(count, f"{kind} order") for kind, count in kinds.items() if count)
+        words.append(f"The costs of {format_list(list(booked), _MOST_NAMES)} are the mean of {orders}.")
+    if raised := [part for part, basis in booked.items() if basis.raised]:
+        words.append(f"A failure of {format_list(raised, _MOST_NAMES)} is taken to cost no less than planned work.")
+    if unpriced := [part for part in revision.parts if part.rests_on_defaults]:
+        defaults = format_list(list(dict.fromkeys(_DEFAULTS[name] for part in unpriced for name in part.default_costs)))
+        words.append(f"Default costs or times stand in for {names(unpriced)} ({defaults}).")
+    return " ".join(words)
 
 
 def format_interval(interval: float | None) -> str:

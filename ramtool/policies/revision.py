@@ -11,7 +11,9 @@ from ramtool.policies.unit_expected_cost import ReplacementCosts
 
 HIGH, MEDIUM, LOW, TOO_LITTLE_DATA = "high", "medium", "low", "too little data"
 CONFIDENCES = (HIGH, MEDIUM, LOW, TOO_LITTLE_DATA)
-SHORTEN, LENGTHEN, KEEP, RUN_TO_FAILURE = "shorten", "lengthen", "keep", "run to failure"
+# In place of a confidence, for a task that replaces nothing: a service, an inspection or a test.
+NOT_REVIEWED = "not reviewed"
+SHORTEN, LENGTHEN, KEEP, RUN_TO_FAILURE, NEW_TASK = "shorten", "lengthen", "keep", "run to failure", "new task"
 # What can hold an interval below the cheapest one.
 TASK_LIMIT, UNSEEN_AGES = "task limit", "unseen ages"
 # The share of the plausible lives that bounds enclose.
@@ -49,6 +51,27 @@ class CostCurve:
 
 
 @dataclass(frozen=True)
+class OrderBasis:
+    """The work orders whose means stand in for what the parts table lacks.
+
+    Attributes:
+        preventive: The number of preventive replacements whose mean cost is used.
+        corrective: The number of corrective ones. Where one kind has none, the other's mean serves for both.
+        timed: The number of orders whose labour hours or downtime give the times.
+        raised: The orders put Cf below Cp, so Cf was raised to Cp.
+    """
+
+    preventive: int = 0
+    corrective: int = 0
+    timed: int = 0
+    raised: bool = False
+
+    @property
+    def costed(self) -> int:
+        return self.preventive + self.corrective
+
+
+@dataclass(frozen=True)
 class PartOutcome:
     """One BOM position. Rates are for all its pieces."""
 
@@ -80,6 +103,18 @@ class PartOutcome:
     run_to_failure_rate: float = 0.0
     # What the planners get in place of `life`, where few failures make them differ.
     planning_life: Distribution | None = None
+    orders: OrderBasis | None = None
+
+    @property
+    def default_costs(self) -> tuple[str, ...]:
+        """The defaults that enter Cp or Cf. An order's cost holds its labour, so then a default time does not."""
+        if self.orders and self.orders.costed:
+            return tuple(name for name in self.defaults if name == "failure_cost")
+        return self.defaults
+
+    @property
+    def rests_on_defaults(self) -> bool:
+        return bool(self.default_costs)
 
     @property
     def name(self) -> str:
@@ -93,8 +128,8 @@ class PartOutcome:
 
 @dataclass(frozen=True)
 class Revision:
-    current: float
-    # None means run to failure.
+    # None means run to failure, in both.
+    current: float | None
     interval: float | None
     confidence: str
     reason: str = ""
@@ -120,9 +155,19 @@ class Revision:
 
     @property
     def change(self) -> str:
+        if self.interval == self.current:
+            return KEEP
         if self.interval is None:
             return RUN_TO_FAILURE
-        return KEEP if self.interval == self.current else SHORTEN if self.interval < self.current else LENGTHEN
+        return NEW_TASK if self.current is None else SHORTEN if self.interval < self.current else LENGTHEN
+
+    @property
+    def rests_on_defaults(self) -> bool:
+        return any(part.rests_on_defaults for part in self.parts)
+
+    @property
+    def rests_on_orders(self) -> bool:
+        return any(part.orders for part in self.parts)
 
     @property
     def driving_part(self) -> PartOutcome | None:
@@ -141,3 +186,8 @@ class Revision:
         if interval == self.interval:
             return self.revised_rate
         return self.current_rate if interval == self.current or self.curve is None else self.curve.at(interval)
+
+    def saving_rate_at(self, interval: float | None) -> float:
+        """Against today. New work for which the records show no gain is credited with none."""
+        saving = self.current_rate - self.rate_at(interval)
+        return min(saving, 0.0) if self.current is None and self.interval is None else saving

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ramtool.history.results import HomogeneousGroup
-from ramtool.policies import cost_curves
+from ramtool.lifetime.fitting import WEAR_OUT
+from ramtool.policies import cost_curves, reasons
 from ramtool.policies.expected_cost import CostRates, PosteriorLife
-from ramtool.policies.reasons import NOTHING_TO_WEIGH, no_parts, reason_for, too_few_failures
 from ramtool.policies.revision import (
     HIGH,
     LOW,
@@ -18,16 +18,21 @@ from ramtool.policies.revision import (
     TOO_LITTLE_DATA,
     UNSEEN_AGES,
     CostCurve,
+    OrderBasis,
     PartOutcome,
     Revision,
 )
-from ramtool.policies.unit_expected_cost import ReplacementCosts
+from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL, ReplacementCosts
 
 # Confidence → the fewest failures of the driving part, and the most that not knowing the lives may be expected to cost.
 _CONFIDENCE_NEEDS = {HIGH: (10, 0.02), MEDIUM: (5, 0.06)}
 # An age is beyond the records if it is this much above the oldest one seen, while this share is still alive there.
 _BEYOND, _STILL_ALIVE = 1.02, 0.1
 _ZOOM_POINTS = 9
+# The middle of the cost curve where there is neither an interval nor a life to go by.
+_USUAL_AGE = 1000.0
+# A mean of fewer orders than this is too uncertain a cost for high confidence.
+_ORDERS_FOR_HIGH = 5
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ class TaskPart:
     description: str = ""
     # Which of its costs are the project's defaults.
     defaults: tuple[str, ...] = ()
+    orders: OrderBasis | None = None
 
     @property
     def failures(self) -> int:
@@ -49,10 +55,20 @@ class TaskPart:
 
 @dataclass(frozen=True)
 class TaskProblem:
-    current: float
+    # None for work that is not done today, whose parts run to failure.
+    current: float | None
     parts: tuple[TaskPart, ...]
     fixed_cost: float = 0.0
     max_interval: float | None = None
+
+    @property
+    def today(self) -> float:
+        return self.current or math.inf
+
+    @property
+    def unrevised(self) -> float:
+        """Today's interval within the task's limit. The limit starts no work that is not done today."""
+        return min(self.current, self.max_interval or math.inf) if self.current else math.inf
 
 
 @dataclass(frozen=True)
@@ -82,24 +98,25 @@ class _TaskCosts:
 
 
 def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -> Revision:
-    longest = problem.max_interval or math.inf
+    """The interval of least expected cost, with its bounds, its confidence and the reason."""
+    today, longest = problem.today, problem.max_interval or math.inf
     if not problem.parts:
-        return Revision(
-            problem.current, min(problem.current, longest), TOO_LITTLE_DATA, no_parts(problem.current, longest)
-        )
+        reason = reasons.no_parts(problem.current, longest)
+        return Revision(problem.current, problem.current and problem.unrevised, TOO_LITTLE_DATA, reason)
     costs = _TaskCosts(problem)
     limit = min(longest, _seen_limit(costs, rules))
-    ages = cost_curves.age_grid(min(problem.current, limit), problem.current, limit)
+    oldest = max(part.group.oldest_age if part.group else 0.0 for part in problem.parts)
+    ages = cost_curves.age_grid(min(problem.current or oldest or _USUAL_AGE, limit), today, limit)
     total, by_part = costs.at(ages)
-    parts = [
-        _assess(part, ages, rates, problem.current, rules) for part, rates in zip(problem.parts, by_part, strict=True)
-    ]
-    allowed = ages <= limit
+    parts = [_assess(part, ages, rates, today, rules) for part, rates in zip(problem.parts, by_part, strict=True)]
+    # New work may also be left undone, whatever its limit.
+    undone = np.isinf(ages) & (problem.current is None)
+    allowed = (ages <= limit) | undone
     optimum = _optimum(costs, ages[allowed], total.mean[allowed], all(part.gains_nothing for part in parts))
 
-    refusal = _refusal(problem, rules, optimum, ages[0])
-    interval, unrounded = (min(problem.current, longest),) * 2 if refusal else _settle(costs, optimum, rules, limit)
-    chosen, chosen_by_part = costs.at(np.array([problem.current, interval, unrounded, interval * 1.01, optimum]))
+    refusal = _refusal(problem, parts, rules, optimum, ages[0])
+    interval, unrounded = (problem.unrevised,) * 2 if refusal else _settle(costs, optimum, rules, limit)
+    chosen, chosen_by_part = costs.at(np.array([today, interval, unrounded, interval * 1.01, optimum]))
     current_rate, revised_rate, unrounded_rate, _, least_rate = chosen.mean.tolist()
     revision = Revision(
         problem.current,
@@ -118,7 +135,7 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -
 
     held_back = optimum == limit < math.inf and unrounded == limit
     # The bounds show what is possible, also at the ages that caution rules out.
-    possible = ages <= longest
+    possible = (ages <= longest) | undone
     savings = chosen.scenarios[:, 0] - chosen.scenarios[:, 1]
     revision = replace(
         revision,
@@ -135,13 +152,14 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -
     )
     regret = chosen.scenarios[:, 2].mean() - total.scenarios[:, possible].min(axis=1).mean()
     revision = replace(revision, confidence=_confidence(revision, regret / (unrounded_rate or 1.0), rules))
-    return replace(revision, reason=reason_for(revision, problem.max_interval))
+    return replace(revision, reason=reasons.reason_for(revision, problem.max_interval))
 
 
-def assess_alone(part: TaskPart, rules: RevisionCriteria = RevisionCriteria()) -> PartOutcome:
-    """A part that no task covers, so that today it runs to failure."""
-    ages = cost_curves.age_grid(part.group.oldest_age if part.group and part.group.oldest_age else 1.0)
-    return _assess(part, ages, PosteriorLife(part.group).rates(part.costs, part.quantity, ages), math.inf, rules)
+def assess_candidate(part: TaskPart, rules: RevisionCriteria = RevisionCriteria()) -> Revision:
+    """A part that no task replaces, as a task of its own would be revised. Too few failures give no cost curve."""
+    if part.failures >= rules.least_failures:
+        return revise(TaskProblem(None, (part,)), rules)
+    return Revision(None, None, TOO_LITTLE_DATA, reasons.too_few_for_new_task([part.failures]), parts=(_facts(part),))
 
 
 def _seen_limit(costs: _TaskCosts, rules: RevisionCriteria) -> float:
@@ -152,7 +170,7 @@ def _seen_limit(costs: _TaskCosts, rules: RevisionCriteria) -> float:
         if lives.unknown or part.failures < rules.least_failures
     ]
     reach = min(reaches, default=math.inf)
-    return max(costs.problem.current, reach if reach in (0, math.inf) else reach - reach % _digits_step(reach))
+    return max(costs.problem.today, reach if reach in (0, math.inf) else reach - reach % _digits_step(reach))
 
 
 def _optimum(costs: _TaskCosts, ages: np.ndarray, rates: np.ndarray, nothing_wears: bool) -> float:
@@ -167,13 +185,22 @@ def _optimum(costs: _TaskCosts, ages: np.ndarray, rates: np.ndarray, nothing_wea
     return cost_curves.cheapest_age(zoom, costs.at(zoom)[0].mean)
 
 
-def _refusal(problem: TaskProblem, rules: RevisionCriteria, optimum: float, shortest: float) -> str:
+def _refusal(
+    problem: TaskProblem, parts: list[PartOutcome], rules: RevisionCriteria, optimum: float, shortest: float
+) -> str:
     """Why the records cannot change this task's interval, if they cannot."""
     if all(part.failures < rules.least_failures for part in problem.parts):
         oldest = min(part.group.oldest_age if part.group else 0.0 for part in problem.parts)
         failures = [part.failures for part in problem.parts]
-        return too_few_failures(failures, oldest, problem.current, problem.max_interval, optimum)
-    return NOTHING_TO_WEIGH if optimum <= shortest else ""
+        if problem.current is None:
+            return reasons.too_few_for_new_task(failures)
+        return reasons.too_few_failures(failures, oldest, problem.current, problem.max_interval, optimum)
+    if problem.current is None:
+        # Work that nobody does today needs proof of wear-out, not a mere leaning of the fit.
+        fitted = [part for part in parts if part.failures >= rules.least_failures]
+        if not any(part.pattern == WEAR_OUT for part in fitted) and not all(part.gains_nothing for part in parts):
+            return reasons.no_wear_out_shown(fitted)
+    return reasons.NOTHING_TO_WEIGH if optimum <= shortest else ""
 
 
 def _digits_step(age: float) -> float:
@@ -182,8 +209,10 @@ def _digits_step(age: float) -> float:
 
 def _settle(costs: _TaskCosts, optimum: float, rules: RevisionCriteria, limit: float) -> tuple[float, float]:
     """The interval to propose, and what it would be without the analyst's step."""
-    current, unrounded = costs.problem.current, _round(costs, optimum, None, limit)
+    current, unrounded = costs.problem.today, _round(costs, optimum, None, limit)
     today, best = costs.at(np.array([current, unrounded]))[0].mean
+    if current == math.inf and today - best <= max(rules.least_saving, NEAR_OPTIMAL / (1 + NEAR_OPTIMAL)) * today:
+        return current, current
     # Ending a task is no trouble, however little it saves.
     if current <= limit and unrounded < math.inf and 0 <= today - best < rules.least_saving * today:
         return current, current
@@ -197,24 +226,18 @@ def _round(costs: _TaskCosts, optimum: float, step: float | None, limit: float) 
     step = step or _digits_step(optimum)
     below = math.floor(optimum / step + 1e-9)
     multiples = [age for age in (float(f"{n * step:.12g}") for n in (below, below + 1)) if 0 < age <= limit]
-    candidates = [age for age in (costs.problem.current, *(multiples or [optimum])) if age <= limit]
-    return candidates[int(costs.at(np.array(candidates))[0].mean.argmin())]
+    ages = [age for age in (costs.problem.today, *(multiples or [optimum])) if age <= limit or age == math.inf]
+    return ages[int(costs.at(np.array(ages))[0].mean.argmin())]
 
 
-def _assess(part: TaskPart, ages: np.ndarray, rates: CostRates, current: float, rules: RevisionCriteria) -> PartOutcome:
+def _facts(part: TaskPart) -> PartOutcome:
+    """What is known of a part before any cost rate is worked out."""
     outcome = PartOutcome(
-        part.part,
-        part.description,
-        part.position,
-        part.quantity,
-        part.costs,
-        part.defaults,
-        current_rate=float(rates.mean[np.searchsorted(ages, current)]),
-        run_to_failure_rate=float(rates.mean[-1]),
+        part.part, part.description, part.position, part.quantity, part.costs, part.defaults, orders=part.orders
     )
     if (group := part.group) is None:
         return outcome
-    outcome = replace(
+    return replace(
         outcome,
         group=group.label,
         failures=group.failures,
@@ -222,6 +245,16 @@ def _assess(part: TaskPart, ages: np.ndarray, rates: CostRates, current: float, 
         oldest_age=group.oldest_age,
         pattern=group.pattern,
     )
+
+
+def _assess(part: TaskPart, ages: np.ndarray, rates: CostRates, current: float, rules: RevisionCriteria) -> PartOutcome:
+    outcome = replace(
+        _facts(part),
+        current_rate=float(rates.mean[np.searchsorted(ages, current)]),
+        run_to_failure_rate=float(rates.mean[-1]),
+    )
+    if (group := part.group) is None:
+        return outcome
     enough = group.failures >= rules.least_failures
     constant_rate_chosen = bool(group.beliefs) and not any(belief.log_spread_error for belief in group.beliefs)
     if (life := group.distribution) is None or not (enough or constant_rate_chosen):
@@ -231,7 +264,7 @@ def _assess(part: TaskPart, ages: np.ndarray, rates: CostRates, current: float, 
         life=life,
         planning_life=None if group.planning_life is life else group.planning_life,
         mean_life=float(life.mean),
-        reliability=float(life.reliability(current)),
+        reliability=float(life.reliability(current)) if current < math.inf else None,
         risk_ages=tuple(np.maximum(life.quantile(np.array(RISK_LEVELS)), 0).tolist()),
     )
     if not enough:
@@ -269,12 +302,18 @@ def _is_beyond(part: PartOutcome, interval: float) -> bool:
 
 
 def _confidence(revision: Revision, regret: float, rules: RevisionCriteria) -> str:
-    """From the driver's failures, and the share of the cost that is expected to be lost by not knowing the lives."""
+    """From the driver's failures, the expected regret as a share of the cost, and how well the costs are known."""
     thin = {index for index, part in enumerate(revision.parts) if part.failures < rules.least_failures}
     driver = revision.driving_part
     if driver is None or revision.driver in thin or thin.intersection(revision.beyond_observed):
         return LOW
-    levels = (MEDIUM,) if thin or revision.beyond_observed else (HIGH, MEDIUM)
+    if {"unit_cost", "failure_cost"} <= set(driver.defaults):
+        return LOW
+    averaged = (
+        [count for count in (driver.orders.preventive, driver.orders.corrective) if count] if driver.orders else []
+    )
+    uncertain_costs = revision.rests_on_defaults or any(count < _ORDERS_FOR_HIGH for count in averaged)
+    levels = (MEDIUM,) if thin or revision.beyond_observed or uncertain_costs else (HIGH, MEDIUM)
     for level in levels:
         failures, most_regret = _CONFIDENCE_NEEDS[level]
         if driver.failures >= failures and regret <= most_regret:

@@ -1,21 +1,23 @@
 """The life analysis of a project, and the analyst's choices about it."""
 
 import dataclasses
+import hashlib
 from collections.abc import Iterable, Sequence
 
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.history.choices import AnalysisSettings, Exclusion, GroupRule, PartChoices
-from ramtool.history.lives import EVENT_COLUMNS
+from ramtool.history.renewals import EVENT_COLUMNS
 from ramtool.history.results import Analysis
 from ramtool.lifetime.distribution import CORE_MODELS
 from ramtool.services.project import DocumentKind, Project, ResultKind
+from ramtool.store.history_queries import tasks_named
 
 ANALYSIS = ResultKind("analysis", Analysis)
 CHOICES = DocumentKind("life choices", PartChoices)
-# The tasks tell where a preventive event with no position belongs.
-_SOURCES = ("events", "installations", "bom", "tasks", "task_parts", AnalysisSettings.TOPIC)
-ANALYSIS_INPUTS = (*_SOURCES, CHOICES.name)
+_SOURCES = ("events", "installations", "bom", AnalysisSettings.TOPIC)
+# The tasks tell what an event that names one renewed, and where a preventive event with no position belongs.
+ANALYSIS_INPUTS = (*_SOURCES, "tasks", "task_parts", CHOICES.name)
 
 
 def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
@@ -25,7 +27,7 @@ def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
     from ramtool.history.fleet_analysis import analyse_fleet
 
     inputs = project.snapshot(*ANALYSIS_INPUTS)
-    source = {topic: inputs[topic] for topic in _SOURCES}
+    source = {topic: inputs[topic] for topic in _SOURCES} | {"tasks": _task_digest(project)}
     saved = project.result(ANALYSIS)
     analysis = analyse_fleet(
         project.fleet(),
@@ -39,6 +41,19 @@ def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
     progress.check()
     project.save_result(ANALYSIS, "", analysis, inputs)
     return analysis
+
+
+def _task_digest(project: Project) -> str:
+    """Of what the analysis reads in the tasks, so that accepting a candidate or editing a duration refits nothing."""
+    with project.reading() as connection:
+        named = tasks_named(connection)
+    read = [
+        (task.task, task.machine, task.type, task.proposed, task.positions, *intervals)
+        for task in project.fleet().tasks.values()
+        for intervals in [(task.interval_hours, task.interval_days, task.interval_months)]
+        if not task.proposed or task.task in named
+    ]
+    return hashlib.sha256(repr(read).encode()).hexdigest()
 
 
 def current_analysis(project: Project, *, progress: Progress = SILENT) -> Analysis:

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from ramtool.core.formatting import day, format_examples, number
 from ramtool.core.progress import SILENT, Progress
-from ramtool.domain.calendar import DEFAULT_HOURS_PER_DAY
-from ramtool.domain.records import Crew, Fleet, Installation
+from ramtool.domain.calendar import OperatingCalendar
+from ramtool.domain.hierarchy import AssetHierarchy
+from ramtool.domain.records import BomItem, Crew, Fleet, Installation
 from ramtool.lifetime.distribution import Distribution
 from ramtool.services.line_ages import last_observation, task_ages
+from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project
-from ramtool.services.review.costs import CostModel, hours_per_day
+from ramtool.services.review.costs import CostModel, cost_model
 from ramtool.services.review.decisions import DecidedTask, decided_tasks, interval_decisions
-from ramtool.services.review.settings import CostSettings
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,9 @@ class LineTask:
     task: str
     machine: str
     description: str
-    current_interval: float
-    # The accepted interval, else the revised one. None means run to failure.
+    # None for a proposed task, whose parts run to failure today.
+    current_interval: float | None
+    # The interval in force. None means run to failure.
     interval: float | None
     duration: float
     # Never empty, and each is one of `Line.crews`.
@@ -59,6 +61,12 @@ class LineTask:
     parts: tuple[LinePart, ...]
     # Hours on the line's clock for each operating hour of this installation: 1 or more.
     stretch: float = 1.0
+    # False for a service, an inspection or a test, which has no parts.
+    replaces: bool = True
+
+    @property
+    def proposed(self) -> bool:
+        return self.current_interval is None
 
 
 @dataclass(frozen=True)
@@ -77,12 +85,15 @@ class Line:
         """The tasks that do not run to failure."""
         return tuple(task for task in self.tasks if task.interval is not None)
 
+    @property
+    def calendar(self) -> OperatingCalendar:
+        return OperatingCalendar(self.start, self.hours_per_day)
+
     def date_at(self, hours: float) -> datetime:
-        """The moment at which the line has run `hours` since `start`, its hours spread evenly over each day."""
-        return self.start + timedelta(days=hours / self.hours_per_day)
+        return self.calendar.date_at(hours)
 
     def hours_at(self, date: datetime) -> float:
-        return (date - self.start) / timedelta(days=1) * self.hours_per_day
+        return self.calendar.hours_at(date)
 
 
 def line_inputs(project: Project, line: str) -> tuple[str, ...]:
@@ -94,10 +105,8 @@ def line_inputs(project: Project, line: str) -> tuple[str, ...]:
 
 def line_clock(project: Project, line: str) -> tuple[datetime, float]:
     """When any plan of this line starts, and the hours that it runs each day. It needs no review."""
-    installations = project.fleet().on_line(line)
-    last_day = (last_observation(project, installations) or datetime.now()).date()
-    start = datetime.combine(last_day + timedelta(days=1), datetime.min.time())
-    return start, max(map(hours_per_day, installations), default=DEFAULT_HOURS_PER_DAY)
+    basis = planning_basis(project, line)
+    return basis.records_end, basis.hours_per_day
 
 
 def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -> Line:
@@ -107,9 +116,9 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     review = current_review(project, line, progress=progress)
     fleet = project.fleet()
     installations = fleet.on_line(line)
-    prices = CostModel(fleet, project.settings(CostSettings))
+    prices, hierarchy = cost_model(project), AssetHierarchy(fleet)
     start, clock = line_clock(project, line)
-    ages = {one.serial: task_ages(project, one, prices, start) for one in installations}
+    ages = {one.serial: task_ages(project, one, hierarchy, start) for one in installations}
 
     decided = decided_tasks(project, review)
     tasks = tuple(_line_task(row, fleet, prices, clock, ages[row.review.serial][row.review.task]) for row in decided)
@@ -117,10 +126,10 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     notices = [*_clock_notices(installations, clock), *_crew_notices(fleet, tasks, crews), *review.assumptions]
     if last_observation(project, installations) is None:
         notices.append(f"Nothing says until when the line was observed, so the plan starts tomorrow, {day(start)}.")
-    if unknown := [task.id for task in tasks if ages[task.serial][task.task] is None]:
+    if unknown := [task.id for task in tasks if task.interval and ages[task.serial][task.task] is None]:
         notices.append(
             f"An age of 0 is taken for {format_examples(unknown, 'task')} with no "
-            "preventive event and no commissioning date."
+            "record of being done and no commissioning date."
         )
     if cut := [row.review.id for row in decided if row.interval != row.wanted]:
         notices.append(f"The task's limit overrides the decided interval of {format_examples(cut, 'task')}.")
@@ -129,13 +138,13 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
 
 def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, age: float | None) -> LineTask:
     task, installation = fleet.tasks[row.review.task], fleet.installations[row.review.serial]
-    stretch = clock / hours_per_day(installation)
+    stretch = clock / installation.daily_hours
     parts = tuple(
         LinePart(
             part.part,
             part.position,
             part.quantity,
-            prices.price(item, task).unit_cost,
+            prices.price(BomItem(task.machine, part.position, part.part), task).unit_cost,
             part.costs.preventive_cost,
             part.costs.failure_cost,
             part.costs.failure_time,
@@ -144,7 +153,7 @@ def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, 
             part.costs.preventive_time,
             part.description,
         )
-        for item, part in zip(prices.items_of(task), row.review.revision.parts, strict=True)
+        for part in row.review.revision.parts
     )
     return LineTask(
         id=row.review.id,
@@ -152,7 +161,7 @@ def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, 
         task=task.task,
         machine=task.machine,
         description=row.review.description,
-        current_interval=task.interval_on(installation) * stretch,
+        current_interval=None if task.proposed else task.interval_on(installation) * stretch,
         interval=row.interval and row.interval * stretch,
         duration=task.duration_hours,
         crews=tuple(crew.crew for crew in prices.crews_of(task)),
@@ -162,11 +171,12 @@ def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, 
         age=(age or 0.0) * stretch,
         parts=parts,
         stretch=stretch,
+        replaces=task.replaces,
     )
 
 
 def _clock_notices(installations: list[Installation], clock: float) -> Iterator[str]:
-    if slower := [one.serial for one in installations if hours_per_day(one) != clock]:
+    if slower := [one.serial for one in installations if one.daily_hours != clock]:
         yield (
             f"The line's clock runs {number(clock)} h a day. The intervals, ages and lives of "
             f"{format_examples(slower, 'installation')} with fewer hours are stretched in proportion."

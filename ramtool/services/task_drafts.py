@@ -1,84 +1,101 @@
-"""A first set of tasks, drafted from the records, for an analyst who has events but no list of tasks."""
+"""Proposed tasks: the rows that make one, and a first set drafted from the replacements on record."""
 
 import itertools
-import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise, rounded
 from ramtool.core.progress import SILENT, Progress
-from ramtool.domain.records import Fleet
-from ramtool.domain.tables import PREVENTIVE
-from ramtool.services.project import Project
-from ramtool.services.review.costs import hours_per_day
-from ramtool.services.review.settings import CostSettings
+from ramtool.domain.hierarchy import AssetHierarchy
+from ramtool.domain.records import BomItem, Fleet
+from ramtool.domain.tables import PREVENTIVE, YES
+from ramtool.history.operating_hours import DAY
+from ramtool.history.renewals import EVENT_COLUMNS, renewals
+from ramtool.services.project import Change, Project
+from ramtool.services.review.costs import cost_model
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+class TaskProposals:
+    """Gathers new tasks, each of which replaces one item and is marked as proposed."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet, self._hierarchy = fleet, AssetHierarchy(fleet)
+        self._names = {name.casefold() for name in fleet.tasks}
+        self._tasks: list[dict[str, Any]] = []
+        self._task_parts: list[dict[str, Any]] = []
+
+    def __len__(self) -> int:
+        return len(self._tasks)
+
+    def add(self, item: BomItem, interval: float, duration: float) -> str:
+        """Returns the task's name. The interval is in operating hours."""
+        # A "/" would make "serial/task" ambiguous.
+        stem = f"Replace {item.part}".replace("/", "-")
+        names = itertools.chain([stem], (f"{stem} ({number})" for number in itertools.count(2)))
+        task = next(name for name in names if name.casefold() not in self._names)
+        self._names.add(task.casefold())
+        what = self._fleet.parts[item.part].description or item.part
+        self._tasks.append(
+            {
+                "task": task,
+                "machine": item.machine,
+                "description": f"Replace {what} at {item.position}" if item.position else f"Replace {what}",
+                "interval_hours": interval,
+                "duration_hours": round(duration, 2),
+                "proposed": YES,
+            }
+        )
+        self._task_parts.append({"task": task, "position": self._hierarchy.path_of(item)})
+        return task
+
+    def insert(self, change: Change) -> None:
+        change.insert("tasks", self._tasks)
+        change.insert("task_parts", self._task_parts)
+
+
 def draft_tasks(project: Project, *, progress: Progress = SILENT) -> int:
-    """Give each machine that has no task one for each position whose part was replaced twice. Returns how many.
+    """Propose a task for each item that was replaced twice, on the machines that have no task. Returns how many.
 
     A task's interval is the median time from a replacement to a preventive one or, where there was none, to any.
     """
     progress.report("Reading the events")
-    fleet, replace_hours = project.fleet(), project.settings(CostSettings).replace_hours
+    fleet, costs = project.fleet(), cost_model(project)
     events = _gaps(project, fleet)
     events = events[~events["machine"].isin({task.machine for task in fleet.tasks.values()})]
-    names, tasks, task_parts = set(fleet.tasks), [], []
-    for (machine, position), here in events.groupby(["machine", "position"]):
+    listed = {(item.machine, item.position, item.part): item for item in fleet.bom}
+    proposals = TaskProposals(fleet)
+    for key, here in events.groupby(["machine", "position", "part"]):
         gaps = here[here["gap"] > 0]
-        if gaps.empty:
-            continue
-        task = next(name for number in itertools.count(1) if (name := f"{machine}-T{number:02}") not in names)
-        names.add(task)
-        preventive = gaps[gaps["kind"] == PREVENTIVE]
-        hours = [fleet.parts[part].replace_hours for part in here["part"].unique()]
-        tasks.append(
-            {
-                "task": task,
-                "machine": machine,
-                "description": f"Replace {position} (drafted)",
-                "interval_hours": rounded((gaps if preventive.empty else preventive)["gap"].median()),
-                "duration_hours": math.fsum(replace_hours if each is None else each for each in hours),
-            }
-        )
-        task_parts.append({"task": task, "position": position})
-    if not tasks:
+        if not gaps.empty:
+            item = listed.get(key) or BomItem(*key, int(here["quantity"].max()))
+            preventive = gaps[gaps["kind"] == PREVENTIVE]
+            interval = rounded((gaps if preventive.empty else preventive)["gap"].median())
+            proposals.add(item, interval, item.quantity * costs.price(item, None).costs.preventive_time)
+    if not proposals:
         raise InputError("No task can be drafted: that needs a machine with no tasks, and a part replaced twice on it.")
-    drafted = {(str(task["machine"]), str(link["position"])) for task, link in zip(tasks, task_parts, strict=True)}
     progress.check()
-    with project.change(f"draft {pluralise(len(tasks), 'task')}") as change:
-        change.insert("bom", _bom_rows(events, fleet, drafted))
-        change.insert("tasks", tasks)
-        change.insert("task_parts", task_parts)
-    return len(tasks)
-
-
-def _bom_rows(events: "pd.DataFrame", fleet: Fleet, drafted: set[tuple[str, str]]) -> Iterator[dict[str, Any]]:
-    """The drafted positions that the BOM lacks. A new BOM gets every part, or the others would be findings."""
-    listed = {(item.machine, item.position) for item in fleet.bom}
-    begun = {machine for machine, _ in drafted} - {machine for machine, _ in listed}
-    places = events.groupby(["machine", "position", "part"], as_index=False)["quantity"].max()
-    for machine, position, part, quantity in places.to_numpy().tolist():
-        if machine in begun or ((machine, position) in drafted and (machine, position) not in listed):
-            yield {"machine": machine, "position": position, "part": part, "quantity": int(quantity)}
+    with project.change(f"draft {pluralise(len(proposals), 'task')}") as change:
+        proposals.insert(change)
+    return len(proposals)
 
 
 def _gaps(project: Project, fleet: Fleet) -> "pd.DataFrame":
-    """The events with their machine, their position, and the operating hours since the one before in that position."""
+    """The replacements with their machine, their position, and the operating hours since the one before there."""
     import pandas as pd
 
-    events = project.events(["date", "serial", "part", "position", "kind", "quantity"]).sort_values("date")
+    events = renewals(fleet, project.events(EVENT_COLUMNS)).sort_values("date")
     events["machine"] = events["serial"].map({name: one.machine for name, one in fleet.installations.items()})
-    places: dict[tuple[str, str], str | None] = {}
-    for item in fleet.bom:
-        # An event without a position cannot be placed if its part has several.
-        places[item.machine, item.part] = None if (item.machine, item.part) in places else item.position
-    usual = [places.get(pair, pair[1]) for pair in zip(events["machine"], events["part"], strict=True)]
+    # An event without a position cannot be placed if its part has several.
+    placed = events[["machine", "part", "position"]].dropna().drop_duplicates().itertuples(index=False, name=None)
+    positions: dict[tuple[str, str], set[str]] = {}
+    for machine, part, position in (*placed, *((item.machine, item.part, item.position) for item in fleet.bom)):
+        positions.setdefault((machine, part), set()).add(position)
+    only = {pair: min(found) if len(found) == 1 else None for pair, found in positions.items()}
+    usual = [only.get(pair, "") for pair in zip(events["machine"], events["part"], strict=True)]
     events["position"] = events["position"].where(events["position"].notna(), pd.Series(usual, events.index, object))
-    days = events.groupby(["serial", "position", "part"])["date"].diff().dt.total_seconds() / 86_400
-    use = events["serial"].map({name: hours_per_day(one) for name, one in fleet.installations.items()})
+    days = events.groupby(["serial", "position", "part"])["date"].diff().dt.total_seconds() / DAY
+    use = events["serial"].map({name: one.daily_hours for name, one in fleet.installations.items()})
     return events.assign(gap=days * use)

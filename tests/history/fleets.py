@@ -24,6 +24,8 @@ def events_of(rows):
         "kind": "corrective",
         "quantity": 1,
         "meter_hours": np.nan,
+        "action": None,
+        "task": None,
     }
     rows = [{"id": number, **defaults, **row} for number, row in enumerate(rows, 1)]
     return pd.DataFrame(rows, columns=["id", "date", *defaults]).astype({"date": "datetime64[s]"})

@@ -1,17 +1,20 @@
-"""The parts that each task replaces and what they cost, with a record of every default that stood in for a cost."""
+"""The costs Cp and Cf of each BOM item: from the parts table, else from the work orders, else from the defaults."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from ramtool.core.formatting import format_examples, hours, money, percent
-from ramtool.domain.calendar import DEFAULT_HOURS_PER_DAY
+from ramtool.core.formatting import format_examples, hours, money, percent, pluralise
+from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Crew, Fleet, Installation, Task
-from ramtool.domain.tables import POSITION_SEPARATOR
+from ramtool.policies.revision import OrderBasis, PartOutcome
 from ramtool.policies.unit_expected_cost import ReplacementCosts
+from ramtool.services.project import Project
+from ramtool.services.review.order_costs import OrderMeans, order_means
 from ramtool.services.review.settings import CostSettings
 
 DEFAULT_CREW = "default crew"
-_FIELDS = {
+_DEFAULTS = {
     "unit_cost": ("unit cost", money),
     "failure_cost": ("failure cost", money),
     "replace_hours": ("replacement time", hours),
@@ -28,39 +31,20 @@ _FACTORS = {
 class PricedItem:
     item: BomItem
     description: str
+    # The piece alone, without labour.
     unit_cost: float
     costs: ReplacementCosts
     # The fields of `CostSettings` that were used for want of the part's own.
     defaults: tuple[str, ...]
+    orders: OrderBasis | None = None
 
 
 class CostModel:
-    def __init__(self, fleet: Fleet, settings: CostSettings) -> None:
-        self._fleet, self._settings = fleet, settings
-        self._at: dict[tuple[str, str], list[BomItem]] = defaultdict(list)
-        self._under: dict[tuple[str, str], list[BomItem]] = defaultdict(list)
-        self._bom: dict[str, list[BomItem]] = defaultdict(list)
-        self._tasks: dict[str, list[Task]] = defaultdict(list)
-        for item in fleet.bom:
-            self._bom[item.machine].append(item)
-            self._at[item.machine, item.position].append(item)
-            assembly = item.position
-            while assembly := assembly.rpartition(POSITION_SEPARATOR)[0]:
-                self._under[item.machine, assembly].append(item)
-        for task in fleet.tasks.values():
-            self._tasks[task.machine].append(task)
-
-    def tasks_of(self, machine: str) -> list[Task]:
-        return self._tasks[machine]
-
-    def items_of(self, task: Task) -> list[BomItem]:
-        """A position that is an assembly, and not itself a part, stands for everything in it."""
-        keys = ((task.machine, position) for position in task.positions)
-        return list(dict.fromkeys(item for key in keys for item in self._at[key] or self._under[key]))
+    def __init__(self, fleet: Fleet, settings: CostSettings, orders: Mapping[str, OrderMeans] | None = None) -> None:
+        self._fleet, self._settings, self._orders = fleet, settings, orders or {}
 
     def uncovered(self, machine: str) -> list[BomItem]:
-        covered = {item for task in self._tasks[machine] for item in self.items_of(task)}
-        return [item for item in self._bom[machine] if item not in covered]
+        return AssetHierarchy(self._fleet).uncovered(machine)
 
     def crews_of(self, task: Task) -> list[Crew]:
         """A task that names no crew can be done by any."""
@@ -72,42 +56,78 @@ class CostModel:
         return [replace(crew, hourly_cost=crew.hourly_cost * settings.hourly_cost_factor) for crew in crews]
 
     def price(self, item: BomItem, task: Task | None) -> PricedItem:
+        """The costs of one piece, at the hourly cost of the task's cheapest crew."""
         settings, part = self._settings, self._fleet.parts[item.part]
-        given = {name: getattr(part, name) for name in _FIELDS}
-        if item.failure_cost is not None:
-            given["failure_cost"] = item.failure_cost
-        defaults = tuple(name for name, value in given.items() if value is None)
-        value = given | {name: getattr(settings, name) for name in defaults}
+        means = self._orders.get(item.part) or OrderMeans()
+        preventive, corrective = means.preventive_cost, means.corrective_cost
+        from_orders = part.unit_cost is None and bool(preventive.orders or corrective.orders)
+        given = {
+            "unit_cost": (preventive.value or corrective.value) if from_orders else part.unit_cost,
+            "failure_cost": part.failure_cost if item.failure_cost is None else item.failure_cost,
+            "replace_hours": means.preventive_hours.value if part.replace_hours is None else part.replace_hours,
+            "repair_hours": means.corrective_hours.value if part.repair_hours is None else part.repair_hours,
+        }
+        defaults = [name for name, value in given.items() if value is None]
+        value = {name: getattr(settings, name) if value is None else value for name, value in given.items()}
         planned, unplanned = value["replace_hours"], value["repair_hours"]
         if "repair_hours" in defaults:
             unplanned = max(unplanned, planned)
         elif "replace_hours" in defaults:
             planned = min(planned, unplanned)
-        hourly = settings.hourly_cost * settings.hourly_cost_factor
-        if task and task.crews:
-            hourly = min(crew.hourly_cost for crew in self.crews_of(task))
-        unit_cost = value["unit_cost"] * settings.unit_cost_factor
-        failure_cost = unit_cost + unplanned * hourly + value["failure_cost"] * settings.failure_cost_factor
-        costs = ReplacementCosts(unit_cost + planned * hourly, failure_cost, planned, unplanned)
-        return PricedItem(item, part.description or "", unit_cost, costs, defaults)
+        hourly, hourly_is_default = self._hourly_cost(task)
+        lost_production = value["failure_cost"] * settings.failure_cost_factor
 
-    def assumptions(self, tasks: list[Task]) -> list[str]:
-        """Each default and what-if that the costs of these tasks rest on."""
-        settings, lacking = self._settings, defaultdict(set)
-        for task in tasks:
-            for item in self.items_of(task):
-                for name in self.price(item, task).defaults:
-                    lacking[name].add(item.part)
-        notes = [
+        def split(booked: float, duration: float) -> tuple[float, float]:
+            # An order's cost holds its labour. It is set apart only for the what-ifs and for the schedulers' crews.
+            labour = min(booked, duration * hourly) if from_orders else duration * hourly
+            piece = booked - labour if from_orders else booked
+            return piece * settings.unit_cost_factor, labour * settings.hourly_cost_factor
+
+        unit_cost, labour = split(value["unit_cost"], planned)
+        preventive_cost = unit_cost + labour
+        after_failure = corrective.value if from_orders and corrective.value else value["unit_cost"]
+        failure_cost = sum(split(after_failure, unplanned)) + lost_production
+        timed = (part.replace_hours is None) * means.preventive_hours.orders
+        timed += (part.repair_hours is None) * means.corrective_hours.orders
+        basis = OrderBasis(timed=timed) if timed else None
+        if from_orders:
+            basis = OrderBasis(preventive.orders, corrective.orders, timed, raised=failure_cost < preventive_cost)
+            failure_cost = max(failure_cost, preventive_cost)
+        elif hourly_is_default and (planned or unplanned):
+            defaults.append("hourly_cost")
+        costs = ReplacementCosts(preventive_cost, failure_cost, planned, unplanned)
+        return PricedItem(item, part.description or "", unit_cost, costs, tuple(defaults), basis)
+
+    def assumptions(self, parts: Iterable[PartOutcome], tasks: Iterable[Task]) -> list[str]:
+        """Where the costs of these parts and tasks come from, if not from the tables, and each what-if in force."""
+        settings = self._settings
+        lacking: dict[str, set[str]] = defaultdict(set)
+        bases: dict[str, OrderBasis] = {}
+        cheaper_failure = set()
+        for part in parts:
+            for name in part.defaults:
+                lacking[name].add(part.part)
+            if part.orders:
+                bases[part.part] = part.orders
+            if part.costs.failure_cost < part.costs.preventive_cost:
+                cheaper_failure.add(part.part)
+        notes = _order_notes(bases) + [
             f"The default {label} of {shown(getattr(settings, name))} stands in "
             f"for {format_examples(lacking[name], 'part')}."
-            for name, (label, shown) in _FIELDS.items()
+            for name, (label, shown) in _DEFAULTS.items()
             if lacking[name]
         ]
+        hourly = f"The default hourly cost of {money(settings.hourly_cost)} stands in for"
         if unpriced := {task.task for task in tasks if not task.crews or set(task.crews) - self._fleet.crews.keys()}:
             notes.append(
-                f"The default hourly cost of {money(settings.hourly_cost)} stands in for "
-                f"{format_examples(unpriced, 'task')} with no crew, or one that is not in the crews table."
+                f"{hourly} {format_examples(unpriced, 'task')} with no crew, or one that is not in the crews table."
+            )
+        elif lacking["hourly_cost"]:
+            notes.append(f"{hourly} {format_examples(lacking['hourly_cost'], 'part')} that no task replaces.")
+        if cheaper_failure:
+            notes.append(
+                f"A failure costs less than a planned replacement for {format_examples(cheaper_failure, 'part')}. "
+                "Check the failure cost and the repair time."
             )
         scaled = [
             f"{label} at {percent(f, 0)}" for name, label in _FACTORS.items() if (f := getattr(settings, name)) != 1
@@ -115,6 +135,51 @@ class CostModel:
         if scaled:
             notes.append(f"What-if costs are in force: {', '.join(scaled)} of those in the tables.")
         return notes
+
+    def _hourly_cost(self, task: Task | None) -> tuple[float, bool]:
+        """That of the task's cheapest crew before any what-if, and whether it is the project's default."""
+        crews, default = self._fleet.crews, (self._settings.hourly_cost, True)
+        named = task.crews if task else ()
+        return min(((crews[name].hourly_cost, False) if name in crews else default for name in named), default=default)
+
+
+def cost_model(project: Project) -> CostModel:
+    """The project's costs. The work orders are read only if the parts table leaves something open."""
+    fleet = project.fleet()
+    complete = all(None not in (part.unit_cost, part.replace_hours, part.repair_hours) for part in fleet.parts.values())
+    return CostModel(fleet, project.settings(CostSettings), None if complete else order_means(project))
+
+
+def _order_notes(bases: Mapping[str, OrderBasis]) -> list[str]:
+    def parts(names: Iterable[str]) -> str:
+        return format_examples(set(names), "part")
+
+    notes = []
+    if costed := {part: basis for part, basis in bases.items() if basis.costed}:
+        preventive, corrective = (
+            sum(getattr(b, kind) for b in costed.values()) for kind in ("preventive", "corrective")
+        )
+        notes.append(
+            f"The parts table gives no cost for {parts(costed)}, so the mean cost of each one's replacement orders is "
+            f"used ({preventive:,} preventive and {corrective:,} corrective). That covers parts and labour, not lost "
+            "production."
+        )
+    if one_kind := [part for part, basis in costed.items() if not (basis.preventive and basis.corrective)]:
+        notes.append(
+            f"Orders of only one kind have a cost for {parts(one_kind)}, so the work is taken to cost the same, "
+            "planned or not."
+        )
+    if raised := [part for part, basis in costed.items() if basis.raised]:
+        notes.append(
+            f"By the orders a failure costs less than a planned replacement for {parts(raised)}, so it is taken to "
+            "cost the same."
+        )
+    if timed := {part: basis.timed for part, basis in bases.items() if basis.timed}:
+        notes.append(
+            f"The times of {parts(timed)} are the mean labour hours, or else downtime, of "
+            f"{pluralise(sum(timed.values()), 'replacement order')}."
+        )
+    return notes
 
 
 def lines_with_tasks(fleet: Fleet) -> list[str]:
@@ -124,4 +189,4 @@ def lines_with_tasks(fleet: Fleet) -> list[str]:
 
 
 def hours_per_day(installation: Installation) -> float:
-    return installation.hours_per_day or DEFAULT_HOURS_PER_DAY
+    return installation.daily_hours

@@ -1,4 +1,4 @@
-"""The analyst's word on each revised interval, and the interval that is then in force."""
+"""The analyst's decision on each revised interval, and the interval that is then in force."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -34,17 +34,25 @@ class DecidedTask:
     @property
     def wanted(self) -> float | None:
         if self.decision is None:
-            return self.review.revision.interval
+            # New work is planned only where somebody has accepted it.
+            return None if self.review.proposed else self.review.revision.interval
         return self.review.revision.current if self.decision.status == REJECTED else self.decision.interval
 
     @property
     def interval(self) -> float | None:
         """What the planners get. The task's limit holds even against a decision."""
         limit = self.review.max_interval
-        return self.wanted if limit is None else min(self.wanted or math.inf, limit)
+        if limit is None or (self.review.proposed and self.wanted is None):
+            return self.wanted
+        return min(self.wanted or math.inf, limit)
+
+    @property
+    def changed(self) -> bool:
+        return self.interval != self.review.revision.current
 
     @property
     def saving_per_year(self) -> float:
+        """That of the interval in force against today. Every page, command and export shows this one."""
         return self.review.saving_at(self.interval)
 
     @property
@@ -53,7 +61,7 @@ class DecidedTask:
         revision = self.review.revision
         if self.status != ACCEPTED or self.interval == revision.interval:
             return False
-        low, high = revision.near_optimal or (revision.current, revision.current)
+        low, high = revision.near_optimal or (revision.current or math.inf,) * 2
         return not low <= (self.interval or math.inf) <= high
 
 
@@ -68,12 +76,31 @@ def decided_tasks(project: Project, review: Review) -> list[DecidedTask]:
 
 
 def accept(project: Project, review: Review, task_ids: Iterable[str]) -> None:
+    """Fix tasks at their revised intervals, in one undo step. A later review does not move them.
+
+    Args:
+        project: The open project.
+        review: The review of a line.
+        task_ids: Ids of `review.tasks`, "serial/task". A proposed task comes into force on that installation alone.
+
+    Returns:
+        None. The decisions are saved in the project.
+    """
     tasks = _tasks(review, task_ids)
     _decide(project, review, "accept", {task.id: IntervalDecision(ACCEPTED, task.revision.interval) for task in tasks})
 
 
 def reject(project: Project, review: Review, task_ids: Iterable[str]) -> None:
-    """Keep today's intervals."""
+    """Keep today's intervals, in one undo step. The parts of a proposed task go on running to failure.
+
+    Args:
+        project: The open project.
+        review: The review of a line.
+        task_ids: Ids of `review.tasks`, "serial/task".
+
+    Returns:
+        None. The decisions are saved in the project.
+    """
     _decide(project, review, "reject", {task.id: IntervalDecision(REJECTED) for task in _tasks(review, task_ids)})
 
 
@@ -83,19 +110,35 @@ def reopen(project: Project, review: Review, task_ids: Iterable[str]) -> None:
 
 
 def edit(project: Project, review: Review, intervals: Mapping[str, float | None]) -> None:
-    """Set intervals by hand, in operating hours; None runs a task to failure. One bad interval refuses them all."""
+    """Set intervals by hand, in one undo step. One bad interval refuses them all.
+
+    Args:
+        project: The open project.
+        review: The review of a line.
+        intervals: Operating hours by task id, "serial/task". None runs the task's parts to failure.
+
+    Returns:
+        None. The decisions are saved in the project.
+    """
     for task in _tasks(review, intervals):
         interval, limit = intervals[task.id], task.max_interval
-        if interval is not None and not SHORTEST_INTERVAL <= interval <= LONGEST_INTERVAL:
-            raise InputError(
-                f"{task.id}: an interval must lie between {hours(SHORTEST_INTERVAL)} and {hours(LONGEST_INTERVAL)}, "
-                f"not {interval:g}."
-            )
+        if interval is not None:
+            check_interval(task.id, interval)
+        elif task.proposed:
+            continue
         if limit is not None and (interval or math.inf) > limit:
             what = "running to failure" if interval is None else hours(interval)
             raise InputError(f"{task.id}: {what} would pass the task's limit of {hours(limit)}.")
     typed = {key: IntervalDecision(EDITED, interval and float(interval)) for key, interval in intervals.items()}
     _decide(project, review, "edit", typed)
+
+
+def check_interval(name: str, interval: float) -> None:
+    if not SHORTEST_INTERVAL <= interval <= LONGEST_INTERVAL:
+        raise InputError(
+            f"{name}: an interval must lie between {hours(SHORTEST_INTERVAL)} and {hours(LONGEST_INTERVAL)}, "
+            f"not {interval:g}."
+        )
 
 
 def read_interval(text: str) -> float | None:

@@ -1,17 +1,33 @@
 """The saved review of a line. Rates are costs per operating hour of the installation."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ramtool.core.errors import InputError
-from ramtool.policies.revision import KEEP, TOO_LITTLE_DATA, PartOutcome, Revision
+from ramtool.domain.hierarchy import join_position
+from ramtool.policies.revision import TOO_LITTLE_DATA, PartOutcome, Revision
 from ramtool.services.project import ResultKind
 
-TOP_CHANGES = 10
+_NOT_ASSESSED = Revision(None, None, TOO_LITTLE_DATA)
 
 
 @dataclass(frozen=True)
 class TaskReview:
-    """One task on one installation."""
+    """One task on one installation.
+
+    Attributes:
+        id: "serial/task".
+        serial: The installation.
+        task: The task's name.
+        description: The task's description.
+        hours_per_year: The installation's operating hours in a year.
+        max_interval: The task's limit in operating hours, or None.
+        revision: Today's interval, the revised one, and the reason.
+        proposed: The plant does not do the task today, so its parts run to failure.
+        revised_saving_per_year: What the revised interval would save a year against today, whatever is decided.
+        saving_per_year: Another name for `revised_saving_per_year`.
+    """
 
     serial: str
     task: str
@@ -25,53 +41,217 @@ class TaskReview:
         return f"{self.serial}/{self.task}"
 
     @property
-    def saving_per_year(self) -> float:
+    def proposed(self) -> bool:
+        return self.revision.current is None
+
+    @property
+    def revised_saving_per_year(self) -> float:
         return self.revision.saving_rate * self.hours_per_year
 
+    saving_per_year = revised_saving_per_year
+
     def saving_at(self, interval: float | None) -> float:
-        """The saving per year of any interval against today's."""
-        return (self.revision.current_rate - self.revision.rate_at(interval)) * self.hours_per_year
+        """The saving per year of any interval, in operating hours, against today. None is running to failure."""
+        return self.revision.saving_rate_at(interval) * self.hours_per_year
 
 
 @dataclass(frozen=True)
-class UncoveredPart:
-    """A part that no task replaces, although replacing it before it fails would pay."""
+class Candidate:
+    """A part that no task replaces on one installation, so that today it runs to failure.
+
+    Attributes:
+        id: "serial/position/part".
+        serial: The installation.
+        machine: Its machine.
+        position: Where the part sits; "" if the records do not say.
+        part: The part's code.
+        description: The part's description.
+        quantity: The pieces in that position.
+        hours_per_year: The installation's operating hours in a year.
+        revised: The best replacement age in operating hours. None if it has none, or with too little data.
+        saving_per_year: What that age saves against running to failure; 0 without one.
+        failure_cost: Cf, the whole cost of one failure.
+        confidence: "high", "medium", "low" or "too little data".
+        reason: Why, in a few sentences.
+        rests_on_defaults: One of its costs is a project default.
+        outcome: The part's life, its costs and their source.
+        revision: The same conclusion in the form of a task's, with the bounds and the UEC curve.
+    """
 
     serial: str
     hours_per_year: float
     outcome: PartOutcome
+    machine: str = ""
+    # `revision` without its one part, which is stored as `outcome`.
+    assessment: Revision = _NOT_ASSESSED
+
+    @cached_property
+    def revision(self) -> Revision:
+        return replace(self.assessment, parts=(self.outcome,))
+
+    @property
+    def id(self) -> str:
+        return join_position(self.serial, self.position, self.part)
+
+    @property
+    def position(self) -> str:
+        return self.outcome.position
+
+    @property
+    def part(self) -> str:
+        return self.outcome.part
+
+    @property
+    def description(self) -> str:
+        return self.outcome.description
+
+    @property
+    def quantity(self) -> int:
+        return self.outcome.quantity
+
+    @property
+    def revised(self) -> float | None:
+        return self.assessment.interval
 
     @property
     def saving_per_year(self) -> float:
-        return (self.outcome.run_to_failure_rate - self.outcome.optimum_rate) * self.hours_per_year
+        return self.assessment.saving_rate * self.hours_per_year
+
+    @property
+    def failure_cost(self) -> float:
+        return self.outcome.costs.failure_cost
+
+    @property
+    def confidence(self) -> str:
+        return self.assessment.confidence
+
+    @property
+    def reason(self) -> str:
+        return self.assessment.reason
+
+    @property
+    def rests_on_defaults(self) -> bool:
+        return self.outcome.rests_on_defaults
+
+    def saving_at(self, interval: float | None) -> float:
+        """The saving per year of any interval, in operating hours, against running to failure."""
+        return self.assessment.saving_rate_at(interval) * self.hours_per_year
+
+
+UncoveredPart = Candidate
 
 
 @dataclass(frozen=True)
 class Review:
+    """The review of one line. Amounts are in the project's currency, and take no account of decisions.
+
+    Attributes:
+        line: The line's name.
+        tasks: Each task on each installation, the proposed ones included.
+        candidates: Each part that no task replaces on each installation, the greatest saving first.
+        assumptions: The defaults, means of orders and what-ifs that the figures rest on, in sentences.
+        cost_per_year: The expected cost of the parts of today's tasks, at today's intervals.
+        saving_per_year: What revising today's tasks would save. New work is not part of it.
+        saving_on_defaults: The part of `saving_per_year` that rests on a default cost.
+        saving_on_orders: The part of it that rests on means of the work orders.
+        candidate_saving_per_year: What replacing the candidates at their best ages would save.
+        proposed_saving_per_year: What the proposed tasks would save at their revised intervals.
+        new_saving_on_defaults: The part of those two that rests on a default cost.
+        new_saving_on_orders: The part of them that rests on means of the work orders.
+    """
+
     line: str
     tasks: tuple[TaskReview, ...]
-    uncovered: tuple[UncoveredPart, ...] = ()
-    # The defaults and what-ifs that the figures rest on, in sentences.
+    # The stored name of `candidates`.
+    uncovered: tuple[Candidate, ...] = ()
     assumptions: tuple[str, ...] = ()
 
     @property
+    def candidates(self) -> tuple[Candidate, ...]:
+        return self.uncovered
+
+    @property
+    def todays_tasks(self) -> list[TaskReview]:
+        return [task for task in self.tasks if not task.proposed]
+
+    @property
+    def proposed_tasks(self) -> list[TaskReview]:
+        return [task for task in self.tasks if task.proposed]
+
+    @property
+    def new_work(self) -> list[Candidate | TaskReview]:
+        return [*self.candidates, *self.proposed_tasks]
+
+    @property
     def cost_per_year(self) -> float:
-        """The expected cost of the tasks' parts at today's intervals."""
-        return sum(task.revision.current_rate * task.hours_per_year for task in self.tasks)
+        return sum(task.revision.current_rate * task.hours_per_year for task in self.todays_tasks)
 
     @property
     def saving_per_year(self) -> float:
-        return sum(task.saving_per_year for task in self.tasks)
+        return sum(task.revised_saving_per_year for task in self.todays_tasks)
+
+    @property
+    def saving_on_defaults(self) -> float:
+        return _saving(task for task in self.todays_tasks if task.revision.rests_on_defaults)
+
+    @property
+    def saving_on_orders(self) -> float:
+        return _saving(task for task in self.todays_tasks if task.revision.rests_on_orders)
+
+    @property
+    def candidate_saving_per_year(self) -> float:
+        return sum(candidate.saving_per_year for candidate in self.candidates)
+
+    @property
+    def proposed_saving_per_year(self) -> float:
+        return sum(task.revised_saving_per_year for task in self.proposed_tasks)
+
+    @property
+    def new_saving_on_defaults(self) -> float:
+        return _saving(row for row in self.new_work if row.revision.rests_on_defaults)
+
+    @property
+    def new_saving_on_orders(self) -> float:
+        return _saving(row for row in self.new_work if row.revision.rests_on_orders)
 
     @property
     def rounding_cost_per_year(self) -> float:
-        return sum(task.revision.rounding_cost * task.hours_per_year for task in self.tasks)
+        return sum(task.revision.rounding_cost * task.hours_per_year for task in self.todays_tasks)
 
     def task(self, task_id: str) -> TaskReview:
+        """One row of `tasks`.
+
+        Args:
+            task_id: "serial/task".
+
+        Returns:
+            That task's review. Raises `InputError` if the line has no such task.
+        """
         found = next((task for task in self.tasks if task.id == task_id), None)
         if found is None:
             raise InputError(f"Line {self.line} has no task {task_id}. Name one as serial/task.")
         return found
+
+    def candidate(self, candidate_id: str) -> Candidate:
+        """One row of `candidates`.
+
+        Args:
+            candidate_id: "serial/position/part", or "serial/part" where it has no position.
+
+        Returns:
+            That candidate. Raises `InputError` if the line has no such candidate.
+        """
+        found = next((candidate for candidate in self.candidates if candidate.id == candidate_id), None)
+        if found is None:
+            raise InputError(f"Line {self.line} has no candidate {candidate_id}. Name one as serial/position/part.")
+        return found
+
+
+def _saving(rows: Iterable[Candidate | TaskReview]) -> float:
+    return sum(row.revision.saving_rate * row.hours_per_year for row in rows)
+
+
+TOP_CHANGES = 10
 
 
 @dataclass(frozen=True)
@@ -80,7 +260,8 @@ class TaskChange:
     serial: str
     task: str
     description: str
-    current: float
+    # None for a proposed task, as `revised` is for running to failure.
+    current: float | None
     revised: float | None
     saving_per_year: float
     confidence: str
@@ -107,10 +288,36 @@ class TaskChange:
 
 
 @dataclass(frozen=True)
+class NewTask:
+    """A candidate or a proposed task."""
+
+    line: str
+    # That of the candidate or of the task.
+    id: str
+    serial: str
+    # "" for a candidate. The part is the one that sets a proposed task's interval.
+    task: str
+    position: str
+    part: str
+    description: str
+    revised: float | None
+    saving_per_year: float
+    # Of running to failure; 0 with too few failures to tell.
+    cost_per_year: float
+    failures: int
+    failure_cost: float
+    confidence: str
+    reason: str
+    cost_source: str
+    rests_on_defaults: bool
+
+
+@dataclass(frozen=True)
 class ReviewSummary:
     """The part of a review that an overview of many lines needs, and that is quick to read."""
 
     line: str
+    # These, down to `changes`, are about today's tasks alone.
     tasks: int
     changed: int
     too_little_data: int
@@ -121,6 +328,18 @@ class ReviewSummary:
     # Best first.
     changes: tuple[TaskChange, ...]
     assumptions: tuple[str, ...]
+    saving_on_defaults: float = 0.0
+    saving_on_orders: float = 0.0
+    candidates: int = 0
+    proposed: int = 0
+    # Those with a best age, the greatest saving first; then the `TOP_CHANGES` others whose failures cost most.
+    new_tasks: tuple[NewTask, ...] = ()
+    new_saving_on_defaults: float = 0.0
+    new_saving_on_orders: float = 0.0
+
+    @property
+    def new_saving_per_year(self) -> float:
+        return sum(new.saving_per_year for new in self.new_tasks)
 
 
 REVIEW = ResultKind("review", Review)
@@ -128,27 +347,10 @@ REVIEW_SUMMARY = ResultKind("review summary", ReviewSummary)
 
 
 def ranked_changes(review: Review) -> list[TaskChange]:
-    """Every task whose interval changes, the greatest saving first."""
+    """Each of today's tasks whose interval changes, the greatest saving first."""
     changes = [
-        TaskChange.of(review.line, task, task.revision.interval, task.saving_per_year)
-        for task in review.tasks
-        if task.revision.change != KEEP
+        TaskChange.of(review.line, task, task.revision.interval, task.revised_saving_per_year)
+        for task in review.todays_tasks
+        if task.revision.interval != task.revision.current
     ]
     return sorted(changes, key=lambda change: -change.saving_per_year)
-
-
-def summarise(review: Review) -> ReviewSummary:
-    changes, savings = ranked_changes(review), dict[str, float]()
-    for change in changes:
-        savings[change.confidence] = savings.get(change.confidence, 0.0) + change.saving_per_year
-    return ReviewSummary(
-        review.line,
-        len(review.tasks),
-        len(changes),
-        sum(task.revision.confidence == TOO_LITTLE_DATA for task in review.tasks),
-        review.cost_per_year,
-        review.saving_per_year,
-        savings,
-        tuple(changes),
-        review.assumptions,
-    )

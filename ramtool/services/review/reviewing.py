@@ -1,49 +1,55 @@
-"""The review of today's task intervals against the fitted lives, for one line or for the fleet."""
+"""The review of today's task intervals, and of the parts that run to failure, for one line or for the fleet."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar import DAYS_PER_YEAR
+from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Fleet, Installation, Task
 from ramtool.history.results import Analysis, HomogeneousGroup
-from ramtool.lifetime.fitting import WEAR_OUT
-from ramtool.policies.revision import PartOutcome, Revision
-from ramtool.policies.task_interval import RevisionCriteria, TaskPart, TaskProblem, assess_alone, revise
-from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL, ReplacementCosts
+from ramtool.policies.reasons import not_a_replacement
+from ramtool.policies.revision import NOT_REVIEWED, PartOutcome, Revision
+from ramtool.policies.task_interval import RevisionCriteria, TaskPart, TaskProblem, assess_candidate, revise
 from ramtool.services.analysis import ANALYSIS_INPUTS, current_analysis
 from ramtool.services.project import Project
-from ramtool.services.review.costs import CostModel, PricedItem, hours_per_day, lines_with_tasks
-from ramtool.services.review.results import (
-    REVIEW,
-    REVIEW_SUMMARY,
-    Review,
-    TaskReview,
-    UncoveredPart,
-    summarise,
-)
+from ramtool.services.review.costs import PricedItem, cost_model
+from ramtool.services.review.results import REVIEW, REVIEW_SUMMARY, Candidate, Review, TaskReview
 from ramtool.services.review.settings import CostSettings, ReviewSettings
+from ramtool.services.review.summary import summarise
 
 __all__ = ["REVIEW", "REVIEW_INPUTS", "Review", "current_review", "pick_line", "review", "review_fleet"]
 
-_TABLES = ("installations", "bom", "parts", "tasks", "task_parts", "crews")
+_TABLES = ("installations", "bom", "parts", "tasks", "task_parts", "crews", "event costs")
 REVIEW_INPUTS = tuple(dict.fromkeys((*ANALYSIS_INPUTS, *_TABLES, CostSettings.TOPIC, ReviewSettings.TOPIC)))
 _LINES_NAMED = 12
 
 
 def review(project: Project, line: str, *, progress: Progress = SILENT) -> Review:
-    """Revise the intervals of one line and save them. Analyses first if the fits are missing or out of date."""
+    """Revise the intervals of a line's tasks, assess the parts that no task replaces, and save the result.
+
+    The life analysis is run first if it is missing or out of date. The project needs no tasks.
+
+    Args:
+        project: The open project.
+        line: The line's name. An installation on no line is a line of its own, named by its serial.
+        progress: Receives the steps, and can cancel.
+
+    Returns:
+        The line's `Review`.
+    """
     return _review_lines(project, [pick_line(project.fleet(), line)], progress)[0]
 
 
 def review_fleet(project: Project, *, progress: Progress = SILENT) -> None:
-    """Bring the analysis and the review of each line with tasks up to date. Cancelling keeps the lines done."""
+    """Bring the analysis and the review of each line up to date. Cancelling keeps the lines done."""
     from ramtool.services.importing.checking import check_data
 
-    lines = lines_with_tasks(project.fleet())
+    lines = project.fleet().lines
     _review_lines(project, [line for line in lines if not _is_current(project, line)], progress.part(0, 0.98))
     check_data(project, progress.part(0.98, 1))
     for kind in (REVIEW, REVIEW_SUMMARY):
@@ -88,73 +94,91 @@ class _Reviewer:
 
     def __init__(self, project: Project, analysis: Analysis) -> None:
         self._fleet, self._analysis = project.fleet(), analysis
-        self._prices = CostModel(self._fleet, project.settings(CostSettings))
+        self._hierarchy, self._costs = AssetHierarchy(self._fleet, analysis.unlisted), cost_model(project)
+        self._listed = set(self._fleet.bom)
         settings = project.settings(ReviewSettings)
         self._rules = RevisionCriteria(settings.least_failures, settings.reach, settings.step, settings.least_saving)
-        self._priced: dict[str, list[PricedItem]] = {}
+        self._replaced: dict[str, list[PricedItem]] = {}
         self._uncovered: dict[str, list[PricedItem]] = {}
-        self._revisions: dict[tuple[str, tuple[int, ...]], Revision] = {}
-        self._alone: dict[tuple[int, ReplacementCosts, int], PartOutcome] = {}
+        self._revisions: dict[tuple[str, float | None, tuple[int, ...]], Revision] = {}
+        self._assessments: dict[tuple[int, PricedItem], tuple[PartOutcome, Revision]] = {}
 
     def review(self, line: str, progress: Progress) -> Review:
         installations = self._fleet.on_line(line)
-        pairs = [(one, task) for one in installations for task in self._prices.tasks_of(one.machine)]
-        rows = []
-        for index, (installation, task) in enumerate(pairs):
-            progress.check()
-            if index % 50 == 0:
-                progress.report(f"Revising the intervals of line {line}", index / len(pairs))
-            rows.append(self._task(installation, task))
-        uncovered = [part for installation in installations for part in self._worth_a_task(installation, progress)]
-        uncovered.sort(key=lambda part: -part.saving_per_year)
-        tasks = list({task.task: task for _, task in pairs}.values())
-        assumptions = (*self._prices.assumptions(tasks), *self._other_assumptions(installations, tasks))
-        return Review(line, tuple(rows), tuple(uncovered), assumptions)
+        rows: list[TaskReview] = []
+        candidates: list[Candidate] = []
+        for index, installation in enumerate(installations):
+            progress.report(f"Revising the intervals of line {line}", index / len(installations))
+            rows += self._tasks(installation, progress)
+            candidates += self._candidates(installation, progress)
+        candidates.sort(key=lambda each: (-each.saving_per_year, -each.outcome.failures))
+        tasks = [self._fleet.tasks[name] for name in dict.fromkeys(row.task for row in rows)]
+        parts = [part for row in rows for part in row.revision.parts]
+        # The costs of a candidate with too few failures enter no figure.
+        parts += [each.outcome for each in candidates if each.assessment.curve]
+        assumptions = (*self._costs.assumptions(parts, tasks), *self._other_assumptions(installations, tasks))
+        return Review(line, tuple(rows), tuple(candidates), assumptions)
 
     def _group(self, installation: Installation, item: BomItem) -> HomogeneousGroup | None:
         return self._analysis.group_of(installation.serial, item.position, item.part)
 
-    def _task(self, installation: Installation, task: Task) -> TaskReview:
-        if task.task not in self._priced:
-            self._priced[task.task] = [self._prices.price(item, task) for item in self._prices.items_of(task)]
-        priced = self._priced[task.task]
-        groups = [self._group(installation, each.item) for each in priced]
-        key = (task.task, tuple(map(id, groups)))
-        if key not in self._revisions:
-            parts = tuple(map(_task_part, priced, groups))
-            problem = TaskProblem(
-                task.interval_on(installation), parts, task.fixed_cost or 0.0, task.max_interval_hours
-            )
-            self._revisions[key] = revise(problem, self._rules)
-        return TaskReview(
-            installation.serial,
-            task.task,
-            task.description or "",
-            DAYS_PER_YEAR * hours_per_day(installation),
-            task.max_interval_hours,
-            self._revisions[key],
-        )
+    def _lacks(self, installation: Installation, item: BomItem) -> bool:
+        """An item that the BOM does not list is only on the installations whose events show it."""
+        if item in self._listed or self._group(installation, item):
+            return False
+        found = self._analysis.parts.get(item.part)
+        return not found or installation.serial not in found.maintained_on
 
-    def _worth_a_task(self, installation: Installation, progress: Progress) -> Iterable[UncoveredPart]:
-        machine = installation.machine
-        if machine not in self._uncovered:
-            self._uncovered[machine] = [self._prices.price(item, None) for item in self._prices.uncovered(machine)]
-        for priced in self._uncovered[machine]:
-            group = self._group(installation, priced.item)
-            if group is None or group.pattern != WEAR_OUT:
+    def _tasks(self, installation: Installation, progress: Progress) -> Iterator[TaskReview]:
+        for task in self._hierarchy.tasks_of(installation.machine):
+            progress.check()
+            if task.task not in self._replaced:
+                self._replaced[task.task] = [
+                    self._costs.price(item, task) for item in self._hierarchy.replaced_by(task)
+                ]
+            priced = self._replaced[task.task]
+            if task.proposed and priced and all(self._lacks(installation, each.item) for each in priced):
                 continue
-            key = (id(group), priced.costs, priced.item.quantity)
-            if key not in self._alone:
-                progress.check()
-                self._alone[key] = assess_alone(_task_part(priced, group), self._rules)
-            outcome = replace(self._alone[key], position=priced.item.position)
-            if outcome.optimum is not None and (1 + NEAR_OPTIMAL) * outcome.optimum_rate < outcome.run_to_failure_rate:
-                yield UncoveredPart(installation.serial, DAYS_PER_YEAR * hours_per_day(installation), outcome)
+            current = None if task.proposed else task.interval_on(installation)
+            groups = [self._group(installation, each.item) for each in priced]
+            key = (task.task, current, tuple(map(id, groups)))
+            if key not in self._revisions:
+                parts = tuple(map(_task_part, priced, groups))
+                problem = TaskProblem(current, parts, task.fixed_cost or 0.0, task.max_interval_hours)
+                self._revisions[key] = revise(problem, self._rules) if task.replaces else _unreviewed(task, problem)
+            yield TaskReview(
+                installation.serial,
+                task.task,
+                task.description or "",
+                DAYS_PER_YEAR * installation.daily_hours,
+                task.max_interval_hours,
+                self._revisions[key],
+            )
 
-    def _other_assumptions(self, installations: list[Installation], tasks: list[Task]) -> Iterable[str]:
-        if tasks and (idle := sum(not installation.hours_per_day for installation in installations)):
-            yield f"Yearly figures take 24 h a day for {pluralise(idle, 'installation')} with no hours per day."
-        covers = Counter(priced.item for task in tasks for priced in self._priced[task.task])
+    def _candidates(self, installation: Installation, progress: Progress) -> Iterator[Candidate]:
+        machine, hours_per_year = installation.machine, DAYS_PER_YEAR * installation.daily_hours
+        if machine not in self._uncovered:
+            self._uncovered[machine] = [self._costs.price(item, None) for item in self._hierarchy.uncovered(machine)]
+        for priced in self._uncovered[machine]:
+            item = priced.item
+            if self._lacks(installation, item):
+                continue
+            group = self._group(installation, item)
+            # The answer is the same wherever the part sits.
+            key = (id(group), replace(priced, item=BomItem("", "", item.part, item.quantity)))
+            if key not in self._assessments:
+                progress.check()
+                revision = assess_candidate(_task_part(priced, group), self._rules)
+                self._assessments[key] = revision.parts[0], replace(revision, parts=())
+            outcome, assessment = self._assessments[key]
+            if outcome.position != item.position:
+                outcome = replace(outcome, position=item.position)
+            yield Candidate(installation.serial, hours_per_year, outcome, machine, assessment)
+
+    def _other_assumptions(self, installations: list[Installation], tasks: list[Task]) -> Iterator[str]:
+        if unknown := sum(not installation.hours_per_day for installation in installations):
+            yield f"Yearly figures take 24 h a day for {pluralise(unknown, 'installation')} with no hours per day."
+        covers = Counter(priced.item for task in tasks for priced in self._replaced[task.task])
         if shared := sum(times > 1 for times in covers.values()):
             yield (
                 f"Tasks overlap at {pluralise(shared, 'position')}. Each task is revised as if it alone replaced its "
@@ -162,6 +186,13 @@ class _Reviewer:
             )
 
 
+def _unreviewed(task: Task, problem: TaskProblem) -> Revision:
+    reason = not_a_replacement(task.type, problem.current, task.max_interval_hours or math.inf)
+    return Revision(problem.current, problem.current and problem.unrevised, NOT_REVIEWED, reason)
+
+
 def _task_part(priced: PricedItem, group: HomogeneousGroup | None) -> TaskPart:
     item = priced.item
-    return TaskPart(item.part, item.position, item.quantity, priced.costs, group, priced.description, priced.defaults)
+    return TaskPart(
+        item.part, item.position, item.quantity, priced.costs, group, priced.description, priced.defaults, priced.orders
+    )

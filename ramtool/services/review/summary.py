@@ -1,0 +1,73 @@
+"""Reduces the review of a line to what the overview of the fleet needs."""
+
+from ramtool.policies.reasons import cost_source
+from ramtool.policies.revision import TOO_LITTLE_DATA
+from ramtool.services.review.results import (
+    TOP_CHANGES,
+    Candidate,
+    NewTask,
+    Review,
+    ReviewSummary,
+    TaskReview,
+    ranked_changes,
+)
+
+
+def summarise(review: Review) -> ReviewSummary:
+    changes, savings = ranked_changes(review), dict[str, float]()
+    for change in changes:
+        savings[change.confidence] = savings.get(change.confidence, 0.0) + change.saving_per_year
+    return ReviewSummary(
+        review.line,
+        len(review.todays_tasks),
+        len(changes),
+        sum(task.revision.confidence == TOO_LITTLE_DATA for task in review.todays_tasks),
+        review.cost_per_year,
+        review.saving_per_year,
+        savings,
+        tuple(changes),
+        review.assumptions,
+        saving_on_defaults=review.saving_on_defaults,
+        saving_on_orders=review.saving_on_orders,
+        candidates=len(review.candidates),
+        proposed=len(review.proposed_tasks),
+        new_tasks=_new_tasks(review),
+        new_saving_on_defaults=review.new_saving_on_defaults,
+        new_saving_on_orders=review.new_saving_on_orders,
+    )
+
+
+def _new_tasks(review: Review) -> tuple[NewTask, ...]:
+    rows = [row for row in review.new_work if row.revision.parts]
+    gaining = [row for row in rows if row.revision.interval]
+    gaining.sort(key=lambda row: -row.saving_at(row.revision.interval))
+    others = sorted((row for row in rows if not row.revision.interval), key=lambda row: -_cost_per_year(row))
+    return tuple(_new_task(review.line, row) for row in (*gaining, *others[:TOP_CHANGES]))
+
+
+def _cost_per_year(row: Candidate | TaskReview) -> float:
+    revision = row.revision
+    return revision.current_rate * row.hours_per_year if any(part.life for part in revision.parts) else 0.0
+
+
+def _new_task(line: str, row: Candidate | TaskReview) -> NewTask:
+    revision = row.revision
+    part = revision.driving_part or revision.parts[0]
+    return NewTask(
+        line=line,
+        id=row.id,
+        serial=row.serial,
+        task=row.task if isinstance(row, TaskReview) else "",
+        position=part.position,
+        part=part.part,
+        description=part.description,
+        revised=revision.interval,
+        saving_per_year=row.saving_at(revision.interval),
+        cost_per_year=_cost_per_year(row),
+        failures=part.failures,
+        failure_cost=part.costs.failure_cost,
+        confidence=revision.confidence,
+        reason=revision.reason,
+        cost_source=cost_source(part),
+        rests_on_defaults=revision.rests_on_defaults,
+    )
