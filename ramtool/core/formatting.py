@@ -25,7 +25,7 @@ def with_currency(title: str) -> str:
     return re.sub(rf"\s?\({CURRENCY}\)|{CURRENCY}", "", title.replace(f"{CURRENCY}/", "per "))
 
 
-def _in_currency(figure: str) -> str:
+def in_currency(figure: str) -> str:
     """A symbol goes before the figure, and a code after it."""
     if not _currency or figure == MISSING:
         return figure
@@ -50,12 +50,12 @@ def number(value: float | None, digits: int = 3) -> str:
 
 def money(value: float | None) -> str:
     """A cost with the project's currency, for a sentence."""
-    return _in_currency(format_amount(value))
+    return in_currency(format_amount(value))
 
 
 def money_rate(value: float | None) -> str:
     """A cost for each hour or day, which can be far below a cent, with the project's currency."""
-    return _in_currency(number(value))
+    return in_currency(number(value))
 
 
 def format_amount(value: float | None) -> str:
@@ -72,7 +72,7 @@ def rounded(value: float, digits: int = 3) -> float:
 
 def format_estimate(amount: float) -> str:
     """An estimated cost, to three digits, with the project's currency."""
-    return money(rounded(amount)) if abs(amount) < 10 else _in_currency(number(rounded(amount), 2))
+    return money(rounded(amount)) if abs(amount) < 10 else in_currency(number(rounded(amount), 2))
 
 
 def format_whole(amount: float | None) -> str:

@@ -144,8 +144,10 @@ class Menus:
 
     def _draft_tasks(self) -> None:
         def show(tasks: int) -> None:
-            session.show("data", table="tasks")
-            session.say(f"Drafted {pluralise(tasks, 'task')}. Correct their intervals and durations, then press F5.")
+            session.show("review")
+            session.say(
+                f"Drafted {pluralise(tasks, 'task')}. Each is planned once you accept it or give it an interval."
+            )
 
         session = self._session
         session.compute("Drafting tasks", Named("ramtool.services.task_drafts:draft_tasks"), on_done=show)

@@ -34,9 +34,12 @@ class Chart:
     y_title: str
     series: Sequence[Series]
     x_range: tuple[float, float]
-    # The y axis starts at 0 or below, and ends here or above all that is drawn.
+    # The y axis ends here, or above all that is drawn.
     y_top: float | None = None
     # Places on the x axis and their names, instead of round numbers.
     x_ticks: Sequence[tuple[float, str]] = ()
+    # Where the y axis starts, if not at 0: for curves that differ by a few per cent.
+    y_bottom: float | None = None
+    y_ticks: Sequence[tuple[float, str]] = ()
     # The window's hover text at an x and a y.
     readout: Callable[[float, float], str] | None = None

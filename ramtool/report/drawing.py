@@ -32,9 +32,11 @@ class _Canvas:
     def __init__(self, chart: Chart, width: float, height: float) -> None:
         self.drawing, self._chart = Drawing(width, height), chart
         values = [0.0, *(y for series in chart.series for y in series.y if np.isfinite(y))]
-        y_ticks = _round_numbers(min(values), chart.y_top or max(values) or 1.0, 5)
-        self._y_range = (y_ticks[0], y_ticks[-1])
-        self._left = 20 + max(text_width(number(tick), _SIZE) for tick in y_ticks)
+        lowest = min(values) if chart.y_bottom is None else chart.y_bottom
+        levels = _round_numbers(lowest, chart.y_top or max(values) or 1.0, 5)
+        self._y_range = (levels[0], levels[-1])
+        y_ticks = list(chart.y_ticks) or [(level, number(level)) for level in levels]
+        self._left = 20 + max(text_width(words, _SIZE) for _, words in y_ticks)
         self._right, self._top = width - 12, height - 17
         x_ticks = self._x_ticks()
         floor = self._legend(width)
@@ -57,11 +59,11 @@ class _Canvas:
         letters = max(7, int(room / len(ticks) / 5.2))
         return [(x, textwrap.wrap(text, letters, break_long_words=False) or [""]) for x, text in ticks]
 
-    def _axes(self, x_ticks: list[tuple[float, list[str]]], y_ticks: list[float], floor: float) -> None:
-        for tick, y in zip(y_ticks, self._up(y_ticks), strict=True):
+    def _axes(self, x_ticks: list[tuple[float, list[str]]], y_ticks: list[tuple[float, str]], floor: float) -> None:
+        for (tick, words), y in zip(y_ticks, self._up([tick for tick, _ in y_ticks]), strict=True):
             colour = RULE if tick else MUTED
             self.drawing.add(Line(self._left, y, self._right, y, strokeColor=colour, strokeWidth=0.4))
-            self._text(self._left - 3, y - 2, number(tick), textAnchor="end", fillColor=MUTED)
+            self._text(self._left - 3, y - 2, words, textAnchor="end", fillColor=MUTED)
         for x, (_, lines) in zip(self._across([x for x, _ in x_ticks]), x_ticks, strict=True):
             self.drawing.add(Line(x, self._bottom, x, self._bottom - 2, strokeColor=MUTED, strokeWidth=0.4))
             for index, words in enumerate(lines):

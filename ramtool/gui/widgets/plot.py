@@ -86,9 +86,11 @@ class Plot(pg.PlotWidget):
         self.reset(chart.x_title, chart.y_title, title=chart.title if titled else "")
         for series in chart.series:
             draw_series(self, series)
-        self.getAxis("bottom").setTicks([list(chart.x_ticks)] if chart.x_ticks else None)
+        for side, ticks in (("bottom", chart.x_ticks), ("left", chart.y_ticks)):
+            self.getAxis(side).setTicks([list(ticks)] if ticks else None)
         values = [0.0, *(y for series in chart.series for y in series.y if math.isfinite(y))]
-        self.set_limits(chart.x_range, (1.05 * min(values), chart.y_top or 1.05 * max(values) or 1.0))
+        bottom = 1.05 * min(values) if chart.y_bottom is None else chart.y_bottom
+        self.set_limits(chart.x_range, (bottom, chart.y_top or 1.05 * max(values) or 1.0))
         self.readout = chart.readout or self._coordinates
 
     def set_limits(self, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None) -> None:
