@@ -42,10 +42,10 @@ _DOUBTS = {
     ),
     "repair_not_counted": (
         "note",
-        "in which a failure was repaired. A repair ends no life and the part's age runs on, so the fits describe "
+        "in which a failed part was repaired. A repair ends no life and the part's age runs on, so the fits describe "
         "the time to replacement, not the time between failures",
     ),
-    "no_part": ("note", "of corrective work with no part or task. No life ends there"),
+    "no_part": ("note", "of corrective work on no named part. No life ends there"),
     "position_from_task": ("note", "with no position, given that of the task whose parts were replaced that day"),
 }
 

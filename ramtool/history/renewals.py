@@ -53,8 +53,8 @@ def renewals(fleet: Fleet, events: "pd.DataFrame", issues: DataIssues | None = N
     corrective, preventive = ((events["kind"] == kind).to_numpy() for kind in (CORRECTIVE, PREVENTIVE))
     replaced = actions == REPLACE
     issues.add("unknown_kind", ids[replaced & ~corrective & ~preventive].tolist())
-    issues.add("repair_not_counted", ids[corrective & (actions == REPAIR)].tolist())
-    issues.add("no_part", ids[corrective & pd.isna(actions)].tolist())
+    issues.add("repair_not_counted", ids[corrective & named & (actions == REPAIR)].tolist())
+    issues.add("no_part", ids[corrective & ~named & (pd.isna(actions) | (actions == REPAIR))].tolist())
     issues.add("unknown_task", ids[preventive & pd.isna(actions) & events["task"].notna().to_numpy()].tolist())
     replaced &= corrective | preventive
     whole = replaced & ~named

@@ -46,14 +46,15 @@ def not_a_replacement(task_type: str, current: float | None, longest: float) -> 
     return f"{cause} {_cut_to(longest) if longest < current else 'It keeps its interval.'}"
 
 
-def too_few_for_new_task(failures: Sequence[int]) -> str:
+def too_few_for_new_task(failures: Sequence[int], repairs: int = 0) -> str:
     total = sum(failures)
     seen = (
         "no life on record ends"
         if total == 0
         else f"only {pluralise(total, 'life on record ends', 'lives on record end')}"
     )
-    return f"Too little data: {seen} in a failure, so no best age can be given."
+    repaired = f" A repair ends no life, and this part has had {repairs:,} in the fleet." if repairs else ""
+    return f"Too little data: {seen} in a failure, so no best age can be given.{repaired}"
 
 
 def no_wear_out_shown(parts: Sequence[PartOutcome]) -> str:
@@ -223,8 +224,8 @@ def _costs(revision: Revision) -> str:
         kinds = {kind: sum(getattr(basis, kind) for basis in booked.values()) for kind in ("preventive", "corrective")}
         orders = " and ".join(pluralise(count, f"{kind} order") for kind, count in kinds.items() if count)
         words.append(f"The costs of {format_list(list(booked), _MOST_NAMES)} are the mean of {orders}.")
-    if raised := [part for part, basis in booked.items() if basis.raised]:
-        words.append(f"A failure of {format_list(raised, _MOST_NAMES)} is taken to cost no less than planned work.")
+    if pooled := format_list([part for part, basis in booked.items() if basis.pooled], _MOST_NAMES):
+        words.append(f"The corrective orders of {pooled} cost less than the preventive ones, so both kinds are pooled.")
     if unpriced := [part for part in revision.parts if part.rests_on_defaults]:
         defaults = format_list(list(dict.fromkeys(_DEFAULTS[name] for part in unpriced for name in part.default_costs)))
         words.append(f"Default costs or times stand in for {names(unpriced)} ({defaults}).")

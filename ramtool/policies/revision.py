@@ -58,17 +58,22 @@ class OrderBasis:
         preventive: The number of preventive replacements whose mean cost is used.
         corrective: The number of corrective ones. Where one kind has none, the other's mean serves for both.
         timed: The number of orders whose labour hours or downtime give the times.
-        raised: The orders put Cf below Cp, so Cf was raised to Cp.
+        pooled: The corrective orders cost less than the preventive ones, so the mean of all serves for both.
     """
 
     preventive: int = 0
     corrective: int = 0
     timed: int = 0
-    raised: bool = False
+    pooled: bool = False
 
     @property
     def costed(self) -> int:
         return self.preventive + self.corrective
+
+    @property
+    def smallest_sample(self) -> int:
+        """The number of orders in the less certain of the two mean costs."""
+        return self.costed if self.pooled else min(self.preventive, self.corrective) or self.costed
 
 
 @dataclass(frozen=True)

@@ -24,15 +24,13 @@ from ramtool.policies.revision import (
 )
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL, ReplacementCosts
 
-# Confidence → the fewest failures of the driving part, and the most that not knowing the lives may be expected to cost.
-_CONFIDENCE_NEEDS = {HIGH: (10, 0.02), MEDIUM: (5, 0.06)}
+# Confidence → the driving part's fewest failures, the greatest expected regret, and the fewest orders in a mean cost.
+_CONFIDENCE_NEEDS = {HIGH: (10, 0.02, 5), MEDIUM: (5, 0.06, 3)}
 # An age is beyond the records if it is this much above the oldest one seen, while this share is still alive there.
 _BEYOND, _STILL_ALIVE = 1.02, 0.1
 _ZOOM_POINTS = 9
 # The middle of the cost curve where there is neither an interval nor a life to go by.
 _USUAL_AGE = 1000.0
-# A mean of fewer orders than this is too uncertain a cost for high confidence.
-_ORDERS_FOR_HIGH = 5
 
 
 @dataclass(frozen=True)
@@ -155,11 +153,12 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -
     return replace(revision, reason=reasons.reason_for(revision, problem.max_interval))
 
 
-def assess_candidate(part: TaskPart, rules: RevisionCriteria = RevisionCriteria()) -> Revision:
+def assess_candidate(part: TaskPart, rules: RevisionCriteria = RevisionCriteria(), repairs: int = 0) -> Revision:
     """A part that no task replaces, as a task of its own would be revised. Too few failures give no cost curve."""
     if part.failures >= rules.least_failures:
         return revise(TaskProblem(None, (part,)), rules)
-    return Revision(None, None, TOO_LITTLE_DATA, reasons.too_few_for_new_task([part.failures]), parts=(_facts(part),))
+    reason = reasons.too_few_for_new_task([part.failures], repairs)
+    return Revision(None, None, TOO_LITTLE_DATA, reason, parts=(_facts(part),))
 
 
 def _seen_limit(costs: _TaskCosts, rules: RevisionCriteria) -> float:
@@ -309,13 +308,10 @@ def _confidence(revision: Revision, regret: float, rules: RevisionCriteria) -> s
         return LOW
     if {"unit_cost", "failure_cost"} <= set(driver.defaults):
         return LOW
-    averaged = (
-        [count for count in (driver.orders.preventive, driver.orders.corrective) if count] if driver.orders else []
-    )
-    uncertain_costs = revision.rests_on_defaults or any(count < _ORDERS_FOR_HIGH for count in averaged)
-    levels = (MEDIUM,) if thin or revision.beyond_observed or uncertain_costs else (HIGH, MEDIUM)
+    orders = driver.orders.smallest_sample if driver.orders and driver.orders.costed else math.inf
+    levels = (MEDIUM,) if thin or revision.beyond_observed or revision.rests_on_defaults else (HIGH, MEDIUM)
     for level in levels:
-        failures, most_regret = _CONFIDENCE_NEEDS[level]
-        if driver.failures >= failures and regret <= most_regret:
+        failures, most_regret, fewest_orders = _CONFIDENCE_NEEDS[level]
+        if driver.failures >= failures and regret <= most_regret and orders >= fewest_orders:
             return level
     return LOW

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import Installation
-from ramtool.domain.tables import PREVENTIVE
+from ramtool.domain.tables import PREVENTIVE, REPLACE
 from ramtool.history.operating_hours import HourMeter
 from ramtool.history.position_inference import infer_preventive_positions
 from ramtool.history.renewals import EVENT_COLUMNS, renewals
@@ -38,7 +38,11 @@ def task_ages(
         new = float(meter.hours_at([installation.commissioned])[0])
         # As in the life analysis, an event before commissioning is left out.
         events = events[events["hours"] >= new]
-    named = events.groupby("task")["hours"].max().to_dict()
+    named: dict[str, float] = {}
+    for name, action, when in events.loc[events["task"].notna(), ["task", "action", "hours"]].to_numpy().tolist():
+        # An inspection or a repair that was booked to a replacement task leaves its parts as old as they were.
+        if name in fleet.tasks and (action in (None, REPLACE) or not fleet.tasks[name].replaces):
+            named[name] = max(when, named.get(name, when))
 
     replaced = renewals(fleet, events)
     inferred = infer_preventive_positions(fleet, replaced, hierarchy)

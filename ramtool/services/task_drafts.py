@@ -13,6 +13,7 @@ from ramtool.history.operating_hours import DAY
 from ramtool.history.renewals import EVENT_COLUMNS, renewals
 from ramtool.services.project import Change, Project
 from ramtool.services.review.costs import cost_model
+from ramtool.services.review.decisions import interval_decisions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +55,11 @@ class TaskProposals:
     def insert(self, change: Change) -> None:
         change.insert("tasks", self._tasks)
         change.insert("task_parts", self._task_parts)
+        # A decision on a deleted task of the same name must not put the new one in force.
+        installations = self._fleet.installations.values()
+        ids = {f"{one.serial}/{task['task']}" for one in installations for task in self._tasks}
+        for kind in map(interval_decisions, self._fleet.lines if ids else ()):
+            change.decide(kind, dict.fromkeys(ids.intersection(kind.read(change.connection))))
 
 
 def draft_tasks(project: Project, *, progress: Progress = SILENT) -> int:

@@ -1,5 +1,6 @@
 """The costs Cp and Cf of each BOM item: from the parts table, else from the work orders, else from the defaults."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -61,8 +62,12 @@ class CostModel:
         means = self._orders.get(item.part) or OrderMeans()
         preventive, corrective = means.preventive_cost, means.corrective_cost
         from_orders = part.unit_cost is None and bool(preventive.orders or corrective.orders)
+        pooled = (preventive.value or 0.0) > (corrective.value or math.inf)
+        # The same job is no cheaper for being unplanned, so means in that order are pooled.
+        if pooled or not (preventive.orders and corrective.orders):
+            preventive = corrective = preventive + corrective
         given = {
-            "unit_cost": (preventive.value or corrective.value) if from_orders else part.unit_cost,
+            "unit_cost": preventive.value if from_orders else part.unit_cost,
             "failure_cost": part.failure_cost if item.failure_cost is None else item.failure_cost,
             "replace_hours": means.preventive_hours.value if part.replace_hours is None else part.replace_hours,
             "repair_hours": means.corrective_hours.value if part.repair_hours is None else part.repair_hours,
@@ -91,8 +96,7 @@ class CostModel:
         timed += (part.repair_hours is None) * means.corrective_hours.orders
         basis = OrderBasis(timed=timed) if timed else None
         if from_orders:
-            basis = OrderBasis(preventive.orders, corrective.orders, timed, raised=failure_cost < preventive_cost)
-            failure_cost = max(failure_cost, preventive_cost)
+            basis = OrderBasis(means.preventive_cost.orders, means.corrective_cost.orders, timed, pooled)
         elif hourly_is_default and (planned or unplanned):
             defaults.append("hourly_cost")
         costs = ReplacementCosts(preventive_cost, failure_cost, planned, unplanned)
@@ -169,10 +173,10 @@ def _order_notes(bases: Mapping[str, OrderBasis]) -> list[str]:
             f"Orders of only one kind have a cost for {parts(one_kind)}, so the work is taken to cost the same, "
             "planned or not."
         )
-    if raised := [part for part, basis in costed.items() if basis.raised]:
+    if pooled := [part for part, basis in costed.items() if basis.pooled]:
         notes.append(
-            f"By the orders a failure costs less than a planned replacement for {parts(raised)}, so it is taken to "
-            "cost the same."
+            f"The corrective orders of {parts(pooled)} cost less than the preventive ones, so the mean of all of them "
+            "is used for both."
         )
     if timed := {part: basis.timed for part, basis in bases.items() if basis.timed}:
         notes.append(

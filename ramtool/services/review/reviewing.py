@@ -11,6 +11,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar import DAYS_PER_YEAR
 from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Fleet, Installation, Task
+from ramtool.domain.tables import REPAIR
 from ramtool.history.results import Analysis, HomogeneousGroup
 from ramtool.policies.reasons import not_a_replacement
 from ramtool.policies.revision import NOT_REVIEWED, PartOutcome, Revision
@@ -114,8 +115,7 @@ class _Reviewer:
         candidates.sort(key=lambda each: (-each.saving_per_year, -each.outcome.failures))
         tasks = [self._fleet.tasks[name] for name in dict.fromkeys(row.task for row in rows)]
         parts = [part for row in rows for part in row.revision.parts]
-        # The costs of a candidate with too few failures enter no figure.
-        parts += [each.outcome for each in candidates if each.assessment.curve]
+        parts += [each.outcome for each in candidates]
         assumptions = (*self._costs.assumptions(parts, tasks), *self._other_assumptions(installations, tasks))
         return Review(line, tuple(rows), tuple(candidates), assumptions)
 
@@ -168,7 +168,9 @@ class _Reviewer:
             key = (id(group), replace(priced, item=BomItem("", "", item.part, item.quantity)))
             if key not in self._assessments:
                 progress.check()
-                revision = assess_candidate(_task_part(priced, group), self._rules)
+                found = self._analysis.parts.get(item.part)
+                repairs = found.other_events.get(REPAIR, 0) if found else 0
+                revision = assess_candidate(_task_part(priced, group), self._rules, repairs)
                 self._assessments[key] = revision.parts[0], replace(revision, parts=())
             outcome, assessment = self._assessments[key]
             if outcome.position != item.position:
