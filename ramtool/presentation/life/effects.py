@@ -23,7 +23,7 @@ def effects_table(effects: Sequence[Effect]) -> TableSpec[Effect]:
     columns: list[ColumnSpec[Effect]] = [
         ColumnSpec("Condition", _name, stretch=True),
         ColumnSpec("Reference", lambda effect: effect.reference),
-        ColumnSpec("Life ratio", lambda effect: effect.ratio, significant(2), help="Life over that at the reference."),
+        ColumnSpec("Life\nratio", lambda effect: effect.ratio, significant(2), help="Life over that at the reference."),
         ColumnSpec("95% bounds", _bounds),
         ColumnSpec("p", lambda effect: effect.p_value, P_VALUE),
     ]

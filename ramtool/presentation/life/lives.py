@@ -11,10 +11,8 @@ from ramtool.history.life_table import FAILED, NO_EVENT, OUTCOMES, RUNNING
 from ramtool.presentation.tables import NUMBER, ColumnSpec, Style, TableSpec, Tone
 from ramtool.services.analysis_view import PartView, Selection
 
-# Indexed by a life's outcome.
-_STATUSES = ("failure", "suspension, replaced", "suspension, running")
 _EVENT_ID = Style(lambda event: "" if event is None else str(event))
-_END_DATE = Style(lambda date: "" if date is None else formatting.day(date), right=False)
+_END_DATE = Style(lambda date: "in service" if date is None else formatting.day(date), right=False)
 _YES_NO = Style(lambda value: "yes" if value else "no", right=False)
 
 
@@ -33,7 +31,7 @@ def lives_table(view: PartView, selection: Selection) -> TableSpec[int]:
 
     columns: list[ColumnSpec[int]] = [
         ColumnSpec("Life (h)", lives.time.item, NUMBER, tone=tone, help="Operating hours since the last replacement."),
-        ColumnSpec("Status", lambda life: _STATUSES[lives.outcome[life]], tone=tone),
+        ColumnSpec("Status", lambda life: "failure" if lives.outcome[life] == FAILED else "suspension", tone=tone),
         ColumnSpec("Serial", lambda life: analysis.serials[lives.serial[life]], tone=tone),
         ColumnSpec("Ended", ended, _END_DATE),
     ]

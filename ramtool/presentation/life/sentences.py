@@ -8,7 +8,6 @@ from ramtool.lifetime.fitting import EARLY, RANDOM, TOO_LITTLE_DATA, WEAR_OUT
 from ramtool.presentation.fit.quantities import MTTF
 from ramtool.services.analysis_view import Selection
 
-_UNCLEAR = "unclear"
 # With fewer failures the headline is hedged.
 _CONVINCING = 10
 _BEHAVIOURS = {
@@ -26,7 +25,7 @@ def pattern_of(part: PartAnalysis) -> str:
     """That of its groups which have one."""
     known = {group.pattern for group in part.groups} - {TOO_LITTLE_DATA}
     if not known:
-        return _UNCLEAR if part.failures else "no failures"
+        return TOO_LITTLE_DATA if part.failures else "no failures"
     return known.pop() if len(known) == 1 else "mixed"
 
 
@@ -44,7 +43,7 @@ def headline(name: str, part: PartAnalysis) -> str:
             else f"{name} has no lives yet."
         )
     pattern = pattern_of(part)
-    if pattern == _UNCLEAR:
+    if pattern == TOO_LITTLE_DATA:
         return f"{name} has {failures}, too few to show how it ages."
     lives = sorted(filter(None, map(mttf, part.groups)))
     few = part.failures < _CONVINCING
