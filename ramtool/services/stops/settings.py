@@ -89,6 +89,9 @@ class StopSettings:
         return replace(self, objective="downtime", tolerance=self.tolerance if self.counts == "papers" else 0.0)
 
 
+TableStopSettings = StopSettings
+
+
 @dataclass(frozen=True)
 class StopSearchSettings:
     """Apart from `StopSettings`, because a plan is no less valid after a change here."""
