@@ -8,7 +8,7 @@ from ramtool.core.errors import InputError
 from ramtool.history.choices import CENSORED, GAPS, AnalysisSettings
 from ramtool.history.results import HomogeneousGroup
 from ramtool.presentation.life.groups import groups_table
-from ramtool.presentation.life.sentences import groups_sentence
+from ramtool.presentation.life.sentences import groups_sentence, no_lives_sentence
 from ramtool.services.analysis import current_analysis
 from ramtool.services.project import Project
 
@@ -42,7 +42,9 @@ def run(args: argparse.Namespace) -> None:
     groups = [group for group in analysis.groups if args.part in (None, group.part)]
     for finding in analysis.findings:
         notice(finding.message)
-    if not groups:
+    if no_lives := no_lives_sentence(part for part in analysis.parts.values() if args.part in (None, part.part)):
+        notice(no_lives)
+    elif not groups:
         notice("There is nothing to analyse: no events, and no installed bill of materials.")
     if args.json:
         print_json({"groups": [_document(group) for group in groups], "findings": analysis.findings})

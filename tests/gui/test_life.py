@@ -1,10 +1,12 @@
 import subprocess
 import sys
+from datetime import datetime
 
 import pytest
 from pyqtgraph import ScatterPlotItem
 from PySide6.QtCore import QPoint, QPointF, Qt
 
+from ramtool.cli.main import main
 from ramtool.services import analysis as study
 
 PART = "BLT-101"
@@ -184,6 +186,35 @@ def test_changed_events_mark_the_page_out_of_date(tiny_ui, page):
     tiny_ui.click_cell(page.lives.table, 0, 1)
     assert page.stale_banner.isVisible()
     assert "since deleted" in page.lives.record.text()
+
+
+def test_repairs_and_inspections_end_no_life_and_a_part_with_only_those_says_so(empty_ui, capsys):
+    work = [("Seal", "replace")] * 4 + [("Seal", "repair")] + [("Pump", "repair")] * 3 + [("Pump", "inspect")]
+    with empty_ui.project.change("add") as change:
+        change.insert("machines", [{"machine": "M"}])
+        change.insert("parts", [{"part": "Seal"}, {"part": "Pump"}])
+        change.insert("installations", [{"serial": "S", "machine": "M", "commissioned": datetime(2020, 1, 1)}])
+        change.insert(
+            "events",
+            [
+                {"date": datetime(2021, month, month), "serial": "S", "part": part, "action": action}
+                for month, (part, action) in enumerate(work, start=1)
+            ],
+        )
+    empty_ui.session.notify()
+    page = empty_ui.page("life")
+    empty_ui.click("Analyse", page)
+    assert page.panel.lives.data.failures == 4
+    assert "leave out this part's 1 repair." in page.notices.texts[0]
+    empty_ui.click_cell(page.parts, 1)
+    assert page.headline.text().startswith("Pump has no lives to fit: it had 3 repairs and 1 inspection,")
+    for tab in ("Lives", "Trend", "Conditions", "Findings", "Histogram"):
+        empty_ui.click_tab(tab)
+    assert page.panel.lives is None and not page.groups.isVisible() and not page.lives.table.rows
+    empty_ui.click_cell(page.parts, 0)
+    assert page.groups.isVisible() and not empty_ui.error
+    assert main(["analyse", str(empty_ui.project.path), "--part", "Pump"]) == 0
+    assert "no lives, for Pump" in capsys.readouterr().err
 
 
 def test_the_page_imports_nothing_slow():

@@ -30,8 +30,8 @@ def effects_table(effects: Sequence[Effect]) -> TableSpec[Effect]:
     return TableSpec(_TITLE, columns, effects)
 
 
-def effects_chart(effects: Sequence[Effect]) -> tuple[Chart, list[str]]:
-    """A forest plot, and the names of its heights 0, 1, 2, …"""
+def effects_chart(effects: Sequence[Effect]) -> Chart:
+    """A forest plot. An effect whose bounds contain 1 is grey."""
     drawn = [(one, one.ratio, one.low, one.high) for one in reversed(effects) if one.ratio and one.low and one.high]
     series = [Series("rule", [1.0], [], GREY)]
     for place, (_, ratio, low, high) in enumerate(drawn):
@@ -46,8 +46,17 @@ def effects_chart(effects: Sequence[Effect]) -> tuple[Chart, list[str]]:
         return f"{_name(effect)}\n{number(effect.ratio, 2)} × the life at {effect.reference} ({_bounds(effect)})"
 
     widest = min(max([1.2, *(high for *_, high in drawn)]), _WIDEST_RATIO)
-    chart = Chart(_TITLE, "Life ratio to the reference level", "", series, (0, 1.05 * widest), readout=readout)
-    return chart, [_name(effect)[:28] for effect, *_ in drawn]
+    return Chart(
+        _TITLE,
+        "Life ratio to the reference level",
+        "",
+        series,
+        (0, 1.05 * widest),
+        y_bottom=-0.6,
+        y_top=max(len(drawn), 1) - 0.4,
+        y_ticks=[(place, _name(effect)[:28]) for place, (effect, *_) in enumerate(drawn)],
+        readout=readout,
+    )
 
 
 def _name(effect: Effect) -> str:

@@ -1,24 +1,31 @@
 """The parts of a life analysis, and their homogeneous groups."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Part
 from ramtool.history.results import HomogeneousGroup, PartAnalysis
 from ramtool.presentation.fit import quantities
 from ramtool.presentation.fit.quantities import with_unit
-from ramtool.presentation.life.sentences import mttf, pattern_of
+from ramtool.presentation.life.sentences import mttf, pattern_of, repairs
 from ramtool.presentation.tables import AMOUNT, NUMBER, ColumnSpec, TableSpec
 
 _FAILURES_HELP = "Lives that ended in a corrective replacement. A repair ends no life."
 
 
-def part_columns(name_of: Callable[[str], str]) -> list[ColumnSpec[PartAnalysis]]:
-    return [
+def parts_table(parts: Iterable[PartAnalysis], name_of: Callable[[str], str]) -> TableSpec[PartAnalysis]:
+    """Those that failed most come first. Repairs get a column where they outnumber the failures."""
+    rows = sorted(parts, key=lambda part: (-part.failures, -repairs(part)))
+    columns: list[ColumnSpec[PartAnalysis]] = [
         ColumnSpec("Part", lambda part: name_of(part.part), stretch=True),
         ColumnSpec(quantities.FAILURES, lambda part: part.failures, NUMBER, help=_FAILURES_HELP),
         ColumnSpec(quantities.PATTERN, pattern_of),
     ]
+    if sum(map(repairs, rows)) > sum(part.failures for part in rows):
+        columns.insert(
+            2, ColumnSpec("Repairs", repairs, NUMBER, help="The part stayed in service, and its age ran on.")
+        )
+    return TableSpec("Parts", columns, rows)
 
 
 def groups_table(groups: Sequence[HomogeneousGroup], parts: Mapping[str, Part]) -> TableSpec[HomogeneousGroup]:

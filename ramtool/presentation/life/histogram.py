@@ -58,7 +58,7 @@ def failure_histogram(
     """The levels that are not `ticked` lie on top, in pale colours."""
     failed = lives[lives.failed]
     if not len(failed):
-        return Chart("No failures to show", *_AXES, [], (0, 1))
+        return Chart("No failures to show", *_AXES, [], (0, 1), x_ticks=[(0, "0")])
     width = round_step(float(failed.time.max()) / min(max(1.5 * math.sqrt(failed.failures), 6), 25))
     bins, codes = (failed.time // width).astype(int), covariate.at(failed.places)
     size = int(bins.max()) + 1

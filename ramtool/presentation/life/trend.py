@@ -48,7 +48,7 @@ def trend_table(trends: Sequence[SerialTrend]) -> TableSpec[SerialTrend]:
 def mean_cumulative_chart(trends: Sequence[SerialTrend]) -> Chart:
     axes = ("Machine age (h)", "Failures per machine")
     if not any(len(one.history.ages) for one in trends):
-        return Chart("No failures to show", *axes, [], (0, 1))
+        return Chart("No failures to show", *axes, [], (0, 1), x_ticks=[(0, "0")], y_ticks=[(0, "0")])
     curve = mean_cumulative([one.history for one in trends])
     shown = spread_out(len(curve.time), _MOST_POINTS)
     ages, mean, low, high = (np.append(0.0, one[shown]) for one in (curve.time, curve.mean, *curve.bounds()))

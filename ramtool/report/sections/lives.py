@@ -7,7 +7,7 @@ from ramtool.domain.records import Fleet
 from ramtool.history.results import Analysis
 from ramtool.presentation.document import Section, Text
 from ramtool.presentation.life.groups import groups_table
-from ramtool.presentation.life.sentences import groups_sentence
+from ramtool.presentation.life.sentences import groups_sentence, no_lives_sentence
 from ramtool.report.line_data import LineReportData
 
 _GROUPS_SHOWN = 90
@@ -24,4 +24,6 @@ def lives(analysis: Analysis, fleet: Fleet, lines: Sequence[LineReportData]) -> 
     groups = [group for group in analysis.groups if not serials.isdisjoint(group.serials)]
     groups.sort(key=lambda group: (drivers.get((group.part, group.label), float("inf")), -group.failures))
     table = replace(groups_table(groups, fleet.parts), limit=_GROUPS_SHOWN)
-    return Section("Fitted lives", [Text(f"{groups_sentence(groups)} {_ORDER}"), table])
+    maintained = (part for part in analysis.parts.values() if not serials.isdisjoint(part.maintained_on))
+    sentences = (groups_sentence(groups), no_lives_sentence(maintained), _ORDER if groups else "")
+    return Section("Fitted lives", [Text(" ".join(filter(None, sentences))), table])

@@ -23,7 +23,7 @@ from ramtool.history.choices import AnalysisSettings, GroupRule
 from ramtool.history.results import Analysis, HomogeneousGroup, PartAnalysis
 from ramtool.presentation.fit.sample import FitSample
 from ramtool.presentation.life import sentences
-from ramtool.presentation.life.groups import part_columns
+from ramtool.presentation.life.groups import parts_table
 from ramtool.presentation.life.lives import life_record
 from ramtool.services import analysis as study
 from ramtool.services.analysis_view import PartView, Selection
@@ -45,9 +45,7 @@ class LifePage(Page):
         self._refitted: Snapshot | None = None
 
         self.add_action("Settings…", lambda: edit_settings(self.session, AnalysisSettings))
-        self.parts: ResultTable[PartAnalysis] = ResultTable(
-            "Parts", part_columns(self._name), key=lambda part: part.part
-        )
+        self.parts: ResultTable[PartAnalysis] = ResultTable("Parts", [], key=lambda part: part.part)
         self.parts.row_chosen.connect(lambda part: self._show_part(part.part) if part else None)
         self.search = search_box("Search parts", self.parts.set_filter)
 
@@ -84,7 +82,7 @@ class LifePage(Page):
         self.panel.model_chosen.connect(self._choose_model)
         self.lives.table.row_chosen.connect(self._mark_point)
         left, middle = column(self.search, self.parts, grow=self.parts), column(self.groups, self.tabs, grow=self.tabs)
-        return splitter("life", [left, middle, self.panel], [26, 34, 40])
+        return splitter("life", [left, middle, self.panel], [29, 32, 39])
 
     def refresh(self) -> None:
         project = self.session.project
@@ -97,14 +95,15 @@ class LifePage(Page):
         if not saved.stale:
             self._refitted = None
         self._names = {code: part.description or "" for code, part in project.fleet().parts.items()}
-        self.parts.show_rows(sorted(saved.value.parts.values(), key=lambda part: -part.failures))
+        table = parts_table(saved.value.parts.values(), self._name)
+        self.parts.show_table(table)
         if saved.changed != (study.CHOICES.name,) or not self._refit():
             self.show_staleness(saved, self._analyse)
         if (wanted := self.destination.get("part", "")) in saved.value.parts:
             self.conclude(self._name(wanted))
             return
         part = self._view.part if self._view and self._view.part in saved.value.parts else None
-        self._show_part(part or max(saved.value.parts.values(), key=lambda one: one.failures).part)
+        self._show_part(part or table.rows[0].part)
 
     def reveal(self, part: str = "", serial: str = "", position: str = "", **_: Any) -> None:
         if self._analysis is None or part not in self._analysis.parts:
@@ -154,10 +153,11 @@ class LifePage(Page):
             self.parts.choose(lambda one: one.part == part)
             self.parts.blockSignals(False)
         general = [one for one in self._analysis.findings if one.table != "events"]
-        self.conclude(
-            sentences.headline(self._name(part), view.result),
-            [one.message for one in (*view.result.findings, *general)],
-        )
+        notices = [
+            sentences.other_events_notice(view.result),
+            *(one.message for one in (*view.result.findings, *general)),
+        ]
+        self.conclude(sentences.headline(self._name(part), view.result), list(filter(None, notices)))
 
     def _select(self, group_label: str | None, ticks: tuple[GroupRule, ...] | None) -> None:
         view = self._view
@@ -171,6 +171,7 @@ class LifePage(Page):
         self._label, self._ticks = group_label, ticks
         group = self._group()
         self._selection = view.group(group) if group else view.where(ticks or ())
+        self.groups.setVisible(bool(view.result.groups))
         self.groups.show_groups(view, group, sentences.selection_note(self._selection))
         self._fill_tab()
         self._show_fit(view, self._selection)
@@ -179,12 +180,12 @@ class LifePage(Page):
         if self._view is None or self._ticks is not None:
             return None
         groups = self._view.result.groups
-        return next((group for group in groups if group.label == self._label), groups[0])
+        return next((group for group in groups if group.label == self._label), groups[0] if groups else None)
 
     def _show_fit(self, view: PartView, selection: Selection) -> None:
         rows = self._fitted_rows = selection.rows[~view.lives.excluded[selection.rows]].tolist()
         if not rows:
-            self.panel.clear("There are no lives to fit.")
+            self.panel.clear("There are no lives to fit." if view.result.groups else sentences.NO_LIVES)
             return
         self.panel.show_lives(
             FitSample(
