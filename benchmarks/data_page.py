@@ -82,8 +82,8 @@ def on_the_page(path: Path) -> dict[str, tuple[float, float]]:
         "filter": [lambda: pane.show_only(None, (corrective,))],
     }
     results |= {name: measure(steps, busy) for name, steps in actions.items()}
-    for index in range(1, page.tabs.count() - 1):
-        opening = measure([lambda index=index: page.tabs.setCurrentIndex(index)], busy)
+    for table in TABLES.keys() - {"events"}:
+        opening = measure([lambda table=table: page.go_to(table)], busy)
         results["open another tab"] = max(results.get("open another tab", opening), opening, key=itemgetter(1))
     for table, column in (("parts", 2), ("bom", 3)):
         page.reveal(table=table)

@@ -1,13 +1,16 @@
-"""The SQL tables of the current format. A change here needs a migration, and a new `FORMAT`."""
+"""The SQL tables of the current format. They follow `domain.tables`, and a change of either needs a migration."""
 
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
 from ramtool.domain.tables import TABLES, Table
 
-FORMAT = "2"
+_MIGRATIONS = Path(__file__).parent / "migrations" / "versions"
+# The number of the newest migration.
+FORMAT = str(max(int(file.stem.removeprefix("format_")) for file in _MIGRATIONS.glob("format_*.py")))
 APPLICATION_ID = int.from_bytes(b"RAMT")
 
 

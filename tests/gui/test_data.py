@@ -5,13 +5,15 @@ from datetime import datetime
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QTabBar
 
 from ramtool.domain.tables import TABLES
 from ramtool.gui import dialogs
 from ramtool.gui.pages.data import editor
 from ramtool.gui.pages.data.forms import FilterForm, QuestionForm, RowForm
+from ramtool.gui.pages.data.table_pane import TablePane
 from ramtool.services.importing.files import import_files
+from ramtool.services.project import ProjectSettings
 from ramtool.services.sample import create_sample
 
 
@@ -73,9 +75,12 @@ def type_in_tree(ui, page, item, column, text):
 
 def test_every_table_is_shown_whole(ui, page):
     assert page.headline.text().startswith(f"{ui.project.count('events'):,} events from 2019")
-    for title in ("Events", "Installations", "Machines", "Parts", "Bill of materials", "Tasks", "Task parts", "Crews"):
-        pane = tab(ui, page, title)
-        assert pane.grid.model().rowCount() == ui.project.count(pane.table) > 0
+    assert len(page.findChildren(TablePane)) == 1
+    for table in TABLES.values():
+        pane = tab(ui, page, table.label)
+        assert pane.grid.model().rowCount() == ui.project.count(table.name) > 0
+        for bar in filter(QTabBar.isVisible, page.findChildren(QTabBar)):
+            assert bar.tabRect(bar.count() - 1).right() <= bar.width() <= page.width()
     assert tab(ui, page, "Installations").grid.header()[-3:] == ["Use (h/day)", "climate", "throughput"]
 
 
@@ -286,7 +291,55 @@ def test_an_empty_project_offers_to_import_or_type(empty_ui):
     assert page.is_empty
     ui.click("Type or paste the data")
     settle(ui, page)
-    assert page.pane.grid.placeholder.startswith("No machines yet")
+    assert "No machines yet" in page.pane.grid.placeholder
+    stock = tab(ui, page, "Stock").grid.placeholder
+    assert "spares that are on the shelf" in stock and "no calculation uses it yet" in stock
+    tab(ui, page, "Machines")
     QApplication.clipboard().setText("M1\tFiller\nM2\tCapper")
     press(ui, page, page.pane.grid, "Ctrl+V")
     assert list(ui.project.fleet().machines) == ["M1", "M2"]
+
+
+def test_headings_of_costs_follow_the_currency(ui, page):
+    grid = tab(ui, page, "Lines").grid
+    assert grid.header()[-2:] == ["Downtime cost (EUR/h)", "Stop cost (EUR)"]
+    tree = tab(ui, page, "BOM tree").tree
+    ui.session.edit(lambda project: project.update_settings(ProjectSettings, currency="dollars"))
+    settle(ui, page)
+    assert tree.headerItem().text(4) == "Failure cost (dollars)"
+    assert tab(ui, page, "Lines").grid.header()[-2] == "Downtime cost (dollars/h)"
+    assert grid.columnWidth(3) > grid.fontMetrics().horizontalAdvance("Downtime cost (dollars/h)")
+
+
+def test_a_search_follows_the_undo_and_redo_of_a_note(ui, page):
+    pane = tab(ui, page, "Events")
+    ui.type_in_cell(pane.grid, 0, pane.grid.header().index("Note"), "xylophone")
+    ui.qtbot.keyClicks(pane.search, "xylophone")
+    settle(ui, page)
+    assert pane.grid.model().rowCount() == 1
+    for action, rows in (("undo", 0), ("redo", 1)):
+        ui.trigger(action)
+        settle(ui, page)
+        assert pane.grid.model().rowCount() == rows
+
+
+def test_a_shift_is_added_in_the_form(ui, page):
+    tab(ui, page, "Shifts")
+    ui.click("Add…")
+    dialog, before = form(page, RowForm), ui.project.count("shifts")
+    for name, text in {"crew": "mechanic", "heads": "2", "days": "Someday", "start": "10 pm", "hours": "8"}.items():
+        ui.qtbot.keyClicks(dialog.boxes[name], text)
+    ui.click("Add", within=dialog)
+    assert dialog.isVisible() and ui.project.count("shifts") == before
+    dialog.boxes["days"].setText("friday to monday")
+    ui.click("Add", within=dialog)
+    settle(ui, page)
+    assert (cells(page.pane.grid, 2)[-1], cells(page.pane.grid, 3)[-1]) == ("Fri-Mon", "22:00")
+
+
+def test_months_typed_as_an_interval_go_to_their_own_column(ui, page):
+    grid = tab(ui, page, "Tasks").grid
+    hours, months = map(grid.header().index, ("Interval (h)", "Calendar interval (months)"))
+    ui.type_in_cell(grid, 0, hours, "1 year")
+    settle(ui, page)
+    assert (cells(grid, hours)[0], cells(grid, months)[0]) == ("", "12")

@@ -49,27 +49,10 @@ __all__ = [
     "topics_of",
 ]
 
-# A table comes after those it refers to.
-TABLES: dict[str, Table] = {
-    table.name: table
-    for table in (
-        assets.MACHINES,
-        assets.PARTS,
-        assets.BOM,
-        assets.INSTALLATIONS,
-        history.EVENTS,
-        maintenance.CREWS,
-        maintenance.TASKS,
-        maintenance.TASK_PARTS,
-        operation.LINES,
-        maintenance.SHIFTS,
-        operation.STOP_WINDOWS,
-        maintenance.STOCK,
-        assets.FAILURE_MODES,
-        operation.REDUNDANCY,
-        history.READINGS,
-    )
-}
+_MODULES = (assets, history, maintenance, operation)
+_DEFINED = (each for module in _MODULES for each in vars(module).values() if isinstance(each, Table))
+# Every table that those modules define, the supplementary ones last. A table must come after those it refers to.
+TABLES: dict[str, Table] = {table.name: table for table in sorted(_DEFINED, key=lambda table: table.supplementary)}
 
 
 def topics_of(*tables: str) -> tuple[str, ...]:

@@ -1,5 +1,7 @@
 """Columns that several tables share."""
 
+from typing import Any
+
 from ramtool.core.formatting import CURRENCY
 from ramtool.domain.tables.metadata import YES_NO, Column
 
@@ -86,8 +88,6 @@ CREW = Column(
 )
 
 
-def yes_or_no(name: str, label: str, default: str, help: str, synonyms: str = "", *, unused: bool = False) -> Column:
+def yes_or_no(name: str, label: str, default: str, help: str, synonyms: str = "", **more: Any) -> Column:
     text = f"{help}; {default} if empty"
-    return Column(
-        name, label, choices=YES_NO, default=default, synonyms=synonyms, help=text, example=default, unused=unused
-    )
+    return Column(name, label, choices=YES_NO, default=default, synonyms=synonyms, help=text, example=default, **more)

@@ -152,6 +152,7 @@ TASKS = Table(
             YES,
             "Whether the line must stand while it is done",
             "needs a stop, stop needed, stop required, shutdown required, requires downtime, downtime required",
+            topic="task constraints",
             unused=True,
         ),
         yes_or_no(
@@ -160,6 +161,7 @@ TASKS = Table(
             NO,
             "Whether it must never be done after it is due, as with a statutory test",
             "statutory, mandatory",
+            topic="task constraints",
             unused=True,
         ),
         yes_or_no("proposed", "Proposed", NO, "yes for a draft or an accepted candidate, which is not done today"),
@@ -177,7 +179,11 @@ TASK_PARTS = Table(
     ("task", "position"),
     (
         replace(TASK, references="tasks"),
-        replace(POSITION, required=True, help="A position or assembly of the bill of materials that the task covers"),
+        replace(
+            POSITION,
+            required=True,
+            help="A position or assembly that the task covers. End it with a part's code for that part alone",
+        ),
     ),
 )
 

@@ -1,9 +1,9 @@
-"""Where positions and assemblies have gone after an edit of the bill of materials."""
+"""Where positions and assemblies have gone after an edit of the bill of materials, or the rename of a part."""
 
 from collections import defaultdict
 from collections.abc import Mapping
 
-from ramtool.domain.hierarchy import AssetHierarchy, is_within
+from ramtool.domain.hierarchy import AssetHierarchy, is_within, join_position
 from ramtool.domain.records import BomItem
 
 # A BOM row's machine, part and old position → its new position; None if it has gone to another machine.
@@ -11,17 +11,24 @@ ItemMoves = Mapping[tuple[str, str, str], str | None]
 
 
 class PositionMoves:
-    def __init__(self, before: AssetHierarchy, after: AssetHierarchy, moves: ItemMoves) -> None:
-        self._before, self._after, self._moves = before, after, moves
+    def __init__(
+        self, before: AssetHierarchy, after: AssetHierarchy, moves: ItemMoves, parts: Mapping[str, str]
+    ) -> None:
+        """`parts` has the new code of each part that was renamed."""
+        self._before, self._after, self._moves, self._parts = before, after, moves, parts
         self._moved_from: dict[str, set[str]] = defaultdict(set)
         for machine, _, position in moves:
             self._moved_from[machine].add(position)
 
     def covering(self, machine: str, position: str, part: str | None = None) -> list[str]:
         """The positions that now cover what `position` did: all its parts, or only `part`. None may be left."""
+        items = self._before.items_at(machine, position)
+        if items and not part and not is_within(items[0].position, position):
+            # The path ends with the part's code.
+            place, code = self._now(items[0]), self._parts.get(items[0].part, items[0].part)
+            return [] if place is None else [join_position(place, code)]
         if not any(is_within(old, position) for old in self._moved_from.get(machine, ())):
             return [position]
-        items = self._before.items_at(machine, position)
         # A part that the position once held goes along when the whole position does.
         own = [item for item in items if item.part == part]
         places = [(item, place) for item in own or items if (place := self._now(item))]

@@ -40,8 +40,8 @@ class Renames:
             "line": self.lines,
             "task": "tasks" in keys,
             "crew": "crews" in keys,
-            "position": self.items,
-            "member": "installations" in keys or self.items or self.groups,
+            "position": self.items or "parts" in keys,
+            "member": keys & {"installations", "parts"} or self.items or self.groups,
             "failure mode": self.modes,
         }
         return [named for named, changes in changed.items() if changes]
@@ -53,7 +53,7 @@ class Renames:
 
     @cached_property
     def position_moves(self) -> PositionMoves:
-        return PositionMoves(self.known.hierarchy, AssetHierarchy(self.after), self.items)
+        return PositionMoves(self.known.hierarchy, AssetHierarchy(self.after), self.items, self.keys.get("parts", {}))
 
     def position(self, machine: str, part: str, old: str) -> str:
         return self.items.get((machine, part, old)) or old

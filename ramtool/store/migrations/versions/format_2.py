@@ -56,6 +56,8 @@ def upgrade() -> None:
             tasks.add_column(column)
         for name, default in (("type", "replace"), ("needs_stop", "yes"), ("never_late", "no"), ("proposed", "no")):
             tasks.add_column(sa.Column(name, sa.Text, nullable=False, server_default=default))
+    # Format 1 marked a drafted task only by its description.
+    op.execute("UPDATE tasks SET proposed = 'yes' WHERE description GLOB 'Replace * (drafted)'")
     _table(
         "lines",
         ("line",),
