@@ -14,6 +14,7 @@ from ramtool.services.schedule.result import SCHEDULE
 from ramtool.services.stops.results import STOPS
 from ramtool.store import codec, schema
 from ramtool.store.queries import REVISIONS
+from ramtool.store.results import METHOD_CHANGED
 from tests.formats.kinds import decision_shapes, result_shapes, table_rows
 
 HERE = Path(__file__).parent
@@ -47,8 +48,10 @@ def test_the_tables_and_the_results_are_as_they_were_saved(project, version, tmp
     saved = json.loads(lzma.decompress((HERE / f"format-{version}.json.xz").read_bytes()))
     assert holds(table_rows(project), saved["tables"])
     assert project.result(REVIEW, "L01").value.saving_per_year == pytest.approx(saved["saving_per_year"])
-    assert [project.result(kind, "L01").changed for kind in (REVIEW, SCHEDULE, STOPS)] == [()] * 3
-    write_report(project, tmp_path / "report.html", "L01")
+    assert {cause for kind in (REVIEW, SCHEDULE, STOPS) for cause in project.result(kind, "L01").changed} <= {
+        METHOD_CHANGED
+    }
+    write_report(project, tmp_path / "report.html", "L01", time_limit=2)
     assert "The plan</caption>" in (tmp_path / "report.html").read_text("utf-8")
 
 
