@@ -16,6 +16,7 @@ from ramtool.domain.tables import TABLES
 from ramtool.store import opening, queries
 from ramtool.store.change import Change, DocumentKind
 from ramtool.store.database import Connection, Database
+from ramtool.store.method_versions import method_version
 from ramtool.store.results import ResultKind, Results, Saved, Snapshot
 from ramtool.store.undo import UndoStep, clear, next_step, record, take_step
 
@@ -252,10 +253,15 @@ class Project:
             now = queries.revisions(connection)
         return {topic: now.get(topic, "") for topic in topics}
 
-    def save_result(self, kind: ResultKind[T], key: str, value: T, inputs: Snapshot) -> None:
-        """A read-only project keeps nothing, so that commands and reports still work on it."""
+    def save_result(
+        self, kind: ResultKind[T], key: str, value: T, inputs: Snapshot, *, method: int | None = None
+    ) -> None:
+        """A read-only project keeps nothing, so that commands and reports still work on it.
+
+        `method` is the version that computed the result, if not today's.
+        """
         if not self.read_only:
-            self._results.save(kind, key, value, inputs)
+            self._results.save(kind, key, value, inputs, method or method_version(kind.name))
 
     def result(self, kind: ResultKind[T], key: str = "") -> Saved[T] | None:
         """The saved result, which is the same object until it is saved again."""

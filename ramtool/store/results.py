@@ -46,13 +46,13 @@ class Results:
         self._database = database
         self._decoded: dict[tuple[str, str], tuple[str, Any]] = {}
 
-    def save(self, kind: ResultKind[T], key: str, value: T, inputs: Snapshot) -> None:
+    def save(self, kind: ResultKind[T], key: str, value: T, inputs: Snapshot, method: int) -> None:
         row = {"kind": kind.name, "key": key, "revision": uuid.uuid4().hex, "saved_at": datetime.now()}
         body = codec.encode(value)
         with self._database.writing() as connection:
             connection.execute(
                 results.insert().prefix_with("OR REPLACE"),
-                row | {"inputs": inputs, "body": body, "method": method_version(kind.name)},
+                row | {"inputs": inputs, "body": body, "method": method},
             )
 
     def load(self, kind: ResultKind[T], key: str) -> Saved[T] | None:
