@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
+from ramtool.domain.tables import TABLES
+
 Row = dict[str, Any]
+BLANK_EVENT: Row = dict.fromkeys(column.name for column in TABLES["events"].columns)
 Ageing = Literal["wear", "fatigue", "random", "early", "none"]
 
 MECHANIC, ELECTRICIAN, SPECIALIST = "mechanic", "electrician", "specialist"
@@ -243,10 +246,12 @@ class Size:
     machines: dict[str, tuple[int, int]]
     # The typical lives, in hours, of the parts that a task replaces.
     lives: tuple[float, ...]
-    # A task that prevents nothing is done out of routine, about this many hours apart or more.
-    routine: float = 0
+    # A task that prevents nothing is done out of habit, about this many hours apart or more.
+    habitual_interval: float = 0
     # Whether a few records are wrong, as some always are.
     with_errors: bool = False
+    # Whether it also has inspections, services and repairs.
+    with_routine_work: bool = False
 
 
 SIZES = {
@@ -254,8 +259,9 @@ SIZES = {
         8,
         {"FIL": (68, 610), "CAP": (50, 430), "LAB": (58, 510), "PAC": (58, 500), "PAL": (52, 450)},
         (2200, 3000, 4500, 4500, 6500, 9000, 13000, 18000),
-        routine=9000,
+        habitual_interval=9000,
         with_errors=True,
+        with_routine_work=True,
     ),
     "tiny": Size(2, {"FIL": (4, 10), "CAP": (4, 10)}, (1800, 2200)),
 }

@@ -1,5 +1,6 @@
 """A simulated fleet from a seed and a size, with the true distributions against which a review can be scored."""
 
+import bisect
 import random
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from .distributions import TrueDistribution
 from .files import read_registry
 from .history import erroneous_events, simulate_events, simulate_readings
 from .registry import Registry, draw_registry, replaced_parts, task_items
+from .routine import routine_events
 
 SEED = 1
 
@@ -37,9 +39,12 @@ def generate(seed: int = SEED, size: str = "full") -> Sample:
     registry = read_registry() if (seed, size) == (SEED, "full") else new_registry(seed, size)
     events = simulate_events(registry, random.Random(f"events {seed}"), random.Random(f"failure modes {seed}"))
     readings = simulate_readings(registry, events, random.Random(f"readings {seed}"))
-    if SIZES[size].with_errors:
-        events += erroneous_events(registry, events)
-    tables = registry.tables | {"events": events, "readings": readings}
+    errors = erroneous_events(registry, events) if SIZES[size].with_errors else []
+    if SIZES[size].with_routine_work:
+        sites, rng = SITES[: SIZES[size].lines], random.Random(f"routine work {seed}")
+        for event in routine_events(sites, registry.tables["bom"], rng):
+            bisect.insort(events, event, key=lambda event: event["date"])
+    tables = registry.tables | {"events": events + errors, "readings": readings}
     return Sample({name: tables[name] for name in TABLES if name in tables}, _truth(registry))
 
 
@@ -51,7 +56,7 @@ def new_registry(seed: int, size: str) -> Registry:
 
 def _truth(registry: Registry) -> dict[str, Any]:
     parts = {part["part"]: part for part in registry.tables["parts"]}
-    items = task_items(registry)
+    items, replacements = task_items(registry), registry.replacement_tasks
     sites = {site.line: site for site in SITES}
     tasks = [
         {
@@ -72,7 +77,7 @@ def _truth(registry: Registry) -> dict[str, Any]:
             ],
         }
         for installation in registry.tables["installations"]
-        for task in registry.tables["tasks"]
+        for task in replacements
         if task["machine"] == installation["machine"]
     ]
     return {"lines": sorted({task["line"] for task in tasks}), "tasks": tasks}

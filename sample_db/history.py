@@ -4,12 +4,13 @@ import random
 from collections.abc import Iterator
 from datetime import timedelta
 
-from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, REPLACE, TABLES
+from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, REPLACE
 
-from .catalogue import HOURLY_COSTS, MECHANIC, OBSERVED_UNTIL, SITES, Row, Site
+from .catalogue import BLANK_EVENT, HOURLY_COSTS, MECHANIC, OBSERVED_UNTIL, SITES, Row, Site
 from .distributions import TrueDistribution
 from .failure_modes import COMMONER_SHARE, SPALLING, modes_of
 from .registry import Registry, labour_rate, task_items
+from .routine import RECORDED_FROM, VIBRATION_ROUND_DAYS
 
 # Tasks are done up to this share of their interval early or late.
 _SLIP = 0.1
@@ -19,7 +20,6 @@ _SHORTEST_LIFE = 0.05
 _LAST_HOUR = 1.0
 # A bearing's vibration in mm/s, and what it has gained by the time it fails.
 _NORMAL_VIBRATION, _VIBRATION_RISE = 1.8, 6.0
-_BLANK: Row = dict.fromkeys(column.name for column in TABLES["events"].columns)
 
 
 def simulate_events(registry: Registry, rng: random.Random, mode_rng: random.Random) -> list[Row]:
@@ -33,7 +33,7 @@ def simulate_events(registry: Registry, rng: random.Random, mode_rng: random.Ran
         log = _Log(installation["serial"], site, events)
         renewals: dict[str, list[float]] = {}
         rates: dict[str, float] = {}
-        for task in (task for task in registry.tables["tasks"] if task["machine"] == machine):
+        for task in (task for task in registry.replacement_tasks if task["machine"] == machine):
             times = list(_executions(task["interval_hours"], log.hours, rng))
             rate = labour_rate(task["crew"])
             rows = [_planned(task, item, parts[item["part"]], rate) for item in items[task["task"]]]
@@ -64,8 +64,8 @@ def simulate_readings(registry: Registry, events: list[Row], rng: random.Random)
         serial = site.serial(bearing["machine"])
         failures = [event["date"] for event in spalled if event["serial"] == serial]
         warning = timedelta(days=(SPALLING.warning_hours or 0) / site.hours_per_day)
-        for weeks in range(52, 0, -4):
-            date = OBSERVED_UNTIL - timedelta(weeks=weeks)
+        for days in range(0, (OBSERVED_UNTIL - RECORDED_FROM).days, VIBRATION_ROUND_DAYS):
+            date = RECORDED_FROM + timedelta(days=days)
             damage = max((1 - (failure - date) / warning for failure in failures if failure > date), default=0)
             value = (_NORMAL_VIBRATION + _VIBRATION_RISE * max(damage, 0)) * rng.lognormvariate(0, 0.08)
             rows.append({"date": date, "serial": serial, "position": position, "value": round(value, 2)})
@@ -131,7 +131,7 @@ class _Log:
 
 def _planned(task: Row, item: Row, part: Row, rate: float) -> Row:
     hours = round(item["quantity"] * part["replace_hours"], 2)
-    return _BLANK | {
+    return BLANK_EVENT | {
         "part": item["part"],
         "position": item["position"],
         "kind": PREVENTIVE,
@@ -145,7 +145,7 @@ def _planned(task: Row, item: Row, part: Row, rate: float) -> Row:
 
 
 def _failure(item: Row, part: Row, mode: str, downtime: float, rate: float) -> Row:
-    return _BLANK | {
+    return BLANK_EVENT | {
         "part": item["part"],
         "position": item["position"],
         "kind": CORRECTIVE,

@@ -14,6 +14,7 @@ from . import plant
 from .catalogue import FAMILIES, HOURLY_COSTS, MACHINES, OBSERVED_UNTIL, SITES, UNITS, Family, Row, Site, Size, Unit
 from .distributions import ReplacedParts, TrueDistribution, best_interval, draw_distribution
 from .failure_modes import failure_mode_rows
+from .routine import routine_task_rows
 
 # Parts that no task replaces are those that last.
 _UNSERVICED_LIVES = (25_000, 45_000, 90_000)
@@ -29,6 +30,10 @@ class Registry:
     tables: dict[str, list[Row]]
     distributions: dict[str, TrueDistribution]
 
+    @property
+    def replacement_tasks(self) -> list[Row]:
+        return [task for task in self.tables["tasks"] if task["type"] == REPLACE]
+
 
 def draw_registry(size: Size, rng: random.Random, plant_rng: random.Random) -> Registry:
     """The sites draw from `plant_rng`, so that a change to them leaves the machines as they are."""
@@ -43,6 +48,9 @@ def draw_registry(size: Size, rng: random.Random, plant_rng: random.Random) -> R
     registry.tables["crews"] = _crews(registry, sites)
     registry.tables["failure_modes"] = failure_mode_rows(tables["parts"], tables["bom"])
     registry.tables.update(_plant_tables(registry, sites, plant_rng))
+    if size.with_routine_work:
+        # The crews' margin has room for these.
+        registry.tables["tasks"] += routine_task_rows()
     return registry
 
 
@@ -142,7 +150,7 @@ class _Designer:
         best = best_interval(
             [replaced_parts(i, self.parts[i["part"]], self.distributions[i["part"]], crews) for i in items]
         )
-        interval = (best or max(0.6 * life, self.size.routine)) * self.rng.uniform(*next(self._misjudgements))
+        interval = (best or max(0.6 * life, self.size.habitual_interval)) * self.rng.uniform(*next(self._misjudgements))
         step = 250 if interval < 3000 else 500
         interval = float(min(max(2, round(interval / step)) * step, 16_000))
         work = sum(item["quantity"] * self.parts[item["part"]]["replace_hours"] for item in items)

@@ -35,7 +35,7 @@ def test_the_committed_tables_are_those_of_the_seed_and_are_small():
 def test_the_fleet_has_the_size_of_the_papers_case(full):
     tables = full.tables
     assert set(Counter(row["line"] for row in tables["installations"]).values()) == {5}
-    assert (len(full.truth["lines"]), len(tables["bom"]), len(tables["tasks"])) == (8, 2500, 286)
+    assert (len(full.truth["lines"]), len(tables["bom"]), len(full.truth["tasks"])) == (8, 2500, 8 * 286)
     assert 100_000 <= len(tables["events"]) <= 200_000
     assert len({tuple(row["conditions"].values()) for row in tables["installations"]}) == 4
 
@@ -71,7 +71,7 @@ def test_the_events_follow_the_true_distributions(full):
     """Under the true distributions the number of failures equals the lives' cumulative hazard, within chance."""
     installations = {row["serial"]: row for row in full.tables["installations"]}
     events = defaultdict(list)
-    for event in full.tables["events"][:-3]:
+    for event in (event for event in full.tables["events"][:-3] if event["action"] == "replace"):
         events[event["serial"], event["position"]].append(event)
     failures, hazard = Counter(), Counter()
     for task in full.truth["tasks"][::2]:
@@ -119,6 +119,19 @@ def test_the_shifts_of_each_site_add_up_to_the_crews_weekly_hours(size, full):
     assert hours == {
         (line["site"], crew["crew"]): crew["hours_per_week"] for line in tables["lines"] for crew in tables["crews"]
     }
+
+
+def test_the_routine_tasks_are_on_record_at_their_calendar_intervals_and_renew_nothing(full):
+    tasks = [task for task in full.tables["tasks"] if task["type"] != "replace"]
+    assert {task["type"] for task in tasks} == {"inspect", "service", "test"}
+    jobs = defaultdict(list)
+    for event in (event for event in full.tables["events"] if event["part"] is None):
+        assert event["action"] != "replace"
+        jobs[event["serial"], event["task"]].append(event["date"])
+    for task in tasks:
+        dates = [*jobs[f"{task['machine']}-101", task["task"]], catalogue.OBSERVED_UNTIL]
+        assert 0 < np.diff(dates).max().days <= (task["interval_days"] or 30.5 * task["interval_months"])
+    assert jobs["FIL-101", "FIL-I01"] == [row["date"] for row in full.tables["readings"] if row["serial"] == "FIL-101"]
 
 
 def test_events_agree_with_the_prices_tasks_and_failure_modes(full):
