@@ -160,7 +160,7 @@ def number_column(result: TypedRows, column: Column, cells: Cells, decimal: str)
         result.note("assumption", f"{column.name} was converted from {given_unit} to {column.unit}")
     faults = range_faults(column, values)
     if result.mapping.table == "events" and column.name == "cost":
-        faults.insert(0, (values < 0, "is a credit and not the cost of the work"))
+        faults.insert(0, (values < 0, "is negative, as a credit is"))
     unit = result.sheet.unit_of(result.mapping.columns.get(column.name, ""))
     if column.unit in HOURS_IN and is_unconvertible(unit) and not given_unit:
         faults.insert(0, (~np.isnan(values), f"is in {unit}, which cannot be converted to {column.unit}"))

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ramtool.core.documents import convert, read_document, write_document
 from ramtool.core.errors import InputError
+from ramtool.core.paths import bundled
 from ramtool.domain.tables import ACTIONS, INTERVAL_COLUMNS, TABLES, Column
 from ramtool.importing.dates import is_month_name
 from ramtool.importing.headings import squash
@@ -221,6 +223,13 @@ def load_mappings(path: str | Path) -> list[SheetMapping]:
         check_mapping(mapping, where)
         mappings.append(mapping)
     return mappings
+
+
+@cache
+def example_mappings() -> tuple[SheetMapping, ...]:
+    """The mappings that come with ramtool, for public files of work orders."""
+    files = sorted((bundled("resources") / "examples").glob("*.mapping.json"))
+    return tuple(mapping for file in files for mapping in load_mappings(file))
 
 
 def save_mappings(path: str | Path, mappings: Iterable[SheetMapping]) -> None:

@@ -87,6 +87,7 @@ def _describe_columns(result: TypedRows) -> None:
     for name, value in mapping.constants.items():
         if value:
             rows = "rows without one" if mapping.columns.get(name) or mapping.rules_set(name) else "every row"
+            rows = "orders with a part but no action" if name == "action" and mapping.rules else rows
             result.note("assumption", f"the {name} of {rows} was taken as '{value}'")
     if mapping.missing:
         result.note("assumption", f"{name_values(mapping.missing)} was read as an empty cell")

@@ -30,7 +30,7 @@ class Overlap:
     changes: dict[int, dict[str, Any]] = field(default_factory=dict)
     # Rows that were imported once, and whose events have been deleted since.
     returned: list[int] = field(default_factory=list)
-    # `Origins.further` of each row's event, once the changes are made.
+    # `Origins.written` of each row's event, once the changes are made.
     written: dict[str, np.ndarray] = field(default_factory=dict)
 
 
@@ -41,7 +41,7 @@ def pair_unchanged(arriving: Origins, ids: np.ndarray, history: Origins) -> tupl
     latest = latest.take(np.isin(latest.ids, ids))
     rows, entries = fingerprints.pair_up(
         *(
-            fingerprints.combine([each.cells, each.event, *map(each.written, arriving.further)])
+            fingerprints.combine([each.cells, each.event, *map(each.given, arriving.further)])
             for each in (arriving, latest)
         )
     )
@@ -76,15 +76,14 @@ class _Matcher:
         self.now = old.digest()
         # By column of FURTHER, each event's digest as it is, and as an import last wrote it. Entry -1 picks the 0.
         self.further_now = {name: old.column_digest(name) for name in FURTHER}
-        self.written = {name: np.append(self.history.written(name), np.uint64(0))[self.latest] for name in FURTHER}
-        # The rows that have the very cells that their event was last imported from, and those that correct it.
-        self.same_cells, self.correcting = np.zeros(len(new), bool), np.zeros(len(new), bool)
+        self.written = {name: np.append(self.history.last_written(name), np.uint64(0))[self.latest] for name in FURTHER}
+        # For each row, the entry that had its very cells, or -1; and whether it corrects its event.
+        self.entry_of, self.correcting = np.full(len(new), -1), np.zeros(len(new), bool)
 
     def pair_identical(self) -> None:
         """By the file's cells, then by the event as it was imported, then as it is: an edit hides no event."""
         rows, entries = self._pair_with_history(self.arriving.cells, self.history.cells)
-        # An older export, read again, must not take back what a newer one has corrected.
-        self.same_cells[rows] = self.history.cells[self.latest[self.event_of[entries]]] == self.arriving.cells[rows]
+        self.entry_of[rows] = entries
         remapped = self.arriving.event[rows] != self.history.event[entries]
         for row, entry in zip(rows[remapped].tolist(), entries[remapped].tolist(), strict=True):
             if self.now[self.event_of[entry]] == self.history.event[entry]:
@@ -161,8 +160,9 @@ class _Matcher:
         # Had the old date still held, an export that covers it would list it too.
         covered = (dates.min() <= self.old.columns["date"]) & (self.old.columns["date"] <= dates.max())
         for row, (event, *_) in (each for each in candidates if single_new[each[0]]):
-            if single_old[event] and covered[event] and self._same_layout(row, event):
-                self._merge(row, self.new.record(row), event, self.old.record(event), updating=True)
+            record, other = self.new.record(row), self.old.record(event)
+            if single_old[event] and covered[event] and self._same_layout(row, event) and _agree(record, other, "task"):
+                self._merge(row, record, event, other, updating=True)
 
     def _candidates(self, key: Sequence[str], filled: str) -> list[tuple[int, list[int]]]:
         rows = np.flatnonzero((self.result.same_as == NEW) & self.new.columns[filled].filled)
@@ -229,21 +229,22 @@ class _Matcher:
     def update_further(self) -> None:
         """Cell by cell: any row fills an empty one, a correction or a new mapping changes one, and an edit stays."""
         result, rows = self.result, np.flatnonzero(self.result.same_as != NEW)
-        events, reported = result.same_as[rows], {*result.merged, *result.amended}
+        events, entries, reported = result.same_as[rows], self.entry_of[rows], {*result.merged, *result.amended}
+        seen, layouts = entries >= 0, np.append(self.history.layout, np.uint64(0))
+        # An older export, read again, must not take back what a newer one has corrected.
+        outdated = seen & (entries != self.latest[events]) & (layouts[entries] == layouts[self.latest[events]])
         for name in FURTHER:
-            ours, now, written = (
-                self.arriving.written(name)[rows],
-                self.further_now[name][events],
-                self.written[name][events],
-            )
-            takes = np.zeros(len(rows), bool)
+            ours, now = self.arriving.given(name)[rows], self.further_now[name][events]
+            written, takes = self.written[name][events], np.zeros(len(rows), bool)
             if name in self.arriving.further:
                 values = self.old.columns[name]
                 vacant = (now == 0) | (values[events] == 0 if isinstance(values, np.ndarray) else False)
-                offered = self.same_cells[rows] | ((ours != 0) & (self.correcting[rows] | vacant))
-                takes = offered & (now == written) & (ours != now)
-            result.written[name] = self.arriving.written(name).copy()
-            result.written[name][rows] = np.where(takes | (ours == now), ours, written)
+                # The value came from these very cells, which now give another.
+                remapped = seen & (np.append(self.history.given(name), np.uint64(0))[entries] == now)
+                offered = remapped | ((ours != 0) & (self.correcting[rows] | vacant))
+                takes = offered & ~outdated & (now == written) & (ours != now)
+            result.written[name] = self.arriving.given(name).copy()
+            result.written[name][rows] = np.where(takes | ((ours == now) & (ours != 0)), ours, written)
             for row in rows[takes].tolist():
                 result.changes.setdefault(row, {})[name] = self.new.record(row)[name]
         result.amended += sorted(result.changes.keys() - reported)

@@ -32,8 +32,10 @@ class Origins:
     layout: np.ndarray
     # The file had no column for the kind, as a failure log or a maintenance log has none.
     kind_assumed: np.ndarray
-    # For those of FURTHER that have a source, the digest of the value that an import last wrote.
+    # By column of FURTHER, digests of the row's value, and of the one that an import had last written to the event.
+    # They differ where the row's was not taken. A column that is left out is 0 throughout.
     further: Mapping[str, np.ndarray]
+    written: Mapping[str, np.ndarray]
 
     @classmethod
     def joined(cls, pieces: Sequence["Origins"]) -> "Origins":
@@ -41,16 +43,22 @@ class Origins:
             np.concatenate([np.empty(0, dtype), *(getattr(each, name) for each in pieces)])
             for name, dtype in _ARRAYS.items()
         )
-        names = {name for each in pieces for name in each.further}
-        further = {name: np.concatenate([each.written(name) for each in pieces]) for name in names}
-        return cls(**dict(zip(_ARRAYS, arrays, strict=True)), further=further)
+        names = {name for each in pieces for name in (*each.further, *each.written)}
+        return cls(
+            **dict(zip(_ARRAYS, arrays, strict=True)),
+            further={name: np.concatenate([each.given(name) for each in pieces]) for name in names},
+            written={name: np.concatenate([each.last_written(name) for each in pieces]) for name in names},
+        )
 
-    def written(self, name: str) -> np.ndarray:
+    def given(self, name: str) -> np.ndarray:
         return self.further[name] if name in self.further else np.zeros(len(self.ids), np.uint64)
 
+    def last_written(self, name: str) -> np.ndarray:
+        return self.written[name] if name in self.written else np.zeros(len(self.ids), np.uint64)
+
     def take(self, rows: np.ndarray) -> "Origins":
-        further = {name: digests[rows] for name, digests in self.further.items()}
-        return Origins(**{name: getattr(self, name)[rows] for name in _ARRAYS}, further=further)
+        further, written = ({name: each[name][rows] for name in each} for each in (self.further, self.written))
+        return Origins(**{name: getattr(self, name)[rows] for name in _ARRAYS}, further=further, written=written)
 
 
 @dataclass(frozen=True, eq=False)

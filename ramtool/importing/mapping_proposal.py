@@ -57,6 +57,7 @@ def propose_table(sheet: Sheet) -> str:
         by_headings = (len(columns) >= 3 and lacking <= 1) or (
             not lacking and (len(columns) >= 2 or len(sheet.header) <= 2)
         )
+        by_headings |= table == "events" and set(columns) == {"date", "serial"} and len(sheet.header) == 2
         by_name = named and any(stem(heading) == squash(name) for name, heading in columns.items())
         return by_name, named or by_headings, len(columns) - lacking, -lacking, squash(table) in squash(sheet.name)
 
@@ -125,10 +126,11 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
 
     def believable(name: str, heading: str) -> bool:
         texts = [text for text in sheet.column(heading).values[:_SAMPLED] if not is_missing(text)]
-        if ours[name].has_form and not ours[name].required and name != "kind":
+        own = stem(heading) == squash(name)
+        if ours[name].has_form and not (ours[name].required or name == "kind" or (own and TABLES[table].supplementary)):
             # Another system's "Type" or "Action" may mean something else, and must not cost the file its rows.
             return not texts or any(usual_choices(ours[name], texts))
-        if name != "time" and stem(heading) == squash(name):
+        if own and name != "time":
             return True
         if name in INTERVAL_COLUMNS:
             return not texts or any(split_interval(text, "hours") for text in texts)

@@ -60,9 +60,9 @@ class TypedRows:
         answers: dict[str, Any] = self.settled
         return replace(self.mapping, reading=replace(self.mapping.reading, **answers))
 
-    def note(self, code: str, text: str) -> None:
+    def note(self, code: str, text: str, severity: str = "note") -> None:
         source = self.sheet.source
-        self.findings.append(Finding(code, f"{source}: {text}.", "note", self.mapping.table, file=source))
+        self.findings.append(Finding(code, f"{source}: {text}.", severity, self.mapping.table, file=source))
 
     def finding(self, fault: Fault, severity: str, row_ids: Sequence[int] = ()) -> Finding:
         source, lines = self.sheet.source, self.sheet.lines[fault.rows]

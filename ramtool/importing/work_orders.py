@@ -6,16 +6,18 @@ from collections.abc import Mapping
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import format_list, pluralise
+from ramtool.core.formatting import format_list, percent, pluralise
 from ramtool.domain.hierarchy import join_position
-from ramtool.domain.tables import ACTIONS, INSPECT, POSITION_SEPARATOR, REPAIR, REPLACE, SERVICE
+from ramtool.domain.tables import ACTIONS, INSPECT, POSITION_SEPARATOR, REPAIR, REPLACE, SERVICE, TABLES
 from ramtool.importing.column_conversion import in_file
 from ramtool.importing.column_mapping import SET_ASIDE, SKIP
 from ramtool.importing.row_selection import named_cells, rule_cells
 from ramtool.importing.rules import NO_POSITION
 from ramtool.importing.sheet import Cells, fold
 from ramtool.importing.typed_rows import TypedRows
+from ramtool.importing.vocabulary import usual_choices
 
+_TEXTS_READ, _NOTABLE_SHARE = 2_000, 0.1
 TASK_DONE, NO_PART = "task", "no part"
 _NOUNS = {
     REPLACE: ("replacement",),
@@ -76,9 +78,27 @@ def finish_events(result: TypedRows) -> None:
         sides = result.extras["side"] = sides.where(has_part & ~named & ~stopped)
         paths = Cells.of(map(position_of, columns["part"].texts(), sides.texts()))
         columns["position"] = paths.where(sides.filled, columns["position"].where(named | (has_part & ~stopped)))
+    if (note := mapping.columns.get("note")) and (warning := other_work(result, note)):
+        taken = "nothing gives the action, so the orders that name a part were taken as replacements"
+        result.note(
+            "action-assumed", f"{taken}. {warning} Add keyword rules for the action in the import wizard", "warning"
+        )
     if unbooked := int((result.accepted & (columns["cost"] == 0)).sum()):
         what = f"{pluralise(unbooked, 'order has', 'orders have')} 0 in {in_file(result, 'cost')}"
         result.note("assumption", f"{what}, which means not booked: it counts in no mean cost")
+
+
+def other_work(converted: TypedRows, heading: str) -> str:
+    """A warning if nothing gives the action, and the text of many orders names one that is no replacement."""
+    rows = np.flatnonzero(converted.accepted & converted.columns["part"].filled)
+    if converted.mapping.fills("action") or not len(rows):
+        return ""
+    texts = converted.sheet.column(heading).take(rows[:: len(rows) // _TEXTS_READ + 1])
+    actions = np.array(usual_choices(TABLES["events"].column("action"), texts.values))[texts.codes]
+    share = float(np.isin(actions, (REPAIR, INSPECT, SERVICE)).mean())
+    if share < _NOTABLE_SHARE:
+        return ""
+    return f"Going by column '{heading}', {percent(share, 0)} of them were repairs, inspections or services."
 
 
 def position_of(part: str, side: str = "") -> str:

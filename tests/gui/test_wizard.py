@@ -74,7 +74,7 @@ def test_from_free_text_orders_to_events_and_again_next_month(user, tmp_path, ca
     ui, wizard = user.ui, user.open(user.write("orders 2024-02.csv", ORDERS))
     assert wizard.table.currentText() == "Events" and wizard.columns_step.sources["serial"].currentText() == "Equipment"
     user.click("Import")
-    assert "source of the part" in wizard.error.text() and ui.project.count("events") == 0
+    assert "day first or month first" in wizard.error.text() and ui.project.count("events") == 0
 
     user.click("Next")
     values = wizard.values_step.table
@@ -91,21 +91,27 @@ def test_from_free_text_orders_to_events_and_again_next_month(user, tmp_path, ca
 
     user.click("Next")
     rules = wizard.rules_step
-    user.type(rules.part, "Pump")
-    user.type(rules.keywords, "pump")
+    user.type(rules.editor.part, "Pump")
+    user.type(rules.editor.keywords, "pump")
     assert rules.live.text() == "3 rows match"
     user.click("Add rule")
-    user.type(rules.part, "Hose")
-    user.type(rules.keywords, "hose")
+    user.type(rules.editor.part, "Hose")
+    user.type(rules.editor.keywords, "hose")
     user.click("Add rule")
-    assert [(each.matches, each.assigned) for each in rules.rules.rows] == [(3, 3), (1, 0)]
+    assert [(each.matches, each.decided) for each in rules.rules.rows] == [(3, 3), (1, 0)]
     ui.click_cell(rules.rules, 1)
     user.settle()
     user.click("Up")
-    assert [(each.rule.part, each.assigned) for each in rules.rules.rows] == [("Hose", 1), ("Pump", 2)]
+    assert [(each.rule.part, each.decided) for each in rules.rules.rows] == [("Hose", 1), ("Pump", 2)]
 
     assert "may be day first or month first" in wizard.outlook.text()
     user.click("Day first")
+    user.click("Import")
+    assert "3 orders have a part, but no rule says" in wizard.error.text() and ui.project.count("events") == 0
+    user.click("Replacements")
+    assert rules.other_action.currentText() == "Replace" and rules.no_part.text() == "1 with no part:"
+    assert "3 replacements and 1 event with no part" in wizard.actions_outlook.text()
+    user.pick(rules.without_part, "Set aside")
     assert wizard.outlook.text() == "Of 5 rows: 3 can be imported, 1 filtered out, 1 set aside to be mended."
     assert "ZM07 = preventive" in wizard.meanings.text() and not wizard.error.isVisible()
     ui.click_tab("Rows set aside")
@@ -134,6 +140,87 @@ def test_from_free_text_orders_to_events_and_again_next_month(user, tmp_path, ca
 
     assert main(["import", str(tmp_path / "other.ramtool"), str(later), "--mapping", str(mapping), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["added"]["events"] == 4
+
+
+def test_rules_for_the_action_and_the_side_over_two_columns(user):
+    rows = ["LH unit swapped,track", "weld RH frame,track", "noisy,track", "torque bolts,track", "check seat,cab"]
+    text = "Date,Asset,Short text,Area\n" + "".join(f"2024-01-1{at},E1,{row}\n" for at, row in enumerate(rows))
+    wizard = user.open(user.write("orders.csv", text))
+    assert "5 events with no part" in wizard.actions_outlook.text() and not wizard.example.isVisible()
+    user.ui.click_tab("Keyword rules")
+    rules, menu = wizard.rules_step, wizard.rules_step.further.menu()
+    user.type(rules.editor.keywords, "track")
+    assert rules.live.text() == "0 rows match"
+    menu.popup(QPoint())
+    user.ui.qtbot.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(menu.actions()[3]).center())
+    user.type(rules.editor.part, "Track")
+    assert rules.live.text() == "4 rows match"
+    user.click("Add rule")
+    user.click("Read the action from the text")
+    assert wizard.outlook.text().startswith("2 orders have a part") and not rules.starter.isEnabled()
+    user.pick(rules.lacking, "Texts with no action")
+    assert [text for text, _ in rules.texts.rows] == ["noisy · track", "torque bolts · track"]
+    user.type(rules.editor.keywords, "torque")
+    user.pick(rules.editor.action, "Service")
+    user.click("Add rule")
+    user.pick(rules.other_action, "Repair")
+    counts = "1 replacement, 2 repairs, 1 service and 1 event with no part"
+    assert counts in wizard.actions_outlook.text()
+    assert not wizard.views.tabRect(1).isEmpty()
+    user.click("Import")
+    assert counts in wizard.outcome.actions_summary.text()
+    assert [(row["position"], row["action"]) for row in user.ui.project.rows("events")] == [
+        ("Track/Left", "replace"),
+        ("Track/Right", "repair"),
+        (None, "repair"),
+        (None, "service"),
+        (None, "inspect"),
+    ]
+
+
+def test_codes_of_the_action_are_ticked_under_values(user):
+    wizard = user.open(user.write("log.csv", "date,serial,part,Activity\n2024-01-01,S,A,Checked\n2024-01-02,S,A,Z4\n"))
+    user.ui.click_tab("Values")
+    assert wizard.values_step.table.rows == [("Checked", 1, "inspect"), ("Z4", 1, "")]
+    user.tick(wizard.values_step.table, 1, 3)
+    user.click("Import")
+    assert [row["action"] for row in user.ui.project.rows("events")] == ["inspect", "repair"]
+
+
+def test_the_unit_of_an_interval_and_the_date_last_done(user):
+    installations = user.write("installations.csv", "serial,machine\nS,M\n")
+    wizard = user.open(
+        user.write("tasks.csv", "task,machine,Frequency,Duration,Last done\nT,M,6,1,2024-03-01\n"), installations
+    )
+    user.pick(wizard.columns_step.units["interval_hours"], "months")
+    user.click("Import")
+    task, (event,) = user.ui.project.fleet().tasks["T"], user.ui.project.rows("events")
+    assert (task.interval_hours, task.interval_months, event["task"], event["serial"]) == (None, 6, "T", "S")
+
+
+@pytest.mark.parametrize(("name", "events"), [("excavators_raw", 5370), ("chiller_work_orders", 4249)])
+def test_real_work_orders_with_their_example_mapping(user, reference_data, name, events):
+    wizard = user.open(reference_data / "field" / f"{name}.csv")
+    user.click("Use the example mapping")
+    for _ in range(4):
+        user.click("Next")
+    foreseen = wizard.actions_outlook.text().removeprefix("That is ").partition(". ")[0]
+    user.click("Import")
+    rows = user.ui.project.rows("events")
+    repairs = sum(bool(row["part"]) and row["action"] == "repair" for row in rows)
+    assert len(rows) == events and f" {repairs:,} repairs" in foreseen
+    assert wizard.outcome.actions_summary.text() == f"The events read are {foreseen}."
+
+
+def test_the_chiller_orders_mapped_by_hand_do_not_renew_the_compressor(user, reference_data):
+    wizard = user.open(reference_data / "field" / "chiller_work_orders.csv")
+    user.pick(wizard.columns_step.sources["part"], "collection")
+    assert "4,249 replacements. Going by column 'wo_description'" in wizard.actions_outlook.text()
+    user.click("Read the action from the text")
+    user.click("Repairs")
+    user.click("Import")
+    actions = {row["action"] for row in user.ui.project.rows("events") if row["part"] == "compressor"}
+    assert actions == {"inspect", "service", "repair"}
 
 
 def test_dropped_files_and_a_mapping_by_hand(user):

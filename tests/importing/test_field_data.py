@@ -1,7 +1,6 @@
 """Public maintenance records, from the file to the fit. The expected values were computed apart, and checked in R."""
 
 import csv
-import json
 import re
 from dataclasses import replace
 
@@ -88,23 +87,38 @@ def test_cleaned_excavator_orders(project, reference_data):
 
 
 def test_keyword_rules_on_the_raw_excavator_orders_give_fits_per_part(project, reference_data):
-    mapping = EXAMPLES / "excavators_raw.mapping.json"
-    result = import_files(project, path := reference_data / "field" / "excavators_raw.csv", mapping=mapping)
-    assert result.added["events"] + result.filtered["events"] + result.refused["events"] == 5485
-    lives = lives_by_part(project)
-    assert set(lives) == {rule["part"] for rule in json.loads(mapping.read_text())["sheets"][0]["rules"]}
-    assert all(weibull(data)[3] > 0 for data in lives.values())
-    # Counted apart from the importer: a day with a repair is a failure, unless it is the machine's first.
+    path = reference_data / "field" / "excavators_raw.csv"
+    result = import_files(project, path, mapping=EXAMPLES / "excavators_raw.mapping.json")
+    orders = [row for row in csv.DictReader(path.read_text().splitlines()) if row["PMType"] in ("PM01", "PM02")]
+    assert (result.added["events"], result.filtered["events"]) == (len(orders), 5485 - len(orders))
+    costs = [float(row["Cost"]) for row in orders]
+    assert [row["cost"] for row in project.rows("events")] == [cost if cost >= 0 else None for cost in costs]
+    assert {"Idler/Left", "Idler/Right", "Hose"} <= {item.position for item in project.fleet().bom}
+    # Counted apart from the importer: a day with a corrective replacement is a failure, but for the machine's first.
+    replaced = r"\b(replac|swap|renew|(ex)?changed?\b|changing|changeout|c/o\b|c/out|fit new)"
     days = {}
-    for row in csv.DictReader(path.read_text().splitlines()):
+    for row in orders:
         text = row["OriginalShorttext"].lower()
-        if (
-            row["PMType"] in ("PM01", "PM02")
-            and re.search("replace|change|c/o|swap", text)
-            and re.search(r"\bhose", text)
-        ):
+        if re.search(replaced, text) and re.search(r"\bhose", text):
             days.setdefault(row["Asset"], {}).setdefault(row["BscStartDate"], set()).add(row["PMType"])
-    assert lives["Hose"].failures == sum("PM01" in each[day] for each in days.values() for day in sorted(each)[1:])
+    failures = sum("PM01" in each[day] for each in days.values() for day in sorted(each)[1:])
+    assert lives_by_part(project)["Hose"].failures == failures
+    again = import_files(project, path)
+    assert not any(again.added.values()) and not any(again.updated.values())
+
+
+def test_the_chillers_oil_and_vibration_analyses_are_inspections(project, reference_data):
+    path = reference_data / "field" / "chiller_work_orders.csv"
+    import_files(project, path, mapping=EXAMPLES / "chiller_work_orders.mapping.json")
+    orders = {row["wo_id"]: row for row in csv.DictReader(path.read_text().splitlines())}
+    events = {row["work_order"]: row for row in project.rows("events")}
+    assert events.keys() == orders.keys()
+    analyses = [name for name, row in orders.items() if row["primary_code_description"].endswith("Analysis")]
+    assert len(analyses) == 720 and {events[name]["action"] for name in analyses} == {"inspect"}
+    assert not [row for row in events.values() if row["part"] == "Compressor" and row["action"] in ("replace", None)]
+    for name, row in orders.items():
+        hours, minutes, *_ = map(int, row["actual_labor_hours"].split(":"))
+        assert events[name]["labour_hours"] == hours + minutes / 60
 
 
 def test_titan_batches(reference_data):

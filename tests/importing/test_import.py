@@ -168,7 +168,7 @@ def test_contradictions_in_registries(project, load):
     assert finding(result.findings, "unknown-task").rows == (3,)
     assert "'painter'" in finding(result.findings, "unknown-crew").message
     assert project.fleet().tasks["T2"].crews == ("fitter", "painter")
-    assert "'T2'" in finding(result.findings, "unknown-position").message
+    assert "'Roof'" in finding(result.findings, "unknown-position").message
 
 
 FAULTY = "date,serial,part\n2024-01-13,S,A\n2024-13-45,S,A\n2024-14-45,S,A\n2024-01-15,S,A,B\n"

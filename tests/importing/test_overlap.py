@@ -123,3 +123,70 @@ def test_better_rules_move_an_event_rather_than_repeat_it(project, load, write):
         sheet = {"table": "events", "columns": columns, "rules": rules, "rule_column": "note"}
         load({"mapping": write("m.json", json.dumps({"sheets": [sheet]}))}, orders=text)
         assert [part for (part,) in events(project, "part")] == parts
+
+
+WIDE = "date,serial,part,work_order,action,task,failure_mode,cost,labour_hours\n"
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("A,,inspect,,,,", "A,,replace,,,,"),
+        ("A,,,,Leak,,", "A,,,,Crack,,"),
+        ("A,,,,,100,", "A,,,,,250,"),
+        ("A,,,,,,1", "A,,,,,,2"),
+        (",,,T1,,,", ",,,T2,,,"),
+        (",7,,T1,,,", ",7,,T2,,,"),
+    ],
+)
+def test_orders_that_differ_only_in_a_later_column_stay_two(project, load, first, second):
+    rows = [f"2024-01-01,S,{cells}\n" for cells in (first, second)]
+    load(events=WIDE + rows[0])
+    assert load(events=WIDE + rows[1]).added["events"] == 1
+    assert load(events=(WIDE + rows[1] + rows[0]).replace("2024-01-01", "1 Jan 2024")).summary.startswith("Nothing new")
+
+
+def test_a_cost_that_is_booked_later_fills_the_event(project, load):
+    for cost in ("", "0", "250", "0"):
+        load(events=f"{WIDE}2024-01-01,S,A,,,,,{cost},\n")
+    assert events(project, "cost") == [(250,)]
+
+
+def test_a_corrected_order_changes_later_columns_but_not_one_that_was_edited(project, load):
+    first = WIDE + "2024-01-01,S,A,7,inspect,,Leak,100,1\n2024-01-01,S,A,7,replace,,Leak,500,4\n"
+    load(events=first)
+    with project.change("edit") as change:
+        change.update("events", project.rows("events")[0]["id"], {"cost": 111.0, "failure_mode": None})
+    second = WIDE + "2024-01-01,S,A,7,replace,,Crack,600,\n2024-01-01,S,A,7,inspect,,Crack,120,2\n"
+    for text in (second, first, second):
+        assert load(events=text).added["events"] == 0
+        found = events(project, "action", "failure_mode", "cost", "labour_hours")
+        assert found == [("inspect", None, 111, 2), ("replace", "Crack", 600, 4)]
+
+
+def test_an_order_that_names_its_part_later_is_the_same_event(project, load):
+    for part in ("", "A"):
+        load(events=f"{WIDE}2024-01-01,S,{part},7,,,,,\n")
+    assert events(project, "part") == [("A",)]
+
+
+def test_an_inspection_in_another_log_is_not_the_replacement(project, load):
+    load(failures=FAILURES)
+    load(rounds="datetime,equipment,comp,action\n2024-01-05 06:00,S,A,check\n2024-01-09 06:00,S,A,renewed\n")
+    assert events(project, "action") == [(None,), ("replace",), ("inspect",)]
+
+
+def test_like_files_with_another_fixed_task_are_other_events(project, load, write):
+    for task in ("T1", "T2", "T1"):
+        sheet = {"table": "events", "columns": {"date": "date", "serial": "serial"}, "constants": {"task": task}}
+        load({"mapping": write("m.json", json.dumps({"sheets": [sheet]}))}, done="date,serial\n2024-01-01,S\n")
+    assert events(project, "task") == [("T1",), ("T2",)]
+
+
+def test_two_logs_that_disagree_on_a_cost_do_not_overwrite_each_other(project, load):
+    orders = WIDE + "2024-01-01,S,A,7,,,,100,\n"
+    stores = "Posting date,Equipment,Material,Order,Cost,Failure mode\n2024-01-01 09:00,S,A,7,80,Leak\n"
+    for _ in range(2):
+        load(orders=orders)
+        load(stores=stores)
+        assert events(project, "cost", "failure_mode") == [(100, "Leak")]

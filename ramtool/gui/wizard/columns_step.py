@@ -8,11 +8,13 @@ from ramtool.gui.widgets.controls import ElidedLabel, choice, label, set_choices
 from ramtool.gui.widgets.layout import row
 from ramtool.gui.wizard.step import WizardStep, heading_choices, scroll_area, with_entry
 from ramtool.importing.column_mapping import targets
+from ramtool.importing.intervals import DAYS, HOURS, interval_unit
 from ramtool.importing.mapping_proposal import with_columns
 from ramtool.importing.numbers import HOURS_IN
 from ramtool.services.importing.preview import SheetDraft
 
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks")
+_INTERVAL_UNITS = ("minutes", "hours", "days", "weeks", "months", "years")
 _TICKS_IN_A_ROW = 5
 
 
@@ -50,7 +52,7 @@ class ColumnsStep(WizardStep):
             constant.setFixedWidth(150)
             constant.textEdited.connect(partial(self._fix, name))
             cell: QWidget = source
-            if column.unit in HOURS_IN:
+            if column.unit in HOURS_IN and name != DAYS:
                 self.units[name] = choice(f"Unit of {name}", changed=partial(self._choose_unit, name))
                 cell = row(source, self.units[name], grow=source)
             name_label, meaning = label(column.label + " *" * column.required), column.meaning
@@ -88,8 +90,12 @@ class ColumnsStep(WizardStep):
             tick.setVisible(heading not in used)
         for column in targets(mapping.table):
             if control := self.units.get(column.name):
-                hours = HOURS_IN[mapping.units.get(column.name, column.unit)]
-                set_choices(control, {unit: unit for unit in _UNITS}, next(u for u in _UNITS if HOURS_IN[u] == hours))
+                units, given = (
+                    _INTERVAL_UNITS if column.name == HOURS else _UNITS,
+                    mapping.units.get(column.name, column.unit),
+                )
+                same = next((unit for unit in units if interval_unit(unit) == interval_unit(given)), given)
+                set_choices(control, {unit: unit for unit in (*units, same)}, same)
                 control.setEnabled(column.name in mapping.columns)
 
     def _choose(self, name: str) -> None:

@@ -1,7 +1,6 @@
 """The import wizard: the files on the left, the steps of the chosen one, and a preview that follows every edit."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,6 +26,7 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.gui.wizard.answers import AnswerBar
 from ramtool.gui.wizard.columns_step import ColumnsStep
 from ramtool.gui.wizard.file_step import FileStep
 from ramtool.gui.wizard.filters_step import FiltersStep
@@ -45,6 +45,12 @@ _ORIGINS = {"remembered": "with the mapping remembered from last time", "chosen"
 _TABLES = {name: table.label for name, table in TABLES.items()} | {"": "Do not import"}
 _PAUSE_MS = 120
 _OUTCOME_WIDTH, _OUTCOME_MARGIN = 860, 16
+
+
+def _show_tab(tabs: QTabBar | QTabWidget, index: int, visible: bool) -> None:
+    # Told what it knows already, Qt forgets that another tab has changed, and does not draw that one.
+    if tabs.isTabVisible(index) != visible:
+        tabs.setTabVisible(index, visible)
 
 
 class ImportWizard(QDialog):
@@ -93,7 +99,12 @@ class ImportWizard(QDialog):
         self.table = choice("Table", _TABLES, self._choose_table)
         self.outlook = label(role="heading", wrap=True)
         self.meanings = ElidedLabel()
-        self.answers = column()
+        self.actions_outlook = label(wrap=True)
+        self.answers = AnswerBar()
+        self.answers.answered.connect(self._refresh)
+        self.example = button(
+            "Use the example mapping", self._use_example, "primary", "It comes with ramtool, for this file"
+        )
         self.file_step, self.columns_step, self.values_step = FileStep(), ColumnsStep(), ValuesStep()
         self.filters_step, self.rules_step, self.check_step = FiltersStep(), RulesStep(), CheckStep()
         self.file_step.reread_needed.connect(self._reread)
@@ -112,9 +123,9 @@ class ImportWizard(QDialog):
             self.views.addTab(title)
         self.views.currentChanged.connect(self._show_rows)
         preview = column(row(self.views, self.meanings, grow=self.meanings), self.rows, grow=self.rows)
-        work = splitter("wizard steps", [self.steps, preview], [64, 36], vertical=True)
-        top = row(label("Import as"), self.table, self.name, grow=self.name)
-        right = column(top, self.outlook, self.answers, work, grow=work)
+        work = splitter("wizard steps", [self.steps, preview], [67, 33], vertical=True)
+        top = row(label("Import as"), self.table, self.name, self.example, grow=self.name)
+        right = column(top, self.outlook, self.actions_outlook, self.answers, work, grow=work)
         panes = splitter("wizard files", [self.sheets, right], [23, 77])
         self.sheets.setVisible(len(self.drafts) > 1)
 
@@ -144,7 +155,7 @@ class ImportWizard(QDialog):
         current = self.steps.currentWidget()
         self.steps.blockSignals(True)
         for index, step in enumerate(self._steps):
-            self.steps.setTabVisible(index, step.suits(draft))
+            _show_tab(self.steps, index, step.suits(draft))
         if not self.steps.isTabVisible(self.steps.indexOf(current)):
             current = self.columns_step if draft.mapping.table else self.file_step
         self.steps.setCurrentWidget(current)
@@ -176,36 +187,19 @@ class ImportWizard(QDialog):
         self.outlook.setText(self.draft.outlook)
         shown = (each.message for each in preview.findings if each.code in ("values", "assumption"))
         self.meanings.setText("  ".join(text[0].upper() + text[1:] for text in (t.removeprefix(prefix) for t in shown)))
-        self._offer_answers()
+        self.actions_outlook.setText(self.draft.actions_outlook)
+        self.actions_outlook.setVisible(bool(self.actions_outlook.text()))
+        self.example.setVisible(self.draft.example is not None)
+        self.answers.offer(self.draft)
         self._steps[self.steps.currentIndex()].refresh()
         self._show_rows()
         self.sheets.show_rows(self.drafts)
 
     def _show_rows(self) -> None:
         converted = self.draft.preview.converted
-        self.views.setTabVisible(1, converted is not None)
-        self.views.setTabVisible(2, bool(converted and converted.refused))
+        _show_tab(self.views, 1, converted is not None)
+        _show_tab(self.views, 2, bool(converted and converted.refused))
         self.rows.show_view(list(VIEWS)[max(0, self.views.currentIndex())], self.draft)
-
-    def _offer_answers(self) -> None:
-        question, layout = self.draft.preview.question, self.answers.layout()
-        assert layout
-        for old in self.answers.findChildren(QWidget):
-            old.hide()
-            old.deleteLater()
-        if question:
-            offers = [
-                button(words.capitalize(), partial(self._answer, question.option, value), "primary")
-                for value, words in question.choices.items()
-            ]
-            layout.addWidget(offered := row(label("Read it as"), *offers, None))
-            offered.show()
-        self.answers.setVisible(question is not None)
-
-    def _answer(self, option: str, value: Any) -> None:
-        mapping = self.draft.mapping
-        self.draft.mapping = replace(mapping, reading=replace(mapping.reading, **{option: value}))
-        self._refresh()
 
     def _choose_table(self) -> None:
         self.draft.choose_table(self.table.currentData())
@@ -264,6 +258,9 @@ class ImportWizard(QDialog):
                 self._complain(str(error))
             else:
                 self._run("Applying the mapping", apply_mappings, self.drafts, mappings, on_done=self._replace)
+
+    def _use_example(self) -> None:
+        self._run("Applying the mapping", apply_mappings, self.drafts, [self.draft.example], on_done=self._replace)
 
     def _save_mapping(self) -> None:
         if path := dialogs.save_file(self, "Save the mapping", f"{self.draft.sheet.name} mapping", _MAPPING_FILTER):

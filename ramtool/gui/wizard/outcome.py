@@ -18,16 +18,19 @@ class OutcomePage(QWidget):
         super().__init__()
         self._session, self._close = session, close
         self.summary, self.findings = label(role="heading", wrap=True), FindingsView()
+        self.actions_summary = label(wrap=True)
         self.findings.setPlaceholderText("No findings.")
         self._open = button("Open the findings", partial(self._leave, partial(session.show, "data", findings=True)))
         self._analyse = button("Analyse now", partial(self._leave, partial(session.trigger, "analyse")), "primary")
         self._done = button("Close", close)
         undo = label("Edit → Undo takes the whole import back.", "muted")
         buttons = row(undo, None, self._open, self._analyse, self._done)
-        fill(self, self.summary, self.findings, buttons, grow=self.findings)
+        fill(self, self.summary, self.actions_summary, self.findings, buttons, grow=self.findings)
 
     def show_result(self, result: ImportResult) -> None:
         self.summary.setText(result.summary)
+        self.actions_summary.setText(result.actions_summary)
+        self.actions_summary.setVisible(bool(result.actions))
         self.findings.show_findings(result.findings)
         grave = sum(finding.severity != "note" for finding in result.findings)
         self._open.setText(f"Open {pluralise(grave, 'finding')}")

@@ -1,37 +1,29 @@
-"""Keyword rules that find the part in a work order's text, counted as they are typed."""
+"""Keyword rules that read the part, action, position and failure mode in an order's text, counted as they are typed."""
 
-from typing import NamedTuple
+from PySide6.QtWidgets import QMenu
 
-import numpy as np
-from PySide6.QtWidgets import QLineEdit
-
-from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
+from ramtool.domain.tables import REPLACE, TABLES
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.gui.wizard.rule_editor import ACTION_WORDS, SYNTAX, RuleEditor
 from ramtool.gui.wizard.step import WizardStep, heading_choices
-from ramtool.importing.row_selection import wanted_rows
-from ramtool.importing.rules import NO_RULE, KeywordRule, keyword_index
-from ramtool.importing.sheet import Sheet
+from ramtool.importing.column_mapping import KEEP, SET_ASIDE, SKIP
+from ramtool.importing.rule_counts import RuleCount, count_rules
+from ramtool.importing.rules import RULE_TARGETS, KeywordRule, keyword_index
+from ramtool.importing.vocabulary import STARTER_RULES, usual_choice
 from ramtool.services.importing.preview import SheetDraft
 
-_SYNTAX = (
-    'All words must occur. A comma means or, * any letters, -word not, "…" a phrase. The first rule that fits wins.'
-)
 _MOST_TEXTS = 300
+_NOUNS = {name: TABLES["events"].column(name).label.lower() for name in RULE_TARGETS}
+_WITHOUT_PART = {KEEP: "Keep", SKIP: "Leave out", SET_ASIDE: "Set aside"}
+_OTHER_ACTIONS = {"": "Choose…"} | ACTION_WORDS
+STARTER_TIP = "General rules for replace, repair, inspect, service, left and right, which you can edit"
 
 
-class Counted(NamedTuple):
-    number: int
-    rule: KeywordRule
-    matches: int
-    assigned: int
-
-
-def _wordiest(sheet: Sheet) -> str:
-    """The column most likely to hold free text."""
-    return max(sheet.header, key=lambda heading: sum(map(str.isalpha, "".join(sheet.column(heading).values[:200]))))
+def _what_it_sets(rule: KeywordRule) -> str:
+    return ", ".join(f"{noun} {rule.sets(name)}" for name, noun in _NOUNS.items() if rule.sets(name))
 
 
 class RulesStep(WizardStep):
@@ -39,143 +31,161 @@ class RulesStep(WizardStep):
 
     def __init__(self) -> None:
         super().__init__()
-        # The rule in the two fields, or None while they hold a new one.
+        # The rule in the editor, or None while it holds a new one.
         self._editing: int | None = None
         self.column = choice("Column of free text", changed=lambda: self.edit(rule_column=self.column.currentData()))
-        self.coverage = label()
-        self.part = QLineEdit(placeholderText="Part, such as Pump")
-        self.keywords = QLineEdit(placeholderText="Keywords, such as: pump -hose, pmp")
-        for field, name in ((self.part, "Part"), (self.keywords, "Keywords")):
-            field.setAccessibleName(name)
-            field.textEdited.connect(self._typed)
-            field.returnPressed.connect(self._add)
-        self.part.setFixedWidth(190)
-        self.live = label()
-        self.live.setMinimumWidth(120)
+        self.further = button("", lambda: None, tip="Further columns of text that the rules search")
+        self.further.setMenu(QMenu(self.further))
+        self.further.menu().triggered.connect(lambda _: self._choose_further())
+        self.without_part = choice("Orders with no part", _WITHOUT_PART, self._choose_without_part)
+        self.other_action = choice("Action of the other orders", _OTHER_ACTIONS, self._choose_other_action)
+        self.no_part, self.no_action = label(), label()
+        self.editor = RuleEditor(self._typed, self._add)
+        self.live = ElidedLabel(role="muted")
         self.add = button("Add rule", self._add)
-        self.rules: ResultTable[Counted] = ResultTable(
+        self.starter = button("Add starter rules", self._add_starter_rules, tip=STARTER_TIP)
+        self.rules: ResultTable[RuleCount] = ResultTable(
             "Keyword rules",
             [
-                Field("Part", lambda each: each.rule.part),
+                Field("Sets", lambda each: _what_it_sets(each.rule)),
                 Field("Keywords", lambda each: each.rule.keywords, stretch=True),
                 Field("Matches", lambda each: each.matches),
-                Field("Assigned", lambda each: each.assigned, help="Matches that no earlier rule takes"),
+                Field(
+                    "Decides", lambda each: each.decided, help="Matches in which no earlier rule sets the same column"
+                ),
             ],
             key=lambda each: each.number,
         )
         # Not the current row, which the table also moves when it merely gets the focus.
         self.rules.selectionModel().selectionChanged.connect(lambda *_: self._choose())
         self.rules.setSelectionMode(ResultTable.SelectionMode.SingleSelection)
+        lacking = {name: f"Texts with no {noun}" for name, noun in _NOUNS.items()}
+        self.lacking = choice("Texts to list", lacking, self.refresh)
         self.texts: ResultTable[tuple[str, int]] = ResultTable("Texts", [])
         self.words: ResultTable[tuple[str, int]] = ResultTable(
             "Common words",
             [
-                Field("Unassigned word", lambda each: each[0], stretch=True, help="Double-click to start a rule"),
+                Field("Common word", lambda each: each[0], stretch=True, help="Double-click to start a rule"),
                 Field("Rows", lambda each: each[1]),
             ],
         )
         self.words.row_activated.connect(lambda each: self._start(each[0]))
         self._moves = [button("Up", lambda: self._move(-1)), button("Down", lambda: self._move(1))]
         self._moves.append(button("Delete", self._delete))
-        hint = ElidedLabel(_SYNTAX, "muted")
-        tables = splitter("wizard rules", [self.rules, self.texts, self.words], [40, 38, 22])
-        self.fill(
-            column(
-                row(label("Find the part in"), self.column, None, self.coverage),
-                row(self.part, self.keywords, self.live, self.add, *self._moves, grow=self.keywords),
-                hint,
-                tables,
-                grow=tables,
-            )
-        )
+        rules = column(row(self.starter, None, *self._moves), self.rules, grow=self.rules)
+        lists = splitter("wizard texts", [self.texts, self.words], [64, 36])
+        texts = column(row(self.live, self.lacking, grow=self.live), lists, grow=lists)
+        tables = splitter("wizard rules and texts", [rules, texts], [50, 50])
+        others = (self.no_part, self.without_part, self.no_action, self.other_action)
+        top = row(label("Search"), self.column, self.further, None, *others)
+        self.fill(column(top, row(self.editor, self.add, grow=self.editor), tables, grow=tables))
 
     def suits(self, draft: SheetDraft) -> bool:
         return draft.mapping.table == "events"
 
     def load(self, draft: SheetDraft) -> None:
         super().load(draft)
-        heading = draft.sheet.find(
-            draft.mapping.rule_column or draft.mapping.columns.get("note", "") or _wordiest(draft.sheet)
-        )
-        set_choices(self.column, heading_choices(draft.sheet), heading)
+        set_choices(self.column, heading_choices(draft.sheet), draft.text_heading)
+        menu, further = self.further.menu(), set(map(draft.sheet.find, draft.mapping.further_rule_columns))
+        menu.clear()
+        for heading in draft.sheet.header:
+            entry = menu.addAction(heading.replace("&", "&&"))
+            entry.setData(heading)
+            entry.setCheckable(True)
+            entry.setChecked(heading in further)
         self._start("")
 
     def refresh(self) -> None:
         mapping, sheet = self.draft.mapping, self.draft.sheet
-        cells = sheet.column(self.column.currentData())
-        index, wanted = keyword_index(sheet, [self.column.currentData()]), self._wanted()
-        assigned = index.assign(mapping.rules, "part")
-        self.rules.show_rows(
-            Counted(
-                number, rule, int(index.matches(rule.keywords)[wanted].sum()), int((assigned[wanted] == number).sum())
-            )
-            for number, rule in enumerate(mapping.rules)
+        headings = list(dict.fromkeys([self.column.currentData(), *mapping.further_rule_columns]))
+        index = keyword_index(sheet, headings)
+        counts = count_rules(sheet, mapping, index)
+        self.rules.show_rows(counts.rules)
+        self.further.setText(f"and {len(headings) - 1} more" if len(headings) > 1 else "and…")
+        no_part = counts.unfilled["part"] & (not mapping.constants.get("part"))
+        self.no_part.setText(f"{(no_part & counts.known_kind).sum():,} with no part:")
+        self.no_action.setText(
+            f"{(counts.unfilled['action'] & ~no_part & counts.known_kind).sum():,} with a part but no action:"
         )
-        unassigned = wanted & (assigned == NO_RULE)
-        lacking = " of the sample" * self.draft.is_sample + " that name none" * bool(mapping.columns.get("part"))
-        coverage = f"The rules find a part for {(wanted & ~unassigned).sum():,} of {wanted.sum():,} rows{lacking}."
-        self.coverage.setText(coverage if wanted.any() else "No row lacks its part, so no rules are needed.")
-        self.words.show_rows(index.common_words(unassigned, 100))
-        typed = self.keywords.text().strip()
-        shown = wanted & index.matches(typed) if typed else unassigned
-        texts = sorted(cells.take(shown).counts().items(), key=lambda each: -each[1])[:_MOST_TEXTS]
-        title = "Texts that match" if typed else "Texts that no rule matches"
-        self.texts.show_rows(
-            texts, [Field(title, lambda each: each[0], stretch=True), Field("Rows", lambda each: each[1])]
-        )
-        self.live.setText(pluralise(int(shown.sum()), "row matches", "rows match") if typed else "")
+        set_choices(self.without_part, _WITHOUT_PART, mapping.without_part)
+        set_choices(self.other_action, _OTHER_ACTIONS, self._other_action())
+
+        lacking, typed = self.lacking.currentData(), self.editor.rule
+        unfilled = counts.unfilled[lacking] & (~no_part | (lacking == "part"))
+        self.words.show_rows(index.common_words(unfilled, 100))
+        shown = counts.wanted & index.matches(typed.keywords) if typed.keywords else unfilled
+        texts = sorted(index.texts(shown).items(), key=lambda each: -each[1])[:_MOST_TEXTS]
+        title = "Texts that match" if typed.keywords else self.lacking.currentText()
+        fields: list[Field[tuple[str, int]]] = [Field(title, lambda each: each[0], stretch=True)]
+        self.texts.show_rows(texts, [*fields, Field("Rows", lambda each: each[1])])
+        matching = pluralise(int(shown.sum()), "row matches", "rows match")
+        self.live.setText(matching if typed.keywords else SYNTAX)
         self.add.setText("Add rule" if self._editing is None else "New rule")
-        self.add.setEnabled(self._editing is not None or bool(typed and self.part.text().strip()))
+        self.add.setEnabled(self._editing is not None or bool(typed.keywords and _what_it_sets(typed)))
+        self.starter.setEnabled(bool(self.draft.missing_starter_rules))
         for control in self._moves:
             control.setEnabled(self._editing is not None)
 
-    def _wanted(self) -> np.ndarray:
-        """The rows that the rules are for: those that pass the filters and name no part."""
-        mapping, sheet = self.draft.mapping, self.draft.sheet
-        try:
-            wanted = wanted_rows(sheet, mapping)
-        except InputError:
-            wanted = np.ones(len(sheet), bool)
-        if heading := mapping.columns.get("part"):
-            wanted &= sheet.column(heading).map(lambda text: not text or text in mapping.missing, bool)
-        return wanted
+    def _other_action(self) -> str:
+        mapping = self.draft.mapping
+        if chosen := mapping.constants.get("action"):
+            return usual_choice(TABLES["events"].column("action"), chosen)
+        by_rules = mapping.rules_set("part") or mapping.rules_set("action") or not mapping.fills("part")
+        return "" if mapping.ask_action and by_rules else REPLACE
+
+    def _choose_further(self) -> None:
+        ticked = tuple(entry.data() for entry in self.further.menu().actions() if entry.isChecked())
+        self.edit(further_rule_columns=ticked)
+
+    def _choose_without_part(self) -> None:
+        self.edit(without_part=self.without_part.currentData())
+
+    def _choose_other_action(self) -> None:
+        self.draft.set_other_action(self.other_action.currentData())
+        self.edited.emit()
+
+    def _add_starter_rules(self) -> None:
+        self.draft.add_starter_rules()
+        self.edited.emit()
 
     def _store(self, rules: list[KeywordRule]) -> None:
-        self.edit(rules=tuple(rules), rule_column=self.column.currentData())
-
-    def _typed_rule(self) -> KeywordRule:
-        return KeywordRule(self.part.text().strip(), self.keywords.text().strip())
+        self.draft.set_rules(rules)
+        self.edited.emit()
 
     def _typed(self) -> None:
         if self._editing is not None:
             rules = list(self.draft.mapping.rules)
-            rules[self._editing] = self._typed_rule()
+            rules[self._editing] = self.editor.rule
             self._store(rules)
         self.refresh()
 
     def _start(self, word: str) -> None:
         self._editing = None
         self.rules.show_rows([])
-        self.part.setText(word.capitalize())
-        self.keywords.setText(word)
+        lacking = self.lacking.currentData()
+        self.editor.show_rule(
+            KeywordRule(keywords=word, **({} if lacking == "action" else {lacking: word.capitalize()}))
+        )
         self.refresh()
 
     def _choose(self) -> None:
         counted = next(iter(self.rules.selected()), None)
         if counted and counted.number != self._editing:
             self._editing = counted.number
-            self.part.setText(counted.rule.part)
-            self.keywords.setText(counted.rule.keywords)
+            self.editor.show_rule(counted.rule)
             self.edited.emit()
 
     def _add(self) -> None:
-        rule = self._typed_rule()
+        rule = self.editor.rule
         if self._editing is None:
-            if not (rule.part and rule.keywords):
+            if not (rule.keywords and _what_it_sets(rule)):
                 self.focusNextChild()
                 return
-            self._store([*self.draft.mapping.rules, rule])
-        self.part.setFocus()
+            # Above the starter rules, which are to decide only what the analyst's own leave open.
+            rules = list(self.draft.mapping.rules)
+            rules.insert(next((at for at, each in enumerate(rules) if each in STARTER_RULES), len(rules)), rule)
+            self._store(rules)
+        self.editor.keywords.setFocus()
         self._start("")
 
     def _delete(self) -> None:

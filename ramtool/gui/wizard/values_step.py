@@ -16,7 +16,7 @@ from ramtool.importing.row_selection import code_meanings
 from ramtool.services.importing.preview import SheetDraft
 
 _MOST_VALUES = 2_000
-_MEANINGS = {CORRECTIVE: "Corrective (failed)", PREVENTIVE: "Preventive (had not failed)", SKIP: "Skip these rows"}
+_TITLES = {CORRECTIVE: "Corrective (failed)", PREVENTIVE: "Preventive (had not failed)", SKIP: "Skip these rows"}
 
 
 class Value(NamedTuple):
@@ -58,24 +58,26 @@ class ValuesStep(WizardStep):
             self.hint.setText("Choose the columns first.")
             self.table.show_rows([], [])
             return
-        sheet = self.draft.sheet
+        sheet, ours = self.draft.sheet, TABLES[mapping.table].column(name)
         counts = sheet.column(mapping.columns[name]).counts()
-        meanings = (
-            code_meanings(sheet, mapping, TABLES["events"].column(name))
-            if name == "kind"
-            else mapping.values.get(name, {})
-        )
+        meanings = code_meanings(sheet, mapping, ours) if ours.choices else mapping.values.get(name, {})
         texts = sorted(counts, key=lambda text: -counts[text])[:_MOST_VALUES]
         values = [Value(str(text), counts[text], meanings.get(text, "")) for text in texts]
-        bad = theme.colours().bad if name == "kind" else None
+
+        def colour(value: Value) -> str | None:
+            return theme.colours().bad if ours.choices and value.text and not value.meaning else None
+
         fields: list[Field[Value]] = [
-            Field("In the file", lambda value: value.text or "(empty)", colour=lambda v: None if v.meaning else bad),
+            Field("In the file", lambda value: value.text or "(empty)", colour=colour),
             Field("Rows in the sample" if self.draft.is_sample else "Rows", lambda value: value.rows),
         ]
-        if name == "kind":
-            for meaning, title in _MEANINGS.items():
+        if ours.choices:
+            for meaning in (*ours.choices, SKIP):
+                title = _TITLES.get(meaning, meaning.capitalize())
                 fields.append(Field(title, partial(_means, meaning), edit=partial(self._tick, meaning)))
-            self.hint.setText("Tick what each code means. Rows with no tick are set aside, to be mended later.")
+            self.hint.setText(
+                "Tick what each code means. Rows whose code has no tick are set aside, to be mended later."
+            )
         else:
             fields.append(Field("Import as", lambda value: value.meaning, edit=self._map, stretch=True))
             self.hint.setText("Type another name to rename a value, or one name for several to join them.")
@@ -87,7 +89,8 @@ class ValuesStep(WizardStep):
     def _map(self, value: Value, meaning: str) -> None:
         name, values = self.column.currentData(), self.draft.mapping.values
         known = values.get(name, {})
-        known = known | {value.text: meaning} if name == "kind" else with_entry(known, value.text, meaning.strip())
+        has_choices = TABLES[self.draft.mapping.table].column(name).choices
+        known = known | {value.text: meaning} if has_choices else with_entry(known, value.text, meaning.strip())
         self.edit(values=with_entry(values, name, known))
 
     def _set_missing(self, text: str) -> None:

@@ -15,7 +15,6 @@ from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.wizard.step import WizardStep
 from ramtool.importing.sheet import Sheet
 from ramtool.importing.typed_rows import TypedRows
-from ramtool.services.editing.fields import title_of
 from ramtool.services.importing.preview import SheetDraft
 
 _ROWS_SHOWN = 200
@@ -44,17 +43,21 @@ class RowsView(ResultTable[Sequence[Any]]):
 
     def _show_records(self, converted: TypedRows) -> None:
         rows, mapping = np.flatnonzero(converted.accepted)[:_ROWS_SHOWN], converted.mapping
-        filled = {*mapping.columns, *mapping.constants, "kind"}
-        columns = [each for each in TABLES[mapping.table].columns if each.required or each.name in filled]
+        records = list(converted.records(rows))
+        columns = [
+            each
+            for each in TABLES[mapping.table].columns
+            if mapping.fills(each.name) or any(record.get(each.name) is not None for record in records)
+        ]
         cells = [
             [
                 line,
-                *(record[each.name] for each in columns),
+                *(record.get(each.name) for each in columns),
                 *map(record.get("conditions", {}).get, converted.conditions),
             ]
-            for line, record in zip(converted.sheet.lines[rows].tolist(), converted.records(rows), strict=True)
+            for line, record in zip(converted.sheet.lines[rows].tolist(), records, strict=True)
         ]
-        titles = map(title_of, columns)
+        titles = (each.title for each in columns)
         self._show(["Row", *titles, *converted.conditions], cells)
 
     def _show(self, titles: Sequence[str], rows: list[list[Any]]) -> None:

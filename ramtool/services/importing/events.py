@@ -59,9 +59,20 @@ def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> N
     recorded = fresh.copy()
     recorded[overlap.merged + overlap.amended] = True
     if (some := rows[recorded]).size:
-        further = {name: each[recorded] for name, each in overlap.written.items() if each[recorded].any()}
-        digests = {"cells": whole.cells[some], "event": whole.event[some]}
-        batch = replace(whole, lines=whole.lines[some], ids=ids[some], further=further, **digests)
+        entries = arriving.take(recorded)
+        batch = replace(
+            whole,
+            lines=whole.lines[some],
+            ids=ids[some],
+            cells=entries.cells,
+            event=entries.event,
+            further={name: each for name, each in entries.further.items() if each.any()},
+            written={
+                name: each[recorded]
+                for name, each in overlap.written.items()
+                if (each[recorded] != entries.given(name)).any()
+            },
+        )
         ledger.change.decide(EVENT_BATCHES, {f"{len(batches):08}": batch})
     ledger.actions += count_actions(converted)
     if has_sides:
@@ -151,7 +162,7 @@ def _report_overlap(
         ),
         ("updated", "note", overlap.amended, "imported before with other details, and updated"),
         ("deleted-before", "warning", overlap.returned, "imported once and then deleted, and added again"),
-        ("repeated-row", "note", repeats, "the same as an earlier row, and kept as a further event"),
+        ("repeated-row", "note", repeats, "the same as an earlier row, and kept"),
     ):
         if some:
             where = rows[sorted(some)]

@@ -30,10 +30,26 @@ def import_files(
     encoding: str = "",
     progress: Progress = SILENT,
 ) -> ImportResult:
-    """Import files, workbooks and folders. `mapping` is a file that the wizard or `--save-mapping` wrote.
+    """Import files, workbooks and folders, as one undo step. Rows that the project already has are not added again.
 
-    Rows that cannot be read are left out and kept with their finding. A file that cannot be read at all, or that
-    leaves the date order or decimal mark open, raises `InputError` and changes nothing.
+    Rows that cannot be read are set aside and kept with their finding.
+
+    Args:
+        project: The project to import into.
+        paths: A file, workbook or folder, or several.
+        mapping: A mapping file, as the wizard and `--save-mapping` write it. Without one, the mapping that the
+            project remembers for such a file is used, or one is proposed from the headings.
+        date_order: "dmy", "mdy" or "ymd", for dates that do not show it.
+        decimal: "point" or "comma", for numbers that do not show it.
+        encoding: Of text files, such as "cp1250". By default it is worked out from the file.
+        progress: Receives the progress, and can cancel.
+
+    Returns:
+        The numbers of rows by table, the events by action, and the findings.
+
+    Raises:
+        InputError: A file cannot be read at all, or leaves the date order, the decimal mark or the action of its
+            work orders open. Nothing is then imported.
     """
     reading = ReadOptions(encoding=encoding, decimal=decimal, date_order=date_order)
     chosen = load_mappings(mapping) if mapping else []

@@ -7,11 +7,12 @@ import numpy as np
 
 from ramtool.core.formatting import pluralise
 from ramtool.domain.hierarchy import parent_of
-from ramtool.importing.rules import KeywordIndex
+from ramtool.importing.rules import NO_POSITION, KeywordIndex
 from ramtool.importing.sheet import Cells, fold, name_values
 from ramtool.importing.typed_rows import Fault, TypedRows
 from ramtool.importing.work_orders import position_of
 from ramtool.services.importing.ledger import Ledger
+from ramtool.services.importing.references import UNKNOWN_MACHINE
 from ramtool.store.event_import import event_positions
 
 Row = dict[str, Any]
@@ -37,7 +38,21 @@ def place_sides(ledger: Ledger, converted: TypedRows) -> Positions:
     if lost := sorted({f"{side} {part}" for (_, part, side), position in found.items() if not position}):
         cause = f"the BOM has no one position for {name_values(lost)}, so the position was left empty"
         converted.blanked.append(Fault("unknown-side", cause, rows[positions[rows] == ""], "position"))
+    _note_unsided(converted)
     return event_positions(ledger.change.connection)
+
+
+def _note_unsided(converted: TypedRows) -> None:
+    parts, placed = converted.columns["part"], converted.columns["position"].filled
+    sided = set(parts.take(converted.accepted & placed).values)
+    unsided = parts.take(converted.accepted & ~placed & parts.map(sided.__contains__, bool)).counts()
+    if unsided:
+        names = name_values(sorted(unsided, key=lambda part: -unsided[part]))
+        converted.note(
+            "assumption",
+            f"{pluralise(sum(unsided.values()), 'order')} on {names} may be on any of the part's positions. "
+            f"For a part that is not one of a pair, give its rule the position '{NO_POSITION}'",
+        )
 
 
 def _position(converted: TypedRows, part: str, side: str, listed: list[Row]) -> str:
@@ -99,6 +114,28 @@ def complete_bom(ledger: Ledger, converted: TypedRows, before: Positions) -> Non
         lost = f", and lost {len(dropped):,} that no event names any more" if dropped else ""
         gained = f"the bill of materials gained {pluralise(len(added), 'position')}{names}"
         converted.note("bom-positions", f"{gained}{lost}. Each position ages apart")
+
+
+def unknown_serials(ledger: Ledger) -> set[str]:
+    """The installations that events created, and whose machine no table has named yet."""
+    return {serial for serial, machine in _machines(ledger).items() if machine == UNKNOWN_MACHINE}
+
+
+def carry_bom(ledger: Ledger, serials: set[str]) -> None:
+    """Once the machine of such `serials` is named, their positions go along, unless it has a BOM of its own."""
+    bom, machine_of = _bom(ledger), _machines(ledger)
+    listed = [row for (machine, _), rows in bom.items() if machine == UNKNOWN_MACHINE for row in rows]
+    if not (listed and (named := {machine_of[serial] for serial in serials} - {UNKNOWN_MACHINE})):
+        return
+    in_events = event_positions(ledger.change.connection)
+    bare = sorted(named - {machine for machine, _ in bom})
+    ledger.insert(
+        "bom", [row | {"machine": each} for each in bare for row in listed if (each, row["part"]) in in_events]
+    )
+    if UNKNOWN_MACHINE not in {*machine_of.values(), *(row["machine"] for row in ledger.rows("tasks"))}:
+        ledger.change.delete(
+            "machines", [row["id"] for row in ledger.rows("machines") if row["machine"] == UNKNOWN_MACHINE]
+        )
 
 
 def _bom(ledger: Ledger) -> dict[tuple[str, str], list[Row]]:

@@ -11,12 +11,15 @@ from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
-from ramtool.importing.column_mapping import SheetMapping
+from ramtool.importing.column_mapping import SheetMapping, example_mappings, find_mapping
 from ramtool.importing.conversion import convert_sheet
 from ramtool.importing.mapping_proposal import propose_mapping
 from ramtool.importing.reading import read_sheets
+from ramtool.importing.rules import KeywordRule
 from ramtool.importing.sheet import Ambiguous, ReadOptions, Sheet
 from ramtool.importing.typed_rows import TypedRows
+from ramtool.importing.vocabulary import STARTER_RULES
+from ramtool.importing.work_orders import NO_PART, ActionNeeded, count_actions, describe_actions, other_work
 from ramtool.services.importing.files import import_sources
 from ramtool.services.importing.result import ImportResult, ImportSource
 from ramtool.services.importing.sources import Opened, mismatch, open_files
@@ -34,6 +37,8 @@ class Preview:
     # What stands in the way of the import.
     problem: str = ""
     question: Ambiguous | None = None
+    # The problem is that some orders have no action.
+    needs_action: bool = False
 
     @property
     def findings(self) -> list[Finding]:
@@ -60,6 +65,41 @@ class SheetDraft:
     def has_new_rules(self) -> bool:
         return bool(self.mapping.rules) and self.mapping.rules != self.saved_rules
 
+    @property
+    def example(self) -> SheetMapping | None:
+        """The mapping that comes with ramtool for such a sheet, while it has no other."""
+        untouched = self.origin == "proposed" and not self.mapping.rules
+        return find_mapping(self.sheet, example_mappings(), chosen=True) if untouched else None
+
+    @property
+    def text_heading(self) -> str:
+        """The column that the keyword rules search, or the one most likely to hold free text."""
+
+        def letters(heading: str) -> int:
+            return sum(map(str.isalpha, "".join(self.sheet.column(heading).values[:200])))
+
+        named = self.sheet.find(self.mapping.rule_column or self.mapping.columns.get("note", ""))
+        return named or max(self.sheet.header, key=letters)
+
+    @property
+    def missing_starter_rules(self) -> list[KeywordRule]:
+        """Those of the general rules for actions and sides that the mapping does not have."""
+        return [rule for rule in STARTER_RULES if rule not in self.mapping.rules]
+
+    def set_rules(self, rules: Sequence[KeywordRule]) -> None:
+        self.mapping = replace(self.mapping, rules=tuple(rules), rule_column=self.text_heading)
+        # A mapping from before there were actions took every order as a replacement, which it no longer says.
+        if self.mapping.rules_set("action"):
+            self.mapping = replace(self.mapping, ask_action=True)
+
+    def add_starter_rules(self) -> None:
+        self.set_rules([*self.mapping.rules, *self.missing_starter_rules])
+
+    def set_other_action(self, action: str) -> None:
+        """What was done in the orders that have a part and no action. With "", the import asks."""
+        constants = {name: text for name, text in (self.mapping.constants | {"action": action}).items() if text}
+        self.mapping = replace(self.mapping, constants=constants, ask_action=True)
+
     def choose_table(self, table: str) -> None:
         self.mapping = replace(propose_mapping(self.sheet, table), reading=self.mapping.reading)
 
@@ -80,6 +120,8 @@ class SheetDraft:
             converted = convert_sheet(self.sheet, mapping)
         except Ambiguous as question:
             return Preview(problem=question.question, question=question)
+        except ActionNeeded as needed:
+            return Preview(problem=needed.question, needs_action=True)
         except InputError as error:
             return Preview(problem=str(error))
         if converted.refused and not converted.accepted.any() and not self.is_sample:
@@ -102,6 +144,23 @@ class SheetDraft:
         rows = pluralise(self.rows, "row")
         of = rows if not self.is_sample else f"a sample of {len(self.sheet):,} of its {rows}"
         return f"Of {of}: {', '.join(fates)}."
+
+    @property
+    def actions_outlook(self) -> str:
+        """What the events would be, in a sentence; empty for another table."""
+        converted = self.preview.converted
+        if not (converted and self.mapping.table == "events" and (counts := count_actions(converted))):
+            return ""
+        sentence = f"That is {describe_actions(counts)}."
+        if set(counts) == {NO_PART}:
+            return f"{sentence} They renew nothing. Keyword rules can find the part in a free text."
+        return f"{sentence} {self.other_work or 'Only a replacement renews its part.'}"
+
+    @property
+    def other_work(self) -> str:
+        """A warning if the orders are all taken as replacements, though their text says otherwise."""
+        converted = self.preview.converted
+        return other_work(converted, self.text_heading) if converted and self.mapping.table == "events" else ""
 
 
 def _sample(sheet: Sheet) -> Sheet:

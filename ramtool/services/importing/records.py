@@ -64,11 +64,13 @@ class EventBatch:
     layout: int
     kind_assumed: bool
     further: dict[str, np.ndarray] = field(default_factory=dict)
+    # Only the columns in which it is not the same as `further`.
+    written: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def origins(self) -> Origins:
         layout, assumed = np.full(len(self.ids), self.layout, np.uint64), np.full(len(self.ids), self.kind_assumed)
-        return Origins(self.ids, self.cells, self.event, layout, assumed, self.further)
+        return Origins(self.ids, self.cells, self.event, layout, assumed, self.further, self.further | self.written)
 
 
 FINDINGS = DocumentKind("import findings", StoredFinding)

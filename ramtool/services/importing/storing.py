@@ -9,7 +9,9 @@ from ramtool.domain.tables import TABLES
 from ramtool.importing.typed_rows import TypedRows
 from ramtool.services.importing.checking import CHECK_INPUTS, CHECKS, run_checks
 from ramtool.services.importing.events import import_events
+from ramtool.services.importing.last_done import last_done_events
 from ramtool.services.importing.ledger import Ledger
+from ramtool.services.importing.positions import carry_bom, unknown_serials
 from ramtool.services.importing.registries import import_registry
 from ramtool.services.project import Project
 
@@ -43,4 +45,9 @@ def store_sheets(ledger: Ledger, sheets: Sequence[TypedRows], progress: Progress
             import_events(ledger, converted, share)
         else:
             share.report(f"Storing {converted.sheet.source}")
+            unknown = unknown_serials(ledger) if converted.mapping.table == "installations" else set()
             import_registry(ledger, converted)
+            if unknown:
+                carry_bom(ledger, unknown)
+            if executions := last_done_events(ledger, converted):
+                import_events(ledger, executions, share)
