@@ -102,3 +102,13 @@ def test_the_window_draws_every_series_of_a_chart(qtbot):
     assert (list(steps.xData), list(steps.yData)) == ([0, 1, 1, 3, 3], [1, 1, 2, 2, 2])
     assert (list(bars.opts["y0"]), list(bars.opts["height"])) == ([1, 1], [2, 4])
     assert (plot.getAxis("left").labelText, plot.viewRange()) == ("Cost (EUR/h)", [[0, 3], [0, 5.25]])
+
+
+def test_a_shown_table_takes_more_columns_under_a_taller_header(qtbot):
+    view = ResultTable("Savings", COLUMNS[:1])
+    qtbot.addWidget(view)
+    view.show()
+    view.show_rows(TABLE.rows)
+    qtbot.waitExposed(view)
+    view.show_rows(TABLE.rows, [*COLUMNS, ColumnSpec("Name\nof the\npart", lambda row: row[0], stretch=True)])
+    assert view.columnWidth(2) > 0

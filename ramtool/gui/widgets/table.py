@@ -170,6 +170,8 @@ class ResultTable(TableView, Generic[R]):
     def show_rows(self, rows: Iterable[R], fields: Sequence[Field[R] | ColumnSpec[R]] | None = None) -> None:
         """Replace the rows, and perhaps the columns, without a signal."""
         self._all, self._fields = list(rows), self._fields if fields is None else _as_fields(fields)
+        # New headings may resize the viewport, which must not share out the widths of the old columns.
+        self._widths = []
         self._arrange()
         self._measure()
 
