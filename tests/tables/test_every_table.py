@@ -92,6 +92,11 @@ def test_a_key_with_empty_cells_finds_its_row(plant):
     assert "an earlier row has the same part, site" in errors(plant.load(stock="part,on_hand\nSEAL,1\nSEAL,2\n"))
 
 
+def test_a_corrected_reading_replaces_the_old_one(plant):
+    plant.load(readings="date,serial,position,value\n2024-01-01,F1,Pump/Bearing,-5\n2024-01-01 12:00,F7,Fan,0\n")
+    assert plant.cells("readings", "serial", "value") == [("F1", -5), ("F7", 0)]
+
+
 def test_a_start_may_be_a_spreadsheets_time(plant, tmp_path):
     with xlsxwriter.Workbook(tmp_path / "windows.xlsx") as book:
         sheet = book.add_worksheet("Stop windows")

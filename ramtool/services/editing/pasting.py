@@ -18,7 +18,7 @@ from ramtool.services.editing.fields import columns_of
 from ramtool.services.editing.writing import Block, EditResult, check_size, write_block
 from ramtool.services.project import Project
 
-Grid = list[list[str]]
+TextGrid = list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def write_paste(
     return write_block(project, pasted_block(project, paste), options, progress=progress)
 
 
-def read_grid(text: str) -> Grid:
+def read_grid(text: str) -> TextGrid:
     """Rows of equal length, from the tab-separated text that a spreadsheet copies."""
     check_size(text.count("\n") - 1)
     try:
@@ -68,7 +68,7 @@ def read_grid(text: str) -> Grid:
     return [[unguard(clean(cell)) for cell in row] + [""] * (width - len(row)) for row in rows]
 
 
-def _has_headings(paste: Paste, grid: Grid) -> bool:
+def _has_headings(paste: Paste, grid: TextGrid) -> bool:
     # One column laid over descriptions is meant as text, even if its first cell reads like a heading.
     as_text = len(grid[0]) == 1 and paste.row_ids and paste.columns[0].name not in TABLES[paste.table].key
     return len(grid) > 1 and not as_text and bool(_key_headings(paste.table, grid[0]))
@@ -81,7 +81,7 @@ def _key_headings(table: str, header: list[str]) -> dict[str, str]:
     return {name: matched[name] for name in needed} if set(needed) <= set(matched) else {}
 
 
-def _under_headings(project: Project, table: str, grid: Grid) -> Block:
+def _under_headings(project: Project, table: str, grid: TextGrid) -> Block:
     """Rows in any order of columns. One whose key is in the table updates that row; the others are added."""
     header, rows = grid[0], [row for row in grid[1:] if any(row)]
     conditions = {squash(column.label): column for column in columns_of(project, table) if column.condition}
@@ -102,7 +102,7 @@ def _under_headings(project: Project, table: str, grid: Grid) -> Block:
     return Block(table, list(places), [None] * len(texts), texts, remarks, by_key=bool(TABLES[table].key))
 
 
-def _over_cells(paste: Paste, grid: Grid) -> Block:
+def _over_cells(paste: Paste, grid: TextGrid) -> Block:
     table, columns, row_ids = paste.table, paste.columns, paste.row_ids
     width = len(grid[0])
     while width > len(columns) and not any(row[width - 1] for row in grid):

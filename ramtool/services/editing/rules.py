@@ -25,7 +25,7 @@ class RowValidator:
             each.references: keys_of(project, each.references) for each in self._table.columns if each.references
         }
         self._keys = set(map(self._table.key_of, existing))
-        self._doubts: Counter[str] = Counter()
+        self._warnings: Counter[str] = Counter()
 
     def check(self, index: int, old: Row | None, new: Row) -> None:
         table, changed = self._table, {name for name, value in new.items() if old is None or old[name] != value}
@@ -60,7 +60,7 @@ class RowValidator:
 
     def remarks(self) -> list[str]:
         table = self._table.name
-        return [f"Check {rows_in_words(table, amount)}: {doubt}." for doubt, amount in self._doubts.items()]
+        return [f"Check {rows_in_words(table, amount)}: {cause}." for cause, amount in self._warnings.items()]
 
     def _refuse_unknown(self, index: int, column: Column, value: str, table: str, known: Collection[str]) -> None:
         advice = self._guess(value, known) or f"Add it to {TABLES[table].label} first."
@@ -76,9 +76,9 @@ class RowValidator:
                 cause = f"machine {quote(self._known.machines_of(row)[0])} has no position {quote(name)}."
                 self._notes.refuse(index, column, f"{cause} {advice or 'Add it to the bill of materials first.'}")
             elif column.names == "position" and row.get("part"):
-                self._doubt(True, "the bill of materials does not have that part in that position")
+                self._warn_if(True, "the bill of materials does not have that part in that position")
             else:
-                self._doubt(
+                self._warn_if(
                     True, UNKNOWN_NAMES[column.names or ""].format(quote(name) if self._notes.rows == 1 else "named")
                 )
 
@@ -118,21 +118,21 @@ class RowValidator:
     def _check_task(self, index: int, row: Row, changed: set[str]) -> None:
         if changed & {"interval_hours", "max_interval_hours"}:
             hours, longest = row["interval_hours"], row["max_interval_hours"]
-            self._doubt(bool(hours and longest) and longest < hours, "the interval is above the longest interval")
+            self._warn_if(bool(hours and longest) and longest < hours, "the interval is above the longest interval")
         if changed & {"interval_days", "interval_months"}:
             both = bool(row["interval_days"] and row["interval_months"])
-            self._doubt(both, "it has an interval in days and one in months, of which the shorter counts")
+            self._warn_if(both, "it has an interval in days and one in months, of which the shorter counts")
         if "machine" in changed and (task := self._fleet.tasks.get(row["task"])):
             lost = not all(self._known.hierarchy.items_at(row["machine"], position) for position in task.positions)
-            self._doubt(lost, "it replaces positions that its new machine does not have")
+            self._warn_if(lost, "it replaces positions that its new machine does not have")
 
     def _check_event(self, index: int, row: Row, changed: set[str]) -> None:
         installation = self._fleet.installations[row["serial"]]
         if changed & {"date", "serial"}:
             first, last = installation.commissioned, installation.observed_until
-            self._doubt(first is not None and row["date"].date() < first.date(), "the date is before commissioning")
-            self._doubt(last is not None and row["date"].date() > last.date(), "the date is after observation ended")
+            self._warn_if(first is not None and row["date"].date() < first.date(), "the date is before commissioning")
+            self._warn_if(last is not None and row["date"].date() > last.date(), "the date is after observation ended")
 
-    def _doubt(self, doubtful: bool, doubt: str) -> None:
+    def _warn_if(self, doubtful: bool, cause: str) -> None:
         if doubtful:
-            self._doubts[doubt] += 1
+            self._warnings[cause] += 1

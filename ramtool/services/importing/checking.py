@@ -46,17 +46,17 @@ def run_checks(connection: Connection, progress: Progress) -> tuple[Finding, ...
         message = f"Observation ends before it begins for {name_values(serials)}."
         findings.append(Finding("dates-reversed", message, "warning", "installations", ids))
     known = KnownNames(fleet, ((row["line"], row["group"]) for row in redundancy))
-    doubts = [("redundancy", doubt) for doubt in checks.doubtful_redundancy(redundancy)]
+    faults = [("redundancy", fault) for fault in checks.doubtful_redundancy(redundancy)]
     for table, column in columns_naming():
         # The positions of events are checked with their parts, below.
         if column.names in checks.UNKNOWN_NAMES and (table.name, column.name) != ("events", "position"):
-            doubts += [(table.name, doubt) for doubt in _unknown_names(connection, known, table, column)]
-    doubts += [
-        ("events", doubt) for doubt in checks.doubtful_events(queries.events(connection, checks.EVENT_COLUMNS), fleet)
+            faults += [(table.name, fault) for fault in _unknown_names(connection, known, table, column)]
+    faults += [
+        ("events", fault) for fault in checks.doubtful_events(queries.events(connection, checks.EVENT_COLUMNS), fleet)
     ]
-    batches = list(EVENT_BATCHES.read(connection).values()) if any(name == "events" for name, _ in doubts) else []
-    for name, doubt in doubts:
-        findings += _by_file(name, doubt, batches if name == "events" else ())
+    batches = list(EVENT_BATCHES.read(connection).values()) if any(name == "events" for name, _ in faults) else []
+    for name, fault in faults:
+        findings += _by_file(name, fault, batches if name == "events" else ())
     return tuple(findings)
 
 
@@ -73,15 +73,15 @@ def _unknown_names(connection: Connection, known: KnownNames, table: Table, colu
         yield Inconsistency(f"unknown-{column.names}", cause, ids)
 
 
-def _by_file(table: str, doubt: Inconsistency, batches: Sequence[EventBatch]) -> Iterator[Finding]:
+def _by_file(table: str, fault: Inconsistency, batches: Sequence[EventBatch]) -> Iterator[Finding]:
     """A finding for each file that last gave some of the rows, and one for the rest."""
-    left = doubt.ids
+    left = fault.ids
     for batch in reversed(batches):
         if (here := np.isin(batch.ids, left)).any():
             ids, lines = batch.ids[here], batch.lines[here].tolist()
-            message = f"{batch.file}, {name_lines(lines)}: {doubt.cause}."
-            yield Finding(doubt.code, message, "warning", table, tuple(ids.tolist()), batch.file, tuple(lines))
+            message = f"{batch.file}, {name_lines(lines)}: {fault.cause}."
+            yield Finding(fault.code, message, "warning", table, tuple(ids.tolist()), batch.file, tuple(lines))
             left = np.setdiff1d(left, ids)
     if len(left):
-        message = f"{pluralise(len(left), TABLES[table].noun)}: {doubt.cause}."
-        yield Finding(doubt.code, message, "warning", table, tuple(left.tolist()))
+        message = f"{pluralise(len(left), TABLES[table].noun)}: {fault.cause}."
+        yield Finding(fault.code, message, "warning", table, tuple(left.tolist()))

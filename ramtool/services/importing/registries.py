@@ -52,7 +52,9 @@ def import_registry(ledger: Ledger, converted: TypedRows) -> None:
                     notes[code][row] = example
         values = {name: str(value) for name, value in cells.items() if name not in table.key}
         last_imported[key] = last_imported.get(key, {}) | values
-    ledger.change.decide(LAST_IMPORTED, {table.name: last_imported})
+    # Each undo step would hold a copy of all earlier readings, so for them the latest file simply wins.
+    if not table.is_history:
+        ledger.change.decide(LAST_IMPORTED, {table.name: last_imported})
     ledger.defined(table.name, set(incoming))
 
     for code, what in (("updated", "updated from the file"), ("edit-kept", "edited here, and the edit was kept")):
