@@ -1,4 +1,4 @@
-"""`ramtool regroup`: group preventive operations around stops that happen anyway."""
+"""`ramtool regroup`: plan work packages around opportunities, the stops that happen anyway."""
 
 import argparse
 from collections.abc import Iterator
@@ -7,15 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ramtool.cli import write_problem
-from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
+from ramtool.cli.output import ConsoleProgress, notice, print_blocks, print_json
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import format_list
 from ramtool.importing.parse_input import typed_number
-from ramtool.presentation.opportunities import sentences
+from ramtool.presentation.opportunities.blocks import plan_blocks
 from ramtool.scheduling.opportunistic.plan import SEARCHES, WorkPackage
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem, Opportunity
 from ramtool.scheduling.opportunistic.solve import plan_work_packages
-from ramtool.services.opportunities.editing import typed_date
+from ramtool.services.cases.columns import typed_date
 from ramtool.services.opportunities.records import OPPORTUNITY_CASES, LineStop, OpportunisticResult, OpportunitySettings
 from ramtool.services.opportunities.solving import (
     plan_case_work_packages,
@@ -23,8 +22,6 @@ from ramtool.services.opportunities.solving import (
     read_opportunity_file,
 )
 from ramtool.services.project import Project, is_project
-
-_NAMES_IN_A_ROW = 6
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--roll-to", metavar="WHEN", help="follow the plan until this date or time, then plan again")
     parser.add_argument("--horizon", type=float, metavar="U", help="operating time to plan for; weeks for a line")
-    parser.add_argument("--setup-cost", type=float, metavar="COST", help="of each stop")
+    parser.add_argument("--setup-cost", type=float, metavar="COST", help="the stop cost, paid once for each stop")
     parser.add_argument("--downtime-cost", type=float, metavar="COST", help="of each unit of stopped time")
     parser.add_argument("--search", choices=SEARCHES, help="default: auto, which is exhaustive up to 8 operations")
     write_problem.configure(parser)
@@ -63,7 +60,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print_json(_document(result))
     else:
-        _print(result)
+        print_blocks(*plan_blocks(result))
 
 
 def _from_project(project: Project, args: argparse.Namespace) -> OpportunisticResult:
@@ -73,18 +70,16 @@ def _from_project(project: Project, args: argparse.Namespace) -> OpportunisticRe
         if not (_overrides(args) or args.opportunity or args.roll_to or args.search):
             return plan_case_work_packages(project, name, progress=ConsoleProgress())
         return _from_problem(OPPORTUNITY_CASES.get(project, name).problem, args.search or stored.search, args)
-    overrides = _overrides(args)
-    if (weeks := overrides.pop("horizon", None)) is not None:
-        if not weeks.is_integer():
-            raise InputError(f"--horizon: for a line it is a whole number of weeks, not {weeks:g}.")
-        overrides["weeks"] = int(weeks)
     stops = [LineStop(typed_date(start, "--opportunity"), hours) for start, hours in _opportunities(args, "h")]
     return plan_line_work_packages(
         project,
         args.line,
         stops=stops,
         roll_to=typed_date(args.roll_to, "--roll-to") if args.roll_to else None,
-        settings=replace(stored, **overrides, search=args.search or stored.search),
+        settings=replace(stored, search=args.search or stored.search),
+        weeks=args.horizon,
+        downtime_cost=args.downtime_cost,
+        stop_cost=args.setup_cost,
         progress=ConsoleProgress(),
     )
 
@@ -110,21 +105,22 @@ def _overrides(args: argparse.Namespace) -> dict[str, Any]:
 def _opportunities(args: argparse.Namespace, unit: str = "") -> Iterator[tuple[str, float]]:
     """The start of each, still as text, and its duration."""
     for text in args.opportunity:
-        if text.count(",") != 1:
+        start, _, duration = text.rpartition(",")
+        # A date may hold a comma; in a number it would leave open where the duration begins.
+        if not start or ("," in start and not unit):
             raise InputError(f"--opportunity: '{text}' is not START,DURATION.")
-        start, duration = text.split(",")
         yield start, typed_number(duration, "--opportunity, duration", unit)
 
 
 def _document(result: OpportunisticResult) -> dict[str, Any]:
     plan, first_dates = result.plan, result.plan.first_dates
 
-    def groups(members: tuple[WorkPackage, ...]) -> list[dict[str, Any]]:
-        return [_group_document(result, group) for group in members]
+    def packages(members: tuple[WorkPackage, ...]) -> list[dict[str, Any]]:
+        return [_package_document(result, package) for package in members]
 
     return {
         "total_saving": plan.total_saving,
-        "groups": groups(plan.groups),
+        "groups": packages(plan.groups),
         "search": plan.search,
         "status": "optimal" if plan.optimal else "feasible",
         "t_begin": plan.problem.t_begin,
@@ -151,52 +147,19 @@ def _document(result: OpportunisticResult) -> dict[str, Any]:
             for optimum in plan.optima
         ],
         "individual_plan": [{"operation": each.operations[0].name, "start": each.start} for each in plan.individual],
-        "recursion_table": groups(plan.recursion_table),
+        "recursion_table": packages(plan.recursion_table),
         "notices": result.notices,
     }
 
 
-def _group_document(result: OpportunisticResult, group: WorkPackage) -> dict[str, Any]:
+def _package_document(result: OpportunisticResult, package: WorkPackage) -> dict[str, Any]:
     return {
-        "operations": [operation.name for operation in group.operations],
-        "start": group.start,
-        **({"date": f"{result.calendar.minute_at(group.start):%Y-%m-%dT%H:%M}"} if result.calendar else {}),
-        "duration": group.duration,
-        "penalty": group.penalty,
-        "saving": group.saving,
-        "opportunity": group.opportunity,
-        "shifts": [operation.shift for operation in group.operations],
+        "operations": [operation.name for operation in package.operations],
+        "start": package.start,
+        **({"date": f"{result.calendar.minute_at(package.start):%Y-%m-%dT%H:%M}"} if result.calendar else {}),
+        "duration": package.duration,
+        "penalty": package.penalty,
+        "saving": package.saving,
+        "opportunity": package.opportunity,
+        "shifts": [operation.shift for operation in package.operations],
     }
-
-
-def _print(result: OpportunisticResult) -> None:
-    plan = result.plan
-    print(sentences.conclusion(result))
-    if not plan.groups:
-        return
-    print(f"{sentences.search_used(result)}.")
-    print(
-        f"From {sentences.when(result, plan.problem.t_begin)} to {sentences.when(result, plan.t_end)}: "
-        f"{sentences.how_much(result, plan.baseline_cost)} alone, "
-        f"{sentences.how_much(result, plan.baseline_cost - plan.total_saving)} grouped.\n"
-    )
-    print_table(
-        ("Start", "Duration", "Penalty", "Saving", "Opportunity", "Operations"),
-        (
-            (
-                sentences.when(result, group.start),
-                sentences.how_long(result, group.duration),
-                sentences.how_much(result, group.penalty),
-                sentences.how_much(result, group.saving),
-                "" if group.opportunity is None else group.opportunity + 1,
-                format_list([each.name for each in group.operations], _NAMES_IN_A_ROW),
-            )
-            for group in plan.groups
-        ),
-    )
-    for index in range(len(plan.problem.opportunities)):
-        print(f"\n{sentences.stop_advice(result, index)}")
-        if group := plan.group_in(index):
-            descriptions = {component.id: component.description for component in plan.problem.components}
-            rows = ((each.name, each.duration, each.shift, descriptions[each.component]) for each in group.operations)
-            print_table(("Operation", "Duration", "Shift", "Description"), rows)

@@ -12,15 +12,15 @@ from ramtool.core.errors import InputError
 from ramtool.core.options import check_options
 from ramtool.importing.parse_input import typed_number
 from ramtool.policies.condition_based.decision import decide
+from ramtool.policies.condition_based.policy import Policy
 from ramtool.policies.condition_based.results import PolicySearch
 from ramtool.policies.condition_based.search import search_policies
 from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.simulation import evaluate_policy
 from ramtool.policies.condition_based.studies import policy_sensitivity
-from ramtool.policies.condition_based.system import Policy, WearSystem, check_levels
+from ramtool.policies.condition_based.system import WearSystem, check_levels
 from ramtool.presentation.predictive import sentences
 from ramtool.services.predictive import files
-from ramtool.services.predictive.editing import placeholder_notices
 from ramtool.services.predictive.records import POLICY_CASES, POLICY_STUDY, PolicyCase
 from ramtool.services.predictive.solving import optimise_policy, saved_study, study_sensitivity
 from ramtool.services.project import Project, is_project
@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--case", metavar="NAME", help="the project's wear system, if it has several")
     task = parser.add_mutually_exclusive_group()
     task.add_argument("--evaluate", metavar="TAU,RP,ERO,SRO", help="cost this policy rather than search")
-    task.add_argument("--sensitivity", action="store_true", help="search again with less disassembly and set-up")
+    task.add_argument("--sensitivity", action="store_true", help="search again with less disassembly and stop cost")
     task.add_argument("--fit-wear", action="store_true", help="fit a gamma process to the measurements in SOURCE")
     parser.add_argument("--levels", metavar="X1,X2,…", help="today's wear: say what the policy replaces, and why")
     write_problem.configure(parser)
@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> None:
         with Project.open(args.source) as project:
             name = POLICY_CASES.pick(project, args.case)
             case = POLICY_CASES.get(project, name)
-            _notify(placeholder_notices(case))
+            _notify(sentences.placeholder_notices(case))
             # Other settings make it a what-if, which is not saved.
             _run_case(case, args, (project, name) if _settings(case, args) == case.settings else None)
     elif args.case:
@@ -98,7 +98,7 @@ def _run_case(case: PolicyCase, args: argparse.Namespace, stored: tuple[Project,
         )
         show_sensitivity(system, points, args.json)
     elif levels:
-        show_decision(decide(system, policy or _best_policy(system, settings, stored), levels), args.json)
+        show_decision(system, decide(system, policy or _best_policy(system, settings, stored), levels), args.json)
     elif policy:
         evaluation = evaluate_policy(system, policy, settings.inspections, settings.seed, progress=progress)
         _notify(evaluation.notices)
@@ -127,7 +127,7 @@ def _search(system: WearSystem, settings: PolicySearchSettings, stored: tuple[Pr
 def _best_policy(system: WearSystem, settings: PolicySearchSettings, stored: tuple[Project, str] | None) -> Policy:
     saved = saved_study(stored[0], POLICY_STUDY, stored[1]) if stored else None
     search = saved.value.search if saved and not saved.stale else _search(system, settings, stored)
-    return sentences.recommended(search).policy
+    return sentences.found_policies(search)[sentences.recommended(search)].policy
 
 
 def _notify(notices: Sequence[str]) -> None:

@@ -4,12 +4,19 @@ from collections.abc import Sequence
 from dataclasses import asdict, astuple
 from typing import Any
 
-from ramtool.cli.output import print_json, print_table, print_text
-from ramtool.core.formatting import percent
-from ramtool.policies.condition_based.decision import ACTIONS, REFIT, REPLACEMENTS, InspectionDecision, wear_limits
+from ramtool.cli.output import print_blocks, print_json
+from ramtool.policies.condition_based.decision import REFIT, REPLACEMENTS, InspectionDecision, wear_limits
 from ramtool.policies.condition_based.results import STUDIES, PolicyEvaluation, PolicySearch, SensitivityPoint
-from ramtool.policies.condition_based.system import WearSystem, chance_text, threshold_text
+from ramtool.policies.condition_based.system import WearSystem
+from ramtool.presentation.document import Text
 from ramtool.presentation.predictive import sentences
+from ramtool.presentation.predictive.tables import (
+    THRESHOLDS,
+    inspection_table,
+    policy_table,
+    sensitivity_table,
+    wear_limit_table,
+)
 from ramtool.services.predictive import files
 
 
@@ -17,15 +24,15 @@ def show_evaluation(system: WearSystem, evaluation: PolicyEvaluation, as_json: b
     if as_json:
         print_json(_evaluation_document(system, evaluation))
     else:
-        _print_policies(system, {"This policy": evaluation})
+        _print_policies(system, {sentences.OWN: evaluation}, sentences.OWN)
 
 
 def show_search(system: WearSystem, search: PolicySearch, as_json: bool) -> None:
     if as_json:
         print_json(_search_document(system, search))
     else:
-        print(f"{sentences.conclusion(search)}\n")
-        _print_policies(system, {"Multi-level": search.multi_level, "Single-level": search.single_level})
+        lead = Text(f"{sentences.conclusion(search)} {sentences.gain_sentence(search)}")
+        _print_policies(system, sentences.found_policies(search), sentences.recommended(search), lead)
 
 
 def show_sensitivity(system: WearSystem, points: Sequence[SensitivityPoint], as_json: bool) -> None:
@@ -35,38 +42,22 @@ def show_sensitivity(system: WearSystem, points: Sequence[SensitivityPoint], as_
         ]
         print_json({study: [document for of, document in documents if of == study] for study in STUDIES})
         return
-    rows = []
-    for point in points:
-        multi, single = point.search.multi_level, point.search.single_level
-        costs = (multi.cost_rate, single.cost_rate, percent(point.search.gain))
-        policy = (multi.policy.interval, *map(threshold_text, multi.policy.thresholds))
-        rows.append((STUDIES[point.study], percent(point.factor, 0), *costs, *policy))
-    print_table(("Scaled", "To", "Multi-level", "Single-level", "Gain", "Days", "Rp", "eRo", "sRo"), rows)
+    print_blocks(sensitivity_table(points))
 
 
-def show_decision(decision: InspectionDecision, as_json: bool) -> None:
+def show_decision(system: WearSystem, decision: InspectionDecision, as_json: bool) -> None:
     if as_json:
         sets = {action: decision.numbers(action) for action in (*REPLACEMENTS, REFIT)}
         totals = {"hours": decision.hours, "cost": decision.cost, "components": decision.verdicts}
         print_json({"policy": files.policy_document(decision.policy), **sets, **totals})
         return
-    print_text(sentences.decision_text(decision))
-    print()
-    print_table(
-        ("Component", "Wear", "Chance of lasting", "Action", "Why"),
-        ((v.component, v.level, chance_text(v.reliability), ACTIONS[v.action], v.reason) for v in decision.verdicts),
-    )
+    levels = [verdict.level for verdict in decision.verdicts]
+    print_blocks(Text(sentences.decision_sentence(decision)), inspection_table(system, levels, decision))
 
 
-def _print_policies(system: WearSystem, evaluations: dict[str, PolicyEvaluation]) -> None:
-    print_table(("", *evaluations), sentences.comparison(list(evaluations.values())))
-    title, first = next(iter(evaluations.items()))
-    print(f"\n{title}: wear limits, and counts in {first.inspections:,} inspections")
-    rows = zip(system.components, wear_limits(system, first.policy).T.tolist(), first.counts, strict=True)
-    print_table(
-        ("Component", "Rp", "eRo", "sRo", *REPLACEMENTS, REFIT),
-        ((component.name, *limits, *astuple(counts)) for component, limits, counts in rows),
-    )
+def _print_policies(system: WearSystem, policies: dict[str, PolicyEvaluation], detailed: str, *lead: Text) -> None:
+    limits = wear_limit_table(system, policies[detailed])
+    print_blocks(*lead, policy_table(policies), Text(limits.title, heading=f"{detailed}:"), limits)
 
 
 def _evaluation_document(system: WearSystem, evaluation: PolicyEvaluation) -> dict[str, Any]:
@@ -81,7 +72,7 @@ def _evaluation_document(system: WearSystem, evaluation: PolicyEvaluation) -> di
         "components": [
             {
                 "name": component.name,
-                "wear_limits": dict(zip(("Rp", "eRo", "sRo"), own_limits, strict=True)),
+                "wear_limits": dict(zip(THRESHOLDS, own_limits, strict=True)),
                 "counts": dict(zip((*REPLACEMENTS, REFIT), astuple(counts), strict=True)),
             }
             for component, own_limits, counts in zip(system.components, limits, evaluation.counts, strict=True)

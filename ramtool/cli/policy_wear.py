@@ -3,10 +3,10 @@
 import argparse
 from dataclasses import asdict
 
-from ramtool.cli.output import notice, print_json, print_table
-from ramtool.core.formatting import number, pluralise
+from ramtool.cli.output import notice, print_json, print_text
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
+from ramtool.presentation.predictive.sentences import wear_fit_sentence
 from ramtool.services.predictive import measurements
 
 
@@ -37,15 +37,5 @@ def run(args: argparse.Namespace) -> None:
     lives = {} if level is None else {"b10": fit.life(level, 0.1), "median": fit.life(level, 0.5)}
     if args.json:
         print_json({**asdict(fit), "per": fitted.time_word, **lives})
-        return
-    print(f"A gamma process from {pluralise(fit.increments, 'increment')} of {pluralise(fit.units, 'unit')}.\n")
-    rows = [
-        (f"Shape rate (per {fitted.time_word})", fit.shape_rate, *fit.shape_rate_bounds),
-        ("Scale", fit.scale, *fit.scale_bounds),
-    ]
-    print_table(
-        ("", "Estimate", "95% from", "to"), ((name, *(number(value, 5) for value in row)) for name, *row in rows)
-    )
-    if lives:
-        b10, median = (number(life, 4) for life in lives.values())
-        print(f"\nOne unit in ten reaches {number(level)} within {b10} {fitted.time_word}s, and half within {median}.")
+    else:
+        print_text(wear_fit_sentence(fitted, level))

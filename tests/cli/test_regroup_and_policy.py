@@ -44,6 +44,9 @@ def test_regroup_writes_the_problem_of_a_line(run, tiny_project, tmp_path):
     )
     assert [group["date"] for group in answer["groups"] if group["opportunity"] == 0] == [first]
     assert run("regroup", file, "--json")["total_saving"] == pytest.approx(answer["total_saving"])
+    assert "more than one date" in run("regroup", tiny_project.path, "--line", "L01", "--roll-to", "1/2/2030", status=2)
+    printed = run("regroup", tiny_project.path, "--line", "L01", "--horizon", 8, "--opportunity", "Sep 14, 2030,15")
+    assert "Saving (EUR)" in printed and "The plan ends before the opportunity of 15 h on 2030-09-14" in printed
     assert "Name a line" in run("regroup", tiny_project.path, status=2)
     assert "not a date" in run("regroup", tiny_project.path, "--line", "L01", "--opportunity", "soon,3", status=2)
 
@@ -52,7 +55,7 @@ def test_regroup_writes_the_problem_of_a_line(run, tiny_project, tmp_path):
     ("command", "change", "words"),
     [
         ("regroup", lambda inputs: inputs.pop("setup_cost"), "problem.json: setup_cost is missing"),
-        ("regroup", lambda inputs: inputs["components"][1].update(shape="steep"), "components[1].shape"),
+        ("regroup", lambda inputs: inputs["components"][1].update(shape="steep"), "Component 2, shape"),
         ("regroup", lambda inputs: inputs["components"][1].update(age=-1), "problem.json: Component 2, age"),
         ("policy", lambda inputs: inputs.update(disassembly_matrix=[[0] * 15] * 15), "diagonal"),
         ("policy", lambda inputs: inputs.update(levels=[1, 2]), "levels: 2 are given for 15"),
@@ -95,8 +98,8 @@ def test_policy_searches_a_file_or_a_project(run, tiny_project):
     POLICY_CASES.add(tiny_project, *read_system_file(CONVEYOR)[:2])
     assert run("policy", tiny_project.path, *SMALL, "--seed", 3, "--json") == answer
     assert not tiny_project.result_changes(POLICY_STUDY)
-    assert "Cost per day" in run("policy", CONVEYOR, *SMALL)
-    assert "Set-up cost" in run("policy", CONVEYOR, *SMALL, "--sensitivity")
+    assert "± standard error" in run("policy", CONVEYOR, *SMALL)
+    assert "Stop cost" in run("policy", CONVEYOR, *SMALL, "--sensitivity")
 
 
 def test_todays_wear_is_judged_by_the_policy_that_the_search_recommends(run, tmp_path):

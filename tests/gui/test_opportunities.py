@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QApplication
 
-TABS = ("Timeline", "Plan", "Components", "Recursion", "Opportunities")
+TABS = ("Timeline", "Work packages", "Components", "Best intervals", "Recursion", "Opportunities")
 
 
 def set_date(form, name, date):
@@ -26,7 +26,10 @@ def test_the_papers_example_is_rolled_forward_to_its_opportunity(empty_ui):
     assert [row.name for row in page.tabs.content("Opportunities").operations.rows] == ["5#1", "2#1"]
     for tab in TABS:
         ui.click_tab(tab)
-    assert (len(page.tabs.content("Plan").table.rows), len(page.tabs.content("Recursion").table.rows)) == (2, 5)
+    assert (len(page.tabs.content("Work packages").table.rows), len(page.tabs.content("Recursion").table.rows)) == (
+        2,
+        5,
+    )
     page.tabs.content("Timeline").against.setCurrentIndex(1)
     assert any(
         bar.tip.startswith("5#1\nOpportunities idle: 149.37") for bar in page.tabs.content("Timeline").chart.bars
@@ -50,7 +53,7 @@ def test_a_stop_on_a_line_says_what_to_do_and_survives_reopening(tiny_ui):
     set_date(page.tabs.content("Opportunities").entry[True], "start", start + timedelta(days=70))
     ui.click("Add and re-plan")
     advice = page.tabs.content("Opportunities").advice.text()
-    assert advice.startswith(f"In the stop of 15 h on {start + timedelta(days=70):%Y-%m-%d}, do ")
+    assert advice.startswith(f"In the opportunity of 15 h on {start + timedelta(days=70):%Y-%m-%d}, do ")
     assert 0 < sum(row.duration for row in page.tabs.content("Opportunities").operations.rows) <= 15
     for tab in TABS:
         ui.click_tab(tab)
@@ -66,6 +69,14 @@ def test_a_stop_on_a_line_says_what_to_do_and_survives_reopening(tiny_ui):
     assert page.stale_banner.isVisible() and page.tabs.content("Opportunities").advice.text().startswith("Re-plan")
     ui.trigger("undo")
     assert not page.stale_banner.isVisible()
+
+    ui.click_tab("Components")
+    table = page.tabs.content("Components").table
+    ui.type_in_cell(table, 1, table.header().index("Preventive cost (EUR)"), "123")
+    ui.click("Re-plan")
+    assert [table.model().index(1, column).data()[:6] for column in (3, 10)] == ["123", "Edited"]
+    ui.click("Back to the records")
+    assert page.stale_banner.isVisible()
     assert ui.window.width() == 1366
 
 
@@ -91,8 +102,9 @@ def test_components_are_typed_and_pasted(empty_ui):
     assert "shape" in ui.error
     ui.click("Remove")
     ui.click("Make a plan")
-    assert "1 operation in 1 stop" in page.headline.text()
-    page.tabs.content("Components").columns.setCurrentIndex(1)
+    assert "1 operation in 1 work package" in page.headline.text()
+    ui.click_tab("Best intervals")
+    table = page.tabs.content("Best intervals").table
     assert table.model().index(0, 3).data(256) == pytest.approx(50)
     assert table.model().index(1, 8).data().startswith("Run to failure")
     ui.click_cell(table, 1)

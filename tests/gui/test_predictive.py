@@ -43,7 +43,7 @@ def test_the_conveyor_is_inspected_optimised_and_studied(empty_ui):
     ui.click("Paste wear")
     assert page.tabs.content("Today's inspection").decision.numbers("CM") == [15]
     ui.type_in_cell(page.tabs.content("Today's inspection").table, 14, 1, "-3")
-    assert "Wear of Gearbox housing" in ui.error
+    assert "Gearbox housing, measured wear" in ui.error
     assert not page.stale_banner.isVisible()
 
     ui.click_tab("Policies")

@@ -1,23 +1,27 @@
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
 
 from ramtool.core.errors import InputError
+from ramtool.core.progress import SILENT
 from ramtool.lifetime.distribution import Distribution
-from ramtool.presentation.opportunities.sentences import stop_advice
+from ramtool.presentation.opportunities.sentences import opportunity_advice
+from ramtool.presentation.tables import TableSpec
+from ramtool.report.line_data import line_report_data
+from ramtool.report.sections.opportunities import opportunities
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.services.cases import example_path
 from ramtool.services.line import LinePart, LineTask
+from ramtool.services.opportunities.component_records import task_of
 from ramtool.services.opportunities.components import task_component
-from ramtool.services.opportunities.editing import CaseEditor, LineEditor, TypedOpportunity
+from ramtool.services.opportunities.editing import LineInputsEditor, OpportunityCaseEditor, TypedOpportunity
 from ramtool.services.opportunities.records import (
     OPPORTUNITY_CASES,
     LineInputs,
     LineStop,
-    OpportunitySettings,
     line_decisions,
 )
 from ramtool.services.opportunities.solving import (
@@ -25,18 +29,19 @@ from ramtool.services.opportunities.solving import (
     plan_line_work_packages,
     read_opportunity_file,
 )
+from ramtool.services.planning_basis import LineCosts, PlanningBasis, PlanningHorizon, save_basis
 from ramtool.services.project import Project
 from ramtool.services.review import decisions as review_decisions
 from ramtool.services.review.reviewing import current_review
 
-SETTINGS = OpportunitySettings(setup_cost=50, downtime_cost_rate=10)
+BASIS = PlanningBasis("L", datetime(2026, 1, 1), costs=LineCosts(downtime_cost=10, stop_cost=50))
 WEIBULL = Distribution.weibull(4000, 3)
 
 
 def converted(*lives, interval=1000.0, **options):
     parts = tuple(LinePart("p", str(k), 2, 1, 1, 500 + 100 * k, 3, None, life) for k, life in enumerate(lives))
     task = LineTask("s/t", "s", "t", "m", "", 1000, interval, 2, ("crew",), 1, 70, None, 0, parts)
-    component, basis = task_component(task, 30, SETTINGS, **options)
+    component, basis = task_component(task, 30, BASIS, 3.0, **options)
     return optimise(component, OpportunisticProblem(50, 10, ())), basis
 
 
@@ -82,19 +87,19 @@ def test_a_task_that_runs_to_failure_is_costed_but_not_planned():
 
 
 def test_a_line_is_planned_around_its_stop_saved_and_rolled_forward(tiny_project):
-    editor, first = LineEditor(tiny_project, "L01"), plan_line_work_packages(tiny_project, "L01")
+    editor, first = LineInputsEditor(tiny_project, "L01"), plan_line_work_packages(tiny_project, "L01")
     date = first.calendar.start + timedelta(days=100)
-    editor.set_stops([TypedOpportunity(date, 15)])
+    editor.set_opportunities([TypedOpportunity(date, 15)])
     assert editor.saved().stale
     result = plan_line_work_packages(tiny_project, "L01")
     assert result.calendar.date_at(result.plan.group_in(0).start) == date
     assert result.plan.total_saving > result.plan.idle_saving
     with Project.open(tiny_project.path) as reopened:
-        assert LineEditor(reopened, "L01").saved().value == result
+        assert LineInputsEditor(reopened, "L01").saved().value == result
 
     editor.roll_forward(date + timedelta(hours=1))
     rolled = plan_line_work_packages(tiny_project, "L01")
-    assert (editor.stops(), rolled.plan.problem.opportunities) == ([], ())
+    assert (editor.opportunities(), rolled.plan.problem.opportunities) == ([], ())
     ages = {component.id: component.age for component in rolled.plan.problem.components}
     assert all(ages[each.component] == pytest.approx(0, abs=1e-6) for each in result.plan.group_in(0).operations)
     editor.back_to_records()
@@ -103,50 +108,50 @@ def test_a_line_is_planned_around_its_stop_saved_and_rolled_forward(tiny_project
 
 def test_typed_values_and_decided_intervals_reach_the_problem(tiny_project):
     editor, ids = (
-        LineEditor(tiny_project, "L01"),
+        LineInputsEditor(tiny_project, "L01"),
         [each.component.id for each in plan_line_work_packages(tiny_project, "L01").plan.optima],
     )
     review_decisions.edit(tiny_project, current_review(tiny_project, "L01"), {ids[0]: 777})
-    editor.edit_component(editor.components()[1], "age", 12.0)
-    editor.edit_component(editor.components()[1], "preventive_cost", 34.0)
+    editor.components().type_cell(ids[1], "age", "12")
+    editor.components().type_cell(ids[1], "preventive_cost", "34")
     with pytest.raises(InputError, match="re-plan first"):
         editor.roll_forward(editor.saved().value.calendar.start)
     optima = plan_line_work_packages(tiny_project, "L01").plan.optima
     assert optima[0].interval == pytest.approx(777)
     assert (optima[1].component.age, optima[1].component.preventive_cost) == (12, 34)
-    assert editor.task_of(optima[0].component) == tuple(ids[0].split("/"))
+    assert task_of(tiny_project.fleet(), "L01", ids[0]) == tuple(ids[0].split("/"))
 
 
 def test_past_and_overlapping_stops_are_refused_by_date_and_what_ifs_are_not_saved(tiny_project):
-    editor, plain = LineEditor(tiny_project, "L01"), plan_line_work_packages(tiny_project, "L01")
+    editor, plain = LineInputsEditor(tiny_project, "L01"), plan_line_work_packages(tiny_project, "L01")
     start = plain.calendar.start
     with pytest.raises(InputError, match="in the past"):
-        editor.set_stops([TypedOpportunity(start - timedelta(days=1), 5)])
+        editor.set_opportunities([TypedOpportunity(start - timedelta(days=1), 5)])
     with pytest.raises(InputError, match=f"overlaps that of {start:%Y-%m-%d}"):
-        editor.set_stops([TypedOpportunity(start, 50), TypedOpportunity(start + timedelta(days=1), 5)])
+        editor.set_opportunities([TypedOpportunity(start, 50), TypedOpportunity(start + timedelta(days=1), 5)])
     assert plan_line_work_packages(tiny_project, "L01", stops=[LineStop(start, 5)]).plan.problem.opportunities
     assert editor.saved().value == plain
 
 
 def test_stops_are_checked_against_the_records_before_there_is_a_plan(tiny_project):
-    editor = LineEditor(tiny_project, "L01")
+    editor = LineInputsEditor(tiny_project, "L01")
     with pytest.raises(InputError, match="in the past"):
-        editor.set_stops([TypedOpportunity(editor.start - timedelta(days=1), 5)])
+        editor.set_opportunities([TypedOpportunity(editor.start - timedelta(days=1), 5)])
     with pytest.raises(InputError, match="in the past"):
         plan_line_work_packages(tiny_project, "L01", stops=[LineStop(editor.start - timedelta(days=1), 5)])
     late = plan_line_work_packages(tiny_project, "L01", stops=[LineStop(editor.start + timedelta(days=9000), 5)])
     assert late.calendar.start == editor.start
-    assert stop_advice(late, 0).startswith("The plan ends before the stop")
+    assert opportunity_advice(late, 0).startswith("The plan ends before the opportunity")
 
 
 def test_a_stop_that_the_records_have_overtaken_is_left_out_and_blocks_nothing(tiny_project):
-    editor = LineEditor(tiny_project, "L01")
+    editor = LineInputsEditor(tiny_project, "L01")
     past, later = (
         TypedOpportunity(editor.start - timedelta(days=3), 5),
         TypedOpportunity(editor.start + timedelta(days=50), 5),
     )
     tiny_project.decide("as it was stored", line_decisions("L01"), {"": LineInputs((LineStop(past.start, 5),))})
-    editor.set_stops([past, later])
+    editor.set_opportunities([past, later])
     result = plan_line_work_packages(tiny_project, "L01")
     assert [result.calendar.date_at(each.start) for each in result.plan.problem.opportunities] == [later.start]
     assert any(text.startswith("Left out") and f"{past.start:%Y-%m-%d}" in text for text in result.notices)
@@ -158,37 +163,98 @@ def test_values_typed_for_a_task_that_has_been_renamed_are_not_dropped_silently(
 
 
 def test_a_tasks_own_longest_interval_can_be_shortened_and_restored_but_not_lifted(tiny_project):
-    editor, task = LineEditor(tiny_project, "L01"), tiny_project.rows("tasks")[0]
+    editor, task = LineInputsEditor(tiny_project, "L01"), tiny_project.rows("tasks")[0]
     with tiny_project.change("limit a task") as change:
         change.update("tasks", task["id"], {"max_interval_hours": task["interval_hours"]})
     plan_line_work_packages(tiny_project, "L01")
-    limited = next(each for each in editor.components() if each.max_interval)
-    for lifted in (None, 1.01 * limited.max_interval):
+    limits = {name: row["max_interval"] for name, row in editor.components().rows().items()}
+    limited, free = (next(name for name, limit in limits.items() if bool(limit) is wanted) for wanted in (True, False))
+    for lifted in ("", str(1.01 * limits[limited])):
         with pytest.raises(InputError, match="only on the Data page"):
-            editor.edit_component(limited, "max_interval", lifted)
-    for component in (limited, next(each for each in editor.components() if not each.max_interval)):
-        editor.edit_component(component, "max_interval", 0.5 * limited.max_interval)
+            editor.components().type_cell(limited, "max_interval", lifted)
+    for component in (limited, free):
+        editor.components().type_cell(component, "max_interval", str(round(0.5 * limits[limited])))
         assert editor.differs_from_records
-        editor.edit_component(component, "max_interval", None)
+        editor.components().type_cell(component, "max_interval", "")
         assert not editor.differs_from_records
+
+
+def test_a_line_is_planned_on_its_own_horizon_and_costs(tiny_project):
+    editor, before = LineInputsEditor(tiny_project, "L01"), plan_line_work_packages(tiny_project, "L01")
+    start, daily = before.calendar.start + timedelta(days=10), before.calendar.hours_per_day
+    typed = before.plan.problem.components[0].id
+    editor.components().type_cell(typed, "age", "5")
+    save_basis(tiny_project, "L01", PlanningHorizon(start.date(), 8), LineCosts(downtime_cost=70, stop_cost=900))
+    result = plan_line_work_packages(tiny_project, "L01")
+    problem = result.plan.problem
+    assert (problem.setup_cost, problem.downtime_cost_rate, problem.horizon) == (900, 70, 56 * daily)
+    ages = [5, *(each.age for each in before.plan.problem.components[1:])]
+    assert [each.age for each in problem.components] == pytest.approx([age + 10 * daily for age in ages])
+    assert result.calendar.start == start
+
+    assert plan_line_work_packages(tiny_project, "L01", stop_cost=1).plan.problem.setup_cost == 1
+    assert (editor.saved().value, editor.saved().stale) == (result, False)
+    for change in ({"horizon": PlanningHorizon(weeks=9)}, {"costs": LineCosts(1, 1)}):
+        save_basis(tiny_project, "L01", **change)
+        assert editor.saved().stale
+        tiny_project.undo()
+
+
+def test_a_proposed_task_is_planned_once_accepted_and_a_service_keeps_its_interval(tiny_project):
+    machine = tiny_project.fleet().on_line("L01")[0]
+    position = next(item.position for item in tiny_project.fleet().bom if item.machine == machine.machine)
+    common = {"machine": machine.machine, "interval_hours": 600.0, "duration_hours": 1.0}
+    with tiny_project.change("add tasks") as change:
+        change.insert("tasks", [{"task": "Grease", "type": "service", **common}])
+        change.insert("tasks", [{"task": "Draft", "proposed": "yes", **common}])
+        change.insert("task_parts", [{"task": "Draft", "position": position}])
+
+    def planned(task):
+        result = plan_line_work_packages(tiny_project, "L01")
+        at = [each.component.id for each in result.plan.optima].index(f"{machine.serial}/{task}")
+        return result.plan.optima[at], result.bases[at], result.calendar.hours_per_day / machine.daily_hours
+
+    service, basis, stretch = planned("Grease")
+    assert (service.interval, basis) == (pytest.approx(600 * stretch), "Held: it replaces no part")
+    assert planned("Draft")[0].run_to_failure
+    review_decisions.edit(tiny_project, current_review(tiny_project, "L01"), {f"{machine.serial}/Draft": 900})
+    assert planned("Draft")[0].interval == pytest.approx(900 * stretch)
+
+
+def test_the_report_has_the_plan_only_while_it_is_up_to_date(tiny_project):
+    def chapter():
+        return opportunities(line_report_data(tiny_project, "L01", plan=False, time_limit=None, progress=SILENT))
+
+    assert chapter() is None
+    editor = LineInputsEditor(tiny_project, "L01")
+    editor.set_opportunities([TypedOpportunity(editor.start + timedelta(days=100), 15, "Audit")])
+    plan = plan_line_work_packages(tiny_project, "L01").plan
+    tables = {block.title: block for block in chapter().blocks if isinstance(block, TableSpec)}
+    packages = tables["Work packages"]
+    saving = next(column for column in packages.columns if column.heading == "Saving (EUR)")
+    assert sum(map(saving.value, packages.rows)) == pytest.approx(plan.total_saving)
+    assert len(tables["Work package operations"].rows) == len(plan.individual)
+    assert tables["Work in opportunity 1"].rows == list(plan.group_in(0).operations)
+    editor.set_opportunities([])
+    assert chapter() is None
 
 
 def test_cases_do_not_overwrite_or_outdate_each_other(tiny_project):
     title, case, _ = read_opportunity_file(example_path("opportunities", "five-components"))
-    first = CaseEditor(tiny_project, OPPORTUNITY_CASES.add(tiny_project, title, case))
+    first = OpportunityCaseEditor(tiny_project, OPPORTUNITY_CASES.add(tiny_project, title, case))
     assert OPPORTUNITY_CASES.add(tiny_project, title, case) == title
     plan_case_work_packages(tiny_project)
     other = replace(case, source="mine")
-    second = CaseEditor(tiny_project, OPPORTUNITY_CASES.add(tiny_project, title, other))
-    second.paste_components("1\t9\t2,5\t3\t4\nNew\t1,200\t2\t3\t4\t\t\t7\n")
-    assert [(each.id, each.scale, each.shape, each.age) for each in second.components()[::5]] == [
+    second = OpportunityCaseEditor(tiny_project, OPPORTUNITY_CASES.add(tiny_project, title, other))
+    second.components().paste("1\t9\t2,5\t3\t4\nNew\t1,200\t2\t3\t4\t\t\t7\n")
+    assert [(each.id, each.scale, each.shape, each.age) for each in second.case.problem.components[::5]] == [
         ("1", 9, 2.5, 92),
         ("New", 1200, 2, 7),
     ]
     assert second.name == f"{title} (2)" and not first.saved().stale
     with pytest.raises(InputError, match="a, shape"):
-        first.paste_components("a\t1\tx\t3\t4")
-    first.remove_components({"1"})
+        first.components().paste("a\t1\tx\t3\t4")
+    first.components().remove({"1"})
     assert first.saved().stale
     tiny_project.undo()
     assert not first.saved().stale

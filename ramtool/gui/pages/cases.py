@@ -1,25 +1,21 @@
-"""What the pages of typed-in cases share: the case picker, and editable number columns."""
+"""The choice among a page's typed-in cases, with the menu that adds, opens, saves and deletes them."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from ramtool.core.documents import write_document
-from ramtool.core.formatting import number
 from ramtool.gui import dialogs
 from ramtool.gui.preferences import preferences
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import choice, rich, set_choices
 from ramtool.gui.widgets.layout import fill
-from ramtool.gui.widgets.table import Field
-from ramtool.importing.parse_input import name_and_unit, typed_number
 from ramtool.services.cases import Cases, example_path
 
 T = TypeVar("T")
-R = TypeVar("R")
 
 _PROBLEM_FILES = "Problem file (*.json)"
 
@@ -101,29 +97,3 @@ class CasePicker(QWidget, Generic[T]):
         self.select(self._cases.add(self._session.project, title, case))
         if notices:
             dialogs.tell(self, "Problem file", "\n".join(notices))
-
-
-def two_lines(title: str) -> str:
-    """A column's title, broken before its unit or else after its first word."""
-    return title.replace(" (", "\n(") if "(" in title else title.replace(" ", "\n", 1)
-
-
-def number_field(
-    session: Session,
-    title: str,
-    value: Callable[[R], float | None],
-    write: Callable[[R, Any], object],
-    *,
-    help: str = "",
-    optional: bool = False,
-) -> Field[R]:
-    """A column whose typed numbers go to `write`; an emptied cell gives None if that is allowed.
-
-    A unit in brackets at the end of the title may be typed after the number.
-    """
-    name, unit = name_and_unit(title)
-
-    def edit(row: R, text: str) -> None:
-        session.edit(lambda _: write(row, None if optional and not text.strip() else typed_number(text, name, unit)))
-
-    return Field(title, value, lambda amount: "" if amount is None else number(amount, 4), help=help, edit=edit)

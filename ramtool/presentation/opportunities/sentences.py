@@ -1,22 +1,27 @@
-"""A plan in words, the same in the window and on the command line."""
+"""A plan of work packages in words and headline figures."""
 
-from ramtool.core.formatting import day, hours, moment, money, number, percent, pluralise
-from ramtool.scheduling.opportunistic.plan import FOUND_BY
+from ramtool.core.formatting import day, format_amount, hours, in_currency, moment, number, percent, pluralise
+from ramtool.presentation.document import Figures
+from ramtool.scheduling.opportunistic.plan import FOUND_BY, WorkPackage
 from ramtool.services.opportunities.records import OpportunisticResult
 
 
-def when(result: OpportunisticResult, time: float) -> str:
+def format_time(result: OpportunisticResult, time: float) -> str:
     return moment(result.calendar.minute_at(time)) if result.calendar else number(time, 5)
 
 
-def how_long(result: OpportunisticResult, duration: float) -> str:
+def format_duration(result: OpportunisticResult, duration: float) -> str:
     return hours(duration) if result.calendar else number(duration, 4)
 
 
-def how_much(result: OpportunisticResult, cost: float) -> str:
+def format_bare_cost(result: OpportunisticResult, cost: float) -> str:
     """Without the noise around 0. A case keeps its cents up to 1,000, as its plans may differ by little."""
     cost = round(cost, 2)
-    return f"{cost:.2f}" if not result.calendar and 0 < abs(cost) < 1000 else money(cost)
+    return f"{cost:.2f}" if not result.calendar and 0 < abs(cost) < 1000 else format_amount(cost)
+
+
+def format_cost(result: OpportunisticResult, cost: float) -> str:
+    return in_currency(format_bare_cost(result, cost))
 
 
 def conclusion(result: OpportunisticResult) -> str:
@@ -24,35 +29,60 @@ def conclusion(result: OpportunisticResult) -> str:
     if not plan.groups:
         return next(iter(plan.notices), "There is nothing to plan.")
     saving, share = plan.total_saving, "" if plan.saving_share is None else f" ({percent(abs(plan.saving_share))})"
-    effect = f"{'saves' if saving >= 0 else 'loses'} {how_much(result, abs(saving))}{share}"
-    text = f"Doing {pluralise(len(plan.individual), 'operation')} in {pluralise(len(plan.groups), 'stop')} {effect}"
+    effect = f"{'saves' if saving >= 0 else 'loses'} {format_cost(result, abs(saving))}{share}"
+    packages = pluralise(len(plan.groups), "work package")
+    text = f"Doing {pluralise(len(plan.individual), 'operation')} in {packages} {effect}"
     if plan.idle_saving is None:
         return f"{text} against doing each alone."
     noun = "opportunity" if len(plan.problem.opportunities) == 1 else "opportunities"
-    if all(group.opportunity is None for group in plan.groups):
+    if all(package.opportunity is None for package in plan.groups):
         return f"{text}; nothing is worth moving into the {noun}."
-    return f"{text}; {how_much(result, saving - plan.idle_saving)} of that comes from using the {noun}."
+    return f"{text}; {format_cost(result, saving - plan.idle_saving)} of that comes from using the {noun}."
 
 
-def stop_advice(result: OpportunisticResult, index: int) -> str:
+def headline_figures(result: OpportunisticResult) -> Figures:
+    plan = result.plan
+
+    def cost(amount: float) -> str:
+        return format_cost(result, amount)
+
+    first, last = (format_time(result, time).split()[0] for time in (plan.problem.t_begin, plan.t_end))
+    share = "nothing to compare with" if plan.saving_share is None else f"{percent(plan.saving_share)} of the baseline"
+    items = [
+        ("Expected saving", cost(plan.total_saving), share),
+        ("Cost", cost(plan.baseline_cost - plan.total_saving), f"baseline {cost(plan.baseline_cost)}"),
+        ("Stopped", format_duration(result, plan.stopped_time), pluralise(len(plan.groups), "work package")),
+        ("Operating horizon", format_duration(result, plan.operating_horizon), f"{first} to {last}"),
+        ("Search", "Optimal" if plan.optimal else "Best found", FOUND_BY[plan.search]),
+    ]
+    if plan.idle_saving is not None:
+        gain = cost(plan.total_saving - plan.idle_saving)
+        items.insert(1, ("From opportunities", gain, f"saving if idle {cost(plan.idle_saving)}"))
+    return Figures(items)
+
+
+def opportunity_advice(result: OpportunisticResult, index: int) -> str:
     """What to do in one opportunity, and what that saves."""
-    opportunity, group = result.plan.problem.opportunities[index], result.plan.group_in(index)
+    opportunity, package = result.plan.problem.opportunities[index], result.plan.group_in(index)
     at = (
         f"on {day(result.calendar.minute_at(opportunity.start))}"
         if result.calendar
-        else f"at {when(result, opportunity.start)}"
+        else f"at {format_time(result, opportunity.start)}"
     )
-    stop = f"the stop of {how_long(result, opportunity.duration)} {at}"
-    if group is None and opportunity.start > result.plan.t_end:
-        return f"The plan ends before {stop}. Lengthen the horizon to find work for it."
-    if group is None:
-        return f"Leave {stop} unused: it is too short for the work, or too far from its best dates."
+    named = f"the opportunity of {format_duration(result, opportunity.duration)} {at}"
+    if package is None and opportunity.start > result.plan.t_end:
+        return f"The plan ends before {named}. Lengthen the horizon to find work for it."
+    if package is None:
+        return f"Leave {named} unused: it is too short for the work, or too far from its best dates."
     return (
-        f"In {stop}, do {pluralise(len(group.operations), 'operation')} taking {how_long(result, group.duration)}. "
-        f"That saves {how_much(result, group.saving)} against doing each alone at its best date."
+        f"In {named}, do {pluralise(len(package.operations), 'operation')} taking "
+        f"{format_duration(result, package.duration)}. That saves {format_cost(result, package.saving)} against "
+        "doing each alone at its best date."
     )
 
 
-def search_used(result: OpportunisticResult) -> str:
-    proof = "optimal" if result.plan.optimal else "not proven optimal"
-    return f"{FOUND_BY[result.plan.search]}: {proof}"
+def work_package_summary(result: OpportunisticResult, package: WorkPackage) -> str:
+    return (
+        f"{format_time(result, package.start)}\nA work package of {pluralise(len(package.operations), 'operation')} "
+        f"that saves {format_cost(result, package.saving)}"
+    )

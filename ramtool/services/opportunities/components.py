@@ -10,32 +10,39 @@ from ramtool.lifetime.distribution import Distribution
 from ramtool.scheduling.opportunistic.operations import Floats
 from ramtool.scheduling.opportunistic.problem import Component
 from ramtool.services.line import LinePart, LineTask
-from ramtool.services.opportunities.records import OpportunitySettings
+from ramtool.services.planning_basis import PlanningBasis
 
 ONE_WEIBULL, EQUIVALENT, RUNS_TO_FAILURE = "Weibull fit", "Equivalent Weibull", "Runs to failure in the review"
+NOT_ACCEPTED = "Proposed, and not accepted in the review"
 # The ages searched for a best interval, as multiples of the shortest median life.
 _AGES = np.geomspace(1e-4, 30, 240)
 
 
 def task_component(
-    task: LineTask, hourly_cost: float, settings: OpportunitySettings, *, hold: str = "", cap: float = math.inf
+    task: LineTask,
+    hourly_cost: float,
+    basis: PlanningBasis,
+    held_shape: float,
+    *,
+    hold: str = "",
+    cap: float = math.inf,
 ) -> tuple[Component, str]:
-    """The component, and its basis in words.
+    """The component, and how it was made, in words.
 
     `hold` is a reason to keep the reviewed interval; it is also kept if the fits would give one above `cap`.
     """
     own_cost = task.fixed_cost + hourly_cost * task.duration
     component = Component(task.id, 1.0, 1.0, own_cost, 0.0, task.duration, 0.0, task.age, None, task.description)
     if task.interval is None:
-        return _run_to_failure(component, task.parts), RUNS_TO_FAILURE
+        return _run_to_failure(component, task.parts), NOT_ACCEPTED if task.proposed else RUNS_TO_FAILURE
     component = replace(component, max_interval=task.max_interval)
-    planned_cost = settings.setup_cost + own_cost + settings.downtime_cost_rate * task.duration
+    planned_cost = basis.stop_cost + own_cost + basis.downtime_cost * task.duration
     wearing = [(part, part.life) for part in task.parts if part.life and _can_wear_out(part.life)]
-    costs = np.array([part.failure_cost + settings.downtime_cost_rate * part.repair_hours for part, _ in wearing])
+    costs = np.array([part.failure_cost + basis.downtime_cost * part.repair_hours for part, _ in wearing])
     best = None if hold else _best_interval(wearing, costs, planned_cost)
     if best is None or best > cap:
         hold = hold or ("no best interval from the fits" if best is None else "no records of greater ages")
-        return _held(component, task, planned_cost, settings), f"Held: {hold}"
+        return _held(component, task, planned_cost, basis, held_shape), f"Held: {hold}"
 
     # The power law through the cost of repairs and its slope at `best`, so its optimum and cost rate are the task's.
     failures = np.array([part.quantity * life.cumulative_hazard(best) for part, life in wearing])
@@ -71,14 +78,13 @@ def _best_interval(
     return brentq(slope, ages[rising[0] - 1], ages[rising[0]], xtol=1e-10 * ages[rising[0]])
 
 
-def _held(component: Component, task: LineTask, planned_cost: float, settings: OpportunitySettings) -> Component:
+def _held(component: Component, task: LineTask, planned_cost: float, basis: PlanningBasis, shape: float) -> Component:
     """A component of the assumed shape whose best interval is the reviewed one."""
     assert task.interval is not None
     component = _with_repairs(component, task.parts, np.array([part.quantity for part in task.parts], dtype=float))
     if component.corrective_cost == 0:
         component = replace(component, corrective_cost=planned_cost or 1.0)
-    shape = settings.assumed_shape
-    failure_cost = component.corrective_cost + settings.downtime_cost_rate * component.repair_duration
+    failure_cost = component.corrective_cost + basis.downtime_cost * component.repair_duration
     failures = planned_cost / (failure_cost * (shape - 1)) or 1.0
     return replace(component, shape=shape, scale=task.interval / failures ** (1 / shape))
 

@@ -1,10 +1,11 @@
-"""What the project keeps for dynamic grouping: the analyst's inputs and the plans made from them."""
+"""What the project keeps for the opportunistic planner: the analyst's inputs and the plans made from them."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import ClassVar
 
 from ramtool.core.options import option
+from ramtool.domain.calendar import OperatingCalendar
 from ramtool.scheduling.opportunistic.plan import SEARCHES, OpportunisticPlan
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.services.cases import Cases
@@ -15,15 +16,16 @@ FITTED, REVIEWED = "fitted", "reviewed"
 
 @dataclass(frozen=True)
 class OpportunitySettings:
-    """For lines. A typed-in case has its own costs and horizon, and takes only the search from here."""
+    """How a line's tasks become components, and how the plan is searched for.
+
+    Attributes:
+        intervals: "fitted" takes each task's best interval from its life models, and "reviewed" from the review.
+        assumed_shape: The Weibull shape of a task that is held at its reviewed interval.
+        search: "auto", "consecutive", "refined" or "exhaustive". A typed-in case takes only this from here.
+    """
 
     TOPIC: ClassVar[str] = "opportunity settings"
 
-    setup_cost: float = option(250.0, "Set-up cost", help="Paid once for each stop, however many tasks it holds.")
-    downtime_cost_rate: float = option(
-        500.0, "Downtime cost", unit="/h", help="For each hour that the line stands for maintenance or a repair."
-    )
-    weeks: int = option(52, "Horizon", unit="weeks", minimum=1, maximum=1040, help="Of running; the stops come on top.")
     intervals: str = option(
         FITTED,
         "Best intervals",
@@ -41,27 +43,14 @@ class OpportunitySettings:
 
 
 @dataclass(frozen=True)
-class LineCalendar:
-    """Turns a line's hours into dates, its hours being spread evenly over each day."""
-
-    start: datetime
-    hours_per_day: float
-
-    def date_at(self, hours: float) -> datetime:
-        days = min(hours / self.hours_per_day, (datetime.max - self.start).days - 1)
-        return self.start + timedelta(days=days)
-
-    def minute_at(self, hours: float) -> datetime:
-        """For showing: the minute that it falls in, where a rounding error just short of one counts as that one."""
-        return (self.date_at(hours) + timedelta(milliseconds=5)).replace(second=0, microsecond=0)
-
-    def hours_at(self, date: datetime) -> float:
-        return (date - self.start) / timedelta(days=1) * self.hours_per_day
-
-
-@dataclass(frozen=True)
 class LineStop:
-    """The line stands for `hours` of its working time from `start`, whether or not any maintenance is done."""
+    """An opportunity on a line: it stands whether or not any maintenance is done.
+
+    Attributes:
+        start: The moment at which it stops.
+        hours: How long it stands, in hours of its working time.
+        name: The reason, as a note.
+    """
 
     start: datetime
     hours: float
@@ -88,14 +77,19 @@ class OpportunityCase:
 
 @dataclass(frozen=True)
 class OpportunisticResult:
-    """A plan, with what it takes to show it."""
+    """A plan of work packages, with the calendar that dates it.
+
+    Attributes:
+        plan: The plan. A line's times are operating hours from the calendar's start.
+        search: The search that was asked for.
+        calendar: Turns a line's times into dates. None for a typed-in case, whose times are plain numbers.
+        bases: For a line, how each task became a component, in the order of the plan's components.
+        input_notices: What was assumed about the inputs. `notices` has these and the plan's own.
+    """
 
     plan: OpportunisticPlan
-    # The key of SEARCHES that was asked for.
     search: str
-    # None for a typed-in case, whose times are plain numbers.
-    calendar: LineCalendar | None = None
-    # For a line: how each task became a component.
+    calendar: OperatingCalendar | None = None
     bases: tuple[str, ...] = ()
     input_notices: tuple[str, ...] = ()
 
@@ -106,8 +100,9 @@ class OpportunisticResult:
 
 OPPORTUNITY_CASES = Cases(
     DocumentKind("grouping cases", OpportunityCase),
-    "grouping case",
+    "case",
     "Add one on the Opportunities page, or name a line.",
+    lambda case: [component.id for component in case.problem.components],
 )
 LINE_WORK_PACKAGES = ResultKind("line regrouping", OpportunisticResult)
 CASE_WORK_PACKAGES = ResultKind("case regrouping", OpportunisticResult)

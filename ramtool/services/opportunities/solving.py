@@ -5,16 +5,14 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from ramtool.core.documents import convert
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import moment
 from ramtool.core.options import check_options
 from ramtool.core.progress import SILENT, Progress
-from ramtool.scheduling.opportunistic.problem import Component, OpportunisticProblem, Opportunity, check_problem
+from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.scheduling.opportunistic.solve import plan_work_packages
-from ramtool.services.cases import ProblemFile
 from ramtool.services.line import line_inputs
-from ramtool.services.opportunities.line_problem import line_calendar, line_problem, opportunities_of
+from ramtool.services.opportunities.line_problem import line_problem, opportunities_of, plan_calendar
 from ramtool.services.opportunities.records import (
     CASE_WORK_PACKAGES,
     LINE_WORK_PACKAGES,
@@ -26,6 +24,8 @@ from ramtool.services.opportunities.records import (
     OpportunitySettings,
     line_decisions,
 )
+from ramtool.services.planning_basis import COST_INPUTS, PlanningBasis, horizon_inputs, planning_basis
+from ramtool.services.problem_files import load_problem
 from ramtool.services.project import Project, Saved
 from ramtool.services.review.reviewing import pick_line
 
@@ -37,33 +37,52 @@ def plan_line_work_packages(
     stops: Sequence[LineStop] = (),
     roll_to: datetime | None = None,
     settings: OpportunitySettings | None = None,
+    weeks: float | None = None,
+    downtime_cost: float | None = None,
+    stop_cost: float | None = None,
     progress: Progress = SILENT,
 ) -> OpportunisticResult:
-    """Plan a line around its stored stops, and save the plan. Reviews the line first if that is out of date.
+    """Plan a line's work packages around its stored opportunities. Reviews the line first if that is out of date.
 
-    With further `stops`, a date to `roll_to` or other `settings` it is a what-if, which is not saved.
+    The plan is saved, unless an argument makes it differ from the line's own inputs: then it is a what-if.
+
+    Args:
+        project: The open project.
+        line: The line's name; it may be left out if the project has only one.
+        stops: Further opportunities.
+        roll_to: Take the plan as followed until this moment, and plan again from there.
+        settings: In place of the project's.
+        weeks: The horizon in weeks of running, in place of the line's.
+        downtime_cost: The cost of an hour's stop, in place of the line's.
+        stop_cost: The cost of stopping at all, in place of the line's.
+        progress: Takes reports of progress, and can cancel.
+
+    Returns:
+        The plan, in operating hours, with the calendar that turns those into dates.
     """
     line = pick_line(project.fleet(), line)
-    snapshot = project.snapshot(*line_inputs(project, line), line_decisions(line).name, OpportunitySettings.TOPIC)
-    what_if = bool(stops or roll_to) or settings not in (None, project.settings(OpportunitySettings))
-    settings = settings or project.settings(OpportunitySettings)
+    topics = (*line_inputs(project, line), *horizon_inputs(line), *COST_INPUTS)
+    snapshot = project.snapshot(*topics, line_decisions(line).name, OpportunitySettings.TOPIC)
+    own_basis, own_settings = planning_basis(project, line), project.settings(OpportunitySettings)
+    basis = own_basis.changed(weeks=weeks, downtime_cost=downtime_cost, stop_cost=stop_cost)
+    settings = settings or own_settings
     check_options(settings)
     inputs = stored_inputs(project, line)
     if roll_to:
-        inputs = rolled_inputs(inputs, _plan_line(project, line, settings, inputs, progress.part(0, 0.5)), roll_to)
-    # A stored stop may have been overtaken by the records, but one that is asked for now must lie ahead.
-    opportunities_of(stops, line_calendar(project, line, inputs))
+        inputs = rolled_inputs(inputs, _plan_line(project, basis, settings, inputs, progress.part(0, 0.5)), roll_to)
+    # A stored opportunity may have been overtaken by the records, but one that is asked for now must lie ahead.
+    opportunities_of(stops, plan_calendar(basis, inputs))
     inputs = replace(inputs, stops=(*inputs.stops, *stops))
-    result = _plan_line(project, line, settings, inputs, progress.part(0.5 if roll_to else 0, 1))
-    if not what_if:
+    result = _plan_line(project, basis, settings, inputs, progress.part(0.5 if roll_to else 0, 1))
+    if not (stops or roll_to) and (basis, settings) == (own_basis, own_settings):
         project.save_result(LINE_WORK_PACKAGES, line, result, snapshot)
     return result
 
 
 def _plan_line(
-    project: Project, line: str, settings: OpportunitySettings, inputs: LineInputs, progress: Progress
+    project: Project, basis: PlanningBasis, settings: OpportunitySettings, inputs: LineInputs, progress: Progress
 ) -> OpportunisticResult:
-    built = line_problem(project, line, settings, inputs, progress.part(0, 0.3))
+    built = line_problem(project, basis, settings, inputs, progress.part(0, 0.3))
     plan = plan_work_packages(built.problem, settings.search, progress=progress.part(0.3, 1))
     return OpportunisticResult(plan, settings.search, built.calendar, built.bases, built.notices)
 
@@ -100,28 +119,17 @@ def plan_case_work_packages(
 
 
 def case_result(project: Project, name: str) -> Saved[OpportunisticResult] | None:
-    """Compared with its own case, so that editing another case does not put it out of date."""
-    saved = project.result(CASE_WORK_PACKAGES, name)
-    if saved is None:
-        return None
-    differs = {
-        "inputs": saved.value.plan.problem != OPPORTUNITY_CASES.get(project, name).problem,
-        "search": saved.value.search != project.settings(OpportunitySettings).search,
-    }
-    return replace(saved, changed=tuple(topic for topic, changed in differs.items() if changed))
+    search = project.settings(OpportunitySettings).search
+    return OPPORTUNITY_CASES.result(
+        project,
+        name,
+        CASE_WORK_PACKAGES,
+        lambda result: [component.id for component in result.plan.problem.components],
+        lambda case, result: {"inputs": result.plan.problem != case.problem, "search": result.search != search},
+    )
 
 
 def read_opportunity_file(path: str | Path) -> tuple[str, OpportunityCase, tuple[str, ...]]:
     """A problem file's title, its case, and notices."""
-    file = ProblemFile.read(path)
-    entries = file.inputs.get("components")
-    for entry in entries if isinstance(entries, list) else ():
-        if isinstance(entry, dict) and type(entry.get("id")) is int:
-            entry["id"] = str(entry["id"])
-    problem = convert(file.inputs, OpportunisticProblem, file.name)
-    try:
-        check_problem(problem)
-    except InputError as error:
-        raise InputError(f"{file.name}: {error}") from error
-    notices = file.unknown_keys(OpportunisticProblem, {"components": Component, "opportunities": Opportunity})
-    return file.title, OpportunityCase(problem, file.source), notices
+    file = load_problem(path, OpportunisticProblem)
+    return file.title, OpportunityCase(file.problem, file.source), file.notices

@@ -1,7 +1,8 @@
-"""What the project keeps for predictive maintenance: typed-in systems and the studies of them."""
+"""What the project keeps for condition-based maintenance: typed-in wear systems and the studies of their policies."""
 
 from dataclasses import dataclass, field
 
+from ramtool.policies.condition_based.policy import Policy
 from ramtool.policies.condition_based.results import (
     Convergence,
     IntervalCurve,
@@ -11,9 +12,11 @@ from ramtool.policies.condition_based.results import (
     WearPath,
 )
 from ramtool.policies.condition_based.settings import PolicySearchSettings
-from ramtool.policies.condition_based.system import Policy, WearSystem
+from ramtool.policies.condition_based.system import WearSystem
 from ramtool.services.cases import Cases
 from ramtool.services.project import DocumentKind, ResultKind
+
+PLACEHOLDER = "Placeholder: fit or type its wear"
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ POLICY_CASES = Cases(
     DocumentKind("wear systems", PolicyCase),
     "wear system",
     "Add one on the Predictive page or from File → Examples, or give a problem file.",
+    lambda case: [component.name for component in case.system.components],
 )
 POLICY_STUDY = ResultKind("policy search", PolicyStudy)
 SENSITIVITY_STUDY = ResultKind("policy sensitivity", SensitivityStudy)

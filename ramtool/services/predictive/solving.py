@@ -14,6 +14,7 @@ from ramtool.services.predictive.records import (
     POLICY_STUDY,
     SENSITIVITY_STUDY,
     OwnPolicyStudy,
+    PolicyCase,
     PolicyStudy,
     SensitivityStudy,
 )
@@ -39,7 +40,7 @@ def optimise_policy(project: Project, name: str | None = None, *, progress: Prog
         policies = (best, search.single_level.policy)
         curves = tuple(interval_curve(system, policy, settings, progress.part(0.95, 1)) for policy in policies)
         study = replace(study, curves=curves)
-    return _kept(project, POLICY_STUDY, name, study)
+    return _saved(project, POLICY_STUDY, name, study)
 
 
 def study_sensitivity(project: Project, name: str | None = None, *, progress: Progress = SILENT) -> SensitivityStudy:
@@ -48,7 +49,7 @@ def study_sensitivity(project: Project, name: str | None = None, *, progress: Pr
     name = POLICY_CASES.pick(project, name)
     case = POLICY_CASES.get(project, name)
     points = policy_sensitivity(case.system, case.settings, progress=progress)
-    return _kept(project, SENSITIVITY_STUDY, name, SensitivityStudy(case.system, case.settings, points))
+    return _saved(project, SENSITIVITY_STUDY, name, SensitivityStudy(case.system, case.settings, points))
 
 
 def cost_own_policy(project: Project, name: str, *, progress: Progress = SILENT) -> OwnPolicyStudy:
@@ -57,21 +58,24 @@ def cost_own_policy(project: Project, name: str, *, progress: Progress = SILENT)
         raise InputError("Enter a policy of your own first.")
     settings = case.settings
     evaluation = evaluate_policy(case.system, case.policy, settings.inspections, settings.seed, progress=progress)
-    return _kept(project, OWN_POLICY_STUDY, name, OwnPolicyStudy(case.system, settings, evaluation))
+    return _saved(project, OWN_POLICY_STUDY, name, OwnPolicyStudy(case.system, settings, evaluation))
 
 
 def saved_study(project: Project, kind: ResultKind[Study], name: str) -> Saved[Study] | None:
-    """Compared with its own system, so that entering today's wear or editing another system leaves it up to date."""
-    saved, case = project.result(kind, name), POLICY_CASES.get(project, name)
-    if saved is None:
-        return None
-    study = saved.value
-    differs = {"system": study.system != case.system, PolicySearchSettings.TOPIC: study.settings != case.settings}
-    if isinstance(study, OwnPolicyStudy):
-        differs["policy"] = study.evaluation.policy != case.policy
-    return replace(saved, changed=tuple(topic for topic, changed in differs.items() if changed))
+    """Entering today's wear leaves it up to date."""
+
+    def differences(case: PolicyCase, study: Study) -> dict[str, bool]:
+        return {
+            "system": study.system != case.system,
+            PolicySearchSettings.TOPIC: study.settings != case.settings,
+            "policy": isinstance(study, OwnPolicyStudy) and study.evaluation.policy != case.policy,
+        }
+
+    return POLICY_CASES.result(
+        project, name, kind, lambda study: [each.name for each in study.system.components], differences
+    )
 
 
-def _kept(project: Project, kind: ResultKind[Study], name: str, study: Study) -> Study:
+def _saved(project: Project, kind: ResultKind[Study], name: str, study: Study) -> Study:
     project.save_result(kind, name, study, {})
     return study

@@ -1,141 +1,165 @@
-"""Typing and pasting into a task table, and the two columns that a line's tasks share with it."""
+"""The tasks of the stop planner as record tables: all of a task table, and the rules laid over a line's tasks."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any
 
 from ramtool.core.errors import InputError
-from ramtool.importing.parse_input import name_and_unit, typed_number
+from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.lifetime.distribution import Distribution
-from ramtool.scheduling.stops.problem import StopPart, StopTask, validate_task
-from ramtool.services.cases import numbered
-from ramtool.services.pasted import pasted_rows
+from ramtool.scheduling.stops.problem import StopPart, StopTask
+from ramtool.services.cases.columns import InputColumn
+from ramtool.services.cases.table import NamedRows, RecordEditor, RecordTable, RowValues
+from ramtool.services.project import Project
+from ramtool.services.stops.lines import LineRules, line_rules, rules_kind
+from ramtool.services.stops.results import STOPS
 from ramtool.services.stops.task_tables import Pairs, TaskTable
 
-PAIR_SEPARATOR = ";"
-# In the order that pasted columns without a heading are taken in.
-COLUMNS = {
-    "id": "Task",
-    "period": "Period (h)",
-    "duration": "Duration (h)",
-    "age": "Age (h)",
-    "tolerance": "Tolerance (%)",
-    "count": "Executions",
-    "workers": "Workers",
-    "corrective_cost": "Corrective cost",
-    "scale": "Weibull scale (h)",
-    "shape": "Weibull shape",
-    "incompatible": "Not beside",
-    "description": "Description",
-}
-_LIFE_COLUMNS = ("corrective_cost", "scale", "shape")
-_OTHER_HEADINGS = {"interval": "period", "interval hours": "period", "duration hours": "duration"}
-_HEADED_PER_CENT = re.compile(r".*\btolerance[ _(]*%", re.IGNORECASE)
+_SEPARATOR = ";"
+_RISK = "For risk. Empty one of the three cells to remove the task's life model."
+_COLUMNS = (
+    InputColumn("id", "Task", "text"),
+    InputColumn("period", "Period (h)", "positive", aliases=("interval", "interval hours")),
+    InputColumn("duration", "Duration (h)", aliases=("duration hours",)),
+    InputColumn("age", "Age (h)", empty=0.0, help="Hours since the end of its last execution."),
+    InputColumn("tolerance", "Tolerance (%)", "share", None, "Empty takes the tolerance above."),
+    InputColumn("count", "Executions", "whole", None, "Empty means as many as the settings say."),
+    InputColumn("workers", "Workers", "whole", 1),
+    InputColumn("corrective_cost", "Corrective cost (¤)", empty=None, help=_RISK),
+    InputColumn("scale", "Weibull scale (h)", "positive", None, _RISK),
+    InputColumn("shape", "Weibull shape", "positive", None, _RISK),
+    InputColumn(
+        "incompatible",
+        "Not beside",
+        "text",
+        "",
+        f"Tasks that may share its stop but not run at the same time, separated by '{_SEPARATOR}'.",
+    ),
+    InputColumn("description", "Description", "text", ""),
+)
+_LIFE_KEYS = ("corrective_cost", "scale", "shape")
+_LOCKED_ON_A_LINE, _RULES = ("id", "description", "period", "duration", "age", "workers"), ("tolerance", "incompatible")
 
 
-def with_new_task(table: TaskTable) -> TaskTable:
-    taken = {task.id for task in table.tasks}
-    name = next(each for each in numbered("New task") if each not in taken)
-    return replace(table, tasks=(*table.tasks, StopTask(name, 1000.0, 1.0))).checked()
+def _task_rows(table: TaskTable) -> NamedRows:
+    partners = _partners(table.incompatible)
+    return {
+        task.id: dict.fromkeys(_LIFE_KEYS) | vars(task) | _life(task) | {"incompatible": partners.get(task.id, "")}
+        for task in table.tasks
+    }
 
 
-def without_tasks(table: TaskTable, ids: set[str]) -> TaskTable:
-    tasks = tuple(task for task in table.tasks if task.id not in ids)
-    return replace(table, tasks=tasks, incompatible=tuple(pair for pair in table.incompatible if ids.isdisjoint(pair)))
-
-
-def with_cell(table: TaskTable, name: str, column: str, text: str) -> TaskTable:
-    """The table after typing into one cell. A tolerance is typed in per cent."""
-    if column == "incompatible":
-        return replace(table, incompatible=with_partners(table.incompatible, name, text)).checked()
-    tasks = tuple(_edited(task, {column: text}, per_cent=True) if task.id == name else task for task in table.tasks)
-    renamed = {name: text.strip()} if column == "id" else {}
-    pairs = tuple((renamed.get(one, one), renamed.get(other, other)) for one, other in table.incompatible)
-    return replace(table, tasks=tasks, incompatible=pairs).checked()
-
-
-def with_pasted(table: TaskTable, text: str) -> TaskTable:
-    """Add the rows copied from a spreadsheet. The filled cells of a row with a known task change that task."""
-    rows = pasted_rows(text, COLUMNS, _OTHER_HEADINGS)
-    per_cent = bool(_HEADED_PER_CENT.match(text.lstrip()))
-    tasks, pairs = {task.id: task for task in table.tasks}, table.incompatible
-    for name, cells in rows.items():
-        old = tasks.get(name)
-        if old is None and not cells.keys() >= {"period", "duration"}:
-            raise InputError(f"Task {name} is new, so its pasted row needs a period and a duration.")
-        if 0 < len(cells.keys() & _LIFE_COLUMNS) < len(_LIFE_COLUMNS) and not (old and life_cells(old)):
-            raise InputError(
-                f"Task {name}: give its corrective cost, Weibull scale and Weibull shape, or none of them."
-            )
-        if partners := cells.pop("incompatible", ""):
-            pairs = with_partners(pairs, name, PAIR_SEPARATOR.join([partners, *partners_of(pairs, name)]))
-        tasks[name] = _edited(old or StopTask(name, 1.0, 0.0), cells, per_cent)
+def _with_tasks(table: TaskTable, changes: NamedRows) -> TaskTable:
+    tasks = {task.id: task for task in table.tasks}
+    for name, values in changes.items():
+        own = {key: value for key, value in values.items() if key not in (*_LIFE_KEYS, "incompatible")}
+        task = replace(tasks[name], **own) if name in tasks else StopTask(name, **own)
+        life = {key: values[key] for key in _LIFE_KEYS if key in values}
+        tasks[name] = replace(task, parts=_parts(task, life)) if life else task
+    names = {old: task.id for old, task in tasks.items()}
+    pairs = tuple((names.get(one, one), names.get(other, other)) for one, other in _pairs(table.incompatible, changes))
     return replace(table, tasks=tuple(tasks.values()), incompatible=pairs).checked()
 
 
-def partners_of(pairs: Pairs, name: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(other if one == name else one for one, other in pairs if name in (one, other)))
+def _without_tasks(table: TaskTable, names: Collection[str]) -> TaskTable:
+    pairs = tuple(pair for pair in table.incompatible if set(pair).isdisjoint(names))
+    return replace(table, tasks=tuple(task for task in table.tasks if task.id not in names), incompatible=pairs)
 
 
-def with_partners(pairs: Pairs, name: str, text: str) -> Pairs:
-    """The pairs after naming all the tasks that this one may not run beside."""
-    partners = dict.fromkeys(filter(None, map(str.strip, text.split(PAIR_SEPARATOR))))
-    return (*(pair for pair in pairs if name not in pair), *((name, other) for other in partners))
+TASK_RECORDS = RecordTable(
+    "task", _COLUMNS, _task_rows, _with_tasks, _without_tasks, {"period": 1000.0, "duration": 1.0}, _LIFE_KEYS
+)
 
 
-def typed_tolerance(text: str, task: str, per_cent: bool = True) -> float | None:
-    if not text.strip():
-        return None
-    scale = 100 if per_cent or "%" in text else 1
-    tolerance = typed_number(text.replace("%", ""), f"Task {task}, tolerance") / scale
-    if not 0 <= tolerance <= 1:
-        raise InputError(f"Task {task}: the tolerance must be from 0 to 1, or 0% to 100%, not {text.strip()}.")
-    return tolerance
+def line_rules_editor(project: Project, line: str) -> RecordEditor[LineRules]:
+    """A line's tasks with the numbers of its last plan. Only their tolerances and incompatible pairs are typed."""
+    fleet, saved = project.fleet(), project.result(STOPS, line)
+    planned = {task.id: vars(task) for task in saved.value.problem.tasks} if saved else {}
+    hierarchy = AssetHierarchy(fleet)
+    descriptions = {
+        f"{installation.serial}/{task.task}": task.description or ""
+        for installation in fleet.on_line(line)
+        for task in hierarchy.tasks_of(installation.machine)
+    }
+
+    def rows(rules: LineRules) -> NamedRows:
+        partners = _partners(rules.incompatible)
+        return {
+            name: planned.get(name, {})
+            | {"id": name, "description": words}
+            | {"tolerance": rules.tolerances.get(name), "incompatible": partners.get(name, "")}
+            for name, words in descriptions.items()
+        }
+
+    def updated(rules: LineRules, changes: NamedRows) -> LineRules:
+        for name, values in changes.items():
+            for other in _names(values.get("incompatible", "")):
+                if other == name or other not in descriptions:
+                    raise InputError(f"Task {name}: '{other}' is not another task of line {line}.")
+        typed = {name: values["tolerance"] for name, values in changes.items() if "tolerance" in values}
+        tolerances = {name: share for name, share in (rules.tolerances | typed).items() if share is not None}
+        return replace(rules, tolerances=tolerances, incompatible=_pairs(rules.incompatible, changes))
+
+    by_key = {column.key: column for column in _COLUMNS}
+    columns = [*(replace(by_key[key], access="locked") for key in _LOCKED_ON_A_LINE), *(by_key[key] for key in _RULES)]
+    return RecordEditor(
+        RecordTable("task", columns, rows, updated),
+        lambda: line_rules(project, line),
+        lambda rules, label: project.decide(label, rules_kind(line), {"": rules}),
+    )
 
 
-def life_cells(task: StopTask) -> dict[str, float]:
+def _names(text: str) -> list[str]:
+    return list(filter(None, map(str.strip, text.split(_SEPARATOR))))
+
+
+def _partners(pairs: Pairs) -> dict[str, str]:
+    """The text of each task's "Not beside"."""
+    partners: dict[str, dict[str, None]] = {}
+    for one, other in pairs:
+        partners.setdefault(one, {})[other] = partners.setdefault(other, {})[one] = None
+    return {name: f"{_SEPARATOR} ".join(others) for name, others in partners.items()}
+
+
+def _pairs(pairs: Pairs, changes: NamedRows) -> Pairs:
+    """A changed cell names all of its task's partners. A pair that both of its tasks name is kept once."""
+    typed = {name: _names(values["incompatible"]) for name, values in changes.items() if "incompatible" in values}
+    kept = [pair for pair in pairs if typed.keys().isdisjoint(pair)]
+    named = {frozenset((name, other)): (name, other) for name, others in typed.items() for other in others}
+    return (*kept, *named.values())
+
+
+def _life(task: StopTask) -> RowValues:
     """The corrective cost, scale and shape of a task whose risk is that of one Weibull part; else nothing."""
     if len(task.parts) != 1 or task.parts[0].life.model != "weibull" or task.parts[0].quantity != 1:
         return {}
     return {"corrective_cost": task.parts[0].corrective_cost, **task.parts[0].life.parameters}
 
 
-def _edited(task: StopTask, cells: Mapping[str, str], per_cent: bool) -> StopTask:
-    def read(column: str) -> float:
-        title, unit = name_and_unit(COLUMNS[column])
-        return typed_number(cells[column], f"Task {task.id}, {title.lower()}", unit)
-
-    def whole(column: str) -> int:
-        if not read(column).is_integer():
-            raise InputError(f"Task {task.id}: the number of {COLUMNS[column].lower()} must be a whole number.")
-        return int(read(column))
-
-    filled = {column for column, text in cells.items() if text.strip()}
-    readers = {
-        "id": lambda: cells["id"].strip(),
-        "description": lambda: cells["description"].strip(),
-        "period": lambda: read("period"),
-        "duration": lambda: read("duration"),
-        "age": lambda: read("age") if "age" in filled else 0.0,
-        "tolerance": lambda: typed_tolerance(cells["tolerance"], task.id, per_cent),
-        "count": lambda: whole("count") if "count" in filled else None,
-        "workers": lambda: whole("workers") if "workers" in filled else 1,
-    }
-    changes: dict[str, Any] = {column: reader() for column, reader in readers.items() if column in cells}
-    task = replace(task, **changes)
-    validate_task(task)
-    if typed := {column: read(column) for column in _LIFE_COLUMNS if column in filled}:
-        return replace(task, parts=(_weibull_part(task, typed),))
-    return replace(task, parts=()) if life_cells(task) and cells.keys() & _LIFE_COLUMNS else task
-
-
-def _weibull_part(task: StopTask, typed: dict[str, float]) -> StopPart:
-    if task.parts and not life_cells(task):
+def _parts(task: StopTask, typed: Mapping[str, float | None]) -> tuple[StopPart, ...]:
+    if task.parts and not _life(task):
         raise InputError(f"Task {task.id} has life models from its file, which cannot be edited here.")
-    # The first of the three cells to be typed fills the other two with values that are there to be overwritten.
-    values = {"corrective_cost": 0.0, "scale": 2 * task.period, "shape": 2.0} | life_cells(task) | typed
+    if None in typed.values():
+        return ()
+    # The first of the three cells to be typed fills the other two with values that are there to be typed over.
+    values: RowValues = {"corrective_cost": 0.0, "scale": 2 * task.period, "shape": 2.0, **_life(task), **typed}
     try:
-        return StopPart(values["corrective_cost"], Distribution.weibull(values["scale"], values["shape"]))
+        return (StopPart(values["corrective_cost"], Distribution.weibull(values["scale"], values["shape"])),)
     except InputError as error:
         raise InputError(f"Task {task.id}: {error}") from error
+
+
+# Until sources.py and the page have moved to the record tables.
+with_new_task, with_pasted, with_cell = TASK_RECORDS.with_new_row, TASK_RECORDS.with_pasted, TASK_RECORDS.with_cell
+without_tasks, life_cells = _without_tasks, _life
+
+
+def partners_of(pairs: Pairs, name: str) -> tuple[str, ...]:
+    return tuple(_names(_partners(pairs).get(name, "")))
+
+
+def with_partners(pairs: Pairs, name: str, text: str) -> Pairs:
+    return _pairs(pairs, {name: {"incompatible": text}})
+
+
+def typed_tolerance(text: str, task: str) -> float | None:
+    return _COLUMNS[4].read_typed(text, f"Task {task}")

@@ -6,17 +6,15 @@ from pathlib import Path
 
 from ramtool.core.errors import InputError
 from ramtool.core.options import check_options
-from ramtool.core.range_checks import DESCRIPTIVE_KEYS
-from ramtool.scheduling.stops.document import problem_from_document
-from ramtool.scheduling.stops.problem import StopProblem, StopTask, validate
-from ramtool.services.cases import Cases, ProblemFile, example_path
+from ramtool.domain.calendar import DAYS_PER_WEEK, DEFAULT_HOURS_PER_DAY
+from ramtool.scheduling.stops.problem import StopProblem, StopTask
+from ramtool.services.cases import Cases, example_path
+from ramtool.services.problem_files import load_problem
 from ramtool.services.project import DocumentKind, Project
 from ramtool.services.stops.results import DatedStopProblem, risk_notices
-from ramtool.services.stops.settings import StopSettings
+from ramtool.services.stops.settings import TableStopSettings
 
 Pairs = tuple[tuple[str, str], ...]
-
-_HOURS_PER_DAY = 24.0
 
 
 @dataclass(frozen=True)
@@ -25,45 +23,52 @@ class TaskTable:
 
     tasks: tuple[StopTask, ...] = ()
     incompatible: Pairs = ()
-    settings: StopSettings = field(default_factory=StopSettings)
+    settings: TableStopSettings = field(default_factory=TableStopSettings)
     # Where the plan starts unless the settings say otherwise.
     created: date = field(default_factory=date.today)
     notices: tuple[str, ...] = ()
 
-    def setting(self, name: str, settings: StopSettings) -> DatedStopProblem:
-        problem = settings.problem(self.tasks, self.incompatible, _HOURS_PER_DAY)
+    def dated_problem(self, name: str, settings: TableStopSettings) -> DatedStopProblem:
+        problem = settings.problem(self.tasks, self.incompatible, DEFAULT_HOURS_PER_DAY)
         start = datetime.combine(settings.start or self.created, time())
-        return DatedStopProblem(name, problem, start, _HOURS_PER_DAY, (*self.notices, *risk_notices(problem)))
+        return DatedStopProblem(name, problem, start, DEFAULT_HOURS_PER_DAY, (*self.notices, *risk_notices(problem)))
+
+    setting = dated_problem
 
     def checked(self) -> "TaskTable":
-        validate(StopProblem(self.settings.weeks * 7 * _HOURS_PER_DAY, self.tasks, incompatible=self.incompatible))
+        StopProblem(
+            self.settings.weeks * DAYS_PER_WEEK * DEFAULT_HOURS_PER_DAY, self.tasks, incompatible=self.incompatible
+        ).validate()
         return self
 
 
-TABLES = Cases(DocumentKind("task tables", TaskTable), "task table", "Make one on the Stops page.")
+TABLES = Cases(
+    DocumentKind("task tables", TaskTable),
+    "task table",
+    "Make one on the Stops page.",
+    lambda table: [task.id for task in table.tasks],
+)
 
 
 def read_problem_file(path: str | Path) -> DatedStopProblem:
     """A problem file; or a case that holds one under "problem"."""
-    file = ProblemFile.read(path, under="problem")
-    problem = problem_from_document(file.inputs, str(path))
-    notices = file.unknown_keys(StopProblem, {"tasks": StopTask}, DESCRIPTIVE_KEYS)
-    notices += (f"Source: {file.source}",) if file.source else ()
-    return DatedStopProblem(file.title, problem, datetime.combine(date.today(), time()), _HOURS_PER_DAY, notices)
+    file, today = load_problem(path, StopProblem), datetime.combine(date.today(), time())
+    notices = (*file.notices, *([f"Source: {file.source}"] if file.source else []))
+    return DatedStopProblem(file.title, file.problem, today, DEFAULT_HOURS_PER_DAY, notices)
 
 
 def read_table_file(path: str | Path) -> tuple[str, TaskTable]:
     """A problem file as a table, with a name for it. The file's times are taken as hours."""
-    setting = read_problem_file(path)
-    problem = setting.problem
+    dated = read_problem_file(path)
+    problem = dated.problem
     same = ("tolerance", "objective", "starts", "lone_task_keeps_date", "workers", "downtime_cost", "life_cost")
-    weeks = problem.horizon / 7 / _HOURS_PER_DAY
-    settings = StopSettings(weeks=weeks, **{name: getattr(problem, name) for name in same})
+    weeks = problem.horizon / DAYS_PER_WEEK / DEFAULT_HOURS_PER_DAY
+    settings = TableStopSettings(weeks=weeks, **{name: getattr(problem, name) for name in same})
     try:
         check_options(settings)
     except InputError as error:
         raise InputError(f"{path} does not suit a task table, whose times are hours. {error}") from error
-    return setting.name, TaskTable(problem.tasks, problem.incompatible, settings, notices=setting.notices)
+    return dated.name, TaskTable(problem.tasks, problem.incompatible, settings, notices=dated.notices)
 
 
 def add_example(project: Project, name: str) -> str:

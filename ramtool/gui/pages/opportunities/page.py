@@ -6,28 +6,27 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import percent, pluralise
 from ramtool.core.options import option
 from ramtool.gui.page import Page
 from ramtool.gui.pages.cases import CasePicker
-from ramtool.gui.pages.opportunities.components import OpportunityComponentsPane
-from ramtool.gui.pages.opportunities.stops import StopsPane
+from ramtool.gui.pages.opportunities.components import BestIntervalsPane, OpportunityComponentsPane
+from ramtool.gui.pages.opportunities.opportunities import OpportunitiesPane
 from ramtool.gui.pages.opportunities.timeline import TimelinePane
 from ramtool.gui.pages.opportunities.view import OpportunitiesView
 from ramtool.gui.pages.opportunities.work_packages import WorkPackagesPane
 from ramtool.gui.pages.panes import Missing, PaneTabs
+from ramtool.gui.planning_basis import planning_basis_button
 from ramtool.gui.settings_dialog import edit_settings
-from ramtool.gui.widgets.controls import button
+from ramtool.gui.widgets.controls import ElidedLabel, button
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.presentation.opportunities import sentences
-from ramtool.scheduling.opportunistic.plan import FOUND_BY
+from ramtool.presentation.planning_basis import costs_sentence
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
-from ramtool.services.opportunities.editing import CaseEditor, LineEditor
+from ramtool.services.opportunities.editing import LineInputsEditor, OpportunityCaseEditor
 from ramtool.services.opportunities.records import (
     OPPORTUNITY_CASES,
-    OpportunisticResult,
     OpportunityCase,
     OpportunitySettings,
 )
@@ -36,29 +35,30 @@ from ramtool.services.opportunities.solving import (
     plan_line_work_packages,
     read_opportunity_file,
 )
+from ramtool.services.planning_basis import planning_basis
 from ramtool.services.review.costs import lines_with_tasks
 
 _FIRST_PLAN = "Make a plan"
 # The tabs that need a plan, with what they show.
 _OF_A_PLAN = {
-    "Timeline": "when each component is served",
-    "Plan": "its stops, the work in each, and what each saves",
+    "Timeline": "when each component is maintained",
+    "Work packages": "its work packages, the operations in each, and what each saves",
     "Recursion": "the steps of the search that found it",
 }
 
 
 @dataclass(frozen=True)
-class _Terms:
+class _CaseTerms:
     """The fields of a case's problem that are not tables."""
 
-    setup_cost: float = option(0.0, "Set-up cost", help="Paid once for each stop.")
-    downtime_cost_rate: float = option(0.0, "Downtime cost", help="For each unit of stopped time.")
+    setup_cost: float = option(0.0, "Stop cost", unit="¤", help="Paid once for each stop.")
+    downtime_cost_rate: float = option(0.0, "Downtime cost", unit="¤", help="For each unit of stopped time.")
     t_begin: float = option(0.0, "Now", minimum=-1e12, help="The time at which the ages hold and the plan starts.")
     horizon: float | None = option(
         None,
         "Horizon",
         none="automatic",
-        help="Operating time to plan for. Automatic: until each has been served once.",
+        help="Operating time to plan for. Automatic: until each has been maintained once.",
     )
 
 
@@ -68,31 +68,27 @@ class OpportunitiesPage(Page):
         self.picker = CasePicker(
             session, "opportunities", OPPORTUNITY_CASES, blank, read_opportunity_file, self._problem
         )
-        self.line_terms = SettingsForm(
-            OpportunitySettings(), ("setup_cost", "downtime_cost_rate", "weeks"), inline=True
-        )
-        self.line_terms.changed.connect(
-            lambda: session.edit(lambda project: project.save_settings(self.line_terms.value()))
-        )
-        self.case_terms = SettingsForm(_Terms(), inline=True)
+        self.case_terms = SettingsForm(_CaseTerms(), inline=True)
         self.case_terms.changed.connect(self._save_terms)
-        self.line_terms.hide()
+        self._basis_button = planning_basis_button(session)
+        self.source = ElidedLabel(role="muted")
         self.case_terms.hide()
         self.tiles = Tiles()
         self.tabs: PaneTabs[OpportunitiesView] = PaneTabs(
             session,
             "Opportunities",
             {
-                "Opportunities": partial(StopsPane, session, self.solve),
+                "Opportunities": partial(OpportunitiesPane, session, self.solve),
                 "Timeline": TimelinePane,
-                "Plan": partial(WorkPackagesPane, recursion=False),
+                "Work packages": partial(WorkPackagesPane, recursion=False),
                 "Components": partial(OpportunityComponentsPane, session),
+                "Best intervals": BestIntervalsPane,
                 "Recursion": partial(WorkPackagesPane, recursion=True),
             },
         )
         self.solve_button = self.add_action("Re-plan", self.solve, primary=True, job=True)
         settings = button("Settings…", lambda: edit_settings(session, OpportunitySettings))
-        toolbar = row(self.picker, None, self.line_terms, self.case_terms, settings)
+        toolbar = row(self.picker, self.source, self._basis_button, self.case_terms, settings, grow=self.source)
         self._shown_case = ""
         return column(toolbar, self.tiles, self.tabs, grow=self.tabs)
 
@@ -101,21 +97,22 @@ class OpportunitiesPage(Page):
         if editor is None:
             self.show_empty(
                 "There is nothing to plan yet.",
-                "Dynamic grouping needs a line with tasks and failure records, or components that you type in.",
+                "This needs a line with tasks and failure records, or components that you type in.",
                 ("Type in components…", self.picker.new),
                 ("Open problem file…", self.picker.open_file),
                 ("Open the paper's example", partial(self.open_example, "five-components-opportunity")),
                 ("Import files…", partial(self.session.trigger, "import")),
             )
             return
-        blank = isinstance(editor, CaseEditor) and not editor.components()
-        # A deleted case leaves its plan behind, for Undo; that is no plan of a new case of the same name.
+        blank = isinstance(editor, OpportunityCaseEditor) and not editor.case.problem.components
         saved = None if blank else editor.saved()
         view = OpportunitiesView(editor, saved.value if saved else None)
         self._show_terms(editor)
         self.solve_button.setText("Re-plan" if saved else _FIRST_PLAN)
-        self.tiles.setVisible(bool(view.plan and view.plan.groups))
-        self.tiles.show_tiles(_tiles(view.result) if view.result else [])
+        self.tiles.setVisible(bool(view.result and view.result.plan.groups))
+        self.tiles.show_tiles(
+            [Tile(*each) for each in sentences.headline_figures(view.result).items] if view.result else []
+        )
         self.tabs.show_view(view, self._missing(view, blank))
         if blank and self._shown_case != editor.name:
             self.tabs.go_to("Components")
@@ -125,80 +122,73 @@ class OpportunitiesPage(Page):
         elif blank:
             self.conclude("Add components or paste them from a spreadsheet, then make a plan.")
         else:
-            self.conclude(f"{'Line ' * view.is_line}{editor.name} has no plan yet. Add a stop, or plan without one.")
+            self.conclude(
+                f"{'Line ' * view.is_line}{editor.name} has no plan yet. Add an opportunity, or plan without one."
+            )
         self.show_staleness(saved, self.solve)
 
     def solve(self) -> None:
         editor = self._editor()
         if editor is None:
             raise InputError("There is nothing to plan: import a line, type in components, or open an example.")
-        step = plan_line_work_packages if isinstance(editor, LineEditor) else plan_case_work_packages
+        step = plan_line_work_packages if isinstance(editor, LineInputsEditor) else plan_case_work_packages
         self.session.compute("Re-planning around opportunities", step, editor.name)
 
     def open_example(self, name: str) -> None:
         self.picker.open_example(name)
-        editor = CaseEditor(self.session.project, self.picker.name)
-        self.tabs.go_to("Opportunities" if editor.stops() else "Timeline")
+        editor = OpportunityCaseEditor(self.session.project, self.picker.name)
+        self.tabs.go_to("Opportunities" if editor.opportunities() else "Timeline")
         if (saved := editor.saved()) is None or saved.stale:
             self.solve()
 
     def _missing(self, view: OpportunitiesView, blank: bool) -> dict[str, Missing]:
-        to_components = partial(self.tabs.go_to, "Components")
         if blank:
-            missing = Missing("This case has no components yet.", {"Add components": to_components})
-            return dict.fromkeys(("Opportunities", *_OF_A_PLAN), missing)
+            missing = Missing(
+                "This case has no components yet.", {"Add components": partial(self.tabs.go_to, "Components")}
+            )
+            return dict.fromkeys(("Opportunities", "Best intervals", *_OF_A_PLAN), missing)
         if view.result is None:
-            shown = _OF_A_PLAN | ({"Components": "the line's tasks as components"} if view.is_line else {})
+            shown = _OF_A_PLAN | {"Best intervals": "each component's best interval if it were maintained alone"}
+            shown |= {"Components": "the line's tasks as components"} if view.is_line else {}
             plan = {_FIRST_PLAN: self.solve}
             return {tab: Missing(f"Once there is a plan, this shows {what}.", plan) for tab, what in shown.items()}
         if not view.result.plan.groups:
-            missing = Missing("The plan has no stops.", {"See the components": to_components})
+            missing = Missing(
+                "The plan has no work.", {"See the best intervals": partial(self.tabs.go_to, "Best intervals")}
+            )
             return dict.fromkeys(_OF_A_PLAN, missing)
         return {}
 
-    def _editor(self) -> LineEditor | CaseEditor | None:
+    def _editor(self) -> LineInputsEditor | OpportunityCaseEditor | None:
         project, line = self.session.project, self.session.line
         if not self.picker.list_cases(f"Line {line}" if line in lines_with_tasks(project.fleet()) else ""):
             return None
-        return CaseEditor(project, self.picker.name) if self.picker.name else LineEditor(project, line)
+        return OpportunityCaseEditor(project, self.picker.name) if self.picker.name else LineInputsEditor(project, line)
 
     def _problem(self) -> OpportunisticProblem:
         editor = self._editor()
-        if isinstance(editor, CaseEditor):
-            return editor.problem
+        if isinstance(editor, OpportunityCaseEditor):
+            return editor.case.problem
         saved = editor.saved() if editor else None
         if saved is None or saved.stale:
             raise InputError("Re-plan first: a line's problem is made from its fits as it is planned.")
         return saved.value.plan.problem
 
-    def _show_terms(self, editor: LineEditor | CaseEditor) -> None:
-        self.line_terms.setVisible(isinstance(editor, LineEditor))
-        self.case_terms.setVisible(isinstance(editor, CaseEditor))
-        if isinstance(editor, CaseEditor):
-            problem = editor.problem
-            self.case_terms.set_value(_Terms(*(getattr(problem, field.name) for field in fields(_Terms))))
+    def _show_terms(self, editor: LineInputsEditor | OpportunityCaseEditor) -> None:
+        is_case = isinstance(editor, OpportunityCaseEditor)
+        self.case_terms.setVisible(is_case)
+        self._basis_button.setVisible(not is_case)
+        if isinstance(editor, OpportunityCaseEditor):
+            case = editor.case
+            self.case_terms.set_value(_CaseTerms(*(getattr(case.problem, each.name) for each in fields(_CaseTerms))))
+            self.source.setText(case.source)
         else:
-            self.line_terms.set_value(self.session.project.settings(OpportunitySettings))
+            self.source.setText(costs_sentence(planning_basis(self.session.project, editor.name)))
 
     def _save_terms(self) -> None:
         terms = asdict(self.case_terms.value())
         self.session.edit(
-            lambda project: CaseEditor(project, self.picker.name).change("change the costs or times", **terms)
+            lambda project: OpportunityCaseEditor(project, self.picker.name).change(
+                "change the costs or times", **terms
+            )
         )
-
-
-def _tiles(result: OpportunisticResult) -> list[Tile]:
-    plan, length, cost = result.plan, partial(sentences.how_long, result), partial(sentences.how_much, result)
-    first, last = (sentences.when(result, time).split()[0] for time in (plan.problem.t_begin, plan.t_end))
-    share = "nothing to compare with" if plan.saving_share is None else f"{percent(plan.saving_share)} of the baseline"
-    tiles = [
-        Tile("Expected saving", cost(plan.total_saving), share),
-        Tile("Cost", cost(plan.baseline_cost - plan.total_saving), f"baseline {cost(plan.baseline_cost)}"),
-        Tile("Stopped", length(plan.stopped_time), f"in {pluralise(len(plan.groups), 'stop')}"),
-        Tile("Operating horizon", length(plan.operating_horizon), f"{first} to {last}"),
-        Tile("Search", "Optimal" if plan.optimal else "Best found", FOUND_BY[plan.search]),
-    ]
-    if plan.idle_saving is not None:
-        gain = cost(plan.total_saving - plan.idle_saving)
-        tiles.insert(1, Tile("From opportunities", gain, f"saving if idle {cost(plan.idle_saving)}"))
-    return tiles

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from PySide6.QtGui import QColor
 
-from ramtool.core.formatting import pluralise
 from ramtool.gui import theme
 from ramtool.gui.pages.opportunities.view import OpportunitiesView
 from ramtool.gui.widgets.axes import timestamp
@@ -16,6 +15,7 @@ from ramtool.scheduling.opportunistic.plan import WorkPackage
 from ramtool.services.opportunities.records import OpportunisticResult
 
 _COMPARISONS = {"individual": "Beside each operation alone", "idle": "Beside leaving opportunities idle"}
+_THIS_PLAN = "This plan"
 # Up to this many, those with no operation in the horizon get a row too.
 _FEW_COMPONENTS = 20
 
@@ -36,7 +36,7 @@ class TimelinePane:
         for chart in self._charts.values():
             chart.setVisible(chart is self.chart)
             chart.controls.setVisible(chart is self.chart)
-        has_idle = view.plan is not None and view.plan.idle is not None
+        has_idle = view.result is not None and view.result.plan.idle is not None
         set_choices(self.against, {key: words for key, words in _COMPARISONS.items() if has_idle or key != "idle"})
         self._draw()
 
@@ -57,19 +57,19 @@ class TimelinePane:
             *_shades(result),
             *_opportunities(result),
             *_bars(result, other, rows, other_name, -0.2),
-            *_bars(result, plan.groups, rows, "Grouped", 0.2),
+            *_bars(result, plan.groups, rows, _THIS_PLAN, 0.2),
         ]
         self.chart.show_bars(list(names.values()), bars, _extent(result))
         self.chart.plot.legend.add(other_name, brush=QColor(theme.GREY))
-        self.chart.plot.legend.add("Grouped", brush=QColor(theme.BLUE))
+        self.chart.plot.legend.add(_THIS_PLAN, brush=QColor(theme.BLUE))
         _name_opportunities(self.chart, result)
 
 
-class StopStrip:
+class PlanStrip:
     """When the system stands, on one row for each plan."""
 
     def __init__(self) -> None:
-        self._charts = _charts("Stops of each plan")
+        self._charts = _charts("Work packages of each plan")
         self.widget = column(*self._charts.values())
 
     def fill(self, view: OpportunitiesView) -> None:
@@ -82,15 +82,22 @@ class StopStrip:
         plans = {
             "Each alone": result.plan.individual,
             "Opportunities idle": result.plan.idle,
-            "This plan": result.plan.groups,
+            _THIS_PLAN: result.plan.groups,
         }
-        shown = {name: groups for name, groups in plans.items() if groups is not None}
+        shown = {name: packages for name, packages in plans.items() if packages is not None}
         bars = list(_opportunities(result))
-        for index, groups in enumerate(shown.values()):
-            for group in groups:
-                colour = _colour(group) if index == len(shown) - 1 else theme.GREY
+        for index, packages in enumerate(shown.values()):
+            for package in packages:
+                colour = _colour(package) if index == len(shown) - 1 else theme.GREY
                 bars.append(
-                    Bar(index, _x(result, group.start), _x(result, group.end), colour, _tip(result, group), 0.6)
+                    Bar(
+                        index,
+                        _x(result, package.start),
+                        _x(result, package.end),
+                        colour,
+                        sentences.work_package_summary(result, package),
+                        0.6,
+                    )
                 )
         chart.show_bars(list(shown), bars, _extent(result))
         _name_opportunities(chart, result)
@@ -107,8 +114,14 @@ def _charts(name: str) -> dict[bool, Gantt]:
 
 def _extent(result: OpportunisticResult) -> tuple[float, float]:
     plan, begin = result.plan, result.plan.problem.t_begin
-    groups = (*plan.groups, *plan.individual, *(plan.idle or ()))
-    end = max([begin, *(group.end for group in groups), *(stop.end for stop in plan.problem.opportunities)])
+    packages = (*plan.groups, *plan.individual, *(plan.idle or ()))
+    end = max(
+        [
+            begin,
+            *(package.end for package in packages),
+            *(opportunity.end for opportunity in plan.problem.opportunities),
+        ]
+    )
     margin = 0.015 * (end - begin) or 1.0
     return _x(result, begin - margin), _x(result, end + margin)
 
@@ -119,16 +132,8 @@ def _name_opportunities(chart: Gantt, result: OpportunisticResult) -> None:
         chart.plot.legend.add("Opportunity", brush=theme.faded(theme.ORANGE, 0.3))
 
 
-def _colour(group: WorkPackage) -> str:
-    return theme.BLUE if group.opportunity is None else theme.GREEN
-
-
-def _tip(result: OpportunisticResult, group: WorkPackage) -> str:
-    stop = (
-        f"A stop of {pluralise(len(group.operations), 'operation')} that saves "
-        f"{sentences.how_much(result, group.saving)}"
-    )
-    return f"{sentences.when(result, group.start)}\n{stop}"
+def _colour(package: WorkPackage) -> str:
+    return theme.BLUE if package.opportunity is None else theme.GREEN
 
 
 def _x(result: OpportunisticResult, time: float) -> float:
@@ -136,23 +141,26 @@ def _x(result: OpportunisticResult, time: float) -> float:
 
 
 def _shades(result: OpportunisticResult) -> Iterator[Bar]:
-    for group in result.plan.groups:
-        if group.opportunity is None:
-            yield Bar(None, _x(result, group.start), _x(result, group.end), theme.BLUE, opacity=0.1)
+    for package in result.plan.groups:
+        if package.opportunity is None:
+            yield Bar(None, _x(result, package.start), _x(result, package.end), theme.BLUE, opacity=0.1)
 
 
 def _opportunities(result: OpportunisticResult) -> Iterator[Bar]:
-    for index, stop in enumerate(result.plan.problem.opportunities):
-        tip = "\n".join(filter(None, (stop.name, sentences.stop_advice(result, index))))
-        yield Bar(None, _x(result, stop.start), _x(result, stop.end), theme.ORANGE, tip, opacity=0.3)
+    for index, opportunity in enumerate(result.plan.problem.opportunities):
+        tip = "\n".join(filter(None, (opportunity.name, sentences.opportunity_advice(result, index))))
+        yield Bar(None, _x(result, opportunity.start), _x(result, opportunity.end), theme.ORANGE, tip, opacity=0.3)
 
 
 def _bars(
-    result: OpportunisticResult, groups: Sequence[WorkPackage], rows: dict[str, int], name: str, offset: float
+    result: OpportunisticResult, packages: Sequence[WorkPackage], rows: dict[str, int], name: str, offset: float
 ) -> Iterator[Bar]:
-    for group in groups:
-        colour, stop = theme.GREY if offset < 0 else _colour(group), f"{name}: {_tip(result, group)}"
-        for each in group.operations:
+    for package in packages:
+        colour, summary = (
+            theme.GREY if offset < 0 else _colour(package),
+            f"{name}: {sentences.work_package_summary(result, package)}",
+        )
+        for each in package.operations:
             if each.component in rows:
                 start, end = _x(result, each.start), _x(result, each.start + each.duration)
-                yield Bar(rows[each.component], start, end, colour, f"{each.name}\n{stop}", 0.38, offset)
+                yield Bar(rows[each.component], start, end, colour, f"{each.name}\n{summary}", 0.38, offset)

@@ -8,7 +8,7 @@ from ramtool.gui.widgets.controls import choice, label, search_box
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.layout import row
 from ramtool.gui.widgets.table import Field, ResultTable
-from ramtool.services.predictive.editing import SystemEditor
+from ramtool.services.predictive.editing import WearSystemEditor
 
 _ADVICE = (
     "Select the positions whose wear you measure. Costs and hours come from the parts table; "
@@ -17,7 +17,7 @@ _ADVICE = (
 
 
 class BomDialog(InputDialog):
-    def __init__(self, session: Session, editor: SystemEditor) -> None:
+    def __init__(self, session: Session, editor: WearSystemEditor) -> None:
         super().__init__(session.window, "Add components from the bill of materials", "Add")
         self.resize(760, 520)
         self._session, self._editor, self._fleet = session, editor, session.project.fleet()

@@ -1,14 +1,13 @@
 """Today's inspection: the measured wear goes in, and what to replace comes out, with the reasons."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication
 
 from ramtool.core.formatting import number, pluralise
-from ramtool.gui import theme
-from ramtool.gui.pages.predictive.view import ACTION_COLOURS, MULTI, OWN, SINGLE, THRESHOLD_COLOURS, PredictiveView
+from ramtool.gui.pages.predictive.view import PredictiveView
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
@@ -17,15 +16,19 @@ from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.policies.condition_based.decision import (
     ACTIONS,
-    LEAVE,
     REPLACEMENTS,
     InspectionDecision,
     anticipated_shocks,
     decide,
     wear_limits,
 )
-from ramtool.policies.condition_based.system import Policy, WearSystem, chance_text
-from ramtool.presentation.predictive.sentences import decision_text, recommended
+from ramtool.policies.condition_based.policy import Policy
+from ramtool.policies.condition_based.system import WearSystem
+from ramtool.presentation.predictive.charts import ACTION_COLOURS, THRESHOLD_COLOURS
+from ramtool.presentation.predictive.sentences import MULTI, OWN, decision_sentence, found_policies, recommended
+from ramtool.presentation.predictive.tables import InspectedComponent, inspection_table
+from ramtool.services.predictive.component_records import MEASURED_WEAR
+from ramtool.services.predictive.editing import WearSystemEditor
 
 _CHARTS = {"wear": "Wear against its limits", "chance": "Chance of lasting"}
 _FEWEST_ROWS, _NAMED_BARS, _REASONS_SHOWN = 8, 40, 4
@@ -40,8 +43,9 @@ class InspectionPane:
         self.policy = choice("Policy to inspect by", changed=self._decide)
         self.chart = choice("Chart", _CHARTS, self._decide)
         self.verdict, self.reason = label(role="heading", wrap=True), label(wrap=True)
-        # Its rows are the components' indices.
-        self.table: ResultTable[int] = ResultTable("Today's inspection", [], key=int)
+        self.table: ResultTable[InspectedComponent] = ResultTable(
+            "Today's inspection", [], key=lambda each: each.component.name
+        )
         self.table.row_chosen.connect(self._explain)
         self.table.add_action("Paste wear", self._paste, QKeySequence.StandardKey.Paste)
         self.plot = Plot("Wear against the thresholds")
@@ -56,11 +60,11 @@ class InspectionPane:
 
     def fill(self, view: PredictiveView) -> None:
         search = view.study.value.search if view.study else None
-        policies = {MULTI: search.multi_level.policy, SINGLE: search.single_level.policy} if search else {}
+        policies = {name: found.policy for name, found in found_policies(search).items()} if search else {}
         policies |= {OWN: view.case.policy} if view.case.policy else {}
         # A policy that has just been found or entered is the one that the analyst was waiting for.
         if search and policies[MULTI] != self._policies.get(MULTI):
-            current = MULTI if recommended(search) is search.multi_level else SINGLE
+            current = recommended(search)
         else:
             current = self.policy.currentData() if policies == self._policies else OWN
         self._view, self._policies = view, policies
@@ -80,53 +84,18 @@ class InspectionPane:
         else:
             self.decision = decide(system, policy, [level or 0.0 for level in levels])
             unmeasured = f" Not measured, and taken as new: {pluralise(missing, 'component')}." if missing else ""
-            self.verdict.setText(decision_text(self.decision) + unmeasured)
-        self.table.show_rows(range(len(levels)), self._fields(view, levels))
+            self.verdict.setText(decision_sentence(self.decision) + unmeasured)
+        table = inspection_table(system, levels, self.decision)
+        fields = [Field.of(each, edit=self._enter if each.key == MEASURED_WEAR.key else None) for each in table.columns]
+        self.table.show_rows(table.rows, fields)
         self._explain()
         self._draw(system, policy)
 
-    def _fields(self, view: PredictiveView, levels: list[float | None]) -> list[Field[int]]:
-        components, verdicts = view.case.system.components, self.decision.verdicts if self.decision else ()
-
-        def told(index: int, field: str) -> Any:
-            return getattr(verdicts[index], field) if verdicts else None
-
-        def ink(index: int) -> str | None:
-            action = told(index, "action")
-            return theme.colours().bad if action in REPLACEMENTS else theme.colours().muted if action == LEAVE else None
-
-        def why(index: int) -> str | None:
-            unmeasured = "Not measured, so taken as new. " if levels[index] is None else ""
-            return unmeasured + verdicts[index].reason if verdicts else None
-
-        def enter(index: int, text: str) -> None:
-            self._session.edit(lambda _: view.editor.set_levels({index: text}))
-
-        return [
-            Field("Component", lambda index: components[index].name),
-            Field(
-                "Measured\nwear",
-                levels.__getitem__,
-                lambda x: "" if x is None else number(x, 5),
-                edit=enter,
-                help="Type here.",
-            ),
-            Field("Fails\nat", lambda index: components[index].failure_level),
-            Field(
-                "Chance of\nlasting",
-                lambda index: told(index, "reliability"),
-                lambda chance: "" if chance is None else chance_text(chance),
-                help="To the next inspection.",
-            ),
-            Field("Action", lambda index: ACTIONS.get(told(index, "action")), colour=ink),
-            Field("Why", why, stretch=True),
-        ]
-
     def _explain(self) -> None:
-        index, verdicts = self.table.current(), self.decision.verdicts if self.decision else ()
+        chosen, verdicts = self.table.current(), self.decision.verdicts if self.decision else ()
         shown = [verdict for verdict in verdicts if verdict.action in REPLACEMENTS][:_REASONS_SHOWN]
-        if verdicts and index is not None and verdicts[index] not in shown:
-            shown = [*shown[: _REASONS_SHOWN - 1], verdicts[index]]
+        if chosen and chosen.verdict and chosen.verdict not in shown:
+            shown = [*shown[: _REASONS_SHOWN - 1], chosen.verdict]
         lines = [f"{verdict.component}: {verdict.reason}" for verdict in shown]
         self.reason.setText("\n".join(lines) or "Choose a row to read its reason in full.")
         self.reason.setVisible(bool(verdicts))
@@ -157,16 +126,20 @@ class InspectionPane:
             else:
                 plot.marker(threshold, colour, name)
 
+    def _enter(self, inspected: InspectedComponent, text: str) -> None:
+        self._edit(lambda editor: editor.set_levels({inspected.component.name: text}))
+
     def _paste(self) -> None:
-        if view := self._view:
-            # In the order on show, which may be sorted.
-            text, order, start = (
-                QApplication.clipboard().text(),
-                self.table.rows,
-                max(self.table.currentIndex().row(), 0),
-            )
-            self._session.edit(lambda _: view.editor.paste_levels(text, order, start))
+        text, start = QApplication.clipboard().text(), max(self.table.currentIndex().row(), 0)
+        self._edit(lambda editor: editor.paste_levels(text, self._names_on_show(), start))
 
     def _clear(self) -> None:
+        self._edit(lambda editor: editor.set_levels(dict.fromkeys(self._names_on_show(), "")))
+
+    def _names_on_show(self) -> list[str]:
+        """In their order, which may be sorted."""
+        return [each.component.name for each in self.table.rows]
+
+    def _edit(self, change: Callable[[WearSystemEditor], object]) -> None:
         if view := self._view:
-            self._session.edit(lambda _: view.editor.set_levels(dict.fromkeys(self.table.rows, "")))
+            self._session.edit(lambda _: change(view.editor))

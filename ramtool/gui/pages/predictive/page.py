@@ -9,10 +9,10 @@ from ramtool.gui.page import Page
 from ramtool.gui.pages.cases import CasePicker
 from ramtool.gui.pages.panes import Missing, PaneTabs
 from ramtool.gui.pages.predictive.components import WearComponentsPane
-from ramtool.gui.pages.predictive.evidence import EvidencePane, WearPathPane
 from ramtool.gui.pages.predictive.inspection import InspectionPane
 from ramtool.gui.pages.predictive.matrix import MatrixPane
 from ramtool.gui.pages.predictive.policies import PoliciesPane
+from ramtool.gui.pages.predictive.search import SearchPane, WearPathPane
 from ramtool.gui.pages.predictive.sensitivity import SensitivityPane
 from ramtool.gui.pages.predictive.view import PredictiveView
 from ramtool.gui.settings_dialog import SettingsDialog
@@ -20,7 +20,7 @@ from ramtool.gui.widgets.controls import ElidedLabel, button
 from ramtool.gui.widgets.layout import column, row
 from ramtool.policies.condition_based.system import WearSystem
 from ramtool.presentation.predictive import sentences
-from ramtool.services.predictive.editing import SystemEditor, placeholder_notices
+from ramtool.services.predictive.editing import WearSystemEditor
 from ramtool.services.predictive.files import read_system_file
 from ramtool.services.predictive.records import (
     OWN_POLICY_STUDY,
@@ -49,7 +49,7 @@ class PredictivePage(Page):
                 "Policies": partial(PoliciesPane, session, self.solve),
                 "Components": partial(WearComponentsPane, session),
                 "Disassembly": partial(MatrixPane, session),
-                "Search": EvidencePane,
+                "Search": SearchPane,
                 "Wear paths": WearPathPane,
                 "Sensitivity": partial(SensitivityPane, self.study_sensitivity),
             },
@@ -72,8 +72,7 @@ class PredictivePage(Page):
             return
         project, editor = self.session.project, self._editor()
         case = editor.case
-        # A deleted system leaves its studies behind, for Undo; they are not those of a new one of the same name.
-        study = saved_study(project, POLICY_STUDY, editor.name) if case.system.components else None
+        study = saved_study(project, POLICY_STUDY, editor.name)
         own = saved_study(project, OWN_POLICY_STUDY, editor.name)
         view = PredictiveView(editor, case, study, own, saved_study(project, SENSITIVITY_STUDY, editor.name))
         self.tabs.show_view(view, self._missing(view))
@@ -83,10 +82,13 @@ class PredictivePage(Page):
         self._shown_case = editor.name
         if study:
             self.conclude(
-                sentences.conclusion(study.value.search), [*placeholder_notices(case), *study.value.search.notices]
+                sentences.conclusion(study.value.search),
+                [*sentences.placeholder_notices(case), *study.value.search.notices],
             )
         elif case.system.components:
-            self.conclude("Optimise to find how often to inspect, and what to replace.", placeholder_notices(case))
+            self.conclude(
+                "Optimise to find how often to inspect, and what to replace.", sentences.placeholder_notices(case)
+            )
         else:
             self.conclude("Enter the system's costs, and add the components whose wear you measure.")
         self.show_staleness(study, self.solve)
@@ -127,16 +129,16 @@ class PredictivePage(Page):
             )
         if view.sensitivity is None:
             missing["Sensitivity"] = Missing(
-                "Three studies show what is left of the multi-level policy's gain with less disassembly, less set-up, "
-                "or both. Each point is a new search, so they take a few times as long as Optimise.",
+                "Three studies show what is left of the multi-level policy's gain with less disassembly, a lower "
+                "stop cost, or both. Each point is a new search, so they take a few times as long as Optimise.",
                 {"Run the three studies": self.study_sensitivity},
             )
         return missing
 
-    def _editor(self) -> SystemEditor:
+    def _editor(self) -> WearSystemEditor:
         if not self.picker.list_cases():
             raise InputError("There is no system to optimise: add one, or open the conveyor under File → Examples.")
-        return SystemEditor(self.session.project, self.picker.name)
+        return WearSystemEditor(self.session.project, self.picker.name)
 
     def _edit_settings(self) -> None:
         editor = self._editor()

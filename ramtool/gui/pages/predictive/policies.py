@@ -2,36 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import astuple, dataclass
-from operator import itemgetter
 from typing import Any
 
-from ramtool.core.formatting import number, percent
 from ramtool.core.options import option
 from ramtool.gui.pages.panes import Fallback, Missing
-from ramtool.gui.pages.predictive.view import MULTI, OWN, SINGLE, PredictiveView
+from ramtool.gui.pages.predictive.view import PredictiveView
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, row, splitter
-from ramtool.gui.widgets.table import Field, ResultTable
-from ramtool.policies.condition_based.decision import wear_limits
+from ramtool.gui.widgets.table import ResultTable
+from ramtool.policies.condition_based.policy import Policy
 from ramtool.policies.condition_based.results import PolicyEvaluation
-from ramtool.policies.condition_based.system import Policy, WearSystem
-from ramtool.presentation.predictive.sentences import comparison
+from ramtool.policies.condition_based.system import WearSystem
+from ramtool.presentation.predictive.sentences import OWN, found_policies, gain_sentence
+from ramtool.presentation.predictive.tables import WEAR_LIMITS_CAPTION, policy_table, wear_limit_table
 from ramtool.services.predictive.solving import cost_own_policy
-
-_LIMIT = "The wear at which this threshold is met. A negative limit is met even by a new component."
-_COUNTS = {
-    "Failed\n(CM)": "Replaced after a failure.",
-    "Due\n(PM)": "Replaced at Rp.",
-    "In a stop\n(eOM)": "Replaced at eRo.",
-    "Taken off\n(sOM)": "Replaced at sRo.",
-    "Refitted\n(shock)": "Taken off and put back, which damages it.",
-}
 
 
 @dataclass(frozen=True)
-class _Typed:
+class _TypedPolicy:
     interval: float = option(30.0, "Your own policy: inspect every", unit="days")
     preventive: float = option(0.5, "Rp", maximum=1, help="Stop to replace at or below this chance of lasting.")
     economic: float = option(0.7, "eRo", maximum=1, help="Replace at or below this if the system stops anyway.")
@@ -44,13 +34,13 @@ class PoliciesPane:
         self._view: PredictiveView | None = None
         self._costed: dict[str, tuple[WearSystem, PolicyEvaluation]] = {}
         self._stored: Policy | None = None
-        self.table: ResultTable[list[str]] = ResultTable("Policies", [])
+        self.table: ResultTable[tuple[str, ...]] = ResultTable("Policies", [])
         self.gain = label(wrap=True)
         self.which = choice("Policy of the component table", changed=self._list_components)
         self.components: ResultTable[tuple[Any, ...]] = ResultTable("Wear limits and replacements", [])
-        self.form = SettingsForm(_Typed(), inline=True)
+        self.form = SettingsForm(_TypedPolicy(), inline=True)
         left = column(self.table, self.gain, grow=self.table)
-        caption = label("Wear limits, and how often each thing happens in 100 inspections", "muted")
+        caption = label(WEAR_LIMITS_CAPTION, "muted")
         right = column(row(self.which, caption, None), self.components, grow=self.components)
         self._panes = Fallback(session, splitter("predictive/policies", [left, right], [9, 11]))
         own = row(self.form, button("Cost this policy", self._cost_own), None)
@@ -60,11 +50,8 @@ class PoliciesPane:
         self._view, self._costed, remarks = view, {}, []
         if view.study:
             system, search = view.study.value.system, view.study.value.search
-            self._costed = {MULTI: (system, search.multi_level), SINGLE: (system, search.single_level)}
-            remarks.append(
-                f"Multi-level gains {percent(search.gain)} ± {percent(search.gain_error, 2)}, on "
-                f"{search.multi_level.inspections:,} simulated inspections that the search did not see."
-            )
+            self._costed = {name: (system, evaluation) for name, evaluation in found_policies(search).items()}
+            remarks.append(gain_sentence(search))
         if view.own and not view.own.stale:
             self._costed[OWN] = (view.own.value.system, view.own.value.evaluation)
             known = view.study.value.search.notices if view.study else ()
@@ -74,35 +61,16 @@ class PoliciesPane:
         self.gain.setText(" ".join(remarks))
         advice = " ".join(remarks) or "No policy has been costed yet. Search for the best, or cost your own below."
         self._panes.say(None if self._costed else Missing(advice, {"Optimise": self._solve}))
-        fields: list[Field[list[str]]] = [
-            Field(name, itemgetter(position)) for position, name in enumerate(("Policy", *self._costed))
-        ]
-        self.table.show_rows(comparison([evaluation for _, evaluation in self._costed.values()]), fields)
+        self.table.show_table(policy_table({name: evaluation for name, (_, evaluation) in self._costed.items()}))
         set_choices(self.which, {name: name for name in self._costed})
         if view.case.policy and view.case.policy != self._stored:
-            self.form.set_value(_Typed(*astuple(view.case.policy)))
+            self.form.set_value(_TypedPolicy(*astuple(view.case.policy)))
         self._stored = view.case.policy
         self._list_components()
 
     def _list_components(self) -> None:
-        rows = []
         if costed := self._costed.get(self.which.currentData()):
-            system, evaluation = costed
-            limits = wear_limits(system, evaluation.policy).T.tolist()
-            for component, own_limits, counts in zip(system.components, limits, evaluation.counts, strict=True):
-                rows.append(
-                    (component.name, *own_limits, *(100 * each / evaluation.inspections for each in astuple(counts)))
-                )
-        fields: list[Field[tuple[Any, ...]]] = [Field("Component", itemgetter(0), stretch=True)]
-        fields += [
-            Field(f"{name}\nlimit", itemgetter(at), number, help=_LIMIT)
-            for at, name in enumerate(("Rp", "eRo", "sRo"), 1)
-        ]
-        fields += [
-            Field(title, itemgetter(at), "{:.2f}".format, help=text)
-            for at, (title, text) in enumerate(_COUNTS.items(), 4)
-        ]
-        self.components.show_rows(rows, fields)
+            self.components.show_table(wear_limit_table(*costed))
 
     def _cost_own(self) -> None:
         view, policy = self._view, Policy(*astuple(self.form.value()))

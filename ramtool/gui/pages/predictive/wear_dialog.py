@@ -1,16 +1,12 @@
 """Fit a component's gamma process to a file of wear measurements."""
 
-import itertools
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout
 
-from ramtool.core.formatting import number, pluralise
 from ramtool.core.options import option
-from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.widgets.dialog import InputDialog
@@ -19,15 +15,16 @@ from ramtool.gui.widgets.layout import column
 from ramtool.gui.widgets.plot import Plot
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
-from ramtool.services.predictive.editing import SystemEditor
+from ramtool.presentation.predictive.charts import wear_fit_chart
+from ramtool.presentation.predictive.sentences import wear_fit_sentence
+from ramtool.services.predictive.editing import WearSystemEditor
 from ramtool.services.predictive.measurements import TIME_UNITS, FittedWear, WearColumns, WearPreview, preview_wear
 
 _ROLES = {"unit": "Unit", "time": "Time", "wear": "Wear"}
-_POINTS_DRAWN = 5000
 
 
 @dataclass(frozen=True)
-class _Use:
+class _FitTerms:
     failure_level: float = option(1.0, "Fails at", minimum=1e-9, help="The wear at which it has failed.")
     hours_per_day: float = option(
         24.0,
@@ -40,11 +37,11 @@ class _Use:
 
 
 class WearDialog(InputDialog):
-    def __init__(self, session: Session, editor: SystemEditor, index: int, path: Path) -> None:
+    def __init__(self, session: Session, editor: WearSystemEditor, component: str, path: Path) -> None:
         system = editor.case.system
-        super().__init__(session.window, f"Fit the wear of {system.components[index].name}", "Use this fit")
+        super().__init__(session.window, f"Fit the wear of {component}", "Use this fit")
         self.resize(900, 540)
-        self._session, self._editor, self._index, self._path = session, editor, index, path
+        self._session, self._editor, self._component, self._path = session, editor, component, path
         self.fitted: FittedWear | None = None
         # The number of the fit that is awaited; None once the dialog has closed.
         self._awaited: int | None = 0
@@ -54,7 +51,8 @@ class WearDialog(InputDialog):
         self.date_order = choice("Dates", {"": "Automatic", **DATE_ORDERS}, self._refit)
         self.skip_falls = QCheckBox("Leave out readings that fall")
         self.skip_falls.toggled.connect(self._refit)
-        self.use = SettingsForm(_Use(system.components[index].failure_level, system.hours_per_day))
+        failure_level = next(each.failure_level for each in system.components if each.name == component)
+        self.use = SettingsForm(_FitTerms(failure_level, system.hours_per_day))
         self.use.changed.connect(self._show)
         self.summary = label("Reading the file…", wrap=True)
         self.plot = Plot("Measured wear")
@@ -73,7 +71,7 @@ class WearDialog(InputDialog):
     def submit(self) -> None:
         assert self.fitted is not None
         use = self.use.value()
-        self._editor.apply_fit(self._index, self.fitted, use.hours_per_day, use.failure_level)
+        self._editor.apply_fit(self._component, self.fitted, use.hours_per_day, use.failure_level)
         self._session.notify()
 
     def _close(self) -> None:
@@ -111,38 +109,8 @@ class WearDialog(InputDialog):
 
     def _show(self) -> None:
         fitted, level = self.fitted, self.use.value().failure_level
-        self.plot.reset()
-        self.summary.setText(_summary(fitted, level) if fitted else "")
+        self.summary.setText(" ".join((wear_fit_sentence(fitted, level), *fitted.fit.notices)) if fitted else "")
         if fitted:
-            _draw(self.plot, fitted, level)
-
-
-def _summary(fitted: FittedWear, level: float) -> str:
-    fit, per = fitted.fit, fitted.time_word
-    rates, scales = (" to ".join(map(number, bounds)) for bounds in (fit.shape_rate_bounds, fit.scale_bounds))
-    lives = [f"{number(fit.life(level, share), 4)} {per}s" for share in (0.1, 0.5)]
-    return " ".join(
-        (
-            f"From {pluralise(fit.increments, 'increment')} of {pluralise(fit.units, 'unit')}: a shape rate of "
-            f"{number(fit.shape_rate, 5)} per {per} (95%: {rates}) and a scale of {number(fit.scale, 5)} ({scales}).",
-            f"One in ten reaches {number(level)} within {lives[0]}, and half within {lives[1]}.",
-            *fit.notices,
-        )
-    )
-
-
-def _draw(plot: Plot, fitted: FittedWear, level: float) -> None:
-    plot.reset(f"Time since the unit's first reading ({fitted.time_word}s)", "Wear since the first reading")
-    readings, points = sorted(fitted.readings, key=lambda each: (each.unit, each.time))[:_POINTS_DRAWN], []
-    for _, of_unit in itertools.groupby(readings, key=lambda each: each.unit):
-        path = np.array([(each.time, each.wear) for each in of_unit])
-        points += [path - path[0], np.full((1, 2), np.nan)]
-    times, wear = np.concatenate(points).T
-    plot.line(times, wear, theme.GREY, "Measured", width=1)
-    grid, fit = np.linspace(0, np.nanmax(times), 100), fitted.fit
-    plot.band(
-        grid, fit.wear_quantile(grid, 0.05), fit.wear_quantile(grid, 0.95), theme.BLUE, "90% of units, by the fit"
-    )
-    plot.line(grid, fit.shape_rate * fit.scale * grid, theme.BLUE, "Fitted mean")
-    if level < 3 * np.nanmax(wear):
-        plot.marker(level, theme.RED, "Failure level", horizontal=True)
+            self.plot.show_chart(wear_fit_chart(fitted, level))
+        else:
+            self.plot.reset()

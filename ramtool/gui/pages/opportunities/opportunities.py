@@ -1,25 +1,27 @@
-"""The stops that happen anyway, what to do in each, and rolling the plan forward."""
+"""The opportunities, what to do in each, and rolling the plan forward."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from operator import attrgetter
 from typing import Any
 
 from PySide6.QtGui import QKeySequence
 
 from ramtool.core.options import option
-from ramtool.gui.pages.cases import number_field
-from ramtool.gui.pages.opportunities.timeline import StopStrip
+from ramtool.gui.pages.opportunities.timeline import PlanStrip
 from ramtool.gui.pages.opportunities.view import OpportunitiesView
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.table import Field, ResultTable
-from ramtool.importing.parse_input import typed_number
-from ramtool.presentation.opportunities import sentences
-from ramtool.scheduling.opportunistic.plan import PlannedOperation, WorkPackage
-from ramtool.services.opportunities.editing import TypedOpportunity, typed_date
+from ramtool.presentation.opportunities.sentences import opportunity_advice
+from ramtool.presentation.opportunities.tables import operation_table, time_style, time_unit, work_package_table
+from ramtool.presentation.tables import ColumnSpec, pick_columns
+from ramtool.scheduling.opportunistic.plan import PlannedOperation
+from ramtool.services.cases.columns import InputColumn
+from ramtool.services.opportunities.editing import TypedOpportunity
 
 _SOON = timedelta(weeks=4)
 
@@ -38,10 +40,11 @@ class _InCase:
     roll_to: float = option(60.0, "Follow the plan until time", minimum=-1e12)
 
 
-class StopsPane:
+class OpportunitiesPane:
     def __init__(self, session: Session, solve: Callable[[], None]) -> None:
         self._session, self._solve = session, solve
         self._view: OpportunitiesView | None = None
+        # The index in the plan of each opportunity that it has.
         self._planned: dict[TypedOpportunity, int] = {}
         self._added: TypedOpportunity | None = None
         self._start: datetime | float | None = None
@@ -52,17 +55,17 @@ class StopsPane:
         # Side by side they would widen the window, so each stays hidden until it is the one that is needed.
         for form in (*self.entry.values(), *self.roll.values()):
             form.hide()
-        self._strip = StopStrip()
-        self.table: ResultTable[TypedOpportunity] = ResultTable("Opportunities", [], key=lambda stop: stop.start)
+        self._strip = PlanStrip()
+        self.table: ResultTable[TypedOpportunity] = ResultTable("Opportunities", [], key=attrgetter("start"))
         self.table.row_chosen.connect(self._show_advice)
         self.table.add_action("Remove", self._remove, QKeySequence.StandardKey.Delete)
-        self.table.placeholder = "No stop yet. Enter its length and date above."
+        self.table.placeholder = "No opportunity yet. Enter its length and date above."
         self.advice = label(role="heading", wrap=True)
         self.operations: ResultTable[PlannedOperation] = ResultTable("Work in the opportunity", [])
         add = button("Add and re-plan", self._add, "primary")
         self._remove_button = button("Remove", self._remove, tip="Remove the selected opportunities")
         self._roll_button = button(
-            "Roll forward", self._roll_forward, tip="Take the stops until then as done, move the ages on, and re-plan"
+            "Roll forward", self._roll_forward, tip="Take the work until then as done, move the ages on, and re-plan"
         )
         panes = splitter("opportunities/strip", [self.table, self._strip.widget], [1, 1], vertical=True)
         left = column(
@@ -81,13 +84,13 @@ class StopsPane:
             self.roll[is_line].setVisible(is_line == view.is_line)
         self._suggest_times(view)
         self._strip.fill(view)
-        stops = view.editor.stops()
-        self._planned = {stop: index for stop in stops if (index := _index_in_plan(view, stop)) is not None}
-        self.table.show_rows(stops, self._fields(view))
-        if not (self._added and self.table.choose(lambda stop: stop == self._added)) and not self.table.current():
+        typed = view.editor.opportunities()
+        self._planned = {each: index for each in typed if (index := _index_in_plan(view, each)) is not None}
+        self.table.show_rows(typed, self._fields(view))
+        if not (self._added and self.table.choose(lambda each: each == self._added)) and not self.table.current():
             self.table.choose()
         self._added = None
-        self._remove_button.setEnabled(bool(stops))
+        self._remove_button.setEnabled(bool(typed))
         self._roll_button.setEnabled(view.result is not None)
         self._show_advice()
 
@@ -104,67 +107,71 @@ class StopsPane:
                 form.set_value(replace(typed, start=max(typed.start, start), roll_to=max(typed.roll_to, start)))
 
     def _fields(self, view: OpportunitiesView) -> list[Field[TypedOpportunity]]:
-        def done(stop: TypedOpportunity, value: Callable[[WorkPackage], float]) -> float | None:
-            if view.plan is None or stop not in self._planned:
-                return None
-            group = view.plan.group_in(self._planned[stop])
-            return value(group) if group else 0
+        def typed(cell: InputColumn, **details: Any) -> Field[TypedOpportunity]:
+            def edit(old: TypedOpportunity, text: str) -> None:
+                self._session.edit(lambda _: self._change(old, **{cell.key: cell.read(text, "Opportunity")}))
 
-        def edit_start(stop: TypedOpportunity, text: str) -> None:
-            self._session.edit(
-                lambda _: self._change(
-                    stop, start=typed_date(text, "Start") if view.is_line else typed_number(text, "Start")
-                )
-            )
-
-        def edit_name(stop: TypedOpportunity, text: str) -> None:
-            self._session.edit(lambda _: self._change(stop, name=text.strip()))
+            return Field(cell.title, attrgetter(cell.key), help=cell.help, edit=edit, **details)
 
         return [
-            Field("Start", lambda stop: stop.start, view.moment_text, edit=edit_start),
-            number_field(
-                self._session,
-                f"Length{view.unit}",
-                lambda stop: stop.duration,
-                lambda stop, length: self._change(stop, duration=length),
+            typed(
+                InputColumn("start", "Start", "date" if view.is_line else "signed"), text=time_style(view.is_line).text
             ),
-            Field(f"Used{view.unit}", lambda stop: done(stop, lambda group: group.duration)),
-            Field("Operations", lambda stop: done(stop, lambda group: len(group.operations))),
-            Field("Saving", lambda stop: done(stop, lambda group: group.saving), view.cost_text),
-            Field("Reason", lambda stop: stop.name, stretch=True, edit=edit_name, help="Your own note."),
+            typed(InputColumn("duration", f"Length{time_unit(view.is_line)}", "positive")),
+            *self._work_fields(view),
+            typed(InputColumn("name", "Reason", "text", "", "Your own note."), stretch=True),
         ]
 
-    def _show_advice(self) -> None:
-        view, stop, group = self._view, self.table.current(), None
-        assert view is not None
-        if stop is None:
-            self.advice.setText("What to do in the stop")
-        elif stop.start < self._start:
-            self.advice.setText("This stop is before the start of the plan, and is left out. You can remove it.")
-        elif view.result is None or stop not in self._planned:
-            self.advice.setText("Re-plan to see what to do in this stop.")
-        else:
-            self.advice.setText(sentences.stop_advice(view.result, self._planned[stop]))
-            group = view.result.plan.group_in(self._planned[stop])
-        self.operations.placeholder = "" if stop else "Add a stop, and its work appears here with what that saves."
-        self.operations.show_rows(group.operations if group else (), view.operation_fields())
+    def _work_fields(self, view: OpportunitiesView) -> list[Field[TypedOpportunity]]:
+        """Those of the work package that each holds."""
+        if view.result is None:
+            return []
+        table = work_package_table(view.result)
+        held = {each.package.opportunity: each for each in table.rows}
+        packages = {typed: held[index] for typed, index in self._planned.items() if index in held}
 
-    def _change(self, stop: TypedOpportunity, **fields: Any) -> None:
+        def of_package(spec: ColumnSpec[Any]) -> Field[TypedOpportunity]:
+            return Field.of(
+                replace(spec, value=lambda typed: spec.value(packages[typed]) if typed in packages else None)
+            )
+
+        return [of_package(spec) for spec in pick_columns(table.columns, "number", "operations", "saving")]
+
+    def _show_advice(self) -> None:
+        view, chosen, package = self._view, self.table.current(), None
+        assert view is not None
+        if chosen is None:
+            self.advice.setText("What to do in the opportunity")
+        elif chosen.start < self._start:
+            self.advice.setText("This opportunity is before the start of the plan, and is left out. You can remove it.")
+        elif view.result is None or chosen not in self._planned:
+            self.advice.setText("Re-plan to see what to do in this opportunity.")
+        else:
+            self.advice.setText(opportunity_advice(view.result, self._planned[chosen]))
+            package = view.result.plan.group_in(self._planned[chosen])
+        self.operations.placeholder = "" if chosen else "Add one, and its work appears here with what that saves."
+        if view.result and package:
+            self.operations.show_table(operation_table(view.result, [package]))
+        else:
+            self.operations.show_rows([], [])
+
+    def _change(self, old: TypedOpportunity, **fields: Any) -> None:
         assert self._view is not None
         editor = self._view.editor
-        editor.set_stops([replace(each, **fields) if each == stop else each for each in editor.stops()])
+        editor.set_opportunities([replace(each, **fields) if each == old else each for each in editor.opportunities()])
 
     def _add(self) -> None:
         assert self._view is not None
         editor, typed = self._view.editor, self.entry[self._view.is_line].value()
         start = typed.start.replace(hour=0, minute=0, second=0, microsecond=0) if self._view.is_line else typed.start
         added = self._added = TypedOpportunity(start, typed.duration)
-        self._edit_and_solve(lambda: editor.set_stops([*editor.stops(), added]))
+        self._edit_and_solve(lambda: editor.set_opportunities([*editor.opportunities(), added]))
 
     def _remove(self) -> None:
         if self._view and (removed := self.table.selected()):
             editor = self._view.editor
-            self._edit_and_solve(lambda: editor.set_stops([stop for stop in editor.stops() if stop not in removed]))
+            kept = [each for each in editor.opportunities() if each not in removed]
+            self._edit_and_solve(lambda: editor.set_opportunities(kept))
 
     def _roll_forward(self) -> None:
         assert self._view is not None
@@ -176,10 +183,10 @@ class StopsPane:
             self._solve()
 
 
-def _index_in_plan(view: OpportunitiesView, stop: TypedOpportunity) -> int | None:
-    """None if the stop was added or changed after the plan was made."""
+def _index_in_plan(view: OpportunitiesView, typed: TypedOpportunity) -> int | None:
+    """None if it was added or changed after the plan was made."""
     if view.result is None:
         return None
-    start = view.result.calendar.hours_at(stop.start) if view.result.calendar else stop.start
+    start = view.result.calendar.hours_at(typed.start) if view.result.calendar else typed.start
     planned = [(each.start, each.duration) for each in view.result.plan.problem.opportunities]
-    return planned.index((start, stop.duration)) if (start, stop.duration) in planned else None
+    return planned.index((start, typed.duration)) if (start, typed.duration) in planned else None

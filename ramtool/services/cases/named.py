@@ -1,18 +1,19 @@
-"""Named sets of typed-in inputs, kept in the project: what the Opportunities and Predictive pages work on."""
+"""Cases, kept in the project by name: the typed-in inputs of the Stops, Opportunities and Predictive pages."""
 
 import dataclasses
-import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ramtool.core.documents import read_document
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
-from ramtool.services.project import DocumentKind, Project
+from ramtool.services.cases.table import RecordEditor, RecordTable, numbered
+from ramtool.services.project import DocumentKind, Project, ResultKind, Saved
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Cases(Generic[T]):
     # What one is called in messages, and how to get the first.
     noun: str
     advice: str
+    row_names: Callable[[T], Iterable[str]]
 
     def names(self, project: Project) -> list[str]:
         return sorted(project.decisions(self.kind), key=str.casefold)
@@ -56,11 +58,36 @@ class Cases(Generic[T]):
         """Its result stays, so that Undo brings back both."""
         project.decide(f"delete a {self.noun}", self.kind, {name: None})
 
+    def editor(self, project: Project, name: str, table: RecordTable[T]) -> RecordEditor[T]:
+        return RecordEditor(
+            table, lambda: self.get(project, name), lambda case, label: self.save(project, name, case, label)
+        )
 
-def numbered(name: str) -> Iterator[str]:
-    """'Pump', 'Pump (2)', 'Pump (3)', …"""
-    yield name
-    yield from (f"{name} ({number})" for number in itertools.count(2))
+    def result(
+        self,
+        project: Project,
+        name: str,
+        kind: ResultKind[R],
+        row_names: Callable[[R], Iterable[str]],
+        differences: Callable[[T, R], Mapping[str, bool]],
+    ) -> Saved[R] | None:
+        """A case's saved result, compared with the case itself, so that editing another leaves it up to date.
+
+        `row_names` names the rows that the result was computed from. `differences` says of each input, in the
+        user's words, whether the case and the result now differ in it.
+        """
+        if (saved := project.result(kind, name)) is None:
+            return None
+        case, solved = self.get(project, name), set(row_names(saved.value))
+        # A deleted case leaves its results behind, for Undo. They are not those of a new case of the same name.
+        if solved and solved.isdisjoint(self.row_names(case)):
+            return None
+        try:
+            changed = [topic for topic, differs in differences(case, saved.value).items() if differs]
+        except InputError:
+            # It no longer makes a valid problem.
+            changed = [self.noun]
+        return replace(saved, changed=(*saved.changed, *changed))
 
 
 def example_path(page: str, name: str) -> Path:
