@@ -180,6 +180,7 @@ _FEATURES = (
         commands=(Command("regroup", "opportunities", "re-plan around opportunities"),),
         actions=(PlanAction("regroup", "Re-plan around &opportunities", "F8"),),
         settings={"Opportunities": "ramtool.services.opportunities.records:OpportunitySettings"},
+        chapters=("ramtool.report.sections.opportunities:opportunities",),
     ),
     Feature(
         "predictive",
