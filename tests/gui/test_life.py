@@ -3,8 +3,9 @@ import sys
 from datetime import datetime
 
 import pytest
-from pyqtgraph import ScatterPlotItem
+from pyqtgraph import BarGraphItem, ScatterPlotItem
 from PySide6.QtCore import QPoint, QPointF, Qt
+from scipy import stats
 
 from ramtool.cli.main import main
 from ramtool.services import analysis as study
@@ -57,6 +58,21 @@ def test_a_part_shows_its_groups_over_the_fit_of_everything(tiny_ui, page):
     assert page.panel.lives.data.failures == group.failures
     assert page.panel.bounds.fit.distribution == group.distribution
     assert page.groups.table.rows[0].distribution.mean < page.panel.lives.backdrop.mean < group.distribution.mean
+
+
+def test_the_page_and_the_command_give_one_mttf_and_the_histogram_holds_every_failure(tiny_ui, page, capsys):
+    scale, shape = page.groups.table.rows[0].distribution.values
+    reference, model = stats.weibull_min(shape, scale=scale), page.groups.table.model()
+    assert (model.headerData(2, Qt.Orientation.Horizontal), model.index(0, 2).data()) == (
+        "MTTF (h)",
+        f"{reference.mean():,.0f}",
+    )
+    assert main(["analyse", str(tiny_ui.project.path), "--part", PART]) == 0
+    heading, _, first, _ = capsys.readouterr().out.splitlines()
+    assert "MTTF (h)  B10 life (h)" in heading
+    assert f"{reference.mean():,.0f} {reference.ppf(0.1):,.0f}" in " ".join(first.split())
+    bars = [item for item in page.histogram.plot.items() if isinstance(item, BarGraphItem)]
+    assert sorted(bar.opts["height"].sum() for bar in bars) == sorted(one.failures for one in page.groups.table.rows)
 
 
 def test_every_tab_shows_every_part(tiny_ui, page):
