@@ -74,6 +74,7 @@ def _backwards(serials: np.ndarray, dates: np.ndarray, meter_hours: "pd.Series")
 
 
 def _foreign(events: "pd.DataFrame", machines: np.ndarray, fleet: Fleet) -> np.ndarray:
+    listed: set[tuple[str, str | None, str | None]]
     listed = {(item.machine, item.part, position) for item in fleet.bom for position in (item.position, None)}
     # Work on no particular part may be on an assembly, or on the whole machine.
     listed |= {

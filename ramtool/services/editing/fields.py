@@ -35,10 +35,6 @@ def columns_of(project: Project, table: str) -> list[Column]:
     return columns
 
 
-def title_of(column: Column) -> str:
-    return column.title
-
-
 def new_condition(name: str, columns: Sequence[Column]) -> Column:
     """A further column of the installations. It is stored once one of its cells is filled."""
     name = clean(name)

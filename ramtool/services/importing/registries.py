@@ -110,8 +110,9 @@ def _distinct_records(ledger: Ledger, converted: TypedRows, table: Table) -> dic
         elif first_row != row:
             repeats.append(row)
     converted.refuse("duplicate-key", f"an earlier row has the same {', '.join(table.key)} and other values", conflicts)
-    if repeats:
-        ledger.present[table.name] += len(repeats)
+    ledger.present[table.name] += len(repeats)
+    # A list of tasks with their "Last done" has one row for each serial.
+    if repeats and "serial" not in converted.extras:
         fault = Fault("repeated-row", "the same as an earlier row, so counted once", np.array(repeats))
         converted.findings.append(converted.finding(fault, "warning"))
     return records
