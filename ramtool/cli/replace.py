@@ -1,15 +1,16 @@
 """`ramtool replace`: the replacement time of one part whose life is known."""
 
 import argparse
-import math
 
-from ramtool.cli.output import print_json, print_table
+from ramtool.cli.output import print_blocks, print_json
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import number, percent
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS, Distribution, family_of
-from ramtool.policies.age_replacement import AgeOptimum, best_age
-from ramtool.policies.replacement_rules import ReplacementRule, compare_replacement_rules
-from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL, ReplacementCosts, cost_rate
+from ramtool.policies.age_replacement import best_age
+from ramtool.policies.replacement_rules import compare_replacement_rules
+from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
+from ramtool.presentation.document import Text
+from ramtool.presentation.review.rules import replacement_conclusion, rule_columns
+from ramtool.presentation.tables import TableSpec
 
 _MODELS = (*CORE_MODELS, *EXTENDED_MODELS)
 _PARAMETERS = tuple(dict.fromkeys(name for model in _MODELS for name in family_of(model).names))
@@ -34,7 +35,7 @@ def run(args: argparse.Namespace) -> None:
     life = _life(args)
     costs = ReplacementCosts(args.preventive_cost, args.failure_cost, args.preventive_time, args.failure_time)
     optimum = best_age(life, costs)
-    policies = compare_replacement_rules(life, costs, current=args.current, target=args.reliability)
+    rules = compare_replacement_rules(life, costs, current=args.current, target=args.reliability)
     today = None if args.current is None else float(cost_rate(life, costs, args.current))
     against_today = 1 - optimum.cost_rate / today if today else None
     if args.json:
@@ -46,15 +47,13 @@ def run(args: argparse.Namespace) -> None:
                 "saving": optimum.saving,
                 "saving_against_current": against_today,
                 "near_optimal": optimum.near_optimal,
-                "availability": policies[0].availability,
-                "policies": policies,
+                "availability": rules[0].availability,
+                "policies": rules,
             }
         )
     else:
-        print(_conclusion(optimum, against_today), end="\n\n")
-        if math.isinf(life.mean):
-            print("The mean of this life is infinite, so in the long run its failures cost nothing. Check the model.\n")
-        print_table(("Rule", "Replace at", "Cost rate", "Availability", "Reliability"), map(_row, policies))
+        table = TableSpec("Replacement rules", rule_columns(in_hours=False), rules)
+        print_blocks(Text(replacement_conclusion(life, optimum, against_today)), table)
 
 
 def _life(args: argparse.Namespace) -> Distribution:
@@ -64,22 +63,3 @@ def _life(args: argparse.Namespace) -> Distribution:
         wanted, got = (" ".join(f"--{name}" for name in options) for options in (names, given))
         raise InputError(f"The {args.model} model takes {wanted}; it was given {got or 'none of them'}.")
     return Distribution(args.model, given)
-
-
-def _conclusion(optimum: AgeOptimum, against_today: float | None) -> str:
-    today = "" if against_today is None else f" It saves {percent(against_today)} against today's interval."
-    if optimum.interval is None:
-        return f"Run to failure: no planned age costs less than {number(optimum.cost_rate, 4)} per unit of time.{today}"
-    low, high = optimum.near_optimal
-    span = f"from {number(low, 4)} " + (f"to {number(high, 4)}" if high < math.inf else "on")
-    return (
-        f"Replace at age {number(optimum.interval, 4)}. That costs {number(optimum.cost_rate, 4)} per unit of time, "
-        f"{percent(optimum.saving)} less than running to failure.{today}\n"
-        f"Any age {span} is within {percent(NEAR_OPTIMAL, 0)} of the least cost."
-    )
-
-
-def _row(policy: ReplacementRule) -> tuple[object, ...]:
-    when = "failure" if policy.interval is None else policy.interval
-    reliability = None if policy.interval is None else policy.reliability
-    return policy.rule, when, policy.cost_rate, percent(policy.availability, 3), percent(reliability)

@@ -1,21 +1,27 @@
-"""`ramtool review`: the revised task intervals of a line."""
+"""`ramtool review`: the revised task intervals of a line, and its candidates for a task."""
 
 import argparse
 import textwrap
 from pathlib import Path
 
-from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
-from ramtool.core.formatting import money
-from ramtool.policies import interval_audit
-from ramtool.policies.reasons import format_interval_range
-from ramtool.policies.revision import RUN_TO_FAILURE
+from ramtool.cli.output import ConsoleProgress, notice, print_blocks, print_json, print_text
+from ramtool.presentation.document import Block, Text
+from ramtool.presentation.review import candidates, intervals
 from ramtool.presentation.review.answers import Answer, five_answers, scheduled_costs
-from ramtool.presentation.review.sentences import headline, notices
+from ramtool.presentation.review.audit import classifications
+from ramtool.presentation.review.savings import Savings
+from ramtool.presentation.review.sentences import notices
+from ramtool.presentation.tables import as_records
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import DecidedTask, decided_tasks
 from ramtool.services.review.results import Review
 from ramtool.services.review.reviewing import current_review, pick_line
 from ramtool.services.review.settings import ReviewDisplay, ReviewSettings
+
+_TASK_COLUMNS = (
+    *("serial", "task", "current", "revised", "range", "confidence"),
+    *("shown_decision", "interval", "saving_per_year"),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,74 +38,46 @@ def run(args: argparse.Namespace) -> None:
         if args.round is not None:
             project.update_settings(ReviewSettings, step=args.round or None)
         review = current_review(project, line, progress=ConsoleProgress())
-        rows, width = decided_tasks(project, review), project.settings(ReviewDisplay).class_width
+        tasks, class_width = decided_tasks(project, review), project.settings(ReviewDisplay).class_width
         answers = five_answers(review, scheduled_costs(project, line))
     for text in notices(review):
         notice(text)
     if args.json:
-        print_json(_document(review, rows, answers, width))
+        print_json(_document(review, tasks, answers, class_width))
     else:
-        _print(review, rows, answers)
+        _print(review, tasks, answers)
 
 
-def _document(review: Review, rows: list[DecidedTask], answers: tuple[Answer, ...], width: float) -> dict[str, object]:
-    revisions = [task.revision for task in review.tasks]
+def _document(
+    review: Review, tasks: list[DecidedTask], answers: tuple[Answer, ...], class_width: float
+) -> dict[str, object]:
+    savings = Savings.of(review, tasks)
     return {
         "line": review.line,
-        "cost_per_year": review.cost_per_year,
-        "saving_per_year": review.saving_per_year,
-        "tasks": [_task(row) for row in rows],
+        "cost_per_year": savings.cost_per_year,
+        "saving_per_year": savings.saving_per_year,
+        "revised_saving_per_year": review.saving_per_year,
+        "candidate_saving_per_year": review.candidate_saving_per_year,
+        "proposed_saving_per_year": sum(task.saving_per_year for task in savings.new_tasks_planned),
+        "tasks": as_records(intervals.JSON_COLUMNS, tasks),
+        "candidates": as_records(candidates.JSON_COLUMNS, candidates.candidate_rows(review, ())),
         "answers": answers,
-        "risk_at_replacement": interval_audit.risk_at_replacement(revisions),
-        "optimum_deviations": interval_audit.optimum_deviations(revisions, width),
-        "mean_life_deviations": interval_audit.mean_life_deviations(revisions, width),
+        **{classes.key: classes.counts for classes in classifications(review, class_width)},
         "notices": notices(review),
     }
 
 
-def _task(row: DecidedTask) -> dict[str, object]:
-    task, revision = row.review, row.review.revision
-    return {
-        "serial": task.serial,
-        "task": task.task,
-        "current": revision.current,
-        "revised": revision.interval,
-        "reason": revision.reason,
-        "confidence": revision.confidence,
-        "bounds": revision.bounds,
-        "near_optimal": revision.near_optimal,
-        "beyond_observed": bool(revision.beyond_observed),
-        "saving_per_year": task.saving_per_year,
-        "rounding_cost_per_year": revision.rounding_cost * task.hours_per_year,
-        "driving_part": revision.driving_part.part if revision.driving_part else None,
-        "parts_to_drop": list(dict.fromkeys(part.part for part in revision.parts_to_drop)),
-        "decision": row.status,
-        "interval": row.interval,
-    }
-
-
-def _print(review: Review, rows: list[DecidedTask], answers: tuple[Answer, ...]) -> None:
-    print_text(headline(review))
-    if not rows:
-        return
-    print()
-    header = ("Serial", "Task", "Today (h)", "Revised (h)", "Bounds", "Saving/year", "Confidence", "Decision", "Reason")
-    print_table(header, map(_row, sorted(rows, key=lambda row: -row.review.saving_per_year)))
-    for answer in answers:
-        print(f"\n{answer.question} {answer.verdict}.")
-        print(textwrap.fill(answer.figures, 100, initial_indent="  ", subsequent_indent="  "))
-
-
-def _row(row: DecidedTask) -> tuple[object, ...]:
-    task, revision = row.review, row.review.revision
-    return (
-        task.serial,
-        task.task,
-        revision.current,
-        revision.interval or RUN_TO_FAILURE,
-        format_interval_range(revision.bounds),
-        money(task.saving_per_year),
-        revision.confidence,
-        row.status,
-        revision.reason,
-    )
+def _print(review: Review, tasks: list[DecidedTask], answers: tuple[Answer, ...]) -> None:
+    savings, rows = Savings.of(review, tasks), candidates.candidate_rows(review, tasks)
+    blocks: list[Block] = [Text(savings.headline)]
+    if savings.tasks:
+        blocks.append(intervals.interval_table(tasks).pick(*_TASK_COLUMNS))
+        blocks += [Text(savings.candidate_sentence)] if rows else []
+    if rows:
+        blocks.append(candidates.candidate_table(rows))
+    if savings.new_tasks_planned:
+        blocks += [Text(savings.proposal_sentence), candidates.proposal_table(rows)]
+    print_blocks(*blocks)
+    for answer in answers if savings.tasks else ():
+        print_text(f"\n{answer.heading}")
+        print_text(textwrap.fill(answer.figures, 100, initial_indent="  ", subsequent_indent="  "))

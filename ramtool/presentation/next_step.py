@@ -3,23 +3,21 @@
 from dataclasses import dataclass
 
 from ramtool.core.formatting import pluralise
-from ramtool.domain.records import Fleet
 from ramtool.presentation.overview import Overview
+from ramtool.presentation.review.savings import LineSavings
 from ramtool.services.project import Project, ResultKind
-from ramtool.services.review.costs import lines_with_tasks
 from ramtool.services.review.decisions import interval_decisions
 
-IMPORT, ANALYSE, DECIDE, SCHEDULE, GROUP, REPORT = "import", "analyse", "decide", "schedule", "group", "report"
-ADD_TASKS, ENTER_COSTS = "add tasks", "enter costs"
-# The order of the work.
+# Except for the costs and the decisions, each is also the name of the menu action that takes the step.
+IMPORT, ANALYSE, SCHEDULE, STOPS, REPORT = "import", "analyse", "schedule", "group", "report"
+ENTER_COSTS, DECIDE = "enter costs", "decide"
 STEPS = {
     IMPORT: "Import the records",
-    ADD_TASKS: "Add the tasks",
-    ENTER_COSTS: "Enter the costs",
     ANALYSE: "Analyse and review",
+    ENTER_COSTS: "Enter the costs",
     DECIDE: "Decide the intervals",
     SCHEDULE: "Schedule the tasks",
-    GROUP: "Group into stops",
+    STOPS: "Combine into stops",
     REPORT: "Write the report",
 }
 
@@ -29,42 +27,70 @@ class NextStep:
     action: str
     title: str
     why: str
+    # Where it is taken, if not on the line that was asked about.
+    line: str = ""
 
 
 def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     """The first step of the work that is not done, or is out of date, for this line."""
-    if not seen.holdings.events:
+    if not seen.counts.events:
         return NextStep(IMPORT, "Import failure records", "A table of date, serial and part is enough to fit lives.")
-    fleet = project.fleet()
-    if line not in lines_with_tasks(fleet):
-        why = f"Line {line} has no tasks. Import them, type them in, or have them drafted from the records."
-        return NextStep(ADD_TASKS, STEPS[ADD_TASKS], f"{why} Life analysis needs none.")
-    if not seen.summaries and not _has_failure_costs(fleet):
-        why = "Give each part its price and the cost of its failure. Or press F5 to review with default costs."
-        return NextStep(ENTER_COSTS, STEPS[ENTER_COSTS], why)
     if seen.summaries and seen.changed_since:
         return NextStep(ANALYSE, "Update the review", "The data or the settings have changed since it was made.")
     if seen.unreviewed or seen.lives is None:
-        return NextStep(ANALYSE, STEPS[ANALYSE], "Fit each part's life, and find each task's cheapest interval.")
-    summary = next(each for each in seen.summaries if each.line == line)
-    decided = project.decisions(interval_decisions(line))
-    waiting = sum(change.id not in decided for change in summary.changes)
+        return _step(ANALYSE, "Fit each part's life, and find the interval at which replacing it costs least.")
+    here = next(each for each in seen.savings.lines if each.summary.line == line)
     # By name, since importing the planners' results would slow the first page.
-    scheduled, grouped = (project.result_changes(ResultKind(name, object)).get(line) for name in ("schedule", "stops"))
+    scheduled, stops = (project.result_changes(ResultKind(name, object)).get(line) for name in ("schedule", "stops"))
     # Deciding is optional: once a line has been planned, the planner has moved on.
-    if waiting and scheduled is None and grouped is None:
-        why = (
-            f"Accept, edit or reject {pluralise(waiting, 'change')} on line {line}, starting with those worth most. "
-            "Undecided ones are planned as revised."
-        )
-        return NextStep(DECIDE, STEPS[DECIDE], why)
+    if scheduled is None and stops is None and (step := _before_planning(project, here)):
+        return step
+    if not (here.summary.tasks or here.new_tasks_planned):
+        return _with_nothing_to_plan(seen, line)
     if scheduled != ():
-        return NextStep(SCHEDULE, STEPS[SCHEDULE], f"Share line {line}'s tasks among the weeks and the crews.")
-    if grouped != ():
-        return NextStep(GROUP, STEPS[GROUP], f"Bring line {line}'s tasks together, so that it stands still less.")
-    return NextStep(REPORT, STEPS[REPORT], f"Line {line} is reviewed and planned.")
+        return _step(SCHEDULE, f"Share line {line}'s tasks among the weeks and the crews.")
+    if stops != ():
+        return _step(STOPS, f"Bring line {line}'s tasks together, so that it stands still less.")
+    return _step(REPORT, f"Line {line} is reviewed and planned.")
 
 
-def _has_failure_costs(fleet: Fleet) -> bool:
+def _step(action: str, why: str) -> NextStep:
+    return NextStep(action, STEPS[action], why)
+
+
+def _before_planning(project: Project, here: LineSavings) -> NextStep | None:
+    summary, line = here.summary, here.summary.line
+    decided = project.decisions(interval_decisions(line))
+    on_defaults = summary.saving_on_defaults + summary.new_saving_on_defaults
+    if not decided and on_defaults > 0 and not _has_failure_costs(project):
+        why = "The saving rests on default costs. Give each part its price and the cost of its failure."
+        return _step(ENTER_COSTS, f"{why} Or decide in Review as it is.")
+    if waiting := sum(change.id not in decided for change in summary.changes):
+        return _step(
+            DECIDE,
+            f"Accept, edit or reject {pluralise(waiting, 'change')} on line {line}, starting with those worth most. "
+            "Undecided ones are planned as revised.",
+        )
+    return None if summary.tasks or here.new_tasks_planned else _decide_candidates(here)
+
+
+def _decide_candidates(here: LineSavings) -> NextStep | None:
+    decided = {task.review.id for task in here.proposals}
+    if not (waiting := sum(row.revised is not None and row.id not in decided for row in here.summary.new_tasks)):
+        return None
+    line = here.summary.line
+    why = f"Line {line} has {pluralise(waiting, 'candidate')} with a best age. Accepting one makes a task to plan."
+    return NextStep(DECIDE, "Decide on the candidates", why, line)
+
+
+def _with_nothing_to_plan(seen: Overview, line: str) -> NextStep:
+    others = sorted(seen.savings.lines, key=lambda each: -each.summary.new_saving_per_year)
+    return next(filter(None, map(_decide_candidates, others)), None) or _step(
+        REPORT, f"Nothing on line {line} calls for a task. To plan one anyway, give a candidate an interval in Review."
+    )
+
+
+def _has_failure_costs(project: Project) -> bool:
+    fleet = project.fleet()
     costs = [part.failure_cost for part in fleet.parts.values()] + [item.failure_cost for item in fleet.bom]
     return any(cost is not None for cost in costs)

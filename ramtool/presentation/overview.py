@@ -1,22 +1,19 @@
-"""A project at a glance: what it holds, and what revising its intervals would save."""
+"""A project at a glance: what it holds, and what revised intervals and new tasks would save."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 
-from ramtool.core.formatting import counting_order, format_list, number, pluralise
+from ramtool.core.formatting import format_list, pluralise
 from ramtool.domain.records import Finding
 from ramtool.history.results import Analysis
 from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
-from ramtool.policies.revision import CONFIDENCES, RUN_TO_FAILURE, TOO_LITTLE_DATA
-from ramtool.presentation.review.sentences import saving_sentence
+from ramtool.policies.revision import TOO_LITTLE_DATA
+from ramtool.presentation.review.savings import Figure, LineSavings, Savings
 from ramtool.services.analysis import ANALYSIS
 from ramtool.services.findings import project_findings
 from ramtool.services.importing.checking import checks_are_current
 from ramtool.services.project import Project
-from ramtool.services.review.costs import lines_with_tasks
-from ramtool.services.review.results import REVIEW_SUMMARY, TOP_CHANGES, ReviewSummary, TaskChange
+from ramtool.services.review.results import REVIEW_SUMMARY, ReviewSummary
 
 _PATTERNS = {
     WEAR_OUT: "wearing out",
@@ -27,7 +24,7 @@ _PATTERNS = {
 
 
 @dataclass(frozen=True)
-class Holdings:
+class RecordCounts:
     lines: int
     installations: int
     parts: int
@@ -54,44 +51,11 @@ class LivesSummary:
 
 
 @dataclass(frozen=True)
-class FleetChange:
-    """One task changed in one direction, on every installation where the review says so. The best comes first."""
-
-    changes: tuple[TaskChange, ...]
-
-    @property
-    def first(self) -> TaskChange:
-        return self.changes[0]
-
-    def on(self, line: str) -> TaskChange:
-        """The change on that line if there is one, else the best."""
-        return next((change for change in self.changes if change.line == line), self.first)
-
-    @cached_property
-    def revised(self) -> str:
-        """The new interval in hours, or the range of them."""
-        intervals = sorted({change.revised for change in self.changes if change.revised is not None})
-        return "–".join(dict.fromkeys(map(number, (*intervals[:1], *intervals[-1:])))) or RUN_TO_FAILURE
-
-    @cached_property
-    def lines(self) -> list[str]:
-        return sorted({change.line for change in self.changes}, key=counting_order)
-
-    @property
-    def saving_per_year(self) -> float:
-        return sum(change.saving_per_year for change in self.changes)
-
-    @property
-    def confidence(self) -> str:
-        return max((change.confidence for change in self.changes), key=CONFIDENCES.index)
-
-
-@dataclass(frozen=True)
 class Overview:
-    holdings: Holdings
+    counts: RecordCounts
     # Of the lines that have been reviewed.
-    summaries: tuple[ReviewSummary, ...]
-    # Lines that have tasks and no review.
+    savings: Savings
+    # Lines with no review.
     unreviewed: int
     # What has changed since any review was made.
     changed_since: tuple[str, ...]
@@ -101,35 +65,34 @@ class Overview:
     checked: bool
 
     @property
-    def saving_per_year(self) -> float:
-        return sum(summary.saving_per_year for summary in self.summaries)
+    def summaries(self) -> list[ReviewSummary]:
+        return self.savings.summaries
 
-    @property
-    def cost_per_year(self) -> float:
-        return sum(summary.cost_per_year for summary in self.summaries)
-
-    @property
-    def tasks(self) -> int:
-        return sum(summary.tasks for summary in self.summaries)
-
-    @property
-    def changed(self) -> int:
-        return sum(summary.changed for summary in self.summaries)
-
-    def saving_of(self, confidence: str) -> float:
-        return sum(summary.savings.get(confidence, 0.0) for summary in self.summaries)
+    def summaries_of(self, line: str | None) -> list[ReviewSummary]:
+        """Of one line, or of all."""
+        return [summary for summary in self.summaries if line in (None, summary.line)]
 
     @property
     def headline(self) -> str:
-        held = self.holdings
-        if not self.tasks:
-            return (
-                f"The project holds {pluralise(held.events, 'event')} of {pluralise(held.parts, 'part')} "
-                f"on {pluralise(held.installations, 'installation')}, and "
-                + ("has not been reviewed yet." if self.unreviewed else "no tasks to review.")
-            )
-        where = f"on line {self.summaries[0].line}" if len(self.summaries) == 1 else f"on {len(self.summaries):,} lines"
-        return saving_sentence(self.saving_per_year, self.cost_per_year, self.changed, where)
+        if self.summaries:
+            return self.savings.headline
+        counts = self.counts
+        return (
+            f"The project holds {pluralise(counts.events, 'event')} of {pluralise(counts.parts, 'part')} "
+            f"on {pluralise(counts.installations, 'installation')}, and has not been reviewed yet."
+        )
+
+    @property
+    def figures(self) -> list[Figure]:
+        counts, savings = self.counts, self.savings
+        installations, positions = pluralise(counts.installations, "installation"), pluralise(counts.positions, "position")
+        lines = ("Lines", f"{counts.lines:,}", f"{installations}, {pluralise(counts.tasks, 'task')}")
+        parts = ("Parts", f"{counts.parts:,}", f"in {positions}" if counts.positions else "")
+        events = ("Events", f"{counts.events:,}", "failures and planned work")
+        of_candidates = savings.candidate_figures
+        if savings.tasks:
+            return [*savings.task_figures, *(of_candidates[:1] or [parts]), lines, events]
+        return [*of_candidates, lines, parts, events]
 
     @property
     def notices(self) -> list[str]:
@@ -167,34 +130,20 @@ class Overview:
             )
         return found
 
-    def top_changes(self, line: str | None = None) -> list[FleetChange]:
-        """The changes worth most on one line, or on all."""
-        return merged_changes(change for each in self.summaries if line in (None, each.line) for change in each.changes)
-
 
 def overview(project: Project) -> Overview:
     """Reads only what is saved; it computes nothing."""
     fleet = project.fleet()
-    lines = lines_with_tasks(fleet)
+    lines = fleet.lines
     saved = [result for line in lines if (result := project.result(REVIEW_SUMMARY, line))]
     sizes = (fleet.lines, fleet.installations, fleet.parts, fleet.bom, fleet.tasks)
     analysed = project.result(ANALYSIS)
     return Overview(
-        Holdings(*map(len, sizes), events=project.count("events")),  # type: ignore[misc]
-        tuple(result.value for result in saved),
+        RecordCounts(*map(len, sizes), events=project.count("events")),  # type: ignore[misc]
+        Savings(tuple(LineSavings.saved(project, result.value) for result in saved)),
         len(lines) - len(saved),
         tuple(dict.fromkeys(topic for result in (*saved, analysed) if result for topic in result.changed)),
         tuple(project_findings(project)),
         LivesSummary.of(analysed.value) if analysed else None,
         bool(analysed) and checks_are_current(project),
     )
-
-
-def merged_changes(changes: Iterable[TaskChange]) -> list[FleetChange]:
-    """The changes worth most, with those of one task in one direction taken together."""
-    alike = defaultdict(list)
-    for change in changes:
-        if change.saving_per_year > 0:
-            alike[change.task, change.revised and change.revised > change.current].append(change)
-    merged = (FleetChange(tuple(sorted(same, key=lambda change: -change.saving_per_year))) for same in alike.values())
-    return sorted(merged, key=lambda change: -change.saving_per_year)[:TOP_CHANGES]

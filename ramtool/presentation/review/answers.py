@@ -1,14 +1,14 @@
 """The five questions of Manzini et al. (2022) about today's plan, answered with a line's figures."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ramtool.core.formatting import format_estimate, number, percent, pluralise
 from ramtool.lifetime.distribution import Distribution, model_label
 from ramtool.policies.interval_audit import positions
-from ramtool.policies.revision import HIGH, LENGTHEN, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA, PartOutcome
+from ramtool.policies.revision import HIGH, LENGTHEN, LOW, MEDIUM, RUN_TO_FAILURE, SHORTEN, PartOutcome
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL
 from ramtool.services.project import Project
 from ramtool.services.review.results import TOP_CHANGES, Review, ranked_changes
@@ -17,7 +17,7 @@ from ramtool.services.review.results import TOP_CHANGES, Review, ranked_changes
 _FAILURES_TO_JUDGE = 10
 # The skewness of the 5%, 50% and 95% ages up to which a life passes for normal: Weibull shapes of about 3 to 4.
 _SYMMETRIC = 0.05
-# An interval within this share of the mean life counts as being it.
+# An interval within this share of the MTTF counts as equal to it.
 _SAME = 0.1
 # The risk is even if its central 80% spans no more than this factor.
 _EVEN = 2.0
@@ -32,6 +32,10 @@ class Answer:
     verdict: str
     figures: str
 
+    @property
+    def heading(self) -> str:
+        return f"{self.question} {self.verdict}."
+
 
 def scheduled_costs(project: Project, line: str) -> tuple[float, float] | None:
     """The costs of the line's schedules with today's and with the revised intervals, if that comparison is current."""
@@ -43,6 +47,7 @@ def scheduled_costs(project: Project, line: str) -> tuple[float, float] | None:
 
 def five_answers(review: Review, scheduled: tuple[float, float] | None = None) -> tuple[Answer, ...]:
     """`scheduled` is the cost of the line's schedule with today's and with the revised intervals, if known."""
+    review = replace(review, tasks=tuple(task for task in review.tasks if not task.proposed))
     fitted = [(current, part) for current, part in positions(task.revision for task in review.tasks) if part.life]
     return (
         Answer("Are lives normal?", *_normal([part for _, part in fitted])),
@@ -85,9 +90,9 @@ def _mean_lives(fitted: list[tuple[float, PartOutcome]]) -> tuple[str, str]:
         return _CANNOT_TELL, _NO_FITS
     same, below = float(np.mean(abs(ratios - 1) <= _SAME)), float(np.mean(ratios < 1 - _SAME))
     return _verdict(same), (
-        f"Today's interval is within {percent(_SAME, 0)} of the mean life at {percent(same, 0)} of "
+        f"Today's interval is within {percent(_SAME, 0)} of the MTTF at {percent(same, 0)} of "
         f"{pluralise(len(ratios), 'position')}, shorter at {percent(below, 0)} and longer at "
-        f"{percent(1 - same - below, 0)}. The median interval is {number(float(np.median(ratios)), 2)} × the mean life."
+        f"{percent(1 - same - below, 0)}. The median interval is {number(float(np.median(ratios)), 2)} × the MTTF."
     )
 
 
@@ -104,7 +109,7 @@ def _even_risk(parts: list[PartOutcome]) -> tuple[str, str]:
 
 
 def _least_cost(review: Review) -> tuple[str, str]:
-    judged = [task for task in review.tasks if task.revision.confidence != TOO_LITTLE_DATA]
+    judged = [task for task in review.tasks if task.revision.confidence in (HIGH, MEDIUM, LOW)]
     if not judged:
         return _CANNOT_TELL, "There is too little data on every task."
     off = Counter(
@@ -131,7 +136,8 @@ def _saving(review: Review, scheduled: tuple[float, float] | None) -> tuple[str,
     else:
         sure = sum(change.saving_per_year for change in changes if change.confidence == HIGH)
         words = [
-            f"That is {percent(saving / review.cost_per_year, 0)} of the expected cost, if every task is done on time. "
+            f"That is {percent(saving / review.cost_per_year, 0)} of the expected cost, if every task is revised "
+            "and done on time. "
             f"Rows of high confidence hold {percent(min(1, sure / saving), 0)} of it."
         ]
         if len(changes) > TOP_CHANGES:

@@ -1,44 +1,26 @@
-"""The first page: what revising the intervals would save, the changes worth most, and what to do next."""
+"""The first page: what could be saved, the changes and candidates worth most, and what to do next."""
 
 import dataclasses
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from ramtool.core.formatting import format_estimate, format_whole, percent, pluralise
 from ramtool.domain.records import Finding
-from ramtool.gui import theme
 from ramtool.gui.page import Page
-from ramtool.gui.pages.review.columns import confidence_colour
 from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import card, column, row
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.widgets.tiles import Tile, Tiles
-from ramtool.policies.revision import HIGH, LOW, MEDIUM
-from ramtool.presentation.next_step import ADD_TASKS, ANALYSE, DECIDE, ENTER_COSTS, STEPS, NextStep, next_step
-from ramtool.presentation.overview import FleetChange, Overview, overview
-from ramtool.services.review.results import TOP_CHANGES
+from ramtool.presentation.next_step import ANALYSE, DECIDE, ENTER_COSTS, STEPS, NextStep, next_step
+from ramtool.presentation.overview import Overview, overview
+from ramtool.presentation.review.rankings import FleetChange, candidate_ranking, change_ranking, saving_by_line
+from ramtool.services.review.results import TOP_CHANGES, NewTask
 
-_LINES_DRAWN, _LINES_NAMED, _FINDINGS_LISTED = 10, 2, 40
-_CONFIDENCE_COLOURS = {HIGH: theme.BLUE, MEDIUM: theme.SKY, LOW: theme.ORANGE}
-
-
-def _lines(change: FleetChange) -> str:
-    lines = change.lines
-    return ", ".join(lines) if len(lines) <= _LINES_NAMED else pluralise(len(lines), "line")
-
-
-_CHANGES: list[Field[FleetChange]] = [
-    Field("Task", lambda change: change.first.task),
-    Field("Description", lambda change: change.first.description, stretch=True),
-    Field("On", _lines, tip=lambda change: ", ".join(each.serial for each in change.changes[:30])),
-    Field("Today (h)", lambda change: change.first.current),
-    Field("Revised (h)", lambda change: change.revised, numeric=True),
-    Field("Saving/year", lambda change: change.saving_per_year, format_whole),
-    Field("Confidence", lambda change: change.confidence, colour=lambda change: confidence_colour(change.confidence)),
-]
+_FINDINGS_LISTED = 40
+_CHANGES, _CANDIDATES = "Today's tasks", "Candidates"
 _FINDINGS: list[Field[Finding]] = [
     Field("Kind", lambda finding: finding.severity),
     Field("Finding", lambda finding: finding.message, stretch=True),
@@ -52,15 +34,16 @@ class OverviewPage(Page):
         self._line = ""
         self.step = NextStep(ANALYSE, "", "")
         self.tiles = Tiles()
-        self.scope = choice("Lines to rank", changed=self._list_changes)
-        reason = Field[FleetChange]("Reason", lambda change: change.on(self._line).reason, stretch=True)
-        self.changes = ResultTable("Changes worth most", [*_CHANGES, reason], key=lambda change: change.first.id)
+        self.subject = choice("What to rank", changed=self._rank)
+        self.scope = choice("Lines to rank", changed=self._rank)
+        self.changes = ResultTable[FleetChange[Any]]("Changes worth most", [], key=lambda change: change.first.id)
         self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
         self.changes.fit_rows(TOP_CHANGES, fewest=5)
         hint = ElidedLabel("Double-click one to see its cost curve.", "muted")
-        self._ranking = row(label("The ten changes worth most", "heading"), hint, self.scope, grow=hint)
-        self.plot = Plot("Saving by line", "", "Saving per year")
+        self._ranking_title = label(role="heading")
+        self._ranking = row(self._ranking_title, hint, self.subject, self.scope, grow=hint)
+        self.plot = Plot("Saving by line")
         self.plot.clicked.connect(self._choose_line)
         self.plot.setMinimumHeight(200)
         self._drawn: list[str] = []
@@ -112,11 +95,12 @@ class OverviewPage(Page):
         session = self.session
         seen = self._seen = overview(session.project)
         self._line = session.line
-        if not any(dataclasses.astuple(seen.holdings)):
+        if not any(dataclasses.astuple(seen.counts)):
             self.show_empty(
                 "This project is empty.",
-                "Import your failure records to begin. A table of date, serial and part is enough to fit lives; "
-                "with tasks and costs you also get revised intervals and schedules.",
+                "Import your work orders to begin. A table of date, serial and part is enough to fit lives and find "
+                "the parts that are worth replacing before they fail. With today's tasks you also get revised "
+                "intervals.",
                 ("Import files…", lambda: session.trigger("import")),
                 ("Save a template workbook…", lambda: session.trigger("template")),
                 ("Open the sample", lambda: session.trigger("sample")),
@@ -124,17 +108,19 @@ class OverviewPage(Page):
             return
         self.conclude(seen.headline, seen.notices)
         self.show_changes(seen.changed_since, lambda: session.trigger("analyse"))
-        self.tiles.show_tiles(_tiles(seen))
+        self.tiles.show_tiles([Tile(*figure) for figure in seen.figures])
         set_choices(self.scope, {"fleet": "All lines", "line": f"Line {session.line}"})
         self.scope.setVisible(len(seen.summaries) > 1)
-        for widget in (self._ranking, self.changes, self._chart, self._why):
-            widget.setVisible(seen.changed > 0)
+        subjects = {_CHANGES: seen.savings.changed, _CANDIDATES: any(each.new_tasks for each in seen.summaries)}
+        set_choices(self.subject, {name: name for name, has_rows in subjects.items() if has_rows})
+        self.subject.setVisible(self.subject.count() > 1)
+        for widget in (self._ranking, self.changes, self._why):
+            widget.setVisible(self.subject.count() > 0)
         # With neither a chart nor a list in them, the cards take only the room that their words need.
-        roomy = bool(seen.changed or seen.findings)
+        roomy = bool(self.subject.count() or seen.findings)
         self._layout.setStretch(3, roomy)
         self._layout.setStretch(4, not roomy)
-        self._list_changes()
-        self._draw_lines(seen)
+        self._rank()
         self._list_findings(seen)
         self.step = next_step(session.project, seen, session.line)
         self._step_why.setText(self.step.why)
@@ -145,15 +131,26 @@ class OverviewPage(Page):
         )
         self._enable_step()
 
-    def _list_changes(self) -> None:
-        if self._seen:
-            line = self.session.line if self.scope.currentData() == "line" else None
-            self.changes.show_rows(self._seen.top_changes(line))
-            self.changes.keep_a_row()
+    def _rank(self) -> None:
+        if not (seen := self._seen):
+            return
+        of_candidates = self.subject.currentData() == _CANDIDATES
+        summaries = seen.summaries_of(self._line if self.scope.currentData() == "line" else None)
+        table = candidate_ranking(summaries) if of_candidates else change_ranking(summaries)
+        reason = Field[FleetChange[Any]]("Reason", lambda change: change.on(self._line).reason, stretch=True)
+        self._ranking_title.setText(table.title)
+        self.changes.show_rows(table.rows, [*table.columns, reason])
+        self.changes.keep_a_row()
+        chart = saving_by_line(seen.summaries, of_candidates=of_candidates)
+        self._chart.setVisible(bool(seen.savings.candidates_with_best_age if of_candidates else seen.savings.changed))
+        self._drawn = [line for _, line in chart.x_ticks]
+        self._chart_title.setText(chart.title)
+        self.plot.show_chart(chart)
 
-    def _explain(self, change: FleetChange | None) -> None:
+    def _explain(self, change: FleetChange[Any] | None) -> None:
         one = change and change.on(self._line)
-        self._why_title.setText(f"Why: {one.task} on {one.serial}" if one else "Why")
+        subject = one and (one.part if isinstance(one, NewTask) else one.task)
+        self._why_title.setText(f"Why: {subject} on {one.serial}" if one else "Why")
         self.why.setText(one.reason if one else "No change saves anything here.")
 
     def _list_findings(self, seen: Overview) -> None:
@@ -164,33 +161,19 @@ class OverviewPage(Page):
         self.lives.setVisible(bool(seen.lives_sentences))
         self.no_findings.setText(seen.findings_sentence)
 
-    def _draw_lines(self, seen: Overview) -> None:
-        best = sorted(seen.summaries, key=lambda summary: -summary.saving_per_year)[:_LINES_DRAWN]
-        self._drawn = [summary.line for summary in best]
-        which = f", best {len(best)} of {len(seen.summaries):,}" if len(best) < len(seen.summaries) else ""
-        self._chart_title.setText(f"Saving by line and confidence{which}")
-        self.plot.reset()
-        base = [0.0] * len(best)
-        for confidence, colour in _CONFIDENCE_COLOURS.items():
-            savings = [max(0.0, summary.savings.get(confidence, 0.0)) for summary in best]
-            self.plot.bars(range(len(best)), savings, colour, confidence, base=base, width=0.7)
-            base = [below + saving for below, saving in zip(base, savings, strict=True)]
-        self.plot.set_categories("bottom", self._drawn)
-        margin = max(0.6, (5 - len(best)) / 2)
-        self.plot.set_limits((-margin, len(best) - 1 + margin), (0, 1.05 * max(base, default=0) or 1))
-        words = [f"Line {summary.line}: {format_estimate(summary.saving_per_year)} a year" for summary in best]
-        self.plot.readout = lambda x, _: category_at(words, x) or ""
-
     def _choose_line(self, x: float, _: float) -> None:
         if line := category_at(self._drawn, x):
             self.session.set_line(line)
 
-    def _open_change(self, change: FleetChange | None) -> None:
+    def _open_change(self, change: FleetChange[Any] | None) -> None:
         if change is None:
             return
         one = change.on(self.session.line)
         self.session.set_line(one.line)
-        self.session.show("review", serial=one.serial, task=one.task)
+        if one.task:
+            self.session.show("review", serial=one.serial, task=one.task)
+        else:
+            self.session.show("review", candidate=one.id)
 
     def _open_finding(self, finding: Finding) -> None:
         if finding.table and finding.row_ids:
@@ -199,7 +182,8 @@ class OverviewPage(Page):
             self.session.show("data", findings=True)
 
     def _take_step(self) -> None:
-        if self.step.action in (ADD_TASKS, DECIDE):
+        if self.step.action == DECIDE:
+            self.session.set_line(self.step.line or self._line)
             self.session.show("review")
         elif self.step.action == ENTER_COSTS:
             self.session.show("data", table="parts")
@@ -213,28 +197,3 @@ class OverviewPage(Page):
 def _card(heading: QWidget, content: QWidget) -> QFrame:
     heading.setMinimumHeight(24)
     return card(heading, content, grow=content)
-
-
-def _tiles(seen: Overview) -> list[Tile]:
-    held, saving = seen.holdings, seen.saving_per_year
-    tiles = [
-        Tile(
-            "Lines",
-            f"{held.lines:,}",
-            f"{pluralise(held.installations, 'installation')}, {pluralise(held.tasks, 'task')}",
-        ),
-        Tile("Parts", f"{held.parts:,}", f"in {pluralise(held.positions, 'position')}" if held.positions else ""),
-        Tile("Events", f"{held.events:,}", "failures and planned work"),
-    ]
-    if not seen.tasks:
-        return tiles
-    sure = f"{percent(min(1, seen.saving_of(HIGH) / saving), 0)} with high confidence" if saving > 0 else ""
-    return [
-        Tile("Possible saving per year", format_estimate(saving), sure),
-        Tile(
-            "Expected cost per year",
-            format_estimate(seen.cost_per_year),
-            f"today; {format_estimate(seen.cost_per_year - saving)} revised",
-        ),
-        *tiles,
-    ]

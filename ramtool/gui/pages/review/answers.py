@@ -25,9 +25,9 @@ class AnswersTab(QScrollArea):
     def show_review(self, review: Review) -> None:
         self.answers = five_answers(review, scheduled_costs(self._session.project, review.line))
         for (title, figures), answer in zip(self._labels, self.answers, strict=True):
-            title.setText(f"{answer.question}  {answer.verdict}.")
+            title.setText(answer.heading)
             figures.setText(answer.figures)
 
     def _copy(self) -> None:
-        texts = (f"{answer.question} {answer.verdict}.\n{answer.figures}" for answer in self.answers)
+        texts = (f"{answer.heading}\n{answer.figures}" for answer in self.answers)
         QApplication.clipboard().setText("\n\n".join(texts))

@@ -30,7 +30,10 @@ class PartCostsDialog(InputDialog):
         super().__init__(session.window, "Part costs")
         self._session, self._part = session, part
         self.form = SettingsForm(self._before)
-        scope = f"For {part} wherever it is fitted."
+        scope = (
+            f"For {part} wherever it is fitted. What is not given is taken from the costs of its work orders, or else "
+            "from the project's defaults."
+        )
         if any(item.part == part and item.failure_cost is not None for item in session.project.fleet().bom):
             scope += " Positions with a failure cost of their own in the bill of materials keep it."
         self.content.addWidget(label(scope, wrap=True))

@@ -10,23 +10,29 @@ from ramtool.gui.page import Page
 from ramtool.gui.pages.review.costs_dialog import edit_and_update
 from ramtool.gui.widgets.layout import Tabs
 from ramtool.presentation.review.sentences import headline, notices
-from ramtool.services.review.costs import lines_with_tasks
+from ramtool.services.project import Snapshot
+from ramtool.services.review.decisions import decided_tasks
 from ramtool.services.review.results import REVIEW, Review
 from ramtool.services.review.settings import CostSettings, ReviewSettings
 
 _TABS = {
     "Tasks": "tasks:TasksTab",
+    "Candidates": "candidates:CandidatesTab",
     "Parts": "parts:PartsTab",
-    "Risk": "charts:RiskTab",
-    "Deviations": "charts:DeviationsTab",
+    "Risk": "audit:RiskTab",
+    "Deviations": "audit:DeviationsTab",
     "Five answers": "answers:AnswersTab",
 }
+# The others judge today's tasks, so a line that has none does without them.
+_ALWAYS_SHOWN = ("Tasks", "Candidates")
 
 
 class ReviewPage(Page):
     def build(self) -> QWidget:
         session = self.session
         self._review: Review | None = None
+        self._has_tasks = True
+        self._tasks_followed: Snapshot | None = None
         self.tabs = Tabs("Review", {title: partial(self._make_tab, name) for title, name in _TABS.items()})
         self.tabs.currentChanged.connect(lambda _: session.attempt(self._fill))
         self.add_action(
@@ -45,33 +51,63 @@ class ReviewPage(Page):
 
     def refresh(self) -> None:
         session, line = self.session, self.session.line
-        fleet, saved = session.project.fleet(), session.project.result(REVIEW, line)
-        self._review = None
-        if line not in lines_with_tasks(fleet):
+        saved, self._review = session.project.result(REVIEW, line), None
+        if not line:
             self.show_empty(
-                f"Line {line} has no tasks to review." if line else "There are no tasks to review.",
-                "The review needs today's tasks with their intervals, the positions that each replaces, and the "
-                "failure records. Import the tasks, or start from a draft of one task for each part, and correct it.",
+                "There are no tasks or parts to review.",
+                "Import your work orders to begin. The review finds the parts that are worth replacing before they "
+                "fail and, if you also import today's tasks, the interval at which each task costs least.",
                 ("Import files…", lambda: session.trigger("import")),
-                ("Draft them from the records", lambda: session.trigger("draft_tasks")),
-                ("Type them in", lambda: session.show("data", table="tasks")),
             )
-        elif saved is None or not saved.value.tasks:
+        elif saved is None:
             self.show_empty(
                 f"Line {line} has not been reviewed yet.",
-                "The review fits each part's life, then finds the interval at which each task costs least.",
+                "The review fits each part's life. Then it finds the interval at which each task costs least, and the "
+                "best age of each part that no task replaces.",
                 ("Analyse and review", lambda: session.trigger("analyse")),
             )
         else:
-            self._review = saved.value
-            self.conclude(headline(saved.value), notices(saved.value))
+            review = saved.value
+            self._choose_tabs(any(not task.proposed for task in review.tasks))
+            self._review = review
+            self.conclude(headline(review, decided_tasks(session.project, review)), notices(review))
             self.show_staleness(saved, lambda: session.trigger("analyse"))
             self._fill()
+            if saved.stale:
+                self._follow_proposed_tasks(review)
+            else:
+                self._tasks_followed = None
 
     def reveal(self, **where: Any) -> None:
+        """`task` with its `serial`, or a `candidate` by its id."""
         if self._review and "task" in where:
-            self.tabs.go_to("Tasks")
-            self.tabs.current.reveal(f"{where.get('serial')}/{where['task']}")
+            key = f"{where.get('serial')}/{where['task']}"
+            proposed = any(task.id == key and task.proposed for task in self._review.tasks)
+            self.tabs.go_to("Candidates" if proposed else "Tasks")
+            self.tabs.current.reveal(key)
+        elif self._review and "candidate" in where:
+            self.tabs.go_to("Candidates")
+            self.tabs.current.reveal(where["candidate"])
+
+    def _choose_tabs(self, has_tasks: bool) -> None:
+        if has_tasks != self._has_tasks:
+            self._has_tasks = has_tasks
+            self.tabs.go_to("Tasks" if has_tasks else "Candidates")
+            for index, title in enumerate(_TABS):
+                self.tabs.setTabVisible(index, has_tasks or title in _ALWAYS_SHOWN)
+
+    def _follow_proposed_tasks(self, review: Review) -> None:
+        """Review again once a candidate has got its task, or an undo has taken it away: the rows no longer hold."""
+        session, project = self.session, self.session.project
+        fleet, state = project.fleet(), project.snapshot("tasks")
+        machines = {one.machine for one in fleet.on_line(review.line)}
+        proposed = {task.task for task in fleet.tasks.values() if task.proposed and task.machine in machines}
+        if proposed == {task.task for task in review.tasks if task.proposed} or project.read_only:
+            return
+        # Only once, so that Cancel holds.
+        if not session.jobs.busy and state != self._tasks_followed:
+            self._tasks_followed = state
+            session.trigger("analyse")
 
     def _make_tab(self, name: str) -> QWidget:
         return pkgutil.resolve_name(f"{__package__}.{name}")(self.session)

@@ -1,52 +1,27 @@
 """Each position as if it were replaced alone: its best age beside the times that other rules would choose."""
 
-import math
-
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import format_whole, number, percent, rounded
-from ramtool.gui.pages.review.columns import interval_field, show_fit
-from ramtool.gui.pages.review.cost_plot import CostPlot
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
+from ramtool.gui.pages.review.fields import CostPlot, pick_fields, show_fit
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, search_box
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, fill, row, splitter
-from ramtool.gui.widgets.table import Field, ResultTable
-from ramtool.policies.reasons import format_interval_range
-from ramtool.policies.replacement_rules import ReplacementRule
-from ramtool.presentation.review.sentences import positions_headline
-from ramtool.services.review.parts import PartStudy, Position, study_part, task_positions, uncovered_positions
+from ramtool.gui.widgets.table import ResultTable
+from ramtool.presentation.review import positions
+from ramtool.presentation.review.rules import rule_columns
+from ramtool.services.review.parts import Position, part_optimum, task_positions
 from ramtool.services.review.results import Review
 from ramtool.services.review.settings import ReviewDisplay
 
-_VIEWS = {"covered": "Parts in tasks", "drop": "Parts to drop", "uncovered": "Parts worth a new task"}
-_POSITIONS: list[Field[Position]] = [
-    Field("Serial", lambda at: at.serial),
-    Field("Task", lambda at: at.task or ""),
-    Field("Part", lambda at: at.part.part, tip=lambda at: at.part.name),
-    Field("Position", lambda at: at.part.position, stretch=True),
-    Field("Failures", lambda at: at.part.failures, help="In its group, over the whole fleet."),
-    Field("Pattern", lambda at: at.part.pattern),
-    Field("Mean life (h)", lambda at: at.part.mean_life, number),
-    interval_field("Today (h)", lambda at: at.current or math.inf),
-    interval_field(
-        "Best alone (h)",
-        lambda at: at.part.optimum and rounded(at.part.optimum),
-        help="Its cheapest age if it were replaced alone, averaged over the uncertainty of its fit.",
-    ),
-    Field("90% bounds", lambda at: format_interval_range(at.part.optimum_bounds)),
-    Field("Saving/year", lambda at: at.saving_per_year, format_whole, help="If it were replaced alone at that age."),
-]
-_POLICIES: list[Field[ReplacementRule]] = [
-    Field("Rule", lambda policy: policy.rule, stretch=True),
-    interval_field("Replace at (h)", lambda policy: policy.interval or math.inf),
-    Field("Cost per hour", lambda policy: policy.cost_rate, help="For one piece."),
-    Field("Availability", lambda policy: policy.availability, lambda share: percent(share, 4)),
-    Field("Reliability", lambda policy: policy.interval and policy.reliability, percent),
-]
+_VIEWS = {"all": "Parts in tasks", "drop": "Parts to drop"}
+_COLUMNS = (
+    *("serial", "task", "part", "description", "position", "failures", "pattern", "mean_life"),
+    *("current", "best_age", "best_age_bounds", "saving_alone"),
+)
 
 
 class PartsTab(QWidget):
@@ -54,7 +29,7 @@ class PartsTab(QWidget):
         super().__init__()
         self._session = session
         self._review = Review("", ())
-        self.table = ResultTable("Parts", _POSITIONS, key=lambda at: at.key)
+        self.table = ResultTable("Parts", pick_fields(positions.POSITION_COLUMNS, *_COLUMNS), key=lambda at: at.key)
         self._later = QTimer(self, singleShot=True, interval=0)
         self._later.timeout.connect(self.table.keep_a_row)
         self.table.row_chosen.connect(self._show_part)
@@ -67,9 +42,9 @@ class PartsTab(QWidget):
         self.target.changed.connect(self._save_target)
         self.plot = CostPlot("Cost curve of the part")
         self.title, self.verdict = ElidedLabel(role="heading"), label(wrap=True)
-        self.policies = ResultTable("Replacement rules", _POLICIES)
+        self.rules = ResultTable("Replacement rules", rule_columns(in_hours=True))
         links = button("Show the fit", self._show_fit, "link"), button("Part costs…", self._edit_costs, "link")
-        words = column(row(self.title, *links, grow=self.title), self.verdict, self.policies, grow=self.policies)
+        words = column(row(self.title, *links, grow=self.title), self.verdict, self.rules, grow=self.rules)
         detail = splitter("review/part", (self.plot, words), (42, 58))
         panes = splitter("review/parts", (self.table, detail), (48, 52), vertical=True)
         fill(self, row(self.search, self.view, self.summary, self.target, grow=self.summary), panes, grow=panes)
@@ -80,10 +55,8 @@ class PartsTab(QWidget):
         self._list()
 
     def _list(self) -> None:
-        view = self.view.currentData()
-        found = uncovered_positions(self._review) if view == "uncovered" else task_positions(self._review)
-        found = [at for at in found if view != "drop" or at.part.gains_nothing]
-        self.summary.setText(positions_headline(found))
+        found = [at for at in task_positions(self._review) if self.view.currentData() == "all" or at.part.gains_nothing]
+        self.summary.setText(positions.positions_headline(found))
         self.table.show_rows(sorted(found, key=lambda at: -(at.saving_per_year or 0)))
         # The first curve loads SciPy, so the list is painted before it.
         self._later.start()
@@ -93,16 +66,17 @@ class PartsTab(QWidget):
         self.table.keep_a_row()
 
     def _show_part(self, position: Position | None) -> None:
-        study = PartStudy("Choose a part to see its cost curve.")
+        found, verdict = None, "Choose a part to see its cost curve."
         if position:
             try:
-                study = study_part(position, self.target.value().reliability_target)
+                found = part_optimum(position, self.target.value().reliability_target)
+                verdict = positions.position_verdict(position, found)
             except InputError as error:
-                study = PartStudy(str(error))
-        self.title.setText(f"{position.part.name} on {position.serial}" if position else "")
-        self.verdict.setText(study.verdict)
-        self.policies.show_rows(study.policies)
-        self.plot.show_part(position, study.optimum)
+                verdict = str(error)
+        self.title.setText(positions.position_title(position) if position else "")
+        self.verdict.setText(verdict)
+        self.rules.show_rows(found.rules if found else ())
+        self.plot.show_curve(position and positions.position_chart(position, found))
 
     def _save_target(self) -> None:
         target = self.target.value().reliability_target

@@ -2,18 +2,22 @@
 
 from PySide6.QtWidgets import QWidget
 
-from ramtool.core.formatting import format_whole, money, rounded
-from ramtool.gui import theme
-from ramtool.gui.pages.review.columns import interval_field, show_fit
-from ramtool.gui.pages.review.cost_plot import CostPlot
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
+from ramtool.gui.pages.review.fields import CostPlot, show_fit
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
-from ramtool.gui.widgets.table import Field, ResultTable
-from ramtool.policies.revision import PartOutcome
+from ramtool.gui.widgets.table import ResultTable
+from ramtool.presentation.review.columns import PART_COLUMNS
+from ramtool.presentation.review.intervals import task_chart, task_title
+from ramtool.presentation.review.positions import role_column
 from ramtool.presentation.review.sentences import task_facts
+from ramtool.presentation.tables import pick_columns
 from ramtool.services.review.decisions import DecidedTask
+
+_COLUMNS = pick_columns(
+    PART_COLUMNS, "part", "description", "quantity", "failures", "pattern", "preventive_cost", "failure_cost", "best_age"
+)
 
 
 class TaskDetail(QWidget):
@@ -24,7 +28,7 @@ class TaskDetail(QWidget):
         self.plot = CostPlot("Cost curve of the task")
         self.title = ElidedLabel(role="heading")
         self.reason, self.facts = label(wrap=True), label(role="muted", wrap=True)
-        self.parts = ResultTable("Parts of the task", self._fields(), key=lambda part: (part.position, part.part))
+        self.parts = ResultTable("Parts of the task", _COLUMNS, key=lambda part: (part.position, part.part))
         self.parts.placeholder = "No parts to show."
         self.parts.setMinimumHeight(70)
         self.parts.row_activated.connect(lambda _: self._show_fit())
@@ -38,41 +42,16 @@ class TaskDetail(QWidget):
 
     def show_task(self, decided: DecidedTask | None) -> None:
         self._row = decided
-        self.plot.show_task(decided)
+        self.plot.show_curve(decided and task_chart(decided))
         revision = decided.review.revision if decided else None
-        task = decided.review if decided else None
-        self.title.setText(f"{task.task} on {task.serial}{task.description and ': '}{task.description}" if task else "")
+        self.title.setText(task_title(decided) if decided else "")
         self.reason.setText(revision.reason if revision else "Choose a task to see its cost curve and its parts.")
         self.facts.setText(" ".join(task_facts(decided)) if decided else "")
-        self.parts.show_rows(revision.parts if revision else ())
+        self.parts.show_rows(revision.parts if revision else (), [*_COLUMNS, role_column(revision)])
         if revision and self.parts.current() is None:
             self.parts.choose(lambda part: revision.driving_part in (None, part))
         for link in self._links:
             link.setEnabled(bool(self.parts.rows))
-
-    def _fields(self) -> list[Field[PartOutcome]]:
-        return [
-            Field("Part", lambda part: part.part, tip=lambda part: part.name),
-            Field("Position", lambda part: part.position.rpartition("/")[2], stretch=True, tip=_where),
-            Field("Qty", lambda part: part.quantity),
-            Field("Failures", lambda part: part.failures, help="In its group, over the whole fleet."),
-            Field("Pattern", lambda part: part.pattern, tip=lambda part: str(part.life or "No life model")),
-            Field(
-                "Planned\ncost", lambda part: part.costs.preventive_cost, _cost, help="The cost of replacing one piece."
-            ),
-            Field("Failure\ncost", lambda part: part.costs.failure_cost, _cost, help="The whole cost of one failure."),
-            interval_field(
-                "Best alone\n(h)",
-                lambda part: part.optimum and rounded(part.optimum),
-                help="Its best age if it were replaced alone.",
-            ),
-            Field("Role", self._role, colour=lambda part: theme.colours().bad if part.gains_nothing else None),
-        ]
-
-    def _role(self, part: PartOutcome) -> str:
-        if part.gains_nothing:
-            return "drop"
-        return "drives" if self._row and self._row.review.revision.driving_part is part else ""
 
     def _show_fit(self) -> None:
         if self._row and (part := self.parts.current()):
@@ -81,11 +60,3 @@ class TaskDetail(QWidget):
     def _edit_costs(self) -> None:
         if part := self.parts.current():
             edit_part_costs(self._session, part.part)
-
-
-def _where(part: PartOutcome) -> str:
-    return f"{part.position}\nGroup: {part.group}" if part.group else part.position
-
-
-def _cost(amount: float) -> str:
-    return money(amount) if amount < 10 else format_whole(amount)

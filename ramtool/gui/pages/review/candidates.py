@@ -1,0 +1,150 @@
+"""The parts that run to failure today, and the analyst's decisions to give them a task."""
+
+from collections.abc import Callable, Iterable
+
+from PySide6.QtCore import Qt
+
+from ramtool.gui.pages.review.costs_dialog import edit_part_costs
+from ramtool.gui.pages.review.decision_tab import DecisionTab
+from ramtool.gui.pages.review.fields import CostPlot, show_fit
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.controls import ElidedLabel, button, label
+from ramtool.gui.widgets.layout import column, fill, row, splitter
+from ramtool.policies.revision import TOO_LITTLE_DATA
+from ramtool.presentation.next_step import SCHEDULE, STEPS, STOPS
+from ramtool.presentation.review.candidates import CANDIDATE_COLUMNS, CandidateRow, candidate_rows, informative_columns
+from ramtool.presentation.review.savings import Savings
+from ramtool.presentation.review.sentences import candidate_facts
+from ramtool.presentation.tables import pick_columns
+from ramtool.services.project import Project
+from ramtool.services.review import decisions
+from ramtool.services.review.candidates import accept_candidates, schedule_candidates
+from ramtool.services.review.decisions import UNDECIDED
+from ramtool.services.review.results import Review
+
+_VIEWS: dict[str, Callable[[CandidateRow], bool]] = {
+    "All candidates": lambda each: True,
+    "With a best age": lambda each: each.revision.interval is not None,
+    "In the plan": lambda each: each.interval is not None,
+    "Too little data": lambda each: each.revision.confidence == TOO_LITTLE_DATA,
+}
+_COLUMNS = (
+    *("serial", "part", "description", "position", "failures", "failure_cost", "cost_source", "cost_per_year"),
+    *("best_age", "best_saving_per_year", "confidence", "task", "shown_decision", "interval", "saving_per_year"),
+)
+
+
+class CandidatesTab(DecisionTab[CandidateRow]):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Candidates", "candidate", _VIEWS, lambda each: each.id)
+        # The task that was last made, which is chosen as soon as the review holds it.
+        self._awaited = ""
+        self._accept = self.add_decision(
+            "Accept", "A", self._accept_rows, "Make a task that replaces the selected parts at their best ages."
+        )
+        self._edit = self.add_decision(
+            "Give an interval…", "E", self._ask, "Make a task that replaces the selected parts at your own interval."
+        )
+        self._withdraw = self.add_decision(
+            "Withdraw", "O", self._withdraw_rows, "Take the selected tasks out of the plan, to run to failure again."
+        )
+        session.jobs.busy_changed.connect(self.enable_buttons)
+        self.plot = CostPlot("Cost curve of the candidate")
+        self.title, self.reason, self.facts = ElidedLabel(role="heading"), label(wrap=True), label("", "muted", wrap=True)
+        self.facts.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._links = (
+            button("Show the fit", self._show_fit, "link", "Open the part in Life analysis."),
+            button("Part costs…", self._edit_costs, "link", "Change the part's costs and times."),
+        )
+        self.planned = ElidedLabel()
+        steps = (button(STEPS[name], lambda name=name: session.trigger(name)) for name in (SCHEDULE, STOPS))  # type: ignore[misc]
+        self.next_steps = column(self.planned, row(label("Next:", "heading"), *steps, None))
+        heading = row(self.title, *self._links, grow=self.title)
+        words = column(heading, self.reason, self.facts, self.next_steps, grow=self.facts)
+        detail = splitter("review/candidate", (self.plot, words), (42, 58))
+        panes = splitter("review/candidates", (self.table, detail), (50, 50), vertical=True)
+        buttons = self._accept, self._edit, self._withdraw
+        fill(self, row(self.search, self.view, self.progress, *buttons, grow=self.progress), panes, grow=panes)
+
+    def show_review(self, review: Review) -> None:
+        self.review = review
+        tasks = decisions.decided_tasks(self.session.project, review)
+        rows, savings = candidate_rows(review, tasks), Savings.of(review, tasks)
+        self.table.placeholder = (
+            "No candidate matches the search and the list chosen above." if rows else savings.candidate_sentence
+        )
+        self.progress.setText("A candidate runs to failure until you give it a task" if rows else "")
+        self.planned.setText(savings.proposal_sentence)
+        self.next_steps.setVisible(bool(savings.new_tasks_planned))
+        keys = informative_columns(rows, pick_columns(CANDIDATE_COLUMNS, *_COLUMNS))
+        if not any(each.proposal for each in rows):
+            keys = [key for key in keys if key not in ("task", "shown_decision", "saving_per_year")]
+        self.show_rows(rows, pick_columns(CANDIDATE_COLUMNS, *keys))
+        if any(each.id == self._awaited for each in rows):
+            self.table.choose(lambda each: each.id == self._awaited)
+            self._awaited = ""
+
+    def searched_text(self, row: CandidateRow) -> str:
+        return " ".join((row.title, *(part.position for part in row.revision.parts)))
+
+    def show_detail(self, row: CandidateRow | None) -> None:
+        self.plot.show_curve(row and row.chart)
+        self.title.setText(row.title if row else "")
+        self.reason.setText(row.revision.reason if row else "Choose a candidate to see its cost curve.")
+        self.facts.setText(" ".join(candidate_facts(row)) if row else "")
+        for link in self._links:
+            link.setEnabled(bool(row and row.part))
+
+    def enable_buttons(self) -> None:
+        # While the review is made again, its rows may be candidates that already have their task.
+        rows = [] if self.session.jobs.busy else self.table.selected()
+        self._accept.setEnabled(any(each.revision.interval for each in rows))
+        self._edit.setEnabled(bool(rows))
+        self._withdraw.setEnabled(any(each.status != UNDECIDED for each in rows))
+
+    def set_interval(self, rows: list[CandidateRow], text: str) -> None:
+        def give(project: Project) -> None:
+            interval = decisions.read_interval(text)
+            decisions.edit(project, self.review, dict.fromkeys(_proposed(rows), interval))
+            if interval is not None and (ids := _without_task(rows)):
+                self._await(schedule_candidates(project, self.review, dict.fromkeys(ids, interval)))
+
+        if text.strip():
+            self.session.edit(give)
+        else:
+            self._withdraw_rows(rows)
+
+    def _accept_rows(self, selected: list[CandidateRow]) -> None:
+        rows = [each for each in selected if each.revision.interval]
+
+        def accept(project: Project) -> None:
+            decisions.accept(project, self.review, _proposed(rows))
+            if ids := _without_task(rows):
+                self._await(accept_candidates(project, self.review, ids))
+
+        self.session.edit(accept)
+
+    def _ask(self, rows: list[CandidateRow]) -> None:
+        self.ask_interval(rows, rows[0].title, rows[0].interval or rows[0].revision.interval)
+
+    def _withdraw_rows(self, rows: list[CandidateRow]) -> None:
+        self.session.edit(lambda project: decisions.reopen(project, self.review, _proposed(rows)))
+
+    def _await(self, task_ids: Iterable[str]) -> None:
+        self._awaited = next(iter(task_ids), "")
+
+    def _show_fit(self) -> None:
+        if (chosen := self.table.current()) and chosen.part:
+            show_fit(self.session, chosen.subject.serial, chosen.part)
+
+    def _edit_costs(self) -> None:
+        if (chosen := self.table.current()) and chosen.part:
+            edit_part_costs(self.session, chosen.part.part)
+
+
+def _proposed(rows: list[CandidateRow]) -> list[str]:
+    return [each.id for each in rows if each.proposal]
+
+
+def _without_task(rows: list[CandidateRow]) -> list[str]:
+    return [each.id for each in rows if not each.proposal]

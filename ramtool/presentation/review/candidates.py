@@ -1,0 +1,199 @@
+"""The table of what runs to failure today: the candidates, and the tasks that have been proposed for them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ramtool.core.formatting import format_list
+from ramtool.policies.reasons import cost_source, format_interval_range
+from ramtool.policies.revision import TOO_LITTLE_DATA, PartOutcome, Revision
+from ramtool.presentation.charts import Chart
+from ramtool.presentation.review.columns import (
+    AGE,
+    BOUNDS_TITLE,
+    ON_FAILURE,
+    PART_COLUMNS,
+    confidence_column,
+)
+from ramtool.presentation.review.cost_curves import revision_chart
+from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
+from ramtool.presentation.tables import FIGURE, WHOLE, ColumnSpec, TableSpec, pick_columns
+from ramtool.services.review.decisions import UNDECIDED, DecidedTask
+from ramtool.services.review.results import Candidate, Review, TaskReview
+
+
+@dataclass(frozen=True)
+class CandidateRow:
+    subject: Candidate | TaskReview
+    # The task that has been proposed for it, with the analyst's decision.
+    proposal: DecidedTask | None = None
+
+    @property
+    def id(self) -> str:
+        return self.subject.id
+
+    @property
+    def revision(self) -> Revision:
+        return self.subject.revision
+
+    @property
+    def part(self) -> PartOutcome | None:
+        """A proposed task may replace several parts, or none."""
+        return self.revision.driving_part or next(iter(self.revision.parts), None)
+
+    @property
+    def status(self) -> str:
+        return self.proposal.status if self.proposal else UNDECIDED
+
+    @property
+    def interval(self) -> float | None:
+        """What the schedulers get."""
+        return self.proposal.interval if self.proposal else None
+
+    @property
+    def cost_per_year(self) -> float:
+        return self.revision.current_rate * self.subject.hours_per_year
+
+    @property
+    def best_saving_per_year(self) -> float:
+        return self.revision.saving_rate * self.subject.hours_per_year
+
+    @property
+    def title(self) -> str:
+        names = format_list(list(dict.fromkeys(part.name for part in self.revision.parts)), 2)
+        if self.proposal:
+            return f"{names or self.subject.description} on {self.subject.serial}: proposed task {_task_name(self)}"
+        place = self.part.position if self.part and self.part.position != self.part.part else ""
+        return f"{names} on {self.subject.serial}{place and ', '}{place}"
+
+    @property
+    def chart(self) -> Chart | None:
+        return revision_chart(self.title, self.revision, self.interval, best_name="Best age")
+
+
+def candidate_rows(review: Review, tasks: Iterable[DecidedTask]) -> list[CandidateRow]:
+    """The greatest possible saving first, then the costliest failures. A decision does not move a row."""
+    rows = [CandidateRow(task.review, task) for task in tasks if task.review.proposed]
+    rows += map(CandidateRow, review.candidates)
+    return sorted(rows, key=_rank)
+
+
+def _rank(row: CandidateRow) -> tuple[float, bool, float]:
+    return -row.best_saving_per_year, row.revision.confidence == TOO_LITTLE_DATA, -row.cost_per_year
+
+
+def _task_name(row: CandidateRow) -> str:
+    return row.proposal.review.task if row.proposal else ""
+
+
+def _best_age(row: CandidateRow) -> float | str | None:
+    return row.revision.interval or (None if row.revision.confidence == TOO_LITTLE_DATA else ON_FAILURE)
+
+
+def _failure_cost_per_year(row: CandidateRow) -> float | None:
+    return None if row.revision.confidence == TOO_LITTLE_DATA else row.cost_per_year
+
+
+def _of_part(key: str, width: float) -> ColumnSpec[CandidateRow]:
+    (column,) = pick_columns(PART_COLUMNS, key)
+    tip = column.tip and (lambda row: column.tip(row.part) if row.part else "")
+    return replace(column, value=lambda row: row.part and column.value(row.part), tip=tip, width=width)  # type: ignore[arg-type, return-value]
+
+
+def _of_proposal(key: str, otherwise: Any, **changes: Any) -> ColumnSpec[CandidateRow]:
+    (column,) = pick_columns(INTERVAL_COLUMNS, key)
+
+    def value(row: CandidateRow) -> Any:
+        return column.value(row.proposal) if row.proposal else otherwise
+
+    tone: Callable[[CandidateRow], Any] | None = column.tone and (
+        lambda row: column.tone(row.proposal) if row.proposal else "muted"
+    )
+    return replace(column, value=value, tone=tone, **changes)  # type: ignore[return-value]
+
+
+CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
+    ColumnSpec("Serial", lambda row: row.subject.serial, key="serial"),
+    _of_part("part", 1.5),
+    _of_part("description", 2),
+    _of_part("position", 2),
+    _of_part("quantity", 0),
+    _of_part("failures", 0.95),
+    _of_part("pattern", 0),
+    _of_part("mean_life", 0),
+    _of_part("preventive_cost", 0),
+    _of_part("failure_cost", 1),
+    ColumnSpec(
+        "Costs from",
+        lambda row: cost_source(row.part) if row.part else "",
+        width=0,
+        key="cost_source",
+        help="The parts table, the mean of the work orders' costs, or the project's defaults.",
+        stretch=True,
+    ),
+    ColumnSpec(
+        "Cost today\n(¤/year)",
+        _failure_cost_per_year,
+        WHOLE,
+        1.3,
+        "cost_per_year",
+        "The expected cost of running it to failure.",
+    ),
+    ColumnSpec(
+        "Best age\n(h)",
+        _best_age,
+        AGE,
+        1.15,
+        "best_age",
+        "The interval at which its UEC is least, averaged over the uncertainty of its fit.",
+    ),
+    ColumnSpec(BOUNDS_TITLE, lambda row: format_interval_range(row.revision.bounds), FIGURE, 0, "range"),
+    ColumnSpec(
+        "Saving at best\nage (¤/year)",
+        lambda row: row.best_saving_per_year,
+        WHOLE,
+        1.4,
+        "best_saving_per_year",
+        "Against running to failure.",
+    ),
+    confidence_column(lambda row: row.revision.confidence),
+    ColumnSpec("Proposed task", _task_name, width=0, key="task"),
+    _of_proposal("shown_decision", UNDECIDED),
+    _of_proposal("interval", None),
+    _of_proposal("saving_per_year", 0.0, width=0, help="What the planned interval saves against running to failure."),
+    ColumnSpec("Reason", lambda row: row.revision.reason, key="reason", stretch=True),
+]
+# For candidates that have no task yet; the proposed tasks are among the tasks of the JSON document.
+JSON_COLUMNS: list[ColumnSpec[CandidateRow]] = [
+    *pick_columns(CANDIDATE_COLUMNS, "serial", "part", "description", "position", "quantity"),
+    ColumnSpec("revised", lambda row: row.revision.interval, key="revised"),
+    ColumnSpec("saving_per_year", lambda row: row.best_saving_per_year, key="saving_per_year"),
+    ColumnSpec("bounds", lambda row: row.revision.bounds, key="bounds"),
+    *pick_columns(CANDIDATE_COLUMNS, "failure_cost", "preventive_cost", "cost_source", "cost_per_year"),
+    *pick_columns(CANDIDATE_COLUMNS, "failures", "confidence", "reason"),
+]
+
+
+def informative_columns(rows: list[CandidateRow], columns: Iterable[ColumnSpec[CandidateRow]]) -> list[str]:
+    """The keys of the columns that say something: work orders alone seldom give descriptions or positions."""
+    parts = [row.part for row in rows if row.part]
+    blank = {
+        "description": not any(part.description for part in parts),
+        "position": all(part.position in ("", part.part) for part in parts),
+    }
+    return [column.key for column in columns if not blank.get(column.key)]
+
+
+def candidate_table(rows: list[CandidateRow], limit: int | None = None) -> TableSpec[CandidateRow]:
+    *columns, reason = CANDIDATE_COLUMNS
+    printed = informative_columns(rows, columns)
+    columns = [column if column.key in printed else replace(column, width=0) for column in columns]
+    return TableSpec("Candidates", columns, rows, reason, limit)
+
+
+def proposal_table(rows: Iterable[CandidateRow]) -> TableSpec[CandidateRow]:
+    """The proposed tasks that the analyst has put into the plan."""
+    planned = [row for row in rows if row.interval is not None]
+    table = TableSpec("Proposed tasks in the plan", CANDIDATE_COLUMNS, planned, in_workbook=False)
+    named = ("part", *informative_columns(planned, pick_columns(CANDIDATE_COLUMNS, "description", "position")))
+    return table.pick("serial", "task", *named, "best_age", "shown_decision", "interval", "saving_per_year")

@@ -1,0 +1,186 @@
+"""The changes and the candidates worth most, with one row for what is alike on several installations."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from ramtool.core.colours import BLUE, ORANGE, SKY
+from ramtool.core.formatting import MISSING, counting_order, format_estimate, number, pluralise
+from ramtool.policies.revision import CONFIDENCES, HIGH, LOW, MEDIUM, TOO_LITTLE_DATA
+from ramtool.presentation.charts import Chart, Series
+from ramtool.presentation.review.candidates import CANDIDATE_COLUMNS
+from ramtool.presentation.review.columns import ON_FAILURE, confidence_column
+from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
+from ramtool.presentation.tables import FIGURE, ColumnSpec, TableSpec, pick_columns
+from ramtool.services.review.results import TOP_CHANGES, NewTask, ReviewSummary, TaskChange
+
+M = TypeVar("M", TaskChange, NewTask)
+
+_LINES_DRAWN, _SERIALS_IN_TIP = 10, 30
+# So that a report's summary keeps to its page.
+_LONGEST_NAME = 80
+_CONFIDENCE_COLOURS = {HIGH: BLUE, MEDIUM: SKY, LOW: ORANGE}
+_SAVING_AXIS = "Saving (¤/year)"
+
+
+@dataclass(frozen=True)
+class FleetChange(Generic[M]):
+    """One task changed in one direction, or one candidate, on several installations. The best comes first."""
+
+    changes: tuple[M, ...]
+
+    @property
+    def first(self) -> M:
+        return self.changes[0]
+
+    def on(self, line: str) -> M:
+        """The change on that line if there is one, else the best."""
+        return next((change for change in self.changes if change.line == line), self.first)
+
+    @cached_property
+    def revised(self) -> str:
+        """The new interval in hours, or the range of them."""
+        return _span(change.revised for change in self.changes) or ON_FAILURE
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return sorted({change.line for change in self.changes}, key=counting_order)
+
+    @property
+    def saving_per_year(self) -> float:
+        return sum(change.saving_per_year for change in self.changes)
+
+    @property
+    def confidence(self) -> str:
+        """The lowest."""
+        return max((change.confidence for change in self.changes), key=_uncertainty)
+
+
+def top_changes(summaries: Iterable[ReviewSummary]) -> list[FleetChange[TaskChange]]:
+    changes = (change for summary in summaries for change in summary.changes if change.saving_per_year > 0)
+    merged = _merged(changes, lambda change: (change.task, change.revised and change.revised > change.current))
+    return sorted(merged, key=lambda change: -change.saving_per_year)[:TOP_CHANGES]
+
+
+def top_candidates(summaries: Iterable[ReviewSummary]) -> list[FleetChange[NewTask]]:
+    """After those with a best age come those whose failures cost most."""
+    rows = (row for summary in summaries for row in summary.new_tasks)
+    merged = _merged(rows, lambda row: (row.part, row.position, row.revised is None, row.confidence == TOO_LITTLE_DATA))
+    return sorted(merged, key=lambda row: (-row.saving_per_year, -(_cost_per_year(row) or 0)))[:TOP_CHANGES]
+
+
+def _merged(rows: Iterable[M], alike: Callable[[M], Hashable]) -> list[FleetChange[M]]:
+    found = defaultdict(list)
+    for row in rows:
+        found[alike(row)].append(row)
+    return [FleetChange(tuple(sorted(same, key=lambda row: -row.saving_per_year))) for same in found.values()]
+
+
+def _uncertainty(confidence: str) -> int:
+    return CONFIDENCES.index(confidence) if confidence in CONFIDENCES else len(CONFIDENCES)
+
+
+def _span(values: Iterable[float | None]) -> str:
+    known = sorted(value for value in values if value is not None)
+    return "–".join(dict.fromkeys(map(number, (*known[:1], *known[-1:]))))
+
+
+def _cost_per_year(row: FleetChange[NewTask]) -> float | None:
+    return None if row.confidence == TOO_LITTLE_DATA else sum(each.cost_per_year for each in row.changes)
+
+
+def _shortened(words: str) -> str:
+    return words if len(words) <= _LONGEST_NAME else f"{words[:_LONGEST_NAME]}…"
+
+
+def _part(row: FleetChange[NewTask]) -> str:
+    first = row.first
+    return _shortened(f"{first.part} ({first.description})" if first.description else first.part)
+
+
+def _merged_column(columns: Iterable[ColumnSpec[Any]], key: str, value: Callable[[Any], Any], **changes: Any) -> Any:
+    """A column of the review's own table, under its heading there."""
+    return replace(pick_columns(columns, key)[0], value=value, **{"tip": None, "tone": None, **changes})
+
+
+_ON: ColumnSpec[FleetChange[Any]] = ColumnSpec(
+    "On",
+    lambda row: row.first.serial if len(row.changes) == 1 else pluralise(len(row.changes), "machine"),
+    width=1.5,
+    tip=lambda row: ", ".join(each.serial for each in row.changes[:_SERIALS_IN_TIP]),
+)
+_CONFIDENCE: ColumnSpec[FleetChange[Any]] = confidence_column(lambda row: row.confidence)
+_CHANGE_COLUMNS: list[ColumnSpec[FleetChange[TaskChange]]] = [
+    _merged_column(INTERVAL_COLUMNS, "task", lambda row: row.first.task),
+    _merged_column(INTERVAL_COLUMNS, "description", lambda row: _shortened(row.first.description)),
+    _ON,
+    _merged_column(INTERVAL_COLUMNS, "current", lambda row: _span(each.current for each in row.changes), style=FIGURE),
+    _merged_column(INTERVAL_COLUMNS, "interval", lambda row: row.revised, style=FIGURE, width=1.4, help=""),
+    _merged_column(INTERVAL_COLUMNS, "saving_per_year", lambda row: row.saving_per_year),
+    _CONFIDENCE,
+]
+_CANDIDATE_COLUMNS: list[ColumnSpec[FleetChange[NewTask]]] = [
+    _merged_column(CANDIDATE_COLUMNS, "part", _part, width=2.6, stretch=True),
+    _merged_column(CANDIDATE_COLUMNS, "position", lambda row: _shortened(row.first.position)),
+    _ON,
+    _merged_column(CANDIDATE_COLUMNS, "cost_per_year", _cost_per_year),
+    _merged_column(
+        CANDIDATE_COLUMNS,
+        "best_age",
+        lambda row: MISSING if row.confidence == TOO_LITTLE_DATA else row.revised,
+        style=FIGURE,
+        width=1.4,
+    ),
+    _merged_column(CANDIDATE_COLUMNS, "best_saving_per_year", lambda row: row.saving_per_year),
+    _CONFIDENCE,
+    _merged_column(CANDIDATE_COLUMNS, "cost_source", lambda row: row.first.cost_source),
+]
+
+
+def change_ranking(summaries: Iterable[ReviewSummary]) -> TableSpec[FleetChange[TaskChange]]:
+    return TableSpec("The changes worth most", _CHANGE_COLUMNS, top_changes(summaries), in_workbook=False)
+
+
+def candidate_ranking(summaries: Iterable[ReviewSummary]) -> TableSpec[FleetChange[NewTask]]:
+    rows = top_candidates(summaries)
+    placed = any(row.first.position not in ("", row.first.part) for row in rows)
+    columns = [column for column in _CANDIDATE_COLUMNS if placed or column.key != "position"]
+    return TableSpec("The candidates that matter most", columns, rows, in_workbook=False)
+
+
+def saving_by_line(summaries: Iterable[ReviewSummary], *, of_candidates: bool) -> Chart:
+    """The lines that save most, by confidence. Its `x_ticks` name them."""
+    savings = {each.line: each.new_tasks if of_candidates else each.changes for each in summaries}
+    totals = {line: sum(row.saving_per_year for row in rows) for line, rows in savings.items()}
+    best = sorted(totals, key=lambda line: -totals[line])[:_LINES_DRAWN]
+    series, base = [], [0.0] * len(best)
+    for confidence, colour in _CONFIDENCE_COLOURS.items():
+        amounts = (sum(row.saving_per_year for row in savings[line] if row.confidence == confidence) for line in best)
+        tops = [below + max(0.0, amount) for below, amount in zip(base, amounts, strict=True)]
+        series.append(Series("bars", range(len(best)), tops, colour, confidence, base, width=0.7))
+        base = tops
+
+    def readout(x: float, _: float) -> str:
+        if not 0 <= round(x) < len(best):
+            return ""
+        return f"Line {best[round(x)]}: {format_estimate(totals[best[round(x)]])} a year"
+
+    which = f", best {len(best)} of {len(totals):,}" if len(best) < len(totals) else ""
+    margin = max(0.6, (5 - len(best)) / 2)
+    span, ticks = (-margin, len(best) - 1 + margin), list(enumerate(best))
+    return Chart(f"Saving by line and confidence{which}", "", _SAVING_AXIS, series, span, None, ticks, readout)
+
+
+def cumulative_saving(summaries: Iterable[ReviewSummary]) -> Chart | None:
+    """How few of the changes bring most of the saving. None where there is nothing to rank."""
+    totals = [0.0]
+    for saving in sorted((change.saving_per_year for each in summaries for change in each.changes), reverse=True):
+        totals.append(totals[-1] + saving)
+    if (changes := len(totals) - 1) < 2 or totals[-1] <= 0:
+        return None
+    needed = next(count for count, total in enumerate(totals) if total >= 0.8 * totals[-1])
+    title = f"80% of the saving comes from {needed:,} of the {changes:,} changes"
+    series = [Series("line", range(len(totals)), totals, BLUE)]
+    return Chart(title, "Intervals changed, those worth most first", _SAVING_AXIS, series, (0, changes))

@@ -1,0 +1,228 @@
+"""What the review saves on one line or on several, in the figures and the headline that every view of it shows.
+
+The savings of today's tasks are against today's intervals. Those of candidates and proposed tasks are against running
+to failure, and the two are never added up.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ramtool.core.formatting import format_estimate, percent, pluralise
+from ramtool.policies.revision import HIGH
+from ramtool.services.project import Project
+from ramtool.services.review.decisions import UNDECIDED, DecidedTask, decided_tasks, interval_decisions
+from ramtool.services.review.results import REVIEW, Review, ReviewSummary, TaskChange, summarise
+
+# From this share on, a saving is said to rest on something without a "partly".
+_NEARLY_ALL = 0.95
+# A title, the figure and a remark.
+Figure = tuple[str, str, str]
+
+
+@dataclass(frozen=True)
+class LineSavings:
+    # With today's tasks at the intervals in force.
+    summary: ReviewSummary
+    # Of today's tasks: how many are decided, and whether a decision departs from the review.
+    decided: int = 0
+    overruled: bool = False
+    # The proposed tasks that have been decided, each way.
+    proposals: tuple[DecidedTask, ...] = ()
+
+    @classmethod
+    def of(cls, review: Review, tasks: Sequence[DecidedTask]) -> "LineSavings":
+        today = [task for task in tasks if not task.review.proposed]
+        changed = sorted((task for task in today if task.changed), key=lambda task: -task.saving_per_year)
+        by_confidence = dict[str, float]()
+        for task in changed:
+            confidence = task.review.revision.confidence
+            by_confidence[confidence] = by_confidence.get(confidence, 0.0) + task.saving_per_year
+        summary = replace(
+            summarise(review),
+            changed=len(changed),
+            saving_per_year=sum(task.saving_per_year for task in changed),
+            savings=by_confidence,
+            changes=tuple(TaskChange.of(review.line, t.review, t.interval, t.saving_per_year) for t in changed),
+            saving_on_defaults=sum(task.saving_per_year for task in changed if task.review.revision.rests_on_defaults),
+            saving_on_orders=sum(task.saving_per_year for task in changed if _uses_orders(task)),
+        )
+        return cls(
+            summary,
+            sum(task.status != UNDECIDED for task in today),
+            any(task.interval != task.review.revision.interval for task in today),
+            tuple(task for task in tasks if task.review.proposed and task.status != UNDECIDED),
+        )
+
+    @classmethod
+    def saved(cls, project: Project, summary: ReviewSummary) -> "LineSavings":
+        """The whole review is slow to read, so it is read only for a line with decisions."""
+        if project.decisions(interval_decisions(summary.line)) and (review := project.result(REVIEW, summary.line)):
+            return cls.of(review.value, decided_tasks(project, review.value))
+        return cls(summary)
+
+    @property
+    def new_tasks_planned(self) -> list[DecidedTask]:
+        return [task for task in self.proposals if task.interval is not None]
+
+
+@dataclass(frozen=True)
+class Savings:
+    lines: tuple[LineSavings, ...]
+
+    @classmethod
+    def of(cls, review: Review, tasks: Sequence[DecidedTask]) -> "Savings":
+        return cls((LineSavings.of(review, tasks),))
+
+    @property
+    def summaries(self) -> list[ReviewSummary]:
+        return [line.summary for line in self.lines]
+
+    @property
+    def tasks(self) -> int:
+        """Today's."""
+        return sum(summary.tasks for summary in self.summaries)
+
+    @property
+    def changed(self) -> int:
+        return sum(summary.changed for summary in self.summaries)
+
+    @property
+    def cost_per_year(self) -> float:
+        return sum(summary.cost_per_year for summary in self.summaries)
+
+    @property
+    def saving_per_year(self) -> float:
+        return sum(summary.saving_per_year for summary in self.summaries)
+
+    @property
+    def candidates(self) -> int:
+        """With those for which a task has been proposed."""
+        return sum(summary.candidates + summary.proposed for summary in self.summaries)
+
+    @property
+    def candidates_with_best_age(self) -> int:
+        return sum(each.revised is not None for summary in self.summaries for each in summary.new_tasks)
+
+    @property
+    def candidate_saving_per_year(self) -> float:
+        return sum(summary.new_saving_per_year for summary in self.summaries)
+
+    @property
+    def new_tasks_planned(self) -> list[DecidedTask]:
+        return [task for line in self.lines for task in line.new_tasks_planned]
+
+    @property
+    def headline(self) -> str:
+        if self.tasks:
+            return " ".join(filter(None, (self.task_sentence, self._further_saving)))
+        return " ".join(filter(None, (self.candidate_sentence, self.proposal_sentence)))
+
+    @property
+    def task_sentence(self) -> str:
+        saving, where = self.saving_per_year, _where([each for each in self.summaries if each.tasks])
+        overruled = any(line.overruled for line in self.lines)
+        if not self.changed:
+            if overruled:
+                return f"The analyst has decided to keep every interval {where} as it is today."
+            return f"The records give no reason to change any task's interval {where}."
+        subject = f"Revised intervals {where}" + (", with the analyst's decisions," if overruled else "")
+        if saving < 0:
+            return f"{subject} cost about {format_estimate(-saving)} a year more than today's{self._task_basis}."
+        share = percent(saving / (self.cost_per_year or 1), 0)
+        return f"{subject} save about {format_estimate(saving)} a year, {share} of today's cost{self._task_basis}."
+
+    @property
+    def candidate_sentence(self) -> str:
+        where, candidates = _where(self.summaries), pluralise(self.candidates, "candidate")
+        if not self.candidates:
+            return f"There is no part {where} that no task replaces." if self.tasks else f"No part is on record {where}."
+        if not self.candidates_with_best_age:
+            return f"The records show no gain from planned replacement for the {candidates} {where}."
+        return (
+            f"Planned replacement of {self.candidates_with_best_age:,} of the {candidates} {where} would save about "
+            f"{format_estimate(self.candidate_saving_per_year)} a year against running to failure{self._new_basis}."
+        )
+
+    @property
+    def proposal_sentence(self) -> str:
+        if not (planned := self.new_tasks_planned):
+            return ""
+        saving, ending = sum(task.saving_per_year for task in planned), "s" * (len(planned) == 1)
+        subject = f"The {pluralise(len(planned), 'proposed task')} in the plan"
+        if not any(task.review.revision.curve for task in planned):
+            return f"{subject} cannot be costed: there is too little data."
+        basis = _basis(
+            sum(abs(task.saving_per_year) for task in planned),
+            sum(abs(task.saving_per_year) for task in planned if task.review.revision.rests_on_defaults),
+            sum(abs(task.saving_per_year) for task in planned if _uses_orders(task)),
+        )
+        basis = "" if basis == self._new_basis else basis
+        if saving < 0:
+            return f"{subject} cost{ending} about {format_estimate(-saving)} a year more than running to failure{basis}."
+        return f"{subject} save{ending} about {format_estimate(saving)} a year against running to failure{basis}."
+
+    @property
+    def task_figures(self) -> list[Figure]:
+        if not self.tasks:
+            return []
+        saving, cost = self.saving_per_year, self.cost_per_year
+        sure = _confident_share(sum(summary.savings.get(HIGH, 0.0) for summary in self.summaries), saving)
+        return [
+            ("Saving per year on today's tasks", format_estimate(saving), sure),
+            ("Expected cost per year", format_estimate(cost), f"today; {format_estimate(cost - saving)} as planned"),
+        ]
+
+    @property
+    def candidate_figures(self) -> list[Figure]:
+        if not self.candidates:
+            return []
+        saving = self.candidate_saving_per_year
+        sure = sum(row.saving_per_year for each in self.summaries for row in each.new_tasks if row.confidence == HIGH)
+        counted = f"{self.candidates_with_best_age:,} with a best age; {len(self.new_tasks_planned):,} planned"
+        return [
+            ("Saving per year on candidates", format_estimate(saving), _confident_share(sure, saving)),
+            ("Candidates", f"{self.candidates:,}", counted),
+        ]
+
+    @property
+    def _further_saving(self) -> str:
+        if not self.candidates_with_best_age:
+            return ""
+        return (
+            f"New tasks for {pluralise(self.candidates_with_best_age, 'candidate')} would save about "
+            f"{format_estimate(self.candidate_saving_per_year)} against running to failure{self._new_basis}."
+        )
+
+    @property
+    def _task_basis(self) -> str:
+        on_defaults = sum(summary.saving_on_defaults for summary in self.summaries)
+        return _basis(self.saving_per_year, on_defaults, sum(summary.saving_on_orders for summary in self.summaries))
+
+    @property
+    def _new_basis(self) -> str:
+        on_defaults = sum(summary.new_saving_on_defaults for summary in self.summaries)
+        on_orders = sum(summary.new_saving_on_orders for summary in self.summaries)
+        return _basis(self.candidate_saving_per_year, on_defaults, on_orders)
+
+
+def _uses_orders(task: DecidedTask) -> bool:
+    return any(part.orders for part in task.review.revision.parts)
+
+
+def _where(summaries: Sequence[ReviewSummary]) -> str:
+    return f"on line {summaries[0].line}" if len(summaries) == 1 else f"on {pluralise(len(summaries), 'line')}"
+
+
+def _basis(saving: float, on_defaults: float, on_orders: float) -> str:
+    """The end of a sentence, which names the costs that are not the tables' own."""
+    sources = {"the work orders' mean costs": on_orders, "default costs": on_defaults}
+    if not (used := [name for name, amount in sources.items() if amount]):
+        return ""
+    partly = "" if abs(on_defaults) + abs(on_orders) >= _NEARLY_ALL * abs(saving) else "partly "
+    return f", {partly}at {' and '.join(used)}"
+
+
+def _confident_share(sure: float, saving: float) -> str:
+    if saving <= 0:
+        return ""
+    return f"{percent(min(1, sure / saving), 0) if sure > 0 else 'none'} with high confidence"
