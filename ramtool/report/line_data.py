@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 from ramtool.core.errors import InfeasibleError, InputError
 from ramtool.core.progress import Progress
+from ramtool.presentation.review.savings import LineSavings, Savings
 from ramtool.services.project import Project, ResultKind
 from ramtool.services.review.decisions import DecidedTask, decided_tasks
 from ramtool.services.review.reviewing import Review, current_review
@@ -28,12 +30,12 @@ class LineReportData:
     # The report is on this line only.
     alone: bool
     review: Review
-    # The greatest saving first.
+    # Today's and the proposed ones, the greatest saving first.
     tasks: list[DecidedTask]
     draft: ScheduleDraft | None = None
     comparison: Comparison | None = None
     spares: Spares | None = None
-    grouping: StopPlanResult | None = None
+    stop_plan: StopPlanResult | None = None
     # Why a plan could not be made, by the name of its kind of result.
     failures: dict[str, str] = field(default_factory=dict)
 
@@ -41,19 +43,22 @@ class LineReportData:
     def line(self) -> str:
         return self.review.line
 
-    @property
-    def saving_per_year(self) -> float:
-        """At the intervals in force, the analyst's decisions included."""
-        return sum(task.saving_per_year for task in self.tasks)
+    @cached_property
+    def line_savings(self) -> LineSavings:
+        return LineSavings.of(self.review, self.tasks)
 
     @property
-    def changed(self) -> list[DecidedTask]:
-        return [task for task in self.tasks if task.interval != task.review.revision.current]
+    def savings(self) -> Savings:
+        return Savings((self.line_savings,))
 
     @property
-    def overruled(self) -> bool:
-        """A decision departs from the review."""
-        return any(task.interval != task.review.revision.interval for task in self.tasks)
+    def grouping(self) -> StopPlanResult | None:
+        return self.stop_plan
+
+
+def has_work(tasks: list[DecidedTask]) -> bool:
+    """There is something to plan: a task of today, or a proposed one that the analyst has put into the plan."""
+    return any(not task.review.proposed or task.interval is not None for task in tasks)
 
 
 def current_draft(project: Project, line: str, time_limit: float | None, progress: Progress) -> ScheduleDraft:
@@ -63,9 +68,9 @@ def current_draft(project: Project, line: str, time_limit: float | None, progres
 
 
 def current_stops(project: Project, line: str, time_limit: float | None, progress: Progress) -> StopPlanResult:
-    grouping = current_stop_plan(project, line, time_limit=time_limit, progress=progress)
+    stop_plan = current_stop_plan(project, line, time_limit=time_limit, progress=progress)
     progress.check()
-    return grouping
+    return stop_plan
 
 
 def line_report_data(
@@ -77,7 +82,7 @@ def line_report_data(
     failures: dict[str, str] = {}
 
     def attempt(kind: ResultKind[Any], fetch: Callable[..., T], share: Progress) -> T | None:
-        if not (tasks and (plan or project.current_result(kind, line))):
+        if not (has_work(tasks) and (plan or project.current_result(kind, line))):
             return None
         try:
             return fetch(project, line, time_limit, share)
@@ -87,7 +92,7 @@ def line_report_data(
 
     draft = attempt(SCHEDULE, current_draft, progress.part(0.2, 0.55))
     spares = spares_of(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
-    grouping = attempt(STOPS, current_stops, progress.part(0.65, 1))
+    stop_plan = attempt(STOPS, current_stops, progress.part(0.65, 1))
     return LineReportData(
-        project, plan, review, tasks, draft, project.current_result(COMPARISON, line), spares, grouping, failures
+        project, plan, review, tasks, draft, project.current_result(COMPARISON, line), spares, stop_plan, failures
     )

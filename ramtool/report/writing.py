@@ -42,6 +42,19 @@ def write_report(
 
     For one line, plans that are missing or out of date are made first, each within `time_limit` seconds. A report on
     all lines shows the plans that are up to date, and makes none.
+
+    Args:
+        project: The open project. It is analysed and reviewed first if need be.
+        path: The file to write, whose suffix says which deliverable it is. It is replaced only once it is whole.
+        line: The line to report on. None is all lines, except for a calendar, which needs the project's only line.
+        time_limit: Seconds for each plan that has to be made. None takes the project's settings.
+        progress: Receives the steps, and can cancel.
+
+    Returns:
+        None.
+
+    Raises:
+        InputError: The suffix or the line is unknown, or the file cannot be written.
     """
     if time_limit is not None:
         check_time_limit(time_limit)
@@ -55,9 +68,9 @@ def write_report(
         elif suffix == ".ics":
             draft.write_bytes(calendar_bytes(project.path.stem, current_stops(project, lines[0], time_limit, progress)))
         else:
-            facts = _gather(project, lines, time_limit, progress.part(0, 0.85))
+            data = _gather(project, lines, time_limit, progress.part(0, 0.85))
             progress.report("Setting the pages", 0.85)
-            document = _document(project, "Maintenance review", lines, list(_sections(project, facts)))
+            document = _document(project, "Maintenance review", lines, list(_sections(project, data)))
             _DOCUMENTS[suffix](document, draft, progress.part(0.9, 1))
 
 
@@ -70,15 +83,31 @@ def write_work_lists(
     time_limit: float | None = None,
     progress: Progress = SILENT,
 ) -> None:
-    """Write a page to print (.pdf, .html) for each bucket of the "schedule", or for each of the "stops"."""
+    """Write a page to print (.pdf, .html) for each bucket of the "schedule", or for each of the "stops".
+
+    Args:
+        project: The open project. The plan is made first if it is missing or out of date.
+        path: The file to write.
+        line: The line; None is the project's only one.
+        plan: "schedule" or "stops".
+        time_limit: Seconds for making the plan. None takes the project's setting.
+        progress: Receives the steps, and can cancel.
+
+    Returns:
+        None.
+
+    Raises:
+        InputError: The suffix, the line or the plan is unknown, or the plan has no work.
+        InfeasibleError: No plan can be made.
+    """
     project.use_currency()
     suffix, line = _suffix(path, list(_PAGES)), pick_line(project.fleet(), line)
     with replacing(path) as draft:
         if plan == "schedule":
             sections = list(work_lists.bucket_lists(current_draft(project, line, time_limit, progress.part(0, 0.9))))
         elif plan == "stops":
-            grouping = current_stops(project, line, time_limit, progress.part(0, 0.9))
-            sections = list(work_lists.stop_lists(grouping, current_review(project, line)))
+            stop_plan = current_stops(project, line, time_limit, progress.part(0, 0.9))
+            sections = list(work_lists.stop_lists(stop_plan, current_review(project, line)))
         else:
             raise InputError(f"Work lists are of the schedule or of the stops, not of {plan!r}.")
         if not sections:
@@ -111,8 +140,8 @@ def _document(project: Project, title: str, lines: Sequence[str], sections: Sequ
 def _sections(project: Project, lines: Sequence[LineReportData]) -> Iterator[Section]:
     alone, analysis = len(lines) == 1, current_analysis(project)
     yield summary.summary(lines)
-    for facts in (facts for facts in lines if facts.tasks):
-        own = (chapter(facts) for chapter in report_chapters())
-        yield from (dataclasses.replace(section, line="" if alone else facts.line) for section in own if section)
+    for data in lines:
+        own = (chapter(data) for chapter in report_chapters())
+        yield from (dataclasses.replace(section, line="" if alone else data.line) for section in own if section)
     yield lives.lives(analysis, project.fleet(), lines)
-    yield assumptions.basis(project, analysis, lines)
+    yield assumptions.assumptions(project, analysis, lines)

@@ -11,7 +11,8 @@ from ramtool.core.formatting import format_estimate, percent, pluralise
 from ramtool.policies.revision import HIGH
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask, decided_tasks, interval_decisions
-from ramtool.services.review.results import REVIEW, Review, ReviewSummary, TaskChange, summarise
+from ramtool.services.review.results import REVIEW, Review, ReviewSummary, TaskChange
+from ramtool.services.review.summary import summarise
 
 # From this share on, a saving is said to rest on something without a "partly".
 _NEARLY_ALL = 0.95

@@ -18,17 +18,21 @@ from ramtool.services.project import Project
 
 _FINDINGS_SHOWN = 40
 _METHODS = (
-    "A replacement makes a part as good as new, and a failure is repaired by replacing the part.",
+    "Only a replacement renews a part, and makes it as good as new. After a repair its age runs on, and an inspection "
+    "or a service changes nothing. The cost of a policy assumes that each failure to come ends in a replacement.",
+    "A part that no task replaces is taken to run to failure today. A proposed task never counts as today's practice.",
     "The lives to come follow the models fitted to the records, under the same operating conditions.",
-    "Replacement times and the review follow Manzini et al. (2022). The constraints of the schedule are a "
-    "reconstruction, because that paper gives only its objective.",
+    "Replacement ages and the review follow Manzini et al. (2022).",
+)
+_PLAN_METHODS = (
+    "The constraints of the schedule are a reconstruction, because Manzini et al. give only its objective.",
     "Stops follow Viveros et al. (2021, 2023): any task stops the whole line, and the tasks of a stop run in parallel.",
     "The schedule and the stops are two separate plans of the same tasks: one within the crews' hours, one for the "
     "least downtime.",
 )
 
 
-def basis(project: Project, analysis: Analysis, lines: Sequence[LineReportData]) -> Section:
+def assumptions(project: Project, analysis: Analysis, lines: Sequence[LineReportData]) -> Section:
     findings = project_findings(project, analysis)
     finding_columns: list[ColumnSpec[Finding]] = [
         ColumnSpec("Severity", lambda finding: finding.severity),
@@ -41,25 +45,26 @@ def basis(project: Project, analysis: Analysis, lines: Sequence[LineReportData])
         ),
         TableSpec("Data findings", finding_columns, findings, limit=_FINDINGS_SHOWN),
         Text("Assumptions", "lead"),
-        *_assumptions(lines),
+        *_notices(lines),
         *(Text(words, "item") for words in _METHODS),
+        *(Text(words, "item") for words in _PLAN_METHODS if any(data.draft or data.stop_plan for data in lines)),
         Text("Settings", "lead"),
         *_settings(project),
     ]
     return Section("Data findings and assumptions", blocks, own_pages=True)
 
 
-def _assumptions(lines: Sequence[LineReportData]) -> Iterator[Text]:
+def _notices(lines: Sequence[LineReportData]) -> Iterator[Text]:
     """Each once, under the result that it concerns, and with its lines."""
     concerned: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for facts in lines:
-        plans = {"Schedule": facts.draft and facts.draft.schedule, "Stops": facts.grouping, "Spares": facts.spares}
+    for data in lines:
+        plans = {"Schedule": data.draft and data.draft.schedule, "Stops": data.stop_plan, "Spares": data.spares}
         # A plan repeats the assumptions of the review that it rests on.
-        topics = dict.fromkeys(notices(facts.review), "Intervals")
+        topics = dict.fromkeys(notices(data.review), "Review")
         for topic, plan in plans.items():
             topics |= {words: topic for words in (plan.notices if plan else ()) if words not in topics}
         for words, topic in topics.items():
-            concerned[topic, words].append(facts.line)
+            concerned[topic, words].append(data.line)
     for (topic, words), names in concerned.items():
         where = "each line" if len(names) == len(lines) else format_list(names)
         yield Text(words, "item", f"{topic}." if len(lines) == 1 else f"{topic} of {where}.")
