@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ramtool.core.formatting import pluralise
 from ramtool.presentation.overview import Overview
-from ramtool.presentation.review.savings import LineSavings
+from ramtool.presentation.review.savings import LineSavings, Savings
 from ramtool.services.project import Project, ResultKind
 from ramtool.services.review.decisions import interval_decisions
 
@@ -61,9 +61,10 @@ def _step(action: str, why: str) -> NextStep:
 def _before_planning(project: Project, here: LineSavings) -> NextStep | None:
     summary, line = here.summary, here.summary.line
     decided = project.decisions(interval_decisions(line))
-    on_defaults = summary.saving_on_defaults + summary.new_saving_on_defaults
-    if not decided and on_defaults > 0 and not _has_failure_costs(project):
-        why = "The saving rests on default costs. Give each part its price and the cost of its failure."
+    judged = Savings((here,)).judged_candidates
+    on_defaults = summary.saving_on_defaults or any(row.rests_on_defaults for row in judged)
+    if on_defaults and not decided and not _has_failure_costs(project):
+        why = "The answers rest on default costs. Give each part the cost of its failure, with lost production."
         return _step(ENTER_COSTS, f"{why} Or decide in Review as it is.")
     if waiting := sum(change.id not in decided for change in summary.changes):
         return _step(

@@ -41,13 +41,15 @@ class LivesSummary:
     never_failed: int
     # Parts with more than one group.
     split: int
+    # Parts whose records hold no life, as when they were only repaired or inspected.
+    without_lives: int
 
     @classmethod
     def of(cls, analysis: Analysis) -> "LivesSummary":
         parts = [part for part in analysis.parts.values() if part.groups]
         patterns = Counter(max(part.groups, key=lambda group: group.failures).pattern for part in parts)
         never_failed, split = sum(not part.failures for part in parts), sum(len(part.groups) > 1 for part in parts)
-        return cls(len(parts), dict(patterns), never_failed, split)
+        return cls(len(parts), dict(patterns), never_failed, split, len(analysis.parts) - len(parts))
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,10 @@ class Overview:
     @property
     def figures(self) -> list[Figure]:
         counts, savings = self.counts, self.savings
-        installations, positions = pluralise(counts.installations, "installation"), pluralise(counts.positions, "position")
+        installations, positions = (
+            pluralise(counts.installations, "installation"),
+            pluralise(counts.positions, "position"),
+        )
         lines = ("Lines", f"{counts.lines:,}", f"{installations}, {pluralise(counts.tasks, 'task')}")
         parts = ("Parts", f"{counts.parts:,}", f"in {positions}" if counts.positions else "")
         events = ("Events", f"{counts.events:,}", "failures and planned work")
@@ -96,15 +101,10 @@ class Overview:
 
     @property
     def notices(self) -> list[str]:
-        lines = Counter(text for summary in self.summaries for text in summary.assumptions)
-        found = [
-            text if lines[text] > 1 or len(self.summaries) == 1 else f"Line {summary.line}: {text}"
-            for summary in self.summaries
-            for text in summary.assumptions
-        ]
+        found = self.savings.assumptions
         if self.summaries and self.unreviewed:
             found.insert(0, f"These figures leave out {pluralise(self.unreviewed, 'line')} not yet reviewed.")
-        return list(dict.fromkeys(found))
+        return found
 
     @property
     def findings_sentence(self) -> str:
@@ -119,11 +119,16 @@ class Overview:
     @property
     def lives_sentences(self) -> list[str]:
         """What the records say of the parts."""
-        if not (lives := self.lives) or not lives.parts:
+        if not (lives := self.lives):
             return []
         never = f" ({lives.never_failed:,} with no failure)" if lives.never_failed else ""
         kinds = [f"{amount:,} {words}" for name, words in _PATTERNS.items() if (amount := lives.patterns.get(name))]
-        found = [f"Of {pluralise(lives.parts, 'part')}: {format_list(kinds)}{never}."]
+        found = [f"Of {pluralise(lives.parts, 'part')} with lives: {format_list(kinds)}{never}."] if kinds else []
+        if lives.without_lives:
+            found.append(
+                f"The records give no life for {pluralise(lives.without_lives, 'part')}: only a replacement, or the "
+                "commissioning date, starts one."
+            )
         if lives.split:
             found.append(
                 f"The life of {pluralise(lives.split, 'part')} depends on where it is fitted or how it is used."

@@ -122,7 +122,10 @@ def made_up_orders(path):
     """On three pumps a seal wears out after about 100 days, and is inspected in between. A fuse blows at random."""
     draw, rows = random.Random(1), []
     for serial in ("P1", "P2", "P3"):
-        for part, life, cost in (("Seal", lambda: draw.gauss(100, 10), 2000), ("Fuse", lambda: draw.expovariate(1 / 90), 50)):
+        for part, life, cost in (
+            ("Seal", lambda: draw.gauss(100, 10), 2000),
+            ("Fuse", lambda: draw.expovariate(1 / 90), 50),
+        ):
             day = 0
             while (day := day + math.ceil(life())) < 1500:
                 rows.append((day, serial, part, "corrective", "replace", cost))

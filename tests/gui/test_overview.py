@@ -1,7 +1,9 @@
 from PySide6.QtCore import Qt
 
+from ramtool.core.formatting import format_estimate
 from ramtool.services.importing.files import import_files
 from ramtool.services.review.parts import PartCosts, set_part_costs
+from ramtool.services.review.results import REVIEW
 from ramtool.services.review.settings import CostSettings
 from tests.services.review_fleets import event, failures, fill
 
@@ -48,15 +50,37 @@ def test_the_next_step_leads_from_an_empty_project_to_the_review(empty_ui):
     assert empty_ui.window.page_name == "review"
 
 
-def test_from_bare_records_the_steps_are_tasks_then_costs_then_the_review(empty_ui, tmp_path):
-    (tmp_path / "log.csv").write_text("date,serial,part\n" + "".join(f"2024-{m:02}-13,S,P\n" for m in (1, 3, 4, 7, 9)))
-    empty_ui.session.edit(lambda project: import_files(project, tmp_path / "log.csv"))
-    empty_ui.settle()
-    empty_ui.click("Add the tasks")
-    empty_ui.click("Draft them from the records")
-    empty_ui.page("overview")
-    empty_ui.click("Enter the costs")
-    assert empty_ui.window.page_name == "data"
-    assert empty_ui.window.page.tabs.tabText(empty_ui.window.page.tabs.currentIndex()) == "Parts"
-    empty_ui.session.edit(lambda project: set_part_costs(project, "P", PartCosts(100, 900)))
-    assert empty_ui.page("overview").step_button.text() == "Analyse and review"
+def test_from_bare_records_the_steps_lead_to_the_costs_and_the_candidates_and_draft_no_task(empty_ui, tmp_path):
+    ui, months = empty_ui, ((year, month) for year in (2021, 2022, 2023) for month in (1, 4, 7, 10))
+    rows = "".join(f"{year}-{month:02}-{10 + month},S2,P\n" for year, month in months)
+    (tmp_path / "log.csv").write_text(f"date,serial,part\n2021-01-13,S1,Q\n{rows}")
+    ui.session.edit(lambda project: import_files(project, tmp_path / "log.csv"))
+    page = ui.page("overview")
+    ui.session.set_line("S2")
+    ui.click("Analyse and review", within=page)
+    assert page.headline.text().endswith("against running to failure, at default costs.")
+    assert page.tiles.tiles[0].remark == "none with high confidence"
+    ui.click("Enter the costs")
+    assert ui.window.page.tabs.tabText(ui.window.page.tabs.currentIndex()) == "Parts"
+    ui.session.edit(lambda project: set_part_costs(project, "P", PartCosts(100, 900)))
+    ui.session.set_line("S1")
+    ui.page("overview")
+    ui.click("Update the review")
+    ui.click("Decide on the candidates")
+    assert (ui.window.page_name, ui.session.line, ui.project.fleet().tasks) == ("review", "S2", {})
+    ui.click("Accept")
+    assert ui.page("overview").step_button.text() == "Schedule the tasks"
+
+
+def test_beside_todays_tasks_the_candidates_are_stated_apart_and_can_be_ranked(empty_ui):
+    ui, positions = empty_ui, [{"machine": "M", "position": name, "part": "belt"} for name in ("Drive/Belt", "Fan")]
+    events = [*failures(), *(each | {"position": "Fan"} for each in failures())]
+    ui.session.edit(lambda project: fill(project, bom=positions, events=events))
+    ui.trigger("analyse")
+    page, review = ui.page("overview"), ui.project.result(REVIEW, "L").value
+    tasks, candidates = page.headline.text().split(". ")
+    assert format_estimate(review.tasks[0].revised_saving_per_year) in tasks
+    assert f"{format_estimate(review.candidates[0].saving_per_year)} against running to failure" in candidates
+    page.subject.setCurrentText("Candidates")
+    ui.click("Open in Review")
+    assert ui.window.page.tabs.pane("Candidates").table.current().id == "A/Fan/belt"

@@ -1,11 +1,18 @@
+import csv
+import json
+
+import openpyxl
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QDialog, QPushButton
 
+from ramtool.cli.main import main
+from ramtool.core.formatting import format_estimate, format_whole
+from ramtool.report.writing import write_report
 from ramtool.services.analysis import ANALYSIS
 from ramtool.services.line import planning_line
 from ramtool.services.review.settings import CostSettings
-from tests.services.review_fleets import event, fill
+from tests.services.review_fleets import event, failures, fill, installation
 
 
 @pytest.fixture
@@ -98,7 +105,7 @@ def test_the_evidence_tabs(tiny_ui, page):
     parts = page.tabs.pane("Parts")
     positions = len(parts.table.rows)
     parts.table.choose(lambda at: at.part.part == "BLT-101")
-    assert len(parts.policies.rows) == 6 and "against today" in parts.verdict.text()
+    assert len(parts.rules.rows) == 6 and "against today" in parts.verdict.text()
     parts.view.setCurrentText("Parts to drop")
     assert {at.part.pattern for at in parts.table.rows} <= {"early", "random"} and parts.table.rows
     tiny_ui.click_tab("Risk")
@@ -122,6 +129,111 @@ def test_from_nothing_to_a_review_of_one_record(empty_ui):
     empty_ui.settle()
     empty_ui.click("Analyse and review", within=page)
     assert "no reason to change" in page.headline.text()
-    for title in ("Parts", "Risk", "Deviations", "Five answers", "Tasks"):
+    for title in ("Candidates", "Parts", "Risk", "Deviations", "Five answers", "Tasks"):
         empty_ui.click_tab(title)
     assert "failed only once" in page.tabs.pane("Tasks").detail.reason.text() and not empty_ui.error
+
+
+def cell(table, row, title):
+    return table.model().index(row, table.header().index(title)).data()
+
+
+def test_a_decided_task_has_one_saving_on_the_pages_in_the_command_the_report_and_the_csv(
+    tiny_ui, page, tmp_path, capsys
+):
+    ui, table = tiny_ui, page.tabs.pane("Tasks").table
+    ui.click_cell(table, 0)
+    ui.click("Reject")
+    ui.type_in_cell(table, 1, table.header().index("Planned (h)"), "600")
+    assert main(["review", str(ui.project.path), "--line", "L01", "--json"]) == 0
+    command = json.loads(capsys.readouterr().out)
+    for name in ("intervals.csv", "results.xlsx"):
+        write_report(ui.project, tmp_path / name)
+    listed = list(csv.DictReader((tmp_path / "intervals.csv").read_text("utf-8-sig").splitlines()))
+    book = openpyxl.load_workbook(tmp_path / "results.xlsx")
+    header, *rows = book["Intervals"].values
+    sheet = [dict(zip(header, row, strict=True)) for row in rows]
+
+    rejected, edited = (row.review for row in table.rows[:2])
+    expected = [0, (edited.revision.current_rate - edited.revision.curve.at(600)) * edited.hours_per_year]
+    for number, (task, saving) in enumerate(zip((rejected, edited), expected, strict=True)):
+        (in_json,), (in_csv,) = (
+            [row for row in rows if (row["serial"], row["task"]) == (task.serial, task.task)]
+            for rows in (command["tasks"], listed)
+        )
+        (in_sheet,) = (row for row in sheet if (row["Serial"], row["Task"]) == (task.serial, task.task))
+        found = in_json["saving_per_year"], float(in_csv["saving_per_year"]), in_sheet["Saving (EUR/year)"]
+        assert found == pytest.approx((saving,) * 3, abs=0.01)
+        assert cell(table, number, "Saving (EUR/year)") == format_whole(saving)
+        assert in_json["revised_saving_per_year"] == pytest.approx(in_sheet["Saving if revised (EUR/year)"])
+        assert cell(table, number, "Saving if revised (EUR/year)") == format_whole(in_json["revised_saving_per_year"])
+        assert in_json["revised_saving_per_year"] > saving + 50
+
+    assert command["saving_per_year"] == pytest.approx(sum(row["saving_per_year"] for row in command["tasks"]))
+    assert f"decisions, save about {format_estimate(command['saving_per_year'])} a year" in page.headline.text()
+    fleet = ui.page("overview").headline.text()
+    assert format_estimate(sum(float(row["saving_per_year"]) for row in listed)) in fleet
+    assert ("Summary", fleet) in book["Notes"].values
+
+
+@pytest.fixture
+def candidates(empty_ui):
+    """The Candidates tab of a line with no tasks: a belt that wears out on A and B, and a fuse that never failed."""
+    parts = [{"part": "belt", "description": "V-belt", "unit_cost": 80, "failure_cost": 900}, {"part": "fuse"}]
+    bom = [
+        {"machine": "M", "position": "Drive/Belt", "part": "belt"},
+        {"machine": "M", "position": "Box", "part": "fuse"},
+    ]
+    tables = {
+        "installations": map(installation, "AB"),
+        "events": failures() + failures("B"),
+        "parts": parts,
+        "bom": bom,
+    }
+    empty_ui.session.edit(lambda project: fill(project, tasks=[], task_parts=[], **tables))
+    empty_ui.trigger("analyse")
+    return empty_ui.page("review").tabs.current
+
+
+def planned(ui):
+    return {task.id: task.interval for task in planning_line(ui.project, "L").scheduled}
+
+
+def test_accepting_a_candidate_keeps_its_row_and_the_headline_and_is_one_undo_step(empty_ui, candidates):
+    ui, page, table = empty_ui, empty_ui.window.page, candidates.table
+    before, (first, *_) = page.headline.text(), table.rows
+    assert before.startswith("Planned replacement of 2 of the 4 candidates on line L")
+    assert (cell(table, 0, "Description"), cell(table, 3, "Best age (h)")) == ("V-belt", "–")
+    assert {"UEC", "Best age", "Run to failure"} <= {entry[0] for entry in candidates.plot.legend.entries}
+    assert not candidates.next_steps.isVisible()
+
+    ui.click("Accept")
+    assert not page.stale_banner.isVisible() and candidates.next_steps.isVisible()
+    assert [(row.subject.serial, row.status) for row in table.rows[:2]] == [("A", "accepted"), ("B", "undecided")]
+    assert planned(ui) == {table.current().id: first.revision.interval}
+    saving = format_estimate(first.best_saving_per_year)
+    assert page.headline.text() == (
+        f"{before} The 1 proposed task in the plan saves about {saving} a year against running to failure."
+    )
+    assert page.tabs.pane("Tasks").table.rows == []
+
+    ui.trigger("undo")
+    assert (page.headline.text(), page.stale_banner.isVisible(), ui.project.fleet().tasks) == (before, False, {})
+    ui.trigger("redo")
+    assert table.rows[0].status == "accepted" and not page.stale_banner.isVisible()
+
+
+def test_typing_an_interval_plans_a_candidate_and_withdrawing_takes_it_out(empty_ui, candidates):
+    ui, table = empty_ui, candidates.table
+    column = table.header().index("Planned (h)")
+    ui.type_in_cell(table, 3, column, "soon")
+    assert "'soon' is not an interval" in ui.error and not ui.project.fleet().tasks
+    assert not any(each.isEnabled() for each in candidates.findChildren(QPushButton) if each.text() == "Accept")
+    ui.type_in_cell(table, 3, column, "5,000")
+    assert table.current().part.part == "fuse" and planned(ui) == {table.current().id: 5000}
+    assert "cannot be costed" in candidates.facts.text() and "cannot be costed" in ui.window.page.headline.text()
+    ui.click("Withdraw")
+    assert planned(ui) == {} and not candidates.next_steps.isVisible()
+
+    ui.type_in_cell(table, 0, table.header().index("Planned (h)"), "20")
+    assert "a year more than running to failure" in ui.window.page.headline.text()

@@ -47,7 +47,7 @@ def scheduled_costs(project: Project, line: str) -> tuple[float, float] | None:
 
 def five_answers(review: Review, scheduled: tuple[float, float] | None = None) -> tuple[Answer, ...]:
     """`scheduled` is the cost of the line's schedule with today's and with the revised intervals, if known."""
-    review = replace(review, tasks=tuple(task for task in review.tasks if not task.proposed))
+    review = replace(review, tasks=tuple(review.todays_tasks))
     fitted = [(current, part) for current, part in positions(task.revision for task in review.tasks) if part.life]
     return (
         Answer("Are lives normal?", *_normal([part for _, part in fitted])),

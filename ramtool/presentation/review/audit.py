@@ -11,7 +11,7 @@ from ramtool.policies import interval_audit
 from ramtool.policies.interval_audit import PositionCounts
 from ramtool.policies.revision import RISK_LEVELS
 from ramtool.presentation.charts import Chart, Series
-from ramtool.presentation.review.columns import columns_through
+from ramtool.presentation.review.columns import ON_FAILURE, columns_through
 from ramtool.presentation.review.cost_curves import TODAY_COLOUR
 from ramtool.presentation.review.positions import POSITION_COLUMNS
 from ramtool.presentation.tables import NUMBER, SHARE, ColumnSpec, TableSpec, pick_columns
@@ -34,6 +34,8 @@ class Classification:
     title: str
     measure: str
     counts: PositionCounts
+    # The values that divide the classes, which the chart writes between its bars.
+    edges: Sequence[str]
 
     @property
     def rows(self) -> list[ClassRow]:
@@ -59,20 +61,27 @@ class Classification:
             return f"{name}: {pluralise(amount, 'position')}, {percent(share)}"
 
         title = f"{self.title} ({self.remark})" if self.remark else self.title
-        series, ticks = [Series("bars", places, self.counts.counts, BLUE, width=0.7)], enumerate(self.counts.labels)
-        return Chart(title, self.measure, "Positions", series, (-0.5, len(places) - 0.5), None, list(ticks), readout)
+        ticks = [(place + 0.5, edge) for place, edge in enumerate(self.edges)]
+        # A class past the open-ended one holds the positions that should run to failure.
+        ticks += [(place, ON_FAILURE) for place in places[len(self.edges) + 1 :]]
+        series, span = [Series("bars", places, self.counts.counts, BLUE, width=0.9)], (-0.5, len(places) - 0.5)
+        return Chart(title, self.measure, "Positions", series, span, x_ticks=ticks, readout=readout)
 
 
-def classifications(review: Review, class_width: float = interval_audit.CLASS_WIDTH) -> tuple[Classification, Classification, Classification]:
+def classifications(
+    review: Review, class_width: float = interval_audit.CLASS_WIDTH
+) -> tuple[Classification, Classification, Classification]:
     """By reliability at today's interval, by best age and by MTTF."""
-    revisions = [task.revision for task in review.tasks if task.revision.current is not None]
+    revisions = [task.revision for task in review.todays_tasks]
     risks = interval_audit.risk_at_replacement(revisions)
     optima = interval_audit.optimum_deviations(revisions, class_width)
     means = interval_audit.mean_life_deviations(revisions, class_width)
+    each_side = len(means.labels) // 2 - 1
+    edges = [number(class_width * step, 6) for step in range(-each_side, each_side + 1)]
     return (
-        Classification("risk_at_replacement", "Reliability at today's interval", "Reliability", risks),
-        Classification("optimum_deviations", "Best age less today's interval", _DIFFERENCE, optima),
-        Classification("mean_life_deviations", "MTTF less today's interval", _DIFFERENCE, means),
+        Classification("risk_at_replacement", "Reliability at today's interval", "Reliability", risks, _RISKS),
+        Classification("optimum_deviations", "Best age less today's interval", _DIFFERENCE, optima, edges),
+        Classification("mean_life_deviations", "MTTF less today's interval", _DIFFERENCE, means, edges),
     )
 
 
@@ -123,7 +132,7 @@ def risk_age_chart(positions: Sequence[Position]) -> Chart:
         return "\n".join((at.part.name, *ages, f"{at.task} today: every {hours(at.current)}"))
 
     ticks, span = [(place, at.part.part) for place, at in enumerate(positions)], (-0.6, max(len(places), 1) - 0.4)
-    return Chart("Ages by risk", "", "Age (operating h)", series, span, None, ticks, readout)
+    return Chart("Ages by risk", "", "Age (operating h)", series, span, x_ticks=ticks, readout=readout)
 
 
 def _drawn(age: float) -> float:

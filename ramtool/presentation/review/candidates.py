@@ -90,8 +90,8 @@ def _best_age(row: CandidateRow) -> float | str | None:
     return row.revision.interval or (None if row.revision.confidence == TOO_LITTLE_DATA else ON_FAILURE)
 
 
-def _failure_cost_per_year(row: CandidateRow) -> float | None:
-    return None if row.revision.confidence == TOO_LITTLE_DATA else row.cost_per_year
+def _if_judged(row: CandidateRow, amount: float) -> float | None:
+    return None if row.revision.confidence == TOO_LITTLE_DATA else amount
 
 
 def _of_part(key: str, width: float) -> ColumnSpec[CandidateRow]:
@@ -122,7 +122,7 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
     _of_part("pattern", 0),
     _of_part("mean_life", 0),
     _of_part("preventive_cost", 0),
-    _of_part("failure_cost", 1),
+    _of_part("failure_cost", 1.3),
     ColumnSpec(
         "Costs from",
         lambda row: cost_source(row.part) if row.part else "",
@@ -133,7 +133,7 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
     ),
     ColumnSpec(
         "Cost today\n(¤/year)",
-        _failure_cost_per_year,
+        lambda row: _if_judged(row, row.cost_per_year),
         WHOLE,
         1.3,
         "cost_per_year",
@@ -150,7 +150,7 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
     ColumnSpec(BOUNDS_TITLE, lambda row: format_interval_range(row.revision.bounds), FIGURE, 0, "range"),
     ColumnSpec(
         "Saving at best\nage (¤/year)",
-        lambda row: row.best_saving_per_year,
+        lambda row: _if_judged(row, row.best_saving_per_year),
         WHOLE,
         1.4,
         "best_saving_per_year",

@@ -71,13 +71,17 @@ PART_COLUMNS: list[ColumnSpec[PartOutcome]] = [
     ),
     ColumnSpec(BOUNDS_TITLE, lambda part: format_interval_range(part.optimum_bounds), FIGURE, key="best_age_bounds"),
     ColumnSpec(
-        "Cp (¤)",
+        "Planned cost\nCp (¤)",
         lambda part: part.costs.preventive_cost,
         MONEY,
         key="preventive_cost",
         help="The whole cost of one planned replacement.",
     ),
     ColumnSpec(
-        "Cf (¤)", lambda part: part.costs.failure_cost, MONEY, key="failure_cost", help="The whole cost of one failure."
+        "Failure cost\nCf (¤)",
+        lambda part: part.costs.failure_cost,
+        MONEY,
+        key="failure_cost",
+        help="The whole cost of one failure.",
     ),
 ]

@@ -23,6 +23,8 @@ _BELOW, _ABOVE, _ABOVE_WITH_NO_OPTIMUM = 20, 1.7, 4
 # The cost soars at short intervals, so the top of the chart is set by the dearest interval marked. It takes in the
 # cost of running to failure unless that is several times dearer.
 _HEADROOM, _HEADROOM_OF_FAILURE, _MOST_HEADROOM = 1.35, 1.12, 3
+# With no interval marked, the chart takes in the curve from this share of its span on.
+_LEAST_SHOWN = 0.2
 
 
 def revision_chart(
@@ -81,7 +83,9 @@ def _ages(marked: Iterable[float | None], has_optimum: bool, oldest: float) -> n
 def _curve(ages: np.ndarray, rates: np.ndarray, near: tuple[float, float] | None) -> list[Series]:
     series = [Series("line", ages.tolist(), rates.tolist(), BLUE, "UEC")]
     if near and near[0] < (end := float(ages[-1])):
-        series.append(Series("span", (near[0], min(near[1], end)), (), BEST_COLOUR, f"Within {percent(NEAR_OPTIMAL, 0)}"))
+        series.append(
+            Series("span", (near[0], min(near[1], end)), (), BEST_COLOUR, f"Within {percent(NEAR_OPTIMAL, 0)}")
+        )
     return series
 
 
@@ -99,5 +103,7 @@ def _chart(
     def readout(age: float, _: float) -> str:
         return f"Every {hours(age)}: {money_rate(rate(age))} an hour" if age > 0 else ""
 
+    if not any(each.kind == "points" for each in series):
+        dearest = max(dearest, rate(_LEAST_SHOWN * float(ages[-1])))
     top = max(_HEADROOM * dearest, min(_HEADROOM_OF_FAILURE * unplanned, _MOST_HEADROOM * dearest))
     return Chart(title, X_TITLE, Y_TITLE, series, (0, float(ages[-1])), top or 1.0, readout=readout)

@@ -122,8 +122,8 @@ _CHANGE_COLUMNS: list[ColumnSpec[FleetChange[TaskChange]]] = [
     _CONFIDENCE,
 ]
 _CANDIDATE_COLUMNS: list[ColumnSpec[FleetChange[NewTask]]] = [
-    _merged_column(CANDIDATE_COLUMNS, "part", _part, width=2.6, stretch=True),
-    _merged_column(CANDIDATE_COLUMNS, "position", lambda row: _shortened(row.first.position)),
+    _merged_column(CANDIDATE_COLUMNS, "part", _part, width=2.6),
+    _merged_column(CANDIDATE_COLUMNS, "position", lambda row: _shortened(row.first.position), stretch=False),
     _ON,
     _merged_column(CANDIDATE_COLUMNS, "cost_per_year", _cost_per_year),
     _merged_column(
@@ -133,9 +133,8 @@ _CANDIDATE_COLUMNS: list[ColumnSpec[FleetChange[NewTask]]] = [
         style=FIGURE,
         width=1.4,
     ),
-    _merged_column(CANDIDATE_COLUMNS, "best_saving_per_year", lambda row: row.saving_per_year),
+    _merged_column(CANDIDATE_COLUMNS, "best_saving_per_year", lambda row: _cost_per_year(row) and row.saving_per_year),
     _CONFIDENCE,
-    _merged_column(CANDIDATE_COLUMNS, "cost_source", lambda row: row.first.cost_source),
 ]
 
 
@@ -170,7 +169,9 @@ def saving_by_line(summaries: Iterable[ReviewSummary], *, of_candidates: bool) -
     which = f", best {len(best)} of {len(totals):,}" if len(best) < len(totals) else ""
     margin = max(0.6, (5 - len(best)) / 2)
     span, ticks = (-margin, len(best) - 1 + margin), list(enumerate(best))
-    return Chart(f"Saving by line and confidence{which}", "", _SAVING_AXIS, series, span, None, ticks, readout)
+    return Chart(
+        f"Saving by line and confidence{which}", "", _SAVING_AXIS, series, span, x_ticks=ticks, readout=readout
+    )
 
 
 def cumulative_saving(summaries: Iterable[ReviewSummary]) -> Chart | None:

@@ -4,14 +4,15 @@ The savings of today's tasks are against today's intervals. Those of candidates 
 to failure, and the two are never added up.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ramtool.core.formatting import format_estimate, percent, pluralise
-from ramtool.policies.revision import HIGH
+from ramtool.policies.revision import HIGH, TOO_LITTLE_DATA
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask, decided_tasks, interval_decisions
-from ramtool.services.review.results import REVIEW, Review, ReviewSummary, TaskChange
+from ramtool.services.review.results import REVIEW, NewTask, Review, ReviewSummary, TaskChange
 from ramtool.services.review.summary import summarise
 
 # From this share on, a saving is said to rest on something without a "partly".
@@ -45,7 +46,7 @@ class LineSavings:
             savings=by_confidence,
             changes=tuple(TaskChange.of(review.line, t.review, t.interval, t.saving_per_year) for t in changed),
             saving_on_defaults=sum(task.saving_per_year for task in changed if task.review.revision.rests_on_defaults),
-            saving_on_orders=sum(task.saving_per_year for task in changed if _uses_orders(task)),
+            saving_on_orders=sum(task.saving_per_year for task in changed if task.review.revision.rests_on_orders),
         )
         return cls(
             summary,
@@ -101,8 +102,12 @@ class Savings:
         return sum(summary.candidates + summary.proposed for summary in self.summaries)
 
     @property
+    def judged_candidates(self) -> list[NewTask]:
+        return [row for summary in self.summaries for row in summary.new_tasks if row.confidence != TOO_LITTLE_DATA]
+
+    @property
     def candidates_with_best_age(self) -> int:
-        return sum(each.revised is not None for summary in self.summaries for each in summary.new_tasks)
+        return sum(row.revised is not None for summary in self.summaries for row in summary.new_tasks)
 
     @property
     def candidate_saving_per_year(self) -> float:
@@ -111,6 +116,20 @@ class Savings:
     @property
     def new_tasks_planned(self) -> list[DecidedTask]:
         return [task for line in self.lines for task in line.new_tasks_planned]
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Each once. They count a line's own parts and installations, so among several lines each says where."""
+        concerned = defaultdict(list)
+        for summary in self.summaries:
+            for text in summary.assumptions:
+                concerned[text].append(summary.line)
+        if len(self.lines) == 1:
+            return list(concerned)
+        return [
+            f"Line {lines[0]}: {text}" if len(lines) == 1 else f"On each of {len(lines):,} lines: {text}"
+            for text, lines in concerned.items()
+        ]
 
     @property
     def headline(self) -> str:
@@ -136,9 +155,23 @@ class Savings:
     def candidate_sentence(self) -> str:
         where, candidates = _where(self.summaries), pluralise(self.candidates, "candidate")
         if not self.candidates:
-            return f"There is no part {where} that no task replaces." if self.tasks else f"No part is on record {where}."
+            return (
+                f"There is no part {where} that no task replaces." if self.tasks else f"No part is on record {where}."
+            )
+        if not (judged := self.judged_candidates):
+            return f"There is too little data to give a best age to the {candidates} {where}."
         if not self.candidates_with_best_age:
-            return f"The records show no gain from planned replacement for the {candidates} {where}."
+            on_defaults, on_orders = (
+                sum(row.rests_on_defaults for row in judged),
+                sum(row.rests_on_orders for row in judged),
+            )
+            thin = f"; there is too little data on {self.candidates - len(judged):,} more" * (
+                self.candidates > len(judged)
+            )
+            return (
+                f"Running to failure costs least for {pluralise(len(judged), 'candidate')} {where}"
+                f"{_basis(len(judged), on_defaults, on_orders)}{thin}."
+            )
         return (
             f"Planned replacement of {self.candidates_with_best_age:,} of the {candidates} {where} would save about "
             f"{format_estimate(self.candidate_saving_per_year)} a year against running to failure{self._new_basis}."
@@ -155,11 +188,13 @@ class Savings:
         basis = _basis(
             sum(abs(task.saving_per_year) for task in planned),
             sum(abs(task.saving_per_year) for task in planned if task.review.revision.rests_on_defaults),
-            sum(abs(task.saving_per_year) for task in planned if _uses_orders(task)),
+            sum(abs(task.saving_per_year) for task in planned if task.review.revision.rests_on_orders),
         )
         basis = "" if basis == self._new_basis else basis
         if saving < 0:
-            return f"{subject} cost{ending} about {format_estimate(-saving)} a year more than running to failure{basis}."
+            return (
+                f"{subject} cost{ending} about {format_estimate(-saving)} a year more than running to failure{basis}."
+            )
         return f"{subject} save{ending} about {format_estimate(saving)} a year against running to failure{basis}."
 
     @property
@@ -181,7 +216,11 @@ class Savings:
         sure = sum(row.saving_per_year for each in self.summaries for row in each.new_tasks if row.confidence == HIGH)
         counted = f"{self.candidates_with_best_age:,} with a best age; {len(self.new_tasks_planned):,} planned"
         return [
-            ("Saving per year on candidates", format_estimate(saving), _confident_share(sure, saving)),
+            (
+                "Saving per year on candidates",
+                format_estimate(saving),
+                _confident_share(sure, saving) or "none has a best age",
+            ),
             ("Candidates", f"{self.candidates:,}", counted),
         ]
 
@@ -204,10 +243,6 @@ class Savings:
         on_defaults = sum(summary.new_saving_on_defaults for summary in self.summaries)
         on_orders = sum(summary.new_saving_on_orders for summary in self.summaries)
         return _basis(self.candidate_saving_per_year, on_defaults, on_orders)
-
-
-def _uses_orders(task: DecidedTask) -> bool:
-    return any(part.orders for part in task.review.revision.parts)
 
 
 def _where(summaries: Sequence[ReviewSummary]) -> str:

@@ -24,8 +24,8 @@ def headline(review: Review, tasks: Sequence[DecidedTask] | None = None) -> str:
 def notices(review: Review) -> list[str]:
     """The assumptions behind the figures, and the limits of the data."""
     found = list(review.assumptions)
-    today = [task.revision for task in review.tasks if not task.proposed]
-    new = [task.revision for task in review.tasks if task.proposed] + [each.revision for each in review.candidates]
+    today = [task.revision for task in review.todays_tasks]
+    new = [each.revision for each in (*review.proposed_tasks, *review.candidates)]
     if thin := sum(revision.confidence == TOO_LITTLE_DATA for revision in today):
         found.append(f"There is too little data to revise {pluralise(thin, 'task')}.")
     if thin := sum(revision.confidence == TOO_LITTLE_DATA for revision in new):

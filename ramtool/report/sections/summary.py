@@ -22,7 +22,7 @@ def summary(lines: Sequence[LineReportData]) -> Section:
         blocks.append(Text("No task of today is on record, so every part is taken to run to failure."))
     elif savings.new_tasks_planned:
         blocks.append(Text(savings.proposal_sentence, heading="New tasks."))
-    blocks += [*(_plans(lines[0]) if alone else ()), *_caution(lines), *_rankings(savings, alone)]
+    blocks += [*(_plans(lines[0]) if alone else ()), *_caution(savings), *_rankings(savings, alone)]
     blocks += [
         Text(
             "The figures are estimates from the failure records. Today's tasks count at the intervals that the analyst "
@@ -40,7 +40,11 @@ def _figures(savings: Savings, planned: Sequence[LineReportData]) -> list[Figure
     if not savings.tasks:
         return [*savings.candidate_figures, *downtime]
     decided = sum(line.decided for line in savings.lines)
-    changed = ("Intervals changed", f"{savings.changed:,}", f"of {pluralise(savings.tasks, 'task')}; {decided:,} decided")
+    changed = (
+        "Intervals changed",
+        f"{savings.changed:,}",
+        f"of {pluralise(savings.tasks, 'task')}; {decided:,} decided",
+    )
     return [*savings.task_figures, *downtime, changed]
 
 
@@ -91,8 +95,8 @@ def _missing_plans(lines: Sequence[LineReportData], all_lines: int) -> Iterator[
         yield Text(f"A plan is missing or out of date for {which}. A report on one line makes its plans.", "note")
 
 
-def _caution(lines: Sequence[LineReportData]) -> Iterator[Text]:
-    if assumed := list(dict.fromkeys(words for data in lines for words in data.review.assumptions)):
+def _caution(savings: Savings) -> Iterator[Text]:
+    if assumed := savings.assumptions:
         more = " The last section lists the others." if len(assumed) > 1 else ""
         yield Text(assumed[0] + more, heading="These figures rest on assumptions.")
 
@@ -107,7 +111,9 @@ def _by_line(lines: Sequence[LineReportData], savings: Savings) -> TableSpec[Lin
         ColumnSpec("Cost today (¤/year)", lambda data: data.savings.cost_per_year, MONEY, tasks),
         ColumnSpec("Saving (¤/year)", lambda data: data.savings.saving_per_year, MONEY, tasks),
         ColumnSpec("Candidates", lambda data: data.savings.candidates, NUMBER, candidates),
-        ColumnSpec("Saving at best age (¤/year)", lambda data: data.savings.candidate_saving_per_year, MONEY, candidates),
+        ColumnSpec(
+            "Saving at best age (¤/year)", lambda data: data.savings.candidate_saving_per_year, MONEY, candidates
+        ),
         ColumnSpec("Cost of the schedule (¤)", _schedule_cost, MONEY, schedules),
         ColumnSpec("Downtime (h)", lambda data: data.stop_plan and data.stop_plan.indicators.downtime, AMOUNT, stops),
         ColumnSpec("As-is (h)", lambda data: data.stop_plan and data.stop_plan.as_is.downtime, AMOUNT, 0.8 * stops),

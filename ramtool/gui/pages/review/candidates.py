@@ -50,7 +50,11 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         )
         session.jobs.busy_changed.connect(self.enable_buttons)
         self.plot = CostPlot("Cost curve of the candidate")
-        self.title, self.reason, self.facts = ElidedLabel(role="heading"), label(wrap=True), label("", "muted", wrap=True)
+        self.title, self.reason, self.facts = (
+            ElidedLabel(role="heading"),
+            label(wrap=True),
+            label("", "muted", wrap=True),
+        )
         self.facts.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._links = (
             button("Show the fit", self._show_fit, "link", "Open the part in Life analysis."),

@@ -38,3 +38,7 @@ class CostPlot(Plot):
 
     def show_curve(self, chart: Chart | None) -> None:
         self.show_chart(chart or Chart("", X_TITLE, Y_TITLE, (), (0, 1), readout=lambda x, y: ""))
+        for side in ("bottom", "left"):
+            self.set_categories(side, None if chart else ())
+        if chart is None:
+            self.text(0.5, 0.5, "No cost curve", (0.5, 0.5))

@@ -68,7 +68,7 @@ class ReviewPage(Page):
             )
         else:
             review = saved.value
-            self._choose_tabs(any(not task.proposed for task in review.tasks))
+            self._choose_tabs(bool(review.todays_tasks))
             self._review = review
             self.conclude(headline(review, decided_tasks(session.project, review)), notices(review))
             self.show_staleness(saved, lambda: session.trigger("analyse"))
@@ -82,7 +82,7 @@ class ReviewPage(Page):
         """`task` with its `serial`, or a `candidate` by its id."""
         if self._review and "task" in where:
             key = f"{where.get('serial')}/{where['task']}"
-            proposed = any(task.id == key and task.proposed for task in self._review.tasks)
+            proposed = any(task.id == key for task in self._review.proposed_tasks)
             self.tabs.go_to("Candidates" if proposed else "Tasks")
             self.tabs.current.reveal(key)
         elif self._review and "candidate" in where:
@@ -102,7 +102,7 @@ class ReviewPage(Page):
         fleet, state = project.fleet(), project.snapshot("tasks")
         machines = {one.machine for one in fleet.on_line(review.line)}
         proposed = {task.task for task in fleet.tasks.values() if task.proposed and task.machine in machines}
-        if proposed == {task.task for task in review.tasks if task.proposed} or project.read_only:
+        if proposed == {task.task for task in review.proposed_tasks} or project.read_only:
             return
         # Only once, so that Cancel holds.
         if not session.jobs.busy and state != self._tasks_followed:

@@ -16,7 +16,15 @@ from ramtool.presentation.tables import pick_columns
 from ramtool.services.review.decisions import DecidedTask
 
 _COLUMNS = pick_columns(
-    PART_COLUMNS, "part", "description", "quantity", "failures", "pattern", "preventive_cost", "failure_cost", "best_age"
+    PART_COLUMNS,
+    "part",
+    "description",
+    "quantity",
+    "failures",
+    "pattern",
+    "preventive_cost",
+    "failure_cost",
+    "best_age",
 )
 
 

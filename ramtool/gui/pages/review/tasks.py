@@ -65,7 +65,9 @@ class TasksTab(DecisionTab[DecidedTask]):
         tasks = todays_tasks(decisions.decided_tasks(self.session.project, review))
         self.table.placeholder = _NO_MATCH if tasks else _NO_TASKS
         self.progress.setText(decision_count(tasks) if tasks else "")
-        self.show_rows(tasks, _COLUMNS)
+        # The two savings are the same until a decision departs from the review.
+        overruled = any(task.interval != task.review.revision.interval for task in tasks)
+        self.show_rows(tasks, [each for each in _COLUMNS if overruled or each.key != "revised_saving_per_year"])
 
     def searched_text(self, row: DecidedTask) -> str:
         parts = (f"{part.name} {part.position}" for part in row.review.revision.parts)

@@ -1,0 +1,82 @@
+"""The review's sentences and figures, away from the window."""
+
+import pytest
+
+from ramtool.presentation.next_step import next_step
+from ramtool.presentation.overview import overview
+from ramtool.presentation.review.answers import five_answers
+from ramtool.presentation.review.audit import classifications
+from ramtool.presentation.review.rankings import top_changes
+from ramtool.presentation.review.sentences import headline
+from ramtool.services.project import Project
+from ramtool.services.review import decisions
+from ramtool.services.review.reviewing import current_review, review
+from ramtool.services.review.settings import CostSettings
+from tests.services.review_fleets import event, failures, fill, installation, task
+
+NO_TASKS = {"tasks": [], "task_parts": []}
+
+
+@pytest.fixture
+def project(tmp_path):
+    with Project.create(tmp_path / "plant.ramtool") as project:
+        yield project
+
+
+def test_five_answers_carry_the_figures(project):
+    found = review(fill(project, events=failures() + failures("B"), installations=map(installation, "AB")), "L")
+    normal, means, risk, cost, saving = five_answers(found, scheduled=(5000, 1200))
+    assert "Of 1 part group" in normal.figures
+    assert (means.verdict, risk.verdict, cost.verdict) == ("No", "Yes", "No")
+    assert "longer at 100%. The median interval is 2 × the MTTF" in means.figures
+    assert "too long for 2 and too short for 0" in cost.figures
+    assert f"{float(f'{found.saving_per_year:.3g}'):,.0f} a year" in saving.verdict
+    assert "costs 1,200 over its horizon, against 5,000" in saving.figures.replace("about ", "")
+
+
+def test_a_bar_of_the_deviations_stands_between_the_edges_of_its_class(project):
+    """The belt lasts about 1,000 h, and is replaced at 2,000 h."""
+    chart = classifications(review(fill(project, events=failures()), "L"), 400)[2].chart
+    place, ticks = list(chart.series[0].y).index(1), dict(chart.x_ticks)
+    assert (ticks[place - 0.5], ticks[place + 0.5]) == ("-1,200", "-800")
+
+
+@pytest.mark.parametrize(
+    ("part", "cost", "ending"),
+    [
+        ({"unit_cost": 80, "failure_cost": 900, "replace_hours": 1, "repair_hours": 2}, None, "of today's cost."),
+        ({}, None, "of today's cost, at default costs."),
+        ({}, 300, "of today's cost, at the work orders' mean costs and default costs."),
+    ],
+)
+def test_the_headline_names_the_costs_that_are_not_the_tables_own(project, part, cost, ending):
+    events = [each | {"cost": cost} for each in failures()]
+    assert headline(review(fill(project, parts=[{"part": "belt", **part}], events=events), "L")).endswith(ending)
+
+
+def test_no_saving_is_claimed_for_stopping_a_task_that_was_never_done(project):
+    """A belt that fails at random, under a drafted task that replaces it far too often."""
+    events = [event(day) for day in (3, 10, 150, 160, 171, 390, 395, 520, 540, 546, 800, 803, 870, 880, 990)]
+    words = headline(review(fill(project, tasks=[task("T", interval_hours=100, proposed=True)], events=events), "L"))
+    assert words.startswith("Running to failure costs least for 1 candidate on line L") and "save" not in words
+
+
+def test_too_little_data_is_not_taken_for_a_reason_to_run_to_failure(project):
+    words = headline(review(fill(project, events=[event(300)], **NO_TASKS), "L"))
+    assert words == "There is too little data to give a best age to the 1 candidate on line L."
+
+
+def test_overview_adds_up_the_lines_and_leads_on(tiny_project):
+    reviews = [current_review(tiny_project, line) for line in ("L01", "L02")]
+    seen = overview(tiny_project)
+    savings = [[row.revised_saving_per_year for row in each.tasks] for each in reviews]
+    assert seen.savings.saving_per_year == pytest.approx(sum(map(sum, savings)))
+    ranked = [change.saving_per_year for change in top_changes(seen.summaries_of("L02"))]
+    assert ranked == sorted((saving for saving in savings[1] if saving > 0), reverse=True)
+    assert seen.lives.parts == len(tiny_project.fleet().parts) and seen.lives.split >= 1
+    assert any(len(change.lines) == 2 for change in top_changes(seen.summaries))
+    assert next_step(tiny_project, seen, "L01").action == "decide"
+    decisions.accept(tiny_project, reviews[0], [row.id for row in reviews[0].tasks])
+    assert next_step(tiny_project, overview(tiny_project), "L01").action == "schedule"
+    tiny_project.save_settings(CostSettings(unit_cost_factor=2))
+    assert next_step(tiny_project, overview(tiny_project), "L01").action == "analyse"
