@@ -61,7 +61,7 @@ def test_from_bare_records_the_steps_lead_to_the_costs_and_the_candidates_and_dr
     assert page.headline.text().endswith("against running to failure, at default costs.")
     assert page.tiles.tiles[0].remark == "none with high confidence"
     ui.click("Enter the costs")
-    assert ui.window.page.tabs.tabText(ui.window.page.tabs.currentIndex()) == "Parts"
+    assert ui.window.page_name == "data" and ui.window.page.pane.grid.accessibleName() == "Parts"
     ui.session.edit(lambda project: set_part_costs(project, "P", PartCosts(100, 900)))
     ui.session.set_line("S1")
     ui.page("overview")

@@ -89,7 +89,7 @@ def test_intervals_follow_the_costs(tiny_ui, page):
     dialog.forms[CostSettings].editors["failure_cost_factor"].set_number(3)
     tiny_ui.click("OK", within=dialog)
     intervals.append(tab.table.current().interval)
-    assert "failure costs at 300%" in page.notices.texts[0]
+    assert any("failure costs at 300%" in text for text in page.notices.texts)
     tiny_ui.click("Part costs…")
     dialog = open_dialog(tiny_ui)
     dialog.form.editors["failure_cost"].set_number(20_000)

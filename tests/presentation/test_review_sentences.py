@@ -57,7 +57,7 @@ def test_the_headline_names_the_costs_that_are_not_the_tables_own(project, part,
 def test_no_saving_is_claimed_for_stopping_a_task_that_was_never_done(project):
     """A belt that fails at random, under a drafted task that replaces it far too often."""
     events = [event(day) for day in (3, 10, 150, 160, 171, 390, 395, 520, 540, 546, 800, 803, 870, 880, 990)]
-    words = headline(review(fill(project, tasks=[task("T", interval_hours=100, proposed=True)], events=events), "L"))
+    words = headline(review(fill(project, tasks=[task("T", interval_hours=100, proposed="yes")], events=events), "L"))
     assert words.startswith("Running to failure costs least for 1 candidate on line L") and "save" not in words
 
 

@@ -183,7 +183,7 @@ class Savings:
             return ""
         saving, ending = sum(task.saving_per_year for task in planned), "s" * (len(planned) == 1)
         subject = f"The {pluralise(len(planned), 'proposed task')} in the plan"
-        if not any(task.review.revision.curve for task in planned):
+        if not saving and all(task.review.revision.confidence == TOO_LITTLE_DATA for task in planned):
             return f"{subject} cannot be costed: there is too little data."
         basis = _basis(
             sum(abs(task.saving_per_year) for task in planned),

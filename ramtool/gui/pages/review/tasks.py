@@ -32,8 +32,8 @@ _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
 }
 _COLUMNS = pick_columns(
     INTERVAL_COLUMNS,
-    *("serial", "task", "description", "current", "revised", "range", "revised_saving_per_year", "confidence"),
-    *("shown_decision", "interval", "saving_per_year", "reason"),
+    *("serial", "task", "description", "current", "revised", "range", "confidence", "shown_decision"),
+    *("interval", "saving_per_year", "revised_saving_per_year", "reason"),
 )
 _NO_MATCH = "No task matches the search and the list chosen above."
 _NO_TASKS = "No task of today is on record for this line. Import the tasks, or type them in on the Data page."
