@@ -3,6 +3,8 @@ import json
 import pytest
 
 from ramtool.cli.main import main
+from ramtool.services.project import Project, ProjectSettings
+from tests.services.review_fleets import failures, fill
 
 BELT = "replace --model weibull --scale 1.5 --shape 3 --preventive-cost 200 --failure-cost 3000"
 
@@ -65,3 +67,21 @@ def test_review_needs_a_known_line(tiny_project, capsys):
     for more in ([], ["--line", "L7"], ["--line", "L01", "--round", "-3"]):
         assert main(["review", str(tiny_project.path), *more]) == 2
     assert capsys.readouterr().err.count("L01 and L02") == 2
+
+
+def test_review_lists_the_candidates_of_a_project_with_one_line_and_no_tasks(tmp_path, capsys):
+    path = tmp_path / "plant.ramtool"
+    with Project.create(path) as project:
+        fill(project, tasks=[], task_parts=[], events=failures())
+        project.save_settings(ProjectSettings("EUR"))
+    found = document(capsys, "review", str(path))
+    (belt,) = found["candidates"]
+    # The part, 2 h of repair at the default 50 an hour, and the extra cost of a failure.
+    assert (belt["serial"], belt["part"], belt["failure_cost"]) == ("A", "belt", 80 + 2 * 50 + 900)
+    # It lasts 800 to 1,200 h, so running it to failure for a year of 3,652 h costs about 3.65 × Cf.
+    assert 400 < belt["revised"] < 800 and 0.7 < belt["saving_per_year"] / (3.65 * belt["failure_cost"]) < 0.9
+    assert (found["tasks"], found["saving_per_year"]) == ([], 0)
+    assert main(["review", str(path)]) == 0
+    printed = capsys.readouterr().out
+    assert "EUR a year against running to failure" in printed and "Drive/Belt" in printed
+    assert "Are lives normal?" not in printed

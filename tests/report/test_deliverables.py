@@ -28,10 +28,11 @@ from tests.planned_project import FORMULA, LINE, MARKUP, SQL
 SECTIONS = [
     "Summary",
     "Revised intervals",
+    "Candidates for a task",
     "Review of today's plan",
     "Schedule",
-    "Stops",
     "Spares",
+    "Stops",
     "Fitted lives",
     "Data findings and assumptions",
 ]
@@ -97,7 +98,7 @@ def test_decisions_are_not_put_down_to_the_records(project, tmp_path):
     write_report(project, tmp_path / "report.html")
     text = "".join(WebPage(tmp_path / "report.html").texts)
     assert "The analyst has decided to keep every interval on 2 lines" in text
-    assert "The planned intervals save about 0 a year" in text and "no reason to change" not in text
+    assert "save about" not in text and "no reason to change" not in text
 
 
 def describe(project, *descriptions):
@@ -134,7 +135,9 @@ def test_the_first_page_says_when_a_default_cost_stands_in(project, tmp_path):
         for part in project.rows("parts"):
             change.update("parts", part["id"], {"unit_cost": None})
     write_report(project, tmp_path / "report.pdf")
-    assert "rest on assumptions. The default unit cost of 100" in pages(tmp_path / "report.pdf")[0]
+    first = pages(tmp_path / "report.pdf")[0]
+    assert "at default costs." in first and "none with high confidence" in first
+    assert "These figures rest on assumptions." in first
 
 
 def test_a_long_table_repeats_its_header_and_a_long_cell_fits(project, tmp_path):
@@ -169,7 +172,7 @@ def test_the_workbook_holds_the_results_as_numbers_and_dates(project, tmp_path):
     )
     intervals, stops = sheet_rows(path, "Intervals"), sheet_rows(path, "Stops")
     assert {row["Task"]: row["Revised (h)"] for row in intervals} == {t.task: t.revision.interval for t in review.tasks}
-    assert sum(row["Saving per year"] for row in intervals) == pytest.approx(review.saving_per_year)
+    assert sum(row["Saving (EUR/year)"] for row in intervals) == pytest.approx(review.saving_per_year)
     assert sum(row["Length (h)"] for row in stops) == pytest.approx(grouping.value.plan.downtime)
     assert all(isinstance(row["Start"], datetime) for row in stops)
     assert len(sheet_rows(path, "Scheduled work")) == len(schedule.value.plan.executions)
