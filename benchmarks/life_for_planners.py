@@ -1,4 +1,4 @@
-"""What the planners gain from a cautious law in place of the plain fit, on simulated fleets with known lives.
+"""What the planners gain from the posterior mode in place of the plain fit, on simulated fleets with known lives.
 
 python benchmarks/life_for_planners.py [--seeds 4]
 """
@@ -25,23 +25,23 @@ Case = tuple[PartOutcome, Distribution, float]
 
 
 def cases(path: Path, seed: int) -> Iterator[Case]:
-    """Once for each task and group that has a cautious law: the part, its true life and the revised interval."""
+    """Once for each task and group planned on its posterior mode: the part, its true life and the revised interval."""
     truth, seen = create_sample(path, seed=seed).truth, set()
     with Project.open(path) as project:
         revisions = {task.id: task.revision for line in truth["lines"] for task in current_review(project, line).tasks}
     for task in truth["tasks"]:
         revision = revisions[f"{task['serial']}/{task['task']}"]
-        laws = {(part["part"], part["position"]): part for part in task["parts"]}
+        distributions = {(part["part"], part["position"]): part for part in task["parts"]}
         for part in revision.parts:
             if revision.interval and part.planning_life and (key := (task["task"], part.part, part.group)) not in seen:
                 seen.add(key)
-                law = laws[part.part, part.position]
-                parameters = {name: law[name] for name in family_of(law["model"]).names}
-                yield part, Distribution(law["model"], parameters), revision.interval
+                distribution = distributions[part.part, part.position]
+                parameters = {name: distribution[name] for name in family_of(distribution["model"]).names}
+                yield part, Distribution(distribution["model"], parameters), revision.interval
 
 
 def errors(life: Distribution, truth: Distribution, costs: ReplacementCosts, interval: float) -> list[float]:
-    """Whether the risk is three times out, its error when 25% late, and what trusting the law's best age costs."""
+    """Whether the risk is three times out, its error when 25% late, and what trusting its best age costs."""
     ratio = life.failure_probability(interval) / truth.failure_probability(interval)
     late = abs(life.failure_probability(1.25 * interval) - truth.failure_probability(1.25 * interval))
     ages = np.append(np.geomspace(interval / 20, 50 * interval, 400), math.inf)
@@ -54,12 +54,12 @@ def main(seeds: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(1, seeds + 1):
             for part, truth, interval in cases(Path(folder) / f"{seed}.ramtool", seed):
-                for name, life in (("plain fit", part.life), ("cautious law", part.planning_life)):
+                for name, life in (("plain fit", part.life), ("posterior mode", part.planning_life)):
                     assert life
                     size = "3 to 9" if part.failures < 10 else "10 to 19"
                     found[size, name].append(errors(life, truth, part.costs, interval))
     rows = [(*key, len(found[key]), *map(percent, np.mean(found[key], axis=0))) for key in sorted(found, reverse=True)]
-    print_table(("Failures", "Law", "Cases", "Risk 3 times out", "Error in risk, 25% late", "Excess cost"), rows)
+    print_table(("Failures", "Life", "Cases", "Risk 3 times out", "Error in risk, 25% late", "Excess cost"), rows)
 
 
 if __name__ == "__main__":

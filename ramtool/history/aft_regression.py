@@ -1,4 +1,4 @@
-"""How much each operating condition changes a part's life: a Weibull regression on all conditions at once."""
+"""Weibull accelerated-failure-time regression: how much each operating condition changes a part's life."""
 
 import math
 from collections.abc import Iterable
@@ -87,7 +87,7 @@ def _contrasts(lives: Lives, factor: Covariate) -> list[tuple[Effect, np.ndarray
     if len(present) > MOST_LEVELS:
         note = f"More than {MOST_LEVELS} levels, too many to compare"
         return [(Effect(factor.name, "all", "", lives.failures, note=note), np.zeros(len(lives)))]
-    # The usual level is the natural yardstick, provided that it has failed at all.
+    # The usual level is the natural reference, provided that it has failed at all.
     exposure = np.bincount(codes, lives.count * (lives.time - lives.entry))
     reference = max(present, key=lambda code: (failures[code] >= _FEWEST_FAILURES, failures[code] > 0, exposure[code]))
     return [

@@ -11,6 +11,14 @@ CENSORED, GAPS = "censored", "gaps"
 
 @dataclass(frozen=True)
 class AnalysisSettings:
+    """How events become lives and groups.
+
+    Attributes:
+        rule: "censored" uses failures and suspensions; "gaps" only the times between failures, which is biased.
+        propose_groups: Split a part where a covariate changes its life.
+        false_split_rate: The greatest probability, as a fraction, of splitting a part that ages alike everywhere.
+    """
+
     TOPIC: ClassVar[str] = "analysis settings"
 
     rule: str = option(

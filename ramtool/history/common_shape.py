@@ -14,10 +14,10 @@ from ramtool.history.sockets import NEW, MaskedSegment
 from ramtool.history.superposition import FIRST_STEP, GROUP, LAST_STEP, masked_terms
 
 _FAMILIES = {"weibull": WEIBULL, "exponential": WEIBULL, "lognormal": LOGNORMAL, "normal": NORMAL}
-# States followed through a tangle: fewer where each is wide, so that an event costs about the same.
+# States followed through a masked segment: fewer where each is wide, so that an event costs about the same.
 _MOST_STATES, _FEWEST_STATES, _STATE_BUDGET = 64, 8, 256
 _MOST_STEPS = 100
-# With a sampled likelihood: the most steps to reach the top, and the further ones whose results are averaged.
+# With a sampled likelihood: the most steps to reach the maximum, and the further ones whose results are averaged.
 _APPROACH_STEPS, _AVERAGED_STEPS = 15, 3
 # Beyond this change in the log of the spread, the likelihood is taken to have no maximum.
 _LOG_SPREAD_RANGE = 6.0
@@ -61,66 +61,66 @@ class CommonShapeFit:
 
 
 class CommonShapeSample:
-    """The lives and tangles of groups numbered from 0, each of which has a failure."""
+    """The lives and masked segments of groups numbered from 0, each of which has a failure."""
 
     def __init__(
         self,
         lives: Lives,
         groups: np.ndarray,
-        tangles: Sequence[MaskedSegment] = (),
-        tangle_groups: Sequence[int] = (),
+        segments: Sequence[MaskedSegment] = (),
+        segment_groups: Sequence[int] = (),
         progress: Progress = SILENT,
     ) -> None:
         self._lives = np.column_stack((lives.time, lives.entry, lives.count, lives.failed, groups)).astype(float)
-        self._sockets, self._steps, self._spans = _pack(tangles, tangle_groups)
+        self._sockets, self._steps, self._spans = _pack(segments, segment_groups)
         self._chosen = np.zeros(len(self._steps), dtype=np.int64)
-        self._certain, self._tangles, self._progress = lives, tangles, progress
-        size = int(max(groups.max(initial=0), *tangle_groups, 0)) + 1
+        self._certain, self._segments, self._progress = lives, segments, progress
+        size = int(max(groups.max(initial=0), *segment_groups, 0)) + 1
         self._failures = np.bincount(groups, lives.count * lives.failed, size).astype(float)
         self._exposure = np.bincount(groups, lives.count * (lives.time - lives.entry), size).astype(float)
-        for tangle, span in zip(tangles, self._spans, strict=True):
+        for segment, span in zip(segments, self._spans, strict=True):
             group = int(span[GROUP])
             self._failures[group] += self._steps[int(span[FIRST_STEP]) : int(span[LAST_STEP]), 1].sum()
-            for cohort in tangle.cohorts:
-                self._exposure[group] += cohort.count * (tangle.end - max(cohort.start.hours, tangle.window.opens))
+            for cohort in segment.cohorts:
+                self._exposure[group] += cohort.count * (segment.end - max(cohort.start.hours, segment.window.opens))
 
     def first_guess(self) -> Point:
         """The exponential's estimate."""
         return Point(np.log(np.maximum(self._exposure, 1e-9) / np.maximum(self._failures, 0.5)), 0.0)
 
     def assignments(self, model: str, point: Point) -> list[list[int]]:
-        """For each tangle the socket of each step, drawn by its chance under that law."""
+        """For each segment the socket of each step, drawn by its chance under that distribution."""
         self._terms(model, point, seed=0)
         return [self._chosen[int(span[FIRST_STEP]) : int(span[LAST_STEP])].tolist() for span in self._spans]
 
     def fit(self, model: str, start: Point | None = None) -> CommonShapeFit | None:
         """None if the likelihood has no maximum."""
-        found = self._climb(model, start or self.first_guess())
-        if model != "weibull" or not self._tangles or (found and found.point.log_spread < _CLEAR_WEAR_OUT):
+        found = self._maximise(model, start or self.first_guess())
+        if model != "weibull" or not self._segments or (found and found.point.log_spread < _CLEAR_WEAR_OUT):
             return found
-        # Sockets that wear out together fail in bursts, which can pass for early failures: a second, false summit.
+        # Sockets that wear out together fail in bursts, which can pass for early failures: a second, false maximum.
         start = self._oldest_first()
-        other = self._climb(model, start) if start else None
+        other = self._maximise(model, start) if start else None
         return other if other and (found is None or other.loglik > found.loglik + 1) else found
 
-    def fit_with_prior(self, model: str, start: Point, mean: float, doubt: float) -> CommonShapeFit | None:
+    def fit_with_prior(self, model: str, start: Point, mean: float, prior_sd: float) -> CommonShapeFit | None:
         """The posterior mode under a normal prior on the log spread. Its terms include the prior's."""
-        return self._climb(model, start, (mean, doubt))
+        return self._maximise(model, start, (mean, prior_sd))
 
     def _oldest_first(self) -> Point | None:
         """The Weibull fit if every failure was of the oldest part."""
-        longest = max(tangle.end - cohort.start.hours for tangle in self._tangles for cohort in tangle.cohorts)
+        longest = max(segment.end - cohort.start.hours for segment in self._segments for cohort in segment.cohorts)
         steep = Point(np.full(len(self._failures), math.log(2 * max(longest, 1e-9))), -math.log(30))
-        read = [
-            tangle.lives(chosen)
-            for tangle, chosen in zip(self._tangles, self.assignments("weibull", steep), strict=True)
+        imputed = [
+            segment.lives(chosen)
+            for segment, chosen in zip(self._segments, self.assignments("weibull", steep), strict=True)
         ]
-        lives = Lives.joined([self._certain, Lives.from_rows([row for rows in read for row in rows])])
-        groups = np.append(self._lives[:, 4], np.repeat(self._spans[:, GROUP], [len(rows) for rows in read]))
+        lives = Lives.joined([self._certain, Lives.from_rows([row for rows in imputed for row in rows])])
+        groups = np.append(self._lives[:, 4], np.repeat(self._spans[:, GROUP], [len(rows) for rows in imputed]))
         fitted = CommonShapeSample(lives, groups.astype(np.intp)).fit("weibull") if len(lives) else None
         return fitted.point if fitted and len(fitted.point.locations) == len(self._failures) else None
 
-    def _climb(self, model: str, first: Point, prior: Prior = None) -> CommonShapeFit | None:
+    def _maximise(self, model: str, first: Point, prior: Prior = None) -> CommonShapeFit | None:
         """Newton's method."""
         point = first
         terms, exact = self._terms(model, point, seed=1, prior=prior)
@@ -165,16 +165,16 @@ class CommonShapeSample:
         return CommonShapeFit(model, point, np.mean(seen[1:], axis=0), scatter / len(targets), False)
 
     def _terms(self, model: str, point: Point, seed: int, prior: Prior = None) -> tuple[np.ndarray, bool]:
-        law = (_FAMILIES[model], point.locations, point.log_spread)
-        totals = certain_terms(*law, self._lives)
+        parameters = (_FAMILIES[model], point.locations, point.log_spread)
+        totals = certain_terms(*parameters, self._lives)
         if prior:
-            mean, doubt = prior
-            distance = (point.log_spread - mean) / doubt
-            totals[0] -= (distance**2 / 2, 0, distance / doubt, 0, 0, 1 / doubt**2)
+            mean, prior_sd = prior
+            distance = (point.log_spread - mean) / prior_sd
+            totals[0] -= (distance**2 / 2, 0, distance / prior_sd, 0, 0, 1 / prior_sd**2)
         if not len(self._spans):
             return totals, True
         self._progress.check()
-        return totals, masked_terms(*law, self._sockets, self._steps, self._spans, seed, totals, self._chosen)
+        return totals, masked_terms(*parameters, self._sockets, self._steps, self._spans, seed, totals, self._chosen)
 
 
 def start_from(weibull: CommonShapeFit, model: str) -> Point:
@@ -208,22 +208,22 @@ def _moved(point: Point, step: np.ndarray) -> Point:
     return Point(point.locations + step[:-1] * math.exp(point.log_spread), point.log_spread + float(step[-1]))
 
 
-def _pack(tangles: Sequence[MaskedSegment], groups: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _pack(segments: Sequence[MaskedSegment], groups: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     sockets: list[tuple[float, ...]] = []
     steps: list[tuple[float, ...]] = []
     spans = []
-    for tangle, group in zip(tangles, groups, strict=True):
+    for segment, group in zip(segments, groups, strict=True):
         first_socket, first_step = len(sockets), len(steps)
-        for cohort in tangle.cohorts:
+        for cohort in segment.cohorts:
             born, origin = cohort.start.hours, len(sockets) - first_socket
-            entry = max(0.0, tangle.window.opens - born) if cohort.start.age == NEW else 0.0
+            entry = max(0.0, segment.window.opens - born) if cohort.start.age == NEW else 0.0
             sockets += [(born, entry, cohort.position, origin, cohort.start.age != NEW)] * cohort.count
         steps += [
-            (step.hours, step.outcome == FAILED and step.event not in tangle.excluded, step.position)
-            for step in tangle.steps()
+            (step.hours, step.outcome == FAILED and step.event not in segment.excluded, step.position)
+            for step in segment.steps()
         ]
         states = min(max(_STATE_BUDGET // (len(sockets) - first_socket), _FEWEST_STATES), _MOST_STATES)
-        spans.append((first_socket, len(sockets), first_step, len(steps), tangle.end, group, states))
+        spans.append((first_socket, len(sockets), first_step, len(steps), segment.end, group, states))
     return (
         np.array(sockets, dtype=float).reshape(-1, 5),
         np.array(steps, dtype=float).reshape(-1, 3),

@@ -1,4 +1,4 @@
-"""The things by which one part can age differently: conditions, positions, customers, sites and serials."""
+"""The covariates (factors) of a part's life: operating conditions, position, machine, customer, site and serial."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""What can be doubtful in a history, in the analyst's words."""
+"""The data-quality findings of the life analysis."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from ramtool.domain.records import Finding
 MOST_UNKNOWN_SOCKETS = 2_000
 
 # Code → severity, and what is said after the number of events.
-_DOUBTS = {
+_ISSUES = {
     "event_before_commissioning": ("warning", "dated before commissioning, and left out"),
     "event_after_observation": (
         "warning",
@@ -51,7 +51,7 @@ _DOUBTS = {
 
 
 class DataIssues:
-    """Gathers event rows by what is doubtful about them."""
+    """Gathers event rows by their issue."""
 
     def __init__(self) -> None:
         self._rows: dict[str, set[int]] = defaultdict(set)
@@ -63,14 +63,14 @@ class DataIssues:
         prefix = f"Part {part}: " if part else ""
         return [
             Finding(code, f"{prefix}{pluralise(len(rows), 'event')} {text}.", severity, "events", tuple(sorted(rows)))
-            for code, (severity, text) in _DOUBTS.items()
+            for code, (severity, text) in _ISSUES.items()
             if (rows := self._rows.get(code))
         ]
 
 
 def summarise(findings: Iterable[Finding]) -> list[Finding]:
     """One finding of each kind for the whole project, from those of its parts."""
-    doubts = DataIssues()
+    issues = DataIssues()
     for finding in findings:
-        doubts.add(finding.code, finding.row_ids)
-    return doubts.findings()
+        issues.add(finding.code, finding.row_ids)
+    return issues.findings()

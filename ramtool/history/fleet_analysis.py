@@ -48,25 +48,27 @@ def analyse_fleet(
     }
     wanted = [part for part in history.parts if part not in done]
 
-    read, harsh = {}, {part: found.harsh for part, (found, _) in done.items()}
+    samples, adverse = {}, {part: found.adverse_levels for part, (found, _) in done.items()}
     for index, part in enumerate(wanted):
         progress.check()
         own = history.of(part)
         progress.report(f"Turning events into lives{compiling}", 0.05 + 0.35 * index / len(wanted))
         if len(own.places):
-            read[part] = own, PartSample.of(own, progress)
-            harsh[part] = analyser.harsh_levels(read[part][1])
+            samples[part] = own, PartSample.of(own, progress)
+            adverse[part] = analyser.adverse_levels(samples[part][1])
         elif own.other_work.actions:
             done[part] = unfitted(own, choices.get(part, PartChoices())), own.certain
 
-    seen = Counter(rule for part in sorted(harsh) for rule in harsh[part])
+    seen = Counter(rule for part in sorted(adverse) for rule in adverse[part])
     # One part alone is no pattern.
     seen = Counter({rule: times for rule, times in seen.most_common(20) if times > 1})
-    for index, part in enumerate(list(read)):
+    for index, part in enumerate(list(samples)):
         progress.check()
-        progress.report("Finding groups and fitting their lives", 0.4 + 0.6 * index / (len(read) + index))
-        found, lives = analyser.analyse(*read.pop(part), choices.get(part, PartChoices()), seen - Counter(harsh[part]))
-        done[part] = dataclasses.replace(found, harsh=harsh[part]), lives
+        progress.report("Finding groups and fitting their lives", 0.4 + 0.6 * index / (len(samples) + index))
+        found, lives = analyser.analyse(
+            *samples.pop(part), choices.get(part, PartChoices()), seen - Counter(adverse[part])
+        )
+        done[part] = dataclasses.replace(found, harsh=adverse[part]), lives
 
     parts, first = {}, 0
     for part in sorted(done):

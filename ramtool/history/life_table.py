@@ -34,7 +34,7 @@ class Lives:
     started: np.ndarray
     # When it ended or, if it still runs, began.
     date: np.ndarray
-    # The record does not say which socket, so this life is one likely reading of it.
+    # The record does not say which socket, so this life is imputed.
     estimated: np.ndarray
     excluded: np.ndarray
     # Index into the part's groups.

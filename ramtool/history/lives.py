@@ -1,4 +1,4 @@
-"""Turns a fleet's events into each part's lives, and says what was doubtful or assumed."""
+"""Turns a fleet's events into each part's lives, and reports the flaws and assumptions."""
 
 import math
 from collections import defaultdict
@@ -42,7 +42,7 @@ __all__ = ["EVENT_COLUMNS", "FleetHistory", "PartHistory"]
 class PartHistory:
     part: str
     certain: Lives
-    tangles: list[MaskedSegment]
+    segments: list[MaskedSegment]
     # Every (serial, position) that holds the part, as indexes.
     places: np.ndarray
     findings: list[Finding] = field(default_factory=list)
@@ -53,15 +53,15 @@ class PartHistory:
     @property
     def unplaced_failures(self) -> int:
         """Those whose position is only estimated."""
-        events = (event for tangle in self.tangles for event in tangle.replacements)
+        events = (event for segment in self.segments for event in segment.replacements)
         return sum(event.quantity for event in events if event.unplaced and event.outcome == FAILED)
 
 
 class FleetHistory:
-    """The events on their installations' clocks, from which the lives of any part are quickly made."""
+    """The events in their installations' operating hours, from which the lives of any part are quickly made."""
 
     def __init__(self, fleet: Fleet, events: "pd.DataFrame", rule: str = CENSORED) -> None:
-        self._fleet, self._rule, self._doubts = fleet, rule, DataIssues()
+        self._fleet, self._rule, self._issues = fleet, rule, DataIssues()
         self.serials = tuple(sorted(fleet.installations))
         self._machines = [fleet.installations[serial].machine for serial in self.serials]
         self._serials_of: dict[str, list[int]] = defaultdict(list)
@@ -72,7 +72,7 @@ class FleetHistory:
         self._other_work = other_work(events)
         self._windows: list[ObservationWindow] = []
         # Every event gives its meter reading and extends the observation; only the replacements end lives.
-        events = renewals(fleet, events.assign(hours=self._set_clocks(events)), self._doubts)
+        events = renewals(fleet, events.assign(hours=self._read_meters(events)), self._issues)
         named = {item.position for item in fleet.bom} | set(events["position"].dropna().unique())
         self.positions = tuple(sorted(named | {""}))
         self._position_index = {position: index for index, position in enumerate(self.positions)}
@@ -86,13 +86,13 @@ class FleetHistory:
     @property
     def findings(self) -> list[Finding]:
         """Those that concern no one part."""
-        return [*self._doubts.findings(), *self._assumptions()]
+        return [*self._issues.findings(), *self._assumptions()]
 
     def of(self, part: str) -> PartHistory:
-        doubts, streams = DataIssues(), self._streams.get(part, {})
-        layouts = self._layouts(part, streams, doubts)
+        issues, streams = DataIssues(), self._streams.get(part, {})
+        layouts = self._layouts(part, streams, issues)
         rows: list[LifeRow] = []
-        tangles: list[MaskedSegment] = []
+        segments: list[MaskedSegment] = []
         places = []
         for serial in sorted({serial for machine in layouts for serial in self._serials_of[machine]}):
             machine, stream = self._machines[serial], streams.get(serial, [])
@@ -102,19 +102,19 @@ class FleetHistory:
             window = self._windows[serial]
             places += [(serial, position) for position in layouts[machine]]
             for sockets, replacements in _pools(layouts[machine], stream):
-                _check_lengths(window, sockets, replacements, doubts)
+                _check_lengths(window, sockets, replacements, issues)
                 if self._rule == GAPS:
                     gaps(window, next(iter(sockets)), replacements, rows)
                     continue
-                for tangle in replay(window, sockets, replacements, rows):
-                    if tangle.sockets <= MOST_UNKNOWN_SOCKETS:
-                        tangles.append(tangle)
+                for segment in replay(window, sockets, replacements, rows):
+                    if segment.sockets <= MOST_UNKNOWN_SOCKETS:
+                        segments.append(segment)
                     else:
-                        doubts.add("too_many_sockets", (replacement.event for replacement in tangle.replacements))
+                        issues.add("too_many_sockets", (replacement.event for replacement in segment.replacements))
         where = np.array(places, dtype=np.int64).reshape(-1, 2)
         other = self._other_work.get(part) or OtherWork()
         unlisted = tuple(self._unlisted(part, layouts, other))
-        return PartHistory(part, Lives.from_rows(rows), tangles, where, doubts.findings(part), unlisted, other)
+        return PartHistory(part, Lives.from_rows(rows), segments, where, issues.findings(part), unlisted, other)
 
     def _unlisted(self, part: str, layouts: dict[str, dict[int, int]], other: OtherWork) -> Iterator[BomItem]:
         for machine, layout in layouts.items():
@@ -128,7 +128,7 @@ class FleetHistory:
         for machine, names in sorted(never_replaced.items()):
             yield from (BomItem(machine, name, part) for name in sorted(names - {""} or names))
 
-    def _set_clocks(self, events: "pd.DataFrame") -> np.ndarray:
+    def _read_meters(self, events: "pd.DataFrame") -> np.ndarray:
         """The operating hours of each event; NaN for one that lies outside its installation's time."""
         dates, ids = seconds(events["date"]), events["id"].to_numpy()
         meters, hours = events["meter_hours"].to_numpy(dtype=float), np.full(len(events), np.nan)
@@ -138,18 +138,18 @@ class FleetHistory:
             installation, rows = self._fleet.installations[serial], np.asarray(rows_of.get(serial, ()), dtype=int)
             if installation.commissioned:
                 early = dates[rows] < seconds(installation.commissioned)
-                self._doubts.add("event_before_commissioning", ids[rows[early]].tolist())
+                self._issues.add("event_before_commissioning", ids[rows[early]].tolist())
                 rows = rows[~early]
-            clock = HourMeter.of(installation, dates[rows], meters[rows])
-            self._doubts.add("meter_backwards", ids[rows[np.isfinite(meters[rows]) & ~clock.trusted]].tolist())
-            hours[rows] = np.where(clock.trusted, meters[rows], clock.hours_at(dates[rows]))
+            meter = HourMeter.of(installation, dates[rows], meters[rows])
+            self._issues.add("meter_backwards", ids[rows[np.isfinite(meters[rows]) & ~meter.trusted]].tolist())
+            hours[rows] = np.where(meter.trusted, meters[rows], meter.hours_at(dates[rows]))
             until = int(seconds(installation.observed_until)) if installation.observed_until else last_event
             if until is not None:
                 late = dates[rows] // DAY > until // DAY
-                self._doubts.add("event_after_observation", ids[rows[late]].tolist())
+                self._issues.add("event_after_observation", ids[rows[late]].tolist())
                 hours[rows[late]] = np.nan
                 rows = rows[~late]
-            self._windows.append(_window(index, installation, clock, until, hours[rows]))
+            self._windows.append(_window(index, installation, meter, until, hours[rows]))
         return hours
 
     def _sort_into_streams(self, events: "pd.DataFrame") -> dict[str, dict[int, list[Replacement]]]:
@@ -169,11 +169,11 @@ class FleetHistory:
             if quantity:
                 where = self._position_index.get(position, ANY_POSITION) if position else ANY_POSITION
                 stream.append(Replacement(at, outcome, where == ANY_POSITION, where, event, quantity, date))
-        self._doubts.add("position_from_task", events["id"].to_numpy()[sorted(placed)].tolist())
+        self._issues.add("position_from_task", events["id"].to_numpy()[sorted(placed)].tolist())
         return streams
 
     def _layouts(
-        self, part: str, streams: dict[int, list[Replacement]], doubts: DataIssues
+        self, part: str, streams: dict[int, list[Replacement]], issues: DataIssues
     ) -> dict[str, dict[int, int]]:
         """For each machine the number of sockets by position: those of the BOM, and those that only events show."""
         listed = self._bom.get(part, {})
@@ -186,7 +186,7 @@ class FleetHistory:
                 if replacement.position in known or (replacement.unplaced and known):
                     continue
                 if self._fleet.bom:
-                    doubts.add("not_in_bom", [replacement.event])
+                    issues.add("not_in_bom", [replacement.event])
                 if replacement.unplaced:
                     unplaced[machine] = max(unplaced.get(machine, 1), replacement.quantity)
                 else:
@@ -226,19 +226,19 @@ class FleetHistory:
 
 
 def _window(
-    serial: int, installation: Installation, clock: HourMeter, until: int | None, hours: np.ndarray
+    serial: int, installation: Installation, meter: HourMeter, until: int | None, hours: np.ndarray
 ) -> ObservationWindow:
     commissioned, observed_from = installation.commissioned, installation.observed_from
     opens = -math.inf
     if observed_from and (not commissioned or observed_from > commissioned):
-        opens = float(clock.hours_at(observed_from))
+        opens = float(meter.hours_at(observed_from))
     if not commissioned:
         first = Start(-math.inf, NO_EVENT, 0, UNKNOWN)
     elif math.isfinite(opens):
         first = Start(opens, NO_EVENT, int(seconds(observed_from)), IN_USE)
     else:
-        first = Start(float(clock.hours_at(commissioned)), NO_EVENT, int(seconds(commissioned)), NEW)
-    closes = -math.inf if until is None else float(clock.hours_at(until))
+        first = Start(float(meter.hours_at(commissioned)), NO_EVENT, int(seconds(commissioned)), NEW)
+    closes = -math.inf if until is None else float(meter.hours_at(until))
     return ObservationWindow(serial, first, opens, float(hours.max(initial=closes)))
 
 
@@ -257,7 +257,7 @@ def _pools(layout: dict[int, int], stream: list[Replacement]) -> Iterator[tuple[
 
 
 def _check_lengths(
-    window: ObservationWindow, sockets: dict[int, int], replacements: list[Replacement], doubts: DataIssues
+    window: ObservationWindow, sockets: dict[int, int], replacements: list[Replacement], issues: DataIssues
 ) -> None:
     """More parts replaced at one instant than there are sockets means that some of them had no life."""
     total = sum(sockets.values())
@@ -270,8 +270,8 @@ def _check_lengths(
             for position, quantity in used.items():
                 if (quantity if position in sockets else sum(used.values())) > sockets.get(position, total):
                     rows = [one.event for one in together if position in (ANY_POSITION, one.position)]
-                    doubts.add("zero_length_life" if len(rows) > 1 else "quantity_above_sockets", rows)
+                    issues.add("zero_length_life" if len(rows) > 1 else "quantity_above_sockets", rows)
         elif together[0].quantity > sockets.get(together[0].position, total):
-            doubts.add("quantity_above_sockets", [together[0].event])
+            issues.add("quantity_above_sockets", [together[0].event])
         if window.first.age == NEW and hours <= window.first.hours:
-            doubts.add("zero_length_life", (replacement.event for replacement in together))
+            issues.add("zero_length_life", (replacement.event for replacement in together))

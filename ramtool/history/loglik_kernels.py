@@ -18,7 +18,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 @njit(cache=True)
 def _standard(family: int, z: float) -> tuple[float, float, float, float, float, float]:
-    """The log reliability and the log hazard of the standardised law, each with two derivatives."""
+    """The log reliability and the log hazard of the standardised distribution, each with two derivatives."""
     if family == WEIBULL:
         power = math.exp(min(z, 300.0))
         return -power, -power, -power, z, 1.0, 0.0

@@ -36,40 +36,40 @@ class GroupFits:
     # What the models are ranked on: the fits of all the groups that share a shape.
     ranking: dict[str, Fit] = field(default_factory=dict)
     shared_shape: bool = False
-    # Set where the failures are too few for beliefs to be drawn from the fits.
-    beliefs: tuple[ParameterPosterior, ...] = ()
+    # Set where the failures are too few for posteriors to be drawn from the fits.
+    posteriors: tuple[ParameterPosterior, ...] = ()
 
 
 @dataclass(frozen=True)
 class LifeModel:
     distribution: Distribution | None
     pattern: str
-    beliefs: tuple[ParameterPosterior, ...]
+    posteriors: tuple[ParameterPosterior, ...]
     note: str = ""
 
 
-def fit_groups(evidence: PartSample, size: int, enough_for_own_shape: int) -> tuple[list[GroupFits], PartSample]:
-    """The fits of each group, and the evidence with its tangles read again under them."""
-    included = evidence.included
+def fit_groups(part_sample: PartSample, size: int, enough_for_own_shape: int) -> tuple[list[GroupFits], PartSample]:
+    """The fits of each group, and the sample with its masked segments imputed again under them."""
+    included = part_sample.included
     lives = [included[included.group == group] for group in range(size)]
     failing = [group for group in range(size) if lives[group].failures]
     small = [group for group in failing if lives[group].failures < enough_for_own_shape]
     found: dict[int, GroupFits] = {}
-    readings = []
+    imputations = []
     if small and len(failing) > 1:
-        sample = evidence.sample(failing)
+        sample = part_sample.sample(failing)
         if "weibull" in (joint := _fit_jointly(sample)):
             for group in small:
                 place = failing.index(group)
-                if not _shape_differs(evidence, group, lives[group], joint["weibull"].estimate(place)):
+                if not _shape_differs(part_sample, group, lives[group], joint["weibull"].estimate(place)):
                     found[group] = _fits_of(joint, place, lives[group], included)
-            readings.append((failing, sample, joint))
+            imputations.append((failing, sample, joint))
     for group in failing:
-        if group not in found and evidence.tangles_in([group]):
-            sample = evidence.sample([group])
+        if group not in found and part_sample.segments_in([group]):
+            sample = part_sample.sample([group])
             joint = _fit_jointly(sample)
             found[group] = _fits_of(joint, 0, lives[group], lives[group])
-            readings.append(([group], sample, joint))
+            imputations.append(([group], sample, joint))
     plain = [group for group in range(size) if group not in found]
     for group, results in zip(plain, fit_core([lives[group].data() for group in plain]), strict=True):
         fits = {model: result for model, result in results.items() if isinstance(result, Fit)}
@@ -77,12 +77,12 @@ def fit_groups(evidence: PartSample, size: int, enough_for_own_shape: int) -> tu
         found[group] = GroupFits(fits, causes, ranking=fits)
     for group in failing:
         if FEWEST_FAILURES <= lives[group].failures < ENOUGH_TO_DIFFER and not found[group].shared_shape:
-            found[group].beliefs = posteriors_at_mode(evidence.sample([group]))
-    grouped = evidence
-    for groups, sample, joint in readings:
-        if joint and (size > 1 or _likeliest(joint).model != "weibull") and grouped.tangles_in(groups):
-            evidence = evidence.with_readings(grouped.readings(groups, sample, _likeliest(joint)))
-    return [found[group] for group in range(size)], evidence
+            found[group].posteriors = posteriors_at_mode(part_sample.sample([group]))
+    grouped = part_sample
+    for groups, sample, joint in imputations:
+        if joint and (size > 1 or _likeliest(joint).model != "weibull") and grouped.segments_in(groups):
+            part_sample = part_sample.with_imputations(grouped.imputations(groups, sample, _likeliest(joint)))
+    return [found[group] for group in range(size)], part_sample
 
 
 def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: ModelEstimate | None) -> LifeModel:
@@ -97,36 +97,36 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Mode
     pattern = TOO_LITTLE_DATA
     if lives.failures >= FEWEST_FAILURES:
         pattern = failure_pattern(own.ranking.get("weibull"), exponential=own.ranking.get("exponential"))
-    if own.beliefs:
-        beliefs = own.beliefs
+    if own.posteriors:
+        posteriors = own.posteriors
     elif enough and "weibull" in estimates:
-        beliefs = posteriors_from(estimates, {model: fit.loglik for model, fit in own.ranking.items()})
+        posteriors = posteriors_from(estimates, {model: fit.loglik for model, fit in own.ranking.items()})
     else:
-        beliefs = (posterior_without_fit(lives, sibling),)
+        posteriors = (posterior_without_fit(lives, sibling),)
     if chosen in own.fits:
         if enough or chosen == "exponential":
-            beliefs = _only(chosen, own, estimates)
-        return LifeModel(own.fits[chosen].distribution, pattern, beliefs, "The model is the analyst's choice.")
+            posteriors = _only(chosen, own, estimates)
+        return LifeModel(own.fits[chosen].distribution, pattern, posteriors, "The model is the analyst's choice.")
     if best is None:
         cause = "It has never failed, so no model can be fitted." if not lives.failures else "No model can be fitted."
-        return LifeModel(None, pattern, beliefs, cause)
+        return LifeModel(None, pattern, posteriors, cause)
     note = "" if enough else "With so few failures a constant failure rate is assumed."
     if enough and "weibull" not in own.fits:
         note = "The shape cannot be estimated from these lives."
-    if best.model == "lognormal" and _tail_is_a_guess(own):
+    if best.model == "lognormal" and _tail_is_extrapolated(own):
         best, note = own.ranking["weibull"], _WEIBULL_FOR_ITS_TAIL
-        beliefs = _only("weibull", own, estimates)
+        posteriors = _only("weibull", own, estimates)
     if chosen:
         note = f"The chosen model, {model_label(chosen)}, cannot be fitted here. {own.causes.get(chosen, '')}".strip()
-    return LifeModel(own.fits[best.model].distribution, pattern, beliefs, note)
+    return LifeModel(own.fits[best.model].distribution, pattern, posteriors, note)
 
 
 def _only(model: str, own: GroupFits, estimates: dict[str, ModelEstimate]) -> tuple[ParameterPosterior, ...]:
-    at_mode = [replace(belief, weight=1.0) for belief in own.beliefs if belief.model == model]
+    at_mode = [replace(posterior, weight=1.0) for posterior in own.posteriors if posterior.model == model]
     return tuple(at_mode) or (posterior_of(estimates[model]),)
 
 
-def _tail_is_a_guess(own: GroupFits) -> bool:
+def _tail_is_extrapolated(own: GroupFits) -> bool:
     """Among early failures a wide lognormal often fits a little better, and then promises an absurd mean life."""
     if "weibull" not in own.fits or own.fits["lognormal"].parameters["sigma"] < _WIDE_SIGMA:
         return False
@@ -162,9 +162,9 @@ def _fits_of(joint: dict[str, CommonShapeFit], place: int, lives: Lives, togethe
     return found
 
 
-def _shape_differs(evidence: PartSample, group: int, lives: Lives, shared: ModelEstimate) -> bool:
+def _shape_differs(part_sample: PartSample, group: int, lives: Lives, shared: ModelEstimate) -> bool:
     """The likelihood-ratio test of the group's own Weibull against the one with the shared shape."""
     if lives.failures < ENOUGH_TO_DIFFER:
         return False
-    alone = evidence.sample([group]).fit("weibull")
+    alone = part_sample.sample([group]).fit("weibull")
     return alone is not None and ChiSquareTest.of(2 * (alone.loglik - shared.loglik), 1).p_value < _SHAPES_DIFFER_P

@@ -31,7 +31,7 @@ class _Outline:
 
 
 class PartAnalyser:
-    """What all parts of one fleet have in common."""
+    """Groups and fits one part at a time, with the covariates and settings of the fleet."""
 
     def __init__(
         self,
@@ -43,16 +43,16 @@ class PartAnalyser:
         self._serials, self._positions, self._factors, self._settings = serials, positions, factors, settings
         self._tested = _distinct(factors)
 
-    def harsh_levels(self, evidence: PartSample) -> tuple[GroupRule, ...]:
-        return adverse_levels(evidence.lives, self._tested) if self._settings.propose_groups else ()
+    def adverse_levels(self, sample: PartSample) -> tuple[GroupRule, ...]:
+        return adverse_levels(sample.lives, self._tested) if self._settings.propose_groups else ()
 
     def analyse(
-        self, history: PartHistory, evidence: PartSample, choices: PartChoices, seen: Mapping[GroupRule, int]
+        self, history: PartHistory, sample: PartSample, choices: PartChoices, seen: Mapping[GroupRule, int]
     ) -> tuple[PartAnalysis, Lives]:
-        """`seen` counts the other parts for which each rule proved harsh."""
-        evidence = evidence.excluding(choices.excluded, self._serials, self._positions)
+        """`seen` counts the other parts whose life is clearly shorter under each rule."""
+        sample = sample.excluding(choices.excluded, self._serials, self._positions)
         if choices.groups is None:
-            outlines = self._proposed(evidence.included, history, seen)
+            outlines = self._proposed(sample.included, history, seen)
         else:
             outlines = self._by_hand(choices.groups, history.places)
 
@@ -60,9 +60,9 @@ class PartAnalyser:
             return np.argmax([meets(outline.rules, self._factors, places) for outline in outlines], axis=0)
 
         enough = ENOUGH_FOR_OWN_SHAPE if choices.groups is None else ENOUGH_TO_DIFFER
-        fits, evidence = fit_groups(evidence.grouped(group_at), len(outlines), enough)
-        evidence = evidence.grouped(group_at).excluding(choices.excluded, self._serials, self._positions)
-        included, owners = evidence.included, group_at(history.places)
+        fits, sample = fit_groups(sample.grouped(group_at), len(outlines), enough)
+        sample = sample.grouped(group_at).excluding(choices.excluded, self._serials, self._positions)
+        included, owners = sample.included, group_at(history.places)
         sibling = _best_known_weibull(fits)
         groups = tuple(
             self._group(
@@ -77,7 +77,7 @@ class PartAnalyser:
             for index, (outline, own) in enumerate(zip(outlines, fits, strict=True))
         )
         trend_p, findings = self._trend(history.part, included)
-        lives = evidence.lives[np.lexsort((evidence.lives.started, evidence.lives.position, evidence.lives.serial))]
+        lives = sample.lives[np.lexsort((sample.lives.started, sample.lives.position, sample.lives.serial))]
         findings = [*history.findings, *self._lapsed(history, lives, choices), *findings]
         found = replace(unfitted(history, choices), groups=groups, life_count=len(lives))
         return replace(found, findings=tuple(findings), trend_p=trend_p), lives
@@ -141,7 +141,7 @@ class PartAnalyser:
             note=model.note,
             rules=outline.rules,
             estimates=tuple(fits.estimates.values()),
-            beliefs=model.beliefs,
+            beliefs=model.posteriors,
             shared_shape=fits.shared_shape,
             sockets_unknown=bool(lives.estimated.any()),
         )

@@ -1,4 +1,4 @@
-"""One part's lives with the analyst's exclusions applied, and a likely reading of its unknown sockets."""
+"""One part's lives with the analyst's exclusions applied, and its masked events assigned to likely sockets."""
 
 import dataclasses
 from collections.abc import Callable, Iterable, Sequence
@@ -17,26 +17,26 @@ from ramtool.history.sockets import MaskedSegment
 
 @dataclass(frozen=True, eq=False)
 class PartSample:
-    """`lives` holds the certain lives and one reading of each tangle; `tangle_of` says which, or -1."""
+    """`lives` holds the certain lives and one imputation of each masked segment; `segment_of` says which, or -1."""
 
     lives: Lives
-    tangle_of: np.ndarray
-    tangles: Sequence[MaskedSegment]
+    segment_of: np.ndarray
+    segments: Sequence[MaskedSegment]
     progress: Progress
 
     @classmethod
     def of(cls, history: PartHistory, progress: Progress) -> "PartSample":
-        """The tangles are read under the Weibull fit of the whole part."""
-        certain = cls(history.certain, np.full(len(history.certain), -1), history.tangles, progress)
-        if not history.tangles:
+        """Masked segments are imputed under the Weibull fit of the whole part."""
+        certain = cls(history.certain, np.full(len(history.certain), -1), history.segments, progress)
+        if not history.segments:
             return certain
-        whole = [0] * len(history.tangles)
+        whole = [0] * len(history.segments)
         sample = CommonShapeSample(
-            history.certain, np.zeros(len(history.certain), np.intp), history.tangles, whole, progress
+            history.certain, np.zeros(len(history.certain), np.intp), history.segments, whole, progress
         )
         fitted = sample.fit("weibull")
         point = fitted.point if fitted else Point(sample.first_guess().locations, -0.5)
-        return certain.with_readings(dict(enumerate(sample.assignments("weibull", point))))
+        return certain.with_imputations(dict(enumerate(sample.assignments("weibull", point))))
 
     @property
     def included(self) -> Lives:
@@ -47,42 +47,44 @@ class PartSample:
     ) -> "PartSample":
         lives = mark_excluded(self.lives, excluded, serials, positions)
         events = frozenset(lives.end_event[lives.excluded & lives.estimated].tolist())
-        tangles = [dataclasses.replace(tangle, excluded=events) for tangle in self.tangles] if events else self.tangles
-        return dataclasses.replace(self, lives=lives, tangles=tangles)
+        segments = (
+            [dataclasses.replace(segment, excluded=events) for segment in self.segments] if events else self.segments
+        )
+        return dataclasses.replace(self, lives=lives, segments=segments)
 
     def grouped(self, group_at: Callable[[np.ndarray], np.ndarray]) -> "PartSample":
         lives = dataclasses.replace(self.lives, group=group_at(self.lives.places).astype(np.int32))
         return dataclasses.replace(self, lives=lives)
 
-    def tangles_in(self, groups: Sequence[int]) -> dict[int, int]:
-        """Tangles that lie wholly in one of the groups, each with that group's place among them."""
-        rows = self.tangle_of >= 0
-        lowest, highest = np.full(len(self.tangles), np.iinfo(np.int32).max), np.full(len(self.tangles), -1)
-        np.minimum.at(lowest, self.tangle_of[rows], self.lives.group[rows])
-        np.maximum.at(highest, self.tangle_of[rows], self.lives.group[rows])
+    def segments_in(self, groups: Sequence[int]) -> dict[int, int]:
+        """Masked segments that lie wholly in one of the groups, each with that group's place among them."""
+        rows = self.segment_of >= 0
+        lowest, highest = np.full(len(self.segments), np.iinfo(np.int32).max), np.full(len(self.segments), -1)
+        np.minimum.at(lowest, self.segment_of[rows], self.lives.group[rows])
+        np.maximum.at(highest, self.segment_of[rows], self.lives.group[rows])
         whole = np.flatnonzero((lowest == highest) & np.isin(lowest, groups)).tolist()
-        return {tangle: groups.index(lowest[tangle]) for tangle in whole}
+        return {segment: groups.index(lowest[segment]) for segment in whole}
 
     def sample(self, groups: Sequence[int]) -> CommonShapeSample:
-        """`groups` is in rising order. A tangle that straddles groups is taken as it was read."""
-        tangles, lives = self.tangles_in(groups), self.lives
-        lives = lives[np.isin(lives.group, groups) & ~lives.excluded & ~np.isin(self.tangle_of, list(tangles))]
-        own = [self.tangles[index] for index in tangles]
+        """`groups` is in rising order. A segment that straddles groups keeps its imputed lives."""
+        segments, lives = self.segments_in(groups), self.lives
+        lives = lives[np.isin(lives.group, groups) & ~lives.excluded & ~np.isin(self.segment_of, list(segments))]
+        own = [self.segments[index] for index in segments]
         return CommonShapeSample(
-            lives, np.searchsorted(groups, lives.group), own, list(tangles.values()), self.progress
+            lives, np.searchsorted(groups, lives.group), own, list(segments.values()), self.progress
         )
 
-    def readings(
+    def imputations(
         self, groups: Sequence[int], sample: CommonShapeSample, fitted: CommonShapeFit
     ) -> dict[int, list[int]]:
-        """The sockets renewed in each tangle of those groups, drawn under their fit."""
-        return dict(zip(self.tangles_in(groups), sample.assignments(fitted.model, fitted.point), strict=True))
+        """The sockets renewed in each segment of those groups, drawn under their fit."""
+        return dict(zip(self.segments_in(groups), sample.assignments(fitted.model, fitted.point), strict=True))
 
-    def with_readings(self, readings: dict[int, list[int]]) -> "PartSample":
+    def with_imputations(self, imputations: dict[int, list[int]]) -> "PartSample":
         """The new lives are not yet marked with their groups and exclusions."""
-        kept = ~np.isin(self.tangle_of, list(readings))
-        rows = {index: self.tangles[index].lives(chosen) for index, chosen in readings.items()}
-        read = Lives.from_rows([row for own in rows.values() for row in own])
+        kept = ~np.isin(self.segment_of, list(imputations))
+        rows = {index: self.segments[index].lives(chosen) for index, chosen in imputations.items()}
+        imputed = Lives.from_rows([row for own in rows.values() for row in own])
         owners = np.repeat(np.array(list(rows), dtype=int), [len(own) for own in rows.values()])
-        lives = Lives.joined([self.lives[kept], read])
-        return dataclasses.replace(self, lives=lives, tangle_of=np.append(self.tangle_of[kept], owners))
+        lives = Lives.joined([self.lives[kept], imputed])
+        return dataclasses.replace(self, lives=lives, segment_of=np.append(self.segment_of[kept], owners))

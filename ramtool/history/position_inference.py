@@ -54,11 +54,11 @@ def infer_preventive_positions(
         first = int(seconds(installation.commissioned)) // DAY if installation.commissioned else min(by_day) - 1
         last_done: dict[_Kit, int] = {}
         for day, rows in sorted(by_day.items()):
-            candidates = [kit for part in rows for kit in kits.get((installation.machine, part), ())]
-            since = {kit: max(day - last_done.get(kit, first), 0.5) * rate for kit in candidates}
-            due = {kit: abs(math.log(since[kit] / kit.task.interval_on(installation))) for kit in candidates}
-            candidates.sort(key=lambda kit: (-kit.needs.total(), due[kit]))
-            for kit in candidates:
+            fitting = [kit for part in rows for kit in kits.get((installation.machine, part), ())]
+            since = {kit: max(day - last_done.get(kit, first), 0.5) * rate for kit in fitting}
+            due = {kit: abs(math.log(since[kit] / kit.task.interval_on(installation))) for kit in fitting}
+            fitting.sort(key=lambda kit: (-kit.needs.total(), due[kit]))
+            for kit in fitting:
                 if all(sum(row.left for row in rows.get(part, ())) >= need for part, need in kit.needs.items()):
                     last_done[kit] = day
                     for item in kit.items:

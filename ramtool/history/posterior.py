@@ -1,4 +1,7 @@
-"""Joins a group's fits with a weak prior on the shape, so that few failures leave wide doubt rather than none."""
+"""The posterior of a group's life parameters: Laplace's approximation, under a weak prior on the shape.
+
+The prior keeps a few failures that lie close together from giving a narrow posterior.
+"""
 
 import dataclasses
 import math
@@ -13,7 +16,7 @@ from ramtool.history.results import ModelEstimate
 
 # Nineteen in twenty Weibull shapes lie between 0.6 and 6.5, and lognormal sigmas between 0.2 and 2.
 _TYPICAL_LOG_SPREAD = {"weibull": math.log(1 / 2), "lognormal": math.log(0.6)}
-_LOG_SPREAD_DOUBT = 0.6
+_LOG_SPREAD_PRIOR_SD = 0.6
 _PRIOR_WEIGHT = {"weibull": 0.67, "lognormal": 0.33}
 _NEGLIGIBLE_WEIGHT = 0.02
 FEWEST_FAILURES = 3
@@ -26,17 +29,17 @@ def posteriors_from(
     peaks = {}
     for model in filter(estimates.__contains__, _PRIOR_WEIGHT):
         estimate = estimates[model]
-        variance = estimate.covariance[2] + _LOG_SPREAD_DOUBT**2
-        surprise = (math.log(estimate.spread) - _TYPICAL_LOG_SPREAD[model]) ** 2 / variance
-        peaks[posterior_of(estimate)] = logliks[model] - surprise / 2
+        variance = estimate.covariance[2] + _LOG_SPREAD_PRIOR_SD**2
+        distance = (math.log(estimate.spread) - _TYPICAL_LOG_SPREAD[model]) ** 2 / variance
+        peaks[posterior_of(estimate)] = logliks[model] - distance / 2
     return _weighted(peaks)
 
 
 def posteriors_at_mode(sample: CommonShapeSample) -> tuple[ParameterPosterior, ...]:
-    """With the prior inside the fit: a few failures that happen to lie close together must not make a cliff."""
+    """With the prior inside the fit, for failures too few for their likelihood to be nearly normal."""
     peaks, start = {}, sample.first_guess()
     for model, typical in _TYPICAL_LOG_SPREAD.items():
-        if mode := sample.fit_with_prior(model, start, typical, _LOG_SPREAD_DOUBT):
+        if mode := sample.fit_with_prior(model, start, typical, _LOG_SPREAD_PRIOR_SD):
             peaks[_as_fitted(mode.estimate(0))] = mode.loglik
             start = start_from(mode, "lognormal")
     return _weighted(peaks) if peaks else ()
@@ -44,12 +47,14 @@ def posteriors_at_mode(sample: CommonShapeSample) -> tuple[ParameterPosterior, .
 
 def posterior_of(estimate: ModelEstimate) -> ParameterPosterior:
     """In one model alone."""
-    belief = _as_fitted(estimate)
+    posterior = _as_fitted(estimate)
     if estimate.model not in _TYPICAL_LOG_SPREAD:
-        return belief
-    trust = _LOG_SPREAD_DOUBT**2 / (_LOG_SPREAD_DOUBT**2 + belief.log_spread_error**2)
-    log_spread = trust * belief.log_spread + (1 - trust) * _TYPICAL_LOG_SPREAD[estimate.model]
-    return dataclasses.replace(belief, log_spread=log_spread, log_spread_error=belief.log_spread_error * trust**0.5)
+        return posterior
+    data_weight = _LOG_SPREAD_PRIOR_SD**2 / (_LOG_SPREAD_PRIOR_SD**2 + posterior.log_spread_error**2)
+    log_spread = data_weight * posterior.log_spread + (1 - data_weight) * _TYPICAL_LOG_SPREAD[estimate.model]
+    return dataclasses.replace(
+        posterior, log_spread=log_spread, log_spread_error=posterior.log_spread_error * data_weight**0.5
+    )
 
 
 def _as_fitted(estimate: ModelEstimate) -> ParameterPosterior:
@@ -63,14 +68,14 @@ def _as_fitted(estimate: ModelEstimate) -> ParameterPosterior:
 
 
 def _weighted(peaks: dict[ParameterPosterior, float]) -> tuple[ParameterPosterior, ...]:
-    """By each model's evidence: the log of its posterior's peak, and its width (Laplace's approximation)."""
-    evidence = np.array(
+    """By each model's marginal likelihood: the log of its posterior's peak, and its width (Laplace's approximation)."""
+    marginal = np.array(
         [
             peak + one.log_spread + math.log(_PRIOR_WEIGHT[one.model] * one.level_error * one.log_spread_error)
             for one, peak in peaks.items()
         ]
     )
-    weights = np.exp(evidence - evidence.max())
+    weights = np.exp(marginal - marginal.max())
     weights[weights < _NEGLIGIBLE_WEIGHT] = 0
     shares = (weights / weights.sum()).tolist()
     return tuple(dataclasses.replace(one, weight=share) for one, share in zip(peaks, shares, strict=True) if share)
@@ -78,14 +83,14 @@ def _weighted(peaks: dict[ParameterPosterior, float]) -> tuple[ParameterPosterio
 
 def posterior_without_fit(lives: Lives, sibling: ModelEstimate | None = None) -> ParameterPosterior:
     """A Weibull with the prior's shape, or a sibling group's, and Jeffreys's half a failure more than were seen."""
-    log_spread, doubt = _TYPICAL_LOG_SPREAD["weibull"], _LOG_SPREAD_DOUBT
+    log_spread, error = _TYPICAL_LOG_SPREAD["weibull"], _LOG_SPREAD_PRIOR_SD
     if sibling:
         known = posterior_of(sibling)
-        log_spread, doubt = known.log_spread, known.log_spread_error
+        log_spread, error = known.log_spread, known.log_spread_error
     shape, oldest = math.exp(-log_spread), float(lives.time.max())
-    wear = lives.count * ((lives.time / oldest) ** shape - (lives.entry / oldest) ** shape)
-    pivot = float(np.average(np.log(lives.time), weights=wear))
+    cumulative_hazard = lives.count * ((lives.time / oldest) ** shape - (lives.entry / oldest) ** shape)
+    pivot = float(np.average(np.log(lives.time), weights=cumulative_hazard))
     failures = lives.failures + 0.5
     variance = math.log1p(1 / failures)
-    level = math.log(failures / wear.sum()) + shape * (pivot - math.log(oldest)) - variance / 2
-    return ParameterPosterior("weibull", 1.0, pivot, level, math.sqrt(variance), log_spread, doubt)
+    level = math.log(failures / cumulative_hazard.sum()) + shape * (pivot - math.log(oldest)) - variance / 2
+    return ParameterPosterior("weibull", 1.0, pivot, level, math.sqrt(variance), log_spread, error)

@@ -1,4 +1,4 @@
-"""The life laws that the data leave plausible, as weighted points over which a cost can be averaged."""
+"""Weighted draws from the posterior of a life distribution, over which a cost can be averaged."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _FEWEST_POINTS = 8
 
 @dataclass(frozen=True)
 class ParameterPosterior:
-    """What is known of one model's parameters, as two independent normal variables.
+    """The posterior of one model's parameters, as two independent normal variables.
 
     They are the log of the spread, and the standardised value of the `pivot` age (a log age, but for the normal).
     Under heavy censoring the likelihood is far closer to normal in these than in scale and shape.
@@ -32,7 +32,7 @@ class ParameterPosterior:
     log_spread_error: float
 
     @property
-    def likeliest(self) -> Distribution:
+    def at_mode(self) -> Distribution:
         spread = math.exp(self.log_spread)
         return distribution_of(self.model, self.pivot - spread * self.level, spread)
 
@@ -55,16 +55,16 @@ def distribution_of(model: str, location: float, spread: float) -> Distribution:
     return Distribution(model, {"mu": location, "sigma": spread})
 
 
-def sample_posterior(beliefs: Sequence[ParameterPosterior], count: int = 64) -> PosteriorSamples:
+def sample_posterior(posteriors: Sequence[ParameterPosterior], count: int = 64) -> PosteriorSamples:
     """About `count` evenly spread points, shared among the models by their weight. Always the same points."""
     columns = []
-    for belief in beliefs:
-        points = max(_FEWEST_POINTS, round(count * belief.weight))
+    for posterior in posteriors:
+        points = max(_FEWEST_POINTS, round(count * posterior.weight))
         first, second = _normal_lattice(points)
-        spread = np.exp(belief.log_spread + belief.log_spread_error * second)
-        location = belief.pivot - spread * (belief.level + belief.level_error * first)
-        model = np.full(points, MODELS.index(belief.model))
-        columns.append((model, location, spread, np.full(points, belief.weight / points)))
+        spread = np.exp(posterior.log_spread + posterior.log_spread_error * second)
+        location = posterior.pivot - spread * (posterior.level + posterior.level_error * first)
+        model = np.full(points, MODELS.index(posterior.model))
+        columns.append((model, location, spread, np.full(points, posterior.weight / points)))
     model, location, spread, weight = (np.concatenate(column) for column in zip(*columns, strict=True))
     return PosteriorSamples(model, location, spread, weight / weight.sum())
 

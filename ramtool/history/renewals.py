@@ -91,8 +91,9 @@ def _items_renewed(
             issues.add("nothing_renewed", [event])
         pieces = [i.quantity if i in listed else largest.get((i.machine, i.position, i.part), 1) for i in items]
         if kind == CORRECTIVE and sum(pieces) > 1:
-            issues.add("failed_part_unknown", [event])
             kind = PREVENTIVE
+            if not any((serial, day, item.part, where) in booked for item in items for where in (item.position, None)):
+                issues.add("failed_part_unknown", [event])
         for item, left in zip(items, pieces, strict=True):
             for where in (item.position, None):
                 taken = min(left, booked.get((serial, day, item.part, where), 0))

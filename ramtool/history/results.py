@@ -52,7 +52,29 @@ class ModelEstimate:
 
 @dataclass(frozen=True)
 class HomogeneousGroup:
-    """The sockets of one part that age alike."""
+    """A sub-population of one part with one life distribution. Ages are operating hours.
+
+    A socket is the place of one piece in one installation.
+
+    Attributes:
+        part: The part's code.
+        label: What sets the group apart, such as "climate: tropical".
+        reason: Why it was formed, in a sentence.
+        serials: Its installations.
+        positions: Its BOM positions.
+        failures: Lives that ended in a corrective replacement.
+        suspensions: Lives that ended in a preventive one, or still run.
+        oldest_age: The longest life observed.
+        exposure: The operating hours observed, over all its sockets.
+        pattern: "early", "random", "wear-out" or "too little data".
+        distribution: The best fit, or the analyst's model. None where no fit exists.
+        note: Why there is no fit, or what it assumes.
+        rules: The covariate levels that define it.
+        estimates: Its fits, kept only where a plain fit of the lives would differ: shared shape or unknown sockets.
+        posteriors: The posterior of each model's parameters. It is stored as `beliefs`.
+        shared_shape: Its shape was fitted together with the part's other groups.
+        sockets_unknown: Some of its events do not say which socket they renewed.
+    """
 
     part: str
     label: str
@@ -62,19 +84,14 @@ class HomogeneousGroup:
     failures: int
     suspensions: int
     oldest_age: float
-    # Operating hours observed, over all its sockets.
     exposure: float
     pattern: str
-    # The best fit, or the analyst's model. None where no fit exists, and `note` then says why.
     distribution: Distribution | None
     note: str = ""
     rules: tuple[GroupRule, ...] = ()
-    # Kept only where a plain fit of the lives would differ: with a shared shape or unknown sockets.
     estimates: tuple[ModelEstimate, ...] = ()
     beliefs: tuple[ParameterPosterior, ...] = ()
-    # Its shape was fitted together with the part's other groups.
     shared_shape: bool = False
-    # Some of its events do not say which socket they renewed.
     sockets_unknown: bool = False
 
     @property
@@ -82,35 +99,56 @@ class HomogeneousGroup:
         return f"{self.part}: {self.label}"
 
     @property
+    def posteriors(self) -> tuple[ParameterPosterior, ...]:
+        return self.beliefs
+
+    @property
     def planning_life(self) -> Distribution | None:
-        """The one law that schedules are costed with: with few failures the likeliest plausible law, else the fit."""
-        if self.distribution and self.beliefs and self.failures in _LOOSE_SHAPE:
-            return max(self.beliefs, key=lambda belief: belief.weight).likeliest
+        """The distribution that schedules are costed with: with few failures the posterior mode, else the fit."""
+        if self.distribution and self.posteriors and self.failures in _LOOSE_SHAPE:
+            return max(self.posteriors, key=lambda posterior: posterior.weight).at_mode
         return self.distribution
 
     def draws(self, count: int = 64) -> PosteriorSamples | None:
-        """Plausible laws, even with no failure. None without any life."""
-        return sample_posterior(self.beliefs, count) if self.beliefs else None
+        """About `count` weighted draws from the posterior, even with no failure. None without any life."""
+        return sample_posterior(self.posteriors, count) if self.posteriors else None
 
 
 @dataclass(frozen=True)
 class PartAnalysis:
+    """The life analysis of one part.
+
+    Attributes:
+        part: The part's code.
+        groups: Its homogeneous groups. None at all if it was only ever repaired, inspected or serviced.
+        failures: Over all its groups.
+        suspensions: Over all its groups.
+        first_life: Its first row in `Analysis.lives`.
+        life_count: The number of its rows there.
+        choices: The analyst's groups, model and exclusions.
+        findings: What is doubtful in its records.
+        adverse_levels: The covariate levels at which its life is clearly shorter. It is stored as `harsh`.
+        trend_p: The p-value of a trend with the machine's age, beyond what its life model gives.
+        unlisted: The items that its events show, although the BOM does not list them.
+        other_events: The number of its events that renewed nothing, by action.
+        maintained_on: The serials that those events name.
+    """
+
     part: str
     groups: tuple[HomogeneousGroup, ...]
-    # Its rows of `Analysis.lives`.
     first_life: int
     life_count: int
     choices: PartChoices = field(default_factory=PartChoices)
     findings: tuple[Finding, ...] = ()
-    # Where this part's life is clearly shorter. Other parts are tested more keenly for the same.
     harsh: tuple[GroupRule, ...] = ()
-    # The p-value of a trend with the machine's age, beyond what its life model gives.
     trend_p: float = 1.0
-    # Where the events show it, although the BOM does not list it.
     unlisted: tuple[BomItem, ...] = ()
-    # Its events that renewed nothing: their number by action, and their serials. With only those it has no groups.
     other_events: dict[str, int] = field(default_factory=dict)
     maintained_on: tuple[str, ...] = ()
+
+    @property
+    def adverse_levels(self) -> tuple[GroupRule, ...]:
+        return self.harsh
 
     @property
     def failures(self) -> int:
@@ -123,15 +161,25 @@ class PartAnalysis:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """The life analysis of a project.
+
+    Attributes:
+        parts: Each part's analysis, by its code.
+        groups: The homogeneous groups of all parts.
+        lives: The lives of all parts, in operating hours.
+        serials: The installations, as `lives` indexes them.
+        positions: The BOM positions, as `lives` indexes them.
+        levels: Each covariate's level at each of `serials`.
+        findings: Those about the whole project. Each part has its own too.
+        source: The revisions of the tables and settings that it was made from.
+    """
+
     parts: dict[str, PartAnalysis]
     lives: Lives
     serials: tuple[str, ...]
     positions: tuple[str, ...]
-    # Each factor's level at each of `serials`.
     levels: dict[str, tuple[str, ...]]
-    # Those about the whole project; each part has its own too.
     findings: tuple[Finding, ...] = ()
-    # The revisions of the tables and settings that it was made from.
     source: dict[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -147,10 +195,27 @@ class Analysis:
         return tuple(item for part in self.parts.values() for item in part.unlisted)
 
     def group_of(self, serial: str, position: str, part: str) -> HomogeneousGroup | None:
-        """None if that installation has no such part."""
+        """The group that a part belongs to in one place.
+
+        Args:
+            serial: The installation.
+            position: The BOM position; "" where the records name none.
+            part: The part's code.
+
+        Returns:
+            The group, or None if the records show no such part there.
+        """
         groups = self.parts[part].groups if part in self.parts else ()
         return next((group for group in groups if serial in group.serials and position in group.positions), None)
 
     def lives_of(self, part: str) -> Lives:
+        """One part's rows of `lives`.
+
+        Args:
+            part: The part's code.
+
+        Returns:
+            Its lives, in operating hours.
+        """
         found = self.parts[part]
         return self.lives[found.first_life : found.first_life + found.life_count]

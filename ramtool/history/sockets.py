@@ -1,4 +1,7 @@
-"""Replays the replacements in a set of sockets, giving the lives that are certain and the stretches that are not."""
+"""Turns the replacements in a set of sockets into lives. A socket is the place of one piece in one installation.
+
+Where the record does not say which socket an event renewed, the result is a masked segment instead.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -105,31 +108,31 @@ def replay(
             return []
         first = first._replace(hours=replacements[0].hours)
     cohorts = [Cohort(position, first, count) for position, count in sockets.items()]
-    total, tangles = sum(sockets.values()), []
-    tangle: MaskedSegment | None = None
+    total, segments = sum(sockets.values()), []
+    segment: MaskedSegment | None = None
     for batch in _batches(replacements):
         head, quantity = batch[0], sum(replacement.quantity for replacement in batch)
-        if tangle is None:
+        if segment is None:
             if _renew(window, cohorts, batch, quantity, rows):
                 cohorts = [cohort for cohort in cohorts if cohort.count]
                 continue
-            tangle = MaskedSegment(window, cohorts)
+            segment = MaskedSegment(window, cohorts)
         if quantity < total or (len(sockets) > 1 and not head.unplaced):
-            tangle.replacements += batch
+            segment.replacements += batch
             continue
         if head.outcome == FAILED:
-            tangle.replacements += batch
-        tangle.closing = head
+            segment.replacements += batch
+        segment.closing = head
         # Ages left by earlier preventive work cannot be guessed, so such events only start the clock.
-        if all(cohort.start.age == NEW for cohort in tangle.cohorts):
-            tangles.append(tangle)
+        if all(cohort.start.age == NEW for cohort in segment.cohorts):
+            segments.append(segment)
         start = Start(head.hours, head.event, head.date)
-        tangle, cohorts = None, [Cohort(position, start, count) for position, count in sockets.items()]
-    if tangle:
-        return [*tangles, tangle]
+        segment, cohorts = None, [Cohort(position, start, count) for position, count in sockets.items()]
+    if segment:
+        return [*segments, segment]
     for cohort in cohorts:
         _end_life(rows, window, cohort, cohort.count, None)
-    return tangles
+    return segments
 
 
 def gaps(window: ObservationWindow, position: int, replacements: list[Replacement], rows: list[LifeRow]) -> None:

@@ -1,4 +1,4 @@
-"""Proposes homogeneous groups, by splitting a part's lives in two for as long as some factor makes a difference.
+"""Proposes homogeneous groups by recursive partitioning: a part's lives are split while a covariate matters.
 
 Every way of dividing a factor's levels into a shorter- and a longer-lived side gets a share of the risk of a false
 split (a weighted Bonferroni test). Divisions that have shortened the lives of other parts get a larger share.
@@ -26,7 +26,7 @@ _CONDITIONS_SHARE, _SHARES, _IDENTIFYING_SHARE = 0.6, {POSITION: 0.15, MACHINE: 
 _LEARNT_SHARE, _LEARNT_HALF = 0.75, 4
 _CLEAR_LOG_P = math.log(0.01)
 # One-sided, p = 0.005.
-_ECHO_SCORE = 2.58
+_STRATIFIED_SCORE = 2.58
 _ALIKE_P = 0.1
 
 
@@ -70,7 +70,7 @@ def adverse_levels(lives: Lives, factors: Mapping[str, Covariate]) -> tuple[Grou
             division = _best_division(factor, *_by_level(factor, places, observed, expected), 0.0, {})
             if division and division.log_p < _CLEAR_LOG_P:
                 found.append(division)
-    # A site that is harsh only for its climate says nothing new.
+    # A site that is adverse only through its climate adds nothing.
     chosen = [division for division in found if division.factor.is_condition]
     chosen = chosen or sorted(found, key=lambda division: division.log_p)[:1]
     return tuple(division.factor.rule(division.codes) for division in chosen)
@@ -79,7 +79,7 @@ def adverse_levels(lives: Lives, factors: Mapping[str, Covariate]) -> tuple[Grou
 def propose_groups(
     lives: Lives, places: np.ndarray, factors: dict[str, Covariate], risk: float, seen: Mapping[GroupRule, int]
 ) -> list[Stratum]:
-    """`places` are all that hold the part, and `seen` counts the other parts for which a rule proved harsh."""
+    """`places` are all that hold the part. `seen` counts the other parts whose life is shorter under a rule."""
     total = sum(seen.values())
     learnt = {rule: _LEARNT_SHARE * times / (total + _LEARNT_HALF) for rule, times in seen.items() if times > 0}
 
@@ -139,9 +139,9 @@ def _best_split(
 
 
 def _explaining_first(divisions: list[_Division], lives: Lives, factors: dict[str, Covariate]) -> list[_Division]:
-    """By their evidence; but a factor that explains goes before one that identifies, unless it is a mere echo of it.
+    """By significance; but a covariate that explains goes before one that identifies, unless confounded with it.
 
-    One bad site makes its whole climate look harsh. The climate is an echo if it adds nothing once the sites are known.
+    One bad site makes its whole climate look adverse. The climate is confounded if it adds nothing given the sites.
     """
     ranked = sorted(divisions, key=lambda division: division.log_p)
     explaining = next((division for division in ranked if division.factor.name not in IDENTIFYING), None)
@@ -170,7 +170,7 @@ def _adds_to(known: np.ndarray, shorter: np.ndarray, lives: Lives) -> bool:
             test = log_rank(lives[side].data(), shorter[side])
             excess += test.observed[1] - test.expected[1]
             variance += test.covariance[1, 1]
-    return variance > 0 and excess > _ECHO_SCORE * math.sqrt(variance)
+    return variance > 0 and excess > _STRATIFIED_SCORE * math.sqrt(variance)
 
 
 def _shares(factors: list[Covariate]) -> dict[Covariate, float]:
@@ -241,7 +241,7 @@ def _confirm(lives: Lives, shorter: np.ndarray, risk_sets: RiskSets) -> tuple[fl
 
 
 def _with_unobserved(factor: Covariate, codes: np.ndarray, in_use: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """A level with no evidence yet joins its neighbours if it is a number, and else the larger side."""
+    """A level with no exposure yet joins its neighbours if it is a number, and else the larger side."""
     in_use = np.unique(in_use)
     if factor.numeric:
         others = np.setdiff1d(np.flatnonzero(expected > 0), codes)

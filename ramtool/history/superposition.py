@@ -1,4 +1,4 @@
-"""The likelihood of events that do not say which socket they renewed, summed over the ways to assign them.
+"""The likelihood of a superposed renewal process: events that do not say which socket they renewed.
 
 A state says when each socket was last renewed. States are followed forward event by event, and equal ones are
 merged, which enumerates every assignment while the states are few. When they grow too many they are thinned without
@@ -80,7 +80,7 @@ def _follow(
     total: np.ndarray,
     chosen: np.ndarray,
 ) -> bool:
-    """Add one tangle's terms to `total`, and put one likely assignment in `chosen`. True if the sum is exact."""
+    """Add one masked segment's terms to `total`, and put a likely assignment in `chosen`. True if the sum is exact."""
     width, length = len(sockets), len(steps)
     # A part is known by its origin: the cohort that it began in, or `width` + the step that fitted it.
     terms, stamp = np.empty((width + length, 2 * TERMS)), np.full(width + length, -1)
@@ -233,7 +233,7 @@ def masked_terms(
     totals: np.ndarray,
     chosen: np.ndarray,
 ) -> bool:
-    """Add the terms of all tangles to their groups' `totals`. True if every sum is exact."""
+    """Add the terms of all masked segments to their groups' `totals`. True if every sum is exact."""
     exact = True
     for index in range(len(spans)):
         span = spans[index]

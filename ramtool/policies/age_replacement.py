@@ -13,9 +13,9 @@ from ramtool.policies.unit_expected_cost import LEAST_GAIN, ReplacementCosts, co
 
 # The search follows the life's own quantiles, so it works in any unit of time and for any spread.
 _PROBABILITIES = np.concatenate([np.geomspace(1e-200, 1e-13, 100), 1 / (1 + np.exp(-np.linspace(-30, 30, 1201)))])
-# Fills the gaps that quantiles leave, as between the two humps of a mixture.
+# Fills the gaps that quantiles leave, as between the two modes of a mixture.
 _EVEN_POINTS = 1200
-_DIPS_REFINED = 4
+_MINIMA_REFINED = 4
 _PRECISION = 1e-12
 
 
@@ -25,11 +25,19 @@ class NoOptimum(InputError):
 
 @dataclass(frozen=True)
 class AgeOptimum:
-    # None means run to failure.
+    """The best replacement age of one part. Ages are in the unit of its life, and rates are costs per such unit.
+
+    Attributes:
+        interval: The age of least cost. None means run to failure.
+        cost_rate: The unit expected cost at that age.
+        run_to_failure_rate: Cf / (MTTF + Tf).
+        near_optimal: The ages within 2% of the least cost. An infinite end means that running to failure is among them.
+        saving: The share of the cost of running to failure that is saved.
+    """
+
     interval: float | None
     cost_rate: float
     run_to_failure_rate: float
-    # The ages within 2% of the least cost. An infinite end means that running to failure is among them.
     near_optimal: tuple[float, float]
 
     @property
@@ -40,13 +48,23 @@ class AgeOptimum:
 
 @np.errstate(all="ignore")
 def best_age(life: Distribution, costs: ReplacementCosts) -> AgeOptimum:
-    """The global minimum of the unit expected cost, or running to failure if no age beats that by 0.1%."""
+    """The global minimum of the unit expected cost, or running to failure if no age beats that by 0.1%.
+
+    UEC(t) = [Cp R(t) + Cf (1 - R(t))] / [integral of R from 0 to t + Tp R(t) + Tf (1 - R(t))]
+
+    Args:
+        life: The life distribution, taken as known.
+        costs: Cp and Cf, with Tp and Tf in the unit of the life.
+
+    Returns:
+        The `AgeOptimum`. Raises `InputError` if the cost keeps falling as the age nears zero.
+    """
     ages = _search_ages(life)
     rates, unplanned = cost_rate(life, costs, ages), run_to_failure_rate(life, costs)
     if not math.isfinite(unplanned):
         raise InputError(f"A life of {life} is too short or too widely spread to give a cost per unit of time.")
     interval, least = math.inf, unplanned
-    for age in _dips(life, costs, ages, rates):
+    for age in _local_minima(life, costs, ages, rates):
         rate = float(cost_rate(life, costs, age))
         if rate < min(least, (1 - LEAST_GAIN) * unplanned):
             interval, least = age, rate
@@ -69,7 +87,7 @@ def _search_ages(life: Distribution) -> np.ndarray:
     return np.unique(np.concatenate([ages, even]))
 
 
-def _dips(life: Distribution, costs: ReplacementCosts, ages: np.ndarray, rates: np.ndarray) -> list[float]:
+def _local_minima(life: Distribution, costs: ReplacementCosts, ages: np.ndarray, rates: np.ndarray) -> list[float]:
     """The lowest local minima. The root of the slope is sharp where the minimum of the cost itself is flat."""
 
     def slope(age: np.ndarray) -> np.ndarray:
@@ -80,7 +98,7 @@ def _dips(life: Distribution, costs: ReplacementCosts, ages: np.ndarray, rates: 
     slopes = slope(ages)
     ages, rates, slopes = (values[np.isfinite(slopes)] for values in (ages, rates, slopes))
     turns = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
-    return [_root(slope, ages[turn], ages[turn + 1]) for turn in turns[np.argsort(rates[turns])][:_DIPS_REFINED]]
+    return [_root(slope, ages[turn], ages[turn + 1]) for turn in turns[np.argsort(rates[turns])][:_MINIMA_REFINED]]
 
 
 def _root(slope: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> float:

@@ -1,4 +1,4 @@
-"""Reading a cost curve that is known at a ladder of ages, of which the last may be infinite."""
+"""Reading a cost curve that is known at a grid of ages, of which the last may be infinite."""
 
 import math
 
@@ -15,13 +15,13 @@ def age_grid(centre: float, *also: float) -> np.ndarray:
     """Ages round `centre`, with `centre` itself, the ages in `also`, and infinity."""
     ages = centre * 2**_DOUBLINGS
     for age in also:
-        # Two rungs that nearly coincide would spoil interpolation.
+        # Two grid points that nearly coincide would spoil interpolation.
         ages = ages[(np.abs(ages / age - 1) > 0.01) | (ages == centre)]
     return np.unique([*ages, *also, math.inf])
 
 
 def cheapest_ages(ages: np.ndarray, rates: np.ndarray) -> np.ndarray:
-    """For each row of `rates`, the age of least cost, between the rungs; infinite unless it beats that age."""
+    """For each row of `rates`, the age of least cost, between the grid points; infinite unless it beats that age."""
     finite = int(np.isfinite(ages).sum())
     rows, best = np.arange(len(rates)), rates[:, :finite].argmin(axis=1)
     found = ages[best]

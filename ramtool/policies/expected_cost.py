@@ -1,7 +1,8 @@
-"""The cost of a part under each of the life laws that its records leave plausible."""
+"""The unit expected cost of a part, averaged over the posterior of its life distribution."""
 
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -10,9 +11,9 @@ from ramtool.history.posterior_samples import MODELS, PosteriorSamples
 from ramtool.history.results import HomogeneousGroup
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 
-# Equally likely combinations of its parts' laws, from which a task's bounds are read.
+# Equally likely combinations of its parts' posterior draws, from which a task's bounds are read.
 SCENARIOS = 128
-# Keeps exponentials finite for the absurd laws in the tails of a belief that rests on no failure.
+# Keeps exponentials finite in the tails of a posterior that rests on no failure.
 _LARGEST_EXPONENT = 300.0
 # The relative step over which a hazard is read, and the least rise in its integral that is not rounding error.
 _PROBE, _LEAST_HAZARD = 0.01, 1e-10
@@ -27,7 +28,7 @@ class CostRates:
 
 
 class PosteriorLife:
-    """A group's draws. Without draws, its one fitted law; without that, a part that is not known to fail."""
+    """A group's posterior draws; else its fitted distribution; else a part that is not known to fail."""
 
     def __init__(self, group: HomogeneousGroup | None) -> None:
         self._draws = group.draws() if group else None
@@ -37,24 +38,35 @@ class PosteriorLife:
         rows = np.searchsorted(np.cumsum(self._weights), (np.arange(SCENARIOS) + 0.5) / SCENARIOS)
         # Seeded by the group: positions that share a fit err together, and others independently.
         self._rows = np.random.default_rng(zlib.crc32(group.id.encode()) if group else 0).permutation(rows)
+        # The positions of one task often share a group, and are asked for the same ages in turn.
+        self._last: tuple[bytes, tuple[np.ndarray, np.ndarray]] | None = None
 
     @property
     def unknown(self) -> bool:
         return self._draws is None and self._life is None
 
     def rates(self, costs: ReplacementCosts, quantity: int, ages: np.ndarray) -> CostRates:
-        rates = quantity * costs.rate(*self._survival(ages))
+        last = self._last
+        if last is None or last[0] != ages.tobytes():
+            last = self._last = ages.tobytes(), self._survival(ages)
+        rates = quantity * costs.rate(*last[1])
         return CostRates(self._weights @ rates, rates[self._rows])
 
     def _survival(self, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self._draws is not None:
-            return cautious_survival(self._draws, ages, self._oldest)
+            return survival_with_level_tail(self._draws, ages, self._oldest)
         if self._life is not None:
             return self._life.reliability(ages)[None], self._life.restricted_mean(ages)[None]
         return np.ones((1, len(ages))), ages[None]
 
 
-def cautious_survival(draws: PosteriorSamples, ages: np.ndarray, oldest: float) -> tuple[np.ndarray, np.ndarray]:
+@lru_cache(maxsize=256)
+def posterior_life(group: HomogeneousGroup | None) -> PosteriorLife:
+    """Many tasks and candidates share a group, whose draws are then made once."""
+    return PosteriorLife(group)
+
+
+def survival_with_level_tail(draws: PosteriorSamples, ages: np.ndarray, oldest: float) -> tuple[np.ndarray, np.ndarray]:
     """As `survival`, but a hazard that is falling at the oldest age seen stays level from there on.
 
     Otherwise a part that fails early is credited with an endless old age that nobody has observed.
@@ -76,7 +88,10 @@ def cautious_survival(draws: PosteriorSamples, ages: np.ndarray, oldest: float) 
 
 
 def survival(draws: PosteriorSamples, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The reliability and the mean time served, for each draw (row) and age (column). An age may be infinite."""
+    """The reliability and the restricted mean life, for each draw (row) and age (column). An age may be infinite.
+
+    This is the review's inner loop. The general formulas of `lifetime.families` take up to twice as long.
+    """
     reliability, served = np.empty((2, len(draws.weight), len(ages)))
     finite_ages = np.minimum(ages, np.exp(2 * _LARGEST_EXPONENT))
     for code, model in enumerate(MODELS):

@@ -53,8 +53,8 @@ def too_few_for_new_task(failures: Sequence[int], repairs: int = 0) -> str:
         if total == 0
         else f"only {pluralise(total, 'life on record ends', 'lives on record end')}"
     )
-    repaired = f" A repair ends no life, and this part has had {repairs:,} in the fleet." if repairs else ""
-    return f"Too little data: {seen} in a failure, so no best age can be given.{repaired}"
+    repaired = f" Its {pluralise(repairs, 'repair')} in the fleet renewed nothing, and so ended no life."
+    return f"Too little data: {seen} in a failure, so no best age can be given.{repaired if repairs else ''}"
 
 
 def no_wear_out_shown(parts: Sequence[PartOutcome]) -> str:
@@ -75,8 +75,10 @@ def cost_source(part: PartOutcome) -> str:
     return "; ".join(filter(None, (source, defaults and f"default {defaults}")))
 
 
-def too_few_failures(failures: Sequence[int], oldest: float, current: float, longest: float | None, lean: float) -> str:
-    """`lean` is the interval that the thin records point to."""
+def too_few_failures(
+    failures: Sequence[int], oldest: float, current: float, longest: float | None, optimum: float
+) -> str:
+    """`optimum` is the interval that those few failures point to."""
     subject = "its part has" if len(failures) == 1 else f"its {len(failures)} parts have"
     total = sum(failures)
     seen = "never failed" if total == 0 else "failed only once" if total == 1 else f"failed only {total} times in all"
@@ -86,7 +88,7 @@ def too_few_failures(failures: Sequence[int], oldest: float, current: float, lon
     if longest is not None and longest < current:
         return f"{''.join(words)}. {_cut_to(longest)}"
     words.append(". The task keeps its interval.")
-    if oldest and lean >= _TRIAL_STEP * current:
+    if oldest and optimum >= _TRIAL_STEP * current:
         words.append(
             f" A trial at {hours(rounded(_TRIAL_STEP * current))} on a few machines would show whether it can grow."
         )
@@ -114,7 +116,7 @@ def _verdict(revision: Revision) -> str:
     gain = (
         f"saves {percent(share, 0)}" if share >= 0.005 else "costs about the same" if share > -0.005 else "costs more"
     )
-    evidence = pluralise(driver.failures, "failure")
+    failures = pluralise(driver.failures, "failure")
     if revision.current is None:
         return _new_task_verdict(revision, driver, gain)
     if all(part.gains_nothing for part in revision.parts):
@@ -130,23 +132,23 @@ def _verdict(revision: Revision) -> str:
     if revision.limited_by == TASK_LIMIT and revision.change == SHORTEN:
         return "Shorten: today's interval is over the limit."
     if revision.change == KEEP:
-        return f"Keep: no change would save enough to be worth making. {driver.name} sets the interval ({evidence})."
+        return f"Keep: no change would save enough to be worth making. {driver.name} sets the interval ({failures})."
     if 0 <= share < NEAR_OPTIMAL / (1 + NEAR_OPTIMAL):
         return (
             f"Today's interval is already within {percent(NEAR_OPTIMAL, 0)} of the least cost. "
-            f"{driver.name} sets it ({evidence})."
+            f"{driver.name} sets it ({failures})."
         )
     if driver.life is None or driver.reliability is None or driver.failures < _FAILURES_TO_QUOTE:
-        return f"{revision.change.capitalize()}: {driver.name} sets the interval on only {evidence}. This {gain}."
+        return f"{revision.change.capitalize()}: {driver.name} sets the interval on only {failures}. This {gain}."
     before, after = _risk(1 - driver.reliability), _risk(float(driver.life.failure_probability(interval)))
     if revision.change == SHORTEN:
         verb = "wears out" if driver.pattern == WEAR_OUT else "seems to wear out"
         return (
-            f"Shorten: {driver.name} {verb} ({evidence}), and {before} fail before today's interval. "
+            f"Shorten: {driver.name} {verb} ({failures}), and {before} fail before today's interval. "
             f"At {hours(interval)} {after} do, which {gain}."
         )
     return (
-        f"Lengthen: parts are replaced with life left in them. Of {driver.name}, which sets the interval ({evidence}), "
+        f"Lengthen: parts are replaced with life left in them. Of {driver.name}, which sets the interval ({failures}), "
         f"{before} fail before today's interval and {after} before {hours(interval)}. This {gain}."
     )
 
@@ -188,8 +190,8 @@ def _limit(revision: Revision, longest: float | None) -> str:
     if revision.limited_by == TASK_LIMIT:
         return f"The task's limit of {hours(longest)} allows no longer interval."
     if revision.limited_by == UNSEEN_AGES:
-        thin = names(part for part in revision.parts if part.optimum is None)
-        return f"It goes no further because there is too little data on {thin}."
+        sparse = names(part for part in revision.parts if part.optimum is None)
+        return f"It goes no further because there is too little data on {sparse}."
     return ""
 
 

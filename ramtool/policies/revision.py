@@ -16,7 +16,7 @@ NOT_REVIEWED = "not reviewed"
 SHORTEN, LENGTHEN, KEEP, RUN_TO_FAILURE, NEW_TASK = "shorten", "lengthen", "keep", "run to failure", "new task"
 # What can hold an interval below the cheapest one.
 TASK_LIMIT, UNSEEN_AGES = "task limit", "unseen ages"
-# The share of the plausible lives that bounds enclose.
+# The posterior probability that bounds enclose.
 LEVEL = 0.9
 # The failure probabilities that divide the classes of risk.
 RISK_LEVELS = (0.0005, 0.005, 0.01, 0.5)
@@ -24,7 +24,7 @@ RISK_LEVELS = (0.0005, 0.005, 0.01, 0.5)
 
 @dataclass(frozen=True, eq=False)
 class CostCurve:
-    """A task's cost per hour against its interval: the mean over the plausible lives, and its bounds."""
+    """A task's cost per hour against its interval: the posterior mean, and its bounds."""
 
     ages: np.ndarray
     mean: np.ndarray
@@ -78,35 +78,56 @@ class OrderBasis:
 
 @dataclass(frozen=True)
 class PartOutcome:
-    """One BOM position. Rates are for all its pieces."""
+    """One BOM item in a review. Ages are operating hours; rates are costs per operating hour for all its pieces.
+
+    Attributes:
+        part: The part's code.
+        description: The part's description.
+        position: Its BOM position.
+        quantity: The pieces there.
+        costs: Cp, Cf, Tp and Tf of one piece.
+        defaults: The fields of `CostSettings` that stand in for what the tables lack.
+        orders: The work orders whose means stand in, or None.
+        rests_on_defaults: A default enters Cp or Cf.
+        group: The label of its homogeneous group.
+        failures: Those of the group.
+        suspensions: Those of the group.
+        oldest_age: The group's longest life.
+        pattern: "early", "random", "wear-out" or "too little data".
+        life: The fitted distribution. None with too few failures, and then the next three are empty too.
+        mean_life: The MTTF.
+        reliability: The probability of reaching today's interval; None if it runs to failure today.
+        risk_ages: The ages at failure probabilities of 0.05%, 0.5%, 1% and 50%.
+        optimum: Its best age if it were replaced alone. Infinite for running to failure, None with too few failures.
+        optimum_bounds: The 90% bounds on that age.
+        optimum_rate: The cost rate at that age.
+        current_rate: The cost rate today.
+        revised_rate: The cost rate at the revised interval.
+        run_to_failure_rate: The cost rate of running to failure.
+        planning_life: What the planners get in place of `life`, where few failures make them differ.
+    """
 
     part: str
     description: str
     position: str
     quantity: int
     costs: ReplacementCosts
-    # Which of its costs are the project's defaults.
     defaults: tuple[str, ...] = ()
     group: str = ""
     failures: int = 0
     suspensions: int = 0
     oldest_age: float = 0.0
     pattern: str = TOO_LITTLE_DATA
-    # None with too few failures to trust a fit, and then the three fields after it are empty too.
     life: Distribution | None = None
     mean_life: float | None = None
-    # The chance to reach today's interval.
     reliability: float | None = None
-    # The ages at `RISK_LEVELS`.
     risk_ages: tuple[float, ...] = ()
-    # Its best age if it were replaced alone. Infinite for running to failure, None with too few failures.
     optimum: float | None = None
     optimum_bounds: tuple[float, float] | None = None
     optimum_rate: float = 0.0
     current_rate: float = 0.0
     revised_rate: float = 0.0
     run_to_failure_rate: float = 0.0
-    # What the planners get in place of `life`, where few failures make them differ.
     planning_life: Distribution | None = None
     orders: OrderBasis | None = None
 
@@ -133,23 +154,42 @@ class PartOutcome:
 
 @dataclass(frozen=True)
 class Revision:
-    # None means run to failure, in both.
+    """What the review concludes about one task. Intervals are operating hours, and rates costs per operating hour.
+
+    Attributes:
+        current: Today's interval. None for a proposed task or a candidate, whose parts run to failure today.
+        interval: The revised interval. None means run to failure.
+        change: "shorten", "lengthen", "keep", "run to failure" or "new task".
+        confidence: "high", "medium", "low", "too little data", or "not reviewed" for a task that replaces nothing.
+        reason: Why, in a few sentences.
+        current_rate: The expected cost rate today.
+        revised_rate: The expected cost rate at the revised interval.
+        unrounded: The interval before it was rounded to the analyst's step, if that differs.
+        rounding_cost: What the rounding adds to the cost rate.
+        bounds: The 90% bounds on the best interval. An infinite end means that running to failure lies inside.
+        near_optimal: The intervals within 2% of the least cost.
+        saving_bounds: The 90% bounds on the saving rate.
+        limited_by: "task limit" or "unseen ages" if one of them holds the interval down.
+        parts: The items that it replaces.
+        driver: The index in `parts` of the one that sets the interval.
+        beyond_observed: The indexes of those never seen at the revised age.
+        curve: The UEC against the interval. None where no life bears on it.
+        rests_on_defaults: A default cost enters it, so that its confidence is not high.
+    """
+
     current: float | None
     interval: float | None
     confidence: str
     reason: str = ""
     current_rate: float = 0.0
     revised_rate: float = 0.0
-    # The interval before it was rounded to the analyst's step, and what the rounding costs per hour.
     unrounded: float | None = None
     rounding_cost: float = 0.0
-    # An infinite end means that running to failure lies inside.
     bounds: tuple[float, float] | None = None
     near_optimal: tuple[float, float] | None = None
     saving_bounds: tuple[float, float] | None = None
     limited_by: str = ""
     parts: tuple[PartOutcome, ...] = ()
-    # Indexes into `parts`: the one that sets the interval, and those never seen at the revised age.
     driver: int | None = None
     beyond_observed: tuple[int, ...] = ()
     curve: CostCurve | None = None

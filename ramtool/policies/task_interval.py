@@ -1,14 +1,16 @@
-"""The interval at which a task costs least, averaged over what is uncertain in its parts' lives."""
+"""The interval at which a task costs least, averaged over the posteriors of its parts' life distributions."""
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from ramtool.history.results import HomogeneousGroup
+from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies import cost_curves, reasons
-from ramtool.policies.expected_cost import CostRates, PosteriorLife
+from ramtool.policies.expected_cost import CostRates, posterior_life
 from ramtool.policies.revision import (
     HIGH,
     LOW,
@@ -86,7 +88,7 @@ class _TaskCosts:
 
     def __init__(self, problem: TaskProblem) -> None:
         self.problem = problem
-        self.lives = [PosteriorLife(part.group) for part in problem.parts]
+        self.lives = [posterior_life(part.group) for part in problem.parts]
 
     def at(self, ages: np.ndarray) -> tuple[CostRates, list[CostRates]]:
         pairs = zip(self.problem.parts, self.lives, strict=True)
@@ -112,15 +114,15 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -
     allowed = (ages <= limit) | undone
     optimum = _optimum(costs, ages[allowed], total.mean[allowed], all(part.gains_nothing for part in parts))
 
-    refusal = _refusal(problem, parts, rules, optimum, ages[0])
-    interval, unrounded = (problem.unrevised,) * 2 if refusal else _settle(costs, optimum, rules, limit)
+    obstacle = _obstacle(problem, parts, rules, optimum, ages[0])
+    interval, unrounded = (problem.unrevised,) * 2 if obstacle else _settle(costs, optimum, rules, limit)
     chosen, chosen_by_part = costs.at(np.array([today, interval, unrounded, interval * 1.01, optimum]))
     current_rate, revised_rate, unrounded_rate, _, least_rate = chosen.mean.tolist()
     revision = Revision(
         problem.current,
         interval if interval < math.inf else None,
         TOO_LITTLE_DATA,
-        refusal,
+        obstacle,
         current_rate,
         revised_rate,
         parts=tuple(
@@ -128,7 +130,7 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -
         ),
         curve=_curve(ages, total),
     )
-    if refusal:
+    if obstacle:
         return revision
 
     held_back = optimum == limit < math.inf and unrounded == limit
@@ -158,7 +160,7 @@ def assess_candidate(part: TaskPart, rules: RevisionCriteria = RevisionCriteria(
     if part.failures >= rules.least_failures:
         return revise(TaskProblem(None, (part,)), rules)
     reason = reasons.too_few_for_new_task([part.failures], repairs)
-    return Revision(None, None, TOO_LITTLE_DATA, reason, parts=(_facts(part),))
+    return Revision(None, None, TOO_LITTLE_DATA, reason, parts=(_described(part),))
 
 
 def _seen_limit(costs: _TaskCosts, rules: RevisionCriteria) -> float:
@@ -179,12 +181,12 @@ def _optimum(costs: _TaskCosts, ages: np.ndarray, rates: np.ndarray, nothing_wea
     if math.isinf(rough):
         return rough
     finite = ages[np.isfinite(ages)]
-    rung = int(np.abs(np.log(finite / rough)).argmin())
-    zoom = np.geomspace(finite[max(rung - 1, 0)], finite[min(rung + 1, len(finite) - 1)], _ZOOM_POINTS)
+    nearest = int(np.abs(np.log(finite / rough)).argmin())
+    zoom = np.geomspace(finite[max(nearest - 1, 0)], finite[min(nearest + 1, len(finite) - 1)], _ZOOM_POINTS)
     return cost_curves.cheapest_age(zoom, costs.at(zoom)[0].mean)
 
 
-def _refusal(
+def _obstacle(
     problem: TaskProblem, parts: list[PartOutcome], rules: RevisionCriteria, optimum: float, shortest: float
 ) -> str:
     """Why the records cannot change this task's interval, if they cannot."""
@@ -195,7 +197,7 @@ def _refusal(
             return reasons.too_few_for_new_task(failures)
         return reasons.too_few_failures(failures, oldest, problem.current, problem.max_interval, optimum)
     if problem.current is None:
-        # Work that nobody does today needs proof of wear-out, not a mere leaning of the fit.
+        # Work that nobody does today needs proof of wear-out, not just a fitted shape above 1.
         fitted = [part for part in parts if part.failures >= rules.least_failures]
         if not any(part.pattern == WEAR_OUT for part in fitted) and not all(part.gains_nothing for part in parts):
             return reasons.no_wear_out_shown(fitted)
@@ -208,29 +210,30 @@ def _digits_step(age: float) -> float:
 
 def _settle(costs: _TaskCosts, optimum: float, rules: RevisionCriteria, limit: float) -> tuple[float, float]:
     """The interval to propose, and what it would be without the analyst's step."""
-    current, unrounded = costs.problem.today, _round(costs, optimum, None, limit)
-    today, best = costs.at(np.array([current, unrounded]))[0].mean
+    current = costs.problem.today
+    unrounded, best, today = _round(costs, optimum, None, limit)
     if current == math.inf and today - best <= max(rules.least_saving, NEAR_OPTIMAL / (1 + NEAR_OPTIMAL)) * today:
         return current, current
     # Ending a task is no trouble, however little it saves.
     if current <= limit and unrounded < math.inf and 0 <= today - best < rules.least_saving * today:
         return current, current
-    return _round(costs, optimum, rules.step, limit) if rules.step else unrounded, unrounded
+    return _round(costs, optimum, rules.step, limit)[0] if rules.step else unrounded, unrounded
 
 
-def _round(costs: _TaskCosts, optimum: float, step: float | None, limit: float) -> float:
-    """The cheaper of the multiples either side, or today's interval if that is cheaper than both."""
-    if math.isinf(optimum) or (optimum == limit and not step):
-        return optimum
-    step = step or _digits_step(optimum)
-    below = math.floor(optimum / step + 1e-9)
-    multiples = [age for age in (float(f"{n * step:.12g}") for n in (below, below + 1)) if 0 < age <= limit]
-    ages = [age for age in (costs.problem.today, *(multiples or [optimum])) if age <= limit or age == math.inf]
-    return ages[int(costs.at(np.array(ages))[0].mean.argmin())]
+def _round(costs: _TaskCosts, optimum: float, step: float | None, limit: float) -> tuple[float, float, float]:
+    """The cheapest of the multiples either side and today's interval, with its cost rate and today's."""
+    today, choices = costs.problem.today, [optimum]
+    if optimum < math.inf and (step or optimum != limit):
+        step = step or _digits_step(optimum)
+        below = math.floor(optimum / step + 1e-9)
+        multiples = [age for age in (float(f"{n * step:.12g}") for n in (below, below + 1)) if 0 < age <= limit]
+        choices = [age for age in (today, *(multiples or choices)) if age <= limit or age == math.inf]
+    *rates, todays_rate = costs.at(np.array([*choices, today]))[0].mean.tolist()
+    return choices[int(np.argmin(rates))], min(rates), todays_rate
 
 
-def _facts(part: TaskPart) -> PartOutcome:
-    """What is known of a part before any cost rate is worked out."""
+def _described(part: TaskPart) -> PartOutcome:
+    """A part with its costs and its counts of lives, before any cost rate is worked out."""
     outcome = PartOutcome(
         part.part, part.description, part.position, part.quantity, part.costs, part.defaults, orders=part.orders
     )
@@ -248,23 +251,24 @@ def _facts(part: TaskPart) -> PartOutcome:
 
 def _assess(part: TaskPart, ages: np.ndarray, rates: CostRates, current: float, rules: RevisionCriteria) -> PartOutcome:
     outcome = replace(
-        _facts(part),
+        _described(part),
         current_rate=float(rates.mean[np.searchsorted(ages, current)]),
         run_to_failure_rate=float(rates.mean[-1]),
     )
     if (group := part.group) is None:
         return outcome
     enough = group.failures >= rules.least_failures
-    constant_rate_chosen = bool(group.beliefs) and not any(belief.log_spread_error for belief in group.beliefs)
+    constant_rate_chosen = bool(group.posteriors) and not any(each.log_spread_error for each in group.posteriors)
     if (life := group.distribution) is None or not (enough or constant_rate_chosen):
         return outcome
+    mean_life, risk_ages = _mean_and_risk_ages(life)
     outcome = replace(
         outcome,
         life=life,
         planning_life=None if group.planning_life is life else group.planning_life,
-        mean_life=float(life.mean),
+        mean_life=mean_life,
         reliability=float(life.reliability(current)) if current < math.inf else None,
-        risk_ages=tuple(np.maximum(life.quantile(np.array(RISK_LEVELS)), 0).tolist()),
+        risk_ages=risk_ages,
     )
     if not enough:
         return outcome
@@ -275,6 +279,11 @@ def _assess(part: TaskPart, ages: np.ndarray, rates: CostRates, current: float, 
         optimum_bounds=cost_curves.bounds_round(cost_curves.cheapest_ages(ages, rates.scenarios), optimum),
         optimum_rate=float(rates.mean[-1] if math.isinf(optimum) else rates.mean.min()),
     )
+
+
+@lru_cache(maxsize=1024)
+def _mean_and_risk_ages(life: Distribution) -> tuple[float, tuple[float, ...]]:
+    return float(life.mean), tuple(np.maximum(life.quantile(np.array(RISK_LEVELS)), 0).tolist())
 
 
 def _curve(ages: np.ndarray, total: CostRates) -> CostCurve:
@@ -302,14 +311,14 @@ def _is_beyond(part: PartOutcome, interval: float) -> bool:
 
 def _confidence(revision: Revision, regret: float, rules: RevisionCriteria) -> str:
     """From the driver's failures, the expected regret as a share of the cost, and how well the costs are known."""
-    thin = {index for index, part in enumerate(revision.parts) if part.failures < rules.least_failures}
+    sparse = {index for index, part in enumerate(revision.parts) if part.failures < rules.least_failures}
     driver = revision.driving_part
-    if driver is None or revision.driver in thin or thin.intersection(revision.beyond_observed):
+    if driver is None or revision.driver in sparse or sparse.intersection(revision.beyond_observed):
         return LOW
     if {"unit_cost", "failure_cost"} <= set(driver.defaults):
         return LOW
     orders = driver.orders.smallest_sample if driver.orders and driver.orders.costed else math.inf
-    levels = (MEDIUM,) if thin or revision.beyond_observed or revision.rests_on_defaults else (HIGH, MEDIUM)
+    levels = (MEDIUM,) if sparse or revision.beyond_observed or revision.rests_on_defaults else (HIGH, MEDIUM)
     for level in levels:
         failures, most_regret, fewest_orders = _CONFIDENCE_NEEDS[level]
         if driver.failures >= failures and regret <= most_regret and orders >= fewest_orders:

@@ -17,7 +17,14 @@ NEAR_OPTIMAL = 0.02
 
 @dataclass(frozen=True)
 class ReplacementCosts:
-    """The whole cost and the duration of one planned replacement (Cp, Tp) and of one after a failure (Cf, Tf)."""
+    """The whole cost and the duration of one planned replacement, and of one after a failure.
+
+    Attributes:
+        preventive_cost: Cp, in any currency.
+        failure_cost: Cf, with the part, the labour and the lost production.
+        preventive_time: Tp, in the unit of the life.
+        failure_time: Tf, in the unit of the life.
+    """
 
     preventive_cost: float
     failure_cost: float

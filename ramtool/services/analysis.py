@@ -21,7 +21,17 @@ ANALYSIS_INPUTS = (*_SOURCES, "tasks", "task_parts", CHOICES.name)
 
 
 def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
-    """Turn the events into lives, groups and fits, and save them. After a choice only that part is fitted again."""
+    """Turn the replacements into lives, split each part into homogeneous groups, fit them, and save the result.
+
+    After a choice about one part, only that part is fitted again.
+
+    Args:
+        project: The open project.
+        progress: Receives the steps, and can cancel.
+
+    Returns:
+        The `Analysis`, with ages in operating hours.
+    """
     progress.report("Reading the events", 0.0)
     # It brings in numba, which the window does without.
     from ramtool.history.fleet_analysis import analyse_fleet

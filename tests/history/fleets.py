@@ -1,4 +1,4 @@
-"""Small simulated fleets whose true life laws are known."""
+"""Small simulated fleets whose true life distributions are known."""
 
 from datetime import datetime, timedelta
 
@@ -68,12 +68,12 @@ def simulate(seed, machines, hours, life, sockets=(1,), interval=None, parts=1, 
     return fleet, events_of(rows)
 
 
-def weibull(scale, shape, **harsh):
-    """Half the life where the installation has every attribute or condition of `harsh`."""
+def weibull(scale, shape, **adverse):
+    """Half the life where the installation has every attribute or condition of `adverse`."""
 
     def life(rng, installation, position, part):
         facts = {**vars(installation), **installation.conditions, "position": position}
-        halved = harsh and all(facts[name] == value for name, value in harsh.items())
+        halved = adverse and all(facts[name] == value for name, value in adverse.items())
         return scale * (0.5 if halved else 1.0) * rng.weibull(shape)
 
     return life

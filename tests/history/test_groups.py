@@ -41,24 +41,24 @@ def test_a_group_with_half_the_life_and_30_failures_is_found_nine_times_in_ten()
 
 def test_levels_that_do_not_differ_are_merged_and_the_reason_is_given():
     analysis = analyse_fleet(*simulate(1, 18, 40_000, weibull(1000, 3, climate="tropical")))
-    harsh, mild = analysis.groups
-    assert (harsh.label, mild.label) == ("climate: tropical", "climate: arid, temperate")
-    ratio = re.fullmatch(r"Climate tropical: (.+) × the life of arid, temperate, p < 0.001.", harsh.reason)[1]
+    adverse, mild = analysis.groups
+    assert (adverse.label, mild.label) == ("climate: tropical", "climate: arid, temperate")
+    ratio = re.fullmatch(r"Climate tropical: (.+) × the life of arid, temperate, p < 0.001.", adverse.reason)[1]
     assert float(ratio) == pytest.approx(0.5, abs=0.03)
-    assert (harsh.pattern, harsh.shared_shape) == ("wear-out", False)
-    assert [analysis.group_of(serial, "P/0", "P") for serial in ("S002", "S000", "other")] == [harsh, mild, None]
+    assert (adverse.pattern, adverse.shared_shape) == ("wear-out", False)
+    assert [analysis.group_of(serial, "P/0", "P") for serial in ("S002", "S000", "other")] == [adverse, mild, None]
 
 
 @pytest.mark.parametrize(
-    ("harsh", "label"),
+    ("adverse", "label"),
     [
         ({"location": "Site 4"}, "location: Site 4"),
         ({"serial": "S007"}, "serial: S007"),
         ({"position": "P/1"}, "BOM position: P/1"),
     ],
 )
-def test_a_site_a_serial_or_a_position_is_named_when_no_condition_explains_it(harsh, label):
-    found = labels(*simulate(2, 18, 10_000, weibull(1000, 3, **harsh), sockets=(1, 1)))
+def test_a_site_a_serial_or_a_position_is_named_when_no_condition_explains_it(adverse, label):
+    found = labels(*simulate(2, 18, 10_000, weibull(1000, 3, **adverse), sockets=(1, 1)))
     assert (found[0], len(found)) == (label, 2)
 
 
@@ -76,8 +76,8 @@ def test_two_conditions_give_four_groups():
 
 def test_branches_that_turn_out_alike_are_joined():
     history = simulate(1, 36, 10_000, weibull(1000, 3, climate="tropical", throughput="high"))
-    harsh, others = analyse_fleet(*history).groups
-    assert set(harsh.rules) == {TROPICAL, GroupRule("throughput", ("high",))}
+    adverse, others = analyse_fleet(*history).groups
+    assert set(adverse.rules) == {TROPICAL, GroupRule("throughput", ("high",))}
     assert (others.label, len(others.serials)) == ("Others", 30)
 
 
@@ -100,10 +100,10 @@ def test_a_new_installation_with_no_lives_still_has_a_group():
 
 
 def test_what_shortens_many_lives_is_found_more_often_and_spares_the_other_parts():
-    harsh, even = weibull(1000, 2, climate="tropical"), weibull(1000, 2)
+    adverse, even = weibull(1000, 2, climate="tropical"), weibull(1000, 2)
 
     def life(rng, installation, position, part):
-        return (harsh if part < "P060" else even)(rng, installation, position, part)
+        return (adverse if part < "P060" else even)(rng, installation, position, part)
 
     fleet, events = simulate(1, 18, 900, life, parts=120)
     split = np.array([len(part.groups) > 1 for part in analyse_fleet(fleet, events).parts.values()])
@@ -124,7 +124,7 @@ def test_groups_of_unlike_shape_do_not_share_one():
     assert [group.shared_shape for group in groups] == [False, False]
 
 
-def test_a_group_that_never_failed_has_no_fit_but_plausible_laws():
+def test_a_group_that_never_failed_has_no_fit_but_a_posterior():
     def life(rng, installation, *_):
         return (500 if installation.conditions["climate"] == "tropical" else 1e6) * rng.weibull(3)
 
@@ -148,7 +148,7 @@ def test_groups_by_hand_replace_the_proposal():
 
 
 @pytest.mark.parametrize("failures", [0, 1, 2])
-def test_few_failures_leave_the_shape_in_doubt(failures):
+def test_few_failures_leave_the_shape_uncertain(failures):
     fleet, _ = simulate(1, 10, 1000, weibull(1000, 3))
     events = events_of([{"date": day(40 + index / 100), "serial": f"S00{index}"} for index in range(failures)])
     (group,) = analyse_fleet(fleet, events).groups
@@ -164,9 +164,11 @@ def test_three_failures_close_together_do_not_make_a_cliff():
     analysis = analyse_fleet(fleet, events, choices={"P": PartChoices(model="weibull")})
     lives, draws = analysis.lives, analysis.groups[0].draws(256)
     shape, scale = np.exp(np.mgrid[-2:5:80j, 6:10:1000j])
-    law = stats.weibull_min(shape[..., None], scale=scale[..., None])
+    distribution = stats.weibull_min(shape[..., None], scale=scale[..., None])
     with np.errstate(over="ignore"):
-        posterior = np.exp(np.where(lives.failed, law.logpdf(lives.time), law.logsf(lives.time)).sum(axis=-1))
+        posterior = np.exp(
+            np.where(lives.failed, distribution.logpdf(lives.time), distribution.logsf(lives.time)).sum(axis=-1)
+        )
     posterior *= stats.norm.pdf(np.log(shape), np.log(2), 0.6)
     assert fit(lives.data()).parameters["shape"] > 20
     assert -np.log(draws.spread).mean() == pytest.approx(np.average(np.log(shape), weights=posterior), abs=0.5)

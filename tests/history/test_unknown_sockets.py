@@ -18,7 +18,7 @@ from ramtool.store import codec
 from tests.history.fleets import START, day, events_of, simulate, weibull, weibull_of
 
 WHOLE = AnalysisSettings(propose_groups=False)
-LAWS = {
+DISTRIBUTIONS = {
     "weibull": lambda location, spread: stats.weibull_min(1 / spread, scale=math.exp(location)),
     "lognormal": lambda location, spread: stats.lognorm(spread, scale=math.exp(location)),
     "normal": stats.norm,
@@ -30,10 +30,10 @@ def only_group(fleet, events):
     return group
 
 
-def every_assignment(law, places, events, end):
+def every_assignment(distribution, places, events, end):
     """The log-likelihood by brute force. An event is (hours, whether it is a failure, position or None)."""
     ages = np.array(sorted({b - a for a, b in itertools.combinations([0, *(at for at, *_ in events), end], 2)}))
-    density, alive = (dict(zip(ages, curve(ages), strict=True)) for curve in (law.pdf, law.sf))
+    density, alive = (dict(zip(ages, curve(ages), strict=True)) for curve in (distribution.pdf, distribution.sf))
     choices = [[socket for socket, place in enumerate(places) if where in (None, place)] for *_, where in events]
     total = 0.0
     for assignment in itertools.product(*choices):
@@ -45,7 +45,7 @@ def every_assignment(law, places, events, end):
     return math.log(total)
 
 
-@pytest.mark.parametrize("model", LAWS)
+@pytest.mark.parametrize("model", DISTRIBUTIONS)
 def test_the_estimate_and_its_covariance_match_brute_force(model):
     places = "AAB"
     events = [(55, True, None), (81, True, None), (97, False, "B"), (120, True, "A"), (149, False, None)]
@@ -61,7 +61,7 @@ def test_the_estimate_and_its_covariance_match_brute_force(model):
     estimate = next(one for one in only_group(fleet, events_of(rows)).estimates if one.model == model)
 
     def loglik(point):
-        return every_assignment(LAWS[model](point[0], math.exp(point[1])), places, events, 230)
+        return every_assignment(DISTRIBUTIONS[model](point[0], math.exp(point[1])), places, events, 230)
 
     top = np.array([estimate.location, math.log(estimate.spread)])
     steps = np.diag([1e-3 * estimate.spread, 1e-3])
@@ -137,10 +137,10 @@ def test_sockets_of_unknown_age_do_not_bias_the_fit(details):
     ],
 )
 def test_the_remaining_life_is_the_equilibrium_distribution(family, model, location, spread):
-    law, terms = LAWS[model](location, spread), np.empty(2 * TERMS)
-    beyond, mean = (law.expect(lambda age, start=start: age - start, lb=start) for start in (700, 0))
+    distribution, terms = DISTRIBUTIONS[model](location, spread), np.empty(2 * TERMS)
+    beyond, mean = (distribution.expect(lambda age, start=start: age - start, lb=start) for start in (700, 0))
     remaining_life_terms(family, location, math.log(spread), 700.0, terms)
-    assert np.exp(terms[[0, TERMS]]) == pytest.approx([beyond / mean, law.sf(700) / beyond], rel=1e-4)
+    assert np.exp(terms[[0, TERMS]]) == pytest.approx([beyond / mean, distribution.sf(700) / beyond], rel=1e-4)
 
 
 def test_a_shared_shape_is_the_joint_maximum():
@@ -148,8 +148,8 @@ def test_a_shared_shape_is_the_joint_maximum():
     lives = analysis.lives
 
     def minus_loglik(point):
-        law = stats.weibull_min(math.exp(point[2]), scale=np.exp(point[:2])[lives.group])
-        return -np.where(lives.failed, law.logpdf(lives.time), law.logsf(lives.time)).sum()
+        distribution = stats.weibull_min(math.exp(point[2]), scale=np.exp(point[:2])[lives.group])
+        return -np.where(lives.failed, distribution.logpdf(lives.time), distribution.logsf(lives.time)).sum()
 
     top = optimize.minimize(minus_loglik, [6, 7, 0.5], method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-10}).x
     assert [group.shared_shape for group in analysis.groups] == [True, True]
@@ -178,7 +178,9 @@ EVENTS = st.lists(
 
 @settings(max_examples=150, deadline=None, derandomize=True, database=None)
 @given(EVENTS, st.integers(1, 3), st.sampled_from([START, None]), st.sampled_from([None, day(8)]))
-def test_any_history_accounts_for_all_the_time_and_gives_finite_laws(rows, quantity, commissioned, observed_from):
+def test_any_history_accounts_for_all_the_time_and_gives_finite_distributions(
+    rows, quantity, commissioned, observed_from
+):
     dates = {"commissioned": commissioned, "observed_from": observed_from, "observed_until": day(30)}
     fleet = Fleet(
         bom=(BomItem("M", "A", "P", quantity), BomItem("M", "B", "P")),

@@ -15,15 +15,15 @@ BELT = Distribution.weibull(1000, 3)
 COSTS = ReplacementCosts(100, 1000, 1, 4)
 
 
-def by_quadrature(law, costs, age):
-    alive = law.sf(age)
-    served = integrate.quad(law.sf, 0, age, epsabs=0, epsrel=1e-12)[0]
+def by_quadrature(distribution, costs, age):
+    alive = distribution.sf(age)
+    served = integrate.quad(distribution.sf, 0, age, epsabs=0, epsrel=1e-12)[0]
     cost = costs.preventive_cost * alive + costs.failure_cost * (1 - alive)
     return cost / (served + costs.preventive_time * alive + costs.failure_time * (1 - alive))
 
 
 @pytest.mark.parametrize(
-    ("life", "law"),
+    ("life", "distribution"),
     [
         (BELT, stats.weibull_min(3, scale=1000)),
         (Distribution("lognormal", {"mu": 7, "sigma": 0.4}), stats.lognorm(0.4, scale=math.exp(7))),
@@ -32,15 +32,15 @@ def by_quadrature(law, costs, age):
         (Distribution("loglogistic", {"scale": 1000, "shape": 4}), stats.fisk(4, scale=1000)),
     ],
 )
-def test_optimum_matches_quadrature(life, law):
+def test_optimum_matches_quadrature(life, distribution):
     found = best_age(life, COSTS)
     expected = optimize.minimize_scalar(
-        lambda age: by_quadrature(law, COSTS, age), bounds=(50, 1000), options={"xatol": 1e-7}
+        lambda age: by_quadrature(distribution, COSTS, age), bounds=(50, 1000), options={"xatol": 1e-7}
     )
     assert found.interval == pytest.approx(expected.x, rel=1e-6)
     assert found.cost_rate == pytest.approx(expected.fun, rel=1e-10)
     for end in found.near_optimal:
-        assert by_quadrature(law, COSTS, end) == pytest.approx(1.02 * found.cost_rate, rel=1e-4)
+        assert by_quadrature(distribution, COSTS, end) == pytest.approx(1.02 * found.cost_rate, rel=1e-4)
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1e-3, 3600, 1e15])
@@ -110,8 +110,8 @@ def test_other_rules():
     assert min(rules.values(), key=lambda policy: policy.cost_rate).rule == "Least cost"
     assert rules["Reliability of 95%"].interval == pytest.approx(1000 * (-math.log(0.95)) ** (1 / 3))
     assert rules["Run to failure"].availability == pytest.approx(BELT.mean / (BELT.mean + 4))
-    law, downtime = stats.weibull_min(3, scale=1000), ReplacementCosts(1, 4, 1, 4)
-    least_down = optimize.minimize_scalar(lambda age: by_quadrature(law, downtime, age), bounds=(100, 2000))
+    distribution, downtime = stats.weibull_min(3, scale=1000), ReplacementCosts(1, 4, 1, 4)
+    least_down = optimize.minimize_scalar(lambda age: by_quadrature(distribution, downtime, age), bounds=(100, 2000))
     assert rules["Highest availability"].interval == pytest.approx(least_down.x, rel=1e-5)
     assert rules["Highest availability"].availability == pytest.approx(1 - least_down.fun)
 

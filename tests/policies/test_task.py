@@ -10,27 +10,27 @@ from ramtool.history.results import HomogeneousGroup
 from ramtool.lifetime.distribution import Distribution
 from ramtool.policies import interval_audit
 from ramtool.policies.age_replacement import best_age
-from ramtool.policies.expected_cost import cautious_survival, survival
+from ramtool.policies.expected_cost import survival, survival_with_level_tail
 from ramtool.policies.task_interval import RevisionCriteria, TaskPart, TaskProblem, revise
 from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
 
 COSTS = ReplacementCosts(100, 1200, 0.5, 2)
 
 
-def part(name, scale, shape, *, doubt=0.0, failures=100, oldest=1e5, quantity=1, costs=COSTS):
-    belief = ParameterPosterior("weibull", 1.0, math.log(scale), 0.0, doubt, -math.log(shape), doubt / 2)
+def part(name, scale, shape, *, error=0.0, failures=100, oldest=1e5, quantity=1, costs=COSTS):
+    posterior = ParameterPosterior("weibull", 1.0, math.log(scale), 0.0, error, -math.log(shape), error / 2)
     pattern = "too little data" if failures < 3 else "wear-out" if shape > 1 else "random" if shape == 1 else "early"
     life = Distribution.weibull(scale, shape) if failures else None
     group = HomogeneousGroup(
-        name, "All", "", ("S",), (name,), failures, 50, oldest, 1e6, pattern, life, beliefs=(belief,)
+        name, "All", "", ("S",), (name,), failures, 50, oldest, 1e6, pattern, life, beliefs=(posterior,)
     )
     return TaskPart(name, name, quantity, costs, group)
 
 
-def laws(draws):
+def distributions(draws):
     return [
-        distribution_of(MODELS[code], *law)
-        for code, *law in zip(draws.model, draws.location, draws.spread, strict=True)
+        distribution_of(MODELS[code], *distribution)
+        for code, *distribution in zip(draws.model, draws.location, draws.spread, strict=True)
     ]
 
 
@@ -39,7 +39,7 @@ def expected_rate(problem, interval):
     total = problem.fixed_cost / interval
     for each in problem.parts:
         draws = each.group.draws()
-        rates = [cost_rate(life, each.costs, interval) for life in laws(draws)]
+        rates = [cost_rate(life, each.costs, interval) for life in distributions(draws)]
         total += each.quantity * draws.weight @ rates
     return total
 
@@ -56,9 +56,9 @@ def test_one_known_part_gets_its_own_optimum():
 
 def test_the_mean_cost_over_the_draws_is_least():
     parts = (
-        part("a", 3000, 2.5, doubt=0.3, quantity=4),
-        part("b", 9000, 4, doubt=0.2),
-        part("c", 7000, 1.3, doubt=0.1),
+        part("a", 3000, 2.5, error=0.3, quantity=4),
+        part("b", 9000, 4, error=0.2),
+        part("c", 7000, 1.3, error=0.1),
     )
     problem = TaskProblem(500, parts, fixed_cost=250)
     revision = revise(problem)
@@ -80,8 +80,8 @@ def test_a_change_that_saves_next_to_nothing_is_not_proposed():
     assert kept.near_optimal == moved.near_optimal
 
 
-def test_doubt_widens_the_bounds_and_makes_a_longer_interval_more_modest():
-    sure, unsure = (revise(TaskProblem(500, (part("a", 9000, 3, doubt=doubt),))) for doubt in (0.05, 1.0))
+def test_uncertainty_widens_the_bounds_and_makes_a_longer_interval_more_modest():
+    sure, unsure = (revise(TaskProblem(500, (part("a", 9000, 3, error=error),))) for error in (0.05, 1.0))
     assert 500 < unsure.interval < sure.interval
     assert unsure.bounds[1] / unsure.bounds[0] > 2 * sure.bounds[1] / sure.bounds[0]
     assert (sure.confidence, unsure.confidence) == ("high", "low")
@@ -127,14 +127,14 @@ def test_rounding_takes_the_cheaper_multiple_and_says_what_it_costs():
 
 @pytest.mark.parametrize("failures", [0, 1, 2])
 def test_too_few_failures_keep_the_interval(failures):
-    revision = revise(TaskProblem(2000, (part("a", 30_000, 3, doubt=0.5, failures=failures, oldest=2000),)))
+    revision = revise(TaskProblem(2000, (part("a", 30_000, 3, error=0.5, failures=failures, oldest=2000),)))
     assert (revision.interval, revision.confidence, revision.saving_rate) == (2000, "too little data", 0)
     assert revision.parts[0].optimum is revision.bounds is None
     assert "trial at 2,500 h" in revision.reason
 
 
 def test_an_unseen_part_holds_its_task_back():
-    known, unseen = part("a", 60_000, 3), part("b", 1e6, 2, doubt=0.1, failures=0, oldest=2000)
+    known, unseen = part("a", 60_000, 3), part("b", 1e6, 2, error=0.1, failures=0, oldest=2000)
     revision = revise(TaskProblem(2000, (known, unseen)))
     assert (revision.interval, revision.confidence, revision.beyond_observed) == (4000, "low", (1,))
     assert "no b has been seen past 2,000 h" in revision.reason
@@ -155,7 +155,7 @@ def test_survival_of_draws_matches_quadrature():
     draws = PosteriorSamples(np.arange(3), np.array([7.0, 7.0, 900.0]), np.array([0.4, 0.6, 500.0]), np.full(3, 1 / 3))
     ages = np.array([1.0, 800, 3000, math.inf])
     reliability, served = survival(draws, ages)
-    for index, life in enumerate(laws(draws)):
+    for index, life in enumerate(distributions(draws)):
         assert reliability[index] == pytest.approx(life.reliability(ages))
         assert served[index] == pytest.approx([integrate.quad(life.reliability, 0, min(t, 1e5))[0] for t in ages])
 
@@ -163,8 +163,8 @@ def test_survival_of_draws_matches_quadrature():
 def test_a_falling_hazard_is_level_past_the_oldest_age():
     draws = PosteriorSamples(np.array([0, 1, 0]), np.full(3, 8.0), np.array([2.0, 3.5, 0.3]), np.full(3, 1 / 3))
     ages = np.array([500, math.inf])
-    served, plain = cautious_survival(draws, ages, 800)[1], survival(draws, ages)[1]
-    for index, life in enumerate(laws(draws)[:2]):
+    served, plain = survival_with_level_tail(draws, ages, 800)[1], survival(draws, ages)[1]
+    for index, life in enumerate(distributions(draws)[:2]):
         assert served[index, 1] == pytest.approx(
             life.restricted_mean(800) + life.reliability(800) / life.hazard(800), rel=1e-4
         )
@@ -180,7 +180,7 @@ def test_random_tasks_give_finite_answers_that_cost_no_more_than_today():
                 f"p{index}",
                 10 ** rng.uniform(2, 6),
                 10 ** rng.uniform(-0.4, 1.3),
-                doubt=rng.uniform(0, 1.5),
+                error=rng.uniform(0, 1.5),
                 failures=int(rng.choice([0, 1, 5, 80])),
                 oldest=10 ** rng.uniform(2, 5),
                 costs=ReplacementCosts(*10 ** rng.uniform(0, 4, 2), *rng.uniform(0, 2, 2)),

@@ -11,23 +11,55 @@ _WHAT_IF = "Scales these costs for every part, to see how the intervals follow. 
 
 @dataclass(frozen=True)
 class CostSettings:
+    """The what-if factors on costs, and the defaults that stand in where the tables and orders give nothing.
+
+    Attributes:
+        failure_cost_factor: Scales every extra cost of a failure; 1 leaves it as it is.
+        unit_cost_factor: Scales every part's price.
+        hourly_cost_factor: Scales every cost of labour.
+        unit_cost: The default price of a piece.
+        failure_cost: The default extra cost of a failure, such as lost production.
+        replace_hours: The default hours of a planned replacement.
+        repair_hours: The default hours of a replacement after a failure.
+        hourly_cost: The default cost of an hour's labour.
+        hours_per_week: The capacity of a crew that is not listed.
+    """
+
     TOPIC: ClassVar[str] = "costs"
 
     failure_cost_factor: float = option(1.0, "Failure costs", unit="%", maximum=100, help=_WHAT_IF)
     unit_cost_factor: float = option(1.0, "Part prices", unit="%", maximum=100, help=_WHAT_IF)
     hourly_cost_factor: float = option(1.0, "Labour costs", unit="%", maximum=100, help=_WHAT_IF)
-    unit_cost: float = option(100.0, "Default unit cost", help=_MISSING)
-    failure_cost: float = option(1000.0, "Default failure cost", help=f"The extra cost of a failure. {_MISSING}")
+    unit_cost: float = option(
+        100.0, "Default unit cost", unit="¤", help="Used where neither the parts table nor a work order gives a cost."
+    )
+    failure_cost: float = option(
+        1000.0,
+        "Default failure cost",
+        unit="¤",
+        help=f"The extra cost of a failure, such as lost production. {_MISSING}",
+    )
     replace_hours: float = option(0.5, "Default replacement", unit="h", maximum=1e4, help=_MISSING)
     repair_hours: float = option(
         2.0, "Default repair", unit="h", maximum=1e4, help=f"{_MISSING} Never less than the part's replacement."
     )
-    hourly_cost: float = option(50.0, "Default hourly cost", help="For a task that names no crew, or an unlisted one.")
+    hourly_cost: float = option(
+        50.0, "Default hourly cost", unit="¤/h", help="For a candidate, and a task with no listed crew."
+    )
     hours_per_week: float = option(40.0, "Default crew capacity", unit="h/week", help="For a crew that is not listed.")
 
 
 @dataclass(frozen=True)
 class ReviewSettings:
+    """When the review changes an interval.
+
+    Attributes:
+        step: Intervals are multiples of this many operating hours. With None they have three significant digits.
+        least_saving: The share of a task's cost that a change must save.
+        least_failures: The failures that a part needs to move an interval.
+        reach: A part with fewer is kept in service for at most this many times its oldest observed age.
+    """
+
     TOPIC: ClassVar[str] = "review settings"
 
     step: float | None = option(
@@ -55,7 +87,7 @@ class ReviewSettings:
     )
     reach: float = option(
         2.0,
-        "Reach of thin data",
+        "Extrapolation limit",
         unit="×",
         minimum=1,
         maximum=1000,
