@@ -63,6 +63,8 @@ class LineTask:
     stretch: float = 1.0
     # False for a service, an inspection or a test, which has no parts.
     replaces: bool = True
+    # False for a task that is done while the line runs.
+    needs_stop: bool = True
 
     @property
     def proposed(self) -> bool:
@@ -172,6 +174,7 @@ def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, 
         parts=parts,
         stretch=stretch,
         replaces=task.replaces,
+        needs_stop=task.needs_stop,
     )
 
 

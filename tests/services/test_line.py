@@ -18,7 +18,7 @@ def test_start_clock_and_costs(project):
     bom = [{"machine": "M", "position": "Drive/Belt", "part": "belt", "quantity": 3}]
     line = planning_line(fill(project, bom=bom, tasks=[task("T", fixed_cost=15)]), "L")
     (only,) = line.tasks
-    assert (line.start, line.date_at(25), line.hours_at(day(1003))) == (day(1000), day(1002.5), 30)
+    assert (line.start, line.calendar.date_at(25), line.calendar.hours_at(day(1003))) == (day(1000), day(1002.5), 30)
     assert (only.id, only.fixed_cost, only.age, only.crews) == ("A/T", 15 + 3 * 80, 10_000, ("fitter",))
     assert (only.parts[0].failure_cost, only.parts[0].life) == (80 + 2 * 40 + 900, None)
     assert not line.notices
@@ -32,10 +32,34 @@ def test_start_clock_and_costs(project):
         ([event(910, "preventive", meter_hours=5000), event(990, meter_hours=5200)], 200 + 100),
         ([event(950)], 10_000),
         ([event(-300, "preventive")], 10_000),
+        ([event(700, "preventive"), event(910, "preventive", action="inspect")], 3000),
+        ([event(700, "preventive"), event(910, "preventive", action="service", task="T")], 3000),
+        ([event(700, "preventive"), event(910, "preventive", part=None, position=None, task="T")], 900),
+        ([event(910, "preventive", part=None, position="Drive", action="replace")], 900),
     ],
 )
 def test_age_runs_from_the_last_preventive_event(project, events, age):
     assert planning_line(fill(project, events=events), "L").tasks[0].age == pytest.approx(age)
+
+
+def test_a_service_is_planned_at_todays_interval_and_uses_no_parts(project):
+    oil = task("Oil", type="service", interval_hours=None, interval_days=30, fixed_cost=15, needs_stop="no")
+    events = [*failures(), event(980, "preventive", part=None, position=None, task="Oil"), event(990, "preventive")]
+    fill(project, tasks=[oil], task_parts=[{"task": "Oil", "position": "Drive/Belt"}], events=events)
+    (only,) = planning_line(project, "L").scheduled
+    assert (only.current_interval, only.interval, only.age, only.fixed_cost) == (300, 300, 200, 15)
+    assert (only.parts, only.replaces, only.needs_stop) == ((), False, False)
+    found = current_review(project, "L")
+    assert (found.tasks[0].revision.confidence, found.saving_per_year) == ("not reviewed", 0)
+    assert "service renews no part" in found.tasks[0].revision.reason
+    assert [each.part for each in found.candidates] == ["belt"]
+
+
+def test_a_calendar_interval_follows_each_installations_hours(project):
+    installations = [installation("A"), installation("B", hours_per_day=20)]
+    fill(project, installations=installations, tasks=[task("T", interval_hours=None, interval_months=12)])
+    assert [row.revision.current for row in current_review(project, "L").tasks] == [3652.5, 7305]
+    assert [each.current_interval for each in planning_line(project, "L").tasks] == [7305, 7305]
 
 
 def test_an_unknown_age_and_end_are_said(project):

@@ -80,7 +80,7 @@ def test_an_assembly_stands_for_its_parts_and_overlaps_are_named(project):
 
 def test_a_wearing_part_in_no_task_is_pointed_out(project):
     found = review(fill(project, task_parts=[], events=failures()), "L")
-    assert [(each.outcome.part, each.saving_per_year > 0) for each in found.uncovered] == [("belt", True)]
+    assert [(each.part, each.saving_per_year > 0) for each in found.candidates] == [("belt", True)]
     assert found.tasks[0].revision.interval == 2000
 
 

@@ -180,7 +180,9 @@ class Review:
 
     @property
     def new_work(self) -> list[Candidate | TaskReview]:
-        return [*self.candidates, *self.proposed_tasks]
+        """The candidates and proposed tasks that have a best age."""
+        proposed = [task for task in self.proposed_tasks if task.revision.interval]
+        return [*(candidate for candidate in self.candidates if candidate.revised), *proposed]
 
     @property
     def cost_per_year(self) -> float:
@@ -310,6 +312,7 @@ class NewTask:
     reason: str
     cost_source: str
     rests_on_defaults: bool
+    rests_on_orders: bool
 
 
 @dataclass(frozen=True)
@@ -332,7 +335,7 @@ class ReviewSummary:
     saving_on_orders: float = 0.0
     candidates: int = 0
     proposed: int = 0
-    # Those with a best age, the greatest saving first; then the `TOP_CHANGES` others whose failures cost most.
+    # The greatest saving first. On a line with tasks, those with too little data are cut to `TOP_CHANGES`.
     new_tasks: tuple[NewTask, ...] = ()
     new_saving_on_defaults: float = 0.0
     new_saving_on_orders: float = 0.0

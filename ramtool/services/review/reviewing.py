@@ -102,7 +102,8 @@ class _Reviewer:
         self._replaced: dict[str, list[PricedItem]] = {}
         self._uncovered: dict[str, list[PricedItem]] = {}
         self._revisions: dict[tuple[str, float | None, tuple[int, ...]], Revision] = {}
-        self._assessments: dict[tuple[int, PricedItem], tuple[PartOutcome, Revision]] = {}
+        self._assessments: dict[tuple[object, ...], tuple[PartOutcome, Revision]] = {}
+        self._at_position: dict[tuple[int, BomItem], tuple[PartOutcome, Revision]] = {}
 
     def review(self, line: str, progress: Progress) -> Review:
         installations = self._fleet.on_line(line)
@@ -161,21 +162,26 @@ class _Reviewer:
             self._uncovered[machine] = [self._costs.price(item, None) for item in self._hierarchy.uncovered(machine)]
         for priced in self._uncovered[machine]:
             item = priced.item
-            if self._lacks(installation, item):
-                continue
             group = self._group(installation, item)
-            # The answer is the same wherever the part sits.
-            key = (id(group), replace(priced, item=BomItem("", "", item.part, item.quantity)))
-            if key not in self._assessments:
+            if group is None and self._lacks(installation, item):
+                continue
+            if (key := (id(group), item)) not in self._at_position:
                 progress.check()
-                found = self._analysis.parts.get(item.part)
-                repairs = found.other_events.get(REPAIR, 0) if found else 0
-                revision = assess_candidate(_task_part(priced, group), self._rules, repairs)
-                self._assessments[key] = revision.parts[0], replace(revision, parts=())
-            outcome, assessment = self._assessments[key]
-            if outcome.position != item.position:
-                outcome = replace(outcome, position=item.position)
+                outcome, assessment = self._assess(priced, group)
+                self._at_position[key] = replace(outcome, position=item.position), assessment
+            outcome, assessment = self._at_position[key]
             yield Candidate(installation.serial, hours_per_year, outcome, machine, assessment)
+
+    def _assess(self, priced: PricedItem, group: HomogeneousGroup | None) -> tuple[PartOutcome, Revision]:
+        """The answer is the same wherever the part sits."""
+        item = priced.item
+        key = (id(group), item.part, item.quantity, priced.costs, priced.defaults)
+        if key not in self._assessments:
+            found = self._analysis.parts.get(item.part)
+            repairs = found.other_events.get(REPAIR, 0) if found else 0
+            revision = assess_candidate(_task_part(priced, group), self._rules, repairs)
+            self._assessments[key] = revision.parts[0], replace(revision, parts=())
+        return self._assessments[key]
 
     def _other_assumptions(self, installations: list[Installation], tasks: list[Task]) -> Iterator[str]:
         if unknown := sum(not installation.hours_per_day for installation in installations):

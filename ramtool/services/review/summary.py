@@ -38,16 +38,24 @@ def summarise(review: Review) -> ReviewSummary:
 
 
 def _new_tasks(review: Review) -> tuple[NewTask, ...]:
-    rows = [row for row in review.new_work if row.revision.parts]
-    gaining = [row for row in rows if row.revision.interval]
-    gaining.sort(key=lambda row: -row.saving_at(row.revision.interval))
-    others = sorted((row for row in rows if not row.revision.interval), key=lambda row: -_cost_per_year(row))
-    return tuple(_new_task(review.line, row) for row in (*gaining, *others[:TOP_CHANGES]))
+    gaining = sorted(review.new_work, key=lambda row: -row.saving_at(row.revision.interval))
+    others: list[Candidate | TaskReview] = [candidate for candidate in review.candidates if not candidate.revised]
+    others += [task for task in review.proposed_tasks if task.revision.parts and not task.revision.interval]
+    others.sort(key=lambda row: -_cost_per_year(row))
+    if review.todays_tasks:
+        # A whole BOM holds thousands of parts that hardly ever fail.
+        unassessed = [row for row in others if _confidence(row) == TOO_LITTLE_DATA]
+        others = [row for row in others if _confidence(row) != TOO_LITTLE_DATA] + unassessed[:TOP_CHANGES]
+    return tuple(_new_task(review.line, row) for row in (*gaining, *others))
+
+
+def _confidence(row: Candidate | TaskReview) -> str:
+    return row.confidence if isinstance(row, Candidate) else row.revision.confidence
 
 
 def _cost_per_year(row: Candidate | TaskReview) -> float:
-    revision = row.revision
-    return revision.current_rate * row.hours_per_year if any(part.life for part in revision.parts) else 0.0
+    parts = (row.outcome,) if isinstance(row, Candidate) else row.revision.parts
+    return sum(part.run_to_failure_rate for part in parts if part.life) * row.hours_per_year
 
 
 def _new_task(line: str, row: Candidate | TaskReview) -> NewTask:
@@ -70,4 +78,5 @@ def _new_task(line: str, row: Candidate | TaskReview) -> NewTask:
         reason=revision.reason,
         cost_source=cost_source(part),
         rests_on_defaults=revision.rests_on_defaults,
+        rests_on_orders=revision.rests_on_orders,
     )
