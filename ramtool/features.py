@@ -139,7 +139,11 @@ _FEATURES = (
             "Costs": "ramtool.services.review.settings:CostSettings",
             "Review": "ramtool.services.review.settings:ReviewSettings",
         },
-        chapters=("ramtool.report.sections.intervals:intervals", "ramtool.report.sections.review:review"),
+        chapters=(
+            "ramtool.report.sections.intervals:intervals",
+            "ramtool.report.sections.candidates:candidates",
+            "ramtool.report.sections.review:review",
+        ),
     ),
     Feature(
         "schedule",
