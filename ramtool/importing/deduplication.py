@@ -48,14 +48,17 @@ def pair_unchanged(arriving: Origins, ids: np.ndarray, history: Origins) -> tupl
     return rows, latest.ids[entries]
 
 
-def find_overlap(new: Events, arriving: Origins, old: Events, ids: np.ndarray, history: Origins) -> Overlap:
+def find_overlap(
+    new: Events, arriving: Origins, old: Events, ids: np.ndarray, history: Origins, *, finds_parts: bool
+) -> Overlap:
     """`arriving` describes the rows of `new`; `ids` are those of `old`, ascending; `history` is oldest first.
 
-    `old` must hold every event that such rows once gave, unless it has been deleted.
+    `old` must hold every event that such rows once gave, unless it has been deleted. Rows whose mapping
+    `finds_parts` nowhere do not take away the parts that an earlier mapping found.
     """
     matcher = _Matcher(new, arriving, old, ids, history)
     if len(old):
-        matcher.pair_identical()
+        matcher.pair_identical(finds_parts)
         matcher.pair_alike()
         matcher.update_further()
     gone = history.cells[~np.isin(history.ids, ids)]
@@ -80,14 +83,15 @@ class _Matcher:
         # For each row, the entry that had its very cells, or -1; and whether it corrects its event.
         self.entry_of, self.correcting = np.full(len(new), -1), np.zeros(len(new), bool)
 
-    def pair_identical(self) -> None:
+    def pair_identical(self, finds_parts: bool) -> None:
         """By the file's cells, then by the event as it was imported, then as it is: an edit hides no event."""
         rows, entries = self._pair_with_history(self.arriving.cells, self.history.cells)
         self.entry_of[rows] = entries
         remapped = self.arriving.event[rows] != self.history.event[entries]
         for row, entry in zip(rows[remapped].tolist(), entries[remapped].tolist(), strict=True):
-            if self.now[self.event_of[entry]] == self.history.event[entry]:
-                self._amend(row, self.new.record(row), self.old.record(self.event_of[entry]))
+            other = self.old.record(event := self.event_of[entry])
+            if self.now[event] == self.history.event[entry] and (finds_parts or not other["part"]):
+                self._amend(row, self.new.record(row), other)
         for as_written in (self.written, self.further_now):
             ours = fingerprints.combine([self.arriving.event, *self.arriving.further.values()])
             theirs = [as_written[name] for name in self.arriving.further]

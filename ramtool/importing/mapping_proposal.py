@@ -64,19 +64,19 @@ def propose_table(sheet: Sheet) -> str:
     scores = {table: evidence(table) for table in TABLES}
     best = max((table for table in TABLES if not TABLES[table].supplementary), key=scores.__getitem__)
     best = best if scores[best][1] else ""
-    rivalled = len(_columns(sheet, best)) if best else 0
-    fitting = [table for table in TABLES if TABLES[table].supplementary and _is_supplement(sheet, table, rivalled)]
+    most_mapped = len(_columns(sheet, best)) if best else 0
+    fitting = [table for table in TABLES if TABLES[table].supplementary and _is_supplement(sheet, table, most_mapped)]
     return max(fitting, key=scores.__getitem__, default=best)
 
 
-def _is_supplement(sheet: Sheet, table: str, rivalled: int) -> bool:
-    """A supplementary table shares its headings with the main ones, the likeliest of which maps `rivalled` columns."""
+def _is_supplement(sheet: Sheet, table: str, most_mapped: int) -> bool:
+    """A supplementary table shares headings with the main ones, of which the likeliest maps `most_mapped`."""
     columns = _columns(sheet, table)
     if any(column.required and column.name not in columns for column in TABLES[table].columns):
         return False
     own_names = sum(stem(heading) == squash(name) for name, heading in columns.items())
-    named = table == named_table(sheet) and len(columns) >= rivalled
-    return named or (len(columns) >= 2 and (not rivalled or own_names == len(sheet.header)))
+    named = table == named_table(sheet) and len(columns) >= most_mapped
+    return named or (len(columns) >= 2 and (not most_mapped or own_names == len(sheet.header)))
 
 
 def proposed_units(sheet: Sheet, table: str, columns: dict[str, str]) -> dict[str, str]:
@@ -124,7 +124,7 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
     # In our own table of installations, a column "site" or "plant" is an operating condition like any other.
     strict = TABLES[table].has_conditions and _has_own_names(table, columns)
 
-    def believable(name: str, heading: str) -> bool:
+    def plausible(name: str, heading: str) -> bool:
         texts = [text for text in sheet.column(heading).values[:_SAMPLED] if not is_missing(text)]
         own = stem(heading) == squash(name)
         if ours[name].has_form and not (ours[name].required or name == "kind" or (own and TABLES[table].supplementary)):
@@ -144,7 +144,7 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
             return not strict
         return not texts or any(map(is_date if ours[name].kind == "date" else is_number, texts))
 
-    columns = {name: heading for name, heading in columns.items() if believable(name, heading)}
+    columns = {name: heading for name, heading in columns.items() if plausible(name, heading)}
     if table == "events" and "kind" not in columns:
         free = (heading for heading in sheet.header if heading not in columns.values())
         if found := next((heading for heading in free if _holds_kinds(sheet, heading)), None):

@@ -7,9 +7,13 @@ import pytest
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
 from ramtool.importing.column_mapping import SheetMapping, load_mappings, save_mappings
+from ramtool.importing.mapping_proposal import propose_mapping
+from ramtool.importing.reading import read_sheets
 from ramtool.importing.rules import NO_RULE, KeywordIndex, KeywordRule
 from ramtool.importing.sheet import Cells
 from ramtool.importing.vocabulary import STARTER_RULES
+from ramtool.services.importing.files import import_sources
+from ramtool.services.importing.result import ImportSource
 from ramtool.services.project import Project
 
 TRACK, PUMP = KeywordRule("Track", "track"), KeywordRule("Pump", "pump")
@@ -158,6 +162,13 @@ def test_the_positions_go_along_when_the_machine_is_named(project, load, with_ru
         ("Shovel", "Pump"),
     }
     assert set(project.fleet().machines) == {"Shovel", "Truck"} and not message(result, "not-in-bom")
+
+
+def test_the_file_without_its_rules_does_not_take_the_parts_away(project, with_rules, tmp_path):
+    with_rules(["replace LH track"], (TRACK, *STARTER_RULES))
+    (sheet,) = read_sheets(tmp_path / "orders.csv")
+    assert import_sources(project, [ImportSource(sheet, propose_mapping(sheet))]).summary.startswith("Nothing new")
+    assert events(project, "part", "position", "action") == [("Track", "Track/Left", "replace")]
 
 
 def test_a_side_finds_its_position_in_the_analysts_own_bom(project, load, with_rules):

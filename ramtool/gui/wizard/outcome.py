@@ -32,9 +32,9 @@ class OutcomePage(QWidget):
         self.actions_summary.setText(result.actions_summary)
         self.actions_summary.setVisible(bool(result.actions))
         self.findings.show_findings(result.findings)
-        grave = sum(finding.severity != "note" for finding in result.findings)
-        self._open.setText(f"Open {pluralise(grave, 'finding')}")
-        self._open.setVisible(bool(grave))
+        serious = sum(finding.severity != "note" for finding in result.findings)
+        self._open.setText(f"Open {pluralise(serious, 'finding')}")
+        self._open.setVisible(bool(serious))
         has_events = bool(self._session.project.count("events"))
         self._analyse.setVisible(has_events)
         onward = self._analyse if has_events else self._done

@@ -45,7 +45,8 @@ def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> N
 
     arriving, new = whole.origins.take(rows), Events(converted.columns).take(rows)
     old_ids = _match_candidates(ledger, new, arriving, history, np.setdiff1d(stored, their_ids, assume_unique=True))
-    overlap = find_overlap(new, arriving, _read_events(ledger, old_ids, progress), old_ids, history)
+    old = _read_events(ledger, old_ids, progress)
+    overlap = find_overlap(new, arriving, old, old_ids, history, finds_parts=converted.mapping.fills("part"))
 
     fresh = overlap.same_as == NEW
     ids[rows[~fresh]] = old_ids[overlap.same_as[~fresh]]

@@ -1,4 +1,4 @@
-"""The running account of one import."""
+"""One import in progress: its writes to the project, its counts of rows, and its findings."""
 
 import hashlib
 import re

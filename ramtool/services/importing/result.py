@@ -31,7 +31,7 @@ class ImportResult:
         present: Rows that the project already had, by table.
         filtered: Rows that the mapping leaves out, by table.
         refused: Rows set aside, by table. They are kept with their findings until they are mended or dismissed.
-        findings: What was wrong or was assumed, the gravest first.
+        findings: What was wrong or was assumed, errors first.
         actions: The files' events, new or not, by what was done to their part: "replace", "repair", "inspect" or
             "service". Those that name only a task count as "task", and the others as "no part".
     """
