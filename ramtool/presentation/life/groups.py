@@ -37,7 +37,7 @@ def groups_table(groups: Sequence[HomogeneousGroup], parts: Mapping[str, Part]) 
     columns: list[ColumnSpec[HomogeneousGroup]] = [
         ColumnSpec("Part", lambda group: group.part, width=0.95, key="part"),
         ColumnSpec("Description", description, width=0, key="description"),
-        ColumnSpec("Group", lambda group: group.label, width=2.2, key="group", stretch=True, tip=_all_levels),
+        ColumnSpec("Group", lambda group: group.label, width=1.9, key="group", stretch=True, tip=_all_levels),
         ColumnSpec(quantities.FAILURES, lambda group: group.failures, NUMBER, 0.95, "failures", _FAILURES_HELP),
         ColumnSpec(
             quantities.SUSPENSIONS,
@@ -47,9 +47,9 @@ def groups_table(groups: Sequence[HomogeneousGroup], parts: Mapping[str, Part]) 
             "suspensions",
             quantities.SUSPENSIONS_HELP,
         ),
-        ColumnSpec("Life model", lambda group: str(group.distribution or "no fit"), width=3.2, key="model"),
+        ColumnSpec("Life model", lambda group: str(group.distribution or "no fit"), width=3.7, key="model"),
         ColumnSpec(with_unit(quantities.MTTF, "h"), mttf, AMOUNT, 1.1, "mttf", quantities.MTTF_HELP),
-        ColumnSpec(with_unit(quantities.B10, "h"), _b10, AMOUNT, 1.0, "b10"),
+        ColumnSpec(with_unit(quantities.B10, "h"), _b10, AMOUNT, 0.9, "b10"),
         ColumnSpec(quantities.PATTERN, lambda group: group.pattern, width=1.45, key="pattern"),
         ColumnSpec("Why this group", lambda group: group.reason, width=0, key="reason"),
         ColumnSpec("Note", lambda group: group.note, width=0, key="note"),
