@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from ramtool.importing.column_mapping import load_mappings, save_mappings
+from ramtool.services.importing.files import import_files
 from ramtool.services.importing.findings import data_findings
 from ramtool.services.project import Project
 
@@ -104,3 +105,14 @@ def test_days_that_were_converted_to_hours_become_a_calendar_interval(project, l
     load(tasks=TASKS)
     task = project.fleet().tasks["T"]
     assert (task.interval_hours, task.interval_days) == (None, 365)
+
+
+def test_the_sample_of_format_1_knows_its_own_export_again(tmp_path, write):
+    path = tmp_path / "sample.ramtool"
+    path.write_bytes(lzma.decompress((Path(__file__).parents[1] / "formats" / "format-1.ramtool.xz").read_bytes()))
+    row = "2026-01-05,FIL-101,BLT-101,corrective"
+    with Project.open(path) as sample:
+        same = import_files(sample, write("events.csv", f"date,serial,part,kind\n{row}\n"))
+        wider = import_files(sample, write("events.csv", f"date,serial,part,kind,cost\n{row},75\n"))
+        assert same.summary.startswith("Nothing new") and (wider.added["events"], wider.updated["events"]) == (0, 1)
+        assert [each["part"] for each in sample.rows("events") if each["cost"] == 75] == ["BLT-101"]
