@@ -47,8 +47,8 @@ def renewals(fleet: Fleet, events: "pd.DataFrame", issues: DataIssues | None = N
     import pandas as pd
 
     issues = issues or DataIssues()
-    cells = zip(*(events[name].tolist() for name in ("action", "part", "task")), strict=True)
-    actions = np.array([effective_action(*row, fleet.tasks) for row in cells], dtype=object)
+    cells = zip(events["action"].tolist(), events["part"].tolist(), events["task"].tolist(), strict=True)
+    actions = np.array([effective_action(action, part, task, fleet.tasks) for action, part, task in cells], dtype="O")
     ids, named = events["id"].to_numpy(), events["part"].notna().to_numpy()
     corrective, preventive = ((events["kind"] == kind).to_numpy() for kind in (CORRECTIVE, PREVENTIVE))
     replaced = actions == REPLACE

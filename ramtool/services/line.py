@@ -105,12 +105,6 @@ def line_inputs(project: Project, line: str) -> tuple[str, ...]:
     return (*REVIEW_INPUTS, interval_decisions(line).name)
 
 
-def line_clock(project: Project, line: str) -> tuple[datetime, float]:
-    """When any plan of this line starts, and the hours that it runs each day. It needs no review."""
-    basis = planning_basis(project, line)
-    return basis.records_end, basis.hours_per_day
-
-
 def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -> Line:
     """The line with the intervals now in force. Reviews it first if its review is missing or out of date."""
     from ramtool.services.review.reviewing import current_review
@@ -119,7 +113,8 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     fleet = project.fleet()
     installations = fleet.on_line(line)
     prices, hierarchy = cost_model(project), AssetHierarchy(fleet)
-    start, clock = line_clock(project, line)
+    basis = planning_basis(project, line)
+    start, clock = basis.records_end, basis.hours_per_day
     ages = {one.serial: task_ages(project, one, hierarchy, start) for one in installations}
 
     decided = decided_tasks(project, review)
@@ -133,6 +128,8 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
             f"An age of 0 is taken for {format_examples(unknown, 'task')} with no "
             "record of being done and no commissioning date."
         )
+    if waiting := [row.review.id for row in decided if row.review.proposed and row.decision is None]:
+        notices.append(f"The plan leaves out {format_examples(waiting, 'proposed task')} that nobody has accepted.")
     if cut := [row.review.id for row in decided if row.interval != row.wanted]:
         notices.append(f"The task's limit overrides the decided interval of {format_examples(cut, 'task')}.")
     return Line(line, start, clock, tasks, tuple(crew for _, crew in sorted(crews.items())), tuple(notices))

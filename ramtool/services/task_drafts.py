@@ -73,10 +73,11 @@ def draft_tasks(project: Project, *, progress: Progress = SILENT) -> int:
     events = events[~events["machine"].isin({task.machine for task in fleet.tasks.values()})]
     listed = {(item.machine, item.position, item.part): item for item in fleet.bom}
     proposals = TaskProposals(fleet)
-    for key, here in events.groupby(["machine", "position", "part"]):
+    for (machine, position, part), here in events.groupby(["machine", "position", "part"]):
         gaps = here[here["gap"] > 0]
         if not gaps.empty:
-            item = listed.get(key) or BomItem(*key, int(here["quantity"].max()))
+            pieces = int(here["quantity"].max())
+            item = listed.get((machine, position, part)) or BomItem(machine, position, part, pieces)
             preventive = gaps[gaps["kind"] == PREVENTIVE]
             interval = rounded((gaps if preventive.empty else preventive)["gap"].median())
             proposals.add(item, interval, item.quantity * costs.price(item, None).costs.preventive_time)

@@ -138,9 +138,6 @@ class Candidate:
         return self.assessment.saving_rate_at(interval) * self.hours_per_year
 
 
-UncoveredPart = Candidate
-
-
 @dataclass(frozen=True)
 class Review:
     """The review of one line. Amounts are in the project's currency, and take no account of decisions.
