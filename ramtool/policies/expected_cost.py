@@ -71,7 +71,7 @@ def survival_with_level_tail(draws: PosteriorSamples, ages: np.ndarray, oldest: 
 
     Otherwise a part that fails early is credited with an endless old age that nobody has observed.
     """
-    if not oldest > 0:
+    if not 0 < oldest < ages.max():
         return survival(draws, ages)
     probes = oldest * np.array([1 - _PROBE, 1, 1 + _PROBE])
     reliability, served = survival(draws, np.concatenate([ages, probes]))
@@ -79,6 +79,8 @@ def survival_with_level_tail(draws: PosteriorSamples, ages: np.ndarray, oldest: 
     served_by_then = served[:, -2]
     reliability, served = reliability[:, :-3], served[:, :-3]
     rows = np.flatnonzero((at - after < before - at) & (at - after > _LEAST_HAZARD))
+    if not len(rows):
+        return reliability, served
     unseen = np.flatnonzero(ages > oldest)
     hazard = ((before - after)[rows] / (2 * _PROBE * oldest))[:, None]
     alive, failing = np.exp(at[rows, None]), -np.expm1(-hazard * (ages[unseen] - oldest))

@@ -230,7 +230,7 @@ def _costs(revision: Revision) -> str:
         words.append(f"The corrective orders of {pooled} cost less than the preventive ones, so both kinds are pooled.")
     if unpriced := [part for part in revision.parts if part.rests_on_defaults]:
         defaults = format_list(list(dict.fromkeys(_DEFAULTS[name] for part in unpriced for name in part.default_costs)))
-        words.append(f"Default costs or times stand in for {names(unpriced)} ({defaults}).")
+        words.append(f"The project's defaults stand in for the {defaults} of {names(unpriced)}.")
     return " ".join(words)
 
 

@@ -56,7 +56,7 @@ def test_every_default_is_named(project):
     said = " ".join(notices(found))
     for words in ("unit cost of 20", "failure cost of 3,000", "repair time", "hourly cost of 10", "1 part (belt)"):
         assert words in said
-    assert "Default costs or times stand in for belt" in found.tasks[0].revision.reason
+    assert "defaults stand in for the unit cost, failure cost" in found.tasks[0].revision.reason
 
 
 def test_intervals_follow_costs_without_refitting(project):

@@ -137,7 +137,7 @@ class CostModel:
             f"{label} at {percent(f, 0)}" for name, label in _FACTORS.items() if (f := getattr(settings, name)) != 1
         ]
         if scaled:
-            notes.append(f"What-if costs are in force: {', '.join(scaled)} of those in the tables.")
+            notes.insert(0, f"What-if costs are in force: {', '.join(scaled)} of those in the tables.")
         return notes
 
     def _hourly_cost(self, task: Task | None) -> tuple[float, bool]:

@@ -14,7 +14,7 @@ from ramtool.domain.records import BomItem, Fleet, Installation, Task
 from ramtool.domain.tables import REPAIR
 from ramtool.history.results import Analysis, HomogeneousGroup
 from ramtool.policies.reasons import not_a_replacement
-from ramtool.policies.revision import NOT_REVIEWED, PartOutcome, Revision
+from ramtool.policies.revision import NOT_REVIEWED, TOO_LITTLE_DATA, PartOutcome, Revision
 from ramtool.policies.task_interval import RevisionCriteria, TaskPart, TaskProblem, assess_candidate, revise
 from ramtool.services.analysis import ANALYSIS_INPUTS, current_analysis
 from ramtool.services.project import Project
@@ -116,7 +116,9 @@ class _Reviewer:
         candidates.sort(key=lambda each: (-each.saving_per_year, -each.outcome.failures))
         tasks = [self._fleet.tasks[name] for name in dict.fromkeys(row.task for row in rows)]
         parts = [part for row in rows for part in row.revision.parts]
-        parts += [each.outcome for each in candidates]
+        # Beside today's tasks, the costs of a candidate with too little data are of no consequence.
+        untasked = all(row.proposed for row in rows)
+        parts += [each.outcome for each in candidates if untasked or each.confidence != TOO_LITTLE_DATA]
         assumptions = (*self._costs.assumptions(parts, tasks), *self._other_assumptions(installations, tasks))
         return Review(line, tuple(rows), tuple(candidates), assumptions)
 
