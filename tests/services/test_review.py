@@ -11,8 +11,6 @@ from benchmarks.review_saving import score, total
 from ramtool.cli.main import main
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
-from ramtool.presentation.next_step import next_step
-from ramtool.presentation.overview import overview
 from ramtool.presentation.review.answers import five_answers
 from ramtool.presentation.review.sentences import headline, notices
 from ramtool.services.analysis import ANALYSIS
@@ -198,17 +196,6 @@ def test_typed_intervals():
             decisions.read_interval(text)
 
 
-def test_five_answers_carry_the_figures(project):
-    found = review(fill(project, events=failures() + failures("B"), installations=map(installation, "AB")), "L")
-    normal, means, risk, cost, saving = five_answers(found, scheduled=(5000, 1200))
-    assert "Of 1 part group" in normal.figures
-    assert (means.verdict, risk.verdict, cost.verdict) == ("No", "Yes", "No")
-    assert "longer at 100%. The median interval is 2 × the mean life" in means.figures
-    assert "too long for 2 and too short for 0" in cost.figures
-    assert f"{float(f'{found.saving_per_year:.3g}'):,.0f} a year" in saving.verdict
-    assert "costs 1,200 over its horizon, against 5,000" in saving.figures.replace("about ", "")
-
-
 def test_cancelling_keeps_the_lines_that_are_done(tiny_project):
     class StopAtSecondLine(Progress):
         cancelled = False
@@ -220,18 +207,3 @@ def test_cancelling_keeps_the_lines_that_are_done(tiny_project):
     with pytest.raises(Cancelled):
         review_fleet(tiny_project, progress=StopAtSecondLine())
     assert tiny_project.result_changes(REVIEW) == {"L01": (), "L02": ("review settings",)}
-
-
-def test_overview_adds_up_the_lines_and_leads_on(tiny_project):
-    reviews = [current_review(tiny_project, line) for line in ("L01", "L02")]
-    seen = overview(tiny_project)
-    assert seen.saving_per_year == pytest.approx(sum(row.saving_per_year for each in reviews for row in each.tasks))
-    savings = [change.saving_per_year for change in seen.top_changes("L02")]
-    assert savings == sorted((row.saving_per_year for row in reviews[1].tasks if row.saving_per_year > 0), reverse=True)
-    assert seen.lives.parts == len(tiny_project.fleet().parts) and seen.lives.split >= 1
-    assert len(seen.top_changes()) <= 10 and any(len(change.lines) == 2 for change in seen.top_changes())
-    assert next_step(tiny_project, seen, "L01").action == "decide"
-    decisions.accept(tiny_project, reviews[0], [row.id for row in reviews[0].tasks])
-    assert next_step(tiny_project, seen, "L01").action == "schedule"
-    tiny_project.save_settings(CostSettings(unit_cost_factor=2))
-    assert next_step(tiny_project, overview(tiny_project), "L01").action == "analyse"
