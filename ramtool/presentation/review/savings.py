@@ -155,23 +155,15 @@ class Savings:
     def candidate_sentence(self) -> str:
         where, candidates = _where(self.summaries), pluralise(self.candidates, "candidate")
         if not self.candidates:
-            return (
-                f"There is no part {where} that no task replaces." if self.tasks else f"No part is on record {where}."
-            )
+            return f"Today's tasks replace every part {where}." if self.tasks else f"No part is on record {where}."
         if not (judged := self.judged_candidates):
             return f"There is too little data to give a best age to the {candidates} {where}."
         if not self.candidates_with_best_age:
-            on_defaults, on_orders = (
-                sum(row.rests_on_defaults for row in judged),
-                sum(row.rests_on_orders for row in judged),
-            )
-            thin = f"; there is too little data on {self.candidates - len(judged):,} more" * (
-                self.candidates > len(judged)
-            )
-            return (
-                f"Running to failure costs least for {pluralise(len(judged), 'candidate')} {where}"
-                f"{_basis(len(judged), on_defaults, on_orders)}{thin}."
-            )
+            on_defaults = sum(row.rests_on_defaults for row in judged)
+            basis = _basis(len(judged), on_defaults, sum(row.rests_on_orders for row in judged))
+            words = f"Running to failure costs least for {pluralise(len(judged), 'candidate')} {where}{basis}."
+            thin = self.candidates - len(judged)
+            return f"{words} There is too little data on {thin:,} more." if thin else words
         return (
             f"Planned replacement of {self.candidates_with_best_age:,} of the {candidates} {where} would save about "
             f"{format_estimate(self.candidate_saving_per_year)} a year against running to failure{self._new_basis}."
