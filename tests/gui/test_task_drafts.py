@@ -1,4 +1,4 @@
-"""From events alone to revised intervals."""
+"""Tasks drafted from the events are proposals, and never today's practice."""
 
 from datetime import datetime, timedelta
 
@@ -28,32 +28,39 @@ def test_drafted_tasks_have_the_usual_interval_lead_to_a_review_and_are_one_undo
     ui = empty_ui
     ui.session.edit(fill)
     before = contents(ui.project)
-    ui.page("review")
-    ui.click("Draft them from the records")
+    ui.trigger("analyse")
+    ui.trigger("draft_tasks")
     tasks = ui.project.fleet().tasks.values()
     assert {task.positions: (task.interval_hours, task.duration_hours) for task in tasks} == {
         ("Belt",): (500, 2),
         ("Ram/Seal",): (600, 0.5),
     }
-    assert (ui.window.page_name, ui.project.fleet().lines) == ("data", ["2", "10"])
-    ui.trigger("analyse")
-    assert not ui.page("review").is_empty
+    assert (ui.window.page_name, ui.project.fleet().lines) == ("review", ["2", "10"])
+    page = ui.window.page
+    drafted = [row for row in page.tabs.current.table.rows if row.proposal]
+    assert [(row.revision.current, row.interval) for row in drafted] == [(None, None)] * 2
+    assert "Revised" not in page.headline.text() and not page.stale_banner.isVisible()
     ui.trigger("draft_tasks")
     assert "No task can be drafted" in ui.error
     ui.trigger("undo")
     assert contents(ui.project) == before
 
 
-def test_a_drafted_bom_puts_no_event_in_doubt(empty_ui):
+def test_drafting_needs_no_bom_and_raises_no_finding(empty_ui):
     project = empty_ui.project
     fill(project)
     with project.change("do without a BOM") as change:
         change.delete("bom", [1])
     assert draft_tasks(project) == 2
-    assert [item.part for item in project.fleet().bom] == ["Belt", "Fuse", "Seal"]
     assert check_data(project) == ()
 
 
 def test_an_empty_project_has_no_tasks_to_draft(empty_ui):
     empty_ui.trigger("draft_tasks")
     assert "No task can be drafted" in empty_ui.error
+
+
+def test_the_review_shows_drafted_tasks_without_being_asked_for(empty_ui):
+    empty_ui.session.edit(fill)
+    empty_ui.trigger("draft_tasks")
+    assert sum(bool(row.proposal) for row in empty_ui.window.page.tabs.current.table.rows) == 2

@@ -66,6 +66,7 @@ class ReviewPage(Page):
                 "best age of each part that no task replaces.",
                 ("Analyse and review", lambda: session.trigger("analyse")),
             )
+            self._follow_proposed_tasks(Review(line, ()))
         else:
             review = saved.value
             self._choose_tabs(bool(review.todays_tasks))
@@ -97,7 +98,7 @@ class ReviewPage(Page):
                 self.tabs.setTabVisible(index, has_tasks or title in _ALWAYS_SHOWN)
 
     def _follow_proposed_tasks(self, review: Review) -> None:
-        """Review again once a candidate has got its task, or an undo has taken it away: the rows no longer hold."""
+        """Review as soon as tasks have been proposed, or an undo has taken them away: the rows no longer hold."""
         session, project = self.session, self.session.project
         fleet, state = project.fleet(), project.snapshot("tasks")
         machines = {one.machine for one in fleet.on_line(review.line)}
