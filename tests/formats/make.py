@@ -11,8 +11,8 @@ from datetime import date, datetime
 from pathlib import Path
 
 from ramtool.history.choices import Exclusion, GroupRule
-from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.policy import Policy
+from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.services import analysis
 from ramtool.services.cases import example_path
 from ramtool.services.importing import findings

@@ -56,7 +56,11 @@ RESULTS = {
         lambda project, name: TableSource(name).saved_plan(project),
     ),
     "opportunities": (CASE_WORK_PACKAGES, plan_case_work_packages, case_result),
-    "predictive": (OWN_POLICY_STUDY, cost_own_policy, lambda project, name: saved_study(project, OWN_POLICY_STUDY, name)),
+    "predictive": (
+        OWN_POLICY_STUDY,
+        cost_own_policy,
+        lambda project, name: saved_study(project, OWN_POLICY_STUDY, name),
+    ),
 }
 
 

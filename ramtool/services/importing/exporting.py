@@ -15,7 +15,16 @@ _ROWS_AT_ONCE = 20_000
 
 
 def export_tables(project: Project, path: str | Path, progress: Progress = SILENT) -> dict[str, int]:
-    """Write one workbook if `path` ends in .xlsx, else a folder of CSV files. Returns the rows of each table."""
+    """Write one workbook if `path` ends in .xlsx, else a folder of CSV files.
+
+    Args:
+        project: the open project.
+        path: the workbook or the folder. Files that exist are replaced.
+        progress: gets the reports, and can cancel.
+
+    Returns:
+        The number of rows of each table, by its name.
+    """
     target, counts = Path(path), {table: project.count(table) for table in TABLES}
     sheets = [table_sheet(project, table, progress=progress) for table in TABLES]
     if target.suffix.lower() == ".xlsx":
