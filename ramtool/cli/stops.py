@@ -1,25 +1,27 @@
-"""`ramtool group`: group the tasks of a line, a task table or a problem file into stops."""
+"""`ramtool group`: combine the tasks of a line, a task table or a problem file into stops."""
 
 import argparse
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ramtool.cli import write_problem
-from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table, print_text
+from ramtool.cli.output import ConsoleProgress, notice, print_blocks, print_json
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import format_list, moment, money, percent
 from ramtool.core.range_checks import check_time_limit
-from ramtool.presentation.stops import tables
-from ramtool.scheduling.stops.document import figures_document, plan_document, problem_document
-from ramtool.scheduling.stops.problem import StopProblem, validate
+from ramtool.presentation.document import Text
+from ramtool.presentation.stops.summary import bound_sentence, headline, indicator_table
+from ramtool.presentation.stops.sweep import sweep_sentence, sweep_table
+from ramtool.presentation.stops.work import dated_stops, stop_table
+from ramtool.scheduling.stops.document import figures_document, plan_document
 from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.services.project import Project, is_project
 from ramtool.services.stops.results import StopPlanResult, Sweep
 from ramtool.services.stops.settings import StopSearchSettings
 from ramtool.services.stops.task_tables import TABLES, read_problem_file
 
-# Options that replace the field of the same name in the problem file or in the project's settings.
+# Options that replace the field of the same name in the problem file, the project's settings or the line's costs.
 _OVERRIDES = ("tolerance", "objective", "starts", "workers", "downtime_cost", "life_cost")
 
 
@@ -54,18 +56,18 @@ def _tolerances(text: str) -> list[float]:
 def run(args: argparse.Namespace) -> None:
     _check(args)
     changes = {name: getattr(args, name) for name in _OVERRIDES if getattr(args, name) is not None}
-    dated = is_project(args.source)
-    result = _from_project(args, changes) if dated else _from_file(args, changes)
+    has_dates = is_project(args.source)
+    result = _from_project(args, changes) if has_dates else _from_file(args, changes)
     notices = result.notices
     for text in notices:
         notice(text)
     if isinstance(result, Sweep):
-        _write(args, result.setting.problem)
-        _print_sweep(result, args, "h" if dated else "")
+        write_problem.write(args, result.setting.problem)
+        _print_sweep(result, args, "h" if has_dates else "")
     elif args.json:
-        print_json(_document(result, dated) | {"notices": notices})
+        print_json(_document(result, has_dates) | {"notices": notices})
     else:
-        _print_plan(result, dated)
+        _print_plan(result, "h" if has_dates else "")
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -82,28 +84,22 @@ def _check(args: argparse.Namespace) -> None:
     write_problem.check(args)
 
 
-def _write(args: argparse.Namespace, problem: StopProblem) -> None:
-    write_problem.write(args, problem_document(problem))
-
-
 def _from_file(args: argparse.Namespace, changes: dict[str, Any]) -> StopPlanResult | Sweep:
     if args.line or args.table:
         raise InputError(f"--line and --table need a project, and {args.source} is not one.")
-    setting, defaults = read_problem_file(args.source), StopSearchSettings()
-    problem = replace(setting.problem, **changes)
-    validate(problem)
+    dated, defaults = read_problem_file(args.source), StopSearchSettings()
+    problem = replace(dated.problem, **changes)
+    problem.validate()
     problem = problem.with_papers_counts() if args.papers_counts else problem
     if args.sweep:
         from ramtool.services.stops.solving import swept
 
-        widest = replace(setting, problem=replace(problem, tolerance=max(args.sweep), objective="downtime"))
+        widest = replace(dated, problem=replace(problem, tolerance=max(args.sweep), objective="downtime"))
         seconds = defaults.sweep_time_limit if args.time_limit is None else args.time_limit
         return swept(widest, args.sweep, seconds, (), ConsoleProgress())
-    _write(args, problem)
+    write_problem.write(args, problem)
     seconds = defaults.time_limit if args.time_limit is None else args.time_limit
-    return StopPlanResult.of(
-        replace(setting, problem=problem), plan_stops(problem, seconds, progress=ConsoleProgress())
-    )
+    return StopPlanResult.of(replace(dated, problem=problem), plan_stops(problem, seconds, progress=ConsoleProgress()))
 
 
 def _from_project(args: argparse.Namespace, changes: dict[str, Any]) -> StopPlanResult | Sweep:
@@ -117,35 +113,31 @@ def _from_project(args: argparse.Namespace, changes: dict[str, Any]) -> StopPlan
         if args.table or (not args.line and not project.fleet().lines and TABLES.names(project)):
             source = TableSource(TABLES.pick(project, args.table))
         else:
-            source = LineSource(pick_line(project.fleet(), args.line))
+            source = LineSource(pick_line(project.fleet(), args.line), changes.pop("downtime_cost", None))
         settings = replace(source.settings(project), **changes)
         settings = replace(settings, counts="papers") if args.papers_counts else settings
         common: dict[str, Any] = {"settings": settings, "time_limit": args.time_limit, "progress": ConsoleProgress()}
         if args.sweep:
             return sweep(project, source, tolerances=args.sweep, **common)
-        return plan_source(project, source, on_problem=lambda problem: _write(args, problem), **common)
+        return plan_source(project, source, on_problem=partial(write_problem.write, args), **common)
 
 
-def _document(grouping: StopPlanResult, dated: bool) -> dict[str, Any]:
+def _document(result: StopPlanResult, has_dates: bool) -> dict[str, Any]:
     """With risk in the objective, `bound` and `gap` are those of `total_cost`."""
-    document = {"objective": grouping.problem.objective, **figures_document(grouping.indicators)}
-    document |= {"as_is": figures_document(grouping.as_is), **plan_document(grouping.plan)}
-    if dated:
+    document = {"objective": result.problem.objective, **figures_document(result.indicators)}
+    document |= {"as_is": figures_document(result.as_is), **plan_document(result.plan)}
+    if has_dates:
         for stop in document["stops"]:
-            stop["start_date"], stop["end_date"] = map(grouping.setting.date_at, (stop["start"], stop["end"]))
+            stop["start_date"], stop["end_date"] = map(result.calendar.minute_at, (stop["start"], stop["end"]))
     return document
 
 
-def _print_plan(grouping: StopPlanResult, dated: bool) -> None:
-    unit, rows = "h" if dated else "", []
-    for place, stop in enumerate(grouping.plan.stops, 1):
-        names = sorted(execution.task for execution in stop.executions)
-        start = moment(grouping.setting.date_at(stop.start)) if dated else f"{stop.start:,.2f}"
-        rows.append((place, start, stop.length, format_list(names, 4)))
-    print_table(("Stop", "Start", "Length (h)" if dated else "Length", "Tasks"), rows)
-    print()
-    print_table(("", "Plan", "As-is"), tables.indicator_rows(grouping, unit))
-    print_text(f"\n{tables.headline(grouping, unit)}\n{tables.certainty(grouping, unit)}")
+def _print_plan(result: StopPlanResult, unit: str) -> None:
+    print_blocks(
+        stop_table(dated_stops(result), unit).pick("stop", "start", "length", "work"),
+        indicator_table(result, unit),
+        Text(f"{headline(result, unit)}\n{bound_sentence(result, unit)}"),
+    )
 
 
 def _print_sweep(sweep: Sweep, args: argparse.Namespace, unit: str) -> None:
@@ -154,25 +146,10 @@ def _print_sweep(sweep: Sweep, args: argparse.Namespace, unit: str) -> None:
         chosen = sweep.chosen(args.risk_budget)
         plans = [
             {"tolerance": point.tolerance, "on_frontier": point.tolerance in unbeaten}
-            | _document(sweep.grouping_at(point), dated=bool(unit))
+            | _document(sweep.result_at(point), has_dates=bool(unit))
             for point in sweep.points
         ]
         as_is = figures_document(sweep.as_is)
         print_json({"sweep": plans, "as_is": as_is, "chosen_tolerance": chosen and chosen.tolerance})
         return
-    print_table(
-        ("Tolerance", "Downtime", "Stops", "Risk", "Total cost", "Gap", "On the frontier"),
-        (
-            (
-                percent(point.tolerance),
-                point.downtime,
-                point.indicators.stops,
-                money(point.risk if point.indicators.risk else None),
-                money(point.indicators.total_cost),
-                percent(point.plan.gap),
-                "yes" if point.tolerance in unbeaten else "no",
-            )
-            for point in sweep.points
-        ),
-    )
-    print(f"\n{tables.sweep_sentence(sweep, args.risk_budget, unit)}")
+    print_blocks(sweep_table(sweep, unit), Text(sweep_sentence(sweep, args.risk_budget, unit)))

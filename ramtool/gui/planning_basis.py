@@ -12,7 +12,9 @@ from ramtool.gui.widgets.form import SettingsForm
 from ramtool.presentation.planning_basis import costs_sentence, horizon_sentence
 from ramtool.services.planning_basis import PlanningHorizon, check_horizon, planning_basis, save_basis
 
-_SHARED = "The schedule, the stops and the opportunities of this line all use these. The costs are its row of Lines."
+BASIS_BUTTON = "Horizon and costs…"
+BASIS_TIP = "The start, the horizon, the downtime cost and the stop cost that all plans of this line share"
+_SHARED = "The schedule, the stops and the opportunities of this line all use these. The costs are kept in Lines."
 
 
 class PlanningBasisDialog(InputDialog):
@@ -56,13 +58,16 @@ class PlanningBasisDialog(InputDialog):
             self.refuse(str(error))
             return
         self.refuse("")
-        self.summary.setText(" ".join((horizon_sentence(basis), costs_sentence(basis), *basis.start_notices())))
+        self.summary.setText("\n".join((horizon_sentence(basis), costs_sentence(basis), *basis.start_notices())))
+
+
+def edit_basis(session: Session) -> None:
+    if session.line:
+        PlanningBasisDialog(session).open()
+    else:
+        session.say("A horizon and costs belong to a line, and this project has none yet.")
 
 
 def planning_basis_button(session: Session) -> QPushButton:
-    """For a planner's toolbar. The page enables it while a line is shown."""
-    return button(
-        "Horizon and costs…",
-        lambda: PlanningBasisDialog(session).open(),
-        tip="The start, the horizon, the downtime cost and the stop cost that all plans of this line share",
-    )
+    """For the toolbar of a planner that also takes typed-in cases. The page shows it while a line is chosen."""
+    return button(BASIS_BUTTON, lambda: session.attempt(lambda: edit_basis(session)), tip=BASIS_TIP)

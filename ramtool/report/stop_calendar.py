@@ -8,19 +8,19 @@ import icalendar
 from ramtool import __version__
 from ramtool.core.formatting import hours, pluralise
 from ramtool.presentation.document import one_line
-from ramtool.presentation.stops.tables import dated_stops
+from ramtool.presentation.stops.work import dated_stops
 from ramtool.services.stops.results import StopPlanResult
 
 _MINUTE = timedelta(minutes=1)
 
 
-def calendar_bytes(project: str, grouping: StopPlanResult) -> bytes:
+def calendar_bytes(project: str, result: StopPlanResult) -> bytes:
     """Times have no zone, so a calendar shows them as the plant's clock does."""
     calendar, now = icalendar.Calendar(), datetime.now(UTC).replace(microsecond=0)
     calendar.add("prodid", f"-//ramtool//ramtool {__version__}//EN")
     calendar.add("version", "2.0")
-    name = grouping.setting.name
-    for stop in dated_stops(grouping):
+    name = result.name
+    for stop in dated_stops(result):
         event = icalendar.Event()
         # The same for each export, so that importing a new plan moves the old events rather than doubling them.
         event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, repr((project, name, stop.number)))))

@@ -1,7 +1,7 @@
 """What every plan of a line rests on: its start, its horizon, its operating calendar and the costs of stopping it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from typing import ClassVar
 
@@ -23,17 +23,24 @@ class PlanningHorizon:
     Attributes:
         start: The first day. None is the day after the line's last observation.
         weeks: The length, in calendar weeks.
+        note: What an upgrade of the file set aside. Plans repeat it until the horizon is saved again.
     """
 
     start: date | None = option(
         None, "Start", none="automatic", help="Automatic is the day after the line's last observation."
     )
     weeks: float = option(52.0, "Horizon", unit="weeks", minimum=0.01, maximum=2600)
+    note: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
 class LineCosts:
-    """A line's own costs, as in the lines table. None leaves one to the project's default."""
+    """A line's own costs, as in the lines table. None leaves one to the project's default.
+
+    Attributes:
+        downtime_cost: Lost production for each hour that the line stands, in the project's currency.
+        stop_cost: The cost of stopping at all, paid once for each stop.
+    """
 
     downtime_cost: float | None = option(
         None, "Downtime cost", unit="¤/h", none="project default", help="Lost production, for each hour of a stop."
@@ -45,7 +52,12 @@ class LineCosts:
 
 @dataclass(frozen=True)
 class DefaultLineCosts:
-    """For a line that has no costs of its own in the lines table."""
+    """For a line that has no costs of its own in the lines table.
+
+    Attributes:
+        downtime_cost: Lost production for each hour that a line stands, in the project's currency.
+        stop_cost: The cost of stopping at all, paid once for each stop.
+    """
 
     TOPIC: ClassVar[str] = "default line costs"
 
@@ -118,21 +130,32 @@ class PlanningBasis:
         return replace(self, horizon=horizon, costs=costs)
 
     def start_notices(self) -> Iterator[str]:
-        """What is assumed when the plan does not start where the records end."""
+        """The horizon's note, and what is assumed when the plan does not start where the records end."""
+        if self.horizon.note:
+            yield self.horizon.note
         if shift := (self.start - self.records_end).days:
             side = "after" if shift > 0 else "before"
             assumed = "no task is taken to be done meanwhile" if shift > 0 else "ages are wound back, to 0 at the least"
             yield f"The horizon starts {pluralise(abs(shift), 'day')} {side} the records end: {assumed}."
 
-    def cost_notices(self, *, stop_cost: bool = True) -> Iterator[str]:
-        """Says which costs are defaults. `stop_cost` is False for a result that uses only the downtime cost."""
-        taken = [f"downtime cost ({money(self.downtime_cost)} an hour)"] * (self.costs.downtime_cost is None)
-        taken += [f"stop cost ({money(self.stop_cost)})"] * (stop_cost and self.costs.stop_cost is None)
-        if taken:
-            yield (
-                f"The project's default {format_list(taken)} {'are' if len(taken) > 1 else 'is'} taken for line "
-                f"{self.line}. Enter the line's own under Horizon and costs, or in the lines table."
-            )
+    def cost_notices(self) -> Iterator[str]:
+        """For a result that uses both costs."""
+        return default_cost_notices(
+            f"line {self.line}",
+            self.downtime_cost if self.costs.downtime_cost is None else None,
+            self.stop_cost if self.costs.stop_cost is None else None,
+        )
+
+
+def default_cost_notices(subject: str, downtime_cost: float | None, stop_cost: float | None = None) -> Iterator[str]:
+    """Says that the costs given are the project's defaults."""
+    taken = [f"downtime cost ({money(downtime_cost)} an hour)"] * (downtime_cost is not None)
+    taken += [f"stop cost ({money(stop_cost)})"] * (stop_cost is not None)
+    if taken:
+        yield (
+            f"The project's default {format_list(taken)} {'are' if len(taken) > 1 else 'is'} taken for {subject}. "
+            "Enter the line's own under Horizon and costs, or in the lines table."
+        )
 
 
 def horizon_kind(line: str) -> DocumentKind[PlanningHorizon]:
@@ -172,16 +195,24 @@ def check_horizon(horizon: PlanningHorizon) -> None:
 def save_basis(
     project: Project, line: str, horizon: PlanningHorizon | None = None, costs: LineCosts | None = None
 ) -> None:
-    """One undo step. What is not given, or is the same already, is left alone, so its results stay up to date."""
+    """Set a line's horizon, its costs or both, in one undo step. Only the plans that use what changes go out of date.
+
+    Args:
+        project: The open project.
+        line: The line's name.
+        horizon: The new horizon. None keeps the present one.
+        costs: The new costs, which are written to the line's row of the lines table. None keeps the present ones.
+    """
+    if line not in project.fleet().lines:
+        raise InputError(f"There is no line '{line}'.")
     now = planning_basis(project, line)
-    horizon, costs = horizon or now.horizon, costs or now.costs
-    check_horizon(horizon)
-    check_options(costs)
+    check_horizon(horizon or now.horizon)
+    check_options(costs or now.costs)
     row = next((row["id"] for row in project.rows("lines") if row["line"] == line), None)
     with project.change(f"change the horizon and costs of line {line}") as change:
-        if horizon != now.horizon:
-            change.decide(horizon_kind(line), {"": horizon})
-        if costs != now.costs:
+        if horizon and (horizon != now.horizon or now.horizon.note):
+            change.decide(horizon_kind(line), {"": replace(horizon, note="")})
+        if costs and costs != now.costs:
             _write_costs(change, line, row, costs)
 
 

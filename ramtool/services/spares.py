@@ -5,24 +5,24 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import ClassVar
 
 import numpy as np
 
-from ramtool.core.formatting import format_examples, money, number, pluralise
+from ramtool.core.formatting import format_examples, number
 from ramtool.core.options import option
 from ramtool.core.progress import SILENT, Progress
-from ramtool.domain.records import Fleet
+from ramtool.domain.calendar import OperatingCalendar
+from ramtool.domain.records import BomItem, Fleet
 from ramtool.policies.spares import PartForecast, PartUse
 from ramtool.scheduling.capacity.check import by_task
 from ramtool.scheduling.capacity.plan import BucketPlan
-from ramtool.services.analysis import current_analysis
 from ramtool.services.line import planning_line
+from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project, ResultKind, Saved
-from ramtool.services.review.costs import CostModel, hours_per_day
-from ramtool.services.review.reviewing import pick_line
-from ramtool.services.review.settings import CostSettings
+from ramtool.services.review.costs import PricedItem, cost_model
+from ramtool.services.review.reviewing import current_review, pick_line
 from ramtool.services.schedule.calendar import DAY
 from ramtool.services.schedule.result import SCHEDULE, Schedule, schedule_inputs
 from ramtool.services.schedule.solving import current_schedule, schedule_line
@@ -30,6 +30,13 @@ from ramtool.services.schedule.solving import current_schedule, schedule_line
 
 @dataclass(frozen=True)
 class SparesSettings:
+    """How much stock is enough.
+
+    Attributes:
+        service_level: The chance that a stock lasts through a lead time, from 0.5 to below 1.
+        lead_time_days: The lead time of a part that has none in the parts table.
+    """
+
     TOPIC: ClassVar[str] = "spares settings"
 
     service_level: float = option(
@@ -42,6 +49,8 @@ class SparesSettings:
 
 @dataclass(frozen=True)
 class PartSpares:
+    """One part's demand and stock, in pieces."""
+
     part: str
     description: str
     unit_cost: float
@@ -52,6 +61,8 @@ class PartSpares:
     # Pieces that last through the worst lead time: of all demand, and if the planned pieces are ordered ahead.
     stock: int
     stock_for_failures: int
+    supplier: str = ""
+    packaging: str = ""
 
     @property
     def cost(self) -> float:
@@ -63,6 +74,8 @@ class PartSpares:
 
 @dataclass(frozen=True)
 class Spares:
+    """The forecast for a line under one schedule."""
+
     line: str
     # The first day of each. The first and last months may lie only partly in the horizon.
     months: tuple[date, ...]
@@ -77,18 +90,8 @@ class Spares:
 
 
 SPARES = ResultKind("spares", Spares)
-
-
-def spares_sentence(spares: Spares) -> str:
-    parts = spares.parts
-    planned, failures = sum(sum(part.planned) for part in parts), sum(sum(part.failures) for part in parts)
-    return (
-        f"The plan takes {number(planned)} pieces and failures about {number(failures)} more, of "
-        f"{pluralise(len(parts), 'part')}, worth {money(sum(part.cost for part in parts))}. The stock for a "
-        f"{number(100 * spares.service_level, 4)}% service level is worth "
-        f"{money(sum(p.stock * p.unit_cost for p in parts))}, "
-        f"or {money(sum(p.stock_for_failures * p.unit_cost for p in parts))} if the planned pieces are ordered ahead."
-    )
+# The topic of the parts' suppliers and packaging, which no plan reads.
+_SUPPLIERS = "suppliers"
 
 
 def saved_spares(project: Project, line: str) -> Saved[Spares] | None:
@@ -119,7 +122,7 @@ def schedule_with_spares(project: Project, line: str, *, progress: Progress = SI
 
 def spares_of(project: Project, schedule: Schedule, progress: Progress = SILENT) -> Spares:
     """The saved forecast if it is this schedule's and up to date, else a new one."""
-    inputs = project.snapshot(*schedule_inputs(project, schedule.line), SparesSettings.TOPIC)
+    inputs = project.snapshot(*schedule_inputs(project, schedule.line), SparesSettings.TOPIC, _SUPPLIERS)
     plan = project.result(SCHEDULE, schedule.line)
     # A read-only project saves no plan, and an edit during the search leaves the new plan out of date.
     in_force = plan is not None and not plan.stale and plan.value.plan == schedule.plan
@@ -134,14 +137,14 @@ def spares_of(project: Project, schedule: Schedule, progress: Progress = SILENT)
 def _forecast(project: Project, schedule: Schedule, progress: Progress) -> Spares:
     progress.report("Forecasting the spares", 0.0)
     settings, fleet, buckets = project.settings(SparesSettings), project.fleet(), schedule.buckets
-    costs = project.settings(CostSettings)
     days = [(buckets.start + day * DAY).date() for day in range(math.ceil(buckets.days * buckets.count - 1e-9))]
     months, month_of = np.unique([day.replace(day=1).toordinal() for day in days], return_inverse=True)
 
     def by_month(daily: np.ndarray) -> tuple[float, ...]:
         return tuple(np.bincount(month_of, daily).round(4).tolist())
 
-    uses, parts = _uses(project, schedule), []
+    uses, parts, costs = _uses(project, schedule), [], cost_model(project)
+    prices = {name: costs.price(BomItem("", "", name), None) for name in uses}
     for index, (name, positions) in enumerate(uses.items()):
         progress.check()
         progress.report("Forecasting the spares", index / len(uses))
@@ -153,27 +156,33 @@ def _forecast(project: Project, schedule: Schedule, progress: Progress) -> Spare
                 PartSpares(
                     part=name,
                     description=part.description or "",
-                    unit_cost=(costs.unit_cost if part.unit_cost is None else part.unit_cost) * costs.unit_cost_factor,
+                    unit_cost=prices[name].unit_cost,
                     lead_time_days=lead_time,
                     planned=by_month(forecast.demand.planned),
                     failures=by_month(forecast.demand.failures),
                     stock=stock.total,
                     stock_for_failures=stock.for_failures,
+                    supplier=part.supplier or "",
+                    packaging=part.packaging or "",
                 )
             )
     parts.sort(key=lambda part: -part.cost)
-    first_days, notices = tuple(map(date.fromordinal, months.tolist())), tuple(_notices(fleet, settings, parts, uses))
+    first_days = tuple(map(date.fromordinal, months.tolist()))
+    notices = tuple(_notices(fleet, settings, [prices[part.part] for part in parts], uses))
     plan = schedule.plan
     return Spares(schedule.line, first_days, settings.service_level, tuple(parts), plan.cost, notices, _checksum(plan))
 
 
 def _notices(
-    fleet: Fleet, settings: SparesSettings, parts: list[PartSpares], uses: dict[str, list[PartUse]]
+    fleet: Fleet, settings: SparesSettings, prices: list[PricedItem], uses: dict[str, list[PartUse]]
 ) -> Iterator[str]:
-    if unknown := [part.part for part in parts if fleet.parts[part.part].lead_time_days is None]:
+    parts = [fleet.parts[price.item.part] for price in prices]
+    if unknown := [part.part for part in parts if part.lead_time_days is None]:
         yield f"A lead time of {number(settings.lead_time_days)} days is taken for {format_examples(unknown, 'part')}."
-    if unpriced := [part.part for part in parts if fleet.parts[part.part].unit_cost is None]:
+    if unpriced := [price.item.part for price in prices if "unit_cost" in price.defaults]:
         yield f"The default unit cost is taken for {format_examples(unpriced, 'part')}."
+    if from_orders := {part.part for part in parts if part.unit_cost is None} - set(unpriced):
+        yield f"The mean cost of the work orders, less labour, is taken for {format_examples(from_orders, 'part')}."
     if unfitted := [name for name, positions in uses.items() if any(use.life is None for use in positions)]:
         yield (
             "No failures are forecast where there is no life model, "
@@ -182,29 +191,25 @@ def _notices(
 
 
 def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
-    """Every BOM position of the line, by part. One that no task covers is as old as its machine."""
+    """Every position of the line, by part. One that no task replaces is as old as its machine."""
     line, fleet, buckets = planning_line(project, schedule.line), project.fleet(), schedule.buckets
-    runs, shift = by_task(schedule.plan.executions), line.hours_at(buckets.start)
+    runs, basis = by_task(schedule.plan.executions), planning_basis(project, schedule.line)
     covered: dict[tuple[str, str, str], PartUse] = {}
     for task in line.tasks:
         days = [(buckets.begins(run.bucket) - buckets.start) // DAY for run in runs[task.id]]
         for part in task.parts:
             # Where tasks overlap, the position is renewed by each of them.
             other = covered.get(key := (part.part, task.serial, part.position))
-            age = min(max(0.0, task.age + shift), other.age_hours if other else math.inf)
+            age = min(basis.age_at_start(task.age), other.age_hours if other else math.inf)
             renewed = tuple(sorted([*days, *(other.replaced_on if other else ())]))
             covered[key] = PartUse(part.quantity, part.life, line.hours_per_day, age, renewed)
     uses = defaultdict(list)
     for (name, _, _), use in covered.items():
         uses[name].append(use)
 
-    analysis, prices = current_analysis(project), CostModel(fleet, project.settings(CostSettings))
-    for one in fleet.on_line(line.name):
-        new = one.commissioned or one.observed_from or line.start
-        age = max(timedelta(), buckets.start - new) / DAY * hours_per_day(one)
-        for item in prices.uncovered(one.machine):
-            group = analysis.group_of(one.serial, item.position, item.part)
-            uses[item.part].append(
-                PartUse(item.quantity, group.planning_life if group else None, hours_per_day(one), age)
-            )
+    for candidate in current_review(project, line.name).candidates:
+        one, outcome = fleet.installations[candidate.serial], candidate.outcome
+        since_new = OperatingCalendar(one.commissioned or one.observed_from or line.start, one.daily_hours)
+        life, age = outcome.planning_life or outcome.life, max(0.0, since_new.hours_at(buckets.start))
+        uses[candidate.part].append(PartUse(candidate.quantity, life, one.daily_hours, age))
     return uses

@@ -121,7 +121,7 @@ def test_an_execution_is_moved_without_dragging(tiny_ui, page):
 def test_an_execution_is_moved_from_its_work_list_without_the_mouse_on_the_chart(tiny_ui, page):
     run = a_middling_execution(page)
     tiny_ui.click_tab("Work lists")
-    page.tabs.pane("Work lists").buckets.choose(lambda bucket: bucket == run.bucket)
+    page.tabs.pane("Work lists").buckets.choose(lambda row: row.bucket == run.bucket)
     page.tabs.pane("Work lists").items.choose(lambda item: item.execution == run)
     assert all(
         part in page.tabs.pane("Work lists").details.text() for part in page.draft.schedule.labels[run.task].parts
@@ -192,7 +192,7 @@ def test_the_calendar_and_two_scenarios(tiny_ui, page):
     tiny_ui.click("Add", dialog)
     dialog.form.editors["bucket_days"].setValue(14)
     tiny_ui.click("OK", dialog)
-    assert page.stale_banner.isVisible() and load_calendar(tiny_ui.project, "L01").start is None
+    assert page.stale_banner.isVisible()
     tiny_ui.click("Update")
     assert page.draft.schedule.buckets.count == 26 and min(run.bucket for run in page.draft.executions) > 1
 

@@ -8,7 +8,7 @@ from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.axes import timestamp
 from ramtool.scheduling.stops.check import faults
 from ramtool.scheduling.stops.workload import Workload
-from ramtool.services.stops.settings import StopSearchSettings, StopSettings
+from ramtool.services.stops.settings import StopSearchSettings, StopSettings, TableStopSettings
 
 ROWS = "A\t500\t8\t\t\t3\t\t900\t700\t3\nB\t560\t6\t\t\t3\t\t500\t900\t2.5"
 
@@ -32,18 +32,18 @@ def click_at(ui, plot, x, y):
     ui.settle()
 
 
-def test_a_line_is_grouped_shown_and_marked_out_of_date(tiny_ui):
+def test_a_lines_stops_are_planned_shown_and_marked_out_of_date(tiny_ui):
     ui = tiny_ui
     ui.project.save_settings(StopSearchSettings(time_limit=1))
     ui.trigger("group")
     page = ui.page("stops")
-    grouping = page.grouping
-    assert not list(faults(Workload.of(grouping.problem), grouping.plan.stops))
+    result = page.result
+    assert not list(faults(Workload.of(result.problem), result.plan.stops))
     assert page.headline.text().startswith("Line L01:")
-    assert len(page.chart.gantt.names) == 2 + len(Workload.of(grouping.problem).tasks)
+    assert len(page.chart.gantt.names) == 2 + len(Workload.of(result.problem).tasks)
 
-    stop = grouping.plan.stops[1]
-    click_at(ui, page.chart.gantt.plot, timestamp(grouping.setting.date_at(stop.start)), 1)
+    stop = result.plan.stops[1]
+    click_at(ui, page.chart.gantt.plot, timestamp(result.calendar.date_at(stop.start)), 1)
     left, right = page.chart.gantt.plot.viewRange()[0]
     assert len(page.chart.gantt.names) == 2 + len(stop.executions) and right - left < 3 * 86_400
 
@@ -53,7 +53,7 @@ def test_a_line_is_grouped_shown_and_marked_out_of_date(tiny_ui):
         run.task for run in stop.executions
     }
     ui.click("Every stop")
-    assert len(page.tabs.pane("Work in each stop").work.rows) == grouping.indicators.executions
+    assert len(page.tabs.pane("Work in each stop").work.rows) == result.indicators.executions
 
     ui.click_tab("Tasks")
     ui.type_in_cell(page.tabs.pane("Tasks").table, 0, 6, "3")
@@ -62,21 +62,21 @@ def test_a_line_is_grouped_shown_and_marked_out_of_date(tiny_ui):
     assert not page.stale_banner.isVisible()
 
 
-def test_a_pasted_table_is_edited_and_grouped_with_no_failure_history(empty_ui, tmp_path):
+def test_a_pasted_table_is_edited_and_planned_with_no_failure_history(empty_ui, tmp_path):
     ui = empty_ui
     page = paste_table(ui)
     ui.type_in_cell(page.tabs.pane("Tasks").table, 1, 1, "-5")
     assert "Task B, period: must be above 0" in ui.error
     ui.type_in_cell(page.tabs.pane("Tasks").table, 1, 1, "540")
-    ui.click("Add a task")
+    ui.click("Add")
     ui.click_cell(page.tabs.pane("Tasks").table, 2)
     ui.click("Remove")
-    ui.answer("save_file", tmp_path / "ungrouped.json")
+    ui.answer("save_file", tmp_path / "unplanned.json")
     choose_from_menu(ui, page, "Save as")
-    assert json.loads((tmp_path / "ungrouped.json").read_text())["tasks"][1]["period"] == 540
-    ui.click("Group")
-    assert [task.period for task in page.grouping.problem.tasks] == [500, 540]
-    assert (page.grouping.plan.downtime, page.grouping.plan.status) == (pytest.approx(24), "optimal")
+    assert json.loads((tmp_path / "unplanned.json").read_text())["tasks"][1]["period"] == 540
+    ui.click("Combine")
+    assert [task.period for task in page.result.problem.tasks] == [500, 540]
+    assert (page.result.plan.downtime, page.result.plan.status) == (pytest.approx(24), "optimal")
     assert page.chart.isVisible()
 
     ui.answer("save_file", tmp_path / "saved.json")
@@ -86,7 +86,7 @@ def test_a_pasted_table_is_edited_and_grouped_with_no_failure_history(empty_ui, 
     assert page.is_empty
     ui.answer("open_file", tmp_path / "saved.json")
     choose_from_menu(ui, page, "Open")
-    assert [row.id for row in page.tabs.pane("Tasks").table.rows] == ["A", "B"]
+    assert page.tabs.pane("Tasks").table.rows == ["A", "B"]
 
 
 def test_a_click_in_the_sweep_opens_that_plan_which_can_be_kept(empty_ui):
@@ -101,7 +101,7 @@ def test_a_click_in_the_sweep_opens_that_plan_which_can_be_kept(empty_ui):
 
     point = pane.table.rows[2]
     click_at(ui, pane.downtime, 20, point.downtime)
-    assert page.chart.isVisible() and page.grouping.plan == point.plan
+    assert page.chart.isVisible() and page.result.plan == point.plan
     ui.click("Keep this plan")
     assert page.source.saved_plan(ui.project).value.plan == point.plan
     assert page.form.value().tolerance == 0.2 and not page.stale_banner.isVisible()
@@ -112,7 +112,7 @@ def test_a_tables_settings_are_its_own(empty_ui):
     page = paste_table(ui)
     ui.click("Settings…")
     dialog = ui.window.findChild(SettingsDialog)
-    dialog.forms[StopSettings].editors["workers"].setValue(3)
+    dialog.forms[TableStopSettings].editors["workers"].setValue(3)
     ui.click("OK", within=dialog)
     assert (page.source.settings(ui.project).workers, ui.project.settings(StopSettings).workers) == (3, None)
 
@@ -122,6 +122,6 @@ def test_a_papers_case_opens_from_the_examples(empty_ui):
     ui.project.save_settings(StopSearchSettings(time_limit=3600))
     ui.trigger("example/stops/four-tasks-small")
     page = ui.page("stops")
-    assert page.grouping.plan.downtime == pytest.approx(0.6 * 168)
+    assert page.result.plan.downtime == pytest.approx(0.6 * 168)
     ui.click_tab("Indicators and risk")
     assert page.tabs.pane("Indicators and risk").table.rows[0] == ("Downtime", "100.8 h", "168 h")

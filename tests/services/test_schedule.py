@@ -10,13 +10,15 @@ from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT
 from ramtool.domain.records import Crew
 from ramtool.lifetime.distribution import Distribution
-from ramtool.presentation.schedule.tables import widened_rows, work_list
+from ramtool.presentation.schedule.scenarios import scenario_table
+from ramtool.presentation.schedule.work import widened_table, work_list
 from ramtool.scheduling.capacity.check import Checker
-from ramtool.scheduling.capacity.document import problem_document
 from ramtool.scheduling.capacity.plan import NoPlan
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.scheduling.capacity.solve import schedule_buckets
 from ramtool.services.line import Line, LinePart, LineTask, planning_line
+from ramtool.services.planning_basis import PlanningBasis, PlanningHorizon, load_horizon, save_basis
+from ramtool.services.problem_files import problem_document
 from ramtool.services.review import decisions as review_decisions
 from ramtool.services.review.reviewing import current_review
 from ramtool.services.schedule import scenarios
@@ -51,9 +53,13 @@ def line_task(name="T", **changes):
     return dataclasses.replace(task, **changes)
 
 
+def basis(**horizon):
+    return PlanningBasis("L", START, 16, PlanningHorizon(**horizon))
+
+
 def problems_of(*tasks, special_days=(), hours_per_week=14, **settings):
     line = Line("L", START, 16, tasks, (Crew("fitter", 50, hours_per_week),))
-    return LineProblems(line, BucketCalendar(weeks=26, special_days=special_days), ScheduleSettings(**settings))
+    return LineProblems(line, basis(weeks=26), BucketCalendar(special_days=special_days), ScheduleSettings(**settings))
 
 
 def weeks(kind, first, last, **details):
@@ -81,6 +87,11 @@ def test_a_task_in_buckets_worked_by_hand():
     assert [(each.frequency, each.min_interval, each.max_interval) for each in common] == [(27, 1, None)] * 3
 
 
+def test_a_task_that_replaces_nothing_is_never_planned_late():
+    problems = problems_of(line_task(interval=448, age=0, parts=(), replaces=False))
+    assert [run.bucket for run in solved(problems).plan.executions] == [4, 8, 12, 16, 20, 24]
+
+
 def test_the_two_rates_are_the_mean_rates_of_the_table():
     worn = (dataclasses.replace(line_task().parts[0], life=Distribution.weibull(5000, 3)),)
     table, rates = (
@@ -106,7 +117,7 @@ def test_holidays_and_shutdowns_stay_on_their_dates_whatever_the_buckets():
     )
 
     def capacity(days):
-        return BucketCalendar(None, days, 4).buckets(START).capacity(Crew("fitter", 50, 14), special)
+        return BucketCalendar(days).buckets(basis(weeks=4)).capacity(Crew("fitter", 50, 14), special)
 
     assert capacity(7) == (10, 10, 28, 28) and capacity(14) == (20, 56)
     assert capacity(0.5)[8:12] == (1, 1, 0, 0) and sum(capacity(0.5)) == 76
@@ -114,7 +125,7 @@ def test_holidays_and_shutdowns_stay_on_their_dates_whatever_the_buckets():
 
 def test_a_later_start_ages_the_tasks():
     line = problems_of(line_task()).line
-    problems = LineProblems(line, BucketCalendar(start=date(2025, 1, 20)), ScheduleSettings())
+    problems = LineProblems(line, basis(start=date(2025, 1, 20)), BucketCalendar(), ScheduleSettings())
     assert problems.problem(problems.revised).tasks[0].age == 10 and "14 days after" in problems.notices()[0]
 
 
@@ -122,13 +133,13 @@ def test_a_later_start_ages_the_tasks():
     "calendar",
     [
         BucketCalendar(bucket_days=0),
-        BucketCalendar(bucket_days=0.25, weeks=200),
-        BucketCalendar(start=date(9999, 1, 1)),
+        BucketCalendar(bucket_days=0.25),
         BucketCalendar(special_days=(weeks(HOLIDAY, 3, 1),)),
         BucketCalendar(special_days=(weeks(SHUTDOWN, 1, 1),)),
     ],
 )
 def test_a_bad_calendar_is_refused(project, calendar):
+    save_basis(project, "L01", PlanningHorizon(weeks=200))
     with pytest.raises(InputError):
         save_calendar(project, "L01", calendar)
 
@@ -163,10 +174,10 @@ def test_a_schedule_uses_the_decided_interval_is_saved_and_goes_out_of_date(proj
         schedule.plan.cost
     )
     assert project.result(SCHEDULE, "L01").value == schedule
-    save_calendar(project, "L02", BucketCalendar(weeks=10))
+    save_calendar(project, "L02", BucketCalendar(bucket_days=14))
     project.save_settings(ScheduleSearchSettings(time_limit=200))
     assert not project.result(SCHEDULE, "L01").stale
-    save_calendar(project, "L01", BucketCalendar(weeks=10))
+    save_calendar(project, "L01", BucketCalendar(bucket_days=14))
     assert project.result(SCHEDULE, "L01").changed == ("bucket calendar",)
 
 
@@ -195,7 +206,7 @@ def test_a_fixed_execution_outside_its_window_widens_that_window_alone(project):
     second = next(run for run in draft.executions if run.task == first.task and run != first)
     draft.fix(project, [first])
     draft.move(project, second, Execution(first.task, first.bucket + 1, first.crew))
-    assert [(row.task, row.used) for row in widened_rows(schedule_line(project, "L01"))] == [(first.task, True)]
+    assert [(row.task, row.used) for row in widened_table(schedule_line(project, "L01")).rows] == [(first.task, True)]
 
 
 def test_both_sets_of_intervals_are_costed_in_one_problem_and_the_pick_becomes_decisions(project):
@@ -251,6 +262,16 @@ def test_the_spares_of_one_plan_are_not_shown_for_another_that_costs_the_same(pr
     assert saved_spares(project, "L01") is None
 
 
+def test_a_new_supplier_puts_the_spares_out_of_date_but_not_the_schedule(project):
+    part = current_spares(project, "L01").parts[0].part
+    with project.change("supplier") as change:
+        change.update(
+            "parts", next(row["id"] for row in project.rows("parts") if row["part"] == part), {"supplier": "Z"}
+        )
+    assert (project.result(SCHEDULE, "L01").changed, saved_spares(project, "L01").changed) == ((), ("suppliers",))
+    assert current_spares(project, "L01").parts[0].supplier == "Z"
+
+
 def test_scenarios_are_compared_and_restored(project):
     with pytest.raises(InputError, match="no schedule"):
         scenarios.save_scenario(project, "L01", "Too soon")
@@ -262,10 +283,12 @@ def test_scenarios_are_compared_and_restored(project):
     )
     schedule_line(project, "L01")
     scenarios.save_scenario(project, "L01", "Summer")
-    figures = dict(scenarios.side_by_side(scenarios.scenarios(project, "L01")))
-    assert figures["Holidays / shutdowns"] == ["0 / 0", "1 / 0"] and figures["Against the first"][0] == "0"
+    figures = dict(scenario_table(scenarios.scenarios(project, "L01")).rows)
+    assert figures["Holidays / shutdowns"] == ["0 / 0", "1 / 0"] and figures["Against the first"][0] == "0 EUR"
 
+    save_basis(project, "L01", PlanningHorizon(weeks=10))
     scenarios.restore_scenario(project, "L01", "Base")
+    assert load_horizon(project, "L01") == PlanningHorizon()
     saved = project.result(SCHEDULE, "L01")
     assert saved.value == base and not saved.stale and load_calendar(project, "L01") == BucketCalendar()
     with project.change("add a crew") as change:
@@ -297,7 +320,7 @@ def test_the_command_on_problem_files(tmp_path, capsys):
     for task, status, words in (
         (oracle.task(), 0, "Status: optimal"),
         (oracle.task(duration=9, max_interval=3), 3, "longer than any bucket"),
-        (oracle.task(frequency=0), 2, "problem.json: task A, frequency"),
+        (oracle.task(frequency=0), 2, "problem.json: Task A, frequency"),
     ):
         file.write_text(json.dumps(oracle.problem(task)))
         assert main(["schedule", str(file)]) == status

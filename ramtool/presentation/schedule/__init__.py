@@ -1,1 +1,1 @@
-"""The bucket schedule as it is shown."""
+"""The tables, charts and sentences of a bucket schedule, its comparison, its scenarios and its spares."""

@@ -1,1 +1,1 @@
-"""The plan of stops as it is shown."""
+"""The tables, charts and sentences of a plan of stops and of a sweep of the tolerance."""

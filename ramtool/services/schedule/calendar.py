@@ -1,6 +1,6 @@
 """A line's calendar of buckets, and the executions that the planner has fixed in it.
 
-Both are kept by date, so they stay where they are when the start or the length of the buckets changes.
+Both are kept by date, so they stay where they are when the horizon or the length of the buckets changes.
 """
 
 import math
@@ -12,14 +12,14 @@ import numpy as np
 from ramtool.core import formatting
 from ramtool.core.errors import InputError
 from ramtool.core.options import check_options, option
+from ramtool.domain.calendar import DAYS_PER_WEEK
 from ramtool.domain.records import Crew
 from ramtool.scheduling.capacity.problem import MAX_BUCKETS
-from ramtool.services.line_ages import last_observation
+from ramtool.services.planning_basis import PlanningBasis, planning_basis
 from ramtool.services.project import DocumentKind, Project
 
 HOLIDAY, SHUTDOWN = "holiday", "shutdown"
 DAY = timedelta(days=1)
-YEARS = range(1900, 2201)
 
 
 @dataclass(frozen=True)
@@ -37,20 +37,31 @@ class SpecialDays:
 
 @dataclass(frozen=True)
 class BucketCalendar:
-    # None means the day after the line's last observation.
-    start: date | None = option(None, "Start", help="The first day of bucket 1.")
+    """How the line's horizon is cut into buckets, and the days on which the crews' hours differ."""
+
     bucket_days: float = option(7.0, "Bucket length", unit="days", minimum=0.25, maximum=366)
-    weeks: int = option(52, "Horizon", unit="weeks", minimum=1, maximum=1040)
     special_days: tuple[SpecialDays, ...] = ()
 
-    def buckets(self, default_start: datetime) -> "Buckets":
-        start = datetime.combine(self.start, time()) if self.start else default_start
-        return Buckets(start, self.bucket_days, max(1, math.ceil(7 * self.weeks / self.bucket_days - 1e-9)))
+    def buckets(self, basis: PlanningBasis) -> "Buckets":
+        """The last bucket may pass the end of the horizon."""
+        count = max(1, math.ceil(basis.days / self.bucket_days - 1e-9))
+        if count > MAX_BUCKETS:
+            raise InputError(
+                f"The horizon of line {basis.line} makes {count:,} buckets, and the limit is {MAX_BUCKETS:,}. "
+                "Shorten the horizon, or lengthen the buckets."
+            )
+        return Buckets(basis.start, self.bucket_days, count)
 
 
 @dataclass(frozen=True)
 class Buckets:
-    """Buckets of equal length, numbered from 1."""
+    """Buckets of equal length, numbered from 1. They count calendar days, whatever the line's hours.
+
+    Attributes:
+        start: When bucket 1 begins.
+        days: The length of each, in days.
+        count: How many there are.
+    """
 
     start: datetime
     days: float
@@ -92,7 +103,7 @@ class Buckets:
         midnight = datetime.combine(self.start.date(), time())
         edges = (self.start - midnight) / DAY + self.days * np.arange(self.count + 1)
         days = np.arange(math.ceil(edges[-1]))
-        usual, extra = np.full(len(days), crew.hours_per_week / 7), np.zeros(len(days))
+        usual, extra = np.full(len(days), crew.hours_per_week / DAYS_PER_WEEK), np.zeros(len(days))
         for special in special_days:
             if special.crew in (None, crew.crew):
                 first, last = ((day - midnight.date()).days for day in (special.first, special.last))
@@ -127,28 +138,19 @@ def fixed_kind(line: str) -> DocumentKind[FixedExecution]:
     return DocumentKind(f"fixed executions/{line}", FixedExecution)
 
 
-def default_start(project: Project, line: str) -> datetime:
-    """The day after the line's last observation."""
-    observed = last_observation(project, project.fleet().on_line(line)) or datetime.now()
-    return datetime.combine(observed.date(), time()) + DAY
-
-
 def load_calendar(project: Project, line: str) -> BucketCalendar:
     return project.decisions(calendar_kind(line)).get("", BucketCalendar())
 
 
 def save_calendar(project: Project, line: str, calendar: BucketCalendar) -> None:
     check_calendar(calendar)
+    calendar.buckets(planning_basis(project, line))
     if calendar != load_calendar(project, line):
         project.decide("change the calendar", calendar_kind(line), {"": calendar})
 
 
 def check_calendar(calendar: BucketCalendar) -> None:
     check_options(calendar)
-    if calendar.start and calendar.start.year not in YEARS:
-        raise InputError(f"The start must lie in the years {YEARS[0]} to {YEARS[-1]}.")
-    if (buckets := calendar.buckets(datetime.min).count) > MAX_BUCKETS:
-        raise InputError(f"That makes {buckets:,} buckets, and the limit is {MAX_BUCKETS:,}. Shorten the horizon.")
     for special in calendar.special_days:
         where = f"The {special.kind} from {formatting.day(special.first)}"
         if special.kind not in (HOLIDAY, SHUTDOWN):

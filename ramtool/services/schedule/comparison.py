@@ -4,20 +4,12 @@ import itertools
 from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import money, percent, pluralise
+from ramtool.core.formatting import pluralise
 from ramtool.scheduling.capacity.plan import CostSplit
 from ramtool.services.project import Project, ResultKind
 from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, IntervalDecision, interval_decisions
 from ramtool.services.review.results import REVIEW
 from ramtool.services.schedule.calendar import Buckets
-from ramtool.services.schedule.result import cost_items
-
-CURVE_METHOD = (
-    "The line is scheduled twice, with today's intervals and with the revised ones, and both plans are costed with "
-    "the fitted lives. A task's saving is its cost in the first plan less its cost in the second. Point k of the "
-    "curve adds up the k largest savings, and so ignores that the tasks share the crews' hours. Each dot is a full "
-    "schedule, solved within capacity with just those k tasks revised, and costed in the same way."
-)
 
 
 @dataclass(frozen=True)
@@ -35,18 +27,22 @@ class ComparedSchedule:
 
 @dataclass(frozen=True)
 class TaskSaving:
+    """What revising one task saves over the horizon."""
+
     # "serial/task"
     task: str
     serial: str
     description: str
-    # The installation's own operating hours. None is run to failure.
-    current: float
+    # The installation's own operating hours. None is run to failure, as a proposed task does today.
+    current: float | None
     revised: float | None
     saving: float
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """A line scheduled with today's intervals and with those in force, both costed with the fitted lives."""
+
     line: str
     buckets: Buckets
     today: ComparedSchedule
@@ -84,6 +80,11 @@ class Comparison:
         wanted = share * max(curve)
         return next(tasks for tasks, saving in enumerate(curve) if saving >= wanted)
 
+    @property
+    def search_margin(self) -> float:
+        """The most by which a longer search could lower the cost of one of the schedules."""
+        return max(each.gap * each.costs.total for each in (self.today, self.revised, *self.between))
+
     def saving_of(self, outcome: ComparedSchedule) -> float:
         return self.today.costs.total - outcome.costs.total
 
@@ -91,52 +92,14 @@ class Comparison:
 COMPARISON = ResultKind("schedule comparison", Comparison)
 
 
-def comparison_sentence(comparison: Comparison) -> str:
-    if not comparison.savings:
-        return "No task has a revised interval that differs from today's."
-    saving, today, buckets = comparison.saving, comparison.today.costs.total, comparison.buckets
-    words = (
-        f"Over {pluralise(buckets.count, buckets.noun)} the revised intervals "
-        f"cost {money(comparison.revised.costs.total)} "
-        f"against {money(today)} with today's: {money(abs(saving))} {'less' if saving >= 0 else 'more'}"
-        f"{f' ({percent(abs(saving) / today)})' if today else ''}."
-    )
-    if (rigid := comparison.rigid_cost - comparison.revised.costs.total) > max(saving, 0.0):
-        words += (
-            f" Today's plan already gains by moving tasks within their windows; against today's intervals kept "
-            f"exactly, as the Review assumes, the saving is {money(rigid)}."
-        )
-    if best := comparison.best_count:
-        words += (
-            f" The saving is largest with {best:,} of {pluralise(len(comparison.savings), 'task')} revised; "
-            f"the first {comparison.count_for(0.8):,} bring 80% of it."
-        )
-    return words
-
-
-def comparison_rows(comparison: Comparison) -> list[tuple[str, float, float]]:
-    """Each figure, with today's intervals and with the revised ones."""
-    sides = (comparison.today, comparison.revised)
-    figures = [
-        {
-            **cost_items(side.costs),
-            "Total cost": side.costs.total,
-            "Executions": side.executions,
-            "Crew hours": side.hours,
-        }
-        for side in sides
-    ]
-    return [(name, today, figures[1][name]) for name, today in figures[0].items()]
-
-
 def revise_first(project: Project, comparison: Comparison, tasks: int) -> None:
     """Accept the revised intervals of the first `tasks` on the curve, and keep today's for the others."""
     if not 0 <= tasks <= len(comparison.savings):
         raise InputError(f"Choose from 0 to {pluralise(len(comparison.savings), 'task')}, not {tasks}.")
     saved = project.result(REVIEW, comparison.line)
-    proposed = {task.id: task.revision.interval for task in saved.value.tasks} if saved else {}
+    reviewed = {task.id: task.revision.interval for task in saved.value.tasks} if saved else {}
     decisions = {
-        task.task: IntervalDecision(ACCEPTED if task.revised == proposed.get(task.task) else EDITED, task.revised)
+        task.task: IntervalDecision(ACCEPTED if task.revised == reviewed.get(task.task) else EDITED, task.revised)
         if rank < tasks
         else IntervalDecision(REJECTED)
         for rank, task in enumerate(comparison.savings)

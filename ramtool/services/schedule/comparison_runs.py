@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Collection
 
 from ramtool.core.errors import Cancelled
-from ramtool.core.formatting import format_estimate, pluralise
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.capacity.check import Checker
 from ramtool.scheduling.capacity.plan import NoPlan
@@ -34,15 +34,11 @@ def compare_intervals(
     seconds = search_seconds(project, time_limit)
     inputs = project.snapshot(*calendar_inputs(project, line))
     problems = line_problems(project, line, progress.part(0.0, 0.1))
-    changed = {
-        row.review.id: row
-        for row in decided_tasks(project, current_review(project, line))
-        if row.interval != row.review.revision.current
-    }
-    mixes = _Mixes(problems)
-    today, before = mixes.solve((), seconds / 2, progress.part(0.1, 0.4))
+    changed = {row.review.id: row for row in decided_tasks(project, current_review(project, line)) if row.changed}
+    mixed = _MixedSchedules(problems)
+    today, before = mixed.solve((), seconds / 2, progress.part(0.1, 0.4))
     progress.check()
-    revised, after = mixes.solve(changed, seconds / 2, progress.part(0.4, 0.7)) if changed else (today, before)
+    revised, after = mixed.solve(changed, seconds / 2, progress.part(0.4, 0.7)) if changed else (today, before)
     savings = [
         TaskSaving(
             name,
@@ -62,27 +58,24 @@ def compare_intervals(
     ]
     if project.decisions(fixed_kind(line)):
         notices.append("Fixed executions are left out of both plans, so that neither is favoured.")
-    comparison = Comparison(line, problems.buckets, today, revised, tuple(savings), mixes.rigid_cost())
+    comparison = Comparison(line, problems.buckets, today, revised, tuple(savings), mixed.rigid_cost())
 
     between = []
     for index, tasks in enumerate(sorted({comparison.count_for(0.8), comparison.best_count} - {0, len(savings)})):
         try:
             progress.check()
             share = progress.part(0.7 + 0.15 * index, 0.85 + 0.15 * index)
-            between.append(mixes.solve([task.task for task in savings[:tasks]], seconds / 4, share)[0])
+            between.append(mixed.solve([task.task for task in savings[:tasks]], seconds / 4, share)[0])
         except NoPlan:
             notices.append(f"No plan was found with just the first {pluralise(tasks, 'task')} revised.")
         except Cancelled:
             break
-    doubt = max(outcome.gap * outcome.costs.total for outcome in (today, revised, *between))
-    if doubt >= 1:
-        notices.append(f"A longer search could lower a schedule's cost by up to about {format_estimate(doubt)}.")
     comparison = dataclasses.replace(comparison, between=tuple(between), notices=tuple(notices))
     project.save_result(COMPARISON, line, comparison, inputs)
     return comparison
 
 
-class _Mixes:
+class _MixedSchedules:
     """Schedules in which some tasks have their revised interval, and the others today's."""
 
     def __init__(self, problems: LineProblems) -> None:
@@ -90,10 +83,12 @@ class _Mixes:
         self._common = Checker(problems.common_problem())
 
     def rigid_cost(self) -> float:
-        """Each task at exactly today's interval, by its cheapest crew, whatever the load."""
+        """Each of today's tasks at exactly its interval, by its cheapest crew, whatever the load."""
         problems, runs = self._problems, []
         for name, task in self._common.tasks.items():
-            frequency = problems.frequency(problems.tasks[name], problems.tasks[name].current_interval)
+            if (interval := problems.tasks[name].current_interval) is None:
+                continue
+            frequency = problems.frequency(interval)
             crew = min((crew for crew in problems.crews if crew.id in task.crews), key=lambda crew: crew.hourly_cost)
             due = range(max(1, frequency - task.age), problems.buckets.count + 1, frequency)
             runs += [Execution(name, bucket, crew.id) for bucket in due]

@@ -20,6 +20,7 @@ from ramtool.scheduling.capacity.problem import (
     check_size,
 )
 from ramtool.services.line import Line, LineTask
+from ramtool.services.planning_basis import PlanningBasis
 from ramtool.services.schedule.calendar import BucketCalendar, FixedExecution
 from ramtool.services.schedule.settings import ScheduleSettings
 
@@ -32,12 +33,12 @@ _ROUNDING = 1e-9
 class LineProblems:
     """Makes a line's problems, for whichever intervals, on one calendar."""
 
-    def __init__(self, line: Line, calendar: BucketCalendar, settings: ScheduleSettings) -> None:
-        self.line, self.settings = line, settings
+    def __init__(self, line: Line, basis: PlanningBasis, calendar: BucketCalendar, settings: ScheduleSettings) -> None:
+        self.line, self.basis, self.settings = line, basis, settings
         self.tasks = {task.id: task for task in line.tasks}
-        self.buckets = calendar.buckets(line.start)
+        self.buckets = calendar.buckets(basis)
         check_size(len(line.tasks), self.buckets.count, len(line.crews))
-        self.bucket_hours = self.buckets.days * line.hours_per_day
+        self.bucket_hours = basis.calendar.hours_in(self.buckets.days)
         self.crews = tuple(
             BucketCrew(crew.crew, crew.hourly_cost, self.buckets.capacity(crew, calendar.special_days))
             for crew in line.crews
@@ -53,9 +54,11 @@ class LineProblems:
         """The tasks that have an interval, each in a window around it."""
         tasks = []
         for name, interval in intervals.items():
-            frequency = self.frequency(self.tasks[name], interval)
+            frequency = self.frequency(interval)
             shortest = max(1, math.floor(self.settings.earliest * frequency + _ROUNDING))
-            longest = min(math.ceil(self.settings.latest * frequency - _ROUNDING), self.limit(name))
+            # No life model prices a late inspection or service, so it would always be put off as far as allowed.
+            latest = self.settings.latest if self.tasks[name].replaces else 1.0
+            longest = min(math.ceil(latest * frequency - _ROUNDING), self.limit(name))
             task = self._task(self.tasks[name], frequency, longest, self.settings.failures)
             tasks.append(dataclasses.replace(task, min_interval=min(shortest, longest), max_interval=longest))
         runs = self._placed(fixed, intervals)[0]
@@ -65,11 +68,13 @@ class LineProblems:
         """Every task, with the table form and no windows: plans for different intervals are costed in this one."""
         tasks = []
         for task in self.line.tasks:
-            frequency = self.frequency(task, max(task.current_interval, task.interval or 0.0))
+            # A proposed task has no interval today; the horizon then says how far the closing charge looks ahead.
+            frequency = self.frequency(max(task.current_interval or self.basis.hours, task.interval or 0.0))
             tasks.append(self._task(task, frequency, FREQUENCIES_AHEAD * frequency, "renewal"))
         return BucketProblem(self.buckets.count, self.crews, tuple(tasks), (), self.settings.catch_up)
 
-    def frequency(self, task: LineTask, interval: float) -> int:
+    def frequency(self, interval: float) -> int:
+        """An interval in whole buckets."""
         return min(max(1, _rounded(interval / self.bucket_hours)), MAX_INTERVAL // 100)
 
     def limit(self, name: str) -> int:
@@ -79,9 +84,9 @@ class LineProblems:
             return MAX_INTERVAL
         return min(MAX_INTERVAL, max(1, math.floor(hours / self.bucket_hours + _ROUNDING)))
 
-    def age_hours(self, task: LineTask) -> float:
-        """On the calendar's first day."""
-        return max(0.0, task.age + self.line.hours_at(self.buckets.start))
+    def age(self, task: LineTask) -> int:
+        """In whole buckets, at the start of the horizon."""
+        return _rounded(self.basis.age_at_start(task.age) / self.bucket_hours)
 
     def notices(self, fixed: Iterable[FixedExecution] = ()) -> list[str]:
         tasks, noun = self.line.scheduled, self.buckets.noun
@@ -93,19 +98,12 @@ class LineProblems:
                 f"but no task is planned more than once in one. Shorten the buckets to plan them in full."
             )
         catch_up = self.settings.catch_up
-        if due := [
-            t.id for t in tasks if _rounded(self.age_hours(t) / self.bucket_hours) + catch_up > self.limit(t.id)
-        ]:
+        if due := [t.id for t in tasks if self.age(t) + catch_up > self.limit(t.id)]:
             notices.append(
                 f"While overdue work is caught up, by {noun} {catch_up}, "
                 f"{format_list(due)} may pass the longest interval."
             )
-        if shift := (self.buckets.start - self.line.start).days:
-            assumed = "no task is taken to be done meanwhile" if shift > 0 else "ages are wound back, to 0 at the least"
-            side = "after" if shift > 0 else "before"
-            notices.append(
-                f"The calendar starts {formatting.pluralise(abs(shift), 'day')} {side} the records end: {assumed}."
-            )
+        notices += self.basis.start_notices()
         crews = {None, *(crew.id for crew in self.crews)}
         if unknown := sorted({days.crew or "" for days in self._calendar.special_days if days.crew not in crews}):
             notices.append(f"The calendar names {format_list(unknown)}, which is no crew of this line.")
@@ -132,9 +130,9 @@ class LineProblems:
         return tuple(placed.values()), ignored
 
     def _task(self, task: LineTask, frequency: int, longest: int, form: str) -> BucketTask:
-        age = _rounded(self.age_hours(task) / self.bucket_hours)
+        age = self.age(task)
         if age > _LONGEST_TABLE:
-            raise InputError(f"{task.id} was last done {age:,} buckets ago. Check its dates and the calendar's start.")
+            raise InputError(f"{task.id} was last done {age:,} buckets ago. Check its dates and the horizon's start.")
         failure_cost = max((part.failure_cost for part in task.parts), default=0.0)
         plain = BucketTask(task.id, task.crews, task.duration, task.fixed_cost, failure_cost, frequency, age=age)
         if form == "rates":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit
 from ramtool.scheduling.capacity.problem import BucketProblem
 from ramtool.services.line import line_inputs
+from ramtool.services.planning_basis import horizon_inputs
 from ramtool.services.project import Project, ResultKind
 from ramtool.services.schedule.calendar import Buckets, calendar_kind, fixed_kind
 from ramtool.services.schedule.settings import ScheduleSettings
@@ -12,21 +13,34 @@ from ramtool.services.schedule.settings import ScheduleSettings
 
 @dataclass(frozen=True)
 class TaskLabel:
-    """What a reader needs to know of a task, beyond the problem's numbers."""
+    """What a reader needs to know of a task, beyond the problem's numbers.
+
+    Attributes:
+        serial: The installation.
+        task: The task's name in the tasks table.
+        machine: The installation's machine.
+        description: The task's description.
+        interval: The interval in force, in operating hours of the line.
+        parts: The pieces of each part that it replaces. Empty for an inspection, a service or a test.
+    """
 
     serial: str
     task: str
     machine: str
     description: str
-    # Hours on the line's clock.
     interval: float
-    # Each part with its pieces.
     parts: dict[str, int]
 
 
 @dataclass(frozen=True)
 class Widened:
-    """The window that a task had before it was widened. The problem holds the new one."""
+    """The window that a task had before it was widened. The problem holds the new one.
+
+    Attributes:
+        task: The task's id, "serial/task".
+        min_interval: The shortest interval that was asked for, in buckets.
+        max_interval: The longest.
+    """
 
     task: str
     min_interval: int
@@ -35,13 +49,24 @@ class Widened:
 
 @dataclass(frozen=True)
 class Schedule:
+    """A line's tasks, assigned to buckets and crews.
+
+    Attributes:
+        line: The line's name.
+        buckets: The dates of the buckets.
+        problem: The problem as it was solved, after any widening.
+        plan: The executions, their cost and the lower bound.
+        labels: The description, interval and parts of each scheduled task, by its id.
+        line_costs: The plan's cost with the tasks that run to failure counted too. Plans are compared by this.
+        widened: The windows that had to be widened for a plan to fit.
+        notices: What was assumed or left out, in words.
+    """
+
     line: str
     buckets: Buckets
-    # As it was solved, after any widening.
     problem: BucketProblem
     plan: BucketPlan
     labels: dict[str, TaskLabel]
-    # The plan's cost with every task counted, those that run to failure too. This is what plans are compared by.
     line_costs: CostSplit
     widened: tuple[Widened, ...] = ()
     notices: tuple[str, ...] = ()
@@ -52,17 +77,8 @@ SCHEDULE = ResultKind("schedule", Schedule)
 
 def calendar_inputs(project: Project, line: str) -> tuple[str, ...]:
     """The topics that any of a line's bucket problems depends on."""
-    return (*line_inputs(project, line), ScheduleSettings.TOPIC, calendar_kind(line).name)
+    return (*line_inputs(project, line), *horizon_inputs(line), ScheduleSettings.TOPIC, calendar_kind(line).name)
 
 
 def schedule_inputs(project: Project, line: str) -> tuple[str, ...]:
     return (*calendar_inputs(project, line), fixed_kind(line).name)
-
-
-def cost_items(costs: CostSplit) -> dict[str, float]:
-    return {
-        "Spares and fixed costs": costs.spares,
-        "Labour": costs.labour,
-        "Expected failures": costs.failures,
-        "Wear left at the horizon": costs.closing,
-    }

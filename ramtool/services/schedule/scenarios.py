@@ -1,25 +1,25 @@
 """Named schedules, each kept with the choices that led to it, to be compared side by side or taken up again."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TypeVar
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import day, money, number, percent
+from ramtool.services.planning_basis import PlanningHorizon, horizon_kind, load_horizon
 from ramtool.services.project import Change, DocumentKind, Project
 from ramtool.services.review.decisions import IntervalDecision, interval_decisions
 from ramtool.services.review.settings import CostSettings
 from ramtool.services.schedule.calendar import (
-    HOLIDAY,
     BucketCalendar,
     FixedExecution,
     calendar_kind,
     fixed_kind,
     load_calendar,
 )
-from ramtool.services.schedule.result import SCHEDULE, Schedule, cost_items, schedule_inputs
+from ramtool.services.schedule.result import SCHEDULE, Schedule, schedule_inputs
 from ramtool.services.schedule.settings import ScheduleSettings
+from ramtool.store.method_versions import method_version
 
 T = TypeVar("T")
 
@@ -28,6 +28,8 @@ LONGEST_NAME = 60
 
 @dataclass(frozen=True)
 class Scenario:
+    """A schedule, with the choices that restoring it brings back."""
+
     name: str
     saved_at: datetime
     schedule: Schedule
@@ -39,6 +41,16 @@ class Scenario:
     costs: CostSettings
     # The revisions of everything else that the schedule rests on.
     data: dict[str, str]
+    horizon: PlanningHorizon = field(default_factory=PlanningHorizon)
+    # The version of the method that made the schedule.
+    method: int = 1
+
+    def same_data_as(self, other: "Scenario") -> bool:
+        mine, theirs = (
+            {topic: revision for topic, revision in each.data.items() if revision and topic != CostSettings.TOPIC}
+            for each in (self, other)
+        )
+        return mine == theirs
 
 
 def scenario_kind(line: str) -> DocumentKind[Scenario]:
@@ -58,7 +70,8 @@ def save_scenario(project: Project, line: str, name: str) -> Scenario:
     saved = project.result(SCHEDULE, line)
     if saved is None or saved.stale:
         raise InputError(f"Line {line} has no schedule that is up to date. Schedule it, then save the scenario.")
-    choices = {ScheduleSettings.TOPIC, calendar_kind(line).name, fixed_kind(line).name, interval_decisions(line).name}
+    kinds = (horizon_kind, calendar_kind, fixed_kind, interval_decisions)
+    choices = {ScheduleSettings.TOPIC, *(kind(line).name for kind in kinds)}
     scenario = Scenario(
         name=name,
         saved_at=datetime.now(),
@@ -69,6 +82,8 @@ def save_scenario(project: Project, line: str, name: str) -> Scenario:
         intervals=project.decisions(interval_decisions(line)),
         costs=project.settings(CostSettings),
         data=project.snapshot(*(topic for topic in schedule_inputs(project, line) if topic not in choices)),
+        horizon=replace(load_horizon(project, line), note=""),
+        method=method_version(SCHEDULE.name),
     )
     project.decide(f"save scenario {name}", scenario_kind(line), {name: scenario})
     return scenario
@@ -80,17 +95,19 @@ def delete_scenario(project: Project, line: str, name: str) -> None:
 
 
 def restore_scenario(project: Project, line: str, name: str) -> None:
-    """Bring back its choices and its plan. The plan is out of date if the data have changed since."""
+    """Bring back its choices, the line's horizon among them, and its plan, which is out of date if the data changed."""
     scenario = _named(project, line, name)
     fixed, intervals = project.decisions(fixed_kind(line)), project.decisions(interval_decisions(line))
     settings, calendar = project.settings(ScheduleSettings), load_calendar(project, line)
+    horizon = load_horizon(project, line)
     with project.change(f"restore scenario {name}") as change:
         _put(change, DocumentKind(settings.TOPIC, ScheduleSettings), {"": settings}, {"": scenario.settings})
+        _put(change, horizon_kind(line), {"": horizon}, {"": scenario.horizon})
         _put(change, calendar_kind(line), {"": calendar}, {"": scenario.calendar})
         _put(change, fixed_kind(line), fixed, scenario.fixed)
         _put(change, interval_decisions(line), intervals, scenario.intervals)
     inputs = project.snapshot(*schedule_inputs(project, line)) | scenario.data
-    project.save_result(SCHEDULE, line, scenario.schedule, inputs)
+    project.save_result(SCHEDULE, line, scenario.schedule, inputs, method=scenario.method)
 
 
 def _put(change: Change, kind: DocumentKind[T], now: Mapping[str, T], wanted: Mapping[str, T]) -> None:
@@ -103,43 +120,3 @@ def _named(project: Project, line: str, name: str) -> Scenario:
     if scenario := project.decisions(scenario_kind(line)).get(name):
         return scenario
     raise InputError(f"Line {line} has no scenario '{name}'.")
-
-
-def side_by_side(chosen: Sequence[Scenario]) -> list[tuple[str, list[str]]]:
-    """Each figure's name, with its text for each scenario. Differences are from the first."""
-    columns = [_figures(scenario, chosen[0]) for scenario in chosen]
-    return [(name, [column[name] for column in columns]) for name in (columns[0] if columns else ())]
-
-
-def _figures(scenario: Scenario, first: Scenario) -> dict[str, str]:
-    schedule, settings, what_if = scenario.schedule, scenario.settings, scenario.costs
-    costs, problem, buckets, base = schedule.line_costs, schedule.problem, schedule.buckets, first.schedule
-    tasks = {task.id: task for task in problem.tasks}
-    used = sum(tasks[run.task].duration_for(run.crew) for run in schedule.plan.executions)
-    capacity = sum(crew.hours_in(bucket) for crew in problem.crews for bucket in range(1, buckets.count + 1))
-    difference = costs.total - base.line_costs.total
-    same_length = abs(buckets.days * buckets.count - base.buckets.days * base.buckets.count) < 1e-6
-    holidays = sum(days.kind == HOLIDAY for days in scenario.calendar.special_days)
-    window = f"{percent(settings.earliest, 0)} to {percent(settings.latest, 0)}"
-    factors = (what_if.failure_cost_factor, what_if.unit_cost_factor, what_if.hourly_cost_factor)
-    return {
-        "Cost of all tasks": money(costs.total),
-        "Against the first": f"{'+' if difference > 0 else ''}{money(difference)}" if same_length else "other horizon",
-        "Cost per week": money(costs.total * 7 / (buckets.days * buckets.count)),
-        **{item: money(cost) for item, cost in cost_items(costs).items()},
-        "Gap to the bound": percent(schedule.plan.gap, 2),
-        "Tasks scheduled": number(len(tasks)),
-        "Executions (fixed)": f"{len(schedule.plan.executions):,} ({len(problem.fixed):,})",
-        "Crew hours used": f"{number(used)} of {number(capacity)}",
-        "Windows (widened)": f"{window} ({len(schedule.widened)})",
-        "Buckets": f"{buckets.count} × {number(buckets.days)} days from {day(buckets.start)}",
-        "Holidays / shutdowns": f"{holidays} / {len(scenario.calendar.special_days) - holidays}",
-        "Failure form": "two rates" if settings.failures == "rates" else "renewal function",
-        "Failure / part / labour costs": " / ".join(percent(factor, 0) for factor in factors),
-        "Same data as the first": "yes" if _tables(scenario) == _tables(first) else "no",
-        "Saved": f"{scenario.saved_at:%Y-%m-%d %H:%M}",
-    }
-
-
-def _tables(scenario: Scenario) -> dict[str, str]:
-    return {topic: revision for topic, revision in scenario.data.items() if topic != CostSettings.TOPIC}

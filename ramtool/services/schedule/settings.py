@@ -8,6 +8,16 @@ from ramtool.core.options import option
 
 @dataclass(frozen=True)
 class ScheduleSettings:
+    """The windows around the tasks' intervals, and the form of their expected failures.
+
+    Attributes:
+        earliest: The shortest interval allowed, as a share of the task's own.
+        latest: The longest interval allowed for a replacement, likewise. Other tasks are never planned late.
+        catch_up: The number of buckets over which overdue work is spread.
+        widen: Whether windows are widened when no plan fits them.
+        failures: "renewal" for the renewal function, or "rates" for one rate up to the interval and one after it.
+    """
+
     TOPIC: ClassVar[str] = "schedule settings"
 
     earliest: float = option(
@@ -19,7 +29,7 @@ class ScheduleSettings:
         unit="%",
         minimum=1,
         maximum=10,
-        help="The longest interval allowed, as a share of the task's own.",
+        help="The longest interval allowed, as a share of the task's own. Only a replacement may be late.",
     )
     catch_up: int = option(
         4,
@@ -42,7 +52,11 @@ class ScheduleSettings:
 
 @dataclass(frozen=True)
 class ScheduleSearchSettings:
-    """Apart from `ScheduleSettings`, because a plan is no less valid after a change here."""
+    """Apart from `ScheduleSettings`, because a plan is no less valid after a change here.
+
+    Attributes:
+        time_limit: Seconds for one schedule.
+    """
 
     TOPIC: ClassVar[str] = "schedule search settings"
 

@@ -1,17 +1,18 @@
 """Schedule a line into buckets, and save the plan."""
 
-import time
 from collections import Counter
 from collections.abc import Callable
 
-from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
 from ramtool.scheduling.capacity.check import Checker
 from ramtool.scheduling.capacity.plan import NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
-from ramtool.services.line import LineTask, planning_line
+from ramtool.scheduling.time_budget import TimeBudget
+from ramtool.services.line import LineTask
+from ramtool.services.line_to_plan import line_to_plan
+from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project
 from ramtool.services.review.reviewing import pick_line
 from ramtool.services.schedule.calendar import Buckets, fixed_kind, load_calendar
@@ -29,20 +30,29 @@ def schedule_line(
     on_problem: Callable[[BucketProblem], object] | None = None,
     progress: Progress = SILENT,
 ) -> Schedule:
-    """Plan the line with the intervals in force. When cancelled, saves and returns the best plan so far.
+    """Assign a line's tasks to buckets and crews over its horizon, at the intervals in force, and save the plan.
 
-    `on_problem` gets the problem that was solved or, if it has no plan, the one that was asked.
+    Reviews the line first if that is out of date. When cancelled, saves and returns the best plan so far.
+
+    Args:
+        project: The open project.
+        line: The line's name. It may be left out if the project has only one.
+        time_limit: Seconds. None takes the project's setting.
+        on_problem: Gets the problem that was solved or, if it has no plan, the one that was asked.
+        progress: Gets reports, and may cancel.
+
+    Returns:
+        The schedule. A conflict that widening the windows cannot resolve raises `InfeasibleError`.
     """
-    began = time.monotonic()
     line = pick_line(project.fleet(), line)
-    seconds = search_seconds(project, time_limit)
+    budget = TimeBudget(search_seconds(project, time_limit))
     inputs = project.snapshot(*schedule_inputs(project, line))
     problems = line_problems(project, line, progress.part(0.0, 0.1))
     fixed = list(project.decisions(fixed_kind(line)).values())
     asked = problems.problem(problems.revised, fixed)
     whole_line = Checker(problems.common_problem())
     # A review that had to be made first must not eat all the time.
-    left = max(seconds / 2, began + seconds - time.monotonic())
+    left = max(budget.seconds / 2, budget.left)
     earlier = _earlier_plan(project, line, problems.buckets)
     try:
         solved = solve_widening(problems, asked, left, progress.part(0.1, 1.0), start=earlier)
@@ -83,11 +93,9 @@ def current_schedule(
 
 
 def line_problems(project: Project, line: str, progress: Progress = SILENT) -> LineProblems:
-    planning = planning_line(project, line, progress=progress)
-    if not planning.tasks:
-        raise InputError(f"Line {line} has no tasks to schedule. Add some for its machines to the tasks table.")
+    planning, basis = line_to_plan(project, line, progress), planning_basis(project, line)
     progress.report("Working out the expected failures", 1.0)
-    return LineProblems(planning, load_calendar(project, line), project.settings(ScheduleSettings))
+    return LineProblems(planning, basis, load_calendar(project, line), project.settings(ScheduleSettings))
 
 
 def search_seconds(project: Project, time_limit: float | None) -> float:

@@ -2,27 +2,27 @@
 
 import dataclasses
 import math
-import time
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from ramtool.core.progress import Progress
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
 from ramtool.scheduling.capacity.conflicts import too_long
 from ramtool.scheduling.capacity.plan import BucketPlan, NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem, BucketTask, Execution
 from ramtool.scheduling.capacity.solve import schedule_buckets
-from ramtool.scheduling.mip_solver import OPTIMALITY_GAP
+from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.schedule.problem import LineProblems
 from ramtool.services.schedule.result import Widened
 
 # Each round widens a window by this share of its task's frequency, either way. The last round is for every task.
 _STEPS = (0.1, 0.2, 0.4, 0.8, math.inf, math.inf)
 # The share of the remaining time in which a valid plan must turn up.
-_PATIENCE = 0.3
+_FIRST_PLAN_SHARE = 0.3
 
 
 @dataclass(frozen=True)
-class Solved:
+class WidenedSolution:
     problem: BucketProblem
     plan: BucketPlan
     widened: tuple[Widened, ...]
@@ -36,21 +36,21 @@ def solve_widening(
     *,
     start: Iterable[Execution] = (),
     gap: float = OPTIMALITY_GAP,
-) -> Solved:
-    deadline, asked, start = time.monotonic() + seconds, problem, tuple(start)
+) -> WidenedSolution:
+    budget, asked, start = TimeBudget(seconds), problem, tuple(start)
     steps = list(_STEPS) if problems.settings.widen else []
     while True:
-        left = max(0.01, deadline - time.monotonic())
-        patience = _PATIENCE * left if steps else math.inf
+        left = max(0.01, budget.left)
+        patience = _FIRST_PLAN_SHARE * left if steps else math.inf
         try:
             plan = schedule_buckets(problem, left, gap=gap, start=start, patience=patience, progress=progress)
         except NoPlan as conflict:
-            wider = _wider(problems, problem, conflict, steps, hurried=time.monotonic() + 1 > deadline)
+            wider = _wider(problems, problem, conflict, steps, hurried=budget.left < 1)
             if wider is None:
                 raise _dated(problems, conflict) from None
             problem = wider
         else:
-            return Solved(problem, plan, _widened(asked, problem))
+            return WidenedSolution(problem, plan, _widened(asked, problem))
 
 
 def _wider(
@@ -70,7 +70,7 @@ def _wider(
         for names in (named, everyone) if steps else (everyone,):
             if (wider := _widen(problems, problem, names, step)) != problem:
                 return wider
-    # A search that gave up early is owed the rest of its time.
+    # A search that gave up early gets the rest of its time.
     return None if conflict.proven else problem
 
 

@@ -1,83 +1,125 @@
-"""What a grouping and a sweep leave in the project."""
+"""The saved results of the stop planner: a plan of stops, and a sweep of the tolerance."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from ramtool.core.formatting import number, pluralise
+from ramtool.core.formatting import pluralise
+from ramtool.domain.calendar import DEFAULT_HOURS_PER_DAY, OperatingCalendar
 from ramtool.scheduling.stops.indicators import Indicators, indicators
 from ramtool.scheduling.stops.plan import StopPlan
 from ramtool.scheduling.stops.problem import StopProblem
 from ramtool.scheduling.stops.sweep import SweepPoint, best_within, frontier
 from ramtool.scheduling.stops.workload import as_is_stops
+from ramtool.services.planning_basis import default_cost_notices
 from ramtool.services.project import ResultKind
 from ramtool.services.stops.settings import StopSettings
 
-_LAST_DAY = datetime(9000, 1, 1)
 # Up to this many people at once are not worth a notice.
-_A_CREW = 5
+_FEW_WORKERS = 5
 
 
 @dataclass(frozen=True)
 class DatedStopProblem:
-    """A problem in its surroundings: what it is called, and how its operating hours become dates."""
+    """A stop problem with its name and the dates of its operating hours.
 
-    # "line L01", or a task table's name.
+    Attributes:
+        name: "line L01", or a task table's name.
+        problem: The problem, in operating hours from `start`.
+        start: When the horizon begins.
+        hours_per_day: Operating hours a day.
+        notices: What was assumed or left out in making the problem.
+        default_downtime_cost: Whether the problem's downtime cost is the project's default, and not the line's own.
+    """
+
     name: str
     problem: StopProblem
     start: datetime
-    hours_per_day: float = 24.0
+    hours_per_day: float = DEFAULT_HOURS_PER_DAY
     notices: tuple[str, ...] = ()
+    default_downtime_cost: bool = False
 
-    def date_at(self, hours: float) -> datetime:
-        """To the minute, with the operating hours spread evenly over each day."""
-        days = min(max(hours / self.hours_per_day, 1 - self.start.toordinal()), (_LAST_DAY - self.start).days)
-        return self.start + timedelta(minutes=round(days * 24 * 60))
+    @property
+    def calendar(self) -> OperatingCalendar:
+        return OperatingCalendar(self.start, self.hours_per_day)
+
+    @property
+    def all_notices(self) -> tuple[str, ...]:
+        """The notice of a default cost is worded now, so that it has the project's present currency."""
+        if self.default_downtime_cost and _is_costed(self.problem):
+            return (*default_cost_notices(self.name, self.problem.downtime_cost), *self.notices)
+        return self.notices
 
 
 @dataclass(frozen=True)
 class StopPlanResult:
+    """Tasks combined into stops, beside the as-is plan in which each is done on its due date.
+
+    Attributes:
+        setting: The problem with its name and dates; also reached through `problem` and `calendar`.
+        plan: The stops, in operating hours from the start of the horizon, and the lower bound.
+        indicators: The downtime, availability and risk of the plan.
+        as_is: The same for the as-is plan.
+    """
+
     setting: DatedStopProblem
     plan: StopPlan
     indicators: Indicators
     as_is: Indicators
 
     @classmethod
-    def of(cls, setting: DatedStopProblem, plan: StopPlan) -> "StopPlanResult":
-        problem = setting.problem
-        return cls(setting, plan, indicators(problem, plan.stops), indicators(problem, as_is_stops(problem)))
+    def of(cls, dated: DatedStopProblem, plan: StopPlan) -> "StopPlanResult":
+        """Work out the indicators of a plan.
+
+        Args:
+            dated: The problem, with its dates.
+            plan: A plan for that problem.
+
+        Returns:
+            The plan with its indicators and those of the as-is plan.
+        """
+        problem = dated.problem
+        return cls(dated, plan, indicators(problem, plan.stops), indicators(problem, as_is_stops(problem)))
+
+    @property
+    def name(self) -> str:
+        return self.setting.name
 
     @property
     def problem(self) -> StopProblem:
         return self.setting.problem
 
     @property
+    def calendar(self) -> OperatingCalendar:
+        """Turns the plan's operating hours into dates."""
+        return self.setting.calendar
+
+    @property
     def notices(self) -> tuple[str, ...]:
         problem, people, own = self.problem, self.indicators.peak_workers, []
-        if problem.workers is None and people > _A_CREW:
+        if problem.workers is None and people > _FEW_WORKERS:
             own.append(
                 f"With no limit on workers, the busiest stop needs {people:,} people at once. A limit can be set."
             )
         if overdue := sum(task.age >= task.period + problem.reach(task) for task in problem.tasks if task.count != 0):
             own.append(f"Already past their windows, and so done at the start: {pluralise(overdue, 'task')}.")
-        return (*self.plan.notices, *own, *self.setting.notices)
+        return (*self.plan.notices, *own, *self.setting.all_notices)
 
 
 def risk_notices(problem: StopProblem) -> Iterator[str]:
-    """What the risk of a problem in hours rests on."""
-    if not problem.has_risk and problem.objective != "risk":
-        return
-    if unknown := sum(not task.parts for task in problem.tasks):
+    if _is_costed(problem) and (unknown := sum(not task.parts for task in problem.tasks)):
         yield f"With no life model, and so no risk of failure in the figures: {pluralise(unknown, 'task')}."
-    yield (
-        f"Risk counts downtime at {number(problem.downtime_cost)} an hour and life given up at "
-        f"{number(problem.life_cost)} an hour. Both are in the stop settings."
-    )
+
+
+def _is_costed(problem: StopProblem) -> bool:
+    return problem.has_risk or problem.objective == "risk"
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """The best plan at each of several tolerances."""
+
     # Its problem has the widest tolerance.
     setting: DatedStopProblem
     points: tuple[SweepPoint, ...]
@@ -87,7 +129,7 @@ class Sweep:
     @property
     def notices(self) -> tuple[str, ...]:
         of_the_search = dict.fromkeys(notice for point in self.points for notice in point.plan.notices)
-        return (*of_the_search, *self.setting.notices)
+        return (*of_the_search, *self.setting.all_notices)
 
     @property
     def on_frontier(self) -> set[float]:
@@ -97,7 +139,7 @@ class Sweep:
     def chosen(self, risk_budget: float | None) -> SweepPoint | None:
         return best_within(self.points, math.inf if risk_budget is None else risk_budget)
 
-    def grouping_at(self, point: SweepPoint) -> StopPlanResult:
+    def result_at(self, point: SweepPoint) -> StopPlanResult:
         problem = self.setting.problem.at_tolerance(point.tolerance)
         return StopPlanResult(replace(self.setting, problem=problem), point.plan, point.indicators, self.as_is)
 

@@ -1,4 +1,4 @@
-"""The jobs: group into stops, and sweep the tolerance."""
+"""The jobs: combine tasks into stops, and sweep the tolerance."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,7 +24,19 @@ from ramtool.services.stops.sources import LineSource, StopSource, sweep_problem
 def plan_line_stops(
     project: Project, line: str | None = None, *, time_limit: float | None = None, progress: Progress = SILENT
 ) -> StopPlanResult:
-    """Group the tasks of a line into stops, at their revised intervals, and save the plan."""
+    """Combine a line's tasks into stops over its horizon, at the intervals in force, and save the plan.
+
+    Reviews the line first if that is out of date. Tasks that need no stop are left out.
+
+    Args:
+        project: The open project.
+        line: The line's name. It may be left out if the project has only one.
+        time_limit: Seconds. None takes the project's setting.
+        progress: Gets reports, and may cancel.
+
+    Returns:
+        The stops, with their indicators and those of the as-is plan.
+    """
     # The review is slow to import, and the window imports this module.
     from ramtool.services.review.reviewing import pick_line
 
@@ -51,17 +63,17 @@ def plan_source(
     """The plan is no worse than the saved one, or than any of the saved sweep, wherever those are still valid."""
     inputs, saved_settings = source.inputs(project), source.settings(project)
     settings = settings or saved_settings
-    setting = source.setting(project, settings, progress.part(0, 0.1))
+    dated = source.dated_problem(project, settings, progress.part(0, 0.1))
     if differing := settings.differences(saved_settings):
         notice = f"This plan was made with options of its own in place of the stop settings: {format_list(differing)}."
-        setting = replace(setting, notices=(notice, *setting.notices))
+        dated = replace(dated, notices=(notice, *dated.notices))
     if on_problem:
-        on_problem(setting.problem)
+        on_problem(dated.problem)
     seconds = project.settings(StopSearchSettings).time_limit if time_limit is None else time_limit
-    plan = plan_stops(setting.problem, seconds, known=_saved_plans(project, source), progress=progress.part(0.1, 1))
-    grouping = StopPlanResult.of(setting, plan)
-    project.save_result(source.PLAN, source.name, grouping, inputs)
-    return grouping
+    plan = plan_stops(dated.problem, seconds, known=_saved_plans(project, source), progress=progress.part(0.1, 1))
+    result = StopPlanResult.of(dated, plan)
+    project.save_result(source.PLAN, source.name, result, inputs)
+    return result
 
 
 def sweep(
@@ -76,11 +88,11 @@ def sweep(
     inputs, search = source.inputs(project, sweep=True), project.settings(StopSearchSettings)
     settings = settings or source.settings(project)
     tolerances = tolerances or even_tolerances(search.widest, search.points)
-    setting = sweep_problem(project, source, settings, max(tolerances), progress.part(0, 0.05))
+    dated = sweep_problem(project, source, settings, max(tolerances), progress.part(0, 0.05))
     seconds = search.sweep_time_limit if time_limit is None else time_limit
     saved = source.saved_plan(project)
     known = [saved.value.plan.stops] if saved else []
-    result = swept(setting, tolerances, seconds, known, progress.part(0.05, 1))
+    result = swept(dated, tolerances, seconds, known, progress.part(0.05, 1))
     result = replace(result, settings=settings.for_sweep())
     project.save_result(source.SWEEP, source.name, result, inputs)
     _improve_plan(project, source, result)
@@ -88,37 +100,41 @@ def sweep(
 
 
 def swept(
-    setting: DatedStopProblem,
+    dated: DatedStopProblem,
     tolerances: Sequence[float],
     seconds: float,
     known: Sequence[Stops],
     progress: Progress = SILENT,
 ) -> Sweep:
-    points = sweep_tolerance(setting.problem, tolerances, seconds, known=known, progress=progress)
+    points = sweep_tolerance(dated.problem, tolerances, seconds, known=known, progress=progress)
     if missing := sorted(set(tolerances) - {point.tolerance for point in points}):
         notice = f"No plan was found at a tolerance of {', '.join(map(percent, missing))}."
-        setting = replace(setting, notices=(notice, *setting.notices))
-    return Sweep(setting, points, indicators(setting.problem, as_is_stops(setting.problem)), StopSettings())
+        dated = replace(dated, notices=(notice, *dated.notices))
+    return Sweep(dated, points, indicators(dated.problem, as_is_stops(dated.problem)), StopSettings())
 
 
 def adopt(project: Project, source: StopSource, point: SweepPoint, progress: Progress = SILENT) -> None:
-    """Make a plan of the sweep the plan, and its tolerance the setting."""
+    """Make a plan of the sweep the plan, and its tolerance the one in the settings."""
     saved = source.saved_sweep(project)
     if saved is None or saved.stale:
         raise InputError("The sweep is out of date. Run it again, then keep one of its plans.")
     settings = source.settings(project)
     if settings.counts == "papers" and settings.tolerance != point.tolerance:
-        raise InputError("The papers' counts change with the tolerance. Set this tolerance, and group again.")
+        raise InputError(
+            "The papers' counts change with the tolerance. Set this tolerance, and combine the tasks again."
+        )
     settings = replace(settings, tolerance=point.tolerance, objective="downtime")
-    setting, plan = source.setting(project, settings, progress), point.plan
-    work, swept_problem = Workload.of(setting.problem), saved.value.grouping_at(point).problem
+    dated, plan = source.dated_problem(project, settings, progress), point.plan
+    work, swept_problem = Workload.of(dated.problem), saved.value.result_at(point).problem
     if work.tasks != Workload.of(swept_problem).tasks:
         # The sweep narrowed some task's own tolerance, so its bound says nothing about this problem.
         plan = replace(plan, bound=downtime_bound(work, plan.value))
         if not is_valid(work, plan.stops):
-            raise InputError("This plan does not suit the tasks' own tolerances. Set this tolerance, and group again.")
+            raise InputError(
+                "This plan does not suit the tasks' own tolerances. Set this tolerance, and combine the tasks again."
+            )
     source.save_settings(project, settings)
-    project.save_result(source.PLAN, source.name, StopPlanResult.of(setting, plan), source.inputs(project))
+    project.save_result(source.PLAN, source.name, StopPlanResult.of(dated, plan), source.inputs(project))
 
 
 def _saved_plans(project: Project, source: StopSource) -> list[Stops]:

@@ -1,17 +1,15 @@
-"""The two things that can be grouped, a line and a task table, behind one interface."""
+"""The two sources of tasks for the stop planner, a line and a task table, behind one interface."""
 
-import contextlib
 from dataclasses import dataclass, replace
 from typing import ClassVar, TypeVar
 
-from ramtool.core.errors import InputError
 from ramtool.core.options import check_options
 from ramtool.core.progress import SILENT, Progress
-from ramtool.scheduling.stops.problem import StopTask
-from ramtool.services.line import line_inputs, planning_line
+from ramtool.services.line import line_inputs
+from ramtool.services.line_to_plan import line_to_plan
+from ramtool.services.planning_basis import COST_INPUTS, horizon_inputs, planning_basis
 from ramtool.services.project import Project, ResultKind, Saved, Snapshot
-from ramtool.services.stops.editing import partners_of, typed_tolerance, with_cell, with_partners
-from ramtool.services.stops.lines import line_rules, line_stop_problem, rules_kind, with_tolerance
+from ramtool.services.stops.lines import line_rules, line_stop_problem, rules_kind
 from ramtool.services.stops.results import (
     STOPS,
     SWEEP,
@@ -21,26 +19,19 @@ from ramtool.services.stops.results import (
     StopPlanResult,
     Sweep,
 )
-from ramtool.services.stops.settings import StopSettings
-from ramtool.services.stops.task_tables import TABLES
+from ramtool.services.stops.settings import StopSettings, TableStopSettings
+from ramtool.services.stops.task_tables import TABLES, TaskTable
 
 R = TypeVar("R", StopPlanResult, Sweep)
-
-
-@dataclass(frozen=True)
-class TaskRow:
-    """A task as the planner edits it. On a line, `task` is as it was last planned, if it has been."""
-
-    id: str
-    description: str
-    task: StopTask | None
-    tolerance: float | None
-    partners: tuple[str, ...]
+# The topic of the tasks' column needs_stop.
+_NEEDS_STOP = "task constraints"
 
 
 @dataclass(frozen=True)
 class LineSource:
     name: str
+    # In place of the line's own, for one run.
+    downtime_cost: float | None = None
     PLAN: ClassVar[ResultKind[StopPlanResult]] = STOPS
     SWEEP: ClassVar[ResultKind[Sweep]] = SWEEP
 
@@ -56,12 +47,18 @@ class LineSource:
 
     def inputs(self, project: Project, *, sweep: bool = False) -> Snapshot:
         """A sweep depends on only some of the settings, so `saved_sweep` compares those itself."""
-        topics = (*line_inputs(project, self.name), rules_kind(self.name).name)
+        topics = (*line_inputs(project, self.name), *horizon_inputs(self.name), rules_kind(self.name).name)
+        topics += (*COST_INPUTS, _NEEDS_STOP)
         return project.snapshot(*topics, *(() if sweep else (StopSettings.TOPIC,)))
 
-    def setting(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> DatedStopProblem:
-        line = planning_line(project, self.name, progress=progress)
-        return line_stop_problem(line, settings, line_rules(project, self.name))
+    def dated_problem(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> DatedStopProblem:
+        line, own = line_to_plan(project, self.name, progress), planning_basis(project, self.name)
+        basis = own.changed(downtime_cost=self.downtime_cost)
+        dated = line_stop_problem(line, basis, settings, line_rules(project, self.name))
+        if basis.downtime_cost == own.downtime_cost:
+            return dated
+        notice = "This plan was made with a downtime cost of its own in place of the line's."
+        return replace(dated, notices=(notice, *dated.notices))
 
     def saved_plan(self, project: Project) -> Saved[StopPlanResult] | None:
         return project.result(STOPS, self.name)
@@ -70,37 +67,10 @@ class LineSource:
         saved = project.result(SWEEP, self.name)
         if saved and saved.value.settings != self.settings(project).for_sweep():
             return replace(saved, changed=(*saved.changed, StopSettings.TOPIC))
+        if saved and not saved.stale:
+            used, own = saved.value.setting.problem.downtime_cost, planning_basis(project, self.name).downtime_cost
+            return saved if used == own else replace(saved, changed=("downtime cost",))
         return saved
-
-    def rows(self, project: Project) -> list[TaskRow]:
-        rules, saved = line_rules(project, self.name), self.saved_plan(project)
-        planned = {task.id: task for task in saved.value.problem.tasks} if saved else {}
-        return [
-            TaskRow(name, words, planned.get(name), rules.tolerances.get(name), partners_of(rules.incompatible, name))
-            for name, words in self._tasks(project).items()
-        ]
-
-    def edit(self, project: Project, task: str, column: str, text: str) -> None:
-        """`column` is "tolerance" or "incompatible"; the rest of a line's tasks comes from its data."""
-        rules = line_rules(project, self.name)
-        if column == "tolerance":
-            rules = with_tolerance(rules, task, typed_tolerance(text, task))
-        else:
-            rules = replace(rules, incompatible=with_partners(rules.incompatible, task, text))
-            others = self._tasks(project).keys() - {task}
-            for other in partners_of(rules.incompatible, task):
-                if other not in others:
-                    raise InputError(f"Task {task}: '{other}' is not another task of line {self.name}.")
-        project.decide(f"change the stop rules of {task}", rules_kind(self.name), {"": rules})
-
-    def _tasks(self, project: Project) -> dict[str, str]:
-        fleet = project.fleet()
-        return {
-            f"{installation.serial}/{task.task}": task.description or ""
-            for installation in fleet.on_line(self.name)
-            for task in fleet.tasks.values()
-            if task.machine == installation.machine
-        }
 
 
 @dataclass(frozen=True)
@@ -115,11 +85,12 @@ class TableSource:
     def title(self) -> str:
         return self.name
 
-    def settings(self, project: Project) -> StopSettings:
+    def settings(self, project: Project) -> TableStopSettings:
         return TABLES.get(project, self.name).settings
 
     def save_settings(self, project: Project, settings: StopSettings) -> None:
         table = TABLES.get(project, self.name)
+        assert isinstance(settings, TableStopSettings)
         check_options(settings)
         if settings != table.settings:
             TABLES.save(project, self.name, replace(table, settings=settings).checked(), "change stop settings")
@@ -127,40 +98,29 @@ class TableSource:
     def inputs(self, project: Project, *, sweep: bool = False) -> Snapshot:
         return {}
 
-    def setting(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> DatedStopProblem:
-        return TABLES.get(project, self.name).setting(self.name, settings)
+    def dated_problem(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> DatedStopProblem:
+        assert isinstance(settings, TableStopSettings)
+        return TABLES.get(project, self.name).dated_problem(self.name, settings)
 
     def saved_plan(self, project: Project) -> Saved[StopPlanResult] | None:
-        return self._judged(project, project.result(TABLE_STOPS, self.name))
+        return self._saved(project, TABLE_STOPS)
 
     def saved_sweep(self, project: Project) -> Saved[Sweep] | None:
-        return self._judged(project, project.result(TABLE_SWEEP, self.name))
+        return self._saved(project, TABLE_SWEEP)
 
-    def rows(self, project: Project) -> list[TaskRow]:
-        table = TABLES.get(project, self.name)
-        return [
-            TaskRow(task.id, task.description, task, task.tolerance, partners_of(table.incompatible, task.id))
-            for task in table.tasks
-        ]
-
-    def edit(self, project: Project, task: str, column: str, text: str) -> None:
-        TABLES.save(project, self.name, with_cell(TABLES.get(project, self.name), task, column, text), f"edit {task}")
-
-    def _judged(self, project: Project, saved: Saved[R] | None) -> Saved[R] | None:
-        if saved is None:
-            return None
-        then, table = saved.value.setting, TABLES.get(project, self.name)
-        # A deleted table leaves its results behind, for Undo. They are not those of a new table of the same name.
-        if then.problem.tasks and {task.id for task in table.tasks}.isdisjoint(task.id for task in then.problem.tasks):
-            return None
-        with contextlib.suppress(InputError):
-            if isinstance(saved.value, Sweep):
+    def _saved(self, project: Project, kind: ResultKind[R]) -> Saved[R] | None:
+        def differences(table: TaskTable, result: R) -> dict[str, bool]:
+            then = result.setting
+            if isinstance(result, Sweep):
                 now = sweep_problem(project, self, table.settings, then.problem.tolerance)
             else:
-                now = table.setting(self.name, table.settings)
-            if (now.problem, now.start) == (then.problem, then.start):
-                return saved
-        return replace(saved, changed=("task table or its settings",))
+                now = table.dated_problem(self.name, table.settings)
+            return {"task table or its settings": (now.problem, now.start) != (then.problem, then.start)}
+
+        def task_ids(result: R) -> list[str]:
+            return [task.id for task in result.setting.problem.tasks]
+
+        return TABLES.result(project, self.name, kind, task_ids, differences)
 
 
 StopSource = LineSource | TableSource
@@ -169,12 +129,12 @@ StopSource = LineSource | TableSource
 def sweep_problem(
     project: Project, source: StopSource, settings: StopSettings, widest: float, progress: Progress = SILENT
 ) -> DatedStopProblem:
-    """The problem at the widest tolerance of a sweep. Every tolerance owes the work of the one in the settings."""
-    setting = source.setting(
+    """The problem at a sweep's widest tolerance. Every tolerance requires the executions of the one in the settings."""
+    dated = source.dated_problem(
         project, replace(settings, tolerance=widest, objective="downtime", counts="same work"), progress
     )
     if settings.counts != "papers":
-        return setting
-    counted = source.setting(project, settings.for_sweep()).problem.tasks
-    tasks = tuple(replace(task, count=own.count) for task, own in zip(setting.problem.tasks, counted, strict=True))
-    return replace(setting, problem=replace(setting.problem, tasks=tasks))
+        return dated
+    counted = source.dated_problem(project, replace(settings, objective="downtime")).problem.tasks
+    tasks = tuple(replace(task, count=own.count) for task, own in zip(dated.problem.tasks, counted, strict=True))
+    return replace(dated, problem=replace(dated.problem, tasks=tasks))

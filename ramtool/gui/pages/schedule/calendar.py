@@ -1,10 +1,7 @@
 """The editor of a line's calendar: its buckets, holidays and shutdowns."""
 
-import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
-
-from PySide6.QtWidgets import QCheckBox
 
 from ramtool.core.errors import InputError, RamtoolError
 from ramtool.core.options import option
@@ -14,13 +11,13 @@ from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import row
 from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.services.planning_basis import planning_basis
 from ramtool.services.schedule.calendar import (
     HOLIDAY,
     SHUTDOWN,
     BucketCalendar,
     SpecialDays,
     check_calendar,
-    default_start,
     load_calendar,
     save_calendar,
 )
@@ -39,12 +36,10 @@ class CalendarDialog(InputDialog):
         super().__init__(session.window, f"Calendar of line {session.line}")
         self._session, self._line = session, session.line
         calendar = load_calendar(session.project, self._line)
-        self._default_start = default_start(session.project, self._line)
+        self._basis = planning_basis(session.project, self._line)
         self._special_days = list(calendar.special_days)
-        first = calendar.buckets(self._default_start).start.date()
-        self.form = SettingsForm(dataclasses.replace(calendar, start=first), inline=True)
-        self.follows_records = QCheckBox("Start the day after the records end")
-        self.follows_records.setChecked(calendar.start is None)
+        first = self._basis.start.date()
+        self.form = SettingsForm(calendar, inline=True)
         self.summary = label(role="muted")
         self.table = ResultTable("Holidays and shutdowns", self._fields())
         self.entry = SettingsForm(_Entry(first, first + timedelta(days=6)), inline=True)
@@ -56,8 +51,7 @@ class CalendarDialog(InputDialog):
             "A shutdown gives them extra hours."
         )
         layout = self.content
-        layout.addWidget(row(self.follows_records, self.form, None))
-        layout.addWidget(self.summary)
+        layout.addWidget(row(self.form, self.summary, grow=self.summary))
         layout.addSpacing(8)
         layout.addWidget(label("Holidays and shutdowns", "heading"))
         layout.addWidget(label(explanation, "muted", wrap=True))
@@ -66,13 +60,11 @@ class CalendarDialog(InputDialog):
         layout.addWidget(row(button("Remove", self._remove, tip="Remove the chosen rows"), None))
         self.resize(900, 480)
         self.form.changed.connect(self._show)
-        self.follows_records.toggled.connect(lambda _: self._show())
         self._follow_kind()
         self._show()
 
     def calendar(self) -> BucketCalendar:
-        start = None if self.follows_records.isChecked() else self.form.value().start
-        return dataclasses.replace(self.form.value(), start=start, special_days=tuple(self._special_days))
+        return replace(self.form.value(), special_days=tuple(self._special_days))
 
     def submit(self) -> None:
         if self.entry.value() != self._last_entry:
@@ -88,12 +80,12 @@ class CalendarDialog(InputDialog):
             Field("From", lambda days: days.first),
             Field("To", lambda days: days.last),
             Field("Buckets", self._buckets_of),
-            Field("Extra hours", lambda days: days.extra_hours if days.kind == SHUTDOWN else None),
+            Field("Extra (h)", lambda days: days.extra_hours if days.kind == SHUTDOWN else None),
             Field("Note", lambda days: days.note, stretch=True),
         ]
 
     def _buckets_of(self, days: SpecialDays) -> str:
-        span = self.calendar().buckets(self._default_start).covering(days.first, days.last)
+        span = self.calendar().buckets(self._basis).covering(days.first, days.last)
         return "outside the horizon" if not span else str(span[0]) if len(span) == 1 else f"{span[0]} to {span[-1]}"
 
     def _follow_kind(self) -> None:
@@ -118,12 +110,12 @@ class CalendarDialog(InputDialog):
         self._show()
 
     def _show(self) -> None:
-        self.form.editors["start"].setEnabled(not self.follows_records.isChecked())
         try:
             check_calendar(self.calendar())
+            buckets = self.calendar().buckets(self._basis)
         except RamtoolError as error:
             self.refuse(str(error))
             return
         self.refuse("")
-        self.summary.setText(f"{self.calendar().buckets(self._default_start).span}.")
+        self.summary.setText(f"{buckets.span}. The start and the length are set under Horizon and costs.")
         self.table.show_rows(self._special_days)

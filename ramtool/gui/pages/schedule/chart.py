@@ -7,26 +7,20 @@ from functools import partial
 from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from ramtool.core.formatting import hours, pluralise
 from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.axes import moment_at, timestamp
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.gui.widgets.layout import fill, row
-from ramtool.presentation.schedule.tables import WorkItem, timing_words, verdict, work_list
+from ramtool.presentation.schedule.crew_load import crew_colours
+from ramtool.presentation.schedule.summary import edited_plan_words
+from ramtool.presentation.schedule.work import WorkItem, execution_words, work_list
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.schedule.calendar import fixed_kind
 from ramtool.services.schedule.draft import ScheduleDraft, release_all
 
 _HINT = "Drag an execution to another {} to see what that costs; dropping it fixes it there. Or click one."
-# Red is kept for overloads, and grey for holidays.
-_CREW_COLOURS = (theme.BLUE, theme.ORANGE, theme.GREEN, theme.PINK, theme.SKY, theme.YELLOW)
-
-
-def crew_colours(draft: ScheduleDraft) -> dict[str, str]:
-    crews = draft.schedule.problem.crews
-    return {crew.id: _CREW_COLOURS[index % len(_CREW_COLOURS)] for index, crew in enumerate(crews)}
 
 
 class BucketChartPane(QWidget):
@@ -117,7 +111,7 @@ class BucketChartPane(QWidget):
         for run, item in self._items.items():
             if (at := self._rows.get(run.task)) is not None:
                 start, end = self._span(run.bucket, inset=0.08)
-                tip, opacity = partial(self._tip, item), 1.0 if only in (None, run.crew) else 0.25
+                tip, opacity = partial(execution_words, self.draft, item), 1.0 if only in (None, run.crew) else 0.25
                 yield Bar(at, start, end, crews[run.crew], tip, opacity=opacity, movable=True, item=run)
                 if item.fixed:
                     yield Bar(at, *self._span(run.bucket, inset=0.3), ink, height=0.35)
@@ -162,29 +156,20 @@ class BucketChartPane(QWidget):
         start, end = timestamp(buckets.begins(bucket)), timestamp(buckets.begins(bucket + 1))
         return start + inset * (end - start), end - inset * (end - start)
 
-    def _tip(self, item: WorkItem) -> str:
-        run, buckets = item.execution, self.draft.schedule.buckets
-        task, timing = self.draft.tasks[run.task], timing_words(item.late_by, buckets.noun)
-        return (
-            f"{run.task} {item.description}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
-            f"{', fixed' if item.fixed else ''}\nEvery {pluralise(task.frequency, buckets.noun)} "
-            f"({task.min_interval} to {task.max_interval} allowed); this one is {timing}"
-        )
-
     def _preview(self, run: Execution, moved: Execution) -> None:
         if moved == self._previewed:
             return
         self._previewed, schedule = moved, self.draft.schedule
         colour, place = theme.colours().ink, schedule.buckets.name(moved.bucket)
         if moved == run:
-            self.readout.setText(self._tip(self._items[run]).replace("\n", " · "))
+            self.readout.setText(execution_words(self.draft, self._items[run]).replace("\n", " · "))
         elif moved.bucket != run.bucket and self.draft.find(run.task, moved.bucket):
             colour = theme.RED
             self.readout.setText(f"{run.task} is already done in {place}.")
         else:
             found = self.draft.after_move(run, moved)
             colour = theme.GREEN if found.valid else theme.RED
-            self.readout.setText(f"In {place}, by {moved.crew}, the plan {verdict(schedule, found)}.")
+            self.readout.setText(f"In {place}, by {moved.crew}, the plan {edited_plan_words(schedule, found)}.")
         self.gantt.show_ghost(Bar(self._rows[run.task], *self._span(moved.bucket), colour, height=1.0, opacity=0.45))
 
     def _landing(self, run: Execution, x: float) -> Execution:

@@ -10,13 +10,16 @@ from ramtool.gui.pages.schedule.calendar import CalendarDialog
 from ramtool.gui.pages.schedule.chart import BucketChartPane
 from ramtool.gui.pages.schedule.comparison import ComparisonPane
 from ramtool.gui.pages.schedule.crews import CrewsPane
+from ramtool.gui.pages.schedule.no_task import show_no_task
 from ramtool.gui.pages.schedule.scenarios import ScenariosPane
 from ramtool.gui.pages.schedule.spares import SparesPane
 from ramtool.gui.pages.schedule.work import BucketWorkPane
+from ramtool.gui.planning_basis import BASIS_BUTTON, BASIS_TIP, edit_basis
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.layout import Tabs
-from ramtool.presentation.schedule.tables import headline, verdict
+from ramtool.presentation.schedule.summary import edited_plan_words, headline
 from ramtool.scheduling.capacity.problem import Execution
+from ramtool.services.line_to_plan import has_task_in_force
 from ramtool.services.schedule.calendar import fixed_kind
 from ramtool.services.schedule.draft import ScheduleDraft, load_draft, release_all
 from ramtool.services.schedule.result import SCHEDULE
@@ -40,7 +43,8 @@ class SchedulePage(Page):
             },
         )
         self.tabs.currentChanged.connect(lambda _: self.session.attempt(self._show_pane))
-        self.add_action("Calendar…", self.edit_calendar, tip="The buckets' start and length, holidays and shutdowns")
+        self.add_action(BASIS_BUTTON, partial(edit_basis, self.session), tip=BASIS_TIP)
+        self.add_action("Calendar…", self.edit_calendar, tip="The buckets' length, holidays and shutdowns")
         self.add_action("Settings…", self.edit_settings, tip="The windows around the intervals, and the time limit")
         self.add_action("Schedule", self.solve, primary=True, job=True, tip="Schedule this line into buckets (F6)")
         return self.tabs
@@ -55,7 +59,7 @@ class SchedulePage(Page):
         schedule = self.draft.schedule
         sentence = headline(schedule)
         if self.draft.edited:
-            sentence = f"With your moves, line {line} {verdict(schedule, self.draft.assessment)}."
+            sentence = f"With your moves, line {line} {edited_plan_words(schedule, self.draft.assessment)}."
         self.conclude(sentence, schedule.notices)
         self.show_staleness(saved, self.solve)
         self._show_pane()
@@ -88,20 +92,22 @@ class SchedulePage(Page):
 
     def _show_missing(self) -> None:
         session, line = self.session, self.session.line
-        if not line or not session.project.fleet().tasks:
+        if not line:
             self.show_empty(
                 "There is nothing to schedule yet.",
                 "A schedule needs installations, and maintenance tasks for their machines.",
                 ("Import files…", lambda: session.trigger("import")),
-                ("Open the tasks table", lambda: session.show("data", table="tasks")),
             )
+            return
+        if not has_task_in_force(session.project, line):
+            show_no_task(self)
             return
         actions: list[Any] = [("Schedule into buckets", self.solve), ("Edit the calendar…", self.edit_calendar)]
         if session.project.decisions(fixed_kind(line)):
             actions.append(("Release the fixed executions", lambda: session.edit(lambda p: release_all(p, line))))
         self.show_empty(
             f"Line {line} has not been scheduled yet.",
-            "Each task is given its weeks and its crew, near its revised interval and within the crews' hours, "
+            "Each task is given its weeks and its crew, near its interval in force and within the crews' hours, "
             "at the least cost of spares, labour and failures.",
             *actions,
         )

@@ -11,7 +11,7 @@ from ramtool.gui.widgets.axes import timestamp
 from ramtool.gui.widgets.controls import choice, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.gui.widgets.layout import fill, row
-from ramtool.presentation.stops.tables import TIMINGS
+from ramtool.presentation.stops.work import TIMINGS
 from ramtool.scheduling.stops.indicators import direction
 from ramtool.scheduling.stops.plan import Stop, StopExecution, TimedExecution, visits
 from ramtool.scheduling.stops.workload import as_is_stops
@@ -27,7 +27,7 @@ class StopChartPane(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._grouping: StopPlanResult | None = None
+        self._result: StopPlanResult | None = None
         self._colours: theme.Colours | None = None
         self.gantt = Gantt("Stops", dates=True)
         self.gantt.bar_clicked.connect(self._clicked)
@@ -39,17 +39,17 @@ class StopChartPane(QWidget):
         self.as_is.toggled.connect(self._draw)
         fill(self, row(self.search, self.stop, self.as_is, None, self.gantt.controls), self.gantt, grow=self.gantt)
 
-    def show_grouping(self, grouping: StopPlanResult) -> None:
-        if self._grouping and grouping.plan is self._grouping.plan and self._colours == theme.colours():
+    def show_result(self, result: StopPlanResult) -> None:
+        if self._result and result.plan is self._result.plan and self._colours == theme.colours():
             return
-        self._grouping, self._colours = grouping, theme.colours()
-        problem, setting = grouping.problem, grouping.setting
-        self._origin, self._seconds = timestamp(setting.start), 86_400 / setting.hours_per_day
+        self._result, self._colours = result, theme.colours()
+        problem, calendar = result.problem, result.calendar
+        self._origin, self._seconds = timestamp(calendar.start), 86_400 * calendar.days_in(1)
         self._as_is_stops = as_is_stops(problem)
-        self._visits = list(visits(problem, grouping.plan.stops))
+        self._executions = list(visits(problem, result.plan.stops))
         options = {_WHOLE_HORIZON: "Whole horizon"} | {
             index: f"Stop {index + 1}: {self._date(stop.start)}, {hours(stop.length)}"
-            for index, stop in enumerate(grouping.plan.stops)
+            for index, stop in enumerate(result.plan.stops)
         }
         set_choices(self.stop, options, _WHOLE_HORIZON)
         self._zoom()
@@ -58,40 +58,42 @@ class StopChartPane(QWidget):
         return self._origin + at * self._seconds
 
     def _date(self, at: float) -> str:
-        assert self._grouping
-        return moment(self._grouping.setting.date_at(at))
+        assert self._result
+        return moment(self._result.calendar.minute_at(at))
 
     def _clicked(self, bar: Bar) -> None:
         if bar.item is not None:
             self.stop.setCurrentIndex(0 if self.stop.currentData() == bar.item else bar.item + 1)
 
     def _zoom(self) -> None:
-        assert self._grouping
+        assert self._result
         self._draw()
         if (index := self.stop.currentData()) == _WHOLE_HORIZON:
             self.gantt.plot.reset_view()
         else:
-            stop = self._grouping.plan.stops[index]
+            stop = self._result.plan.stops[index]
             margin = max(0.25 * stop.length, 0.5)
             self.gantt.show_range(self._x(stop.start - margin), self._x(stop.end + margin))
         self.gantt.scroll_to(0)
 
     def _draw(self) -> None:
-        if self._grouping is None:
+        if self._result is None:
             return
-        problem, stops = self._grouping.problem, self._grouping.plan.stops
+        problem, stops = self._result.problem, self._result.plan.stops
         chosen, words = self.stop.currentData(), self.search.text().casefold().split()
-        shown = {visit.task.id: visit.task for visit in self._visits if chosen in (_WHOLE_HORIZON, visit.stop_index)}
+        shown = {
+            timed.task.id: timed.task for timed in self._executions if chosen in (_WHOLE_HORIZON, timed.stop_index)
+        }
         # The longest tasks decide the stops, so they come first.
         tasks = sorted(shown.values(), key=lambda task: (-task.duration, task.period, task.id))
         names = {task.id: f"{task.id} {task.description}".rstrip() for task in tasks}
         names = {key: name for key, name in names.items() if all(word in name.casefold() for word in words)}
         rows = {key: place for place, key in enumerate(names, len(_SUMMARY_ROWS))}
-        own = [visit for visit in self._visits if visit.task.id in rows]
-        bars = [*self._stop_bars(), *(self._window(visit, rows) for visit in own)]
+        own = [timed for timed in self._executions if timed.task.id in rows]
+        bars = [*self._stop_bars(), *(self._window(timed, rows) for timed in own)]
         if self.as_is.isChecked():
             bars += self._as_is_bars(rows)
-        bars += (self._execution(visit, rows) for visit in own)
+        bars += (self._execution(timed, rows) for timed in own)
         last = max([problem.horizon, *(stop.end for stop in (*stops, *self._as_is_stops))])
         self.gantt.show_bars([*_SUMMARY_ROWS, *names.values()], bars, (self._x(-0.005 * last), self._x(1.005 * last)))
         for name, colour, opacity in (
@@ -103,34 +105,34 @@ class StopChartPane(QWidget):
             self.gantt.plot.legend.add(name, brush=theme.faded(colour, opacity))
 
     def _stop_bars(self) -> Iterator[Bar]:
-        assert self._grouping
+        assert self._result
         for stop in self._as_is_stops:
             tip = partial(self._stop_tip, "As-is stop", stop)
             yield Bar(0, self._x(stop.start), self._x(stop.end), theme.GREY, tip, opacity=0.7)
-        for index, stop in enumerate(self._grouping.plan.stops):
+        for index, stop in enumerate(self._result.plan.stops):
             tip = partial(self._stop_tip, f"Stop {index + 1}", stop)
             start, end = self._x(stop.start), self._x(stop.end)
             yield Bar(None, start, end, theme.ORANGE, tip, opacity=0.22, item=index)
             yield Bar(1, start, end, theme.ORANGE, tip, item=index)
 
     def _as_is_bars(self, rows: dict[str, int]) -> Iterator[Bar]:
-        assert self._grouping
-        duration = {task.id: task.duration for task in self._grouping.problem.tasks}
+        assert self._result
+        duration = {task.id: task.duration for task in self._result.problem.tasks}
         for stop in self._as_is_stops:
             for run in stop.executions:
                 if run.task in rows:
                     span = (self._x(run.start), self._x(run.start + duration[run.task]))
                     yield Bar(rows[run.task], *span, theme.GREY, partial(self._as_is_tip, run), 0.26, 0.33)
 
-    def _window(self, visit: TimedExecution, rows: dict[str, int]) -> Bar:
-        assert self._grouping
-        reach = self._grouping.problem.reach(visit.task)
-        span = (self._x(max(0.0, visit.due - reach)), self._x(max(0.0, visit.due + reach)))
-        return Bar(rows[visit.task.id], *span, theme.SKY, height=0.44, offset=-0.12, opacity=0.35)
+    def _window(self, timed: TimedExecution, rows: dict[str, int]) -> Bar:
+        assert self._result
+        reach = self._result.problem.reach(timed.task)
+        span = (self._x(max(0.0, timed.due - reach)), self._x(max(0.0, timed.due + reach)))
+        return Bar(rows[timed.task.id], *span, theme.SKY, height=0.44, offset=-0.12, opacity=0.35)
 
-    def _execution(self, visit: TimedExecution, rows: dict[str, int]) -> Bar:
-        span, tip = (self._x(visit.start), self._x(visit.end)), partial(self._execution_tip, visit)
-        return Bar(rows[visit.task.id], *span, _COLOURS[direction(visit)], tip, 0.64, -0.12, item=visit.stop_index)
+    def _execution(self, timed: TimedExecution, rows: dict[str, int]) -> Bar:
+        span, tip = (self._x(timed.start), self._x(timed.end)), partial(self._execution_tip, timed)
+        return Bar(rows[timed.task.id], *span, _COLOURS[direction(timed)], tip, 0.64, -0.12, item=timed.stop_index)
 
     def _stop_tip(self, name: str, stop: Stop) -> str:
         return f"{name}\n{self._date(stop.start)}, {hours(stop.length)}\n{pluralise(len(stop.executions), 'task')}"
@@ -138,11 +140,11 @@ class StopChartPane(QWidget):
     def _as_is_tip(self, run: StopExecution) -> str:
         return f"{run.task} as-is\n{self._date(run.start)}"
 
-    def _execution_tip(self, visit: TimedExecution) -> str:
-        task, moved = visit.task, direction(visit)
-        timing = f"{TIMINGS[moved]} by {hours(abs(visit.shift))}" if moved else TIMINGS[moved]
+    def _execution_tip(self, timed: TimedExecution) -> str:
+        task, moved = timed.task, direction(timed)
+        timing = f"{TIMINGS[moved]} by {hours(abs(timed.shift))}" if moved else TIMINGS[moved]
         return (
             f"{task.id} {task.description}\n"
-            f"Stop {visit.stop_index + 1}: {self._date(visit.start)}, {hours(task.duration)}\n"
-            f"Due {self._date(visit.due)}, {'overdue at the start' if visit.due < 0 else timing}"
+            f"Stop {timed.stop_index + 1}: {self._date(timed.start)}, {hours(task.duration)}\n"
+            f"Due {self._date(timed.due)}, {'overdue at the start' if timed.due < 0 else timing}"
         )

@@ -1,0 +1,191 @@
+"""The work of a schedule: each execution, each bucket's total, and the windows that were widened."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from ramtool.core.formatting import hours, moment, pluralise
+from ramtool.presentation.tables import FIGURE, HUNDREDTHS, NUMBER, ColumnSpec, Style, TableSpec
+from ramtool.scheduling.capacity.check import assess, by_task, intervals
+from ramtool.scheduling.capacity.problem import BucketProblem, Execution
+from ramtool.services.schedule.draft import ScheduleDraft
+from ramtool.services.schedule.result import Schedule, TaskLabel
+
+
+@dataclass(frozen=True)
+class WorkItem:
+    execution: Execution
+    # None for a problem file, which has no dates.
+    begins: datetime | None
+    serial: str
+    task: str
+    description: str
+    hours: float
+    # Buckets after (above 0) or before the end of the task's interval.
+    late_by: int
+    fixed: bool
+    parts: str
+
+
+@dataclass(frozen=True)
+class BucketWork:
+    # None stands for all buckets together.
+    bucket: int | None
+    begins: datetime
+    items: Sequence[WorkItem]
+
+
+@dataclass(frozen=True)
+class WindowRow:
+    """A task whose window was widened. Windows are the shortest and the longest interval, in buckets."""
+
+    task: str
+    description: str
+    asked: tuple[int, int]
+    widened: tuple[int, int]
+    # The plan really goes outside the window that was asked for.
+    used: bool
+
+
+# A bucket shorter than a day may begin at any hour.
+BEGINS = Style(moment, right=False)
+YES_NO = Style(lambda true: "yes" if true else "no", right=False)
+_WIDENED_SHOWN = 20
+
+
+def parts_words(pieces: Mapping[str, int]) -> str:
+    return ", ".join(f"{amount} × {part}" for part, amount in pieces.items())
+
+
+def timing_words(late_by: int, noun: str) -> str:
+    """'on time', '2 weeks late'."""
+    return f"{pluralise(abs(late_by), noun)} {'late' if late_by > 0 else 'early'}" if late_by else "on time"
+
+
+def work_list(draft: ScheduleDraft) -> list[WorkItem]:
+    return work_items(draft.schedule.problem, draft.executions, draft.schedule, draft.fixed)
+
+
+def work_items(
+    problem: BucketProblem,
+    executions: Iterable[Execution],
+    schedule: Schedule | None = None,
+    fixed: Collection[Execution] = (),
+) -> list[WorkItem]:
+    """Every execution, by bucket, crew and task. A line's `schedule` adds the dates, descriptions and parts."""
+    tasks, items = {task.id: task for task in problem.tasks}, []
+    for name, runs in by_task(executions).items():
+        task, label = tasks[name], schedule.labels[name] if schedule else TaskLabel("", name, "", "", 0.0, {})
+        parts = parts_words(label.parts)
+        items += [
+            WorkItem(
+                execution=run,
+                begins=schedule.buckets.begins(run.bucket) if schedule else None,
+                serial=label.serial,
+                task=label.task,
+                description=label.description,
+                hours=task.duration_for(run.crew),
+                late_by=interval - task.frequency,
+                fixed=run in fixed,
+                parts=parts,
+            )
+            for run, interval in zip(runs, intervals(task, runs), strict=True)
+        ]
+    return sorted(items, key=lambda item: (item.execution.bucket, item.execution.crew, item.execution.task))
+
+
+def work_columns(noun: str) -> list[ColumnSpec[WorkItem]]:
+    """`noun` is what a bucket is called: "week"."""
+    return [
+        ColumnSpec(noun.capitalize(), lambda item: item.execution.bucket, NUMBER, key="bucket"),
+        ColumnSpec("Begins", lambda item: item.begins, BEGINS, key="begins"),
+        ColumnSpec("Crew", lambda item: item.execution.crew, key="crew"),
+        ColumnSpec("Serial", lambda item: item.serial, key="serial"),
+        ColumnSpec("Task", lambda item: item.execution.task, width=2.1, key="task"),
+        ColumnSpec("Description", lambda item: item.description, width=3.6, key="description", stretch=True),
+        ColumnSpec("Duration\n(h)", lambda item: item.hours, HUNDREDTHS, key="duration"),
+        ColumnSpec(
+            f"Late by\n({noun}s)",
+            lambda item: item.late_by,
+            NUMBER,
+            key="late_by",
+            help="Against the end of the task's interval; negative when early. Work overdue at the start is late.",
+            tone=lambda item: "bad" if item.late_by > 0 else None,
+            tip=lambda item: timing_words(item.late_by, noun),
+        ),
+        ColumnSpec("Fixed", lambda item: item.fixed, YES_NO, key="fixed"),
+        ColumnSpec("Parts", lambda item: item.parts, width=3, key="parts", stretch=True),
+    ]
+
+
+def work_table(work: Sequence[WorkItem], noun: str) -> TableSpec[WorkItem]:
+    return TableSpec("Scheduled work", work_columns(noun), work, limit=0)
+
+
+def execution_words(draft: ScheduleDraft, item: WorkItem) -> str:
+    run, buckets = item.execution, draft.schedule.buckets
+    task, timing = draft.tasks[run.task], timing_words(item.late_by, buckets.noun)
+    return (
+        f"{run.task} {item.description}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
+        f"{', fixed' if item.fixed else ''}\nEvery {pluralise(task.frequency, buckets.noun)} "
+        f"({task.min_interval} to {task.max_interval} allowed); this one is {timing}"
+    )
+
+
+def bucket_table(draft: ScheduleDraft) -> TableSpec[BucketWork]:
+    """A row for every bucket, the empty ones too."""
+    buckets, work = draft.schedule.buckets, defaultdict(list)
+    for item in work_list(draft):
+        work[item.execution.bucket].append(item)
+    number = Style(lambda bucket: str(bucket or "All"))
+    columns: list[ColumnSpec[BucketWork]] = [
+        ColumnSpec(buckets.noun.capitalize(), lambda row: row.bucket, number, 0.75, "bucket"),
+        ColumnSpec("Begins", lambda row: row.begins, BEGINS, 1.25, "begins"),
+        ColumnSpec("Tasks", lambda row: len(row.items), NUMBER, 0.7, "tasks"),
+        ColumnSpec("Load\n(h)", lambda row: sum(item.hours for item in row.items), HUNDREDTHS, 0.9, "load"),
+        ColumnSpec("Work", _tasks_by_serial, width=7.5, key="work"),
+    ]
+    rows = [BucketWork(bucket, buckets.begins(bucket), work[bucket]) for bucket in range(1, buckets.count + 1)]
+    return TableSpec("The plan", columns, rows, in_workbook=False)
+
+
+def _tasks_by_serial(row: BucketWork) -> str:
+    serials = itertools.groupby(sorted(row.items, key=lambda item: (item.serial, item.task)), lambda item: item.serial)
+    return "; ".join(f"{serial}: {', '.join(item.task for item in own)}" for serial, own in serials)
+
+
+def widened_table(schedule: Schedule) -> TableSpec[WindowRow]:
+    unit = f"({schedule.buckets.noun}s)"
+    columns: list[ColumnSpec[WindowRow]] = [
+        ColumnSpec("Task", lambda row: row.task, width=2),
+        ColumnSpec("Description", lambda row: row.description, width=3, stretch=True),
+        ColumnSpec(f"Window asked {unit}", lambda row: _window(row.asked), FIGURE, 1.3),
+        ColumnSpec(f"Widened to {unit}", lambda row: _window(row.widened), FIGURE, 1.3),
+        ColumnSpec("Plan goes outside", lambda row: row.used, YES_NO),
+    ]
+    return TableSpec("Widened windows", columns, _widened_rows(schedule), limit=_WIDENED_SHOWN)
+
+
+def _window(ends: tuple[int, int]) -> str:
+    return f"{ends[0]} to {ends[1]}"
+
+
+def _widened_rows(schedule: Schedule) -> list[WindowRow]:
+    tasks, runs = {task.id: task for task in schedule.problem.tasks}, by_task(schedule.plan.executions)
+    rows = []
+    for asked in schedule.widened:
+        task = tasks[asked.task]
+        narrow = replace(task, min_interval=asked.min_interval, max_interval=asked.max_interval)
+        alone = replace(schedule.problem, tasks=(narrow,), fixed=())
+        rows.append(
+            WindowRow(
+                task.id,
+                schedule.labels[task.id].description,
+                (asked.min_interval, asked.max_interval),
+                (task.min_interval, task.max_interval or 0),
+                bool(assess(alone, runs[task.id]).breaches),
+            )
+        )
+    return sorted(rows, key=lambda row: not row.used)

@@ -1,0 +1,38 @@
+from datetime import date
+
+import pytest
+from PySide6.QtCore import QDate
+
+from ramtool.gui.planning_basis import PlanningBasisDialog
+from ramtool.services.planning_basis import PlanningHorizon, planning_basis
+from ramtool.services.stops.solving import plan_line_stops
+
+
+def open_dialog(ui, page):
+    ui.click("Horizon and costs…", ui.page(page))
+    return next(dialog for dialog in ui.window.findChildren(PlanningBasisDialog) if dialog.isVisible())
+
+
+@pytest.mark.parametrize("page", ["schedule", "stops"])
+def test_the_horizon_and_the_lines_row_are_edited_in_one_undo_step(tiny_ui, page):
+    ui, before = tiny_ui, planning_basis(tiny_ui.project, "L01")
+    plan_line_stops(ui.project, "L01", time_limit=1e-6)
+    dialog = open_dialog(ui, page)
+    dialog.follows_records.setFocus()
+    ui.qtbot.keyClick(dialog.follows_records, " ")
+    dialog.horizon_form.editors["start"].setDate(QDate(2026, 8, 3))
+    dialog.horizon_form.editors["weeks"].setValue(2)
+    dialog.costs_form.editors["downtime_cost"].setValue(900)
+    assert "from 2026-08-03 to 2026-08-16" in dialog.summary.text() and "900 EUR an hour" in dialog.summary.text()
+    ui.click("OK", dialog)
+    assert planning_basis(ui.project, "L01").horizon == PlanningHorizon(date(2026, 8, 3), 2)
+    assert next(row for row in ui.project.rows("lines") if row["line"] == "L01")["downtime_cost"] == 900
+    assert "planning horizon" in ui.page("stops").stale_banner.text.text()
+    ui.trigger("undo")
+    assert planning_basis(ui.project, "L01") == before and not ui.page("stops").stale_banner.isVisible()
+
+
+def test_confirming_changes_nothing(tiny_ui):
+    step = tiny_ui.project.next_step()
+    tiny_ui.click("OK", open_dialog(tiny_ui, "schedule"))
+    assert tiny_ui.project.next_step() == step
