@@ -67,7 +67,7 @@ def opportunity_advice(result: OpportunisticResult, index: int) -> str:
     at = (
         f"on {day(result.calendar.minute_at(opportunity.start))}"
         if result.calendar
-        else f"at {format_time(result, opportunity.start)}"
+        else f"at time {format_time(result, opportunity.start)}"
     )
     named = f"the opportunity of {format_duration(result, opportunity.duration)} {at}"
     if package is None and opportunity.start > result.plan.t_end:

@@ -48,7 +48,7 @@ def work_package_table(result: OpportunisticResult, *, recursion: bool = False) 
     dated, cost = bool(result.calendar), _cost_style(result)
 
     def names(row: NumberedPackage) -> str:
-        return ", ".join(each.name for each in row.package.operations)
+        return format_list([each.name for each in row.package.operations], _NAMES_IN_A_ROW)
 
     columns: list[ColumnSpec[NumberedPackage]] = [
         ColumnSpec("k" if recursion else "Work\npackage", lambda row: row.number, _NUMBER, 0.8, "number"),
@@ -72,15 +72,7 @@ def work_package_table(result: OpportunisticResult, *, recursion: bool = False) 
             1.1,
             "opportunity",
         ),
-        ColumnSpec(
-            "Work",
-            names,
-            Style(lambda text: format_list(text.split(", "), _NAMES_IN_A_ROW, last=", "), right=False),
-            5,
-            "work",
-            stretch=True,
-            tip=names,
-        ),
+        ColumnSpec("Work", names, width=5, key="work", stretch=True),
     ]
     packages = result.plan.recursion_table if recursion else result.plan.groups
     rows = [NumberedPackage(*each) for each in enumerate(packages, 1)]

@@ -31,7 +31,8 @@ class OpportunityComponentsPane:
         self._line = editor if isinstance(editor, LineInputsEditor) else None
         self._trace.setVisible(view.is_line)
         self._restore.setVisible(bool(self._line and self._line.differs_from_records))
-        self.widget.show_records(editor.components(), _LINE_HINT * view.is_line)
+        hint = _LINE_HINT if isinstance(editor, LineInputsEditor) else editor.case.source
+        self.widget.show_records(editor.components(), hint)
 
     def _drop_typed(self) -> None:
         if line := self._line:

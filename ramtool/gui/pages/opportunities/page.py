@@ -71,7 +71,7 @@ class OpportunitiesPage(Page):
         self.case_terms = SettingsForm(_CaseTerms(), inline=True)
         self.case_terms.changed.connect(self._save_terms)
         self._basis_button = planning_basis_button(session)
-        self.source = ElidedLabel(role="muted")
+        self.costs = ElidedLabel(role="muted")
         self.case_terms.hide()
         self.tiles = Tiles()
         self.tabs: PaneTabs[OpportunitiesView] = PaneTabs(
@@ -88,7 +88,7 @@ class OpportunitiesPage(Page):
         )
         self.solve_button = self.add_action("Re-plan", self.solve, primary=True, job=True)
         settings = button("Settings…", lambda: edit_settings(session, OpportunitySettings))
-        toolbar = row(self.picker, self.source, self._basis_button, self.case_terms, settings, grow=self.source)
+        toolbar = row(self.picker, self.costs, self._basis_button, self.case_terms, settings, grow=self.costs)
         self._shown_case = ""
         return column(toolbar, self.tiles, self.tabs, grow=self.tabs)
 
@@ -179,11 +179,11 @@ class OpportunitiesPage(Page):
         self.case_terms.setVisible(is_case)
         self._basis_button.setVisible(not is_case)
         if isinstance(editor, OpportunityCaseEditor):
-            case = editor.case
-            self.case_terms.set_value(_CaseTerms(*(getattr(case.problem, each.name) for each in fields(_CaseTerms))))
-            self.source.setText(case.source)
+            problem = editor.case.problem
+            self.case_terms.set_value(_CaseTerms(*(getattr(problem, each.name) for each in fields(_CaseTerms))))
+            self.costs.setText("")
         else:
-            self.source.setText(costs_sentence(planning_basis(self.session.project, editor.name)))
+            self.costs.setText(costs_sentence(planning_basis(self.session.project, editor.name)))
 
     def _save_terms(self) -> None:
         terms = asdict(self.case_terms.value())

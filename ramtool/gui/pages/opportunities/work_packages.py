@@ -29,7 +29,7 @@ class WorkPackagesPane:
             column(label(RECURSION_NOTE, "muted", wrap=True), self.table, grow=self.table) if recursion else self.table
         )
         right = splitter(f"opportunities/{name}/detail", [self.operations, self.plot], [2, 3], vertical=True)
-        self.widget = splitter(f"opportunities/{name}", [left, right], [6, 5])
+        self.widget = splitter(f"opportunities/{name}", [left, right], [8, 5])
 
     def fill(self, view: OpportunitiesView) -> None:
         assert view.result is not None
