@@ -134,14 +134,22 @@ class Fleet:
 
 @dataclass(frozen=True)
 class Finding:
-    """Something in the data that the analyst should know of: a refused row, a doubtful one, or an assumption."""
+    """Something in the data that the analyst should know of: a refused row, a doubtful one, or an assumption.
+
+    Attributes:
+        code: Its kind, as a short fixed name.
+        message: What was found and what was done about it.
+        severity: "error" (rows were left out), "warning" or "note".
+        table: The table that it concerns, if any.
+        row_ids: The ids of the project's rows that it concerns.
+        file: The file in which an import found it.
+        rows: Its line numbers there, as an editor shows them.
+    """
 
     code: str
     message: str
-    severity: str = "warning"  # "error" (rows were left out), "warning" or "note"
+    severity: str = "warning"
     table: str = ""
-    # Ids of the project's rows that it concerns.
     row_ids: tuple[int, ...] = ()
-    # Where it was found during an import: the file, and its line numbers as an editor shows them.
     file: str = ""
     rows: tuple[int, ...] = ()

@@ -91,12 +91,6 @@ class Line:
     def calendar(self) -> OperatingCalendar:
         return OperatingCalendar(self.start, self.hours_per_day)
 
-    def date_at(self, hours: float) -> datetime:
-        return self.calendar.date_at(hours)
-
-    def hours_at(self, date: datetime) -> float:
-        return self.calendar.hours_at(date)
-
 
 def line_inputs(project: Project, line: str) -> tuple[str, ...]:
     """The topics that a plan of this line goes out of date with."""

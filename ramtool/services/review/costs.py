@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ramtool.core.formatting import format_examples, hours, money, percent, pluralise
-from ramtool.domain.hierarchy import AssetHierarchy
-from ramtool.domain.records import BomItem, Crew, Fleet, Installation, Task
+from ramtool.domain.records import BomItem, Crew, Fleet, Task
 from ramtool.policies.revision import OrderBasis, PartOutcome
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.services.project import Project
@@ -43,9 +42,6 @@ class PricedItem:
 class CostModel:
     def __init__(self, fleet: Fleet, settings: CostSettings, orders: Mapping[str, OrderMeans] | None = None) -> None:
         self._fleet, self._settings, self._orders = fleet, settings, orders or {}
-
-    def uncovered(self, machine: str) -> list[BomItem]:
-        return AssetHierarchy(self._fleet).uncovered(machine)
 
     def crews_of(self, task: Task) -> list[Crew]:
         """A task that names no crew can be done by any."""
@@ -190,7 +186,3 @@ def lines_with_tasks(fleet: Fleet) -> list[str]:
     machines = {task.machine for task in fleet.tasks.values()}
     wanted = {one.line_name for one in fleet.installations.values() if one.machine in machines}
     return [line for line in fleet.lines if line in wanted]
-
-
-def hours_per_day(installation: Installation) -> float:
-    return installation.daily_hours

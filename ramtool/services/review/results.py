@@ -76,13 +76,13 @@ class Candidate:
         rests_on_defaults: One of its costs is a project default.
         outcome: The part's life, its costs and their source.
         revision: The same conclusion in the form of a task's, with the bounds and the UEC curve.
+        assessment: The stored form of `revision`, without its one part.
     """
 
     serial: str
     hours_per_year: float
     outcome: PartOutcome
     machine: str = ""
-    # `revision` without its one part, which is stored as `outcome`.
     assessment: Revision = _NOT_ASSESSED
 
     @cached_property
@@ -146,6 +146,7 @@ class Review:
         line: The line's name.
         tasks: Each task on each installation, the proposed ones included.
         candidates: Each part that no task replaces on each installation, the greatest saving first.
+        uncovered: The stored name of `candidates`.
         assumptions: The defaults, means of orders and what-ifs that the figures rest on, in sentences.
         cost_per_year: The expected cost of the parts of today's tasks, at today's intervals.
         saving_per_year: What revising today's tasks would save. New work is not part of it.
@@ -159,7 +160,6 @@ class Review:
 
     line: str
     tasks: tuple[TaskReview, ...]
-    # The stored name of `candidates`.
     uncovered: tuple[Candidate, ...] = ()
     assumptions: tuple[str, ...] = ()
 
