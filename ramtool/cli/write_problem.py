@@ -2,11 +2,10 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 from ramtool.core.documents import write_document
 from ramtool.core.errors import InputError
-from ramtool.services.problem_files import problem_document
+from ramtool.services.problem_files import Problem, problem_document
 from ramtool.services.project import is_project
 
 
@@ -24,6 +23,6 @@ def check(args: argparse.Namespace) -> None:
         raise InputError(f"--write-problem would overwrite {target}. Choose another name.")
 
 
-def write(args: argparse.Namespace, problem: Any) -> None:
+def write(args: argparse.Namespace, problem: Problem) -> None:
     if args.write_problem:
-        write_document(args.write_problem, problem if isinstance(problem, dict) else problem_document(problem))
+        write_document(args.write_problem, problem_document(problem))

@@ -2,8 +2,6 @@
 
 from typing import Any, Literal
 
-from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP  # noqa: F401
-
 
 def new_model(solver: Literal["CBC", "HiGHS"]) -> Any:
     """A silent minimisation model. The solver is named, or python-mip would pick Gurobi where it is installed."""

@@ -11,7 +11,6 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.core.range_checks import check_count, check_number, check_unique
 from ramtool.domain.hierarchy import split_position
-from ramtool.policies.condition_based.policy import Policy, chance_text, check_policy, threshold_text  # noqa: F401
 
 Floats = NDArray[np.float64]
 # Random numbers by inspection and component, in single precision to halve what a search stores.
@@ -197,6 +196,3 @@ def matrix_from_positions(positions: Sequence[str]) -> list[list[int]]:
     return [
         [int(i == j or in_the_way(target, other)) for j, other in enumerate(paths)] for i, target in enumerate(paths)
     ]
-
-
-check_system = WearSystem.validate

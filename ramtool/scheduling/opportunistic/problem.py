@@ -122,6 +122,3 @@ def _check_opportunities(problem: OpportunisticProblem) -> None:
                 "Opportunities must be in order and must not overlap."
             )
         before = opportunity
-
-
-check_problem, check_component = OpportunisticProblem.validate, Component.validate

@@ -211,6 +211,3 @@ def _validate_size(problem: StopProblem) -> None:
     for task in problem.tasks:
         span = (task.count or 0) * (task.period + task.duration)
         check_number(f"Task {task.id}, the time that its executions span", span, most=MAX_TIME)
-
-
-validate, validate_task = StopProblem.validate, StopTask.validate
