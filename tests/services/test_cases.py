@@ -107,6 +107,9 @@ def test_each_change_is_one_undo_step(project, kind):
         change()
         assert list(editor.rows()) == names
     assert [row[first.key] for row in editor.rows().values()] == [4, 2.5]
+    history.append(editor.load())
+    editor.remove({"007", "C"})
+    assert not editor.rows()
     for before in reversed(history):
         project.undo()
         assert editor.load() == before

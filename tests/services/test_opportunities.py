@@ -30,7 +30,7 @@ from ramtool.services.opportunities.solving import (
     read_opportunity_file,
 )
 from ramtool.services.planning_basis import LineCosts, PlanningBasis, PlanningHorizon, save_basis
-from ramtool.services.project import Project
+from ramtool.services.project import Project, ProjectSettings
 from ramtool.services.review import decisions as review_decisions
 from ramtool.services.review.reviewing import current_review
 
@@ -200,13 +200,24 @@ def test_a_line_is_planned_on_its_own_horizon_and_costs(tiny_project):
         tiny_project.undo()
 
 
-def test_a_proposed_task_is_planned_once_accepted_and_a_service_keeps_its_interval(tiny_project):
+def test_the_notice_of_a_default_cost_has_the_present_currency(tiny_project):
+    save_basis(tiny_project, "L01", costs=LineCosts(downtime_cost=70))
+    plan_line_work_packages(tiny_project, "L01")
+    tiny_project.save_settings(ProjectSettings("CHF"))
+    saved = LineInputsEditor(tiny_project, "L01").saved()
+    assert not saved.stale and "default stop cost (250 CHF) is" in saved.value.notices[0]
+
+
+def test_a_proposed_task_is_planned_once_accepted_a_service_keeps_its_interval_and_work_without_a_stop_is_left_out(
+    tiny_project,
+):
     machine = tiny_project.fleet().on_line("L01")[0]
     position = next(item.position for item in tiny_project.fleet().bom if item.machine == machine.machine)
     common = {"machine": machine.machine, "interval_hours": 600.0, "duration_hours": 1.0}
     with tiny_project.change("add tasks") as change:
         change.insert("tasks", [{"task": "Grease", "type": "service", **common}])
         change.insert("tasks", [{"task": "Draft", "proposed": "yes", **common}])
+        change.insert("tasks", [{"task": "Listen", "type": "inspect", "needs_stop": "no", **common}])
         change.insert("task_parts", [{"task": "Draft", "position": position}])
 
     def planned(task):
@@ -219,6 +230,13 @@ def test_a_proposed_task_is_planned_once_accepted_and_a_service_keeps_its_interv
     assert planned("Draft")[0].run_to_failure
     review_decisions.edit(tiny_project, current_review(tiny_project, "L01"), {f"{machine.serial}/Draft": 900})
     assert planned("Draft")[0].interval == pytest.approx(900 * stretch)
+
+    editor = LineInputsEditor(tiny_project, "L01")
+    assert f"{machine.serial}/Listen" not in editor.components().rows()
+    assert any("need no stop" in text and "Listen" in text for text in editor.saved().value.notices)
+    with tiny_project.change("stop for it") as change:
+        change.update("tasks", tiny_project.rows("tasks")[-1]["id"], {"needs_stop": "yes"})
+    assert editor.saved().stale
 
 
 def test_the_report_has_the_plan_only_while_it_is_up_to_date(tiny_project):

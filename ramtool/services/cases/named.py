@@ -1,12 +1,10 @@
 """Cases, kept in the project by name: the typed-in inputs of the Stops, Opportunities and Predictive pages."""
 
-import dataclasses
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
-from ramtool.core.documents import read_document
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
 from ramtool.services.cases.table import RecordEditor, RecordTable, numbered
@@ -95,37 +93,3 @@ def example_path(page: str, name: str) -> Path:
     if name not in files:
         raise InputError(f"There is no example '{name}'. The examples are {', '.join(files)}.")
     return files[name]
-
-
-@dataclass(frozen=True)
-class ProblemFile:
-    """A JSON file that is a problem, or holds one under a key beside its title and source."""
-
-    name: str
-    document: dict[str, Any]
-    inputs: dict[str, Any]
-
-    @classmethod
-    def read(cls, path: str | Path, under: str = "inputs") -> "ProblemFile":
-        document = read_document(path)
-        inner = document.get(under)
-        return cls(Path(path).name, document, inner if isinstance(inner, dict) else document)
-
-    @property
-    def title(self) -> str:
-        return str(self.document.get("title") or Path(self.name).stem)
-
-    @property
-    def source(self) -> str:
-        return str(self.document.get("source") or "")
-
-    def unknown_keys(self, shape: type, lists: dict[str, type], also: Sequence[str] = ()) -> tuple[str, ...]:
-        """A notice of keys that mean nothing, since a misspelt optional one would silently take its default."""
-
-        def strangers(entry: dict[str, Any], of: type) -> set[str]:
-            return entry.keys() - {field.name for field in dataclasses.fields(of)} - {*also}
-
-        unknown = strangers(self.inputs, shape) - {"title", "source"}
-        for key, entry_shape in lists.items():
-            unknown.update(*(strangers(entry, entry_shape) for entry in self.inputs.get(key, ())))
-        return (f"{self.name}: ignored the unknown keys {', '.join(sorted(unknown))}.",) if unknown else ()

@@ -13,7 +13,8 @@ from ramtool.core.range_checks import check_number
 from ramtool.domain.calendar import OperatingCalendar
 from ramtool.policies.revision import TOO_LITTLE_DATA, UNSEEN_AGES
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem, Opportunity
-from ramtool.services.line import Line, LineTask, planning_line
+from ramtool.services.line import Line, LineTask
+from ramtool.services.line_to_plan import line_to_plan
 from ramtool.services.opportunities.components import task_component
 from ramtool.services.opportunities.records import REVIEWED, LineInputs, LineStop, OpportunitySettings
 from ramtool.services.planning_basis import PlanningBasis
@@ -33,13 +34,13 @@ class LineProblem:
 def line_problem(
     project: Project, basis: PlanningBasis, settings: OpportunitySettings, inputs: LineInputs, progress: Progress
 ) -> LineProblem:
-    line = planning_line(project, basis.line, progress=progress)
+    line = line_to_plan(project, basis.line, progress)
     reviewed = {row.review.id: row for row in decided_tasks(project, current_review(project, basis.line))}
     calendar, ages = plan_calendar(basis, inputs), typed_ages(basis, inputs)
     rolled_hours = basis.calendar.hours_at(calendar.start)
     hourly_costs = {crew.crew: crew.hourly_cost for crew in line.crews}
     components, origins = [], []
-    for task in line.tasks:
+    for task in (task for task in line.tasks if task.needs_stop):
         row = reviewed[task.id]
         cap = task.interval if task.interval and row.review.revision.limited_by == UNSEEN_AGES else math.inf
         hourly_cost, hold = min(hourly_costs[crew] for crew in task.crews), _reason_to_hold(task, row, settings)
@@ -49,6 +50,8 @@ def line_problem(
         origins.append(f"Edited ({origin})" if edits else origin)
 
     notices = [*basis.start_notices(), *line.notices, *_input_notices(line, basis, inputs)]
+    if running := [task.id for task in line.scheduled if not task.needs_stop]:
+        notices.append(f"Left out because they need no stop: {format_examples(running, 'task')}.")
     if held := sum(origin.startswith("Held") for origin in origins):
         notices.append(
             f"The reviewed interval is kept for {pluralise(held, 'task')}; the cost of moving those assumes a Weibull "
@@ -58,7 +61,7 @@ def line_problem(
     problem = OpportunisticProblem(
         basis.stop_cost, basis.downtime_cost, tuple(components), 0.0, opportunities, basis.hours
     )
-    return LineProblem(problem, calendar, tuple(origins), (*basis.cost_notices(), *notices))
+    return LineProblem(problem, calendar, tuple(origins), tuple(notices))
 
 
 def plan_calendar(basis: PlanningBasis, inputs: LineInputs) -> OperatingCalendar:

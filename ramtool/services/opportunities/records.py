@@ -9,6 +9,7 @@ from ramtool.domain.calendar import OperatingCalendar
 from ramtool.scheduling.opportunistic.plan import SEARCHES, OpportunisticPlan
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.services.cases import Cases
+from ramtool.services.planning_basis import default_cost_notices
 from ramtool.services.project import DocumentKind, ResultKind
 
 FITTED, REVIEWED = "fitted", "reviewed"
@@ -85,6 +86,8 @@ class OpportunisticResult:
         calendar: Turns a line's times into dates. None for a typed-in case, whose times are plain numbers.
         bases: For a line, how each task became a component, in the order of the plan's components.
         input_notices: What was assumed about the inputs. `notices` has these and the plan's own.
+        default_downtime_cost: Whether the downtime cost is the project's default, and not the line's own.
+        default_stop_cost: The same of the stop cost.
     """
 
     plan: OpportunisticPlan
@@ -92,10 +95,19 @@ class OpportunisticResult:
     calendar: OperatingCalendar | None = None
     bases: tuple[str, ...] = ()
     input_notices: tuple[str, ...] = ()
+    default_downtime_cost: bool = False
+    default_stop_cost: bool = False
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return (*self.input_notices, *self.plan.notices)
+        """That of a default cost is worded now, so that it has the project's present currency."""
+        problem = self.plan.problem
+        costs = default_cost_notices(
+            "the line",
+            problem.downtime_cost_rate if self.default_downtime_cost else None,
+            problem.setup_cost if self.default_stop_cost else None,
+        )
+        return (*costs, *self.input_notices, *self.plan.notices)
 
 
 OPPORTUNITY_CASES = Cases(

@@ -29,6 +29,9 @@ from ramtool.services.problem_files import load_problem
 from ramtool.services.project import Project, Saved
 from ramtool.services.review.reviewing import pick_line
 
+# The topic of the column that says whether a task needs a stop.
+_NEEDS_STOP = "task constraints"
+
 
 def plan_line_work_packages(
     project: Project,
@@ -61,7 +64,7 @@ def plan_line_work_packages(
         The plan, in operating hours, with the calendar that turns those into dates.
     """
     line = pick_line(project.fleet(), line)
-    topics = (*line_inputs(project, line), *horizon_inputs(line), *COST_INPUTS)
+    topics = (*line_inputs(project, line), *horizon_inputs(line), *COST_INPUTS, _NEEDS_STOP)
     snapshot = project.snapshot(*topics, line_decisions(line).name, OpportunitySettings.TOPIC)
     own_basis, own_settings = planning_basis(project, line), project.settings(OpportunitySettings)
     basis = own_basis.changed(weeks=weeks, downtime_cost=downtime_cost, stop_cost=stop_cost)
@@ -84,7 +87,8 @@ def _plan_line(
 ) -> OpportunisticResult:
     built = line_problem(project, basis, settings, inputs, progress.part(0, 0.3))
     plan = plan_work_packages(built.problem, settings.search, progress=progress.part(0.3, 1))
-    return OpportunisticResult(plan, settings.search, built.calendar, built.bases, built.notices)
+    defaults = (basis.costs.downtime_cost is None, basis.costs.stop_cost is None)
+    return OpportunisticResult(plan, settings.search, built.calendar, built.bases, built.notices, *defaults)
 
 
 def stored_inputs(project: Project, line: str) -> LineInputs:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ramtool.policies.condition_based.system import WearComponent
 from ramtool.services.cases.columns import InputColumn
-from ramtool.services.cases.table import NamedRows, RecordTable
+from ramtool.services.cases.table import NamedRows, RecordTable, RowValues
 from ramtool.services.predictive.records import PLACEHOLDER, ComponentNotes, PolicyCase
 
 _COST, _ALONE = "Without the stop cost and downtime.", "For this component alone."
@@ -44,7 +44,7 @@ def _with_components(case: PolicyCase, changes: NamedRows) -> PolicyCase:
     for name, values in changes.items():
         own = {key: value for key, value in values.items() if not hasattr(ComponentNotes, key)}
         # Wear that has been typed over no longer comes from a fit, nor is it a placeholder.
-        noted = {"origin": ""} if own.keys() & {"shape_rate", "scale"} else {}
+        noted: RowValues = {"origin": ""} if own.keys() & {"shape_rate", "scale"} else {}
         noted |= {key: value for key, value in values.items() if key not in own}
         new = components[name] = replace(components[name], **own) if name in components else WearComponent(name, **own)
         notes[new.name] = replace(notes.pop(name, ComponentNotes()), **noted)

@@ -146,20 +146,3 @@ def _parts(task: StopTask, typed: Mapping[str, float | None]) -> tuple[StopPart,
         return (StopPart(values["corrective_cost"], Distribution.weibull(values["scale"], values["shape"])),)
     except InputError as error:
         raise InputError(f"Task {task.id}: {error}") from error
-
-
-# Until sources.py and the page have moved to the record tables.
-with_new_task, with_pasted, with_cell = TASK_RECORDS.with_new_row, TASK_RECORDS.with_pasted, TASK_RECORDS.with_cell
-without_tasks, life_cells = _without_tasks, _life
-
-
-def partners_of(pairs: Pairs, name: str) -> tuple[str, ...]:
-    return tuple(_names(_partners(pairs).get(name, "")))
-
-
-def with_partners(pairs: Pairs, name: str, text: str) -> Pairs:
-    return _pairs(pairs, {name: {"incompatible": text}})
-
-
-def typed_tolerance(text: str, task: str) -> float | None:
-    return _COLUMNS[4].read_typed(text, f"Task {task}")

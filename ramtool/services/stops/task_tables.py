@@ -33,8 +33,6 @@ class TaskTable:
         start = datetime.combine(settings.start or self.created, time())
         return DatedStopProblem(name, problem, start, DEFAULT_HOURS_PER_DAY, (*self.notices, *risk_notices(problem)))
 
-    setting = dated_problem
-
     def checked(self) -> "TaskTable":
         StopProblem(
             self.settings.weeks * DAYS_PER_WEEK * DEFAULT_HOURS_PER_DAY, self.tasks, incompatible=self.incompatible

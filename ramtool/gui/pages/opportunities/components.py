@@ -65,6 +65,6 @@ class BestIntervalsPane:
         self.rate_plot.reset()
         self.penalty_plot.setVisible(optimum is not None and not optimum.run_to_failure)
         if result and optimum:
-            self.rate_plot.show_chart(cost_rate_chart(result, optimum), titled=optimum.run_to_failure)
+            self.rate_plot.show_chart(cost_rate_chart(result, optimum), titled=bool(optimum.run_to_failure))
             if not optimum.run_to_failure:
                 self.penalty_plot.show_chart(shift_penalty_chart(result, optimum))

@@ -24,6 +24,7 @@ from ramtool.gui.widgets.tiles import Tile, Tiles
 from ramtool.presentation.opportunities import sentences
 from ramtool.presentation.planning_basis import costs_sentence
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
+from ramtool.services.line_to_plan import NO_TASK_ADVICE, has_task_in_force, no_task_sentence
 from ramtool.services.opportunities.editing import LineInputsEditor, OpportunityCaseEditor
 from ramtool.services.opportunities.records import (
     OPPORTUNITY_CASES,
@@ -97,7 +98,7 @@ class OpportunitiesPage(Page):
         if editor is None:
             self.show_empty(
                 "There is nothing to plan yet.",
-                "This needs a line with tasks and failure records, or components that you type in.",
+                f"This needs components that you type in, or a line with failure records and tasks. {NO_TASK_ADVICE}",
                 ("Type in components…", self.picker.new),
                 ("Open problem file…", self.picker.open_file),
                 ("Open the paper's example", partial(self.open_example, "five-components-opportunity")),
@@ -121,6 +122,8 @@ class OpportunitiesPage(Page):
             self.conclude(sentences.conclusion(view.result), view.result.notices)
         elif blank:
             self.conclude("Add components or paste them from a spreadsheet, then make a plan.")
+        elif view.is_line and not has_task_in_force(self.session.project, editor.name):
+            self.conclude(no_task_sentence(editor.name), [NO_TASK_ADVICE])
         else:
             self.conclude(
                 f"{'Line ' * view.is_line}{editor.name} has no plan yet. Add an opportunity, or plan without one."
