@@ -36,3 +36,14 @@ def test_confirming_changes_nothing(tiny_ui):
     step = tiny_ui.project.next_step()
     tiny_ui.click("OK", open_dialog(tiny_ui, "schedule"))
     assert tiny_ui.project.next_step() == step
+
+
+@pytest.mark.parametrize("page", ["schedule", "stops"])
+def test_a_line_with_only_proposed_tasks_is_sent_to_the_review(tiny_ui, page):
+    with tiny_ui.project.change("propose") as change:
+        for row in tiny_ui.project.rows("tasks"):
+            change.update("tasks", row["id"], {"proposed": "yes"})
+    tiny_ui.session.notify()
+    assert "Line L01 has no task in force" in tiny_ui.page(page).headline.text()
+    tiny_ui.click("See the candidates")
+    assert type(tiny_ui.window.page).__name__ == "ReviewPage"

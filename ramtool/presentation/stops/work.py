@@ -101,11 +101,11 @@ WORK_COLUMNS: list[ColumnSpec[StopWork]] = [
     ColumnSpec("Workers", lambda work: work.workers, NUMBER, 0.9, "workers"),
     ColumnSpec("Due", lambda work: work.due, DAY, key="due", tip=lambda work: work.timing.capitalize()),
     ColumnSpec(
-        "Late by\n(h)",
+        "Moved by\n(h)",
         lambda work: work.shift,
         AMOUNT,
-        key="late_by",
-        help="Operating hours after the due date; negative when advanced.",
+        key="moved_by",
+        help="Operating hours after the due date, negative when advanced. Overdue work counts from the plan's start.",
     ),
     ColumnSpec("Timing", lambda work: work.timing, key="timing"),
 ]

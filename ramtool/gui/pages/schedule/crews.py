@@ -38,7 +38,7 @@ class CrewsPane(QWidget):
         self.costs = ResultTable("Cost split", COST_COLUMNS)
         self.costs.fit_rows(5)
         self.loads = ResultTable[CrewLoad]("Crew load", [], key=lambda each: (each.crew, each.bucket))
-        plots = splitter("schedule load", (self.load, self.worth), (3, 2), vertical=True)
+        plots = splitter("schedule load", (self.load, self.worth), (1, 1), vertical=True)
         left = column(row(self.crew, self.sentence, grow=self.sentence), plots, grow=plots)
         panes = splitter("schedule crews", (left, column(self.costs, self.loads, grow=self.loads)), (3, 2))
         fill(self, self.tiles, panes, grow=panes)
