@@ -107,9 +107,9 @@ def test_a_line_can_be_renamed_one_cell_at_a_time(project):
 
 
 def test_a_line_that_joins_another_leaves_that_ones_calendar_alone(project):
-    project.decide("plan", calendar_kind("K"), {"": BucketCalendar(weeks=10)})
+    project.decide("plan", calendar_kind("K"), {"": BucketCalendar(bucket_days=14)})
     remarks = rename(project, "installations", "line", [1, 2], "K")
-    assert project.decisions(calendar_kind("K")) == {"": BucketCalendar(weeks=10)}
+    assert project.decisions(calendar_kind("K")) == {"": BucketCalendar(bucket_days=14)}
     assert list(project.decisions(interval_decisions("K"))) == ["S/1/T", "S2/T"]
     assert "Line K has its own calendar, so it takes none from line L." in remarks
     assert "Line K has taken over the opportunities of line L." in remarks

@@ -153,7 +153,6 @@ TASKS = Table(
             "Whether the line must stand while it is done",
             "needs a stop, stop needed, stop required, shutdown required, requires downtime, downtime required",
             topic="task constraints",
-            unused=True,
         ),
         yes_or_no(
             "never_late",

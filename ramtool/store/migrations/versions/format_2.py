@@ -8,6 +8,8 @@ import sqlalchemy as sa
 from alembic import op
 from alembic.operations import BatchOperations
 
+from ramtool.store.migrations.planning_documents import merge_planning_documents
+
 revision = "2"
 down_revision = "1"
 
@@ -116,3 +118,4 @@ def upgrade() -> None:
         *_required(sa.Text, "position"),
         *_required(sa.Float, "value"),
     )
+    merge_planning_documents(op.get_bind())
