@@ -51,10 +51,10 @@ def work_package_table(result: OpportunisticResult, *, recursion: bool = False) 
         return format_list([each.name for each in row.package.operations], _NAMES_IN_A_ROW)
 
     columns: list[ColumnSpec[NumberedPackage]] = [
-        ColumnSpec("k" if recursion else "Work\npackage", lambda row: row.number, _NUMBER, 0.8, "number"),
-        ColumnSpec("Start", lambda row: _time(result, row.package.start), time_style(dated), 1.5, "start"),
-        ColumnSpec(f"Duration{_below(dated)}", lambda row: row.package.duration, _NUMBER, key="duration"),
-        ColumnSpec("Operations", lambda row: len(row.package.operations), _NUMBER, key="operations"),
+        ColumnSpec("k" if recursion else "Work\npackage", lambda row: row.number, _NUMBER, 1.1, "number"),
+        ColumnSpec("Start", lambda row: _time(result, row.package.start), time_style(dated), 2, "start"),
+        ColumnSpec(f"Duration{_below(dated)}", lambda row: row.package.duration, _NUMBER, 1.15, "duration"),
+        ColumnSpec("Operations", lambda row: len(row.package.operations), _NUMBER, 1.4, "operations"),
         ColumnSpec(
             "Penalty\n(¤)", lambda row: row.package.penalty, cost, key="penalty", help="Of moving its operations."
         ),
@@ -69,10 +69,10 @@ def work_package_table(result: OpportunisticResult, *, recursion: bool = False) 
             "Opportunity",
             lambda row: None if row.package.opportunity is None else row.package.opportunity + 1,
             _NUMBER,
-            1.1,
+            1.5,
             "opportunity",
         ),
-        ColumnSpec("Work", names, width=5, key="work", stretch=True),
+        ColumnSpec("Work", names, width=3.6, key="work", stretch=True),
     ]
     packages = result.plan.recursion_table if recursion else result.plan.groups
     rows = [NumberedPackage(*each) for each in enumerate(packages, 1)]

@@ -1,1 +1,1 @@
-"""The Opportunities page: dynamic grouping around stops that happen anyway."""
+"""The Opportunities page: work packages around stops that happen anyway."""
