@@ -1,1 +1,1 @@
-"""Grouping the tasks of a line, or of a typed task table, into stops."""
+"""Combining the tasks of a line, or of a typed task table, into stops."""
