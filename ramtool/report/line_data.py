@@ -51,10 +51,6 @@ class LineReportData:
     def savings(self) -> Savings:
         return Savings((self.line_savings,))
 
-    @property
-    def grouping(self) -> StopPlanResult | None:
-        return self.stop_plan
-
 
 def has_work(tasks: list[DecidedTask]) -> bool:
     """There is something to plan: a task of today, or a proposed one that the analyst has put into the plan."""

@@ -52,10 +52,10 @@ def test_an_edited_interval_reaches_both_plans_and_all_is_there_after_reopening(
 
     ui.trigger("group")
     assert ui.window.page_name == "stops"
-    grouping = ui.window.page.grouping
-    assert {each.id: each.period for each in grouping.problem.tasks}[task.id] == pytest.approx(TYPED_HOURS)
-    assert list(faults(Workload.of(grouping.problem), grouping.plan.stops)) == []
-    assert 0 < grouping.plan.downtime < grouping.as_is.downtime
+    stops = ui.window.page.result
+    assert {each.id: each.period for each in stops.problem.tasks}[task.id] == pytest.approx(TYPED_HOURS)
+    assert list(faults(Workload.of(stops.problem), stops.plan.stops)) == []
+    assert 0 < stops.plan.downtime < stops.as_is.downtime
 
     names = ("overview", "life", "review", "schedule", "stops")
     headlines = [ui.page(name).headline.text() for name in names]
@@ -66,7 +66,7 @@ def test_an_edited_interval_reaches_both_plans_and_all_is_there_after_reopening(
         page = ui.page(name)
         assert (page.headline.text(), page.is_empty, page.stale_banner.isVisible()) == (headline, False, False)
     assert ui.page("schedule").draft.schedule.plan == schedule.plan
-    assert ui.page("stops").grouping.plan == grouping.plan
+    assert ui.page("stops").result.plan == stops.plan
 
 
 def import_and_review(ui, path, mapping=None):
@@ -152,7 +152,7 @@ def test_from_work_orders_alone_to_an_accepted_candidate_in_both_plans(empty_ui,
     ui.click("Accept")
     task_id = check_it_reaches_both_plans(ui, tab, best)
     text = report_text(ui, "report", tmp_path / "line.pdf")
-    assert "The 1 proposed task in the plan saves about" in text and task_id in text
+    assert "The proposed task in the plan saves about" in text and task_id in text
     assert "Revised intervals" not in text
 
 

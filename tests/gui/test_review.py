@@ -213,7 +213,7 @@ def test_accepting_a_candidate_keeps_its_row_and_the_headline_and_is_one_undo_st
     assert planned(ui) == {table.current().id: first.revision.interval}
     saving = format_estimate(first.best_saving_per_year)
     assert page.headline.text() == (
-        f"{before} The 1 proposed task in the plan saves about {saving} a year against running to failure."
+        f"{before} The proposed task in the plan saves about {saving} a year against running to failure."
     )
     assert page.tabs.pane("Tasks").table.rows == []
 
@@ -231,7 +231,7 @@ def test_typing_an_interval_plans_a_candidate_and_withdrawing_takes_it_out(empty
     assert not any(each.isEnabled() for each in candidates.findChildren(QPushButton) if each.text() == "Accept")
     ui.type_in_cell(table, 3, column, "5,000")
     assert table.current().part.part == "fuse" and planned(ui) == {table.current().id: 5000}
-    assert "cannot be costed" in candidates.facts.text() and "cannot be costed" in ui.window.page.headline.text()
+    assert all("has no known benefit" in words.text() for words in (candidates.facts, ui.window.page.headline))
     ui.click("Withdraw")
     assert planned(ui) == {} and not candidates.next_steps.isVisible()
 

@@ -1,5 +1,8 @@
 """The review's sentences and figures, away from the window."""
 
+import itertools
+import math
+
 import pytest
 
 from ramtool.presentation.next_step import next_step
@@ -56,9 +59,10 @@ def test_the_headline_names_the_costs_that_are_not_the_tables_own(project, part,
 
 def test_no_saving_is_claimed_for_stopping_a_task_that_was_never_done(project):
     """A belt that fails at random, under a drafted task that replaces it far too often."""
-    events = [event(day) for day in (3, 10, 150, 160, 171, 390, 395, 520, 540, 546, 800, 803, 870, 880, 990)]
-    words = headline(review(fill(project, tasks=[task("T", interval_hours=100, proposed="yes")], events=events), "L"))
-    assert words.startswith("Running to failure costs least for 1 candidate on line L") and "save" not in words
+    gaps = (-30 * math.log(1 - (7 * step % 31) / 31) for step in range(1, 31))
+    events = [event(day) for day in itertools.accumulate(gaps)]
+    words = headline(review(fill(project, tasks=[task("T", interval_hours=50, proposed="yes")], events=events), "L"))
+    assert words.startswith("Running to failure costs least for the 1 candidate on line L") and "save" not in words
 
 
 def test_too_little_data_is_not_taken_for_a_reason_to_run_to_failure(project):

@@ -165,7 +165,7 @@ def test_the_web_page_stands_alone_and_keeps_names_as_text(project, tmp_path):
 def test_the_workbook_holds_the_results_as_numbers_and_dates(project, tmp_path):
     path = tmp_path / "results.xlsx"
     write_report(project, path, LINE)
-    review, schedule, grouping = (
+    review, schedule, stop_plan = (
         current_review(project, LINE),
         project.result(SCHEDULE, LINE),
         project.result(STOPS, LINE),
@@ -173,7 +173,7 @@ def test_the_workbook_holds_the_results_as_numbers_and_dates(project, tmp_path):
     intervals, stops = sheet_rows(path, "Intervals"), sheet_rows(path, "Stops")
     assert {row["Task"]: row["Revised (h)"] for row in intervals} == {t.task: t.revision.interval for t in review.tasks}
     assert sum(row["Saving (EUR/year)"] for row in intervals) == pytest.approx(review.saving_per_year)
-    assert sum(row["Length (h)"] for row in stops) == pytest.approx(grouping.value.plan.downtime)
+    assert sum(row["Length (h)"] for row in stops) == pytest.approx(stop_plan.value.plan.downtime)
     assert all(isinstance(row["Start"], datetime) for row in stops)
     assert len(sheet_rows(path, "Scheduled work")) == len(schedule.value.plan.executions)
     assert FORMULA in {row["Description"] for row in intervals}
@@ -204,8 +204,10 @@ def test_the_calendar_has_one_event_for_each_stop_and_keeps_text_as_text(project
         change.update("tasks", 1, {"description": "a, b;\r\nEND:VEVENT\r\nBEGIN:VEVENT"})
     write_report(project, tmp_path / "stops.ics", LINE)
     events = icalendar.Calendar.from_ical((tmp_path / "stops.ics").read_bytes()).walk("VEVENT")
-    grouping = project.result(STOPS, LINE).value
-    assert [event.start for event in events] == [grouping.setting.date_at(stop.start) for stop in grouping.plan.stops]
+    stop_plan = project.result(STOPS, LINE).value
+    assert [event.start for event in events] == [
+        stop_plan.calendar.minute_at(stop.start) for stop in stop_plan.plan.stops
+    ]
     assert len({event["uid"] for event in events}) == len(events)
     assert any("a, b; END:VEVENT BEGIN:VEVENT" in event["description"] for event in events)
 

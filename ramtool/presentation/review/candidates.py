@@ -61,13 +61,15 @@ class CandidateRow:
     @property
     def title(self) -> str:
         names = format_list(list(dict.fromkeys(part.name for part in self.revision.parts)), 2)
-        if self.proposal:
-            return f"{names or self.subject.description} on {self.subject.serial}: proposed task {_task_name(self)}"
         place = self.part.position if self.part and self.part.position != self.part.part else ""
-        return f"{names} on {self.subject.serial}{place and ', '}{place}"
+        proposed = f" (proposed task: {_task_name(self)})" if self.proposal else ""
+        return f"{names or self.subject.description} on {self.subject.serial}{place and ', '}{place}{proposed}"
 
     @property
     def chart(self) -> Chart | None:
+        """None with no life model: the curve would show failures to cost nothing."""
+        if not any(part.life for part in self.revision.parts):
+            return None
         return revision_chart(self.title, self.revision, self.interval, best_name="Best age")
 
 
@@ -114,11 +116,11 @@ def _of_proposal(key: str, otherwise: Any, **changes: Any) -> ColumnSpec[Candida
 
 CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
     ColumnSpec("Serial", lambda row: row.subject.serial, key="serial"),
-    _of_part("part", 1.5),
+    _of_part("part", 1.4),
     _of_part("description", 2),
-    _of_part("position", 2),
+    _of_part("position", 2.4),
     _of_part("quantity", 0),
-    _of_part("failures", 0.95),
+    _of_part("failures", 1.1),
     _of_part("pattern", 0),
     _of_part("mean_life", 0),
     _of_part("preventive_cost", 0),
@@ -157,8 +159,10 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
         "Against running to failure.",
     ),
     confidence_column(lambda row: row.revision.confidence),
-    ColumnSpec("Proposed task", _task_name, width=0, key="task"),
-    _of_proposal("shown_decision", UNDECIDED),
+    ColumnSpec("Task", _task_name, width=0, key="task"),
+    _of_proposal(
+        "shown_decision", "", title="Proposed\ntask", help="Where a task has been proposed for it: your decision here."
+    ),
     _of_proposal("interval", None),
     _of_proposal("saving_per_year", 0.0, width=0, help="What the planned interval saves against running to failure."),
     ColumnSpec("Reason", lambda row: row.revision.reason, key="reason", stretch=True),
@@ -187,6 +191,8 @@ def informative_columns(rows: list[CandidateRow], columns: Iterable[ColumnSpec[C
 def candidate_table(rows: list[CandidateRow], limit: int | None = None) -> TableSpec[CandidateRow]:
     *columns, reason = CANDIDATE_COLUMNS
     printed = informative_columns(rows, columns)
+    if {"description", "position"} <= set(printed):
+        printed.remove("cost_per_year")
     columns = [column if column.key in printed else replace(column, width=0) for column in columns]
     return TableSpec("Candidates", columns, rows, reason, limit)
 
@@ -194,6 +200,7 @@ def candidate_table(rows: list[CandidateRow], limit: int | None = None) -> Table
 def proposal_table(rows: Iterable[CandidateRow]) -> TableSpec[CandidateRow]:
     """The proposed tasks that the analyst has put into the plan."""
     planned = [row for row in rows if row.interval is not None]
-    table = TableSpec("Proposed tasks in the plan", CANDIDATE_COLUMNS, planned, in_workbook=False)
-    named = ("part", *informative_columns(planned, pick_columns(CANDIDATE_COLUMNS, "description", "position")))
+    columns = [replace(column, width=2) if column.key == "task" else column for column in CANDIDATE_COLUMNS]
+    table = TableSpec("Proposed tasks in the plan", columns, planned, in_workbook=False)
+    named = ("part", *informative_columns(planned, pick_columns(columns, "description", "position"))[:1])
     return table.pick("serial", "task", *named, "best_age", "shown_decision", "interval", "saving_per_year")

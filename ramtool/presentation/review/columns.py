@@ -22,7 +22,7 @@ _TONES: dict[str, Tone] = {HIGH: "good", LOW: "bad", TOO_LITTLE_DATA: "muted"}
 
 def confidence_column(confidence: Callable[[R], str]) -> ColumnSpec[R]:
     return ColumnSpec(
-        "Confidence", confidence, width=1.4, key="confidence", tone=lambda row: _TONES.get(confidence(row))
+        "Confidence", confidence, width=1.55, key="confidence", tone=lambda row: _TONES.get(confidence(row))
     )
 
 

@@ -48,7 +48,7 @@ def revision_chart(
         series += _mark(planned, revision.rate_at(planned), PLANNED_COLOUR, "Planned")
     if limit and limit < ages[-1]:
         series.append(Series("rule", [limit], [], RED, "Limit"))
-    if seen := min((revision.parts[index].oldest_age for index in revision.beyond_observed), default=0):
+    if 0 < (seen := min((revision.parts[at].oldest_age for at in revision.beyond_observed), default=0)) < ages[-1]:
         series.append(Series("rule", [seen], [], SKY, "Oldest seen"))
     dearest = max(revision.current_rate, revision.revised_rate, revision.rate_at(planned))
     return _chart(title, series, ages, dearest, curve.run_to_failure, curve.at)

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ramtool.core.formatting import format_estimate, percent, pluralise
+from ramtool.core.formatting import MISSING, format_estimate, percent, pluralise
 from ramtool.policies.revision import HIGH, TOO_LITTLE_DATA
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask, decided_tasks, interval_decisions
@@ -159,11 +159,10 @@ class Savings:
         if not (judged := self.judged_candidates):
             return f"There is too little data to give a best age to the {candidates} {where}."
         if not self.candidates_with_best_age:
-            on_defaults = sum(row.rests_on_defaults for row in judged)
-            basis = _basis(len(judged), on_defaults, sum(row.rests_on_orders for row in judged))
-            words = f"Running to failure costs least for {pluralise(len(judged), 'candidate')} {where}{basis}."
-            thin = self.candidates - len(judged)
-            return f"{words} There is too little data on {thin:,} more." if thin else words
+            which, others = f"{len(judged):,} of the {candidates}", "; there is too little data on the rest"
+            if len(judged) == self.candidates:
+                which, others = f"the {candidates}", ""
+            return f"Running to failure costs least for {which} {where}{self._new_basis}{others}."
         return (
             f"Planned replacement of {self.candidates_with_best_age:,} of the {candidates} {where} would save about "
             f"{format_estimate(self.candidate_saving_per_year)} a year against running to failure{self._new_basis}."
@@ -174,15 +173,16 @@ class Savings:
         if not (planned := self.new_tasks_planned):
             return ""
         saving, ending = sum(task.saving_per_year for task in planned), "s" * (len(planned) == 1)
-        subject = f"The {pluralise(len(planned), 'proposed task')} in the plan"
-        if not saving and all(task.review.revision.confidence == TOO_LITTLE_DATA for task in planned):
-            return f"{subject} cannot be costed: there is too little data."
+        subject = "The proposed task in the plan" if ending else f"The {len(planned):,} proposed tasks in the plan"
         basis = _basis(
             sum(abs(task.saving_per_year) for task in planned),
             sum(abs(task.saving_per_year) for task in planned if task.review.revision.rests_on_defaults),
             sum(abs(task.saving_per_year) for task in planned if task.review.revision.rests_on_orders),
         )
         basis = "" if basis == self._new_basis else basis
+        if all(task.review.revision.confidence == TOO_LITTLE_DATA for task in planned):
+            added = f"cost{ending} about {format_estimate(-saving)} a year{basis}, and " if saving < 0 else ""
+            return f"{subject} {added}ha{'s' if ending else 've'} no known benefit."
         if saving < 0:
             return (
                 f"{subject} cost{ending} about {format_estimate(-saving)} a year more than running to failure{basis}."
@@ -206,13 +206,12 @@ class Savings:
             return []
         saving = self.candidate_saving_per_year
         sure = sum(row.saving_per_year for each in self.summaries for row in each.new_tasks if row.confidence == HIGH)
+        figure, remark = format_estimate(saving), _confident_share(sure, saving) or "none has a best age"
+        if not self.judged_candidates:
+            figure, remark = MISSING, TOO_LITTLE_DATA
         counted = f"{self.candidates_with_best_age:,} with a best age; {len(self.new_tasks_planned):,} planned"
         return [
-            (
-                "Saving per year on candidates",
-                format_estimate(saving),
-                _confident_share(sure, saving) or "none has a best age",
-            ),
+            ("Saving per year on candidates", figure, remark),
             ("Candidates", f"{self.candidates:,}", counted),
         ]
 
@@ -232,6 +231,10 @@ class Savings:
 
     @property
     def _new_basis(self) -> str:
+        if not self.candidates_with_best_age:
+            judged = self.judged_candidates
+            on_orders = sum(row.rests_on_orders for row in judged)
+            return _basis(len(judged), sum(row.rests_on_defaults for row in judged), on_orders)
         on_defaults = sum(summary.new_saving_on_defaults for summary in self.summaries)
         on_orders = sum(summary.new_saving_on_orders for summary in self.summaries)
         return _basis(self.candidate_saving_per_year, on_defaults, on_orders)

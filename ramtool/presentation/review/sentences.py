@@ -61,7 +61,9 @@ def task_facts(row: DecidedTask) -> list[str]:
     if row.interval not in (revision.current, revision.interval):
         amount, today = row.saving_per_year, "running to failure" if task.proposed else "today's"
         outcome = f"saves {format_estimate(amount)} a year"
-        if revision.confidence == TOO_LITTLE_DATA and not amount:
+        if task.proposed and revision.confidence == TOO_LITTLE_DATA:
+            outcome = f"costs {format_estimate(-amount)} a year, and " * (amount < 0) + "has no known benefit"
+        elif revision.curve is None:
             outcome = "cannot be costed from these records"
         elif amount < 0:
             outcome = f"costs {format_estimate(-amount)} a year more than {today}"

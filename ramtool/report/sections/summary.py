@@ -6,10 +6,13 @@ from ramtool.core.formatting import MISSING, format_list, hours, pluralise
 from ramtool.presentation.document import Block, Charts, Figures, Section, Text
 from ramtool.presentation.review.rankings import candidate_ranking, change_ranking, cumulative_saving
 from ramtool.presentation.review.savings import Figure, Savings
-from ramtool.presentation.schedule import tables as schedule_tables
-from ramtool.presentation.stops import tables as stop_tables
+from ramtool.presentation.schedule import summary as schedule_summary
+from ramtool.presentation.stops import summary as stop_summary
 from ramtool.presentation.tables import AMOUNT, MONEY, NUMBER, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData, has_work
+
+_SMALL_PRINT = "The figures are estimates from the failure records, and hours are operating hours."
+_ON_TASKS = " Today's tasks count at the intervals that the analyst has decided, or else at the revised ones."
 
 
 def summary(lines: Sequence[LineReportData]) -> Section:
@@ -24,11 +27,7 @@ def summary(lines: Sequence[LineReportData]) -> Section:
         blocks.append(Text(savings.proposal_sentence, heading="New tasks."))
     blocks += [*(_plans(lines[0]) if alone else ()), *_caution(savings), *_rankings(savings, alone)]
     blocks += [
-        Text(
-            "The figures are estimates from the failure records. Today's tasks count at the intervals that the analyst "
-            "has decided and, where there is no decision, the revised ones. Hours are operating hours.",
-            "note",
-        ),
+        Text(_SMALL_PRINT + (_ON_TASKS if savings.tasks else ""), "note"),
         _by_line(lines, savings),
         *(() if alone else _missing_plans(planned, len(lines))),
     ]
@@ -63,23 +62,24 @@ def _downtime(lines: Sequence[LineReportData]) -> Figure:
     if not plans:
         return "Planned downtime", MISSING, "there is no plan of stops"
     planned, as_is = sum(each.indicators.downtime for each in plans), sum(each.as_is.downtime for each in plans)
-    weeks = plans[0].problem.horizon / plans[0].setting.hours_per_day / 7
+    weeks = {round(each.problem.horizon / each.calendar.hours_per_day / 7) for each in plans}
+    span = pluralise(min(weeks), "week") if len(weeks) == 1 else f"{min(weeks)} to {max(weeks)} weeks"
     scope = "" if len(lines) == 1 else f", on {pluralise(len(plans), 'planned line')}"
     return (
-        f"Planned downtime, {pluralise(round(weeks), 'week')}",
+        f"Planned downtime, {span}",
         hours(planned),
-        f"{hours(as_is)} with each task on its due date{scope}",
+        f"{hours(as_is)} as-is{scope}",
     )
 
 
 def _plans(data: LineReportData) -> Iterator[Text]:
     if data.draft:
-        words = schedule_tables.headline(data.draft.schedule)
+        words = schedule_summary.headline(data.draft.schedule)
         if data.draft.executions:
-            words += " Unlike the expected cost per year, this starts from the tasks' present ages."
+            words += " Unlike the yearly figures, this starts from the tasks' present ages."
         yield Text(words, heading="Schedule.")
     if stop_plan := data.stop_plan:
-        words = stop_tables.headline(stop_plan)
+        words = stop_summary.headline(stop_plan)
         if stop_plan.plan.stops:
             people = pluralise(stop_plan.indicators.peak_workers, "person", "people")
             limit = "" if stop_plan.problem.workers else "; no limit on workers is set"

@@ -30,8 +30,9 @@ _VIEWS: dict[str, Callable[[CandidateRow], bool]] = {
 }
 _COLUMNS = (
     *("serial", "part", "description", "position", "failures", "failure_cost", "cost_source", "cost_per_year"),
-    *("best_age", "best_saving_per_year", "confidence", "task", "shown_decision", "interval", "saving_per_year"),
+    *("best_age", "best_saving_per_year", "confidence", "shown_decision", "interval", "saving_per_year"),
 )
+_ADVICE = "A candidate runs to failure until you give it a task"
 
 
 class CandidatesTab(DecisionTab[CandidateRow]):
@@ -60,9 +61,8 @@ class CandidatesTab(DecisionTab[CandidateRow]):
             button("Show the fit", self._show_fit, "link", "Open the part in Life analysis."),
             button("Part costs…", self._edit_costs, "link", "Change the part's costs and times."),
         )
-        self.planned = ElidedLabel()
         steps = (button(STEPS[name], lambda name=name: session.trigger(name)) for name in (SCHEDULE, STOPS))  # type: ignore[misc]
-        self.next_steps = column(self.planned, row(label("Next:", "heading"), *steps, None))
+        self.next_steps = row(label("Next:", "heading"), *steps, None)
         heading = row(self.title, *self._links, grow=self.title)
         words = column(heading, self.reason, self.facts, self.next_steps, grow=self.facts)
         detail = splitter("review/candidate", (self.plot, words), (42, 58))
@@ -77,12 +77,12 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self.table.placeholder = (
             "No candidate matches the search and the list chosen above." if rows else savings.candidate_sentence
         )
-        self.progress.setText("A candidate runs to failure until you give it a task" if rows else "")
-        self.planned.setText(savings.proposal_sentence)
+        self.progress.setText(savings.proposal_sentence or (_ADVICE if rows else ""))
         self.next_steps.setVisible(bool(savings.new_tasks_planned))
         keys = informative_columns(rows, pick_columns(CANDIDATE_COLUMNS, *_COLUMNS))
-        if not any(each.proposal for each in rows):
-            keys = [key for key in keys if key not in ("task", "shown_decision", "saving_per_year")]
+        # There is no room for all, and the source of the costs is also told under the table.
+        left_out = ("cost_source",) if any(each.proposal for each in rows) else ("shown_decision", "saving_per_year")
+        keys = [key for key in keys if key not in left_out]
         self.show_rows(rows, pick_columns(CANDIDATE_COLUMNS, *keys))
         if any(each.id == self._awaited for each in rows):
             self.table.choose(lambda each: each.id == self._awaited)
