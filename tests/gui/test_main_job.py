@@ -100,7 +100,7 @@ def open_candidates(ui):
 
 
 def check_it_reaches_both_plans(ui, tab, interval):
-    """Returns the id of the task that the current candidate has got."""
+    """Returns the name of the task that the current candidate has got."""
     row = tab.table.current()
     assert ui.error == "" and not ui.window.page.stale_banner.isVisible()
     assert row.proposal and row.interval == interval and row.revision.current is None
@@ -115,7 +115,7 @@ def check_it_reaches_both_plans(ui, tab, interval):
     stops = ui.project.current_result(STOPS, ui.session.line)
     assert [(task.id, task.period) for task in stops.problem.tasks] == [(row.id, pytest.approx(interval))]
     assert {run.task for stop in stops.plan.stops for run in stop.executions} == {row.id}
-    return row.id
+    return row.proposal.review.task
 
 
 def made_up_orders(path):
@@ -150,9 +150,9 @@ def test_from_work_orders_alone_to_an_accepted_candidate_in_both_plans(empty_ui,
     best = tab.table.current().revision.interval
     assert 50 * 24 < best < 100 * 24
     ui.click("Accept")
-    task_id = check_it_reaches_both_plans(ui, tab, best)
+    task = check_it_reaches_both_plans(ui, tab, best)
     text = report_text(ui, "report", tmp_path / "line.pdf")
-    assert "The proposed task in the plan saves about" in text and task_id in text
+    assert "The proposed task in the plan saves about" in text and task in text
     assert "Revised intervals" not in text
 
 
@@ -170,8 +170,8 @@ def test_excavator_orders_promise_no_saving_on_jobs_never_done_and_a_candidate_r
     assert any(row.part.orders for row in tab.table.rows)
     assert not any(row.revision.confidence == "high" and row.revision.rests_on_defaults for row in tab.table.rows)
     ui.type_in_cell(tab.table, 0, tab.table.header().index("Planned (h)"), "2016")
-    task_id = check_it_reaches_both_plans(ui, tab, 2016)
-    assert task_id in report_text(ui, "report", tmp_path / "line.pdf")
+    task = check_it_reaches_both_plans(ui, tab, 2016)
+    assert task in report_text(ui, "report", tmp_path / "line.pdf")
 
 
 def test_chiller_checks_do_not_renew_the_compressor_and_a_candidate_reaches_both_plans(
@@ -194,5 +194,5 @@ def test_chiller_checks_do_not_renew_the_compressor_and_a_candidate_reaches_both
     ui.click_cell(tab.table, 0)
     ui.answer("ask_text", "4,032")
     ui.click("Give an interval…")
-    task_id = check_it_reaches_both_plans(ui, tab, 4032)
-    assert task_id in report_text(ui, "report", tmp_path / "line.pdf")
+    task = check_it_reaches_both_plans(ui, tab, 4032)
+    assert task in report_text(ui, "report", tmp_path / "line.pdf")
