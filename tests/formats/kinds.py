@@ -5,6 +5,7 @@ import inspect
 import json
 import pkgutil
 import typing
+from pathlib import Path
 
 import ramtool.services
 from ramtool.domain.tables import TABLES
@@ -33,6 +34,15 @@ def decision_shapes():
             kinds.append(each("any"))
         kinds += [kind for kind in (each, getattr(each, "kind", None)) if isinstance(kind, DocumentKind)]
     return {kind.name.partition("/")[0]: kind.shape for kind in kinds}
+
+
+def saved_files(version="*"):
+    """The stems of the files of one format or of all, the oldest first."""
+    paths = (
+        path for form in (version, f"{version}-*") for path in Path(__file__).parent.glob(f"format-{form}.json.xz")
+    )
+    stems = {path.name.partition(".")[0] for path in paths}
+    return sorted(stems, key=lambda stem: [int(number) for number in stem.split("-")[1:]])
 
 
 def table_rows(project):

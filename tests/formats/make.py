@@ -1,30 +1,27 @@
-"""Writes the file of the current format, with every kind of decision, setting and result: python -m tests.formats.make
+"""Writes a file of the current format, with every kind of decision, setting and result: python -m tests.formats.make
 
-A file that is there is never written again, since it stands for what users have saved.
+A file that is there stands for what users have saved, so a further one is added. `--amend` writes the last one again,
+which is right only until it is released. Each `fill_NAME.py` stores what one further feature keeps.
 """
 
 import dataclasses
+import importlib
 import json
 import lzma
+import sys
 import tempfile
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 
 from ramtool.history.choices import Exclusion, GroupRule
-from ramtool.policies.condition_based.policy import Policy
-from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.services import analysis
-from ramtool.services.cases import example_path
 from ramtool.services.importing import findings
 from ramtool.services.importing.checking import check_data
 from ramtool.services.importing.files import import_sources
 from ramtool.services.importing.sources import open_files, to_sources
-from ramtool.services.opportunities import records as opportunities
-from ramtool.services.opportunities import solving as regrouping
-from ramtool.services.predictive import solving as policies
-from ramtool.services.predictive.files import read_system_file
-from ramtool.services.predictive.records import POLICY_CASES
+from ramtool.services.planning_basis import LineCosts, PlanningHorizon, save_basis
 from ramtool.services.project import DocumentKind, Project
+from ramtool.services.review.candidates import schedule_candidates
 from ramtool.services.review.decisions import accept, edit, reject
 from ramtool.services.review.reviewing import current_review, review_fleet
 from ramtool.services.sample import create_sample
@@ -38,7 +35,7 @@ from ramtool.services.stops import solving, task_tables
 from ramtool.services.stops.lines import LineRules, rules_kind
 from ramtool.services.stops.sources import LineSource, TableSource
 from ramtool.store.schema import FORMAT
-from tests.formats.kinds import settings_classes, table_rows
+from tests.formats.kinds import saved_files, settings_classes, table_rows
 
 LINE = "L01"
 EXPORT = """date,serial,part,kind
@@ -69,6 +66,8 @@ def choices(project):
     analysis.choose_groups(project, "BLT-101", [[GroupRule("climate", ("tropical",))]])
     analysis.choose_model(project, "BLT-101", "weibull")
     analysis.exclude_lives(project, "BLT-101", [Exclusion("FIL-101", "Drive/Belt", "2024-01-01T00:00:00", 0)])
+    review = current_review(project, LINE)
+    schedule_candidates(project, review, {review.candidates[0].id: 6000.0})
     review_fleet(project)
     review = current_review(project, LINE)
     first, second, third = (task.id for task in review.tasks[:3])
@@ -79,8 +78,7 @@ def choices(project):
         project, LINE, BucketCalendar(special_days=(SpecialDays(HOLIDAY, date(2026, 12, 24), date(2026, 12, 26)),))
     )
     project.decide("rules", rules_kind(LINE), {"": LineRules({first: 0.05}, ((first, second),))})
-    stops = (opportunities.LineStop(datetime(2026, 9, 14), 15.0, "Audit"),)
-    project.decide("stops", opportunities.line_decisions(LINE), {"": opportunities.LineInputs(stops)})
+    save_basis(project, LINE, PlanningHorizon(weeks=40), LineCosts(300.0, 150.0))
 
 
 def plans(project):
@@ -93,22 +91,14 @@ def plans(project):
     for source in (LineSource(LINE), TableSource(task_tables.add_example(project, "four-tasks-small"))):
         solving.plan_source(project, source, time_limit=3)
         solving.sweep(project, source, tolerances=(0.0, 0.1), time_limit=3)
-    regrouping.plan_line_work_packages(project, LINE)
-    title, case, _ = regrouping.read_opportunity_file(example_path("opportunities", "five-components-opportunity"))
-    regrouping.plan_case_work_packages(project, opportunities.OPPORTUNITY_CASES.add(project, title, case))
-    title, system, _ = read_system_file(example_path("predictive", "conveyor"))
-    quick = PolicySearchSettings(particles=3, iterations=2, search_inspections=200, inspections=400)
-    name = POLICY_CASES.add(
-        project, title, dataclasses.replace(system, settings=quick, policy=Policy(59, 0.3, 0.6, 0.9))
-    )
-    for step in (policies.optimise_policy, policies.study_sensitivity, policies.cost_own_policy):
-        step(project, name)
+    for path in sorted(Path(__file__).parent.glob("fill_*.py")):
+        importlib.import_module(f"tests.formats.{path.stem}").fill(project, LINE)
 
 
 def main():
-    target = Path(__file__).with_name(f"format-{FORMAT}.ramtool.xz")
-    if target.exists():
-        raise SystemExit(f"{target.name} exists.")
+    number = len(saved_files(FORMAT)) + ("--amend" not in sys.argv)
+    stem = f"format-{FORMAT}" + (f"-{number}" if number > 1 else "")
+    target = Path(__file__).with_name(f"{stem}.ramtool.xz")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         create_sample(folder / "work.ramtool", size="tiny")
@@ -119,7 +109,7 @@ def main():
             project.save_copy(folder / "compact.ramtool")
             contents = {"tables": table_rows(project), "saving_per_year": current_review(project, LINE).saving_per_year}
         target.write_bytes(lzma.compress((folder / "compact.ramtool").read_bytes()))
-    target.with_name(f"format-{FORMAT}.json.xz").write_bytes(lzma.compress(json.dumps(contents).encode()))
+    target.with_name(f"{stem}.json.xz").write_bytes(lzma.compress(json.dumps(contents).encode()))
 
 
 if __name__ == "__main__":

@@ -15,15 +15,15 @@ from ramtool.services.stops.results import STOPS
 from ramtool.store import codec, schema
 from ramtool.store.queries import REVISIONS
 from ramtool.store.results import METHOD_CHANGED
-from tests.formats.kinds import decision_shapes, result_shapes, table_rows
+from tests.formats.kinds import decision_shapes, result_shapes, saved_files, table_rows
 
 HERE = Path(__file__).parent
-every_format = pytest.mark.parametrize("version", range(1, int(schema.FORMAT) + 1))
+every_format = pytest.mark.parametrize("stem", saved_files())
 
 
 @pytest.fixture
-def project(version, tmp_path):
-    (tmp_path / "old.ramtool").write_bytes(lzma.decompress((HERE / f"format-{version}.ramtool.xz").read_bytes()))
+def project(stem, tmp_path):
+    (tmp_path / "old.ramtool").write_bytes(lzma.decompress((HERE / f"{stem}.ramtool.xz").read_bytes()))
     with Project.open(tmp_path / "old.ramtool") as project:
         yield project
 
@@ -43,9 +43,13 @@ def holds(new, old):
     return new == old or (new != new and old != old)
 
 
+def test_every_format_has_a_file():
+    assert all(saved_files(version) for version in range(1, int(schema.FORMAT) + 1))
+
+
 @every_format
-def test_the_tables_and_the_results_are_as_they_were_saved(project, version, tmp_path):
-    saved = json.loads(lzma.decompress((HERE / f"format-{version}.json.xz").read_bytes()))
+def test_the_tables_and_the_results_are_as_they_were_saved(project, stem, tmp_path):
+    saved = json.loads(lzma.decompress((HERE / f"{stem}.json.xz").read_bytes()))
     assert holds(table_rows(project), saved["tables"])
     assert project.result(REVIEW, "L01").value.saving_per_year == pytest.approx(saved["saving_per_year"])
     assert {cause for kind in (REVIEW, SCHEDULE, STOPS) for cause in project.result(kind, "L01").changed} <= {
@@ -63,7 +67,7 @@ def test_no_stored_decision_setting_or_result_loses_a_value(project):
             assert holds(msgspec.msgpack.decode(again), msgspec.msgpack.decode(body)), kind
 
 
-@pytest.mark.parametrize("version", [schema.FORMAT])
+@pytest.mark.parametrize("stem", saved_files()[-1:])
 def test_the_newest_file_holds_every_kind_that_the_code_can_store(project):
     assert {kind for kind, _ in stored(project, schema.documents)} == set(decision_shapes())
     assert {kind for kind, _ in stored(project, schema.results)} == set(result_shapes())

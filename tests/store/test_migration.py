@@ -104,3 +104,9 @@ def test_a_result_of_another_method_version_is_kept_but_out_of_date(project, mon
     assert project.result(kind).changed == project.result_changes(kind)[""] == (METHOD_CHANGED,)
     project.save_result(kind, "", 42, project.snapshot("events"))
     assert project.current_result(kind) == 42
+
+
+def test_a_task_that_format_1_drafted_is_no_longer_todays_practice(old):
+    execute(old, "UPDATE tasks SET description = 'Replace Drive/Belt (drafted)' WHERE id = 2")
+    with Project.open(old) as project:
+        assert [row["id"] for row in project.rows("tasks") if row["proposed"] == "yes"] == [2]
