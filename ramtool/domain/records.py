@@ -112,6 +112,16 @@ class LineRecord:
     stop_cost: float | None = None
 
 
+# The fields of `Fleet` that hold one table's rows as they are, by the table's key: field → table and record.
+KEYED_RECORDS: dict[str, tuple[str, type]] = {
+    "machines": ("machines", Machine),
+    "parts": ("parts", Part),
+    "installations": ("installations", Installation),
+    "crews": ("crews", Crew),
+    "line_records": ("lines", LineRecord),
+}
+
+
 @dataclass(frozen=True)
 class Fleet:
     """The tables that the methods read, less the events, each by its key."""

@@ -5,6 +5,7 @@ import hashlib
 from collections.abc import Iterable, Sequence
 
 from ramtool.core.errors import InputError
+from ramtool.core.garbage import collection_paused
 from ramtool.core.progress import SILENT, Progress
 from ramtool.history.choices import AnalysisSettings, Exclusion, GroupRule, PartChoices
 from ramtool.history.renewals import EVENT_COLUMNS
@@ -20,6 +21,7 @@ _SOURCES = ("events", "installations", "bom", AnalysisSettings.TOPIC)
 ANALYSIS_INPUTS = (*_SOURCES, "tasks", "task_parts", CHOICES.name)
 
 
+@collection_paused()
 def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
     """Turn the replacements into lives, split each part into homogeneous groups, fit them, and save the result.
 

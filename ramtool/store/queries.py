@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import fields
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
 import sqlalchemy as sa
 
-from ramtool.domain.records import BomItem, Crew, Fleet, Installation, LineRecord, Machine, Part, Task
+from ramtool.domain.records import KEYED_RECORDS, BomItem, Fleet, Task
 from ramtool.domain.tables import TABLES, YES, YES_NO, crew_names
 from ramtool.store.schema import SQL_TABLES, documents
 
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 REVISIONS = "revisions"
-FLEET_TABLES = ("machines", "parts", "bom", "installations", "crews", "tasks", "task_parts", "lines")
+FLEET_TABLES = ("bom", "tasks", "task_parts", *(table for table, _ in KEYED_RECORDS.values()))
 # Below SQLite's limit on the parameters of a statement.
 _IDS_AT_ONCE = 20_000
 _FRAME_BATCH = 100_000
@@ -83,15 +85,12 @@ def fleet(connection: sa.Connection, without: Mapping[str, Collection[int]] | No
     tasks = [
         row | {"crews": crew_names(row["crew"]), "positions": tuple(positions[row["task"]])} for row in kept("tasks")
     ]
-    return Fleet(
-        machines={each.machine: each for each in records("machines", Machine)},
-        parts={each.part: each for each in records("parts", Part)},
-        bom=tuple(records("bom", BomItem)),
-        installations={each.serial: each for each in records("installations", Installation)},
-        tasks={each.task: each for each in _records("tasks", tasks, Task)},
-        crews={each.crew: each for each in records("crews", Crew)},
-        line_records={each.line: each for each in records("lines", LineRecord)},
-    )
+    keyed: dict[str, Any] = {
+        name: {attrgetter(*TABLES[table].key)(each): each for each in records(table, shape)}
+        for name, (table, shape) in KEYED_RECORDS.items()
+    }
+    by_name = {each.task: each for each in _records("tasks", tasks, Task)}
+    return Fleet(bom=tuple(records("bom", BomItem)), tasks=by_name, **keyed)
 
 
 def _records(table: str, found: list[dict[str, Any]], shape: type[T]) -> list[T]:
@@ -108,20 +107,27 @@ def events(connection: sa.Connection, columns: Iterable[str] | None = None, **eq
     sql = SQL_TABLES["events"]
     kinds = {"id": "integer"} | {column.name: column.kind for column in TABLES["events"].columns}
     names = list(kinds if columns is None else dict.fromkeys(["id", *columns]))
-    dtypes = {"integer": "int64", "number": "float64", "date": "datetime64[s]", "text": "object"}
+    dtypes = {"integer": "int64", "number": "float64", "date": "datetime64[s]"}
     # Untyped columns leave the dates to pandas, which reads them many times faster.
     query: Any = sa.select(*map(sa.column, names)).select_from(sql).order_by(sql.c.id)
     result = connection.execute(query.where(*(sql.c[name] == value for name, value in equal.items())))
 
-    def frame(batch: Iterable[Any]) -> "pd.DataFrame":
-        table = pd.DataFrame(list(map(tuple, batch)), columns=names, dtype=object)
-        for name in (name for name in names if kinds[name] == "text"):
-            # One string for each distinct value, rather than one for each row.
-            seen: dict[str | None, str | None] = {}
-            table[name] = pd.Series([seen.setdefault(text, text) for text in table[name].tolist()], dtype=object)
-        return table.astype({name: dtypes[kinds[name]] for name in names})
+    def frame(batch: list[Any]) -> "pd.DataFrame":
+        cells = np.array(batch, dtype=object).reshape(len(batch), len(names))
+        table = {}
+        for name, values in zip(names, cells.T, strict=True):
+            if kinds[name] == "text":
+                # One string for each distinct value, rather than one for each row.
+                codes, distinct = pd.factorize(values)
+                table[name] = pd.Series(np.append(distinct, [None])[codes], dtype=object)
+            else:
+                table[name] = pd.Series(values, dtype=object).astype(dtypes[kinds[name]])
+        return pd.DataFrame(table)
 
-    return pd.concat([frame(batch) for batch in result.partitions(_FRAME_BATCH)] or [frame([])], ignore_index=True)
+    # The driver's own tuples, since making a `Row` of each takes as long as reading it.
+    with result:
+        frames = [frame(batch) for batch in iter(lambda: result.cursor.fetchmany(_FRAME_BATCH), [])]
+    return pd.concat(frames or [frame([])], ignore_index=True)
 
 
 def id_batches(ids: Iterable[int]) -> list[list[int]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ramtool.core.formatting import pluralise
+from ramtool.core.garbage import collection_paused
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES, Column, Table, columns_naming, topics_of
@@ -38,6 +39,7 @@ def check_data(project: Project, progress: Progress = SILENT) -> tuple[Finding, 
     return findings
 
 
+@collection_paused()
 def run_checks(connection: Connection, progress: Progress) -> tuple[Finding, ...]:
     progress.report("Checking the tables against each other", 0.0)
     fleet, redundancy, findings = queries.fleet(connection), queries.rows(connection, "redundancy"), []

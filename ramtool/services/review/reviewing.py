@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, pluralise
+from ramtool.core.garbage import collection_paused
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar import DAYS_PER_YEAR
 from ramtool.domain.hierarchy import AssetHierarchy
@@ -78,6 +79,7 @@ def _is_current(project: Project, line: str) -> bool:
     return bool(project.current_result(REVIEW_SUMMARY, line) and project.current_result(REVIEW, line))
 
 
+@collection_paused()
 def _review_lines(project: Project, lines: list[str], progress: Progress) -> list[Review]:
     inputs = project.snapshot(*REVIEW_INPUTS)
     analysis = current_analysis(project, progress=progress.part(0, 0.8))
