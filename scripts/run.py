@@ -73,7 +73,7 @@ def _print_sample() -> int:
     steps = {
         "Revised task intervals": ("review",),
         "Weekly schedule": ("schedule", "--time-limit", TIME_LIMIT),
-        "Grouped stops": ("group", "--time-limit", TIME_LIMIT),
+        "Combined stops": ("group", "--time-limit", TIME_LIMIT),
     }
     for title, (command, *options) in steps.items():
         say(f"{title} of line {LINE}")

@@ -55,8 +55,8 @@ def task_ages(
             for last in (preventive, of_any_kind) if kind == PREVENTIVE else (of_any_kind,):
                 last[where, part] = max(when, last.get((where, part), when))
     at_position: dict[str | None, float] = {}
-    for (where, _), when in preventive.items():
-        at_position[where] = max(when, at_position.get(where, when))
+    for (place, _), when in preventive.items():
+        at_position[place] = max(when, at_position.get(place, when))
 
     places = Counter(item.part for item in hierarchy.bom_of(installation.machine))
     now = float(meter.hours_at([start])[0])

@@ -1,7 +1,7 @@
 """Reading a project's tables."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import fields
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -112,7 +112,7 @@ def events(connection: sa.Connection, columns: Iterable[str] | None = None, **eq
     query: Any = sa.select(*map(sa.column, names)).select_from(sql).order_by(sql.c.id)
     result = connection.execute(query.where(*(sql.c[name] == value for name, value in equal.items())))
 
-    def frame(batch: list[Any]) -> "pd.DataFrame":
+    def frame(batch: Sequence[Any]) -> "pd.DataFrame":
         cells = np.array(batch, dtype=object).reshape(len(batch), len(names))
         table = {}
         for name, values in zip(names, cells.T, strict=True):
