@@ -1,12 +1,22 @@
-"""Whether a line has anything for the schedule or the stops to plan."""
+"""A line as the schedule and the stops take it: whether it has a task to plan, and which may not be late."""
+
+from dataclasses import replace
 
 from ramtool.core.errors import InputError
 from ramtool.core.progress import Progress
-from ramtool.services.line import Line, planning_line
+from ramtool.services.line import Line, LineTask, line_inputs, planning_line
+from ramtool.services.planning_basis import horizon_inputs
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import REJECTED, interval_decisions
 
 NO_TASK_ADVICE = "Accept a candidate in the Review or give one an interval, or add tasks to the tasks table."
+# The topic of the tasks' columns needs_stop and never_late.
+_CONSTRAINTS = "task constraints"
+
+
+def plan_inputs(project: Project, line: str) -> tuple[str, ...]:
+    """The topics that both the schedule and the stops go out of date with."""
+    return (*line_inputs(project, line), *horizon_inputs(line), _CONSTRAINTS)
 
 
 def no_task_sentence(line: str) -> str:
@@ -29,7 +39,12 @@ def has_task_in_force(project: Project, line: str) -> bool:
 
 
 def line_to_plan(project: Project, line: str, progress: Progress) -> Line:
-    """`planning_line`, but a line with no task in force is refused."""
+    """`planning_line`, with the interval of a never-late task as its longest. Refuses a line with no task in force."""
     if not has_task_in_force(project, line):
         raise InputError(f"{no_task_sentence(line)} {NO_TASK_ADVICE}")
-    return planning_line(project, line, progress=progress)
+    planning, tasks = planning_line(project, line, progress=progress), project.fleet().tasks
+
+    def limited(task: LineTask) -> LineTask:
+        return replace(task, max_interval=task.interval) if task.interval and tasks[task.task].never_late else task
+
+    return replace(planning, tasks=tuple(map(limited, planning.tasks)))

@@ -1,3 +1,4 @@
+import itertools
 import json
 from datetime import date, datetime
 
@@ -85,6 +86,22 @@ def test_a_bad_horizon_or_cost_changes_nothing(tiny_project, line, horizon, cost
     with pytest.raises(InputError, match=words):
         save_basis(tiny_project, line, horizon, costs)
     assert planning_basis(tiny_project, "L01") == before
+
+
+def test_a_never_late_task_is_not_put_off_by_the_schedule_or_the_stops(tiny_project):
+    def late(schedule, stops):
+        hours = 7 * stops.calendar.hours_per_day
+        runs = sorted((run.task, run.bucket) for run in schedule.plan.executions)
+        gaps = [(a[0], b[1] - a[1]) for a, b in itertools.pairwise(runs) if a[0] == b[0]]
+        may_move = any(stops.problem.reach(task) > 0 for task in stops.problem.tasks)
+        return any(gap * hours > schedule.labels[task].interval for task, gap in gaps), may_move
+
+    assert late(*plan_all(tiny_project)[:2]) == (True, True)
+    with tiny_project.change("statutory") as change:
+        for row in tiny_project.rows("tasks"):
+            change.update("tasks", row["id"], {"never_late": "yes"})
+    assert changes(tiny_project)[:2] == [("task constraints",)] * 2
+    assert late(*plan_all(tiny_project)[:2]) == (False, False)
 
 
 def test_the_flag_replaces_the_lines_downtime_cost_for_one_run(tiny_project, tmp_path, capsys):

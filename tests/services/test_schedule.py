@@ -87,8 +87,9 @@ def test_a_task_in_buckets_worked_by_hand():
     assert [(each.frequency, each.min_interval, each.max_interval) for each in common] == [(27, 1, None)] * 3
 
 
-def test_a_task_that_replaces_nothing_is_never_planned_late():
-    problems = problems_of(line_task(interval=448, age=0, parts=(), replaces=False))
+@pytest.mark.parametrize("interval", [4 * 112, 4.7 * 112])
+def test_a_task_that_replaces_nothing_is_never_planned_late(interval):
+    problems = problems_of(line_task(interval=interval, age=0, parts=(), replaces=False))
     assert [run.bucket for run in solved(problems).plan.executions] == [4, 8, 12, 16, 20, 24]
 
 

@@ -65,6 +65,13 @@ def test_the_ages_are_carried_to_the_start_of_the_horizon(start, age, words):
     assert dated.problem.tasks[0].age == age and words in dated.notices[0]
 
 
+def test_an_inspection_keeps_its_date_unless_it_has_a_tolerance_of_its_own():
+    line = replace(LINE, tasks=(replace(LINE.tasks[0], parts=(), replaces=False),))
+    held, free = (line_stop_problem(line, BASIS, StopSettings(), LineRules(own)) for own in ({}, {"S/a": 0.05}))
+    assert (held.problem.tasks[0].tolerance, free.problem.tasks[0].tolerance) == (0, 0.05)
+    assert len(held.notices) == len(free.notices) + 1 and "keep their due dates: 1 task" in held.notices[0]
+
+
 def test_a_task_that_needs_no_stop_causes_none():
     line = replace(LINE, tasks=(LINE.tasks[0], replace(LINE.tasks[1], needs_stop=False)))
     dated = line_stop_problem(line, BASIS, StopSettings(), LineRules())

@@ -97,8 +97,8 @@ WORK_COLUMNS: list[ColumnSpec[StopWork]] = [
     ColumnSpec("Description", lambda work: work.description, width=3.2, key="description", stretch=True),
     ColumnSpec("Start", lambda work: work.start, MOMENT, key="start"),
     ColumnSpec("Start after\n(h)", lambda work: work.offset, HUNDREDTHS, 0.9, "offset", "From the start of its stop."),
-    ColumnSpec("Duration\n(h)", lambda work: work.duration, HUNDREDTHS, 0.9, "duration"),
-    ColumnSpec("Workers", lambda work: work.workers, NUMBER, 0.9, "workers"),
+    ColumnSpec("Duration\n(h)", lambda work: work.duration, HUNDREDTHS, 1.05, "duration"),
+    ColumnSpec("Workers", lambda work: work.workers, NUMBER, 1, "workers"),
     ColumnSpec("Due", lambda work: work.due, DAY, key="due", tip=lambda work: work.timing.capitalize()),
     ColumnSpec(
         "Moved by\n(h)",

@@ -56,9 +56,10 @@ class LineProblems:
         for name, interval in intervals.items():
             frequency = self.frequency(interval)
             shortest = max(1, math.floor(self.settings.earliest * frequency + _ROUNDING))
-            # No life model prices a late inspection or service, so it would always be put off as far as allowed.
-            latest = self.settings.latest if self.tasks[name].replaces else 1.0
-            longest = min(math.ceil(latest * frequency - _ROUNDING), self.limit(name))
+            longest = min(math.ceil(self.settings.latest * frequency - _ROUNDING), self.limit(name))
+            if not self.tasks[name].replaces:
+                # No life model prices a late inspection or service, so it would always be put off as far as allowed.
+                longest = min(longest, self._whole_buckets(interval))
             task = self._task(self.tasks[name], frequency, longest, self.settings.failures)
             tasks.append(dataclasses.replace(task, min_interval=min(shortest, longest), max_interval=longest))
         runs = self._placed(fixed, intervals)[0]
@@ -80,8 +81,9 @@ class LineProblems:
     def limit(self, name: str) -> int:
         """The task's `max_interval_hours` in buckets, which no window passes."""
         hours = self.tasks[name].max_interval
-        if hours is None:
-            return MAX_INTERVAL
+        return MAX_INTERVAL if hours is None else self._whole_buckets(hours)
+
+    def _whole_buckets(self, hours: float) -> int:
         return min(MAX_INTERVAL, max(1, math.floor(hours / self.bucket_hours + _ROUNDING)))
 
     def age(self, task: LineTask) -> int:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit
 from ramtool.scheduling.capacity.problem import BucketProblem
-from ramtool.services.line import line_inputs
-from ramtool.services.planning_basis import horizon_inputs
+from ramtool.services.line_to_plan import plan_inputs
 from ramtool.services.project import Project, ResultKind
 from ramtool.services.schedule.calendar import Buckets, calendar_kind, fixed_kind
 from ramtool.services.schedule.settings import ScheduleSettings
@@ -77,7 +76,7 @@ SCHEDULE = ResultKind("schedule", Schedule)
 
 def calendar_inputs(project: Project, line: str) -> tuple[str, ...]:
     """The topics that any of a line's bucket problems depends on."""
-    return (*line_inputs(project, line), *horizon_inputs(line), ScheduleSettings.TOPIC, calendar_kind(line).name)
+    return (*plan_inputs(project, line), ScheduleSettings.TOPIC, calendar_kind(line).name)
 
 
 def schedule_inputs(project: Project, line: str) -> tuple[str, ...]:

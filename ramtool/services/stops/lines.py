@@ -43,7 +43,8 @@ def line_stop_problem(line: Line, basis: PlanningBasis, settings: StopSettings, 
 
 def _task(task: LineTask, tolerance: float, rules: LineRules, age: float) -> StopTask:
     assert task.interval is not None
-    own = rules.tolerances.get(task.id)
+    # No life model prices a late inspection or service, so only a tolerance of its own lets one move.
+    own = rules.tolerances.get(task.id, None if task.replaces else 0.0)
     if task.max_interval is not None:
         allowed = max(0.0, task.max_interval / task.interval - 1)
         own = allowed if allowed < (tolerance if own is None else own) else own
@@ -56,8 +57,14 @@ def _notices(line: Line, problem: StopProblem, rules: LineRules) -> Iterator[str
         yield f"Left out because they run to failure: {pluralise(left_out, 'task')}."
     if running := len(line.scheduled) - len(problem.tasks):
         yield f"Left out because they need no stop: {pluralise(running, 'task')}. The schedule has them."
-    wanted = {task.id: rules.tolerances.get(task.id, problem.tolerance) for task in problem.tasks}
-    if cut := sum(problem.tolerance_of(task) < wanted[task.id] for task in problem.tasks):
+    on_date = {task.id for task in line.scheduled if task.needs_stop and not task.replaces} - rules.tolerances.keys()
+    if on_date:
+        yield (
+            f"Inspections, services and tests keep their due dates: {pluralise(len(on_date), 'task')}. "
+            "A tolerance of its own lets one move."
+        )
+    wanted = dict.fromkeys(on_date, 0.0) | rules.tolerances
+    if cut := sum(problem.tolerance_of(task) < wanted.get(task.id, problem.tolerance) for task in problem.tasks):
         yield (
             f"At a tolerance of {number(100 * problem.tolerance)}%, the longest interval allowed narrows the "
             f"windows of {pluralise(cut, 'task')}."

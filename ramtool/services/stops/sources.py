@@ -5,9 +5,8 @@ from typing import ClassVar, TypeVar
 
 from ramtool.core.options import check_options
 from ramtool.core.progress import SILENT, Progress
-from ramtool.services.line import line_inputs
-from ramtool.services.line_to_plan import line_to_plan
-from ramtool.services.planning_basis import COST_INPUTS, horizon_inputs, planning_basis
+from ramtool.services.line_to_plan import line_to_plan, plan_inputs
+from ramtool.services.planning_basis import COST_INPUTS, planning_basis
 from ramtool.services.project import Project, ResultKind, Saved, Snapshot
 from ramtool.services.stops.lines import line_rules, line_stop_problem, rules_kind
 from ramtool.services.stops.results import (
@@ -23,8 +22,6 @@ from ramtool.services.stops.settings import StopSettings, TableStopSettings
 from ramtool.services.stops.task_tables import TABLES, TaskTable
 
 R = TypeVar("R", StopPlanResult, Sweep)
-# The topic of the tasks' column needs_stop.
-_NEEDS_STOP = "task constraints"
 
 
 @dataclass(frozen=True)
@@ -47,8 +44,7 @@ class LineSource:
 
     def inputs(self, project: Project, *, sweep: bool = False) -> Snapshot:
         """A sweep depends on only some of the settings, so `saved_sweep` compares those itself."""
-        topics = (*line_inputs(project, self.name), *horizon_inputs(self.name), rules_kind(self.name).name)
-        topics += (*COST_INPUTS, _NEEDS_STOP)
+        topics = (*plan_inputs(project, self.name), *COST_INPUTS, rules_kind(self.name).name)
         return project.snapshot(*topics, *(() if sweep else (StopSettings.TOPIC,)))
 
     def dated_problem(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> DatedStopProblem:

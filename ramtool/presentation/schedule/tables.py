@@ -1,5 +1,0 @@
-"""Moved."""
-
-from ramtool.presentation.schedule.summary import headline
-
-__all__ = ["headline"]

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from ramtool.presentation.stops.summary import headline
-
-__all__ = ["headline"]
