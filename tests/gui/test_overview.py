@@ -58,7 +58,7 @@ def test_from_bare_records_the_steps_lead_to_the_costs_and_the_candidates_and_dr
     page = ui.page("overview")
     ui.session.set_line("S2")
     ui.click("Analyse and review", within=page)
-    assert page.headline.text().endswith("against running to failure, at default costs.")
+    assert page.headline.text().endswith("against running to failure, resting on default costs.")
     assert page.tiles.tiles[0].remark == "none with high confidence"
     ui.click("Enter the costs")
     assert ui.window.page_name == "data" and ui.window.page.pane.grid.accessibleName() == "Parts"
@@ -80,7 +80,7 @@ def test_beside_todays_tasks_the_candidates_are_stated_apart_and_can_be_ranked(e
     page, review = ui.page("overview"), ui.project.result(REVIEW, "L").value
     tasks, candidates = page.headline.text().split(". ")
     assert format_estimate(review.tasks[0].revised_saving_per_year) in tasks
-    assert f"{format_estimate(review.candidates[0].saving_per_year)} against running to failure" in candidates
+    assert f"{format_estimate(review.candidates[0].saving_per_year)} a year against running to failure" in candidates
     page.subject.setCurrentText("Candidates")
     ui.click("Open in Review")
     assert ui.window.page.tabs.pane("Candidates").table.current().id == "A/Fan/belt"

@@ -48,8 +48,8 @@ def test_a_bar_of_the_deviations_stands_between_the_edges_of_its_class(project):
     ("part", "cost", "ending"),
     [
         ({"unit_cost": 80, "failure_cost": 900, "replace_hours": 1, "repair_hours": 2}, None, "of today's cost."),
-        ({}, None, "of today's cost, at default costs."),
-        ({}, 300, "of today's cost, at the work orders' mean costs and default costs."),
+        ({}, None, "of today's cost, resting on default costs."),
+        ({}, 300, "of today's cost, resting on the work orders' mean costs and default costs."),
     ],
 )
 def test_the_headline_names_the_costs_that_are_not_the_tables_own(project, part, cost, ending):

@@ -33,6 +33,7 @@ SECTIONS = [
     "Schedule",
     "Spares",
     "Stops",
+    "Work packages",
     "Fitted lives",
     "Data findings and assumptions",
 ]
@@ -87,7 +88,7 @@ def test_the_contents_name_the_page_on_which_each_section_begins(project, tmp_pa
 def test_the_fleets_first_page_has_one_row_for_a_task_that_changes_on_several_machines(project, tmp_path):
     write_report(project, tmp_path / "report.pdf")
     first = pages(tmp_path / "report.pdf")[0]
-    assert first.count("FIL-T01") == 1 and "2 machines" in first
+    assert first.count("FIL-T01") == 1 and "2 installations" in first
     assert "A plan is missing or out of date for L02." in first
 
 
@@ -130,13 +131,13 @@ def test_a_control_character_breaks_no_picture(project, tmp_path):
     assert any("belt drive" in text for text in WebPage(tmp_path / "report.html").picture_texts())
 
 
-def test_the_first_page_says_when_a_default_cost_stands_in(project, tmp_path):
+def test_the_first_page_says_when_the_orders_costs_stand_in_for_prices(project, tmp_path):
     with project.change("no prices") as change:
         for part in project.rows("parts"):
             change.update("parts", part["id"], {"unit_cost": None})
     write_report(project, tmp_path / "report.pdf")
     first = pages(tmp_path / "report.pdf")[0]
-    assert "at default costs." in first and "none with high confidence" in first
+    assert "of today's cost, resting on the work orders' mean costs" in first
     assert "These figures rest on assumptions." in first
 
 
@@ -240,7 +241,9 @@ def test_a_saved_forecast_of_spares_is_used_again(project, tmp_path, monkeypatch
     monkeypatch.delattr("ramtool.services.spares.PartForecast")
     write_report(project, tmp_path / "results.xlsx", LINE)
     parts = project.result(SPARES, LINE).value.parts
-    assert [row["Stock"] for row in sheet_rows(tmp_path / "results.xlsx", "Spares")] == [part.stock for part in parts]
+    assert [row["Stock (pieces)"] for row in sheet_rows(tmp_path / "results.xlsx", "Spares")] == [
+        part.stock for part in parts
+    ]
 
 
 def test_the_findings_are_the_projects_even_if_it_is_read_only_and_unchecked(project, tmp_path):

@@ -1,6 +1,6 @@
 """The table of what runs to failure today: the candidates, and the tasks that have been proposed for them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from ramtool.presentation.review.columns import (
     BOUNDS_TITLE,
     ON_FAILURE,
     PART_COLUMNS,
+    columns_through,
     confidence_column,
 )
 from ramtool.presentation.review.cost_curves import revision_chart
@@ -96,22 +97,16 @@ def _if_judged(row: CandidateRow, amount: float) -> float | None:
     return None if row.revision.confidence == TOO_LITTLE_DATA else amount
 
 
+_OF_PART: list[ColumnSpec[CandidateRow]] = columns_through(lambda row: row.part, PART_COLUMNS)
+_OF_PROPOSAL: list[ColumnSpec[CandidateRow]] = columns_through(lambda row: row.proposal, INTERVAL_COLUMNS)
+
+
 def _of_part(key: str, width: float) -> ColumnSpec[CandidateRow]:
-    (column,) = pick_columns(PART_COLUMNS, key)
-    tip = column.tip and (lambda row: column.tip(row.part) if row.part else "")
-    return replace(column, value=lambda row: row.part and column.value(row.part), tip=tip, width=width)  # type: ignore[arg-type, return-value]
+    return replace(pick_columns(_OF_PART, key)[0], width=width)
 
 
-def _of_proposal(key: str, otherwise: Any, **changes: Any) -> ColumnSpec[CandidateRow]:
-    (column,) = pick_columns(INTERVAL_COLUMNS, key)
-
-    def value(row: CandidateRow) -> Any:
-        return column.value(row.proposal) if row.proposal else otherwise
-
-    tone: Callable[[CandidateRow], Any] | None = column.tone and (
-        lambda row: column.tone(row.proposal) if row.proposal else "muted"
-    )
-    return replace(column, value=value, tone=tone, **changes)  # type: ignore[return-value]
+def _of_proposal(key: str, **changes: Any) -> ColumnSpec[CandidateRow]:
+    return replace(pick_columns(_OF_PROPOSAL, key)[0], **changes)
 
 
 CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
@@ -161,10 +156,10 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
     confidence_column(lambda row: row.revision.confidence),
     ColumnSpec("Task", _task_name, width=0, key="task"),
     _of_proposal(
-        "shown_decision", "", title="Proposed\ntask", help="Where a task has been proposed for it: your decision here."
+        "shown_decision", title="Proposed\ntask", help="Where a task has been proposed for it: your decision here."
     ),
-    _of_proposal("interval", None),
-    _of_proposal("saving_per_year", 0.0, width=0, help="What the planned interval saves against running to failure."),
+    _of_proposal("interval"),
+    _of_proposal("saving_per_year", width=0, help="What the planned interval saves against running to failure."),
     ColumnSpec("Reason", lambda row: row.revision.reason, key="reason", stretch=True),
 ]
 # For candidates that have no task yet; the proposed tasks are among the tasks of the JSON document.

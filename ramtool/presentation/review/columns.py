@@ -8,7 +8,18 @@ from typing import Any, TypeVar
 from ramtool.core.formatting import number, percent, rounded
 from ramtool.policies.reasons import format_interval_range
 from ramtool.policies.revision import HIGH, LEVEL, LOW, TOO_LITTLE_DATA, PartOutcome
-from ramtool.presentation.tables import AMOUNT, FIGURE, INTERVAL, MONEY, NUMBER, SHARE, ColumnSpec, Style, Tone
+from ramtool.presentation.tables import (
+    AMOUNT,
+    FIGURE,
+    INTERVAL,
+    MONEY,
+    NUMBER,
+    SHARE,
+    ColumnSpec,
+    Style,
+    Tone,
+    pick_columns,
+)
 
 R = TypeVar("R")
 S = TypeVar("S")
@@ -26,16 +37,21 @@ def confidence_column(confidence: Callable[[R], str]) -> ColumnSpec[R]:
     )
 
 
-def columns_through(inner: Callable[[R], S], columns: Iterable[ColumnSpec[S]]) -> list[ColumnSpec[R]]:
-    """The columns of an object that each row holds, as columns of the row."""
+def columns_through(inner: Callable[[R], S | None], columns: Iterable[ColumnSpec[S]]) -> list[ColumnSpec[R]]:
+    """The columns of an object that a row holds, as columns of the row. They are empty for a row that holds none."""
 
-    def of_row(function: Callable[[S], Any] | None) -> Any:
-        return function and (lambda row: function(inner(row)))
+    def of_row(function: Callable[[Any], Any] | None) -> Any:
+        return function and (lambda row: None if (held := inner(row)) is None else function(held))
 
-    return [
-        replace(column, value=of_row(column.value), tone=of_row(column.tone), tip=of_row(column.tip))  # type: ignore[misc]
-        for column in columns
-    ]
+    found: list[ColumnSpec[Any]] = list(columns)
+    return [replace(each, value=of_row(each.value), tone=of_row(each.tone), tip=of_row(each.tip)) for each in found]
+
+
+def column_like(
+    columns: Iterable[ColumnSpec[Any]], key: str, value: Callable[[R], Any], **changes: Any
+) -> ColumnSpec[R]:
+    """The same quantity in another kind of row, under the same heading."""
+    return replace(pick_columns(columns, key)[0], value=value, tip=None, tone=None, **changes)
 
 
 def _best_age(part: PartOutcome) -> float | str | None:

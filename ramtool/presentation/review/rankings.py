@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -11,9 +11,9 @@ from ramtool.core.formatting import MISSING, counting_order, format_estimate, nu
 from ramtool.policies.revision import CONFIDENCES, HIGH, LOW, MEDIUM, TOO_LITTLE_DATA
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.review.candidates import CANDIDATE_COLUMNS
-from ramtool.presentation.review.columns import ON_FAILURE, confidence_column
+from ramtool.presentation.review.columns import ON_FAILURE, column_like, confidence_column
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
-from ramtool.presentation.tables import FIGURE, ColumnSpec, TableSpec, pick_columns
+from ramtool.presentation.tables import FIGURE, ColumnSpec, TableSpec
 from ramtool.services.review.results import TOP_CHANGES, NewTask, ReviewSummary, TaskChange
 
 M = TypeVar("M", TaskChange, NewTask)
@@ -60,7 +60,7 @@ class FleetChange(Generic[M]):
 
 def top_changes(summaries: Iterable[ReviewSummary]) -> list[FleetChange[TaskChange]]:
     changes = (change for summary in summaries for change in summary.changes if change.saving_per_year > 0)
-    merged = _merged(changes, lambda change: (change.task, change.revised and change.revised > change.current))
+    merged = _merged(changes, lambda change: (change.task, change.revised and change.revised > (change.current or 0)))
     return sorted(merged, key=lambda change: -change.saving_per_year)[:TOP_CHANGES]
 
 
@@ -100,40 +100,35 @@ def _part(row: FleetChange[NewTask]) -> str:
     return _shortened(f"{first.part} ({first.description})" if first.description else first.part)
 
 
-def _merged_column(columns: Iterable[ColumnSpec[Any]], key: str, value: Callable[[Any], Any], **changes: Any) -> Any:
-    """A column of the review's own table, under its heading there."""
-    return replace(pick_columns(columns, key)[0], value=value, **{"tip": None, "tone": None, **changes})
-
-
 _ON: ColumnSpec[FleetChange[Any]] = ColumnSpec(
     "On",
-    lambda row: row.first.serial if len(row.changes) == 1 else pluralise(len(row.changes), "machine"),
-    width=1.5,
+    lambda row: row.first.serial if len(row.changes) == 1 else pluralise(len(row.changes), "installation"),
+    width=1.8,
     tip=lambda row: ", ".join(each.serial for each in row.changes[:_SERIALS_IN_TIP]),
 )
 _CONFIDENCE: ColumnSpec[FleetChange[Any]] = confidence_column(lambda row: row.confidence)
 _CHANGE_COLUMNS: list[ColumnSpec[FleetChange[TaskChange]]] = [
-    _merged_column(INTERVAL_COLUMNS, "task", lambda row: row.first.task),
-    _merged_column(INTERVAL_COLUMNS, "description", lambda row: _shortened(row.first.description)),
+    column_like(INTERVAL_COLUMNS, "task", lambda row: row.first.task),
+    column_like(INTERVAL_COLUMNS, "description", lambda row: _shortened(row.first.description)),
     _ON,
-    _merged_column(INTERVAL_COLUMNS, "current", lambda row: _span(each.current for each in row.changes), style=FIGURE),
-    _merged_column(INTERVAL_COLUMNS, "interval", lambda row: row.revised, style=FIGURE, width=1.4, help=""),
-    _merged_column(INTERVAL_COLUMNS, "saving_per_year", lambda row: row.saving_per_year),
+    column_like(INTERVAL_COLUMNS, "current", lambda row: _span(each.current for each in row.changes), style=FIGURE),
+    column_like(INTERVAL_COLUMNS, "interval", lambda row: row.revised, style=FIGURE, width=1.4, help=""),
+    column_like(INTERVAL_COLUMNS, "saving_per_year", lambda row: row.saving_per_year),
     _CONFIDENCE,
 ]
 _CANDIDATE_COLUMNS: list[ColumnSpec[FleetChange[NewTask]]] = [
-    _merged_column(CANDIDATE_COLUMNS, "part", _part, width=2.6),
-    _merged_column(CANDIDATE_COLUMNS, "position", lambda row: _shortened(row.first.position), stretch=False),
+    column_like(CANDIDATE_COLUMNS, "part", _part, width=2.6),
+    column_like(CANDIDATE_COLUMNS, "position", lambda row: _shortened(row.first.position), stretch=False),
     _ON,
-    _merged_column(CANDIDATE_COLUMNS, "cost_per_year", _cost_per_year),
-    _merged_column(
+    column_like(CANDIDATE_COLUMNS, "cost_per_year", _cost_per_year),
+    column_like(
         CANDIDATE_COLUMNS,
         "best_age",
         lambda row: MISSING if row.confidence == TOO_LITTLE_DATA else row.revised,
         style=FIGURE,
         width=1.4,
     ),
-    _merged_column(CANDIDATE_COLUMNS, "best_saving_per_year", lambda row: _cost_per_year(row) and row.saving_per_year),
+    column_like(CANDIDATE_COLUMNS, "best_saving_per_year", lambda row: _cost_per_year(row) and row.saving_per_year),
     _CONFIDENCE,
 ]
 

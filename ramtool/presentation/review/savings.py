@@ -221,7 +221,7 @@ class Savings:
             return ""
         return (
             f"New tasks for {pluralise(self.candidates_with_best_age, 'candidate')} would save about "
-            f"{format_estimate(self.candidate_saving_per_year)} against running to failure{self._new_basis}."
+            f"{format_estimate(self.candidate_saving_per_year)} a year against running to failure{self._new_basis}."
         )
 
     @property
@@ -233,8 +233,9 @@ class Savings:
     def _new_basis(self) -> str:
         if not self.candidates_with_best_age:
             judged = self.judged_candidates
-            on_orders = sum(row.rests_on_orders for row in judged)
-            return _basis(len(judged), sum(row.rests_on_defaults for row in judged), on_orders)
+            return _basis(
+                len(judged), sum(row.rests_on_defaults for row in judged), sum(row.rests_on_orders for row in judged)
+            )
         on_defaults = sum(summary.new_saving_on_defaults for summary in self.summaries)
         on_orders = sum(summary.new_saving_on_orders for summary in self.summaries)
         return _basis(self.candidate_saving_per_year, on_defaults, on_orders)
@@ -250,7 +251,7 @@ def _basis(saving: float, on_defaults: float, on_orders: float) -> str:
     if not (used := [name for name, amount in sources.items() if amount]):
         return ""
     partly = "" if abs(on_defaults) + abs(on_orders) >= _NEARLY_ALL * abs(saving) else "partly "
-    return f", {partly}at {' and '.join(used)}"
+    return f", {partly}resting on {' and '.join(used)}"
 
 
 def _confident_share(sure: float, saving: float) -> str:

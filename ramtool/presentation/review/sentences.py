@@ -25,7 +25,7 @@ def notices(review: Review) -> list[str]:
     """The assumptions behind the figures, and the limits of the data."""
     found = list(review.assumptions)
     today = [task.revision for task in review.todays_tasks]
-    new = [each.revision for each in (*review.proposed_tasks, *review.candidates)]
+    new = [task.revision for task in review.proposed_tasks] + [each.revision for each in review.candidates]
     if thin := sum(revision.confidence == TOO_LITTLE_DATA for revision in today):
         found.append(f"There is too little data to revise {pluralise(thin, 'task')}.")
     if thin := sum(revision.confidence == TOO_LITTLE_DATA for revision in new):

@@ -81,7 +81,9 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self.next_steps.setVisible(bool(savings.new_tasks_planned))
         keys = informative_columns(rows, pick_columns(CANDIDATE_COLUMNS, *_COLUMNS))
         # There is no room for all, and the source of the costs is also told under the table.
-        left_out = ("cost_source",) if any(each.proposal for each in rows) else ("shown_decision", "saving_per_year")
+        left_out = ["cost_source"] if any(each.proposal for each in rows) else ["shown_decision", "saving_per_year"]
+        if {"description", "position"} <= set(keys):
+            left_out.append("cost_per_year")
         keys = [key for key in keys if key not in left_out]
         self.show_rows(rows, pick_columns(CANDIDATE_COLUMNS, *keys))
         if any(each.id == self._awaited for each in rows):
@@ -92,7 +94,7 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         return " ".join((row.title, *(part.position for part in row.revision.parts)))
 
     def show_detail(self, row: CandidateRow | None) -> None:
-        self.plot.show_curve(row and row.chart)
+        self.plot.show_curve(row.chart if row else None)
         self.title.setText(row.title if row else "")
         self.reason.setText(row.revision.reason if row else "Choose a candidate to see its cost curve.")
         self.facts.setText(" ".join(candidate_facts(row)) if row else "")

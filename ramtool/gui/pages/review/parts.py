@@ -76,7 +76,7 @@ class PartsTab(QWidget):
         self.title.setText(positions.position_title(position) if position else "")
         self.verdict.setText(verdict)
         self.rules.show_rows(found.rules if found else ())
-        self.plot.show_curve(position and positions.position_chart(position, found))
+        self.plot.show_curve(positions.position_chart(position, found) if position else None)
 
     def _save_target(self) -> None:
         target = self.target.value().reliability_target

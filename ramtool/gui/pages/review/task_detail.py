@@ -50,7 +50,7 @@ class TaskDetail(QWidget):
 
     def show_task(self, decided: DecidedTask | None) -> None:
         self._row = decided
-        self.plot.show_curve(decided and task_chart(decided))
+        self.plot.show_curve(task_chart(decided) if decided else None)
         revision = decided.review.revision if decided else None
         self.title.setText(task_title(decided) if decided else "")
         self.reason.setText(revision.reason if revision else "Choose a task to see its cost curve and its parts.")
