@@ -1,8 +1,7 @@
-"""A line as the schedule and the stops take it: whether it has a task to plan, and which may not be late."""
+"""A line as the schedulers take it: whether it has a task to plan, and which may not be late."""
 
 from dataclasses import replace
 
-from ramtool.core.errors import InputError
 from ramtool.core.progress import Progress
 from ramtool.services.line import Line, LineTask, line_inputs, planning_line
 from ramtool.services.planning_basis import horizon_inputs
@@ -15,7 +14,7 @@ _CONSTRAINTS = "task constraints"
 
 
 def plan_inputs(project: Project, line: str) -> tuple[str, ...]:
-    """The topics that both the schedule and the stops go out of date with."""
+    """The topics that every plan of the line goes out of date with."""
     return (*line_inputs(project, line), *horizon_inputs(line), _CONSTRAINTS)
 
 
@@ -39,10 +38,10 @@ def has_task_in_force(project: Project, line: str) -> bool:
 
 
 def line_to_plan(project: Project, line: str, progress: Progress) -> Line:
-    """`planning_line`, with the interval of a never-late task as its longest. Refuses a line with no task in force."""
-    if not has_task_in_force(project, line):
-        raise InputError(f"{no_task_sentence(line)} {NO_TASK_ADVICE}")
+    """`planning_line`, with the interval of a never-late task as its longest. With no task in force it has a notice."""
     planning, tasks = planning_line(project, line, progress=progress), project.fleet().tasks
+    if not has_task_in_force(project, line):
+        planning = replace(planning, notices=(f"{no_task_sentence(line)} {NO_TASK_ADVICE}", *planning.notices))
 
     def limited(task: LineTask) -> LineTask:
         return replace(task, max_interval=task.interval) if task.interval and tasks[task.task].never_late else task

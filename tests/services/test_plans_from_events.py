@@ -46,9 +46,9 @@ def accept_seal(project):
     return accept_candidates(project, review, [each.id for each in review.candidates if each.part == "seal"])[0]
 
 
-@pytest.mark.parametrize("command", ["schedule", "group"])
-def test_a_line_with_no_task_in_force_is_sent_to_the_candidates(project, capsys, command):
-    assert main([command, str(project.path), "--line", "P1"]) == 2
+@pytest.mark.parametrize(("command", "status"), [("schedule", 2), ("group", 0), ("regroup", 0)])
+def test_a_line_with_no_task_in_force_is_sent_to_the_candidates(project, capsys, command, status):
+    assert main([command, str(project.path), "--line", "P1"]) == status
     assert "Line P1 has no task in force" in (words := capsys.readouterr().err) and "candidate in the Review" in words
     accept_seal(project)
     assert (has_task_in_force(project, "P1"), has_task_in_force(project, "P2")) == (True, False)

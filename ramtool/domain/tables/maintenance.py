@@ -161,7 +161,6 @@ TASKS = Table(
             "Whether it must never be done after it is due, as with a statutory test",
             "statutory, mandatory",
             topic="task constraints",
-            unused=True,
         ),
         yes_or_no("proposed", "Proposed", NO, "yes for a draft or an accepted candidate, which is not done today"),
     ),

@@ -11,7 +11,7 @@ from ramtool.core.options import check_options
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.scheduling.opportunistic.solve import plan_work_packages
-from ramtool.services.line import line_inputs
+from ramtool.services.line_to_plan import plan_inputs
 from ramtool.services.opportunities.line_problem import line_problem, opportunities_of, plan_calendar
 from ramtool.services.opportunities.records import (
     CASE_WORK_PACKAGES,
@@ -24,13 +24,10 @@ from ramtool.services.opportunities.records import (
     OpportunitySettings,
     line_decisions,
 )
-from ramtool.services.planning_basis import COST_INPUTS, PlanningBasis, horizon_inputs, planning_basis
+from ramtool.services.planning_basis import COST_INPUTS, PlanningBasis, planning_basis
 from ramtool.services.problem_files import load_problem
 from ramtool.services.project import Project, Saved
 from ramtool.services.review.reviewing import pick_line
-
-# The topic of the column that says whether a task needs a stop.
-_NEEDS_STOP = "task constraints"
 
 
 def plan_line_work_packages(
@@ -64,7 +61,7 @@ def plan_line_work_packages(
         The plan, in operating hours, with the calendar that turns those into dates.
     """
     line = pick_line(project.fleet(), line)
-    topics = (*line_inputs(project, line), *horizon_inputs(line), *COST_INPUTS, _NEEDS_STOP)
+    topics = (*plan_inputs(project, line), *COST_INPUTS)
     snapshot = project.snapshot(*topics, line_decisions(line).name, OpportunitySettings.TOPIC)
     own_basis, own_settings = planning_basis(project, line), project.settings(OpportunitySettings)
     basis = own_basis.changed(weeks=weeks, downtime_cost=downtime_cost, stop_cost=stop_cost)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 
+from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
@@ -11,7 +12,7 @@ from ramtool.scheduling.capacity.plan import NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.line import LineTask
-from ramtool.services.line_to_plan import line_to_plan
+from ramtool.services.line_to_plan import NO_TASK_ADVICE, has_task_in_force, line_to_plan, no_task_sentence
 from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project
 from ramtool.services.review.reviewing import pick_line
@@ -93,6 +94,8 @@ def current_schedule(
 
 
 def line_problems(project: Project, line: str, progress: Progress = SILENT) -> LineProblems:
+    if not has_task_in_force(project, line):
+        raise InputError(f"{no_task_sentence(line)} {NO_TASK_ADVICE}")
     planning, basis = line_to_plan(project, line, progress), planning_basis(project, line)
     progress.report("Working out the expected failures", 1.0)
     return LineProblems(planning, basis, load_calendar(project, line), project.settings(ScheduleSettings))
