@@ -74,19 +74,19 @@ def survival_with_level_tail(draws: PosteriorSamples, ages: np.ndarray, oldest: 
     if not 0 < oldest < ages.max():
         return survival(draws, ages)
     probes = oldest * np.array([1 - _PROBE, 1, 1 + _PROBE])
-    reliability, served = survival(draws, np.concatenate([ages, probes]))
+    reliability, restricted_mean = survival(draws, np.concatenate([ages, probes]))
     before, at, after = np.log(np.maximum(reliability[:, -3:], 1e-300)).T
-    served_by_then = served[:, -2]
-    reliability, served = reliability[:, :-3], served[:, :-3]
+    mean_by_then = restricted_mean[:, -2]
+    reliability, restricted_mean = reliability[:, :-3], restricted_mean[:, :-3]
     rows = np.flatnonzero((at - after < before - at) & (at - after > _LEAST_HAZARD))
     if not len(rows):
-        return reliability, served
+        return reliability, restricted_mean
     unseen = np.flatnonzero(ages > oldest)
     hazard = ((before - after)[rows] / (2 * _PROBE * oldest))[:, None]
     alive, failing = np.exp(at[rows, None]), -np.expm1(-hazard * (ages[unseen] - oldest))
     reliability[rows[:, None], unseen] = alive * (1 - failing)
-    served[rows[:, None], unseen] = served_by_then[rows, None] + alive * failing / hazard
-    return reliability, served
+    restricted_mean[rows[:, None], unseen] = mean_by_then[rows, None] + alive * failing / hazard
+    return reliability, restricted_mean
 
 
 def survival(draws: PosteriorSamples, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -94,14 +94,14 @@ def survival(draws: PosteriorSamples, ages: np.ndarray) -> tuple[np.ndarray, np.
 
     This is the review's inner loop. The general formulas of `lifetime.families` take up to twice as long.
     """
-    reliability, served = np.empty((2, len(draws.weight), len(ages)))
+    reliability, restricted_mean = np.empty((2, len(draws.weight), len(ages)))
     finite_ages = np.minimum(ages, np.exp(2 * _LARGEST_EXPONENT))
     for code, model in enumerate(MODELS):
         rows = draws.model == code
         if rows.any():
             location, spread = draws.location[rows, None], draws.spread[rows, None]
-            reliability[rows], served[rows] = _SURVIVAL[model](location, spread, finite_ages)
-    return reliability, np.maximum(served, np.exp(-_LARGEST_EXPONENT))
+            reliability[rows], restricted_mean[rows] = _SURVIVAL[model](location, spread, finite_ages)
+    return reliability, np.maximum(restricted_mean, np.exp(-_LARGEST_EXPONENT))
 
 
 def _exp(exponent: np.ndarray) -> np.ndarray:
@@ -111,7 +111,7 @@ def _exp(exponent: np.ndarray) -> np.ndarray:
 def _weibull(location: np.ndarray, spread: np.ndarray, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     hazard = _exp((np.log(ages) - location) / spread)
     reliability = np.exp(-hazard)
-    # In this form a hazard that underflows still leaves the whole age served.
+    # In this form a hazard that underflows still leaves the whole age as the restricted mean.
     failed_part = _exp(location + scipy.special.gammaln(1 + spread)) * scipy.special.gammainc(1 + spread, hazard)
     return reliability, ages * reliability + failed_part
 

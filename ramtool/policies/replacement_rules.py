@@ -45,7 +45,7 @@ def compare_replacement_rules(
         policies.append(_at_age("Today's interval", life, costs, current))
     policies.append(_at_age("Run to failure", life, costs, None))
     if costs.preventive_time:
-        # Downtime for each hour served is the cost rate of a part whose costs are its durations.
+        # Downtime for each operating hour is the cost rate of a part whose costs are its durations.
         available = best_age(life, ReplacementCosts(costs.preventive_time, costs.failure_time)).interval
         policies.append(_at_age("Highest availability", life, costs, available))
     if 0 < (safe := float(life.quantile(1 - target))) < math.inf:

@@ -36,10 +36,10 @@ class ReplacementCosts:
             if not (math.isfinite(value) and value >= 0):
                 raise InputError(f"The {name.replace('_', ' ')} must be a finite number, zero or more, not {value:g}.")
 
-    def rate(self, reliability: np.ndarray, served: np.ndarray) -> np.ndarray:
-        """Cost for each unit of time, from the chance to reach the planned age and the mean time served until then."""
+    def rate(self, reliability: np.ndarray, restricted_mean: np.ndarray) -> np.ndarray:
+        """Cost for each unit of time, from the chance to reach the planned age and its restricted mean life."""
         cost = self.failure_cost + (self.preventive_cost - self.failure_cost) * reliability
-        return cost / (served + self.downtime(reliability))
+        return cost / (restricted_mean + self.downtime(reliability))
 
     def downtime(self, reliability: np.ndarray) -> np.ndarray:
         return self.failure_time + (self.preventive_time - self.failure_time) * reliability

@@ -138,14 +138,6 @@ class PlanningBasis:
             assumed = "no task is taken to be done meanwhile" if shift > 0 else "ages are wound back, to 0 at the least"
             yield f"The horizon starts {pluralise(abs(shift), 'day')} {side} the records end: {assumed}."
 
-    def cost_notices(self) -> Iterator[str]:
-        """For a result that uses both costs."""
-        return default_cost_notices(
-            f"line {self.line}",
-            self.downtime_cost if self.costs.downtime_cost is None else None,
-            self.stop_cost if self.costs.stop_cost is None else None,
-        )
-
 
 def default_cost_notices(subject: str, downtime_cost: float | None, stop_cost: float | None = None) -> Iterator[str]:
     """Says that the costs given are the project's defaults."""

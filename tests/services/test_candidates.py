@@ -106,7 +106,7 @@ def test_accepting_plans_the_work_on_that_installation_alone(project, monkeypatc
     rows = decisions.decided_tasks(project, after)
     assert [row.saving_per_year for row in rows] == [belt.saving_per_year, 0]
     assert (after.candidates, after.saving_per_year, after.cost_per_year) == ((), 0, 0)
-    assert after.proposed_saving_per_year == found.candidate_saving_per_year
+    assert after.revised_proposals_saving_per_year == found.candidate_saving_per_year
     assert project.current_result(REVIEW_SUMMARY, "L").new_saving_per_year == found.candidate_saving_per_year
 
     decisions.accept(project, after, ["B/Replace belt"])
@@ -185,7 +185,7 @@ def test_drafted_tasks_come_from_replacements_and_are_not_todays_practice(projec
     assert draft_tasks(project) == 1
     assert project.fleet().tasks["Replace belt"].interval_hours == 1000
     after = current_review(project, "L")
-    assert (after.saving_per_year, after.proposed_saving_per_year) == (0, before.candidate_saving_per_year)
+    assert (after.saving_per_year, after.revised_proposals_saving_per_year) == (0, before.candidate_saving_per_year)
     assert not planning_line(project, "L").scheduled
 
 

@@ -153,7 +153,7 @@ class Review:
         saving_on_defaults: The part of `saving_per_year` that rests on a default cost.
         saving_on_orders: The part of it that rests on means of the work orders.
         candidate_saving_per_year: What replacing the candidates at their best ages would save.
-        proposed_saving_per_year: What the proposed tasks would save at their revised intervals.
+        revised_proposals_saving_per_year: What the proposed tasks would save at their revised intervals.
         new_saving_on_defaults: The part of those two that rests on a default cost.
         new_saving_on_orders: The part of them that rests on means of the work orders.
     """
@@ -202,7 +202,7 @@ class Review:
         return sum(candidate.saving_per_year for candidate in self.candidates)
 
     @property
-    def proposed_saving_per_year(self) -> float:
+    def revised_proposals_saving_per_year(self) -> float:
         return sum(task.revised_saving_per_year for task in self.proposed_tasks)
 
     @property
