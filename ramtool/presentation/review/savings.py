@@ -32,7 +32,7 @@ class LineSavings:
     proposals: tuple[DecidedTask, ...] = ()
 
     @classmethod
-    def of(cls, review: Review, tasks: Sequence[DecidedTask]) -> "LineSavings":
+    def of(cls, review: Review, tasks: Sequence[DecidedTask], summary: ReviewSummary | None = None) -> "LineSavings":
         today = [task for task in tasks if not task.review.proposed]
         changed = sorted((task for task in today if task.changed), key=lambda task: -task.saving_per_year)
         by_confidence = dict[str, float]()
@@ -40,7 +40,7 @@ class LineSavings:
             confidence = task.review.revision.confidence
             by_confidence[confidence] = by_confidence.get(confidence, 0.0) + task.saving_per_year
         summary = replace(
-            summarise(review),
+            summary or summarise(review),
             changed=len(changed),
             saving_per_year=sum(task.saving_per_year for task in changed),
             savings=by_confidence,
@@ -59,7 +59,7 @@ class LineSavings:
     def saved(cls, project: Project, summary: ReviewSummary) -> "LineSavings":
         """The whole review is slow to read, so it is read only for a line with decisions."""
         if project.decisions(interval_decisions(summary.line)) and (review := project.result(REVIEW, summary.line)):
-            return cls.of(review.value, decided_tasks(project, review.value))
+            return cls.of(review.value, decided_tasks(project, review.value), summary)
         return cls(summary)
 
     @property
