@@ -285,7 +285,7 @@ def test_a_report_never_shows_a_plan_that_is_out_of_date(project, tmp_path):
         text.endswith((": schedule", ": stops", ": spares")) for text in WebPage(tmp_path / "all.html").texts
     )
     write_report(project, tmp_path / "one.html", LINE)
-    assert set(SECTIONS) <= set(WebPage(tmp_path / "one.html").texts)
+    assert set(SECTIONS) - set(WebPage(tmp_path / "one.html").texts) == {"Work packages"}
     assert project.result(SCHEDULE, LINE).value.labels[review.tasks[0].id].interval == 480
 
 

@@ -11,6 +11,8 @@ from ramtool.presentation.stops import summary as stop_summary
 from ramtool.presentation.tables import AMOUNT, MONEY, NUMBER, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData, has_work
 
+# The table of more lines than this takes the room of the chart.
+_LINES_BESIDE_CHART = 4
 _SMALL_PRINT = "The figures are estimates from the failure records, and hours are operating hours."
 _ON_TASKS = " Today's tasks count at the intervals that the analyst has decided, or else at the revised ones."
 
@@ -53,7 +55,7 @@ def _rankings(savings: Savings, alone: bool) -> Iterator[Block]:
         yield candidate_ranking(savings.summaries)
         return
     yield change_ranking(savings.summaries)
-    if chart := cumulative_saving(savings.summaries):
+    if len(savings.lines) <= _LINES_BESIDE_CHART and (chart := cumulative_saving(savings.summaries)):
         yield Charts([chart], height=150 if alone else 120)
 
 
