@@ -12,4 +12,4 @@ def effective_action(action: str | None, part: str | None, task: str | None, tas
         return action
     if part:
         return REPLACE
-    return tasks[task].type if task in tasks else None
+    return tasks[task].type if task and task in tasks else None

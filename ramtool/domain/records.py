@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import counting_order
@@ -113,7 +114,7 @@ class LineRecord:
 
 
 # The fields of `Fleet` that hold one table's rows as they are, by the table's key: field → table and record.
-KEYED_RECORDS: dict[str, tuple[str, type]] = {
+KEYED_RECORDS: dict[str, tuple[str, type[Any]]] = {
     "machines": ("machines", Machine),
     "parts": ("parts", Part),
     "installations": ("installations", Installation),

@@ -23,4 +23,4 @@ def opportunities(data: LineReportData) -> Section | None:
     blocks: list[Block] = [*plan_blocks(result), Text(basis, "note")]
     blocks += [Text(notice, "note") for notice in result.notices if notice not in data.review.assumptions]
     blocks += [replace(table, limit=0) for table in (dated_operation_table(result), best_interval_table(result))]
-    return Section("Work packages around opportunities", blocks)
+    return Section("Work packages", blocks)
