@@ -44,6 +44,7 @@ class RowFilter:
 class KeywordRule:
     """`keywords` lists alternatives, with commas. Each needs all its words: `hyd* pump -hose, "main pump"`.
 
+    Within a word, | separates spellings of which any will do: `slew|swing gearbox*`.
     A rule sets those of `RULE_TARGETS` that it fills. Each is decided by the first rule that matches and sets it.
     """
 
@@ -139,14 +140,18 @@ class KeywordIndex:
     def _alternative(self, alternative: str) -> np.ndarray:
         found, any_wanted = np.ones(len(self._texts), bool), False
         for minus, phrase, single in _TERM.findall(alternative):
-            if words := re.findall(r"(?:[^\W_]|\*)+", phrase or single):
+            if words := re.findall(r"(?:[^\W_]|[*|])+", phrase or single):
                 found &= ~self._phrase(words) if minus else self._phrase(words)
                 any_wanted |= not minus
         return found & any_wanted
 
+    def _spellings(self, word: str) -> set[str]:
+        patterns = word.split("|")
+        return {each for one in patterns for each in (fnmatch.filter(self._holding, one) if "*" in one else [one])}
+
     def _phrase(self, words: Sequence[str]) -> np.ndarray:
         found = np.ones(len(self._texts), bool)
-        spellings = [set(fnmatch.filter(self._holding, word)) if "*" in word else {word} for word in words]
+        spellings = [self._spellings(word) for word in words]
         for each in spellings:
             holding = np.zeros(len(self._texts), bool)
             holding[[code for word in each for code in self._holding.get(word, ())]] = True

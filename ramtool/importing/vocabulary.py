@@ -37,14 +37,32 @@ _KINDS = {
 _FAILURE_HEADING = re.compile("correct|break|fail|unplan|unsched|msaus|emergenc")
 _PLANNED_HEADING = re.compile("prevent|plan|sched|susp|cens")
 
+_CHANGING = "change|changed|changing|changeout|replac*|renew*"
+_FLUID = "oil|oils|fluid|fluids|coolant"
+# After a fluid, these make it the name of a part or of a fault: "oil pump", "coolant level".
+_NO_FLUID = (
+    "pump*|cooler*|seal*|line*|pipe*|hose*|tube*|tank*|pan|valve*|pres*|temp*|level*|sens*|switch*|gauge*|cap|heater*|"
+    "sep*|res*|coupling*|fill|filler|filter*"
+)
+# What changes by itself or is set, and is no part: "unexpected load change".
+_NO_PART = "load|shift|speed|temperature|pressure|flow|setpoint|setting*|parameter*|design|product|sudden|unexpected"
+_FLUID_CHANGE = KeywordRule(
+    action=SERVICE,
+    keywords=f'"{_FLUID} change*", {_CHANGING} {_FLUID} -"{_FLUID} {_NO_FLUID}" '
+    f'-"and|no|low {_FLUID}" -leak*|weep*|burn*',
+)
+# Apart from the others, since a filter may be a part in its own right.
+FILTER_CHANGE = KeywordRule(
+    action=SERVICE, keywords=f'{_CHANGING} filter|filters -"filter housing*|head*|pump*|press" -"and filter*"'
+)
 # General words of maintenance, the more thorough work first: "inspect and replace" is a replacement.
-_ACTION_RULES = tuple(
+_WORK_RULES = tuple(
     KeywordRule(action=action, keywords=keywords)
     for action, keywords in (
-        (SERVICE, '"oil change*"'),
         (
             REPLACE,
-            'replac*, change, changed, changing, changeout, c/o, c/out, swap*, renew*, exchange, exchanged, "fit new"',
+            'replac*, changeout, c/o, c/out, swap*, renew*, exchange, exchanged, "fit new", '
+            f'change|changed|changing -"{_NO_PART} change|changed|changing" -"change in|setpoint*|setting*"',
         ),
         (REPAIR, "repair*, fix, fixed, weld*, reweld*, reseal*, refit*, rebuil*, overhaul*, recondition*, rectif*"),
         (INSPECT, "inspect*, check, checks, checked, analys*, test, tests, tested, testing, sampl*, investigat*"),
@@ -63,8 +81,10 @@ _ACTION_RULES = tuple(
         ),
     )
 )
+_ACTION_RULES = (_FLUID_CHANGE, *_WORK_RULES)
 # An order that names both sides is given neither.
 STARTER_RULES = (
+    FILTER_CHANGE,
     *_ACTION_RULES,
     KeywordRule(position="Left", keywords="left -right, lh -rh, l/h -r/h, lhs -rhs"),
     KeywordRule(position="Right", keywords="right -left, rh -lh, r/h -l/h, rhs -lhs"),

@@ -99,10 +99,15 @@ def test_keyword_rules_on_the_raw_excavator_orders_give_fits_per_part(project, r
     days = {}
     for row in orders:
         text = row["OriginalShorttext"].lower()
-        if re.search(replaced, text) and re.search(r"\bhose", text):
+        fitting = re.search(r"\b(o?ring|seal|clamp|bracket|bolt|reel\b)", text)
+        if re.search(replaced, text) and re.search(r"\bhose", text) and not fitting:
             days.setdefault(row["Asset"], {}).setdefault(row["BscStartDate"], set()).add(row["PMType"])
     failures = sum("PM01" in each[day] for each in days.values() for day in sorted(each)[1:])
     assert lives_by_part(project)["Hose"].failures == failures
+    # Oils, plugs and bungs cost up to 2,501 and a final drive 60,294 or more; the fan's idler pulley cost 447.
+    for part, count, least in (("Final drive", 9, 60_000), ("Idler", 15, 1_800), ("Slew gearbox", 12, 4_000)):
+        booked = [row["cost"] for row in project.rows("events") if (row["part"], row["action"]) == (part, "replace")]
+        assert len(booked) == count and min(filter(None, booked)) > least
     again = import_files(project, path)
     assert not any(again.added.values()) and not any(again.updated.values())
 
