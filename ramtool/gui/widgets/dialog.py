@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayou
 
 from ramtool.core.errors import RamtoolError
 from ramtool.gui.widgets.controls import label
+from ramtool.gui.widgets.date_box import DateBox
 from ramtool.gui.widgets.number_box import NumberBox
 
 
@@ -49,7 +50,8 @@ class InputDialog(QDialog):
                 first.setFocus(Qt.FocusReason.TabFocusReason)
 
     def accept(self) -> None:
-        if refusals := [cause for box in self.findChildren(NumberBox) if (cause := box.take_refusal())]:
+        boxes: list[NumberBox | DateBox] = [*self.findChildren(NumberBox), *self.findChildren(DateBox)]
+        if refusals := [cause for box in boxes if (cause := box.take_refusal())]:
             self.refuse("\n".join(refusals))
             return
         try:

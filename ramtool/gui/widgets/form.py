@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QDate, QEvent, QObject, Signal
+from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDateEdit,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
@@ -19,11 +18,10 @@ from PySide6.QtWidgets import (
 
 from ramtool.core.options import Option, options_of
 from ramtool.gui.widgets.controls import choice, label, rich, set_choices
+from ramtool.gui.widgets.date_box import DateBox
 from ramtool.gui.widgets.number_box import NumberBox
 
 T = TypeVar("T")
-
-_NO_DATE = QDate(1900, 1, 1)
 
 
 class SettingsForm(QWidget, Generic[T]):
@@ -78,7 +76,7 @@ class SettingsForm(QWidget, Generic[T]):
         return False
 
     def _editor(self, name: str, option: Option, types: set[type]) -> QWidget:
-        editor: QComboBox | QCheckBox | NumberBox | QDateEdit | QLineEdit
+        editor: QComboBox | QCheckBox | NumberBox | DateBox | QLineEdit
         if option.choices is not None:
             choices = option.choices
             editor = drop_down = choice(option.label, choices)
@@ -91,29 +89,10 @@ class SettingsForm(QWidget, Generic[T]):
             editor = NumberBox(option, whole=float not in types)
             self._access[name], signal = (editor.number, editor.set_number), editor.valueChanged
         elif types & {date, datetime}:
-            editor = _DateBox(option, datetime if datetime in types else date)
-            self._access[name], signal = (editor.day, editor.set_day), editor.dateChanged
+            editor = DateBox(option, datetime if datetime in types else date)
+            self._access[name], signal = (editor.day, editor.set_day), editor.day_changed
         else:
             editor = QLineEdit()
             self._access[name], signal = (editor.text, editor.setText), editor.editingFinished
         signal.connect(lambda *_: self.changed.emit())
         return editor
-
-
-class _DateBox(QDateEdit):
-    def __init__(self, option: Option, kind: type[date]) -> None:
-        super().__init__()
-        self.setCalendarPopup(True)
-        self._kind = kind
-        self.setDisplayFormat("yyyy-MM-dd")
-        self.setMinimumDate(_NO_DATE)
-        self.setSpecialValueText(option.none)
-        self.setKeyboardTracking(False)
-
-    def day(self) -> date | None:
-        chosen = self.date()
-        unset = chosen == _NO_DATE and self.specialValueText()
-        return None if unset else self._kind(chosen.year(), chosen.month(), chosen.day())
-
-    def set_day(self, value: date | None) -> None:
-        self.setDate(QDate(value.year, value.month, value.day) if value else _NO_DATE)
