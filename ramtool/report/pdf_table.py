@@ -1,12 +1,13 @@
 """A table of the PDF, whose header is repeated on each page."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from reportlab.platypus import LongTable, Paragraph
 
 from ramtool.presentation.tables import TableSpec
 from ramtool.report.drawing import INK, RULE, TINT
-from ramtool.report.fonts import FONT, runs, shortened, text_width
+from ramtool.report.fonts import BOLD, FONT, runs, shortened, text_width
 from ramtool.report.pdf_text import STYLES, paragraph
 
 _PADDING, _GAP_AFTER_FIGURES = 3, 8
@@ -18,7 +19,11 @@ def pdf_table(block: TableSpec[Any], width: float) -> LongTable:
     columns, rows = block.printed_columns, block.printed_rows()
     cell_style = "roomy cell" if block.roomy else "cell"
     size = STYLES[cell_style].fontSize
-    widths = _widths([column.width for column in columns], [cells for cells, _ in rows], width, size)
+    needed = [
+        max(_longest_word([column.heading], STYLES["header"].fontSize, BOLD), _longest_word(cells, size, FONT))
+        for column, cells in zip(columns, zip(*(cells for cells, _ in rows), strict=True), strict=True)
+    ]
+    widths = _widths([column.width for column in columns], needed, width)
     data: list[list[Any]] = [[paragraph(column.heading, "header", right=column.style.right) for column in columns]]
     style = _layout(block, size)
     for cells, remark in rows:
@@ -55,20 +60,24 @@ def _layout(block: TableSpec[Any], size: float) -> list[Any]:
     ]
 
 
-def _widths(shares: list[float], rows: list[list[str]], whole: float, size: float) -> list[float]:
-    """By their shares; but the widest column gives way where a long name or figure would be broken in two."""
+def _longest_word(texts: Sequence[str], size: float, font: str) -> float:
+    words = {"", *" ".join(texts).split()}
+    return max(text_width(word, size, font) for word in words) + _GAP_AFTER_FIGURES + _PADDING + 1
+
+
+def _widths(shares: list[float], needed: list[float], whole: float) -> list[float]:
+    """By their shares; but columns with room to spare give way where a heading or a figure would be broken in two."""
     widths = [whole * share / sum(shares) for share in shares]
-    widest = widths.index(max(widths))
-    longest = (
-        max(text_width(word, size) for word in {"", *" ".join(cells).split()}) for cells in zip(*rows, strict=True)
-    )
-    lacking = [word + _GAP_AFTER_FIGURES + _PADDING + 1 - width for word, width in zip(longest, widths, strict=True)]
-    # Those that lack least come first, so that one very long name cannot take the room of the figures.
-    for at in sorted(range(len(widths)), key=lacking.__getitem__):
-        extra = max(0.0, min(lacking[at], whole / 8, widths[widest] - whole / 6))
-        widths[at] += extra
-        widths[widest] -= extra
-    return widths
+    # One very long name must not take the room of the figures.
+    needed = [min(need, width + whole / 8) for need, width in zip(needed, widths, strict=True)]
+    spare = [max(0.0, width - need) for width, need in zip(widths, needed, strict=True)]
+    left = sum(spare)
+    # Those that lack least come first.
+    for at in sorted(range(len(widths)), key=lambda at: needed[at] - widths[at]):
+        extra = max(0.0, min(needed[at] - widths[at], left))
+        widths[at], left = widths[at] + extra, left - extra
+    taken = 1 - left / sum(spare) if any(spare) else 0.0
+    return [width - taken * room for width, room in zip(widths, spare, strict=True)]
 
 
 def _cell(text: str, width: float, style: str, right: bool) -> str | Paragraph:

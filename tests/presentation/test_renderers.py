@@ -16,7 +16,10 @@ from ramtool.gui.widgets.table import ResultTable
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.document import Charts, Document, Section, Text
 from ramtool.presentation.tables import MONEY, ColumnSpec, TableSpec, as_records
+from ramtool.report.fonts import BOLD, load_fonts, text_width
 from ramtool.report.pdf import write_pdf
+from ramtool.report.pdf_table import pdf_table
+from ramtool.report.pdf_text import STYLES
 from ramtool.report.web_page import write_html
 from ramtool.report.workbook import write_xlsx
 from ramtool.services.project import Project, ProjectSettings
@@ -112,3 +115,16 @@ def test_a_shown_table_takes_more_columns_under_a_taller_header(qtbot):
     qtbot.waitExposed(view)
     view.show_rows(TABLE.rows, [*COLUMNS, ColumnSpec("Name\nof the\npart", lambda row: row[0], stretch=True)])
     assert view.columnWidth(2) > 0
+
+
+def test_no_heading_of_a_printed_table_is_broken_inside_a_word():
+    narrow = [
+        ColumnSpec(title, lambda _: 1, MONEY, 0.3) for title in ("Suspensions", "Saving (¤/year)", "Proposed task")
+    ]
+    set_currency("AUD")
+    load_fonts()
+    table = pdf_table(TableSpec("Lives", [ColumnSpec("Part", lambda _: "Belt", width=6), *narrow], [0]), 480)
+    table.wrap(480, 800)
+    assert sum(table._colWidths) == pytest.approx(480)
+    for column, width in zip(narrow, table._colWidths[1:], strict=True):
+        assert width > max(text_width(word, STYLES["header"].fontSize, BOLD) for word in column.heading.split()) + 6
