@@ -1,5 +1,8 @@
 """File → New, Open, Open Recent, Save a Copy and the sample."""
 
+import contextlib
+import os
+import zlib
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile
@@ -56,13 +59,17 @@ class Projects:
         except BaseException:
             lock.unlock()
             raise
+        self.remember_line()
         self.close()
         self._lock = lock
         self._session.set_project(project)
+        self._session.set_line(str(preferences().value(_line_key(path), "")))
         others = [str(each) for each in recent_projects() if each != path]
         preferences().setValue("recent", [str(path), *others][:_MOST_RECENT])
         if project.read_only:
             self._session.error_shown.emit(f"{path} is read-only. Look around, or save a copy to work on.")
+        elif project.upgrade_notice:
+            self._session.notice_shown.emit(project.upgrade_notice)
 
     def open_sample(self) -> None:
         path = sample_path()
@@ -83,6 +90,12 @@ class Projects:
         question = f"{jobs.title} has not finished. Stop it? All your changes are saved."
         return not jobs.busy or dialogs.confirm(self._session.window, "Work in progress", question, "Stop it")
 
+    def remember_line(self) -> None:
+        if self._session.has_project:
+            # The file may have gone, which must not keep the user from leaving it.
+            with contextlib.suppress(InputError):
+                preferences().setValue(_line_key(self._session.project.path), self._session.line)
+
     def close(self) -> None:
         if self._lock:
             self._lock.unlock()
@@ -95,6 +108,11 @@ class Projects:
         if self._is_open(path):
             raise InputError(f"{path} is the open project. Choose another name.")
         _locked(path.resolve()).unlock()
+
+
+def _line_key(path: Path) -> str:
+    """Under which the line last chosen in a project is remembered. A path itself cannot be a key."""
+    return f"lines/{zlib.crc32(os.fsencode(path)):08x}"
 
 
 def _locked(path: Path) -> QLockFile:

@@ -21,6 +21,7 @@ class Session(QObject):
     page_requested = Signal(str, object)
     action_requested = Signal(str)
     error_shown = Signal(str)
+    notice_shown = Signal(str)
     status_shown = Signal(str)
 
     def __init__(self, window: QWidget) -> None:

@@ -52,9 +52,10 @@ class MainWindow(QMainWindow):
         self.sidebar = Sidebar(self.session)
         self.menus = Menus(self)
         self.error_banner = Banner("error", "Dismiss")
+        self.notice_banner = Banner("warning", "Dismiss")
         self.status = StatusBar(self.session.jobs)
         self._area = PageArea()
-        content = column(self.error_banner, self._area, grow=self._area)
+        content = column(self.error_banner, self.notice_banner, self._area, grow=self._area)
         self.setCentralWidget(centre := QWidget())
         self._layout = QHBoxLayout(centre)
         self._layout.setContentsMargins(0, 0, 0, 0)
@@ -66,6 +67,7 @@ class MainWindow(QMainWindow):
         self.session.project_replaced.connect(self._start_afresh)
         self.session.page_requested.connect(self._go_to)
         self.session.error_shown.connect(self._show_error)
+        self.session.notice_shown.connect(self.notice_banner.say)
         self.session.status_shown.connect(self.status.say)
         QApplication.styleHints().colorSchemeChanged.connect(self._restyle)
 
@@ -175,6 +177,7 @@ class MainWindow(QMainWindow):
             return
         preferences().setValue("geometry", self.saveGeometry())
         self.session.blockSignals(True)
+        self.projects.remember_line()
         self.session.set_project(None)
         self.projects.close()
 
@@ -255,6 +258,8 @@ class MainWindow(QMainWindow):
 
     def _start_afresh(self) -> None:
         """A page holds selections and results of the old project, so it is made again."""
+        self.notice_banner.hide()
+        self.status.clearMessage()
         for name, page in list(self.pages.items()):
             if page.needs_project:
                 self._area.discard(self.pages.pop(name))

@@ -124,6 +124,16 @@ class Project:
     def read_only(self) -> bool:
         return self._database.read_only
 
+    @property
+    def upgrade_notice(self) -> str:
+        """What to tell the user if opening has just upgraded the file; else ""."""
+        if (backup := self._database.backup) is None:
+            return ""
+        return (
+            f"{self.path.name} was upgraded from an earlier format, which is kept as {backup.name}. Its tables, "
+            "decisions and results are all here. Results whose method has changed are marked out of date."
+        )
+
     def save_copy(self, path: str | Path) -> None:
         """Write a compact, writable copy to `path`, replacing any file there."""
         target = Path(path)

@@ -41,6 +41,8 @@ class Database:
         self.read_only = copy is not None or not is_writable(path)
         # Holds the copy, if this object made it. It is removed on closing, or at the latest on exit.
         self.temporary_folder: TemporaryDirectory[str] | None = None
+        # Where the file was saved as it was, if opening it has just upgraded it.
+        self.backup: Path | None = None
         self._foreign_keys = foreign_keys
         self._engine = sa.create_engine("sqlite://", creator=self._connect, poolclass=sa.QueuePool)
 

@@ -24,7 +24,8 @@ def migrate(database: Database, version: str) -> Database:
         return _upgraded_copy(database)
     _refuse_if_in_use(path)
     names = (f"{path.stem}.format-{version}-backup-{number}{path.suffix}" for number in itertools.count(1))
-    with replacing(next(backup for backup in map(path.with_name, names) if not backup.exists())) as draft:
+    database.backup = next(backup for backup in map(path.with_name, names) if not backup.exists())
+    with replacing(database.backup) as draft:
         database.copy_to(draft)
     upgrade(path)
     return database

@@ -16,7 +16,7 @@ from ramtool.store.schema import results
 T = TypeVar("T")
 
 Snapshot = dict[str, str]
-METHOD_CHANGED = "ramtool's method"
+METHOD_CHANGED = "method of calculation"
 
 
 @dataclass(frozen=True)

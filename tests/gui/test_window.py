@@ -1,5 +1,6 @@
 """Projects, jobs and faults: what the window does on every page."""
 
+import lzma
 import shutil
 import sys
 from functools import partial
@@ -267,3 +268,21 @@ def test_the_searches_are_compiled_at_one_start_only(ui, qtbot):
     qtbot.waitUntil(lambda: preferences().contains("compiled"), timeout=PATIENCE_MS)
     assert worker.process.poll() is not None
     assert precompile(ui.window) is None
+
+
+def test_a_project_opens_on_the_line_that_it_was_left_on(tiny_ui, tmp_path):
+    path = tiny_ui.project.path
+    tiny_ui.window.sidebar.lines.setCurrentText("L02")
+    Project.create(tmp_path / "other.ramtool").close()
+    tiny_ui.open(tmp_path / "other.ramtool")
+    tiny_ui.open(path)
+    assert tiny_ui.window.sidebar.lines.currentText() == "L02"
+
+
+def test_an_upgraded_project_says_so_and_names_its_backup(ui, tmp_path):
+    packed = Path(__file__).parents[1] / "formats" / "format-1.ramtool.xz"
+    (tmp_path / "old.ramtool").write_bytes(lzma.decompress(packed.read_bytes()))
+    ui.open(tmp_path / "old.ramtool")
+    banner = ui.window.notice_banner
+    assert banner.isVisible() and "kept as old.format-1-backup-1.ramtool" in banner.text.text()
+    assert ui.page("review").stale_banner.text.text().endswith("before a change to the method of calculation.")
