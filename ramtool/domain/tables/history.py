@@ -83,7 +83,7 @@ EVENTS = Table(
             "Work order",
             topic="event notes",
             synonyms="order, aufnr, wonum, wo, order number, order no, work order number, wo number, auftrag, "
-            "notification, qmnum",
+            "wo id, wo no, work order id, work order no, order id, notification, qmnum",
             help="The order's number, which tells like events apart",
             example="4001234",
         ),
