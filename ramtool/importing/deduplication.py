@@ -15,6 +15,8 @@ from ramtool.importing.event_digests import CORE, FURTHER, Events, Origins
 NEW = -1
 # What a second log can add to an event.
 _DETAILS = ("position", "meter_hours", "downtime_hours", "work_order", "note")
+# What goes on being booked to an order after the work.
+_BOOKED = ("cost", "labour_hours")
 
 Record = dict[str, Any]
 
@@ -139,6 +141,7 @@ class _Matcher:
             self._pair_by((*order, "part"), "work_order", partial(self._same_order, same), by_order=True)
         self._pair_by(order, "work_order", self._part_named_since, by_order=True)
         self._pair_moved()
+        self._pair_rebooked()
         for same_kind in (True, False):
             self._pair_by(("day", "serial", "part"), "serial", partial(self._alike, same_kind), by_order=False)
 
@@ -167,6 +170,28 @@ class _Matcher:
             record, other = self.new.record(row), self.old.record(event)
             if single_old[event] and covered[event] and self._same_layout(row, event) and _agree(record, other, "task"):
                 self._merge(row, record, event, other, updating=True)
+
+    def _pair_rebooked(self) -> None:
+        """Rows that one system exported before with another cost or labour, and no longer lists as they were.
+
+        With fewer such rows than events there is no telling which event a row is, and it stays new.
+        """
+        rows, events = np.flatnonzero(self.result.same_as == NEW), np.flatnonzero(self.free & (self.latest >= 0))
+        ours, theirs = (
+            fingerprints.combine([each.event[some], each.layout[some]])
+            for each, some in ((self.arriving, rows), (self.history, self.latest[events]))
+        )
+        described = [name for name in FURTHER if name not in _BOOKED]
+        claims = defaultdict(list)
+        for row, offered in _sharing(rows, ours, events, theirs):
+            offers = self._offers(row, offered)
+            claims[tuple(at for new, at, old in offers if self._further_agree(row, new, at, old, described))].append(
+                row
+            )
+        for fitting, claiming in claims.items():
+            if len(claiming) >= len(fitting) and self.free[list(fitting)].all():
+                for row, event in zip(claiming, fitting, strict=False):
+                    self._merge(row, self.new.record(row), event, self.old.record(event), updating=True)
 
     def _candidates(self, key: Sequence[str], filled: str) -> list[tuple[int, list[int]]]:
         rows = np.flatnonzero((self.result.same_as == NEW) & self.new.columns[filled].filled)

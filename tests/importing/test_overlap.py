@@ -133,8 +133,7 @@ WIDE = "date,serial,part,work_order,action,task,failure_mode,cost,labour_hours\n
     [
         ("A,,inspect,,,,", "A,,replace,,,,"),
         ("A,,,,Leak,,", "A,,,,Crack,,"),
-        ("A,,,,,100,", "A,,,,,250,"),
-        ("A,,,,,,1", "A,,,,,,2"),
+        ("A,7,,,,100,", "A,8,,,,250,"),
         (",,,T1,,,", ",,,T2,,,"),
         (",7,,T1,,,", ",7,,T2,,,"),
     ],
@@ -190,3 +189,32 @@ def test_two_logs_that_disagree_on_a_cost_do_not_overwrite_each_other(project, l
         load(orders=orders)
         load(stores=stores)
         assert events(project, "cost", "failure_mode") == [(100, "Leak")]
+
+
+def costed(*orders):
+    return "date,serial,part,note,cost\n" + "".join(f"2024-01-01,S,A,{order}\n" for order in orders)
+
+
+def test_a_cost_that_has_changed_updates_an_order_with_no_number(project, load):
+    first, second = costed("leak,100", "crack,40"), costed("crack,40", "leak,250")
+    load(events=first)
+    result = load(events=second)
+    assert (result.added["events"], result.updated["events"]) == (0, 1)
+    for text in (second, first, second):
+        assert load(events=text).summary.startswith("Nothing new")
+        assert events(project, "note", "cost") == [("leak", 250), ("crack", 40)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "costs"),
+    [
+        (["leak,100"], ["leak,250", "leak,100"], [100, 250]),
+        (["leak,100"], ["crack,250"], [100, 250]),
+        (["leak,100", "leak,100"], ["leak,250", "leak,250"], [250, 250]),
+        (["leak,100", "leak,120"], ["leak,250"], [100, 120, 250]),
+    ],
+)
+def test_a_changed_cost_is_an_update_only_if_the_old_row_is_gone(project, load, first, second, costs):
+    load(events=costed(*first))
+    load(events=costed(*second))
+    assert sorted(cost for (cost,) in events(project, "cost")) == costs
