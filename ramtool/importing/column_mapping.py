@@ -10,7 +10,7 @@ from typing import Any
 from ramtool.core.documents import convert, read_document, write_document
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
-from ramtool.domain.tables import ACTIONS, INTERVAL_COLUMNS, TABLES, Column
+from ramtool.domain.tables import ACTIONS, CORRECTIVE, INTERVAL_COLUMNS, PREVENTIVE, REPAIR, REPLACE, TABLES, Column
 from ramtool.importing.dates import is_month_name
 from ramtool.importing.headings import squash
 from ramtool.importing.intervals import interval_unit
@@ -18,6 +18,7 @@ from ramtool.importing.numbers import HOURS_IN
 from ramtool.importing.rules import FILTER_TESTS, RULE_TARGETS, KeywordRule, RowFilter
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
+from ramtool.importing.vocabulary import ACCESSORIES
 
 FORMAT = 2
 # As the meaning of a code: leave these rows out.
@@ -93,6 +94,10 @@ class SheetMapping:
     without_part: str = SET_ASIDE
     # Events: an order that the rules give no action is not taken as a replacement, but needs `constants["action"]`.
     ask_action: bool = False
+    # Events: the kind → the action of such an order, where `constants` gives none.
+    action_by_kind: dict[str, str] = field(default_factory=dict)
+    # Events: a part → an accessory → whether an order that names both is a repair or a replacement of the part.
+    accessories: dict[str, dict[str, str]] = field(default_factory=dict)
     # Further columns of installations that are not operating conditions.
     ignored: tuple[str, ...] = ()
     # Events: each serial is observed until its last row, whether or not that row is imported.
@@ -112,7 +117,8 @@ class SheetMapping:
 
     def fills(self, name: str) -> bool:
         """Whether a column has a source: a heading, a fixed value or a keyword rule."""
-        return bool(self.columns.get(name) or self.constants.get(name)) or self.rules_set(name)
+        by_kind = name == "action" and self.action_by_kind
+        return bool(self.columns.get(name) or self.constants.get(name) or by_kind) or self.rules_set(name)
 
     @property
     def needed_headings(self) -> list[str]:
@@ -165,6 +171,13 @@ def check_mapping(mapping: SheetMapping, where: str) -> None:
             require(unit, [*HOURS_IN, *(("months", "years") if name in INTERVAL_COLUMNS else ())], "a unit of time")
     for rule in mapping.rules:
         require(rule.action, ["", *ACTIONS], "an action")
+    for kind, action in mapping.action_by_kind.items():
+        require(kind, (CORRECTIVE, PREVENTIVE), "a kind of event")
+        require(action, ACTIONS, "an action")
+    for actions in mapping.accessories.values():
+        for accessory, action in actions.items():
+            require(accessory, ACCESSORIES, "an accessory")
+            require(action, (REPAIR, REPLACE), "the action of an order on an accessory")
     require(mapping.without_part, WITHOUT_PART, "a value of without_part")
     for row_filter in mapping.filters:
         require(row_filter.test, FILTER_TESTS, "a filter's test")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,18 @@ class Fault:
     emptied: str = ""
 
 
+class AccessoryOrders(NamedTuple):
+    """The replacements of one part whose text names one accessory."""
+
+    part: str
+    accessory: str
+    rows: np.ndarray
+    # The most frequent first.
+    examples: list[str]
+    # REPAIR or REPLACE as the mapping has it, or "" if it does not say.
+    action: str
+
+
 @dataclass(eq=False)
 class TypedRows:
     sheet: Sheet
@@ -44,6 +56,9 @@ class TypedRows:
     findings: list[Finding] = field(default_factory=list)
     # The decimal mark and the date order, where the cells proved them.
     settled: dict[str, str] = field(default_factory=dict)
+    # The sheet holds only some rows of its file, which are being mended.
+    is_excerpt: bool = False
+    accessory_orders: list[AccessoryOrders] = field(default_factory=list)
 
     def refuse(self, code: str, cause: str, wrong: np.ndarray) -> None:
         if (rows := np.flatnonzero(wrong & self.accepted)).size:

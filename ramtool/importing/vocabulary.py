@@ -46,15 +46,18 @@ _NO_FLUID = (
 )
 # What changes by itself or is set, and is no part: "unexpected load change".
 _NO_PART = "load|shift|speed|temperature|pressure|flow|setpoint|setting*|parameter*|design|product|sudden|unexpected"
-_FLUID_CHANGE = KeywordRule(
+FLUID_CHANGE = KeywordRule(
     action=SERVICE,
     keywords=f'"{_FLUID} change*", {_CHANGING} {_FLUID} -"{_FLUID} {_NO_FLUID}" '
-    f'-"and|no|low {_FLUID}" -leak*|weep*|burn*',
+    f'-"and|up|no|low {_FLUID}" -leak*|weep*|burn*|hose*',
 )
-# Apart from the others, since a filter may be a part in its own right.
+# For free text only. As an action's code or a task's type, "replace filter" is a replacement.
 FILTER_CHANGE = KeywordRule(
-    action=SERVICE, keywords=f'{_CHANGING} filter|filters -"filter housing*|head*|pump*|press" -"and filter*"'
+    action=SERVICE,
+    keywords=f'{_CHANGING} filter|filters -"filter housing*|head*|pump*|press" -"and filter*" -hose*|pipe*',
 )
+# Each of these two, with the last words of the names of the parts that it does replace.
+CONSUMABLES = {FILTER_CHANGE: ("filter", "filters"), FLUID_CHANGE: tuple(_FLUID.split("|"))}
 # General words of maintenance, the more thorough work first: "inspect and replace" is a replacement.
 _WORK_RULES = tuple(
     KeywordRule(action=action, keywords=keywords)
@@ -81,7 +84,7 @@ _WORK_RULES = tuple(
         ),
     )
 )
-_ACTION_RULES = (_FLUID_CHANGE, *_WORK_RULES)
+_ACTION_RULES = (FLUID_CHANGE, *_WORK_RULES)
 # An order that names both sides is given neither.
 STARTER_RULES = (
     FILTER_CHANGE,
@@ -89,6 +92,15 @@ STARTER_RULES = (
     KeywordRule(position="Left", keywords="left -right, lh -rh, l/h -r/h, lhs -rhs"),
     KeywordRule(position="Right", keywords="right -left, rh -lh, r/h -l/h, rhs -lhs"),
 )
+_ACCESSORY_WORDS = (
+    "belt blanket bolt bracket breather bung cable cap clamp cover filter fitting gasket guard hose line nut oil pin "
+    "pipe plug pulley relay screw seal sensor solenoid valve"
+)
+# The name of each common accessory, and its keywords.
+ACCESSORIES = {word: f"{word}|{word}s" for word in _ACCESSORY_WORDS.split()} | {
+    "o-ring": '"o ring|rings", oring|orings',
+    "switch": "switch|switches",
+}
 _TEST = re.compile(r"\btest")
 
 

@@ -6,18 +6,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import format_list, percent, pluralise
+from ramtool.core.formatting import format_list, pluralise
 from ramtool.domain.hierarchy import join_position
 from ramtool.domain.tables import ACTIONS, INSPECT, POSITION_SEPARATOR, REPAIR, REPLACE, SERVICE, TABLES
+from ramtool.importing.accessories import settle_accessories
 from ramtool.importing.column_conversion import in_file
 from ramtool.importing.column_mapping import SET_ASIDE, SKIP
 from ramtool.importing.row_selection import named_cells, rule_cells
-from ramtool.importing.rules import NO_POSITION
+from ramtool.importing.rules import NO_POSITION, keyword_index
 from ramtool.importing.sheet import Cells, fold
 from ramtool.importing.typed_rows import TypedRows
-from ramtool.importing.vocabulary import usual_choices
+from ramtool.importing.vocabulary import CONSUMABLES, usual_choices
 
-_TEXTS_READ, _NOTABLE_SHARE = 2_000, 0.1
+_TEXTS_READ, _NOTABLE_SHARE = 5_000, 0.1
 TASK_DONE, NO_PART = "task", "no part"
 _NOUNS = {
     REPLACE: ("replacement",),
@@ -61,6 +62,9 @@ def finish_events(result: TypedRows) -> None:
     """Raises `ActionNeeded` rather than take an order's free text for a replacement."""
     sheet, mapping, columns = result.sheet, result.mapping, result.columns
     has_part = columns["part"].filled
+    _replace_consumables(result)
+    if mapping.action_by_kind:
+        _act_by_kind(result)
     if mapping.ask_action and (mapping.rules_set("part") or mapping.rules_set("action")):
         undecided = result.accepted & has_part & ~columns["action"].filled
         if not mapping.rules_set("action"):
@@ -71,6 +75,7 @@ def finish_events(result: TypedRows) -> None:
         # It stands in for what was done to a part. With no part, a task's own type says that.
         stated = named_cells(sheet, mapping, "action").filled | rule_cells(sheet, mapping, "action").filled
         columns["action"] = columns["action"].where(has_part | stated)
+    result.accessory_orders = settle_accessories(result)
     if mapping.rules_set("position"):
         named = named_cells(sheet, mapping, "position").filled
         sides = rule_cells(sheet, mapping, "position")
@@ -88,17 +93,46 @@ def finish_events(result: TypedRows) -> None:
         result.note("assumption", f"{what}, which means not booked: it counts in no mean cost")
 
 
+def _replace_consumables(result: TypedRows) -> None:
+    """Changing a filter services the pump, but where the filter is the part it is that part's replacement."""
+    sheet, mapping, columns = result.sheet, result.mapping, result.columns
+    if CONSUMABLES.keys().isdisjoint(mapping.rules):
+        return
+    deciding = keyword_index(sheet, mapping.rule_headings).assign(mapping.rules, "action")
+    last_words = columns["part"].map(lambda part: fold(part).rpartition(" ")[2])
+    by_rule = ~named_cells(sheet, mapping, "action").filled
+    for number, rule in enumerate(mapping.rules):
+        if names := CONSUMABLES.get(rule):
+            renewed = by_rule & (deciding == number) & np.isin(last_words, names)
+            columns["action"] = columns["action"].where(~renewed, REPLACE)
+
+
+def _act_by_kind(result: TypedRows) -> None:
+    columns = result.columns
+    for kind, action in result.mapping.action_by_kind.items():
+        rows = columns["part"].filled & ~columns["action"].filled & (columns["kind"].texts() == kind)
+        columns["action"] = columns["action"].where(~rows, action)
+        if count := int((rows & result.accepted).sum()):
+            orders = pluralise(count, f"{kind} order")
+            result.note("assumption", f"the action of {orders} with a part but no action was taken as '{action}'")
+
+
 def other_work(converted: TypedRows, heading: str) -> str:
     """A warning if nothing gives the action, and the text of many orders names one that is no replacement."""
     rows = np.flatnonzero(converted.accepted & converted.columns["part"].filled)
     if converted.mapping.fills("action") or not len(rows):
         return ""
-    texts = converted.sheet.column(heading).take(rows[:: len(rows) // _TEXTS_READ + 1])
+    texts = converted.sheet.column(heading).take(rows[:: (len(rows) - 1) // _TEXTS_READ + 1])
     actions = np.array(usual_choices(TABLES["events"].column("action"), texts.values))[texts.codes]
-    share = float(np.isin(actions, (REPAIR, INSPECT, SERVICE)).mean())
-    if share < _NOTABLE_SHARE:
+    replacements, others = int((actions == REPLACE).sum()), int(np.isin(actions, (REPAIR, INSPECT, SERVICE)).sum())
+    if others < _NOTABLE_SHARE * len(texts):
         return ""
-    return f"Going by column '{heading}', {percent(share, 0)} of them were repairs, inspections or services."
+    few = f"only {replacements:,}" if replacements else "none"
+    read = f"the {len(texts):,}" if len(texts) == len(rows) else f"a sample of {len(texts):,}"
+    return (
+        f"Going by column '{heading}', {few} of {read} {'name' if replacements > 1 else 'names'} a replacement, "
+        f"and {others:,} a repair, an inspection or a service."
+    )
 
 
 def position_of(part: str, side: str = "") -> str:

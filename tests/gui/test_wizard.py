@@ -1,14 +1,16 @@
+import csv
 import json
 from datetime import datetime
 
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QTextBrowser
+from PySide6.QtWidgets import QApplication, QLabel, QTextBrowser
 
 from ramtool.cli.main import main
 from ramtool.gui.wizard.dialog import ImportWizard
 from ramtool.services.analysis import ANALYSIS
+from ramtool.services.project import ProjectSettings
 from tests.gui.driver import PATIENCE_MS
 
 ORDERS = """Work orders of the plant
@@ -216,11 +218,47 @@ def test_the_chiller_orders_mapped_by_hand_do_not_renew_the_compressor(user, ref
     wizard = user.open(reference_data / "field" / "chiller_work_orders.csv")
     user.pick(wizard.columns_step.sources["part"], "collection")
     assert "4,249 replacements. Going by column 'wo_description'" in wizard.actions_outlook.text()
+    assert wizard.columns_step.sources["work_order"].currentText() == "wo_id"
     user.click("Read the action from the text")
-    user.click("Repairs")
+    user.click("Repairs if corrective, services if preventive")
     user.click("Import")
+    assert "same as an earlier row" not in wizard.outcome.findings.toPlainText()
+    assert not wizard.outcome.currency.isVisible()
+    with (reference_data / "field" / "chiller_work_orders.csv").open(encoding="utf-8-sig") as file:
+        orders = {row["wo_id"]: (row["secondary_code_description"], row["preventive"]) for row in csv.DictReader(file)}
+    done = [(*orders[row["work_order"]], row["action"]) for row in user.ui.project.rows("events")]
+    assert {action for *order, action in done if order == ["Scheduled Maintenance", "TRUE"]} == {"service"}
+    assert {action for job, planned, action in done if "Leak" in job and planned == "FALSE"} == {"repair"}
     actions = {row["action"] for row in user.ui.project.rows("events") if row["part"] == "compressor"}
     assert actions == {"inspect", "service", "repair"}
+
+
+def test_a_turbos_hoses_and_gaskets_are_excepted_and_the_currency_is_asked_for(user):
+    texts = ["replace turbo", "replace turbo drain hose", "c/o turbo gasket", "replace turbo and clamp"]
+    rows = "".join(f"2024-01-1{at},E1,{text},50\n" for at, text in enumerate(texts))
+    wizard = user.open(user.write("orders.csv", "Date,Asset,Short text,Cost\n" + rows))
+    assert not wizard.columns_step.observed.visibleRegion().isEmpty()
+    user.ui.click_tab("Keyword rules")
+    user.type(wizard.rules_step.editor.keywords, "turbo*")
+    user.type(wizard.rules_step.editor.part, "Turbo")
+    user.click("Add rule")
+    user.click("Add starter rules")
+    assert any("3 replacements of Turbo also name" in each.text() for each in wizard.answers.findChildren(QLabel))
+    user.click("Decide for each accessory")
+    table = wizard.accessories_step.table
+    assert table.isVisible() and [each.accessory for each in table.rows] == ["clamp", "gasket", "hose"]
+    user.tick(table, 0, table.header().index("Replacement"))
+    user.click("Take them as repairs")
+    assert "2 replacements and 2 repairs" in wizard.actions_outlook.text() and not wizard.answers.isVisible()
+    user.click("Import")
+    user.type(wizard.outcome.currency, "AUD")
+    user.ui.click("Close", within=wizard)
+    assert [row["action"] for row in user.ui.project.rows("events")] == ["replace", "repair", "repair", "replace"]
+    assert user.ui.project.settings(ProjectSettings).currency == "AUD"
+
+    wizard = user.open(user.folder / "orders.csv")
+    user.click("Import")
+    assert wizard.outcome.summary.text().startswith("Nothing new") and not wizard.outcome.currency.isVisible()
 
 
 def test_dropped_files_and_a_mapping_by_hand(user):

@@ -7,12 +7,15 @@ import pytest
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
 from ramtool.importing.column_mapping import SheetMapping, load_mappings, save_mappings
+from ramtool.importing.conversion import convert_sheet
 from ramtool.importing.mapping_proposal import propose_mapping
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.rules import NO_RULE, KeywordIndex, KeywordRule
 from ramtool.importing.sheet import Cells
 from ramtool.importing.vocabulary import STARTER_RULES
+from ramtool.importing.window_wording import without_flags
 from ramtool.services.importing.files import import_sources
+from ramtool.services.importing.findings import data_findings
 from ramtool.services.importing.result import ImportSource
 from ramtool.services.project import Project
 
@@ -135,7 +138,8 @@ def test_free_text_is_not_taken_for_a_replacement_unasked(project, with_rules, r
 def test_a_part_column_beside_texts_of_inspections_draws_a_warning(load):
     head = "date,serial,part,note\n2024-01-01,S,A,replace it\n"
     assert not message(load(first=head), "action-assumed")
-    assert "50% of them were repairs" in message(load(second=head + "2024-01-02,S,A,oil analysis\n"), "action-assumed")
+    result = load(second=head + "2024-01-02,S,A,oil analysis\n2024-01-03,S,A,noisy\n")
+    assert "only 1 of the 3 names a replacement, and 1 a repair" in message(result, "action-assumed")
 
 
 @pytest.mark.parametrize(("choice", "counts"), [("keep", (2, 0, 0)), ("skip", (1, 1, 0)), ("set aside", (1, 0, 1))])
@@ -205,3 +209,45 @@ def test_a_bad_rule_is_named(write, rule, fault):
         load_mappings(
             write("m.json", json.dumps({"sheets": [{"table": "events", "rule_column": "a", "rules": [rule]}]}))
         )
+
+
+def test_changing_a_filter_or_oil_replaces_only_a_part_of_that_name(project, with_rules):
+    rules = (PUMP, KeywordRule("Air filter", "air filter*"), KeywordRule("Gear oil", "gear oil"), *STARTER_RULES)
+    result = with_rules(["replace pump filter", "change pump oil", "replace air filters", "change gear oil"], rules)
+    assert events(project, "action") == [("service",), ("service",), ("replace",), ("replace",)]
+    assert not message(result, "accessory")
+
+
+def test_replacements_that_name_an_accessory_draw_a_warning_until_they_are_settled(project, with_rules):
+    rules = (PUMP, KeywordRule("Hose", "hose*"), *STARTER_RULES)
+    texts = ["replace pump", "replace pump hose clamp", "replace pump and belt", "check pump seal", "replace hoses"]
+    warning = message(with_rules(texts, rules), "accessory")
+    assert "2 replacements of Pump also name an accessory (belt, clamp and hose)" in warning
+    assert "'replace pump and belt'" in warning and "of Hose" not in warning
+    result = with_rules(texts, rules, accessories={"Pump": {"hose": "repair", "belt": "replace"}})
+    assert not [each for each in (*result.findings, *data_findings(project)) if each.code == "accessory"]
+    assert [action for (action,) in events(project, "action")] == ["replace", "repair", "replace", "inspect", "replace"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "fault"),
+    [
+        ({"action_by_kind": {"urgent": "repair"}}, "'urgent' is not a kind"),
+        ({"action_by_kind": {"corrective": "mend"}}, "'mend' is not an action"),
+        ({"accessories": {"Pump": {"horse": "repair"}}}, "'horse' is not an accessory"),
+        ({"accessories": {"Pump": {"hose": "skip"}}}, "'skip' is not the action"),
+    ],
+)
+def test_a_bad_fallback_or_accessory_is_named(write, entry, fault):
+    with pytest.raises(InputError, match=fault):
+        load_mappings(write("m.json", json.dumps({"sheets": [{"table": "events"} | entry]})))
+
+
+def test_the_window_is_told_steps_and_not_flags(write):
+    path = write("log.csv", "")
+    path.write_bytes('date,serial,kind,action,cost\n2024-01-01,Sé,cm,,"1,234"\n2024-01-02,S,Z,,\n'.encode("cp1252"))
+    sheets = [*read_sheets(path), *read_sheets(write("lives.csv", "10,5\n20,5\n"))]
+    converted = convert_sheet(sheets[0], propose_mapping(sheets[0]))
+    messages = [each.message for each in (*converted.findings, *sheets[1].findings)] + [converted.refused[0].cause]
+    assert sum("--" in each for each in messages) == 4
+    assert not any("--" in without_flags(each) for each in messages)

@@ -12,14 +12,16 @@ from ramtool.domain.tables import INSPECT, REPAIR, REPLACE, SERVICE
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import row
 from ramtool.gui.wizard.rules_step import STARTER_TIP
-from ramtool.services.importing.preview import SheetDraft
+from ramtool.services.importing.preview import BY_KIND, SheetDraft
 
 _STARTER = "Read the action from the text"
+_BY_KIND = "Repairs if corrective, services if preventive"
 _ACTIONS = {REPAIR: "Repairs", INSPECT: "Inspections", SERVICE: "Services", REPLACE: "Replacements"}
 
 
 class AnswerBar(QWidget):
     answered = Signal()
+    accessories_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -43,12 +45,22 @@ class AnswerBar(QWidget):
                     self._button(_STARTER, draft.add_starter_rules, "primary", STARTER_TIP),
                     label("or"),
                 ]
-            offers.append(label("take them all as" if offers else "Take them as"))
+            elif draft.mapping.columns.get("kind"):
+                offers += [self._button(_BY_KIND, partial(draft.set_other_action, BY_KIND), "primary"), label("or")]
+            offers.append(label("all as" if offers else "Take them as"))
             offers += [
                 self._button(words, partial(draft.set_other_action, action)) for action, words in _ACTIONS.items()
             ]
         elif draft.other_work:
             offers.append(self._button(_STARTER, draft.add_starter_rules, "primary", STARTER_TIP))
+        elif warning := draft.accessory_warning:
+            self._layout.addWidget(text := label(warning, "error", wrap=True))
+            text.show()
+            unsettled = [each for each in draft.accessory_orders if not each.action]
+            offers += [
+                self._button("Take them as repairs", partial(draft.set_accessory_action, unsettled, REPAIR), "primary"),
+                button("Decide for each accessory", self.accessories_wanted.emit),
+            ]
         if offers:
             self._layout.addWidget(offered := row(*offers, None))
             offered.show()

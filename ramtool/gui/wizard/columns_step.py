@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
+from ramtool.gui.widgets import layout
 from ramtool.gui.widgets.controls import ElidedLabel, choice, label, set_choices
-from ramtool.gui.widgets.layout import row
 from ramtool.gui.wizard.step import WizardStep, heading_choices, scroll_area, with_entry
 from ramtool.importing.column_mapping import targets
 from ramtool.importing.intervals import DAYS, HOURS, interval_unit
@@ -28,7 +28,9 @@ class ColumnsStep(WizardStep):
         self.units: dict[str, QComboBox] = {}
         self.conditions: dict[str, QCheckBox] = {}
         self._area = scroll_area()
-        self.fill(self._area)
+        self.observed = QCheckBox("Each serial is observed until its last row in this file, imported or not")
+        self.observed.clicked.connect(lambda ticked: self.edit(observed_to_last_row=ticked))
+        self.fill(layout.column(self._area, self.observed, grow=self._area))
 
     def load(self, draft: SheetDraft) -> None:
         super().load(draft)
@@ -54,25 +56,22 @@ class ColumnsStep(WizardStep):
             cell: QWidget = source
             if column.unit in HOURS_IN and name != DAYS:
                 self.units[name] = choice(f"Unit of {name}", changed=partial(self._choose_unit, name))
-                cell = row(source, self.units[name], grow=source)
+                cell = layout.row(source, self.units[name], grow=source)
             name_label, meaning = label(column.label + " *" * column.required), column.meaning
             for place, widget in enumerate((name_label, cell, constant, ElidedLabel(meaning, "muted"))):
                 grid.addWidget(widget, line, place)
         grid.addWidget(self._extras(), grid.rowCount(), 0, 1, 4)
         grid.setRowStretch(grid.rowCount(), 1)
         self._area.setWidget(content)
+        self.observed.setVisible(mapping.table == "events")
+        self.observed.setChecked(mapping.observed_to_last_row)
         self.refresh()
 
     def _extras(self) -> QWidget:
         mapping, holder = self.draft.mapping, QWidget()
         grid = QGridLayout(holder)
         grid.setContentsMargins(0, 4, 0, 0)
-        if mapping.table == "events":
-            observed = QCheckBox("Each serial is observed until its last row in this file, imported or not")
-            observed.setChecked(mapping.observed_to_last_row)
-            observed.toggled.connect(lambda ticked: self.edit(observed_to_last_row=ticked))
-            grid.addWidget(observed)
-        elif mapping.table == "installations":
+        if mapping.table == "installations":
             grid.addWidget(label("Further columns, kept as operating conditions", "muted"), 0, 0, 1, _TICKS_IN_A_ROW)
             used = set(map(self.draft.sheet.find, mapping.columns.values()))
             for number, heading in enumerate(sorted(self.draft.sheet.header, key=used.__contains__)):

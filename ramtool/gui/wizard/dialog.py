@@ -26,6 +26,7 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row, splitter
 from ramtool.gui.widgets.table import Field, ResultTable
+from ramtool.gui.wizard.accessories_step import AccessoriesStep
 from ramtool.gui.wizard.answers import AnswerBar
 from ramtool.gui.wizard.columns_step import ColumnsStep
 from ramtool.gui.wizard.file_step import FileStep
@@ -37,6 +38,7 @@ from ramtool.gui.wizard.values_step import ValuesStep
 from ramtool.gui.wizard.views import VIEWS, CheckStep, RowsView
 from ramtool.importing.column_mapping import load_mappings, save_mappings
 from ramtool.importing.sheet import Ambiguous, ReadOptions
+from ramtool.importing.window_wording import without_flags
 from ramtool.services.importing.preview import SheetDraft, apply_mappings, import_drafts, read_again
 from ramtool.services.importing.result import ImportResult
 
@@ -68,6 +70,7 @@ class ImportWizard(QDialog):
         self.error = label(role="error", wrap=True)
         self.error.hide()
         self._editor, self.outcome = self._build_editor(), OutcomePage(session, self.accept)
+        self.finished.connect(self.outcome.save_currency)
         self.outcome.hide()
         layout = QVBoxLayout(self)
         for widget, stretch in ((self._editor, 1), (self.outcome, 1), (self.error, 0), (JobBar(session.jobs), 0)):
@@ -109,9 +112,11 @@ class ImportWizard(QDialog):
         self.filters_step, self.rules_step, self.check_step = FiltersStep(), RulesStep(), CheckStep()
         self.file_step.reread_needed.connect(self._reread)
         self._steps: list[WizardStep] = [self.file_step, self.columns_step, self.values_step]
-        self._steps += [self.filters_step, self.rules_step, self.check_step]
+        self.accessories_step = AccessoriesStep()
+        self._steps += [self.filters_step, self.rules_step, self.accessories_step, self.check_step]
         self.steps = QTabWidget()
         self.steps.setAccessibleName("Steps")
+        self.answers.accessories_wanted.connect(lambda: self.steps.setCurrentWidget(self.accessories_step))
         for step in self._steps:
             self.steps.addTab(step, step.title)
             step.edited.connect(self._pause.start)
@@ -185,12 +190,13 @@ class ImportWizard(QDialog):
         self._complain("")
         preview, prefix = self.draft.preview, f"{self.draft.sheet.source}: "
         self.outlook.setText(self.draft.outlook)
-        shown = (each.message for each in preview.findings if each.code in ("values", "assumption"))
+        shown = (without_flags(each.message) for each in preview.findings if each.code in ("values", "assumption"))
         self.meanings.setText("  ".join(text[0].upper() + text[1:] for text in (t.removeprefix(prefix) for t in shown)))
         self.actions_outlook.setText(self.draft.actions_outlook)
         self.actions_outlook.setVisible(bool(self.actions_outlook.text()))
         self.example.setVisible(self.draft.example is not None)
         self.answers.offer(self.draft)
+        _show_tab(self.steps, self.steps.indexOf(self.accessories_step), self.accessories_step.suits(self.draft))
         self._steps[self.steps.currentIndex()].refresh()
         self._show_rows()
         self.sheets.show_rows(self.drafts)
@@ -237,7 +243,7 @@ class ImportWizard(QDialog):
         self._load_step()
 
     def _complain(self, text: str) -> None:
-        self.error.setText(text)
+        self.error.setText(without_flags(text))
         self.error.setVisible(bool(text))
 
     def _reread(self, reading: ReadOptions) -> None:
@@ -286,7 +292,7 @@ class ImportWizard(QDialog):
     def _finished(self, result: ImportResult) -> None:
         self._editor.hide()
         self.outcome.show()
-        self.outcome.show_result(result)
+        self.outcome.show_result(result, any(draft.has_costs for draft in self.drafts))
         self._shrink_to_outcome()
         self.session.say(result.summary)
 

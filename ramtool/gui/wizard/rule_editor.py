@@ -11,7 +11,9 @@ from ramtool.importing.rules import NO_POSITION, KeywordRule
 
 ACTION_WORDS = {REPLACE: "Replace", REPAIR: "Repair", INSPECT: "Inspect", SERVICE: "Service"}
 _ACTIONS = {"": "Action: –"} | ACTION_WORDS
-SYNTAX = 'A comma means or, * any letters, -word not, "…" a phrase. For each column, the first rule that sets it wins.'
+SYNTAX = (
+    'A comma means or, a|b either word, * any letters, -word not, "…" a phrase. The first rule to set a column wins.'
+)
 
 
 class RuleEditor(QWidget):

@@ -13,12 +13,14 @@ from ramtool.importing.column_mapping import KEEP, SET_ASIDE, SKIP
 from ramtool.importing.rule_counts import RuleCount, count_rules
 from ramtool.importing.rules import RULE_TARGETS, KeywordRule, keyword_index
 from ramtool.importing.vocabulary import STARTER_RULES, usual_choice
-from ramtool.services.importing.preview import SheetDraft
+from ramtool.services.importing.preview import BY_KIND, SheetDraft
 
 _MOST_TEXTS = 300
+# Room for a word, its count and the scroll bar.
+_WORDS_WIDTH = 200
 _NOUNS = {name: TABLES["events"].column(name).label.lower() for name in RULE_TARGETS}
 _WITHOUT_PART = {KEEP: "Keep", SKIP: "Leave out", SET_ASIDE: "Set aside"}
-_OTHER_ACTIONS = {"": "Choose…"} | ACTION_WORDS
+_OTHER_ACTIONS = {"": "Choose…", BY_KIND: "By kind"} | ACTION_WORDS
 STARTER_TIP = "General rules for replace, repair, inspect, service, left and right, which you can edit"
 
 
@@ -39,6 +41,7 @@ class RulesStep(WizardStep):
         self.further.menu().triggered.connect(lambda _: self._choose_further())
         self.without_part = choice("Orders with no part", _WITHOUT_PART, self._choose_without_part)
         self.other_action = choice("Action of the other orders", _OTHER_ACTIONS, self._choose_other_action)
+        self.other_action.setToolTip("By kind: a repair if the order is corrective, a service if it is preventive")
         self.no_part, self.no_action = label(), label()
         self.editor = RuleEditor(self._typed, self._add)
         self.live = ElidedLabel(role="muted")
@@ -69,6 +72,7 @@ class RulesStep(WizardStep):
                 Field("Rows", lambda each: each[1]),
             ],
         )
+        self.words.setMinimumWidth(_WORDS_WIDTH)
         self.words.row_activated.connect(lambda each: self._start(each[0]))
         self._moves = [button("Up", lambda: self._move(-1)), button("Down", lambda: self._move(1))]
         self._moves.append(button("Delete", self._delete))
@@ -78,7 +82,8 @@ class RulesStep(WizardStep):
         tables = splitter("wizard rules and texts", [rules, texts], [50, 50])
         others = (self.no_part, self.without_part, self.no_action, self.other_action)
         top = row(label("Search"), self.column, self.further, None, *others)
-        self.fill(column(top, row(self.editor, self.add, grow=self.editor), tables, grow=tables))
+        syntax = label(SYNTAX, "muted", wrap=True)
+        self.fill(column(top, row(self.editor, self.add, grow=self.editor), syntax, tables, grow=tables))
 
     def suits(self, draft: SheetDraft) -> bool:
         return draft.mapping.table == "events"
@@ -119,7 +124,7 @@ class RulesStep(WizardStep):
         fields: list[Field[tuple[str, int]]] = [Field(title, lambda each: each[0], stretch=True)]
         self.texts.show_rows(texts, [*fields, Field("Rows", lambda each: each[1])])
         matching = pluralise(int(shown.sum()), "row matches", "rows match")
-        self.live.setText(matching if typed.keywords else SYNTAX)
+        self.live.setText(matching if typed.keywords else "")
         self.add.setText("Add rule" if self._editing is None else "New rule")
         self.add.setEnabled(self._editing is not None or bool(typed.keywords and _what_it_sets(typed)))
         self.starter.setEnabled(bool(self.draft.missing_starter_rules))
@@ -130,6 +135,8 @@ class RulesStep(WizardStep):
         mapping = self.draft.mapping
         if chosen := mapping.constants.get("action"):
             return usual_choice(TABLES["events"].column("action"), chosen)
+        if mapping.action_by_kind:
+            return BY_KIND
         by_rules = mapping.rules_set("part") or mapping.rules_set("action") or not mapping.fills("part")
         return "" if mapping.ask_action and by_rules else REPLACE
 

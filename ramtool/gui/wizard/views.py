@@ -15,6 +15,7 @@ from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.wizard.step import WizardStep
 from ramtool.importing.sheet import Sheet
 from ramtool.importing.typed_rows import TypedRows
+from ramtool.importing.window_wording import without_flags
 from ramtool.services.importing.preview import SheetDraft
 
 _ROWS_SHOWN = 200
@@ -32,7 +33,11 @@ class RowsView(ResultTable[Sequence[Any]]):
         if view == "file" or not converted:
             self._show_cells(draft.sheet, range(min(len(draft.sheet), _ROWS_SHOWN)))
         elif view == "refused":
-            causes = {row: fault.cause for fault in converted.refused for row in fault.rows[:_ROWS_SHOWN].tolist()}
+            causes = {
+                row: without_flags(fault.cause)
+                for fault in converted.refused
+                for row in fault.rows[:_ROWS_SHOWN].tolist()
+            }
             self._show_cells(draft.sheet, sorted(causes), causes)
         else:
             self._show_records(converted)
@@ -95,7 +100,7 @@ class FindingsView(QTextEdit):
                 cursor.insertBlock(paragraph)
             strong.setForeground(theme.faded(colours.muted if finding.severity == "note" else colours.bad, 1))
             cursor.insertText(f"{_SEVERITY_WORDS[finding.severity]}  ", strong)
-            cursor.insertText(finding.message, plain)
+            cursor.insertText(without_flags(finding.message), plain)
         self.moveCursor(cursor.MoveOperation.Start)
 
 

@@ -80,6 +80,7 @@ def retry(
         example = "2025-03-31" if error.option == "date_order" else "1234 or 1.2340"
         raise InputError(f"{error.question} Write it like {example}.") from error
     converted.findings.clear()
+    converted.is_excerpt = True
     with importing(project, "mend rows", progress.part(0.5, 1)) as ledger:
         ledger.withdraw(finding_key(finding))
         store_sheets(ledger, [converted], progress.part(0, 0.5))

@@ -23,6 +23,7 @@ from ramtool.store import queries
 _PASSING = frozenset(
     ("already-present", "filtered", "columns", "skipped", "remembered", "mended", "spelling", "no-rows")
 )
+_OF_THE_MAPPING = ("accessory", "action-assumed")
 
 
 def finding_key(finding: Finding) -> str:
@@ -90,6 +91,7 @@ class Ledger:
         sheet, table = converted.sheet, converted.mapping.table
         self.sources.add(sheet.source)
         self.filtered[table] += converted.filtered
+        self._withdraw_settled(converted)
         for finding in converted.findings:
             self.report(finding)
         for fault in converted.blanked:
@@ -107,6 +109,13 @@ class Ledger:
                 held = HeldRows.of(sheet.take(rows), converted.settled_mapping)
                 self.report(converted.finding(replace(fault, rows=rows), "error"), held)
         self._release_held(table, cells)
+
+    def _withdraw_settled(self, converted: TypedRows) -> None:
+        """Warnings about a file's mapping, now that the file has been read again."""
+        if not converted.is_excerpt:
+            for key, stored in list(self._earlier.items()):
+                if stored.finding.code in _OF_THE_MAPPING and stored.finding.file == converted.sheet.source:
+                    self.withdraw(key)
 
     def _release_held(self, table: str, cells: np.ndarray) -> None:
         """Rows that an earlier import refused, and that this one has read again, are this one's to account for."""

@@ -10,15 +10,17 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
-from ramtool.domain.tables import TABLES
+from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, REPAIR, SERVICE, TABLES
+from ramtool.importing.accessories import accessory_warnings
 from ramtool.importing.column_mapping import SheetMapping, example_mappings, find_mapping
 from ramtool.importing.conversion import convert_sheet
 from ramtool.importing.mapping_proposal import propose_mapping
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.rules import KeywordRule
 from ramtool.importing.sheet import Ambiguous, ReadOptions, Sheet
-from ramtool.importing.typed_rows import TypedRows
+from ramtool.importing.typed_rows import AccessoryOrders, TypedRows
 from ramtool.importing.vocabulary import STARTER_RULES
+from ramtool.importing.window_wording import without_flags
 from ramtool.importing.work_orders import NO_PART, ActionNeeded, count_actions, describe_actions, other_work
 from ramtool.services.importing.files import import_sources
 from ramtool.services.importing.result import ImportResult, ImportSource
@@ -27,6 +29,8 @@ from ramtool.services.project import Project
 
 # A longer sheet is previewed on rows spread through it, so that the wizard answers at once.
 PREVIEWED_ROWS = 10_000
+# In place of an action: a repair if the order is corrective, and a service if it is preventive.
+BY_KIND = "by kind"
 _FIRST_ROWS = 500
 _MOST_CODES = 100
 
@@ -96,9 +100,36 @@ class SheetDraft:
         self.set_rules([*self.mapping.rules, *self.missing_starter_rules])
 
     def set_other_action(self, action: str) -> None:
-        """What was done in the orders that have a part and no action. With "", the import asks."""
-        constants = {name: text for name, text in (self.mapping.constants | {"action": action}).items() if text}
-        self.mapping = replace(self.mapping, constants=constants, ask_action=True)
+        """What was done in the orders that have a part and no action, or BY_KIND. With "", the import asks."""
+        by_kind = {CORRECTIVE: REPAIR, PREVENTIVE: SERVICE} if action == BY_KIND else {}
+        constants = self.mapping.constants | {"action": "" if by_kind else action}
+        constants = {name: text for name, text in constants.items() if text}
+        self.mapping = replace(self.mapping, constants=constants, action_by_kind=by_kind, ask_action=True)
+
+    @property
+    def accessory_orders(self) -> list[AccessoryOrders]:
+        return converted.accessory_orders if (converted := self.preview.converted) else []
+
+    def set_accessory_action(self, orders: Sequence[AccessoryOrders], action: str) -> None:
+        """Say that these orders were repairs or replacements of their part. With "", they draw a warning again."""
+        actions = {part: dict(each) for part, each in self.mapping.accessories.items()}
+        for each in orders:
+            actions.setdefault(each.part, {})[each.accessory] = action
+        given = {part: {name: said for name, said in each.items() if said} for part, each in actions.items()}
+        self.mapping = replace(self.mapping, accessories={part: each for part, each in given.items() if each})
+
+    @property
+    def accessory_warning(self) -> str:
+        """Of the part with the most replacements that may be its accessories'; empty if none has any."""
+        if not (warnings := accessory_warnings(self.accessory_orders)):
+            return ""
+        others = f" Likewise for {pluralise(len(warnings) - 1, 'other part')}." if len(warnings) > 1 else ""
+        return f"{warnings[0]}.{others}"
+
+    @property
+    def has_costs(self) -> bool:
+        table = self.mapping.table
+        return bool(table) and any(each.money and self.mapping.fills(each.name) for each in TABLES[table].columns)
 
     def choose_table(self, table: str) -> None:
         self.mapping = replace(propose_mapping(self.sheet, table), reading=self.mapping.reading)
@@ -125,7 +156,7 @@ class SheetDraft:
         except InputError as error:
             return Preview(problem=str(error))
         if converted.refused and not converted.accepted.any() and not self.is_sample:
-            return Preview(converted, f"No row can be imported: {converted.refused[0].cause}.")
+            return Preview(converted, f"No row can be imported: {without_flags(converted.refused[0].cause)}.")
         return Preview(converted)
 
     @property
