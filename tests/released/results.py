@@ -75,6 +75,10 @@ def _projects():
         yield "group_line()", api.group_line(project, "L01", time_limit=1)
         stops = [api.LineStop(datetime(2026, 9, 14), 15.0)]
         yield "regroup_line().plan", api.regroup_line(project, "L01", stops=stops).plan
+        yield "plan_line_work_packages()", api.plan_line_work_packages(project, "L01")
+        review = api.review(project, "L01")
+        yield "set_candidate_intervals()", api.set_candidate_intervals(project, review, {review.candidates[0].id: 5000})
+        yield "Project.settings(CostSettings)", project.settings(api.CostSettings)
     Path("events.csv").write_text("date,serial,part\n2024-01-13,S1,P\n2024-06-02,S1,P\nsoon,S1,P\n")
     with api.Project.create("imported.ramtool") as project:
         yield "import_files()", api.import_files(project, "events.csv")
