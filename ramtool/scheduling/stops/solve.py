@@ -11,6 +11,7 @@ from ramtool.scheduling.stops.conflicts import no_plan, refuse_plain_conflicts
 from ramtool.scheduling.stops.incumbent import StopIncumbent
 from ramtool.scheduling.stops.plan import StopPlan, Stops
 from ramtool.scheduling.stops.problem import StopProblem, StopTask
+from ramtool.scheduling.stops.retiming import MAX_RETIMED_EXECUTIONS, retimed
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.scheduling.supervisor import Supervisor
 from ramtool.scheduling.time_budget import TimeBudget
@@ -19,12 +20,16 @@ COMPILING = "Compiling the search, which is needed only once"
 _GRACE = 0.5
 # Seconds for each execution of a plan, kept back for working out its indicators.
 _FIGURES = 1.5e-5
+# The same for moving its stops towards the due dates, and the least and the most that this gets for one plan.
+_RETIMING, _SHORTEST_RETIMING, _LONGEST_RETIMING = 1e-4, 0.2, 2.0
 
 
 def plan_stops(
     problem: StopProblem, time_limit: float = 30.0, *, known: Iterable[Stops] = (), progress: Progress = SILENT
 ) -> StopPlan:
     """Combine tasks into stops with the least downtime, or the least total cost with risk.
+
+    Stops of least downtime are then moved as near to the due dates as they can be, earlier rather than later.
 
     Args:
         problem: the tasks, their tolerances and the objective.
@@ -57,11 +62,29 @@ def plan_tolerances(
     _make_first_plans(problems, widest.as_is, tuple(known), best, budget)
     plans, impossible = best.plans, set()
     if len(plans) < len(problems) or any(plan.status != "optimal" for plan in plans.values()):
-        impossible = _improve(problems, best, budget.shortened(_FIGURES * widest.executions * (len(problems) + 1)))
+        figures = _FIGURES * widest.executions * (len(problems) + 1)
+        retiming = _RETIMING * widest.executions * len(problems) if _is_retimed(widest) else 0.0
+        impossible = _improve(problems, best, budget.shortened(figures + min(retiming, 0.1 * time_limit)))
     if not plans:
         progress.check()
         raise no_plan(widest, proven=len(problems) - 1 in impossible)
+    if _is_retimed(widest):
+        _retime(problems, widest.as_is, plans, budget)
     return {0: replace(plans[0], seconds=budget.elapsed)} if len(problems) == 1 else plans
+
+
+def _is_retimed(work: Workload) -> bool:
+    """With risk in the objective the dates are the search's to choose."""
+    return work.problem.objective == "downtime" and work.executions <= MAX_RETIMED_EXECUTIONS
+
+
+def _retime(problems: Sequence[StopProblem], as_is: Stops, plans: dict[int, StopPlan], budget: TimeBudget) -> None:
+    """Downtime does not say when a stop is, so a search may leave it anywhere in its tasks' windows."""
+    own = TimeBudget(max(budget.left, _GRACE), budget.progress)
+    for place, plan in plans.items():
+        if not own.expired():
+            seconds = min(max(own.left, _SHORTEST_RETIMING), _LONGEST_RETIMING)
+            plans[place] = replace(plan, stops=retimed(Workload.of(problems[place], as_is), plan.stops, seconds))
 
 
 def compile_searches(progress: Progress = SILENT) -> None:

@@ -19,6 +19,7 @@ from ramtool.scheduling.stops.problem import StopProblem, StopTask
 from ramtool.scheduling.stops.search import search
 from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.scheduling.stops.sweep import sweep_tolerance
+from ramtool.scheduling.stops.timing import sequence_of
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.problem_files import parse_problem, problem_document
@@ -130,7 +131,8 @@ def test_a_search_that_crashes_leaves_the_plan_that_there_was(monkeypatch):
 def test_a_known_plan_is_kept_if_it_is_valid_and_ignored_if_not():
     work = Workload.of(simulated_line())
     good = annealed(work, 2000)
-    assert plan_stops(work.problem, 1e-6, known=[good[1:], good]).stops == good
+    kept = plan_stops(work.problem, 1e-6, known=[good[1:], good]).stops
+    assert sequence_of(work, kept) == sequence_of(work, good) and downtime(kept) == pytest.approx(downtime(good))
 
 
 @pytest.mark.parametrize("tasks", [(), (StopTask("A", 500, 1),), (StopTask("A", 5, 0), StopTask("B", 7, 0))])
