@@ -65,6 +65,7 @@ class LineTask:
     replaces: bool = True
     # False for a task that is done while the line runs.
     needs_stop: bool = True
+    never_late: bool = False
 
     @property
     def proposed(self) -> bool:
@@ -166,6 +167,7 @@ def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, 
         stretch=stretch,
         replaces=task.replaces,
         needs_stop=task.needs_stop,
+        never_late=task.never_late,
     )
 
 

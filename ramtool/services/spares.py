@@ -15,6 +15,7 @@ from ramtool.core.options import option
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar import OperatingCalendar
 from ramtool.domain.records import BomItem, Fleet
+from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.policies.spares import PartForecast, PartUse
 from ramtool.scheduling.capacity.check import by_task
 from ramtool.scheduling.capacity.plan import BucketPlan
@@ -22,6 +23,7 @@ from ramtool.services.line import planning_line
 from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project, ResultKind, Saved
 from ramtool.services.review.costs import PricedItem, cost_model
+from ramtool.services.review.results import Review
 from ramtool.services.review.reviewing import current_review, pick_line
 from ramtool.services.schedule.calendar import DAY
 from ramtool.services.schedule.result import SCHEDULE, Schedule, schedule_inputs
@@ -63,6 +65,8 @@ class PartSpares:
     stock_for_failures: int
     supplier: str = ""
     packaging: str = ""
+    # Failures are forecast for a position of which the review says "too little data".
+    too_little_data: bool = False
 
     @property
     def cost(self) -> float:
@@ -87,6 +91,8 @@ class Spares:
     notices: tuple[str, ...] = ()
     # Tells apart plans that cost the same. None in a forecast that was saved without it.
     plan_checksum: int | None = None
+    # The stock table has rows, which the forecast does not subtract.
+    has_stock_rows: bool = False
 
 
 SPARES = ResultKind("spares", Spares)
@@ -122,7 +128,7 @@ def schedule_with_spares(project: Project, line: str, *, progress: Progress = SI
 
 def spares_of(project: Project, schedule: Schedule, progress: Progress = SILENT) -> Spares:
     """The saved forecast if it is this schedule's and up to date, else a new one."""
-    inputs = project.snapshot(*schedule_inputs(project, schedule.line), SparesSettings.TOPIC, _SUPPLIERS)
+    inputs = project.snapshot(*schedule_inputs(project, schedule.line), SparesSettings.TOPIC, _SUPPLIERS, "stock")
     plan = project.result(SCHEDULE, schedule.line)
     # A read-only project saves no plan, and an edit during the search leaves the new plan out of date.
     in_force = plan is not None and not plan.stale and plan.value.plan == schedule.plan
@@ -145,6 +151,7 @@ def _forecast(project: Project, schedule: Schedule, progress: Progress) -> Spare
 
     uses, parts, costs = _uses(project, schedule), [], cost_model(project)
     prices = {name: costs.price(BomItem("", "", name), None) for name in uses}
+    uncertain = _with_too_little_data(current_review(project, schedule.line))
     for index, (name, positions) in enumerate(uses.items()):
         progress.check()
         progress.report("Forecasting the spares", index / len(uses))
@@ -164,13 +171,21 @@ def _forecast(project: Project, schedule: Schedule, progress: Progress) -> Spare
                     stock_for_failures=stock.for_failures,
                     supplier=part.supplier or "",
                     packaging=part.packaging or "",
+                    too_little_data=name in uncertain,
                 )
             )
     parts.sort(key=lambda part: -part.cost)
     first_days = tuple(map(date.fromordinal, months.tolist()))
     notices = tuple(_notices(fleet, settings, [prices[part.part] for part in parts], uses))
-    plan = schedule.plan
-    return Spares(schedule.line, first_days, settings.service_level, tuple(parts), plan.cost, notices, _checksum(plan))
+    plan, stocked = schedule.plan, bool(project.rows("stock"))
+    return Spares(
+        schedule.line, first_days, settings.service_level, tuple(parts), plan.cost, notices, _checksum(plan), stocked
+    )
+
+
+def _with_too_little_data(review: Review) -> set[str]:
+    revisions = [*(task.revision for task in review.tasks), *(each.revision for each in review.candidates)]
+    return {part.part for each in revisions if each.confidence == TOO_LITTLE_DATA for part in each.parts if part.life}
 
 
 def _notices(

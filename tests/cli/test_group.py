@@ -33,7 +33,7 @@ def test_the_readable_form_and_a_misspelt_key(pair, capsys):
     )
     assert main(["group", str(pair), "--tolerance", "0.1", "--time-limit", "3600"]) == 0
     printed = capsys.readouterr()
-    assert "20.0% less than as-is" in printed.out and "proven optimal" in printed.out
+    assert "20.0% less than with each task on its due date" in printed.out and "proven optimal" in printed.out
     assert "ignored the unknown keys agee, tolerence." in printed.err
 
 

@@ -227,7 +227,10 @@ def test_a_proposed_task_is_planned_once_accepted_a_service_keeps_its_interval_a
 
     service, basis, stretch = planned("Grease")
     assert (service.interval, basis) == (pytest.approx(600 * stretch), "Held: it replaces no part")
-    assert planned("Draft")[0].run_to_failure
+    about_draft = [text for text in plan_line_work_packages(tiny_project, "L01").notices if "/Draft" in text]
+    assert any("nobody has accepted" in text for text in about_draft)
+    assert not any("Run to failure" in text for text in about_draft)
+    assert f"{machine.serial}/Draft" not in LineInputsEditor(tiny_project, "L01").components().rows()
     review_decisions.edit(tiny_project, current_review(tiny_project, "L01"), {f"{machine.serial}/Draft": 900})
     assert planned("Draft")[0].interval == pytest.approx(900 * stretch)
 

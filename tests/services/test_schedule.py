@@ -1,6 +1,7 @@
 import dataclasses
 import json
 from datetime import date, datetime, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from ramtool.core.progress import SILENT
 from ramtool.domain.records import Crew
 from ramtool.lifetime.distribution import Distribution
 from ramtool.presentation.schedule.scenarios import scenario_table
-from ramtool.presentation.schedule.work import widened_table, work_list
+from ramtool.presentation.schedule.work import widened_table, work_items, work_list
 from ramtool.scheduling.capacity.check import Checker
 from ramtool.scheduling.capacity.plan import NoPlan
 from ramtool.scheduling.capacity.problem import Execution
@@ -34,7 +35,7 @@ from ramtool.services.schedule.comparison import COMPARISON, revise_first
 from ramtool.services.schedule.comparison_runs import compare_intervals
 from ramtool.services.schedule.draft import load_draft
 from ramtool.services.schedule.problem import LineProblems
-from ramtool.services.schedule.result import SCHEDULE
+from ramtool.services.schedule.result import SCHEDULE, TaskLabel
 from ramtool.services.schedule.settings import ScheduleSearchSettings, ScheduleSettings
 from ramtool.services.schedule.solving import line_problems, schedule_line
 from ramtool.services.schedule.widening import solve_widening
@@ -91,6 +92,32 @@ def test_a_task_in_buckets_worked_by_hand():
 def test_a_task_that_replaces_nothing_is_never_planned_late(interval):
     problems = problems_of(line_task(interval=interval, age=0, parts=(), replaces=False))
     assert [run.bucket for run in solved(problems).plan.executions] == [4, 8, 12, 16, 20, 24]
+
+
+@pytest.mark.parametrize("kind", [{"replaces": False}, {"never_late": True, "max_interval": 4 * 112}])
+def test_an_inspection_or_a_never_late_task_gets_no_catch_up(kind):
+    due = {"overdue": 9 * 112, "soon": 2 * 112}
+    found = solved(problems_of(*(line_task(name, interval=4 * 112, age=due[name], parts=(), **kind) for name in due)))
+    first = {run.task: run.bucket for run in sorted(found.plan.executions, key=lambda run: -run.bucket)}
+    assert first["S/overdue"] == 1 and first["S/soon"] <= 2 and not found.postponed
+
+
+@pytest.mark.parametrize("widen", [True, False])
+def test_overdue_tests_wait_no_longer_than_the_crews_hours_demand(widen):
+    tests = (line_task(name, interval=5824, age=7000, parts=(), replaces=False, duration=10.0) for name in "AB")
+    found = solved(problems_of(*tests, widen=widen))
+    assert sorted(run.bucket for run in found.plan.executions) == [1, 2]
+    assert found.postponed == tuple(run.task for run in found.plan.executions if run.bucket == 2) and not found.widened
+
+
+@pytest.mark.parametrize(("days_overdue", "weeks_late"), [(-7, 2), (61, 12), (-21, 0), (-28, -1)])
+def test_lateness_is_counted_from_the_week_of_the_due_date(days_overdue, weeks_late):
+    problems = problems_of(task := line_task(interval=364 * 16, age=(364 + days_overdue) * 16))
+    label = TaskLabel("S", "T", "M", "", task.interval, {}, problems.first_due(task))
+    schedule = SimpleNamespace(labels={task.id: label}, buckets=problems.buckets)
+    (item,) = work_items(problems.problem(problems.revised), [Execution(task.id, 4, "fitter")], schedule)
+    assert (item.due, item.begins) == (START - timedelta(days_overdue), START + timedelta(21))
+    assert item.late_by == weeks_late
 
 
 def test_the_two_rates_are_the_mean_rates_of_the_table():

@@ -14,7 +14,10 @@ def plan_blocks(result: OpportunisticResult) -> list[Block]:
     blocks: list[Block] = [Text(sentences.conclusion(result), "lead")]
     if not result.plan.groups:
         return blocks
-    blocks += [sentences.headline_figures(result), replace(work_package_table(result), limit=_PACKAGES_IN_PRINT)]
+    blocks.append(sentences.headline_figures(result))
+    if note := sentences.timing_note(result):
+        blocks.append(Text(note, "note"))
+    blocks.append(replace(work_package_table(result), limit=_PACKAGES_IN_PRINT))
     for index, opportunity in enumerate(result.plan.problem.opportunities):
         name = f"Opportunity {index + 1}" + f", {opportunity.name}" * bool(opportunity.name)
         blocks.append(Text(sentences.opportunity_advice(result, index), heading=f"{name}."))

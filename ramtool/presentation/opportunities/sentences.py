@@ -61,6 +61,17 @@ def headline_figures(result: OpportunisticResult) -> Figures:
     return Figures(items)
 
 
+def timing_note(result: OpportunisticResult) -> str:
+    """Why a line's dates and stopped time are not those of its plan of stops. Empty for a case."""
+    if not (result.calendar and result.plan.groups):
+        return ""
+    return (
+        "Here the operations of a work package run one after another, while Stops runs a stop's tasks in parallel, so "
+        "the line is stopped for longer. The dates run to the last operation, and stopped time is added to the "
+        "operating horizon, so they can pass the end of the line's horizon."
+    )
+
+
 def opportunity_advice(result: OpportunisticResult, index: int) -> str:
     """What to do in one opportunity, and what that saves."""
     opportunity, package = result.plan.problem.opportunities[index], result.plan.group_in(index)

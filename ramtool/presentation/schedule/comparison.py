@@ -69,11 +69,18 @@ def comparison_sentence(comparison: Comparison) -> str:
             f" Today's plan already gains by moving tasks within their windows; against today's intervals kept "
             f"exactly, as the Review assumes, the saving is {money(rigid)}."
         )
-    if best := comparison.best_count:
-        words += (
-            f" The saving is largest with {best:,} of {pluralise(len(comparison.savings), 'task')} revised; "
-            f"the first {comparison.count_for(0.8):,} bring 80% of it."
-        )
+    return words + _worthwhile_words(comparison)
+
+
+def _worthwhile_words(comparison: Comparison) -> str:
+    best, changed = comparison.best_count, len(comparison.savings)
+    if not best or changed == 1:
+        return ""
+    which = f"all {changed:,}" if best == changed else f"only {best:,} of the {changed:,}"
+    words = f" The saving is largest if {which} changes of interval are made."
+    if (few := comparison.count_for(0.8)) < best:
+        most = "The change that saves most gives" if few == 1 else f"The {few:,} changes that save most give"
+        words += f" {most} at least 80% of that saving."
     return words
 
 

@@ -70,8 +70,8 @@ def loads_of(
 def best_hour_sentence(schedule: Schedule) -> str:
     if not schedule.plan.hour_values:
         if schedule.plan.status != "optimal":
-            return "The search ended with no price on any bucket's hours."
-        return "No bucket has a price on its hours: one more hour would save next to nothing."
+            return "The search ended before it found where more crew hours would save money."
+        return f"The crews have enough hours: one more in any {schedule.buckets.noun} would save next to nothing."
     best = schedule.plan.hour_values[0]
     place = schedule.buckets.name(best.bucket)
     return f"One more hour is worth most for {best.crew} in {place}: it would save about {format_estimate(best.value)}."

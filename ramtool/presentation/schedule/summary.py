@@ -10,6 +10,7 @@ from ramtool.presentation.schedule.work import WorkItem, work_list
 from ramtool.presentation.tables import MONEY, SHARE, ColumnSpec, TableSpec
 from ramtool.scheduling.capacity.check import Assessment
 from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit
+from ramtool.services.line_to_plan import HORIZON_ADVICE, first_due_words
 from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.schedule.result import Schedule
 
@@ -34,6 +35,11 @@ def headline(schedule: Schedule) -> str:
         return (
             f"Every task of line {schedule.line} runs to failure, so there is nothing to schedule. "
             "The Review has the reasons, and the candidates for new tasks."
+        )
+    if not plan.executions and (later := schedule.later_tasks):
+        return (
+            f"Line {schedule.line}: no work within the {pluralise(buckets.count, buckets.noun)} of the horizon. "
+            f"In force: {first_due_words(later)}. {HORIZON_ADVICE}"
         )
     quality = "proven optimal" if plan.status == "optimal" else f"proven within {percent(plan.gap, 2)} of optimal"
     return (
@@ -72,19 +78,25 @@ def coverage_sentence(draft: ScheduleDraft) -> str:
 
 
 def cost_note(schedule: Schedule) -> str:
-    return (
+    words = (
         "Wear left at the horizon is a charge for the tasks' ages at the end, so that putting work off does not look "
-        f"free. With the tasks that run to failure, the line costs {money(schedule.line_costs.total)}."
+        "free. The total covers the tasks in force and their parts, and not the parts that no task replaces."
     )
+    if cost := schedule.run_to_failure_cost:
+        words += f" Tasks that run to failure or are not accepted add {money(cost)} of expected failures to it."
+    return words
 
 
 def schedule_figures(draft: ScheduleDraft) -> Figures:
     plan, loads = draft.schedule.plan, crew_loads(draft)
     used, capacity = sum(each.load for each in loads), sum(each.capacity for each in loads)
-    whole_line = f"{money(draft.schedule.line_costs.total)} with run-to-failure tasks"
     return Figures(
         [
-            ("Cost", money(draft.assessment.costs.total), "with your moves" if draft.edited else whole_line),
+            (
+                "Cost",
+                money(draft.assessment.costs.total),
+                "with your moves" if draft.edited else "of the tasks in force",
+            ),
             ("Lower bound", money(plan.bound), f"the solved plan is {percent(plan.gap, 2)} above it"),
             ("Load", percent(used / capacity if capacity else None, 0), f"{number(used)} of {hours(capacity)}"),
             ("Executions", number(len(draft.executions)), _punctuality(work_list(draft))),

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ramtool.core.formatting import hours, moment, pluralise
-from ramtool.presentation.tables import FIGURE, HUNDREDTHS, NUMBER, ColumnSpec, Style, TableSpec
-from ramtool.scheduling.capacity.check import assess, by_task, intervals
+from ramtool.presentation.tables import DAY, FIGURE, HUNDREDTHS, NUMBER, ColumnSpec, Style, TableSpec
+from ramtool.presentation.task_names import task_title
+from ramtool.scheduling.capacity.check import assess, by_task
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.schedule.result import Schedule, TaskLabel
@@ -23,7 +24,8 @@ class WorkItem:
     task: str
     description: str
     hours: float
-    # Buckets after (above 0) or before the end of the task's interval.
+    due: datetime | None
+    # Buckets after (above 0) or before the one in which it is due.
     late_by: int
     fixed: bool
     parts: str
@@ -78,7 +80,12 @@ def work_items(
     tasks, items = {task.id: task for task in problem.tasks}, []
     for name, runs in by_task(executions).items():
         task, label = tasks[name], schedule.labels[name] if schedule else TaskLabel("", name, "", "", 0.0, {})
-        parts = parts_words(label.parts)
+        parts, first_due = parts_words(label.parts), label.first_due
+        # Due buckets. The solver counts an execution at the end of its bucket, but a reader goes by the dates.
+        due_in = [task.frequency - task.age, *(run.bucket + task.frequency for run in runs[:-1])]
+        dates = [schedule.buckets.begins(bucket) if schedule else None for bucket in due_in[1:]]
+        if schedule and first_due:
+            due_in[0] = schedule.buckets.holding(first_due)
         items += [
             WorkItem(
                 execution=run,
@@ -87,11 +94,12 @@ def work_items(
                 task=label.task,
                 description=label.description,
                 hours=task.duration_for(run.crew),
-                late_by=interval - task.frequency,
+                due=due,
+                late_by=run.bucket - bucket,
                 fixed=run in fixed,
                 parts=parts,
             )
-            for run, interval in zip(runs, intervals(task, runs), strict=True)
+            for run, bucket, due in zip(runs, due_in, [first_due, *dates], strict=True)
         ]
     return sorted(items, key=lambda item: (item.execution.bucket, item.execution.crew, item.execution.task))
 
@@ -107,11 +115,18 @@ def work_columns(noun: str) -> list[ColumnSpec[WorkItem]]:
         ColumnSpec("Description", lambda item: item.description, width=3.6, key="description", stretch=True),
         ColumnSpec("Duration\n(h)", lambda item: item.hours, HUNDREDTHS, key="duration"),
         ColumnSpec(
+            "Due",
+            lambda item: item.due,
+            DAY,
+            key="due",
+            help=f"One interval after the task was last done; after a planned execution, in whole {noun}s.",
+        ),
+        ColumnSpec(
             f"Late by\n({noun}s)",
             lambda item: item.late_by,
             NUMBER,
             key="late_by",
-            help="Against the end of the task's interval; negative when early. Work overdue at the start is late.",
+            help=f"From the {noun} that holds the due date to the planned one; negative when early.",
             tone=lambda item: "bad" if item.late_by > 0 else None,
             tip=lambda item: timing_words(item.late_by, noun),
         ),
@@ -128,7 +143,7 @@ def execution_words(draft: ScheduleDraft, item: WorkItem) -> str:
     run, buckets = item.execution, draft.schedule.buckets
     task, timing = draft.tasks[run.task], timing_words(item.late_by, buckets.noun)
     return (
-        f"{run.task} {item.description}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
+        f"{task_title(run.task, item.description)}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
         f"{', fixed' if item.fixed else ''}\nEvery {pluralise(task.frequency, buckets.noun)} "
         f"({task.min_interval} to {task.max_interval} allowed); this one is {timing}"
     )

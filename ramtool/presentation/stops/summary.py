@@ -10,9 +10,15 @@ from ramtool.presentation.stops.work import PEAK_WORKERS
 from ramtool.presentation.tables import FIGURE, ColumnSpec, TableSpec
 from ramtool.scheduling.stops.indicators import Indicators
 from ramtool.scheduling.stops.risk import Risk
+from ramtool.services.line_to_plan import HORIZON_ADVICE, first_due_words
 from ramtool.services.stops.results import StopPlanResult
 
-AS_IS_NOTE = "As-is means that every task is done on its due date."
+AS_IS_NOTE = (
+    "As-is means the same tasks, each done on its due date. Where a task is new or its interval is revised, that is "
+    "not today's practice."
+)
+_AS_IS = "with each task on its due date (as-is)"
+_AVAILABILITY = "Availability, planned stops only"
 TOTAL_RISK, TOTAL_COST = "Total risk", "Cost of downtime and risk"
 # The parts of the risk, by the names that every table and chart gives them.
 RISK_PARTS: dict[str, Callable[[Risk], float]] = {
@@ -51,18 +57,32 @@ def headline(result: StopPlanResult, unit: str = "h") -> str:
     plan, as_is, problem = result.indicators, result.as_is, result.problem
     name = result.name[:1].upper() + result.name[1:]
     if not plan.stops:
-        if not problem.tasks and result.name.startswith("line "):
+        if not problem.tasks and result.is_of_line:
             return f"{name}: no task in force needs a stop. The Review lists the candidates for new tasks."
-        return f"{name}: no task falls due within the horizon."
+        sentence = f"{name}: no task falls due within the horizon."
+        if result.is_of_line and (later := result.later_tasks):
+            sentence += f" In force: {first_due_words(later)}. {HORIZON_ADVICE}"
+        return sentence
     sentence = (
         f"{name}: {duration_words(plan.downtime, unit)} of downtime in {pluralise(plan.stops, 'stop')} "
-        f"at a tolerance of {number(100 * problem.tolerance)}%, {_change(plan.downtime, as_is.downtime, 'as-is')}."
+        f"at a tolerance of {number(100 * problem.tolerance)}%, {_change(plan.downtime, as_is.downtime, _AS_IS)}."
     )
     if problem.objective == "risk" and plan.total_cost is not None and as_is.total_cost is not None:
-        sentence += f" With risk it costs {money(plan.total_cost)}, {_change(plan.total_cost, as_is.total_cost)}."
-    elif plan.downtime > as_is.downtime * (1 + 1e-6):
+        return f"{sentence} With risk it costs {money(plan.total_cost)}, {_change(plan.total_cost, as_is.total_cost)}."
+    if plan.downtime > as_is.downtime * (1 + 1e-6):
         sentence += " The as-is plan breaks the limits on workers or incompatible tasks."
-    return sentence
+    return sentence + _extra_risk(plan, as_is)
+
+
+def _extra_risk(plan: Indicators, as_is: Indicators) -> str:
+    """Said where less downtime would otherwise pass for a saving."""
+    if not (plan.risk and as_is.risk) or (plan.total_cost or 0.0) <= (as_is.total_cost or 0.0) * (1 + 1e-6):
+        return ""
+    extra = plan.risk.total - as_is.risk.total
+    return (
+        f" {f'But it adds {money(extra)} of risk, so downtime' if extra > 0 else 'Downtime'} and risk together cost "
+        f"{money(plan.total_cost)}, against {money(as_is.total_cost)} as-is."
+    )
 
 
 def bound_sentence(result: StopPlanResult, unit: str = "h") -> str:
@@ -79,7 +99,7 @@ def bound_sentence(result: StopPlanResult, unit: str = "h") -> str:
 
 
 def risk_notes(result: StopPlanResult) -> Iterator[str]:
-    if result.indicators.risk:
+    if result.indicators.risk and result.plan.stops:
         yield (
             "Risk is the expected cost of failures before the stops, plus that of the life given up, at "
             f"{money_rate(result.problem.life_cost)} an hour. Downtime costs "
@@ -102,9 +122,14 @@ def _bound(result: StopPlanResult, unit: str) -> str:
 def stop_figures(result: StopPlanResult) -> Figures:
     """The chief indicators, each with its as-is value."""
     rows = {row.name: row for row in indicator_table(result).rows}
-    chief = [rows[name] for name in ("Downtime", "Availability", "Stops", PEAK_WORKERS, TOTAL_RISK) if name in rows]
+    chief = [rows[name] for name in ("Downtime", _AVAILABILITY, "Stops", PEAK_WORKERS, TOTAL_RISK) if name in rows]
     gap = "Optimal" if result.plan.status == "optimal" else percent(result.plan.gap)
-    items = [(row.name, row.plan, f"as-is {row.as_is}") for row in chief]
+    items = [
+        ("Availability", row.plan, "planned stops only")
+        if row.name == _AVAILABILITY
+        else (row.name, row.plan, f"as-is {row.as_is}")
+        for row in chief
+    ]
     return Figures([*items, ("Gap", gap, f"no plan below {_bound(result, 'h')}")])
 
 
@@ -122,17 +147,18 @@ def indicator_table(result: StopPlanResult, unit: str = "h") -> TableSpec[Indica
         rows.append(both("Downtime, overlaps counted once", lambda of: duration_words(of.standstill, unit)))
     rows += [
         both("Idle time inside stops", lambda of: duration_words(of.idle, unit)),
-        both("Availability", lambda of: percent(of.availability, 2)),
+        both(_AVAILABILITY, lambda of: percent(of.availability, 2)),
         both("Stops", lambda of: f"{of.stops:,}"),
         both("Executions", lambda of: f"{of.executions:,}"),
         both(PEAK_WORKERS, lambda of: f"{of.peak_workers:,}"),
         both("Executions advanced", lambda of: percent(of.advanced)),
         both("Executions delayed", lambda of: percent(of.delayed)),
         both("Executions on their date", lambda of: percent(of.on_date)),
+        both("Executions overdue at the start", lambda of: percent(of.overdue)),
         both("Use of the tolerance, advanced", lambda of: percent(of.advance_use)),
         both("Use of the tolerance, delayed", lambda of: percent(of.delay_use)),
     ]
-    if result.indicators.risk:
+    if result.indicators.risk and plan.stops:
         rows += [
             *(risk(name, part) for name, part in RISK_PARTS.items()),
             risk(TOTAL_RISK, lambda risk: risk.total),

@@ -51,6 +51,7 @@ VIEWS: dict[str, dict[str, Reading]] = {
         "Advanced": lambda point: 100 * point.indicators.advanced,
         "Delayed": lambda point: 100 * point.indicators.delayed,
         "On their date": lambda point: 100 * point.indicators.on_date,
+        "Overdue": lambda point: 100 * point.indicators.overdue,
     },
     "Use of the tolerance (%)": {
         "Advanced": lambda point: 100 * point.indicators.advance_use,

@@ -7,11 +7,12 @@ from datetime import datetime
 
 from ramtool.core.formatting import format_list, hours, pluralise
 from ramtool.presentation.tables import AMOUNT, DAY, HUNDREDTHS, MOMENT, NUMBER, WHOLE, ColumnSpec, TableSpec
-from ramtool.scheduling.stops.indicators import direction, idle_times, peak_workers
+from ramtool.scheduling.stops.indicators import direction, idle_times, is_overdue, peak_workers
 from ramtool.scheduling.stops.plan import TimedExecution, visits
 from ramtool.services.stops.results import StopPlanResult
 
 TIMINGS = {-1: "advanced", 0: "on its date", 1: "delayed"}
+OVERDUE = "overdue"
 PEAK_WORKERS = "Peak workers"
 _STOPS_SHOWN, _TASKS_NAMED = 200, 4
 
@@ -29,7 +30,7 @@ class StopWork:
     # Its start, counted from that of its stop.
     offset: float
     duration: float
-    # Positive when delayed.
+    # From its due date; positive when delayed or overdue.
     shift: float
     # One of `TIMINGS`, or "overdue" for a task that was due before the plan began.
     timing: str
@@ -85,8 +86,8 @@ def _work(run: TimedExecution, date_at: Callable[[float], datetime]) -> StopWork
         due=date_at(run.due),
         offset=max(0.0, round(run.start - run.stop.start, 6)),
         duration=task.duration,
-        shift=run.shift if moved else 0.0,
-        timing="overdue" if run.due < 0 else TIMINGS[moved],
+        shift=run.start - run.due if moved or is_overdue(run) else 0.0,
+        timing=OVERDUE if is_overdue(run) else TIMINGS[moved],
         workers=task.workers,
     )
 
@@ -101,11 +102,11 @@ WORK_COLUMNS: list[ColumnSpec[StopWork]] = [
     ColumnSpec("Workers", lambda work: work.workers, NUMBER, 1, "workers"),
     ColumnSpec("Due", lambda work: work.due, DAY, key="due", tip=lambda work: work.timing.capitalize()),
     ColumnSpec(
-        "Moved by\n(h)",
+        "After due\n(h)",
         lambda work: work.shift,
         AMOUNT,
         key="moved_by",
-        help="Operating hours after the due date, negative when advanced. Overdue work counts from the plan's start.",
+        help="Operating hours after the due date, negative when advanced. For overdue work, all its lateness.",
     ),
     ColumnSpec("Timing", lambda work: work.timing, key="timing"),
 ]

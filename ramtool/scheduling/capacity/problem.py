@@ -69,6 +69,7 @@ class BucketTask:
         age: buckets since its last execution, at the start of the horizon.
         min_interval: the fewest buckets from one execution to the next.
         max_interval: the most buckets from one execution to the next; None for no limit.
+        catch_up: the problem's `catch_up` for this task alone, where that is sooner. None takes the problem's.
     """
 
     id: str
@@ -83,6 +84,7 @@ class BucketTask:
     age: int = 0
     min_interval: int = 1
     max_interval: int | None = None
+    catch_up: int | None = None
 
     def duration_for(self, crew: str) -> float:
         """The hours that one execution takes the crew with this id."""
@@ -93,7 +95,8 @@ class BucketTask:
         return self.fixed_cost[crew] if isinstance(self.fixed_cost, dict) else self.fixed_cost
 
     def deadline(self, catch_up: int) -> float:
-        """The last bucket in which the first execution may be."""
+        """The last bucket in which the first execution may be, given the problem's `catch_up`."""
+        catch_up = min(catch_up, self.catch_up or catch_up)
         return math.inf if self.max_interval is None else max(self.max_interval - self.age, catch_up)
 
 
@@ -106,7 +109,7 @@ class BucketProblem:
         crews: the crews and their hours.
         tasks: the tasks.
         fixed: executions that must stay where they are.
-        catch_up: a first execution may always wait until this bucket, so that overdue work can be spread.
+        catch_up: a first execution may wait until this bucket, so that overdue work can be spread.
     """
 
     buckets: int
@@ -161,6 +164,8 @@ def _validate_task(task: BucketTask, crews: set[str]) -> None:
     check_whole(f"{where}, frequency", task.frequency, 1, MAX_INTERVAL)
     check_whole(f"{where}, age", task.age, 0, MAX_INTERVAL)
     check_whole(f"{where}, min_interval", task.min_interval, 1, MAX_INTERVAL)
+    if task.catch_up is not None:
+        check_whole(f"{where}, catch_up", task.catch_up, 1, MAX_INTERVAL)
     if task.max_interval is not None:
         check_whole(f"{where}, max_interval", task.max_interval, 1, MAX_INTERVAL)
         if task.max_interval < task.min_interval:

@@ -19,7 +19,7 @@ def plan_notices(plan: OpportunisticPlan) -> Iterator[str]:
     if left_out:
         cost = sum(map(plan.expected_repair_cost, left_out))
         yield (
-            f"Run to failure, as preventive maintenance never pays: {format_list([o.component.id for o in left_out])}. "
+            f"Run to failure, and so not planned: {format_list([o.component.id for o in left_out])}. "
             f"Their repairs are expected to cost {money(cost)} over the horizon, which is not in the baseline."
         )
     if overdue := [optimum.component.id for optimum in plan.optima if optimum.overdue]:

@@ -20,7 +20,7 @@ class Indicators:
         downtime: the sum of the stops' lengths.
         standstill: the length of the union of the stops: less than the downtime only where stops overlap.
         idle: time inside stops during which nothing is executed.
-        availability: 1 − downtime / horizon.
+        availability: 1 − downtime / horizon. It counts planned stops only, and no failures.
         stops: the number of stops.
         executions: the number of executions.
         peak_workers: the most people at work at one moment.
@@ -32,6 +32,7 @@ class Indicators:
         risk: None where no task has a life model and no cost is put on life given up.
         total_cost: downtime_cost × downtime + the total risk; None where `risk` is.
         risk_by_stop: the total risk of each stop; empty where `risk` is None.
+        overdue: the share of the executions that were due before time 0. They are in none of the other three shares.
     """
 
     downtime: float
@@ -49,12 +50,18 @@ class Indicators:
     risk: Risk | None
     total_cost: float | None
     risk_by_stop: tuple[float, ...] = ()
+    overdue: float = 0.0
 
 
 def direction(execution: TimedExecution) -> int:
     """−1 for an advanced execution, 1 for a delayed one, 0 for one on its date."""
     shift = execution.shift
     return 0 if abs(shift) <= _ON_DATE * execution.task.period else 1 if shift > 0 else -1
+
+
+def is_overdue(execution: TimedExecution) -> bool:
+    """Whether it was due before the plan begins."""
+    return execution.due < -_ON_DATE * execution.task.period
 
 
 def indicators(problem: StopProblem, stops: Stops) -> Indicators:
@@ -64,6 +71,9 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
     for execution in executions:
         by_direction[direction(execution)].append(execution)
     advanced, on_date, delayed = by_direction.values()
+
+    def share(some: list[TimedExecution]) -> float:
+        return each * sum(not is_overdue(execution) for execution in some)
 
     def use(shifted: list[TimedExecution]) -> float:
         # An overdue task may wait for workers inside the first stop, beyond any tolerance.
@@ -83,14 +93,15 @@ def indicators(problem: StopProblem, stops: Stops) -> Indicators:
         stops=len(stops),
         executions=len(executions),
         peak_workers=peak_workers(executions),
-        advanced=each * len(advanced),
-        delayed=each * len(delayed),
-        on_date=each * len(on_date),
+        advanced=share(advanced),
+        delayed=share(delayed),
+        on_date=share(on_date),
         advance_use=use(advanced),
         delay_use=use(delayed),
         risk=risk,
         total_cost=None if risk is None else problem.downtime_cost * stopped + risk.total,
         risk_by_stop=tuple(own.total for own in risks),
+        overdue=each * sum(map(is_overdue, executions)),
     )
 
 

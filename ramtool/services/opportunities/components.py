@@ -13,7 +13,6 @@ from ramtool.services.line import LinePart, LineTask
 from ramtool.services.planning_basis import PlanningBasis
 
 ONE_WEIBULL, EQUIVALENT, RUNS_TO_FAILURE = "Weibull fit", "Equivalent Weibull", "Runs to failure in the review"
-NOT_ACCEPTED = "Proposed, and not accepted in the review"
 # The ages searched for a best interval, as multiples of the shortest median life.
 _AGES = np.geomspace(1e-4, 30, 240)
 
@@ -34,7 +33,7 @@ def task_component(
     own_cost = task.fixed_cost + hourly_cost * task.duration
     component = Component(task.id, 1.0, 1.0, own_cost, 0.0, task.duration, 0.0, task.age, None, task.description)
     if task.interval is None:
-        return _run_to_failure(component, task.parts), NOT_ACCEPTED if task.proposed else RUNS_TO_FAILURE
+        return _run_to_failure(component, task.parts), RUNS_TO_FAILURE
     component = replace(component, max_interval=task.max_interval)
     planned_cost = basis.stop_cost + own_cost + basis.downtime_cost * task.duration
     wearing = [(part, part.life) for part in task.parts if part.life and _can_wear_out(part.life)]

@@ -40,7 +40,9 @@ def line_problem(
     rolled_hours = basis.calendar.hours_at(calendar.start)
     hourly_costs = {crew.crew: crew.hourly_cost for crew in line.crews}
     components, origins = [], []
-    for task in (task for task in line.tasks if task.needs_stop):
+    # A proposed task with no interval is not in force, which says nothing about whether it would pay.
+    unaccepted = {task.id for task in line.tasks if task.proposed and task.interval is None}
+    for task in (task for task in line.tasks if task.needs_stop and task.id not in unaccepted):
         row = reviewed[task.id]
         cap = task.interval if task.interval and row.review.revision.limited_by == UNSEEN_AGES else math.inf
         hourly_cost, hold = min(hourly_costs[crew] for crew in task.crews), _reason_to_hold(task, row, settings)
@@ -50,6 +52,8 @@ def line_problem(
         origins.append(f"Edited ({origin})" if edits else origin)
 
     notices = [*basis.start_notices(), *line.notices, *_input_notices(line, basis, inputs)]
+    if refused := [name for name in unaccepted if reviewed[name].decision]:
+        notices.append(f"Left out, as decided in the Review: {format_examples(refused, 'proposed task')}.")
     if running := [task.id for task in line.scheduled if not task.needs_stop]:
         notices.append(f"Left out because they need no stop: {format_examples(running, 'task')}.")
     if held := sum(origin.startswith("Held") for origin in origins):

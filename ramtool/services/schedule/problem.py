@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 
 import numpy as np
 
@@ -61,7 +62,10 @@ class LineProblems:
                 # No life model prices a late inspection or service, so it would always be put off as far as allowed.
                 longest = min(longest, self._whole_buckets(interval))
             task = self._task(self.tasks[name], frequency, longest, self.settings.failures)
-            tasks.append(dataclasses.replace(task, min_interval=min(shortest, longest), max_interval=longest))
+            task = dataclasses.replace(task, min_interval=min(shortest, longest), max_interval=longest)
+            if not _may_catch_up(self.tasks[name]) and task.deadline(1) < self.settings.catch_up:
+                task = dataclasses.replace(task, catch_up=1)
+            tasks.append(task)
         runs = self._placed(fixed, intervals)[0]
         return BucketProblem(self.buckets.count, self.crews, tuple(tasks), runs, self.settings.catch_up)
 
@@ -90,6 +94,10 @@ class LineProblems:
         """In whole buckets, at the start of the horizon."""
         return _rounded(self.basis.age_at_start(task.age) / self.bucket_hours)
 
+    def first_due(self, task: LineTask) -> datetime:
+        """The end of the interval in force, which is before the horizon's start for an overdue task."""
+        return self.basis.calendar.minute_at((task.interval or 0.0) - self.basis.age_at_start(task.age))
+
     def notices(self, fixed: Iterable[FixedExecution] = ()) -> list[str]:
         tasks, noun = self.line.scheduled, self.buckets.noun
         notices = []
@@ -100,7 +108,7 @@ class LineProblems:
                 f"but no task is planned more than once in one. Shorten the buckets to plan them in full."
             )
         catch_up = self.settings.catch_up
-        if due := [t.id for t in tasks if self.age(t) + catch_up > self.limit(t.id)]:
+        if due := [t.id for t in tasks if _may_catch_up(t) and self.age(t) + catch_up > self.limit(t.id)]:
             notices.append(
                 f"While overdue work is caught up, by {noun} {catch_up}, "
                 f"{format_list(due)} may pass the longest interval."
@@ -155,6 +163,11 @@ class LineProblems:
             if part.life is not None:
                 total += part.quantity * part.failure_cost * renewal_function(part.life, ages * self.bucket_hours)
         return total
+
+
+def _may_catch_up(task: LineTask) -> bool:
+    """Only a replacement's delay has a price. Any other task would wait to the end of the catch-up for nothing."""
+    return task.replaces and not task.never_late
 
 
 def _rounded(value: float) -> int:

@@ -1,6 +1,7 @@
 """What is saved of a line's schedule."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit
 from ramtool.scheduling.capacity.problem import BucketProblem
@@ -21,6 +22,7 @@ class TaskLabel:
         description: The task's description.
         interval: The interval in force, in operating hours of the line.
         parts: The pieces of each part that it replaces. Empty for an inspection, a service or a test.
+        first_due: When its present interval ends. None in a schedule that was saved without it.
     """
 
     serial: str
@@ -29,6 +31,7 @@ class TaskLabel:
     description: str
     interval: float
     parts: dict[str, int]
+    first_due: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -56,9 +59,11 @@ class Schedule:
         problem: The problem as it was solved, after any widening.
         plan: The executions, their cost and the lower bound.
         labels: The description, interval and parts of each scheduled task, by its id.
-        line_costs: The plan's cost with the tasks that run to failure counted too. Plans are compared by this.
+        line_costs: The cost of all the line's tasks, those that run to failure too, with no windows. Plans are compared
+            by this. Its wear left at the horizon differs from that of `plan`, so it may be below the plan's cost.
         widened: The windows that had to be widened for a plan to fit.
         notices: What was assumed or left out, in words.
+        run_to_failure_cost: The expected cost of failures, over the horizon, of the tasks that are not scheduled.
     """
 
     line: str
@@ -69,6 +74,13 @@ class Schedule:
     line_costs: CostSplit
     widened: tuple[Widened, ...] = ()
     notices: tuple[str, ...] = ()
+    run_to_failure_cost: float = 0.0
+
+    @property
+    def later_tasks(self) -> dict[str, datetime]:
+        """When each task in force that has no execution within the horizon is first due, by its id."""
+        done = {run.task for run in self.plan.executions}
+        return {name: label.first_due for name, label in self.labels.items() if label.first_due and name not in done}
 
 
 SCHEDULE = ResultKind("schedule", Schedule)

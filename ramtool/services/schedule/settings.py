@@ -13,7 +13,8 @@ class ScheduleSettings:
     Attributes:
         earliest: The shortest interval allowed, as a share of the task's own.
         latest: The longest interval allowed for a replacement, likewise. Other tasks are never planned late.
-        catch_up: The number of buckets over which overdue work is spread.
+        catch_up: The number of buckets over which overdue replacements are spread. Other tasks, and those that are
+            never late, wait in it only if no plan fits otherwise.
         widen: Whether windows are widened when no plan fits them.
         failures: "renewal" for the renewal function, or "rates" for one rate up to the interval and one after it.
     """
@@ -37,7 +38,7 @@ class ScheduleSettings:
         unit="buckets",
         minimum=1,
         maximum=1000,
-        help="Overdue work is spread over this many buckets.",
+        help="Overdue replacements are spread over this many buckets. Other tasks wait only if no plan fits.",
     )
     widen: bool = option(
         True, "Widen windows if no plan fits", help="No window is widened past the task's longest interval in the data."

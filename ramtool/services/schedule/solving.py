@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, pluralise
@@ -12,7 +14,13 @@ from ramtool.scheduling.capacity.plan import NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.line import LineTask
-from ramtool.services.line_to_plan import NO_TASK_ADVICE, has_task_in_force, line_to_plan, no_task_sentence
+from ramtool.services.line_to_plan import (
+    NO_TASK_ADVICE,
+    has_task_in_force,
+    later_task_notices,
+    line_to_plan,
+    no_task_sentence,
+)
 from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project
 from ramtool.services.review.reviewing import pick_line
@@ -62,23 +70,32 @@ def schedule_line(
             on_problem(asked)
         raise
 
-    notices = [*solved.plan.notices, *problems.notices(fixed), *problems.line.notices]
+    notices = list(solved.plan.notices)
     if widened := [each.task for each in solved.widened]:
         notices.insert(
             0,
             f"No plan was found within the windows, so those of {pluralise(len(widened), 'task')} were widened: "
             f"{format_list(widened)}.",
         )
+    if solved.postponed:
+        notices.insert(
+            0,
+            f"No plan was found that does {format_list(solved.postponed)} on time, or at once if overdue, so "
+            f"{'it waits' if len(solved.postponed) == 1 else 'they wait'} for the crews' hours.",
+        )
+    assessed, scheduled = whole_line.assess(solved.plan.executions), problems.revised
     schedule = Schedule(
         line=line,
         buckets=problems.buckets,
         problem=solved.problem,
         plan=solved.plan,
-        labels={task.id: _label(task) for task in problems.line.scheduled},
-        line_costs=whole_line.assess(solved.plan.executions).costs,
+        labels={task.id: _label(task, problems.first_due(task)) for task in problems.line.scheduled},
+        line_costs=assessed.costs,
         widened=solved.widened,
-        notices=tuple(notices),
+        run_to_failure_cost=sum(own.failures for name, own in assessed.task_costs.items() if name not in scheduled),
     )
+    notices += [*later_task_notices(schedule.later_tasks), *problems.notices(fixed), *problems.line.notices]
+    schedule = replace(schedule, notices=tuple(notices))
     project.save_result(SCHEDULE, line, schedule, inputs)
     if on_problem:
         on_problem(solved.problem)
@@ -112,8 +129,9 @@ def _earlier_plan(project: Project, line: str, buckets: Buckets) -> tuple[Execut
     return saved.value.plan.executions if saved and saved.value.buckets == buckets else ()
 
 
-def _label(task: LineTask) -> TaskLabel:
+def _label(task: LineTask, first_due: datetime) -> TaskLabel:
     parts = Counter[str]()
     for part in task.parts:
         parts[part.part] += part.quantity
-    return TaskLabel(task.serial, task.task, task.machine, task.description, task.interval or 0.0, dict(parts))
+    interval = task.interval or 0.0
+    return TaskLabel(task.serial, task.task, task.machine, task.description, interval, dict(parts), first_due)

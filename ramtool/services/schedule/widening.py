@@ -1,4 +1,4 @@
-"""Solve a line's problem, widening the windows of the tasks in conflict until a plan fits."""
+"""Solve a line's problem, giving the tasks in conflict the catch-up and then wider windows until a plan fits."""
 
 import dataclasses
 import math
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ramtool.core.progress import Progress
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
+from ramtool.scheduling.capacity.check import by_task
 from ramtool.scheduling.capacity.conflicts import too_long
 from ramtool.scheduling.capacity.plan import BucketPlan, NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem, BucketTask, Execution
@@ -26,6 +27,8 @@ class WidenedSolution:
     problem: BucketProblem
     plan: BucketPlan
     widened: tuple[Widened, ...]
+    # The tasks that were to have no catch-up, and wait in it all the same.
+    postponed: tuple[str, ...]
 
 
 def solve_widening(
@@ -41,7 +44,7 @@ def solve_widening(
     steps = list(_STEPS) if problems.settings.widen else []
     while True:
         left = max(0.01, budget.left)
-        patience = _FIRST_PLAN_SHARE * left if steps else math.inf
+        patience = _FIRST_PLAN_SHARE * left if steps or _without_catch_up(problem) else math.inf
         try:
             plan = schedule_buckets(problem, left, gap=gap, start=start, patience=patience, progress=progress)
         except NoPlan as conflict:
@@ -50,7 +53,7 @@ def solve_widening(
                 raise _dated(problems, conflict) from None
             problem = wider
         else:
-            return WidenedSolution(problem, plan, _widened(asked, problem))
+            return WidenedSolution(problem, plan, _widened(asked, problem), _postponed(asked, plan))
 
 
 def _wider(
@@ -59,7 +62,12 @@ def _wider(
     """The next problem to try, or None. Uses up `steps`."""
     named = set(conflict.tasks)
     # Widening would only push such a task out of the horizon, unseen.
-    if not steps or any(too_long(problem, task) for task in problem.tasks if task.id in named):
+    if any(too_long(problem, task) for task in problem.tasks if task.id in named):
+        return None
+    held = _without_catch_up(problem)
+    if waiting := held & named or (set() if steps else held):
+        return _extend_catch_up(problem, waiting, fully=hurried)
+    if not steps:
         return None
     if hurried:
         del steps[:-1]
@@ -74,6 +82,29 @@ def _wider(
     return None if conflict.proven else problem
 
 
+def _without_catch_up(problem: BucketProblem) -> set[str]:
+    return {task.id for task in problem.tasks if task.catch_up is not None}
+
+
+def _extend_catch_up(problem: BucketProblem, names: Collection[str], *, fully: bool) -> BucketProblem:
+    """By doubling, since these tasks wait for as long as they may."""
+
+    def extended(task: BucketTask) -> BucketTask:
+        until = 2 * int(task.deadline(problem.catch_up))
+        return dataclasses.replace(task, catch_up=None if fully or until >= problem.catch_up else until)
+
+    return dataclasses.replace(problem, tasks=tuple(extended(t) if t.id in names else t for t in problem.tasks))
+
+
+def _postponed(asked: BucketProblem, plan: BucketPlan) -> tuple[str, ...]:
+    runs, never = by_task(plan.executions), asked.buckets + 1
+    return tuple(
+        task.id
+        for task in asked.tasks
+        if task.catch_up and min((run.bucket for run in runs[task.id]), default=never) > task.deadline(asked.catch_up)
+    )
+
+
 def _widen(problems: LineProblems, problem: BucketProblem, names: Collection[str], step: float) -> BucketProblem:
     def opened(task: BucketTask) -> BucketTask:
         # An overdue task may already wait until the catch-up ends, so only more than that helps it.
@@ -84,6 +115,7 @@ def _widen(problems: LineProblems, problem: BucketProblem, names: Collection[str
             task,
             min_interval=max(1, task.min_interval - more),
             max_interval=min(longest + more, never_due, problems.limit(task.id)),
+            catch_up=None,
         )
 
     return dataclasses.replace(problem, tasks=tuple(opened(t) if t.id in names else t for t in problem.tasks))
@@ -93,7 +125,7 @@ def _widened(asked: BucketProblem, solved: BucketProblem) -> tuple[Widened, ...]
     return tuple(
         Widened(old.id, old.min_interval, old.max_interval or 0)
         for old, new in zip(asked.tasks, solved.tasks, strict=True)
-        if old != new
+        if (old.min_interval, old.max_interval) != (new.min_interval, new.max_interval)
     )
 
 

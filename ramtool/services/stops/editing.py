@@ -16,6 +16,10 @@ from ramtool.services.stops.task_tables import Pairs, TaskTable
 
 _SEPARATOR = ";"
 _RISK = "For risk. Empty one of the three cells to remove the task's life model."
+_LINE_CLOCK = (
+    "In hours of the line's clock, which is that of the installation that runs longest each day. One that runs half "
+    "as long shows twice the hours that the Review gives it."
+)
 _COLUMNS = (
     InputColumn("id", "Task", "text"),
     InputColumn("period", "Period (h)", "positive", aliases=("interval", "interval hours")),
@@ -100,6 +104,8 @@ def line_rules_editor(project: Project, line: str) -> RecordEditor[LineRules]:
         return replace(rules, tolerances=tolerances, incompatible=_pairs(rules.incompatible, changes))
 
     by_key = {column.key: column for column in _COLUMNS}
+    for key, title in (("period", "Period (line h)"), ("age", "Age (line h)")):
+        by_key[key] = InputColumn(key, title, by_key[key].kind, help=_LINE_CLOCK)
     columns = [*(replace(by_key[key], access="locked") for key in _LOCKED_ON_A_LINE), *(by_key[key] for key in _RULES)]
     return RecordEditor(
         RecordTable("task", columns, rows, updated),

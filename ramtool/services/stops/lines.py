@@ -53,7 +53,7 @@ def _task(task: LineTask, tolerance: float, rules: LineRules, age: float) -> Sto
 
 
 def _notices(line: Line, problem: StopProblem, rules: LineRules) -> Iterator[str]:
-    if left_out := len(line.tasks) - len(line.scheduled):
+    if left_out := sum(task.interval is None and not task.proposed for task in line.tasks):
         yield f"Left out because they run to failure: {pluralise(left_out, 'task')}."
     if running := len(line.scheduled) - len(problem.tasks):
         yield f"Left out because they need no stop: {pluralise(running, 'task')}. The schedule has them."

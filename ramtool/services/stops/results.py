@@ -12,6 +12,7 @@ from ramtool.scheduling.stops.plan import StopPlan
 from ramtool.scheduling.stops.problem import StopProblem
 from ramtool.scheduling.stops.sweep import SweepPoint, best_within, frontier
 from ramtool.scheduling.stops.workload import as_is_stops
+from ramtool.services.line_to_plan import later_task_notices
 from ramtool.services.planning_basis import default_cost_notices
 from ramtool.services.project import ResultKind
 from ramtool.services.stops.settings import StopSettings
@@ -96,6 +97,18 @@ class StopPlanResult:
         return self.setting.calendar
 
     @property
+    def later_tasks(self) -> dict[str, datetime]:
+        """When each task that is in no stop of the horizon is first due, by its id."""
+        done = {run.task for stop in self.plan.stops for run in stop.executions}
+        later = (task for task in self.problem.tasks if task.id not in done and task.count is None)
+        return {task.id: self.calendar.minute_at(task.period - task.age) for task in later}
+
+    @property
+    def is_of_line(self) -> bool:
+        """Whether the tasks are a line's, and not those of a task table or a file."""
+        return self.name.startswith("line ")
+
+    @property
     def notices(self) -> tuple[str, ...]:
         problem, people, own = self.problem, self.indicators.peak_workers, []
         if problem.workers is None and people > _FEW_WORKERS:
@@ -104,6 +117,8 @@ class StopPlanResult:
             )
         if overdue := sum(task.age >= task.period + problem.reach(task) for task in problem.tasks if task.count != 0):
             own.append(f"Already past their windows, and so done at the start: {pluralise(overdue, 'task')}.")
+        if self.is_of_line:
+            own += later_task_notices(self.later_tasks)
         return (*self.plan.notices, *own, *self.setting.all_notices)
 
 

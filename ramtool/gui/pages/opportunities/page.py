@@ -17,7 +17,7 @@ from ramtool.gui.pages.opportunities.work_packages import WorkPackagesPane
 from ramtool.gui.pages.panes import Missing, PaneTabs
 from ramtool.gui.planning_basis import planning_basis_button
 from ramtool.gui.settings_dialog import edit_settings
-from ramtool.gui.widgets.controls import ElidedLabel, button
+from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.form import SettingsForm
 from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.tiles import Tile, Tiles
@@ -75,6 +75,7 @@ class OpportunitiesPage(Page):
         self.costs = ElidedLabel(role="muted")
         self.case_terms.hide()
         self.tiles = Tiles()
+        self.timing_note = label(role="muted", wrap=True)
         self.tabs: PaneTabs[OpportunitiesView] = PaneTabs(
             session,
             "Opportunities",
@@ -91,7 +92,7 @@ class OpportunitiesPage(Page):
         settings = button("Settings…", lambda: edit_settings(session, OpportunitySettings))
         toolbar = row(self.picker, self.costs, self._basis_button, self.case_terms, settings, grow=self.costs)
         self._shown_case = ""
-        return column(toolbar, self.tiles, self.tabs, grow=self.tabs)
+        return column(toolbar, self.tiles, self.timing_note, self.tabs, grow=self.tabs)
 
     def refresh(self) -> None:
         editor = self._editor()
@@ -114,6 +115,8 @@ class OpportunitiesPage(Page):
         self.tiles.show_tiles(
             [Tile(*each) for each in sentences.headline_figures(view.result).items] if view.result else []
         )
+        self.timing_note.setText(sentences.timing_note(view.result) if view.result else "")
+        self.timing_note.setVisible(bool(self.timing_note.text()))
         self.tabs.show_view(view, self._missing(view, blank))
         if blank and self._shown_case != editor.name:
             self.tabs.go_to("Components")

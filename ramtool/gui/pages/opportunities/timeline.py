@@ -11,6 +11,7 @@ from ramtool.gui.widgets.controls import choice, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.gui.widgets.layout import column, row
 from ramtool.presentation.opportunities import sentences
+from ramtool.presentation.task_names import task_title
 from ramtool.scheduling.opportunistic.plan import WorkPackage
 from ramtool.services.opportunities.records import OpportunisticResult
 
@@ -47,7 +48,7 @@ class TimelinePane:
         idle = self.against.currentData() == "idle"
         other, other_name = (plan.idle or (), "Opportunities idle") if idle else (plan.individual, "Each alone")
         names = {
-            each.id: f"{each.id}  {each.description}".strip()
+            each.id: task_title(each.id, each.description)
             for each in plan.problem.components
             if each.id in plan.first_dates or len(plan.optima) <= _FEW_COMPONENTS
         }

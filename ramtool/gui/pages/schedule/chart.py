@@ -16,6 +16,7 @@ from ramtool.gui.widgets.layout import fill, row
 from ramtool.presentation.schedule.crew_load import crew_colours
 from ramtool.presentation.schedule.summary import edited_plan_words
 from ramtool.presentation.schedule.work import WorkItem, execution_words, work_list
+from ramtool.presentation.task_names import task_title
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.schedule.calendar import fixed_kind
 from ramtool.services.schedule.draft import ScheduleDraft, release_all
@@ -101,7 +102,8 @@ class BucketChartPane(QWidget):
         self._rows = {name: index for index, name in enumerate(filter(self._wanted, labels))}
         shades = list(self._shades())
         bars = [*(bar for _, bar in shades), *self._bars()]
-        names = [f"{name}  {labels[name].description}".strip() for name in self._rows]
+        later = self.draft.schedule.later_tasks
+        names = [task_title(name, labels[name].description, later.get(name)) for name in self._rows]
         self.gantt.show_bars(names, bars, (self._span(1)[0], self._span(buckets.count)[1]))
         self._fill_legend(shades)
         self.select(self.selected)

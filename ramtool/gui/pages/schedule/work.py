@@ -17,6 +17,7 @@ from ramtool.presentation.schedule.work import (
     work_columns,
 )
 from ramtool.presentation.tables import pick_columns
+from ramtool.presentation.task_names import task_title
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.schedule.draft import ScheduleDraft
 
@@ -62,7 +63,7 @@ class BucketWorkPane(QWidget):
         self.widened.setVisible(bool(draft.schedule.widened))
 
     def _show_work(self) -> None:
-        keys = ("begins", "crew", "task", "description", "duration", "late_by", "fixed", "parts")
+        keys = ("begins", "crew", "task", "description", "duration", "due", "late_by", "fixed", "parts")
         fields = [
             Field.of(each, text=None, edit=self._set_fixed) if each.key == "fixed" else each
             for each in pick_columns(work_columns(self.draft.schedule.buckets.noun), *keys)
@@ -73,7 +74,8 @@ class BucketWorkPane(QWidget):
     def _describe(self, item: WorkItem | None) -> None:
         """In full, since the columns cut long texts."""
         self.move_chosen.setEnabled(item is not None)
-        self.details.setText(f"{item.execution.task} {item.description} · {item.parts or 'no parts'}" if item else "")
+        title = task_title(item.execution.task, item.description) if item else ""
+        self.details.setText(f"{title} · {item.parts or 'no parts'}" if item else "")
 
     def _move_chosen(self) -> None:
         if item := self.items.current():

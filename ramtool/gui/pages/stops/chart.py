@@ -11,8 +11,9 @@ from ramtool.gui.widgets.axes import timestamp
 from ramtool.gui.widgets.controls import choice, search_box, set_choices
 from ramtool.gui.widgets.gantt import Bar, Gantt
 from ramtool.gui.widgets.layout import fill, row
-from ramtool.presentation.stops.work import TIMINGS
-from ramtool.scheduling.stops.indicators import direction
+from ramtool.presentation.stops.work import OVERDUE, TIMINGS
+from ramtool.presentation.task_names import task_title
+from ramtool.scheduling.stops.indicators import direction, is_overdue
 from ramtool.scheduling.stops.plan import Stop, StopExecution, TimedExecution, visits
 from ramtool.scheduling.stops.workload import as_is_stops
 from ramtool.services.stops.results import StopPlanResult
@@ -86,7 +87,9 @@ class StopChartPane(QWidget):
         }
         # The longest tasks decide the stops, so they come first.
         tasks = sorted(shown.values(), key=lambda task: (-task.duration, task.period, task.id))
-        names = {task.id: f"{task.id} {task.description}".rstrip() for task in tasks}
+        later = self._result.later_tasks if chosen == _WHOLE_HORIZON else {}
+        tasks += sorted((task for task in problem.tasks if task.id in later), key=lambda task: later[task.id])
+        names = {task.id: task_title(task.id, task.description, later.get(task.id)) for task in tasks}
         names = {key: name for key, name in names.items() if all(word in name.casefold() for word in words)}
         rows = {key: place for place, key in enumerate(names, len(_SUMMARY_ROWS))}
         own = [timed for timed in self._executions if timed.task.id in rows]
@@ -100,6 +103,7 @@ class StopChartPane(QWidget):
             ("Stop", theme.ORANGE, 0.6),
             ("Window", theme.SKY, 0.35),
             *((TIMINGS[moved].capitalize(), colour, 1.0) for moved, colour in _COLOURS.items()),
+            *([(OVERDUE.capitalize(), theme.PINK, 1.0)] if any(map(is_overdue, own)) else ()),
             ("As-is", theme.GREY, 1.0),
         ):
             self.gantt.plot.legend.add(name, brush=theme.faded(colour, opacity))
@@ -132,7 +136,8 @@ class StopChartPane(QWidget):
 
     def _execution(self, timed: TimedExecution, rows: dict[str, int]) -> Bar:
         span, tip = (self._x(timed.start), self._x(timed.end)), partial(self._execution_tip, timed)
-        return Bar(rows[timed.task.id], *span, _COLOURS[direction(timed)], tip, 0.64, -0.12, item=timed.stop_index)
+        colour = theme.PINK if is_overdue(timed) else _COLOURS[direction(timed)]
+        return Bar(rows[timed.task.id], *span, colour, tip, 0.64, -0.12, item=timed.stop_index)
 
     def _stop_tip(self, name: str, stop: Stop) -> str:
         return f"{name}\n{self._date(stop.start)}, {hours(stop.length)}\n{pluralise(len(stop.executions), 'task')}"
@@ -144,7 +149,7 @@ class StopChartPane(QWidget):
         task, moved = timed.task, direction(timed)
         timing = f"{TIMINGS[moved]} by {hours(abs(timed.shift))}" if moved else TIMINGS[moved]
         return (
-            f"{task.id} {task.description}\n"
+            f"{task_title(task.id, task.description)}\n"
             f"Stop {timed.stop_index + 1}: {self._date(timed.start)}, {hours(task.duration)}\n"
-            f"Due {self._date(timed.due)}, {'overdue at the start' if timed.due < 0 else timing}"
+            f"Due {self._date(timed.due)}, {'overdue at the start' if is_overdue(timed) else timing}"
         )

@@ -7,7 +7,13 @@ from ramtool.gui.widgets.layout import column, fill, splitter
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import ResultTable
 from ramtool.presentation.stops.charts import cost_chart, downtime_chart
-from ramtool.presentation.stops.summary import INDICATOR_COLUMNS, bound_sentence, indicator_table, risk_notes
+from ramtool.presentation.stops.summary import (
+    AS_IS_NOTE,
+    INDICATOR_COLUMNS,
+    bound_sentence,
+    indicator_table,
+    risk_notes,
+)
 from ramtool.services.stops.results import StopPlanResult
 
 
@@ -22,7 +28,7 @@ class IndicatorsPane(QWidget):
 
     def show_result(self, result: StopPlanResult) -> None:
         self.table.show_table(indicator_table(result))
-        self.notes.setText(" ".join((bound_sentence(result), *risk_notes(result))))
+        self.notes.setText(" ".join((bound_sentence(result), AS_IS_NOTE, *risk_notes(result))))
         self.downtime.show_chart(downtime_chart(result))
         chart = cost_chart(result)
         self.costs.setVisible(chart is not None)

@@ -191,7 +191,8 @@ class StopsPage(Page):
     def _show_pane(self) -> None:
         """Only the pane on show is drawn."""
         pane, source = self.tabs.current, self.source
-        self.tiles.setVisible(self.result is not None and isinstance(pane, StopChartPane | StopWorkPane))
+        has_stops = self.result is not None and bool(self.result.plan.stops)
+        self.tiles.setVisible(has_stops and isinstance(pane, StopChartPane | StopWorkPane))
         if source and isinstance(pane, SweepPane | TasksPane):
             pane.show_source(source)
         elif self.result and isinstance(pane, StopChartPane | StopWorkPane | IndicatorsPane):

@@ -6,7 +6,7 @@ from ramtool.services.stops.editing import TASK_RECORDS, line_rules_editor
 from ramtool.services.stops.sources import StopSource, TableSource
 from ramtool.services.stops.task_tables import TABLES
 
-_LINE_HINT = "Double-click a tolerance or 'Not beside' to edit it. The numbers are those of the last plan."
+_LINE_HINT = "Double-click a tolerance or 'Not beside' to edit it. Hours are the last plan's, on the line's clock."
 
 
 class TasksPane(RecordPane):

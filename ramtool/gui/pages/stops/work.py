@@ -11,7 +11,7 @@ from ramtool.services.stops.results import StopPlanResult
 
 _STOP_FIELDS = stop_table(()).pick("stop", "start", "length", "idle", "tasks", "workers", "risk").columns
 _WORK_FIELDS = pick_columns(
-    WORK_COLUMNS, "stop", "task", "description", "start", "duration", "workers", "due", "moved_by"
+    WORK_COLUMNS, "stop", "task", "description", "start", "duration", "workers", "due", "moved_by", "timing"
 )
 
 
