@@ -105,6 +105,8 @@ def test_keyword_rules_on_the_raw_excavator_orders_give_fits_per_part(project, r
     failures = sum("PM01" in each[day] for each in days.values() for day in sorted(each)[1:])
     assert lives_by_part(project)["Hose"].failures == failures
     assert not [each for each in result.findings if each.code == "accessory"]
+    # As the guide prints them.
+    assert result.actions == {"replace": 753, "repair": 1392, "inspect": 39, "service": 80, "no part": 3106}
     # Oils, plugs and bungs cost up to 2,501 and a final drive 60,294 or more; the fan's idler pulley cost 447.
     for part, count, least in (("Final drive", 9, 60_000), ("Idler", 15, 1_800), ("Slew gearbox", 12, 4_000)):
         booked = [row["cost"] for row in project.rows("events") if (row["part"], row["action"]) == (part, "replace")]
