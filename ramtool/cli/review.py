@@ -19,7 +19,7 @@ from ramtool.services.review.reviewing import current_review, pick_line
 from ramtool.services.review.settings import ReviewDisplay, ReviewSettings
 
 _TASK_COLUMNS = (
-    *("serial", "task", "current", "revised", "range", "confidence"),
+    *("serial", "task", "calendar_interval", "current", "revised", "range", "confidence"),
     *("shown_decision", "interval", "saving_per_year"),
 )
 
@@ -71,7 +71,8 @@ def _print(review: Review, tasks: list[DecidedTask], answers: tuple[Answer, ...]
     savings, rows = Savings.of(review, tasks), candidates.candidate_rows(review, tasks)
     blocks: list[Block] = [Text(savings.headline)]
     if savings.tasks:
-        blocks.append(intervals.interval_table(tasks).pick(*_TASK_COLUMNS))
+        table = intervals.interval_table(tasks)
+        blocks.append(table.pick(*(key for key in _TASK_COLUMNS if any(key == each.key for each in table.columns))))
         blocks += [Text(savings.candidate_sentence)] if rows else []
     if rows:
         blocks.append(candidates.candidate_table(rows))

@@ -88,11 +88,16 @@ class Task:
 
     def interval_on(self, installation: Installation) -> float:
         """The interval in that installation's operating hours: of hours, days and months, whichever comes first."""
-        days = (self.interval_days, self.interval_months and self.interval_months * DAYS_PER_MONTH)
-        given = (self.interval_hours, *(span and span * installation.daily_hours for span in days))
+        given = (self.interval_hours, self.interval_days, self.interval_months)
         if not any(given):
             raise InputError(f"Task {self.task} has no interval. Give it one in hours, days or months.")
-        return min(filter(None, given))
+        return operating_interval(installation.daily_hours, *given)
+
+
+def operating_interval(daily_hours: float, hours: float | None, days: float | None, months: float | None) -> float:
+    """Whichever of the limits comes first, in operating hours. 0 if there is none."""
+    calendar = (span and span * daily_hours for span in (days, months and months * DAYS_PER_MONTH))
+    return min(filter(None, (hours, *calendar)), default=0.0)
 
 
 @dataclass(frozen=True)

@@ -21,11 +21,11 @@ _ISSUES = {
         "with a life of zero length between them (two replacements at one time, a duplicated row, or one at "
         "commissioning). No such life is fitted",
     ),
-    "quantity_above_sockets": ("warning", "with more parts than there are sockets. Each socket is renewed once"),
+    "quantity_above_sockets": ("warning", "with more pieces than the machine holds. Each piece is renewed once"),
     "not_in_bom": ("warning", "in a position that the bill of materials lacks. A position of its own is assumed"),
     "too_many_sockets": (
         "warning",
-        f"that could belong to any of more than {MOST_UNKNOWN_SOCKETS:,} sockets, which is beyond the limit, "
+        f"that could belong to any of more than {MOST_UNKNOWN_SOCKETS:,} like pieces, which is beyond the limit, "
         "and left out",
     ),
     "unknown_kind": ("warning", "neither corrective nor preventive, and left out"),

@@ -12,7 +12,9 @@ from ramtool.history.life_table import Lives
 
 def exclusion_of(lives: Lives, row: int, serials: Sequence[str], positions: Sequence[str]) -> Exclusion:
     if lives.estimated[row] and not lives.failed[row]:
-        raise InputError("This suspension is estimated, since its socket is not on record, so it cannot be excluded.")
+        raise InputError(
+            "This suspension is estimated, since the piece replaced is not on record, so it cannot be excluded."
+        )
     position = "" if lives.estimated[row] else positions[lives.position[row]]
     return Exclusion(serials[lives.serial[row]], position, str(lives.date[row]), int(lives.outcome[row]))
 

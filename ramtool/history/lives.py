@@ -205,7 +205,7 @@ class FleetHistory:
         yield from about(
             "no_commissioning",
             [one.serial for one in installations if not one.commissioned],
-            "no commissioning date, so the first event in each socket only starts the clock.",
+            "no commissioning date, so the first replacement of each piece only starts the clock.",
         )
         yield from about(
             "no_hours_per_day",
@@ -218,7 +218,7 @@ class FleetHistory:
             "no end of observation, so the date of the project's last event is assumed.",
         )
         if self._streams and not self._fleet.bom:
-            text = "There is no bill of materials, so each part is given as many sockets as its largest event replaced."
+            text = "There is no bill of materials, so each part is given as many pieces as its largest event replaced."
             yield Finding("no_bom", text, "note", "bom")
         if self._rule == GAPS:
             text = "Only gaps between failures are used. This is biased: it ignores every part that did not fail."

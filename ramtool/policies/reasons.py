@@ -12,13 +12,24 @@ from ramtool.core.formatting import (
     rounded,
 )
 from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
-from ramtool.policies.revision import KEEP, RUN_TO_FAILURE, SHORTEN, TASK_LIMIT, UNSEEN_AGES, PartOutcome, Revision
+from ramtool.policies.revision import (
+    KEEP,
+    LEVEL,
+    RUN_TO_FAILURE,
+    SHORTEN,
+    TASK_LIMIT,
+    UNSEEN_AGES,
+    PartOutcome,
+    Revision,
+)
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL
 
 NOTHING_TO_WEIGH = (
     "Too little data on costs: replacing its parts costs next to nothing, so the shorter the interval the cheaper it "
     "looks. Check their unit costs and the crew's hourly cost."
 )
+MIXED_JOBS = "the keyword rule may mix different jobs"
+HIDDEN_WEAR_OUT = "several like pieces counted as one, as teeth or hoses are, hide wear-out"
 # How much longer a trial interval is than today's.
 _TRIAL_STEP = 1.25
 _MOST_NAMES = 3
@@ -28,8 +39,8 @@ _TYPES = {"service": "service", "inspect": "inspection", "test": "test"}
 _DEFAULTS = {
     "unit_cost": "unit cost",
     "failure_cost": "failure cost",
-    "replace_hours": "times",
-    "repair_hours": "times",
+    "replace_hours": "replacement time",
+    "repair_hours": "repair time",
     "hourly_cost": "hourly cost",
 }
 
@@ -67,12 +78,18 @@ def no_wear_out_shown(parts: Sequence[PartOutcome]) -> str:
 
 def cost_source(part: PartOutcome) -> str:
     """Where Cp and Cf come from, in a few words: "mean of 12 orders; default failure cost"."""
-    if part.orders and part.orders.costed:
-        source = f"mean of {pluralise(part.orders.costed, 'order')}"
+    orders, entered = part.orders, " + failure cost entered" * part.adds_entered_failure_cost
+    if orders and orders.costed:
+        sources = [f"mean of {pluralise(orders.costed, 'order')}{entered}"]
     else:
-        source = "" if {"unit_cost", "failure_cost"} <= set(part.defaults) else "parts table"
-    defaults = format_list(list(dict.fromkeys(_DEFAULTS[name] for name in part.default_costs)))
-    return "; ".join(filter(None, (source, defaults and f"default {defaults}")))
+        sources = ["" if {"unit_cost", "failure_cost"} <= set(part.defaults) else "parts table"]
+        sources.append(f"hours of {pluralise(orders.timed, 'order')}" if orders else "")
+    defaults = _default_names([part])
+    return "; ".join(filter(None, (*sources, defaults and f"default {defaults}")))
+
+
+def _default_names(parts: Iterable[PartOutcome]) -> str:
+    return format_list(list(dict.fromkeys(_DEFAULTS[name] for part in parts for name in part.default_costs)))
 
 
 def too_few_failures(
@@ -96,7 +113,10 @@ def too_few_failures(
 
 
 def reason_for(revision: Revision, longest: float | None) -> str:
-    remarks = (_limit(revision, longest), _beyond(revision), _drop(revision), _rounding(revision), _costs(revision))
+    remarks = (
+        *(_loss(revision), _limit(revision, longest), _beyond(revision), _drop(revision), _uncounted(revision)),
+        *(_rounding(revision), _costs(revision), _scatter(revision)),
+    )
     return " ".join(filter(None, (_verdict(revision), *remarks)))
 
 
@@ -211,6 +231,29 @@ def _drop(revision: Revision) -> str:
     return f"{names(dropped)} {_fail(dropped)} and should leave the task."
 
 
+def _loss(revision: Revision) -> str:
+    if not revision.may_lose or revision.saving_rate <= 0:
+        return ""
+    return f"It may lose money: the {percent(LEVEL, 0)} bounds of the saving include a loss."
+
+
+def _uncounted(revision: Revision) -> str:
+    if not (parts := [part for part in revision.parts_to_drop if part.uncounted]):
+        return ""
+    return f"No bill of materials gives a quantity for {names(parts)}, and {HIDDEN_WEAR_OUT}."
+
+
+def _scatter(revision: Revision) -> str:
+    ranges = {part.part: part.orders.wide_range for part in revision.parts if part.orders and part.orders.wide_range}
+    if not ranges:
+        return ""
+    ratio = number(rounded(max(most / least for least, most in ranges.values()), 2))
+    return (
+        f"The orders of {format_list(list(ranges), _MOST_NAMES)} differ widely in cost, by a factor of up to {ratio}: "
+        f"{MIXED_JOBS}."
+    )
+
+
 def _rounding(revision: Revision) -> str:
     if revision.unrounded is None or not math.isfinite(revision.unrounded) or not revision.revised_rate:
         return ""
@@ -225,12 +268,13 @@ def _costs(revision: Revision) -> str:
     if booked:
         kinds = {kind: sum(getattr(basis, kind) for basis in booked.values()) for kind in ("preventive", "corrective")}
         orders = " and ".join(pluralise(count, f"{kind} order") for kind, count in kinds.items() if count)
-        words.append(f"The costs of {format_list(list(booked), _MOST_NAMES)} are the mean of {orders}.")
+        words.append(f"The work on {format_list(list(booked), _MOST_NAMES)} is costed at the mean of {orders}.")
     if pooled := format_list([part for part, basis in booked.items() if basis.pooled], _MOST_NAMES):
         words.append(f"The corrective orders of {pooled} cost less than the preventive ones, so both kinds are pooled.")
     if unpriced := [part for part in revision.parts if part.rests_on_defaults]:
-        defaults = format_list(list(dict.fromkeys(_DEFAULTS[name] for part in unpriced for name in part.default_costs)))
-        words.append(f"The project's defaults stand in for the {defaults} of {names(unpriced)}.")
+        words.append(f"The project's defaults stand in for the {_default_names(unpriced)} of {names(unpriced)}.")
+    if entered := [part for part in revision.parts if part.adds_entered_failure_cost]:
+        words.append(f"The failure cost entered for {names(entered)} comes on top.")
     return " ".join(words)
 
 

@@ -31,6 +31,9 @@ class CostCurve:
     low: np.ndarray
     high: np.ndarray
     run_to_failure: float
+    # For work that is not done today: the bounds on what each age saves against running to failure.
+    saving_low: np.ndarray | None = None
+    saving_high: np.ndarray | None = None
 
     def between(self, rates: np.ndarray, ages: np.ndarray) -> np.ndarray:
         """`mean`, `low` or `high` at other ages, closely enough to draw."""
@@ -59,12 +62,15 @@ class OrderBasis:
         corrective: The number of corrective ones. Where one kind has none, the other's mean serves for both.
         timed: The number of orders whose labour hours or downtime give the times.
         pooled: The corrective orders cost less than the preventive ones, so the mean of all serves for both.
+        wide_range: The least and the greatest cost of a piece, where the standard deviation of the orders behind a
+            mean exceeds that mean. Else None.
     """
 
     preventive: int = 0
     corrective: int = 0
     timed: int = 0
     pooled: bool = False
+    wide_range: tuple[float, float] | None = None
 
     @property
     def costed(self) -> int:
@@ -74,6 +80,33 @@ class OrderBasis:
     def smallest_sample(self) -> int:
         """The number of orders in the less certain of the two mean costs."""
         return self.costed if self.pooled else min(self.preventive, self.corrective) or self.costed
+
+
+@dataclass(frozen=True)
+class CostBreakdown:
+    """What Cp and Cf of one piece are made of, in the project's currency and with any what-if factors.
+
+    Cp = `planned` + Tp × `hourly_cost`, and Cf = `unplanned` + Tf × `hourly_cost` + `failure_cost`.
+
+    Attributes:
+        planned: The price of the piece or, where orders give the costs, the mean cost of a planned replacement.
+        unplanned: The same for a replacement after a failure.
+        hourly_cost: That of labour; 0 where orders give the costs, since these hold their labour.
+        failure_cost: The extra cost of a failure, such as lost production.
+        of_position: The failure cost is the BOM position's own.
+        planned_timed: The number of orders whose mean is Tp; 0 if it comes from elsewhere.
+        unplanned_timed: The same for Tf.
+        scaled: A what-if factor is in force.
+    """
+
+    planned: float
+    unplanned: float
+    hourly_cost: float
+    failure_cost: float
+    of_position: bool = False
+    planned_timed: int = 0
+    unplanned_timed: int = 0
+    scaled: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,6 +121,8 @@ class PartOutcome:
         costs: Cp, Cf, Tp and Tf of one piece.
         defaults: The fields of `CostSettings` that stand in for what the tables lack.
         orders: The work orders whose means stand in, or None.
+        breakdown: What Cp and Cf are made of. None in a review saved by an earlier version.
+        uncounted: No BOM gives its quantity, so it is taken for one piece.
         rests_on_defaults: A default enters Cp or Cf.
         group: The label of its homogeneous group.
         failures: Those of the group.
@@ -130,11 +165,24 @@ class PartOutcome:
     run_to_failure_rate: float = 0.0
     planning_life: Distribution | None = None
     orders: OrderBasis | None = None
+    breakdown: CostBreakdown | None = None
+    uncounted: bool = False
+
+    @property
+    def rests_on_orders(self) -> bool:
+        """Its costs, and not just its times, are means of the work orders."""
+        return bool(self.orders and self.orders.costed)
+
+    @property
+    def adds_entered_failure_cost(self) -> bool:
+        """A failure cost from the tables comes on top of costs from the orders or the defaults."""
+        entered = bool(self.breakdown and self.breakdown.failure_cost) and "failure_cost" not in self.defaults
+        return entered and (self.rests_on_orders or "unit_cost" in self.defaults)
 
     @property
     def default_costs(self) -> tuple[str, ...]:
         """The defaults that enter Cp or Cf. An order's cost holds its labour, so then a default time does not."""
-        if self.orders and self.orders.costed:
+        if self.rests_on_orders:
             return tuple(name for name in self.defaults if name == "failure_cost")
         return self.defaults
 
@@ -212,7 +260,16 @@ class Revision:
 
     @property
     def rests_on_orders(self) -> bool:
-        return any(part.orders for part in self.parts)
+        return any(part.rests_on_orders for part in self.parts)
+
+    @property
+    def adds_entered_failure_cost(self) -> bool:
+        return any(part.adds_entered_failure_cost for part in self.parts)
+
+    @property
+    def may_lose(self) -> bool:
+        """The bounds on the saving of the revised interval include a loss."""
+        return self.change != KEEP and self.saving_bounds is not None and self.saving_bounds[0] < 0
 
     @property
     def driving_part(self) -> PartOutcome | None:
@@ -236,3 +293,19 @@ class Revision:
         """Against today. New work for which the records show no gain is credited with none."""
         saving = self.current_rate - self.rate_at(interval)
         return min(saving, 0.0) if self.current is None and self.interval is None else saving
+
+    def saving_bounds_at(self, interval: float | None) -> tuple[float, float] | None:
+        """Known at the revised interval and, for new work that has a best age, at any other."""
+        if interval == self.current:
+            return None
+        if interval == self.interval:
+            return self.saving_bounds
+        curve = self.curve
+        if not (interval and self.interval and curve) or curve.saving_low is None or curve.saving_high is None:
+            return None
+        low, high = (
+            float(np.interp(math.log(interval), np.log(curve.ages), ends))
+            for ends in (curve.saving_low, curve.saving_high)
+        )
+        saving = self.saving_rate_at(interval)
+        return min(low, saving), max(high, saving)

@@ -19,6 +19,7 @@ from ramtool.policies.revision import (
     TASK_LIMIT,
     TOO_LITTLE_DATA,
     UNSEEN_AGES,
+    CostBreakdown,
     CostCurve,
     OrderBasis,
     PartOutcome,
@@ -47,6 +48,8 @@ class TaskPart:
     # Which of its costs are the project's defaults.
     defaults: tuple[str, ...] = ()
     orders: OrderBasis | None = None
+    breakdown: CostBreakdown | None = None
+    uncounted: bool = False
 
     @property
     def failures(self) -> int:
@@ -128,7 +131,7 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -
         parts=tuple(
             replace(part, revised_rate=float(rates.mean[1])) for part, rates in zip(parts, chosen_by_part, strict=True)
         ),
-        curve=_curve(ages, total),
+        curve=_curve(ages, total, new_work=problem.current is None),
     )
     if obstacle:
         return revision
@@ -151,7 +154,10 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = RevisionCriteria()) -
         beyond_observed=tuple(index for index, part in enumerate(parts) if _is_beyond(part, interval)),
     )
     regret = chosen.scenarios[:, 2].mean() - total.scenarios[:, possible].min(axis=1).mean()
-    revision = replace(revision, confidence=_confidence(revision, regret / (unrounded_rate or 1.0), rules))
+    # A cut to the task's limit is made whatever it costs.
+    may_lose = revision.may_lose and problem.unrevised == today
+    confidence = LOW if may_lose else _confidence(revision, regret / (unrounded_rate or 1.0), rules)
+    revision = replace(revision, confidence=confidence)
     return replace(revision, reason=reasons.reason_for(revision, problem.max_interval))
 
 
@@ -235,7 +241,15 @@ def _round(costs: _TaskCosts, optimum: float, step: float | None, limit: float) 
 def _described(part: TaskPart) -> PartOutcome:
     """A part with its costs and its counts of lives, before any cost rate is worked out."""
     outcome = PartOutcome(
-        part.part, part.description, part.position, part.quantity, part.costs, part.defaults, orders=part.orders
+        part.part,
+        part.description,
+        part.position,
+        part.quantity,
+        part.costs,
+        part.defaults,
+        orders=part.orders,
+        breakdown=part.breakdown,
+        uncounted=part.uncounted,
     )
     if (group := part.group) is None:
         return outcome
@@ -286,11 +300,15 @@ def _mean_and_risk_ages(life: Distribution) -> tuple[float, tuple[float, ...]]:
     return float(life.mean), tuple(np.maximum(life.quantile(np.array(RISK_LEVELS)), 0).tolist())
 
 
-def _curve(ages: np.ndarray, total: CostRates) -> CostCurve:
-    low, high = cost_curves.bounds(total.scenarios[:, :-1])
-    # Single precision halves what a project stores, and is far finer than any fit.
-    series = (np.minimum(values, 1e38).astype(np.float32) for values in (ages[:-1], total.mean[:-1], low, high))
-    return CostCurve(*series, run_to_failure=float(total.mean[-1]))  # type: ignore[misc]
+def _curve(ages: np.ndarray, total: CostRates, *, new_work: bool) -> CostCurve:
+    def compact(*series: np.ndarray) -> list[np.ndarray]:
+        # Single precision halves what a project stores, and is far finer than any fit.
+        return [np.clip(values, -1e38, 1e38).astype(np.float32) for values in series]
+
+    planned, unplanned = total.scenarios[:, :-1], total.scenarios[:, -1:]
+    finite, mean, low, high = compact(ages[:-1], total.mean[:-1], *cost_curves.bounds(planned))
+    savings = compact(*cost_curves.bounds(unplanned - planned)) if new_work else []
+    return CostCurve(finite, mean, low, high, float(total.mean[-1]), *savings)
 
 
 def _driver(revision: Revision, by_part: list[CostRates]) -> int:
@@ -315,7 +333,7 @@ def _confidence(revision: Revision, regret: float, rules: RevisionCriteria) -> s
     driver = revision.driving_part
     if driver is None or revision.driver in sparse or sparse.intersection(revision.beyond_observed):
         return LOW
-    if {"unit_cost", "failure_cost"} <= set(driver.defaults):
+    if {"unit_cost", "failure_cost"} <= set(driver.defaults) or (driver.orders and driver.orders.wide_range):
         return LOW
     orders = driver.orders.smallest_sample if driver.orders and driver.orders.costed else math.inf
     levels = (MEDIUM,) if sparse or revision.beyond_observed or revision.rests_on_defaults else (HIGH, MEDIUM)

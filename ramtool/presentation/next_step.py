@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ramtool.core.formatting import pluralise
+from ramtool.core.formatting import format_list, pluralise
 from ramtool.presentation.overview import Overview
 from ramtool.presentation.review.savings import LineSavings, Savings
 from ramtool.services.project import Project, ResultKind
@@ -36,7 +36,8 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     if not seen.counts.events:
         return NextStep(IMPORT, "Import failure records", "A table of date, serial and part is enough to fit lives.")
     if seen.summaries and seen.changed_since:
-        return NextStep(ANALYSE, "Update the review", "The data or the settings have changed since it was made.")
+        why = f"It was made before a change to the {format_list(seen.changed_since, 3)}."
+        return NextStep(ANALYSE, "Update the review", why)
     if seen.unreviewed or seen.lives is None:
         return _step(ANALYSE, "Fit each part's life, and find the interval at which replacing it costs least.")
     here = next(each for each in seen.savings.lines if each.summary.line == line)

@@ -8,6 +8,7 @@ from ramtool.domain.records import Finding
 from ramtool.history.results import Analysis
 from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
 from ramtool.policies.revision import TOO_LITTLE_DATA
+from ramtool.presentation.review.cautions import cautions
 from ramtool.presentation.review.savings import Figure, LineSavings, Savings
 from ramtool.services.analysis import ANALYSIS
 from ramtool.services.findings import project_findings
@@ -101,7 +102,7 @@ class Overview:
 
     @property
     def notices(self) -> list[str]:
-        found = self.savings.assumptions
+        found = [*cautions(self.savings), *self.savings.assumptions]
         if self.summaries and self.unreviewed:
             found.insert(0, f"These figures leave out {pluralise(self.unreviewed, 'line')} not yet reviewed.")
         return found

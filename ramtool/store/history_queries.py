@@ -22,10 +22,16 @@ def tasks_named(connection: sa.Connection) -> set[str]:
     return set(connection.scalars(sa.select(_EVENTS.task).where(_EVENTS.task.is_not(None)).distinct()))
 
 
+def metered_serials(connection: sa.Connection) -> set[str]:
+    """The installations with a reading of their hour meter."""
+    return set(connection.scalars(sa.select(_EVENTS.serial).where(_EVENTS.meter_hours.is_not(None)).distinct()))
+
+
 def booked_totals(connection: sa.Connection) -> list[dict[str, Any]]:
     """For each part, kind and action: the `total`, `pieces` and `orders` of each `column` of costs and hours.
 
-    An empty cell or a zero was not booked, and counts nowhere.
+    `least`, `most` and the sum of `squares` are of the value for one piece. An empty cell or a zero was not booked,
+    and counts nowhere.
     """
     key = (_EVENTS.part, _EVENTS.kind, _EVENTS.action)
     totals = [
@@ -35,6 +41,9 @@ def booked_totals(connection: sa.Connection) -> list[dict[str, Any]]:
             sa.func.sum(_EVENTS[name]).label("total"),
             sa.func.sum(_EVENTS.quantity).label("pieces"),
             sa.func.count().label("orders"),
+            sa.func.sum(_EVENTS[name] * _EVENTS[name] / _EVENTS.quantity).label("squares"),
+            sa.func.min(_EVENTS[name] / _EVENTS.quantity).label("least"),
+            sa.func.max(_EVENTS[name] / _EVENTS.quantity).label("most"),
         )
         .where(_EVENTS[name] > 0, _EVENTS.part.is_not(None))
         .group_by(*key)

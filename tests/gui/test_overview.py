@@ -1,8 +1,8 @@
 from PySide6.QtCore import Qt
 
 from ramtool.core.formatting import format_estimate
+from ramtool.gui.pages.overview.failure_costs import FailureCostsDialog
 from ramtool.services.importing.files import import_files
-from ramtool.services.review.parts import PartCosts, set_part_costs
 from ramtool.services.review.results import REVIEW
 from ramtool.services.review.settings import CostSettings
 from tests.services.review_fleets import event, failures, fill
@@ -61,11 +61,14 @@ def test_from_bare_records_the_steps_lead_to_the_costs_and_the_candidates_and_dr
     assert page.headline.text().endswith("against running to failure, resting on default costs.")
     assert page.tiles.tiles[0].remark == "none with high confidence"
     ui.click("Enter the costs")
-    assert ui.window.page_name == "data" and ui.window.page.pane.grid.accessibleName() == "Parts"
-    ui.session.edit(lambda project: set_part_costs(project, "P", PartCosts(100, 900)))
+    (dialog,) = (each for each in ui.window.findChildren(FailureCostsDialog) if each.isVisible())
+    assert next(iter(dialog.boxes)) == "P"
+    dialog.boxes["P"].selectAll()
+    ui.qtbot.keyClicks(dialog.boxes["P"], "900")
+    ui.click("OK", within=dialog)
+    assert {name: part.failure_cost for name, part in ui.project.fleet().parts.items()} == {"P": 900, "Q": None}
     ui.session.set_line("S1")
     ui.page("overview")
-    ui.click("Update the review")
     ui.click("Decide on the candidates")
     assert (ui.window.page_name, ui.session.line, ui.project.fleet().tasks) == ("review", "S2", {})
     ui.click("Accept")

@@ -4,7 +4,7 @@ import json
 import openpyxl
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QPushButton
+from PySide6.QtWidgets import QDialog, QLabel, QPushButton
 
 from ramtool.cli.main import main
 from ramtool.core.formatting import format_estimate, format_whole
@@ -13,6 +13,7 @@ from ramtool.services.analysis import ANALYSIS
 from ramtool.services.line import planning_line
 from ramtool.services.review.settings import CostSettings
 from tests.services.review_fleets import event, failures, fill, installation
+from tests.services.review_fleets import task as task_row
 
 
 @pytest.fixture
@@ -72,7 +73,9 @@ def test_a_row_leads_to_its_curve_and_on_to_the_fit(tiny_ui, page, qtbot):
     tab = page.tabs.pane("Tasks")
     qtbot.keyClicks(tab.search, "blt-101")
     assert [row.review.task for row in tab.table.rows] == ["FIL-T01"]
-    assert {"UEC", "Today", "Revised", "90% bounds"} <= {entry[0] for entry in tab.detail.plot.legend.entries}
+    assert {"Unit expected cost (UEC)", "Today", "Revised", "90% bounds"} <= {
+        entry[0] for entry in tab.detail.plot.legend.entries
+    }
     tiny_ui.click_cell(tab.detail.parts, 0)
     with qtbot.waitSignal(tiny_ui.session.page_requested) as request:
         tiny_ui.click("Show the fit")
@@ -199,12 +202,14 @@ def planned(ui):
     return {task.id: task.interval for task in planning_line(ui.project, "L").scheduled}
 
 
-def test_accepting_a_candidate_keeps_its_row_and_the_headline_and_is_one_undo_step(empty_ui, candidates):
+def test_accepting_a_candidate_keeps_its_row_states_its_saving_once_and_is_one_undo_step(empty_ui, candidates):
     ui, page, table = empty_ui, empty_ui.window.page, candidates.table
     before, (first, *_) = page.headline.text(), table.rows
     assert before.startswith("Planned replacement of 2 of the 4 candidates on line L")
     assert (cell(table, 0, "Description"), cell(table, 3, "Best age (h)")) == ("V-belt", "–")
-    assert {"UEC", "Best age", "Run to failure"} <= {entry[0] for entry in candidates.plot.legend.entries}
+    assert {"Unit expected cost (UEC)", "Best age", "Run to failure"} <= {
+        entry[0] for entry in candidates.plot.legend.entries
+    }
     assert not candidates.next_steps.isVisible()
 
     ui.click("Accept")
@@ -213,9 +218,13 @@ def test_accepting_a_candidate_keeps_its_row_and_the_headline_and_is_one_undo_st
     assert planned(ui) == {table.current().id: first.revision.interval}
     saving = format_estimate(first.best_saving_per_year)
     assert page.headline.text() == (
-        f"{before} The proposed task in the plan saves about {saving} a year against running to failure."
+        f"The proposed task in the plan saves about {saving} a year against running to failure, resting on default "
+        f"costs. New tasks for 1 more candidate would save about {saving} a year against running to failure."
     )
-    assert page.tabs.pane("Tasks").table.rows == []
+    tasks = page.tabs.pane("Tasks")
+    ui.click_tab("Tasks")
+    assert tasks.table.rows == [] and "on the Candidates tab" in tasks.table.placeholder
+    ui.click_tab("Candidates")
 
     ui.trigger("undo")
     assert (page.headline.text(), page.stale_banner.isVisible(), ui.project.fleet().tasks) == (before, False, {})
@@ -237,3 +246,26 @@ def test_typing_an_interval_plans_a_candidate_and_withdrawing_takes_it_out(empty
 
     ui.type_in_cell(table, 0, table.header().index("Planned (h)"), "20")
     assert "a year more than running to failure" in ui.window.page.headline.text()
+
+
+def test_a_calendar_interval_is_shown_as_given_and_typed_for_each_installation(empty_ui):
+    ui, machines = empty_ui, [installation("A"), installation("B", hours_per_day=16)]
+    tasks = [task_row("T", interval_hours=None, interval_days=28)]
+    ui.session.edit(lambda project: fill(project, installations=machines, tasks=tasks, events=failures()))
+    ui.trigger("analyse")
+    table = ui.page("review").tabs.current.table
+    today = {(cell(table, row, "Today (calendar)"), cell(table, row, "Today (h)")) for row in (0, 1)}
+    assert today == {("28 days", "280"), ("28 days", "448")}
+    table.selectAll()
+    ui.answer("ask_text", "6 weeks")
+    ui.click("Edit…")
+    assert {row.review.serial: row.interval for row in table.rows} == {"A": 420, "B": 672}
+
+
+def test_part_costs_says_what_each_field_means_and_what_stands_in(empty_ui, candidates):
+    empty_ui.click("Part costs…", within=candidates)
+    (dialog,) = (each for each in empty_ui.window.findChildren(QDialog) if each.isVisible())
+    words = " ".join(each.text() for each in dialog.findChildren(QLabel))
+    assert "on top of the part and the labour" in words and "If not given: 1,000 by default." in words
+    assert "Repair time (h)" in words and "If not given: 2 h by default." in words
+    dialog.reject()

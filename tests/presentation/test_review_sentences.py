@@ -47,9 +47,10 @@ def test_a_bar_of_the_deviations_stands_between_the_edges_of_its_class(project):
 @pytest.mark.parametrize(
     ("part", "cost", "ending"),
     [
-        ({"unit_cost": 80, "failure_cost": 900, "replace_hours": 1, "repair_hours": 2}, None, "of today's cost."),
-        ({}, None, "of today's cost, resting on default costs."),
-        ({}, 300, "of today's cost, resting on the work orders' mean costs and default costs."),
+        ({"unit_cost": 80, "failure_cost": 900, "replace_hours": 1, "repair_hours": 2}, None, "of today's tasks."),
+        ({}, None, "of today's tasks, resting on default costs."),
+        ({}, 300, "of today's tasks, resting on the work orders' mean costs and default costs."),
+        ({"failure_cost": 5000}, 300, "resting on the failure costs entered and the work orders' mean costs."),
     ],
 )
 def test_the_headline_names_the_costs_that_are_not_the_tables_own(project, part, cost, ending):
@@ -83,4 +84,5 @@ def test_overview_adds_up_the_lines_and_leads_on(tiny_project):
     decisions.accept(tiny_project, reviews[0], [row.id for row in reviews[0].tasks])
     assert next_step(tiny_project, overview(tiny_project), "L01").action == "schedule"
     tiny_project.save_settings(CostSettings(unit_cost_factor=2))
-    assert next_step(tiny_project, overview(tiny_project), "L01").action == "analyse"
+    step = next_step(tiny_project, overview(tiny_project), "L01")
+    assert (step.action, step.why) == ("analyse", "It was made before a change to the costs.")

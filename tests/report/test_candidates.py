@@ -33,7 +33,7 @@ def test_the_report_lists_the_candidates_and_claims_nothing_about_tasks_or_plans
     assert any("Best age" in text for text in WebPage(tmp_path / "report.html").picture_texts())
     candidates = [each for name in line or "AB" for each in current_review(project, name).candidates]
     assert [
-        (row["Serial"], row["Best age (h)"], row["Failure cost Cf"], row["Saving at best age (per year)"])
+        (row["Serial"], row["Best age (h)"], row["Unplanned cost Cf"], row["Saving at best age (per year)"])
         for row in sheet_rows(tmp_path / "report.xlsx", "Candidates")
     ] == [(each.serial, each.revised, 80 + 2 * 50 + 900, pytest.approx(each.saving_per_year)) for each in candidates]
     assert project.result_changes(SCHEDULE) == {}

@@ -137,7 +137,7 @@ def test_the_first_page_says_when_the_orders_costs_stand_in_for_prices(project, 
             change.update("parts", part["id"], {"unit_cost": None})
     write_report(project, tmp_path / "report.pdf")
     first = pages(tmp_path / "report.pdf")[0]
-    assert "of today's cost, resting on the work orders' mean costs" in first
+    assert "of today's tasks, resting on the failure costs entered and the work orders' mean costs" in first
     assert "These figures rest on assumptions." in first
 
 

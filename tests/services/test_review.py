@@ -190,10 +190,13 @@ def test_a_bad_interval_is_refused(project, interval):
 
 
 def test_typed_intervals():
-    assert [decisions.read_interval(text) for text in ("3,500", "2.5", "750 h", " Failure ")] == [3500, 2.5, 750, None]
-    for text in ("soon", "1,2,3", "3 days", ""):
+    """On a machine that runs 10 h a day."""
+    hours = {"3,500": 3500, "2.5": 2.5, "750 h": 750, " Failure ": None}
+    calendar = {"3 days": 30, "6 weeks": 420, "9 months": 0.75 * 3652.5, "500 h or 1 year": 500}
+    assert {text: decisions.read_interval(text, 3652.5) for text in hours | calendar} == hours | calendar
+    for text in ("soon", "1,2,3", "3 moons", "months", "1,2,3 days", ""):
         with pytest.raises(InputError, match="not an interval"):
-            decisions.read_interval(text)
+            decisions.read_interval(text, 3652.5)
 
 
 def test_cancelling_keeps_the_lines_that_are_done(tiny_project):

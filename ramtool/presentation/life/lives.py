@@ -45,7 +45,14 @@ def lives_table(view: PartView, selection: Selection) -> TableSpec[int]:
     if lives.entry.any():
         columns.append(ColumnSpec("Entry age (h)", lives.entry.item, NUMBER, help="Its age when observation began."))
     if lives.estimated.any():
-        columns.append(ColumnSpec("Estimated", lives.estimated.item, _YES_NO, help="Its socket is unknown."))
+        columns.append(
+            ColumnSpec(
+                "Estimated",
+                lives.estimated.item,
+                _YES_NO,
+                help="Which of several like pieces was replaced is not on record.",
+            )
+        )
     rows = selection.rows
     return TableSpec("Lives", columns, rows[np.lexsort((lives.time[rows], lives.outcome[rows]))].tolist())
 
@@ -63,7 +70,7 @@ def life_record(view: PartView, row: int) -> str:
     of_unknown_age = lives.outcome[row] != FAILED and events.get(end, {}).get("kind") == CORRECTIVE
     remarks = [
         f"Observed from age {formatting.hours(lives.entry[row])}." if lives.entry[row] else "",
-        "The socket is not on record, so this life is estimated." if lives.estimated[row] else "",
+        "Which piece was replaced is not on record, so this life is estimated." if lives.estimated[row] else "",
         "Its age was unknown, so it counts as a suspension." if of_unknown_age else "",
     ]
     return " ".join([f"{head}: {', '.join(filter(None, where))}. From {began} to {ended}.", *filter(None, remarks)])

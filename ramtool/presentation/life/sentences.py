@@ -23,7 +23,10 @@ NO_LIVES = (
 )
 _ACTION_NOUNS = {REPAIR: "repair", INSPECT: "inspection", SERVICE: "service"}
 _SHARED_SHAPE = "Its shape is shared with the other groups."
-_UNKNOWN_SOCKETS = "Some sockets are unknown: the lives are one likely assignment, and the fit allows for all."
+_UNKNOWN_SOCKETS = (
+    "Some orders do not say which of several like pieces was replaced. The lives shown are one likely assignment, and "
+    "the fit allows for all."
+)
 _APPROXIMATE = "Some of these lives are estimated, so these bounds are too narrow. A group's bounds allow for that."
 
 
@@ -84,7 +87,9 @@ def selection_note(selection: Selection) -> str:
         return _APPROXIMATE * selection.approximate
     notes = [_UNKNOWN_SOCKETS] * group.sockets_unknown + [_SHARED_SHAPE] * group.shared_shape
     if selection.planned and (life := group.planning_life) is not group.distribution:
-        notes.append(f"The shape is uncertain, so schedules use the posterior mode: {life}.")
+        notes.append(
+            f"So few failures leave the shape uncertain, so the plans use one drawn towards typical shapes: {life}."
+        )
     return " ".join(notes)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ramtool.core.formatting import format_list
+from ramtool.core.formatting import format_list, format_whole, rounded
 from ramtool.policies.reasons import cost_source, format_interval_range
 from ramtool.policies.revision import TOO_LITTLE_DATA, PartOutcome, Revision
 from ramtool.presentation.charts import Chart
@@ -16,11 +16,14 @@ from ramtool.presentation.review.columns import (
     columns_through,
     confidence_column,
 )
+from ramtool.presentation.review.cost_breakdown import cost_sentences
 from ramtool.presentation.review.cost_curves import revision_chart
+from ramtool.presentation.review.facts import decision_facts, saving_facts, task_facts, uncertainty_facts
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
 from ramtool.presentation.tables import FIGURE, WHOLE, ColumnSpec, TableSpec, pick_columns
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask
 from ramtool.services.review.results import Candidate, Review, TaskReview
+from ramtool.services.review.summary import yearly_saving_bounds
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,25 @@ def candidate_rows(review: Review, tasks: Iterable[DecidedTask]) -> list[Candida
     return sorted(rows, key=_rank)
 
 
+def candidate_facts(row: CandidateRow) -> list[str]:
+    """What the reason leaves out."""
+    facts = task_facts(row.proposal) if row.proposal else uncertainty_facts(row.subject)
+    return [*facts, cost_sentences(row.part)] if row.part else facts
+
+
+def _explanation(row: CandidateRow) -> str:
+    """For print, where there is no detail beside the table. Costs that nothing rests on are left out."""
+    facts = [*saving_facts(row.subject), *(decision_facts(row.proposal) if row.proposal else ())]
+    if row.part and (row.interval or row.revision.confidence != TOO_LITTLE_DATA):
+        facts.append(cost_sentences(row.part))
+    return " ".join((row.revision.reason, *facts))
+
+
+def _planned_bounds(row: CandidateRow) -> str:
+    ends = yearly_saving_bounds(row.subject, row.interval)
+    return " to ".join(format_whole(rounded(end)) for end in ends or ())
+
+
 def _rank(row: CandidateRow) -> tuple[float, bool, float]:
     return -row.best_saving_per_year, row.revision.confidence == TOO_LITTLE_DATA, -row.cost_per_year
 
@@ -127,6 +149,7 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
         key="cost_source",
         help="The parts table, the mean of the work orders' costs, or the project's defaults.",
         stretch=True,
+        tip=lambda row: cost_sentences(row.part) if row.part else "",
     ),
     ColumnSpec(
         "Cost today\n(¤/year)",
@@ -142,7 +165,7 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
         AGE,
         1.15,
         "best_age",
-        "The interval at which its UEC is least, averaged over the uncertainty of its fit.",
+        "The interval at which its unit expected cost (UEC) is least, averaged over the uncertainty of its fit.",
     ),
     ColumnSpec(BOUNDS_TITLE, lambda row: format_interval_range(row.revision.bounds), FIGURE, 0, "range"),
     ColumnSpec(
@@ -189,13 +212,16 @@ def candidate_table(rows: list[CandidateRow], limit: int | None = None) -> Table
     if {"description", "position"} <= set(printed):
         printed.remove("cost_per_year")
     columns = [column if column.key in printed else replace(column, width=0) for column in columns]
-    return TableSpec("Candidates", columns, rows, reason, limit)
+    return TableSpec("Candidates", columns, rows, replace(reason, value=_explanation), limit)
 
 
 def proposal_table(rows: Iterable[CandidateRow]) -> TableSpec[CandidateRow]:
     """The proposed tasks that the analyst has put into the plan."""
     planned = [row for row in rows if row.interval is not None]
     columns = [replace(column, width=2) if column.key == "task" else column for column in CANDIDATE_COLUMNS]
+    columns.append(ColumnSpec(f"{BOUNDS_TITLE} (¤/year)", _planned_bounds, FIGURE, 2, "saving_bounds"))
     table = TableSpec("Proposed tasks in the plan", columns, planned, in_workbook=False)
     named = ("part", *informative_columns(planned, pick_columns(columns, "description", "position"))[:1])
-    return table.pick("serial", "task", *named, "best_age", "shown_decision", "interval", "saving_per_year")
+    return table.pick(
+        "serial", "task", *named, "best_age", "shown_decision", "interval", "saving_per_year", "saving_bounds"
+    )

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from ramtool.core.formatting import number, percent, rounded
 from ramtool.policies.reasons import format_interval_range
 from ramtool.policies.revision import HIGH, LEVEL, LOW, TOO_LITTLE_DATA, PartOutcome
+from ramtool.presentation.review.cost_breakdown import cost_sentences
 from ramtool.presentation.tables import (
     AMOUNT,
     FIGURE,
@@ -87,17 +88,19 @@ PART_COLUMNS: list[ColumnSpec[PartOutcome]] = [
     ),
     ColumnSpec(BOUNDS_TITLE, lambda part: format_interval_range(part.optimum_bounds), FIGURE, key="best_age_bounds"),
     ColumnSpec(
-        "Planned cost\nCp (¤)",
+        "Planned\ncost Cp (¤)",
         lambda part: part.costs.preventive_cost,
         MONEY,
         key="preventive_cost",
         help="The whole cost of one planned replacement.",
+        tip=cost_sentences,
     ),
     ColumnSpec(
-        "Failure cost\nCf (¤)",
+        "Unplanned\ncost Cf (¤)",
         lambda part: part.costs.failure_cost,
         MONEY,
         key="failure_cost",
-        help="The whole cost of one failure.",
+        help="The whole cost of one failure: the replacement, plus the part's failure cost, such as lost production.",
+        tip=cost_sentences,
     ),
 ]

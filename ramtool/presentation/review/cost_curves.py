@@ -81,7 +81,7 @@ def _ages(marked: Iterable[float | None], has_optimum: bool, oldest: float) -> n
 
 
 def _curve(ages: np.ndarray, rates: np.ndarray, near: tuple[float, float] | None) -> list[Series]:
-    series = [Series("line", ages.tolist(), rates.tolist(), BLUE, "UEC")]
+    series = [Series("line", ages.tolist(), rates.tolist(), BLUE, "Unit expected cost (UEC)")]
     if near and near[0] < (end := float(ages[-1])):
         series.append(
             Series("span", (near[0], min(near[1], end)), (), BEST_COLOUR, f"Within {percent(NEAR_OPTIMAL, 0)}")

@@ -11,6 +11,7 @@ from ramtool.policies.revision import PartOutcome
 from ramtool.presentation.charts import Chart
 from ramtool.presentation.review.columns import BOUNDS_TITLE, confidence_column
 from ramtool.presentation.review.cost_curves import revision_chart
+from ramtool.presentation.review.facts import driver_cost_facts, saving_facts
 from ramtool.presentation.tables import (
     AMOUNT,
     FIGURE,
@@ -41,6 +42,14 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
     ColumnSpec("Serial", lambda task: task.review.serial, width=1.05, key="serial"),
     ColumnSpec("Task", lambda task: task.review.task, width=1.1, key="task"),
     ColumnSpec("Description", lambda task: task.review.description, width=3.6, key="description", stretch=True),
+    ColumnSpec(
+        "Today\n(calendar)",
+        lambda task: task.review.calendar_interval,
+        FIGURE,
+        1.3,
+        "calendar_interval",
+        "Today's interval as the task gives it, where that is in days or months.",
+    ),
     ColumnSpec("Today (h)", lambda task: task.review.revision.current, INTERVAL, 0.9, "current"),
     ColumnSpec("Revised (h)", lambda task: task.review.revision.interval, INTERVAL, 1.15, "revised"),
     ColumnSpec(
@@ -73,7 +82,7 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         INTERVAL,
         0,
         "interval",
-        "What the schedulers get. Double-click to type your own, or 'failure' to run to failure.",
+        "What the schedulers get. Double-click to type hours, '6 weeks', '9 months', or 'failure' to run to failure.",
         tone=lambda _: "accent",
     ),
     ColumnSpec(
@@ -119,12 +128,28 @@ def todays_tasks(tasks: Iterable[DecidedTask]) -> list[DecidedTask]:
     return sorted(today, key=lambda task: -task.review.revised_saving_per_year)
 
 
+def columns_for(
+    tasks: Iterable[DecidedTask], columns: Iterable[ColumnSpec[DecidedTask]]
+) -> list[ColumnSpec[DecidedTask]]:
+    """Without the calendar interval, unless some task has one."""
+    by_calendar = any(task.review.calendar_interval for task in tasks)
+    return [column for column in columns if by_calendar or column.key != "calendar_interval"]
+
+
+def _explanation(task: DecidedTask) -> str:
+    """For print, where there is no detail beside the table."""
+    return " ".join((task.review.revision.reason, *saving_facts(task.review), *driver_cost_facts(task.review)))
+
+
 def interval_table(tasks: Iterable[DecidedTask], limit: int | None = None) -> TableSpec[DecidedTask]:
     """Today's tasks. The planned interval is printed only where a decision departs from the review."""
-    rows, (*columns, reason) = todays_tasks(tasks), INTERVAL_COLUMNS
+    rows = todays_tasks(tasks)
+    *columns, reason = columns_for(rows, INTERVAL_COLUMNS)
+    printed = columns_for(rows[:limit], columns)
+    columns = [column if column in printed else replace(column, width=0) for column in columns]
     if any(task.interval != task.review.revision.interval for task in rows):
         columns = [replace(column, width=1.15) if column.key == "interval" else column for column in columns]
-    return TableSpec("Intervals", columns, rows, reason, limit)
+    return TableSpec("Intervals", columns, rows, replace(reason, value=_explanation), limit)
 
 
 def csv_columns(fleet: Fleet) -> list[ColumnSpec[DecidedTask]]:

@@ -111,6 +111,7 @@ _CHANGE_COLUMNS: list[ColumnSpec[FleetChange[TaskChange]]] = [
     column_like(INTERVAL_COLUMNS, "task", lambda row: row.first.task),
     column_like(INTERVAL_COLUMNS, "description", lambda row: _shortened(row.first.description)),
     _ON,
+    column_like(INTERVAL_COLUMNS, "calendar_interval", lambda row: row.first.calendar_interval),
     column_like(INTERVAL_COLUMNS, "current", lambda row: _span(each.current for each in row.changes), style=FIGURE),
     column_like(INTERVAL_COLUMNS, "interval", lambda row: row.revised, style=FIGURE, width=1.4, help=""),
     column_like(INTERVAL_COLUMNS, "saving_per_year", lambda row: row.saving_per_year),
@@ -134,7 +135,10 @@ _CANDIDATE_COLUMNS: list[ColumnSpec[FleetChange[NewTask]]] = [
 
 
 def change_ranking(summaries: Iterable[ReviewSummary]) -> TableSpec[FleetChange[TaskChange]]:
-    return TableSpec("The changes worth most", _CHANGE_COLUMNS, top_changes(summaries), in_workbook=False)
+    rows = top_changes(summaries)
+    by_calendar = any(row.first.calendar_interval for row in rows)
+    columns = [column for column in _CHANGE_COLUMNS if by_calendar or column.key != "calendar_interval"]
+    return TableSpec("The changes worth most", columns, rows, in_workbook=False)
 
 
 def candidate_ranking(summaries: Iterable[ReviewSummary]) -> TableSpec[FleetChange[NewTask]]:

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ramtool.core.formatting import MISSING, format_estimate, percent, pluralise
-from ramtool.policies.revision import HIGH, TOO_LITTLE_DATA
+from ramtool.core.formatting import MISSING, format_estimate, format_list, percent, pluralise
+from ramtool.policies.revision import HIGH, TOO_LITTLE_DATA, Revision
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask, decided_tasks, interval_decisions
 from ramtool.services.review.results import REVIEW, NewTask, Review, ReviewSummary, TaskChange
@@ -118,6 +118,12 @@ class Savings:
         return [task for line in self.lines for task in line.new_tasks_planned]
 
     @property
+    def unplanned_candidates(self) -> list[NewTask]:
+        """Those with a best age that are not in the plan."""
+        planned = {task.review.id for task in self.new_tasks_planned}
+        return [row for each in self.summaries for row in each.new_tasks if row.revised and row.id not in planned]
+
+    @property
     def assumptions(self) -> list[str]:
         """Each once. They count a line's own parts and installations, so among several lines each says where."""
         concerned = defaultdict(list)
@@ -133,9 +139,11 @@ class Savings:
 
     @property
     def headline(self) -> str:
-        if self.tasks:
-            return " ".join(filter(None, (self.task_sentence, self._further_saving)))
-        return " ".join(filter(None, (self.candidate_sentence, self.proposal_sentence)))
+        """No candidate's saving is in two of its sentences."""
+        if not (self.tasks or self.new_tasks_planned):
+            return self.candidate_sentence
+        sentences = (self.task_sentence if self.tasks else "", self.proposal_sentence, self._further_saving)
+        return " ".join(filter(None, sentences))
 
     @property
     def task_sentence(self) -> str:
@@ -148,8 +156,8 @@ class Savings:
         subject = f"Revised intervals {where}" + (", with the analyst's decisions," if overruled else "")
         if saving < 0:
             return f"{subject} cost about {format_estimate(-saving)} a year more than today's{self._task_basis}."
-        share = percent(saving / (self.cost_per_year or 1), 0)
-        return f"{subject} save about {format_estimate(saving)} a year, {share} of today's cost{self._task_basis}."
+        share = f"{percent(saving / (self.cost_per_year or 1), 0)} of the cost of today's tasks"
+        return f"{subject} save about {format_estimate(saving)} a year, {share}{self._task_basis}."
 
     @property
     def candidate_sentence(self) -> str:
@@ -174,14 +182,9 @@ class Savings:
             return ""
         saving, ending = sum(task.saving_per_year for task in planned), "s" * (len(planned) == 1)
         subject = "The proposed task in the plan" if ending else f"The {len(planned):,} proposed tasks in the plan"
-        basis = _basis(
-            sum(abs(task.saving_per_year) for task in planned),
-            sum(abs(task.saving_per_year) for task in planned if task.review.revision.rests_on_defaults),
-            sum(abs(task.saving_per_year) for task in planned if task.review.revision.rests_on_orders),
-        )
-        basis = "" if basis == self._new_basis else basis
+        basis = _basis_of([(abs(task.saving_per_year), task.review.revision) for task in planned])
         if all(task.review.revision.confidence == TOO_LITTLE_DATA for task in planned):
-            added = f"cost{ending} about {format_estimate(-saving)} a year{basis}, and " if saving < 0 else ""
+            added = f"cost{ending} about {format_estimate(-saving)} a year net{basis}, and " if saving < 0 else ""
             return f"{subject} {added}ha{'s' if ending else 've'} no known benefit."
         if saving < 0:
             return (
@@ -197,7 +200,11 @@ class Savings:
         sure = _confident_share(sum(summary.savings.get(HIGH, 0.0) for summary in self.summaries), saving)
         return [
             ("Saving per year on today's tasks", format_estimate(saving), sure),
-            ("Expected cost per year", format_estimate(cost), f"today; {format_estimate(cost - saving)} as planned"),
+            (
+                "Cost per year of today's tasks",
+                format_estimate(cost),
+                f"today; {format_estimate(cost - saving)} as planned",
+            ),
         ]
 
     @property
@@ -207,6 +214,8 @@ class Savings:
         saving = self.candidate_saving_per_year
         sure = sum(row.saving_per_year for each in self.summaries for row in each.new_tasks if row.confidence == HIGH)
         figure, remark = format_estimate(saving), _confident_share(sure, saving) or "none has a best age"
+        if any(task.interval != task.review.revision.interval for task in self.new_tasks_planned) and saving:
+            remark = "at their best ages, not as planned"
         if not self.judged_candidates:
             figure, remark = MISSING, TOO_LITTLE_DATA
         counted = f"{self.candidates_with_best_age:,} with a best age; {len(self.new_tasks_planned):,} planned"
@@ -217,41 +226,50 @@ class Savings:
 
     @property
     def _further_saving(self) -> str:
-        if not self.candidates_with_best_age:
+        if not (rows := self.unplanned_candidates):
             return ""
-        return (
-            f"New tasks for {pluralise(self.candidates_with_best_age, 'candidate')} would save about "
-            f"{format_estimate(self.candidate_saving_per_year)} a year against running to failure{self._new_basis}."
-        )
+        which = pluralise(len(rows), "more candidate" if self.new_tasks_planned else "candidate")
+        saving = format_estimate(sum(row.saving_per_year for row in rows))
+        basis = _basis_of([(row.saving_per_year, row) for row in rows])
+        basis = "" if basis in self.proposal_sentence else basis
+        return f"New tasks for {which} would save about {saving} a year against running to failure{basis}."
 
     @property
     def _task_basis(self) -> str:
-        on_defaults = sum(summary.saving_on_defaults for summary in self.summaries)
-        return _basis(self.saving_per_year, on_defaults, sum(summary.saving_on_orders for summary in self.summaries))
+        summaries = self.summaries
+        return _basis(
+            self.saving_per_year,
+            sum(summary.saving_on_defaults for summary in summaries),
+            sum(summary.saving_on_orders for summary in summaries),
+            any(change.adds_entered_failure_cost for summary in summaries for change in summary.changes),
+        )
 
     @property
     def _new_basis(self) -> str:
-        if not self.candidates_with_best_age:
-            judged = self.judged_candidates
-            return _basis(
-                len(judged), sum(row.rests_on_defaults for row in judged), sum(row.rests_on_orders for row in judged)
-            )
-        on_defaults = sum(summary.new_saving_on_defaults for summary in self.summaries)
-        on_orders = sum(summary.new_saving_on_orders for summary in self.summaries)
-        return _basis(self.candidate_saving_per_year, on_defaults, on_orders)
+        gaining = self.candidates_with_best_age
+        return _basis_of([(row.saving_per_year if gaining else 1.0, row) for row in self.judged_candidates])
 
 
 def _where(summaries: Sequence[ReviewSummary]) -> str:
     return f"on line {summaries[0].line}" if len(summaries) == 1 else f"on {pluralise(len(summaries), 'line')}"
 
 
-def _basis(saving: float, on_defaults: float, on_orders: float) -> str:
-    """The end of a sentence, which names the costs that are not the tables' own."""
+def _basis_of(savings: Sequence[tuple[float, NewTask | Revision]]) -> str:
+    return _basis(
+        sum(amount for amount, _ in savings),
+        sum(amount for amount, row in savings if row.rests_on_defaults),
+        sum(amount for amount, row in savings if row.rests_on_orders),
+        any(amount and row.adds_entered_failure_cost for amount, row in savings),
+    )
+
+
+def _basis(saving: float, on_defaults: float, on_orders: float, entered: bool) -> str:
+    """The end of a sentence, which names the costs that are not the tables' own, and a failure cost added to them."""
     sources = {"the work orders' mean costs": on_orders, "default costs": on_defaults}
     if not (used := [name for name, amount in sources.items() if amount]):
         return ""
     partly = "" if abs(on_defaults) + abs(on_orders) >= _NEARLY_ALL * abs(saving) else "partly "
-    return f", {partly}resting on {' and '.join(used)}"
+    return f", {partly}resting on {format_list(['the failure costs entered'] * entered + used)}"
 
 
 def _confident_share(sure: float, saving: float) -> str:

@@ -15,7 +15,9 @@ def candidates(data: LineReportData) -> Section | None:
         Text(
             "A candidate is a part that no task replaces, so today it runs to failure. It has a best age only if it "
             "wears out, and a failure costs enough more than a planned replacement. Cf is the whole cost of one "
-            "failure. A candidate is planned only once the analyst has accepted it or given it an interval."
+            "failure: the replacement, plus the failure cost, such as lost production. A candidate is planned only "
+            "once the analyst has accepted it or given it an interval. The curves show the unit expected cost (UEC): "
+            "what planned replacements and failures together cost per hour."
         ),
     ]
     if savings.new_tasks_planned:

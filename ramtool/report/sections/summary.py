@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ramtool.core.formatting import MISSING, format_list, hours, pluralise
 from ramtool.presentation.document import Block, Charts, Figures, Section, Text
+from ramtool.presentation.review.cautions import cautions
 from ramtool.presentation.review.rankings import candidate_ranking, change_ranking, cumulative_saving
 from ramtool.presentation.review.savings import Figure, Savings
 from ramtool.presentation.schedule import summary as schedule_summary
@@ -13,7 +14,6 @@ from ramtool.report.line_data import LineReportData, has_work
 
 # The table of more lines than this takes the room of the chart.
 _LINES_BESIDE_CHART = 4
-_SMALL_PRINT = "The figures are estimates from the failure records, and hours are operating hours."
 _ON_TASKS = " Today's tasks count at the intervals that the analyst has decided, or else at the revised ones."
 
 
@@ -23,17 +23,27 @@ def summary(lines: Sequence[LineReportData]) -> Section:
     blocks: list[Block] = [Text(savings.headline, "lead")]
     if figures := _figures(savings, planned):
         blocks.append(Figures(figures))
+    if warnings := cautions(savings):
+        blocks.append(Text(" ".join(warnings), heading="Caution."))
     if not savings.tasks:
         blocks.append(Text("No task of today is on record, so every part is taken to run to failure."))
-    elif savings.new_tasks_planned:
-        blocks.append(Text(savings.proposal_sentence, heading="New tasks."))
     blocks += [*(_plans(lines[0]) if alone else ()), *_caution(savings), *_rankings(savings, alone)]
     blocks += [
-        Text(_SMALL_PRINT + (_ON_TASKS if savings.tasks else ""), "note"),
+        Text(_small_print(lines) + (_ON_TASKS if savings.tasks else ""), "note"),
         _by_line(lines, savings),
         *(() if alone else _missing_plans(planned, len(lines))),
     ]
     return Section("Summary", blocks, own_pages=True)
+
+
+def _small_print(lines: Sequence[LineReportData]) -> str:
+    on_calendar = [serial for data in lines for serial in data.review.on_calendar_hours]
+    fleet, kind = lines[0].project.fleet(), "operating hours"
+    if len(on_calendar) == sum(len(fleet.on_line(data.line)) for data in lines):
+        kind = "calendar hours, since the records give no hours per day and no meter readings"
+    elif on_calendar:
+        kind += f", but calendar hours on {format_list(on_calendar, 3)}, with no hours per day and no meter readings"
+    return f"The figures are estimates from the failure records, and hours are {kind}."
 
 
 def _figures(savings: Savings, planned: Sequence[LineReportData]) -> list[Figure]:
@@ -41,11 +51,10 @@ def _figures(savings: Savings, planned: Sequence[LineReportData]) -> list[Figure
     if not savings.tasks:
         return [*savings.candidate_figures, *downtime]
     decided = sum(line.decided for line in savings.lines)
-    changed = (
-        "Intervals changed",
-        f"{savings.changed:,}",
-        f"of {pluralise(savings.tasks, 'task')}; {decided:,} decided",
-    )
+    remark = f"of {pluralise(savings.tasks, 'task')}; {decided:,} decided"
+    if new := len(savings.new_tasks_planned):
+        remark = f"{remark if decided else remark.partition(';')[0]}; {pluralise(new, 'new task')} planned"
+    changed = ("Intervals changed", f"{savings.changed:,}", remark)
     return [*savings.task_figures, *downtime, changed]
 
 
@@ -85,7 +94,7 @@ def _plans(data: LineReportData) -> Iterator[Text]:
         if stop_plan.plan.stops:
             people = pluralise(stop_plan.indicators.peak_workers, "person", "people")
             limit = "" if stop_plan.problem.workers else "; no limit on workers is set"
-            words += f" As-is does every task on its due date. The busiest stop needs {people} at once{limit}."
+            words += f" The busiest stop needs {people} at once{limit}."
         yield Text(words, heading="Stops.")
     for kind in data.failures:
         yield Text("No plan could be made; its section says why.", heading=f"{kind.capitalize()}.")
@@ -124,4 +133,4 @@ def _by_line(lines: Sequence[LineReportData], savings: Savings) -> TableSpec[Lin
 
 
 def _schedule_cost(data: LineReportData) -> float | None:
-    return data.draft.assessment.costs.total if data.draft else None
+    return data.draft.assessment.costs.total if data.draft and data.draft.executions else None

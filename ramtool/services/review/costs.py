@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from ramtool.core.formatting import format_examples, hours, money, percent, pluralise
+from ramtool.core.formatting import format_examples, format_list, hours, money, percent, pluralise
 from ramtool.domain.records import BomItem, Crew, Fleet, Task
-from ramtool.policies.revision import OrderBasis, PartOutcome
+from ramtool.policies.reasons import MIXED_JOBS
+from ramtool.policies.revision import CostBreakdown, OrderBasis, PartOutcome
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.services.project import Project
 from ramtool.services.review.order_costs import OrderMeans, order_means
@@ -36,7 +37,8 @@ class PricedItem:
     costs: ReplacementCosts
     # The fields of `CostSettings` that were used for want of the part's own.
     defaults: tuple[str, ...]
-    orders: OrderBasis | None = None
+    orders: OrderBasis | None
+    breakdown: CostBreakdown
 
 
 class CostModel:
@@ -87,36 +89,55 @@ class CostModel:
         unit_cost, labour = split(value["unit_cost"], planned)
         preventive_cost = unit_cost + labour
         after_failure = corrective.value if from_orders and corrective.value else value["unit_cost"]
-        failure_cost = sum(split(after_failure, unplanned)) + lost_production
-        timed = (part.replace_hours is None) * means.preventive_hours.orders
-        timed += (part.repair_hours is None) * means.corrective_hours.orders
+        repair_cost = sum(split(after_failure, unplanned))
+        planned_timed = (part.replace_hours is None) * means.preventive_hours.orders
+        unplanned_timed = (part.repair_hours is None) * means.corrective_hours.orders
+        timed = planned_timed + unplanned_timed
         basis = OrderBasis(timed=timed) if timed else None
         if from_orders:
-            basis = OrderBasis(means.preventive_cost.orders, means.corrective_cost.orders, timed, pooled)
+            wide = next(((mean.least, mean.most) for mean in (corrective, preventive) if mean.scattered), None)
+            basis = OrderBasis(means.preventive_cost.orders, means.corrective_cost.orders, timed, pooled, wide)
         elif hourly_is_default and (planned or unplanned):
             defaults.append("hourly_cost")
-        costs = ReplacementCosts(preventive_cost, failure_cost, planned, unplanned)
-        return PricedItem(item, part.description or "", unit_cost, costs, tuple(defaults), basis)
+        breakdown = CostBreakdown(
+            planned=preventive_cost if from_orders else unit_cost,
+            unplanned=repair_cost if from_orders else unit_cost,
+            hourly_cost=0.0 if from_orders else hourly * settings.hourly_cost_factor,
+            failure_cost=lost_production,
+            of_position=item.failure_cost is not None,
+            planned_timed=planned_timed,
+            unplanned_timed=unplanned_timed,
+            scaled=any(getattr(settings, name) != 1 for name in _FACTORS),
+        )
+        costs = ReplacementCosts(preventive_cost, repair_cost + lost_production, planned, unplanned)
+        return PricedItem(item, part.description or "", unit_cost, costs, tuple(defaults), basis, breakdown)
 
     def assumptions(self, parts: Iterable[PartOutcome], tasks: Iterable[Task]) -> list[str]:
         """Where the costs of these parts and tasks come from, if not from the tables, and each what-if in force."""
         settings = self._settings
         lacking: dict[str, set[str]] = defaultdict(set)
         bases: dict[str, OrderBasis] = {}
+        entered: dict[str, float] = {}
         cheaper_failure = set()
         for part in parts:
             for name in part.defaults:
                 lacking[name].add(part.part)
             if part.orders:
                 bases[part.part] = part.orders
+            if part.breakdown and part.adds_entered_failure_cost:
+                entered[part.part] = part.breakdown.failure_cost
             if part.costs.failure_cost < part.costs.preventive_cost:
                 cheaper_failure.add(part.part)
-        notes = _order_notes(bases) + [
-            f"The default {label} of {shown(getattr(settings, name))} stands in "
-            f"for {format_examples(lacking[name], 'part')}."
-            for name, (label, shown) in _DEFAULTS.items()
-            if lacking[name]
-        ]
+        notes = (
+            _entered_notes(entered)
+            + _order_notes(bases)
+            + [
+                f"The default {label} of {shown(getattr(settings, name))} stands in "
+                f"for {format_examples(lacking[name], 'part')}."
+                for name, (label, shown) in _DEFAULTS.items()
+                if lacking[name]
+            ]
+        )
         hourly = f"The default hourly cost of {money(settings.hourly_cost)} stands in for"
         if unpriced := {task.task for task in tasks if not task.crews or set(task.crews) - self._fleet.crews.keys()}:
             notes.append(
@@ -150,6 +171,16 @@ def cost_model(project: Project) -> CostModel:
     return CostModel(fleet, project.settings(CostSettings), None if complete else order_means(project))
 
 
+def _entered_notes(failure_costs: Mapping[str, float]) -> list[str]:
+    amounts = [f"{money(amount)} for {part}" for part, amount in sorted(failure_costs.items(), key=lambda at: -at[1])]
+    if not amounts:
+        return []
+    return [
+        f"The failure cost entered in the tables is added to the cost of the work at each failure: "
+        f"{format_list(amounts, 3)}."
+    ]
+
+
 def _order_notes(bases: Mapping[str, OrderBasis]) -> list[str]:
     def parts(names: Iterable[str]) -> str:
         return format_examples(set(names), "part")
@@ -160,9 +191,16 @@ def _order_notes(bases: Mapping[str, OrderBasis]) -> list[str]:
             sum(getattr(b, kind) for b in costed.values()) for kind in ("preventive", "corrective")
         )
         notes.append(
-            f"The parts table gives no cost for {parts(costed)}, so the mean cost of each one's replacement orders is "
-            f"used ({preventive:,} preventive and {corrective:,} corrective). That covers parts and labour, not lost "
-            "production."
+            f"The parts table gives no unit cost for {parts(costed)}, so the mean cost of each one's replacement "
+            f"orders is used ({preventive:,} preventive and {corrective:,} corrective). That covers parts and labour, "
+            "not lost production."
+        )
+    if wide := {part: basis.wide_range for part, basis in costed.items() if basis.wide_range}:
+        widest = max(wide, key=lambda part: wide[part][1] / wide[part][0])
+        least, most = map(money, wide[widest])
+        notes.append(
+            f"The replacement orders of {parts(wide)} differ widely in cost ({widest}: {least} to {most}), with a "
+            f"standard deviation above their mean: {MIXED_JOBS}, so the confidence is low. Check their events."
         )
     if one_kind := [part for part, basis in costed.items() if not (basis.preventive and basis.corrective)]:
         notes.append(
@@ -176,8 +214,9 @@ def _order_notes(bases: Mapping[str, OrderBasis]) -> list[str]:
         )
     if timed := {part: basis.timed for part, basis in bases.items() if basis.timed}:
         notes.append(
-            f"The times of {parts(timed)} are the mean labour hours, or else downtime, of "
-            f"{pluralise(sum(timed.values()), 'replacement order')}."
+            f"The mean labour hours, or else downtime, of {pluralise(sum(timed.values()), 'replacement order')} give "
+            f"the time of a replacement for {parts(timed)}. Preventive orders give the planned time, and "
+            "corrective ones the repair time."
         )
     return notes
 

@@ -1,11 +1,15 @@
 """The analyst's decision on each revised interval, and the interval that is then in force."""
 
+import contextlib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import hours, pluralise
+from ramtool.domain.calendar import DAYS_PER_YEAR
+from ramtool.domain.records import operating_interval
+from ramtool.domain.tables import INTERVAL_COLUMNS
 from ramtool.importing.parse_input import typed_number
 from ramtool.services.project import DocumentKind, Project
 from ramtool.services.review.results import Review, TaskReview
@@ -141,14 +145,23 @@ def check_interval(name: str, interval: float) -> None:
         )
 
 
-def read_interval(text: str) -> float | None:
-    """Typed hours, as the tables show them ("3,500"); "failure" or "never" is None."""
+def read_interval(text: str, hours_per_year: float) -> float | None:
+    """Typed hours as the tables show them ("3,500"), or a calendar interval ("9 months"), in the operating hours of an
+    installation that runs `hours_per_year`. "failure" or "never" is None.
+    """
+    from ramtool.importing import intervals
+
     if text.strip().casefold() in _NEVER:
         return None
-    try:
+    with contextlib.suppress(InputError):
         return typed_number(text, "Interval", "h")
-    except InputError as error:
-        raise InputError(f"'{text}' is not an interval. Type operating hours, such as 3500, or 'failure'.") from error
+    with contextlib.suppress(InputError):
+        limits = intervals.read_interval(text)
+        if limits.keys() - {intervals.HOURS} and not any(map(math.isnan, limits.values())):
+            return operating_interval(hours_per_year / DAYS_PER_YEAR, *map(limits.get, INTERVAL_COLUMNS))
+    raise InputError(
+        f"'{text}' is not an interval. Type operating hours, such as 3500, or 6 weeks, 9 months or 'failure'."
+    )
 
 
 def _tasks(review: Review, task_ids: Iterable[str]) -> list[TaskReview]:

@@ -1,16 +1,25 @@
 """A review part by part: each position's own best age, its ages by risk, and the costs behind them."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import pluralise
 from ramtool.core.options import check_options, option
+from ramtool.domain.records import BomItem, Part
+from ramtool.history.results import PartAnalysis
+from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies.age_replacement import AgeOptimum, best_age
 from ramtool.policies.replacement_rules import ReplacementRule, compare_replacement_rules
 from ramtool.policies.revision import PartOutcome
 from ramtool.policies.unit_expected_cost import cost_rate
+from ramtool.services.analysis import ANALYSIS
 from ramtool.services.project import Project
+from ramtool.services.review.costs import CostModel, PricedItem
+from ramtool.services.review.order_costs import order_means
 from ramtool.services.review.results import Review
+from ramtool.services.review.settings import CostSettings
 
 
 @dataclass(frozen=True)
@@ -78,10 +87,14 @@ def _cost(label: str, **details: Any) -> Any:
 class PartCosts:
     """The columns of the parts table that the review reads."""
 
-    unit_cost: float | None = _cost("Unit cost", unit="¤")
-    failure_cost: float | None = _cost("Failure cost", unit="¤", help="The extra cost of an unplanned failure.")
-    replace_hours: float | None = _cost("Replacement", unit="h")
-    repair_hours: float | None = _cost("Repair", unit="h")
+    unit_cost: float | None = _cost("Unit cost", unit="¤", help="The price of one piece, without labour.")
+    failure_cost: float | None = _cost(
+        "Failure cost",
+        unit="¤",
+        help="What a failure costs on top of the part and the labour, such as lost production.",
+    )
+    replace_hours: float | None = _cost("Replacement time", unit="h", help="The labour of a planned replacement.")
+    repair_hours: float | None = _cost("Repair time", unit="h", help="The labour of a replacement after a failure.")
 
 
 def part_costs(project: Project, part: str) -> PartCosts:
@@ -95,6 +108,38 @@ def set_part_costs(project: Project, part: str, costs: PartCosts) -> None:
     row = _row_of(project, part)
     with project.change(f"change the costs of {part}") as change:
         change.update("parts", row["id"], asdict(costs))
+
+
+def fallback_costs(project: Project, part: str) -> PricedItem:
+    """What the orders and the defaults give for a part with none of `PartCosts`, before any what-if."""
+    fleet = replace(project.fleet(), parts={part: Part(part)})
+    settings = replace(project.settings(CostSettings), failure_cost_factor=1, unit_cost_factor=1, hourly_cost_factor=1)
+    return CostModel(fleet, settings, order_means(project)).price(BomItem("", "", part), None)
+
+
+def lacking_failure_cost(project: Project) -> list[PartAnalysis]:
+    """The parts that have failed and have no failure cost. Those that wear out come first: it sets their best age."""
+    saved, parts = project.result(ANALYSIS), project.fleet().parts
+    lacking = [
+        found
+        for name, found in (saved.value.parts if saved else {}).items()
+        if found.failures and name in parts and parts[name].failure_cost is None
+    ]
+    return sorted(lacking, key=lambda found: (not wears_out(found), -found.failures))
+
+
+def wears_out(part: PartAnalysis) -> bool:
+    return any(group.pattern == WEAR_OUT for group in part.groups)
+
+
+def set_failure_costs(project: Project, failure_costs: Mapping[str, float]) -> None:
+    """By part, in one undo step."""
+    for cost in failure_costs.values():
+        check_options(PartCosts(failure_cost=cost))
+    by_row = {_row_of(project, part)["id"]: cost for part, cost in failure_costs.items()}
+    with project.change(f"enter {pluralise(len(by_row), 'failure cost')}") as change:
+        for row_id, cost in by_row.items():
+            change.update("parts", row_id, {"failure_cost": cost})
 
 
 def _row_of(project: Project, part: str) -> dict[str, Any]:

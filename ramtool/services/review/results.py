@@ -1,7 +1,7 @@
 """The saved review of a line. Rates are costs per operating hour of the installation."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ramtool.core.errors import InputError
@@ -24,6 +24,7 @@ class TaskReview:
         hours_per_year: The installation's operating hours in a year.
         max_interval: The task's limit in operating hours, or None.
         revision: Today's interval, the revised one, and the reason.
+        calendar_interval: Today's interval as the task gives it, such as "12 months"; "" if it is in hours alone.
         proposed: The plant does not do the task today, so its parts run to failure.
         revised_saving_per_year: What the revised interval would save a year against today, whatever is decided.
         saving_per_year: Another name for `revised_saving_per_year`.
@@ -35,6 +36,7 @@ class TaskReview:
     hours_per_year: float
     max_interval: float | None
     revision: Revision
+    calendar_interval: str = ""
 
     @property
     def id(self) -> str:
@@ -148,6 +150,9 @@ class Review:
         candidates: Each part that no task replaces on each installation, the greatest saving first.
         uncovered: The stored name of `candidates`.
         assumptions: The defaults, means of orders and what-ifs that the figures rest on, in sentences.
+        possibly_retired: The year in which the records end, for each serial whose records end over two years before
+            the fleet's.
+        on_calendar_hours: The serials with neither hours per day nor a meter reading, whose hours are calendar hours.
         cost_per_year: The expected cost of the parts of today's tasks, at today's intervals.
         saving_per_year: What revising today's tasks would save. New work is not part of it.
         saving_on_defaults: The part of `saving_per_year` that rests on a default cost.
@@ -162,6 +167,8 @@ class Review:
     tasks: tuple[TaskReview, ...]
     uncovered: tuple[Candidate, ...] = ()
     assumptions: tuple[str, ...] = ()
+    possibly_retired: dict[str, int] = field(default_factory=dict)
+    on_calendar_hours: tuple[str, ...] = ()
 
     @property
     def candidates(self) -> tuple[Candidate, ...]:
@@ -265,6 +272,8 @@ class TaskChange:
     saving_per_year: float
     confidence: str
     reason: str
+    calendar_interval: str = ""
+    adds_entered_failure_cost: bool = False
 
     @classmethod
     def of(cls, line: str, task: TaskReview, interval: float | None, saving_per_year: float) -> "TaskChange":
@@ -279,6 +288,8 @@ class TaskChange:
             saving_per_year,
             revision.confidence,
             revision.reason,
+            task.calendar_interval,
+            revision.adds_entered_failure_cost,
         )
 
     @property
@@ -310,6 +321,9 @@ class NewTask:
     cost_source: str
     rests_on_defaults: bool
     rests_on_orders: bool
+    adds_entered_failure_cost: bool = False
+    # On `saving_per_year`.
+    saving_bounds: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -336,6 +350,7 @@ class ReviewSummary:
     new_tasks: tuple[NewTask, ...] = ()
     new_saving_on_defaults: float = 0.0
     new_saving_on_orders: float = 0.0
+    possibly_retired: dict[str, int] = field(default_factory=dict)
 
     @property
     def new_saving_per_year(self) -> float:

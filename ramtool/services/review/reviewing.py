@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import format_list, pluralise
+from ramtool.core.formatting import format_list, hours, number, pluralise
 from ramtool.core.garbage import collection_paused
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar import DAYS_PER_YEAR
-from ramtool.domain.hierarchy import AssetHierarchy
+from ramtool.domain.hierarchy import AssetHierarchy, is_within
 from ramtool.domain.records import BomItem, Fleet, Installation, Task
 from ramtool.domain.tables import REPAIR
 from ramtool.history.results import Analysis, HomogeneousGroup
@@ -23,12 +23,15 @@ from ramtool.services.review.costs import PricedItem, cost_model
 from ramtool.services.review.results import REVIEW, REVIEW_SUMMARY, Candidate, Review, TaskReview
 from ramtool.services.review.settings import CostSettings, ReviewSettings
 from ramtool.services.review.summary import summarise
+from ramtool.store.history_queries import metered_serials
 
 __all__ = ["REVIEW", "REVIEW_INPUTS", "Review", "current_review", "pick_line", "review", "review_fleet"]
 
 _TABLES = ("installations", "bom", "parts", "tasks", "task_parts", "crews", "event costs")
 REVIEW_INPUTS = tuple(dict.fromkeys((*ANALYSIS_INPUTS, *_TABLES, CostSettings.TOPIC, ReviewSettings.TOPIC)))
 _LINES_NAMED = 12
+# An installation whose records end this long before the fleet's may be out of service.
+_RETIRED_AFTER_DAYS = 2 * DAYS_PER_YEAR
 
 
 def review(project: Project, line: str, *, progress: Progress = SILENT) -> Review:
@@ -99,6 +102,7 @@ class _Reviewer:
         self._fleet, self._analysis = project.fleet(), analysis
         self._hierarchy, self._costs = AssetHierarchy(self._fleet, analysis.unlisted), cost_model(project)
         self._listed = set(self._fleet.bom)
+        self._retired, self._on_calendar = _possibly_retired(self._fleet), _on_calendar_hours(project)
         settings = project.settings(ReviewSettings)
         self._rules = RevisionCriteria(settings.least_failures, settings.reach, settings.step, settings.least_saving)
         self._replaced: dict[str, list[PricedItem]] = {}
@@ -122,7 +126,10 @@ class _Reviewer:
         untasked = all(row.proposed for row in rows)
         parts += [each.outcome for each in candidates if untasked or each.confidence != TOO_LITTLE_DATA]
         assumptions = (*self._costs.assumptions(parts, tasks), *self._other_assumptions(installations, tasks))
-        return Review(line, tuple(rows), tuple(candidates), assumptions)
+        serials = [installation.serial for installation in installations]
+        retired = {serial: self._retired[serial] for serial in serials if serial in self._retired}
+        on_calendar = tuple(serial for serial in serials if serial in self._on_calendar)
+        return Review(line, tuple(rows), tuple(candidates), assumptions, retired, on_calendar)
 
     def _group(self, installation: Installation, item: BomItem) -> HomogeneousGroup | None:
         return self._analysis.group_of(installation.serial, item.position, item.part)
@@ -148,7 +155,7 @@ class _Reviewer:
             groups = [self._group(installation, each.item) for each in priced]
             key = (task.task, current, tuple(map(id, groups)))
             if key not in self._revisions:
-                parts = tuple(map(_task_part, priced, groups))
+                parts = tuple(map(self._task_part, priced, groups))
                 problem = TaskProblem(current, parts, task.fixed_cost or 0.0, task.max_interval_hours)
                 self._revisions[key] = revise(problem, self._rules) if task.replaces else _unreviewed(task, problem)
             yield TaskReview(
@@ -158,6 +165,7 @@ class _Reviewer:
                 DAYS_PER_YEAR * installation.daily_hours,
                 task.max_interval_hours,
                 self._revisions[key],
+                "" if task.proposed else _calendar_interval(task),
             )
 
     def _candidates(self, installation: Installation, progress: Progress) -> Iterator[Candidate]:
@@ -179,16 +187,51 @@ class _Reviewer:
     def _assess(self, priced: PricedItem, group: HomogeneousGroup | None) -> tuple[PartOutcome, Revision]:
         """The answer is the same wherever the part sits."""
         item = priced.item
-        key = (id(group), item.part, item.quantity, priced.costs, priced.defaults)
+        key = (
+            id(group),
+            item.part,
+            item.quantity,
+            priced.costs,
+            priced.defaults,
+            priced.breakdown,
+            self._uncounted(item),
+        )
         if key not in self._assessments:
             found = self._analysis.parts.get(item.part)
             repairs = found.other_events.get(REPAIR, 0) if found else 0
-            revision = assess_candidate(_task_part(priced, group), self._rules, repairs)
+            revision = assess_candidate(self._task_part(priced, group), self._rules, repairs)
             self._assessments[key] = revision.parts[0], replace(revision, parts=())
         return self._assessments[key]
 
+    def _uncounted(self, item: BomItem) -> bool:
+        """An import that finds a part in the orders lists it as one piece, at a position named after it."""
+        from ramtool.importing.work_orders import position_of
+
+        return item.quantity == 1 and (item not in self._listed or is_within(item.position, position_of(item.part)))
+
+    def _task_part(self, priced: PricedItem, group: HomogeneousGroup | None) -> TaskPart:
+        item = priced.item
+        return TaskPart(
+            item.part,
+            item.position,
+            item.quantity,
+            priced.costs,
+            group,
+            priced.description,
+            priced.defaults,
+            priced.orders,
+            priced.breakdown,
+            self._uncounted(item),
+        )
+
     def _other_assumptions(self, installations: list[Installation], tasks: list[Task]) -> Iterator[str]:
-        if unknown := sum(not installation.hours_per_day for installation in installations):
+        on_calendar = sum(installation.serial in self._on_calendar for installation in installations)
+        if on_calendar:
+            yield (
+                f"Hours are calendar hours, 24 a day, for {pluralise(on_calendar, 'installation')} with no hours per "
+                "day and no meter readings."
+            )
+        if unknown := sum(not installation.hours_per_day for installation in installations) - on_calendar:
             yield f"Yearly figures take 24 h a day for {pluralise(unknown, 'installation')} with no hours per day."
         covers = Counter(priced.item for task in tasks for priced in self._replaced[task.task])
         if shared := sum(times > 1 for times in covers.values()):
@@ -203,8 +246,20 @@ def _unreviewed(task: Task, problem: TaskProblem) -> Revision:
     return Revision(problem.current, problem.current and problem.unrevised, NOT_REVIEWED, reason)
 
 
-def _task_part(priced: PricedItem, group: HomogeneousGroup | None) -> TaskPart:
-    item = priced.item
-    return TaskPart(
-        item.part, item.position, item.quantity, priced.costs, group, priced.description, priced.defaults, priced.orders
-    )
+def _calendar_interval(task: Task) -> str:
+    spans = ((task.interval_days, "day"), (task.interval_months, "month"))
+    limits = [f"{number(span)} {unit}{'s' * (span != 1)}" for span, unit in spans if span]
+    return " or ".join([hours(task.interval_hours), *limits] if limits and task.interval_hours else limits)
+
+
+def _possibly_retired(fleet: Fleet) -> dict[str, int]:
+    ends = {one.serial: one.observed_until for one in fleet.installations.values() if one.observed_until}
+    latest = max(ends.values(), default=None)
+    return {serial: end.year for serial, end in ends.items() if latest and (latest - end).days > _RETIRED_AFTER_DAYS}
+
+
+def _on_calendar_hours(project: Project) -> set[str]:
+    if not (serials := {one.serial for one in project.fleet().installations.values() if not one.hours_per_day}):
+        return serials
+    with project.reading() as connection:
+        return serials - metered_serials(connection)

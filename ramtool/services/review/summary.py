@@ -34,6 +34,7 @@ def summarise(review: Review) -> ReviewSummary:
         new_tasks=_new_tasks(review),
         new_saving_on_defaults=review.new_saving_on_defaults,
         new_saving_on_orders=review.new_saving_on_orders,
+        possibly_retired=review.possibly_retired,
     )
 
 
@@ -47,6 +48,12 @@ def _new_tasks(review: Review) -> tuple[NewTask, ...]:
         unassessed = [row for row in others if _confidence(row) == TOO_LITTLE_DATA]
         others = [row for row in others if _confidence(row) != TOO_LITTLE_DATA] + unassessed[:TOP_CHANGES]
     return tuple(_new_task(review.line, row) for row in (*gaining, *others))
+
+
+def yearly_saving_bounds(row: Candidate | TaskReview, interval: float | None) -> tuple[float, float] | None:
+    """The 90% bounds on what an interval saves in a year, where they are known."""
+    ends = row.revision.saving_bounds_at(interval)
+    return ends and (ends[0] * row.hours_per_year, ends[1] * row.hours_per_year)
 
 
 def _confidence(row: Candidate | TaskReview) -> str:
@@ -79,4 +86,6 @@ def _new_task(line: str, row: Candidate | TaskReview) -> NewTask:
         cost_source=cost_source(part),
         rests_on_defaults=revision.rests_on_defaults,
         rests_on_orders=revision.rests_on_orders,
+        adds_entered_failure_cost=revision.adds_entered_failure_cost,
+        saving_bounds=yearly_saving_bounds(row, revision.interval),
     )

@@ -186,7 +186,9 @@ class OverviewPage(Page):
             self.session.set_line(self.step.line or self._line)
             self.session.show("review")
         elif self.step.action == ENTER_COSTS:
-            self.session.show("data", table="parts")
+            from ramtool.gui.pages.overview.failure_costs import FailureCostsDialog
+
+            self.session.attempt(lambda: FailureCostsDialog(self.session).open())
         else:
             self.session.trigger(self.step.action)
 

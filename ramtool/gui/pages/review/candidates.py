@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
 
+from ramtool.core.formatting import pluralise
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
 from ramtool.gui.pages.review.decision_tab import DecisionTab
 from ramtool.gui.pages.review.fields import CostPlot, show_fit
@@ -12,9 +13,14 @@ from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.presentation.next_step import SCHEDULE, STEPS, STOPS
-from ramtool.presentation.review.candidates import CANDIDATE_COLUMNS, CandidateRow, candidate_rows, informative_columns
+from ramtool.presentation.review.candidates import (
+    CANDIDATE_COLUMNS,
+    CandidateRow,
+    candidate_facts,
+    candidate_rows,
+    informative_columns,
+)
 from ramtool.presentation.review.savings import Savings
-from ramtool.presentation.review.sentences import candidate_facts
 from ramtool.presentation.tables import pick_columns
 from ramtool.services.project import Project
 from ramtool.services.review import decisions
@@ -77,7 +83,8 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self.table.placeholder = (
             "No candidate matches the search and the list chosen above." if rows else savings.candidate_sentence
         )
-        self.progress.setText(savings.proposal_sentence or (_ADVICE if rows else ""))
+        planned = len(savings.new_tasks_planned)
+        self.progress.setText(f"{pluralise(planned, 'proposed task')} in the plan" if planned else _ADVICE * bool(rows))
         self.next_steps.setVisible(bool(savings.new_tasks_planned))
         keys = informative_columns(rows, pick_columns(CANDIDATE_COLUMNS, *_COLUMNS))
         # There is no room for all, and the source of the costs is also told under the table.
@@ -110,10 +117,10 @@ class CandidatesTab(DecisionTab[CandidateRow]):
 
     def set_interval(self, rows: list[CandidateRow], text: str) -> None:
         def give(project: Project) -> None:
-            interval = decisions.read_interval(text)
-            decisions.edit(project, self.review, dict.fromkeys(_proposed(rows), interval))
-            if interval is not None and (ids := _without_task(rows)):
-                self._await(schedule_candidates(project, self.review, dict.fromkeys(ids, interval)))
+            hours = {each.id: decisions.read_interval(text, each.subject.hours_per_year) for each in rows}
+            decisions.edit(project, self.review, {key: hours[key] for key in _proposed(rows)})
+            if new := {key: interval for key in _without_task(rows) if (interval := hours[key]) is not None}:
+                self._await(schedule_candidates(project, self.review, new))
 
         if text.strip():
             self.session.edit(give)

@@ -58,7 +58,7 @@ class DecisionTab(QWidget, Generic[R]):
 
     def ask_interval(self, rows: list[R], subject: str, start: float | None) -> None:
         subject = subject if len(rows) == 1 else pluralise(len(rows), self._noun)
-        prompt = f"The interval of {subject} in operating hours, or 'failure' to run to failure:"
+        prompt = f"The interval of {subject} in operating hours, as '6 weeks' or '9 months', or 'failure' for none:"
         if text := dialogs.ask_text(self, "Interval", prompt, "failure" if start is None else f"{start:.10g}"):
             self.set_interval(rows, text)
 

@@ -9,9 +9,9 @@ from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import ResultTable
 from ramtool.presentation.review.columns import PART_COLUMNS
+from ramtool.presentation.review.facts import task_facts
 from ramtool.presentation.review.intervals import task_chart, task_title
 from ramtool.presentation.review.positions import role_column
-from ramtool.presentation.review.sentences import task_facts
 from ramtool.presentation.tables import pick_columns
 from ramtool.services.review.decisions import DecidedTask
 

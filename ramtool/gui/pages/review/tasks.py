@@ -9,7 +9,7 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button
 from ramtool.gui.widgets.layout import fill, row, splitter
 from ramtool.policies.revision import HIGH, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
-from ramtool.presentation.review.intervals import INTERVAL_COLUMNS, todays_tasks
+from ramtool.presentation.review.intervals import INTERVAL_COLUMNS, columns_for, todays_tasks
 from ramtool.presentation.review.sentences import decision_count
 from ramtool.presentation.tables import pick_columns
 from ramtool.services.project import Project
@@ -32,11 +32,22 @@ _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
 }
 _COLUMNS = pick_columns(
     INTERVAL_COLUMNS,
-    *("serial", "task", "description", "current", "revised", "range", "confidence", "shown_decision"),
+    *(
+        "serial",
+        "task",
+        "description",
+        "calendar_interval",
+        "current",
+        "revised",
+        "range",
+        "confidence",
+        "shown_decision",
+    ),
     *("interval", "saving_per_year", "revised_saving_per_year", "reason"),
 )
 _NO_MATCH = "No task matches the search and the list chosen above."
 _NO_TASKS = "No task of today is on record for this line. Import the tasks, or type them in on the Data page."
+_SEE_CANDIDATES = "The plant does none of this line's tasks today. The proposed tasks are on the Candidates tab."
 _Decide = Callable[[Project, Review, Iterable[str]], None]
 
 
@@ -63,11 +74,12 @@ class TasksTab(DecisionTab[DecidedTask]):
     def show_review(self, review: Review) -> None:
         self.review = review
         tasks = todays_tasks(decisions.decided_tasks(self.session.project, review))
-        self.table.placeholder = _NO_MATCH if tasks else _NO_TASKS
+        self.table.placeholder = _NO_MATCH if tasks else _SEE_CANDIDATES if review.proposed_tasks else _NO_TASKS
         self.progress.setText(decision_count(tasks) if tasks else "")
         # The two savings are the same until a decision departs from the review.
         overruled = any(task.interval != task.review.revision.interval for task in tasks)
-        self.show_rows(tasks, [each for each in _COLUMNS if overruled or each.key != "revised_saving_per_year"])
+        columns = [each for each in _COLUMNS if overruled or each.key != "revised_saving_per_year"]
+        self.show_rows(tasks, columns_for(tasks, columns))
 
     def searched_text(self, row: DecidedTask) -> str:
         parts = (f"{part.name} {part.position}" for part in row.review.revision.parts)
@@ -85,10 +97,12 @@ class TasksTab(DecisionTab[DecidedTask]):
         if not text.strip():
             self._decide(decisions.reopen, rows)
             return
-        ids = [task.review.id for task in rows]
-        self.session.edit(
-            lambda project: decisions.edit(project, self.review, dict.fromkeys(ids, decisions.read_interval(text)))
-        )
+
+        def give(project: Project) -> None:
+            hours = {task.review.id: decisions.read_interval(text, task.review.hours_per_year) for task in rows}
+            decisions.edit(project, self.review, hours)
+
+        self.session.edit(give)
 
     def _undecided(self) -> list[DecidedTask]:
         return [task for task in self.table.rows if task.status == UNDECIDED]
