@@ -92,7 +92,7 @@ EVENTS = Table(
             "Note",
             topic="event notes",
             synonyms="notes, short text, original shorttext, ktext, qmtxt, kurztext, description, text, comment, "
-            "comments",
+            "comments, wo description, work order description, order description",
             help="Free text",
         ),
         Column(

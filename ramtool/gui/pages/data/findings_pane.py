@@ -16,6 +16,7 @@ from ramtool.gui.widgets.controls import ElidedLabel, button, label, search_box
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.importing.sheet import is_unnamed
+from ramtool.importing.window_wording import without_flags
 from ramtool.services.editing.fields import as_shown, columns_of, value_of
 from ramtool.services.findings import analysis_findings, project_findings
 from ramtool.services.importing.checking import CHECK_INPUTS, check_data, checks_are_current
@@ -81,7 +82,7 @@ class FindingsPane(QWidget):
             Field("Kind", lambda finding: _SEVERITIES.get(finding.severity, finding.severity), colour=colour),
             Field("Table", lambda finding: TABLES[finding.table].label if finding.table in TABLES else ""),
             Field("Rows", lambda finding: len(finding.row_ids or finding.rows) or None),
-            Field("Finding", lambda finding: finding.message, stretch=True),
+            Field("Finding", lambda finding: without_flags(finding.message), stretch=True),
         ]
 
     def _button(self, text: str, action: Callable[[], object], tip: str) -> QPushButton:
@@ -109,7 +110,7 @@ class FindingsPane(QWidget):
         if finding is None:
             return
         self._held = held_rows(self._session.project, finding)
-        self.message.setText(finding.message)
+        self.message.setText(without_flags(finding.message))
         self.open_button.setVisible(finding.table in TABLES and not self._held)
         self.open_button.setText("Open the rows" if finding.row_ids else "Open the table")
         self.retry_button.setVisible(bool(self._held))
