@@ -241,7 +241,7 @@ def test_a_saved_forecast_of_spares_is_used_again(project, tmp_path, monkeypatch
     monkeypatch.delattr("ramtool.services.spares.PartForecast")
     write_report(project, tmp_path / "results.xlsx", LINE)
     parts = project.result(SPARES, LINE).value.parts
-    assert [row["Stock (pieces)"] for row in sheet_rows(tmp_path / "results.xlsx", "Spares")] == [
+    assert [row["Stock needed (pieces)"] for row in sheet_rows(tmp_path / "results.xlsx", "Spares")] == [
         part.stock for part in parts
     ]
 

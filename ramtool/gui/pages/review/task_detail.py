@@ -46,7 +46,7 @@ class TaskDetail(QWidget):
         )
         heading = row(self.title, *self._links, grow=self.title)
         words = column(heading, self.reason, self.facts, self.parts, grow=self.parts)
-        fill(self, splitter("review/detail", (self.plot, words), (42, 58)))
+        fill(self, splitter("review/detail", (self.plot, words), (39, 61)))
 
     def show_task(self, decided: DecidedTask | None) -> None:
         self._row = decided
