@@ -39,7 +39,7 @@ _LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.
 _OVERLAYS = {"points": "Points", **ESTIMATORS, "none": "Fit only"}
 _MODEL_COLUMNS = ("model", "parameters", "aicc", "bic", "anderson_darling")
 _WHY_FIXED = (
-    "This fit rests on more than the lives on show (unknown sockets, or a shared shape), so it is not refitted."
+    "This fit rests on more than the lives on show (events of no known position, or a shared shape), so it stays."
 )
 
 
