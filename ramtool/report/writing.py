@@ -22,7 +22,7 @@ from ramtool.report.workbook import write_xlsx
 from ramtool.services.analysis import current_analysis
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import decided_tasks
-from ramtool.services.review.reviewing import current_review, pick_line
+from ramtool.services.review.reviewing import current_review, current_reviews, pick_line
 
 Writer = Callable[[Document, Path, Progress], None]
 
@@ -63,7 +63,7 @@ def write_report(
     lines = fleet.lines if line is None and fleet.lines and suffix != ".ics" else [pick_line(fleet, line)]
     with replacing(path) as draft:
         if suffix == ".csv":
-            reviews = [current_review(project, name, progress=progress) for name in lines]
+            reviews = current_reviews(project, lines, progress=progress)
             write_intervals(draft, fleet, [task for review in reviews for task in decided_tasks(project, review)])
         elif suffix == ".ics":
             draft.write_bytes(calendar_bytes(project.path.stem, current_stops(project, lines[0], time_limit, progress)))
@@ -125,6 +125,9 @@ def _suffix(path: str | Path, known: Sequence[str]) -> str:
 def _gather(
     project: Project, lines: Sequence[str], time_limit: float | None, progress: Progress
 ) -> list[LineReportData]:
+    if len(lines) > 1:
+        current_reviews(project, lines, progress=progress.part(0, 0.5))
+        progress = progress.part(0.5, 1)
     shares = (progress.part(index / len(lines), (index + 1) / len(lines)) for index in range(len(lines)))
     return [
         line_report_data(project, line, plan=len(lines) == 1, time_limit=time_limit, progress=share)

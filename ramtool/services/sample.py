@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
 from ramtool.core.formatting import pluralise
+from ramtool.core.garbage import collection_paused
 from ramtool.core.paths import bundled, data_folder
 from ramtool.core.progress import SILENT, Progress
 from ramtool.services.project import SUFFIX, Project, ProjectSettings
@@ -41,6 +42,7 @@ def generate_sample(seed: int = SEED, size: str = "full") -> "Sample":
     return importlib.import_module(f"{name}.generator").generate(seed, size)
 
 
+@collection_paused()
 def create_sample(
     path: str | Path, *, seed: int = SEED, size: str = "full", overwrite: bool = False, progress: Progress = SILENT
 ) -> "Sample":

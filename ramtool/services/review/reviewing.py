@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ramtool.core.errors import InputError
@@ -55,7 +55,7 @@ def review_fleet(project: Project, *, progress: Progress = SILENT) -> None:
     from ramtool.services.importing.checking import check_data
 
     lines = project.fleet().lines
-    _review_lines(project, [line for line in lines if not _is_current(project, line)], progress.part(0, 0.98))
+    current_reviews(project, lines, progress=progress.part(0, 0.98))
     check_data(project, progress.part(0.98, 1))
     for kind in (REVIEW, REVIEW_SUMMARY):
         for gone in project.result_changes(kind).keys() - lines:
@@ -65,6 +65,13 @@ def review_fleet(project: Project, *, progress: Progress = SILENT) -> None:
 def current_review(project: Project, line: str, *, progress: Progress = SILENT) -> Review:
     """The saved review of a line, or a new one if that is missing or out of date."""
     return project.current_result(REVIEW, line) or review(project, line, progress=progress)
+
+
+def current_reviews(project: Project, lines: Sequence[str], *, progress: Progress = SILENT) -> list[Review]:
+    """As `current_review` for each, but several times quicker, since lines share most of their answers."""
+    made = _review_lines(project, [line for line in lines if not _is_current(project, line)], progress)
+    by_line = {each.line: each for each in made}
+    return [by_line.get(line) or current_review(project, line) for line in lines]
 
 
 def pick_line(fleet: Fleet, line: str | None) -> str:
