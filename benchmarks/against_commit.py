@@ -38,17 +38,19 @@ class Checkout:
         # The folder of a command or of `python -c` comes first on its path, so each side runs its own code.
         os.chdir(self.code)
         shown, ready, _ = WINDOW["start_seconds"](WINDOW["RAMTOOL"], str(self.home))
+        # A first start builds the sample, analyses it and reviews every line.
+        _, first, _ = WINDOW["start_seconds"](WINDOW["RAMTOOL"], tempfile.mkdtemp(dir=self.home))
         project = str(shutil.copy(self.home / "new.ramtool", self.home / "work.ramtool"))
         return {
             "the window is painted": shown,
             "the Overview is painted": ready,
+            "first start: the Overview": first,
             "ramtool analyse": self.command("analyse", project, "--json"),
-            "then all lines are reviewed": self.command("report", project, "-o", str(self.home / "intervals.csv")),
         }
 
 
 def main() -> None:
-    commit, rounds = sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 7
+    commit, rounds = sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 5
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
@@ -56,9 +58,9 @@ def main() -> None:
             files.extractall(folder / "code", filter="data")
         sides = Checkout(folder / "code", folder / "then"), Checkout(ROOT, folder / "now")
         for side in sides:
-            side.measure()
-            # A first start leaves the stop searches to be compiled in the background of the next ones.
-            side.command("group", str(side.home / "work.ramtool"), "--line", "L01", "--time-limit", "60")
+            # Else the stop searches would be compiled in the background of each start.
+            side.command("sample", tiny := str(side.home / "tiny.ramtool"), "--size", "tiny")
+            side.command("group", tiny, "--line", "L01", "--time-limit", "60")
             side.measure()
         runs: list[list[dict[str, float]]] = [[], []]
         for number in range(rounds):
