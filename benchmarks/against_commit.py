@@ -50,6 +50,8 @@ class Checkout:
 
 
 def main() -> None:
+    # An installed ramtool has its bytecode.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     commit, rounds = sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 5
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -33,10 +33,10 @@ plot.show(); application.processEvents(); print(flush=True); print(flush=True); 
 RAMTOOL = """
 import time
 from PySide6.QtCore import Qt, QTimer
-from ramtool.cli import main, window
-from ramtool.gui import app
-def watched(project, start=app.start):
-    window = start(project)
+from PySide6.QtWidgets import QApplication, QMainWindow
+from ramtool.cli.main import main
+def watched(application, loop=QApplication.exec):
+    window = next(each for each in application.topLevelWidgets() if isinstance(each, QMainWindow))
     window.repaint(); print(flush=True)
     ticks, closing = [time.perf_counter()], QTimer(window, singleShot=True, interval=5000)
     def tick():
@@ -48,9 +48,9 @@ def watched(project, start=app.start):
     closing.timeout.connect(close)
     timer = QTimer(window, interval=2, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(tick); timer.start()
-    return window
-app.start = watched
-app.run(None)
+    return loop()
+QApplication.exec = watched
+main([])
 """
 
 
