@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ramtool.cli.output import ConsoleProgress, notice, print_json, print_spec
+from ramtool.cli.blocks import print_spec
+from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
 from ramtool.history.choices import CENSORED, GAPS, AnalysisSettings
 from ramtool.history.results import HomogeneousGroup

@@ -4,8 +4,9 @@ import argparse
 import dataclasses
 from pathlib import Path
 
+from ramtool.cli.blocks import print_blocks
 from ramtool.cli.fit_json import comparison_json, recurrent_json, sample_json
-from ramtool.cli.output import ConsoleProgress, notice, print_blocks, print_json
+from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT

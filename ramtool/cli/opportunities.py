@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ramtool.cli import write_problem
-from ramtool.cli.output import ConsoleProgress, notice, print_blocks, print_json
+from ramtool.cli.blocks import print_blocks
+from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
 from ramtool.importing.parse_input import typed_number
 from ramtool.presentation.opportunities.blocks import plan_blocks

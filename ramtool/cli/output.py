@@ -4,13 +4,10 @@ import re
 import sys
 import time
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from ramtool.core import formatting
 from ramtool.core.documents import to_json
 from ramtool.core.progress import Progress
-from ramtool.presentation.document import Block, Charts, Figures, Text
-from ramtool.presentation.tables import TableSpec
 
 _NUMERIC = re.compile(r"[-+]?[\d,.]+(e[-+]?\d+)?( ?[%h])?|[–∞]|")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -41,35 +38,14 @@ def print_json(document: object) -> None:
     print(to_json(document))
 
 
-def print_blocks(*blocks: Block) -> None:
-    """A result's sentences, figures and tables, with an empty line between them. Charts are left out."""
-    for index, block in enumerate(block for block in blocks if not isinstance(block, Charts)):
-        if index:
-            print()
-        if isinstance(block, Text):
-            print_text(f"{block.heading} {block.words}".strip())
-        elif isinstance(block, Figures):
-            for title, figure, remark in block.items:
-                print_text(f"{title}: {figure}" + (f" ({remark})" if remark else ""))
-        else:
-            print_spec(block)
-
-
-def print_spec(table: TableSpec[Any]) -> None:
-    """All rows of a table's printed columns, with its remark as the last."""
-    columns = [*table.printed_columns, *([table.remark] if table.remark else [])]
-    rows = [[_printable(column.text(row)) for column in columns] for row in table.rows]
-    _print_aligned([_printable(column.heading) for column in columns], rows, [column.style.right for column in columns])
-
-
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Aligned columns. Floats get sensible digits, and columns of numbers are set to the right."""
     lines = [[_cell(value) for value in row] for row in rows]
     numeric = [all(map(_NUMERIC.fullmatch, column[1:])) for column in zip(header, *lines, strict=True)]
-    _print_aligned(header, lines, numeric)
+    print_aligned(header, lines, numeric)
 
 
-def _print_aligned(header: Sequence[str], lines: Sequence[Sequence[str]], right: Sequence[bool]) -> None:
+def print_aligned(header: Sequence[str], lines: Sequence[Sequence[str]], right: Sequence[bool]) -> None:
     widths = [max(map(len, column)) for column in zip(header, *lines, strict=True)]
     pads = [str.rjust if each else str.ljust for each in right]
     for line in (header, ["-" * width for width in widths], *lines):
@@ -77,13 +53,13 @@ def _print_aligned(header: Sequence[str], lines: Sequence[Sequence[str]], right:
 
 
 def _cell(value: object) -> str:
-    return formatting.number(value, 4) if value is None or isinstance(value, float) else _printable(str(value))
+    return formatting.number(value, 4) if value is None or isinstance(value, float) else printable(str(value))
 
 
 def _printable_lines(text: str) -> str:
-    return "\n".join(map(_printable, text.splitlines()))
+    return "\n".join(map(printable, text.splitlines()))
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """A user's text must not steer the terminal."""
     return _CONTROL.sub(" ", text)

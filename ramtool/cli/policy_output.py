@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, astuple
 from typing import Any
 
-from ramtool.cli.output import print_blocks, print_json
+from ramtool.cli.blocks import print_blocks
+from ramtool.cli.output import print_json
 from ramtool.policies.condition_based.decision import REFIT, REPLACEMENTS, InspectionDecision, wear_limits
 from ramtool.policies.condition_based.results import STUDIES, PolicyEvaluation, PolicySearch, SensitivityPoint
 from ramtool.policies.condition_based.system import WearSystem

@@ -2,7 +2,8 @@
 
 import argparse
 
-from ramtool.cli.output import print_blocks, print_json
+from ramtool.cli.blocks import print_blocks
+from ramtool.cli.output import print_json
 from ramtool.core.errors import InputError
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS, Distribution, family_of
 from ramtool.policies.age_replacement import best_age

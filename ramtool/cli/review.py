@@ -4,7 +4,8 @@ import argparse
 import textwrap
 from pathlib import Path
 
-from ramtool.cli.output import ConsoleProgress, notice, print_blocks, print_json, print_text
+from ramtool.cli.blocks import print_blocks
+from ramtool.cli.output import ConsoleProgress, notice, print_json, print_text
 from ramtool.presentation.document import Block, Text
 from ramtool.presentation.review import candidates, intervals
 from ramtool.presentation.review.answers import Answer, five_answers, scheduled_costs

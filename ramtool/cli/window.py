@@ -1,8 +1,10 @@
 """`ramtool [PROJECT]`: opens the window, after checking that it can."""
 
+import gc
 from pathlib import Path
 
 from ramtool.core.errors import InputError
+from ramtool.core.garbage import collection_paused
 from ramtool.core.qt_libraries import advice, has_display, missing_packages
 
 
@@ -13,6 +15,9 @@ def open_window(project: Path | None) -> int:
     if packages := missing_packages():
         raise InputError(advice(packages))
 
-    from ramtool.gui.app import run
+    with collection_paused():
+        from ramtool.gui.app import run
 
+        # Modules live for ever, so the collector need not look at them later either.
+        gc.freeze()
     return run(project)

@@ -125,7 +125,7 @@ def _suffix(path: str | Path, known: Sequence[str]) -> str:
 def _gather(
     project: Project, lines: Sequence[str], time_limit: float | None, progress: Progress
 ) -> list[LineReportData]:
-    if len(lines) > 1:
+    if len(lines) > 1 and not project.read_only:
         current_reviews(project, lines, progress=progress.part(0, 0.5))
         progress = progress.part(0.5, 1)
     shares = (progress.part(index / len(lines), (index + 1) / len(lines)) for index in range(len(lines)))

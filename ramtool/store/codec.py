@@ -3,6 +3,7 @@
 A stored dataclass is part of the file format: a new field needs a default, and a renamed one a migration.
 """
 
+import zlib
 from typing import Any, TypeVar
 
 import msgspec
@@ -12,16 +13,34 @@ T = TypeVar("T")
 
 # Booleans, numbers, dates and text; never Python objects.
 _ARRAY_KINDS = "biufMmUS"
+# MessagePack never uses this byte. After it comes a zlib stream.
+_COMPRESSED = b"\xc1"
+_LARGEST_BODY = 10**9
 
 
-def encode(value: object) -> bytes:
-    return msgspec.msgpack.encode(value, enc_hook=_from_numpy)
+def encode(value: object, *, compress: bool = False) -> bytes:
+    body = msgspec.msgpack.encode(value, enc_hook=_from_numpy)
+    return _COMPRESSED + zlib.compress(body, 1) if compress else body
+
+
+def message_pack(body: bytes) -> bytes:
+    """A stored body without its compression, if it has any. Raises `ValueError` if that is damaged."""
+    if not body.startswith(_COMPRESSED):
+        return body
+    inflater = zlib.decompressobj()
+    try:
+        plain = inflater.decompress(body[len(_COMPRESSED) :], _LARGEST_BODY)
+    except zlib.error as error:
+        raise ValueError(f"cannot be decompressed: {error}") from error
+    if not inflater.eof:
+        raise ValueError("is cut short, or larger than 1 GB")
+    return plain
 
 
 def decode(body: bytes, shape: type[T]) -> T:
     """Raises `ValueError` if the bytes are not of that shape."""
     try:
-        return msgspec.msgpack.decode(body, type=shape, dec_hook=_to_array, strict=False)
+        return msgspec.msgpack.decode(message_pack(body), type=shape, dec_hook=_to_array, strict=False)
     except msgspec.DecodeError as error:
         raise ValueError(f"cannot be read as {getattr(shape, '__name__', shape)}: {error}") from error
 

@@ -25,6 +25,8 @@ class ResultKind(Generic[T]):
 
     name: str
     shape: type[T]
+    # For a large result that repeats itself. Opening a project checks the whole file, so its size costs time.
+    compressed: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Results:
 
     def save(self, kind: ResultKind[T], key: str, value: T, inputs: Snapshot, method: int) -> None:
         row = {"kind": kind.name, "key": key, "revision": uuid.uuid4().hex, "saved_at": datetime.now()}
-        body = codec.encode(value)
+        body = codec.encode(value, compress=kind.compressed)
         with self._database.writing() as connection:
             connection.execute(
                 results.insert().prefix_with("OR REPLACE"),

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from ramtool.history.choices import Exclusion, GroupRule
 from ramtool.services import analysis
-from ramtool.services.importing import findings
+from ramtool.services.importing import finding_actions, findings
 from ramtool.services.importing.checking import check_data
 from ramtool.services.importing.files import import_sources
 from ramtool.services.importing.sources import open_files, to_sources
@@ -53,8 +53,8 @@ def records(project, folder):
     import_sources(project, [dataclasses.replace(source, remember=True) for source in to_sources(opened, [])[0]])
     refusal = next(each for each in findings.data_findings(project) if findings.held_rows(project, each))
     first, second = findings.held_rows(project, refusal).rows
-    findings.retry(project, refusal, [["2026-02-09", *first[1:]], list(second)])
-    findings.dismiss(project, check_data(project)[0])
+    finding_actions.retry(project, refusal, [["2026-02-09", *first[1:]], list(second)])
+    finding_actions.dismiss(project, check_data(project)[0])
     with project.change("note") as change:
         change.update("events", 1, {"note": "Größe ±5 µm"})
 

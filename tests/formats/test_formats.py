@@ -64,7 +64,7 @@ def test_no_stored_decision_setting_or_result_loses_a_value(project):
     for table, shapes in ((schema.documents, decision_shapes()), (schema.results, result_shapes())):
         for kind, body in stored(project, table):
             again = codec.encode(codec.decode(body, shapes[kind]))
-            assert holds(msgspec.msgpack.decode(again), msgspec.msgpack.decode(body)), kind
+            assert holds(msgspec.msgpack.decode(again), msgspec.msgpack.decode(codec.message_pack(body))), kind
 
 
 @pytest.mark.parametrize("stem", saved_files()[-1:])

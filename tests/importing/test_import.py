@@ -9,8 +9,9 @@ from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
 from ramtool.services.importing.exporting import export_tables, save_template
 from ramtool.services.importing.files import import_files
-from ramtool.services.importing.findings import data_findings, dismiss, export_finding, held_rows, retry
-from ramtool.services.importing.ledger import finding_key
+from ramtool.services.importing.finding_actions import dismiss, export_finding, retry
+from ramtool.services.importing.findings import data_findings, held_rows
+from ramtool.services.importing.records import finding_key
 from ramtool.services.project import Project
 
 FLEET = {

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 import pytest
 from python_calamine import CalamineWorkbook
 
-from ramtool.cli.output import print_blocks
+from ramtool.cli.blocks import print_blocks
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_amount, format_estimate, money, money_rate, set_currency, with_currency
 from ramtool.core.progress import SILENT

@@ -154,3 +154,14 @@ def test_nothing_is_overwritten_unasked(project):
 def test_stored_arrays_cannot_hold_python_objects():
     with pytest.raises(ValueError, match="not allowed"):
         codec.decode(codec.encode(("|O", (1,), b"\0" * 8)), np.ndarray)
+
+
+def test_a_compressed_result_comes_back_whole_and_a_damaged_one_is_refused(project):
+    kind, notes = ResultKind("notes", list[str], compressed=True), ["the same words"] * 1000
+    project.save_result(kind, "", notes, {})
+    assert project.result(kind).value == notes
+    body = codec.encode(notes, compress=True)
+    assert len(body) < len(codec.encode(notes)) / 10
+    for damaged in (body[:-5], body[:1] + b"no zlib"):
+        with pytest.raises(ValueError, match=r"cut short|cannot be decompressed"):
+            codec.decode(damaged, list[str])

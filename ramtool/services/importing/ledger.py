@@ -1,6 +1,5 @@
 """One import in progress: its writes to the project, its counts of rows, and its findings."""
 
-import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -14,7 +13,7 @@ from ramtool.domain.tables import TABLES
 from ramtool.importing import fingerprints
 from ramtool.importing.sheet import Sheet
 from ramtool.importing.typed_rows import Fault, TypedRows, row_message
-from ramtool.services.importing.records import FINDINGS, MENDED, HeldRows, StoredFinding, held_kind
+from ramtool.services.importing.records import FINDINGS, MENDED, HeldRows, StoredFinding, finding_key, held_kind
 from ramtool.services.importing.result import ImportResult, gravest_first
 from ramtool.services.project import Change
 from ramtool.store import queries
@@ -24,12 +23,6 @@ _PASSING = frozenset(
     ("already-present", "filtered", "columns", "skipped", "remembered", "mended", "spelling", "no-rows")
 )
 _OF_THE_MAPPING = ("accessory", "action-assumed")
-
-
-def finding_key(finding: Finding) -> str:
-    # Projects store these keys, so the word that ends a list of values must not alter them.
-    text = f"{finding.code} {finding.message}".replace("' and '", "', '")
-    return hashlib.blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
 
 
 class Ledger:

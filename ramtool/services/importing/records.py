@@ -1,5 +1,6 @@
 """What a project keeps about its imports. All of it is written in the import's own undo step."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -86,3 +87,9 @@ MENDED = DocumentKind("mended rows", list[int])
 def held_kind(key: str) -> DocumentKind[HeldRows]:
     """A kind for each finding, so that listing the findings decodes none of their rows."""
     return DocumentKind(f"refused rows/{key}", HeldRows)
+
+
+def finding_key(finding: Finding) -> str:
+    # Projects store these keys, so the word that ends a list of values must not alter them.
+    text = f"{finding.code} {finding.message}".replace("' and '", "', '")
+    return hashlib.blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()

@@ -357,7 +357,7 @@ class ReviewSummary:
         return sum(new.saving_per_year for new in self.new_tasks)
 
 
-REVIEW = ResultKind("review", Review)
+REVIEW = ResultKind("review", Review, compressed=True)
 REVIEW_SUMMARY = ResultKind("review summary", ReviewSummary)
 
 

@@ -9,6 +9,8 @@ from typing import Any
 import msgspec
 import sqlalchemy as sa
 
+from ramtool.store import codec
+
 # Gets a document's full kind, its key and its value. Returns the new value, or None to delete the document.
 Rewrite = Callable[[str, str, Any], Any]
 
@@ -26,8 +28,8 @@ class StoredDocuments:
         family = (table.c.kind == kind) | table.c.kind.startswith(f"{kind}/", autoescape=True)
         for name, key, body in self._connection.execute(table.select().where(family)).all():
             try:
-                value = msgspec.msgpack.decode(body)
-            except msgspec.DecodeError:
+                value = msgspec.msgpack.decode(codec.message_pack(body))
+            except (msgspec.DecodeError, ValueError):
                 continue
             yield name, key, value
 

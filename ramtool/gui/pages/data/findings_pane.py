@@ -20,7 +20,8 @@ from ramtool.importing.window_wording import without_flags
 from ramtool.services.editing.fields import as_shown, columns_of, value_of
 from ramtool.services.findings import analysis_findings, project_findings
 from ramtool.services.importing.checking import CHECK_INPUTS, check_data, checks_are_current
-from ramtool.services.importing.findings import dismiss, export_finding, held_rows, retry
+from ramtool.services.importing.finding_actions import dismiss, export_finding, retry
+from ramtool.services.importing.findings import held_rows
 from ramtool.services.importing.records import HeldRows
 from ramtool.services.importing.result import ImportResult
 from ramtool.services.project import Snapshot
