@@ -25,7 +25,8 @@ _LATER_NEEDS = (
     "ramtool.gui.wizard.actions",
     "ramtool.store.migrating",
 )
-_BREATH_MILLISECONDS, _PAUSE_MILLISECONDS = 5, 100
+# A breath lets waiting input through. A thread is polled less often, since each poll interrupts it.
+_BREATH_MILLISECONDS, _POLL_MILLISECONDS, _PAUSE_MILLISECONDS = 1, 5, 100
 
 
 class WarmUp(QObject):
@@ -34,7 +35,7 @@ class WarmUp(QObject):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window = window
-        self._imports = ThreadTask(self, "warm-up", poll_milliseconds=_BREATH_MILLISECONDS, daemon=False)
+        self._imports = ThreadTask(self, "warm-up", poll_milliseconds=_POLL_MILLISECONDS, daemon=False)
         self._loading = self._load()
         self._timer = QTimer(self, singleShot=True, interval=_BREATH_MILLISECONDS)
         self._timer.timeout.connect(self._step)
@@ -56,7 +57,7 @@ class WarmUp(QObject):
 
     def _load(self) -> Iterator[int]:
         """Yields the milliseconds to wait between its steps."""
-        yield from self._in_thread(lambda: importlib.import_module(_FIRST_NEED), _BREATH_MILLISECONDS)
+        yield from self._in_thread(lambda: importlib.import_module(_FIRST_NEED), _POLL_MILLISECONDS)
         # PySide makes a class when it is first asked for, and pyqtgraph would ask for them all at once.
         for module in (QtCore, QtGui, QtWidgets):
             inspect.getmembers(module)

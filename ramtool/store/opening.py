@@ -72,9 +72,18 @@ def _checked_version(database: Database) -> str:
                     "Remove it with an SQLite tool. Nothing was changed."
                 )
         known = version in {str(number) for number in range(1, int(schema.FORMAT) + 1)}
-        if not known or connection.exec_driver_sql("PRAGMA quick_check(1)").scalar() != "ok":
+        if not known or not _is_sound(connection):
             raise database.refusal(sqlite3.SQLITE_CORRUPT)
     return version
+
+
+def _is_sound(connection: sa.Connection) -> bool:
+    """The check reads each page once, so keeping them all would only cost time and memory."""
+    cache = connection.exec_driver_sql("PRAGMA cache_size").scalar_one()
+    connection.exec_driver_sql("PRAGMA cache_size = -2000")
+    sound = connection.exec_driver_sql("PRAGMA quick_check(1)").scalar() == "ok"
+    connection.exec_driver_sql(f"PRAGMA cache_size = {int(cache)}")
+    return sound
 
 
 def _check_columns(database: Database) -> None:
