@@ -18,7 +18,8 @@ def _definitions():
 
 
 def settings_classes():
-    classes = {each for each in _definitions() if inspect.isclass(each) and isinstance(getattr(each, "TOPIC", 0), str)}
+    """Not a subclass that only inherits its TOPIC: that is stored within a case, and not as the project's settings."""
+    classes = {each for each in _definitions() if inspect.isclass(each) and isinstance(vars(each).get("TOPIC"), str)}
     return sorted(classes - {Settings}, key=lambda shape: shape.TOPIC)
 
 
