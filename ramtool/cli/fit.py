@@ -16,10 +16,11 @@ from ramtool.importing.sheet import ReadOptions
 from ramtool.lifetime.data import STATUS_NAMES
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import METHODS, normal_score
-from ramtool.lifetime.families import FAMILIES
 from ramtool.lifetime.nonparametric import ESTIMATORS
 from ramtool.presentation.fit.blocks import comparison_blocks, recurrent_blocks, sample_blocks
 from ramtool.services import quick_fit
+
+_MODELS = (*CORE_MODELS, *EXTENDED_MODELS, "weibull_by_mode")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,9 +28,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",
         action="append",
-        choices=[*FAMILIES, "all"],
+        choices=[*_MODELS, "all"],
         metavar="M",
-        help=f"{', '.join(FAMILIES)} or all; may be repeated (default: the first four)",
+        help=f"{', '.join(_MODELS)} or all; may be repeated (default: the first four)",
     )
     parser.add_argument("--method", choices=METHODS, default="mle", help="maximum likelihood, or rank regression")
     parser.add_argument("--level", type=float, default=0.95, help="of the two-sided bounds (default: 0.95)")

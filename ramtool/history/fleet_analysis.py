@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from ramtool.core.progress import SILENT, Progress
@@ -31,6 +31,7 @@ def analyse_fleet(
     settings: AnalysisSettings | None = None,
     choices: Mapping[str, PartChoices] | None = None,
     *,
+    overruled: Collection[str] = (),
     earlier: Analysis | None = None,
     progress: Progress = SILENT,
 ) -> Analysis:
@@ -38,7 +39,7 @@ def analyse_fleet(
     settings, choices = settings or AnalysisSettings(), choices or {}
     compiling = "" if masked_terms.signatures else " (the first run also spends some seconds compiling)"
     progress.report(f"Turning events into lives{compiling}", 0.0)
-    history = FleetHistory(fleet, events, settings.rule)
+    history = FleetHistory(fleet, events, settings.rule, overruled)
     levels = levels_of([fleet.installations[serial] for serial in history.serials])
     analyser = PartAnalyser(history.serials, history.positions, covariates_of(levels, history.positions), settings)
     done = {
@@ -80,7 +81,8 @@ def analyse_fleet(
         *_trends(parts.values()),
     ]
     lives = Lives.joined([done[part][1] for part in parts])
-    return Analysis(parts, lives, history.serials, history.positions, levels, tuple(findings))
+    flaws = tuple(history.observation.flaws)
+    return Analysis(parts, lives, history.serials, history.positions, levels, tuple(findings), flaws=flaws)
 
 
 def _trends(parts: Iterable[PartAnalysis]) -> list[Finding]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -10,24 +10,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ramtool.core.formatting import format_examples
-from ramtool.domain.records import BomItem, Finding, Fleet, Installation
+from ramtool.domain.records import BomItem, Finding, Fleet
 from ramtool.domain.tables import PREVENTIVE
 from ramtool.history.choices import CENSORED, GAPS
 from ramtool.history.data_issues import MOST_UNKNOWN_SOCKETS, DataIssues
-from ramtool.history.life_table import FAILED, NO_EVENT, REPLACED, Lives
-from ramtool.history.operating_hours import DAY, HourMeter, seconds
+from ramtool.history.life_table import FAILED, REPLACED, Lives
+from ramtool.history.observation import Observation
+from ramtool.history.operating_hours import seconds
 from ramtool.history.position_inference import infer_preventive_positions
-from ramtool.history.renewals import EVENT_COLUMNS, OtherWork, other_work, renewals
+from ramtool.history.renewals import EVENT_COLUMNS, OtherWork, other_work
 from ramtool.history.sockets import (
     ANY_POSITION,
-    IN_USE,
     NEW,
-    UNKNOWN,
     LifeRow,
     MaskedSegment,
     ObservationWindow,
     Replacement,
-    Start,
     gaps,
     replay,
 )
@@ -60,19 +58,19 @@ class PartHistory:
 class FleetHistory:
     """The events in their installations' operating hours, from which the lives of any part are quickly made."""
 
-    def __init__(self, fleet: Fleet, events: "pd.DataFrame", rule: str = CENSORED) -> None:
-        self._fleet, self._rule, self._issues = fleet, rule, DataIssues()
-        self.serials = tuple(sorted(fleet.installations))
+    def __init__(
+        self, fleet: Fleet, events: "pd.DataFrame", rule: str = CENSORED, overruled: Collection[str] = ()
+    ) -> None:
+        self.observation = Observation(fleet, events, overruled)
+        self._fleet, self._rule, self._issues = fleet, rule, self.observation.issues
+        self.serials, self._windows = self.observation.serials, self.observation.windows
         self._machines = [fleet.installations[serial].machine for serial in self.serials]
         self._serials_of: dict[str, list[int]] = defaultdict(list)
         for index, machine in enumerate(self._machines):
             self._serials_of[machine].append(index)
 
-        events = events.reset_index(drop=True)
         self._other_work = other_work(events)
-        self._windows: list[ObservationWindow] = []
-        # Every event gives its meter reading and extends the observation; only the replacements end lives.
-        events = renewals(fleet, events.assign(hours=self._read_meters(events)), self._issues)
+        events = self.observation.renewals
         named = {item.position for item in fleet.bom} | set(events["position"].dropna().unique())
         self.positions = tuple(sorted(named | {""}))
         self._position_index = {position: index for index, position in enumerate(self.positions)}
@@ -127,30 +125,6 @@ class FleetHistory:
                 never_replaced[machine].add(name)
         for machine, names in sorted(never_replaced.items()):
             yield from (BomItem(machine, name, part) for name in sorted(names - {""} or names))
-
-    def _read_meters(self, events: "pd.DataFrame") -> np.ndarray:
-        """The operating hours of each event; NaN for one that lies outside its installation's time."""
-        dates, ids = seconds(events["date"]), events["id"].to_numpy()
-        meters, hours = events["meter_hours"].to_numpy(dtype=float), np.full(len(events), np.nan)
-        rows_of = events.groupby("serial").indices
-        last_event = int(dates.max()) if len(dates) else None
-        for index, serial in enumerate(self.serials):
-            installation, rows = self._fleet.installations[serial], np.asarray(rows_of.get(serial, ()), dtype=int)
-            if installation.commissioned:
-                early = dates[rows] < seconds(installation.commissioned)
-                self._issues.add("event_before_commissioning", ids[rows[early]].tolist())
-                rows = rows[~early]
-            meter = HourMeter.of(installation, dates[rows], meters[rows])
-            self._issues.add("meter_backwards", ids[rows[np.isfinite(meters[rows]) & ~meter.trusted]].tolist())
-            hours[rows] = np.where(meter.trusted, meters[rows], meter.hours_at(dates[rows]))
-            until = int(seconds(installation.observed_until)) if installation.observed_until else last_event
-            if until is not None:
-                late = dates[rows] // DAY > until // DAY
-                self._issues.add("event_after_observation", ids[rows[late]].tolist())
-                hours[rows[late]] = np.nan
-                rows = rows[~late]
-            self._windows.append(_window(index, installation, meter, until, hours[rows]))
-        return hours
 
     def _sort_into_streams(self, events: "pd.DataFrame") -> dict[str, dict[int, list[Replacement]]]:
         placed = infer_preventive_positions(self._fleet, events) if self._rule == CENSORED else {}
@@ -223,23 +197,6 @@ class FleetHistory:
         if self._rule == GAPS:
             text = "Only gaps between failures are used. This is biased: it ignores every part that did not fail."
             yield Finding("gap_rule", text)
-
-
-def _window(
-    serial: int, installation: Installation, meter: HourMeter, until: int | None, hours: np.ndarray
-) -> ObservationWindow:
-    commissioned, observed_from = installation.commissioned, installation.observed_from
-    opens = -math.inf
-    if observed_from and (not commissioned or observed_from > commissioned):
-        opens = float(meter.hours_at(observed_from))
-    if not commissioned:
-        first = Start(-math.inf, NO_EVENT, 0, UNKNOWN)
-    elif math.isfinite(opens):
-        first = Start(opens, NO_EVENT, int(seconds(observed_from)), IN_USE)
-    else:
-        first = Start(float(meter.hours_at(commissioned)), NO_EVENT, int(seconds(commissioned)), NEW)
-    closes = -math.inf if until is None else float(meter.hours_at(until))
-    return ObservationWindow(serial, first, opens, float(hours.max(initial=closes)))
 
 
 def _pools(layout: dict[int, int], stream: list[Replacement]) -> Iterator[tuple[dict[int, int], list[Replacement]]]:

@@ -9,9 +9,10 @@ import numpy as np
 from ramtool.domain.records import BomItem, Finding
 from ramtool.history.choices import GroupRule, PartChoices
 from ramtool.history.covariates import Covariate, covariates_of
+from ramtool.history.flaws.results import Flaw
 from ramtool.history.life_table import Lives
 from ramtool.history.posterior_samples import ParameterPosterior, PosteriorSamples, distribution_of, sample_posterior
-from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.distribution import BATHTUB_MODELS, Distribution
 from ramtool.lifetime.estimate import Fit
 
 # The numbers of failures that give a shape, but one that can be far out.
@@ -74,6 +75,8 @@ class HomogeneousGroup:
         posteriors: The posterior of each model's parameters. It is stored as `beliefs`.
         shared_shape: Its shape was fitted together with the part's other groups.
         sockets_unknown: Some of its events do not say which socket they renewed.
+        renewing_share: The share of its failures that end in a replacement. A repair leaves the age as it is.
+        early_share: The share of new pieces that fail soon after fitting, where the life has that mode; else None.
     """
 
     part: str
@@ -93,6 +96,7 @@ class HomogeneousGroup:
     beliefs: tuple[ParameterPosterior, ...] = ()
     shared_shape: bool = False
     sockets_unknown: bool = False
+    renewing_share: float = 1.0
 
     @property
     def id(self) -> str:
@@ -108,6 +112,11 @@ class HomogeneousGroup:
         if self.distribution and self.posteriors and self.failures in _LOOSE_SHAPE:
             return max(self.posteriors, key=lambda posterior: posterior.weight).at_mode
         return self.distribution
+
+    @property
+    def early_share(self) -> float | None:
+        life = self.distribution
+        return life.parameters["fraction"] if life and life.model in BATHTUB_MODELS.values() else None
 
     def draws(self, count: int = 64) -> PosteriorSamples | None:
         """About `count` weighted draws from the posterior, even with no failure. None without any life."""
@@ -172,6 +181,7 @@ class Analysis:
         levels: Each covariate's level at each of `serials`.
         findings: Those about the whole project. Each part has its own too.
         source: The revisions of the tables and settings that it was made from.
+        flaws: What the record check found, with the readings that the fits rest on.
     """
 
     parts: dict[str, PartAnalysis]
@@ -181,6 +191,7 @@ class Analysis:
     levels: dict[str, tuple[str, ...]]
     findings: tuple[Finding, ...] = ()
     source: dict[str, str] = field(default_factory=dict)
+    flaws: tuple[Flaw, ...] = ()
 
     @cached_property
     def groups(self) -> tuple[HomogeneousGroup, ...]:

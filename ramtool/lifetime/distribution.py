@@ -13,6 +13,8 @@ from ramtool.lifetime.families import FAMILIES, DistributionFamily
 
 CORE_MODELS = ("weibull", "lognormal", "exponential", "normal")
 EXTENDED_MODELS = ("gamma", "loglogistic", "weibull_3p", "weibull_mixture", "weibull_limited")
+# By the model of the wear-out mode.
+BATHTUB_MODELS = {"weibull": "weibull_bathtub", "lognormal": "lognormal_bathtub"}
 
 
 def family_of(model: str) -> DistributionFamily:
@@ -36,7 +38,9 @@ class Distribution:
             "weibull" (scale, shape), with R(t) = exp(−(t / scale)^shape); "exponential" (mean);
             "lognormal" (mu, sigma, of ln t); "normal" (mu, sigma); "gamma" and "loglogistic" (scale, shape);
             "weibull_3p" (scale, shape, threshold); "weibull_mixture" (fraction, scale1, shape1, scale2, shape2);
-            "weibull_limited" (fraction, scale, shape); "weibull_by_mode" (scale1, shape1, scale2, shape2, …).
+            "weibull_limited" (fraction, scale, shape); "weibull_by_mode" (scale1, shape1, scale2, shape2, …);
+            "weibull_bathtub" (fraction, early_scale, random_mean, scale, shape) and "lognormal_bathtub" (the same
+            with mu and sigma), in which early and random failures compete with wear-out.
         parameters: The value of each parameter by name.
 
     Raises:
@@ -208,7 +212,7 @@ class Distribution:
         parameters = {
             name: value * (factor if self.family.is_time(name) else 1) for name, value in self.parameters.items()
         }
-        if self.model == "lognormal":
+        if self.model in ("lognormal", BATHTUB_MODELS["lognormal"]):
             parameters["mu"] += math.log(factor)
         return Distribution(self.model, parameters)
 

@@ -312,6 +312,35 @@ class CompetingModes(DistributionFamily):
         return [values[start : start + 2] for start in range(0, len(values), 2)]
 
 
+class Bathtub(DistributionFamily):
+    """Wear-out competes with a constant hazard, and with an early one that fades and alone would take a `fraction`."""
+
+    def __init__(self, wear_out: LocationScale) -> None:
+        self.wear_out, self.label = wear_out, f"{wear_out.label} with early failures"
+        self.names = ("fraction", "early_scale", "random_mean", *wear_out.names)
+
+    def is_time(self, name: str) -> bool:
+        return name in self.names[1:3] or (name in self.wear_out.names and self.wear_out.is_time(name))
+
+    def log_reliability(self, age: Floats, values: Values) -> Floats:
+        fraction, early_scale, random_mean = values[:3]
+        age = np.maximum(age, 0.0)
+        early = np.log1p(-fraction) * np.expm1(-age / early_scale)
+        return self.wear_out.log_reliability(age, values[3:]) - early - age / random_mean
+
+    def log_hazard(self, age: Floats, values: Values) -> Floats:
+        fraction, early_scale, random_mean = values[:3]
+        others = np.log(-np.log1p(-fraction) / early_scale * np.exp(-age / early_scale) + 1 / random_mean)
+        return np.where(age < 0, -np.inf, np.logaddexp(others, self.wear_out.log_hazard(age, values[3:])))
+
+    def quantile(self, probability: Floats, values: Values) -> Floats:
+        high = np.minimum(self.wear_out.quantile(probability, values[3:]), -values[2] * np.log1p(-probability))
+        return self._search_quantile(probability, values, high * 1e-30, high)
+
+    def restricted_mean(self, age: Floats, values: Values) -> Floats:
+        return _integrate_reliability(self, np.minimum(age, self.quantile(np.array(1 - 1e-15), values)), values)
+
+
 def _integrate_reliability(family: DistributionFamily, age: Floats, values: Values) -> Floats:
     """Gauss-Legendre on panels that halve toward 0, where the slope may be infinite."""
     nodes, weights = np.polynomial.legendre.leggauss(24)
@@ -331,4 +360,6 @@ FAMILIES: dict[str, DistributionFamily] = {
     "weibull_mixture": WeibullMixture(),
     "weibull_limited": LimitedFailure(),
     "weibull_by_mode": CompetingModes(),
+    "weibull_bathtub": Bathtub(WEIBULL),
+    "lognormal_bathtub": Bathtub(Lognormal()),
 }

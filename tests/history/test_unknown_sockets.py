@@ -193,5 +193,5 @@ def test_any_history_accounts_for_all_the_time_and_gives_finite_distributions(
     if commissioned and not observed_from:
         assert lives.count @ lives.time == pytest.approx(2 * (quantity + 1) * 30 * 24)
     for group in analysis.groups:
-        assert group.exposure == 0 or np.isfinite(dataclasses.astuple(group.draws())).all()
+        assert group.exposure == 0 or np.isfinite(dataclasses.astuple(group.draws())[:4]).all()
         assert group.distribution is not None or not group.failures
