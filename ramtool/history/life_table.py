@@ -8,8 +8,8 @@ import numpy as np
 from ramtool.lifetime.data import FAILURE, SUSPENSION, LifeData
 
 # How a life ended.
-FAILED, REPLACED, RUNNING = 0, 1, 2
-OUTCOMES = ("Failure", "Preventive replacement", "Still running")
+FAILED, REPLACED, RUNNING, REPAIRED = 0, 1, 2, 3
+OUTCOMES = ("Failure", "Preventive replacement", "Still running", "Failure, repaired")
 NO_EVENT = -1
 
 _TYPES = ("f8", "f8", "i4", "i1", "i4", "i4", "i4", "i4", "f8", "M8[s]", "?", "?", "i4")
@@ -59,7 +59,7 @@ class Lives:
 
     @property
     def failed(self) -> np.ndarray:
-        return self.outcome == FAILED
+        return (self.outcome == FAILED) | (self.outcome == REPAIRED)
 
     @property
     def failures(self) -> int:

@@ -71,6 +71,7 @@ class FleetHistory:
 
         self._other_work = other_work(events)
         events = self.observation.renewals
+        events = events[~events["repaired"]].reset_index(drop=True)
         named = {item.position for item in fleet.bom} | set(events["position"].dropna().unique())
         self.positions = tuple(sorted(named | {""}))
         self._position_index = {position: index for index, position in enumerate(self.positions)}
