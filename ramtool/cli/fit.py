@@ -18,7 +18,7 @@ from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import METHODS, normal_score
 from ramtool.lifetime.nonparametric import ESTIMATORS
 from ramtool.presentation.fit.blocks import comparison_blocks, recurrent_blocks, sample_blocks
-from ramtool.services import quick_fit
+from ramtool.services.studies import fits as life_fits
 
 _MODELS = (*CORE_MODELS, *EXTENDED_MODELS, "weibull_by_mode")
 
@@ -63,19 +63,19 @@ def run(args: argparse.Namespace) -> None:
     normal_score(args.level)
     table = _read(args)
     notices, modes = list(table.notices), table.modes if table.mapping.mode and not args.recurrent else None
-    request = quick_fit.FitRequest(
+    request = life_fits.FitRequest(
         _models(args, modes is not None), args.method, args.level, args.shape, args.empirical
     )
     progress = ConsoleProgress() if set(request.models) & set(EXTENDED_MODELS) else SILENT
     events, comparison = None, None
     if args.recurrent:
-        events = quick_fit.recurrent_events(table)
+        events = life_fits.recurrent_events(table)
         notices += _recurrent_notices(table, events.repeats)
     elif table.mapping.group and args.group:
-        comparison = quick_fit.fit_each_group(table, request, progress)
+        comparison = life_fits.fit_each_group(table, request, progress)
     elif table.mapping.group:
         notices.append(f"The groups are pooled. Give --group '{table.mapping.group}' to fit each as well.")
-    sample = quick_fit.fit_sample(events.gaps if events else table.data, modes, request, progress)
+    sample = life_fits.fit_sample(events.gaps if events else table.data, modes, request, progress)
     for text in notices:
         notice(text)
     if args.json:

@@ -7,7 +7,7 @@ from ramtool.lifetime.bounds import BOUND_KINDS, ConfidenceInterval
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import best_fit, ranked
 from ramtool.presentation.fit import sentences
-from ramtool.services.quick_fit import GroupComparison, RecurrentEvents, SampleFits
+from ramtool.services.studies.fits import GroupComparison, RecurrentEvents, SampleFits
 
 Json = dict[str, Any]
 

@@ -10,7 +10,7 @@ from ramtool.presentation.document import Block, Text
 from ramtool.presentation.fit import estimates, recurrent, sentences
 from ramtool.presentation.fit.models import models_table
 from ramtool.presentation.fit.subsamples import group_fits_table, mode_fits_table
-from ramtool.services.quick_fit import GroupComparison, RecurrentEvents, SampleFits
+from ramtool.services.studies.fits import GroupComparison, RecurrentEvents, SampleFits
 
 
 def sample_blocks(sample: SampleFits, unit: str) -> Iterator[Block]:

@@ -9,7 +9,7 @@ from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import EARLY, EQUALLY_GOOD, RANDOM, WEAR_OUT, shape_bounds
 from ramtool.lifetime.hypothesis_tests import ChiSquareTest
 from ramtool.presentation.fit.quantities import B10, age_text
-from ramtool.services.quick_fit import GroupFit
+from ramtool.services.studies.fits import GroupFit
 
 _PATTERNS = {WEAR_OUT: "Wear-out", EARLY: "Early failures", RANDOM: "Random failures"}
 

@@ -8,7 +8,7 @@ from ramtool.presentation.fit import quantities
 from ramtool.presentation.fit.quantities import significant, with_unit
 from ramtool.presentation.fit.sentences import pattern_sentence
 from ramtool.presentation.tables import NUMBER, ColumnSpec, TableSpec
-from ramtool.services.quick_fit import GroupFit
+from ramtool.services.studies.fits import GroupFit
 
 R = TypeVar("R")
 ModeFit = tuple[str, Fit | NoEstimate]

@@ -1,1 +1,1 @@
-"""Quick fit: life analysis of a plain list of times."""
+"""Until the feature is renamed."""

@@ -10,7 +10,7 @@ from PySide6.QtGui import QUndoCommand
 from ramtool.core.errors import InputError
 from ramtool.importing.life_table import LifeMapping, LifeTable, life_sheet, propose_life_mapping, read_lives
 from ramtool.importing.sheet import Sheet
-from ramtool.services.quick_fit import Rows, rows_by_group
+from ramtool.services.studies.fits import Rows, rows_by_group
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Quick fit: life analysis of a plain list of times."""

@@ -1,0 +1,1 @@
+"""Weibull studies: lists of times, their fits, and what follows from a fit."""
