@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from ramtool.core.errors import InputError
-from ramtool.importing.life_table import propose_life_mapping, read_lives
+from ramtool.importing.life import propose_life_mapping, read_lives
 from ramtool.importing.reading import read_sheets, read_text
 from ramtool.lifetime.data import STATUS_NAMES
 

@@ -1,6 +1,6 @@
 """The lives of a list of times, as they were read."""
 
-from ramtool.importing.life_table import LifeTable
+from ramtool.importing.life import LifeTable
 from ramtool.lifetime.data import STATUS_NAMES
 from ramtool.presentation.fit.quantities import significant, with_unit
 from ramtool.presentation.tables import FIGURE, ColumnSpec

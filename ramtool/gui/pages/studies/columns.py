@@ -5,11 +5,12 @@ import dataclasses
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QScrollArea, QWidget
 
+from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.gui.widgets.controls import choice, label, set_choices
-from ramtool.gui.widgets.layout import row
-from ramtool.importing.life_table import LifeMapping, status_meanings
-from ramtool.importing.sheet import Sheet
+from ramtool.gui.widgets.layout import column, row
+from ramtool.importing.life import LifeMapping, LifeTable, status_meanings
+from ramtool.importing.sheet import Ambiguous, Sheet
 
 _MAIN_ROLES = {"time": "Time", "status": "Status", "group": "Group"}
 _OTHER_ROLES = {"count": "Count", "time_upper": "Interval end", "entry": "Entry age", "mode": "Failure mode"}
@@ -22,6 +23,12 @@ _MEANINGS = {
 }
 _DECIMALS = {"": "Automatic", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
 _MOST_STATUSES = 30
+
+
+def refusal_text(error: InputError) -> str:
+    if isinstance(error, Ambiguous):
+        return f"{error.question} Choose the decimal mark."
+    return str(error).replace(" (--time)", "")
 
 
 class Columns(QScrollArea):
@@ -45,9 +52,11 @@ class Columns(QScrollArea):
         for box in (*self.boxes.values(), self.sheets):
             box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(7)
-        self.main = row(*(item for role, words in _MAIN_ROLES.items() for item in (label(words), self.boxes[role])))
+        main = row(*(item for role, words in _MAIN_ROLES.items() for item in (label(words), self.boxes[role])))
         for place in (1, 3, 5):
-            self.main.layout().setStretch(place, 1)  # type: ignore[union-attr]
+            main.layout().setStretch(place, 1)  # type: ignore[union-attr]
+        self.summary = label(role="muted", wrap=True)
+        self.main = column(main, self.summary)
         self.title, self.unit = QLineEdit(maxLength=80), QLineEdit(maxLength=24, placeholderText="h, km, cycles…")
         for name, line in (("Plot title", self.title), ("Unit of time", self.unit)):
             line.setAccessibleName(name)
@@ -81,6 +90,9 @@ class Columns(QScrollArea):
             set_choices(self.boxes[role], {"": none} | {name: name for name in sheet.header}, getattr(mapping, role))
         set_choices(self.boxes["decimal"], _DECIMALS, mapping.decimal)
         self._show_statuses(sheet, mapping)
+
+    def show_reading(self, reading: LifeTable | InputError) -> None:
+        self.summary.setText("" if isinstance(reading, InputError) else reading.summary)
 
     def _show_statuses(self, sheet: Sheet, mapping: LifeMapping) -> None:
         while item := self._statuses.count() and self._statuses.takeAt(0):
