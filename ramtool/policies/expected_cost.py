@@ -2,13 +2,15 @@
 
 import zlib
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from ramtool.history.posterior_samples import MODELS, PosteriorSamples
 from ramtool.history.results import HomogeneousGroup
+from ramtool.policies.tabulated_survival import TabulatedSurvival
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 
 # Equally likely combinations of its parts' posterior draws, from which a task's bounds are read.
@@ -17,6 +19,11 @@ SCENARIOS = 128
 _LARGEST_EXPONENT = 300.0
 # The relative step over which a hazard is read, and the least rise in its integral that is not rounding error.
 _PROBE, _LEAST_HAZARD = 0.01, 1e-10
+# With no renewal at all, running to failure would have no long-run cost.
+_LEAST_RENEWING = 0.001
+_LEAST_AGE = 1e-100
+# Doublings of the oldest age seen, between which quantiles are interpolated.
+_PLOT_DOUBLINGS = np.concatenate([np.arange(-30, -5, 1), np.arange(-5, 3, 1 / 8), np.arange(3, 21, 1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,37 +34,99 @@ class CostRates:
     scenarios: np.ndarray
 
 
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """From one renewal of a piece to the next, for each draw (row) and planned age (column)."""
+
+    # The chance that it ends in the planned replacement.
+    planned: np.ndarray
+    # Its mean operating hours.
+    served: np.ndarray
+    # Its mean number of failures, the repaired ones included.
+    failures: np.ndarray
+
+    def length(self, costs: ReplacementCosts) -> np.ndarray:
+        return self.served + costs.preventive_time * self.planned + costs.failure_time * self.failures
+
+
 class PosteriorLife:
-    """A group's posterior draws; else its fitted distribution; else a part that is not known to fail."""
+    """A group's posterior draws; else its fitted distribution; else a part that is not known to fail.
+
+    `reliability`, `quantile` and `mean` are those of the life that the advice rests on: the mean over the draws.
+    """
 
     def __init__(self, group: HomogeneousGroup | None) -> None:
         self._draws = group.draws() if group else None
         self._life = group.distribution if group else None
         self._oldest = group.oldest_age if group else 0.0
+        self._share = max(group.renewing_share, _LEAST_RENEWING) if group else 1.0
+        self._table: TabulatedSurvival | None = None
+        if self._draws is not None and (self._draws.other_modes is not None or self._share < 1):
+            self._table = TabulatedSurvival(self._draws, self._oldest or 1.0, self._share)
         self._weights = np.ones(1) if self._draws is None else self._draws.weight
         rows = np.searchsorted(np.cumsum(self._weights), (np.arange(SCENARIOS) + 0.5) / SCENARIOS)
         # Seeded by the group: positions that share a fit err together, and others independently.
         self._rows = np.random.default_rng(zlib.crc32(group.id.encode()) if group else 0).permutation(rows)
         # The positions of one task often share a group, and are asked for the same ages in turn.
-        self._last: tuple[bytes, tuple[np.ndarray, np.ndarray]] | None = None
+        self._last: tuple[bytes, Cycles] | None = None
 
     @property
     def unknown(self) -> bool:
         return self._draws is None and self._life is None
 
     def rates(self, costs: ReplacementCosts, quantity: int, ages: np.ndarray) -> CostRates:
+        cycles = self.cycles(ages)
+        cost = costs.preventive_cost * cycles.planned + costs.failure_cost * cycles.failures
+        return self.averaged(quantity * cost / cycles.length(costs))
+
+    def averaged(self, by_draw: np.ndarray) -> CostRates:
+        return CostRates(self._weights @ by_draw, by_draw[self._rows])
+
+    def cycles(self, ages: np.ndarray) -> Cycles:
         last = self._last
         if last is None or last[0] != ages.tobytes():
-            last = self._last = ages.tobytes(), self._survival(ages)
-        rates = quantity * costs.rate(*last[1])
-        return CostRates(self._weights @ rates, rates[self._rows])
+            last = self._last = ages.tobytes(), self._cycles(ages)
+        return last[1]
 
-    def _survival(self, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def reliability(self, ages: ArrayLike) -> np.ndarray:
+        """The chance that a new piece reaches each age without a failure."""
+        ages = np.maximum(np.atleast_1d(np.asarray(ages, float)), _LEAST_AGE)
+        return self._weights @ (np.exp(-self._table.at(ages)[0]) if self._table else self._cycles(ages).planned)
+
+    def quantile(self, probabilities: ArrayLike) -> np.ndarray:
+        """The ages by which these shares of new pieces have failed."""
+        log_ages, scores = self._probability_plot
+        return np.exp(np.interp(np.log(-np.log1p(-np.asarray(probabilities, float))), scores, log_ages))
+
+    @cached_property
+    def mean(self) -> float:
+        """The MTTF, as the inverse of the mean failure rate, so that a few very long draws do not decide it."""
+        forever = np.array([np.inf])
+        if self._draws is not None and self._share < 1:
+            served = TabulatedSurvival(self._draws, self._oldest or 1.0, 1.0).at(forever)[1]
+        else:
+            served = self._cycles(forever).served
+        return float(1 / (self._weights @ (1 / served[:, 0])))
+
+    @cached_property
+    def _probability_plot(self) -> tuple[np.ndarray, np.ndarray]:
+        ages = (self._oldest or 1.0) * 2**_PLOT_DOUBLINGS
+        hazard = -np.log(np.clip(self.reliability(ages), 1e-300, 1 - 1e-15))
+        return np.log(ages), np.maximum.accumulate(np.log(hazard))
+
+    def _cycles(self, ages: np.ndarray) -> Cycles:
+        if self._table is not None:
+            # Brown and Proschan: a cycle survives with R^p, and holds (1 - R^p) / p failures.
+            hazard, served = self._table.at(ages)
+            ended = np.where(np.isinf(ages), 1.0, -np.expm1(-self._share * hazard))
+            return Cycles(1 - ended, served, ended / self._share)
         if self._draws is not None:
-            return survival_with_level_tail(self._draws, ages, self._oldest)
-        if self._life is not None:
-            return self._life.reliability(ages)[None], self._life.restricted_mean(ages)[None]
-        return np.ones((1, len(ages))), ages[None]
+            reliability, served = survival_with_level_tail(self._draws, ages, self._oldest)
+        elif self._life is not None:
+            reliability, served = self._life.reliability(ages)[None], self._life.restricted_mean(ages)[None]
+        else:
+            reliability, served = np.ones((1, len(ages))), ages[None]
+        return Cycles(reliability, served, 1 - reliability)
 
 
 @lru_cache(maxsize=256)

@@ -74,6 +74,16 @@ def current_reviews(project: Project, lines: Sequence[str], *, progress: Progres
     return [by_line.get(line) or current_review(project, line) for line in lines]
 
 
+def unsaved_reviews(
+    project: Project, analysis: Analysis, lines: Sequence[str] | None = None, *, progress: Progress = SILENT
+) -> list[Review]:
+    """The reviews that this analysis would give, of all lines unless some are named. Nothing is saved."""
+    reviewer, lines = _Reviewer(project, analysis), project.fleet().lines if lines is None else lines
+    shares = [progress.part(index / len(lines), (index + 1) / len(lines)) for index in range(len(lines))]
+    with collection_paused():
+        return [reviewer.review(line, share) for line, share in zip(lines, shares, strict=True)]
+
+
 def pick_line(fleet: Fleet, line: str | None) -> str:
     """The line of that name; with no name, the project's only line."""
     lines = fleet.lines
