@@ -1,7 +1,7 @@
 """What the simulated machines are made of: families of parts, units, machines and sites."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from ramtool.domain.tables import TABLES
@@ -239,6 +239,18 @@ SITES = (
 )
 
 
+def first_sites(count: int) -> tuple[Site, ...]:
+    """After the named sites come others like them, each commissioned some weeks before its model."""
+    further = []
+    for index in range(len(SITES), count):
+        turn, site = index // len(SITES), SITES[index % len(SITES)]
+        start = site.commissioned - timedelta(weeks=3 * turn)
+        further.append(
+            replace(site, line=f"L{index + 1:02}", location=f"{site.location} {turn + 1}", commissioned=start)
+        )
+    return (*SITES[:count], *further)
+
+
 @dataclass(frozen=True)
 class Size:
     lines: int
@@ -252,6 +264,8 @@ class Size:
     with_errors: bool = False
     # Whether it also has inspections, services and repairs.
     with_routine_work: bool = False
+    # Parts that no task replaces are those that last.
+    unserviced_lives: tuple[float, ...] = (25_000, 45_000, 90_000)
 
 
 SIZES = {
@@ -264,4 +278,12 @@ SIZES = {
         with_routine_work=True,
     ),
     "tiny": Size(2, {"FIL": (4, 10), "CAP": (4, 10)}, (1800, 2200)),
+    "medium": Size(
+        10,
+        {"FIL": (20, 76), "CAP": (16, 61), "LAB": (18, 68), "PAC": (18, 68), "PAL": (16, 61)},
+        (3000, 4500, 6500, 9000, 13000),
+        habitual_interval=9000,
+        unserviced_lives=(45_000,),
+    ),
 }
+SIZES["large"] = replace(SIZES["full"], lines=10 * SIZES["full"].lines)

@@ -52,13 +52,15 @@ def read_registry() -> Registry:
 
 
 def _write(path: Path, rows: list[Row]) -> None:
-    flat = [
+    flat = (
         {name: value for name, value in row.items() if name != "conditions"} | row.get("conditions", {}) for row in rows
-    ]
+    )
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(flat[0])
-        writer.writerows([_text(value) for value in row.values()] for row in flat)
+        for number, row in enumerate(flat):
+            if not number:
+                writer.writerow(row)
+            writer.writerow(map(_text, row.values()))
 
 
 def _text(value: object) -> str:

@@ -4,16 +4,16 @@ import random
 from collections.abc import Iterator
 from datetime import timedelta
 
-from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, REPLACE
+from ramtool.domain.tables import REPAIR, REPLACE
 
-from .catalogue import BLANK_EVENT, HOURLY_COSTS, MECHANIC, OBSERVED_UNTIL, SITES, Row, Site
-from .distributions import TrueDistribution
-from .failure_modes import COMMONER_SHARE, SPALLING, modes_of
+from .catalogue import HOURLY_COSTS, MECHANIC, OBSERVED_UNTIL, Row, Site
+from .distributions import RoughLife, TrueDistribution, rough_lives
+from .failure_modes import SPALLING
+from .flaws import Flaws
+from .records import failure_row, in_order, planned_row, stamp, unrecorded_tasks
 from .registry import Registry, labour_rate, task_items
 from .routine import RECORDED_FROM, VIBRATION_ROUND_DAYS
 
-# Tasks are done up to this share of their interval early or late.
-_SLIP = 0.1
 # No two events in one socket are closer than this many hours, so that rounding leaves no life of zero length.
 _SHORTEST_LIFE = 0.05
 # A part that fails this many hours before its task is due is replaced by that task.
@@ -22,11 +22,14 @@ _LAST_HOUR = 1.0
 _NORMAL_VIBRATION, _VIBRATION_RISE = 1.8, 6.0
 
 
-def simulate_events(registry: Registry, rng: random.Random, mode_rng: random.Random) -> list[Row]:
-    """`rng` draws the times. `mode_rng` draws the failure modes, so that they have no effect on the lives."""
+def simulate_events(registry: Registry, flaws: Flaws, seed: int) -> list[Row]:
+    """What really happened. The failure modes are drawn apart, so that they have no effect on the lives."""
+    rng, mode_rng, rough_rng = (random.Random(f"{name} {seed}") for name in ("events", "failure modes", "rough events"))
+    rough = rough_lives(registry.distributions, flaws, seed)
+    _, never_done = unrecorded_tasks(registry, flaws, seed)
     parts = {part["part"]: part for part in registry.tables["parts"]}
     items = task_items(registry)
-    sites = {site.line: site for site in SITES}
+    sites = {site.line: site for site in registry.sites}
     events: list[Row] = []
     for installation in registry.tables["installations"]:
         site, machine = sites[installation["line"]], installation["machine"]
@@ -34,9 +37,11 @@ def simulate_events(registry: Registry, rng: random.Random, mode_rng: random.Ran
         renewals: dict[str, list[float]] = {}
         rates: dict[str, float] = {}
         for task in (task for task in registry.replacement_tasks if task["machine"] == machine):
-            times = list(_executions(task["interval_hours"], log.hours, rng))
+            times = (
+                [] if task["task"] in never_done else list(_executions(task["interval_hours"], log.hours, flaws, rng))
+            )
             rate = labour_rate(task["crew"])
-            rows = [_planned(task, item, parts[item["part"]], rate) for item in items[task["task"]]]
+            rows = [planned_row(task, item, parts[item["part"]], rate) for item in items[task["task"]]]
             renewals |= {row["position"]: times for row in rows}
             rates |= {row["position"]: rate for row in rows}
             for time in times:
@@ -44,13 +49,20 @@ def simulate_events(registry: Registry, rng: random.Random, mode_rng: random.Ran
         for item in (item for item in registry.tables["bom"] if item["machine"] == machine):
             distribution = registry.distributions[item["part"]].at(site)
             part, rate = parts[item["part"]], rates.get(item["position"], HOURLY_COSTS[MECHANIC])
-            modes = modes_of(item["part"])
+            ends = [*renewals.get(item["position"], ()), log.hours]
             for _ in range(item["quantity"]):
-                for time in _failures(distribution, [*renewals.get(item["position"], ()), log.hours], rng):
-                    downtime = round(part["repair_hours"] * rng.uniform(0.7, 1.4), 1)
-                    mode = modes[0 if mode_rng.random() < COMMONER_SHARE else -1]
-                    log.add(time, [_failure(item, part, mode.name, downtime, rate)])
-    return _in_order(events)
+                # Drawn even for a part with a rough life, so that the other parts keep their histories.
+                failures = [
+                    (time, failure_row(item, part, rate, rng, mode_rng)) for time in _failures(distribution, ends, rng)
+                ]
+                if item["part"] in rough:
+                    failures = [
+                        (time, failure_row(item, part, rate, rough_rng, rough_rng) | {"action": action})
+                        for time, action in _rough_failures(distribution, rough[item["part"]], ends, rough_rng)
+                    ]
+                for time, row in failures:
+                    log.add(time, [row])
+    return in_order(events)
 
 
 def simulate_readings(registry: Registry, events: list[Row], rng: random.Random) -> list[Row]:
@@ -58,9 +70,8 @@ def simulate_readings(registry: Registry, events: list[Row], rng: random.Random)
     bearing = next(item for item in registry.tables["bom"] if item["part"].startswith("BRG"))
     position = bearing["position"]
     spalled = [event for event in events if event["failure_mode"] == SPALLING.name and event["position"] == position]
-    lines = {row["line"] for row in registry.tables["installations"]}
     rows = []
-    for site in (site for site in SITES if site.line in lines):
+    for site in registry.sites:
         serial = site.serial(bearing["machine"])
         failures = [event["date"] for event in spalled if event["serial"] == serial]
         warning = timedelta(days=(SPALLING.warning_hours or 0) / site.hours_per_day)
@@ -88,9 +99,9 @@ def erroneous_events(registry: Registry, events: list[Row]) -> list[Row]:
     return [dict(failures[-1]), *early]
 
 
-def _executions(interval: float, end: float, rng: random.Random) -> Iterator[float]:
-    time = 0.0
-    while (time := time + interval * rng.uniform(1 - _SLIP, 1 + _SLIP)) < end:
+def _executions(interval: float, end: float, flaws: Flaws, rng: random.Random) -> Iterator[float]:
+    time, mean = 0.0, 1 + flaws.job_bias
+    while (time := time + interval * rng.uniform(mean - flaws.job_scatter, mean + flaws.job_scatter)) < end:
         yield time
 
 
@@ -101,6 +112,24 @@ def _failures(distribution: TrueDistribution, renewals: list[float], rng: random
         while (time := time + _life(distribution, rng)) < renewal - _LAST_HOUR:
             yield time
         time = renewal
+
+
+def _rough_failures(
+    distribution: TrueDistribution, rough: RoughLife, renewals: list[float], rng: random.Random
+) -> Iterator[tuple[float, str]]:
+    """As `_failures`, each with its action. A repair leaves the age as it is."""
+    fitted = 0.0
+    for renewal in renewals:
+        age = 0.0
+        while True:
+            age = max(min(distribution.draw_after(age, rng), rough.draw_after(age, rng)), age + _SHORTEST_LIFE)
+            if fitted + age >= renewal - _LAST_HOUR:
+                break
+            renewed = rng.random() < rough.renewing_share
+            yield fitted + age, REPLACE if renewed else REPAIR
+            if renewed:
+                fitted, age = fitted + age, 0.0
+        fitted = renewal
 
 
 def _life(distribution: TrueDistribution, rng: random.Random) -> float:
@@ -120,52 +149,5 @@ class _Log:
         """One work order, with a row for each position."""
         site = self._site
         elapsed = timedelta(minutes=int(1440 * time / site.hours_per_day))
-        order = {
-            "date": site.commissioned + elapsed,
-            "serial": self._serial,
-            "meter_hours": _meter(elapsed, site) if site.metered else None,
-            "work_order": len(self._events),
-        }
+        order = stamp(site, self._serial, site.commissioned + elapsed) | {"work_order": len(self._events)}
         self._events += [row | order for row in rows]
-
-
-def _planned(task: Row, item: Row, part: Row, rate: float) -> Row:
-    hours = round(item["quantity"] * part["replace_hours"], 2)
-    return BLANK_EVENT | {
-        "part": item["part"],
-        "position": item["position"],
-        "kind": PREVENTIVE,
-        "quantity": item["quantity"],
-        "note": f"Task {task['task']}",
-        "action": REPLACE,
-        "task": task["task"],
-        "cost": round(item["quantity"] * part["unit_cost"] + hours * rate, 2),
-        "labour_hours": hours,
-    }
-
-
-def _failure(item: Row, part: Row, mode: str, downtime: float, rate: float) -> Row:
-    return BLANK_EVENT | {
-        "part": item["part"],
-        "position": item["position"],
-        "kind": CORRECTIVE,
-        "quantity": 1,
-        "downtime_hours": downtime,
-        "action": REPLACE,
-        "failure_mode": mode,
-        "cost": round(part["unit_cost"] + downtime * rate, 2),
-        "labour_hours": downtime,
-    }
-
-
-def _meter(elapsed: timedelta, site: Site) -> float:
-    return round(elapsed / timedelta(days=1) * site.hours_per_day, 2)
-
-
-def _in_order(events: list[Row]) -> list[Row]:
-    """Sorts by date, and numbers the work orders as they were raised."""
-    events.sort(key=lambda event: event["date"])
-    numbers: dict[int, str] = {}
-    for event in events:
-        event["work_order"] = numbers.setdefault(event["work_order"], f"WO-{100_001 + len(numbers)}")
-    return events

@@ -11,13 +11,23 @@ import numpy as np
 from ramtool.domain.tables import NO, REPLACE, YES
 
 from . import plant
-from .catalogue import FAMILIES, HOURLY_COSTS, MACHINES, OBSERVED_UNTIL, SITES, UNITS, Family, Row, Site, Size, Unit
+from .catalogue import (
+    FAMILIES,
+    HOURLY_COSTS,
+    MACHINES,
+    OBSERVED_UNTIL,
+    UNITS,
+    Family,
+    Row,
+    Site,
+    Size,
+    Unit,
+    first_sites,
+)
 from .distributions import ReplacedParts, TrueDistribution, best_interval, draw_distribution
 from .failure_modes import failure_mode_rows
 from .routine import routine_task_rows
 
-# Parts that no task replaces are those that last.
-_UNSERVICED_LIVES = (25_000, 45_000, 90_000)
 _POSITIONS_TO_A_PART = 5
 # Today's interval as a share of the best one: too long, too short or about right.
 _MISJUDGEMENTS = ((1.6, 2.2), (0.45, 0.7), (1.3, 1.8), (0.9, 1.2), (0.55, 0.8))
@@ -34,13 +44,17 @@ class Registry:
     def replacement_tasks(self) -> list[Row]:
         return [task for task in self.tables["tasks"] if task["type"] == REPLACE]
 
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        return first_sites(len(self.tables["lines"]))
+
 
 def draw_registry(size: Size, rng: random.Random, plant_rng: random.Random) -> Registry:
     """The sites draw from `plant_rng`, so that a change to them leaves the machines as they are."""
     designer = _Designer(size, rng)
     for machine, (tasks, positions) in size.machines.items():
         designer.add_machine(machine, tasks, positions)
-    sites = SITES[: size.lines]
+    sites = first_sites(size.lines)
     tables = designer.tables
     tables["parts"] = sorted(designer.parts.values(), key=lambda part: part["part"])
     tables["installations"] = [_installation(machine, site) for site in sites for machine in size.machines]
@@ -97,7 +111,7 @@ class _Designer:
             life = self.rng.choice(self.size.lives)
             serviced = [self._add_item(machine, path, name, life, serviced=True) for name in unit.serviced[:count]]
             for name in self.rng.sample(unit.others, room - count):
-                self._add_item(machine, path, name, self.rng.choice(_UNSERVICED_LIVES), serviced=False)
+                self._add_item(machine, path, name, self.rng.choice(self.size.unserviced_lives), serviced=False)
             self._add_task(f"{machine}-T{index + 1:02}", path, unit, serviced, life)
 
     def _add_item(self, machine: str, path: str, name: str, life: float, serviced: bool) -> Row:

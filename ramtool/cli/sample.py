@@ -15,7 +15,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, default=SEED, help="another seed gives another fleet (default: %(default)s)"
     )
-    parser.add_argument("--size", choices=SIZES, default="full", help="full: 8 lines of 290 tasks; tiny: 2 lines of 8")
+    parser.add_argument(
+        "--size",
+        choices=SIZES,
+        default="full",
+        help="full: 8 lines of 290 tasks; tiny: 2 lines of 8; medium: 10 of 88; large: 80 of 290",
+    )
     parser.add_argument("--truth", type=Path, metavar="FILE", help="also write the true life distributions, as JSON")
     parser.add_argument("--overwrite", action="store_true", help="replace PROJECT if it exists")
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sample_db.generator import Sample
 
 SEED = 1
-SIZES = ("full", "tiny")
+SIZES = ("full", "tiny", "medium", "large")
 _ROWS_AT_ONCE = 20_000
 
 
@@ -28,7 +28,8 @@ def generate_sample(seed: int = SEED, size: str = "full") -> "Sample":
 
     Args:
         seed: The same seed and size give the same fleet.
-        size: "full" (8 lines of 5 machines) or "tiny" (2 lines of 2).
+        size: "full" (8 lines of 5 machines), "tiny" (2 lines of 2), "medium" (10 lines of 5 smaller machines) or
+            "large" (80 lines as in "full").
 
     Returns:
         Its `tables`, and its `truth`: the life distributions and costs of each task's parts.
@@ -51,7 +52,8 @@ def create_sample(
     Args:
         path: The project file to create.
         seed: The same seed and size give the same fleet.
-        size: "full" (8 lines of 5 machines) or "tiny" (2 lines of 2).
+        size: "full" (8 lines of 5 machines), "tiny" (2 lines of 2), "medium" (10 lines of 5 smaller machines) or
+            "large" (80 lines as in "full").
         overwrite: Replace a file that exists. Otherwise that raises `InputError`.
         progress: Receives the progress, and may cancel.
 
