@@ -2,18 +2,15 @@
 
 import argparse
 import dataclasses
-from pathlib import Path
 
 from ramtool.cli.blocks import print_blocks
 from ramtool.cli.fit_json import comparison_json, recurrent_json, sample_json
+from ramtool.cli.life_input import add_input_arguments, read_input
 from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT
-from ramtool.importing.life_table import ROLES, LifeTable, life_sheet, propose_life_mapping, read_lives
-from ramtool.importing.reading import read_sheets
-from ramtool.importing.sheet import ReadOptions
-from ramtool.lifetime.data import STATUS_NAMES
+from ramtool.importing.life import LifeTable
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import METHODS, normal_score
 from ramtool.lifetime.nonparametric import ESTIMATORS
@@ -24,7 +21,6 @@ _MODELS = (*CORE_MODELS, *EXTENDED_MODELS, "weibull_by_mode")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a CSV file or workbook with a column of times")
     parser.add_argument(
         "--model",
         action="append",
@@ -41,27 +37,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="times are ages of repairable systems, named in the group column: test for trend and fit the gaps",
     )
-    columns = parser.add_argument_group("columns", "found by their headings unless named here; '' means none")
-    for role in ROLES:
-        remark = "also fit each group, and test whether they differ" if role == "group" else None
-        columns.add_argument(f"--{role.replace('_', '-')}", metavar="COLUMN", help=remark)
-    reading = parser.add_argument_group("reading")
-    reading.add_argument(
-        "--means",
-        action="append",
-        default=[],
-        metavar="VALUE=STATUS",
-        help=f"what a value of the status column means, such as 1=suspension ({', '.join(STATUS_NAMES)})",
-    )
-    reading.add_argument("--sheet", help="the sheet of a workbook")
-    reading.add_argument("--decimal", choices=("point", "comma"), default="")
-    reading.add_argument("--encoding", default="")
-    reading.add_argument("--separator", default="")
+    add_input_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     normal_score(args.level)
-    table = _read(args)
+    table = read_input(args)
     notices, modes = list(table.notices), table.modes if table.mapping.mode and not args.recurrent else None
     request = life_fits.FitRequest(
         _models(args, modes is not None), args.method, args.level, args.shape, args.empirical
@@ -92,28 +73,6 @@ def run(args: argparse.Namespace) -> None:
             *(comparison_blocks(comparison, table.unit) if comparison else ()),
             *(recurrent_blocks(events, table.unit) if events else ()),
         )
-
-
-def _read(args: argparse.Namespace) -> LifeTable:
-    sheets = read_sheets(args.file, ReadOptions(args.encoding, args.separator, decimal=args.decimal))
-    named = [sheet for sheet in sheets if args.sheet in (None, sheet.tab)]
-    if not named:
-        tabs = ", ".join(sheet.tab for sheet in sheets) or "none, since it is a text file"
-        raise InputError(f"{args.file} has no sheet '{args.sheet}'. Its sheets are: {tabs}.")
-    sheet = life_sheet(named)
-    chosen = {role: getattr(args, role) for role in ROLES if getattr(args, role) is not None}
-    meanings = {}
-    for text in args.means:
-        value, equals, status = text.rpartition("=")
-        if not equals or status not in STATUS_NAMES:
-            raise InputError(f"--means {text}: write VALUE=STATUS, with one of {', '.join(STATUS_NAMES)}.")
-        meanings[value] = status
-    mapping = dataclasses.replace(propose_life_mapping(sheet, **chosen), statuses=meanings, decimal=args.decimal)
-    table = read_lives(sheet, mapping)
-    if len(named) > 1:
-        remark = f"The sheet '{sheet.tab}' was read, of {len(named)}. Choose another with --sheet."
-        return dataclasses.replace(table, notices=(remark, *table.notices))
-    return table
 
 
 def _models(args: argparse.Namespace, has_modes: bool) -> list[str]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ramtool.core import formatting
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
-from ramtool.importing.life_table import LifeTable
+from ramtool.importing.life import LifeTable
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.sheet import Ambiguous, Cells, ReadOptions, Sheet
 from ramtool.lifetime.bounds import BOUND_KINDS, Bounds

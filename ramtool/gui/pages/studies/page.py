@@ -14,11 +14,11 @@ from ramtool.core.formatting import pluralise
 from ramtool.gui import dialogs
 from ramtool.gui.fit.panel import FitPanel
 from ramtool.gui.page import Page
-from ramtool.gui.pages.studies.columns import Columns
+from ramtool.gui.pages.studies.columns import Columns, refusal_text
 from ramtool.gui.pages.studies.state import QuickFitSource, QuickFitState, QuickFitStep
 from ramtool.gui.widgets.layout import Tabs, column
 from ramtool.gui.widgets.table import Field, ResultTable
-from ramtool.importing.life_table import LifeMapping, LifeTable
+from ramtool.importing.life import LifeMapping, LifeTable
 from ramtool.importing.reading import FILE_FILTER, read_text
 from ramtool.importing.sheet import AUTOMATIC, Ambiguous, ReadOptions, Sheet, name_lines
 from ramtool.lifetime.estimate import Fit
@@ -139,6 +139,7 @@ class StudiesPage(Page):
             self.show_empty("Fit a list of times, with no machines or BOM.", _ADVICE, *actions)
         else:
             self.columns.show_mapping(source.sheets, source.sheet, source.mapping)
+            self.columns.show_reading(source.reading if isinstance(source.reading, InputError) else source.reading[0])
             self.columns.title.setText(source.title or source.sheet.name)
             self.columns.unit.setText(self._table.unit if self._table else source.unit)
             if isinstance(source.reading, InputError):
@@ -164,9 +165,7 @@ class StudiesPage(Page):
         )
 
     def _show_refusal(self, source: QuickFitSource, error: InputError) -> None:
-        cause = str(error).replace(" (--time)", "")
-        if isinstance(error, Ambiguous):
-            cause = f"{error.question} Choose the decimal mark."
+        cause = refusal_text(error)
         self._group = self._shown = None
         self.groups.show_rows([])
         self.lives.show_rows([])

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtGui import QUndoCommand
 
 from ramtool.core.errors import InputError
-from ramtool.importing.life_table import LifeMapping, LifeTable, life_sheet, propose_life_mapping, read_lives
+from ramtool.importing.life import LifeMapping, LifeTable, life_sheet, propose_life_mapping, read_lives
 from ramtool.importing.sheet import Sheet
 from ramtool.services.studies.fits import Rows, rows_by_group
 
