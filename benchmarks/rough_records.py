@@ -51,7 +51,7 @@ _HEADINGS = "Fleet,Strength,Seed,Captured,Claimed,Real,Rows,High,5% worse,Analys
 
 def flaws_of(fleet: str, strength: str) -> Flaws:
     if fleet == SAMPLE:
-        return SHIPPED["full"]
+        return SHIPPED
     return Flaws(**{name: values[STRENGTHS.index(strength)] for name, values in _FIELDS[fleet].items()})
 
 

@@ -39,7 +39,7 @@ def compare(commit: str, sizes: Sequence[str], folder: Path) -> None:
 
 
 def _write(size: str, folder: Path) -> None:
-    write_tables(generate(SEED, size, SHIPPED["full"]).tables, draft := folder.with_suffix(".draft"))
+    write_tables(generate(SEED, size, SHIPPED).tables, draft := folder.with_suffix(".draft"))
     draft.replace(folder)
 
 

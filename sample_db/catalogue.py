@@ -264,6 +264,8 @@ class Size:
     with_errors: bool = False
     # Whether it also has inspections, services and repairs.
     with_routine_work: bool = False
+    # Whether users get it with rough records.
+    shipped_rough: bool = False
     # Parts that no task replaces are those that last.
     unserviced_lives: tuple[float, ...] = (25_000, 45_000, 90_000)
 
@@ -276,6 +278,7 @@ SIZES = {
         habitual_interval=9000,
         with_errors=True,
         with_routine_work=True,
+        shipped_rough=True,
     ),
     "tiny": Size(2, {"FIL": (4, 10), "CAP": (4, 10)}, (1800, 2200)),
     "medium": Size(

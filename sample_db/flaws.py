@@ -74,17 +74,15 @@ _RANGES = {
 }
 
 CLEAN = Flaws()
-# Those of the sample that users see, by its size.
-SHIPPED = {
-    "full": Flaws(
-        late_start=0.35,
-        late_lines=("L04", "L06"),
-        missing_jobs=0.06,
-        follow_ups=0.08,
-        follow_up_days=4.0,
-        early_share=0.08,
-        early_hours=100.0,
-        early_families=("CSK", "DPH"),
-        clean_lines=("L01",),
-    )
-}
+# Those of the sample that users see.
+SHIPPED = Flaws(
+    late_start=0.35,
+    late_lines=("L04", "L06"),
+    missing_jobs=0.04,
+    follow_ups=0.08,
+    follow_up_days=4.0,
+    early_share=0.08,
+    early_hours=100.0,
+    early_families=("CSK", "DPH"),
+    clean_lines=("L01",),
+)

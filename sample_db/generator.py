@@ -11,7 +11,7 @@ from ramtool.domain.tables import PREVENTIVE, TABLES
 from .catalogue import CURRENCY, SIZES, Row
 from .distributions import TrueDistribution, rough_lives
 from .files import read_registry
-from .flaws import CLEAN, Flaws
+from .flaws import CLEAN, SHIPPED, Flaws
 from .history import erroneous_events, simulate_events, simulate_readings
 from .records import first_day, recorded_events, unrecorded_tasks
 from .registry import Registry, draw_registry, replaced_parts, task_items
@@ -49,6 +49,12 @@ def generate(seed: int = SEED, size: str = "full", flaws: Flaws = CLEAN) -> Samp
             bisect.insort(events, event, key=lambda event: event["date"])
     tables = registry.tables | {"events": events + errors, "readings": readings}
     return Sample({name: tables[name] for name in TABLES if name in tables}, _truth(registry, flaws, seed))
+
+
+def shipped(seed: int, size: str, clean: bool) -> Sample:
+    """The sample as users get it."""
+    rough = not clean and size in SIZES and SIZES[size].shipped_rough
+    return generate(seed, size, SHIPPED if rough else CLEAN)
 
 
 def new_registry(seed: int, size: str) -> Registry:

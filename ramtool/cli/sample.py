@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="full",
         help="full: 8 lines of 290 tasks; tiny: 2 lines of 8; medium: 10 of 88; large: 80 of 290",
     )
+    parser.add_argument("--clean", action="store_true", help="leave the flaws out of the records")
     parser.add_argument("--truth", type=Path, metavar="FILE", help="also write the true life distributions, as JSON")
     parser.add_argument("--overwrite", action="store_true", help="replace PROJECT if it exists")
 
@@ -29,7 +30,9 @@ def run(args: argparse.Namespace) -> None:
     if args.truth and (args.truth.resolve() == args.project.resolve() or _is_a_project(args.truth)):
         raise InputError(f"--truth would overwrite the project {args.truth}. Choose another name.")
     progress = ConsoleProgress()
-    sample = create_sample(args.project, seed=args.seed, size=args.size, overwrite=args.overwrite, progress=progress)
+    sample = create_sample(
+        args.project, seed=args.seed, size=args.size, clean=args.clean, overwrite=args.overwrite, progress=progress
+    )
     if args.truth:
         write_document(args.truth, sample.truth)
     added = {table: len(rows) for table, rows in sample.tables.items()}

@@ -23,13 +23,14 @@ SIZES = ("full", "tiny", "medium", "large")
 _ROWS_AT_ONCE = 20_000
 
 
-def generate_sample(seed: int = SEED, size: str = "full") -> "Sample":
+def generate_sample(seed: int = SEED, size: str = "full", *, clean: bool = False) -> "Sample":
     """Simulate a fleet without writing a project.
 
     Args:
         seed: The same seed and size give the same fleet.
         size: "full" (8 lines of 5 machines), "tiny" (2 lines of 2), "medium" (10 lines of 5 smaller machines) or
             "large" (80 lines as in "full").
+        clean: Leave the flaws out of the records of "full" and "large". The other sizes have none.
 
     Returns:
         Its `tables`, and its `truth`: the life distributions and costs of each task's parts.
@@ -40,12 +41,18 @@ def generate_sample(seed: int = SEED, size: str = "full") -> "Sample":
         spec = importlib.util.spec_from_file_location(name, bundled("sample_db") / "__init__.py")
         assert spec is not None
         sys.modules[name] = importlib.util.module_from_spec(spec)
-    return importlib.import_module(f"{name}.generator").generate(seed, size)
+    return importlib.import_module(f"{name}.generator").shipped(seed, size, clean)
 
 
 @collection_paused()
 def create_sample(
-    path: str | Path, *, seed: int = SEED, size: str = "full", overwrite: bool = False, progress: Progress = SILENT
+    path: str | Path,
+    *,
+    seed: int = SEED,
+    size: str = "full",
+    clean: bool = False,
+    overwrite: bool = False,
+    progress: Progress = SILENT,
 ) -> "Sample":
     """Write a simulated fleet as a new project, not yet analysed. The file appears whole or not at all.
 
@@ -54,6 +61,7 @@ def create_sample(
         seed: The same seed and size give the same fleet.
         size: "full" (8 lines of 5 machines), "tiny" (2 lines of 2), "medium" (10 lines of 5 smaller machines) or
             "large" (80 lines as in "full").
+        clean: Leave the flaws out of the records of "full" and "large". The other sizes have none.
         overwrite: Replace a file that exists. Otherwise that raises `InputError`.
         progress: Receives the progress, and may cancel.
 
@@ -64,7 +72,7 @@ def create_sample(
         raise InputError(f"{path} already exists. Choose another name, or delete it first.")
     with replacing(path) as draft:
         progress.report("Simulating the fleet's history", 0.0)
-        sample = generate_sample(seed, size)
+        sample = generate_sample(seed, size, clean=clean)
         with Project.create(draft, overwrite=True) as project:
             _fill(project, sample, progress.part(0.3, 1.0))
         discard_journal(Path(path))

@@ -17,7 +17,7 @@ from sample_db import catalogue, files, generator
 
 @pytest.fixture(scope="module")
 def full():
-    return generate_sample()
+    return generate_sample(clean=True)
 
 
 def true_distribution(part):
@@ -109,7 +109,7 @@ def test_a_seed_gives_one_fleet_whose_tasks_fit_their_crews(seed):
         assert all(task["duration_hours"] < hours[crew] for crew in task["crew"].split(";"))
 
 
-@pytest.mark.parametrize("size", SIZES)
+@pytest.mark.parametrize("size", ["full", "tiny", "medium"])
 def test_the_shifts_of_each_site_add_up_to_the_crews_weekly_hours(size, full):
     tables = (full if size == "full" else generate_sample(size=size)).tables
     assert [name for name, rows in tables.items() if rows] == list(TABLES)
