@@ -17,6 +17,8 @@ from ramtool.lifetime.fitting import fit as fit_by_likelihood
 from ramtool.lifetime.standard_distributions import EXTREME_VALUE
 
 BOUND_KINDS = {"fisher": "Fisher", "likelihood_ratio": "Likelihood ratio"}
+# With fewer failures than this, Fisher bounds are too narrow to be the default.
+FISHER_FAILURES = 20
 
 # Shares of the distance between the bounds: for a number that is read, and for a band that is drawn.
 _FINE, _COARSE = 2e-6, 1e-2
@@ -184,7 +186,14 @@ class Bounds:
         Returns:
             The density, per unit of time.
         """
-        return self._curve(lambda curves, at: curves.log_hazard(at) + curves.log_reliability(at), _ages(age), np.exp)
+        ages = _ages(age)
+        found = self._curve(lambda curves, at: curves.log_hazard(at) + curves.log_reliability(at), ages, np.exp)
+        if self.fit.failures:
+            return found
+        # Of all the scales above the bound, the one that equals the age gives the greatest density.
+        scale, shape = self.parameters()["scale"].low, self.fit.parameters["shape"]
+        high = np.where(ages > scale, shape / (math.e * np.maximum(ages, scale)), found.high)
+        return ConfidenceInterval(found.estimate, found.low, high if ages.ndim else float(high))
 
     def conditional_reliability(self, further: ArrayLike, age: float) -> ConfidenceInterval:
         """Bounds on the conditional reliability R(age + further) / R(age).
@@ -215,7 +224,9 @@ class Bounds:
 
         def log_mean(curves: _Curves, _: Floats) -> Floats:
             models = np.hstack(np.broadcast_arrays(*curves.values))
-            return np.log([self._family.restricted_mean(np.array([np.inf]), values) for values in models])
+            means = [self._family.restricted_mean(np.array([np.inf]), values) for values in models]
+            # The formulas cannot take an infinite scale.
+            return np.where(np.isposinf(models[:, :1]), np.inf, np.log(means))
 
         return self._curve(log_mean, np.array(0.0), np.exp, True)
 
@@ -288,6 +299,18 @@ class Bounds:
         sign = -1 if "shape" in self._names else 1
         spread = self._family.fixed_spread or np.exp(sign * columns[1])
         return _LocationScaleCurves(self._family, self._names, columns[0], spread)
+
+
+def default_bound_kind(failures: int) -> str:
+    return "likelihood_ratio" if failures < FISHER_FAILURES else "fisher"
+
+
+def available_bounds(fit: Fit, kind: str, data: LifeData, level: float) -> Bounds:
+    """Of that kind if the model has it, and else Fisher bounds. Whoever shows them names their own `kind`."""
+    try:
+        return Bounds(fit, kind, data, level)
+    except NoEstimate:
+        return Bounds(fit, "fisher", data, level)
 
 
 def _ages(given: ArrayLike) -> Floats:

@@ -1,9 +1,10 @@
 """Maximum-likelihood fits of the location-scale models, the choice among them, and the failure pattern."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
+import scipy
 
 from ramtool.core.errors import InputError
 from ramtool.lifetime.data import FAILURE, LEFT, SUSPENSION, LifeData
@@ -96,6 +97,24 @@ def best_fit(fits: Iterable[Fit | NoEstimate], *, for_planning: bool = True) -> 
     return next((one for one in ranked(fits) if not for_planning or suits_planning(one)), None)
 
 
+def leading_fit(fits: Mapping[str, Fit | NoEstimate]) -> Fit | None:
+    """The fit that a list of times is shown with until the analyst picks one.
+
+    A given shape comes first, and then the fit per mode, since both use knowledge that the times alone lack. People
+    come for a Weibull plot, so the Weibull also leads where it fits as well as the best.
+    """
+    weibull, by_mode = fits.get("weibull"), fits.get("weibull_by_mode")
+    if isinstance(weibull, Fit) and weibull.given:
+        return weibull
+    if isinstance(by_mode, Fit):
+        return by_mode
+    best = best_fit(fits.values()) or best_fit(fits.values(), for_planning=False)
+    if best is None or not isinstance(weibull, Fit):
+        return best
+    # The exponential is the Weibull of shape 1.
+    return weibull if best.model == "exponential" or weibull.aicc <= best.aicc + EQUALLY_GOOD else best
+
+
 def suits_planning(one: Fit) -> bool:
     return one.negative_lives <= MOST_NEGATIVE_LIVES
 
@@ -123,7 +142,11 @@ def failure_pattern(
     """
     if not isinstance(weibull, Fit) or weibull.given:
         return TOO_LITTLE_DATA
-    low, high = shape_bounds(weibull, level)
+    return pattern_within(weibull, *shape_bounds(weibull, level), exponential)
+
+
+def pattern_within(weibull: Fit, low: float, high: float, exponential: Fit | NoEstimate | None) -> str:
+    """`failure_pattern`, from bounds on the shape of any kind."""
     if not low <= 1 <= high and isinstance(exponential, Fit) and ranked([weibull, exponential])[0] is exponential:
         return TOO_LITTLE_DATA
     if high < 1:
@@ -141,25 +164,30 @@ def weibull_with_shape(data: LifeData, shape: float, level: float = 1 - math.exp
     """
     if data.failures:
         return fit(data, "weibull", shape=shape)
-    checked_shape("weibull", shape)
-    normal_score(level)
-    oldest = data.oldest
-    exposure = float(data.count @ ((data.time / oldest) ** shape - (data.entry / oldest) ** shape)) if oldest else 0.0
-    if exposure <= 0:
-        raise NoEstimate("No unit has any time in service.")
-    expected_failures = -math.log1p(-level)
-    log_scale = math.log(oldest) + math.log(exposure / expected_failures) / shape
-    if abs(log_scale) > 700:
-        raise NoEstimate("With this shape the scale is beyond the range of numbers.")
     return Fit(
-        Distribution.weibull(math.exp(log_scale), shape),
-        -expected_failures,
+        weibayes_lower_bound(data, shape, level),
+        math.log1p(-level),
         np.diag([1 / shape**2, 0.0]),
         0,
         data.units,
         given=("shape",),
         notes=(f"No failures: the scale is not an estimate but its {level:.0%} lower bound for the given shape.",),
     )
+
+
+def weibayes_lower_bound(data: LifeData, shape: float, level: float) -> Distribution:
+    """The Weibull whose scale is the one-sided chi-square bound, on 2r + 2 degrees of freedom for r exact failures."""
+    checked_shape("weibull", shape)
+    normal_score(level)
+    oldest = data.oldest
+    exposure = float(data.count @ ((data.time / oldest) ** shape - (data.entry / oldest) ** shape)) if oldest else 0.0
+    if exposure <= 0:
+        raise NoEstimate("No unit has any time in service.")
+    expected_failures = float(scipy.special.gammaincinv(data.failures + 1, level))
+    log_scale = math.log(oldest) + math.log(exposure / expected_failures) / shape
+    if abs(log_scale) > 700:
+        raise NoEstimate("With this shape the scale is beyond the range of numbers.")
+    return Distribution.weibull(math.exp(log_scale), shape)
 
 
 def location_scale_family(model: str) -> LocationScale:

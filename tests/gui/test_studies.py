@@ -162,7 +162,7 @@ def test_no_failures_get_a_bound_from_a_given_shape(ui):
 
 def test_empirical_estimates_arrive_without_blocking(ui):
     page = paste(ui, TIMES)
-    pick(ui, page.panel.overlay, "Kaplan-Meier")
+    pick(ui, page.panel.overlay, "Kaplan-Meier bounds")
     ui.qtbot.waitUntil(lambda: "Kaplan-Meier bounds" in legend(page), timeout=120_000)
 
 

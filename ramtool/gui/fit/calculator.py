@@ -85,7 +85,7 @@ class Calculator(QWidget):
             if not 0 < (share := _value(self.share, "%")) < 100:
                 raise InputError("Give a percentage between 0 and 100.")
             found = bounds.b_life(share / 100)
-            ages.append(found.estimate)
+            ages.append(found.estimate if bounds.fit.failures else found.low)
             return found
 
         def conditional() -> ConfidenceInterval:
@@ -93,10 +93,13 @@ class Calculator(QWidget):
             ages.append(mission + reached)
             return bounds.conditional_reliability(mission, reached)
 
-        _answer(self.reliability, reliability, probability_text)
-        _answer(self.b_life, b_life, lives.age)
-        _answer(self.conditional, conditional, probability_text)
+        one_sided = not bounds.fit.failures
+        _answer(self.reliability, reliability, probability_text, one_sided)
+        _answer(self.b_life, b_life, lives.age, one_sided)
+        _answer(self.conditional, conditional, probability_text, one_sided)
         remark = f"{bounds.fit.label}; in brackets, {100 * bounds.level:g}% bounds ({BOUND_KINDS[bounds.kind]})."
+        if one_sided:
+            remark = f"{bounds.fit.label}. With no failures there are only one-sided {100 * bounds.level:g}% bounds."
         if max(ages, default=0.0) > lives.data.oldest:
             remark += f" Beyond {lives.age(lives.data.oldest)}, the oldest age seen, answers rest on the model alone."
         self.remark.setText(remark)
@@ -109,9 +112,12 @@ def _value(box: QLineEdit, unit: str) -> float:
     return value
 
 
-def _answer(target: QLabel, ask: Callable[[], ConfidenceInterval], show: Callable[[float], str]) -> None:
+def _answer(
+    target: QLabel, ask: Callable[[], ConfidenceInterval], show: Callable[[float], str], one_sided: bool
+) -> None:
     try:
         found = ask()
-        target.setText(f"{show(found.estimate)} ({show(found.low)} to {show(found.high)})")
+        two_sided = f"{show(found.estimate)} ({show(found.low)} to {show(found.high)})"
+        target.setText(f"at least {show(found.low)}" if one_sided else two_sided)
     except InputError as error:
         target.setText(str(error))

@@ -1,13 +1,13 @@
 """What the fit panel computes. It uses no Qt, so that a long list can be worked on in a thread."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.colours import SERIES
-from ramtool.lifetime.bounds import Bounds
+from ramtool.lifetime.bounds import Bounds, available_bounds
 from ramtool.lifetime.data import SUSPENSION, LifeData
 from ramtool.lifetime.distribution import CORE_MODELS
 from ramtool.lifetime.estimate import Fit, NoEstimate
@@ -67,7 +67,7 @@ def fit_curves(
     lives: FitSample, fit: Fit, fitting: FitMethod, kind: str, level: float
 ) -> tuple[Bounds, list[FitCurve]]:
     """The bounds of the fit, and what is drawn: all the lives, or each group with its own fit of that model."""
-    bounds, groups = _bounds(fit, lives.data, kind, level), lives.groups or {}
+    bounds, groups = available_bounds(fit, kind, lives.data, level), lives.groups or {}
     if not is_quick(lives.data):
         # Likelihood-ratio bounds are traced as they are asked for, so the Estimates tab would pay for that.
         bounds.parameters()
@@ -79,29 +79,25 @@ def fit_curves(
     for name, rows in groups.items():
         data = lives.data.select(rows)
         own = fitting.of(data, [fit.model])[fit.model]
-        own_bounds = _bounds(own, data, kind, level) if isinstance(own, Fit) else None
+        own_bounds = available_bounds(own, kind, data, level) if isinstance(own, Fit) else None
         series.append(_series(name, data, rows, own_bounds, _MOST_POINTS // len(groups)))
     return bounds, series
 
 
 def empirical_estimates(
-    series: Sequence[FitCurve], estimator: str, level: float
+    series: Sequence[FitCurve], estimator: str, level: float | None
 ) -> list[NonparametricEstimate | NoEstimate]:
+    """Without a `level` they have no bounds."""
+
     def estimate(data: LifeData) -> NonparametricEstimate | NoEstimate:
         try:
-            return empirical_estimate(data, estimator, level)
+            found = empirical_estimate(data, estimator, level or 0.95)
         except NoEstimate as cause:
             return cause
+        none = np.full(len(found.time), np.nan)
+        return found if level else replace(found, low=none, high=none)
 
     return [estimate(one.data) for one in series]
-
-
-def _bounds(fit: Fit, data: LifeData, kind: str, level: float) -> Bounds:
-    try:
-        return Bounds(fit, kind, data, level)
-    except NoEstimate:
-        # The legend and the calculator name the kind that is drawn.
-        return Bounds(fit, "fisher", data, level)
 
 
 def _series(name: str, data: LifeData, rows: NDArray[np.intp], bounds: Bounds | None, most: int) -> FitCurve:

@@ -20,23 +20,28 @@ from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set
 from ramtool.gui.widgets.layout import Tabs, column, fill, row, splitter
 from ramtool.gui.widgets.number_box import NumberBox
 from ramtool.gui.widgets.table import ResultTable
-from ramtool.lifetime.bounds import Bounds
+from ramtool.lifetime.bounds import Bounds, default_bound_kind
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import Fit, NoEstimate
-from ramtool.lifetime.fitting import EQUALLY_GOOD, best_fit, suits_planning
+from ramtool.lifetime.fitting import best_fit, leading_fit, suits_planning
 from ramtool.lifetime.models import Fits, compare_models
 from ramtool.lifetime.nonparametric import ESTIMATORS, NonparametricEstimate
 from ramtool.presentation.fit.estimates import EstimateRow, estimate_rows, estimates_table, statistic_rows
 from ramtool.presentation.fit.models import ModelRow, models_table
 from ramtool.presentation.fit.sample import FitSample
+from ramtool.services.studies.settings import FitSettings
 
 T = TypeVar("T")
 
 _METHODS = {"mle": "Max. likelihood", "rrx": "Rank regr. on X", "rry": "Rank regr. on Y"}
 _KINDS = {"fisher": "Fisher bounds", "likelihood_ratio": "Likelihood ratio"}
 _LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)}
-_OVERLAYS = {"points": "Points", **ESTIMATORS, "none": "Fit only"}
+_OVERLAYS = {"usual": "Points, Kaplan-Meier", "points": "Points only"}
+_OVERLAYS |= {name: label + " bounds" * (name != "turnbull") for name, label in ESTIMATORS.items()}
+_OVERLAYS |= {"none": "Fit only"}
+# On a probability plot the points already say what the usual Kaplan-Meier steps say on these.
+_STEP_VIEWS = ("reliability", "failure_probability")
 _MODEL_COLUMNS = ("model", "parameters", "aicc", "bic", "anderson_darling")
 _WHY_FIXED = (
     "This fit rests on more than the lives on show (events of no known position, or a shared shape), so it stays."
@@ -53,6 +58,8 @@ class FitPanel(QWidget):
     model_chosen = Signal(str)
     # The model on show, or its fit, has changed; or the panel has become `busy`.
     fit_shown = Signal()
+    # The user has changed the `settings`.
+    settings_changed = Signal()
 
     def __init__(self, session: Session, *, planning: bool = False, beside: QWidget | None = None) -> None:
         """With `beside`, the plot takes the full height, and that widget sits over the tables to its left."""
@@ -65,6 +72,8 @@ class FitPanel(QWidget):
         # A long list is being worked on in a thread. There are no `bounds` meanwhile, and perhaps no `fits`.
         self.busy = False
         self._viewed: str | None = None
+        # The user's choice of bounds; "" leaves it to the number of failures.
+        self._kind = ""
         self._extended: Fits = {}
         self._series: list[FitCurve] = []
         self._row: int | None = None
@@ -83,9 +92,9 @@ class FitPanel(QWidget):
         self.clear()
 
     def _build_picture(self) -> QWidget:
-        self.method = choice("Method of fitting", _METHODS, self._refit)
-        self.kind = choice("Kind of bounds", _KINDS, self._show_model)
-        self.level = choice("Confidence level", {}, self._show_model)
+        self.method = choice("Method of fitting", _METHODS, self._method_changed)
+        self.kind = choice("Kind of bounds", _KINDS, self._kind_changed)
+        self.level = choice("Confidence level", {}, self._level_changed)
         set_choices(self.level, _LEVELS, 0.95)
         self.overlay = choice("Nonparametric estimate", _OVERLAYS, self._draw)
         for box in (self.level, self.overlay):
@@ -110,7 +119,7 @@ class FitPanel(QWidget):
         self.calculator = Calculator()
         self.models.row_chosen.connect(self._view_model)
         tip = "Also fit the gamma, log-logistic, three-parameter Weibull, mixture and limited failure population"
-        self.more = button("More models", self._fit_extended, tip=tip)
+        self.more = button("More models", self.fit_extended, tip=tip)
         self.shape_given = QCheckBox("Given shape")
         self.shape_given.setToolTip("Hold the Weibull shape at a value from experience: for few failures, or none")
         self.shape = NumberBox(Option("Given Weibull shape", minimum=0.05, maximum=50))
@@ -135,7 +144,25 @@ class FitPanel(QWidget):
         if self._planning and (before is None or (before.title, before.model) != (lives.title, lives.model)):
             self.start_afresh()
         self.lives = lives
+        kind = self._kind or default_bound_kind(lives.data.failures)
+        set_choices(self.kind, _KINDS, kind if self._own_fits else "fisher")
         self._refit()
+
+    @property
+    def settings(self) -> FitSettings:
+        fitting = self._fitting
+        return FitSettings(fitting.method, fitting.shape, self._viewed or "", self._kind, self.level.currentData())
+
+    def set_settings(self, settings: FitSettings) -> None:
+        """Without a signal. They take effect with the next `show_lives`."""
+        self._viewed, self._kind = settings.model or None, settings.bounds
+        set_choices(self.method, _METHODS, settings.method)
+        set_choices(self.level, _LEVELS, settings.level)
+        self.shape_given.setChecked(settings.shape is not None)
+        if settings.shape is not None:
+            self.shape.blockSignals(True)
+            self.shape.set_number(settings.shape)
+            self.shape.blockSignals(False)
 
     def clear(self, message: str = "") -> None:
         self.lives, self.fits, self.bounds, self._series, self._row = None, {}, None, [], None
@@ -187,12 +214,8 @@ class FitPanel(QWidget):
         self._show_model()
 
     def _first_model(self) -> str | None:
-        """The best. Where nothing is planned, people come for a Weibull plot, so that wins if it fits as well."""
-        best, weibull = best_fit(self.fits.values(), for_planning=self._planning), self.fits.get("weibull")
-        if best is None or self._planning or not isinstance(weibull, Fit):
-            return best.model if best else None
-        # The exponential is the Weibull of shape 1.
-        return "weibull" if best.model == "exponential" or weibull.aicc <= best.aicc + EQUALLY_GOOD else best.model
+        first = best_fit(self.fits.values()) if self._planning else leading_fit(self.fits)
+        return first.model if first else None
 
     def _planned_model(self, lives: FitSample) -> str | None:
         """None unless the fits on show are those that planning uses."""
@@ -206,6 +229,7 @@ class FitPanel(QWidget):
         if row is not None:
             self.model = self._viewed = row.model
             self._show_model()
+            self.settings_changed.emit()
 
     def _show_model(self) -> None:
         if (lives := self.lives) is None:
@@ -231,17 +255,19 @@ class FitPanel(QWidget):
         elif self.bounds is None:
             self.plot.show_message(lives.title, str(self.fits.get(self.model, "There is no fit.")))
         else:
-            series, remark = self._with_overlays()
             view = list(VIEWS)[self.views.currentIndex()]
+            series, remark = self._with_overlays(lives.data, view)
             self.plot.draw(lives, self.bounds.fit.distribution, series, view, self.overlay.currentData() != "none")
             self.plot.mark(self._row)
         self._update_controls(remark)
 
-    def _with_overlays(self) -> tuple[list[FitCurve], str]:
+    def _with_overlays(self, data: LifeData, view: str) -> tuple[list[FitCurve], str]:
         estimator = self.overlay.currentData()
+        if usual := estimator == "usual" and view in _STEP_VIEWS and data.failures > 0 and not data.has_intervals:
+            estimator = "kaplan_meier"
         if estimator not in ESTIMATORS:
             return self._series, ""
-        how = (estimator, self.level.currentData())
+        how = (estimator, None if usual else self.level.currentData())
         key = (self._generation, len(self._series), how)
         # Always in a thread, since lifelines takes a second or two to import.
         found = self._overlays.result_for(key, partial(fit_presenter.empirical_estimates, self._series, *how))
@@ -258,7 +284,14 @@ class FitPanel(QWidget):
         lives = self.lives or FitSample(LifeData.of())
         if self.details.current is self.estimates:
             bounds = self.bounds
-            rows = [*estimate_rows([bounds], lives.unit), *statistic_rows(bounds.fit)] if bounds else []
+            rows = (
+                [
+                    *estimate_rows([bounds], lives.unit, lives.data if self._own_fits else None),
+                    *statistic_rows(bounds.fit),
+                ]
+                if bounds
+                else []
+            )
             self.estimates.show_table(estimates_table(rows, self.level.currentData()))
         elif self.details.current is self.calculator:
             self.calculator.show_fit(lives, self.bounds)
@@ -278,7 +311,7 @@ class FitPanel(QWidget):
         if lives and self._row is not None and not remark:
             remark = lives.record(self._row)
         self.record.setText(remark or ("Click a point to see its record." if fit else ""))
-        # Quick fit has the warnings among its notices.
+        # A study has the warnings among its notices.
         self.warning.setText(" ".join(fit.warnings) if fit and self._planning else "")
         self.warning.setVisible(bool(self.warning.text()))
         chosen = lives is not None and lives.model == self.model
@@ -292,9 +325,21 @@ class FitPanel(QWidget):
 
     def _shape_changed(self) -> None:
         self._viewed = "weibull"
-        self._refit()
+        self._method_changed()
 
-    def _fit_extended(self) -> None:
+    def _method_changed(self) -> None:
+        self._refit()
+        self.settings_changed.emit()
+
+    def _kind_changed(self) -> None:
+        self._kind = self.kind.currentData()
+        self._level_changed()
+
+    def _level_changed(self) -> None:
+        self._show_model()
+        self.settings_changed.emit()
+
+    def fit_extended(self) -> None:
         generation = self._generation
 
         def add(fits: Fits) -> None:

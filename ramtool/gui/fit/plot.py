@@ -37,6 +37,13 @@ _CLICK_PIXELS = 9
 _SYMBOLS = "ostdph+x"
 
 
+def _drawn_life(bounds: Bounds) -> Distribution:
+    fit = bounds.fit
+    if fit.failures:
+        return fit.distribution
+    return Distribution.weibull(bounds.parameters()["scale"].low, fit.parameters["shape"])
+
+
 class FitPlot(Plot):
     # A row of the lives.
     point_clicked = Signal(int)
@@ -112,7 +119,7 @@ class FitPlot(Plot):
         """Set the limits, and give the ages at which to draw the curves."""
         data, scale = self._lives.data, self._scale
         last = data.oldest or float(shown.quantile(0.5))
-        fitted = [one.bounds.fit.distribution for one in self._series if one.bounds]
+        fitted = [_drawn_life(one.bounds) for one in self._series if one.bounds]
         if scale is None:
             ages = np.concatenate((np.geomspace(1e-4, 0.015, 8), np.linspace(0.02, 1.1, 110))) * last
             self._heights = self._curve_limits(fitted or [shown], ages)
@@ -170,7 +177,13 @@ class FitPlot(Plot):
         if fit.model != "weibull_by_mode":
             facts.insert(0, fit.distribution.parameter_text)
         words = series.name if self._crowded else f"{series.name or fit.label}: {'; '.join(facts)}"
-        self.line(x, self._y(curve.estimate), colour, words)
+        line = curve.estimate
+        if not fit.failures:
+            # There is no estimate, so the line is the bound.
+            line = curve.low if self._view == "reliability" else curve.high
+            least = self._lives.age(bounds.b_life(0.1).low)
+            words = f"{series.name or fit.label}: shape {number(fit.parameters['shape'])}; {B10} at least {least}"
+        self.line(x, self._y(line), colour, words)
         kind = f"bounds ({BOUND_KINDS[bounds.kind]})" if fit.failures else "one-sided bound"
         name = f"{100 * bounds.level:g}% {kind}" if series is self._series[-1] else ""
         self.band(x, self._y(curve.low), self._y(curve.high), colour, name)
@@ -206,7 +219,8 @@ class FitPlot(Plot):
                 surviving = np.concatenate(([1.0], values[keep], values[-1:]))
                 y = self._y(surviving if self._view == "reliability" else 1 - surviving)
                 name = f"{estimate.label} bounds" if index else estimate.label
-                self.line(x[drawn], y[drawn], colour, name, width=1 if index else 1.5, dashed=index > 0, steps=True)
+                width = 1 if index else 1.5
+                self.line(x[drawn], y[drawn], colour, name, width=width, dashed=index > 0, steps=True).setZValue(-5)
 
     def _draw_rates(self, series: FitCurve, colour: str) -> None:
         edges, rates = binned_rates(series.data, hazard=self._view == "hazard")
@@ -252,5 +266,10 @@ class FitPlot(Plot):
             if one.bounds:
                 value = self._curve(one.bounds, age)
                 name = one.name or ("Failed" if self._view == PROBABILITY_PLOT else VIEWS[self._view])
-                lines.append(f"{name}: {show(value.estimate)} ({show(value.low)} to {show(value.high)})")
+                text = f"{show(value.estimate)} ({show(value.low)} to {show(value.high)})"
+                if not one.bounds.fit.failures:
+                    text = (
+                        f"at least {show(value.low)}" if self._view == "reliability" else f"at most {show(value.high)}"
+                    )
+                lines.append(f"{name}: {text}")
         return "\n".join(lines)

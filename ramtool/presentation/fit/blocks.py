@@ -19,7 +19,7 @@ def sample_blocks(sample: SampleFits, unit: str) -> Iterator[Block]:
     if fitted:
         distances = {model: goodness.anderson_darling for model, goodness in sample.goodness.items()}
         yield models_table({fit.model: fit for fit in fitted}, distances)
-        rows = (row for fit in fitted for row in estimates.estimate_rows(sample.bounds[fit.model], unit))
+        rows = (row for fit in fitted for row in estimates.estimate_rows(sample.bounds[fit.model], unit, sample.data))
         table = estimates.estimates_table(rows, sample.level)
         yield replace(table, columns=[estimates.MODEL_COLUMN, *table.columns])
     notes = list(dict.fromkeys(warning for fit in fitted for warning in fit.warnings))

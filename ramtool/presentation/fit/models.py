@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ramtool.core.formatting import number
 from ramtool.lifetime.distribution import model_label
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import ranked
@@ -26,20 +27,29 @@ def _tone(row: ModelRow) -> Tone | None:
     return None if row.fit else "muted"
 
 
+def _score(row: ModelRow, name: str) -> float | None:
+    """Without a failure nothing has been fitted, so there is nothing to score."""
+    return getattr(row.fit, name) if row.fit and row.fit.failures else None
+
+
+def _bound_text(fit: Fit) -> str:
+    return f"scale at least {number(fit.parameters['scale'])} (63% bound), shape {number(fit.parameters['shape'])}"
+
+
 _COLUMNS: list[ColumnSpec[ModelRow]] = [
     ColumnSpec("Model", lambda row: row.name, key="model", tone=_tone),
     ColumnSpec("Parameters", lambda row: row.text, key="parameters", tone=_tone, stretch=True),
-    ColumnSpec(LOG_LIKELIHOOD, lambda row: row.fit and row.fit.loglik, decimals(3), key="loglik"),
+    ColumnSpec(LOG_LIKELIHOOD, lambda row: _score(row, "loglik"), decimals(3), key="loglik"),
     ColumnSpec(
         "AICc",
-        lambda row: row.fit and row.fit.aicc,
+        lambda row: _score(row, "aicc"),
         decimals(1),
         key="aicc",
         help="Lower is better. Models within about 2 of the best fit the data equally well.",
     ),
     ColumnSpec(
         "BIC",
-        lambda row: row.fit and row.fit.bic,
+        lambda row: _score(row, "bic"),
         decimals(1),
         key="bic",
         help="As AICc, with a larger penalty for each parameter.",
@@ -64,9 +74,9 @@ def models_table(
         ModelRow(
             fit.model,
             fit.label + (" ✓" if fit.model == planning_model else ""),
-            fit.distribution.parameter_text,
+            fit.distribution.parameter_text if fit.failures else _bound_text(fit),
             fit,
-            anderson_darling[fit.model],
+            anderson_darling[fit.model] if fit.failures else None,
         )
         for fit in fitted
     ]

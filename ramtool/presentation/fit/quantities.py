@@ -23,6 +23,10 @@ def age_text(age: float, unit: str, digits: int = 3) -> str:
     return f"{number(age, digits)} {unit}".strip()
 
 
+def level_text(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
 def significant(digits: int) -> Style:
     """An empty cell where there is no value."""
     return Style(lambda value: "" if value is None or math.isnan(value) else number(value, digits))
