@@ -75,3 +75,15 @@ class PartChoices:
     groups: tuple[tuple[GroupRule, ...], ...] | None = None
     model: str | None = None
     excluded: tuple[Exclusion, ...] = ()
+
+
+@dataclass(frozen=True)
+class Overruling:
+    """The analyst's word against a reading of the record check, for one subject or, with none, for the whole flaw."""
+
+    code: str
+    subject: str | None = None
+
+    @property
+    def key(self) -> str:
+        return self.code if self.subject is None else f"{self.code}/{self.subject}"

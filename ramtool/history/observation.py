@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ramtool.domain.records import Fleet, Installation
+from ramtool.domain.tables import CORRECTIVE, PREVENTIVE
 from ramtool.history.data_issues import DataIssues
+from ramtool.history.flaws.bookings import Bookings, site_of
+from ramtool.history.flaws.follow_ups import check_follow_ups
+from ramtool.history.flaws.late_booking import BOOKING_ERROR_DAYS, check_late_booking, spread_delays
+from ramtool.history.flaws.late_start import Coverage, check_late_start
+from ramtool.history.flaws.miscoded import check_miscoded
+from ramtool.history.flaws.repairs import check_repairs
 from ramtool.history.flaws.results import Flaw
 from ramtool.history.life_table import NO_EVENT
 from ramtool.history.operating_hours import DAY, HourMeter, seconds
@@ -21,8 +28,10 @@ if TYPE_CHECKING:
 class Observation:
     """The events in their installations' operating hours.
 
-    `renewals` has a row for each replacement or repair of a part, with `hours` (NaN if it is left out), `repaired`,
-    and `booking_error`: the standard deviation, in operating hours, of its time against the other events'.
+    `renewals` has a row for each replacement or repair of a part within its installation's time. Beside the event's
+    columns it has `hours`; `kind` as read and `booked_kind`; `repaired`; `booked_hours`, before any allowance for late
+    booking; and `booking_error`, the standard deviation in operating hours of its time against the other events'.
+    `set_aside` has the same columns, for the follow-ups and the repairs that are overruled.
     """
 
     def __init__(self, fleet: Fleet, events: "pd.DataFrame", overruled: Collection[str] = ()) -> None:
@@ -31,15 +40,69 @@ class Observation:
         self.windows: list[ObservationWindow] = []
         self.meters: list[HourMeter] = []
         self.flaws: list[Flaw] = []
+        self._event_days: list[np.ndarray] = []
+        self._last_days: list[float] = []
         events = events.reset_index(drop=True)
         # Every event gives its meter reading and extends the observation; only the replacements end lives.
-        renewed = renewals(fleet, events.assign(hours=self._read_meters(events)), self.issues)
-        self.renewals = renewed.assign(repaired=False, booking_error=0.0)
+        hours, metered = self._read_meters(events)
+        booked = renewals(fleet, events.assign(hours=hours, metered=metered), self.issues, repairs=True)
+        booked = booked[booked["hours"].notna()].reset_index(drop=True)
+        booked = booked.assign(booked_kind=booked["kind"], booked_hours=booked["hours"], booking_error=0.0)
+        read, counted = self._check(booked, overruled) if len(booked) else (booked, np.zeros(0, dtype=bool))
+        self.renewals, self.set_aside = (read[rows].reset_index(drop=True) for rows in (counted, ~counted))
 
-    def _read_meters(self, events: "pd.DataFrame") -> np.ndarray:
-        """The operating hours of each event; NaN for one that lies outside its installation's time."""
+    def _check(self, booked: "pd.DataFrame", overruled: Collection[str]) -> tuple["pd.DataFrame", np.ndarray]:
+        """The rows as read, and which of them count. Each detector sees the readings of those before it."""
+        rows, cover = Bookings.of(self._fleet, self.serials, booked), self._coverage()
+        booking = check_late_booking(rows, cover.sites, cover.site[rows.serial], overruled)
+        late_start, starts = check_late_start(rows, cover, booking.flaw is not None, overruled)
+        for index, day in starts.items():
+            self._open_on(index, day, rows.hours[(rows.serial == index) & (rows.day == day)])
+        by_date, daily = ~booked["metered"].to_numpy(dtype=bool), cover.daily_hours[rows.serial]
+        error = BOOKING_ERROR_DAYS * daily * (booking.uncertain & by_date)
+        # A failure that was booked as preventive can have a follow-up too, so the kinds are settled first.
+        miscoded = check_miscoded(self._fleet, self.serials, rows, self.windows, error, overruled)
+        follow_ups = check_follow_ups(rows, booking.heaped, overruled)
+        counted = rows.counted.copy()
+        repairs = check_repairs(rows, overruled)
+        self.issues.add("repair_not_counted", rows.ids[rows.repaired & counted & ~rows.counted].tolist())
+        self.flaws += filter(None, (late_start, miscoded, follow_ups, booking.flaw, repairs))
+
+        delays, hours = spread_delays(rows, booking.delay_days * by_date), rows.hours.copy()
+        dates = seconds(booked["date"])
+        for index in np.unique(rows.serial[delays > 0]).tolist():
+            late = np.flatnonzero((rows.serial == index) & (delays > 0))
+            moved = self.meters[index].hours_at(dates[late] - (delays[late] * DAY).astype(np.int64))
+            # Nothing was done before commissioning.
+            new = self.windows[index].first
+            hours[late] = np.maximum(moved, (new.hours + hours[late]) / 2) if new.age == NEW else moved
+        kind = np.where(rows.preventive, PREVENTIVE, CORRECTIVE).astype(object)
+        return booked.assign(hours=hours, kind=kind, booking_error=error), rows.counted
+
+    def _coverage(self) -> Coverage:
+        installations = [self._fleet.installations[serial] for serial in self.serials]
+        sites, site = np.unique([site_of(self._fleet, one) for one in installations], return_inverse=True)
+        commissioned, observed_from = (
+            np.array([seconds(date) // DAY if (date := getattr(one, name)) else np.nan for one in installations], float)
+            for name in ("commissioned", "observed_from")
+        )
+        opens = np.nan_to_num(np.fmax(commissioned, observed_from), nan=-np.inf)
+        daily = np.array([one.daily_hours for one in installations])
+        machines, closes = [one.machine for one in installations], np.array(self._last_days)
+        return Coverage(
+            self.serials, machines, sites.tolist(), site, commissioned, opens, closes, daily, self._event_days
+        )
+
+    def _open_on(self, index: int, day: int, hours_that_day: np.ndarray) -> None:
+        window = self.windows[index]
+        opens = min(float(hours_that_day.min(initial=self.meters[index].hours_at(day * DAY))), window.closes)
+        self.windows[index] = window._replace(first=Start(opens, NO_EVENT, day * DAY, IN_USE), opens=opens)
+
+    def _read_meters(self, events: "pd.DataFrame") -> tuple[np.ndarray, np.ndarray]:
+        """The operating hours of each event, NaN outside its installation's time; and whether its meter gave them."""
         dates, ids = seconds(events["date"]), events["id"].to_numpy()
         meters, hours = events["meter_hours"].to_numpy(dtype=float), np.full(len(events), np.nan)
+        metered = np.zeros(len(events), dtype=bool)
         rows_of = events.groupby("serial").indices
         last_event = int(dates.max()) if len(dates) else None
         for index, serial in enumerate(self.serials):
@@ -51,6 +114,7 @@ class Observation:
             meter = HourMeter.of(installation, dates[rows], meters[rows])
             self.issues.add("meter_backwards", ids[rows[np.isfinite(meters[rows]) & ~meter.trusted]].tolist())
             hours[rows] = np.where(meter.trusted, meters[rows], meter.hours_at(dates[rows]))
+            metered[rows] = meter.trusted
             until = int(seconds(installation.observed_until)) if installation.observed_until else last_event
             if until is not None:
                 late = dates[rows] // DAY > until // DAY
@@ -58,8 +122,10 @@ class Observation:
                 hours[rows[late]] = np.nan
                 rows = rows[~late]
             self.meters.append(meter)
+            self._event_days.append(np.unique(dates[rows] // DAY))
+            self._last_days.append(-math.inf if until is None else until // DAY)
             self.windows.append(_window(index, installation, meter, until, hours[rows]))
-        return hours
+        return hours, metered
 
 
 def _window(

@@ -38,11 +38,14 @@ def other_work(events: "pd.DataFrame") -> dict[str, OtherWork]:
     return dict(found)
 
 
-def renewals(fleet: Fleet, events: "pd.DataFrame", issues: DataIssues | None = None) -> "pd.DataFrame":
+def renewals(
+    fleet: Fleet, events: "pd.DataFrame", issues: DataIssues | None = None, *, repairs: bool = False
+) -> "pd.DataFrame":
     """The replacements, each with a part. Any further columns of `events` are kept, and so is the order.
 
     A replacement that names no part gives a row for each item of its task, or else of its position. If it was
     corrective and there are several items, the record does not say which failed, so each is renewed as a suspension.
+    With `repairs`, the repairs of failed parts are kept too, and a column `repaired` marks them.
     """
     import pandas as pd
 
@@ -53,10 +56,12 @@ def renewals(fleet: Fleet, events: "pd.DataFrame", issues: DataIssues | None = N
     corrective, preventive = ((events["kind"] == kind).to_numpy() for kind in (CORRECTIVE, PREVENTIVE))
     replaced = actions == REPLACE
     issues.add("unknown_kind", ids[replaced & ~corrective & ~preventive].tolist())
-    issues.add("repair_not_counted", ids[corrective & named & (actions == REPAIR)].tolist())
     issues.add("no_part", ids[corrective & ~named & (pd.isna(actions) | (actions == REPAIR))].tolist())
     issues.add("unknown_task", ids[preventive & pd.isna(actions) & events["task"].notna().to_numpy()].tolist())
     replaced &= corrective | preventive
+    if repairs:
+        repaired = corrective & named & (actions == REPAIR)
+        events, replaced = events.assign(repaired=repaired), replaced | repaired
     whole = replaced & ~named
     if not whole.any():
         return events[replaced].reset_index(drop=True)

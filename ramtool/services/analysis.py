@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from ramtool.core.errors import InputError
 from ramtool.core.garbage import collection_paused
 from ramtool.core.progress import SILENT, Progress
-from ramtool.history.choices import AnalysisSettings, Exclusion, GroupRule, PartChoices
+from ramtool.history.choices import AnalysisSettings, Exclusion, GroupRule, Overruling, PartChoices
 from ramtool.history.renewals import EVENT_COLUMNS
 from ramtool.history.results import Analysis
 from ramtool.lifetime.distribution import CORE_MODELS
@@ -16,7 +16,10 @@ from ramtool.store.history_queries import tasks_named
 
 ANALYSIS = ResultKind("analysis", Analysis)
 CHOICES = DocumentKind("life choices", PartChoices)
-_SOURCES = ("events", "installations", "bom", AnalysisSettings.TOPIC)
+# By "code" or "code/subject".
+OVERRULED = DocumentKind("overruled readings", Overruling)
+# The lines tell the sites, for each of which the record check finds the first record and the habits of booking.
+_SOURCES = ("events", "installations", "bom", AnalysisSettings.TOPIC, OVERRULED.name)
 # The tasks tell what an event that names one renewed, and where a preventive event with no position belongs.
 ANALYSIS_INPUTS = (*_SOURCES, "tasks", "task_parts", CHOICES.name)
 
@@ -46,6 +49,7 @@ def analyse(project: Project, *, progress: Progress = SILENT) -> Analysis:
         project.events(EVENT_COLUMNS),
         project.settings(AnalysisSettings),
         project.decisions(CHOICES),
+        overruled=overruled_readings(project),
         earlier=saved.value if saved and saved.value.source == source else None,
         progress=progress.part(0.03, 0.98),
     )
@@ -66,6 +70,11 @@ def _task_digest(project: Project) -> str:
         if not task.proposed or task.task in named
     ]
     return hashlib.sha256(repr(read).encode()).hexdigest()
+
+
+def overruled_readings(project: Project) -> frozenset[str]:
+    """The record check's readings that the analyst has overruled, as `analyse_fleet` takes them."""
+    return frozenset(project.decisions(OVERRULED))
 
 
 def current_analysis(project: Project, *, progress: Progress = SILENT) -> Analysis:

@@ -60,7 +60,8 @@ def test_the_age_runs_on_after_a_repair_an_inspection_and_a_service():
     ]
     analysis = analysed(*others, (100, {}), (120, {"action": "repair"}), (130, {"part": None}))
     assert times(analysis) == ([1000], [2000])
-    assert found(analysis) == {"repair_not_counted": (1, 5), "no_part": (6,)}
+    assert found(analysis) == {"no_part": (6,)}
+    assert [(flaw.code, flaw.row_ids) for flaw in analysis.flaws] == [("repairs", (1, 5))]
     assert analysis.parts["P"].other_events == {"repair": 2, "inspect": 1, "service": 1}
     assert "2 events in which a failed part was repaired" in analysis.findings[0].message
 

@@ -1,0 +1,194 @@
+"""A second corrective order at a position within days is often the same failure, not a new one.
+
+True early failures follow preventive jobs too, and fade smoothly. Follow-ups come only after failures, or stop at an
+edge. Either sign is enough.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from ramtool.history.flaws.bookings import Bookings, series
+from ramtool.history.flaws.results import FOLLOW_UPS, Flaw, FlawEvidence, is_overruled
+
+LONGEST_WINDOW = 28
+_DAYS = 57
+# Log-likelihood ratios.
+_CLEAR = 12.0
+_LEAST_SHARE, _FEWEST_PIECES = 0.01, 50
+# A place with more failures than this in eight weeks has so many close pairs that no follow-up can be told.
+_CROWDED = 6.0
+_DECAY_DAYS = np.array([1.0, 2.0, 4.0, 8.0, 16.0, 32.0, np.inf])
+
+
+@dataclass(frozen=True, eq=False)
+class _Pairs:
+    """Failures on each day after some events of the same place: a row for each event."""
+
+    rows: np.ndarray
+    counts: np.ndarray
+
+    @classmethod
+    def after(cls, rows: Bookings, anchors: np.ndarray, failures: np.ndarray) -> "_Pairs":
+        keys = rows.place_day
+        later = np.sort(keys[failures])
+        first, last = np.searchsorted(later, keys[anchors]), np.searchsorted(later, keys[anchors] + _DAYS)
+        size = last - first
+        owner = np.repeat(np.arange(len(anchors)), size)
+        gaps = later[np.arange(size.sum()) - np.repeat(np.cumsum(size) - last, size)] - keys[anchors][owner]
+        counts = np.bincount(owner * _DAYS + gaps, minlength=len(anchors) * _DAYS).reshape(-1, _DAYS)
+        return cls(anchors, counts)
+
+
+def check_follow_ups(rows: Bookings, heaped: np.ndarray, overruled: Collection[str]) -> Flaw | None:
+    """Clears `rows.counted` for the follow-ups. `heaped` marks the rows that lie on a day of late booking."""
+    failed = np.flatnonzero(rows.failed)
+    failed = failed[np.argsort(rows.place_day[failed], kind="stable")]
+    keys = rows.place_day[failed]
+    near = np.searchsorted(keys, keys + _DAYS) - np.searchsorted(keys, keys + 14)
+    places = rows.place.max(initial=0) + 1
+    crowding = np.bincount(rows.place[failed], near, places) / np.bincount(rows.place[failed], minlength=places).clip(1)
+    usable = crowding[rows.place] <= _CROWDED
+    crowded, failed = failed[~usable[failed]], failed[usable[failed]]
+    if len(failed) < 10:
+        return None
+    dated = failed[~heaped[failed]]
+    after_failure = _Pairs.after(rows, failed, dated)
+    # A day's orders are pairs with those before them, not with themselves.
+    rank = np.arange(len(failed)) - np.searchsorted(rows.place_day[failed], rows.place_day[failed])
+    after_failure.counts[:, 0] = np.where(heaped[failed], 0, rank)
+    observed = after_failure.counts.sum(axis=0).astype(float)
+    early = _early_failures(rows, np.flatnonzero(rows.preventive & usable), dated, failed)
+    found = _window(observed, early, len(failed))
+    if found is None:
+        return None
+    window, expected, early_share = found
+
+    gaps = np.diff(rows.place_day[failed], prepend=-_DAYS)
+    close = gaps <= window
+    lone = ~heaped[failed]
+    chance = _by_chance(rows, after_failure, window, early_share)
+    chosen = [_beyond_chance(rows, failed[close & lone], gaps[close & lone], chance)]
+    if heaped.any():
+        chosen.append(_heaped_follow_ups(rows, failed, gaps, heaped, window, early_share))
+    seconds = np.concatenate(chosen)
+    if not len(seconds):
+        return None
+    applied = not is_overruled(overruled, FOLLOW_UPS)
+    rows.counted[seconds] = not applied
+    figures = {
+        "window_days": window,
+        "close": int(observed[: window + 1].sum()),
+        "expected": float(expected[: window + 1].sum()),
+        "follow_ups": len(seconds),
+        "share": len(seconds) / (len(failed) - len(seconds)),
+    }
+    shown = max(29, min(2 * window + 1, _DAYS))
+    evidence = FlawEvidence(series(range(shown)), series(observed[:shown]), series(expected[:shown]))
+    parts = rows.part_names(np.concatenate([seconds, crowded]))
+    return Flaw(FOLLOW_UPS, applied, figures, evidence, (), parts, rows.part_names(crowded), rows.row_ids(seconds))
+
+
+def _early_failures(rows: Bookings, jobs: np.ndarray, dated: np.ndarray, failed: np.ndarray) -> np.ndarray | None:
+    """For each day, the chance that a piece fitted in a preventive job fails then, beyond its steady rate.
+
+    None if too few jobs are on record, or they are of other parts than those that fail.
+    """
+    pieces = float(np.minimum(rows.quantity[jobs], rows.sockets[jobs]).sum())
+    if pieces < _FEWEST_PIECES or np.isin(rows.part[failed], rows.part[jobs]).mean() < 0.5:
+        return None
+    counts = _Pairs.after(rows, jobs, dated).counts.sum(axis=0).astype(float)
+    # One failure more in the first week, so that few jobs cannot prove that there are none.
+    counts[1:8] += 1 / 7
+    fitted = _smooth_fits(counts, np.array([0]), _DECAY_DAYS)[0][0]
+    return np.asarray((fitted - fitted[-1]) / pieces)
+
+
+def _smooth_fits(
+    counts: np.ndarray, windows: np.ndarray, decay_days: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Poisson fits of a rate that fades, plus a step over each window: fading part, step and log-likelihood.
+
+    Day 0 is half a day, and may hold duplicates, so it takes no part.
+    """
+    days = np.arange(_DAYS)
+    decays = np.exp(-days / decay_days[:, None])
+    steps = (days[1:] <= windows[:, None]).astype(float)
+    sums, lengths, seen = decays[:, 1:].sum(axis=1), windows.clip(1), counts[1:]
+    weights, height = np.tile(seen.sum() / len(sums) / sums, (len(windows), 1)), seen.max() * (windows > 0) / 2
+    for _ in range(300):
+        ratio = seen / (weights @ decays[:, 1:] + height[:, None] * steps + 1e-12)
+        weights, height = weights * (ratio @ decays[:, 1:].T) / sums, height * (ratio * steps).sum(axis=1) / lengths
+    smooth = weights @ decays
+    rate = smooth[:, 1:] + height[:, None] * steps + 1e-12
+    smooth[:, 0] /= 2
+    return smooth, height, (seen * np.log(rate) - rate).sum(axis=1)
+
+
+def _window(observed: np.ndarray, early: np.ndarray | None, failures: int) -> tuple[int, np.ndarray, float] | None:
+    """The last day of the follow-ups, the pairs expected each day without them, and the true early share within it."""
+    if observed[1 : LONGEST_WINDOW + 1].sum() < max(5, _LEAST_SHARE * failures):
+        return None
+    windows = np.arange(LONGEST_WINDOW + 1)
+    _, height, loglik = _smooth_fits(observed, windows, _DECAY_DAYS)
+    window = int(np.argmax(loglik))
+    edge = loglik[window] - loglik[0] >= _CLEAR and height[window] * window >= _LEAST_SHARE * failures
+    if early is None:
+        if not edge:
+            return None
+        expected = _smooth_fits(observed, windows[window : window + 1], _DECAY_DAYS[2:])[0][0]
+        return window, expected, float((expected - expected[-1]).clip(0)[: window + 1].sum()) / failures
+
+    def expected_with(window: int) -> np.ndarray:
+        later = slice(window + 1, window + 29)
+        steady = max(float((observed - early * failures)[later].mean()), 0.5 / 28)
+        return np.asarray(early * failures + steady * np.where(np.arange(_DAYS), 1, 0.5))
+
+    if not edge:
+        # A part fitted in haste may fail early more often, so only a rate twice that after jobs counts.
+        seen = np.cumsum(observed[1 : LONGEST_WINDOW + 1])
+        bound = 2 * np.cumsum(expected_with(LONGEST_WINDOW)[1 : LONGEST_WINDOW + 1])
+        ratio = np.where(seen > bound, seen * np.log(np.maximum(seen, 1) / bound) - seen + bound, 0)
+        if ratio.max() < _CLEAR or (seen - bound).max() < _LEAST_SHARE * failures:
+            return None
+        window = int(np.argmax(seen - 0.75 * bound)) + 1
+    return window, expected_with(window), float(early[: window + 1].sum())
+
+
+def _by_chance(rows: Bookings, pairs: _Pairs, window: int, early_share: float) -> np.ndarray:
+    """For each part, the true failures expected within the window: at its rate in the weeks after, and early ones."""
+    part, parts = rows.part[pairs.rows], len(rows.parts)
+    later = np.bincount(part, pairs.counts[:, window + 1 : window + 29].sum(axis=1), parts)
+    orders = np.bincount(part, minlength=parts)
+    close = np.bincount(part, pairs.counts[:, : window + 1].sum(axis=1), parts)
+    # Follow-ups are among the orders at both ends of each later pair.
+    steady = later / 28 * (window + 0.5)
+    true = 1 - (close - steady).clip(0).sum() / orders.sum()
+    return np.asarray(steady * max(true, 0.5) ** 2 + early_share * orders * max(true, 0.5))
+
+
+def _beyond_chance(rows: Bookings, close: np.ndarray, gaps: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """The records do not say which close orders are true failures, so as many as expected are kept, evenly spread."""
+    close = close[np.lexsort((rows.sockets[close], gaps, rows.part[close]))]
+    part = rows.part[close]
+    size = np.bincount(part, minlength=len(chance))[part]
+    share = np.minimum(np.round(chance[part]) / size, 1.0)
+    rank = np.arange(len(close)) - np.searchsorted(part, part)
+    return close[np.floor((rank + 1) * share + 0.5) == np.floor(rank * share + 0.5)]
+
+
+def _heaped_follow_ups(
+    rows: Bookings, failed: np.ndarray, gaps: np.ndarray, heaped: np.ndarray, window: int, early_share: float
+) -> np.ndarray:
+    """Those that were themselves booked at the month's end, if more orders come there than one month later."""
+    keys, later = rows.place_day[failed], rows.place_day[failed[heaped[failed]]]
+    close = heaped[failed] & (gaps <= 27)
+    # The heap that ends an order's month takes half a month of failures after it, and the next one a whole month.
+    following = np.searchsorted(later, keys + 58) - np.searchsorted(later, keys + 28)
+    part, parts = rows.part[failed], len(rows.parts)
+    chance = np.bincount(part, following / 2 + early_share * heaped[failed].mean(), parts)
+    seen, bound = int(close.sum()), 1.5 * float(chance.sum()) + 1
+    if seen <= bound or seen * np.log(seen / bound) - seen + bound < _CLEAR / 2:
+        return failed[:0]
+    return _beyond_chance(rows, failed[close], np.minimum(gaps[close], window), chance)
