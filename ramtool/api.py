@@ -2,6 +2,7 @@
 
 from ramtool.core.errors import InfeasibleError, InputError, RamtoolError
 from ramtool.domain.records import Finding
+from ramtool.history.backtest.results import Backtest, CountForecast, MonthForecast, PartForecast
 from ramtool.history.choices import AnalysisSettings
 from ramtool.history.results import Analysis, HomogeneousGroup
 from ramtool.lifetime.bounds import Bounds, ConfidenceInterval
@@ -35,6 +36,7 @@ from ramtool.scheduling.stops.problem import StopPart, StopProblem, StopTask
 from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.scheduling.stops.sweep import SweepPoint, sweep_tolerance
 from ramtool.services.analysis import analyse
+from ramtool.services.backtest import backtest
 from ramtool.services.importing.exporting import export_tables
 from ramtool.services.importing.files import import_files
 from ramtool.services.importing.result import ImportResult
@@ -70,6 +72,7 @@ __all__ = [
     "AgeOptimum",
     "Analysis",
     "AnalysisSettings",
+    "Backtest",
     "Bounds",
     "BucketCrew",
     "BucketPlan",
@@ -79,6 +82,7 @@ __all__ = [
     "Component",
     "ConfidenceInterval",
     "CostSettings",
+    "CountForecast",
     "DefaultLineCosts",
     "Distribution",
     "Execution",
@@ -94,6 +98,7 @@ __all__ = [
     "LineCosts",
     "LineStop",
     "LogRank",
+    "MonthForecast",
     "NoEstimate",
     "NonparametricEstimate",
     "OpportunisticPlan",
@@ -101,6 +106,7 @@ __all__ = [
     "OpportunisticResult",
     "Opportunity",
     "OpportunitySettings",
+    "PartForecast",
     "PlanningHorizon",
     "Policy",
     "PolicyEvaluation",
@@ -133,6 +139,7 @@ __all__ = [
     "accept_candidates",
     "accept_intervals",
     "analyse",
+    "backtest",
     "best_age",
     "best_fit",
     "compare_models",

@@ -10,7 +10,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.history.backtest.results import Backtest
 from ramtool.history.choices import AnalysisSettings
 from ramtool.history.renewals import EVENT_COLUMNS
-from ramtool.services.analysis import ANALYSIS_INPUTS, CHOICES, _task_digest
+from ramtool.services.analysis import ANALYSIS_INPUTS, CHOICES, _task_digest, overruled_readings
 from ramtool.services.project import Project, ResultKind
 from ramtool.store.method_versions import method_version
 
@@ -60,6 +60,7 @@ def backtest(project: Project, start: date | None = None, *, progress: Progress 
             start,
             project.settings(AnalysisSettings),
             project.decisions(CHOICES),
+            overruled=overruled_readings(project),
             progress=progress,
         )
         found = dataclasses.replace(found, source=source)

@@ -86,7 +86,7 @@ class SocketStates:
     def _read_renewals(self, fleet: Fleet, hierarchy: AssetHierarchy) -> dict[tuple[str, int, str | None], list[float]]:
         """Returns the times of all the preventive ones, by part, installation and position."""
         table = self._span.observation.renewals
-        table = table[table["hours"].notna() & ~table["repaired"]].reset_index(drop=True)
+        table = table[~table["repaired"]].reset_index(drop=True)
         placed = infer_preventive_positions(fleet, table, hierarchy)
         serials = table["serial"].map({serial: index for index, serial in enumerate(self._before.serials)})
         later = (table["date"] >= np.datetime64(self._period.start)).tolist()

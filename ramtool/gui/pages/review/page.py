@@ -22,9 +22,10 @@ _TABS = {
     "Risk": "audit:RiskTab",
     "Deviations": "audit:DeviationsTab",
     "Five answers": "answers:AnswersTab",
+    "Back-test": "backtest:BacktestTab",
 }
 # The others judge today's tasks, so a line that has none does without them.
-_ALWAYS_SHOWN = ("Tasks", "Candidates")
+_ALWAYS_SHOWN = ("Tasks", "Candidates", "Back-test")
 
 
 class ReviewPage(Page):
