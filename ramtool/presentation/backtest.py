@@ -28,7 +28,7 @@ from ramtool.presentation.tables import WHOLE, ColumnSpec, Style, TableSpec
 METHOD = (
     "The life models are fitted again on the records before the date alone. From the ages at that date and the "
     "preventive jobs that followed, they predict the corrective events as booked, on all lines. The 90% intervals "
-    "include the uncertainty of the fits. The plain forecast is each part's earlier number of events per operating hour."
+    "include the uncertainty of the fits. The plain forecast is each part's earlier rate per operating hour."
 )
 _SKIPPED = {
     NO_EVENTS: "the records hold no corrective event of a named part",
