@@ -11,7 +11,7 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import day, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Fleet
-from ramtool.domain.tables import CORRECTIVE, PREVENTIVE
+from ramtool.domain.tables import CORRECTIVE
 from ramtool.history.backtest.booking import Booking, parts_named
 from ramtool.history.backtest.period import PredictedPeriod, RecordSpan, fleet_before
 from ramtool.history.backtest.results import (
@@ -100,7 +100,7 @@ def predict(
     rng, period = np.random.default_rng(_SEED), PredictedPeriod.of(span, start)
     states = SocketStates(fleet, before, span, period, rng)
     booking = Booking(events, before, span, period, _HISTORIES, rng)
-    jobs, hours = _preventive_events(span, period), period.hours
+    jobs, hours = states.work.rows_by_month, period.hours
     everything = np.zeros((_HISTORIES, len(period.months)), dtype=np.int64)
     parts, tables = [], []
     for index, part in enumerate(before.parts):
@@ -161,17 +161,6 @@ def _failures(
             failures += group_failures(samples, group.renewing_share, own, period.edges, scenarios, _HISTORIES, rng)
             covered[[socket.serial for socket in own]] = True
     return failures, covered
-
-
-def _preventive_events(span: RecordSpan, period: PredictedPeriod) -> dict[str, np.ndarray]:
-    """As read, by part and month. Records that miscode book some of them as corrective."""
-    table = span.observation.renewals
-    table = table[
-        (table["kind"] == PREVENTIVE) & table["hours"].notna() & (table["date"] >= np.datetime64(period.start))
-    ]
-    months, size = period.month_of(table["date"].to_numpy()), len(period.months)
-    found = {part: np.bincount(months[rows], minlength=size) for part, rows in table.groupby("part").indices.items()}
-    return defaultdict(lambda: np.zeros(size, dtype=np.int64), found)
 
 
 def _at_rate(shape: float, scales: np.ndarray, rng: np.random.Generator) -> np.ndarray:

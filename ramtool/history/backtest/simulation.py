@@ -26,44 +26,21 @@ def group_failures(
     youngest, oldest = np.array([(one.youngest, one.oldest) for one in sockets]).T
     earliest = np.minimum(edges[serials, 0] - oldest, unrecorded[streams, :, 0].min(axis=1))
     ages = table_ages(float((edges[serials, -1] - earliest).max()))
-    hazards = np.nan_to_num(samples.cumulative_hazard(ages), nan=0.0, posinf=_GREATEST_HAZARD)
-    hazards = np.minimum(hazards - hazards[:, :1], _GREATEST_HAZARD)
+    hazards = np.nan_to_num(samples.cumulative_hazard(ages), nan=0.0, posinf=2 * _GREATEST_HAZARD)
+    # It goes on rising at its ceiling, so that a piece far older than a draw allows fails at once.
+    hazards = np.minimum(hazards - hazards[:, :1], _GREATEST_HAZARD * (1 + ages / ages[-1]))
     evenly = (np.arange(histories) + rng.random()) / histories
     draws = rng.permutation(np.searchsorted(np.cumsum(samples.weight)[:-1], evenly))
 
-    start_ages = youngest[:, None].copy()
-    if (unknown := np.flatnonzero(oldest > youngest)).size:
-        start_ages = np.repeat(start_ages, histories, axis=1)
-        cycle_hazards = renewing_share * hazards
-        for row in unknown.tolist():
-            start_ages[row] = _ages_in_service(cycle_hazards, ages, draws, youngest[row], oldest[row], rng)
+    # A cycle runs from one replacement to the next, through any repairs.
+    cycles = np.exp(-renewing_share * (hazards[:, 1:] + hazards[:, :-1]) / 2) * np.diff(ages)
+    # Summed from the old end, since differences between great ages would otherwise be lost to rounding.
+    served = np.column_stack((-np.cumsum(cycles[:, ::-1], axis=1)[:, ::-1], np.zeros(len(cycles))))
     jobs = np.array([job for one in sockets for job in one.jobs], dtype=float)
     job_ends = np.cumsum([len(one.jobs) for one in sockets])
     counts, seed = np.zeros((histories, edges.shape[1] - 1), dtype=np.int64), int(rng.integers(2**31))
-    arguments = (start_ages, serials, edges, job_ends, jobs, streams, unrecorded, seed, counts)
-    simulate_failures(hazards, ages, draws, float(renewing_share), *arguments)
+    lives = (hazards, served, ages, draws, float(renewing_share))
+    simulate_failures(
+        *lives, youngest.copy(), oldest.copy(), serials, edges, job_ends, jobs, streams, unrecorded, seed, counts
+    )
     return counts
-
-
-def _ages_in_service(
-    hazards: np.ndarray, ages: np.ndarray, draws: np.ndarray, youngest: float, oldest: float, rng: np.random.Generator
-) -> np.ndarray:
-    """An age for each history, given only that it lies between these two.
-
-    The piece is as old as it can be, or was fitted at some time since at the long-run rate of renewals, and has lasted.
-    """
-    steps = np.diff(ages)
-    mean_life = np.exp(-(hazards[:, 1:] + hazards[:, :-1]) / 2) @ steps
-    # A life that outlasts the table has had about its cumulative hazard in renewals.
-    rate = -np.expm1(-hazards[:, -1]) / np.maximum(mean_life, steps[0])
-    bounds = np.concatenate(([youngest], ages[(ages > youngest) & (ages < oldest)], [oldest]))
-    points = np.append((bounds[1:] + bounds[:-1]) / 2, oldest)
-    below = np.clip(np.searchsorted(ages, points) - 1, 0, len(steps) - 1)
-    at = hazards[:, below] + (points - ages[below]) / steps[below] * (hazards[:, below + 1] - hazards[:, below])
-    weights = np.exp(at[:, :1] - at)
-    weights[:, :-1] *= rate[:, None] * np.diff(bounds)
-    shares = np.cumsum(weights, axis=1)
-    shares /= shares[:, -1:]
-    # Each draw's shares rise from its index to the next, so that one search serves all the histories.
-    found = np.searchsorted((shares + np.arange(len(shares))[:, None]).ravel(), draws + rng.random(len(draws)), "right")
-    return points[found % len(points)]

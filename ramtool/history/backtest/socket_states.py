@@ -4,17 +4,15 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
 from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import Fleet
-from ramtool.domain.tables import PREVENTIVE
 from ramtool.history.backtest.period import PredictedPeriod, RecordSpan
+from ramtool.history.backtest.recorded_work import RecordedRenewal, RecordedWork
 from ramtool.history.backtest.unrecorded_jobs import UnrecordedJobs
 from ramtool.history.life_table import NO_EVENT, RUNNING
-from ramtool.history.position_inference import infer_preventive_positions
 from ramtool.history.results import Analysis
 from ramtool.history.sockets import NEW, UNKNOWN
 
@@ -35,12 +33,6 @@ class SocketState:
     jobs: list[float] = field(default_factory=list)
 
 
-class _Job(NamedTuple):
-    hours: float
-    position: str | None
-    quantity: int
-
-
 class SocketStates:
     """`before` gives the ages. Of the records after the date, only the preventive replacements as read are used."""
 
@@ -52,12 +44,10 @@ class SocketStates:
         self._layouts: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
         for item in (*fleet.bom, *before.unlisted):
             self._layouts[item.part][item.machine][item.position] = item.quantity
-        self._jobs: dict[tuple[str, int], list[_Job]] = defaultdict(list)
-        # The last renewal before the date, by part, installation and position.
-        self._renewed: dict[tuple[str, int, str | None], _Job] = {}
         hierarchy = AssetHierarchy(fleet, before.unlisted)
-        recorded = self._read_renewals(fleet, hierarchy)
-        self.unrecorded = UnrecordedJobs(fleet, hierarchy, before, span, period, recorded, rng)
+        self.work = RecordedWork(fleet, hierarchy, span, period)
+        self.unrecorded = UnrecordedJobs(fleet, hierarchy, before, span, period, self.work, rng)
+        self._observed = (period.edges[:, -1] > period.edges[:, 0]).tolist()
 
     def pieces(self, part: str) -> np.ndarray:
         """The number of its sockets in each installation."""
@@ -67,45 +57,21 @@ class SocketStates:
 
     def of(self, part: str) -> Iterator[tuple[int, SocketState]]:
         """Its sockets that are observed in the period, each with the index of its group."""
-        layouts, edges, running = self._layouts.get(part, {}), self._period.edges, self._running(part)
+        layouts, running = self._layouts.get(part, {}), self._running(part)
         groups = [(set(group.serials), set(group.positions)) for group in self._before.parts[part].groups]
         for serial, (name, machine) in enumerate(zip(self._before.serials, self._machines, strict=True)):
-            if machine not in layouts or edges[serial, -1] <= edges[serial, 0]:
+            if machine not in layouts or not self._observed[serial]:
                 continue
             sockets = {
                 position: self._at(part, serial, position, quantity, running.get((serial, position), []))
                 for position, quantity in layouts[machine].items()
             }
-            _assign(sorted(self._jobs.get((part, serial), ()), key=lambda job: job.hours), sockets)
+            _assign(self.work.jobs.get((part, serial), []), sockets)
             for position, own in sockets.items():
                 for index, (serials, positions) in enumerate(groups):
                     if name in serials and position in positions:
                         yield from ((index, socket) for socket in own)
                         break
-
-    def _read_renewals(self, fleet: Fleet, hierarchy: AssetHierarchy) -> dict[tuple[str, int, str | None], list[float]]:
-        """Returns the times of all the preventive ones, by part, installation and position."""
-        table = self._span.observation.renewals
-        table = table[~table["repaired"]].reset_index(drop=True)
-        placed = infer_preventive_positions(fleet, table, hierarchy)
-        serials = table["serial"].map({serial: index for index, serial in enumerate(self._before.serials)})
-        later = (table["date"] >= np.datetime64(self._period.start)).tolist()
-        columns = [table[name].tolist() for name in ("part", "position", "quantity", "hours")]
-        rows = zip(serials.tolist(), later, (table["kind"] == PREVENTIVE).tolist(), *columns, strict=True)
-        recorded = defaultdict(list)
-        for row, (serial, is_later, preventive, part, named, quantity, hours) in enumerate(rows):
-            shares: list[tuple[str | None, int]] = [(named or None, quantity)]
-            if row in placed:
-                shares = [*placed[row], (None, quantity - sum(share for _, share in placed[row]))]
-            for position, share in shares:
-                key = (part, serial, position)
-                if share and preventive:
-                    recorded[key].append(hours)
-                    if is_later:
-                        self._jobs[part, serial].append(_Job(hours, position, share))
-                if share and not is_later and (key not in self._renewed or self._renewed[key].hours < hours):
-                    self._renewed[key] = _Job(hours, position, share)
-        return recorded
 
     def _running(self, part: str) -> dict[tuple[int, str], list[tuple[float, bool]]]:
         """By installation and position, each piece's age at the date, and whether an event began its life."""
@@ -125,8 +91,8 @@ class SocketStates:
         stream, new = self.unrecorded.stream_of(serial, position, part), window.first.age == NEW
         bounds = [(age, age) for age, dated in running[:quantity] if dated or new] if watched else []
         if len(bounds) < quantity:
-            renewals = filter(None, (self._renewed.get((part, serial, where)) for where in (position or None, None)))
-            last = max(renewals, key=lambda job: job.hours, default=None)
+            renewals = (one for where in (position, None) for one in self.work.at(serial, where, part))
+            last = max((one for one in renewals if not one.later), key=lambda one: one.hours, default=None)
             youngest = max(begins - last.hours, 0.0) if last else watched
             whole = last and last.quantity >= quantity and (last.position or not position)
             oldest = youngest if whole else self._greatest_age(serial, position, part)
@@ -148,7 +114,7 @@ class SocketStates:
         return begins - opens + min(unrecorded, math.inf if first_job is None else opens - first_job)
 
 
-def _assign(jobs: list[_Job], sockets: dict[str, list[SocketState]]) -> None:
+def _assign(jobs: list[RecordedRenewal], sockets: dict[str, list[SocketState]]) -> None:
     """A job that replaces only some of the pieces is taken to replace those longest without one."""
     if not jobs:
         return

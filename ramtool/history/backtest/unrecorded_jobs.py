@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Fleet, Task
 from ramtool.history.backtest.period import PredictedPeriod, RecordSpan
+from ramtool.history.backtest.recorded_work import RecordedWork
 from ramtool.history.flaws.results import MISSING_JOBS, NO_PREVENTIVE
 from ramtool.history.results import Analysis
 
@@ -33,11 +34,11 @@ class UnrecordedJobs:
         before: Analysis,
         span: RecordSpan,
         period: PredictedPeriod,
-        recorded: Mapping[tuple[str, int, str | None], list[float]],
+        work: RecordedWork,
         rng: np.random.Generator,
     ) -> None:
         self._installations = [fleet.installations[serial] for serial in before.serials]
-        self._span, self._recorded, self._rng = span, recorded, rng
+        self._span, self._work, self._rng = span, work, rng
         self.commissioned = [
             float(meter.hours_at(one.commissioned)) if one.commissioned else -math.inf
             for one, meter in zip(self._installations, span.observation.meters, strict=True)
@@ -80,7 +81,7 @@ class UnrecordedJobs:
 
     def job_before_records(self, serial: int, position: str, part: str) -> float | None:
         """When the piece was last due before its installation's records begin, if a recorded task replaces it."""
-        one, times = self._installations[serial], self._recorded.get((part, serial, position))
+        one, times = self._installations[serial], self._job_times(serial, position, part)
         tasks = self._tasks.get((one.machine, position, part))
         if not (tasks and times):
             return None
@@ -116,18 +117,17 @@ class UnrecordedJobs:
 
     def _jobs_on_record(self, serial: int, items: list[BomItem], interval: float) -> Iterator[float]:
         """The times at which at least half of a task's items were replaced."""
-        times = sorted(
-            at
-            for item in items
-            for at in set(self._recorded.get((item.part, serial, item.position or None), ()))
-            or set(self._recorded.get((item.part, serial, None), ()))
-        )
+        times = sorted(at for item in items for at in self._job_times(serial, item.position, item.part))
         first = 0
         for index, at in enumerate([*times, math.inf]):
             if times and at > times[first] + interval / 4:
                 if 2 * (index - first) >= len(items):
                     yield times[(first + index) // 2]
                 first = min(index, len(times) - 1)
+
+    def _job_times(self, serial: int, position: str, part: str) -> set[float]:
+        renewals = self._work.at(serial, position, part) or self._work.at(serial, None, part)
+        return {one.hours for one in renewals if one.preventive}
 
     def _steps(self, interval: float, length: float) -> np.ndarray:
         return interval * np.cumsum(self._gaps(min(math.ceil(length / interval) + 2, _MOST_JOBS)), axis=1)
