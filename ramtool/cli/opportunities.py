@@ -10,12 +10,11 @@ from ramtool.cli import write_problem
 from ramtool.cli.blocks import print_blocks
 from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
-from ramtool.importing.parse_input import typed_number
+from ramtool.importing.parse_input import typed_date, typed_number
 from ramtool.presentation.opportunities.blocks import plan_blocks
 from ramtool.scheduling.opportunistic.plan import SEARCHES, WorkPackage
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem, Opportunity
 from ramtool.scheduling.opportunistic.solve import plan_work_packages
-from ramtool.services.cases.columns import typed_date
 from ramtool.services.opportunities.records import OPPORTUNITY_CASES, LineStop, OpportunisticResult, OpportunitySettings
 from ramtool.services.opportunities.solving import (
     plan_case_work_packages,

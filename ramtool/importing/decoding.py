@@ -1,12 +1,15 @@
 """The encoding of a text file."""
 
 import codecs
+import contextlib
 import re
 
 from ramtool.core.errors import InputError
 
 # The error handler that reads a byte that is not valid UTF-8 as Windows Western.
 STRAY_BYTES = "ramtool-stray-bytes"
+
+FORMATS = "CSV, TSV, XLSX, XLS, ODS, HTML, XML and JSON"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,7 +44,7 @@ def find_encoding(data: bytes, file: str, given: str = "") -> tuple[str, str]:
         if high_bytes.count(0) > 0.6 * len(high_bytes) and start.count(0) < 0.6 * len(start):
             return encoding, ""
     if len(re.findall(rb"[\x00-\x08\x0e-\x1a]", start)) > max(4, 0.05 * len(start)) or start.startswith(b"%PDF"):
-        raise InputError(f"{file} is not a table. ramtool reads CSV, TSV, XLSX, XLS and ODS files.")
+        raise InputError(f"{file} is not a table. ramtool reads {FORMATS} files.")
     if _decodes(data, "utf-8"):
         return "utf-8", ""
     sample = _lines_beyond_ascii(data)
@@ -50,6 +53,18 @@ def find_encoding(data: bytes, file: str, given: str = "") -> tuple[str, str]:
         return "utf-8", "The file is UTF-8 but for some bytes, which were read as Windows Western (cp1252)."
     encoding = _code_page(sample)
     return encoding, f"The file is not UTF-8 and was read as {encoding}. If its letters look wrong, give --encoding."
+
+
+def decode_markup(data: bytes, file: str, given: str = "", declared: str = "") -> str:
+    """The text of a web page or of XML. The encoding that it declares counts unless its bytes show another."""
+    encoding, is_guess = find_encoding(data, file, given)
+    if is_guess:
+        own = re.search(rb"""(?:charset|encoding) ?= ?["']?([-\w]{3,20})""", data[:4096], re.IGNORECASE)
+        named = declared or (own[1].decode() if own else "")
+        with contextlib.suppress(InputError):
+            # As in browsers, Latin-1 stands for Windows Western.
+            encoding = _checked(data, file, named.lower().replace("iso-8859-1", "cp1252").replace("utf-16", "utf-8"))
+    return data.decode(encoding, STRAY_BYTES).removeprefix("\ufeff")
 
 
 def _checked(data: bytes, file: str, encoding: str) -> str:

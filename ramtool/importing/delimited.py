@@ -5,16 +5,14 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
+from ramtool.importing.grid import Row
 from ramtool.importing.headings import is_known
-from ramtool.importing.limits import MAX_COLUMNS
+from ramtool.importing.limits import MAX_COLUMNS, MAX_LINES_IN_A_CELL
 from ramtool.importing.numbers import is_number
 from ramtool.importing.sheet import clean
 
-Row = tuple[int, list[str]]
-
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": "\n"}
 ONE_COLUMN = SEPARATORS["none"]
-_MOST_LINES_IN_A_CELL = 200
 
 
 def find_separator(lines: Sequence[str]) -> tuple[str, str]:
@@ -75,11 +73,18 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
             cells = line.split(separator)
         else:
             cells = _quoted([line + "\n"], separator) or line.split(separator)
-            if cells[-1].endswith("\n"):
+            if len(cells) != width and line.count('"') > 1 and _has_bare_dittos(line.split(separator), width):
+                cells = line.split(separator)
+            elif cells[-1].endswith("\n"):
                 cells, taken = _continued(line, source, ahead, separator, width)
         yield number, cells
         number += taken
         width = len(cells)
+
+
+def _has_bare_dittos(cells: Sequence[str], width: int) -> bool:
+    """Whether the row is whole if each quote is taken as a cell of its own, as people type a ditto mark."""
+    return len(cells) == width > 1 and all(cell.strip() == '"' for cell in cells if '"' in cell)
 
 
 def _quoted(lines: list[str], separator: str, strict: bool = False) -> list[str]:
@@ -95,7 +100,7 @@ def _continued(
 ) -> tuple[list[str], int]:
     """The row whose quoted cell runs on into the next lines, and how many of them it takes."""
     lines = [line + "\n"]
-    for index in range(_MOST_LINES_IN_A_CELL):
+    for index in range(MAX_LINES_IN_A_CELL):
         if index == len(ahead):
             if (following := next(source, None)) is None:
                 break

@@ -60,7 +60,7 @@ def split_interval(text: str, unit: str) -> dict[str, tuple[str, float]] | None:
     return found
 
 
-def read_interval(text: str, column: str = HOURS) -> dict[str, float]:
+def typed_interval(text: str, column: str = HOURS) -> dict[str, float]:
     """An interval typed into `column`, by the column that holds it: "1 year" gives {"interval_months": 12}."""
     limits = split_interval(text.strip(), OWN_UNITS[column])
     if not limits:
@@ -70,3 +70,6 @@ def read_interval(text: str, column: str = HOURS) -> dict[str, float]:
         point, comma, _ = number_readings(amount)
         values[name] = (comma if math.isnan(point) else point) * factor
     return values
+
+
+read_interval = typed_interval

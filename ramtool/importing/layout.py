@@ -13,10 +13,10 @@ from ramtool.core.errors import InputError
 from ramtool.domain.records import Finding
 from ramtool.importing import limits
 from ramtool.importing.dates import is_date
-from ramtool.importing.delimited import Row
+from ramtool.importing.grid import NO_SAVED_VALUE, Grid, Row, fill_dittos, fill_merges, merged_origins
 from ramtool.importing.headings import is_known
 from ramtool.importing.numbers import UNIT, is_missing, is_number, number_readings
-from ramtool.importing.sheet import Cells, Sheet, clean, fold, name_lines, numbering
+from ramtool.importing.sheet import Cells, Sheet, clean, fold, name_lines, name_values, numbering
 
 _ROWS_SEARCHED = 60
 _FOOTER_ROWS = 2
@@ -24,13 +24,15 @@ _FOOTER_ROWS = 2
 _CHUNK = 500
 _DECORATION = re.compile(r"```\w*|[-=_+|: ]{3,}|sep=.?|", re.IGNORECASE)
 _TOTAL = re.compile(
-    r"\*{1,3}|(?:(?:grand |sub-? ?)?totals?|total general|sum|summe|gesamt\w*|totale|totaal|somme|average|合计|合計)"
+    r"\*{1,3}|(?:(?:grand |sub-? ?)?totals?|total general|total général|total geral|totale generale"
+    r"|soma|suma|sum|summe|gesamt\w*|totale|totaal|somme|average|合计|合計)"
     r"(?: ?:| ?\(.*\))?"
 )
 
 
-def build_sheet(file: str, tab: str, rows: Iterator[Row], header_line: int | None) -> Sheet:
-    """The sheet in `rows`. What it skips, other than empty rows, is in its findings."""
+def build_sheet(file: str, grid: Grid, header_line: int | None) -> Sheet:
+    """The table in a grid. What it skips, other than empty rows, is in its findings."""
+    tab, rows = grid.tab, fill_merges(grid.rows, grid.merges) if grid.merges else iter(grid.rows)
     source = f"{file} [{tab}]" if tab else file
     top = _top_rows(rows, source, header_line or 0)
     at = _find_header(top) if header_line is None else _given_header(top, header_line, source)
@@ -69,7 +71,20 @@ def build_sheet(file: str, tab: str, rows: Iterator[Row], header_line: int | Non
     if headings and 0 < short.sum() <= 0.5 * keep.sum():
         message = f"{source}, {name_lines(lines[short])}: fewer cells than headings. The last ones were taken as empty."
         findings.append(Finding("short-row", message, file=source, rows=tuple(lines[short].tolist())))
-    return replace(sheet if keep.all() else sheet.take(keep), findings=tuple(findings))
+    sheet = sheet if keep.all() else sheet.take(keep)
+    sheet = replace(
+        sheet,
+        findings=tuple(findings),
+        hidden=grid.hidden,
+        titles=tuple(tuple(filter(None, cells)) for _, cells in top[: len(titles)]),
+        origins=merged_origins(sheet.lines, grid.merges, dict(zip(kept, names, strict=True))),
+    )
+    if sheet.origins:
+        merged = name_values(list(sheet.origins))
+        sheet = sheet.remarked("assumption", f"a merged cell under {merged} was read in each of its rows")
+    for remark in grid.remarks:
+        sheet = sheet.remarked(*remark)
+    return fill_dittos(sheet)
 
 
 def _lost_a_cell(sheet: Sheet, short: np.ndarray, full: np.ndarray) -> np.ndarray:
@@ -88,22 +103,12 @@ def _top_rows(rows: Iterator[Row], source: str, through_line: int) -> list[Row]:
         cells = [clean(cell) for cell in raw]
         while len(cells) > limits.MAX_COLUMNS and not cells[-1]:
             cells.pop()
-        _check_size(source, line, len(cells))
+        limits.check_size(source, line, len(cells))
         if not all(_DECORATION.fullmatch(cell) for cell in cells):
             top.append((line, cells))
         if len(top) >= _ROWS_SEARCHED and line > through_line:
             break
     return top
-
-
-def _check_size(source: str, rows: int, columns: int) -> None:
-    for amount, limit, noun in (
-        (rows, limits.MAX_ROWS + _ROWS_SEARCHED, f"{limits.MAX_ROWS:,} rows"),
-        (columns, limits.MAX_COLUMNS, f"{limits.MAX_COLUMNS} columns"),
-        (rows * columns, limits.MAX_CELLS, f"{limits.MAX_CELLS:,} cells"),
-    ):
-        if amount > limit:
-            raise InputError(f"{source} has more than the limit of {noun}. Split it, and import the pieces in turn.")
 
 
 def _is_value(cell: str) -> bool:
@@ -179,7 +184,7 @@ def _collect(rows: Iterator[Row], width: int, source: str) -> tuple[list[Cells],
         before = len(lines)
         lines.extend(line for line, _ in chunk)
         widths.extend(len(cells) for _, cells in chunk)
-        _check_size(source, len(lines), max(len(codes), *widths[before:]))
+        limits.check_size(source, len(lines), max(len(codes), *widths[before:]))
         texts = list(zip_longest(*(cells for _, cells in chunk), fillvalue=""))
         while len(codes) < len(texts):
             numbers.append(numbering())
@@ -256,7 +261,9 @@ def _other_than_data(cells: Sequence[str], header: Sequence[str]) -> str | None:
     first, *others = [cell for cell in cells if cell]
     if all(_DECORATION.fullmatch(cell) for cell in cells):
         return ""
-    if _TOTAL.fullmatch(fold(first)) and all(is_number(cell) or is_missing(cell) for cell in others):
+    if _TOTAL.fullmatch(fold(first)) and all(
+        is_number(cell) or is_missing(cell) or cell == NO_SAVED_VALUE for cell in others
+    ):
         return "totals"
     if first.startswith("# ") and not others:
         return "comments"

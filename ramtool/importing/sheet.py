@@ -4,8 +4,8 @@ import itertools
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,8 @@ class ReadOptions:
     # "point" or "comma", and "dmy", "mdy" or "ymd". They apply where the values themselves do not decide.
     decimal: str = ""
     date_order: str = ""
+    # "split" or "keep", for a cell that may name several parts.
+    several_parts: str = ""
 
 
 AUTOMATIC = ReadOptions()
@@ -158,6 +160,13 @@ class Sheet:
     encoding: str = ""
     # What was skipped or assumed in reading.
     findings: tuple[Finding, ...] = ()
+    # The workbook does not show it.
+    hidden: bool = False
+    # The filled cells of each row above the headings.
+    titles: tuple[tuple[str, ...], ...] = ()
+    # Heading → a number for each row, which rows share if they have one cell of the file between them, as under a
+    # merged cell. For any other heading that number is the line: an order has a row for each of its parts.
+    origins: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(cls, file: str, header: Sequence[str], rows: Sequence[Sequence[str]], lines: Sequence[int] = ()) -> "Sheet":
@@ -205,7 +214,17 @@ class Sheet:
 
     def take(self, rows: np.ndarray) -> "Sheet":
         columns = tuple(column.take(rows) for column in self.columns)
-        return replace(self, columns=columns, lines=self.lines[rows], shifted=self.shifted[rows])
+        origins = {heading: each[rows] for heading, each in self.origins.items()}
+        return replace(self, columns=columns, lines=self.lines[rows], shifted=self.shifted[rows], origins=origins)
+
+    def with_column(self, heading: str, cells: Cells) -> "Sheet":
+        """With these cells in place of the column's, or as a further column."""
+        columns = dict(zip(self.header, self.columns, strict=True)) | {self.find(heading) or heading: cells}
+        return replace(self, header=tuple(columns), columns=tuple(columns.values()))
+
+    def remarked(self, code: str, text: str, severity: str = "note") -> "Sheet":
+        finding = Finding(code, f"{self.source}: {text}.", severity, file=self.source)
+        return replace(self, findings=(*self.findings, finding))
 
     def refuse_rows(self, wrong: np.ndarray, cause: str) -> None:
         """Raise an error that names the rows marked as `wrong`, if there are any."""

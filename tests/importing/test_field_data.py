@@ -8,7 +8,7 @@ import pytest
 
 from ramtool.core.paths import bundled
 from ramtool.history.choices import AnalysisSettings
-from ramtool.importing.life_table import propose_life_mapping, read_lives
+from ramtool.importing.life import propose_life_mapping, read_lives
 from ramtool.importing.reading import read_sheets
 from ramtool.lifetime.fitting import fit
 from ramtool.services.analysis import analyse

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from ramtool.core.errors import InputError
-from ramtool.importing.intervals import read_interval
+from ramtool.importing.intervals import typed_interval
 
 INSTALLATIONS = "serial,machine,commissioned\nS1,M,2020-01-01\nS2,M,2020-01-01\nS3,M,2024-06-01\nP1,P,\n"
 
@@ -91,11 +91,11 @@ def test_a_longest_interval_in_days_is_not_turned_into_hours(project, load):
 
 
 def test_a_typed_interval():
-    assert read_interval("2 years") == {"interval_months": 24}
-    assert read_interval("30", "interval_days") == {"interval_days": 30}
-    assert read_interval("1,500 h or 6 weeks") == {"interval_hours": 1500, "interval_days": 42}
+    assert typed_interval("2 years") == {"interval_months": 24}
+    assert typed_interval("30", "interval_days") == {"interval_days": 30}
+    assert typed_interval("1,500 h or 6 weeks") == {"interval_hours": 1500, "interval_days": 42}
     with pytest.raises(InputError, match="'soon' is not an interval"):
-        read_interval("soon")
+        typed_interval("soon")
 
 
 def test_last_done_is_recorded_once_on_each_installation_that_was_running(project, load):

@@ -8,12 +8,12 @@ import pytest
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import with_currency
 from ramtool.core.spreadsheet import delimited_text
+from ramtool.importing.parse_input import typed_date
 from ramtool.lifetime.distribution import Distribution
 from ramtool.policies.condition_based.policy import Policy
 from ramtool.policies.condition_based.settings import PolicySearchSettings
 from ramtool.policies.condition_based.system import WearSystem
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
-from ramtool.services.cases.columns import typed_date
 from ramtool.services.opportunities.component_records import COMPONENT_RECORDS
 from ramtool.services.opportunities.editing import LineInputsEditor
 from ramtool.services.opportunities.records import CASE_WORK_PACKAGES, OPPORTUNITY_CASES, OpportunityCase

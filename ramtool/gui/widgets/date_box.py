@@ -67,7 +67,7 @@ class DateBox(QLineEdit):
     def _interpret(self) -> None:
         if not self.isModified():
             return
-        from ramtool.services.cases.columns import typed_date
+        from ramtool.importing.parse_input import typed_date
 
         text, option = self.text().strip(), self._option
         try:

@@ -1,16 +1,12 @@
 """A column of a typed-in table, and how the text of a cell becomes its value."""
 
-import contextlib
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any, Literal
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import CURRENCY
 from ramtool.core.range_checks import check_number
-from ramtool.importing.parse_input import name_and_unit, typed_number
-from ramtool.importing.sheet import Ambiguous
-from ramtool.importing.values import read_dates
+from ramtool.importing.parse_input import name_and_unit, typed_date, typed_number
 
 REQUIRED: Any = object()
 
@@ -65,18 +61,3 @@ class InputColumn:
 
     def shown(self, value: Any) -> Any:
         return round(100 * value, 8) if self.kind == "share" and value is not None else value
-
-
-def typed_date(text: str, field: str) -> datetime:
-    """A date as the importer reads them, unless its day and month could be exchanged."""
-    text = text.strip()
-    with contextlib.suppress(ValueError):
-        # The time is the line's own, so a zone after it is dropped.
-        return datetime.fromisoformat(text).replace(tzinfo=None)
-    try:
-        moment = read_dates([text]).values[0].astype("datetime64[s]").item()
-    except Ambiguous:
-        raise InputError(f"{field}: '{text}' can be read as more than one date. Write it as 2026-09-14.") from None
-    if moment is None:
-        raise InputError(f"{field}: '{text}' is not a date such as 2026-09-14 or 2026-09-14T06:00.")
-    return moment

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ramtool.domain.tables import INTERVAL_COLUMNS, TABLES, Column
-from ramtool.importing.intervals import HOURS, OWN_UNITS, read_interval, split_interval
+from ramtool.importing.intervals import HOURS, OWN_UNITS, split_interval, typed_interval
 from ramtool.importing.sheet import clean, quote
 from ramtool.services.editing.cells import Notes
 
@@ -37,7 +37,7 @@ def _numbers(text: str, source: str) -> dict[str, str]:
     """What is no interval stays where it is, to be refused there. A number keeps its spelling where it can."""
     if not (limits := split_interval(text, OWN_UNITS[source])):
         return {source: text}
-    values = read_interval(text, source)
+    values = typed_interval(text, source)
     return {name: amount if factor == 1 else f"{values[name]:.12f}" for name, (amount, factor) in limits.items()}
 
 

@@ -10,7 +10,7 @@ from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
 from ramtool.importing.column_mapping import SheetMapping, find_mapping
 from ramtool.importing.mapping_proposal import named_table, propose_mapping, proposed_units, with_columns
-from ramtool.importing.reading import SUFFIXES, read_sheets
+from ramtool.importing.reading import OCCASIONAL_SUFFIXES, SUFFIXES, read_sheets
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet, name_values
 from ramtool.importing.template import GUIDE_HEADER
 from ramtool.services.importing.result import ImportSource
@@ -43,7 +43,7 @@ def open_files(
         try:
             sheets = _open_file(path, chosen, remembered, reading)
         except InputError as error:
-            if named or path.suffix.lower() not in (".txt", ".gz") or named_table(Sheet.of(path.name, (), ())):
+            if named or path.suffix.lower() not in OCCASIONAL_SUFFIXES or named_table(Sheet.of(path.name, (), ())):
                 raise
             findings.append(Finding("not-imported", f"{error} It was not imported.", file=path.name))
         else:
