@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING
 
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding, Fleet
-from ramtool.history.choices import AnalysisSettings, PartChoices
+from ramtool.history.choices import CENSORED, AnalysisSettings, PartChoices
 from ramtool.history.covariates import covariates_of, levels_of
 from ramtool.history.data_issues import summarise
+from ramtool.history.early_failures import early_failures
+from ramtool.history.flaws.results import EARLY_FAILURES, FLAW_CODES, MISSING_JOBS, NO_PREVENTIVE
+from ramtool.history.imputation.fleet_imputation import impute_fleet
+from ramtool.history.imputation.part_fit import ImputedPart
 from ramtool.history.life_table import Lives
-from ramtool.history.lives import FleetHistory
+from ramtool.history.lives import FleetHistory, PartHistory
 from ramtool.history.part_analysis import PartAnalyser, unfitted
 from ramtool.history.part_sample import PartSample
 from ramtool.history.results import Analysis, PartAnalysis
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
 
 # Among thousands of parts some show a trend by chance; this is the share of false ones allowed in the summary.
 _FALSE_TRENDS = 0.05
+_JOB_FLAWS = (NO_PREVENTIVE, MISSING_JOBS)
 
 
 def analyse_fleet(
@@ -41,7 +46,8 @@ def analyse_fleet(
     progress.report(f"Turning events into lives{compiling}", 0.0)
     history = FleetHistory(fleet, events, settings.rule, overruled)
     levels = levels_of([fleet.installations[serial] for serial in history.serials])
-    analyser = PartAnalyser(history.serials, history.positions, covariates_of(levels, history.positions), settings)
+    factors = covariates_of(levels, history.positions)
+    analyser = PartAnalyser(history.serials, history.positions, factors, settings)
     done = {
         part: (found, earlier.lives_of(part))
         for part, found in (earlier.parts.items() if earlier else ())
@@ -49,23 +55,40 @@ def analyse_fleet(
     }
     wanted = [part for part in history.parts if part not in done]
 
-    samples, adverse = {}, {part: found.adverse_levels for part, (found, _) in done.items()}
+    # Imputation reads all the parts together, whatever the analyst has chosen for any of them.
+    impute = settings.rule == CENSORED and (earlier is None or any(earlier.parts[part].imputed for part in wanted))
+    histories = {}
+    for index, part in enumerate(needed := history.parts if impute else wanted):
+        progress.check()
+        progress.report(f"Turning events into lives{compiling}", 0.05 + 0.05 * index / len(needed))
+        histories[part] = history.of(part)
+    imputation = None
+    if impute:
+        imputation = impute_fleet(
+            fleet, history, list(histories.values()), factors, overruled, progress.part(0.1, 0.35)
+        )
+
+    samples: dict[str, tuple[PartHistory, PartSample | ImputedPart]] = {}
+    adverse = {part: found.adverse_levels for part, (found, _) in done.items()}
     for index, part in enumerate(wanted):
         progress.check()
-        own = history.of(part)
-        progress.report(f"Turning events into lives{compiling}", 0.05 + 0.35 * index / len(wanted))
-        if len(own.places):
+        own = histories.pop(part)
+        progress.report(f"Turning events into lives{compiling}", 0.35 + 0.15 * index / len(wanted))
+        if imputation and part in imputation.parts:
+            samples[part] = own, ImputedPart(imputation, imputation.parts[part])
+        elif len(own.places):
             samples[part] = own, PartSample.of(own, progress)
-            adverse[part] = analyser.adverse_levels(samples[part][1])
         elif own.other_work.actions:
-            done[part] = unfitted(own, choices.get(part, PartChoices())), own.certain
+            done[part] = unfitted(own, choices.get(part, PartChoices())), Lives.joined([])
+        if part in samples:
+            adverse[part] = analyser.adverse_levels(samples[part][1])
 
     seen = Counter(rule for part in sorted(adverse) for rule in adverse[part])
     # One part alone is no pattern.
     seen = Counter({rule: times for rule, times in seen.most_common(20) if times > 1})
     for index, part in enumerate(list(samples)):
         progress.check()
-        progress.report("Finding groups and fitting their lives", 0.4 + 0.6 * index / (len(samples) + index))
+        progress.report("Finding groups and fitting their lives", 0.5 + 0.5 * index / (len(samples) + index))
         found, lives = analyser.analyse(
             *samples.pop(part), choices.get(part, PartChoices()), seen - Counter(adverse[part])
         )
@@ -81,7 +104,15 @@ def analyse_fleet(
         *_trends(parts.values()),
     ]
     lives = Lives.joined([done[part][1] for part in parts])
-    flaws = tuple(history.observation.flaws)
+    before = earlier.flaws if earlier else ()
+    of_jobs = imputation.flaws if imputation else [flaw for flaw in before if flaw.code in _JOB_FLAWS]
+    refused = {one.name for flaw in before if flaw.code == EARLY_FAILURES for one in flaw.subjects if not one.applied}
+    found_flaws = [
+        *history.observation.flaws,
+        *of_jobs,
+        *early_failures(done.values(), imputation.bathtubs_refused if imputation else refused),
+    ]
+    flaws = tuple(sorted(found_flaws, key=lambda flaw: FLAW_CODES.index(flaw.code)))
     return Analysis(parts, lives, history.serials, history.positions, levels, tuple(findings), flaws=flaws)
 
 

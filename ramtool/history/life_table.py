@@ -34,7 +34,7 @@ class Lives:
     started: np.ndarray
     # When it ended or, if it still runs, began.
     date: np.ndarray
-    # The record does not say which socket, so this life is imputed.
+    # This life is imputed: the record lacks its socket, its start or the job that ended it.
     estimated: np.ndarray
     excluded: np.ndarray
     # Index into the part's groups.
@@ -45,6 +45,10 @@ class Lives:
         """Rows hold the fields in order, with the date in seconds since 1970."""
         records = np.array(rows, dtype=[("", kind) for kind in _TYPES])
         return cls(*(records[name].copy() for name in records.dtype.names or ()))
+
+    @classmethod
+    def from_columns(cls, *columns: np.ndarray) -> "Lives":
+        return cls(*(column.astype(kind) for column, kind in zip(columns, _TYPES, strict=True)))
 
     @classmethod
     def joined(cls, pieces: list["Lives"]) -> "Lives":

@@ -1,6 +1,5 @@
 """Turns a fleet's events into each part's lives, and reports the flaws and assumptions."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from ramtool.domain.records import BomItem, Finding, Fleet
 from ramtool.domain.tables import PREVENTIVE
 from ramtool.history.choices import CENSORED, GAPS
 from ramtool.history.data_issues import MOST_UNKNOWN_SOCKETS, DataIssues
-from ramtool.history.life_table import FAILED, REPLACED, Lives
+from ramtool.history.life_table import FAILED, REPAIRED, REPLACED, Lives
 from ramtool.history.observation import Observation
 from ramtool.history.operating_hours import seconds
 from ramtool.history.position_inference import infer_preventive_positions
@@ -26,6 +25,7 @@ from ramtool.history.sockets import (
     MaskedSegment,
     ObservationWindow,
     Replacement,
+    SocketPool,
     gaps,
     replay,
 )
@@ -39,20 +39,32 @@ __all__ = ["EVENT_COLUMNS", "FleetHistory", "PartHistory"]
 @dataclass(frozen=True, eq=False)
 class PartHistory:
     part: str
-    certain: Lives
-    segments: list[MaskedSegment]
+    pools: list[SocketPool]
     # Every (serial, position) that holds the part, as indexes.
     places: np.ndarray
     findings: list[Finding] = field(default_factory=list)
     # The items that only its events show.
     unlisted: tuple[BomItem, ...] = ()
     other_work: OtherWork = field(default_factory=OtherWork)
+    rule: str = CENSORED
 
     @property
     def unplaced_failures(self) -> int:
         """Those whose position is only estimated."""
-        events = (event for segment in self.segments for event in segment.replacements)
-        return sum(event.quantity for event in events if event.unplaced and event.outcome == FAILED)
+        events = (event for pool in self.pools if len(pool.sockets) > 1 for event in pool.replacements)
+        return sum(event.quantity for event in events if event.unplaced and event.outcome != REPLACED)
+
+    def as_recorded(self) -> tuple[Lives, list[MaskedSegment]]:
+        """The certain lives, and the stretches in which the socket of an event is unknown. Repairs are left out."""
+        rows: list[LifeRow] = []
+        segments: list[MaskedSegment] = []
+        for window, sockets, events in self.pools:
+            replacements = [event for event in events if event.outcome != REPAIRED]
+            if self.rule == GAPS:
+                gaps(window, next(iter(sockets)), replacements, rows)
+            else:
+                segments += replay(window, sockets, replacements, rows)
+        return Lives.from_rows(rows), [segment for segment in segments if segment.sockets <= MOST_UNKNOWN_SOCKETS]
 
 
 class FleetHistory:
@@ -71,7 +83,6 @@ class FleetHistory:
 
         self._other_work = other_work(events)
         events = self.observation.renewals
-        events = events[~events["repaired"]].reset_index(drop=True)
         named = {item.position for item in fleet.bom} | set(events["position"].dropna().unique())
         self.positions = tuple(sorted(named | {""}))
         self._position_index = {position: index for index, position in enumerate(self.positions)}
@@ -90,9 +101,7 @@ class FleetHistory:
     def of(self, part: str) -> PartHistory:
         issues, streams = DataIssues(), self._streams.get(part, {})
         layouts = self._layouts(part, streams, issues)
-        rows: list[LifeRow] = []
-        segments: list[MaskedSegment] = []
-        places = []
+        pools, places = [], []
         for serial in sorted({serial for machine in layouts for serial in self._serials_of[machine]}):
             machine, stream = self._machines[serial], streams.get(serial, [])
             # Without a bill of materials, only its events show that an installation holds the part.
@@ -101,19 +110,15 @@ class FleetHistory:
             window = self._windows[serial]
             places += [(serial, position) for position in layouts[machine]]
             for sockets, replacements in _pools(layouts[machine], stream):
-                _check_lengths(window, sockets, replacements, issues)
-                if self._rule == GAPS:
-                    gaps(window, next(iter(sockets)), replacements, rows)
-                    continue
-                for segment in replay(window, sockets, replacements, rows):
-                    if segment.sockets <= MOST_UNKNOWN_SOCKETS:
-                        segments.append(segment)
-                    else:
-                        issues.add("too_many_sockets", (replacement.event for replacement in segment.replacements))
+                _check_lengths(window, sockets, [one for one in replacements if one.outcome != REPAIRED], issues)
+                pools.append(SocketPool(window, sockets, replacements))
+                if self._rule == CENSORED and sum(sockets.values()) > MOST_UNKNOWN_SOCKETS:
+                    masked = replay(window, sockets, [one for one in replacements if one.outcome != REPAIRED], [])
+                    issues.add("too_many_sockets", (one.event for segment in masked for one in segment.replacements))
         where = np.array(places, dtype=np.int64).reshape(-1, 2)
         other = self._other_work.get(part) or OtherWork()
         unlisted = tuple(self._unlisted(part, layouts, other))
-        return PartHistory(part, Lives.from_rows(rows), segments, where, issues.findings(part), unlisted, other)
+        return PartHistory(part, pools, where, issues.findings(part), unlisted, other, self._rule)
 
     def _unlisted(self, part: str, layouts: dict[str, dict[int, int]], other: OtherWork) -> Iterator[BomItem]:
         for machine, layout in layouts.items():
@@ -131,19 +136,19 @@ class FleetHistory:
         placed = infer_preventive_positions(self._fleet, events) if self._rule == CENSORED else {}
         serial_index = {serial: index for index, serial in enumerate(self.serials)}
         streams: dict[str, dict[int, list[Replacement]]] = defaultdict(lambda: defaultdict(list))
-        outcomes = np.where(events["kind"] == PREVENTIVE, REPLACED, FAILED).tolist()
-        columns = [events[name].tolist() for name in ("id", "serial", "part", "position", "quantity")]
+        outcomes = np.where(
+            events["kind"] == PREVENTIVE, REPLACED, np.where(events["repaired"], REPAIRED, FAILED)
+        ).tolist()
+        columns = [events[name].tolist() for name in ("id", "serial", "part", "position", "quantity", "booking_error")]
         table = zip(events["hours"].tolist(), outcomes, seconds(events["date"]).tolist(), *columns, strict=True)
-        for row, (at, outcome, date, event, serial, part, position, quantity) in enumerate(table):
-            if math.isnan(at):
-                continue
+        for row, (at, outcome, date, event, serial, part, position, quantity, error) in enumerate(table):
             stream = streams[part][serial_index[serial]]
             for name, share in placed.get(row, ()):
-                stream.append(Replacement(at, outcome, False, self._position_index[name], event, share, date))
+                stream.append(Replacement(at, outcome, False, self._position_index[name], event, share, date, error))
                 quantity -= share
             if quantity:
                 where = self._position_index.get(position, ANY_POSITION) if position else ANY_POSITION
-                stream.append(Replacement(at, outcome, where == ANY_POSITION, where, event, quantity, date))
+                stream.append(Replacement(at, outcome, where == ANY_POSITION, where, event, quantity, date, error))
         self._issues.add("position_from_task", events["id"].to_numpy()[sorted(placed)].tolist())
         return streams
 

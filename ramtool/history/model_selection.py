@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ramtool.history.common_shape import CommonShapeFit, CommonShapeSample, start_from
 from ramtool.history.life_table import Lives
 from ramtool.history.part_sample import PartSample
@@ -12,17 +14,19 @@ from ramtool.history.posterior import (
     posteriors_at_mode,
     posteriors_from,
 )
-from ramtool.history.posterior_samples import ParameterPosterior
+from ramtool.history.posterior_samples import ParameterPosterior, sample_posterior
 from ramtool.history.results import ModelEstimate
 from ramtool.lifetime.distribution import Distribution, model_label
 from ramtool.lifetime.estimate import Fit, NoEstimate
-from ramtool.lifetime.fitting import TOO_LITTLE_DATA, best_fit, failure_pattern, fit_core, suits_planning
+from ramtool.lifetime.fitting import TOO_LITTLE_DATA, WEAR_OUT, best_fit, failure_pattern, fit_core, suits_planning
 from ramtool.lifetime.hypothesis_tests import ChiSquareTest
 
 # A group with this many failures is fitted alone, and one with the second number if its shape clearly differs.
 ENOUGH_FOR_OWN_SHAPE, ENOUGH_TO_DIFFER = 50, 10
 _SHAPES_DIFFER_P = 0.01
 _WIDE_SIGMA, _LONGER_MEAN, _DECISIVE_AIC = 1.5, 3.0, 10.0
+_CLEAR_RISE, _LIKELY = 1.25, 0.9
+_BATHTUB = "Early and random failures compete with wear-out. The fleet's other parts inform the shape."
 _WEIBULL_FOR_ITS_TAIL = "The lognormal fits slightly better, but its far longer mean life rests on ages never seen."
 
 
@@ -85,10 +89,22 @@ def fit_groups(part_sample: PartSample, size: int, enough_for_own_shape: int) ->
     return [found[group] for group in range(size)], part_sample
 
 
+def with_lives(own: GroupFits, lives: Lives, together: Lives) -> GroupFits:
+    """Completes the estimates that imputation gave a group. `together` are the lives of all the part's groups."""
+    if not lives.failures:
+        return GroupFits()
+    found = GroupFits(shared_shape=lives.failures < together.failures, posteriors=own.posteriors)
+    for estimate in own.estimates.values():
+        _add_estimate(found, estimate, estimate.loglik, lives, together)
+    return found
+
+
 def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: ModelEstimate | None) -> LifeModel:
     """The analyst's model where it can be fitted, else the best by AICc."""
     if not len(lives):
         return LifeModel(None, TOO_LITTLE_DATA, (), "No life has been observed.")
+    if sum(posterior.weight for posterior in own.posteriors if posterior.other_modes) > 0.5:
+        return _bathtub(own.posteriors, lives)
     usable = [fit for model, fit in own.ranking.items() if suits_planning(own.fits[model])]
     enough = own.shared_shape or lives.failures >= FEWEST_FAILURES
     # One or two failures cannot show a shape, however well it may seem to fit.
@@ -121,8 +137,18 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Mode
     return LifeModel(own.fits[best.model].distribution, pattern, posteriors, note)
 
 
+def _bathtub(posteriors: tuple[ParameterPosterior, ...], lives: Lives) -> LifeModel:
+    """It wears out if the hazard is likely to have clearly risen from its lowest within the ages seen."""
+    best = max((posterior for posterior in posteriors if posterior.other_modes), key=lambda one: one.weight)
+    draws, ages = sample_posterior(posteriors), np.linspace(0, float(lives.time.max()), 21)
+    hazards = np.diff(draws.cumulative_hazard(ages))
+    rises = (hazards / np.minimum.accumulate(np.maximum(hazards, 1e-300), axis=1)).max(axis=1) > _CLEAR_RISE
+    shown = lives.failures >= FEWEST_FAILURES and draws.weight @ rises >= _LIKELY
+    return LifeModel(best.at_mode, WEAR_OUT if shown else TOO_LITTLE_DATA, posteriors, _BATHTUB)
+
+
 def _only(model: str, own: GroupFits, estimates: dict[str, ModelEstimate]) -> tuple[ParameterPosterior, ...]:
-    at_mode = [replace(posterior, weight=1.0) for posterior in own.posteriors if posterior.model == model]
+    at_mode = [replace(one, weight=1.0) for one in own.posteriors if one.model == model and not one.other_modes]
     return tuple(at_mode) or (posterior_of(estimates[model]),)
 
 
@@ -151,15 +177,17 @@ def _likeliest(joint: dict[str, CommonShapeFit]) -> CommonShapeFit:
 
 def _fits_of(joint: dict[str, CommonShapeFit], place: int, lives: Lives, together: Lives) -> GroupFits:
     found = GroupFits(shared_shape=lives is not together)
-    for model, fitted in joint.items():
-        estimate = fitted.estimate(place)
-        if model == "normal" or abs(estimate.location) < 100:
-            found.estimates[model] = estimate
-            fit = found.fits[model] = estimate.fit(lives.failures, int(lives.count.sum()))
-            found.ranking[model] = Fit(
-                fit.distribution, fitted.loglik, fit.covariance, together.failures, int(together.count.sum())
-            )
+    for fitted in joint.values():
+        _add_estimate(found, fitted.estimate(place), fitted.loglik, lives, together)
     return found
+
+
+def _add_estimate(found: GroupFits, estimate: ModelEstimate, loglik: float, lives: Lives, together: Lives) -> None:
+    if estimate.model == "normal" or abs(estimate.location) < 100:
+        found.estimates[estimate.model] = estimate
+        fit = found.fits[estimate.model] = estimate.fit(lives.failures, int(lives.count.sum()))
+        units = int(together.count.sum())
+        found.ranking[estimate.model] = Fit(fit.distribution, loglik, fit.covariance, together.failures, units)
 
 
 def _shape_differs(part_sample: PartSample, group: int, lives: Lives, shared: ModelEstimate) -> bool:

@@ -11,11 +11,20 @@ from ramtool.domain.records import Finding
 from ramtool.history import group_labels
 from ramtool.history.choices import AnalysisSettings, GroupRule, PartChoices
 from ramtool.history.covariates import POSITION, Covariate, meets
-from ramtool.history.exclusions import matching
-from ramtool.history.life_table import NO_EVENT, Lives
+from ramtool.history.exclusions import mark_excluded, matching
+from ramtool.history.imputation.part_fit import ImputedPart
+from ramtool.history.life_table import NO_EVENT, REPAIRED, Lives
 from ramtool.history.lives import PartHistory
-from ramtool.history.model_selection import ENOUGH_FOR_OWN_SHAPE, ENOUGH_TO_DIFFER, GroupFits, choose_model, fit_groups
+from ramtool.history.model_selection import (
+    ENOUGH_FOR_OWN_SHAPE,
+    ENOUGH_TO_DIFFER,
+    GroupFits,
+    choose_model,
+    fit_groups,
+    with_lives,
+)
 from ramtool.history.part_sample import PartSample
+from ramtool.history.posterior import FEWEST_FAILURES as FEWEST_TO_FIT
 from ramtool.history.results import HomogeneousGroup, ModelEstimate, PartAnalysis
 from ramtool.history.stratification import FEWEST_FAILURES, Stratum, adverse_levels, distinct_strata, propose_groups
 from ramtool.history.trend import part_trend
@@ -43,25 +52,48 @@ class PartAnalyser:
         self._serials, self._positions, self._factors, self._settings = serials, positions, factors, settings
         self._tested = _distinct(factors)
 
-    def adverse_levels(self, sample: PartSample) -> tuple[GroupRule, ...]:
-        return adverse_levels(sample.lives, self._tested) if self._settings.propose_groups else ()
+    def adverse_levels(self, sample: PartSample | ImputedPart) -> tuple[GroupRule, ...]:
+        return adverse_levels(_to_group(sample), self._tested) if self._settings.propose_groups else ()
 
     def analyse(
-        self, history: PartHistory, sample: PartSample, choices: PartChoices, seen: Mapping[GroupRule, int]
+        self,
+        history: PartHistory,
+        source: PartSample | ImputedPart,
+        choices: PartChoices,
+        seen: Mapping[GroupRule, int],
     ) -> tuple[PartAnalysis, Lives]:
         """`seen` counts the other parts whose life is clearly shorter under each rule."""
-        sample = sample.excluding(choices.excluded, self._serials, self._positions)
-        if choices.groups is None:
-            outlines = self._proposed(sample.included, history, seen)
-        else:
-            outlines = self._by_hand(choices.groups, history.places)
+
+        def excluded(lives: Lives) -> np.ndarray:
+            return mark_excluded(lives, choices.excluded, self._serials, self._positions).excluded
+
+        def marked(sample: PartSample) -> PartSample:
+            return sample.grouped(group_at).excluding(choices.excluded, self._serials, self._positions)
 
         def group_at(places: np.ndarray) -> np.ndarray:
             return np.argmax([meets(outline.rules, self._factors, places) for outline in outlines], axis=0)
 
-        enough = ENOUGH_FOR_OWN_SHAPE if choices.groups is None else ENOUGH_TO_DIFFER
-        fits, sample = fit_groups(sample.grouped(group_at), len(outlines), enough)
-        sample = sample.grouped(group_at).excluding(choices.excluded, self._serials, self._positions)
+        sample = source if isinstance(source, PartSample) else PartSample.complete(source.lives)
+        kept = ~excluded(sample.lives)
+        if choices.groups is None:
+            outlines = self._proposed(_to_group(source)[kept], history, seen)
+        else:
+            outlines = self._by_hand(choices.groups, history.places)
+
+        # Imputation has no normal model, and nothing to add to a failure or two.
+        if (
+            isinstance(source, ImputedPart)
+            and sample.lives[kept].failures >= FEWEST_TO_FIT
+            and choices.model != "normal"
+        ):
+            fits = source.fit(group_at, len(outlines), excluded if choices.excluded else None, choices.model)
+            sample = marked(PartSample.complete(source.lives))
+            lives = sample.included
+            fits = [with_lives(own, lives[lives.group == index], lives) for index, own in enumerate(fits)]
+        else:
+            enough = ENOUGH_FOR_OWN_SHAPE if choices.groups is None else ENOUGH_TO_DIFFER
+            fits, sample = fit_groups(marked(sample), len(outlines), enough)
+            sample = marked(sample)
         included, owners = sample.included, group_at(history.places)
         sibling = _best_known_weibull(fits)
         groups = tuple(
@@ -76,11 +108,17 @@ class PartAnalyser:
             )
             for index, (outline, own) in enumerate(zip(outlines, fits, strict=True))
         )
+        masked = isinstance(source, PartSample) or any(sum(pool.sockets.values()) > 1 for pool in history.pools)
+        renewing = _renewing_share(included)
+        groups = tuple(
+            replace(group, renewing_share=renewing, sockets_unknown=masked and group.sockets_unknown)
+            for group in groups
+        )
         trend_p, findings = self._trend(history.part, included)
         lives = sample.lives[np.lexsort((sample.lives.started, sample.lives.position, sample.lives.serial))]
         findings = [*history.findings, *self._lapsed(history, lives, choices), *findings]
         found = replace(unfitted(history, choices), groups=groups, life_count=len(lives))
-        return replace(found, findings=tuple(findings), trend_p=trend_p), lives
+        return replace(found, findings=tuple(findings), trend_p=trend_p, imputed=isinstance(source, ImputedPart)), lives
 
     def _proposed(self, lives: Lives, history: PartHistory, seen: Mapping[GroupRule, int]) -> list[_Outline]:
         if not self._settings.propose_groups:
@@ -192,6 +230,16 @@ def unfitted(history: PartHistory, choices: PartChoices) -> PartAnalysis:
         other_events=dict(history.other_work.actions),
         maintained_on=tuple(sorted({serial for serial, _ in history.other_work.places})),
     )
+
+
+def _to_group(source: PartSample | ImputedPart) -> Lives:
+    return source.lives if isinstance(source, PartSample) else source.wear_out_lives
+
+
+def _renewing_share(lives: Lives) -> float:
+    """Half a replacement more than were seen, so that a part which was only ever repaired still has an end."""
+    repaired = int(lives.count[lives.outcome == REPAIRED].sum())
+    return 1 - repaired / (lives.failures + 0.5)
 
 
 def _distinct(factors: dict[str, Covariate]) -> dict[str, Covariate]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.core.progress import Progress
+from ramtool.core.progress import SILENT, Progress
 from ramtool.history.choices import Exclusion
 from ramtool.history.common_shape import CommonShapeFit, CommonShapeSample, Point
 from ramtool.history.exclusions import mark_excluded
@@ -27,16 +27,19 @@ class PartSample:
     @classmethod
     def of(cls, history: PartHistory, progress: Progress) -> "PartSample":
         """Masked segments are imputed under the Weibull fit of the whole part."""
-        certain = cls(history.certain, np.full(len(history.certain), -1), history.segments, progress)
-        if not history.segments:
+        lives, segments = history.as_recorded()
+        certain = cls(lives, np.full(len(lives), -1), segments, progress)
+        if not segments:
             return certain
-        whole = [0] * len(history.segments)
-        sample = CommonShapeSample(
-            history.certain, np.zeros(len(history.certain), np.intp), history.segments, whole, progress
-        )
+        sample = CommonShapeSample(lives, np.zeros(len(lives), np.intp), segments, [0] * len(segments), progress)
         fitted = sample.fit("weibull")
         point = fitted.point if fitted else Point(sample.first_guess().locations, -0.5)
         return certain.with_imputations(dict(enumerate(sample.assignments("weibull", point))))
+
+    @classmethod
+    def complete(cls, lives: Lives) -> "PartSample":
+        """Of lives that are taken as they are."""
+        return cls(lives, np.full(len(lives), -1), (), SILENT)
 
     @property
     def included(self) -> Lives:

@@ -141,6 +141,7 @@ class PartAnalysis:
         unlisted: The items that its events show, although the BOM does not list them.
         other_events: The number of its events that renewed nothing, by action.
         maintained_on: The serials that those events name.
+        imputed: Its records lack something that was imputed, so that no plain fit of its lives gives its models.
     """
 
     part: str
@@ -154,6 +155,7 @@ class PartAnalysis:
     unlisted: tuple[BomItem, ...] = ()
     other_events: dict[str, int] = field(default_factory=dict)
     maintained_on: tuple[str, ...] = ()
+    imputed: bool = False
 
     @property
     def adverse_levels(self) -> tuple[GroupRule, ...]:

@@ -29,6 +29,8 @@ class Replacement(NamedTuple):
     event: int
     quantity: int
     date: int
+    # The standard deviation of `hours`, where work is booked late.
+    booking_error: float = 0.0
 
 
 class Start(NamedTuple):
@@ -45,6 +47,15 @@ class ObservationWindow(NamedTuple):
     first: Start
     opens: float
     closes: float
+
+
+class SocketPool(NamedTuple):
+    """The sockets of one installation among which the record of a part does not tell, with their events in order."""
+
+    window: ObservationWindow
+    # The number in each position.
+    sockets: dict[int, int]
+    replacements: list[Replacement]
 
 
 @dataclass(slots=True)

@@ -1,0 +1,115 @@
+"""One run of stochastic EM over the whole fleet: draw what is hidden, refit every part, and repeat."""
+
+import numpy as np
+
+from ramtool.history.imputation import pools as columns
+from ramtool.history.imputation.binned_fit import FAILURES, Modes, count_lives, maximise
+from ramtool.history.imputation.hazard import BATHTUB, MODEL_COUNT, SHAPES, hazard_tables
+from ramtool.history.imputation.job_cycles import JobCycles
+from ramtool.history.imputation.job_sampler import OWNER, draw_jobs
+from ramtool.history.imputation.life_sampler import draw_lives
+from ramtool.history.imputation.pools import ImputedRecord, PackedPools, timelines
+from ramtool.history.imputation.priors import FleetPrior
+from ramtool.history.imputation.time_sampler import draw_times
+from ramtool.history.life_table import REPLACED
+
+# The standard deviation of a part's log scale between combinations of operating conditions.
+_BETWEEN_CONDITIONS = 0.3
+_STEPS_PER_SWEEP, _PRIOR_ROUNDS = 2, 3
+# Parts with fewer failures only echo the prior.
+_INFORMATIVE_FAILURES = 5
+
+
+class Chain:
+    """`conditions` numbers each installation's combination of operating conditions. Each has its own scale."""
+
+    def __init__(self, pools: PackedPools, cycles: JobCycles, conditions: np.ndarray) -> None:
+        self.pools, self._cycles, self._sweeps = pools, cycles, 0
+        parts, self._groups = len(pools.part_starts) - 1, int(conditions.max(initial=0)) + 1
+        part_of_pool = pools.index[:, columns.PART]
+        self._strata = np.repeat(part_of_pool, pools.widths) * self._groups + conditions[pools.places[:, 0]]
+        spans = pools.times[:, columns.CLOSES] - pools.times[:, columns.OPENS]
+        self.oldest = np.full(parts, 1e-6)
+        np.maximum.at(self.oldest, part_of_pool, spans)
+        failed = pools.events[:, columns.OUTCOME] != REPLACED
+        self.failures = np.bincount(part_of_pool[pools.pool_of_event], failed, parts)
+        exposure = np.bincount(part_of_pool, spans * pools.widths, parts)
+        self.log_ages = np.log(np.maximum(exposure, 1e-6) / (self.failures + 0.5))
+        self._late = bool(pools.events[:, columns.ERROR].any())
+
+        self.prior, self.models = FleetPrior(), np.zeros(parts, dtype=np.int64)
+        self.parameters = self.prior.of(self.models, self.log_ages, self._groups, _BETWEEN_CONDITIONS).mean
+        self._no_jobs = np.empty(0), np.zeros(len(cycles.cycles) + 1, dtype=np.int64)
+        self.record = ImputedRecord(pools.events[:, columns.HOURS].copy(), *self._no_jobs)
+        self.lives, self.counts = np.empty((0, 9)), np.empty(0)
+
+    @property
+    def scales(self) -> np.ndarray:
+        """Of each socket."""
+        return self.scales_of(slice(None))
+
+    def scales_of(self, sockets: slice) -> np.ndarray:
+        return np.exp(self.parameters[np.divmod(self._strata[sockets], self._groups)])
+
+    def jobs(self, stretches: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As `draw_jobs`, under the present fits."""
+        pools, cycles = self.pools, self._cycles
+        if not len(stretches):
+            return np.empty(0), np.zeros(0, dtype=np.int64), np.empty((0, 2))
+        line, firsts, _ = timelines(pools.index, pools.times, pools.events, self.record.hours, *self._no_jobs)
+        owned = (cycles.members, cycles.member_starts, pools.index, pools.times)
+        return draw_jobs(stretches, *owned, line, firsts, self._tables(), self.scales, self._sweeps)
+
+    def sweep(self, stretches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the jobs drawn in each stretch, and its log-likelihood with jobs and without."""
+        self._sweeps += 1
+        pools, tables, scales = self.pools, self._tables(), self.scales
+        jobs, drawn, logliks = self.jobs(stretches)
+        by_cycle = np.bincount(stretches[:, OWNER].astype(np.intp), drawn, len(self._cycles.cycles))
+        hours = self.record.hours.copy() if self._late else self.record.hours
+        self.record = ImputedRecord(hours, jobs, np.append(0, np.cumsum(by_cycle)).astype(np.int64))
+        lines = timelines(pools.index, pools.times, pools.events, hours, jobs, self.record.job_starts)
+        if self._late:
+            draw_times(pools.index, pools.times, pools.events, hours, *lines, tables, scales, 3 * self._sweeps + 1000)
+        self.lives = draw_lives(pools.index, pools.times, pools.positions, *lines, tables, scales, self._sweeps + 5000)
+        counts = count_lives(self.lives, self._strata, np.repeat(self.oldest, self._groups))
+        self.counts = counts.reshape(len(self.models), self._groups, *counts.shape[1:])
+        steps = _STEPS_PER_SWEEP if self._sweeps > 2 else 4 * _STEPS_PER_SWEEP
+        modes = self._fit(self.counts, np.arange(len(self.models)), self.models, self.parameters, steps)
+        self.parameters = modes.parameters
+        self._learn_shapes(self.models, modes)
+        return drawn, logliks
+
+    def choose_models(self, counts: np.ndarray) -> None:
+        """Give each part its likeliest model on these counts."""
+        parts = len(self.models)
+        rows, models = np.repeat(np.arange(parts), MODEL_COUNT), np.tile(np.arange(MODEL_COUNT), parts)
+        start = self.prior.of(models, self.log_ages[rows], self._groups, _BETWEEN_CONDITIONS).mean
+        start[:, : self._groups] = self.parameters[rows, : self._groups]
+        start[np.arange(parts) * MODEL_COUNT + self.models] = self.parameters
+        informative = counts[..., FAILURES].sum(axis=(1, 2)) >= _INFORMATIVE_FAILURES
+        for _ in range(_PRIOR_ROUNDS):
+            modes = self._fit(counts, rows, models, start, 20)
+            start, evidence = modes.parameters, modes.evidence.reshape(parts, MODEL_COUNT)
+            self.prior = self.prior.with_evidence(evidence[informative])
+            weights = self.prior.weights(evidence)
+            bathtub = weights[:, BATHTUB:].sum(axis=1) > 0.5
+            self.models = np.where(bathtub, BATHTUB + weights[:, BATHTUB:].argmax(1), weights[:, :BATHTUB].argmax(1))
+            best = np.arange(parts) * MODEL_COUNT + self.models
+            self.parameters = modes.parameters[best]
+            if not bathtub.any():
+                break
+            self._learn_shapes(self.models, Modes(*(values[best] for values in vars(modes).values())))
+
+    def _tables(self) -> np.ndarray:
+        return hazard_tables(self.models, np.ascontiguousarray(self.parameters[:, -SHAPES:]))
+
+    def _fit(self, counts: np.ndarray, rows: np.ndarray, models: np.ndarray, start: np.ndarray, steps: int) -> Modes:
+        priors = self.prior.of(models, self.log_ages[rows], self._groups, _BETWEEN_CONDITIONS)
+        return maximise(counts, rows, models, start, priors, steps)
+
+    def _learn_shapes(self, models: np.ndarray, modes: Modes) -> None:
+        precision = self.prior.of(models, self.log_ages, self._groups, _BETWEEN_CONDITIONS).precision
+        variances = np.diagonal(np.linalg.inv(modes.information + precision), axis1=1, axis2=2)[:, -SHAPES:]
+        used = self.failures >= _INFORMATIVE_FAILURES
+        self.prior = self.prior.with_shapes(models[used], modes.parameters[used, -SHAPES:], variances[used])
