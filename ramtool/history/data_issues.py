@@ -13,7 +13,12 @@ _ISSUES = {
     "event_before_commissioning": ("warning", "dated before commissioning, and left out"),
     "event_after_observation": (
         "warning",
-        "dated after the end of observation, and left out. Move 'observed until' to use them",
+        "dated long after the machine was retired, and left out. Move 'observed until' to use them",
+    ),
+    "event_mistyped_date": ("warning", "dated far from all other records, so taken as mistyped, and left out"),
+    "event_before_records": (
+        "warning",
+        "dated long before the rest of the site's records begin, so taken as mistyped, and left out",
     ),
     "meter_backwards": ("warning", "at which the meter runs backwards. The date is used in place of the reading"),
     "zero_length_life": (
@@ -42,7 +47,7 @@ _ISSUES = {
     ),
     "repair_not_counted": (
         "note",
-        "in which a failed part was repaired. A repair ends no life and the part's age runs on, so the fits describe "
+        "in which a failed part was repaired. You have overruled counting repairs as failures, so the fits describe "
         "the time to replacement, not the time between failures",
     ),
     "no_part": ("note", "of corrective work on no named part. No life ends there"),
@@ -53,7 +58,8 @@ _ISSUES = {
 class DataIssues:
     """Gathers event rows by their issue."""
 
-    def __init__(self) -> None:
+    def __init__(self, others: Iterable[Finding] = ()) -> None:
+        self._others = list(others)
         self._rows: dict[str, set[int]] = defaultdict(set)
 
     def add(self, code: str, row_ids: Iterable[int]) -> None:
@@ -61,7 +67,7 @@ class DataIssues:
 
     def findings(self, part: str = "") -> list[Finding]:
         prefix = f"Part {part}: " if part else ""
-        return [
+        return self._others + [
             Finding(code, f"{prefix}{pluralise(len(rows), 'event')} {text}.", severity, "events", tuple(sorted(rows)))
             for code, (severity, text) in _ISSUES.items()
             if (rows := self._rows.get(code))

@@ -10,6 +10,7 @@ from ramtool.domain.records import Fleet, Installation
 from ramtool.domain.tables import CORRECTIVE, PREVENTIVE
 from ramtool.history.data_issues import DataIssues
 from ramtool.history.flaws.bookings import Bookings, site_of
+from ramtool.history.flaws.dates import ObservedDates
 from ramtool.history.flaws.follow_ups import check_follow_ups
 from ramtool.history.flaws.late_booking import BOOKING_ERROR_DAYS, check_late_booking, spread_delays
 from ramtool.history.flaws.late_start import Coverage, check_late_start
@@ -31,11 +32,13 @@ class Observation:
     `renewals` has a row for each replacement or repair of a part within its installation's time. Beside the event's
     columns it has `hours`; `kind` as read and `booked_kind`; `repaired`; `booked_hours`, before any allowance for late
     booking; and `booking_error`, the standard deviation in operating hours of its time against the other events'.
-    `set_aside` has the same columns, for the follow-ups and the repairs that are overruled.
+    `set_aside` has the same columns, for follow-ups, overruled repairs and stray rows before a late start.
+    `dates.fleet` has the installations' dates as they are taken.
     """
 
     def __init__(self, fleet: Fleet, events: "pd.DataFrame", overruled: Collection[str] = ()) -> None:
-        self._fleet, self.issues = fleet, DataIssues()
+        self.dates = ObservedDates.of_events(fleet, events)
+        self._fleet, self.issues = self.dates.fleet, DataIssues(finding for finding, _ in self.dates.findings())
         self.serials = tuple(sorted(fleet.installations))
         self.windows: list[ObservationWindow] = []
         self.meters: list[HourMeter] = []
@@ -57,7 +60,11 @@ class Observation:
         booking = check_late_booking(rows, cover.sites, cover.site[rows.serial], overruled)
         late_start, starts = check_late_start(rows, cover, booking.flaw is not None, overruled)
         for index, day in starts.items():
-            self._open_on(index, day, rows.hours[(rows.serial == index) & (rows.day == day)])
+            own = np.flatnonzero(rows.serial == index)
+            self._open_on(index, day, rows.hours[own[rows.day[own] == day]])
+            strays = own[(rows.day[own] < day) & (rows.day[own] >= cover.opens[index])]
+            self.issues.add("event_before_records", rows.ids[strays].tolist())
+            rows.counted[strays] = False
         by_date, daily = ~booked["metered"].to_numpy(dtype=bool), cover.daily_hours[rows.serial]
         error = BOOKING_ERROR_DAYS * daily * (booking.uncertain & by_date)
         # A failure that was booked as preventive can have a follow-up too, so the kinds are settled first.
@@ -104,18 +111,20 @@ class Observation:
         meters, hours = events["meter_hours"].to_numpy(dtype=float), np.full(len(events), np.nan)
         metered = np.zeros(len(events), dtype=bool)
         rows_of = events.groupby("serial").indices
-        last_event = int(dates.max()) if len(dates) else None
+        mistyped = self.dates.plausible.excludes(dates // DAY)
         for index, serial in enumerate(self.serials):
             installation, rows = self._fleet.installations[serial], np.asarray(rows_of.get(serial, ()), dtype=int)
             if installation.commissioned:
                 early = dates[rows] < seconds(installation.commissioned)
                 self.issues.add("event_before_commissioning", ids[rows[early]].tolist())
                 rows = rows[~early]
+            self.issues.add("event_mistyped_date", ids[rows[mistyped[rows]]].tolist())
+            rows = rows[~mistyped[rows]]
             meter = HourMeter.of(installation, dates[rows], meters[rows])
             self.issues.add("meter_backwards", ids[rows[np.isfinite(meters[rows]) & ~meter.trusted]].tolist())
             hours[rows] = np.where(meter.trusted, meters[rows], meter.hours_at(dates[rows]))
             metered[rows] = meter.trusted
-            until = int(seconds(installation.observed_until)) if installation.observed_until else last_event
+            until = int(seconds(installation.observed_until)) if installation.observed_until else None
             if until is not None:
                 late = dates[rows] // DAY > until // DAY
                 self.issues.add("event_after_observation", ids[rows[late]].tolist())

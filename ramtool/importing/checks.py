@@ -11,6 +11,7 @@ import numpy as np
 from ramtool.core.formatting import counting_order
 from ramtool.domain.hierarchy import assemblies_above
 from ramtool.domain.records import Fleet
+from ramtool.history.flaws.dates import ObservedDates
 from ramtool.importing.sheet import name_values
 
 if TYPE_CHECKING:
@@ -34,10 +35,11 @@ class Inconsistency:
     ids: np.ndarray
 
 
-def doubtful_events(events: "pd.DataFrame", fleet: Fleet) -> Iterator[Inconsistency]:
+def doubtful_events(events: "pd.DataFrame", observed: ObservedDates) -> Iterator[Inconsistency]:
     """`events` has `id` and `EVENT_COLUMNS`."""
     import pandas as pd
 
+    fleet = observed.fleet
     codes, serials = pd.factorize(events["serial"])
     installations = [fleet.installations[serial] for serial in serials]
     dates, ids = events["date"].to_numpy("datetime64[s]"), events["id"].to_numpy()
@@ -47,9 +49,16 @@ def doubtful_events(events: "pd.DataFrame", fleet: Fleet) -> Iterator[Inconsiste
 
     day = dates.astype("datetime64[D]")
     machines = np.array([each.machine for each in installations], object)[codes]
+    early = day < days("commissioned")
+    mistyped = observed.plausible.excludes(day.astype(np.int64)) & ~early
     for code, cause, wrong in (
-        ("before-commissioning", "dated before the machine was commissioned", day < days("commissioned")),
-        ("after-observation", "dated after the machine's observed_until", day > days("observed_until")),
+        ("before-commissioning", "dated before the machine was commissioned", early),
+        ("mistyped-date", "dated far from all other records, so taken as mistyped, and left out of the fits", mistyped),
+        (
+            "after-observation",
+            "dated long after the machine was retired (its observed_until), and left out of the fits",
+            (day > days("observed_until")) & ~mistyped,
+        ),
         ("future-date", "dated in the future", dates > np.datetime64(datetime.now() + timedelta(days=2))),
         ("meter-backwards", "the hour meter runs backwards here", _backwards(codes, dates, events["meter_hours"])),
         (

@@ -6,11 +6,14 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 OPTIMALITY_GAP = 1e-4
+_ROUNDING = 1e-6
 
 
 def relative_gap(objective: float, bound: float) -> float:
-    """How far an objective, which is never negative, may be above the optimum, as a share of itself."""
-    return 0.0 if objective <= bound or objective <= 0 else (objective - bound) / objective
+    """How far an objective may be above the optimum, as a share of its size."""
+    if objective <= bound or (objective == 0 and bound > -_ROUNDING):
+        return 0.0
+    return (objective - bound) / (abs(objective) or abs(bound))
 
 
 class BoundedPlan(ABC):
@@ -30,8 +33,11 @@ class BoundedPlan(ABC):
 
     @property
     def status(self) -> str:
-        """Is "optimal" if the bound proves it within 0.01%, and otherwise "feasible"."""
-        return "optimal" if self.gap <= OPTIMALITY_GAP else "feasible"
+        """Is "optimal" if the bound proves it within 0.01%, and otherwise "feasible".
+
+        A cost below zero, or without end, shows that the inputs are at fault, so it is never called optimal.
+        """
+        return "optimal" if -_ROUNDING < self.objective < math.inf and self.gap <= OPTIMALITY_GAP else "feasible"
 
 
 P = TypeVar("P", bound=BoundedPlan)

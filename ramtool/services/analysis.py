@@ -18,8 +18,7 @@ ANALYSIS = ResultKind("analysis", Analysis)
 CHOICES = DocumentKind("life choices", PartChoices)
 # By "code" or "code/subject".
 OVERRULED = DocumentKind("overruled readings", Overruling)
-# The lines tell the sites, for each of which the record check finds the first record and the habits of booking.
-_SOURCES = ("events", "installations", "bom", AnalysisSettings.TOPIC, OVERRULED.name)
+_SOURCES = ("events", "installations", "sites", "bom", AnalysisSettings.TOPIC, OVERRULED.name)
 # The tasks tell what an event that names one renewed, and where a preventive event with no position belongs.
 ANALYSIS_INPUTS = (*_SOURCES, "tasks", "task_parts", CHOICES.name)
 

@@ -25,11 +25,13 @@ def project_findings(project: Project, analysis: Analysis | None = None) -> list
     reported: dict[tuple[str, str], set[int]] = defaultdict(set)
     for finding in findings:
         reported[_cause(finding)].update(finding.row_ids)
+    said = {finding.message for finding in findings}
     # The analysis meets some of the same faults as the checks do.
     findings += [
         finding
         for finding in (analysis_findings(project) if analysis is None else analysis.findings)
-        if not (finding.row_ids and reported[_cause(finding)].issuperset(finding.row_ids))
+        if finding.message not in said
+        and not (finding.row_ids and reported[_cause(finding)].issuperset(finding.row_ids))
     ]
     return gravest_first(findings)
 

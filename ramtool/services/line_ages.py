@@ -1,24 +1,72 @@
 """Where a line stands when its plan starts: the end of its records, and the hours since each task was last done."""
 
 from collections import Counter
-from datetime import datetime
+from datetime import datetime, time
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from ramtool.domain.hierarchy import AssetHierarchy
-from ramtool.domain.records import Installation
-from ramtool.domain.tables import PREVENTIVE, REPLACE
-from ramtool.history.operating_hours import HourMeter
+from ramtool.domain.records import Fleet, Installation
+from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, REPLACE
+from ramtool.history.flaws.dates import ObservedDates, PlausibleDays, day_number
+from ramtool.history.flaws.results import MISCODED
+from ramtool.history.operating_hours import DAY, HourMeter, seconds
 from ramtool.history.position_inference import infer_preventive_positions
 from ramtool.history.renewals import EVENT_COLUMNS, renewals
-from ramtool.services.project import Project
-from ramtool.store.history_queries import last_event_date
+from ramtool.services.analysis import ANALYSIS
+from ramtool.services.project import Project, Snapshot
+from ramtool.store.history_queries import events_by_day, last_events
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DATES: WeakKeyDictionary[Project, tuple[Snapshot, Fleet, ObservedDates]] = WeakKeyDictionary()
+
+
+def observed_dates(project: Project) -> ObservedDates:
+    """The installations' dates as the analysis takes them. Quick: it needs no analysis, and reads no event whole."""
+    inputs = project.snapshot("events"), project.fleet()
+    if (known := _DATES.get(project)) and known[0] == inputs[0] and known[1] is inputs[1]:
+        return known[2]
+    with project.reading() as connection:
+
+        def days_of(serial: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+            counts = events_by_day(connection, serial)
+            days = np.array([day for day, _ in counts], dtype="datetime64[D]").astype(np.int64)
+            return days, np.array([count for _, count in counts], dtype=np.int64)
+
+        days, counts = days_of()
+        plausible = PlausibleDays.of(inputs[1], days, counts)
+        kept = days[~plausible.excludes(days)].astype("datetime64[D]").tolist()
+        last = kept and last_events(
+            connection, datetime.combine(kept[0], time.min), datetime.combine(kept[-1], time.max)
+        )
+        dates = ObservedDates.of(inputs[1], plausible, last or {}, lambda serial: days_of(serial)[0])
+    _DATES[project] = *inputs, dates
+    return dates
 
 
 def last_observation(project: Project, installations: list[Installation]) -> datetime | None:
-    """An installation with no `observed_until` was observed until the project's last event."""
-    ends = [one.observed_until for one in installations]
-    with project.reading() as connection:
-        ends.append(last_event_date(connection, [one.serial for one in installations] if all(ends) else None))
-    return max(filter(None, ends), default=None)
+    """None if they declare no end, and the project has no event."""
+    read = observed_dates(project).fleet.installations
+    return max(filter(None, (read[one.serial].observed_until for one in installations)), default=None)
+
+
+def _events_as_read(project: Project, installation: Installation) -> "pd.DataFrame":
+    """Those that the analysis counts, and with the kinds that its record check gives them."""
+    events = project.events(EVENT_COLUMNS, serial=installation.serial)
+    days = seconds(events["date"]) // DAY
+    counted = ~observed_dates(project).plausible.excludes(days)
+    if installation.observed_until:
+        counted &= days <= day_number(installation.observed_until)
+    analysis = project.current_result(ANALYSIS)
+    for flaw in analysis.flaws if analysis else ():
+        if flaw.code == MISCODED and flaw.applied:
+            other = events["kind"].map({PREVENTIVE: CORRECTIVE, CORRECTIVE: PREVENTIVE})
+            events = events.assign(kind=other.where(events["id"].isin(flaw.row_ids), events["kind"]))
+    return events[counted]
 
 
 def task_ages(
@@ -30,7 +78,8 @@ def task_ages(
     rhythm, so its age is that of its oldest item, however that was last replaced.
     """
     fleet = project.fleet()
-    events = project.events(EVENT_COLUMNS, serial=installation.serial)
+    installation = observed_dates(project).fleet.installations[installation.serial]
+    events = _events_as_read(project, installation)
     meter = HourMeter.of(installation, events["date"], events["meter_hours"])
     events = events.assign(hours=meter.hours_at(events["date"]))
     new = None

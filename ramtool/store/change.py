@@ -65,6 +65,11 @@ class Change:
             ]
             self.connection.exec_driver_sql(statement, list(zip(*columns, strict=True)))
             added += len(batch)
+            self._topics.update(
+                column.topic
+                for column in spec.columns
+                if column.topic and any(row.get(column.name) is not None for row in batch)
+            )
         if not added:
             return range(0)
         last = self.connection.execute(sa.select(sa.func.max(sql.c.id))).scalar_one()
@@ -98,6 +103,7 @@ class Change:
         for name in reversed(TABLES):
             if doomed.get(name):
                 self._record(Remove(name, spans_of(doomed[name])).apply(self.connection), name, len(doomed[name]))
+                self._topics.update(TABLES[name].topics)
 
     def decide(self, kind: DocumentKind[T], decisions: Mapping[str, T | None]) -> None:
         """Store decisions by key; None withdraws one."""

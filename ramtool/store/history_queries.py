@@ -1,6 +1,5 @@
 """Queries that sum up the events: when they end, and what replacements cost."""
 
-from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
@@ -11,10 +10,20 @@ from ramtool.store.schema import SQL_TABLES
 _EVENTS = SQL_TABLES["events"].c
 
 
-def last_event_date(connection: sa.Connection, serials: Collection[str] | None = None) -> datetime | None:
-    """Of the whole project, or of some installations."""
-    latest = sa.select(sa.func.max(_EVENTS.date))
-    return connection.execute(latest if serials is None else latest.where(_EVENTS.serial.in_(serials))).scalar()
+def events_by_day(connection: sa.Connection, serial: str | None = None) -> list[tuple[str, int]]:
+    """Each day with events, in order and in ISO form, and their number. Of the project, or of one installation."""
+    day = sa.func.substr(_EVENTS.date, 1, 10, type_=sa.Text)
+    counts = sa.select(day, sa.func.count()).group_by(day).order_by(day)
+    return [
+        (day, rows)
+        for day, rows in connection.execute(counts if serial is None else counts.where(_EVENTS.serial == serial))
+    ]
+
+
+def last_events(connection: sa.Connection, first: datetime, last: datetime) -> dict[str, datetime]:
+    """The last event of each installation, of those between two moments."""
+    latest = sa.select(_EVENTS.serial, sa.func.max(_EVENTS.date)).where(_EVENTS.date.between(first, last))
+    return {row[0]: row[1] for row in connection.execute(latest.group_by(_EVENTS.serial))}
 
 
 def tasks_named(connection: sa.Connection) -> set[str]:

@@ -90,10 +90,10 @@ def test_a_zero_length_life_is_a_finding_and_the_failure_comes_first(second):
     assert found(analysis) == {"zero_length_life": (1, 2)}
 
 
-def test_events_outside_the_installations_time_are_left_out_and_listed():
+def test_an_event_before_commissioning_is_left_out_and_a_later_one_extends_the_observation():
     analysis = analysed([(-5, {}), (100, {}), (300.5, {}), (320, {})])
-    assert times(analysis) == ([1000, 2005], [])
-    assert found(analysis) == {"event_before_commissioning": (1,), "event_after_observation": (4,)}
+    assert times(analysis) == ([195, 1000, 2005], [])
+    assert found(analysis) == {"event_before_commissioning": (1,), "observation-extended": ()}
 
 
 def test_meter_readings_are_used_and_interpolated():

@@ -15,6 +15,12 @@ from ramtool.scheduling.capacity.plan import BucketPlan, CostSplit, HourValue
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.scheduling.capacity.stages import SolverUpdate
 
+_BELOW_ZERO = (
+    "The total is below zero, so it is no real cost and the plan is not called optimal. Some tasks renew parts that "
+    "fail less as they age, and the wear left at the horizon is then a credit. Check the dates in the records, and "
+    "let such parts run to failure."
+)
+
 
 class BucketIncumbent(Incumbent[BucketPlan]):
     """Takes a worker's plan only after checking it against the problem, and no bound that a checked plan refutes."""
@@ -39,7 +45,8 @@ class BucketIncumbent(Incumbent[BucketPlan]):
         if not self.has_plan:
             return None
         bound = min(self.bound, self.objective)
-        return BucketPlan(self._executions, self._costs, bound, self._hour_values(), tuple(self.notices))
+        notices = (*self.notices, *[_BELOW_ZERO] * (self.objective < -1e-6))
+        return BucketPlan(self._executions, self._costs, bound, self._hour_values(), notices)
 
     def receive(self, updates: Sequence[SolverUpdate]) -> None:
         """Takes only the latest plan: checking every one of a large problem would fall ever further behind."""
@@ -75,7 +82,7 @@ class BucketIncumbent(Incumbent[BucketPlan]):
 
     def _credible(self, bound: float) -> bool:
         """A bound above a checked plan can only be a solver's mistake."""
-        return bound <= self.objective + 1e-6 * max(1.0, self.objective)
+        return bound <= self.objective + 1e-6 * max(1.0, abs(self.objective))
 
     def _consider(self, grid: np.ndarray) -> None:
         overload, cost = self.network.overload(grid).sum(), self.network.costs(grid).sum()

@@ -131,7 +131,10 @@ class RowValidator:
         if changed & {"date", "serial"}:
             first, last = installation.commissioned, installation.observed_until
             self._warn_if(first is not None and row["date"].date() < first.date(), "the date is before commissioning")
-            self._warn_if(last is not None and row["date"].date() > last.date(), "the date is after observation ended")
+            self._warn_if(
+                last is not None and row["date"].date() > last.date(),
+                "the date is after observation ended, which it extends unless it lies far from all other records",
+            )
 
     def _warn_if(self, doubtful: bool, cause: str) -> None:
         if doubtful:

@@ -1,6 +1,7 @@
 """Findings that hold for the tables as they are now, and so go away when the rows are mended."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES, Column, Table, columns_naming, topics_of
 from ramtool.domain.tables.text_references import KnownNames, scoped_columns
+from ramtool.history.flaws.dates import ObservedDates
 from ramtool.importing import checks
 from ramtool.importing.checks import Inconsistency
 from ramtool.importing.sheet import name_lines, name_values
@@ -53,9 +55,13 @@ def run_checks(connection: Connection, progress: Progress) -> tuple[Finding, ...
         # The positions of events are checked with their parts, below.
         if column.names in checks.UNKNOWN_NAMES and (table.name, column.name) != ("events", "position"):
             faults += [(table.name, fault) for fault in _unknown_names(connection, known, table, column)]
-    faults += [
-        ("events", fault) for fault in checks.doubtful_events(queries.events(connection, checks.EVENT_COLUMNS), fleet)
-    ]
+    events = queries.events(connection, checks.EVENT_COLUMNS)
+    observed = ObservedDates.of_events(fleet, events)
+    for finding, serials in observed.findings():
+        named = set(serials)
+        ids = tuple(row["id"] for row in queries.rows(connection, "installations") if row["serial"] in named)
+        findings.append(replace(finding, row_ids=ids))
+    faults += [("events", fault) for fault in checks.doubtful_events(events, observed)]
     batches = list(EVENT_BATCHES.read(connection).values()) if any(name == "events" for name, _ in faults) else []
     for name, fault in faults:
         findings += _by_file(name, fault, batches if name == "events" else ())
