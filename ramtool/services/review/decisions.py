@@ -156,7 +156,7 @@ def read_interval(text: str, hours_per_year: float) -> float | None:
     with contextlib.suppress(InputError):
         return typed_number(text, "Interval", "h")
     with contextlib.suppress(InputError):
-        limits = intervals.read_interval(text)
+        limits = intervals.typed_interval(text)
         if limits.keys() - {intervals.HOURS} and not any(map(math.isnan, limits.values())):
             return operating_interval(hours_per_year / DAYS_PER_YEAR, *map(limits.get, INTERVAL_COLUMNS))
     raise InputError(
