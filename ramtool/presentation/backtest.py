@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from ramtool.core.colours import BLUE, GREY, ORANGE, RED, SKY
-from ramtool.core.formatting import day, format_list, number, percent, pluralise
+from ramtool.core.formatting import day, format_list, percent, pluralise
 from ramtool.domain.records import Part
 from ramtool.history.backtest.results import (
     FEWEST_BEFORE,
@@ -68,8 +68,8 @@ def parts_sentence(backtest: Backtest) -> str:
     return (
         f"{count - failed:,} of {pluralise(count, 'part')} ({percent(1 - failed / count, 0)}) "
         f"{'lies inside its' if count - failed == 1 else 'lie inside their'} interval, where sound models give "
-        f"{percent(LEVEL, 0)} or more. A part's prediction is off by {number(backtest.error, 2)} events on average, "
-        f"and the plain forecast (the same rate as before) by {number(backtest.plain_error, 2)}: "
+        f"{percent(LEVEL, 0)} or more. A part's prediction is off by {backtest.error:,.2f} events on average, "
+        f"and the plain forecast (the same rate as before) by {backtest.plain_error:,.2f}: "
         f"{_BETTER[backtest.better]}."
     )
 
@@ -133,12 +133,13 @@ def part_table(backtest: Backtest, parts: Mapping[str, Part], limit: int | None 
         beyond = max(row.actual - row.high, row.low - row.actual, 0) / (row.high - row.low + 1)
         return -beyond, -row.actual - row.predicted
 
+    basis = 0.0 if all(row.modelled for row in backtest.parts) else 1.2
     columns: list[ColumnSpec[PartForecast]] = [
         ColumnSpec("Part", lambda row: row.part, width=1.3, key="part"),
         ColumnSpec("Description", description, width=2.2, key="description", stretch=True),
         ColumnSpec("Events\nbefore", lambda row: row.before, _COUNT, 0.8, "before", "Corrective, before the date."),
         *COUNT_COLUMNS,
-        ColumnSpec("Basis", lambda row: "Life model" if row.modelled else "Earlier rate", width=1.2, key="basis"),
+        ColumnSpec("Basis", lambda row: "Life model" if row.modelled else "Earlier rate", width=basis, key="basis"),
     ]
     return TableSpec("Back-test by part", columns, sorted(backtest.parts, key=rank), limit=limit)
 
@@ -170,7 +171,10 @@ def month_chart(backtest: Backtest, part: str | None = None) -> Chart:
     step = step or 12 * math.ceil(len(months) / 12 / _MOST_TICKS)
     ticks = [(place, f"{months[place].month:%Y-%m}") for place in places[::step]]
     title, span = f"Part {part} by month" if part else "All parts by month", (-0.5, len(months) - 0.5)
-    return Chart(title, _month_title(backtest), _EVENTS, series, span, x_ticks=ticks, readout=readout)
+    # Large counts differ by little from month to month, which an axis from 0 would hide.
+    least, most = (pick(value for each in series for value in (*each.y, *each.low)) for pick in (min, max))
+    bottom = 0.95 * least if 2 * least > most else None
+    return Chart(title, _month_title(backtest), _EVENTS, series, span, x_ticks=ticks, y_bottom=bottom, readout=readout)
 
 
 def _month_title(backtest: Backtest) -> str:

@@ -157,8 +157,8 @@ def _failures(
     for index, own in sockets.items():
         group = before.parts[part].groups[index]
         if samples := group.draws():
-            scenarios = states.unrecorded.scenarios
-            failures += group_failures(samples, group.renewing_share, own, period.edges, scenarios, _HISTORIES, rng)
+            hidden = states.unrecorded
+            failures += group_failures(samples, group.renewing_share, own, period.edges, hidden, _HISTORIES, rng)
             covered[[socket.serial for socket in own]] = True
     return failures, covered
 

@@ -46,6 +46,7 @@ def simulate_failures(
     renewing_share: float,
     youngest: np.ndarray,
     oldest: np.ndarray,
+    age_limits: np.ndarray,
     serials: np.ndarray,
     edges: np.ndarray,
     job_ends: np.ndarray,
@@ -61,7 +62,7 @@ def simulate_failures(
     been replaced, which ends at 0. `draws` has the draw of each history. A socket has an age from `youngest` to
     `oldest`, recorded `jobs` up to its entry in `job_ends`, and a stream of `unrecorded` jobs. A stream's rows are
     scenarios, each ending in infinity. If a scenario's first job precedes the period, the socket is followed from that
-    job, and its age is not used.
+    job, and its age is not used. A socket with an age limit has no jobs.
     """
     np.random.seed(seed)
     # The hazard still to be run up before the next failure. It has no memory, so it carries over from job to job, from
@@ -73,7 +74,7 @@ def simulate_failures(
         begins, ends = edges[serial, 0], edges[serial, -1]
         # The hazard of a whole history without a failure, where that is certain: most are passed over with it.
         unfailing[:] = math.inf
-        if stream == 0 and oldest[socket] == youngest[socket]:
+        if stream == 0 and oldest[socket] == youngest[socket] and age_limits[socket] == math.inf:
             for draw in range(len(hazards)):
                 now, age = begins, youngest[socket]
                 unfailing[draw] = -_value_at(hazards, draw, ages, age)
@@ -102,14 +103,15 @@ def simulate_failures(
                     age = oldest[socket]
             while now < ends and failures < _MOST_FAILURES:
                 recorded = max(jobs[job], now) if job < last_job else math.inf
-                until = min(recorded, unrecorded[stream, scenario, hidden], ends)
+                due = now + max(age_limits[socket] - age, 0.0)
+                until = min(recorded, unrecorded[stream, scenario, hidden], due, ends)
                 so_far = _value_at(hazards, draw, ages, age) if age > 0 else 0.0
                 run_up = _value_at(hazards, draw, ages, age + until - now) - so_far
                 if run_up <= left:
                     left, now, age = left - run_up, until, 0.0
                     if until == recorded:
                         job += 1
-                    else:
+                    elif until < due:
                         hidden += 1
                     continue
                 failed_at = max(_age_at(hazards, draw, ages, so_far + left), age)

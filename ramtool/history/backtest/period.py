@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _YEAR, _SHORTEST_TEST = 365, 28
+_NEARLY_ALL = 0.99
 # A shorter test would be changed too much by moving its start to the first of a month.
 _WHOLE_MONTHS_FROM = 120
 
@@ -68,6 +69,11 @@ class RecordSpan:
         """About a year before the end, or a quarter of a shorter record. None if that would be under four weeks."""
         after = self.last_day + timedelta(1)
         days = min(_YEAR, (after - self.first_day).days // 4)
+        # A few stray events, or an end of observation long after the last, would leave next to nothing to predict.
+        nearly_all = np.sort(self.day[self.observed])[int(_NEARLY_ALL * self.observed.sum())].item()
+        if 2 * (after - nearly_all).days > days:
+            after = nearly_all + timedelta(1)
+            days = min(_YEAR, (after - self.first_day).days // 4)
         if days < _SHORTEST_TEST:
             return None
         start = after - timedelta(days)

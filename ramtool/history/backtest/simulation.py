@@ -6,6 +6,7 @@ import numpy as np
 
 from ramtool.history.backtest.kernel import simulate_failures, table_ages
 from ramtool.history.backtest.socket_states import SocketState
+from ramtool.history.backtest.unrecorded_jobs import UnrecordedJobs
 from ramtool.history.posterior_samples import PosteriorSamples
 
 # No piece outlasts this cumulative hazard, and a finite table can be interpolated.
@@ -17,13 +18,15 @@ def group_failures(
     renewing_share: float,
     sockets: Sequence[SocketState],
     edges: np.ndarray,
-    unrecorded: np.ndarray,
+    hidden: UnrecordedJobs,
     histories: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
     """By history and month. One history has one draw for all the sockets, which carries the fit's uncertainty."""
-    serials, streams = (np.array([getattr(one, name) for one in sockets]) for name in ("serial", "stream"))
-    youngest, oldest = np.array([(one.youngest, one.oldest) for one in sockets]).T
+    serials = np.array([one.serial for one in sockets])
+    used, streams = np.unique([0, *(one.stream for one in sockets)], return_inverse=True)
+    streams, unrecorded = streams[1:], hidden.scenarios(used.tolist())
+    youngest, oldest, limits = np.array([(one.youngest, one.oldest, one.age_limit) for one in sockets]).T.copy()
     earliest = np.minimum(edges[serials, 0] - oldest, unrecorded[streams, :, 0].min(axis=1))
     ages = table_ages(float((edges[serials, -1] - earliest).max()))
     hazards = np.nan_to_num(samples.cumulative_hazard(ages), nan=0.0, posinf=2 * _GREATEST_HAZARD)
@@ -40,7 +43,6 @@ def group_failures(
     job_ends = np.cumsum([len(one.jobs) for one in sockets])
     counts, seed = np.zeros((histories, edges.shape[1] - 1), dtype=np.int64), int(rng.integers(2**31))
     lives = (hazards, served, ages, draws, float(renewing_share))
-    simulate_failures(
-        *lives, youngest.copy(), oldest.copy(), serials, edges, job_ends, jobs, streams, unrecorded, seed, counts
-    )
+    work = (job_ends, jobs, streams, unrecorded)
+    simulate_failures(*lives, youngest, oldest, limits, serials, edges, *work, seed, counts)
     return counts

@@ -9,6 +9,7 @@ import numpy as np
 
 from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import Fleet
+from ramtool.history.backtest.age_limits import age_limits
 from ramtool.history.backtest.period import PredictedPeriod, RecordSpan
 from ramtool.history.backtest.recorded_work import RecordedRenewal, RecordedWork
 from ramtool.history.backtest.unrecorded_jobs import UnrecordedJobs
@@ -28,8 +29,10 @@ class SocketState:
     # Its age as the period begins lies between these two.
     youngest: float
     oldest: float
-    # Its row in `UnrecordedJobs.scenarios`.
+    # That of its `UnrecordedJobs`.
     stream: int = 0
+    # The age at which it is replaced, in place of any jobs.
+    age_limit: float = math.inf
     jobs: list[float] = field(default_factory=list)
 
 
@@ -47,6 +50,7 @@ class SocketStates:
         hierarchy = AssetHierarchy(fleet, before.unlisted)
         self.work = RecordedWork(fleet, hierarchy, span, period)
         self.unrecorded = UnrecordedJobs(fleet, hierarchy, before, span, period, self.work, rng)
+        self._age_limits = age_limits(before)
         self._observed = (period.edges[:, -1] > period.edges[:, 0]).tolist()
 
     def pieces(self, part: str) -> np.ndarray:
@@ -88,18 +92,21 @@ class SocketStates:
     ) -> list[SocketState]:
         window, begins = self._span.observation.windows[serial], float(self._period.edges[serial, 0])
         watched = float(self._period.hours_before[serial])
-        stream, new = self.unrecorded.stream_of(serial, position, part), window.first.age == NEW
-        bounds = [(age, age) for age, dated in running[:quantity] if dated or new] if watched else []
+        limit = self._age_limits.get((part, serial, position), math.inf)
+        stream = self.unrecorded.stream_of(serial, position, part) if limit == math.inf else 0
+        # A life that no event began is that of an original piece, or follows an unrecorded job, or has an unknown age.
+        explained = window.first.age == NEW or stream
+        bounds = [(age, age) for age, dated in running[:quantity] if dated or explained] if watched else []
         if len(bounds) < quantity:
             renewals = (one for where in (position, None) for one in self.work.at(serial, where, part))
             last = max((one for one in renewals if not one.later), key=lambda one: one.hours, default=None)
-            youngest = max(begins - last.hours, 0.0) if last else watched
-            whole = last and last.quantity >= quantity and (last.position or not position)
-            oldest = youngest if whole else self._greatest_age(serial, position, part)
-            if undated := [age for age, dated in running if not (dated or new)]:
-                youngest = max(youngest, min(undated)) if watched else youngest
-            bounds += [(youngest, max(youngest, oldest))] * (quantity - len(bounds))
-        return [SocketState(serial, youngest, oldest, stream) for youngest, oldest in bounds]
+            if last and last.quantity >= quantity and (last.position or not position):
+                youngest = oldest = max(begins - last.hours, 0.0)
+            else:
+                youngest = max(begins - last.hours, 0.0) if last and not running else watched
+                oldest = max(youngest, self._greatest_age(serial, position, part))
+            bounds += [(youngest, oldest)] * (quantity - len(bounds))
+        return [SocketState(serial, youngest, oldest, stream, limit) for youngest, oldest in bounds]
 
     def _greatest_age(self, serial: int, position: str, part: str) -> float:
         """The machine's age, unless a task renewed the piece before the records begin."""
@@ -128,5 +135,6 @@ def _assign(jobs: list[RecordedRenewal], sockets: dict[str, list[SocketState]]) 
             queues[where] = deque(sorted(own, key=lambda socket: -socket.oldest))
         queue = queues[where]
         for _ in range(min(job.quantity, len(queue))):
-            queue[0].jobs.append(job.hours)
+            if queue[0].age_limit == math.inf:
+                queue[0].jobs.append(job.hours)
             queue.rotate(-1)

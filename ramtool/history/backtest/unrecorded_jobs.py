@@ -2,29 +2,37 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ramtool.domain.hierarchy import AssetHierarchy
-from ramtool.domain.records import BomItem, Fleet, Task
+from ramtool.domain.records import Fleet, Task
 from ramtool.history.backtest.period import PredictedPeriod, RecordSpan
 from ramtool.history.backtest.recorded_work import RecordedWork
-from ramtool.history.flaws.results import MISSING_JOBS, NO_PREVENTIVE
+from ramtool.history.flaws.results import MISSING_JOBS, NO_PREVENTIVE, Flaw
 from ramtool.history.results import Analysis
 
 _SCENARIOS = 64
-# The standard deviation of the time between two jobs, as a share of the interval.
-_SCATTER = 0.08
 _MOST_JOBS = 2_000
+# After this many intervals without a record, nothing is known of when the next job is due.
+_FORGOTTEN = 20
+
+
+class _Timing(NamedTuple):
+    # The usual time between two jobs over the task's interval, and the standard deviation of its log.
+    ratio: float
+    scatter: float
 
 
 class UnrecordedJobs:
-    """Only for the tasks that the fit before the date found to have them. All of a task's parts share its jobs.
+    """Only for the tasks that the fit before the date found to have them.
 
-    `scenarios` holds operating hours by stream, scenario and job, filled up with infinity. Stream 0 has no job. A
-    scenario starts with its last job before the period, unless a recorded one followed that.
+    A stream holds operating hours by scenario and job, filled up with infinity. A scenario starts with its last job
+    before the period, unless a recorded one followed that. Stream 0 has no job. The parts of a task share a stream
+    where their records agree.
     """
 
     def __init__(
@@ -38,106 +46,105 @@ class UnrecordedJobs:
         rng: np.random.Generator,
     ) -> None:
         self._installations = [fleet.installations[serial] for serial in before.serials]
-        self._span, self._work, self._rng = span, work, rng
+        self._span, self._period, self._work, self._rng = span, period, work, rng
         self.commissioned = [
             float(meter.hours_at(one.commissioned)) if one.commissioned else -math.inf
             for one, meter in zip(self._installations, span.observation.meters, strict=True)
         ]
         self._tasks: dict[tuple[str, str, str], list[Task]] = defaultdict(list)
-        self._items = {task.task: hierarchy.replaced_by(task) for task in fleet.tasks.values() if not task.proposed}
-        for name, items in self._items.items():
-            for item in items:
-                self._tasks[item.machine, item.position, item.part].append(fleet.tasks[name])
-        hidden = {
-            subject.name
-            for flaw in before.flaws
-            if flaw.applied and flaw.code in (MISSING_JOBS, NO_PREVENTIVE)
-            for subject in flaw.subjects
-            if subject.applied
-        }
-        self._streams: dict[tuple[int, str, str], int] = {}
-        streams = [np.empty((_SCENARIOS, 0))]
-        for serial, one in enumerate(self._installations):
-            begins, ends = period.edges[serial, [0, -1]].tolist()
-            by_task = {
-                task.task: self._draw(serial, task, begins, ends)
-                for task in hierarchy.tasks_of(one.machine)
-                if task.task in hidden and self._items.get(task.task) and ends > begins
-            }
-            stream_of: dict[tuple[str, ...], int] = {}
-            for item in dict.fromkeys(item for name in by_task for item in self._items[name]):
-                tasks = self._tasks[item.machine, item.position, item.part]
-                names = tuple(task.task for task in tasks if task.task in by_task)
-                if names not in stream_of:
-                    stream_of[names] = len(streams)
-                    streams.append(_from_last_before(np.hstack([by_task[name] for name in names]), begins))
-                self._streams[serial, item.position, item.part] = stream_of[names]
-        self.scenarios = np.full((len(streams), _SCENARIOS, 1 + max(own.shape[1] for own in streams)), math.inf)
-        for index, own in enumerate(streams):
-            self.scenarios[index, :, : own.shape[1]] = own
+        for task in fleet.tasks.values():
+            if not task.proposed and (task.interval_hours or task.interval_days or task.interval_months):
+                for item in hierarchy.replaced_by(task):
+                    self._tasks[item.machine, item.position, item.part].append(task)
+        self._timings = _timings(before.flaws, list(fleet.tasks))
+        self._streams = [np.empty((_SCENARIOS, 0))]
+        self._known: dict[tuple[int, str, tuple[float, ...]], int] = {}
 
     def stream_of(self, serial: int, position: str, part: str) -> int:
-        return self._streams.get((serial, position, part), 0)
+        due = self._most_frequent(serial, position, part) if self._timings else None
+        if due is None or due[1] not in self._timings:
+            return 0
+        interval, task = due
+        begins, ends = self._period.edges[serial, 0], self._period.edges[serial, -1]
+        times = self._job_times(serial, position, part)
+        last = max((at for at in (self.commissioned[serial], *times) if at <= begins), default=-math.inf)
+        key = (serial, task, (last, *(at for at in times if begins < at <= ends)))
+        if key not in self._known:
+            ratio, scatter = self._timings[task]
+            jobs = self._draw(serial, key[2], interval * ratio, scatter)
+            self._known[key] = len(self._streams) if jobs.size else 0
+            self._streams += [jobs] if jobs.size else []
+        return self._known[key]
+
+    def scenarios(self, streams: Sequence[int]) -> np.ndarray:
+        """Those streams in one array, in which every scenario ends in infinity."""
+        chosen = [self._streams[stream] for stream in streams]
+        found = np.full((len(chosen), _SCENARIOS, 1 + max(own.shape[1] for own in chosen)), math.inf)
+        for index, own in enumerate(chosen):
+            found[index, :, : own.shape[1]] = own
+        return found
 
     def job_before_records(self, serial: int, position: str, part: str) -> float | None:
         """When the piece was last due before its installation's records begin, if a recorded task replaces it."""
-        one, times = self._installations[serial], self._job_times(serial, position, part)
-        tasks = self._tasks.get((one.machine, position, part))
-        if not (tasks and times):
+        due = self._most_frequent(serial, position, part)
+        if due is None or not (times := self._job_times(serial, position, part)):
             return None
-        interval, opens = min(task.interval_on(one) for task in tasks), self._span.opens[serial]
-        return min(times) - interval * max(1, math.ceil((min(times) - opens) / interval))
+        return times[0] - due[0] * max(1, math.ceil((times[0] - self._span.opens[serial]) / due[0]))
 
-    def _draw(self, serial: int, task: Task, begins: float, ends: float) -> np.ndarray:
-        """By scenario, the jobs since the last recorded one before the period."""
-        interval = task.interval_on(self._installations[serial])
-        known = [at for at in self._jobs_on_record(serial, self._items[task.task], interval) if at <= ends]
-        earlier = [at for at in (self.commissioned[serial], *known) if at <= begins]
-        last = max(earlier, default=-math.inf)
-        later = [at for at in known if at > begins]
-        found = [np.empty((_SCENARIOS, 0))]
-        if last < self._span.opens[serial] and later:
-            # The records begin late, so the jobs are counted back from the first that they hold.
-            found.append(later[0] - self._steps(interval, later[0] - begins + interval))
-        elif math.isfinite(last):
-            later.insert(0, last)
-        for first, second in pairwise(later):
-            if (count := min(round((second - first) / interval), _MOST_JOBS)) > 1:
-                steps = np.cumsum(self._gaps(count), axis=1)
-                found.append(first + (second - first) * steps[:, :-1] / steps[:, -1:])
-        if later and later[-1] > begins - 20 * interval:
-            # A job that is only just due may be still to come.
-            if ends - later[-1] > interval * (1 + 2 * _SCATTER):
-                found.append(later[-1] + self._steps(interval, ends - later[-1]))
-        else:
-            first_jobs = begins - interval * self._rng.random((_SCENARIOS, 1))
-            found += [first_jobs, first_jobs + self._steps(interval, ends - begins + interval)]
+    def _most_frequent(self, serial: int, position: str, part: str) -> tuple[float, str] | None:
+        """The interval and the name of that one of the tasks which replace the piece."""
+        one = self._installations[serial]
+        tasks = self._tasks.get((one.machine, position, part), ())
+        return min(((task.interval_on(one), task.task) for task in tasks), default=None)
+
+    def _job_times(self, serial: int, position: str, part: str) -> list[float]:
+        renewals = (one for where in (position, None) for one in self._work.at(serial, where, part))
+        return sorted({one.hours for one in renewals if one.preventive})
+
+    def _draw(self, serial: int, recorded: Sequence[float], gap: float, scatter: float) -> np.ndarray:
+        """`recorded` has the last job or the commissioning before the period, and the jobs within it."""
+        begins, ends = self._period.edges[serial, 0], self._period.edges[serial, -1]
+
+        def steps(count: int) -> np.ndarray:
+            logs = scatter * self._rng.standard_normal((_SCENARIOS, min(count, _MOST_JOBS)))
+            return gap * np.cumsum(np.exp(logs), axis=1)
+
+        def over(hours: float) -> np.ndarray:
+            return steps(math.ceil(1.2 * hours / gap) + 2)
+
+        found, last = [], recorded[0]
+        if len(recorded) > 1 and last < max(self._span.opens[serial], begins - _FORGOTTEN * gap):
+            # Counted back from the first job that tells their timing.
+            recorded = recorded[1:]
+            found.append(recorded[0] - over(recorded[0] - begins))
+        for first, second in pairwise(recorded):
+            if (count := round((second - first) / gap)) > 1:
+                between = steps(count)
+                found.append(first + (second - first) * between[:, :-1] / between[:, -1:])
+        if recorded[-1] < begins - _FORGOTTEN * gap:
+            first_jobs = begins - gap * self._rng.random((_SCENARIOS, 1))
+            found += [first_jobs, first_jobs + over(ends - begins)]
+        # A job that is only just due may be still to come.
+        elif ends - recorded[-1] > gap * math.exp(scatter):
+            found.append(recorded[-1] + over(ends - recorded[-1]))
+        if not found:
+            return np.empty((_SCENARIOS, 0))
         jobs = np.hstack(found)
-        return np.where((jobs < ends) & (jobs > last), jobs, math.inf)
-
-    def _jobs_on_record(self, serial: int, items: list[BomItem], interval: float) -> Iterator[float]:
-        """The times at which at least half of a task's items were replaced."""
-        times = sorted(at for item in items for at in self._job_times(serial, item.position, item.part))
-        first = 0
-        for index, at in enumerate([*times, math.inf]):
-            if times and at > times[first] + interval / 4:
-                if 2 * (index - first) >= len(items):
-                    yield times[(first + index) // 2]
-                first = min(index, len(times) - 1)
-
-    def _job_times(self, serial: int, position: str, part: str) -> set[float]:
-        renewals = self._work.at(serial, position, part) or self._work.at(serial, None, part)
-        return {one.hours for one in renewals if one.preventive}
-
-    def _steps(self, interval: float, length: float) -> np.ndarray:
-        return interval * np.cumsum(self._gaps(min(math.ceil(length / interval) + 2, _MOST_JOBS)), axis=1)
-
-    def _gaps(self, count: int) -> np.ndarray:
-        return np.exp(_SCATTER * self._rng.standard_normal((_SCENARIOS, count)) - _SCATTER**2 / 2)
+        earliest = np.where(jobs < begins, jobs, -math.inf).max(axis=1, keepdims=True)
+        jobs = np.sort(np.where((jobs >= earliest) & (jobs > last) & (jobs < ends), jobs, math.inf), axis=1)
+        return jobs[:, : np.isfinite(jobs).sum(axis=1).max()]
 
 
-def _from_last_before(jobs: np.ndarray, begins: float) -> np.ndarray:
-    """Sorted, and without the jobs before the last one that precedes the period."""
-    last = np.where(jobs < begins, jobs, -math.inf).max(axis=1, initial=-math.inf, keepdims=True)
-    jobs = np.sort(np.where(jobs < last, math.inf, jobs), axis=1)
-    return jobs[:, : np.isfinite(jobs).sum(axis=1).max(initial=0)]
+def _timings(flaws: Sequence[Flaw], tasks: Sequence[str]) -> dict[str, _Timing]:
+    """Records that miss some jobs may later miss those of any task, unless its long gaps are read as they stand."""
+    found: dict[str, _Timing] = {}
+    for code in (MISSING_JOBS, NO_PREVENTIVE):
+        for flaw in (flaw for flaw in flaws if flaw.code == code):
+            scatter = flaw.figures["scatter"]
+            if code == MISSING_JOBS and flaw.applied:
+                found = dict.fromkeys(tasks, _Timing(flaw.figures["gap_ratio"], scatter))
+            for subject in flaw.subjects:
+                found.pop(subject.name, None)
+                if flaw.applied and subject.applied:
+                    found[subject.name] = _Timing(subject.figures["gap_ratio"], scatter)
+    return found

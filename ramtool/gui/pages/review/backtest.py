@@ -81,7 +81,8 @@ class BacktestTab(QWidget):
             self.sentences.setText(f"{shown.total_sentence(found)} {shown.parts_sentence(found)}")
             self.notices.say(shown.notices(found))
             self.parts.show_chart(shown.part_chart(found), titled=True)
-        self.table.show_table(shown.part_table(found, project.fleet().parts))
+        table = shown.part_table(found, project.fleet().parts)
+        self.table.show_rows(table.rows, table.printed_columns)
         self._draw_months()
 
     def _test_from_date(self) -> None:
