@@ -87,6 +87,9 @@ def likelihood_terms(
                         share = -weight * slopes[one] / hazard
                         for other in range(1 + SHAPES if column == EXPOSURE and share else 0):
                             information[fit, at, groups + other - 1 if other else group] += share * slopes[other]
+        # Far from the maximum the information is so vast that rounding would leave it singular.
+        for one in range(size):
+            information[fit, one, one] *= 1 + 1e-9
     return loglik, score, information
 
 

@@ -20,6 +20,8 @@ _LOGNORMAL_WIDER = TYPICAL_LOG_SPREAD["lognormal"] - TYPICAL_LOG_SPREAD["weibull
 _PRIOR_PARTS, _LEAST_DEVIATION = 4.0, 0.3
 # Of so many parts, so many are taken to have had a bathtub life before any is seen.
 _IMAGINED_PARTS, _IMAGINED_BATHTUBS = 5.0, 0.1
+# Among many parts one will look like a bathtub by chance, so the fleet must show some at this log likelihood ratio.
+_LEAST_SUPPORT, _NO_SHARE = 4.0, 1e-9
 _LOG_SCALE_DEVIATION = 3.0
 
 
@@ -61,7 +63,8 @@ class FleetPrior:
         """With the share of bathtubs that explains the parts' marginal likelihoods best."""
         even = FleetPrior(bathtub_share=0.5).weights(evidence)[:, BATHTUB:].sum(axis=1).clip(1e-12, 1 - 1e-12)
         share = mixture_share(special.logit(even), _IMAGINED_BATHTUBS, _IMAGINED_PARTS - _IMAGINED_BATHTUBS)
-        return FleetPrior(self.means, self.deviations, share)
+        support = np.log(share * even / (1 - even) + 1 - share).sum()
+        return FleetPrior(self.means, self.deviations, share if support > _LEAST_SUPPORT else _NO_SHARE)
 
 
 def mixture_share(log_ratios: np.ndarray, imagined_for: float, imagined_against: float) -> float:
