@@ -123,6 +123,7 @@ _FEATURES = (
         "review",
         commands=(
             Command("review", "review", "revise the task intervals of a line, and list the candidates for a task"),
+            Command("backtest", "backtest", "predict the failures after a date from the records before it"),
             Command("replace", "replace", "find the replacement time of one part"),
         ),
         exports=(
@@ -192,7 +193,9 @@ _FEATURES = (
         commands=(Command("policy", "policy", "optimise an inspection policy"),),
         actions=(PlanAction("policy", "Optimise the &inspection policy", "F9"),),
     ),
-    Feature("quick_fit", "Quick fit", commands=(Command("fit", "fit", "fit life distributions to a list of times"),)),
+    Feature(
+        "studies", "Weibull studies", commands=(Command("fit", "fit", "fit life distributions to a list of times"),)
+    ),
 )
 
 FEATURES = {feature.name: feature for feature in _FEATURES}

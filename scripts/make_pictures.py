@@ -78,7 +78,7 @@ def main() -> None:
         tour.menu("group")
         tour.picture("stops")
 
-        tour.menu("quick_fit")
+        tour.menu("studies")
         application.clipboard().setText("\n".join(map(str, TIMES)))
         tour.click("Paste")
         tour.picture("quick-fit")

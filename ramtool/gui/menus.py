@@ -88,7 +88,7 @@ class Menus:
     def _analyse(self, menu: QMenu) -> None:
         self._add(menu, "analyse", "&Analyse and review all lines", self._review_fleet, "F5")
         self._add(
-            menu, "quick_fit", "&Quick fit of a list of times", partial(self._session.show, "quick_fit"), always=True
+            menu, "studies", "&Weibull study of a list of times", partial(self._session.show, "studies"), always=True
         )
 
     def _plan(self, menu: QMenu) -> None:

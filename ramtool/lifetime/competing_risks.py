@@ -18,6 +18,12 @@ MOST_MODES = 30
 
 def fit_by_mode(data: LifeData, modes: Sequence[str]) -> dict[str, Fit | NoEstimate]:
     """`modes` holds a name for each row; that of a suspension is ignored."""
+    samples = mode_samples(data, modes)
+    return dict(zip(samples, fit_many(list(samples.values())), strict=True))
+
+
+def mode_samples(data: LifeData, modes: Sequence[str]) -> dict[str, LifeData]:
+    """For each mode all the lives, with the failures of the other modes as suspensions."""
     if len(modes) != len(data):
         raise InputError("modes must hold one name for each life.")
     if data.has_intervals:
@@ -27,7 +33,7 @@ def fit_by_mode(data: LifeData, modes: Sequence[str]) -> dict[str, Fit | NoEstim
         raise NoEstimate(f"There are {len(names):,} failure modes; the limit is {MOST_MODES}.")
     statuses = (np.where(failed & (labels == name), FAILURE, SUSPENSION).astype(np.int8) for name in names)
     samples = [LifeData(data.time, status, data.count, data.time_upper, data.entry) for status in statuses]
-    return dict(zip(names, fit_many(samples), strict=True))
+    return dict(zip(names, samples, strict=True))
 
 
 def mode_names(data: LifeData, modes: Sequence[str]) -> list[str]:

@@ -84,22 +84,12 @@ class ConfidenceRegion:
             return root_deviance - self._normal_score, -side * slope * surface.by_slope / root_deviance
 
         guess = np.repeat(np.fmin(self._normal_score / np.sqrt(information), 1.0), 2)
-        flattest, steepest = side * _rising_root(shortfall, guess, guess, 0.0, self._farthest)
+        flattest, steepest = side * rising_root(shortfall, guess, guess, 0.0, self._farthest)
         return float(flattest), float(steepest)
 
     def _profile(self, slope: Floats) -> tuple[Floats, LoglikDerivatives]:
-        """The profile likelihood: the best offset for each slope, and the derivatives there."""
-        surface = self._maximum
-
-        def descent(offset: Floats) -> tuple[Floats, Floats]:
-            nonlocal surface
-            surface = self._likelihood.at(offset, slope)
-            # Only too small an offset overflows.
-            return np.where(np.isfinite(surface.by_offset), -surface.by_offset, -np.inf), -surface.by_offset_twice
-
         guess = self._offset - self._maximum.by_both / self._maximum.by_offset_twice * (slope - self._slope)
-        offset = _rising_root(descent, guess, np.ones_like(slope), -_FARTHEST_OFFSET, _FARTHEST_OFFSET)
-        return offset, surface
+        return best_offsets(self._likelihood, guess, slope)
 
     def _edge_at(self, angles: Floats) -> Floats:
         if self._ends is None:
@@ -120,12 +110,24 @@ class ConfidenceRegion:
             return np.where(remaining < 1e-4, 0.0, root_deviance - remaining), -side * surface.by_offset / root_deviance
 
         guess = np.fmin(remaining / np.sqrt(np.abs(top.by_offset_twice)), 10.0)
-        offset = best_offset + side * _rising_root(shortfall, guess, guess + 1, 0.0, _FARTHEST_OFFSET)
+        offset = best_offset + side * rising_root(shortfall, guess, guess + 1, 0.0, _FARTHEST_OFFSET)
         spread = self._likelihood.width / slope
         return np.array([self._likelihood.centre + offset * spread, spread])
 
 
-def _rising_root(
+def best_offsets(likelihood: Likelihood, guess: Floats, slope: Floats) -> tuple[Floats, LoglikDerivatives]:
+    """The profile likelihood: the best offset for each slope, and the derivatives there."""
+    surfaces = []
+
+    def descent(offset: Floats) -> tuple[Floats, Floats]:
+        surfaces.append(surface := likelihood.at(offset, slope))
+        # Only too small an offset overflows.
+        return np.where(np.isfinite(surface.by_offset), -surface.by_offset, -np.inf), -surface.by_offset_twice
+
+    return rising_root(descent, guess, np.ones_like(slope), -_FARTHEST_OFFSET, _FARTHEST_OFFSET), surfaces[-1]
+
+
+def rising_root(
     function: Callable[[Floats], tuple[Floats, Floats]], point: Floats, stride: Floats, least: float, most: float
 ) -> Floats:
     """Where each rising function crosses 0, or else the limit that it runs to. Newton's method inside a bracket."""

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from ramtool.cli.main import main
-from ramtool.services.studies.fits import example_text
+from ramtool.services.studies.reading import example_text
 
 ONES_AND_ZEROS = "time,status\n120,1\n340,1\n560,1\n900,0\n900,0\n"
 

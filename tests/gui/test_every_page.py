@@ -146,7 +146,7 @@ def test_with_results_in_both_themes(planned_ui, tmp_path, name):
     page = ui.page(name)
     if name in EXAMPLES:
         ui.trigger(EXAMPLES[name])
-    if name == "quick_fit":
+    if name == "studies":
         QApplication.clipboard().setText("120\n340\n560\n610\n900")
         ui.click(visible(page.empty, QAbstractButton)[0])
     assert not page.is_empty

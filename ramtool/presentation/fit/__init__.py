@@ -1,1 +1,1 @@
-"""Fitted life distributions as they are shown: in the fit panel, in Quick fit and by `ramtool fit`."""
+"""Fitted life distributions as they are shown: in the fit panel, in a Weibull study and by `ramtool fit`."""

@@ -9,13 +9,19 @@ from ramtool.lifetime.fitting import ranked
 from ramtool.presentation.document import Block, Text
 from ramtool.presentation.fit import estimates, recurrent, sentences
 from ramtool.presentation.fit.models import models_table
-from ramtool.presentation.fit.subsamples import group_fits_table, mode_fits_table
-from ramtool.services.studies.fits import GroupComparison, RecurrentEvents, SampleFits
+from ramtool.presentation.studies.comparison import modes_answer
+from ramtool.services.studies.fits import RecurrentEvents, SampleFits
+
+
+def sample_sentence(sample: SampleFits, unit: str) -> str:
+    shown = sample.chosen.bounds if sample.chosen else None
+    verdict = sentences.fit_sentence(sample.whole, shown, ranked(sample.fits.values()), unit)
+    return f"{sentences.count_sentence(sample.data)}. {verdict}"
 
 
 def sample_blocks(sample: SampleFits, unit: str) -> Iterator[Block]:
     fitted = ranked(sample.fits.values())
-    yield Text(f"{sentences.count_sentence(sample.data)}. {sentences.fit_sentence(sample.whole, fitted, unit)}", "lead")
+    yield Text(sample_sentence(sample, unit), "lead")
     if fitted:
         distances = {model: goodness.anderson_darling for model, goodness in sample.goodness.items()}
         yield models_table({fit.model: fit for fit in fitted}, distances)
@@ -25,22 +31,14 @@ def sample_blocks(sample: SampleFits, unit: str) -> Iterator[Block]:
     notes = list(dict.fromkeys(warning for fit in fitted for warning in fit.warnings))
     notes += [f"No fit for {model_label(model)}. {fit}" for model, fit in sample.fits.items() if fit not in fitted]
     yield from (Text(note, "note") for note in notes)
-    if (modes := sample.modes) is not None:
-        yield Text(str(modes)) if isinstance(modes, NoEstimate) else mode_fits_table(modes, unit)
+    if isinstance(sample.modes, NoEstimate):
+        yield Text(str(sample.modes))
+    elif sample.modes is not None:
+        yield from modes_answer(sample.modes, sample.data, unit, sample.level).blocks()
     if isinstance(sample.nonparametric, NoEstimate):
         yield Text(str(sample.nonparametric))
     elif sample.nonparametric is not None:
         yield estimates.nonparametric_table(sample.nonparametric, sample.level, unit)
-
-
-def comparison_blocks(comparison: GroupComparison, unit: str) -> Iterator[Block]:
-    for name, sample in comparison.samples.items():
-        yield Text(name, heading="Group:")
-        yield from sample_blocks(sample, unit)
-    groups = [replace(sample.whole, name=name) for name, sample in comparison.samples.items()]
-    yield group_fits_table(groups, unit)
-    if difference := sentences.difference_sentence(comparison.tests):
-        yield Text(f"{difference} {sentences.b10_range_sentence(groups, unit)}", "lead")
 
 
 def recurrent_blocks(events: RecurrentEvents, unit: str) -> Iterator[Block]:

@@ -6,6 +6,8 @@ from ramtool.core.options import option
 
 GOALS = {"reliability": "A reliability at an age", "mtbf": "An MTBF, at a constant rate"}
 MOST_MONTHS = 120
+# The inputs that are in the unit of the study.
+TIME_FIELDS = ("usage", "life", "test_time", "design_mtbf")
 _TINY, _HUGE = 1e-9, 1e12
 
 
@@ -85,3 +87,24 @@ class DemonstrationSettings:
         help="Give it to find the failures to allow, so that a product this good seldom fails the test.",
     )
     producer_risk: float = option(0.1, "Producer's risk", unit="%", minimum=0.001, maximum=0.4)
+
+
+@dataclass(frozen=True)
+class StudySettings:
+    # In place of the unit that the heading of the times names.
+    unit: str = option("", "Unit", maximum=24, help="Of the times: h, km, cycles. Nothing is converted.")
+    # The lives that are left out, by their place in the table as read.
+    excluded: tuple[int, ...] = ()
+    fit: FitSettings = FitSettings()
+    replacement: ReplacementSettings = ReplacementSettings()
+    forecast: ForecastSettings = ForecastSettings()
+    demonstration: DemonstrationSettings = DemonstrationSettings()
+
+
+def unused_fields(settings: object) -> set[str]:
+    """The inputs that the others make idle."""
+    if not isinstance(settings, DemonstrationSettings):
+        return set()
+    if settings.goal == "mtbf":
+        return {"reliability", "units", "test_time", "shape", "failures" if settings.design_mtbf else "producer_risk"}
+    return {"design_mtbf", "producer_risk", *["units"] * (settings.test_time is not None)}

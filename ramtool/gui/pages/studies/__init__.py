@@ -1,1 +1,1 @@
-"""Quick fit: life analysis of a plain list of times."""
+"""Weibull studies: life analysis of plain lists of times."""

@@ -1,1 +1,0 @@
-"""Until the feature is renamed."""

@@ -1,3 +1,0 @@
-from ramtool.gui.pages.studies.page import StudiesPage as QuickFitPage
-
-__all__ = ["QuickFitPage"]

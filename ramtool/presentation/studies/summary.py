@@ -1,0 +1,134 @@
+"""A whole study on one page."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ramtool.core.colours import SERIES
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import pluralise
+from ramtool.importing.life import LifeTable
+from ramtool.importing.sheet import name_lines
+from ramtool.lifetime.data import LifeData
+from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
+from ramtool.lifetime.estimate import METHODS, NoEstimate
+from ramtool.presentation.charts import Chart
+from ramtool.presentation.document import Block, Charts, Text
+from ramtool.presentation.fit.blocks import sample_sentence
+from ramtool.presentation.fit.charts import DrawnFit, probability_chart, reliability_chart
+from ramtool.presentation.fit.estimates import estimate_rows, estimates_table
+from ramtool.presentation.studies.answer import FORECAST, GROUPS, MODES, REPLACEMENT, TEST_PLAN, StudyAnswer
+from ramtool.presentation.studies.comparison import comparison_answer, modes_answer
+from ramtool.presentation.studies.planning import demonstration_answer, forecast_answer, replacement_answer
+from ramtool.presentation.tables import TableSpec
+from ramtool.services.studies import planning
+from ramtool.services.studies.fits import ChosenFit, FitRequest, ModeFits, fit_modes, fit_sample, modes_of
+from ramtool.services.studies.reading import groups_of, study_lives
+from ramtool.services.studies.settings import FitSettings, ForecastSettings, StudySettings
+
+_NO_FIT = "There is no fit to work from."
+
+
+@dataclass(frozen=True)
+class StudySummary:
+    sentence: str
+    charts: Sequence[Chart]
+    estimates: TableSpec[Any] | None
+    answers: dict[str, StudyAnswer]
+    # How the times were read, what was left out, and the fit's warnings.
+    notes: Sequence[str]
+
+    def blocks(self, brevity: int) -> Iterator[Block]:
+        """Each step of `brevity`, from 0 to 3, leaves more out, so that the page can be made to fit."""
+        yield Text(self.sentence, "lead")
+        if self.charts:
+            yield Charts(self.charts, len(self.charts), (185, 165, 150, 135)[brevity])
+        if self.estimates:
+            yield replace(self.estimates, rows=self.estimates.rows[-(20, 12, 8, 4)[brevity] :])
+        for title, answer in self.answers.items():
+            if title in (GROUPS, MODES) and answer.tables and (most := (8, 6, 3, 0)[brevity]):
+                table = answer.tables[0]
+                rest = f": the first {most} of {len(table.rows):,}" if len(table.rows) > most else ""
+                yield replace(table, title=table.title + rest, rows=table.rows[:most])
+        for title, answer in self.answers.items():
+            yield Text(" ".join([answer.sentence, *answer.notes[: 1 if brevity > 2 else None]]), "item", f"{title}.")
+        charts = [self.answers[title].chart for title in (REPLACEMENT, FORECAST) if title in self.answers]
+        if (drawn := [chart for chart in charts if chart]) and brevity < 2:
+            yield Charts(drawn, 2, (150, 115)[brevity])
+        notes, room = " ".join(self.notes), (2000, 1200, 900, 700)[brevity]
+        yield Text(notes if len(notes) <= room else f"{notes[:room]}… The study has the rest.", "note")
+
+
+def excluded_notice(table: LifeTable, used: np.ndarray) -> list[str]:
+    lines = np.unique(np.delete(table.lines, used))
+    return [f"Excluded: {name_lines(lines)}."] if len(lines) else []
+
+
+def planning_answer(title: str, chosen: ChosenFit | None, settings: StudySettings, unit: str) -> StudyAnswer:
+    """The answer under one of the three titles. Where there is none, its sentence says what is missing."""
+    try:
+        if title == TEST_PLAN:
+            return demonstration_answer(planning.demonstration_plans(chosen, settings.demonstration), unit)
+        if chosen is None:
+            raise NoEstimate(_NO_FIT)
+        if title == REPLACEMENT:
+            return replacement_answer(planning.replacement_age(chosen, settings.replacement), unit)
+        return _forecast(chosen, settings.forecast, unit)
+    except InputError as cause:
+        return StudyAnswer(str(cause))
+
+
+def failure_modes_answer(data: LifeData, modes: Sequence[str] | None, settings: FitSettings, unit: str) -> StudyAnswer:
+    if not (modes and data.failures):
+        return StudyAnswer("No failure among these lives names its mode.")
+    try:
+        return modes_answer(fit_modes(data, modes, settings), data, unit, settings.level)
+    except NoEstimate as cause:
+        return StudyAnswer(str(cause))
+
+
+def summarise(table: LifeTable, settings: StudySettings, group: str | None = None) -> StudySummary:
+    """Of one group, or of all the lives. It answers the questions whose inputs have been given."""
+    lives, unit = study_lives(table, groups_of(table), settings), settings.unit or table.unit
+    shown = lives.named(group)
+    data, models = table.data.select(shown.rows), [*CORE_MODELS, *{settings.fit.model} & set(EXTENDED_MODELS)]
+    sample = fit_sample(data, modes_of(table, shown.rows), FitRequest(models, settings.fit))
+    chosen, answers, charts, estimates = sample.chosen, {}, [], None
+    difference = lives.difference if shown is lives.whole else None
+    if difference:
+        answers[GROUPS] = comparison_answer(difference, table.data, unit)
+    if isinstance(sample.modes, ModeFits) and len(sample.modes.modes) > 1:
+        answers[MODES] = modes_answer(sample.modes, data, unit, sample.level)
+    asked = {
+        REPLACEMENT: settings.replacement.preventive_cost and settings.replacement.failure_cost,
+        FORECAST: settings.forecast.usage,
+        TEST_PLAN: settings.demonstration.life,
+    }
+    answers |= {title: planning_answer(title, chosen, settings, unit) for title, given in asked.items() if given}
+    notes = [f"Read as: {table.summary}.", *excluded_notice(table, lives.whole.rows), *table.notices]
+    sentence = sample_sentence(sample, unit)
+    if chosen:
+        fit, whole = chosen.fit, [DrawnFit(chosen.fit.label, data, chosen.bounds)]
+        each = [DrawnFit(one.name, table.data.select(one.rows), one.bounds) for one in lives.groups if one.bounds]
+        apart = difference and 1 < len(each) <= len(SERIES)
+        charts = [probability_chart(each if apart else whole, unit)] if fit.failures else []
+        charts.append(reliability_chart(whole, unit))
+        if difference:
+            sentence = f"All groups together: {sentence}"
+            charts[-1] = replace(charts[-1], title="Reliability of all groups together")
+        estimates = estimates_table(estimate_rows([chosen.bounds], unit, data), sample.level)
+        method = f", by {METHODS[fit.method][0].lower()}{METHODS[fit.method][1:]}" if fit.failures else ""
+        estimates = replace(estimates, title=f"Estimates: {fit.label}{method}")
+        notes += fit.warnings
+    if left_out := len(table.data) - len(lives.whole.rows):
+        sentence += f" Left out: {pluralise(left_out, 'row')}."
+    return StudySummary(sentence, charts, estimates, answers, notes)
+
+
+def _forecast(chosen: ChosenFit, settings: ForecastSettings, unit: str) -> StudyAnswer:
+    if settings.usage is None:
+        raise InputError(f"Give the usage of a unit per month{f', in {unit}' if unit else ''}.")
+    forecast = planning.failure_forecast(chosen, settings.months * settings.usage, settings.usage)
+    return forecast_answer(forecast, unit, settings.usage)

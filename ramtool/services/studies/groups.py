@@ -1,0 +1,108 @@
+"""The Weibull fit of each group of a list of times, and whether and how the groups differ."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ramtool.core import formatting
+from ramtool.core.errors import InputError
+from ramtool.importing.sheet import Cells
+from ramtool.lifetime.bounds import Bounds, ConfidenceInterval, default_bound_kind
+from ramtool.lifetime.data import LifeData
+from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.lifetime.fitting import TOO_LITTLE_DATA, fit_many, pattern_within
+from ramtool.lifetime.hypothesis_tests import LogRank, log_rank
+from ramtool.lifetime.weibull_comparison import WeibullTests, b_life_ratios, weibull_tests
+from ramtool.services.studies.settings import FitSettings
+
+MOST_GROUPS = 500
+NO_GROUP = "(blank)"
+SIGNIFICANCE = 0.05
+
+Rows = NDArray[np.intp]
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class GroupFit:
+    """The maximum-likelihood Weibull of some `rows` of a sample, and the failure pattern that its bounds give."""
+
+    name: str
+    rows: Rows
+    failures: int
+    suspensions: int
+    weibull: Fit | NoEstimate
+    # Both are None without a fit.
+    bounds: Bounds | None
+    shape: ConfidenceInterval | None
+    pattern: str
+
+
+@dataclass(frozen=True, eq=False)
+class GroupDifference:
+    groups: Sequence[GroupFit]
+    log_rank: LogRank | NoEstimate
+    # Among the groups that have a Weibull fit.
+    weibull: WeibullTests | NoEstimate
+    # The B10 life of each of those over that of `shortest`, by name.
+    b10_ratios: dict[str, ConfidenceInterval]
+    shortest: str
+    kind: str
+    level: float
+
+    @property
+    def unfitted(self) -> list[str]:
+        return [group.name for group in self.groups if isinstance(group.weibull, NoEstimate)]
+
+
+def rows_by_group(labels: Sequence[str]) -> dict[str, Rows]:
+    """The rows of each group, by name. Plant 2 comes before plant 10."""
+    cells = Cells.of([label or NO_GROUP for label in labels])
+    if len(cells.values) > MOST_GROUPS:
+        raise InputError(f"The group column has {len(cells.values):,} different values; the limit is {MOST_GROUPS}.")
+    order = sorted(enumerate(cells.values), key=lambda item: formatting.counting_order(item[1].casefold()))
+    return {name: np.flatnonzero(cells.codes == code) for code, name in order}
+
+
+def fit_groups(data: LifeData, groups: Mapping[str, Rows], settings: FitSettings) -> list[GroupFit]:
+    samples, found = [data.select(rows) for rows in groups.values()], []
+    fits = zip(groups.items(), samples, fit_many(samples), fit_many(samples, "exponential"), strict=True)
+    for (name, rows), sample, weibull, exponential in fits:
+        bounds, shape, pattern = None, None, TOO_LITTLE_DATA
+        if isinstance(weibull, Fit):
+            bounds = Bounds(weibull, settings.bounds or default_bound_kind(sample.failures), sample, settings.level)
+            shape = bounds.parameters()["shape"]
+            pattern = pattern_within(weibull, shape.low, shape.high, exponential)
+        found.append(GroupFit(name, rows, sample.failures, sample.suspensions, weibull, bounds, shape, pattern))
+    return found
+
+
+def compare_groups(data: LifeData, groups: Sequence[GroupFit], settings: FitSettings) -> GroupDifference | None:
+    """None unless at least two groups hold lives."""
+    groups = [group for group in groups if len(group.rows)]
+    if len(groups) < 2:
+        return None
+    lives = data.select(np.concatenate([group.rows for group in groups]))
+    labels = np.repeat([group.name for group in groups], [len(group.rows) for group in groups])
+    ranks = or_cause(log_rank, lives, labels)
+    fits = {group.name: group.weibull for group in groups if isinstance(group.weibull, Fit)}
+    kind = settings.bounds or default_bound_kind(min((fit.failures for fit in fits.values()), default=0))
+    if len(fits) < 2:
+        cause = NoEstimate("Fewer than two groups have a Weibull fit.")
+        return GroupDifference(groups, ranks, cause, {}, "", kind, settings.level)
+    samples, weibulls = [data.select(group.rows) for group in groups if group.name in fits], list(fits.values())
+    shortest = int(np.argmin([fit.distribution.quantile(0.1) for fit in weibulls]))
+    ratios = dict(zip(fits, b_life_ratios(samples, weibulls, shortest, 0.1, kind, settings.level), strict=True))
+    del ratios[name := list(fits)[shortest]]
+    tests = or_cause(weibull_tests, samples, weibulls)
+    return GroupDifference(groups, ranks, tests, ratios, name, kind, settings.level)
+
+
+def or_cause(compute: Callable[..., T], *arguments: object) -> T | NoEstimate:
+    try:
+        return compute(*arguments)
+    except NoEstimate as cause:
+        return cause
