@@ -59,7 +59,8 @@ class AnswerPane(QWidget):
 
     @property
     def _rows(self) -> QFormLayout:
-        assert self.form and isinstance(layout := self.form.layout(), QFormLayout)
+        layout = self.form and self.form.layout()
+        assert isinstance(layout, QFormLayout)
         return layout
 
     def show_inputs(self, view: StudyView, settings: Any) -> None:
