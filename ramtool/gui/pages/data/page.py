@@ -1,4 +1,4 @@
-"""The Data page: the tables by section, a tab for the BOM as a tree, and one for the findings."""
+"""The Data page: the tables by section, the BOM as a tree, the findings and the record check."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -21,7 +21,7 @@ from ramtool.services.editing.writing import EditResult
 from ramtool.services.findings import project_findings
 from ramtool.services.importing.checking import checks_are_current
 
-_FINDINGS = "Findings"
+_FINDINGS, _RECORD_CHECK = "Findings", "Record check"
 _UNCHECKED = "The tables have changed since they were checked. Open Findings to check them again."
 
 
@@ -34,7 +34,8 @@ class DataPage(Page):
         self._remarked_step: object = None
         self.import_button = self.add_action("Import files…", partial(self.session.trigger, "import"), job=True)
         sections: dict[str, Callable[[], QWidget]] = {each: partial(self._section, each) for each in SECTIONS}
-        self.tabs = Tabs("Sections", sections | {_FINDINGS: partial(FindingsPane, self.session)})
+        checks = {_FINDINGS: partial(FindingsPane, self.session), _RECORD_CHECK: self._record_check}
+        self.tabs = Tabs("Sections", sections | checks)
         for place, section in enumerate(SECTIONS):
             self.tabs.setTabToolTip(place, ", ".join(table.label for table in _tables_in(section)))
         self.tabs.currentChanged.connect(lambda _: self.pane)
@@ -70,7 +71,13 @@ class DataPage(Page):
         self.pane.refresh()
 
     def reveal(self, **where: Any) -> None:
-        """`findings=True`; or `table`, with `row_ids` or with columns and their values, such as `part="BLT-101"`."""
+        """`findings=True`; `record_check=True` or a flaw's code; or `table`, with `row_ids` or with columns and
+        their values, such as `part="BLT-101"`.
+        """
+        if flaw := where.pop("record_check", False):
+            self.tabs.go_to(_RECORD_CHECK)
+            self.pane.show_flaw(flaw)
+            return
         if where.pop("findings", False):
             self.tabs.go_to(_FINDINGS)
             return
@@ -84,6 +91,12 @@ class DataPage(Page):
         section = TABLES[table].section
         self.tabs.pane(section).go_to(TABLES[table].label)
         self.tabs.go_to(section)
+
+    def _record_check(self) -> QWidget:
+        # It brings in pyqtgraph, which the tables do without.
+        from ramtool.gui.pages.data.record_check_pane import RecordCheckPane
+
+        return RecordCheckPane(self.session)
 
     def _section(self, section: str) -> Tabs:
         panes: dict[str, Callable[[], QWidget]] = {}

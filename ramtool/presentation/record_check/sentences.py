@@ -1,0 +1,174 @@
+"""What the record check found, with its evidence, and how much advice depends on each reading."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from datetime import date, timedelta
+
+from ramtool.core.formatting import format_estimate, format_list, format_whole, number, percent, pluralise, rounded
+from ramtool.history.flaws import results as codes
+from ramtool.history.flaws.results import FLAW_CODES, Flaw
+from ramtool.presentation.record_check.readings import flaw_title
+from ramtool.services.record_check import Dependence, ReadingComparison
+
+UNALTERED = "The events themselves are never altered."
+_HEAPS = {0: "last day", -1: "last working day", -2: "first working day", 1: "first day"}
+
+
+def date_of(day_number: float) -> date | None:
+    return date(1970, 1, 1) + timedelta(days=day_number) if math.isfinite(day_number) else None
+
+
+def heap_words(day: float) -> str:
+    return _HEAPS.get(int(day), f"day {day:.0f}")
+
+
+def check_sentence(flaws: Sequence[Flaw]) -> str:
+    if not flaws:
+        return "The record check found no flaw, so the records are taken as they are booked."
+    titles = format_list([flaw_title(flaw.code).lower() for flaw in flaws], len(FLAW_CODES))
+    return f"The record check found {pluralise(len(flaws), 'flaw')}: {titles}."
+
+
+def not_found_sentence(flaws: Sequence[Flaw]) -> str:
+    found = {flaw.code for flaw in flaws}
+    others = [flaw_title(code).lower() for code in FLAW_CODES if code not in found]
+    return f"Checked and not found: {', '.join(others)}. Few records can hide a flaw." if others else ""
+
+
+def state_words(flaw: Flaw, overruled: Collection[str]) -> str:
+    if flaw.code in overruled:
+        return "Overruled"
+    if any(f"{flaw.code}/{each.name}" in overruled for each in flaw.subjects):
+        return "Partly overruled"
+    state = "Allowed for" if flaw.applied else "As booked"
+    return f"{state}, in doubt" if flaw.parts_in_doubt or any(each.in_doubt for each in flaw.subjects) else state
+
+
+def evidence_sentence(flaw: Flaw) -> str:
+    return _EVIDENCE[flaw.code](flaw)
+
+
+def _some(amount: float, noun: str) -> str:
+    return pluralise(round(amount), noun)
+
+
+def _late_start(flaw: Flaw) -> str:
+    worst = max(flaw.subjects, key=lambda subject: subject.figures["due"])
+    first, due = date_of(worst.figures["first_record"]), worst.figures["due"]
+    sentence = f"{worst.name} {'have' if worst.name == 'All sites' else 'has'} no record "
+    sentence += f"before {first:%B %Y}" if first else "at all"
+    if due >= 1:
+        sentence += f", though about {_some(rounded(due, 2), 'replacement')} or more had fallen due."
+    else:
+        sentence += ", and then its records begin at full pace."
+    if others := [subject.name for subject in flaw.subjects if subject is not worst]:
+        sentence += f" The same holds for {format_list(others, 3)}, each with its own date."
+    return sentence
+
+
+def _no_preventive(flaw: Flaw) -> str:
+    names, jobs = [subject.name for subject in flaw.subjects], flaw.figures.get("unrecorded", 0)
+    sentence = f"No job is on record for {pluralise(len(names), 'task')} ({format_list(names, 3)})"
+    sentence += f", though about {_some(jobs, 'job')} fell due." if jobs >= 1 else "."
+    odds = flaw.figures.get("log_odds", 0.0)
+    if abs(odds) < 3:
+        return f"{sentence} The failures hardly tell whether they were done."
+    return f"{sentence} The times of the failures say that, on the whole, they were {'' if odds > 0 else 'never '}done."
+
+
+def _missing_jobs(flaw: Flaw) -> str:
+    figures = flaw.figures
+    return (
+        f"The records of {pluralise(len(flaw.subjects), 'task')} have {_some(figures.get('gaps', 0), 'long gap')} with "
+        f"room for about {_some(figures.get('unrecorded', 0), 'job')}, beside {format_whole(figures.get('recorded'))} "
+        "on record."
+    )
+
+
+def _miscoded(flaw: Flaw) -> str:
+    sentences = []
+    for subject in flaw.subjects:
+        rows = _some(subject.figures["rows"], f"{subject.name} row")
+        if subject.name == "corrective":
+            sentences.append(f"{rows} make up or complete a task's job on its schedule.")
+        elif subject.in_doubt:
+            sentences.append(f"{rows} stand alone and off their task's schedule; their ages do not say clearly why.")
+        else:
+            sentences.append(f"{rows} stand alone, off their task's schedule, and at the ages at which parts fail.")
+    return " ".join(sentences)
+
+
+def _follow_ups(flaw: Flaw) -> str:
+    figures = flaw.figures
+    return (
+        f"{_some(figures['close'], 'corrective order')} come within {_some(figures['window_days'], 'day')} of another "
+        f"at the same position, where true failures would give about {format_whole(rounded(figures['expected'], 2))}. "
+        f"So about {percent(figures['share'], 0)} of failures get a second order."
+    )
+
+
+def _late_booking(flaw: Flaw) -> str:
+    figures, names = flaw.figures, [subject.name for subject in flaw.subjects]
+    day = heap_words(figures["day"])
+    return (
+        f"At {format_list(names, 3)}, {percent(figures['heaped'] / max(figures['orders'], 1), 0)} of "
+        f"{_some(figures['orders'], 'corrective order')} are dated {'' if day[-1].isdigit() else 'the '}{day} of the "
+        "month, where chance would put about 3%."
+    )
+
+
+def _early_failures(flaw: Flaw) -> str:
+    names = [subject.name for subject in flaw.subjects]
+    sentence = (
+        f"More pieces fail soon after fitting, or at random, than wear-out explains, for "
+        f"{pluralise(len(names), 'part')} ({format_list(names, 3)})."
+    )
+    if share := flaw.figures.get("early_share"):
+        sentence += (
+            f" Typically {number(100 * share, 2)}% of new pieces fail early: look at the fitting or the supplier."
+        )
+    return sentence
+
+
+def _repairs(flaw: Flaw) -> str:
+    repairs, failures = flaw.figures["repairs"], flaw.figures["failures"]
+    return (
+        f"{format_whole(repairs)} of {_some(failures, 'failure')} ({percent(repairs / failures, 0)}) "
+        f"{'was' if repairs == 1 else 'were'} repaired, not replaced, as the action says."
+    )
+
+
+_EVIDENCE: dict[str, Callable[[Flaw], str]] = {
+    codes.LATE_START: _late_start,
+    codes.NO_PREVENTIVE: _no_preventive,
+    codes.MISSING_JOBS: _missing_jobs,
+    codes.MISCODED: _miscoded,
+    codes.FOLLOW_UPS: _follow_ups,
+    codes.LATE_BOOKING: _late_booking,
+    codes.EARLY_FAILURES: _early_failures,
+    codes.REPAIRS: _repairs,
+}
+
+
+def dependence_sentence(found: Dependence, scope: str) -> str:
+    """`scope` is "line L01" or "all lines"."""
+    if not found.affected_rows:
+        return f"No change advised on {scope} rests on the parts concerned."
+    return (
+        f"On {scope}, {found.affected_rows:,} of the {pluralise(found.rows, 'change')} advised "
+        f"{'rests' if found.affected_rows == 1 else 'rest'} on the parts concerned, with "
+        f"{format_estimate(found.affected_saving_per_year)} of the "
+        f"{format_estimate(found.saving_per_year)} saved a year."
+    )
+
+
+def comparison_sentence(comparison: ReadingComparison) -> str:
+    other = "the other reading" + (f" for {comparison.subject}" if comparison.subject else "")
+    moved, then = len(comparison.moved), comparison.saving_if_other
+    outcome = f"save {format_estimate(then)}" if then >= 0 else f"lose {format_estimate(-then)}"
+    return (
+        f"Under {other}, {f'{moved:,}' if moved else 'none'} of the {pluralise(comparison.rows, 'row')} on all lines "
+        f"{'move' if moved > 1 else 'moves'} by over a tenth. If it were true, the present advice would {outcome} "
+        f"a year in place of {format_estimate(comparison.saving_per_year)}, and its own advice would save "
+        f"{format_estimate(comparison.other_saving)}."
+    )

@@ -1,0 +1,124 @@
+"""The flaws found, the sites, tasks or parts of each, and the advice that moves with a reading."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from ramtool.core.formatting import counting_order, number, rounded
+from ramtool.history.flaws import results as codes
+from ramtool.history.flaws.results import Flaw, FlawSubject
+from ramtool.presentation.record_check.readings import FLAW_WORDS, flaw_title, subject_name
+from ramtool.presentation.record_check.sentences import date_of, heap_words, state_words
+from ramtool.presentation.tables import DAY, INTERVAL, SHARE, TEXT, WHOLE, ColumnSpec, Style, TableSpec, Tone
+from ramtool.services.record_check import MovedAdvice, ReadingComparison
+
+_COUNT = Style(WHOLE.text, "#,##0")
+_ODDS = Style(lambda odds: number(odds and round(odds, 1)), "0.0")
+
+
+def flaws_table(flaws: Sequence[Flaw], overruled: Collection[str]) -> TableSpec[Flaw]:
+    def tone(flaw: Flaw) -> Tone | None:
+        return "accent" if "verruled" in state_words(flaw, overruled) else None
+
+    columns: list[ColumnSpec[Flaw]] = [
+        ColumnSpec("Flaw", lambda flaw: flaw_title(flaw.code), width=2, key="flaw", stretch=True),
+        ColumnSpec("Reading", lambda flaw: state_words(flaw, overruled), width=2, key="state", tone=tone),
+        ColumnSpec("Parts", lambda flaw: len(flaw.parts), _COUNT, key="parts", help="Parts whose lives it changes"),
+        ColumnSpec(
+            "Events",
+            lambda flaw: len(flaw.row_ids) or None,
+            _COUNT,
+            key="events",
+            help="Events that it takes otherwise than they are booked",
+        ),
+    ]
+    return TableSpec("Flaws of the records", columns, flaws)
+
+
+def _figure(
+    title: str, name: str, style: Style = _COUNT, words: str = "", shown: Callable[[float], Any] = float
+) -> ColumnSpec[FlawSubject]:
+    def value(subject: FlawSubject) -> Any:
+        return shown(subject.figures[name]) if name in subject.figures else None
+
+    return ColumnSpec(title, value, style, key=name, help=words)
+
+
+_JOBS = [
+    _figure("Jobs on\nrecord", "recorded"),
+    _figure("Jobs\nunrecorded", "unrecorded", words="If they were done"),
+    _figure("Log odds\nof done", "log_odds", _ODDS, "From the times of the failures. Beyond ±3 they are clear"),
+]
+_FIGURES = {
+    codes.LATE_START: [
+        _figure("Commissioned", "commissioned", DAY, shown=date_of),
+        _figure("First record", "first_record", DAY, shown=date_of),
+        _figure("Replacements\ndue before", "due", words="A lower bound", shown=lambda due: rounded(due, 2)),
+    ],
+    codes.NO_PREVENTIVE: _JOBS[1:],
+    codes.MISSING_JOBS: _JOBS,
+    codes.MISCODED: [
+        _figure("Rows", "rows"),
+        _figure("Share", "share", SHARE, "Of the true failures, or of the true jobs' rows"),
+        _figure("Log odds\nof failures", "log_odds", _ODDS, "From their ages. Above 3 they are clear"),
+    ],
+    codes.LATE_BOOKING: [
+        _figure("Heaped on", "day", TEXT, shown=heap_words),
+        _figure("Corrective\norders", "orders"),
+        _figure("Share\nheaped", "share", SHARE, "Beyond what chance puts on that day"),
+    ],
+    codes.EARLY_FAILURES: [
+        _figure("Failures", "failures"),
+        _figure("Early\nshare", "early_share", SHARE, "The new pieces that fail early"),
+        _figure("90%\nfrom", "low", SHARE),
+        _figure("90%\nto", "high", SHARE),
+    ],
+    codes.REPAIRS: [_figure("Failures", "failures"), _figure("Repaired", "repairs")],
+}
+
+
+def subjects_table(flaw: Flaw, overruled: Collection[str], limit: int | None = None) -> TableSpec[FlawSubject]:
+    def state(subject: FlawSubject) -> str:
+        if flaw.code in overruled or f"{flaw.code}/{subject.name}" in overruled:
+            return "Overruled"
+        return ("Allowed for" if subject.applied else "As booked") + ", in doubt" * subject.in_doubt
+
+    noun = FLAW_WORDS[flaw.code].subject or "subject"
+    columns: list[ColumnSpec[FlawSubject]] = [
+        ColumnSpec(
+            noun.capitalize(), lambda subject: subject_name(flaw.code, subject), width=2, key="name", stretch=True
+        ),
+        ColumnSpec(
+            "Reading", state, width=2, key="state", tone=lambda each: "accent" if state(each) == "Overruled" else None
+        ),
+        *_FIGURES.get(flaw.code, ()),
+    ]
+    subjects = sorted(flaw.subjects, key=lambda subject: counting_order(subject.name))
+    return TableSpec(f"{flaw_title(flaw.code)} by {noun}", columns, subjects, limit=limit)
+
+
+_MOVED: list[ColumnSpec[MovedAdvice]] = [
+    ColumnSpec("Line", lambda row: row.line, width=0.6, key="line"),
+    ColumnSpec("Task or part", lambda row: row.id, width=2.5, key="id", stretch=True, tip=lambda row: row.description),
+    ColumnSpec("Today\n(h)", lambda row: row.current, INTERVAL, key="current"),
+    ColumnSpec("Advised\n(h)", lambda row: row.advised, INTERVAL, key="advised"),
+    ColumnSpec("Otherwise\n(h)", lambda row: row.otherwise, INTERVAL, key="otherwise", help="Under the other reading"),
+    ColumnSpec(
+        "Saving\n(¤/year)",
+        lambda row: row.saving_per_year,
+        WHOLE,
+        key="saving_per_year",
+        help="Of the advised interval",
+    ),
+    ColumnSpec(
+        "If wrong\n(¤/year)",
+        lambda row: row.saving_if_other,
+        WHOLE,
+        key="saving_if_other",
+        help="What the advised interval saves if the other reading is true",
+        tone=lambda row: "bad" if row.saving_if_other < -0.5 else None,
+    ),
+]
+
+
+def moved_table(comparison: ReadingComparison, limit: int | None = None) -> TableSpec[MovedAdvice]:
+    return TableSpec(f"{flaw_title(comparison.code)}: advice that moves", _MOVED, comparison.moved, limit=limit)
