@@ -8,21 +8,29 @@ import numpy as np
 
 from ramtool.core.progress import SILENT, Progress
 from ramtool.history.life_table import FAILED, Lives
-from ramtool.history.loglik_kernels import LOGNORMAL, NORMAL, WEIBULL, certain_terms
+from ramtool.history.loglik_kernels import LOGNORMAL, NORMAL, TERMS, WEIBULL, certain_terms
 from ramtool.history.results import ModelEstimate
 from ramtool.history.sockets import NEW, MaskedSegment
-from ramtool.history.superposition import FIRST_STEP, GROUP, LAST_STEP, masked_terms
+from ramtool.history.superposition import END, FIRST_SOCKET, FIRST_STEP, GROUP, LAST_SOCKET, LAST_STEP, masked_terms
+from ramtool.history.wide_segments import WideSegment, is_wide
+from ramtool.lifetime.distribution import model_label
 
 _FAMILIES = {"weibull": WEIBULL, "exponential": WEIBULL, "lognormal": LOGNORMAL, "normal": NORMAL}
 # States followed through a masked segment: fewer where each is wide, so that an event costs about the same.
 _MOST_STATES, _FEWEST_STATES, _STATE_BUDGET = 64, 8, 256
 _MOST_STEPS = 100
+# Twice the gain of a step at the maximum. The derivatives of a wide segment are differences, with fewer digits.
+_SETTLED, _SETTLED_WIDE = 1e-13, 1e-3
 # With a sampled likelihood: the most steps to reach the maximum, and the further ones whose results are averaged.
 _APPROACH_STEPS, _AVERAGED_STEPS = 15, 3
 # Beyond this change in the log of the spread, the likelihood is taken to have no maximum.
 _LOG_SPREAD_RANGE = 6.0
 # The log spread of a Weibull of shape 2.
 _CLEAR_WEAR_OUT = -math.log(2)
+# Starts that are tried for wide segments: a shape, and the logs of scales over the exponential's mean.
+_GRID_SHAPE, _GRID = 6.0, np.linspace(-0.4, 0.15, 16)
+# From so many events in wide segments on, a fit takes long enough to be named in the progress.
+_MANY_EVENTS = 2_000
 
 # The mean and standard deviation of the log spread.
 Prior = tuple[float, float] | None
@@ -83,6 +91,12 @@ class CommonShapeSample:
             self._failures[group] += self._steps[int(span[FIRST_STEP]) : int(span[LAST_STEP]), 1].sum()
             for cohort in segment.cohorts:
                 self._exposure[group] += cohort.count * (segment.end - max(cohort.start.hours, segment.window.opens))
+        self._wide: dict[int, WideSegment] = {}
+        for index, span in enumerate(self._spans):
+            sockets = self._sockets[int(span[FIRST_SOCKET]) : int(span[LAST_SOCKET])]
+            if is_wide(sockets, steps := self._steps[int(span[FIRST_STEP]) : int(span[LAST_STEP])]):
+                self._wide[index] = WideSegment(sockets, steps, span[END])
+        self._narrow = np.delete(self._spans, list(self._wide), axis=0)
 
     def first_guess(self) -> Point:
         """The exponential's estimate."""
@@ -90,18 +104,40 @@ class CommonShapeSample:
 
     def assignments(self, model: str, point: Point) -> list[list[int]]:
         """For each segment the socket of each step, drawn by its chance under that distribution."""
-        self._terms(model, point, seed=0)
-        return [self._chosen[int(span[FIRST_STEP]) : int(span[LAST_STEP])].tolist() for span in self._spans]
+        self._add_narrow(model, point, 0, np.zeros((len(point.locations), TERMS)))
+        found = [self._chosen[int(span[FIRST_STEP]) : int(span[LAST_STEP])] for span in self._spans]
+        for index, segment in self._wide.items():
+            self._progress.check()
+            location = point.locations[int(self._spans[index, GROUP])]
+            found[index] = segment.assignment(_FAMILIES[model], location, point.log_spread, index)
+        return [chosen.tolist() for chosen in found]
 
     def fit(self, model: str, start: Point | None = None) -> CommonShapeFit | None:
         """None if the likelihood has no maximum."""
+        if self._wide and len(self._steps) >= _MANY_EVENTS:
+            pieces = f"{len(self._steps):,} replacements among {len(self._sockets):,} like pieces"
+            self._progress.report(f"Fitting the {model_label(model)} model to {pieces}")
         found = self._maximise(model, start or self.first_guess())
-        if model != "weibull" or not self._segments or (found and found.point.log_spread < _CLEAR_WEAR_OUT):
+        wears_out = found is not None and found.point.log_spread < _CLEAR_WEAR_OUT
+        if model != "weibull" or not self._segments or (wears_out and not self._wide):
             return found
         # Sockets that wear out together fail in bursts, which can pass for early failures: a second, false maximum.
-        start = self._oldest_first()
-        other = self._maximise(model, start) if start else None
-        return other if other and (found is None or other.loglik > found.loglik + 1) else found
+        starts = (self._best_on_grid() if self._wide else None, None if wears_out else self._oldest_first())
+        for other_start in filter(None, starts):
+            other = self._maximise(model, other_start)
+            if other and (found is None or other.loglik > found.loglik + (0.01 if self._wide and other.exact else 1)):
+                found = other
+        return found
+
+    def _best_on_grid(self) -> Point:
+        """The likeliest of some Weibull scales, on the wide segments and the certain lives."""
+        centres, log_spread = self.first_guess().locations, -math.log(_GRID_SHAPE)
+        logliks = np.array([certain_terms(WEIBULL, centres + by, log_spread, self._lives)[:, 0] for by in _GRID])
+        for index, segment in self._wide.items():
+            self._progress.check()
+            group = int(self._spans[index, GROUP])
+            logliks[:, group] += [segment.loglik(WEIBULL, centres[group] + by, log_spread) for by in _GRID]
+        return Point(centres + _GRID[logliks.argmax(axis=0)], log_spread)
 
     def fit_with_prior(self, model: str, start: Point, mean: float, prior_sd: float) -> CommonShapeFit | None:
         """The posterior mode under a normal prior on the log spread. Its terms include the prior's."""
@@ -122,7 +158,7 @@ class CommonShapeSample:
 
     def _maximise(self, model: str, first: Point, prior: Prior = None) -> CommonShapeFit | None:
         """Newton's method."""
-        point = first
+        point, stalled = first, False
         terms, exact = self._terms(model, point, seed=1, prior=prior)
         for _ in range(_MOST_STEPS):
             if not np.isfinite(terms).all() or abs(point.log_spread - first.log_spread) > _LOG_SPREAD_RANGE:
@@ -130,15 +166,17 @@ class CommonShapeSample:
             if not exact:
                 return self._fit_sampled(model, point, terms, prior)
             step, gain = _newton_step(terms, model)
-            if gain < 1e-13:
+            if gain < (_SETTLED_WIDE if self._wide else _SETTLED) or stalled:
                 regular = terms[:, 3].max() < 0 and (model == "exponential" or _information(terms)[2] > 1e-6)
                 return CommonShapeFit(model, point, terms, np.zeros(len(step)), True) if regular else None
-            for _ in range(30):
+            for _ in range(8 if self._wide else 30):
                 trial = _moved(point, step)
                 trial_terms, exact = self._terms(model, trial, seed=1, prior=prior)
                 if trial_terms[:, 0].sum() >= terms[:, 0].sum() - (1e-7 if exact else 3.0):
                     break
                 step = step / 2
+            # The score of a wide segment is a difference, which need not be quite 0 at the maximum.
+            stalled = bool(self._wide) and gain < 1 and trial_terms[:, 0].sum() < terms[:, 0].sum() + _SETTLED_WIDE
             point, terms = trial, trial_terms
         return None
 
@@ -171,10 +209,19 @@ class CommonShapeSample:
             mean, prior_sd = prior
             distance = (point.log_spread - mean) / prior_sd
             totals[0] -= (distance**2 / 2, 0, distance / prior_sd, 0, 0, 1 / prior_sd**2)
-        if not len(self._spans):
-            return totals, True
+        for index, segment in self._wide.items():
+            self._progress.check()
+            group = int(self._spans[index, GROUP])
+            totals[group] += segment.terms(_FAMILIES[model], point.locations[group], point.log_spread)
+        return totals, self._add_narrow(model, point, seed, totals)
+
+    def _add_narrow(self, model: str, point: Point, seed: int, totals: np.ndarray) -> bool:
+        """The terms of the segments whose sockets are followed one by one. True if they are exact."""
+        if not len(self._narrow):
+            return True
         self._progress.check()
-        return totals, masked_terms(*parameters, self._sockets, self._steps, self._spans, seed, totals, self._chosen)
+        parameters = (_FAMILIES[model], point.locations, point.log_spread)
+        return masked_terms(*parameters, self._sockets, self._steps, self._narrow, seed, totals, self._chosen)
 
 
 def start_from(weibull: CommonShapeFit, model: str) -> Point:
@@ -217,7 +264,7 @@ def _pack(segments: Sequence[MaskedSegment], groups: Sequence[int]) -> tuple[np.
         for cohort in segment.cohorts:
             born, origin = cohort.start.hours, len(sockets) - first_socket
             entry = max(0.0, segment.window.opens - born) if cohort.start.age == NEW else 0.0
-            sockets += [(born, entry, cohort.position, origin, cohort.start.age != NEW)] * cohort.count
+            sockets += [(born, entry, cohort.position, origin, cohort.start.age)] * cohort.count
         steps += [
             (step.hours, step.outcome == FAILED and step.event not in segment.excluded, step.position)
             for step in segment.steps()

@@ -51,7 +51,18 @@ def life_terms(family: int, location: float, log_spread: float, age: float, out:
 
 
 @njit(cache=True)
-def _log_life_beyond(family: int, location: float, log_spread: float, age: float) -> float:
+def log_reliability(family: int, location: float, log_spread: float, age: float) -> float:
+    """The first of `life_terms` alone."""
+    if age <= 0:
+        return 0.0
+    z = ((age if family == NORMAL else math.log(age)) - location) * math.exp(-log_spread)
+    if family == WEIBULL:
+        return -math.exp(min(z, 300.0))
+    return math.log(0.5 * math.erfc(z / math.sqrt(2))) if z < 30 else _standard(family, z)[0]
+
+
+@njit(cache=True)
+def log_remaining(family: int, location: float, log_spread: float, age: float) -> float:
     """The log of the integral of the reliability from an age onwards."""
     spread = math.exp(log_spread)
     low = ((age if family == NORMAL else math.log(max(age, 1e-300))) - location) / spread
@@ -74,15 +85,15 @@ def remaining_life_terms(family: int, location: float, log_spread: float, hours:
     """As `life_terms`, to first order, for a part met at a random moment of its life and followed for `hours`."""
     life_terms(family, location, log_spread, hours, out)
     step = 1e-5
-    beyond = _log_life_beyond(family, location, log_spread, hours)
-    mean = _log_life_beyond(family, location, log_spread, 0.0)
+    beyond = log_remaining(family, location, log_spread, hours)
+    mean = log_remaining(family, location, log_spread, 0.0)
     for index in range(3):
         new_beyond, new_mean = beyond, mean
         if index:
             moved = location + (step * math.exp(log_spread) if index == 1 else 0.0)
             widened = log_spread + (step if index == 2 else 0.0)
-            new_beyond = (_log_life_beyond(family, moved, widened, hours) - beyond) / step
-            new_mean = (_log_life_beyond(family, moved, widened, 0.0) - mean) / step
+            new_beyond = (log_remaining(family, moved, widened, hours) - beyond) / step
+            new_mean = (log_remaining(family, moved, widened, 0.0) - mean) / step
         out[TERMS + index] = out[index] - new_beyond
         out[index] = new_beyond - new_mean
 
