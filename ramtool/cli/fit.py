@@ -71,13 +71,15 @@ def run(args: argparse.Namespace) -> None:
     request = FitRequest(_models(args, modes is not None), settings.fit, args.empirical)
     progress = ConsoleProgress() if set(request.models) & set(EXTENDED_MODELS) else SILENT
     events = recurrent_events(table) if args.recurrent else None
-    sample = fit_sample(events.gaps if events else table.data, modes, request, progress)
+    compared = not events and any(table.groups) and bool(args.group or not table.mapping.group)
+    whole = dataclasses.replace(request, pooled=not events and len(set(table.groups)) > 1)
+    sample = fit_sample(events.gaps if events else table.data, modes, whole, progress)
     document, blocks = sample_json(sample) if args.json else {}, [] if args.json else list(sample_blocks(sample, unit))
     if events:
         notices += _recurrent_notices(table, events.repeats)
         document |= recurrent_json(events)
         blocks += recurrent_blocks(events, unit)
-    elif any(table.groups) and (args.group or not table.mapping.group):
+    elif compared:
         groups, more = _groups(table, request, unit, progress, as_json=args.json)
         document, blocks = document | groups, blocks + more
     elif any(table.groups):

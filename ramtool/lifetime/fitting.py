@@ -97,11 +97,12 @@ def best_fit(fits: Iterable[Fit | NoEstimate], *, for_planning: bool = True) -> 
     return next((one for one in ranked(fits) if not for_planning or suits_planning(one)), None)
 
 
-def leading_fit(fits: Mapping[str, Fit | NoEstimate]) -> Fit | None:
+def leading_fit(fits: Mapping[str, Fit | NoEstimate], *, pooled: bool = False) -> Fit | None:
     """The fit that a list of times is shown with until the analyst picks one.
 
     A given shape comes first, and then the fit per mode, since both use knowledge that the times alone lack. People
-    come for a Weibull plot, so the Weibull also leads where it fits as well as the best.
+    come for a Weibull plot, so the Weibull also leads where it fits as well as the best, and where the lives are
+    `pooled` from groups that are compared by their Weibulls.
     """
     weibull, by_mode = fits.get("weibull"), fits.get("weibull_by_mode")
     if isinstance(weibull, Fit) and weibull.given:
@@ -112,7 +113,8 @@ def leading_fit(fits: Mapping[str, Fit | NoEstimate]) -> Fit | None:
     if best is None or not isinstance(weibull, Fit):
         return best
     # The exponential is the Weibull of shape 1.
-    return weibull if best.model == "exponential" or weibull.aicc <= best.aicc + EQUALLY_GOOD else best
+    as_good = best.model == "exponential" or weibull.aicc <= best.aicc + EQUALLY_GOOD
+    return weibull if as_good or pooled else best
 
 
 def suits_planning(one: Fit) -> bool:

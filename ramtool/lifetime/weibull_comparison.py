@@ -18,8 +18,8 @@ from ramtool.lifetime.likelihood import Likelihood
 from ramtool.lifetime.newton import maximise
 
 # Chebyshev's points, as shares of the normal score. A B-life's bound is traced at these, and interpolated between.
-_NODES = np.sin(np.linspace(0, math.pi / 2, 4))
-_ANGLES = np.linspace(0, math.pi / 2, 400)
+_NODES = np.sin(np.linspace(0, math.pi / 2, 4)[1:])
+_ANGLES = np.linspace(0, math.pi / 2, 1000)
 
 
 @dataclass(frozen=True)
@@ -71,12 +71,7 @@ def b_life_ratios(
     The samples are independent, so their deviances add. A bound on the ratio is thus the farthest that the two
     B-lives can be moved apart while the squares of their own normal scores sum to that of the level.
     """
-    score, nodes = normal_score(level), _NODES if kind == "likelihood_ratio" else _NODES[[0, -1]]
-    reaches = []
-    for data, one in zip(samples, fits, strict=True):
-        found = [Bounds(one, kind, data, 2 * NormalDist().cdf(score * at) - 1).b_life(probability) for at in nodes[1:]]
-        ends = np.log([*(each.low for each in found[::-1]), found[0].estimate, *(each.high for each in found)])
-        reaches.append(_reach(np.concatenate((-nodes[:0:-1], nodes)), ends))
+    reaches = [_reach(one, data, probability, kind, level) for data, one in zip(samples, fits, strict=True)]
     base, (base_down, base_up) = float(fits[reference].distribution.quantile(probability)), reaches[reference]
     ratios = []
     for one, (down, up) in zip(fits, reaches, strict=True):
@@ -86,8 +81,15 @@ def b_life_ratios(
     return ratios
 
 
-def _reach(scores: Floats, ends: Floats) -> tuple[Floats, Floats]:
-    """How far a log B-life can fall and rise at the sine of each of `_ANGLES` times the score."""
+def _reach(one: Fit, data: LifeData, probability: float, kind: str, level: float) -> tuple[Floats, Floats]:
+    """How far a log B-life can fall and rise at the sine of each of `_ANGLES` times the level's normal score."""
+    if kind == "fisher":
+        life = Bounds(one, kind, data, level).b_life(probability)
+        return (np.log(life.high / life.estimate) * np.sin(_ANGLES),) * 2
+    levels = (2 * NormalDist().cdf(normal_score(level) * node) - 1 for node in _NODES)
+    found = [Bounds(one, kind, data, each).b_life(probability) for each in levels]
+    ends = np.log([*(each.low for each in found[::-1]), found[0].estimate, *(each.high for each in found)])
+    scores = np.concatenate((-_NODES[::-1], [0.0], _NODES))
     moves, known = ends - ends[len(ends) // 2], np.isfinite(ends)
     # On this scale a bound that runs away with few failures is still nearly a polynomial.
     curve = np.polynomial.Polynomial.fit(scores[known], np.arcsinh(moves[known]), max(int(known.sum()) - 1, 0))

@@ -13,12 +13,10 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.importing.life import LifeTable
 from ramtool.presentation.document import Document, Section
 from ramtool.presentation.studies.answer import StudyAnswer
-from ramtool.presentation.studies.summary import summarise
+from ramtool.presentation.studies.summary import LAYOUTS, summarise
 from ramtool.report.pdf import write_pdf
 from ramtool.report.web_page import write_html
 from ramtool.services.studies.settings import StudySettings
-
-_BREVITIES = range(4)
 
 
 def write_study_report(
@@ -45,8 +43,8 @@ def write_study_report(
     summary = replace(summary, answers={**summary.answers, **(answers or {})})
     progress.check()
     with replacing(path) as draft:
-        for brevity in _BREVITIES:
-            section = Section(name if group is None else f"{name}, {group[:60]}", list(summary.blocks(brevity)))
+        for layout in LAYOUTS:
+            section = Section(name if group is None else f"{name}, {group[:60]}", list(summary.blocks(layout)))
             document = Document("Weibull study", source, date.today(), [section])
             if path.suffix.lower() == ".html":
                 write_html(document, draft, progress)

@@ -19,10 +19,19 @@ PLAIN = [
     Distribution("weibull_3p", {"scale": 60, "shape": 1.7, "threshold": 2}),
 ]
 TWO = {"scale1": 20, "shape1": 0.9, "scale2": 100, "shape2": 5}
+OTHER_MODES = {"fraction": 0.15, "early_scale": 4, "random_mean": 600}
+BATHTUBS = [
+    Distribution("weibull_bathtub", {**OTHER_MODES, "scale": 90, "shape": 4}),
+    Distribution("lognormal_bathtub", {**OTHER_MODES, "mu": 4.4, "sigma": 0.35}),
+    Distribution(
+        "weibull_bathtub", {**OTHER_MODES, "early_scale": 1e-3, "random_mean": 1e12, "scale": 90, "shape": 1.2}
+    ),
+]
 COMPOSITE = [
     Distribution("weibull_mixture", {"fraction": 0.3, **TWO}),
     Distribution("weibull_by_mode", TWO),
     Distribution("weibull_limited", {"fraction": 0.8, "scale": 60, "shape": 2}),
+    *BATHTUBS,
 ]
 AGES = np.array([3.0, 25, 70, 110])
 
@@ -41,11 +50,30 @@ def test_curves_agree_with_each_other(life):
     assert life.quantile(life.failure_probability(AGES)) == pytest.approx(AGES, rel=1e-8)
     assert integrate.quad(life.density, 25, 70)[0] == pytest.approx(life.reliability(25) - life.reliability(70))
     assert life.restricted_mean(AGES) == pytest.approx(
-        [integrate.quad(life.reliability, 0, age)[0] for age in AGES], rel=1e-7
+        [integrate.quad(life.reliability, 0, age, points=[0.03])[0] for age in AGES], rel=1e-7
     )
     assert life.restricted_mean(0) == pytest.approx(0, abs=1e-12)
     if np.isfinite(life.mean):
-        assert life.mean == pytest.approx(integrate.quad(life.reliability, 0, np.inf)[0], rel=1e-6)
+        parts = (integrate.quad(life.reliability, *ends)[0] for ends in ((0, 0.03), (0.03, np.inf)))
+        assert life.mean == pytest.approx(sum(parts), rel=1e-6)
+
+
+@pytest.mark.parametrize("life", BATHTUBS, ids=str)
+def test_a_bathtub_is_the_integral_of_its_three_hazards(life):
+    fraction, early_scale, random_mean, *values = life.values
+    wear_out = scipy_distribution(life.model.removesuffix("_bathtub"), values)
+
+    def hazard(age):
+        early = -np.log(1 - fraction) / early_scale * np.exp(-age / early_scale)
+        return early + 1 / random_mean + wear_out.pdf(age) / wear_out.sf(age)
+
+    assert life.hazard(AGES) == pytest.approx(hazard(AGES), rel=1e-9)
+    integrals = [integrate.quad(hazard, 0, age, points=[min(30 * early_scale, 1)])[0] for age in AGES]
+    assert life.cumulative_hazard(AGES) == pytest.approx(integrals, rel=1e-6)
+    assert (life.reliability(0), life.reliability(np.inf), life.quantile(0)) == (1, 0, 0)
+    assert life.failure_probability(life.quantile([1e-12, 1 - 1e-9])) == pytest.approx(
+        [1e-12, 1 - 1e-9], rel=1e-6, abs=0
+    )
 
 
 @pytest.mark.parametrize("life", PLAIN, ids=str)

@@ -81,16 +81,16 @@ def probability_chart(fits: Sequence[DrawnFit], unit: str) -> Chart:
         return np.log10(ages) if scale.logarithmic_time else ages
 
     def up(probabilities: Floats) -> Floats:
-        return scale.height(probabilities) - bottom
+        return (scale.height(probabilities) - bottom) / (top - bottom)
 
-    series, x, height = [], across(span), float(top - bottom)
+    series, x = [], across(span)
     for one, own, colour in zip(fits, points, SERIES, strict=False):
         if len(fits) == 1:
             band = one.bounds.failure_probability(span + scale.threshold)
-            high, low = (np.clip(up(edge), 0, height).tolist() for edge in (band.high, band.low))
+            high, low = (np.clip(up(edge), 0, 1).tolist() for edge in (band.high, band.low))
             series.append(Series("band", x.tolist(), high, colour, _band_name(one.bounds), low=low))
         line = up(one.bounds.fit.distribution.failure_probability(span + scale.threshold))
-        inside = (line >= 0) & (line <= height)
+        inside = (line >= 0) & (line <= 1)
         series.append(Series("line", x[inside].tolist(), line[inside].tolist(), colour, one.name[:40]))
         at = across(own.time - scale.threshold)
         placed = np.isfinite(at)
@@ -98,12 +98,12 @@ def probability_chart(fits: Sequence[DrawnFit], unit: str) -> Chart:
         series.append(Series("points", at[placed].tolist(), up(own.probability)[placed].tolist(), colour, name))
     y_ticks: list[tuple[float, str]] = []
     for share, y in zip(_PROBABILITIES, up(_PROBABILITIES).tolist(), strict=True):
-        if 0 <= y <= height and all(abs(y - other) > height / 12 for other, _ in y_ticks):
+        if 0 <= y <= 1 and all(abs(y - other) > 1 / 12 for other, _ in y_ticks):
             y_ticks.append((y, f"{number(100 * share)}%"))
     age = f"Age less the threshold of {number(scale.threshold)}" if scale.threshold else "Age"
     x_ticks = _decades(x[0], x[-1]) if scale.logarithmic_time else []
     title = f"{scale.name} probability plot"
-    return Chart(title, with_unit(age, unit), "Failed", series, (x[0], x[-1]), height, x_ticks, 0.0, y_ticks)
+    return Chart(title, with_unit(age, unit), "Failed", series, (x[0], x[-1]), 1.0, x_ticks, 0.0, y_ticks)
 
 
 def _band_name(bounds: Bounds) -> str:

@@ -59,7 +59,7 @@ def difference_sentence(difference: GroupDifference) -> str:
         if not by_rank:
             return "The groups cannot be compared."
         return f"The groups {'differ' if ranks_differ else 'do not clearly differ'} ({rank_test})."
-    joint = f"test of Weibull shape and scale, {p_text(tests.both.p_value)}"
+    joint = f"Weibull test, {p_text(tests.both.p_value)}"
     if tests.both.p_value < SIGNIFICANCE:
         parts = [name for name in ("shape", "scale") if getattr(tests, name).p_value < SIGNIFICANCE]
         return f"The groups differ{' in ' + ' and in '.join(parts) if parts else ''} ({joint})."

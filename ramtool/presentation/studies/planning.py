@@ -83,7 +83,7 @@ def replacement_answer(found: ReplacementAge, unit: str) -> StudyAnswer:
         ColumnSpec("Saving", saving, SHARE),
         ColumnSpec("Fail before it", lambda age: float(life.failure_probability(age)), SHARE),
     ]
-    rows = [*(share * middle for share in (0.5, 0.75, 1, 1.5, 2)), math.inf]
+    rows = [*(share * middle for share in (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3)), math.inf]
     return StudyAnswer(sentence, notes, [TableSpec("Replacement ages", columns, rows)], chart)
 
 
@@ -96,7 +96,7 @@ def forecast_answer(forecast: FailureForecast, unit: str, usage: float | None) -
         when = f"in the next {span}, at {age_text(usage, unit)} a month each"
     among = f"among the {pluralise(forecast.survivors, 'unit')} in service {when}"
     low, high = number(total.low[-1]), number(total.high[-1])
-    sentence = f"Expect {number(total.mean[-1], 2)} failures {among} ({_LEVEL} interval {low} to {high})."
+    sentence = f"Expect {number(total.mean[-1])} failures {among} ({_LEVEL} interval {low} to {high})."
     notes = [
         f"By {model_phrase(fit)}. Every suspension counts as a unit in service, and failed units are not replaced.",
         "The interval holds both chance and the fit's uncertainty, but not the choice of the model.",
@@ -109,7 +109,7 @@ def forecast_answer(forecast: FailureForecast, unit: str, usage: float | None) -
         notes.append("With no failures so far there is no estimate, only this bound.")
     elif fit.failures < FEW_FAILURES and not fit.given:
         notes.append("With so few failures a shape given from experience narrows the interval greatly.")
-    if forecast.extrapolated >= 0.1:
+    if forecast.extrapolated >= 0.1 and fit.failures:
         notes.append(f"{percent(forecast.extrapolated, 0)} of the failures come at ages beyond the oldest seen.")
     if usage is None:
         return StudyAnswer(sentence, notes)
@@ -118,7 +118,7 @@ def forecast_answer(forecast: FailureForecast, unit: str, usage: float | None) -
         def interval(row: int) -> str:
             return f"{number(counts.low[row])} to {number(counts.high[row])}"
 
-        mean = ColumnSpec[int](f"Failures\n{title}", counts.mean.item, significant(2))
+        mean = ColumnSpec[int](f"Failures\n{title}", counts.mean.item, significant(3))
         return [*[mean] * bool(fit.failures), ColumnSpec(f"{_LEVEL} interval\n{title}", interval, _RIGHT)]
 
     columns: list[ColumnSpec[int]] = [

@@ -8,7 +8,6 @@ import numpy as np
 
 from ramtool.core.colours import SERIES
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import pluralise
 from ramtool.importing.life import LifeTable
 from ramtool.importing.sheet import name_lines
 from ramtool.lifetime.data import LifeData
@@ -32,6 +31,29 @@ _NO_FIT = "There is no fit to work from."
 
 
 @dataclass(frozen=True)
+class PageLayout:
+    # The heights of the two rows of charts, in points. 0 leaves the second out.
+    fit_charts: float
+    answer_charts: float
+    # Of the tables of groups and of modes.
+    rows: int = 12
+    answer_notes: int | None = None
+    letters_of_notes: int = 1500
+
+
+# From the roomiest, to be tried until one fits the page.
+LAYOUTS = (
+    PageLayout(240, 160),
+    PageLayout(190, 135),
+    PageLayout(150, 110),
+    PageLayout(200, 0),
+    PageLayout(150, 0, 6, None, 900),
+    PageLayout(135, 0, 3, 1, 700),
+    PageLayout(125, 0, 0, 0, 500),
+)
+
+
+@dataclass(frozen=True)
 class StudySummary:
     sentence: str
     charts: Sequence[Chart]
@@ -40,24 +62,24 @@ class StudySummary:
     # How the times were read, what was left out, and the fit's warnings.
     notes: Sequence[str]
 
-    def blocks(self, brevity: int) -> Iterator[Block]:
-        """Each step of `brevity`, from 0 to 3, leaves more out, so that the page can be made to fit."""
+    def blocks(self, layout: PageLayout) -> Iterator[Block]:
         yield Text(self.sentence, "lead")
         if self.charts:
-            yield Charts(self.charts, len(self.charts), (185, 165, 150, 135)[brevity])
+            yield Charts(self.charts, len(self.charts), layout.fit_charts)
         if self.estimates:
-            yield replace(self.estimates, rows=self.estimates.rows[-(20, 12, 8, 4)[brevity] :])
+            yield self.estimates
         for title, answer in self.answers.items():
-            if title in (GROUPS, MODES) and answer.tables and (most := (8, 6, 3, 0)[brevity]):
+            if title in (GROUPS, MODES) and answer.tables and (most := layout.rows):
                 table = answer.tables[0]
                 rest = f": the first {most} of {len(table.rows):,}" if len(table.rows) > most else ""
                 yield replace(table, title=table.title + rest, rows=table.rows[:most])
         for title, answer in self.answers.items():
-            yield Text(" ".join([answer.sentence, *answer.notes[: 1 if brevity > 2 else None]]), "item", f"{title}.")
+            words = [answer.sentence] * (answer.sentence != self.sentence) + list(answer.notes[: layout.answer_notes])
+            yield Text(" ".join(words), "item", f"{title}.")
         charts = [self.answers[title].chart for title in (REPLACEMENT, FORECAST) if title in self.answers]
-        if (drawn := [chart for chart in charts if chart]) and brevity < 2:
-            yield Charts(drawn, 2, (150, 115)[brevity])
-        notes, room = " ".join(self.notes), (2000, 1200, 900, 700)[brevity]
+        if (drawn := [chart for chart in charts if chart]) and layout.answer_charts:
+            yield Charts(drawn, len(drawn), layout.answer_charts)
+        notes, room = " ".join(self.notes), layout.letters_of_notes
         yield Text(notes if len(notes) <= room else f"{notes[:room]}… The study has the rest.", "note")
 
 
@@ -93,10 +115,12 @@ def summarise(table: LifeTable, settings: StudySettings, group: str | None = Non
     """Of one group, or of all the lives. It answers the questions whose inputs have been given."""
     lives, unit = study_lives(table, groups_of(table), settings), settings.unit or table.unit
     shown = lives.named(group)
-    data, models = table.data.select(shown.rows), [*CORE_MODELS, *{settings.fit.model} & set(EXTENDED_MODELS)]
-    sample = fit_sample(data, modes_of(table, shown.rows), FitRequest(models, settings.fit))
-    chosen, answers, charts, estimates = sample.chosen, {}, [], None
     difference = lives.difference if shown is lives.whole else None
+    data, models = table.data.select(shown.rows), [*CORE_MODELS, *{settings.fit.model} & set(EXTENDED_MODELS)]
+    sample = fit_sample(
+        data, modes_of(table, shown.rows), FitRequest(models, settings.fit, pooled=difference is not None)
+    )
+    chosen, answers, charts, estimates = sample.chosen, {}, [], None
     if difference:
         answers[GROUPS] = comparison_answer(difference, table.data, unit)
     if isinstance(sample.modes, ModeFits) and len(sample.modes.modes) > 1:
@@ -116,14 +140,18 @@ def summarise(table: LifeTable, settings: StudySettings, group: str | None = Non
         charts = [probability_chart(each if apart else whole, unit)] if fit.failures else []
         charts.append(reliability_chart(whole, unit))
         if difference:
-            sentence = f"All groups together: {sentence}"
             charts[-1] = replace(charts[-1], title="Reliability of all groups together")
-        estimates = estimates_table(estimate_rows([chosen.bounds], unit, data), sample.level)
+        # The table of the modes has their parameters.
+        rows = estimate_rows([chosen.bounds], unit, data)[len(fit.parameters) * (fit.model == "weibull_by_mode") :]
+        estimates = estimates_table(rows, sample.level)
         method = f", by {METHODS[fit.method][0].lower()}{METHODS[fit.method][1:]}" if fit.failures else ""
-        estimates = replace(estimates, title=f"Estimates: {fit.label}{method}")
+        estimates = replace(
+            estimates, title=f"{'All groups together' if difference else 'Estimates'}: {fit.label}{method}"
+        )
         notes += fit.warnings
-    if left_out := len(table.data) - len(lives.whole.rows):
-        sentence += f" Left out: {pluralise(left_out, 'row')}."
+    if difference:
+        answers = {"All groups together": StudyAnswer(sentence), **answers}
+        sentence = answers[GROUPS].sentence
     return StudySummary(sentence, charts, estimates, answers, notes)
 
 

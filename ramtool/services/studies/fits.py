@@ -33,6 +33,8 @@ class FitRequest:
     settings: FitSettings
     # One of `ESTIMATORS`, to compute beside the models.
     estimator: str | None = None
+    # The lives are those of several groups, which are being compared.
+    pooled: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,8 @@ def fit_sample(
     on_offer = dict(fits)
     if isinstance(by_mode, ModeFits) and settings.method == "mle":
         on_offer["weibull_by_mode"] = by_mode.together
-    lead, chosen = named if isinstance(named := on_offer.get(settings.model), Fit) else leading_fit(on_offer), None
+    named, chosen = on_offer.get(settings.model), None
+    lead = named if isinstance(named, Fit) else leading_fit(on_offer, pooled=request.pooled)
     if lead:
         bounds = available_bounds(lead, settings.bounds or default_bound_kind(data.failures), data, settings.level)
         chosen = ChosenFit(data, modes, bounds, fits.get("weibull", whole.weibull))

@@ -54,6 +54,11 @@ class GroupDifference:
     level: float
 
     @property
+    def is_clear(self) -> bool:
+        test = self.log_rank if isinstance(self.weibull, NoEstimate) else self.weibull.both
+        return not isinstance(test, NoEstimate) and test.p_value < SIGNIFICANCE
+
+    @property
     def unfitted(self) -> list[str]:
         return [group.name for group in self.groups if isinstance(group.weibull, NoEstimate)]
 

@@ -49,9 +49,10 @@ class AnswerPane(QWidget):
             for editor in form.editors.values():
                 if isinstance(editor, NumberBox):
                     editor.setFixedWidth(_BOX_WIDTH)
-        self._left = column(*filter(None, [self.form]), *self.tables, None, grow=self.tables[0])
+        tables = column(*self.tables)
+        left = column(*filter(None, [self.form]), tables, grow=tables)
         right = column(self.plot, self.notes, grow=self.plot)
-        fill(self, splitter(f"study {title}", [self._left, right], [50, 50] if self.form else [60, 40]))
+        fill(self, splitter(f"study {title}", [left, right], [50, 50] if self.form else [60, 40]))
 
     @property
     def busy(self) -> bool:

@@ -149,7 +149,9 @@ class StudiesPage(Page):
         for title in _INPUTS:
             if not (visible := shown.get(title, others)) and self.tabs.currentIndex() == _TITLES.index(title):
                 self.tabs.setCurrentIndex(0)
-            self.tabs.setTabVisible(_TITLES.index(title), visible)
+            # Qt forgets to close the gap of a hidden tab if a later call changes nothing.
+            if visible != self.tabs.isTabVisible(_TITLES.index(title)):
+                self.tabs.setTabVisible(_TITLES.index(title), visible)
 
     def _unsaved(self, opened: OpenStudy) -> list[str]:
         cause = self.editor.why_not_saved(opened.source) or "it has not been saved in this project"
@@ -168,7 +170,9 @@ class StudiesPage(Page):
                 pane.show_inputs(view, getattr(settings, field))
             key = (view.lives, view.group, panel.model, settings, view.table.unit, with_currency("¤"))
             pane.show_answer(key, self._question(title, view))
-            whose = f"{view.group_name or 'All groups together'}: " if view.lives.groups and title != GROUPS else ""
+            whose = f"{view.group_name or 'All groups together'}. " if view.lives.groups and title != GROUPS else ""
+            if field and view.group_name is None and view.lives.difference and view.lives.difference.is_clear:
+                notices.insert(0, "The groups differ, so one fit of them all may mislead. Choose a group under Lives.")
             self.conclude(whose + pane.answer.sentence, notices)
             return
         counts = sentences.count_sentence(panel.lives.data)
