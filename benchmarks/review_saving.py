@@ -1,92 +1,28 @@
 """The share of the possible saving that revised intervals capture, on simulated fleets whose true lives are known.
 
-python benchmarks/review_saving.py [--seeds 5] [--size full]
+python -m benchmarks.review_saving [--seeds 5] [--size full]
 """
 
 import argparse
 import json
-import math
 import os
 import tempfile
 import time
 import timeit
 from collections import defaultdict
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
+from benchmarks.scoring import Score, Truth, import_simulated, score, total
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
-from ramtool.lifetime.distribution import Distribution, family_of
+from ramtool.lifetime.distribution import Distribution
 from ramtool.policies.age_replacement import best_age
 from ramtool.policies.revision import CONFIDENCES
-from ramtool.policies.unit_expected_cost import ReplacementCosts, cost_rate
+from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.services.analysis import analyse
 from ramtool.services.importing.files import import_files
 from ramtool.services.project import Project
-from ramtool.services.review.reviewing import current_review, review_fleet
-from ramtool.services.sample import create_sample
-
-Truth = dict[str, Any]
-_AGES = np.append(np.geomspace(10, 1e6, 1500), math.inf)
-
-
-@dataclass
-class Score:
-    """True costs per operating hour, summed over tasks."""
-
-    tasks: int = 0
-    current: float = 0.0
-    revised: float = 0.0
-    best: float = 0.0
-    promised: float = 0.0
-    # Tasks whose true cost is over 2% above today's, and those whose bounds hold the true best interval.
-    harmed: int = 0
-    covered: int = 0
-
-    def add(self, other: "Score") -> None:
-        for name, value in vars(other).items():
-            setattr(self, name, getattr(self, name) + value)
-
-    @property
-    def captured(self) -> float:
-        return (self.current - self.revised) / (self.current - self.best)
-
-
-def true_rates(task: Truth, ages: np.ndarray) -> np.ndarray:
-    rates = task.get("fixed_cost", 0.0) / ages
-    for part in task["parts"]:
-        life = Distribution(part["model"], {name: part[name] for name in family_of(part["model"]).names})
-        costs = ReplacementCosts(*(part[name] for name in ReplacementCosts.__dataclass_fields__))
-        rates = rates + part["quantity"] * cost_rate(life, costs, ages)
-    return rates
-
-
-def score(project: Project, truth: Truth) -> dict[str, Score]:
-    """By the confidence that the review gave each row."""
-    revisions = {task.id: task.revision for line in truth["lines"] for task in current_review(project, line).tasks}
-    scores: dict[str, Score] = defaultdict(Score)
-    for task in truth["tasks"]:
-        revision = revisions[f"{task['serial']}/{task['task']}"]
-        limit = task.get("max_interval") or math.inf
-        ages = np.append(_AGES[limit > _AGES], limit)
-        rates = true_rates(task, np.append(ages, (task["current"], revision.interval or math.inf)))
-        *_, current, revised = rates
-        best = rates[:-2].min()
-        optimum = limit if rates[-3] <= 1.001 * best else ages[rates[:-2].argmin()]
-        low, high = revision.bounds or (0, math.inf)
-        harmed, covered = int(revised > 1.02 * current), int(0.995 * low <= optimum <= 1.005 * high)
-        scores[revision.confidence].add(Score(1, current, revised, best, revision.saving_rate, harmed, covered))
-    return scores
-
-
-def total(scores: dict[str, Score]) -> Score:
-    whole = Score()
-    for each in scores.values():
-        whole.add(each)
-    return whole
+from ramtool.services.review.reviewing import review_fleet
 
 
 def measure(name: str, path: Path, truth: Truth, pooled: dict[str, Score]) -> tuple[object, ...]:
@@ -133,7 +69,7 @@ def main() -> None:
             rows.append(measure("reference", path, json.loads((fleet / "truth.json").read_bytes()), pooled))
         for seed in range(1, args.seeds + 1):
             path = Path(folder) / f"{seed}.ramtool"
-            truth = create_sample(path, size=args.size, seed=seed).truth
+            truth = import_simulated(path, seed, args.size)
             rows.append(measure(f"seed {seed}", path, truth, pooled))
     print_table(("Fleet", "Tasks", "Possible", "Captured", "Promised / true", "Analysis (s)", "Review (s)"), rows)
     print()

@@ -17,11 +17,12 @@ from ramtool.services.project import Project
 from ramtool.services.review.decisions import DecidedTask, decided_tasks
 from ramtool.services.review.results import Review
 from ramtool.services.review.reviewing import current_review, pick_line
+from ramtool.services.review.rows import sure_first
 from ramtool.services.review.settings import ReviewDisplay, ReviewSettings
 
 _TASK_COLUMNS = (
-    *("serial", "task", "calendar_interval", "current", "revised", "range", "confidence"),
-    *("shown_decision", "interval", "saving_per_year"),
+    *("serial", "task", "calendar_interval", "current", "revised", "revised_calendar", "change", "range"),
+    *("confidence", "shown_decision", "interval", "saving_per_year"),
 )
 
 
@@ -29,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("project", type=Path, metavar="PROJECT")
     parser.add_argument("--line", metavar="L", help="needed unless the project has only one")
     parser.add_argument(
-        "--round", type=float, metavar="HOURS", help="round intervals to this step, from now on; 0 for no step"
+        "--round", type=float, metavar="HOURS", help="round intervals to this step, from now on; 0 for no rounding"
     )
 
 
@@ -37,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
     with Project.open(args.project) as project:
         line = pick_line(project.fleet(), args.line)
         if args.round is not None:
-            project.update_settings(ReviewSettings, step=args.round or None)
+            project.update_settings(ReviewSettings, step=args.round or None, planner_rounding=bool(args.round))
         review = current_review(project, line, progress=ConsoleProgress())
         tasks, class_width = decided_tasks(project, review), project.settings(ReviewDisplay).class_width
         answers = five_answers(review, scheduled_costs(project, line))
@@ -60,7 +61,12 @@ def _document(
         "revised_saving_per_year": review.saving_per_year,
         "candidate_saving_per_year": review.candidate_saving_per_year,
         "proposed_saving_per_year": sum(task.saving_per_year for task in savings.new_tasks_planned),
-        "tasks": as_records(intervals.JSON_COLUMNS, tasks),
+        "downtime_cost": review.downtime_cost,
+        "rounding_cost_per_year": review.rounding_cost_per_year,
+        "left_alone_saving_per_year": review.left_alone_saving_per_year,
+        "tasks": as_records(
+            intervals.JSON_COLUMNS, sorted(tasks, key=lambda task: (task.review.proposed, sure_first(task.review)))
+        ),
         "candidates": as_records(candidates.JSON_COLUMNS, candidates.candidate_rows(review, ())),
         "answers": answers,
         **{classes.key: classes.counts for classes in classifications(review, class_width)},

@@ -1,6 +1,8 @@
 """The unit expected cost of a part, averaged over the posterior of its life distribution."""
 
+import math
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -8,13 +10,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ramtool.history.posterior_samples import MODELS, PosteriorSamples
+from ramtool.history.posterior_samples import MODELS, ParameterPosterior, PosteriorSamples, sample_posterior
 from ramtool.history.results import HomogeneousGroup
 from ramtool.policies.tabulated_survival import TabulatedSurvival
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 
 # Equally likely combinations of its parts' posterior draws, from which a task's bounds are read.
 SCENARIOS = 128
+TABLE_AGES = 2 ** np.arange(-10, 24, 1 / 8)
 # Keeps exponentials finite in the tails of a posterior that rests on no failure.
 _LARGEST_EXPONENT = 300.0
 # The relative step over which a hazard is read, and the least rise in its integral that is not rounding error.
@@ -22,6 +25,9 @@ _PROBE, _LEAST_HAZARD = 0.01, 1e-10
 # With no renewal at all, running to failure would have no long-run cost.
 _LEAST_RENEWING = 0.001
 _LEAST_AGE = 1e-100
+_FEW_AGES = 80
+# With fewer failures an exponential is an assumption, not the best fit.
+_FAILURES_TO_CHOOSE = 3
 # Doublings of the oldest age seen, between which quantiles are interpolated.
 _PLOT_DOUBLINGS = np.concatenate([np.arange(-30, -5, 1), np.arange(-5, 3, 1 / 8), np.arange(3, 21, 1)])
 
@@ -32,6 +38,9 @@ class CostRates:
 
     mean: np.ndarray
     scenarios: np.ndarray
+    # The mean numbers of planned replacements and of failures per hour.
+    planned: np.ndarray
+    failures: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +65,7 @@ class PosteriorLife:
     """
 
     def __init__(self, group: HomogeneousGroup | None) -> None:
-        self._draws = group.draws() if group else None
+        self._draws = _draws_of(group) if group else None
         self._life = group.distribution if group else None
         self._oldest = group.oldest_age if group else 0.0
         self._share = max(group.renewing_share, _LEAST_RENEWING) if group else 1.0
@@ -67,31 +76,40 @@ class PosteriorLife:
         rows = np.searchsorted(np.cumsum(self._weights), (np.arange(SCENARIOS) + 0.5) / SCENARIOS)
         # Seeded by the group: positions that share a fit err together, and others independently.
         self._rows = np.random.default_rng(zlib.crc32(group.id.encode()) if group else 0).permutation(rows)
-        # The positions of one task often share a group, and are asked for the same ages in turn.
-        self._last: tuple[bytes, Cycles] | None = None
+        # Positions and lines that share a group ask for the same ages in turn: a whole grid, and then a few.
+        self._last: dict[bool, tuple[bytes, Cycles]] = {}
 
     @property
     def unknown(self) -> bool:
         return self._draws is None and self._life is None
 
     def rates(self, costs: ReplacementCosts, quantity: int, ages: np.ndarray) -> CostRates:
-        cycles = self.cycles(ages)
-        cost = costs.preventive_cost * cycles.planned + costs.failure_cost * cycles.failures
-        return self.averaged(quantity * cost / cycles.length(costs))
+        return self._rates(costs, quantity, self.cycles(ages))
 
-    def averaged(self, by_draw: np.ndarray) -> CostRates:
-        return CostRates(self._weights @ by_draw, by_draw[self._rows])
+    def table_rates(self, costs: ReplacementCosts, quantity: int) -> CostRates:
+        """At `TABLE_AGES`, for a caller that needs so many ages that it interpolates."""
+        return self._rates(costs, quantity, self._table_cycles)
+
+    @cached_property
+    def _table_cycles(self) -> Cycles:
+        return self._cycles(TABLE_AGES)
+
+    def _rates(self, costs: ReplacementCosts, quantity: int, cycles: Cycles) -> CostRates:
+        per_hour = quantity / cycles.length(costs)
+        planned, failures = cycles.planned * per_hour, cycles.failures * per_hour
+        rates = costs.preventive_cost * planned + costs.failure_cost * failures
+        weights = self._weights
+        return CostRates(weights @ rates, rates[self._rows], weights @ planned, weights @ failures)
 
     def cycles(self, ages: np.ndarray) -> Cycles:
-        last = self._last
+        last = self._last.get(is_grid := len(ages) > _FEW_AGES)
         if last is None or last[0] != ages.tobytes():
-            last = self._last = ages.tobytes(), self._cycles(ages)
+            last = self._last[is_grid] = ages.tobytes(), self._cycles(ages)
         return last[1]
 
     def reliability(self, ages: ArrayLike) -> np.ndarray:
         """The chance that a new piece reaches each age without a failure."""
-        ages = np.maximum(np.atleast_1d(np.asarray(ages, float)), _LEAST_AGE)
-        return self._weights @ (np.exp(-self._table.at(ages)[0]) if self._table else self._cycles(ages).planned)
+        return self._reliability(np.maximum(np.atleast_1d(np.asarray(ages, float)), _LEAST_AGE), self.cycles)
 
     def quantile(self, probabilities: ArrayLike) -> np.ndarray:
         """The ages by which these shares of new pieces have failed."""
@@ -109,10 +127,19 @@ class PosteriorLife:
         return float(1 / (self._weights @ (1 / served[:, 0])))
 
     @cached_property
+    def alive_at_oldest(self) -> float:
+        return float(self.reliability(self._oldest)[0])
+
+    @cached_property
     def _probability_plot(self) -> tuple[np.ndarray, np.ndarray]:
         ages = (self._oldest or 1.0) * 2**_PLOT_DOUBLINGS
-        hazard = -np.log(np.clip(self.reliability(ages), 1e-300, 1 - 1e-15))
+        hazard = -np.log(np.clip(self._reliability(ages, self._cycles), 1e-300, 1 - 1e-15))
         return np.log(ages), np.maximum.accumulate(np.log(hazard))
+
+    def _reliability(self, ages: np.ndarray, cycles: Callable[[np.ndarray], Cycles]) -> np.ndarray:
+        if self._table is not None and self._share < 1:
+            return self._weights @ np.exp(-self._table.at(ages)[0])
+        return self._weights @ cycles(ages).planned
 
     def _cycles(self, ages: np.ndarray) -> Cycles:
         if self._table is not None:
@@ -129,7 +156,15 @@ class PosteriorLife:
         return Cycles(reliability, served, 1 - reliability)
 
 
-@lru_cache(maxsize=256)
+def _draws_of(group: HomogeneousGroup) -> PosteriorSamples | None:
+    """A life that is shown as exponential has a constant hazard in every draw, or the advice would contradict it."""
+    life = group.planning_life
+    if life is None or life.model != "exponential" or group.failures < _FAILURES_TO_CHOOSE:
+        return group.draws()
+    return sample_posterior([ParameterPosterior("weibull", 1.0, math.log(life.mean), 0.0, group.failures**-0.5, 0, 0)])
+
+
+@lru_cache(maxsize=1024)
 def posterior_life(group: HomogeneousGroup | None) -> PosteriorLife:
     """Many tasks and candidates share a group, whose draws are then made once."""
     return PosteriorLife(group)

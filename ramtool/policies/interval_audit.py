@@ -9,7 +9,8 @@ from itertools import pairwise
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import number
-from ramtool.policies.revision import RISK_LEVELS, PartOutcome, Revision
+from ramtool.policies.part_outcome import PartOutcome
+from ramtool.policies.revision import RISK_LEVELS, Revision
 
 RISK_CLASSES = ("< 0.05%", "0.05–0.5%", "0.5–1%", "1–50%", "> 50%")
 CLASS_WIDTH = 2500.0

@@ -1,6 +1,7 @@
 """A line as the planners see it: its tasks on one clock, with their intervals, ages, costs and lives."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,16 +11,18 @@ from ramtool.domain.calendar import OperatingCalendar
 from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Crew, Fleet, Installation
 from ramtool.lifetime.distribution import Distribution
+from ramtool.policies.part_outcome import PartOutcome
 from ramtool.services.line_ages import last_observation, task_ages
-from ramtool.services.planning_basis import planning_basis
+from ramtool.services.planning_basis import PlanningBasis, planning_basis
 from ramtool.services.project import Project
 from ramtool.services.review.costs import CostModel, cost_model
 from ramtool.services.review.decisions import DecidedTask, decided_tasks, interval_decisions
+from ramtool.services.review.downtime import stop_hours
 
 
 @dataclass(frozen=True)
 class LinePart:
-    """One BOM position of a task. Costs are for one piece."""
+    """One BOM position of a task. Costs are for one piece, without the line's downtime, which each planner adds."""
 
     part: str
     position: str
@@ -31,10 +34,15 @@ class LinePart:
     failure_cost: float
     repair_hours: float
     lead_time_days: float | None
-    # The group's `planning_life`, on the line's clock. None with too few failures for a life model.
+    # The group's `planning_life`, on the line's clock. None with too few failures for a life model, or where a task
+    # with a shorter interval replaces the part too, and so bears its failures.
     life: Distribution | None
     replace_hours: float = 0.0
     description: str = ""
+    # The share of its failures that end in a replacement.
+    renewing_share: float = 1.0
+    # What the review adds to `failure_cost` for the line's downtime.
+    failure_downtime_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,8 @@ class LineTask:
     # False for a task that is done while the line runs.
     needs_stop: bool = True
     never_late: bool = False
+    # What the review charges one job for the line's downtime.
+    downtime_cost: float = 0.0
 
     @property
     def proposed(self) -> bool:
@@ -113,7 +123,10 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     ages = {one.serial: task_ages(project, one, hierarchy, start) for one in installations}
 
     decided = decided_tasks(project, review)
-    tasks = tuple(_line_task(row, fleet, prices, clock, ages[row.review.serial][row.review.task]) for row in decided)
+    in_force = {row.review.id: (row.interval or math.inf, row.review.task) for row in decided if _is_in_plan(row)}
+    tasks = tuple(
+        _line_task(row, fleet, prices, basis, ages[row.review.serial][row.review.task], in_force) for row in decided
+    )
     crews = {crew.crew: crew for task in tasks for crew in prices.crews_of(fleet.tasks[task.task])}
     notices = [*_clock_notices(installations, clock), *_crew_notices(fleet, tasks, crews), *review.assumptions]
     if last_observation(project, installations) is None:
@@ -130,25 +143,43 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     return Line(line, start, clock, tasks, tuple(crew for _, crew in sorted(crews.items())), tuple(notices))
 
 
-def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, age: float | None) -> LineTask:
+def _is_in_plan(row: DecidedTask) -> bool:
+    return not row.review.proposed or row.interval is not None
+
+
+def _line_task(
+    row: DecidedTask,
+    fleet: Fleet,
+    prices: CostModel,
+    basis: PlanningBasis,
+    age: float | None,
+    in_force: Mapping[str, tuple[float, str]],
+) -> LineTask:
     task, installation = fleet.tasks[row.review.task], fleet.installations[row.review.serial]
-    stretch = clock / installation.daily_hours
-    parts = tuple(
-        LinePart(
+    stretch = basis.hours_per_day / installation.daily_hours
+
+    def line_part(part: PartOutcome) -> LinePart:
+        pieces = part.breakdown
+        planned, unplanned = (pieces.planned_downtime_cost, pieces.failure_downtime_cost) if pieces else (0.0, 0.0)
+        own, rivals = in_force.get(row.review.id), (f"{installation.serial}/{name}" for name in part.also_replaced_by)
+        life = None if any(own is None or in_force.get(rival, own) < own for rival in rivals) else part.life
+        return LinePart(
             part.part,
             part.position,
             part.quantity,
             prices.price(BomItem(task.machine, part.position, part.part), task).unit_cost,
-            part.costs.preventive_cost,
-            part.costs.failure_cost,
+            part.costs.preventive_cost - planned,
+            part.costs.failure_cost - unplanned,
             part.costs.failure_time,
             fleet.parts[part.part].lead_time_days,
-            part.life and (part.planning_life or part.life).scaled(stretch),
+            life and life.scaled(stretch),
             part.costs.preventive_time,
             part.description,
+            part.renewing_share,
+            unplanned,
         )
-        for part in row.review.revision.parts
-    )
+
+    parts = tuple(map(line_part, row.review.revision.parts))
     return LineTask(
         id=row.review.id,
         serial=installation.serial,
@@ -168,6 +199,7 @@ def _line_task(row: DecidedTask, fleet: Fleet, prices: CostModel, clock: float, 
         replaces=task.replaces,
         needs_stop=task.needs_stop,
         never_late=task.never_late,
+        downtime_cost=(basis.costs.downtime_cost or 0.0) * stop_hours(task),
     )
 
 

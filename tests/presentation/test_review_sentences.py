@@ -9,6 +9,7 @@ from ramtool.presentation.next_step import next_step
 from ramtool.presentation.overview import overview
 from ramtool.presentation.review.answers import five_answers
 from ramtool.presentation.review.audit import classifications
+from ramtool.presentation.review.intervals import todays_tasks
 from ramtool.presentation.review.rankings import top_changes
 from ramtool.presentation.review.sentences import headline
 from ramtool.services.project import Project
@@ -77,7 +78,8 @@ def test_overview_adds_up_the_lines_and_leads_on(tiny_project):
     savings = [[row.revised_saving_per_year for row in each.tasks] for each in reviews]
     assert seen.savings.saving_per_year == pytest.approx(sum(map(sum, savings)))
     ranked = [change.saving_per_year for change in top_changes(seen.summaries_of("L02"))]
-    assert ranked == sorted((saving for saving in savings[1] if saving > 0), reverse=True)
+    listed = todays_tasks(decisions.decided_tasks(tiny_project, reviews[1]))
+    assert ranked == [row.saving_per_year for row in listed if row.saving_per_year > 0]
     assert seen.lives.parts == len(tiny_project.fleet().parts) and seen.lives.split >= 1
     assert any(len(change.lines) == 2 for change in top_changes(seen.summaries))
     assert next_step(tiny_project, seen, "L01").action == "decide"

@@ -1,6 +1,7 @@
 import pytest
 
 from ramtool.core.errors import InputError
+from ramtool.services.analysis import current_analysis
 from ramtool.services.line import line_inputs, planning_line
 from ramtool.services.project import Project
 from ramtool.services.review import decisions
@@ -77,7 +78,7 @@ def test_a_slower_machine_is_stretched(project):
     assert (line.hours_per_day, slow.stretch, fast.stretch) == (20, 2, 1)
     assert (slow.current_interval, slow.max_interval, slow.age, slow.duration) == (4000, 10_000, 20_000, 1)
     assert slow.interval == 2 * reviewed.interval
-    assert slow.parts[0].life.mean == pytest.approx(2 * reviewed.parts[0].planning_life.mean)
+    assert slow.parts[0].life.mean == pytest.approx(2 * reviewed.parts[0].life.mean)
     assert "stretched" in line.notices[0]
 
 
@@ -86,8 +87,8 @@ def test_three_failures_close_together_reach_the_planners_as_wear_but_not_as_a_c
         project, installations=[installation("A", observed_until=day(310))], events=[event(100), event(201), event(300)]
     )
     life = planning_line(project, "L").tasks[0].parts[0].life
-    fitted = current_review(project, "L").task("A/T").revision.parts[0].life
-    assert fitted.failure_probability(900) < 1e-4
+    assert current_review(project, "L").task("A/T").revision.parts[0].life == life
+    assert current_analysis(project).groups[0].distribution.failure_probability(900) < 1e-4
     assert 0.1 < life.failure_probability(900) < 0.5
     assert life.quantile(0.5) == pytest.approx(1000, rel=0.1)
 

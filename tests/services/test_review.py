@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from benchmarks.review_saving import score, total
+from benchmarks.scoring import import_simulated, score, total
 from ramtool.cli.main import main
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
@@ -69,11 +69,12 @@ def test_intervals_follow_costs_without_refitting(project):
     assert project.result(ANALYSIS) == fitted
 
 
-def test_an_assembly_stands_for_its_parts_and_overlaps_are_named(project):
+def test_an_assembly_stands_for_its_parts_and_a_task_that_doubles_another_ends(project):
     links = [{"task": "T", "position": "Drive"}, {"task": "U", "position": "Drive/Belt"}]
     found = review(fill(project, tasks=[task("T"), task("U")], task_parts=links, events=failures()), "L")
-    assert found.tasks[0].revision.interval == found.tasks[1].revision.interval < 1000
-    assert "overlap at 1 position" in found.assumptions[0]
+    kept, ended = (row.revision for row in found.tasks)
+    assert kept.interval < 1000 and ended.interval is None
+    assert ended.reason.startswith("End the task") and "It shares belt with T" in ended.reason
 
 
 def test_a_wearing_part_in_no_task_is_pointed_out(project):
@@ -92,7 +93,7 @@ def test_next_to_no_data_changes_nothing(project, events, commissioned):
 
 
 def test_a_part_that_failed_at_most_once_never_gets_a_confident_interval(project):
-    """400 simulated parts, each alone in a task and again beside a well-known belt."""
+    """400 simulated parts, each with a task of its own. Some of these replace a well-known belt too."""
     rng = np.random.default_rng(7)
     serials = "ABCD"
     events, counts, intervals = [e for serial in serials for e in failures(serial)], Counter(), {}
@@ -105,6 +106,7 @@ def test_a_part_that_failed_at_most_once_never_gets_a_confident_interval(project
                 kind = "corrective" if life < every else "preventive"
                 counts[name] += kind == "corrective"
                 events.append(event(now, kind, serial=serial, part=name, position=name))
+    with_belt = list(intervals)[::20]
     costs = {"unit_cost": 50, "failure_cost": 700, "replace_hours": 0.5, "repair_hours": 1}
     fill(
         project,
@@ -113,25 +115,27 @@ def test_a_part_that_failed_at_most_once_never_gets_a_confident_interval(project
         + [{"machine": "M", "position": "Drive/Belt", "part": "belt"}],
         installations=[installation(serial, line=serial) for serial in serials],
         events=events,
-        tasks=[task(name + more, interval_hours=10 * every) for name, every in intervals.items() for more in ("", "+")],
-        task_parts=[{"task": name + more, "position": name} for name in intervals for more in ("", "+")]
-        + [{"task": name + "+", "position": "Drive/Belt"} for name in intervals],
+        tasks=[task(name, interval_hours=10 * every) for name, every in intervals.items()],
+        task_parts=[{"task": name, "position": name} for name in intervals]
+        + [{"task": name, "position": "Drive/Belt"} for name in with_belt],
     )
     revisions = {row.task: row.revision for row in review(project, "A").tasks}
     thin = [name for name in intervals if counts[name] <= 1]
     assert Counter(counts[name] for name in thin)[1] >= 30 and len(thin) >= 150
     for name in thin:
-        alone, beside = revisions[name], revisions[name + "+"]
-        assert (alone.confidence, alone.interval, alone.bounds) == ("too little data", alone.current, None)
-        assert beside.confidence != "high"
-        assert all(part.optimum is None for part in beside.parts if part.part == name)
+        found = revisions[name]
+        if name not in with_belt:
+            assert (found.confidence, found.interval, found.bounds) == ("too little data", found.current, None)
+        assert found.confidence != "high"
+        assert all(part.optimum is None for part in found.parts if part.part == name)
+    assert set(thin) & set(with_belt)
     assert any(revisions[name].confidence != "too little data" for name in intervals)
 
 
 def test_most_of_the_saving_is_captured_even_on_two_small_lines(tmp_path):
     scores = []
     for seed in (2, 3, 4):
-        truth = create_sample(tmp_path / f"{seed}.ramtool", size="tiny", seed=seed).truth
+        truth = import_simulated(tmp_path / f"{seed}.ramtool", seed, "tiny")
         with Project.open(tmp_path / f"{seed}.ramtool") as project:
             scores.append(total(score(project, truth)))
     assert total(dict(enumerate(scores))).captured > 0.8

@@ -8,7 +8,8 @@ import numpy as np
 from ramtool.core.formatting import format_estimate, number, percent, pluralise
 from ramtool.lifetime.distribution import Distribution, model_label
 from ramtool.policies.interval_audit import positions
-from ramtool.policies.revision import HIGH, LENGTHEN, LOW, MEDIUM, RUN_TO_FAILURE, SHORTEN, PartOutcome
+from ramtool.policies.part_outcome import PartOutcome
+from ramtool.policies.revision import HIGH, LENGTHEN, LOW, MEDIUM, NEW_TASK, RUN_TO_FAILURE, SHORTEN
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL
 from ramtool.services.project import Project
 from ramtool.services.review.results import TOP_CHANGES, Review, ranked_changes
@@ -117,13 +118,14 @@ def _least_cost(review: Review) -> tuple[str, str]:
         for task in judged
         if task.revision.current_rate > (1 + NEAR_OPTIMAL) * task.revision.revised_rate
     )
+    undone = f" and {off[NEW_TASK]:,} should be done but are not" if off[NEW_TASK] else ""
     near = len(judged) - off.total()
     share = review.saving_per_year / (review.cost_per_year or 1)
     return "Yes" if share <= NEAR_OPTIMAL else "No", (
         f"Of {pluralise(len(judged), 'task')} with enough data, "
         f"today's interval is within {percent(NEAR_OPTIMAL, 0)} of "
         f"the least cost for {near:,}, too long for {off[SHORTEN]:,} and too short for {off[LENGTHEN]:,}; "
-        f"{off[RUN_TO_FAILURE]:,} should run to failure. "
+        f"{off[RUN_TO_FAILURE]:,} should run to failure{undone}. "
         f"The expected cost is {format_estimate(review.cost_per_year)} a year, "
         f"against {format_estimate(review.cost_per_year - review.saving_per_year)} at the revised intervals."
     )
@@ -141,7 +143,7 @@ def _saving(review: Review, scheduled: tuple[float, float] | None) -> tuple[str,
             f"Rows of high confidence hold {percent(min(1, sure / saving), 0)} of it."
         ]
         if len(changes) > TOP_CHANGES:
-            top = sum(change.saving_per_year for change in changes[:TOP_CHANGES])
+            top = sum(sorted(change.saving_per_year for change in changes)[-TOP_CHANGES:])
             words.append(f"The {TOP_CHANGES} changes worth most bring {format_estimate(top)}.")
     if scheduled:
         words.append(

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ramtool.core.formatting import format_list, format_whole, rounded
+from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.reasons import cost_source, format_interval_range
-from ramtool.policies.revision import TOO_LITTLE_DATA, PartOutcome, Revision
+from ramtool.policies.revision import TOO_LITTLE_DATA, Revision
 from ramtool.presentation.charts import Chart
 from ramtool.presentation.review.columns import (
     AGE,
@@ -20,9 +21,11 @@ from ramtool.presentation.review.cost_breakdown import cost_sentences
 from ramtool.presentation.review.cost_curves import revision_chart
 from ramtool.presentation.review.facts import decision_facts, saving_facts, task_facts, uncertainty_facts
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
+from ramtool.presentation.review.losses import BeforeAndAfter, loss_change_columns, loss_columns, loss_facts
 from ramtool.presentation.tables import FIGURE, WHOLE, ColumnSpec, TableSpec, pick_columns
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask
-from ramtool.services.review.results import Candidate, Review, TaskReview
+from ramtool.services.review.results import Review
+from ramtool.services.review.rows import Candidate, TaskReview, sure_first, yearly_losses
 from ramtool.services.review.summary import yearly_saving_bounds
 
 
@@ -63,6 +66,11 @@ class CandidateRow:
         return self.revision.saving_rate * self.subject.hours_per_year
 
     @property
+    def losses(self) -> BeforeAndAfter:
+        """After: at the planned interval, or else at the best age."""
+        return yearly_losses(self.subject, self.interval or self.revision.interval)
+
+    @property
     def title(self) -> str:
         names = format_list(list(dict.fromkeys(part.name for part in self.revision.parts)), 2)
         place = self.part.position if self.part and self.part.position != self.part.part else ""
@@ -78,7 +86,7 @@ class CandidateRow:
 
 
 def candidate_rows(review: Review, tasks: Iterable[DecidedTask]) -> list[CandidateRow]:
-    """The greatest possible saving first, then the costliest failures. A decision does not move a row."""
+    """The greatest sure saving first, then the costliest failures. A decision does not move a row."""
     rows = [CandidateRow(task.review, task) for task in tasks if task.review.proposed]
     rows += map(CandidateRow, review.candidates)
     return sorted(rows, key=_rank)
@@ -86,13 +94,17 @@ def candidate_rows(review: Review, tasks: Iterable[DecidedTask]) -> list[Candida
 
 def candidate_facts(row: CandidateRow) -> list[str]:
     """What the reason leaves out."""
-    facts = task_facts(row.proposal) if row.proposal else uncertainty_facts(row.subject)
+    facts = task_facts(row.proposal) if row.proposal else [*loss_facts(row.losses), *uncertainty_facts(row.subject)]
     return [*facts, cost_sentences(row.part)] if row.part else facts
 
 
 def _explanation(row: CandidateRow) -> str:
     """For print, where there is no detail beside the table. Costs that nothing rests on are left out."""
-    facts = [*saving_facts(row.subject), *(decision_facts(row.proposal) if row.proposal else ())]
+    facts = [
+        *loss_facts(row.losses),
+        *saving_facts(row.subject),
+        *(decision_facts(row.proposal) if row.proposal else ()),
+    ]
     if row.part and (row.interval or row.revision.confidence != TOO_LITTLE_DATA):
         facts.append(cost_sentences(row.part))
     return " ".join((row.revision.reason, *facts))
@@ -103,8 +115,8 @@ def _planned_bounds(row: CandidateRow) -> str:
     return " to ".join(format_whole(rounded(end)) for end in ends or ())
 
 
-def _rank(row: CandidateRow) -> tuple[float, bool, float]:
-    return -row.best_saving_per_year, row.revision.confidence == TOO_LITTLE_DATA, -row.cost_per_year
+def _rank(row: CandidateRow) -> tuple[object, ...]:
+    return *sure_first(row.subject), row.revision.confidence == TOO_LITTLE_DATA, -row.cost_per_year
 
 
 def _task_name(row: CandidateRow) -> str:
@@ -131,6 +143,8 @@ def _of_proposal(key: str, **changes: Any) -> ColumnSpec[CandidateRow]:
     return replace(pick_columns(_OF_PROPOSAL, key)[0], **changes)
 
 
+_LOSS_COLUMNS: list[ColumnSpec[CandidateRow]] = loss_columns(lambda row: row.losses)
+LOSS_CHANGE_COLUMNS: list[ColumnSpec[CandidateRow]] = loss_change_columns(lambda row: row.losses)
 CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
     ColumnSpec("Serial", lambda row: row.subject.serial, key="serial"),
     _of_part("part", 1.4),
@@ -176,6 +190,7 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
         "best_saving_per_year",
         "Against running to failure.",
     ),
+    *_LOSS_COLUMNS,
     confidence_column(lambda row: row.revision.confidence),
     ColumnSpec("Task", _task_name, width=0, key="task"),
     _of_proposal(
@@ -193,6 +208,7 @@ JSON_COLUMNS: list[ColumnSpec[CandidateRow]] = [
     ColumnSpec("bounds", lambda row: row.revision.bounds, key="bounds"),
     *pick_columns(CANDIDATE_COLUMNS, "failure_cost", "preventive_cost", "cost_source", "cost_per_year"),
     *pick_columns(CANDIDATE_COLUMNS, "failures", "confidence", "reason"),
+    *_LOSS_COLUMNS,
 ]
 
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ramtool.core.formatting import number, percent, rounded
+from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.reasons import format_interval_range
-from ramtool.policies.revision import HIGH, LEVEL, LOW, TOO_LITTLE_DATA, PartOutcome
+from ramtool.policies.revision import HIGH, LEVEL, LOW, TOO_LITTLE_DATA
 from ramtool.presentation.review.cost_breakdown import cost_sentences
 from ramtool.presentation.tables import (
     AMOUNT,
@@ -71,13 +72,19 @@ PART_COLUMNS: list[ColumnSpec[PartOutcome]] = [
     ColumnSpec("Group", lambda part: part.group, key="group", stretch=True),
     ColumnSpec("Failures", lambda part: part.failures, NUMBER, key="failures", help="In its group, on all lines."),
     ColumnSpec("Pattern", lambda part: part.pattern, key="pattern", tip=lambda part: str(part.life or "No life model")),
-    ColumnSpec("MTTF (h)", lambda part: part.mean_life, AMOUNT, key="mean_life", help="The mean of its fitted life."),
+    ColumnSpec(
+        "MTTF (h)",
+        lambda part: part.mean_life,
+        AMOUNT,
+        key="mean_life",
+        help="Averaged over the uncertainty of its fit.",
+    ),
     ColumnSpec(
         "Reliability\ntoday",
         lambda part: part.reliability,
         SHARE,
         key="reliability",
-        help="The probability that a new piece reaches today's interval.",
+        help="The probability that a new piece reaches today's interval, averaged over the uncertainty of its fit.",
     ),
     ColumnSpec(
         "Best age\nalone (h)",

@@ -1,8 +1,8 @@
 """What Cp and Cf are made of, and where each piece comes from."""
 
 from ramtool.core.formatting import hours, money, pluralise
+from ramtool.policies.part_outcome import CostBreakdown, OrderBasis, PartOutcome
 from ramtool.policies.reasons import cost_source
-from ramtool.policies.revision import CostBreakdown, OrderBasis, PartOutcome
 from ramtool.services.review.costs import PricedItem
 
 _TABLE, _DEFAULT = "from the parts table", "by default"
@@ -12,11 +12,13 @@ def planned_cost_sentence(part: PartOutcome) -> str:
     total = f"A planned replacement costs {money(part.costs.preventive_cost)}"
     if (pieces := part.breakdown) is None:
         return f"{total} ({cost_source(part)})."
+    stop = f" + {_downtime(pieces, pieces.stop_hours)}" if pieces.planned_downtime_cost else ""
     if part.orders and part.orders.costed:
-        return f"{total}, the mean of {_orders_behind(part.orders, part.orders.preventive)}."
+        orders = _orders_behind(part.orders, part.orders.preventive)
+        return f"{total}: {money(pieces.planned)} from {orders}{stop}." if stop else f"{total}, the mean of {orders}."
     labour = _labour(part, pieces, part.costs.preventive_time, "replace_hours", pieces.planned_timed)
     hourly = _DEFAULT if "hourly_cost" in part.defaults else "for the crew"
-    return f"{total}: {money(pieces.planned)} unit cost {_source(part, 'unit_cost')} + {labour} {hourly}."
+    return f"{total}: {money(pieces.planned)} unit cost {_source(part, 'unit_cost')} + {labour} {hourly}{stop}."
 
 
 def unplanned_cost_sentence(part: PartOutcome) -> str:
@@ -28,8 +30,11 @@ def unplanned_cost_sentence(part: PartOutcome) -> str:
     else:
         labour = _labour(part, pieces, part.costs.failure_time, "repair_hours", pieces.unplanned_timed)
         work = f"{money(pieces.unplanned)} unit cost + {labour}"
+    if pieces.of_downtime:
+        return f"{total}: {work} + {_downtime(pieces, part.costs.failure_time)}."
     source = "from the bill of materials" if pieces.of_position else _source(part, "failure_cost")
-    return f"{total}: {work} + {money(pieces.failure_cost)} failure cost {source}."
+    holds = ", which covers the line's downtime" if pieces.downtime_cost else ""
+    return f"{total}: {work} + {money(pieces.failure_cost)} failure cost {source}{holds}."
 
 
 def cost_sentences(part: PartOutcome) -> str:
@@ -55,6 +60,10 @@ def fallback_sentences(priced: PricedItem) -> dict[str, str]:
         if pieces.unplanned != pieces.planned:
             words["unit_cost"] += f"; after a failure {money(pieces.unplanned)}"
     return {name: f"If not given: {text}." for name, text in words.items()}
+
+
+def _downtime(pieces: CostBreakdown, time: float) -> str:
+    return f"{hours(time)} of the line's downtime at {money(pieces.downtime_cost)} an hour"
 
 
 def _source(part: PartOutcome, name: str) -> str:

@@ -5,8 +5,9 @@ from ramtool.policies.reasons import format_interval, format_interval_range, nam
 from ramtool.policies.revision import LEVEL, TOO_LITTLE_DATA
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL
 from ramtool.presentation.review.cost_breakdown import cost_sentences
+from ramtool.presentation.review.losses import loss_facts
 from ramtool.services.review.decisions import DecidedTask
-from ramtool.services.review.results import Candidate, TaskReview
+from ramtool.services.review.rows import Candidate, TaskReview, yearly_losses
 from ramtool.services.review.summary import yearly_saving_bounds
 
 # A near-optimal range that starts this many times today's interval away only says to run to failure.
@@ -20,7 +21,8 @@ def format_saving_bounds(ends: tuple[float, float]) -> str:
 
 def task_facts(row: DecidedTask) -> list[str]:
     task, revision = row.review, row.review.revision
-    facts = uncertainty_facts(task)
+    planned = revision.interval if task.proposed and row.interval is None else row.interval
+    facts = [*loss_facts(yearly_losses(task, planned)), *uncertainty_facts(task)]
     if (dropping := revision.drop_saving_rate * task.hours_per_year) >= 1 and not task.proposed:
         facts.append(
             f"Dropping {names(revision.parts_to_drop)} would save at least {format_estimate(dropping)} a year more."

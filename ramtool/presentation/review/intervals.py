@@ -3,15 +3,19 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ramtool.domain.records import Fleet
+from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.reasons import format_interval_range
-from ramtool.policies.revision import PartOutcome
+from ramtool.policies.revision import KEEP
+from ramtool.policies.verdicts import format_calendar
 from ramtool.presentation.charts import Chart
 from ramtool.presentation.review.columns import BOUNDS_TITLE, confidence_column
 from ramtool.presentation.review.cost_curves import revision_chart
 from ramtool.presentation.review.facts import driver_cost_facts, saving_facts
+from ramtool.presentation.review.losses import BeforeAndAfter, loss_change_columns, loss_columns, loss_facts
 from ramtool.presentation.tables import (
     AMOUNT,
     FIGURE,
@@ -24,6 +28,9 @@ from ramtool.presentation.tables import (
     pick_columns,
 )
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask
+from ramtool.services.review.rows import sure_first, yearly_losses
+
+_CALENDAR_KEYS = ("calendar_interval", "revised_calendar")
 
 
 def _decision_tone(task: DecidedTask) -> Tone | None:
@@ -38,6 +45,16 @@ def _bound(side: int) -> Callable[[DecidedTask], float | None]:
     return lambda task: ends[side] if (ends := task.review.revision.bounds) and math.isfinite(ends[side]) else None
 
 
+def _losses(task: DecidedTask) -> BeforeAndAfter:
+    return yearly_losses(task.review, task.interval)
+
+
+def _sure_saving(task: DecidedTask) -> float | None:
+    return None if task.review.revision.change == KEEP else task.review.sure_saving_per_year
+
+
+_LOSS_COLUMNS = loss_columns(_losses)
+LOSS_CHANGE_COLUMNS = loss_change_columns(_losses)
 INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
     ColumnSpec("Serial", lambda task: task.review.serial, width=1.05, key="serial"),
     ColumnSpec("Task", lambda task: task.review.task, width=1.1, key="task"),
@@ -53,6 +70,14 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
     ColumnSpec("Today (h)", lambda task: task.review.revision.current, INTERVAL, 0.9, "current"),
     ColumnSpec("Revised (h)", lambda task: task.review.revision.interval, INTERVAL, 1.15, "revised"),
     ColumnSpec(
+        "Revised\n(calendar)",
+        lambda task: format_calendar(task.review.revision),
+        FIGURE,
+        1.3,
+        "revised_calendar",
+        "The revised interval at the machine's hours a day, for a task that is planned by the calendar.",
+    ),
+    ColumnSpec(
         BOUNDS_TITLE,
         lambda task: format_interval_range(task.review.revision.bounds),
         FIGURE,
@@ -67,6 +92,15 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         0,
         "revised_saving_per_year",
         "What the revised interval would save against today's, whatever has been decided.",
+    ),
+    ColumnSpec(
+        "Sure saving\n(¤/year)",
+        _sure_saving,
+        WHOLE,
+        0,
+        "sure_saving_per_year",
+        f"The lower of the {BOUNDS_TITLE} on the saving if revised. It orders the list; trials and rows of low "
+        "confidence follow the other changes.",
     ),
     confidence_column(lambda task: task.review.revision.confidence),
     ColumnSpec(
@@ -93,7 +127,14 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         "saving_per_year",
         "What the planned interval saves against today.",
     ),
-    ColumnSpec("Change", lambda task: task.review.revision.change, width=0, key="change"),
+    *_LOSS_COLUMNS,
+    ColumnSpec(
+        "Change",
+        lambda task: "trial" if task.review.revision.trial else task.review.revision.change,
+        width=0,
+        key="change",
+        help="A trial is a step towards a longer interval that few failures point to.",
+    ),
     ColumnSpec("Lower bound (h)", _bound(0), AMOUNT, 0),
     ColumnSpec("Upper bound (h)", _bound(1), AMOUNT, 0),
     ColumnSpec("Driving part", _of_driver(lambda part: part.part), width=0, key="driving_part"),
@@ -106,6 +147,10 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
 _RECORD_VALUES: dict[str, Callable[[DecidedTask], Any]] = {
     "decision": lambda task: task.status,
     "proposed": lambda task: task.review.proposed,
+    "trial": lambda task: task.review.revision.trial,
+    "never_done": lambda task: task.review.revision.never_done,
+    "revised_with": lambda task: task.review.revision.shared_with,
+    "unrounded": lambda task: task.review.revision.unrounded,
     "bounds": lambda task: task.review.revision.bounds,
     "near_optimal": lambda task: task.review.revision.near_optimal,
     "beyond_observed": lambda task: bool(task.review.revision.beyond_observed),
@@ -117,28 +162,31 @@ JSON_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         INTERVAL_COLUMNS,
         *("serial", "task", "current", "revised", "reason", "confidence", "interval"),
         *("saving_per_year", "revised_saving_per_year", "driving_part"),
+        *("sure_saving_per_year", "revised_calendar"),
     ),
+    *_LOSS_COLUMNS,
     *(ColumnSpec(key, value, key=key) for key, value in _RECORD_VALUES.items()),
 ]
 
 
 def todays_tasks(tasks: Iterable[DecidedTask]) -> list[DecidedTask]:
-    """Those that the plant does today, the greatest possible saving first. A decision does not move a row."""
+    """Those that the plant does today, the greatest sure saving first. A decision does not move a row."""
     today = (task for task in tasks if not task.review.proposed)
-    return sorted(today, key=lambda task: -task.review.revised_saving_per_year)
+    return sorted(today, key=lambda task: sure_first(task.review))
 
 
 def columns_for(
     tasks: Iterable[DecidedTask], columns: Iterable[ColumnSpec[DecidedTask]]
 ) -> list[ColumnSpec[DecidedTask]]:
-    """Without the calendar interval, unless some task has one."""
-    by_calendar = any(task.review.calendar_interval for task in tasks)
-    return [column for column in columns if by_calendar or column.key != "calendar_interval"]
+    """Without the calendar intervals, unless some task has one."""
+    rows = list(tasks)
+    return [column for column in columns if column.key not in _CALENDAR_KEYS or any(map(column.value, rows))]
 
 
 def _explanation(task: DecidedTask) -> str:
     """For print, where there is no detail beside the table."""
-    return " ".join((task.review.revision.reason, *saving_facts(task.review), *driver_cost_facts(task.review)))
+    facts = (*loss_facts(_losses(task)), *saving_facts(task.review), *driver_cost_facts(task.review))
+    return " ".join((task.review.revision.reason, *facts))
 
 
 def interval_table(tasks: Iterable[DecidedTask], limit: int | None = None) -> TableSpec[DecidedTask]:
@@ -174,8 +222,20 @@ def csv_columns(fleet: Fleet) -> list[ColumnSpec[DecidedTask]]:
         "saving_per_year": lambda task: round(values["saving_per_year"](task), 2),
         "reason": values["reason"],
         "proposed": lambda task: "yes" if task.review.proposed else "no",
+        "interval_calendar": lambda task: values["revised_calendar"](task) if _follows_review(task) else "",
+        "trial": lambda task: "yes" if task.review.revision.trial and _follows_review(task) else "no",
+        **{column.key: partial(_to_thousandths, column) for column in _LOSS_COLUMNS},
     }
     return [ColumnSpec(key, value, key=key) for key, value in cells.items()]
+
+
+def _follows_review(task: DecidedTask) -> bool:
+    return task.interval == task.review.revision.interval
+
+
+def _to_thousandths(column: ColumnSpec[DecidedTask], task: DecidedTask) -> float | None:
+    amount = column.value(task)
+    return amount and round(amount, 3)
 
 
 def task_title(task: DecidedTask) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from ramtool.core.formatting import format_estimate, hours, percent, pluralise, rounded
+from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.reasons import format_interval, format_interval_range
-from ramtool.policies.revision import PartOutcome, Revision
+from ramtool.policies.revision import Revision
 from ramtool.policies.unit_expected_cost import NEAR_OPTIMAL
 from ramtool.presentation.charts import Chart
 from ramtool.presentation.review.columns import PART_COLUMNS, columns_through

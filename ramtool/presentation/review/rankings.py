@@ -53,22 +53,43 @@ class FleetChange(Generic[M]):
         return sum(change.saving_per_year for change in self.changes)
 
     @property
+    def sure_saving_per_year(self) -> float:
+        """The sum of the lower bounds, since installations that share a fit err together."""
+        return sum(map(_sure_saving, self.changes))
+
+    @property
+    def trial(self) -> bool:
+        return any(isinstance(change, TaskChange) and change.trial for change in self.changes)
+
+    @property
     def confidence(self) -> str:
         """The lowest."""
         return max((change.confidence for change in self.changes), key=_uncertainty)
 
 
 def top_changes(summaries: Iterable[ReviewSummary]) -> list[FleetChange[TaskChange]]:
+    """In the order of the review's own list."""
     changes = (change for summary in summaries for change in summary.changes if change.saving_per_year > 0)
-    merged = _merged(changes, lambda change: (change.task, change.revised and change.revised > (change.current or 0)))
-    return sorted(merged, key=lambda change: -change.saving_per_year)[:TOP_CHANGES]
+    merged = _merged(
+        changes,
+        lambda change: (change.task, change.revised and change.revised > (change.current or 0), _is_thin(change)),
+    )
+    return sorted(merged, key=lambda row: (_is_thin(row), -row.sure_saving_per_year))[:TOP_CHANGES]
 
 
 def top_candidates(summaries: Iterable[ReviewSummary]) -> list[FleetChange[NewTask]]:
     """After those with a best age come those whose failures cost most."""
     rows = (row for summary in summaries for row in summary.new_tasks)
     merged = _merged(rows, lambda row: (row.part, row.position, row.revised is None, row.confidence == TOO_LITTLE_DATA))
-    return sorted(merged, key=lambda row: (-row.saving_per_year, -(_cost_per_year(row) or 0)))[:TOP_CHANGES]
+    return sorted(
+        merged,
+        key=lambda row: (
+            not row.first.revised,
+            bool(row.first.revised) and _is_thin(row),
+            -row.sure_saving_per_year,
+            -(_cost_per_year(row) or 0),
+        ),
+    )[:TOP_CHANGES]
 
 
 def _merged(rows: Iterable[M], alike: Callable[[M], Hashable]) -> list[FleetChange[M]]:
@@ -76,6 +97,15 @@ def _merged(rows: Iterable[M], alike: Callable[[M], Hashable]) -> list[FleetChan
     for row in rows:
         found[alike(row)].append(row)
     return [FleetChange(tuple(sorted(same, key=lambda row: -row.saving_per_year))) for same in found.values()]
+
+
+def _is_thin(row: "TaskChange | FleetChange[Any]") -> bool:
+    return row.trial or row.confidence == LOW
+
+
+def _sure_saving(row: TaskChange | NewTask) -> float:
+    low = row.sure_saving_per_year if isinstance(row, TaskChange) else row.saving_bounds and row.saving_bounds[0]
+    return row.saving_per_year if low is None else low
 
 
 def _uncertainty(confidence: str) -> int:
@@ -113,7 +143,9 @@ _CHANGE_COLUMNS: list[ColumnSpec[FleetChange[TaskChange]]] = [
     _ON,
     column_like(INTERVAL_COLUMNS, "calendar_interval", lambda row: row.first.calendar_interval),
     column_like(INTERVAL_COLUMNS, "current", lambda row: _span(each.current for each in row.changes), style=FIGURE),
-    column_like(INTERVAL_COLUMNS, "interval", lambda row: row.revised, style=FIGURE, width=1.4, help=""),
+    column_like(
+        INTERVAL_COLUMNS, "interval", lambda row: row.revised + " (trial)" * row.trial, style=FIGURE, width=1.4, help=""
+    ),
     column_like(INTERVAL_COLUMNS, "saving_per_year", lambda row: row.saving_per_year),
     _CONFIDENCE,
 ]

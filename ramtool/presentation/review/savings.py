@@ -13,6 +13,7 @@ from ramtool.policies.revision import HIGH, TOO_LITTLE_DATA, Revision
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask, decided_tasks, interval_decisions
 from ramtool.services.review.results import REVIEW, NewTask, Review, ReviewSummary, TaskChange
+from ramtool.services.review.rows import sure_first
 from ramtool.services.review.summary import summarise
 
 # From this share on, a saving is said to rest on something without a "partly".
@@ -34,7 +35,9 @@ class LineSavings:
     @classmethod
     def of(cls, review: Review, tasks: Sequence[DecidedTask], summary: ReviewSummary | None = None) -> "LineSavings":
         today = [task for task in tasks if not task.review.proposed]
-        changed = sorted((task for task in today if task.changed), key=lambda task: -task.saving_per_year)
+        changed = sorted(
+            (task for task in today if task.changed or task.saving_per_year), key=lambda task: sure_first(task.review)
+        )
         by_confidence = dict[str, float]()
         for task in changed:
             confidence = task.review.revision.confidence

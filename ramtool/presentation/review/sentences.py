@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ramtool.core.formatting import format_estimate, format_examples, pluralise
+from ramtool.core.formatting import format_estimate, format_examples, money, pluralise
 from ramtool.policies.reasons import HIDDEN_WEAR_OUT
 from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.presentation.review.cautions import retirement_caution
@@ -20,6 +20,7 @@ def headline(review: Review, tasks: Sequence[DecidedTask] | None = None) -> str:
 def notices(review: Review) -> list[str]:
     """The assumptions behind the figures, and the limits of the data."""
     found = [*retirement_caution(review.possibly_retired), *review.assumptions]
+    found += [downtime_note(review.downtime_cost)] if review.downtime_cost else []
     today = [task.revision for task in review.todays_tasks]
     new = [task.revision for task in review.proposed_tasks] + [each.revision for each in review.candidates]
     if thin := sum(revision.confidence == TOO_LITTLE_DATA for revision in today):
@@ -41,7 +42,30 @@ def notices(review: Review) -> list[str]:
             f"Rounding {pluralise(stepped, 'interval')} costs about "
             f"{format_estimate(review.rounding_cost_per_year)} a year."
         )
+    if review.left_alone:
+        found.append(
+            f"Left alone as worth too little: {pluralise(review.left_alone, 'change')} that would save about "
+            f"{format_estimate(review.left_alone_saving_per_year)} a year in all."
+        )
+    if trials := sum(revision.trial for revision in today):
+        found.append(
+            f"Few failures speak for lengthening {pluralise(trials, 'task')}, so each gets a step as a trial. "
+            "Review again once its parts have reached the new age."
+        )
+    if undone := {task.task for task in review.tasks if task.revision.never_done}:
+        found.append(
+            f"The records show no sign of {format_examples(undone, 'task')} being done, so today's cost there is "
+            "that of running to failure."
+        )
     return found
+
+
+def downtime_note(downtime_cost: float) -> str:
+    return (
+        f"The line's downtime cost of {money(downtime_cost)} an hour is charged for each task that needs a stop, and "
+        "for the repair time of each failure. A failure cost in the tables is taken to hold that lost production: "
+        "the greater of the two is charged, not both."
+    )
 
 
 def decision_count(tasks: Sequence[DecidedTask]) -> str:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from ramtool.core.formatting import format_examples, format_list, hours, money, percent, pluralise
 from ramtool.domain.records import BomItem, Crew, Fleet, Task
+from ramtool.policies.part_outcome import CostBreakdown, OrderBasis, PartOutcome
 from ramtool.policies.reasons import MIXED_JOBS
-from ramtool.policies.revision import CostBreakdown, OrderBasis, PartOutcome
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.services.project import Project
 from ramtool.services.review.order_costs import OrderMeans, order_means

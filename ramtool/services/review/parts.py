@@ -11,8 +11,8 @@ from ramtool.domain.records import BomItem, Part
 from ramtool.history.results import PartAnalysis
 from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies.age_replacement import AgeOptimum, best_age
+from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.replacement_rules import ReplacementRule, compare_replacement_rules
-from ramtool.policies.revision import PartOutcome
 from ramtool.policies.unit_expected_cost import cost_rate
 from ramtool.services.analysis import ANALYSIS
 from ramtool.services.project import Project

@@ -1,143 +1,13 @@
 """The saved review of a line. Rates are costs per operating hour of the installation."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field
 
 from ramtool.core.errors import InputError
-from ramtool.domain.hierarchy import join_position
-from ramtool.policies.revision import TOO_LITTLE_DATA, PartOutcome, Revision
+from ramtool.history.flaws.results import Flaw
+from ramtool.policies.revision import KEEP
 from ramtool.services.project import ResultKind
-
-_NOT_ASSESSED = Revision(None, None, TOO_LITTLE_DATA)
-
-
-@dataclass(frozen=True)
-class TaskReview:
-    """One task on one installation.
-
-    Attributes:
-        id: "serial/task".
-        serial: The installation.
-        task: The task's name.
-        description: The task's description.
-        hours_per_year: The installation's operating hours in a year.
-        max_interval: The task's limit in operating hours, or None.
-        revision: Today's interval, the revised one, and the reason.
-        calendar_interval: Today's interval as the task gives it, such as "12 months"; "" if it is in hours alone.
-        proposed: The plant does not do the task today, so its parts run to failure.
-        revised_saving_per_year: What the revised interval would save a year against today, whatever is decided.
-        saving_per_year: Another name for `revised_saving_per_year`.
-    """
-
-    serial: str
-    task: str
-    description: str
-    hours_per_year: float
-    max_interval: float | None
-    revision: Revision
-    calendar_interval: str = ""
-
-    @property
-    def id(self) -> str:
-        return f"{self.serial}/{self.task}"
-
-    @property
-    def proposed(self) -> bool:
-        return self.revision.current is None
-
-    @property
-    def revised_saving_per_year(self) -> float:
-        return self.revision.saving_rate * self.hours_per_year
-
-    saving_per_year = revised_saving_per_year
-
-    def saving_at(self, interval: float | None) -> float:
-        """The saving per year of any interval, in operating hours, against today. None is running to failure."""
-        return self.revision.saving_rate_at(interval) * self.hours_per_year
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A part that no task replaces on one installation, so that today it runs to failure.
-
-    Attributes:
-        id: "serial/position/part".
-        serial: The installation.
-        machine: Its machine.
-        position: Where the part sits; "" if the records do not say.
-        part: The part's code.
-        description: The part's description.
-        quantity: The pieces in that position.
-        hours_per_year: The installation's operating hours in a year.
-        revised: The best replacement age in operating hours. None if it has none, or with too little data.
-        saving_per_year: What that age saves against running to failure; 0 without one.
-        failure_cost: Cf, the whole cost of one failure.
-        confidence: "high", "medium", "low" or "too little data".
-        reason: Why, in a few sentences.
-        rests_on_defaults: One of its costs is a project default.
-        outcome: The part's life, its costs and their source.
-        revision: The same conclusion in the form of a task's, with the bounds and the UEC curve.
-        assessment: The stored form of `revision`, without its one part.
-    """
-
-    serial: str
-    hours_per_year: float
-    outcome: PartOutcome
-    machine: str = ""
-    assessment: Revision = _NOT_ASSESSED
-
-    @cached_property
-    def revision(self) -> Revision:
-        return replace(self.assessment, parts=(self.outcome,))
-
-    @property
-    def id(self) -> str:
-        return join_position(self.serial, self.position, self.part)
-
-    @property
-    def position(self) -> str:
-        return self.outcome.position
-
-    @property
-    def part(self) -> str:
-        return self.outcome.part
-
-    @property
-    def description(self) -> str:
-        return self.outcome.description
-
-    @property
-    def quantity(self) -> int:
-        return self.outcome.quantity
-
-    @property
-    def revised(self) -> float | None:
-        return self.assessment.interval
-
-    @property
-    def saving_per_year(self) -> float:
-        return self.assessment.saving_rate * self.hours_per_year
-
-    @property
-    def failure_cost(self) -> float:
-        return self.outcome.costs.failure_cost
-
-    @property
-    def confidence(self) -> str:
-        return self.assessment.confidence
-
-    @property
-    def reason(self) -> str:
-        return self.assessment.reason
-
-    @property
-    def rests_on_defaults(self) -> bool:
-        return self.outcome.rests_on_defaults
-
-    def saving_at(self, interval: float | None) -> float:
-        """The saving per year of any interval, in operating hours, against running to failure."""
-        return self.assessment.saving_rate_at(interval) * self.hours_per_year
+from ramtool.services.review.rows import Candidate, TaskReview, sure_first
 
 
 @dataclass(frozen=True)
@@ -147,12 +17,18 @@ class Review:
     Attributes:
         line: The line's name.
         tasks: Each task on each installation, the proposed ones included.
-        candidates: Each part that no task replaces on each installation, the greatest saving first.
+        candidates: Each part that no task replaces on each installation, the greatest sure saving first.
         uncovered: The stored name of `candidates`.
         assumptions: The defaults, means of orders and what-ifs that the figures rest on, in sentences.
         possibly_retired: The year in which the records end, for each serial whose records end over two years before
             the fleet's.
         on_calendar_hours: The serials with neither hours per day nor a meter reading, whose hours are calendar hours.
+        readings: The flaws found in the records of this line's parts, without their evidence. The advice rests on the
+            reading of each that is `applied`.
+        downtime_cost: The line's lost production an hour, with which the work is charged; None if it has none.
+        left_alone: The number of changes that are worth too little to make.
+        left_alone_saving_per_year: What they would save together.
+        source: The revisions of the tables and settings that it was made from.
         cost_per_year: The expected cost of the parts of today's tasks, at today's intervals.
         saving_per_year: What revising today's tasks would save. New work is not part of it.
         saving_on_defaults: The part of `saving_per_year` that rests on a default cost.
@@ -169,6 +45,11 @@ class Review:
     assumptions: tuple[str, ...] = ()
     possibly_retired: dict[str, int] = field(default_factory=dict)
     on_calendar_hours: tuple[str, ...] = ()
+    readings: tuple[Flaw, ...] = ()
+    downtime_cost: float | None = None
+    left_alone: int = 0
+    left_alone_saving_per_year: float = 0.0
+    source: dict[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def candidates(self) -> tuple[Candidate, ...]:
@@ -274,6 +155,9 @@ class TaskChange:
     reason: str
     calendar_interval: str = ""
     adds_entered_failure_cost: bool = False
+    trial: bool = False
+    # The lower bound on `saving_per_year`, where it is known.
+    sure_saving_per_year: float | None = None
 
     @classmethod
     def of(cls, line: str, task: TaskReview, interval: float | None, saving_per_year: float) -> "TaskChange":
@@ -290,6 +174,8 @@ class TaskChange:
             revision.reason,
             task.calendar_interval,
             revision.adds_entered_failure_cost,
+            revision.trial and interval == revision.interval,
+            task.sure_saving_per_year if interval == revision.interval else None,
         )
 
     @property
@@ -346,7 +232,7 @@ class ReviewSummary:
     saving_on_orders: float = 0.0
     candidates: int = 0
     proposed: int = 0
-    # The greatest saving first. On a line with tasks, those with too little data are cut to `TOP_CHANGES`.
+    # The greatest sure saving first. On a line with tasks, those with too little data are cut to `TOP_CHANGES`.
     new_tasks: tuple[NewTask, ...] = ()
     new_saving_on_defaults: float = 0.0
     new_saving_on_orders: float = 0.0
@@ -362,10 +248,9 @@ REVIEW_SUMMARY = ResultKind("review summary", ReviewSummary)
 
 
 def ranked_changes(review: Review) -> list[TaskChange]:
-    """Each of today's tasks whose interval changes, the greatest saving first."""
-    changes = [
+    """Each of today's tasks that changes, the greatest sure saving first."""
+    return [
         TaskChange.of(review.line, task, task.revision.interval, task.revised_saving_per_year)
-        for task in review.todays_tasks
-        if task.revision.interval != task.revision.current
+        for task in sorted(review.todays_tasks, key=sure_first)
+        if task.revision.change != KEEP
     ]
-    return sorted(changes, key=lambda change: -change.saving_per_year)

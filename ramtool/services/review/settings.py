@@ -54,10 +54,14 @@ class ReviewSettings:
     """When the review changes an interval.
 
     Attributes:
-        step: Intervals are multiples of this many operating hours. With None they have three significant digits.
+        step: Intervals are multiples of this many operating hours. With None, `planner_rounding` decides.
         least_saving: The share of a task's cost that a change must save.
         least_failures: The failures that a part needs to move an interval.
         reach: A part with fewer is kept in service for at most this many times its oldest observed age.
+        planner_rounding: With no step, intervals are round hours or, for a task on the calendar, whole weeks or months.
+            Otherwise they have three significant digits.
+        negligible_saving: The smallest changes, which together bring at most this share of a line's saving, are left
+            alone.
     """
 
     TOPIC: ClassVar[str] = "review settings"
@@ -72,7 +76,7 @@ class ReviewSettings:
         help="Each interval becomes the cheaper of the two nearest multiples. The review shows what that costs.",
     )
     least_saving: float = option(
-        0.005,
+        0.02,
         "Least saving",
         unit="%",
         maximum=1,
@@ -92,6 +96,18 @@ class ReviewSettings:
         minimum=1,
         maximum=1000,
         help="A part with fewer failures stays in service for at most this many times the oldest age it was seen at.",
+    )
+    planner_rounding: bool = option(
+        True,
+        "Round as a planner would",
+        help="With no step: round hours or, for a task on the calendar, whole weeks or months.",
+    )
+    negligible_saving: float = option(
+        0.002,
+        "Negligible saving",
+        unit="%",
+        maximum=0.5,
+        help="The smallest changes, which together bring at most this share of the line's saving, are left alone.",
     )
 
 

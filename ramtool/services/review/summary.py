@@ -4,13 +4,12 @@ from ramtool.policies.reasons import cost_source
 from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.services.review.results import (
     TOP_CHANGES,
-    Candidate,
     NewTask,
     Review,
     ReviewSummary,
-    TaskReview,
     ranked_changes,
 )
+from ramtool.services.review.rows import Candidate, TaskReview, sure_first
 
 
 def summarise(review: Review) -> ReviewSummary:
@@ -39,7 +38,7 @@ def summarise(review: Review) -> ReviewSummary:
 
 
 def _new_tasks(review: Review) -> tuple[NewTask, ...]:
-    gaining = sorted(review.new_work, key=lambda row: -row.saving_at(row.revision.interval))
+    gaining = sorted(review.new_work, key=sure_first)
     others: list[Candidate | TaskReview] = [candidate for candidate in review.candidates if not candidate.revised]
     others += [task for task in review.proposed_tasks if task.revision.parts and not task.revision.interval]
     others.sort(key=lambda row: -_cost_per_year(row))

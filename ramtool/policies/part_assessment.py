@@ -1,0 +1,69 @@
+"""What the posterior says of one part of a task: its life, and its best age if it were replaced alone."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ramtool.policies import cost_curves
+from ramtool.policies.expected_cost import CostRates, PosteriorLife
+from ramtool.policies.part_outcome import PartOutcome
+from ramtool.policies.revision import RISK_LEVELS
+from ramtool.policies.task_problem import RevisionCriteria, TaskPart, TaskProblem
+
+_OF_GROUP = ("failures", "suspensions", "oldest_age", "pattern", "renewing_share", "early_share")
+
+
+def described(part: TaskPart, **known: Any) -> PartOutcome:
+    """A part with its costs and its counts of lives."""
+    if group := part.group:
+        known |= {name: getattr(group, name) for name in _OF_GROUP} | {"group": group.label}
+    return PartOutcome(
+        part.part,
+        part.description,
+        part.position,
+        part.quantity,
+        part.costs,
+        part.defaults,
+        orders=part.orders,
+        breakdown=part.breakdown,
+        uncounted=part.uncounted,
+        doubts=part.doubts,
+        also_replaced_by=tuple(task for task, _ in part.others),
+        **known,
+    )
+
+
+def assess(
+    part: TaskPart,
+    posterior: PosteriorLife,
+    ages: np.ndarray,
+    rates: CostRates,
+    problem: TaskProblem,
+    rules: RevisionCriteria,
+) -> PartOutcome:
+    """`rates` are its costs under the task, at `ages`."""
+    today = int(np.searchsorted(ages, problem.practice))
+    found: dict[str, Any] = {"current_rate": float(rates.mean[today]), "run_to_failure_rate": float(rates.mean[-1])}
+    if (group := part.group) is None or (life := group.planning_life) is None:
+        return described(part, **found)
+    enough = group.failures >= rules.least_failures
+    constant_rate_chosen = bool(group.posteriors) and not any(each.log_spread_error for each in group.posteriors)
+    if not (enough or constant_rate_chosen):
+        return described(part, **found)
+    found |= {"life": life, "mean_life": posterior.mean, "risk_ages": tuple(posterior.quantile(RISK_LEVELS).tolist())}
+    if problem.current:
+        found["reliability"] = float(posterior.reliability(ages)[np.searchsorted(ages, problem.current)])
+    if not enough:
+        return described(part, **found)
+    outcome = described(part, **found, optimum=math.inf)
+    if part.others:
+        rates = posterior.rates(part.costs, part.quantity, ages)
+    optimum = math.inf if outcome.gains_nothing else cost_curves.cheapest_age(ages, rates.mean)
+    return replace(
+        outcome,
+        optimum=optimum,
+        optimum_bounds=cost_curves.bounds_round(cost_curves.cheapest_ages(ages, rates.scenarios), optimum),
+        optimum_rate=float(rates.mean[-1] if math.isinf(optimum) else rates.mean.min()),
+    )
