@@ -7,6 +7,7 @@ from pathlib import Path
 from ramtool.cli.blocks import print_blocks
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_text
 from ramtool.presentation.document import Block, Text
+from ramtool.presentation.record_check.readings import reading_words
 from ramtool.presentation.review import candidates, intervals
 from ramtool.presentation.review.answers import Answer, five_answers, scheduled_costs
 from ramtool.presentation.review.audit import classifications
@@ -22,7 +23,7 @@ from ramtool.services.review.settings import ReviewDisplay, ReviewSettings
 
 _TASK_COLUMNS = (
     *("serial", "task", "calendar_interval", "current", "revised", "revised_calendar", "change", "range"),
-    *("confidence", "shown_decision", "interval", "saving_per_year"),
+    *("confidence", "shown_decision", "interval", "saving_per_year", "failures_per_year", "downtime_hours_per_year"),
 )
 
 
@@ -70,6 +71,9 @@ def _document(
         "candidates": as_records(candidates.JSON_COLUMNS, candidates.candidate_rows(review, ())),
         "answers": answers,
         **{classes.key: classes.counts for classes in classifications(review, class_width)},
+        "readings": [
+            {"code": flaw.code, "applied": flaw.applied, "reading": reading_words(flaw)} for flaw in review.readings
+        ],
         "notices": notices(review),
     }
 
@@ -78,7 +82,7 @@ def _print(review: Review, tasks: list[DecidedTask], answers: tuple[Answer, ...]
     savings, rows = Savings.of(review, tasks), candidates.candidate_rows(review, tasks)
     blocks: list[Block] = [Text(savings.headline)]
     if savings.tasks:
-        table = intervals.interval_table(tasks)
+        table = intervals.interval_table(tasks, wide=True)
         blocks.append(table.pick(*(key for key in _TASK_COLUMNS if any(key == each.key for each in table.columns))))
         blocks += [Text(savings.candidate_sentence)] if rows else []
     if rows:

@@ -19,7 +19,6 @@ from ramtool.services.review import decisions
 from ramtool.services.review.parts import PartCosts, set_part_costs
 from ramtool.services.review.reviewing import REVIEW, current_review, review, review_fleet
 from ramtool.services.review.settings import CostSettings, ReviewSettings
-from ramtool.services.sample import create_sample
 from tests.services.review_fleets import event, failures, fill, installation, task
 
 

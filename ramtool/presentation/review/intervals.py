@@ -183,21 +183,27 @@ def columns_for(
     return [column for column in columns if column.key not in _CALENDAR_KEYS or any(map(column.value, rows))]
 
 
-def _explanation(task: DecidedTask) -> str:
+def _explanation(task: DecidedTask, *, losses: bool) -> str:
     """For print, where there is no detail beside the table."""
-    facts = (*loss_facts(_losses(task)), *saving_facts(task.review), *driver_cost_facts(task.review))
+    facts = (*loss_facts(_losses(task)) * losses, *saving_facts(task.review), *driver_cost_facts(task.review))
     return " ".join((task.review.revision.reason, *facts))
 
 
-def interval_table(tasks: Iterable[DecidedTask], limit: int | None = None) -> TableSpec[DecidedTask]:
-    """Today's tasks. The planned interval is printed only where a decision departs from the review."""
+def interval_table(
+    tasks: Iterable[DecidedTask], limit: int | None = None, *, wide: bool = False
+) -> TableSpec[DecidedTask]:
+    """Today's tasks. The planned interval is printed only where a decision departs from the review.
+
+    Failures and downtime have columns in a `wide` table, and otherwise stand in the words under each row.
+    """
     rows = todays_tasks(tasks)
     *columns, reason = columns_for(rows, INTERVAL_COLUMNS)
     printed = columns_for(rows[:limit], columns)
     columns = [column if column in printed else replace(column, width=0) for column in columns]
     if any(task.interval != task.review.revision.interval for task in rows):
         columns = [replace(column, width=1.15) if column.key == "interval" else column for column in columns]
-    return TableSpec("Intervals", columns, rows, replace(reason, value=_explanation), limit)
+    remark = replace(reason, value=partial(_explanation, losses=not wide))
+    return TableSpec("Intervals", columns + LOSS_CHANGE_COLUMNS * wide, rows, remark, limit)
 
 
 def csv_columns(fleet: Fleet) -> list[ColumnSpec[DecidedTask]]:

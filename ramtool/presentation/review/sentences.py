@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ramtool.core.formatting import format_estimate, format_examples, money, pluralise
 from ramtool.policies.reasons import HIDDEN_WEAR_OUT
 from ramtool.policies.revision import TOO_LITTLE_DATA
+from ramtool.presentation.record_check.readings import readings_sentence
 from ramtool.presentation.review.cautions import retirement_caution
 from ramtool.presentation.review.savings import Savings
 from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, DecidedTask
@@ -20,7 +21,7 @@ def headline(review: Review, tasks: Sequence[DecidedTask] | None = None) -> str:
 def notices(review: Review) -> list[str]:
     """The assumptions behind the figures, and the limits of the data."""
     found = [*retirement_caution(review.possibly_retired), *review.assumptions]
-    found += [downtime_note(review.downtime_cost)] if review.downtime_cost else []
+    found += filter(None, (readings_sentence(review.readings), downtime_note(review.downtime_cost)))
     today = [task.revision for task in review.todays_tasks]
     new = [task.revision for task in review.proposed_tasks] + [each.revision for each in review.candidates]
     if thin := sum(revision.confidence == TOO_LITTLE_DATA for revision in today):
@@ -60,7 +61,9 @@ def notices(review: Review) -> list[str]:
     return found
 
 
-def downtime_note(downtime_cost: float) -> str:
+def downtime_note(downtime_cost: float | None) -> str:
+    if not downtime_cost:
+        return ""
     return (
         f"The line's downtime cost of {money(downtime_cost)} an hour is charged for each task that needs a stop, and "
         "for the repair time of each failure. A failure cost in the tables is taken to hold that lost production: "
