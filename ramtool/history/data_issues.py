@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Finding
 
-MOST_UNKNOWN_SOCKETS = 2_000
+MOST_UNKNOWN_SOCKETS = 100_000
 
 # Code → severity, and what is said after the number of events.
 _ISSUES = {

@@ -151,10 +151,15 @@ def _heaps(calendar: _Calendar, days: np.ndarray, site: np.ndarray, sites: int) 
 
 
 def spread_delays(rows: Bookings, delay_days: np.ndarray) -> np.ndarray:
-    """Several failures of one place that were booked together are spaced evenly over their month."""
+    """Several failures of one place that were booked together are spaced evenly over their month.
+
+    Those booked with a job of that place are put before it, when its parts were old.
+    """
     late = np.flatnonzero((delay_days > 0) & rows.failed)
     late = late[np.argsort(rows.place_day[late], kind="stable")]
     _, first, group, size = np.unique(rows.place_day[late], return_index=True, return_inverse=True, return_counts=True)
     spread = delay_days.copy()
     spread[late] *= 2 * (size[group] - (np.arange(len(late)) - first[group])) / (size[group] + 1)
+    with_job = late[np.isin(rows.place_day[late], rows.place_day[rows.preventive])]
+    spread[with_job] = delay_days[with_job] + spread[with_job] / 2
     return spread

@@ -148,7 +148,7 @@ def check_late_start(
         concerned |= until
         starts |= until if applied else {}
         figures = {
-            "first_record": silence.until if math.isfinite(silence.until) else math.nan,
+            "first_record": float(silence.until) if math.isfinite(silence.until) else math.nan,
             "commissioned": float(cover.commissioned[late].min()),
             "due": rates.due(np.array(late), cover.opens[late], silence.until),
             "installations": len(late),
