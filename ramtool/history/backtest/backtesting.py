@@ -52,7 +52,8 @@ def backtest_fleet(
     """With no `start` the usual one is taken, and records too short for it give a skipped back-test, not an error."""
     progress.report("Back-test: reading the records", 0.0)
     events = events.reset_index(drop=True)
-    span = RecordSpan.of(Observation(fleet, events, overruled), events)
+    observation = Observation(fleet, events, overruled)
+    fleet, span = observation.dates.fleet, RecordSpan.of(observation, events)
     booked = events.assign(part=parts_named(fleet, events))
     failures = np.sort(span.day[span.observed & ((booked["kind"] == CORRECTIVE) & booked["part"].notna()).to_numpy()])
     if start is not None:
@@ -64,7 +65,9 @@ def backtest_fleet(
     elif (failures < np.datetime64(start)).sum() < FEWEST_BEFORE:
         return Backtest(skipped=TOO_FEW)
 
-    earlier = events[span.day < np.datetime64(start)].reset_index(drop=True)
+    # A date that all the records show to be mistyped might pass among the earlier ones alone.
+    plausible = ~observation.dates.plausible.excludes(span.day.astype(np.int64))
+    earlier = events[(span.day < np.datetime64(start)) & plausible].reset_index(drop=True)
     fitting = _Prefixed(progress.part(0.05, 0.8))
     before = analyse_fleet(
         fleet_before(fleet, start), earlier, settings, choices, overruled=overruled, progress=fitting
@@ -107,8 +110,12 @@ def predict(
         progress.check()
         progress.report("Back-test: predicting the failures", index / len(before.parts))
         own, pieces = booking.parts[part], states.pieces(part)
-        failures, covered = _failures(part, before, states, period, rng)
         exposure, ahead = float(pieces @ period.hours_before), pieces @ hours
+        failures, covered = _failures(part, before, states, period, rng)
+        groups = before.parts[part].groups
+        if not any(group.distribution for group in groups) and 2 * sum(group.exposure for group in groups) < exposure:
+            # It has no fit, and its few lives say less than the time for which it was observed.
+            covered[:] = False
         if not (covered.any() or (exposure and ahead.any())):
             booking.of_new_parts += int(own.actual.sum())
             continue

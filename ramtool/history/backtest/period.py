@@ -27,15 +27,14 @@ class RecordSpan:
     observation: Observation
     opens: np.ndarray
     closes: np.ndarray
-    # For each event: the index of its installation, its day, and whether it was observed.
-    serial: np.ndarray
+    # For each event: its day, and whether it was observed.
     day: np.ndarray
     observed: np.ndarray
 
     @classmethod
     def of(cls, observation: Observation, events: "pd.DataFrame") -> "RecordSpan":
         dates, rows_of = seconds(events["date"]), events.groupby("serial").indices
-        serial, observed = np.zeros(len(events), dtype=np.intp), np.zeros(len(events), dtype=bool)
+        observed = np.zeros(len(events), dtype=bool)
         opens, closes = np.zeros((2, len(observation.serials)))
         for index, name in enumerate(observation.serials):
             window, meter = observation.windows[index], observation.meters[index]
@@ -43,12 +42,13 @@ class RecordSpan:
             hours, begins = meter.hours_at(dates[rows]), max(window.opens, window.first.hours)
             # A meter reading or a time of day can put an event of the first or last day just outside the window.
             inside = (hours > begins - meter.hours_per_day) & (hours < window.closes + meter.hours_per_day)
-            serial[rows], observed[rows] = index, inside
+            inside &= ~observation.dates.plausible.excludes(dates[rows] // DAY)
+            observed[rows] = inside
             if not np.isfinite(begins):
                 begins = hours[inside].min(initial=window.closes)
             if np.isfinite(begins):
                 opens[index], closes[index] = begins, max(begins, window.closes)
-        return cls(observation, opens, closes, serial, (dates // DAY).astype("datetime64[D]"), observed)
+        return cls(observation, opens, closes, (dates // DAY).astype("datetime64[D]"), observed)
 
     @property
     def first_day(self) -> date:

@@ -94,8 +94,8 @@ class SocketStates:
         watched = float(self._period.hours_before[serial])
         limit = self._age_limits.get((part, serial, position), math.inf)
         stream = self.unrecorded.stream_of(serial, position, part) if limit == math.inf else 0
-        # A life that no event began is that of an original piece, or follows an unrecorded job, or has an unknown age.
-        explained = window.first.age == NEW or stream
+        # A life that no event began is that of an original piece, or was drawn by the fit, or has an unknown age.
+        explained = window.first.age == NEW or self._before.parts[part].imputed
         bounds = [(age, age) for age, dated in running[:quantity] if dated or explained] if watched else []
         if len(bounds) < quantity:
             renewals = (one for where in (position, None) for one in self.work.at(serial, where, part))
