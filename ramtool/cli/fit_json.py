@@ -46,13 +46,20 @@ def comparison_json(samples: dict[str, SampleFits], difference: GroupDifference 
     if difference is None:
         return document
     tests = difference.weibull
+
+    def test(name: str) -> Json:
+        if isinstance(tests, NoEstimate):
+            return _fields(tests)
+        return asdict(one := getattr(tests, name)) | {"corrected_p_value": tests.corrected_p(one)}
+
     parts = {"likelihood_ratio_test": "both", "shape_test": "shape", "scale_test": "scale"}
     ratios = {name: asdict(ratio) for name, ratio in difference.b10_ratios.items()}
     return document | {
         "difference": difference_sentence(difference),
         "log_rank_test": _fields(difference.log_rank),
-        **{key: _fields(tests if isinstance(tests, NoEstimate) else getattr(tests, at)) for key, at in parts.items()},
+        **{key: test(name) for key, name in parts.items()},
         "b10_ratios": {"reference": difference.shortest or None, "bounds": difference.kind, "groups": ratios},
+        "groups_without_fit": difference.unfitted,
     }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ramtool.lifetime.bounds import Bounds, ConfidenceInterval
 from ramtool.lifetime.confidence_region import rising_root
-from ramtool.lifetime.data import Floats, LifeData
+from ramtool.lifetime.data import FAILURE, SUSPENSION, Floats, LifeData
 from ramtool.lifetime.estimate import Fit, NoEstimate, normal_score
 from ramtool.lifetime.families import WEIBULL
 from ramtool.lifetime.fitting import fit
@@ -31,6 +31,11 @@ class WeibullTests:
     shape: ChiSquareTest
     # One scale for all against a scale each, with the shape in common.
     scale: ChiSquareTest
+    # Bartlett's: how many times too large the statistics are on average, for the few failures that they rest on.
+    inflation: float
+
+    def corrected_p(self, test: ChiSquareTest) -> float:
+        return ChiSquareTest.of(test.chi_square / self.inflation, test.degrees_of_freedom).p_value
 
 
 @np.errstate(all="ignore")
@@ -53,13 +58,26 @@ def weibull_tests(samples: Sequence[LifeData], fits: Sequence[Fit]) -> WeibullTe
     rising_root(descent, np.array([start]), np.ones(1), log_shapes.min() - 1, log_shapes.max() + 1)
     if not np.isfinite(logliks).any():
         raise NoEstimate("The groups have no fit with one shape for all.")
-    pooled, separate = fit(LifeData.joined(samples)).loglik, sum(one.loglik for one in fits)
+    together = LifeData.joined(samples)
+    pooled, separate = fit(together).loglik, sum(one.loglik for one in fits)
     common, freedom = float(np.clip(np.nanmax(logliks), pooled, max(separate, pooled))), len(fits) - 1
     return WeibullTests(
         ChiSquareTest.of(2 * (separate - pooled), 2 * freedom),
         ChiSquareTest.of(2 * (separate - common), freedom),
         ChiSquareTest.of(2 * (common - pooled), freedom),
+        1 + max(sum(map(_excess_deviance, samples)) - _excess_deviance(together), 0.0) / (2 * freedom),
     )
+
+
+def _excess_deviance(data: LifeData) -> float:
+    """By how much the mean deviance of a Weibull fit exceeds 2. The formula is fitted to simulated samples.
+
+    It is largest for a complete sample or a test that stops at a failure, and fades with censoring at a time.
+    """
+    running = data.time[data.status == SUSPENSION]
+    stopped = not data.has_intervals and (running == data.time[data.status == FAILURE].max()).all()
+    weight = 1.0 if stopped else (data.failures / data.units) ** 2
+    return 2 * weight / max(data.failures - 1.2 * weight, 0.7)
 
 
 @np.errstate(all="ignore")

@@ -2,12 +2,15 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from ramtool.cli.main import main
 from ramtool.services.studies.reading import example_text
 
 ONES_AND_ZEROS = "time,status\n120,1\n340,1\n560,1\n900,0\n900,0\n"
+FLEET = "time,status,count\n210,F,1\n380,F,1\n640,F,1\n700,F,1\n900,F,1\n300,S,20\n1000,S,10\n"
 
 
 @pytest.fixture
@@ -68,6 +71,16 @@ def test_no_failures_need_a_given_shape(fit):
         ("time\n5\n8\n", ("--time", "age"), "no column 'age'"),
         ("time\n5\n8\n", ("--means", "x"), "VALUE=STATUS"),
         ("time\n5\n8\n", ("--shape", "-1"), "shape"),
+        (FLEET, ("--forecast", "0"), "must be above 0"),
+        (FLEET, ("--forecast", "nan"), "not a finite number"),
+        (FLEET, ("--forecast", "500", "--usage", "1"), "the limit is 120"),
+        (FLEET, ("--usage", "5"), "belongs to --forecast"),
+        (FLEET, ("--failure-cost", "5"), "both"),
+        (FLEET, ("--failure-cost", "5", "--preventive-cost", "-1"), "planned replacement"),
+        (FLEET, ("--confidence", "0.9"), "belongs to --demonstrate"),
+        (FLEET, ("--demonstrate", "5", "--confidence", "90"), "Confidence"),
+        (FLEET, ("--demonstrate", "5", "--test-units", "3", "--test-time", "9"), "only one"),
+        ("time\n5+\n8+\n", ("--forecast", "5"), "--shape"),
         ("time\n5\n8\n", ("--sheet", "Two"), "no sheet"),
     ],
 )
@@ -84,6 +97,76 @@ def test_groups_and_tables(fit):
     document = fit(example_text(), "--group", "group", "--json")[1]
     assert sum(group["failures"] for group in document["groups"].values()) == document["failures"]
     assert document["log_rank_test"]["groups"] == ["Supplier A", "Supplier B"]
+    a, b = (group["fits"]["weibull"]["b10"]["estimate"] for group in document["groups"].values())
+    assert document["b10_ratios"]["groups"]["Supplier A"]["estimate"] == pytest.approx(a / b)
+    assert document["scale_test"]["corrected_p_value"] < 0.05 < document["shape_test"]["corrected_p_value"]
+
+
+def test_no_failures_are_worded_as_bounds(fit):
+    text = "1500+\n2000+\n2500+\n"
+    output = fit(text, "--shape", "2", "--unit", "km")[1]
+    assert "no estimate of life" in output and "MTTF at least 1,810 km" in output and "Best fit" not in output
+    row = next(line for line in output.splitlines() if "MTTF (km)" in line)
+    assert row.split()[-4:] == ["(km)", "1,810", "∞", "3,133"]
+    document = fit(text, "--shape", "2", "--json", "--forecast", "500")[1]
+    weibull = document["fits"]["weibull"]
+    assert weibull["mttf"]["likelihood_ratio"] == [pytest.approx(1810.3, abs=0.1), None]
+    assert weibull["weibayes"]["estimates_are_bounds"] and document["forecast"]["mean"] is None
+
+
+@pytest.mark.parametrize(("failures", "kind"), [(19, "likelihood_ratio"), (20, "fisher")])
+def test_the_summary_follows_the_bounds(fit, failures, kind):
+    text = "\n".join(str(10 + 7 * at) for at in range(failures))
+    for options in ((), ("--bounds", "fisher"), ("--bounds", "likelihood_ratio", "--level", "0.8")):
+        document = fit(text, "--json", *options)[1]
+        assert document["bounds"] == (options[1] if options else kind)
+        low, high = document["fits"]["weibull"]["parameters"]["shape"][document["bounds"]]
+        assert f"bounds {low:.3g} to {high:.3g})" in document["summary"]
+
+
+def test_a_forecast_by_month(fit):
+    document = fit(FLEET, "--json", "--model", "weibull", "--forecast", "250", "--usage", "100")[1]
+    found, forecast = document["fits"]["weibull"]["parameters"], document["forecast"]
+    life, ages = stats.weibull_min(found["shape"]["estimate"], scale=found["scale"]["estimate"]), np.array([300, 1000])
+    assert forecast["mean"] == pytest.approx((1 - life.sf(ages + 250) / life.sf(ages)) @ [20, 10])
+    assert forecast["low"] < forecast["mean"] < forecast["high"]
+    assert [month["time"] for month in forecast["months"]] == [100, 200, 250]
+    assert sum(month["mean"] for month in forecast["months"]) == pytest.approx(forecast["mean"])
+    assert fit(FLEET, "--json", "--model", "lognormal", "--forecast", "250")[1]["forecast"]["model"] == "lognormal"
+    assert fit("5\n8\n9", "--json", "--forecast", "2")[1]["forecast"]["high"] == 0
+
+
+def test_the_replacement_age_is_that_of_the_replace_command(fit, capsys):
+    costs = ("--preventive-cost", "1", "--failure-cost", "9", "--json")
+    document = fit(FLEET, "--model", "weibull", *costs)[1]
+    life = [f"--{name}={value['estimate']}" for name, value in document["fits"]["weibull"]["parameters"].items()]
+    assert main(["replace", *life, *costs]) == 0
+    expected, found = json.loads(capsys.readouterr().out), document["replacement"]
+    assert (found["interval"], found["saving"]) == pytest.approx((expected["interval"], expected["saving"]))
+    assert found["saving_interval"][0] < found["saving"] < found["saving_interval"][1]
+
+
+def test_test_plans_and_the_report(fit, tmp_path):
+    options = ("--shape", "2", "--demonstrate", "100", "--test-time", "200", "--report", str(tmp_path / "r.html"))
+    plan = fit(FLEET, "--json", *options)[1]["demonstration"]
+    assert plan["units"] == np.ceil(np.log(0.1) / (4 * np.log(0.9)))
+    assert "test 6 units for 200 each" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    plan = fit(FLEET, "--json", "--demonstrate-mtbf", "100", "--design-mtbf", "300")[1]["demonstration"]
+    assert plan["total_time"] == pytest.approx(50 * stats.chi2.ppf(0.9, 2 * plan["failures"] + 2))
+    assert plan["chance_to_pass"] >= 0.9
+
+
+def test_modes_are_fitted_unasked_and_keep_every_suspension(fit):
+    failures = {"wear": [60, 75, 80, 95], "shock": [5, 30, 85]}
+    rows = [f"{time},F,{mode}" for mode, times in failures.items() for time in times] + ["100,S,"] * 6
+    text = "\n".join(["time,status,mode", *rows])
+    document = fit(text, "--json", "--forecast", "10")[1]
+    others = stats.CensoredData(failures["shock"], right=[*failures["wear"], *[100] * 6])
+    shape, _, scale = stats.weibull_min.fit(others, floc=0)
+    shock = document["modes"]["shock"]
+    assert (shock["shape"], shock["scale"]) == pytest.approx((shape, scale), rel=1e-3)
+    assert document["forecast"]["model"] == "weibull_by_mode"
+    assert "2 failure modes compete" in fit(text)[1]
 
 
 def test_recurrent_events(fit):

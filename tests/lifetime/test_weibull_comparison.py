@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from ramtool.lifetime.data import LifeData
-from ramtool.lifetime.fitting import fit
+from ramtool.lifetime.fitting import fit, fit_many
 from ramtool.lifetime.hypothesis_tests import likelihood_ratio_test
 from ramtool.lifetime.weibull_comparison import b_life_ratios, weibull_tests
 from tests.lifetime.samples import KINDS, scipy_loglik, simulated
@@ -77,3 +77,14 @@ def test_fisher_bounds_of_a_ratio_add_the_variances():
         variance += gradient @ one.covariance @ gradient
     ratio = b_life_ratios(samples, fits, 1, 0.1, "fisher", 0.95)[0]
     assert math.log(ratio.high / ratio.estimate) == pytest.approx(1.959964 * math.sqrt(variance), rel=1e-5)
+
+
+def test_the_correction_brings_the_mean_statistic_of_small_samples_to_its_degrees_of_freedom():
+    pairs = [[LifeData.of(lives) for lives in pair] for pair in np.random.default_rng(0).weibull(2, (1500, 2, 5))]
+    first, second, pooled = (
+        np.array([one.loglik for one in fit_many(samples)])
+        for samples in (*zip(*pairs, strict=True), [LifeData.joined(pair) for pair in pairs])
+    )
+    inflation = weibull_tests(pairs[0], fit_many(pairs[0])).inflation
+    assert inflation > 1.3
+    assert np.mean(2 * (first + second - pooled)) / inflation == pytest.approx(2, rel=0.08)

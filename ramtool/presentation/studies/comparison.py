@@ -21,10 +21,11 @@ from ramtool.presentation.tables import NUMBER, ColumnSpec, Style, TableSpec
 from ramtool.services.studies.fits import ModeFits
 from ramtool.services.studies.groups import SIGNIFICANCE, GroupDifference, GroupFit
 
-# Below this many failures in a group, the likelihood-ratio tests find too many differences.
+# Below this many failures in a group, the bounds of a ratio cover less than they claim.
 _FEW_FAILURES = 10
 _SPAN = Style(lambda text: text or "")
-NamedTest = tuple[str, ChiSquareTest]
+# With its corrected p-value, if it has one.
+NamedTest = tuple[str, ChiSquareTest, float | None]
 
 
 def group_fits_table(groups: Sequence[GroupFit], unit: str) -> TableSpec[GroupFit]:
@@ -50,24 +51,21 @@ def group_fits_table(groups: Sequence[GroupFit], unit: str) -> TableSpec[GroupFi
 
 
 def difference_sentence(difference: GroupDifference) -> str:
-    """The test of shape and scale decides, since the log-rank test is blind to curves that cross."""
     tests, ranks = difference.weibull, difference.log_rank
-    by_rank = isinstance(ranks, ChiSquareTest) and ranks.degrees_of_freedom > 0
-    rank_test = f"log-rank test, {p_text(ranks.p_value)}" if isinstance(ranks, ChiSquareTest) else ""
-    ranks_differ = isinstance(ranks, ChiSquareTest) and by_rank and ranks.p_value < SIGNIFICANCE
+    by_rank = ""
+    if isinstance(ranks, ChiSquareTest) and ranks.degrees_of_freedom:
+        by_rank = f"log-rank test, {p_text(ranks.p_value)}"
+    if difference.is_clear and not difference.weibulls_differ:
+        return f"The groups differ ({by_rank})."
     if isinstance(tests, NoEstimate):
-        if not by_rank:
-            return "The groups cannot be compared."
-        return f"The groups {'differ' if ranks_differ else 'do not clearly differ'} ({rank_test})."
-    joint = f"Weibull test, {p_text(tests.both.p_value)}"
-    if tests.both.p_value < SIGNIFICANCE:
-        parts = [name for name in ("shape", "scale") if getattr(tests, name).p_value < SIGNIFICANCE]
-        return f"The groups differ{' in ' + ' and in '.join(parts) if parts else ''} ({joint})."
-    if not ranks_differ:
-        return f"The groups do not clearly differ ({joint})."
-    return (
-        f"The groups differ ({rank_test})." if difference.unfitted else f"The groups may differ ({rank_test}; {joint})."
-    )
+        return f"The groups do not clearly differ ({by_rank})." if by_rank else "The groups cannot be compared."
+    joint = f"Weibull test, {p_text(tests.corrected_p(tests.both))}"
+    if difference.is_clear:
+        parts = [name for name in ("shape", "scale") if tests.corrected_p(getattr(tests, name)) < SIGNIFICANCE]
+        return f"The groups differ{' in ' + ' and '.join(parts) if parts else ''} ({joint})."
+    if difference.ranks_differ:
+        return f"The groups may differ ({by_rank}; {joint})."
+    return f"The groups do not clearly differ ({joint})."
 
 
 def b10_ratio_sentence(difference: GroupDifference, unit: str) -> str:
@@ -110,7 +108,7 @@ def comparison_answer(difference: GroupDifference, data: LifeData, unit: str) ->
     if unfitted := difference.unfitted:
         notes.append(f"Without a Weibull fit, and so in the log-rank test only: {format_list(unfitted)}.")
     if any(one.data.failures < _FEW_FAILURES for one in drawn):
-        notes.append(f"With under {_FEW_FAILURES} failures in a group the p-values of shape and scale are too small.")
+        notes.append(f"With under {_FEW_FAILURES} failures in a group the bounds are somewhat too narrow.")
     if len(ratios) > 1:
         notes.append("The bounds of each ratio make no allowance for having picked the shortest life of several.")
     if len(drawn) > len(SERIES):
@@ -166,17 +164,20 @@ def _shape_bounds(level: float) -> ColumnSpec[GroupFit]:
 def _tests_table(difference: GroupDifference) -> list[TableSpec[NamedTest]]:
     rows: list[NamedTest] = []
     if not isinstance(tests := difference.weibull, NoEstimate):
-        rows += [
-            ("One Weibull shape and scale", tests.both),
-            ("One shape", tests.shape),
-            ("One scale, given one shape", tests.scale),
-        ]
+        named = {
+            "One Weibull shape and scale": tests.both,
+            "One shape": tests.shape,
+            "One scale, given one shape": tests.scale,
+        }
+        rows += [(name, test, tests.corrected_p(test)) for name, test in named.items()]
     if isinstance(difference.log_rank, ChiSquareTest):
-        rows.append(("One life of any form (log-rank)", difference.log_rank))
+        rows.append(("One life of any form (log-rank)", difference.log_rank, None))
+    corrected = "With few failures the plain p is too small. The conclusion rests on this one."
     columns: list[ColumnSpec[NamedTest]] = [
         ColumnSpec("The groups have", lambda row: row[0], width=2.5, stretch=True),
         ColumnSpec("Chi-square", lambda row: row[1].chi_square, significant(3)),
-        ColumnSpec("Degrees of freedom", lambda row: row[1].degrees_of_freedom, NUMBER),
+        ColumnSpec("Degrees of\nfreedom", lambda row: row[1].degrees_of_freedom, NUMBER),
         ColumnSpec("p", lambda row: row[1].p_value, P_VALUE, help="A small p speaks against it."),
+        ColumnSpec("p, corrected\nfor sample size", lambda row: row[2], P_VALUE, help=corrected),
     ]
     return [TableSpec("Tests", columns, rows)] if rows else []

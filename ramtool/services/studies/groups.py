@@ -55,8 +55,18 @@ class GroupDifference:
 
     @property
     def is_clear(self) -> bool:
-        test = self.log_rank if isinstance(self.weibull, NoEstimate) else self.weibull.both
-        return not isinstance(test, NoEstimate) and test.p_value < SIGNIFICANCE
+        """The test of shape and scale decides, since the log-rank test is blind to curves that cross."""
+        return self.weibulls_differ or (
+            self.ranks_differ and (isinstance(self.weibull, NoEstimate) or bool(self.unfitted))
+        )
+
+    @property
+    def weibulls_differ(self) -> bool:
+        return isinstance(tests := self.weibull, WeibullTests) and tests.corrected_p(tests.both) < SIGNIFICANCE
+
+    @property
+    def ranks_differ(self) -> bool:
+        return isinstance(self.log_rank, LogRank) and self.log_rank.p_value < SIGNIFICANCE
 
     @property
     def unfitted(self) -> list[str]:
