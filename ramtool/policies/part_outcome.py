@@ -180,7 +180,9 @@ class PartOutcome:
 
     @property
     def gains_nothing(self) -> bool:
-        """A new piece is no less likely to fail than the one it replaces."""
+        """By its pattern or its model, a new piece is no less likely to fail than the one it replaces."""
         if self.life is None:
             return False
-        return self.pattern in (EARLY, RANDOM) or (self.life.model == "exponential" and self.optimum is not None)
+        model, shape = self.life.model, self.life.parameters.get("shape", 1.0)
+        never_wears = model == "exponential" or (model == "weibull" and shape <= 1)
+        return self.pattern in (EARLY, RANDOM) or (never_wears and self.optimum is not None)

@@ -19,7 +19,7 @@ NOTHING_TO_WEIGH = (
     "Too little data on costs: replacing its parts costs next to nothing, so the shorter the interval the cheaper it "
     "looks. Check their unit costs and the crew's hourly cost."
 )
-NOT_ON_RECORD = " The records show no sign that it is done."
+NOT_ON_RECORD = " No job is on record, and none is assumed."
 MIXED_JOBS = "the keyword rule may mix different jobs"
 HIDDEN_WEAR_OUT = "several like pieces counted as one, as teeth or hoses are, hide wear-out"
 # How much longer a trial interval is than today's.

@@ -38,6 +38,7 @@ class TaskCosts:
 
     def at(self, ages: np.ndarray, shares: list[float] | None = None) -> TaskRates:
         """`shares` are those of each part's figures that count for this task; by default all."""
+        ages = np.asarray(ages, float)
         problem, jobs = self.problem, 1 / ages
         parts = [_part_rates(part, life, ages) for part, life in zip(problem.parts, self.lives, strict=True)]
         mean = scenarios = problem.fixed_cost * jobs

@@ -61,7 +61,8 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revi
     parts = [assess(part, life, ages, rates, problem, rules) for part, life, rates in by_part]
     undone = np.isinf(ages) & problem.may_stay_undone
     allowed = (ages <= limit) | undone
-    optimum = _optimum(costs, ages[allowed], total.mean[allowed], all(part.gains_nothing for part in parts))
+    nothing_wears = all(part.gains_nothing for part in parts)
+    optimum = _optimum(costs, ages[allowed], total.mean[allowed], nothing_wears)
     curve = _curve(ages, total, new_work=problem.current is None)
 
     if obstacle := _obstacle(problem, parts, rules, optimum, ages[0]):
@@ -69,7 +70,10 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revi
         choice = _Choice.of(costs, RoundInterval(problem.unrevised), problem.unrevised, optimum)
         return _revision(costs, parts, choice, curve, reason=obstacle + reasons.NOT_ON_RECORD * problem.never_done)
 
-    choice = _Choice.of(costs, *_settle(costs, optimum, rules, limit), optimum)
+    # A task that prevents nothing is ended, however little that saves.
+    ended = nothing_wears and optimum == math.inf
+    settled = (RoundInterval(optimum), optimum) if ended else _settle(costs, optimum, rules, limit)
+    choice = _Choice.of(costs, *settled, optimum)
     driver, towards = _driver(parts, choice), None
     held_back = optimum == limit < math.inf and choice.unrounded == limit
     if (step := _trial_limit(costs, parts, driver, choice.interval.hours, rules)) is not None:
@@ -234,16 +238,14 @@ def _obstacle(
 def _settle(costs: TaskCosts, optimum: float, rules: RevisionCriteria, limit: float) -> tuple[RoundInterval, float]:
     """The interval to propose, and what it would be without rounding."""
     problem = costs.problem
-    today, best = RoundInterval(problem.practice), RoundInterval(optimum)
-    if optimum == math.inf:
-        # Ending a task is no trouble, however little it saves.
-        return best, optimum
+    today, exact = RoundInterval(problem.practice), [RoundInterval(optimum)]
     keeping = [today] if today.hours <= limit or problem.may_stay_undone else []
-    exact = [best] if optimum == limit else rounding.three_digits(optimum).multiples_round(optimum, limit) or [best]
-    steps = rounding.interval_steps(optimum, rules, problem.daily_hours)
+    if optimum < limit:
+        exact = rounding.three_digits(optimum).multiples_round(optimum, limit) or exact
+    # A task's own limit in hours is round enough.
+    as_it_is = optimum == math.inf or (optimum == problem.max_interval and not (rules.step or problem.daily_hours))
+    steps = [] if as_it_is else rounding.interval_steps(optimum, rules, problem.daily_hours)
     levels = [found for step in steps if (found := step.multiples_round(optimum, limit))] or [exact]
-    if optimum == problem.max_interval and not (rules.step or problem.daily_hours):
-        levels = [exact]
     ages = sorted({each.hours for level in (*levels, exact, [today]) for each in level})
     rates = dict(zip(ages, costs.at(np.array(ages)).mean.tolist(), strict=True))
 

@@ -72,7 +72,7 @@ def _verdict(revision: Revision) -> str:
     )
     failures, revised = pluralise(driver.failures, "failure"), format_revised(revision)
     if revision.never_done:
-        start = "The records show that this task is not done, so its parts run to failure today."
+        start = "No job is on record and none is assumed, so its parts run to failure today."
         return f"{start} {_new_task_verdict(revision, driver, gain)}"
     if revision.current is None:
         return _new_task_verdict(revision, driver, gain)

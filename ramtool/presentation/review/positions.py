@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ramtool.core.formatting import format_estimate, hours, percent, pluralise, rounded
+from ramtool.lifetime.fitting import EARLY, RANDOM
 from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.reasons import format_interval, format_interval_range
 from ramtool.policies.revision import Revision
@@ -76,10 +77,15 @@ def position_verdict(position: Position, found: PartOptimum | None) -> str:
         words.append(f"Within {percent(NEAR_OPTIMAL, 0)} of that cost: {format_interval_range(optimum.near_optimal)}.")
     if (optimum.interval or part.life.mean) > part.oldest_age:
         words.append(f"The figures past the oldest age observed, {hours(part.oldest_age)}, are extrapolated.")
-    if optimum.interval and part.optimum and abs(part.optimum / optimum.interval - 1) > NEAR_OPTIMAL:
+    if part.renewing_share < 1 and part.optimum:
+        words.append(
+            f"That takes every failure for a replacement. Allowing for the {percent(1 - part.renewing_share, 0)} that "
+            f"are repaired, and for the fit's uncertainty, makes it {format_interval(rounded(part.optimum))}."
+        )
+    elif optimum.interval and part.optimum and abs(part.optimum / optimum.interval - 1) > NEAR_OPTIMAL:
         words.append(f"Allowing for the fit's uncertainty makes it {format_interval(rounded(part.optimum))}.")
     if part.optimum is None:
         words.append(f"It rests on {pluralise(part.failures, 'failure')} and an assumed shape, so it is only a guide.")
-    elif part.gains_nothing:
+    elif part.gains_nothing and part.pattern in (EARLY, RANDOM):
         words.append(f"Its pattern is {part.pattern}, so it gains nothing sure from planned replacement.")
     return " ".join(words)

@@ -1,0 +1,137 @@
+"""Trials, rounding, doubts, and advice that agrees with the fit shown."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ramtool.domain.records import operating_interval
+from ramtool.lifetime.distribution import Distribution
+from ramtool.policies.task_interval import revise
+from ramtool.policies.task_problem import RevisionCriteria, TaskProblem
+from ramtool.policies.unit_expected_cost import ReplacementCosts
+from tests.policies.test_expected_cost import bathtub
+from tests.policies.test_task import distributions, expected_rate, part
+
+PLANNER = RevisionCriteria(planner_rounding=True)
+
+
+def with_group(each, **changes):
+    return replace(each, group=replace(each.group, **changes))
+
+
+@pytest.mark.parametrize(("oldest", "step"), [(820, 1000), (5000, 1100)])
+def test_three_failures_give_a_step_from_today_and_from_the_ages_seen(oldest, step):
+    problem = TaskProblem(750, (part("bearing", 9000, 3, error=0.3, failures=3, oldest=oldest),))
+    revision = revise(problem, PLANNER)
+    assert (revision.interval, revision.trial, revision.confidence) == (step, True, "low")
+    assert revision.trial_towards > 2000
+    assert revision.saving_rate == pytest.approx(expected_rate(problem, 750) - expected_rate(problem, step))
+    assert revision.reason.startswith(f"Trial: lengthen to {step:,} h")
+    proven = revise(replace(problem, parts=(with_group(problem.parts[0], failures=30),)), PLANNER)
+    assert (proven.interval, proven.trial) == (revision.trial_towards, False)
+
+
+def test_few_failures_neither_end_a_task_nor_hold_back_a_shorter_interval():
+    sensor, belt = part("sensor", 9000, 0.7, failures=4, oldest=1100), part("belt", 900, 3, failures=4)
+    assert revise(TaskProblem(1000, (sensor,)), PLANNER).interval == 1300
+    shorter = revise(TaskProblem(1000, (belt,)), PLANNER)
+    assert shorter.interval < 400 and not shorter.trial
+
+
+def test_no_trial_goes_past_an_interval_that_no_piece_has_reached():
+    revision = revise(TaskProblem(1000, (part("a", 90_000, 3, failures=3, oldest=700),)), PLANNER)
+    assert (revision.interval, revision.trial, revision.saving_rate) == (1000, False, 0)
+
+
+def test_a_row_quotes_the_life_that_was_costed():
+    bearing = part("bearing", 4000, 3, error=0.4, failures=12)
+    # A few failures that lie close together give a maximum-likelihood fit like this one.
+    revision = revise(TaskProblem(5000, (with_group(bearing, distribution=Distribution.weibull(1300, 25)),)))
+    (shown,), draws = revision.parts, bearing.group.draws()
+    today, revised = draws.weight @ [life.reliability([5000, revision.interval]) for life in distributions(draws)]
+    assert (shown.reliability, shown.revised_reliability) == pytest.approx((today, revised))
+    assert shown.life.parameters["shape"] == pytest.approx(3)
+    assert f"{1 - today:.0%} fail before today's interval" in revision.reason
+
+
+@pytest.mark.parametrize("life", [Distribution("exponential", {"mean": 30_000}), Distribution.weibull(30_000, 0.9)])
+@pytest.mark.parametrize("current", [None, 8000, 80_000])
+def test_a_part_whose_fit_does_not_wear_gets_no_interval(life, current):
+    """Unknown sockets can leave the posterior with a shape of 3 beside an exponential best fit."""
+    hose = with_group(part("hose", 30_000, 3, failures=112, quantity=40), distribution=life, pattern="too little data")
+    revision = revise(TaskProblem(current, (hose,)), PLANNER)
+    assert revision.interval is None and revision.confidence != "high"
+    assert "wear-out" in revision.reason and "too few" not in revision.reason
+
+
+def test_an_exponential_part_does_not_move_the_interval_of_its_task():
+    life, belt = Distribution("exponential", {"mean": 3000}), part("belt", 9000, 3)
+    hose = with_group(part("hose", 3000, 3, quantity=40), distribution=life, pattern="too little data")
+    revision = revise(TaskProblem(2000, (hose, belt)))
+    assert revision.interval is None or revision.interval > revise(TaskProblem(2000, (belt,))).interval
+
+
+def test_a_part_that_fails_at_random_is_never_said_to_set_the_interval():
+    dear = with_group(part("board", 9000, 1.2, costs=ReplacementCosts(100, 50_000)), pattern="random")
+    revision = revise(TaskProblem(9000, (dear, part("belt", 9000, 3))))
+    assert revision.driving_part.part == "belt"
+
+
+def test_a_reason_names_the_early_share_and_the_repairs():
+    revision = revise(TaskProblem(5000, (with_group(bathtub(0.12), renewing_share=0.6),)))
+    assert revision.interval < 5000
+    assert "12% of new belt fail soon after fitting, and each job pays for that again" in revision.reason
+    assert "40% of the failures of belt are repaired" in revision.reason
+
+
+@pytest.mark.parametrize(("doubt", "words"), [("backtest", "back-test missed"), ("miscoded", "(miscoded work)")])
+def test_a_doubt_counts_for_a_part_that_decides_and_not_for_a_bystander(doubt, words):
+    belt, pin = part("belt", 4000, 3), part("pin", 90_000, 3, costs=ReplacementCosts(1, 20))
+    doubted = revise(TaskProblem(5000, (replace(belt, doubts=(doubt,)), pin)))
+    assert doubted.confidence == "medium" and words in doubted.reason
+    assert revise(TaskProblem(5000, (belt, replace(pin, doubts=(doubt,))))).confidence == "high"
+
+
+def test_a_doubt_counts_for_a_part_that_carries_the_saving_of_a_longer_interval():
+    dear = replace(part("motor", 1e6, 3, costs=ReplacementCosts(900, 1000)), doubts=("late_start",))
+    revision = revise(TaskProblem(500, (part("belt", 4000, 3), dear)))
+    assert (revision.driving_part.part, revision.confidence) == ("belt", "medium")
+
+
+def test_a_task_that_is_never_done_saves_against_running_to_failure():
+    problem = TaskProblem(1500, (part("belt", 4000, 3),), never_done=True)
+    revision = revise(problem, PLANNER)
+    assert (revision.current, revision.interval, revision.change) == (1500, 1500, "new task")
+    assert revision.saving_rate == pytest.approx(expected_rate(problem, math.inf) - expected_rate(problem, 1500))
+    assert revision.before.failures == pytest.approx(1 / (Distribution.weibull(4000, 3).mean + 2))
+    assert "its parts run to failure today" in revision.reason
+    pointless = revise(replace(problem, parts=(part("sensor", 4000, 1),)))
+    assert (pointless.interval, pointless.saving_rate) == (None, 0)
+
+
+def test_a_task_whose_parts_wear_is_not_ended_for_next_to_nothing():
+    problem = TaskProblem(4000, (part("lamp", 2000, 2, costs=ReplacementCosts(100, 110)),))
+    assert revise(problem, RevisionCriteria(least_saving=0)).interval is None
+    assert revise(problem).interval == 4000
+
+
+def test_round_intervals_are_round_and_cost_what_is_stated():
+    rng, units = np.random.default_rng(5), set()
+    for _ in range(120):
+        scale, daily = 10 ** rng.uniform(1.5, 5), rng.choice([None, 7.5, 16, 24])
+        problem = TaskProblem(scale, (part("a", scale, rng.uniform(2, 6), oldest=3 * scale),), daily_hours=daily)
+        revision, exact = revise(problem, PLANNER), revise(problem)
+        units.add(unit := revision.calendar_unit)
+        days = {"day": 1, "week": 7}.get(unit, 0) * revision.calendar_count
+        if unit:
+            months = (unit == "month") * revision.calendar_count
+            assert revision.interval == operating_interval(daily, None, days, months)
+        else:
+            assert daily is None or exact.interval < daily
+            assert len(f"{4 * revision.interval:.6e}".split("e")[0].rstrip("0")) <= 4
+        stated = expected_rate(problem, revision.interval) - exact.revised_rate
+        assert revision.rounding_cost == pytest.approx(max(stated, 0), abs=1e-9 * exact.revised_rate)
+        assert stated < (0.005 if not unit else 0.03 if exact.interval > 4 * daily else 0.4) * exact.revised_rate
+    assert units == {"", "day", "week", "month"}
