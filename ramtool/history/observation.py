@@ -69,7 +69,7 @@ class Observation:
         error = BOOKING_ERROR_DAYS * daily * (booking.uncertain & by_date)
         # A failure that was booked as preventive can have a follow-up too, so the kinds are settled first.
         miscoded = check_miscoded(self._fleet, self.serials, rows, self.windows, error, overruled)
-        follow_ups = check_follow_ups(rows, booking.heaped, overruled)
+        follow_ups = check_follow_ups(rows, booking.heaped, booking.uncertain, overruled)
         counted = rows.counted.copy()
         repairs = check_repairs(rows, overruled)
         self.issues.add("repair_not_counted", rows.ids[rows.repaired & counted & ~rows.counted].tolist())

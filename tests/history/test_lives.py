@@ -135,7 +135,7 @@ def test_more_parts_than_sockets_and_a_position_outside_the_bom_are_findings():
 
 
 def test_too_many_unknown_sockets_are_refused_with_their_rows():
-    analysis = analysed([(50, {}), (60, {}), (70, {})], bom=[("A", 100_000)])
+    analysis = analysed([(50, {}), (60, {}), (70, {})], bom=[("A", 100_001)])
     assert found(analysis) == {"too_many_sockets": (2, 3)}
 
 

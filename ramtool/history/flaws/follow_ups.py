@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramtool.history.flaws.bookings import Bookings, series
+from ramtool.history.flaws.bookings import SPAN, Bookings, series
 from ramtool.history.flaws.results import FOLLOW_UPS, Flaw, FlawEvidence, is_overruled
+from ramtool.history.flaws.scattered_follow_ups import scattered_follow_ups
 
 LONGEST_WINDOW = 28
 _DAYS = 57
@@ -41,8 +42,18 @@ class _Pairs:
         return cls(anchors, counts)
 
 
-def check_follow_ups(rows: Bookings, heaped: np.ndarray, overruled: Collection[str]) -> Flaw | None:
-    """Clears `rows.counted` for the follow-ups. `heaped` marks the rows that lie on a day of late booking."""
+@dataclass(frozen=True, eq=False)
+class _Dated:
+    """The follow-ups that their dates show, and the pairs of orders on each day: seen, and expected without them."""
+
+    rows: np.ndarray
+    window: int
+    observed: np.ndarray
+    expected: np.ndarray
+
+
+def check_follow_ups(rows: Bookings, heaped: np.ndarray, late: np.ndarray, overruled: Collection[str]) -> Flaw | None:
+    """Clears `rows.counted` for the follow-ups. `late` marks the rows of sites that book late, `heaped` their heaps."""
     failed = np.flatnonzero(rows.failed)
     failed = failed[np.argsort(rows.place_day[failed], kind="stable")]
     keys = rows.place_day[failed]
@@ -53,41 +64,55 @@ def check_follow_ups(rows: Bookings, heaped: np.ndarray, overruled: Collection[s
     crowded, failed = failed[~usable[failed]], failed[usable[failed]]
     if len(failed) < 10:
         return None
-    dated = failed[~heaped[failed]]
-    after_failure = _Pairs.after(rows, failed, dated)
-    # A day's orders are pairs with those before them, not with themselves.
-    rank = np.arange(len(failed)) - np.searchsorted(rows.place_day[failed], rows.place_day[failed])
-    after_failure.counts[:, 0] = np.where(heaped[failed], 0, rank)
-    observed = after_failure.counts.sum(axis=0).astype(float)
-    early = _early_failures(rows, np.flatnonzero(rows.preventive & usable), dated, failed)
-    found = _window(observed, early, len(failed))
-    if found is None:
-        return None
-    window, expected, early_share = found
-
-    gaps = np.diff(rows.place_day[failed], prepend=-_DAYS)
-    close = gaps <= window
-    lone = ~heaped[failed]
-    chance = _by_chance(rows, after_failure, window, early_share)
-    chosen = [_beyond_chance(rows, failed[close & lone], gaps[close & lone], chance)]
-    if heaped.any():
-        chosen.append(_heaped_follow_ups(rows, failed, gaps, heaped, window, early_share))
-    seconds = np.concatenate(chosen)
+    dated = _dated(rows, failed, usable, heaped)
+    rows.counted[dated.rows] = False
+    seconds, window = dated.rows, dated.window
+    scattered = scattered_follow_ups(rows, late & usable, len(seconds) > 0)
+    # So few more are within the error of the first count.
+    if scattered and len(scattered.rows) < len(seconds) / 10:
+        scattered = None
+    if scattered:
+        seconds, window = np.concatenate([seconds, scattered.rows]), max(window, scattered.window_days)
     if not len(seconds):
         return None
     applied = not is_overruled(overruled, FOLLOW_UPS)
     rows.counted[seconds] = not applied
+
+    gaps = np.diff(rows.place_day[failed], prepend=-SPAN)
+    close = int(np.count_nonzero(gaps <= window))
     figures = {
         "window_days": window,
-        "close": int(observed[: window + 1].sum()),
-        "expected": float(expected[: window + 1].sum()),
+        "close": close,
+        "expected": close - len(seconds),
         "follow_ups": len(seconds),
         "share": len(seconds) / (len(failed) - len(seconds)),
     }
-    shown = max(29, min(2 * window + 1, _DAYS))
-    evidence = FlawEvidence(series(range(shown)), series(observed[:shown]), series(expected[:shown]))
+    shown = max(29, 2 * window + 1)
+    if scattered:
+        observed = np.bincount(gaps[gaps < shown], minlength=shown)
+        expected = np.bincount(gaps[(gaps < shown) & ~np.isin(failed, seconds)], minlength=shown)
+    else:
+        observed, expected = dated.observed[:shown], dated.expected[:shown]
+    evidence = FlawEvidence(series(range(shown)), series(observed), series(expected))
     parts = rows.part_names(np.concatenate([seconds, crowded]))
     return Flaw(FOLLOW_UPS, applied, figures, evidence, (), parts, rows.part_names(crowded), rows.row_ids(seconds))
+
+
+def _dated(rows: Bookings, failed: np.ndarray, usable: np.ndarray, heaped: np.ndarray) -> _Dated:
+    """`failed` is sorted by place and day."""
+    keys, dated = rows.place_day[failed], failed[~heaped[failed]]
+    after_failure = _Pairs.after(rows, failed, dated)
+    # A day's orders are pairs with those before them, not with themselves.
+    after_failure.counts[:, 0] = np.where(heaped[failed], 0, np.arange(len(failed)) - np.searchsorted(keys, keys))
+    observed = after_failure.counts.sum(axis=0).astype(float)
+    early = _early_failures(rows, np.flatnonzero(rows.preventive & usable), dated, failed)
+    if (found := _window(observed, early, len(failed))) is None:
+        return _Dated(failed[:0], 0, observed, observed)
+    window, expected, early_share = found
+    gaps = np.diff(keys, prepend=-_DAYS)
+    close = (gaps <= window) & ~heaped[failed]
+    chance = _by_chance(rows, after_failure, window, early_share)
+    return _Dated(_beyond_chance(rows, failed[close], gaps[close], chance), window, observed, expected)
 
 
 def _early_failures(rows: Bookings, jobs: np.ndarray, dated: np.ndarray, failed: np.ndarray) -> np.ndarray | None:
@@ -162,8 +187,8 @@ def _by_chance(rows: Bookings, pairs: _Pairs, window: int, early_share: float) -
     later = np.bincount(part, pairs.counts[:, window + 1 : window + 29].sum(axis=1), parts)
     orders = np.bincount(part, minlength=parts)
     close = np.bincount(part, pairs.counts[:, : window + 1].sum(axis=1), parts)
-    # Follow-ups are among the orders at both ends of each later pair.
     steady = later / 28 * (window + 0.5)
+    # Follow-ups are among the orders at both ends of each later pair.
     true = 1 - (close - steady).clip(0).sum() / orders.sum()
     return np.asarray(steady * max(true, 0.5) ** 2 + early_share * orders * max(true, 0.5))
 
@@ -176,19 +201,3 @@ def _beyond_chance(rows: Bookings, close: np.ndarray, gaps: np.ndarray, chance: 
     share = np.minimum(np.round(chance[part]) / size, 1.0)
     rank = np.arange(len(close)) - np.searchsorted(part, part)
     return close[np.floor((rank + 1) * share + 0.5) == np.floor(rank * share + 0.5)]
-
-
-def _heaped_follow_ups(
-    rows: Bookings, failed: np.ndarray, gaps: np.ndarray, heaped: np.ndarray, window: int, early_share: float
-) -> np.ndarray:
-    """Those that were themselves booked at the month's end, if more orders come there than one month later."""
-    keys, later = rows.place_day[failed], rows.place_day[failed[heaped[failed]]]
-    close = heaped[failed] & (gaps <= 27)
-    # The heap that ends an order's month takes half a month of failures after it, and the next one a whole month.
-    following = np.searchsorted(later, keys + 58) - np.searchsorted(later, keys + 28)
-    part, parts = rows.part[failed], len(rows.parts)
-    chance = np.bincount(part, following / 2 + early_share * heaped[failed].mean(), parts)
-    seen, bound = int(close.sum()), 1.5 * float(chance.sum()) + 1
-    if seen <= bound or seen * np.log(seen / bound) - seen + bound < _CLEAR / 2:
-        return failed[:0]
-    return _beyond_chance(rows, failed[close], np.minimum(gaps[close], window), chance)

@@ -40,7 +40,10 @@ def check_miscoded(
         completing, reverse = completing[:0], 0.0
     lone, completing = _off_schedule(rows, company, rhythm, windows, completing, reverse)
     lone, unexplained = _in_proportion(rows, company, lone, completing)
-    log_odds, like_failures, evidence = _ages(rows, company, rhythm, lone, completing, windows)
+    late = error_hours > 0
+    clocks = [late, np.zeros_like(late)] if late.any() else [late]
+    tests = (_ages(rows, company, rhythm, lone, completing, windows, from_job) for from_job in clocks)
+    log_odds, like_failures, evidence = max(tests, key=lambda test: test[0])
 
     subjects, read, doubtful = [], [], [unexplained]
     share = len(lone) / (len(lone) + rows.failed.sum())
@@ -165,14 +168,18 @@ def _ages(
     lone: np.ndarray,
     completing: np.ndarray,
     windows: Sequence[ObservationWindow],
+    from_job: np.ndarray,
 ) -> tuple[float, float, FlawEvidence]:
     """Failures come at the ages at which their part fails; real work off the schedule comes at any age.
 
     Returns the log odds of the first against the second, the share of the first in a mixture, and the counts by age.
+    The rows marked `from_job` take the time since the last job as their age, which scattered follow-ups cannot reset.
     """
     order = np.lexsort((rows.preventive, rows.hours, rows.place))
     order = order[np.isfinite(company.interval[order])]
-    renews, steps = company.whole[order], np.arange(len(order))
+    suspect = rows.failed
+    suspect[lone], suspect[completing] = True, False
+    renews, steps = (company.whole & ~(suspect & from_job))[order], np.arange(len(order))
     last = np.append(-1, np.maximum.accumulate(np.where(renews, steps, -1))[:-1])[: len(order)]
     known = (last >= 0) & (rows.place[order[last]] == rows.place[order])
     age = np.full(len(rows.day), np.nan)
@@ -186,11 +193,9 @@ def _ages(
     exposure = (exposure + 1e-6) / (exposure + 1e-6).sum(axis=1, keepdims=True)
 
     # Follow-ups are not yet known, and would pass for failures at a young age.
-    suspect = rows.failed
-    suspect[lone], suspect[completing] = True, False
-    suspect = np.flatnonzero(suspect)
-    suspect = suspect[np.argsort(rows.place_day[suspect], kind="stable")]
-    age[suspect[1:][np.diff(rows.place_day[suspect]) <= _FOLLOW_UP_DAYS]] = np.nan
+    dated = np.flatnonzero(suspect & ~from_job)
+    dated = dated[np.argsort(rows.place_day[dated], kind="stable")]
+    age[dated[1:][np.diff(rows.place_day[dated]) <= _FOLLOW_UP_DAYS]] = np.nan
 
     def cells(which: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         which = which[age[which] > 0]
