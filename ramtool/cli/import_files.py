@@ -7,10 +7,12 @@ from pathlib import Path
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.errors import InputError
 from ramtool.domain.tables import TABLES
-from ramtool.importing.column_mapping import WITHOUT_PART, load_mappings, save_mappings, targets
+from ramtool.importing.column_mapping import WITHOUT_PART, load_mappings, save_mappings
 from ramtool.importing.delimited import SEPARATORS
+from ramtool.importing.extra_columns import targets
 from ramtool.importing.mapping_proposal import propose_mapping, with_columns
 from ramtool.importing.reading import SUFFIXES
+from ramtool.importing.several_parts import SEVERAL_PARTS
 from ramtool.importing.sheet import ReadOptions
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
 from ramtool.services.importing.files import import_sources, remembered_mappings
@@ -27,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     reading = parser.add_argument_group("what a file may leave open")
     reading.add_argument("--date-order", choices=DATE_ORDERS, default="", help="for dates like 01/02/2024")
     reading.add_argument("--decimal", choices=DECIMAL_MARKS, default="", help="for numbers like 1,234")
+    reading.add_argument("--several-parts", choices=SEVERAL_PARTS, default="", help="for a cell like belt|bearing")
     reading.add_argument("--encoding", default="", help="such as cp1250")
     reading.add_argument("--separator", default="", help=f"one character, or {', '.join(SEPARATORS)}")
     reading.add_argument("--header-line", type=int, metavar="N", help="the line of the headings; 0 for none")
@@ -82,7 +85,9 @@ def _import(project: Project, args: argparse.Namespace) -> ImportResult:
     progress = ConsoleProgress()
     if (args.header_line or 0) < 0:
         raise InputError("--header-line cannot be negative.")
-    reading = ReadOptions(args.encoding, args.separator, args.header_line, args.decimal, args.date_order)
+    reading = ReadOptions(
+        args.encoding, args.separator, args.header_line, args.decimal, args.date_order, args.several_parts
+    )
     chosen = [mapping for path in args.mapping for mapping in load_mappings(path)]
     opened, unread = open_files(args.paths, chosen, remembered_mappings(project), reading, progress.part(0, 0.2))
     if args.table or args.column or args.set or args.value or args.without_part:
@@ -95,6 +100,8 @@ def _import(project: Project, args: argparse.Namespace) -> ImportResult:
 
 def _adjusted(opened: Opened, args: argparse.Namespace) -> Opened:
     sheet, mapping = opened.sheet, opened.mapping
+    if sheet.hidden and not mapping.table:
+        return opened
     if args.table and args.table != mapping.table:
         mapping = replace(propose_mapping(sheet, args.table), reading=mapping.reading)
     if not mapping.table:

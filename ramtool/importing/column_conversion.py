@@ -1,6 +1,7 @@
 """One column of a sheet to the values of one of ours. A bad cell is left empty, or its row is refused."""
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,13 +9,16 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list
 from ramtool.domain.tables import CORRECTIVE, Column
 from ramtool.importing.dates import time_of_day
+from ramtool.importing.grid import NO_SAVED_VALUE
 from ramtool.importing.identifiers import tidy_position
-from ramtool.importing.numbers import HOURS_IN, is_missing, is_unconvertible
+from ramtool.importing.numbers import HOURS_IN, is_missing, is_unconvertible, without_padding
 from ramtool.importing.row_selection import code_meanings, rule_cells, source_cells
 from ramtool.importing.sheet import Ambiguous, Cells, fold, name_lines, name_values, quote
 from ramtool.importing.typed_rows import Fault, TypedRows
 from ramtool.importing.values import Parsed, range_faults, read_dates, read_numbers
 from ramtool.importing.vocabulary import usual_choice
+
+_FORMULA_ERRORS = frozenset((NO_SAVED_VALUE, "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"))
 
 
 def in_file(result: TypedRows, name: str) -> str:
@@ -56,6 +60,12 @@ def choice_column(result: TypedRows, column: Column) -> Cells:
 
 
 def text_column(result: TypedRows, column: Column, cells: Cells) -> Cells:
+    if not _FORMULA_ERRORS.isdisjoint(cells.values):
+        failed = cells.map(_FORMULA_ERRORS.__contains__, bool)
+        # Without its part or its position a row would mean something else.
+        needed = replace(column, required=column.required or bool(column.references or column.names))
+        reject(result, needed, "bad-value", "is a formula that gave no value", cells, failed)
+        cells = cells.where(~failed)
     if column.required:
         result.refuse("missing-value", f"the {column.name} is missing", ~cells.filled)
     if column.has_form:
@@ -137,14 +147,17 @@ def date_column(result: TypedRows, column: Column, cells: Cells, parsed: Parsed)
     return np.where(seconds > 0, days + seconds.astype("timedelta64[s]"), parsed.values)
 
 
-def parse_numbers(result: TypedRows, column: Column, cells: Cells, decimal: str, unit: str = "") -> np.ndarray:
+def parse_numbers(
+    result: TypedRows, column: Column, cells: Cells, decimal: str, unit: str = "", *, whole: bool = True
+) -> np.ndarray:
+    trusted = _trusted(result, cells)
     parsed = read_numbers(
-        _trusted(result, cells),
+        without_padding(trusted) if column.name == "quantity" else trusted,
         decimal,
         where=_where(result, column.name),
         separator=result.sheet.separator,
         unit=unit,
-        whole=column.kind == "integer",
+        whole=whole and column.kind == "integer",
     )
     _check_parsed(result, column, cells, parsed, "a number")
     return parsed.values + 0.0

@@ -10,8 +10,9 @@ from typing import Any
 from ramtool.core.documents import convert, read_document, write_document
 from ramtool.core.errors import InputError
 from ramtool.core.paths import bundled
-from ramtool.domain.tables import ACTIONS, CORRECTIVE, INTERVAL_COLUMNS, PREVENTIVE, REPAIR, REPLACE, TABLES, Column
+from ramtool.domain.tables import ACTIONS, CORRECTIVE, INTERVAL_COLUMNS, PREVENTIVE, REPAIR, REPLACE, TABLES
 from ramtool.importing.dates import is_month_name
+from ramtool.importing.extra_columns import ONLY_FROM_THE_FILE, targets
 from ramtool.importing.headings import squash
 from ramtool.importing.intervals import interval_unit
 from ramtool.importing.numbers import HOURS_IN
@@ -28,47 +29,6 @@ KEEP, SET_ASIDE = "keep", "set aside"
 WITHOUT_PART = (KEEP, SKIP, SET_ASIDE)
 # What a new mapping of events says. The defaults of these fields are what a mapping of format 1 means.
 EVENT_DEFAULTS: dict[str, Any] = {"without_part": KEEP, "ask_action": True}
-
-
-# Columns that a mapping can fill and that the table does not store, under the column that they are listed after.
-EXTRA_COLUMNS: dict[str, dict[str, tuple[Column, ...]]] = {
-    "events": {"date": (Column("time", "Time of day", help="If the file has it in a column of its own"),)},
-    "tasks": {
-        "interval_hours": (
-            Column(
-                "interval_unit",
-                "Unit of the interval",
-                synonyms="interval unit, cycle unit, frequency unit, frequnit, zeieh, unit, units, uom",
-                help="If the file has it in a column of its own: H, DAY, WK, MON, YR",
-            ),
-        ),
-        "duration_hours": (
-            Column(
-                "last_done",
-                "Last done",
-                "date",
-                synonyms="last done, last done date, date last done, last done on, last completed, lastcompdate, "
-                "last completion date, last performed, last executed, last service, last service date",
-                help="Becomes a preventive event that names the task",
-            ),
-            Column(
-                "last_meter",
-                "Meter when last done",
-                "number",
-                unit="h",
-                synonyms="last meter, last meter reading, last reading, last done meter, last done hours, "
-                "meter at last done, meter when last done, ltmeterreading",
-                help="The machine's hour meter at that event",
-            ),
-            Column(
-                "serial",
-                "Last done on serial",
-                synonyms="serial, serial number, serial no, equipment, equnr, assetnum, asset",
-                help="The installation on which it was last done; every one of the machine if empty",
-            ),
-        ),
-    },
-}
 
 
 @dataclass(frozen=True)
@@ -135,6 +95,8 @@ class SheetMapping:
         needed = [column.name for column in TABLES[self.table].columns if column.required]
         if self.table == "events" and self.without_part != KEEP and not self.fills("task"):
             needed.append("part")
+        if self.table == "bom" and self.columns.get("level"):
+            needed = ["part"]
         if self.table == "tasks" and not any(map(self.fills, INTERVAL_COLUMNS)):
             needed.append("interval_hours")
         return [name for name in needed if not self.fills(name)]
@@ -144,12 +106,6 @@ class SheetMapping:
         taken = {sheet.find(heading) for heading in (*self.columns.values(), *self.ignored)}
         has_conditions = bool(self.table) and TABLES[self.table].has_conditions
         return [heading for heading in sheet.header if has_conditions and heading not in taken]
-
-
-def targets(table: str) -> tuple[Column, ...]:
-    """The columns that a mapping of `table` can fill."""
-    extras = EXTRA_COLUMNS.get(table, {})
-    return tuple(each for column in TABLES[table].columns for each in (column, *extras.get(column.name, ())))
 
 
 def check_mapping(mapping: SheetMapping, where: str) -> None:
@@ -162,7 +118,9 @@ def check_mapping(mapping: SheetMapping, where: str) -> None:
         return
     for name in (*mapping.columns, *mapping.constants, *mapping.values, *mapping.units):
         require(name, (column.name for column in targets(mapping.table)), f"a column of {mapping.table}")
-    for column in (column for column in TABLES[mapping.table].columns if column.choices):
+    if fixed := [name for name in ONLY_FROM_THE_FILE if mapping.constants.get(name)]:
+        raise InputError(f"{where}: {fixed[0]} can only come from a column of the file, not from a fixed value.")
+    for column in (column for column in targets(mapping.table) if column.choices):
         for meaning in mapping.values.get(column.name, {}).values():
             what = "a kind of event" if column.name == "kind" else f"a value of {column.name}"
             require(meaning, ["", *column.choices, SKIP], what)
@@ -183,6 +141,7 @@ def check_mapping(mapping: SheetMapping, where: str) -> None:
         require(row_filter.test, FILTER_TESTS, "a filter's test")
     require(mapping.reading.decimal, ["", *DECIMAL_MARKS], "a decimal mark")
     require(mapping.reading.date_order, ["", *DATE_ORDERS], "a date order")
+    require(mapping.reading.several_parts, ["", "split", "keep"], "a value of several_parts")
     if mapping.rules and not mapping.rule_column:
         raise InputError(f"{where}: keyword rules need rule_column, the heading of the text that they search.")
 

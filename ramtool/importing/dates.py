@@ -5,6 +5,8 @@ import unicodedata
 from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
+from ramtool.importing.numbers import is_missing
+
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
 # English, German, French, Italian, Spanish, Portuguese and Dutch, without accents.
@@ -17,7 +19,7 @@ _MONTH_NAMES = (
     "june juni juin giugno junio junho",
     "july juli juillet luglio julio julho",
     "august aout agosto augustus",
-    "september septembre settembre septiembre setembro",
+    "september septembre setiembre settembre septiembre setembro",
     "october oktober octobre ottobre octubre outubro",
     "november novembre noviembre novembro",
     "december dezember decembre dicembre diciembre dezembro",
@@ -31,13 +33,19 @@ _MONTHS = {
 }
 _ISO = re.compile(r"(?:19|20|21)\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?", re.ASCII)
 _TIME = re.compile(
-    r"(?:[t ,_-]+|(?<=\d{4}):)(?:at )?(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
+    r"(?:[t ,_-]+|(?<=\d{4}):)(?:(?:at|as|a las?|a|alle|ore|um) )?(?P<hour>\d\d?)"
+    r"(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
     r"|\.(?P<dot_minute>\d\d)\.(?P<dot_second>\d\d)(?:\.\d+)?|(?= ?[ap]m))"
-    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?:z|utc|gmt|uhr)? ?(?P<offset>[-+]\d\d(?::?\d\d)?)?$",
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?:z|utc|gmt|uhr)? ?(?P<offset>[-+]\d\d(?::?\d\d)?)?$",
     re.ASCII,
 )
-_WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b[., ]*")
-_FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b")
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+    r"|(?:segunda|terca|quarta|quinta|sexta)(?:-feira)?"
+    r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche"
+    r"|(?:lune|marte|mercole|giove|vener)di|sabato|domenica)\b[., ]*"
+)
+_FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th|er|o|°)(?!\w)|\b(?:of|de|del)\b")
 _THREE_PARTS = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
 _NUMBER = re.compile(r"\d{5,14}(?:[.,]\d+)?", re.ASCII)
 _EMPTY = re.compile(r"0{8}|00[./]00[./]0000|0000-00-00(?: 00:00:00)?")
@@ -61,6 +69,10 @@ NOT_A_DATE = DateReadings(None, None, None)
 def is_empty_date(text: str) -> bool:
     """SAP and MySQL write zeros for no date."""
     return text.startswith("00") and bool(_EMPTY.fullmatch(text))
+
+
+def is_no_date(text: str) -> bool:
+    return is_missing(text) or is_empty_date(text)
 
 
 def is_date(text: str) -> bool:

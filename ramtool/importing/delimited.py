@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from ramtool.importing.grid import Row
 from ramtool.importing.headings import is_known
 from ramtool.importing.limits import MAX_COLUMNS, MAX_LINES_IN_A_CELL
-from ramtool.importing.numbers import is_number
+from ramtool.importing.numbers import CENSORING_MARKS, is_number
 from ramtool.importing.sheet import clean
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": "\n"}
 ONE_COLUMN = SEPARATORS["none"]
+_STARTS_WITH_NUMBER = re.compile(r"\s*(?:[-+]|[<>≥≤]=? ?)?\d")
 
 
 def find_separator(lines: Sequence[str]) -> tuple[str, str]:
@@ -27,9 +28,9 @@ def find_separator(lines: Sequence[str]) -> tuple[str, str]:
     # Decimal commas can cut a file as evenly as its real separator does.
     decimal = 2 * sum(bool(re.search(r"\D,|,\D", line)) for line in lines) < len(lines)
     best = max(shares, key=lambda separator: shares[separator] * (0.75 if separator == "," and decimal else 1))
-    body = [clean(line).rstrip("+") for line in lines if re.match(r"\s*[-+]?\d", line)]
+    body = [clean(line).strip(CENSORING_MARKS) for line in lines if _STARTS_WITH_NUMBER.match(line)]
     if best == "," or not shares[best]:
-        titles = [line for line in lines if not re.match(r"\s*[-+]?\d", line)]
+        titles = [line for line in lines if not _STARTS_WITH_NUMBER.match(line)]
         flags = all(re.fullmatch(r"[^,]+,\s*[01]", line) for line in body)
         if len(lines) > 1 and body and all(map(is_number, body)) and not flags and "," not in "".join(titles[-1:]):
             doubtful = not titles and all("," in line for line in body)

@@ -16,6 +16,8 @@ from ramtool.importing.sheet import Cells
 CORE = ("date", "serial", "part", "position", "kind", "quantity", "meter_hours", "downtime_hours", "work_order", "note")
 # Every other column has a digest of its own, which is 0 for an empty cell and so for every event older than the column.
 FURTHER = tuple(column.name for column in TABLES["events"].columns if column.name not in CORE)
+# In `Origins.written`: the digest of the event's CORE as the import left it, where that is not the row's own.
+AS_LEFT = "core"
 _CORE_SOURCES = frozenset((*CORE, "time"))
 _ARRAYS = {"ids": "i8", "cells": "u8", "event": "u8", "layout": "u8", "kind_assumed": "?"}
 
@@ -74,9 +76,18 @@ class Events:
         return Events({name: v.take(rows) if isinstance(v, Cells) else v[rows] for name, v in self.columns.items()})
 
     def digest(self, names: Sequence[str] = CORE) -> np.ndarray:
-        day = self.columns["date"].astype("datetime64[D]")
-        columns = {**self.columns, "day": day, "quantity": np.nan_to_num(self.columns["quantity"], nan=1)}
-        return fingerprints.combine(fingerprints.of_values(columns[name]) for name in names)
+        return fingerprints.combine(map(self._cell_digests, names))[: len(self)]
+
+    def parts(self) -> dict[str, np.ndarray]:
+        """What `digest` combines."""
+        return {name: self._cell_digests(name) for name in CORE}
+
+    def _cell_digests(self, name: str) -> np.ndarray:
+        if name == "day":
+            return fingerprints.of_values(self.columns["date"].astype("datetime64[D]"))
+        return fingerprints.of_values(
+            np.nan_to_num(self.columns[name], nan=1) if name == "quantity" else self.columns[name]
+        )
 
     def column_digest(self, name: str) -> np.ndarray:
         """Of one of FURTHER."""

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from ramtool.domain.tables import TABLES
+from ramtool.domain.tables.translations import TRANSLATIONS
+from ramtool.importing.extra_columns import EXTRA_COLUMNS, target
 
 LIFE = "life"
 
@@ -28,6 +30,9 @@ _UNSTORED: dict[str, dict[str, str]] = {
     },
 }
 _UNIT_IN_HEADING = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")
+_SMALL_WORDS = re.compile(
+    r"(?<=[\s_.-])(?:(?:de|do|da|du|di|del|des|della|la|le|au|en|em|in)[\s_.]|[dl]['’]|dell['’])", re.IGNORECASE
+)
 
 
 def squash(heading: str) -> str:
@@ -45,16 +50,27 @@ def unit_in(heading: str) -> str:
 def _ranked(table: str) -> dict[str, list[str]]:
     # Last comes the heading on the Data page, which copied rows carry.
     columns = TABLES[table].columns if table in TABLES else ()
-    own = {column.name: f"{column.synonyms}, {column.label} {column.unit}" for column in columns}
+    own = {
+        column.name: f"{column.synonyms}, {_translations(table, column.name)}, {column.label} {column.unit}"
+        for column in columns
+    }
     return {
-        name: [squash(word) for word in (name, *synonyms.split(",")) if word]
+        name: [squash(word) for word in (name, *synonyms.split(",")) if word.strip()]
         for name, synonyms in (own | _UNSTORED.get(table, {})).items()
     }
 
 
+def _translations(table: str, name: str) -> str:
+    return f"{TRANSLATIONS.get(name, '')}, {TRANSLATIONS.get(f'{table}.{name}', '')}"
+
+
 @cache
 def _all_known() -> frozenset[str]:
-    return frozenset(word for table in (*TABLES, LIFE) for words in _ranked(table).values() for word in words)
+    extras = (each for columns in EXTRA_COLUMNS["events"].values() for each in columns if each.choices)
+    others = (squash(word) for each in (*extras, target("bom", "level")) for word in each.synonyms.split(","))
+    return frozenset(
+        (*others, *(word for table in (*TABLES, LIFE) for words in _ranked(table).values() for word in words))
+    )
 
 
 def stem(heading: str) -> str:
@@ -62,8 +78,24 @@ def stem(heading: str) -> str:
     return squash(_UNIT_IN_HEADING.sub("", heading))
 
 
+def spellings(heading: str) -> set[str]:
+    """The forms in which a heading is looked up: 'Data-base do início' is also 'databaseinicio'."""
+    return {squash(heading), stem(heading), stem(_SMALL_WORDS.sub("", heading))}
+
+
 def is_known(heading: str) -> bool:
-    return len(heading) < 80 and stem(heading) in _all_known()
+    return len(heading) < 80 and not _all_known().isdisjoint(spellings(heading))
+
+
+def best_first(words: Sequence[str], header: Sequence[str]) -> list[str]:
+    """The headings that are among these squashed words, in the order of the words."""
+    ranks = {heading: [words.index(each) for each in spellings(heading) if each in words] for heading in header}
+    return sorted((heading for heading in header if ranks[heading]), key=lambda heading: min(ranks[heading]))
+
+
+def ranked_headings(table: str, name: str, header: Sequence[str]) -> list[str]:
+    """Every heading that can stand for a column, the best first."""
+    return best_first(_ranked(table)[name], header)
 
 
 def match_headings(table: str, header: Sequence[str]) -> dict[str, str]:
@@ -72,7 +104,7 @@ def match_headings(table: str, header: Sequence[str]) -> dict[str, str]:
     candidates = sorted(
         (words.index(spelling), place, name, heading)
         for place, heading in enumerate(header)
-        for spelling in {squash(heading), stem(heading)}
+        for spelling in spellings(heading)
         for name, words in ranked.items()
         if spelling in words
     )

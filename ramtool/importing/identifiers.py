@@ -12,7 +12,7 @@ def tidy_position(position: str) -> str:
     return POSITION_SEPARATOR.join(map(str.strip, position.split(POSITION_SEPARATOR)))
 
 
-def _as_number(name: str) -> str:
+def as_number(name: str) -> str:
     """What a spreadsheet leaves of 000123."""
     return re.sub(r"^0*(\d+?)(?:\.0+)?$", r"\1", name) if len(name) < 40 else name
 
@@ -35,7 +35,7 @@ def respell(counts: Mapping[str, int], known: Iterable[str], *, defining: bool =
         return {}
     by_case = _only_ones(names - set(counts) if defining else names, fold)
     # A file that has both 000123 and 123 means two things by them.
-    by_number, alone = _only_ones(names, _as_number), _only_ones(counts, _as_number)
+    by_number, alone = _only_ones(names, as_number), _only_ones(counts, as_number)
     commonest: dict[str, str] = {}
     for name in sorted(strange, key=lambda name: -counts[name]):
         commonest.setdefault(fold(name), name)
@@ -44,8 +44,8 @@ def respell(counts: Mapping[str, int], known: Iterable[str], *, defining: bool =
     for name in strange:
         if fold(name) in by_case and (fold(name) in unique or not defining):
             spelling[name] = by_case[fold(name)]
-        elif _as_number(name) in by_number and _as_number(name) in alone:
-            spelling[name] = by_number[_as_number(name)]
+        elif as_number(name) in by_number and as_number(name) in alone:
+            spelling[name] = by_number[as_number(name)]
         elif not defining and commonest[fold(name)] != name:
             spelling[name] = commonest[fold(name)]
     return spelling

@@ -70,6 +70,3 @@ def typed_interval(text: str, column: str = HOURS) -> dict[str, float]:
         point, comma, _ = number_readings(amount)
         values[name] = (comma if math.isnan(point) else point) * factor
     return values
-
-
-read_interval = typed_interval

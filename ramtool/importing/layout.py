@@ -15,7 +15,7 @@ from ramtool.importing import limits
 from ramtool.importing.dates import is_date
 from ramtool.importing.grid import NO_SAVED_VALUE, Grid, Row, fill_dittos, fill_merges, merged_origins
 from ramtool.importing.headings import is_known
-from ramtool.importing.numbers import UNIT, is_missing, is_number, number_readings
+from ramtool.importing.numbers import CENSORING_MARKS, UNIT, is_missing, is_number, number_readings
 from ramtool.importing.sheet import Cells, Sheet, clean, fold, name_lines, name_values, numbering
 
 _ROWS_SEARCHED = 60
@@ -112,7 +112,7 @@ def _top_rows(rows: Iterator[Row], source: str, through_line: int) -> list[Row]:
 
 
 def _is_value(cell: str) -> bool:
-    return any(letter.isdigit() for letter in cell) and (is_number(cell.rstrip("+")) or is_date(cell))
+    return any(letter.isdigit() for letter in cell) and (is_number(cell.strip(CENSORING_MARKS)) or is_date(cell))
 
 
 def _filled(cells: Sequence[str]) -> int:
@@ -226,6 +226,11 @@ def _data_rows(sheet: Sheet, filled: Sequence[np.ndarray], findings: list[Findin
         keep |= has_text
     skipped: dict[str, list[int]] = {}
     odd_rows = {index: _other_than_data(sheet.row(index), sheet.header) for index in np.flatnonzero(suspect).tolist()}
+    # SAP's * opens a total, which leaves the texts empty. Minitab's stands for a missing number in a full row.
+    usual = [has_text for has_text in filled if has_text[keep & ~suspect].all()] if odd_rows else []
+    for index in [index for index in odd_rows if _opens_with_star(sheet.row(index))]:
+        if all(has_text[index] for has_text in usual):
+            del odd_rows[index]
     totals = [index for index, what in odd_rows.items() if what == "totals"]
     # Totals close a table or its sections, so a single one in the middle is something named "Total".
     if len(totals) == 1 and keep[totals[0] + 1 :].sum() > _FOOTER_ROWS:
@@ -238,6 +243,11 @@ def _data_rows(sheet: Sheet, filled: Sequence[np.ndarray], findings: list[Findin
             skipped.setdefault(what, []).append(int(sheet.lines[index]))
     findings.extend(_skipped(sheet.source, what, lines) for what, lines in skipped.items() if what)
     return keep
+
+
+def _opens_with_star(cells: Sequence[str]) -> bool:
+    first, *others = [cell for cell in cells if cell]
+    return first == "*" and bool(others) and is_number(cells[cells.index(first) + 1])
 
 
 def _adds_up(sheet: Sheet, index: int) -> bool:

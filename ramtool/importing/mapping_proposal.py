@@ -4,19 +4,26 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from ramtool.domain.tables import CORRECTIVE, INTERVAL_COLUMNS, PREVENTIVE, TABLES
-from ramtool.importing.column_mapping import EVENT_DEFAULTS, SheetMapping, targets
-from ramtool.importing.dates import is_date, time_of_day
-from ramtool.importing.headings import match_headings, squash, stem
+from ramtool.importing.column_mapping import EVENT_DEFAULTS, SheetMapping
+from ramtool.importing.dates import is_date, is_no_date, time_of_day
+from ramtool.importing.extra_columns import FURTHER_DATES, STATUS_COLUMNS, target, targets
+from ramtool.importing.headings import best_first, match_headings, ranked_headings, squash, stem
+from ramtool.importing.indented_bom import is_outline, read_levels
 from ramtool.importing.intervals import OWN_UNITS, interval_unit, split_interval
 from ramtool.importing.numbers import HOURS_IN, is_missing, is_number
+from ramtool.importing.order_codes import usual_movement, usual_status
 from ramtool.importing.sheet import Sheet
 from ramtool.importing.vocabulary import flag, usual_choices, usual_kind
 
 _MISSING_MARKS = ("NA", "N/A", "NULL", "null", "\\N", "None", "nan", "NaN")
 _FAILURE_LOG = re.compile("fail|breakdown|fault|correct|unplanned|unsched|repair")
 _MAINTENANCE_LOG = re.compile(r"maint|prevent|planned|(?<![a-z])pms?(?![a-z])")
+_DATE_WORD = re.compile(r"(?:^|[\W_])(?:date|data|dt|fecha|fe|datum)(?:[\W_]|$)", re.IGNORECASE)
 _SAMPLED = 50
+_MOST_STATUSES = 500
 
 
 def propose_mapping(sheet: Sheet, table: str | None = None) -> SheetMapping:
@@ -25,6 +32,8 @@ def propose_mapping(sheet: Sheet, table: str | None = None) -> SheetMapping:
     if not table:
         return SheetMapping("", name=sheet.name, headings=sheet.header)
     columns = _columns(sheet, table)
+    if table == "events" and "date" in columns:
+        columns |= _date_columns(sheet, columns)
     constants = {}
     if table == "events" and "kind" not in columns:
         name = sheet.name.casefold()
@@ -51,6 +60,9 @@ def named_table(sheet: Sheet) -> str:
 def propose_table(sheet: Sheet) -> str:
     def evidence(table: str) -> tuple[bool, bool, int, int, bool]:
         columns = _columns(sheet, table)
+        if table in ("events", "bom"):
+            # What only qualifies the rows, such as a status or a description, says little about their table.
+            columns = {name: each for name, each in columns.items() if target(table, name) in TABLES[table].columns}
         # Events can do without a part, but a sheet that lacks one is that much less likely to hold them.
         lacking = len(SheetMapping(table, columns).unmapped)
         named = table == named_table(sheet)
@@ -61,6 +73,12 @@ def propose_table(sheet: Sheet) -> str:
         by_name = named and any(stem(heading) == squash(name) for name, heading in columns.items())
         return by_name, named or by_headings, len(columns) - lacking, -lacking, squash(table) in squash(sheet.name)
 
+    events, is_indented = _columns(sheet, "events").keys(), {"level", "part"} <= _columns(sheet, "bom").keys()
+    if is_indented and named_table(sheet) in ("", "bom") and not {"date", "serial"} <= events:
+        return "bom"
+    if {"work_order", "part"} <= events and not {"date", "serial"} & events and not named_table(sheet):
+        # The components of orders, which are no list of parts or of stock.
+        return ""
     scores = {table: evidence(table) for table in TABLES}
     best = max((table for table in TABLES if not TABLES[table].supplementary), key=scores.__getitem__)
     best = best if scores[best][1] else ""
@@ -117,6 +135,16 @@ def _has_own_names(table: str, columns: dict[str, str]) -> bool:
 
 def _columns(sheet: Sheet, table: str) -> dict[str, str]:
     columns = match_headings(table, sheet.header) if sheet.has_header else {}
+    if table == "bom" and (level := _level_heading(sheet, columns)):
+        # Beside a level, "Position" or "Item" is the number of the row in its assembly.
+        others = [heading for heading in sheet.header if heading not in (level, columns.get("position"))]
+        parts = ranked_headings("bom", "part", others)
+        numbering = {heading for heading in parts if stem(heading) in ("item", "itemno", "itemnumber")}
+        others = [heading for heading in others if heading not in numbering or len(parts) == len(numbering)]
+        columns = match_headings(table, others) | {"level": level}
+    if table == "events" and "date" not in columns and "serial" in columns and {"kind", "work_order"} & columns.keys():
+        dated = (each for each in sheet.header if _DATE_WORD.search(each) and _holds_dates(sheet, each))
+        columns = {"date": heading} | columns if (heading := next(dated, "")) else columns
     if "time" in columns and "date" not in columns:
         columns = {"date": columns.pop("time"), **columns}
     columns |= _extra_columns(sheet, table, columns)
@@ -127,6 +155,10 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
     def plausible(name: str, heading: str) -> bool:
         texts = [text for text in sheet.column(heading).values[:_SAMPLED] if not is_missing(text)]
         own = stem(heading) == squash(name)
+        if name in STATUS_COLUMNS:
+            return _is_status(sheet, name, heading)
+        if name == "movement":
+            return not texts or any(map(usual_movement, texts))
         if ours[name].has_form and not (ours[name].required or name == "kind" or (own and TABLES[table].supplementary)):
             # Another system's "Type" or "Action" may mean something else, and must not cost the file its rows.
             return not texts or any(usual_choices(ours[name], texts))
@@ -139,7 +171,7 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
         if name == "time":
             return all(time_of_day(text) is not None for text in texts[:5])
         if name == "kind":
-            return stem(heading) != "type" or any(usual_kind(text, heading) for text in texts)
+            return stem(heading) not in ("type", "tipo") or any(usual_kind(text, heading) for text in texts)
         if ours[name].kind == "text":
             return not strict
         return not texts or any(map(is_date if ours[name].kind == "date" else is_number, texts))
@@ -149,16 +181,80 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
         free = (heading for heading in sheet.header if heading not in columns.values())
         if found := next((heading for heading in free if _holds_kinds(sheet, heading)), None):
             columns["kind"] = found
+    if table == "events" and "status" not in columns:
+        free = (heading for heading in sheet.header if heading not in columns.values())
+        if found := next((heading for heading in free if _holds_statuses(sheet, heading)), None):
+            columns["status"] = found
     return columns
 
 
+def _is_status(sheet: Sheet, name: str, heading: str) -> bool:
+    """Under "Status" a log may also say whether the part had failed."""
+    texts = [text for text in sheet.column(heading).values[:_MOST_STATUSES] if text]
+    if name == "deleted":
+        return all(flag(text) is not None or len(text) == 1 or usual_status(text) for text in texts)
+    return not (_holds_kinds(sheet, heading) and not {"done", "cancelled"} & set(map(usual_status, texts)))
+
+
+def _holds_statuses(sheet: Sheet, heading: str) -> bool:
+    """Under any heading, if nearly every cell is a status and some order is done."""
+    cells = sheet.column(heading)
+    if len(cells.values) > _MOST_STATUSES or max(map(len, cells.values), default=0) > 60:
+        return False
+    statuses = cells.map(lambda text: usual_status(text) if text.isupper() or len(text.split()) < 3 else "")
+    return "done" in statuses and (statuses != "").sum() >= 0.9 * len(cells)
+
+
+def _holds_dates(sheet: Sheet, heading: str) -> bool:
+    return any(map(is_date, sheet.column(heading).values[:_SAMPLED]))
+
+
+def _date_columns(sheet: Sheet, columns: Mapping[str, str]) -> dict[str, str]:
+    """The best column that has any date, and those that fill its gaps."""
+    free = [heading for heading in sheet.header if heading not in columns.values()]
+    others = [heading for heading in ranked_headings("events", "date", free) if _holds_dates(sheet, heading)]
+    if not others:
+        return {}
+    chosen, lacking = list[str](), np.ones(len(sheet), bool)
+    for heading in (columns["date"], *others):
+        if lacking.any() and (filled := lacking & ~sheet.column(heading).map(is_no_date, bool)).any():
+            chosen.append(heading)
+            lacking &= ~filled
+    # The last is the one that closes the gaps.
+    return dict(zip(("date", *FURTHER_DATES), chosen[:2] + chosen[2:][-1:], strict=False))
+
+
+def _level_heading(sheet: Sheet, columns: Mapping[str, str]) -> str:
+    """The column of levels, or of numbers such as 1.2.1, in a list that gives no paths."""
+    if "position" in columns and any("/" in text for text in sheet.column(columns["position"]).values[:_SAMPLED]):
+        return ""
+    if _has_own_names("bom", dict(columns)) and not is_outline(sheet.column(columns["position"]).values):
+        return ""
+    for heading in best_first(_words(target("bom", "level").synonyms), sheet.header):
+        levels = read_levels(sheet.column(heading).values[:_MOST_STATUSES])
+        depths = sorted({level for level in levels if level is not None})
+        # A level of stock has gaps, and does not begin at the top.
+        if depths and 2 * levels.count(None) <= len(levels) and depths[0] <= 1 and depths[-1] <= 2 * len(depths):
+            return heading
+    numbers = (heading for heading in sheet.header[:2] if heading != columns.get("quantity"))
+    outlines = (heading for heading in numbers if is_outline(sheet.column(heading).values[:_MOST_STATUSES]))
+    return next(outlines, "") if "quantity" in columns else ""
+
+
+def _words(synonyms: str) -> list[str]:
+    return [squash(word) for word in synonyms.split(",") if word]
+
+
 def _extra_columns(sheet: Sheet, table: str, columns: Mapping[str, str]) -> dict[str, str]:
-    free = {stem(heading): heading for heading in sheet.header if heading not in columns.values()}
-    found = {}
+    found: dict[str, str] = {}
     for extra in (column for column in targets(table) if column not in TABLES[table].columns):
-        words = (squash(word) for word in extra.synonyms.split(",") if word)
-        if heading := next((free[word] for word in words if word in free), ""):
-            found[extra.name] = heading
+        free = [heading for heading in sheet.header if heading not in (*columns.values(), *found.values())]
+        if extra.name not in ("level", *columns) and (headings := best_first(_words(extra.synonyms), free)):
+            found[extra.name] = headings[0]
+    if "quantity" not in columns:
+        found.pop("unit", None)
+    if "level" not in columns:
+        found.pop("total_quantity", None)
     # These two only say more about the last execution.
     return {name: each for name, each in found.items() if "last_done" in found or name not in ("serial", "last_meter")}
 

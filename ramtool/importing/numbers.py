@@ -5,19 +5,21 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from ramtool.importing.sheet import StoredNumber, fold
+from ramtool.importing.sheet import Cells, StoredNumber, fold
 
 HOURS_IN = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 3600),
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 1 / 60),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden", "ore", "heures", "horas"), 1.0),
-    **dict.fromkeys(("d", "day", "days", "tage", "giorni", "jours"), 24.0),
+    **dict.fromkeys(("d", "day", "days", "tage", "giorni", "jours", "dias", "días"), 24.0),
     **dict.fromkeys(("wk", "week", "weeks"), 168.0),
 }
 _MONEY = r"[$€£¥₹]|(?:us|au|a|r)\$|eur|usd|gbp|aud|cad|chf|sek|nok|dkk|pln|jpy|cny|inr|kr"
 _UNLIKE_HOURS = "km|mi|miles|m|mm|cycles?|revs?|months?|years?|yrs?"
 _OTHER_UNITS = f"{_UNLIKE_HOURS}|pcs?|ea|st|stk|x|h/day|h/d|h/week"
 UNIT = re.compile(f"{'|'.join(HOURS_IN)}|{_MONEY}|{_OTHER_UNITS}")
+# Around a life: 6000+, >6000, <400.
+CENSORING_MARKS = "+*<>≥≤= "
 
 _WRAPPED = re.compile(
     rf"(?P<before>[-+(]?) ?(?:(?P<money>{_MONEY}) ?)?(?P<sign>[-+]?)(?P<digits>[\d.,][\d.,' ]*?)"
@@ -36,6 +38,7 @@ _PLAINLY_POINT, _PLAINLY_COMMA = (
     re.compile(rf"(?:\d{{1,20}}|[1-9]\d{{0,2}}(?:[{group}]\d{{3}}){{1,6}})[{mark}](?:\d\d?|\d{{4,20}})", re.ASCII)
     for mark, group in ((".", ","), (",", "."))
 )
+_PADDED = re.compile(r"(-(?!.*-)|)(\d{1,3})[.,](\d{3})(-?)", re.ASCII)
 _MISSING = frozenset(("", "-", "--", "–", "—", "?", "na", "n/a", "n.a", "nan", "null", "none", "nat", "#n/a", "\\n"))
 
 
@@ -48,6 +51,14 @@ class NumberReadings(NamedTuple):
 
 
 NOT_A_NUMBER = NumberReadings(math.nan, math.nan)
+
+
+def without_padding(quantities: Cells) -> Cells:
+    """SAP gives every quantity three decimals, so a column of 1,000 and 2,000 holds ones and twos."""
+    texts = [text for text in quantities.values if text]
+    if not all(_PADDED.fullmatch(text) for text in texts) or not any("000" in text[-4:] for text in texts):
+        return quantities
+    return quantities.translate(lambda text: text and StoredNumber(_PADDED.sub(r"\1\4\2.\3", text)))
 
 
 def is_missing(text: str) -> bool:

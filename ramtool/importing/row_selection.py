@@ -3,8 +3,9 @@
 import numpy as np
 
 from ramtool.core.spreadsheet import unguard
-from ramtool.domain.tables import TABLES, Column
+from ramtool.domain.tables import Column
 from ramtool.importing.column_mapping import SKIP, SheetMapping
+from ramtool.importing.extra_columns import targets
 from ramtool.importing.rules import keyword_index, passing
 from ramtool.importing.sheet import Cells, Sheet, clean, fold
 from ramtool.importing.vocabulary import usual_choice, usual_choices
@@ -24,7 +25,7 @@ def skipping_columns(mapping: SheetMapping) -> list[Column]:
     """The columns of choices in which some code means that the row is left out."""
     return [
         column
-        for column in TABLES[mapping.table].columns
+        for column in targets(mapping.table)
         if column.choices and mapping.columns.get(column.name) and SKIP in mapping.values.get(column.name, {}).values()
     ]
 

@@ -59,6 +59,23 @@ class TypedRows:
     # The sheet holds only some rows of its file, which are being mended.
     is_excerpt: bool = False
     accessory_orders: list[AccessoryOrders] = field(default_factory=list)
+    # Why some of the filtered rows were left out, in a few words → how many.
+    left_out: dict[str, int] = field(default_factory=dict)
+    # Events: the rows of orders that are not done yet or cancelled, and of goods issues that were reversed in full.
+    not_done: np.ndarray | None = None
+    cancelled: np.ndarray | None = None
+    reversed_issues: np.ndarray | None = None
+    # The row of each reversal → how much of it found no issue in the sheet.
+    reversals: dict[int, float] = field(default_factory=dict)
+    # Its rows are postings, which a later export adds to and never corrects.
+    is_movement_list: bool = False
+
+    def leave_out(self, code: str, why: str, cause: str, wrong: np.ndarray, severity: str = "note") -> None:
+        if (rows := np.flatnonzero(wrong & self.accepted)).size:
+            self.accepted[rows] = False
+            self.filtered += len(rows)
+            self.left_out[why] = self.left_out.get(why, 0) + len(rows)
+            self.findings.append(self.finding(Fault(code, f"{pluralise(len(rows), 'row')} {cause}", rows), severity))
 
     def refuse(self, code: str, cause: str, wrong: np.ndarray) -> None:
         if (rows := np.flatnonzero(wrong & self.accepted)).size:

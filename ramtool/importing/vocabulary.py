@@ -18,7 +18,9 @@ from ramtool.domain.tables import (
     YES_WORDS,
     Column,
 )
+from ramtool.importing.extra_columns import CANCELLED, MOVEMENTS, STATUSES
 from ramtool.importing.headings import squash
+from ramtool.importing.order_codes import usual_movement, usual_status
 from ramtool.importing.rules import NO_RULE, KeywordIndex, KeywordRule
 from ramtool.importing.sheet import Cells, fold
 
@@ -28,13 +30,19 @@ _KINDS = {
     squash(word): kind
     for kind, words in {
         CORRECTIVE: "corrective, corrective maintenance, c, cm, em, bd, pm01, m2, f, failure, failed, fault, "
-        "breakdown, repair, emergency, unplanned, unscheduled, reactive, korrektiv, correttiva, correctivo",
+        "breakdown, repair, emergency, unplanned, unscheduled, reactive, korrektiv, correttiva, correctivo, "
+        "correctiva, corretiva, corretivo, correctif, correttivo, curatif, curative, avaria, avería, falha, falla, "
+        "fallo, quebra, panne, dépannage, guasto, emergência, emergencial, emergenza, störung",
         PREVENTIVE: "preventive, preventative, preventive maintenance, p, pm, pdm, pm02, s, planned, scheduled, "
-        "predictive, suspension, suspended, präventiv, wartung, preventiva, preventivo",
+        "predictive, suspension, suspended, präventiv, wartung, preventiva, preventivo, préventif, preditiva, "
+        "predictivo, predictiva, prédictif, predittiva, planejada, planeada, planificado, planificada, planifié, "
+        "planifiée, programada, programado, programmata, pianificata, systématique",
     }.items()
     for word in words.split(",")
 }
-_FAILURE_HEADING = re.compile("correct|break|fail|unplan|unsched|msaus|emergenc")
+# It comes first in "Manutenção corretiva".
+_MAINTENANCE = re.compile(r"^(?:manuten\w+|mantenimiento|maintenance|mtto|manut|mant)\.? (?:a |su )?", re.IGNORECASE)
+_FAILURE_HEADING = re.compile("corret|correct|avaria|averia|panne|guasto|break|fail|unplan|unsched|msaus|emergenc")
 _PLANNED_HEADING = re.compile("prevent|plan|sched|susp|cens")
 
 _CHANGING = "change|changed|changing|changeout|replac*|renew*"
@@ -115,7 +123,8 @@ def usual_kind(text: str, heading: str) -> str:
         # SAP's breakdown indicator is an X or nothing.
         return PREVENTIVE if squash(heading) in ("breakdown", "msaus") else CORRECTIVE
     if (yes := flag(text)) is None:
-        return _KINDS.get(squash(text)) or _KINDS.get(squash(text.split()[0]), "")
+        words = _MAINTENANCE.sub("", text).split() or [text]
+        return _KINDS.get(squash(text)) or _KINDS.get(squash(words[0]), "")
     name = squash(heading)
     # Under a neutral heading TRUE answers "preventive?", and 1 means failed as it does in life data.
     yes_is_failure = bool(_FAILURE_HEADING.search(name)) or (not _PLANNED_HEADING.search(name) and text[0].isdigit())
@@ -131,6 +140,12 @@ def usual_choices(column: Column, texts: Sequence[str], heading: str = "") -> li
     """`usual_choice` of many cells at once."""
     if CORRECTIVE in column.choices:
         return [usual_kind(text, heading) for text in texts]
+    if column.name == "deleted":
+        return [CANCELLED if flag(text) or usual_status(text) == CANCELLED or text == "L" else "" for text in texts]
+    if column.choices == STATUSES:
+        return [status if (status := usual_status(text)) in STATUSES else "" for text in texts]
+    if column.choices == MOVEMENTS:
+        return list(map(usual_movement, texts))
     if column.choices == YES_NO:
         return [{True: YES, False: NO, None: ""}[flag(text)] for text in texts]
     named = [_normalised(column, text) for text in texts]

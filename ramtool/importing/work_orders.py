@@ -1,5 +1,6 @@
 """What is particular to a sheet of events: orders with no part, the action of the rest, and positions from rules."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 
@@ -12,12 +13,17 @@ from ramtool.domain.tables import ACTIONS, INSPECT, POSITION_SEPARATOR, REPAIR, 
 from ramtool.importing.accessories import settle_accessories
 from ramtool.importing.column_conversion import in_file
 from ramtool.importing.column_mapping import SET_ASIDE, SKIP
+from ramtool.importing.dates import is_no_date
+from ramtool.importing.extra_columns import FURTHER_DATES
+from ramtool.importing.headings import squash
 from ramtool.importing.row_selection import named_cells, rule_cells
 from ramtool.importing.rules import NO_POSITION, keyword_index
-from ramtool.importing.sheet import Cells, fold
+from ramtool.importing.sheet import Cells, fold, name_values
 from ramtool.importing.typed_rows import TypedRows
 from ramtool.importing.vocabulary import CONSUMABLES, usual_choices
 
+ORDER_TOTALS = ("cost", "labour_hours", "downtime_hours")
+_PLANNED_DATE = re.compile("bas|bsc|gstrp|gltrp|plan|sched|targ|crea|cria|erdat|report|extr|cardine|eck")
 _TEXTS_READ, _NOTABLE_SHARE = 5_000, 0.1
 TASK_DONE, NO_PART = "task", "no part"
 _NOUNS = {
@@ -46,6 +52,39 @@ class ActionNeeded(InputError):
         return f"{self.source}: {self.question} Add rules for the action, or give --set action=ACTION ({actions})."
 
 
+def fill_dates(result: TypedRows, dates: Cells) -> Cells:
+    """With the empty dates taken from the further columns that the mapping names."""
+    mapping = result.mapping
+    for name in filter(mapping.columns.get, FURTHER_DATES):
+        further = named_cells(result.sheet, mapping, name)
+        lacking = dates.map(is_no_date, bool) & ~further.map(is_no_date, bool)
+        dates = dates.where(~lacking, further)
+        if count := int((lacking & result.accepted).sum()):
+            rows = f"{pluralise(count, 'row')} with no date in {in_file(result, 'date')}"
+            text = f"{rows} took it from {in_file(result, name)}"
+            if not mapping.columns.get("status") and _PLANNED_DATE.search(squash(mapping.columns[name])):
+                result.note("planned-date", f"{text}, which does not show that the work was done", "warning")
+            else:
+                result.note("further-date", text)
+    return dates
+
+
+def _share_totals(result: TypedRows) -> None:
+    """An order's cost, labour and downtime count once, however many rows its cell serves."""
+    sheet, accepted = result.sheet, result.accepted
+    if not sheet.origins and not (np.diff(sheet.lines) == 0).any():
+        return
+    shared = []
+    for name in filter(result.mapping.columns.get, ORDER_TOTALS):
+        origins = sheet.origins.get(sheet.find(result.mapping.columns[name]) or "", sheet.lines)[accepted]
+        _, index, sizes = np.unique(origins, return_inverse=True, return_counts=True)
+        if ((sizes[index] > 1) & (result.columns[name][accepted] > 0)).any():
+            result.columns[name][accepted] /= sizes[index]
+            shared.append(result.mapping.columns[name])
+    if shared:
+        result.note("assumption", f"an order's {name_values(shared)} was shared evenly among its parts")
+
+
 def select_by_part(result: TypedRows, named: np.ndarray) -> None:
     """Skip or refuse the rows that have `named` neither a part nor a task, if the mapping says so."""
     by_rules = result.mapping.rules_set("part")
@@ -62,6 +101,7 @@ def finish_events(result: TypedRows) -> None:
     """Raises `ActionNeeded` rather than take an order's free text for a replacement."""
     sheet, mapping, columns = result.sheet, result.mapping, result.columns
     has_part = columns["part"].filled
+    _share_totals(result)
     _replace_consumables(result)
     if mapping.action_by_kind:
         _act_by_kind(result)

@@ -90,7 +90,9 @@ def fleet(connection: sa.Connection, without: Mapping[str, Collection[int]] | No
         for name, (table, shape) in KEYED_RECORDS.items()
     }
     by_name = {each.task: each for each in _records("tasks", tasks, Task)}
-    return Fleet(bom=tuple(records("bom", BomItem)), tasks=by_name, **keyed)
+    # An amount such as 2.5 m of belt is one piece, which ages and is replaced as a whole.
+    bom = [row | {"quantity": 1 if row["quantity"] % 1 else int(row["quantity"])} for row in kept("bom")]
+    return Fleet(bom=tuple(_records("bom", bom, BomItem)), tasks=by_name, **keyed)
 
 
 def _records(table: str, found: list[dict[str, Any]], shape: type[T]) -> list[T]:

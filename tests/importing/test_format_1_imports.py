@@ -62,12 +62,12 @@ def test_the_same_rows_fill_the_new_columns(project, load):
 
 
 @pytest.mark.parametrize("export", [str, without_new_columns])
-def test_a_corrected_order_updates_its_event_and_an_edited_one_stays(project, load, export):
+def test_a_corrected_order_updates_its_event_and_an_edited_cell_stays(project, load, export):
     corrected = ORDERS.replace("corrective,1,", "preventive,5,").replace("corrective,3,typo", "preventive,9,typo")
     assert load(orders=export(corrected)).added["events"] == 0
     assert orders(project, "kind", "downtime_hours", "note")[1:3] == [
         ("preventive", 5, None),
-        ("corrective", 3, "by hand"),
+        ("preventive", 9, "by hand"),
     ]
 
 

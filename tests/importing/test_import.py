@@ -143,7 +143,6 @@ def test_findings_name_their_rows_and_go_when_mended(project, load):
         "before-commissioning": (2,),
         "unknown-serial": (3,),
         "meter-backwards": (4, 5),
-        "after-observation": (6,),
         "not-in-bom": (7,),
         "bad-number": (8,),
     }
@@ -155,7 +154,7 @@ def test_findings_name_their_rows_and_go_when_mended(project, load):
         change.delete("events", finding(result.findings, "bad-number").row_ids)
     dismiss(project, finding(data_findings(project), "not-in-bom"))
     codes = {each.code for each in data_findings(project) if each.severity == "warning"}
-    assert codes == {"unknown-serial", "meter-backwards", "after-observation"}
+    assert codes == {"unknown-serial", "meter-backwards"}
 
 
 def test_contradictions_in_registries(project, load):

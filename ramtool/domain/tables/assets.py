@@ -94,7 +94,13 @@ BOM = Table(
         MACHINE,
         replace(POSITION, required=True, names=None, defines="position", in_decisions=True),
         PART,
-        replace(QUANTITY, help="Pieces at this position; 1 if empty", example="2"),
+        replace(
+            QUANTITY,
+            kind="number",
+            help="Pieces at this position; 1 if empty. A fraction, such as 2.5 m of belt, ages and is priced as one "
+            "piece",
+            example="2",
+        ),
         replace(FAILURE_COST, topic="parts", help="For this position only; the part's own if empty"),
     ),
 )
@@ -140,7 +146,7 @@ INSTALLATIONS = Table(
             "Observed until",
             "date",
             synonyms="observed to, decommissioned",
-            help="When the records end; the project's last event if empty",
+            help="When the records end; the project's last event if empty. Later events at the site extend it",
         ),
         Column(
             "hours_per_day",

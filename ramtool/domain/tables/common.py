@@ -26,8 +26,8 @@ PART = Column(
     required=True,
     references="parts",
     synonyms="part number, part no, part id, part code, material, matnr, material number, itemnum, item number, "
-    "item no, component, comp, spare part, spare, idnrk, item, object part, assembly, bautl, part name, ersatzteil, "
-    "bauteil",
+    "item no, component, component number, component no, comp, spare part, spare, idnrk, item, object part, assembly, "
+    "bautl, part name, ersatzteil, bauteil, object id",
     help="The part's number or name",
     example="000123",
 )
@@ -57,7 +57,10 @@ QUANTITY = Column(
     positive=True,
     maximum=100_000,
     default=1,
-    synonyms="qty, menge, itemqty, quantity withdrawn, requirement quantity, pieces, count",
+    synonyms="quantity withdrawn, withdrawn quantity, qty withdrawn, withdrawal qty, enmng, quantity used, qty used, "
+    "qty issued, qty, menge, itemqty, requirement quantity, requirement qty, reqmt qty, reqmts qty, "
+    "required quantity, bdmng, qty in unit of entry, quantity in une, qty per, quantity per, qty per assembly, "
+    "quantity per assembly, qty per parent, qpa, component quantity, component qty, comp qty, pieces, count",
 )
 FAILURE_COST = Column("failure_cost", "Failure cost", "number", money=CURRENCY)
 LINE = Column(

@@ -9,10 +9,14 @@ from ramtool.domain.tables.metadata import HISTORY, Column, Table
 CORRECTIVE, PREVENTIVE = "corrective", "preventive"
 REPLACE, REPAIR, INSPECT, SERVICE = ACTIONS = ("replace", "repair", "inspect", "service")
 ACTION_SPELLINGS = {
-    REPLACE: "replaced, replacement, renew, renewed, renewal, change, changed, exchange, exchanged, swap, swapped",
-    REPAIR: "repaired, fix, fixed",
-    INSPECT: "inspected, inspection, check, checked",
-    SERVICE: "serviced, servicing, lubricate, lubricated, lubrication, clean, cleaned, cleaning",
+    REPLACE: "replaced, replacement, renew, renewed, renewal, change, changed, exchange, exchanged, swap, swapped, "
+    "troca, trocar, trocado, substituição, substituir, substituído, cambio, cambiar, sustitución, sustituir, "
+    "reemplazo, remplacement, remplacer, remplacé, sostituzione, sostituire, sostituito, austausch",
+    REPAIR: "repaired, fix, fixed, reparo, reparação, reparar, reparación, réparation, réparer, riparazione, riparare, "
+    "reparatur",
+    INSPECT: "inspected, inspection, check, checked, inspeção, inspección, contrôle, ispezione, controllo, inspektion",
+    SERVICE: "serviced, servicing, lubricate, lubricated, lubrication, clean, cleaned, cleaning, "
+    "lubrificação, limpeza, lubricación, limpieza, graissage, nettoyage, entretien, lubrificazione, pulizia",
 }
 
 EVENTS = Table(
@@ -30,9 +34,12 @@ EVENTS = Table(
             required=True,
             synonyms="event date, failure date, faildate, malfunction start, malfunct start, start of malfunction, "
             "ausvn, replacement date, actual start, actstart, actual start date, act start, gstri, actual finish, "
-            "actfinish, actual finish date, basic start date, bsc start date, bas start date, bsc start, gstrp, "
-            "reportdate, reported date, notification date, notif date, qmdat, posting date, budat, reference date, "
-            "datetime, timestamp, start date, work date, created on, erdat, datum, eckstarttermin, data, fecha",
+            "actfinish, actual finish date, act finish, act finish date, actual end, getri, date completed, "
+            "completed date, completion date, completed on, date done, finish date, closed date, date closed, "
+            "basic start date, bsc start date, bas start date, bsc start, gstrp, basic finish date, basic fin date, "
+            "gltrp, reportdate, reported date, notification date, notif date, qmdat, posting date, pstng date, budat, "
+            "actualdate, transdate, reference date, datetime, timestamp, start date, work date, schedstart, "
+            "scheduled start, targstartdate, target start, created on, erdat, datum, eckstarttermin",
             help="When it happened, with the time of day if known",
             example="2024-01-31",
         ),

@@ -13,8 +13,25 @@ POSITION_SEPARATOR = "/"
 # The sections of the Data page, in order.
 HISTORY, ASSETS, MAINTENANCE, OPERATION = SECTIONS = ("History", "Assets", "Maintenance", "Operation")
 _CONDITION = "conditions/"
-YES_WORDS = ("1", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "vero", "si", "sì", "sí")
-NO_WORDS = ("0", "false", "no", "n", "falsch", "nein", "faux", "non", "falso")
+YES_WORDS = (
+    "1",
+    "true",
+    "yes",
+    "y",
+    "x",
+    "wahr",
+    "ja",
+    "vrai",
+    "oui",
+    "vero",
+    "si",
+    "sì",
+    "sí",
+    "sim",
+    "verdadeiro",
+    "verdadero",
+)
+NO_WORDS = ("0", "false", "no", "n", "falsch", "nein", "faux", "non", "falso", "não", "nao")
 
 # What a cell of plain text may name. A "member" is a serial, serial/position, or a redundancy group.
 Named = Literal["line", "task", "crew", "position", "member", "failure mode"]

@@ -92,7 +92,12 @@ LINES = Table(
     ("line",),
     (
         replace(LINE, defines="line"),
-        replace(SITE, topic="sites", help="The site at which the line stands", unused=True),
+        replace(
+            SITE,
+            topic="sites",
+            help="The site at which the line stands. The record check looks at each site on its own",
+            in_decisions=True,
+        ),
         replace(
             DAYS,
             name="operating_days",

@@ -9,7 +9,7 @@ from ramtool.gui.session import Session
 from ramtool.gui.wizard.dialog import ImportWizard
 from ramtool.importing.reading import FILE_FILTER
 from ramtool.services.importing import exporting
-from ramtool.services.importing.files import remembered_mappings
+from ramtool.services.importing.files import known_parts, remembered_mappings
 from ramtool.services.importing.preview import SheetDraft, open_drafts
 
 
@@ -24,7 +24,8 @@ def import_files(session: Session, paths: Sequence[Path] | None = None) -> None:
         ImportWizard(session, *found).open()
 
     def read() -> None:
-        session.run("Reading files", open_drafts, list(paths), remembered_mappings(session.project), on_done=show)
+        known = remembered_mappings(session.project), known_parts(session.project)
+        session.run("Reading files", open_drafts, list(paths), *known, on_done=show)
 
     if session.may_write():
         session.attempt(read)

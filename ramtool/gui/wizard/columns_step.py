@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWid
 from ramtool.gui.widgets import layout
 from ramtool.gui.widgets.controls import ElidedLabel, choice, label, set_choices
 from ramtool.gui.wizard.step import WizardStep, heading_choices, scroll_area, with_entry
-from ramtool.importing.column_mapping import targets
+from ramtool.importing.extra_columns import ONLY_FROM_THE_FILE, targets
 from ramtool.importing.intervals import DAYS, HOURS, interval_unit
 from ramtool.importing.mapping_proposal import with_columns
 from ramtool.importing.numbers import HOURS_IN
@@ -43,6 +43,7 @@ class ColumnsStep(WizardStep):
         grid.setColumnStretch(3, 1)
         for place, title in enumerate(("Column (* needed)", "From the file's column", "Or, where empty", "Meaning")):
             grid.addWidget(label(title, "muted"), 0, place)
+        derived = ("machine", "position") if mapping.columns.get("level") else ()
         for line, column in enumerate(targets(mapping.table), 1):
             name = column.name
             source = self.sources[name] = choice(f"Source of {name}", changed=partial(self._choose, name))
@@ -52,12 +53,13 @@ class ColumnsStep(WizardStep):
             constant.setAccessibleName(f"Value for {name}")
             constant.setPlaceholderText(str(column.default or ""))
             constant.setFixedWidth(150)
+            constant.setEnabled(name not in ONLY_FROM_THE_FILE)
             constant.textEdited.connect(partial(self._fix, name))
             cell: QWidget = source
             if column.unit in HOURS_IN and name != DAYS:
                 self.units[name] = choice(f"Unit of {name}", changed=partial(self._choose_unit, name))
                 cell = layout.row(source, self.units[name], grow=source)
-            name_label, meaning = label(column.label + " *" * column.required), column.meaning
+            name_label, meaning = label(column.label + " *" * (column.required and name not in derived)), column.meaning
             for place, widget in enumerate((name_label, cell, constant, ElidedLabel(meaning, "muted"))):
                 grid.addWidget(widget, line, place)
         grid.addWidget(self._extras(), grid.rowCount(), 0, 1, 4)

@@ -103,6 +103,7 @@ class ImportWizard(QDialog):
         self.outlook = label(role="heading", wrap=True)
         self.meanings = ElidedLabel()
         self.actions_outlook = label(wrap=True)
+        self.understood = label(role="muted", wrap=True)
         self.answers = AnswerBar()
         self.answers.answered.connect(self._refresh)
         self.example = button(
@@ -130,7 +131,7 @@ class ImportWizard(QDialog):
         preview = column(row(self.views, self.meanings, grow=self.meanings), self.rows, grow=self.rows)
         work = splitter("wizard steps", [self.steps, preview], [67, 33], vertical=True)
         top = row(label("Import as"), self.table, self.name, self.example, grow=self.name)
-        right = column(top, self.outlook, self.actions_outlook, self.answers, work, grow=work)
+        right = column(top, self.outlook, self.actions_outlook, self.understood, self.answers, work, grow=work)
         panes = splitter("wizard files", [self.sheets, right], [23, 77])
         self.sheets.setVisible(len(self.drafts) > 1)
 
@@ -194,6 +195,8 @@ class ImportWizard(QDialog):
         self.meanings.setText("  ".join(text[0].upper() + text[1:] for text in (t.removeprefix(prefix) for t in shown)))
         self.actions_outlook.setText(self.draft.actions_outlook)
         self.actions_outlook.setVisible(bool(self.actions_outlook.text()))
+        self.understood.setText(self.draft.understood)
+        self.understood.setVisible(bool(self.understood.text()))
         self.example.setVisible(self.draft.example is not None)
         self.answers.offer(self.draft)
         _show_tab(self.steps, self.steps.indexOf(self.accessories_step), self.accessories_step.suits(self.draft))

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QSpinBox, QWidget
 from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.wizard.step import WizardStep
 from ramtool.importing.delimited import SEPARATORS
+from ramtool.importing.several_parts import SEVERAL_PARTS
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
 from ramtool.services.importing.preview import SheetDraft
 
@@ -49,10 +50,18 @@ class FileStep(WizardStep):
         self.header_line.valueChanged.connect(lambda _: self._reread())
         self.decimal = choice("Numbers", changed=self._reinterpret)
         self.date_order = choice("Dates", changed=self._reinterpret)
+        self.several_parts = choice("A cell such as belt|bearing", changed=self._reinterpret)
         self.remarks = label(role="muted", wrap=True)
         content = QWidget()
         form = QFormLayout(content)
-        for control in (self.encoding, self.separator, self.header_line, self.decimal, self.date_order):
+        for control in (
+            self.encoding,
+            self.separator,
+            self.header_line,
+            self.decimal,
+            self.date_order,
+            self.several_parts,
+        ):
             form.addRow(control.accessibleName(), control)
         form.addRow(self.remarks)
         self.fill(content)
@@ -69,9 +78,11 @@ class FileStep(WizardStep):
             (self.encoding, sheet.encoding, reading.encoding, encodings),
             (self.separator, separator, reading.separator, {name: name for name in SEPARATORS}),
         ):
-            automatic = "Not needed for a workbook" if sheet.tab else "Automatic" if given else f"Automatic: {found}"
+            automatic = (
+                "Not needed for this file" if not sheet.encoding else "Automatic" if given else f"Automatic: {found}"
+            )
             set_choices(control, {"": automatic} | ({given: given} if given else {}) | options, given)
-            control.setEnabled(not sheet.tab)
+            control.setEnabled(bool(sheet.encoding))
         self.header_line.blockSignals(True)
         self.header_line.setValue(sheet.header_line)
         self.header_line.blockSignals(False)
@@ -83,6 +94,9 @@ class FileStep(WizardStep):
         set_choices(self.decimal, _FROM_VALUES | DECIMAL_MARKS, reading.decimal)
         orders = {order: words.capitalize() for order, words in DATE_ORDERS.items()}
         set_choices(self.date_order, _FROM_VALUES | orders, reading.date_order)
+        meanings = {answer: words.capitalize() for answer, words in SEVERAL_PARTS.items()}
+        set_choices(self.several_parts, _FROM_VALUES | meanings, reading.several_parts)
+        self.several_parts.setEnabled(self.draft.mapping.table == "events")
 
     def _reread(self) -> None:
         reading, line = self.draft.mapping.reading, self.header_line.value()
@@ -96,5 +110,5 @@ class FileStep(WizardStep):
         )
 
     def _reinterpret(self) -> None:
-        answers = {"decimal": self.decimal.currentData(), "date_order": self.date_order.currentData()}
+        answers = {name: getattr(self, name).currentData() for name in ("decimal", "date_order", "several_parts")}
         self.edit(reading=replace(self.draft.mapping.reading, **answers))

@@ -12,6 +12,7 @@ from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.wizard.step import WizardStep, with_entry
 from ramtool.importing.column_mapping import SKIP
+from ramtool.importing.extra_columns import STATUS_COLUMNS, target, targets
 from ramtool.importing.row_selection import code_meanings
 from ramtool.services.importing.preview import SheetDraft
 
@@ -45,8 +46,9 @@ class ValuesStep(WizardStep):
         mapping = draft.mapping
         options = {
             each.name: f"{each.label} (from {mapping.columns[each.name]})"
-            for each in sorted(TABLES[mapping.table].columns, key=lambda each: not each.choices)
-            if each.kind == "text" and draft.sheet.find(mapping.columns.get(each.name, ""))
+            for each in sorted(targets(mapping.table), key=lambda each: not each.choices)
+            if (each.choices or (each.kind == "text" and each in TABLES[mapping.table].columns))
+            and draft.sheet.find(mapping.columns.get(each.name, ""))
         }
         set_choices(self.column, options, next(iter(options), None))
         self.missing.setText("; ".join(mapping.missing))
@@ -58,7 +60,7 @@ class ValuesStep(WizardStep):
             self.hint.setText("Choose the columns first.")
             self.table.show_rows([], [])
             return
-        sheet, ours = self.draft.sheet, TABLES[mapping.table].column(name)
+        sheet, ours = self.draft.sheet, target(mapping.table, name)
         counts = sheet.column(mapping.columns[name]).counts()
         meanings = code_meanings(sheet, mapping, ours) if ours.choices else mapping.values.get(name, {})
         texts = sorted(counts, key=lambda text: -counts[text])[:_MOST_VALUES]
@@ -75,9 +77,8 @@ class ValuesStep(WizardStep):
             for meaning in (*ours.choices, SKIP):
                 title = _TITLES.get(meaning, meaning.capitalize())
                 fields.append(Field(title, partial(_means, meaning), edit=partial(self._tick, meaning)))
-            self.hint.setText(
-                "Tick what each code means. Rows whose code has no tick are set aside, to be mended later."
-            )
+            fate = "count as done" if name in STATUS_COLUMNS else "are set aside, to be mended later"
+            self.hint.setText(f"Tick what each code means. Rows whose code has no tick {fate}.")
         else:
             fields.append(Field("Import as", lambda value: value.meaning, edit=self._map, stretch=True))
             self.hint.setText("Type another name to rename a value, or one name for several to join them.")
@@ -89,7 +90,7 @@ class ValuesStep(WizardStep):
     def _map(self, value: Value, meaning: str) -> None:
         name, values = self.column.currentData(), self.draft.mapping.values
         known = values.get(name, {})
-        has_choices = TABLES[self.draft.mapping.table].column(name).choices
+        has_choices = target(self.draft.mapping.table, name).choices
         known = known | {value.text: meaning} if has_choices else with_entry(known, value.text, meaning.strip())
         self.edit(values=with_entry(values, name, known))
 

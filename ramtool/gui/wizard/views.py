@@ -38,7 +38,7 @@ class RowsView(ResultTable[Sequence[Any]]):
                 for fault in converted.refused
                 for row in fault.rows[:_ROWS_SHOWN].tolist()
             }
-            self._show_cells(draft.sheet, sorted(causes), causes)
+            self._show_cells(converted.sheet, sorted(causes), causes)
         else:
             self._show_records(converted)
 

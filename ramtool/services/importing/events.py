@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from ramtool.core.formatting import pluralise
 from ramtool.core.progress import Progress
 from ramtool.domain.tables import TABLES
 from ramtool.importing import fingerprints
-from ramtool.importing.deduplication import NEW, Overlap, find_overlap, pair_unchanged
-from ramtool.importing.event_digests import FURTHER, Events, Origins, constants_digest, layout_digest
+from ramtool.importing.deduplication import find_overlap, pair_unchanged
+from ramtool.importing.event_digests import CORE, FURTHER, Events, Origins, constants_digest, layout_digest
+from ramtool.importing.event_updates import NEW, Overlap
+from ramtool.importing.known_orders import Listing, whole_orders
 from ramtool.importing.sheet import Cells, numbering
 from ramtool.importing.typed_rows import Fault, TypedRows
 from ramtool.importing.work_orders import count_actions
@@ -19,10 +22,13 @@ from ramtool.services.importing.ledger import Ledger
 from ramtool.services.importing.positions import complete_bom, place_sides
 from ramtool.services.importing.records import EVENT_BATCHES, EventBatch
 from ramtool.services.importing.references import report_created, resolve_names
+from ramtool.services.importing.withdrawals import Withdrawal
 from ramtool.store import queries
-from ramtool.store.event_import import event_ids
+from ramtool.store.event_import import count_orders, event_ids, events_of_orders
 
 _REPORT_EVERY = 10_000
+# With this many rows that all name one serial or part, a file is about that one alone.
+_ROWS_FOR_ONE_NAME = 3
 
 
 def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> None:
@@ -35,6 +41,7 @@ def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> N
     whole = _as_batch(converted, cells)
     batches = EVENT_BATCHES.read(ledger.change.connection)
     history = Origins.joined([each.origins for each in batches.values()])
+    voided = np.concatenate([whole.voided, *(each.voided for each in batches.values())])
     stored = event_ids(ledger.change.connection)
 
     # Most of an overlapping export is just as it was last time, and needs no event to be read.
@@ -42,29 +49,35 @@ def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> N
     unchanged, their_ids = pair_unchanged(whole.origins.take(rows), stored, history)
     ids[rows[unchanged]] = their_ids
     rows, history = np.delete(rows, unchanged), history.take(~np.isin(history.ids, their_ids))
+    if len(voided):
+        rows = _without_voided(
+            converted, rows, whole.cells, np.setdiff1d(voided, history.cells[np.isin(history.ids, stored)])
+        )
 
-    arriving, new = whole.origins.take(rows), Events(converted.columns).take(rows)
-    old_ids = _match_candidates(ledger, new, arriving, history, np.setdiff1d(stored, their_ids, assume_unique=True))
-    old = _read_events(ledger, old_ids, progress)
-    overlap = find_overlap(new, arriving, old, old_ids, history, finds_parts=converted.mapping.fills("part"))
-
+    unpaired = np.setdiff1d(stored, their_ids, assume_unique=True)
+    rows, arriving, old_ids, overlap = _compare(ledger, converted, whole.origins, rows, history, unpaired, progress)
     fresh = overlap.same_as == NEW
-    ids[rows[~fresh]] = old_ids[overlap.same_as[~fresh]]
-    ids[rows[fresh]] = ledger.insert("events", _reporting(converted, rows[fresh], progress.part(0.2, 1)))
+    row_ids = np.zeros(len(rows), np.int64)
+    row_ids[~fresh] = old_ids[overlap.same_as[~fresh]]
+    row_ids[fresh] = ledger.insert("events", _reporting(converted, rows[fresh], progress.part(0.2, 1)))
+    ids[rows] = row_ids
     for row, changes in overlap.changes.items():
-        ledger.update("events", ids[rows[row]], changes)
+        ledger.update("events", row_ids[row], changes)
     known = int(converted.accepted.sum() - fresh.sum())
     ledger.updated["events"] += len(overlap.changes)
-    ledger.present["events"] += known - len(overlap.changes)
+    ledger.present["events"] += known - len(set(rows[list(overlap.changes)].tolist()))
+    others, read = np.setdiff1d(unpaired, row_ids), partial(_read_events, ledger, progress=progress)
+    newly_voided = Withdrawal(ledger, converted, whole.cells, others, read).apply(history, voided)
 
     recorded = fresh.copy()
     recorded[overlap.merged + overlap.amended] = True
-    if (some := rows[recorded]).size:
+    if (some := rows[recorded]).size or newly_voided.size:
         entries = arriving.take(recorded)
         batch = replace(
             whole,
             lines=whole.lines[some],
-            ids=ids[some],
+            ids=row_ids[recorded],
+            voided=newly_voided,
             cells=entries.cells,
             event=entries.event,
             further={name: each for name, each in entries.further.items() if each.any()},
@@ -80,11 +93,75 @@ def import_events(ledger: Ledger, converted: TypedRows, progress: Progress) -> N
         complete_bom(ledger, converted, positions_before)
     if converted.mapping.observed_to_last_row:
         _observe_to_last_row(ledger, converted)
-    if same := known - len(overlap.merged) - len(overlap.amended):
+    if same := known - len(set(rows[overlap.merged + overlap.amended].tolist())):
         converted.note("already-present", f"{pluralise(same, 'event is', 'events are')} already in the project")
-    _report_overlap(converted, overlap, rows, ids, fingerprints.combine([arriving.event, *arriving.further.values()]))
+    _report_overlap(
+        converted, overlap, rows, row_ids, fingerprints.combine([arriving.event, *arriving.further.values()])
+    )
     report_created(ledger, converted, created, ids)
     ledger.close_sheet(converted, ids, cells)
+
+
+def _without_voided(converted: TypedRows, rows: np.ndarray, cells: np.ndarray, voided: np.ndarray) -> np.ndarray:
+    """An older export, read again, must not bring back what a newer one has cancelled or reversed."""
+    void = np.zeros(len(cells), bool)
+    void[rows] = np.isin(cells[rows], voided)
+    cause = "not added, since an export that was imported before shows them as cancelled or reversed"
+    converted.leave_out("voided", "cancelled since", cause, void, "warning")
+    return rows[~void[rows]]
+
+
+def _compare(
+    ledger: Ledger,
+    converted: TypedRows,
+    origins: Origins,
+    rows: np.ndarray,
+    history: Origins,
+    unpaired: np.ndarray,
+    progress: Progress,
+) -> tuple[np.ndarray, Origins, np.ndarray, Overlap]:
+    """The rows, their origins, the ids of the events that they could be, and which they are.
+
+    A row that stands for a whole order is repeated for each of that order's events.
+    """
+    arriving, new = origins.take(rows), Events(converted.columns).take(rows)
+    old_ids = _match_candidates(ledger, new, arriving, history, unpaired)
+    old, pairs = _read_events(ledger, old_ids, progress), []
+    orders: Cells = converted.columns["work_order"]
+    alone = np.bincount(orders.codes)[orders.codes[rows]] == 1
+    if len(old) and (found := whole_orders(new, alone & ~np.isin(arriving.cells, history.cells), old)):
+        copies = np.ones(len(rows), int)
+        copies[list(found)] = list(map(len, found.values()))
+        starts = np.cumsum(copies) - copies
+        pairs = [(range(starts[row], starts[row] + len(events)), events) for row, events in found.items()]
+        rows, single = np.repeat(rows, copies), np.repeat(copies == 1, copies)
+        arriving, new = origins.take(rows), Events(converted.columns).take(rows)
+        # The cost or the action of an order is not that of each of its parts.
+        arriving = replace(arriving, further={name: each * single for name, each in arriving.further.items()})
+    listing = _listing(ledger, converted, is_compared=bool(len(old)))
+    return rows, arriving, old_ids, find_overlap(new, arriving, old, old_ids, history, listing, pairs)
+
+
+def _listing(ledger: Ledger, converted: TypedRows, *, is_compared: bool) -> Listing:
+    columns, mapping = converted.columns, converted.mapping
+    rows = converted.accepted & is_compared
+    orders: Cells = columns["work_order"]
+    days = columns["date"][rows].astype("datetime64[D]")
+    some_day = np.zeros(len(orders.values), days.dtype)
+    some_day[orders.codes[rows]] = days
+    return Listing(
+        stated={name for name in CORE if mapping.fills(name)},
+        varying=[
+            name
+            for name in ("serial", "part")
+            if not (mapping.constants.get(name) or (len(columns[name].values) == 1 and len(rows) >= _ROWS_FOR_ONE_NAME))
+        ],
+        partial=set(orders.values if converted.is_excerpt else orders.take(~converted.accepted).values),
+        spread={orders.values[code] for code in np.unique(orders.codes[rows][some_day[orders.codes[rows]] != days])},
+        period=(days.min(), days.max()) if len(days) else (np.datetime64("NaT"), np.datetime64("NaT")),
+        is_movement_list=converted.is_movement_list,
+        count_orders=cache(partial(count_orders, ledger.change.connection)),
+    )
 
 
 def _as_batch(converted: TypedRows, cells: np.ndarray) -> EventBatch:
@@ -105,14 +182,17 @@ def _as_batch(converted: TypedRows, cells: np.ndarray) -> EventBatch:
 def _match_candidates(
     ledger: Ledger, new: Events, arriving: Origins, history: Origins, unpaired: np.ndarray
 ) -> np.ndarray:
-    """The events that the new rows could be: those of the same period, and those that such rows once gave."""
-    if not len(new):
+    """The events that the new rows could be: those of the same period or order, and those that such rows once gave."""
+    if not len(new) or not len(unpaired):
         return unpaired[:0]
     days = new.columns["date"].astype("datetime64[D]")
     first, last = (day.astype("datetime64[s]").item() for day in (days.min(), days.max() + np.timedelta64(1, "D")))
     from_such_rows = history.ids[np.isin(history.cells, arriving.cells) | np.isin(history.event, arriving.event)]
     in_period = event_ids(ledger.change.connection, (first, last))
-    return unpaired[np.isin(unpaired, np.concatenate([in_period, from_such_rows]))]
+    if (wanted := np.isin(unpaired, np.concatenate([in_period, from_such_rows]))).all():
+        return unpaired
+    of_orders = events_of_orders(ledger.change.connection, list(filter(None, new.columns["work_order"].values)))
+    return unpaired[wanted | np.isin(unpaired, of_orders)]
 
 
 def _read_events(ledger: Ledger, ids: np.ndarray, progress: Progress) -> Events:
@@ -158,14 +238,29 @@ def _report_overlap(
         (
             "merged",
             "note",
-            overlap.merged,
+            list(set(overlap.merged) - set(overlap.edit_kept)),
             "also in another log or export, and counted once, as a failure if either says so",
         ),
         ("updated", "note", overlap.amended, "imported before with other details, and updated"),
+        (
+            "corrected",
+            "warning",
+            overlap.doubtful,
+            "given the date, part or serial that the work order now has. If these were further jobs of their orders, "
+            "undo the import and give them numbers of their own",
+        ),
+        (
+            "known-order",
+            "warning",
+            overlap.known_order,
+            "added for a work order that the project has with another date, part or serial. If they correct it, "
+            "delete the earlier events",
+        ),
+        ("edit-kept", "note", overlap.edit_kept, "edited here, and the edit was kept"),
         ("deleted-before", "warning", overlap.returned, "imported once and then deleted, and added again"),
         ("repeated-row", "note", repeats, "the same as an earlier row, and kept"),
     ):
         if some:
-            where = rows[sorted(some)]
-            fault = Fault(code, f"{pluralise(len(some), 'event was', 'events were')} {what}", where)
-            converted.findings.append(converted.finding(fault, severity, ids[where].tolist()))
+            some = sorted(some)
+            fault = Fault(code, f"{pluralise(len(some), 'event was', 'events were')} {what}", np.unique(rows[some]))
+            converted.findings.append(converted.finding(fault, severity, ids[some].tolist()))

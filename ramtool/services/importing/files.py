@@ -63,6 +63,10 @@ def remembered_mappings(project: Project) -> list[SheetMapping]:
     return list(project.decisions(MAPPINGS).values())
 
 
+def known_parts(project: Project) -> list[str]:
+    return [row["part"] for row in project.rows("parts")]
+
+
 def import_sources(
     project: Project, sources: Sequence[ImportSource], findings: Sequence[Finding] = (), progress: Progress = SILENT
 ) -> ImportResult:
@@ -71,10 +75,13 @@ def import_sources(
     if not wanted:
         raise InputError(" ".join(["There is no table to import.", *(each.message for each in findings[:3])]))
     sheets: list[TypedRows] = []
-    for source in wanted:
+    parts = set(known_parts(project))
+    # The events come last, since a part that another table lists is one part, whatever its name.
+    for source in sorted(wanted, key=lambda each: each.mapping.table == "events"):
         progress.check()
         progress.report(f"Checking {source.sheet.source}", 0.15 * len(sheets) / len(wanted))
-        sheets.append(convert_sheet(source.sheet, source.mapping))
+        sheets.append(converted := convert_sheet(source.sheet, source.mapping, parts))
+        parts.update(converted.columns["part"].values if source.mapping.table in ("parts", "bom") else ())
     files = list(dict.fromkeys(source.sheet.file for source in wanted))
     label = f"import {files[0] if len(files) == 1 else pluralise(len(files), 'file')}"
     with importing(project, label, progress.part(0.85, 1)) as ledger:
@@ -89,7 +96,7 @@ def import_sources(
 
 def _require_a_row(converted: TypedRows) -> None:
     """A sheet of which every row is refused has the wrong mapping, rather than bad rows."""
-    if converted.refused and not converted.accepted.any():
+    if converted.refused and not converted.accepted.any() and not converted.left_out:
         largest = max(converted.refused, key=lambda fault: len(fault.rows))
         cause = converted.finding(largest, "warning").message
         raise InputError(f"{cause} No row of it can be read as {converted.mapping.table}, so nothing was imported.")

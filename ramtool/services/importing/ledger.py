@@ -20,9 +20,31 @@ from ramtool.store import queries
 
 # These tell of one import, not of the data, so the project does not keep them.
 _PASSING = frozenset(
-    ("already-present", "filtered", "columns", "skipped", "remembered", "mended", "spelling", "no-rows")
+    (
+        "already-present",
+        "filtered",
+        "columns",
+        "skipped",
+        "remembered",
+        "mended",
+        "spelling",
+        "no-rows",
+        "joined",
+        "levels",
+        "hidden-sheet",
+        "reversal",
+        "reversed",
+    )
 )
-_OF_THE_MAPPING = ("accessory", "action-assumed")
+_OF_THE_MAPPING = (
+    "accessory",
+    "action-assumed",
+    "not-done",
+    "status-open",
+    "unused-column",
+    "several-parts",
+    "no-issue",
+)
 
 
 class Ledger:
@@ -34,6 +56,7 @@ class Ledger:
         self.filtered: Counter[str] = Counter()
         self.refused: Counter[str] = Counter()
         self.actions: Counter[str] = Counter()
+        self.removed = 0
         self.findings: list[Finding] = []
         # The tables that have changed, and the sheets that have been read.
         self.changed: set[str] = set()
@@ -52,6 +75,11 @@ class Ledger:
 
     def update(self, table: str, row: int, values: dict[str, Any]) -> None:
         self.change.update(table, row, values)
+        self.changed.add(table)
+
+    def delete(self, table: str, rows: Sequence[int]) -> None:
+        self.change.delete(table, rows)
+        self.removed += len(rows)
         self.changed.add(table)
 
     def report(
@@ -132,7 +160,14 @@ class Ledger:
         tables = [name for name, table in TABLES.items() if not table.supplementary or name in self.filtered]
         added, updated, present, filtered, refused = ({table: each[table] for table in tables} for each in counts)
         return ImportResult(
-            added, updated, present, filtered, refused, tuple(gravest_first(self.findings)), dict(self.actions)
+            added,
+            updated,
+            present,
+            filtered,
+            refused,
+            tuple(gravest_first(self.findings)),
+            dict(self.actions),
+            self.removed,
         )
 
 

@@ -1,6 +1,6 @@
 """A sheet in the import wizard: its mapping as it is being edited, and what that would import."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from ramtool.importing.accessories import accessory_warnings
 from ramtool.importing.column_mapping import SheetMapping, example_mappings, find_mapping
 from ramtool.importing.conversion import convert_sheet
 from ramtool.importing.mapping_proposal import propose_mapping
-from ramtool.importing.reading import read_sheets
+from ramtool.importing.order_components import COMPONENTS_ALONE, join_components, lacks_orders
 from ramtool.importing.rules import KeywordRule
 from ramtool.importing.sheet import Ambiguous, ReadOptions, Sheet
 from ramtool.importing.typed_rows import AccessoryOrders, TypedRows
@@ -24,7 +24,7 @@ from ramtool.importing.window_wording import without_flags
 from ramtool.importing.work_orders import NO_PART, ActionNeeded, count_actions, describe_actions, other_work
 from ramtool.services.importing.files import import_sources
 from ramtool.services.importing.result import ImportResult, ImportSource
-from ramtool.services.importing.sources import Opened, mismatch, open_files
+from ramtool.services.importing.sources import Opened, SheetPlace, mismatch, open_files, with_new_columns
 from ramtool.services.project import Project
 
 # A longer sheet is previewed on rows spread through it, so that the wizard answers at once.
@@ -33,6 +33,21 @@ PREVIEWED_ROWS = 10_000
 BY_KIND = "by kind"
 _FIRST_ROWS = 500
 _MOST_CODES = 100
+_UNDERSTOOD = (
+    "joined",
+    "levels",
+    "split-parts",
+    "several-parts",
+    "further-date",
+    "planned-date",
+    "movement-sign",
+    "status-open",
+    "unused-column",
+    "uncalculated",
+    "no-order",
+    "cut-short",
+    "machine-named",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +70,16 @@ class Preview:
 class SheetDraft:
     """It holds only a sample of a long sheet, so that the window neither waits for the rest nor keeps it."""
 
-    def __init__(self, opened: Opened) -> None:
+    def __init__(self, opened: Opened, known_parts: Collection[str] = ()) -> None:
+        self.components, self.other_orders, self.known_parts = opened.components, opened.other_orders, known_parts
         self.path, self.origin, self.mapping = opened.path, opened.origin, opened.mapping
-        self.sheet, self.rows = _sample(opened.sheet), len(opened.sheet)
+        self.sheet, self.rows = _sample(opened.sheet, opened.mapping), len(opened.sheet)
         self.saved_rules = opened.mapping.rules
         self._previewed = self.mapping, self._preview()
+
+    def reopened(self, sheet: Sheet, mapping: SheetMapping, origin: str) -> "SheetDraft":
+        opened = Opened(self.path, sheet, mapping, origin, components=self.components, other_orders=self.other_orders)
+        return SheetDraft(opened, self.known_parts)
 
     @property
     def is_sample(self) -> bool:
@@ -144,18 +164,20 @@ class SheetDraft:
         mapping = self.mapping
         if not mapping.table:
             return Preview()
+        if mapping.table == "events" and mapping.unmapped and lacks_orders(self.sheet):
+            return Preview(problem=f"Under Columns, choose the source of the date and the serial. {COMPONENTS_ALONE}")
         if lacking := [TABLES[mapping.table].column(name).label.lower() for name in mapping.unmapped]:
             rules = " Keyword rules can also find it in free text." * (mapping.table == "events" and "part" in lacking)
             return Preview(problem=f"Under Columns, choose the source of the {' and the '.join(lacking)}.{rules}")
         try:
-            converted = convert_sheet(self.sheet, mapping)
+            converted = convert_sheet(self.sheet, mapping, self.known_parts)
         except Ambiguous as question:
             return Preview(problem=question.question, question=question)
         except ActionNeeded as needed:
             return Preview(problem=needed.question, needs_action=True)
         except InputError as error:
-            return Preview(problem=str(error))
-        if converted.refused and not converted.accepted.any() and not self.is_sample:
+            return Preview(problem=without_flags(str(error)))
+        if converted.refused and not converted.accepted.any() and not (self.is_sample or converted.left_out):
             return Preview(converted, f"No row can be imported: {without_flags(converted.refused[0].cause)}.")
         return Preview(converted)
 
@@ -164,16 +186,25 @@ class SheetDraft:
         """What the import would do with this sheet, in a sentence."""
         converted = self.preview.converted
         if self.preview.problem or not converted:
-            return self.preview.problem or f"{self.sheet.source} will not be imported. Choose a table to import it."
+            why = f"{self.sheet.source} {'is hidden, and ' * self.sheet.hidden}will not be imported."
+            return (
+                self.preview.problem
+                or f"{why} {COMPONENTS_ALONE if lacks_orders(self.sheet) else 'Choose a table to import it.'}"
+            )
         fates = [f"{converted.accepted.sum():,} can be imported"]
-        if converted.filtered:
-            fates.append(f"{converted.filtered:,} filtered out")
+        fates += [f"{rows:,} left out as {why}" for why, rows in converted.left_out.items()]
+        if filtered := converted.filtered - sum(converted.left_out.values()):
+            fates.append(f"{filtered:,} filtered out")
         if refused := sum(len(fault.rows) for fault in converted.refused):
             fates.append(f"{refused:,} set aside to be mended")
         if len(fates) == 1 and not self.is_sample:
-            return f"{pluralise(len(self.sheet), 'row')} can be imported."
+            return f"{pluralise(len(converted.sheet), 'row')} can be imported."
         rows = pluralise(self.rows, "row")
-        of = rows if not self.is_sample else f"a sample of {len(self.sheet):,} of its {rows}"
+        of = (
+            pluralise(len(converted.sheet), "row")
+            if not self.is_sample
+            else f"a sample of {len(self.sheet):,} of its {rows}"
+        )
         return f"Of {of}: {', '.join(fates)}."
 
     @property
@@ -188,15 +219,27 @@ class SheetDraft:
         return f"{sentence} {self.other_work or 'Only a replacement renews its part.'}"
 
     @property
+    def understood(self) -> str:
+        """How the file was read, where that is more than a row for a row, and the columns that would change it."""
+        converted = self.preview.converted
+        texts = (
+            without_flags(each.message.removeprefix(f"{self.sheet.source}: "))
+            for each in (converted.findings if converted else ())
+            if each.code in _UNDERSTOOD
+        )
+        return " ".join(text[0].upper() + text[1:] for text in texts)
+
+    @property
     def other_work(self) -> str:
         """A warning if the orders are all taken as replacements, though their text says otherwise."""
         converted = self.preview.converted
         return other_work(converted, self.text_heading) if converted and self.mapping.table == "events" else ""
 
 
-def _sample(sheet: Sheet) -> Sheet:
+def _sample(sheet: Sheet, mapping: SheetMapping) -> Sheet:
     """The first rows, rows spread through the rest, and one row for each code, however rare."""
-    if len(sheet) <= PREVIEWED_ROWS:
+    # In an indented list each row depends on those above it.
+    if len(sheet) <= PREVIEWED_ROWS or mapping.columns.get("level"):
         return sheet
     spread = np.linspace(_FIRST_ROWS, len(sheet) - 1, PREVIEWED_ROWS - _FIRST_ROWS).astype(int)
     codes = (np.unique(each.codes, return_index=True)[1] for each in sheet.columns if len(each.values) <= _MOST_CODES)
@@ -204,12 +247,18 @@ def _sample(sheet: Sheet) -> Sheet:
 
 
 def open_drafts(
-    paths: Sequence[Path], remembered: Sequence[SheetMapping], progress: Progress = SILENT
+    paths: Sequence[Path], remembered: Sequence[SheetMapping], parts: Collection[str] = (), progress: Progress = SILENT
 ) -> tuple[list[SheetDraft], list[Finding]]:
     opened, findings = open_files(paths, (), remembered, progress=progress)
     if not opened:
         raise InputError(findings[0].message)
-    return [SheetDraft(each) for each in opened], findings
+    listed = (
+        each.sheet.column(heading).values
+        for each in opened
+        if each.mapping.table in ("parts", "bom") and (heading := each.mapping.columns.get("part"))
+    )
+    known = frozenset(parts).union(*listed)
+    return [SheetDraft(each, known) for each in opened], findings
 
 
 def read_again(draft: SheetDraft, reading: ReadOptions, progress: Progress = SILENT) -> SheetDraft:
@@ -217,17 +266,21 @@ def read_again(draft: SheetDraft, reading: ReadOptions, progress: Progress = SIL
     sheet, mapping = _read_whole(draft, reading, progress), draft.mapping
     if not (mapping.needed_headings and all(map(sheet.find, mapping.needed_headings))):
         mapping = propose_mapping(sheet)
-    again = SheetDraft(Opened(draft.path, sheet, replace(mapping, reading=reading), "proposed"))
+    again = draft.reopened(sheet, replace(mapping, reading=reading), "proposed")
     again.saved_rules = draft.saved_rules
     return again
 
 
 def _read_whole(draft: SheetDraft, reading: ReadOptions, progress: Progress) -> Sheet:
     progress.report(f"Reading {draft.path.name}")
-    for sheet in read_sheets(draft.path, reading):
-        if sheet.tab == draft.sheet.tab:
-            return sheet
-    raise InputError(f"{draft.path.name} no longer has a sheet '{draft.sheet.tab}'.")
+    sheet = SheetPlace(draft.path, draft.sheet.tab, reading).read()
+    if not draft.components:
+        return sheet
+    if not {"work_order"} <= propose_mapping(sheet, "events").columns.keys():
+        raise InputError(f"Read in this way, {sheet.source} has no order numbers to join its components on.")
+    return join_components(
+        sheet, *([place.read() for place in some] for some in (draft.components, draft.other_orders))
+    )
 
 
 def apply_mappings(
@@ -235,9 +288,17 @@ def apply_mappings(
 ) -> list[SheetDraft]:
     """The same sheets, with the mapping that suits each; one that none suits keeps its own."""
     suited: dict[tuple[Path, str], SheetDraft] = {}
-    for path, reading in {draft.path: draft.mapping.reading for draft in drafts}.items():
+    for path, reading in {draft.path: draft.mapping.reading for draft in drafts if not draft.components}.items():
         opened, _ = open_files([path], chosen, (), reading, progress)
-        suited |= {(path, each.sheet.tab): SheetDraft(each) for each in opened if each.origin == "chosen"}
+        suited |= {
+            (path, each.sheet.tab): SheetDraft(each, drafts[0].known_parts)
+            for each in opened
+            if each.origin == "chosen"
+        }
+    for draft in drafts:
+        if draft.components and (mapping := find_mapping(draft.sheet, chosen, chosen=True)):
+            sheet = _read_whole(draft, draft.mapping.reading, progress)
+            suited[draft.path, sheet.tab] = draft.reopened(sheet, with_new_columns(sheet, mapping), "chosen")
     if not suited:
         raise InputError(mismatch(drafts[0].sheet, chosen))
     return [suited.get((draft.path, draft.sheet.tab), draft) for draft in drafts]
@@ -254,7 +315,7 @@ def import_drafts(
     for draft in drafts:
         sheet, mapping = draft.sheet, draft.mapping
         # A mapping that would be proposed again anyway is not worth remembering.
-        own = draft.origin != "proposed" or mapping != propose_mapping(sheet)
+        own = draft.origin != "proposed" or mapping != propose_mapping(sheet, "" if sheet.hidden else None)
         if draft.is_sample and mapping.table:
             sheet = _read_whole(draft, mapping.reading, progress.part(0, 0.2))
         sources.append(ImportSource(sheet, mapping, remember and own))

@@ -67,6 +67,8 @@ class EventBatch:
     further: dict[str, np.ndarray] = field(default_factory=dict)
     # Only the columns in which it is not the same as `further`.
     written: dict[str, np.ndarray] = field(default_factory=dict)
+    # Digests like `cells`, of rows that the sheet has taken back and of reversals that it has applied.
+    voided: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint64))
 
     @property
     def origins(self) -> Origins:

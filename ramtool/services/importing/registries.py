@@ -70,8 +70,20 @@ def import_registry(ledger: Ledger, converted: TypedRows) -> None:
         for remark in cascade_renames(ledger.change, fleet, table.name, edits):
             ledger.report(Finding("decisions", remark, table=table.name, file=converted.sheet.source))
         _drop_unknown_machine(ledger)
+    if table.name == "bom" and "description" in converted.extras:
+        _describe_parts(ledger, converted)
     report_created(ledger, converted, created, ids)
     ledger.close_sheet(converted, ids, fingerprints.of_sheet(converted.sheet))
+
+
+def _describe_parts(ledger: Ledger, converted: TypedRows) -> None:
+    rows = converted.accepted & converted.extras["description"].filled
+    texts = dict(
+        zip(converted.columns["part"].texts()[rows], converted.extras["description"].texts()[rows], strict=True)
+    )
+    for part in ledger.rows("parts"):
+        if part["description"] is None and part["part"] in texts:
+            ledger.update("parts", part["id"], {"description": texts[part["part"]]})
 
 
 def _key(table: Table, record: Mapping[str, Any]) -> str:
@@ -138,7 +150,8 @@ def _update(ledger: Ledger, table: Table, row: Record, cells: Record, last: Mapp
             quote(str(now[name])) if name in now else "empty",
             "empty" if value is None else quote(str(value)),
         )
-        if last.get(name) == str(value):
+        # A whole number may have been imported before its column took fractions.
+        if last.get(name) in (str(value), str(value).removesuffix(".0") if isinstance(value, float) else str(value)):
             kept = f"{name} is {ours}, not {theirs}"
         else:
             changed = f"{name} from {ours} to {theirs}"

@@ -34,6 +34,7 @@ class ImportResult:
         findings: What was wrong or was assumed, errors first.
         actions: The files' events, new or not, by what was done to their part: "replace", "repair", "inspect" or
             "service". Those that name only a task count as "task", and the others as "no part".
+        removed: Events that the project had, and that the files show as cancelled or reversed.
     """
 
     added: dict[str, int]
@@ -43,6 +44,7 @@ class ImportResult:
     refused: dict[str, int]
     findings: tuple[Finding, ...]
     actions: dict[str, int] = field(default_factory=dict)
+    removed: int = 0
 
     @property
     def actions_summary(self) -> str:
@@ -65,6 +67,8 @@ class ImportResult:
         ):
             if total := sum(rows.values()):
                 sentences.append(f"{pluralise(total, 'row was', 'rows were')} {what}.")
+        if self.removed:
+            sentences.append(f"{pluralise(self.removed, 'event was', 'events were')} removed as cancelled or reversed.")
         return " ".join(sentences)
 
 

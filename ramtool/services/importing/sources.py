@@ -3,17 +3,33 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ramtool.core.errors import InputError
+from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Finding
 from ramtool.domain.tables import TABLES
 from ramtool.importing.column_mapping import SheetMapping, find_mapping
+from ramtool.importing.decoding import FORMATS
 from ramtool.importing.mapping_proposal import named_table, propose_mapping, proposed_units, with_columns
+from ramtool.importing.order_components import COMPONENTS_ALONE, join_components, lacks_orders, lists_components
 from ramtool.importing.reading import OCCASIONAL_SUFFIXES, SUFFIXES, read_sheets
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet, name_values
 from ramtool.importing.template import GUIDE_HEADER
 from ramtool.services.importing.result import ImportSource
+
+
+class SheetPlace(NamedTuple):
+    path: Path
+    tab: str
+    reading: ReadOptions
+
+    def read(self) -> Sheet:
+        for sheet in read_sheets(self.path, self.reading, hidden=True):
+            if sheet.tab == self.tab:
+                return sheet
+        raise InputError(f"{self.path.name} no longer has a sheet '{self.tab}'.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +41,13 @@ class Opened:
     origin: str
     # The user named this very sheet, rather than a folder or a workbook that has it among others.
     singled_out: bool = False
+    # The lists of components that are joined to its orders, and the other lists of orders that those serve.
+    components: tuple[SheetPlace, ...] = ()
+    other_orders: tuple[SheetPlace, ...] = ()
+
+    @property
+    def place(self) -> SheetPlace:
+        return SheetPlace(self.path, self.sheet.tab, self.mapping.reading)
 
 
 def open_files(
@@ -34,7 +57,10 @@ def open_files(
     reading: ReadOptions = AUTOMATIC,
     progress: Progress = SILENT,
 ) -> tuple[list[Opened], list[Finding]]:
-    """Every sheet in the files and folders, and a finding for each file of a folder that is not a table."""
+    """Every sheet in the files and folders, and a finding for each file of a folder that is not a table.
+
+    A list of components becomes part of the list of its orders.
+    """
     files = _files(paths)
     opened, findings = [], []
     for number, (path, named) in enumerate(files.items()):
@@ -47,8 +73,41 @@ def open_files(
                 raise
             findings.append(Finding("not-imported", f"{error} It was not imported.", file=path.name))
         else:
-            opened += [Opened(path, *each, singled_out=named and len(sheets) == 1) for each in sheets]
-    return opened, findings
+            alone = named and sum(not sheet.hidden for sheet, _, _ in sheets) == 1
+            opened += [Opened(path, *each, singled_out=alone) for each in sheets]
+    return _with_components(opened, chosen, remembered), findings
+
+
+def _with_components(
+    opened: list[Opened], chosen: Sequence[SheetMapping], remembered: Sequence[SheetMapping]
+) -> list[Opened]:
+    shown = [each for each in opened if not each.sheet.hidden]
+    lists = {
+        orders: found
+        for orders in shown
+        if (orders.mapping.table == "events" or orders.origin == "proposed")
+        and (
+            found := [
+                each
+                for each in shown
+                if each.origin == "proposed" and each is not orders and lists_components(each.sheet, orders.sheet)
+            ]
+        )
+    }
+
+    def joined(orders: Opened) -> Opened:
+        others = [each for each in lists if each is not orders]
+        sheet = join_components(orders.sheet, [each.sheet for each in lists[orders]], [each.sheet for each in others])
+        mapping, origin = propose_mapping(sheet, "events"), "proposed"
+        for source, mappings in (("remembered", remembered), ("chosen", chosen)):
+            if saved := find_mapping(sheet, mappings, chosen=source == "chosen"):
+                mapping, origin = with_new_columns(sheet, saved), source
+        mapping = replace(mapping, reading=_overriding(mapping.reading, orders.mapping.reading))
+        places = (tuple(each.place for each in some) for some in (lists[orders], others))
+        return Opened(orders.path, sheet, mapping, origin, orders.singled_out, *places)
+
+    absorbed = {each for found in lists.values() for each in found}
+    return [joined(each) if each in lists else each for each in opened if each not in absorbed]
 
 
 def _files(paths: Iterable[str | Path]) -> dict[Path, bool]:
@@ -66,7 +125,7 @@ def _files(paths: Iterable[str | Path]) -> dict[Path, bool]:
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}.") from error
         if not (tables := [each for each in inside if each.suffix.lower() in SUFFIXES]):
-            raise InputError(f"{path} holds no CSV, TSV, XLSX, XLS or ODS file.")
+            raise InputError(f"{path} holds no table. ramtool reads {FORMATS} files.")
         files = {**dict.fromkeys(tables, False), **files}
     if not files:
         raise InputError("Name at least one file or folder to import.")
@@ -79,39 +138,41 @@ def _overriding(saved: ReadOptions, given: ReadOptions) -> ReadOptions:
 
 def _layout(reading: ReadOptions) -> ReadOptions:
     """The options that decide how a file is cut into cells."""
-    return replace(reading, decimal="", date_order="")
+    return replace(reading, decimal="", date_order="", several_parts="")
 
 
 def _open_file(
     path: Path, chosen: Sequence[SheetMapping], remembered: Sequence[SheetMapping], reading: ReadOptions
 ) -> list[tuple[Sheet, SheetMapping, str]]:
-    plain = read_sheets(path, reading)
+    plain = read_sheets(path, reading, hidden=True)
     versions = {_layout(reading): {sheet.tab: sheet for sheet in plain}}
 
     def read_for(mapping: SheetMapping, tab: str) -> Sheet | None:
         options = _layout(_overriding(mapping.reading, reading))
         if options not in versions:
             try:
-                versions[options] = {sheet.tab: sheet for sheet in read_sheets(path, options)}
+                versions[options] = {sheet.tab: sheet for sheet in read_sheets(path, options, hidden=True)}
             except InputError:
                 versions[options] = {}
         return versions[options].get(tab)
 
     def mapped(sheet: Sheet) -> tuple[Sheet, SheetMapping, str]:
         for origin, mappings in (("chosen", chosen), ("remembered", remembered)):
+            if sheet.hidden:
+                mappings = [mapping for mapping in mappings if mapping.name == sheet.name]
             # A mapping that says where the headings are may suit the file only once it is read that way.
             best = find_mapping(sheet, mappings, chosen=origin == "chosen")
             for mapping in [best, *mappings] if best else mappings:
                 version = read_for(mapping, sheet.tab)
                 if version is not None and find_mapping(version, [mapping], chosen=origin == "chosen"):
                     mapping = replace(mapping, reading=_overriding(mapping.reading, reading))
-                    return version, _with_new_columns(version, mapping), origin
-        return sheet, replace(propose_mapping(sheet), reading=reading), "proposed"
+                    return version, with_new_columns(version, mapping), origin
+        return sheet, replace(propose_mapping(sheet, "" if sheet.hidden else None), reading=reading), "proposed"
 
     return [mapped(sheet) for sheet in plain]
 
 
-def _with_new_columns(sheet: Sheet, mapping: SheetMapping) -> SheetMapping:
+def with_new_columns(sheet: Sheet, mapping: SheetMapping) -> SheetMapping:
     """Columns that the export has gained since the mapping was made are taken as in any other file."""
     if not mapping.table:
         return mapping
@@ -135,6 +196,13 @@ def to_sources(
     sources, findings = [], []
     for each in opened:
         sheet, mapping = each.sheet, each.mapping
+        if sheet.hidden and not mapping.table:
+            message = (
+                f"{sheet.source} is hidden, and was not imported. If its {pluralise(len(sheet), 'row')} should count, "
+                "unhide it, or choose its table in the import wizard."
+            )
+            findings.append(Finding("hidden-sheet", message, file=sheet.source))
+            continue
         if chosen and each.origin != "chosen":
             message = mismatch(sheet, chosen)
             if all(other.origin != "chosen" for other in opened):
@@ -149,6 +217,7 @@ def to_sources(
             continue
         elif each.origin == "proposed":
             message = f"{sheet.source} is like none of the tables. Its columns are {name_values(sheet.header, 12)}."
+            message += f" {COMPONENTS_ALONE}" * lacks_orders(sheet)
             if each.singled_out or not any(other.mapping.table for other in opened):
                 raise InputError(
                     f"{message} Name it after one of {', '.join(TABLES)}, or give --table and --column, or use the "

@@ -1,4 +1,4 @@
-"""Format 2: actions and costs on events, calendar intervals on tasks, seven further tables, and method versions."""
+"""Format 2: actions and costs on events, calendar intervals, fractions in BOMs, seven tables, method versions."""
 
 import contextlib
 from collections.abc import Iterator
@@ -52,6 +52,8 @@ def upgrade() -> None:
             *_optional(sa.Float, "cost", "labour_hours"),
         ):
             events.add_column(column)
+    with _remade("bom") as bom:
+        bom.alter_column("quantity", type_=sa.Float)
     with _remade("tasks") as tasks:
         tasks.alter_column("interval_hours", nullable=True)
         for column in _optional(sa.Float, "interval_days", "interval_months"):
