@@ -1,248 +1,274 @@
-"""A sheet of times to lives, for `fit` and Quick fit."""
+"""A sheet to lives, for `fit` and the Weibull studies."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.importing.headings import LIFE, match_headings, squash, unit_in
+from ramtool.core.formatting import pluralise
+from ramtool.importing import limits
 from ramtool.importing.identifiers import respell
-from ramtool.importing.numbers import UNIT, is_missing, is_number
-from ramtool.importing.sheet import Cells, Sheet, fold, name_lines, name_values, quote
-from ramtool.importing.values import read_numbers, sheet_decimal
-from ramtool.importing.vocabulary import flag
-from ramtool.lifetime.data import STATUS_NAMES, InvalidLife, LifeData
+from ramtool.importing.life import vocabulary as words
+from ramtool.importing.life.cells import NumberReader, split_time
+from ramtool.importing.life.checks import doubtful_lives, unused_columns
+from ramtool.importing.life.mapping import ROLES, LifeAnswer, LifeMapping, LifeQuestion, ReadingNotice
+from ramtool.importing.life.profiles import column_profiles, profile_of
+from ramtool.importing.life.proposal import holds_modes, propose_life_mapping
+from ramtool.importing.life.readouts import read_readouts
+from ramtool.importing.life.rows import LifeRows, one_life_a_row, samples_side_by_side, side_by_side
+from ramtool.importing.life.statistics import without_statistics
+from ramtool.importing.life.statuses import is_no_mode, meanings_of
+from ramtool.importing.life.vocabulary import SURVIVED
+from ramtool.importing.numbers import is_number
+from ramtool.importing.sheet import Cells, Sheet, name_lines, name_values
+from ramtool.lifetime.data import INTERVAL, LEFT, InvalidLife, LifeData
 
-ROLES = ("time", "status", "count", "time_upper", "entry", "group", "mode")
-_NUMERIC_ROLES = ("time", "count", "time_upper", "entry")
-
-_STATUS_WORDS = {
-    squash(word): status
-    for status, words in {
-        "failure": "failure, failures, failed, fail, f, dead, died, broken, exact, event, corrective, ausfall",
-        "suspension": "suspension, suspensions, suspended, susp, s, c, censored, right, right censored, rc, running, "
-        "still running, working, in service, survived, alive, ok, preventive",
-        "left": "left, left censored, lc",
-        "interval": "interval, interval censored, ic",
-    }.items()
-    for word in words.split(",")
-}
-# Under these headings a 1 or TRUE marks a unit that has not failed.
-_NEGATIVE_HEADING = re.compile(r"(is|right)?(cens|susp|running|surviv|alive|working|inservice)")
-
-
-@dataclass(frozen=True)
-class LifeMapping:
-    """The heading that holds each role, or "" for none."""
-
-    time: str = ""
-    status: str = ""
-    count: str = ""
-    time_upper: str = ""
-    entry: str = ""
-    group: str = ""
-    mode: str = ""
-    # Cell of the status column → failure, suspension, left or interval. Usual words need no entry.
-    statuses: dict[str, str] = field(default_factory=dict)
-    decimal: str = ""
+MOST_LIVES = limits.MAX_ROWS
+_MOST_ANSWERS = 5
 
 
 @dataclass(frozen=True, eq=False)
 class LifeTable:
     data: LifeData
-    # For each life: its group and failure mode ("" if none), and its line in the file.
+    # For each life: its group and failure mode ("" if none), its line in the file and its row in the sheet.
+    # A row gives no life, one, or several.
     groups: tuple[str, ...]
     modes: tuple[str, ...]
     lines: np.ndarray
+    rows: np.ndarray
     # As it was used, with every status value of the file spelt out.
     mapping: LifeMapping
-    # What was assumed or skipped. Show every one.
-    notices: tuple[str, ...]
+    remarks: tuple[ReadingNotice, ...]
     unit: str = ""
 
     @property
-    def rows(self) -> np.ndarray:
-        return np.arange(len(self.data))
-
-    @property
-    def has_groups(self) -> bool:
-        return any(self.groups)
-
-    @property
-    def has_modes(self) -> bool:
-        return any(self.modes)
+    def notices(self) -> tuple[str, ...]:
+        """What was assumed, skipped or is doubtful. Show every one."""
+        return tuple(remark.text for remark in self.remarks)
 
     @property
     def summary(self) -> str:
-        return f"{self.data.failures:,} failures; {self.data.suspensions:,} still running"
-
-
-def life_sheet(sheets: Sequence[Sheet]) -> Sheet:
-    """The sheet of a workbook that looks most like life data."""
-
-    def likeness(sheet: Sheet) -> tuple[bool, bool, bool]:
-        named = match_headings(LIFE, sheet.header)
-        return "time" in named and len(sheet) > 0, "status" in named, bool(propose_life_mapping(sheet).time)
-
-    return max(sheets, key=likeness)
-
-
-def propose_life_mapping(sheet: Sheet, **chosen: str) -> LifeMapping:
-    """Columns by their headings, then by their contents. `chosen` fixes roles: `time="days", group=""`."""
-    roles = {role: sheet.find(heading) or heading for role, heading in chosen.items()}
-    free = [heading for heading in sheet.header if heading not in roles.values()]
-    if sheet.has_header:
-        roles = match_headings(LIFE, free) | roles
-    if "status" not in chosen and not _could_be_status(sheet, roles.get("status", "")):
-        roles.pop("status", None)
-    free = [heading for heading in free if heading not in roles.values()]
-    if "status" not in roles:
-        alone = "time" not in roles and len(free) == 1
-        roles["status"] = next(
-            (heading for heading in free if not alone and _holds_statuses(sheet.column(heading))), ""
-        )
-    numeric = [heading for heading in free if heading != roles["status"] and _holds_numbers(sheet.column(heading))]
-    if "time" not in roles:
-        timely = [heading for heading in numeric if re.search("time|life|hour|cycle|days|ttf", squash(heading))]
-        roles["time"] = next((found[0] for found in (numeric, timely) if len(found) == 1), "")
-    mapping = LifeMapping(**roles)  # type: ignore[arg-type]
-    return replace(mapping, statuses=status_meanings(sheet, mapping))
-
-
-def _holds_statuses(cells: Cells) -> bool:
-    texts = [text for text in cells.values if text]
-    words = sum(squash(text) in _STATUS_WORDS for text in texts)
-    return bool(texts) and (2 * words > len(texts) or all(flag(text) is not None for text in texts))
-
-
-def _could_be_status(sheet: Sheet, heading: str) -> bool:
-    """'Type' and 'Category' also head columns of other things."""
-    return bool(heading) and (squash(heading) not in ("type", "category") or _holds_statuses(sheet.column(heading)))
-
-
-def _holds_numbers(cells: Cells) -> bool:
-    texts = [text for text in cells.values[:200] if not is_missing(text)]
-    return 2 * sum(is_number(text.rstrip("+")) for text in texts) > len(texts)
+        """'36 failures, 35 of them between inspections; 24 still running'."""
+        data = self.data
+        inspected = round(float(data.count[np.isin(data.status, (LEFT, INTERVAL))].sum()))
+        some = "all" if inspected == data.failures > 1 else f"{inspected:,} of them"
+        parts = [
+            pluralise(data.failures, "failure") + f", {some} between inspections" * bool(inspected),
+            f"{data.suspensions:,} still running" if data.suspensions else "none still running",
+        ]
+        if late := round(float(data.count[data.entry > 0].sum())):
+            parts.append(f"{late:,} not observed from new")
+        for labels, noun in ((self.modes, "failure mode"), (self.groups, "group")):
+            if (distinct := len(set(labels) - {""})) > 1:
+                parts.append(pluralise(distinct, noun))
+        return "; ".join(parts)
 
 
 def status_meanings(sheet: Sheet, mapping: LifeMapping) -> dict[str, str]:
     """Each distinct cell of the status column → its meaning, or "" where that is not known."""
-    if not mapping.status:
-        return {}
-    given = {fold(text): status for text, status in mapping.statuses.items() if status}
-    for status in given.values():
-        if status not in STATUS_NAMES:
-            raise InputError(f"'{status}' is not a status. Use {', '.join(STATUS_NAMES)}.")
-    failed_is = not _NEGATIVE_HEADING.match(squash(mapping.status))
-    # Saying what 1 means also says what 0 means.
-    for text, status in given.items():
-        if flag(text) is not None and status in ("failure", "suspension"):
-            failed_is = flag(text) == (status == "failure")
-
-    def meaning(text: str) -> str:
-        if fold(text) in given:
-            return given[fold(text)]
-        if flag(text) is not None:
-            return "failure" if flag(text) == failed_is else "suspension"
-        return _STATUS_WORDS.get(squash(text), "")
-
-    return {text: meaning(text) for text in sheet.column(mapping.status).values}
+    return meanings_of(_rows_of_lives(sheet, mapping, []), mapping) if mapping.status else {}
 
 
 def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
-    """The lives in a sheet. A row that cannot be a life stops the reading, with its line and the cause."""
-    if len(sheet) == 1 and not sheet.has_header and len(sheet.header) > 2 and not (mapping and mapping.time):
-        sheet = replace(Sheet.of(sheet.file, ["Column 1"], [[cell] for cell in sheet.row(0)]), header_line=0)
-        sheet = replace(sheet, lines=np.ones(len(sheet), np.int64))
-        mapping = replace(mapping or LifeMapping(), time="Column 1", status="")
+    """The lives in a sheet. A row that cannot be a life stops the reading, and a doubt raises `LifeQuestion`."""
     mapping = mapping or propose_life_mapping(sheet)
+    if _is_one_line_of_times(sheet) and not mapping.time:
+        column = replace(Sheet.of(sheet.file, ["Column 1"], [[cell] for cell in sheet.row(0)]), header_line=0)
+        table = read_lives(column, LifeMapping("Column 1", decimal=mapping.decimal, on_test=mapping.on_test))
+        return replace(table, lines=sheet.lines[:1].repeat(len(table.lines)), rows=np.zeros_like(table.rows))
     if not len(sheet):
         raise InputError(f"{sheet.source} has no rows of data below its headings.")
-    if not mapping.time:
-        raise InputError(
-            f"{sheet.source}: which column holds the times? Choose one of {name_values(sheet.header, 30)} (--time)."
-        )
+    mapping = _as_spelt(sheet, mapping)
+    notices = [ReadingNotice(finding.message) for finding in sheet.findings]
+    whole, sheet = sheet, _rows_of_lives(sheet, mapping, notices)
+    _check_mapping(sheet, mapping)
     sheet.refuse_shifted()
-    mapping = replace(mapping, statuses=status_meanings(sheet, mapping))
-    notices = [finding.message for finding in sheet.findings]
-    numbers = _numbers(sheet, mapping, notices)
-    status = _statuses(sheet, mapping, numbers, notices)
-    try:
-        data = LifeData.from_columns(status=status, **numbers)
-    except InvalidLife as error:
-        raise InputError(f"{sheet.source}, row {sheet.lines[error.row]}: {error.cause}.") from None
-    if len(data) > 3 and data.time[-1] > 0 and np.isclose(data.time[-1], data.time[:-1].sum(), rtol=1e-9):
-        notices.append(f"The time in row {sheet.lines[-1]} is the sum of the others. If it is a total, remove it.")
-    groups, modes = (
-        tuple(_labels(sheet.column(heading))) if heading else ("",) * len(sheet)
-        for heading in (mapping.group, mapping.mode)
+    reader = NumberReader(sheet, mapping, notices)
+    lives, groups, mapping = _read_layout(reader, mapping)
+    data = _checked(sheet, lives, reader.ages(mapping.entry).values[lives.rows] if mapping.entry else None)
+    lines, modes = sheet.lines[lives.rows], _modes(sheet, mapping, lives, notices)
+    if mapping.count and not profile_of(sheet, mapping.count).says_count:
+        notices.append(ReadingNotice(f"Column '{mapping.count}' was read as the number of units.", {"count": ""}))
+    notices += doubtful_lives(mapping, data, lines, groups) + unused_columns(sheet, mapping, data, lives.rows)
+    rows = np.searchsorted(whole.lines, lines) if len(sheet) < len(whole) else lives.rows
+    table = LifeTable(
+        data,
+        groups,
+        modes,
+        lines,
+        rows,
+        mapping,
+        tuple({each.text: each for each in notices}.values()),
+        reader.unit,
     )
-    unit = unit_in(mapping.time) or dict(sheet.units).get(mapping.time, "")
-    if not unit and UNIT.fullmatch(fold(mapping.time)):
-        unit = fold(mapping.time)
-    return LifeTable(data, groups, modes, sheet.lines, mapping, tuple(notices), unit)
+    return _with_unlisted_units(table, sheet) if mapping.on_test else table
 
 
-def _labels(cells: Cells) -> np.ndarray:
+def _is_one_line_of_times(sheet: Sheet) -> bool:
+    return len(sheet) == 1 and not sheet.has_header and len(sheet.header) > 2
+
+
+def _as_spelt(sheet: Sheet, mapping: LifeMapping) -> LifeMapping:
+    """With the sheet's own spelling of each heading. One that it lacks is refused."""
+    roles = {role: heading for role in ROLES if (heading := getattr(mapping, role))}
+    spelt = {heading: profile_of(sheet, heading).heading for heading in (*roles.values(), *mapping.samples)}
+    samples = tuple(dict.fromkeys(spelt[heading] for heading in mapping.samples))
+    return replace(mapping, samples=samples, **{role: spelt[heading] for role, heading in roles.items()})  # type: ignore[arg-type]
+
+
+def _rows_of_lives(sheet: Sheet, mapping: LifeMapping, notices: list[ReadingNotice]) -> Sheet:
+    """Without statistics, and without the last rows where only other, longer columns go on."""
+    if not mapping.keep_statistics:
+        shorter, skipped = without_statistics(sheet)
+        if mapping.headings <= set(shorter.header):
+            sheet = shorter
+            notices += skipped
+    if not mapping.time or mapping.samples:
+        return sheet
+    held = np.any([profile_of(sheet, heading).filled for heading in mapping.headings], axis=0)
+    beyond = np.arange(len(sheet)) > np.flatnonzero(held).max(initial=len(sheet) * (not held.any()))
+    others = (text for column in sheet.columns for text in column.take(beyond).values)
+    if not beyond.any() or not all(is_number(number) or len(number) < 2 for number, *_ in map(split_time, others)):
+        return sheet
+    text = f"skipped, having no time in column '{mapping.time}'. If they are units still running, give their ages."
+    notices.append(ReadingNotice(f"{sheet.source}, {name_lines(sheet.lines[beyond])}: {text}"))
+    return sheet.take(~beyond)
+
+
+def _check_mapping(sheet: Sheet, mapping: LifeMapping) -> None:
+    if not (mapping.time or mapping.samples):
+        raise _which_times(sheet)
+    layouts = {
+        "samples": ("time_upper", "last_inspected", "status", "count", "entry", "group", "suspension_time"),
+        "suspension_time": ("time_upper", "last_inspected", "status", "entry", "number_failed", "number_at_risk"),
+        "number_failed": ("status", "count", "entry", "samples"),
+        "number_at_risk": ("status", "count", "entry", "samples"),
+        "time_upper": ("last_inspected",),
+    }
+    for role, excluded in layouts.items():
+        if getattr(mapping, role) and (other := next((name for name in excluded if getattr(mapping, name)), "")):
+            first, second = (name.replace("_", " ") for name in (role, other))
+            raise LifeQuestion(
+                f"{sheet.source}: a table cannot have columns both for the {first} and for the {second}.",
+                [
+                    LifeAnswer(f"Do without the {name.replace('_', ' ')}", {name: ""})
+                    for name in (other, role)
+                    if name != "samples"
+                ],
+            )
+    if holds_modes(sheet, mapping):
+        raise LifeQuestion(
+            f"{sheet.source}: only failures have a '{mapping.group}'. As groups they would lose their suspensions.",
+            [
+                LifeAnswer("They are failure modes", {"group": "", "mode": mapping.group}),
+                LifeAnswer("Do not use the column", {"group": "", "mode": ""}),
+            ],
+        )
+
+
+def _which_times(sheet: Sheet) -> InputError:
+    columns = column_profiles(sheet)
+    ages = [each for each in columns if each.is_numeric and not each.is_flags]
+    if not ages:
+        dates = " Dates are not lives: add a column with each unit's age." * any(each.is_dates for each in columns)
+        return InputError(
+            f"{sheet.source}: no column holds times. Its columns are {name_values(sheet.header, 30)}.{dates}"
+        )
+    ages = [each for each in ages if not (each.is_row_number or each.says_count)] or ages
+    answers = [LifeAnswer(f"'{each.heading}'", {"time": each.heading}) for each in ages[:_MOST_ANSWERS]]
+    if len(ages) > 1:
+        first, second = ages[:2]
+        if len(ages) == 2 and not (first.values > second.values).any():
+            answers.append(
+                LifeAnswer("They are the ends of intervals", {"time": first.heading, "time_upper": second.heading})
+            )
+        if len(ages) == 2:
+            lists = {"time": first.heading, "suspension_time": second.heading}
+            answers.append(LifeAnswer("Failures first, then suspensions", lists))
+        answers.append(LifeAnswer("Each is a group", {"samples": tuple(each.heading for each in ages)}))
+    return LifeQuestion(f"{sheet.source}: which column holds the times, of {name_values(sheet.header, 30)}?", answers)
+
+
+def _read_layout(reader: NumberReader, mapping: LifeMapping) -> tuple[LifeRows, tuple[str, ...], LifeMapping]:
+    """The lives, the group of each, and the mapping with what was worked out."""
+    sheet = reader.sheet
+    if mapping.samples:
+        parts = samples_side_by_side(reader, mapping)
+        groups = tuple(name for name, part in zip(mapping.samples, parts, strict=True) for _ in part.rows)
+        return LifeRows.joined(parts), groups, mapping
+    if mapping.is_readout:
+        lives, kind = read_readouts(reader, mapping)
+        mapping = replace(mapping, readout=kind)
+    elif mapping.suspension_time:
+        lives = side_by_side(reader, mapping)
+    else:
+        lives, meanings = one_life_a_row(reader, mapping)
+        mapping = replace(mapping, statuses=meanings)
+    lives = lives.select(lives.count > 0)
+    return lives, tuple(_labels(sheet, mapping.group)[lives.rows]), mapping
+
+
+def _checked(sheet: Sheet, lives: LifeRows, entry: np.ndarray | None) -> LifeData:
+    if not len(lives.rows):
+        raise InputError(f"{sheet.source} holds no unit: every time is missing, or every count is 0.")
+    if len(lives.rows) > MOST_LIVES:
+        raise InputError(f"{sheet.source} has more than the limit of {MOST_LIVES:,} lives. Give equal ones a count.")
+    for wrong, cause in ((np.isnan(lives.time), "is missing"), (np.isinf(lives.time), "is not a finite age")):
+        sheet.refuse_rows(np.isin(np.arange(len(sheet)), lives.rows[wrong]), f"the time {cause}.")
+    try:
+        return LifeData.from_columns(lives.time, lives.status, lives.count, lives.time_upper, entry)
+    except InvalidLife as error:
+        raise InputError(f"{sheet.source}, row {sheet.lines[lives.rows[error.row]]}: {error.cause}.") from None
+
+
+def _labels(sheet: Sheet, heading: str) -> np.ndarray:
     """Labels that differ only in letter case are one, under its commonest spelling."""
+    cells = sheet.column(heading) if heading else Cells.repeat("", len(sheet))
     spelling = respell(cells.counts(), ())
     return cells.map(lambda text: str(spelling.get(text, text)))
 
 
-def _numbers(sheet: Sheet, mapping: LifeMapping, notices: list[str]) -> dict[str, np.ndarray]:
-    headings = {role: getattr(mapping, role) for role in _NUMERIC_ROLES if getattr(mapping, role)}
-    columns = {role: sheet.column(heading) for role, heading in headings.items()}
-    columns["time"] = columns["time"].translate(lambda text: text[:-1].strip() if text.endswith("+") else text)
-    decimal = mapping.decimal or sheet_decimal(sheet)
-    numbers = {}
-    for role, cells in columns.items():
-        where = f"{sheet.source}, column '{headings[role]}'"
-        parsed = read_numbers(cells, decimal, where=where, separator=sheet.separator, whole=role == "count")
-        cell = quote(cells[int(parsed.bad.argmax())])
-        sheet.refuse_rows(parsed.bad, f"{cell} in column '{headings[role]}' is not a number, or is in another unit.")
-        notices.extend(f"{where}: {remark}." for remark in parsed.remarks)
-        numbers[role] = parsed.values
-    sheet.refuse_rows(np.isnan(numbers["time"]), "the time is missing.")
-    sheet.refuse_rows(numbers["time"] < 0, f"the time {numbers['time'][(numbers['time'] < 0).argmax()]:g} is negative.")
-    if "count" in numbers and (blank := np.isnan(numbers["count"])).any():
-        notices.append(f"{sheet.source}, {name_lines(sheet.lines[blank])}: no count, so 1 was taken.")
-        numbers["count"][blank] = 1
-    if "count" in numbers and (fractions := numbers["count"] % 1 > 0).any():
-        notices.append(
-            f"{sheet.source}, {name_lines(sheet.lines[fractions])}: the count in column '{mapping.count}' is not a "
-            "whole number of units, and was used as a weight. Is it the right column?"
-        )
-    return numbers
+def _modes(sheet: Sheet, mapping: LifeMapping, lives: LifeRows, notices: list[ReadingNotice]) -> tuple[str, ...]:
+    modes = _labels(sheet, mapping.mode)[lives.rows]
+    if not mapping.mode:
+        return tuple(modes)
+    column, suspended = profile_of(sheet, mapping.mode), lives.status == SURVIVED
+    modes[suspended] = ""
+    if column.says(words.SUBSET):
+        text = f"Column '{mapping.mode}' was read as the failure mode, so the fit of each mode keeps every suspension."
+        notices.append(ReadingNotice(text))
+    denied = column.cells.map(lambda text: len(text) > 4 and is_no_mode(text), bool)[lives.rows] & ~suspended
+    if denied.any():
+        where = f"{sheet.source}, {name_lines(sheet.lines[lives.rows[denied]])}"
+        text = f"{where}: counted as failed, though column '{mapping.mode}' says otherwise."
+        notices.append(ReadingNotice(text, {"status": mapping.mode, "mode": mapping.mode}))
+    return tuple(modes)
 
 
-def _statuses(sheet: Sheet, mapping: LifeMapping, numbers: dict[str, np.ndarray], notices: list[str]) -> np.ndarray:
-    marked = sheet.column(mapping.time).map(lambda text: text.endswith("+"), bool)
-    if not mapping.status:
-        status = np.where(marked, "suspension", "failure")
-        bracketed = numbers.get("time_upper", numbers["time"]) > numbers["time"]
-        status[bracketed] = "interval"
-        exceptions = " but for those with a + (suspensions)" * bool(marked.any())
-        exceptions += " but for those with an upper end (intervals)" * bool(bracketed.any())
-        used = {getattr(mapping, role) for role in ROLES}
-        others = [heading for heading in sheet.header if heading not in used]
-        unused = f" Not used: {name_values(others)}." if others else ""
-        notices.append(f"There is no status column, so every time is taken as a failure{exceptions}.{unused}")
-        return status
-    cells = sheet.column(mapping.status)
-    if unknown := [text for text, status in mapping.statuses.items() if not status]:
-        what = f"the status {name_values(unknown)} is not known" if any(unknown) else "the status is missing"
-        sheet.refuse_rows(
-            cells.map(set(unknown).__contains__, bool),
-            f"{what}. Use {', '.join(STATUS_NAMES)}, or say what each value means.",
-        )
-    if any(squash(text) != status for text, status in mapping.statuses.items()):
-        counts = cells.counts()
-        meanings = (f"{text} = {status} ({counts[text]:,})" for text, status in mapping.statuses.items())
-        notices.append(f"Column '{mapping.status}' was read as {', '.join(meanings)}.")
-    status = cells.map(mapping.statuses.__getitem__).astype(str)
-    sheet.refuse_rows(
-        marked & (status != "suspension"), "the + after the time marks a suspension, but the status does not."
+def _with_unlisted_units(table: LifeTable, sheet: Sheet) -> LifeTable:
+    """The units on test that the sheet does not list ran to its last time."""
+    data, on_test = table.data, table.mapping.on_test
+    if on_test < data.units:
+        raise InputError(f"{sheet.source} lists {pluralise(data.units, 'unit')}, more than the {on_test:,} on test.")
+    if on_test == data.units:
+        return table
+    if len(set(table.groups)) > 1:
+        raise InputError(f"{sheet.source} has groups, so the number on test does not say which the survivors are in.")
+    last = data.oldest
+    if table.mapping.is_readout:
+        reader = NumberReader(sheet, table.mapping, [])
+        ends = reader.ages(table.mapping.time_upper or table.mapping.time)
+        last = max(last, *(each[np.isfinite(each)].max(initial=0) for each in (ends.values, ends.upper)))
+    survivors = LifeData.from_columns([last], [SURVIVED], [on_test - data.units])
+    text = (
+        f"The {pluralise(survivors.units, 'unit')} on test that the table does not list count as running at {last:g}."
     )
-    return status
+    return replace(
+        table,
+        data=LifeData.joined([data, survivors]),
+        groups=(*table.groups, table.groups[-1]),
+        modes=(*table.modes, ""),
+        lines=np.append(table.lines, table.lines[-1]),
+        rows=np.append(table.rows, table.rows[-1]),
+        remarks=(*table.remarks, ReadingNotice(text)),
+    )

@@ -1,19 +1,34 @@
-"""Which column holds what, and what each value of the status column means."""
+"""Which column holds what, what each value of the status column means, and what was understood or must be asked."""
 
 import dataclasses
+from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLayout, QScrollArea, QSpinBox, QWidget
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
-from ramtool.gui.widgets.controls import choice, label, set_choices
+from ramtool.gui.widgets.controls import button, choice, label, set_choices
 from ramtool.gui.widgets.layout import column, row
-from ramtool.importing.life import LifeMapping, LifeTable, status_meanings
-from ramtool.importing.sheet import Ambiguous, Sheet
+from ramtool.importing.life import READOUTS, LifeAnswer, LifeMapping, LifeQuestion, LifeTable, status_meanings
+from ramtool.importing.life.profiles import MOST_STATUSES
+from ramtool.importing.life.proposal import with_column
+from ramtool.importing.sheet import Sheet
 
 _MAIN_ROLES = {"time": "Time", "status": "Status", "group": "Group"}
-_OTHER_ROLES = {"count": "Count", "time_upper": "Interval end", "entry": "Entry age", "mode": "Failure mode"}
+_OTHER_ROLES = {
+    "count": "Count",
+    "mode": "Failure mode",
+    "time_upper": "Interval end",
+    "last_inspected": "Last inspected",
+    "suspension_time": "Suspension times",
+    "suspension_count": "Their counts",
+    "number_failed": "Number failed",
+    "number_at_risk": "Number at risk",
+    "number_removed": "Number removed",
+    "entry": "Entry age",
+}
 _MEANINGS = {
     "": "Choose…",
     "failure": "Failed at this time",
@@ -22,45 +37,50 @@ _MEANINGS = {
     "interval": "Failed in the interval",
 }
 _DECIMALS = {"": "Automatic", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
-_MOST_STATUSES = 30
+_READOUTS = {"": "Automatic"} | READOUTS
+_LONGEST_ANSWER = 56
 
 
 def refusal_text(error: InputError) -> str:
-    if isinstance(error, Ambiguous):
-        return f"{error.question} Choose the decimal mark."
-    return str(error).replace(" (--time)", "")
+    """Why a sheet cannot be read as it is mapped, without the flags of the command."""
+    return error.question if isinstance(error, LifeQuestion) else str(error)
 
 
 class Columns(QScrollArea):
-    """The less usual settings. `main` holds the time, status and group, for the host to keep in view."""
+    """The less usual settings. `main` holds the chief columns and the reading, for the host to keep in view."""
 
     mapping_changed = Signal(object)
     sheet_changed = Signal(int)
-    wording_changed = Signal()
 
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QScrollArea.Shape.NoFrame)
         self._sheet: Sheet | None = None
         self._mapping = LifeMapping()
+        self._reading: LifeTable | InputError | None = None
         self.boxes = {
-            role: choice(f"{words} column", changed=lambda role=role: self._choose(role))  # type: ignore[misc]
+            role: choice(f"{words} column", changed=partial(self._choose, role))
             for role, words in (_MAIN_ROLES | _OTHER_ROLES).items()
         }
-        self.boxes["decimal"] = choice("Decimal mark", _DECIMALS, lambda: self._choose("decimal"))
+        for name, words, options in (("decimal", "Decimal mark", _DECIMALS), ("readout", "Readout", _READOUTS)):
+            self.boxes[name] = choice(words, options, partial(self._choose_setting, name))
         self.sheets = choice("Sheet", changed=lambda: self.sheet_changed.emit(self.sheets.currentIndex()))
         for box in (*self.boxes.values(), self.sheets):
             box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            box.setMinimumContentsLength(7)
+            box.setMinimumContentsLength(6)
+        self.on_test = QSpinBox(maximum=10**9)
+        self.on_test.setSpecialValueText("As listed")
+        self.on_test.setAccessibleName("Units on test")
+        self.on_test.setToolTip("Units that the table does not list count as running at its last time")
+        self.on_test.editingFinished.connect(lambda: self._set(on_test=self.on_test.value()))
+        self.keep_statistics = QCheckBox("Read rows such as “Mean” and “Max” as lives")
+        self.keep_statistics.clicked.connect(lambda ticked: self._set(keep_statistics=ticked))
         main = row(*(item for role, words in _MAIN_ROLES.items() for item in (label(words), self.boxes[role])))
         for place in (1, 3, 5):
             main.layout().setStretch(place, 1)  # type: ignore[union-attr]
-        self.summary = label(role="muted", wrap=True)
-        self.main = column(main, self.summary)
-        self.title, self.unit = QLineEdit(maxLength=80), QLineEdit(maxLength=24, placeholderText="h, km, cycles…")
-        for name, line in (("Plot title", self.title), ("Unit of time", self.unit)):
-            line.setAccessibleName(name)
-            line.editingFinished.connect(self.wording_changed)
+        self.summary, self.answers = label(wrap=True), column()
+        self.answers.hide()
+        self.main = column(main, self.summary, self.answers)
         self.meanings: dict[str, QWidget] = {}
         self._statuses = QFormLayout()
         self.setWidget(self._build())
@@ -70,12 +90,18 @@ class Columns(QScrollArea):
         grid = QGridLayout(holder)
         grid.setContentsMargins(4, 2, 4, 2)
         grid.addLayout(self._statuses, 0, 0, 1, 4)
-        others = {words: self.boxes[role] for role, words in (_OTHER_ROLES | {"decimal": "Decimal mark"}).items()}
-        wording: dict[str, QWidget] = {"Plot title": self.title, "Unit of time": self.unit}
-        for index, (words, box) in enumerate({**wording, **others, "Sheet": self.sheets}.items()):
+        fields: dict[str, QWidget] = {
+            **{words: self.boxes[role] for role, words in _OTHER_ROLES.items()},
+            "Readout": self.boxes["readout"],
+            "Units on test": self.on_test,
+            "Decimal mark": self.boxes["decimal"],
+            "Sheet": self.sheets,
+        }
+        for index, (words, box) in enumerate(fields.items()):
             grid.addWidget(label(words), 1 + index // 2, 2 * (index % 2))
             grid.addWidget(box, 1 + index // 2, 2 * (index % 2) + 1)
             grid.setColumnStretch(2 * (index % 2) + 1, 1)
+        grid.addWidget(self.keep_statistics, grid.rowCount(), 0, 1, 4)
         grid.setRowStretch(grid.rowCount(), 1)
         return holder
 
@@ -85,34 +111,67 @@ class Columns(QScrollArea):
         self._sheet, self._mapping = sheet, mapping
         set_choices(self.sheets, {index: one.name for index, one in enumerate(sheets)}, sheets.index(sheet))
         self.sheets.setEnabled(len(sheets) > 1)
+        by_layout = mapping.time_upper or mapping.suspension_time or mapping.is_readout or mapping.samples
+        without = {
+            "time": pluralise(len(mapping.samples), "column") if mapping.samples else "Choose…",
+            "status": "None" if by_layout else "All failed",
+        }
         for role in _MAIN_ROLES | _OTHER_ROLES:
-            none = {"time": "Choose…", "status": "All failed"}.get(role, "None")
-            set_choices(self.boxes[role], {"": none} | {name: name for name in sheet.header}, getattr(mapping, role))
+            options = {"": without.get(role, "None")} | {name: name for name in sheet.header}
+            set_choices(self.boxes[role], options, getattr(mapping, role))
         set_choices(self.boxes["decimal"], _DECIMALS, mapping.decimal)
+        set_choices(self.boxes["readout"], _READOUTS, mapping.readout)
+        self.boxes["readout"].setEnabled(mapping.is_readout)
+        self.on_test.setValue(min(mapping.on_test, self.on_test.maximum()))
+        self.keep_statistics.setChecked(mapping.keep_statistics)
         self._show_statuses(sheet, mapping)
 
     def show_reading(self, reading: LifeTable | InputError) -> None:
-        self.summary.setText("" if isinstance(reading, InputError) else reading.summary)
+        """What was understood, or the reader's question with a button for each answer."""
+        if reading is self._reading:
+            return
+        self._reading, layout = reading, self.answers.layout()
+        assert layout is not None
+        _empty(layout)
+        answers = reading.answers if isinstance(reading, LifeQuestion) else ()
+        for answer in answers:
+            cut = answer.words if len(answer.words) <= _LONGEST_ANSWER else answer.words[: _LONGEST_ANSWER - 1] + "…"
+            layout.addWidget(button(cut, partial(self._answer, answer), tip=answer.words))
+        self.answers.setVisible(bool(answers))
+        self.summary.setText(f"Read as {reading.summary}." if isinstance(reading, LifeTable) else "Choose one:")
+        self.summary.setVisible(bool(answers) or isinstance(reading, LifeTable))
 
     def _show_statuses(self, sheet: Sheet, mapping: LifeMapping) -> None:
-        while item := self._statuses.count() and self._statuses.takeAt(0):
-            if widget := item.widget():
-                widget.hide()
-                widget.deleteLater()
+        _empty(self._statuses)
         self.meanings = {}
         meanings = status_meanings(sheet, mapping)
-        if not 0 < len(meanings) <= _MOST_STATUSES:
+        if not 0 < len(meanings) <= MOST_STATUSES:
             return
         rows = sheet.column(mapping.status).counts()
         for text, meaning in meanings.items():
-            box = self.meanings[text] = choice(f"Meaning of {text}")
+            box = self.meanings[text] = choice(f"Meaning of {text or 'an empty status'}")
             set_choices(box, _MEANINGS, meaning)
             box.currentIndexChanged.connect(lambda _, text=text, box=box: self._mean(text, box.currentData()))
-            self._statuses.addRow(label(f"Status “{text[:24]}” ({pluralise(rows[text], 'row')})"), box)
+            name = f"Status “{text[:24]}”" if text else "Empty status"
+            self._statuses.addRow(label(f"{name} ({pluralise(rows[text], 'row')})"), box)
+
+    def _set(self, **changes: Any) -> None:
+        if (mapping := dataclasses.replace(self._mapping, **changes)) != self._mapping:
+            self.mapping_changed.emit(mapping)
+
+    def _choose_setting(self, name: str) -> None:
+        self._set(**{name: self.boxes[name].currentData()})
 
     def _choose(self, role: str) -> None:
-        mapping = dataclasses.replace(self._mapping, **{role: self.boxes[role].currentData()})
-        self.mapping_changed.emit(dataclasses.replace(mapping, statuses={}) if role == "status" else mapping)
+        assert self._sheet is not None
+        self.mapping_changed.emit(with_column(self._sheet, self._mapping, role, self.boxes[role].currentData()))
+
+    def _answer(self, answer: LifeAnswer) -> None:
+        assert self._sheet is not None
+        if list(answer.changes) == ["time"]:
+            self.mapping_changed.emit(with_column(self._sheet, self._mapping, "time", answer.changes["time"]))
+        else:
+            self.mapping_changed.emit(answer.applied_to(self._mapping))
 
     def _mean(self, text: str, meaning: str) -> None:
         assert self._sheet is not None
@@ -120,4 +179,11 @@ class Columns(QScrollArea):
         # With two values, calling one by the other's meaning is a wish to swap them.
         if len(statuses) == 2 and statuses[text]:
             statuses = {other: statuses[text] if old == meaning else old for other, old in statuses.items()}
-        self.mapping_changed.emit(dataclasses.replace(self._mapping, statuses=statuses | {text: meaning}))
+        self._set(statuses=statuses | {text: meaning})
+
+
+def _empty(layout: QLayout) -> None:
+    while item := layout.count() and layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()

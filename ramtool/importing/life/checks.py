@@ -1,0 +1,107 @@
+"""The reading held against the data: columns that were not used but could matter, and lives that look misread."""
+
+import numpy as np
+
+from ramtool.core.formatting import pluralise
+from ramtool.importing.life import vocabulary as words
+from ramtool.importing.life.mapping import LifeMapping, ReadingNotice
+from ramtool.importing.life.profiles import MOST_STATUSES, ColumnProfile, column_profiles, profile_of
+from ramtool.importing.life.rows import status_beside
+from ramtool.importing.numbers import UNIT
+from ramtool.importing.sheet import Sheet, fold, name_values
+from ramtool.lifetime.data import FAILURE, SUSPENSION, LifeData
+
+_MOST_WARNINGS = 4
+
+
+def unused_columns(sheet: Sheet, mapping: LifeMapping, data: LifeData, rows: np.ndarray) -> list[ReadingNotice]:
+    """A warning for each column that could change the result, and one notice that names the rest."""
+    used = mapping.headings | {status_beside(sheet, heading) for heading in mapping.samples}
+    unused = [column for column in column_profiles(sheet) if column.heading not in used and any(column.cells.values)]
+    effects = [(column, effect) for column in unused if (effect := _effect(sheet, mapping, column, data, rows))]
+    effects = sorted(effects, key=lambda pair: pair[1][0])[:_MOST_WARNINGS]
+    notices = [
+        ReadingNotice(f"Column '{each.heading}' is not used. {text}", changes) for each, (_, text, changes) in effects
+    ]
+    warned = {column.heading for column, _ in effects}
+    if rest := [column.heading for column in unused if column.heading not in warned]:
+        notices.append(ReadingNotice(f"Not used: {name_values(rest, 30)}."))
+    return notices
+
+
+def _effect(
+    sheet: Sheet, mapping: LifeMapping, column: ColumnProfile, data: LifeData, rows: np.ndarray
+) -> tuple[int, str, dict[str, str]] | None:
+    """What using a column would change, with a rank: the lower, the more it matters."""
+    heading, levels = column.heading, len(column.cells.values)
+    plain = not (mapping.is_readout or mapping.suspension_time or mapping.samples)
+    if len({fold(text) for text in column.texts}) > 1 and all(UNIT.fullmatch(fold(text)) for text in column.texts):
+        return 0, f"It names different units ({name_values(column.texts)}), but the times were not converted.", {}
+    if plain and column.holds_statuses and levels > 1 and not column.says(words.CONDITION):
+        failed = data.status != SUSPENSION
+        codes = column.cells.codes[rows]
+        if not set(codes[failed].tolist()) & set(codes[~failed].tolist()) and 0 < failed.sum() < len(failed):
+            return None
+        return 1, "As the status, it would change which units count as failed.", {"status": heading}
+    numbers = column.is_numeric and not (column.is_row_number or column.says(words.IDENTIFIER, words.CONDITION))
+    if numbers and (effect := _effect_of_numbers(sheet, mapping, column, data, plain)):
+        return effect
+    if 1 < levels <= min(MOST_STATUSES, len(sheet) / 2) and not column.is_dates:
+        return 5, f"As the group, its {levels} values would each get a fit; now they are pooled.", {"group": heading}
+    return None
+
+
+def _effect_of_numbers(
+    sheet: Sheet, mapping: LifeMapping, column: ColumnProfile, data: LifeData, plain: bool
+) -> tuple[int, str, dict[str, str]] | None:
+    heading, values = column.heading, column.values
+    if column.phrase == "tr" or {"right", "truncation"} <= set(column.phrase.split()):
+        return 2, "Right truncation cannot be fitted; without it, lives look too short.", {}
+    if not plain:
+        return 3, "If it holds further ages or numbers of units, the fit lacks them.", {}
+    if not mapping.count and (column.says_count or (column.could_be_counts and not column.says(words.TIME))):
+        total = float(np.nansum(values))
+        if total != data.units and (column.says_count or np.nanmin(values) <= 100):
+            return 2, f"As the count, it would give {total:,.0f} units in place of {data.units:,}.", {"count": heading}
+    time, known = profile_of(sheet, mapping.time).values, ~np.isnan(values)
+    if len(column.cells.values) == 1 and not (column.sense or column.says(words.TIME)):
+        return None
+    if column.sense == words.SURVIVED and not (mapping.status or mapping.time_upper or mapping.last_inspected):
+        return 2, "As the ages of suspensions, it would lengthen the lives.", {"suspension_time": heading}
+    bounding = column.says(words.LOWER, words.UPPER, words.INSPECTION) or not column.says(words.TIME)
+    if bounding and not (mapping.time_upper or mapping.last_inspected):
+        if (values[known] <= time[known]).all():
+            text = (
+                "As the last inspection, it would put each failure earlier; as the entry age, it would shorten lives."
+            )
+            return 3, text, {"last_inspected": heading}
+        if (values[known] >= time[known]).all():
+            return 3, "As the end of an interval, it would put each failure later.", {"time_upper": heading}
+    return 4, f"As the time, it would give another fit than '{mapping.time}'.", {"time": heading}
+
+
+def doubtful_lives(
+    mapping: LifeMapping, data: LifeData, lines: np.ndarray, groups: tuple[str, ...]
+) -> list[ReadingNotice]:
+    notices = []
+    time = data.time
+    if len(data) > 3 and time[-1] > 0 and not mapping.is_readout:
+        for name, value in (("sum", time[:-1].sum()), ("mean", time[:-1].mean())):
+            if np.isclose(time[-1], value, rtol=1e-9 if name == "sum" else 1e-4) and time[-1] != time[-2]:
+                text = f"The time in row {lines[-1]} is the {name} of the others. If it is not a life, remove it."
+                notices.append(ReadingNotice(text))
+    oldest = time == time.max()
+    if not mapping.status and (data.status == FAILURE).all() and not oldest.all():
+        tied, others = float(data.count[oldest].sum()), float(data.count[~oldest].sum())
+        if tied >= 3 * others / len(np.unique(time[~oldest])):
+            text = f"{tied:,.0f} units count as failed at the same last age, {time.max():g}. If the test ended there,"
+            notices.append(ReadingNotice(f"{text} mark them with a +: as failures they make lives look too short."))
+    if mapping.group and data.suspensions and any(groups):
+        labelled = np.array(groups, object) != ""
+        if not labelled[data.status == SUSPENSION].any():
+            text = (
+                f"Only failures have a '{mapping.group}', so the fit of each group lacks its share of the "
+                f"{pluralise(data.suspensions, 'suspension')}, and its lives look too short."
+            )
+            notices.append(ReadingNotice(text, {"group": "", "mode": mapping.group}))
+    return notices
