@@ -47,6 +47,8 @@ from ramtool.services.planning_basis import save_basis as set_horizon_and_costs
 from ramtool.services.project import Project, ProjectSettings
 from ramtool.services.review.candidates import accept_candidates
 from ramtool.services.review.candidates import schedule_candidates as set_candidate_intervals
+from ramtool.services.review.changes import ReviewChanges, review_changes
+from ramtool.services.review.decisions import DecidedTask, IntervalDecision, decided_tasks, edit_reasons
 from ramtool.services.review.decisions import accept as accept_intervals
 from ramtool.services.review.decisions import edit as edit_intervals
 from ramtool.services.review.decisions import reject as reject_intervals
@@ -83,6 +85,7 @@ __all__ = [
     "ConfidenceInterval",
     "CostSettings",
     "CountForecast",
+    "DecidedTask",
     "DefaultLineCosts",
     "Distribution",
     "Execution",
@@ -94,6 +97,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "InspectionDecision",
+    "IntervalDecision",
     "LifeData",
     "LineCosts",
     "LineStop",
@@ -118,6 +122,7 @@ __all__ = [
     "Reading",
     "ReplacementCosts",
     "Review",
+    "ReviewChanges",
     "ReviewSettings",
     "Revision",
     "Schedule",
@@ -145,7 +150,9 @@ __all__ = [
     "compare_models",
     "create_sample",
     "decide",
+    "decided_tasks",
     "edit_intervals",
+    "edit_reasons",
     "evaluate_policy",
     "export_tables",
     "failure_pattern",
@@ -165,6 +172,7 @@ __all__ = [
     "regroup_line",
     "reject_intervals",
     "review",
+    "review_changes",
     "schedule_buckets",
     "schedule_line",
     "search_policies",

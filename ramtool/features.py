@@ -123,6 +123,7 @@ _FEATURES = (
         "review",
         commands=(
             Command("review", "review", "revise the task intervals of a line, and list the candidates for a task"),
+            Command("changes", "changes", "list what has moved since the last review of earlier records"),
             Command("backtest", "backtest", "predict the failures after a date from the records before it"),
             Command("replace", "replace", "find the replacement time of one part"),
         ),
@@ -141,8 +142,10 @@ _FEATURES = (
             "Review": "ramtool.services.review.settings:ReviewSettings",
         },
         chapters=(
+            "ramtool.report.sections.decisions:changes",
             "ramtool.report.sections.intervals:intervals",
             "ramtool.report.sections.candidates:candidates",
+            "ramtool.report.sections.decisions:decisions",
             "ramtool.report.sections.review:review",
         ),
     ),

@@ -79,10 +79,10 @@ class WarmUp(QObject):
 
     def _read_overview(self) -> None:
         """The project keeps the results that it has decoded. What is wrong with it is for the page to say."""
-        from ramtool.presentation.overview import overview
+        from ramtool.presentation.overview import read_results
 
         with contextlib.suppress(RamtoolError):
-            overview(self._window.session.project)
+            read_results(self._window.session.project)
 
     def _make_next(self) -> QWidget | None:
         """A page or, when all are there, a tab's pane: the first ones first."""

@@ -5,17 +5,24 @@ from dataclasses import dataclass
 
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.domain.records import Finding
+from ramtool.history.backtest.results import Backtest
+from ramtool.history.flaws.results import Flaw
 from ramtool.history.results import Analysis
 from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
 from ramtool.policies.revision import TOO_LITTLE_DATA
+from ramtool.presentation.certainty import backtest_figure, record_check_figure
 from ramtool.presentation.review.cautions import cautions
+from ramtool.presentation.review.changes import changes_sentence
 from ramtool.presentation.review.savings import Figure, LineSavings, Savings
 from ramtool.services.analysis import ANALYSIS
+from ramtool.services.backtest import BACKTEST
 from ramtool.services.findings import project_findings
 from ramtool.services.importing.checking import checks_are_current
 from ramtool.services.project import Project
+from ramtool.services.review.changes import ReviewChanges, saved_changes
 from ramtool.services.review.results import REVIEW_SUMMARY, ReviewSummary
 
+_FIGURES = 5
 _PATTERNS = {
     WEAR_OUT: "wearing out",
     RANDOM: "failing at random",
@@ -66,6 +73,10 @@ class Overview:
     lives: LivesSummary | None
     # The records as they are now have been checked and analysed.
     checked: bool
+    flaws: tuple[Flaw, ...]
+    backtest: Backtest | None
+    # Of each reviewed line.
+    changes: tuple[ReviewChanges, ...]
 
     @property
     def summaries(self) -> list[ReviewSummary]:
@@ -96,9 +107,23 @@ class Overview:
         parts = ("Parts", f"{counts.parts:,}", f"in {positions}" if counts.positions else "")
         events = ("Events", f"{counts.events:,}", "failures and planned work")
         of_candidates = savings.candidate_figures
-        if savings.tasks:
-            return [*savings.task_figures, *(of_candidates[:1] or [parts]), lines, events]
-        return [*of_candidates, lines, parts, events]
+        checks = [record_check_figure(self.flaws)] if self.summaries else []
+        checks += [backtest_figure(self.backtest)] if self.summaries and self.backtest else []
+        savings_first = [*savings.task_figures, *of_candidates[:1]] if savings.tasks else of_candidates
+        return [*savings_first, *checks, lines, parts, events][:_FIGURES]
+
+    @property
+    def changes_sentence(self) -> str:
+        return changes_sentence(self.changes)
+
+    @property
+    def most_changed_line(self) -> str:
+        return max(self.changes, key=lambda each: (len(each.overtaken), len(each.advice), len(each.fits))).line
+
+    @property
+    def size_words(self) -> str:
+        counts = self.counts
+        return f"{pluralise(counts.events, 'event')} on {pluralise(counts.installations, 'installation')}"
 
     @property
     def notices(self) -> list[str]:
@@ -137,13 +162,20 @@ class Overview:
         return found
 
 
+def read_results(project: Project) -> None:
+    """Have the project decode the largest results that `overview` needs, which it then keeps."""
+    project.result(ANALYSIS)
+    for line in project.fleet().lines:
+        project.result(REVIEW_SUMMARY, line)
+
+
 def overview(project: Project) -> Overview:
     """Reads only what is saved; it computes nothing."""
     fleet = project.fleet()
     lines = fleet.lines
     saved = [result for line in lines if (result := project.result(REVIEW_SUMMARY, line))]
     sizes = (fleet.lines, fleet.installations, fleet.parts, fleet.bom, fleet.tasks)
-    analysed = project.result(ANALYSIS)
+    analysed, backtest = project.result(ANALYSIS), project.result(BACKTEST)
     return Overview(
         RecordCounts(*map(len, sizes), events=project.count("events")),  # type: ignore[misc]
         Savings(tuple(LineSavings.saved(project, result.value) for result in saved)),
@@ -152,4 +184,7 @@ def overview(project: Project) -> Overview:
         tuple(project_findings(project)),
         LivesSummary.of(analysed.value) if analysed else None,
         bool(analysed) and checks_are_current(project),
+        analysed.value.flaws if analysed else (),
+        backtest.value if backtest else None,
+        tuple(saved_changes(project, result.value.line) for result in saved),
     )

@@ -110,6 +110,8 @@ class TableSpec(Generic[R]):
     in_workbook: bool = True
     # In larger type, for the shop floor.
     roomy: bool = False
+    # In points, for rows that are filled in by hand.
+    row_height: float | None = None
 
     def pick(self, *keys: str) -> "TableSpec[R]":
         """The table with only these columns, all of them printed."""

@@ -9,6 +9,7 @@ from ramtool.core.errors import InfeasibleError, InputError
 from ramtool.core.progress import Progress
 from ramtool.presentation.review.savings import LineSavings, Savings
 from ramtool.services.project import Project, ResultKind
+from ramtool.services.review.changes import ReviewChanges, changes_of
 from ramtool.services.review.decisions import DecidedTask, decided_tasks
 from ramtool.services.review.reviewing import Review, current_review
 from ramtool.services.schedule.comparison import COMPARISON, Comparison
@@ -46,6 +47,10 @@ class LineReportData:
     @cached_property
     def line_savings(self) -> LineSavings:
         return LineSavings.of(self.review, self.tasks)
+
+    @cached_property
+    def changes(self) -> ReviewChanges:
+        return changes_of(self.project, self.review, self.tasks)
 
     @property
     def savings(self) -> Savings:

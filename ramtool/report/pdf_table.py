@@ -37,11 +37,12 @@ def pdf_table(block: TableSpec[Any], width: float) -> LongTable:
                 ("NOSPLIT", (0, at - 1), (-1, at)),
                 ("TOPPADDING", (0, at), (-1, at), 0),
             ]
-        style.append(("LINEBELOW", (0, len(data) - 1), (-1, len(data) - 1), 0.3, RULE))
+        style.append(("LINEBELOW", (0, len(data) - 1), (-1, len(data) - 1), 0.3, INK if block.row_height else RULE))
     # No row is left alone on a page, unless the last rows may be too high to move together.
     if len(data) > 3 and all(isinstance(cell, str) for row in data[-3:] for cell in row):
         style.append(("NOSPLIT", (0, len(data) - 3), (-1, len(data) - 1)))
-    return LongTable(data, widths, style=style, repeatRows=1, spaceAfter=6)
+    heights = [None, *[block.row_height] * (len(data) - 1)] if block.row_height else None
+    return LongTable(data, widths, heights, style=style, repeatRows=1, spaceAfter=6)
 
 
 def _layout(block: TableSpec[Any], size: float) -> list[Any]:
@@ -50,7 +51,7 @@ def _layout(block: TableSpec[Any], size: float) -> list[Any]:
     return [
         ("FONT", *everything, FONT, size, 1.3 * size),
         ("TEXTCOLOR", *everything, INK),
-        ("VALIGN", *everything, "TOP"),
+        ("VALIGN", *everything, "BOTTOM" if block.row_height else "TOP"),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
         ("BACKGROUND", (0, 0), (-1, 0), TINT),
         *((f"{side}PADDING", *everything, _PADDING) for side in ("LEFT", "RIGHT")),

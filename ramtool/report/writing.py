@@ -15,7 +15,7 @@ from ramtool.presentation.document import Document, Section
 from ramtool.report.interval_list import write_intervals
 from ramtool.report.line_data import LineReportData, current_draft, current_stops, line_report_data
 from ramtool.report.pdf import write_pdf
-from ramtool.report.sections import assumptions, backtest, lives, record_check, summary, work_lists
+from ramtool.report.sections import assumptions, backtest, decisions, lives, record_check, summary, work_lists
 from ramtool.report.stop_calendar import calendar_bytes
 from ramtool.report.web_page import write_html
 from ramtool.report.workbook import write_xlsx
@@ -150,3 +150,4 @@ def _sections(project: Project, lines: Sequence[LineReportData]) -> Iterator[Sec
     yield backtest.backtest(project)
     yield lives.lives(analysis, project.fleet(), lines)
     yield assumptions.assumptions(project, analysis, lines)
+    yield decisions.sign_off(project, lines)

@@ -105,19 +105,19 @@ class Change:
                 self._record(Remove(name, spans_of(doomed[name])).apply(self.connection), name, len(doomed[name]))
                 self._topics.update(TABLES[name].topics)
 
-    def decide(self, kind: DocumentKind[T], decisions: Mapping[str, T | None]) -> None:
-        """Store decisions by key; None withdraws one."""
+    def decide(self, kind: DocumentKind[T], decisions: Mapping[str, T | None], topic: str = "") -> None:
+        """Store decisions by key; None withdraws one. Under another `topic`, the results that rest on the kind hold."""
         self.put_bodies(
-            kind.name, {key: None if each is None else codec.encode(each) for key, each in decisions.items()}
+            kind.name, {key: None if each is None else codec.encode(each) for key, each in decisions.items()}, topic
         )
 
-    def put_bodies(self, kind: str, bodies: Mapping[str, bytes | None]) -> None:
+    def put_bodies(self, kind: str, bodies: Mapping[str, bytes | None], topic: str = "") -> None:
         """As `decide`, for documents that are already encoded (`queries.bodies`)."""
         for key, body in bodies.items():
             put = Put(kind, key, body)
             inverse = put.apply(self.connection)
             if inverse != put:
-                self._record(inverse, kind, 1)
+                self._record(inverse, topic or kind, 1)
 
     def finish(self) -> list[Operation]:
         """Give each topic that changed a new revision. Returns what undoes it all, the revisions included."""

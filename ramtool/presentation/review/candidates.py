@@ -198,6 +198,7 @@ CANDIDATE_COLUMNS: list[ColumnSpec[CandidateRow]] = [
     ),
     _of_proposal("interval"),
     _of_proposal("saving_per_year", width=0, help="What the planned interval saves against running to failure."),
+    *map(_of_proposal, ("decided_by", "decided_at", "why")),
     ColumnSpec("Reason", lambda row: row.revision.reason, key="reason", stretch=True),
 ]
 # For candidates that have no task yet; the proposed tasks are among the tasks of the JSON document.

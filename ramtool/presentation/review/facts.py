@@ -28,8 +28,6 @@ def task_facts(row: DecidedTask) -> list[str]:
             f"Dropping {names(revision.parts_to_drop)} would save at least {format_estimate(dropping)} a year more."
         )
     facts += decision_facts(row)
-    if row.overtaken:
-        facts.append("It was accepted from an earlier review; accept again to take the new one.")
     return facts if task.proposed else facts + driver_cost_facts(task)
 
 

@@ -14,6 +14,7 @@ from ramtool.policies.verdicts import format_calendar
 from ramtool.presentation.charts import Chart
 from ramtool.presentation.review.columns import BOUNDS_TITLE, confidence_column
 from ramtool.presentation.review.cost_curves import revision_chart
+from ramtool.presentation.review.decisions import SIGNATURE_COLUMNS, shown_status
 from ramtool.presentation.review.facts import driver_cost_facts, saving_facts
 from ramtool.presentation.review.losses import BeforeAndAfter, loss_change_columns, loss_columns, loss_facts
 from ramtool.presentation.tables import (
@@ -105,7 +106,7 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
     confidence_column(lambda task: task.review.revision.confidence),
     ColumnSpec(
         "Decision",
-        lambda task: "overtaken" if task.overtaken else task.status,
+        shown_status,
         width=0,
         key="shown_decision",
         tone=_decision_tone,
@@ -135,6 +136,7 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         key="change",
         help="A trial is a step towards a longer interval that few failures point to.",
     ),
+    *SIGNATURE_COLUMNS,
     ColumnSpec("Lower bound (h)", _bound(0), AMOUNT, 0),
     ColumnSpec("Upper bound (h)", _bound(1), AMOUNT, 0),
     ColumnSpec("Driving part", _of_driver(lambda part: part.part), width=0, key="driving_part"),
@@ -146,6 +148,8 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
 # Values that only programs read, so their keys are their titles.
 _RECORD_VALUES: dict[str, Callable[[DecidedTask], Any]] = {
     "decision": lambda task: task.status,
+    "overtaken": lambda task: task.overtaken,
+    "advice_answered": lambda task: task.decision and task.decision.advice,
     "proposed": lambda task: task.review.proposed,
     "trial": lambda task: task.review.revision.trial,
     "never_done": lambda task: task.review.revision.never_done,
@@ -162,7 +166,7 @@ JSON_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         INTERVAL_COLUMNS,
         *("serial", "task", "current", "revised", "reason", "confidence", "interval"),
         *("saving_per_year", "revised_saving_per_year", "driving_part"),
-        *("sure_saving_per_year", "revised_calendar"),
+        *("sure_saving_per_year", "revised_calendar", "decided_by", "decided_at", "why"),
     ),
     *_LOSS_COLUMNS,
     *(ColumnSpec(key, value, key=key) for key, value in _RECORD_VALUES.items()),
@@ -231,6 +235,8 @@ def csv_columns(fleet: Fleet) -> list[ColumnSpec[DecidedTask]]:
         "interval_calendar": lambda task: values["revised_calendar"](task) if _follows_review(task) else "",
         "trial": lambda task: "yes" if task.review.revision.trial and _follows_review(task) else "no",
         **{column.key: partial(_to_thousandths, column) for column in _LOSS_COLUMNS},
+        **{column.key: column.value for column in SIGNATURE_COLUMNS},
+        "overtaken": lambda task: "yes" if task.overtaken else "no",
     }
     return [ColumnSpec(key, value, key=key) for key, value in cells.items()]
 

@@ -7,21 +7,35 @@ from ramtool.core.formatting import pluralise
 from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Task
 from ramtool.services.project import Project
-from ramtool.services.review.decisions import ACCEPTED, EDITED, IntervalDecision, check_interval, interval_decisions
+from ramtool.services.review.decisions import (
+    ACCEPTED,
+    EDITED,
+    IntervalDecision,
+    check_interval,
+    interval_decisions,
+    signature,
+    signed,
+)
 from ramtool.services.review.results import Review
+from ramtool.services.review.staleness import check_current
 from ramtool.services.task_drafts import TaskProposals
 
 
-def accept_candidates(project: Project, review: Review, candidate_ids: Iterable[str]) -> list[str]:
-    """Make a task of each candidate at its best age, in one undo step. The review is then out of date.
+def accept_candidates(
+    project: Project, review: Review, candidate_ids: Iterable[str], *, who: str | None = None, why: str = ""
+) -> list[str]:
+    """Make a task of each candidate at its best age, in one undo step.
 
     A task belongs to a machine, so it is offered on the machine's other installations too. There the part runs to
-    failure until the task is accepted or given an interval.
+    failure until the task is accepted or given an interval. The saved review is then out of date, but further
+    decisions can be made on this one.
 
     Args:
         project: The open project.
-        review: The review of a line.
+        review: The review of a line. One that is out of date for another cause raises `InputError`.
         candidate_ids: Ids of `review.candidates`. One that has no best age refuses them all.
+        who: Who decides, as for `accept_intervals`.
+        why: The reason, for all of them.
 
     Returns:
         The id of each one's task on its installation, "serial/task", in the same order.
@@ -31,16 +45,20 @@ def accept_candidates(project: Project, review: Review, candidate_ids: Iterable[
         if candidate.revised is None:
             raise InputError(f"{candidate.id} has no best age to accept. To plan it all the same, give it an interval.")
         ages[candidate.id] = candidate.revised
-    return _make_tasks(project, review, ages, ACCEPTED)
+    return _make_tasks(project, review, ages, ACCEPTED, signature(who, why))
 
 
-def schedule_candidates(project: Project, review: Review, intervals: Mapping[str, float]) -> list[str]:
+def schedule_candidates(
+    project: Project, review: Review, intervals: Mapping[str, float], *, who: str | None = None, why: str = ""
+) -> list[str]:
     """As `accept_candidates`, but at intervals set by hand, also for candidates that have no best age.
 
     Args:
         project: The open project.
         review: The review of a line.
         intervals: Operating hours by candidate id. One bad interval refuses them all.
+        who: Who decides, as for `accept_intervals`.
+        why: The reason, for all of them.
 
     Returns:
         The id of each one's task on its installation, "serial/task", in the same order.
@@ -49,10 +67,12 @@ def schedule_candidates(project: Project, review: Review, intervals: Mapping[str
         if interval is None:
             raise InputError(f"{candidate_id} runs to failure already. Give it an interval in operating hours.")
         check_interval(candidate_id, interval)
-    return _make_tasks(project, review, intervals, EDITED)
+    return _make_tasks(project, review, intervals, EDITED, signature(who, why))
 
 
-def _make_tasks(project: Project, review: Review, intervals: Mapping[str, float], status: str) -> list[str]:
+def _make_tasks(
+    project: Project, review: Review, intervals: Mapping[str, float], status: str, by: IntervalDecision
+) -> list[str]:
     fleet = project.fleet()
     hierarchy, proposals = AssetHierarchy(fleet), TaskProposals(fleet)
     known = {candidate.id: candidate for candidate in review.candidates}
@@ -70,7 +90,8 @@ def _make_tasks(project: Project, review: Review, intervals: Mapping[str, float]
             task = _task_for(item, hierarchy, candidate_id)
             duration = candidate.quantity * candidate.outcome.costs.preventive_time
             made[key] = task.task if task else proposals.add(item, float(interval), duration)
-        decisions[f"{candidate.serial}/{made[key]}"] = IntervalDecision(status, float(interval))
+        decisions[f"{candidate.serial}/{made[key]}"] = signed(IntervalDecision(status, float(interval)), candidate, by)
+    check_current(project, review)
     verb = "accept" if status == ACCEPTED else "schedule"
     with project.change(f"{verb} {pluralise(len(decisions), 'candidate')}") as change:
         proposals.insert(change)

@@ -12,9 +12,12 @@ from ramtool.history.results import Analysis
 from ramtool.services.analysis import ANALYSIS_INPUTS, current_analysis
 from ramtool.services.backtest import current_backtest
 from ramtool.services.project import Project
+from ramtool.services.review.baseline import BASELINES
+from ramtool.services.review.changes import CHANGES, record_changes
 from ramtool.services.review.results import REVIEW, REVIEW_SUMMARY, Review
 from ramtool.services.review.reviewer import Reviewer
 from ramtool.services.review.settings import CostSettings, ReviewSettings
+from ramtool.services.review.staleness import review_source
 from ramtool.services.review.summary import summarise
 
 __all__ = ["REVIEW", "REVIEW_INPUTS", "Review", "current_review", "pick_line", "review", "review_fleet"]
@@ -47,7 +50,7 @@ def review_fleet(project: Project, *, progress: Progress = SILENT) -> None:
     lines = project.fleet().lines
     current_reviews(project, lines, progress=progress.part(0, 0.98))
     check_data(project, progress.part(0.98, 1))
-    for kind in (REVIEW, REVIEW_SUMMARY):
+    for kind in (REVIEW, REVIEW_SUMMARY, BASELINES, CHANGES):
         for gone in project.result_changes(kind).keys() - lines:
             project.delete_result(kind, gone)
 
@@ -91,7 +94,7 @@ def _is_current(project: Project, line: str) -> bool:
 
 @collection_paused()
 def _review_lines(project: Project, lines: list[str], progress: Progress) -> list[Review]:
-    inputs = project.snapshot(*REVIEW_INPUTS)
+    inputs, fleet = project.snapshot(*REVIEW_INPUTS), project.fleet()
     analysis = current_analysis(project, progress=progress.part(0, 0.4))
     if not lines:
         return []
@@ -99,7 +102,9 @@ def _review_lines(project: Project, lines: list[str], progress: Progress) -> lis
     reviewer, reviews = Reviewer(project, analysis, backtest.failed_parts), []
     for index, line in enumerate(lines):
         share = progress.part(0.8 + 0.2 * index / len(lines), 0.8 + 0.2 * (index + 1) / len(lines))
-        reviews.append(replace(reviewer.review(line, share), source=inputs))
+        made = reviewer.review(line, share)
+        reviews.append(replace(made, source=review_source(fleet, made, inputs)))
+        record_changes(project, reviews[-1], analysis, inputs)
         project.save_result(REVIEW, line, reviews[-1], inputs)
         project.save_result(REVIEW_SUMMARY, line, summarise(reviews[-1]), inputs)
     return reviews

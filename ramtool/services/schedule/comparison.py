@@ -7,8 +7,9 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.scheduling.capacity.plan import CostSplit
 from ramtool.services.project import Project, ResultKind
-from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, IntervalDecision, interval_decisions
+from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, IntervalDecision, decide
 from ramtool.services.review.results import REVIEW
+from ramtool.services.review.staleness import topic_names
 from ramtool.services.schedule.calendar import Buckets
 
 
@@ -97,11 +98,16 @@ def revise_first(project: Project, comparison: Comparison, tasks: int) -> None:
     if not 0 <= tasks <= len(comparison.savings):
         raise InputError(f"Choose from 0 to {pluralise(len(comparison.savings), 'task')}, not {tasks}.")
     saved = project.result(REVIEW, comparison.line)
-    reviewed = {task.id: task.revision.interval for task in saved.value.tasks} if saved else {}
+    # Its own decisions put a comparison out of date, and another number of tasks can still be chosen on it.
+    changed = set(project.result_changes(COMPARISON).get(comparison.line, ()))
+    if saved is None or (not saved.stale and changed & set(topic_names(list(saved.value.source)))):
+        raise InputError("Nothing was decided: this comparison is of an earlier review. Compare the schedules again.")
+    reviewed = {task.id: task.revision.interval for task in saved.value.tasks}
     decisions = {
         task.task: IntervalDecision(ACCEPTED if task.revised == reviewed.get(task.task) else EDITED, task.revised)
         if rank < tasks
         else IntervalDecision(REJECTED)
         for rank, task in enumerate(comparison.savings)
     }
-    project.decide(f"revise {pluralise(tasks, 'task')}", interval_decisions(comparison.line), decisions)
+    why = f"The first {pluralise(tasks, 'task')} of the comparison of schedules were chosen for revision."
+    decide(project, saved.value, "revise", decisions, why=why, label=f"revise {pluralise(tasks, 'task')}")

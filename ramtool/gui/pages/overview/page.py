@@ -34,6 +34,9 @@ class OverviewPage(Page):
         self._line = ""
         self.step = NextStep(ANALYSE, "", "")
         self.tiles = Tiles()
+        self.moved = ElidedLabel()
+        self._moved = row(self.moved, button("What changed", self._open_changes, "link"), grow=self.moved)
+        self._size = ElidedLabel(role="muted")
         self.subject = choice("What to rank", changed=self._rank)
         self.scope = choice("Lines to rank", changed=self._rank)
         self.changes = ResultTable[FleetChange[Any]]("Changes worth most", [], key=lambda change: change.first.id)
@@ -64,7 +67,7 @@ class OverviewPage(Page):
         all_findings = button("All findings", lambda: self.session.show("data", findings=True), "link")
         self._chart_title = ElidedLabel(role="heading")
         self._chart = _card(self._chart_title, self.plot)
-        findings = row(label("Data findings", "heading"), None, all_findings)
+        findings = row(label("Data findings", "heading"), self._size, all_findings, grow=self._size)
         self._why_title, self.why = ElidedLabel(role="heading"), label(wrap=True)
         self.why.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.why.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
@@ -83,6 +86,7 @@ class OverviewPage(Page):
         layout = QVBoxLayout(body)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.tiles)
+        layout.addWidget(self._moved)
         layout.addWidget(self._ranking)
         # The table is the first to get its full height.
         layout.addWidget(self.changes, 100)
@@ -109,6 +113,9 @@ class OverviewPage(Page):
         self.conclude(seen.headline, seen.notices)
         self.show_changes(seen.changed_since, lambda: session.trigger("analyse"))
         self.tiles.show_tiles([Tile(*figure) for figure in seen.figures])
+        self.moved.setText(seen.changes_sentence)
+        self._moved.setVisible(bool(self.moved.text()))
+        self._size.setText(seen.size_words)
         set_choices(self.scope, {"fleet": "All lines", "line": f"Line {session.line}"})
         self.scope.setVisible(len(seen.summaries) > 1)
         subjects = {_CHANGES: seen.savings.changed, _CANDIDATES: any(each.new_tasks for each in seen.summaries)}
@@ -118,8 +125,8 @@ class OverviewPage(Page):
             widget.setVisible(self.subject.count() > 0)
         # With neither a chart nor a list in them, the cards take only the room that their words need.
         roomy = bool(self.subject.count() or seen.findings)
-        self._layout.setStretch(3, roomy)
-        self._layout.setStretch(4, not roomy)
+        self._layout.setStretch(4, roomy)
+        self._layout.setStretch(5, not roomy)
         self._rank()
         self._list_findings(seen)
         self.step = next_step(session.project, seen, session.line)
@@ -174,6 +181,11 @@ class OverviewPage(Page):
             self.session.show("review", serial=one.serial, task=one.task)
         else:
             self.session.show("review", candidate=one.id)
+
+    def _open_changes(self) -> None:
+        if self._seen and self._seen.changes:
+            self.session.set_line(self._seen.most_changed_line)
+            self.session.show("review", changes=True)
 
     def _open_finding(self, finding: Finding) -> None:
         if finding.table and finding.row_ids:

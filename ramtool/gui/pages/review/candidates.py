@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import Qt
-
 from ramtool.core.formatting import pluralise
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
 from ramtool.gui.pages.review.decision_tab import DecisionTab
-from ramtool.gui.pages.review.fields import CostPlot, show_fit
+from ramtool.gui.pages.review.fields import CostPlot, scrolling, show_fit
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
@@ -15,11 +13,13 @@ from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.presentation.next_step import SCHEDULE, STEPS, STOPS
 from ramtool.presentation.review.candidates import (
     CANDIDATE_COLUMNS,
+    LOSS_CHANGE_COLUMNS,
     CandidateRow,
     candidate_facts,
     candidate_rows,
     informative_columns,
 )
+from ramtool.presentation.review.decisions import decision_sentences
 from ramtool.presentation.review.savings import Savings
 from ramtool.presentation.tables import pick_columns
 from ramtool.services.project import Project
@@ -34,9 +34,11 @@ _VIEWS: dict[str, Callable[[CandidateRow], bool]] = {
     "In the plan": lambda each: each.interval is not None,
     "Too little data": lambda each: each.revision.confidence == TOO_LITTLE_DATA,
 }
+_ALL_COLUMNS = [*CANDIDATE_COLUMNS, *LOSS_CHANGE_COLUMNS]
 _COLUMNS = (
     *("serial", "part", "description", "position", "failures", "failure_cost", "cost_source", "cost_per_year"),
-    *("best_age", "best_saving_per_year", "confidence", "shown_decision", "interval", "saving_per_year"),
+    *("best_age", "failures_per_year", "downtime_hours_per_year", "best_saving_per_year", "confidence"),
+    *("shown_decision", "interval", "saving_per_year"),
 )
 _ADVICE = "A candidate runs to failure until you give it a task"
 
@@ -55,6 +57,7 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self._withdraw = self.add_decision(
             "Withdraw", "O", self._withdraw_rows, "Take the selected tasks out of the plan, to run to failure again."
         )
+        self._edit_why = self.add_why(lambda rows: [each.proposal for each in rows if each.proposal])
         session.jobs.busy_changed.connect(self.enable_buttons)
         self.plot = CostPlot("Cost curve of the candidate")
         self.title, self.reason, self.facts = (
@@ -62,7 +65,7 @@ class CandidatesTab(DecisionTab[CandidateRow]):
             label(wrap=True),
             label("", "muted", wrap=True),
         )
-        self.facts.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.sentence, self.decision = label(wrap=True), label(role="heading", wrap=True)
         self._links = (
             button("Show the fit", self._show_fit, "link", "Open the part in Life analysis."),
             button("Part costs…", self._edit_costs, "link", "Change the part's costs and times."),
@@ -70,11 +73,14 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         steps = (button(STEPS[name], lambda name=name: session.trigger(name)) for name in (SCHEDULE, STOPS))  # type: ignore[misc]
         self.next_steps = row(label("Next:", "heading"), *steps, None)
         heading = row(self.title, *self._links, grow=self.title)
-        words = column(heading, self.reason, self.facts, self.next_steps, grow=self.facts)
+        explanation = scrolling(self.decision, self.reason, self.facts)
+        words = column(heading, explanation, self.next_steps, grow=explanation)
         detail = splitter("review/candidate", (self.plot, words), (42, 58))
         panes = splitter("review/candidates", (self.table, detail), (50, 50), vertical=True)
-        buttons = self._accept, self._edit, self._withdraw
-        fill(self, row(self.search, self.view, self.progress, *buttons, grow=self.progress), panes, grow=panes)
+        self.why.setFixedWidth(200)
+        decide = self.why, self._accept, self._edit, self._withdraw, self._edit_why
+        toolbar = row(self.search, self.view, self.progress, *decide, grow=self.progress)
+        fill(self, self.sentence, toolbar, panes, grow=panes)
 
     def show_review(self, review: Review) -> None:
         self.review = review
@@ -83,16 +89,19 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self.table.placeholder = (
             "No candidate matches the search and the list chosen above." if rows else savings.candidate_sentence
         )
+        # On a line with no tasks, the page's headline says this.
+        self.sentence.setText(f"{savings.candidate_sentence} {savings.proposal_sentence}".strip())
+        self.sentence.setVisible(bool(savings.tasks and rows))
         planned = len(savings.new_tasks_planned)
         self.progress.setText(f"{pluralise(planned, 'proposed task')} in the plan" if planned else _ADVICE * bool(rows))
         self.next_steps.setVisible(bool(savings.new_tasks_planned))
-        keys = informative_columns(rows, pick_columns(CANDIDATE_COLUMNS, *_COLUMNS))
+        keys = informative_columns(rows, pick_columns(_ALL_COLUMNS, *_COLUMNS))
         # There is no room for all, and the source of the costs is also told under the table.
         left_out = ["cost_source"] if any(each.proposal for each in rows) else ["shown_decision", "saving_per_year"]
         if {"description", "position"} <= set(keys):
             left_out.append("cost_per_year")
         keys = [key for key in keys if key not in left_out]
-        self.show_rows(rows, pick_columns(CANDIDATE_COLUMNS, *keys))
+        self.show_rows(rows, pick_columns(_ALL_COLUMNS, *keys))
         if any(each.id == self._awaited for each in rows):
             self.table.choose(lambda each: each.id == self._awaited)
             self._awaited = ""
@@ -105,6 +114,8 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self.title.setText(row.title if row else "")
         self.reason.setText(row.revision.reason if row else "Choose a candidate to see its cost curve.")
         self.facts.setText(" ".join(candidate_facts(row)) if row else "")
+        self.decision.setText(" ".join(decision_sentences(row.proposal)) if row and row.proposal else "")
+        self.decision.setVisible(bool(self.decision.text()))
         for link in self._links:
             link.setEnabled(bool(row and row.part))
 
@@ -113,29 +124,30 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         rows = [] if self.session.jobs.busy else self.table.selected()
         self._accept.setEnabled(any(each.revision.interval for each in rows))
         self._edit.setEnabled(bool(rows))
-        self._withdraw.setEnabled(any(each.status != UNDECIDED for each in rows))
+        for widget in (self._withdraw, self._edit_why):
+            widget.setEnabled(any(each.status != UNDECIDED for each in rows))
 
     def set_interval(self, rows: list[CandidateRow], text: str) -> None:
-        def give(project: Project) -> None:
+        def give(project: Project, why: str) -> None:
             hours = {each.id: decisions.read_interval(text, each.subject.hours_per_year) for each in rows}
-            decisions.edit(project, self.review, {key: hours[key] for key in _proposed(rows)})
+            decisions.edit(project, self.review, {key: hours[key] for key in _proposed(rows)}, why=why)
             if new := {key: interval for key in _without_task(rows) if (interval := hours[key]) is not None}:
-                self._await(schedule_candidates(project, self.review, new))
+                self._await(schedule_candidates(project, self.review, new, why=why))
 
         if text.strip():
-            self.session.edit(give)
+            self.why.decide(give)
         else:
             self._withdraw_rows(rows)
 
     def _accept_rows(self, selected: list[CandidateRow]) -> None:
         rows = [each for each in selected if each.revision.interval]
 
-        def accept(project: Project) -> None:
-            decisions.accept(project, self.review, _proposed(rows))
+        def accept(project: Project, why: str) -> None:
+            decisions.accept(project, self.review, _proposed(rows), why=why)
             if ids := _without_task(rows):
-                self._await(accept_candidates(project, self.review, ids))
+                self._await(accept_candidates(project, self.review, ids, why=why))
 
-        self.session.edit(accept)
+        self.why.decide(accept)
 
     def _ask(self, rows: list[CandidateRow]) -> None:
         self.ask_interval(rows, rows[0].title, rows[0].interval or rows[0].revision.interval)
@@ -148,7 +160,7 @@ class CandidatesTab(DecisionTab[CandidateRow]):
 
     def _show_fit(self) -> None:
         if (chosen := self.table.current()) and chosen.part:
-            show_fit(self.session, chosen.subject.serial, chosen.part)
+            show_fit(self.session, chosen.subject.serial, chosen.part, chosen.revision)
 
     def _edit_costs(self) -> None:
         if (chosen := self.table.current()) and chosen.part:

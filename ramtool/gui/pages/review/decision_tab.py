@@ -8,11 +8,14 @@ from PySide6.QtWidgets import QAbstractItemView, QPushButton, QWidget
 from ramtool.core.formatting import pluralise
 from ramtool.gui import dialogs
 from ramtool.gui.pages.review.fields import field_of
+from ramtool.gui.pages.review.signing import WhyBox, ask_why
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, search_box, set_choices
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.presentation.tables import ColumnSpec
+from ramtool.services.review.decisions import DecidedTask
 from ramtool.services.review.results import Review
+from ramtool.services.review.staleness import check_current
 
 R = TypeVar("R")
 
@@ -35,7 +38,7 @@ class DecisionTab(QWidget, Generic[R]):
         self.search = search_box(f"Find a {noun} or part", lambda _: self._list())
         self.search.setFixedWidth(190)
         self.view = choice(f"{noun.capitalize()}s to show", {name: name for name in views}, self._list)
-        self.progress = ElidedLabel(role="muted")
+        self.progress, self.why = ElidedLabel(role="muted"), WhyBox(session)
 
     def searched_text(self, row: R) -> str:
         raise NotImplementedError
@@ -57,10 +60,18 @@ class DecisionTab(QWidget, Generic[R]):
         return widget
 
     def ask_interval(self, rows: list[R], subject: str, start: float | None) -> None:
+        if not self.session.attempt(lambda: check_current(self.session.project, self.review)):
+            return
         subject = subject if len(rows) == 1 else pluralise(len(rows), self._noun)
         prompt = f"The interval of {subject} in operating hours, as '6 weeks' or '9 months', or 'failure' for none:"
         if text := dialogs.ask_text(self, "Interval", prompt, "failure" if start is None else f"{start:.10g}"):
             self.set_interval(rows, text)
+
+    def add_why(self, tasks_of: Callable[[list[R]], list[DecidedTask]]) -> QPushButton:
+        def ask(rows: list[R]) -> None:
+            ask_why(self, self.session, self.review, tasks_of(rows))
+
+        return self.add_decision("Why…", "W", ask, "Give the selected decisions a reason, or change it.")
 
     def show_rows(self, rows: list[R], columns: Sequence[ColumnSpec[R]]) -> None:
         self._rows = rows

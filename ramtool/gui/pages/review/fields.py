@@ -3,10 +3,14 @@
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
+
 from ramtool.gui.session import Session
+from ramtool.gui.widgets.layout import fill
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field
-from ramtool.policies.revision import PartOutcome
+from ramtool.policies.revision import PartOutcome, Revision
 from ramtool.presentation.charts import Chart
 from ramtool.presentation.review.columns import AGE, ON_FAILURE
 from ramtool.presentation.review.cost_curves import X_TITLE, Y_TITLE
@@ -26,8 +30,19 @@ def field_of(column: ColumnSpec[R], **changes: Any) -> Field[R]:
     return Field.of(column, **changes)
 
 
-def show_fit(session: Session, serial: str, part: PartOutcome) -> None:
-    session.show("life", part=part.part, serial=serial, position=part.position)
+def show_fit(session: Session, serial: str, part: PartOutcome, revision: Revision | None = None) -> None:
+    """With a revision, the fit is shown with today's interval and the revised one."""
+    intervals = {"current": revision.current, "revised": revision.interval} if revision else {}
+    session.show("life", part=part.part, serial=serial, position=part.position, **intervals)
+
+
+def scrolling(*labels: QLabel) -> QScrollArea:
+    """Wrapped labels that scroll where they lack room, and so are never cut off."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(fill(QWidget(), *labels, None, spacing=4))
+    return area
 
 
 class CostPlot(Plot):

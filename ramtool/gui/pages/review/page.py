@@ -8,9 +8,16 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.page import Page
 from ramtool.gui.pages.review.costs_dialog import edit_and_update
-from ramtool.gui.widgets.layout import Tabs
-from ramtool.presentation.review.sentences import headline, notices
+from ramtool.gui.pages.review.signing import AnalystButton
+from ramtool.gui.widgets.controls import ElidedLabel, button, rich
+from ramtool.gui.widgets.layout import Tabs, column, row
+from ramtool.presentation.certainty import RECORD_CHECK, readings_line
+from ramtool.presentation.record_check.readings import readings_sentence
+from ramtool.presentation.review.changes import TITLE as WHAT_CHANGED
+from ramtool.presentation.review.savings import Savings
+from ramtool.presentation.review.sentences import notices
 from ramtool.services.project import Snapshot
+from ramtool.services.review.changes import saved_changes
 from ramtool.services.review.decisions import decided_tasks
 from ramtool.services.review.results import REVIEW, Review
 from ramtool.services.review.settings import CostSettings, ReviewSettings
@@ -18,6 +25,7 @@ from ramtool.services.review.settings import CostSettings, ReviewSettings
 _TABS = {
     "Tasks": "tasks:TasksTab",
     "Candidates": "candidates:CandidatesTab",
+    WHAT_CHANGED: "changes:ChangesTab",
     "Parts": "parts:PartsTab",
     "Risk": "audit:RiskTab",
     "Deviations": "audit:DeviationsTab",
@@ -25,7 +33,7 @@ _TABS = {
     "Back-test": "backtest:BacktestTab",
 }
 # The others judge today's tasks, so a line that has none does without them.
-_ALWAYS_SHOWN = ("Tasks", "Candidates", "Back-test")
+_ALWAYS_SHOWN = ("Tasks", "Candidates", WHAT_CHANGED, "Back-test")
 
 
 class ReviewPage(Page):
@@ -48,7 +56,12 @@ class ReviewPage(Page):
             job=True,
             tip="Round the intervals to a step, and say how much data a change needs.",
         )
-        return self.tabs
+        self.analyst, self.readings = AnalystButton(session), ElidedLabel(role="muted")
+        self.tabs.setCornerWidget(self.analyst)
+        check = button(RECORD_CHECK, lambda: session.show("data", record_check=True), "link", "See the evidence.")
+        body = column(row(self.readings, check, grow=self.readings), self.tabs, grow=self.tabs)
+        body.layout().setSpacing(0)  # type: ignore[union-attr]
+        return body
 
     def refresh(self) -> None:
         session, line = self.session, self.session.line
@@ -72,7 +85,7 @@ class ReviewPage(Page):
             review = saved.value
             self._choose_tabs(bool(review.todays_tasks))
             self._review = review
-            self.conclude(headline(review, decided_tasks(session.project, review)), notices(review))
+            self._conclude(review)
             self.show_staleness(saved, lambda: session.trigger("analyse"))
             self._fill()
             if saved.stale:
@@ -81,8 +94,10 @@ class ReviewPage(Page):
                 self._tasks_followed = None
 
     def reveal(self, **where: Any) -> None:
-        """`task` with its `serial`, or a `candidate` by its id."""
-        if self._review and "task" in where:
+        """`task` with its `serial`, a `candidate` by its id, or `changes`."""
+        if self._review and "changes" in where:
+            self.tabs.go_to(WHAT_CHANGED)
+        elif self._review and "task" in where:
             key = f"{where.get('serial')}/{where['task']}"
             proposed = any(task.id == key for task in self._review.proposed_tasks)
             self.tabs.go_to("Candidates" if proposed else "Tasks")
@@ -90,6 +105,18 @@ class ReviewPage(Page):
         elif self._review and "candidate" in where:
             self.tabs.go_to("Candidates")
             self.tabs.current.reveal(where["candidate"])
+
+    def _conclude(self, review: Review) -> None:
+        """Beside today's tasks, the candidates have their sentence on their own tab."""
+        project = self.session.project
+        savings = Savings.of(review, decided_tasks(project, review))
+        self.conclude(savings.task_sentence if savings.tasks else savings.headline, notices(review))
+        self.readings.setText(readings_line(review.readings))
+        self.readings.setToolTip(rich(readings_sentence(review.readings)))
+        self.analyst.show_name()
+        changes = saved_changes(project, review.line)
+        count = sum(map(len, (changes.overtaken, changes.flaws, changes.advice, changes.fits)))
+        self.tabs.setTabText(list(_TABS).index(WHAT_CHANGED), f"{WHAT_CHANGED} ({count:,})" if count else WHAT_CHANGED)
 
     def _choose_tabs(self, has_tasks: bool) -> None:
         if has_tasks != self._has_tasks:

@@ -3,12 +3,13 @@
 from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
-from ramtool.gui.pages.review.fields import CostPlot, show_fit
+from ramtool.gui.pages.review.fields import CostPlot, scrolling, show_fit
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import ResultTable
 from ramtool.presentation.review.columns import PART_COLUMNS
+from ramtool.presentation.review.decisions import decision_sentences
 from ramtool.presentation.review.facts import task_facts
 from ramtool.presentation.review.intervals import task_chart, task_title
 from ramtool.presentation.review.positions import role_column
@@ -36,16 +37,17 @@ class TaskDetail(QWidget):
         self.plot = CostPlot("Cost curve of the task")
         self.title = ElidedLabel(role="heading")
         self.reason, self.facts = label(wrap=True), label(role="muted", wrap=True)
+        self.decision = label(role="heading", wrap=True)
         self.parts = ResultTable("Parts of the task", _COLUMNS, key=lambda part: (part.position, part.part))
         self.parts.placeholder = "No parts to show."
-        self.parts.setMinimumHeight(70)
         self.parts.row_activated.connect(lambda _: self._show_fit())
         self._links = (
             button("Show the fit", self._show_fit, "link", "Open the chosen part in Life analysis."),
             button("Part costs…", self._edit_costs, "link", "Change the chosen part's costs and times."),
         )
         heading = row(self.title, *self._links, grow=self.title)
-        words = column(heading, self.reason, self.facts, self.parts, grow=self.parts)
+        self.words = scrolling(self.decision, self.reason, self.facts)
+        words = column(heading, self.words, self.parts, grow=self.words)
         fill(self, splitter("review/detail", (self.plot, words), (39, 61)))
 
     def show_task(self, decided: DecidedTask | None) -> None:
@@ -55,7 +57,10 @@ class TaskDetail(QWidget):
         self.title.setText(task_title(decided) if decided else "")
         self.reason.setText(revision.reason if revision else "Choose a task to see its cost curve and its parts.")
         self.facts.setText(" ".join(task_facts(decided)) if decided else "")
+        self.decision.setText(" ".join(decision_sentences(decided)) if decided else "")
+        self.decision.setVisible(bool(self.decision.text()))
         self.parts.show_rows(revision.parts if revision else (), [*_COLUMNS, role_column(revision)])
+        self.parts.fit_rows(3)
         if revision and self.parts.current() is None:
             self.parts.choose(lambda part: revision.driving_part in (None, part))
         for link in self._links:
@@ -63,7 +68,7 @@ class TaskDetail(QWidget):
 
     def _show_fit(self) -> None:
         if self._row and (part := self.parts.current()):
-            show_fit(self._session, self._row.review.serial, part)
+            show_fit(self._session, self._row.review.serial, part, self._row.review.revision)
 
     def _edit_costs(self) -> None:
         if part := self.parts.current():

@@ -1,6 +1,6 @@
 """The table of today's tasks with their revised intervals, and the analyst's decisions on them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 
 from ramtool.gui.pages.review.decision_tab import DecisionTab
@@ -8,8 +8,8 @@ from ramtool.gui.pages.review.task_detail import TaskDetail
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button
 from ramtool.gui.widgets.layout import fill, row, splitter
-from ramtool.policies.revision import HIGH, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
-from ramtool.presentation.review.intervals import INTERVAL_COLUMNS, columns_for, todays_tasks
+from ramtool.policies.revision import HIGH, KEEP, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
+from ramtool.presentation.review.intervals import INTERVAL_COLUMNS, LOSS_CHANGE_COLUMNS, columns_for, todays_tasks
 from ramtool.presentation.review.sentences import decision_count
 from ramtool.presentation.tables import pick_columns
 from ramtool.services.project import Project
@@ -19,8 +19,11 @@ from ramtool.services.review.results import Review
 
 _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
     "All tasks": lambda task: True,
+    "Changes": lambda task: task.review.revision.change != KEEP,
     "Undecided": lambda task: task.status == UNDECIDED,
     "Decided": lambda task: task.status != UNDECIDED,
+    "Overtaken": lambda task: task.overtaken,
+    "Trials": lambda task: task.review.revision.trial,
     "To shorten": lambda task: task.review.revision.change == SHORTEN,
     "To lengthen": lambda task: task.review.revision.change == LENGTHEN,
     "To run to failure": lambda task: task.review.revision.change == RUN_TO_FAILURE,
@@ -31,43 +34,35 @@ _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
     "With parts to drop": lambda task: bool(task.review.revision.parts_to_drop),
 }
 _COLUMNS = pick_columns(
-    INTERVAL_COLUMNS,
-    *(
-        "serial",
-        "task",
-        "description",
-        "calendar_interval",
-        "current",
-        "revised",
-        "range",
-        "confidence",
-        "shown_decision",
-    ),
-    *("interval", "saving_per_year", "revised_saving_per_year", "reason"),
+    [*INTERVAL_COLUMNS, *LOSS_CHANGE_COLUMNS],
+    *("serial", "task", "description", "calendar_interval", "current", "revised", "revised_calendar", "change"),
+    *("failures_per_year", "downtime_hours_per_year", "confidence", "sure_saving_per_year"),
+    *("shown_decision", "interval", "saving_per_year", "revised_saving_per_year"),
 )
 _NO_MATCH = "No task matches the search and the list chosen above."
 _NO_TASKS = "No task of today is on record for this line. Import the tasks, or type them in on the Data page."
 _SEE_CANDIDATES = "The plant does none of this line's tasks today. The proposed tasks are on the Candidates tab."
-_Decide = Callable[[Project, Review, Iterable[str]], None]
+_Decide = Callable[..., None]
 
 
 class TasksTab(DecisionTab[DecidedTask]):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Revised intervals", "task", _VIEWS, lambda task: task.review.id)
         self.detail = TaskDetail(session)
-        accept, reject, reopen = (
-            partial(self._decide, decide) for decide in (decisions.accept, decisions.reject, decisions.reopen)
-        )
+        accept, reject = (partial(self._decide, decide) for decide in (decisions.accept, decisions.reject))
         self._buttons = [
             self.add_decision("Accept", "A", accept, "Fix the selected tasks at their revised intervals."),
             self.add_decision("Edit…", "E", self._edit, "Give the selected tasks an interval of your own."),
             self.add_decision("Reject", "R", reject, "Keep today's intervals for the selected tasks."),
-            self.add_decision("Reopen", "O", reopen, "Withdraw the decisions on the selected tasks."),
+            self.add_decision("Reopen", "O", self._reopen, "Withdraw the decisions on the selected tasks."),
         ]
+        self._edit_why = self.add_why(list)
         self.accept_rest = button(
             "Accept the rest", lambda: accept(self._undecided()), tip="Accept every undecided task in the list."
         )
-        toolbar = row(self.search, self.view, self.progress, *self._buttons, self.accept_rest, grow=self.progress)
+        middle = row(self.progress, self.why, grow=self.progress)
+        self.why.setFixedWidth(200)
+        toolbar = row(self.search, self.view, middle, *self._buttons, self._edit_why, self.accept_rest, grow=middle)
         panes = splitter("review/tasks", (self.table, self.detail), (48, 52), vertical=True)
         fill(self, toolbar, panes, grow=panes)
 
@@ -91,24 +86,28 @@ class TasksTab(DecisionTab[DecidedTask]):
     def enable_buttons(self) -> None:
         for widget in self._buttons:
             widget.setEnabled(self.table.selectionModel().hasSelection())
+        self._edit_why.setEnabled(any(task.decision for task in self.table.selected()))
         self.accept_rest.setEnabled(bool(self._undecided()))
 
     def set_interval(self, rows: list[DecidedTask], text: str) -> None:
         if not text.strip():
-            self._decide(decisions.reopen, rows)
+            self._reopen(rows)
             return
 
-        def give(project: Project) -> None:
+        def give(project: Project, why: str) -> None:
             hours = {task.review.id: decisions.read_interval(text, task.review.hours_per_year) for task in rows}
-            decisions.edit(project, self.review, hours)
+            decisions.edit(project, self.review, hours, why=why)
 
-        self.session.edit(give)
+        self.why.decide(give)
 
     def _undecided(self) -> list[DecidedTask]:
         return [task for task in self.table.rows if task.status == UNDECIDED]
 
     def _decide(self, decide: _Decide, tasks: list[DecidedTask]) -> None:
-        self.session.edit(lambda project: decide(project, self.review, [task.review.id for task in tasks]))
+        self.why.decide(lambda project, why: decide(project, self.review, [task.review.id for task in tasks], why=why))
+
+    def _reopen(self, tasks: list[DecidedTask]) -> None:
+        self.session.edit(lambda project: decisions.reopen(project, self.review, [task.review.id for task in tasks]))
 
     def _edit(self, tasks: list[DecidedTask]) -> None:
         self.ask_interval(tasks, tasks[0].review.id, tasks[0].interval)
