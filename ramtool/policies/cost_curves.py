@@ -1,6 +1,7 @@
 """Reading a cost curve that is known at a grid of ages, of which the last may be infinite."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,13 +12,16 @@ from ramtool.policies.unit_expected_cost import LEAST_GAIN, NEAR_OPTIMAL
 _DOUBLINGS = np.concatenate([np.arange(-10, -4, 1 / 4), np.arange(-4, 4, 1 / 8), np.arange(4, 10.1, 1 / 4)])
 
 
+@lru_cache(maxsize=256)
 def age_grid(centre: float, *also: float) -> np.ndarray:
     """Ages round `centre`, with `centre` itself, the ages in `also`, and infinity."""
     ages = centre * 2**_DOUBLINGS
     for age in also:
         # Two grid points that nearly coincide would spoil interpolation.
         ages = ages[(np.abs(ages / age - 1) > 0.01) | (ages == centre)]
-    return np.unique([*ages, *also, math.inf])
+    ages = np.unique([*ages, *also, math.inf])
+    ages.flags.writeable = False
+    return ages
 
 
 def cheapest_ages(ages: np.ndarray, rates: np.ndarray) -> np.ndarray:
@@ -26,7 +30,7 @@ def cheapest_ages(ages: np.ndarray, rates: np.ndarray) -> np.ndarray:
     rows, best = np.arange(len(rates)), rates[:, :finite].argmin(axis=1)
     found = ages[best]
     if finite >= 3:
-        middle = np.clip(best, 1, finite - 2)
+        middle = np.minimum(np.maximum(best, 1), finite - 2)
         left, right = np.log(ages[middle - 1] / ages[middle]), np.log(ages[middle + 1] / ages[middle])
         fall = (rates[rows, middle - 1] - rates[rows, middle]) / left
         rise = (rates[rows, middle + 1] - rates[rows, middle]) / right

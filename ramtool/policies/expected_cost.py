@@ -2,7 +2,6 @@
 
 import math
 import zlib
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ramtool.history.posterior_samples import MODELS, ParameterPosterior, PosteriorSamples, sample_posterior
 from ramtool.history.results import HomogeneousGroup
+from ramtool.policies.revision import RISK_LEVELS
 from ramtool.policies.tabulated_survival import TabulatedSurvival
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 
@@ -25,7 +25,6 @@ _PROBE, _LEAST_HAZARD = 0.01, 1e-10
 # With no renewal at all, running to failure would have no long-run cost.
 _LEAST_RENEWING = 0.001
 _LEAST_AGE = 1e-100
-_FEW_AGES = 80
 # With fewer failures an exponential is an assumption, not the best fit.
 _FAILURES_TO_CHOOSE = 3
 # Doublings of the oldest age seen, between which quantiles are interpolated.
@@ -51,11 +50,12 @@ class Cycles:
     planned: np.ndarray
     # Its mean operating hours.
     served: np.ndarray
-    # Its mean number of failures, the repaired ones included.
-    failures: np.ndarray
+    renewing_share: float = 1.0
 
-    def length(self, costs: ReplacementCosts) -> np.ndarray:
-        return self.served + costs.preventive_time * self.planned + costs.failure_time * self.failures
+    @property
+    def failures(self) -> np.ndarray:
+        """Its mean number of failures, the repaired ones included (Brown and Proschan)."""
+        return (1 - self.planned) / self.renewing_share
 
 
 class PosteriorLife:
@@ -65,7 +65,8 @@ class PosteriorLife:
     """
 
     def __init__(self, group: HomogeneousGroup | None) -> None:
-        self._draws = _draws_of(group) if group else None
+        posteriors = posteriors_of(group) if group else ()
+        self._draws = sample_posterior(posteriors) if posteriors else None
         self._life = group.distribution if group else None
         self._oldest = group.oldest_age if group else 0.0
         self._share = max(group.renewing_share, _LEAST_RENEWING) if group else 1.0
@@ -76,8 +77,6 @@ class PosteriorLife:
         rows = np.searchsorted(np.cumsum(self._weights), (np.arange(SCENARIOS) + 0.5) / SCENARIOS)
         # Seeded by the group: positions that share a fit err together, and others independently.
         self._rows = np.random.default_rng(zlib.crc32(group.id.encode()) if group else 0).permutation(rows)
-        # Positions and lines that share a group ask for the same ages in turn: a whole grid, and then a few.
-        self._last: dict[bool, tuple[bytes, Cycles]] = {}
 
     @property
     def unknown(self) -> bool:
@@ -95,21 +94,27 @@ class PosteriorLife:
         return self._cycles(TABLE_AGES)
 
     def _rates(self, costs: ReplacementCosts, quantity: int, cycles: Cycles) -> CostRates:
-        per_hour = quantity / cycles.length(costs)
-        planned, failures = cycles.planned * per_hour, cycles.failures * per_hour
+        failures = cycles.failures
+        per_hour = quantity / (cycles.served + costs.preventive_time * cycles.planned + costs.failure_time * failures)
+        planned, failures = cycles.planned * per_hour, failures * per_hour
         rates = costs.preventive_cost * planned + costs.failure_cost * failures
         weights = self._weights
         return CostRates(weights @ rates, rates[self._rows], weights @ planned, weights @ failures)
 
     def cycles(self, ages: np.ndarray) -> Cycles:
-        last = self._last.get(is_grid := len(ages) > _FEW_AGES)
-        if last is None or last[0] != ages.tobytes():
-            last = self._last[is_grid] = ages.tobytes(), self._cycles(ages)
-        return last[1]
+        return _shared_cycles(self, np.asarray(ages, float).tobytes())
 
     def reliability(self, ages: ArrayLike) -> np.ndarray:
         """The chance that a new piece reaches each age without a failure."""
-        return self._reliability(np.maximum(np.atleast_1d(np.asarray(ages, float)), _LEAST_AGE), self.cycles)
+        ages = np.maximum(np.atleast_1d(np.asarray(ages, float)), _LEAST_AGE)
+        if self._table is not None:
+            return self._weights @ np.exp(-self._table.at(ages)[0])
+        return self._weights @ self._cycles(ages).planned
+
+    def reliability_at(self, age: float) -> float:
+        """As `reliability`, and quicker for an interval that has been costed."""
+        cycles = self.cycles(np.array([age]))
+        return float(self._weights @ cycles.planned[:, 0] ** (1 / cycles.renewing_share))
 
     def quantile(self, probabilities: ArrayLike) -> np.ndarray:
         """The ages by which these shares of new pieces have failed."""
@@ -127,41 +132,50 @@ class PosteriorLife:
         return float(1 / (self._weights @ (1 / served[:, 0])))
 
     @cached_property
+    def risk_ages(self) -> tuple[float, ...]:
+        return tuple(self.quantile(RISK_LEVELS).tolist())
+
+    @cached_property
     def alive_at_oldest(self) -> float:
-        return float(self.reliability(self._oldest)[0])
+        return self.reliability_at(max(self._oldest, _LEAST_AGE))
 
     @cached_property
     def _probability_plot(self) -> tuple[np.ndarray, np.ndarray]:
         ages = (self._oldest or 1.0) * 2**_PLOT_DOUBLINGS
-        hazard = -np.log(np.clip(self._reliability(ages, self._cycles), 1e-300, 1 - 1e-15))
+        hazard = -np.log(np.clip(self.reliability(ages), 1e-300, 1 - 1e-15))
         return np.log(ages), np.maximum.accumulate(np.log(hazard))
-
-    def _reliability(self, ages: np.ndarray, cycles: Callable[[np.ndarray], Cycles]) -> np.ndarray:
-        if self._table is not None and self._share < 1:
-            return self._weights @ np.exp(-self._table.at(ages)[0])
-        return self._weights @ cycles(ages).planned
 
     def _cycles(self, ages: np.ndarray) -> Cycles:
         if self._table is not None:
-            # Brown and Proschan: a cycle survives with R^p, and holds (1 - R^p) / p failures.
             hazard, served = self._table.at(ages)
-            ended = np.where(np.isinf(ages), 1.0, -np.expm1(-self._share * hazard))
-            return Cycles(1 - ended, served, ended / self._share)
+            return Cycles(np.where(np.isinf(ages), 0.0, np.exp(-self._share * hazard)), served, self._share)
         if self._draws is not None:
             reliability, served = survival_with_level_tail(self._draws, ages, self._oldest)
         elif self._life is not None:
             reliability, served = self._life.reliability(ages)[None], self._life.restricted_mean(ages)[None]
         else:
             reliability, served = np.ones((1, len(ages))), ages[None]
-        return Cycles(reliability, served, 1 - reliability)
+        return Cycles(reliability, served)
 
 
-def _draws_of(group: HomogeneousGroup) -> PosteriorSamples | None:
+def posteriors_of(group: HomogeneousGroup) -> tuple[ParameterPosterior, ...]:
     """A life that is shown as exponential has a constant hazard in every draw, or the advice would contradict it."""
     life = group.planning_life
     if life is None or life.model != "exponential" or group.failures < _FAILURES_TO_CHOOSE:
-        return group.draws()
-    return sample_posterior([ParameterPosterior("weibull", 1.0, math.log(life.mean), 0.0, group.failures**-0.5, 0, 0)])
+        return group.posteriors
+    return (ParameterPosterior("weibull", 1.0, math.log(life.mean), 0.0, group.failures**-0.5, 0.0, 0.0),)
+
+
+@lru_cache(maxsize=4096)
+def _shared_cycles(life: PosteriorLife, ages: bytes) -> Cycles:
+    """Positions and lines that share a group ask for the same ages."""
+    return life._cycles(np.frombuffer(ages))
+
+
+def forget_cycles() -> None:
+    """Gives back what a review has kept, which may be a few hundred MB."""
+    _shared_cycles.cache_clear()
+    posterior_life.cache_clear()
 
 
 @lru_cache(maxsize=1024)

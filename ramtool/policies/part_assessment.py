@@ -1,15 +1,13 @@
 """What the posterior says of one part of a task: its life, and its best age if it were replaced alone."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ramtool.policies import cost_curves
 from ramtool.policies.expected_cost import CostRates, PosteriorLife
-from ramtool.policies.part_outcome import PartOutcome
-from ramtool.policies.revision import RISK_LEVELS
+from ramtool.policies.part_outcome import PartOutcome, never_wears
 from ramtool.policies.task_problem import RevisionCriteria, TaskPart, TaskProblem
 
 _OF_GROUP = ("failures", "suspensions", "oldest_age", "pattern", "renewing_share", "early_share")
@@ -52,18 +50,19 @@ def assess(
     constant_rate_chosen = bool(group.posteriors) and not any(each.log_spread_error for each in group.posteriors)
     if not (enough or constant_rate_chosen):
         return described(part, **found)
-    found |= {"life": life, "mean_life": posterior.mean, "risk_ages": tuple(posterior.quantile(RISK_LEVELS).tolist())}
+    found |= {"life": life, "mean_life": posterior.mean, "risk_ages": posterior.risk_ages}
     if problem.current:
-        found["reliability"] = float(posterior.reliability(ages)[np.searchsorted(ages, problem.current)])
+        found["reliability"] = posterior.reliability_at(problem.current)
     if not enough:
         return described(part, **found)
-    outcome = described(part, **found, optimum=math.inf)
     if part.others:
         rates = posterior.rates(part.costs, part.quantity, ages)
-    optimum = math.inf if outcome.gains_nothing else cost_curves.cheapest_age(ages, rates.mean)
-    return replace(
-        outcome,
+    optima = cost_curves.cheapest_ages(ages, np.vstack([rates.mean, rates.scenarios]))
+    optimum = math.inf if never_wears(life, group.pattern) else float(optima[0])
+    return described(
+        part,
+        **found,
         optimum=optimum,
-        optimum_bounds=cost_curves.bounds_round(cost_curves.cheapest_ages(ages, rates.scenarios), optimum),
+        optimum_bounds=cost_curves.bounds_round(optima[1:], optimum),
         optimum_rate=float(rates.mean[-1] if math.isinf(optimum) else rates.mean.min()),
     )

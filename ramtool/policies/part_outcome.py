@@ -183,6 +183,10 @@ class PartOutcome:
         """By its pattern or its model, a new piece is no less likely to fail than the one it replaces."""
         if self.life is None:
             return False
-        model, shape = self.life.model, self.life.parameters.get("shape", 1.0)
-        never_wears = model == "exponential" or (model == "weibull" and shape <= 1)
-        return self.pattern in (EARLY, RANDOM) or (never_wears and self.optimum is not None)
+        # With too few failures for a best age, the model is an assumption.
+        return self.pattern in (EARLY, RANDOM) if self.optimum is None else never_wears(self.life, self.pattern)
+
+
+def never_wears(life: Distribution, pattern: str) -> bool:
+    falling = life.model == "weibull" and life.parameters["shape"] <= 1
+    return falling or life.model == "exponential" or pattern in (EARLY, RANDOM)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ramtool.policies.interpolation import InterpolatedRates
 from ramtool.policies.part_outcome import PartOutcome
 
 HIGH, MEDIUM, LOW, TOO_LITTLE_DATA = "high", "medium", "low", "too little data"
@@ -68,12 +69,7 @@ class CostCurve:
             return self.run_to_failure
         if interval < self.ages[0]:
             return float(self.mean[0] * self.ages[0] / interval)
-        first = int(np.clip(np.searchsorted(self.ages, interval) - 2, 0, len(self.ages) - 4))
-        ages, rates = (values[first : first + 4].astype(float) for values in (self.ages, self.mean))
-        offsets = np.log(ages / interval)
-        if rates.min() <= 0:
-            return float(np.interp(0, offsets, rates))
-        return math.exp(np.linalg.solve(np.vander(offsets), np.log(rates))[-1])
+        return InterpolatedRates(self.ages, self.mean).at(interval)
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,8 @@ class TaskCosts:
         mean = scenarios = problem.fixed_cost * jobs
         failures, downtime = 0 * jobs, problem.stop_hours * jobs
         for part, rates, share in zip(problem.parts, parts, shares or [1.0] * len(parts), strict=True):
-            mean, scenarios = mean + share * rates.mean, scenarios + share * rates.scenarios
+            mean = mean + share * rates.mean
+            scenarios = scenarios + (rates.scenarios if share == 1 else share * rates.scenarios)
             failures = failures + share * rates.failures
             downtime = downtime + share * (part.stop_hours * rates.planned + part.costs.failure_time * rates.failures)
         return TaskRates(mean, scenarios, failures, downtime, parts)

@@ -1,7 +1,7 @@
 """The interval at which a task costs least, averaged over the posteriors of its parts' life distributions."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies import cost_curves, reasons, rounding
 from ramtool.policies.confidence import confidence_of
 from ramtool.policies.expected_cost import PosteriorLife
+from ramtool.policies.interpolation import InterpolatedRates
 from ramtool.policies.part_assessment import assess, described
 from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.revision import LOW, TASK_LIMIT, TOO_LITTLE_DATA, TRIAL_FAILURES, UNSEEN_AGES, CostCurve, Revision
@@ -25,25 +26,9 @@ __all__ = ["RevisionCriteria", "TaskPart", "TaskProblem", "assess_candidate", "l
 _BEYOND, _STILL_ALIVE = 1.02, 0.1
 # A trial is at most these many times today's interval, and the oldest age seen.
 _TRIAL_STEP, _TRIAL_REACH = 1.5, 1.25
-_ZOOM_POINTS = 9
 # The middle of the cost curve where there is neither an interval nor a life to go by.
 _USUAL_AGE = 1000.0
 _USUAL_RULES = RevisionCriteria()
-# The places of the intervals in `_Choice.rates`.
-_TODAY, _REVISED, _UNROUNDED, _JUST_PAST, _OPTIMUM = range(5)
-
-
-@dataclass(frozen=True)
-class _Choice:
-    interval: RoundInterval
-    unrounded: float
-    ages: np.ndarray
-    rates: TaskRates
-
-    @classmethod
-    def of(cls, costs: TaskCosts, interval: RoundInterval, unrounded: float, optimum: float) -> "_Choice":
-        ages = np.array([costs.problem.practice, interval.hours, unrounded, interval.hours * 1.01, optimum])
-        return cls(interval, unrounded, ages, costs.at(ages))
 
 
 def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revision:
@@ -57,60 +42,55 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revi
     oldest = max(part.group.oldest_age if part.group else 0.0 for part in problem.parts)
     ages = cost_curves.age_grid(min(problem.current or oldest or _USUAL_AGE, limit), today, limit)
     total = costs.at(ages)
+    rates = InterpolatedRates(ages, total.mean)
     by_part = zip(problem.parts, costs.lives, total.parts, strict=True)
-    parts = [assess(part, life, ages, rates, problem, rules) for part, life, rates in by_part]
+    parts = [assess(part, life, ages, own, problem, rules) for part, life, own in by_part]
     undone = np.isinf(ages) & problem.may_stay_undone
     allowed = (ages <= limit) | undone
     nothing_wears = all(part.gains_nothing for part in parts)
-    optimum = _optimum(costs, ages[allowed], total.mean[allowed], nothing_wears)
-    curve = _curve(ages, total, new_work=problem.current is None)
+    optimum = float(ages[allowed][-1]) if nothing_wears else _optimum(rates, ages[allowed], total.mean[allowed], limit)
 
     if obstacle := _obstacle(problem, parts, rules, optimum, ages[0]):
-        costs = TaskCosts(replace(problem, never_done=False))
-        choice = _Choice.of(costs, RoundInterval(problem.unrevised), problem.unrevised, optimum)
-        return _revision(costs, parts, choice, curve, reason=obstacle + reasons.NOT_ON_RECORD * problem.never_done)
+        kept, reason = RoundInterval(problem.unrevised), obstacle + reasons.NOT_ON_RECORD * problem.never_done
+        return _revision(costs, parts, ages, total, today, kept, reason=reason)[0]
 
     # A task that prevents nothing is ended, however little that saves.
     ended = nothing_wears and optimum == math.inf
-    settled = (RoundInterval(optimum), optimum) if ended else _settle(costs, optimum, rules, limit)
-    choice = _Choice.of(costs, *settled, optimum)
-    driver, towards = _driver(parts, choice), None
-    held_back = optimum == limit < math.inf and choice.unrounded == limit
-    if (step := _trial_limit(costs, parts, driver, choice.interval.hours, rules)) is not None:
-        towards = choice.interval.hours
+    chosen, unrounded = (RoundInterval(optimum), optimum) if ended else _settle(problem, rates, optimum, rules, limit)
+    driver, towards = _driver(parts, ages, total, chosen.hours), None
+    held_back = optimum == limit < math.inf and unrounded == limit
+    if (step := _trial_limit(costs, parts, driver, chosen.hours, rules)) is not None:
+        towards = chosen.hours
         if step < towards:
-            choice, held_back = _Choice.of(costs, *_settle(costs, step, rules, step), optimum), False
-    interval, chosen = choice.interval.hours, choice.rates
+            (chosen, unrounded), held_back = _settle(problem, rates, step, rules, step), False
+    interval = chosen.hours
     # The bounds show what is possible, also at the ages that caution rules out.
     possible = (ages <= longest) | undone
-    savings = chosen.scenarios[:, _TODAY] - chosen.scenarios[:, _REVISED]
-    least_rate = float(chosen.mean[_OPTIMUM])
-    optima = cost_curves.cheapest_ages(ages[possible], total.scenarios[:, possible])
-    revision = _revision(
+    scenarios = total.scenarios[:, possible]
+    served = zip(parts, costs.lives, (part.longest_service(interval) for part in problem.parts), strict=True)
+    revision, savings = _revision(
         costs,
         parts,
-        choice,
-        curve,
-        unrounded=choice.unrounded if choice.unrounded != interval else None,
-        rounding_cost=max(0.0, float(chosen.mean[_REVISED] - chosen.mean[_UNROUNDED])),
-        bounds=cost_curves.bounds_round(optima, optimum),
-        near_optimal=cost_curves.near_optimal(ages[allowed], total.mean[allowed], optimum, least_rate),
-        saving_bounds=cost_curves.bounds_round(savings, float(chosen.mean[_TODAY] - chosen.mean[_REVISED])),
+        ages,
+        total,
+        problem.practice,
+        chosen,
+        never_done=problem.never_done,
+        unrounded=unrounded if unrounded != interval else None,
+        rounding_cost=max(0.0, rates.at(interval) - rates.at(unrounded)),
+        bounds=cost_curves.bounds_round(cost_curves.cheapest_ages(ages[possible], scenarios), optimum),
+        near_optimal=cost_curves.near_optimal(ages[allowed], total.mean[allowed], optimum, rates.at(optimum)),
         limited_by="" if not held_back else TASK_LIMIT if limit == longest else UNSEEN_AGES,
         driver=driver,
-        beyond_observed=tuple(
-            index
-            for index, part in enumerate(parts)
-            if _is_beyond(part, costs.lives[index], problem.parts[index].longest_service(interval))
-        ),
+        beyond_observed=tuple(index for index, each in enumerate(served) if _is_beyond(*each)),
         trial_towards=towards,
     )
-    regret = chosen.scenarios[:, _UNROUNDED].mean() - total.scenarios[:, possible].min(axis=1).mean()
+    revision = replace(revision, saving_bounds=cost_curves.bounds_round(savings, revision.saving_rate))
+    regret = InterpolatedRates(ages, total.scenarios.mean(axis=0)).at(unrounded) - scenarios.min(axis=1).mean()
     # A cut to the task's limit is made whatever it costs.
     may_lose = revision.may_lose and problem.unrevised == today
-    confidence = LOW if may_lose else confidence_of(revision, regret / (chosen.mean[_UNROUNDED] or 1.0), rules)
-    revision = replace(revision, confidence=confidence)
-    return replace(revision, reason=reason_for(revision, problem.max_interval))
+    confidence = LOW if may_lose else confidence_of(revision, regret / (rates.at(unrounded) or 1.0), rules)
+    return replace(revision, confidence=confidence, reason=reason_for(revision, problem.max_interval))
 
 
 def assess_candidate(part: TaskPart, rules: RevisionCriteria = _USUAL_RULES, repairs: int = 0) -> Revision:
@@ -144,30 +124,44 @@ def left_alone(revision: Revision) -> Revision:
 
 
 def _revision(
-    costs: TaskCosts, parts: list[PartOutcome], choice: _Choice, curve: CostCurve, **conclusions: Any
-) -> Revision:
-    interval, chosen = choice.interval, choice.rates
-    planned = interval.hours < math.inf
-
-    def revised(part: PartOutcome, life: PosteriorLife, rates: np.ndarray) -> PartOutcome:
-        reliability = float(life.reliability(choice.ages)[_REVISED]) if planned and part.life else None
-        return replace(part, revised_rate=float(rates[_REVISED]), revised_reliability=reliability)
-
-    return Revision(
+    costs: TaskCosts,
+    parts: list[PartOutcome],
+    ages: np.ndarray,
+    total: TaskRates,
+    baseline: float,
+    chosen: RoundInterval,
+    **conclusions: Any,
+) -> tuple[Revision, np.ndarray]:
+    """With the saving in each scenario. `total` is at `ages`, among which is the baseline."""
+    before, after, planned = (
+        int(ages.searchsorted(baseline)),
+        int(ages.searchsorted(chosen.hours)),
+        chosen.hours < math.inf,
+    )
+    revised, after = (total, after) if ages[after] == chosen.hours else (costs.at(np.array([chosen.hours])), 0)
+    outcomes = (
+        replace(
+            part,
+            revised_rate=float(rates.mean[after]),
+            revised_reliability=life.reliability_at(chosen.hours) if planned and part.life else None,
+        )
+        for part, life, rates in zip(parts, costs.lives, revised.parts, strict=True)
+    )
+    revision = Revision(
         costs.problem.current,
-        interval.hours if planned else None,
+        chosen.hours if planned else None,
         TOO_LITTLE_DATA,
-        current_rate=float(chosen.mean[_TODAY]),
-        revised_rate=float(chosen.mean[_REVISED]),
-        parts=tuple(map(revised, parts, costs.lives, (rates.mean for rates in chosen.parts))),
-        curve=curve,
-        before=chosen.losses(_TODAY),
-        after=chosen.losses(_REVISED),
-        never_done=costs.problem.never_done,
-        calendar_unit=interval.unit,
-        calendar_count=interval.count,
+        current_rate=float(total.mean[before]),
+        revised_rate=float(revised.mean[after]),
+        parts=tuple(outcomes),
+        curve=_curve(ages, total, new_work=costs.problem.current is None),
+        before=total.losses(before),
+        after=revised.losses(after),
+        calendar_unit=chosen.unit,
+        calendar_count=chosen.count,
         **conclusions,
     )
+    return revision, total.scenarios[:, before] - revised.scenarios[:, after]
 
 
 def _seen_limit(costs: TaskCosts, rules: RevisionCriteria) -> float:
@@ -204,16 +198,9 @@ def _trial_limit(
     return rounding.round_down(min(steps), problem.today, rules, problem.daily_hours) if steps else None
 
 
-def _optimum(costs: TaskCosts, ages: np.ndarray, rates: np.ndarray, nothing_wears: bool) -> float:
-    if nothing_wears:
-        return float(ages[-1])
+def _optimum(between: InterpolatedRates, ages: np.ndarray, rates: np.ndarray, limit: float) -> float:
     rough = cost_curves.cheapest_age(ages, rates)
-    if math.isinf(rough):
-        return rough
-    finite = ages[np.isfinite(ages)]
-    nearest = int(np.abs(np.log(finite / rough)).argmin())
-    zoom = np.geomspace(finite[max(nearest - 1, 0)], finite[min(nearest + 1, len(finite) - 1)], _ZOOM_POINTS)
-    return cost_curves.cheapest_age(zoom, costs.at(zoom).mean)
+    return rough if rough in (ages[0], math.inf) else between.least_near(rough, limit)
 
 
 def _obstacle(
@@ -235,9 +222,10 @@ def _obstacle(
     return reasons.NOTHING_TO_WEIGH if optimum <= shortest else ""
 
 
-def _settle(costs: TaskCosts, optimum: float, rules: RevisionCriteria, limit: float) -> tuple[RoundInterval, float]:
+def _settle(
+    problem: TaskProblem, curve: InterpolatedRates, optimum: float, rules: RevisionCriteria, limit: float
+) -> tuple[RoundInterval, float]:
     """The interval to propose, and what it would be without rounding."""
-    problem = costs.problem
     today, exact = RoundInterval(problem.practice), [RoundInterval(optimum)]
     keeping = [today] if today.hours <= limit or problem.may_stay_undone else []
     if optimum < limit:
@@ -246,8 +234,7 @@ def _settle(costs: TaskCosts, optimum: float, rules: RevisionCriteria, limit: fl
     as_it_is = optimum == math.inf or (optimum == problem.max_interval and not (rules.step or problem.daily_hours))
     steps = [] if as_it_is else rounding.interval_steps(optimum, rules, problem.daily_hours)
     levels = [found for step in steps if (found := step.multiples_round(optimum, limit))] or [exact]
-    ages = sorted({each.hours for level in (*levels, exact, [today]) for each in level})
-    rates = dict(zip(ages, costs.at(np.array(ages)).mean.tolist(), strict=True))
+    rates = {age: curve.at(age) for age in {each.hours for level in (*levels, exact, [today]) for each in level}}
 
     def cheapest(choices: list[RoundInterval]) -> RoundInterval:
         return min(keeping + choices, key=lambda each: rates[each.hours])
@@ -267,7 +254,7 @@ def _settle(costs: TaskCosts, optimum: float, rules: RevisionCriteria, limit: fl
 def _curve(ages: np.ndarray, total: TaskRates, *, new_work: bool) -> CostCurve:
     def compact(*series: np.ndarray) -> list[np.ndarray]:
         # Single precision halves what a project stores, and is far finer than any fit.
-        return [np.clip(values, -1e38, 1e38).astype(np.float32) for values in series]
+        return [np.maximum(np.minimum(values, 1e38), -1e38).astype(np.float32) for values in series]
 
     planned, unplanned = total.scenarios[:, :-1], total.scenarios[:, -1:]
     finite, mean, low, high = compact(ages[:-1], total.mean[:-1], *cost_curves.bounds(planned))
@@ -276,16 +263,20 @@ def _curve(ages: np.ndarray, total: TaskRates, *, new_work: bool) -> CostCurve:
     return CostCurve(finite, mean, low, high, float(total.mean[-1]), least, most, failures, downtime)
 
 
-def _driver(parts: list[PartOutcome], choice: _Choice) -> int:
+def _driver(parts: list[PartOutcome], ages: np.ndarray, total: TaskRates, interval: float) -> int:
     """The part that may wear and whose cost climbs fastest past the interval; else the one whose failures cost most."""
-    rates = np.array([part.mean for part in choice.rates.parts])
-    climb = np.where([part.gains_nothing for part in parts], 0, rates[:, _JUST_PAST] - rates[:, _REVISED])
-    if climb.max() > 0:
-        return int(climb.argmax())
-    pieces = np.array([part.quantity * part.costs.preventive_cost for part in parts])
-    failing = rates[:, _REVISED] - pieces / choice.interval.hours
-    wearing = [index for index, part in enumerate(parts) if not part.gains_nothing and choice.interval.hours < math.inf]
-    return max(wearing or range(len(parts)), key=lambda index: failing[index])
+    if len(parts) == 1:
+        return 0
+    curves = [InterpolatedRates(ages, rates.mean) for rates in total.parts]
+    wearing = [index for index, part in enumerate(parts) if not part.gains_nothing and interval < math.inf]
+    climbs = {index: curves[index].at(1.01 * interval) - curves[index].at(interval) for index in wearing}
+    if max(climbs.values(), default=0) > 0:
+        return max(climbs, key=climbs.__getitem__)
+
+    def failure_cost(index: int) -> float:
+        return curves[index].at(interval) - parts[index].quantity * parts[index].costs.preventive_cost / interval
+
+    return max(wearing or range(len(parts)), key=failure_cost)
 
 
 def _is_beyond(part: PartOutcome, life: PosteriorLife, interval: float) -> bool:

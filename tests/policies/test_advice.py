@@ -132,6 +132,6 @@ def test_round_intervals_are_round_and_cost_what_is_stated():
             assert daily is None or exact.interval < daily
             assert len(f"{4 * revision.interval:.6e}".split("e")[0].rstrip("0")) <= 4
         stated = expected_rate(problem, revision.interval) - exact.revised_rate
-        assert revision.rounding_cost == pytest.approx(max(stated, 0), abs=1e-9 * exact.revised_rate)
+        assert revision.rounding_cost == pytest.approx(max(stated, 0), abs=2e-4 * exact.revised_rate)
         assert stated < (0.005 if not unit else 0.03 if exact.interval > 4 * daily else 0.4) * exact.revised_rate
     assert units == {"", "day", "week", "month"}

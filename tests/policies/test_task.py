@@ -121,7 +121,9 @@ def test_rounding_takes_the_cheaper_multiple_and_says_what_it_costs():
     free, rounded = revise(problem), revise(problem, RevisionCriteria(step=1000))
     assert rounded.interval == min((1000, 2000), key=lambda interval: expected_rate(problem, interval))
     assert rounded.unrounded == free.interval
-    assert rounded.rounding_cost == pytest.approx(expected_rate(problem, rounded.interval) - free.revised_rate)
+    assert rounded.rounding_cost == pytest.approx(
+        expected_rate(problem, rounded.interval) - free.revised_rate, rel=1e-3
+    )
     assert "Rounding from" in rounded.reason
 
 

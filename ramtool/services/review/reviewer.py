@@ -55,7 +55,7 @@ class Reviewer:
         self._doubts, self._never_done = doubts_by_part(analysis, failing_backtest), never_done_tasks(analysis)
         self._replaced: dict[str, list[PricedItem]] = {}
         self._charged: dict[tuple[str, float | None], tuple[list[PricedItem], float]] = {}
-        self._uncovered: dict[tuple[str, float | None], list[PricedItem]] = {}
+        self._uncovered: dict[str, list[PricedItem]] = {}
         self._clusters: dict[str, list[list[Task]]] = {}
         self._revisions: dict[tuple[object, ...], dict[str, Revision]] = {}
         self._assessments: dict[tuple[object, ...], tuple[PartOutcome, Revision]] = {}
@@ -179,28 +179,28 @@ class Reviewer:
         self, installation: Installation, downtime_cost: float | None, progress: Progress
     ) -> Iterator[Candidate]:
         machine, hours_per_year = installation.machine, DAYS_PER_YEAR * installation.daily_hours
-        if (machine, downtime_cost) not in self._uncovered:
-            self._uncovered[machine, downtime_cost] = [
-                charge_item(self._costs.price(item, None), downtime_cost, self._cost_settings)
-                for item in self._hierarchy.uncovered(machine)
-            ]
-        for priced in self._uncovered[machine, downtime_cost]:
+        if machine not in self._uncovered:
+            self._uncovered[machine] = [self._costs.price(item, None) for item in self._hierarchy.uncovered(machine)]
+        for priced in self._uncovered[machine]:
             item = priced.item
             group = self._group(installation, item)
             if group is None and self._lacks(installation, item):
                 continue
             if (key := (id(group), item, downtime_cost)) not in self._at_position:
                 progress.check()
-                outcome, assessment = self._assess(priced, group)
+                outcome, assessment = self._assess(priced, group, downtime_cost)
                 self._at_position[key] = replace(outcome, position=item.position), assessment
             outcome, assessment = self._at_position[key]
             yield Candidate(installation.serial, hours_per_year, outcome, machine, assessment)
 
-    def _assess(self, priced: PricedItem, group: HomogeneousGroup | None) -> tuple[PartOutcome, Revision]:
+    def _assess(
+        self, priced: PricedItem, group: HomogeneousGroup | None, downtime_cost: float | None
+    ) -> tuple[PartOutcome, Revision]:
         """The answer is the same wherever the part sits."""
         item = priced.item
         key = (
             id(group),
+            downtime_cost,
             item.part,
             item.quantity,
             priced.costs,
@@ -211,7 +211,8 @@ class Reviewer:
         if key not in self._assessments:
             found = self._analysis.parts.get(item.part)
             repairs = found.other_events.get(REPAIR, 0) if found else 0
-            revision = assess_candidate(self._task_part(priced, group), self._rules, repairs)
+            charged = charge_item(priced, downtime_cost, self._cost_settings)
+            revision = assess_candidate(self._task_part(charged, group), self._rules, repairs)
             self._assessments[key] = revision.parts[0], replace(revision, parts=())
         return self._assessments[key]
 
