@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from ramtool.lifetime.data import Floats
+from ramtool.lifetime.quadrature import integral_from_zero
 from ramtool.lifetime.standard_distributions import EXTREME_VALUE, GAUSSIAN, LOGISTIC, StandardDistribution
 
 Values = Sequence[Any]
@@ -342,11 +343,7 @@ class Bathtub(DistributionFamily):
 
 
 def _integrate_reliability(family: DistributionFamily, age: Floats, values: Values) -> Floats:
-    """Gauss-Legendre on panels that halve toward 0, where the slope may be infinite."""
-    nodes, weights = np.polynomial.legendre.leggauss(24)
-    half_widths = 0.5 ** np.arange(2.0, 46.0)[:, None]
-    shares, share_weights = (half_widths * (nodes + 3)).ravel(), (half_widths * weights).ravel()
-    return age * (np.exp(family.log_reliability(age[..., None] * shares, values)) @ share_weights)
+    return integral_from_zero(lambda ages: np.exp(family.log_reliability(ages, values)), age)
 
 
 FAMILIES: dict[str, DistributionFamily] = {

@@ -53,7 +53,7 @@ def forecast_failures(
         none = FailureCounts(*np.zeros((3, len(further))))
         return FailureForecast(fit, 0, further, none, none, 0.0)
     ages, codes = np.unique(data.time[running], return_inverse=True)
-    units, family = np.bincount(codes, data.count[running]), fit.distribution.family
+    units, family = np.bincount(codes, data.count[running]).astype(float), fit.distribution.family
     mean = np.array([_chance_to_fail(family, fit.distribution.values, ages, time) @ units for time in further])
     seen = _chance_to_fail(family, fit.distribution.values, ages, np.minimum(further[-1], data.oldest - ages)) @ units
     extrapolated = float(1 - seen / mean[-1]) if mean[-1] > 0 else 0.0
@@ -98,7 +98,7 @@ def count_quantile(expected: Floats, squares: Floats, share: float) -> Floats:
     return enough
 
 
-def _chance_to_fail(family: DistributionFamily, values: Values, ages: Floats, further: ArrayLike) -> Floats:
+def _chance_to_fail(family: DistributionFamily, values: Values, ages: Floats, further: Floats | float) -> Floats:
     lost = family.log_reliability(ages + further, values) - family.log_reliability(ages, values)
     # A unit so old that its reliability underflows fails at once.
     return np.clip(np.nan_to_num(-np.expm1(lost), nan=1.0), 0.0, 1.0)
@@ -111,5 +111,5 @@ def _pooled(ages: Floats, units: Floats, horizon: float) -> tuple[Floats, Floats
     logs = np.log(ages + horizon / 100)
     place = np.nan_to_num((logs - logs[0]) / (logs[-1] - logs[0])) + (ages - ages[0]) / (ages[-1] - ages[0])
     bins = np.unique((place * (_MOST_AGES - 1) / 2).astype(np.intp), return_inverse=True)[1]
-    totals = np.bincount(bins, units)
+    totals = np.bincount(bins, units).astype(float)
     return np.bincount(bins, units * ages) / totals, totals

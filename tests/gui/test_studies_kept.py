@@ -126,6 +126,16 @@ def test_a_test_plan_takes_the_fitted_shape(ui):
     assert not page.tabs.current.form.editors["units"].isVisible()
 
 
+def test_an_answer_that_arrives_does_not_wipe_what_is_being_typed(ui):
+    page = paste(ui, TIMES)
+    answer(ui, page, "Forecast", usage="10")
+    box = page.tabs.current.form.editors["usage"]
+    box.selectAll()
+    ui.qtbot.keyClicks(box, "25")
+    page.tabs.current.answered.emit()
+    assert box.text() == "25"
+
+
 def test_a_group_is_forecast_alone_and_reported(ui, tmp_path):
     page = ui.page("studies")
     ui.click("Try an example")

@@ -147,8 +147,9 @@ def test_any_small_sample_is_answered_in_words(seed):
 def test_the_fullest_report_takes_one_page_and_text_stays_text(tmp_path):
     table = varied(1, 200, 9, 14, "<b>Wide & long name of a thing ")
     table = dataclasses.replace(table, notices=("A long notice. " * 200,))
+    asking = dataclasses.replace(ASKING, fit=settings.FitSettings(model="weibull", bounds="fisher"))
     for name in ("study.pdf", "study.html"):
-        write_study_report(tmp_path / name, "<i>W" * 20, "lives.csv", table, ASKING)
+        write_study_report(tmp_path / name, "<i>W" * 20, "lives.csv", table, asking)
     assert re.findall(rb"/Count (\d+) /Kids", (tmp_path / "study.pdf").read_bytes()) == [b"1"]
     page = (tmp_path / "study.html").read_text(encoding="utf-8")
     assert "&lt;i&gt;W" in page and "<b>Wide" not in page

@@ -43,7 +43,8 @@ def kaplan_meier_series(data: LifeData, colour: str = ORANGE, name: str = "Kapla
 def reliability_chart(fits: Sequence[DrawnFit], unit: str, *, observed: bool = True) -> Chart:
     """A single fit has its band. With no failure the curve is the lower bound. `observed` adds Kaplan-Meier's steps."""
     ages = np.linspace(0, 1.1 * max(one.data.oldest for one in fits), _CURVE_POINTS)
-    bands, steps, lines, alone = [], [], [], len(fits) == 1
+    steps: list[Series] = []
+    bands, lines, alone = [], [], len(fits) == 1
     for one, colour in zip(fits, SERIES, strict=False):
         if alone or not one.bounds.fit.failures:
             curve = one.bounds.reliability(ages)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -114,7 +115,7 @@ def comparison_answer(difference: GroupDifference, data: LifeData, unit: str) ->
     if len(drawn) > len(SERIES):
         notes.append(f"The first {len(SERIES)} groups are drawn.")
     chart = reliability_chart(drawn[: len(SERIES)], unit, observed=False) if drawn else None
-    tables = [replace(table, columns=columns), *_tests_table(difference)]
+    tables: list[TableSpec[Any]] = [replace(table, columns=columns), *_tests_table(difference)]
     return StudyAnswer(comparison_sentence(difference, unit), notes, tables, chart)
 
 

@@ -34,7 +34,7 @@ class AnswerPane(QWidget):
     def __init__(self, title: str, settings: Any = None) -> None:
         """`settings` is a dataclass of options, for a question that has inputs."""
         super().__init__()
-        self.answer = _WAITING
+        self.answer, self._settings = _WAITING, settings
         self._task = ThreadTask(self, title)
         self._task.finished.connect(self.answered)
         self.form = None if settings is None else SettingsForm(settings)
@@ -42,8 +42,7 @@ class AnswerPane(QWidget):
         self.tables = [ResultTable[Any](f"{title}{', tests' * index}", []) for index in range(_MOST_TABLES)]
         self.notes, self.plot = label(role="muted", wrap=True), Plot(title)
         if self.form:
-            form = self.form
-            form.changed.connect(lambda: self.settings_changed.emit(form.value()))
+            self.form.changed.connect(self._edited)
             self._rows.insertRow(0, "Lives", self.group)
             self._rows.setVerticalSpacing(3)
             for editor in form.editors.values():
@@ -66,7 +65,10 @@ class AnswerPane(QWidget):
 
     def show_inputs(self, view: StudyView, settings: Any) -> None:
         assert self.form
-        self.form.set_value(settings)
+        # An answer may arrive while the next input is being typed, which must not be wiped.
+        if settings != self._settings:
+            self._settings = settings
+            self.form.set_value(settings)
         names = {None: "All groups together"} | {group.name: group.name for group in view.lives.groups}
         set_choices(self.group, names, view.group_name)
         self._rows.setRowVisible(self.group, len(names) > 1)
@@ -75,7 +77,13 @@ class AnswerPane(QWidget):
             self._rows.setRowVisible(editor, name not in unused)
             if isinstance(editor, NumberBox):
                 unit = view.table.unit if name in TIME_FIELDS else with_currency(options[name].unit)
-                editor.setSuffix(f" {unit}" if unit else "")
+                if editor.suffix().strip() != unit:
+                    editor.setSuffix(f" {unit}" if unit else "")
+
+    def _edited(self) -> None:
+        assert self.form
+        self._settings = self.form.value()
+        self.settings_changed.emit(self._settings)
 
     def show_answer(self, key: object, work: Callable[[], StudyAnswer] | None) -> None:
         """Worked out in a thread, once for each `key`. There is no `work` while the fit itself is awaited."""

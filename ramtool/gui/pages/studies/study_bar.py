@@ -62,7 +62,8 @@ class StudyBar(QWidget):
         more = QPushButton("Study")
         more.setMenu(self.menu)
         unit = options_of(StudySettings)["unit"]
-        self.unit = QLineEdit(maxLength=int(unit.maximum), placeholderText="h, km, …", toolTip=unit.help)
+        self.unit = QLineEdit(maxLength=int(unit.maximum), placeholderText="h, km, …")
+        self.unit.setToolTip(unit.help)
         self.unit.setAccessibleName("Unit of time")
         self.unit.setFixedWidth(76)
         self.unit.editingFinished.connect(lambda: session.attempt(self._change_unit))
@@ -82,8 +83,10 @@ class StudyBar(QWidget):
         names = {index: key.name + ("" if key.saved else marked) for index, key in enumerate(self._keys)}
         set_choices(self.box, names, self._keys.index(StudyKey(current.saved, current.name)))
         self.box.setToolTip(rich(self.box.currentText()))
+        # A refresh must not wipe what is being typed.
+        if unit != self._unit_shown or not (self.unit.hasFocus() and self.unit.isModified()):
+            self.unit.setText(unit)
         self._unit_shown = unit
-        self.unit.setText(unit)
 
     def paste(self, *, update: bool = False) -> None:
         text = QApplication.clipboard().text()
