@@ -45,7 +45,7 @@ class AnswerPane(QWidget):
             self.form.changed.connect(self._edited)
             self._rows.insertRow(0, "Lives", self.group)
             self._rows.setVerticalSpacing(3)
-            for editor in form.editors.values():
+            for editor in self.form.editors.values():
                 if isinstance(editor, NumberBox):
                     editor.setFixedWidth(_BOX_WIDTH)
         tables = column(*self.tables)
