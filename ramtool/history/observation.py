@@ -12,7 +12,12 @@ from ramtool.history.data_issues import DataIssues
 from ramtool.history.flaws.bookings import Bookings, site_of
 from ramtool.history.flaws.dates import ObservedDates
 from ramtool.history.flaws.follow_ups import check_follow_ups
-from ramtool.history.flaws.late_booking import BOOKING_ERROR_DAYS, check_late_booking, spread_delays
+from ramtool.history.flaws.late_booking import (
+    BOOKING_ERROR_DAYS,
+    check_late_booking,
+    meters_follow_dates,
+    spread_delays,
+)
 from ramtool.history.flaws.late_start import Coverage, check_late_start
 from ramtool.history.flaws.miscoded import check_miscoded
 from ramtool.history.flaws.repairs import check_repairs
@@ -66,6 +71,7 @@ class Observation:
             self.issues.add("event_before_records", rows.ids[strays].tolist())
             rows.counted[strays] = False
         by_date, daily = ~booked["metered"].to_numpy(dtype=bool), cover.daily_hours[rows.serial]
+        by_date |= meters_follow_dates(rows, booked["meter_hours"].to_numpy(dtype=float), booking.heaped, daily)
         error = BOOKING_ERROR_DAYS * daily * (booking.uncertain & by_date)
         # A failure that was booked as preventive can have a follow-up too, so the kinds are settled first.
         miscoded = check_miscoded(self._fleet, self.serials, rows, self.windows, error, overruled)

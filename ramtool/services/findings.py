@@ -10,10 +10,15 @@ from ramtool.services.importing.result import gravest_first
 from ramtool.services.project import Project
 
 
+def analysis_if_current(project: Project) -> Analysis | None:
+    """One that is out of date is not even decoded."""
+    return project.current_result(ANALYSIS) if project.result_changes(ANALYSIS).get("") == () else None
+
+
 def analysis_findings(project: Project) -> tuple[Finding, ...]:
     """None while the analysis is out of date, since its rows may have been mended."""
-    saved = project.result(ANALYSIS) if project.result_changes(ANALYSIS).get("") == () else None
-    return saved.value.findings if saved else ()
+    analysis = analysis_if_current(project)
+    return analysis.findings if analysis else ()
 
 
 def project_findings(project: Project, analysis: Analysis | None = None) -> list[Finding]:

@@ -150,6 +150,21 @@ def _heaps(calendar: _Calendar, days: np.ndarray, site: np.ndarray, sites: int) 
                 yield index, heap, max(odds, heap.log_ratio) < _CONFIRMED
 
 
+def meters_follow_dates(rows: Bookings, readings: np.ndarray, heaped: np.ndarray, daily_hours: np.ndarray) -> bool:
+    """Whether the meter was read when the work was booked. Read when it was done, it lags behind a heaped date."""
+    read, lags = np.isfinite(readings), []
+    for serial in np.unique(rows.serial[read & heaped]).tolist():
+        own = np.flatnonzero(read & (rows.serial == serial))
+        late, dated = own[heaped[own]], own[~heaped[own]]
+        if len(dated) > 1:
+            dated = dated[np.argsort(rows.day[dated], kind="stable")]
+            expected = np.interp(rows.day[late], rows.day[dated], readings[dated], np.nan, np.nan)
+            lags.append((expected - readings[late]) / daily_hours[late])
+    lag = np.concatenate([[], *lags])
+    lag = lag[np.isfinite(lag)]
+    return len(lag) >= _FEWEST_MONTHS and float(np.median(lag)) < MEAN_DELAY_DAYS / 4
+
+
 def spread_delays(rows: Bookings, delay_days: np.ndarray) -> np.ndarray:
     """Several failures of one place that were booked together are spaced evenly over their month.
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from ramtool.core.formatting import format_list, pluralise
+from ramtool.core.formatting import counting_order, format_list, pluralise
 from ramtool.history.flaws import results as codes
 from ramtool.history.flaws.results import Flaw, FlawSubject
 
@@ -27,7 +27,7 @@ FLAW_WORDS = {
         "The records are taken as complete since commissioning, so the first parts lasted all that time.",
     ),
     codes.NO_PREVENTIVE: FlawWords(
-        "No preventive records",
+        "Unrecorded tasks",
         "task",
         "tasks with no recorded job were done",
         "Such tasks were done at about their intervals, and only the records are missing.",
@@ -86,14 +86,18 @@ def subject_name(code: str, subject: FlawSubject) -> str:
     return f"Booked {subject.name}" if code == codes.MISCODED else subject.name
 
 
+def subject_names(flaw: Flaw, subjects: Iterable[FlawSubject]) -> str:
+    return format_list(sorted((subject_name(flaw.code, each) for each in subjects), key=counting_order), 3)
+
+
 def reading_words(flaw: Flaw) -> str:
     """The reading taken, and for which subjects it is not, or is in doubt."""
     words = FLAW_WORDS[flaw.code]
     sentences = [words.taken if flaw.applied else words.not_taken]
-    if flaw.applied and (others := [subject_name(flaw.code, each) for each in flaw.subjects if not each.applied]):
-        sentences.append(f"This is not taken for {format_list(others, 3)}.")
-    if doubted := [subject_name(flaw.code, each) for each in flaw.subjects if each.in_doubt]:
-        sentences.append(f"For {format_list(doubted, 3)} the other reading is almost as likely.")
+    if flaw.applied and (others := [each for each in flaw.subjects if not each.applied]):
+        sentences.append(f"This is not taken for {subject_names(flaw, others)}.")
+    if doubted := [each for each in flaw.subjects if each.in_doubt]:
+        sentences.append(f"For {subject_names(flaw, doubted)} the other reading is almost as likely.")
     elif flaw.parts_in_doubt:
         sentences.append(f"For {pluralise(len(flaw.parts_in_doubt), 'part')} the records cannot tell.")
     return " ".join(sentences)

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from ramtool.core.formatting import format_estimate, format_list, format_whole, number, percent, pluralise, rounded
 from ramtool.history.flaws import results as codes
 from ramtool.history.flaws.results import FLAW_CODES, Flaw
-from ramtool.presentation.record_check.readings import flaw_title
+from ramtool.presentation.record_check.readings import flaw_title, subject_names
 from ramtool.services.record_check import Dependence, ReadingComparison
 
 UNALTERED = "The events themselves are never altered."
@@ -41,7 +41,10 @@ def state_words(flaw: Flaw, overruled: Collection[str]) -> str:
     if any(f"{flaw.code}/{each.name}" in overruled for each in flaw.subjects):
         return "Partly overruled"
     state = "Allowed for" if flaw.applied else "As booked"
-    return f"{state}, in doubt" if flaw.parts_in_doubt or any(each.in_doubt for each in flaw.subjects) else state
+    doubts = [each.in_doubt for each in flaw.subjects]
+    if doubts and all(doubts):
+        return f"{state}, in doubt"
+    return f"{state}, some in doubt" if flaw.parts_in_doubt or any(doubts) else state
 
 
 def evidence_sentence(flaw: Flaw) -> str:
@@ -58,17 +61,17 @@ def _late_start(flaw: Flaw) -> str:
     sentence = f"{worst.name} {'have' if worst.name == 'All sites' else 'has'} no record "
     sentence += f"before {first:%B %Y}" if first else "at all"
     if due >= 1:
-        sentence += f", though about {_some(rounded(due, 2), 'replacement')} or more had fallen due."
+        sentence += f", though at least {_some(rounded(due, 2), 'replacement')} had fallen due."
     else:
         sentence += ", and then its records begin at full pace."
-    if others := [subject.name for subject in flaw.subjects if subject is not worst]:
-        sentence += f" The same holds for {format_list(others, 3)}, each with its own date."
+    if others := [subject for subject in flaw.subjects if subject is not worst]:
+        sentence += f" The same holds for {subject_names(flaw, others)}, each with its own date."
     return sentence
 
 
 def _no_preventive(flaw: Flaw) -> str:
-    names, jobs = [subject.name for subject in flaw.subjects], flaw.figures.get("unrecorded", 0)
-    sentence = f"No job is on record for {pluralise(len(names), 'task')} ({format_list(names, 3)})"
+    jobs = flaw.figures.get("unrecorded", 0)
+    sentence = f"No job is on record for {pluralise(len(flaw.subjects), 'task')} ({subject_names(flaw, flaw.subjects)})"
     sentence += f", though about {_some(jobs, 'job')} fell due." if jobs >= 1 else "."
     odds = flaw.figures.get("log_odds", 0.0)
     if abs(odds) < 3:
@@ -103,25 +106,24 @@ def _follow_ups(flaw: Flaw) -> str:
     return (
         f"{_some(figures['close'], 'corrective order')} come within {_some(figures['window_days'], 'day')} of another "
         f"at the same position, where true failures would give about {format_whole(rounded(figures['expected'], 2))}. "
-        f"So about {percent(figures['share'], 0)} of failures get a second order."
+        f"So there are about {100 * figures['share']:.0f} follow-ups for every 100 failures."
     )
 
 
 def _late_booking(flaw: Flaw) -> str:
-    figures, names = flaw.figures, [subject.name for subject in flaw.subjects]
+    figures = flaw.figures
     day = heap_words(figures["day"])
     return (
-        f"At {format_list(names, 3)}, {percent(figures['heaped'] / max(figures['orders'], 1), 0)} of "
+        f"At {subject_names(flaw, flaw.subjects)}, {percent(figures['heaped'] / max(figures['orders'], 1), 0)} of "
         f"{_some(figures['orders'], 'corrective order')} are dated {'' if day[-1].isdigit() else 'the '}{day} of the "
         "month, where chance would put about 3%."
     )
 
 
 def _early_failures(flaw: Flaw) -> str:
-    names = [subject.name for subject in flaw.subjects]
     sentence = (
         f"More pieces fail soon after fitting, or at random, than wear-out explains, for "
-        f"{pluralise(len(names), 'part')} ({format_list(names, 3)})."
+        f"{pluralise(len(flaw.subjects), 'part')} ({subject_names(flaw, flaw.subjects)})."
     )
     if share := flaw.figures.get("early_share"):
         sentence += (

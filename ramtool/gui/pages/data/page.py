@@ -15,10 +15,11 @@ from ramtool.gui.pages.data.table_pane import TablePane
 from ramtool.gui.pages.data.tree_pane import TreePane
 from ramtool.gui.widgets.controls import rich
 from ramtool.gui.widgets.layout import Tabs
+from ramtool.presentation.record_check.sentences import check_sentence
 from ramtool.services.editing.browsing import IS, Filter
 from ramtool.services.editing.contents import describe_contents
 from ramtool.services.editing.writing import EditResult
-from ramtool.services.findings import project_findings
+from ramtool.services.findings import analysis_if_current, project_findings
 from ramtool.services.importing.checking import checks_are_current
 
 _FINDINGS, _RECORD_CHECK = "Findings", "Record check"
@@ -67,7 +68,9 @@ class DataPage(Page):
         # Remarks on an edit stand until the next change.
         remarks = self._remarks if self._remarked_step == project.next_step() else ()
         unchecked = [_UNCHECKED] if serious and not checks_are_current(project) else []
-        self.conclude(sentence if serious else contents.sentence, [*remarks, *unchecked, *contents.gaps])
+        flaws = analysis.flaws if (analysis := analysis_if_current(project)) else ()
+        checked = [f"{check_sentence(flaws)} See the Record check tab."] if flaws else []
+        self.conclude(sentence if serious else contents.sentence, [*remarks, *unchecked, *contents.gaps, *checked])
         self.pane.refresh()
 
     def reveal(self, **where: Any) -> None:

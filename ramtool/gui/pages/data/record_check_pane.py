@@ -29,7 +29,7 @@ from ramtool.services.record_check import (
 )
 from ramtool.services.review.results import REVIEW
 
-_EVIDENCE, _SUBJECTS, _MOVED = "Evidence", "Where", "Advice that moves"
+_EVIDENCE, _MOVED = "Evidence", "Advice that moves"
 
 
 class RecordCheckPane(QWidget):
@@ -58,11 +58,13 @@ class RecordCheckPane(QWidget):
         self.compare_button.setText("Compare with the other reading")
         self.rows_button.setText("Open the events")
 
-        where = column(self.subjects, row(self.subject_button, self.compare_subject_button, None), grow=self.subjects)
-        self.tabs = Tabs("Details of the flaw", {_EVIDENCE: self.plot, _SUBJECTS: where, _MOVED: self.moved})
+        for_subject = row(self.subject_button, self.compare_subject_button, None)
+        self.where = column(self.subjects, for_subject, grow=self.subjects)
+        found = column(self.flaws, self.not_found, self.where, None, grow=self.where)
+        self.tabs = Tabs("Details of the flaw", {_EVIDENCE: self.plot, _MOVED: self.moved})
         actions = row(self.overrule_button, self.compare_button, self.rows_button, None)
         details = column(self.title, self.evidence, self.reading, self.depends, actions, self.tabs, grow=self.tabs)
-        self.body = splitter("record check", [column(self.flaws, self.not_found, grow=self.flaws), details], [7, 12])
+        self.body = splitter("record check", [found, details], [9, 11])
         stack = column(self.empty, self.body)
         fill(self, self.banner, stack, grow=stack)
         self.flaws.row_chosen.connect(lambda _: session.attempt(self._show_flaw))
@@ -79,6 +81,8 @@ class RecordCheckPane(QWidget):
         if flaws:
             self.not_found.setText(f"{sentences.not_found_sentence(flaws)} {sentences.UNALTERED}".strip())
             self.flaws.show_table(tables.flaws_table(flaws, self._overruled))
+            rows = len(flaws) * self.flaws.verticalHeader().defaultSectionSize()
+            self.flaws.setFixedHeight(rows + self.flaws.horizontalHeader().sizeHint().height() + 6)
             self.flaws.keep_a_row()
         elif saved and not self._stale:
             self.empty.say(f"{sentences.check_sentence(flaws)} {sentences.not_found_sentence(flaws)}", [])
@@ -108,8 +112,7 @@ class RecordCheckPane(QWidget):
         if chart := evidence_chart(flaw):
             self.plot.show_chart(chart)
         self.tabs.setTabVisible(0, chart is not None)
-        self.tabs.setTabVisible(1, bool(flaw.subjects))
-        self.tabs.setTabText(1, f"By {FLAW_WORDS[flaw.code].subject}")
+        self.where.setVisible(bool(flaw.subjects))
         self.subjects.show_table(tables.subjects_table(flaw, self._overruled))
         self.subjects.keep_a_row()
         self._show_advice(flaw)
@@ -123,7 +126,7 @@ class RecordCheckPane(QWidget):
         if comparison:
             words.append(sentences.comparison_sentence(comparison))
             self.moved.show_table(tables.moved_table(comparison))
-        self.tabs.setTabVisible(2, bool(comparison and comparison.moved))
+        self.tabs.setTabVisible(1, bool(comparison and comparison.moved))
         self.depends.setText(" ".join(words) or "Compare the readings to see how much advice depends on this one.")
 
     def _show_buttons(self) -> None:
@@ -175,7 +178,7 @@ class RecordCheckPane(QWidget):
         def done(_: object) -> None:
             self._compared = choice
             self._show_flaw()
-            if self.tabs.isTabVisible(2):
+            if self.tabs.isTabVisible(1):
                 self.tabs.go_to(_MOVED)
 
         if choice:
