@@ -1,7 +1,7 @@
 """What is lost when the events do not name their position, on the simulated sample; and the time and the accuracy of
 simulated positions with many like sockets.
 
-python benchmarks/life_positions.py [unnamed|time|coverage] [--seeds 3] [--runs 100]
+python -m benchmarks.life_positions [unnamed|time|coverage] [--seeds 3] [--runs 100]
 """
 
 import argparse
@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from review_saving import score, total
 
+from benchmarks.scoring import import_simulated, score, total
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
 from ramtool.domain.records import Fleet
@@ -54,7 +54,7 @@ def b10_change(named: Analysis, unnamed: Analysis) -> float:
 
 
 def measure(path: Path, seed: int) -> tuple[object, ...]:
-    truth = create_sample(path, seed=seed, clean=True).truth
+    truth = import_simulated(path, seed, "full")
     with Project.open(path) as project:
         named = analyse(project)
         before = total(score(project, truth)).captured

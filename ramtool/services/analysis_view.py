@@ -8,18 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from ramtool.domain.hierarchy import is_within
+from ramtool.domain.records import BomItem
 from ramtool.history.aft_regression import Effect, condition_effects
 from ramtool.history.choices import Exclusion, GroupRule, PartChoices
 from ramtool.history.covariates import POSITION, SERIAL, Covariate, meets
 from ramtool.history.exclusions import exclusion_of, mark_excluded, matching
 from ramtool.history.group_labels import label_of
-from ramtool.history.life_table import NO_EVENT
+from ramtool.history.life_table import NO_EVENT, REPAIRED
 from ramtool.history.results import Analysis, HomogeneousGroup, ModelEstimate
 from ramtool.history.trend import PartTrend, histories, part_trend
 from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import best_fit, fit_core, fit_many
 from ramtool.repairable.recurrent_events import SystemHistory, TrendTest, laplace_trend
+from ramtool.services.planning_model import has_planning_model
 from ramtool.services.project import Project
 
 
@@ -38,6 +41,11 @@ class Selection:
     group: HomogeneousGroup | None = None
     # Estimated lives are fitted as if they were certain, so the bounds are too narrow.
     approximate: bool = False
+
+    @property
+    def planning(self) -> HomogeneousGroup | None:
+        """The group, if the advice rests on its planning model."""
+        return self.group if self.group and self.planned and has_planning_model(self.group) else None
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,18 @@ class PartView:
             return self.result.groups[0].distribution
         best = best_fit(fit_core([self.included.data()])[0].values())
         return best.distribution if best else None
+
+    @property
+    def repaired(self) -> int:
+        """The failures that ended in a repair, and are fitted."""
+        return int(self.included.count[self.included.outcome == REPAIRED].sum())
+
+    def taken_for_one_piece(self) -> bool:
+        """Somewhere no bill of materials gives its quantity."""
+        listed = (item for item in self.project.fleet().bom if item.part == self.part)
+        return any(is_uncounted(item, False) for item in self.result.unlisted) or any(
+            is_uncounted(item, True) for item in listed
+        )
 
     def group(self, group: HomogeneousGroup) -> Selection:
         rows = np.flatnonzero(self.lives.group == self.result.groups.index(group))
@@ -128,6 +148,15 @@ class PartView:
                 if own and isinstance(plain, Fit):
                     ratios.append(_variance_at_known_shape(own) / _variance_at_known_shape(ModelEstimate.of(plain)))
         return max(filter(math.isfinite, ratios))
+
+
+def is_uncounted(item: BomItem, listed: bool) -> bool:
+    """An import that finds a part in the orders lists it as one piece, at a position named after it."""
+    if item.quantity != 1 or not listed:
+        return item.quantity == 1
+    from ramtool.importing.work_orders import position_of
+
+    return is_within(item.position, position_of(item.part))
 
 
 def first_factor(view: PartView) -> str:

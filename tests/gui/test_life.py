@@ -5,10 +5,11 @@ from datetime import datetime
 import pytest
 from pyqtgraph import BarGraphItem, ScatterPlotItem
 from PySide6.QtCore import QPoint, QPointF, Qt
-from scipy import stats
 
 from ramtool.cli.main import main
+from ramtool.policies.expected_cost import posterior_life
 from ramtool.services import analysis as study
+from ramtool.services.planning_model import most_probable_life
 
 PART = "BLT-101"
 
@@ -56,21 +57,20 @@ def test_a_part_shows_its_groups_over_the_fit_of_everything(tiny_ui, page):
     group = page.groups.table.rows[1]
     assert group.reason in page.groups.reason.text()
     assert page.panel.lives.data.failures == group.failures
-    assert page.panel.bounds.fit.distribution == group.distribution
+    assert page.panel.bounds.fit.distribution == group.planning_life
     assert page.groups.table.rows[0].distribution.mean < page.panel.lives.backdrop.mean < group.distribution.mean
 
 
 def test_the_page_and_the_command_give_one_mttf_and_the_histogram_holds_every_failure(tiny_ui, page, capsys):
-    scale, shape = page.groups.table.rows[0].distribution.values
-    reference, model = stats.weibull_min(shape, scale=scale), page.groups.table.model()
+    reference, model = posterior_life(page.groups.table.rows[0]), page.groups.table.model()
     assert (model.headerData(2, Qt.Orientation.Horizontal), model.index(0, 2).data()) == (
         "MTTF (h)",
-        f"{reference.mean():,.0f}",
+        f"{reference.mean:,.0f}",
     )
     assert main(["analyse", str(tiny_ui.project.path), "--part", PART]) == 0
     heading, _, first, _ = capsys.readouterr().out.splitlines()
     assert "MTTF (h)  B10 life (h)" in heading
-    assert f"{reference.mean():,.0f} {reference.ppf(0.1):,.0f}" in " ".join(first.split())
+    assert f"{reference.mean:,.0f} {reference.quantile(0.1):,.0f}" in " ".join(first.split())
     bars = [item for item in page.histogram.plot.items() if isinstance(item, BarGraphItem)]
     assert sorted(bar.opts["height"].sum() for bar in bars) == sorted(one.failures for one in page.groups.table.rows)
 
@@ -171,6 +171,9 @@ def test_a_model_can_be_chosen_for_planning(tiny_ui, page):
     tiny_ui.click_cell(page.panel.models, [row.model for row in page.panel.models.rows].index("exponential"))
     tiny_ui.click("Use for planning", page)
     assert {group.distribution.model for group in page.groups.table.rows} == {"exponential"}
+    assert page.panel.models.current().text.startswith("Exponential")
+    tiny_ui.click("Plan with the best", page)
+    assert "exponential" not in {group.distribution.model for group in page.groups.table.rows}
 
 
 def test_a_given_shape_does_not_follow_to_the_next_part(tiny_ui, page):
@@ -179,7 +182,7 @@ def test_a_given_shape_does_not_follow_to_the_next_part(tiny_ui, page):
     tiny_ui.click(page.panel.shape_given)
     assert page.panel.bounds.fit.given
     tiny_ui.click_cell(page.parts, rows[1])
-    assert page.panel.bounds.fit.distribution == page.parts.rows[rows[1]].groups[0].distribution
+    assert page.panel.bounds.fit.distribution == most_probable_life(page.parts.rows[rows[1]].groups[0])
 
 
 def test_few_failures_hedge_the_headline_and_name_the_distribution_that_schedules_use(tiny_ui, page):
@@ -190,8 +193,10 @@ def test_few_failures_hedge_the_headline_and_name_the_distribution_that_schedule
     )
     tiny_ui.click_cell(page.parts, row)
     assert "seems to wear out" in page.headline.text()
-    assert page.panel.warning.isVisible() == (part.groups[0].failures < 5)
-    assert str(part.groups[0].planning_life) in page.groups.reason.text()
+    assert page.panel.models.current().text == str(part.groups[0].planning_life)
+    tiny_ui.click_cell(page.panel.models, 1)
+    assert page.panel.warning.text().startswith("For comparison only")
+    assert page.panel.bounds.fit.distribution != part.groups[0].planning_life
 
 
 def test_changed_events_mark_the_page_out_of_date(tiny_ui, page):
@@ -204,8 +209,8 @@ def test_changed_events_mark_the_page_out_of_date(tiny_ui, page):
     assert "since deleted" in page.lives.record.text()
 
 
-def test_repairs_and_inspections_end_no_life_and_a_part_with_only_those_says_so(empty_ui, capsys):
-    work = [("Seal", "replace")] * 4 + [("Seal", "repair")] + [("Pump", "repair")] * 3 + [("Pump", "inspect")]
+def test_a_repair_is_a_failure_that_keeps_the_age_and_a_part_with_only_inspections_says_so(empty_ui, capsys):
+    work = [("Seal", "replace")] * 4 + [("Seal", "repair")] + [("Pump", "inspect")] * 3
     with empty_ui.project.change("add") as change:
         change.insert("machines", [{"machine": "M"}])
         change.insert("parts", [{"part": "Seal"}, {"part": "Pump"}])
@@ -220,10 +225,15 @@ def test_repairs_and_inspections_end_no_life_and_a_part_with_only_those_says_so(
     empty_ui.session.notify()
     page = empty_ui.page("life")
     empty_ui.click("Analyse", page)
-    assert page.panel.lives.data.failures == 4
-    assert "leave out this part's 1 repair." in page.notices.texts[0]
+    assert page.panel.lives.data.failures == 5
+    assert any(text.startswith("1 of its 5 failures ended in a repair") for text in page.notices.texts)
+    assert not any("leave out" in text for text in page.notices.texts)
+    empty_ui.click_tab("Lives")
+    cells = page.lives.table.model()
+    rows = [[cells.index(row, column).data() for column in (1, 2, 3)] for row in range(cells.rowCount())]
+    assert ["744", "repair", "0"] in rows and rows[-1][1:] == ["suspension", "744"]
     empty_ui.click_cell(page.parts, 1)
-    assert page.headline.text().startswith("Pump has no lives to fit: it had 3 repairs and 1 inspection,")
+    assert page.headline.text().startswith("Pump has no lives to fit: it had 3 inspections,")
     for tab in ("Lives", "Trend", "Conditions", "Findings", "Histogram"):
         empty_ui.click_tab(tab)
     assert page.panel.lives is None and not page.groups.isVisible() and not page.lives.table.rows

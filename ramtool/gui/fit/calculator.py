@@ -12,7 +12,8 @@ from ramtool.gui.fit.axis import probability_text
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.layout import row
 from ramtool.importing.parse_input import typed_number
-from ramtool.lifetime.bounds import BOUND_KINDS, Bounds, ConfidenceInterval
+from ramtool.lifetime.bounds import Bounds, ConfidenceInterval
+from ramtool.presentation.fit.planning import KIND_NAMES, name_of
 from ramtool.presentation.fit.sample import FitSample
 
 
@@ -97,7 +98,7 @@ class Calculator(QWidget):
         _answer(self.reliability, reliability, probability_text, one_sided)
         _answer(self.b_life, b_life, lives.age, one_sided)
         _answer(self.conditional, conditional, probability_text, one_sided)
-        remark = f"{bounds.fit.label}; in brackets, {100 * bounds.level:g}% bounds ({BOUND_KINDS[bounds.kind]})."
+        remark = f"{name_of(bounds)}; in brackets, {100 * bounds.level:g}% bounds ({KIND_NAMES[bounds.kind]})."
         if one_sided:
             remark = f"{bounds.fit.label}. With no failures there are only one-sided {100 * bounds.level:g}% bounds."
         if max(ages, default=0.0) > lives.data.oldest:

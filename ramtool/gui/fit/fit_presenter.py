@@ -17,6 +17,7 @@ from ramtool.lifetime.nonparametric import NonparametricEstimate, empirical_esti
 from ramtool.lifetime.plotting_positions import PlottingPositions, plotting_positions, step_estimate
 from ramtool.presentation.fit.quantities import B_LIVES
 from ramtool.presentation.fit.sample import FitSample, spread_out
+from ramtool.services.planning_model import PlanningModel
 
 _MOST_POINTS, _MOST_SUSPENSIONS = 600, 200
 # Up to these a redraw takes about 0.1 s. With inspections or late entry a search can fail, which takes far longer.
@@ -82,6 +83,12 @@ def fit_curves(
         own_bounds = available_bounds(own, kind, data, level) if isinstance(own, Fit) else None
         series.append(_series(name, data, rows, own_bounds, _MOST_POINTS // len(groups)))
     return bounds, series
+
+
+def planning_curves(lives: FitSample, level: float) -> tuple[Bounds, list[FitCurve]]:
+    assert lives.planning is not None
+    model = PlanningModel(lives.planning, level)
+    return model, [_series("", lives.data, np.arange(len(lives.data)), model, _MOST_POINTS)]
 
 
 def empirical_estimates(

@@ -1,6 +1,5 @@
 """The fit panel: the plot, the ranked models, the estimates and the calculator for one set of lives."""
 
-import dataclasses
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
@@ -13,6 +12,7 @@ from ramtool.core.options import Option
 from ramtool.gui.fit import fit_presenter
 from ramtool.gui.fit.calculator import Calculator
 from ramtool.gui.fit.fit_presenter import FitCurve, FitMethod
+from ramtool.gui.fit.overlays import OVERLAYS, with_overlays
 from ramtool.gui.fit.plot import VIEWS, FitPlot
 from ramtool.gui.session import Session
 from ramtool.gui.thread_task import ThreadTask
@@ -23,13 +23,14 @@ from ramtool.gui.widgets.table import ResultTable
 from ramtool.lifetime.bounds import Bounds, default_bound_kind
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
-from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.lifetime.estimate import Fit
 from ramtool.lifetime.fitting import best_fit, leading_fit, suits_planning
 from ramtool.lifetime.models import Fits, compare_models
-from ramtool.lifetime.nonparametric import ESTIMATORS, NonparametricEstimate
 from ramtool.presentation.fit.estimates import EstimateRow, estimate_rows, estimates_table, statistic_rows
 from ramtool.presentation.fit.models import ModelRow, models_table
+from ramtool.presentation.fit.planning import PLANNING_MODEL, remark_under_plot
 from ramtool.presentation.fit.sample import FitSample
+from ramtool.services.planning_model import most_probable_life
 from ramtool.services.studies.settings import FitSettings
 
 T = TypeVar("T")
@@ -37,15 +38,8 @@ T = TypeVar("T")
 _METHODS = {"mle": "Max. likelihood", "rrx": "Rank regr. on X", "rry": "Rank regr. on Y"}
 _KINDS = {"fisher": "Fisher bounds", "likelihood_ratio": "Likelihood ratio"}
 _LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)}
-_OVERLAYS = {"usual": "Points, Kaplan-Meier", "points": "Points only"}
-_OVERLAYS |= {name: label + " bounds" * (name != "turnbull") for name, label in ESTIMATORS.items()}
-_OVERLAYS |= {"none": "Fit only"}
-# On a probability plot the points already say what the usual Kaplan-Meier steps say on these.
-_STEP_VIEWS = ("reliability", "failure_probability")
 _MODEL_COLUMNS = ("model", "parameters", "aicc", "bic", "anderson_darling")
-_WHY_FIXED = (
-    "This fit rests on more than the lives on show (events of no known position, or a shared shape), so it stays."
-)
+_WHY_FIXED = "This fit rests on more than the lives on show (estimated lives, or a shared shape), so it stays."
 
 
 class FitPanel(QWidget):
@@ -96,7 +90,7 @@ class FitPanel(QWidget):
         self.kind = choice("Kind of bounds", _KINDS, self._kind_changed)
         self.level = choice("Confidence level", {}, self._level_changed)
         set_choices(self.level, _LEVELS, 0.95)
-        self.overlay = choice("Nonparametric estimate", _OVERLAYS, self._draw)
+        self.overlay = choice("Nonparametric estimate", OVERLAYS, self._draw)
         for box in (self.level, self.overlay):
             box.setToolTip(box.accessibleName())
         self.views = QTabBar(expanding=False, drawBase=False)
@@ -127,7 +121,7 @@ class FitPanel(QWidget):
         self.shape.set_number(2)
         self.shape_given.clicked.connect(lambda _: self._shape_changed())
         self.shape.valueChanged.connect(lambda _: self._shape_changed())
-        tip = "Plan with the selected model in every group of this part. A tick marks the model in use."
+        tip = "Base the planning model of every group of this part on the selected model alone"
         self.use = button("Use for planning", self._choose_for_planning, tip=tip)
         self.use.setVisible(self._planning)
         actions = row(self.more, self.shape_given, self.shape, None, self.use)
@@ -189,6 +183,11 @@ class FitPanel(QWidget):
         return self.lives is not None and self.lives.fits is None
 
     @property
+    def _shows_choice(self) -> bool:
+        """The model on show is the one that the analyst chose to plan with."""
+        return bool(self.lives and self.lives.model) and self.model in (self.lives and self.lives.model, PLANNING_MODEL)
+
+    @property
     def _fitting(self) -> FitMethod:
         return FitMethod(self.method.currentData(), self.shape.value() if self.shape_given.isChecked() else None)
 
@@ -207,7 +206,11 @@ class FitPanel(QWidget):
         planned = self._planned_model(lives)
         preferred = (self._viewed, planned, self._first_model())
         self.model = next((model for model in preferred if model and isinstance(self.fits.get(model), Fit)), "weibull")
-        self.models.show_table(models_table(self.fits, distances, planned).pick(*_MODEL_COLUMNS))
+        leading = lives.planning and most_probable_life(lives.planning)
+        if leading and self._viewed != self.model and self._fitting == FitMethod("mle", None):
+            self.model = PLANNING_MODEL
+        table = models_table(self.fits, distances, None if leading else planned, leading)
+        self.models.show_table(table.pick(*_MODEL_COLUMNS))
         self.models.blockSignals(True)
         self.models.choose(lambda row: row.model == self.model)
         self.models.blockSignals(False)
@@ -235,7 +238,9 @@ class FitPanel(QWidget):
         if (lives := self.lives) is None:
             return
         self.bounds, self._series = None, []
-        if isinstance(fit := self.fits.get(self.model), Fit):
+        if self.model == PLANNING_MODEL:
+            self.bounds, self._series = fit_presenter.planning_curves(lives, self.level.currentData())
+        elif isinstance(fit := self.fits.get(self.model), Fit):
             kind = self.kind.currentData() if self._own_fits else "fisher"
             how = (fit, self._fitting, kind, self.level.currentData())
             if found := self._compute(self._curves, lives, how, partial(fit_presenter.fit_curves, lives, *how)):
@@ -256,42 +261,27 @@ class FitPanel(QWidget):
             self.plot.show_message(lives.title, str(self.fits.get(self.model, "There is no fit.")))
         else:
             view = list(VIEWS)[self.views.currentIndex()]
-            series, remark = self._with_overlays(lives.data, view)
-            self.plot.draw(lives, self.bounds.fit.distribution, series, view, self.overlay.currentData() != "none")
+            series, remark = with_overlays(
+                self._overlays,
+                self._generation,
+                self._series,
+                self.overlay.currentData(),
+                view,
+                self.level.currentData(),
+            )
+            plain, overlay = self.fits.get(lives.planned or "") or self.fits.get("weibull"), self.overlay.currentData()
+            compared = plain if isinstance(plain, Fit) else None
+            self.plot.draw(lives, self.bounds.fit.distribution, series, view, overlay != "none", compared)
             self.plot.mark(self._row)
         self._update_controls(remark)
-
-    def _with_overlays(self, data: LifeData, view: str) -> tuple[list[FitCurve], str]:
-        estimator = self.overlay.currentData()
-        if usual := estimator == "usual" and view in _STEP_VIEWS and data.failures > 0 and not data.has_intervals:
-            estimator = "kaplan_meier"
-        if estimator not in ESTIMATORS:
-            return self._series, ""
-        how = (estimator, None if usual else self.level.currentData())
-        key = (self._generation, len(self._series), how)
-        # Always in a thread, since lifelines takes a second or two to import.
-        found = self._overlays.result_for(key, partial(fit_presenter.empirical_estimates, self._series, *how))
-        if found is None:
-            return self._series, f"Computing the {ESTIMATORS[estimator]} estimate…"
-        series = [
-            dataclasses.replace(one, empirical=estimate) if isinstance(estimate, NonparametricEstimate) else one
-            for one, estimate in zip(self._series, found, strict=True)
-        ]
-        return series, next((str(cause) for cause in found if isinstance(cause, NoEstimate)), "")
 
     def _fill_details(self) -> None:
         """Only the tab on show."""
         lives = self.lives or FitSample(LifeData.of())
         if self.details.current is self.estimates:
             bounds = self.bounds
-            rows = (
-                [
-                    *estimate_rows([bounds], lives.unit, lives.data if self._own_fits else None),
-                    *statistic_rows(bounds.fit),
-                ]
-                if bounds
-                else []
-            )
+            data = lives.data if self._own_fits and self.model != PLANNING_MODEL else None
+            rows = [*estimate_rows([bounds], lives.unit, data), *statistic_rows(bounds.fit)] if bounds else []
             self.estimates.show_table(estimates_table(rows, self.level.currentData()))
         elif self.details.current is self.calculator:
             self.calculator.show_fit(lives, self.bounds)
@@ -301,6 +291,8 @@ class FitPanel(QWidget):
         self._controls.setEnabled(lives is not None)
         for widget in (self.method, self.kind, self.shape_given):
             widget.setEnabled(self._own_fits)
+        for box in (self.method, self.kind):
+            box.setVisible(self.model != PLANNING_MODEL)
         self.method.setToolTip("Method of fitting" if self._own_fits else _WHY_FIXED)
         self.kind.setToolTip("Kind of bounds" if self._own_fits else _WHY_FIXED)
         self.shape.setEnabled(self._own_fits and self.shape_given.isChecked())
@@ -310,13 +302,15 @@ class FitPanel(QWidget):
         self.exclude.setEnabled(self._row is not None)
         if lives and self._row is not None and not remark:
             remark = lives.record(self._row)
-        self.record.setText(remark or ("Click a point to see its record." if fit else ""))
+        used = "The advice uses this model. " if self.model == PLANNING_MODEL else ""
+        self.record.setText(remark or (f"{used}Click a point for its record." if fit else ""))
         # A study has the warnings among its notices.
-        self.warning.setText(" ".join(fit.warnings) if fit and self._planning else "")
+        said = remark_under_plot(self.bounds, lives.marks, bool(lives.planning)) if lives and self.bounds else ""
+        self.warning.setText(said if self._planning else "")
         self.warning.setVisible(bool(self.warning.text()))
-        chosen = lives is not None and lives.model == self.model
+        chosen = self._shows_choice
         self.use.setText("Plan with the best" if chosen else "Use for planning")
-        usable = chosen or (fit is not None and self._can_plan_with(fit))
+        usable = chosen or (fit is not None and self.model != PLANNING_MODEL and self._can_plan_with(fit))
         self.use.setEnabled(usable and lives is not None and lives.can_plan)
 
     def _can_plan_with(self, fit: Fit) -> bool:
@@ -359,4 +353,4 @@ class FitPanel(QWidget):
             self.exclude_requested.emit(self._row)
 
     def _choose_for_planning(self) -> None:
-        self.model_chosen.emit("" if self.lives and self.lives.model == self.model else self.model)
+        self.model_chosen.emit("" if self._shows_choice else self.model)

@@ -12,15 +12,18 @@ from ramtool.gui import theme
 from ramtool.gui.fit.axis import AgeAxis, ProbabilityAxis, probability_text
 from ramtool.gui.fit.fit_presenter import FitCurve
 from ramtool.gui.widgets.plot import Plot
-from ramtool.lifetime.bounds import BOUND_KINDS, Bounds
+from ramtool.lifetime.bounds import Bounds
 from ramtool.lifetime.competing_risks import mode_names
 from ramtool.lifetime.data import Floats, LifeData
 from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.estimate import Fit
 from ramtool.lifetime.nonparametric import NonparametricEstimate
 from ramtool.lifetime.plotting_positions import PlottingPositions, binned_rates, step_estimate
 from ramtool.lifetime.probability_scale import ProbabilityScale, probability_scale_for
-from ramtool.presentation.fit.quantities import B10
+from ramtool.presentation.fit.planning import KIND_NAMES, MODE_COLOURS, PLANNING_MODEL, name_of
+from ramtool.presentation.fit.quantities import B10, MTTF
 from ramtool.presentation.fit.sample import FitSample, spread_out
+from ramtool.services.planning_model import PlanningModel
 
 PROBABILITY_PLOT = "probability_plot"
 # The other keys are the names of the curves in `Distribution` and `Bounds`.
@@ -34,6 +37,8 @@ VIEWS = {
 _RATES = ("density", "hazard")
 _MOST_STEPS = 400
 _CLICK_PIXELS = 9
+# Two curves can be told apart from this share of the plot's height on.
+_APART = 0.02
 _SYMBOLS = "ostdph+x"
 
 
@@ -69,11 +74,24 @@ class FitPlot(Plot):
         self.set_limits((0, 1), (0, 1))
         self.text(0.5, 0.5, text, (0.5, 0.5)).setTextWidth(360)
 
-    def draw(self, lives: FitSample, shown: Distribution, series: Sequence[FitCurve], view: str, overlay: bool) -> None:
-        """`shown` picks the probability scale, and is drawn behind the series if there are several."""
+    def draw(
+        self,
+        lives: FitSample,
+        shown: Distribution,
+        series: Sequence[FitCurve],
+        view: str,
+        overlay: bool,
+        compared: Fit | None = None,
+    ) -> None:
+        """`shown` picks the probability scale, and is drawn behind the series if there are several.
+
+        `compared` is a plain fit to draw beside a planning model.
+        """
         self._lives, self._view, self._series = lives, view, series
         scale = probability_scale_for(shown) if view == PROBABILITY_PLOT else None
-        subject = f"{scale.name} probability plot" if scale else f"{VIEWS[view]}, {shown.label} fit"
+        model = series[0].bounds if isinstance(series[0].bounds, PlanningModel) else None
+        source = PLANNING_MODEL.lower() if model else f"{shown.label} fit"
+        subject = f"{scale.name} probability plot" if scale else f"{VIEWS[view]}, {source}"
         age = f"Age less the threshold of {number(scale.threshold)}" if scale and scale.threshold else "Age"
         rate = f"{VIEWS[view]} (per {lives.unit or 'unit of time'})"
         vertical = rate if view in _RATES else "Surviving" if view == "reliability" else "Failed"
@@ -83,6 +101,13 @@ class FitPlot(Plot):
             self._draw_fit(one, ages, theme.series(index))
         if shown.model == "weibull_by_mode" and lives.modes is not None:
             self._draw_modes(shown, mode_names(lives.data, lives.modes), ages)
+        if model:
+            self._draw_beside_planning(model, compared, ages)
+        for place, mark in enumerate(sorted(lives.marks, key=lambda mark: mark.age)):
+            at = mark.age - (scale.threshold if scale else 0.0)
+            self.marker(at, mark.colour)
+            # One above the other, since two intervals may lie close together.
+            self.text(at, self._heights[1], mark.name, (1.0, -0.8 * place))
         for index, one in enumerate(series):
             if overlay and one.points:
                 self._draw_observed(
@@ -118,7 +143,8 @@ class FitPlot(Plot):
     def _frame(self, shown: Distribution) -> Floats:
         """Set the limits, and give the ages at which to draw the curves."""
         data, scale = self._lives.data, self._scale
-        last = data.oldest or float(shown.quantile(0.5))
+        marked = [mark.age for mark in self._lives.marks]
+        last = max([data.oldest or float(shown.quantile(0.5)), *marked])
         fitted = [_drawn_life(one.bounds) for one in self._series if one.bounds]
         if scale is None:
             ages = np.concatenate((np.geomspace(1e-4, 0.015, 8), np.linspace(0.02, 1.1, 110))) * last
@@ -128,12 +154,14 @@ class FitPlot(Plot):
         points = [one.points for one in self._series if one.points]
         times = np.concatenate([[last], *(one.time for one in points)]) - scale.threshold
         first = times[times > 0].min() if data.failures else last / 10
+        first = min([first, *marked])
         span = (
             np.geomspace(first / 1.5, times[0] * 1.5, 120)
             if scale.logarithmic_time
             else np.linspace(0, 1.08, 120) * last
         )
         ends = [one.failure_probability([first + scale.threshold, last]) for one in fitted]
+        ends += [one.bounds.failure_probability(marked).high for one in self._series if one.bounds and marked]
         shares = np.concatenate([[], *(one.probability for one in points)])
         shares = shares if len(shares) else np.array([0.02, 0.5])
         low, high = shares.min(), shares.max()
@@ -173,10 +201,13 @@ class FitPlot(Plot):
             return
         bounds, fit = series.bounds, series.bounds.fit
         curve, x = self._curve(bounds, ages), self._x(ages)
-        facts = [f"{B10} {self._lives.age(fit.distribution.quantile(0.1))}"]
-        if fit.model != "weibull_by_mode":
+        b10 = bounds.b_life(0.1).estimate if isinstance(bounds, PlanningModel) else fit.distribution.quantile(0.1)
+        facts = [f"{B10} {self._lives.age(b10)}"]
+        if isinstance(bounds, PlanningModel):
+            facts.append(f"{MTTF} {self._lives.age(bounds.mean().estimate)}")
+        elif fit.model != "weibull_by_mode":
             facts.insert(0, fit.distribution.parameter_text)
-        words = series.name if self._crowded else f"{series.name or fit.label}: {'; '.join(facts)}"
+        words = series.name if self._crowded else f"{series.name or name_of(bounds)}: {'; '.join(facts)}"
         line = curve.estimate
         if not fit.failures:
             # There is no estimate, so the line is the bound.
@@ -184,9 +215,21 @@ class FitPlot(Plot):
             least = self._lives.age(bounds.b_life(0.1).low)
             words = f"{series.name or fit.label}: shape {number(fit.parameters['shape'])}; {B10} at least {least}"
         self.line(x, self._y(line), colour, words)
-        kind = f"bounds ({BOUND_KINDS[bounds.kind]})" if fit.failures else "one-sided bound"
+        kind = f"bounds ({KIND_NAMES[bounds.kind]})" if fit.failures else "one-sided bound"
         name = f"{100 * bounds.level:g}% {kind}" if series is self._series[-1] else ""
         self.band(x, self._y(curve.low), self._y(curve.high), colour, name)
+
+    def _draw_beside_planning(self, model: PlanningModel, compared: Fit | None, ages: Floats) -> None:
+        """The modes of a bathtub's hazard; else the plain fit, where it can be told from the planning model."""
+        if self._view == "hazard" and (modes := model.mode_hazards(ages)):
+            for (name, colour), hazard in zip(MODE_COLOURS.items(), modes, strict=True):
+                self.line(ages, self._y(hazard), colour, f"{name} mode", width=1.5, dashed=True)
+        elif compared:
+            plain, own = self._y(self._curve(compared.distribution, ages)), self._y(self._curve(model, ages).estimate)
+            bottom, top = self._heights
+            if np.abs(plain.clip(bottom, top) - own.clip(bottom, top)).max() > _APART * (top - bottom):
+                name = f"For comparison: plain {compared.label} fit"
+                self.line(self._x(ages), plain, theme.RED, name, width=1.2, dashed=True)
 
     def _draw_modes(self, whole: Distribution, names: Sequence[str], ages: Floats) -> None:
         for index, name in enumerate(names):

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ramtool.lifetime.bounds import BOUND_KINDS, Bounds, ConfidenceInterval
+from ramtool.lifetime.bounds import Bounds, ConfidenceInterval
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.estimate import Fit
 from ramtool.lifetime.fitting import weibayes_lower_bound
 from ramtool.lifetime.nonparametric import NonparametricEstimate
 from ramtool.presentation.fit.models import LOG_LIKELIHOOD, R_SQUARED
+from ramtool.presentation.fit.planning import KIND_NAMES, PARAMETER_NAMES
 from ramtool.presentation.fit.quantities import B_LIVES, MTTF, level_text, significant, with_unit
 from ramtool.presentation.tables import ColumnSpec, TableSpec
 
@@ -60,13 +61,14 @@ def statistic_rows(fit: Fit) -> list[EstimateRow]:
     """For a place where the table of models has no room for these."""
     statistics = {LOG_LIKELIHOOD: fit.loglik, R_SQUARED: fit.r_squared}
     known = {name: value for name, value in statistics.items() if value is not None and fit.failures}
+    known = {name: value for name, value in known.items() if not math.isnan(value)}
     return [EstimateRow(fit.label, name, value) for name, value in known.items()]
 
 
 def estimates_table(rows: Iterable[EstimateRow], level: float) -> TableSpec[EstimateRow]:
     """With a pair of columns for each kind of bounds that the rows have."""
 
-    names = {kind: f"{name} {level_text(level)}" for kind, name in (BOUND_KINDS | {_ONE_SIDED: "One-sided"}).items()}
+    names = {kind: f"{name} {level_text(level)}" for kind, name in (KIND_NAMES | {_ONE_SIDED: "One-sided"}).items()}
     names[_CUSTOMARY] = "One-sided 63%"
 
     def bound(kind: str, side: str, end: str) -> ColumnSpec[EstimateRow]:
@@ -81,7 +83,7 @@ def estimates_table(rows: Iterable[EstimateRow], level: float) -> TableSpec[Esti
     kinds = dict.fromkeys(kind for row in rows for kind in row.intervals)
     for kind in kinds:
         columns.append(bound(kind, "lower", "low"))
-        if kind in BOUND_KINDS or (kind == _ONE_SIDED and _CUSTOMARY in kinds):
+        if kind in KIND_NAMES or (kind == _ONE_SIDED and _CUSTOMARY in kinds):
             columns.append(bound(kind, "upper", "high"))
     return TableSpec("Estimates", columns, rows)
 
@@ -104,4 +106,8 @@ def _intervals(bounds: Bounds, unit: str) -> dict[str, ConfidenceInterval]:
 def _parameter_title(fit: Fit, name: str, unit: str) -> str:
     if name in fit.given:
         return f"{name.capitalize()} (given)"
-    return with_unit(name.capitalize(), unit if fit.distribution.family.is_time(name) else "")
+    if name == "fraction" and "early_scale" in fit.parameters:
+        return "Early share"
+    return with_unit(
+        PARAMETER_NAMES.get(name, name.capitalize()), unit if fit.distribution.family.is_time(name) else ""
+    )

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ramtool.core.formatting import number
-from ramtool.lifetime.distribution import model_label
+from ramtool.lifetime.distribution import Distribution, model_label
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import ranked
+from ramtool.presentation.fit.planning import PLANNING_MODEL, life_words
 from ramtool.presentation.fit.quantities import decimals
 from ramtool.presentation.tables import ColumnSpec, TableSpec, Tone
 
@@ -24,7 +25,7 @@ class ModelRow:
 
 
 def _tone(row: ModelRow) -> Tone | None:
-    return None if row.fit else "muted"
+    return None if row.fit or row.model == PLANNING_MODEL else "muted"
 
 
 def _score(row: ModelRow, name: str) -> float | None:
@@ -66,11 +67,18 @@ _OF_REGRESSION: ColumnSpec[ModelRow] = ColumnSpec(R_SQUARED, lambda row: row.fit
 
 
 def models_table(
-    fits: Mapping[str, Fit | NoEstimate], anderson_darling: Mapping[str, float], planning_model: str | None = None
+    fits: Mapping[str, Fit | NoEstimate],
+    anderson_darling: Mapping[str, float],
+    planning_model: str | None = None,
+    leading: Distribution | None = None,
 ) -> TableSpec[ModelRow]:
-    """The best first, and last those without an estimate. A tick marks the `planning_model`."""
+    """The best first, and last those without an estimate. A tick marks the `planning_model`.
+
+    `leading` names a planning model that is none of the fits, and gets a row above them.
+    """
     fitted = ranked(fits.values())
-    rows = [
+    rows = [ModelRow(PLANNING_MODEL, "Planning ✓", life_words(leading))] if leading else []
+    rows += [
         ModelRow(
             fit.model,
             fit.label + (" ✓" if fit.model == planning_model else ""),

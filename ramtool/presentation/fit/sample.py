@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramtool.core.formatting import number
+from ramtool.history.results import HomogeneousGroup
 from ramtool.lifetime.data import FAILURE, INTERVAL, LEFT, LifeData
 from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.estimate import Fit, NoEstimate
+from ramtool.presentation.fit.planning import IntervalMark
 from ramtool.presentation.fit.quantities import age_text, with_unit
 
 
@@ -36,6 +38,10 @@ class FitSample:
     modes: Sequence[str] | None = None
     # The rows of each group, to draw each with its own fit.
     groups: Mapping[str, NDArray[np.intp]] | None = None
+    # The group whose planning model leads. The fits are then for comparison.
+    planning: HomogeneousGroup | None = None
+    # Intervals to mark on the plot.
+    marks: Sequence[IntervalMark] = ()
 
     def with_unit(self, words: str) -> str:
         """A title of an axis or a column."""

@@ -2,26 +2,33 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from ramtool.core.formatting import pluralise
+from ramtool.core.formatting import percent, pluralise
 from ramtool.domain.records import Part
 from ramtool.history.results import HomogeneousGroup, PartAnalysis
 from ramtool.presentation.fit import quantities
+from ramtool.presentation.fit.planning import PLANNING_MODEL, life_words
 from ramtool.presentation.fit.quantities import with_unit
-from ramtool.presentation.life.sentences import mttf, pattern_of, repairs
-from ramtool.presentation.tables import AMOUNT, NUMBER, ColumnSpec, TableSpec
+from ramtool.presentation.life.planning_model import DEFINITION
+from ramtool.presentation.life.sentences import early_share, note_of, pattern_of, repairs
+from ramtool.presentation.tables import AMOUNT, NUMBER, ColumnSpec, Style, TableSpec
+from ramtool.services.planning_model import most_probable_life, planning_b10, planning_mttf
 
-_FAILURES_HELP = "Lives that ended in a corrective replacement. A repair ends no life."
+_FAILURES_HELP = "Corrective replacements, and repairs of a failed piece, after which its age runs on."
+_EARLY_HELP = "The share of new pieces that fail soon after fitting, where the life has such a mode."
+_SHARE = Style(lambda share: "" if share is None else percent(share), "0.0%")
 
 
 def parts_table(parts: Iterable[PartAnalysis], name_of: Callable[[str], str]) -> TableSpec[PartAnalysis]:
-    """Those that failed most come first. Repairs get a column where they outnumber the failures."""
+    """Those that failed most come first. Early failures and repairs get a column where they matter."""
     rows = sorted(parts, key=lambda part: (-part.failures, -repairs(part)))
     columns: list[ColumnSpec[PartAnalysis]] = [
         ColumnSpec("Part", lambda part: name_of(part.part), stretch=True),
         ColumnSpec(quantities.FAILURES, lambda part: part.failures, NUMBER, help=_FAILURES_HELP),
         ColumnSpec(quantities.PATTERN, pattern_of),
     ]
-    if sum(map(repairs, rows)) > sum(part.failures for part in rows):
+    if any(map(early_share, rows)):
+        columns.insert(2, ColumnSpec("Early", early_share, _SHARE, help=_EARLY_HELP))
+    if 2 * sum(map(repairs, rows)) > sum(part.failures for part in rows):
         columns.insert(
             2, ColumnSpec("Repairs", repairs, NUMBER, help="The part stayed in service, and its age ran on.")
         )
@@ -47,18 +54,20 @@ def groups_table(groups: Sequence[HomogeneousGroup], parts: Mapping[str, Part]) 
             "suspensions",
             quantities.SUSPENSIONS_HELP,
         ),
-        ColumnSpec("Life model", lambda group: str(group.distribution or "no fit"), width=3.7, key="model"),
-        ColumnSpec(with_unit(quantities.MTTF, "h"), mttf, AMOUNT, 1.1, "mttf", quantities.MTTF_HELP),
-        ColumnSpec(with_unit(quantities.B10, "h"), _b10, AMOUNT, 0.9, "b10"),
+        ColumnSpec(PLANNING_MODEL, _model, width=3.7, key="model", help=DEFINITION),
+        ColumnSpec(with_unit(quantities.MTTF, "h"), planning_mttf, AMOUNT, 1.1, "mttf", quantities.MTTF_HELP),
+        ColumnSpec(with_unit(quantities.B10, "h"), planning_b10, AMOUNT, 0.9, "b10"),
         ColumnSpec(quantities.PATTERN, lambda group: group.pattern, width=1.45, key="pattern"),
         ColumnSpec("Why this group", lambda group: group.reason, width=0, key="reason"),
-        ColumnSpec("Note", lambda group: group.note, width=0, key="note"),
+        ColumnSpec("Note", note_of, width=0, key="note"),
+        ColumnSpec("Early share", lambda group: group.early_share, _SHARE, 0, "early_share", _EARLY_HELP),
+        ColumnSpec("Failures replaced", lambda group: group.renewing_share, _SHARE, 0, "renewing_share"),
     ]
     return TableSpec("Life models", columns, groups)
 
 
-def _b10(group: HomogeneousGroup) -> float | None:
-    return float(group.distribution.quantile(0.1)) if group.distribution else None
+def _model(group: HomogeneousGroup) -> str:
+    return life_words(life) if (life := most_probable_life(group)) else "no fit"
 
 
 def _all_levels(group: HomogeneousGroup) -> str:

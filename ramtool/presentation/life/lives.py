@@ -7,13 +7,16 @@ import numpy as np
 
 from ramtool.core import formatting
 from ramtool.domain.tables import CORRECTIVE
-from ramtool.history.life_table import FAILED, NO_EVENT, OUTCOMES, RUNNING
+from ramtool.history.flaws.results import MISCODED
+from ramtool.history.life_table import FAILED, NO_EVENT, OUTCOMES, REPAIRED, RUNNING
 from ramtool.presentation.tables import NUMBER, ColumnSpec, Style, TableSpec, Tone
 from ramtool.services.analysis_view import PartView, Selection
 
 _EVENT_ID = Style(lambda event: "" if event is None else str(event))
 _END_DATE = Style(lambda date: "in service" if date is None else formatting.day(date), right=False)
 _YES_NO = Style(lambda value: "yes" if value else "no", right=False)
+_ASSUMED_JOB, _BEFORE_RECORD = "an assumed preventive job", "an assumed replacement before the record begins"
+_STATUS = {FAILED: "failure", REPAIRED: "repair"}
 
 
 def lives_table(view: PartView, selection: Selection) -> TableSpec[int]:
@@ -31,7 +34,7 @@ def lives_table(view: PartView, selection: Selection) -> TableSpec[int]:
 
     columns: list[ColumnSpec[int]] = [
         ColumnSpec("Life (h)", lives.time.item, NUMBER, tone=tone, help="Operating hours since the last replacement."),
-        ColumnSpec("Status", lambda life: "failure" if lives.outcome[life] == FAILED else "suspension", tone=tone),
+        ColumnSpec("Status", lambda life: _STATUS.get(lives.outcome[life], "suspension"), tone=tone),
         ColumnSpec("Serial", lambda life: analysis.serials[lives.serial[life]], tone=tone),
         ColumnSpec("Ended", ended, _END_DATE),
     ]
@@ -43,18 +46,24 @@ def lives_table(view: PartView, selection: Selection) -> TableSpec[int]:
         ColumnSpec("To event", event(lives.end_event), _EVENT_ID),
     ]
     if lives.entry.any():
-        columns.append(ColumnSpec("Entry age (h)", lives.entry.item, NUMBER, help="Its age when observation began."))
+        entry_help = "Its age when observation began, or when it was last repaired."
+        place = 2 if view.repaired else len(columns)
+        columns.insert(place, ColumnSpec("Entry age (h)", lives.entry.item, NUMBER, help=entry_help))
     if lives.estimated.any():
         columns.append(
             ColumnSpec(
                 "Estimated",
                 lives.estimated.item,
                 _YES_NO,
-                help="Which of several like pieces was replaced is not on record.",
+                help="The record lacks the job that began or ended it, or which of several like pieces it was.",
             )
         )
     rows = selection.rows
-    return TableSpec("Lives", columns, rows[np.lexsort((lives.time[rows], lives.outcome[rows]))].tolist())
+    return TableSpec(
+        "Lives",
+        columns,
+        rows[np.lexsort((lives.time[rows], lives.outcome[rows] == RUNNING, ~lives.failed[rows]))].tolist(),
+    )
 
 
 def life_record(view: PartView, row: int) -> str:
@@ -65,15 +74,31 @@ def life_record(view: PartView, row: int) -> str:
     if lives.count[row] > 1:
         head += f" ({lives.count[row]} parts)"
     start, end = int(lives.start_event[row]), int(lives.end_event[row])
-    began = "the start of the record" if start == NO_EVENT else _event_text(start, events)
-    ended = "the end of observation" if lives.outcome[row] == RUNNING else _event_text(end, events)
-    of_unknown_age = lives.outcome[row] != FAILED and events.get(end, {}).get("kind") == CORRECTIVE
+    began = _event_text(start, events) if start != NO_EVENT else _unrecorded_start(view, row)
+    ended = "the end of observation" if lives.outcome[row] == RUNNING else _ASSUMED_JOB
+    ended = ended if end == NO_EVENT else _event_text(end, events)
+    not_counted = not lives.failed[row] and events.get(end, {}).get("kind") == CORRECTIVE
+    recoded = any(end in flaw.row_ids for flaw in view.analysis.flaws if flaw.applied and flaw.code == MISCODED)
+    assumed = _ASSUMED_JOB in (began, ended) or began == _BEFORE_RECORD
+    why = "The record lacks that job" if assumed else "The record leaves its piece or its dates open"
     remarks = [
         f"Observed from age {formatting.hours(lives.entry[row])}." if lives.entry[row] else "",
-        "Which piece was replaced is not on record, so this life is estimated." if lives.estimated[row] else "",
-        "Its age was unknown, so it counts as a suspension." if of_unknown_age else "",
+        "The repair leaves its age as it is, so it enters again at this age." * bool(lives.outcome[row] == REPAIRED),
+        f"{why}, so this life is estimated." if lives.estimated[row] else "",
+        "The record check takes that event to be miscoded." if recoded else "",
+        "Its age was unknown, so it counts as a suspension." if not_counted and not recoded else "",
     ]
     return " ".join([f"{head}: {', '.join(filter(None, where))}. From {began} to {ended}.", *filter(None, remarks)])
+
+
+def _unrecorded_start(view: PartView, row: int) -> str:
+    lives = view.lives
+    if not (view.result.imputed and lives.estimated[row]):
+        return "the start of the record"
+    first = lives[lives.serial == lives.serial[row]]
+    if lives.started[row] <= min(first.started.min(), 0.0):
+        return "commissioning"
+    return _BEFORE_RECORD if lives.started[row] < (first.started + first.entry).min() - 1e-6 else _ASSUMED_JOB
 
 
 def _event_text(event_id: int, events: dict[int, dict[str, Any]]) -> str:

@@ -10,6 +10,7 @@ from ramtool.gui.widgets.table import ResultTable
 from ramtool.history.choices import GroupRule
 from ramtool.history.results import HomogeneousGroup
 from ramtool.presentation.life.groups import groups_table
+from ramtool.presentation.life.sentences import note_of
 from ramtool.services.analysis_view import PartView
 
 Groups = tuple[tuple[GroupRule, ...], ...]
@@ -42,7 +43,9 @@ class GroupsPane(QWidget):
             self.table.selectionModel().clear()
         self.table.blockSignals(False)
         reasons = (
-            (chosen.reason, chosen.note) if chosen else ("The fit is of the levels ticked, and is not planned with.",)
+            (chosen.reason, note_of(chosen))
+            if chosen
+            else ("The fit is of the levels ticked, and is not planned with.",)
         )
         self.reason.setText(" ".join(filter(None, (*reasons, note))))
         self._remove.setVisible(chosen is not None and chosen.rules in self._by_hand)

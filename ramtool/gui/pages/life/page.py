@@ -21,10 +21,12 @@ from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.history import group_labels
 from ramtool.history.choices import AnalysisSettings, GroupRule
 from ramtool.history.results import Analysis, HomogeneousGroup, PartAnalysis
+from ramtool.presentation.fit.planning import IntervalMark
 from ramtool.presentation.fit.sample import FitSample
 from ramtool.presentation.life import sentences
 from ramtool.presentation.life.groups import parts_table
 from ramtool.presentation.life.lives import life_record
+from ramtool.presentation.life.planning_model import interval_marks
 from ramtool.services import analysis as study
 from ramtool.services.analysis_view import PartView, Selection
 from ramtool.services.project import Snapshot
@@ -42,6 +44,8 @@ class LifePage(Page):
         self._label: str | None = None
         self._ticks: tuple[GroupRule, ...] | None = None
         self._fitted_rows: list[int] = []
+        # The intervals of the review row that led here, by the id of its group.
+        self._marks: dict[str, tuple[IntervalMark, ...]] = {}
         self._refitted: Snapshot | None = None
 
         self.add_action("Settings…", lambda: edit_settings(self.session, AnalysisSettings))
@@ -94,6 +98,8 @@ class LifePage(Page):
         self._analysis = saved.value
         if not saved.stale:
             self._refitted = None
+        if self._view and self._view.analysis.source != saved.value.source:
+            self._marks = {}
         self._names = {code: part.description or "" for code, part in project.fleet().parts.items()}
         table = parts_table(saved.value.parts.values(), self._name)
         self.parts.show_table(table)
@@ -105,12 +111,23 @@ class LifePage(Page):
         part = self._view.part if self._view and self._view.part in saved.value.parts else None
         self._show_part(part or table.rows[0].part)
 
-    def reveal(self, part: str = "", serial: str = "", position: str = "", **_: Any) -> None:
+    def reveal(
+        self,
+        part: str = "",
+        serial: str = "",
+        position: str = "",
+        current: float | None = None,
+        revised: float | None = None,
+        **_: Any,
+    ) -> None:
+        """`current` and `revised` are a review row's intervals, in operating hours."""
         if self._analysis is None or part not in self._analysis.parts:
             return
         self.search.clear()
         group = self._analysis.group_of(serial, position, part)
         self._open_part(part)
+        self._marks = {group.id: interval_marks(current, revised)} if group else {}
+        self.panel.start_afresh()
         self._select(group.label if group else None, None)
 
     def _show_nothing(self, analysed: bool) -> None:
@@ -145,6 +162,7 @@ class LifePage(Page):
         assert self._analysis
         if self._view is None or self._view.part != part:
             self._label = self._ticks = None
+            self._marks = {}
             self.panel.start_afresh()
         project = self.session.project
         view = self._view = PartView(project, self._analysis, part, study.choices_for(project, part))
@@ -154,7 +172,7 @@ class LifePage(Page):
             self.parts.blockSignals(False)
         general = [one for one in self._analysis.findings if one.table != "events"]
         notices = [
-            sentences.other_events_notice(view.result),
+            *sentences.part_notices(view),
             *(one.message for one in (*view.result.findings, *general)),
         ]
         self.conclude(sentences.headline(self._name(part), view.result), list(filter(None, notices)))
@@ -172,7 +190,7 @@ class LifePage(Page):
         group = self._group()
         self._selection = view.group(group) if group else view.where(ticks or ())
         self.groups.setVisible(bool(view.result.groups))
-        self.groups.show_groups(view, group, sentences.selection_note(self._selection))
+        self.groups.show_groups(view, group, sentences.selection_note(self._selection, view.result.imputed))
         self._fill_tab()
         self._show_fit(view, self._selection)
 
@@ -196,6 +214,8 @@ class LifePage(Page):
                 can_plan=self._ticks is None,
                 describe=lambda row: life_record(view, rows[row]),
                 fits=selection.fits,
+                planning=selection.planning,
+                marks=self._marks.get(selection.group.id, ()) if selection.group else (),
                 backdrop=view.overall if len(rows) < len(view.included) else None,
             )
         )
