@@ -23,6 +23,8 @@ class PartUse:
     age_hours: float = 0.0
     # The days, from 0, at whose start the plan replaces it.
     replaced_on: tuple[int, ...] = ()
+    # The share of its failures that take a piece. The others are repaired.
+    renewing_share: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class PartForecast:
         # Positions that differ in nothing but their number are worked out once.
         alike: dict[tuple, int] = defaultdict(int)
         for use in uses:
-            alike[use.life, use.hours_per_day, use.age_hours, use.replaced_on] += use.quantity
+            alike[use.life, use.hours_per_day, use.age_hours, use.replaced_on, use.renewing_share] += use.quantity
         for key, quantity in alike.items():
             use = PartUse(quantity, *key)
             replaced = np.bincount([day for day in use.replaced_on if 0 <= day < days], minlength=days)
@@ -85,14 +87,18 @@ class PartForecast:
         assert use.life is not None
         rests = (np.arange(16) + 0.5) / 16 * window * use.hours_per_day
         mean = _running_totals(daily, window)
-        return use.quantity * mean * (2 * renewal_function(use.life, rests).mean() - mean)
+        return use.quantity * mean * (2 * _replacements(use, use.life, rests).mean() - mean)
+
+
+def _replacements(use: PartUse, life: Distribution, ages: np.ndarray) -> np.ndarray:
+    return use.renewing_share * renewal_function(life, ages, use.renewing_share)
 
 
 def _daily_failures(use: PartUse, life: Distribution, replaced: np.ndarray) -> np.ndarray:
     days = np.arange(len(replaced))
     renewed = np.maximum.accumulate(np.where(replaced, days, -1))
     ages = np.where(renewed < 0, use.age_hours + days * use.hours_per_day, (days - renewed) * use.hours_per_day)
-    at_dawn, at_dusk = renewal_function(life, [ages, ages + use.hours_per_day])
+    at_dawn, at_dusk = _replacements(use, life, np.array([ages, ages + use.hours_per_day]))
     return at_dusk - at_dawn
 
 

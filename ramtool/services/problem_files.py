@@ -156,6 +156,7 @@ class _PartKeys:
     corrective_cost: float
     model: str
     quantity: int = 1
+    renewing_share: float = 1.0
 
 
 def _part(entry: JsonObject, where: str) -> StopPart:
@@ -165,14 +166,15 @@ def _part(entry: JsonObject, where: str) -> StopPart:
     beside = {key: value for key, value in entry.items() if key not in own}
     parameters = convert(entry.get("parameters", beside), dict[str, float], f"{where}, parameters")
     with errors_in(where):
-        return StopPart(part.corrective_cost, Distribution(part.model, parameters), part.quantity)
+        return StopPart(part.corrective_cost, Distribution(part.model, parameters), part.quantity, part.renewing_share)
 
 
 def _entry_document(entry: object) -> JsonObject:
     document = {key: value for key, value in _fields_of(entry).items() if value not in (None, "", ())}
     if isinstance(entry, StopTask) and entry.parts:
         document["parts"] = [
-            _fields_of(_PartKeys(part.corrective_cost, part.life.model, part.quantity)) | part.life.parameters
+            _fields_of(_PartKeys(part.corrective_cost, part.life.model, part.quantity, part.renewing_share))
+            | part.life.parameters
             for part in entry.parts
         ]
     return document

@@ -198,6 +198,8 @@ def _notices(
         yield f"The default unit cost is taken for {format_examples(unpriced, 'part')}."
     if from_orders := {part.part for part in parts if part.unit_cost is None} - set(unpriced):
         yield f"The mean cost of the work orders, less labour, is taken for {format_examples(from_orders, 'part')}."
+    if repaired := [name for name, positions in uses.items() if any(use.renewing_share < 1 for use in positions)]:
+        yield f"Failures that end in a repair take no piece, which concerns {format_examples(repaired, 'part')}."
     if unfitted := [name for name, positions in uses.items() if any(use.life is None for use in positions)]:
         yield (
             "No failures are forecast where there is no life model, "
@@ -217,7 +219,9 @@ def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
             other = covered.get(key := (part.part, task.serial, part.position))
             age = min(basis.age_at_start(task.age), other.age_hours if other else math.inf)
             renewed = tuple(sorted([*days, *(other.replaced_on if other else ())]))
-            covered[key] = PartUse(part.quantity, part.life, line.hours_per_day, age, renewed)
+            # Only one of them is given its life.
+            life = part.life or (other.life if other else None)
+            covered[key] = PartUse(part.quantity, life, line.hours_per_day, age, renewed, part.renewing_share)
     uses = defaultdict(list)
     for (name, _, _), use in covered.items():
         uses[name].append(use)
@@ -226,5 +230,5 @@ def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
         one, outcome = fleet.installations[candidate.serial], candidate.outcome
         since_new = OperatingCalendar(one.commissioned or one.observed_from or line.start, one.daily_hours)
         life, age = outcome.planning_life or outcome.life, max(0.0, since_new.hours_at(buckets.start))
-        uses[candidate.part].append(PartUse(candidate.quantity, life, one.daily_hours, age))
+        uses[candidate.part].append(PartUse(candidate.quantity, life, one.daily_hours, age, (), outcome.renewing_share))
     return uses

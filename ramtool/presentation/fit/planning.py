@@ -31,7 +31,8 @@ def life_words(life: Distribution) -> str:
     """A bathtub life leads with its wear-out mode."""
     if (wear_out := wear_out_mode(life)) is life:
         return str(life)
-    return f"{wear_out}, {percent(life.parameters['fraction'])} early, random mean {number(life.parameters['random_mean'])}"
+    share, _, random_mean = life.values[:3]
+    return f"{wear_out}, {percent(share)} early, random mean {number(random_mean)}"
 
 
 def remark_under_plot(bounds: Bounds, marks: Sequence[IntervalMark], has_planning_model: bool) -> str:

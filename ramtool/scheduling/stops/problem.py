@@ -25,11 +25,13 @@ class StopPart:
         corrective_cost: the cost of one failure of one such part.
         life: its life distribution, in the problem's unit of time.
         quantity: how many of it the task renews.
+        renewing_share: the share of its failures that end in a replacement. After a repair it can fail again.
     """
 
     corrective_cost: float
     life: Distribution
     quantity: int = 1
+    renewing_share: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class StopTask:
         for part in self.parts:
             check_number(f"{where}, corrective cost", part.corrective_cost, most=MAX_COST)
             check_number(f"{where}, quantity", part.quantity, positive=True, most=MAX_TIME)
+            check_number(f"{where}, renewing share", part.renewing_share, positive=True, most=1)
 
 
 @dataclass(frozen=True)

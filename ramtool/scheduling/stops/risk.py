@@ -34,12 +34,15 @@ class Risk:
 
 
 def failure_by_age(task: StopTask, ages: Floats) -> tuple[Floats, Floats]:
-    """The probability that any part of the task has failed by each age, and the expected corrective cost."""
+    """The probability that any part of the task has failed by each age, and the expected corrective cost.
+
+    A part's failures count up to the first that ends in a replacement: (1 − R^p) / p, after Brown and Proschan.
+    """
     survival, cost = np.ones_like(ages), np.zeros_like(ages)
     for part in task.parts:
-        failed = np.where(ages > 0, part.life.failure_probability(np.maximum(ages, 0.0)), 0.0)
-        survival *= (1 - failed) ** part.quantity
-        cost += part.quantity * part.corrective_cost * failed
+        hazard = np.where(ages > 0, part.life.cumulative_hazard(np.maximum(ages, 0.0)), 0.0)
+        survival *= np.exp(-hazard) ** part.quantity
+        cost -= part.quantity * part.corrective_cost * np.expm1(-part.renewing_share * hazard) / part.renewing_share
     return 1 - survival, cost
 
 

@@ -6,13 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ramtool.lifetime.distribution import Distribution
+from ramtool.lifetime.distribution import BATHTUB_MODELS, Distribution
+from ramtool.repairable.renewal import long_run_failure_rate
 from ramtool.scheduling.opportunistic.operations import Floats
 from ramtool.scheduling.opportunistic.problem import Component
 from ramtool.services.line import LinePart, LineTask
 from ramtool.services.planning_basis import PlanningBasis
+from ramtool.services.planning_model import wear_out_mode
 
 ONE_WEIBULL, EQUIVALENT, RUNS_TO_FAILURE = "Weibull fit", "Equivalent Weibull", "Runs to failure in the review"
+WEAR_OUT_MODE = "Weibull of the wear-out mode"
 # The ages searched for a best interval, as multiples of the shortest median life.
 _AGES = np.geomspace(1e-4, 30, 240)
 
@@ -36,20 +39,32 @@ def task_component(
         return _run_to_failure(component, task.parts), RUNS_TO_FAILURE
     component = replace(component, max_interval=task.max_interval)
     planned_cost = basis.stop_cost + own_cost + basis.downtime_cost * task.duration
-    wearing = [(part, part.life) for part in task.parts if part.life and _can_wear_out(part.life)]
+    # Random failures come whenever the task is done, and early ones with each job.
+    lives = [(part, wear_out_mode(part.life)) for part in task.parts if part.life]
+    wearing = [(part, life) for part, life in lives if _can_wear_out(life)]
+    early_cost = sum(_early_cost(part, basis.downtime_cost) for part in task.parts)
     costs = np.array([part.failure_cost + basis.downtime_cost * part.repair_hours for part, _ in wearing])
-    best = None if hold else _best_interval(wearing, costs, planned_cost)
+    best = None if hold else _best_interval(wearing, costs, planned_cost + early_cost)
     if best is None or best > cap:
         hold = hold or ("no best interval from the fits" if best is None else "no records of greater ages")
         return _held(component, task, planned_cost, basis, held_shape), f"Held: {hold}"
 
     # The power law through the cost of repairs and its slope at `best`, so its optimum and cost rate are the task's.
     failures = np.array([part.quantity * life.cumulative_hazard(best) for part, life in wearing])
-    shape = 1 + planned_cost / float(costs @ failures)
+    shape = 1 + (planned_cost + early_cost) / float(costs @ failures)
     component = _with_repairs(component, [part for part, _ in wearing], failures)
     exact = len(wearing) == 1 and wearing[0][1].model == "weibull"
     scale = best / float(failures.sum()) ** (1 / shape)
-    return replace(component, scale=scale, shape=shape), ONE_WEIBULL if exact else EQUIVALENT
+    component = replace(component, scale=scale, shape=shape, preventive_cost=own_cost + early_cost)
+    return component, WEAR_OUT_MODE if early_cost else ONE_WEIBULL if exact else EQUIVALENT
+
+
+def _early_cost(part: LinePart, downtime_cost: float) -> float:
+    """Of the early failures that follow one replacement."""
+    if part.life is None or part.life.model not in BATHTUB_MODELS.values():
+        return 0.0
+    failures = -part.quantity * math.log1p(-part.life.parameters["fraction"])
+    return failures * (part.failure_cost + downtime_cost * part.repair_hours)
 
 
 def _can_wear_out(life: Distribution) -> bool:
@@ -90,7 +105,9 @@ def _held(component: Component, task: LineTask, planned_cost: float, basis: Plan
 
 def _run_to_failure(component: Component, parts: Sequence[LinePart]) -> Component:
     """Shape 1, failing at the long-run rate of its parts."""
-    rates = np.array([part.quantity / part.life.mean if part.life else 0.0 for part in parts])
+    rates = np.array(
+        [part.quantity * long_run_failure_rate(part.life, part.renewing_share) if part.life else 0.0 for part in parts]
+    )
     return replace(_with_repairs(component, parts, rates), scale=1 / float(rates.sum())) if rates.any() else component
 
 

@@ -15,7 +15,7 @@ from ramtool.policies.revision import TOO_LITTLE_DATA, UNSEEN_AGES
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem, Opportunity
 from ramtool.services.line import Line, LineTask
 from ramtool.services.line_to_plan import line_to_plan
-from ramtool.services.opportunities.components import task_component
+from ramtool.services.opportunities.components import WEAR_OUT_MODE, task_component
 from ramtool.services.opportunities.records import REVIEWED, LineInputs, LineStop, OpportunitySettings
 from ramtool.services.planning_basis import PlanningBasis
 from ramtool.services.project import Project
@@ -60,6 +60,11 @@ def line_problem(
         notices.append(
             f"The reviewed interval is kept for {pluralise(held, 'task')}; the cost of moving those assumes a Weibull "
             f"shape of {settings.assumed_shape:g}."
+        )
+    if bathtubs := sum(WEAR_OUT_MODE in origin for origin in origins):
+        notices.append(
+            f"The method needs a Weibull life, so for {pluralise(bathtubs, 'task')} with early failures it takes the "
+            "wear-out mode alone, and adds the expected cost of the early failures to that of each job."
         )
     opportunities = opportunities_of([stop for stop in inputs.stops if stop.start >= calendar.start], calendar)
     problem = OpportunisticProblem(

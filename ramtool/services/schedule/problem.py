@@ -20,7 +20,7 @@ from ramtool.scheduling.capacity.problem import (
     Execution,
     check_size,
 )
-from ramtool.services.line import Line, LineTask
+from ramtool.services.line import Line, LinePart, LineTask
 from ramtool.services.planning_basis import PlanningBasis
 from ramtool.services.schedule.calendar import BucketCalendar, FixedExecution
 from ramtool.services.schedule.settings import ScheduleSettings
@@ -143,8 +143,9 @@ class LineProblems:
         age = self.age(task)
         if age > _LONGEST_TABLE:
             raise InputError(f"{task.id} was last done {age:,} buckets ago. Check its dates and the horizon's start.")
-        failure_cost = max((part.failure_cost for part in task.parts), default=0.0)
-        plain = BucketTask(task.id, task.crews, task.duration, task.fixed_cost, failure_cost, frequency, age=age)
+        failure_cost = max(map(_cost_of_failure, task.parts), default=0.0)
+        fixed_cost = task.fixed_cost + task.downtime_cost
+        plain = BucketTask(task.id, task.crews, task.duration, fixed_cost, failure_cost, frequency, age=age)
         if form == "rates":
             once, twice = self._failure_cost(task, np.array([frequency, 2 * frequency])) / (failure_cost or 1.0)
             return dataclasses.replace(
@@ -161,8 +162,14 @@ class LineProblems:
         total = np.zeros(len(ages))
         for part in task.parts:
             if part.life is not None:
-                total += part.quantity * part.failure_cost * renewal_function(part.life, ages * self.bucket_hours)
+                failures = renewal_function(part.life, ages * self.bucket_hours, part.renewing_share)
+                total += part.quantity * _cost_of_failure(part) * failures
         return total
+
+
+def _cost_of_failure(part: LinePart) -> float:
+    """A bucket problem has no downtime of its own, so it is charged as the review charges it."""
+    return part.failure_cost + part.failure_downtime_cost
 
 
 def _may_catch_up(task: LineTask) -> bool:

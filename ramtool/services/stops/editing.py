@@ -136,7 +136,9 @@ def _pairs(pairs: Pairs, changes: NamedRows) -> Pairs:
 
 def _life(task: StopTask) -> RowValues:
     """The corrective cost, scale and shape of a task whose risk is that of one Weibull part; else nothing."""
-    if len(task.parts) != 1 or task.parts[0].life.model != "weibull" or task.parts[0].quantity != 1:
+    if len(task.parts) != 1 or task.parts[0].life.model != "weibull":
+        return {}
+    if (task.parts[0].quantity, task.parts[0].renewing_share) != (1, 1):
         return {}
     return {"corrective_cost": task.parts[0].corrective_cost, **task.parts[0].life.parameters}
 

@@ -48,7 +48,9 @@ def _task(task: LineTask, tolerance: float, rules: LineRules, age: float) -> Sto
     if task.max_interval is not None:
         allowed = max(0.0, task.max_interval / task.interval - 1)
         own = allowed if allowed < (tolerance if own is None else own) else own
-    parts = tuple(StopPart(part.failure_cost, part.life, part.quantity) for part in task.parts if part.life)
+    parts = tuple(
+        StopPart(part.failure_cost, part.life, part.quantity, part.renewing_share) for part in task.parts if part.life
+    )
     return StopTask(task.id, task.interval, task.duration, age, own, None, task.workers, parts, task.description)
 
 
