@@ -48,7 +48,7 @@ def test_the_reading_is_said_and_a_warning_names_its_flag(fit, lives):
     path = lives("Start,End,Q | *,100,3 | 100,200,1 | 150,150,1 | 200,*,2")
     _, document, said = fit(path)
     assert "Read lives.csv: 3 failures, 2 of them between inspections; 1 still running." in said
-    assert "7 units in place of 4. To change that: --count Q" in document["notices"][-1]
+    assert "7 units in place of 4. To change that: --count Q" in document["notices"][0]
     assert fit(path, "--count", "Q")[1]["failures"] == 5
 
 

@@ -20,6 +20,7 @@ QUESTIONS = [
     ("Hours,Status | 100,x | 200, | 300,x", "does 'x'", [(2, 1), (1, 2), (3, 0)]),
     ("Hours,Status | " + ENDED.format(0, 1), "are the oldest", [(3, 4), (4, 3), (7, 0)]),
     ("Hours,Censor | " + ENDED.format(1, 0), "are the youngest", [(4, 3), (3, 4), (7, 0)]),
+    ("Hours,Failed | 100, | 200,", "the status is missing", [(2, 0), (0, 2)]),
     ("T,C | 100,1 | 200,0 | 300,1", "does '1'", [(2, 1), (1, 2), (3, 0)]),
     ("time,status | 100,2 | 200,1 | 300,2", "failure in R", [(2, 1), (1, 2), (3, 0)]),
     ("Hours,Status | 100,F | 200, | 300,F", "row 3: the status is missing", [(3, 0), (2, 1)]),
@@ -94,6 +95,8 @@ def test_more_failures_than_units_on_test():
         ("Life,UoM | 100,h | 200,days", "'UoM' is not used. It names different units"),
         ("x,c,tr | 10,0,50 | 20,1,60", "Right truncation cannot be fitted"),
         ("Hours,Censor | 100,1 | 200,0 | 300,1", "JMP writes 1 for a suspension, and Minitab 0"),
+        ("Hours,Units | 100,50 | 200,48 | 300,41 | 400,33", "falls as the units left in a test do"),
+        ("Failures,Suspensions | 100,300 | NA,400 | 200,", "row 3: no time in column 'Failures'"),
         ("Serial,Hours | A1,100 | A2,200", "Not used: 'Serial'."),
         ("Hours,Failed | " + ENDED.format(0, 1), "The oldest units all count as failures"),
         ("Hours | 100 | 220 | 310 | 500 | 500 | 500", "3 units count as failed at the same last age, 500"),
@@ -103,6 +106,10 @@ def test_more_failures_than_units_on_test():
 )
 def test_what_could_change_the_result_is_named(text, warning):
     assert warning in " ".join(read(text).notices)
+
+
+def test_a_warning_comes_before_the_other_notices():
+    assert read("Bench 4 |  | Hours,Status,Q | 100,F,3 | 200,F,1 | 300,S,2").notices[0].startswith("Column 'Q' is not")
 
 
 def test_the_limit_of_lives(monkeypatch):

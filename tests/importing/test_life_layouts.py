@@ -44,6 +44,7 @@ INSPECTED = {(0, 250): 2, (250, 600): 4, (710, 710): 1, (600, 1500): 6, (1500, i
         "lower,upper,status,count | 0,250,F,2 | 250,600,F,4 | 710,,F,1 | 600,1500,F,6 | 1500,,S,17",
         "lower,upper,failed,count | 0,250,1,2 | 250,600,1,4 | 710,710,1,1 | 600,1500,1,6 | 1500,1500,0,17",
         "lower,upper,event_observed,n | 0,250,0,2 | 250,600,0,4 | 710,710,1,1 | 600,1500,0,6 | 1500,inf,0,17",
+        "time,time_end,status,n | 0,250,F,2 | 250,600,F,4 | 710,,F,1 | 600,1500,F,6 | 1500,,S,17",
         "time,time2,event,n | 250,,2,2 | 250,600,3,4 | 710,,1,1 | 600,1500,3,6 | 1500,,0,17",
         "xl,xr,c,n | 250,250,-1,2 | 250,600,2,4 | 710,710,0,1 | 600,1500,2,6 | 1500,1500,1,17",
         'x,c,n | 250,-1,2 | "[250, 600]",2,4 | 710,0,1 | "[600, 1500]",2,6 | 1500,1,17',
@@ -71,7 +72,20 @@ COUNTED = {(130, 130): 1, (275, 275): 3, (300, inf): 25, (460, 460): 2, (500, in
 
 @pytest.mark.parametrize(
     "heading",
-    ["number of events", "No. of units", "# units", "Freq", "N", "Number", "Anzahl", "Weight", "Bearings", "cuantos"],
+    [
+        "number of events",
+        "No. of units",
+        "# units",
+        "Freq",
+        "N",
+        "Number",
+        "Anzahl",
+        "Weight",
+        "Bearings",
+        "cuantos",
+        "Group size",
+        "Population",
+    ],
 )
 def test_counts_under_any_heading(heading):
     assert units(read(f"time,status,{heading} | 130,F,1 | 275,F,3 | 300,C,25 | 460,F,2 | 500,C,60")) == COUNTED
@@ -85,6 +99,9 @@ def test_counts_under_any_heading(heading):
         "event time,censor code,number of events | 130,0,1 | 275,0,3 | 300,1,25 | 460,0,2 | 500,1,60",
         "130,F,1 | 275,F,3 | 300,S,25 | 460,F,2 | 500,S,60",
         "time,event,qty | 130,1,1 | 275,1,3 | 290,1,0 | 300,0,25 | 460,1,2 | 500,0,60",
+        "Time,Suspended,Number of events | 130,0,1 | 275,0,3 | 300,1,25 | 460,0,2 | 500,1,60",
+        "Time,Failed,Sample size | 130,1,1 | 275,1,3 | 300,0,25 | 460,1,2 | 500,0,60",
+        "Hours,no_failed,no_suspended | 130,1,0 | 275,3,0 | 300,0,25 | 460,2,0 | 500,0,60",
         "Number of cycles,Status,Number of units | 130,F,1 | 275,F,3 | 300,S,25 | 460,F,2 | 500,S,60",
         "failures,number of failures,right censored,number of right censored | 130,1,300,25 | 275,3,500,60 | 460,2,,",
         "Failure time,Qty,Suspension time,Qty | 130,1,300,25 | 275,3,500,60 | 460,2,*,*",
@@ -112,6 +129,8 @@ LISTED = {(age, age): 1 for age in FAILED} | {(age, inf): 1 for age in RUNNING}
         ("In service", "0", "1"),
         ("Not failed", "0", "1"),
         ("No failure", "no", "yes"),
+        ("no_failure", "0", "1"),
+        ("No failures", "no", "yes"),
         ("Passed", "no", "yes"),
         ("Operational?", "no", "yes"),
         ("Runout", "", "x"),
@@ -179,6 +198,7 @@ READOUT = {(0, 168): 1, (168, 500): 3, (500, 1000): 7, (1000, inf): 66}
         "Hours,Still working | 0,77 | 168,76 | 500,73 | 1000,66",
         "Interval,Entering,Failed | 0-168,77,1 | 168-500,76,3 | 500-1000,73,7",
         "From,To,At risk,Failures | 0,168,77,1 | 168,500,76,3 | 500,1000,73,7",
+        "Zeit,Provet,Trasiga | 168,77,1 | 500,76,3 | 1000,73,7",
         "Cycles,Boards,Cracked | 168,77,1 | 500,76,3 | 1000,73,7 | Total,,11",
         "Hours,Failures | 0-168,1 | 168-500,3 | 500-1000,7 | >1000,66",
     ],
@@ -211,7 +231,7 @@ def test_each_group_of_a_readout_table_is_a_test_of_its_own():
 
 def test_the_number_on_test_adds_the_survivors():
     text = "Inspection,Failed | 168,1 | 500,3 | 1000,7 | 1200,0"
-    assert "lists no survivors" in read(text).notices[-1]
+    assert "lists no survivors" in read(text).notices[0]
     assert units(read(text, on_test=77)) == {(0, 168): 1, (168, 500): 3, (500, 1000): 7, (1200, inf): 66}
 
 
@@ -248,6 +268,7 @@ BARE = "Hours | 410 | 950 | 1320 | 2080 | 2740"
         UNITS + " |  | Mittelwert,1500 | Standardabweichung,922 | Anzahl,5",
         UNITS + " |  | Gemiddelde,1500 | Aantal,5",
         UNITS + " |  | ,1500",
+        UNITS + " |  | 1st to go,410 | Median,1320",
         UNITS + " | MTBF:,1500 | 90th percentile,2476 |  | Tested by the lab in March,",
         UNITS.replace("U1", "Mean,1500 | Count,5 | U1"),
         "Unit,Hours | U1,410 | U2,950 | Average,680 | U3,1320 | U4,2080 | U5,2740 | Average,2047",

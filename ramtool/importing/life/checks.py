@@ -21,7 +21,8 @@ def unused_columns(sheet: Sheet, mapping: LifeMapping, data: LifeData, rows: np.
     effects = [(column, effect) for column in unused if (effect := _effect(sheet, mapping, column, data, rows))]
     effects = sorted(effects, key=lambda pair: pair[1][0])[:_MOST_WARNINGS]
     notices = [
-        ReadingNotice(f"Column '{each.heading}' is not used. {text}", changes) for each, (_, text, changes) in effects
+        ReadingNotice(f"Column '{each.heading}' is not used. {text}", changes, is_warning=rank < 5)
+        for each, (rank, text, changes) in effects
     ]
     warned = {column.heading for column, _ in effects}
     if rest := [column.heading for column in unused if column.heading not in warned]:
@@ -81,7 +82,7 @@ def _effect_of_numbers(
 
 
 def doubtful_lives(
-    mapping: LifeMapping, data: LifeData, lines: np.ndarray, groups: tuple[str, ...]
+    sheet: Sheet, mapping: LifeMapping, data: LifeData, lines: np.ndarray, groups: tuple[str, ...]
 ) -> list[ReadingNotice]:
     notices = []
     time = data.time
@@ -96,6 +97,10 @@ def doubtful_lives(
         if tied >= 3 * others / len(np.unique(time[~oldest])):
             text = f"{tied:,.0f} units count as failed at the same last age, {time.max():g}. If the test ended there,"
             notices.append(ReadingNotice(f"{text} mark them with a +: as failures they make lives look too short."))
+    falling = len(data) > 3 and (np.diff(time) > 0).all() and (np.diff(data.count) < 0).all()
+    if mapping.count and falling and not data.suspensions and profile_of(sheet, mapping.count).says(words.UNITS):
+        text = f"Column '{mapping.count}' was read as units that failed, but falls as the units left in a test do."
+        notices.append(ReadingNotice(text, {"count": "", "number_at_risk": mapping.count}))
     if mapping.group and data.suspensions and any(groups):
         labelled = np.array(groups, object) != ""
         if not labelled[data.status == SUSPENSION].any():

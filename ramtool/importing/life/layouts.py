@@ -7,6 +7,7 @@ from ramtool.importing.life.profiles import ColumnProfile
 from ramtool.importing.life.roles import RoleAssignment
 from ramtool.importing.life.vocabulary import FAILED, SURVIVED
 
+_MOST_PAIRED = 8
 _SURPYVAL = {"x": "time", "xl": "time", "xr": "time_upper", "c": "status", "n": "count", "tl": "entry", "t": "entry"}
 _SURPYVAL_COUNTS = {"x": "time", "r": "number_at_risk", "d": "number_failed"}
 
@@ -45,9 +46,13 @@ def find_ends(roles: RoleAssignment) -> None:
             roles.take("time", lower)
             roles.take("time_upper", upper)
     elif time or roles.ages(lambda each: each not in (*lower, *upper) and each.says(words.TIME)):
-        roles.take("time_upper", (each for each in upper if each.says(words.BOUND)))
+        roles.take("time_upper", (each for each in upper if each.says(words.BOUND) or _is_open_ended(each)))
         if not roles.has("time_upper"):
             roles.take("last_inspected", (each for each in lower if each.says(words.BOUND) and each.texts))
+
+
+def _is_open_ended(column: ColumnProfile) -> bool:
+    return column.says(words.TIME) and not column.sense and bool(column.texts) and not (column.values > 0).all()
 
 
 def _could_be_end(column: ColumnProfile) -> bool:
@@ -106,7 +111,10 @@ def find_readout(roles: RoleAssignment) -> None:
     whole = roles.free(_could_count_units)
     failures = sorted((each for each in whole if each.sense == FAILED), key=lambda each: each.says(words.CUMULATIVE))
     failed = roles.of("number_failed") or next(iter(failures), None)
-    others = [column for column in whole if column.sense != FAILED]
+    # Under any headings, one column falls by the numbers in another.
+    unknown = [each for each in whole[:_MOST_PAIRED] if not (each.sense or each.says(words.REMOVED))]
+    failed = failed or next((one for one in unknown for other in whole[:_MOST_PAIRED] if _runs_down(other, one)), None)
+    others = [column for column in whole if column.sense != FAILED and column.heading != (failed and failed.heading)]
     removed = [each for each in others if each.says(words.REMOVED) or (each.sense and _is_sporadic(each))]
     others = [column for column in others if column not in removed and not column.is_flags]
     at_risk = [each for each in others if each.says(words.AT_RISK)] + [each for each in others if each.sense]
@@ -117,6 +125,7 @@ def find_readout(roles: RoleAssignment) -> None:
         return
     at_risk += [each for each in others if _runs_down(each, failed)]
     if failed.is_flags:
+        at_risk = [each for each in at_risk if not (each.says(words.SAMPLE_SIZE) and (np.diff(each.values) > 0).any())]
         # As counts, many units would have failed at one moment in every row.
         at_risk += [each for each in others if each.says(words.UNITS) and _falls(each) and each.values.min() >= 10]
     elif not _is_coded(failed):
@@ -159,12 +168,8 @@ def _runs_down(at_risk: ColumnProfile, failed: ColumnProfile) -> bool:
     lost, failures = -np.diff(at_risk.values), np.nan_to_num(failed.values)
     agreeing = max(((lost == gone) & (lost > 0)).sum() for gone in (failures[:-1], failures[1:]))
     # Counts of 3, 2 and 1 beside a status of 1 run down by chance.
-    return bool(
-        agreeing >= 2
-        and 3 * agreeing >= 2 * (lost != 0).sum()
-        and at_risk.values[0] > 4
-        and (lost > 0).sum() > (lost < 0).sum() * 2
-    )
+    falling = at_risk.values[0] > 4 and (lost > 0).sum() > 2 * (lost < 0).sum()
+    return bool(falling and agreeing >= 2 and 3 * agreeing >= 2 * (lost != 0).sum())
 
 
 def _is_coded(failed: ColumnProfile) -> bool:
@@ -180,6 +185,7 @@ def _counts_failures(
     if at_risk:
         return True
     stated = any(each.says(words.NEUTRAL, words.CENSORING, words.CODED) for each in statuses)
+    stated |= bool(statuses) and "events" in failed.phrase
     if stated and (failed.values > 0).all() and not failed.is_flags:
         return False
     if removed:

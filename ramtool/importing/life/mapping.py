@@ -79,6 +79,8 @@ class ReadingNotice(NamedTuple):
 
     text: str
     changes: Mapping[str, Any] = {}
+    # A warning comes first, since the window shows one line until it is asked for all.
+    is_warning: bool = False
 
     @property
     def with_flags(self) -> str:

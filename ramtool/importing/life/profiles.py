@@ -11,6 +11,7 @@ from ramtool.importing.life import vocabulary as words
 from ramtool.importing.life.cells import ENDLESS, is_blank, split_column, split_time
 from ramtool.importing.numbers import is_number, number_readings
 from ramtool.importing.sheet import Cells, Sheet, is_unnamed
+from ramtool.lifetime.data import LONGEST_TIME
 
 MOST_STATUSES = 30
 _SAMPLED = 200
@@ -25,6 +26,9 @@ class ColumnProfile:
         # "Qty #2" is a second column headed "Qty", and the "min" of "Time (min)" is no lower end.
         bare = re.sub(r" #\d+$", "", heading) if self.named else ""
         self.phrase = words.phrase(re.sub(r"[(\[]\s*min\s*[)\]]", "minutes", bare))
+        # Above numbers, "No failed" counts failures; above yes and no, it denies them.
+        if re.match(r"no (failed|failures|censored|suspended|surviv)", self.phrase) and not self.is_flags:
+            bare = self.phrase[3:]
         self.sense = words.heading_sense(bare)
 
     def says(self, *patterns: re.Pattern[str]) -> bool:
@@ -56,13 +60,15 @@ class ColumnProfile:
             point, comma = np.array(readings).reshape(-1, 2).T
             by_point, by_comma = (np.isnan(comma) > np.isnan(point)).any(), (np.isnan(point) > np.isnan(comma)).any()
             chosen = np.fmax(point, comma) if by_point == by_comma else point if by_point else comma
-            _values[self.cells] = chosen[self.cells.codes]
+            _values[self.cells] = chosen.clip(-LONGEST_TIME, LONGEST_TIME)[self.cells.codes]
         return _values[self.cells]
 
     @cached_property
     def is_whole(self) -> bool:
         """Whether it could count units: whole numbers, none of them negative."""
-        if not self.is_numeric or not all(map(is_number, self.texts)):
+        if not self.is_numeric or not all(
+            any(value % 1 == 0 for value in number_readings(text)[:2]) for text in self.texts
+        ):
             return False
         known = self.values[~np.isnan(self.values)]
         return bool(len(known) and (known >= 0).all() and (known % 1 == 0).all())

@@ -96,7 +96,8 @@ def _suspended(sheet: Sheet, mapping: LifeMapping) -> np.ndarray:
 
 
 def _find_labels(roles: RoleAssignment) -> None:
-    roles.take("group", roles.named("group"), roles.free(lambda each: each.says(words.GROUP)))
+    named = [each for each in roles.named("group") if not (each.says(words.SAMPLE_SIZE) and each.is_whole)]
+    roles.take("group", named, roles.free(lambda each: each.says(words.GROUP)))
     modes = roles.free(lambda each: each.says(words.MODE) and not each.says(words.TIME, words.COUNT))
     roles.take("mode", roles.named("mode"), modes)
     entries = roles.ages(lambda each: each.says(words.ENTRY) and not each.says(words.IDENTIFIER, words.UPPER))
@@ -106,6 +107,8 @@ def _find_labels(roles: RoleAssignment) -> None:
 def _find_time(roles: RoleAssignment) -> None:
     ages = roles.ages()
     roles.take("time", (column for column in roles.named("time") if column.is_numeric or not ages))
+    if "time" in roles.headings:
+        return
     plain = [each for each in ages if not (each.says(words.IDENTIFIER, words.CONDITION) or each.is_row_number)]
     for candidates in (
         ages,
@@ -146,6 +149,8 @@ def _find_status(roles: RoleAssignment) -> None:
     )
     if ends:
         return
+    # With no tick under "Failed", every unit may be running.
+    roles.take("status", (each for each in named if each.sense == FAILED and not each.texts))
     mode = roles.of("mode")
     marked = time and any(split_time(text).mark for text in time.texts)
     roles.take(
@@ -177,7 +182,8 @@ def _says_survived(text: str) -> bool:
 def _find_count(roles: RoleAssignment) -> None:
     roles.take("count", (each for each in roles.named("count") if each.says_count), roles.free(lambda _: _.says_count))
     if "count" not in roles.headings and roles.of("time"):
-        unexplained = roles.free(lambda each: each.could_be_counts and not each.says(words.TIME, words.CONDITION))
+        unexplained = roles.free(lambda each: each.could_be_counts and not each.says(words.TIME))
+        unexplained = [each for each in unexplained if each.says(words.SAMPLE_SIZE) or not each.says(words.CONDITION)]
         roles.take("count", unexplained if len(unexplained) == 1 and _behaves_as_counts(roles, unexplained[0]) else ())
 
 
@@ -190,7 +196,7 @@ def _behaves_as_counts(roles: RoleAssignment, column: ColumnProfile) -> bool:
         return False
     plural = column.phrase.endswith("s") and not column.phrase.endswith(("ss", "us"))
     suspended = _suspended(roles.sheet, LifeMapping(**roles.headings))
-    if column.sense == FAILED or column.says(words.UNITS):
+    if column.sense == FAILED or column.says(words.UNITS, words.SAMPLE_SIZE):
         return True
     if suspended.any() and not suspended.all():
         # Survivors share a few ages, so that their rows hold many units each.

@@ -57,7 +57,7 @@ def read_readouts(reader: NumberReader, mapping: LifeMapping) -> tuple[LifeRows,
     reader.notices.append(ReadingNotice(f"{text}.", {"readout": "exact" if kind == "interval" else "interval"}))
     if not (mapping.number_at_risk or mapping.on_test or (lives.count[lives.status == SURVIVED] > 0).any()):
         text = "The table lists no survivors. If some units did not fail, lives look too short without their number."
-        reader.notices.append(ReadingNotice(text, {"on_test": "N"}))
+        reader.notices.append(ReadingNotice(text, {"on_test": "N"}, is_warning=True))
     return lives, kind
 
 

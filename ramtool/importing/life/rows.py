@@ -205,6 +205,14 @@ def side_by_side(reader: NumberReader, mapping: LifeMapping) -> LifeRows:
     if len(both) and any(each.says(words.IDENTIFIER) and each.filled.all() for each in column_profiles(reader.sheet)):
         text += f" A row with both ({pluralise(len(both), 'row')}) counts as two units."
     reader.notices.append(ReadingNotice(text, {"suspension_time": ""}))
+    for heading, lives in ((mapping.time, failures), (mapping.suspension_time, suspensions)):
+        # Where each row is a unit, it fills only one of the lists.
+        holes = np.setdiff1d(
+            np.arange(lives.rows.max(initial=0)), lives.rows if len(both) else [*failures.rows, *suspensions.rows]
+        )
+        if len(holes):
+            where = f"{reader.sheet.source}, {name_lines(reader.sheet.lines[holes])}"
+            reader.notices.append(ReadingNotice(f"{where}: no time in column '{heading}'.", is_warning=True))
     return LifeRows.joined([failures, suspensions])
 
 

@@ -62,7 +62,7 @@ def without_statistics(sheet: Sheet) -> tuple[Sheet, list[ReadingNotice]]:
     skipped |= _closing_rows(sheet, skipped, gaps, numeric, stated)
     if size - 1 in labels and not skipped[-1]:
         text = f"{name_lines(sheet.lines[-1:])} ('{labels[size - 1][0]}') was read as a life"
-        notices.append(ReadingNotice(f"{sheet.source}: {text}. If it is a statistic, remove it."))
+        notices.append(ReadingNotice(f"{sheet.source}: {text}. If it is a statistic, remove it.", is_warning=True))
     if not skipped.any() or skipped.all():
         return sheet, notices
     names = list(dict.fromkeys(label[0] for row, label in labels.items() if skipped[row]))
@@ -169,7 +169,9 @@ def _closing_rows(
         closing = worded and len(numbered) <= skipped[start:].sum()
         if not closing and start in gaps and len(numbered) <= min(_MOST_UNLABELLED, start):
             matches = [_matches(numeric, row, np.flatnonzero(~skipped[:start])) for row in numbered]
-            closing = all(matches) and any(found - {"min", "max", "median"} for found in matches)
+            # The least, the greatest and the median may be further lives.
+            telling = skipped[start:].any() or any(found - {"min", "max", "median"} for found in matches)
+            closing = all(matches) and bool(telling)
         if closing:
             return np.arange(size) >= start
     return skipped

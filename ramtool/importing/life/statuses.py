@@ -165,10 +165,10 @@ def read_statuses(
         turned = {"statuses": {yes: opposite(meanings[yes])}} if yes else {}
         if yes and _is_contested(column) and not mapping.statuses and not _by_age(sheet, mapping, status == FAILED):
             text += " Check it: under this heading JMP writes 1 for a suspension, and Minitab 0."
-        notices.append(ReadingNotice(text, turned))
+        notices.append(ReadingNotice(text, turned, is_warning=bool(yes)))
         if yes and not mapping.time_upper and _by_age(sheet, mapping, status == FAILED) == SURVIVED:
             doubt = "The oldest units all count as failures, and the survivors are younger. It is usually the reverse."
-            notices.append(ReadingNotice(f"{doubt} Check what {quote(yes)} means.", turned))
+            notices.append(ReadingNotice(f"{doubt} Check what {quote(yes)} means.", turned, is_warning=True))
     return status, meanings
 
 

@@ -88,19 +88,12 @@ def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
     data = _checked(sheet, lives, reader.ages(mapping.entry).values[lives.rows] if mapping.entry else None)
     lines, modes = sheet.lines[lives.rows], _modes(sheet, mapping, lives, notices)
     if mapping.count and not profile_of(sheet, mapping.count).says_count:
-        notices.append(ReadingNotice(f"Column '{mapping.count}' was read as the number of units.", {"count": ""}))
-    notices += doubtful_lives(mapping, data, lines, groups) + unused_columns(sheet, mapping, data, lives.rows)
+        notices.append(ReadingNotice(f"Column '{mapping.count}' was read as the number of units.", {"count": ""}, True))
+    notices += [each._replace(is_warning=True) for each in doubtful_lives(sheet, mapping, data, lines, groups)]
+    notices += unused_columns(sheet, mapping, data, lives.rows)
+    remarks = tuple(sorted({each.text: each for each in notices}.values(), key=lambda each: not each.is_warning))
     rows = np.searchsorted(whole.lines, lines) if len(sheet) < len(whole) else lives.rows
-    table = LifeTable(
-        data,
-        groups,
-        modes,
-        lines,
-        rows,
-        mapping,
-        tuple({each.text: each for each in notices}.values()),
-        reader.unit,
-    )
+    table = LifeTable(data, groups, modes, lines, rows, mapping, remarks, reader.unit)
     return _with_unlisted_units(table, sheet) if mapping.on_test else table
 
 
@@ -131,7 +124,7 @@ def _rows_of_lives(sheet: Sheet, mapping: LifeMapping, notices: list[ReadingNoti
     if not beyond.any() or not all(is_number(number) or len(number) < 2 for number, *_ in map(split_time, others)):
         return sheet
     text = f"skipped, having no time in column '{mapping.time}'. If they are units still running, give their ages."
-    notices.append(ReadingNotice(f"{sheet.source}, {name_lines(sheet.lines[beyond])}: {text}"))
+    notices.append(ReadingNotice(f"{sheet.source}, {name_lines(sheet.lines[beyond])}: {text}", is_warning=True))
     return sheet.take(~beyond)
 
 
@@ -241,7 +234,7 @@ def _modes(sheet: Sheet, mapping: LifeMapping, lives: LifeRows, notices: list[Re
     if denied.any():
         where = f"{sheet.source}, {name_lines(sheet.lines[lives.rows[denied]])}"
         text = f"{where}: counted as failed, though column '{mapping.mode}' says otherwise."
-        notices.append(ReadingNotice(text, {"status": mapping.mode, "mode": mapping.mode}))
+        notices.append(ReadingNotice(text, {"status": mapping.mode, "mode": mapping.mode}, is_warning=True))
     return tuple(modes)
 
 

@@ -30,11 +30,12 @@ TIME = _any_of(
     "tiempo, tempo, temps, horas, heures, ore, dias, jours, giorni, ciclos, cicli, duree, durata, vida, edad, idade"
 )
 LOWER = _any_of(
-    "lower*, low, lo, left(?! (?:cens|trunc)\\w+), start*, begin*, from, after, ^t?min, l$, xl, tl, lb, t ?1, time ?1, "
+    "lower*, earliest, low, lo, left(?! (?:cens|trunc)\\w+), start*, begin*, from, after, ^t?min, "
+    "l$, xl, tl, lb, t ?1, time ?1, "
     "von, beginn, anfang, unter*, desde, inicio, inferior*, debut, inizio"
 )
 UPPER = _any_of(
-    "upper*, high, hi, right(?! (?:cens|trunc)\\w+), end*, stop*, finish, ^to(?! fail\\w+), to$, "
+    "upper*, latest, high, hi, right(?! (?:cens|trunc)\\w+), end*, stop*, finish, ^to(?! fail\\w+), to$, "
     "until, before, ^t?max, "
     "[ur]$, x[ru], t[ru], ub, t ?2, time ?2, bis, ober*, hasta, ate, fin, fim, fine, final, superior*"
 )
@@ -56,6 +57,7 @@ COUNT = _any_of(
 )
 # These head row numbers as often as counts.
 COUNT_OR_NUMBER = re.compile(r"n|no|nr|num|number|numero|units|items|total|obs|observations|w")
+SAMPLE_SIZE = _any_of("(?:sample|group|batch|lot) size, ^population$")
 UNITS = _any_of("units, items, specimens, samples, devices, parts, components")
 AT_RISK = _any_of(
     "\\w?risk, on test, under test, in test, entering, exposed, sample size, ss, population, at start, starting, "
@@ -123,7 +125,7 @@ def sense(text: str) -> str:
     failed, survived = _FAILED.search(words), _SURVIVED.search(words)
     negated = _NEGATION.search(words)
     # "No. failed" counts failures.
-    if negated and re.match(r"\s*no(\.|_|\s+(failed|failing|failures|censored|suspended|surviv))", text.casefold()):
+    if negated and re.match(r"\s*no\.", text.casefold()):
         negated = None
     if failed and survived:
         if negated:

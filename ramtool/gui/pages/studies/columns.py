@@ -31,7 +31,7 @@ _OTHER_ROLES = {
 }
 _MEANINGS = {
     "": "Choose…",
-    "failure": "Failed at this time",
+    "failure": "Failed",
     "suspension": "Still working (suspension)",
     "left": "Failed by this time",
     "interval": "Failed in the interval",
