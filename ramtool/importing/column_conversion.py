@@ -152,7 +152,7 @@ def parse_numbers(
 ) -> np.ndarray:
     trusted = _trusted(result, cells)
     parsed = read_numbers(
-        without_padding(trusted) if column.name == "quantity" else trusted,
+        without_padding(trusted, decimal, result.sheet.separator) if column.name == "quantity" else trusted,
         decimal,
         where=_where(result, column.name),
         separator=result.sheet.separator,

@@ -98,9 +98,10 @@ class EventUpdater:
 
     def _correct(self, row: int, event: int, record: Record, other: Record, only: Collection[str]) -> None:
         names = {name for name in only if record[name] is not None and record[name] != other[name]}
+        if np.isnan(self.new.columns["quantity"][row]):
+            names.discard("quantity")
         if not self.same_layout(row, event):
             names &= {*self.stated, "position"} - ({"kind"} if self.arriving.kind_assumed[row] else set())
-            names -= {"quantity"} if np.isnan(self.new.columns["quantity"][row]) else set()
             if record["date"].date() == other["date"].date() and not is_timed(record):
                 names.discard("date")
         if self.now[event] != self.as_left[event]:

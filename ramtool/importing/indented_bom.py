@@ -60,12 +60,11 @@ def unindent(sheet: Sheet, mapping: SheetMapping) -> tuple[Sheet, SheetMapping]:
     """
     sheet.refuse_shifted()
     parts, named = source_cells(sheet, mapping, "part"), source_cells(sheet, mapping, "machine")
-    if not (rows := parts.filled | source_cells(sheet, mapping, "description").filled).all():
-        sheet.refuse_rows(~rows & sheet.column(mapping.columns["level"]).filled, "the part is missing.")
+    names = parts.otherwise(source_cells(sheet, mapping, "description"))
     depths = _depths(sheet, mapping)
     is_assembly = np.append(depths[1:] > depths[:-1], False)[: len(sheet)]
     top = depths == depths.min(initial=limits.MAX_BOM_LEVELS)
-    names = parts.otherwise(source_cells(sheet, mapping, "description"))
+    sheet.refuse_rows(is_assembly & ~names.filled, "an assembly has no name.")
     is_machine = top & is_assembly & (np.equal(names.texts(), named.texts()) | (depths == 0))
     if top.sum() == 1 and not named.filled.any() and not _titled_machine(sheet):
         is_machine = top & is_assembly
@@ -137,9 +136,13 @@ def _titled_machine(sheet: Sheet) -> str:
 
 
 def _numbers(sheet: Sheet, mapping: SheetMapping, name: str) -> tuple[np.ndarray, np.ndarray]:
+    # Levels such as 1.2 say nothing of the decimal mark.
+    decimal = mapping.reading.decimal or sheet_decimal(
+        sheet.with_column(mapping.columns["level"], Cells.repeat("", len(sheet)))
+    )
     parsed = read_numbers(
-        without_padding(source_cells(sheet, mapping, name)),
-        mapping.reading.decimal or sheet_decimal(sheet),
+        without_padding(source_cells(sheet, mapping, name), decimal, sheet.separator),
+        decimal,
         where=f"{sheet.source}, column '{mapping.columns.get(name, name)}'",
         separator=sheet.separator,
     )

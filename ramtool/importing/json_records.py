@@ -217,7 +217,7 @@ def _sheet(file: str, tab: str, records: list[Any]) -> Sheet:
             own_to_row.update(inner)
             limits.check_size(file, len(rows), len(keys))
     headings = _headings(list(keys))
-    columns = tuple(Cells.of(row.get(key, "") for row in rows).translate(clean) for key in keys)
+    columns = tuple(Cells.of(row.get(key, "") for row in rows).cleaned() for key in keys)
     sheet = Sheet(file, tab, tuple(headings.values()), columns, np.array(lines, np.int64), np.zeros(len(rows), bool))
     return replace(sheet, origins={headings[key]: np.arange(len(rows)) for key in own_to_row})
 

@@ -47,7 +47,7 @@ def build_sheet(file: str, grid: Grid, header_line: int | None) -> Sheet:
         first += 1
 
     columns, lines, widths = _collect(chain(top[first:], rows), len(headings), source)
-    filled = [column.map(bool, bool) for column in columns]
+    filled = [column.filled for column in columns]
     named = max((index + 1 for index, heading in enumerate(headings) if heading), default=len(columns))
     # A column past the headings that most rows fill merely lacks a name; one that few fill holds spilt cells.
     while named < len(columns) and filled[named].sum() > max(1, len(lines) / 2):
@@ -196,7 +196,7 @@ def _collect(rows: Iterator[Row], width: int, source: str) -> tuple[list[Cells],
     for pieces, number in zip(codes, numbers, strict=True):
         values = list(number)
         number.clear()
-        columns.append(Cells(np.concatenate([np.empty(0, np.int32), *pieces]), values).translate(clean))
+        columns.append(Cells(np.concatenate([np.empty(0, np.int32), *pieces]), values).cleaned())
     return columns, np.array(lines, np.int64), np.array(widths, np.int64)
 
 

@@ -136,14 +136,10 @@ def _has_own_names(table: str, columns: dict[str, str]) -> bool:
 def _columns(sheet: Sheet, table: str) -> dict[str, str]:
     columns = match_headings(table, sheet.header) if sheet.has_header else {}
     if table == "bom" and (level := _level_heading(sheet, columns)):
-        # Beside a level, "Position" or "Item" is the number of the row in its assembly.
-        others = [heading for heading in sheet.header if heading not in (level, columns.get("position"))]
-        parts = ranked_headings("bom", "part", others)
-        numbering = {heading for heading in parts if stem(heading) in ("item", "itemno", "itemnumber")}
-        others = [heading for heading in others if heading not in numbering or len(parts) == len(numbering)]
-        columns = match_headings(table, others) | {"level": level}
+        columns = _indented_columns(sheet, level, columns.get("position", ""))
     if table == "events" and "date" not in columns and "serial" in columns and {"kind", "work_order"} & columns.keys():
-        dated = (each for each in sheet.header if _DATE_WORD.search(each) and _holds_dates(sheet, each))
+        free = (heading for heading in sheet.header if heading not in columns.values())
+        dated = (each for each in free if _holds_dates(sheet, each, or_numbers=bool(_DATE_WORD.search(each))))
         columns = {"date": heading} | columns if (heading := next(dated, "")) else columns
     if "time" in columns and "date" not in columns:
         columns = {"date": columns.pop("time"), **columns}
@@ -181,11 +177,31 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
         free = (heading for heading in sheet.header if heading not in columns.values())
         if found := next((heading for heading in free if _holds_kinds(sheet, heading)), None):
             columns["kind"] = found
-    if table == "events" and "status" not in columns:
+    for name, holds in (("status", _holds_statuses), ("movement", _holds_movements)) if table == "events" else ():
         free = (heading for heading in sheet.header if heading not in columns.values())
-        if found := next((heading for heading in free if _holds_statuses(sheet, heading)), None):
-            columns["status"] = found
+        if name not in columns and (found := next((heading for heading in free if holds(sheet, heading)), None)):
+            columns[name] = found
     return columns
+
+
+def _indented_columns(sheet: Sheet, level: str, position: str) -> dict[str, str]:
+    """Beside a level, "Position" or "Item" numbers the rows of an assembly, and a "Material" may be the machine."""
+    others = [heading for heading in sheet.header if heading not in (level, position)]
+    parts = ranked_headings("bom", "part", others)
+    constant = [heading for heading in parts if len(sheet.column(heading).values) == 1 < len(sheet)]
+    numbering = [heading for heading in parts if stem(heading) in ("item", "itemno", "itemnumber")]
+    columns = match_headings("bom", [heading for heading in others if heading not in parts]) | {"level": level}
+    if parts:
+        columns["part"] = min(parts, key=lambda heading: (heading in constant, heading in numbering))
+    for heading in constant:
+        if heading not in (columns["part"], *numbering) and sheet.column(heading)[0]:
+            columns.setdefault("machine", heading)
+    return columns
+
+
+def _holds_movements(sheet: Sheet, heading: str) -> bool:
+    codes = sheet.column(heading).values
+    return len(codes) <= _SAMPLED and {"261", "262"} <= set(codes) and all(map(usual_movement, filter(None, codes)))
 
 
 def _is_status(sheet: Sheet, name: str, heading: str) -> bool:
@@ -205,8 +221,11 @@ def _holds_statuses(sheet: Sheet, heading: str) -> bool:
     return "done" in statuses and (statuses != "").sum() >= 0.9 * len(cells)
 
 
-def _holds_dates(sheet: Sheet, heading: str) -> bool:
-    return any(map(is_date, sheet.column(heading).values[:_SAMPLED]))
+def _holds_dates(sheet: Sheet, heading: str, *, or_numbers: bool = True) -> bool:
+    """A number can be a spreadsheet's date, but only under a heading that says so."""
+    return any(
+        is_date(text) and (or_numbers or not is_number(text)) for text in sheet.column(heading).values[:_SAMPLED]
+    )
 
 
 def _date_columns(sheet: Sheet, columns: Mapping[str, str]) -> dict[str, str]:

@@ -28,10 +28,8 @@ _WRAPPED = re.compile(
 )
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _SPELLINGS = {
-    mark: re.compile(
-        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?=\.|$))(?:[{mark}]\d*)?", re.ASCII
-    )
-    for mark, group in ((".", ","), (",", "."))
+    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+{indian})(?:[{mark}]\d*)?", re.ASCII)
+    for mark, group, indian in ((".", ",", r"|[1-9]\d?(?:,\d\d)+,\d{3}"), (",", ".", ""))
 }
 # Most cells are of these forms, which can be read in one way only and need none of the rest.
 _PLAINLY_POINT, _PLAINLY_COMMA = (
@@ -53,8 +51,10 @@ class NumberReadings(NamedTuple):
 NOT_A_NUMBER = NumberReadings(math.nan, math.nan)
 
 
-def without_padding(quantities: Cells) -> Cells:
-    """SAP gives every quantity three decimals, so a column of 1,000 and 2,000 holds ones and twos."""
+def without_padding(quantities: Cells, decimal: str, separator: str) -> Cells:
+    """SAP gives every quantity three decimals. Where no decimal mark is known, 1,000 and 2,000 are one and two."""
+    if decimal or separator == ",":
+        return quantities
     texts = [text for text in quantities.values if text]
     if not all(_PADDED.fullmatch(text) for text in texts) or not any("000" in text[-4:] for text in texts):
         return quantities

@@ -83,7 +83,9 @@ def join_components(orders: Sheet, lists: Sequence[Sheet], others: Sequence[Shee
         )
         origins[heading] = np.arange(len(taken))
     findings = (*orders.findings, *(finding for each in lists for finding in each.findings))
-    joined = replace(joined, origins=origins, shifted=joined.shifted | shifted, findings=findings)
+    # The separator hints at the decimal mark, but only for the file that has it.
+    separator = orders.separator * all(each.separator == orders.separator for each in lists)
+    joined = replace(joined, origins=origins, separator=separator, shifted=joined.shifted | shifted, findings=findings)
     bare = len(set(own.values) - rows_of.keys())
     joined = joined.remarked(
         "joined",

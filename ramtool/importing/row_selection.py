@@ -77,6 +77,6 @@ def source_cells(sheet: Sheet, mapping: SheetMapping, name: str) -> Cells:
 
 def without_marks(sheet: Sheet, mapping: SheetMapping, cells: Cells) -> Cells:
     """Without the marks for an empty cell, or the apostrophe that keeps a spreadsheet from running a CSV cell."""
-    if not mapping.missing and not any(text.startswith("'") for text in cells.values):
+    if not mapping.missing and "\0'" not in "\0" + "\0".join(cells.values):
         return cells
     return cells.translate(lambda text: "" if text in mapping.missing else text if sheet.tab else unguard(text))

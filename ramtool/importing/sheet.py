@@ -108,10 +108,17 @@ class Cells:
         translated = Cells.of(texts)
         return Cells(translated.codes[self.codes], translated.values)
 
+    def cleaned(self) -> "Cells":
+        """`clean` of each cell. Most columns need none, which is quicker to see in all their text at once."""
+        text = "".join(self.values)
+        if text.isascii() and text.isprintable() and list(map(str.strip, self.values)) == self.values:
+            return self
+        return self.translate(clean)
+
     @property
     def filled(self) -> np.ndarray:
         """The rows that are not empty."""
-        return self.map(bool, bool)
+        return self.codes != self.values.index("") if "" in self.values else np.ones(len(self), bool)
 
     def where(self, rows: np.ndarray, other: "Cells | str" = "") -> "Cells":
         """These cells in the marked rows, and `other` in the rest."""

@@ -23,6 +23,7 @@ from ramtool.importing.typed_rows import TypedRows
 from ramtool.importing.vocabulary import CONSUMABLES, usual_choices
 
 ORDER_TOTALS = ("cost", "labour_hours", "downtime_hours")
+_TOTAL_HEADING = re.compile("tota|gksti|order")
 _PLANNED_DATE = re.compile("bas|bsc|gstrp|gltrp|plan|sched|targ|crea|cria|erdat|report|extr|cardine|eck")
 _TEXTS_READ, _NOTABLE_SHARE = 5_000, 0.1
 TASK_DONE, NO_PART = "task", "no part"
@@ -72,17 +73,34 @@ def fill_dates(result: TypedRows, dates: Cells) -> Cells:
 def _share_totals(result: TypedRows) -> None:
     """An order's cost, labour and downtime count once, however many rows its cell serves."""
     sheet, accepted = result.sheet, result.accepted
-    if not sheet.origins and not (np.diff(sheet.lines) == 0).any():
-        return
-    shared = []
+    has_shared_cells, shared = bool(sheet.origins) or (np.diff(sheet.lines) == 0).any(), []
     for name in filter(result.mapping.columns.get, ORDER_TOTALS):
-        origins = sheet.origins.get(sheet.find(result.mapping.columns[name]) or "", sheet.lines)[accepted]
+        heading = sheet.find(result.mapping.columns[name]) or ""
+        if _TOTAL_HEADING.search(squash(heading)) and _is_repeated_total(result, name):
+            origins = np.where(
+                result.columns["work_order"].filled, -1 - result.columns["work_order"].codes, sheet.lines
+            )
+        elif has_shared_cells:
+            origins = sheet.origins.get(heading, sheet.lines)
+        else:
+            continue
+        origins = origins[accepted]
         _, index, sizes = np.unique(origins, return_inverse=True, return_counts=True)
         if ((sizes[index] > 1) & (result.columns[name][accepted] > 0)).any():
             result.columns[name][accepted] /= sizes[index]
-            shared.append(result.mapping.columns[name])
+            shared.append(heading)
     if shared:
         result.note("assumption", f"an order's {name_values(shared)} was shared evenly among its parts")
+
+
+def _is_repeated_total(result: TypedRows, name: str) -> bool:
+    """Whether every order that has rows for several parts gives them all the same amount."""
+    rows = result.accepted & result.columns["work_order"].filled & (result.columns[name] > 0)
+    orders, parts = (result.columns[each].codes[rows] for each in ("work_order", "part"))
+    by_order = np.argsort(orders, kind="stable")
+    same_order = np.diff(orders[by_order]) == 0
+    same_amount, same_part = (np.diff(each[by_order])[same_order] == 0 for each in (result.columns[name][rows], parts))
+    return bool(same_amount.all() and not same_part.all())
 
 
 def select_by_part(result: TypedRows, named: np.ndarray) -> None:

@@ -10,6 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from ramtool.importing.dates import time_of_day
+from ramtool.importing.numbers import number_readings
 from ramtool.importing.sheet import Ambiguous, StoredNumber
 from ramtool.importing.values import read_dates, read_numbers
 
@@ -211,3 +212,9 @@ def test_times_of_day():
     assert [time_of_day(text) for text in ("14:30", "2:30 PM", "143000", "0.5", "12 AM", "late")] == [
         *(52_200, 52_200, 52_200, 43_200, 0, None)
     ]
+
+
+def test_indian_grouping_has_no_decimal_comma():
+
+    point, comma, _ = number_readings("9,45,10,250")
+    assert point == 94_510_250 and comma != comma
