@@ -54,7 +54,7 @@ def _evidence(groups: list[tuple[HomogeneousGroup, Lives]]) -> FlawEvidence:
     for group, lives in groups:
         for estimate in (estimate for estimate in group.estimates if estimate.model == "weibull"):
             within = np.clip(edges, lives.entry[:, None], lives.time[:, None])
-            expected += lives.count @ np.diff((within / np.exp(estimate.location)) ** (1 / estimate.spread))
+            expected += lives.count @ np.diff(estimate.fit(0, 0).distribution.cumulative_hazard(within))
             observed += np.histogram(lives.time, edges, weights=lives.count * lives.failed)[0]
     seen = expected > 0
     middles, ratios = ((edges[:-1] + edges[1:]) / 2)[seen], observed[seen] / expected[seen]

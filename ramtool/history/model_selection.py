@@ -27,6 +27,7 @@ _SHAPES_DIFFER_P = 0.01
 _WIDE_SIGMA, _LONGER_MEAN, _DECISIVE_AIC = 1.5, 3.0, 10.0
 _CLEAR_RISE, _LIKELY = 1.25, 0.9
 _BATHTUB = "Early and random failures compete with wear-out. The fleet's other parts inform the shape."
+_AGES_UNKNOWN = "No commissioning date or replacement gives its age, so a constant failure rate is assumed."
 _WEIBULL_FOR_ITS_TAIL = "The lognormal fits slightly better, but its far longer mean life rests on ages never seen."
 
 
@@ -103,7 +104,8 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Mode
     """The analyst's model where it can be fitted, else the best by AICc."""
     if not len(lives):
         return LifeModel(None, TOO_LITTLE_DATA, (), "No life has been observed.")
-    if sum(posterior.weight for posterior in own.posteriors if posterior.other_modes) > 0.5:
+    bathtub = sum(posterior.weight for posterior in own.posteriors if posterior.other_modes)
+    if bathtub > 0.5:
         return _bathtub(own.posteriors, lives)
     usable = [fit for model, fit in own.ranking.items() if suits_planning(own.fits[model])]
     enough = own.shared_shape or lives.failures >= FEWEST_FAILURES
@@ -113,6 +115,9 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Mode
     pattern = TOO_LITTLE_DATA
     if lives.failures >= FEWEST_FAILURES:
         pattern = failure_pattern(own.ranking.get("weibull"), exponential=own.ranking.get("exponential"))
+    if bathtub > 1 - _LIKELY and pattern != WEAR_OUT:
+        # Its wear-out may simply be still to come.
+        pattern = TOO_LITTLE_DATA
     if own.posteriors:
         posteriors = own.posteriors
     elif enough and "weibull" in estimates:
@@ -129,7 +134,7 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Mode
     note = "" if enough else "With so few failures a constant failure rate is assumed."
     if enough and "weibull" not in own.fits:
         note = "The shape cannot be estimated from these lives."
-    if best.model == "lognormal" and _tail_is_extrapolated(own):
+    if best.model == "lognormal" and not bathtub and _tail_is_extrapolated(own):
         best, note = own.ranking["weibull"], _WEIBULL_FOR_ITS_TAIL
         posteriors = _only("weibull", own, estimates)
     if chosen:
@@ -137,12 +142,18 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Mode
     return LifeModel(own.fits[best.model].distribution, pattern, posteriors, note)
 
 
+def constant_rate(own: GroupFits, lives: Lives) -> LifeModel:
+    """For failures whose ages are not known."""
+    model = choose_model(own, lives, "exponential", None)
+    return replace(model, pattern=TOO_LITTLE_DATA, note=_AGES_UNKNOWN if model.distribution else model.note)
+
+
 def _bathtub(posteriors: tuple[ParameterPosterior, ...], lives: Lives) -> LifeModel:
     """It wears out if the hazard is likely to have clearly risen from its lowest within the ages seen."""
     best = max((posterior for posterior in posteriors if posterior.other_modes), key=lambda one: one.weight)
     draws, ages = sample_posterior(posteriors), np.linspace(0, float(lives.time.max()), 21)
-    hazards = np.diff(draws.cumulative_hazard(ages))
-    rises = (hazards / np.minimum.accumulate(np.maximum(hazards, 1e-300), axis=1)).max(axis=1) > _CLEAR_RISE
+    hazards = np.diff(draws.cumulative_hazard(ages).clip(max=1e6)).clip(1e-12)
+    rises = (hazards / np.minimum.accumulate(hazards, axis=1)).max(axis=1) > _CLEAR_RISE
     shown = lives.failures >= FEWEST_FAILURES and draws.weight @ rises >= _LIKELY
     return LifeModel(best.at_mode, WEAR_OUT if shown else TOO_LITTLE_DATA, posteriors, _BATHTUB)
 

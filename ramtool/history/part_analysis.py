@@ -19,7 +19,9 @@ from ramtool.history.model_selection import (
     ENOUGH_FOR_OWN_SHAPE,
     ENOUGH_TO_DIFFER,
     GroupFits,
+    LifeModel,
     choose_model,
+    constant_rate,
     fit_groups,
     with_lives,
 )
@@ -80,45 +82,32 @@ class PartAnalyser:
         else:
             outlines = self._by_hand(choices.groups, history.places)
 
+        imputed = source if isinstance(source, ImputedPart) else None
+        ageless = bool(imputed and imputed.ageless)
         # Imputation has no normal model, and nothing to add to a failure or two.
-        if (
-            isinstance(source, ImputedPart)
-            and sample.lives[kept].failures >= FEWEST_TO_FIT
-            and choices.model != "normal"
-        ):
-            fits = source.fit(group_at, len(outlines), excluded if choices.excluded else None, choices.model)
-            sample = marked(PartSample.complete(source.lives))
+        if imputed and not ageless and sample.lives[kept].failures >= FEWEST_TO_FIT and choices.model != "normal":
+            fits = imputed.fit(group_at, len(outlines), excluded if choices.excluded else None, choices.model)
+            sample = marked(PartSample.complete(imputed.lives))
             lives = sample.included
             fits = [with_lives(own, lives[lives.group == index], lives) for index, own in enumerate(fits)]
         else:
             enough = ENOUGH_FOR_OWN_SHAPE if choices.groups is None else ENOUGH_TO_DIFFER
             fits, sample = fit_groups(marked(sample), len(outlines), enough)
             sample = marked(sample)
-        included, owners = sample.included, group_at(history.places)
-        sibling = _best_known_weibull(fits)
-        groups = tuple(
-            self._group(
-                history.part,
-                outline,
-                history.places[owners == index],
-                included[included.group == index],
-                own,
-                choices,
-                sibling,
-            )
-            for index, (outline, own) in enumerate(zip(outlines, fits, strict=True))
-        )
-        masked = isinstance(source, PartSample) or any(sum(pool.sockets.values()) > 1 for pool in history.pools)
-        renewing = _renewing_share(included)
-        groups = tuple(
-            replace(group, renewing_share=renewing, sockets_unknown=masked and group.sockets_unknown)
-            for group in groups
-        )
+        included, owners, sibling = sample.included, group_at(history.places), _best_known_weibull(fits)
+        masked = not imputed or any(sum(pool.sockets.values()) > 1 for pool in history.pools)
+        groups = []
+        for index, (outline, own) in enumerate(zip(outlines, fits, strict=True)):
+            lives = included[included.group == index]
+            model = constant_rate(own, lives) if ageless else choose_model(own, lives, choices.model, sibling)
+            group = self._group(history.part, outline, history.places[owners == index], lives, own, model)
+            unknown = masked and bool(lives.estimated.any())
+            groups.append(replace(group, sockets_unknown=unknown, renewing_share=_renewing_share(included)))
         trend_p, findings = self._trend(history.part, included)
         lives = sample.lives[np.lexsort((sample.lives.started, sample.lives.position, sample.lives.serial))]
         findings = [*history.findings, *self._lapsed(history, lives, choices), *findings]
-        found = replace(unfitted(history, choices), groups=groups, life_count=len(lives))
-        return replace(found, findings=tuple(findings), trend_p=trend_p, imputed=isinstance(source, ImputedPart)), lives
+        found = replace(unfitted(history, choices), groups=tuple(groups), life_count=len(lives))
+        return replace(found, findings=tuple(findings), trend_p=trend_p, imputed=bool(imputed)), lives
 
     def _proposed(self, lives: Lives, history: PartHistory, seen: Mapping[GroupRule, int]) -> list[_Outline]:
         if not self._settings.propose_groups:
@@ -160,10 +149,8 @@ class PartAnalyser:
         places: np.ndarray,
         lives: Lives,
         fits: GroupFits,
-        choices: PartChoices,
-        sibling: ModelEstimate | None,
+        model: LifeModel,
     ) -> HomogeneousGroup:
-        model = choose_model(fits, lives, choices.model, sibling)
         return HomogeneousGroup(
             part,
             outline.label,
@@ -181,7 +168,6 @@ class PartAnalyser:
             estimates=tuple(fits.estimates.values()),
             beliefs=model.posteriors,
             shared_shape=fits.shared_shape,
-            sockets_unknown=bool(lives.estimated.any()),
         )
 
     def _lapsed(self, history: PartHistory, lives: Lives, choices: PartChoices) -> Iterator[Finding]:

@@ -108,9 +108,12 @@ class HomogeneousGroup:
 
     @property
     def planning_life(self) -> Distribution | None:
-        """The distribution that schedules are costed with: with few failures the posterior mode, else the fit."""
-        if self.distribution and self.posteriors and self.failures in _LOOSE_SHAPE:
-            return max(self.posteriors, key=lambda posterior: posterior.weight).at_mode
+        """The distribution that schedules are costed with: the fit, or the posterior mode where that differs much."""
+        if self.distribution and self.posteriors:
+            mode = max(self.posteriors, key=lambda posterior: posterior.weight).at_mode
+            other_family = self.distribution.model in BATHTUB_MODELS and mode.model != self.distribution.model
+            if self.failures in _LOOSE_SHAPE or other_family:
+                return mode
         return self.distribution
 
     @property

@@ -11,12 +11,14 @@ import numpy as np
 from numba import njit
 
 from ramtool.history.imputation.hazard import SHAPES, hazard_terms
-from ramtool.history.imputation.life_sampler import AGE, COUNT, ENDING, ENTRY, SOCKET
+from ramtool.history.imputation.life_sampler import AGE, AGE_UNKNOWN, COUNT, ENDING, FIT_FROM, GUESSED, SOCKET
 from ramtool.history.life_table import FAILED, REPAIRED
 
 CLASSES = 64
 # Columns of the counts. The hazard is read at each class's mean age of failure and of exposure.
 FAILURES, FAILURE_AGES, EXPOSURE, EXPOSURE_AGES = range(4)
+# Weibull shapes from 0.1 to 30.
+_LOG_SPREADS = (-math.log(30), math.log(10))
 _LONGEST_STEP, _CONVERGED = 1.0, 1e-4
 
 
@@ -45,8 +47,10 @@ def count_lives(lives: np.ndarray, strata: np.ndarray, oldest: np.ndarray) -> np
     """`strata` has each socket's row in the result. A row's classes end at `oldest` × (k / CLASSES)⁴."""
     counts = np.zeros((len(oldest), CLASSES, 4))
     for row in range(len(lives)):
+        if lives[row, GUESSED] == AGE_UNKNOWN or lives[row, AGE] <= lives[row, FIT_FROM]:
+            continue
         stratum = strata[int(lives[row, SOCKET])]
-        age, low, count, reach = lives[row, AGE], lives[row, ENTRY], lives[row, COUNT], oldest[stratum]
+        age, low, count, reach = lives[row, AGE], lives[row, FIT_FROM], lives[row, COUNT], oldest[stratum]
         last = int(min(math.sqrt(math.sqrt(age / reach)) * CLASSES, CLASSES - 1))
         for number in range(int(min(math.sqrt(math.sqrt(low / reach)) * CLASSES, last)), last + 1):
             high = age if number == last else max(reach * ((number + 1) / CLASSES) ** 4, low)
@@ -57,6 +61,12 @@ def count_lives(lives: np.ndarray, strata: np.ndarray, oldest: np.ndarray) -> np
             counts[stratum, last, FAILURES] += count
             counts[stratum, last, FAILURE_AGES] += count * age
     return counts
+
+
+def log_oldest(counts: np.ndarray) -> np.ndarray:
+    """The log of about the oldest age in each row of counts by group and class."""
+    ages = counts[..., EXPOSURE_AGES] / np.maximum(counts[..., EXPOSURE], 1e-9)
+    return np.log(np.maximum(ages.max(axis=(1, 2)), 1e-6))
 
 
 @njit(cache=True, error_model="numpy")
@@ -113,6 +123,7 @@ def maximise(
         if not len(active):
             break
         step *= (length[active] / np.maximum(np.abs(step).max(axis=1) / _LONGEST_STEP, 1))[:, None]
+        step[:, -SHAPES] = np.clip(point[active, -SHAPES] + step[:, -SHAPES], *_LOG_SPREADS) - point[active, -SHAPES]
         trial = terms(active, point[active] + step)
         better = trial[0] > value[active]
         moved = active[better]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ramtool.history.imputation import pools as columns
-from ramtool.history.imputation.binned_fit import FAILURES, Modes, count_lives, maximise
+from ramtool.history.imputation.binned_fit import FAILURES, Modes, count_lives, log_oldest, maximise
 from ramtool.history.imputation.hazard import BATHTUB, MODEL_COUNT, SHAPES, hazard_tables
 from ramtool.history.imputation.job_cycles import JobCycles
 from ramtool.history.imputation.job_sampler import OWNER, draw_jobs
@@ -32,16 +32,18 @@ class Chain:
         self.oldest = np.full(parts, 1e-6)
         np.maximum.at(self.oldest, part_of_pool, spans)
         failed = pools.events[:, columns.OUTCOME] != REPLACED
-        self.failures = np.bincount(part_of_pool[pools.pool_of_event], failed, parts)
+        failures = np.bincount(part_of_pool[pools.pool_of_event], failed, parts)
         exposure = np.bincount(part_of_pool, spans * pools.widths, parts)
-        self.log_ages = np.log(np.maximum(exposure, 1e-6) / (self.failures + 0.5))
+        mean_lives = np.log(np.maximum(exposure, 1e-6) / (failures + 0.5))
+        self.anchors = np.column_stack((_log_intervals(pools, cycles, parts), mean_lives))
         self._late = bool(pools.events[:, columns.ERROR].any())
 
         self.prior, self.models = FleetPrior(), np.zeros(parts, dtype=np.int64)
-        self.parameters = self.prior.of(self.models, self.log_ages, self._groups, _BETWEEN_CONDITIONS).mean
+        self.parameters = self.prior.of(self.models, self.anchors, self._groups, _BETWEEN_CONDITIONS).mean
+        self.parameters[:, : self._groups] = mean_lives[:, None]
         self._no_jobs = np.empty(0), np.zeros(len(cycles.cycles) + 1, dtype=np.int64)
         self.record = ImputedRecord(pools.events[:, columns.HOURS].copy(), *self._no_jobs)
-        self.lives, self.counts = np.empty((0, 9)), np.empty(0)
+        self.counts = np.empty(0)
 
     @property
     def scales(self) -> np.ndarray:
@@ -71,27 +73,30 @@ class Chain:
         lines = timelines(pools.index, pools.times, pools.events, hours, jobs, self.record.job_starts)
         if self._late:
             draw_times(pools.index, pools.times, pools.events, hours, *lines, tables, scales, 3 * self._sweeps + 1000)
-        self.lives = draw_lives(pools.index, pools.times, pools.positions, *lines, tables, scales, self._sweeps + 5000)
-        counts = count_lives(self.lives, self._strata, np.repeat(self.oldest, self._groups))
+        lives = draw_lives(pools.index, pools.times, pools.positions, *lines, tables, scales, self._sweeps + 5000)
+        counts = count_lives(lives, self._strata, np.repeat(self.oldest, self._groups))
         self.counts = counts.reshape(len(self.models), self._groups, *counts.shape[1:])
         steps = _STEPS_PER_SWEEP if self._sweeps > 2 else 4 * _STEPS_PER_SWEEP
         modes = self._fit(self.counts, np.arange(len(self.models)), self.models, self.parameters, steps)
         self.parameters = modes.parameters
-        self._learn_shapes(self.models, modes)
+        self._learn(modes, self.counts)
         return drawn, logliks
 
     def choose_models(self, counts: np.ndarray) -> None:
         """Give each part its likeliest model on these counts."""
         parts = len(self.models)
         rows, models = np.repeat(np.arange(parts), MODEL_COUNT), np.tile(np.arange(MODEL_COUNT), parts)
-        start = self.prior.of(models, self.log_ages[rows], self._groups, _BETWEEN_CONDITIONS).mean
+        start = self.prior.of(models, self.anchors[rows], self._groups, _BETWEEN_CONDITIONS).mean
         start[:, : self._groups] = self.parameters[rows, : self._groups]
+        # Early failures push a single Weibull's scale far out, from where the search would not find the wear-out.
+        start[models >= BATHTUB, : self._groups] = np.minimum(
+            start[models >= BATHTUB, : self._groups], log_oldest(counts)[rows[models >= BATHTUB], None] + 0.3
+        )
         start[np.arange(parts) * MODEL_COUNT + self.models] = self.parameters
-        informative = counts[..., FAILURES].sum(axis=(1, 2)) >= _INFORMATIVE_FAILURES
         for _ in range(_PRIOR_ROUNDS):
             modes = self._fit(counts, rows, models, start, 20)
             start, evidence = modes.parameters, modes.evidence.reshape(parts, MODEL_COUNT)
-            self.prior = self.prior.with_evidence(evidence[informative])
+            self.prior = self.prior.with_evidence(evidence[_informative(counts)])
             weights = self.prior.weights(evidence)
             bathtub = weights[:, BATHTUB:].sum(axis=1) > 0.5
             self.models = np.where(bathtub, BATHTUB + weights[:, BATHTUB:].argmax(1), weights[:, :BATHTUB].argmax(1))
@@ -99,17 +104,31 @@ class Chain:
             self.parameters = modes.parameters[best]
             if not bathtub.any():
                 break
-            self._learn_shapes(self.models, Modes(*(values[best] for values in vars(modes).values())))
+            self._learn(Modes(*(values[best] for values in vars(modes).values())), counts)
 
     def _tables(self) -> np.ndarray:
         return hazard_tables(self.models, np.ascontiguousarray(self.parameters[:, -SHAPES:]))
 
     def _fit(self, counts: np.ndarray, rows: np.ndarray, models: np.ndarray, start: np.ndarray, steps: int) -> Modes:
-        priors = self.prior.of(models, self.log_ages[rows], self._groups, _BETWEEN_CONDITIONS)
+        priors = self.prior.of(models, self.anchors[rows], self._groups, _BETWEEN_CONDITIONS)
         return maximise(counts, rows, models, start, priors, steps)
 
-    def _learn_shapes(self, models: np.ndarray, modes: Modes) -> None:
-        precision = self.prior.of(models, self.log_ages, self._groups, _BETWEEN_CONDITIONS).precision
-        variances = np.diagonal(np.linalg.inv(modes.information + precision), axis1=1, axis2=2)[:, -SHAPES:]
-        used = self.failures >= _INFORMATIVE_FAILURES
-        self.prior = self.prior.with_shapes(models[used], modes.parameters[used, -SHAPES:], variances[used])
+    def _learn(self, modes: Modes, counts: np.ndarray) -> None:
+        used = _informative(counts)
+        models, anchors = self.models[used], self.anchors[used]
+        precision = self.prior.of(models, anchors, self._groups, _BETWEEN_CONDITIONS).precision
+        covariances = np.linalg.inv(modes.information[used] + precision)
+        self.prior = self.prior.with_posteriors(models, anchors, modes.parameters[used], covariances)
+
+
+def _informative(counts: np.ndarray) -> np.ndarray:
+    return counts[..., FAILURES].sum(axis=(1, 2)) >= _INFORMATIVE_FAILURES
+
+
+def _log_intervals(pools: PackedPools, cycles: JobCycles, parts: int) -> np.ndarray:
+    """Each part's mean over its pools; NaN unless tasks cover most of them."""
+    of_cycle = np.log([*(cycle.interval for cycle in cycles.cycles), 1.0])
+    part, cycle = pools.index[:, columns.PART], pools.index[:, columns.CYCLE]
+    covered = np.bincount(part, cycle >= 0, parts)
+    mean = np.bincount(part, of_cycle[cycle], parts) / np.maximum(covered, 1)
+    return np.where(2 * covered > np.bincount(part, minlength=parts), mean, np.nan)

@@ -8,7 +8,7 @@ import numpy as np
 from ramtool.core.progress import Progress
 from ramtool.domain.records import Fleet
 from ramtool.history.covariates import Covariate
-from ramtool.history.flaws.results import EARLY_FAILURES, Flaw, is_overruled
+from ramtool.history.flaws.results import EARLY_FAILURES, FOLLOW_UPS, Flaw, is_overruled
 from ramtool.history.imputation import pools as columns
 from ramtool.history.imputation.chain import Chain
 from ramtool.history.imputation.hazard import BATHTUB
@@ -57,9 +57,14 @@ def impute_fleet(
     if not any(pool.replacements for part in parts for pool in part.pools):
         return None
     names, meters = [part.part for part in parts], history.observation.meters
-    dates = [fleet.installations[serial].commissioned for serial in history.serials]
-    commissioned = [float(meter.hours_at(date)) if date else -np.inf for meter, date in zip(meters, dates, strict=True)]
-    pools = PackedPools.of([part.pools for part in parts], commissioned)
+    installations = [history.observation.dates.fleet.installations[serial] for serial in history.serials]
+    dates = zip(meters, (one.commissioned for one in installations), strict=True)
+    commissioned = [float(meter.hours_at(date)) if date else -np.inf for meter, date in dates]
+    follow_ups = [flaw for flaw in history.observation.flaws if flaw.code == FOLLOW_UPS and flaw.applied]
+    dead_days = max((flaw.figures["window_days"] + 0.5 for flaw in follow_ups), default=0.0)
+    pools = PackedPools.of(
+        [part.pools for part in parts], commissioned, [dead_days * one.daily_hours for one in installations]
+    )
     cycles = JobCycles(fleet, pools, names, history.serials, history.positions)
     hidden, conditions = HiddenJobs(cycles, overruled), _combinations(factors, len(history.serials))
     one_mode = np.array([is_overruled(overruled, EARLY_FAILURES, name) for name in names])

@@ -184,7 +184,7 @@ class HiddenJobs:
         interval = np.full(len(pools.index), np.nan)
         for cycle in (cycle for cycle in cycles.cycles if cycle.task in names and np.isfinite(cycle.born)):
             interval[cycle.pools] = cycle.interval
-        born, _, opens, closes = pools.times.T
+        born, _, opens, closes, _ = pools.times.T
         owner, used = pools.pool_of_event, np.isfinite(interval)
         failed = (pools.events[:, columns.OUTCOME] != REPLACED) & used[owner]
         ages = (pools.events[failed, columns.HOURS] - born[owner[failed]]) / interval[owner[failed]]

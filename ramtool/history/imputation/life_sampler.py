@@ -11,6 +11,7 @@ from numba import njit
 from ramtool.history.imputation.hazard import draw_life, look_up
 from ramtool.history.imputation.pools import (
     CLOSES,
+    DEAD_TIME,
     FIRST_SOCKET,
     HOURS,
     LAST_SOCKET,
@@ -25,8 +26,12 @@ from ramtool.history.imputation.pools import (
 from ramtool.history.life_table import FAILED, NO_EVENT, REPAIRED, REPLACED, RUNNING
 
 # Columns of the lives drawn. BEGUN_BY and ENDED_BY are rows of the events, NO_EVENT or UNRECORDED.
-AGE, ENTRY, COUNT, ENDING, SOCKET, FITTED, BEGUN_BY, ENDED_BY, GUESSED = range(9)
+# FIT_FROM is the age from which it is fitted: its entry, or the end of the dead time.
+AGE, ENTRY, COUNT, ENDING, SOCKET, FITTED, BEGUN_BY, ENDED_BY, GUESSED, FIT_FROM = range(10)
+COLUMNS = 10
 UNRECORDED = -2
+# GUESSED is 0, 1, or this where no commissioning date or job bounds the age. Such a life tells nothing of ageing.
+AGE_UNKNOWN = 2
 _MOST_PARTICLES, _PARTICLE_BUDGET = 16, 96
 # The ages at the start of the record forget what happened this many scales earlier.
 _MEMORY = 5.0
@@ -141,14 +146,14 @@ def draw_lives(
         room += width
         for row in range(firsts[pool], firsts[pool + 1]):
             room += min(int(lines[row, QUANTITY]), width)
-    lives, size = np.empty((room, 9)), 0
+    lives, size = np.empty((room, COLUMNS)), 0
     for pool in range(len(index)):
         low, high = index[pool, FIRST_SOCKET], index[pool, LAST_SOCKET]
         line, opens = lines[firsts[pool] : firsts[pool + 1]], times[pool, OPENS]
         steps, table = _steps(line, high - low), tables[index[pool, PART]]
         fitted, chosen = _choose(table, scales[low:high], positions[low:high], line, steps, born[pool], times[pool])
         begun_by = np.full(high - low, UNRECORDED if born[pool] < times[pool, RECORDED] else NO_EVENT)
-        watched_from, masked = np.full(high - low, opens), False
+        watched_from, dead_until, masked = np.full(high - low, opens), np.full(high - low, opens), False
         for step in range(len(steps) + 1):
             now, ending, event = times[pool, CLOSES], RUNNING, NO_EVENT
             if step < len(steps):
@@ -167,8 +172,12 @@ def draw_lives(
                     life[AGE], life[ENTRY], life[COUNT], life[ENDING] = age, entry, 1, ending
                     life[SOCKET], life[FITTED], life[BEGUN_BY] = low + socket, fitted[socket], begun_by[socket]
                     life[ENDED_BY], life[GUESSED] = event, masked or UNRECORDED in (event, begun_by[socket])
+                    life[FIT_FROM] = max(entry, dead_until[socket] - fitted[socket])
+                    if born[pool] == -math.inf and fitted[socket] < times[pool, RECORDED]:
+                        life[GUESSED] = AGE_UNKNOWN
                     size += 1
                 watched_from[socket] = max(now, opens)
+                dead_until[socket] = now + (0.0 if ending == REPLACED else times[pool, DEAD_TIME])
                 if ending != REPAIRED:
                     fitted[socket], begun_by[socket] = now, event
             masked &= not whole

@@ -17,14 +17,14 @@ from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, MODEL_COUNT, S
 from ramtool.history.imputation.pools import timelines
 from ramtool.history.life_table import REPLACED, Lives
 from ramtool.history.model_selection import GroupFits
-from ramtool.history.posterior import NEGLIGIBLE_WEIGHT, as_fitted
+from ramtool.history.posterior import FEWEST_FAILURES, NEGLIGIBLE_WEIGHT, as_fitted
 from ramtool.history.posterior_samples import ParameterPosterior
 from ramtool.history.results import ModelEstimate
 
 _FAMILIES = ("weibull", "lognormal")
 # After the posterior modes of the four models come these, fitted without the fleet's prior, as any other part is.
 _PLAIN = {"weibull": 0, "lognormal": LOGNORMAL, "exponential": 0}
-_BETWEEN_GROUPS, _VAGUE_PRECISION, _FIXED_PRECISION = 2.0, 0.05, 1e8
+_BETWEEN_GROUPS, _VAGUE_PRECISION, _FIXED_PRECISION = 0.8, 0.05, 1e8
 _BURN_IN = 3
 # Installations are pooled in this many batches, whose scores vary independently between imputations.
 _BATCHES = 6
@@ -45,10 +45,22 @@ class ImputedPart:
         self._scales = chain.scales_of(self._sockets)
         self._rows = self._draw(0)
 
+        known = self._rows[self._rows[:, drawn.GUESSED] != drawn.AGE_UNKNOWN]
+        # Too few of its failures come at a known age, so only their rate can be estimated.
+        self.ageless = self._lives(known).failures < min(FEWEST_FAILURES, self._lives(self._rows).failures)
+
     @property
     def lives(self) -> Lives:
         """One imputation: under the fleet's fit at first, and after `fit` under the groups'."""
-        return self._lives(self._rows)
+        lives = self._lives(self._known)
+        if self.ageless:
+            since = {"time": lives.time - lives.entry, "entry": 0 * lives.entry, "started": lives.started + lives.entry}
+            return dataclasses.replace(lives, **since)
+        return lives
+
+    @property
+    def _known(self) -> np.ndarray:
+        return self._rows if self.ageless else self._rows[self._rows[:, drawn.GUESSED] != drawn.AGE_UNKNOWN]
 
     @property
     def wear_out_lives(self) -> Lives:
@@ -56,7 +68,7 @@ class ImputedPart:
         lives = self.lives
         if self._model < BATHTUB:
             return lives
-        ages = lives.time / self._scales[self._rows[:, drawn.SOCKET].astype(np.intp)]
+        ages = lives.time / self._scales[self._known[:, drawn.SOCKET].astype(np.intp)]
         both, wear = (self._table(model) for model in (self._model, self._model - BATHTUB))
         other = np.interp(ages, both[:, 0], wear[:, 2] / both[:, 2]) < 0.5
         return dataclasses.replace(lives, outcome=np.where(lives.failed & other, REPLACED, lives.outcome))
@@ -74,13 +86,14 @@ class ImputedPart:
         batches = np.unique(self._places[:, 0], return_inverse=True)[1] % _BATCHES
         strata, oldest = batches * size + groups, np.full(_BATCHES * size, chain.oldest[part])
         models = np.array([*range(MODEL_COUNT), *_PLAIN.values()])
-        priors = chain.prior.of(models, np.full(len(models), chain.log_ages[part]), size, _BETWEEN_GROUPS)
+        anchors = np.tile(chain.anchors[part], (len(models), 1))
+        anchors[MODEL_COUNT:, 0] = np.nan
+        priors = chain.prior.of(models, anchors, size, _BETWEEN_GROUPS)
+        priors.precision[MODEL_COUNT:, :size, :size] = _VAGUE_PRECISION / 10 * np.eye(size)
         priors.precision[MODEL_COUNT:, size, size] = _VAGUE_PRECISION
         priors.precision[-1, size, size], priors.mean[-1, size] = _FIXED_PRECISION, 0.0
         point = priors.mean.copy()
-        point[:, :size] = (np.bincount(groups, np.log(self._scales), size) + chain.log_ages[part] * 1e-9) / (
-            np.bincount(groups, None, size) + 1e-9
-        )
+        point[:, :size] = np.bincount(groups, np.log(self._scales), size) / np.bincount(groups, None, size).clip(1)
         point[self._model, size:] = self._shapes
         allowed = np.arange(MODEL_COUNT) < (BATHTUB if chosen or self._imputation.one_mode[part] else MODEL_COUNT)
 

@@ -14,7 +14,8 @@ from ramtool.history.sockets import IN_USE, NEW, SocketPool
 # Columns of `index`. A cycle is a task's round of jobs on one installation; -1 is none.
 FIRST_EVENT, LAST_EVENT, FIRST_SOCKET, LAST_SOCKET, PART, SERIAL, CYCLE = range(7)
 # Columns of `times`. Nothing is on record between BORN, when all was new, and RECORDED. Lives count from OPENS.
-BORN, RECORDED, OPENS, CLOSES = range(4)
+# For DEAD_TIME after a failure, another cannot be told from a follow-up order.
+BORN, RECORDED, OPENS, CLOSES, DEAD_TIME = range(5)
 # Columns of `events`. In a timeline, ROW takes the place of ERROR: the row in `events`, or NO_EVENT for a hidden job.
 HOURS, OUTCOME, QUANTITY, WHERE, ERROR = range(5)
 ROW = ERROR
@@ -35,8 +36,10 @@ class PackedPools:
     part_starts: np.ndarray
 
     @classmethod
-    def of(cls, by_part: Sequence[Sequence[SocketPool]], commissioned: Sequence[float]) -> "PackedPools":
-        """`commissioned` has each installation's operating hours when it was new."""
+    def of(
+        cls, by_part: Sequence[Sequence[SocketPool]], commissioned: Sequence[float], dead_times: Sequence[float]
+    ) -> "PackedPools":
+        """`commissioned` and `dead_times` are in operating hours, for each installation."""
         index, times, rows = [], [], []
         places: list[tuple[int, int]] = []
         for part, pools in enumerate(by_part):
@@ -55,12 +58,12 @@ class PackedPools:
                 for position, count in sockets.items():
                     places += [(window.serial, position)] * count
                 index.append((first_event, len(rows), first_socket, len(places), part, window.serial, -1))
-                times.append((born, min(opens, first), opens, max(window.closes, opens)))
+                times.append((born, min(opens, first), opens, max(window.closes, opens), dead_times[window.serial]))
         packed = np.array(index, dtype=np.int64).reshape(-1, 7)
         events = [(row.hours, row.outcome, row.quantity, row.position, row.booking_error) for row in rows]
         return cls(
             packed,
-            np.array(times, dtype=float).reshape(-1, 4),
+            np.array(times, dtype=float).reshape(-1, 5),
             np.array(events, dtype=float).reshape(-1, 5),
             np.array([(row.event, row.date) for row in rows], dtype=np.int64).reshape(-1, 2),
             np.array(places, dtype=np.int64).reshape(-1, 2),

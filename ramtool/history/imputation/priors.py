@@ -10,14 +10,18 @@ from ramtool.history.imputation.binned_fit import NormalPriors
 from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, MODEL_COUNT, SHAPES, SPREAD
 from ramtool.history.posterior import LOG_SPREAD_PRIOR_SD, PRIOR_WEIGHT, TYPICAL_LOG_SPREAD
 
-# Before any record, for one mode and for a bathtub. The bathtub's wear-out has a shape of about 3; about 5% fail
-# early, within about 3% of the scale; and random failures add about 0.1 to the cumulative hazard in one scale.
-_OTHER_MODES, _OTHER_DEVIATIONS = np.log([0.05, 0.03, 0.1]), (0.9, 1.0, 1.0)
-_MEANS = np.array([[TYPICAL_LOG_SPREAD["weibull"], *_OTHER_MODES], [math.log(1 / 3), *_OTHER_MODES]])
-_DEVIATIONS = np.array([[LOG_SPREAD_PRIOR_SD, *_OTHER_DEVIATIONS], [0.4, *_OTHER_DEVIATIONS]])
+# Before any record, for one mode and for a bathtub: the scale over the task's interval, then the shapes. The bathtub's
+# wear-out has a shape of about 3; about 5% fail early, within about 3% of the scale; and random failures add about 0.1
+# to the cumulative hazard in one scale.
+_MEANS = np.log([[2, math.exp(TYPICAL_LOG_SPREAD["weibull"]), 0.05, 0.03, 0.1], [2, 1 / 3, 0.05, 0.03, 0.1]])
+_DEVIATIONS = np.array([[1.5, LOG_SPREAD_PRIOR_SD, 0.9, 1.0, 1.0], [1.5, 0.4, 0.9, 1.0, 1.0]])
+# However alike the parts seem, the next one may differ by this much.
+_LEAST_DEVIATIONS = (0.5, 0.3, 0.4, 0.4, 0.4)
+# A mean stays in this range. A fleet of falling hazards is one of bathtubs whose wear-out is yet to be seen.
+_LOWEST, _HIGHEST = np.log([0.1, 1 / 8, 0.005, 0.002, 0.005]), np.log([20, 1 / 1.8, 0.5, 0.15, 2])
 _LOGNORMAL_WIDER = TYPICAL_LOG_SPREAD["lognormal"] - TYPICAL_LOG_SPREAD["weibull"]
-# Those count as this many parts. However alike the parts seem, the next one may differ by the least deviation.
-_PRIOR_PARTS, _LEAST_DEVIATION = 4.0, 0.3
+# Those first values count as this many parts.
+_PRIOR_PARTS = 4.0
 # Of so many parts, so many are taken to have had a bathtub life before any is seen.
 _IMAGINED_PARTS, _IMAGINED_BATHTUBS = 5.0, 0.1
 # Among many parts one will look like a bathtub by chance, so the fleet must show some at this log likelihood ratio.
@@ -33,14 +37,21 @@ class FleetPrior:
     deviations: np.ndarray = field(default_factory=_DEVIATIONS.copy)
     bathtub_share: float = _IMAGINED_BATHTUBS / _IMAGINED_PARTS
 
-    def of(self, models: np.ndarray, log_ages: np.ndarray, groups: int, between_groups: float) -> NormalPriors:
-        """Log scales lie vaguely around `log_ages`, and those of one part about `between_groups` apart."""
-        shapes = self.means[models // BATHTUB] + _widening(models)
+    def of(self, models: np.ndarray, anchors: np.ndarray, groups: int, between_groups: float) -> NormalPriors:
+        """A row of `anchors` has the log of the part's interval (NaN with no task), and of its mean time to failure.
+
+        The log scales of one part lie about `between_groups` apart.
+        """
+        means, deviations = self.means[models // BATHTUB], self.deviations[models // BATHTUB]
+        tasked = np.isfinite(anchors[:, 0])
+        centre = np.where(tasked, anchors[:, 0] + means[:, 0], anchors[:, 1])
+        common = np.where(tasked, deviations[:, 0], _LOG_SCALE_DEVIATION)[:, None, None]
         precision = np.zeros((len(models), groups + SHAPES, groups + SHAPES))
-        precision[:, :groups, :groups] = np.linalg.inv(between_groups**2 * np.eye(groups) + _LOG_SCALE_DEVIATION**2)
+        precision[:, :groups, :groups] = np.linalg.inv(between_groups**2 * (groups > 1) * np.eye(groups) + common**2)
         diagonal = np.arange(groups, groups + SHAPES)
-        precision[:, diagonal, diagonal] = self.deviations[models // BATHTUB] ** -2
-        return NormalPriors(np.column_stack((np.repeat(log_ages[:, None], groups, axis=1), shapes)), precision)
+        precision[:, diagonal, diagonal] = deviations[:, 1:] ** -2
+        scales = np.repeat(centre[:, None], groups, axis=1)
+        return NormalPriors(np.column_stack((scales, means[:, 1:] + _widening(models))), precision)
 
     def weights(self, evidence: np.ndarray) -> np.ndarray:
         """The posterior probability of each model (last axis)."""
@@ -49,14 +60,21 @@ class FleetPrior:
         modes = np.where(models & BATHTUB, self.bathtub_share, 1 - self.bathtub_share)
         return special.softmax(evidence + np.log(family * modes), axis=-1)
 
-    def with_shapes(self, models: np.ndarray, shapes: np.ndarray, variances: np.ndarray) -> "FleetPrior":
+    def with_posteriors(
+        self, models: np.ndarray, anchors: np.ndarray, modes: np.ndarray, covariances: np.ndarray
+    ) -> "FleetPrior":
         """One EM step from the parts' posteriors."""
-        means, deviations, shapes = self.means.copy(), self.deviations.copy(), shapes - _widening(models)
+        scales = modes[:, :-SHAPES].mean(axis=1) - anchors[:, 0]
+        values = np.column_stack((scales, modes[:, -SHAPES:] - _widening(models)))
+        of_shapes = np.diagonal(covariances, axis1=1, axis2=2)[:, -SHAPES:]
+        variances = np.column_stack((covariances[:, :-SHAPES, :-SHAPES].mean(axis=(1, 2)), of_shapes))
+        means, deviations = self.means.copy(), self.deviations.copy()
         for kind in range(2):
-            own, variance = shapes[models // BATHTUB == kind], variances[models // BATHTUB == kind]
-            means[kind] = (own.sum(axis=0) + _PRIOR_PARTS * _MEANS[kind]) / (len(own) + _PRIOR_PARTS)
-            squares = ((own - means[kind]) ** 2 + variance).sum(axis=0) + _PRIOR_PARTS * _DEVIATIONS[kind] ** 2
-            deviations[kind] = np.maximum(np.sqrt(squares / (len(own) + _PRIOR_PARTS)), _LEAST_DEVIATION)
+            own, variance = values[models // BATHTUB == kind], variances[models // BATHTUB == kind]
+            parts = np.isfinite(own).sum(axis=0) + _PRIOR_PARTS
+            means[kind] = np.clip((np.nansum(own, axis=0) + _PRIOR_PARTS * _MEANS[kind]) / parts, _LOWEST, _HIGHEST)
+            squares = np.nansum((own - means[kind]) ** 2 + variance, axis=0) + _PRIOR_PARTS * _DEVIATIONS[kind] ** 2
+            deviations[kind] = np.clip(np.sqrt(squares / parts), _LEAST_DEVIATIONS, _DEVIATIONS[kind])
         return FleetPrior(means, deviations, self.bathtub_share)
 
     def with_evidence(self, evidence: np.ndarray) -> "FleetPrior":

@@ -114,7 +114,7 @@ def _cycles(
         tasks = [task for task in covering.get(keys[0], ()) if all(task in covering.get(key, ()) for key in keys[1:])]
         if tasks:
             interval, name = min((task.interval_on(installation), task.task) for task in tasks)
-            born, _, opens, closes = times[pool]
+            born, _, opens, closes, _ = times[pool]
             cycle = found.setdefault((serial, name), JobCycle(name, interval, [], born, opens, closes))
             cycle.pools.append(pool)
             cycle.opens = min(cycle.opens, opens)

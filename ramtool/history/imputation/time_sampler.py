@@ -25,7 +25,7 @@ from ramtool.history.imputation.pools import (
 from ramtool.history.life_table import FAILED, REPLACED
 
 # A failure is moved if a job is booked within this many standard deviations of it.
-_NEAR = 2.5
+_NEAR = 3.5
 _PROPOSALS, _MOST_EVENTS = 2, 1000
 
 
@@ -57,7 +57,8 @@ def draw_times(
                 row = other if line[other, ROW] == event else row
                 near |= line[other, OUTCOME] == REPLACED and abs(line[other, HOURS] - booked) < _NEAR * error
             for _ in range(_PROPOSALS if near else 0):
-                old, new = hours[event], booked + error * np.random.standard_normal()
+                # The difference of two exponential delays.
+                old, new = hours[event], booked + np.random.laplace(0.0, error / math.sqrt(2))
                 if not times[pool, OPENS] < new < times[pool, CLOSES]:
                     continue
                 # Only the time between the renewals of all sockets either side is affected.
