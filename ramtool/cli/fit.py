@@ -24,7 +24,7 @@ from ramtool.presentation.fit.blocks import recurrent_blocks, sample_blocks
 from ramtool.presentation.studies.comparison import comparison_answer
 from ramtool.services.studies.fits import FitRequest, fit_sample, modes_of, recurrent_events
 from ramtool.services.studies.groups import compare_groups
-from ramtool.services.studies.reading import groups_of
+from ramtool.services.studies.lives import groups_of
 from ramtool.services.studies.settings import FitSettings, StudySettings
 
 _MODELS = (*CORE_MODELS, *EXTENDED_MODELS, "weibull_by_mode")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ramtool.core.errors import InputError
 from ramtool.lifetime.confidence_region import ConfidenceRegion
 from ramtool.lifetime.data import Floats, LifeData
+from ramtool.lifetime.distribution import CORE_MODELS
 from ramtool.lifetime.estimate import Fit, NoEstimate, from_unbounded, normal_score
 from ramtool.lifetime.families import DistributionFamily, LocationScale
 from ramtool.lifetime.fitting import fit as fit_by_likelihood
@@ -224,7 +225,10 @@ class Bounds:
 
         def log_mean(curves: _Curves, _: Floats) -> Floats:
             models = np.hstack(np.broadcast_arrays(*curves.values))
-            means = [self._family.restricted_mean(np.array([np.inf]), values) for values in models]
+            if self.fit.model in CORE_MODELS:
+                means = self._family.restricted_mean(np.array([np.inf]), list(models.T[:, :, None]))
+            else:
+                means = np.array([self._family.restricted_mean(np.array([np.inf]), values) for values in models])
             # The formulas cannot take an infinite scale.
             return np.where(np.isposinf(models[:, :1]), np.inf, np.log(means))
 

@@ -182,7 +182,7 @@ def test_the_core_models_load_no_heavy_library(tmp_path):
     (tmp_path / "lives.csv").write_text(ONES_AND_ZEROS)
     script = (
         "import sys; from ramtool.cli.main import main; assert main(['fit', sys.argv[1]]) == 0;"
-        "assert not {'reliability', 'lifelines', 'scipy.stats', 'PySide6.QtWidgets'} & set(sys.modules)"
+        "assert not {'reliability', 'lifelines', 'scipy.stats', 'sqlalchemy', 'PySide6.QtWidgets'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script, tmp_path / "lives.csv"], capture_output=True).returncode == 0
 

@@ -24,7 +24,7 @@ from ramtool.presentation.studies.planning import demonstration_answer, forecast
 from ramtool.presentation.tables import TableSpec
 from ramtool.services.studies import planning
 from ramtool.services.studies.fits import ChosenFit, FitRequest, ModeFits, fit_modes, fit_sample, modes_of
-from ramtool.services.studies.reading import groups_of, study_lives
+from ramtool.services.studies.lives import groups_of, study_lives
 from ramtool.services.studies.settings import FitSettings, ForecastSettings, StudySettings
 
 _NO_FIT = "There is no fit to work from."

@@ -1,33 +1,17 @@
-"""From a file or a pasted text to a new study, and from a study to its lives and groups."""
+"""From a file or a pasted text to a study."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ramtool.core.progress import SILENT, Progress
-from ramtool.importing.life import LifeTable, life_sheet, propose_life_mapping
+from ramtool.importing.life import life_sheet, propose_life_mapping
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.sheet import Ambiguous, ReadOptions, Sheet
 from ramtool.lifetime.distribution import Distribution
-from ramtool.services.studies.groups import GroupDifference, GroupFit, Rows, compare_groups, fit_groups, rows_by_group
 from ramtool.services.studies.records import Study, StudySource
 from ramtool.services.studies.settings import StudySettings
-
-ALL_LIVES = "All lives"
-
-
-@dataclass(frozen=True, eq=False)
-class StudyLives:
-    """The lives of a study, less those excluded: all together, and by group."""
-
-    whole: GroupFit
-    groups: list[GroupFit]
-    difference: GroupDifference | None
-
-    def named(self, group: str | None) -> GroupFit:
-        return next((one for one in self.groups if one.name == group), self.whole)
 
 
 def open_sheets(path: Path, options: ReadOptions, progress: Progress = SILENT) -> list[Sheet] | Ambiguous:
@@ -54,17 +38,6 @@ def with_new_times(study: Study, before: StudySource, source: StudySource) -> St
         return new_study(source, like=study)
     index = next((index for index in same if source.sheets[index].tab == old.tab), same[0])
     return replace(new_study(source, index, study), mapping=study.mapping)
-
-
-def groups_of(table: LifeTable) -> dict[str, Rows]:
-    return rows_by_group(table.groups) if any(table.groups) else {}
-
-
-def study_lives(table: LifeTable, groups: Mapping[str, Rows], settings: StudySettings) -> StudyLives:
-    used = ~np.isin(np.arange(len(table.data)), settings.excluded)
-    whole = fit_groups(table.data, {ALL_LIVES: np.flatnonzero(used)}, settings.fit)[0]
-    fits = fit_groups(table.data, {name: rows[used[rows]] for name, rows in groups.items()}, settings.fit)
-    return StudyLives(whole, fits, compare_groups(table.data, fits, settings.fit))
 
 
 def example_text() -> str:

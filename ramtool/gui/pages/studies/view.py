@@ -13,7 +13,7 @@ from ramtool.gui.thread_task import ThreadTask
 from ramtool.importing.life import LifeTable, read_lives
 from ramtool.importing.sheet import Sheet
 from ramtool.services.studies.groups import GroupFit, Rows
-from ramtool.services.studies.reading import StudyLives, groups_of, study_lives
+from ramtool.services.studies.lives import StudyLives, groups_of, study_lives
 
 # More are fitted and compared in a thread.
 _QUICK_GROUPS = 8
