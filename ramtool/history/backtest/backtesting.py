@@ -164,8 +164,8 @@ def _failures(
     for index, own in sockets.items():
         group = before.parts[part].groups[index]
         if samples := group.draws():
-            hidden = states.unrecorded
-            failures += group_failures(samples, group.renewing_share, own, period.edges, hidden, _HISTORIES, rng)
+            hidden, rate = states.unrecorded, group.failures / max(group.exposure, 1.0)
+            failures += group_failures(samples, group.renewing_share, own, period.edges, hidden, _HISTORIES, rng, rate)
             covered[[socket.serial for socket in own]] = True
     return failures, covered
 

@@ -7,8 +7,6 @@ from numba import njit
 
 # Cumulative hazards are tabulated at ages whose fourth roots are evenly spaced, which suits early failures too.
 TABLE_POINTS = 160
-# Far beyond any plausible count. It ends a history in which a draw fails without end and is only ever repaired.
-_MOST_FAILURES = 20_000
 
 
 def table_ages(oldest: float) -> np.ndarray:
@@ -53,6 +51,7 @@ def simulate_failures(
     jobs: np.ndarray,
     streams: np.ndarray,
     unrecorded: np.ndarray,
+    most_failures: int,
     seed: int,
     counts: np.ndarray,
 ) -> None:
@@ -101,7 +100,7 @@ def simulate_failures(
                     age = min(max(_age_at(served, draw, ages, least + chosen / rate), age), oldest[socket])
                 elif original > 0:
                     age = oldest[socket]
-            while now < ends and failures < _MOST_FAILURES:
+            while now < ends and failures < most_failures:
                 recorded = max(jobs[job], now) if job < last_job else math.inf
                 due = now + max(age_limits[socket] - age, 0.0)
                 until = min(recorded, unrecorded[stream, scenario, hidden], due, ends)

@@ -11,6 +11,9 @@ from ramtool.history.posterior_samples import PosteriorSamples
 
 # No piece outlasts this cumulative hazard, and a finite table can be interpolated.
 _GREATEST_HAZARD = 1e6
+# A draw from the far tail of a vague posterior may fail without end. A socket's history stops at this many times its
+# earlier rate, and so many failures more.
+_MOST_RISE, _SPARE_FAILURES = 10, 10
 
 
 def group_failures(
@@ -21,8 +24,12 @@ def group_failures(
     hidden: UnrecordedJobs,
     histories: int,
     rng: np.random.Generator,
+    earlier_rate: float,
 ) -> np.ndarray:
-    """By history and month. One history has one draw for all the sockets, which carries the fit's uncertainty."""
+    """By history and month. One history has one draw for all the sockets, which carries the fit's uncertainty.
+
+    `earlier_rate` is a socket's failures an hour before the date.
+    """
     serials = np.array([one.serial for one in sockets])
     used, streams = np.unique([0, *(one.stream for one in sockets)], return_inverse=True)
     streams, unrecorded = streams[1:], hidden.scenarios(used.tolist())
@@ -43,6 +50,7 @@ def group_failures(
     job_ends = np.cumsum([len(one.jobs) for one in sockets])
     counts, seed = np.zeros((histories, edges.shape[1] - 1), dtype=np.int64), int(rng.integers(2**31))
     lives = (hazards, served, ages, draws, float(renewing_share))
+    most = int(_SPARE_FAILURES + _MOST_RISE * earlier_rate * (edges[serials, -1] - edges[serials, 0]).max())
     work = (job_ends, jobs, streams, unrecorded)
-    simulate_failures(*lives, youngest, oldest, limits, serials, edges, *work, seed, counts)
+    simulate_failures(*lives, youngest, oldest, limits, serials, edges, *work, most, seed, counts)
     return counts
