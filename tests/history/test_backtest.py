@@ -86,7 +86,7 @@ def with_tasks(fleet, interval):
 
 @pytest.fixture(scope="module")
 def records():
-    fleet, events = simulate(3, 12, HOURS, weibull(5000, 3), interval=4100, parts=12)
+    fleet, events = simulate(3, 30, HOURS, weibull(5000, 3), interval=4100, parts=12)
     return with_tasks(fleet, 4100), events
 
 

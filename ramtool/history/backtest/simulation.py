@@ -33,7 +33,7 @@ def group_failures(
     serials = np.array([one.serial for one in sockets])
     used, streams = np.unique([0, *(one.stream for one in sockets)], return_inverse=True)
     streams, unrecorded = streams[1:], hidden.scenarios(used.tolist())
-    youngest, oldest, limits = np.array([(one.youngest, one.oldest, one.age_limit) for one in sockets]).T.copy()
+    youngest, oldest, limits = np.array([(one.youngest, one.oldest, one.age_limit) for one in sockets], float).T.copy()
     earliest = np.minimum(edges[serials, 0] - oldest, unrecorded[streams, :, 0].min(axis=1))
     ages = table_ages(float((edges[serials, -1] - earliest).max()))
     hazards = np.nan_to_num(samples.cumulative_hazard(ages), nan=0.0, posinf=2 * _GREATEST_HAZARD)
