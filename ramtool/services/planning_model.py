@@ -14,7 +14,7 @@ from ramtool.lifetime.bounds import Bounds, ConfidenceInterval
 from ramtool.lifetime.data import Floats
 from ramtool.lifetime.distribution import BATHTUB_MODELS, Distribution
 from ramtool.lifetime.estimate import Fit, normal_score
-from ramtool.policies.expected_cost import posterior_life
+from ramtool.policies.expected_cost import posterior_life, posteriors_of
 from ramtool.policies.tabulated_survival import TabulatedSurvival
 
 POSTERIOR = "posterior"
@@ -25,13 +25,6 @@ _SLOPE_STEP = 0.02
 _LEAST_AGE = 1e-100
 # Doublings of the oldest age seen, between which each draw's B-lives are interpolated.
 _DOUBLINGS = np.linspace(-20, 12, 193)
-
-
-def posteriors_of(group: HomogeneousGroup) -> tuple[ParameterPosterior, ...]:
-    life = group.planning_life
-    if life is None or life.model != "exponential" or group.failures < 3:
-        return group.posteriors
-    return (ParameterPosterior("weibull", 1.0, math.log(life.mean), 0.0, group.failures**-0.5, 0, 0),)
 
 
 def has_planning_model(group: HomogeneousGroup) -> bool:

@@ -2,14 +2,21 @@ import subprocess
 import sys
 from datetime import datetime
 
+import numpy as np
 import pytest
-from pyqtgraph import BarGraphItem, ScatterPlotItem
+from pyqtgraph import BarGraphItem, InfiniteLine, ScatterPlotItem
 from PySide6.QtCore import QPoint, QPointF, Qt
+from scipy import stats
 
 from ramtool.cli.main import main
+from ramtool.core.formatting import percent
+from ramtool.history.life_table import REPLACED
 from ramtool.policies.expected_cost import posterior_life
 from ramtool.services import analysis as study
 from ramtool.services.planning_model import most_probable_life
+from ramtool.services.review.reviewing import current_review
+from tests.services.bathtub_fleet import EARLY, fill_bathtub
+from tests.services.review_fleets import event, fill
 
 PART = "BLT-101"
 
@@ -246,3 +253,75 @@ def test_a_repair_is_a_failure_that_keeps_the_age_and_a_part_with_only_inspectio
 def test_the_page_imports_nothing_slow():
     code = "import sys, ramtool.gui.pages.life.page; print({'numba', 'pandas', 'scipy.stats'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
+
+
+def legend(page):
+    return " | ".join(entry[0] for entry in page.panel.plot.legend.entries)
+
+
+def test_a_review_row_leads_to_the_life_that_its_advice_used_with_both_intervals(tiny_ui):
+    review = current_review(tiny_ui.project, tiny_ui.session.line)
+    changed = [task for task in review.tasks if task.revision.current and task.revision.interval]
+    task = min(
+        (
+            task
+            for task in changed
+            if task.revision.interval != task.revision.current and task.revision.driving_part.life
+        ),
+        key=lambda task: task.revision.driving_part.failures,
+    )
+    revision, part = task.revision, task.revision.driving_part
+    where = {"part": part.part, "serial": task.serial, "position": part.position}
+    tiny_ui.session.show("life", **where, current=revision.current, revised=revision.interval)
+    tiny_ui.settle()
+    page = tiny_ui.window.page
+    assert page.panel.bounds.mean().estimate == pytest.approx(part.mean_life)
+    assert f"Today: {percent(1 - part.reliability)} fail before" in page.panel.warning.text()
+    tiny_ui.click_tab("Reliability")
+    marked = [item.value() for item in page.panel.plot.items() if isinstance(item, InfiniteLine) and item.isVisible()]
+    assert sorted(marked) == sorted([revision.current, revision.interval])
+    tiny_ui.qtbot.waitUntil(lambda: "Kaplan-Meier" in legend(page), timeout=60_000)
+    tiny_ui.click_cell(page.parts, next(row for row, one in enumerate(page.parts.rows) if one.part != part.part))
+    assert not page.panel.lives.marks
+
+
+def test_a_bathtub_life_shows_its_modes_its_early_share_and_the_readings(empty_ui):
+    fill_bathtub(empty_ui.project)
+    study.analyse(empty_ui.project)
+    empty_ui.session.notify()
+    page = empty_ui.page("life")
+    share = page.groups.table.rows[0].early_share
+    assert f"{percent(share, 0)} of new pieces fail early" in page.headline.text()
+    assert percent(share) in [page.parts.model().index(0, column).data() for column in range(4)]
+    assert "supplier, Acme" in page.notices.texts[0]
+    assert any(text.startswith("The fits rest on these readings") for text in page.notices.texts)
+    empty_ui.click_tab("Hazard")
+    assert all(f"{mode} mode" in legend(page) for mode in ("Early", "Random", "Wear-out"))
+    empty_ui.click_tab("Estimates")
+    row = page.panel.estimates.rows[0]
+    assert row.quantity == "Early share" and row.intervals["posterior"].low < EARLY < row.intervals["posterior"].high
+
+
+def test_a_part_of_unknown_quantity_that_fails_at_random_may_be_several_pieces(empty_ui):
+    days = np.cumsum(stats.expon.ppf((np.arange(40) * 17 % 40 + 0.5) / 40, scale=24))
+    fill(empty_ui.project, bom=[], tasks=[], task_parts=[], events=[event(day) for day in days.tolist()])
+    study.analyse(empty_ui.project)
+    empty_ui.session.notify()
+    assert "several like pieces" in empty_ui.page("life").notices.texts[0]
+
+
+def test_lives_that_end_at_an_unrecorded_job_say_so(empty_ui):
+    project = fill_bathtub(empty_ui.project)
+    events = project.events()
+    with project.change("forget") as change:
+        change.delete("events", events["id"][events["kind"] == "preventive"].tolist()[::5])
+    study.analyse(project)
+    empty_ui.session.notify()
+    page = empty_ui.page("life")
+    empty_ui.click_tab("Lives")
+    lives = page._view.lives
+    page.lives.choose(
+        next(row for row in page.lives.table.rows if lives.outcome[row] == REPLACED and lives.end_event[row] < 0)
+    )
+    assert "to an assumed preventive job. " in page.lives.record.text()
+    assert "since deleted" not in page.lives.record.text()
