@@ -14,6 +14,7 @@ from ramtool.history.aft_regression import Effect, condition_effects
 from ramtool.history.choices import Exclusion, GroupRule, PartChoices
 from ramtool.history.covariates import POSITION, SERIAL, Covariate, meets
 from ramtool.history.exclusions import exclusion_of, mark_excluded, matching
+from ramtool.history.flaws.results import Flaw
 from ramtool.history.group_labels import label_of
 from ramtool.history.life_table import NO_EVENT, REPAIRED
 from ramtool.history.results import Analysis, HomogeneousGroup, ModelEstimate
@@ -86,6 +87,11 @@ class PartView:
             return self.result.groups[0].distribution
         best = best_fit(fit_core([self.included.data()])[0].values())
         return best.distribution if best else None
+
+    @property
+    def flaws(self) -> list[Flaw]:
+        """Those of the record check that touch this part."""
+        return [flaw for flaw in self.analysis.flaws if self.part in flaw.parts]
 
     @property
     def repaired(self) -> int:

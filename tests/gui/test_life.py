@@ -300,6 +300,9 @@ def test_a_bathtub_life_shows_its_modes_its_early_share_and_the_readings(empty_u
     empty_ui.click_tab("Estimates")
     row = page.panel.estimates.rows[0]
     assert row.quantity == "Early share" and row.intervals["posterior"].low < EARLY < row.intervals["posterior"].high
+    with empty_ui.qtbot.waitSignal(empty_ui.session.page_requested) as request:
+        empty_ui.click("Record check", page)
+    assert request.args == ["data", {"record_check": "early_failures"}]
 
 
 def test_a_part_of_unknown_quantity_that_fails_at_random_may_be_several_pieces(empty_ui):

@@ -113,7 +113,7 @@ def part_notices(view: PartView) -> list[str]:
         uncounted if hidden else "",
         early_share_sentence(bathtub, record.supplier if record else None) if bathtub else "",
         _repairs_notice(part, view.repaired),
-        readings_sentence(view.analysis.flaws, [view.part]),
+        readings_sentence(view.flaws),
         f"The fits leave out this part's {others}, which neither renew it nor count as failures." if others else "",
     ]
 

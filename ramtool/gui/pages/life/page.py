@@ -48,6 +48,9 @@ class LifePage(Page):
         self._marks: dict[str, tuple[IntervalMark, ...]] = {}
         self._refitted: Snapshot | None = None
 
+        tip = "See the evidence for the readings that this part's fits rest on, or overrule them"
+        self._record_check = self.add_action("Record check", self._open_record_check, tip=tip)
+        self._record_check.hide()
         self.add_action("Settings…", lambda: edit_settings(self.session, AnalysisSettings))
         self.parts: ResultTable[PartAnalysis] = ResultTable("Parts", [], key=lambda part: part.part)
         self.parts.row_chosen.connect(lambda part: self._show_part(part.part) if part else None)
@@ -93,6 +96,7 @@ class LifePage(Page):
         saved = project.result(study.ANALYSIS)
         if saved is None or not saved.value.parts:
             self._analysis = self._view = None
+            self._record_check.hide()
             self._show_nothing(analysed=saved is not None and not saved.stale)
             return
         self._analysis = saved.value
@@ -170,6 +174,7 @@ class LifePage(Page):
             self.parts.blockSignals(True)
             self.parts.choose(lambda one: one.part == part)
             self.parts.blockSignals(False)
+        self._record_check.setVisible(bool(view.flaws))
         general = [one for one in self._analysis.findings if one.table != "events"]
         notices = [
             *sentences.part_notices(view),
@@ -252,6 +257,10 @@ class LifePage(Page):
     def _open_finding(self, finding: Finding) -> None:
         if finding.row_ids:
             self.session.show("data", table=finding.table, row_ids=finding.row_ids)
+
+    def _open_record_check(self) -> None:
+        if self._view and self._view.flaws:
+            self.session.show("data", record_check=self._view.flaws[0].code)
 
     def _make_group(self) -> None:
         if self._view and self._ticks:
