@@ -40,6 +40,8 @@ class ParameterPosterior:
     @property
     def at_mode(self) -> Distribution:
         spread = math.exp(self.log_spread)
+        if not self.log_spread_error and spread == 1 and self.model == "weibull":
+            return distribution_of("exponential", self.pivot - self.level, spread)
         return distribution_of(
             self.model, self.pivot - spread * self.level, spread, [math.exp(row[0]) for row in self.other_modes]
         )

@@ -17,10 +17,12 @@ from ramtool.history.imputation.job_cycles import JobCycles
 from ramtool.history.imputation.job_sampler import ODDS
 from ramtool.history.imputation.life_rows import LifeRows
 from ramtool.history.imputation.pools import ImputedRecord, PackedPools
-from ramtool.history.life_table import REPAIRED
+from ramtool.history.life_table import REPAIRED, REPLACED
 from ramtool.history.lives import FleetHistory, PartHistory
 
 IMPUTATIONS = 12
+# Fewer failures in a whole fleet say nothing of hidden jobs or of ages at a late start.
+FEWEST_FLEET_FAILURES = 10
 # Sweeps in each of the three stages before the imputations: with no job hidden, and the more with all of them.
 _SWEEPS, _MORE_SWEEPS = 3, 9
 _MOST_COMBINATIONS = 8
@@ -66,7 +68,8 @@ def impute_fleet(
         [part.pools for part in parts], commissioned, [dead_days * one.daily_hours for one in installations]
     )
     cycles = JobCycles(fleet, pools, names, history.serials, history.positions)
-    hidden, conditions = HiddenJobs(cycles, overruled), _combinations(factors, len(history.serials))
+    weighable = bool(np.sum(pools.events[:, columns.OUTCOME] != REPLACED) >= FEWEST_FLEET_FAILURES)
+    hidden, conditions = HiddenJobs(cycles, overruled, weighable), _combinations(factors, len(history.serials))
     one_mode = np.array([is_overruled(overruled, EARLY_FAILURES, name) for name in names])
     chain, sweeps = Chain(pools, cycles, conditions), _SWEEPS + round(_MORE_SWEEPS * min(1.0, 1.5 * hidden.share))
     done, total = 0, (4 if hidden.any_unrecorded else 3) * sweeps + IMPUTATIONS
@@ -95,7 +98,7 @@ def impute_fleet(
         rival.choose_models(run(rival, hidden.without_unrecorded, 2 * _SWEEPS)[2])
         run(rival, hidden.without_unrecorded, 2)
         if_never_done = rival.jobs(hidden.stretches)[2]
-    if len(hidden.stretches) or _imputed(chain, hidden).any():
+    if len(hidden.stretches) or _imputed(chain, hidden, weighable).any():
         _, logliks, counts = run(chain, hidden.stretches, sweeps)
         hidden.weigh(logliks, if_never_done)
         hidden.settle()
@@ -106,7 +109,7 @@ def impute_fleet(
         hidden.fit_timing(chain)
         chain.choose_models(counts)
 
-    imputed, records = _imputed(chain, hidden), []
+    imputed, records = _imputed(chain, hidden, weighable), []
     for _ in range(IMPUTATIONS if imputed.any() else 0):
         run(chain, hidden.stretches, 1)
         records.append(chain.record)
@@ -122,12 +125,12 @@ def _worth_sampling(part: PartHistory) -> bool:
     return any(replacement.outcome == REPAIRED for pool in part.pools for replacement in pool.replacements)
 
 
-def _imputed(chain: Chain, hidden: HiddenJobs) -> np.ndarray:
+def _imputed(chain: Chain, hidden: HiddenJobs, weighable: bool) -> np.ndarray:
     """Whether each part has a bathtub life, hidden jobs, unknown ages at a late start, late booking or repairs."""
     pools = chain.pools
     born = pools.times[:, columns.BORN]
     rough = np.isin(pools.index[:, columns.CYCLE], hidden.filled_cycles)
-    rough |= np.isfinite(born) & (born < pools.times[:, columns.RECORDED])
+    rough |= weighable & np.isfinite(born) & (born < pools.times[:, columns.RECORDED])
     events = (pools.events[:, columns.OUTCOME] == REPAIRED) | (pools.events[:, columns.ERROR] > 0)
     rough[pools.pool_of_event[events]] = True
     return (np.bincount(pools.index[:, columns.PART], rough, len(chain.models)) > 0) | (chain.models >= BATHTUB) & (

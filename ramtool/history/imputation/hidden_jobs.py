@@ -27,7 +27,9 @@ _GAP_RANGE, _SCATTER_RANGE = (0.7, 1.45), (0.04, 0.35)
 class HiddenJobs:
     """The stretches with their present odds. "code/task" in `overruled` reverses the reading for that task."""
 
-    def __init__(self, cycles: JobCycles, overruled: Collection[str]) -> None:
+    def __init__(self, cycles: JobCycles, overruled: Collection[str], weighable: bool) -> None:
+        """Unless the failures are `weighable`, the records are taken as they stand, and in doubt."""
+        self._weighable = weighable
         self._cycles, self._task = cycles, cycles.task_of_stretch
         self.stretches = cycles.stretches.copy()
         self._long = self.stretches[:, LEAD_IN] == 0
@@ -91,7 +93,7 @@ class HiddenJobs:
 
     @property
     def _applied(self) -> np.ndarray:
-        return (self._done != self._reversed) & ~self._refused
+        return ((self._done & self._weighable) != self._reversed) & ~self._refused
 
     def fit_timing(self, chain: Chain) -> None:
         """One step uphill in the marginal likelihood, for the gap and its scatter where no record gives them."""
@@ -159,7 +161,7 @@ class HiddenJobs:
         return FlawSubject(
             cycles.tasks[task],
             bool(self._applied[task]),
-            bool(in_doubt and not chosen),
+            bool((in_doubt or not self._weighable) and not chosen),
             {name: float(value) for name, value in figures.items()},
         )
 
