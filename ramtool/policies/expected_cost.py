@@ -64,7 +64,7 @@ class PosteriorLife:
     `reliability`, `quantile` and `mean` are those of the life that the advice rests on: the mean over the draws.
     """
 
-    def __init__(self, group: HomogeneousGroup | None) -> None:
+    def __init__(self, group: HomogeneousGroup | None, level: bool = False) -> None:
         posteriors = posteriors_of(group) if group else ()
         self._draws = sample_posterior(posteriors) if posteriors else None
         self._life = group.distribution if group else None
@@ -72,7 +72,7 @@ class PosteriorLife:
         self._share = max(group.renewing_share, _LEAST_RENEWING) if group else 1.0
         self._table: TabulatedSurvival | None = None
         if self._draws is not None and (self._draws.other_modes is not None or self._share < 1):
-            self._table = TabulatedSurvival(self._draws, self._oldest or 1.0, self._share)
+            self._table = TabulatedSurvival(self._draws, self._oldest or 1.0, self._share, level)
         self._weights = np.ones(1) if self._draws is None else self._draws.weight
         rows = np.searchsorted(np.cumsum(self._weights), (np.arange(SCENARIOS) + 0.5) / SCENARIOS)
         # Seeded by the group: positions that share a fit err together, and others independently.
@@ -176,12 +176,26 @@ def forget_cycles() -> None:
     """Gives back what a review has kept, which may be a few hundred MB."""
     _shared_cycles.cache_clear()
     posterior_life.cache_clear()
+    _levelled_life.cache_clear()
 
 
 @lru_cache(maxsize=1024)
 def posterior_life(group: HomogeneousGroup | None) -> PosteriorLife:
     """Many tasks and candidates share a group, whose draws are then made once."""
     return PosteriorLife(group)
+
+
+def life_without_task(group: HomogeneousGroup | None) -> PosteriorLife:
+    """For a part that runs to failure today. If it is repaired, its hazard is held level past the oldest age seen.
+
+    Otherwise today's cost would be that of an endless old age, and a new task would be credited with saving it.
+    """
+    return _levelled_life(group) if group and group.renewing_share < 1 else posterior_life(group)
+
+
+@lru_cache(maxsize=256)
+def _levelled_life(group: HomogeneousGroup) -> PosteriorLife:
+    return PosteriorLife(group, level=True)
 
 
 def survival_with_level_tail(draws: PosteriorSamples, ages: np.ndarray, oldest: float) -> tuple[np.ndarray, np.ndarray]:

@@ -12,16 +12,18 @@ _LEAST_HAZARD, _MOST_HAZARD = 1e-300, 1e100
 class TabulatedSurvival:
     """The cumulative hazard of each draw on a grid, and the integral of R^p, where a share p of failures renew.
 
-    A hazard that is falling at the oldest age seen falls no further from there on.
+    A hazard that is falling at the oldest age seen falls no further from there on. With `level`, none rises either.
     """
 
-    def __init__(self, draws: PosteriorSamples, oldest: float, renewing_share: float) -> None:
+    def __init__(self, draws: PosteriorSamples, oldest: float, renewing_share: float, level: bool = False) -> None:
         self._share, self._ages = renewing_share, oldest * 2**_DOUBLINGS
         widths, at = np.diff(self._ages), int(np.searchsorted(_DOUBLINGS, 0))
         hazard = np.clip(draws.cumulative_hazard(self._ages), _LEAST_HAZARD, _MOST_HAZARD)
         rates = np.diff(hazard) / widths
         floor = np.where(rates[:, at] < rates[:, at - 1], (rates[:, at] + rates[:, at - 1]) / 2, 0.0)
         hazard[:, at + 1 :] += np.cumsum(np.maximum(floor[:, None] - rates[:, at:], 0) * widths[at:], axis=1)
+        if level:
+            hazard[:, at:] = hazard[:, at, None] + rates[:, at - 1, None] * (self._ages[at:] - oldest)
         self._log_hazard = np.log(hazard)
         cells = np.arange(len(widths))
         first = self._ages[0] * np.exp(-self._share * hazard[:, :1])

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ramtool.policies.expected_cost import TABLE_AGES, CostRates, PosteriorLife, posterior_life
+from ramtool.policies.expected_cost import TABLE_AGES, CostRates, PosteriorLife, life_without_task, posterior_life
 from ramtool.policies.revision import Losses
 from ramtool.policies.task_problem import TaskPart, TaskProblem
 
@@ -34,7 +34,8 @@ class TaskRates:
 class TaskCosts:
     def __init__(self, problem: TaskProblem) -> None:
         self.problem = problem
-        self.lives = [posterior_life(part.group) for part in problem.parts]
+        life_of = life_without_task if problem.practice == math.inf else posterior_life
+        self.lives = [life_of(part.group) for part in problem.parts]
 
     def at(self, ages: np.ndarray, shares: list[float] | None = None) -> TaskRates:
         """`shares` are those of each part's figures that count for this task; by default all."""

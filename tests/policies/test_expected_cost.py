@@ -54,6 +54,14 @@ def test_a_part_that_is_only_ever_repaired_gets_the_interval_of_minimal_repair()
     assert (revision.unrounded or revision.interval) == pytest.approx(4000 * (100 / 1200 / 2) ** (1 / 3), rel=0.01)
 
 
+def test_a_repaired_part_with_no_task_fails_no_more_often_than_at_the_oldest_age_seen():
+    pump = part("pump", 4000, 3, oldest=8000)
+    revision = revise(TaskProblem(None, (replace(pump, group=replace(pump.group, renewing_share=0.0)),)))
+    hazard = float(pump.group.distribution.hazard(8000))
+    assert revision.before.failures == pytest.approx(hazard, rel=0.06)
+    assert revision.interval == pytest.approx(1390, rel=0.02)
+
+
 def test_a_bathtub_hazard_that_still_falls_at_the_oldest_age_falls_no_further():
     group = bathtub(oldest=200).group
     life, (at_oldest, later) = group.distribution, PosteriorLife(group).reliability([200, 1200])

@@ -28,7 +28,8 @@ def project(tmp_path):
 
 
 def test_five_answers_carry_the_figures(project):
-    found = review(fill(project, events=failures() + failures("B"), installations=map(installation, "AB")), "L")
+    events = [*failures(), *failures("B"), event(950, "preventive")]
+    found = review(fill(project, events=events, installations=map(installation, "AB")), "L")
     normal, means, risk, cost, saving = five_answers(found, scheduled=(5000, 1200))
     assert "Of 1 part group" in normal.figures
     assert (means.verdict, risk.verdict, cost.verdict) == ("No", "Yes", "No")

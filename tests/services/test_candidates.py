@@ -157,7 +157,7 @@ def test_a_bad_interval_makes_no_task(project, interval):
 
 
 def test_with_no_bom_a_part_is_offered_only_where_the_events_show_it(project):
-    events = [event(10, position=None, action="repair"), event(20, serial="B", part="fan", position="Left")]
+    events = [event(10, position=None, action="inspect"), event(20, serial="B", part="fan", position="Left")]
     found = untasked(project, bom=[], parts=[{"part": "belt", "unit_cost": 80}, {"part": "fan"}], events=events)
     assert {each.id for each in found.candidates} == {"A/belt", "B/Left/fan"}
     with pytest.raises(InputError, match="A/belt has no best age"):

@@ -210,7 +210,8 @@ class Reviewer:
         )
         if key not in self._assessments:
             found = self._analysis.parts.get(item.part)
-            repairs = found.other_events.get(REPAIR, 0) if found else 0
+            fitted = group is not None and group.renewing_share < 1
+            repairs = found.other_events.get(REPAIR, 0) if found and not fitted else 0
             charged = charge_item(priced, downtime_cost, self._cost_settings)
             revision = assess_candidate(self._task_part(charged, group), self._rules, repairs)
             self._assessments[key] = revision.parts[0], replace(revision, parts=())

@@ -9,6 +9,7 @@ from ramtool.core.garbage import collection_paused
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.records import Fleet
 from ramtool.history.results import Analysis
+from ramtool.policies.expected_cost import forget_cycles
 from ramtool.services.analysis import ANALYSIS_INPUTS, current_analysis
 from ramtool.services.backtest import current_backtest
 from ramtool.services.project import Project
@@ -74,7 +75,9 @@ def unsaved_reviews(
     reviewer, lines = Reviewer(project, analysis), project.fleet().lines if lines is None else lines
     shares = [progress.part(index / len(lines), (index + 1) / len(lines)) for index in range(len(lines))]
     with collection_paused():
-        return [reviewer.review(line, share) for line, share in zip(lines, shares, strict=True)]
+        reviews = [reviewer.review(line, share) for line, share in zip(lines, shares, strict=True)]
+    forget_cycles()
+    return reviews
 
 
 def pick_line(fleet: Fleet, line: str | None) -> str:
@@ -107,4 +110,5 @@ def _review_lines(project: Project, lines: list[str], progress: Progress) -> lis
         record_changes(project, reviews[-1], analysis, inputs)
         project.save_result(REVIEW, line, reviews[-1], inputs)
         project.save_result(REVIEW_SUMMARY, line, summarise(reviews[-1]), inputs)
+    forget_cycles()
     return reviews
