@@ -95,8 +95,9 @@ class Revision:
         beyond_observed: The indexes of those never seen at the revised age.
         curve: The UEC against the interval. None where no life bears on it.
         rests_on_defaults: A default cost enters it, so that its confidence is not high.
-        trial: Few failures speak for a longer interval, so this is only a step towards it, with that step's saving.
-        trial_towards: The interval that those failures point to; infinite for running to failure.
+        trial: Thin evidence speaks for a longer interval, so this is only a step towards it, with that step's saving.
+        trial_towards: The interval that the fits point to; infinite for running to failure.
+        trial_part: The index in `parts` of the one whose evidence is thin.
         before: The failures and the hours of downtime per operating hour, today.
         after: The same at the revised interval.
         never_done: The records show that the task is not done, so today's rates are those of running to failure.
@@ -122,6 +123,7 @@ class Revision:
     beyond_observed: tuple[int, ...] = ()
     curve: CostCurve | None = None
     trial_towards: float | None = None
+    trial_part: int | None = None
     before: Losses = Losses()
     after: Losses = Losses()
     never_done: bool = False

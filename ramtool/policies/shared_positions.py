@@ -22,7 +22,7 @@ def revise_together(problems: Mapping[str, TaskProblem], rules: RevisionCriteria
     The rows' costs add up to the joint cost, before and after. A proposed task is not in force, so it is revised beside
     the others and moves none of them.
     """
-    covering = defaultdict(list)
+    covering: dict[tuple[str, str], list[str]] = defaultdict(list)
     for name, problem in problems.items():
         for part in problem.parts:
             covering[part.position, part.part] += [name] if problem.current else []

@@ -10,6 +10,7 @@ from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies import cost_curves, reasons, rounding
 from ramtool.policies.confidence import confidence_of
 from ramtool.policies.expected_cost import PosteriorLife
+from ramtool.policies.extrapolation import is_beyond, seen_limit, trial_step
 from ramtool.policies.interpolation import InterpolatedRates
 from ramtool.policies.part_assessment import assess, described
 from ramtool.policies.part_outcome import PartOutcome
@@ -22,10 +23,6 @@ from ramtool.policies.verdicts import reason_for
 
 __all__ = ["RevisionCriteria", "TaskPart", "TaskProblem", "assess_candidate", "left_alone", "revise"]
 
-# An age is beyond the records if it is this much above the oldest one seen, while this share is still alive there.
-_BEYOND, _STILL_ALIVE = 1.02, 0.1
-# A trial is at most these many times today's interval, and the oldest age seen.
-_TRIAL_STEP, _TRIAL_REACH = 1.5, 1.25
 # The middle of the cost curve where there is neither an interval nor a life to go by.
 _USUAL_AGE = 1000.0
 _USUAL_RULES = RevisionCriteria()
@@ -38,7 +35,7 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revi
         reason = reasons.no_parts(problem.current, longest)
         return Revision(problem.current, problem.current and problem.unrevised, TOO_LITTLE_DATA, reason)
     costs = TaskCosts(problem)
-    limit = min(longest, _seen_limit(costs, rules))
+    limit = min(longest, seen_limit(costs, rules))
     oldest = max(part.group.oldest_age if part.group else 0.0 for part in problem.parts)
     ages = cost_curves.age_grid(min(problem.current or oldest or _USUAL_AGE, limit), today, limit)
     total = costs.at(ages)
@@ -57,10 +54,10 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revi
     # A task that prevents nothing is ended, however little that saves.
     ended = nothing_wears and optimum == math.inf
     chosen, unrounded = (RoundInterval(optimum), optimum) if ended else _settle(problem, rates, optimum, rules, limit)
-    driver, towards = _driver(parts, ages, total, chosen.hours), None
+    driver, towards, cautioning = _driver(parts, ages, total, chosen.hours), None, None
     held_back = optimum == limit < math.inf and unrounded == limit
-    if (step := _trial_limit(costs, parts, driver, chosen.hours, rules)) is not None:
-        towards = chosen.hours
+    if trial := trial_step(costs, parts, driver, chosen.hours, rules):
+        (step, cautioning), towards = trial, chosen.hours
         if step < towards:
             (chosen, unrounded), held_back = _settle(problem, rates, step, rules, step), False
     interval = chosen.hours
@@ -82,8 +79,9 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revi
         near_optimal=cost_curves.near_optimal(ages[allowed], total.mean[allowed], optimum, rates.at(optimum)),
         limited_by="" if not held_back else TASK_LIMIT if limit == longest else UNSEEN_AGES,
         driver=driver,
-        beyond_observed=tuple(index for index, each in enumerate(served) if _is_beyond(*each)),
+        beyond_observed=tuple(index for index, each in enumerate(served) if is_beyond(*each)),
         trial_towards=towards,
+        trial_part=cautioning,
     )
     revision = replace(revision, saving_bounds=cost_curves.bounds_round(savings, revision.saving_rate))
     regret = InterpolatedRates(ages, total.scenarios.mean(axis=0)).at(unrounded) - scenarios.min(axis=1).mean()
@@ -117,6 +115,7 @@ def left_alone(revision: Revision) -> Revision:
         beyond_observed=(),
         limited_by="",
         trial_towards=None,
+        trial_part=None,
         after=revision.before,
         calendar_unit="",
         calendar_count=0,
@@ -162,40 +161,6 @@ def _revision(
         **conclusions,
     )
     return revision, total.scenarios[:, before] - revised.scenarios[:, after]
-
-
-def _seen_limit(costs: TaskCosts, rules: RevisionCriteria) -> float:
-    """How far the parts with few failures let the interval grow, unless a shorter task renews them."""
-    today = costs.problem.today
-    reaches = [
-        0.0 if lives.unknown or part.group is None else rules.reach * part.group.oldest_age
-        for part, lives in zip(costs.problem.parts, costs.lives, strict=True)
-        if (lives.unknown or part.failures < rules.least_failures) and part.longest_service(math.inf) >= today
-    ]
-    reach = min(reaches, default=math.inf)
-    return max(
-        costs.problem.today, reach if reach in (0, math.inf) else reach - reach % rounding.three_digits(reach).size
-    )
-
-
-def _trial_limit(
-    costs: TaskCosts, parts: list[PartOutcome], driver: int, interval: float, rules: RevisionCriteria
-) -> float | None:
-    """The longest step towards a longer interval that rests on thin evidence. None if it does not."""
-    problem = costs.problem
-    if interval <= problem.practice:
-        return None
-    steps = []
-    for index, (part, life) in enumerate(zip(parts, costs.lives, strict=True)):
-        age = problem.parts[index].longest_service(interval)
-        if part.failures >= TRIAL_FAILURES or age <= problem.today:
-            continue
-        if _is_beyond(part, life, age):
-            steps.append(min(_TRIAL_STEP * problem.today, _TRIAL_REACH * part.oldest_age))
-        # Where hardly a piece reaches today's interval, a longer one risks nothing new.
-        elif index == driver and (part.reliability is None or part.reliability > _STILL_ALIVE):
-            steps.append(_TRIAL_STEP * problem.today)
-    return rounding.round_down(min(steps), problem.today, rules, problem.daily_hours) if steps else None
 
 
 def _optimum(between: InterpolatedRates, ages: np.ndarray, rates: np.ndarray, limit: float) -> float:
@@ -277,9 +242,3 @@ def _driver(parts: list[PartOutcome], ages: np.ndarray, total: TaskRates, interv
         return curves[index].at(interval) - parts[index].quantity * parts[index].costs.preventive_cost / interval
 
     return max(wearing or range(len(parts)), key=failure_cost)
-
-
-def _is_beyond(part: PartOutcome, life: PosteriorLife, interval: float) -> bool:
-    if interval <= _BEYOND * part.oldest_age:
-        return False
-    return part.optimum is None or life.alive_at_oldest > _STILL_ALIVE

@@ -23,6 +23,8 @@ class TaskPart:
     breakdown: CostBreakdown | None = None
     uncounted: bool = False
     doubts: tuple[str, ...] = ()
+    # Its lives are partly estimated, which can hide the first signs of wear-out.
+    imputed: bool = False
     # The other tasks that replace it, with their intervals.
     others: tuple[tuple[str, float], ...] = ()
 
@@ -77,7 +79,7 @@ class TaskProblem:
 class RevisionCriteria:
     # A part with fewer failures than this cannot move an interval by itself.
     least_failures: int = 3
-    # Nor is it kept in service beyond this many times the oldest age at which it was seen.
+    # Nor is it, or one whose old age is unknown, kept in service beyond this many times its oldest age seen.
     reach: float = 2.0
     # Intervals are multiples of this.
     step: float | None = None

@@ -77,7 +77,7 @@ def _verdict(revision: Revision) -> str:
     if revision.current is None:
         return _new_task_verdict(revision, driver, gain)
     if revision.trial_towards is not None:
-        return _trial_verdict(revision, driver, gain)
+        return _trial_verdict(revision, gain)
     if interval is None and any(part.also_replaced_by for part in revision.parts):
         return f"End the task: beside the other tasks, the failures that it avoids do not pay for it. This {gain}."
     if all(part.gains_nothing for part in revision.parts):
@@ -116,10 +116,12 @@ def _verdict(revision: Revision) -> str:
     )
 
 
-def _trial_verdict(revision: Revision, driver: PartOutcome, gain: str) -> str:
-    thin = driver if driver.failures < TRIAL_FAILURES else min(revision.parts, key=lambda part: part.failures)
+def _trial_verdict(revision: Revision, gain: str) -> str:
+    thin = revision.parts[revision.trial_part or 0]
     seen = f"only {pluralise(thin.failures, 'failure')}" if thin.failures else "no failure"
     evidence = f"{thin.name} has {seen} on record"
+    if thin.failures >= TRIAL_FAILURES:
+        evidence = f"no {thin.name} has been seen past {hours(rounded(thin.oldest_age))}, and most are still sound then"
     if revision.trial_towards == revision.interval:
         return f"Trial: lengthen to {format_revised(revision)} and review again, since {evidence}. This {gain}."
     goal = "running to failure" if revision.trial_towards == math.inf else hours(revision.trial_towards)
@@ -183,7 +185,9 @@ def _limit(revision: Revision, longest: float | None) -> str:
 
 def _beyond(revision: Revision) -> str:
     unseen = [revision.parts[index] for index in revision.beyond_observed]
-    if not unseen or (revision.current is None and revision.interval is None):
+    # The verdict on a trial may have said so already.
+    said = revision.trial_part is not None and revision.parts[revision.trial_part].failures >= TRIAL_FAILURES
+    if not unseen or said or (revision.current is None and revision.interval is None):
         return ""
     first = min(unseen, key=lambda part: part.oldest_age)
     seen = f"has been seen past {hours(rounded(first.oldest_age))}" if first.oldest_age else "has a life on record"

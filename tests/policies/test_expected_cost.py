@@ -58,7 +58,7 @@ def test_a_repaired_part_with_no_task_fails_no_more_often_than_at_the_oldest_age
     pump = part("pump", 4000, 3, oldest=8000)
     revision = revise(TaskProblem(None, (replace(pump, group=replace(pump.group, renewing_share=0.0)),)))
     hazard = float(pump.group.distribution.hazard(8000))
-    assert revision.before.failures == pytest.approx(hazard, rel=0.06)
+    assert 0.9 * hazard < revision.before.failures < hazard
     assert revision.interval == pytest.approx(1390, rel=0.02)
 
 

@@ -134,7 +134,7 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         lambda task: "trial" if task.review.revision.trial else task.review.revision.change,
         width=0,
         key="change",
-        help="A trial is a step towards a longer interval that few failures point to.",
+        help="A trial is a step towards a longer interval for which the evidence is thin.",
     ),
     *SIGNATURE_COLUMNS,
     ColumnSpec("Lower bound (h)", _bound(0), AMOUNT, 0),

@@ -50,7 +50,7 @@ def notices(review: Review) -> list[str]:
         )
     if trials := sum(revision.trial for revision in today):
         found.append(
-            f"Few failures speak for lengthening {pluralise(trials, 'task')}, so each gets a step as a trial. "
+            f"Only thin evidence speaks for lengthening {pluralise(trials, 'task')}, so each gets a step as a trial. "
             "Review again once its parts have reached the new age."
         )
     if undone := {task.task for task in review.tasks if task.revision.never_done}:

@@ -237,6 +237,7 @@ class Reviewer:
             priced.breakdown,
             self._uncounted(item),
             self._doubts.get(item.part, ()),
+            group is not None and self._analysis.parts[item.part].imputed,
         )
 
     def _other_assumptions(self, installations: list[Installation]) -> Iterator[str]:

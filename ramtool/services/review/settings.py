@@ -57,7 +57,8 @@ class ReviewSettings:
         step: Intervals are multiples of this many operating hours. With None, `planner_rounding` decides.
         least_saving: The share of a task's cost that a change must save.
         least_failures: The failures that a part needs to move an interval.
-        reach: A part with fewer is kept in service for at most this many times its oldest observed age.
+        reach: A part with fewer, or whose old age has not been seen, is kept in service for at most this many times its
+            oldest observed age.
         planner_rounding: With no step, intervals are round hours or, for a task on the calendar, whole weeks or months.
             Otherwise they have three significant digits.
         negligible_saving: The smallest changes, which together bring at most this share of a line's saving, are left
@@ -95,7 +96,7 @@ class ReviewSettings:
         unit="×",
         minimum=1,
         maximum=1000,
-        help="A part with fewer failures stays in service for at most this many times the oldest age it was seen at.",
+        help="A part whose old age is unknown serves for at most this many times the oldest age it was seen at.",
     )
     planner_rounding: bool = option(
         True,
