@@ -9,12 +9,11 @@ import numpy as np
 from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies import cost_curves, reasons, rounding
 from ramtool.policies.confidence import confidence_of
-from ramtool.policies.expected_cost import PosteriorLife
 from ramtool.policies.extrapolation import is_beyond, seen_limit, trial_step
 from ramtool.policies.interpolation import InterpolatedRates
 from ramtool.policies.part_assessment import assess, described
 from ramtool.policies.part_outcome import PartOutcome
-from ramtool.policies.revision import LOW, TASK_LIMIT, TOO_LITTLE_DATA, TRIAL_FAILURES, UNSEEN_AGES, CostCurve, Revision
+from ramtool.policies.revision import LOW, TASK_LIMIT, TOO_LITTLE_DATA, UNSEEN_AGES, CostCurve, Revision
 from ramtool.policies.rounding import RoundInterval
 from ramtool.policies.task_costs import TaskCosts, TaskRates
 from ramtool.policies.task_problem import RevisionCriteria, TaskPart, TaskProblem

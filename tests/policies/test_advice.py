@@ -21,15 +21,17 @@ def with_group(each, **changes):
     return replace(each, group=replace(each.group, **changes))
 
 
-@pytest.mark.parametrize(("oldest", "step"), [(820, 1000), (5000, 1100)])
-def test_three_failures_give_a_step_from_today_and_from_the_ages_seen(oldest, step):
-    problem = TaskProblem(750, (part("bearing", 9000, 3, error=0.3, failures=3, oldest=oldest),))
+@pytest.mark.parametrize(("scale", "oldest", "step"), [(3000, 820, 1000), (3000, 5000, 1100), (9000, 820, 1500)])
+def test_three_failures_give_a_step_from_today_and_from_the_ages_seen(scale, oldest, step):
+    problem = TaskProblem(
+        750, (part("bearing", scale, 3, error=0.3, failures=3, oldest=oldest, costs=ReplacementCosts(100, 300)),)
+    )
     revision = revise(problem, PLANNER)
     assert (revision.interval, revision.trial, revision.confidence) == (step, True, "low")
-    assert revision.trial_towards > 2000
+    assert revision.trial_towards > 1800
     assert revision.saving_rate == pytest.approx(expected_rate(problem, 750) - expected_rate(problem, step))
     assert revision.reason.startswith(f"Trial: lengthen to {step:,} h")
-    proven = revise(replace(problem, parts=(with_group(problem.parts[0], failures=30),)), PLANNER)
+    proven = revise(replace(problem, parts=(with_group(problem.parts[0], failures=30, oldest_age=9000),)), PLANNER)
     assert (proven.interval, proven.trial) == (revision.trial_towards, False)
 
 
@@ -41,8 +43,19 @@ def test_few_failures_neither_end_a_task_nor_hold_back_a_shorter_interval():
 
 
 def test_no_trial_goes_past_an_interval_that_no_piece_has_reached():
-    revision = revise(TaskProblem(1000, (part("a", 90_000, 3, failures=3, oldest=700),)), PLANNER)
+    revision = revise(TaskProblem(1000, (part("a", 90_000, 3, failures=3, oldest=450),)), PLANNER)
     assert (revision.interval, revision.trial, revision.saving_rate) == (1000, False, 0)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "imputed", "interval"),
+    [("random", False, None), ("random", True, 3000), ("too little data", False, 3000)],
+)
+def test_many_failures_at_young_ages_end_a_task_only_if_they_are_surely_random(pattern, imputed, interval):
+    seal = replace(with_group(part("seal", 9000, 1, oldest=1500), pattern=pattern), imputed=imputed)
+    revision = revise(TaskProblem(1250, (seal,)), PLANNER)
+    assert (revision.interval, revision.trial) == (interval, interval is not None)
+    assert ("no seal has been seen past 1,500 h, and most" in revision.reason) == revision.trial
 
 
 def test_a_row_quotes_the_life_that_was_costed():

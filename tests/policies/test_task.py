@@ -138,7 +138,7 @@ def test_too_few_failures_keep_the_interval(failures):
 def test_an_unseen_part_holds_its_task_back():
     known, unseen = part("a", 60_000, 3), part("b", 1e6, 2, error=0.1, failures=0, oldest=2000)
     revision = revise(TaskProblem(2000, (known, unseen)))
-    assert (revision.interval, revision.confidence, revision.beyond_observed) == (2500, "low", (1,))
+    assert (revision.interval, revision.confidence, revision.beyond_observed) == (4000, "low", (1,))
     assert revision.trial and revision.trial_towards == 4000
     assert "no b has been seen past 2,000 h" in revision.reason
     unrecorded = replace(unseen, group=None)
