@@ -1,7 +1,7 @@
 """`ramtool analyse`: events to lives, groups and fits."""
 
 import argparse
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -82,7 +82,7 @@ def run(args: argparse.Namespace) -> None:
         notice("There is nothing to analyse: no events, and no installed bill of materials.")
     if args.json:
         document = {"groups": [_document(group) for group in groups], "findings": analysis.findings}
-        checked = {"flaws": [_flaw_document(flaw, overruled) for flaw in flaws]}
+        checked = {"flaws": [_flaw_document(flaw, analysis.flaws, overruled) for flaw in flaws]}
         print_json(document | checked | ({"comparison": comparison} if comparison else {}))
     elif comparison:
         print_blocks(Text(comparison_sentence(comparison)), *([moved_table(comparison)] if comparison.moved else []))
@@ -90,9 +90,8 @@ def run(args: argparse.Namespace) -> None:
         if args.part is None:
             notice(check_sentence(flaws))
         for flaw in flaws:
-            notice(
-                f"{flaw.code} ({state_words(flaw, overruled).lower()}): {evidence_sentence(flaw)} {reading_words(flaw)}"
-            )
+            state, evidence = state_words(flaw, overruled).lower(), evidence_sentence(flaw, analysis.flaws)
+            notice(f"{flaw.code} ({state}): {evidence} {reading_words(flaw)}")
         notice(groups_sentence(groups))
         print_spec(groups_table(groups, parts).pick(*_COLUMNS))
 
@@ -102,8 +101,8 @@ def _flaw(text: str) -> tuple[str, str | None]:
     return code.replace("-", "_"), subject if slash else None
 
 
-def _flaw_document(flaw: Flaw, overruled: Collection[str]) -> dict[str, object]:
-    words = {"sentence": evidence_sentence(flaw), "reading": reading_words(flaw)}
+def _flaw_document(flaw: Flaw, flaws: Sequence[Flaw], overruled: Collection[str]) -> dict[str, object]:
+    words = {"sentence": evidence_sentence(flaw, flaws), "reading": reading_words(flaw)}
     subjects = [asdict(each) | {"overruled": is_overruled(overruled, flaw.code, each.name)} for each in flaw.subjects]
     return asdict(flaw) | words | {"overruled": flaw.code in overruled, "subjects": subjects}
 

@@ -65,6 +65,9 @@ class DataIssues:
     def add(self, code: str, row_ids: Iterable[int]) -> None:
         self._rows[code].update(row_ids)
 
+    def withdraw(self, code: str, row_ids: Iterable[int]) -> None:
+        self._rows[code].difference_update(row_ids)
+
     def findings(self, part: str = "") -> list[Finding]:
         prefix = f"Part {part}: " if part else ""
         return self._others + [

@@ -30,6 +30,8 @@ from ramtool.history.sockets import IN_USE, NEW, UNKNOWN, ObservationWindow, Sta
 if TYPE_CHECKING:
     import pandas as pd
 
+_LONGEST_DELAY_DAYS = 90
+
 
 class Observation:
     """The events in their installations' operating hours.
@@ -71,7 +73,14 @@ class Observation:
             self.issues.add("event_before_records", rows.ids[strays].tolist())
             rows.counted[strays] = False
         by_date, daily = ~booked["metered"].to_numpy(dtype=bool), cover.daily_hours[rows.serial]
-        by_date |= meters_follow_dates(rows, booked["meter_hours"].to_numpy(dtype=float), booking.heaped, daily)
+        readings = booked["meter_hours"].to_numpy(dtype=float)
+        if meters_follow_dates(rows, readings, booking.heaped, daily):
+            by_date[:] = True
+        else:
+            # A true reading under a late date seems to run backwards.
+            lagging = by_date & booking.uncertain & (np.abs(rows.hours - readings) < _LONGEST_DELAY_DAYS * daily)
+            rows.hours[lagging], by_date[lagging] = readings[lagging], False
+            self.issues.withdraw("meter_backwards", rows.ids[lagging].tolist())
         error = BOOKING_ERROR_DAYS * daily * (booking.uncertain & by_date)
         # A failure that was booked as preventive can have a follow-up too, so the kinds are settled first.
         miscoded = check_miscoded(self._fleet, self.serials, rows, self.windows, error, overruled)

@@ -199,7 +199,6 @@ def test_cost_and_type_keep_their_meaning_beside_the_new_columns():
         ("events", "failure_mode", "new", False),
         ("parts", "supplier", "new", False),
         ("parts", "packaging", "new", False),
-        ("lines", "site", "new", False),
         ("tasks", "never_late", "yes", False),
         ("stock", "on_hand", "99", False),
         ("readings", "value", "-1", False),

@@ -87,7 +87,7 @@ class Bookings:
             np.where(known > 0, known, largest[item]),
             quantity,
             seconds(renewals["date"]) // DAY,
-            renewals["hours"].to_numpy(dtype=float),
+            renewals["hours"].to_numpy(dtype=float, copy=True),
             renewals["repaired"].to_numpy(dtype=bool),
             (renewals["kind"] == PREVENTIVE).to_numpy(copy=True),
             np.ones(len(renewals), dtype=bool),

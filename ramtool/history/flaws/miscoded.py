@@ -47,7 +47,9 @@ def check_miscoded(
 
     subjects, read, doubtful = [], [], [unexplained]
     share = len(lone) / (len(lone) + rows.failed.sum())
-    if len(lone) >= _FEWEST_ROWS and share >= _LEAST_SHARE and log_odds >= (-_SOME if reverse else _CLEAR):
+    # The reverse miscoding makes this one likely. Ages that late booking has blurred cannot outweigh it.
+    likely = reverse and (log_odds >= -_SOME or (late.any() and _follow_the_failures(rows, company, lone)))
+    if len(lone) >= _FEWEST_ROWS and share >= _LEAST_SHARE and (likely or log_odds >= _CLEAR):
         in_doubt = log_odds < _SOME or like_failures < 0.6
         figures = {"rows": len(lone), "share": float(share), "log_odds": log_odds, "like_failures": like_failures}
         applied = not is_overruled(overruled, MISCODED, BOOKED_PREVENTIVE)
@@ -104,12 +106,14 @@ def _off_schedule(
     """The preventive rows that are no job, and the corrective rows that are one."""
     keys, scheduled = rows.place_day, np.isfinite(company.interval)
     planned = rows.preventive & scheduled
-    certain = planned & company.whole & ((rows.sockets > 1) | (company.companions > 1) | (company.task < 0))
+    in_company = (company.companions > 1) | company.with_preventive
+    no_rhythm = (company.task < 0) | (rhythm.blurred & ~company.together)
+    certain = planned & company.whole & ((rows.sockets > 1) | in_company | no_rhythm)
     certain[completing[(company.companions[completing] > 1) | (company.task[completing] < 0)]] = True
     optional = planned & company.whole & ~certain
     optional[completing] = ~certain[completing]
     if reverse:
-        optional |= ~rows.preventive & company.whole & (company.task >= 0) & ~company.together
+        optional |= ~rows.preventive & company.whole & ~no_rhythm & ~company.together
     else:
         # Places whose jobs all keep the rhythm need no search.
         odd = np.concatenate(
@@ -134,7 +138,7 @@ def _off_schedule(
     # Some pieces of a position, done with the rest of the task, are a job that was cut short.
     is_job |= planned & ~company.whole & company.in_job & ~np.isin(keys, keys[is_job])
     # A second row for a socket that the day's job has renewed is no part of the job.
-    jobs = np.flatnonzero(is_job)
+    jobs = np.flatnonzero(is_job & ~rhythm.blurred)
     jobs = jobs[np.lexsort((-rows.quantity[jobs], ~rows.preventive[jobs], keys[jobs]))]
     before = np.cumsum(rows.quantity[jobs]) - rows.quantity[jobs]
     is_job[jobs[before - before[np.searchsorted(keys[jobs], keys[jobs])] >= rows.sockets[jobs]]] = False
@@ -159,6 +163,17 @@ def _in_proportion(
         rows.item[lone]
     ]
     return (lone[fits], lone[~fits & scheduled[lone]]) if ratio else (lone[:0], lone[:0])
+
+
+def _follow_the_failures(rows: Bookings, company: Company, lone: np.ndarray) -> bool:
+    """Whether the rows are spread over the items as the failures are, rather than as the jobs are or evenly."""
+    scheduled = np.isfinite(company.interval)
+    places = np.unique(rows.place, return_index=True)[1]
+    logliks = []
+    for which in (rows.failed & scheduled, rows.preventive & scheduled, places[scheduled[places]]):
+        counts = np.bincount(rows.item[which], minlength=len(rows.items)) + 0.5
+        logliks.append(float(np.log(counts / counts.sum())[rows.item[lone]].sum()))
+    return logliks[0] - max(logliks[1:]) >= _CLEAR
 
 
 def _ages(

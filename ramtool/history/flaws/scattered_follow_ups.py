@@ -10,7 +10,7 @@ import numpy as np
 
 from ramtool.history.flaws.bookings import Bookings
 
-# Days since the last order. Each edge lies between two month's ends, and the last span gives the steady rate.
+# Days since the last order. Each edge lies between two month's ends.
 _EDGES = np.array([0, 16, 46, 77, 168])
 _LENGTHS = np.array([15.2, 30.4, 30.4, 91.3])
 _FEWEST_ORDERS, _LEAST_SHARE = 30, 0.02
@@ -44,28 +44,30 @@ def scattered_follow_ups(rows: Bookings, late: np.ndarray, suspected: bool) -> S
     busy = (np.bincount(rows.item[failed], minlength=len(places)) / places)[rows.item[failed]]
     quiet = busy <= np.quantile(busy, 0.5 if len(failed) > 1000 else 1.0)
     events, exposure = ended[quiet].sum(axis=0), at_risk[quiet].sum(axis=0).clip(1)
-    steady = events[-1] / exposure[-1] * _LENGTHS[:-1] / _LENGTHS[-1]
+    # Parts that wear out within months have their lowest rate sooner.
+    calm = 2 + int(np.argmin((events / exposure / _LENGTHS)[2:]))
+    steady = events[calm] / exposure[calm] * _LENGTHS[:-1] / _LENGTHS[calm]
     excess = events[:-1] / exposure[:-1] - steady
     variance = (events[:-1] + 1) / exposure[:-1] ** 2
     spans = 3 if excess[2] > 2 * math.sqrt(variance[2]) else 2 if excess[1] > math.sqrt(variance[1]) else 1
     total = float(excess[:spans].sum())
     if (early := _early_share(rows, late, failed[quiet], spans)) is None:
         return None
-    error = math.sqrt(variance[:spans].sum() + steady[:spans].sum() ** 2 / max(events[-1], 1) + early[1])
+    error = math.sqrt(variance[:spans].sum() + steady[:spans].sum() ** 2 / max(events[calm], 1) + early[1])
     # Half the early failures may be booked before their job, so only twice their share proves more.
     needed = early[0] + _CONFIRMED * error if suspected else 2 * early[0] + _CLEAR * error
     if total < max(needed, _LEAST_SHARE):
         return None
 
     part, sockets = rows.part[failed], rows.sockets[failed]
-    prior = events[-1] / max(float(at_risk[quiet, -1] @ sockets[quiet]), 1.0)
-    rate = (np.bincount(part, ended[:, -1]) + 0.5) / (
-        np.bincount(part, at_risk[:, -1] * sockets) + 0.5 / max(prior, 1e-3)
+    prior = events[calm] / max(float(at_risk[quiet, calm] @ sockets[quiet]), 1.0)
+    rate = (np.bincount(part, ended[:, calm]) + 0.5) / (
+        np.bincount(part, at_risk[:, calm] * sockets) + 0.5 / max(prior, 1e-3)
     )
     close = np.flatnonzero(followed & (span < spans))
     close = close[np.lexsort((wait[close], part[close]))]
     extra = excess.clip(0)[span[close]]
-    by_chance = rate[part[close]] * sockets[close] * _LENGTHS[span[close]] / _LENGTHS[-1]
+    by_chance = rate[part[close]] * sockets[close] * _LENGTHS[span[close]] / _LENGTHS[calm]
     chance = extra * (1 - early[0] / total) / (extra + by_chance + 1e-12)
     # As many are taken as those chances add up to, evenly spread over each part's gaps.
     summed = np.cumsum(chance)

@@ -33,8 +33,9 @@ class Company:
     whole: np.ndarray
     in_job: np.ndarray
     together: np.ndarray
-    # The other positions of that job.
+    # The other positions of that job, and whether one of them is booked as preventive.
     companions: np.ndarray
+    with_preventive: np.ndarray
 
 
 def company_of(fleet: Fleet, serials: Sequence[str], rows: Bookings) -> Company:
@@ -50,6 +51,7 @@ def company_of(fleet: Fleet, serials: Sequence[str], rows: Bookings) -> Company:
 
     task, tasks, interval = np.full(count, -1), np.zeros(count, dtype=int), np.full(count, np.nan)
     in_job, together, companions = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
+    with_preventive = np.zeros(count, dtype=bool)
     hours, keys = np.zeros(len(serials)), rows.serial * SPAN + rows.day
     for number, one in enumerate(fleet.tasks.values()):
         items = [codes.get((i.machine, i.position, i.part)) for i in hierarchy.replaced_by(one)]
@@ -72,9 +74,10 @@ def company_of(fleet: Fleet, serials: Sequence[str], rows: Bookings) -> Company:
         jobs = rows.preventive[own] & whole[own]
         most = ((planned > 0) & (2 * (renewed + 1) > len(members))) | (renewed + 1 == len(members))
         in_job[own] |= most
+        with_preventive[own] |= most & (planned > 0)
         together[own] |= bool(jobs.any() and (planned[jobs] > 0).mean() > 0.5)
         companions[own] = np.maximum(companions[own], renewed * most)
-    return Company(np.where(tasks == 1, task, -1), interval, whole, in_job, together, companions)
+    return Company(np.where(tasks == 1, task, -1), interval, whole, in_job, together, companions, with_preventive)
 
 
 def _within(keys: np.ndarray, others: np.ndarray, days: int) -> np.ndarray:
@@ -104,6 +107,8 @@ class Rhythm:
         self.mean = float(np.median(single)) if len(single) >= 5 else 1.0
         self._spread = max(float(single.std()), 0.03) if len(single) >= 5 else 0.2
         self._missed = (np.count_nonzero(self.gaps >= 1.6) + 0.1) / (np.count_nonzero(self.gaps > 0.6) + 2)
+        # Late booking leaves no rhythm in a task that comes round within three months, and may put two jobs on a day.
+        self.blurred = error_hours > self.interval / 7
         self._tables: dict[float, tuple[list[float], list[float]]] = {}
 
     def _table(self, error: float) -> tuple[list[float], list[float]]:

@@ -11,6 +11,8 @@ from ramtool.presentation.record_check.readings import flaw_title, subject_names
 from ramtool.services.record_check import Dependence, ReadingComparison
 
 UNALTERED = "The events themselves are never altered."
+# Follow-ups and late booking can leave an early share of up to this.
+_BLURRED_SHARE = 0.02
 _HEAPS = {0: "last day", -1: "last working day", -2: "first working day", 1: "first day"}
 
 
@@ -47,8 +49,10 @@ def state_words(flaw: Flaw, overruled: Collection[str]) -> str:
     return f"{state}, some in doubt" if flaw.parts_in_doubt or any(doubts) else state
 
 
-def evidence_sentence(flaw: Flaw) -> str:
-    return _EVIDENCE[flaw.code](flaw)
+def evidence_sentence(flaw: Flaw, flaws: Sequence[Flaw]) -> str:
+    """`flaws` are all that were found: one can pass for another."""
+    cause = _cause_of_early_failures(flaw, flaws) if flaw.code == codes.EARLY_FAILURES else ""
+    return _EVIDENCE[flaw.code](flaw) + cause
 
 
 def _some(amount: float, noun: str) -> str:
@@ -126,10 +130,18 @@ def _early_failures(flaw: Flaw) -> str:
         f"{pluralise(len(flaw.subjects), 'part')} ({subject_names(flaw, flaw.subjects)})."
     )
     if share := flaw.figures.get("early_share"):
-        sentence += (
-            f" Typically {number(100 * share, 2)}% of new pieces fail early: look at the fitting or the supplier."
-        )
+        sentence += f" Typically {number(100 * share, 2)}% of new pieces fail early."
     return sentence
+
+
+def _cause_of_early_failures(flaw: Flaw, flaws: Sequence[Flaw]) -> str:
+    blurring = [each for each in flaws if each.applied and each.code in (codes.FOLLOW_UPS, codes.LATE_BOOKING)]
+    if not (share := flaw.figures.get("early_share")):
+        return ""
+    if blurring and share < _BLURRED_SHARE:
+        causes = format_list([flaw_title(each.code).lower() for each in blurring])
+        return f" The {causes} could explain so small a share."
+    return " Look at the fitting or the supplier."
 
 
 def _repairs(flaw: Flaw) -> str:

@@ -19,7 +19,10 @@ def record_check(project: Project, analysis: Analysis, lines: Sequence[LineRepor
     blocks: list[Block] = [Text(sentences.check_sentence(flaws), "lead")]
     tables_after: list[Block] = []
     for flaw in flaws:
-        words = [sentences.evidence_sentence(flaw), "The analyst has overruled the check." * (flaw.code in overruled)]
+        words = [
+            sentences.evidence_sentence(flaw, flaws),
+            "The analyst has overruled the check." * (flaw.code in overruled),
+        ]
         words += [
             reading_words(flaw),
             sentences.dependence_sentence(dependence(flaw, (d.review for d in lines)), scope),

@@ -107,7 +107,7 @@ class RecordCheckPane(QWidget):
         if (flaw := self.flaws.current()) is None:
             return
         self.title.setText(flaw_title(flaw.code))
-        self.evidence.setText(sentences.evidence_sentence(flaw))
+        self.evidence.setText(sentences.evidence_sentence(flaw, self.flaws.rows))
         self.reading.setText(f"Reading: {reading_words(flaw)}")
         if chart := evidence_chart(flaw):
             self.plot.show_chart(chart)
