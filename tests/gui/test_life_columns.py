@@ -1,3 +1,6 @@
+import json
+
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QPushButton
 
@@ -78,3 +81,13 @@ def test_statistics_can_be_kept_and_survivors_added(ui):
     ui.qtbot.keyClick(columns.on_test, Qt.Key.Key_Return)
     ui.settle()
     assert columns.summary.text() == "Read as 4 failures; 6 still running."
+
+
+def test_the_reference_files_are_read_when_they_are_opened(ui, reference_data):
+    page, folder = ui.page("studies"), reference_data / "files"
+    cases = [case for case in json.loads((folder / "cases.json").read_text()) if case["command"][0] == "fit"]
+    assert cases
+    for case in cases:
+        ui.answer("open_file", folder / case["file"])
+        ui.click("Open…")
+        assert page.fit.panel.fits["weibull"].loglik == pytest.approx(case["expect"]["loglik"], abs=1e-4), case["file"]

@@ -11,6 +11,9 @@ from ramtool.core.errors import InputError
 from ramtool.importing.life import ROLES, LifeQuestion, propose_life_mapping, read_lives, status_meanings, table
 from ramtool.importing.life.proposal import with_column
 from ramtool.importing.reading import read_text
+from ramtool.services.project import Project
+from ramtool.services.studies import records
+from ramtool.services.studies.reading import new_study
 from tests.importing.test_life_layouts import SUBSETS, read, units
 
 ENDED = "100,{0} | 220,{0} | 310,{0} | 450,{0} | 500,{1} | 500,{1} | 500,{1}"
@@ -233,3 +236,22 @@ def check_nothing_is_lost(sheet, found):
 @pytest.mark.filterwarnings("error")
 def test_any_text_gives_lives_or_a_refusal_and_loses_nothing():
     assert sum(map(check_noise, range(1200))) > 200
+
+
+@pytest.mark.parametrize(
+    ("text", "chosen"),
+    [
+        ("A,Cens A,B,Cens B\n50,F,11,F\n60,C,24,C\n99,C,,", {"samples": ("A", "B")}),
+        ("Time,Units,Fail\n100,40,1\n200,40,3\n300,40,4", {"readout": "cumulative"}),
+        ("Unit,Hours\na,100\nb,250\nc,600\n\nEta,330", {"on_test": 9}),
+    ],
+)
+def test_a_saved_study_is_read_as_it_was_answered(tmp_path, text, chosen):
+    sheet = read_text(text)
+    source, mapping = records.StudySource.of([sheet], text), propose_life_mapping(sheet, **chosen)
+    with Project.create(tmp_path / "p.ramtool") as project:
+        name = records.add_study(project, "Seals", replace(new_study(source), mapping=mapping), source)
+        study = records.saved_studies(project)[name]
+        (stored,) = records.load_source(project, study).sheets
+    assert study.mapping == mapping
+    assert units(read_lives(stored, study.mapping)) == units(read_lives(sheet, mapping))
