@@ -63,7 +63,8 @@ class Observation:
 
     def _check(self, booked: "pd.DataFrame", overruled: Collection[str]) -> tuple["pd.DataFrame", np.ndarray]:
         """The rows as read, and which of them count. Each detector sees the readings of those before it."""
-        rows, cover = Bookings.of(self._fleet, self.serials, booked), self._coverage()
+        cover = self._coverage()
+        rows = Bookings.of(self._fleet, self.serials, cover.closes, booked)
         booking = check_late_booking(rows, cover.sites, cover.site[rows.serial], overruled)
         late_start, starts = check_late_start(rows, cover, booking.flaw is not None, overruled)
         for index, day in starts.items():

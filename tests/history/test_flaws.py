@@ -11,7 +11,7 @@ import pytest
 from ramtool.domain.records import BomItem, Fleet, Installation, LineRecord, Task
 from ramtool.history.observation import Observation
 from ramtool.history.sockets import IN_USE, NEW
-from tests.history.fleets import START, day, events_of
+from tests.history.fleets import START, day, events_of, simulate, weibull
 
 DAYS, INTERVAL = 1460, 150
 MONTH_END = pd.offsets.MonthEnd(0)
@@ -97,6 +97,23 @@ def test_sound_records_raise_no_alarm(machines, kind):
     for seed in range(3):
         _, flaws = flaws_of(*plant(seed, machines, **kind))
         assert set(flaws) == ({"repairs"} if "repairs" in kind else set())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_short_lives_short_records_and_many_sockets_raise_no_alarm(seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(10):
+        scale, shape, sockets = (
+            rng.choice([300, 1000, 4000, 12000]),
+            rng.choice([0.8, 1, 2, 4, 7]),
+            rng.choice([1, 4, 20]),
+        )
+        hours, interval = float(scale * rng.choice([0.9, 1.5, 4])), rng.choice([None, 0.7 * scale])
+        parts = int(rng.choice([1, 40 // sockets]))
+        fleet, events = simulate(seed, 20, hours, weibull(scale, shape), (sockets,), interval, parts)
+        if interval:
+            fleet = dataclasses.replace(fleet, tasks={"T": Task("T", "M", interval, 1, positions=("P/0", "P000/0"))})
+        assert not flaws_of(fleet, events)[1], (scale, shape, sockets, hours, interval, parts)
 
 
 @pytest.mark.parametrize("jobs", [True, False])

@@ -43,13 +43,15 @@ class Bookings:
     sockets: np.ndarray
     quantity: np.ndarray
     day: np.ndarray
+    # The end of its installation's observation.
+    last_day: np.ndarray
     hours: np.ndarray
     repaired: np.ndarray
     preventive: np.ndarray
     counted: np.ndarray
 
     @classmethod
-    def of(cls, fleet: Fleet, serials: Sequence[str], renewals: "pd.DataFrame") -> "Bookings":
+    def of(cls, fleet: Fleet, serials: Sequence[str], last_days: np.ndarray, renewals: "pd.DataFrame") -> "Bookings":
         import pandas as pd
 
         listed: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
@@ -87,6 +89,7 @@ class Bookings:
             np.where(known > 0, known, largest[item]),
             quantity,
             seconds(renewals["date"]) // DAY,
+            last_days[serial].astype(np.int64),
             renewals["hours"].to_numpy(dtype=float, copy=True),
             renewals["repaired"].to_numpy(dtype=bool),
             (renewals["kind"] == PREVENTIVE).to_numpy(copy=True),

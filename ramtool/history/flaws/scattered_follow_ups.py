@@ -30,10 +30,8 @@ def scattered_follow_ups(rows: Bookings, late: np.ndarray, suspected: bool) -> S
     failed = failed[np.argsort(rows.place_day[failed], kind="stable")]
     if len(failed) < _FEWEST_ORDERS:
         return None
-    last_day = np.full(rows.serial.max() + 1, rows.day.min())
-    np.maximum.at(last_day, rows.serial, rows.day)
     followed = np.diff(rows.place[failed], append=-1) == 0
-    wait = np.where(followed, np.diff(rows.day[failed], append=0), last_day[rows.serial[failed]] - rows.day[failed])
+    wait = np.where(followed, np.diff(rows.day[failed], append=0), (rows.last_day - rows.day)[failed])
     span = np.searchsorted(_EDGES, wait, "right") - 1
     ended = followed[:, None] & (span[:, None] == np.arange(len(_LENGTHS)))
     # In spans: an order that is followed in a span was at risk for half of it.
