@@ -59,7 +59,7 @@ def test_the_weibull_is_drawn_first_unless_another_model_is_clearly_better(panel
 
 
 def test_an_empirical_estimate_follows_a_change_of_the_groups(panel, qtbot):
-    panel.overlay.setCurrentText("Kaplan-Meier")
+    panel.overlay.setCurrentText("Kaplan-Meier bounds")
     for cut in (2, 4):
         panel.show_lives(FitSample(SHORT, groups={"a": np.arange(cut), "b": np.arange(cut, 6)}))
         qtbot.waitUntil(lambda: "Computing" not in panel.record.text(), timeout=PATIENCE_MS)

@@ -155,3 +155,10 @@ def test_the_fullest_report_takes_one_page_and_text_stays_text(tmp_path):
     assert "&lt;i&gt;W" in page and "<b>Wide" not in page
     with pytest.raises(InputError, match=r"\.pdf or \.html"):
         write_study_report(tmp_path / "study.txt", "Name", "lives.csv", table, ASKING)
+
+
+def test_groups_without_failures_lead_with_the_bound_of_a_given_shape():
+    given = settings.StudySettings(fit=settings.FitSettings(shape=2))
+    summary = summarise(table_of("time,group\n1500+,A\n2000+,B\n2500+,B"), given)
+    assert "MTTF at least 1,810" in summary.sentence
+    assert summary.answers[GROUPS].sentence == "The groups cannot be compared."

@@ -138,7 +138,7 @@ class FitPanel(QWidget):
         if self._planning and (before is None or (before.title, before.model) != (lives.title, lives.model)):
             self.start_afresh()
         self.lives = lives
-        kind = self._kind or default_bound_kind(lives.data.failures)
+        kind = self._kind or default_bound_kind(lives.fewest_failures)
         set_choices(self.kind, _KINDS, kind if self._own_fits else "fisher")
         self._refit()
 
@@ -217,7 +217,8 @@ class FitPanel(QWidget):
         self._show_model()
 
     def _first_model(self) -> str | None:
-        first = best_fit(self.fits.values()) if self._planning else leading_fit(self.fits)
+        pooled = self.lives is not None and len(self.lives.groups or ()) > 1
+        first = best_fit(self.fits.values()) if self._planning else leading_fit(self.fits, pooled=pooled)
         return first.model if first else None
 
     def _planned_model(self, lives: FitSample) -> str | None:

@@ -242,7 +242,7 @@ class FitPlot(Plot):
             self._draw_rates(series, colour)
             return
         if series.empirical is not None:
-            self._draw_steps(series.empirical, series.data.oldest, colour if series.name else theme.ORANGE)
+            self._draw_steps(series.empirical, series.data.oldest, colour if series.name else theme.colours().muted)
         name = pluralise(series.data.failures, "failure")
         name = f"{series.name}: {name}" if series.name else f"{name} ({points.rule[0].lower() + points.rule[1:]})"
         # A group without a fit has no line to carry its name.

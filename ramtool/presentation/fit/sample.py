@@ -43,6 +43,12 @@ class FitSample:
     # Intervals to mark on the plot.
     marks: Sequence[IntervalMark] = ()
 
+    @property
+    def fewest_failures(self) -> int:
+        """Of any group that has some, or else of all the lives."""
+        counts = (self.data.select(rows).failures for rows in (self.groups or {}).values())
+        return min(filter(None, counts), default=self.data.failures)
+
     def with_unit(self, words: str) -> str:
         """A title of an axis or a column."""
         return with_unit(words, self.unit)

@@ -21,6 +21,7 @@ from ramtool.presentation.studies.answer import StudyAnswer
 from ramtool.presentation.tables import NUMBER, ColumnSpec, Style, TableSpec
 from ramtool.services.studies.fits import ModeFits
 from ramtool.services.studies.groups import SIGNIFICANCE, GroupDifference, GroupFit
+from ramtool.services.studies.settings import FitSettings
 
 # Below this many failures in a group, the bounds of a ratio cover less than they claim.
 _FEW_FAILURES = 10
@@ -80,6 +81,11 @@ def b10_ratio_sentence(difference: GroupDifference, unit: str) -> str:
     )
     bounds = f"{bounds_name(difference.kind, difference.level)} {span_text(ratio)}"
     return f"The {B10} of {long} is {number(ratio.estimate)} times that of {short}, with {bounds}."
+
+
+def comparison_leads(difference: GroupDifference, settings: FitSettings) -> bool:
+    """Whether it is a study's headline. It leaves each shape free, so it does not answer for a given one."""
+    return difference.is_tested and settings.shape is None
 
 
 def comparison_sentence(difference: GroupDifference, unit: str) -> str:

@@ -19,7 +19,7 @@ from ramtool.presentation.fit.blocks import sample_sentence
 from ramtool.presentation.fit.charts import DrawnFit, probability_chart, reliability_chart
 from ramtool.presentation.fit.estimates import estimate_rows, estimates_table
 from ramtool.presentation.studies.answer import FORECAST, GROUPS, MODES, REPLACEMENT, TEST_PLAN, StudyAnswer
-from ramtool.presentation.studies.comparison import comparison_answer, modes_answer
+from ramtool.presentation.studies.comparison import comparison_answer, comparison_leads, modes_answer
 from ramtool.presentation.studies.planning import demonstration_answer, forecast_answer, replacement_answer
 from ramtool.presentation.tables import TableSpec
 from ramtool.services.studies import planning
@@ -149,7 +149,7 @@ def summarise(table: LifeTable, settings: StudySettings, group: str | None = Non
             estimates, title=f"{'All groups together' if difference else 'Estimates'}: {fit.label}{method}"
         )
         notes += fit.warnings
-    if difference:
+    if difference and comparison_leads(difference, settings.fit):
         answers = {"All groups together": StudyAnswer(sentence), **answers}
         sentence = answers[GROUPS].sentence
     return StudySummary(sentence, charts, estimates, answers, notes)

@@ -61,6 +61,11 @@ class GroupDifference:
         )
 
     @property
+    def is_tested(self) -> bool:
+        ranked = isinstance(self.log_rank, LogRank) and self.log_rank.degrees_of_freedom > 0
+        return ranked or isinstance(self.weibull, WeibullTests)
+
+    @property
     def weibulls_differ(self) -> bool:
         return isinstance(tests := self.weibull, WeibullTests) and tests.corrected_p(tests.both) < SIGNIFICANCE
 

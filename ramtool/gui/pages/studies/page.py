@@ -23,7 +23,7 @@ from ramtool.gui.widgets.layout import Tabs
 from ramtool.lifetime.fitting import ranked
 from ramtool.presentation.fit import sentences
 from ramtool.presentation.studies.answer import FORECAST, GROUPS, MODES, REPLACEMENT, TEST_PLAN, StudyAnswer
-from ramtool.presentation.studies.comparison import comparison_answer, comparison_sentence
+from ramtool.presentation.studies.comparison import comparison_answer, comparison_leads, comparison_sentence
 from ramtool.presentation.studies.summary import excluded_notice, failure_modes_answer, planning_answer
 from ramtool.services.studies.fits import ChosenFit
 from ramtool.services.studies.reading import example_text
@@ -178,8 +178,9 @@ class StudiesPage(Page):
         counts = sentences.count_sentence(panel.lives.data)
         if left_out := len(view.table.data) - len(view.lives.whole.rows):
             counts += f", {pluralise(left_out, 'row')} excluded"
-        if view.group_name is None and view.lives.difference:
-            verdict = comparison_sentence(view.lives.difference, view.table.unit)
+        difference = view.lives.difference if view.group_name is None else None
+        if difference and comparison_leads(difference, view.opened.study.settings.fit):
+            verdict = comparison_sentence(difference, view.table.unit)
         elif panel.busy:
             verdict = "The models are being fitted."
         else:
