@@ -121,9 +121,9 @@ def test_curves_that_cross_are_said_to_differ():
 def test_equal_groups_are_not_said_to_differ_and_one_without_failures_is_not_forgotten():
     text = suppliers(A=Distribution.weibull(1000, 2), B=Distribution.weibull(1050, 2))
     assert summarise(table_of(text), ASKING).sentence.startswith("The groups do not clearly differ")
-    answer = summarise(table_of(text + "\n3000+,C" * 20), ASKING).answers[GROUPS]
+    answer = summarise(table_of(text + "\n3000+,Z" * 20), ASKING).answers[GROUPS]
     assert answer.sentence.startswith("The groups differ (log-rank")
-    assert "in the log-rank test only: C." in " ".join(answer.notes)
+    assert "in the log-rank test only: Z." in " ".join(answer.notes)
 
 
 def test_the_unit_is_on_every_axis_of_age_and_in_every_sentence():

@@ -23,7 +23,7 @@ from ramtool.gui.widgets.table import ResultTable
 from ramtool.lifetime.bounds import Bounds, default_bound_kind
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
-from ramtool.lifetime.estimate import Fit
+from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import best_fit, leading_fit, suits_planning
 from ramtool.lifetime.models import Fits, compare_models
 from ramtool.presentation.fit.estimates import EstimateRow, estimate_rows, estimates_table, statistic_rows
@@ -231,8 +231,11 @@ class FitPanel(QWidget):
 
     def _view_model(self, row: ModelRow | None) -> None:
         if row is not None:
-            self.model = self._viewed = row.model
+            self.model = row.model
             self._show_model()
+        # A model without a fit only shows its cause.
+        if row is not None and not isinstance(self.fits.get(row.model), NoEstimate):
+            self._viewed = row.model
             self.settings_changed.emit()
 
     def _show_model(self) -> None:
