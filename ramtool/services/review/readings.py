@@ -20,9 +20,10 @@ def doubts_by_part(analysis: Analysis, failing_backtest: Collection[str]) -> dic
 
 
 def never_done_tasks(analysis: Analysis) -> set[str]:
-    """Those with no job on record, for which no unrecorded jobs are assumed either."""
+    """Those with no job on record, for which no unrecorded jobs are assumed either. In doubt, the plan stands."""
     found = (flaw for flaw in analysis.flaws if flaw.code == NO_PREVENTIVE)
-    return {task.name for flaw in found for task in flaw.subjects if not (flaw.applied and task.applied)}
+    unapplied = (task for flaw in found for task in flaw.subjects if not (flaw.applied and task.applied))
+    return {task.name for task in unapplied if not task.in_doubt}
 
 
 def readings_of(analysis: Analysis, parts: Set[str], tasks: Set[str]) -> tuple[Flaw, ...]:
