@@ -31,12 +31,19 @@ def backtest_figure(backtest: Backtest) -> Figure:
     return f"{BACK_TEST} of failures", figure, f"{inside} of parts as predicted"
 
 
+def backtest_line(backtest: Backtest) -> str:
+    _, figure, remark = backtest_figure(backtest)
+    if figure == MISSING:
+        return "There are too few records for a back-test."
+    return f"In the back-test, the predicted failures were {figure.lower()}, with {remark}."
+
+
 def readings_line(flaws: Sequence[Flaw]) -> str:
     """Names the readings that a review rests on, within one line."""
     if not flaws:
         return "The record check found no flaw in the records of these parts."
     sentences = []
-    for words, applied in (("Allows for", True), ("Takes as booked", False)):
+    for words, applied in (("The advice allows for", True), ("It takes as booked", False)):
         if titles := [flaw_title(flaw.code).lower() for flaw in flaws if flaw.applied == applied]:
-            sentences.append(f"{words}: {format_list(titles, len(FLAW_CODES))}.")
+            sentences.append(f"{words} {format_list(titles, len(FLAW_CODES))}.")
     return " ".join(sentences)

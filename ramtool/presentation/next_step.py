@@ -11,6 +11,7 @@ from ramtool.services.review.decisions import interval_decisions
 # Except for the costs and the decisions, each is also the name of the menu action that takes the step.
 IMPORT, ANALYSE, SCHEDULE, STOPS, REPORT = "import", "analyse", "schedule", "group", "report"
 ENTER_COSTS, DECIDE = "enter costs", "decide"
+DECIDE_AGAIN = "Decide again"
 STEPS = {
     IMPORT: "Import the records",
     ANALYSE: "Analyse and review",
@@ -41,6 +42,9 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     if seen.unreviewed or seen.lives is None:
         return _step(ANALYSE, "Fit each part's life, and find the interval at which replacing it costs least.")
     here = next(each for each in seen.savings.lines if each.summary.line == line)
+    if overtaken := sum(len(each.overtaken) for each in seen.changes if each.line == line):
+        why = f"New advice has overtaken {pluralise(overtaken, 'decision')} on line {line}."
+        return NextStep(DECIDE, DECIDE_AGAIN, why)
     # By name, since importing the planners' results would slow the first page.
     scheduled, stops = (project.result_changes(ResultKind(name, object)).get(line) for name in ("schedule", "stops"))
     # Deciding is optional: once a line has been planned, the planner has moved on.

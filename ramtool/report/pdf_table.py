@@ -12,7 +12,7 @@ from ramtool.report.pdf_text import STYLES, paragraph
 
 _PADDING, _GAP_AFTER_FIGURES = 3, 8
 # A row cannot break across pages. It fits one even if wrapping doubles these numbers of lines.
-_CELL_LINES, _REMARK_LINES = 22, 8
+_CELL_LINES, _REMARK_LINES = 22, 20
 
 
 def pdf_table(block: TableSpec[Any], width: float) -> LongTable:

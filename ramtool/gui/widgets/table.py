@@ -214,6 +214,13 @@ class ResultTable(TableView, Generic[R]):
         if self.current() is not None or not self.choose():
             self._announce()
 
+    def width_for(self, field: Field[R], rows: list[R]) -> int:
+        """What a column needs, judged by a sample of the rows."""
+        advance = self.fontMetrics().horizontalAdvance
+        sample = rows[:: max(1, len(rows) // _ROWS_MEASURED)] + rows[:20]
+        cells = max((advance(field.shown(row)) for row in sample), default=0)
+        return max(*map(advance, field.heading.split("\n")), min(cells, _WIDEST), 16) + 17
+
     def sizeHintForRow(self, row: int) -> int:
         return super().sizeHintForRow(row) + 7
 
@@ -278,13 +285,7 @@ class ResultTable(TableView, Generic[R]):
         return field.numeric or not isinstance(next(values, ""), str | bool | date)
 
     def _measure(self) -> None:
-        advance = self.fontMetrics().horizontalAdvance
-        sample = self._all[:: max(1, len(self._all) // _ROWS_MEASURED)] + self._all[:20]
-        self._widths = []
-        for field in self._fields:
-            cells = max((advance(field.shown(row)) for row in sample), default=0)
-            title = max(map(advance, field.heading.split("\n")))
-            self._widths.append(max(title, min(cells, _WIDEST), 16) + 17)
+        self._widths = [self.width_for(field, self._all) for field in self._fields]
         self._share_width()
 
     def _share_width(self) -> None:

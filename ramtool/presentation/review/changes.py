@@ -1,5 +1,6 @@
 """What has changed since the last review of earlier records, as one list and in sentences."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -58,7 +59,7 @@ def change_table(
     """What calls for a decision comes first."""
     by_id = {task.review.id: task for task in tasks}
     rows = [_decision_row(by_id[key]) for key in changes.overtaken]
-    rows += [*map(_flaw_row, changes.flaws), *map(_advice_row, changes.advice), *map(_fit_row, changes.fits)]
+    rows += [*map(_flaw_row, changes.flaws), *map(_advice_row, _alike(changes.advice)), *map(_fit_row, changes.fits)]
     return TableSpec(TITLE, CHANGE_COLUMNS, rows, DETAIL, limit)
 
 
@@ -70,7 +71,8 @@ def changes_sentence(changes: Sequence[ReviewChanges]) -> str:
     if not days:
         return "".join(f"{words}." for words in found)
     moved = [
-        (sum(len(each.advice) for each in changes), "revised interval"),
+        (sum(bool(advice.task) for each in changes for advice in each.advice), "revised interval"),
+        (sum(not advice.task for each in changes for advice in each.advice), "best age"),
         (len({(fit.part, fit.group) for each in changes for fit in each.fits}), "fit"),
     ]
     if any(count for count, _ in moved):
@@ -122,17 +124,26 @@ def _flaw_row(flaw: MovedFlaw) -> ChangeRow:
     return ChangeRow(flaw, kind, words.title, _FLAW_STATES[flaw.before], _FLAW_STATES[flaw.now], detail)
 
 
-def _advice_row(advice: MovedAdvice) -> ChangeRow:
-    sentences = []
-    if advice.cost_per_year >= 1:
-        sentences.append(f"The earlier advice would cost about {format_estimate(advice.cost_per_year)} a year more.")
+def _alike(moved: Sequence[MovedAdvice]) -> list[list[MovedAdvice]]:
+    """One part's best age moves alike in many places, which make one row."""
+    found = defaultdict(list)
+    for advice in moved:
+        found[advice.id if advice.task else (advice.part, advice.before, advice.now, advice.confidence)].append(advice)
+    return sorted(found.values(), key=lambda same: -sum(advice.cost_per_year for advice in same))
+
+
+def _advice_row(same: list[MovedAdvice]) -> ChangeRow:
+    advice, sentences = same[0], []
+    if (cost := sum(each.cost_per_year for each in same)) >= 1:
+        sentences.append(f"The earlier advice would cost about {format_estimate(cost)} a year more.")
     if advice.confidence == TOO_LITTLE_DATA:
         sentences.append("There is too little data now.")
     elif advice.confidence in CONFIDENCES:
         sentences.append(f"Confidence is {advice.confidence}.")
     if advice.task and advice.part:
         sentences.append(f"{advice.part} sets the interval.")
-    subject = _subject(advice.task or advice.part, f" on {advice.serial}", advice.description)
+    where = f" in {len(same):,} places" if len(same) > 1 else f" on {advice.serial}"
+    subject = _subject(advice.task or advice.part, where, advice.description)
     kind = "Advice moved" if advice.task else "Best age moved"
     return ChangeRow(
         advice, kind, subject, format_interval(advice.before), format_interval(advice.now), " ".join(sentences)

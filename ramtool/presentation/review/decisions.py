@@ -8,6 +8,7 @@ from typing import Any
 from ramtool.core.formatting import MISSING, day, format_estimate, format_list, moment, pluralise
 from ramtool.policies.reasons import format_interval
 from ramtool.policies.revision import CONFIDENCES, KEEP, TOO_LITTLE_DATA
+from ramtool.policies.verdicts import format_calendar
 from ramtool.presentation.review.columns import AGE, ON_FAILURE
 from ramtool.presentation.tables import INTERVAL, ColumnSpec, Style, TableSpec
 from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, AnsweredAdvice, DecidedTask, IntervalDecision
@@ -38,6 +39,13 @@ SIGNATURE_COLUMNS: list[ColumnSpec[DecidedTask]] = [
     ColumnSpec("Why", _of_decision(lambda decision: decision.why), width=0, key="why", stretch=True),
     ColumnSpec("Advised\nthen (h)", _advised, AGE, 0, "advised_then", "The revised interval when it was decided."),
 ]
+
+
+def calendar_facts(task: DecidedTask) -> list[str]:
+    """For a row whose calendar columns may have no room."""
+    spans = {"today": task.review.calendar_interval, "revised": format_calendar(task.review.revision)}
+    words = ", ".join(f"{span} {when}" for when, span in spans.items() if span)
+    return [f"By the calendar: {words}."] if words else []
 
 
 def decision_sentences(task: DecidedTask) -> list[str]:

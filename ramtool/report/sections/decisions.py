@@ -33,11 +33,7 @@ def decisions(data: LineReportData) -> Section | None:
 
 
 def sign_off(project: Project, lines: Sequence[LineReportData]) -> Section:
-    made = [
-        saved.saved_at
-        for data in lines
-        if (saved := project.current_result(REVIEW, data.line) and project.result(REVIEW, data.line))
-    ]
+    made = [saved.saved_at for data in lines if (saved := project.result(REVIEW, data.line)) and not saved.stale]
     end = last_observation(project, list(project.fleet().installations.values()))
     scope = f"line {lines[0].line}" if len(lines) == 1 else pluralise(len(lines), "line")
     basis = f"This review of {scope} was made{f' on {moment(max(made))}' if made else ''} from "

@@ -1,31 +1,66 @@
 """The revised intervals of today's tasks, with their evidence."""
 
-from ramtool.policies.revision import TOO_LITTLE_DATA
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ramtool.policies.revision import KEEP, TOO_LITTLE_DATA
 from ramtool.presentation.document import Block, Charts, Section, Text
-from ramtool.presentation.review.intervals import interval_table, task_chart
+from ramtool.presentation.record_check.readings import readings_sentence
+from ramtool.presentation.review.decisions import calendar_facts
+from ramtool.presentation.review.facts import driver_cost_facts, saving_facts
+from ramtool.presentation.review.intervals import INTERVAL_COLUMNS, LOSS_CHANGE_COLUMNS, interval_table, task_chart
 from ramtool.presentation.review.positions import position_table
+from ramtool.presentation.tables import ColumnSpec, TableSpec, pick_columns
 from ramtool.report.line_data import LineReportData
+from ramtool.services.review.decisions import DecidedTask
 
 CURVES_DRAWN = 6
 # For each line of a report on several.
 ROWS_SHOWN = 25
+_KEPT = ("serial", "task", "description", "current", "failures_per_year", "downtime_hours_per_year", "confidence")
 
 
 def intervals(data: LineReportData) -> Section | None:
     if not data.savings.tasks:
         return None
-    table = interval_table(data.tasks, None if data.alone else ROWS_SHOWN)
+    table, limit = interval_table(data.tasks, 0), None if data.alone else ROWS_SHOWN
     judged = [task for task in table.rows if task.review.revision.confidence != TOO_LITTLE_DATA]
     blocks: list[Block] = [
         Text(data.savings.task_sentence, "lead"),
         Text(
             "Each revised interval minimises the task's unit expected cost (UEC), averaged over the uncertainty of its "
-            "parts' fitted lives. The curves are those of the tasks that could save most."
+            "parts' fitted lives. The changes come first, by the lower bound on their saving; a trial is a step "
+            "towards a longer interval that few failures point to. Failures and downtime are for a year, today → as "
+            "planned. The curves are those of the first tasks."
         ),
     ]
+    if readings := readings_sentence(data.review.readings):
+        blocks.append(Text(f"{readings} The record check gives the evidence."))
     if data.line_savings.overruled:
         words = "Some planned intervals differ from the revised ones. The savings and the plans use the planned ones."
         blocks.append(Text(words, heading="The analyst's decisions."))
     curves = [chart for task in judged[:CURVES_DRAWN] if (chart := task_chart(task))]
-    blocks += [Charts(curves, across=2, height=150), table, position_table(data.review)]
-    return Section("Revised intervals", blocks)
+    planned = ("interval",) * data.line_savings.overruled
+    keys = (*_KEPT[:4], "revised", *planned, *_KEPT[4:], "saving_per_year")
+    blocks += [
+        Charts(curves, across=2, height=150),
+        _printed("Changes", keys, [task for task in table.rows if _changes(task)], limit),
+        _printed("Left as they are", _KEPT, [task for task in table.rows if not _changes(task)], limit and 0),
+    ]
+    return Section("Revised intervals", [*blocks, table, position_table(data.review)])
+
+
+def _changes(task: DecidedTask) -> bool:
+    return task.changed or task.review.revision.change != KEEP
+
+
+def _printed(title: str, keys: Sequence[str], rows: list[DecidedTask], limit: int | None) -> TableSpec[DecidedTask]:
+    """The workbook has these rows in one sheet."""
+    columns = pick_columns([*INTERVAL_COLUMNS, *LOSS_CHANGE_COLUMNS], *keys)
+    columns = [replace(column, width=column.width or 1.15) for column in columns]
+    return TableSpec(title, columns, rows, ColumnSpec("Reason", _reason), limit, in_workbook=False)
+
+
+def _reason(task: DecidedTask) -> str:
+    facts = (*calendar_facts(task), *saving_facts(task.review), *driver_cost_facts(task.review))
+    return " ".join((task.review.revision.reason, *facts))

@@ -3,14 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from ramtool.core.formatting import MISSING, format_list, hours, pluralise
+from ramtool.presentation.certainty import backtest_line, readings_line
 from ramtool.presentation.document import Block, Charts, Figures, Section, Text
 from ramtool.presentation.review.cautions import cautions
+from ramtool.presentation.review.changes import changes_sentence
 from ramtool.presentation.review.rankings import candidate_ranking, change_ranking, cumulative_saving
 from ramtool.presentation.review.savings import Figure, Savings
 from ramtool.presentation.schedule import summary as schedule_summary
 from ramtool.presentation.stops import summary as stop_summary
 from ramtool.presentation.tables import AMOUNT, MONEY, NUMBER, ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData, has_work
+from ramtool.services.backtest import current_backtest
 
 # The table of more lines than this takes the room of the chart.
 _LINES_BESIDE_CHART = 4
@@ -23,6 +26,9 @@ def summary(lines: Sequence[LineReportData]) -> Section:
     blocks: list[Block] = [Text(savings.headline, "lead")]
     if figures := _figures(savings, planned):
         blocks.append(Figures(figures))
+    blocks.append(Text(_checks(lines), heading="How sure."))
+    if moved := changes_sentence([data.changes for data in lines]):
+        blocks.append(Text(moved, heading="What changed."))
     if warnings := cautions(savings):
         blocks.append(Text(" ".join(warnings), heading="Caution."))
     if not savings.tasks:
@@ -34,6 +40,11 @@ def summary(lines: Sequence[LineReportData]) -> Section:
         *(() if alone else _missing_plans(planned, len(lines))),
     ]
     return Section("Summary", blocks, own_pages=True)
+
+
+def _checks(lines: Sequence[LineReportData]) -> str:
+    flaws = list({flaw.code: flaw for data in lines for flaw in data.review.readings}.values())
+    return f"{readings_line(flaws)} {backtest_line(current_backtest(lines[0].project))}"
 
 
 def _small_print(lines: Sequence[LineReportData]) -> str:
@@ -65,7 +76,7 @@ def _rankings(savings: Savings, alone: bool) -> Iterator[Block]:
         return
     yield change_ranking(savings.summaries)
     if len(savings.lines) <= _LINES_BESIDE_CHART and (chart := cumulative_saving(savings.summaries)):
-        yield Charts([chart], height=150 if alone else 120)
+        yield Charts([chart], height=115 if alone else 95)
 
 
 def _downtime(lines: Sequence[LineReportData]) -> Figure:
@@ -108,7 +119,7 @@ def _missing_plans(lines: Sequence[LineReportData], all_lines: int) -> Iterator[
 
 def _caution(savings: Savings) -> Iterator[Text]:
     if assumed := savings.assumptions:
-        more = " The last section lists the others." if len(assumed) > 1 else ""
+        more = " The findings and assumptions list the others." if len(assumed) > 1 else ""
         yield Text(assumed[0] + more, heading="These figures rest on assumptions.")
 
 

@@ -57,7 +57,7 @@ class Baselines:
     def followed_by(self, new: Baseline) -> "Baselines":
         """A review that follows a correction or other settings is still compared with that before the import."""
         latest, end = self.latest, new.records_end
-        edited = not latest.source or set(changed_topics(latest.source, new.source)) & set(topics_of(*TABLES))
+        edited = set(changed_topics(latest.source, new.source)) & set(topics_of(*TABLES))
         extended = bool(end and self.round_end and end >= self.round_end + ROUND)
         if edited and (self.earlier is None or extended or new.reviewed_at >= latest.reviewed_at + ROUND):
             return Baselines(new, latest, end)

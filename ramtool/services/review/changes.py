@@ -220,8 +220,11 @@ def _kept(project: Project, line: str) -> Baselines | None:
         saved = project.result(BASELINES, gone)
         if saved and any(serials.intersection(fit.serials) for fit in saved.value.latest.fits):
             return saved.value
-    review = project.result(REVIEW, line)
-    return Baselines(baseline_of(review.value, review.saved_at, None, None, 0)) if review else None
+    if (review := project.result(REVIEW, line)) is None:
+        return None
+    source = {topic: "earlier" for topic in review.changed if topic != METHOD_CHANGED}
+    method = 0 if METHOD_CHANGED in review.changed else method_version(REVIEW.name)
+    return Baselines(baseline_of(replace(review.value, source=source), review.saved_at, None, None, method))
 
 
 def _moved_advice(review: Review, old: Baseline) -> Iterator[MovedAdvice]:

@@ -3,7 +3,6 @@
 import dataclasses
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ramtool.domain.records import Finding
@@ -12,19 +11,23 @@ from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.controls import ElidedLabel, button, choice, label, set_choices
 from ramtool.gui.widgets.layout import card, column, row
 from ramtool.gui.widgets.plot import Plot
+from ramtool.gui.widgets.scrolling import scrolling
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.widgets.tiles import Tile, Tiles
-from ramtool.presentation.next_step import ANALYSE, DECIDE, ENTER_COSTS, STEPS, NextStep, next_step
+from ramtool.presentation.next_step import ANALYSE, DECIDE, DECIDE_AGAIN, ENTER_COSTS, STEPS, NextStep, next_step
 from ramtool.presentation.overview import Overview, overview
+from ramtool.presentation.review.columns import column_like
+from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
 from ramtool.presentation.review.rankings import FleetChange, candidate_ranking, change_ranking, saving_by_line
 from ramtool.services.review.results import TOP_CHANGES, NewTask
 
-_FINDINGS_LISTED = 40
+_FINDINGS_LISTED, _WHY_WIDTH = 40, 330
 _CHANGES, _CANDIDATES = "Today's tasks", "Candidates"
 _FINDINGS: list[Field[Finding]] = [
     Field("Kind", lambda finding: finding.severity),
     Field("Finding", lambda finding: finding.message, stretch=True),
 ]
+_SURE_SAVING = column_like(INTERVAL_COLUMNS, "sure_saving_per_year", lambda change: change.sure_saving_per_year)
 
 
 class OverviewPage(Page):
@@ -48,7 +51,7 @@ class OverviewPage(Page):
         self._ranking = row(self._ranking_title, hint, self.subject, self.scope, grow=hint)
         self.plot = Plot("Saving by line")
         self.plot.clicked.connect(self._choose_line)
-        self.plot.setMinimumHeight(200)
+        self.plot.setMinimumHeight(170)
         self._drawn: list[str] = []
         self.findings = ResultTable("Data findings", _FINDINGS)
         self.findings.setMinimumHeight(50)
@@ -69,27 +72,25 @@ class OverviewPage(Page):
         self._chart = _card(self._chart_title, self.plot)
         findings = row(label("Data findings", "heading"), self._size, all_findings, grow=self._size)
         self._why_title, self.why = ElidedLabel(role="heading"), label(wrap=True)
-        self.why.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.why.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
-        see_curve = button("Open in Review", lambda: self._open_change(self.changes.current()), "link")
-        self._why = _card(row(self._why_title, see_curve, grow=self._why_title), self.why)
+        see_curve = button("Open", lambda: self._open_change(self.changes.current()), "link")
+        self._why = _card(row(self._why_title, see_curve, grow=self._why_title), scrolling(self.why))
         data = _card(findings, column(self.lives, self.findings, self.no_findings, None, grow=self.findings))
         step = column(self._step_why, row(self.step_button, None), self._steps, None)
-        middle = QVBoxLayout()
-        middle.addWidget(self._why)
-        middle.addWidget(data, 1)
+        self._ranked = row(self.changes, self._why, grow=self.changes)
+        self._why.setFixedWidth(_WHY_WIDTH)
         cards = QHBoxLayout()
         cards.addWidget(self._chart, 32)
-        cards.addLayout(middle, 48)
+        cards.addWidget(data, 48)
         cards.addWidget(_card(label("Next step", "heading"), step), 20)
         body = QWidget()
         layout = QVBoxLayout(body)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(5)
         layout.addWidget(self.tiles)
         layout.addWidget(self._moved)
         layout.addWidget(self._ranking)
         # The table is the first to get its full height.
-        layout.addWidget(self.changes, 100)
+        layout.addWidget(self._ranked, 100)
         layout.addLayout(cards, 1)
         layout.addStretch(0)
         self._layout = layout
@@ -121,7 +122,7 @@ class OverviewPage(Page):
         subjects = {_CHANGES: seen.savings.changed, _CANDIDATES: any(each.new_tasks for each in seen.summaries)}
         set_choices(self.subject, {name: name for name, has_rows in subjects.items() if has_rows})
         self.subject.setVisible(self.subject.count() > 1)
-        for widget in (self._ranking, self.changes, self._why):
+        for widget in (self._ranking, self._ranked):
             widget.setVisible(self.subject.count() > 0)
         # With neither a chart nor a list in them, the cards take only the room that their words need.
         roomy = bool(self.subject.count() or seen.findings)
@@ -144,9 +145,8 @@ class OverviewPage(Page):
         of_candidates = self.subject.currentData() == _CANDIDATES
         summaries = seen.summaries_of(self._line if self.scope.currentData() == "line" else None)
         table = candidate_ranking(summaries) if of_candidates else change_ranking(summaries)
-        reason = Field[FleetChange[Any]]("Reason", lambda change: change.on(self._line).reason, stretch=True)
         self._ranking_title.setText(table.title)
-        self.changes.show_rows(table.rows, [*table.columns, reason])
+        self.changes.show_rows(table.rows, table.columns if of_candidates else [*table.columns, _SURE_SAVING])
         self.changes.keep_a_row()
         chart = saving_by_line(seen.summaries, of_candidates=of_candidates)
         self._chart.setVisible(bool(seen.savings.candidates_with_best_age if of_candidates else seen.savings.changed))
@@ -196,7 +196,7 @@ class OverviewPage(Page):
     def _take_step(self) -> None:
         if self.step.action == DECIDE:
             self.session.set_line(self.step.line or self._line)
-            self.session.show("review")
+            self.session.show("review", **({"changes": True} if self.step.title == DECIDE_AGAIN else {}))
         elif self.step.action == ENTER_COSTS:
             from ramtool.gui.pages.overview.failure_costs import FailureCostsDialog
 

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable
 from ramtool.core.formatting import pluralise
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
 from ramtool.gui.pages.review.decision_tab import DecisionTab
-from ramtool.gui.pages.review.fields import CostPlot, scrolling, show_fit
+from ramtool.gui.pages.review.fields import CostPlot, show_fit
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
+from ramtool.gui.widgets.scrolling import scrolling
 from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.presentation.next_step import SCHEDULE, STEPS, STOPS
 from ramtool.presentation.review.candidates import (
@@ -40,7 +41,8 @@ _COLUMNS = (
     *("best_age", "failures_per_year", "downtime_hours_per_year", "best_saving_per_year", "confidence"),
     *("shown_decision", "interval", "saving_per_year"),
 )
-_ADVICE = "A candidate runs to failure until you give it a task"
+# The words under the table tell these too.
+_OPTIONAL = ("cost_source", "cost_per_year", "failure_cost", "failures", "saving_per_year", "position")
 
 
 class CandidatesTab(DecisionTab[CandidateRow]):
@@ -65,7 +67,7 @@ class CandidatesTab(DecisionTab[CandidateRow]):
             label(wrap=True),
             label("", "muted", wrap=True),
         )
-        self.sentence, self.decision = label(wrap=True), label(role="heading", wrap=True)
+        self.sentence, self.decision = label(wrap=True), label(wrap=True)
         self._links = (
             button("Show the fit", self._show_fit, "link", "Open the part in Life analysis."),
             button("Part costs…", self._edit_costs, "link", "Change the part's costs and times."),
@@ -93,15 +95,12 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self.sentence.setText(f"{savings.candidate_sentence} {savings.proposal_sentence}".strip())
         self.sentence.setVisible(bool(savings.tasks and rows))
         planned = len(savings.new_tasks_planned)
-        self.progress.setText(f"{pluralise(planned, 'proposed task')} in the plan" if planned else _ADVICE * bool(rows))
+        self.progress.setText(f"{pluralise(planned, 'proposed task')} in the plan" if rows else "")
         self.next_steps.setVisible(bool(savings.new_tasks_planned))
         keys = informative_columns(rows, pick_columns(_ALL_COLUMNS, *_COLUMNS))
-        # There is no room for all, and the source of the costs is also told under the table.
-        left_out = ["cost_source"] if any(each.proposal for each in rows) else ["shown_decision", "saving_per_year"]
-        if {"description", "position"} <= set(keys):
-            left_out.append("cost_per_year")
-        keys = [key for key in keys if key not in left_out]
-        self.show_rows(rows, pick_columns(_ALL_COLUMNS, *keys))
+        if not any(each.proposal for each in rows):
+            keys = [key for key in keys if key not in ("shown_decision", "saving_per_year")]
+        self.show_rows(rows, pick_columns(_ALL_COLUMNS, *keys), _OPTIONAL)
         if any(each.id == self._awaited for each in rows):
             self.table.choose(lambda each: each.id == self._awaited)
             self._awaited = ""

@@ -23,7 +23,7 @@ class ChangesTab(QWidget):
         self._session, self._review = session, Review("", ())
         self.sentence, self.baseline = label(role="heading", wrap=True), label(wrap=True)
         self.table = ResultTable(
-            shown.TITLE, [*shown.CHANGE_COLUMNS, shown.DETAIL], key=lambda each: (each.kind, each.subject)
+            shown.TITLE, [*shown.CHANGE_COLUMNS, shown.DETAIL], key=lambda each: (each.kind, each.subject, each.before)
         )
         self.table.wrap_rows()
         self.table.placeholder = "Nothing to list."

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, TypeVar
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QPushButton, QWidget
 
 from ramtool.core.formatting import pluralise
@@ -30,6 +31,10 @@ class DecisionTab(QWidget, Generic[R]):
         self.session, self.review = session, Review("", ())
         self._noun, self._views, self._key = noun, views, key
         self._rows: list[R] = []
+        self._columns: dict[str, Field[R]] = {}
+        self._widths: dict[str, int] = {}
+        self._keys: list[str] = []
+        self._optional: Sequence[str] = ()
         self.table = ResultTable[R](name, [], key=key)
         triggers = QAbstractItemView.EditTrigger
         self.table.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed)
@@ -73,9 +78,26 @@ class DecisionTab(QWidget, Generic[R]):
 
         return self.add_decision("Why…", "W", ask, "Give the selected decisions a reason, or change it.")
 
-    def show_rows(self, rows: list[R], columns: Sequence[ColumnSpec[R]]) -> None:
-        self._rows = rows
-        self._list([self._field(column) for column in columns])
+    def show_rows(self, rows: list[R], columns: Sequence[ColumnSpec[R]], optional: Sequence[str] = ()) -> None:
+        """The columns with the `optional` keys give way, the first first, where the others would be cut off."""
+        self._rows, self._optional = rows, optional
+        self._columns = {column.key: self._field(column) for column in columns}
+        self._widths = {key: self.table.width_for(field, rows) for key, field in self._columns.items()}
+        self._keys = self._fitting_keys()
+        self._list([self._columns[key] for key in self._keys])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if (keys := self._fitting_keys()) != self._keys:
+            self._keys = keys
+            self._list([self._columns[key] for key in keys])
+
+    def _fitting_keys(self) -> list[str]:
+        widths = dict(self._widths)
+        room = self.width() - self.table.verticalScrollBar().sizeHint().width() - 2 * self.table.frameWidth()
+        for key in self._optional:
+            if sum(widths.values()) > room:
+                widths.pop(key, None)
+        return list(widths)
 
     def reveal(self, key: str) -> None:
         if all(self._key(row) != key for row in self.table.rows):

@@ -3,11 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
-
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.layout import fill
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import Field
 from ramtool.policies.revision import PartOutcome, Revision
@@ -34,15 +30,6 @@ def show_fit(session: Session, serial: str, part: PartOutcome, revision: Revisio
     """With a revision, the fit is shown with today's interval and the revised one."""
     intervals = {"current": revision.current, "revised": revision.interval} if revision else {}
     session.show("life", part=part.part, serial=serial, position=part.position, **intervals)
-
-
-def scrolling(*labels: QLabel) -> QScrollArea:
-    """Wrapped labels that scroll where they lack room, and so are never cut off."""
-    area = QScrollArea(widgetResizable=True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setWidget(fill(QWidget(), *labels, None, spacing=4))
-    return area
 
 
 class CostPlot(Plot):

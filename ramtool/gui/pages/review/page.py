@@ -44,22 +44,24 @@ class ReviewPage(Page):
         self._tasks_followed: Snapshot | None = None
         self.tabs = Tabs("Review", {title: partial(self._make_tab, name) for title, name in _TABS.items()})
         self.tabs.currentChanged.connect(lambda _: session.attempt(self._fill))
-        self.add_action(
+        costs = self.add_action(
             "Costs…",
             lambda: edit_and_update(session, CostSettings),
             job=True,
             tip="Try other costs, and set the defaults for missing ones. The intervals follow without refitting.",
         )
-        self.add_action(
+        rules = self.add_action(
             "Rounding and rules…",
             lambda: edit_and_update(session, ReviewSettings),
             job=True,
             tip="Round the intervals to a step, and say how much data a change needs.",
         )
         self.analyst, self.readings = AnalystButton(session), ElidedLabel(role="muted")
-        self.tabs.setCornerWidget(self.analyst)
+        # Beside the tabs, so that the headline has the page's whole width.
+        self._corner = row(self.analyst, costs, rules)
+        self.tabs.setCornerWidget(self._corner)
         check = button(RECORD_CHECK, lambda: session.show("data", record_check=True), "link", "See the evidence.")
-        body = column(row(self.readings, check, grow=self.readings), self.tabs, grow=self.tabs)
+        body = column(row(check, self.readings, grow=self.readings), self.tabs, grow=self.tabs)
         body.layout().setSpacing(0)  # type: ignore[union-attr]
         return body
 

@@ -3,13 +3,14 @@
 from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
-from ramtool.gui.pages.review.fields import CostPlot, scrolling, show_fit
+from ramtool.gui.pages.review.fields import CostPlot, show_fit
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
+from ramtool.gui.widgets.scrolling import scrolling
 from ramtool.gui.widgets.table import ResultTable
 from ramtool.presentation.review.columns import PART_COLUMNS
-from ramtool.presentation.review.decisions import decision_sentences
+from ramtool.presentation.review.decisions import calendar_facts, decision_sentences
 from ramtool.presentation.review.facts import task_facts
 from ramtool.presentation.review.intervals import task_chart, task_title
 from ramtool.presentation.review.positions import role_column
@@ -37,7 +38,7 @@ class TaskDetail(QWidget):
         self.plot = CostPlot("Cost curve of the task")
         self.title = ElidedLabel(role="heading")
         self.reason, self.facts = label(wrap=True), label(role="muted", wrap=True)
-        self.decision = label(role="heading", wrap=True)
+        self.decision = label(wrap=True)
         self.parts = ResultTable("Parts of the task", _COLUMNS, key=lambda part: (part.position, part.part))
         self.parts.placeholder = "No parts to show."
         self.parts.row_activated.connect(lambda _: self._show_fit())
@@ -48,7 +49,7 @@ class TaskDetail(QWidget):
         heading = row(self.title, *self._links, grow=self.title)
         self.words = scrolling(self.decision, self.reason, self.facts)
         words = column(heading, self.words, self.parts, grow=self.words)
-        fill(self, splitter("review/detail", (self.plot, words), (39, 61)))
+        fill(self, splitter("review/detail", (self.plot, words), (35, 65)))
 
     def show_task(self, decided: DecidedTask | None) -> None:
         self._row = decided
@@ -56,7 +57,7 @@ class TaskDetail(QWidget):
         revision = decided.review.revision if decided else None
         self.title.setText(task_title(decided) if decided else "")
         self.reason.setText(revision.reason if revision else "Choose a task to see its cost curve and its parts.")
-        self.facts.setText(" ".join(task_facts(decided)) if decided else "")
+        self.facts.setText(" ".join([*calendar_facts(decided), *task_facts(decided)]) if decided else "")
         self.decision.setText(" ".join(decision_sentences(decided)) if decided else "")
         self.decision.setVisible(bool(self.decision.text()))
         self.parts.show_rows(revision.parts if revision else (), [*_COLUMNS, role_column(revision)])

@@ -1,12 +1,13 @@
 """The table of today's tasks with their revised intervals, and the analyst's decisions on them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from ramtool.gui.pages.review.decision_tab import DecisionTab
 from ramtool.gui.pages.review.task_detail import TaskDetail
 from ramtool.gui.session import Session
-from ramtool.gui.widgets.controls import button
+from ramtool.gui.widgets.controls import button, rich
 from ramtool.gui.widgets.layout import fill, row, splitter
 from ramtool.policies.revision import HIGH, KEEP, LENGTHEN, LOW, RUN_TO_FAILURE, SHORTEN, TOO_LITTLE_DATA
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS, LOSS_CHANGE_COLUMNS, columns_for, todays_tasks
@@ -33,8 +34,16 @@ _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
     "Beyond the ages seen": lambda task: bool(task.review.revision.beyond_observed),
     "With parts to drop": lambda task: bool(task.review.revision.parts_to_drop),
 }
+
+
+def _confidence(task: DecidedTask) -> str:
+    """A trial must show even where the column of changes has no room."""
+    return task.review.revision.confidence + ", trial" * task.review.revision.trial
+
+
+_CONFIDENCE = replace(pick_columns(INTERVAL_COLUMNS, "confidence")[0], value=_confidence)
 _COLUMNS = pick_columns(
-    [*INTERVAL_COLUMNS, *LOSS_CHANGE_COLUMNS],
+    [*INTERVAL_COLUMNS, *LOSS_CHANGE_COLUMNS, _CONFIDENCE],
     *("serial", "task", "description", "calendar_interval", "current", "revised", "revised_calendar", "change"),
     *("failures_per_year", "downtime_hours_per_year", "confidence", "sure_saving_per_year"),
     *("shown_decision", "interval", "saving_per_year", "revised_saving_per_year"),
@@ -63,18 +72,24 @@ class TasksTab(DecisionTab[DecidedTask]):
         middle = row(self.progress, self.why, grow=self.progress)
         self.why.setFixedWidth(200)
         toolbar = row(self.search, self.view, middle, *self._buttons, self._edit_why, self.accept_rest, grow=middle)
-        panes = splitter("review/tasks", (self.table, self.detail), (48, 52), vertical=True)
+        panes = splitter("review/tasks", (self.table, self.detail), (46, 54), vertical=True)
         fill(self, toolbar, panes, grow=panes)
 
     def show_review(self, review: Review) -> None:
         self.review = review
         tasks = todays_tasks(decisions.decided_tasks(self.session.project, review))
         self.table.placeholder = _NO_MATCH if tasks else _SEE_CANDIDATES if review.proposed_tasks else _NO_TASKS
-        self.progress.setText(decision_count(tasks) if tasks else "")
+        decided = sum(task.status != UNDECIDED for task in tasks)
+        self.progress.setText(f"{decided:,} of {len(tasks):,} decided" if tasks else "")
+        self.progress.setToolTip(rich(decision_count(tasks)))
         # The two savings are the same until a decision departs from the review.
         overruled = any(task.interval != task.review.revision.interval for task in tasks)
         columns = [each for each in _COLUMNS if overruled or each.key != "revised_saving_per_year"]
-        self.show_rows(tasks, columns_for(tasks, columns))
+        calendar = ["calendar_interval", "revised_calendar"]
+        savings = ["sure_saving_per_year", "revised_saving_per_year"]
+        by_calendar = 2 * sum(bool(task.review.calendar_interval) for task in tasks) > len(tasks)
+        optional = ["change", *(savings + calendar if by_calendar else calendar + savings)]
+        self.show_rows(tasks, columns_for(tasks, columns), optional)
 
     def searched_text(self, row: DecidedTask) -> str:
         parts = (f"{part.name} {part.position}" for part in row.review.revision.parts)
