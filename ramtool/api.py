@@ -4,6 +4,7 @@ from ramtool.core.errors import InfeasibleError, InputError, RamtoolError
 from ramtool.domain.records import Finding
 from ramtool.history.backtest.results import Backtest, CountForecast, MonthForecast, PartForecast
 from ramtool.history.choices import AnalysisSettings
+from ramtool.history.flaws.results import Flaw, FlawSubject
 from ramtool.history.results import Analysis, HomogeneousGroup
 from ramtool.lifetime.bounds import Bounds, ConfidenceInterval
 from ramtool.lifetime.data import LifeData
@@ -45,6 +46,13 @@ from ramtool.services.opportunities.solving import plan_line_work_packages
 from ramtool.services.planning_basis import DefaultLineCosts, LineCosts, PlanningHorizon
 from ramtool.services.planning_basis import save_basis as set_horizon_and_costs
 from ramtool.services.project import Project, ProjectSettings
+from ramtool.services.record_check import (
+    MovedAdvice,
+    ReadingComparison,
+    compare_reading,
+    overrule_reading,
+    restore_reading,
+)
 from ramtool.services.review.candidates import accept_candidates
 from ramtool.services.review.candidates import schedule_candidates as set_candidate_intervals
 from ramtool.services.review.changes import ReviewChanges, review_changes
@@ -91,6 +99,8 @@ __all__ = [
     "Execution",
     "Finding",
     "Fit",
+    "Flaw",
+    "FlawSubject",
     "GroupingProblem",
     "HomogeneousGroup",
     "ImportResult",
@@ -103,6 +113,7 @@ __all__ = [
     "LineStop",
     "LogRank",
     "MonthForecast",
+    "MovedAdvice",
     "NoEstimate",
     "NonparametricEstimate",
     "OpportunisticPlan",
@@ -120,6 +131,7 @@ __all__ = [
     "ProjectSettings",
     "RamtoolError",
     "Reading",
+    "ReadingComparison",
     "ReplacementCosts",
     "Review",
     "ReviewChanges",
@@ -148,6 +160,7 @@ __all__ = [
     "best_age",
     "best_fit",
     "compare_models",
+    "compare_reading",
     "create_sample",
     "decide",
     "decided_tasks",
@@ -164,6 +177,7 @@ __all__ = [
     "kaplan_meier",
     "log_rank",
     "nelson_aalen",
+    "overrule_reading",
     "plan_groups",
     "plan_line_stops",
     "plan_line_work_packages",
@@ -171,6 +185,7 @@ __all__ = [
     "plan_work_packages",
     "regroup_line",
     "reject_intervals",
+    "restore_reading",
     "review",
     "review_changes",
     "schedule_buckets",
