@@ -1,4 +1,4 @@
-"""Only a replacement ends a life. The installation runs 10 h a day from day 0 to day 300."""
+"""Only a replacement renews a part. The installation runs 10 h a day from day 0 to day 300."""
 
 import dataclasses
 
@@ -59,7 +59,8 @@ def test_the_age_runs_on_after_a_repair_an_inspection_and_a_service():
         (70, {"action": "service", "kind": "preventive"}),
     ]
     analysis = analysed(*others, (100, {}), (120, {"action": "repair"}), (130, {"part": None}))
-    assert times(analysis) == ([1000], [2000])
+    # The repairs are failures at ages 300 and 200, and the replacement comes at the age since fitting.
+    assert times(analysis) == ([200, 300, 1000], [2000])
     assert found(analysis) == {"no_part": (6,)}
     assert [(flaw.code, flaw.row_ids) for flaw in analysis.flaws] == [("repairs", (1, 5))]
     assert analysis.parts["P"].other_events == {"repair": 2, "inspect": 1, "service": 1}
@@ -113,7 +114,7 @@ def test_an_event_that_renews_nothing_still_gives_its_meter_reading_and_the_end_
 
 def test_a_part_that_was_never_replaced_is_known_without_a_bom():
     analysis = analysed((10, {"action": "repair"}), (20, {"part": "Q", "position": "Left", "quantity": 2}), bom=())
-    assert (analysis.parts["P"].groups, analysis.parts["P"].maintained_on) == ((), ("S",))
+    assert (times(analysis), analysis.parts["P"].maintained_on) == (([100], [3000]), ("S",))
     assert analysis.unlisted == (BomItem("M", "", "P"), BomItem("M", "Left", "Q", 2))
 
 
@@ -129,7 +130,7 @@ def test_a_task_on_an_assembly_places_its_parts_events():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_repairs_inspections_and_services_change_no_life(seed):
+def test_overruled_repairs_inspections_and_services_change_no_life(seed):
     rng = np.random.default_rng(seed)
     fleet, events = simulate(seed, 4, 9000, weibull(2500, 2), (1, 2), interval=3000, parts=2, named=seed % 2 == 0)
     fleet = dataclasses.replace(fleet, tasks={"oil": TASKS["oil"]}, bom=fleet.bom if seed % 4 < 2 else ())
@@ -148,10 +149,10 @@ def test_repairs_inspections_and_services_change_no_life(seed):
         for _ in range(200)
     ]
     others = events_of(rows).assign(id=lambda table: table["id"] + len(events))
-    plain, mixed = FleetHistory(fleet, events), FleetHistory(fleet, pd.concat([others, events]))
+    plain, mixed = FleetHistory(fleet, events), FleetHistory(fleet, pd.concat([others, events]), overruled={"repairs"})
     for part in plain.parts:
-        before, after = plain.of(part), mixed.of(part)
-        assert len(before.certain) + len(before.segments) > 0
-        assert before.segments == after.segments
-        for name, values in vars(before.certain).items():
-            np.testing.assert_array_equal(values, getattr(after.certain, name))
+        (lives, segments), after = plain.of(part).as_recorded(), mixed.of(part).as_recorded()
+        assert len(lives) + len(segments) > 0
+        assert segments == after[1]
+        for name, values in vars(lives).items():
+            np.testing.assert_array_equal(values, getattr(after[0], name))

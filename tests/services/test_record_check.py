@@ -10,7 +10,7 @@ from ramtool.core.errors import InputError
 from ramtool.domain.tables import TABLES
 from ramtool.history.flaws.results import FLAW_CODES, Flaw, FlawSubject
 from ramtool.presentation.record_check.charts import evidence_chart
-from ramtool.presentation.record_check.readings import FLAW_WORDS, readings_sentence
+from ramtool.presentation.record_check.readings import FLAW_WORDS, reading_words, readings_sentence
 from ramtool.presentation.record_check.sentences import evidence_sentence
 from ramtool.presentation.record_check.tables import subjects_table
 from ramtool.report.writing import write_report
@@ -146,6 +146,11 @@ def test_a_small_early_share_beside_late_booking_blames_no_supplier():
 
     assert "late booking could explain" in words(0.01, Flaw("late_booking"))
     assert "supplier" in words(0.01) and "supplier" in words(0.06, Flaw("late_booking"))
+
+
+def test_too_few_failures_do_not_say_that_a_task_was_never_done():
+    unsure = Flaw("no_preventive", False, {"log_odds": -5.0}, subjects=(FlawSubject("T", False, True),))
+    assert "never" not in reading_words(unsure) + evidence_sentence(unsure, ())
 
 
 def test_the_readings_that_some_parts_rest_on_are_named():

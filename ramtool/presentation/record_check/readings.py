@@ -76,6 +76,7 @@ FLAW_WORDS = {
         "Repairs are left out, so a life is the time to replacement.",
     ),
 }
+_OF_JOBS = (codes.NO_PREVENTIVE, codes.MISSING_JOBS)
 
 
 def flaw_title(code: str) -> str:
@@ -93,6 +94,8 @@ def subject_names(flaw: Flaw, subjects: Iterable[FlawSubject]) -> str:
 def reading_words(flaw: Flaw) -> str:
     """The reading taken, and for which subjects it is not, or is in doubt."""
     words = FLAW_WORDS[flaw.code]
+    if not flaw.applied and flaw.subjects and all(each.in_doubt for each in flaw.subjects) and flaw.code in _OF_JOBS:
+        return "There are too few failures to tell, so the records are taken as they stand."
     sentences = [words.taken if flaw.applied else words.not_taken]
     if flaw.applied and (others := [each for each in flaw.subjects if not each.applied]):
         sentences.append(f"This is not taken for {subject_names(flaw, others)}.")

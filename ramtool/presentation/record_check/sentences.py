@@ -78,7 +78,7 @@ def _no_preventive(flaw: Flaw) -> str:
     sentence = f"No job is on record for {pluralise(len(flaw.subjects), 'task')} ({subject_names(flaw, flaw.subjects)})"
     sentence += f", though about {_some(jobs, 'job')} fell due." if jobs >= 1 else "."
     odds = flaw.figures.get("log_odds", 0.0)
-    if abs(odds) < 3:
+    if abs(odds) < 3 or all(subject.in_doubt for subject in flaw.subjects):
         return f"{sentence} The failures hardly tell whether they were done."
     return f"{sentence} The times of the failures say that, on the whole, they were {'' if odds > 0 else 'never '}done."
 
