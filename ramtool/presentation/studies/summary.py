@@ -117,9 +117,8 @@ def summarise(table: LifeTable, settings: StudySettings, group: str | None = Non
     shown = lives.named(group)
     difference = lives.difference if shown is lives.whole else None
     data, models = table.data.select(shown.rows), [*CORE_MODELS, *{settings.fit.model} & set(EXTENDED_MODELS)]
-    sample = fit_sample(
-        data, modes_of(table, shown.rows), FitRequest(models, settings.fit, pooled=difference is not None)
-    )
+    fitting = replace(settings.fit, bounds=difference.kind) if difference else settings.fit
+    sample = fit_sample(data, modes_of(table, shown.rows), FitRequest(models, fitting, pooled=difference is not None))
     chosen, answers, charts, estimates = sample.chosen, {}, [], None
     if difference:
         answers[GROUPS] = comparison_answer(difference, table.data, unit)
@@ -150,7 +149,8 @@ def summarise(table: LifeTable, settings: StudySettings, group: str | None = Non
         )
         notes += fit.warnings
     if difference and comparison_leads(difference, settings.fit):
-        answers = {"All groups together": StudyAnswer(sentence), **answers}
+        caution = ["The groups differ, so what follows from one fit of them all may mislead."] * difference.is_clear
+        answers = {"All groups together": StudyAnswer(sentence, caution), **answers}
         sentence = answers[GROUPS].sentence
     return StudySummary(sentence, charts, estimates, answers, notes)
 

@@ -109,7 +109,7 @@ def compare_groups(data: LifeData, groups: Sequence[GroupFit], settings: FitSett
     labels = np.repeat([group.name for group in groups], [len(group.rows) for group in groups])
     ranks = or_cause(log_rank, lives, labels)
     fits = {group.name: group.weibull for group in groups if isinstance(group.weibull, Fit)}
-    kind = settings.bounds or default_bound_kind(min((fit.failures for fit in fits.values()), default=0))
+    kind = settings.bounds or default_bound_kind(min((one.failures for one in groups if one.failures), default=0))
     if len(fits) < 2:
         cause = NoEstimate("Fewer than two groups have a Weibull fit.")
         return GroupDifference(groups, ranks, cause, {}, "", kind, settings.level)
