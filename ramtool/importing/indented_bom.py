@@ -11,7 +11,7 @@ from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import POSITION_SEPARATOR
 from ramtool.importing import limits
 from ramtool.importing.column_mapping import SheetMapping
-from ramtool.importing.headings import match_headings
+from ramtool.importing.headings import best_first, match_headings
 from ramtool.importing.numbers import without_padding
 from ramtool.importing.row_selection import source_cells, wanted_rows
 from ramtool.importing.sheet import Cells, Sheet, StoredNumber, name_lines, name_values, quote
@@ -21,6 +21,8 @@ _OUTLINE = re.compile(r"\d{1,5}(?:[.-]\d{1,5})*\.?", re.ASCII)
 # 2, ..2, L2, and 0.1, which a spreadsheet makes of .1.
 _NUMBERED = re.compile(r"(?:0[.,](?=1$)|[.…*+>_ -]*|l(?:evel|vl)? ?)(\d{1,3})(?:\.0+|\.+)?", re.IGNORECASE | re.ASCII)
 _MARKS = re.compile(r"[.*+>-]+")
+# What the top level belongs to is the machine.
+_PARENTS = ("parent", "parentitem", "parentpart", "parentpartnumber", "assembly", "nexthigherassembly")
 _DERIVED = {"machine": "Machine (by level)", "position": "Position (by level)", "quantity": "Quantity in the machine"}
 
 
@@ -65,6 +67,11 @@ def unindent(sheet: Sheet, mapping: SheetMapping) -> tuple[Sheet, SheetMapping]:
     is_assembly = np.append(depths[1:] > depths[:-1], False)[: len(sheet)]
     top = depths == depths.min(initial=limits.MAX_BOM_LEVELS)
     sheet.refuse_rows(is_assembly & ~names.filled, "an assembly has no name.")
+    parents = (
+        each for each in best_first(_PARENTS, sheet.header) if each != sheet.find(mapping.columns.get("part", ""))
+    )
+    if parent_heading := next(parents, None):
+        named = named.otherwise(sheet.column(parent_heading).where(top))
     is_machine = top & is_assembly & (np.equal(names.texts(), named.texts()) | (depths == 0))
     if top.sum() == 1 and not named.filled.any() and not _titled_machine(sheet):
         is_machine = top & is_assembly

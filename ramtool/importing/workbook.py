@@ -61,8 +61,8 @@ def workbook_grids(data: bytes, file: str) -> Iterator[Grid]:
                 _check_unpacked_size(archive, file)
                 parts, recalculates = _sheet_parts(archive, file)
                 for name, part in parts.items():
-                    with archive.open(part) as sheet:
-                        _check_extent(sheet.read(4096), file)
+                    with archive.open(part) as xml:
+                        _check_extent(xml.read(4096), file)
                     unread[name] = _scan(archive, part, recalculates)
                 if "content.xml" in archive.namelist():
                     spans = _ods_merges(archive, file)

@@ -64,6 +64,11 @@ def test_fractions_are_kept_through_an_export_and_age_as_one_piece(project, load
         assert bom(copy) == bom(project)
 
 
+def test_the_parent_of_the_top_level_is_the_machine(project, load):
+    load(list="Level,Parent,Item,Qty\n1,M1,ROLL,4\n2,ROLL,BRG,2\n")
+    assert bom(project) == {"ROLL/BRG": 8} and list(project.fleet().machines) == ["M1"]
+
+
 def test_a_total_quantity_is_not_multiplied_again_and_checks_the_others(project, load):
     load(list="Level,Part,Total qty\n0,M1,1\n1,ROLL,4\n2,BRG,8\n")
     assert bom(project) == {"ROLL/BRG": 8}

@@ -35,11 +35,11 @@ EVENTS = Table(
             synonyms="event date, failure date, faildate, malfunction start, malfunct start, start of malfunction, "
             "ausvn, replacement date, actual start, actstart, actual start date, act start, gstri, actual finish, "
             "actfinish, actual finish date, act finish, act finish date, actual end, getri, date completed, "
-            "completed date, completion date, completed on, date done, finish date, closed date, date closed, "
-            "basic start date, bsc start date, bas start date, bsc start, gstrp, basic finish date, basic fin date, "
-            "gltrp, reportdate, reported date, notification date, notif date, qmdat, posting date, pstng date, budat, "
-            "actualdate, transdate, reference date, datetime, timestamp, start date, work date, schedstart, "
-            "scheduled start, targstartdate, target start, created on, erdat, datum, eckstarttermin",
+            "completed date, completion date, completed on, completed at, date done, finish date, closed date, "
+            "date closed, basic start date, bsc start date, bas start date, bsc start, gstrp, basic finish date, "
+            "basic fin date, gltrp, reportdate, reported date, notification date, notif date, qmdat, posting date, "
+            "pstng date, budat, actualdate, transdate, reference date, datetime, timestamp, start date, work date, "
+            "schedstart, scheduled start, targstartdate, target start, created on, erdat, datum, eckstarttermin",
             help="When it happened, with the time of day if known",
             example="2024-01-31",
         ),
@@ -50,7 +50,8 @@ EVENTS = Table(
         replace(
             PART,
             required=False,
-            synonyms=f"{PART.synonyms}, failure, failed part, failed component, failurecode, failure class",
+            synonyms=f"{PART.synonyms}, failure, failed part, failed component, failurecode, failure class, "
+            "parts, components, materials, parts used, parts replaced, part replaced, replaced part",
             help="The part's number or name; empty for work on no particular part",
         ),
         POSITION,
