@@ -118,7 +118,7 @@ class Observation:
 
     def _open_on(self, index: int, day: int, hours_that_day: np.ndarray) -> None:
         window = self.windows[index]
-        opens = min(float(hours_that_day.min(initial=self.meters[index].hours_at(day * DAY))), window.closes)
+        opens = min(float(hours_that_day.min(initial=float(self.meters[index].hours_at(day * DAY)))), window.closes)
         self.windows[index] = window._replace(first=Start(opens, NO_EVENT, day * DAY, IN_USE), opens=opens)
 
     def _read_meters(self, events: "pd.DataFrame") -> tuple[np.ndarray, np.ndarray]:

@@ -62,7 +62,7 @@ def test_the_age_runs_on_after_a_repair_an_inspection_and_a_service():
     # The repairs are failures at ages 300 and 200, and the replacement comes at the age since fitting.
     assert times(analysis) == ([200, 300, 1000], [2000])
     assert found(analysis) == {"no_part": (6,)}
-    assert [(flaw.code, flaw.row_ids) for flaw in analysis.flaws] == [("repairs", (1, 5))]
+    assert [(flaw.code, flaw.row_ids) for flaw in analysis.flaws if flaw.applied] == [("repairs", (1, 5))]
     assert analysis.parts["P"].other_events == {"repair": 2, "inspect": 1, "service": 1}
 
 

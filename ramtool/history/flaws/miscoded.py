@@ -155,7 +155,7 @@ def _in_proportion(
     failed, items = rows.failed, len(rows.items)
     failed[completing] = False
     failures, scheduled = np.bincount(rows.item[failed], minlength=items), np.isfinite(company.interval)
-    ratio = min(len(lone) / max(np.count_nonzero(failed & scheduled), 1), 1.0)
+    ratio = min(len(lone) / max(int(np.count_nonzero(failed & scheduled)), 1), 1.0)
     placed = np.array([bool(position) for _, position, _ in rows.items])[rows.item]
     lone = np.concatenate([lone, np.flatnonzero(rows.preventive & ~scheduled & placed & (rows.quantity == 1))])
     expected = ratio * (failures + 1)

@@ -35,8 +35,8 @@ class DataPage(Page):
         self._remarked_step: object = None
         self.import_button = self.add_action("Import files…", partial(self.session.trigger, "import"), job=True)
         sections: dict[str, Callable[[], QWidget]] = {each: partial(self._section, each) for each in SECTIONS}
-        checks = {_FINDINGS: partial(FindingsPane, self.session), _RECORD_CHECK: self._record_check}
-        self.tabs = Tabs("Sections", sections | checks)
+        sections[_FINDINGS], sections[_RECORD_CHECK] = partial(FindingsPane, self.session), self._record_check
+        self.tabs = Tabs("Sections", sections)
         for place, section in enumerate(SECTIONS):
             self.tabs.setTabToolTip(place, ", ".join(table.label for table in _tables_in(section)))
         self.tabs.currentChanged.connect(lambda _: self.pane)

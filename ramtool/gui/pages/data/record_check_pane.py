@@ -150,7 +150,7 @@ class RecordCheckPane(QWidget):
 
     def _chosen(self, one_subject: bool) -> Overruling | None:
         flaw, subject = self.flaws.current(), self.subjects.current()
-        return flaw and Overruling(flaw.code, subject.name if subject and one_subject else None)
+        return Overruling(flaw.code, subject.name if subject and one_subject else None) if flaw else None
 
     def _reverse_whole(self) -> None:
         self._reverse(self._chosen(False))
