@@ -7,6 +7,7 @@ import xlsxwriter
 
 from ramtool.core.errors import InputError
 from ramtool.importing.life import read_lives
+from ramtool.importing.life.mapping import ReadingNotice
 from ramtool.importing.reading import read_sheets, read_text
 from ramtool.lifetime.data import STATUS_NAMES
 from ramtool.lifetime.distribution import Distribution
@@ -146,7 +147,7 @@ def test_any_small_sample_is_answered_in_words(seed):
 
 def test_the_fullest_report_takes_one_page_and_text_stays_text(tmp_path):
     table = varied(1, 200, 9, 14, "<b>Wide & long name of a thing ")
-    table = dataclasses.replace(table, notices=("A long notice. " * 200,))
+    table = dataclasses.replace(table, remarks=(ReadingNotice("A long notice. " * 200),))
     asking = dataclasses.replace(ASKING, fit=settings.FitSettings(model="weibull", bounds="fisher"))
     for name in ("study.pdf", "study.html"):
         write_study_report(tmp_path / name, "<i>W" * 20, "lives.csv", table, asking)

@@ -1,1 +1,1 @@
-"""The fit panel that Life analysis and Quick fit share."""
+"""The fit panel that Life analysis and the Weibull studies share."""

@@ -206,7 +206,7 @@ class FitPanel(QWidget):
         planned = self._planned_model(lives)
         preferred = (self._viewed, planned, self._first_model())
         self.model = next((model for model in preferred if model and isinstance(self.fits.get(model), Fit)), "weibull")
-        leading = lives.planning and most_probable_life(lives.planning)
+        leading = most_probable_life(lives.planning) if lives.planning else None
         if leading and self._viewed != self.model and self._fitting == FitMethod("mle", None):
             self.model = PLANNING_MODEL
         table = models_table(self.fits, distances, None if leading else planned, leading)
