@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ramtool.history.results import HomogeneousGroup
 from ramtool.policies import cost_curves
 from ramtool.policies.expected_cost import CostRates, PosteriorLife
 from ramtool.policies.part_outcome import PartOutcome, never_wears
@@ -33,6 +34,11 @@ def described(part: TaskPart, **known: Any) -> PartOutcome:
     )
 
 
+def has_constant_rate(group: HomogeneousGroup) -> bool:
+    """No shape was fitted: the analyst chose the exponential, or the ages are unknown."""
+    return bool(group.posteriors) and not any(each.log_spread_error for each in group.posteriors)
+
+
 def assess(
     part: TaskPart,
     posterior: PosteriorLife,
@@ -47,8 +53,7 @@ def assess(
     if (group := part.group) is None or (life := group.planning_life) is None:
         return described(part, **found)
     enough = group.failures >= rules.least_failures
-    constant_rate_chosen = bool(group.posteriors) and not any(each.log_spread_error for each in group.posteriors)
-    if not (enough or constant_rate_chosen):
+    if not (enough or has_constant_rate(group)):
         return described(part, **found)
     found |= {"life": life, "mean_life": posterior.mean, "risk_ages": posterior.risk_ages}
     if problem.current:

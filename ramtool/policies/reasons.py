@@ -66,6 +66,13 @@ def no_wear_out_shown(parts: Sequence[PartOutcome]) -> str:
     )
 
 
+def ages_unknown(parts: Sequence[PartOutcome], current: float | None, longest: float | None) -> str:
+    cause = f"Too little data: no commissioning date or replacement gives the age at which {names(parts)} failed."
+    if current is None:
+        return cause
+    return f"{cause} {_cut_to(longest) if longest and longest < current else 'The task keeps its interval.'}"
+
+
 def cost_source(part: PartOutcome) -> str:
     """Where Cp and Cf come from, in a few words: "mean of 12 orders; default failure cost"."""
     orders, entered = part.orders, " + failure cost entered" * part.adds_entered_failure_cost

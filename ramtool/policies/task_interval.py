@@ -177,6 +177,11 @@ def _obstacle(
         if problem.current is None:
             return reasons.too_few_for_new_task(failures)
         return reasons.too_few_failures(failures, oldest, problem.current, problem.max_interval, optimum)
+    pairs = zip(parts, problem.parts, strict=True)
+    if all(given.ages_unknown or given.failures < rules.least_failures for given in problem.parts):
+        return reasons.ages_unknown(
+            [part for part, given in pairs if given.ages_unknown], problem.current, problem.max_interval
+        )
     if problem.current is None:
         # Work that nobody does today needs proof of wear-out, not just a fitted shape above 1.
         fitted = [part for part in parts if part.failures >= rules.least_failures]

@@ -25,6 +25,8 @@ class TaskPart:
     doubts: tuple[str, ...] = ()
     # Its lives are partly estimated, which can hide the first signs of wear-out.
     imputed: bool = False
+    # No record gives its age at any failure, so its constant hazard is an assumption.
+    ages_unknown: bool = False
     # The other tasks that replace it, with their intervals.
     others: tuple[tuple[str, float], ...] = ()
 

@@ -245,9 +245,7 @@ def _early(revision: Revision) -> str:
 def _repairs(revision: Revision) -> str:
     if (driver := revision.driving_part) is None or driver.renewing_share > 1 - _SHARE_TO_NAME:
         return ""
-    return (
-        f"{percent(1 - driver.renewing_share, 0)} of the failures of {driver.part} are repaired, which leaves its age."
-    )
+    return f"About {percent(1 - driver.renewing_share, 0)} of the failures of {driver.part} are repaired, not renewed."
 
 
 def _shared(revision: Revision) -> str:

@@ -63,8 +63,7 @@ def test_intervals_follow_costs_without_refitting(project):
     assert project.result(REVIEW, "L").changed == ("costs",)
     dearer = only_task(project).revision.interval
     set_part_costs(project, "belt", PartCosts(80, 0, 0.5, 0.5))
-    assert dearer < before
-    assert only_task(project).revision.interval is None
+    assert dearer < before < (only_task(project).revision.interval or math.inf)
     assert project.result(ANALYSIS) == fitted
 
 

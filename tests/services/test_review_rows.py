@@ -159,6 +159,8 @@ def test_the_readings_are_named_and_their_doubts_lower_the_confidence(project):
     for applied in (True, False):
         revision, said = revision_with(Flaw("no_preventive", subjects=(FlawSubject("T", applied),), parts=("belt",)))
         assert revision.never_done == ("no sign of 1 task (T) being done" in said) == (not applied)
+    doubted = Flaw("no_preventive", False, subjects=(FlawSubject("T", False, in_doubt=True),))
+    assert not revision_with(doubted)[0].never_done
     assert project.result(REVIEW, "L") is None
 
 
@@ -172,6 +174,19 @@ def test_a_part_that_fails_the_back_test_gets_no_high_confidence(project):
     )
     assert current_backtest(project).failed_parts == {"belt"}
     assert revision.confidence == "medium" and "the back-test missed the failures of belt" in revision.reason
+
+
+def test_a_part_whose_ages_are_unknown_does_not_end_its_task(project):
+    repairs = [event(day, action="repair") for day in range(10, 990, 40)]
+    fill(
+        project,
+        installations=[installation("A", commissioned=None)],
+        events=repairs,
+        tasks=[task("T", interval_hours=9e4)],
+    )
+    revision = review(project, "L").tasks[0].revision
+    assert (revision.interval, revision.confidence) == (9e4, "too little data")
+    assert "gives the age at which belt failed" in revision.reason
 
 
 def test_the_planners_count_the_failures_of_a_shared_part_once(project):

@@ -8,16 +8,18 @@ from typing import NamedTuple
 from ramtool.core.formatting import hours, number, pluralise
 from ramtool.core.progress import Progress
 from ramtool.domain.calendar import DAYS_PER_YEAR
-from ramtool.domain.hierarchy import AssetHierarchy, is_within
+from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Fleet, Installation, LineRecord, Task
 from ramtool.domain.tables import REPAIR
 from ramtool.history.results import Analysis, HomogeneousGroup
+from ramtool.policies.part_assessment import has_constant_rate
 from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.reasons import not_a_replacement
 from ramtool.policies.revision import NOT_REVIEWED, TOO_LITTLE_DATA, Losses, Revision
 from ramtool.policies.shared_positions import revise_together
 from ramtool.policies.task_interval import assess_candidate, revise
 from ramtool.policies.task_problem import RevisionCriteria, TaskPart, TaskProblem
+from ramtool.services.analysis_view import is_uncounted
 from ramtool.services.line_ages import observed_dates
 from ramtool.services.project import Project
 from ramtool.services.review.costs import PricedItem, cost_model
@@ -218,13 +220,11 @@ class Reviewer:
         return self._assessments[key]
 
     def _uncounted(self, item: BomItem) -> bool:
-        """An import that finds a part in the orders lists it as one piece, at a position named after it."""
-        from ramtool.importing.work_orders import position_of
-
-        return item.quantity == 1 and (item not in self._listed or is_within(item.position, position_of(item.part)))
+        return is_uncounted(item, item in self._listed)
 
     def _task_part(self, priced: PricedItem, group: HomogeneousGroup | None) -> TaskPart:
         item = priced.item
+        found = self._analysis.parts[item.part] if group else None
         return TaskPart(
             item.part,
             item.position,
@@ -237,7 +237,8 @@ class Reviewer:
             priced.breakdown,
             self._uncounted(item),
             self._doubts.get(item.part, ()),
-            group is not None and self._analysis.parts[item.part].imputed,
+            bool(found and found.imputed),
+            bool(group and found and has_constant_rate(group) and found.choices.model != "exponential"),
         )
 
     def _other_assumptions(self, installations: list[Installation]) -> Iterator[str]:
