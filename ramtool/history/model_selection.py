@@ -1,5 +1,6 @@
 """Fits the core models to each group of a part, sharing the shape among small groups, and chooses one to plan with."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -28,6 +29,7 @@ _WIDE_SIGMA, _LONGER_MEAN, _DECISIVE_AIC = 1.5, 3.0, 10.0
 _CLEAR_RISE, _LIKELY = 1.25, 0.9
 _BATHTUB = "Early and random failures compete with wear-out. The fleet's other parts inform the shape."
 _AGES_UNKNOWN = "No commissioning date or replacement gives its age, so a constant failure rate is assumed."
+_FROM_THE_FLEET = "Its own failures leave the shape open, so the model leans on the fleet's other parts."
 _WEIBULL_FOR_ITS_TAIL = "The lognormal fits slightly better, but its far longer mean life rests on ages never seen."
 
 
@@ -139,7 +141,11 @@ def choose_model(own: GroupFits, lives: Lives, chosen: str | None, sibling: Mode
         posteriors = _only("weibull", own, estimates)
     if chosen:
         note = f"The chosen model, {model_label(chosen)}, cannot be fitted here. {own.causes.get(chosen, '')}".strip()
-    return LifeModel(own.fits[best.model].distribution, pattern, posteriors, note)
+    life = own.fits[best.model].distribution
+    flat = life.model == "exponential" or life.parameters.get("shape", math.inf) <= 1
+    if flat and own.posteriors and pattern == TOO_LITTLE_DATA and lives.failures >= ENOUGH_TO_DIFFER and not chosen:
+        return LifeModel(max(posteriors, key=lambda each: each.weight).at_mode, pattern, posteriors, _FROM_THE_FLEET)
+    return LifeModel(life, pattern, posteriors, note)
 
 
 def constant_rate(own: GroupFits, lives: Lives) -> LifeModel:

@@ -10,16 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from ramtool.history.imputation.hazard import SHAPES, hazard_terms
+from ramtool.history.imputation.hazard import BATHTUB, SHAPES, hazard_terms
 from ramtool.history.imputation.life_sampler import AGE, AGE_UNKNOWN, COUNT, ENDING, FIT_FROM, GUESSED, SOCKET
 from ramtool.history.life_table import FAILED, REPAIRED
 
 CLASSES = 64
 # Columns of the counts. The hazard is read at each class's mean age of failure and of exposure.
 FAILURES, FAILURE_AGES, EXPOSURE, EXPOSURE_AGES = range(4)
-# Weibull shapes from 0.1 to 30.
-_LOG_SPREADS = (-math.log(30), math.log(10))
-_LONGEST_STEP, _CONVERGED = 1.0, 1e-4
+# Weibull shapes from 0.1 to 30, and to 10 in a bathtub, whose wear-out could else close in on a single failure.
+_WIDEST, _SHARPEST, _SHARPEST_BATHTUB = math.log(10), -math.log(30), -math.log(10)
+_LONGEST_STEP = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,13 @@ def likelihood_terms(
 
 
 def maximise(
-    counts: np.ndarray, rows: np.ndarray, models: np.ndarray, start: np.ndarray, priors: NormalPriors, steps: int = 60
+    counts: np.ndarray,
+    rows: np.ndarray,
+    models: np.ndarray,
+    start: np.ndarray,
+    priors: NormalPriors,
+    steps: int,
+    tolerance: float,
 ) -> Modes:
     """Fisher scoring, for all the fits at once. `counts` is indexed by row, group and class."""
 
@@ -115,15 +121,18 @@ def maximise(
         return value, loglik, score - pull, information
 
     active, point, length = np.arange(len(rows)), start.copy(), np.ones(len(rows))
+    sharpest = np.where(models & BATHTUB, _SHARPEST_BATHTUB, _SHARPEST)
     value, loglik, score, information = terms(active, point)
     for _ in range(steps):
         step = np.linalg.solve(information[active] + priors.precision[active], score[active, :, None])[..., 0]
-        going = (step * score[active]).sum(axis=1) * length[active] > _CONVERGED
+        going = (step * score[active]).sum(axis=1) * length[active] > tolerance
         active, step = active[going], step[going]
         if not len(active):
             break
         step *= (length[active] / np.maximum(np.abs(step).max(axis=1) / _LONGEST_STEP, 1))[:, None]
-        step[:, -SHAPES] = np.clip(point[active, -SHAPES] + step[:, -SHAPES], *_LOG_SPREADS) - point[active, -SHAPES]
+        step[:, -SHAPES] = (
+            np.clip(point[active, -SHAPES] + step[:, -SHAPES], sharpest[active], _WIDEST) - point[active, -SHAPES]
+        )
         trial = terms(active, point[active] + step)
         better = trial[0] > value[active]
         moved = active[better]

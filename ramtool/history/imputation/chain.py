@@ -1,5 +1,8 @@
 """One run of stochastic EM over the whole fleet: draw what is hidden, refit every part, and repeat."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from ramtool.history.imputation import pools as columns
@@ -16,14 +19,28 @@ from ramtool.history.life_table import REPLACED
 # The standard deviation of a part's log scale between combinations of operating conditions.
 _BETWEEN_CONDITIONS = 0.3
 _STEPS_PER_SWEEP, _PRIOR_ROUNDS = 2, 3
+# In log-likelihood. The noise of one imputation is far larger.
+_CLOSE_ENOUGH = 0.05
 # Parts with fewer failures only echo the prior.
 _INFORMATIVE_FAILURES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class SweepMeans:
+    """Of each stretch, the jobs drawn and the log-likelihood with jobs and without; and each part's counts."""
+
+    jobs: np.ndarray
+    logliks: np.ndarray
+    counts: np.ndarray
 
 
 class Chain:
     """`conditions` numbers each installation's combination of operating conditions. Each has its own scale."""
 
-    def __init__(self, pools: PackedPools, cycles: JobCycles, conditions: np.ndarray) -> None:
+    def __init__(
+        self, pools: PackedPools, cycles: JobCycles, conditions: np.ndarray, on_sweep: Callable[[], None]
+    ) -> None:
+        self._on_sweep = on_sweep
         self.pools, self._cycles, self._sweeps = pools, cycles, 0
         parts, self._groups = len(pools.part_starts) - 1, int(conditions.max(initial=0)) + 1
         part_of_pool = pools.index[:, columns.PART]
@@ -36,6 +53,15 @@ class Chain:
         exposure = np.bincount(part_of_pool, spans * pools.widths, parts)
         mean_lives = np.log(np.maximum(exposure, 1e-6) / (failures + 0.5))
         self.anchors = np.column_stack((_log_intervals(pools, cycles, parts), mean_lives))
+        # With no task to bound them, the ages of first failures after a late start are imputed, and would confirm any
+        # sharp wear-out that a bathtub put among them.
+        by_pool = np.bincount(pools.pool_of_event, failed, len(spans))
+        unbounded = (pools.index[:, columns.CYCLE] < 0) & (
+            pools.times[:, columns.BORN] < pools.times[:, columns.RECORDED]
+        )
+        self.ages_known = (
+            2 * np.bincount(part_of_pool, unbounded * np.minimum(by_pool, pools.widths), parts) <= failures
+        )
         self._late = bool(pools.events[:, columns.ERROR].any())
 
         self.prior, self.models = FleetPrior(), np.zeros(parts, dtype=np.int64)
@@ -43,7 +69,6 @@ class Chain:
         self.parameters[:, : self._groups] = mean_lives[:, None]
         self._no_jobs = np.empty(0), np.zeros(len(cycles.cycles) + 1, dtype=np.int64)
         self.record = ImputedRecord(pools.events[:, columns.HOURS].copy(), *self._no_jobs)
-        self.counts = np.empty(0)
 
     @property
     def scales(self) -> np.ndarray:
@@ -62,8 +87,17 @@ class Chain:
         owned = (cycles.members, cycles.member_starts, pools.index, pools.times)
         return draw_jobs(stretches, *owned, line, firsts, self._tables(), self.scales, self._sweeps)
 
-    def sweep(self, stretches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Returns the jobs drawn in each stretch, and its log-likelihood with jobs and without."""
+    def run(self, stretches: np.ndarray, sweeps: int) -> SweepMeans:
+        """The means are over the later half of the sweeps."""
+        for _ in range(sweeps // 2):
+            self._sweep(stretches)
+        sums = self._sweep(stretches)
+        for _ in range(sweeps - sweeps // 2 - 1):
+            sums = tuple(map(np.add, sums, self._sweep(stretches)))
+        return SweepMeans(*(one / (sweeps - sweeps // 2) for one in sums))
+
+    def _sweep(self, stretches: np.ndarray) -> tuple[np.ndarray, ...]:
+        self._on_sweep()
         self._sweeps += 1
         pools, tables, scales = self.pools, self._tables(), self.scales
         jobs, drawn, logliks = self.jobs(stretches)
@@ -75,12 +109,12 @@ class Chain:
             draw_times(pools.index, pools.times, pools.events, hours, *lines, tables, scales, 3 * self._sweeps + 1000)
         lives = draw_lives(pools.index, pools.times, pools.positions, *lines, tables, scales, self._sweeps + 5000)
         counts = count_lives(lives, self._strata, np.repeat(self.oldest, self._groups))
-        self.counts = counts.reshape(len(self.models), self._groups, *counts.shape[1:])
+        counts = counts.reshape(len(self.models), self._groups, *counts.shape[1:])
         steps = _STEPS_PER_SWEEP if self._sweeps > 2 else 4 * _STEPS_PER_SWEEP
-        modes = self._fit(self.counts, np.arange(len(self.models)), self.models, self.parameters, steps)
+        modes = self._fit(counts, np.arange(len(self.models)), self.models, self.parameters, steps)
         self.parameters = modes.parameters
-        self._learn(modes, self.counts)
-        return drawn, logliks
+        self._learn(modes, counts)
+        return drawn, logliks, counts
 
     def choose_models(self, counts: np.ndarray) -> None:
         """Give each part its likeliest model on these counts."""
@@ -96,9 +130,9 @@ class Chain:
         for _ in range(_PRIOR_ROUNDS):
             modes = self._fit(counts, rows, models, start, 20)
             start, evidence = modes.parameters, modes.evidence.reshape(parts, MODEL_COUNT)
-            self.prior = self.prior.with_evidence(evidence[_informative(counts)])
+            self.prior = self.prior.with_evidence(evidence[self._informative(counts)])
             weights = self.prior.weights(evidence)
-            bathtub = weights[:, BATHTUB:].sum(axis=1) > 0.5
+            bathtub = (weights[:, BATHTUB:].sum(axis=1) > 0.5) & self.ages_known
             self.models = np.where(bathtub, BATHTUB + weights[:, BATHTUB:].argmax(1), weights[:, :BATHTUB].argmax(1))
             best = np.arange(parts) * MODEL_COUNT + self.models
             self.parameters = modes.parameters[best]
@@ -111,18 +145,17 @@ class Chain:
 
     def _fit(self, counts: np.ndarray, rows: np.ndarray, models: np.ndarray, start: np.ndarray, steps: int) -> Modes:
         priors = self.prior.of(models, self.anchors[rows], self._groups, _BETWEEN_CONDITIONS)
-        return maximise(counts, rows, models, start, priors, steps)
+        return maximise(counts, rows, models, start, priors, steps, _CLOSE_ENOUGH)
 
     def _learn(self, modes: Modes, counts: np.ndarray) -> None:
-        used = _informative(counts)
+        used = self._informative(counts)
         models, anchors = self.models[used], self.anchors[used]
         precision = self.prior.of(models, anchors, self._groups, _BETWEEN_CONDITIONS).precision
         covariances = np.linalg.inv(modes.information[used] + precision)
         self.prior = self.prior.with_posteriors(models, anchors, modes.parameters[used], covariances)
 
-
-def _informative(counts: np.ndarray) -> np.ndarray:
-    return counts[..., FAILURES].sum(axis=(1, 2)) >= _INFORMATIVE_FAILURES
+    def _informative(self, counts: np.ndarray) -> np.ndarray:
+        return (counts[..., FAILURES].sum(axis=(1, 2)) >= _INFORMATIVE_FAILURES) & self.ages_known
 
 
 def _log_intervals(pools: PackedPools, cycles: JobCycles, parts: int) -> np.ndarray:

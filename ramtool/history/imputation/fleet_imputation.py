@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from ramtool.domain.records import Fleet
 from ramtool.history.covariates import Covariate
 from ramtool.history.flaws.results import EARLY_FAILURES, FOLLOW_UPS, Flaw, is_overruled
 from ramtool.history.imputation import pools as columns
-from ramtool.history.imputation.chain import Chain
+from ramtool.history.imputation.chain import Chain, SweepMeans
 from ramtool.history.imputation.hazard import BATHTUB
 from ramtool.history.imputation.hidden_jobs import HiddenJobs
 from ramtool.history.imputation.job_cycles import JobCycles
-from ramtool.history.imputation.job_sampler import ODDS
+from ramtool.history.imputation.job_flaws import job_flaws
+from ramtool.history.imputation.job_sampler import OWNER
 from ramtool.history.imputation.life_rows import LifeRows
 from ramtool.history.imputation.pools import ImputedRecord, PackedPools
 from ramtool.history.life_table import REPAIRED, REPLACED
@@ -26,8 +28,10 @@ FEWEST_FLEET_FAILURES = 10
 # Sweeps in each of the three stages before the imputations: with no job hidden, and the more with all of them.
 _SWEEPS, _MORE_SWEEPS = 3, 9
 _MOST_COMBINATIONS = 8
-# Wider pools are left to the filter of `superposition`, unless they hold repairs or lack their jobs.
+# The filter of `superposition` tells more of a wider pool, so it is imputed only for its hidden jobs or repairs.
 WIDEST_POOL = 64
+# A part without repairs is not sampled beyond this many sockets times events.
+MOST_SOCKET_EVENTS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,84 +62,80 @@ def impute_fleet(
     parts = [part for part in parts if _worth_sampling(part)]
     if not any(pool.replacements for part in parts for pool in part.pools):
         return None
-    names, meters = [part.part for part in parts], history.observation.meters
-    installations = [history.observation.dates.fleet.installations[serial] for serial in history.serials]
-    dates = zip(meters, (one.commissioned for one in installations), strict=True)
-    commissioned = [float(meter.hours_at(date)) if date else -np.inf for meter, date in dates]
-    follow_ups = [flaw for flaw in history.observation.flaws if flaw.code == FOLLOW_UPS and flaw.applied]
-    dead_days = max((flaw.figures["window_days"] + 0.5 for flaw in follow_ups), default=0.0)
-    pools = PackedPools.of(
-        [part.pools for part in parts], commissioned, [dead_days * one.daily_hours for one in installations]
-    )
+    names, pools = [part.part for part in parts], _pack(history, parts)
     cycles = JobCycles(fleet, pools, names, history.serials, history.positions)
     weighable = bool(np.sum(pools.events[:, columns.OUTCOME] != REPLACED) >= FEWEST_FLEET_FAILURES)
     hidden, conditions = HiddenJobs(cycles, overruled, weighable), _combinations(factors, len(history.serials))
-    one_mode = np.array([is_overruled(overruled, EARLY_FAILURES, name) for name in names])
-    chain, sweeps = Chain(pools, cycles, conditions), _SWEEPS + round(_MORE_SWEEPS * min(1.0, 1.5 * hidden.share))
-    done, total = 0, (4 if hidden.any_unrecorded else 3) * sweeps + IMPUTATIONS
+    sweeps, done = _SWEEPS + round(_MORE_SWEEPS * min(1.0, 1.5 * hidden.share)), count(1)
+    total = 3 * sweeps + IMPUTATIONS + (2 * _SWEEPS + 2) * hidden.any_unrecorded
 
-    def run(chain: Chain, stretches: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The means, over the later half of the sweeps, of the jobs drawn, their log-likelihoods and the counts."""
-        nonlocal done
-        sums: list = [0, 0, 0]
-        for sweep in range(count):
-            progress.check()
-            progress.report("Estimating what the records lack", min((done := done + 1) / total, 1))
-            found = (*chain.sweep(stretches), chain.counts)
-            sums = (
-                [one + other / (count - count // 2) for one, other in zip(sums, found, strict=True)]
-                if 2 * sweep + 1 >= count
-                else sums
-            )
-        return sums[0], sums[1], sums[2]
+    def on_sweep() -> None:
+        progress.check()
+        progress.report("Estimating what the records lack", next(done) / total)
 
-    drawn, logliks, counts = run(chain, hidden.stretches, sweeps)
-    hidden.fit_timing(chain)
-    chain.choose_models(counts)
-    if_never_done = None
-    if hidden.any_unrecorded:
-        rival = Chain(pools, cycles, conditions)
-        rival.choose_models(run(rival, hidden.without_unrecorded, 2 * _SWEEPS)[2])
-        run(rival, hidden.without_unrecorded, 2)
-        if_never_done = rival.jobs(hidden.stretches)[2]
+    def stage() -> SweepMeans:
+        means = chain.run(hidden.stretches, sweeps)
+        hidden.fit_timing(chain)
+        chain.choose_models(means.counts)
+        return means
+
+    chain = Chain(pools, cycles, conditions, on_sweep)
+    jobs = stage().jobs
     if len(hidden.stretches) or _imputed(chain, hidden, weighable).any():
-        _, logliks, counts = run(chain, hidden.stretches, sweeps)
-        hidden.weigh(logliks, if_never_done)
-        hidden.settle()
-        hidden.fit_timing(chain)
-        chain.choose_models(counts)
-        filled, logliks, counts = run(chain, hidden.stretches, sweeps)
-        drawn = np.where(hidden.stretches[:, ODDS] > -np.inf, filled, drawn)
-        hidden.fit_timing(chain)
-        chain.choose_models(counts)
+        if_never_done = None
+        if hidden.any_unrecorded:
+            rival = Chain(pools, cycles, conditions, on_sweep)
+            rival.choose_models(rival.run(hidden.without_unrecorded, 2 * _SWEEPS).counts)
+            rival.run(hidden.without_unrecorded, 2)
+            if_never_done = rival.jobs(hidden.stretches)[2]
+        hidden.weigh(stage().logliks, if_never_done)
+        jobs = np.where(hidden.filled, stage().jobs, jobs)
 
     imputed, records = _imputed(chain, hidden, weighable), []
     for _ in range(IMPUTATIONS if imputed.any() else 0):
-        run(chain, hidden.stretches, 1)
+        chain.run(hidden.stretches, 1)
         records.append(chain.record)
-    numbers = {names[number]: number for number in np.flatnonzero(imputed).tolist()}
     return FleetImputation(
-        chain, LifeRows(pools, meters), records, numbers, one_mode, hidden.flaws(chain, drawn, names)
+        chain,
+        LifeRows(pools, history.observation.meters),
+        records,
+        {names[number]: number for number in np.flatnonzero(imputed).tolist()},
+        np.array([is_overruled(overruled, EARLY_FAILURES, name) for name in names]),
+        job_flaws(hidden, pools, jobs, names),
     )
 
 
 def _worth_sampling(part: PartHistory) -> bool:
-    if all(sum(pool.sockets.values()) <= WIDEST_POOL for pool in part.pools):
+    if sum(sum(pool.sockets.values()) * len(pool.replacements) for pool in part.pools) <= MOST_SOCKET_EVENTS:
         return True
     return any(replacement.outcome == REPAIRED for pool in part.pools for replacement in pool.replacements)
 
 
+def _pack(history: FleetHistory, parts: Sequence[PartHistory]) -> PackedPools:
+    observation = history.observation
+    installations = [observation.dates.fleet.installations[serial] for serial in history.serials]
+    dates = zip(observation.meters, (one.commissioned for one in installations), strict=True)
+    commissioned = [float(meter.hours_at(date)) if date else -np.inf for meter, date in dates]
+    follow_ups = [flaw for flaw in observation.flaws if flaw.code == FOLLOW_UPS and flaw.applied]
+    dead_days = max((flaw.figures["window_days"] + 0.5 for flaw in follow_ups), default=0.0)
+    dead_times = [dead_days * one.daily_hours for one in installations]
+    return PackedPools.of([part.pools for part in parts], commissioned, dead_times)
+
+
 def _imputed(chain: Chain, hidden: HiddenJobs, weighable: bool) -> np.ndarray:
-    """Whether each part has a bathtub life, hidden jobs, unknown ages at a late start, late booking or repairs."""
+    """Whether each part has hidden jobs, repairs, unknown ages at a late start, late booking or a bathtub life."""
     pools = chain.pools
-    born = pools.times[:, columns.BORN]
-    rough = np.isin(pools.index[:, columns.CYCLE], hidden.filled_cycles)
-    rough |= weighable & np.isfinite(born) & (born < pools.times[:, columns.RECORDED])
-    events = (pools.events[:, columns.OUTCOME] == REPAIRED) | (pools.events[:, columns.ERROR] > 0)
-    rough[pools.pool_of_event[events]] = True
-    return (np.bincount(pools.index[:, columns.PART], rough, len(chain.models)) > 0) | (chain.models >= BATHTUB) & (
-        np.diff(pools.part_starts) > 0
-    )
+    part, born = pools.index[:, columns.PART], pools.times[:, columns.BORN]
+
+    def any_of(parts: np.ndarray) -> np.ndarray:
+        return np.bincount(parts, minlength=len(chain.models)) > 0
+
+    of_event = part[pools.pool_of_event]
+    needed = any_of(part[np.isin(pools.index[:, columns.CYCLE], hidden.stretches[hidden.filled, OWNER])])
+    needed |= any_of(of_event[pools.events[:, columns.OUTCOME] == REPAIRED])
+    better = any_of(part[weighable & np.isfinite(born) & (born < pools.times[:, columns.RECORDED])])
+    better |= any_of(of_event[pools.events[:, columns.ERROR] > 0]) | (chain.models >= BATHTUB)
+    return (needed | (better & ~any_of(part[pools.widths > WIDEST_POOL]))) & any_of(part[pools.observed])
 
 
 def _combinations(factors: Mapping[str, Covariate], serials: int) -> np.ndarray:

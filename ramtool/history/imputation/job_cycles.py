@@ -13,7 +13,7 @@ from ramtool.history.imputation.recorded_jobs import recorded_jobs
 
 # Gaps within these log ratios of the usual one are like it, and count towards its scatter.
 _ALIKE, _SINGLE = 0.25, 0.45
-_FEWEST_GAPS, _USUAL_SCATTER, _LEAST_SCATTER = 5, 0.15, 0.05
+_FEWEST_GAPS, USUAL_SCATTER, _LEAST_SCATTER = 5, 0.15, 0.05
 # A gap is long beyond this many standard deviations, and this ratio.
 _LONG_DEVIATIONS, _LONG_RATIO = 3.0, 1.45
 # Unless a third of the long gaps are longer than this, they are jobs that ran late.
@@ -41,6 +41,7 @@ class JobCycles:
         self.member_starts = np.cumsum([0, *(len(cycle.pools) for cycle in self.cycles)])
 
         self.recorded = np.array([sum(len(cycle.jobs) for cycle in own) for own in self.by_task.values()])
+        self.hours = np.array([sum(c.closes - c.opens for c in own) for own in self.by_task.values()])
         due = np.array([sum((c.closes - c.opens) / c.interval for c in own) for own in self.by_task.values()])
         self.unrecorded = self.recorded < _HARDLY_RECORDED * due
         self.gaps = [np.array([gap for cycle in own for gap in cycle.gaps]) for own in self.by_task.values()]
@@ -121,5 +122,5 @@ def _usual_gaps(by_task: list[np.ndarray]) -> tuple[np.ndarray, float, bool]:
                 centres[task] = np.median(around)
     errors = near(np.concatenate([[], *(own - centre for own, centre in zip(logs, centres, strict=True))]), 0, _SINGLE)
     if len(errors) < _FEWEST_GAPS:
-        return np.exp(centres), _USUAL_SCATTER, False
+        return np.exp(centres), USUAL_SCATTER, False
     return np.exp(centres), max(1.4826 * float(np.median(np.abs(errors))), _LEAST_SCATTER), True

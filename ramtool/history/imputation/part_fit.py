@@ -15,7 +15,7 @@ from ramtool.history.imputation.binned_fit import Modes, NormalPriors, count_liv
 from ramtool.history.imputation.fleet_imputation import FleetImputation
 from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, MODEL_COUNT, SHAPES, hazard_tables
 from ramtool.history.imputation.pools import timelines
-from ramtool.history.life_table import REPLACED, Lives
+from ramtool.history.life_table import FAILED, REPAIRED, REPLACED, Lives
 from ramtool.history.model_selection import GroupFits
 from ramtool.history.posterior import FEWEST_FAILURES, NEGLIGIBLE_WEIGHT, as_fitted
 from ramtool.history.posterior_samples import ParameterPosterior
@@ -25,7 +25,7 @@ _FAMILIES = ("weibull", "lognormal")
 # After the posterior modes of the four models come these, fitted without the fleet's prior, as any other part is.
 _PLAIN = {"weibull": 0, "lognormal": LOGNORMAL, "exponential": 0}
 _BETWEEN_GROUPS, _VAGUE_PRECISION, _FIXED_PRECISION = 0.8, 0.05, 1e8
-_BURN_IN = 3
+_BURN_IN, _TOLERANCE = 3, 0.002
 # Installations are pooled in this many batches, whose scores vary independently between imputations.
 _BATCHES = 6
 _MOST_MISSING = 0.95
@@ -47,7 +47,7 @@ class ImputedPart:
 
         known = self._rows[self._rows[:, drawn.GUESSED] != drawn.AGE_UNKNOWN]
         # Too few of its failures come at a known age, so only their rate can be estimated.
-        self.ageless = self._lives(known).failures < min(FEWEST_FAILURES, self._lives(self._rows).failures)
+        self.ageless = _failures(known) < min(FEWEST_FAILURES, _failures(self._rows))
 
     @property
     def lives(self) -> Lives:
@@ -95,7 +95,9 @@ class ImputedPart:
         point = priors.mean.copy()
         point[:, :size] = np.bincount(groups, np.log(self._scales), size) / np.bincount(groups, None, size).clip(1)
         point[self._model, size:] = self._shapes
-        allowed = np.arange(MODEL_COUNT) < (BATHTUB if chosen or self._imputation.one_mode[part] else MODEL_COUNT)
+        allowed = np.arange(MODEL_COUNT) < (
+            BATHTUB if chosen or self._imputation.one_mode[part] or not chain.ages_known[part] else MODEL_COUNT
+        )
 
         def impute(number: int) -> np.ndarray:
             self._rows = rows = self._draw(number)
@@ -104,7 +106,9 @@ class ImputedPart:
 
         def refit(counts: np.ndarray, fits: list[int], steps: int) -> Modes:
             own = NormalPriors(priors.mean[fits], priors.precision[fits])
-            modes = maximise(counts[None], np.zeros(len(fits), dtype=np.int64), models[fits], point[fits], own, steps)
+            modes = maximise(
+                counts[None], np.zeros(len(fits), dtype=np.int64), models[fits], point[fits], own, steps, _TOLERANCE
+            )
             point[fits] = modes.parameters
             return modes
 
@@ -137,6 +141,10 @@ class ImputedPart:
 
     def _lives(self, rows: np.ndarray) -> Lives:
         return self._imputation.rows.lives(rows, self._places)
+
+
+def _failures(rows: np.ndarray) -> int:
+    return int(np.isin(rows[:, drawn.ENDING], (FAILED, REPAIRED)).sum())
 
 
 def _missing_information(counts: np.ndarray, model: int, parameters: np.ndarray) -> np.ndarray:

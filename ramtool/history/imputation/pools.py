@@ -78,6 +78,10 @@ class PackedPools:
     def widths(self) -> np.ndarray:
         return self.index[:, LAST_SOCKET] - self.index[:, FIRST_SOCKET]
 
+    @property
+    def observed(self) -> np.ndarray:
+        return self.times[:, CLOSES] > self.times[:, OPENS]
+
     @cached_property
     def pool_of_event(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.index)), self.index[:, LAST_EVENT] - self.index[:, FIRST_EVENT])
