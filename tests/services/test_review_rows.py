@@ -1,12 +1,15 @@
 """What a row must say before an analyst can sign it: losses, downtime, round intervals, readings and doubts."""
 
 import json
+import math
 from dataclasses import replace
 
 import pytest
 
 from ramtool.cli.main import main
 from ramtool.history.flaws.results import Flaw, FlawSubject
+from ramtool.history.posterior_samples import ParameterPosterior
+from ramtool.lifetime.distribution import Distribution
 from ramtool.presentation.review.cost_breakdown import cost_sentences
 from ramtool.presentation.review.intervals import todays_tasks
 from ramtool.presentation.review.sentences import notices
@@ -176,17 +179,20 @@ def test_a_part_that_fails_the_back_test_gets_no_high_confidence(project):
     assert revision.confidence == "medium" and "the back-test missed the failures of belt" in revision.reason
 
 
-def test_a_part_whose_ages_are_unknown_does_not_end_its_task(project):
-    repairs = [event(day, action="repair") for day in range(10, 990, 40)]
-    fill(
-        project,
-        installations=[installation("A", commissioned=None)],
-        events=repairs,
-        tasks=[task("T", interval_hours=9e4)],
-    )
-    revision = review(project, "L").tasks[0].revision
-    assert (revision.interval, revision.confidence) == (9e4, "too little data")
-    assert "gives the age at which belt failed" in revision.reason
+def test_a_constant_rate_ends_a_task_if_the_analyst_chose_it_and_not_if_the_ages_are_unknown(project):
+    analysis = replace(current_analysis(belts(project)), flaws=())
+    constant = ParameterPosterior("weibull", 1.0, math.log(1000), 0.0, 0.2, 0.0, 0.0)
+    life, belt = Distribution("exponential", {"mean": 1000}), analysis.parts["belt"]
+    groups = (replace(belt.groups[0], distribution=life, beliefs=(constant,), pattern="too little data"),)
+
+    def revision_with(model):
+        parts = {"belt": replace(belt, groups=groups, choices=replace(belt.choices, model=model))}
+        return unsaved_reviews(project, replace(analysis, parts=parts))[0].tasks[0].revision
+
+    assert revision_with("exponential").interval is None
+    assumed = revision_with(None)
+    assert (assumed.interval, assumed.confidence) == (2000, "too little data")
+    assert "gives the age at which belt failed" in assumed.reason
 
 
 def test_the_planners_count_the_failures_of_a_shared_part_once(project):
