@@ -29,13 +29,17 @@ SECTIONS = [
     "Summary",
     "Revised intervals",
     "Candidates for a task",
+    "Decisions",
     "Review of today's plan",
     "Schedule",
     "Spares",
     "Stops",
     "Work packages",
+    "Record check",
+    "Back-test",
     "Fitted lives",
     "Data findings and assumptions",
+    "Sign-off",
 ]
 
 
@@ -181,6 +185,23 @@ def test_the_workbook_holds_the_results_as_numbers_and_dates(project, tmp_path):
     assert not [
         cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row if cell.data_type == "f"
     ]
+
+
+def test_each_deliverable_says_who_decided_when_and_why(project, tmp_path):
+    review = current_review(project, LINE)
+    review_decisions.reject(project, review, [review.tasks[0].id], who=MARKUP, why=FORMULA)
+    when = review_decisions.decided_tasks(project, review)[0].decision.when
+    for name in ("report.pdf", "results.xlsx", "intervals.csv"):
+        write_report(project, tmp_path / name)
+    texts = pages(tmp_path / "report.pdf")
+    assert any(all(words in text for words in ("Decided by", f"{when:%Y-%m-%d}", f"“{FORMULA}”")) for text in texts)
+    assert MARKUP in " ".join(texts).rpartition("Sign-off This review")[2] and "Approved by" in texts[-1]
+    (row,) = (row for row in sheet_rows(tmp_path / "results.xlsx", "Intervals") if row["Why"])
+    assert (row["Decided by"], row["Decided at"], row["Why"]) == (MARKUP, when, FORMULA)
+    listed = csv.DictReader((tmp_path / "intervals.csv").read_text("utf-8-sig").splitlines())
+    (row,) = (row for row in listed if row["why"])
+    assert (row["decided_by"], datetime.fromisoformat(row["decided_at"])) == (MARKUP, when)
+    assert float(row["advised_then"]) == review.tasks[0].revision.interval
 
 
 def test_the_list_of_intervals_follows_the_decisions(project, tmp_path):

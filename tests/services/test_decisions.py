@@ -2,6 +2,7 @@
 
 import getpass
 from datetime import datetime
+from types import SimpleNamespace
 
 import pytest
 
@@ -12,6 +13,7 @@ from ramtool.services.review import decisions
 from ramtool.services.review.analyst import remember_analyst
 from ramtool.services.review.decisions import IntervalDecision, interval_decisions
 from ramtool.services.review.settings import CostSettings
+from ramtool.services.schedule.comparison import COMPARISON, TaskSaving, revise_first
 from tests.services.review_fleets import event, failures, fill, installation
 
 FAN = "A/Fan/fan"
@@ -93,6 +95,21 @@ def test_decisions_in_a_row_leave_a_review_current_but_an_edit_of_a_task_does_no
         change.update("tasks", project.rows("tasks")[0]["id"], {"interval_hours": 1500})
     with pytest.raises(InputError, match="change to the tasks"):
         api.accept_intervals(project, found, ["B/T"])
+
+
+def test_a_comparison_of_schedules_decides_with_a_signature_and_only_on_its_own_review(project, found):
+    saving = TaskSaving("A/T", "A", "", 2000, found.task("A/T").revision.interval, 1.0)
+    comparison = SimpleNamespace(line="L", savings=[saving])
+    project.save_result(COMPARISON, "L", None, project.snapshot(*line_inputs(project, "L")))
+    for tasks, status in ((1, "accepted"), (0, "rejected")):
+        revise_first(project, comparison, tasks)
+        assert stored(project)["A/T"].status == status and "comparison" in stored(project)["A/T"].why
+    project.save_settings(CostSettings(failure_cost_factor=2))
+    with pytest.raises(InputError, match="out of date"):
+        revise_first(project, comparison, 1)
+    api.review(project, "L")
+    with pytest.raises(InputError, match="of an earlier review"):
+        revise_first(project, comparison, 1)
 
 
 def test_the_name_is_the_systems_until_another_is_remembered(project, found):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ramtool.core.formatting import day, format_estimate, format_list, hours, moment, pluralise, rounded
+from ramtool.history.group_labels import WHOLE
 from ramtool.policies.reasons import format_interval
 from ramtool.policies.revision import CONFIDENCES, LEVEL, TOO_LITTLE_DATA
 from ramtool.presentation.record_check.readings import FLAW_WORDS
@@ -156,5 +157,5 @@ def _fit_row(fit: MovedFit) -> ChangeRow:
     if medians := [hours(rounded(age)) for age in fit.median if age]:
         parts.append(f"Median life: {' → '.join(medians)}.")
     parts.append(f"Pattern: {' → '.join(dict.fromkeys(fit.pattern))}.")
-    subject = _subject(fit.part, f" ({fit.group})" if fit.group else "", fit.description)
+    subject = _subject(fit.part, f" ({fit.group})" if fit.group not in ("", WHOLE) else "", fit.description)
     return ChangeRow(fit, "Fit moved", subject, before, now, " ".join(parts))

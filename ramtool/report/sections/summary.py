@@ -33,7 +33,7 @@ def summary(lines: Sequence[LineReportData]) -> Section:
         blocks.append(Text(" ".join(warnings), heading="Caution."))
     if not savings.tasks:
         blocks.append(Text("No task of today is on record, so every part is taken to run to failure."))
-    blocks += [*(_plans(lines[0]) if alone else ()), *_caution(savings), *_rankings(savings, alone)]
+    blocks += [*(_plans(lines[0]) if alone else ()), *_caution(savings), *_rankings(savings, alone, chart=not moved)]
     blocks += [
         Text(_small_print(lines) + (_ON_TASKS if savings.tasks else ""), "note"),
         _by_line(lines, savings),
@@ -69,14 +69,14 @@ def _figures(savings: Savings, planned: Sequence[LineReportData]) -> list[Figure
     return [*savings.task_figures, *downtime, changed]
 
 
-def _rankings(savings: Savings, alone: bool) -> Iterator[Block]:
+def _rankings(savings: Savings, alone: bool, *, chart: bool) -> Iterator[Block]:
     """The page has room for one."""
     if not savings.changed:
         yield candidate_ranking(savings.summaries)
         return
     yield change_ranking(savings.summaries)
-    if len(savings.lines) <= _LINES_BESIDE_CHART and (chart := cumulative_saving(savings.summaries)):
-        yield Charts([chart], height=115 if alone else 95)
+    if chart and len(savings.lines) <= _LINES_BESIDE_CHART and (curve := cumulative_saving(savings.summaries)):
+        yield Charts([curve], height=115 if alone else 95)
 
 
 def _downtime(lines: Sequence[LineReportData]) -> Figure:

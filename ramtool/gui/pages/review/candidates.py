@@ -95,7 +95,7 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self.sentence.setText(f"{savings.candidate_sentence} {savings.proposal_sentence}".strip())
         self.sentence.setVisible(bool(savings.tasks and rows))
         planned = len(savings.new_tasks_planned)
-        self.progress.setText(f"{pluralise(planned, 'proposed task')} in the plan" if rows else "")
+        self.progress.setText(f"{pluralise(planned, 'proposed task')} in the plan" if planned else "")
         self.next_steps.setVisible(bool(savings.new_tasks_planned))
         keys = informative_columns(rows, pick_columns(_ALL_COLUMNS, *_COLUMNS))
         if not any(each.proposal for each in rows):

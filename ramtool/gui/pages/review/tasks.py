@@ -37,16 +37,15 @@ _VIEWS: dict[str, Callable[[DecidedTask], bool]] = {
 
 
 def _confidence(task: DecidedTask) -> str:
-    """A trial must show even where the column of changes has no room."""
     return task.review.revision.confidence + ", trial" * task.review.revision.trial
 
 
 _CONFIDENCE = replace(pick_columns(INTERVAL_COLUMNS, "confidence")[0], value=_confidence)
 _COLUMNS = pick_columns(
     [*INTERVAL_COLUMNS, *LOSS_CHANGE_COLUMNS, _CONFIDENCE],
-    *("serial", "task", "description", "calendar_interval", "current", "revised", "revised_calendar", "change"),
-    *("failures_per_year", "downtime_hours_per_year", "confidence", "sure_saving_per_year"),
-    *("shown_decision", "interval", "saving_per_year", "revised_saving_per_year"),
+    *("serial", "task", "description", "calendar_interval", "current", "revised", "revised_calendar"),
+    *("failures_per_year", "downtime_hours_per_year", "confidence"),
+    *("shown_decision", "interval", "saving_per_year", "sure_saving_per_year", "revised_saving_per_year"),
 )
 _NO_MATCH = "No task matches the search and the list chosen above."
 _NO_TASKS = "No task of today is on record for this line. Import the tasks, or type them in on the Data page."
@@ -88,7 +87,7 @@ class TasksTab(DecisionTab[DecidedTask]):
         calendar = ["calendar_interval", "revised_calendar"]
         savings = ["sure_saving_per_year", "revised_saving_per_year"]
         by_calendar = 2 * sum(bool(task.review.calendar_interval) for task in tasks) > len(tasks)
-        optional = ["change", *(savings + calendar if by_calendar else calendar + savings)]
+        optional = savings + calendar if by_calendar else calendar + savings
         self.show_rows(tasks, columns_for(tasks, columns), optional)
 
     def searched_text(self, row: DecidedTask) -> str:
