@@ -78,6 +78,8 @@ def _read(path: Path) -> list[dict[str, str]]:
 
 def _typed(table: Table, cells: dict[str, str]) -> Row:
     kinds = {column.name: column.kind for column in table.columns}
+    # The sample has whole pieces only.
+    kinds["quantity"] = "integer"
     row: Row = {name: _READERS[kinds[name]](text) if text else None for name, text in cells.items() if name in kinds}
     if table.has_conditions:
         row["conditions"] = {name: text for name, text in cells.items() if name not in kinds}

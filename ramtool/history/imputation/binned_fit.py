@@ -63,6 +63,13 @@ def count_lives(lives: np.ndarray, strata: np.ndarray, oldest: np.ndarray) -> np
     return counts
 
 
+def oldest_ages(lives: np.ndarray, owners: np.ndarray, size: int) -> np.ndarray:
+    """For `count_lives`, by each socket's owner: a little beyond these lives, to hold those of other imputations."""
+    oldest = np.full(size, 1e-6)
+    np.maximum.at(oldest, owners[lives[:, SOCKET].astype(np.intp)], lives[:, AGE])
+    return 1.25 * oldest
+
+
 def log_oldest(counts: np.ndarray) -> np.ndarray:
     """The log of about the oldest age in each row of counts by group and class."""
     ages = counts[..., EXPOSURE_AGES] / np.maximum(counts[..., EXPOSURE], 1e-9)

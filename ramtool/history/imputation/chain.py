@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ramtool.history.imputation import pools as columns
-from ramtool.history.imputation.binned_fit import FAILURES, Modes, count_lives, log_oldest, maximise
+from ramtool.history.imputation.binned_fit import FAILURES, Modes, count_lives, log_oldest, maximise, oldest_ages
 from ramtool.history.imputation.hazard import BATHTUB, MODEL_COUNT, SHAPES, hazard_tables
 from ramtool.history.imputation.job_cycles import JobCycles
 from ramtool.history.imputation.job_sampler import OWNER, draw_jobs
@@ -46,27 +46,17 @@ class Chain:
         part_of_pool = pools.index[:, columns.PART]
         self._strata = np.repeat(part_of_pool, pools.widths) * self._groups + conditions[pools.places[:, 0]]
         spans = pools.times[:, columns.CLOSES] - pools.times[:, columns.OPENS]
-        self.oldest = np.full(parts, 1e-6)
-        np.maximum.at(self.oldest, part_of_pool, spans)
         failed = pools.events[:, columns.OUTCOME] != REPLACED
         failures = np.bincount(part_of_pool[pools.pool_of_event], failed, parts)
         exposure = np.bincount(part_of_pool, spans * pools.widths, parts)
         mean_lives = np.log(np.maximum(exposure, 1e-6) / (failures + 0.5))
         self.anchors = np.column_stack((_log_intervals(pools, cycles, parts), mean_lives))
-        # With no task to bound them, the ages of first failures after a late start are imputed, and would confirm any
-        # sharp wear-out that a bathtub put among them.
-        by_pool = np.bincount(pools.pool_of_event, failed, len(spans))
-        unbounded = (pools.index[:, columns.CYCLE] < 0) & (
-            pools.times[:, columns.BORN] < pools.times[:, columns.RECORDED]
-        )
-        self.ages_known = (
-            2 * np.bincount(part_of_pool, unbounded * np.minimum(by_pool, pools.widths), parts) <= failures
-        )
         self._late = bool(pools.events[:, columns.ERROR].any())
 
         self.prior, self.models = FleetPrior(), np.zeros(parts, dtype=np.int64)
         self.parameters = self.prior.of(self.models, self.anchors, self._groups, _BETWEEN_CONDITIONS).mean
         self.parameters[:, : self._groups] = mean_lives[:, None]
+        self._oldest: np.ndarray | None = None
         self._no_jobs = np.empty(0), np.zeros(len(cycles.cycles) + 1, dtype=np.int64)
         self.record = ImputedRecord(pools.events[:, columns.HOURS].copy(), *self._no_jobs)
 
@@ -89,6 +79,7 @@ class Chain:
 
     def run(self, stretches: np.ndarray, sweeps: int) -> SweepMeans:
         """The means are over the later half of the sweeps."""
+        self._oldest = None
         for _ in range(sweeps // 2):
             self._sweep(stretches)
         sums = self._sweep(stretches)
@@ -108,7 +99,9 @@ class Chain:
         if self._late:
             draw_times(pools.index, pools.times, pools.events, hours, *lines, tables, scales, 3 * self._sweeps + 1000)
         lives = draw_lives(pools.index, pools.times, pools.positions, *lines, tables, scales, self._sweeps + 5000)
-        counts = count_lives(lives, self._strata, np.repeat(self.oldest, self._groups))
+        if self._oldest is None:
+            self._oldest = oldest_ages(lives, self._strata // self._groups, len(self.models))
+        counts = count_lives(lives, self._strata, np.repeat(self._oldest, self._groups))
         counts = counts.reshape(len(self.models), self._groups, *counts.shape[1:])
         steps = _STEPS_PER_SWEEP if self._sweeps > 2 else 4 * _STEPS_PER_SWEEP
         modes = self._fit(counts, np.arange(len(self.models)), self.models, self.parameters, steps)
@@ -130,9 +123,9 @@ class Chain:
         for _ in range(_PRIOR_ROUNDS):
             modes = self._fit(counts, rows, models, start, 20)
             start, evidence = modes.parameters, modes.evidence.reshape(parts, MODEL_COUNT)
-            self.prior = self.prior.with_evidence(evidence[self._informative(counts)])
+            self.prior = self.prior.with_evidence(evidence[_informative(counts)])
             weights = self.prior.weights(evidence)
-            bathtub = (weights[:, BATHTUB:].sum(axis=1) > 0.5) & self.ages_known
+            bathtub = weights[:, BATHTUB:].sum(axis=1) > 0.5
             self.models = np.where(bathtub, BATHTUB + weights[:, BATHTUB:].argmax(1), weights[:, :BATHTUB].argmax(1))
             best = np.arange(parts) * MODEL_COUNT + self.models
             self.parameters = modes.parameters[best]
@@ -148,14 +141,15 @@ class Chain:
         return maximise(counts, rows, models, start, priors, steps, _CLOSE_ENOUGH)
 
     def _learn(self, modes: Modes, counts: np.ndarray) -> None:
-        used = self._informative(counts)
+        used = _informative(counts)
         models, anchors = self.models[used], self.anchors[used]
         precision = self.prior.of(models, anchors, self._groups, _BETWEEN_CONDITIONS).precision
         covariances = np.linalg.inv(modes.information[used] + precision)
         self.prior = self.prior.with_posteriors(models, anchors, modes.parameters[used], covariances)
 
-    def _informative(self, counts: np.ndarray) -> np.ndarray:
-        return (counts[..., FAILURES].sum(axis=(1, 2)) >= _INFORMATIVE_FAILURES) & self.ages_known
+
+def _informative(counts: np.ndarray) -> np.ndarray:
+    return counts[..., FAILURES].sum(axis=(1, 2)) >= _INFORMATIVE_FAILURES
 
 
 def _log_intervals(pools: PackedPools, cycles: JobCycles, parts: int) -> np.ndarray:

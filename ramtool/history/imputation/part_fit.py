@@ -11,7 +11,14 @@ import numpy as np
 
 from ramtool.history.imputation import life_sampler as drawn
 from ramtool.history.imputation import pools as columns
-from ramtool.history.imputation.binned_fit import Modes, NormalPriors, count_lives, likelihood_terms, maximise
+from ramtool.history.imputation.binned_fit import (
+    Modes,
+    NormalPriors,
+    count_lives,
+    likelihood_terms,
+    maximise,
+    oldest_ages,
+)
 from ramtool.history.imputation.fleet_imputation import FleetImputation
 from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, MODEL_COUNT, SHAPES, hazard_tables
 from ramtool.history.imputation.pools import timelines
@@ -84,7 +91,7 @@ class ImputedPart:
         chain, part = self._imputation.chain, self._part
         groups = group_at(self._places).astype(np.int64)
         batches = np.unique(self._places[:, 0], return_inverse=True)[1] % _BATCHES
-        strata, oldest = batches * size + groups, np.full(_BATCHES * size, chain.oldest[part])
+        strata, oldest = batches * size + groups, oldest_ages(self._rows, 0 * groups, 1).repeat(_BATCHES * size)
         models = np.array([*range(MODEL_COUNT), *_PLAIN.values()])
         anchors = np.tile(chain.anchors[part], (len(models), 1))
         anchors[MODEL_COUNT:, 0] = np.nan
@@ -95,9 +102,7 @@ class ImputedPart:
         point = priors.mean.copy()
         point[:, :size] = np.bincount(groups, np.log(self._scales), size) / np.bincount(groups, None, size).clip(1)
         point[self._model, size:] = self._shapes
-        allowed = np.arange(MODEL_COUNT) < (
-            BATHTUB if chosen or self._imputation.one_mode[part] or not chain.ages_known[part] else MODEL_COUNT
-        )
+        allowed = np.arange(MODEL_COUNT) < (BATHTUB if chosen or self._imputation.one_mode[part] else MODEL_COUNT)
 
         def impute(number: int) -> np.ndarray:
             self._rows = rows = self._draw(number)
