@@ -11,6 +11,8 @@ import pytest
 from ramtool.domain.records import BomItem, Fleet, Installation, LineRecord, Task
 from ramtool.history.observation import Observation
 from ramtool.history.sockets import IN_USE, NEW
+from ramtool.presentation.record_check.charts import evidence_chart
+from ramtool.presentation.record_check.sentences import evidence_sentence
 from tests.history.fleets import START, day, events_of, simulate, weibull
 
 DAYS, INTERVAL = 1460, 150
@@ -258,3 +260,32 @@ def test_repairs_count_unless_overruled():
     assert list(seen.set_aside["id"]) == list(repairs["id"][repairs["part"] == "PC/0"])
     seen, _ = flaws_of(fleet, events, {"repairs"})
     assert not seen.renewals["repaired"].any() and seen.issues.findings()[0].code == "repair_not_counted"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(3))
+def test_any_scrap_of_records_is_read_without_loss(seed):
+    rng = np.random.default_rng(seed)
+    whole_fleet, true = plant(seed, 4, repairs=0.2)
+    rough = booked_late(with_follow_ups(true, 0.3, 5), 0.5)
+    dates = [None, START, day(700), day(-40_000), day(20_000), day(DAYS)]
+    for _ in range(25):
+        events = rough.sample(int(rng.choice([0, 1, 3, 20, 150, len(rough)])), random_state=rng)
+        for name, value in (("position", None), ("kind", "preventive"), ("kind", "corrective"), ("quantity", 9)):
+            events = events.assign(
+                **{name: events[name].mask(rng.random(len(events)) < rng.choice([0, 0, 0.1, 1]), value)}
+            )
+        events = events.assign(date=events["date"].mask(rng.random(len(events)) < 0.01, rng.choice(dates[1:])))
+        cells = ("commissioned", "observed_from", "observed_until")
+        machines = {
+            serial: dataclasses.replace(one, **{name: rng.choice(dates) for name in cells if rng.random() < 0.3})
+            for serial, one in whole_fleet.installations.items()
+        }
+        fleet = dataclasses.replace(whole_fleet, installations=machines, bom=whole_fleet.bom[: rng.choice([0, 3, 6])])
+        seen, flaws = flaws_of(fleet, events)
+        named = {row for finding in seen.issues.findings() for row in finding.row_ids}
+        assert {*seen.renewals["id"], *seen.set_aside["id"], *named} >= set(events["id"][events["action"].isna()])
+        assert np.isfinite(seen.renewals["hours"]).all()
+        for flaw in flaws.values():
+            chart = evidence_chart(flaw)
+            assert " nan" not in evidence_sentence(flaw, ()) and (chart is None or np.isfinite(chart.x_range).all())

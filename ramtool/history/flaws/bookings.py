@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -100,7 +101,7 @@ class Bookings:
     def failed(self) -> np.ndarray:
         return self.counted & ~self.preventive
 
-    @property
+    @cached_property
     def place_day(self) -> np.ndarray:
         return self.place * SPAN + self.day
 

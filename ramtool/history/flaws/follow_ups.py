@@ -199,6 +199,12 @@ def _window(
         if ratio.max() < _CLEAR or (seen - bound).max() < _LEAST_SHARE * failures:
             return None
         window = int(np.argmax(seen - 0.75 * bound)) + 1
+    # Follow-ups that thin out towards their end leave a tail beyond the edge.
+    while (
+        window < longest
+        and observed[window + 1] > (chance := expected_with(window + 1)[window + 1]) + 3 * chance**0.5 + 1
+    ):
+        window += 1
     return window, expected_with(window), float(early[: window + 1].sum())
 
 

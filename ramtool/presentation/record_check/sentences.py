@@ -147,7 +147,7 @@ def _cause_of_early_failures(flaw: Flaw, flaws: Sequence[Flaw]) -> str:
 def _repairs(flaw: Flaw) -> str:
     repairs, failures = flaw.figures["repairs"], flaw.figures["failures"]
     return (
-        f"{format_whole(repairs)} of {_some(failures, 'failure')} ({percent(repairs / failures, 0)}) "
+        f"{format_whole(repairs)} of {_some(failures, 'failure')} ({number(100 * repairs / failures, 2)}%) "
         f"{'was' if repairs == 1 else 'were'} repaired, not replaced, as the action says."
     )
 
