@@ -146,7 +146,7 @@ def _find_header(top: Sequence[Row]) -> int | None:
         if not above_data and (known < 2 or (values and index > (data or 0)) or 2 * values >= filled):
             continue
         # Below a full row of words and the row after it, only plain headings can still be the header.
-        if best is not None and best_score[1] >= max(3, widest) and index > best + 1 and known < 0.75 * filled:
+        if best is not None and best_score[1] >= max(3, widest) and index > best + 1 and known < 0.75 * best_score[1]:
             continue
         # In a single column the heading is the last line of text; in a table, the first of the fullest.
         # A few known words may be data, unless the row is the fullest yet, or as full and right above the numbers.
