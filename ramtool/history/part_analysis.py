@@ -24,6 +24,7 @@ from ramtool.history.model_selection import (
     constant_rate,
     fit_groups,
     with_lives,
+    with_open_pattern,
 )
 from ramtool.history.part_sample import PartSample
 from ramtool.history.posterior import FEWEST_FAILURES as FEWEST_TO_FIT
@@ -100,6 +101,8 @@ class PartAnalyser:
         for index, (outline, own) in enumerate(zip(outlines, fits, strict=True)):
             lives = included[included.group == index]
             model = constant_rate(own, lives) if ageless else choose_model(own, lives, choices.model, sibling)
+            if imputed and imputed.ages_mostly_imputed and not ageless:
+                model = with_open_pattern(model)
             group = self._group(history.part, outline, history.places[owners == index], lives, own, model)
             unknown = masked and bool(lives.estimated.any())
             groups.append(replace(group, sockets_unknown=unknown, renewing_share=_renewing_share(included)))

@@ -155,16 +155,28 @@ def test_failures_without_any_known_age_give_a_constant_rate():
     assert group.distribution.mean == pytest.approx(5000, rel=0.25)
 
 
-@pytest.mark.parametrize("life", [WEAR, Distribution.weibull(60_000, 1)])
-def test_first_failures_after_a_late_start_are_counted(life):
-    analyses = []
-    for seed in range(6):
-        fleet, events = simulate(seed, life, done=0.0, machines=40)
-        late = {key: dataclasses.replace(one, observed_from=day(1000)) for key, one in fleet.installations.items()}
-        events = events[events["date"] > day(1000)]
-        analyses.append(analyse(Fleet(bom=fleet.bom, installations=late), events))
-        assert analyses[-1].lives.failures == len(events)
-    assert holds(analyses, life, ages=(life.mean / 2,))
+def late_start(seed, life):
+    fleet, events = simulate(seed, life, done=0.0, machines=40)
+    late = {serial: dataclasses.replace(one, observed_from=day(1000)) for serial, one in fleet.installations.items()}
+    events = events[events["date"] > day(1000)]
+    analysis = analyse(Fleet(bom=fleet.bom, installations=late), events)
+    assert analysis.lives.failures == len(events)
+    return analysis
+
+
+def test_first_failures_after_a_late_start_are_counted():
+    assert holds([late_start(seed, WEAR) for seed in range(6)], WEAR)
+
+
+def test_a_long_life_seen_late_gives_its_failure_rate_and_no_pattern():
+    analyses = [late_start(seed, Distribution.weibull(60_000, 1)) for seed in range(6)]
+    assert {group.pattern for analysis in analyses for group in analysis.groups} == {"too little data"}
+    expected = 0.0
+    for analysis in analyses:
+        for part in analysis.parts.values():
+            lives, life = analysis.lives_of(part.part), part.groups[0].planning_life
+            expected += lives.count @ (life.cumulative_hazard(lives.time) - life.cumulative_hazard(lives.entry))
+    assert expected == pytest.approx(6 * 40 * 5 * 12_000 / 60_000, rel=0.15)
 
 
 def test_a_choice_on_an_imputed_part_gives_what_a_whole_analysis_would():

@@ -56,6 +56,14 @@ class ImputedPart:
         # Too few of its failures come at a known age, so only their rate can be estimated.
         self.ageless = _failures(known) < min(FEWEST_FAILURES, _failures(self._rows))
 
+        # With no task to bound them, the ages at a late start are imputed, and tend to confirm the model that drew them.
+        free = np.repeat(
+            self._index[:, columns.CYCLE] < 0,
+            self._index[:, columns.LAST_SOCKET] - self._index[:, columns.FIRST_SOCKET],
+        )
+        first = known[(known[:, drawn.BEGUN_BY] == drawn.UNRECORDED) & free[known[:, drawn.SOCKET].astype(np.intp)]]
+        self.ages_mostly_imputed = 2 * _failures(first) > _failures(known)
+
     @property
     def lives(self) -> Lives:
         """One imputation: under the fleet's fit at first, and after `fit` under the groups'."""
