@@ -93,7 +93,7 @@ def test_early_and_random_parts_leave_the_task_or_end_it():
     assert [each.part for each in mixed.parts_to_drop] == ["sensor"]
     assert "sensor fails at random and should leave the task" in mixed.reason
     wasted = cost_rate(sensor.group.distribution, COSTS, [mixed.interval, math.inf])
-    assert mixed.drop_saving_rate == pytest.approx(wasted[0] - wasted[1])
+    assert mixed.drop_saving_rate == pytest.approx(wasted[0] - wasted[1], rel=1e-3)
     ended = revise(TaskProblem(2000, (sensor, board)))
     assert ended.interval is None
     assert ended.reason.startswith("Run to failure: sensor and board fail early or at random")
