@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,7 @@ from ramtool.domain.tables import POSITION_SEPARATOR
 from ramtool.importing import limits
 from ramtool.importing.column_mapping import SheetMapping
 from ramtool.importing.headings import best_first, match_headings
-from ramtool.importing.numbers import without_padding
+from ramtool.importing.numbers import number_readings, without_padding
 from ramtool.importing.row_selection import source_cells, wanted_rows
 from ramtool.importing.sheet import Cells, Sheet, StoredNumber, name_lines, name_values, quote
 from ramtool.importing.values import read_numbers, sheet_decimal
@@ -39,11 +40,15 @@ def read_levels(texts: Sequence[str]) -> list[int | None]:
     short = [re.sub(r"(?<=\d)\.0$", "", text) for text in texts]
     if is_outline(short):
         return [None if not text else 0 if text == "0" else len(re.findall(r"\d+", text)) for text in short]
-    numbers = (_NUMBERED.fullmatch(text) for text in texts)
-    return [
-        int(number[1]) if number else len(text) if _MARKS.fullmatch(text) else None
-        for text, number in zip(texts, numbers, strict=True)
-    ]
+    return [_level(unicodedata.normalize("NFKC", text)) for text in texts]
+
+
+def _level(text: str) -> int | None:
+    if number := _NUMBERED.fullmatch(text):
+        return int(number[1])
+    if _MARKS.fullmatch(text):
+        return len(text)
+    return next((int(value) for value in number_readings(text)[:2] if value in range(1000)), None)
 
 
 @dataclass

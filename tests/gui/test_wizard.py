@@ -217,7 +217,7 @@ def test_real_work_orders_with_their_example_mapping(user, reference_data, name,
 def test_the_chiller_orders_mapped_by_hand_do_not_renew_the_compressor(user, reference_data):
     wizard = user.open(reference_data / "field" / "chiller_work_orders.csv")
     user.pick(wizard.columns_step.sources["part"], "collection")
-    assert "4,249 replacements. Going by column 'wo_description'" in wizard.actions_outlook.text()
+    assert "4,253 replacements. Going by column 'wo_description'" in wizard.actions_outlook.text()
     assert wizard.columns_step.sources["work_order"].currentText() == "wo_id"
     user.click("Read the action from the text")
     user.click("Repairs if corrective, services if preventive")

@@ -31,6 +31,7 @@ def indented(header, levels, form="{level},{part},{quantity}"):
     [
         indented("Level,Item,Qty Per", "0 1 2 3 2 1"),
         indented("BOM Level,Part number,Quantity", "1 2 3 4 3 2"),
+        indented("Level,Part,Qty", "0.0E+00 1.0E+00 ２ …3 2 1"),
         indented("Lvl,Component,Qty", "1 2 3 2 1"),
         indented("Level,Part,Qty", "1 1.1 1.1.1 1.1.1.1 1.1.2 1.2"),
         indented("ITEM NO.,PART NUMBER,QTY.", "1 1.1 1.1.1 1.2 2"),
