@@ -45,7 +45,7 @@ class Stock:
     for_failures: int
 
 
-class PartForecast:
+class DemandForecast:
     """The demand for one part, from all its positions."""
 
     def __init__(self, uses: Sequence[PartUse], days: int) -> None:

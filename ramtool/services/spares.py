@@ -16,7 +16,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar import OperatingCalendar
 from ramtool.domain.records import BomItem, Fleet
 from ramtool.policies.revision import TOO_LITTLE_DATA
-from ramtool.policies.spares import PartForecast, PartUse
+from ramtool.policies.spares import DemandForecast, PartUse
 from ramtool.scheduling.capacity.check import by_task
 from ramtool.scheduling.capacity.plan import BucketPlan
 from ramtool.services.line import planning_line
@@ -155,7 +155,7 @@ def _forecast(project: Project, schedule: Schedule, progress: Progress) -> Spare
     for index, (name, positions) in enumerate(uses.items()):
         progress.check()
         progress.report("Forecasting the spares", index / len(uses))
-        part, forecast = fleet.parts[name], PartForecast(positions, len(days))
+        part, forecast = fleet.parts[name], DemandForecast(positions, len(days))
         if forecast.demand.planned.any() or forecast.demand.failures.any():
             lead_time = settings.lead_time_days if part.lead_time_days is None else part.lead_time_days
             stock = forecast.stock(lead_time, settings.service_level)

@@ -4,7 +4,7 @@ from scipy import stats
 
 from ramtool.core.errors import InputError
 from ramtool.lifetime.distribution import Distribution
-from ramtool.policies.spares import PartForecast, PartUse
+from ramtool.policies.spares import DemandForecast, PartUse
 from ramtool.repairable.renewal import renewal_function
 
 LIVES = [
@@ -47,7 +47,7 @@ def test_it_never_falls_and_is_at_least_the_first_failure(life):
 
 def test_random_failures_need_the_poisson_stock():
     use = PartUse(6, Distribution("exponential", {"mean": 800}), 16, replaced_on=(10, 20, 200))
-    forecast = PartForecast([use], 364)
+    forecast = DemandForecast([use], 364)
     assert forecast.demand.planned.sum() == 18
     assert forecast.demand.failures.sum() == pytest.approx(6 * 364 * 16 / 800, rel=1e-3)
     for level in (0.5, 0.9, 0.999):
@@ -59,14 +59,14 @@ def test_random_failures_need_the_poisson_stock():
 
 
 def test_a_part_with_no_life_model_needs_only_what_is_planned():
-    stock = PartForecast([PartUse(2, None, 16, replaced_on=(3, 5, 40))], 60).stock(7, 0.99)
+    stock = DemandForecast([PartUse(2, None, 16, replaced_on=(3, 5, 40))], 60).stock(7, 0.99)
     assert (stock.total, stock.for_failures) == (4, 0)
 
 
 @pytest.mark.parametrize("life", LIVES, ids=str)
 def test_demand_and_service_level_against_a_simulated_plan(life):
     pieces, lead, random = 8, 30, np.random.default_rng(2)
-    forecast = PartForecast([PartUse(pieces, life, 16, age_hours=480, replaced_on=(60,))], 180)
+    forecast = DemandForecast([PartUse(pieces, life, 16, age_hours=480, replaced_on=(60,))], 180)
     first, second = (failure_times(life, 4000 * pieces, 30, random) / 16 for _ in range(2))
     days = np.hstack([np.where(first < 90, first - 30, -1), second + 60]).reshape(4000, -1)
     windows = np.array([((days >= start) & (days < start + lead)).sum(axis=1) for start in range(0, 151, 15)])

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 
 from ramtool.core.errors import InputError
 from ramtool.lifetime.distribution import Distribution
-from ramtool.policies.spares import PartForecast, PartUse
+from ramtool.policies.spares import DemandForecast, PartUse
 from ramtool.repairable.renewal import long_run_failure_rate, renewal_function
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
@@ -69,7 +69,7 @@ def test_with_repairs_alone_the_failures_are_the_cumulative_hazard():
 
 
 def test_only_replacements_take_spares():
-    forecast = PartForecast([PartUse(50, BATHTUB, 10, renewing_share=0.4)], 120)
+    forecast = DemandForecast([PartUse(50, BATHTUB, 10, renewing_share=0.4)], 120)
     replaced = simulated(LIVES["weibull_bathtub"][1], 1200, 0.4)[1]
     assert forecast.demand.failures.sum() == pytest.approx(50 * replaced.mean(), rel=0.02)
     needed = np.quantile(replaced.reshape(-1, 50).sum(axis=1), 0.95)
