@@ -47,7 +47,7 @@ from ramtool.services.planning_basis import DefaultLineCosts, LineCosts, Plannin
 from ramtool.services.planning_basis import save_basis as set_horizon_and_costs
 from ramtool.services.project import Project, ProjectSettings
 from ramtool.services.record_check import (
-    MovedAdvice,
+    ComparedAdvice,
     ReadingComparison,
     compare_reading,
     overrule_reading,
@@ -89,6 +89,7 @@ __all__ = [
     "BucketProblem",
     "BucketTask",
     "Candidate",
+    "ComparedAdvice",
     "Component",
     "ConfidenceInterval",
     "CostSettings",
@@ -113,7 +114,6 @@ __all__ = [
     "LineStop",
     "LogRank",
     "MonthForecast",
-    "MovedAdvice",
     "NoEstimate",
     "NonparametricEstimate",
     "OpportunisticPlan",

@@ -29,7 +29,7 @@ class Dependence:
 
 
 @dataclass(frozen=True)
-class MovedAdvice:
+class ComparedAdvice:
     """A task or a candidate under two readings. Intervals are in operating hours, and None is running to failure.
 
     Attributes:
@@ -83,7 +83,7 @@ class ReadingComparison:
     saving_per_year: float
     saving_if_other: float
     other_saving: float
-    moved: tuple[MovedAdvice, ...]
+    moved: tuple[ComparedAdvice, ...]
 
 
 # By the key of the `Overruling` that would reverse the reading.
@@ -213,7 +213,7 @@ def _rows(review: Review) -> list[TaskReview | Candidate]:
     return [*review.tasks, *review.candidates]
 
 
-def _paired(taken: list[Review], others: list[Review]) -> Iterator[MovedAdvice]:
+def _paired(taken: list[Review], others: list[Review]) -> Iterator[ComparedAdvice]:
     for review, other_review in zip(taken, others, strict=True):
         by_id = {(type(row), row.id): row for row in _rows(other_review)}
         for row in _rows(review):
@@ -222,10 +222,10 @@ def _paired(taken: list[Review], others: list[Review]) -> Iterator[MovedAdvice]:
                 savings = row.saving_per_year, other.saving_at(revision.interval), other.saving_per_year
                 intervals = revision.current, revision.interval, other.revision.interval
                 task = row.task if isinstance(row, TaskReview) else ""
-                yield MovedAdvice(review.line, row.id, row.description, *intervals, *savings, row.serial, task)
+                yield ComparedAdvice(review.line, row.id, row.description, *intervals, *savings, row.serial, task)
 
 
-def _has_moved(row: MovedAdvice) -> bool:
+def _has_moved(row: ComparedAdvice) -> bool:
     if row.advised is None or row.otherwise is None:
         return row.advised != row.otherwise
     return abs(row.otherwise / row.advised - 1) > _SAME_INTERVAL

@@ -9,7 +9,7 @@ from ramtool.history.flaws.results import Flaw, FlawSubject
 from ramtool.presentation.record_check.readings import FLAW_WORDS, flaw_title, subject_name
 from ramtool.presentation.record_check.sentences import date_of, heap_words, state_words
 from ramtool.presentation.tables import DAY, INTERVAL, SHARE, TEXT, WHOLE, ColumnSpec, Style, TableSpec, Tone
-from ramtool.services.record_check import MovedAdvice, ReadingComparison
+from ramtool.services.record_check import ComparedAdvice, ReadingComparison
 
 _COUNT = Style(WHOLE.text, "#,##0")
 _ODDS = Style(lambda odds: number(odds and round(odds, 1)), "0.0")
@@ -96,7 +96,7 @@ def subjects_table(flaw: Flaw, overruled: Collection[str], limit: int | None = N
     return TableSpec(f"{flaw_title(flaw.code)} by {noun}", columns, subjects, limit=limit)
 
 
-_MOVED: list[ColumnSpec[MovedAdvice]] = [
+_MOVED: list[ColumnSpec[ComparedAdvice]] = [
     ColumnSpec("Line", lambda row: row.line, width=0.6, key="line"),
     ColumnSpec("Task or part", lambda row: row.id, width=2.5, key="id", stretch=True, tip=lambda row: row.description),
     ColumnSpec("Today\n(h)", lambda row: row.current, INTERVAL, key="current"),
@@ -120,5 +120,5 @@ _MOVED: list[ColumnSpec[MovedAdvice]] = [
 ]
 
 
-def moved_table(comparison: ReadingComparison, limit: int | None = None) -> TableSpec[MovedAdvice]:
+def moved_table(comparison: ReadingComparison, limit: int | None = None) -> TableSpec[ComparedAdvice]:
     return TableSpec(f"{flaw_title(comparison.code)}: advice that moves", _MOVED, comparison.moved, limit=limit)

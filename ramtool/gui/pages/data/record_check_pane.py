@@ -21,7 +21,7 @@ from ramtool.services.analysis import ANALYSIS, overruled_readings
 from ramtool.services.project import Project
 from ramtool.services.record_check import (
     READING_COMPARISON,
-    MovedAdvice,
+    ComparedAdvice,
     compare_reading,
     dependence,
     overrule_reading,
@@ -42,7 +42,7 @@ class RecordCheckPane(QWidget):
         self.banner, self.empty = Banner("warning", "Analyse again"), EmptyState()
         self.flaws = ResultTable[Flaw]("Flaws", [], key=lambda flaw: flaw.code)
         self.subjects = ResultTable[FlawSubject]("Where the flaw shows", [], key=lambda subject: subject.name)
-        self.moved = ResultTable[MovedAdvice]("Advice that moves", [], key=lambda moved: moved.id)
+        self.moved = ResultTable[ComparedAdvice]("Advice that moves", [], key=lambda moved: moved.id)
         self.plot = Plot("Evidence of the flaw")
         self.title, self.not_found = label(role="heading"), label(role="muted", wrap=True)
         self.evidence, self.reading, self.depends = (label(wrap=True) for _ in range(3))
@@ -188,7 +188,7 @@ class RecordCheckPane(QWidget):
         if flaw := self.flaws.current():
             self._session.show("data", table="events", row_ids=flaw.row_ids)
 
-    def _open_advice(self, moved: MovedAdvice) -> None:
+    def _open_advice(self, moved: ComparedAdvice) -> None:
         self._session.set_line(moved.line)
         where = {"serial": moved.serial, "task": moved.task} if moved.task else {"candidate": moved.id}
         self._session.show("review", **where)
