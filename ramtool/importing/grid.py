@@ -30,7 +30,7 @@ class Merge(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class RawSheet:
     tab: str
     rows: Iterable[Row]
     merges: Sequence[Merge] = ()

@@ -11,7 +11,7 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.importing import limits
 from ramtool.importing.decoding import decode_markup
-from ramtool.importing.grid import Grid, Merge
+from ramtool.importing.grid import Merge, RawSheet
 from ramtool.importing.headings import is_known
 
 _BLOCK = 500_000
@@ -121,7 +121,7 @@ def _span(text: str | None) -> int:
     return max(1, int(digits[1])) if digits else 1
 
 
-def html_grids(text: str, file: str, tab: str = "") -> list[Grid]:
+def html_grids(text: str, file: str, tab: str = "") -> list[RawSheet]:
     """One for each table. Pages of one list are joined, and tables that only hold a title are skipped."""
     parser = _TableParser(file)
     try:
@@ -142,7 +142,7 @@ def html_grids(text: str, file: str, tab: str = "") -> list[Grid]:
         remarks.append(("skipped", f"{pluralise(skipped, 'table')} of one row or column skipped as titles", "note"))
     names = [tab] if len(lists) == 1 else [f"{tab} Table {number + 1}".strip() for number in range(len(lists))]
     return [
-        Grid(name, enumerate(table.rows, 1), table.merges, remarks=remarks)
+        RawSheet(name, enumerate(table.rows, 1), table.merges, remarks=remarks)
         for name, table in zip(names, lists, strict=True)
     ]
 
@@ -164,7 +164,7 @@ def _joined(tables: list[_Table]) -> list[_Table]:
     return joined
 
 
-def archive_grids(data: bytes, file: str, encoding: str) -> list[Grid]:
+def archive_grids(data: bytes, file: str, encoding: str) -> list[RawSheet]:
     """The tables of all pages in an MHTML file, under the names that Excel's index gives them."""
     pages = list(_pages(data, file, encoding))
     listed = {}

@@ -13,7 +13,7 @@ from ramtool.core.errors import InputError
 from ramtool.domain.records import Finding
 from ramtool.importing import limits
 from ramtool.importing.dates import is_date
-from ramtool.importing.grid import NO_SAVED_VALUE, Grid, Row, fill_dittos, fill_merges, merged_origins
+from ramtool.importing.grid import NO_SAVED_VALUE, RawSheet, Row, fill_dittos, fill_merges, merged_origins
 from ramtool.importing.headings import is_known
 from ramtool.importing.numbers import CENSORING_MARKS, UNIT, is_missing, is_number, number_readings
 from ramtool.importing.sheet import Cells, Sheet, clean, fold, name_lines, name_values, numbering
@@ -30,7 +30,7 @@ _TOTAL = re.compile(
 )
 
 
-def build_sheet(file: str, grid: Grid, header_line: int | None) -> Sheet:
+def build_sheet(file: str, grid: RawSheet, header_line: int | None) -> Sheet:
     """The table in a grid. What it skips, other than empty rows, is in its findings."""
     tab, rows = grid.tab, fill_merges(grid.rows, grid.merges) if grid.merges else iter(grid.rows)
     source = f"{file} [{tab}]" if tab else file

@@ -15,7 +15,7 @@ from ramtool.importing import limits
 from ramtool.importing.decoding import STRAY_BYTES, decode_markup, find_encoding
 from ramtool.importing.delimited import SEPARATORS, find_separator, split_rows
 from ramtool.importing.fixed_width import BAR, column_edges, list_rows
-from ramtool.importing.grid import Grid, fill_dittos
+from ramtool.importing.grid import RawSheet, fill_dittos
 from ramtool.importing.layout import build_sheet
 from ramtool.importing.sheet import AUTOMATIC, ReadOptions, Sheet, name_lines, name_values
 from ramtool.importing.workbook import is_workbook, workbook_grids
@@ -136,7 +136,7 @@ def _split(lines: Iterator[str], file: str, options: ReadOptions) -> Sheet:
     edges = column_edges([line[:20_000] for line in start]) if separator == BAR else ()
     page_titles: list[int] = []
     rows = list_rows(chain(start, lines), edges, page_titles) if edges else split_rows(chain(start, lines), separator)
-    sheet = build_sheet(file, Grid("", rows), options.header_line)
+    sheet = build_sheet(file, RawSheet("", rows), options.header_line)
     if page_titles:
         sheet = sheet.remarked("skipped", f"{name_lines(page_titles)} skipped as the titles of pages")
     return _remarked(replace(sheet, separator=separator), "separator", remark)

@@ -12,7 +12,7 @@ from xml.parsers import expat
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.importing import limits
-from ramtool.importing.grid import NO_SAVED_VALUE, Grid, Merge, Row, uncalculated_remark
+from ramtool.importing.grid import NO_SAVED_VALUE, Merge, RawSheet, Row, uncalculated_remark
 from ramtool.importing.sheet import StoredNumber
 from ramtool.importing.xml_tables import parse_xml
 
@@ -50,7 +50,7 @@ def is_workbook(start: bytes) -> bool:
     return start.startswith((_ZIP, _OLE))
 
 
-def workbook_grids(data: bytes, file: str) -> Iterator[Grid]:
+def workbook_grids(data: bytes, file: str) -> Iterator[RawSheet]:
     import python_calamine as calamine
 
     try:
@@ -78,7 +78,7 @@ def workbook_grids(data: bytes, file: str) -> Iterator[Grid]:
             # Rows come from the sheet's first, but columns only from the first that is used.
             merges = [each._replace(column=each.column - start[1]) for each in spans.get(entry.name, merges)]
             hidden = entry.visible != calamine.SheetVisibleEnum.Visible
-            yield Grid(entry.name, _rows(sheet, own.cells, start[1]), merges, hidden, own.remarks)
+            yield RawSheet(entry.name, _rows(sheet, own.cells, start[1]), merges, hidden, own.remarks)
     except (InputError, KeyboardInterrupt, GeneratorExit, MemoryError):
         raise
     except BaseException as error:  # The reader's panics on damaged files do not derive from Exception.

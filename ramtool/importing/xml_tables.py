@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from ramtool.core.errors import InputError
 from ramtool.importing import limits
-from ramtool.importing.grid import NO_SAVED_VALUE, Grid, Merge, Row, uncalculated_remark
+from ramtool.importing.grid import NO_SAVED_VALUE, Merge, RawSheet, Row, uncalculated_remark
 from ramtool.importing.json_records import number_text
 
 
@@ -43,7 +43,7 @@ def parse_xml(text: str | bytes, file: str) -> Element:
     return builder.close()
 
 
-def spreadsheet_grids(book: Element, file: str) -> list[Grid]:
+def spreadsheet_grids(book: Element, file: str) -> list[RawSheet]:
     grids, cells = [], 0
     for number, sheet in enumerate(book.iter("Worksheet"), 1):
         grids.append(grid := _grid(sheet, sheet.get("Name") or f"Sheet {number}", file))
@@ -52,7 +52,7 @@ def spreadsheet_grids(book: Element, file: str) -> list[Grid]:
     return grids
 
 
-def _grid(sheet: Element, tab: str, file: str) -> Grid:
+def _grid(sheet: Element, tab: str, file: str) -> RawSheet:
     rows: list[Row] = []
     merges: list[Merge] = []
     # Column → the last line that a merged cell above reaches.
@@ -79,7 +79,7 @@ def _grid(sheet: Element, tab: str, file: str) -> Grid:
     for _, cells in rows:
         cells += [""] * (width - len(cells))
     hidden = "Hidden" in sheet.findtext("WorksheetOptions/Visible", "")
-    return Grid(tab, rows, merges, hidden, [uncalculated_remark(uncalculated)] if uncalculated else [])
+    return RawSheet(tab, rows, merges, hidden, [uncalculated_remark(uncalculated)] if uncalculated else [])
 
 
 def _count(element: Element, attribute: str, file: str) -> int:
