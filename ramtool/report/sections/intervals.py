@@ -42,10 +42,12 @@ def intervals(data: LineReportData) -> Section | None:
     curves = [chart for task in judged[:CURVES_DRAWN] if (chart := task_chart(task))]
     planned = ("interval",) * data.line_savings.overruled
     keys = (*_KEPT[:4], "revised", *planned, *_KEPT[4:], "saving_per_year")
+    changes = [task for task in table.rows if _changes(task)]
+    kept = [task for task in table.rows if not _changes(task)]
     blocks += [
         Charts(curves, across=2, height=150),
-        _printed("Changes", keys, [task for task in table.rows if _changes(task)], limit),
-        _printed("Left as they are", _KEPT, [task for task in table.rows if not _changes(task)], limit and 0),
+        _printed("Changes", keys, changes, limit),
+        _printed("Left as they are", _KEPT, kept, limit and max(0, limit - len(changes))),
     ]
     return Section("Revised intervals", [*blocks, table, position_table(data.review)])
 

@@ -76,7 +76,7 @@ def parts_by_group(review: Review) -> dict[tuple[str, str], list[tuple[str, Part
     return found
 
 
-def ages_of(part: PartOutcome) -> tuple[float, ...]:
+def _ages_of(part: PartOutcome) -> tuple[float, ...]:
     return tuple(map(float, part.life.quantile(QUANTILES))) if part.life else ()
 
 
@@ -88,7 +88,7 @@ def baseline_of(
         part = places[0][1]
         serials, positions = {serial for serial, _ in places}, {each.position for _, each in places}
         where = tuple(sorted(serials)), tuple(sorted(positions))
-        fits.append(BaselineFit(part.part, *where, part.failures, part.pattern, ages_of(part)))
+        fits.append(BaselineFit(part.part, *where, part.failures, part.pattern, _ages_of(part)))
     intervals = {task.id: task.revision.interval for task in review.tasks}
     intervals |= {candidate.id: candidate.revised for candidate in review.candidates if candidate.revised}
     flaws = {flaw.code: flaw.applied for flaw in review.readings}

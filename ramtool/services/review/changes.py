@@ -16,7 +16,6 @@ from ramtool.services.review.baseline import (
     Baseline,
     BaselineFit,
     Baselines,
-    ages_of,
     baseline_of,
     parts_by_group,
 )
@@ -194,7 +193,7 @@ def compare(review: Review, baselines: Baselines, analysis: Analysis) -> ReviewC
         (old.events, new.events),
         (old.records_end, new.records_end),
         topic_names(changed_topics(old.source, new.source) + [METHOD_CHANGED] * (old.method != new.method)),
-        tuple(sorted(_moved_fits(review, old, analysis), key=lambda fit: (None in fit.b10, fit.part))),
+        tuple(sorted(_moved_fits(review, old, new, analysis), key=lambda fit: (None in fit.b10, fit.part))),
         tuple(sorted(_moved_advice(review, old), key=lambda advice: -advice.cost_per_year)),
         tuple(flaw for flaw in flaws if flaw.before != flaw.now),
         sum(task.id not in old.intervals for task in review.todays_tasks),
@@ -248,11 +247,10 @@ def _moved_advice(review: Review, old: Baseline) -> Iterator[MovedAdvice]:
             )
 
 
-def _moved_fits(review: Review, old: Baseline, analysis: Analysis) -> Iterator[MovedFit]:
+def _moved_fits(review: Review, old: Baseline, new: Baseline, analysis: Analysis) -> Iterator[MovedFit]:
     """Groups split and merge, so each is held against every earlier one with which it shares a place."""
     earlier = {(fit.part, serial, at): fit for fit in old.fits for serial in fit.serials for at in fit.positions}
-    for places in parts_by_group(review).values():
-        ages = ages_of(places[0][1])
+    for places, ages in zip(parts_by_group(review).values(), (fit.ages for fit in new.fits), strict=True):
         shared = {earlier.get((part.part, serial, part.position)): (serial, part) for serial, part in places}
         for fit, (serial, part) in shared.items():
             if fit and _has_moved(fit, ages, analysis.group_of(serial, part.position, part.part)):

@@ -19,6 +19,7 @@ from ramtool.presentation.overview import Overview, overview
 from ramtool.presentation.review.columns import column_like
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
 from ramtool.presentation.review.rankings import FleetChange, candidate_ranking, change_ranking, saving_by_line
+from ramtool.presentation.tables import ColumnSpec
 from ramtool.services.review.results import TOP_CHANGES, NewTask
 
 _FINDINGS_LISTED, _WHY_WIDTH = 40, 330
@@ -27,7 +28,9 @@ _FINDINGS: list[Field[Finding]] = [
     Field("Kind", lambda finding: finding.severity),
     Field("Finding", lambda finding: finding.message, stretch=True),
 ]
-_SURE_SAVING = column_like(INTERVAL_COLUMNS, "sure_saving_per_year", lambda change: change.sure_saving_per_year)
+_SURE_SAVING: ColumnSpec[FleetChange[Any]] = column_like(
+    INTERVAL_COLUMNS, "sure_saving_per_year", lambda change: change.sure_saving_per_year
+)
 
 
 class OverviewPage(Page):
