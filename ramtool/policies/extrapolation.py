@@ -53,12 +53,11 @@ def trial_step(
         reach, beyond = rules.reach * part.oldest_age, is_beyond(part, life, age)
         # Where hardly a piece reaches today's interval, a longer one risks nothing new.
         exposed = index == driver and (part.reliability is None or part.reliability > _STILL_ALIVE)
-        may_wear = problem.parts[index].imputed or part.pattern not in (EARLY, RANDOM)
         if part.failures < TRIAL_FAILURES and (beyond or exposed):
             short = min(_TRIAL_STEP * today, _TRIAL_REACH * part.oldest_age if beyond else math.inf)
             safe = 0.0 if life.unknown else min(_LONG_TRIAL_STEP * today, reach, float(life.quantile(_SMALL_RISK)))
             steps.append((max(short, safe), index))
-        elif age > reach and life.alive_at_oldest > _MOST_ALIVE and may_wear:
+        elif age > reach and life.alive_at_oldest > _MOST_ALIVE and part.pattern not in (EARLY, RANDOM):
             steps.append((reach, index))
     if not steps:
         return None

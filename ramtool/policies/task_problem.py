@@ -23,8 +23,6 @@ class TaskPart:
     breakdown: CostBreakdown | None = None
     uncounted: bool = False
     doubts: tuple[str, ...] = ()
-    # Its lives are partly estimated, which can hide the first signs of wear-out.
-    imputed: bool = False
     # No record gives its age at any failure, so its constant hazard is an assumption.
     ages_unknown: bool = False
     # The other tasks that replace it, with their intervals.

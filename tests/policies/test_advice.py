@@ -47,12 +47,9 @@ def test_no_trial_goes_past_an_interval_that_no_piece_has_reached():
     assert (revision.interval, revision.trial, revision.saving_rate) == (1000, False, 0)
 
 
-@pytest.mark.parametrize(
-    ("pattern", "imputed", "interval"),
-    [("random", False, None), ("random", True, 3000), ("too little data", False, 3000)],
-)
-def test_many_failures_at_young_ages_end_a_task_only_if_they_are_surely_random(pattern, imputed, interval):
-    seal = replace(with_group(part("seal", 9000, 1, oldest=1500), pattern=pattern), imputed=imputed)
+@pytest.mark.parametrize(("pattern", "interval"), [("random", None), ("too little data", 3000)])
+def test_many_failures_at_young_ages_end_a_task_only_if_they_are_surely_random(pattern, interval):
+    seal = with_group(part("seal", 9000, 1, oldest=1500), pattern=pattern)
     revision = revise(TaskProblem(1250, (seal,)), PLANNER)
     assert (revision.interval, revision.trial) == (interval, interval is not None)
     assert ("no seal has been seen past 1,500 h, and most" in revision.reason) == revision.trial

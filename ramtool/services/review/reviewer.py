@@ -237,7 +237,6 @@ class Reviewer:
             priced.breakdown,
             self._uncounted(item),
             self._doubts.get(item.part, ()),
-            bool(found and found.imputed),
             bool(group and found and has_constant_rate(group) and found.choices.model != "exponential"),
         )
 
