@@ -47,7 +47,7 @@ def test_the_three_planners_take_one_horizon_and_one_downtime_cost(tiny_project)
     save_basis(project, "L01", PlanningHorizon(start.date(), 10), LineCosts(720, 55))
     assert changes(project) == [(), (), ()]
     save_basis(project, "L01", costs=LineCosts(900, 55))
-    assert changes(project) == [(), ("lines",), ("lines",)]
+    assert changes(project) == [("lines",)] * 3
     project.undo()
     save_basis(project, "L01", PlanningHorizon(weeks=10))
     assert changes(project) == [("planning horizon",)] * 3

@@ -199,7 +199,7 @@ def test_cost_and_type_keep_their_meaning_beside_the_new_columns():
         ("events", "failure_mode", "new", False),
         ("parts", "supplier", "new", False),
         ("parts", "packaging", "new", False),
-        ("tasks", "never_late", "yes", False),
+        ("tasks", "never_late", "yes", True),
         ("stock", "on_hand", "99", False),
         ("readings", "value", "-1", False),
         ("events", "cost", "99999", True),
