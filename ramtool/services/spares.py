@@ -20,6 +20,7 @@ from ramtool.policies.spares import DemandForecast, PartUse
 from ramtool.scheduling.capacity.check import by_task
 from ramtool.scheduling.capacity.plan import BucketPlan
 from ramtool.services.line import planning_line
+from ramtool.services.line_ages import observed_dates
 from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project, ResultKind, Saved
 from ramtool.services.review.costs import PricedItem, cost_model
@@ -209,7 +210,7 @@ def _notices(
 
 def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
     """Every position of the line, by part. One that no task replaces is as old as its machine."""
-    line, fleet, buckets = planning_line(project, schedule.line), project.fleet(), schedule.buckets
+    line, fleet, buckets = planning_line(project, schedule.line), observed_dates(project).fleet, schedule.buckets
     runs, basis = by_task(schedule.plan.executions), planning_basis(project, schedule.line)
     covered: dict[tuple[str, str, str], PartUse] = {}
     for task in line.tasks:
