@@ -49,7 +49,7 @@ def _evidence(groups: list[tuple[HomogeneousGroup, Lives]]) -> FlawEvidence:
     ages = np.concatenate([lives.time[lives.failed] for _, lives in groups])
     if not len(ages):
         return FlawEvidence()
-    edges = np.append(0, np.unique(np.geomspace(*np.quantile(ages, [0.01, 1]), _CLASSES)))
+    edges = np.append(0, np.unique(np.geomspace(np.quantile(ages, 0.01), ages.max(), _CLASSES)))
     observed, expected = np.zeros((2, len(edges) - 1))
     for group, lives in groups:
         for estimate in (estimate for estimate in group.estimates if estimate.model == "weibull"):

@@ -56,7 +56,7 @@ class ImputedPart:
         # Too few of its failures come at a known age, so only their rate can be estimated.
         self.ageless = _failures(known) < min(FEWEST_FAILURES, _failures(self._rows))
 
-        # With no task to bound them, the ages at a late start are imputed, and tend to confirm the model that drew them.
+        # With no task to bound them, the ages imputed at a late start tend to confirm the model that drew them.
         free = np.repeat(
             self._index[:, columns.CYCLE] < 0,
             self._index[:, columns.LAST_SOCKET] - self._index[:, columns.FIRST_SOCKET],

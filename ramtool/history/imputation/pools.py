@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from ramtool.history.life_table import NO_EVENT, REPLACED
-from ramtool.history.sockets import IN_USE, NEW, SocketPool
+from ramtool.history.sockets import IN_USE, NEW, Replacement, SocketPool
 
 # Columns of `index`. A cycle is a task's round of jobs on one installation; -1 is none.
 FIRST_EVENT, LAST_EVENT, FIRST_SOCKET, LAST_SOCKET, PART, SERIAL, CYCLE = range(7)
@@ -40,7 +40,8 @@ class PackedPools:
         cls, by_part: Sequence[Sequence[SocketPool]], commissioned: Sequence[float], dead_times: Sequence[float]
     ) -> "PackedPools":
         """`commissioned` and `dead_times` are in operating hours, for each installation."""
-        index, times, rows = [], [], []
+        index, times = [], []
+        rows: list[Replacement] = []
         places: list[tuple[int, int]] = []
         for part, pools in enumerate(by_part):
             for window, sockets, replacements in pools:

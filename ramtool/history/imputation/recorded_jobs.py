@@ -70,7 +70,7 @@ def recorded_jobs(
         return 2 * in_jobs < total and 2 * total > due
 
     counts = {task: np.sum([find_jobs(cycle) for cycle in own], axis=0) for task, own in by_task.items()}
-    usually = bool(counts) and apart(*sum(counts.values()))
+    usually = bool(counts) and apart(*np.sum(list(counts.values()), axis=0))
     for task, (in_jobs, total, due) in counts.items():
         if apart(in_jobs, total, due) or (usually and (total < 4 * _FEWEST_CASES or 4 * in_jobs < 3 * total)):
             by_task[task] = [replace(cycle, pools=[pool]) for cycle in by_task[task] for pool in cycle.pools]
