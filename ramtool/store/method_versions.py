@@ -5,16 +5,16 @@ When the same inputs would give another answer, raise the kind's number, and tho
 
 # A kind that is not listed is at version 1.
 METHOD_VERSIONS = {
-    "analysis": 2,
-    "data checks": 2,
-    "review": 2,
-    "review summary": 2,
-    "schedule": 2,
-    "schedule comparison": 2,
-    "spares": 2,
-    "stops": 2,
-    "stop sweep": 2,
-    "line regrouping": 2,
+    "analysis": 3,
+    "data checks": 3,
+    "review": 3,
+    "review summary": 3,
+    "schedule": 3,
+    "schedule comparison": 3,
+    "spares": 3,
+    "stops": 3,
+    "stop sweep": 3,
+    "line regrouping": 3,
 }
 
 

@@ -1,12 +1,10 @@
 """What the record check stores."""
 
 from ramtool.services.analysis import ANALYSIS_INPUTS
-from ramtool.services.record_check import READING_COMPARISON, ComparedAdvice, ReadingComparison, overrule_reading
+from ramtool.services.record_check import READING_COMPARISON, ComparedAdvice, ReadingComparison
 
 
 def fill(project, line):
-    # These records have no late booking, so the choice changes no other stored answer.
-    overrule_reading(project, "late_booking")
     moved = ComparedAdvice(line, "A/T", "Replace the belt", 2000.0, 1500.0, None, 120.0, -35.5, 60.0)
     comparison = ReadingComparison("late_start", "North", 12, 900.0, 640.0, 735.5, (moved,))
     project.save_result(READING_COMPARISON, "late_start/North", comparison, project.snapshot(*ANALYSIS_INPUTS))

@@ -21,6 +21,7 @@ from ramtool.services.importing.files import import_sources
 from ramtool.services.importing.sources import open_files, to_sources
 from ramtool.services.planning_basis import LineCosts, PlanningHorizon, save_basis
 from ramtool.services.project import DocumentKind, Project
+from ramtool.services.record_check import overrule_reading
 from ramtool.services.review.candidates import schedule_candidates
 from ramtool.services.review.decisions import accept, edit, reject
 from ramtool.services.review.reviewing import current_review, review_fleet
@@ -62,6 +63,8 @@ def records(project, folder):
 def choices(project):
     for shape in settings_classes():
         project.decide("settings", DocumentKind(shape.TOPIC, shape), {"": shape()})
+    # Before any result, which it would put out of date.
+    overrule_reading(project, "late_booking")
     analysis.analyse(project)
     analysis.choose_groups(project, "BLT-101", [[GroupRule("climate", ("tropical",))]])
     analysis.choose_model(project, "BLT-101", "weibull")

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # Silences in days: the shortest that can part a mistyped date from the records, and one that always does.
 _AFTER, _BEFORE, _ALWAYS = 180, 730, 15 * 365
+# A declared end of observation is believed for longer.
+_DECLARED = 730
 _OLDEST_MACHINE = 70 * 365
 # The chance of such a silence at the records' own pace: for an event, and for a date that the analyst has declared.
 _UNLIKELY, _VERY_UNLIKELY = 1e-5, 1e-9
@@ -54,7 +56,7 @@ class PlausibleDays:
         high = _body(days, rows, _AFTER, _UNLIKELY)
         low = high - _body(-days[:high][::-1], rows[:high][::-1], _BEFORE, _VERY_UNLIKELY)
         body = days[low:high]
-        last_end = body[-1] + _longest_silence(body, _AFTER, _VERY_UNLIKELY)
+        last_end = body[-1] + _longest_silence(body, _DECLARED, _VERY_UNLIKELY)
         # A declared date that is itself plausible vouches for the events within it.
         last = max([body[-1], *(end for end in ends if end <= last_end)])
         for later in days[high:].tolist():

@@ -17,7 +17,7 @@ from ramtool.history.imputation.hidden_jobs import HiddenJobs
 from ramtool.history.imputation.job_cycles import JobCycles
 from ramtool.history.imputation.job_flaws import job_flaws
 from ramtool.history.imputation.job_sampler import OWNER
-from ramtool.history.imputation.life_rows import LifeRows
+from ramtool.history.imputation.life_conversion import LifeConverter
 from ramtool.history.imputation.pools import ImputedRecord, PackedPools
 from ramtool.history.life_table import REPAIRED, REPLACED
 from ramtool.history.lives import FleetHistory, PartHistory
@@ -37,7 +37,7 @@ MOST_SOCKET_EVENTS = 20_000_000
 @dataclass(frozen=True, eq=False)
 class FleetImputation:
     chain: Chain
-    rows: LifeRows
+    converter: LifeConverter
     records: list[ImputedRecord]
     # The number of each part whose lives are imputed. The others' records give their lives as they stand.
     parts: dict[str, int]
@@ -97,7 +97,7 @@ def impute_fleet(
         records.append(chain.record)
     return FleetImputation(
         chain,
-        LifeRows(pools, history.observation.meters),
+        LifeConverter(pools, history.observation.meters),
         records,
         {names[number]: number for number in np.flatnonzero(imputed).tolist()},
         np.array([is_overruled(overruled, EARLY_FAILURES, name) for name in names]),

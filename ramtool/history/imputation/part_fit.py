@@ -153,7 +153,7 @@ class ImputedPart:
         return drawn.draw_lives(self._index, self._times, self._positions, *lines, tables, self._scales, number)
 
     def _lives(self, rows: np.ndarray) -> Lives:
-        return self._imputation.rows.lives(rows, self._places)
+        return self._imputation.converter.lives(rows, self._places)
 
 
 def _failures(rows: np.ndarray) -> int:

@@ -13,7 +13,7 @@ from ramtool.history.operating_hours import DAY, HourMeter
 _REACH_DAYS = 100 * 365
 
 
-class LifeRows:
+class LifeConverter:
     def __init__(self, pools: PackedPools, meters: Sequence[HourMeter]) -> None:
         # The row -1 and the one before it stand for no event.
         self._stamps = np.vstack((pools.stamps, np.full((2, 2), NO_EVENT)))
