@@ -85,7 +85,7 @@ def notices(backtest: Backtest) -> list[str]:
     apart = [
         (backtest.without_part, "with no part named"),
         (backtest.of_new_parts, "of parts that the earlier records do not show"),
-        (backtest.unobserved, "dated outside their installation's observation"),
+        (backtest.unobserved, "dated outside the time observed"),
     ]
     found = []
     if left_out := [f"{count:,} {what}" for count, what in apart if count]:

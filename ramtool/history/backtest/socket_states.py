@@ -82,7 +82,7 @@ class SocketStates:
         lives = self._before.lives_of(part)
         lives = lives[lives.outcome == RUNNING]
         columns = (lives.serial, lives.position, lives.time, lives.start_event != NO_EVENT, lives.count)
-        found = defaultdict(list)
+        found: dict[tuple[int, str], list[tuple[float, bool]]] = defaultdict(list)
         for serial, position, age, dated, count in zip(*(column.tolist() for column in columns), strict=True):
             found[serial, self._before.positions[position]] += [(age, dated)] * count
         return found
