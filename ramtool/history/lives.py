@@ -1,8 +1,9 @@
 """Turns a fleet's events into each part's lives, and reports the flaws and assumptions."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -53,6 +54,12 @@ class PartHistory:
         """Those whose position is only estimated."""
         events = (event for pool in self.pools if len(pool.sockets) > 1 for event in pool.replacements)
         return sum(event.quantity for event in events if event.unplaced and event.outcome != REPLACED)
+
+    @cached_property
+    def renewing_share(self) -> float:
+        """Of all its failures, fitted or not. Half a replacement is added, so that even a repaired part has an end."""
+        outcomes = Counter(event.outcome for pool in self.pools for event in pool.replacements)
+        return 1 - outcomes[REPAIRED] / (outcomes[REPAIRED] + outcomes[FAILED] + 0.5)
 
     def as_recorded(self) -> tuple[Lives, list[MaskedSegment]]:
         """The certain lives, and the stretches in which the socket of an event is unknown. Repairs are left out."""

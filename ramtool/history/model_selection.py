@@ -15,11 +15,19 @@ from ramtool.history.posterior import (
     posteriors_at_mode,
     posteriors_from,
 )
-from ramtool.history.posterior_samples import ParameterPosterior, sample_posterior
+from ramtool.history.posterior_samples import MODELS, ParameterPosterior, PosteriorSamples, sample_posterior
 from ramtool.history.results import ModelEstimate
 from ramtool.lifetime.distribution import Distribution, model_label
 from ramtool.lifetime.estimate import Fit, NoEstimate
-from ramtool.lifetime.fitting import TOO_LITTLE_DATA, WEAR_OUT, best_fit, failure_pattern, fit_core, suits_planning
+from ramtool.lifetime.fitting import (
+    EARLY,
+    TOO_LITTLE_DATA,
+    WEAR_OUT,
+    best_fit,
+    failure_pattern,
+    fit_core,
+    suits_planning,
+)
 from ramtool.lifetime.hypothesis_tests import ChiSquareTest
 
 # A group with this many failures is fitted alone, and one with the second number if its shape clearly differs.
@@ -31,6 +39,7 @@ _BATHTUB = "Early and random failures compete with wear-out. The fleet's other p
 _AGES_UNKNOWN = "No commissioning date or replacement gives its age, so a constant failure rate is assumed."
 _FROM_THE_FLEET = "Its own failures leave the shape open, so the model leans on the fleet's other parts."
 _AGES_IMPUTED = "Most of its failures were of pieces fitted before the records began, so how it ages stays open."
+_NO_WEAR_OUT = "It fails soon after fitting and at random, and shows no wear-out."
 _WEIBULL_FOR_ITS_TAIL = "The lognormal fits slightly better, but its far longer mean life rests on ages never seen."
 
 
@@ -166,7 +175,13 @@ def _bathtub(posteriors: tuple[ParameterPosterior, ...], lives: Lives) -> LifeMo
     hazards = np.diff(draws.cumulative_hazard(ages).clip(max=1e6)).clip(1e-12)
     rises = (hazards / np.minimum.accumulate(hazards, axis=1)).max(axis=1) > _CLEAR_RISE
     shown = lives.failures >= FEWEST_FAILURES and draws.weight @ rises >= _LIKELY
+    if lives.failures >= FEWEST_FAILURES and draws.weight @ _unworn(draws) >= _LIKELY:
+        return LifeModel(best.at_mode, EARLY, posteriors, _NO_WEAR_OUT)
     return LifeModel(best.at_mode, WEAR_OUT if shown else TOO_LITTLE_DATA, posteriors, _BATHTUB)
+
+
+def _unworn(draws: PosteriorSamples) -> np.ndarray:
+    return (draws.model == MODELS.index("weibull")) & (draws.spread > 1 / _CLEAR_RISE)
 
 
 def _only(model: str, own: GroupFits, estimates: dict[str, ModelEstimate]) -> tuple[ParameterPosterior, ...]:

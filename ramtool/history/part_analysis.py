@@ -13,7 +13,7 @@ from ramtool.history.choices import AnalysisSettings, GroupRule, PartChoices
 from ramtool.history.covariates import POSITION, Covariate, meets
 from ramtool.history.exclusions import mark_excluded, matching
 from ramtool.history.imputation.part_fit import ImputedPart
-from ramtool.history.life_table import NO_EVENT, REPAIRED, Lives
+from ramtool.history.life_table import NO_EVENT, Lives
 from ramtool.history.lives import PartHistory
 from ramtool.history.model_selection import (
     ENOUGH_FOR_OWN_SHAPE,
@@ -105,7 +105,7 @@ class PartAnalyser:
                 model = with_open_pattern(model)
             group = self._group(history.part, outline, history.places[owners == index], lives, own, model)
             unknown = masked and bool(lives.estimated.any())
-            groups.append(replace(group, sockets_unknown=unknown, renewing_share=_renewing_share(included)))
+            groups.append(replace(group, sockets_unknown=unknown, renewing_share=history.renewing_share))
         trend_p, findings = self._trend(history.part, included)
         lives = sample.lives[np.lexsort((sample.lives.started, sample.lives.position, sample.lives.serial))]
         findings = [*history.findings, *self._lapsed(history, lives, choices), *findings]
@@ -223,12 +223,6 @@ def unfitted(history: PartHistory, choices: PartChoices) -> PartAnalysis:
 
 def _to_group(source: PartSample | ImputedPart) -> Lives:
     return source.lives if isinstance(source, PartSample) else source.wear_out_lives
-
-
-def _renewing_share(lives: Lives) -> float:
-    """Half a replacement more than were seen, so that a part which was only ever repaired still has an end."""
-    repaired = int(lives.count[lives.outcome == REPAIRED].sum())
-    return 1 - repaired / (lives.failures + 0.5)
 
 
 def _distinct(factors: dict[str, Covariate]) -> dict[str, Covariate]:

@@ -132,6 +132,17 @@ def test_early_failures_do_not_hide_the_wear_out():
     assert np.mean([one.figures["low"] < 0.1 < one.figures["high"] for one in subjects]) >= 0.75
 
 
+def test_a_part_that_never_wears_out_is_given_no_wear_out_among_parts_that_do():
+    falling = Distribution("weibull_bathtub", BATHTUB.parameters | {"shape": 0.8})
+    (fleet, worn), (_, unworn) = simulate(0, BATHTUB, machines=40), simulate(0, falling, machines=40)
+    rows = [*worn[worn["part"] != "P0"].to_dict("records"), *unworn[unworn["part"] == "P0"].to_dict("records")]
+    analysis = analyse(
+        Fleet(bom=fleet.bom, installations=fleet.installations),
+        events_of({**row, "id": at} for at, row in enumerate(rows)),
+    )
+    assert [group.pattern for group in analysis.groups] == ["early", "wear-out", "wear-out"]
+
+
 def test_an_overruled_bathtub_stays_on_show_and_leaves_the_other_parts_alone():
     history = simulate(0, BATHTUB, machines=24)
     before, after = analyse(*history), analyse(*history, overruled={"early_failures/P0"})

@@ -128,7 +128,7 @@ def maximise(
         return value, loglik, score - pull, information
 
     active, point, length = np.arange(len(rows)), start.copy(), np.ones(len(rows))
-    sharpest = np.where(models & BATHTUB, _SHARPEST_BATHTUB, _SHARPEST)
+    sharpest = np.where(models >= BATHTUB, _SHARPEST_BATHTUB, _SHARPEST)
     value, loglik, score, information = terms(active, point)
     for _ in range(steps):
         step = np.linalg.solve(information[active] + priors.precision[active], score[active, :, None])[..., 0]

@@ -21,6 +21,7 @@ _BETWEEN_CONDITIONS = 0.3
 _STEPS_PER_SWEEP, _PRIOR_ROUNDS = 2, 3
 # In log-likelihood. The noise of one imputation is far larger.
 _CLOSE_ENOUGH = 0.05
+_COMMON = 0.25
 # Parts with fewer failures only echo the prior.
 _INFORMATIVE_FAILURES = 5
 
@@ -110,22 +111,25 @@ class Chain:
         return drawn, logliks, counts
 
     def choose_models(self, counts: np.ndarray) -> None:
-        """Give each part its likeliest model on these counts."""
+        """Give each part its likeliest model on these counts.
+
+        Imputation under one mode hides early failures. So where they prove common, all parts first try a bathtub.
+        """
+        first = (self.models < BATHTUB).all()
         parts = len(self.models)
         rows, models = np.repeat(np.arange(parts), MODEL_COUNT), np.tile(np.arange(MODEL_COUNT), parts)
         start = self.prior.of(models, self.anchors[rows], self._groups, _BETWEEN_CONDITIONS).mean
         start[:, : self._groups] = self.parameters[rows, : self._groups]
         # Early failures push a single Weibull's scale far out, from where the search would not find the wear-out.
-        start[models >= BATHTUB, : self._groups] = np.minimum(
-            start[models >= BATHTUB, : self._groups], log_oldest(counts)[rows[models >= BATHTUB], None] + 0.3
-        )
+        worn = models // BATHTUB == 1
+        start[worn, : self._groups] = start[worn, : self._groups].clip(max=log_oldest(counts)[rows[worn], None] + 0.3)
         start[np.arange(parts) * MODEL_COUNT + self.models] = self.parameters
         for _ in range(_PRIOR_ROUNDS):
             modes = self._fit(counts, rows, models, start, 20)
             start, evidence = modes.parameters, modes.evidence.reshape(parts, MODEL_COUNT)
             self.prior = self.prior.with_evidence(evidence[_informative(counts)])
             weights = self.prior.weights(evidence)
-            bathtub = weights[:, BATHTUB:].sum(axis=1) > 0.5
+            bathtub = (weights[:, BATHTUB:].sum(axis=1) > 0.5) | (first and self.prior.bathtub_share > _COMMON)
             self.models = np.where(bathtub, BATHTUB + weights[:, BATHTUB:].argmax(1), weights[:, :BATHTUB].argmax(1))
             best = np.arange(parts) * MODEL_COUNT + self.models
             self.parameters = modes.parameters[best]

@@ -23,8 +23,6 @@ from ramtool.history.life_table import REPAIRED, REPLACED
 from ramtool.history.lives import FleetHistory, PartHistory
 
 IMPUTATIONS = 12
-# Fewer failures in a whole fleet say nothing of hidden jobs or of ages at a late start.
-FEWEST_FLEET_FAILURES = 10
 # Sweeps in each of the three stages before the imputations: with no job hidden, and the more with all of them.
 _SWEEPS, _MORE_SWEEPS = 3, 9
 _MOST_COMBINATIONS = 8
@@ -64,8 +62,8 @@ def impute_fleet(
         return None
     names, pools = [part.part for part in parts], _pack(history, parts)
     cycles = JobCycles(fleet, pools, names, history.serials, history.positions)
-    weighable = bool(np.sum(pools.events[:, columns.OUTCOME] != REPLACED) >= FEWEST_FLEET_FAILURES)
-    hidden, conditions = HiddenJobs(cycles, overruled, weighable), _combinations(factors, len(history.serials))
+    failures = int(np.sum(pools.events[:, columns.OUTCOME] != REPLACED))
+    hidden, conditions = HiddenJobs(cycles, overruled, failures), _combinations(factors, len(history.serials))
     sweeps, done = _SWEEPS + round(_MORE_SWEEPS * min(1.0, 1.5 * hidden.share)), count(1)
     total = 3 * sweeps + IMPUTATIONS + (2 * _SWEEPS + 2) * hidden.any_unrecorded
 
@@ -81,7 +79,7 @@ def impute_fleet(
 
     chain = Chain(pools, cycles, conditions, on_sweep)
     jobs = stage().jobs
-    if len(hidden.stretches) or _imputed(chain, hidden, weighable).any():
+    if len(hidden.stretches) or _imputed(chain, hidden).any():
         if_never_done = None
         if hidden.any_unrecorded:
             rival = Chain(pools, cycles, conditions, on_sweep)
@@ -91,7 +89,7 @@ def impute_fleet(
         hidden.weigh(stage().logliks, if_never_done)
         jobs = np.where(hidden.filled, stage().jobs, jobs)
 
-    imputed, records = _imputed(chain, hidden, weighable), []
+    imputed, records = _imputed(chain, hidden), []
     for _ in range(IMPUTATIONS if imputed.any() else 0):
         chain.run(hidden.stretches, 1)
         records.append(chain.record)
@@ -122,7 +120,7 @@ def _pack(history: FleetHistory, parts: Sequence[PartHistory]) -> PackedPools:
     return PackedPools.of([part.pools for part in parts], commissioned, dead_times)
 
 
-def _imputed(chain: Chain, hidden: HiddenJobs, weighable: bool) -> np.ndarray:
+def _imputed(chain: Chain, hidden: HiddenJobs) -> np.ndarray:
     """Whether each part has hidden jobs, repairs, unknown ages at a late start, late booking or a bathtub life."""
     pools = chain.pools
     part, born = pools.index[:, columns.PART], pools.times[:, columns.BORN]
@@ -133,7 +131,7 @@ def _imputed(chain: Chain, hidden: HiddenJobs, weighable: bool) -> np.ndarray:
     of_event = part[pools.pool_of_event]
     needed = any_of(part[np.isin(pools.index[:, columns.CYCLE], hidden.stretches[hidden.filled, OWNER])])
     needed |= any_of(of_event[pools.events[:, columns.OUTCOME] == REPAIRED])
-    better = any_of(part[weighable & np.isfinite(born) & (born < pools.times[:, columns.RECORDED])])
+    better = any_of(part[hidden.weighable & np.isfinite(born) & (born < pools.times[:, columns.RECORDED])])
     better |= any_of(of_event[pools.events[:, columns.ERROR] > 0]) | (chain.models >= BATHTUB)
     return (needed | (better & ~any_of(part[pools.widths > WIDEST_POOL]))) & any_of(part[pools.observed])
 

@@ -1,4 +1,4 @@
-"""The hazard of the four models that imputation fits, in ages divided by the group's scale.
+"""The hazard of the models that imputation fits, in ages divided by the group's scale.
 
 A model's shape parameters are the logs of: the wear-out mode's spread, the early mode's whole cumulative hazard, its
 time scale, and the random mode's rate. A model with one mode ignores the last three.
@@ -9,8 +9,9 @@ import math
 import numpy as np
 from numba import njit
 
-# Bit 0 of a model's number is its wear-out family, and bit 1 says that it has the other two modes.
-LOGNORMAL, BATHTUB, MODEL_COUNT = 1, 2, 4
+# An odd model's main mode is lognormal. From BATHTUB on a model has the other two modes. NO_WEAR_OUT differs from
+# BATHTUB only in its prior.
+LOGNORMAL, BATHTUB, NO_WEAR_OUT, MODEL_COUNT = 1, 2, 4, 5
 SPREAD, EARLY, EARLY_SCALE, RANDOM = range(4)
 SHAPES = 4
 
@@ -38,7 +39,7 @@ def hazard_terms(model: int, shapes: np.ndarray, age: float, slopes: np.ndarray)
     _, wear, score, bend = _wear_out(model, shapes[SPREAD], age)
     slopes[0], slopes[1 + SPREAD] = -wear * bend / shapes[SPREAD], -wear * (1 + score * bend)
     early = random = faded = 0.0
-    if model & BATHTUB:
+    if model >= BATHTUB:
         faded = age / shapes[EARLY_SCALE]
         early, random = shapes[EARLY] / shapes[EARLY_SCALE] * math.exp(-faded), shapes[RANDOM]
     slopes[0] += early * (faded - 1) - random
@@ -56,7 +57,7 @@ def hazard_tables(models: np.ndarray, shapes: np.ndarray) -> np.ndarray:
         for knot in range(1, _KNOTS + 1):
             age = _REACH * (knot / _KNOTS) ** 4
             total = _wear_out(models[part], spread, age)[0]
-            if models[part] & BATHTUB:
+            if models[part] >= BATHTUB:
                 total += random * age - early * math.expm1(-age / early_scale)
             tables[part, knot, 0], tables[part, knot, 1] = age, total
             rate = max((total - tables[part, knot - 1, 1]) / (age - tables[part, knot - 1, 0]), 1e-12)

@@ -11,6 +11,9 @@ from ramtool.history.imputation.job_cycles import USUAL_SCATTER, JobCycles
 from ramtool.history.imputation.job_sampler import END, GAP, LEAD_IN, ODDS, OPENS, SCATTER
 from ramtool.history.imputation.priors import mixture_share
 
+# Fewer failures in a whole fleet say nothing of hidden jobs or of ages at a late start. Below the second number the odds
+# rest on lives fitted to the same few failures, so every reading is in doubt.
+FEWEST_FLEET_FAILURES, _SURE_FLEET_FAILURES = 10, 50
 # The tasks table says that the work is done, which counts as this many cases for and against.
 _IMAGINED = (1.5, 0.5)
 # With a smaller share of long gaps hiding a job, all are taken as they stand.
@@ -26,12 +29,12 @@ _MOST_TRIED = 400
 class HiddenJobs:
     """The stretches with their present odds, and each task's reading. Until `weigh`, every job is assumed.
 
-    "code/task" in `overruled` reverses the reading for that task. Unless the failures are `weighable`, the records are
-    taken as they stand, and in doubt.
+    "code/task" in `overruled` reverses the reading for that task. `failures` are the whole fleet's.
     """
 
-    def __init__(self, cycles: JobCycles, overruled: Collection[str], weighable: bool) -> None:
-        self.cycles, self._task, self._weighable = cycles, cycles.task_of_stretch, weighable
+    def __init__(self, cycles: JobCycles, overruled: Collection[str], failures: int) -> None:
+        self.cycles, self._task = cycles, cycles.task_of_stretch
+        self.weighable, self._thin = failures >= FEWEST_FLEET_FAILURES, failures < _SURE_FLEET_FAILURES
         self.stretches = cycles.stretches.copy()
         self.stretches[:, ODDS] = np.inf
         # The stretches of tasks with no job on record, and the long gaps of the others.
@@ -68,12 +71,12 @@ class HiddenJobs:
 
     @property
     def applied(self) -> np.ndarray:
-        return ((self._done & self._weighable) != self._reversed) & ~self._refused
+        return ((self._done & self.weighable) != self._reversed) & ~self._refused
 
     @property
     def in_doubt(self) -> np.ndarray:
         """The analyst's word settles it."""
-        return (self._unsure | (not self._weighable)) & ~self._reversed & ~self._refused
+        return (self._unsure | self._thin) & ~self._reversed & ~self._refused
 
     def weigh(self, logliks: np.ndarray, if_never_done: np.ndarray | None) -> None:
         """Keep the jobs only where they stand. `logliks` are under fits that assume them, and `if_never_done` not."""

@@ -29,7 +29,7 @@ from ramtool.history.posterior_samples import ParameterPosterior
 from ramtool.history.results import ModelEstimate
 
 _FAMILIES = ("weibull", "lognormal")
-# After the posterior modes of the four models come these, fitted without the fleet's prior, as any other part is.
+# After the posterior modes of all the models come these, fitted without the fleet's prior, as any other part is.
 _PLAIN = {"weibull": 0, "lognormal": LOGNORMAL, "exponential": 0}
 _BETWEEN_GROUPS, _VAGUE_PRECISION, _FIXED_PRECISION = 0.8, 0.05, 1e8
 _BURN_IN, _TOLERANCE = 3, 0.002

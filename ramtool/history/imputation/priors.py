@@ -1,20 +1,21 @@
 """What the fleet's other parts say about a part's shapes, and about its having early failures (empirical Bayes)."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
 
 from ramtool.history.imputation.binned_fit import NormalPriors
-from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, MODEL_COUNT, SHAPES, SPREAD
+from ramtool.history.imputation.hazard import BATHTUB, EARLY, LOGNORMAL, MODEL_COUNT, NO_WEAR_OUT, SHAPES, SPREAD
 from ramtool.history.posterior import LOG_SPREAD_PRIOR_SD, PRIOR_WEIGHT, TYPICAL_LOG_SPREAD
 
-# Before any record, for one mode and for a bathtub: the scale over the task's interval, then the shapes. The bathtub's
-# wear-out has a shape of about 3; about 5% fail early, within about 3% of the scale; and random failures add about 0.1
-# to the cumulative hazard in one scale.
-_MEANS = np.log([[2, math.exp(TYPICAL_LOG_SPREAD["weibull"]), 0.05, 0.03, 0.1], [2, 1 / 3, 0.05, 0.03, 0.1]])
-_DEVIATIONS = np.array([[1.5, LOG_SPREAD_PRIOR_SD, 0.9, 1.0, 1.0], [1.5, 0.4, 0.9, 1.0, 1.0]])
+# Before any record, for one mode, a bathtub and one with no wear-out: the scale over the task's interval, then the
+# shapes. The bathtub's wear-out has a shape of about 3; about 5% fail early, within about 3% of the scale; and random
+# failures add about 0.1 to the cumulative hazard in one scale.
+_MAIN_MODES = ((math.exp(TYPICAL_LOG_SPREAD["weibull"]), LOG_SPREAD_PRIOR_SD), (1 / 3, 0.4), (1 / 0.85, 0.1))
+_MEANS = np.log([[2, spread, 0.05, 0.03, 0.1] for spread, _ in _MAIN_MODES])
+_DEVIATIONS = np.array([[1.5, deviation, 0.9, 1.0, 1.0] for _, deviation in _MAIN_MODES])
 # However alike the parts seem, the next one may differ by this much.
 _LEAST_DEVIATIONS = (0.5, 0.3, 0.4, 0.4, 0.4)
 # A mean stays in this range. A fleet of falling hazards is one of bathtubs whose wear-out is yet to be seen.
@@ -22,8 +23,8 @@ _LOWEST, _HIGHEST = np.log([0.1, 1 / 8, 0.005, 0.002, 0.005]), np.log([20, 1 / 1
 _LOGNORMAL_WIDER = TYPICAL_LOG_SPREAD["lognormal"] - TYPICAL_LOG_SPREAD["weibull"]
 # Those first values count as this many parts.
 _PRIOR_PARTS = 4.0
-# Of so many parts, so many are taken to have had a bathtub life before any is seen.
-_IMAGINED_PARTS, _IMAGINED_BATHTUBS = 5.0, 0.1
+# Of so many parts, so many are taken to have had a bathtub life before any is seen; and of those, no wear-out.
+_IMAGINED_PARTS, _IMAGINED_BATHTUBS, _IMAGINED_UNWORN = 5.0, 0.1, 0.5
 # Among many parts one will look like a bathtub by chance, so the fleet must show some at this log likelihood ratio.
 _LEAST_SUPPORT, _NO_SHARE = 4.0, 1e-9
 _LOG_SCALE_DEVIATION = 3.0
@@ -31,11 +32,13 @@ _LOG_SCALE_DEVIATION = 3.0
 
 @dataclass(frozen=True, eq=False)
 class FleetPrior:
-    """Row 0 is for lives with one mode and row 1 for bathtubs, with the spread as a Weibull's."""
+    """A row for lives with one mode, for bathtubs and for those with no wear-out. The spread is a Weibull's."""
 
     means: np.ndarray = field(default_factory=_MEANS.copy)
     deviations: np.ndarray = field(default_factory=_DEVIATIONS.copy)
     bathtub_share: float = _IMAGINED_BATHTUBS / _IMAGINED_PARTS
+    # Of the bathtubs.
+    unworn_share: float = _IMAGINED_UNWORN / _IMAGINED_PARTS
 
     def of(self, models: np.ndarray, anchors: np.ndarray, groups: int, between_groups: float) -> NormalPriors:
         """A row of `anchors` has the log of the part's interval (NaN with no task), and of its mean time to failure.
@@ -57,7 +60,8 @@ class FleetPrior:
         """The posterior probability of each model (last axis)."""
         models = np.arange(MODEL_COUNT)
         family = np.where(models & LOGNORMAL, PRIOR_WEIGHT["lognormal"], PRIOR_WEIGHT["weibull"])
-        modes = np.where(models & BATHTUB, self.bathtub_share, 1 - self.bathtub_share)
+        family[NO_WEAR_OUT] = self.unworn_share / (1 - self.unworn_share)
+        modes = np.where(models >= BATHTUB, self.bathtub_share * (1 - self.unworn_share), 1 - self.bathtub_share)
         return special.softmax(evidence + np.log(family * modes), axis=-1)
 
     def with_posteriors(
@@ -75,14 +79,19 @@ class FleetPrior:
             means[kind] = np.clip((np.nansum(own, axis=0) + _PRIOR_PARTS * _MEANS[kind]) / parts, _LOWEST, _HIGHEST)
             squares = np.nansum((own - means[kind]) ** 2 + variance, axis=0) + _PRIOR_PARTS * _DEVIATIONS[kind] ** 2
             deviations[kind] = np.clip(np.sqrt(squares / parts), _LEAST_DEVIATIONS, _DEVIATIONS[kind])
-        return FleetPrior(means, deviations, self.bathtub_share)
+        # Early and random failures are alike whether or not wear-out follows.
+        means[-1, 1 + EARLY :], deviations[-1, 1 + EARLY :] = means[1, 1 + EARLY :], deviations[1, 1 + EARLY :]
+        return replace(self, means=means, deviations=deviations)
 
     def with_evidence(self, evidence: np.ndarray) -> "FleetPrior":
         """With the share of bathtubs that explains the parts' marginal likelihoods best."""
-        even = FleetPrior(bathtub_share=0.5).weights(evidence)[:, BATHTUB:].sum(axis=1).clip(1e-12, 1 - 1e-12)
+        even = replace(self, bathtub_share=0.5).weights(evidence)[:, BATHTUB:].sum(axis=1).clip(1e-12, 1 - 1e-12)
         share = mixture_share(special.logit(even), _IMAGINED_BATHTUBS, _IMAGINED_PARTS - _IMAGINED_BATHTUBS)
-        support = np.log(share * even / (1 - even) + 1 - share).sum()
-        return FleetPrior(self.means, self.deviations, share if support > _LEAST_SUPPORT else _NO_SHARE)
+        if np.log(share * even / (1 - even) + 1 - share).sum() < _LEAST_SUPPORT:
+            return replace(self, bathtub_share=_NO_SHARE)
+        weights = replace(self, bathtub_share=share).weights(evidence)
+        unworn = (weights[:, NO_WEAR_OUT].sum() + _IMAGINED_UNWORN) / (weights[:, BATHTUB:].sum() + _IMAGINED_PARTS)
+        return replace(self, bathtub_share=share, unworn_share=float(unworn))
 
 
 def mixture_share(log_ratios: np.ndarray, imagined_for: float, imagined_against: float) -> float:
