@@ -42,7 +42,7 @@ class CountForecast:
 
 @dataclass(frozen=True)
 class PartForecast(CountForecast):
-    """One part's `CountForecast`. The part fails the back-test if it is `outside`.
+    """One part's `CountForecast`: `predicted`, `low`, `high`, `actual` and `plain`. It fails if it is `outside`.
 
     Attributes:
         part: The part's code.
@@ -57,7 +57,7 @@ class PartForecast(CountForecast):
 
 @dataclass(frozen=True)
 class MonthForecast(CountForecast):
-    """One calendar month's `CountForecast`.
+    """One calendar month's `CountForecast`: `predicted`, `low`, `high`, `actual` and `plain`.
 
     Attributes:
         month: Its first day. The back-test may cover only some of its first and last month.
@@ -76,6 +76,7 @@ class Backtest:
         total: The `CountForecast` of all parts together.
         parts: A `PartForecast` for each part, by its code.
         months: A `MonthForecast` for each month.
+        part_months: By part and month, the fields of a `CountForecast`. `months_of` reads it.
         failed_parts: The codes of the parts whose actual count lies outside their interval.
         error: The mean absolute error of the prediction, in events for each part.
         plain_error: The same of the plain forecast.
@@ -85,6 +86,7 @@ class Backtest:
         unobserved: Those dated outside their installation's observation. They are not in `total`.
         readings: The codes of the flaws that the fit before `start` was made under.
         skipped: "", or why there is no back-test: "no_events", "too_short" or "too_few".
+        source: A digest of what it was made from, so that an edit that cannot change it does not have it made again.
     """
 
     start: date | None = None
@@ -92,14 +94,12 @@ class Backtest:
     total: CountForecast = CountForecast()
     parts: tuple[PartForecast, ...] = ()
     months: tuple[MonthForecast, ...] = ()
-    # By part and month, the fields of a `CountForecast`.
     part_months: np.ndarray = field(default_factory=lambda: np.zeros((0, 0, 5), dtype=np.float32))
     without_part: int = 0
     of_new_parts: int = 0
     unobserved: int = 0
     readings: tuple[str, ...] = ()
     skipped: str = ""
-    # What it was made from, so that an edit that cannot change it does not have it made again.
     source: str = ""
 
     @cached_property
