@@ -26,7 +26,7 @@ Case = tuple[PartOutcome, Distribution, float]
 
 def cases(path: Path, seed: int) -> Iterator[Case]:
     """Once for each task and group planned on its posterior mode: the part, its true life and the revised interval."""
-    truth, seen = create_sample(path, seed=seed).truth, set()
+    truth, seen = create_sample(path, seed=seed, clean=True).truth, set()
     with Project.open(path) as project:
         revisions = {task.id: task.revision for line in truth["lines"] for task in current_review(project, line).tasks}
     for task in truth["tasks"]:

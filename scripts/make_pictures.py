@@ -81,7 +81,7 @@ def main() -> None:
         tour.menu("studies")
         application.clipboard().setText("\n".join(map(str, TIMES)))
         tour.click("Paste")
-        tour.picture("quick-fit")
+        tour.picture("studies")
         tour.window.close()
 
 

@@ -230,7 +230,13 @@ def _check_lengths(
     window: ObservationWindow, sockets: dict[int, int], replacements: list[Replacement], issues: DataIssues
 ) -> None:
     """More parts replaced at one instant than there are sockets means that some of them had no life."""
-    total = sum(sockets.values())
+    total, least, before = sum(sockets.values()), min(sockets.values()), window.first.hours
+    for replacement in replacements:
+        if replacement.hours <= before or replacement.quantity > least:
+            break
+        before = replacement.hours
+    else:
+        return
     for hours, batch in groupby(replacements, key=lambda replacement: replacement.hours):
         together = list(batch)
         if len(together) > 1:

@@ -202,3 +202,56 @@ def test_a_choice_on_an_imputed_part_gives_what_a_whole_analysis_would():
     assert again.parts["P0"].failures == first.parts["P0"].failures - 5
     assert again.parts["P0"].groups[0].distribution != first.parts["P0"].groups[0].distribution
     assert again.parts["P1"].groups[0].distribution.model == "lognormal"
+
+
+def disorderly_fleet(seed):
+    """Any mixture of missing dates, late starts, repairs, unnamed positions and events at one instant."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*values):
+        return values[rng.integers(len(values))]
+
+    bom = tuple(BomItem("M", position, pick("P", "Q"), pick(1, 1, 2, 5, 70)) for position in ("U/A", "U/B", "C"))
+    tasks = {
+        name: Task(name, "M", pick(1, 100, 900, 1e6), 1.0, positions=(pick("U", "U/A", "C"),))
+        for name in "TU"[: pick(0, 1, 2)]
+    }
+    machines = {
+        serial: dataclasses.replace(
+            one,
+            commissioned=pick(one.commissioned, one.commissioned, None),
+            observed_from=pick(None, None, day(150), day(400)),
+        )
+        for serial, one in installations(pick(1, 2, 6), 400 * 24).items()
+    }
+    days = pick(rng.uniform(0, 400, 200), rng.integers(0, 401, 5), rng.uniform(390, 400, 200))
+    preventive, repairs = pick(0, 0.1, 0.7), pick(0, 0, 0.5, 1)
+    rows = [
+        {
+            "serial": pick(*machines),
+            "part": item.part,
+            "position": pick(item.position, item.position, item.position, None),
+            "date": day(pick(*days)),
+            "kind": "preventive" if rng.random() < preventive else "corrective",
+            "quantity": pick(1, 1, 1, item.quantity, 9),
+            "action": "repair" if rng.random() < repairs else None,
+        }
+        for item in (pick(*bom) for _ in range(pick(1, 12, 40, 150)))
+    ]
+    return Fleet(bom=pick(bom, bom, ()), installations=machines, tasks=tasks), events_of(rows)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(40))
+def test_any_records_give_sound_lives_and_finite_models(seed):
+    fleet, events = disorderly_fleet(seed)
+    analysis = analyse_fleet(fleet, events)
+    assert np.all(analysis.lives.time > analysis.lives.entry)
+    corrective = (events["kind"] == "corrective") | ("miscoded" in flaws(analysis))
+    assert analysis.lives.failures <= events.loc[corrective, "quantity"].sum()
+    for group in (group for group in analysis.groups if group.exposure):
+        draws = group.draws()
+        assert np.isfinite([draws.location, draws.spread, draws.weight]).all()
+        assert 0 < group.renewing_share <= 1
+    for flaw in analysis.flaws:
+        assert np.isfinite([*flaw.figures.values(), *flaw.evidence.observed, *flaw.evidence.expected]).all()

@@ -11,7 +11,7 @@ from ramtool.history.imputation.job_cycles import USUAL_SCATTER, JobCycles
 from ramtool.history.imputation.job_sampler import END, GAP, LEAD_IN, ODDS, OPENS, SCATTER
 from ramtool.history.imputation.priors import mixture_share
 
-# Fewer failures in a whole fleet say nothing of hidden jobs or of ages at a late start. Below the second number the odds
+# Fewer failures in a fleet say nothing of hidden jobs or of ages at a late start. Below the second number the odds
 # rest on lives fitted to the same few failures, so every reading is in doubt.
 FEWEST_FLEET_FAILURES, _SURE_FLEET_FAILURES = 10, 50
 # The tasks table says that the work is done, which counts as this many cases for and against.

@@ -107,12 +107,14 @@ def _cycles(
             for item in hierarchy.replaced_by(task):
                 covering[item.machine, item.position, item.part].append(task)
     found: dict[tuple[int, str], JobCycle] = {}
+    common: dict[tuple[object, ...], list[Task]] = {}
     held, times = pools.places[:, 1].tolist(), pools.times.tolist()
     for pool, (_, _, first, last, part, serial, _) in enumerate(pools.index.tolist() if covering else ()):
         installation = fleet.installations[serials[serial]]
-        keys = [(installation.machine, positions[position], parts[part]) for position in set(held[first:last])]
-        tasks = [task for task in covering.get(keys[0], ()) if all(task in covering.get(key, ()) for key in keys[1:])]
-        if tasks:
+        if (layout := (installation.machine, part, *dict.fromkeys(held[first:last]))) not in common:
+            keys = [(installation.machine, positions[position], parts[part]) for position in set(held[first:last])]
+            common[layout] = [t for t in covering.get(keys[0], ()) if all(t in covering.get(k, ()) for k in keys[1:])]
+        if tasks := common[layout]:
             interval, name = min((task.interval_on(installation), task.task) for task in tasks)
             born, _, opens, closes, _ = times[pool]
             cycle = found.setdefault((serial, name), JobCycle(name, interval, [], born, opens, closes))
