@@ -7,7 +7,7 @@ from pathlib import Path
 from ramtool.cli.output import ConsoleProgress, notice, print_json, print_table
 from ramtool.core.errors import InputError
 from ramtool.domain.tables import TABLES
-from ramtool.importing.column_mapping import WITHOUT_PART, load_mappings, save_mappings
+from ramtool.importing.column_mapping import BOM_QUANTITIES, WITHOUT_PART, load_mappings, save_mappings
 from ramtool.importing.delimited import SEPARATORS
 from ramtool.importing.extra_columns import targets
 from ramtool.importing.mapping_proposal import propose_mapping, with_columns
@@ -30,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     reading.add_argument("--date-order", choices=DATE_ORDERS, default="", help="for dates like 01/02/2024")
     reading.add_argument("--decimal", choices=DECIMAL_MARKS, default="", help="for numbers like 1,234")
     reading.add_argument("--several-parts", choices=SEVERAL_PARTS, default="", help="for a cell like belt|bearing")
+    reading.add_argument("--bom-quantities", choices=BOM_QUANTITIES, default="", help="in a bill of materials by level")
     reading.add_argument("--encoding", default="", help="such as cp1250")
     reading.add_argument("--separator", default="", help=f"one character, or {', '.join(SEPARATORS)}")
     reading.add_argument("--header-line", type=int, metavar="N", help="the line of the headings; 0 for none")
@@ -86,7 +87,13 @@ def _import(project: Project, args: argparse.Namespace) -> ImportResult:
     if (args.header_line or 0) < 0:
         raise InputError("--header-line cannot be negative.")
     reading = ReadOptions(
-        args.encoding, args.separator, args.header_line, args.decimal, args.date_order, args.several_parts
+        args.encoding,
+        args.separator,
+        args.header_line,
+        args.decimal,
+        args.date_order,
+        args.several_parts,
+        args.bom_quantities,
     )
     chosen = [mapping for path in args.mapping for mapping in load_mappings(path)]
     opened, unread = open_files(args.paths, chosen, remembered_mappings(project), reading, progress.part(0, 0.2))

@@ -7,6 +7,10 @@ from ramtool.core.formatting import pluralise
 from ramtool.domain.records import Finding
 
 MOST_UNKNOWN_SOCKETS = 100_000
+IF_THE_DATE_IS_RIGHT = (
+    "If the date is right, give the installation an 'observed until' on or after it, which is believed up to two years "
+    "after the other records, or a commissioning date before it"
+)
 
 # Code → severity, and what is said after the number of events.
 _ISSUES = {
@@ -15,7 +19,10 @@ _ISSUES = {
         "warning",
         "dated long after the machine was retired, and left out. Move 'observed until' to use them",
     ),
-    "event_mistyped_date": ("warning", "dated far from all other records, so taken as mistyped, and left out"),
+    "event_mistyped_date": (
+        "warning",
+        f"dated far from all other records, so taken as mistyped, and left out. {IF_THE_DATE_IS_RIGHT}",
+    ),
     "event_before_records": (
         "warning",
         "dated long before the rest of the site's records begin, so taken as mistyped, and left out",
@@ -37,8 +44,8 @@ _ISSUES = {
     "unknown_task": ("warning", "with no part, and a task that is not in the tasks table. Nothing is renewed"),
     "nothing_renewed": (
         "warning",
-        "recorded as a replacement, with no part, and no task or position that holds one on that machine. "
-        "Nothing is renewed",
+        "with no part, though the action is 'replace', and with no task or position that holds a part on that machine. "
+        "Such an event renews nothing, and is not counted among the replacements",
     ),
     "failed_part_unknown": (
         "warning",

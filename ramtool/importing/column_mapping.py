@@ -27,6 +27,8 @@ SKIP = "skip"
 # What can become of a work order that names no part.
 KEEP, SET_ASIDE = "keep", "set aside"
 WITHOUT_PART = (KEEP, SKIP, SET_ASIDE)
+PER_ASSEMBLY, TOTAL = "per-assembly", "total"
+BOM_QUANTITIES = {PER_ASSEMBLY: "per assembly", TOTAL: "totals for the machine"}
 # What a new mapping of events says. The defaults of these fields are what a mapping of format 1 means.
 EVENT_DEFAULTS: dict[str, Any] = {"without_part": KEEP, "ask_action": True}
 
@@ -142,6 +144,7 @@ def check_mapping(mapping: SheetMapping, where: str) -> None:
     require(mapping.reading.decimal, ["", *DECIMAL_MARKS], "a decimal mark")
     require(mapping.reading.date_order, ["", *DATE_ORDERS], "a date order")
     require(mapping.reading.several_parts, ["", "split", "keep"], "a value of several_parts")
+    require(mapping.reading.bom_quantities, ["", *BOM_QUANTITIES], "a value of bom_quantities")
     if mapping.rules and not mapping.rule_column:
         raise InputError(f"{where}: keyword rules need rule_column, the heading of the text that they search.")
 

@@ -17,9 +17,10 @@ from ramtool.importing.column_conversion import (
 )
 from ramtool.importing.column_mapping import SheetMapping, check_mapping
 from ramtool.importing.extra_columns import targets
-from ramtool.importing.goods_movements import event_quantities
+from ramtool.importing.goods_movements import event_quantities, posted_costs, select_by_movement
 from ramtool.importing.headings import squash
 from ramtool.importing.indented_bom import unindent
+from ramtool.importing.numbered_parts import numbered_columns, stack_parts
 from ramtool.importing.order_components import COMPONENTS_ALONE, lacks_orders
 from ramtool.importing.order_status import select_by_status
 from ramtool.importing.row_selection import skipping_columns, source_cells, wanted_rows, without_marks
@@ -41,9 +42,10 @@ def convert_sheet(sheet: Sheet, mapping: SheetMapping, known_parts: Collection[s
     check_mapping(mapping, sheet.source)
     _check_complete(sheet, mapping)
     used = {*map(sheet.find, mapping.needed_headings), *mapping.conditions(sheet)}
+    used.update(*(each.values() for each in numbered_columns(sheet, mapping).values()))
     unused, given = [heading for heading in sheet.header if heading not in used], mapping
     if mapping.table == "events":
-        sheet = split_parts(_once_each(sheet, mapping), mapping, known_parts)
+        sheet = split_parts(stack_parts(_once_each(sheet, mapping), mapping), mapping, known_parts)
     elif mapping.table == "bom" and mapping.columns.get("level"):
         sheet, mapping = unindent(sheet, mapping)
     result = TypedRows(sheet, mapping, accepted=wanted_rows(sheet, mapping), findings=list(sheet.findings))
@@ -59,11 +61,12 @@ def convert_sheet(sheet: Sheet, mapping: SheetMapping, known_parts: Collection[s
     own = TABLES[mapping.table].columns
     columns = [each for each in targets(mapping.table) if each in own or mapping.fills(each.name)]
     if mapping.table == "events":
-        # The quantity comes last, since a reversal needs the other cells to find its issue.
-        columns = sorted(own, key=lambda column: column.name == "quantity")
+        # The quantity comes late, since a reversal needs the other cells to find its issue; and the cost follows it.
+        columns = sorted(own, key=lambda column: {"quantity": 1, "cost": 2}.get(column.name, 0))
     sources = {column.name: source_cells(sheet, mapping, column.name) for column in columns}
     if mapping.table == "events":
         select_by_status(result)
+        select_by_movement(result)
         sources["date"] = fill_dates(result, sources["date"])
         select_by_part(result, sources["part"].filled | sources["task"].filled)
     dates = read_date_columns(result, {each.name: sources[each.name] for each in columns if each.kind == "date"})
@@ -81,6 +84,8 @@ def convert_sheet(sheet: Sheet, mapping: SheetMapping, known_parts: Collection[s
             typed[column.name] = date_column(result, column, cells, dates[column.name])
         elif (mapping.table, column.name) == ("events", "quantity"):
             typed[column.name] = event_quantities(result, cells, decimal)
+        elif column.name == "cost" and result.kept_share is not None:
+            typed[column.name] = posted_costs(result, cells, decimal, result.kept_share)
         else:
             typed[column.name] = number_column(result, column, cells, decimal)
     if mapping.table == "events":

@@ -14,7 +14,7 @@ _UNIT = Column(
     "Unit of measure",
     synonyms="unit of measure, base unit of measure, base unit, uom, um, bun, eun, cun, meins, unit of entry, "
     "issueunit, component unit, unit, un, umb, unidade, unidad, unité, unità, unidade medida, unidad medida, "
-    "unità misura, me",
+    "unità misura, me, eme, bme, einheit, mengeneinheit",
     help="An amount in litres, kilograms or metres counts as one piece",
 )
 # Under the column that they are listed after.
@@ -90,7 +90,7 @@ EXTRA_COLUMNS: dict[str, dict[str, tuple[Column, ...]]] = {
                 "Description of the part",
                 synonyms="description, object description, component description, material description, "
                 "part description, item description, name, descrição, descripción, désignation, descrizione, "
-                "bezeichnung",
+                "bezeichnung, benennung, objektkurztext, kurztext",
                 help="Given to parts that have none",
             ),
         ),

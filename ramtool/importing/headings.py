@@ -30,6 +30,13 @@ _UNSTORED: dict[str, dict[str, str]] = {
     },
 }
 _UNIT_IN_HEADING = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")
+# SAP says in which unit a quantity is: "Qty in UnE", "Menge in ErfassME", "Qtd.em UM registro".
+_IN_UNIT = re.compile(
+    r"[\s_.]+(?:(?:in|em|en)[\s_.]+)?(?:une|eun|bun|cun|uom|u?me|eme|bme|um[ber]?|uqs|erfass|base un|un(?:it|\.)? ?of)"
+    r"(?:\b|(?<=erfass)|(?<=base un)).*",
+    re.IGNORECASE,
+)
+QUANTITY_WORD = re.compile(r"qty|quantit|menge|anzahl|quantidade|cantidad|\b(?:qtd|ctd|qt[eéaà])\b", re.IGNORECASE)
 _SMALL_WORDS = re.compile(
     r"(?<=[\s_.-])(?:(?:de|do|da|du|di|del|des|della|la|le|au|en|em|in)[\s_.]|[dl]['’]|dell['’])", re.IGNORECASE
 )
@@ -80,7 +87,11 @@ def stem(heading: str) -> str:
 
 def spellings(heading: str) -> set[str]:
     """The forms in which a heading is looked up: 'Data-base do início' is also 'databaseinicio'."""
-    return {squash(heading), stem(heading), stem(_SMALL_WORDS.sub("", heading))}
+    forms = {squash(heading), stem(heading), stem(_SMALL_WORDS.sub("", heading))}
+    if QUANTITY_WORD.search(heading):
+        bare = stem(_IN_UNIT.sub("", heading))
+        forms |= {bare, bare.replace("qty", "quantity"), bare.replace("quantity", "qty")}
+    return forms
 
 
 def is_known(heading: str) -> bool:

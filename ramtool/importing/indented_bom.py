@@ -11,7 +11,7 @@ import numpy as np
 from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import POSITION_SEPARATOR
 from ramtool.importing import limits
-from ramtool.importing.column_mapping import SheetMapping
+from ramtool.importing.column_mapping import TOTAL, SheetMapping
 from ramtool.importing.headings import best_first, match_headings
 from ramtool.importing.numbers import number_readings, without_padding
 from ramtool.importing.row_selection import source_cells, wanted_rows
@@ -24,6 +24,7 @@ _NUMBERED = re.compile(r"(?:0[.,](?=1$)|[.…*+>_ -]*|l(?:evel|vl)? ?)(\d{1,3})(
 _MARKS = re.compile(r"[.*+>-]+")
 # What the top level belongs to is the machine.
 _PARENTS = ("parent", "parentitem", "parentpart", "parentpartnumber", "assembly", "nexthigherassembly")
+_PER_ASSEMBLY = re.compile(r"(?:per|\bje|\bpro|\bpor|\bpar)(?![a-z])(?!.*machine)|qpa|/ ?ass", re.IGNORECASE)
 _DERIVED = {"machine": "Machine (by level)", "position": "Position (by level)", "quantity": "Quantity in the machine"}
 
 
@@ -58,6 +59,8 @@ class _Assembly:
     quantity: float
     machine: str
     wanted: bool
+    # Its own quantity, as the list has it.
+    listed: float = 1
 
 
 def unindent(sheet: Sheet, mapping: SheetMapping) -> tuple[Sheet, SheetMapping]:
@@ -79,7 +82,8 @@ def unindent(sheet: Sheet, mapping: SheetMapping) -> tuple[Sheet, SheetMapping]:
         named = named.otherwise(sheet.column(parent_heading).where(top))
     is_machine = top & is_assembly & (np.equal(names.texts(), named.texts()) | (depths == 0))
     if top.sum() == 1 and not named.filled.any() and not _titled_machine(sheet):
-        is_machine = top & is_assembly
+        # Several of the only top row are still an assembly.
+        is_machine |= top & is_assembly & ~(_numbers(sheet, mapping, _quantity_column(mapping))[0] > 1)
     fallback = _titled_machine(sheet) or sheet.name
     quantities, multiplied = _quantities(sheet, mapping, is_assembly & ~is_machine)
     wanted = wanted_rows(sheet, mapping)
@@ -87,6 +91,8 @@ def unindent(sheet: Sheet, mapping: SheetMapping) -> tuple[Sheet, SheetMapping]:
     above: list[_Assembly] = []
     first_rows: dict[tuple[str, str, str], int] = {}
     machines, paths, totals = [""] * len(sheet), [""] * len(sheet), np.zeros(len(sheet))
+    # For each row, how many of its assembly the list gives.
+    of_parent = np.ones(len(sheet))
     for row in range(len(sheet)):
         while above and above[-1].depth >= depths[row]:
             above.pop()
@@ -99,8 +105,10 @@ def unindent(sheet: Sheet, mapping: SheetMapping) -> tuple[Sheet, SheetMapping]:
         path = "" if is_machine[row] else POSITION_SEPARATOR.join(filter(None, (parent.path, name)))
         total = 1 if is_machine[row] else quantities[row] * (parent.quantity if multiplied else 1)
         wanted[row] &= parent.wanted and total != 0
+        of_parent[row] = parent.listed
         if is_assembly[row]:
-            above.append(_Assembly(depths[row], path, total, machine, wanted[row]))
+            listed = 1 if is_machine[row] else quantities[row]
+            above.append(_Assembly(depths[row], path, total, machine, wanted[row], listed))
         elif wanted[row]:
             # A part that one assembly lists twice has both quantities.
             first = first_rows.setdefault((machine, path, parts[row]), row)
@@ -117,6 +125,8 @@ def unindent(sheet: Sheet, mapping: SheetMapping) -> tuple[Sheet, SheetMapping]:
         )
     elif found and not named.filled.any():
         sheet = sheet.remarked("machine-named", f"the top level was taken as the machine: {name_values(found)}")
+    if multiplied:
+        sheet = _checked_multiples(sheet, mapping, names, quantities, np.where(wanted, of_parent, 1))
     sheet = _checked_totals(sheet, mapping, leaves, totals)
     shown = _shown_quantities(sheet, mapping, totals)
     for name, texts in (("machine", machines), ("position", paths), ("quantity", shown)):
@@ -169,7 +179,9 @@ def _quantities(sheet: Sheet, mapping: SheetMapping, is_assembly: np.ndarray) ->
     """Each row's, NaN where it is unreadable; and whether it is for one of the assembly above."""
     values, bad = _numbers(sheet, mapping, name := _quantity_column(mapping))
     sheet.refuse_rows(is_assembly & (bad | (values < 0)), "the quantity of an assembly must be a number from 0 up.")
-    return np.where(bad, np.nan, np.nan_to_num(values, nan=1)), name == "quantity"
+    return np.where(
+        bad, np.nan, np.nan_to_num(values, nan=1)
+    ), name == "quantity" and mapping.reading.bom_quantities != TOTAL
 
 
 def _shown_quantities(sheet: Sheet, mapping: SheetMapping, totals: np.ndarray) -> list[str]:
@@ -189,7 +201,7 @@ def _described(
     depths: np.ndarray,
     multiplied: bool,
 ) -> Sheet:
-    how = "multiplied by those of the assemblies above" if multiplied else "taken as they are"
+    how = "multiplied by those of the assemblies above" if multiplied else "taken as totals for the machine"
     sheet = sheet.remarked(
         "levels",
         f"by the levels in column '{mapping.columns['level']}' it has {pluralise(len(depths), 'part')} in "
@@ -202,11 +214,38 @@ def _described(
     return sheet
 
 
+def _checked_multiples(
+    sheet: Sheet, mapping: SheetMapping, names: Cells, quantities: np.ndarray, of_parent: np.ndarray
+) -> Sheet:
+    """Totals, as SAP's multilevel list gives them, are multiples of their assemblies' quantities."""
+    heading = mapping.columns.get("quantity")
+    if (
+        not heading
+        or mapping.reading.bom_quantities
+        or mapping.fills("total_quantity")
+        or _PER_ASSEMBLY.search(heading)
+    ):
+        return sheet
+    rows = np.flatnonzero((of_parent != 1) & (of_parent > 0) & (quantities > 0))
+    whole = rows[(quantities[rows] % 1 == 0) & (of_parent[rows] % 1 == 0)]
+    # An amount in metres or litres can be whole by chance, so one exception in ten settles nothing.
+    if not len(rows) or 10 * np.count_nonzero(quantities[whole] % of_parent[whole]) > len(whole):
+        return sheet
+    row = (whole if len(whole) else rows)[0]
+    return sheet.remarked(
+        "may-be-totals",
+        f"column '{heading}' may hold totals already: {quote(names[row])} has {quantities[row]:g} under an assembly "
+        f"that has {of_parent[row]:g}, and was taken as {quantities[row]:g} in each. If that is the number in all, "
+        "choose totals under File in the import wizard, or give --bom-quantities total",
+        "warning",
+    )
+
+
 def _checked_totals(sheet: Sheet, mapping: SheetMapping, leaves: np.ndarray, totals: np.ndarray) -> Sheet:
     if not (mapping.fills("quantity") and mapping.columns.get("total_quantity")):
         return sheet
     stated = _numbers(sheet, mapping, "total_quantity")[0][leaves]
     if not (differing := leaves[np.abs(stated - totals[leaves]) > 1e-3 * stated]).size:
         return sheet
-    text = f"column '{mapping.columns['total_quantity']}' differs from the quantities multiplied down, which were taken"
+    text = f"column '{mapping.columns['total_quantity']}' differs from the quantities that were taken"
     return sheet.remarked("total-quantity", f"{text} ({name_lines(sheet.lines[differing])})", "warning")

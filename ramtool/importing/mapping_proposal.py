@@ -13,8 +13,9 @@ from ramtool.importing.extra_columns import FURTHER_DATES, STATUS_COLUMNS, targe
 from ramtool.importing.headings import best_first, match_headings, ranked_headings, squash, stem
 from ramtool.importing.indented_bom import is_outline, read_levels
 from ramtool.importing.intervals import OWN_UNITS, interval_unit, split_interval
+from ramtool.importing.numbered_parts import first_of_series
 from ramtool.importing.numbers import HOURS_IN, is_missing, is_number
-from ramtool.importing.order_codes import usual_movement, usual_status
+from ramtool.importing.order_codes import status_if_yes, usual_movement, usual_status
 from ramtool.importing.sheet import Sheet
 from ramtool.importing.vocabulary import flag, usual_choices, usual_kind
 
@@ -141,6 +142,8 @@ def _columns(sheet: Sheet, table: str) -> dict[str, str]:
         free = (heading for heading in sheet.header if heading not in columns.values())
         dated = (each for each in free if _holds_dates(sheet, each, or_numbers=bool(_DATE_WORD.search(each))))
         columns = {"date": heading} | columns if (heading := next(dated, "")) else columns
+    if table == "events" and sheet.has_header and "part" in (numbered := first_of_series(sheet.header)):
+        columns = numbered | columns
     if "time" in columns and "date" not in columns:
         columns = {"date": columns.pop("time"), **columns}
     columns |= _extra_columns(sheet, table, columns)
@@ -213,10 +216,12 @@ def _is_status(sheet: Sheet, name: str, heading: str) -> bool:
 
 
 def _holds_statuses(sheet: Sheet, heading: str) -> bool:
-    """Under any heading, if nearly every cell is a status and some order is done."""
+    """Under any heading, if nearly every cell is a status and some order is done. Or yes and no under "Completed"."""
     cells = sheet.column(heading)
     if len(cells.values) > _MOST_STATUSES or max(map(len, cells.values), default=0) > 60:
         return False
+    if status_if_yes(heading) and 2 * cells.map(lambda text: flag(text) is not None, bool).sum() > cells.filled.sum():
+        return True
     statuses = cells.map(lambda text: usual_status(text) if text.isupper() or len(text.split()) < 3 else "")
     return "done" in statuses and (statuses != "").sum() >= 0.9 * len(cells)
 

@@ -16,7 +16,8 @@ def _by_word(words: dict[str, str]) -> dict[str, str]:
 # SAP's system status is a list of these, in the language of the logon. The first meaning that occurs in it holds.
 _SAP = _by_word(
     {
-        CANCELLED: "dlfl, dlt, ncmp, lövm, lökz, nabg, mrel, elim, nexe, ptbo, pbor, neje, tsup, nexé, fcan, nese",
+        CANCELLED: "dlfl, dlt, ncmp, lövm, lökz, nabg, ndur, mrel, elim, nexe, ptbo, pbor, neje, tsup, nexé, "
+        "fcan, nese",
         DONE: "teco, clsd, cnf, noco, tabg, abgs, rück, mmab, ente, ence, conf, msen, ctec, cerr, noti, mece, tclo, "
         "clot, cltc, chiu, ctco",
         STARTED: "rel, prel, pcnf, gmps, nopr, osno, frei, trüc, wabe, lib, cnpa, mome, notp, movm, lanc, cnfp, ril, "
@@ -33,7 +34,8 @@ _WORDS = _by_word(
         "eliminada, excluída, rejeitada, rechazada, não executada, no ejecutada, annulé, annulée, supprimé, supprimée, "
         "refusé, rejeté, annullato, annullata, cancellato, cancellata, eliminato, rifiutato, non eseguito",
         DONE: "comp, close, closed, complete, completed, done, finished, executed, performed, resolved, confirmed, "
-        "histedit, technically completed, work complete, abgeschlossen, erledigt, concluído, concluída, encerrado, "
+        "histedit, technically completed, work complete, abgeschlossen, erledigt, durchgeführt, ausgeführt, fertig, "
+        "concluído, concluída, encerrado, "
         "encerrada, fechado, fechada, executado, executada, finalizado, finalizada, realizado, realizada, cerrado, "
         "cerrada, completado, completada, terminado, terminada, ejecutado, ejecutada, terminé, terminée, clôturé, "
         "clôturée, clos, fermé, réalisé, réalisée, chiuso, chiusa, completato, completata, eseguito, eseguita, "
@@ -47,6 +49,11 @@ _WORDS = _by_word(
         "aperto, aperta, creato, pianificato, in attesa",
     }
 )
+# A heading that asks whether the order was done, or whether it still waits: "Completed?", "Is open".
+_QUESTION = re.compile(r"^(?:is|was|work|wo|job|task|order)*|(?:yn|yesno|flag|ind|indicator)$")
+_STILL_OPEN = ("open", "pending", "outstanding", "overdue", "notdone", "onhold", "deferred", "backlog", "offen")
+# In each of SAP's languages "not carried out" begins with N. These do too, and say something else.
+_HARMLESS = frozenset(("NMAT", "NTUP", "NEWQ", "NOPT", "NOLQ", "NLIQ", "NAPL", "NOAP", "NMVP"))
 _WAITING = re.compile(r"a?waiting|pending|aguardando|esperando|enattente|inattesa")
 # 261 and 262 are for an order, 201 and 202 for a cost centre, 221 and 222 for a project, 281 and 282 for a network.
 _MOVEMENTS = _by_word(
@@ -74,6 +81,27 @@ def usual_status(text: str) -> str:
     if DONE in found and {"not", "no", "non", "nao", "nicht"}.intersection(words):
         return NOT_DONE
     return next((meaning for meaning in (CANCELLED, DONE, STARTED, NOT_DONE) if meaning in found), "")
+
+
+def status_if_yes(heading: str) -> str:
+    """The status that a yes under this heading gives, or "" if the heading asks for none."""
+    word = squash(heading)
+    word = word if word in _WORDS else _QUESTION.sub("", word)
+    if word in _STILL_OPEN:
+        return NOT_DONE
+    if word in ("carriedout", "teco", "completion"):
+        return DONE
+    return meaning if (meaning := _WORDS.get(word)) in (DONE, CANCELLED) else ""
+
+
+def doubtful_codes(text: str) -> list[str]:
+    """The unknown codes in a list of SAP's that may say that the order was not carried out."""
+    codes = text.split()
+    if not any(squash(code) in _SAP for code in codes):
+        return []
+    return [
+        code for code in codes if re.fullmatch(r"N[A-Z]{3}", code) and not (code in _HARMLESS or squash(code) in _SAP)
+    ]
 
 
 def usual_movement(text: str) -> str:

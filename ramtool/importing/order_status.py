@@ -9,7 +9,7 @@ from ramtool.importing.column_mapping import SKIP, SheetMapping
 from ramtool.importing.dates import is_no_date
 from ramtool.importing.extra_columns import CANCELLED, DONE, NOT_DONE, STATUS_COLUMNS, target
 from ramtool.importing.headings import squash
-from ramtool.importing.order_codes import STARTED, usual_status
+from ramtool.importing.order_codes import STARTED, doubtful_codes, usual_status
 from ramtool.importing.row_selection import code_meanings
 from ramtool.importing.sheet import Cells, Sheet, fold, name_values
 from ramtool.importing.typed_rows import TypedRows
@@ -39,10 +39,11 @@ def select_by_status(result: TypedRows) -> None:
         assumed = cells.map(lambda text, given=given: fold(text) not in given, bool)  # type: ignore[misc]
         waiting &= ~(assumed & done)
         _check_unfinished(result, cells, waiting & assumed)
+        _check_codes(result, name, cells, judged & result.accepted & assumed & meanings[name].map(DONE.__eq__, bool))
         wrong = waiting | (judged & result.accepted & meanings[name].map(CANCELLED.__eq__, bool))
         if wrong.any():
             counts = sorted(cells.take(wrong).counts().items(), key=lambda each: -each[1])
-            listed = ", ".join(f"{' '.join(text.split())[:40]} ({rows:,})" for text, rows in counts[:6])
+            listed = ", ".join(f"{' '.join(text.split())[:40] or 'nothing'} ({rows:,})" for text, rows in counts[:6])
             listed += f" and {len(counts) - 6:,} more" * (len(counts) > 6)
             cause = (
                 f"left out as not carried out, since column '{heading}' has {listed}. If such orders were done, "
@@ -65,6 +66,19 @@ def select_by_status(result: TypedRows) -> None:
             f"{pluralise(int(doubtful.sum()), 'row')} that column '{heading}' {what} ({name_values(texts)}) "
             "counted as carried out. Any that was not adds a failure or a renewal that never happened: "
             f"leave them out in the import wizard, or with --value {names[0]}:CODE=skip",
+            "warning",
+        )
+
+
+def _check_codes(result: TypedRows, name: str, statuses: Cells, done: np.ndarray) -> None:
+    if (rows := done & statuses.map(lambda text: bool(doubtful_codes(text)), bool)).any():
+        texts = statuses.take(rows).values
+        codes = sorted({code for text in texts for code in doubtful_codes(text)})
+        result.note(
+            "status-open",
+            f"{pluralise(int(rows.sum()), 'row')} with the status {name_values(texts, 3)} counted as carried out, "
+            f"though the meaning of {name_values(codes)} is not known. If it says that the work was not done, "
+            f"say so in the import wizard, or with --value {name}:CODE=cancelled",
             "warning",
         )
 

@@ -50,6 +50,8 @@ class ReadOptions:
     date_order: str = ""
     # "split" or "keep", for a cell that may name several parts.
     several_parts: str = ""
+    # "per-assembly" or "total", for the quantities of an indented bill of materials.
+    bom_quantities: str = ""
 
 
 AUTOMATIC = ReadOptions()

@@ -59,8 +59,8 @@ class TypedRows:
     # The sheet holds only some rows of its file, which are being mended.
     is_excerpt: bool = False
     accessory_orders: list[AccessoryOrders] = field(default_factory=list)
-    # Why some of the filtered rows were left out, in a few words → how many.
-    left_out: dict[str, int] = field(default_factory=dict)
+    # What became of some of the filtered rows, in a few words for one and for several → how many.
+    left_out: dict[tuple[str, str], int] = field(default_factory=dict)
     # Events: the rows of orders that are not done yet or cancelled, and of goods issues that were reversed in full.
     not_done: np.ndarray | None = None
     cancelled: np.ndarray | None = None
@@ -69,8 +69,13 @@ class TypedRows:
     reversals: dict[int, float] = field(default_factory=dict)
     # Its rows are postings, which a later export adds to and never corrects.
     is_movement_list: bool = False
+    # The share of each goods issue that was not given back, if the cost is the value of the posting.
+    kept_share: np.ndarray | None = None
 
-    def leave_out(self, code: str, why: str, cause: str, wrong: np.ndarray, severity: str = "note") -> None:
+    def leave_out(
+        self, code: str, why: str | tuple[str, str], cause: str, wrong: np.ndarray, severity: str = "note"
+    ) -> None:
+        why = (f"left out as {why}",) * 2 if isinstance(why, str) else why
         if (rows := np.flatnonzero(wrong & self.accepted)).size:
             self.accepted[rows] = False
             self.filtered += len(rows)

@@ -1,5 +1,6 @@
 """Warnings of columns that a mapping does not use, and that could change the result."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,14 +9,25 @@ from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import CORRECTIVE
 from ramtool.importing.dates import is_date, is_no_date
 from ramtool.importing.extra_columns import CANCELLED, NOT_DONE, REVERSAL, STATUS_COLUMNS, target
-from ramtool.importing.headings import ranked_headings
+from ramtool.importing.headings import QUANTITY_WORD, ranked_headings
 from ramtool.importing.mapping_proposal import propose_mapping
+from ramtool.importing.numbers import is_missing, is_number
+from ramtool.importing.order_codes import usual_status
 from ramtool.importing.row_selection import source_cells
-from ramtool.importing.sheet import Sheet
+from ramtool.importing.sheet import Cells, Sheet, name_values
 from ramtool.importing.typed_rows import TypedRows
-from ramtool.importing.vocabulary import usual_choices
+from ramtool.importing.vocabulary import flag, usual_choices
 
 _SAMPLED = 50
+_MOST_CODES = 30
+_STATUS_WORD = re.compile(r"stat(?:us|ut|o\b|e\b)|estado|situa[cç]|[eé]tat\b|\b(?:stage|phase|progress)", re.IGNORECASE)
+_COST_WORD = re.compile(
+    r"cost(?!\.? ?c(?:en|tr))|kosten(?!st|art)|custo(?!m)|co[uû]t|amount|\bamt|betrag|"
+    r"import[eo]\b|montant|price|preis|[$€£]",
+    re.IGNORECASE,
+)
+# As in "Centro de custo" and "Cost code".
+_ACCOUNT_WORD = re.compile(r"cent(?:er|re|ro)|code|element|account|type", re.IGNORECASE)
 
 
 def warn_of_unused(result: TypedRows, unused: list[str]) -> None:
@@ -24,8 +36,13 @@ def warn_of_unused(result: TypedRows, unused: list[str]) -> None:
     sheet = result.sheet
     rest = Sheet(sheet.file, sheet.tab, tuple(unused), tuple(map(sheet.column, unused)), sheet.lines, sheet.shifted)
     effects = _on_events(result, rest) if result.mapping.table == "events" else _on_others(result, rest)
+    named = set()
     for heading, effect, name in effects:
+        if heading in named:
+            continue
+        named.add(heading)
         how = f"Choose it under Columns in the import wizard, or give --column {name}=HEADING"
+        how = how if name else "To use both, head them 'Part 1' and 'Part 2'"
         result.note("unused-column", f"column '{heading}' is not used, but {effect}. {how}", "warning")
 
 
@@ -68,6 +85,39 @@ def _on_events(result: TypedRows, rest: Sheet) -> Iterator[tuple[str, str, str]]
             if (rows := lacking & filled).any() and (name != "date" or any(map(is_date, cells.values[:_SAMPLED]))):
                 yield heading, f"is filled in {_rows(rows)} that were set aside for want of a {name}", instead
                 break
+    for heading, cells in zip(rest.header, rest.columns, strict=True):
+        if effect := _by_cells(result, heading, cells.take(accepted)):
+            yield heading, *effect
+
+
+def _by_cells(result: TypedRows, heading: str, cells: Cells) -> tuple[str, str] | None:
+    """What a column would change whose heading is not known, and our column for it. `cells` are the accepted rows'."""
+    mapping, texts = result.mapping, [text for text in cells.values[:_SAMPLED] if not is_missing(text)]
+    if not texts:
+        return None
+    if all(map(is_number, texts)):
+        if QUANTITY_WORD.search(heading) and not mapping.fills("quantity") and texts != ["1"]:
+            return "may give the pieces, now taken as one in each row", "quantity"
+        if _COST_WORD.search(heading) and not (mapping.fills("cost") or _ACCOUNT_WORD.search(heading)):
+            return "may give the cost, without which the part's price or a default is used", "cost"
+    status = next((name for name in STATUS_COLUMNS if not mapping.columns.get(name)), "status")
+    if len(cells.values) <= _MOST_CODES:
+        meanings = cells.map(lambda text: usual_status(text) if len(text) <= 40 else "")
+        is_status = _STATUS_WORD.search(heading) or 2 * (meanings != "").sum() > cells.filled.sum()
+        if is_status and (rows := np.isin(meanings, (NOT_DONE, CANCELLED))).any():
+            return f"may mark {_rows(rows)} as not carried out, which would be left out", status
+        flags = {flag(text) for text in texts}
+        # A column of 1 and empty cells is more often a count.
+        is_flag = None not in flags and (len(flags) == 2 or not any(map(is_number, texts)))
+        if (is_flag or (is_status and (meanings[cells.filled] == "").any())) and len(cells.values) > 1:
+            effect = "If that tells which orders were not carried out, they would be left out"
+            return f"has {name_values(texts, 4)}. {effect}; if which were failures, it is the kind", status
+    parts = result.columns["part"].take(result.accepted)
+    if (known := set(parts.values[: _SAMPLED**2]) - {""}).intersection(texts) and not all(map(is_number, texts)):
+        rows = cells.map(known.__contains__, bool) & parts.filled & (cells.texts() != parts.texts())
+        if 2 * rows.sum() >= cells.filled.sum():
+            return f"names a further part in {_rows(rows)}, which would be renewed too", ""
+    return None
 
 
 def _on_others(result: TypedRows, rest: Sheet) -> Iterator[tuple[str, str, str]]:
@@ -80,5 +130,7 @@ def _on_others(result: TypedRows, rest: Sheet) -> Iterator[tuple[str, str, str]]
         else:
             yield level, "would multiply each quantity by those of the assemblies above it", "level"
     if table == "bom" and not result.mapping.fills("quantity"):
-        for heading in ranked_headings("bom", "quantity", rest.header)[:1]:
+        for heading in [*ranked_headings("bom", "quantity", rest.header), *filter(QUANTITY_WORD.search, rest.header)][
+            :1
+        ]:
             yield heading, "would give the pieces at each position, now taken as one", "quantity"

@@ -18,9 +18,9 @@ from ramtool.domain.tables import (
     YES_WORDS,
     Column,
 )
-from ramtool.importing.extra_columns import CANCELLED, MOVEMENTS, STATUSES
+from ramtool.importing.extra_columns import CANCELLED, DONE, MOVEMENTS, NOT_DONE, STATUSES
 from ramtool.importing.headings import squash
-from ramtool.importing.order_codes import usual_movement, usual_status
+from ramtool.importing.order_codes import status_if_yes, usual_movement, usual_status
 from ramtool.importing.rules import NO_RULE, KeywordIndex, KeywordRule
 from ramtool.importing.sheet import Cells, fold
 
@@ -143,7 +143,7 @@ def usual_choices(column: Column, texts: Sequence[str], heading: str = "") -> li
     if column.name == "deleted":
         return [CANCELLED if flag(text) or usual_status(text) == CANCELLED or text == "L" else "" for text in texts]
     if column.choices == STATUSES:
-        return [status if (status := usual_status(text)) in STATUSES else "" for text in texts]
+        return _statuses(texts, heading)
     if column.choices == MOVEMENTS:
         return list(map(usual_movement, texts))
     if column.choices == YES_NO:
@@ -154,6 +154,18 @@ def usual_choices(column: Column, texts: Sequence[str], heading: str = "") -> li
     rules = KeywordIndex(Cells.of(texts)).assign(_ACTION_RULES, "action").tolist()
     actions = ("" if rule == NO_RULE else _ACTION_RULES[rule].action for rule in rules)
     return [own or _nearest(column, text, action) for own, text, action in zip(named, texts, actions, strict=True)]
+
+
+def _statuses(texts: Sequence[str], heading: str) -> list[str]:
+    statuses = [status if (status := usual_status(text)) in STATUSES else "" for text in texts]
+    if not (if_yes := status_if_yes(heading)):
+        return statuses
+    flags = list(map(flag, texts))
+    # Where a column has only ticks, an empty cell is a no.
+    if True in flags and False not in flags:
+        flags = [each if text else False for text, each in zip(texts, flags, strict=True)]
+    answers = {True: if_yes, False: NOT_DONE if if_yes == DONE else DONE, None: ""}
+    return [answers[each] or status for each, status in zip(flags, statuses, strict=True)]
 
 
 def _normalised(column: Column, text: str) -> str:

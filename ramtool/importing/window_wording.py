@@ -4,7 +4,7 @@ import re
 
 _STEPS = (
     (r"in the import wizard, or with --value \S+=\w+", "under Values in the import wizard"),
-    (r", or (?:give|with) --(?:column|set|several-parts) [\w=]+", ""),
+    (r", or (?:give|with) --(?:column|set|several-parts|bom-quantities) [\w=]+", ""),
     (r" \(--table bom\)", ""),
     (r"--decimal comma reads", "a decimal comma, chosen under File in the import wizard, reads"),
     (r"give --encoding", "choose the encoding under File in the import wizard"),

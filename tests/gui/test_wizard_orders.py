@@ -36,6 +36,7 @@ def workbook(path):
 def test_joined_orders_with_a_status_that_is_overruled_and_a_hidden_sheet(user, tmp_path):
     wizard = user.open(workbook(tmp_path / "list.xlsx"))
     assert [(draft.sheet.tab, draft.mapping.table) for draft in wizard.drafts] == [("Orders", "events"), ("Old", "")]
+    assert wizard.sheets.model().index(1, 1).data() == "Hidden: not imported"
     assert wizard.outlook.text() == "Of 4 rows: 2 can be imported, 2 left out as not carried out."
     assert wizard.understood.text().startswith("4 components of 'list.xlsx [Components]' joined on the order number.")
     user.click("Next")
@@ -62,6 +63,24 @@ def test_the_wizard_asks_whether_a_cell_names_several_parts(user):
     assert "'belt|bearing' is 'belt' and 'bearing'" in wizard.understood.text()
     user.click("Import")
     assert [row["part"] for row in user.ui.project.rows("events")] == ["belt", "bearing"]
+
+
+def test_the_wizard_offers_to_take_quantities_as_totals(user):
+    wizard = user.open(user.write("list.csv", "Level,Part,Qty\n0,M1,1\n1,ROLL,4\n2,BRG,8\n"))
+    assert "may hold totals" in wizard.understood.text() and "--" not in wizard.understood.text()
+    user.click("Totals for the machine")
+    assert "may hold totals" not in wizard.understood.text()
+    user.click("Import")
+    assert [row["quantity"] for row in user.ui.project.rows("bom")] == [8]
+
+
+def test_the_wizard_says_what_became_of_goods_movements(user):
+    rows = ("261,2023-01-13,S", "262,2023-01-14,S", "261,2023-02-13,S", "101,2023-02-14,")
+    wizard = user.open(user.write("list.csv", "Part,Qty,MvT,Date,Asset\n" + "".join(f"A,1,{row}\n" for row in rows)))
+    assert wizard.outlook.text() == (
+        "Of 4 rows: 1 can be imported, 1 left out as another goods movement, "
+        "1 reversal is taken off its goods issue, 1 goods issue was returned in full."
+    )
 
 
 def test_an_indented_bom_is_named_and_a_bad_row_is_shown(user):

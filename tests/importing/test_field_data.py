@@ -8,6 +8,7 @@ import pytest
 
 from ramtool.core.paths import bundled
 from ramtool.history.choices import AnalysisSettings
+from ramtool.history.life_table import FAILED
 from ramtool.importing.life import propose_life_mapping, read_lives
 from ramtool.importing.reading import read_sheets
 from ramtool.lifetime.fitting import fit
@@ -103,7 +104,8 @@ def test_keyword_rules_on_the_raw_excavator_orders_give_fits_per_part(project, r
         if re.search(replaced, text) and re.search(r"\bhose", text) and not fitting:
             days.setdefault(row["Asset"], {}).setdefault(row["BscStartDate"], set()).add(row["PMType"])
     failures = sum("PM01" in each[day] for each in days.values() for day in sorted(each)[1:])
-    assert lives_by_part(project)["Hose"].failures == failures
+    project.save_settings(AnalysisSettings(propose_groups=False))
+    assert (analyse(project).lives_of("Hose").outcome == FAILED).sum() == failures
     assert not [each for each in result.findings if each.code == "accessory"]
     # As the guide prints them.
     assert result.actions == {"replace": 753, "repair": 1392, "inspect": 39, "service": 80, "no part": 3106}

@@ -3,6 +3,11 @@
 They rank below a column's `synonyms`. Accents, punctuation and small words such as "de" do not count in a match.
 """
 
+POSTED_AMOUNTS = (
+    "amount in lc, amt in lc, amt in loc cur, amount in loc cur, amount in local currency, amount lc, dmbtr, linecost, "
+    "betrag hauswähr, betrag hauswährung, betrag hw, montante mi, importe ml, montant di, importo di"
+)
+
 # By the name of the column, in whichever table has it; "table.column" where it holds for one table only.
 TRANSLATIONS = {
     "events.date": (
@@ -33,12 +38,15 @@ TRANSLATIONS = {
     "machine": "tipo máquina, modelo, type machine, modèle, tipo macchina, modello, maschinentyp",
     "part": "no material, código material, materiale, codice materiale, article, no article, code article, componente, "
     "no componente, composant, no composant, komponente, peça, pieza, repuesto, recambio, pièce, pièce rechange, "
-    "ricambio, pezzo, articolo, artículo, matériel, conjunto, sous ensemble, baugruppe",
+    "ricambio, pezzo, articolo, artículo, matériel, materialnummer, materialnr, sachnummer, sachnr, teilenummer, "
+    "teilenr, artikelnummer, artikelnr, artikel, identnummer, identnr, komponentennummer, teil, référence article, "
+    "référence pièce, código peça, número peça, código pieza, número pieza, código artículo, codice articolo, "
+    "codice componente, conjunto, sous ensemble, baugruppe",
     "position": "posição, posición, posizione",
     "quantity": "quantidade, qtd, qtde, cantidad, ctd, quantité, qté, quantità, qtà, quantidade retirada, "
     "qtd retirada, cantidad tomada, quantité prélevée, quantità prelevata, entnahmemenge, quantidade necessária, "
     "qtd necessária, cantidad necesaria, ctd necesaria, quantité requise, quantité besoin, quantità fabbisogno, "
-    "quantità richiesta, bedarfsmenge",
+    "quantità richiesta, bedarfsmenge, komponentenmenge, kompmenge, anzahl, stückzahl, stück, stk",
     "kind": "tipo ordem, tp ordem, clase orden, cl orden, tipo orden, type ordre, tipo ordine, tp ordine, "
     "tipo manutenção, tipo mantenimiento, type maintenance, type intervention, tipo manutenzione, tipo intervento, "
     "tipo trabalho, tipo trabajo, type travail, tipo lavoro, tipo nota, clase aviso, type avis, tipo avviso, "
@@ -53,12 +61,15 @@ TRANSLATIONS = {
     "note": "texto breve, txt breve, descrição, descripción, désignation, texte court, libellé, testo breve, "
     "descrizione, observações, observaciones, commentaire, beschreibung",
     "description": "texto breve material, texto breve, descrição, denominação, descripción, denominación, désignation, "
-    "désignation article, libellé, testo breve, descrizione",
+    "désignation article, libellé, testo breve, descrizione, benennung, materialkurztext",
     "action": "ação, acción, azione, tipo atividade, clase actividad, type activité, tipo attività",
     "failure_mode": "modo falha, modo fallo, modo falla, mode défaillance, modo guasto",
     "events.cost": "custo, custo total, custos totais reais, custo real, coste, costo, coste total, costo total, "
     "costes totales reales, coste real, coût, coût total, coûts réels, total coûts réels, costo totale, "
-    "costi effettivi, costi totali effettivi",
+    "costi effettivi, costi totali effettivi, gesamtkosten ist, gesamtistkosten, istkosten, ist kosten gesamt, "
+    "summe istkosten, gesamtkosten, "
+    # The value of a goods movement.
+    f"{POSTED_AMOUNTS}",
     "labour_hours": "trabalho real, horas trabalhadas, trabajo real, horas trabajadas, travail réel, lavoro effettivo, "
     "ore lavorate, istarbeit",
     "unit_cost": "preço, preço unitário, custo unitário, precio, precio unitario, coste unitario, prix, prix unitaire, "

@@ -12,6 +12,7 @@ from ramtool.domain.tables import INSPECT, REPAIR, REPLACE, SERVICE
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import row
 from ramtool.gui.wizard.rules_step import STARTER_TIP
+from ramtool.importing.column_mapping import BOM_QUANTITIES
 from ramtool.services.importing.preview import BY_KIND, SheetDraft
 
 _STARTER = "Read the action from the text"
@@ -50,6 +51,12 @@ class AnswerBar(QWidget):
             offers.append(label("all as" if offers else "Take them as"))
             offers += [
                 self._button(words, partial(draft.set_other_action, action)) for action, words in _ACTIONS.items()
+            ]
+        elif draft.may_be_totals:
+            offers.append(label("The quantities are"))
+            offers += [
+                self._button(words.capitalize(), partial(_read_as, draft, "bom_quantities", value), "primary")
+                for value, words in BOM_QUANTITIES.items()
             ]
         elif draft.other_work:
             offers.append(self._button(_STARTER, draft.add_starter_rules, "primary", STARTER_TIP))

@@ -150,6 +150,8 @@ class ImportWizard(QDialog):
     # Showing the chosen sheet
 
     def _state(self, draft: SheetDraft) -> str:
+        if draft.sheet.hidden and not draft.mapping.table:
+            return "Hidden: not imported"
         return _TABLES[draft.mapping.table] + " (!)" * bool(draft.preview.problem)
 
     def _show_draft(self, draft: SheetDraft | None) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFormLayout, QSpinBox, QWidget
 
 from ramtool.gui.widgets.controls import choice, label, set_choices
 from ramtool.gui.wizard.step import WizardStep
+from ramtool.importing.column_mapping import BOM_QUANTITIES
 from ramtool.importing.delimited import SEPARATORS
 from ramtool.importing.several_parts import SEVERAL_PARTS
 from ramtool.importing.values import DATE_ORDERS, DECIMAL_MARKS
@@ -51,6 +52,7 @@ class FileStep(WizardStep):
         self.decimal = choice("Numbers", changed=self._reinterpret)
         self.date_order = choice("Dates", changed=self._reinterpret)
         self.several_parts = choice("A cell such as belt|bearing", changed=self._reinterpret)
+        self.bom_quantities = choice("Quantities by level", changed=self._reinterpret)
         self.remarks = label(role="muted", wrap=True)
         content = QWidget()
         form = QFormLayout(content)
@@ -61,6 +63,7 @@ class FileStep(WizardStep):
             self.decimal,
             self.date_order,
             self.several_parts,
+            self.bom_quantities,
         ):
             form.addRow(control.accessibleName(), control)
         form.addRow(self.remarks)
@@ -97,6 +100,9 @@ class FileStep(WizardStep):
         meanings = {answer: words.capitalize() for answer, words in SEVERAL_PARTS.items()}
         set_choices(self.several_parts, _FROM_VALUES | meanings, reading.several_parts)
         self.several_parts.setEnabled(self.draft.mapping.table == "events")
+        meanings = {answer: words.capitalize() for answer, words in BOM_QUANTITIES.items()}
+        set_choices(self.bom_quantities, {"": "Per assembly; warn if in doubt"} | meanings, reading.bom_quantities)
+        self.bom_quantities.setEnabled(bool(self.draft.mapping.columns.get("level")))
 
     def _reread(self) -> None:
         reading, line = self.draft.mapping.reading, self.header_line.value()
@@ -110,5 +116,6 @@ class FileStep(WizardStep):
         )
 
     def _reinterpret(self) -> None:
-        answers = {name: getattr(self, name).currentData() for name in ("decimal", "date_order", "several_parts")}
+        names = ("decimal", "date_order", "several_parts", "bom_quantities")
+        answers = {name: getattr(self, name).currentData() for name in names}
         self.edit(reading=replace(self.draft.mapping.reading, **answers))

@@ -43,6 +43,8 @@ _OF_THE_MAPPING = (
     "status-open",
     "unused-column",
     "several-parts",
+    "may-be-totals",
+    "movement-sign",
     "no-issue",
 )
 

@@ -36,6 +36,7 @@ _MOST_CODES = 100
 _UNDERSTOOD = (
     "joined",
     "levels",
+    "may-be-totals",
     "split-parts",
     "several-parts",
     "further-date",
@@ -147,6 +148,11 @@ class SheetDraft:
         return f"{warnings[0]}.{others}"
 
     @property
+    def may_be_totals(self) -> bool:
+        """Whether the quantities of an indented list were multiplied down though they look like totals."""
+        return any(each.code == "may-be-totals" for each in self.preview.findings)
+
+    @property
     def has_costs(self) -> bool:
         table = self.mapping.table
         return bool(table) and any(each.money and self.mapping.fills(each.name) for each in TABLES[table].columns)
@@ -192,7 +198,7 @@ class SheetDraft:
                 or f"{why} {COMPONENTS_ALONE if lacks_orders(self.sheet) else 'Choose a table to import it.'}"
             )
         fates = [f"{converted.accepted.sum():,} can be imported"]
-        fates += [f"{rows:,} left out as {why}" for why, rows in converted.left_out.items()]
+        fates += [pluralise(rows, *why) for why, rows in converted.left_out.items()]
         if filtered := converted.filtered - sum(converted.left_out.values()):
             fates.append(f"{filtered:,} filtered out")
         if refused := sum(len(fault.rows) for fault in converted.refused):

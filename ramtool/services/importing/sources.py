@@ -138,7 +138,7 @@ def _overriding(saved: ReadOptions, given: ReadOptions) -> ReadOptions:
 
 def _layout(reading: ReadOptions) -> ReadOptions:
     """The options that decide how a file is cut into cells."""
-    return replace(reading, decimal="", date_order="", several_parts="")
+    return replace(reading, decimal="", date_order="", several_parts="", bom_quantities="")
 
 
 def _open_file(

@@ -132,7 +132,10 @@ class Withdrawal:
                 if not pieces[place]:
                     self.gone[int(ids[place])] = row
                 elif share:
-                    self.ledger.update("events", int(ids[place]), {"quantity": int(pieces[place])})
+                    cells: dict[str, float] = {"quantity": int(pieces[place])}
+                    if self.converted.kept_share is not None and (cost := events.columns["cost"][place]) > 0:
+                        cells["cost"] = float(cost * pieces[place] / events.columns["quantity"][place])
+                    self.ledger.update("events", int(ids[place]), cells)
                     self.ledger.updated["events"] += 1
         if unmatched:
             what = f"{pluralise(len(unmatched), 'reversal')} found no earlier issue, in the file or in the project"
