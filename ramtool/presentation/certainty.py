@@ -43,7 +43,7 @@ def readings_line(flaws: Sequence[Flaw]) -> str:
     if not flaws:
         return "The record check found no flaw in the records of these parts."
     sentences = []
-    for words, applied in (("The advice allows for", True), ("It takes as booked", False)):
+    for words, applied in (("allows for", True), ("makes no allowance for", False)):
         if titles := [flaw_title(flaw.code).lower() for flaw in flaws if flaw.applied == applied]:
-            sentences.append(f"{words} {format_list(titles, len(FLAW_CODES))}.")
+            sentences.append(f"{'It' if sentences else 'The advice'} {words} {format_list(titles, len(FLAW_CODES))}.")
     return " ".join(sentences)

@@ -14,9 +14,9 @@ from ramtool.history.aft_regression import Effect, condition_effects
 from ramtool.history.choices import Exclusion, GroupRule, PartChoices
 from ramtool.history.covariates import POSITION, SERIAL, Covariate, meets
 from ramtool.history.exclusions import exclusion_of, mark_excluded, matching
-from ramtool.history.flaws.results import Flaw
+from ramtool.history.flaws.results import REPAIRS, Flaw
 from ramtool.history.group_labels import label_of
-from ramtool.history.life_table import NO_EVENT, REPAIRED
+from ramtool.history.life_table import NO_EVENT, REPAIRED, Lives
 from ramtool.history.results import Analysis, HomogeneousGroup, ModelEstimate
 from ramtool.history.trend import PartTrend, histories, part_trend
 from ramtool.lifetime.distribution import Distribution
@@ -96,7 +96,21 @@ class PartView:
     @property
     def repaired(self) -> int:
         """The failures that ended in a repair, and are fitted."""
-        return int(self.included.count[self.included.outcome == REPAIRED].sum())
+        return fitted_repairs(self.included)
+
+    @property
+    def on_record(self) -> tuple[int, int] | None:
+        """Its failures and their repairs as the record check counts them, fitted or not. None if no repair counts."""
+        found = (one for flaw in self.analysis.flaws if flaw.code == REPAIRS for one in flaw.subjects)
+        own = next((one.figures for one in found if one.name == self.part and one.applied), None)
+        return (int(own["failures"]), int(own["repairs"])) if own else None
+
+    @property
+    def lacks_commissioning(self) -> bool:
+        """Some installation that holds it has no such date."""
+        installations = self.project.fleet().installations
+        serials = {*self.result.maintained_on, *(serial for group in self.result.groups for serial in group.serials)}
+        return any(serial in installations and not installations[serial].commissioned for serial in serials)
 
     def taken_for_one_piece(self) -> bool:
         """Somewhere no bill of materials gives its quantity."""
@@ -154,6 +168,10 @@ class PartView:
                 if own and isinstance(plain, Fit):
                     ratios.append(_variance_at_known_shape(own) / _variance_at_known_shape(ModelEstimate.of(plain)))
         return max(filter(math.isfinite, ratios))
+
+
+def fitted_repairs(lives: Lives) -> int:
+    return int(lives.count[(lives.outcome == REPAIRED) & ~lives.excluded].sum())
 
 
 def is_uncounted(item: BomItem, listed: bool) -> bool:

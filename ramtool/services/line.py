@@ -12,7 +12,7 @@ from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Crew, Fleet, Installation
 from ramtool.lifetime.distribution import Distribution
 from ramtool.policies.part_outcome import PartOutcome
-from ramtool.services.line_ages import last_observation, task_ages
+from ramtool.services.line_ages import ages_after_hidden_jobs, last_observation, task_ages
 from ramtool.services.planning_basis import PlanningBasis, planning_basis
 from ramtool.services.project import Project
 from ramtool.services.review.costs import CostModel, cost_model
@@ -121,6 +121,8 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     basis = planning_basis(project, line)
     start, clock = basis.records_end, basis.hours_per_day
     ages = {one.serial: task_ages(project, one, hierarchy, start) for one in installations}
+    assumed = {one.serial: ages_after_hidden_jobs(project, one, ages[one.serial]) for one in installations}
+    ages = {serial: {**own, **assumed[serial]} for serial, own in ages.items()}
 
     decided = decided_tasks(project, review)
     in_force = {row.review.id: (row.interval or math.inf, row.review.task) for row in decided if _is_in_plan(row)}
@@ -135,6 +137,11 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
         notices.append(
             f"An age of 0 is taken for {format_examples(unknown, 'task')} with no "
             "record of being done and no commissioning date."
+        )
+    if hidden := [task.id for task in tasks if task.interval and task.task in assumed[task.serial]]:
+        notices.append(
+            f"The last job of {format_examples(hidden, 'task')} is not on record. As the record check reads it, jobs "
+            "went on at the usual gap, and the age is counted from the last of those. Enter the last job to be sure."
         )
     if waiting := [row.review.id for row in decided if row.review.proposed and row.decision is None]:
         notices.append(f"The plan leaves out {format_examples(waiting, 'proposed task')} that nobody has accepted.")

@@ -11,7 +11,7 @@ from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import Fleet, Installation
 from ramtool.domain.tables import CORRECTIVE, PREVENTIVE, REPLACE
 from ramtool.history.flaws.dates import ObservedDates, PlausibleDays, day_number
-from ramtool.history.flaws.results import MISCODED
+from ramtool.history.flaws.results import MISCODED, MISSING_JOBS, NO_PREVENTIVE
 from ramtool.history.operating_hours import DAY, HourMeter, seconds
 from ramtool.history.position_inference import infer_preventive_positions
 from ramtool.history.renewals import EVENT_COLUMNS, renewals
@@ -21,6 +21,10 @@ from ramtool.store.history_queries import events_by_day, last_events
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# In usual gaps, the time since the last known job beyond which later ones are assumed. A task that is on record may
+# just be late.
+_HIDES_A_JOB = {NO_PREVENTIVE: 1.0, MISSING_JOBS: 1.45}
 
 _DATES: WeakKeyDictionary[Project, tuple[Snapshot, Fleet, ObservedDates]] = WeakKeyDictionary()
 
@@ -133,6 +137,20 @@ def task_ages(
         last_done = _latest(*done, new)
         ages[task.task] = None if last_done is None else max(0.0, now - last_done)
     return ages
+
+
+def ages_after_hidden_jobs(
+    project: Project, installation: Installation, ages: dict[str, float | None]
+) -> dict[str, float]:
+    """The `task_ages` that the record check's reading changes: jobs went on at the task's usual gap, unrecorded."""
+    analysis, tasks, found = project.current_result(ANALYSIS), project.fleet().tasks, {}
+    for flaw in (flaw for flaw in (analysis.flaws if analysis else ()) if flaw.code in _HIDES_A_JOB):
+        for subject in flaw.subjects:
+            if subject.applied and (age := ages.get(subject.name)):
+                gap = tasks[subject.name].interval_on(installation) * subject.figures["gap_ratio"]
+                if age > _HIDES_A_JOB[flaw.code] * gap:
+                    found[subject.name] = age % gap
+    return found
 
 
 def _latest(*hours: float | None) -> float | None:

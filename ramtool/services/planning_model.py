@@ -49,6 +49,11 @@ def wear_out_mode(life: Distribution) -> Distribution:
     return Distribution(model, dict(list(life.parameters.items())[3:])) if model else life
 
 
+def main_mode_wears(life: Distribution) -> bool:
+    """False for a bathtub whose main mode has a falling or constant hazard."""
+    return wear_out_mode(life).parameters.get("shape", math.inf) > 1
+
+
 def planning_mttf(group: HomogeneousGroup) -> float | None:
     return posterior_life(group).mean if group.distribution else None
 

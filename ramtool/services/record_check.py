@@ -7,11 +7,16 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list
 from ramtool.core.garbage import collection_paused
 from ramtool.core.progress import SILENT, Progress
+from ramtool.domain.hierarchy import AssetHierarchy
+from ramtool.domain.records import Fleet
 from ramtool.history.choices import AnalysisSettings, Overruling
+from ramtool.history.flaws import results as codes
+from ramtool.history.flaws.bookings import site_of
 from ramtool.history.flaws.results import FLAW_CODES, Flaw
 from ramtool.history.renewals import EVENT_COLUMNS
 from ramtool.services.analysis import ANALYSIS, CHOICES, OVERRULED, current_analysis, overruled_readings
 from ramtool.services.project import Project, ResultKind
+from ramtool.services.review.decisions import decided_tasks
 from ramtool.services.review.results import Candidate, Review, TaskReview
 
 # An interval that moves by less than this share has not moved.
@@ -19,13 +24,21 @@ _SAME_INTERVAL = 0.1
 
 
 @dataclass(frozen=True)
-class Dependence:
-    """The rows of some reviews that advise a change, and those of them that hold a part which a flaw touches."""
+class AffectedRows:
+    """Some rows of reviews, and those of them that hold a part which a flaw touches."""
 
     rows: int
     saving_per_year: float
     affected_rows: int
     affected_saving_per_year: float
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """The changes to today's tasks, with the analyst's decisions; and the candidates that have a best age."""
+
+    tasks: AffectedRows
+    candidates: AffectedRows
 
 
 @dataclass(frozen=True)
@@ -75,6 +88,8 @@ class ReadingComparison:
         saving_if_other: What the same advice saves if the other reading is true.
         other_saving: What the other reading's own advice saves if that reading is true.
         moved: The rows whose interval differs by over a tenth, the costliest difference first.
+        candidates: How many of `rows` are candidates or proposed tasks.
+        candidate_savings: Their part of the three savings, in that order. It is against running to failure.
     """
 
     code: str
@@ -84,6 +99,8 @@ class ReadingComparison:
     saving_if_other: float
     other_saving: float
     moved: tuple[ComparedAdvice, ...]
+    candidates: int = 0
+    candidate_savings: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
 # By the key of the `Overruling` that would reverse the reading.
@@ -161,22 +178,48 @@ def compare_reading(
     taken = unsaved_reviews(project, analysis, progress=progress.part(0.7, 0.85))
     rows = list(_paired(taken, unsaved_reviews(project, other, progress=progress.part(0.85, 1))))
     moved = sorted((row for row in rows if _has_moved(row)), key=lambda row: -row.regret)
-    totals = (
-        sum(getattr(row, name) for row in rows) for name in ("saving_per_year", "saving_if_other", "other_saving")
-    )
-    comparison = ReadingComparison(code, subject, len(rows), next(totals), next(totals), next(totals), tuple(moved))
+    new = [row for row in rows if row.current is None]
+    comparison = ReadingComparison(code, subject, len(rows), *_savings(rows), tuple(moved), len(new), _savings(new))
     progress.check()
     project.save_result(READING_COMPARISON, choice.key, comparison, inputs)
     return comparison
 
 
-def dependence(flaw: Flaw, reviews: Iterable[Review]) -> Dependence:
+def parts_concerned(flaw: Flaw, fleet: Fleet) -> set[str]:
+    """Those whose lives depend on the choice of reading, whichever is taken."""
+    parts, left = set(flaw.parts), {subject.name for subject in flaw.subjects if not subject.applied}
+    if not left:
+        return parts
+    if flaw.code in (codes.NO_PREVENTIVE, codes.MISSING_JOBS):
+        hierarchy, tasks = AssetHierarchy(fleet), (fleet.tasks[name] for name in left if name in fleet.tasks)
+        return parts | {item.part for task in tasks for item in hierarchy.replaced_by(task)}
+    if flaw.code in (codes.LATE_START, codes.LATE_BOOKING) and flaw.applied:
+        machines = {one.machine for one in fleet.installations.values() if left & {one.serial, site_of(fleet, one)}}
+        return parts | {item.part for item in fleet.bom if item.machine in machines}
+    return parts | left if flaw.code in (codes.EARLY_FAILURES, codes.REPAIRS) else parts
+
+
+def dependence(project: Project, flaw: Flaw, reviews: Iterable[Review]) -> Dependence:
     """Quick, and an upper bound: a row that holds an affected part need not move with the reading."""
-    parts = set(flaw.parts)
-    rows = [row for review in reviews for row in _rows(review) if row.revision.interval != row.revision.current]
-    affected = [row for row in rows if any(part.part in parts for part in row.revision.parts)]
-    savings = [sum(row.saving_per_year for row in some) for some in (rows, affected)]
-    return Dependence(len(rows), savings[0], len(affected), savings[1])
+    parts, reviews = parts_concerned(flaw, project.fleet()), list(reviews)
+
+    def count(rows: list[tuple[TaskReview | Candidate, float]]) -> AffectedRows:
+        affected = [saving for row, saving in rows if any(part.part in parts for part in row.revision.parts)]
+        return AffectedRows(len(rows), sum(saving for _, saving in rows), len(affected), sum(affected))
+
+    today = (task for review in reviews for task in decided_tasks(project, review) if not task.review.proposed)
+    return Dependence(
+        count([(task.review, task.saving_per_year) for task in today if task.changed or task.saving_per_year]),
+        count([(row, row.saving_per_year) for review in reviews for row in review.new_work]),
+    )
+
+
+def _savings(rows: list[ComparedAdvice]) -> tuple[float, float, float]:
+    return (
+        sum((row.saving_per_year for row in rows), 0.0),
+        sum((row.saving_if_other for row in rows), 0.0),
+        sum((row.other_saving for row in rows), 0.0),
+    )
 
 
 def _check_code(code: str) -> None:

@@ -233,7 +233,7 @@ def test_a_repair_is_a_failure_that_keeps_the_age_and_a_part_with_only_inspectio
     page = empty_ui.page("life")
     empty_ui.click("Analyse", page)
     assert page.panel.lives.data.failures == 5
-    assert any(text.startswith("1 of its 5 failures ended in a repair") for text in page.notices.texts)
+    assert any(text.startswith("1 of its 5 failures on record ended in a repair") for text in page.notices.texts)
     assert not any("leave out" in text for text in page.notices.texts)
     empty_ui.click_tab("Lives")
     cells = page.lives.table.model()

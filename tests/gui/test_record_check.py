@@ -15,11 +15,11 @@ def opened(ui):
 def test_an_analyst_reads_compares_overrules_and_undoes(ui, tmp_path_factory, tmp_path):
     ui.open(shutil.copy(rough_project(tmp_path_factory), tmp_path / "rough.ramtool"))
     pane = opened(ui)
-    assert "has no record before" in pane.evidence.text() and "changes advised" in pane.depends.text()
+    assert "has no record before" in pane.evidence.text() and "changes to today's tasks" in pane.depends.text()
     assert "late booking" in pane.not_found.text()
 
     ui.click("Compare with the other reading")
-    assert "Under the other reading" in pane.depends.text() and pane.moved.isVisible() and pane.moved.rows
+    assert "Under the other reading" in pane.compared.text() and pane.moved.isVisible() and pane.moved.rows
 
     ui.click_cell(pane.subjects, 1)
     ui.click("Overrule for this site")

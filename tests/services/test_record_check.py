@@ -8,11 +8,12 @@ import pytest
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
 from ramtool.domain.tables import TABLES
-from ramtool.history.flaws.results import FLAW_CODES, Flaw, FlawSubject
+from ramtool.history.flaws.results import FLAW_CODES, Flaw, FlawEvidence, FlawSubject
 from ramtool.presentation.record_check.charts import evidence_chart
 from ramtool.presentation.record_check.readings import FLAW_WORDS, reading_words, readings_sentence
 from ramtool.presentation.record_check.sentences import evidence_sentence
-from ramtool.presentation.record_check.tables import subjects_table
+from ramtool.presentation.record_check.tables import moved_table, subjects_table
+from ramtool.presentation.review.savings import Savings
 from ramtool.report.writing import write_report
 from ramtool.services.analysis import ANALYSIS, current_analysis, overruled_readings
 from ramtool.services.editing.writing import Block, write_block
@@ -24,7 +25,8 @@ from ramtool.services.record_check import (
     overrule_reading,
     restore_reading,
 )
-from ramtool.services.review.reviewing import unsaved_reviews
+from ramtool.services.review.decisions import decided_tasks, reject
+from ramtool.services.review.reviewing import current_review, unsaved_reviews
 from tests.services.rough_project import rough_project
 
 
@@ -96,9 +98,13 @@ def test_the_comparison_gives_what_overruling_would_and_changes_nothing(project)
     comparison = compare_reading(project, "late_start")
     assert project.current_result(READING_COMPARISON, "late_start") == comparison
     assert project.next_step() == step and flaw(project, "late_start").applied
-    quick = dependence(flaw(project, "late_start"), taken)
-    assert quick.saving_per_year == pytest.approx(comparison.saving_per_year) and 0 < quick.affected_rows <= quick.rows
-    assert dependence(Flaw("late_start"), taken).affected_rows == 0
+    quick = dependence(project, flaw(project, "late_start"), taken)
+    assert quick.candidates.saving_per_year == pytest.approx(comparison.candidate_savings[0])
+    assert quick.tasks.saving_per_year + quick.candidates.saving_per_year == pytest.approx(comparison.saving_per_year)
+    assert 0 < quick.tasks.affected_rows <= quick.tasks.rows
+    assert dependence(project, Flaw("late_start"), taken).tasks.affected_rows == 0
+    at_stake = [row.other_saving - row.saving_if_other for row in moved_table(comparison).rows]
+    assert at_stake == sorted(at_stake, reverse=True)
 
     overrule_reading(project, "late_start")
     other = {row.id: row for review in reviews() for row in (*review.tasks, *review.candidates)}
@@ -107,6 +113,25 @@ def test_the_comparison_gives_what_overruling_would_and_changes_nothing(project)
         assert row.otherwise == other[row.id].revision.interval != row.advised
         assert row.saving_if_other == pytest.approx(other[row.id].saving_at(row.advised))
     assert project.current_result(READING_COMPARISON, "late_start") is None
+
+
+def test_the_dependence_counts_as_the_review_does_with_its_decisions(project):
+    review = current_review(project, "L01")
+    before = dependence(project, flaw(project, "late_start"), [review]).tasks
+    reject(project, review, [max(review.todays_tasks, key=lambda task: task.saving_per_year).id])
+    found = dependence(project, flaw(project, "late_start"), [review])
+    shown = Savings.of(review, decided_tasks(project, review))
+    assert found.tasks.rows == shown.changed == before.rows - 1
+    assert found.tasks.saving_per_year == pytest.approx(shown.saving_per_year)
+    assert found.candidates.rows == shown.candidates_with_best_age
+
+
+def test_the_plots_show_a_flaw_that_is_small_beside_the_sound_records():
+    gaps = evidence_chart(Flaw("missing_jobs", evidence=FlawEvidence((1, 2, 3), (16000, 300, 0), (16000, 0, 0))))
+    usual, long, none = gaps.series[0].y
+    assert long > usual / 8 and none == 0 and [words for _, words in gaps.y_ticks] == ["1,000", "10,000"]
+    repairs = evidence_chart(Flaw("repairs", evidence=FlawEvidence((2024, 2025), (3000, 3100), (2990, 3080))))
+    assert [list(series.y) for series in repairs.series] == [[10, 20]]
 
 
 def test_the_command_lists_overrules_and_restores(path, capsys):

@@ -218,7 +218,11 @@ class ResultTable(TableView, Generic[R]):
         """What a column needs, judged by a sample of the rows."""
         advance = self.fontMetrics().horizontalAdvance
         sample = rows[:: max(1, len(rows) // _ROWS_MEASURED)] + rows[:20]
-        cells = max((advance(field.shown(row)) for row in sample), default=0)
+        texts = [field.shown(row) for row in sample]
+        if 2 * texts.count("") > len(texts):
+            # The sample has few of a mostly empty column's values.
+            texts += filter(None, map(field.shown, rows[: 50 * _ROWS_MEASURED]))
+        cells = max(map(advance, set(texts)), default=0)
         return max(*map(advance, field.heading.split("\n")), min(cells, _WIDEST), 16) + 17
 
     def sizeHintForRow(self, row: int) -> int:

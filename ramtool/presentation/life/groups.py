@@ -1,26 +1,30 @@
 """The parts of a life analysis, and their homogeneous groups."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ramtool.core.formatting import percent, pluralise
 from ramtool.domain.records import Part
-from ramtool.history.results import HomogeneousGroup, PartAnalysis
+from ramtool.history.results import Analysis, HomogeneousGroup, PartAnalysis
 from ramtool.presentation.fit import quantities
 from ramtool.presentation.fit.planning import PLANNING_MODEL, life_words
 from ramtool.presentation.fit.quantities import with_unit
 from ramtool.presentation.life.planning_model import DEFINITION
 from ramtool.presentation.life.sentences import early_share, note_of, pattern_of, repairs
 from ramtool.presentation.tables import AMOUNT, NUMBER, ColumnSpec, Style, TableSpec
+from ramtool.services.analysis_view import fitted_repairs
 from ramtool.services.planning_model import most_probable_life, planning_b10, planning_mttf
 
-_FAILURES_HELP = "Corrective replacements, and repairs of a failed piece, after which its age runs on."
+_FAILURES_HELP = "The fitted ones: corrective replacements and repairs. A failure at an unknown age is not among them."
 _EARLY_HELP = "The share of new pieces that fail soon after fitting, where the life has such a mode."
 _SHARE = Style(lambda share: "" if share is None else percent(share), "0.0%")
 
 
-def parts_table(parts: Iterable[PartAnalysis], name_of: Callable[[str], str]) -> TableSpec[PartAnalysis]:
+def parts_table(analysis: Analysis, name_of: Callable[[str], str]) -> TableSpec[PartAnalysis]:
     """Those that failed most come first. Early failures and repairs get a column where they matter."""
-    rows = sorted(parts, key=lambda part: (-part.failures, -repairs(part)))
+    repaired = {
+        part: fitted_repairs(analysis.lives_of(part)) for part, found in analysis.parts.items() if repairs(found)
+    }
+    rows = sorted(analysis.parts.values(), key=lambda part: (-part.failures, -repairs(part)))
     columns: list[ColumnSpec[PartAnalysis]] = [
         ColumnSpec("Part", lambda part: name_of(part.part), stretch=True),
         ColumnSpec(quantities.FAILURES, lambda part: part.failures, NUMBER, help=_FAILURES_HELP),
@@ -28,10 +32,9 @@ def parts_table(parts: Iterable[PartAnalysis], name_of: Callable[[str], str]) ->
     ]
     if any(map(early_share, rows)):
         columns.insert(2, ColumnSpec("Early", early_share, _SHARE, help=_EARLY_HELP))
-    if 2 * sum(map(repairs, rows)) > sum(part.failures for part in rows):
-        columns.insert(
-            2, ColumnSpec("Repairs", repairs, NUMBER, help="The part stayed in service, and its age ran on.")
-        )
+    if 4 * sum(repaired.values()) > sum(part.failures for part in rows):
+        words = "Those of the fitted failures after which the part stayed in service, and its age ran on."
+        columns.insert(2, ColumnSpec("Of them\nrepaired", lambda part: repaired.get(part.part, 0), NUMBER, help=words))
     return TableSpec("Parts", columns, rows)
 
 

@@ -8,20 +8,28 @@ from ramtool.core import formatting
 from ramtool.core.colours import BLUE, GREEN, GREY
 from ramtool.history.results import HomogeneousGroup
 from ramtool.lifetime.data import LifeData
+from ramtool.lifetime.distribution import Distribution
 from ramtool.policies.revision import LEVEL
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.fit.charts import kaplan_meier_series
 from ramtool.presentation.fit.planning import MODE_COLOURS, PLANNING_MODEL, IntervalMark
 from ramtool.presentation.fit.quantities import level_text
-from ramtool.services.planning_model import PlanningModel
+from ramtool.services.planning_model import PlanningModel, main_mode_wears
 
 DEFINITION = (
     "The planning model is the life that the review uses: the average of the distributions that could have given "
-    "these records, each weighted by its posterior probability. It is named by the most probable of them."
+    "these records, each weighted by its posterior probability. Its MTTF and B10 life are such "
+    "averages. The parameters shown are those of the likeliest one, whose own mean can differ."
 )
 # A smaller early share is no finding: such a life has its further modes for its random failures.
 NOTABLE_EARLY_SHARE = 0.01
 _POINTS = 80
+
+
+def mode_colours(life: Distribution) -> dict[str, str]:
+    """A main mode whose hazard does not rise is no wear-out."""
+    names = {} if main_mode_wears(life) else {"Wear-out": "Main"}
+    return {names.get(name, name): colour for name, colour in MODE_COLOURS.items()}
 
 
 def interval_marks(current: float | None, revised: float | None) -> tuple[IntervalMark, ...]:
@@ -36,13 +44,16 @@ def early_share_sentence(group: HomogeneousGroup, supplier: str | None = None) -
     """What the early mode of a bathtub life takes, and what that points at. "" for a life of one mode."""
     if group.early_share is None or not group.posteriors:
         return ""
-    found = PlanningModel(group, LEVEL).parameters()
+    model = PlanningModel(group, LEVEL)
+    found = model.parameters()
     share, within = found["fraction"], formatting.rounded(3 * found["early_scale"].estimate, 2)
     bounds = f"{level_text(LEVEL)} bounds {formatting.percent(share.low)} to {formatting.percent(share.high)}"
+    main = "wear-out" if main_mode_wears(model.fit.distribution) else "its main mode"
     if share.estimate < NOTABLE_EARLY_SHARE:
         return (
-            f"Hardly any new pieces fail early ({formatting.percent(share.estimate)}, {bounds}), but beside wear-out "
-            f"there is a random failure every {formatting.hours(formatting.rounded(found['random_mean'].estimate, 2))}."
+            f"Hardly any new pieces fail early ({formatting.percent(share.estimate)}, {bounds}), but beside "
+            f"{main} there is a random failure every "
+            f"{formatting.hours(formatting.rounded(found['random_mean'].estimate, 2))}."
         )
     return (
         f"{formatting.percent(share.estimate)} of new pieces fail early ({bounds}), nearly all within "
@@ -75,7 +86,7 @@ def modes_chart(group: HomogeneousGroup) -> Chart | None:
     x, whole = ages.tolist(), 1000 * model.hazard(ages).estimate
     series = [
         Series("dashes", x, (1000 * own).tolist(), colour, name)
-        for (name, colour), own in zip(MODE_COLOURS.items(), modes, strict=True)
+        for (name, colour), own in zip(mode_colours(model.fit.distribution).items(), modes, strict=True)
     ]
     series.append(Series("line", x, whole.tolist(), BLUE, PLANNING_MODEL))
     top = 1.1 * min(whole.max(), 4 * whole[len(whole) // 3 :].max())

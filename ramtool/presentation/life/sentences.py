@@ -7,6 +7,7 @@ from ramtool.domain.tables import INSPECT, REPAIR, SERVICE
 from ramtool.history.results import HomogeneousGroup, PartAnalysis
 from ramtool.lifetime.fitting import EARLY, RANDOM, TOO_LITTLE_DATA, WEAR_OUT
 from ramtool.policies.reasons import HIDDEN_WEAR_OUT
+from ramtool.presentation.fit.planning import life_words
 from ramtool.presentation.fit.quantities import MTTF
 from ramtool.presentation.life.planning_model import NOTABLE_EARLY_SHARE, early_share_sentence
 from ramtool.presentation.record_check.readings import readings_sentence
@@ -108,11 +109,12 @@ def part_notices(view: PartView) -> list[str]:
         f"No bill of materials gives a quantity for {view.part}, and {HIDDEN_WEAR_OUT}. If a machine has several, "
         "enter their number there."
     )
-    others = _other_events(part, view.repaired) if part.failures else ""
+    others = _other_events(part, view.on_record[1] if view.on_record else view.repaired) if part.failures else ""
     return [
+        _unfitted_notice(view),
         uncounted if hidden else "",
         early_share_sentence(bathtub, record.supplier if record else None) if bathtub else "",
-        _repairs_notice(part, view.repaired),
+        _repairs_notice(view),
         readings_sentence(view.flaws),
         f"The fits leave out this part's {others}, which neither renew it nor count as failures." if others else "",
     ]
@@ -129,7 +131,16 @@ def selection_note(selection: Selection, imputed: bool) -> str:
     if (group := selection.group) is None:
         return _APPROXIMATE * selection.approximate
     estimated = [_IMPUTED] if imputed else [_UNKNOWN_SOCKETS] * group.sockets_unknown
-    return " ".join(estimated + [_SHARED_SHAPE] * group.shared_shape)
+    return " ".join(filter(None, (_likeliest(selection), *estimated, _SHARED_SHAPE * group.shared_shape)))
+
+
+def _likeliest(selection: Selection) -> str:
+    if selection.planning is None or (life := most_probable_life(selection.planning)) is None:
+        return ""
+    return (
+        f"The {MTTF} is averaged over the uncertainty. The likeliest model is {life_words(life)}, with a mean of "
+        f"{formatting.hours(life.mean)}."
+    )
 
 
 def groups_sentence(groups: Sequence[HomogeneousGroup]) -> str:
@@ -151,20 +162,37 @@ def _without_failures(name: str, part: PartAnalysis) -> str:
     return f"{name} has no lives to fit: it had {_other_events(part)}, and no failure of known age."
 
 
-def _other_events(part: PartAnalysis, repairs_fitted: int = 0) -> str:
-    left = part.other_events | {REPAIR: repairs(part) - repairs_fitted}
+def _other_events(part: PartAnalysis, failures_repaired: int = 0) -> str:
+    left = part.other_events | {REPAIR: repairs(part) - failures_repaired}
     counts = ((left.get(action, 0), noun) for action, noun in _ACTION_NOUNS.items())
     words = [formatting.pluralise(count, noun) for count, noun in counts if count > 0]
     return formatting.format_list(words) if words else ""
 
 
-def _repairs_notice(part: PartAnalysis, repaired: int) -> str:
-    if not repaired:
+def _unfitted_notice(view: PartView) -> str:
+    """Reconciles the count of the record check with that of the fits."""
+    fitted = view.included.failures
+    if view.on_record is None or view.on_record[0] <= fitted:
+        return ""
+    (failures, repaired), excluded = view.on_record, view.lives.failures - fitted
+    causes = [f"you excluded {excluded:,}"] if excluded else []
+    if (ageless := failures - fitted - excluded) > 0:
+        undated = "came at unknown ages, before a first replacement with no commissioning date"
+        causes.append(f"{ageless:,} {undated if view.lacks_commissioning else 'ended no life of known length'}")
+    return (
+        f"Of {formatting.pluralise(failures, 'failure')} on record ({repaired:,} repaired), {fitted:,} "
+        f"{'is' if fitted == 1 else 'are'} fitted ({view.repaired:,} repaired): {' and '.join(causes)}."
+    )
+
+
+def _repairs_notice(view: PartView) -> str:
+    failures, repaired = view.on_record or (view.result.failures, view.repaired)
+    if not (repaired and view.result.failures):
         return ""
     return (
-        f"{repaired:,} of its {formatting.pluralise(part.failures, 'failure')} ended in a repair, which leaves the age "
-        f"as it is. The advice takes {formatting.percent(part.groups[0].renewing_share, 0)} of failures to renew the "
-        f"part, and the {MTTF} is that of a first failure."
+        f"{repaired:,} of its {formatting.pluralise(failures, 'failure')} on record ended in a repair, which leaves "
+        f"the age as it is. The advice takes {formatting.percent(view.result.groups[0].renewing_share, 0)} of failures "
+        f"to renew the part, and the {MTTF} is that of a first failure."
     )
 
 

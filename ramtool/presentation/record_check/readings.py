@@ -65,7 +65,7 @@ FLAW_WORDS = {
         "Early failures",
         "part",
         "parts also fail early or at random",
-        "These parts have two modes: early or random failure, and wear-out.",
+        "These parts have two modes: early or random failure, and a main one, which is mostly wear-out.",
         "Every part has one mode of failure.",
     ),
     codes.REPAIRS: FlawWords(

@@ -8,7 +8,7 @@ from ramtool.core.formatting import format_estimate, format_list, format_whole, 
 from ramtool.history.flaws import results as codes
 from ramtool.history.flaws.results import FLAW_CODES, Flaw
 from ramtool.presentation.record_check.readings import flaw_title, subject_names
-from ramtool.services.record_check import Dependence, ReadingComparison
+from ramtool.services.record_check import AffectedRows, Dependence, ReadingComparison
 
 UNALTERED = "The events themselves are never altered."
 # Follow-ups and late booking can leave an early share of up to this.
@@ -78,6 +78,8 @@ def _no_preventive(flaw: Flaw) -> str:
     sentence = f"No job is on record for {pluralise(len(flaw.subjects), 'task')} ({subject_names(flaw, flaw.subjects)})"
     sentence += f", though about {_some(jobs, 'job')} fell due." if jobs >= 1 else "."
     odds = flaw.figures.get("log_odds", 0.0)
+    if flaw.figures.get("few_failures"):
+        return f"{sentence} The fleet has too few failures to tell whether they were done."
     if abs(odds) < 3 or all(subject.in_doubt for subject in flaw.subjects):
         return f"{sentence} The failures hardly tell whether they were done."
     return f"{sentence} The times of the failures say that, on the whole, they were {'' if odds > 0 else 'never '}done."
@@ -126,7 +128,7 @@ def _late_booking(flaw: Flaw) -> str:
 
 def _early_failures(flaw: Flaw) -> str:
     sentence = (
-        f"More pieces fail soon after fitting, or at random, than wear-out explains, for "
+        f"More pieces fail soon after fitting, or at random, than one mode of failure explains, for "
         f"{pluralise(len(flaw.subjects), 'part')} ({subject_names(flaw, flaw.subjects)})."
     )
     if share := flaw.figures.get("early_share"):
@@ -166,23 +168,50 @@ _EVIDENCE: dict[str, Callable[[Flaw], str]] = {
 
 def dependence_sentence(found: Dependence, scope: str) -> str:
     """`scope` is "line L01" or "all lines"."""
-    if not found.affected_rows:
-        return f"No change advised on {scope} rests on the parts concerned."
-    return (
-        f"On {scope}, {found.affected_rows:,} of the {pluralise(found.rows, 'change')} advised "
-        f"{'rests' if found.affected_rows == 1 else 'rest'} on the parts concerned, with "
-        f"{format_estimate(found.affected_saving_per_year)} of the "
-        f"{format_estimate(found.saving_per_year)} saved a year."
-    )
+
+    def words(rows: AffectedRows, noun: str, nouns: str, against: str = "") -> str:
+        counted = pluralise(rows.rows, noun, nouns)
+        if not rows.affected_rows:
+            return (
+                f"{'none of the ' + counted + ' rests' if rows.rows > 1 else f'the one {noun} does not rest'} on them"
+            )
+        return (
+            f"{rows.affected_rows:,} of the {counted} {'rests' if rows.affected_rows == 1 else 'rest'} on them, with "
+            f"{format_estimate(rows.affected_saving_per_year)} of the {format_estimate(rows.saving_per_year)} "
+            f"saved a year{against}"
+        )
+
+    clauses = []
+    if found.tasks.rows:
+        clauses.append(words(found.tasks, "change to today's tasks", "changes to today's tasks"))
+    if found.candidates.rows:
+        nouns = "candidate with a best age", "candidates with a best age"
+        clauses.append(words(found.candidates, *nouns, " against running to failure"))
+    if not clauses:
+        return f"No change is advised on {scope}; the other reading might advise some."
+    return f"On {scope}, {'; '.join(clauses).replace('on them', 'on the parts concerned', 1)}."
 
 
 def comparison_sentence(comparison: ReadingComparison) -> str:
+    """Today's tasks and the candidates apart, as in the review."""
+
+    def words(rows: int, noun: str, moved: int, taken: float, then: float, own: float) -> str:
+        counted = f"{f'{moved:,}' if moved else 'none'} of {pluralise(rows, noun)} {'move' if moved > 1 else 'moves'}"
+        if not (taken or then or own):
+            return f"{counted}."
+        outcome = f"save {format_estimate(then)}" if then >= 0 else f"lose {format_estimate(-then)}"
+        return (
+            f"{counted} by over a tenth. If it were true, the advice on {noun}s would {outcome} a year in place of "
+            f"{format_estimate(taken)}, and its own advice would save {format_estimate(own)}."
+        )
+
+    new, new_moved = comparison.candidate_savings, sum(row.current is None for row in comparison.moved)
+    totals = comparison.saving_per_year, comparison.saving_if_other, comparison.other_saving
+    sentences = []
+    if tasks := comparison.rows - comparison.candidates:
+        savings = (whole - part for whole, part in zip(totals, new, strict=True))
+        sentences.append(words(tasks, "task", len(comparison.moved) - new_moved, *savings))
+    if comparison.candidates:
+        sentences.append(words(comparison.candidates, "candidate", new_moved, *new))
     other = "the other reading" + (f" for {comparison.subject}" if comparison.subject else "")
-    moved, then = len(comparison.moved), comparison.saving_if_other
-    outcome = f"save {format_estimate(then)}" if then >= 0 else f"lose {format_estimate(-then)}"
-    return (
-        f"Under {other}, {f'{moved:,}' if moved else 'none'} of the {pluralise(comparison.rows, 'row')} on all lines "
-        f"{'move' if moved > 1 else 'moves'} by over a tenth. If it were true, the present advice would {outcome} "
-        f"a year in place of {format_estimate(comparison.saving_per_year)}, and its own advice would save "
-        f"{format_estimate(comparison.other_saving)}."
-    )
+    return f"All lines, before any decision. Under {other}, {' Apart from these, '.join(sentences) or 'nothing moves.'}"

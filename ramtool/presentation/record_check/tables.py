@@ -1,28 +1,52 @@
 """The flaws found, the sites, tasks or parts of each, and the advice that moves with a reading."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from ramtool.core.formatting import counting_order, number, rounded
+from ramtool.core.formatting import MISSING, counting_order, percent, rounded
+from ramtool.domain.records import Fleet
 from ramtool.history.flaws import results as codes
 from ramtool.history.flaws.results import Flaw, FlawSubject
 from ramtool.presentation.record_check.readings import FLAW_WORDS, flaw_title, subject_name
 from ramtool.presentation.record_check.sentences import date_of, heap_words, state_words
 from ramtool.presentation.tables import DAY, INTERVAL, SHARE, TEXT, WHOLE, ColumnSpec, Style, TableSpec, Tone
-from ramtool.services.record_check import ComparedAdvice, ReadingComparison
+from ramtool.services.record_check import ComparedAdvice, ReadingComparison, parts_concerned
 
 _COUNT = Style(WHOLE.text, "#,##0")
-_ODDS = Style(lambda odds: number(odds and round(odds, 1)), "0.0")
+# Beyond this a probability from so rough a model is only "nearly sure".
+_SURE, _NEARLY_SURE = 0.95, 0.99
 
 
-def flaws_table(flaws: Sequence[Flaw], overruled: Collection[str]) -> TableSpec[Flaw]:
+def _probability_text(chance: float | None) -> str:
+    if chance is None:
+        return MISSING
+    return "over 99%" if chance > _NEARLY_SURE else "under 1%" if chance < 1 - _NEARLY_SURE else percent(chance, 0)
+
+
+def _probability(title: str, words: str) -> ColumnSpec[FlawSubject]:
+    def value(subject: FlawSubject) -> float | None:
+        if "log_odds" not in subject.figures:
+            return None
+        chance = (1 + math.tanh(subject.figures["log_odds"] / 2)) / 2
+        return None if subject.in_doubt and not 1 - _SURE <= chance <= _SURE else chance
+
+    tip = f"{words}. Empty where the reading is in doubt for another reason"
+    return ColumnSpec(title, value, Style(_probability_text, "0%"), key="probability", help=tip)
+
+
+def flaws_table(flaws: Sequence[Flaw], overruled: Collection[str], fleet: Fleet) -> TableSpec[Flaw]:
+    parts = {flaw.code: len(parts_concerned(flaw, fleet)) for flaw in flaws}
+
     def tone(flaw: Flaw) -> Tone | None:
         return "accent" if "verruled" in state_words(flaw, overruled) else None
 
     columns: list[ColumnSpec[Flaw]] = [
         ColumnSpec("Flaw", lambda flaw: flaw_title(flaw.code), width=2, key="flaw", stretch=True),
         ColumnSpec("Reading", lambda flaw: state_words(flaw, overruled), width=2, key="state", tone=tone),
-        ColumnSpec("Parts", lambda flaw: len(flaw.parts), _COUNT, key="parts", help="Parts whose lives it changes"),
+        ColumnSpec(
+            "Parts", lambda flaw: parts[flaw.code], _COUNT, key="parts", help="Parts whose lives depend on the reading"
+        ),
         ColumnSpec(
             "Events",
             lambda flaw: len(flaw.row_ids) or None,
@@ -46,7 +70,7 @@ def _figure(
 _JOBS = [
     _figure("Jobs on\nrecord", "recorded"),
     _figure("Jobs\nunrecorded", "unrecorded", words="If they were done"),
-    _figure("Log odds\nof done", "log_odds", _ODDS, "From the times of the failures. Beyond ±3 they are clear"),
+    _probability("Probability\ndone", "That they were done rather than none of them, from the times of the failures"),
 ]
 _FIGURES = {
     codes.LATE_START: [
@@ -59,7 +83,7 @@ _FIGURES = {
     codes.MISCODED: [
         _figure("Rows", "rows"),
         _figure("Share", "share", SHARE, "Of the true failures, or of the true jobs' rows"),
-        _figure("Log odds\nof failures", "log_odds", _ODDS, "From their ages. Above 3 they are clear"),
+        _probability("Probability\nfailures", "That they are failures, from their ages, at even odds beforehand"),
     ],
     codes.LATE_BOOKING: [
         _figure("Heaped on", "day", TEXT, shown=heap_words),
@@ -67,12 +91,19 @@ _FIGURES = {
         _figure("Share\nheaped", "share", SHARE, "Beyond what chance puts on that day"),
     ],
     codes.EARLY_FAILURES: [
-        _figure("Failures", "failures"),
+        _figure("Failures\nfitted", "failures"),
         _figure("Early\nshare", "early_share", SHARE, "The new pieces that fail early"),
         _figure("90%\nfrom", "low", SHARE),
         _figure("90%\nto", "high", SHARE),
     ],
-    codes.REPAIRS: [_figure("Failures", "failures"), _figure("Repaired", "repairs")],
+    codes.REPAIRS: [
+        _figure(
+            "Failures\non record",
+            "failures",
+            words="Those at unknown ages are not fitted, so Life analysis may count fewer",
+        ),
+        _figure("Of them\nrepaired", "repairs"),
+    ],
 }
 
 
@@ -90,7 +121,11 @@ def subjects_table(flaw: Flaw, overruled: Collection[str], limit: int | None = N
         ColumnSpec(
             "Reading", state, width=2, key="state", tone=lambda each: "accent" if state(each) == "Overruled" else None
         ),
-        *_FIGURES.get(flaw.code, ()),
+        *(
+            each
+            for each in _FIGURES.get(flaw.code, ())
+            if each.key != "probability" or not flaw.figures.get("few_failures")
+        ),
     ]
     subjects = sorted(flaw.subjects, key=lambda subject: counting_order(subject.name))
     return TableSpec(f"{flaw_title(flaw.code)} by {noun}", columns, subjects, limit=limit)
@@ -102,6 +137,13 @@ _MOVED: list[ColumnSpec[ComparedAdvice]] = [
     ColumnSpec("Today\n(h)", lambda row: row.current, INTERVAL, key="current"),
     ColumnSpec("Advised\n(h)", lambda row: row.advised, INTERVAL, key="advised"),
     ColumnSpec("Otherwise\n(h)", lambda row: row.otherwise, INTERVAL, key="otherwise", help="Under the other reading"),
+    ColumnSpec(
+        "At stake\n(¤/year)",
+        lambda row: row.regret,
+        WHOLE,
+        key="regret",
+        help="What the advised interval costs above the other one, if the other reading is true. The largest is first",
+    ),
     ColumnSpec(
         "Saving\n(¤/year)",
         lambda row: row.saving_per_year,

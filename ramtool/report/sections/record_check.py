@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ramtool.history.results import Analysis
 from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.record_check import sentences, tables
-from ramtool.presentation.record_check.charts import evidence_chart
+from ramtool.presentation.record_check.charts import evidence_caption, evidence_chart
 from ramtool.presentation.record_check.readings import flaw_title, reading_words
 from ramtool.report.line_data import LineReportData
 from ramtool.services.analysis import overruled_readings
@@ -25,7 +25,7 @@ def record_check(project: Project, analysis: Analysis, lines: Sequence[LineRepor
         ]
         words += [
             reading_words(flaw),
-            sentences.dependence_sentence(dependence(flaw, (d.review for d in lines)), scope),
+            sentences.dependence_sentence(dependence(project, flaw, (d.review for d in lines)), scope),
         ]
         if flaw.subjects:
             tables_after.append(tables.subjects_table(flaw, overruled, limit=0))
@@ -33,7 +33,8 @@ def record_check(project: Project, analysis: Analysis, lines: Sequence[LineRepor
             words.append(sentences.comparison_sentence(comparison))
             tables_after.append(tables.moved_table(comparison, limit=5))
         blocks.append(Text(" ".join(filter(None, words)), "item", f"{flaw_title(flaw.code)}."))
-    if charts := [chart for flaw in flaws if (chart := evidence_chart(flaw))]:
-        blocks.append(Charts(charts, across=2, height=140))
+    if charts := {flaw.code: chart for flaw in flaws if (chart := evidence_chart(flaw))}:
+        captions = " ".join(f"{flaw_title(code)}. {evidence_caption(code)}" for code in charts)
+        blocks += [Charts(list(charts.values()), across=2, height=140), Text(captions, "note")]
     note = " ".join(filter(None, (sentences.not_found_sentence(flaws), sentences.UNALTERED)))
     return Section("Record check", [*blocks, Text(note, "note"), *tables_after])

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import TABLES
+from ramtool.history.flaws.dates import day_number
+from ramtool.services.line_ages import observed_dates
 from ramtool.services.project import Project
 from ramtool.store import table_lookup
+from ramtool.store.history_queries import events_by_day
 
 
 @dataclass(frozen=True)
@@ -23,12 +28,27 @@ def describe_contents(project: Project) -> Contents:
     with project.reading() as connection:
         first, last = table_lookup.extremes(connection, "events", "date")
     history = "No events yet"
+    mistyped = 0
     if first and last:
+        plausible = observed_dates(project).plausible
+        if plausible.excludes(np.array([day_number(first), day_number(last)])).any():
+            with project.reading() as connection:
+                counts = events_by_day(connection)
+            days = np.array([day for day, _ in counts], dtype="datetime64[D]")
+            wrong = plausible.excludes(days.astype(np.int64))
+            mistyped = int(np.array([count for _, count in counts])[wrong].sum())
+            first, last = days[~wrong][[0, -1]].tolist()
         years = f"in {first.year}" if first.year == last.year else f"from {first.year} to {last.year}"
-        history = f"{pluralise(events, 'event')} {years} on {pluralise(len(fleet.installations), 'installation')}"
+        history = (
+            f"{pluralise(events - mistyped, 'event')} {years} on {pluralise(len(fleet.installations), 'installation')}"
+        )
+    history += f", and {mistyped:,} with a mistyped date" if mistyped else ""
     sentence = f"{history}; {pluralise(len(fleet.parts), 'part')} and {pluralise(len(fleet.tasks), 'task')}."
     bare = sum(task.replaces and not task.positions for task in fleet.tasks.values())
     gaps = {
+        "A date far from all others is taken as mistyped, and its event is left out. If it is right, give the "
+        "installation an 'observed until' or a commissioning date that covers it. An 'observed until' is believed up "
+        "to two years after the other records.": mistyped > 0,
         "Lives are fitted from events: add or import some.": not events,
         "With no tasks, the review takes every part as run to failure. Enter today's under Maintenance → Tasks.": (
             not fleet.tasks

@@ -15,7 +15,7 @@ from ramtool.gui.widgets.table import ResultTable
 from ramtool.history.choices import Overruling
 from ramtool.history.flaws.results import Flaw, FlawSubject
 from ramtool.presentation.record_check import sentences, tables
-from ramtool.presentation.record_check.charts import evidence_chart
+from ramtool.presentation.record_check.charts import evidence_caption, evidence_chart
 from ramtool.presentation.record_check.readings import FLAW_WORDS, flaw_title, reading_words
 from ramtool.services.analysis import ANALYSIS, overruled_readings
 from ramtool.services.project import Project
@@ -43,9 +43,11 @@ class RecordCheckPane(QWidget):
         self.flaws = ResultTable[Flaw]("Flaws", [], key=lambda flaw: flaw.code)
         self.subjects = ResultTable[FlawSubject]("Where the flaw shows", [], key=lambda subject: subject.name)
         self.moved = ResultTable[ComparedAdvice]("Advice that moves", [], key=lambda moved: moved.id)
+        self.moved.placeholder = "No interval moves."
         self.plot = Plot("Evidence of the flaw")
         self.title, self.not_found = label(role="heading"), label(role="muted", wrap=True)
-        self.evidence, self.reading, self.depends = (label(wrap=True) for _ in range(3))
+        self.evidence, self.reading, self.depends, self.compared = (label(wrap=True) for _ in range(4))
+        self.caption = label(role="muted", wrap=True)
         self.overrule_button = self._button(self._reverse_whole, "One step, which Edit → Undo takes back")
         self.compare_button = self._button(
             self._compare_whole, "Analyse and review all lines the other way. No advice changes"
@@ -61,7 +63,11 @@ class RecordCheckPane(QWidget):
         for_subject = row(self.subject_button, self.compare_subject_button, None)
         self.where = column(self.subjects, for_subject, grow=self.subjects)
         found = column(self.flaws, self.not_found, self.where, None, grow=self.where)
-        self.tabs = Tabs("Details of the flaw", {_EVIDENCE: self.plot, _MOVED: self.moved})
+        panes = {
+            _EVIDENCE: column(self.caption, self.plot, grow=self.plot),
+            _MOVED: column(self.compared, self.moved, grow=self.moved),
+        }
+        self.tabs = Tabs("Details of the flaw", panes)
         actions = row(self.overrule_button, self.compare_button, self.rows_button, None)
         details = column(self.title, self.evidence, self.reading, self.depends, actions, self.tabs, grow=self.tabs)
         self.body = splitter("record check", [found, details], [9, 11])
@@ -80,7 +86,7 @@ class RecordCheckPane(QWidget):
         self.empty.setVisible(not flaws)
         if flaws:
             self.not_found.setText(f"{sentences.not_found_sentence(flaws)} {sentences.UNALTERED}".strip())
-            self.flaws.show_table(tables.flaws_table(flaws, self._overruled))
+            self.flaws.show_table(tables.flaws_table(flaws, self._overruled, project.fleet()))
             rows = len(flaws) * self.flaws.verticalHeader().defaultSectionSize()
             self.flaws.setFixedHeight(rows + self.flaws.horizontalHeader().sizeHint().height() + 6)
             self.flaws.keep_a_row()
@@ -111,6 +117,7 @@ class RecordCheckPane(QWidget):
         self.reading.setText(f"Reading: {reading_words(flaw)}")
         if chart := evidence_chart(flaw):
             self.plot.show_chart(chart)
+            self.caption.setText(evidence_caption(flaw.code))
         self.tabs.setTabVisible(0, chart is not None)
         self.where.setVisible(bool(flaw.subjects))
         self.subjects.show_table(tables.subjects_table(flaw, self._overruled))
@@ -122,12 +129,15 @@ class RecordCheckPane(QWidget):
         project, line = self._session.project, self._session.line
         key = self._compared.key if self._compared and self._compared.code == flaw.code else flaw.code
         comparison, review = project.current_result(READING_COMPARISON, key), project.current_result(REVIEW, line)
-        words = [sentences.dependence_sentence(dependence(flaw, [review]), f"line {line}")] if review else []
+        words = "Compare the readings to see how much advice depends on this one."
+        if review:
+            words = sentences.dependence_sentence(dependence(project, flaw, [review]), f"line {line}")
+        self.depends.setText(words)
+        self.depends.setVisible(bool(review or not comparison))
         if comparison:
-            words.append(sentences.comparison_sentence(comparison))
+            self.compared.setText(sentences.comparison_sentence(comparison))
             self.moved.show_table(tables.moved_table(comparison))
-        self.tabs.setTabVisible(1, bool(comparison and comparison.moved))
-        self.depends.setText(" ".join(words) or "Compare the readings to see how much advice depends on this one.")
+        self.tabs.setTabVisible(1, comparison is not None)
 
     def _show_buttons(self) -> None:
         flaw, subject = self.flaws.current(), self.subjects.current()

@@ -105,7 +105,7 @@ class LifePage(Page):
         if self._view and self._view.analysis.source != saved.value.source:
             self._marks = {}
         self._names = {code: part.description or "" for code, part in project.fleet().parts.items()}
-        table = parts_table(saved.value.parts.values(), self._name)
+        table = parts_table(saved.value, self._name)
         self.parts.show_table(table)
         if saved.changed != (study.CHOICES.name,) or not self._refit():
             self.show_staleness(saved, self._analyse)
