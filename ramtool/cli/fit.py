@@ -21,6 +21,7 @@ from ramtool.lifetime.estimate import METHODS, normal_score
 from ramtool.lifetime.nonparametric import ESTIMATORS
 from ramtool.presentation.document import Block, Text
 from ramtool.presentation.fit.blocks import recurrent_blocks, sample_blocks
+from ramtool.presentation.studies.answer import POOLED
 from ramtool.presentation.studies.comparison import comparison_answer
 from ramtool.services.studies.fits import FitRequest, fit_sample, modes_of, recurrent_events
 from ramtool.services.studies.groups import compare_groups
@@ -92,7 +93,7 @@ def run(args: argparse.Namespace) -> None:
     for title, found, answer in planning_results(args, settings, chosen, unit):
         answers[title] = answer
         document |= found
-        blocks += answer.blocks()
+        blocks += dataclasses.replace(answer, sentence=f"{POOLED}. " * whole.pooled + answer.sentence).blocks()
     if args.report:
         from ramtool.report.study import write_study_report
 

@@ -60,6 +60,7 @@ def comparison_json(samples: dict[str, SampleFits], difference: GroupDifference 
         **{key: test(name) for key, name in parts.items()},
         "b10_ratios": {"reference": difference.shortest or None, "bounds": difference.kind, "groups": ratios},
         "groups_without_fit": difference.unfitted,
+        "b10_lower_bounds": {name: float(life.quantile(0.1)) for name, life in difference.lower_bounds.items()},
     }
 
 
@@ -85,6 +86,7 @@ def replacement_json(found: ReplacementAge) -> Json:
         "near_optimal": optimum.near_optimal,
         "saving": optimum.saving,
         "saving_interval": found.saving_interval,
+        "wear_out_unproven": found.wear_out_unproven,
     }
 
 

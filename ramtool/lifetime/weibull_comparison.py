@@ -33,6 +33,8 @@ class WeibullTests:
     scale: ChiSquareTest
     # Bartlett's: how many times too large the statistics are on average, for the few failures that they rest on.
     inflation: float
+    # The maximum-likelihood shape, if each group has its own scale.
+    common_shape: float
 
     def corrected_p(self, test: ChiSquareTest) -> float:
         return ChiSquareTest.of(test.chi_square / self.inflation, test.degrees_of_freedom).p_value
@@ -42,11 +44,12 @@ class WeibullTests:
 def weibull_tests(samples: Sequence[LifeData], fits: Sequence[Fit]) -> WeibullTests:
     """`fits` are the samples' maximum-likelihood Weibulls."""
     likelihood = Likelihood.of(samples, WEIBULL)
-    logliks = []
+    logliks, shapes = [], []
 
     def descent(log_shape: Floats) -> tuple[Floats, Floats]:
         shape = math.exp(log_shape[0])
         maxima = maximise(likelihood, 1 / shape)
+        shapes.append(shape)
         logliks.append(sum(one.loglik for one in maxima))
         slope = likelihood.width * shape
         at = likelihood.at((np.array([one.location for one in maxima]) - likelihood.centre) * shape, slope)
@@ -66,6 +69,7 @@ def weibull_tests(samples: Sequence[LifeData], fits: Sequence[Fit]) -> WeibullTe
         ChiSquareTest.of(2 * (separate - common), freedom),
         ChiSquareTest.of(2 * (common - pooled), freedom),
         1 + max(sum(map(_excess_deviance, samples)) - _excess_deviance(together), 0.0) / (2 * freedom),
+        shapes[int(np.nanargmax(logliks))],
     )
 
 

@@ -153,7 +153,23 @@ def test_a_group_is_forecast_alone_and_reported(ui, tmp_path):
 def test_modes_have_their_tab(ui):
     page = paste(ui, "time\tmode\n60\twear\n75\twear\n80\twear\n5\tshock\n30\tshock\n100+\t\n100+\t")
     assert "2 failure modes compete" in page.headline.text()
+    panel = page.fit.panel
+    assert panel.kind.currentText() == "Fisher bounds" and "no likelihood-ratio bounds" in panel.record.text()
+    assert next(row.text for row in panel.models.rows if row.model == panel.model).startswith("shock: scale ")
+    for model, kind in (("weibull", "Likelihood ratio"), ("weibull_by_mode", "Fisher bounds")):
+        ui.click_cell(panel.models, [row.model for row in panel.models.rows].index(model))
+        assert (panel.kind.currentText(), panel.kind.isEnabled()) == (kind, model == "weibull")
     assert answer(ui, page, "Failure modes").startswith("shock has the shortest B10 life")
     assert [(mode.failures, mode.suspensions) for mode in page.tabs.current.tables[0].rows] == [(2, 5), (3, 4)]
     paste(ui, TIMES)
     assert page.tabs.current is page.fit
+
+
+def test_new_times_are_shown_on_the_fit_tab(ui, tmp_path):
+    page = paste(ui, TIMES)
+    (tmp_path / "times.csv").write_text(TIMES)
+    ui.answer("open_file", tmp_path / "times.csv")
+    for way in ("Paste", "Open…"):
+        answer(ui, page, "Forecast")
+        ui.click(way)
+        assert page.tabs.current is page.fit and page.headline.text().startswith("6 failures")

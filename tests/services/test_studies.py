@@ -11,8 +11,10 @@ from ramtool.importing.life.mapping import ReadingNotice
 from ramtool.importing.reading import read_sheets, read_text
 from ramtool.lifetime.data import STATUS_NAMES
 from ramtool.lifetime.distribution import Distribution
+from ramtool.presentation.document import Text
+from ramtool.presentation.fit.quantities import age_text
 from ramtool.presentation.studies.answer import FORECAST, GROUPS, MODES, REPLACEMENT, TEST_PLAN
-from ramtool.presentation.studies.summary import summarise
+from ramtool.presentation.studies.summary import LAYOUTS, summarise
 from ramtool.report.study import write_study_report
 from ramtool.services.project import Project
 from ramtool.services.studies import records, settings
@@ -125,6 +127,81 @@ def test_equal_groups_are_not_said_to_differ_and_one_without_failures_is_not_for
     answer = summarise(table_of(text + "\n3000+,Z" * 20), ASKING).answers[GROUPS]
     assert answer.sentence.startswith("The groups differ (log-rank")
     assert "in the log-rank test only: Z." in " ".join(answer.notes)
+    # Z's 20 units last 3,000 h, and 2.996 failures are the one-sided 95% bound on none.
+    shape = float(re.search(r"others' shape, ([\d.]+),", " ".join(answer.notes))[1])
+    least = re.search(r"Z stands out, with 0 failures .* at least ([\d,]+) cycles", answer.sentence)[1]
+    assert shape == pytest.approx(2, rel=0.05)
+    assert float(least.replace(",", "")) == pytest.approx(3000 * (20 * 0.10536 / 2.996) ** (1 / shape), rel=2e-3)
+    table = answer.tables[0]
+    assert {20, f"≥ {least}"} <= {column.value(table.rows[2]) for column in table.columns}
+    assert answer.chart.series[-1].name == "Z: one-sided 95% bound"
+
+
+def test_a_group_without_failures_that_is_merely_young_does_not_stand_out():
+    text = suppliers(A=Distribution.weibull(1000, 2), B=Distribution.weibull(3000, 2))
+    sentence = summarise(table_of(text + "\n100+,Z" * 3), ASKING).sentence
+    assert "B10 life of B" in sentence and "Z" not in sentence
+
+
+def test_a_group_without_failures_stands_out_among_inspections_too():
+    rows = [f"{100 * at},interval,{100 * at + 150},{name}" for at in range(1, 9) for name in "AB"]
+    table = table_of("\n".join(["time,status,time_upper,group", *rows, *["3000,suspension,,Z"] * 20]))
+    sentence = summarise(table, settings.StudySettings()).sentence
+    assert sentence.startswith("The groups with a Weibull fit do not clearly differ") and "Z stands out" in sentence
+
+
+def test_one_failure_in_a_group_gives_no_comparison():
+    single = "".join(f"\n{100 * 3**group},G{group}\n{101 * 3**group}+,G{group}" for group in range(5))
+    summary = summarise(table_of("time,group" + single), settings.StudySettings())
+    assert summary.answers[GROUPS].sentence == "The groups cannot be compared: too few have 2 failures or more."
+    assert summary.sentence.startswith("5 failures") and len(summary.answers[GROUPS].tables) == 1
+    text = suppliers(A=Distribution.weibull(1000, 2), B=Distribution.weibull(3000, 2))
+    assert re.search("B10 life of B .* that of A", summarise(table_of(text + "\n9,Z\n900+,Z"), ASKING).sentence)
+
+
+def test_a_report_on_groups_keeps_their_colours_and_says_what_is_pooled():
+    summary = summarise(table_of(example_text()), ASKING)
+    left, right = ({one.name: one.colour for one in chart.series if one.kind == "line"} for chart in summary.charts)
+    assert left == right and list(left) == ["Supplier A", "Supplier B"]
+    items = {block.heading: block.words for block in summary.blocks(LAYOUTS[0]) if isinstance(block, Text)}
+    assert "One scale, given one shape: p < 0.001." in items["Comparison."]
+    assert "Replacement age, all groups together." in items
+    alone = summarise(table_of(example_text()), ASKING, "Supplier A")
+    assert "Replacement age." in [block.heading for block in alone.blocks(LAYOUTS[0]) if isinstance(block, Text)]
+
+
+def test_no_replacement_is_advised_outright_where_a_constant_rate_fits_better():
+    asking = dataclasses.replace(ASKING, forecast=settings.ForecastSettings(2000.0, 12), unit="")
+    summary = summarise(table_of("12500\n23400\n31000\n45200\n60000+"), asking)
+    assert summary.sentence.endswith("do not rule out a constant failure rate.")
+    assert summary.answers[REPLACEMENT].sentence.startswith("Wear-out is not shown")
+    assert re.fullmatch(
+        r"The chance that the one unit .* at 2,000 units of time a month, is 7\d\.\d%\.",
+        summary.answers[FORECAST].sentence,
+    )
+    worn = summarise(table_of(suppliers(A=Distribution.weibull(1000, 3))), asking)
+    assert worn.answers[REPLACEMENT].sentence.startswith("Replace at")
+
+
+@pytest.mark.parametrize(("life", "chance"), [(20_000.0, "0.3%"), (90_000.0, "under 0.1%"), (10.0, "over 99.9%")])
+def test_the_chance_to_pass_reads_the_same_in_the_sentence_and_the_table(life, chance):
+    asking = settings.StudySettings(demonstration=settings.DemonstrationSettings(life=life))
+    answer = summarise(table_of("12500\n23400\n31000\n45200\n60000+"), asking).answers[TEST_PLAN]
+    column, plan = answer.tables[0].columns[-1], answer.tables[0].rows[0]
+    assert answer.sentence.endswith(f"a chance of {chance}.") and column.style.text(column.value(plan)) == chance
+
+
+def test_a_unit_that_is_a_word_agrees_with_its_number():
+    ages = [(2.37, "week"), (1, "Weeks"), (2, "h"), (1, "ms")]
+    assert [age_text(*age) for age in ages] == ["2.37 weeks", "1 week", "2 h", "1 ms"]
+
+
+def test_with_no_failures_every_part_names_the_same_bound():
+    summary = summarise(table_of("1500+\n2000+\n2500+"), dataclasses.replace(ASKING, fit=settings.FitSettings(shape=2)))
+    charts = (summary.charts[0], summary.answers[FORECAST].chart)
+    names = [series.name for chart in charts for series in chart.series if series.name]
+    for text in (*names, summary.sentence, summary.answers[FORECAST].sentence, summary.notes[-1]):
+        assert "one-sided 95% bound" in text.lower()
 
 
 def test_the_unit_is_on_every_axis_of_age_and_in_every_sentence():
@@ -134,7 +211,7 @@ def test_the_unit_is_on_every_axis_of_age_and_in_every_sentence():
     charts = [*summary.charts, *(summary.answers[title].chart for title in (GROUPS, MODES, REPLACEMENT))]
     assert all(chart.x_title.endswith("(cycles)") for chart in charts)
     steps = [series for series in summary.charts[1].series if series.kind == "steps"]
-    assert [series.name for series in steps] == ["Kaplan-Meier"]
+    assert [series.name for series in steps] == ["Kaplan-Meier", ""]
 
 
 @pytest.mark.parametrize("seed", range(10))

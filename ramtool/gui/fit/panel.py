@@ -21,6 +21,7 @@ from ramtool.gui.widgets.layout import Tabs, column, fill, row, splitter
 from ramtool.gui.widgets.number_box import NumberBox
 from ramtool.gui.widgets.table import ResultTable
 from ramtool.lifetime.bounds import Bounds, default_bound_kind
+from ramtool.lifetime.competing_risks import mode_names
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import Fit, NoEstimate
@@ -30,6 +31,7 @@ from ramtool.presentation.fit.estimates import EstimateRow, estimate_rows, estim
 from ramtool.presentation.fit.models import ModelRow, models_table
 from ramtool.presentation.fit.planning import PLANNING_MODEL, remark_under_plot
 from ramtool.presentation.fit.sample import FitSample
+from ramtool.presentation.fit.sentences import fisher_only_sentence
 from ramtool.services.planning_model import most_probable_life
 from ramtool.services.studies.settings import FitSettings
 
@@ -67,7 +69,7 @@ class FitPanel(QWidget):
         self.busy = False
         self._viewed: str | None = None
         # The user's choice of bounds; "" leaves it to the number of failures.
-        self._kind = ""
+        self._kind, self._usual_kind = "", "fisher"
         self._extended: Fits = {}
         self._series: list[FitCurve] = []
         self._row: int | None = None
@@ -81,6 +83,7 @@ class FitPanel(QWidget):
         if beside is None:
             fill(self, splitter("fit panel", [picture, details], [68, 32], vertical=True))
         else:
+            self.models.wrap_rows()
             left = splitter("fit tables", [beside, details], [58, 42], vertical=True)
             fill(self, splitter("fit panel wide", [left, picture], [43, 57]))
         self.clear()
@@ -138,8 +141,7 @@ class FitPanel(QWidget):
         if self._planning and (before is None or (before.title, before.model) != (lives.title, lives.model)):
             self.start_afresh()
         self.lives = lives
-        kind = self._kind or default_bound_kind(lives.fewest_failures)
-        set_choices(self.kind, _KINDS, kind if self._own_fits else "fisher")
+        self._usual_kind = default_bound_kind(lives.fewest_failures)
         self._refit()
 
     @property
@@ -183,6 +185,10 @@ class FitPanel(QWidget):
         return self.lives is not None and self.lives.fits is None
 
     @property
+    def _wanted_kind(self) -> str:
+        return (self._kind or self._usual_kind) if self._own_fits else "fisher"
+
+    @property
     def _shows_choice(self) -> bool:
         """The model on show is the one that the analyst chose to plan with."""
         return bool(self.lives and self.lives.model) and self.model in (self.lives and self.lives.model, PLANNING_MODEL)
@@ -209,7 +215,8 @@ class FitPanel(QWidget):
         leading = most_probable_life(lives.planning) if lives.planning else None
         if leading and self._viewed != self.model and self._fitting == FitMethod("mle", None):
             self.model = PLANNING_MODEL
-        table = models_table(self.fits, distances, None if leading else planned, leading)
+        modes = mode_names(lives.data, lives.modes) if lives.modes else ()
+        table = models_table(self.fits, distances, None if leading else planned, leading, modes)
         self.models.show_table(table.pick(*_MODEL_COLUMNS))
         self.models.blockSignals(True)
         self.models.choose(lambda row: row.model == self.model)
@@ -245,8 +252,7 @@ class FitPanel(QWidget):
         if self.model == PLANNING_MODEL:
             self.bounds, self._series = fit_presenter.planning_curves(lives, self.level.currentData())
         elif isinstance(fit := self.fits.get(self.model), Fit):
-            kind = self.kind.currentData() if self._own_fits else "fisher"
-            how = (fit, self._fitting, kind, self.level.currentData())
+            how = (fit, self._fitting, self._wanted_kind, self.level.currentData())
             if found := self._compute(self._curves, lives, how, partial(fit_presenter.fit_curves, lives, *how)):
                 self.bounds, self._series = found
         elif fit is not None:
@@ -293,12 +299,16 @@ class FitPanel(QWidget):
     def _update_controls(self, remark: str = "") -> None:
         lives, fit = self.lives, self.bounds.fit if self.bounds else None
         self._controls.setEnabled(lives is not None)
-        for widget in (self.method, self.kind, self.shape_given):
+        for widget in (self.method, self.shape_given):
             widget.setEnabled(self._own_fits)
         for box in (self.method, self.kind):
             box.setVisible(self.model != PLANNING_MODEL)
         self.method.setToolTip("Method of fitting" if self._own_fits else _WHY_FIXED)
-        self.kind.setToolTip("Kind of bounds" if self._own_fits else _WHY_FIXED)
+        kind = self.bounds.kind if self.bounds and self.model != PLANNING_MODEL else self._wanted_kind
+        why = fisher_only_sentence(fit) if fit and kind != self._wanted_kind else ""
+        set_choices(self.kind, _KINDS, kind)
+        self.kind.setEnabled(self._own_fits and not why)
+        self.kind.setToolTip(why or ("Kind of bounds" if self._own_fits else _WHY_FIXED))
         self.shape.setEnabled(self._own_fits and self.shape_given.isChecked())
         has_failures = lives is not None and lives.data.failures > 0
         by_likelihood = self._own_fits and self.method.currentData() == "mle"
@@ -307,7 +317,7 @@ class FitPanel(QWidget):
         if lives and self._row is not None and not remark:
             remark = lives.record(self._row)
         used = "The advice uses this model. " if self.model == PLANNING_MODEL else ""
-        self.record.setText(remark or (f"{used}Click a point for its record." if fit else ""))
+        self.record.setText(remark or why or (f"{used}Click a point for its record." if fit else ""))
         # A study has the warnings among its notices.
         said = remark_under_plot(self.bounds, lives.marks, bool(lives.planning)) if lives and self.bounds else ""
         self.warning.setText(said if self._planning else "")

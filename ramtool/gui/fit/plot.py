@@ -213,10 +213,11 @@ class FitPlot(Plot):
             # There is no estimate, so the line is the bound.
             line = curve.low if self._view == "reliability" else curve.high
             least = self._lives.age(bounds.b_life(0.1).low)
-            words = f"{series.name or fit.label}: shape {number(fit.parameters['shape'])}; {B10} at least {least}"
+            bound = f"one-sided {100 * bounds.level:g}% bound at shape {number(fit.parameters['shape'])}"
+            words = f"{series.name or fit.distribution.label}: {bound}; {B10} at least {least}"
         self.line(x, self._y(line), colour, words)
-        kind = f"bounds ({KIND_NAMES[bounds.kind]})" if fit.failures else "one-sided bound"
-        name = f"{100 * bounds.level:g}% {kind}" if series is self._series[-1] else ""
+        named = next((one for one in self._series[::-1] if one.bounds and one.bounds.fit.failures), None)
+        name = f"{100 * bounds.level:g}% bounds ({KIND_NAMES[bounds.kind]})" if series is named else ""
         self.band(x, self._y(curve.low), self._y(curve.high), colour, name)
 
     def _draw_beside_planning(self, model: PlanningModel, compared: Fit | None, ages: Floats) -> None:

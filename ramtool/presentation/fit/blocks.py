@@ -28,7 +28,7 @@ def sample_blocks(sample: SampleFits, unit: str) -> Iterator[Block]:
         rows = (row for fit in fitted for row in estimates.estimate_rows(sample.bounds[fit.model], unit, sample.data))
         table = estimates.estimates_table(rows, sample.level)
         yield replace(table, columns=[estimates.MODEL_COLUMN, *table.columns])
-    notes = list(dict.fromkeys(warning for fit in fitted for warning in fit.warnings))
+    notes = list(dict.fromkeys(warning for fit in fitted for warning in sentences.fit_notes(fit, sample.level)))
     notes += [f"No fit for {model_label(model)}. {fit}" for model, fit in sample.fits.items() if fit not in fitted]
     yield from (Text(note, "note") for note in notes)
     if isinstance(sample.modes, NoEstimate):

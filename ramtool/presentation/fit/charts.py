@@ -46,11 +46,13 @@ def reliability_chart(fits: Sequence[DrawnFit], unit: str, *, observed: bool = T
     steps: list[Series] = []
     bands, lines, alone = [], [], len(fits) == 1
     for one, colour in zip(fits, SERIES, strict=False):
-        if alone or not one.bounds.fit.failures:
-            curve = one.bounds.reliability(ages)
-            bands.append(Series("band", ages.tolist(), curve.high, colour, _band_name(one.bounds), low=curve.low))
-        line = one.bounds.fit.distribution.reliability(ages) if one.bounds.fit.failures else curve.low
-        lines.append(Series("line", ages.tolist(), line, colour, one.name[:40]))
+        estimated = one.bounds.fit.failures > 0
+        if alone or not estimated:
+            curve, name = one.bounds.reliability(ages), _band_name(one.bounds) if estimated else ""
+            bands.append(Series("band", ages.tolist(), curve.high, colour, name, low=curve.low))
+        line = one.bounds.fit.distribution.reliability(ages) if estimated else curve.low
+        name = one.name[:40] + ("" if estimated else f": one-sided {level_text(one.bounds.level)} bound")
+        lines.append(Series("line", ages.tolist(), line, colour, name))
         if observed:
             named = not steps
             steps += kaplan_meier_series(one.data, ORANGE if alone else GREY, "Kaplan-Meier" * named)
@@ -108,8 +110,7 @@ def probability_chart(fits: Sequence[DrawnFit], unit: str) -> Chart:
 
 
 def _band_name(bounds: Bounds) -> str:
-    kind = f"bounds ({BOUND_KINDS[bounds.kind]})" if bounds.fit.failures else "one-sided bound"
-    return f"{level_text(bounds.level)} {kind}"
+    return f"{level_text(bounds.level)} bounds ({BOUND_KINDS[bounds.kind]})"
 
 
 def _decades(low: float, high: float) -> list[tuple[float, str]]:

@@ -1,6 +1,6 @@
 """The models of one sample, ranked by AICc."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ramtool.core.formatting import number
@@ -33,8 +33,14 @@ def _score(row: ModelRow, name: str) -> float | None:
     return getattr(row.fit, name) if row.fit and row.fit.failures else None
 
 
-def _bound_text(fit: Fit) -> str:
-    return f"scale at least {number(fit.parameters['scale'])} (63% bound), shape {number(fit.parameters['shape'])}"
+def _parameters_text(fit: Fit, modes: Sequence[str]) -> str:
+    if not fit.failures:
+        return f"shape {number(fit.parameters['shape'])}; no estimate of scale"
+    if fit.model != "weibull_by_mode" or not modes:
+        return fit.distribution.parameter_text
+    values = fit.distribution.values
+    lives = (Distribution.weibull(*pair) for pair in zip(values[::2], values[1::2], strict=True))
+    return "; ".join(f"{name[:30]}: {life.parameter_text}" for name, life in zip(modes, lives, strict=True))
 
 
 _COLUMNS: list[ColumnSpec[ModelRow]] = [
@@ -71,10 +77,12 @@ def models_table(
     anderson_darling: Mapping[str, float],
     planning_model: str | None = None,
     leading: Distribution | None = None,
+    modes: Sequence[str] = (),
 ) -> TableSpec[ModelRow]:
     """The best first, and last those without an estimate. A tick marks the `planning_model`.
 
-    `leading` names a planning model that is none of the fits, and gets a row above them.
+    `leading` names a planning model that is none of the fits, and gets a row above them. `modes` are the
+    names of those of a fit per mode.
     """
     fitted = ranked(fits.values())
     rows = [ModelRow(PLANNING_MODEL, "Planning ✓", life_words(leading))] if leading else []
@@ -82,7 +90,7 @@ def models_table(
         ModelRow(
             fit.model,
             fit.label + (" ✓" if fit.model == planning_model else ""),
-            fit.distribution.parameter_text if fit.failures else _bound_text(fit),
+            _parameters_text(fit, modes),
             fit,
             anderson_darling[fit.model] if fit.failures else None,
         )

@@ -12,6 +12,8 @@ B_LIVES = {"B1 life": 0.01, B10: 0.1, "Median life": 0.5}
 
 MTTF_HELP = "Mean time to failure: the mean of the fitted life distribution."
 SUSPENSIONS_HELP = "Lives that ended without a failure, or still run."
+# Units that are words, which a heading may give in the singular. Symbols such as h and km have no plural.
+_UNIT_WORDS = "second minute hour day week month year shift cycle mile kilometre kilometer start landing revolution"
 
 
 def with_unit(title: str, unit: str) -> str:
@@ -20,7 +22,10 @@ def with_unit(title: str, unit: str) -> str:
 
 
 def age_text(age: float, unit: str, digits: int = 3) -> str:
-    return f"{number(age, digits)} {unit}".strip()
+    figure, word = number(age, digits), unit.lower().removesuffix("s")
+    if word in _UNIT_WORDS.split():
+        unit = word if figure == "1" else f"{word}s"
+    return f"{figure} {unit}".strip()
 
 
 def level_text(level: float) -> str:

@@ -60,10 +60,28 @@ def fit_sentence(group: GroupFit, shown: Bounds | None, ranked: Sequence[Fit], u
     return f"{pattern_sentence(group, fit.method)} {fit.label} {life}. {_ranking_sentence(fit, ranked)}".strip()
 
 
+def fit_notes(fit: Fit, level: float) -> Sequence[str]:
+    """Without a failure the fit's own warning is about its parameters, which are not what is shown."""
+    if fit.failures:
+        return fit.warnings
+    return [
+        f"With no failures nothing is estimated: the headline and any curve give the one-sided {level_text(level)} "
+        "bound. The table of estimates adds the customary 63% bound."
+    ]
+
+
+def fisher_only_sentence(fit: Fit) -> str:
+    return f"{fit.label} has no likelihood-ratio bounds, so these are Fisher bounds."
+
+
 def _ranking_sentence(shown: Fit, ranked: Sequence[Fit]) -> str:
     if len(ranked) < 2:
         return ""
     close = [fit for fit in ranked if fit is ranked[0] or fit.aicc - ranked[0].aicc <= EQUALLY_GOOD]
     if len(close) > 1 and shown in close:
         return f"{format_list([fit.label for fit in close])} fit about equally well."
-    return f"Best fit: {ranked[0].label}."
+    if shown is ranked[0]:
+        return f"Best fit: {shown.label}."
+    if ranked[0].model == "exponential":
+        return "These data do not rule out a constant failure rate."
+    return f"The {ranked[0].label} fits better."

@@ -11,6 +11,7 @@ from ramtool.presentation.tables import TableSpec
 # The titles of the questions.
 GROUPS, MODES = "Comparison", "Failure modes"
 REPLACEMENT, FORECAST, TEST_PLAN = "Replacement age", "Forecast", "Test plan"
+POOLED = "All groups together"
 
 
 @dataclass(frozen=True)

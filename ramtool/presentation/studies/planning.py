@@ -18,12 +18,18 @@ from ramtool.presentation.tables import NUMBER, SHARE, ColumnSpec, Style, TableS
 from ramtool.services.studies.planning import DemonstrationPlan, DemonstrationPlans, ReplacementAge
 
 _LEVEL = level_text(FORECAST_LEVEL)
+_ONE_SIDED = f"one-sided {level_text(round((1 + FORECAST_LEVEL) / 2, 6))} bound"
 _RIGHT = Style(str)
 
 
 def per_unit(unit: str) -> str:
     """'cycle' for cycles."""
     return unit.removesuffix("s") if len(unit) > 2 and unit.isalpha() else unit or "unit of time"
+
+
+def chance_text(chance: float) -> str:
+    """Never 0% or 100%, which would claim certainty."""
+    return "under 0.1%" if chance < 0.001 else "over 99.9%" if chance > 0.999 else percent(chance)
 
 
 def model_phrase(fit: Fit) -> str:
@@ -44,7 +50,14 @@ def replacement_answer(found: ReplacementAge, unit: str) -> StudyAnswer:
             f"Replace at {age_text(optimum.interval, unit)}. That costs {rate}, {percent(optimum.saving, 0)} less "
             f"than running to failure ({_LEVEL} interval {low} to {high})."
         )
-        if found.saving_interval[0] <= 0:
+        if found.wear_out_unproven:
+            saves = f"{percent(optimum.saving, 0)} ({_LEVEL} interval {low} to {high})"
+            sentence = (
+                f"Wear-out is not shown, so replacing early may not pay. If {model_phrase(fit)} holds, the best age is "
+                f"{age_text(optimum.interval, unit)} and saves {saves}."
+            )
+            notes.append("The exponential fits these lives at least as well, and by it running to failure is cheapest.")
+        elif found.saving_interval[0] <= 0:
             sentence += " The data do not rule out a loss."
         span = (
             f"from {number(early)} to {age_text(late, unit)}" if late < math.inf else f"from {age_text(early, unit)} on"
@@ -89,23 +102,31 @@ def replacement_answer(found: ReplacementAge, unit: str) -> StudyAnswer:
 
 def forecast_answer(forecast: FailureForecast, unit: str, usage: float | None) -> StudyAnswer:
     fit, total, horizons = forecast.fit, forecast.cumulative, forecast.horizons
-    when = f"within a further {age_text(horizons[-1], unit)} each"
+    each, named = " each" * (forecast.survivors > 1), unit or "units of time"
+    when = f"within a further {age_text(horizons[-1], named)}{each}"
     if usage is not None:
         months = horizons[-1] / usage
         span = "month" if math.isclose(months, 1) else f"{number(months)} months"
-        when = f"in the next {span}, at {age_text(usage, unit)} a month each"
+        when = f"in the next {span}, at {age_text(usage, named)} a month{each}"
     among = f"among the {pluralise(forecast.survivors, 'unit')} in service {when}"
     low, high = number(total.low[-1]), number(total.high[-1])
-    sentence = f"Expect {number(total.mean[-1])} failures {among} ({_LEVEL} interval {low} to {high})."
+    mean = number(total.mean[-1])
+    sentence = f"Expect {mean} failure{'s' * (mean != '1')} {among} ({_LEVEL} interval {low} to {high})."
+    if forecast.survivors == 1:
+        among = f"of the one unit in service {when}"
+        sentence = (
+            f"The chance that the one unit in service fails {when}{',' * bool(usage)} is {chance_text(total.mean[-1])}."
+        )
     notes = [
         f"By {model_phrase(fit)}. Every suspension counts as a unit in service, and failed units are not replaced.",
-        "The interval holds both chance and the fit's uncertainty, but not the choice of the model.",
+        f"The {'interval' if fit.failures else 'bound'} holds both chance and the fit's uncertainty, but not the "
+        "choice of the model.",
         *_approximate(fit),
     ]
     if not forecast.survivors:
         return StudyAnswer("Every unit has failed, so none is in service. List those that still run as suspensions.")
     if not fit.failures:
-        sentence = f"Expect at most {pluralise(int(total.high[-1]), 'failure')} {among} (one-sided 95% bound)."
+        sentence = f"Expect at most {pluralise(int(total.high[-1]), 'failure')} {among} ({_ONE_SIDED})."
         notes.append("With no failures so far there is no estimate, only this bound.")
     elif fit.failures < FEW_FAILURES and not fit.given:
         notes.append("With so few failures a shape given from experience narrows the interval greatly.")
@@ -119,7 +140,9 @@ def forecast_answer(forecast: FailureForecast, unit: str, usage: float | None) -
             return f"{number(counts.low[row])} to {number(counts.high[row])}"
 
         mean = ColumnSpec[int](f"Failures\n{title}", counts.mean.item, significant(3))
-        return [*[mean] * bool(fit.failures), ColumnSpec(f"{_LEVEL} interval\n{title}", interval, _RIGHT)]
+        if not fit.failures:
+            return [ColumnSpec(f"Failures {title},\nat most", counts.high.item, NUMBER, help=f"A {_ONE_SIDED}.")]
+        return [mean, ColumnSpec(f"{_LEVEL} interval\n{title}", interval, _RIGHT)]
 
     columns: list[ColumnSpec[int]] = [
         ColumnSpec("Month", lambda row: row + 1, NUMBER),
@@ -128,7 +151,9 @@ def forecast_answer(forecast: FailureForecast, unit: str, usage: float | None) -
         *pair("so far", total),
     ]
     x, lows, means, highs = ([0.0, *each.tolist()] for each in (horizons / usage, total.low, total.mean, total.high))
-    series = [Series("band", x, highs, BLUE, f"{_LEVEL} interval", low=lows)]
+    series = [
+        Series("band", x, highs, BLUE, f"{_LEVEL} interval" if fit.failures else _ONE_SIDED.capitalize(), low=lows)
+    ]
     series += [Series("line", x, means, BLUE, "Expected")] * bool(fit.failures)
     ticks = [
         (float(month), str(month))
@@ -168,8 +193,8 @@ def demonstration_answer(plans: DemonstrationPlans, unit: str) -> StudyAnswer:
         columns.append(ColumnSpec(with_unit("Test time\nof each", unit), lambda row: row.test_time, significant(3)))
     columns.append(ColumnSpec(with_unit("Total\ntime", unit), lambda row: row.total_time, significant(3)))
     if plan.chance_to_pass is not None:
-        sentence += f" A product with {whose} passes with a chance of {percent(plan.chance_to_pass, 0)}."
-        columns.append(ColumnSpec("Chance\nto pass", lambda row: row.chance_to_pass, SHARE))
+        sentence += f" A product with {whose} passes with a chance of {chance_text(plan.chance_to_pass)}."
+        columns.append(ColumnSpec("Chance\nto pass", lambda row: row.chance_to_pass, Style(chance_text)))
     counts = [float(each.failures) for each in plans.alternatives]
     series = [
         Series("bars", counts, [each.total_time for each in plans.alternatives], GREY, "Other plans"),

@@ -10,6 +10,7 @@ from ramtool.core.colours import SERIES
 from ramtool.core.errors import InputError
 from ramtool.importing.life import LifeTable
 from ramtool.importing.sheet import name_lines
+from ramtool.lifetime.bounds import default_bound_kind
 from ramtool.lifetime.data import LifeData
 from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
 from ramtool.lifetime.estimate import METHODS, NoEstimate
@@ -18,8 +19,15 @@ from ramtool.presentation.document import Block, Charts, Text
 from ramtool.presentation.fit.blocks import sample_sentence
 from ramtool.presentation.fit.charts import DrawnFit, probability_chart, reliability_chart
 from ramtool.presentation.fit.estimates import estimate_rows, estimates_table
-from ramtool.presentation.studies.answer import FORECAST, GROUPS, MODES, REPLACEMENT, TEST_PLAN, StudyAnswer
-from ramtool.presentation.studies.comparison import comparison_answer, comparison_leads, modes_answer
+from ramtool.presentation.fit.sentences import fisher_only_sentence, fit_notes
+from ramtool.presentation.studies.answer import FORECAST, GROUPS, MODES, POOLED, REPLACEMENT, TEST_PLAN, StudyAnswer
+from ramtool.presentation.studies.comparison import (
+    comparison_answer,
+    comparison_leads,
+    drawn_groups,
+    modes_answer,
+    tests_sentence,
+)
 from ramtool.presentation.studies.planning import demonstration_answer, forecast_answer, replacement_answer
 from ramtool.presentation.tables import TableSpec
 from ramtool.services.studies import planning
@@ -62,6 +70,11 @@ class StudySummary:
     # How the times were read, what was left out, and the fit's warnings.
     notes: Sequence[str]
 
+    def heading(self, title: str, question: str) -> str:
+        """Beside a comparison of groups, every other answer rests on one fit of them all."""
+        pooled = GROUPS in self.answers and question not in (GROUPS, POOLED)
+        return f"{title}, {POOLED.lower()}" if pooled else title
+
     def blocks(self, layout: PageLayout) -> Iterator[Block]:
         yield Text(self.sentence, "lead")
         if self.charts:
@@ -72,12 +85,14 @@ class StudySummary:
             if title in (GROUPS, MODES) and answer.tables and (most := layout.rows):
                 table = answer.tables[0]
                 rest = f": the first {most} of {len(table.rows):,}" if len(table.rows) > most else ""
-                yield replace(table, title=table.title + rest, rows=table.rows[:most])
+                yield replace(table, title=self.heading(table.title, title) + rest, rows=table.rows[:most])
         for title, answer in self.answers.items():
             words = [answer.sentence] * (answer.sentence != self.sentence) + list(answer.notes[: layout.answer_notes])
-            yield Text(" ".join(words), "item", f"{title}.")
-        charts = [self.answers[title].chart for title in (REPLACEMENT, FORECAST) if title in self.answers]
-        if (drawn := [chart for chart in charts if chart]) and layout.answer_charts:
+            if words:
+                yield Text(" ".join(words), "item", f"{self.heading(title, title)}.")
+        charts = {title: self.answers[title].chart for title in (REPLACEMENT, FORECAST) if title in self.answers}
+        drawn = [replace(chart, title=self.heading(chart.title, title)) for title, chart in charts.items() if chart]
+        if drawn and layout.answer_charts:
             yield Charts(drawn, len(drawn), layout.answer_charts)
         notes, room = " ".join(self.notes), layout.letters_of_notes
         yield Text(notes if len(notes) <= room else f"{notes[:room]}… The study has the rest.", "note")
@@ -121,7 +136,8 @@ def summarise(table: LifeTable, settings: StudySettings, group: str | None = Non
     sample = fit_sample(data, modes_of(table, shown.rows), FitRequest(models, fitting, pooled=difference is not None))
     chosen, answers, charts, estimates = sample.chosen, {}, [], None
     if difference:
-        answers[GROUPS] = comparison_answer(difference, table.data, unit)
+        compared = comparison_answer(difference, table.data, unit)
+        answers[GROUPS] = replace(compared, notes=[*filter(None, [tests_sentence(difference)]), *compared.notes])
     if isinstance(sample.modes, ModeFits) and len(sample.modes.modes) > 1:
         answers[MODES] = modes_answer(sample.modes, data, unit, sample.level)
     asked = {
@@ -134,23 +150,24 @@ def summarise(table: LifeTable, settings: StudySettings, group: str | None = Non
     sentence = sample_sentence(sample, unit)
     if chosen:
         fit, whole = chosen.fit, [DrawnFit(chosen.fit.label, data, chosen.bounds)]
-        each = [DrawnFit(one.name, table.data.select(one.rows), one.bounds) for one in lives.groups if one.bounds]
-        apart = difference and 1 < len(each) <= len(SERIES)
-        charts = [probability_chart(each if apart else whole, unit)] if fit.failures else []
-        charts.append(reliability_chart(whole, unit))
-        if difference:
-            charts[-1] = replace(charts[-1], title="Reliability of all groups together")
+        each = drawn_groups(difference, table.data) if difference else []
+        apart = 1 < len(each) <= len(SERIES)
+        drawn = each if apart else whole
+        failed = [one for one in drawn if one.data.failures]
+        charts = [*([probability_chart(failed, unit)] if failed else []), reliability_chart(drawn, unit)]
+        if difference and not apart:
+            charts = [replace(chart, title=f"{chart.title}, {POOLED.lower()}") for chart in charts]
         # The table of the modes has their parameters.
         rows = estimate_rows([chosen.bounds], unit, data)[len(fit.parameters) * (fit.model == "weibull_by_mode") :]
         estimates = estimates_table(rows, sample.level)
         method = f", by {METHODS[fit.method][0].lower()}{METHODS[fit.method][1:]}" if fit.failures else ""
-        estimates = replace(
-            estimates, title=f"{'All groups together' if difference else 'Estimates'}: {fit.label}{method}"
-        )
-        notes += fit.warnings
+        estimates = replace(estimates, title=f"{POOLED if difference else 'Estimates'}: {fit.label}{method}")
+        notes += fit_notes(fit, sample.level)
+        if chosen.bounds.kind != (fitting.bounds or default_bound_kind(data.failures)):
+            notes.append(fisher_only_sentence(fit))
     if difference and comparison_leads(difference, settings.fit):
         caution = ["The groups differ, so what follows from one fit of them all may mislead."] * difference.is_clear
-        answers = {"All groups together": StudyAnswer(sentence, caution), **answers}
+        answers = {POOLED: StudyAnswer(sentence, caution), **answers}
         sentence = answers[GROUPS].sentence
     return StudySummary(sentence, charts, estimates, answers, notes)
 

@@ -12,6 +12,7 @@ from ramtool.lifetime import demonstration
 from ramtool.lifetime.distribution import Distribution
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.forecast import FORECAST_LEVEL, FailureForecast, forecast_failures
+from ramtool.lifetime.models import compare_models
 from ramtool.lifetime.parameter_draws import draw_parameters
 from ramtool.policies.age_replacement import AgeOptimum, best_age
 from ramtool.policies.unit_expected_cost import ReplacementCosts
@@ -29,6 +30,15 @@ class ReplacementAge:
     optimum: AgeOptimum
     # The interval, at `FORECAST_LEVEL`, of the share that replacing at that age saves. None for running to failure.
     saving_interval: tuple[float, float] | None
+
+    @property
+    def wear_out_unproven(self) -> bool:
+        """There is a best age, but the exponential, under which none pays, has an AICc at least as low."""
+        fit = self.chosen.fit
+        if self.optimum.interval is None or fit.given:
+            return False
+        constant = compare_models(self.chosen.data, ["exponential"], fit.method)["exponential"]
+        return isinstance(constant, Fit) and constant.aicc <= fit.aicc
 
 
 @dataclass(frozen=True)

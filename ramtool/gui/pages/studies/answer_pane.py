@@ -16,7 +16,7 @@ from ramtool.gui.widgets.layout import column, fill, splitter
 from ramtool.gui.widgets.number_box import NumberBox
 from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import ResultTable
-from ramtool.presentation.studies.answer import StudyAnswer
+from ramtool.presentation.studies.answer import POOLED, StudyAnswer
 from ramtool.services.studies.settings import TIME_FIELDS, unused_fields
 
 _BOX_WIDTH, _MOST_TABLES = 150, 2
@@ -69,7 +69,7 @@ class AnswerPane(QWidget):
         if settings != self._settings:
             self._settings = settings
             self.form.set_value(settings)
-        names = {None: "All groups together"} | {group.name: group.name for group in view.lives.groups}
+        names = {None: POOLED} | {group.name: group.name for group in view.lives.groups}
         set_choices(self.group, names, view.group_name)
         self._rows.setRowVisible(self.group, len(names) > 1)
         unused, options = unused_fields(settings), options_of(settings)

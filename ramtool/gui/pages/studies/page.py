@@ -22,7 +22,7 @@ from ramtool.gui.pages.studies.view import StudyReader, StudyView
 from ramtool.gui.widgets.layout import Tabs
 from ramtool.lifetime.fitting import ranked
 from ramtool.presentation.fit import sentences
-from ramtool.presentation.studies.answer import FORECAST, GROUPS, MODES, REPLACEMENT, TEST_PLAN, StudyAnswer
+from ramtool.presentation.studies.answer import FORECAST, GROUPS, MODES, POOLED, REPLACEMENT, TEST_PLAN, StudyAnswer
 from ramtool.presentation.studies.comparison import comparison_answer, comparison_leads, comparison_sentence
 from ramtool.presentation.studies.summary import excluded_notice, failure_modes_answer, planning_answer
 from ramtool.services.studies.fits import ChosenFit
@@ -57,6 +57,8 @@ class StudiesPage(Page):
         self.tabs = Tabs("Questions", {_FIT: self.fit, **{title: partial(self._make, title) for title in _INPUTS}})
         self.tabs.setCornerWidget(self.bar)
         self.tabs.currentChanged.connect(lambda _: self._conclude())
+        # New times must first be seen to have been read rightly.
+        self.bar.times_taken.connect(lambda: self.tabs.setCurrentIndex(0))
         self.undo = self.add_action("Undo", self.editor.history.undo, tip="Undo the last change to a study not saved")
         self.save = self.add_action("Save in project", self.editor.save)
         tip = "One page: the fit, and each answer whose inputs are given"
@@ -162,7 +164,8 @@ class StudiesPage(Page):
         if view is None or panel.lives is None:
             return
         notices = [*excluded_notice(view.table, view.lives.whole.rows), *view.table.notices]
-        notices += [*(panel.bounds.fit.warnings if panel.bounds else ()), *self._unsaved(view.opened)]
+        notices += sentences.fit_notes(panel.bounds.fit, panel.bounds.level) if panel.bounds else ()
+        notices += self._unsaved(view.opened)
         if title != _FIT:
             pane, field = self.tabs.current, _INPUTS[title]
             settings = view.opened.study.settings
@@ -170,7 +173,7 @@ class StudiesPage(Page):
                 pane.show_inputs(view, getattr(settings, field))
             key = (view.lives, view.group, panel.model, settings, view.table.unit, with_currency("¤"))
             pane.show_answer(key, self._question(title, view))
-            whose = f"{view.group_name or 'All groups together'}. " if view.lives.groups and title != GROUPS else ""
+            whose = f"{view.group_name or POOLED}. " if view.lives.groups and title != GROUPS else ""
             if field and view.group_name is None and view.lives.difference and view.lives.difference.is_clear:
                 notices.insert(0, "The groups differ, so one fit of them all may mislead. Choose a group under Lives.")
             self.conclude(whose + pane.answer.sentence, notices)

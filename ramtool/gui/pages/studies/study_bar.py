@@ -4,6 +4,7 @@ import dataclasses
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QInputDialog, QLineEdit, QMenu, QPushButton, QWidget
 
 from ramtool.core.errors import InputError
@@ -38,6 +39,8 @@ class FileQuestion:
 
 class StudyBar(QWidget):
     """Times make a new study, unless they come as an `update` of the one on show."""
+
+    times_taken = Signal()
 
     def __init__(self, session: Session, editor: StudyEditor) -> None:
         super().__init__()
@@ -143,6 +146,7 @@ class StudyBar(QWidget):
 
     def _take(self, label: str, name: str, source: StudySource, update: bool) -> None:
         self.question, current = None, self._editor.current
+        self.times_taken.emit()
         if not (update and current):
             self._editor.add(label, name, reading.new_study(source), source)
             return
