@@ -131,7 +131,8 @@ class FitPanel(QWidget):
         panes: dict[str, QWidget] = {"Models": self.models, "Estimates": self.estimates, "Calculator": self.calculator}
         self.details = Tabs("Details of the fit", panes)
         self.details.currentChanged.connect(lambda _: self._fill_details())
-        return column(self.details, actions, grow=self.details)
+        self.why_off = label(role="muted", wrap=True)
+        return column(self.details, actions, self.why_off, grow=self.details)
 
     def show_lives(self, lives: FitSample) -> None:
         before = self.lives
@@ -326,6 +327,11 @@ class FitPanel(QWidget):
         self.use.setText("Plan with the best" if chosen else "Use for planning")
         usable = chosen or (fit is not None and self.model != PLANNING_MODEL and self._can_plan_with(fit))
         self.use.setEnabled(usable and lives is not None and lives.can_plan)
+        reasons = ["More models needs plain, unshared lives."] * (not self._own_fits)
+        if lives and not self.use.isEnabled():
+            reasons.append("Select a fit to plan with it." if lives.can_plan else "Only a group is planned.")
+        self.why_off.setText(" ".join(reasons))
+        self.why_off.setVisible(self._planning and lives is not None and bool(reasons))
 
     def _can_plan_with(self, fit: Fit) -> bool:
         as_analysed = fit.method == "mle" and (not fit.given or not self._own_fits)

@@ -20,9 +20,10 @@ from ramtool.lifetime.estimate import Fit
 from ramtool.lifetime.nonparametric import NonparametricEstimate
 from ramtool.lifetime.plotting_positions import PlottingPositions, binned_rates, step_estimate
 from ramtool.lifetime.probability_scale import ProbabilityScale, probability_scale_for
-from ramtool.presentation.fit.planning import KIND_NAMES, MODE_COLOURS, PLANNING_MODEL, name_of
+from ramtool.presentation.fit.planning import KIND_NAMES, PLANNING_MODEL, name_of
 from ramtool.presentation.fit.quantities import B10, MTTF
 from ramtool.presentation.fit.sample import FitSample, spread_out
+from ramtool.presentation.life.planning_model import mode_colours
 from ramtool.services.planning_model import PlanningModel
 
 PROBABILITY_PLOT = "probability_plot"
@@ -166,6 +167,8 @@ class FitPlot(Plot):
         shares = shares if len(shares) else np.array([0.02, 0.5])
         low, high = shares.min(), shares.max()
         shares = np.concatenate([shares, *(np.clip(pair, low / 3, max(1 - (1 - high) / 3, 0.9)) for pair in ends)])
+        # With many repairs the estimate reaches 100%, which lies at infinity on this scale.
+        shares = shares.clip(1e-12, 1 - 1e-6)
         bottom, top = scale.height([shares.min() / 1.6, min(1 - (1 - shares.max()) / 1.6, shares.max() * 1.6)])
         self._heights = (bottom - 0.04 * (top - bottom), top)
         self.set_limits((span[0], span[-1]), self._heights)
@@ -223,7 +226,7 @@ class FitPlot(Plot):
     def _draw_beside_planning(self, model: PlanningModel, compared: Fit | None, ages: Floats) -> None:
         """The modes of a bathtub's hazard; else the plain fit, where it can be told from the planning model."""
         if self._view == "hazard" and (modes := model.mode_hazards(ages)):
-            for (name, colour), hazard in zip(MODE_COLOURS.items(), modes, strict=True):
+            for (name, colour), hazard in zip(mode_colours(model.fit.distribution).items(), modes, strict=True):
                 self.line(ages, self._y(hazard), colour, f"{name} mode", width=1.5, dashed=True)
         elif compared:
             plain, own = self._y(self._curve(compared.distribution, ages)), self._y(self._curve(model, ages).estimate)

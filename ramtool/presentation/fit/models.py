@@ -7,7 +7,7 @@ from ramtool.core.formatting import number
 from ramtool.lifetime.distribution import Distribution, model_label
 from ramtool.lifetime.estimate import Fit, NoEstimate
 from ramtool.lifetime.fitting import ranked
-from ramtool.presentation.fit.planning import PLANNING_MODEL, life_words
+from ramtool.presentation.fit.planning import PLANNING_MODEL
 from ramtool.presentation.fit.quantities import decimals
 from ramtool.presentation.tables import ColumnSpec, TableSpec, Tone
 
@@ -85,7 +85,7 @@ def models_table(
     names of those of a fit per mode.
     """
     fitted = ranked(fits.values())
-    rows = [ModelRow(PLANNING_MODEL, "Planning ✓", life_words(leading))] if leading else []
+    rows = [ModelRow(PLANNING_MODEL, "Planning ✓", "posterior average")] if leading else []
     rows += [
         ModelRow(
             fit.model,
