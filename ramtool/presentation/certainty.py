@@ -42,7 +42,7 @@ def readings_line(flaws: Sequence[Flaw]) -> str:
     """Names the readings that a review rests on, within one line."""
     if not flaws:
         return "The record check found no flaw in the records of these parts."
-    sentences = []
+    sentences: list[str] = []
     for words, applied in (("allows for", True), ("makes no allowance for", False)):
         if titles := [flaw_title(flaw.code).lower() for flaw in flaws if flaw.applied == applied]:
             sentences.append(f"{'It' if sentences else 'The advice'} {words} {format_list(titles, len(FLAW_CODES))}.")

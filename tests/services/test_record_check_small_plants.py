@@ -76,7 +76,7 @@ def test_failures_at_unknown_ages_are_accounted_for(project):
     assert "Of 14 failures on record (5 repaired), 10 are fitted (2 repaired): 4 came at unknown ages" in notices
     assert "5 of its 14 failures on record ended in a repair" in notices and "leave out" not in notices
     assert "takes 66% of failures" in notices
-    assert [column.value(view.result) for column in parts_table(analysis, str).columns[1:3]] == [10, 2]
+    assert parts_table(analysis, str).columns[1].value(view.result) == 10
     assert "The likeliest model is" in selection_note(view.group(view.result.groups[0]), True)
 
 

@@ -93,7 +93,8 @@ def evidence_chart(flaw: Flaw) -> Chart | None:
     logarithmic = flaw.code == codes.EARLY_FAILURES
     x = [math.log10(max(age, 1e-3)) for age in evidence.x] if logarithmic else list(evidence.x)
     step = min((after - before for before, after in pairwise(x) if after > before), default=1.0)
-    bars, line, y_ticks = list(evidence.observed), list(evidence.expected), []
+    bars, line = list(evidence.observed), list(evidence.expected)
+    y_ticks: list[tuple[float, str]] = []
     if flaw.code == codes.REPAIRS:
         bars, line = [failures - replaced for failures, replaced in zip(bars, line, strict=True)], []
     elif flaw.code in (codes.MISSING_JOBS, codes.EARLY_FAILURES):
