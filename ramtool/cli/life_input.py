@@ -10,8 +10,10 @@ from ramtool.importing.life import READOUTS, ROLES, LifeTable, life_sheet, propo
 from ramtool.importing.life.mapping import ReadingNotice
 from ramtool.importing.reading import read_sheets
 from ramtool.importing.sheet import ReadOptions
+from ramtool.importing.values import DATE_ORDERS
 from ramtool.lifetime.data import STATUS_NAMES
 
+_SETTINGS = ("decimal", "readout", "on_test", "keep_statistics", "negative_suspensions", "as_of", "date_order")
 _ROLE_HELP = {
     "time": "the age at failure or suspension; with --time-upper, the lower end",
     "status": "whether the unit failed",
@@ -26,6 +28,7 @@ _ROLE_HELP = {
     "number_failed": "in a readout table, the units found failed",
     "number_at_risk": "in a readout table, the units in the test",
     "number_removed": "in a readout table, the units taken off unfailed",
+    "installed": "the meter reading or date at installation; --time is then that at removal",
 }
 
 
@@ -50,6 +53,9 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         "--on-test", type=int, default=0, metavar="N", help="units in all; those not listed ran to the last time"
     )
     reading.add_argument("--keep-statistics", action="store_true", help="read rows such as 'Mean' and 'Max' as lives")
+    reading.add_argument("--negative-suspensions", action="store_true", help="read -400 as a suspension at 400")
+    reading.add_argument("--as-of", default="", metavar="DATE", help="units with no date of removal ran until this day")
+    reading.add_argument("--date-order", choices=DATE_ORDERS, default="", help="for dates such as 01/02/2024")
     reading.add_argument("--sheet", help="the sheet of a workbook")
     reading.add_argument("--decimal", choices=("point", "comma"), default="", help="the decimal mark")
     reading.add_argument("--encoding", default="")
@@ -68,11 +74,11 @@ def read_input(args: argparse.Namespace) -> LifeTable:
     mapping = propose_life_mapping(
         sheet,
         **{role: getattr(args, role) for role in ROLES if getattr(args, role) is not None},
-        **{name: getattr(args, name) for name in ("decimal", "readout", "on_test", "keep_statistics")},
+        **{name: getattr(args, name) for name in _SETTINGS},
         statuses=dict(map(_meaning, args.means)),
         samples=tuple(args.sample),
     )
-    table = read_lives(sheet, mapping)
+    table = read_lives(sheet, mapping, recurrent=args.recurrent)
     texts = [remark.with_flags for remark in table.remarks]
     if len(named) > 1:
         texts.insert(0, f"The sheet '{sheet.tab}' was read, of {len(named)}. Choose another with --sheet.")

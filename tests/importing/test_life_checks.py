@@ -29,11 +29,14 @@ QUESTIONS = [
     ("Hours,Status | 100,F | 200, | 300,F", "row 3: the status is missing", [(3, 0), (2, 1)]),
     ("Hours,Cause | 100,Wear | 200, | 300,Rust", "row 3: the status is missing", [(3, 0), (2, 1)]),
     ("Hours,Status | 100,Wear | 200,Running | 300,Wear", "'Wear'", [(2, 1), (0, 3), (2, 1), (3, 0)]),
-    ("Start,End,Status | 0,100,F | 20,200,S | 30,150,F", "What is 'Start'", [(2, 1), (2, 1), (3, 0)]),
+    ("Start,End,Status | 0,100,F | 20,200,S | 30,150,F", "What is 'Start'", [(2, 1), (2, 1), (2, 1), (3, 0)]),
     ("Time,Units,Fail | 100,40,1 | 200,40,3 | 300,40,4", "What does a row count", [(8, 32), (4, 36), (8, 112)]),
     ("km;Status | 6.700;F | 9.120;S", "'6.700' may have", [(1, 1), (1, 1)]),
     ("6.700 | 950 | 12.200", "'6.700' may have", [(3, 0), (3, 0)]),
-    ("a,b | 120,170 | 130,180", "which column", [(2, 0), (2, 0), (2, 0), (2, 2), (4, 0)]),
+    ("a,b | 120,170 | 130,180", "which column", [(2, 0), (2, 0), (2, 0), (2, 0), (2, 2), (4, 0)]),
+    ("time | 120 | -400 | 510 | -800", "rows 3 and 5: the time -400 is negative", [(2, 2)]),
+    ("Fitted,Failed | 2021-01-05,2022-03-04 | 2021-02-05,", "Until when", [(1, 1), (1, 1)]),
+    ("Fitted,Failed | 01/02/2021,03/04/2022 | 02/02/2021,05/04/2022", "day first or month first", [(2, 0), (2, 0)]),
 ]
 
 
@@ -73,7 +76,7 @@ def test_a_subset_of_failures_is_not_fitted_as_a_group():
         ("Failures (h),Suspensions (days) | 100,20 | 200,", "in one unit"),
         ("failures,qty,suspensions | 100,1,50 | ,2,60 | 300,1,", "row 3: column 'qty' has a count"),
         ("time,status,count | 100,F,-2", "row 2: the number of units .* is negative"),
-        ("Installed,Failed on | 2021-01-05,2022-03-04 | 2021-02-05,2023-01-09", "Dates are not lives"),
+        ("Unit,Failed on | A,2022-03-04 | B,2023-01-09", "Dates are not lives"),
     ],
 )
 def test_what_cannot_be_true_is_refused_by_row(text, message):

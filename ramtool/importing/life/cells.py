@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,14 +12,18 @@ from ramtool.core.errors import InputError
 from ramtool.importing.headings import unit_in
 from ramtool.importing.life.mapping import LifeAnswer, LifeMapping, LifeQuestion, ReadingNotice
 from ramtool.importing.life.vocabulary import SURVIVED, status_word
-from ramtool.importing.numbers import HOURS_IN, UNIT, is_missing, is_number, number_readings
+from ramtool.importing.numbers import HOURS_IN, UNIT, is_missing, is_number, is_unconvertible, number_readings
 from ramtool.importing.sheet import Ambiguous, Cells, Sheet, StoredNumber, fold, quote
 from ramtool.importing.values import read_numbers, sheet_decimal
+from ramtool.lifetime.data import LONGEST_TIME
 
 ENDLESS = "endless"
 _SAMPLED = 300
 _LONGEST_CELL = 80
 _PLAIN = re.compile(r"\d[\d.,]*", re.ASCII)
+_NOT_PLAIN = re.compile(r"[^0-9.\n]")
+_SURELY_POINT = re.compile(r"\.(?:\d\d?$|\d{4})|\d{4}\.\d", re.MULTILINE)
+_plain: WeakKeyDictionary[Cells, np.ndarray | None] = WeakKeyDictionary()
 _INFINITY = re.compile(r"\+?(inf|infinity|infinite|∞|np\.inf|1\.#inf|open|never)")
 _NOTHING = re.compile(r"[*.•·]|-(inf|infinity|∞|np\.inf)|<na>|missing")
 _MARKED = (
@@ -66,6 +71,21 @@ def split_time(text: str) -> TimeCell:
     return TimeCell("", ENDLESS) if status_word(text) == SURVIVED and len(text) > 1 else TimeCell(text)
 
 
+def plain_numbers(cells: Cells) -> np.ndarray | None:
+    """Each row's value, if all are digits with perhaps a point that can only be a decimal point. Most columns are."""
+    if cells not in _plain:
+        text = "\n".join(cells.values)
+        kinds = set(map(type, cells.values))
+        sure = kinds == {StoredNumber} or (len(kinds) == 1 and ("." not in text or _SURELY_POINT.search(text)))
+        try:
+            values = np.array(cells.values, float) if sure and not _NOT_PLAIN.search(text) else None
+        except ValueError:
+            values = None
+        _plain[cells] = values[cells.codes] if values is not None and (values < LONGEST_TIME).all() else None
+    found = _plain[cells]
+    return None if found is None else found.copy()
+
+
 def split_column(cells: Cells) -> list[TimeCell]:
     """Each distinct cell. An S after some numbers only marks suspensions; after all of them it is seconds."""
     split = [split_time(text) for text in cells.values]
@@ -99,12 +119,15 @@ class NumberReader:
     """Reads a sheet's columns with one decimal mark and one unit, and collects what it assumed."""
 
     def __init__(self, sheet: Sheet, mapping: LifeMapping, notices: list[ReadingNotice]) -> None:
-        self.sheet, self.notices, self.unit = sheet, notices, ""
+        self.sheet, self.notices, self.unit, self.unit_column = sheet, notices, "", ""
         bare = (Cells.of(split_time(text).number for text in column.values[:_SAMPLED]) for column in sheet.columns)
         self._decimal = mapping.decimal or sheet_decimal(replace(sheet, columns=tuple(bare)))
 
     def ages(self, heading: str) -> Ages:
         cells = self.sheet.column(heading)
+        if (plain := plain_numbers(cells)) is not None:
+            self._take_unit(heading, ())
+            return Ages(plain, np.full(len(cells), "", "U10"), np.full(len(cells), np.nan))
         split = split_column(cells)
         self._take_unit(heading, split)
         values = self._numbers(heading, cells, [cell.number for cell in split])
@@ -127,12 +150,25 @@ class NumberReader:
         if not own and UNIT.fullmatch(fold(heading)) and fold(heading) not in ("x", "s", "d"):
             own = fold(heading)
         own = own or next(filter(None, (number_readings(cell.number).unit for cell in split[:_SAMPLED])), "")
+        own = own or self._unit_beside(heading)
         if own in HOURS_IN and self.unit in HOURS_IN and HOURS_IN[own] != HOURS_IN[self.unit]:
             raise InputError(
                 f"{self.sheet.source}: column '{heading}' is in {own}, and another column of ages in {self.unit}. "
                 "Give them in one unit."
             )
         self.unit = self.unit or own
+
+    def _unit_beside(self, heading: str) -> str:
+        """'12500 km' may have been cut at its space, so that the unit has the next column."""
+        for after in self.sheet.header[self.sheet.header.index(heading) + 1 :][:1]:
+            texts = {fold(text) for text in self.sheet.column(after).values[:_SAMPLED]} - {""}
+            unit = texts.pop() if len(texts) == 1 else ""
+            typed = not self.sheet.has_header and self.sheet.separator.isspace() and self.sheet.separator != "\t"
+            worded = typed and unit.isalpha() and len(unit) <= 12 and not status_word(unit)
+            if (len(unit) > 1 and (unit in HOURS_IN or is_unconvertible(unit) or worded)) or unit == "h":
+                self.unit_column = after
+                return unit
+        return ""
 
     def _numbers(self, heading: str, cells: Cells, texts: list[str], whole: bool = False) -> np.ndarray:
         sheet, where = self.sheet, f"{self.sheet.source}, column '{heading}'"

@@ -4,21 +4,26 @@ import numpy as np
 
 from ramtool.core.formatting import pluralise
 from ramtool.importing.life import vocabulary as words
-from ramtool.importing.life.mapping import LifeMapping, ReadingNotice
+from ramtool.importing.life.mapping import LifeMapping, ReadingNotice, as_flags
 from ramtool.importing.life.profiles import MOST_STATUSES, ColumnProfile, column_profiles, profile_of
 from ramtool.importing.life.rows import status_beside
 from ramtool.importing.numbers import UNIT
-from ramtool.importing.sheet import Sheet, fold, name_values
+from ramtool.importing.sheet import Sheet, fold, name_values, quote
 from ramtool.lifetime.data import FAILURE, SUSPENSION, LifeData
 
 _MOST_WARNINGS = 4
 
 
-def unused_columns(sheet: Sheet, mapping: LifeMapping, data: LifeData, rows: np.ndarray) -> list[ReadingNotice]:
+def unused_columns(
+    sheet: Sheet, mapping: LifeMapping, data: LifeData, rows: np.ndarray, unit_column: str
+) -> list[ReadingNotice]:
     """A warning for each column that could change the result, and one notice that names the rest."""
-    used = mapping.headings | {status_beside(sheet, heading) for heading in mapping.samples}
+    used = mapping.headings | {unit_column} | {status_beside(sheet, heading) for heading in mapping.samples}
     unused = [column for column in column_profiles(sheet) if column.heading not in used and any(column.cells.values)]
-    effects = [(column, effect) for column in unused if (effect := _effect(sheet, mapping, column, data, rows))]
+    idle = _readings_of_time(sheet, mapping, unused)
+    effects = [
+        (each, effect) for each in unused if each not in idle and (effect := _effect(sheet, mapping, each, data, rows))
+    ]
     effects = sorted(effects, key=lambda pair: pair[1][0])[:_MOST_WARNINGS]
     notices = [
         ReadingNotice(f"Column '{each.heading}' is not used. {text}", changes, is_warning=rank < 5)
@@ -28,6 +33,17 @@ def unused_columns(sheet: Sheet, mapping: LifeMapping, data: LifeData, rows: np.
     if rest := [column.heading for column in unused if column.heading not in warned]:
         notices.append(ReadingNotice(f"Not used: {name_values(rest, 30)}."))
     return notices
+
+
+def _readings_of_time(sheet: Sheet, mapping: LifeMapping, unused: list[ColumnProfile]) -> tuple[ColumnProfile, ...]:
+    """The meter readings at installation and removal, where the time is their difference already."""
+    numeric = [column for column in unused if column.is_numeric and mapping.time]
+    for start in (column for column in numeric if column.says(words.INSTALLATION)):
+        for end in numeric:
+            gap = np.abs(end.values - start.values - profile_of(sheet, mapping.time).values)
+            if (gap <= 1).any() and not (gap > 1).any():
+                return start, end
+    return ()
 
 
 def _effect(
@@ -69,6 +85,9 @@ def _effect_of_numbers(
         return None
     if column.sense == words.SURVIVED and not (mapping.status or mapping.time_upper or mapping.last_inspected):
         return 2, "As the ages of suspensions, it would lengthen the lives.", {"suspension_time": heading}
+    if column.says(words.INSTALLATION) and not mapping.installed and (values[known] <= time[known]).all():
+        text = f"As the reading at installation, it would be taken from each '{mapping.time}'."
+        return 2, text, {"installed": heading}
     bounding = column.says(words.LOWER, words.UPPER, words.INSPECTION) or not column.says(words.TIME)
     if bounding and not (mapping.time_upper or mapping.last_inspected):
         if (values[known] <= time[known]).all():
@@ -79,6 +98,39 @@ def _effect_of_numbers(
         if (values[known] >= time[known]).all():
             return 3, "As the end of an interval, it would put each failure later.", {"time_upper": heading}
     return 4, f"As the time, it would give another fit than '{mapping.time}'.", {"time": heading}
+
+
+def repairable_systems(sheet: Sheet, mapping: LifeMapping, data: LifeData, rows: np.ndarray) -> list[ReadingNotice]:
+    """Rows that look like the repairs of systems: each has its events and then one end of observation."""
+    suspended = data.status == SUSPENSION
+    if mapping.installed or mapping.is_readout or mapping.samples or not (data.status[~suspended] == FAILURE).all():
+        return []
+    for column in column_profiles(sheet):
+        systems = len(column.cells.values)
+        if not 1 < systems < len(sheet) or column.heading in mapping.headings - {mapping.group}:
+            continue
+        codes = column.cells.codes[rows]
+        if suspended.any():
+            ends, last = np.bincount(codes, data.count * suspended, systems), np.zeros(systems)
+            last[codes[suspended]] = data.time[suspended]
+            found = systems > 2 and (ends == 1).all() and (data.time <= last[codes]).all()
+        else:
+            # With no end of observation, only the heading tells them from sorted lives in groups.
+            order = np.argsort(codes, kind="stable")
+            rising = (np.diff(data.time[order]) >= 0) | (np.diff(codes[order]) > 0)
+            found = column.says(words.SYSTEM) and len(data) >= systems + 4 and rising.all()
+        if found:
+            flags = (
+                "--recurrent"
+                if column.heading == mapping.group
+                else as_flags({"recurrent": True, "group": column.heading})
+            )
+            text = (
+                f"The rows look like the repairs of {systems:,} systems, named in column '{column.heading}'. If so, "
+                f"the times are not lives and this fit misleads: ramtool fit {flags} analyses them as recurrent events."
+            )
+            return [ReadingNotice(text, is_warning=True)]
+    return []
 
 
 def doubtful_lives(
@@ -102,8 +154,15 @@ def doubtful_lives(
         text = f"Column '{mapping.count}' was read as units that failed, but falls as the units left in a test do."
         notices.append(ReadingNotice(text, {"count": "", "number_at_risk": mapping.count}))
     if mapping.group and data.suspensions and any(groups):
-        labelled = np.array(groups, object) != ""
-        if not labelled[data.status == SUSPENSION].any():
+        labels, suspended = np.array(groups, object), data.status == SUSPENSION
+        first, *more = set(labels[suspended])
+        if first and not more and not suspended.all() and first not in labels[~suspended]:
+            text = (
+                f"Group {quote(first)} has every suspension and no failure. If the other values of "
+                f"'{mapping.group}' are failure modes, their fits as groups make lives look too short."
+            )
+            notices.append(ReadingNotice(text, {"group": "", "mode": mapping.group}))
+        elif not first and not more:
             text = (
                 f"Only failures have a '{mapping.group}', so the fit of each group lacks its share of the "
                 f"{pluralise(data.suspensions, 'suspension')}, and its lives look too short."

@@ -9,7 +9,7 @@ from ramtool.core.errors import InputError
 
 ROLES = (
     *("time", "status", "count", "time_upper", "entry", "group", "mode", "last_inspected"),
-    *("suspension_time", "suspension_count", "number_failed", "number_at_risk", "number_removed"),
+    *("suspension_time", "suspension_count", "number_failed", "number_at_risk", "number_removed", "installed"),
 )
 READOUTS = {
     "interval": "Failed since the row before",
@@ -48,6 +48,13 @@ class LifeMapping:
     # The number of units in all. Those that the sheet does not list are suspensions at its last time.
     on_test: int = 0
     keep_statistics: bool = False
+    # The meter reading or date at installation. `time` is then that at removal, and `suspension_time` today's.
+    installed: str = ""
+    # With dates: "dmy", "mdy" or "ymd" where they do not show it, and the day until which units not removed ran.
+    date_order: str = ""
+    as_of: str = ""
+    # As in SuperSMITH, -400 is a suspension at 400.
+    negative_suspensions: bool = False
 
     @property
     def headings(self) -> set[str]:
@@ -79,8 +86,12 @@ class ReadingNotice(NamedTuple):
 
     text: str
     changes: Mapping[str, Any] = {}
-    # A warning comes first, since the window shows one line until it is asked for all.
     is_warning: bool = False
+
+    @property
+    def rank(self) -> int:
+        """The window shows one line until it is asked for all: doubts, then choices that were made, then the rest."""
+        return 0 if self.is_warning else 1 if self.changes else 2
 
     @property
     def with_flags(self) -> str:

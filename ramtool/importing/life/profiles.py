@@ -8,7 +8,7 @@ import numpy as np
 
 from ramtool.importing.dates import is_date
 from ramtool.importing.life import vocabulary as words
-from ramtool.importing.life.cells import ENDLESS, is_blank, split_column, split_time
+from ramtool.importing.life.cells import ENDLESS, is_blank, plain_numbers, split_column, split_time
 from ramtool.importing.numbers import is_number, number_readings
 from ramtool.importing.sheet import Cells, Sheet, is_unnamed
 from ramtool.lifetime.data import LONGEST_TIME
@@ -41,6 +41,8 @@ class ColumnProfile:
 
     @cached_property
     def filled(self) -> np.ndarray:
+        if plain_numbers(self.cells) is not None:
+            return np.ones(len(self.cells), bool)
         return ~self.cells.map(is_blank, bool)
 
     @cached_property
@@ -53,8 +55,14 @@ class ColumnProfile:
         return not self.is_numeric and 2 * sum(map(is_date, self.texts)) > len(self.texts)
 
     @property
+    def is_failure_dates(self) -> bool:
+        return self.sense == words.FAILED and self.is_dates
+
+    @property
     def values(self) -> np.ndarray:
         """Each row's number, or NaN. Where no cell shows the decimal mark, 1.200 is taken for 1200."""
+        if (plain := plain_numbers(self.cells)) is not None:
+            return plain
         if self.cells not in _values:
             readings = [number_readings(cell.number)[:2] for cell in split_column(self.cells)]
             point, comma = np.array(readings).reshape(-1, 2).T

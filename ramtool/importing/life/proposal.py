@@ -11,10 +11,12 @@ from ramtool.importing.life import vocabulary as words
 from ramtool.importing.life.cells import split_time
 from ramtool.importing.life.layouts import find_ends, find_late_entry, find_readout, find_side_by_side, find_surpyval
 from ramtool.importing.life.mapping import ROLES, LifeMapping
+from ramtool.importing.life.meters import find_installation
 from ramtool.importing.life.profiles import ColumnProfile, profile_of
 from ramtool.importing.life.roles import RoleAssignment
 from ramtool.importing.life.statistics import without_statistics
 from ramtool.importing.life.statuses import is_no_mode, meanings_of
+from ramtool.importing.life.transposed import upright
 from ramtool.importing.life.vocabulary import FAILED, SURVIVED
 from ramtool.importing.sheet import Sheet
 
@@ -33,6 +35,7 @@ def life_sheet(sheets: Sequence[Sheet]) -> Sheet:
 
 def propose_life_mapping(sheet: Sheet, **chosen: Any) -> LifeMapping:
     """The likeliest reading. `chosen` fixes fields of the mapping: `time="days", group=""`."""
+    sheet = upright(sheet)
     if not chosen.get("keep_statistics"):
         sheet = without_statistics(sheet)[0]
     roles: dict[str, Any] = {role: sheet.find(heading) or heading for role, heading in chosen.items() if role in ROLES}
@@ -40,9 +43,12 @@ def propose_life_mapping(sheet: Sheet, **chosen: Any) -> LifeMapping:
     if settings.get("samples"):
         return LifeMapping(**settings | roles)
     found = RoleAssignment(sheet, roles)
-    for find in (find_surpyval, _find_labels, find_ends, find_side_by_side, _find_time, find_readout):
+    for find in (find_surpyval, _find_labels, find_installation):
         find(found)
-    if not found.has("suspension_time", "number_failed", "number_at_risk"):
+    metered = found.has("installed")
+    for find in (_find_time,) if metered else (find_ends, find_side_by_side, _find_time, find_readout):
+        find(found)
+    if metered or not found.has("suspension_time", "number_failed", "number_at_risk"):
         _find_status(found)
         _find_count(found)
     if "time_upper" not in chosen:
@@ -66,6 +72,9 @@ def with_column(sheet: Sheet, mapping: LifeMapping, role: str, heading: str) -> 
         shared = {"status": "mode", "mode": "status"}.get(role)
         freed: dict[str, Any] = {name: "" for name in ROLES if name != shared and getattr(mapping, name) == heading}
         freed[role] = heading
+        if role == "installed" and heading:
+            # The two readings may have been taken for the ends of intervals.
+            freed |= {"time": mapping.time_upper or freed.get("time", mapping.time), "time_upper": ""}
         changed = replace(mapping, **freed)
     return changed if changed.status == mapping.status else replace(changed, statuses={})
 
@@ -79,7 +88,9 @@ def holds_modes(sheet: Sheet, mapping: LifeMapping) -> bool:
         return False
     suspended = _suspended(sheet, mapping)
     of_suspensions, of_failures = (set(column.cells.take(rows).values) for rows in (suspended, ~suspended))
-    unlabelled = all(is_no_mode(text) or words.status_word(text) == SURVIVED for text in of_suspensions)
+    # Beside A and B, C is a third group; beside Wear and Rust it stands for "censored".
+    letters = () if any(len(text) == 1 for text in of_failures) else ("c", "s")
+    unlabelled = all(is_no_mode(text) or text.casefold() in letters for text in of_suspensions)
     return bool(of_suspensions) and unlabelled and not all(map(is_no_mode, of_failures))
 
 
@@ -144,8 +155,13 @@ def _find_status(roles: RoleAssignment) -> None:
         (each for each in holding if each.is_status_words and not _is_lettered(each)),
         (each for each in named if each.phrase not in ("type", "category") and not each.is_dates and each.texts),
         roles.free(
-            lambda each: _says_status(each) and 0 < len(each.texts) <= 4 and not each.says(words.TIME, words.COUNT)
+            lambda each: (
+                _says_status(each)
+                and 0 < len(each.texts) <= 4
+                and not (each.is_dates or each.says(words.TIME, words.COUNT))
+            )
         ),
+        roles.free(lambda each: each.is_failure_dates and not each.filled.all()),
     )
     if ends:
         return

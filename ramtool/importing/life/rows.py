@@ -1,5 +1,6 @@
 """Sheets in which a row is a life: one time with a status, two ends, or lists side by side."""
 
+import re
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -8,6 +9,7 @@ from ramtool.core.formatting import pluralise
 from ramtool.importing.life import vocabulary as words
 from ramtool.importing.life.cells import Ages, NumberReader
 from ramtool.importing.life.mapping import LifeAnswer, LifeMapping, LifeQuestion, ReadingNotice
+from ramtool.importing.life.meters import ages_since_installation
 from ramtool.importing.life.profiles import column_profiles, profile_of
 from ramtool.importing.life.statuses import read_statuses
 from ramtool.importing.life.vocabulary import FAILED, SURVIVED
@@ -34,11 +36,17 @@ class LifeRows:
 
 def one_life_a_row(reader: NumberReader, mapping: LifeMapping) -> tuple[LifeRows, dict[str, str]]:
     """The lives, and the meaning of each value of the status column."""
-    sheet, ages = reader.sheet, reader.ages(mapping.time)
-    status, meanings = read_statuses(sheet, mapping, reader.notices)
+    sheet = reader.sheet
+    ages = ages_since_installation(reader, mapping) if mapping.installed else reader.ages(mapping.time)
+    if not mapping.time_upper and not mapping.last_inspected:
+        ages = _without_minus_signs(reader, mapping, ages)
+    count = _counts(reader, mapping.count)
+    status, meanings = read_statuses(sheet, mapping, reader.notices, count)
     sheet.refuse_rows(
         (ages.marks == SURVIVED) & (status != "") & (status != SURVIVED) & (not mapping.time_upper),
-        "the + or > of the time marks a suspension, but the status does not.",
+        "the time is that of a unit still running, but the status is not a suspension."
+        if mapping.installed or mapping.negative_suspensions
+        else "the + or > of the time marks a suspension, but the status does not.",
     )
     sheet.refuse_rows(
         np.isin(ages.marks, (FAILED, "left")) & (status == SURVIVED),
@@ -52,15 +60,31 @@ def one_life_a_row(reader: NumberReader, mapping: LifeMapping) -> tuple[LifeRows
         if mapping.last_inspected:
             time, status, upper = _since_last_inspection(reader, mapping, time, status, upper)
         elif not mapping.status:
-            reader.notices.append(_no_status(ages))
+            reader.notices.append(_no_status(ages, mapping))
     exact = (status == "interval") & (upper == time)
     status = np.where(exact, FAILED, status)
     upper = np.where(status == "interval", upper, np.nan)
-    return LifeRows(np.arange(len(sheet)), time, status, _counts(reader, mapping.count), upper), meanings
+    return LifeRows(np.arange(len(sheet)), time, status, count, upper), meanings
 
 
-def _no_status(ages: Ages) -> ReadingNotice:
+def _without_minus_signs(reader: NumberReader, mapping: LifeMapping, ages: Ages) -> Ages:
+    """SuperSMITH writes a suspension as a negative time. It may as well be a slip, so it is asked."""
+    sheet, negative = reader.sheet, (ages.values < 0) & (ages.marks == "")
+    if not negative.any():
+        return ages
+    if not mapping.negative_suspensions:
+        raise LifeQuestion(
+            f"{sheet.source}, {name_lines(sheet.lines[negative])}: the time {ages.values[negative][0]:g} is negative. "
+            "Correct it, unless the sign marks a unit that has not failed.",
+            [LifeAnswer("Negative times are suspensions", {"negative_suspensions": True})],
+        )
+    return Ages(np.where(negative, -ages.values, ages.values), np.where(negative, SURVIVED, ages.marks), ages.upper)
+
+
+def _no_status(ages: Ages, mapping: LifeMapping) -> ReadingNotice:
     kinds = {SURVIVED: "marked with + or > (suspensions)", "left": "marked with < (left)", "interval": "with two ends"}
+    if mapping.installed or mapping.negative_suspensions:
+        kinds[SURVIVED] = "still running" if mapping.installed else "that are negative or marked with + (suspensions)"
     marked = [text for mark, text in kinds.items() if (ages.marks == mark).any()]
     exceptions = f" but for those {' and those '.join(marked)}" * bool(marked)
     return ReadingNotice(f"There is no status column, so every time is taken as a failure{exceptions}.")
@@ -83,6 +107,11 @@ def _counts(reader: NumberReader, heading: str, used: np.ndarray | bool = True) 
         if (rows & used).any():
             reader.notices.append(ReadingNotice(f"{sheet.source}, {name_lines(sheet.lines[rows & used])}: {what}"))
     return np.where(np.isnan(count), 1.0, count)
+
+
+def as_readings(mapping: LifeMapping) -> dict[str, str]:
+    """The changes that take two ends for the meter readings at installation and at removal."""
+    return {"time": mapping.time_upper, "time_upper": "", "installed": mapping.time}
 
 
 def _two_ends(
@@ -108,7 +137,15 @@ def _two_ends(
     # Where the ends do not bound a failure, the status says what happened at the one age.
     status = np.where(~bounded & (stated != ""), stated, status)
     status = np.where(bounded & (stated == "interval") & (lower == 0), stated, status)
-    if not mapping.status:
+    # Inspections give ends that rows share, and survivors with no upper end; readings of a meter give neither.
+    ends_apart = bounded.all() and len(np.unique([lower, upper])) == 2 * len(lower)
+    if ends_apart and re.search("start|begin|from", mapping.time.casefold()) and not (stated == "interval").any():
+        text = (
+            f"Each unit is taken to have failed between the ages in '{mapping.time}' and '{mapping.time_upper}'. "
+            "If they are meter readings at installation and at removal, the life is their difference."
+        )
+        reader.notices.append(ReadingNotice(text, as_readings(mapping), is_warning=True))
+    elif not mapping.status:
         text = f"Columns '{mapping.time}' and '{mapping.time_upper}' were read as the ages between which a unit failed"
         running = ((status == SURVIVED) & is_open).any()
         reader.notices.append(ReadingNotice(f"{text}{'; one with no upper end is still running' * bool(running)}."))
@@ -151,6 +188,7 @@ def _check_bounded_suspensions(
     raise LifeQuestion(
         f"{where}: the status is a suspension, but '{lower}' and '{upper}' give an interval. What is '{lower}'?",
         [
+            LifeAnswer("The meter at installation: the life is the difference", as_readings(mapping)),
             LifeAnswer("The last inspection before", inspected),
             LifeAnswer("The age when observation began", {"time": upper, "time_upper": "", "entry": lower}),
             LifeAnswer("The lower end: these units failed too", {"status": ""}),

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ramtool.core.errors import InputError
+from ramtool.importing.dates import is_date
 from ramtool.importing.life import vocabulary as words
 from ramtool.importing.life.cells import is_blank
 from ramtool.importing.life.mapping import LifeAnswer, LifeMapping, LifeQuestion, ReadingNotice
@@ -37,11 +38,20 @@ def meanings_of(sheet: Sheet, mapping: LifeMapping) -> dict[str, str]:
     texts = column.cells.values
     if mapping.mode == mapping.status:
         found = {text: "" if is_blank(text) else SURVIVED if is_no_mode(text) else FAILED for text in texts}
+    elif column.is_failure_dates:
+        found = {text: FAILED if is_date(text) else SURVIVED if is_no_mode(text) else "" for text in texts}
     elif answers := _answers(column):
         yes = _stated_yes(answers, stated) or _meaning_of_yes(sheet, mapping, column, answers)
         found = {text: {True: yes, False: opposite(yes), None: ""}[answers.get(text)] for text in texts}
     else:
         found = _codes(column, mapping) or _words(sheet, mapping, column)
+    # A unit that has not been removed has no reason for removal.
+    if (
+        mapping.installed
+        and sheet.find(mapping.time)
+        and (column.filled >= profile_of(sheet, mapping.time).filled).all()
+    ):
+        found |= {text: SURVIVED for text in texts if is_blank(text)}
     return {text: stated.get(fold(text), found[text]) for text in texts}
 
 
@@ -110,6 +120,8 @@ def _by_age(sheet: Sheet, mapping: LifeMapping, marked: np.ndarray) -> str:
     if not sheet.find(mapping.time):
         return ""
     ages = profile_of(sheet, mapping.time).values
+    if mapping.installed and sheet.find(mapping.installed):
+        ages = ages - profile_of(sheet, mapping.installed).values
     known = ~np.isnan(ages)
     ages, marked = ages[known], marked[known]
     if marked.all() or not marked.any() or ages.min() == ages.max():
@@ -142,13 +154,14 @@ def _words(sheet: Sheet, mapping: LifeMapping, column: ColumnProfile) -> dict[st
         found |= {text: SURVIVED for text in found if words.phrase(text) in _TAKEN_OUT}
     named = {found[text] for text in found if not is_blank(text)}
     only = named.pop() if len(named) == 1 and not column.filled.all() else ""
-    if opposite(only) and only in (column.sense, _by_age(sheet, mapping, column.filled)):
+    # Where only survivors are marked, the other reading would leave no failure.
+    if only == SURVIVED or (only == FAILED and only in (column.sense, _by_age(sheet, mapping, column.filled))):
         found |= {text: opposite(only) for text in found if is_blank(text)}
     return found
 
 
 def read_statuses(
-    sheet: Sheet, mapping: LifeMapping, notices: list[ReadingNotice]
+    sheet: Sheet, mapping: LifeMapping, notices: list[ReadingNotice], units: np.ndarray | None = None
 ) -> tuple[np.ndarray, dict[str, str]]:
     """Each row's status and each value's meaning; "" for every row where there is no such column."""
     if not mapping.status:
@@ -157,15 +170,19 @@ def read_statuses(
     if not all(meanings.values()):
         raise _question(sheet, mapping, column, meanings)
     status = np.array(list(meanings.values()), "U10")[column.cells.codes]
-    if any(words.phrase(text) != meaning for text, meaning in meanings.items()):
-        counts = column.cells.counts()
-        listed = [f"{text or 'empty'} = {meaning} ({counts[text]:,})" for text, meaning in meanings.items()]
+    if column.is_failure_dates:
+        text = f"Units with a date in column '{mapping.status}' were read as failed, and the others as still running."
+        notices.append(ReadingNotice(text, {"status": ""}))
+    elif any(words.phrase(text) != meaning for text, meaning in meanings.items()):
+        counts = dict(zip(meanings, np.bincount(column.cells.codes, units), strict=True))
+        listed = [f"{text or 'empty'} = {meaning} ({counts[text]:,.0f})" for text, meaning in meanings.items()]
         text = f"Column '{mapping.status}' was read as {', '.join(listed[:12])}{', …' * (len(listed) > 12)}."
         yes = next((text for text, answer in _answers(column).items() if answer and opposite(meanings[text])), None)
         turned = {"statuses": {yes: opposite(meanings[yes])}} if yes else {}
         if yes and _is_contested(column) and not mapping.statuses and not _by_age(sheet, mapping, status == FAILED):
             text += " Check it: under this heading JMP writes 1 for a suspension, and Minitab 0."
-        notices.append(ReadingNotice(text, turned, is_warning=bool(yes)))
+        plain = (column.sense or words.legend(column.heading)) and not _is_contested(column)
+        notices.append(ReadingNotice(text, turned, is_warning=bool(yes) and not plain))
         if yes and not mapping.time_upper and _by_age(sheet, mapping, status == FAILED) == SURVIVED:
             doubt = "The oldest units all count as failures, and the survivors are younger. It is usually the reverse."
             notices.append(ReadingNotice(f"{doubt} Check what {quote(yes)} means.", turned, is_warning=True))

@@ -1,6 +1,7 @@
 """A sheet to lives, for `fit` and the Weibull studies."""
 
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from ramtool.core.formatting import pluralise
 from ramtool.importing import limits
 from ramtool.importing.identifiers import respell
 from ramtool.importing.life import vocabulary as words
-from ramtool.importing.life.cells import NumberReader, split_time
-from ramtool.importing.life.checks import doubtful_lives, unused_columns
+from ramtool.importing.life.cells import NumberReader, is_blank, split_time
+from ramtool.importing.life.checks import doubtful_lives, repairable_systems, unused_columns
 from ramtool.importing.life.mapping import ROLES, LifeAnswer, LifeMapping, LifeQuestion, ReadingNotice
 from ramtool.importing.life.profiles import column_profiles, profile_of
 from ramtool.importing.life.proposal import holds_modes, propose_life_mapping
@@ -18,6 +19,7 @@ from ramtool.importing.life.readouts import read_readouts
 from ramtool.importing.life.rows import LifeRows, one_life_a_row, samples_side_by_side, side_by_side
 from ramtool.importing.life.statistics import without_statistics
 from ramtool.importing.life.statuses import is_no_mode, meanings_of
+from ramtool.importing.life.transposed import upright
 from ramtool.importing.life.vocabulary import SURVIVED
 from ramtool.importing.numbers import is_number
 from ramtool.importing.sheet import Cells, Sheet, name_lines, name_values
@@ -66,12 +68,18 @@ class LifeTable:
 
 def status_meanings(sheet: Sheet, mapping: LifeMapping) -> dict[str, str]:
     """Each distinct cell of the status column → its meaning, or "" where that is not known."""
-    return meanings_of(_rows_of_lives(sheet, mapping, []), mapping) if mapping.status else {}
+    return meanings_of(_rows_of_lives(upright(sheet), mapping, []), mapping) if mapping.status else {}
 
 
-def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
-    """The lives in a sheet. A row that cannot be a life stops the reading, and a doubt raises `LifeQuestion`."""
+def read_lives(sheet: Sheet, mapping: LifeMapping | None = None, *, recurrent: bool = False) -> LifeTable:
+    """The lives in a sheet. A row that cannot be a life stops the reading, and a doubt raises `LifeQuestion`.
+
+    `recurrent` says that the rows are known to be the events of repairable systems.
+    """
     mapping = mapping or propose_life_mapping(sheet)
+    if (turned := upright(sheet)) is not sheet:
+        table = read_lives(turned, mapping, recurrent=recurrent)
+        return replace(table, rows=np.zeros_like(table.rows))
     if _is_one_line_of_times(sheet) and not mapping.time:
         column = replace(Sheet.of(sheet.file, ["Column 1"], [[cell] for cell in sheet.row(0)]), header_line=0)
         table = read_lives(column, LifeMapping("Column 1", decimal=mapping.decimal, on_test=mapping.on_test))
@@ -90,8 +98,11 @@ def read_lives(sheet: Sheet, mapping: LifeMapping | None = None) -> LifeTable:
     if mapping.count and not profile_of(sheet, mapping.count).says_count:
         notices.append(ReadingNotice(f"Column '{mapping.count}' was read as the number of units.", {"count": ""}, True))
     notices += [each._replace(is_warning=True) for each in doubtful_lives(sheet, mapping, data, lines, groups)]
-    notices += unused_columns(sheet, mapping, data, lives.rows)
-    remarks = tuple(sorted({each.text: each for each in notices}.values(), key=lambda each: not each.is_warning))
+    repaired = [] if recurrent else repairable_systems(sheet, mapping, data, lives.rows)
+    unused = unused_columns(sheet, mapping, data, lives.rows, reader.unit_column)
+    # Within a rank, a column that could change the fit goes first, and the list of the other columns last.
+    notices = [*repaired, *(each for each in unused if each.rank < 2), *notices, *unused]
+    remarks = tuple(sorted({each.text: each for each in notices}.values(), key=lambda each: each.rank))
     rows = np.searchsorted(whole.lines, lines) if len(sheet) < len(whole) else lives.rows
     table = LifeTable(data, groups, modes, lines, rows, mapping, remarks, reader.unit)
     return _with_unlisted_units(table, sheet) if mapping.on_test else table
@@ -137,7 +148,10 @@ def _check_mapping(sheet: Sheet, mapping: LifeMapping) -> None:
         "number_failed": ("status", "count", "entry", "samples"),
         "number_at_risk": ("status", "count", "entry", "samples"),
         "time_upper": ("last_inspected",),
+        "installed": ("time_upper", "last_inspected", "number_failed", "number_at_risk", "number_removed", "samples"),
     }
+    if mapping.installed:
+        del layouts["suspension_time"]
     for role, excluded in layouts.items():
         if getattr(mapping, role) and (other := next((name for name in excluded if getattr(mapping, name)), "")):
             first, second = (name.replace("_", " ") for name in (role, other))
@@ -149,7 +163,7 @@ def _check_mapping(sheet: Sheet, mapping: LifeMapping) -> None:
                     if name != "samples"
                 ],
             )
-    if holds_modes(sheet, mapping):
+    if holds_modes(sheet, mapping) and any(map(_names_no_group, sheet.column(mapping.group).values)):
         raise LifeQuestion(
             f"{sheet.source}: only failures have a '{mapping.group}'. As groups they would lose their suspensions.",
             [
@@ -159,11 +173,23 @@ def _check_mapping(sheet: Sheet, mapping: LifeMapping) -> None:
         )
 
 
+def _names_no_group(text: str) -> bool:
+    """Whereas "0" or "Active" may name one, if the analyst says so."""
+    return is_blank(text) or bool(words.REMOVED.search(words.phrase(text)))
+
+
 def _which_times(sheet: Sheet) -> InputError:
     columns = column_profiles(sheet)
     ages = [each for each in columns if each.is_numeric and not each.is_flags]
     if not ages:
-        dates = " Dates are not lives: add a column with each unit's age." * any(each.is_dates for each in columns)
+        dated = [each.heading for each in columns if each.is_dates]
+        if len(dated) > 1:
+            pairs = list(permutations(dated, 2))[:_MOST_ANSWERS]
+            return LifeQuestion(
+                f"{sheet.source}: no column holds times. Between which dates did each unit run?",
+                [LifeAnswer(f"From '{start}' to '{end}'", {"time": end, "installed": start}) for start, end in pairs],
+            )
+        dates = " Dates are not lives: add a column with each unit's age, or its date of installation." * bool(dated)
         return InputError(
             f"{sheet.source}: no column holds times. Its columns are {name_values(sheet.header, 30)}.{dates}"
         )
@@ -175,6 +201,8 @@ def _which_times(sheet: Sheet) -> InputError:
             answers.append(
                 LifeAnswer("They are the ends of intervals", {"time": first.heading, "time_upper": second.heading})
             )
+            readings = {"time": second.heading, "installed": first.heading}
+            answers.append(LifeAnswer("They are meter readings: the life is the difference", readings))
         if len(ages) == 2:
             lists = {"time": first.heading, "suspension_time": second.heading}
             answers.append(LifeAnswer("Failures first, then suspensions", lists))
@@ -192,7 +220,7 @@ def _read_layout(reader: NumberReader, mapping: LifeMapping) -> tuple[LifeRows, 
     if mapping.is_readout:
         lives, kind = read_readouts(reader, mapping)
         mapping = replace(mapping, readout=kind)
-    elif mapping.suspension_time:
+    elif mapping.suspension_time and not mapping.installed:
         lives = side_by_side(reader, mapping)
     else:
         lives, meanings = one_life_a_row(reader, mapping)
@@ -229,7 +257,9 @@ def _modes(sheet: Sheet, mapping: LifeMapping, lives: LifeRows, notices: list[Re
     modes[suspended] = ""
     if column.says(words.SUBSET):
         text = f"Column '{mapping.mode}' was read as the failure mode, so the fit of each mode keeps every suspension."
-        notices.append(ReadingNotice(text))
+        named = [each for each in column.cells.take(lives.rows[suspended]).values if not _names_no_group(each)]
+        text += f" {name_values(named)} is taken to mean no failure." if named else ""
+        notices.append(ReadingNotice(text, {"group": mapping.mode, "mode": ""} if named else {}, bool(named)))
     denied = column.cells.map(lambda text: len(text) > 4 and is_no_mode(text), bool)[lives.rows] & ~suspended
     if denied.any():
         where = f"{sheet.source}, {name_lines(sheet.lines[lives.rows[denied]])}"

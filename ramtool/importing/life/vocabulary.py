@@ -20,7 +20,7 @@ def phrase(text: str) -> str:
 
 def _any_of(words: str) -> re.Pattern[str]:
     """Whole words of a phrase, set apart by commas; a final * stands for any ending."""
-    return re.compile(rf"\b(?:{'|'.join(word.strip() for word in words.split(','))})\b".replace("*", r"\w*"))
+    return re.compile(rf"\b(?:{words.replace(', ', '|')})\b".replace("*", r"\w*"))
 
 
 TIME = _any_of(
@@ -48,15 +48,43 @@ FOUND = _any_of("by, found, before")
 INSPECTION = _any_of("insp*, readout*, read point, check*, interval*, period, found, visit")
 ENTRY = _any_of("entry, entered, left trunc*, truncation, truncated, ^trunc, age at start, start(?:ing)? age")
 MODE = _any_of("modes?, cause, mechanism, failure (?:type|code|reason), ausfallart, ursache, modo, causa")
-SUBSET = _any_of("subset*, ^group$")
-GROUP = _any_of("subset*, ^group(?: id| name)?$, ^gruppe$, ^grupo$, ^groupe$")
+INSTALLATION = _any_of(
+    "install*, instal[ae]*, fitted, fitting, fitment, at fit, mount*, commission*, when new, (?:put|went) (?:on|in), "
+    "(?:km|hours|hrs|miles|mileage|odo\\w*|meter|smr|smu|reading|date) (?:on|in)$, "
+    "\\w{0,12}einbau*, eingebaut, inbetriebnahme*, monta[gjd]*, pose"
+)
+REMOVAL = _any_of(
+    "remov*, replac*, change*, scrap*, retire*, uninstall*, dismount*, decommission*, off$, out$, out of service, "
+    "\\w{0,12}ausbau*, ausgebaut, desmonta*, smonta*, demonta*, depose, retir[ao]*, remocao, rimozione"
+)
+IN_SERVICE = _any_of("(?:in|into|entered) ?service, deliver*, sold, sale, shipped")
+CURRENT = _any_of("current*, now, today*, present, latest, last (?:seen|read\\w*), aktuell*, actual, atual, attuale")
+METER = _any_of(
+    "odo*, (?:hour)?meter, reading, smr, smu, counter, (?:km ?|kilometer|zahler|tacho)stand, ho[dr][oi]metro, compteur"
+)
+START = _any_of("start*, begin*, initial, anfang*, inicial, iniziale, debut")
+DATE = _any_of("date, \\w{0,12}datum, fecha, data")
+MEASURE = _any_of("km, miles, hours, hrs, cycles, days, weeks, months, years")
+SYSTEM = _any_of("system, machine, engine, vehicle, truck, aircraft, asset, equipment, serial*, ^unit(?: id| no)?$")
+AGE = _any_of("ages?, alter, edad, idade")
+ELAPSED = _any_of("since, to fail*, to remov*, until, life*, ttf, duration, run, downtime")
+LABOUR = _any_of("repair*, labou?r, man, wrench")
+SUBSET = _any_of("subset*, subconjunto, sottoinsieme, sous ensemble, teilmenge*, ^group$")
+GROUP = _any_of(
+    "subset*, subconjunto, sottoinsieme, sous ensemble, teilmenge*, ^group(?: id| name)?$, ^gr(?:upp[eo]|upo|oupe)$"
+)
 COUNT = _any_of(
     "count*, qty, quantit*, quant, freq*, (?:number|no|num|nr|nb|n) (?:of|in|at|units|items|parts), how many, "
     "^(?:case )?(?:weights?|wts?)$, multiplicity, occurrences, replicates, pcs, pieces, amount, cnt, "
-    "anzahl, menge, stuck*, haufigkeit, cantidad, frecuencia, nombre, effectif, aantal, antal"
+    "anzahl, menge, stuck*, haufigkeit, cantidad, frecuencia, nombre, effectif, aantal, antal, "
+    "pezzi, pecas, piezas, qtde?, qta, qte, cant, conteggio, contagem, conteo, recuento, numerosita, ilosc, liczba, "
+    "(?:numero|num|no?) (?:no|em|en|en el|nello|in) (?:estado|stato), "
+    "(?:numero|num|no?) (?:d[ei] )?(?:unidades|unita|itens|elementos|elementi|casos|casi|componentes|componenti)"
 )
 # These head row numbers as often as counts.
-COUNT_OR_NUMBER = re.compile(r"n|no|nr|num|number|numero|units|items|total|obs|observations|w")
+COUNT_OR_NUMBER = re.compile(
+    r"n|no|nr|num|number|numero|units|unidades|unites|einheiten|items|itens|total|obs|observations|w"
+)
 SAMPLE_SIZE = _any_of("(?:sample|group|batch|lot) size, ^population$")
 UNITS = _any_of("units, items, specimens, samples, devices, parts, components")
 AT_RISK = _any_of(

@@ -5,16 +5,18 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLayout, QScrollArea, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLayout, QLineEdit, QScrollArea, QSpinBox, QWidget
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
 from ramtool.gui.widgets.controls import button, choice, label, set_choices
-from ramtool.gui.widgets.layout import column, row
+from ramtool.gui.widgets.layout import column
 from ramtool.importing.life import READOUTS, LifeAnswer, LifeMapping, LifeQuestion, LifeTable, status_meanings
 from ramtool.importing.life.profiles import MOST_STATUSES
 from ramtool.importing.life.proposal import with_column
+from ramtool.importing.life.transposed import upright
 from ramtool.importing.sheet import Sheet
+from ramtool.importing.values import DATE_ORDERS
 
 _MAIN_ROLES = {"time": "Time", "status": "Status", "group": "Group"}
 _OTHER_ROLES = {
@@ -28,6 +30,7 @@ _OTHER_ROLES = {
     "number_at_risk": "Number at risk",
     "number_removed": "Number removed",
     "entry": "Entry age",
+    "installed": "At installation",
 }
 _MEANINGS = {
     "": "Choose…",
@@ -38,6 +41,7 @@ _MEANINGS = {
 }
 _DECIMALS = {"": "Automatic", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
 _READOUTS = {"": "Automatic"} | READOUTS
+_DATE_ORDERS = {"": "Automatic"} | {order: words.capitalize() for order, words in DATE_ORDERS.items()}
 _LONGEST_ANSWER = 56
 
 
@@ -62,7 +66,11 @@ class Columns(QScrollArea):
             role: choice(f"{words} column", changed=partial(self._choose, role))
             for role, words in (_MAIN_ROLES | _OTHER_ROLES).items()
         }
-        for name, words, options in (("decimal", "Decimal mark", _DECIMALS), ("readout", "Readout", _READOUTS)):
+        for name, words, options in (
+            ("decimal", "Decimal mark", _DECIMALS),
+            ("readout", "Readout", _READOUTS),
+            ("date_order", "Order of dates", _DATE_ORDERS),
+        ):
             self.boxes[name] = choice(words, options, partial(self._choose_setting, name))
         self.sheets = choice("Sheet", changed=lambda: self.sheet_changed.emit(self.sheets.currentIndex()))
         for box in (*self.boxes.values(), self.sheets):
@@ -75,9 +83,20 @@ class Columns(QScrollArea):
         self.on_test.editingFinished.connect(lambda: self._set(on_test=self.on_test.value()))
         self.keep_statistics = QCheckBox("Read rows such as “Mean” and “Max” as lives")
         self.keep_statistics.clicked.connect(lambda ticked: self._set(keep_statistics=ticked))
-        main = row(*(item for role, words in _MAIN_ROLES.items() for item in (label(words), self.boxes[role])))
-        for place in (1, 3, 5):
-            main.layout().setStretch(place, 1)  # type: ignore[union-attr]
+        self.negative_suspensions = QCheckBox("Read negative times as suspensions")
+        self.negative_suspensions.clicked.connect(lambda ticked: self._set(negative_suspensions=ticked))
+        self.as_of = QLineEdit(placeholderText="YYYY-MM-DD")
+        self.as_of.setAccessibleName("Running until")
+        self.as_of.setToolTip("Units with no date of removal count as running until this day")
+        self.as_of.editingFinished.connect(lambda: self._set(as_of=self.as_of.text().strip()))
+        # The time has a line of its own, since its heading is often long and ends in the unit.
+        main = QWidget()
+        grid = QGridLayout(main)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for role, line, place, span in (("time", 0, 0, 3), ("status", 1, 0, 1), ("group", 1, 2, 1)):
+            grid.addWidget(label(_MAIN_ROLES[role]), line, place)
+            grid.addWidget(self.boxes[role], line, place + 1, 1, span)
+            grid.setColumnStretch(place + 1, 1)
         self.summary, self.answers = label(wrap=True), column()
         self.answers.hide()
         self.main = column(main, self.summary, self.answers)
@@ -95,6 +114,8 @@ class Columns(QScrollArea):
             "Readout": self.boxes["readout"],
             "Units on test": self.on_test,
             "Decimal mark": self.boxes["decimal"],
+            "Order of dates": self.boxes["date_order"],
+            "Running until": self.as_of,
             "Sheet": self.sheets,
         }
         for index, (words, box) in enumerate(fields.items()):
@@ -102,6 +123,7 @@ class Columns(QScrollArea):
             grid.addWidget(box, 1 + index // 2, 2 * (index % 2) + 1)
             grid.setColumnStretch(2 * (index % 2) + 1, 1)
         grid.addWidget(self.keep_statistics, grid.rowCount(), 0, 1, 4)
+        grid.addWidget(self.negative_suspensions, grid.rowCount(), 0, 1, 4)
         grid.setRowStretch(grid.rowCount(), 1)
         return holder
 
@@ -111,10 +133,10 @@ class Columns(QScrollArea):
         self._sheet, self._mapping = sheet, mapping
         set_choices(self.sheets, {index: one.name for index, one in enumerate(sheets)}, sheets.index(sheet))
         self.sheets.setEnabled(len(sheets) > 1)
-        by_layout = mapping.time_upper or mapping.suspension_time or mapping.is_readout or mapping.samples
+        sheet = upright(sheet)
         without = {
             "time": pluralise(len(mapping.samples), "column") if mapping.samples else "Choose…",
-            "status": "None" if by_layout else "All failed",
+            "status": self._without_status(),
         }
         for role in _MAIN_ROLES | _OTHER_ROLES:
             options = {"": without.get(role, "None")} | {name: name for name in sheet.header}
@@ -124,7 +146,18 @@ class Columns(QScrollArea):
         self.boxes["readout"].setEnabled(mapping.is_readout)
         self.on_test.setValue(min(mapping.on_test, self.on_test.maximum()))
         self.keep_statistics.setChecked(mapping.keep_statistics)
+        self.negative_suspensions.setChecked(mapping.negative_suspensions)
+        set_choices(self.boxes["date_order"], _DATE_ORDERS, mapping.date_order)
+        self.as_of.setText(mapping.as_of)
+        for editor in (self.boxes["date_order"], self.as_of):
+            editor.setEnabled(bool(mapping.installed))
         self._show_statuses(sheet, mapping)
+
+    def _without_status(self) -> str:
+        """What no status column means. Marks in the times, or the layout, may still tell of survivors."""
+        table = self._reading
+        plain = isinstance(table, LifeTable) and not table.mapping.status and not table.data.suspensions
+        return "All failed" if plain else "No column"
 
     def show_reading(self, reading: LifeTable | InputError) -> None:
         """What was understood, or the reader's question with a button for each answer."""
@@ -133,6 +166,7 @@ class Columns(QScrollArea):
         self._reading, layout = reading, self.answers.layout()
         assert layout is not None
         _empty(layout)
+        self.boxes["status"].setItemText(0, self._without_status())
         answers = reading.answers if isinstance(reading, LifeQuestion) else ()
         for answer in answers:
             cut = answer.words if len(answer.words) <= _LONGEST_ANSWER else answer.words[: _LONGEST_ANSWER - 1] + "…"
