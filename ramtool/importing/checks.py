@@ -11,6 +11,7 @@ import numpy as np
 from ramtool.core.formatting import counting_order
 from ramtool.domain.hierarchy import assemblies_above
 from ramtool.domain.records import Fleet
+from ramtool.history.data_issues import IF_THE_DATE_IS_RIGHT
 from ramtool.history.flaws.dates import ObservedDates
 from ramtool.importing.sheet import name_values
 
@@ -53,7 +54,11 @@ def doubtful_events(events: "pd.DataFrame", observed: ObservedDates) -> Iterator
     mistyped = observed.plausible.excludes(day.astype(np.int64)) & ~early
     for code, cause, wrong in (
         ("before-commissioning", "dated before the machine was commissioned", early),
-        ("mistyped-date", "dated far from all other records, so taken as mistyped, and left out of the fits", mistyped),
+        (
+            "mistyped-date",
+            "dated far from all other records, so taken as mistyped, and left out of the fits. " + IF_THE_DATE_IS_RIGHT,
+            mistyped,
+        ),
         (
             "after-observation",
             "dated long after the machine was retired (its observed_until), and left out of the fits",

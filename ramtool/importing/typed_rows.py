@@ -121,7 +121,7 @@ class TypedRows:
 
 def row_message(source: str, lines: Sequence[int] | np.ndarray, cause: str, *, set_aside: bool) -> str:
     fate = f" {pluralise(len(lines), 'row was', 'rows were')} set aside." if set_aside else ""
-    return f"{source}, {name_lines(lines)}: {cause}.{fate}"
+    return f"{source}, {name_lines(np.unique(lines))}: {cause}.{fate}"
 
 
 def _plain(column: Column, values: Any, rows: np.ndarray) -> list[Any]:

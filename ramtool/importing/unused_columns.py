@@ -8,11 +8,11 @@ import numpy as np
 from ramtool.core.formatting import pluralise
 from ramtool.domain.tables import CORRECTIVE
 from ramtool.importing.dates import is_date, is_no_date
-from ramtool.importing.extra_columns import CANCELLED, NOT_DONE, REVERSAL, STATUS_COLUMNS, target
+from ramtool.importing.extra_columns import CANCELLED, DONE, NOT_DONE, REVERSAL, STATUS_COLUMNS, target
 from ramtool.importing.headings import QUANTITY_WORD, ranked_headings
 from ramtool.importing.mapping_proposal import propose_mapping
 from ramtool.importing.numbers import is_missing, is_number
-from ramtool.importing.order_codes import usual_status
+from ramtool.importing.order_codes import status_if_yes, usual_status
 from ramtool.importing.row_selection import source_cells
 from ramtool.importing.sheet import Cells, Sheet, name_values
 from ramtool.importing.typed_rows import TypedRows
@@ -101,6 +101,8 @@ def _by_cells(result: TypedRows, heading: str, cells: Cells) -> tuple[str, str] 
         if _COST_WORD.search(heading) and not (mapping.fills("cost") or _ACCOUNT_WORD.search(heading)):
             return "may give the cost, without which the part's price or a default is used", "cost"
     status = next((name for name in STATUS_COLUMNS if not mapping.columns.get(name)), "status")
+    if not mapping.columns.get("status") and status_if_yes(heading) == DONE and not cells.filled.all():
+        return f"is empty in {_rows(~cells.filled)}, which would be left out if that means not carried out", status
     if len(cells.values) <= _MOST_CODES:
         meanings = cells.map(lambda text: usual_status(text) if len(text) <= 40 else "")
         is_status = _STATUS_WORD.search(heading) or 2 * (meanings != "").sum() > cells.filled.sum()

@@ -24,7 +24,7 @@ from ramtool.importing.order_codes import status_if_yes, usual_movement, usual_s
 from ramtool.importing.rules import NO_RULE, KeywordIndex, KeywordRule
 from ramtool.importing.sheet import Cells, fold
 
-_FLAGS = dict.fromkeys(YES_WORDS, True) | dict.fromkeys(NO_WORDS, False)
+_FLAGS = dict.fromkeys((*YES_WORDS, *"✓✔☑✅√"), True) | dict.fromkeys((*NO_WORDS, *"✗✘☐❌"), False)
 # PM01 and PM02 are SAP's order types as most sites use them, M2 its malfunction report; CM, EM and PM are Maximo's.
 _KINDS = {
     squash(word): kind

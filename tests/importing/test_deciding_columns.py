@@ -58,6 +58,7 @@ def test_reversals_without_a_quantity_draw_a_warning(load):
         ("is_complete", ["1", "0", "1"]),
         ("Executed (Y/N)", ["TRUE", "FALSE", "TRUE"]),
         ("Erledigt", ["X", "", "X"]),
+        ("Done", ["✓", "", "✓"]),
         ("Open", ["N", "Y", "N"]),
         ("Rejected", ["", "X", ""]),
         ("Systemstatus", ["TABG NMAT", "TABG NDUR", "ABGS"]),
@@ -77,6 +78,7 @@ def test_an_unknown_code_that_may_deny_the_work_is_named(load):
     ("heading", "cells", "effect"),
     [
         ("Signed off", ["Y", "N"], "not carried out"),
+        ("Done", ["JS", ""], "is empty in 1 row"),
         ("Flag", ["X", ""], "not carried out"),
         ("Workflow stage", ["40", "90"], "not carried out"),
         ("Outcome", ["Pending", "Started"], "1 row as not carried out"),
