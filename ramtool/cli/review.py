@@ -11,9 +11,10 @@ from ramtool.presentation.record_check.readings import reading_words
 from ramtool.presentation.review import candidates, intervals
 from ramtool.presentation.review.answers import Answer, five_answers, scheduled_costs
 from ramtool.presentation.review.audit import classifications
+from ramtool.presentation.review.losses import loss_columns
 from ramtool.presentation.review.savings import Savings
 from ramtool.presentation.review.sentences import notices
-from ramtool.presentation.tables import as_records
+from ramtool.presentation.tables import ColumnSpec, as_records
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import DecidedTask, decided_tasks
 from ramtool.services.review.results import Review
@@ -25,6 +26,7 @@ _TASK_COLUMNS = (
     *("serial", "task", "calendar_interval", "current", "revised", "revised_calendar", "change", "range"),
     *("confidence", "shown_decision", "interval", "saving_per_year", "failures_per_year", "downtime_hours_per_year"),
 )
+_TOTAL_LOSSES: list[ColumnSpec[Savings]] = loss_columns(lambda savings: savings.losses)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +64,7 @@ def _document(
         "revised_saving_per_year": review.saving_per_year,
         "candidate_saving_per_year": review.candidate_saving_per_year,
         "proposed_saving_per_year": sum(task.saving_per_year for task in savings.new_tasks_planned),
+        **{column.key: column.value(savings) for column in _TOTAL_LOSSES},
         "downtime_cost": review.downtime_cost,
         "rounding_cost_per_year": review.rounding_cost_per_year,
         "left_alone_saving_per_year": review.left_alone_saving_per_year,

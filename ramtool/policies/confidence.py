@@ -22,6 +22,26 @@ def deciding_parts(revision: Revision) -> list[PartOutcome]:
     ]
 
 
+def doubted_parts(revision: Revision) -> list[PartOutcome]:
+    """Those in doubt that drive the interval, or whose failures move much of the saving.
+
+    What is saved on planned replacements holds whatever the life, so a doubt on the life does not touch it.
+    """
+    if not (doubted := [part for part in revision.parts if part.doubts]):
+        return []
+    if revision.shared_with:
+        # The other tasks' jobs are in a shared part's cost, so its failures cannot be told apart.
+        return [part for part in deciding_parts(revision) if part.doubts]
+    today = math.inf if revision.never_done else revision.current or math.inf
+    fewer_jobs = 1 / today - 1 / (revision.interval or math.inf)
+
+    def on_failures(part: PartOutcome) -> float:
+        return abs(part.current_rate - part.revised_rate - part.quantity * part.costs.preventive_cost * fewer_jobs)
+
+    much = _MUCH * abs(revision.saving_rate)
+    return [part for part in doubted if part is revision.driving_part or on_failures(part) > much > 0]
+
+
 def confidence_of(revision: Revision, regret: float, rules: RevisionCriteria) -> str:
     """From the driver's failures, the expected regret as a share of the cost, and doubts on records and costs."""
     sparse = {index for index, part in enumerate(revision.parts) if part.failures < rules.least_failures}
@@ -33,7 +53,7 @@ def confidence_of(revision: Revision, regret: float, rules: RevisionCriteria) ->
     orders = driver.orders.smallest_sample if driver.orders and driver.orders.costed else math.inf
     unsure = (
         *(sparse, revision.beyond_observed, revision.rests_on_defaults, revision.trial),
-        *(driver.pattern == TOO_LITTLE_DATA, *(part.doubts for part in deciding_parts(revision))),
+        *(driver.pattern == TOO_LITTLE_DATA, doubted_parts(revision)),
     )
     for level in (MEDIUM,) if any(unsure) else (HIGH, MEDIUM):
         failures, most_regret, fewest_orders = _NEEDS[level]

@@ -43,8 +43,11 @@ def seen_limit(costs: TaskCosts, rules: RevisionCriteria) -> float:
 def trial_step(
     costs: TaskCosts, parts: list[PartOutcome], driver: int, interval: float, rules: RevisionCriteria
 ) -> tuple[float, int] | None:
-    """The longest step towards a longer interval, and the part that bounds it. None if the evidence bears it all."""
-    problem, steps = costs.problem, []
+    """The longest step towards a longer interval, and the part that bounds it. None if the evidence bears it all.
+
+    Any step beyond the ages observed is a trial, also where it need not be cut short.
+    """
+    problem, steps, unseen = costs.problem, [], []
     if interval <= (today := problem.practice):
         return None
     for index, (part, life) in enumerate(zip(parts, costs.lives, strict=True)):
@@ -59,7 +62,9 @@ def trial_step(
             steps.append((max(short, safe), index))
         elif age > reach and life.alive_at_oldest > _MOST_ALIVE and part.pattern not in (EARLY, RANDOM):
             steps.append((reach, index))
+        elif beyond:
+            unseen.append((part.oldest_age, index))
     if not steps:
-        return None
+        return (interval, min(unseen)[1]) if unseen else None
     step, index = min(steps)
     return rounding.round_down(step, today, rules, problem.daily_hours), index

@@ -95,7 +95,8 @@ class Revision:
         beyond_observed: The indexes of those never seen at the revised age.
         curve: The UEC against the interval. None where no life bears on it.
         rests_on_defaults: A default cost enters it, so that its confidence is not high.
-        trial: Thin evidence speaks for a longer interval, so this is only a step towards it, with that step's saving.
+        trial: The longer interval rests on few failures, or lies beyond the ages observed. It may be only a step
+            towards `trial_towards`, with that step's saving.
         trial_towards: The interval that the fits point to; infinite for running to failure.
         trial_part: The index in `parts` of the one whose evidence is thin.
         before: The failures and the hours of downtime per operating hour, today.
@@ -132,7 +133,11 @@ class Revision:
 
     @property
     def trial(self) -> bool:
-        return self.trial_towards is not None and self.change == LENGTHEN
+        return self.trial_towards is not None and self.change in (LENGTHEN, RUN_TO_FAILURE)
+
+    @property
+    def thin_evidence(self) -> bool:
+        return self.trial or self.confidence == LOW
 
     @property
     def sure_saving_rate(self) -> float:
@@ -176,6 +181,10 @@ class Revision:
     @property
     def driving_part(self) -> PartOutcome | None:
         return None if self.driver is None else self.parts[self.driver]
+
+    @property
+    def part_on_trial(self) -> PartOutcome | None:
+        return None if self.trial_part is None else self.parts[self.trial_part]
 
     @property
     def parts_to_drop(self) -> tuple[PartOutcome, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ramtool.core.formatting import format_estimate, format_list, hours, number, percent, pluralise, rounded
 from ramtool.history.flaws import results as flaws
 from ramtool.lifetime.fitting import EARLY, WEAR_OUT
-from ramtool.policies.confidence import deciding_parts
+from ramtool.policies.confidence import deciding_parts, doubted_parts
 from ramtool.policies.part_outcome import FAILS_BACKTEST, PartOutcome
 from ramtool.policies.reasons import HIDDEN_WEAR_OUT, MIXED_JOBS, MOST_NAMES, default_names, format_interval, names
 from ramtool.policies.revision import (
@@ -63,21 +63,27 @@ def format_revised(revision: Revision) -> str:
 
 
 def _verdict(revision: Revision) -> str:
-    driver, interval = revision.driving_part, revision.interval
-    if driver is None:
+    if (driver := revision.driving_part) is None:
         return ""
     share = revision.saving_rate / revision.current_rate if revision.current_rate else 0.0
     gain = (
         f"saves {percent(share, 0)}" if share >= 0.005 else "costs about the same" if share > -0.005 else "costs more"
     )
-    failures, revised = pluralise(driver.failures, "failure"), format_revised(revision)
     if revision.never_done:
         start = "No job is on record and none is assumed, so its parts run to failure today."
         return f"{start} {_new_task_verdict(revision, driver, gain)}"
     if revision.current is None:
         return _new_task_verdict(revision, driver, gain)
-    if revision.trial_towards is not None:
-        return _trial_verdict(revision, gain)
+    if (thin := revision.part_on_trial) is None:
+        return _change_verdict(revision, driver, share, gain)
+    if revision.trial_towards == (revision.interval or math.inf) and thin.failures >= TRIAL_FAILURES:
+        unseen = f"no {thin.part} has been seen past {hours(rounded(thin.oldest_age))}"
+        return f"Trial: {unseen}, so review again once some have. {_change_verdict(revision, driver, share, gain)}"
+    return _trial_verdict(revision, thin, gain)
+
+
+def _change_verdict(revision: Revision, driver: PartOutcome, share: float, gain: str) -> str:
+    interval, failures, revised = revision.interval, pluralise(driver.failures, "failure"), format_revised(revision)
     if interval is None and any(part.also_replaced_by for part in revision.parts):
         return f"End the task: beside the other tasks, the failures that it avoids do not pay for it. This {gain}."
     if all(part.gains_nothing for part in revision.parts):
@@ -116,8 +122,7 @@ def _verdict(revision: Revision) -> str:
     )
 
 
-def _trial_verdict(revision: Revision, gain: str) -> str:
-    thin = revision.parts[revision.trial_part or 0]
+def _trial_verdict(revision: Revision, thin: PartOutcome, gain: str) -> str:
     seen = f"only {pluralise(thin.failures, 'failure')}" if thin.failures else "no failure"
     evidence = f"{thin.name} has {seen} on record"
     if thin.failures >= TRIAL_FAILURES:
@@ -256,7 +261,7 @@ def _shared(revision: Revision) -> str:
 
 
 def _doubts(revision: Revision) -> str:
-    parts = [part for part in deciding_parts(revision) if part.doubts]
+    parts = doubted_parts(revision)
     causes = []
     if failing := [part for part in parts if FAILS_BACKTEST in part.doubts]:
         causes.append(f"the back-test missed the failures of {names(failing)}")

@@ -11,7 +11,7 @@ from tests.services.review_fleets import event, failures, fill
 def test_it_leads_with_the_saving_and_opens_a_change(tiny_ui, qtbot):
     page = tiny_ui.page("overview")
     assert f"save about {page.tiles.tiles[0].figure} a year" in page.headline.text()
-    savings = [change.sure_saving_per_year for change in page.changes.rows if change.confidence != "low"]
+    savings = [change.sure_saving_per_year for change in page.changes.rows if change.sure_saving_per_year is not None]
     assert savings == sorted(savings, reverse=True)
     assert [tile.title.split()[0] for tile in page.tiles.tiles[3:]] == ["Record", "Back-test"]
     assert "wearing out" in page.lives.text()

@@ -51,8 +51,24 @@ def test_no_trial_goes_past_an_interval_that_no_piece_has_reached():
 def test_many_failures_at_young_ages_end_a_task_only_if_they_are_surely_random(pattern, interval):
     seal = with_group(part("seal", 9000, 1, oldest=1500), pattern=pattern)
     revision = revise(TaskProblem(1250, (seal,)), PLANNER)
-    assert (revision.interval, revision.trial) == (interval, interval is not None)
-    assert ("no seal has been seen past 1,500 h, and most" in revision.reason) == revision.trial
+    assert (revision.interval, revision.trial) == (interval, True)
+    assert revision.reason.startswith("Trial") and revision.reason.count("no seal has been seen past 1,500 h") == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_step_beyond_the_ages_seen_is_a_trial_on_a_named_part(seed):
+    rng, uncut = np.random.default_rng(seed), 0
+    for _ in range(40):
+        lives = (
+            part(name, rng.uniform(900, 4000), rng.uniform(1, 4), oldest=rng.uniform(520, 2500), failures=failures)
+            for name, failures in zip("ab", rng.choice([4, 11, 40], 2).tolist(), strict=True)
+        )
+        revision = revise(TaskProblem(500, tuple(lives), fixed_cost=rng.uniform(0, 900)), PLANNER)
+        if revision.beyond_observed and (revision.interval or math.inf) > 500:
+            assert revision.trial and revision.reason.startswith("Trial") and "seen past" in revision.reason
+            assert revision.part_on_trial.part in revision.reason
+            uncut += revision.trial_towards == revision.interval
+    assert uncut
 
 
 def test_a_row_quotes_the_life_that_was_costed():
@@ -104,9 +120,15 @@ def test_a_doubt_counts_for_a_part_that_decides_and_not_for_a_bystander(doubt, w
     assert revise(TaskProblem(5000, (belt, replace(pin, doubts=(doubt,))))).confidence == "high"
 
 
-def test_a_doubt_counts_for_a_part_that_carries_the_saving_of_a_longer_interval():
+def test_a_doubt_on_a_life_does_not_touch_what_is_saved_on_planned_replacements():
     dear = replace(part("motor", 1e6, 3, costs=ReplacementCosts(900, 1000)), doubts=("late_start",))
     revision = revise(TaskProblem(500, (part("belt", 4000, 3), dear)))
+    assert (revision.driving_part.part, revision.confidence) == ("belt", "high")
+
+
+def test_a_doubt_counts_for_a_part_whose_failures_carry_much_of_the_saving():
+    twin = replace(part("chain", 4100, 3), doubts=("late_start",))
+    revision = revise(TaskProblem(6000, (part("belt", 4000, 3), twin)))
     assert (revision.driving_part.part, revision.confidence) == ("belt", "medium")
 
 

@@ -8,7 +8,8 @@ import pytest
 
 from ramtool.presentation.overview import overview
 from ramtool.presentation.review.candidates import candidate_facts, candidate_rows
-from ramtool.presentation.review.sentences import headline, notices
+from ramtool.presentation.review.savings import Savings
+from ramtool.presentation.review.sentences import notices
 from ramtool.report.writing import write_report
 from ramtool.services.project import Project
 from ramtool.services.review.candidates import accept_candidates, schedule_candidates
@@ -50,7 +51,7 @@ def test_orders_that_give_only_hours_are_credited_with_no_cost_and_a_net_cost_is
     found = untasked(project, parts=[{"part": "belt"}], installations=[installation("A")], events=events)
     schedule_candidates(project, found, {BELT: 3652.5 / 4})
     found = current_review(project, "L")
-    words = headline(found, decided_tasks(project, found))
+    words = Savings.of(found, decided_tasks(project, found)).headline
     assert "net, resting on default costs," in words and "orders" not in words
     assert "150: 100 unit cost by default + 1 h from 3 orders at 50.00 an hour by default." in facts(project)
     assert "the planned replacements alone, 4 a year, cost 600." in facts(project)

@@ -11,12 +11,11 @@ from ramtool.presentation.review.answers import five_answers
 from ramtool.presentation.review.audit import classifications
 from ramtool.presentation.review.intervals import todays_tasks
 from ramtool.presentation.review.rankings import top_changes
-from ramtool.presentation.review.sentences import headline
 from ramtool.services.project import Project
 from ramtool.services.review import decisions
 from ramtool.services.review.reviewing import current_review, review
 from ramtool.services.review.settings import CostSettings
-from tests.services.review_fleets import event, failures, fill, installation, task
+from tests.services.review_fleets import event, failures, fill, installation, task, undecided
 
 NO_TASKS = {"tasks": [], "task_parts": []}
 
@@ -57,19 +56,21 @@ def test_a_bar_of_the_deviations_stands_between_the_edges_of_its_class(project):
 )
 def test_the_headline_names_the_costs_that_are_not_the_tables_own(project, part, cost, ending):
     events = [each | {"cost": cost} for each in failures()]
-    assert headline(review(fill(project, parts=[{"part": "belt", **part}], events=events), "L")).endswith(ending)
+    savings = undecided(review(fill(project, parts=[{"part": "belt", **part}], events=events), "L"))
+    assert savings.task_sentence.endswith(ending) and savings.headline.startswith(savings.task_sentence)
 
 
 def test_no_saving_is_claimed_for_stopping_a_task_that_was_never_done(project):
     """A belt that fails at random, under a drafted task that replaces it far too often."""
     gaps = (-30 * math.log(1 - (7 * step % 31) / 31) for step in range(1, 31))
     events = [event(day) for day in itertools.accumulate(gaps)]
-    words = headline(review(fill(project, tasks=[task("T", interval_hours=50, proposed="yes")], events=events), "L"))
+    fill(project, tasks=[task("T", interval_hours=50, proposed="yes")], events=events)
+    words = undecided(review(project, "L")).headline
     assert words.startswith("Running to failure costs least for the 1 candidate on line L") and "save" not in words
 
 
 def test_too_little_data_is_not_taken_for_a_reason_to_run_to_failure(project):
-    words = headline(review(fill(project, events=[event(300)], **NO_TASKS), "L"))
+    words = undecided(review(fill(project, events=[event(300)], **NO_TASKS), "L")).headline
     assert words == "There is too little data to give a best age to the 1 candidate on line L."
 
 

@@ -2,11 +2,18 @@
 
 from datetime import datetime, timedelta
 
+from ramtool.presentation.review.savings import Savings
+from ramtool.services.review.decisions import DecidedTask
+
 START = datetime(2020, 1, 1)
 
 
 def day(number):
     return START + timedelta(days=number)
+
+
+def undecided(review):
+    return Savings.of(review, [DecidedTask(task, None) for task in review.tasks])
 
 
 def fill(project, **tables):

@@ -9,8 +9,11 @@ import pytest
 
 from ramtool import api
 from ramtool.cli.main import main
+from ramtool.history import data_issues
+from ramtool.presentation.review.changes import baseline_sentence
 from ramtool.services.review.baseline import BASELINES, Baselines
 from ramtool.services.review.changes import MovedFlaw
+from ramtool.services.review.event_changes import LEFT_OUT, EventChanges
 from ramtool.services.review.reviewing import review_fleet
 from ramtool.services.review.settings import CostSettings
 from tests.services.review_fleets import day, event, failures, fill, installation, task
@@ -93,6 +96,25 @@ def test_a_correction_a_week_after_the_last_review_is_compared_with_that_review(
     assert kept.followed_by(new).earlier == kept.earlier
     later = replace(new, reviewed_at=new.reviewed_at + timedelta(days=8))
     assert kept.followed_by(later) == Baselines(later, kept.latest, kept.round_end)
+
+
+def test_the_events_that_were_added_corrected_removed_and_left_out_are_counted(project):
+    reviewed(project)
+    first, second, third = (row["id"] for row in project.rows("events")[:3])
+    with project.change("correct") as change:
+        change.update("events", first, {"kind": "preventive"})
+        change.update("events", second, {"cost": 120.5})
+        change.delete("events", [third])
+    changes = add(project, [event(950), event(1010), event(1100), event(15_000)])
+    assert changes.line_events == EventChanges(added=4, corrected=2, removed=1, left_out=1)
+    assert "4 events added, 2 corrected, 1 removed; the analysis leaves out 1 of them" in baseline_sentence(changes)
+    assert set(LEFT_OUT) == {code for code, (_, words) in data_issues._ISSUES.items() if "left out" in words}
+
+
+def test_advice_that_moves_is_listed_with_its_fit_even_if_that_moved_within_noise(project):
+    reviewed(project, [event(number) for number in (100, 190, 310, 405)])
+    changes = add(project, [event(465)])
+    assert changes.advice and [(fit.failures, fit.within_noise) for fit in changes.fits] == [((4, 5), True)]
 
 
 def test_a_flaw_that_comes_or_goes_is_listed(project):

@@ -12,14 +12,14 @@ from ramtool.cli.main import main
 from ramtool.core.errors import Cancelled, InputError
 from ramtool.core.progress import Progress
 from ramtool.presentation.review.answers import five_answers
-from ramtool.presentation.review.sentences import headline, notices
+from ramtool.presentation.review.sentences import notices
 from ramtool.services.analysis import ANALYSIS
 from ramtool.services.project import Project
 from ramtool.services.review import decisions
 from ramtool.services.review.parts import PartCosts, set_part_costs
 from ramtool.services.review.reviewing import REVIEW, current_review, review, review_fleet
 from ramtool.services.review.settings import CostSettings, ReviewSettings
-from tests.services.review_fleets import event, failures, fill, installation, task
+from tests.services.review_fleets import event, failures, fill, installation, task, undecided
 
 
 @pytest.fixture
@@ -86,7 +86,7 @@ def test_a_wearing_part_in_no_task_is_pointed_out(project):
 def test_next_to_no_data_changes_nothing(project, events, commissioned):
     found = review(fill(project, events=events, installations=[installation("A", commissioned=commissioned)]), "L")
     assert (found.tasks[0].revision.interval, found.saving_per_year) == (2000, 0)
-    assert "no reason to change" in headline(found)
+    assert "no reason to change" in undecided(found).headline
     assert [answer.verdict for answer in five_answers(found)][:4] == ["Cannot tell"] * 4
 
 

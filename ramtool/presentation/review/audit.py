@@ -21,6 +21,7 @@ from ramtool.services.review.results import Review
 _RISKS = [f"{number(100 * level)}%" for level in RISK_LEVELS]
 _RISK_COLOURS = (GREY, GREEN, SKY, BLUE)
 _DIFFERENCE = "Difference (h)"
+_REACHING = "Chance of reaching the interval"
 # A class's name, its positions, and their share.
 ClassRow = tuple[str, int, float]
 
@@ -35,7 +36,8 @@ class Classification:
     measure: str
     counts: PositionCounts
     # The values that divide the classes, which the chart writes between its bars.
-    edges: Sequence[str]
+    # Without them, each bar has the name of its class.
+    edges: Sequence[str] = ()
 
     @property
     def rows(self) -> list[ClassRow]:
@@ -64,6 +66,7 @@ class Classification:
         ticks = [(place + 0.5, edge) for place, edge in enumerate(self.edges)]
         # A class past the open-ended one holds the positions that should run to failure.
         ticks += [(place, ON_FAILURE) for place in places[len(self.edges) + 1 :]]
+        ticks = ticks if self.edges else list(enumerate(self.counts.labels))
         series, span = [Series("bars", places, self.counts.counts, BLUE, width=0.9)], (-0.5, len(places) - 0.5)
         return Chart(title, self.measure, "Positions", series, span, x_ticks=ticks, readout=readout)
 
@@ -79,7 +82,7 @@ def classifications(
     each_side = len(means.labels) // 2 - 1
     edges = [number(class_width * step, 6) for step in range(-each_side, each_side + 1)]
     return (
-        Classification("risk_at_replacement", "Reliability at today's interval", "Reliability", risks, _RISKS),
+        Classification("risk_at_replacement", "Reliability at today's interval", _REACHING, risks),
         Classification("optimum_deviations", "Best age less today's interval", _DIFFERENCE, optima, edges),
         Classification("mean_life_deviations", "MTTF less today's interval", _DIFFERENCE, means, edges),
     )

@@ -13,12 +13,14 @@ from ramtool.presentation.review.decisions import decision_sentences
 from ramtool.presentation.tables import FIGURE, ColumnSpec, TableSpec
 from ramtool.services.review.changes import MovedAdvice, MovedFit, MovedFlaw, ReviewChanges
 from ramtool.services.review.decisions import DecidedTask
+from ramtool.services.review.event_changes import EventChanges
 from ramtool.services.review.materiality import LEAST_COST, LEAST_MOVE
 
 TITLE = "What changed"
 NOISE = (
     f"Moves within noise are not listed. Advice must move by {LEAST_MOVE:.0%}, and by {LEAST_COST:.0%} of the task's "
-    f"cost. A fit's B10 or median life must move by {LEAST_MOVE:.0%}, and beyond its {LEVEL:.0%} bounds."
+    f"cost. A fit's B10 or median life must move by {LEAST_MOVE:.0%}, and beyond its {LEVEL:.0%} bounds, unless it "
+    "sets an interval that has moved."
 )
 _FLAW_STATES = {None: "not found", True: "allowed for", False: "as booked"}
 
@@ -98,11 +100,21 @@ def baseline_sentence(changes: ReviewChanges) -> str:
         until_now = f" until {day(end_now)}" if end_now else ""
         words += f", which had {pluralise(events, 'event')}{until}; now there are {events_now:,}{until_now}"
     sentences = [f"{words}."]
+    if (counts := changes.line_events) and (counts.added or counts.corrected or counts.removed):
+        sentences.append(_events_sentence(counts))
     if changes.changed:
         sentences.append(f"What differs: the {format_list(changes.changed, 8)}.")
     if changes.not_compared:
         sentences.append(f"Not compared: {pluralise(changes.not_compared, 'new or renamed task')}.")
     return " ".join(sentences)
+
+
+def _events_sentence(counts: EventChanges) -> str:
+    words = f"On this line: {pluralise(counts.added, 'event')} added, {counts.corrected:,} corrected"
+    words += f", {counts.removed:,} removed" if counts.removed else ""
+    if not counts.left_out:
+        return f"{words}."
+    return f"{words}; the analysis leaves out {counts.left_out:,} of them (see the findings on the Data page)."
 
 
 def _subject(name: str, where: str, description: str) -> str:
@@ -120,7 +132,7 @@ def _decision_row(task: DecidedTask) -> ChangeRow:
 
 def _flaw_row(flaw: MovedFlaw) -> ChangeRow:
     words = FLAW_WORDS[flaw.code]
-    kind = "Flaw came" if flaw.before is None else "Flaw went" if flaw.now is None else "Reading changed"
+    kind = "New flaw" if flaw.before is None else "Flaw gone" if flaw.now is None else "Reading changed"
     detail = "The records no longer show it." if flaw.now is None else words.taken if flaw.now else words.not_taken
     return ChangeRow(flaw, kind, words.title, _FLAW_STATES[flaw.before], _FLAW_STATES[flaw.now], detail)
 
@@ -157,5 +169,7 @@ def _fit_row(fit: MovedFit) -> ChangeRow:
     if medians := [hours(rounded(age)) for age in fit.median if age]:
         parts.append(f"Median life: {' → '.join(medians)}.")
     parts.append(f"Pattern: {' → '.join(dict.fromkeys(fit.pattern))}.")
+    if fit.within_noise:
+        parts.append("That is within noise, but it sets an interval that has moved.")
     subject = _subject(fit.part, f" ({fit.group})" if fit.group not in ("", WHOLE) else "", fit.description)
     return ChangeRow(fit, "Fit moved", subject, before, now, " ".join(parts))

@@ -34,7 +34,9 @@ def revision_chart(
     if (curve := revision.curve) is None:
         return None
     oldest = max((part.oldest_age for part in revision.parts), default=0.0)
-    ages = _ages((revision.current, revision.interval, planned), revision.interval is not None, oldest)
+    goal = None if revision.trial_towards in (revision.interval, math.inf) else revision.trial_towards
+    has_optimum = revision.interval is not None and revision.trial_towards != math.inf
+    ages = _ages((revision.current, revision.interval, planned, goal), has_optimum, oldest)
     low, high = (curve.between(rates, ages).tolist() for rates in (curve.low, curve.high))
     series = [
         Series("band", ages.tolist(), high, BLUE, BOUNDS_TITLE, low),
@@ -44,6 +46,7 @@ def revision_chart(
     ]
     if revision.bounds:
         series += _mark(revision.interval, revision.revised_rate, BEST_COLOUR, best_name)
+    series += _mark(goal, curve.at(goal), GREY, "Fits point to")
     if planned not in (revision.current, revision.interval):
         series += _mark(planned, revision.rate_at(planned), PLANNED_COLOUR, "Planned")
     if limit and limit < ages[-1]:

@@ -59,6 +59,18 @@ def decision_sentences(task: DecidedTask) -> list[str]:
     return [f"{words}.", *([f"Why: “{decision.why}”"] if decision.why else []), *overtaken_sentences(task)]
 
 
+def printed_reason(task: DecidedTask) -> str:
+    """The review's reason, after the decision on it: in print it must not read as what will be done."""
+    reason = task.review.revision.reason
+    if (decision := task.decision) is None:
+        return reason
+    words = decision.status.capitalize() + (f" by {decision.who}" if decision.who else "")
+    if decision.status == ACCEPTED and task.interval == task.review.revision.interval:
+        return f"{words}. {reason}"
+    outcome = f"{words}: {_keeping(task.interval)} {'is planned' if task.changed else 'stays'}."
+    return " ".join((outcome, *overtaken_sentences(task), f"The advice not taken: {reason}"))
+
+
 def overtaken_sentences(task: DecidedTask) -> list[str]:
     if not task.overtaken:
         return []

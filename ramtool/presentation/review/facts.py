@@ -22,7 +22,7 @@ def format_saving_bounds(ends: tuple[float, float]) -> str:
 def task_facts(row: DecidedTask) -> list[str]:
     task, revision = row.review, row.review.revision
     planned = revision.interval if task.proposed and row.interval is None else row.interval
-    facts = [*loss_facts(yearly_losses(task, planned)), *uncertainty_facts(task)]
+    facts = [*loss_facts(yearly_losses(task, planned) if task.proposed else row.losses), *uncertainty_facts(task)]
     if (dropping := revision.drop_saving_rate * task.hours_per_year) >= 1 and not task.proposed:
         facts.append(
             f"Dropping {names(revision.parts_to_drop)} would save at least {format_estimate(dropping)} a year more."

@@ -14,7 +14,7 @@ from ramtool.policies.verdicts import format_calendar
 from ramtool.presentation.charts import Chart
 from ramtool.presentation.review.columns import BOUNDS_TITLE, confidence_column
 from ramtool.presentation.review.cost_curves import revision_chart
-from ramtool.presentation.review.decisions import SIGNATURE_COLUMNS, shown_status
+from ramtool.presentation.review.decisions import SIGNATURE_COLUMNS, printed_reason, shown_status
 from ramtool.presentation.review.facts import driver_cost_facts, saving_facts
 from ramtool.presentation.review.losses import BeforeAndAfter, loss_change_columns, loss_columns, loss_facts
 from ramtool.presentation.tables import (
@@ -29,7 +29,7 @@ from ramtool.presentation.tables import (
     pick_columns,
 )
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask
-from ramtool.services.review.rows import sure_first, yearly_losses
+from ramtool.services.review.rows import sure_first
 
 _CALENDAR_KEYS = ("calendar_interval", "revised_calendar")
 
@@ -47,7 +47,7 @@ def _bound(side: int) -> Callable[[DecidedTask], float | None]:
 
 
 def _losses(task: DecidedTask) -> BeforeAndAfter:
-    return yearly_losses(task.review, task.interval)
+    return task.losses
 
 
 def _sure_saving(task: DecidedTask) -> float | None:
@@ -101,7 +101,7 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         0,
         "sure_saving_per_year",
         f"The lower of the {BOUNDS_TITLE} on the saving if revised. It orders the list; trials and rows of low "
-        "confidence follow the other changes.",
+        "confidence have none, and follow the other changes.",
     ),
     confidence_column(lambda task: task.review.revision.confidence),
     ColumnSpec(
@@ -134,7 +134,7 @@ INTERVAL_COLUMNS: list[ColumnSpec[DecidedTask]] = [
         lambda task: "trial" if task.review.revision.trial else task.review.revision.change,
         width=0,
         key="change",
-        help="A trial is a step towards a longer interval for which the evidence is thin.",
+        help="A trial is a longer interval that rests on few failures, or lies beyond the ages observed.",
     ),
     *SIGNATURE_COLUMNS,
     ColumnSpec("Lower bound (h)", _bound(0), AMOUNT, 0),
@@ -190,7 +190,7 @@ def columns_for(
 def _explanation(task: DecidedTask, *, losses: bool) -> str:
     """For print, where there is no detail beside the table."""
     facts = (*loss_facts(_losses(task)) * losses, *saving_facts(task.review), *driver_cost_facts(task.review))
-    return " ".join((task.review.revision.reason, *facts))
+    return " ".join((printed_reason(task), *facts))
 
 
 def interval_table(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from ramtool.core.formatting import number
+from ramtool.core.formatting import number, rounded
 from ramtool.policies.revision import Losses
 from ramtool.presentation.tables import AMOUNT, FIGURE, ColumnSpec
 
@@ -54,6 +54,22 @@ def loss_facts(losses: BeforeAndAfter) -> list[str]:
         return f"{name.capitalize()} a year: {figures[0]}." if figures else ""
 
     return list(filter(None, (change("failures", ""), change("downtime", " h"))))
+
+
+def total_losses_sentence(losses: BeforeAndAfter) -> str:
+    """Of all of today's tasks."""
+
+    def trend(name: str, unit: str, ending: str) -> str:
+        before, after = (getattr(side, name) for side in losses)
+        if not (before or after):
+            return ""
+        start, end = (number(rounded(amount, 3 if amount >= 10 else 2)) for amount in (before, after))
+        if start == end:
+            return f"{name} stay{ending} at {end}{unit} a year"
+        return f"{name} {'rise' if after > before else 'fall'}{ending} from {start} to {end}{unit} a year"
+
+    trends = "; ".join(filter(None, (trend("failures", "", ""), trend("downtime", " h", "s"))))
+    return trends and f"Expected {trends}."
 
 
 def _figures(losses: BeforeAndAfter, name: str) -> list[str]:

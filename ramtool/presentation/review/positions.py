@@ -37,10 +37,15 @@ def position_table(review: Review) -> TableSpec[Position]:
 
 def role_column(revision: Revision | None) -> ColumnSpec[PartOutcome]:
     """What each part of a task means for its interval."""
-    driver = revision and revision.driving_part
+    driver, on_trial = revision and revision.driving_part, revision and revision.part_on_trial
+
+    def role(part: PartOutcome) -> str:
+        own = "drop" if part.gains_nothing else "drives" if part is driver else ""
+        return ", ".join(filter(None, (own, "trial" * (part is on_trial))))
+
     return ColumnSpec(
         "Role",
-        lambda part: "drop" if part.gains_nothing else "drives" if part is driver else "",
+        role,
         tone=lambda part: "bad" if part.gains_nothing else None,
     )
 

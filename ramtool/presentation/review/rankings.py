@@ -13,6 +13,7 @@ from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.review.candidates import CANDIDATE_COLUMNS
 from ramtool.presentation.review.columns import ON_FAILURE, column_like, confidence_column
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
+from ramtool.presentation.review.savings import MOST, changes_for_most, running_savings
 from ramtool.presentation.tables import FIGURE, ColumnSpec, TableSpec
 from ramtool.services.review.results import TOP_CHANGES, NewTask, ReviewSummary, TaskChange
 
@@ -53,7 +54,11 @@ class FleetChange(Generic[M]):
         return sum(change.saving_per_year for change in self.changes)
 
     @property
-    def sure_saving_per_year(self) -> float:
+    def sure_saving_per_year(self) -> float | None:
+        return None if _is_thin(self) else self.least_saving_per_year
+
+    @property
+    def least_saving_per_year(self) -> float:
         """The sum of the lower bounds, since installations that share a fit err together."""
         return sum(map(_sure_saving, self.changes))
 
@@ -74,7 +79,7 @@ def top_changes(summaries: Iterable[ReviewSummary]) -> list[FleetChange[TaskChan
         changes,
         lambda change: (change.task, change.revised and change.revised > (change.current or 0), _is_thin(change)),
     )
-    return sorted(merged, key=lambda row: (_is_thin(row), -row.sure_saving_per_year))[:TOP_CHANGES]
+    return sorted(merged, key=lambda row: (_is_thin(row), -row.least_saving_per_year))[:TOP_CHANGES]
 
 
 def top_candidates(summaries: Iterable[ReviewSummary]) -> list[FleetChange[NewTask]]:
@@ -86,7 +91,7 @@ def top_candidates(summaries: Iterable[ReviewSummary]) -> list[FleetChange[NewTa
         key=lambda row: (
             not row.first.revised,
             bool(row.first.revised) and _is_thin(row),
-            -row.sure_saving_per_year,
+            -row.least_saving_per_year,
             -(_cost_per_year(row) or 0),
         ),
     )[:TOP_CHANGES]
@@ -207,12 +212,9 @@ def saving_by_line(summaries: Iterable[ReviewSummary], *, of_candidates: bool) -
 
 def cumulative_saving(summaries: Iterable[ReviewSummary]) -> Chart | None:
     """How few of the changes bring most of the saving. None where there is nothing to rank."""
-    totals = [0.0]
-    for saving in sorted((change.saving_per_year for each in summaries for change in each.changes), reverse=True):
-        totals.append(totals[-1] + saving)
+    totals = running_savings(summaries)
     if (changes := len(totals) - 1) < 2 or totals[-1] <= 0:
         return None
-    needed = next(count for count, total in enumerate(totals) if total >= 0.8 * totals[-1])
-    title = f"80% of the saving comes from {needed:,} of the {changes:,} changes"
+    title = f"{MOST:.0%} of the saving comes from {changes_for_most(totals):,} of the {changes:,} changes"
     series = [Series("line", range(len(totals)), totals, BLUE)]
     return Chart(title, "Intervals changed, those worth most first", _SAVING_AXIS, series, (0, changes))

@@ -5,19 +5,23 @@ to failure, and the two are never added up.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from ramtool.core.formatting import MISSING, format_estimate, format_list, percent, pluralise
 from ramtool.policies.revision import HIGH, TOO_LITTLE_DATA, Revision
+from ramtool.presentation.review.losses import BeforeAndAfter, total_losses_sentence
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import UNDECIDED, DecidedTask, decided_tasks, interval_decisions
 from ramtool.services.review.results import REVIEW, NewTask, Review, ReviewSummary, TaskChange
-from ramtool.services.review.rows import sure_first
+from ramtool.services.review.rows import sure_first, total_losses
 from ramtool.services.review.summary import summarise
 
 # From this share on, a saving is said to rest on something without a "partly".
 _NEARLY_ALL = 0.95
+# The share of a saving for which the headline counts the changes, where it takes at most half of them.
+MOST = 0.8
 # A title, the figure and a remark.
 Figure = tuple[str, str, str]
 
@@ -50,6 +54,7 @@ class LineSavings:
             changes=tuple(TaskChange.of(review.line, t.review, t.interval, t.saving_per_year) for t in changed),
             saving_on_defaults=sum(task.saving_per_year for task in changed if task.review.revision.rests_on_defaults),
             saving_on_orders=sum(task.saving_per_year for task in changed if task.review.revision.rests_on_orders),
+            losses=total_losses(task.losses for task in today),
         )
         return cls(
             summary,
@@ -100,6 +105,11 @@ class Savings:
         return sum(summary.saving_per_year for summary in self.summaries)
 
     @property
+    def losses(self) -> BeforeAndAfter:
+        """Of today's tasks in a year: today, and at the intervals in force."""
+        return total_losses(summary.losses for summary in self.summaries)
+
+    @property
     def candidates(self) -> int:
         """With those for which a task has been proposed."""
         return sum(summary.candidates + summary.proposed for summary in self.summaries)
@@ -145,8 +155,18 @@ class Savings:
         """No candidate's saving is in two of its sentences."""
         if not (self.tasks or self.new_tasks_planned):
             return self.candidate_sentence
-        sentences = (self.task_sentence if self.tasks else "", self.proposal_sentence, self._further_saving)
+        sentences = (self.task_headline if self.tasks else "", self.proposal_sentence, self._further_saving)
         return " ".join(filter(None, sentences))
+
+    @property
+    def task_headline(self) -> str:
+        """The saving, how few changes bring most of it, and what becomes of failures and downtime."""
+        if not self.changed:
+            return self.task_sentence
+        totals, few = running_savings(self.summaries), ""
+        if totals[-1] > 0 and 2 * (needed := changes_for_most(totals)) <= self.changed:
+            few = f"{percent(MOST, 0)} of it comes from {needed:,} of the {self.changed:,} changes."
+        return " ".join(filter(None, (self.task_sentence, few, total_losses_sentence(self.losses))))
 
     @property
     def task_sentence(self) -> str:
@@ -251,6 +271,16 @@ class Savings:
     def _new_basis(self) -> str:
         gaining = self.candidates_with_best_age
         return _basis_of([(row.saving_per_year if gaining else 1.0, row) for row in self.judged_candidates])
+
+
+def running_savings(summaries: Iterable[ReviewSummary]) -> list[float]:
+    """What no change saves, the best one, the best two, and so on."""
+    savings = sorted((change.saving_per_year for each in summaries for change in each.changes), reverse=True)
+    return list(accumulate(savings, initial=0.0))
+
+
+def changes_for_most(totals: Sequence[float]) -> int:
+    return next(count for count, total in enumerate(totals) if total >= MOST * totals[-1])
 
 
 def _where(summaries: Sequence[ReviewSummary]) -> str:

@@ -1,4 +1,4 @@
-"""A review's headline and notices."""
+"""A review's notices."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,14 +8,8 @@ from ramtool.policies.reasons import HIDDEN_WEAR_OUT
 from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.presentation.record_check.readings import readings_sentence
 from ramtool.presentation.review.cautions import retirement_caution
-from ramtool.presentation.review.savings import Savings
 from ramtool.services.review.decisions import ACCEPTED, EDITED, REJECTED, DecidedTask
 from ramtool.services.review.results import Review
-
-
-def headline(review: Review, tasks: Sequence[DecidedTask] | None = None) -> str:
-    """At the intervals in force in `tasks`; without them, as the review proposes."""
-    return Savings.of(review, [DecidedTask(task, None) for task in review.tasks] if tasks is None else tasks).headline
 
 
 def notices(review: Review) -> list[str]:
@@ -50,8 +44,8 @@ def notices(review: Review) -> list[str]:
         )
     if trials := sum(revision.trial for revision in today):
         found.append(
-            f"Only thin evidence speaks for lengthening {pluralise(trials, 'task')}, so each gets a step as a trial. "
-            "Review again once its parts have reached the new age."
+            f"For {pluralise(trials, 'task')} the change is a trial: it rests on few failures, or goes beyond the ages "
+            "observed. Review again once the parts have reached the new age."
         )
     if undone := {task.task for task in review.tasks if task.revision.never_done}:
         found.append(

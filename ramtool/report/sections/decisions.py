@@ -7,6 +7,7 @@ from ramtool.presentation.document import Block, Section, Text
 from ramtool.presentation.record_check.readings import readings_sentence
 from ramtool.presentation.review import changes as shown
 from ramtool.presentation.review.decisions import decision_table, decisions_sentence
+from ramtool.presentation.review.savings import Savings
 from ramtool.presentation.tables import ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
 from ramtool.report.sections.intervals import ROWS_SHOWN
@@ -48,6 +49,7 @@ def sign_off(project: Project, lines: Sequence[LineReportData]) -> Section:
     ]
     blocks: list[Block] = [
         Text(f"{basis} {readings}".strip()),
+        Text(Savings(tuple(data.line_savings for data in lines)).headline),
         Text(decisions_sentence([task for data in lines for task in data.tasks])),
         TableSpec("Signatures", columns, ["Reviewed by", "Approved by"], in_workbook=False, row_height=_ROOM_TO_SIGN),
     ]

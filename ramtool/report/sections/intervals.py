@@ -6,7 +6,7 @@ from dataclasses import replace
 from ramtool.policies.revision import KEEP, TOO_LITTLE_DATA
 from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.record_check.readings import readings_sentence
-from ramtool.presentation.review.decisions import calendar_facts
+from ramtool.presentation.review.decisions import calendar_facts, printed_reason
 from ramtool.presentation.review.facts import driver_cost_facts, saving_facts
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS, LOSS_CHANGE_COLUMNS, interval_table, task_chart
 from ramtool.presentation.review.positions import position_table
@@ -26,12 +26,12 @@ def intervals(data: LineReportData) -> Section | None:
     table, limit = interval_table(data.tasks, 0), None if data.alone else ROWS_SHOWN
     judged = [task for task in table.rows if task.review.revision.confidence != TOO_LITTLE_DATA]
     blocks: list[Block] = [
-        Text(data.savings.task_sentence, "lead"),
+        Text(data.savings.task_headline, "lead"),
         Text(
             "Each revised interval minimises the task's unit expected cost (UEC), averaged over the uncertainty of its "
-            "parts' fitted lives. The changes come first, by the lower bound on their saving; a trial is a step "
-            "towards a longer interval that few failures point to. Failures and downtime are for a year, today → as "
-            "planned. The curves are those of the first tasks."
+            "parts' fitted lives. The changes come first, by the lower bound on their saving; a trial is a longer "
+            "interval that rests on few failures or lies beyond the ages observed. Failures and downtime are for a "
+            "year, today → as planned. The curves are those of the first tasks."
         ),
     ]
     if readings := readings_sentence(data.review.readings):
@@ -41,7 +41,8 @@ def intervals(data: LineReportData) -> Section | None:
         blocks.append(Text(words, heading="The analyst's decisions."))
     curves = [chart for task in judged[:CURVES_DRAWN] if (chart := task_chart(task))]
     planned = ("interval",) * data.line_savings.overruled
-    keys = (*_KEPT[:4], "revised", *planned, *_KEPT[4:], "saving_per_year")
+    decided = ("shown_decision",) * bool(data.line_savings.decided)
+    keys = (*_KEPT[:4], "revised", *planned, *_KEPT[4:], *decided, "saving_per_year")
     changes = [task for task in table.rows if _changes(task)]
     kept = [task for task in table.rows if not _changes(task)]
     blocks += [
@@ -59,10 +60,12 @@ def _changes(task: DecidedTask) -> bool:
 def _printed(title: str, keys: Sequence[str], rows: list[DecidedTask], limit: int | None) -> TableSpec[DecidedTask]:
     """The workbook has these rows in one sheet."""
     columns = pick_columns([*INTERVAL_COLUMNS, *LOSS_CHANGE_COLUMNS], *keys)
-    columns = [replace(column, width=column.width or 1.15) for column in columns]
+    columns = [
+        replace(column, width=column.width or (1.5 if column.key == "shown_decision" else 1.15)) for column in columns
+    ]
     return TableSpec(title, columns, rows, ColumnSpec("Reason", _reason), limit, in_workbook=False)
 
 
 def _reason(task: DecidedTask) -> str:
     facts = (*calendar_facts(task), *saving_facts(task.review), *driver_cost_facts(task.review))
-    return " ".join((task.review.revision.reason, *facts))
+    return " ".join((printed_reason(task), *facts))

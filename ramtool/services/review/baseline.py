@@ -44,6 +44,8 @@ class Baseline:
     flaws: dict[str, bool]
     source: dict[str, str] = field(default_factory=dict)
     method: int = 0
+    # As `packed_events` gives them; None where an earlier version made the review.
+    line_events: bytes | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What has changed in a line's review since the records changed: fits, advice, flaws and overtaken decisions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -20,6 +20,7 @@ from ramtool.services.review.baseline import (
     parts_by_group,
 )
 from ramtool.services.review.decisions import DecidedTask, decided_tasks, interval_decisions
+from ramtool.services.review.event_changes import EventChanges, event_changes, packed_events
 from ramtool.services.review.materiality import departs, extra_rate, lie_apart
 from ramtool.services.review.results import REVIEW, Review
 from ramtool.services.review.rows import Candidate, TaskReview
@@ -30,7 +31,9 @@ from ramtool.store.results import METHOD_CHANGED
 
 @dataclass(frozen=True)
 class MovedFit:
-    """A life model that has moved by more than its uncertainty, or that has come or gone. Ages are operating hours.
+    """A life model that has moved by more than its uncertainty, has come or gone, or lies behind advice that has moved.
+
+    Ages are operating hours.
 
     Attributes:
         part: The part's code.
@@ -42,6 +45,7 @@ class MovedFit:
         pattern: Its failure pattern, before and now.
         b10: Its B10 life, before and now. None with too few failures for a life model.
         median: Its median life, in the same way.
+        within_noise: It is listed only because advice that rests on it has moved.
     """
 
     part: str
@@ -53,6 +57,7 @@ class MovedFit:
     pattern: tuple[str, str]
     b10: tuple[float | None, float | None]
     median: tuple[float | None, float | None]
+    within_noise: bool = False
 
 
 @dataclass(frozen=True)
@@ -112,6 +117,8 @@ class ReviewChanges:
         flaws: Each `MovedFlaw`.
         not_compared: The number of today's tasks that are new or renamed.
         overtaken: The ids of the tasks whose decisions the present advice has overtaken, the costliest first.
+        line_events: The numbers of the line's events that were `added`, `corrected` and `removed`, and of the first two
+            that are `left_out` of the analysis. None where an earlier version made the earlier review.
     """
 
     line: str
@@ -124,6 +131,7 @@ class ReviewChanges:
     flaws: tuple[MovedFlaw, ...] = ()
     not_compared: int = 0
     overtaken: tuple[str, ...] = ()
+    line_events: EventChanges | None = None
 
 
 # Saved without `overtaken`, which follows the decisions.
@@ -187,16 +195,21 @@ def compare(review: Review, baselines: Baselines, analysis: Analysis) -> ReviewC
     if old is None:
         return ReviewChanges(review.line)
     flaws = (MovedFlaw(code, old.flaws.get(code), new.flaws.get(code)) for code in new.flaws | old.flaws)
+    advice = sorted(_moved_advice(review, old), key=lambda advice: -advice.cost_per_year)
+    fits, events = _moved_fits(review, old, new, analysis, advice), None
+    if old.line_events is not None and new.line_events is not None:
+        events = event_changes(old.line_events, new.line_events, analysis)
     return ReviewChanges(
         review.line,
         old.reviewed_at,
         (old.events, new.events),
         (old.records_end, new.records_end),
         topic_names(changed_topics(old.source, new.source) + [METHOD_CHANGED] * (old.method != new.method)),
-        tuple(sorted(_moved_fits(review, old, new, analysis), key=lambda fit: (None in fit.b10, fit.part))),
-        tuple(sorted(_moved_advice(review, old), key=lambda advice: -advice.cost_per_year)),
+        tuple(sorted(fits, key=lambda fit: (fit.within_noise, None in fit.b10, fit.part))),
+        tuple(advice),
         tuple(flaw for flaw in flaws if flaw.before != flaw.now),
         sum(task.id not in old.intervals for task in review.todays_tasks),
+        line_events=events,
     )
 
 
@@ -206,6 +219,7 @@ def _baselines(project: Project, review: Review) -> Baselines:
     end = last_observation(project, list(project.fleet().installations.values()))
     new = baseline_of(review, datetime.now(), project.count("events"), end, method_version(REVIEW.name))
     kept = _kept(project, review.line)
+    new = replace(new, line_events=packed_events(project, review.line))
     return kept.followed_by(new) if kept else Baselines(new)
 
 
@@ -247,17 +261,25 @@ def _moved_advice(review: Review, old: Baseline) -> Iterator[MovedAdvice]:
             )
 
 
-def _moved_fits(review: Review, old: Baseline, new: Baseline, analysis: Analysis) -> Iterator[MovedFit]:
+def _moved_fits(
+    review: Review, old: Baseline, new: Baseline, analysis: Analysis, advice: Sequence[MovedAdvice]
+) -> Iterator[MovedFit]:
     """Groups split and merge, so each is held against every earlier one with which it shares a place."""
     earlier = {(fit.part, serial, at): fit for fit in old.fits for serial in fit.serials for at in fit.positions}
+    behind = {(moved.serial, moved.part) for moved in advice}
     for places, ages in zip(parts_by_group(review).values(), (fit.ages for fit in new.fits), strict=True):
         shared = {earlier.get((part.part, serial, part.position)): (serial, part) for serial, part in places}
+        drives = any((serial, part.part) in behind for serial, part in places)
+        found = []
         for fit, (serial, part) in shared.items():
-            if fit and _has_moved(fit, ages, analysis.group_of(serial, part.position, part.part)):
+            if fit is None or (fit.ages, fit.failures) == (ages, part.failures):
+                continue
+            if (moved := _has_moved(fit, ages, analysis.group_of(serial, part.position, part.part))) or drives:
                 b10, median = zip(fit.ages or (None, None), ages or (None, None), strict=True)
                 counts = (fit.failures, part.failures), (fit.pattern, part.pattern)
-                yield MovedFit(part.part, part.description, part.group, serial, part.position, *counts, b10, median)
-                break
+                names = part.part, part.description, part.group, serial, part.position
+                found.append(MovedFit(*names, *counts, b10, median, within_noise=not moved))
+        yield from sorted(found, key=lambda fit: fit.within_noise)[:1]
 
 
 def _has_moved(old: BaselineFit, ages: tuple[float, ...], group: HomogeneousGroup | None) -> bool:

@@ -12,11 +12,12 @@ from ramtool.domain.calendar import DAYS_PER_YEAR
 from ramtool.domain.records import operating_interval
 from ramtool.domain.tables import INTERVAL_COLUMNS
 from ramtool.importing.parse_input import typed_number
+from ramtool.policies.revision import Losses
 from ramtool.services.project import DocumentKind, Project
 from ramtool.services.review.analyst import analyst_name, checked_name, checked_reason
 from ramtool.services.review.materiality import LEAST_COST, departs, extra_rate
 from ramtool.services.review.results import Review
-from ramtool.services.review.rows import Candidate, TaskReview
+from ramtool.services.review.rows import Candidate, TaskReview, yearly_losses
 from ramtool.services.review.staleness import check_current
 
 ACCEPTED, EDITED, REJECTED, UNDECIDED = "accepted", "edited", "rejected", "undecided"
@@ -115,6 +116,12 @@ class DecidedTask:
     def saving_per_year(self) -> float:
         """That of the interval in force against today. Every page, command and export shows this one."""
         return self.review.saving_at(self.interval) if self.changed or self.status != REJECTED else 0.0
+
+    @property
+    def losses(self) -> tuple[Losses, Losses]:
+        """The failures and the downtime in a year: today, and at the interval in force."""
+        before, after = yearly_losses(self.review, self.interval)
+        return before, after if self.changed or self.status != REJECTED else before
 
     @property
     def forgone_per_year(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 
-from ramtool.policies.revision import LOW, TOO_LITTLE_DATA, Revision
+from ramtool.policies.revision import TOO_LITTLE_DATA, Revision
 
 # An interval or a life that moves by less than this share has not moved.
 LEAST_MOVE = 0.1
@@ -29,5 +29,5 @@ def departs(revision: Revision, interval: float | None) -> bool:
         return True
     extra = extra_rate(revision, interval)
     # A cheaper interval counts where the evidence holds the advice back, but not where a change is merely too small.
-    held_back = revision.trial or revision.confidence == LOW or bool(revision.limited_by)
+    held_back = revision.thin_evidence or bool(revision.limited_by)
     return (abs(extra) if held_back else extra) > LEAST_COST * revision.revised_rate

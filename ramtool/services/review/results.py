@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ramtool.core.errors import InputError
 from ramtool.history.flaws.results import Flaw
-from ramtool.policies.revision import KEEP
+from ramtool.policies.revision import KEEP, Losses
 from ramtool.services.project import ResultKind
 from ramtool.services.review.rows import Candidate, TaskReview, sure_first
 
@@ -175,7 +175,7 @@ class TaskChange:
             task.calendar_interval,
             revision.adds_entered_failure_cost,
             revision.trial and interval == revision.interval,
-            task.sure_saving_per_year if interval == revision.interval else None,
+            revision.sure_saving_rate * task.hours_per_year if interval == revision.interval else None,
         )
 
     @property
@@ -237,6 +237,8 @@ class ReviewSummary:
     new_saving_on_defaults: float = 0.0
     new_saving_on_orders: float = 0.0
     possibly_retired: dict[str, int] = field(default_factory=dict)
+    # The failures and the downtime of today's tasks in a year, before and after the changes.
+    losses: tuple[Losses, Losses] = (Losses(), Losses())
 
     @property
     def new_saving_per_year(self) -> float:

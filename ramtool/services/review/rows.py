@@ -1,11 +1,12 @@
 """The rows of a review: a task or a candidate on one installation."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ramtool.domain.hierarchy import join_position
 from ramtool.policies.part_outcome import PartOutcome
-from ramtool.policies.revision import KEEP, LOW, TOO_LITTLE_DATA, Losses, Revision
+from ramtool.policies.revision import KEEP, TOO_LITTLE_DATA, Losses, Revision
 
 _NOT_ASSESSED = Revision(None, None, TOO_LITTLE_DATA)
 
@@ -26,7 +27,7 @@ class TaskReview:
         proposed: The plant does not do the task today, so its parts run to failure.
         revised_saving_per_year: What the revised interval would save a year against today, whatever is decided.
         saving_per_year: Another name for `revised_saving_per_year`.
-        sure_saving_per_year: Its lower 90% bound.
+        sure_saving_per_year: Its lower 90% bound. None for a trial or with low confidence, where none is sure.
     """
 
     serial: str
@@ -52,8 +53,8 @@ class TaskReview:
     saving_per_year = revised_saving_per_year
 
     @property
-    def sure_saving_per_year(self) -> float:
-        return self.revision.sure_saving_rate * self.hours_per_year
+    def sure_saving_per_year(self) -> float | None:
+        return None if self.revision.thin_evidence else self.revision.sure_saving_rate * self.hours_per_year
 
     def saving_at(self, interval: float | None) -> float:
         """The saving per year of any interval, in operating hours, against today. None is running to failure."""
@@ -149,6 +150,18 @@ def yearly_losses(row: Candidate | TaskReview, interval: float | None) -> tuple[
     return revision.before.times(row.hours_per_year), revision.losses_at(interval).times(row.hours_per_year)
 
 
+def total_losses(rows: Iterable[tuple[Losses, Losses]]) -> tuple[Losses, Losses]:
+    """Before and after. A row counts only where both are known, so that the two totals are of the same rows."""
+    pairs = list(rows)
+
+    def totals(name: str) -> list[float | None]:
+        amounts = ((getattr(before, name), getattr(after, name)) for before, after in pairs)
+        return [sum(side) for side in zip(*(pair for pair in amounts if None not in pair), strict=True)] or [None, None]
+
+    before, after = map(Losses, totals("failures"), totals("downtime"))
+    return before, after
+
+
 def sure_first(row: Candidate | TaskReview) -> tuple[bool, bool, float, float]:
     """The order of every list of rows: changes before the rest, and those on thin evidence last among them.
 
@@ -157,4 +170,4 @@ def sure_first(row: Candidate | TaskReview) -> tuple[bool, bool, float, float]:
     revision = row.assessment if isinstance(row, Candidate) else row.revision
     rates = (-revision.sure_saving_rate * row.hours_per_year, -revision.saving_rate * row.hours_per_year)
     unchanged = revision.change == KEEP
-    return unchanged, not unchanged and (revision.trial or revision.confidence == LOW), *rates
+    return unchanged, not unchanged and revision.thin_evidence, *rates

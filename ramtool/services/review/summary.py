@@ -9,7 +9,7 @@ from ramtool.services.review.results import (
     ReviewSummary,
     ranked_changes,
 )
-from ramtool.services.review.rows import Candidate, TaskReview, sure_first
+from ramtool.services.review.rows import Candidate, TaskReview, sure_first, total_losses, yearly_losses
 
 
 def summarise(review: Review) -> ReviewSummary:
@@ -34,6 +34,7 @@ def summarise(review: Review) -> ReviewSummary:
         new_saving_on_defaults=review.new_saving_on_defaults,
         new_saving_on_orders=review.new_saving_on_orders,
         possibly_retired=review.possibly_retired,
+        losses=total_losses(yearly_losses(task, task.revision.interval) for task in review.todays_tasks),
     )
 
 

@@ -112,7 +112,7 @@ class ReviewPage(Page):
         """Beside today's tasks, the candidates have their sentence on their own tab."""
         project = self.session.project
         savings = Savings.of(review, decided_tasks(project, review))
-        self.conclude(savings.task_sentence if savings.tasks else savings.headline, notices(review))
+        self.conclude(savings.task_headline if savings.tasks else savings.headline, notices(review))
         self.readings.setText(readings_line(review.readings))
         self.readings.setToolTip(rich(readings_sentence(review.readings)))
         self.analyst.show_name()

@@ -63,7 +63,7 @@ class TaskDetail(QWidget):
         self.parts.show_rows(revision.parts if revision else (), [*_COLUMNS, role_column(revision)])
         self.parts.fit_rows(3)
         if revision and self.parts.current() is None:
-            self.parts.choose(lambda part: revision.driving_part in (None, part))
+            self.parts.choose(lambda part: (revision.part_on_trial or revision.driving_part) in (None, part))
         for link in self._links:
             link.setEnabled(bool(self.parts.rows))
 

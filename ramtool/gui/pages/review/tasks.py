@@ -85,9 +85,12 @@ class TasksTab(DecisionTab[DecidedTask]):
         overruled = any(task.interval != task.review.revision.interval for task in tasks)
         columns = [each for each in _COLUMNS if overruled or each.key != "revised_saving_per_year"]
         calendar = ["calendar_interval", "revised_calendar"]
-        savings = ["sure_saving_per_year", "revised_saving_per_year"]
+        losses = ["downtime_hours_per_year", "failures_per_year"]
         by_calendar = 2 * sum(bool(task.review.calendar_interval) for task in tasks) > len(tasks)
-        optional = savings + calendar if by_calendar else calendar + savings
+        # The sure saving orders the list, so it never gives way.
+        optional = (
+            ["revised_saving_per_year", *losses, *calendar] if by_calendar else [*calendar, "revised_saving_per_year"]
+        )
         self.show_rows(tasks, columns_for(tasks, columns), optional)
 
     def searched_text(self, row: DecidedTask) -> str:
