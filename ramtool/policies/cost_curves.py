@@ -26,19 +26,22 @@ def age_grid(centre: float, *also: float) -> np.ndarray:
 
 def cheapest_ages(ages: np.ndarray, rates: np.ndarray) -> np.ndarray:
     """For each row of `rates`, the age of least cost, between the grid points; infinite unless it beats that age."""
-    finite = int(np.isfinite(ages).sum())
-    rows, best = np.arange(len(rates)), rates[:, :finite].argmin(axis=1)
-    found = ages[best]
+    finite = len(ages) - math.isinf(ages[-1])
+    best = rates[:, :finite].argmin(axis=1)
+    found, rows = ages[best], np.arange(len(rates))
+    least = rates[rows, best]
     if finite >= 3:
-        middle = np.minimum(np.maximum(best, 1), finite - 2)
-        left, right = np.log(ages[middle - 1] / ages[middle]), np.log(ages[middle + 1] / ages[middle])
-        fall = (rates[rows, middle - 1] - rates[rows, middle]) / left
-        rise = (rates[rows, middle + 1] - rates[rows, middle]) / right
-        inside = (middle == best) & (rise > fall)
-        vertex = (rise * left - fall * right) / (2 * np.where(inside, rise - fall, 1))
-        found = found * np.exp(np.where(inside, vertex, 0))
+        # At either end, a neighbour is the best age itself, and its distance is 0.
+        below, above = np.maximum(best - 1, 0), np.minimum(best + 1, finite - 1)
+        logs = np.log(ages[:finite])
+        here = logs[best]
+        left, right = logs[below] - here, logs[above] - here
+        fall, rise = (rates[rows, below] - least) * right, (rates[rows, above] - least) * left
+        bend = rise - fall
+        vertex = np.divide(rise * left - fall * right, 2 * bend, out=np.zeros(len(rows)), where=bend < 0)
+        found = found * np.exp(vertex)
     if finite < len(ages):
-        found = np.where(rates[rows, best] < (1 - LEAST_GAIN) * rates[:, -1], found, math.inf)
+        found[least >= (1 - LEAST_GAIN) * rates[:, -1]] = math.inf
     return found
 
 

@@ -55,7 +55,8 @@ class Cycles:
     @property
     def failures(self) -> np.ndarray:
         """Its mean number of failures, the repaired ones included (Brown and Proschan)."""
-        return (1 - self.planned) / self.renewing_share
+        failing = 1 - self.planned
+        return failing if self.renewing_share == 1 else failing / self.renewing_share
 
 
 class PosteriorLife:
@@ -70,6 +71,7 @@ class PosteriorLife:
         self._life = group.distribution if group else None
         self._oldest = group.oldest_age if group else 0.0
         self._share = max(group.renewing_share, _LEAST_RENEWING) if group else 1.0
+        self._reliabilities: dict[float, float] = {}
         self._table: TabulatedSurvival | None = None
         if self._draws is not None and (self._draws.other_modes is not None or self._share < 1):
             self._table = TabulatedSurvival(self._draws, self._oldest or 1.0, self._share, level)
@@ -95,11 +97,17 @@ class PosteriorLife:
 
     def _rates(self, costs: ReplacementCosts, quantity: int, cycles: Cycles) -> CostRates:
         failures = cycles.failures
-        per_hour = quantity / (cycles.served + costs.preventive_time * cycles.planned + costs.failure_time * failures)
-        planned, failures = cycles.planned * per_hour, failures * per_hour
-        rates = costs.preventive_cost * planned + costs.failure_cost * failures
+        # In place, since this runs for every part of every task on every line.
+        per_hour = costs.preventive_time * cycles.planned
+        per_hour += cycles.served
+        per_hour += costs.failure_time * failures
+        np.divide(quantity, per_hour, out=per_hour)
+        failures *= per_hour
+        planned = np.multiply(cycles.planned, per_hour, out=per_hour)
+        rates = costs.preventive_cost * planned
+        rates += costs.failure_cost * failures
         weights = self._weights
-        return CostRates(weights @ rates, rates[self._rows], weights @ planned, weights @ failures)
+        return CostRates(weights @ rates, rates.take(self._rows, axis=0), weights @ planned, weights @ failures)
 
     def cycles(self, ages: np.ndarray) -> Cycles:
         return _shared_cycles(self, np.asarray(ages, float).tobytes())
@@ -113,8 +121,10 @@ class PosteriorLife:
 
     def reliability_at(self, age: float) -> float:
         """As `reliability`, and quicker for an interval that has been costed."""
-        cycles = self.cycles(np.array([age]))
-        return float(self._weights @ cycles.planned[:, 0] ** (1 / cycles.renewing_share))
+        if age not in self._reliabilities:
+            cycles = self.cycles(np.array([age]))
+            self._reliabilities[age] = float(self._weights @ cycles.planned[:, 0] ** (1 / cycles.renewing_share))
+        return self._reliabilities[age]
 
     def quantile(self, probabilities: ArrayLike) -> np.ndarray:
         """The ages by which these shares of new pieces have failed."""

@@ -2,6 +2,7 @@
 
 import bisect
 import math
+import operator
 
 import numpy as np
 
@@ -18,7 +19,8 @@ class InterpolatedRates:
         if place < len(self._ages) and self._ages[place] == age:
             return self._rates[place]
         first = max(0, min(place - 2, self._finite - 4))
-        a, b, c, d = (math.log(each / age) for each in self._ages[first : first + 4])
+        a, b, c, d = self._ages[first : first + 4]
+        a, b, c, d = math.log(a / age), math.log(b / age), math.log(c / age), math.log(d / age)
         rates = self._rates[first : first + 4]
         if min(rates) <= 0:
             return float(np.interp(0, (a, b, c, d), rates))
@@ -28,7 +30,7 @@ class InterpolatedRates:
             a * b * d / ((a - c) * (b - c) * (d - c)),
             a * b * c / ((a - d) * (b - d) * (c - d)),
         )
-        return math.exp(sum(weight * math.log(rate) for weight, rate in zip(weights, rates, strict=True)))
+        return math.exp(sum(map(operator.mul, weights, map(math.log, rates))))
 
     def least_near(self, age: float, limit: float) -> float:
         """The minimum next to an age that is nearly it, within the limit."""

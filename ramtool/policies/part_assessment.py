@@ -62,7 +62,7 @@ def assess(
         return described(part, **found)
     if part.others:
         rates = posterior.rates(part.costs, part.quantity, ages)
-    optima = cost_curves.cheapest_ages(ages, np.vstack([rates.mean, rates.scenarios]))
+    optima = cost_curves.cheapest_ages(ages, np.concatenate([rates.mean[None], rates.scenarios]))
     optimum = math.inf if never_wears(life, group.pattern) else float(optima[0])
     return described(
         part,

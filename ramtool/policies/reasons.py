@@ -50,12 +50,12 @@ def not_a_replacement(task_type: str, current: float | None, longest: float) -> 
 def too_few_for_new_task(failures: Sequence[int], repairs: int = 0) -> str:
     total = sum(failures)
     seen = (
-        "no life on record ends"
-        if total == 0
-        else f"only {pluralise(total, 'life on record ends', 'lives on record end')}"
+        f"only {pluralise(total, 'failure is', 'failures are')} on record"
+        if total
+        else "no life on record ends in a failure"
     )
     repaired = f" Its {pluralise(repairs, 'repair')} in the fleet renewed nothing, and so ended no life."
-    return f"Too little data: {seen} in a failure, so no best age can be given.{repaired if repairs else ''}"
+    return f"Too little data: {seen}, so no best age can be given.{repaired if repairs else ''}"
 
 
 def no_wear_out_shown(parts: Sequence[PartOutcome]) -> str:

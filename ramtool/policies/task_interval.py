@@ -1,7 +1,6 @@
 """The interval at which a task costs least, averaged over the posteriors of its parts' life distributions."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies import cost_curves, reasons, rounding
 from ramtool.policies.confidence import confidence_of
+from ramtool.policies.copying import replaced
 from ramtool.policies.extrapolation import is_beyond, seen_limit, trial_step
 from ramtool.policies.interpolation import InterpolatedRates
 from ramtool.policies.part_assessment import assess, described
@@ -82,12 +82,12 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revi
         trial_towards=towards,
         trial_part=cautioning,
     )
-    revision = replace(revision, saving_bounds=cost_curves.bounds_round(savings, revision.saving_rate))
+    revision = replaced(revision, saving_bounds=cost_curves.bounds_round(savings, revision.saving_rate))
     regret = InterpolatedRates(ages, total.scenarios.mean(axis=0)).at(unrounded) - scenarios.min(axis=1).mean()
     # A cut to the task's limit is made whatever it costs.
     may_lose = revision.may_lose and problem.unrevised == today
     confidence = LOW if may_lose else confidence_of(revision, regret / (rates.at(unrounded) or 1.0), rules)
-    return replace(revision, confidence=confidence, reason=reason_for(revision, problem.max_interval))
+    return replaced(revision, confidence=confidence, reason=reason_for(revision, problem.max_interval))
 
 
 def assess_candidate(part: TaskPart, rules: RevisionCriteria = _USUAL_RULES, repairs: int = 0) -> Revision:
@@ -101,9 +101,9 @@ def assess_candidate(part: TaskPart, rules: RevisionCriteria = _USUAL_RULES, rep
 def left_alone(revision: Revision) -> Revision:
     """The same findings, with today's interval kept."""
     parts = (
-        replace(each, revised_rate=each.current_rate, revised_reliability=each.reliability) for each in revision.parts
+        replaced(each, revised_rate=each.current_rate, revised_reliability=each.reliability) for each in revision.parts
     )
-    return replace(
+    return replaced(
         revision,
         interval=revision.current,
         revised_rate=revision.current_rate,
@@ -138,7 +138,7 @@ def _revision(
     )
     revised, after = (total, after) if ages[after] == chosen.hours else (costs.at(np.array([chosen.hours])), 0)
     outcomes = (
-        replace(
+        replaced(
             part,
             revised_rate=float(rates.mean[after]),
             revised_reliability=life.reliability_at(chosen.hours) if planned and part.life else None,
@@ -223,7 +223,7 @@ def _settle(
 def _curve(ages: np.ndarray, total: TaskRates, *, new_work: bool) -> CostCurve:
     def compact(*series: np.ndarray) -> list[np.ndarray]:
         # Single precision halves what a project stores, and is far finer than any fit.
-        return [np.maximum(np.minimum(values, 1e38), -1e38).astype(np.float32) for values in series]
+        return list(np.maximum(np.minimum(series, 1e38), -1e38).astype(np.float32))
 
     planned, unplanned = total.scenarios[:, :-1], total.scenarios[:, -1:]
     finite, mean, low, high = compact(ages[:-1], total.mean[:-1], *cost_curves.bounds(planned))

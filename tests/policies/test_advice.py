@@ -121,8 +121,9 @@ def test_a_doubt_counts_for_a_part_that_decides_and_not_for_a_bystander(doubt, w
 
 
 def test_a_doubt_on_a_life_does_not_touch_what_is_saved_on_planned_replacements():
-    dear = replace(part("motor", 1e6, 3, costs=ReplacementCosts(900, 1000)), doubts=("late_start",))
+    dear = replace(part("motor", 1e6, 3, costs=ReplacementCosts(200, 1000)), doubts=("late_start",))
     revision = revise(TaskProblem(500, (part("belt", 4000, 3), dear)))
+    assert revision.parts[1].current_rate - revision.parts[1].revised_rate > revision.saving_rate / 2
     assert (revision.driving_part.part, revision.confidence) == ("belt", "high")
 
 

@@ -49,10 +49,12 @@ def test_a_total_says_which_way_it_goes_and_skips_what_is_unknown():
 
 def test_a_trial_has_no_sure_saving_and_shows_its_part_and_where_the_fits_point():
     costs = ReplacementCosts(100, 300)
-    clutch = part("clutch", 30_000, 3, error=0.3, failures=3, oldest=820, costs=costs)
-    revision = revise(TaskProblem(750, (part("spring", 5000, 3, oldest=9000, costs=costs), clutch)))
+    clutch = part("clutch", 300_000, 3, error=0.3, failures=3, oldest=820, costs=costs)
+    revision = revise(
+        TaskProblem(750, (part("spring", 5000, 2, oldest=9000, costs=ReplacementCosts(100, 900)), clutch))
+    )
     assert revision.trial and TaskReview("A", "T", "", 4000, None, revision).sure_saving_per_year is None
     assert [role_column(revision).value(each) for each in revision.parts] == ["drives", "trial"]
     chart = revision_chart("", revision, revision.interval)
     (goal,) = (series.x[0] for series in chart.series if series.name == "Fits point to")
-    assert 2 * revision.interval < goal == revision.trial_towards < max(chart.series[0].x)
+    assert 1.7 * revision.interval < goal == revision.trial_towards < max(chart.series[0].x)

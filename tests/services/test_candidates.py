@@ -85,7 +85,8 @@ def test_every_item_that_no_task_replaces_is_listed_and_only_wear_out_saves(proj
     assert (belt.part, fuse.part, seal.part, frame.part) == ("belt", "fuse", "seal", "frame")
     assert belt.saving_per_year > 0
     assert [(each.revised, each.saving_per_year) for each in (fuse, seal, frame)] == [(None, 0)] * 3
-    assert "fails at random" in fuse.reason and "do not show wear-out" in seal.reason and "1 repair" in frame.reason
+    assert "fails at random" in fuse.reason and "do not show wear-out" in seal.reason
+    assert frame.outcome.failures == 1 and frame.reason.startswith("Too little data: only 1 failure is on record")
     assert fuse.saving_at(100) < 0 and max(map(seal.saving_at, (500, 1500, 3000))) <= 0
 
 

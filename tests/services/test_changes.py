@@ -113,7 +113,7 @@ def test_the_events_that_were_added_corrected_removed_and_left_out_are_counted(p
 
 def test_advice_that_moves_is_listed_with_its_fit_even_if_that_moved_within_noise(project):
     reviewed(project, [event(number) for number in (100, 190, 310, 405)])
-    changes = add(project, [event(465)])
+    changes = add(project, [event(450)])
     assert changes.advice and [(fit.failures, fit.within_noise) for fit in changes.fits] == [((4, 5), True)]
 
 

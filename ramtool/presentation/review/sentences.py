@@ -42,10 +42,12 @@ def notices(review: Review) -> list[str]:
             f"Left alone as worth too little: {pluralise(review.left_alone, 'change')} that would save about "
             f"{format_estimate(review.left_alone_saving_per_year)} a year in all."
         )
-    if trials := sum(revision.trial for revision in today):
+    if trials := [task for task in review.todays_tasks if task.revision.trial]:
+        saving = format_estimate(sum(task.revised_saving_per_year for task in trials))
         found.append(
-            f"For {pluralise(trials, 'task')} the change is a trial: it rests on few failures, or goes beyond the ages "
-            "observed. Review again once the parts have reached the new age."
+            f"About {saving} of the yearly saving comes from {pluralise(len(trials), 'trial')}: a longer interval "
+            "that rests on few failures, or goes beyond the ages observed. Review again once the parts have reached "
+            "the new age."
         )
     if undone := {task.task for task in review.tasks if task.revision.never_done}:
         found.append(

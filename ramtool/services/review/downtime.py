@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ramtool.domain.records import Task
+from ramtool.policies.copying import replaced
 from ramtool.services.review.costs import PricedItem
 from ramtool.services.review.settings import CostSettings
 
@@ -29,14 +30,14 @@ def charge_item(
     `stopping_share` is the share of the replacement time for which the line stands.
     """
     costs, pieces = priced.costs, priced.breakdown
-    pieces = replace(pieces, stop_hours=stopping_share * costs.preventive_time)
+    pieces = replaced(pieces, stop_hours=stopping_share * costs.preventive_time)
     if not downtime_cost:
-        return replace(priced, breakdown=pieces)
+        return replaced(priced, breakdown=pieces)
     standing = downtime_cost * costs.failure_time
     scaled = standing * settings.failure_cost_factor
     of_downtime = "failure_cost" in priced.defaults or scaled > pieces.failure_cost
     extra = scaled if of_downtime else pieces.failure_cost
-    charged = replace(
+    charged = replaced(
         pieces,
         failure_cost=extra,
         downtime_cost=downtime_cost,
@@ -49,4 +50,4 @@ def charge_item(
         failure_cost=costs.failure_cost - pieces.failure_cost + extra,
     )
     defaults = tuple(name for name in priced.defaults if name != "failure_cost")
-    return replace(priced, costs=costs, breakdown=charged, defaults=defaults)
+    return replaced(priced, costs=costs, breakdown=charged, defaults=defaults)

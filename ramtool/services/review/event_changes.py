@@ -37,7 +37,7 @@ def packed_events(project: Project, line: str) -> bytes:
     """The id and the checksum of each of the line's events."""
     serials = [one.serial for one in project.fleet().on_line(line)]
     with project.reading() as connection:
-        return np.sort(np.fromiter(event_checksums(connection, serials), _ROW), order="id").tobytes()
+        return np.fromiter(event_checksums(connection, serials), _ROW).tobytes()
 
 
 def event_changes(before: bytes, now: bytes, analysis: Analysis) -> EventChanges:

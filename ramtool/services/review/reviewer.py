@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 from ramtool.core.formatting import hours, number, pluralise
@@ -12,6 +11,7 @@ from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Fleet, Installation, LineRecord, Task
 from ramtool.domain.tables import REPAIR
 from ramtool.history.results import Analysis, HomogeneousGroup
+from ramtool.policies.copying import replaced
 from ramtool.policies.part_assessment import has_constant_rate
 from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.reasons import not_a_replacement
@@ -191,7 +191,7 @@ class Reviewer:
             if (key := (id(group), item, downtime_cost)) not in self._at_position:
                 progress.check()
                 outcome, assessment = self._assess(priced, group, downtime_cost)
-                self._at_position[key] = replace(outcome, position=item.position), assessment
+                self._at_position[key] = replaced(outcome, position=item.position), assessment
             outcome, assessment = self._at_position[key]
             yield Candidate(installation.serial, hours_per_year, outcome, machine, assessment)
 
@@ -216,7 +216,7 @@ class Reviewer:
             repairs = found.other_events.get(REPAIR, 0) if found and not fitted else 0
             charged = charge_item(priced, downtime_cost, self._cost_settings)
             revision = assess_candidate(self._task_part(charged, group), self._rules, repairs)
-            self._assessments[key] = revision.parts[0], replace(revision, parts=())
+            self._assessments[key] = revision.parts[0], replaced(revision, parts=())
         return self._assessments[key]
 
     def _uncounted(self, item: BomItem) -> bool:
@@ -273,7 +273,7 @@ def _sharing_items(tasks: list[Task], replaced: Mapping[str, list[PricedItem]]) 
 def _with_stops(revision: Revision, task: Task) -> Revision:
     """A task with no parts has no failures to count, but it may stop the line."""
     before, after = (Losses(None, stop_hours(task) / (at or math.inf)) for at in (revision.current, revision.interval))
-    return replace(revision, before=before, after=after)
+    return replaced(revision, before=before, after=after)
 
 
 def _unreviewed(task: Task, problem: TaskProblem) -> Revision:

@@ -1,10 +1,11 @@
 """The rows of a review: a task or a candidate on one installation."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from ramtool.domain.hierarchy import join_position
+from ramtool.policies.copying import replaced
 from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.revision import KEEP, TOO_LITTLE_DATA, Losses, Revision
 
@@ -93,7 +94,7 @@ class Candidate:
 
     @cached_property
     def revision(self) -> Revision:
-        return replace(self.assessment, parts=(self.outcome,))
+        return replaced(self.assessment, parts=(self.outcome,))
 
     @property
     def id(self) -> str:
