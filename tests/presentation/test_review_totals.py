@@ -27,7 +27,7 @@ def test_the_totals_are_those_of_the_rows_and_follow_the_decisions(tmp_path):
         before, after = (3652.5 * side.failures for side in (revision.before, revision.after))
         seen = overview(project)
         assert [side.failures for side in seen.savings.losses] == pytest.approx([2 * before, 2 * after])
-        assert f"Expected failures fall from {2 * before:.1f} to " in seen.headline
+        assert f"Yearly failures fall from {2 * before:.1f} to " in seen.headline
 
         api.reject_intervals(project, review, ["A/T"], who="Berg")
         assert [side.failures for side in overview(project).savings.losses] == pytest.approx(
@@ -40,9 +40,9 @@ def test_the_totals_are_those_of_the_rows_and_follow_the_decisions(tmp_path):
 
 def test_a_total_says_which_way_it_goes_and_skips_what_is_unknown():
     rows = [(Losses(330, 90), Losses(451, 60)), (Losses(None, 10), Losses(None, 10)), (Losses(5, 5), Losses())]
-    words = "Expected failures rise from 330 to 451 a year; downtime falls from 100 to 70 h a year."
+    words = "Yearly failures rise from 330 to 451; downtime falls from 100 to 70 h."
     assert total_losses_sentence(total_losses(rows)) == words
-    assert total_losses_sentence(total_losses(rows[1:])) == "Expected downtime stays at 10 h a year."
+    assert total_losses_sentence(total_losses(rows[1:])) == "Yearly downtime stays at 10 h."
     assert total_losses_sentence(total_losses([])) == ""
     assert changes_for_most([0, 70, 85, 95, 100]) == 2
 

@@ -65,11 +65,11 @@ def total_losses_sentence(losses: BeforeAndAfter) -> str:
             return ""
         start, end = (number(rounded(amount, 3 if amount >= 10 else 2)) for amount in (before, after))
         if start == end:
-            return f"{name} stay{ending} at {end}{unit} a year"
-        return f"{name} {'rise' if after > before else 'fall'}{ending} from {start} to {end}{unit} a year"
+            return f"{name} stay{ending} at {end}{unit}"
+        return f"{name} {'rise' if after > before else 'fall'}{ending} from {start} to {end}{unit}"
 
     trends = "; ".join(filter(None, (trend("failures", "", ""), trend("downtime", " h", "s"))))
-    return trends and f"Expected {trends}."
+    return trends and f"Yearly {trends}."
 
 
 def _figures(losses: BeforeAndAfter, name: str) -> list[str]:

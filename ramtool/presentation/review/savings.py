@@ -165,7 +165,7 @@ class Savings:
             return self.task_sentence
         totals, few = running_savings(self.summaries), ""
         if totals[-1] > 0 and 2 * (needed := changes_for_most(totals)) <= self.changed:
-            few = f"{percent(MOST, 0)} of it comes from {needed:,} of the {self.changed:,} changes."
+            few = f"Of {self.changed:,} changes, {needed:,} bring{'s' * (needed == 1)} {percent(MOST, 0)}."
         return " ".join(filter(None, (self.task_sentence, few, total_losses_sentence(self.losses))))
 
     @property
