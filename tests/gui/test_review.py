@@ -169,7 +169,7 @@ def test_a_decided_task_has_one_saving_on_the_pages_in_the_command_the_report_an
         assert found == pytest.approx((saving,) * 3, abs=0.01)
         assert cell(table, number, "Saving (EUR/year)") == format_whole(saving)
         assert in_json["revised_saving_per_year"] == pytest.approx(in_sheet["Saving if revised (EUR/year)"])
-        assert cell(table, number, "Saving if revised (EUR/year)") == format_whole(in_json["revised_saving_per_year"])
+        assert cell(table, number, "Sure saving (EUR/year)") == format_whole(in_json["sure_saving_per_year"])
         assert in_json["revised_saving_per_year"] > saving + 50
 
     assert command["saving_per_year"] == pytest.approx(sum(row["saving_per_year"] for row in command["tasks"]))

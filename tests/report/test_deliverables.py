@@ -195,7 +195,10 @@ def test_each_deliverable_says_who_decided_when_and_why(project, tmp_path):
         write_report(project, tmp_path / name)
     texts = pages(tmp_path / "report.pdf")
     assert any(all(words in text for words in ("Decided by", f"{when:%Y-%m-%d}", f"“{FORMULA}”")) for text in texts)
-    assert MARKUP in " ".join(texts).rpartition("Sign-off This review")[2] and "Approved by" in texts[-1]
+    signed, today = " ".join(texts).rpartition("Sign-off This review")[2], review.tasks[0].revision.current
+    assert "Yearly failures" in texts[0] and "Yearly failures" in signed
+    assert all(words in " ".join(texts) for words in (f"rejected: {today:,.0f} h", "stays. The advice not taken: "))
+    assert MARKUP in signed and "Approved by" in texts[-1]
     (row,) = (row for row in sheet_rows(tmp_path / "results.xlsx", "Intervals") if row["Why"])
     assert (row["Decided by"], row["Decided at"], row["Why"]) == (MARKUP, when, FORMULA)
     listed = csv.DictReader((tmp_path / "intervals.csv").read_text("utf-8-sig").splitlines())

@@ -55,7 +55,8 @@ class FleetChange(Generic[M]):
 
     @property
     def sure_saving_per_year(self) -> float | None:
-        return None if _is_thin(self) else self.least_saving_per_year
+        edited = any(isinstance(each, TaskChange) and each.sure_saving_per_year is None for each in self.changes)
+        return None if edited or _is_thin(self) else self.least_saving_per_year
 
     @property
     def least_saving_per_year(self) -> float:

@@ -1,12 +1,12 @@
 """The revised intervals of today's tasks, with their evidence."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
+from ramtool.policies.reasons import format_interval
 from ramtool.policies.revision import KEEP, TOO_LITTLE_DATA
 from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.record_check.readings import readings_sentence
-from ramtool.presentation.review.decisions import calendar_facts, printed_reason
+from ramtool.presentation.review.decisions import calendar_facts, printed_reason, shown_status
 from ramtool.presentation.review.facts import driver_cost_facts, saving_facts
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS, LOSS_CHANGE_COLUMNS, interval_table, task_chart
 from ramtool.presentation.review.positions import position_table
@@ -40,9 +40,8 @@ def intervals(data: LineReportData) -> Section | None:
         words = "Some planned intervals differ from the revised ones. The savings and the plans use the planned ones."
         blocks.append(Text(words, heading="The analyst's decisions."))
     curves = [chart for task in judged[:CURVES_DRAWN] if (chart := task_chart(task))]
-    planned = ("interval",) * data.line_savings.overruled
-    decided = ("shown_decision",) * bool(data.line_savings.decided)
-    keys = (*_KEPT[:4], "revised", *planned, *_KEPT[4:], *decided, "saving_per_year")
+    decided = ("decided",) * bool(data.line_savings.decided)
+    keys = (*_KEPT[:4], "revised", *decided, *_KEPT[4:], "saving_per_year")
     changes = [task for task in table.rows if _changes(task)]
     kept = [task for task in table.rows if not _changes(task)]
     blocks += [
@@ -57,12 +56,16 @@ def _changes(task: DecidedTask) -> bool:
     return task.changed or task.review.revision.change != KEEP
 
 
+def _decided(task: DecidedTask) -> str:
+    """With the planned interval, where that is not the revised one."""
+    departs = task.interval != task.review.revision.interval
+    return (shown_status(task) + f": {format_interval(task.interval)}" * departs) if task.decision else ""
+
+
 def _printed(title: str, keys: Sequence[str], rows: list[DecidedTask], limit: int | None) -> TableSpec[DecidedTask]:
     """The workbook has these rows in one sheet."""
-    columns = pick_columns([*INTERVAL_COLUMNS, *LOSS_CHANGE_COLUMNS], *keys)
-    columns = [
-        replace(column, width=column.width or (1.5 if column.key == "shown_decision" else 1.15)) for column in columns
-    ]
+    decided = ColumnSpec("Decision", _decided, width=1.3, key="decided")
+    columns = pick_columns([*INTERVAL_COLUMNS, *LOSS_CHANGE_COLUMNS, decided], *keys)
     return TableSpec(title, columns, rows, ColumnSpec("Reason", _reason), limit, in_workbook=False)
 
 

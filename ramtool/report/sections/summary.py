@@ -17,7 +17,10 @@ from ramtool.services.backtest import current_backtest
 
 # The table of more lines than this takes the room of the chart.
 _LINES_BESIDE_CHART = 4
-_ON_TASKS = " Today's tasks count at the intervals that the analyst has decided, or else at the revised ones."
+_ON_TASKS = (
+    " Today's tasks count at the intervals that the analyst has decided, or else at the revised ones. Their yearly "
+    "downtime includes repairs."
+)
 
 
 def summary(lines: Sequence[LineReportData]) -> Section:
