@@ -184,7 +184,10 @@ def test_more_models_and_every_plot_of_each(ui):
     rng = np.random.default_rng(1)
     lives = np.concatenate((20 + 30 * rng.weibull(2, 25), 20 + 300 * rng.weibull(4, 25)))
     page = paste(ui, "time\tmode\n" + "\n".join(f"{life:.2f}\t{'ab'[index // 25]}" for index, life in enumerate(lives)))
+    # Kaplan-Meier's thread would load lifelines, which on a busy machine can outlast the window.
+    pick(ui, page.fit.panel.overlay, "Points only")
     ui.click("More models")
+    assert not ui.error
     assert page.fit.panel.model == "weibull_by_mode"
     assert len(page.fit.panel.models.rows) == 10
     for index, row in enumerate(page.fit.panel.models.rows):

@@ -12,6 +12,7 @@ from ramtool.core.options import Option
 from ramtool.gui.fit import fit_presenter
 from ramtool.gui.fit.calculator import Calculator
 from ramtool.gui.fit.fit_presenter import FitCurve, FitMethod
+from ramtool.gui.fit.model_choice import AS_ANALYSED, can_plan_with, first_model, planned_model
 from ramtool.gui.fit.overlays import OVERLAYS, with_overlays
 from ramtool.gui.fit.plot import VIEWS, FitPlot
 from ramtool.gui.session import Session
@@ -23,9 +24,8 @@ from ramtool.gui.widgets.table import ResultTable
 from ramtool.lifetime.bounds import Bounds, default_bound_kind
 from ramtool.lifetime.competing_risks import mode_names
 from ramtool.lifetime.data import LifeData
-from ramtool.lifetime.distribution import CORE_MODELS, EXTENDED_MODELS
+from ramtool.lifetime.distribution import EXTENDED_MODELS
 from ramtool.lifetime.estimate import Fit, NoEstimate
-from ramtool.lifetime.fitting import best_fit, leading_fit, suits_planning
 from ramtool.lifetime.models import Fits, compare_models
 from ramtool.presentation.fit.estimates import EstimateRow, estimate_rows, estimates_table, statistic_rows
 from ramtool.presentation.fit.models import ModelRow, models_table
@@ -210,11 +210,11 @@ class FitPanel(QWidget):
         how = (self._fitting, self._extended)
         found = self._compute(self._fitter, lives, (how, lives.fits), partial(fit_presenter.fit_lives, lives, *how))
         self.fits, distances = found or ({}, {})
-        planned = self._planned_model(lives)
-        preferred = (self._viewed, planned, self._first_model())
+        planned = planned_model(lives, self.fits, self._fitting) if self._planning else None
+        preferred = (self._viewed, planned, first_model(lives, self.fits, planning=self._planning))
         self.model = next((model for model in preferred if model and isinstance(self.fits.get(model), Fit)), "weibull")
         leading = most_probable_life(lives.planning) if lives.planning else None
-        if leading and self._viewed != self.model and self._fitting == FitMethod("mle", None):
+        if leading and self._viewed != self.model and self._fitting == AS_ANALYSED:
             self.model = PLANNING_MODEL
         modes = mode_names(lives.data, lives.modes) if lives.modes else ()
         table = models_table(self.fits, distances, None if leading else planned, leading, modes)
@@ -223,19 +223,6 @@ class FitPanel(QWidget):
         self.models.choose(lambda row: row.model == self.model)
         self.models.blockSignals(False)
         self._show_model()
-
-    def _first_model(self) -> str | None:
-        pooled = self.lives is not None and len(self.lives.groups or ()) > 1
-        first = best_fit(self.fits.values()) if self._planning else leading_fit(self.fits, pooled=pooled)
-        return first.model if first else None
-
-    def _planned_model(self, lives: FitSample) -> str | None:
-        """None unless the fits on show are those that planning uses."""
-        as_analysed = self.method.currentData() == "mle" and not self.shape_given.isChecked()
-        if not (self._planning and lives.can_plan and (as_analysed or not self._own_fits)):
-            return None
-        best = best_fit(self.fits.values())
-        return lives.model or lives.planned or (best.model if best else None)
 
     def _view_model(self, row: ModelRow | None) -> None:
         if row is not None:
@@ -325,17 +312,14 @@ class FitPanel(QWidget):
         self.warning.setVisible(bool(self.warning.text()))
         chosen = self._shows_choice
         self.use.setText("Plan with the best" if chosen else "Use for planning")
-        usable = chosen or (fit is not None and self.model != PLANNING_MODEL and self._can_plan_with(fit))
+        suitable = fit is not None and can_plan_with(fit, own_fits=self._own_fits)
+        usable = chosen or (suitable and self.model != PLANNING_MODEL)
         self.use.setEnabled(usable and lives is not None and lives.can_plan)
         reasons = ["More models needs plain, unshared lives."] * (not self._own_fits)
         if lives and not self.use.isEnabled():
             reasons.append("Select a fit to plan with it." if lives.can_plan else "Only a group is planned.")
         self.why_off.setText(" ".join(reasons))
         self.why_off.setVisible(self._planning and lives is not None and bool(reasons))
-
-    def _can_plan_with(self, fit: Fit) -> bool:
-        as_analysed = fit.method == "mle" and (not fit.given or not self._own_fits)
-        return as_analysed and fit.model in CORE_MODELS and suits_planning(fit)
 
     def _shape_changed(self) -> None:
         self._viewed = "weibull"

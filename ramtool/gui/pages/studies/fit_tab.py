@@ -18,6 +18,7 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.layout import Tabs, column, fill
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.importing.life import LifeMapping, read_lives
+from ramtool.importing.life.transposed import upright
 from ramtool.lifetime.distribution import EXTENDED_MODELS
 from ramtool.lifetime.estimate import Fit
 from ramtool.presentation.fit.life_list import life_list_columns
@@ -174,7 +175,11 @@ class FitTab(QWidget):
 def _describe(view: StudyView, sample: FitSample, row: int) -> str:
     table, sheet, life = view.table, view.sheet, int(view.group.rows[row])
     shown = (table.mapping.time, table.mapping.status)
-    # A single row of times has been read as a column.
-    cells = zip(sheet.header, sheet.row(table.rows[life]), strict=True) if len(sheet) > 1 else ()
+    # Times in rows have been read as columns, so no row of the sheet is the life's own.
+    cells = (
+        zip(sheet.header, sheet.row(table.rows[life]), strict=True)
+        if len(sheet) > 1 and upright(sheet) is sheet
+        else ()
+    )
     others = [f"{name} {text}" for name, text in cells if text and name not in shown]
     return "; ".join([f"Row {table.lines[life]}: {sample.life_text(row)}", *others[:8]])
