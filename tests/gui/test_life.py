@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pyqtgraph import BarGraphItem, InfiniteLine, ScatterPlotItem
 from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtWidgets import QLabel
 from scipy import stats
 
 from ramtool.cli.main import main
@@ -178,7 +179,7 @@ def test_a_model_can_be_chosen_for_planning(tiny_ui, page):
     tiny_ui.click_cell(page.panel.models, [row.model for row in page.panel.models.rows].index("exponential"))
     tiny_ui.click("Use for planning", page)
     assert {group.distribution.model for group in page.groups.table.rows} == {"exponential"}
-    assert page.panel.models.current().text.startswith("Exponential")
+    assert "The likeliest model is Exponential" in " ".join(one.text() for one in page.groups.findChildren(QLabel))
     tiny_ui.click("Plan with the best", page)
     assert "exponential" not in {group.distribution.model for group in page.groups.table.rows}
 
@@ -200,7 +201,8 @@ def test_few_failures_hedge_the_headline_and_name_the_distribution_that_schedule
     )
     tiny_ui.click_cell(page.parts, row)
     assert "seems to wear out" in page.headline.text()
-    assert page.panel.models.current().text == str(part.groups[0].planning_life)
+    note = " ".join(one.text() for one in page.groups.findChildren(QLabel))
+    assert f"The likeliest model is {part.groups[0].planning_life}, with a mean of" in note
     tiny_ui.click_cell(page.panel.models, 1)
     assert page.panel.warning.text().startswith("For comparison only")
     assert page.panel.bounds.fit.distribution != part.groups[0].planning_life

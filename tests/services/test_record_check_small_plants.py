@@ -84,7 +84,6 @@ def test_a_mistyped_year_is_not_among_the_years_of_the_records(project):
     fill(project, events=[*failures(), event(0) | {"date": datetime(2062, 3, 1)}])
     contents = describe_contents(project)
     assert contents.sentence.startswith("9 events from 2020 to 2022 on 1 installation, and 1 with a mistyped date;")
-    assert any("If it is right" in gap for gap in contents.gaps)
 
 
 @pytest.mark.parametrize(("shape", "name"), [(0.85, "Main"), (3.0, "Wear-out")])

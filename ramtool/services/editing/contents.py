@@ -46,9 +46,6 @@ def describe_contents(project: Project) -> Contents:
     sentence = f"{history}; {pluralise(len(fleet.parts), 'part')} and {pluralise(len(fleet.tasks), 'task')}."
     bare = sum(task.replaces and not task.positions for task in fleet.tasks.values())
     gaps = {
-        "A date far from all others is taken as mistyped, and its event is left out. If it is right, give the "
-        "installation an 'observed until' or a commissioning date that covers it. An 'observed until' is believed up "
-        "to two years after the other records.": mistyped > 0,
         "Lives are fitted from events: add or import some.": not events,
         "With no tasks, the review takes every part as run to failure. Enter today's under Maintenance → Tasks.": (
             not fleet.tasks
