@@ -32,7 +32,9 @@ def find_separator(lines: Sequence[str]) -> tuple[str, str]:
     if best == "," or not shares[best]:
         titles = [line for line in lines if not _STARTS_WITH_NUMBER.match(line)]
         flags = all(re.fullmatch(r"[^,]+,\s*[01]", line) for line in body)
-        if len(lines) > 1 and body and all(map(is_number, body)) and not flags and "," not in "".join(titles[-1:]):
+        # A typed life may end in its unit and its status: "60,000 km S".
+        numbers = (re.sub(r"(?<=[a-z]) +[SFC]$", "", line) if shares[","] else line for line in body)
+        if len(lines) > 1 and body and all(map(is_number, numbers)) and not flags and "," not in "".join(titles[-1:]):
             doubtful = not titles and all("," in line for line in body)
             return ONE_COLUMN, "Each line was read as one number. For two columns, give --separator comma." * doubtful
     if shares[best] >= 0.3:

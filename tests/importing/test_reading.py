@@ -241,3 +241,8 @@ def test_a_workbook_with_one_far_cell_is_refused_before_it_is_loaded(tmp_path):
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(InputError, match="XFD1048576"):
         read_sheets(tmp_path / "a.xlsx")
+
+
+def test_typed_lives_with_a_unit_and_a_status_are_not_cut_at_their_thousands_mark(write):
+    (sheet,) = read_sheets(write("lives.txt", "12,500 km\n23,000 km\n60,000 km S\n"))
+    assert [sheet.row(row) for row in range(3)] == [["12,500 km"], ["23,000 km"], ["60,000 km S"]]
