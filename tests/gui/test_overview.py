@@ -82,7 +82,8 @@ def test_beside_todays_tasks_the_candidates_are_stated_apart_and_can_be_ranked(e
     ui.session.edit(lambda project: fill(project, bom=positions, events=events))
     ui.trigger("analyse")
     page, review = ui.page("overview"), ui.project.result(REVIEW, "L").value
-    tasks, candidates = page.headline.text().split(". ")
+    tasks, *_, losses, candidates = page.headline.text().split(". ")
+    assert losses.startswith("Yearly failures")
     assert format_estimate(review.tasks[0].revised_saving_per_year) in tasks
     assert f"{format_estimate(review.candidates[0].saving_per_year)} a year against running to failure" in candidates
     page.subject.setCurrentText("Candidates")
