@@ -7,6 +7,7 @@ import numpy as np
 from ramtool.history.flaws.results import EARLY_FAILURES, Flaw, FlawEvidence, FlawSubject
 from ramtool.history.life_table import Lives
 from ramtool.history.results import HomogeneousGroup, PartAnalysis
+from ramtool.lifetime.distribution import BATHTUB_MODELS, Distribution
 
 # With less posterior probability than this, one mode is a plausible reading too.
 _SURE = 0.8
@@ -45,17 +46,21 @@ def _subject(part: PartAnalysis, group: HomogeneousGroup) -> FlawSubject:
 
 
 def _evidence(groups: list[tuple[HomogeneousGroup, Lives]]) -> FlawEvidence:
-    """By class of age, the failures seen over those that each group's plain Weibull fit expects."""
+    """By class of age, the failures in a million hours at risk, and those that the main modes alone would give."""
     ages = np.concatenate([lives.time[lives.failed] for _, lives in groups])
     if not len(ages):
         return FlawEvidence()
     edges = np.append(0, np.unique(np.geomspace(np.quantile(ages, 0.01), ages.max(), _CLASSES)))
-    observed, expected = np.zeros((2, len(edges) - 1))
+    observed, expected, exposure = np.zeros((3, len(edges) - 1))
     for group, lives in groups:
-        for estimate in (estimate for estimate in group.estimates if estimate.model == "weibull"):
-            within = np.clip(edges, lives.entry[:, None], lives.time[:, None])
-            expected += lives.count @ np.diff(estimate.fit(0, 0).distribution.cumulative_hazard(within))
-            observed += np.histogram(lives.time, edges, weights=lives.count * lives.failed)[0]
-    seen = expected > 0
-    middles, ratios = ((edges[:-1] + edges[1:]) / 2)[seen], observed[seen] / expected[seen]
-    return FlawEvidence(tuple(middles.tolist()), tuple(ratios.tolist()), (1.0,) * len(ratios))
+        if (life := group.distribution) is None:
+            continue
+        if main := next((model for model, bathtub in BATHTUB_MODELS.items() if life.model == bathtub), None):
+            life = Distribution(main, dict(list(life.parameters.items())[3:]))
+        within = np.clip(edges, lives.entry[:, None], lives.time[:, None])
+        exposure += lives.count @ np.diff(within)
+        expected += lives.count @ np.diff(life.cumulative_hazard(within))
+        observed += np.histogram(lives.time, edges, weights=lives.count * lives.failed)[0]
+    seen = exposure > 0
+    rates = (1e6 * failures[seen] / exposure[seen] for failures in (observed, expected))
+    return FlawEvidence(*(tuple(values.tolist()) for values in (((edges[:-1] + edges[1:]) / 2)[seen], *rates)))

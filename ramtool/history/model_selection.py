@@ -185,8 +185,9 @@ def _unworn(draws: PosteriorSamples) -> np.ndarray:
 
 
 def _only(model: str, own: GroupFits, estimates: dict[str, ModelEstimate]) -> tuple[ParameterPosterior, ...]:
-    at_mode = [replace(one, weight=1.0) for one in own.posteriors if one.model == model and not one.other_modes]
-    return tuple(at_mode) or (posterior_of(estimates[model]),)
+    at_mode = [one for one in own.posteriors if one.model == model and not one.other_modes]
+    total = sum(one.weight for one in at_mode)
+    return tuple(replace(one, weight=one.weight / total) for one in at_mode) or (posterior_of(estimates[model]),)
 
 
 def _tail_is_extrapolated(own: GroupFits) -> bool:

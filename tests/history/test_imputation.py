@@ -11,6 +11,7 @@ from ramtool.history.exclusions import exclusion_of
 from ramtool.history.fleet_analysis import analyse_fleet
 from ramtool.lifetime.distribution import Distribution
 from tests.history.fleets import day, events_of, installations
+from tests.history.fleets import simulate as simulate_parts
 
 WEAR = Distribution.weibull(6000, 3)
 BATHTUB = Distribution(
@@ -77,6 +78,13 @@ def test_clean_records_raise_no_alarm_and_nothing_is_imputed(options):
         analysis = analyse(*simulate(seed, **options))
         assert not analysis.flaws
         assert not any(part.imputed for part in analysis.parts.values())
+
+
+def test_many_parts_that_fail_at_random_or_early_make_no_bathtub():
+    def life(rng, installation, position, part):
+        return 4000 * rng.weibull((0.75, 1, 1, 3)[int(part[1:]) % 4])
+
+    assert not analyse(*simulate_parts(0, 12, 24_000, life, interval=3000, parts=60)).flaws
 
 
 def test_jobs_missing_from_the_record_are_found_and_filled_in():

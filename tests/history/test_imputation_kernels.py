@@ -22,8 +22,8 @@ NO_JOBS = np.empty(0), np.zeros(2, dtype=np.int64)
 
 
 def life_of(model):
-    others = (0.08, 0.03 * SCALE, SCALE / 0.2) if model & BATHTUB else ()
-    return distribution_of("lognormal" if model & LOGNORMAL else "weibull", math.log(SCALE), 1 / 3, others)
+    others = (0.08, 0.03 * SCALE, SCALE / 0.2) if model >= BATHTUB else ()
+    return distribution_of("lognormal" if model % BATHTUB == LOGNORMAL else "weibull", math.log(SCALE), 1 / 3, others)
 
 
 def tables_of(model):
@@ -53,7 +53,7 @@ def loglik(life, sockets, failures, end, start=0.0):
     return found
 
 
-@pytest.mark.parametrize("model", range(4))
+@pytest.mark.parametrize("model", [0, LOGNORMAL, BATHTUB, BATHTUB + LOGNORMAL])
 def test_the_likelihood_of_one_socket_is_exact(model):
     events, life, found = (
         [(40.0, FAILED), (700.0, REPAIRED), (950.0, FAILED), (1500.0, REPLACED)],
@@ -139,7 +139,7 @@ def counts_of(life, size, limit):
     return ages, count_lives(rows, np.zeros(1, dtype=np.int64), np.array([20 * limit]))[None]
 
 
-@pytest.mark.parametrize("model", range(4))
+@pytest.mark.parametrize("model", [0, LOGNORMAL, BATHTUB, BATHTUB + LOGNORMAL])
 def test_the_binned_likelihood_is_the_plain_one_and_its_score_is_its_gradient(model):
     life = life_of(model)
     ages, counts = counts_of(life, 300, 1200.0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ramtool.history.imputation import pools as columns
 from ramtool.history.imputation.binned_fit import FAILURES, Modes, count_lives, log_oldest, maximise, oldest_ages
-from ramtool.history.imputation.hazard import BATHTUB, MODEL_COUNT, SHAPES, hazard_tables
+from ramtool.history.imputation.hazard import BATHTUB, MODEL_COUNT, NO_WEAR_OUT, SHAPES, hazard_tables
 from ramtool.history.imputation.job_cycles import JobCycles
 from ramtool.history.imputation.job_sampler import OWNER, draw_jobs
 from ramtool.history.imputation.life_sampler import draw_lives
@@ -121,7 +121,7 @@ class Chain:
         start = self.prior.of(models, self.anchors[rows], self._groups, _BETWEEN_CONDITIONS).mean
         start[:, : self._groups] = self.parameters[rows, : self._groups]
         # Early failures push a single Weibull's scale far out, from where the search would not find the wear-out.
-        worn = models // BATHTUB == 1
+        worn = (models >= BATHTUB) & (models % BATHTUB != NO_WEAR_OUT)
         start[worn, : self._groups] = start[worn, : self._groups].clip(max=log_oldest(counts)[rows[worn], None] + 0.3)
         start[np.arange(parts) * MODEL_COUNT + self.models] = self.parameters
         for _ in range(_PRIOR_ROUNDS):

@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numba import njit
 
-# An odd model's main mode is lognormal. From BATHTUB on a model has the other two modes. NO_WEAR_OUT differs from
-# BATHTUB only in its prior.
-LOGNORMAL, BATHTUB, NO_WEAR_OUT, MODEL_COUNT = 1, 2, 4, 5
+# A model's number modulo BATHTUB is its main mode, and from BATHTUB on it has the other two modes as well.
+# NO_WEAR_OUT is a Weibull that differs only in its prior.
+WEIBULL, LOGNORMAL, NO_WEAR_OUT, BATHTUB, MODEL_COUNT = 0, 1, 2, 3, 6
 SPREAD, EARLY, EARLY_SCALE, RANDOM = range(4)
 SHAPES = 4
 
@@ -24,7 +24,7 @@ _LARGEST_EXPONENT = 40.0
 def _wear_out(model: int, spread: float, age: float) -> tuple[float, float, float, float]:
     """The cumulative hazard and the hazard; the score of the age, and the slope of the log hazard in that score."""
     score = math.log(age) / spread
-    if not model & LOGNORMAL:
+    if model % BATHTUB != LOGNORMAL:
         power = math.exp(min(score, _LARGEST_EXPONENT))
         return power, power / (spread * age), score, 1.0
     score = min(score, 30.0)

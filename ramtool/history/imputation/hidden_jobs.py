@@ -34,7 +34,7 @@ class HiddenJobs:
 
     def __init__(self, cycles: JobCycles, overruled: Collection[str], failures: int) -> None:
         self.cycles, self._task = cycles, cycles.task_of_stretch
-        self.weighable, self._thin = failures >= FEWEST_FLEET_FAILURES, failures < _SURE_FLEET_FAILURES
+        self.weighable, self.thin = failures >= FEWEST_FLEET_FAILURES, failures < _SURE_FLEET_FAILURES
         self.stretches = cycles.stretches.copy()
         self.stretches[:, ODDS] = np.inf
         # The stretches of tasks with no job on record, and the long gaps of the others.
@@ -76,7 +76,7 @@ class HiddenJobs:
     @property
     def in_doubt(self) -> np.ndarray:
         """The analyst's word settles it."""
-        return (self._unsure | self._thin) & ~self._reversed & ~self._refused
+        return (self._unsure | self.thin) & ~self._reversed & ~self._refused
 
     def weigh(self, logliks: np.ndarray, if_never_done: np.ndarray | None) -> None:
         """Keep the jobs only where they stand. `logliks` are under fits that assume them, and `if_never_done` not."""

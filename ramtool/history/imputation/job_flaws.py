@@ -47,6 +47,7 @@ def job_flaws(hidden: HiddenJobs, pools: PackedPools, jobs: np.ndarray, parts: S
             "recorded": float(cycles.recorded[tasks if code == NO_PREVENTIVE else slice(None)].sum()),
             "unrecorded": float(columns_shown["unrecorded"].sum()),
             "log_odds": float(hidden.log_odds[tasks].sum()),
+            "few_failures": float(hidden.thin),
             "gaps": float(rows.sum()),
             "gap_ratio": float(np.median(ratios)),
             "scatter": float(np.median(hidden.stretches[rows, SCATTER])),

@@ -20,7 +20,7 @@ from ramtool.history.imputation.binned_fit import (
     oldest_ages,
 )
 from ramtool.history.imputation.fleet_imputation import FleetImputation
-from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, MODEL_COUNT, SHAPES, hazard_tables
+from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, MODEL_COUNT, SHAPES, WEIBULL, hazard_tables
 from ramtool.history.imputation.pools import timelines
 from ramtool.history.life_table import FAILED, REPAIRED, REPLACED, Lives
 from ramtool.history.model_selection import GroupFits
@@ -28,9 +28,9 @@ from ramtool.history.posterior import FEWEST_FAILURES, NEGLIGIBLE_WEIGHT, as_fit
 from ramtool.history.posterior_samples import ParameterPosterior
 from ramtool.history.results import ModelEstimate
 
-_FAMILIES = ("weibull", "lognormal")
+_FAMILIES = ("weibull", "lognormal", "weibull")
 # After the posterior modes of all the models come these, fitted without the fleet's prior, as any other part is.
-_PLAIN = {"weibull": 0, "lognormal": LOGNORMAL, "exponential": 0}
+_PLAIN = {"weibull": WEIBULL, "lognormal": LOGNORMAL, "exponential": WEIBULL}
 _BETWEEN_GROUPS, _VAGUE_PRECISION, _FIXED_PRECISION = 0.8, 0.05, 1e8
 _BURN_IN, _TOLERANCE = 3, 0.002
 # Installations are pooled in this many batches, whose scores vary independently between imputations.
@@ -137,7 +137,7 @@ class ImputedPart:
         information = modes.information.copy()
         for model in {0, *np.flatnonzero(weights).tolist()}:
             missing = _missing_information(counts, model, point[model])
-            for fit in [model, MODEL_COUNT + model] if model < BATHTUB else [model]:
+            for fit in [model, MODEL_COUNT + model] if model <= LOGNORMAL else [model]:
                 information[fit] = _observed_information(information[fit], missing, priors.precision[fit])
         covariances = np.linalg.inv(information + priors.precision)
         return [_group_fits(group, size, modes, covariances, weights) for group in range(size)]
@@ -192,7 +192,7 @@ def _group_fits(group: int, size: int, modes: Modes, covariances: np.ndarray, we
 
     def posterior(model: int) -> ParameterPosterior:
         found = dataclasses.replace(
-            as_fitted(estimate(model, _FAMILIES[model & LOGNORMAL])), weight=float(weights[model])
+            as_fitted(estimate(model, _FAMILIES[model % BATHTUB])), weight=float(weights[model])
         )
         if model < BATHTUB:
             return found

@@ -7,13 +7,15 @@ import numpy as np
 from scipy import special
 
 from ramtool.history.imputation.binned_fit import NormalPriors
-from ramtool.history.imputation.hazard import BATHTUB, EARLY, LOGNORMAL, MODEL_COUNT, NO_WEAR_OUT, SHAPES, SPREAD
+from ramtool.history.imputation.hazard import BATHTUB, EARLY, LOGNORMAL, NO_WEAR_OUT, SHAPES, SPREAD
 from ramtool.history.posterior import LOG_SPREAD_PRIOR_SD, PRIOR_WEIGHT, TYPICAL_LOG_SPREAD
 
-# Before any record, for one mode, a bathtub and one with no wear-out: the scale over the task's interval, then the
-# shapes. The bathtub's wear-out has a shape of about 3; about 5% fail early, within about 3% of the scale; and random
-# failures add about 0.1 to the cumulative hazard in one scale.
-_MAIN_MODES = ((math.exp(TYPICAL_LOG_SPREAD["weibull"]), LOG_SPREAD_PRIOR_SD), (1 / 3, 0.4), (1 / 0.85, 0.1))
+# The row of each model's prior: one mode that wears out, one that does not, and the same two in a bathtub.
+_ROWS = np.array([0, 0, 1, 2, 2, 3])
+# Before any record: the scale over the task's interval, then the shapes. A bathtub's wear-out has a shape of about 3;
+# about 5% fail early, within about 3% of the scale; and random failures add about 0.1 to the cumulative hazard in one
+# scale.
+_MAIN_MODES = ((math.exp(TYPICAL_LOG_SPREAD["weibull"]), LOG_SPREAD_PRIOR_SD), (1.1, 0.2), (1 / 3, 0.4), (1.15, 0.1))
 _MEANS = np.log([[2, spread, 0.05, 0.03, 0.1] for spread, _ in _MAIN_MODES])
 _DEVIATIONS = np.array([[1.5, deviation, 0.9, 1.0, 1.0] for _, deviation in _MAIN_MODES])
 # However alike the parts seem, the next one may differ by this much.
@@ -23,7 +25,7 @@ _LOWEST, _HIGHEST = np.log([0.1, 1 / 8, 0.005, 0.002, 0.005]), np.log([20, 1 / 1
 _LOGNORMAL_WIDER = TYPICAL_LOG_SPREAD["lognormal"] - TYPICAL_LOG_SPREAD["weibull"]
 # Those first values count as this many parts.
 _PRIOR_PARTS = 4.0
-# Of so many parts, so many are taken to have had a bathtub life before any is seen; and of those, no wear-out.
+# Of so many parts, so many are taken to have had a bathtub life before any is seen, and so many no wear-out.
 _IMAGINED_PARTS, _IMAGINED_BATHTUBS, _IMAGINED_UNWORN = 5.0, 0.1, 0.5
 # Among many parts one will look like a bathtub by chance, so the fleet must show some at this log likelihood ratio.
 _LEAST_SUPPORT, _NO_SHARE = 4.0, 1e-9
@@ -32,12 +34,11 @@ _LOG_SCALE_DEVIATION = 3.0
 
 @dataclass(frozen=True, eq=False)
 class FleetPrior:
-    """A row for lives with one mode, for bathtubs and for those with no wear-out. The spread is a Weibull's."""
+    """The spreads are a Weibull's."""
 
     means: np.ndarray = field(default_factory=_MEANS.copy)
     deviations: np.ndarray = field(default_factory=_DEVIATIONS.copy)
     bathtub_share: float = _IMAGINED_BATHTUBS / _IMAGINED_PARTS
-    # Of the bathtubs.
     unworn_share: float = _IMAGINED_UNWORN / _IMAGINED_PARTS
 
     def of(self, models: np.ndarray, anchors: np.ndarray, groups: int, between_groups: float) -> NormalPriors:
@@ -45,7 +46,7 @@ class FleetPrior:
 
         The log scales of one part lie about `between_groups` apart.
         """
-        means, deviations = self.means[models // BATHTUB], self.deviations[models // BATHTUB]
+        means, deviations = self.means[_ROWS[models]], self.deviations[_ROWS[models]]
         tasked = np.isfinite(anchors[:, 0])
         centre = np.where(tasked, anchors[:, 0] + means[:, 0], anchors[:, 1])
         common = np.where(tasked, deviations[:, 0], _LOG_SCALE_DEVIATION)[:, None, None]
@@ -58,11 +59,9 @@ class FleetPrior:
 
     def weights(self, evidence: np.ndarray) -> np.ndarray:
         """The posterior probability of each model (last axis)."""
-        models = np.arange(MODEL_COUNT)
-        family = np.where(models & LOGNORMAL, PRIOR_WEIGHT["lognormal"], PRIOR_WEIGHT["weibull"])
-        family[NO_WEAR_OUT] = self.unworn_share / (1 - self.unworn_share)
-        modes = np.where(models >= BATHTUB, self.bathtub_share * (1 - self.unworn_share), 1 - self.bathtub_share)
-        return special.softmax(evidence + np.log(family * modes), axis=-1)
+        worn = (1 - self.unworn_share) * np.array([PRIOR_WEIGHT["weibull"], PRIOR_WEIGHT["lognormal"]])
+        shares = np.outer([1 - self.bathtub_share, self.bathtub_share], [*worn, self.unworn_share])
+        return special.softmax(evidence + np.log(shares.ravel()), axis=-1)
 
     def with_posteriors(
         self, models: np.ndarray, anchors: np.ndarray, modes: np.ndarray, covariances: np.ndarray
@@ -73,25 +72,24 @@ class FleetPrior:
         of_shapes = np.diagonal(covariances, axis1=1, axis2=2)[:, -SHAPES:]
         variances = np.column_stack((covariances[:, :-SHAPES, :-SHAPES].mean(axis=(1, 2)), of_shapes))
         means, deviations = self.means.copy(), self.deviations.copy()
-        for kind in range(2):
-            own, variance = values[models // BATHTUB == kind], variances[models // BATHTUB == kind]
+        for kind in (0, 2):
+            own, variance = values[_ROWS[models] == kind], variances[_ROWS[models] == kind]
             parts = np.isfinite(own).sum(axis=0) + _PRIOR_PARTS
             means[kind] = np.clip((np.nansum(own, axis=0) + _PRIOR_PARTS * _MEANS[kind]) / parts, _LOWEST, _HIGHEST)
             squares = np.nansum((own - means[kind]) ** 2 + variance, axis=0) + _PRIOR_PARTS * _DEVIATIONS[kind] ** 2
             deviations[kind] = np.clip(np.sqrt(squares / parts), _LEAST_DEVIATIONS, _DEVIATIONS[kind])
         # Early and random failures are alike whether or not wear-out follows.
-        means[-1, 1 + EARLY :], deviations[-1, 1 + EARLY :] = means[1, 1 + EARLY :], deviations[1, 1 + EARLY :]
+        means[-1, 1 + EARLY :], deviations[-1, 1 + EARLY :] = means[2, 1 + EARLY :], deviations[2, 1 + EARLY :]
         return replace(self, means=means, deviations=deviations)
 
     def with_evidence(self, evidence: np.ndarray) -> "FleetPrior":
-        """With the share of bathtubs that explains the parts' marginal likelihoods best."""
+        """With the shares of the models that explain the parts' marginal likelihoods best."""
         even = replace(self, bathtub_share=0.5).weights(evidence)[:, BATHTUB:].sum(axis=1).clip(1e-12, 1 - 1e-12)
         share = mixture_share(special.logit(even), _IMAGINED_BATHTUBS, _IMAGINED_PARTS - _IMAGINED_BATHTUBS)
-        if np.log(share * even / (1 - even) + 1 - share).sum() < _LEAST_SUPPORT:
-            return replace(self, bathtub_share=_NO_SHARE)
-        weights = replace(self, bathtub_share=share).weights(evidence)
-        unworn = (weights[:, NO_WEAR_OUT].sum() + _IMAGINED_UNWORN) / (weights[:, BATHTUB:].sum() + _IMAGINED_PARTS)
-        return replace(self, bathtub_share=share, unworn_share=float(unworn))
+        supported = np.log(share * even / (1 - even) + 1 - share).sum() >= _LEAST_SUPPORT
+        found = replace(self, bathtub_share=share if supported else _NO_SHARE)
+        unworn = found.weights(evidence)[:, NO_WEAR_OUT::BATHTUB].sum()
+        return replace(found, unworn_share=float(unworn + _IMAGINED_UNWORN) / (len(evidence) + _IMAGINED_PARTS))
 
 
 def mixture_share(log_ratios: np.ndarray, imagined_for: float, imagined_against: float) -> float:
@@ -106,4 +104,4 @@ def mixture_share(log_ratios: np.ndarray, imagined_for: float, imagined_against:
 
 
 def _widening(models: np.ndarray) -> np.ndarray:
-    return np.outer(models & LOGNORMAL, np.arange(SHAPES) == SPREAD) * _LOGNORMAL_WIDER
+    return np.outer(models % BATHTUB == LOGNORMAL, np.arange(SHAPES) == SPREAD) * _LOGNORMAL_WIDER
