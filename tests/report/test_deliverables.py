@@ -262,7 +262,7 @@ def test_a_stops_list_gives_each_job_its_hours_from_the_start_and_its_parts(proj
 
 
 def test_a_saved_forecast_of_spares_is_used_again(project, tmp_path, monkeypatch):
-    monkeypatch.delattr("ramtool.services.spares.PartForecast")
+    monkeypatch.delattr("ramtool.services.spares.DemandForecast")
     write_report(project, tmp_path / "results.xlsx", LINE)
     parts = project.result(SPARES, LINE).value.parts
     assert [row["Stock needed (pieces)"] for row in sheet_rows(tmp_path / "results.xlsx", "Spares")] == [
