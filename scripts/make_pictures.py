@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtWidgets import QAbstractButton, QApplication, QTabBar
 
 from ramtool.gui.window import MainWindow
 from ramtool.services.review.reviewing import current_review
@@ -46,6 +46,14 @@ class Tour:
         next(each for each in buttons if each.isVisible() and each.text().startswith(text)).click()
         self.wait()
 
+    def tab(self, text: str) -> None:
+        self.wait()
+        for bar in filter(QTabBar.isVisible, self.window.findChildren(QTabBar)):
+            for index in range(bar.count()):
+                if bar.tabText(index).startswith(text):
+                    bar.setCurrentIndex(index)
+        self.wait()
+
     def picture(self, name: str) -> None:
         self.window.statusBar().clearMessage()
         self.wait()
@@ -63,6 +71,10 @@ def main() -> None:
         tour = Tour(ensure_sample())
         session = tour.window.session
         tour.picture("overview")
+
+        session.show("data")
+        tour.tab("Record check")
+        tour.picture("record-check")
 
         shortened = (
             task for task in current_review(session.project, session.line).tasks if task.revision.change == "shorten"
