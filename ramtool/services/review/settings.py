@@ -104,7 +104,7 @@ class ReviewSettings:
         help="With no step: round hours or, for a task on the calendar, whole weeks or months.",
     )
     negligible_saving: float = option(
-        0.01,
+        0.005,
         "Negligible saving",
         unit="%",
         maximum=0.5,
