@@ -199,7 +199,7 @@ def test_on_a_full_hd_screen_at_200_percent_the_pages_are_listed_on_top_and_scro
         tiny_ui.settle()
         assert (window.page_name, window.size().toTuple()) == (name, (960, 500))
         assert window.page.width() >= window.page.minimumSizeHint().width()
-        assert not window.findChild(PageArea).horizontalScrollBar().isVisible()
+        assert not window.findChild(PageArea).horizontalScrollBar().isVisible(), name
         assert down.value() == 0 < down.maximum()
         down.setValue(down.maximum())
     window.resize(1366, 768)

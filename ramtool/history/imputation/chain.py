@@ -7,7 +7,7 @@ import numpy as np
 
 from ramtool.history.imputation import pools as columns
 from ramtool.history.imputation.binned_fit import FAILURES, Modes, count_lives, log_oldest, maximise, oldest_ages
-from ramtool.history.imputation.hazard import BATHTUB, MODEL_COUNT, NO_WEAR_OUT, SHAPES, hazard_tables
+from ramtool.history.imputation.hazard import BATHTUB, EARLY, MODEL_COUNT, NO_WEAR_OUT, SHAPES, SPREAD, hazard_tables
 from ramtool.history.imputation.job_cycles import JobCycles
 from ramtool.history.imputation.job_sampler import OWNER, draw_jobs
 from ramtool.history.imputation.life_sampler import draw_lives
@@ -21,7 +21,10 @@ _BETWEEN_CONDITIONS = 0.3
 _STEPS_PER_SWEEP, _PRIOR_ROUNDS = 2, 3
 # In log-likelihood. The noise of one imputation is far larger.
 _CLOSE_ENOUGH = 0.05
+# The share of bathtubs from which they count as common.
 _COMMON = 0.25
+# Like pieces with so sharp a wear-out fail in bursts, where wrongly drawn sockets pass for so many early failures.
+_SHARP, _FEW_EARLY = 1 / 6, 0.03
 # Parts with fewer failures only echo the prior.
 _INFORMATIVE_FAILURES = 5
 
@@ -52,6 +55,8 @@ class Chain:
         exposure = np.bincount(part_of_pool, spans * pools.widths, parts)
         mean_lives = np.log(np.maximum(exposure, 1e-6) / (failures + 0.5))
         self.anchors = np.column_stack((_log_intervals(pools, cycles, parts), mean_lives))
+        among_several = failed & (pools.widths[pools.pool_of_event] > 1)
+        self._masked = 2 * np.bincount(part_of_pool[pools.pool_of_event], among_several, parts) > failures
         self._late = bool(pools.events[:, columns.ERROR].any())
 
         self.prior, self.models = FleetPrior(), np.zeros(parts, dtype=np.int64)
@@ -126,7 +131,9 @@ class Chain:
         start[np.arange(parts) * MODEL_COUNT + self.models] = self.parameters
         for _ in range(_PRIOR_ROUNDS):
             modes = self._fit(counts, rows, models, start, 20)
-            start, evidence = modes.parameters, modes.evidence.reshape(parts, MODEL_COUNT)
+            start, shapes = modes.parameters, np.exp(modes.parameters[:, -SHAPES:])
+            spurious = worn & self._masked[rows] & (shapes[:, SPREAD] < _SHARP) & (shapes[:, EARLY] < _FEW_EARLY)
+            evidence = np.where(spurious, -np.inf, modes.evidence).reshape(parts, MODEL_COUNT)
             self.prior = self.prior.with_evidence(evidence[_informative(counts)])
             weights = self.prior.weights(evidence)
             bathtub = (weights[:, BATHTUB:].sum(axis=1) > 0.5) | (first and self.prior.bathtub_share > _COMMON)
