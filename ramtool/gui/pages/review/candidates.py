@@ -79,7 +79,6 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         words = column(heading, explanation, self.next_steps, grow=explanation)
         detail = splitter("review/candidate", (self.plot, words), (42, 58))
         panes = splitter("review/candidates", (self.table, detail), (50, 50), vertical=True)
-        self.why.setFixedWidth(200)
         decide = self.why, self._accept, self._edit, self._withdraw, self._edit_why
         toolbar = row(self.search, self.view, self.progress, *decide, grow=self.progress)
         fill(self, self.sentence, toolbar, panes, grow=panes)

@@ -41,9 +41,12 @@ class DecisionTab(QWidget, Generic[R]):
         self.table.row_chosen.connect(self.show_detail)
         self.table.selectionModel().selectionChanged.connect(self.enable_buttons)
         self.search = search_box(f"Find a {noun} or part", lambda _: self._list())
-        self.search.setFixedWidth(190)
         self.view = choice(f"{noun.capitalize()}s to show", {name: name for name in views}, self._list)
         self.progress, self.why = ElidedLabel(role="muted"), WhyBox(session)
+        # They give way on a narrow screen.
+        for box in (self.search, self.why):
+            box.setMinimumWidth(110)
+            box.setMaximumWidth(190)
 
     def searched_text(self, row: R) -> str:
         raise NotImplementedError

@@ -69,7 +69,6 @@ class TasksTab(DecisionTab[DecidedTask]):
             "Accept the rest", lambda: accept(self._undecided()), tip="Accept every undecided task in the list."
         )
         middle = row(self.progress, self.why, grow=self.progress)
-        self.why.setFixedWidth(200)
         toolbar = row(self.search, self.view, middle, *self._buttons, self._edit_why, self.accept_rest, grow=middle)
         panes = splitter("review/tasks", (self.table, self.detail), (46, 54), vertical=True)
         fill(self, toolbar, panes, grow=panes)
