@@ -15,6 +15,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QTabBar
 
 from ramtool.gui.window import MainWindow
+from ramtool.services.review.analyst import remember_analyst
 from ramtool.services.review.reviewing import current_review
 from ramtool.services.sample import ensure_sample, sample_path
 
@@ -65,6 +66,7 @@ def main() -> None:
     PICTURES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as home:
         os.environ["RAMTOOL_HOME"] = home
+        remember_analyst("the analyst")
         if len(sys.argv) > 1:
             shutil.copy(sys.argv[1], sample_path())
         application = QApplication([])

@@ -48,7 +48,7 @@ class Sidebar(QFrame):
         self._layout.setSpacing(3)
         self._layout.addWidget(label("Line", "muted"))
         self._layout.addWidget(self.lines)
-        self._layout.addSpacing(8)
+        self._layout.addSpacing(4)
         self._layout.addWidget(self.pages, 100)
         self._layout.addWidget(self.key)
         self._layout.addStretch(1)
@@ -60,7 +60,7 @@ class Sidebar(QFrame):
         self.across, metrics = across, self.fontMetrics()
         height = metrics.height() + 10 if across else 2 * metrics.height() + 2
         for index, page in enumerate(FEATURES.values()):
-            width = metrics.horizontalAdvance(page.title) + (36 if page.result else 24)
+            width = metrics.horizontalAdvance(page.title) + (32 if page.result else 24)
             self.pages.item(index).setSizeHint(QSize(width if across else 0, height))
         self.pages.setFlow(QListWidget.Flow.LeftToRight if across else QListWidget.Flow.TopToBottom)
         self.pages.setFixedHeight(height * (1 if across else len(FEATURES)) + 2)

@@ -8,6 +8,7 @@ import dataclasses
 import importlib
 import json
 import lzma
+import os
 import sys
 import tempfile
 from datetime import date
@@ -22,6 +23,7 @@ from ramtool.services.importing.sources import open_files, to_sources
 from ramtool.services.planning_basis import LineCosts, PlanningHorizon, save_basis
 from ramtool.services.project import DocumentKind, Project
 from ramtool.services.record_check import overrule_reading
+from ramtool.services.review.analyst import remember_analyst
 from ramtool.services.review.candidates import schedule_candidates
 from ramtool.services.review.decisions import accept, edit, reject
 from ramtool.services.review.reviewing import current_review, review_fleet
@@ -104,6 +106,8 @@ def main():
     target = Path(__file__).with_name(f"{stem}.ramtool.xz")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        os.environ["RAMTOOL_HOME"] = name
+        remember_analyst("the analyst")
         create_sample(folder / "work.ramtool", size="tiny")
         with Project.open(folder / "work.ramtool") as project:
             records(project, folder)

@@ -89,7 +89,7 @@ class LifePage(Page):
         self.panel.model_chosen.connect(self._choose_model)
         self.lives.table.row_chosen.connect(self._mark_point)
         left, middle = column(self.search, self.parts, grow=self.parts), column(self.groups, self.tabs, grow=self.tabs)
-        return splitter("life", [left, middle, self.panel], [58, 66, 76])
+        return splitter("life", [left, middle, self.panel], [64, 60, 76])
 
     def refresh(self) -> None:
         project = self.session.project
