@@ -290,3 +290,5 @@ SIZES = {
     ),
 }
 SIZES["large"] = replace(SIZES["full"], lines=10 * SIZES["full"].lines)
+# For benchmarks: about as many failures for each part as the reference fleets have.
+SIZES["wide"] = replace(SIZES["medium"], lines=3 * SIZES["medium"].lines)

@@ -11,8 +11,8 @@ from ramtool.history.choices import CENSORED, AnalysisSettings, PartChoices
 from ramtool.history.covariates import covariates_of, levels_of
 from ramtool.history.data_issues import summarise
 from ramtool.history.early_failures import early_failures
-from ramtool.history.flaws.results import EARLY_FAILURES, FLAW_CODES, MISSING_JOBS, NO_PREVENTIVE
-from ramtool.history.imputation.fleet_imputation import impute_fleet
+from ramtool.history.flaws.results import EARLY_FAILURES, FLAW_CODES, LATE_BOOKING, MISSING_JOBS, NO_PREVENTIVE, Flaw
+from ramtool.history.imputation.fleet_imputation import FleetImputation, impute_fleet
 from ramtool.history.imputation.part_fit import ImputedPart
 from ramtool.history.life_table import Lives
 from ramtool.history.lives import FleetHistory, PartHistory
@@ -75,7 +75,7 @@ def analyse_fleet(
         own = histories.pop(part)
         progress.report(f"Turning events into lives{compiling}", 0.35 + 0.15 * index / len(wanted))
         if imputation and part in imputation.parts:
-            samples[part] = own, ImputedPart(imputation, imputation.parts[part])
+            samples[part] = own, ImputedPart(imputation, part)
         elif len(own.places):
             samples[part] = own, PartSample.of(own, progress)
         elif own.other_work.actions:
@@ -104,16 +104,32 @@ def analyse_fleet(
         *_trends(parts.values()),
     ]
     lives = Lives.joined([done[part][1] for part in parts])
-    before = earlier.flaws if earlier else ()
-    of_jobs = imputation.flaws if imputation else [flaw for flaw in before if flaw.code in _JOB_FLAWS]
-    refused = {one.name for flaw in before if flaw.code == EARLY_FAILURES for one in flaw.subjects if not one.applied}
-    found_flaws = [
-        *history.observation.flaws,
-        *of_jobs,
-        *early_failures(done.values(), imputation.bathtubs_refused if imputation else refused),
-    ]
-    flaws = tuple(sorted(found_flaws, key=lambda flaw: FLAW_CODES.index(flaw.code)))
+    flaws = _flaws(history, imputation, earlier.flaws if earlier else (), done.values())
     return Analysis(parts, lives, history.serials, history.positions, levels, tuple(findings), flaws=flaws)
+
+
+def _flaws(
+    history: FleetHistory,
+    imputation: FleetImputation | None,
+    earlier: tuple[Flaw, ...],
+    parts: Iterable[tuple[PartAnalysis, Lives]],
+) -> tuple[Flaw, ...]:
+    """Where nothing was imputed again, what imputation found `earlier` stands."""
+    if imputation:
+        of_jobs, refused, doubted = imputation.flaws, imputation.bathtubs_refused, imputation.doubted
+    else:
+        of_jobs = [flaw for flaw in earlier if flaw.code in _JOB_FLAWS]
+        refused = {
+            one.name for flaw in earlier if flaw.code == EARLY_FAILURES for one in flaw.subjects if not one.applied
+        }
+        doubted = {part for flaw in earlier if flaw.code == LATE_BOOKING for part in flaw.parts_in_doubt}
+    read = [
+        dataclasses.replace(flaw, parts_in_doubt=tuple(sorted(doubted))) if flaw.code == LATE_BOOKING else flaw
+        for flaw in history.observation.flaws
+    ]
+    return tuple(
+        sorted([*read, *of_jobs, *early_failures(parts, refused)], key=lambda flaw: FLAW_CODES.index(flaw.code))
+    )
 
 
 def _trends(parts: Iterable[PartAnalysis]) -> list[Finding]:

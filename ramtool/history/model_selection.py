@@ -38,7 +38,8 @@ _CLEAR_RISE, _LIKELY = 1.25, 0.9
 _BATHTUB = "Early and random failures compete with wear-out. The fleet's other parts inform the shape."
 _AGES_UNKNOWN = "No commissioning date or replacement gives its age, so a constant failure rate is assumed."
 _FROM_THE_FLEET = "Its own failures leave the shape open, so the model leans on the fleet's other parts."
-_AGES_IMPUTED = "Most of its failures were of pieces fitted before the records began, so how it ages stays open."
+AGES_BLURRED = "Its work is booked too late for so short an interval to show how it ages."
+AGES_IMPUTED = "Most of its failures were of pieces fitted before the records began, so how it ages stays open."
 _NO_WEAR_OUT = "It fails soon after fitting and at random, and shows no wear-out."
 _WEIBULL_FOR_ITS_TAIL = "The lognormal fits slightly better, but its far longer mean life rests on ages never seen."
 
@@ -164,8 +165,8 @@ def constant_rate(own: GroupFits, lives: Lives) -> LifeModel:
     return replace(model, pattern=TOO_LITTLE_DATA, note=_AGES_UNKNOWN if model.distribution else model.note)
 
 
-def with_open_pattern(model: LifeModel) -> LifeModel:
-    return replace(model, pattern=TOO_LITTLE_DATA, note=_AGES_IMPUTED if model.distribution else model.note)
+def with_open_pattern(model: LifeModel, why: str) -> LifeModel:
+    return replace(model, pattern=TOO_LITTLE_DATA, note=why if model.distribution else model.note)
 
 
 def _bathtub(posteriors: tuple[ParameterPosterior, ...], lives: Lives) -> LifeModel:

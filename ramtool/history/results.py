@@ -65,7 +65,7 @@ class HomogeneousGroup:
         positions: Its BOM positions.
         failures: Lives that ended in a corrective replacement.
         suspensions: Lives that ended in a preventive one, or still run.
-        oldest_age: The longest life observed.
+        oldest_age: The longest life observed; the upper quartile, where late booking blurs the lives.
         exposure: The operating hours observed, over all its sockets.
         pattern: "early", "random", "wear-out" or "too little data".
         distribution: The best fit, or the analyst's model. None where no fit exists.

@@ -26,6 +26,8 @@ IMPUTATIONS = 12
 # Sweeps in each of the three stages before the imputations: with no job hidden, and the more with all of them.
 _SWEEPS, _MORE_SWEEPS = 3, 9
 _MOST_COMBINATIONS = 8
+# The error of a booked date, over a task's interval.
+_DOUBTED, _BLURRED = 0.2, 0.3
 # The filter of `superposition` tells more of a wider pool, so it is imputed only for its hidden jobs or repairs.
 WIDEST_POOL = 64
 # A part without repairs is not sampled beyond this many sockets times events.
@@ -41,6 +43,9 @@ class FleetImputation:
     parts: dict[str, int]
     one_mode: np.ndarray
     flaws: list[Flaw]
+    # The parts of tasks that come round so often that late booking leaves their lives in doubt, or blurs them.
+    doubted: set[str]
+    blurred: set[str]
 
     @property
     def bathtubs_refused(self) -> set[str]:
@@ -93,6 +98,7 @@ def impute_fleet(
     for _ in range(IMPUTATIONS if imputed.any() else 0):
         chain.run(hidden.stretches, 1)
         records.append(chain.record)
+    blur = np.append(cycles.blur, 0.0)[pools.index[:, columns.CYCLE]]
     return FleetImputation(
         chain,
         LifeConverter(pools, history.observation.meters),
@@ -100,6 +106,7 @@ def impute_fleet(
         {names[number]: number for number in np.flatnonzero(imputed).tolist()},
         np.array([is_overruled(overruled, EARLY_FAILURES, name) for name in names]),
         job_flaws(hidden, pools, jobs, names),
+        *({names[part] for part in pools.index[blur > most, columns.PART]} for most in (_DOUBTED, _BLURRED)),
     )
 
 

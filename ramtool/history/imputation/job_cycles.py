@@ -46,6 +46,8 @@ class JobCycles:
         self.unrecorded = self.recorded < _HARDLY_RECORDED * due
         self.gaps = [np.array([gap for cycle in own for gap in cycle.gaps]) for own in self.by_task.values()]
         self.ratios, self.scatter, self.measured = _usual_gaps(self.gaps)
+        # The error of a booked date over each cycle's gap.
+        self.blur = np.zeros(len(self.cycles))
         self._scatters = self._with_booking_errors(pools)
         rows = np.array(list(self._stretches(True)), dtype=float).reshape(-1, 10)
         gaps = rows[~self.unrecorded[rows[:, 0].astype(np.intp)] & (rows[:, 1 + LEAD_IN] == 0), 1:]
@@ -66,6 +68,7 @@ class JobCycles:
         gaps = [np.array(cycle.gaps) / ratio for cycle, ratio in zip(self.cycles, ratios, strict=True)]
         own, factor = _split_scatter(np.concatenate(gaps), np.repeat(relative, [len(one) for one in gaps]))
         errors *= factor
+        self.blur = max(factor, 1) * relative
         return np.hypot(own or self.scatter, factor * relative).clip(max=_SINGLE)
 
     def _stretches(self, long_gaps: bool) -> Iterator[tuple[float, ...]]:

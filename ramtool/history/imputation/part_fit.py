@@ -39,7 +39,8 @@ _MOST_MISSING = 0.95
 
 
 class ImputedPart:
-    def __init__(self, imputation: FleetImputation, part: int) -> None:
+    def __init__(self, imputation: FleetImputation, name: str) -> None:
+        part, self.blurred = imputation.parts[name], name in imputation.blurred
         chain, self._imputation, self._part = imputation.chain, imputation, part
         pools = chain.pools
         own = slice(*pools.part_starts[part : part + 2])
