@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--size",
         choices=SIZES,
         default="full",
-        help="full: 8 lines of 290 tasks; tiny: 2 lines of 8; medium: 10 of 88; large: 80 of 290",
+        help="full: 8 lines of 290 tasks; tiny: 2 lines of 8; medium: 10 of 88; large: 80 of 290; wide: 30 of 88",
     )
     parser.add_argument("--clean", action="store_true", help="leave the flaws out of the records")
     parser.add_argument("--truth", type=Path, metavar="FILE", help="also write the true life distributions, as JSON")

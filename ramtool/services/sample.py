@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sample_db.generator import Sample
 
 SEED = 1
-SIZES = ("full", "tiny", "medium", "large")
+SIZES = ("full", "tiny", "medium", "large", "wide")
 _ROWS_AT_ONCE = 20_000
 
 
@@ -28,8 +28,8 @@ def generate_sample(seed: int = SEED, size: str = "full", *, clean: bool = False
 
     Args:
         seed: The same seed and size give the same fleet.
-        size: "full" (8 lines of 5 machines), "tiny" (2 lines of 2), "medium" (10 lines of 5 smaller machines) or
-            "large" (80 lines as in "full").
+        size: "full" (8 lines of 5 machines), "tiny" (2 lines of 2), "medium" (10 lines of 5 smaller machines),
+            "wide" (30 such lines) or "large" (80 lines as in "full").
         clean: Leave the flaws out of the records of "full" and "large". The other sizes have none.
 
     Returns:
@@ -59,8 +59,8 @@ def create_sample(
     Args:
         path: The project file to create.
         seed: The same seed and size give the same fleet.
-        size: "full" (8 lines of 5 machines), "tiny" (2 lines of 2), "medium" (10 lines of 5 smaller machines) or
-            "large" (80 lines as in "full").
+        size: "full" (8 lines of 5 machines), "tiny" (2 lines of 2), "medium" (10 lines of 5 smaller machines),
+            "wide" (30 such lines) or "large" (80 lines as in "full").
         clean: Leave the flaws out of the records of "full" and "large". The other sizes have none.
         overwrite: Replace a file that exists. Otherwise that raises `InputError`.
         progress: Receives the progress, and may cancel.
