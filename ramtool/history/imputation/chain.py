@@ -76,12 +76,17 @@ class Chain:
 
     def jobs(self, stretches: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """As `draw_jobs`, under the present fits."""
+        return self._jobs(stretches, self._tables(), self.scales)
+
+    def _jobs(
+        self, stretches: np.ndarray, tables: np.ndarray, scales: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         pools, cycles = self.pools, self._cycles
         if not len(stretches):
             return np.empty(0), np.zeros(0, dtype=np.int64), np.empty((0, 2))
         line, firsts, _ = timelines(pools.index, pools.times, pools.events, self.record.hours, *self._no_jobs)
         owned = (cycles.members, cycles.member_starts, pools.index, pools.times)
-        return draw_jobs(stretches, *owned, line, firsts, self._tables(), self.scales, self._sweeps)
+        return draw_jobs(stretches, *owned, line, firsts, tables, scales, self._sweeps)
 
     def run(self, stretches: np.ndarray, sweeps: int) -> SweepMeans:
         """The means are over the later half of the sweeps."""
@@ -97,7 +102,7 @@ class Chain:
         self._on_sweep()
         self._sweeps += 1
         pools, tables, scales = self.pools, self._tables(), self.scales
-        jobs, drawn, logliks = self.jobs(stretches)
+        jobs, drawn, logliks = self._jobs(stretches, tables, scales)
         by_cycle = np.bincount(stretches[:, OWNER].astype(np.intp), drawn, len(self._cycles.cycles))
         hours = self.record.hours.copy() if self._late else self.record.hours
         self.record = ImputedRecord(hours, jobs, np.append(0, np.cumsum(by_cycle)).astype(np.int64))
