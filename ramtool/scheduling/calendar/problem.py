@@ -105,7 +105,7 @@ class CalendarTask:
         min_interval: the fewest hours from one job to the next.
         max_interval: the most; None for no limit.
         catch_up: an overdue task may wait until its clock reads this.
-        failure_costs: points (age, expected cost of the failures by then), joined by straight lines, the last continued.
+        failure_costs: points (age, expected cost of failures by then), joined by straight lines, the last continued.
         due_windows: spans (from, until) of calendar hours, in order and apart. If given, the task has exactly one job
             in a shift that starts in each, and no other. This holds a task to its interval on average.
         max_calendar_interval: a second limit, in calendar hours, for a task that is due at whichever comes first.

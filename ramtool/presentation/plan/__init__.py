@@ -1,0 +1,1 @@
+"""The tables, charts and sentences of the plan of a site."""
