@@ -1,42 +1,23 @@
 """A Gantt chart that stays readable with hundreds of rows, and with bars of hours in a year."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtCore import QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QScrollBar, QWidget
 
-from ramtool.gui import theme
 from ramtool.gui.widgets.axes import NameAxis, category_at
+from ramtool.gui.widgets.bars import THINNEST_BAR_PIXELS, Bar, BarPainting
 from ramtool.gui.widgets.controls import button
 from ramtool.gui.widgets.layout import row
 from ramtool.gui.widgets.plot import Plot
 
-_ROW_PIXELS, _TALLEST_ROW_PIXELS, _THINNEST_BAR_PIXELS, _NAME_PIXELS = 17, 46, 3.0, 310
+__all__ = ["Bar", "Gantt"]
 
-
-@dataclass(frozen=True, slots=True)
-class Bar:
-    """Something on one row or, with `row` None, a shade across all rows. Later bars are drawn over earlier ones."""
-
-    row: int | None
-    start: float
-    end: float
-    colour: str
-    # The hover text. A function makes it only when it is needed. A bar without one cannot be clicked or dragged.
-    tip: str | Callable[[], str] = ""
-    # Its share of the row's height, and how far below the middle it sits.
-    height: float = 0.7
-    offset: float = 0.0
-    opacity: float = 1.0
-    movable: bool = False
-    # The caller's own object.
-    item: Any = None
+_ROW_PIXELS, _TALLEST_ROW_PIXELS, _NAME_PIXELS = 17, 46, 310
 
 
 class Gantt(QWidget):
@@ -49,14 +30,18 @@ class Gantt(QWidget):
     # The bar and the x of the pointer, while it is dragged and when it is let go.
     bar_dragged = Signal(object, float)
     bar_dropped = Signal(object, float)
+    # Esc has ended a drag.
+    drag_cancelled = Signal()
 
     def __init__(self, name: str, x: str = "", *, dates: bool = False) -> None:
         super().__init__()
         self.names: list[str] = []
         self.bars: list[Bar] = []
         self._extent: tuple[float, float] | None = None
+        # During a drag: the x at which the bar was taken, and the pointer's place on the screen.
+        self.held_at, self.pointer = 0.0, QPoint()
         self._view = _View(self)
-        self._painting = _Bars()
+        self._painting = BarPainting()
         self.plot = Plot(name, x, dates=dates, axes={"left": NameAxis()}, view=self._view)
         self.plot.showGrid(x=True, y=False)
         self.plot.readout = self._tip_at
@@ -93,10 +78,27 @@ class Gantt(QWidget):
             self.plot.set_limits(x=extent)
         self._show_rows()
 
-    def show_ghost(self, bar: Bar | None) -> None:
-        """One more bar on top, such as the place where a dragged one would land, or the selection."""
-        self._painting.ghost = bar
+    def show_ghost(self, *bars: Bar | None) -> None:
+        """Further bars on top, such as the place where a dragged one would land, or the selection."""
+        self._painting.ghosts = [bar for bar in bars if bar]
         self._painting.update()
+
+    @property
+    def pixel(self) -> float:
+        """The width of one pixel, in x."""
+        return self._view.viewPixelSize()[0]
+
+    def place_under(self, pointer: QPoint) -> tuple[float, float] | None:
+        """The x and y under a point of the screen, if that is in the chart."""
+        if not self.isVisible():
+            return None
+        return self.plot.data_at(self.plot.mapToScene(self.plot.viewport().mapFromGlobal(pointer)))
+
+    def bring_into_view(self, x: float) -> None:
+        """Pan, if the chart is zoomed in elsewhere."""
+        start, end = self._view.viewRange()[0]
+        if not start <= x <= end:
+            self._view.translateBy(x=x - (start + end) / 2)
 
     def show_range(self, start: float, end: float) -> None:
         self._view.setXRange(start, end, padding=0)
@@ -111,7 +113,7 @@ class Gantt(QWidget):
         self._scroll.setValue(row - self._scroll.pageStep() // 2)
 
     def bar_at(self, x: float, y: float) -> Bar | None:
-        reach = _THINNEST_BAR_PIXELS * self._view.viewPixelSize()[0]
+        reach = THINNEST_BAR_PIXELS * self.pixel
         for candidates in (self._painting.by_row.get(round(y), []), self._painting.by_row.get(None, [])):
             near = [bar for bar in reversed(candidates) if bar.tip and bar.start - reach <= x <= bar.end + reach]
             if near:
@@ -150,6 +152,7 @@ class _View(pg.ViewBox):
         super().__init__(invertY=True, enableMenu=False)
         self._chart = chart
         self._held: Bar | None = None
+        self._cancelled = False
         self.setMouseEnabled(x=True, y=False)
         self.disableAutoRange()
 
@@ -166,7 +169,10 @@ class _View(pg.ViewBox):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, (start, end) = Qt.Key, self.viewRange()[0]
-        if event.key() in (key.Key_Plus, key.Key_Equal, key.Key_Minus):
+        if event.key() == key.Key_Escape and self._held:
+            self._cancelled = True
+            self._chart.drag_cancelled.emit()
+        elif event.key() in (key.Key_Plus, key.Key_Equal, key.Key_Minus):
             self._chart.zoom(2 if event.key() == key.Key_Minus else 0.5)
         elif event.key() in (key.Key_Up, key.Key_Down):
             self._chart.scroll_by(3 if event.key() == key.Key_Down else -3)
@@ -180,57 +186,15 @@ class _View(pg.ViewBox):
             origin = self.mapSceneToView(event.buttonDownScenePos())
             bar = self._chart.bar_at(origin.x(), origin.y())
             self._held = bar if bar and bar.movable and event.button() == Qt.MouseButton.LeftButton else None
+            self._chart.held_at, self._cancelled = origin.x(), False
         if self._held is None:
             super().mouseDragEvent(event, axis)
             return
         event.accept()
-        signal = self._chart.bar_dropped if event.isFinish() else self._chart.bar_dragged
-        signal.emit(self._held, self.mapSceneToView(event.scenePos()).x())
-
-
-class _Bars(pg.GraphicsObject):
-    """Paints in pixels, so that the shortest bar is still seen."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.by_row: dict[int | None, list[Bar]] = {}
-        self.ghost: Bar | None = None
-        self._rows = 0
-
-    def set_bars(self, bars: Sequence[Bar], rows: int) -> None:
-        self.by_row, self.ghost, self._rows = defaultdict(list), None, rows
-        for bar in bars:
-            self.by_row[bar.row].append(bar)
-        self.update()
-
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
-
-    def boundingRect(self) -> QRectF:
-        view = self.getViewBox()
-        return view.viewRect() if isinstance(view, pg.ViewBox) else QRectF()
-
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        view, transform = self.boundingRect(), painter.transform()
-        rows = range(max(0, math.floor(view.top())), min(self._rows, math.ceil(view.bottom()) + 1))
-        x_scale, x_shift, y_scale, y_shift = transform.m11(), transform.dx(), transform.m22(), transform.dy()
-        stripe = theme.colours().stripe
-        stripes = [Bar(at, view.left(), view.right(), stripe, height=1) for at in rows if at % 2 and y_scale > 8]
-        bars = [*stripes, *self.by_row.get(None, []), *(bar for at in rows for bar in self.by_row.get(at, []))]
-        colours: dict[tuple[str, float], QColor] = {}
-        left, right = view.left(), view.right()
-        painter.resetTransform()
-        for bar in bars + ([self.ghost] if self.ghost else []):
-            if bar.end < left or bar.start > right:
-                continue
-            middle, height = (
-                (view.center().y(), view.height()) if bar.row is None else (bar.row + bar.offset, bar.height)
-            )
-            start, end = max(bar.start, left), min(bar.end, right)
-            width = max((end - start) * x_scale, _THINNEST_BAR_PIXELS)
-            tall = max(height * y_scale, 1.0)
-            if (shade := (bar.colour, bar.opacity)) not in colours:
-                colours[shade] = theme.faded(*shade)
-            x, y = (start + end) / 2 * x_scale + x_shift, middle * y_scale + y_shift
-            painter.fillRect(QRectF(x - width / 2, y - tall / 2, width, tall), colours[shade])
-        painter.setTransform(transform)
+        plot, bar = self._chart.plot, self._held
+        self._chart.pointer = plot.viewport().mapToGlobal(plot.mapFromScene(event.scenePos()))
+        if event.isFinish():
+            self._held = None
+        if not self._cancelled:
+            signal = self._chart.bar_dropped if event.isFinish() else self._chart.bar_dragged
+            signal.emit(bar, self.mapSceneToView(event.scenePos()).x())

@@ -256,7 +256,8 @@ class Plot(pg.PlotWidget):
                 numbers = np.log10(numbers)
         return numbers if numbers.ndim else float(numbers)
 
-    def _data_at(self, place: QPointF) -> tuple[float, float] | None:
+    def data_at(self, place: QPointF) -> tuple[float, float] | None:
+        """The x and y at a place of the scene, if that is in the plot area."""
         if not self.plotItem.vb.sceneBoundingRect().contains(place):
             return None
         point = self.plotItem.vb.mapSceneToView(place)
@@ -272,12 +273,12 @@ class Plot(pg.PlotWidget):
         return f"{bottom or 'x'}: {across}\n{left or 'y'}: {formatting.number(y)}"
 
     def _hover(self, place: QPointF) -> None:
-        point = self._data_at(place)
+        point = self.data_at(place)
         text = rich(self.readout(*point)) if point else ""
         QToolTip.showText(self.mapToGlobal(self.mapFromScene(place)), f"<nobr>{text}</nobr>" if text else "", self)
 
     def _click(self, event: Any) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and (point := self._data_at(event.scenePos())):
+        if event.button() == Qt.MouseButton.LeftButton and (point := self.data_at(event.scenePos())):
             self.clicked.emit(*point)
 
     def _pen(self, colour: str, width: float, dashed: bool) -> Any:

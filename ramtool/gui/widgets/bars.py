@@ -1,0 +1,102 @@
+"""The bars of a Gantt chart, and their painting."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from ramtool.gui import theme
+
+THINNEST_BAR_PIXELS, _NARROWEST_LABEL_PIXELS = 3.0, 24
+
+
+@dataclass(frozen=True, slots=True)
+class Bar:
+    """Something on one row or, with `row` None, a shade across all rows. Later bars are drawn over earlier ones."""
+
+    row: int | None
+    start: float
+    end: float
+    colour: str
+    # The hover text. A function makes it only when it is needed. A bar without one cannot be clicked or dragged.
+    tip: str | Callable[[], str] = ""
+    # Its share of the row's height, and how far below the middle it sits.
+    height: float = 0.7
+    offset: float = 0.0
+    opacity: float = 1.0
+    movable: bool = False
+    # The caller's own object.
+    item: Any = None
+    # Written in the bar, as far as there is room. A bar with a label is also set off from its neighbours.
+    label: str = ""
+    # The colour of a frame around it.
+    outline: str = ""
+
+
+class BarPainting(pg.GraphicsObject):
+    """Paints in pixels, so that the shortest bar is still seen."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.by_row: dict[int | None, list[Bar]] = {}
+        self.ghosts: Sequence[Bar] = ()
+        self._rows = 0
+
+    def set_bars(self, bars: Sequence[Bar], rows: int) -> None:
+        self.by_row, self.ghosts, self._rows = defaultdict(list), (), rows
+        for bar in bars:
+            self.by_row[bar.row].append(bar)
+        self.update()
+
+    def viewRangeChanged(self) -> None:
+        self.prepareGeometryChange()
+
+    def boundingRect(self) -> QRectF:
+        view = self.getViewBox()
+        return view.viewRect() if isinstance(view, pg.ViewBox) else QRectF()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        view, transform = self.boundingRect(), painter.transform()
+        rows = range(max(0, math.floor(view.top())), min(self._rows, math.ceil(view.bottom()) + 1))
+        x_scale, x_shift, y_scale, y_shift = transform.m11(), transform.dx(), transform.m22(), transform.dy()
+        stripe = theme.colours().stripe
+        stripes = [Bar(at, view.left(), view.right(), stripe, height=1) for at in rows if at % 2 and y_scale > 8]
+        bars = [*stripes, *self.by_row.get(None, []), *(bar for at in rows for bar in self.by_row.get(at, []))]
+        colours: dict[tuple[str, float], QColor] = {}
+        left, right = view.left(), view.right()
+        painter.resetTransform()
+        for bar in (*bars, *self.ghosts):
+            if bar.end < left or bar.start > right:
+                continue
+            middle, height = (
+                (view.center().y(), view.height()) if bar.row is None else (bar.row + bar.offset, bar.height)
+            )
+            start, end = max(bar.start, left), min(bar.end, right)
+            width = max((end - start) * x_scale, THINNEST_BAR_PIXELS)
+            tall = max(height * y_scale, 1.0)
+            if (shade := (bar.colour, bar.opacity)) not in colours:
+                colours[shade] = theme.faded(*shade)
+            x, y = (start + end) / 2 * x_scale + x_shift, middle * y_scale + y_shift
+            box = QRectF(x - width / 2, y - tall / 2, width, tall)
+            if bar.label and width > THINNEST_BAR_PIXELS:
+                box.adjust(0.5, 0, -0.5, 0)
+            painter.fillRect(box, colours[shade])
+            if bar.label:
+                _write(painter, box, bar.label)
+            if bar.outline:
+                painter.setPen(QPen(QColor(bar.outline), 1.6))
+                painter.drawRect(box)
+        painter.setTransform(transform)
+
+
+def _write(painter: QPainter, box: QRectF, text: str) -> None:
+    metrics, room = painter.fontMetrics(), box.adjusted(3, 0, -1, 0)
+    if room.width() >= _NARROWEST_LABEL_PIXELS and box.height() >= metrics.ascent():
+        painter.setPen(QColor(theme.colours().ink))
+        flags = int(Qt.AlignmentFlag.AlignVCenter) | int(Qt.TextFlag.TextSingleLine)
+        painter.drawText(room, flags, metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room.width())))
