@@ -1,4 +1,4 @@
-"""Problem files: the JSON form of the four planning problems, read and written in one place."""
+"""Problem files: the JSON form of the five planning problems, read and written in one place."""
 
 import contextlib
 import dataclasses
@@ -14,11 +14,12 @@ from ramtool.core.formatting import format_list
 from ramtool.core.range_checks import DESCRIPTIVE_KEYS
 from ramtool.lifetime.distribution import Distribution
 from ramtool.policies.condition_based.system import WearComponent, WearSystem
+from ramtool.scheduling.calendar.problem import CalendarCrew, CalendarProblem, CalendarTask, Placement, Shift
 from ramtool.scheduling.capacity.problem import BucketCrew, BucketProblem, BucketTask, Execution
 from ramtool.scheduling.opportunistic.problem import Component, OpportunisticProblem, Opportunity
 from ramtool.scheduling.stops.problem import StopPart, StopProblem, StopTask
 
-Problem = BucketProblem | StopProblem | OpportunisticProblem | WearSystem
+Problem = CalendarProblem | BucketProblem | StopProblem | OpportunisticProblem | WearSystem
 P = TypeVar("P", bound=Problem)
 JsonObject = dict[str, Any]
 
@@ -54,7 +55,7 @@ def load_problem(path: str | Path, problem_type: type[P]) -> ProblemFile[P]:
 
     Args:
         path: the file.
-        problem_type: `BucketProblem`, `StopProblem`, `OpportunisticProblem` or `WearSystem`.
+        problem_type: `CalendarProblem`, `BucketProblem`, `StopProblem`, `OpportunisticProblem` or `WearSystem`.
 
     Returns:
         The validated problem, with the file's title, source and notices.
@@ -171,6 +172,11 @@ def _part(entry: JsonObject, where: str) -> StopPart:
 
 def _entry_document(entry: object) -> JsonObject:
     document = {key: value for key, value in _fields_of(entry).items() if value not in (None, "", ())}
+    if isinstance(entry, Shift):
+        document["stops"] = {line: _entry_document(window) for line, window in entry.stops.items()}
+    if isinstance(entry, CalendarTask) and entry.due_windows is not None:
+        # An empty list forbids every job, which is not the same as no list.
+        document["due_windows"] = entry.due_windows
     if isinstance(entry, StopTask) and entry.parts:
         document["parts"] = [
             _fields_of(_PartKeys(part.corrective_cost, part.life.model, part.quantity, part.renewing_share))
@@ -229,6 +235,16 @@ def _apply_wear_keys(system: WearSystem, inputs: JsonObject) -> tuple[WearSystem
 
 
 _FORMATS: dict[type, _Format] = {
+    CalendarProblem: _Format(
+        "problem",
+        {
+            "tasks": _Entries(CalendarTask, "Task"),
+            "crews": _Entries(CalendarCrew, "Crew"),
+            "shifts": _Entries(Shift, "Shift"),
+            "fixed": _Entries(Placement, "Fixed job"),
+            "excluded": _Entries(Placement, "Excluded job"),
+        },
+    ),
     BucketProblem: _Format(
         "problem",
         {

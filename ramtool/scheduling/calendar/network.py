@@ -36,13 +36,13 @@ class ShiftNetwork(NamedTuple):
     last: np.ndarray
     earliest: np.ndarray
     latest: np.ndarray
-    # By clock and shift.
+    # By clock and shift. Clock 0 is the calendar.
     readings: np.ndarray
     # By shift and crew. A span is (from, until), and a capacity is person-hours.
     heads: np.ndarray
     crew_span: np.ndarray
     capacity: np.ndarray
-    # By shift and line.
+    # By shift and line. The last line stands for NO_STOP.
     window: np.ndarray
     stop_cost: np.ndarray
     hourly_cost: np.ndarray
@@ -57,8 +57,22 @@ def stopping_lines(problem: CalendarProblem) -> list[str]:
 
 
 def build_network(problem: CalendarProblem) -> ShiftNetwork:
+    network = resources_of(problem)
+    fixed, by_clock = grid_of(problem, problem.fixed), dict(zip(_clocks(problem), network.readings, strict=True))
+    for number, task in enumerate(problem.tasks):
+        _add_costs(network, number, task, problem.horizon[task.clock_name])
+        _add_limits(network, number, task, by_clock, problem.horizon)
+        if task.due_windows is not None:
+            _require(network, number, _due_windows(network.allowed[number], task, by_clock[CALENDAR]))
+        _require(network, number, [(shift, shift + 1) for shift in np.flatnonzero(fixed[number])])
+        _drop_dead_ends(network, number)
+    return network
+
+
+def resources_of(problem: CalendarProblem) -> ShiftNetwork:
+    """A network without its paths: enough for a timetable."""
     tasks, shifts, lines = problem.tasks, problem.shifts_in_order(), stopping_lines(problem)
-    crews, clocks = [crew.id for crew in problem.crews], sorted({CALENDAR, *(task.clock_name for task in tasks)})
+    crews, clocks = [crew.id for crew in problem.crews], _clocks(problem)
     readings = np.array([[shift.clocks[clock] for shift in shifts] for clock in clocks], dtype=float)
     by_crew = np.array(
         [[(one.heads.get(crew, 0), *one.crew_span(crew), one.capacity(crew)) for crew in crews] for one in shifts]
@@ -82,7 +96,7 @@ def build_network(problem: CalendarProblem) -> ShiftNetwork:
     points = max((len(task.failure_costs) for task in tasks), default=0)
     pieces = (len(tasks), max(2, points))
     rivals_from, rivals = _rivals(problem)
-    network = ShiftNetwork(
+    return ShiftNetwork(
         line=line,
         crew=crew,
         duration=duration,
@@ -108,15 +122,6 @@ def build_network(problem: CalendarProblem) -> ShiftNetwork:
         rivals_from=rivals_from,
         rivals=rivals,
     )
-    fixed, by_clock = grid_of(problem, problem.fixed), dict(zip(clocks, readings, strict=True))
-    for number, task in enumerate(tasks):
-        _add_costs(network, number, task, problem.horizon[task.clock_name])
-        _add_limits(network, number, task, by_clock, problem.horizon)
-        if task.due_windows is not None:
-            _require(network, number, _due_windows(network.allowed[number], task, by_clock[CALENDAR]))
-        _require(network, number, [(shift, shift + 1) for shift in np.flatnonzero(fixed[number])])
-        _drop_dead_ends(network, number)
-    return network
 
 
 def interval_costs(network: ShiftNetwork, task: int, ages: np.ndarray) -> np.ndarray:
@@ -143,6 +148,11 @@ def jobs_of(problem: CalendarProblem, starts: np.ndarray) -> list[CalendarJob]:
         CalendarJob(problem.tasks[task].id, shifts[shift].id, round(float(starts[task, shift]), 9) + 0.0)
         for shift, task in np.argwhere(~np.isnan(starts.T)).tolist()
     ]
+
+
+def _clocks(problem: CalendarProblem) -> list[str]:
+    """The calendar comes first."""
+    return [CALENDAR, *sorted({task.clock_name for task in problem.tasks} - {CALENDAR})]
 
 
 def _rivals(problem: CalendarProblem) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,72 @@
+"""A first plan, made in NumPy alone while the search is loaded or compiled."""
+
+import numpy as np
+
+from ramtool.scheduling.calendar.network import NO_STOP, ShiftNetwork, build_network, interval_costs, jobs_of
+from ramtool.scheduling.calendar.plan import CalendarJob
+from ramtool.scheduling.calendar.problem import SLACK, CalendarProblem
+from ramtool.scheduling.calendar.timetable import timetable_grid
+from ramtool.scheduling.time_budget import TimeBudget
+
+# A quick timetable seldom fits more than this share of a crew's hours.
+_FILL = 0.8
+# The price of passing that share, and of passing all the hours, beside any true cost.
+_CROWDED, _OVERLOADED = 1e6, 1e12
+
+
+def first_plan(problem: CalendarProblem) -> tuple[CalendarJob, ...]:
+    """Keeps the limits of every task that has valid dates. Its jobs may overrun their shifts."""
+    network = build_network(problem)
+    return tuple(jobs_of(problem, timetable_grid(network, first_grid(network), 2)))
+
+
+def first_grid(network: ShiftNetwork, budget: TimeBudget | None = None) -> np.ndarray:
+    """Task by task, each job goes where the cost for each hour of its interval is least.
+
+    The tasks that are left when the budget expires get no jobs.
+    """
+    grid, load = np.zeros_like(network.allowed), np.zeros_like(network.capacity)
+    stop_load = np.zeros((*network.stop_cost.shape, load.shape[1]))
+    length = np.zeros_like(network.stop_cost)
+    choices = (network.latest - network.earliest).clip(0).max(axis=1, initial=0)
+    scarcity = np.minimum(choices, network.allowed.sum(axis=1))
+    for task in np.lexsort((-network.duration, scarcity, network.line == NO_STOP)).tolist():
+        if budget and budget.expired():
+            break
+        line, crew, hours = network.line[task], network.crew[task], network.duration[task]
+        work, heads = hours * network.workers[task], network.heads[:, crew].clip(1)
+        longer = np.maximum(np.maximum(length[:, line], hours), (stop_load[:, line, crew] + work) / heads)
+        prices = network.job[task] + network.hourly_cost[:, line] * (longer - length[:, line])
+        prices += network.stop_cost[:, line] * (length[:, line] == 0)
+        window = network.window[:, line, 1] - network.window[:, line, 0]
+        fill = np.maximum(
+            (load[:, crew] + work) / network.capacity[:, crew].clip(SLACK),
+            (stop_load[:, line, crew] + work) / (heads * window).clip(SLACK),
+        )
+        prices += (_CROWDED * (fill > _FILL) * (load[:, crew] > 0) + _OVERLOADED * (fill > 1 + SLACK)) * fill
+        route = _greedy_route(network, task, prices)
+        grid[task, route] = True
+        load[route, crew] += work
+        stop_load[route, line, crew] += work
+        length[route, line] = longer[route]
+    return grid
+
+
+def _greedy_route(network: ShiftNetwork, task: int, prices: np.ndarray) -> list[int]:
+    """Every allowed shift lies on a whole path, so no choice leads to a dead end."""
+    nodes = np.flatnonzero(network.allowed[task])
+    now, prices, last = network.readings[network.clock[task], nodes], prices[nodes], network.last[task, nodes]
+    earliest, latest = network.earliest[task, nodes], network.latest[task, nodes]
+    following = np.flatnonzero(np.isfinite(network.first[task, nodes]))
+    costs, spans, closing = network.first[task, nodes[following]], now[following], network.idle[task]
+    route: list[int] = []
+    while following.size:
+        costs = costs + prices[following]
+        if closing < np.inf and closing <= (costs + last[following]).min():
+            break
+        node = following[np.argmin(costs / (spans + 1.0))]
+        route.append(int(nodes[node]))
+        following = np.flatnonzero((earliest <= route[-1]) & (route[-1] < latest))
+        spans, closing = now[following] - now[node], last[node]
+        costs = interval_costs(network, task, spans)
+    return route
