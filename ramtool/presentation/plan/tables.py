@@ -1,0 +1,126 @@
+"""A site's plan as tables: its jobs, stops, costs, broken rules and changes."""
+
+from datetime import datetime
+
+from ramtool.core.formatting import MISSING
+from ramtool.presentation.plan.marks import BROKEN, OVERDUE, STATUTORY, JobMarks
+from ramtool.presentation.plan.sentences import clock_time, weekday_and_day
+from ramtool.presentation.tables import HUNDREDTHS, NUMBER, SHARE, WHOLE, ColumnSpec, Style, TableSpec, Tone
+from ramtool.services.plan.view import JobChange, PlanChanges, PlanJob, PlanStop, PlanView, RuleBreach, SkippedJob
+
+WEEKDAY = Style(lambda when: MISSING if when is None else weekday_and_day(when), "ddd yyyy-mm-dd", right=False)
+CLOCK_TIME = Style(clock_time, "hh:mm", right=False)
+JOB_ID = Style(str, "0")
+_ROWS_PRINTED = 200
+_TONES: dict[str, Tone] = {BROKEN: "bad", OVERDUE: "bad", STATUTORY: "accent"}
+
+
+def job_table(view: PlanView) -> TableSpec[PlanJob]:
+    marks = JobMarks(view)
+
+    def tone(job: PlanJob) -> Tone | None:
+        return next((_TONES[mark] for mark in marks.of(job) if mark in _TONES), None)
+
+    def remark(job: PlanJob) -> str:
+        return ", ".join(marks.of(job))
+
+    def tip(job: PlanJob) -> str:
+        return "\n".join([remark(job), *marks.breaches.get(job.id, ())])
+
+    columns: list[ColumnSpec[PlanJob]] = [
+        ColumnSpec("Job", lambda job: job.id, JOB_ID, 0.6, "job", "It keeps this number through edits and re-solves."),
+        ColumnSpec("Date", lambda job: job.start, WEEKDAY, 1.6, "date"),
+        ColumnSpec("Start", lambda job: job.start, CLOCK_TIME, 0.7, "start"),
+        ColumnSpec("End", lambda job: job.end, CLOCK_TIME, 0.7, "end"),
+        ColumnSpec("Line", lambda job: job.task.line, width=0.7, key="line"),
+        ColumnSpec("Task", lambda job: job.task.id, width=2, key="task", tone=tone),
+        ColumnSpec("Description", lambda job: job.task.description, width=3, key="description", stretch=True),
+        ColumnSpec("Crew", lambda job: job.task.crew, width=1.2, key="crew"),
+        ColumnSpec("Workers", lambda job: job.task.workers, NUMBER, 0, "workers"),
+        ColumnSpec("Duration\n(h)", lambda job: job.task.duration, HUNDREDTHS, 0, "duration"),
+        ColumnSpec("Remarks", remark, width=1.4, key="remarks", tone=tone, tip=tip),
+    ]
+    return TableSpec("Jobs", columns, view.jobs, limit=0)
+
+
+def stop_table(view: PlanView) -> TableSpec[PlanStop]:
+    def labour(stop: PlanStop) -> float:
+        return sum(task.duration * task.workers for task in (view.job_by_id[job].task for job in stop.jobs))
+
+    columns: list[ColumnSpec[PlanStop]] = [
+        ColumnSpec("Date", lambda stop: stop.start, WEEKDAY, 1.6, "date"),
+        ColumnSpec("Line", lambda stop: stop.line, key="line"),
+        ColumnSpec("Start", lambda stop: stop.start, CLOCK_TIME, 0.8, "start"),
+        ColumnSpec("End", lambda stop: stop.end, CLOCK_TIME, 0.8, "end"),
+        ColumnSpec("Length\n(h)", lambda stop: stop.hours, HUNDREDTHS, key="length"),
+        ColumnSpec("Jobs", lambda stop: len(stop.jobs), NUMBER, 0.7, "jobs"),
+        ColumnSpec("Labour\n(h)", labour, HUNDREDTHS, key="labour", help="Person-hours of the jobs that need it."),
+        ColumnSpec("Stopping\n(¤)", lambda stop: stop.cost, WHOLE, key="cost", help="Its fixed cost and its downtime."),
+    ]
+    return TableSpec("Stops", columns, view.stops, limit=_ROWS_PRINTED)
+
+
+def cost_table(view: PlanView) -> TableSpec[tuple[str, float]]:
+    costs = view.costs
+    rows = [
+        ("Spares and other fixed costs", costs.spares),
+        ("Labour", costs.labour),
+        ("Stops", costs.stops),
+        ("Expected failures, up to each task's last job", costs.failures),
+        ("Work and failures owed at the horizon", costs.closing),
+        ("Total", costs.total),
+    ]
+    columns: list[ColumnSpec[tuple[str, float]]] = [
+        ColumnSpec("Cause", lambda row: row[0], width=3, key="cause", stretch=True),
+        ColumnSpec("Cost (¤)", lambda row: row[1], WHOLE, key="cost"),
+        ColumnSpec("Share", lambda row: row[1] / costs.total if costs.total else None, SHARE, key="share"),
+    ]
+    return TableSpec("Cost of the plan", columns, rows)
+
+
+def rule_table(view: PlanView) -> TableSpec[RuleBreach]:
+    def date(breach: RuleBreach) -> datetime | None:
+        return shift.start if (shift := view.shift_by_id.get(breach.shift)) else None
+
+    def tone(breach: RuleBreach) -> Tone:
+        return "muted" if breach.accepted else "bad"
+
+    def effect(breach: RuleBreach) -> str:
+        return "accepted with the skip" if breach.accepted else "bars issuing"
+
+    columns: list[ColumnSpec[RuleBreach]] = [
+        ColumnSpec("Date", date, WEEKDAY, 1.5, "date"),
+        ColumnSpec("Broken rule", lambda breach: breach.message, width=7, key="message", stretch=True),
+        ColumnSpec("Effect", effect, width=1.6, key="effect", tone=tone),
+    ]
+    return TableSpec("Broken rules", columns, view.breaches, limit=_ROWS_PRINTED)
+
+
+def skip_table(view: PlanView) -> TableSpec[SkippedJob]:
+    columns: list[ColumnSpec[SkippedJob]] = [
+        ColumnSpec("Job", lambda job: job.id, JOB_ID, 0.6, "job"),
+        ColumnSpec("Date", lambda job: job.start, WEEKDAY, 1.6, "date"),
+        ColumnSpec("Task", lambda job: job.task.id, width=2, key="task"),
+        ColumnSpec("Description", lambda job: job.task.description, width=3, key="description", stretch=True),
+        ColumnSpec("Reason", lambda job: job.reason, width=3, key="reason", stretch=True),
+    ]
+    return TableSpec("Skipped jobs", columns, view.skipped, limit=_ROWS_PRINTED)
+
+
+def move_table(changes: PlanChanges | None) -> TableSpec[JobChange]:
+    signed = Style(lambda value: "" if value is None else f"{value:+,}" if value else "0", "+0;-0;0")
+    columns: list[ColumnSpec[JobChange]] = [
+        ColumnSpec("Job", lambda job: job.job, JOB_ID, 0.6, "job"),
+        ColumnSpec("Change", lambda job: job.kind, key="change"),
+        ColumnSpec("Line", lambda job: job.line, width=0.7, key="line"),
+        ColumnSpec("Task", lambda job: f"{job.serial}/{job.task}", width=2, key="task"),
+        ColumnSpec("Description", lambda job: job.description, width=3, key="description", stretch=True),
+        ColumnSpec("Before", lambda job: job.old, WEEKDAY, 1.6, "before"),
+        ColumnSpec("Now", lambda job: job.new, WEEKDAY, 1.6, "now"),
+        ColumnSpec("Days", _days_moved, signed, 0.6, "days", "Later is positive."),
+    ]
+    return TableSpec("What moved", columns, changes.jobs if changes else (), limit=_ROWS_PRINTED)
+
+
+def _days_moved(job: JobChange) -> int | None:
+    return (job.new.date() - job.old.date()).days if job.old and job.new else None
