@@ -103,7 +103,9 @@ def _window_ranks(problem: CalendarProblem, network: ShiftNetwork, shifts: list[
         prices = network.stop_cost[:, line] + network.hourly_cost[:, line] * length
         periods = calendar[places] // _PERIOD
         enough = _REGULAR * len(set(periods))
-        usual = next(price for price in np.unique(prices[places]) if len(set(periods[prices[places] <= price])) >= enough)
+        usual = next(
+            price for price in np.unique(prices[places]) if len(set(periods[prices[places] <= price])) >= enough
+        )
         # Among windows of one price: the one that takes every job, comes most often, and no other line has taken.
         use = defaultdict[float, float](float)
         for place in places:
@@ -175,8 +177,8 @@ def _timetabled(problem: CalendarProblem, bookings: _Bookings, progress: Progres
     for shift, booked in zip(bookings.shifts, bookings.jobs, strict=True):
         progress.check()
         ways = [[CalendarJob(task, shift.id, start) for task, (start, _) in booked.items()]]
-        if len(booked) > 1:
-            ways.append(timetable(problem, shift.id, list(booked)))
+        if sum(checker.tasks[task].needs_stop for task in booked) > 1:
+            ways.append(timetable(problem, shift.id, booked))
         merits = [
             (
                 sum(broken.amount for broken in checker.shift_rules(shift, jobs)),
