@@ -130,19 +130,24 @@ def interval_costs(network: ShiftNetwork, task: int, ages: np.ndarray) -> np.nda
     return network.intercepts[task, piece] + network.slopes[task, piece] * ages
 
 
-def grid_of(problem: CalendarProblem, placements: Iterable[Placement | CalendarJob]) -> np.ndarray:
-    """True at each task and shift that is named. Unknown names are passed over."""
+def starts_of(problem: CalendarProblem, jobs: Iterable[CalendarJob]) -> np.ndarray:
+    """By task and shift, with NaN where there is no job. Unknown names are passed over."""
     tasks = {task.id: number for number, task in enumerate(problem.tasks)}
     shifts = {shift.id: number for number, shift in enumerate(problem.shifts_in_order())}
-    grid = np.zeros((len(tasks), len(shifts)), dtype=bool)
-    for placement in placements:
-        if placement.task in tasks and placement.shift in shifts:
-            grid[tasks[placement.task], shifts[placement.shift]] = True
-    return grid
+    starts = np.full((len(tasks), len(shifts)), np.nan)
+    for job in jobs:
+        if job.task in tasks and job.shift in shifts:
+            starts[tasks[job.task], shifts[job.shift]] = job.start
+    return starts
+
+
+def grid_of(problem: CalendarProblem, placements: Iterable[Placement | CalendarJob]) -> np.ndarray:
+    """True at each task and shift that is named."""
+    return ~np.isnan(starts_of(problem, (CalendarJob(one.task, one.shift, 0.0) for one in placements)))
 
 
 def jobs_of(problem: CalendarProblem, starts: np.ndarray) -> list[CalendarJob]:
-    """`starts` is by task and shift, with NaN where there is no job."""
+    """The inverse of `starts_of`."""
     shifts = problem.shifts_in_order()
     return [
         CalendarJob(problem.tasks[task].id, shifts[shift].id, round(float(starts[task, shift]), 9) + 0.0)

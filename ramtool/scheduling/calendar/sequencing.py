@@ -168,7 +168,10 @@ def _measure(network: ShiftNetwork, work: Workspace, shift: int, count: int) -> 
     for place in range(count):
         task = work.order[place]
         line, ends = network.line[task], work.start[task] + network.duration[task]
-        work.span[line, 0], work.span[line, 1] = min(work.span[line, 0], work.start[task]), max(work.span[line, 1], ends)
+        work.span[line, 0], work.span[line, 1] = (
+            min(work.span[line, 0], work.start[task]),
+            max(work.span[line, 1], ends),
+        )
         excess = ends - min(network.window[shift, line, 1], network.crew_span[shift, network.crew[task], 1])
         overrun += excess if excess > SLACK else 0.0
     for line in range(len(work.span) - 1):

@@ -1,0 +1,84 @@
+"""Solve a calendar problem within a time limit: a first plan, then the search and the bound side by side."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ramtool.core.progress import SILENT, Progress
+from ramtool.core.range_checks import check_time_limit
+from ramtool.core.worker import Named
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
+from ramtool.scheduling.calendar.construction import first_grid
+from ramtool.scheduling.calendar.incumbent import CalendarIncumbent
+from ramtool.scheduling.calendar.network import build_network, starts_of
+from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan, NoCalendarPlan
+from ramtool.scheduling.calendar.problem import CalendarProblem
+from ramtool.scheduling.calendar.timetable import timetable_grid
+from ramtool.scheduling.supervisor import Supervisor
+from ramtool.scheduling.time_budget import TimeBudget
+
+DEFAULT_TIME_LIMIT = 30.0
+# Named, so that the calling process loads neither numba nor python-mip.
+_SEARCH = Named("ramtool.scheduling.calendar.search:search_within")
+# The workers stop this many seconds early, so that their last plan arrives, and is checked, in time.
+_HANDOVER = 0.25
+_CHECK_PER_TASK = 3e-4
+
+
+def plan_calendar(
+    problem: CalendarProblem,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    *,
+    gap: float = OPTIMALITY_GAP,
+    start: Iterable[CalendarJob] = (),
+    patience: float = math.inf,
+    seed: int = 0,
+    progress: Progress = SILENT,
+) -> CalendarPlan:
+    """Give recurring tasks dated jobs, inside the stop windows and the crews' heads, at the least total cost.
+
+    Args:
+        problem: the shifts, crews and tasks.
+        time_limit: seconds for the whole solve.
+        gap: stop as soon as a plan is proven within this share of the optimum.
+        start: the jobs of an earlier plan to improve on; it need not be valid.
+        patience: seconds after which to give up if there is no valid plan yet.
+        seed: of the search's random numbers.
+        progress: gets reports and each better plan, and can cancel the search.
+
+    Returns:
+        The best plan found, with a lower bound on the cost. When cancelled, the best plan so far.
+
+    Raises:
+        InputError: the problem or the time limit is invalid.
+        NoCalendarPlan: an `InfeasibleError`: there is no plan, or none was found in time.
+    """
+    budget = TimeBudget(time_limit, progress)
+    check_time_limit(time_limit)
+    problem.validate()
+    progress.report("Making a first plan", 0.0)
+    network = build_network(problem)
+    if blocked := np.flatnonzero(np.isinf(network.idle) & ~network.allowed.any(axis=1)).tolist():
+        raise NoCalendarPlan("Some tasks have no valid dates.", tuple(problem.tasks[t].id for t in blocked))
+    best = CalendarIncumbent(problem, progress)
+    earlier = starts_of(problem, start) if (start := list(start)) else None
+    if earlier is not None:
+        best.offer(earlier)
+    first = timetable_grid(network, first_grid(network), 1)
+    best.offer(first)
+
+    def settled() -> bool:
+        if best.has_plan:
+            return best.gap <= gap
+        return best.bound == math.inf or budget.elapsed > patience
+
+    if network.allowed.any():
+        searching = budget.shortened(_HANDOVER + len(problem.tasks) * _CHECK_PER_TASK)
+        with Supervisor(budget, best.receive, best.describe) as supervisor:
+            supervisor.start("search", _SEARCH, network, first if earlier is None else earlier, searching, seed)
+            supervisor.run(lambda: settled() or not supervisor.running)
+        best.notices += supervisor.notices
+    if plan := best.plan:
+        return plan
+    raise NoCalendarPlan("No plan was found.", closest=best.closest, proven=best.bound == math.inf)
