@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from ramtool.core.formatting import day, format_examples, number
 from ramtool.core.progress import SILENT, Progress
@@ -16,8 +17,14 @@ from ramtool.services.line_ages import ages_after_hidden_jobs, last_observation,
 from ramtool.services.planning_basis import PlanningBasis, planning_basis
 from ramtool.services.project import Project
 from ramtool.services.review.costs import CostModel, cost_model
-from ramtool.services.review.decisions import DecidedTask, decided_tasks, interval_decisions
+from ramtool.services.review.decisions import REJECTED, DecidedTask, IntervalDecision, decided_tasks, interval_decisions
 from ramtool.services.review.downtime import stop_hours
+
+# "in force" takes the review's advice where nobody has decided; "decided" takes today's interval there.
+IntervalChoice = Literal["in force", "today", "decided"]
+# "undecided" is advice that differs from today's interval, and that nobody has answered.
+IntervalStatus = Literal["decided", "today", "undecided"]
+_AS_TODAY = IntervalDecision(REJECTED)
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,7 @@ class LineTask:
     never_late: bool = False
     # What the review charges one job for the line's downtime.
     downtime_cost: float = 0.0
+    status: IntervalStatus = "today"
 
     @property
     def proposed(self) -> bool:
@@ -110,8 +118,10 @@ def line_inputs(project: Project, line: str) -> tuple[str, ...]:
     return (*REVIEW_INPUTS, interval_decisions(line).name)
 
 
-def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -> Line:
-    """The line with the intervals now in force. Reviews it first if its review is missing or out of date."""
+def planning_line(
+    project: Project, line: str, *, intervals: IntervalChoice = "in force", progress: Progress = SILENT
+) -> Line:
+    """The line with the chosen intervals. Reviews it first if its review is missing or out of date."""
     from ramtool.services.review.reviewing import current_review
 
     review = current_review(project, line, progress=progress)
@@ -124,7 +134,7 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     assumed = {one.serial: ages_after_hidden_jobs(project, one, ages[one.serial]) for one in installations}
     ages = {serial: {**own, **assumed[serial]} for serial, own in ages.items()}
 
-    decided = decided_tasks(project, review)
+    decided = [_chosen(row, intervals) for row in decided_tasks(project, review)]
     in_force = {row.review.id: (row.interval or math.inf, row.review.task) for row in decided if _is_in_plan(row)}
     tasks = tuple(
         _line_task(row, fleet, prices, basis, ages[row.review.serial][row.review.task], in_force) for row in decided
@@ -148,6 +158,18 @@ def planning_line(project: Project, line: str, *, progress: Progress = SILENT) -
     if cut := [row.review.id for row in decided if row.interval != row.wanted]:
         notices.append(f"The task's limit overrides the decided interval of {format_examples(cut, 'task')}.")
     return Line(line, start, clock, tasks, tuple(crew for _, crew in sorted(crews.items())), tuple(notices))
+
+
+def _chosen(row: DecidedTask, intervals: IntervalChoice) -> DecidedTask:
+    if intervals == "today" or (intervals == "decided" and row.decision is None and not row.review.proposed):
+        return DecidedTask(row.review, _AS_TODAY)
+    return row
+
+
+def _status(row: DecidedTask) -> IntervalStatus:
+    if row.decision is None:
+        return "today" if row.interval == DecidedTask(row.review, _AS_TODAY).interval else "undecided"
+    return "today" if row.decision is _AS_TODAY else "decided"
 
 
 def _is_in_plan(row: DecidedTask) -> bool:
@@ -207,6 +229,7 @@ def _line_task(
         needs_stop=task.needs_stop,
         never_late=task.never_late,
         downtime_cost=(basis.costs.downtime_cost or 0.0) * stop_hours(task),
+        status=_status(row),
     )
 
 
