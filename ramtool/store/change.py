@@ -119,6 +119,11 @@ class Change:
             if inverse != put:
                 self._record(inverse, topic or kind, 1)
 
+    def apply(self, operation: Operation, size: int) -> None:
+        """For the tables on which no result depends."""
+        self._inverse.append(operation.apply(self.connection))
+        self.size += size
+
     def finish(self) -> list[Operation]:
         """Give each topic that changed a new revision. Returns what undoes it all, the revisions included."""
         for topic in sorted(self._topics):

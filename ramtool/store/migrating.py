@@ -8,11 +8,15 @@ from tempfile import TemporaryDirectory
 
 from alembic import command
 from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
 
 from ramtool.core.errors import InputError
 from ramtool.core.files import replacing
 from ramtool.store import schema
 from ramtool.store.database import Database, is_writable
+from ramtool.store.migrations.plan_tables import create_plan_tables
+from ramtool.store.opening import lacks_plan_tables
 
 SCRIPTS = Path(__file__).parent / "migrations"
 
@@ -65,6 +69,8 @@ def upgrade(path: Path) -> None:
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", str(SCRIPTS).replace("%", "%%"))
             connection.exec_driver_sql(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+            if lacks_plan_tables(connection):
+                create_plan_tables(Operations(MigrationContext.configure(connection)))
             command.upgrade(config, schema.FORMAT)
             # The steps hold rows in the layout of the old format.
             connection.execute(schema.undo_steps.delete())

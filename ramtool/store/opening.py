@@ -43,7 +43,9 @@ def open_file(path: Path) -> Database:
     database = Database(path)
     try:
         version = _checked_version(database)
-        if version != schema.FORMAT:
+        with database.reading() as connection:
+            incomplete = lacks_plan_tables(connection)
+        if version != schema.FORMAT or incomplete:
             from ramtool.store.migrating import migrate
 
             database = migrate(database, version)
@@ -52,6 +54,14 @@ def open_file(path: Path) -> Database:
         database.close()
         raise
     return database
+
+
+def lacks_plan_tables(connection: sa.Connection) -> bool:
+    """Format 2 was first saved without them. Such a file is upgraded as one of an earlier format is."""
+    names = set(connection.exec_driver_sql("SELECT name FROM sqlite_master").scalars())
+    if "alembic_version" not in names or not names.isdisjoint(table.name for table in schema.PLAN_TABLES):
+        return False
+    return connection.exec_driver_sql("SELECT * FROM alembic_version").scalar() == "2"
 
 
 def _checked_version(database: Database) -> str:

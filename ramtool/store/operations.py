@@ -6,12 +6,12 @@ import msgspec
 import sqlalchemy as sa
 
 from ramtool.core.spans import spans_of
-from ramtool.store.schema import SQL_TABLES, documents
+from ramtool.store.schema import documents, metadata
 
 
 def _as_stored(name: str) -> sa.TableClause:
     """The table without its types, so that values pass as SQLite holds them."""
-    return sa.table(name, *(sa.column(column.name) for column in SQL_TABLES[name].columns))
+    return sa.table(name, *(sa.column(column.name) for column in metadata.tables[name].columns))
 
 
 class Remove(msgspec.Struct, frozen=True, tag=True):

@@ -70,23 +70,24 @@ class Results:
                 body = connection.execute(sa.select(results.c.body).where(*here)).scalar_one()
                 value = _decoded_or_none(body, kind)
                 self._decoded[kind.name, key] = (row.revision, value)
-            changed = _changed(row, kind, queries.revisions(connection))
+            changed = changed_inputs(row.inputs, row.method, kind.name, queries.revisions(connection))
         return None if value is None else Saved(value, row.saved_at, changed)
 
     def changes(self, kind: ResultKind[Any]) -> dict[str, tuple[str, ...]]:
         query = sa.select(results.c.key, results.c.inputs, results.c.method).where(results.c.kind == kind.name)
         with self._database.reading() as connection:
             now = queries.revisions(connection)
-            return {row.key: _changed(row, kind, now) for row in connection.execute(query.order_by(results.c.key))}
+            rows = connection.execute(query.order_by(results.c.key))
+            return {row.key: changed_inputs(row.inputs, row.method, kind.name, now) for row in rows}
 
     def delete(self, kind: str, key: str) -> None:
         with self._database.writing() as connection:
             connection.execute(results.delete().where(results.c.kind == kind, results.c.key == key))
 
 
-def _changed(row: Any, kind: ResultKind[Any], now: Snapshot) -> tuple[str, ...]:
-    topics = [topic for topic, revision in row.inputs.items() if now.get(topic, "") != revision]
-    if row.method != method_version(kind.name):
+def changed_inputs(inputs: Snapshot, method: int, kind: str, now: Snapshot) -> tuple[str, ...]:
+    topics = [topic for topic, revision in inputs.items() if now.get(topic, "") != revision]
+    if method != method_version(kind):
         topics.append(METHOD_CHANGED)
     return tuple(dict.fromkeys(topic.partition("/")[0].replace("_", " ") for topic in topics))
 

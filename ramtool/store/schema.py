@@ -78,3 +78,49 @@ undo_steps = sa.Table(
     sa.Column("undone", sa.Boolean, nullable=False),
     sa.Column("body", sa.LargeBinary, nullable=False),
 )
+
+# What a plan was made for, as it was then. A draft and the plan in force may share one.
+plan_problems = sa.Table(
+    "plan_problems",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("digest", sa.Text, nullable=False),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+)
+
+# The columns are those of `store.plans.PlanRow` and `JobRow`.
+plans = sa.Table(
+    "plans",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("site", sa.Text, nullable=False),
+    sa.Column("number", sa.Integer),
+    sa.Column("made_at", Moment, nullable=False),
+    sa.Column("issued_at", Moment),
+    sa.Column("issued_by", sa.Text, nullable=False),
+    sa.Column("lines", sa.JSON, nullable=False),
+    sa.Column("inputs", sa.JSON, nullable=False),
+    sa.Column("method", sa.Integer, nullable=False),
+    sa.Column("problem", sa.Integer, sa.ForeignKey("plan_problems.id"), nullable=False),
+    sa.Column("revision", sa.Text, nullable=False),
+    *(sa.Column(name, sa.LargeBinary, nullable=False) for name in ("figures", "choices", "solve", "renames")),
+)
+
+plan_jobs = sa.Table(
+    "plan_jobs",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("plan", sa.Integer, sa.ForeignKey("plans.id"), nullable=False, index=True),
+    sa.Column("job", sa.Integer, nullable=False),
+    sa.Column("serial", sa.Text, nullable=False),
+    sa.Column("task", sa.Text, nullable=False),
+    sa.Column("piece", sa.Integer, nullable=False),
+    sa.Column("shift", sa.Text, nullable=False),
+    sa.Column("start", sa.Float, nullable=False),
+    *(sa.Column(name, sa.Boolean, nullable=False) for name in ("pinned", "timed", "added")),
+)
+
+# The highest id that a job has had. Undo leaves it alone, so that no id is used twice.
+last_job = sa.Table("last_job", metadata, sa.Column("job", sa.Integer, primary_key=True))
+
+PLAN_TABLES = (plan_problems, plans, plan_jobs, last_job)

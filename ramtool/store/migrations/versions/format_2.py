@@ -1,4 +1,4 @@
-"""Format 2: actions and costs on events, calendar intervals, fractions in BOMs, seven tables, method versions."""
+"""Format 2: actions and costs on events, calendar intervals, fractions in BOMs, seven tables, plans, method versions."""
 
 import contextlib
 from collections.abc import Iterator
@@ -6,8 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
-from alembic.operations import BatchOperations
+from alembic.operations import BatchOperations, Operations
 
+from ramtool.store.migrations.plan_tables import create_plan_tables
 from ramtool.store.migrations.planning_documents import merge_planning_documents
 
 revision = "2"
@@ -120,4 +121,5 @@ def upgrade() -> None:
         *_required(sa.Text, "position"),
         *_required(sa.Float, "value"),
     )
+    create_plan_tables(Operations(op.get_context()))
     merge_planning_documents(op.get_bind())
