@@ -4,7 +4,7 @@ import numpy as np
 
 from ramtool.scheduling.calendar.network import ShiftNetwork
 from ramtool.scheduling.calendar.problem import SLACK
-from ramtool.scheduling.calendar.routing import book, follow, inner, kernel, reroute
+from ramtool.scheduling.calendar.routing import NO_SHIFT, OFF, ON, ZERO, book, follow, inner, kernel, reroute
 from ramtool.scheduling.calendar.search_state import Move, Routes
 from ramtool.scheduling.calendar.sequencing import Workspace, sequence, sort_by, uniform
 
@@ -48,7 +48,7 @@ def _propose(
     if kind in (SHORTEN, TRADE):
         move.limit[shift] = hours if hours < length and uniform(seed) < 0.6 else length * (1 - 0.2 * uniform(seed))
     if kind == LENGTHEN:
-        other = _near(network, routes, seed, shift, line, True)
+        other = _near(network, routes, seed, shift, line, kind == LENGTHEN)
         if other < 0:
             return False
         longer = routes.length[other, line] * (1 + 0.3 * uniform(seed))
@@ -150,11 +150,11 @@ def _conclude(network: ShiftNetwork, routes: Routes, move: Move, accept: bool, t
                 if routes.place[task, move.old_shifts[task, step]] < 0:
                     routes.starts[move.old_shifts[task, step], task] = np.nan
         else:
-            book(network, routes, task, -1)
+            book(network, routes, task, OFF)
             routes.size[task], routes.cost[task] = move.old_size[task], move.old_cost[task]
             for step in range(routes.size[task]):
                 routes.shifts[task, step] = move.old_shifts[task, step]
-            book(network, routes, task, 1)
+            book(network, routes, task, ON)
         move.old_size[task] = -1
     for entry in range(move.counts[1]):
         shift = move.touched[entry]
@@ -179,13 +179,13 @@ def _reroute_queue(
     for entry in range(count):
         task = move.queue[entry]
         share = _SAMPLED_SHIFTS / len(routes.count) if network.line[task] < 0 else 0.0
-        reroute(network, routes, move, work.seed, task, penalty, share, noise, -1)
+        reroute(network, routes, move, work.seed, task, penalty, share, noise, NO_SHIFT)
 
 
 @inner
 def _apply(network: ShiftNetwork, routes: Routes, move: Move, work: Workspace, line: int, penalty: float) -> None:
     """Route again the line's tasks that a limit drives out, and those that a grant may draw."""
-    count, low, high = 0, len(routes.count), -1
+    count, low, high = ZERO, len(routes.count), -1
     for shift in range(len(routes.count)):
         if move.granted[shift] > 0 or move.limit[shift] < np.inf:
             low, high = min(low, shift), shift
@@ -212,7 +212,7 @@ def _relieve(network: ShiftNetwork, routes: Routes, move: Move, work: Workspace,
                 task = routes.members[shift, _pick(work.seed, routes.count[shift])]
                 crew = network.crew[task]
                 if routes.load[shift, crew] > network.capacity[shift, crew] + SLACK:
-                    reroute(network, routes, move, work.seed, task, penalty, 0.0, 0.0, -1)
+                    reroute(network, routes, move, work.seed, task, penalty, 0.0, 0.0, NO_SHIFT)
 
 
 @kernel
@@ -232,7 +232,7 @@ def anneal(
     seed, shifts = work.seed, len(routes.count)
     for kind in kinds:
         task = _pick(seed, len(routes.size))
-        shift = routes.shifts[task, _pick(seed, routes.size[task])] if routes.size[task] else -1
+        shift = routes.shifts[task, _pick(seed, routes.size[task])] if routes.size[task] else NO_SHIFT
         # Every other move is at a shift that does not fit, or else at any shift, so that small stops get their turn.
         if uniform(seed) < 0.5:
             begin, other = _pick(seed, shifts), -1
@@ -245,7 +245,7 @@ def anneal(
         line, threshold = network.line[task], -temperature * np.log(uniform(seed))
         stats[kind, 0] += 1
         if shift < 0 or line < 0 or kind >= EJECT:
-            avoid = shift if kind == EJECT or uniform(seed) < 0.5 else -1
+            avoid = shift if kind == EJECT or uniform(seed) < 0.5 else NO_SHIFT
             reroute(network, routes, move, seed, task, penalty, 200 / shifts, 2 * temperature, avoid)
             if kind == SHAKE and shift >= 0:
                 count = min(routes.count[shift], 1 + _pick(seed, 8))
@@ -264,7 +264,7 @@ def anneal(
         change = _estimate(network, routes, move, penalty)
         if kind < EJECT and line >= 0 and change < threshold + margin:
             stats[kind, 3] += 1
-            count = 0
+            count = ZERO
             for other in range(len(routes.size)):
                 if network.line[other] == line:
                     move.queue[count] = other
@@ -288,7 +288,7 @@ def restore(
     for task in range(len(routes.size)):
         follow(network, routes, move, task, starts[task])
     _touch(routes, move)
-    _conclude(network, routes, move, True, False)
+    _conclude(network, routes, move, np.bool_(True), np.bool_(False))
     for shift in range(len(routes.count)):
         move.touched[shift], move.is_touched[shift] = shift, True
         for place in range(routes.count[shift]):
@@ -298,4 +298,4 @@ def restore(
         _estimate_shift(network, routes, move, shift)
         if attempts:
             _timetable(network, routes, move, work, shift, attempts, 0.0)
-    _conclude(network, routes, move, True, attempts > 0)
+    _conclude(network, routes, move, np.bool_(True), attempts > 0)

@@ -14,11 +14,14 @@ from ramtool.scheduling.calendar.search_state import Move, Routes
 from ramtool.scheduling.calendar.sequencing import uniform
 
 # Nothing here allocates, and counting the references to so many arrays would take longer than the work.
-inner = register_jitable(_nrt=False)
-kernel = njit(cache=True, nogil=True, _nrt=False)
+inner = register_jitable(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+kernel = njit(cache=True, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 for _function in sequencing.FUNCTIONS:
     inner(_function)
 
+# NumPy's integers, because numba compiles a function again for each literal that it is called with.
+ON, OFF, NO_SHIFT = np.int64(1), np.int64(-1), np.int64(-1)
+ZERO = np.int64(0)
 # The price of a shift in which a route is asked to stay, and of one that it is asked to leave.
 _WANTED, _UNWANTED = -1e9, 1e9
 
@@ -66,7 +69,7 @@ def _shortest_path(network: ShiftNetwork, move: Move, task: int, count: int) -> 
     """Over the first `count` nodes. Returns the last node (-1 for no job) and the cost, prices included."""
     nodes, values, now = move.nodes, move.values, network.readings[network.clock[task]]
     ages, intercepts, slopes = network.ages[task], network.intercepts[task], network.slopes[task]
-    end, least, top = -1, network.idle[task], 0
+    end, least, top = NO_SHIFT, network.idle[task], 0
     for node in range(count):
         shift = nodes[node]
         value, before, piece, earliest = network.first[task, shift], -1, 0, network.earliest[task, shift]
@@ -136,9 +139,9 @@ def reroute(
     """
     line, crew, hours = network.line[task], network.crew[task], network.duration[task]
     work = hours * network.workers[task]
-    book(network, routes, task, -1)
+    book(network, routes, task, OFF)
     while True:
-        count, own = 0, 0
+        count, own = ZERO, 0
         for shift in range(network.allowed.shape[1]):
             if not network.allowed[task, shift]:
                 continue
@@ -170,17 +173,17 @@ def reroute(
             break
         share = 1.0
     _adopt(network, routes, move, task, end)
-    book(network, routes, task, 1)
+    book(network, routes, task, ON)
 
 
 @inner
 def follow(network: ShiftNetwork, routes: Routes, move: Move, task: int, starts: np.ndarray) -> None:
     """Give a task the valid route that is nearest to the shifts in which `starts` is a number."""
-    book(network, routes, task, -1)
-    count = 0
+    book(network, routes, task, OFF)
+    count = ZERO
     for shift in range(network.allowed.shape[1]):
         if network.allowed[task, shift]:
             move.nodes[count], move.prices[count] = shift, _UNWANTED if np.isnan(starts[shift]) else _WANTED
             count += 1
     _adopt(network, routes, move, task, _shortest_path(network, move, task, count)[0])
-    book(network, routes, task, 1)
+    book(network, routes, task, ON)

@@ -60,12 +60,12 @@ class Move(NamedTuple):
 def empty_routes(network: ShiftNetwork) -> Routes:
     (tasks, shifts), lines, crews = network.allowed.shape, network.stop_cost.shape[1], network.heads.shape[1]
     return Routes(
-        shifts=np.zeros((tasks, shifts), dtype=np.int32),
+        shifts=np.zeros((tasks, shifts), dtype=np.int64),
         size=np.zeros(tasks, dtype=np.int64),
         cost=np.zeros(tasks),
-        members=np.zeros((shifts, tasks), dtype=np.int32),
+        members=np.zeros((shifts, tasks), dtype=np.int64),
         count=np.zeros(shifts, dtype=np.int64),
-        place=np.full((tasks, shifts), -1, dtype=np.int32),
+        place=np.full((tasks, shifts), -1, dtype=np.int64),
         jobs=np.zeros((shifts, lines), dtype=np.int64),
         longest=np.zeros((shifts, lines)),
         ties=np.zeros((shifts, lines), dtype=np.int64),
@@ -84,7 +84,7 @@ def empty_move(network: ShiftNetwork) -> Move:
         granted=np.zeros(shifts),
         limit=np.full(shifts, np.inf),
         changed=np.zeros(tasks, dtype=np.int64),
-        old_shifts=np.zeros((tasks, shifts), dtype=np.int32),
+        old_shifts=np.zeros((tasks, shifts), dtype=np.int64),
         old_size=np.full(tasks, -1, dtype=np.int64),
         old_cost=np.zeros(tasks),
         touched=np.zeros(shifts, dtype=np.int64),
