@@ -1,4 +1,4 @@
-"""Format 2: actions and costs on events, calendar intervals, fractions in BOMs, seven tables, plans, method versions."""
+"""Format 2: actions and costs on events, calendar intervals, fractional BOMs, new tables, plans, method versions."""
 
 import contextlib
 from collections.abc import Iterator
