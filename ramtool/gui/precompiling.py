@@ -1,4 +1,4 @@
-"""After an install, compiles the stop searches in the background, so that the first plan has its whole time limit."""
+"""After an install, compiles the searches in the background, so that the first plan has its whole time limit."""
 
 import contextlib
 from pathlib import Path
@@ -10,7 +10,7 @@ from ramtool.core.errors import RamtoolError
 from ramtool.core.worker import Named, Worker
 from ramtool.gui.preferences import preferences
 
-_COMPILE = Named("ramtool.scheduling.stops.solve:compile_searches")
+_COMPILE = Named("ramtool.services.precompiling:compile_planners")
 
 
 def precompile(parent: QObject) -> Worker[None] | None:

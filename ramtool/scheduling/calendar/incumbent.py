@@ -1,13 +1,16 @@
 """The best valid calendar plan so far, and until there is one, the plan that comes closest."""
 
+import contextlib
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ramtool.core.formatting import money, percent
 from ramtool.core.progress import Progress
-from ramtool.scheduling.bounded_plan import Incumbent
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP, Incumbent
+from ramtool.scheduling.calendar.bounds.stages import BoundUpdate
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.network import jobs_of
 from ramtool.scheduling.calendar.plan import CalendarCosts, CalendarJob, CalendarPlan
@@ -22,9 +25,9 @@ class CalendarIncumbent(Incumbent[CalendarPlan]):
         super().__init__(0.0, progress.offer)
         self.notices: list[str] = []
         self.closest: tuple[CalendarJob, ...] = ()
-        # By task and shift, as the workers take a plan.
-        self.starts: np.ndarray | None = None
-        self._checker, self._excess = CalendarChecker(problem), math.inf
+        # The best plan by task and shift, until it has been shared.
+        self._starts: np.ndarray | None = None
+        self._checker, self._excess, self._announced_gap = CalendarChecker(problem), math.inf, math.inf
         self._jobs: tuple[CalendarJob, ...] = ()
         self._costs = CalendarCosts()
 
@@ -38,17 +41,41 @@ class CalendarIncumbent(Incumbent[CalendarPlan]):
         jobs = tuple(self._checker.in_order(jobs_of(self._checker.problem, starts)))
         checked = self._checker.check(jobs)
         if not checked.broken and checked.costs.total < self.objective - 1e-7:
-            self._jobs, self._costs, self.objective, self.starts = jobs, checked.costs, checked.costs.total, starts
+            self._jobs, self._costs, self.objective, self._starts = jobs, checked.costs, checked.costs.total, starts
             self._announce()
-        elif not self.has_plan and all(broken.rule in _CAPACITY_RULES for broken in checked.broken):
-            if (excess := sum(broken.amount for broken in checked.broken)) <= self._excess:
+        elif not self.has_plan:
+            excess = sum(rule.amount if rule.rule in _CAPACITY_RULES else math.inf for rule in checked.broken)
+            if excess < math.inf and excess <= self._excess:
                 self.closest, self._excess = jobs, excess
 
     def receive(self, updates: list[Any]) -> None:
-        """The search's plans, of which the last is the best."""
-        self.offer(updates[-1])
+        """From one worker: the search's plans, of which the last is the best, or bounds with or without a plan."""
+        if not isinstance(updates[-1], BoundUpdate):
+            self.offer(updates[-1])
+            return
+        bound = max(update.bound for update in updates)
+        # A bound above the cost of a checked plan is a numerical fault of the solver, and proves nothing.
+        if risen := self.bound < bound <= self.objective * (1 + OPTIMALITY_GAP) + 1e-6:
+            self.bound = bound
+        for update in updates:
+            if update.starts is not None:
+                self.offer(update.starts)
+        if risen and self.gap < 0.9 * self._announced_gap:
+            self._announce()
+
+    def share(self, path: Path) -> None:
+        """Leave the best plan where the bound's worker reads it. It only guides that, so a failure is passed over."""
+        if self._starts is not None:
+            with contextlib.suppress(OSError):
+                np.savez_compressed(path.with_name("draft.npz"), cost=self.objective, starts=self._starts)
+                path.with_name("draft.npz").replace(path)
+                self._starts = None
+
+    def _announce(self) -> None:
+        self._announced_gap = self.gap
+        super()._announce()
 
     def describe(self) -> str:
         if not self.has_plan:
             return "no valid plan yet"
-        return f"cost {money(self.objective)}" + (f", within {percent(self.gap)} of the best" if self.bound else "")
+        return f"cost {money(self.objective)}" + (f", within {percent(self.gap)} of the optimum" if self.bound else "")

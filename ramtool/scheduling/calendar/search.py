@@ -11,9 +11,10 @@ from ramtool.scheduling.calendar import annealing
 from ramtool.scheduling.calendar.construction import first_grid
 from ramtool.scheduling.calendar.network import ShiftNetwork, build_network, jobs_of, starts_of
 from ramtool.scheduling.calendar.plan import CalendarJob
-from ramtool.scheduling.calendar.problem import CalendarProblem
+from ramtool.scheduling.calendar.problem import CALENDAR, CalendarCrew, CalendarProblem, CalendarTask, Shift
 from ramtool.scheduling.calendar.search_state import empty_move, empty_routes
 from ramtool.scheduling.calendar.sequencing import new_workspace
+from ramtool.scheduling.compiling import reporting_compilation
 from ramtool.scheduling.time_budget import TimeBudget
 
 P = dict(hot=0.15, cold=0.002, exact_from=0.6, attempts=3, margin=0.0, pen=1.0, w=[1, 1, 2, 1, 1, 1, 2, 1])
@@ -34,7 +35,8 @@ class CalendarSearch:
         self._keep()
         stops = (self._routes.jobs[:, :-1] > 0).sum()
         # The cost of a usual stop, which is what the moves are about.
-        self._scale = max(self._routes.stop_costs.sum() / max(1, stops), 0.1 * network.job.mean(), 1e-6)
+        self._scale = max(self._routes.stop_costs.sum() / max(1, stops), 0.1 * network.job.mean())
+        self._scale = self._scale if self._scale > 1e-3 else 1.0
         self._least_penalty = self._penalty = P["pen"] * max(network.hourly_cost.max(initial=0.0), 0.2 * self._scale)
 
     def cool(self, used: Callable[[], float], batch: Callable[[], int], heat: float = 1.0) -> Iterator[bool]:
@@ -51,7 +53,8 @@ class CalendarSearch:
             state = self._network, self._routes, self._move, self._work
             annealing.anneal(*state, kinds, temperature, self._penalty, attempts, P["margin"] * self._scale, self.stats)
             overloaded = self._routes.excess.any()
-            self._penalty = min(max(self._least_penalty, self._penalty * (1.2 if overloaded else 0.9)), 1e7)
+            factor = 0.9 if not overloaded else 1.2 if self.excess == 0 else 1.6
+            self._penalty = float(np.clip(self._penalty * factor, self._least_penalty, 1e5 * self._least_penalty))
             yield attempts > 0 and self._keep()
         if not attempts:
             self._restore(self._routes.starts.T, P["attempts"])
@@ -97,11 +100,12 @@ def improve(
 
 
 def search_within(
-    network: ShiftNetwork, start: np.ndarray | None, budget: TimeBudget, seed: int, *, progress: Progress = SILENT
+    problem: CalendarProblem, start: np.ndarray | None, budget: TimeBudget, seed: int, *, progress: Progress = SILENT
 ) -> None:
     """Offer each better plan's starts until the budget expires. The rounds grow, so a good plan comes early."""
-    progress.report("Searching" if annealing.anneal.signatures else "Loading the search (compiled on its first use)")
-    search = CalendarSearch(network, start, seed)
+    with reporting_compilation(progress):
+        compile_search()
+    search = CalendarSearch(build_network(problem), start, seed)
     progress.offer(search.best)
     progress.report("Searching")
     size, seconds, offered, fresh = 5, 0.25, 0.0, False
@@ -117,3 +121,12 @@ def search_within(
             began = time.monotonic()
         progress.offer(search.best)
         seconds *= 4
+
+
+def compile_search() -> None:
+    """Load the search from the compiler's cache, or fill that."""
+    shift, task = (
+        Shift("s", 1.0, {CALENDAR: 0.0}, {"c": 1}),
+        CalendarTask("t", CALENDAR, "c", 1, 1, 1, needs_stop=False),
+    )
+    improve(CalendarProblem({CALENDAR: 1.0}, (CalendarCrew("c", 1.0),), (shift,), (task,)), 1)

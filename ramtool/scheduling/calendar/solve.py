@@ -1,25 +1,29 @@
 """Solve a calendar problem within a time limit: a first plan, then the search and the bound side by side."""
 
 import math
+import tempfile
 from collections.abc import Iterable
+from pathlib import Path
 
-import numpy as np
-
+from ramtool.core.errors import Cancelled
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
 from ramtool.core.worker import Named
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
+from ramtool.scheduling.calendar.bounds.stages import tighten
+from ramtool.scheduling.calendar.conflicts import explain, find_conflicts
 from ramtool.scheduling.calendar.construction import first_grid
 from ramtool.scheduling.calendar.incumbent import CalendarIncumbent
 from ramtool.scheduling.calendar.network import build_network, starts_of
-from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan, NoCalendarPlan
+from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan
 from ramtool.scheduling.calendar.problem import CalendarProblem
 from ramtool.scheduling.calendar.timetable import timetable_grid
+from ramtool.scheduling.compiling import COMPILED_NOTICE, COMPILING
 from ramtool.scheduling.supervisor import Supervisor
 from ramtool.scheduling.time_budget import TimeBudget
 
 DEFAULT_TIME_LIMIT = 30.0
-# Named, so that the calling process loads neither numba nor python-mip.
+# Named, so that the calling process does not load numba.
 _SEARCH = Named("ramtool.scheduling.calendar.search:search_within")
 # The workers stop this many seconds early, so that their last plan arrives, and is checked, in time.
 _HANDOVER = 0.25
@@ -59,8 +63,8 @@ def plan_calendar(
     problem.validate()
     progress.report("Making a first plan", 0.0)
     network = build_network(problem)
-    if blocked := np.flatnonzero(np.isinf(network.idle) & ~network.allowed.any(axis=1)).tolist():
-        raise NoCalendarPlan("Some tasks have no valid dates.", tuple(problem.tasks[t].id for t in blocked))
+    if find_conflicts(problem, network):
+        raise explain(problem, network)
     best = CalendarIncumbent(problem, progress)
     earlier = starts_of(problem, start) if (start := list(start)) else None
     if earlier is not None:
@@ -73,12 +77,24 @@ def plan_calendar(
             return best.gap <= gap
         return best.bound == math.inf or budget.elapsed > patience
 
-    if network.allowed.any():
-        searching = budget.shortened(_HANDOVER + len(problem.tasks) * _CHECK_PER_TASK)
-        with Supervisor(budget, best.receive, best.describe) as supervisor:
-            supervisor.start("search", _SEARCH, network, first if earlier is None else earlier, searching, seed)
-            supervisor.run(lambda: settled() or not supervisor.running)
+    if not network.allowed.any():
+        best.bound = best.objective
+    elif not settled() and not budget.expired():
+        working = budget.shortened(_HANDOVER + len(problem.tasks) * _CHECK_PER_TASK)
+        with (
+            tempfile.TemporaryDirectory(prefix="ramtool-", ignore_cleanup_errors=True) as folder,
+            Supervisor(budget, best.receive, best.describe) as supervisor,
+        ):
+            shared = Path(folder, "incumbent.npz")
+            best.share(shared)
+            supervisor.start("search", _SEARCH, problem, first if earlier is None else earlier, working, seed)
+            supervisor.start("bound", tighten, problem, working, shared)
+            supervisor.run(lambda: settled() or not supervisor.running, lambda: best.share(shared))
         best.notices += supervisor.notices
+        if COMPILING in supervisor.activities and not settled():
+            best.notices.append(COMPILED_NOTICE)
     if plan := best.plan:
         return plan
-    raise NoCalendarPlan("No plan was found.", closest=best.closest, proven=best.bound == math.inf)
+    if progress.cancelled:
+        raise Cancelled("Cancelled before a valid plan was found.")
+    raise explain(problem, network, best.closest, best.bound == math.inf)
