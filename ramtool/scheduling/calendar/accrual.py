@@ -1,0 +1,84 @@
+"""What the hours of the horizon cost under a plan, without what it inherits at the start or leaves at the end.
+
+The checker charges a task's age at the horizon as a share of a job and of its failures. Here its age at the start is
+credited by the same rule, and both take in the job's share of a stop. A task that is done every T hours then costs its
+long-run rate, whatever its age, so plans with different intervals can be compared.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+from ramtool.scheduling.calendar.check import CheckedPlan
+from ramtool.scheduling.calendar.plan import CalendarJob
+from ramtool.scheduling.calendar.problem import CALENDAR, CalendarProblem, CalendarTask
+
+# The due dates that the two ends of the horizon can cut off. A task that lacks more has too few windows to keep up.
+_ENDS = 1.5
+
+
+@dataclass(frozen=True)
+class AccruedCosts:
+    jobs: float
+    # Spares and labour.
+    work: float
+    failures: float
+    stops: float
+
+
+def failure_credits(problem: CalendarProblem) -> dict[str, float]:
+    """By task: the failures that its age at the start stands for, beyond those that the checker takes off."""
+    return {task.id: float(task.closing_cost(0.0, task.age) - task.failure_cost(task.age)) for task in problem.tasks}
+
+
+def accrued_costs(
+    problem: CalendarProblem,
+    jobs: Iterable[CalendarJob],
+    checked: CheckedPlan,
+    credits: Mapping[str, float],
+    on_time: Collection[str] = (),
+) -> dict[str, AccruedCosts]:
+    """By task. Those in `on_time` have no jobs, and count as done at their intervals."""
+    tasks, shifts = {task.id: task for task in problem.tasks}, {shift.id: shift for shift in problem.shifts}
+    routes, in_stop = defaultdict[str, list[str]](list), defaultdict[tuple[str, str], float](float)
+    for job in sorted(jobs, key=lambda job: shifts[job.shift].clocks[CALENDAR]):
+        routes[job.task].append(job.shift)
+        if (task := tasks[job.task]).needs_stop:
+            in_stop[task.line, job.shift] += task.person_hours
+    # A stop's cost is shared among its jobs by their person-hours.
+    prices = {(stop.line, stop.shift): stop.cost / in_stop[stop.line, stop.shift] for stop in checked.stops}
+    line_costs, line_hours = defaultdict[str, float](float), defaultdict[str, float](float)
+    for stop in checked.stops:
+        line_costs[stop.line] += stop.cost
+        line_hours[stop.line] += in_stop[stop.line, stop.shift]
+
+    def stop_shares(task: CalendarTask) -> list[float]:
+        """Of each job. A task with none in the horizon gets that of the line's other work."""
+        if not task.needs_stop:
+            return [0.0]
+        if route := routes[task.id]:
+            return [prices[task.line, shift] * task.person_hours for shift in route]
+        if task.line in line_costs:
+            return [line_costs[task.line] / line_hours[task.line] * task.person_hours]
+        windows = (shift.stops[task.line] for shift in problem.shifts if task.line in shift.stops)
+        return [min((window.fixed_cost + window.hourly_cost * task.duration for window in windows), default=0.0)]
+
+    def accrue(task: CalendarTask) -> AccruedCosts:
+        route, horizon, costs = routes[task.id], problem.horizon[task.clock_name], checked.task_costs[task.id]
+        final_age = horizon - (shifts[route[-1]].clocks[task.clock_name] if route else -task.age)
+        inherited, left = (min(1.0, age / task.interval) for age in (task.age, final_age))
+        job, shares = problem.job_cost(task), stop_shares(task)
+        mean, cycles = sum(shares) / len(shares), horizon / task.interval
+        if task.id in on_time:
+            return AccruedCosts(cycles, job * cycles, float(task.failure_cost(task.interval)) * cycles, mean * cycles)
+        if task.due_windows is None:
+            count = len(route) + left - inherited
+            stops = mean * (len(route) + left) - shares[0] * inherited
+        else:
+            # It keeps its interval on average, so putting off its last job saves nothing in the long run.
+            due = len(task.due_windows)
+            count = max(0.0, cycles + len(route) - due) if cycles < due + _ENDS else len(route)
+            stops = mean * count
+        return AccruedCosts(count, job * count, costs.failures + costs.closing - job * left - credits[task.id], stops)
+
+    return {task.id: accrue(task) for task in problem.tasks}
