@@ -96,9 +96,9 @@ def habit_plans(
 
     windows = {shift.id: shift.stops for shift in (problem or site.problem).shifts}
     revised = _by_habit(site, windows, progress)
-    if all(task.status == "today" and task.interval == task.todays_interval for task in site.work.tasks):
-        return revised, revised
     work = site_work(project, site.site, start=site.start.date(), intervals="today", progress=progress)
+    if [task.interval for task in work.tasks] == [task.interval for task in site.work.tasks]:
+        return revised, revised
     return _by_habit(problem_on(work, site.rows), windows, progress), revised
 
 
