@@ -1,0 +1,59 @@
+"""The plan's saving against habit: where it comes from, how sure it is, and how it squares with the review's."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QFrame, QScrollArea
+
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.controls import label
+from ramtool.gui.widgets.layout import column, row
+from ramtool.gui.widgets.table import ResultTable
+from ramtool.presentation.plan.saving import (
+    METHOD_NOTE,
+    certainty,
+    comparison_table,
+    line_table,
+    reconciliation,
+    saving_sentence,
+    split_sentence,
+)
+from ramtool.presentation.plan.tables import cost_table
+from ramtool.presentation.tables import TableSpec
+from ramtool.services.plan.view import PlanView
+
+_COSTS_WIDTH = 420
+
+
+class SavingPane(QScrollArea):
+    def __init__(self, session: Session) -> None:
+        super().__init__(widgetResizable=True)
+        self.sentence, self.sure, self.review = label(role="heading", wrap=True), label(wrap=True), label(wrap=True)
+        self.plans = ResultTable[Any]("Habit against the plan", [])
+        self.lines = ResultTable[Any]("Saving by line", [], key=lambda line: line.line)
+        self.costs = ResultTable[Any]("Cost of the plan", [])
+        self._compared = column(self.plans, self.lines, self.sure, self.review, label(METHOD_NOTE, "muted", wrap=True))
+        own = column(label("The plan's cost over its horizon", "heading"), self.costs, None)
+        own.setFixedWidth(_COSTS_WIDTH)
+        evidence = column(self.sentence, self._compared, None)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setWidget(row(evidence, own, grow=evidence))
+
+    def show_plan(self, view: PlanView) -> None:
+        _show_whole(self.costs, cost_table(view))
+        self._compared.setVisible(view.saving is not None)
+        if view.saving is None:
+            self.sentence.setText("The saving is worked out when the search ends.")
+            return
+        savings, total = [view.saving], view.saving.total
+        self.sentence.setText(f"{saving_sentence(savings)} {split_sentence(total)}")
+        _show_whole(self.plans, comparison_table(savings))
+        _show_whole(self.lines, line_table(savings))
+        self.lines.setVisible(len(view.saving.lines) > 1)
+        for widget, words in ((self.sure, " ".join(certainty(savings))), (self.review, reconciliation(total))):
+            widget.setText(words)
+            widget.setVisible(bool(words))
+
+
+def _show_whole(view: ResultTable[Any], table: TableSpec[Any]) -> None:
+    view.show_table(table)
+    view.fit_rows(len(table.rows))
