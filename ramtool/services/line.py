@@ -8,12 +8,13 @@ from typing import Literal
 
 from ramtool.core.formatting import day, format_examples, number
 from ramtool.core.progress import SILENT, Progress
-from ramtool.domain.calendar import OperatingCalendar
+from ramtool.domain.calendar import DAYS_PER_MONTH, OperatingCalendar
 from ramtool.domain.hierarchy import AssetHierarchy
-from ramtool.domain.records import BomItem, Crew, Fleet, Installation
+from ramtool.domain.records import BomItem, Crew, Fleet, Installation, Task
 from ramtool.lifetime.distribution import Distribution
 from ramtool.policies.part_outcome import PartOutcome
-from ramtool.services.line_ages import ages_after_hidden_jobs, last_observation, task_ages
+from ramtool.policies.revision import TOO_LITTLE_DATA
+from ramtool.services.line_ages import LastJob, hidden_last_jobs, last_jobs, last_observation
 from ramtool.services.planning_basis import PlanningBasis, planning_basis
 from ramtool.services.project import Project
 from ramtool.services.review.costs import CostModel, cost_model
@@ -84,6 +85,15 @@ class LineTask:
     # What the review charges one job for the line's downtime.
     downtime_cost: float = 0.0
     status: IntervalStatus = "today"
+    last_done: datetime | None = None
+    # The limits of which `interval` is the first, on average.
+    interval_hours: float | None = None
+    interval_days: float | None = None
+    interval_months: float | None = None
+    # False where no part has a life, or the review had too little data to weigh another interval.
+    has_life_model: bool = False
+    # The record check reads it as not done today, whatever the tasks table says.
+    never_done: bool = False
 
     @property
     def proposed(self) -> bool:
@@ -119,9 +129,17 @@ def line_inputs(project: Project, line: str) -> tuple[str, ...]:
 
 
 def planning_line(
-    project: Project, line: str, *, intervals: IntervalChoice = "in force", progress: Progress = SILENT
+    project: Project,
+    line: str,
+    *,
+    intervals: IntervalChoice = "in force",
+    hold_never_late: bool = False,
+    progress: Progress = SILENT,
 ) -> Line:
-    """The line with the chosen intervals. Reviews it first if its review is missing or out of date."""
+    """The line with the chosen intervals. Reviews it first if its review is missing or out of date.
+
+    With `hold_never_late`, it takes a decision to lengthen the interval of a task that is never late.
+    """
     from ramtool.services.review.reviewing import current_review
 
     review = current_review(project, line, progress=progress)
@@ -130,11 +148,13 @@ def planning_line(
     prices, hierarchy = cost_model(project), AssetHierarchy(fleet)
     basis = planning_basis(project, line)
     start, clock = basis.records_end, basis.hours_per_day
-    ages = {one.serial: task_ages(project, one, hierarchy, start) for one in installations}
-    assumed = {one.serial: ages_after_hidden_jobs(project, one, ages[one.serial]) for one in installations}
+    ages = {one.serial: last_jobs(project, one, hierarchy, start) for one in installations}
+    assumed = {one.serial: hidden_last_jobs(project, one, ages[one.serial], start) for one in installations}
     ages = {serial: {**own, **assumed[serial]} for serial, own in ages.items()}
 
     decided = [_chosen(row, intervals) for row in decided_tasks(project, review)]
+    held = [row.review.id for row in decided if hold_never_late and _relaxes_never_late(row, fleet)]
+    decided = [DecidedTask(row.review, _AS_TODAY) if row.review.id in held else row for row in decided]
     in_force = {row.review.id: (row.interval or math.inf, row.review.task) for row in decided if _is_in_plan(row)}
     tasks = tuple(
         _line_task(row, fleet, prices, basis, ages[row.review.serial][row.review.task], in_force) for row in decided
@@ -157,6 +177,11 @@ def planning_line(
         notices.append(f"The plan leaves out {format_examples(waiting, 'proposed task')} that nobody has accepted.")
     if cut := [row.review.id for row in decided if row.interval != row.wanted]:
         notices.append(f"The task's limit overrides the decided interval of {format_examples(cut, 'task')}.")
+    if held:
+        notices.append(
+            f"Today's interval is kept for {format_examples(held, 'task')} that may never be late, until a longer one "
+            "is decided in the Review."
+        )
     return Line(line, start, clock, tasks, tuple(crew for _, crew in sorted(crews.items())), tuple(notices))
 
 
@@ -164,6 +189,11 @@ def _chosen(row: DecidedTask, intervals: IntervalChoice) -> DecidedTask:
     if intervals == "today" or (intervals == "decided" and row.decision is None and not row.review.proposed):
         return DecidedTask(row.review, _AS_TODAY)
     return row
+
+
+def _relaxes_never_late(row: DecidedTask, fleet: Fleet) -> bool:
+    today = DecidedTask(row.review, _AS_TODAY).interval or math.inf
+    return row.decision is None and fleet.tasks[row.review.task].never_late and (row.interval or math.inf) > today
 
 
 def _status(row: DecidedTask) -> IntervalStatus:
@@ -181,7 +211,7 @@ def _line_task(
     fleet: Fleet,
     prices: CostModel,
     basis: PlanningBasis,
-    age: float | None,
+    last: LastJob | None,
     in_force: Mapping[str, tuple[float, str]],
 ) -> LineTask:
     task, installation = fleet.tasks[row.review.task], fleet.installations[row.review.serial]
@@ -208,7 +238,9 @@ def _line_task(
             unplanned,
         )
 
-    parts = tuple(map(line_part, row.review.revision.parts))
+    revision = row.review.revision
+    parts = tuple(map(line_part, revision.parts))
+    hours, days, months = _limits(task, installation, row.interval)
     return LineTask(
         id=row.review.id,
         serial=installation.serial,
@@ -222,7 +254,7 @@ def _line_task(
         workers=task.workers or 1,
         fixed_cost=(task.fixed_cost or 0.0) + sum(part.quantity * part.unit_cost for part in parts),
         max_interval=task.max_interval_hours and task.max_interval_hours * stretch,
-        age=(age or 0.0) * stretch,
+        age=last.age * stretch if last else 0.0,
         parts=parts,
         stretch=stretch,
         replaces=task.replaces,
@@ -230,7 +262,36 @@ def _line_task(
         never_late=task.never_late,
         downtime_cost=(basis.costs.downtime_cost or 0.0) * stop_hours(task),
         status=_status(row),
+        last_done=last.date if last else None,
+        interval_hours=hours and hours * stretch,
+        interval_days=days,
+        interval_months=months,
+        has_life_model=revision.confidence != TOO_LITTLE_DATA and any(part.life for part in parts),
+        never_done=revision.never_done,
     )
+
+
+def _limits(
+    task: Task, installation: Installation, interval: float | None
+) -> tuple[float | None, float | None, float | None]:
+    """Hours, days and months. A new interval replaces the limit that comes first today, and any that would cut it."""
+    if interval is None or task.proposed:
+        return interval, None, None
+    daily, today = installation.daily_hours, task.interval_on(installation)
+    given = task.interval_hours, task.interval_days, task.interval_months
+    if interval == today:
+        return given
+    hours, days, months = (
+        limit if limit and today < limit * unit >= interval else None
+        for limit, unit in zip(given, (1.0, daily, daily * DAYS_PER_MONTH), strict=True)
+    )
+    if today == task.interval_hours or interval == task.max_interval_hours:
+        return interval, days, months
+    # The review rounds such an interval to whole days, weeks or months.
+    whole = round(interval / daily / DAYS_PER_MONTH)
+    if math.isclose(whole * DAYS_PER_MONTH * daily, interval):
+        return hours, days, whole
+    return hours, round(interval / daily, 6), months
 
 
 def _clock_notices(installations: list[Installation], clock: float) -> Iterator[str]:

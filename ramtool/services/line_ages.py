@@ -1,8 +1,8 @@
 """Where a line stands when its plan starts: the end of its records, and the hours since each task was last done."""
 
 from collections import Counter
-from datetime import datetime, time
-from typing import TYPE_CHECKING
+from datetime import datetime, time, timedelta
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -25,8 +25,16 @@ if TYPE_CHECKING:
 # In usual gaps, the time since the last known job beyond which later ones are assumed. A task that is on record may
 # just be late.
 _HIDES_A_JOB = {NO_PREVENTIVE: 1.0, MISSING_JOBS: 1.45}
+_EPOCH = datetime(1970, 1, 1)
 
 _DATES: WeakKeyDictionary[Project, tuple[Snapshot, Fleet, ObservedDates]] = WeakKeyDictionary()
+
+
+class LastJob(NamedTuple):
+    """When a task was last done, and the operating hours since."""
+
+    date: datetime
+    age: float
 
 
 def observed_dates(project: Project) -> ObservedDates:
@@ -73,10 +81,10 @@ def _events_as_read(project: Project, installation: Installation) -> "pd.DataFra
     return events[counted]
 
 
-def task_ages(
+def last_jobs(
     project: Project, installation: Installation, hierarchy: AssetHierarchy, start: datetime
-) -> dict[str, float | None]:
-    """Operating hours at `start` since each task was done, else since commissioning. None where neither is known.
+) -> dict[str, LastJob | None]:
+    """Each task's last job, or else the commissioning, with its age at `start`. None where neither is known.
 
     A task was done when an event names it, or when its parts were replaced preventively. A proposed task has no such
     rhythm, so its age is that of its oldest item, however that was last replaced.
@@ -85,14 +93,14 @@ def task_ages(
     installation = observed_dates(project).fleet.installations[installation.serial]
     events = _events_as_read(project, installation)
     meter = HourMeter.of(installation, events["date"], events["meter_hours"])
-    events = events.assign(hours=meter.hours_at(events["date"]))
+    events = events.assign(hours=meter.hours_at(events["date"]), second=seconds(events["date"]))
     new = None
     if installation.commissioned:
-        new = float(meter.hours_at([installation.commissioned])[0])
+        new = int(seconds(installation.commissioned))
         # As in the life analysis, an event before commissioning is left out.
-        events = events[events["hours"] >= new]
+        events = events[events["hours"] >= meter.hours_at([installation.commissioned])[0]]
     named: dict[str, float] = {}
-    for name, action, when in events.loc[events["task"].notna(), ["task", "action", "hours"]].to_numpy().tolist():
+    for name, action, when in events.loc[events["task"].notna(), ["task", "action", "second"]].to_numpy().tolist():
         # An inspection or a repair that was booked to a replacement task leaves its parts as old as they were.
         if name in fleet.tasks and (action in (None, REPLACE) or not fleet.tasks[name].replaces):
             named[name] = max(when, named.get(name, when))
@@ -102,7 +110,7 @@ def task_ages(
     # The last replacement of each part at each position, or at None where that is unknown.
     preventive: dict[tuple[str | None, str], float] = {}
     of_any_kind: dict[tuple[str | None, str], float] = {}
-    columns = (replaced[name].tolist() for name in ("hours", "kind", "part", "position"))
+    columns = (replaced[name].tolist() for name in ("second", "kind", "part", "position"))
     for index, (when, kind, part, position) in enumerate(zip(*columns, strict=True)):
         for where in [where for where, _ in inferred.get(index, ())] or [position]:
             for last in (preventive, of_any_kind) if kind == PREVENTIVE else (of_any_kind,):
@@ -113,7 +121,7 @@ def task_ages(
 
     places = Counter(item.part for item in hierarchy.bom_of(installation.machine))
     now = float(meter.hours_at([start])[0])
-    ages: dict[str, float | None] = {}
+    jobs: dict[str, LastJob | None] = {}
     for task in hierarchy.tasks_of(installation.machine):
         items = hierarchy.replaced_by(task)
         own = Counter(item.part for item in items)
@@ -134,24 +142,27 @@ def task_ages(
             done += [preventive.get((None, part)) for part in sure]
             if _latest(*done) is None:
                 done = [preventive.get((None, part)) for part in own]
-        last_done = _latest(*done, new)
-        ages[task.task] = None if last_done is None else max(0.0, now - last_done)
-    return ages
+        jobs[task.task] = None
+        if (second := _latest(*done, new)) is not None:
+            date = _EPOCH + timedelta(seconds=second)
+            jobs[task.task] = LastJob(date, max(0.0, now - float(meter.hours_at([date])[0])))
+    return jobs
 
 
-def ages_after_hidden_jobs(
-    project: Project, installation: Installation, ages: dict[str, float | None]
-) -> dict[str, float]:
-    """The `task_ages` that the record check's reading changes: jobs went on at the task's usual gap, unrecorded."""
+def hidden_last_jobs(
+    project: Project, installation: Installation, jobs: dict[str, LastJob | None], start: datetime
+) -> dict[str, LastJob]:
+    """The `last_jobs` that the record check's reading changes: jobs went on at the task's usual gap, unrecorded."""
     analysis, tasks, found = project.current_result(ANALYSIS), project.fleet().tasks, {}
     for flaw in (flaw for flaw in (analysis.flaws if analysis else ()) if flaw.code in _HIDES_A_JOB):
         for subject in flaw.subjects:
-            if subject.applied and (age := ages.get(subject.name)):
+            if subject.applied and (job := jobs.get(subject.name)):
                 gap = tasks[subject.name].interval_on(installation) * subject.figures["gap_ratio"]
-                if age > _HIDES_A_JOB[flaw.code] * gap:
-                    found[subject.name] = age % gap
+                if job.age > _HIDES_A_JOB[flaw.code] * gap:
+                    age = job.age % gap
+                    found[subject.name] = LastJob(start - timedelta(days=age / installation.daily_hours), age)
     return found
 
 
-def _latest(*hours: float | None) -> float | None:
-    return max((each for each in hours if each is not None), default=None)
+def _latest(*moments: float | None) -> float | None:
+    return max((each for each in moments if each is not None), default=None)

@@ -1,15 +1,22 @@
 """A site as a calendar problem."""
 
-from datetime import date, timedelta
+from collections.abc import Collection
+from datetime import date
 
 from ramtool.core.progress import SILENT, Progress
-from ramtool.domain.calendar_rows import CalendarRows, ShiftRow
-from ramtool.domain.site_calendar import LineClock, dated_shifts
-from ramtool.scheduling.calendar.problem import CALENDAR, CalendarCrew, CalendarProblem, CalendarTask, Shift, StopWindow
+from ramtool.domain.calendar import OperatingCalendar
+from ramtool.domain.calendar_rows import CalendarRows
+from ramtool.scheduling.calendar.problem import CALENDAR, CalendarCrew, CalendarProblem
+from ramtool.scheduling.calendar.validation import check_size
 from ramtool.services.line import IntervalChoice
 from ramtool.services.line_to_plan import plan_inputs
+from ramtool.services.plan import site_notices
 from ramtool.services.plan.settings import PlanSettings
+from ramtool.services.plan.site_crews import add_round, choose_crews, failure_cost
+from ramtool.services.plan.site_due_dates import DueDates
+from ramtool.services.plan.site_limits import TaskLimits
 from ramtool.services.plan.site_records import JobPiece, Round, SiteLine, SiteProblem, SiteTask, SiteWork
+from ramtool.services.plan.site_shifts import SiteShifts, clock_name, is_round
 from ramtool.services.plan.site_work import site_horizon, site_work
 from ramtool.services.plan.sites import site_lines
 from ramtool.services.planning_basis import COST_INPUTS
@@ -65,45 +72,45 @@ def site_problem(
     return problem_on(work, calendar_rows(project, work.site))
 
 
-def problem_on(work: SiteWork, rows: CalendarRows) -> SiteProblem:
-    """The work on this calendar. Quick, and reads no project."""
-    staffed = {row.crew for row in rows.shifts if row.heads}
-    assumed = tuple(ShiftRow(crew.crew, 3, "Mon-Fri", "06:00", 8) for crew in work.crews if crew.crew not in staffed)
-    origin, lines, crews = work.start.date(), {line.name: line for line in work.lines}, {c.crew for c in work.crews}
-    windows = {name: [row for row in rows.windows if row.line == name] for name in lines}
-    clocks = {n: LineClock(origin, work.days, x.hours_per_day, x.operating_days, windows[n]) for n, x in lines.items()}
-    dated, shifts = dated_shifts(CalendarRows(rows.shifts + assumed, rows.windows), origin, work.days), []
-    for shift in dated:
-        at = (shift.start - work.start) / timedelta(hours=1)
-        stops = {name: StopWindow(x.stop_cost, x.downtime_cost) for name, x in lines.items() if not windows[name]}
-        for name, (start, end, row) in shift.windows.items():
-            fixed = lines[name].stop_cost if row.stop_cost is None else row.stop_cost
-            hourly = lines[name].downtime_cost if row.downtime_cost is None else row.downtime_cost
-            stops[name] = StopWindow(fixed, hourly, start, end)
-        readings = {CALENDAR: at} | {name: float(clock.reading(at)) for name, clock in clocks.items()}
-        there = {crew: each for crew, each in shift.crews.items() if crew in crews}
-        heads, spans = {c: each.heads for c, each in there.items()}, {c: each[:2] for c, each in there.items()}
-        shifts.append(Shift(shift.id, shift.hours, readings, heads, stops, spans))
-    tasks = tuple(
-        CalendarTask(
-            task.id,
-            task.line,
-            task.crews[0],
-            task.duration,
-            task.fixed_cost,
-            task.interval,
-            task.workers,
-            needs_stop=task.needs_stop,
-            age=task.age,
-            max_interval=max(task.interval * work.settings.latest, 400),
-            catch_up=400,
-            failure_costs=task.failure_costs,
-        )
-        for task in work.tasks
-        if task.interval
-    )
-    horizon = {CALENDAR: work.days * 24.0} | {name: clock.total for name, clock in clocks.items()}
+def problem_on(work: SiteWork, rows: CalendarRows, closed: Collection[tuple[str, str]] = ()) -> SiteProblem:
+    """The work on this calendar, without the stop windows that `closed` names by line and shift id.
+
+    Quick, and reads no project.
+    """
+    site = SiteShifts(work, rows, set(closed))
+    dues = [DueDates(task, site) for task in work.tasks if task.interval]
+    check_size(len(dues), len(site.dated), len(work.crews), len(work.lines))
+    crews, jobs, rounds = choose_crews(site, dues), [], []
+    for due in dues:
+        if is_round(due.task, due.task.interval, site.lines[due.task.line]):
+            rounds.append(add_round(site, due, crews[due.task.id]))
+        else:
+            jobs.append(due)
+    limits = TaskLimits(site, jobs, crews)
+    noted = limits.noted | {site_notices.CREW_CHOSEN: [due.task.id for due in dues if len(due.task.crews) > 1]}
+    horizon = {CALENDAR: site.horizon} | {clock_name(name): clock.total for name, clock in site.clocks.items()}
     priced = tuple(CalendarCrew(crew.crew, crew.hourly_cost) for crew in work.crews)
-    problem = CalendarProblem(horizon, priced, tuple(shifts), tasks)
-    starts = {shift.id: shift.start for shift in dated}
-    return SiteProblem(work, rows, problem, starts, CalendarRows(assumed), notices=work.notices)
+    dates = OperatingCalendar(work.start)
+    return SiteProblem(
+        work,
+        rows,
+        CalendarProblem(horizon, priced, site.shifts(), limits.tasks),
+        {shift.id: shift.start for shift in site.dated},
+        CalendarRows(site.assumed),
+        limits.pieces,
+        tuple(rounds),
+        {task.id: _failures_within(task, site) for task in work.tasks if not task.interval},
+        {due.task.id: dates.minute_at(due.first) for due in jobs},
+        (
+            *site_notices.calendar_notices(site, rows),
+            *site_notices.task_notices(noted, limits.shortfalls, limits.catch_up, work.settings.catch_up_weeks),
+            *site_notices.round_notices(site, rounds),
+            *work.notices,
+        ),
+        {code: tuple(names) for code, names in noted.items() if names},
+    )
+
+
+def _failures_within(task: SiteTask, site: SiteShifts) -> float:
+    age = max(0.0, task.age + site.lead[task.line])
+    return failure_cost(task, age + site.clocks[task.line].total) - failure_cost(task, age)

@@ -20,7 +20,7 @@ class PlanSettings:
     TOPIC: ClassVar[str] = "plan settings"
 
     earliest: float = option(
-        0.5,
+        0.75,
         "Earliest",
         unit="%",
         maximum=1,

@@ -62,6 +62,12 @@ class SiteTask:
     # Failures and their cost for each hour, in the long run, if it is never done.
     failure_rate: float = 0.0
     failure_cost_rate: float = 0.0
+    # If False, nothing prices a late job, so the task is held to its interval on average.
+    has_life_model: bool = False
+
+    @property
+    def person_hours(self) -> float:
+        return self.duration * self.workers
 
 
 @dataclass(frozen=True)
@@ -138,8 +144,10 @@ class SiteProblem:
     run_to_failure: dict[str, float] = field(default_factory=dict)
     # When each task that has an interval is first due. That is before the start if it is overdue.
     first_due: dict[str, datetime] = field(default_factory=dict)
-    # The work's, and then the calendar's.
+    # The calendar's, and then the work's.
     notices: tuple[str, ...] = ()
+    # The ids of all the tasks that each of the calendar's notices concerns, by its code in `site_notices`.
+    noted: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def site(self) -> str:

@@ -1,0 +1,228 @@
+"""Each task of a site as a `CalendarTask`: its clock, and how early and how late its jobs may be."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ramtool.scheduling.calendar.problem import CALENDAR, SLACK, CalendarTask
+from ramtool.services.plan import site_notices as codes
+from ramtool.services.plan.site_crews import FILL, catch_up_hours, longest_gap
+from ramtool.services.plan.site_due_dates import DueDates, due_windows
+from ramtool.services.plan.site_records import JobPiece
+from ramtool.services.plan.site_shifts import WEEK, SiteShifts, clock_name
+from ramtool.services.plan.site_splitting import Splitter
+
+# Stands in for no limit in a stored problem, whose amounts must be finite.
+_FAR = 1e11
+
+
+class TaskLimits:
+    """`tasks` are the problem's, and `noted` has the ids that each notice concerns.
+
+    A hard limit is a longest interval, or the interval of a task that is never late. Any other limit is soft, and
+    gives way to the calendar. A hard limit that the calendar cannot meet stays in the problem.
+    """
+
+    def __init__(self, site: SiteShifts, jobs: Sequence[DueDates], crews: Mapping[str, str]) -> None:
+        self._site, self._crews, self._settings = site, crews, site.work.settings
+        self.catch_up = catch_up_hours(site, jobs, crews)
+        self.noted, self.pieces = defaultdict[str, list[str]](list), dict[str, JobPiece]()
+        # For a task with fewer jobs than due dates: both counts.
+        self.shortfalls: dict[str, tuple[int, int]] = {}
+        self._assumed = {row.crew for row in site.assumed}
+        self._urgent = {crew: np.zeros(len(site.dated)) for crew in site.heads}
+        self._splitter = Splitter(site, jobs, crews)
+        made = {due.task.id: self._tasks(due) for due in sorted(jobs, key=lambda d: (not d.task.never_late, d.first))}
+        self.tasks = tuple(task for due in jobs for task in made[due.task.id])
+
+    def _tasks(self, due: DueDates) -> list[CalendarTask]:
+        task, crew = due.task, self._crews[due.task.id]
+        if due.first < 0 and not task.never_late:
+            self.noted[codes.OVERDUE].append(task.id)
+        if count := self._splitter.pieces_needed(due, crew):
+            return self._split(due, crew, count)
+        shifts = self._site.admitting(task, crew)
+        if not len(shifts) and due.first <= self._site.horizon:
+            self.noted[codes.NO_SHIFT].append(task.id)
+        plain = self._hard(due, _plain(due, crew), shifts)
+        if task.never_late:
+            return [plain]
+        return [self._priced(due, plain, shifts) if task.has_life_model else self._held(due, plain, shifts)]
+
+    def _hard(self, due: DueDates, plain: CalendarTask, shifts: np.ndarray) -> CalendarTask:
+        """With its hard limits alone."""
+        task, site = due.task, self._site
+        hours = min(task.max_interval or math.inf, (task.never_late and task.interval_hours) or math.inf)
+        span = due.shortest_calendar_span() if task.never_late else math.inf
+        if hours == span == math.inf:
+            return plain
+        # The first deadline, by the line's clock and by the calendar.
+        reading, moment = hours - due.age, due.by_calendar if task.never_late else math.inf
+        readings, moments = site.readings[task.line], site.calendar
+        if len(shifts):
+            overdue, first = min(reading, moment) < 0, shifts[0]
+            missed = readings[first] > reading + SLACK or moments[first] > moment + SLACK
+            # A date with no time of day is met at any time of that day.
+            same_day = readings[first] <= reading + SLACK and moments[first] // 24 == moment // 24
+            if missed and (overdue or same_day or not task.never_late or plain.crew in self._assumed):
+                first = self._first_with_room(plain, shifts)
+                reading, moment = max(reading, float(readings[first])), max(moment, float(moments[first]))
+                if not (same_day and first == shifts[0]):
+                    self.noted[codes.LATE_STATUTORY if task.never_late else codes.PAST_LIMIT].append(task.id)
+        if plain.clock == CALENDAR:
+            return replace(plain, max_interval=_finite(span), catch_up=_finite(moment) or 0.0)
+        return replace(
+            plain,
+            max_interval=_finite(hours),
+            catch_up=_finite(reading) or 0.0,
+            max_calendar_interval=_finite(span),
+            calendar_age=due.calendar_age if span < math.inf else 0.0,
+            calendar_catch_up=_finite(moment) or 0.0,
+        )
+
+    def _first_with_room(self, task: CalendarTask, shifts: np.ndarray) -> int:
+        """The first shift that work which cannot wait has not yet filled."""
+        taken = self._urgent[task.crew]
+        hours = FILL * self._site.capacity(task.crew, [task.line] if task.needs_stop else None)[shifts]
+        fits = (taken[shifts] == 0) | (taken[shifts] + task.person_hours <= hours)
+        first = int(shifts[fits.argmax()])
+        taken[first] += task.person_hours
+        return first
+
+    def _priced(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
+        """Its failures have a price, so it may lie anywhere from `earliest` to `latest` of its interval."""
+        task, site, settings = due.task, self._site, self._settings
+        moments = site.calendar[shifts]
+        catch_up = min(self.catch_up.get(hard.crew, 0.0), settings.latest * due.interval)
+        # It may at least wait for its first shift.
+        catch_up = max(catch_up, float(moments[0]) if len(shifts) else 0.0)
+        if hard.clock == CALENDAR:
+            now, end, waits, nominal = moments, site.horizon, catch_up, hard.interval
+        else:
+            now, end, waits = site.readings[task.line][shifts], due.clock.total, float(due.clock.reading(catch_up))
+            nominal = task.interval_hours or math.inf
+        gap = longest_gap(now, end) if len(shifts) else 0.0
+        longest = min(max(settings.latest * nominal, gap), hard.max_interval or math.inf)
+        if hard.max_interval is not None:
+            waits = min(waits, hard.catch_up)
+        # A window narrower than a gap between shifts could miss them all.
+        shortest = max(0.0, min(settings.earliest * hard.interval, longest - gap))
+        limited = replace(hard, min_interval=shortest, max_interval=_finite(longest), catch_up=waits)
+        widened = longest > settings.latest * nominal + SLACK
+        if hard.clock != CALENDAR and due.on_calendar:
+            usual = settings.latest * due.shortest_calendar_span()
+            days_gap = longest_gap(moments, site.horizon) if len(shifts) else 0.0
+            widened |= days_gap > usual
+            limited = replace(
+                limited,
+                min_interval=self._shortest_by_both(due, shortest, max(usual, days_gap), days_gap),
+                max_calendar_interval=_finite(max(usual, days_gap)),
+                calendar_age=due.calendar_age,
+                calendar_catch_up=catch_up,
+            )
+        if widened:
+            rare = len(shifts) < (site.horizon - max(due.first, 0.0)) / (settings.latest * due.interval) - 1
+            self.noted[codes.TOO_FEW_SHIFTS if rare else codes.WIDENED].append(task.id)
+        return limited
+
+    def _shortest_by_both(self, due: DueDates, shortest: float, span: float, gap: float) -> float:
+        """No more operating hours than the line is sure to have run when the calendar's limit leaves no choice."""
+        starts = np.append(self._site.calendar, -due.calendar_age)
+        before = np.append(due.clock.reading(self._site.calendar), -due.age)
+        return max(0.0, min(shortest, float((due.clock.reading(starts + span - gap) - before).min())))
+
+    def _held(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
+        """Nothing prices a late job, so there is exactly one near each due date."""
+        task, site = due.task, self._site
+        moments, slack = site.calendar[shifts], self._settings.tolerance * due.interval
+        catch_up = self.catch_up.get(hard.crew, 0.0)
+        first = self._first_date(due, hard.crew)
+        dates = due.series(first, 4 * len(shifts) + 1000)
+        wanted = np.column_stack([dates - slack, dates + slack])
+        if len(dates):
+            # The charge at the horizon rewards a late last job, and each new plan would then start from that.
+            wanted[-1, 1] = min(wanted[-1, 1], max(dates[-1], catch_up))
+            if due.first <= 0:
+                wanted[0] = 0.0, 2 * first
+        if not len(shifts):
+            return replace(hard, due_windows=((0.0, site.horizon),) if len(dates) else ())
+        windows = due_windows(dates, wanted, moments, due.interval)
+        if hard.max_interval is not None:
+            run = np.diff([-due.age, *due.clock.reading(windows.shifts), due.clock.total])
+            limits = [max(hard.max_interval, due.age + hard.catch_up), *[hard.max_interval] * len(windows.shifts)]
+            if (run > np.array(limits) + SLACK).any() or hard.max_interval < due.rate * (due.interval + slack):
+                return self._capped(due, hard, shifts)
+        if len(windows.spans) < len(dates):
+            count = max(len(dates), int((site.horizon - first) / due.interval))
+            self.shortfalls[task.id] = len(windows.spans), count
+            self.noted[codes.TOO_FEW_SHIFTS if len(windows.spans) < 0.8 * count else codes.MISSED].append(task.id)
+        elif windows.widened:
+            self.noted[codes.WIDENED].append(task.id)
+        return replace(hard, due_windows=windows.spans)
+
+    def _first_date(self, due: DueDates, crew: str) -> float:
+        """An overdue task's dates start again from the middle of the time for catching up."""
+        return due.first if due.first > 0 else min(self.catch_up[crew], due.interval) / 2
+
+    def _capped(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
+        """A held task whose longest interval leaves it little tolerance: each job comes by its due date if it can."""
+        assert hard.max_interval is not None
+        site, line = self._site, due.task.line
+        now, moments = site.readings[line][shifts], site.calendar[shifts]
+        limit, date = max(hard.max_interval - due.age, hard.catch_up), due.first
+        date, last, spans = date if date > 0 else 2 * self._first_date(due, hard.crew), -1, []
+        while (date <= site.horizon or limit < due.clock.total - SLACK) and last + 1 < len(shifts):
+            by_date, by_limit = np.searchsorted(moments, date + SLACK), np.searchsorted(now, limit + SLACK)
+            chosen = max(int(min(by_date, by_limit)) - 1, last + 1)
+            opens = max(moments[chosen] - self._settings.tolerance * due.interval, moments[last] + 0.01 if spans else 0)
+            spans.append((float(min(opens, moments[chosen])), float(moments[chosen])))
+            if moments[chosen] > date + WEEK / 2 and due.task.id not in self.noted[codes.WIDENED]:
+                self.noted[codes.WIDENED].append(due.task.id)
+            last, limit, date = chosen, float(now[chosen]) + hard.max_interval, due.after(float(moments[chosen]))
+        return replace(hard, due_windows=tuple(spans))
+
+    def _split(self, due: DueDates, crew: str, count: int) -> list[CalendarTask]:
+        """The first piece bears the fixed cost and the failures, and the last the hard limits."""
+        task, whole = due.task, _plain(due, crew)
+        piece = replace(whole, duration=task.duration / count, fixed_cost=0.0, failure_costs=())
+        shifts = self._site.admitting(replace(task, duration=piece.duration), crew)
+        # The last piece cannot come before the others.
+        hard = self._hard(due, piece, shifts[count - 1 :])
+        runs, late = self._splitter.place(due, hard, shifts, count, self._first_date(due, crew))
+        self.noted[codes.SPLIT].append(task.id)
+        if late:
+            self.noted[codes.WIDENED].append(task.id)
+        pieces = [replace(whole, duration=piece.duration), *[piece] * (count - 2), hard]
+        names = [f"{task.id} ({number + 1} of {count})" for number in range(count)]
+        self.pieces |= {name: JobPiece(task.id, number + 1, count) for number, name in enumerate(names)}
+        return [
+            replace(each, id=name, due_windows=tuple((at, at) for at in self._site.calendar[runs[:, number]].tolist()))
+            for number, (name, each) in enumerate(zip(names, pieces, strict=True))
+        ]
+
+
+def _plain(due: DueDates, crew: str) -> CalendarTask:
+    """With no limit. It ages on the calendar unless some limit is in operating hours."""
+    task = due.task
+    on_calendar = task.interval_hours is None and task.max_interval is None
+    scale = 1 / due.rate if on_calendar else 1.0
+    return CalendarTask(
+        id=task.id,
+        line=task.line,
+        crew=crew,
+        duration=task.duration,
+        fixed_cost=task.fixed_cost,
+        interval=min(due.interval * due.rate * scale, _FAR),
+        workers=task.workers,
+        clock=CALENDAR if on_calendar else None if clock_name(task.line) == task.line else clock_name(task.line),
+        needs_stop=task.needs_stop,
+        age=due.calendar_age if on_calendar else due.age,
+        failure_costs=tuple((age * scale, cost) for age, cost in task.failure_costs),
+    )
+
+
+def _finite(hours: float) -> float | None:
+    return max(0.0, float(hours)) if hours < _FAR else None
