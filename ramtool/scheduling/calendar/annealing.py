@@ -215,55 +215,70 @@ def _relieve(network: ShiftNetwork, routes: Routes, move: Move, work: Workspace,
                     reroute(network, routes, move, work.seed, task, penalty, 0.0, 0.0, NO_SHIFT)
 
 
+@inner
+def _pick_job(network: ShiftNetwork, routes: Routes, seed: np.ndarray, task: int) -> tuple[int, int]:
+    """A job of the task or, so that those get their turn, of an overloaded shift or of any stop of its line."""
+    line, shifts, draw = network.line[task], len(routes.count), uniform(seed)
+    begin = _pick(seed, shifts)
+    for step in range(2 * shifts if draw < 0.5 else 0):
+        shift = (begin + step) % shifts
+        if routes.excess[shift] > 0 if step < shifts and draw < 0.3 else routes.jobs[shift, line] > 0:
+            first = _pick(seed, routes.count[shift])
+            for place in range(routes.count[shift]):
+                other = routes.members[shift, (first + place) % routes.count[shift]]
+                if routes.excess[shift] > 0 or network.line[other] == line:
+                    return other, shift
+    return task, routes.shifts[task, _pick(seed, routes.size[task])] if routes.size[task] else NO_SHIFT
+
+
+@inner
+def _shake(
+    network: ShiftNetwork, routes: Routes, move: Move, work: Workspace, shift: int, penalty: float, noise: float
+) -> None:
+    count, begin = min(routes.count[shift], 1 + _pick(work.seed, 8)), _pick(work.seed, routes.count[shift])
+    for entry in range(count):
+        move.queue[entry] = routes.members[shift, (begin + entry) % routes.count[shift]]
+    _reroute_queue(network, routes, move, work, count, penalty, noise)
+
+
 @kernel
 def anneal(
     network: ShiftNetwork,
     routes: Routes,
     move: Move,
     work: Workspace,
-    kinds: np.ndarray,
-    temperature: float,
+    trials: np.ndarray,
+    temperatures: np.ndarray,
+    margin: float,
     penalty: float,
     attempts: int,
-    margin: float,
-    stats: np.ndarray,
 ) -> None:
-    """Try a move of each of these kinds. With no `attempts` at a timetable, stops are costed at their least lengths."""
-    seed, shifts = work.seed, len(routes.count)
-    for kind in kinds:
-        task = _pick(seed, len(routes.size))
-        shift = routes.shifts[task, _pick(seed, routes.size[task])] if routes.size[task] else NO_SHIFT
-        # Every other move is at a shift that does not fit, or else at any shift, so that small stops get their turn.
-        if uniform(seed) < 0.5:
-            begin, other = _pick(seed, shifts), -1
-            for step in range(shifts):
-                each = (begin + step) % shifts
-                if routes.count[each] > 0 and (other < 0 or (routes.excess[each] > 0 and routes.excess[other] == 0)):
-                    other = each
-            if other >= 0:
-                shift, task = other, routes.members[other, _pick(seed, routes.count[other])]
-        line, threshold = network.line[task], -temperature * np.log(uniform(seed))
-        stats[kind, 0] += 1
+    """Try a move for each row (kind, task) of `trials`, at the temperature of its line.
+
+    After a move of a stop that misses acceptance by less than `margin`, all the line's tasks are routed again. With no
+    `attempts` at a timetable, stops are costed at their least lengths.
+    """
+    seed = work.seed
+    for trial in range(len(trials)):
+        kind = trials[trial, 0]
+        task, shift = _pick_job(network, routes, seed, trials[trial, 1])
+        line = network.line[task]
+        threshold, noise = -temperatures[line] * np.log(uniform(seed)), min(2 * temperatures[line], margin)
         if shift < 0 or line < 0 or kind >= EJECT:
             avoid = shift if kind == EJECT or uniform(seed) < 0.5 else NO_SHIFT
-            reroute(network, routes, move, seed, task, penalty, 200 / shifts, 2 * temperature, avoid)
+            reroute(network, routes, move, seed, task, penalty, 3 * _SAMPLED_SHIFTS / len(routes.count), noise, avoid)
             if kind == SHAKE and shift >= 0:
-                count = min(routes.count[shift], 1 + _pick(seed, 8))
-                begin = _pick(seed, routes.count[shift])
-                for entry in range(count):
-                    move.queue[entry] = routes.members[shift, (begin + entry) % routes.count[shift]]
-                _reroute_queue(network, routes, move, work, count, penalty, 2 * temperature)
+                _shake(network, routes, move, work, shift, penalty, noise)
         elif _propose(network, routes, move, seed, kind, task, shift):
             _apply(network, routes, move, work, line, penalty)
         else:
             move.limit[shift] = np.inf
         if move.counts[0] == 0:
             continue
-        change = _estimate(network, routes, move, penalty)
+        _estimate(network, routes, move, penalty)
         _relieve(network, routes, move, work, penalty)
         change = _estimate(network, routes, move, penalty)
         if kind < EJECT and line >= 0 and change < threshold + margin:
-            stats[kind, 3] += 1
             count = ZERO
             for other in range(len(routes.size)):
                 if network.line[other] == line:
@@ -274,9 +289,6 @@ def anneal(
         for entry in range(move.counts[1] if attempts else 0):
             if change < threshold:
                 change += _timetable(network, routes, move, work, move.touched[entry], attempts, penalty)
-        if change < threshold and abs(change) > 1e-3:
-            stats[kind, 1] += 1
-            stats[kind, 2] += max(0.0, -change)
         _conclude(network, routes, move, change < threshold, attempts > 0)
 
 
