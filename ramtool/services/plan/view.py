@@ -8,10 +8,11 @@ from typing import Literal
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP, relative_gap
 from ramtool.scheduling.calendar.check import Rule
 from ramtool.scheduling.calendar.plan import CalendarCosts
+from ramtool.services.plan.saving_records import PlanSaving
 
 PlanState = Literal["draft", "in force", "superseded"]
-# "proposed" takes the review's interval where nobody has decided; "decided" takes today's there.
-PlanIntervals = Literal["proposed", "decided"]
+# Whose it is, from when and until when.
+Period = tuple[str, datetime, datetime]
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class PlanTask:
         needs_stop: False if it is done while the line runs.
         never_late: True for a statutory task.
         undecided: True if its interval is the review's, and nobody has decided on it.
+        due: when its first job is due.
+        overdue: True if that is before the start of the plan.
     """
 
     id: str
@@ -45,6 +48,20 @@ class PlanTask:
     needs_stop: bool
     never_late: bool
     undecided: bool
+    due: datetime | None = None
+    overdue: bool = False
+
+
+@dataclass(frozen=True)
+class PlanRound:
+    """A task that recurs within a week and needs no stop. It is a standing load on its crew, and has no jobs."""
+
+    id: str
+    line: str
+    description: str
+    crew: str
+    times_a_week: float
+    person_hours_a_week: float
 
 
 @dataclass(frozen=True)
@@ -152,7 +169,7 @@ class ShiftLoad:
 
 @dataclass(frozen=True)
 class RuleBreach:
-    """A broken rule. `amount` is as in `BrokenRule`. One that is `accepted` follows from the planner's skip."""
+    """A broken rule. `amount` is as in `BrokenRule`. One that is `accepted` is overruled by a pin or a skip."""
 
     rule: Rule
     message: str
@@ -205,6 +222,9 @@ class PlanSummary:
     jobs: int
     # What has changed since it was made, in plain words.
     changed: tuple[str, ...]
+    valid: bool = True
+    undecided: int = 0
+    saving: PlanSaving | None = None
 
 
 @dataclass(frozen=True)
@@ -226,20 +246,25 @@ class PlanView:
         costs: the cost over the horizon, by cause.
         bound: no plan that keeps the planner's pins and skips costs less. None if an edit has voided the proof.
         made_at: when it was solved.
-        intervals: "proposed" if it takes the review's interval where nobody has decided, "decided" if today's.
+        intervals: "in force" if it takes the review's interval where nobody has decided, "decided" if it takes
+            today's there, and "today" if it takes today's everywhere.
+        undecided: how many tasks follow advice on which nobody has decided, those that it drops included.
+        saving: its yearly costs beside those of today's intervals, planned by habit. None if that was cancelled.
         breaches: the rules that it breaks, each with a `message`.
         skipped: the jobs that the planner took out.
+        rounds: the tasks that are a standing load on their crews, and have no jobs.
+        closures: (line, from, until) for each shutdown.
+        holidays: (crew, from, until) for each time that a dated row gives a crew no heads.
         notices: what a reader should know.
         moved: what the last re-solve changed. None after the first solve.
         changed: what has changed in the project since it was made. If anything, it is out of date.
-        obstacles: why it cannot be issued; empty if it can.
+        obstacles: why a draft cannot be issued; empty if it can.
         number: which of the site's issued plans it is, from 1. None for a draft.
         issued_at: when it was issued.
         issued_by: who issued it.
         cost: the total cost over the horizon.
         gap: (cost − bound) / cost, or None without a bound.
         status: "optimal" if the bound proves it within 0.01%, "invalid" if it breaks a rule, else "feasible".
-        undecided: how many of its tasks have an interval on which nobody has decided.
     """
 
     site: str
@@ -256,9 +281,14 @@ class PlanView:
     costs: CalendarCosts
     bound: float | None
     made_at: datetime
-    intervals: PlanIntervals = "proposed"
+    intervals: str = "in force"
+    undecided: int = 0
+    saving: PlanSaving | None = None
     breaches: tuple[RuleBreach, ...] = ()
     skipped: tuple[SkippedJob, ...] = ()
+    rounds: tuple[PlanRound, ...] = ()
+    closures: tuple[Period, ...] = ()
+    holidays: tuple[Period, ...] = ()
     notices: tuple[str, ...] = ()
     moved: PlanChanges | None = None
     changed: tuple[str, ...] = ()
@@ -288,10 +318,6 @@ class PlanView:
     @property
     def stale(self) -> bool:
         return bool(self.changed)
-
-    @property
-    def undecided(self) -> int:
-        return len({(task.serial, task.task) for task in self.tasks if task.undecided})
 
     @cached_property
     def job_by_id(self) -> dict[int, PlanJob]:

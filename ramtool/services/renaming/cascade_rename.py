@@ -27,6 +27,7 @@ def cascade_renames(change: Change, before: Fleet, table: str, edits: Sequence[E
     # These bring in the planners' records.
     from ramtool.services.renaming.lines import carry_line_decisions
     from ramtool.services.renaming.parts import carry_life_choices
+    from ramtool.services.renaming.plans import carry_plans
     from ramtool.services.renaming.readings import carry_overruled_readings
 
     remarks = _move_installations(change, before, edits) if table == "lines" else []
@@ -34,6 +35,7 @@ def cascade_renames(change: Change, before: Fleet, table: str, edits: Sequence[E
     _carry_imported_values(change, renames)
     remarks += follow_renames(change, renames, table)
     carry_overruled_readings(change, renames)
+    carry_plans(change, renames)
     return [*remarks, *carry_life_choices(change, renames), *carry_line_decisions(change, renames)]
 
 

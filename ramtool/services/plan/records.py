@@ -1,0 +1,68 @@
+"""What is stored with a plan beside its jobs. Field names are part of the file format."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from ramtool.services.plan.saving_records import PlanBaseline
+from ramtool.services.plan.site_records import SiteProblem
+from ramtool.services.plan.view import PlanChanges
+
+
+@dataclass(frozen=True)
+class Skip:
+    """A job that was taken out. `since` and `until` are the shifts of its task's jobs on either side, if it has any."""
+
+    job: int
+    serial: str
+    task: str
+    piece: int
+    shift: datetime
+    offset: float
+    since: datetime | None
+    until: datetime | None
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class ClosedWindow:
+    line: str
+    day: date
+
+
+@dataclass(frozen=True)
+class PlannerChoices:
+    """Those that are no property of a job. A re-solve keeps them."""
+
+    skips: tuple[Skip, ...] = ()
+    closed: tuple[ClosedWindow, ...] = ()
+
+
+@dataclass(frozen=True)
+class SolveRecord:
+    """`bound` was proven for the plans that have these pins, skips and closed windows. Jobs are named by their ids."""
+
+    bound: float | None = None
+    pins: dict[int, str] = field(default_factory=dict)
+    # Jobs that were held near their shifts, though not pinned.
+    held: dict[int, str] = field(default_factory=dict)
+    choices: PlannerChoices = field(default_factory=PlannerChoices)
+    notices: tuple[str, ...] = ()
+    moved: PlanChanges | None = None
+
+
+@dataclass(frozen=True)
+class StoredProblem:
+    site_problem: SiteProblem
+    baseline: PlanBaseline | None = None
+    # The windows that were closed when the baseline was made.
+    closed: tuple[ClosedWindow, ...] = ()
+
+
+@dataclass(frozen=True)
+class Renaming:
+    """Old name → new name. A stored problem is large, so it keeps its names, and takes these whenever it is read."""
+
+    serials: dict[str, str] = field(default_factory=dict)
+    tasks: dict[str, str] = field(default_factory=dict)
+    lines: dict[str, str] = field(default_factory=dict)
+    crews: dict[str, str] = field(default_factory=dict)

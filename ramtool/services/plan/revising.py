@@ -1,0 +1,259 @@
+"""What each edit makes of a plan. Nothing here reads or writes the project."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from ramtool.core.errors import InputError
+from ramtool.core.formatting import day, hours, moment, pluralise
+from ramtool.scheduling.calendar.problem import SLACK, CalendarTask
+from ramtool.services.plan import edits
+from ramtool.services.plan.basis import PlanBasis, PlannedJob
+from ramtool.services.plan.constraints import routes_of
+from ramtool.services.plan.records import ClosedWindow, PlannerChoices, Skip
+from ramtool.services.plan.rerouting import rerouted
+from ramtool.services.plan.timing import retimed, with_room
+from ramtool.services.plan.view import RuleBreach
+from ramtool.services.plan.working import WorkingPlan
+from ramtool.services.review.analyst import checked_reason
+
+# Start times are shown, and set, to the minute.
+_HALF_A_MINUTE = 1 / 120
+
+
+class Revision(NamedTuple):
+    label: str
+    plan: WorkingPlan
+
+
+def revised(plan: WorkingPlan, edit: edits.PlanEdit, last_id: int) -> Revision:
+    """Raises `InputError` with the reason if the edit is refused. New jobs get the ids after `last_id`."""
+    label, new = _edited(plan, edit)
+    if late := _newly_late(plan, new):
+        raise InputError(f"Statutory work is never late. With this change: {late[0].message}")
+    if not all(job.id for job in new.jobs):
+        ids = iter(range(last_id + 1, last_id + 1 + len(new.jobs)))
+        new = replace(new, jobs=tuple(job if job.id else replace(job, id=next(ids)) for job in new.jobs))
+    return Revision(label, new)
+
+
+def _edited(plan: WorkingPlan, edit: edits.PlanEdit) -> Revision:
+    match edit:
+        case edits.MoveJobs(ids, shift, start):
+            return Revision(f"move {_named(ids)}", _move(plan, _jobs(plan, ids), shift, start))
+        case edits.MoveStop(line, shift, to):
+            if not (jobs := _of_stop(plan, {(line, shift)})):
+                raise InputError(f"Line {line} has no stop in the shift {shift}.")
+            return Revision(f"move the stop of line {line}", _move(plan, jobs, to, None))
+        case edits.SetStart(job, start):
+            jobs = _jobs(plan, [job])
+            return Revision(f"set the start of job {job}", _move(plan, jobs, jobs[0].shift, start))
+        case edits.PinJobs(ids, pinned):
+            return Revision(f"{'pin' if pinned else 'unpin'} {_named(ids)}", _pin(plan, _jobs(plan, ids), pinned))
+        case edits.SkipJobs(ids, reason):
+            return Revision(f"skip {_named(ids)}", _skip(plan, _jobs(plan, ids), checked_reason(reason)))
+        case edits.RestoreJobs(ids):
+            return Revision(f"restore {_named(ids)}", _restore(plan, ids))
+        case edits.AddJob(task, shift, start):
+            return Revision(f"add a job of {task}", _add(plan, task, shift, start))
+        case edits.CloseWindow(line, when):
+            return Revision(f"close the window of line {line} on {day(when)}", _close(plan, _window(line, when)))
+        case edits.ReopenWindow(line, when):
+            if (window := _window(line, when)) not in plan.choices.closed:
+                raise InputError(f"Line {line} has no closed window on {day(when)}.")
+            choices = replace(plan.choices, closed=tuple(each for each in plan.choices.closed if each != window))
+            return Revision(f"reopen the window of line {line} on {day(when)}", replace(plan, choices=choices))
+    raise InputError(f"{edit!r} is not an edit of a plan.")
+
+
+def _move(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str, start: datetime | None) -> WorkingPlan:
+    basis, ids = plan.basis, {job.id for job in jobs}
+    if start and len(jobs) > 1:
+        raise InputError("A start time can be set for one job at a time.")
+    others, moved = [job for job in plan.jobs if job.id not in ids], []
+    there = {job.task for job in others if job.shift == shift}
+    for job in jobs:
+        _check_place(plan, job.task, shift, there)
+        there.add(job.task)
+        if start:
+            job = replace(job, start=_offset(basis, basis.tasks[job.task], shift, start), timed=True)
+        elif job.shift != shift:
+            job = replace(job, start=math.nan, timed=False)
+        moved.append(replace(job, shift=shift, pinned=True))
+    if all(job.shift == shift for job in jobs):
+        own = with_room(basis, shift, [*moved, *(job for job in others if job.shift == shift)]) if start else None
+        return replace(plan, jobs=(*(job for job in others if not own or job.shift != shift), *(own or moved)))
+    new = _with_jobs(plan, [*others, *moved], plan.choices)
+    # A statutory job that comes sooner takes the following ones along.
+    sooner = {job.task for job in jobs if basis.starts[shift] < basis.starts[job.shift]}
+    if late := sooner & {breach.tasks[0] for breach in _newly_late(plan, new)}:
+        return _with_jobs(plan, rerouted(basis, new.jobs, new.choices, late), new.choices)
+    return new
+
+
+def _pin(plan: WorkingPlan, jobs: Sequence[PlannedJob], pinned: bool) -> WorkingPlan:
+    flags = {"pinned": True} if pinned else {"pinned": False, "timed": False, "added": False}
+    new = {job.id: replace(job, **flags) for job in jobs}  # type: ignore[arg-type]
+    return replace(plan, jobs=tuple(new.get(job.id, job) for job in plan.jobs))
+
+
+def _skip(plan: WorkingPlan, jobs: Sequence[PlannedJob], reason: str) -> WorkingPlan:
+    """A job that the planner has added is simply taken out again."""
+    basis, jobs = plan.basis, _with_their_pieces(plan, jobs)
+    gone, tasks = {job.id for job in jobs}, {job.task for job in jobs}
+    left = [job for job in plan.jobs if job.id not in gone]
+    routes, skips = routes_of(basis, (job for job in left if job.task in tasks)), []
+    for job in (job for job in jobs if not job.added):
+        when, dates = basis.starts[job.shift], [basis.starts[other.shift] for other in routes[job.task]]
+        since = max((each for each in dates if each < when), default=None)
+        until = min((each for each in dates if each > when), default=None)
+        skips.append(Skip(job.id, *basis.keys[job.task], when, job.start, since, until, reason))
+    return _with_jobs(plan, left, replace(plan.choices, skips=(*plan.choices.skips, *skips)))
+
+
+def _with_their_pieces(plan: WorkingPlan, jobs: Sequence[PlannedJob]) -> list[PlannedJob]:
+    """A job that is longer than a shift is done whole, or not at all."""
+    basis, pieces, found = plan.basis, plan.basis.site_problem.pieces, list(jobs)
+    routes = routes_of(basis, (job for job in plan.jobs if job.task in pieces))
+    for job in (job for job in jobs if job.task in pieces and not job.added):
+        when = basis.starts[job.shift]
+        for name in (name for name, piece in pieces.items() if piece.task == pieces[job.task].task):
+            own = [other for other in routes[name] if not other.added]
+            found += sorted(own, key=lambda other: abs(basis.starts[other.shift] - when))[:1]
+    return list(dict.fromkeys(found))
+
+
+def _restore(plan: WorkingPlan, ids: Sequence[int]) -> WorkingPlan:
+    """A job whose shift can no longer take it gets another at the next solve."""
+    basis, known = plan.basis, {skip.job: skip for skip in plan.choices.skips}
+    if unknown := [job for job in ids if job not in known]:
+        raise InputError(f"Job {unknown[0]} is not a skipped job of this plan.")
+    lifted = {known[job] for job in ids}
+    for skip in [skip for skip in lifted if skip.piece]:
+        for piece in {other.piece for other in known.values()}:
+            own = [
+                each
+                for each in known.values()
+                if (each.serial, each.task, each.piece) == (skip.serial, skip.task, piece)
+            ]
+            lifted.update(sorted(own, key=lambda other: abs(other.shift - skip.shift))[:1])
+    names, shifts = {start: name for name, start in basis.starts.items()}, basis.open_shifts(plan.choices.closed)
+    jobs, taken = list(plan.jobs), {(job.task, job.shift) for job in plan.jobs}
+    for skip in sorted(lifted, key=lambda skip: skip.job):
+        task, shift = basis.task_of(skip), names.get(skip.shift)
+        if task and shift and (task, shift) not in taken and shifts[shift].admits(basis.tasks[task]):
+            jobs.append(PlannedJob(task, shift, skip.offset, skip.job))
+            taken.add((task, shift))
+    skips = [skip for skip in plan.choices.skips if skip not in lifted]
+    for job in jobs[len(plan.jobs) :]:
+        skips = [_up_to(skip, basis.starts[job.shift]) if basis.task_of(skip) == job.task else skip for skip in skips]
+    return _with_jobs(plan, jobs, replace(plan.choices, skips=tuple(skips)))
+
+
+def _up_to(skip: Skip, job: datetime) -> Skip:
+    """A skip no longer reaches past a job that is back."""
+    if job < skip.shift:
+        return replace(skip, since=max(job, skip.since or job))
+    return replace(skip, until=min(job, skip.until or job))
+
+
+def _add(plan: WorkingPlan, task: str, shift: str, start: datetime | None) -> WorkingPlan:
+    basis = plan.basis
+    if task not in basis.tasks:
+        raise InputError(f"The plan has no task {task} that gets jobs.")
+    _check_place(plan, task, shift, {job.task for job in plan.jobs if job.shift == shift})
+    offset = _offset(basis, basis.tasks[task], shift, start) if start else math.nan
+    job = PlannedJob(task, shift, offset, pinned=True, timed=bool(start), added=True)
+    return _with_jobs(plan, [*plan.jobs, job], plan.choices)
+
+
+def _close(plan: WorkingPlan, window: ClosedWindow) -> WorkingPlan:
+    basis, where = plan.basis, f"{window.line} on {day(window.day)}"
+    if window in plan.choices.closed:
+        raise InputError(f"The window of line {where} is closed already.")
+    if not (windows := basis.closed_windows([window])):
+        raise InputError(f"There is no window of line {where}.")
+    choices, ousted = replace(plan.choices, closed=(*plan.choices.closed, window)), _of_stop(plan, windows)
+    if not ousted:
+        return replace(plan, choices=choices)
+    loose = {job.id: replace(job, pinned=False) for job in ousted if not job.added}
+    # A job that was added has no place in its task's rhythm, so it goes to the nearest window.
+    jobs = [loose.get(job.id, job) for job in plan.jobs]
+    new = _with_jobs(plan, rerouted(basis, jobs, choices, {job.task for job in ousted}), choices)
+    if stuck := _of_stop(new, windows):
+        raise InputError(f"The window of line {where} cannot be closed: no other can take {stuck[0].task}.")
+    return new
+
+
+def _with_jobs(plan: WorkingPlan, jobs: Sequence[PlannedJob], choices: PlannerChoices) -> WorkingPlan:
+    """With new times in each shift that has gained or lost a job."""
+    changed = {(job.task, job.shift) for job in plan.jobs} ^ {(job.task, job.shift) for job in jobs}
+    shifts = sorted({shift for _, shift in changed})
+    return replace(plan, jobs=retimed(plan.basis, jobs, shifts), choices=choices)
+
+
+def _newly_late(old: WorkingPlan, new: WorkingPlan) -> list[RuleBreach]:
+    """A statutory task with due windows is late if it has no job in one."""
+    tasks, known = new.basis.site_tasks, {breach.message for breach in old.breaches}
+    return [
+        breach
+        for breach in new.breaches
+        if tasks[breach.tasks[0]].never_late
+        and breach.message not in known
+        and (breach.rule in ("late", "overdue") or (breach.rule == "due window" and not breach.accepted))
+    ]
+
+
+def _check_place(plan: WorkingPlan, name: str, shift_id: str, there: Iterable[str]) -> None:
+    basis = plan.basis
+    if shift_id not in basis.shifts:
+        raise InputError(f"The plan has no shift {shift_id}.")
+    task, shift, when = basis.tasks[name], basis.shifts[shift_id], moment(basis.starts[shift_id])
+    opens, closes = shift.span_for(task)
+    if name in there:
+        raise InputError(f"{name} has a job in the shift of {when} already.")
+    if task.needs_stop and task.line not in shift.stops:
+        raise InputError(f"{name} needs a stop, and line {task.line} has no window in the shift of {when}.")
+    if task.needs_stop and (task.line, shift_id) in basis.closed_windows(plan.choices.closed):
+        raise InputError(f"{name} needs a stop, and the window of line {task.line} in the shift of {when} is closed.")
+    if (heads := shift.heads.get(task.crew, 0)) < task.workers:
+        raise InputError(
+            f"{name} needs {task.workers} of crew {task.crew}, and the shift of {when} has {heads or 'none'}."
+        )
+    if task.duration > closes - opens + SLACK:
+        room = hours(max(0.0, closes - opens))
+        raise InputError(f"{name} takes {hours(task.duration)}, and the shift of {when} has {room} for it.")
+    if not shift.admits(task):
+        raise InputError(f"The rounds of crew {task.crew} leave too little of the shift of {when} for {name}.")
+
+
+def _offset(basis: PlanBasis, task: CalendarTask, shift: str, start: datetime) -> float:
+    opens, closes = basis.shifts[shift].span_for(task)
+    offset, latest = (start.replace(tzinfo=None) - basis.starts[shift]) / timedelta(hours=1), closes - task.duration
+    if not opens - _HALF_A_MINUTE <= offset <= latest + _HALF_A_MINUTE:
+        first, last = (moment(basis.site_problem.moment(shift, at)) for at in (opens, latest))
+        raise InputError(f"In that shift {task.id} can start from {first} to {last}, and not at {moment(start)}.")
+    return min(max(offset, opens), max(opens, latest))
+
+
+def _jobs(plan: WorkingPlan, ids: Iterable[int]) -> list[PlannedJob]:
+    if not (ids := list(dict.fromkeys(ids))):
+        raise InputError("No job is chosen.")
+    if unknown := [job for job in ids if job not in plan.by_id]:
+        raise InputError(f"The plan has no job {unknown[0]}.")
+    return [plan.by_id[job] for job in ids]
+
+
+def _of_stop(plan: WorkingPlan, stops: set[tuple[str, str]]) -> list[PlannedJob]:
+    tasks = plan.basis.tasks
+    return [job for job in plan.jobs if tasks[job.task].needs_stop and (tasks[job.task].line, job.shift) in stops]
+
+
+def _window(line: str, when: date) -> ClosedWindow:
+    return ClosedWindow(line, when.date() if isinstance(when, datetime) else when)
+
+
+def _named(ids: Sequence[int]) -> str:
+    return f"job {ids[0]}" if len(ids) == 1 else pluralise(len(ids), "job")

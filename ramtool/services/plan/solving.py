@@ -1,0 +1,267 @@
+"""The job: plan a site, starting from its draft, and save the new draft as one undo step."""
+
+import contextlib
+import time
+import typing
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import date
+
+from ramtool.core.errors import Cancelled, InputError
+from ramtool.core.formatting import day, format_examples, format_list, number
+from ramtool.core.progress import SILENT, Progress
+from ramtool.core.range_checks import check_time_limit
+from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
+from ramtool.scheduling.calendar.construction import first_plan
+from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan, NoCalendarPlan
+from ramtool.scheduling.calendar.problem import CalendarProblem
+from ramtool.scheduling.calendar.solve import plan_calendar
+from ramtool.scheduling.time_budget import TimeBudget
+from ramtool.services.line import IntervalChoice
+from ramtool.services.plan.basis import PlanBasis, PlannedJob
+from ramtool.services.plan.constraints import constrained
+from ramtool.services.plan.matching import Carried, carried, with_ids
+from ramtool.services.plan.problem import SiteProblem, site_horizon, site_inputs, site_problem
+from ramtool.services.plan.reading import draft_plan
+from ramtool.services.plan.records import SolveRecord, StoredProblem
+from ramtool.services.plan.saving import plan_baseline
+from ramtool.services.plan.settings import PlanSearchSettings
+from ramtool.services.plan.sites import pick_site, site_label
+from ramtool.services.plan.storing import StoredPlan, load_latest, save_draft
+from ramtool.services.plan.timing import retimed
+from ramtool.services.plan.view import PlanView
+from ramtool.services.plan.viewing import draft_view
+from ramtool.services.plan.working import WorkingPlan
+from ramtool.services.project import Project, Snapshot
+from ramtool.store import plans
+
+# Seconds from one plan that is offered to the next.
+_OFFER_EVERY = 1.0
+# Seconds that the search has however long the problem took to make, and those kept back for saving each job.
+_LEAST_SEARCH, _SAVING_PER_TASK = 0.5, 3e-4
+
+
+def plan_site(
+    project: Project,
+    site: str | None = None,
+    *,
+    start: date | None = None,
+    intervals: IntervalChoice | None = None,
+    time_limit: float | None = None,
+    gap: float = OPTIMALITY_GAP,
+    fresh: bool = False,
+    on_problem: Callable[[CalendarProblem], object] | None = None,
+    progress: Progress = SILENT,
+) -> PlanView:
+    """Plan all the lines of a site on its calendar, and save the plan as its draft, in one undo step.
+
+    Reviews the lines first if that is out of date. It starts from the draft, or else from the plan in force, and keeps
+    that plan's pins, skips, closed windows and job ids. A read-only project saves nothing.
+
+    Args:
+        project: The open project.
+        site: The site's name. It may be left out if the project has only one.
+        start: The first day. None takes the start of the lines' horizon.
+        intervals: "in force" takes the review's interval where nobody has decided. "decided" takes today's there, so
+            that the plan can be issued. "today" takes today's everywhere. None is as in the earlier plan.
+        time_limit: Seconds for the whole call. None takes the project's setting, and counts it after the reviews.
+        gap: Stop as soon as a plan is proven within this share of the optimum.
+        fresh: Drop the pins, skips and closed windows.
+        on_problem: Gets the `CalendarProblem` before it is solved.
+        progress: Gets reports and each better `PlanView`, and may cancel. The best plan so far is then saved.
+
+    Returns:
+        The draft.
+
+    Raises:
+        NoCalendarPlan: an `InfeasibleError` that names the conflict and its remedies. The draft stays as it was.
+    """
+    if time_limit is not None:
+        check_time_limit(time_limit)
+    if intervals not in (None, *(choices := typing.get_args(IntervalChoice))):
+        raise InputError(f"intervals must be {format_list(choices, spell=repr, last=' or ')}, not {intervals!r}.")
+    budget, site = TimeBudget(time_limit or 0.0), pick_site(project.fleet(), site)
+    inputs, earlier = project.snapshot(*site_inputs(project, site)), _earlier_plan(project, site, fresh)
+    basis = _basis(project, site, earlier, start, intervals, progress.part(0, 0.1))
+    if time_limit is None:
+        budget = TimeBudget(project.settings(PlanSearchSettings).time_limit)
+    solve = _Solve(project, site, basis, earlier, inputs, fresh, progress)
+    if on_problem:
+        on_problem(solve.problem)
+    solve.problem.validate()
+    solve.make_baseline()
+    return solve.save(solve.search(budget, gap))
+
+
+def with_choices(project: Project, site: str, problem: SiteProblem) -> tuple[CalendarProblem, tuple[CalendarJob, ...]]:
+    """Another problem of the site as a re-solve would take it, with the jobs from which that would start."""
+    basis, earlier = PlanBasis(StoredProblem(problem)), _earlier_plan(project, site, False)
+    kept = carried(earlier.plan, basis) if earlier else Carried()
+    return constrained(basis, kept.jobs, kept.choices).problem, _plain(kept.jobs)
+
+
+def _earlier_plan(project: Project, site: str, fresh: bool) -> StoredPlan | None:
+    """A plan that is damaged must not stand in the way of a fresh one."""
+    fleet = project.fleet()
+    with project.reading() as connection, contextlib.suppress(*(InputError,) * fresh):
+        return load_latest(connection, fleet, site)
+    return None
+
+
+def _basis(
+    project: Project,
+    site: str,
+    earlier: StoredPlan | None,
+    start: date | None,
+    intervals: IntervalChoice | None,
+    progress: Progress,
+) -> PlanBasis:
+    """That of the earlier plan, if nothing has changed."""
+    if earlier:
+        work = earlier.plan.basis.site_problem.work
+        intervals = intervals or work.intervals
+        with project.reading() as connection:
+            changed = earlier.row.changed(connection)
+        wanted = site, intervals, *site_horizon(project, site, start)
+        if not changed and (work.site, work.intervals, work.start, work.days) == wanted:
+            return earlier.plan.basis
+    problem = site_problem(project, site, start=start, intervals=intervals or "in force", progress=progress)
+    return PlanBasis(StoredProblem(problem))
+
+
+def _plain(jobs: Iterable[CalendarJob]) -> tuple[CalendarJob, ...]:
+    return tuple(CalendarJob(job.task, job.shift, job.start) for job in jobs)
+
+
+class _Solve(Progress):
+    """Stands between the solver and the caller's progress, which gets each better plan as a view."""
+
+    def __init__(
+        self,
+        project: Project,
+        site: str,
+        basis: PlanBasis,
+        earlier: StoredPlan | None,
+        inputs: Snapshot,
+        fresh: bool,
+        progress: Progress,
+    ) -> None:
+        self._project, self._site, self._basis, self._earlier = project, site, basis, earlier
+        self._inputs, self._progress = inputs, progress.part(0.1, 1)
+        # A view takes time to make, so it is made only for a progress that does something with it.
+        self._watched = type(progress).offer is not Progress.offer
+        self._kept = carried(earlier.plan, basis) if earlier and not fresh else Carried()
+        self.problem, self._held = constrained(basis, self._kept.jobs, self._kept.choices)
+        self._notices = list(self._kept.notices)
+        if self._held:
+            self._notices.append(
+                f"A skip passes the longest interval of {format_examples(self._held, 'task')}, "
+                "whose other jobs therefore stay near their dates."
+            )
+        with project.reading() as connection:
+            self._last_id = plans.last_job_id(connection)
+        self._waiting: CalendarPlan | None = None
+        self._next_offer = 0.0
+
+    def make_baseline(self) -> None:
+        """It takes longer than a first plan, so that is shown first."""
+        stored, closed = self._basis.stored, self._kept.choices.closed
+        if stored.baseline and stored.closed == closed:
+            return
+        if self._watched and not self._earlier:
+            jobs = first_plan(self.problem)
+            if not (checked := self._basis.checker.check(jobs)).broken:
+                self.offer(CalendarPlan(jobs, checked.costs, 0.0))
+        self._progress.report("Planning today's intervals by habit, for the baseline", 0.0)
+        try:
+            baseline = plan_baseline(
+                self._project, stored.site_problem, self.problem, progress=self._progress.part(0, 0)
+            )
+        except Cancelled:
+            baseline = None
+            self._notices.append("The solve was cancelled before the baseline was made, so the saving is not known.")
+        self._basis = PlanBasis(StoredProblem(stored.site_problem, baseline, closed))
+
+    def search(self, budget: TimeBudget, gap: float) -> CalendarPlan:
+        if budget.used > 0.5 and budget.elapsed > 2:
+            self._notices.append(
+                f"The reviews and the baseline took {number(budget.elapsed, 2)} s, with a time limit of "
+                f"{number(budget.seconds)} s. Solving again leaves all of it to the search."
+            )
+        seconds = max(budget.left - len(self.problem.tasks) * _SAVING_PER_TASK, min(budget.seconds, _LEAST_SEARCH))
+        try:
+            # With no plan by then, the rest of the time goes to finding the remedy.
+            return plan_calendar(
+                self.problem, seconds, gap=gap, start=_plain(self._kept.jobs), patience=seconds * 0.6, progress=self
+            )
+        except NoCalendarPlan as error:
+            self._progress.check()
+            raise error
+
+    def save(self, found: CalendarPlan) -> PlanView:
+        project, fleet, site = self._project, self._project.fleet(), self._site
+        if project.read_only:
+            return draft_view(self._working_plan(found), site)
+        with project.change(f"plan {site_label(fleet, site)}") as change:
+            self._last_id = plans.last_job_id(change.connection)
+            with contextlib.suppress(InputError):
+                latest = load_latest(change.connection, fleet, site)
+                if latest and latest.row.revision != (self._earlier and self._earlier.row.revision):
+                    self._notices.append("The plan was changed during this solve. Undo brings that version back.")
+            save_draft(change, fleet, site, self._working_plan(found), self._earlier)
+        view = draft_plan(project, site)
+        assert view
+        return view
+
+    def report(self, text: str, fraction: float | None = None) -> None:
+        self._progress.report(text, fraction)
+        self._pass_on()
+
+    def offer(self, best: object) -> None:
+        if isinstance(best, CalendarPlan) and self._watched:
+            self._waiting = best
+            self._pass_on()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._progress.cancelled
+
+    def _pass_on(self) -> None:
+        if self._waiting and time.monotonic() >= self._next_offer:
+            self._progress.offer(draft_view(self._working_plan(self._waiting), self._site))
+            self._waiting, self._next_offer = None, time.monotonic() + _OFFER_EVERY
+
+    def _working_plan(self, found: CalendarPlan) -> WorkingPlan:
+        basis, kept, old = self._basis, self._kept, self._earlier and self._earlier.plan
+        jobs, notices = self._at_their_times(found)
+        jobs = with_ids(basis, jobs, old, [job for job in jobs if job.pinned], self._last_id)
+        plan = WorkingPlan(basis, jobs, kept.choices, inputs=self._inputs)
+        solve = SolveRecord(
+            found.bound or (None if plan.cost else 0.0),
+            {job.id: job.shift for job in jobs if job.pinned},
+            {job.id: job.shift for job in jobs if job.task in self._held},
+            kept.choices,
+            (*self._notices, *notices, *found.notices),
+            old and plan.changes_since(old),
+        )
+        return replace(plan, solve=solve)
+
+    def _at_their_times(self, found: CalendarPlan) -> tuple[tuple[PlannedJob, ...], list[str]]:
+        """The solver knows of pins, but not of the start times that the planner has set."""
+        basis, kept = self._basis, self._kept
+        pins = {(job.task, job.shift): job for job in kept.jobs if job.pinned}
+        free = tuple(
+            replace(pins.get((job.task, job.shift)) or PlannedJob(job.task, job.shift, 0.0), start=job.start)
+            for job in found.jobs
+        )
+        if not (shifts := {job.shift for job in pins.values() if job.timed}):
+            return free, []
+        timed = retimed(basis, (pins[job.task, job.shift] if job.timed else job for job in free), sorted(shifts))
+        options = [WorkingPlan(basis, jobs, kept.choices) for jobs in (timed, kept.jobs)]
+        if valid := [plan for plan in options if plan.valid]:
+            return min(valid, key=lambda plan: plan.cost).jobs, []
+        full = {breach.shift for breach in options[0].breaches if not breach.accepted}
+        lost = [f"{job.task} on {day(basis.starts[job.shift])}" for job in free if job.timed and job.shift in full]
+        loose = (replace(job, timed=False) for job in free if job.shift in full)
+        notice = f"No timetable was found that keeps the start time of {format_examples(lost, 'pinned job')}."
+        return (*(job for job in timed if job.shift not in full), *loose), [notice]
