@@ -103,7 +103,7 @@ def add_problem(change: Change, body: bytes) -> int:
     if known := change.connection.scalar(sa.select(plan_problems.c.id).where(plan_problems.c.digest == digest)):
         return int(known)
     new = _next_id(change, plan_problems)
-    change.apply(Restore(plan_problems.name, [(new, digest, body)]), 1)
+    change.apply(Restore("plan_problems", [(new, digest, body)]), 1)
     return new
 
 
@@ -112,10 +112,10 @@ def put_plan(change: Change, row: PlanRow) -> tuple[int, str]:
     plan, revision = row.id or _next_id(change, plans), uuid.uuid4().hex
     new = _as_stored(change, row, id=plan, revision=revision)
     if not row.id:
-        change.apply(Restore(plans.name, [tuple(new[column.name] for column in plans.columns)]), 1)
+        change.apply(Restore("plans", [tuple(new[column.name] for column in plans.columns)]), 1)
         return plan, revision
     old = _as_stored(change, plan_row(change.connection, plan))
-    change.apply(Rewrite(plans.name, plan, {name: value for name, value in new.items() if value != old[name]}), 1)
+    change.apply(Rewrite("plans", plan, {name: value for name, value in new.items() if value != old[name]}), 1)
     _drop_unused_problems(change)
     return plan, revision
 
@@ -125,10 +125,10 @@ def put_jobs(change: Change, plan: int, jobs: Iterable[JobRow]) -> None:
     new = {job.job: job for job in jobs}
     gone = [row[0] for row in _stored_jobs(change.connection, plan) if _differs(row, new)]
     if gone:
-        change.apply(Remove(plan_jobs.name, spans_of(gone)), len(gone))
+        change.apply(Remove("plan_jobs", spans_of(gone)), len(gone))
     if new:
         rows = enumerate(new.values(), _next_id(change, plan_jobs))
-        change.apply(Restore(plan_jobs.name, [(number, plan, *job) for number, job in rows]), len(new))
+        change.apply(Restore("plan_jobs", [(number, plan, *job) for number, job in rows]), len(new))
         if (highest := max(new)) > last_job_id(change.connection):
             change.connection.execute(last_job.delete())
             change.connection.execute(last_job.insert(), {"job": highest})
@@ -136,7 +136,7 @@ def put_jobs(change: Change, plan: int, jobs: Iterable[JobRow]) -> None:
 
 def delete_plan(change: Change, plan: int) -> None:
     put_jobs(change, plan, ())
-    change.apply(Remove(plans.name, [(plan, plan)]), 1)
+    change.apply(Remove("plans", [(plan, plan)]), 1)
     _drop_unused_problems(change)
 
 
@@ -146,9 +146,9 @@ def rename_jobs(change: Change, serials: Mapping[str, str], tasks: Mapping[str, 
     query = f"SELECT {', '.join(plan_jobs.columns.keys())} FROM plan_jobs ORDER BY id"
     rows = [row for row in change.connection.exec_driver_sql(query) if row.serial in serials or row.task in tasks]
     if rows:
-        change.apply(Remove(plan_jobs.name, spans_of(row.id for row in rows)), 0)
+        change.apply(Remove("plan_jobs", spans_of(row.id for row in rows)), 0)
         renamed = [(*row[:3], serials.get(row[3], row[3]), tasks.get(row[4], row[4]), *row[5:]) for row in rows]
-        change.apply(Restore(plan_jobs.name, renamed), len(rows))
+        change.apply(Restore("plan_jobs", renamed), len(rows))
 
 
 def _differs(row: tuple[Any, ...], new: dict[int, JobRow]) -> bool:
@@ -168,7 +168,7 @@ def _stored_jobs(connection: sa.Connection, plan: int) -> list[tuple[Any, ...]]:
 def _drop_unused_problems(change: Change) -> None:
     unused = sa.select(plan_problems.c.id).where(plan_problems.c.id.not_in(sa.select(plans.c.problem)))
     if ids := change.connection.scalars(unused).all():
-        change.apply(Remove(plan_problems.name, spans_of(ids)), len(ids))
+        change.apply(Remove("plan_problems", spans_of(ids)), len(ids))
 
 
 def _next_id(change: Change, table: sa.Table) -> int:

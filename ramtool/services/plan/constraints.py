@@ -46,7 +46,7 @@ def skips_of(basis: PlanBasis, choices: PlannerChoices) -> defaultdict[str, list
 def constrained(
     basis: PlanBasis, jobs: Iterable[PlannedJob], choices: PlannerChoices, only: Collection[str] | None = None
 ) -> Constrained:
-    """The problem of a re-solve, or that of `only` some tasks. Any set of jobs costs the same in it as in the site's."""
+    """The problem of a re-solve, or that of `only` some tasks. Jobs cost the same in it as in the site's."""
     shifts, skips = basis.open_shifts(choices.closed), skips_of(basis, choices)
     names = basis.tasks.keys() if only is None else set(only)
     routes, whole = routes_of(basis, (job for job in jobs if job.task in names)), basis.problem
