@@ -53,9 +53,9 @@ def random_plant(seed):
             line=rng.choice(["L1", "L2"]),
             duration=float(rng.randint(2, 3)),
             workers=rng.choice([1, 1, 1, 2]),
-            max_interval=rng.choice([1, 2, 2, 3]) * WEEK,
-            min_interval=rng.choice([0, 0, WEEK]),
-            age=rng.choice([0, 0.9, 0.9]) * WEEK,
+            max_interval=(longest := rng.choice([1, 2, 2, 3])) * WEEK,
+            min_interval=rng.choice([0, 0, WEEK]) * (longest > 1),
+            age=rng.choice([0, 0.8, 0.8]) * WEEK,
         )
         for name in "ABC"
     ]
