@@ -60,6 +60,10 @@ class Feature:
     settings: Mapping[str, str] = field(default_factory=dict)
     # Functions from a `LineReportData` to a `Section`, or to None where there is nothing to say.
     chapters: tuple[str, ...] = ()
+    # The caption of the section of the side bar and the Plan menu that begins with it.
+    section: str = ""
+    # For a page that shows no saved result: `changes(project, line)` gives the topics that put it out of date.
+    changes: str = ""
 
     @property
     def module(self) -> str:
@@ -150,6 +154,18 @@ _FEATURES = (
         ),
     ),
     Feature(
+        "plan",
+        "Plan",
+        commands=(Command("plan", "plan", "plan a site's jobs on its calendar"),),
+        actions=(
+            PlanAction("plan", "&Plan the site", "F4"),
+            PlanAction("site_calendar", "Site ca&lendar…", method="edit_calendar"),
+            PlanAction("issue", "Iss&ue the plan…", method="issue"),
+        ),
+        settings={"Plan": "ramtool.services.plan.settings:PlanSettings"},
+        changes="ramtool.services.plan.staleness:plan_changes",
+    ),
+    Feature(
         "schedule",
         "Schedule",
         "schedule",
@@ -161,6 +177,7 @@ _FEATURES = (
             "Spares": "ramtool.services.spares:SparesSettings",
         },
         chapters=("ramtool.report.sections.schedule:schedule", "ramtool.report.sections.spares:spares"),
+        section="Studies",
     ),
     Feature(
         "stops",

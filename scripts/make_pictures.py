@@ -87,6 +87,8 @@ def main() -> None:
         tour.click("Show the fit")
         tour.picture("life")
 
+        tour.menu("plan")
+        tour.picture("plan")
         tour.menu("schedule")
         tour.picture("schedule")
         tour.menu("group")

@@ -93,6 +93,8 @@ class Menus:
 
     def _plan(self, menu: QMenu) -> None:
         for feature in FEATURES.values():
+            if feature.section:
+                menu.addSection(feature.section)
             for action in feature.actions:
                 self._add(menu, action.name, action.text, self._on_page(feature.name, action.method), action.shortcut)
         menu.addSeparator()

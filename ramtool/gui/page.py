@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLay
 from ramtool.core.errors import RamtoolError
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.banners import Banner, EmptyState, Notices
-from ramtool.gui.widgets.controls import button, label
+from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.services.project import Saved
 
 
@@ -33,6 +33,8 @@ class Page(QWidget):
         # The arguments of the `reveal` that follows this `refresh`, so that nothing is drawn only to be replaced.
         self.destination: Mapping[str, Any] = {}
         self.headline = label(role="headline", wrap=True)
+        self.subtitle = ElidedLabel()
+        self.subtitle.hide()
         self.stale_banner = Banner("warning", "Update")
         self.notices = Notices()
         self.empty = EmptyState()
@@ -48,6 +50,7 @@ class Page(QWidget):
         layout.setContentsMargins(12, 10, 12, 8)
         layout.setSpacing(7)
         layout.addLayout(top)
+        layout.addWidget(self.subtitle)
         layout.addWidget(self.stale_banner)
         layout.addWidget(self.notices)
         layout.addWidget(self._stack, 1)
@@ -87,15 +90,18 @@ class Page(QWidget):
             self._job_buttons.append(widget)
         return widget
 
-    def conclude(self, sentence: str, notices: Sequence[str] = ()) -> None:
+    def conclude(self, sentence: str, notices: Sequence[str] = (), subtitle: str = "") -> None:
         """Show the body under this sentence."""
         self.headline.setText(sentence)
+        self.subtitle.setText(subtitle)
+        self.subtitle.setVisible(bool(subtitle))
         self.notices.say(notices)
         self._show(self.body)
 
     def show_empty(self, sentence: str, advice: str, *actions: tuple[str, Callable[[], object]]) -> None:
         """Say what is missing in place of the body, and offer actions as (words, function)."""
         self.headline.setText(sentence)
+        self.subtitle.hide()
         self.notices.say(())
         self.empty.say(advice, [(words, self._attempting(action)) for words, action in actions])
         self._show(self.empty)

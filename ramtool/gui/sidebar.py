@@ -1,5 +1,8 @@
 """The line selector and the list of pages."""
 
+import pkgutil
+from collections.abc import Sequence
+
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import (
@@ -13,13 +16,15 @@ from PySide6.QtWidgets import (
 )
 
 from ramtool.core.colours import ORANGE
-from ramtool.features import FEATURES
+from ramtool.features import FEATURES, Feature
+from ramtool.gui import theme
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import choice, label, rich, set_choices
 from ramtool.gui.widgets.layout import row
 from ramtool.services.project import ResultKind
 
 OUT_OF_DATE = Qt.ItemDataRole.UserRole
+_SECTION = OUT_OF_DATE + 1
 _DOT = "●"
 _ANY_WIDTH = 2**24 - 1
 
@@ -38,7 +43,7 @@ class Sidebar(QFrame):
         self.pages.setAccessibleName("Pages")
         self.pages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.pages.addItems([page.title for page in FEATURES.values()])
-        self.pages.setItemDelegate(_Dots(self))
+        self.pages.setItemDelegate(_Entries(self))
         self.pages.currentRowChanged.connect(lambda index: session.show(list(FEATURES)[index]))
         dot = label(_DOT)
         dot.setStyleSheet(f"color: {ORANGE}")
@@ -46,7 +51,8 @@ class Sidebar(QFrame):
         self.key.setContentsMargins(0, 6, 6, 0)
         self._layout = QVBoxLayout(self)
         self._layout.setSpacing(3)
-        self._layout.addWidget(label("Line", "muted"))
+        self._caption = label("Line", "muted")
+        self._layout.addWidget(self._caption)
         self._layout.addWidget(self.lines)
         self._layout.addSpacing(4)
         self._layout.addWidget(self.pages, 100)
@@ -60,10 +66,14 @@ class Sidebar(QFrame):
         self.across, metrics = across, self.fontMetrics()
         height = metrics.height() + 10 if across else 2 * metrics.height() + 2
         for index, page in enumerate(FEATURES.values()):
-            width = metrics.horizontalAdvance(page.title) + (32 if page.result else 24)
-            self.pages.item(index).setSizeHint(QSize(width if across else 0, height))
+            width = metrics.horizontalAdvance(page.title) + (30 if page.result or page.changes else 20)
+            caption = "" if across else page.section
+            self.pages.item(index).setData(_SECTION, caption)
+            self.pages.item(index).setSizeHint(QSize(width if across else 0, height * (2 if caption else 1)))
         self.pages.setFlow(QListWidget.Flow.LeftToRight if across else QListWidget.Flow.TopToBottom)
-        self.pages.setFixedHeight(height * (1 if across else len(FEATURES)) + 2)
+        rows = len(FEATURES) + sum(bool(page.section) for page in FEATURES.values())
+        self.pages.setFixedHeight(height * (1 if across else rows) + 2)
+        self._caption.setVisible(not across)
         self._layout.setDirection(QBoxLayout.Direction.LeftToRight if across else QBoxLayout.Direction.TopToBottom)
         self._layout.setContentsMargins(7, 3 if across else 10, 7, 3)
         side = metrics.horizontalAdvance("Opportunities") + 62
@@ -86,23 +96,40 @@ class Sidebar(QFrame):
         set_choices(self.lines, {line: line for line in lines} or {"": "None yet"}, session.line)
         self.lines.setEnabled(bool(lines))
         for index, page in enumerate(FEATURES.values()):
-            saved = session.project.result_changes(ResultKind(page.result, object)) if session.has_project else {}
-            changed = saved.get(session.line) or saved.get("")
+            changed = self._changes(page) if session.has_project else ()
             item = self.pages.item(index)
             item.setData(OUT_OF_DATE, bool(changed))
             item.setToolTip(rich(f"Out of date after a change to: {', '.join(changed)}") if changed else "")
             item.setData(Qt.ItemDataRole.AccessibleTextRole, page.title + (", out of date" if changed else ""))
         self._show_key()
 
+    def _changes(self, page: Feature) -> Sequence[str]:
+        """What has changed since the page's result was computed."""
+        project, line = self._session.project, self._session.line
+        if page.changes:
+            return pkgutil.resolve_name(page.changes)(project, line)
+        saved = project.result_changes(ResultKind(page.result, object))
+        return saved.get(line) or saved.get("") or ()
+
     def _show_key(self) -> None:
         dotted = any(self.pages.item(index).data(OUT_OF_DATE) for index in range(len(FEATURES)))
         self.key.setVisible(dotted and not self.across)
 
 
-class _Dots(QStyledItemDelegate):
+class _Entries(QStyledItemDelegate):
+    """Adds the dot of a page that is out of date, and the caption above the first page of a section."""
+
     def paint(
         self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
     ) -> None:
+        if caption := index.data(_SECTION):
+            half = option.rect.height() // 2
+            painter.save()
+            painter.setPen(theme.colours().muted)
+            painter.drawText(option.rect.adjusted(0, 0, 0, -half - 3), Qt.AlignmentFlag.AlignBottom, caption)
+            painter.restore()
+            option = QStyleOptionViewItem(option)
+            option.rect = option.rect.adjusted(0, half, 0, 0)
         super().paint(painter, option, index)
         if index.data(OUT_OF_DATE):
             painter.save()

@@ -36,6 +36,8 @@ class Bar:
     label: str = ""
     # The colour of a frame around it.
     outline: str = ""
+    # Its least width, in pixels.
+    thinnest: float = THINNEST_BAR_PIXELS
 
 
 class BarPainting(pg.GraphicsObject):
@@ -77,7 +79,7 @@ class BarPainting(pg.GraphicsObject):
                 (view.center().y(), view.height()) if bar.row is None else (bar.row + bar.offset, bar.height)
             )
             start, end = max(bar.start, left), min(bar.end, right)
-            width = max((end - start) * x_scale, THINNEST_BAR_PIXELS)
+            width = max((end - start) * x_scale, bar.thinnest)
             tall = max(height * y_scale, 1.0)
             if (shade := (bar.colour, bar.opacity)) not in colours:
                 colours[shade] = theme.faded(*shade)

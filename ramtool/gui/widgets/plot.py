@@ -9,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QShowEvent
+from PySide6.QtGui import QAction, QColor, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from ramtool.core import formatting
@@ -31,6 +31,8 @@ class Plot(pg.PlotWidget):
 
     # A left click in the plot area, at x and y.
     clicked = Signal(float, float)
+    # A press of the right button there, before the context menu opens.
+    right_pressed = Signal(float, float)
 
     def __init__(
         self,
@@ -227,6 +229,12 @@ class Plot(pg.PlotWidget):
         if event.type() == QEvent.Type.PaletteChange and self.isVisible():
             self._follow_theme()
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        place = self.mapToScene(event.position().toPoint())
+        if event.button() == Qt.MouseButton.RightButton and (point := self.data_at(place)):
+            self.right_pressed.emit(*point)
+        super().mousePressEvent(event)
+
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._follow_theme()
@@ -273,6 +281,8 @@ class Plot(pg.PlotWidget):
         return f"{bottom or 'x'}: {across}\n{left or 'y'}: {formatting.number(y)}"
 
     def _hover(self, place: QPointF) -> None:
+        if QApplication.mouseButtons() & Qt.MouseButton.LeftButton:
+            return
         point = self.data_at(place)
         text = rich(self.readout(*point)) if point else ""
         QToolTip.showText(self.mapToGlobal(self.mapFromScene(place)), f"<nobr>{text}</nobr>" if text else "", self)

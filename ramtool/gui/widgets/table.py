@@ -150,7 +150,7 @@ class ResultTable(TableView, Generic[R]):
         self._all: list[R] = []
         self._words: list[str] = []
         self._widths: list[int] = []
-        self._resetting = False
+        self.resetting = False
         self._model = _Model(self)
         self.setModel(self._model)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -209,6 +209,19 @@ class ResultTable(TableView, Generic[R]):
                 return True
         return False
 
+    def select_rows(self, wanted: Callable[[R], bool]) -> None:
+        """Select just these rows, and bring the first into view, without `row_chosen`."""
+        numbers = [number for number, row in enumerate(self.rows) if wanted(row)]
+        if numbers == self.selected_rows():
+            return
+        self.resetting = True
+        keys = [self._key(self.rows[number]) for number in numbers]
+        self._reselect(set(keys), keys[0] if keys else None, 0)
+        self.resetting = False
+        if numbers:
+            self.executeDelayedItemsLayout()
+            self.scrollTo(self._model.index(numbers[0], 0))
+
     def keep_a_row(self) -> None:
         """After new rows: stay on the current one, or else go to the first. Either way `row_chosen` comes once."""
         if self.current() is not None or not self.choose():
@@ -233,14 +246,14 @@ class ResultTable(TableView, Generic[R]):
         self._share_width()
 
     def _announce(self) -> None:
-        if not self._resetting:
+        if not self.resetting:
             self.row_chosen.emit(self.current())
 
     def _arrange(self) -> None:
         current, column = self.current(), self.currentIndex().column()
         selected = {self._key(row) for row in self.selected()}
         scroll = self.verticalScrollBar().value()
-        self._resetting = True
+        self.resetting = True
         self._model.beginResetModel()
         self._model.fields, self._model.rows = self._fields, self._sorted(self._filtered())
         self._model.alignments = [_RIGHT if self._is_numeric(field) else _LEFT for field in self._fields]
@@ -248,7 +261,7 @@ class ResultTable(TableView, Generic[R]):
         if selected or current is not None:
             self._reselect(selected, None if current is None else self._key(current), column)
         self.verticalScrollBar().setValue(scroll)
-        self._resetting = False
+        self.resetting = False
 
     def _reselect(self, selected: set[object], current: object, column: int) -> None:
         keys = [self._key(row) for row in self.rows]

@@ -10,7 +10,7 @@ from ramtool.core.formatting import day, hours, percent
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.plan.sentences import clock_time, last_day, weekday_and_day
 from ramtool.presentation.tables import HUNDREDTHS, NUMBER, SHARE, WHOLE, ColumnSpec, Style, TableSpec, Tone
-from ramtool.services.plan.view import PlanView, ShiftLoad
+from ramtool.services.plan.view import PlanRound, PlanView, ShiftLoad
 
 _SHIFT = Style(lambda start: f"{weekday_and_day(start)} {clock_time(start)}", "ddd yyyy-mm-dd hh:mm", right=False)
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -96,6 +96,16 @@ def shift_load_table(loads: Iterable[ShiftLoad]) -> TableSpec[ShiftLoad]:
         ColumnSpec("Load", share_used, SHARE, key="load", tone=tone),
     ]
     return TableSpec("Crew load by shift", columns, [load for load in loads if load.jobs], limit=0)
+
+
+def round_table(rounds: Sequence[PlanRound]) -> TableSpec[PlanRound]:
+    columns: list[ColumnSpec[PlanRound]] = [
+        ColumnSpec("Task", lambda each: each.id, width=2, key="task"),
+        ColumnSpec("Description", lambda each: each.description, width=3, key="description", stretch=True),
+        ColumnSpec("Times\na week", lambda each: each.times_a_week, NUMBER, key="times_a_week"),
+        ColumnSpec("Labour\n(h/week)", lambda each: each.person_hours_a_week, HUNDREDTHS, key="labour"),
+    ]
+    return TableSpec("Rounds", columns, rounds)
 
 
 def load_chart(view: PlanView, crew: str) -> Chart:

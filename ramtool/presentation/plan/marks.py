@@ -3,6 +3,16 @@
 from ramtool.services.plan.view import PlanJob, PlanView
 
 BROKEN, STATUTORY, OVERDUE, PINNED = "breaks a rule", "statutory", "overdue", "pinned"
+ADDED, NO_STOP, UNDECIDED = "added", "no stop", "undecided"
+# As the jobs with that mark are called in a filter.
+MARK_NAMES = {
+    STATUTORY: "Statutory",
+    OVERDUE: "Overdue at the start",
+    PINNED: "Pinned",
+    BROKEN: "Breaking a rule",
+    NO_STOP: "With no stop",
+    UNDECIDED: "On an undecided interval",
+}
 
 
 class JobMarks:
@@ -21,7 +31,11 @@ class JobMarks:
             STATUTORY: job.task.never_late,
             OVERDUE: job.id in self.overdue,
             PINNED: job.pinned,
-            "added": job.added,
-            "no stop": not job.task.needs_stop,
+            ADDED: job.added,
+            NO_STOP: not job.task.needs_stop,
         }
         return [mark for mark, holds in marks.items() if holds]
+
+    def has(self, job: PlanJob, mark: str) -> bool:
+        """Undecided intervals can be most of a draft's, so they are found on request and are not marked."""
+        return job.task.undecided if mark == UNDECIDED else mark in self.of(job)

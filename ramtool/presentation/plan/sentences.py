@@ -4,7 +4,16 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
 from ramtool.core.formatting import day, format_list, hours, money, percent, pluralise
-from ramtool.services.plan.view import PlanChanges, PlanJob, PlanShift, PlanStop, PlanTask, PlanView, RuleBreach
+from ramtool.services.plan.view import (
+    PlanChanges,
+    PlanJob,
+    PlanShift,
+    PlanStop,
+    PlanSummary,
+    PlanTask,
+    PlanView,
+    RuleBreach,
+)
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _LEAST_CHANGE = 0.005
@@ -77,6 +86,31 @@ def standing(view: PlanView) -> str:
     return " ".join(sentences)
 
 
+def no_plan_yet(site: str, lines: Sequence[str], has_calendar: bool) -> tuple[str, str]:
+    """The headline, and the advice under it."""
+    advice = (
+        f"A plan gives each job of {lines_name(lines)} a date and a time, inside the stop windows and within the "
+        "crews' heads, at the least cost of work, failures and stops."
+    )
+    if not has_calendar:
+        advice += (
+            " No calendar has been entered. Without one, the crews are taken to work on weekdays, and a line may "
+            "stop in any shift."
+        )
+    return f"There is no plan for {site_name(site, lines)} yet.", advice
+
+
+def version_name(plan: PlanSummary) -> str:
+    if plan.state == "draft":
+        return "Draft"
+    return f"Plan {plan.number}, {plan.state}, issued {day(plan.issued_at)}"
+
+
+def issue_sentence(in_force: PlanView | None) -> str:
+    earlier = f" Plan {in_force.number}, issued {day(in_force.issued_at)}, is kept as superseded." if in_force else ""
+    return f"It becomes the plan in force, and its jobs keep their numbers.{earlier} Undo takes this back."
+
+
 def last_day(view: PlanView) -> date:
     return (view.end - timedelta(seconds=1)).date()
 
@@ -128,6 +162,30 @@ def job_words(job: PlanJob, marks: Sequence[str]) -> list[str]:
     ]
 
 
+def task_words(view: PlanView, task: PlanTask) -> list[str]:
+    jobs = pluralise(sum(job.task.id == task.id for job in view.jobs), "job")
+    interval = f"Interval {hours(task.interval)}{', undecided' if task.undecided else ''}"
+    due = "; overdue at the start" if task.overdue else f"; first due {day(task.due)}" if task.due else ""
+    return [task_name(task), f"{interval}{due}", f"{jobs} in the plan: {crew_need(task)}"]
+
+
+def day_words(view: PlanView, line: str, when: date) -> list[str]:
+    """What the calendar and the plan hold for a line on a day."""
+
+    def covers(start: datetime, end: datetime) -> bool:
+        return start.date() <= when <= (end - timedelta(seconds=1)).date()
+
+    words = [f"Line {line}, {weekday_and_day(when)}"]
+    words += ["Shut down"] * any(own == line and covers(start, end) for own, start, end in view.closures)
+    if away := sorted({crew for crew, start, end in view.holidays if covers(start, end)}):
+        words.append(f"Holiday: {format_list(away)}")
+    windows = [shift.windows[line] for shift in view.shifts if shift.start.date() == when and line in shift.windows]
+    words += (f"{'Closed window' if each.closed else 'Window'} {clock_span(each.start, each.end)}" for each in windows)
+    if jobs := sum(job.task.line == line and job.start.date() == when for job in view.jobs):
+        words.append(pluralise(jobs, "job"))
+    return words if windows else [*words, "No window"]
+
+
 def stop_words(stop: PlanStop) -> list[str]:
     return [
         f"Stop of line {stop.line}",
@@ -141,7 +199,7 @@ def shift_sentence(view: PlanView, shift: PlanShift) -> str:
     parts = [pluralise(jobs, "job") if jobs else "No job"]
     parts += (f"line {stop.line} stands for {hours(stop.hours)}" for stop in view.stops if stop.shift == shift.id)
     if rounds := sum(load.rounds for load in view.loads if load.shift == shift.id):
-        parts.append(f"rounds take {hours(rounds)} of the crews' time")
+        parts.append(f"rounds take {hours(round(rounds, 1) or rounds)} of the crews' time")
     return "; ".join(parts) + "."
 
 

@@ -1,12 +1,24 @@
 """A site's plan as tables: its jobs, stops, costs, broken rules and changes."""
 
+from collections import Counter
+from collections.abc import Collection, Sequence
 from datetime import datetime
 
 from ramtool.core.formatting import MISSING
 from ramtool.presentation.plan.marks import BROKEN, OVERDUE, STATUTORY, JobMarks
-from ramtool.presentation.plan.sentences import clock_time, weekday_and_day
+from ramtool.presentation.plan.sentences import clock_span, clock_time, weekday_and_day
 from ramtool.presentation.tables import HUNDREDTHS, NUMBER, SHARE, WHOLE, ColumnSpec, Style, TableSpec, Tone
-from ramtool.services.plan.view import JobChange, PlanChanges, PlanJob, PlanStop, PlanView, RuleBreach, SkippedJob
+from ramtool.services.plan.view import (
+    JobChange,
+    PlanChanges,
+    PlanJob,
+    PlanShift,
+    PlanStop,
+    PlanTask,
+    PlanView,
+    RuleBreach,
+    SkippedJob,
+)
 
 WEEKDAY = Style(lambda when: MISSING if when is None else weekday_and_day(when), "ddd yyyy-mm-dd", right=False)
 CLOCK_TIME = Style(clock_time, "hh:mm", right=False)
@@ -15,7 +27,8 @@ _ROWS_PRINTED = 200
 _TONES: dict[str, Tone] = {BROKEN: "bad", OVERDUE: "bad", STATUTORY: "accent"}
 
 
-def job_table(view: PlanView) -> TableSpec[PlanJob]:
+def job_table(view: PlanView, jobs: Sequence[PlanJob] | None = None) -> TableSpec[PlanJob]:
+    """All the plan's jobs, or these."""
     marks = JobMarks(view)
 
     def tone(job: PlanJob) -> Tone | None:
@@ -40,7 +53,7 @@ def job_table(view: PlanView) -> TableSpec[PlanJob]:
         ColumnSpec("Duration\n(h)", lambda job: job.task.duration, HUNDREDTHS, 0, "duration"),
         ColumnSpec("Remarks", remark, width=1.4, key="remarks", tone=tone, tip=tip),
     ]
-    return TableSpec("Jobs", columns, view.jobs, limit=0)
+    return TableSpec("Jobs", columns, view.jobs if jobs is None else jobs, limit=0)
 
 
 def stop_table(view: PlanView) -> TableSpec[PlanStop]:
@@ -58,6 +71,34 @@ def stop_table(view: PlanView) -> TableSpec[PlanStop]:
         ColumnSpec("Stopping\n(¤)", lambda stop: stop.cost, WHOLE, key="cost", help="Its fixed cost and its downtime."),
     ]
     return TableSpec("Stops", columns, view.stops, limit=_ROWS_PRINTED)
+
+
+def task_table(view: PlanView) -> TableSpec[PlanTask]:
+    columns: list[ColumnSpec[PlanTask]] = [
+        ColumnSpec("Task", lambda task: task.id, key="task"),
+        ColumnSpec("Description", lambda task: task.description, key="description", stretch=True),
+        ColumnSpec("Line", lambda task: task.line, key="line"),
+        ColumnSpec("Crew", lambda task: task.crew, key="crew"),
+    ]
+    return TableSpec("Tasks", columns, view.tasks)
+
+
+def shift_table(view: PlanView, shifts: Sequence[PlanShift], lines: Collection[str]) -> TableSpec[PlanShift]:
+    """Shifts to choose among for work on these lines."""
+    jobs, stopped = Counter(job.shift for job in view.jobs), dict[str, float]()
+    for stop in view.stops:
+        if stop.line in lines:
+            stopped[stop.shift] = stopped.get(stop.shift, 0.0) + stop.hours
+    length, count = Style(lambda hours: f"{hours:,.2f}" if hours else ""), Style(lambda jobs: f"{jobs or ''}")
+    columns: list[ColumnSpec[PlanShift]] = [
+        ColumnSpec("Date", lambda shift: shift.start, WEEKDAY),
+        ColumnSpec("Shift", lambda shift: clock_span(shift.start, shift.end)),
+        ColumnSpec(
+            "Stop (h)", lambda shift: stopped.get(shift.id), length, help="The line stands for this long anyway."
+        ),
+        ColumnSpec("Jobs", lambda shift: jobs[shift.id], count, help="Those planned in the shift, on all lines."),
+    ]
+    return TableSpec("Shifts", columns, shifts)
 
 
 def cost_table(view: PlanView) -> TableSpec[tuple[str, float]]:
@@ -86,7 +127,7 @@ def rule_table(view: PlanView) -> TableSpec[RuleBreach]:
         return "muted" if breach.accepted else "bad"
 
     def effect(breach: RuleBreach) -> str:
-        return "accepted with the skip" if breach.accepted else "bars issuing"
+        return "accepted: your pin or skip" if breach.accepted else "bars issuing"
 
     columns: list[ColumnSpec[RuleBreach]] = [
         ColumnSpec("Date", date, WEEKDAY, 1.5, "date"),

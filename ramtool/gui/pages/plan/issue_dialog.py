@@ -1,0 +1,58 @@
+"""Issuing the draft, or the ways forward when it cannot be issued."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit
+
+from ramtool.gui.session import Session
+from ramtool.gui.widgets.controls import button, label
+from ramtool.gui.widgets.dialog import InputDialog
+from ramtool.gui.widgets.layout import row
+from ramtool.presentation.plan.sentences import headline, issue_sentence, standing
+from ramtool.services.plan.issuing import issue_plan
+from ramtool.services.plan.reading import plan_in_force
+from ramtool.services.plan.view import PlanView
+from ramtool.services.review.analyst import LONGEST_NAME, analyst_name
+
+# By the words of its button: what it means, and the action.
+WaysForward = Mapping[str, tuple[str, Callable[[], object]]]
+
+
+class IssueDialog(InputDialog):
+    def __init__(self, session: Session, draft: PlanView, ways: WaysForward) -> None:
+        """`ways` are offered if something stands in the way."""
+        super().__init__(session.window, "Issue the plan", "Issue")
+        self._session, self._site = session, draft.site
+        self.setMinimumWidth(620)
+        self.content.setSpacing(10)
+        self.by = QLineEdit(analyst_name(), maxLength=LONGEST_NAME)
+        self.by.setAccessibleName("Issued by")
+        if draft.obstacles:
+            self._offer(draft, ways)
+            return
+        consequence = issue_sentence(plan_in_force(session.project, draft.site))
+        self.content.addWidget(label(headline(draft), "heading", wrap=True))
+        self.content.addWidget(label(f"{standing(draft)}\n\n{consequence}", wrap=True))
+        self.content.addWidget(row(label("Issued by"), self.by, grow=self.by))
+
+    def submit(self) -> None:
+        issued = issue_plan(self._session.project, self._site, by=self.by.text())
+        self._session.notify()
+        self._session.say(f"Plan {issued.number} is in force.")
+
+    def _offer(self, draft: PlanView, ways: WaysForward) -> None:
+        self.accept_button.setEnabled(False)
+        self.accept_button.hide()
+        self.content.addWidget(label("This draft cannot be issued yet.", "heading"))
+        for obstacle in draft.obstacles:
+            self.content.addWidget(label(obstacle, wrap=True))
+        buttons = {words: button(words, partial(self._take, action)) for words, (_, action) in ways.items()}
+        for words, widget in buttons.items():
+            widget.setFixedWidth(max(each.sizeHint().width() for each in buttons.values()) + 24)
+            meaning = label(ways[words][0], "muted", wrap=True)
+            self.content.addWidget(row(widget, meaning, grow=meaning))
+
+    def _take(self, action: Callable[[], object]) -> None:
+        self.reject()
+        self._session.attempt(action)

@@ -1,0 +1,253 @@
+"""The plan of the chosen line's site: who does what, and when."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from ramtool.core.errors import InputError
+from ramtool.core.worker import Named
+from ramtool.gui import theme
+from ramtool.gui.page import Page
+from ramtool.gui.pages.plan.actions import EditBar, PlanActions
+from ramtool.gui.pages.plan.calendar_dialog import edit_calendar
+from ramtool.gui.pages.plan.changes import MovesPane, RulesPane
+from ramtool.gui.pages.plan.crews import CrewLoadPane
+from ramtool.gui.pages.plan.editor import PlanEditor
+from ramtool.gui.pages.plan.issue_dialog import IssueDialog, WaysForward
+from ramtool.gui.pages.plan.saving import SavingPane
+from ramtool.gui.pages.plan.tasks import TaskYearPane
+from ramtool.gui.pages.plan.year_panes import JobListPane, ShiftPane, StopListPane, YearPane
+from ramtool.gui.pages.schedule.no_task import show_no_task
+from ramtool.gui.planning_basis import BASIS_BUTTON, edit_basis
+from ramtool.gui.settings_dialog import edit_settings
+from ramtool.gui.widgets.banners import Banner
+from ramtool.gui.widgets.controls import choice, set_choices
+from ramtool.gui.widgets.layout import Tabs, column, row
+from ramtool.presentation.plan import sentences
+from ramtool.presentation.plan.saving import saving_clause
+from ramtool.services.line_to_plan import has_task_in_force
+from ramtool.services.plan.editing import discard_draft
+from ramtool.services.plan.reading import draft_plan, issued_plan, latest_plan
+from ramtool.services.plan.settings import PlanSearchSettings, PlanSettings
+from ramtool.services.plan.sites import site_lines, site_of
+from ramtool.services.plan.summaries import plan_summaries
+from ramtool.services.plan.view import PlanView
+
+YEAR, JOBS, TASKS, CHANGES, RULES, WHAT_IF = "Timetable", "Jobs", "Tasks", "Changes", "Broken rules", "What if"
+_PLAN_SITE = Named("ramtool.services.plan.solving:plan_site")
+_SEARCHING = "The plan is still improving. Cancel keeps the best so far."
+_ISSUED = "An issued plan is not changed. Choose the draft to edit."
+_READ_ONLY = "This project is read-only, so the plan cannot be edited."
+
+
+class PlanPage(Page):
+    def build(self) -> QWidget:
+        self.view: PlanView | None = None
+        # The best plan of a search that is running.
+        self._offered: PlanView | None = None
+        # The site and number of an issued plan that is wanted in place of the latest.
+        self._wanted: tuple[str, int] | None = None
+        self._filled: dict[QWidget, tuple[PlanView | None, object]] = {}
+        session = self.session
+        editor = self.editor = PlanEditor(session, self)
+        actions = self.edits = PlanActions(editor)
+        panes: dict[str, Callable[[], QWidget]] = {
+            YEAR: partial(ShiftPane, editor, actions),
+            "Stops": partial(StopListPane, editor, actions),
+            JOBS: partial(JobListPane, editor, actions),
+            TASKS: partial(TaskYearPane, editor, actions),
+            "Crews": partial(CrewLoadPane, session),
+            CHANGES: partial(MovesPane, editor),
+            RULES: partial(RulesPane, editor),
+            "Saving": partial(SavingPane, session),
+        }
+        self._titles = list(panes)
+        self.tabs = Tabs("Plan", panes)
+        self.tabs.currentChanged.connect(lambda _: session.attempt(self._show_pane))
+        self.versions = choice("Plan to show", changed=self._choose_version)
+        self.tabs.setCornerWidget(row(self.versions))
+        self.breach_banner = Banner("error", "Show")
+        self.edit_bar = EditBar(editor, actions)
+        self._add_buttons()
+        session.jobs.busy_changed.connect(self._follow_search)
+        return column(self.breach_banner, self.tabs, self.edit_bar, grow=self.tabs)
+
+    @property
+    def site(self) -> str:
+        return site_of(self.session.project.fleet(), self.session.line)
+
+    def refresh(self) -> None:
+        site = self.site
+        searching = self._offered is not None and self._offered.site == site
+        view = self.view = self._offered if searching else self._stored_plan(site) if self.session.line else None
+        self.issue_button.setVisible(view is not None and view.state == "draft")
+        self.discard.setEnabled(view is not None and view.state == "draft" and not searching)
+        if view is None:
+            self._show_missing(site)
+            return
+        self._show_tabs(view)
+        self.breach_banner.hide()
+        if view:
+            self._conclude(view, searching)
+        self._show_pane()
+
+    def reveal(self, **where: Any) -> None:
+        """A `tab` by its title, a `shift` or `task` by its id, or a `job` by its number."""
+        view, editor = self.view, self.editor
+        if "tab" in where:
+            self.tabs.go_to(where["tab"])
+        elif view and "task" in where:
+            self.tabs.go_to(TASKS)
+            self.tabs.current.reveal(where["task"])
+        elif view and where.get("job") in view.job_by_id:
+            editor.select_jobs([view.job_by_id[where["job"]]])
+            self.tabs.go_to(YEAR)
+        elif view and where.get("shift") in view.shift_by_id:
+            if where["shift"] != editor.shift_id:
+                editor.select(where["shift"], editor.line)
+            self.tabs.go_to(YEAR)
+
+    def solve(self, then: Callable[[], object] | None = None, **options: Any) -> None:
+        """`options` are those of `plan_site`."""
+        if not self.session.line:
+            raise InputError("The project has no installations, so it has nothing to plan. Import its tables first.")
+
+        def done(view: PlanView) -> None:
+            if view.moved:
+                self.session.say(sentences.changes_sentence(view.moved))
+            if self.tabs.tabText(self.tabs.currentIndex()) == WHAT_IF:
+                self.tabs.go_to(YEAR)
+            if then and self.isVisible() and view.site == self.site:
+                then()
+
+        self._wanted = None
+        self.session.compute("Planning the site", _PLAN_SITE, self.site, on_best=self._offer, on_done=done, **options)
+
+    def edit_calendar(self) -> None:
+        if self.session.may_write():
+            edit_calendar(self.session)
+
+    def issue(self) -> None:
+        if self.session.jobs.busy:
+            raise InputError("Wait for the calculation to end, or cancel it. Then issue the plan.")
+        if (draft := draft_plan(self.session.project, self.site)) is None:
+            raise InputError("There is no draft to issue. Plan the site first, or edit the plan in force.")
+        if self.session.may_write():
+            self._wanted = None
+            IssueDialog(self.session, draft, self._ways_forward(draft)).open()
+
+    def _add_buttons(self) -> None:
+        session, menu = self.session, QMenu(self)
+        entries: dict[str, Callable[[], object]] = {
+            BASIS_BUTTON: partial(edit_basis, session),
+            "Settings…": partial(edit_settings, session, PlanSettings, PlanSearchSettings),
+            "Plan on the review's intervals": partial(self.solve, intervals="in force"),
+            "Plan on decided and today's intervals": partial(self.solve, intervals="decided"),
+            "Plan afresh, without my edits": partial(self.solve, fresh=True),
+            "Discard the draft": lambda: session.edit(lambda project: discard_draft(project, self.site)),
+        }
+        for text, action in entries.items():
+            self.discard = menu.addAction(text, partial(session.attempt, action))
+        for at in (5, 2):
+            menu.insertSeparator(menu.actions()[at])
+        self.add_action("Calendar…", self.edit_calendar, tip="The crews' shifts, the lines' windows, and holidays")
+        self.more = self.add_action("More", lambda: None, tip="The horizon, the settings, and other ways to plan")
+        self.more.setMenu(menu)
+        self.issue_button = self.add_action("Issue…", self.issue, job=True, tip="Make the draft the plan in force")
+        tip = "Plan all the lines of the site, around your pins and skips (F4)"
+        self.add_action("Plan", self.solve, primary=True, job=True, tip=tip)
+
+    def _stored_plan(self, site: str) -> PlanView | None:
+        project = self.session.project
+        summaries = sorted(
+            plan_summaries(project, site), key=lambda plan: (plan.number is not None, -(plan.number or 0))
+        )
+        names = {plan.number or 0: sentences.version_name(plan) for plan in summaries}
+        number = self._wanted[1] if self._wanted and self._wanted[0] == site and self._wanted[1] in names else None
+        set_choices(self.versions, names, number)
+        return issued_plan(project, site, number) if number else latest_plan(project, site)
+
+    def _choose_version(self) -> None:
+        self._wanted = (self.site, self.versions.currentData()) if self.versions.currentIndex() else None
+        self.session.notify()
+
+    def _conclude(self, view: PlanView, searching: bool) -> None:
+        earlier = self.versions.currentIndex() > 0
+        self.versions.setVisible(self.versions.count() > 1 and not searching)
+        locked = _SEARCHING if searching else _ISSUED if earlier else _READ_ONLY * self.session.project.read_only
+        self.conclude(sentences.headline(view, saving_clause(view)), view.notices, sentences.standing(view))
+        self.show_changes(() if searching or view.state == "superseded" else view.changed, self.solve)
+        if breaches := sentences.open_breaches(view):
+            self.breach_banner.say(sentences.breach_summary(breaches), partial(self.tabs.go_to, RULES))
+        self.editor.show_plan(view, locked)
+        self.edits.update()
+
+    def _show_tabs(self, view: PlanView | None) -> None:
+        """With no plan, only what stands in its way."""
+        bar, blocked = self.tabs.tabBar(), self.tabs.blockSignals(True)
+        shown = {title: bool(view and (title != RULES or view.breaches)) or title == WHAT_IF for title in self._titles}
+        if not shown[self._titles[self.tabs.currentIndex()]] or (view and bar.isHidden()):
+            self.tabs.go_to(YEAR if view else WHAT_IF)
+        self.tabs.setTabVisible(self._titles.index(RULES), shown[RULES])
+        bar.setVisible(view is not None)
+        self.versions.setVisible(view is not None)
+        self.tabs.blockSignals(blocked)
+
+    def _show_pane(self) -> None:
+        """Only the pane on show is drawn."""
+        pane, view = self.tabs.current, self.view
+        editing = isinstance(pane, YearPane | TaskYearPane)
+        self.edit_bar.setVisible(editing)
+        if view is None:
+            return
+        before, state = self._filled.get(pane, (None, None)), (theme.colours(), self.editor.locked)
+        if editing or before[0] is not view or before[1] != state:
+            self._filled[pane] = view, state
+            pane.show_plan(view)
+
+    def _offer(self, view: object) -> None:
+        if isinstance(view, PlanView):
+            self._offered = view
+            if self.isVisible():
+                self.bring_up_to_date()
+
+    def _follow_search(self) -> None:
+        self._offered = None
+
+    def _ways_forward(self, draft: PlanView) -> WaysForward:
+        session, ways = self.session, dict[str, tuple[str, Callable[[], object]]]()
+        if draft.undecided:
+
+            def review() -> None:
+                session.set_line(next((task.line for task in draft.tasks if task.undecided), session.line))
+                session.show("review")
+
+            ways["Decide in Review"] = "Accept, change or reject each interval; then plan again.", review
+            meaning = "Plan again, keeping today's interval wherever nobody has decided. That draft can be issued."
+            ways["Plan on today's intervals"] = meaning, partial(self.solve, self.issue, intervals="decided")
+        if not draft.valid:
+            ways["Show the broken rules"] = "Move their jobs, or undo the edit.", partial(self.tabs.go_to, RULES)
+        if not draft.undecided:
+            ways["Plan again"] = "Your pins and skips stay.", partial(self.solve, self.issue)
+        return ways
+
+    def _show_missing(self, site: str) -> None:
+        session, project = self.session, self.session.project
+        lines = site_lines(project.fleet(), site)
+        if not lines:
+            self.show_empty(
+                "There is nothing to plan yet.",
+                "A plan needs machines, their installations, tasks and crews. It needs no failure history. "
+                "Import these tables, or type them in.",
+                ("Import files…", partial(session.trigger, "import")),
+                ("Type the tables", partial(session.show, "data", table="machines")),
+            )
+        elif not any(has_task_in_force(project, line) for line in lines):
+            show_no_task(self)
+        else:
+            has_calendar = bool(project.count("shifts") or project.count("stop_windows"))
+            actions = ("Plan the site", self.solve), ("Enter the calendar…", self.edit_calendar)
+            sentence, advice = sentences.no_plan_yet(site, lines, has_calendar)
+            self.show_empty(sentence, advice, *(actions[:1] if has_calendar else actions[::-1]))
