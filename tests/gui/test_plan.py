@@ -8,15 +8,15 @@ from functools import partial
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
-from ramtool.services.plan.editing import apply_edit
-from ramtool.services.plan.edits import AddJob
-from ramtool.services.plan.reading import draft_plan, latest_plan, plan_in_force
-from ramtool.services.plan.solving import plan_site
 
 from ramtool.core.formatting import money
 from ramtool.features import FEATURES
 from ramtool.gui.sidebar import OUT_OF_DATE
+from ramtool.services.plan.editing import apply_edit
+from ramtool.services.plan.edits import AddJob
+from ramtool.services.plan.reading import draft_plan, latest_plan, plan_in_force
 from ramtool.services.plan.settings import PlanSettings
+from ramtool.services.plan.solving import plan_site
 from ramtool.services.project import Project
 from tests.gui.plan_driver import at, at_bar, at_row, click, dialog, drag, middle, press
 from tests.small_plant import SITE, fill_small_plant

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import partial
 
 from ramtool.core.colours import BLUE, GREY, RED, SKY
-from ramtool.core.formatting import day, hours, percent
+from ramtool.core.formatting import day, hours, percent, pluralise
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.plan.sentences import clock_time, last_day, weekday_and_day
 from ramtool.presentation.tables import HUNDREDTHS, NUMBER, SHARE, WHOLE, ColumnSpec, Style, TableSpec, Tone
@@ -68,7 +68,7 @@ def crew_table(view: PlanView) -> TableSpec[CrewTotal]:
         return "bad" if any(map(is_overloaded, total.loads)) else None
 
     columns: list[ColumnSpec[CrewTotal]] = [
-        ColumnSpec("Crew", lambda total: total.crew, width=1.5, key="crew", stretch=True, tone=tone),
+        ColumnSpec("Crew", lambda total: total.crew, width=1.5, key="crew", tone=tone),
         ColumnSpec("Heads", heads, Style(str), key="heads", help="In the shifts in which the crew works."),
         ColumnSpec("Most at once", peak, NUMBER, key="peak", help=_PEAK_HELP, tone=tone),
         ColumnSpec("Jobs (h)", lambda total: total.jobs, WHOLE, key="jobs"),
@@ -77,7 +77,8 @@ def crew_table(view: PlanView) -> TableSpec[CrewTotal]:
         ColumnSpec("Load", share_used, SHARE, key="load", help="Jobs and rounds, as a share of the hours available."),
         ColumnSpec("Fullest shift", fullest, SHARE, key="fullest", tone=tone),
     ]
-    return TableSpec("Crews", columns, [CrewTotal(crew, crew_loads(view, crew)) for crew in view.crews])
+    totals = (CrewTotal(crew, crew_loads(view, crew)) for crew in view.crews)
+    return TableSpec("Crews", columns, sorted(totals, key=lambda total: -total.jobs))
 
 
 def shift_load_table(loads: Iterable[ShiftLoad]) -> TableSpec[ShiftLoad]:
@@ -110,8 +111,8 @@ def round_table(rounds: Sequence[PlanRound]) -> TableSpec[PlanRound]:
 
 def load_chart(view: PlanView, crew: str) -> Chart:
     """By week. Weeks begin on Monday, and x counts them from 0."""
-    monday = view.start.date() - timedelta(days=view.start.weekday())
-    by_week: list[list[ShiftLoad]] = [[] for _ in range((last_day(view) - monday).days // 7 + 1)]
+    monday, count = _weeks(view)
+    by_week: list[list[ShiftLoad]] = [[] for _ in range(count)]
     for load in crew_loads(view, crew):
         by_week[(load.start.date() - monday).days // 7].append(load)
     weeks = [CrewTotal(crew, loads) for loads in by_week]
@@ -125,14 +126,54 @@ def load_chart(view: PlanView, crew: str) -> Chart:
         series.append(Series("bars", x, y, RED, "With an overloaded shift", low))
     series.append(Series("steps", range(len(weeks) + 1), [*available, available[-1]], GREY, "Heads × hours"))
     return Chart(
-        f"Load of {crew}",
-        f"Weeks from {day(monday)}",
-        "Person-hours a week",
+        f"Load of {crew}, by week from {day(monday)}",
+        "",
+        "Person-hours",
         series,
         (0, len(weeks)),
         x_ticks=_month_ticks(monday, last_day(view)),
         readout=partial(_readout, monday, weeks),
     )
+
+
+def heads_chart(view: PlanView, crew: str) -> Chart:
+    """The shifts with jobs, on the weeks of `load_chart`. A week's hours can hide that its Saturday is full."""
+    (monday, count), loads = _weeks(view), [load for load in crew_loads(view, crew) if load.jobs]
+    at = [(load.start - datetime.combine(monday, time())) / timedelta(weeks=1) for load in loads]
+    width, peaks = count / 200, [load.peak for load in loads]
+    heads = [load.heads for load in loads]
+    series = [
+        Series("bars", at, heads, GREY, "Heads to spare", width=width),
+        Series("bars", at, peaks, BLUE, "Most at once", width=width),
+    ]
+    if short := [place for place, load in enumerate(loads) if load.peak > load.heads]:
+        x, y, low = ([values[place] for place in short] for values in (at, peaks, heads))
+        series.append(Series("bars", x, y, RED, "Lacking", low, width))
+
+    def readout(x: float, _: float) -> str:
+        place = min(range(len(at)), key=lambda each: abs(at[each] - x), default=None)
+        if place is None or abs(at[place] - x) > 2 * width:
+            return ""
+        return f"{_SHIFT.text(loads[place].start)}\n{peaks[place]} of {pluralise(heads[place], 'head')} at once"
+
+    top = max((1, *heads, *peaks))
+    return Chart(
+        f"People of {crew} in each shift with jobs",
+        "",
+        "People",
+        series,
+        (0, count),
+        top + 0.3,
+        _month_ticks(monday, last_day(view)),
+        y_ticks=[(people, str(people)) for people in range(0, top + 1, top // 6 + 1)],
+        readout=readout,
+    )
+
+
+def _weeks(view: PlanView) -> tuple[date, int]:
+    """The first Monday, and how many weeks there are."""
+    monday = view.start.date() - timedelta(days=view.start.weekday())
+    return monday, (last_day(view) - monday).days // 7 + 1
 
 
 def _month_ticks(monday: date, last: date) -> list[tuple[float, str]]:

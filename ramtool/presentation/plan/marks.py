@@ -3,6 +3,8 @@
 from ramtool.services.plan.view import PlanJob, PlanView
 
 BROKEN, STATUTORY, OVERDUE, PINNED = "breaks a rule", "statutory", "overdue", "pinned"
+# A rule that the planner has overruled with a pin or a skip.
+OFF_LIMITS = "outside its limits"
 ADDED, NO_STOP, UNDECIDED = "added", "no stop", "undecided"
 # As the jobs with that mark are called in a filter.
 MARK_NAMES = {
@@ -10,6 +12,7 @@ MARK_NAMES = {
     OVERDUE: "Overdue at the start",
     PINNED: "Pinned",
     BROKEN: "Breaking a rule",
+    OFF_LIMITS: "Outside their limits",
     NO_STOP: "With no stop",
     UNDECIDED: "On an undecided interval",
 }
@@ -19,15 +22,17 @@ class JobMarks:
     def __init__(self, view: PlanView) -> None:
         self.breaches: dict[int, list[str]] = {}
         for breach in view.breaches:
-            for job in () if breach.accepted else breach.jobs:
+            for job in breach.jobs:
                 self.breaches.setdefault(job, []).append(breach.message)
+        self.broken = {job for breach in view.breaches if not breach.accepted for job in breach.jobs}
         # Only a task's first job makes up for the time before the plan.
         self.overdue = set({job.task.id: job.id for job in reversed(view.jobs) if job.task.overdue}.values())
 
     def of(self, job: PlanJob) -> list[str]:
         """The most urgent first."""
         marks = {
-            BROKEN: job.id in self.breaches,
+            BROKEN: job.id in self.broken,
+            OFF_LIMITS: job.id in self.breaches and job.id not in self.broken,
             STATUTORY: job.task.never_late,
             OVERDUE: job.id in self.overdue,
             PINNED: job.pinned,

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from datetime import datetime
 
 from ramtool.core.formatting import MISSING
-from ramtool.presentation.plan.marks import BROKEN, OVERDUE, STATUTORY, JobMarks
+from ramtool.presentation.plan.marks import BROKEN, OFF_LIMITS, OVERDUE, STATUTORY, JobMarks
 from ramtool.presentation.plan.sentences import clock_span, clock_time, weekday_and_day
 from ramtool.presentation.tables import HUNDREDTHS, NUMBER, SHARE, WHOLE, ColumnSpec, Style, TableSpec, Tone
 from ramtool.services.plan.view import (
@@ -24,7 +24,7 @@ WEEKDAY = Style(lambda when: MISSING if when is None else weekday_and_day(when),
 CLOCK_TIME = Style(clock_time, "hh:mm", right=False)
 JOB_ID = Style(str, "0")
 _ROWS_PRINTED = 200
-_TONES: dict[str, Tone] = {BROKEN: "bad", OVERDUE: "bad", STATUTORY: "accent"}
+_TONES: dict[str, Tone] = {BROKEN: "bad", OFF_LIMITS: "bad", OVERDUE: "bad", STATUTORY: "accent"}
 
 
 def job_table(view: PlanView, jobs: Sequence[PlanJob] | None = None) -> TableSpec[PlanJob]:

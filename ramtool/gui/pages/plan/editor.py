@@ -128,7 +128,7 @@ class PlanEditor(QObject):
                 self._previews[edit] = EditPreview(str(error), sound=False, refused=True)
             else:
                 sentence = outcome_sentence(self.view, edit, outcome.changes, outcome.breaches)
-                self._previews[edit] = EditPreview(sentence, all(breach.accepted for breach in outcome.breaches))
+                self._previews[edit] = EditPreview(sentence, not outcome.breaches)
         return self._previews[edit]
 
     def drag(self, edit: PlanEdit | None, pointer: QPoint | None = None, landing: PlanShift | None = None) -> None:
@@ -165,7 +165,7 @@ class PlanEditor(QObject):
         if added := tuple(job.job for job in outcome.changes.jobs if job.kind == "added"):
             self.job_ids = added
         followed = subject if isinstance(edit, MoveStop) else self.job_ids
-        self._done = EditPreview(sentence, all(breach.accepted for breach in outcome.breaches)), followed
+        self._done = EditPreview(sentence, not outcome.breaches), followed
         self.edited.emit()
         self.session.notify()
 

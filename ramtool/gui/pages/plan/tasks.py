@@ -63,9 +63,12 @@ class TaskChart(PlanChart):
 
     def selection_bars(self) -> Iterable[Bar]:
         view, colours = self.editor.view, theme.colours()
-        for job in self.editor.jobs:
+        if shift := self.editor.shift:
+            yield Bar(None, *span(shift.start, shift.end), colours.accent, opacity=0.12, thinnest=12)
+        for job in self.editor.subject:
             if (at := self.rows.get(job.task.id)) is not None:
-                yield Bar(at, *span(view.start, view.end), colours.accent, height=1, opacity=0.12)
+                if self.editor.job_ids:
+                    yield Bar(at, *span(view.start, view.end), colours.accent, height=1, opacity=0.12)
                 yield Bar(at, *span(job.start, job.end), "", height=0.95, opacity=0, outline=colours.ink, thinnest=12)
 
     def landing_bars(self, shift: PlanShift, colour: str) -> Iterable[Bar]:

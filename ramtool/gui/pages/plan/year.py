@@ -70,7 +70,7 @@ class YearChart(PlanChart):
         longest = max((stop.hours for stop in view.stops), default=0) or 1
         for stop in view.stops:
             height = _LOWEST + (_TALLEST - _LOWEST) * stop.hours / longest
-            broken = any(job in self.marks.breaches for job in stop.jobs)
+            broken = any(job in self.marks.broken for job in stop.jobs)
             bar = Bar(
                 rows[stop.line],
                 *span(stop.start, stop.end),
@@ -91,7 +91,7 @@ class YearChart(PlanChart):
         broken = defaultdict[tuple[str, str], bool](bool)
         for job in view.jobs:
             if not job.task.needs_stop:
-                broken[job.task.line, job.shift] |= job.id in self.marks.breaches
+                broken[job.task.line, job.shift] |= job.id in self.marks.broken
         for (line, name), breaks in broken.items():
             shift, colour = view.shift_by_id[name], theme.RED if breaks else theme.GREEN
             bar = Bar(rows[line], *span(shift.start, shift.end), colour, height=0.13, offset=_BASE + 0.11)
