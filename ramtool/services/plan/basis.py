@@ -8,7 +8,7 @@ from functools import cached_property
 from ramtool.domain.calendar_rows import ShiftRow, WindowRow, moment_at, occurrences
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.plan import CalendarJob
-from ramtool.scheduling.calendar.problem import Shift
+from ramtool.scheduling.calendar.problem import CALENDAR, CalendarTask
 from ramtool.services.plan.records import ClosedWindow, Skip, StoredProblem
 from ramtool.services.plan.view import Period, PlanRound, PlanShift, PlanTask, PlanWindow
 
@@ -46,24 +46,30 @@ class PlanBasis:
         """The calendar clock's reading."""
         return (moment - self.site_problem.start) / timedelta(hours=1)
 
-    def closed_windows(self, closed: Iterable[ClosedWindow]) -> set[tuple[str, str]]:
-        """The line and the shift of each window that opens on one of these days."""
-        if not (days := {(each.line, each.day) for each in closed}):
-            return set()
+    def calendar_interval(self, task: CalendarTask) -> float:
+        """In calendar hours, on average."""
+        horizon = self.problem.horizon
+        return task.interval * horizon[CALENDAR] / (horizon[task.clock_name] or horizon[CALENDAR])
+
+    def windows_on(self, days: Iterable[ClosedWindow]) -> set[tuple[str, str]]:
+        """The line and the shift of each window, open or closed, that begins on one of these days."""
+        wanted = {(each.line, each.day) for each in days}
         return {
             (line, shift.id)
-            for shift in self.plan_shifts.values()
+            for shift in (self.plan_shifts.values() if wanted else ())
             for line, window in shift.windows.items()
-            if (line, window.start.date()) in days
+            if (line, window.start.date()) in wanted
         }
 
-    def open_shifts(self, closed: Iterable[ClosedWindow]) -> dict[str, Shift]:
-        """In order, without the windows that are closed."""
-        shifts = dict(self.shifts)
-        for line, name in self.closed_windows(closed):
-            stops = {other: window for other, window in shifts[name].stops.items() if other != line}
-            shifts[name] = replace(shifts[name], stops=stops)
-        return shifts
+    def with_closed(self, days: Iterable[ClosedWindow]) -> "PlanBasis":
+        """The same work and calendar with just these windows closed. Soft limits give way to the gaps that leaves."""
+        if (closed := self.windows_on(days)) == {(window.line, shift) for shift, window in self.stored.closed}:
+            return self
+        from ramtool.services.plan.problem import problem_on
+
+        problem = problem_on(self.site_problem.work, self.site_problem.rows, closed)
+        windows = ((name, replace(self.plan_shifts[name].windows[line], closed=True)) for line, name in sorted(closed))
+        return PlanBasis(replace(self.stored, site_problem=problem, closed=tuple(windows)))
 
     @cached_property
     def plan_tasks(self) -> dict[str, PlanTask]:
@@ -105,6 +111,8 @@ class PlanBasis:
                 for line, window in shift.stops.items()
             }
             found[name] = PlanShift(name, start, moment_at(start, shift.hours), shift.heads, times, windows)
+        for name, window in self.stored.closed:
+            found[name].windows[window.line] = window
         return found
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The planner's pins, skips and closed windows as constraints of a calendar problem.
+"""The planner's pins and skips as constraints of a calendar problem.
 
 A pin or a skip overrules a task's soft limits: its tolerance, its shortest interval and, for a skip, its longest.
 """
@@ -47,7 +47,7 @@ def constrained(
     basis: PlanBasis, jobs: Iterable[PlannedJob], choices: PlannerChoices, only: Collection[str] | None = None
 ) -> Constrained:
     """The problem of a re-solve, or that of `only` some tasks. Jobs cost the same in it as in the site's."""
-    shifts, skips = basis.open_shifts(choices.closed), skips_of(basis, choices)
+    shifts, skips = basis.shifts, skips_of(basis, choices)
     names = basis.tasks.keys() if only is None else set(only)
     routes, whole = routes_of(basis, (job for job in jobs if job.task in names)), basis.problem
     pins = [Placement(job.task, job.shift) for route in routes.values() for job in route if job.pinned]
@@ -84,14 +84,12 @@ def overruled(basis: PlanBasis, task: CalendarTask, route: Sequence[PlannedJob],
         return task
     dates = {job: basis.shifts[job.shift].clocks[CALENDAR] for job in route}
     windows = list(task.due_windows)
-    # Each pinned or skipped job answers for one window: its own, or else the nearest that no other job is in.
+    # Each pinned or skipped job answers for one window: the nearest, if that is within half an interval.
     claims = [basis.hours_to(skip.shift) for skip in skips] + [dates[job] for job in pinned if not job.added]
-    free = [dates[job] for job in route if not job.pinned]
-    open_windows = [window for window in windows if not any(_distance(window, at) <= SLACK for at in free)]
-    for at in sorted(claims, key=lambda at: min((_distance(window, at) for window in open_windows), default=0.0)):
-        if open_windows:
-            nearest = min(open_windows, key=lambda window: _distance(window, at))
-            open_windows.remove(nearest)
+    free, reach = [dates[job] for job in route if not job.pinned], basis.calendar_interval(task) / 2
+    for at in sorted(claims, key=lambda at: min((_distance(window, at) for window in windows), default=0.0)):
+        nearest = min(windows, key=lambda window: _distance(window, at), default=None)
+        if nearest and _distance(nearest, at) <= reach:
             windows.remove(nearest)
     for at in (dates[job] for job in pinned):
         windows = [part for window in windows if (part := _beside(window, at, free))] + [(at, at)]

@@ -9,7 +9,7 @@ from ramtool.domain.records import Fleet
 from ramtool.scheduling.calendar.problem import Placement
 from ramtool.services.plan.edits import PlanEdit
 from ramtool.services.plan.records import ClosedWindow
-from ramtool.services.plan.revising import revised
+from ramtool.services.plan.revising import numbered, revised, with_windows_closed
 from ramtool.services.plan.sites import site_label
 from ramtool.services.plan.storing import StoredPlan, load_latest, save_draft
 from ramtool.services.plan.summaries import plans_by_site
@@ -91,7 +91,7 @@ def withdraw_choices(
 ) -> None:
     """Within a remedy's change: unpin jobs, lift the skips that keep a task from a shift, reopen (line, shift).
 
-    The jobs stay as they are until the next solve. A skip with the shift "" is each skip of its task.
+    A skip with the shift "" is each skip of its task.
     """
     stored = _latest(change.connection, fleet, site)
     plan, basis = stored.plan, stored.plan.basis
@@ -112,12 +112,15 @@ def withdraw_choices(
     )
     closed = (each for each in plan.choices.closed if not _is_reopened(plan, each, windows))
     choices = replace(plan.choices, skips=tuple(kept), closed=tuple(closed))
-    save_draft(change, fleet, site, replace(plan, jobs=tuple(jobs), choices=choices), stored)
+    new = replace(plan, jobs=tuple(jobs), choices=replace(choices, closed=plan.choices.closed))
+    if choices.closed != plan.choices.closed:
+        new = numbered(with_windows_closed(new, choices.closed), plans.last_job_id(change.connection))
+    save_draft(change, fleet, site, new, stored)
 
 
 def _is_reopened(plan: WorkingPlan, window: ClosedWindow, reopened: Collection[tuple[str, str]]) -> bool:
     on_its_day = any(line == window.line and shift.startswith(window.day.isoformat()) for line, shift in reopened)
-    return on_its_day or not plan.basis.closed_windows([window]).isdisjoint(reopened)
+    return on_its_day or not plan.basis.windows_on([window]).isdisjoint(reopened)
 
 
 def _latest(connection: Connection, fleet: Fleet, site: str) -> StoredPlan:

@@ -66,7 +66,7 @@ class CloseWindow:
 
 @dataclass(frozen=True)
 class ReopenWindow:
-    """The next solve may use the window again."""
+    """The tasks whose limits had given way go back. The next solve may use the window for any."""
 
     line: str
     day: date

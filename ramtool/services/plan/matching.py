@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from ramtool.core.formatting import day, format_examples
 from ramtool.scheduling.calendar.plan import CalendarJob
-from ramtool.scheduling.calendar.problem import CALENDAR
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.constraints import routes_of
 from ramtool.services.plan.records import ClosedWindow, PlannerChoices
@@ -25,14 +24,14 @@ class Carried(NamedTuple):
 
 def carried(old: WorkingPlan, basis: PlanBasis) -> Carried:
     """A job whose shift has another time now goes to one on the same day."""
-    if basis is old.basis:
+    if basis.site_problem is old.basis.site_problem:
         return Carried(old.jobs, old.choices)
     start, end = basis.site_problem.start, basis.site_problem.end
     skips = [skip for skip in old.choices.skips if basis.task_of(skip) and start <= skip.shift < end]
     # The task may have become statutory since.
     lifted = [skip for skip in skips if _is_statutory(basis, skip.serial, skip.task, old.basis)]
     choices = PlannerChoices(tuple(skip for skip in skips if skip not in lifted), still_closed(old, basis))
-    shifts, on_day = basis.open_shifts(choices.closed), dict[Any, list[str]]()
+    shifts, on_day = basis.shifts, dict[Any, list[str]]()
     for name in shifts:
         on_day.setdefault(basis.starts[name].date(), []).append(name)
     jobs, released = dict[tuple[str, str], PlannedJob](), []
@@ -78,10 +77,10 @@ def with_ids(
     ]
     taken, ids = {job.id for job in new}, dict[tuple[str, str], int]()
     if old:
-        before, horizon = routes_of(old.basis, (job for job in old.jobs if job.id not in taken)), basis.problem.horizon
+        before = routes_of(old.basis, (job for job in old.jobs if job.id not in taken))
         for name, route in routes_of(basis, (job for job in new if not job.id)).items():
-            earlier, task = before.get(old.basis.task_ids.get(basis.keys[name], ""), []), basis.tasks[name]
-            interval = task.interval * horizon[CALENDAR] / (horizon[task.clock_name] or horizon[CALENDAR])
+            earlier = before.get(old.basis.task_ids.get(basis.keys[name], ""), [])
+            interval = basis.calendar_interval(basis.tasks[name])
             old_dates = [basis.hours_to(old.basis.starts[job.shift]) for job in earlier]
             new_dates = [basis.hours_to(basis.starts[job.shift]) for job in route]
             ids |= {(name, route[j].shift): earlier[i].id for i, j in pairs_in_order(old_dates, new_dates, interval)}

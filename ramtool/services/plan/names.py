@@ -49,8 +49,12 @@ def renamed_problem(stored: StoredProblem, names: Renaming) -> StoredProblem:
         rounds=tuple(replace(each, task=ids[each.task], crew=_new(names.crews, each.crew)) for each in old.rounds),
         run_to_failure=_keys(ids, old.run_to_failure),
         first_due=_keys(ids, old.first_due),
+        noted={code: tuple(_new(ids, name) for name in each) for code, each in old.noted.items()},
     )
-    return replace(stored, site_problem=new, closed=_closed(stored.closed, names))
+    closed = tuple((shift, replace(window, line=_new(names.lines, window.line))) for shift, window in stored.closed)
+    return replace(
+        stored, site_problem=new, closed=closed, closed_in_baseline=_closed(stored.closed_in_baseline, names)
+    )
 
 
 def _calendar_problem(problem: CalendarProblem, names: Renaming, ids: Mapping[str, str]) -> CalendarProblem:

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from ramtool.services.plan.saving_records import PlanBaseline
 from ramtool.services.plan.site_records import SiteProblem
-from ramtool.services.plan.view import PlanChanges
+from ramtool.services.plan.view import PlanChanges, PlanWindow
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,13 @@ class SolveRecord:
 
 @dataclass(frozen=True)
 class StoredProblem:
+    """`closed` has the windows, by shift, that the planner has closed, and that the problem therefore lacks."""
+
     site_problem: SiteProblem
+    closed: tuple[tuple[str, PlanWindow], ...] = ()
     baseline: PlanBaseline | None = None
     # The windows that were closed when the baseline was made.
-    closed: tuple[ClosedWindow, ...] = ()
+    closed_in_baseline: tuple[ClosedWindow, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ from ramtool.services.plan.timing import with_room
 
 # Beside any true cost: the price of moving a further job, and of a shift with no room.
 _CALM, _CROWDED = 1e9, 1e12
+# Among shifts of equal cost, the nearest to the lost one is taken.
+_NEAR = 1e-2
 _ATTEMPTS = 6
 
 
@@ -35,6 +37,8 @@ def rerouted(
         old = routes[task.id]
         staying = {work.places[job.shift] for job in old if shifts[work.places[job.shift]].admits(task)}
         prices = work.prices(number, task)
+        for place in {work.places[job.shift] for job in old} - staying:
+            prices -= _NEAR / (1 + np.abs(np.arange(len(shifts)) - place))
         prices[list(staying)] = -_CALM
         for _ in range(_ATTEMPTS):
             path = _cheapest_path(network, number, prices)

@@ -1,5 +1,6 @@
 """What each edit makes of a plan. Nothing here reads or writes the project."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -33,10 +34,14 @@ def revised(plan: WorkingPlan, edit: edits.PlanEdit, last_id: int) -> Revision:
     label, new = _edited(plan, edit)
     if late := _newly_late(plan, new):
         raise InputError(f"Statutory work is never late. With this change: {late[0].message}")
-    if not all(job.id for job in new.jobs):
-        ids = iter(range(last_id + 1, last_id + 1 + len(new.jobs)))
-        new = replace(new, jobs=tuple(job if job.id else replace(job, id=next(ids)) for job in new.jobs))
-    return Revision(label, new)
+    return Revision(label, numbered(new, last_id))
+
+
+def numbered(plan: WorkingPlan, last_id: int) -> WorkingPlan:
+    if all(job.id for job in plan.jobs):
+        return plan
+    ids = itertools.count(last_id + 1)
+    return replace(plan, jobs=tuple(job if job.id else replace(job, id=next(ids)) for job in plan.jobs))
 
 
 def _edited(plan: WorkingPlan, edit: edits.PlanEdit) -> Revision:
@@ -63,8 +68,8 @@ def _edited(plan: WorkingPlan, edit: edits.PlanEdit) -> Revision:
         case edits.ReopenWindow(line, when):
             if (window := _window(line, when)) not in plan.choices.closed:
                 raise InputError(f"Line {line} has no closed window on {day(when)}.")
-            choices = replace(plan.choices, closed=tuple(each for each in plan.choices.closed if each != window))
-            return Revision(f"reopen the window of line {line} on {day(when)}", replace(plan, choices=choices))
+            closed = tuple(each for each in plan.choices.closed if each != window)
+            return Revision(f"reopen the window of line {line} on {day(when)}", with_windows_closed(plan, closed))
     raise InputError(f"{edit!r} is not an edit of a plan.")
 
 
@@ -139,7 +144,7 @@ def _restore(plan: WorkingPlan, ids: Sequence[int]) -> WorkingPlan:
                 if (each.serial, each.task, each.piece) == (skip.serial, skip.task, piece)
             ]
             lifted.update(sorted(own, key=lambda other: abs(other.shift - skip.shift))[:1])
-    names, shifts = {start: name for name, start in basis.starts.items()}, basis.open_shifts(plan.choices.closed)
+    names, shifts = {start: name for name, start in basis.starts.items()}, basis.shifts
     jobs, taken = list(plan.jobs), {(job.task, job.shift) for job in plan.jobs}
     for skip in sorted(lifted, key=lambda skip: skip.job):
         task, shift = basis.task_of(skip), names.get(skip.shift)
@@ -173,18 +178,31 @@ def _close(plan: WorkingPlan, window: ClosedWindow) -> WorkingPlan:
     basis, where = plan.basis, f"{window.line} on {day(window.day)}"
     if window in plan.choices.closed:
         raise InputError(f"The window of line {where} is closed already.")
-    if not (windows := basis.closed_windows([window])):
+    if not basis.windows_on([window]):
         raise InputError(f"There is no window of line {where}.")
-    choices, ousted = replace(plan.choices, closed=(*plan.choices.closed, window)), _of_stop(plan, windows)
-    if not ousted:
-        return replace(plan, choices=choices)
-    loose = {job.id: replace(job, pinned=False) for job in ousted if not job.added}
-    # A job that was added has no place in its task's rhythm, so it goes to the nearest window.
-    jobs = [loose.get(job.id, job) for job in plan.jobs]
-    new = _with_jobs(plan, rerouted(basis, jobs, choices, {job.task for job in ousted}), choices)
-    if stuck := _of_stop(new, windows):
-        raise InputError(f"The window of line {where} cannot be closed: no other can take {stuck[0].task}.")
-    return new
+    return with_windows_closed(plan, (*plan.choices.closed, window))
+
+
+def with_windows_closed(plan: WorkingPlan, closed: tuple[ClosedWindow, ...]) -> WorkingPlan:
+    """The tasks that have lost a shift, or whose limits have changed, take their best other dates."""
+    old, basis, choices = plan.basis, plan.basis.with_closed(closed), replace(plan.choices, closed=closed)
+    # A job that is longer than a shift may now be cut into other pieces.
+    jobs = [job for job in plan.jobs if job.task in basis.tasks]
+    ousted = {job for job in jobs if not basis.shifts[job.shift].admits(basis.tasks[job.task])}
+    # A job that was added has no place in its task's rhythm, so it stays pinned and goes to the nearest window.
+    jobs = [replace(job, pinned=job.added) if job in ousted else job for job in jobs]
+    changed = {name for name, task in basis.tasks.items() if old.tasks.get(name) != task}
+    draft = replace(plan, basis=basis, jobs=tuple(jobs), choices=choices)
+    broken = {task for breach in draft.breaches if not breach.accepted for task in breach.tasks}
+    if tasks := {job.task for job in ousted} | (changed & broken):
+        jobs = rerouted(basis, jobs, choices, tasks)
+    if stuck := [
+        job for job in jobs if job.task in tasks and not basis.shifts[job.shift].admits(basis.tasks[job.task])
+    ]:
+        raise InputError(f"No other window can take {stuck[0].task}.")
+    # Wider limits allow plans that the bound knows nothing of.
+    solve = replace(plan.solve, bound=None) if changed else plan.solve
+    return _with_jobs(replace(draft, jobs=plan.jobs, solve=solve), jobs, choices)
 
 
 def _with_jobs(plan: WorkingPlan, jobs: Sequence[PlannedJob], choices: PlannerChoices) -> WorkingPlan:
@@ -215,9 +233,8 @@ def _check_place(plan: WorkingPlan, name: str, shift_id: str, there: Iterable[st
     if name in there:
         raise InputError(f"{name} has a job in the shift of {when} already.")
     if task.needs_stop and task.line not in shift.stops:
-        raise InputError(f"{name} needs a stop, and line {task.line} has no window in the shift of {when}.")
-    if task.needs_stop and (task.line, shift_id) in basis.closed_windows(plan.choices.closed):
-        raise InputError(f"{name} needs a stop, and the window of line {task.line} in the shift of {when} is closed.")
+        lack = "its window closed" if task.line in basis.plan_shifts[shift_id].windows else "no window"
+        raise InputError(f"{name} needs a stop, and line {task.line} has {lack} in the shift of {when}.")
     if (heads := shift.heads.get(task.crew, 0)) < task.workers:
         raise InputError(
             f"{name} needs {task.workers} of crew {task.crew}, and the shift of {when} has {heads or 'none'}."

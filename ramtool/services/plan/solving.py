@@ -20,7 +20,7 @@ from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.line import IntervalChoice
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.constraints import constrained
-from ramtool.services.plan.matching import Carried, carried, with_ids
+from ramtool.services.plan.matching import Carried, carried, still_closed, with_ids
 from ramtool.services.plan.problem import SiteProblem, site_horizon, site_inputs, site_problem
 from ramtool.services.plan.reading import draft_plan
 from ramtool.services.plan.records import SolveRecord, StoredProblem
@@ -96,8 +96,13 @@ def plan_site(
 def with_choices(project: Project, site: str, problem: SiteProblem) -> tuple[CalendarProblem, tuple[CalendarJob, ...]]:
     """Another problem of the site as a re-solve would take it, with the jobs from which that would start."""
     basis, earlier = PlanBasis(StoredProblem(problem)), _earlier_plan(project, site, False)
-    kept = carried(earlier.plan, basis) if earlier else Carried()
+    basis, kept = _taking_over(basis, earlier)
     return constrained(basis, kept.jobs, kept.choices).problem, _plain(kept.jobs)
+
+
+def _taking_over(basis: PlanBasis, earlier: StoredPlan | None) -> tuple[PlanBasis, Carried]:
+    basis = basis.with_closed(still_closed(earlier.plan, basis) if earlier else ())
+    return basis, carried(earlier.plan, basis) if earlier else Carried()
 
 
 def _earlier_plan(project: Project, site: str, fresh: bool) -> StoredPlan | None:
@@ -146,12 +151,12 @@ class _Solve(Progress):
         fresh: bool,
         progress: Progress,
     ) -> None:
-        self._project, self._site, self._basis, self._earlier = project, site, basis, earlier
+        self._project, self._site, self._earlier = project, site, earlier
         self._inputs, self._progress = inputs, progress.part(0.1, 1)
         # A view takes time to make, so it is made only for a progress that does something with it.
         self._watched = type(progress).offer is not Progress.offer
-        self._kept = carried(earlier.plan, basis) if earlier and not fresh else Carried()
-        self.problem, self._held = constrained(basis, self._kept.jobs, self._kept.choices)
+        self._basis, self._kept = _taking_over(basis, None if fresh else earlier)
+        self.problem, self._held = constrained(self._basis, self._kept.jobs, self._kept.choices)
         self._notices = list(self._kept.notices)
         if self._held:
             self._notices.append(
@@ -166,7 +171,7 @@ class _Solve(Progress):
     def make_baseline(self) -> None:
         """It takes longer than a first plan, so that is shown first."""
         stored, closed = self._basis.stored, self._kept.choices.closed
-        if stored.baseline and stored.closed == closed:
+        if stored.baseline and stored.closed_in_baseline == closed:
             return
         if self._watched and not self._earlier:
             jobs = first_plan(self.problem)
@@ -180,7 +185,7 @@ class _Solve(Progress):
         except Cancelled:
             baseline = None
             self._notices.append("The solve was cancelled before the baseline was made, so the saving is not known.")
-        self._basis = PlanBasis(StoredProblem(stored.site_problem, baseline, closed))
+        self._basis = PlanBasis(replace(stored, baseline=baseline, closed_in_baseline=closed))
 
     def search(self, budget: TimeBudget, gap: float) -> CalendarPlan:
         if budget.used > 0.5 and budget.elapsed > 2:

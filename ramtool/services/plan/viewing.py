@@ -3,13 +3,12 @@
 import weakref
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from ramtool.core.formatting import format_examples, format_list, pluralise
 from ramtool.domain.calendar_rows import moment_at
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
-from ramtool.services.plan.view import PlanJob, PlanShift, PlanStop, PlanView, ShiftLoad, SkippedJob
+from ramtool.services.plan.view import PlanJob, PlanStop, PlanView, ShiftLoad, SkippedJob
 from ramtool.services.plan.working import WorkingPlan
 
 # Hours by which one job may seem to pass the start of the next, through rounding.
@@ -44,7 +43,7 @@ def draft_view(plan: WorkingPlan, site: str, changed: tuple[str, ...] = ()) -> P
         lines=tuple(line.name for line in site_problem.work.lines),
         crews=tuple(crew.id for crew in basis.problem.crews),
         tasks=tuple(basis.plan_tasks.values()),
-        shifts=_shifts(plan),
+        shifts=tuple(basis.plan_shifts.values()),
         jobs=tuple(job for shift in shifts for job in shift.jobs),
         stops=tuple(stop for shift in shifts for stop in shift.stops),
         loads=tuple(load for shift in shifts for load in shift.loads),
@@ -83,14 +82,6 @@ def _obstacles(plan: WorkingPlan, changed: Sequence[str]) -> Iterator[str]:
         yield "Decide in the review, or plan on decided and today's intervals."
     if broken := [breach for breach in plan.breaches if not breach.accepted]:
         yield f"It breaks {pluralise(len(broken), 'rule')}. {broken[0].message}"
-
-
-def _shifts(plan: WorkingPlan) -> tuple[PlanShift, ...]:
-    shifts = dict(plan.basis.plan_shifts)
-    for line, name in plan.basis.closed_windows(plan.choices.closed):
-        windows = shifts[name].windows
-        shifts[name] = replace(shifts[name], windows=windows | {line: replace(windows[line], closed=True)})
-    return tuple(shifts.values())
 
 
 def _skipped(plan: WorkingPlan) -> Iterator[SkippedJob]:
