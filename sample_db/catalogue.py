@@ -235,7 +235,7 @@ SITES = (
     Site("L05", "Water bottler", "Lyon", "temperate", "standard", 20, datetime(2020, 11, 23), metered=True),
     Site("L06", "Juice bottler", "Gdańsk", "temperate", "high", 16, datetime(2021, 4, 12)),
     Site("L07", "Dairy", "Mombasa", "tropical", "standard", 18, datetime(2021, 10, 4)),
-    Site("L08", "Water bottler", "Malmö", "temperate", "standard", 18, datetime(2022, 5, 16), metered=True),
+    Site("L08", "Water bottler", "Lyon, hall 2", "temperate", "standard", 18, datetime(2022, 5, 16), metered=True),
 )
 
 
@@ -268,6 +268,8 @@ class Size:
     shipped_rough: bool = False
     # Parts that no task replaces are those that last.
     unserviced_lives: tuple[float, ...] = (25_000, 45_000, 90_000)
+    # Lines that share the site, and so the crews, of another: line and site.
+    shared_sites: tuple[tuple[str, str], ...] = ()
 
 
 SIZES = {
@@ -279,6 +281,7 @@ SIZES = {
         with_errors=True,
         with_routine_work=True,
         shipped_rough=True,
+        shared_sites=(("L08", "Lyon"),),
     ),
     "tiny": Size(2, {"FIL": (4, 10), "CAP": (4, 10)}, (1800, 2200)),
     "medium": Size(

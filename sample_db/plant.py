@@ -6,22 +6,27 @@ from datetime import datetime, timedelta
 
 from ramtool.domain.tables import NO, YES, crew_names
 
-from .catalogue import OBSERVED_UNTIL, Row, Site
+from .catalogue import MECHANIC, OBSERVED_UNTIL, Row, Site
 
 # Lost production an hour, by throughput. The parts' failure costs are drawn from 150 to 400 an hour of repair.
 _DOWNTIME_COSTS = {"standard": (220, 280), "high": (320, 380)}
-# The crews work on Saturday, and what remains of their week on Wednesday.
-_MAIN_DAY, _SECOND_DAY, _START, _SHIFT_HOURS = "Sat", "Wed", "06:00", 8.0
+_START = "06:00"
+_MAIN_DAY, _SHIFT_HOURS = "Sat", 8.0
+_SECOND_DAY, _SECOND_HOURS = "Wed", 4.0
+_RUNNING_DAYS, _RUNNING_HOURS = "Mon-Tue,Thu-Fri", 2.0
+# Saturday's person-hours for each of a crew's hours a week, which count a job of two people once.
+_PERSON_HOURS = 1.25
+_SUMMER = {"from": datetime(2026, 8, 17), "until": datetime(2026, 8, 21)}
 _CHRISTMAS = {"from": datetime(2026, 12, 24), "until": datetime(2026, 12, 27)}
 _UNDATED = {"from": None, "until": None}
 _STOCKED_PARTS = 15
 
 
-def line_row(site: Site, rng: random.Random) -> Row:
+def line_row(site: Site, name: str, rng: random.Random) -> Row:
     downtime_cost = float(round(rng.uniform(*_DOWNTIME_COSTS[site.throughput]), -1))
     return {
         "line": site.line,
-        "site": site.location,
+        "site": name,
         "operating_days": "Mon-Sun",
         "downtime_cost": downtime_cost,
         # Running the line empty and starting it again loses about half an hour.
@@ -29,33 +34,32 @@ def line_row(site: Site, rng: random.Random) -> Row:
     }
 
 
-def shift_rows(site: Site, crews: list[Row], tasks: list[Row]) -> list[Row]:
-    """Shifts whose heads times hours are each crew's hours a week, and a holiday at Christmas."""
+def shift_rows(site: str, lines: int, crews: list[Row], tasks: list[Row]) -> list[Row]:
+    """The hours that the crews keep for planned work: in the windows, in the shutdown, and on the running lines."""
     rows = []
     for crew in crews:
-        heads = max(task["workers"] for task in tasks if crew["crew"] in crew_names(task["crew"]))
-        if crew["hours_per_week"] > 2 * _SHIFT_HOURS * heads:
-            heads *= 2
-        hours = crew["hours_per_week"] / heads
-        main = min(hours, _SHIFT_HOURS)
-        shift = {"crew": crew["crew"], "heads": heads, "days": _MAIN_DAY, "start": _START, "hours": main}
-        shift |= {"site": site.location} | _UNDATED
-        rows.append(shift)
-        if hours > main:
-            rows.append(shift | {"days": _SECOND_DAY, "hours": hours - main})
-        rows.append(shift | {"heads": 0} | _CHRISTMAS)
+        name = crew["crew"]
+        team = max(task["workers"] for task in tasks if name in crew_names(task["crew"]))
+        heads = max(team, math.ceil(lines * _PERSON_HOURS * crew["hours_per_week"] / _SHIFT_HOURS))
+        shift = {"crew": name, "heads": heads, "days": _MAIN_DAY, "start": _START, "hours": _SHIFT_HOURS}
+        shift |= {"site": site} | _UNDATED
+        rows += [shift, shift | {"heads": team, "days": _SECOND_DAY, "hours": _SECOND_HOURS}]
+        if name == MECHANIC:
+            rows.append(shift | {"heads": 1, "days": _RUNNING_DAYS, "hours": _RUNNING_HOURS})
+        rows.append(shift | {"days": "Mon-Fri"} | _SUMMER)
+        rows.append(shift | {"heads": 0, "days": "Mon-Sun"} | _CHRISTMAS)
     return rows
 
 
 def stop_window_rows(line: Row) -> list[Row]:
-    """A stop at the line's own costs on Wednesday, a cheaper one on Saturday, and a shutdown at Christmas."""
-    window = {"line": line["line"], "days": _SECOND_DAY, "start": _START, "hours": _SHIFT_HOURS} | _UNDATED
+    """A short stop at the line's own costs on Wednesday, a cheaper one on Saturday, and two shutdowns."""
+    window = {"line": line["line"], "days": _SECOND_DAY, "start": _START, "hours": _SECOND_HOURS} | _UNDATED
     window |= {"downtime_cost": None, "stop_cost": None, "closed": NO}
     shutdown = {"days": "Mon-Sun", "start": "00:00", "hours": 24.0, "downtime_cost": 0.0, "stop_cost": 0.0}
     return [
         window,
-        window | {"days": _MAIN_DAY, "downtime_cost": line["downtime_cost"] / 2},
-        window | shutdown | _CHRISTMAS | {"closed": YES},
+        window | {"days": _MAIN_DAY, "hours": _SHIFT_HOURS, "downtime_cost": line["downtime_cost"] / 2},
+        *(window | shutdown | dates | {"closed": YES} for dates in (_SUMMER, _CHRISTMAS)),
     ]
 
 

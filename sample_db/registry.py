@@ -61,7 +61,7 @@ def draw_registry(size: Size, rng: random.Random, plant_rng: random.Random) -> R
     registry = Registry(dict(tables), dict(sorted(designer.distributions.items())))
     registry.tables["crews"] = _crews(registry, sites)
     registry.tables["failure_modes"] = failure_mode_rows(tables["parts"], tables["bom"])
-    registry.tables.update(_plant_tables(registry, sites, plant_rng))
+    registry.tables.update(_plant_tables(registry, sites, dict(size.shared_sites), plant_rng))
     if size.with_routine_work:
         # The crews' margin has room for these.
         registry.tables["tasks"] += routine_task_rows()
@@ -219,7 +219,9 @@ def _installation(machine: str, site: Site) -> Row:
     }
 
 
-def _plant_tables(registry: Registry, sites: tuple[Site, ...], rng: random.Random) -> dict[str, list[Row]]:
+def _plant_tables(
+    registry: Registry, sites: tuple[Site, ...], shared: dict[str, str], rng: random.Random
+) -> dict[str, list[Row]]:
     tables = registry.tables
     parts = {part["part"]: part for part in tables["parts"]}
     intervals = {task["task"]: task["interval_hours"] for task in tables["tasks"]}
@@ -227,12 +229,16 @@ def _plant_tables(registry: Registry, sites: tuple[Site, ...], rng: random.Rando
     for task, items in task_items(registry).items():
         for item in items:
             use_per_hour[item["part"]] += item["quantity"] / intervals[task]
-    lines = [plant.line_row(site, rng) for site in sites]
+    lines = [plant.line_row(site, shared.get(site.line, site.location), rng) for site in sites]
+    counts, crews = Counter(line["site"] for line in lines), tables["crews"]
+    own = [site for site in sites if site.line not in shared]
     return {
         "lines": lines,
-        "shifts": [row for site in sites for row in plant.shift_rows(site, tables["crews"], tables["tasks"])],
+        "shifts": [
+            row for site, count in counts.items() for row in plant.shift_rows(site, count, crews, tables["tasks"])
+        ],
         "stop_windows": [row for line in lines for row in plant.stop_window_rows(line)],
-        "stock": [row for site in sites for row in plant.stock_rows(site, use_per_hour, parts, rng)],
+        "stock": [row for site in own for row in plant.stock_rows(site, use_per_hour, parts, rng)],
         "redundancy": [row for site in sites for row in plant.redundancy_rows(site, tables["bom"])],
     }
 

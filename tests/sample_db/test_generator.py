@@ -110,15 +110,16 @@ def test_a_seed_gives_one_fleet_whose_tasks_fit_their_crews(seed):
 
 
 @pytest.mark.parametrize("size", ["full", "tiny", "medium"])
-def test_the_shifts_of_each_site_add_up_to_the_crews_weekly_hours(size, full):
+def test_the_shifts_of_each_site_hold_the_crews_weekly_hours_for_all_its_lines(size, full):
     tables = (full if size == "full" else generate_sample(size=size)).tables
     assert [name for name, rows in tables.items() if rows] == list(TABLES)
     hours = Counter()
     for shift in (shift for shift in tables["shifts"] if shift["from"] is None):
         hours[shift["site"], shift["crew"]] += shift["heads"] * shift["hours"]
-    assert hours == {
-        (line["site"], crew["crew"]): crew["hours_per_week"] for line in tables["lines"] for crew in tables["crews"]
-    }
+    lines = Counter(line["site"] for line in tables["lines"])
+    assert max(lines.values()) == (2 if size == "full" else 1)
+    for site, count in lines.items():
+        assert all(hours[site, crew["crew"]] >= count * crew["hours_per_week"] for crew in tables["crews"])
 
 
 def test_the_routine_tasks_are_on_record_at_their_calendar_intervals_and_renew_nothing(full):

@@ -190,7 +190,8 @@ SHIFTS = Table(
     "Shifts",
     "shift",
     MAINTENANCE,
-    "When each crew is at work, and with how many people. A row with dates overrides one without.",
+    "When each crew is at work, and with how many people. "
+    "On its days, a row with dates overrides the crew's rows with wider dates or none.",
     ("crew", "days", "start", "site", "from", "until"),
     (
         replace(CREW, references="crews"),
@@ -213,7 +214,6 @@ SHIFTS = Table(
     ),
     checks=(dates_in_order,),
     supplementary=True,
-    unused=True,
 )
 
 STOCK = Table(

@@ -95,7 +95,8 @@ LINES = Table(
         replace(
             SITE,
             topic="sites",
-            help="The site at which the line stands. The record check looks at each site on its own",
+            help="The site at which the line stands. Its lines share their crews and one plan, "
+            "and the record check looks at each site on its own",
             in_decisions=True,
         ),
         replace(
@@ -105,8 +106,7 @@ LINES = Table(
             required=False,
             topic="operating days",
             synonyms="working days, production days, running days, days",
-            help="The days of the week on which its operating hours fall",
-            unused=True,
+            help="The days of the week on which its operating hours fall; every day if empty",
         ),
         _DOWNTIME_COST,
         _STOP_COST,
@@ -119,7 +119,8 @@ STOP_WINDOWS = Table(
     "Stop windows",
     "stop window",
     OPERATION,
-    "The times at which each line may be stopped for maintenance, and its shutdowns.",
+    "The times at which each line may be stopped for maintenance, and its shutdowns. "
+    "A line with no row may stop in any shift.",
     ("line", "days", "start", "from", "until"),
     (
         LINE,
@@ -128,13 +129,16 @@ STOP_WINDOWS = Table(
         HOURS,
         FROM,
         UNTIL,
-        replace(_DOWNTIME_COST, help="The production lost in an hour of this window; the line's if empty", example="0"),
-        replace(_STOP_COST, help="The cost of a stop in this window; the line's if empty", example="0"),
+        replace(
+            _DOWNTIME_COST,
+            help="The production lost in an hour of this window; if empty the line's, or 0 if closed",
+            example="0",
+        ),
+        replace(_STOP_COST, help="The cost of a stop in this window; if empty the line's, or 0 if closed", example="0"),
         yes_or_no("closed", "Closed", NO, "Whether the line is shut down, and does not age", "shutdown"),
     ),
     checks=(dates_in_order,),
     supplementary=True,
-    unused=True,
 )
 
 REDUNDANCY = Table(

@@ -12,7 +12,7 @@ from ramtool.services.plan.site_records import Round, SiteTask
 from ramtool.services.plan.site_shifts import WEEK, SiteShifts
 
 # The share of a crew's hours that can be counted on, since jobs never pack without gaps.
-FILL = 0.8
+_FILL = 0.8
 # A cheaper crew is passed over once it is loaded beyond this.
 _BUSY = 0.6
 
@@ -87,7 +87,7 @@ def catch_up_hours(site: SiteShifts, tasks: Sequence[DueDates], crews: Mapping[s
             # An overdue job may wait for at most one interval.
             first = np.where(first <= 0, np.minimum(interval, ends[:, None]), first)
             demand = np.maximum(np.floor((ends[:, None] - first) / interval) + 1, 0) @ work
-            enough = FILL * supply[np.searchsorted(site.calendar, ends, "right")] >= demand
+            enough = _FILL * supply[np.searchsorted(site.calendar, ends, "right")] >= demand
             if enough.any() or supply[-1] > site.horizon * (work / interval).sum():
                 found[crew] = max(found[crew], float(ends[enough.argmax() if enough.any() else -1]))
     return found

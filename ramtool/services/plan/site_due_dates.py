@@ -48,7 +48,7 @@ class DueDates:
 
     def reaching(self, hours: float | None, reading: float) -> float:
         """When the line has run so many hours from that reading of its clock."""
-        return math.inf if hours is None else float(self.clock.calendar_hours(reading + hours))
+        return math.inf if hours is None or hours == math.inf else float(self.clock.calendar_hours(reading + hours))
 
     def after(self, moment: float) -> float:
         """When it is due again after a job at that moment."""

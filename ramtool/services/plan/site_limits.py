@@ -9,7 +9,7 @@ import numpy as np
 
 from ramtool.scheduling.calendar.problem import CALENDAR, SLACK, CalendarTask
 from ramtool.services.plan import site_notices as codes
-from ramtool.services.plan.site_crews import FILL, catch_up_hours, longest_gap
+from ramtool.services.plan.site_crews import catch_up_hours, longest_gap
 from ramtool.services.plan.site_due_dates import DueDates, due_windows
 from ramtool.services.plan.site_records import JobPiece
 from ramtool.services.plan.site_shifts import WEEK, SiteShifts, clock_name
@@ -33,9 +33,12 @@ class TaskLimits:
         # For a task with fewer jobs than due dates: both counts.
         self.shortfalls: dict[str, tuple[int, int]] = {}
         self._assumed = {row.crew for row in site.assumed}
-        self._urgent = {crew: np.zeros(len(site.dated)) for crew in site.heads}
+        # By crew and shift: the hours of each head that go to work which cannot wait, in rising order.
+        self._urgent: dict[tuple[str, int], list[float]] = {}
         self._splitter = Splitter(site, jobs, crews)
-        made = {due.task.id: self._tasks(due) for due in sorted(jobs, key=lambda d: (not d.task.never_late, d.first))}
+        # What is late already must not make anything else late.
+        in_turn = sorted(jobs, key=lambda due: (not due.task.never_late, due.first < 24, due.first))
+        made = {due.task.id: self._tasks(due) for due in in_turn}
         self.tasks = tuple(task for due in jobs for task in made[due.task.id])
 
     def _tasks(self, due: DueDates) -> list[CalendarTask]:
@@ -62,15 +65,18 @@ class TaskLimits:
         # The first deadline, by the line's clock and by the calendar.
         reading, moment = hours - due.age, due.by_calendar if task.never_late else math.inf
         readings, moments = site.readings[task.line], site.calendar
-        if len(shifts):
-            overdue, first = min(reading, moment) < 0, shifts[0]
-            missed = readings[first] > reading + SLACK or moments[first] > moment + SLACK
-            # A date with no time of day is met at any time of that day.
-            same_day = readings[first] <= reading + SLACK and moments[first] // 24 == moment // 24
-            if missed and (overdue or same_day or not task.never_late or plain.crew in self._assumed):
-                first = self._first_with_room(plain, shifts)
+        in_time = (readings[shifts] <= reading + SLACK) & (moments[shifts] <= moment + SLACK)
+        if in_time.sum() == 1:
+            self._book_first_free(due, plain, shifts[:1])
+        elif len(shifts) and not in_time.any():
+            # A limit in days is met at any time of its last day.
+            that_day = (readings[shifts] <= reading + SLACK) & (moments[shifts] // 24 == moment // 24)
+            # No plan could have met a limit that passes on its first day.
+            passed = min(due.reaching(reading, 0.0), moment) < 24
+            if that_day.any() or passed or not task.never_late or plain.crew in self._assumed:
+                first = self._book_first_free(due, plain, shifts[that_day] if that_day.any() else shifts)
                 reading, moment = max(reading, float(readings[first])), max(moment, float(moments[first]))
-                if not (same_day and first == shifts[0]):
+                if not that_day.any():
                     self.noted[codes.LATE_STATUTORY if task.never_late else codes.PAST_LIMIT].append(task.id)
         if plain.clock == CALENDAR:
             return replace(plain, max_interval=_finite(span), catch_up=_finite(moment) or 0.0)
@@ -83,14 +89,15 @@ class TaskLimits:
             calendar_catch_up=_finite(moment) or 0.0,
         )
 
-    def _first_with_room(self, task: CalendarTask, shifts: np.ndarray) -> int:
-        """The first shift that work which cannot wait has not yet filled."""
-        taken = self._urgent[task.crew]
-        hours = FILL * self._site.capacity(task.crew, [task.line] if task.needs_stop else None)[shifts]
-        fits = (taken[shifts] == 0) | (taken[shifts] + task.person_hours <= hours)
-        first = int(shifts[fits.argmax()])
-        taken[first] += task.person_hours
-        return first
+    def _book_first_free(self, due: DueDates, task: CalendarTask, shifts: np.ndarray) -> int:
+        """The first of the shifts in which the job fits beside the other work that cannot wait."""
+        room, heads = self._site.room(due.task, task.crew), self._site.heads[task.crew]
+        for shift in shifts.tolist():
+            busy = self._urgent.setdefault((task.crew, shift), [0.0] * int(heads[shift]))
+            if (end := busy[task.workers - 1] + task.duration) <= room[shift] + SLACK:
+                busy[:] = sorted([end] * task.workers + busy[task.workers :])
+                return shift
+        return int(shifts[0])
 
     def _priced(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
         """Its failures have a price, so it may lie anywhere from `earliest` to `latest` of its interval."""
