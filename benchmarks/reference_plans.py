@@ -20,7 +20,7 @@ def reference_cases(file: str, only: str = "") -> list[dict[str, Any]]:
     return [case for case in records if only in case["name"]]
 
 
-def require_valid(problem: dict[str, Any], plan: dict[str, Any]) -> None:
-    check = runpy.run_path(str(reference().parent / "tools" / "check_plan.py"))["check"]
+def require_valid(problem: dict[str, Any], plan: dict[str, Any], checker: str = "check_plan.py") -> None:
+    check = runpy.run_path(str(reference().parent / "tools" / checker))["check"]
     if faults := check(problem, plan)[1]:
         sys.exit(f"The checker refuses a plan: {faults[:3]}")

@@ -24,11 +24,11 @@ def _near(network: ShiftNetwork, routes: Routes, seed: np.ndarray, shift: int, l
     """A nearby shift in which the line stops, or in which it may stop and does not; -1 if there is none."""
     step, passes = (1 if uniform(seed) < 0.5 else -1), int(-np.log(uniform(seed)) * (0.7 if stopped else 1.5))
     if not stopped and uniform(seed) < 0.3:
-        passes *= 1 + len(routes.count) // 100
+        passes *= 1 + len(routes.booked) // 100
     # Half the time it is one that costs no more by the hour.
     dearest = network.hourly_cost[shift, line] if not stopped and uniform(seed) < 0.5 else np.inf
     found, other = -1, shift + step
-    while 0 <= other < len(routes.count) and passes >= 0:
+    while 0 <= other < len(routes.booked) and passes >= 0:
         may = network.window[other, line, 1] > 0 and network.hourly_cost[other, line] <= dearest
         if may and (routes.jobs[other, line] > 0) == stopped:
             found, passes = other, passes - 1
@@ -128,7 +128,7 @@ def _timetable(
     network: ShiftNetwork, routes: Routes, move: Move, work: Workspace, shift: int, attempts: int, penalty: float
 ) -> float:
     """Replace a touched shift's estimate by a timetable. Returns how much dearer that is."""
-    count, estimate = routes.count[shift], move.stop_costs[shift] + penalty * move.excess[shift]
+    count, estimate = routes.booked[shift], move.stop_costs[shift] + penalty * move.excess[shift]
     for place in range(count):
         task = routes.members[shift, place]
         work.order[place], work.best[task] = task, routes.starts[shift, task]
@@ -161,7 +161,7 @@ def _conclude(network: ShiftNetwork, routes: Routes, move: Move, accept: bool, t
         move.is_touched[shift] = False
         if accept:
             routes.stop_costs[shift], routes.excess[shift] = move.stop_costs[shift], move.excess[shift]
-            for place in range(routes.count[shift]):
+            for place in range(routes.booked[shift]):
                 task = routes.members[shift, place]
                 routes.starts[shift, task] = move.starts[shift, task] if timed else 0.0
     move.counts[0] = move.counts[1] = 0
@@ -178,15 +178,15 @@ def _reroute_queue(
     sort_by(move.queue, count, work.priority)
     for entry in range(count):
         task = move.queue[entry]
-        share = _SAMPLED_SHIFTS / len(routes.count) if network.line[task] < 0 else 0.0
+        share = _SAMPLED_SHIFTS / len(routes.booked) if network.line[task] < 0 else 0.0
         reroute(network, routes, move, work.seed, task, penalty, share, noise, NO_SHIFT)
 
 
 @inner
 def _apply(network: ShiftNetwork, routes: Routes, move: Move, work: Workspace, line: int, penalty: float) -> None:
     """Route again the line's tasks that a limit drives out, and those that a grant may draw."""
-    count, low, high = ZERO, len(routes.count), -1
-    for shift in range(len(routes.count)):
+    count, low, high = ZERO, len(routes.booked), -1
+    for shift in range(len(routes.booked)):
         if move.granted[shift] > 0 or move.limit[shift] < np.inf:
             low, high = min(low, shift), shift
     for task in range(len(routes.size)):
@@ -208,8 +208,8 @@ def _relieve(network: ShiftNetwork, routes: Routes, move: Move, work: Workspace,
     for entry in range(move.counts[1]):
         shift = move.touched[entry]
         if move.excess[shift] > routes.excess[shift]:
-            for _ in range(min(20, routes.count[shift])):
-                task = routes.members[shift, _pick(work.seed, routes.count[shift])]
+            for _ in range(min(20, routes.booked[shift])):
+                task = routes.members[shift, _pick(work.seed, routes.booked[shift])]
                 crew = network.crew[task]
                 if routes.load[shift, crew] > network.capacity[shift, crew] + SLACK:
                     reroute(network, routes, move, work.seed, task, penalty, 0.0, 0.0, NO_SHIFT)
@@ -218,14 +218,14 @@ def _relieve(network: ShiftNetwork, routes: Routes, move: Move, work: Workspace,
 @inner
 def _pick_job(network: ShiftNetwork, routes: Routes, seed: np.ndarray, task: int) -> tuple[int, int]:
     """A job of the task or, so that those get their turn, of an overloaded shift or of any stop of its line."""
-    line, shifts, draw = network.line[task], len(routes.count), uniform(seed)
+    line, shifts, draw = network.line[task], len(routes.booked), uniform(seed)
     begin = _pick(seed, shifts)
     for step in range(2 * shifts if draw < 0.5 else 0):
         shift = (begin + step) % shifts
         if routes.excess[shift] > 0 if step < shifts and draw < 0.3 else routes.jobs[shift, line] > 0:
-            first = _pick(seed, routes.count[shift])
-            for place in range(routes.count[shift]):
-                other = routes.members[shift, (first + place) % routes.count[shift]]
+            first = _pick(seed, routes.booked[shift])
+            for place in range(routes.booked[shift]):
+                other = routes.members[shift, (first + place) % routes.booked[shift]]
                 if routes.excess[shift] > 0 or network.line[other] == line:
                     return other, shift
     return task, routes.shifts[task, _pick(seed, routes.size[task])] if routes.size[task] else NO_SHIFT
@@ -235,9 +235,9 @@ def _pick_job(network: ShiftNetwork, routes: Routes, seed: np.ndarray, task: int
 def _shake(
     network: ShiftNetwork, routes: Routes, move: Move, work: Workspace, shift: int, penalty: float, noise: float
 ) -> None:
-    count, begin = min(routes.count[shift], 1 + _pick(work.seed, 8)), _pick(work.seed, routes.count[shift])
+    count, begin = min(routes.booked[shift], 1 + _pick(work.seed, 8)), _pick(work.seed, routes.booked[shift])
     for entry in range(count):
-        move.queue[entry] = routes.members[shift, (begin + entry) % routes.count[shift]]
+        move.queue[entry] = routes.members[shift, (begin + entry) % routes.booked[shift]]
     _reroute_queue(network, routes, move, work, count, penalty, noise)
 
 
@@ -266,7 +266,7 @@ def anneal(
         threshold, noise = -temperatures[line] * np.log(uniform(seed)), min(2 * temperatures[line], margin)
         if shift < 0 or line < 0 or kind >= EJECT:
             avoid = shift if kind == EJECT or uniform(seed) < 0.5 else NO_SHIFT
-            reroute(network, routes, move, seed, task, penalty, 3 * _SAMPLED_SHIFTS / len(routes.count), noise, avoid)
+            reroute(network, routes, move, seed, task, penalty, 3 * _SAMPLED_SHIFTS / len(routes.booked), noise, avoid)
             if kind == SHAKE and shift >= 0:
                 _shake(network, routes, move, work, shift, penalty, noise)
         elif _propose(network, routes, move, seed, kind, task, shift):
@@ -301,12 +301,12 @@ def restore(
         follow(network, routes, move, task, starts[task])
     _touch(routes, move)
     _conclude(network, routes, move, np.bool_(True), np.bool_(False))
-    for shift in range(len(routes.count)):
+    for shift in range(len(routes.booked)):
         move.touched[shift], move.is_touched[shift] = shift, True
-        for place in range(routes.count[shift]):
+        for place in range(routes.booked[shift]):
             routes.starts[shift, routes.members[shift, place]] = starts[routes.members[shift, place], shift]
-    move.counts[1] = len(routes.count)
-    for shift in range(len(routes.count)):
+    move.counts[1] = len(routes.booked)
+    for shift in range(len(routes.booked)):
         _estimate_shift(network, routes, move, shift)
         if attempts:
             _timetable(network, routes, move, work, shift, attempts, 0.0)

@@ -64,7 +64,7 @@ def build_network(problem: CalendarProblem) -> ShiftNetwork:
         _add_limits(network, number, task, by_clock, problem.horizon)
         if task.due_windows is not None:
             _require(network, number, _due_windows(network.allowed[number], task, by_clock[CALENDAR]))
-        _require(network, number, [(shift, shift + 1) for shift in np.flatnonzero(fixed[number])])
+        _require(network, number, [(shift, shift + 1) for shift in np.flatnonzero(fixed[number]).tolist()])
         _drop_dead_ends(network, number)
     return network
 

@@ -3,6 +3,8 @@
 A stop's length is here taken as the larger of its longest job and each crew's work over its heads.
 """
 
+from typing import cast
+
 import numpy as np
 from numba import njit
 from numba.extending import register_jitable
@@ -20,8 +22,7 @@ for _function in sequencing.FUNCTIONS:
     inner(_function)
 
 # NumPy's integers, because numba compiles a function again for each literal that it is called with.
-ON, OFF, NO_SHIFT = np.int64(1), np.int64(-1), np.int64(-1)
-ZERO = np.int64(0)
+ZERO, ON, OFF, NO_SHIFT = (cast(int, np.int64(value)) for value in (0, 1, -1, -1))
 # The price of a shift in which a route is asked to stay, and of one that it is asked to leave.
 _WANTED, _UNWANTED = -1e9, 1e9
 
@@ -37,12 +38,12 @@ def book(network: ShiftNetwork, routes: Routes, task: int, sign: int) -> None:
         routes.stop_load[shift, line, crew] += work
         routes.jobs[shift, line] += sign
         if sign > 0:
-            routes.members[shift, routes.count[shift]], routes.place[task, shift] = task, routes.count[shift]
+            routes.members[shift, routes.booked[shift]], routes.place[task, shift] = task, routes.booked[shift]
         else:
-            other, place = routes.members[shift, routes.count[shift] - 1], routes.place[task, shift]
+            other, place = routes.members[shift, routes.booked[shift] - 1], routes.place[task, shift]
             routes.members[shift, place], routes.place[other, shift] = other, place
             routes.place[task, shift] = -1
-        routes.count[shift] += sign
+        routes.booked[shift] += sign
         if line < 0:
             continue
         if hours > routes.longest[shift, line]:
@@ -51,7 +52,7 @@ def book(network: ShiftNetwork, routes: Routes, task: int, sign: int) -> None:
             routes.ties[shift, line] += sign
         if routes.ties[shift, line] == 0:
             longest, ties = 0.0, 0
-            for place in range(routes.count[shift]):
+            for place in range(routes.booked[shift]):
                 other = routes.members[shift, place]
                 if network.line[other] == line and network.duration[other] >= longest:
                     ties = ties + 1 if network.duration[other] == longest else 1

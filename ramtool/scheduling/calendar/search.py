@@ -128,7 +128,7 @@ def search_within(
     progress.report("Searching")
     polishing = 0.0
     for seconds, heat, line in _rounds(budget, network):
-        span = TimeBudget(min(seconds, budget.left - 2 * polishing), progress)
+        span = TimeBudget(min(seconds, budget.left - 1.5 * polishing), progress)
         if span.seconds < 0.02 or progress.cancelled:
             return
         fresh, offered, began = False, 0.0, time.monotonic()
@@ -140,8 +140,9 @@ def search_within(
                 offered = span.elapsed
             began = time.monotonic()
         if fresh:
-            search.polish()
             progress.offer(search.best)
+            if search.polish():
+                progress.offer(search.best)
             polishing = time.monotonic() - began
 
 

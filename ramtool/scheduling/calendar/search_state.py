@@ -14,7 +14,7 @@ class Routes(NamedTuple):
     cost: np.ndarray
     # By shift: its tasks, and how many they are. `place` says where in that list a task is, or -1.
     members: np.ndarray
-    count: np.ndarray
+    booked: np.ndarray
     place: np.ndarray
     # By shift and line: the jobs, the longest of them, how many are as long, and the least length of the stop.
     jobs: np.ndarray
@@ -64,7 +64,7 @@ def empty_routes(network: ShiftNetwork) -> Routes:
         size=np.zeros(tasks, dtype=np.int64),
         cost=np.zeros(tasks),
         members=np.zeros((shifts, tasks), dtype=np.int64),
-        count=np.zeros(shifts, dtype=np.int64),
+        booked=np.zeros(shifts, dtype=np.int64),
         place=np.full((tasks, shifts), -1, dtype=np.int64),
         jobs=np.zeros((shifts, lines), dtype=np.int64),
         longest=np.zeros((shifts, lines)),
