@@ -1,6 +1,6 @@
 """A site as a calendar problem."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 
 from ramtool.core.progress import SILENT, Progress
@@ -72,15 +72,17 @@ def site_problem(
     return problem_on(work, calendar_rows(project, work.site))
 
 
-def problem_on(work: SiteWork, rows: CalendarRows, closed: Collection[tuple[str, str]] = ()) -> SiteProblem:
+def problem_on(
+    work: SiteWork, rows: CalendarRows, closed: Collection[tuple[str, str]] = (), crews: Mapping[str, str] | None = None
+) -> SiteProblem:
     """The work on this calendar, without the stop windows that `closed` names by line and shift id.
 
-    Quick, and reads no project.
+    `crews` keeps each task's crew, by its id, as an earlier problem chose it. Quick, and reads no project.
     """
     site = SiteShifts(work, rows, set(closed))
     dues = [DueDates(task, site) for task in work.tasks if task.interval]
     check_size(len(dues), len(site.dated), len(work.crews), len(work.lines))
-    crews, jobs, rounds = choose_crews(site, dues), [], []
+    crews, jobs, rounds = crews or choose_crews(site, dues), [], []
     for due in dues:
         if is_round(due.task, due.task.interval, site.lines[due.task.line]):
             rounds.append(add_round(site, due, crews[due.task.id]))

@@ -36,10 +36,14 @@ class TaskLimits:
         # By crew and shift: the hours of each head that go to work which cannot wait, in rising order.
         self._urgent: dict[tuple[str, int], list[float]] = {}
         self._splitter = Splitter(site, jobs, crews)
-        # What is late already must not make anything else late.
-        in_turn = sorted(jobs, key=lambda due: (not due.task.never_late, due.first < 24, due.first))
-        made = {due.task.id: self._tasks(due) for due in in_turn}
+        self._admitting = {due.task.id: site.admitting(due.task, crews[due.task.id]) for due in jobs}
+        made = {due.task.id: self._tasks(due) for due in sorted(jobs, key=self._turn)}
         self.tasks = tuple(task for due in jobs for task in made[due.task.id])
+
+    def _turn(self, due: DueDates) -> tuple[bool, bool, float]:
+        """What is late already must not make anything else late."""
+        late = (self._site.calendar[self._admitting[due.task.id][:1]] > due.first).any()
+        return not due.task.never_late, bool(late), due.first
 
     def _tasks(self, due: DueDates) -> list[CalendarTask]:
         task, crew = due.task, self._crews[due.task.id]
@@ -47,7 +51,7 @@ class TaskLimits:
             self.noted[codes.OVERDUE].append(task.id)
         if count := self._splitter.pieces_needed(due, crew):
             return self._split(due, crew, count)
-        shifts = self._site.admitting(task, crew)
+        shifts = self._admitting[task.id]
         if not len(shifts) and due.first <= self._site.horizon:
             self.noted[codes.NO_SHIFT].append(task.id)
         plain = self._hard(due, _plain(due, crew), shifts)
