@@ -13,7 +13,7 @@ from ramtool.services.project import Project
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("project", type=Path, metavar="PROJECT")
-    parser.add_argument("--line", metavar="L", help="default: all lines, with the plans that are up to date")
+    parser.add_argument("--line", metavar="L", help="default: all lines, with the plans that there are")
     parser.add_argument(
         "-o",
         "--output",
@@ -25,11 +25,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_mutually_exclusive_group()
     kinds.add_argument("--export", choices=EXPORTS, help="write that entry of the File menu instead")
     kinds.add_argument("--work-lists", choices=("schedule", "stops"), help="write that plan's work lists instead")
+    kinds.add_argument("--studies", action="store_true", help="also make the studies of buckets and of stops")
     parser.add_argument("--time-limit", type=float, metavar="S", help="for each plan that has to be made first")
 
 
 def run(args: argparse.Namespace) -> None:
     write = partial(write_work_lists, plan=args.work_lists) if args.work_lists else write_report
+    if args.studies:
+        write = partial(write_report, studies=True)
     if export := EXPORTS.get(args.export):
         write = partial(pkgutil.resolve_name(export.writer), **export.options)
     with Project.open(args.project) as project:

@@ -5,20 +5,22 @@ from dataclasses import dataclass
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.presentation.overview import Overview
 from ramtool.presentation.review.savings import LineSavings, Savings
-from ramtool.services.project import Project, ResultKind
+from ramtool.services.plan.sites import site_label, site_of
+from ramtool.services.plan.view import PlanSummary
+from ramtool.services.project import Project
 from ramtool.services.review.decisions import interval_decisions
 
-# Except for the costs and the decisions, each is also the name of the menu action that takes the step.
-IMPORT, ANALYSE, SCHEDULE, STOPS, REPORT = "import", "analyse", "schedule", "group", "report"
-ENTER_COSTS, DECIDE = "enter costs", "decide"
+# Except for the costs, the decisions and the issue, each is also the name of the menu action that takes the step.
+IMPORT, ANALYSE, PLAN, REPORT = "import", "analyse", "plan", "report"
+ENTER_COSTS, DECIDE, ISSUE = "enter costs", "decide", "check and issue"
 DECIDE_AGAIN = "Decide again"
 STEPS = {
     IMPORT: "Import the records",
     ANALYSE: "Analyse and review",
     ENTER_COSTS: "Enter the costs",
     DECIDE: "Decide the intervals",
-    SCHEDULE: "Schedule the tasks",
-    STOPS: "Combine into stops",
+    PLAN: "Plan the work",
+    ISSUE: "Check and issue the plan",
     REPORT: "Write the report",
 }
 
@@ -34,7 +36,13 @@ class NextStep:
 
 def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     """The first step of the work that is not done, or is out of date, for this line."""
+    fleet = project.fleet()
+    site = site_of(fleet, line)
+    plans = {plan.state: plan for plan in seen.plans if plan.site == site}
+    latest = plans.get("draft") or plans.get("in force")
     if not seen.counts.events:
+        if fleet.tasks and fleet.lines:
+            return _planning(site_label(fleet, site), latest)
         return NextStep(IMPORT, "Import failure records", "A table of date, serial and part is enough to fit lives.")
     if seen.summaries and seen.changed_since:
         why = f"It was made before a change to the {format_list(seen.changed_since, 3)}."
@@ -45,18 +53,24 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     if overtaken := sum(len(each.overtaken) for each in seen.changes if each.line == line):
         why = f"New advice has overtaken {pluralise(overtaken, 'decision')} on line {line}."
         return NextStep(DECIDE, DECIDE_AGAIN, why)
-    # By name, since importing the planners' results would slow the first page.
-    scheduled, stops = (project.result_changes(ResultKind(name, object)).get(line) for name in ("schedule", "stops"))
-    # Deciding is optional: once a line has been planned, the planner has moved on.
-    if scheduled is None and stops is None and (step := _before_planning(project, here)):
+    # Deciding is optional: once a site has been planned, the planner has moved on.
+    if latest is None and (step := _before_planning(project, here)):
         return step
     if not (here.summary.tasks or here.new_tasks_planned):
         return _with_nothing_to_plan(seen, line)
-    if scheduled != ():
-        return _step(SCHEDULE, f"Share line {line}'s tasks among the weeks and the crews.")
-    if stops != ():
-        return _step(STOPS, f"Bring line {line}'s tasks together, so that it stands still less.")
-    return _step(REPORT, f"Line {line} is reviewed and planned.")
+    return _planning(site_label(fleet, site), latest)
+
+
+def _planning(site: str, latest: PlanSummary | None) -> NextStep:
+    if latest is None:
+        return _step(PLAN, f"Date the jobs of {site}, within the stop windows and the crews' heads.")
+    if latest.changed:
+        return NextStep(
+            PLAN, "Update the plan", f"It was made before a change to the {format_list(latest.changed, 3)}."
+        )
+    if latest.state == "draft":
+        return _step(ISSUE, f"There is a draft for {site}. Issuing it makes it the plan in force.")
+    return _step(REPORT, f"A plan is in force for {site}.")
 
 
 def _step(action: str, why: str) -> NextStep:

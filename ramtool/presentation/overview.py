@@ -1,4 +1,4 @@
-"""A project at a glance: what it holds, and what revised intervals and new tasks would save."""
+"""A project at a glance: what it holds, and what its plans, revised intervals and new tasks would save."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from ramtool.history.results import Analysis
 from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
 from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.presentation.certainty import backtest_figure, record_check_figure
+from ramtool.presentation.plan.fleet_saving import FleetSaving, leading_plans
+from ramtool.presentation.plan.saving import certainty, saving_sentence
 from ramtool.presentation.review.cautions import cautions
 from ramtool.presentation.review.changes import changes_sentence
 from ramtool.presentation.review.savings import Figure, LineSavings, Savings
@@ -18,6 +20,9 @@ from ramtool.services.analysis import ANALYSIS
 from ramtool.services.backtest import BACKTEST
 from ramtool.services.findings import project_findings
 from ramtool.services.importing.checking import checks_are_current
+from ramtool.services.plan.reading import plan_summaries
+from ramtool.services.plan.sites import sites
+from ramtool.services.plan.view import PlanSummary
 from ramtool.services.project import Project
 from ramtool.services.review.changes import ReviewChanges, saved_changes
 from ramtool.services.review.results import REVIEW_SUMMARY, ReviewSummary
@@ -77,6 +82,12 @@ class Overview:
     backtest: Backtest | None
     # Of each reviewed line.
     changes: tuple[ReviewChanges, ...]
+    # The drafts and the plans in force.
+    plans: tuple[PlanSummary, ...] = ()
+
+    @property
+    def fleet_saving(self) -> FleetSaving:
+        return FleetSaving(list(leading_plans(self.plans).values()), self.savings)
 
     @property
     def summaries(self) -> list[ReviewSummary]:
@@ -88,8 +99,8 @@ class Overview:
 
     @property
     def headline(self) -> str:
-        if self.summaries:
-            return self.savings.headline
+        if self.summaries or self.fleet_saving.savings:
+            return self.fleet_saving.headline
         counts = self.counts
         return (
             f"The project holds {pluralise(counts.events, 'event')} of {pluralise(counts.parts, 'part')} "
@@ -109,7 +120,10 @@ class Overview:
         of_candidates = savings.candidate_figures
         checks = [record_check_figure(self.flaws)] if self.summaries else []
         checks += [backtest_figure(self.backtest)] if self.summaries and self.backtest else []
-        savings_first = [*savings.task_figures, *of_candidates[:1]] if savings.tasks else of_candidates
+        if self.fleet_saving.savings:
+            savings_first = self.fleet_saving.figures
+        else:
+            savings_first = [*savings.task_figures, *of_candidates[:1]] if savings.tasks else of_candidates
         return [*savings_first, *checks, lines, parts, events][:_FIGURES]
 
     @property
@@ -127,7 +141,14 @@ class Overview:
 
     @property
     def notices(self) -> list[str]:
-        found = [*cautions(self.savings), *self.savings.assumptions]
+        planned = self.fleet_saving.savings
+        found = [*(certainty(planned) if planned else ()), *cautions(self.savings), *self.savings.assumptions]
+        leading = leading_plans(self.plans)
+        found[:0] = [
+            saving_sentence([draft.saving], f"The draft that is to replace the plan in force{_of(draft.site)}")
+            for draft in self.plans
+            if draft.saving and leading[draft.site] is not draft
+        ]
         if self.summaries and self.unreviewed:
             found.insert(0, f"These figures leave out {pluralise(self.unreviewed, 'line')} not yet reviewed.")
         return found
@@ -172,7 +193,7 @@ def read_results(project: Project) -> None:
 def overview(project: Project) -> Overview:
     """Reads only what is saved; it computes nothing."""
     fleet = project.fleet()
-    lines = fleet.lines
+    lines, known = fleet.lines, sites(fleet)
     saved = [result for line in lines if (result := project.result(REVIEW_SUMMARY, line))]
     sizes = (fleet.lines, fleet.installations, fleet.parts, fleet.bom, fleet.tasks)
     analysed, backtest = project.result(ANALYSIS), project.result(BACKTEST)
@@ -187,4 +208,9 @@ def overview(project: Project) -> Overview:
         analysed.value.flaws if analysed else (),
         backtest.value if backtest else None,
         tuple(saved_changes(project, result.value.line) for result in saved),
+        tuple(plan for plan in plan_summaries(project) if plan.state != "superseded" and plan.site in known),
     )
+
+
+def _of(site: str) -> str:
+    return site and f" for {site}"

@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class LineReportData:
-    """A plan is None where there is none that is up to date: a report never shows a stale one."""
+    """A study is None where there is none that is up to date: a report never shows a stale one."""
 
     project: Project
     # The report is on this line only.
@@ -37,7 +37,7 @@ class LineReportData:
     comparison: Comparison | None = None
     spares: Spares | None = None
     stop_plan: StopPlanResult | None = None
-    # Why a plan could not be made, by the name of its kind of result.
+    # Why a study could not be made, by the name of its kind of result.
     failures: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -75,15 +75,15 @@ def current_stops(project: Project, line: str, time_limit: float | None, progres
 
 
 def line_report_data(
-    project: Project, line: str, *, plan: bool, time_limit: float | None, progress: Progress
+    project: Project, line: str, *, alone: bool, studies: bool, time_limit: float | None, progress: Progress
 ) -> LineReportData:
-    """With `plan`, the plans that are missing or out of date are made, and saved."""
+    """With `studies`, the schedule and the stops that are missing or out of date are made, and saved."""
     review = current_review(project, line, progress=progress.part(0, 0.2))
     tasks = sorted(decided_tasks(project, review), key=lambda task: -task.saving_per_year)
     failures: dict[str, str] = {}
 
     def attempt(kind: ResultKind[Any], fetch: Callable[..., T], share: Progress) -> T | None:
-        if not (has_work(tasks) and (plan or project.current_result(kind, line))):
+        if not (has_work(tasks) and (studies or project.current_result(kind, line))):
             return None
         try:
             return fetch(project, line, time_limit, share)
@@ -95,5 +95,5 @@ def line_report_data(
     spares = spares_of(project, draft.schedule, progress.part(0.55, 0.65)) if draft else None
     stop_plan = attempt(STOPS, current_stops, progress.part(0.65, 1))
     return LineReportData(
-        project, plan, review, tasks, draft, project.current_result(COMPARISON, line), spares, stop_plan, failures
+        project, alone, review, tasks, draft, project.current_result(COMPARISON, line), spares, stop_plan, failures
     )

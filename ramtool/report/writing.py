@@ -13,13 +13,16 @@ from ramtool.core.range_checks import check_time_limit
 from ramtool.features import report_chapters
 from ramtool.presentation.document import Document, Section
 from ramtool.report.interval_list import write_intervals
-from ramtool.report.line_data import LineReportData, current_draft, current_stops, line_report_data
+from ramtool.report.line_data import LineReportData, current_draft, current_stops, has_work, line_report_data
 from ramtool.report.pdf import write_pdf
 from ramtool.report.sections import assumptions, backtest, decisions, lives, record_check, summary, work_lists
+from ramtool.report.sections.plan import plan_section
+from ramtool.report.site_data import SiteReportData, site_report_data
 from ramtool.report.stop_calendar import calendar_bytes
 from ramtool.report.web_page import write_html
 from ramtool.report.workbook import write_xlsx
 from ramtool.services.analysis import current_analysis
+from ramtool.services.plan.sites import site_label, site_of
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import decided_tasks
 from ramtool.services.review.reviewing import current_review, current_reviews, pick_line
@@ -36,18 +39,21 @@ def write_report(
     line: str | None = None,
     *,
     time_limit: float | None = None,
+    studies: bool = False,
     progress: Progress = SILENT,
 ) -> None:
     """Write the report (.pdf, .html), the workbook (.xlsx), the intervals (.csv) or the stops (.ics).
 
-    For one line, plans that are missing or out of date are made first, each within `time_limit` seconds. A report on
-    all lines shows the plans that are up to date, and makes none.
+    It shows each site's plan in force, or else its draft. For one line, a draft that is missing or out of date is made
+    first, within `time_limit` seconds. A report on all lines makes none.
 
     Args:
         project: The open project. It is analysed and reviewed first if need be.
         path: The file to write, whose suffix says which deliverable it is. It is replaced only once it is whole.
         line: The line to report on. None is all lines, except for a calendar, which needs the project's only line.
         time_limit: Seconds for each plan that has to be made. None takes the project's settings.
+        studies: Also make each line's bucket schedule and stops, where they are missing or out of date. Otherwise only
+            the studies that are saved and up to date get a chapter.
         progress: Receives the steps, and can cancel.
 
     Returns:
@@ -68,9 +74,10 @@ def write_report(
         elif suffix == ".ics":
             draft.write_bytes(calendar_bytes(project.path.stem, current_stops(project, lines[0], time_limit, progress)))
         else:
-            data = _gather(project, lines, time_limit, progress.part(0, 0.85))
+            data = _gather(project, lines, studies, time_limit, progress.part(0, 0.4))
+            sites = _gather_sites(project, data, time_limit, progress.part(0.4, 0.85))
             progress.report("Setting the pages", 0.85)
-            document = _document(project, "Maintenance review", lines, list(_sections(project, data)))
+            document = _document(project, "Maintenance review", lines, list(_sections(project, data, sites)))
             _DOCUMENTS[suffix](document, draft, progress.part(0.9, 1))
 
 
@@ -123,15 +130,28 @@ def _suffix(path: str | Path, known: Sequence[str]) -> str:
 
 
 def _gather(
-    project: Project, lines: Sequence[str], time_limit: float | None, progress: Progress
+    project: Project, lines: Sequence[str], studies: bool, time_limit: float | None, progress: Progress
 ) -> list[LineReportData]:
     if len(lines) > 1 and not project.read_only:
         current_reviews(project, lines, progress=progress.part(0, 0.5))
         progress = progress.part(0.5, 1)
     shares = (progress.part(index / len(lines), (index + 1) / len(lines)) for index in range(len(lines)))
     return [
-        line_report_data(project, line, plan=len(lines) == 1, time_limit=time_limit, progress=share)
+        line_report_data(project, line, alone=len(lines) == 1, studies=studies, time_limit=time_limit, progress=share)
         for line, share in zip(lines, shares, strict=True)
+    ]
+
+
+def _gather_sites(
+    project: Project, lines: Sequence[LineReportData], time_limit: float | None, progress: Progress
+) -> list[SiteReportData]:
+    """Each site that has work to plan, once."""
+    fleet = project.fleet()
+    return [
+        site_report_data(
+            project, site, site_label(fleet, site), solve=len(lines) == 1, time_limit=time_limit, progress=progress
+        )
+        for site in dict.fromkeys(site_of(fleet, data.line) for data in lines if has_work(data.tasks))
     ]
 
 
@@ -140,14 +160,15 @@ def _document(project: Project, title: str, lines: Sequence[str], sections: Sequ
     return Document(f"{title}: {scope}", project.path.stem, date.today(), sections)
 
 
-def _sections(project: Project, lines: Sequence[LineReportData]) -> Iterator[Section]:
+def _sections(project: Project, lines: Sequence[LineReportData], sites: Sequence[SiteReportData]) -> Iterator[Section]:
     alone, analysis = len(lines) == 1, current_analysis(project)
-    yield summary.summary(lines)
+    yield summary.summary(lines, sites)
+    yield from filter(None, (plan_section(data, alone=len(sites) == 1) for data in sites))
     for data in lines:
         own = (chapter(data) for chapter in report_chapters())
         yield from (dataclasses.replace(section, line="" if alone else data.line) for section in own if section)
     yield record_check.record_check(project, analysis, lines)
     yield backtest.backtest(project)
     yield lives.lives(analysis, project.fleet(), lines)
-    yield assumptions.assumptions(project, analysis, lines)
+    yield assumptions.assumptions(project, analysis, lines, sites)
     yield decisions.sign_off(project, lines)

@@ -155,7 +155,7 @@ class Savings:
         """No candidate's saving is in two of its sentences."""
         if not (self.tasks or self.new_tasks_planned):
             return self.candidate_sentence
-        sentences = (self.task_headline if self.tasks else "", self.proposal_sentence, self._further_saving)
+        sentences = (self.task_headline if self.tasks else "", self.proposal_sentence, self.further_saving)
         return " ".join(filter(None, sentences))
 
     @property
@@ -248,7 +248,7 @@ class Savings:
         ]
 
     @property
-    def _further_saving(self) -> str:
+    def further_saving(self) -> str:
         if not (rows := self.unplanned_candidates):
             return ""
         which = pluralise(len(rows), "more candidate" if self.new_tasks_planned else "candidate")

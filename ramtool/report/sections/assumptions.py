@@ -13,6 +13,7 @@ from ramtool.presentation.document import Block, Section, Text
 from ramtool.presentation.review.sentences import notices
 from ramtool.presentation.tables import ColumnSpec, TableSpec
 from ramtool.report.line_data import LineReportData
+from ramtool.report.site_data import SiteReportData
 from ramtool.services.findings import project_findings
 from ramtool.services.project import Project
 
@@ -24,15 +25,17 @@ _METHODS = (
     "The lives to come follow the models fitted to the records, under the same operating conditions.",
     "Replacement ages and the review follow Manzini et al. (2022).",
 )
-_PLAN_METHODS = (
+_STUDY_METHODS = (
     "The constraints of the schedule are a reconstruction, because Manzini et al. give only its objective.",
     "Stops follow Viveros et al. (2021, 2023): any task stops the whole line, and the tasks of a stop run in parallel.",
-    "The schedule and the stops are two separate plans of the same tasks: one within the crews' hours, one for the "
-    "least downtime.",
+    "The schedule and the stops are studies of one line by the published methods. Neither is the plan, nor enters the "
+    "saving.",
 )
 
 
-def assumptions(project: Project, analysis: Analysis, lines: Sequence[LineReportData]) -> Section:
+def assumptions(
+    project: Project, analysis: Analysis, lines: Sequence[LineReportData], sites: Sequence[SiteReportData]
+) -> Section:
     findings = project_findings(project, analysis)
     finding_columns: list[ColumnSpec[Finding]] = [
         ColumnSpec("Severity", lambda finding: finding.severity),
@@ -46,8 +49,9 @@ def assumptions(project: Project, analysis: Analysis, lines: Sequence[LineReport
         TableSpec("Data findings", finding_columns, findings, limit=_FINDINGS_SHOWN),
         Text("Assumptions", "lead"),
         *_notices(lines),
+        *_plan_notices(lines, sites),
         *(Text(words, "item") for words in _METHODS),
-        *(Text(words, "item") for words in _PLAN_METHODS if any(data.draft or data.stop_plan for data in lines)),
+        *(Text(words, "item") for words in _STUDY_METHODS if any(data.draft or data.stop_plan for data in lines)),
         Text("Settings", "lead"),
         *_settings(project),
     ]
@@ -68,6 +72,15 @@ def _notices(lines: Sequence[LineReportData]) -> Iterator[Text]:
     for (topic, words), names in concerned.items():
         where = "each line" if len(names) == len(lines) else format_list(names)
         yield Text(words, "item", f"{topic}." if len(lines) == 1 else f"{topic} of {where}.")
+
+
+def _plan_notices(lines: Sequence[LineReportData], sites: Sequence[SiteReportData]) -> Iterator[Text]:
+    said = {words for data in lines for words in notices(data.review)}
+    for data in sites:
+        heading = "Plan." if len(sites) == 1 else f"Plan for {data.label}."
+        yield from (
+            Text(words, "item", heading) for words in (data.plan.notices if data.plan else ()) if words not in said
+        )
 
 
 def _settings(project: Project) -> Iterator[Text]:

@@ -49,7 +49,7 @@ def sign_off(project: Project, lines: Sequence[LineReportData]) -> Section:
     ]
     blocks: list[Block] = [
         Text(f"{basis} {readings}".strip()),
-        Text(Savings(tuple(data.line_savings for data in lines)).headline),
+        Text(Savings(tuple(data.line_savings for data in lines)).headline, heading="By the review alone."),
         Text(decisions_sentence([task for data in lines for task in data.tasks])),
         TableSpec("Signatures", columns, ["Reviewed by", "Approved by"], in_workbook=False, row_height=_ROOM_TO_SIGN),
     ]

@@ -1,48 +1,71 @@
 """The first page: what a manager needs to decide."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from ramtool.core.formatting import MISSING, format_list, hours, pluralise
+from ramtool.core.formatting import format_estimate, format_list, pluralise
 from ramtool.presentation.certainty import backtest_line, readings_line
 from ramtool.presentation.document import Block, Charts, Figures, Section, Text
+from ramtool.presentation.plan.fleet_saving import FleetSaving
+from ramtool.presentation.plan.saving import certainty
+from ramtool.presentation.plan.sentences import standing
 from ramtool.presentation.review.cautions import cautions
 from ramtool.presentation.review.changes import changes_sentence
 from ramtool.presentation.review.rankings import candidate_ranking, change_ranking, cumulative_saving
 from ramtool.presentation.review.savings import Figure, Savings
-from ramtool.presentation.schedule import summary as schedule_summary
-from ramtool.presentation.stops import summary as stop_summary
 from ramtool.presentation.tables import AMOUNT, MONEY, NUMBER, ColumnSpec, TableSpec
-from ramtool.report.line_data import LineReportData, has_work
+from ramtool.report.line_data import LineReportData
+from ramtool.report.site_data import SiteReportData
 from ramtool.services.backtest import current_backtest
+from ramtool.services.plan.saving_records import LineSaving
 
 # The table of more lines than this takes the room of the chart.
 _LINES_BESIDE_CHART = 4
 _ON_TASKS = (
-    " Today's tasks count at the intervals that the analyst has decided, or else at the revised ones. Their yearly "
-    "downtime includes repairs."
+    " The review counts today's tasks at the intervals that the analyst has decided, or else at the revised ones. Its "
+    "yearly downtime includes repairs."
 )
 
 
-def summary(lines: Sequence[LineReportData]) -> Section:
+def summary(lines: Sequence[LineReportData], sites: Sequence[SiteReportData]) -> Section:
     alone, savings = len(lines) == 1, Savings(tuple(data.line_savings for data in lines))
-    planned = [data for data in lines if has_work(data.tasks)]
-    blocks: list[Block] = [Text(savings.headline, "lead")]
-    if figures := _figures(savings, planned):
+    fleet = FleetSaving([data.plan for data in sites if data.plan], savings)
+    blocks: list[Block] = [Text(fleet.headline, "lead")]
+    if figures := _figures(fleet):
         blocks.append(Figures(figures))
-    blocks.append(Text(_checks(lines), heading="How sure."))
+    if against_review := " ".join(filter(None, (_own_share(fleet, lines), fleet.against_review))):
+        blocks.append(Text(against_review))
+    blocks.append(
+        Text(" ".join([*(certainty(fleet.savings) if fleet.savings else ()), _checks(lines)]), heading="How sure.")
+    )
     if moved := changes_sentence([data.changes for data in lines]):
         blocks.append(Text(moved, heading="What changed."))
     if warnings := cautions(savings):
         blocks.append(Text(" ".join(warnings), heading="Caution."))
     if not savings.tasks:
         blocks.append(Text("No task of today is on record, so every part is taken to run to failure."))
-    blocks += [*(_plans(lines[0]) if alone else ()), *_caution(savings), *_rankings(savings, alone, chart=not moved)]
     blocks += [
+        *_plans(sites),
+        *_caution(savings),
+        *_rankings(savings, alone, chart=not (moved or fleet.savings)),
         Text(_small_print(lines) + (_ON_TASKS if savings.tasks else ""), "note"),
-        _by_line(lines, savings),
-        *(() if alone else _missing_plans(planned, len(lines))),
+        _by_line(lines, fleet),
     ]
     return Section("Summary", blocks, own_pages=True)
+
+
+def _own_share(fleet: FleetSaving, lines: Sequence[LineReportData]) -> str:
+    """A report on one line leads with its site's saving, since the lines share their crews."""
+    planned = _planned_lines(fleet)
+    if len(lines) > 1 or len(planned) < 2 or not (own := planned.get(lines[0].line)):
+        return ""
+    return (
+        f"These figures are of the site's {len(planned):,} lines; line {own.line} has {format_estimate(own.per_year)} "
+        "a year of the saving."
+    )
+
+
+def _planned_lines(fleet: FleetSaving) -> dict[str, LineSaving]:
+    return {line.line: line for saving in fleet.savings for line in saving.lines}
 
 
 def _checks(lines: Sequence[LineReportData]) -> str:
@@ -60,16 +83,16 @@ def _small_print(lines: Sequence[LineReportData]) -> str:
     return f"The figures are estimates from the failure records, and hours are {kind}."
 
 
-def _figures(savings: Savings, planned: Sequence[LineReportData]) -> list[Figure]:
-    downtime = [_downtime(planned)] if planned else []
+def _figures(fleet: FleetSaving) -> list[Figure]:
+    savings = fleet.review
     if not savings.tasks:
-        return [*savings.candidate_figures, *downtime]
+        return fleet.figures or savings.candidate_figures
     decided = sum(line.decided for line in savings.lines)
     remark = f"of {pluralise(savings.tasks, 'task')}; {decided:,} decided"
     if new := len(savings.new_tasks_planned):
         remark = f"{remark if decided else remark.partition(';')[0]}; {pluralise(new, 'new task')} planned"
     changed = ("Intervals changed", f"{savings.changed:,}", remark)
-    return [*savings.task_figures, *downtime, changed]
+    return [*fleet.figures, changed]
 
 
 def _rankings(savings: Savings, alone: bool, *, chart: bool) -> Iterator[Block]:
@@ -82,42 +105,14 @@ def _rankings(savings: Savings, alone: bool, *, chart: bool) -> Iterator[Block]:
         yield Charts([curve], height=115 if alone else 95)
 
 
-def _downtime(lines: Sequence[LineReportData]) -> Figure:
-    plans = [data.stop_plan for data in lines if data.stop_plan]
-    if not plans:
-        return "Planned downtime", MISSING, "there is no plan of stops"
-    planned, as_is = sum(each.indicators.downtime for each in plans), sum(each.as_is.downtime for each in plans)
-    weeks = {round(each.problem.horizon / each.calendar.hours_per_day / 7) for each in plans}
-    span = pluralise(min(weeks), "week") if len(weeks) == 1 else f"{min(weeks)} to {max(weeks)} weeks"
-    scope = "" if len(lines) == 1 else f", on {pluralise(len(plans), 'planned line')}"
-    return (
-        f"Planned downtime, {span}",
-        hours(planned),
-        f"{hours(as_is)} as-is{scope}",
-    )
-
-
-def _plans(data: LineReportData) -> Iterator[Text]:
-    if data.draft:
-        words = schedule_summary.headline(data.draft.schedule)
-        if data.draft.executions:
-            words += " Unlike the yearly figures, this starts from the tasks' present ages."
-        yield Text(words, heading="Schedule.")
-    if stop_plan := data.stop_plan:
-        words = stop_summary.headline(stop_plan)
-        if stop_plan.plan.stops:
-            people = pluralise(stop_plan.indicators.peak_workers, "person", "people")
-            limit = "" if stop_plan.problem.workers else "; no limit on workers is set"
-            words += f" The busiest stop needs {people} at once{limit}."
-        yield Text(words, heading="Stops.")
-    for kind in data.failures:
-        yield Text("No plan could be made; its section says why.", heading=f"{kind.capitalize()}.")
-
-
-def _missing_plans(lines: Sequence[LineReportData], all_lines: int) -> Iterator[Text]:
-    if unplanned := [data.line for data in lines if not (data.draft and data.stop_plan)]:
-        which = "every line" if len(unplanned) == all_lines else format_list(unplanned, 8)
-        yield Text(f"A plan is missing or out of date for {which}. A report on one line makes its plans.", "note")
+def _plans(sites: Sequence[SiteReportData]) -> Iterator[Text]:
+    if len(sites) == 1 and (view := sites[0].plan):
+        yield Text(standing(view), heading="Plan.")
+    elif any(data.failure for data in sites):
+        yield Text("No plan could be made; its section says why.", heading="Plan.")
+    elif unplanned := [data.label for data in sites if not data.plan]:
+        which = "every site" if len(unplanned) == len(sites) > 1 else format_list(unplanned, 8)
+        yield Text(f"A plan is missing or out of date for {which}. A report on one line makes its site's plan.", "note")
 
 
 def _caution(savings: Savings) -> Iterator[Text]:
@@ -126,25 +121,25 @@ def _caution(savings: Savings) -> Iterator[Text]:
         yield Text(assumed[0] + more, heading="These figures rest on assumptions.")
 
 
-def _by_line(lines: Sequence[LineReportData], savings: Savings) -> TableSpec[LineReportData]:
+def _by_line(lines: Sequence[LineReportData], fleet: FleetSaving) -> TableSpec[LineReportData]:
     """A column that would be empty is left out of print."""
-    tasks, candidates = float(savings.tasks > 0), float(savings.candidates > 0)
-    schedules, stops = float(any(data.draft for data in lines)), float(any(data.stop_plan for data in lines))
+    planned = _planned_lines(fleet)
+    tasks, candidates, plans = (float(bool(each)) for each in (fleet.review.tasks, fleet.review.candidates, planned))
+
+    def of_plan(value: Callable[[LineSaving], float]) -> Callable[[LineReportData], float | None]:
+        return lambda data: value(planned[data.line]) if data.line in planned else None
+
     columns: list[ColumnSpec[LineReportData]] = [
         ColumnSpec("Line", lambda data: data.line, width=1.2),
         ColumnSpec("Tasks", lambda data: data.savings.tasks, NUMBER, 0.7 * tasks),
-        ColumnSpec("Cost today (¤/year)", lambda data: data.savings.cost_per_year, MONEY, tasks),
-        ColumnSpec("Saving (¤/year)", lambda data: data.savings.saving_per_year, MONEY, tasks),
+        ColumnSpec("Plan's saving (¤/year)", of_plan(lambda line: line.per_year), MONEY, plans),
+        ColumnSpec("Planned downtime (h)", of_plan(lambda line: line.plan.downtime), AMOUNT, plans),
+        ColumnSpec("By habit (h)", of_plan(lambda line: line.today.downtime), AMOUNT, 0.8 * plans),
+        ColumnSpec("Review's cost today (¤/year)", lambda data: data.savings.cost_per_year, MONEY, tasks),
+        ColumnSpec("Review's saving (¤/year)", lambda data: data.savings.saving_per_year, MONEY, tasks),
         ColumnSpec("Candidates", lambda data: data.savings.candidates, NUMBER, candidates),
         ColumnSpec(
             "Saving at best age (¤/year)", lambda data: data.savings.candidate_saving_per_year, MONEY, candidates
         ),
-        ColumnSpec("Cost of the schedule (¤)", _schedule_cost, MONEY, schedules),
-        ColumnSpec("Downtime (h)", lambda data: data.stop_plan and data.stop_plan.indicators.downtime, AMOUNT, stops),
-        ColumnSpec("As-is (h)", lambda data: data.stop_plan and data.stop_plan.as_is.downtime, AMOUNT, 0.8 * stops),
     ]
     return TableSpec("Lines", columns, lines, limit=0 if len(lines) == 1 else None)
-
-
-def _schedule_cost(data: LineReportData) -> float | None:
-    return data.draft.assessment.costs.total if data.draft and data.draft.executions else None

@@ -14,8 +14,19 @@ from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.scrolling import scrolling
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.gui.widgets.tiles import Tile, Tiles
-from ramtool.presentation.next_step import ANALYSE, DECIDE, DECIDE_AGAIN, ENTER_COSTS, STEPS, NextStep, next_step
+from ramtool.presentation.next_step import (
+    ANALYSE,
+    DECIDE,
+    DECIDE_AGAIN,
+    ENTER_COSTS,
+    ISSUE,
+    PLAN,
+    STEPS,
+    NextStep,
+    next_step,
+)
 from ramtool.presentation.overview import Overview, overview
+from ramtool.presentation.plan.saving import line_chart
 from ramtool.presentation.review.columns import column_like
 from ramtool.presentation.review.intervals import INTERVAL_COLUMNS
 from ramtool.presentation.review.rankings import FleetChange, candidate_ranking, change_ranking, saving_by_line
@@ -40,6 +51,8 @@ class OverviewPage(Page):
         self._line = ""
         self.step = NextStep(ANALYSE, "", "")
         self.tiles = Tiles()
+        self.against_review, self.plan_link = label(wrap=True), button("", self._open_plan, "link")
+        self._against_review = row(self.against_review, self.plan_link, grow=self.against_review)
         self.moved = ElidedLabel()
         self._moved = row(self.moved, button("What changed", self._open_changes, "link"), grow=self.moved)
         self._size = ElidedLabel(role="muted")
@@ -91,6 +104,7 @@ class OverviewPage(Page):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(5)
         layout.addWidget(self.tiles)
+        layout.addWidget(self._against_review)
         layout.addWidget(self._moved)
         layout.addWidget(self._ranking)
         # The table is the first to get its full height.
@@ -118,6 +132,9 @@ class OverviewPage(Page):
         self.conclude(seen.headline, seen.notices)
         self.show_changes(seen.changed_since, lambda: session.trigger("analyse"))
         self.tiles.show_tiles([Tile(*figure) for figure in seen.figures])
+        self.against_review.setText(seen.fleet_saving.against_review)
+        self._against_review.setVisible(bool(self.against_review.text()))
+        self.plan_link.setText("The saving in full" if seen.fleet_saving.savings else "Plan on the calendar")
         self.moved.setText(seen.changes_sentence)
         self._moved.setVisible(bool(self.moved.text()))
         self._size.setText(seen.size_words)
@@ -130,8 +147,8 @@ class OverviewPage(Page):
             widget.setVisible(self.subject.count() > 0)
         # With neither a chart nor a list in them, the cards take only the room that their words need.
         roomy = bool(self.subject.count() or seen.findings)
-        self._layout.setStretch(4, roomy)
-        self._layout.setStretch(5, not roomy)
+        self._layout.setStretch(5, roomy)
+        self._layout.setStretch(6, not roomy)
         self._rank()
         self._list_findings(seen)
         self.step = next_step(session.project, seen, session.line)
@@ -152,8 +169,10 @@ class OverviewPage(Page):
         self._ranking_title.setText(table.title)
         self.changes.show_rows(table.rows, table.columns if of_candidates else [*table.columns, _SURE_SAVING])
         self.changes.keep_a_row()
-        chart = saving_by_line(seen.summaries, of_candidates=of_candidates)
-        self._chart.setVisible(bool(seen.savings.candidates_with_best_age if of_candidates else seen.savings.changed))
+        planned = [] if of_candidates else seen.fleet_saving.savings
+        chart = line_chart(planned) if planned else saving_by_line(seen.summaries, of_candidates=of_candidates)
+        reviewed = seen.savings.candidates_with_best_age if of_candidates else seen.savings.changed
+        self._chart.setVisible(bool(planned or reviewed))
         self._drawn = [line for _, line in chart.x_ticks]
         self._chart_title.setText(chart.title)
         self.plot.show_chart(chart)
@@ -191,6 +210,15 @@ class OverviewPage(Page):
             self.session.set_line(self._seen.most_changed_line)
             self.session.show("review", changes=True)
 
+    def _open_plan(self) -> None:
+        """That of the chosen line's site, if it has one."""
+        savings = self._seen.fleet_saving.savings if self._seen else []
+        if not (lines := [line.line for saving in savings for line in saving.lines]):
+            self.session.trigger(PLAN)
+            return
+        self.session.set_line(self._line if self._line in lines else lines[0])
+        self.session.show("plan", tab="Saving")
+
     def _open_finding(self, finding: Finding) -> None:
         if finding.table and finding.row_ids:
             self.session.show("data", table=finding.table, row_ids=finding.row_ids)
@@ -201,6 +229,8 @@ class OverviewPage(Page):
         if self.step.action == DECIDE:
             self.session.set_line(self.step.line or self._line)
             self.session.show("review", **({"changes": True} if self.step.title == DECIDE_AGAIN else {}))
+        elif self.step.action == ISSUE:
+            self.session.show("plan")
         elif self.step.action == ENTER_COSTS:
             from ramtool.gui.pages.overview.failure_costs import FailureCostsDialog
 
@@ -209,7 +239,8 @@ class OverviewPage(Page):
             self.session.trigger(self.step.action)
 
     def _enable_step(self) -> None:
-        self.step_button.setEnabled(not self.session.jobs.busy)
+        for widget in (self.step_button, self.plan_link):
+            widget.setEnabled(not self.session.jobs.busy)
 
 
 def _card(heading: QWidget, content: QWidget) -> QFrame:

@@ -11,7 +11,7 @@ from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.scrolling import scrolling
 from ramtool.policies.revision import TOO_LITTLE_DATA
-from ramtool.presentation.next_step import SCHEDULE, STEPS, STOPS
+from ramtool.presentation.next_step import PLAN, STEPS
 from ramtool.presentation.review.candidates import (
     CANDIDATE_COLUMNS,
     LOSS_CHANGE_COLUMNS,
@@ -72,8 +72,7 @@ class CandidatesTab(DecisionTab[CandidateRow]):
             button("Show the fit", self._show_fit, "link", "Open the part in Life analysis."),
             button("Part costs…", self._edit_costs, "link", "Change the part's costs and times."),
         )
-        steps = (button(STEPS[name], lambda name=name: session.trigger(name)) for name in (SCHEDULE, STOPS))  # type: ignore[misc]
-        self.next_steps = row(label("Next:", "heading"), *steps, None)
+        self.next_steps = row(label("Next:", "heading"), button(STEPS[PLAN], lambda: session.trigger(PLAN)), None)
         heading = row(self.title, *self._links, grow=self.title)
         explanation = scrolling(self.decision, self.reason, self.facts)
         words = column(heading, explanation, self.next_steps, grow=explanation)

@@ -1,0 +1,69 @@
+"""What the Overview and the report's first page lead with: the plans' saving or, before any plan, the review's."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ramtool.core.formatting import format_estimate, format_list, pluralise
+from ramtool.presentation.plan.saving import all_lines, reconciliation, saving_figures, saving_sentence, split_sentence
+from ramtool.presentation.plan.sentences import site_name
+from ramtool.presentation.review.savings import Figure, Savings
+from ramtool.services.plan.saving_records import PlanSaving
+from ramtool.services.plan.view import PlanSummary, PlanView
+
+REVIEW_ALONE = "This figure is the review's alone: it knows no calendar, and no stop that jobs share."
+
+
+def leading_plans(plans: Iterable[PlanSummary]) -> dict[str, PlanSummary]:
+    """By site: the plan in force, else the draft."""
+    plans = list(plans)
+    return {plan.site: plan for state in ("draft", "in force") for plan in plans if plan.state == state}
+
+
+@dataclass(frozen=True)
+class FleetSaving:
+    # At most one of each site.
+    plans: Sequence[PlanSummary | PlanView]
+    review: Savings
+
+    @property
+    def savings(self) -> list[PlanSaving]:
+        return [plan.saving for plan in self.plans if plan.saving]
+
+    @property
+    def headline(self) -> str:
+        if not (savings := self.savings):
+            return self.review.headline
+        sentences = saving_sentence(savings, self._subject), split_sentence(all_lines(savings)), self._unplanned
+        return " ".join(filter(None, (*sentences, self.review.further_saving)))
+
+    @property
+    def figures(self) -> list[Figure]:
+        return saving_figures(self.savings) if self.savings else self.review.task_figures
+
+    @property
+    def against_review(self) -> str:
+        """How the headline stands to the review's figure."""
+        if self.savings:
+            return reconciliation(all_lines(self.savings))
+        return REVIEW_ALONE if self.review.tasks or self.review.new_tasks_planned else ""
+
+    @property
+    def _subject(self) -> str:
+        plans = [plan for plan in self.plans if plan.saving]
+        drafts, stale = sum(plan.state == "draft" for plan in plans), sum(bool(plan.changed) for plan in plans)
+        if len(plans) > 1:
+            remarks = [pluralise(drafts, "draft")] * bool(drafts) + [f"{stale:,} out of date"] * bool(stale)
+            return f"The plans of {len(plans):,} sites" + f" ({', '.join(remarks)})" * bool(remarks)
+        (saving,) = self.savings
+        name = site_name(saving.site, [line.line for line in saving.lines])
+        return f"The {'draft plan' if drafts else 'plan in force'} for {name}" + ", which is out of date," * stale
+
+    @property
+    def _unplanned(self) -> str:
+        planned = {line.line for saving in self.savings for line in saving.lines}
+        if not (others := [each for each in self.review.summaries if each.tasks and each.line not in planned]):
+            return ""
+        where = f"line {others[0].line}" if len(others) == 1 else f"lines {format_list([x.line for x in others], 3)}"
+        amount = sum(each.saving_per_year for each in others)
+        found = f"; there the review alone finds {format_estimate(amount)} a year" if amount > 0 else ""
+        return f"That leaves out {where}, with no plan{found}."
