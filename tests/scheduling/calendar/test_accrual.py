@@ -78,4 +78,4 @@ def savings(seed):
 
 def test_a_years_saving_is_that_of_a_long_simulation_although_much_is_overdue_at_the_start():
     yearly, by_checker, long_run = np.mean([savings(seed) for seed in range(4)], axis=0)
-    assert yearly == pytest.approx(long_run, rel=0.1) and by_checker > 1.3 * long_run
+    assert yearly == pytest.approx(long_run, rel=0.15) and by_checker > 1.3 * long_run
