@@ -50,7 +50,7 @@ def with_true_lives(project: Project, site: SiteProblem, truth: Truth) -> SitePr
     known = {f"{task['serial']}/{task['task']}": task for task in truth["tasks"]}
     lines = {line.name: planning_line(project, line.name) for line in site.work.lines}
     curves, rates, horizon = {}, {}, site.problem.horizon
-    for line, task in ((name, task) for name, line in lines.items() for task in line.tasks if task.id in known):
+    for line, task in ((name, task) for name, one in lines.items() for task in one.tasks if task.id in known):
         span = 2.0 ** np.ceil(np.log2(max(task.age + horizon[line], task.interval or 0, task.current_interval or 0)))
         costs = {part.position: part.quantity * (part.failure_cost + part.failure_downtime_cost) for part in task.parts}
         curve, rate = np.zeros(_STEPS + 1), 0.0

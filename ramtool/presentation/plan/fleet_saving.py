@@ -19,6 +19,12 @@ def leading_plans(plans: Iterable[PlanSummary]) -> dict[str, PlanSummary]:
     return {plan.site: plan for state in ("draft", "in force") for plan in plans if plan.state == state}
 
 
+def line_reconciliation(plans: Iterable[PlanSummary], line: str) -> str:
+    """Of the Review's figure for a line with its share of the plan's. Empty unless that plan is up to date."""
+    savings = (plan.saving for plan in leading_plans(plans).values() if plan.saving and not plan.changed)
+    return next((reconciliation(own) for saving in savings for own in saving.lines if own.line == line), "")
+
+
 @dataclass(frozen=True)
 class FleetSaving:
     # At most one of each site.

@@ -147,7 +147,7 @@ def _saving(review: Review, scheduled: tuple[float, float] | None) -> tuple[str,
             words.append(f"The {TOP_CHANGES} changes worth most bring {format_estimate(top)}.")
     if scheduled:
         words.append(
-            f"Scheduled within the crews' capacity, the plan costs {format_estimate(scheduled[1])} over its horizon, "
-            f"against {format_estimate(scheduled[0])} with today's intervals."
+            f"In the Schedule study, which prices no stop, the work costs {format_estimate(scheduled[1])} over its "
+            f"horizon, against {format_estimate(scheduled[0])} with today's intervals."
         )
     return f"About {format_estimate(max(saving, 0))} a year", " ".join(words)

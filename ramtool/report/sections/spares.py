@@ -14,4 +14,4 @@ def spares(data: LineReportData) -> Section | None:
         spares_table(data.spares),
         Text(STOCK_NOTE, "note"),
     ]
-    return Section("Spares", blocks)
+    return Section("Study: spares for the schedule", blocks)

@@ -12,10 +12,12 @@ from ramtool.gui.pages.review.signing import AnalystButton
 from ramtool.gui.widgets.controls import ElidedLabel, button, rich
 from ramtool.gui.widgets.layout import Tabs, column, row
 from ramtool.presentation.certainty import RECORD_CHECK, readings_line
+from ramtool.presentation.plan.fleet_saving import line_reconciliation
 from ramtool.presentation.record_check.readings import readings_sentence
 from ramtool.presentation.review.changes import TITLE as WHAT_CHANGED
 from ramtool.presentation.review.savings import Savings
 from ramtool.presentation.review.sentences import notices
+from ramtool.services.plan.reading import plan_summaries
 from ramtool.services.project import Snapshot
 from ramtool.services.review.changes import saved_changes
 from ramtool.services.review.decisions import decided_tasks
@@ -61,7 +63,10 @@ class ReviewPage(Page):
         self._corner = row(self.analyst, costs, rules)
         self.tabs.setCornerWidget(self._corner)
         check = button(RECORD_CHECK, lambda: session.show("data", record_check=True), "link", "See the evidence.")
-        body = column(row(check, self.readings, grow=self.readings), self.tabs, grow=self.tabs)
+        self.in_plan = ElidedLabel(role="muted")
+        plan = button("In the plan", lambda: session.show("plan", tab="Saving"), "link", "See the plan's saving.")
+        self._in_plan = row(plan, self.in_plan, grow=self.in_plan)
+        body = column(self._in_plan, row(check, self.readings, grow=self.readings), self.tabs, grow=self.tabs)
         body.layout().setSpacing(0)  # type: ignore[union-attr]
         return body
 
@@ -113,6 +118,8 @@ class ReviewPage(Page):
         project = self.session.project
         savings = Savings.of(review, decided_tasks(project, review))
         self.conclude(savings.task_headline if savings.tasks else savings.headline, notices(review))
+        self.in_plan.setText(line_reconciliation(plan_summaries(project), review.line))
+        self._in_plan.setVisible(bool(self.in_plan.text()))
         self.readings.setText(readings_line(review.readings))
         self.readings.setToolTip(rich(readings_sentence(review.readings)))
         self.analyst.show_name()
