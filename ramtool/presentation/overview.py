@@ -20,8 +20,8 @@ from ramtool.services.analysis import ANALYSIS
 from ramtool.services.backtest import BACKTEST
 from ramtool.services.findings import project_findings
 from ramtool.services.importing.checking import checks_are_current
-from ramtool.services.plan.reading import plan_summaries
 from ramtool.services.plan.sites import sites
+from ramtool.services.plan.summaries import plan_summaries
 from ramtool.services.plan.view import PlanSummary
 from ramtool.services.project import Project
 from ramtool.services.review.changes import ReviewChanges, saved_changes

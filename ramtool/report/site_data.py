@@ -26,7 +26,7 @@ def site_report_data(
     """The plan in force, even if it is out of date, since the crews work to it; else a draft that is up to date."""
     if plan := plan_in_force(project, site):
         return SiteReportData(site, label, plan)
-    if (plan := draft_plan(project, site)) and not plan.stale:
+    if (plan := draft_plan(project, site)) and plan.saving and not plan.stale:
         return SiteReportData(site, label, plan)
     if not solve:
         return SiteReportData(site, label, None)

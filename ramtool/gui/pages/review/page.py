@@ -17,7 +17,7 @@ from ramtool.presentation.record_check.readings import readings_sentence
 from ramtool.presentation.review.changes import TITLE as WHAT_CHANGED
 from ramtool.presentation.review.savings import Savings
 from ramtool.presentation.review.sentences import notices
-from ramtool.services.plan.reading import plan_summaries
+from ramtool.services.plan.summaries import plan_summaries
 from ramtool.services.project import Snapshot
 from ramtool.services.review.changes import saved_changes
 from ramtool.services.review.decisions import decided_tasks
