@@ -1,14 +1,17 @@
 """The order of the work, and where a line stands in it."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.presentation.overview import Overview
 from ramtool.presentation.review.savings import LineSavings, Savings
 from ramtool.services.plan.sites import site_label, site_of
-from ramtool.services.plan.view import PlanSummary
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import interval_decisions
+
+if TYPE_CHECKING:
+    from ramtool.services.plan.view import PlanSummary
 
 # Except for the costs, the decisions and the issue, each is also the name of the menu action that takes the step.
 IMPORT, ANALYSE, PLAN, REPORT = "import", "analyse", "plan", "report"
@@ -61,7 +64,7 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
     return _planning(site_label(fleet, site), latest)
 
 
-def _planning(site: str, latest: PlanSummary | None) -> NextStep:
+def _planning(site: str, latest: "PlanSummary | None") -> NextStep:
     if latest is None:
         return _step(PLAN, f"Date the jobs of {site}, within the stop windows and the crews' heads.")
     if latest.changed:

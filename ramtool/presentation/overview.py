@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.domain.records import Finding
@@ -21,11 +22,13 @@ from ramtool.services.backtest import BACKTEST
 from ramtool.services.findings import project_findings
 from ramtool.services.importing.checking import checks_are_current
 from ramtool.services.plan.sites import sites
-from ramtool.services.plan.summaries import plan_summaries
-from ramtool.services.plan.view import PlanSummary
 from ramtool.services.project import Project
 from ramtool.services.review.changes import ReviewChanges, saved_changes
 from ramtool.services.review.results import REVIEW_SUMMARY, ReviewSummary
+from ramtool.store.plans import plan_keys
+
+if TYPE_CHECKING:
+    from ramtool.services.plan.view import PlanSummary
 
 _FIGURES = 5
 _PATTERNS = {
@@ -83,7 +86,7 @@ class Overview:
     # Of each reviewed line.
     changes: tuple[ReviewChanges, ...]
     # The drafts and the plans in force.
-    plans: tuple[PlanSummary, ...] = ()
+    plans: tuple["PlanSummary", ...] = ()
 
     @property
     def fleet_saving(self) -> FleetSaving:
@@ -186,6 +189,7 @@ class Overview:
 def read_results(project: Project) -> None:
     """Have the project decode the largest results that `overview` needs, which it then keeps."""
     project.result(ANALYSIS)
+    _plans(project)
     for line in project.fleet().lines:
         project.result(REVIEW_SUMMARY, line)
 
@@ -193,7 +197,7 @@ def read_results(project: Project) -> None:
 def overview(project: Project) -> Overview:
     """Reads only what is saved; it computes nothing."""
     fleet = project.fleet()
-    lines, known = fleet.lines, sites(fleet)
+    lines = fleet.lines
     saved = [result for line in lines if (result := project.result(REVIEW_SUMMARY, line))]
     sizes = (fleet.lines, fleet.installations, fleet.parts, fleet.bom, fleet.tasks)
     analysed, backtest = project.result(ANALYSIS), project.result(BACKTEST)
@@ -208,8 +212,19 @@ def overview(project: Project) -> Overview:
         analysed.value.flaws if analysed else (),
         backtest.value if backtest else None,
         tuple(saved_changes(project, result.value.line) for result in saved),
-        tuple(plan for plan in plan_summaries(project) if plan.state != "superseded" and plan.site in known),
+        _plans(project),
     )
+
+
+def _plans(project: Project) -> tuple["PlanSummary", ...]:
+    """A project with no plan, as at the first start, does not wait for their code."""
+    with project.reading() as connection:
+        if not plan_keys(connection):
+            return ()
+    from ramtool.services.plan.summaries import plan_summaries
+
+    known = sites(project.fleet())
+    return tuple(plan for plan in plan_summaries(project) if plan.state != "superseded" and plan.site in known)
 
 
 def _of(site: str) -> str:

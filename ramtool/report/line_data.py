@@ -77,13 +77,14 @@ def current_stops(project: Project, line: str, time_limit: float | None, progres
 def line_report_data(
     project: Project, line: str, *, alone: bool, studies: bool, time_limit: float | None, progress: Progress
 ) -> LineReportData:
-    """With `studies`, the schedule and the stops that are missing or out of date are made, and saved."""
+    """A study that is out of date is made again if the line is `alone`; with `studies`, a missing one is made too."""
     review = current_review(project, line, progress=progress.part(0, 0.2))
     tasks = sorted(decided_tasks(project, review), key=lambda task: -task.saving_per_year)
     failures: dict[str, str] = {}
 
     def attempt(kind: ResultKind[Any], fetch: Callable[..., T], share: Progress) -> T | None:
-        if not (has_work(tasks) and (studies or project.current_result(kind, line))):
+        changed = project.result_changes(kind).get(line)
+        if not (has_work(tasks) and (studies or changed == () or (changed and alone))):
             return None
         try:
             return fetch(project, line, time_limit, share)

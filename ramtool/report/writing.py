@@ -45,15 +45,15 @@ def write_report(
     """Write the report (.pdf, .html), the workbook (.xlsx), the intervals (.csv) or the stops (.ics).
 
     It shows each site's plan in force, or else its draft. For one line, a draft that is missing or out of date is made
-    first, within `time_limit` seconds. A report on all lines makes none.
+    first, and so is a study that is out of date, each within `time_limit` seconds. A report on all lines makes none.
 
     Args:
         project: The open project. It is analysed and reviewed first if need be.
         path: The file to write, whose suffix says which deliverable it is. It is replaced only once it is whole.
         line: The line to report on. None is all lines, except for a calendar, which needs the project's only line.
         time_limit: Seconds for each plan that has to be made. None takes the project's settings.
-        studies: Also make each line's bucket schedule and stops, where they are missing or out of date. Otherwise only
-            the studies that are saved and up to date get a chapter.
+        studies: Also make each line's bucket schedule and stops where they are missing. Otherwise only the studies
+            that have been run get a chapter.
         progress: Receives the steps, and can cancel.
 
     Returns:

@@ -2,24 +2,26 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ramtool.core.formatting import format_estimate, format_list, pluralise
 from ramtool.presentation.plan.saving import all_lines, reconciliation, saving_figures, saving_sentence, split_sentence
-from ramtool.presentation.plan.sentences import site_name
 from ramtool.presentation.review.savings import Figure, Savings
 from ramtool.services.plan.saving_records import PlanSaving
-from ramtool.services.plan.view import PlanSummary, PlanView
+
+if TYPE_CHECKING:
+    from ramtool.services.plan.view import PlanSummary, PlanView
 
 REVIEW_ALONE = "This figure is the review's alone: it knows no calendar, and no stop that jobs share."
 
 
-def leading_plans(plans: Iterable[PlanSummary]) -> dict[str, PlanSummary]:
+def leading_plans(plans: Iterable["PlanSummary"]) -> dict[str, "PlanSummary"]:
     """By site: the plan in force, else the draft."""
     plans = list(plans)
     return {plan.site: plan for state in ("draft", "in force") for plan in plans if plan.state == state}
 
 
-def line_reconciliation(plans: Iterable[PlanSummary], line: str) -> str:
+def line_reconciliation(plans: Iterable["PlanSummary"], line: str) -> str:
     """Of the Review's figure for a line with its share of the plan's. Empty unless that plan is up to date."""
     savings = (plan.saving for plan in leading_plans(plans).values() if plan.saving and not plan.changed)
     return next((reconciliation(own) for saving in savings for own in saving.lines if own.line == line), "")
@@ -28,7 +30,7 @@ def line_reconciliation(plans: Iterable[PlanSummary], line: str) -> str:
 @dataclass(frozen=True)
 class FleetSaving:
     # At most one of each site.
-    plans: Sequence[PlanSummary | PlanView]
+    plans: Sequence["PlanSummary | PlanView"]
     review: Savings
 
     @property
@@ -55,6 +57,8 @@ class FleetSaving:
 
     @property
     def _subject(self) -> str:
+        from ramtool.presentation.plan.sentences import site_name
+
         plans = [plan for plan in self.plans if plan.saving]
         drafts, stale = sum(plan.state == "draft" for plan in plans), sum(bool(plan.changed) for plan in plans)
         if len(plans) > 1:
