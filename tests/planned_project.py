@@ -1,6 +1,9 @@
 """A small project with plans, whose names would do harm if they were ever read as anything but text."""
 
 from ramtool.services.opportunities.solving import plan_line_work_packages
+from ramtool.services.plan.settings import PlanSearchSettings
+from ramtool.services.plan.sites import site_of
+from ramtool.services.plan.solving import plan_site
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import accept
 from ramtool.services.review.reviewing import current_review, review_fleet
@@ -22,6 +25,7 @@ def build(path):
         _rename(project)
         project.save_settings(ScheduleSearchSettings(time_limit=2))
         project.save_settings(StopSearchSettings(time_limit=2, points=3, sweep_time_limit=3))
+        project.save_settings(PlanSearchSettings(time_limit=1))
         review_fleet(project)
         review = current_review(project, LINE)
         accept(project, review, [review.tasks[0].id])
@@ -29,6 +33,7 @@ def build(path):
         compare_intervals(project, LINE, time_limit=2)
         plan_line_stops(project, LINE)
         plan_line_work_packages(project, LINE)
+        plan_site(project, site_of(project.fleet(), LINE), gap=1.0)
     return path
 
 

@@ -15,6 +15,8 @@ from ramtool.scheduling.capacity.check import assess
 from ramtool.scheduling.stops.check import faults
 from ramtool.scheduling.stops.workload import Workload
 from ramtool.services.analysis import ANALYSIS
+from ramtool.services.plan.reading import draft_plan
+from ramtool.services.plan.settings import PlanSearchSettings
 from ramtool.services.project import Project
 from ramtool.services.sample import create_sample
 from ramtool.services.schedule.settings import ScheduleSearchSettings
@@ -71,7 +73,9 @@ def test_an_edited_interval_reaches_both_plans_and_all_is_there_after_reopening(
 
 def import_and_review(ui, path, mapping=None):
     """Through the wizard, and on by the Overview's next step."""
-    ui.project.save_settings(ScheduleSearchSettings(time_limit=3), StopSearchSettings(time_limit=3))
+    ui.project.save_settings(
+        *(each(time_limit=3) for each in (PlanSearchSettings, ScheduleSearchSettings, StopSearchSettings))
+    )
     ui.answer("open_files", [path])
     ui.trigger("import")
     (wizard,) = (each for each in ui.window.findChildren(ImportWizard) if each.isVisible())
@@ -105,13 +109,16 @@ def check_it_reaches_both_plans(ui, tab, interval):
     assert ui.error == "" and not ui.window.page.stale_banner.isVisible()
     assert row.proposal and row.interval == interval and row.revision.current is None
 
-    ui.click("Schedule the tasks", within=tab)
+    ui.click("Plan the work", within=tab)
+    assert ui.window.page_name == "plan"
+    assert {job.task.id for job in draft_plan(ui.project, "").jobs} == {row.id}
+
+    ui.trigger("schedule")
     schedule = ui.window.page.draft.schedule
     assert [(task.id, task.frequency) for task in schedule.problem.tasks] == [(row.id, round(interval / (7 * 24)))]
     assert {run.task for run in schedule.plan.executions} == {row.id}
 
-    ui.page("review")
-    ui.click("Combine into stops", within=tab)
+    ui.trigger("group")
     stops = ui.project.current_result(STOPS, ui.session.line)
     assert [(task.id, task.period) for task in stops.problem.tasks] == [(row.id, pytest.approx(interval))]
     assert {run.task for stop in stops.plan.stops for run in stop.executions} == {row.id}
@@ -152,7 +159,7 @@ def test_from_work_orders_alone_to_an_accepted_candidate_in_both_plans(empty_ui,
     ui.click("Accept")
     task = check_it_reaches_both_plans(ui, tab, best)
     text = report_text(ui, "report", tmp_path / "line.pdf")
-    assert "The proposed task in the plan saves about" in text and task in text
+    assert "The draft plan for lines P1, P2 and P3 saves about" in text and task in text
     assert "Revised intervals" not in text
 
 

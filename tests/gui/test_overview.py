@@ -73,7 +73,7 @@ def test_from_bare_records_the_steps_lead_to_the_costs_and_the_candidates_and_dr
     ui.click("Decide on the candidates")
     assert (ui.window.page_name, ui.session.line, ui.project.fleet().tasks) == ("review", "S2", {})
     ui.click("Accept")
-    assert ui.page("overview").step_button.text() == "Schedule the tasks"
+    assert ui.page("overview").step_button.text() == "Plan the work"
 
 
 def test_beside_todays_tasks_the_candidates_are_stated_apart_and_can_be_ranked(empty_ui):

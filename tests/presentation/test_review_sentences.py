@@ -86,7 +86,7 @@ def test_overview_adds_up_the_lines_and_leads_on(tiny_project):
     assert any(len(change.lines) == 2 for change in top_changes(seen.summaries))
     assert next_step(tiny_project, seen, "L01").action == "decide"
     decisions.accept(tiny_project, reviews[0], [row.id for row in reviews[0].tasks])
-    assert next_step(tiny_project, overview(tiny_project), "L01").action == "schedule"
+    assert next_step(tiny_project, overview(tiny_project), "L01").action == "plan"
     tiny_project.save_settings(CostSettings(unit_cost_factor=2))
     step = next_step(tiny_project, overview(tiny_project), "L01")
     assert (step.action, step.why) == ("analyse", "It was made before a change to the costs.")

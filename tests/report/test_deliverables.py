@@ -17,6 +17,7 @@ from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_estimate
 from ramtool.report.writing import write_report, write_work_lists
 from ramtool.services.findings import project_findings
+from ramtool.services.plan.summaries import plan_summaries
 from ramtool.services.project import Project
 from ramtool.services.review import decisions as review_decisions
 from ramtool.services.review.reviewing import current_review
@@ -27,14 +28,15 @@ from tests.planned_project import FORMULA, LINE, MARKUP, SQL
 
 SECTIONS = [
     "Summary",
+    "Plan",
     "Revised intervals",
     "Candidates for a task",
     "Decisions",
     "Review of today's plan",
-    "Schedule",
-    "Spares",
-    "Stops",
-    "Work packages",
+    "Study: schedule",
+    "Study: spares for the schedule",
+    "Study: stops",
+    "Study: work packages",
     "Record check",
     "Back-test",
     "Fitted lives",
@@ -72,9 +74,8 @@ def sheet_rows(path, name):
 def test_the_pdf_leads_with_the_saving_and_has_every_section(project, tmp_path):
     write_report(project, tmp_path / "report.pdf", LINE)
     texts, reader = pages(tmp_path / "report.pdf"), pypdf.PdfReader(tmp_path / "report.pdf")
-    assert (
-        f"on line {LINE} save about {format_estimate(current_review(project, LINE).saving_per_year)} a year" in texts[0]
-    )
+    (plan,) = plan_summaries(project)
+    assert f"saves about {format_estimate(plan.saving.per_year)} a year" in texts[0]
     assert all(words in texts[0] for words in ("Planned downtime", "The changes worth most", FORMULA, SQL))
     assert [entry.title for entry in reader.outline] == SECTIONS
     assert all(f"Page {number}" in text for number, text in enumerate(texts, 1))
@@ -306,10 +307,11 @@ def test_a_report_never_shows_a_plan_that_is_out_of_date(project, tmp_path):
     review_decisions.edit(project, review, {review.tasks[0].id: 480.0})
     write_report(project, tmp_path / "all.html")
     assert not any(
-        text.endswith((": schedule", ": stops", ": spares")) for text in WebPage(tmp_path / "all.html").texts
+        text.endswith((": schedule", ": stops", " the schedule", "Planned stops"))
+        for text in WebPage(tmp_path / "all.html").texts
     )
     write_report(project, tmp_path / "one.html", LINE)
-    assert set(SECTIONS) - set(WebPage(tmp_path / "one.html").texts) == {"Work packages"}
+    assert set(SECTIONS) - set(WebPage(tmp_path / "one.html").texts) == {"Study: work packages"}
     assert project.result(SCHEDULE, LINE).value.labels[review.tasks[0].id].interval == 480
 
 

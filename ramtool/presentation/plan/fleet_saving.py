@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ramtool.core.formatting import format_estimate, format_list, pluralise
+from ramtool.core.formatting import format_estimate, format_list
 from ramtool.presentation.plan.saving import all_lines, reconciliation, saving_figures, saving_sentence, split_sentence
 from ramtool.presentation.review.savings import Figure, Savings
 from ramtool.services.plan.saving_records import PlanSaving
@@ -61,12 +61,15 @@ class FleetSaving:
 
         plans = [plan for plan in self.plans if plan.saving]
         drafts, stale = sum(plan.state == "draft" for plan in plans), sum(bool(plan.changed) for plan in plans)
+        invalid = sum(not plan.valid for plan in plans)
         if len(plans) > 1:
-            remarks = [pluralise(drafts, "draft")] * bool(drafts) + [f"{stale:,} out of date"] * bool(stale)
-            return f"The plans of {len(plans):,} sites" + f" ({', '.join(remarks)})" * bool(remarks)
+            counts = {"draft" + "s" * (drafts > 1): drafts, "out of date": stale, "with a broken rule": invalid}
+            remarks = ", ".join(f"{count:,} {words}" for words, count in counts.items() if count)
+            return f"The plans of {len(plans):,} sites" + f" ({remarks})" * bool(remarks)
         (saving,) = self.savings
         name = site_name(saving.site, [line.line for line in saving.lines])
-        return f"The {'draft plan' if drafts else 'plan in force'} for {name}" + ", which is out of date," * stale
+        faults = format_list(["is out of date"] * stale + ["breaks a rule"] * invalid)
+        return f"The {'draft plan' if drafts else 'plan in force'} for {name}" + f", which {faults}," * bool(faults)
 
     @property
     def _unplanned(self) -> str:

@@ -96,11 +96,11 @@ def reconciliation(total: LineSaving) -> str:
     start, intervals, whole = round(review.saving), round(total.from_intervals), round(total.per_year)
     terms = {
         "undecided changes not planned": -round(review.left_out),
-        "each job's own downtime, which only the Review charges": -round(review.own_downtime),
+        "each job's own downtime": -round(review.own_downtime),
         "shared stops": round(total.today.stops - total.revised.stops),
         "new tasks": round(review.new_tasks),
     }
-    terms["real dates and the planners' failure model"] = intervals - start - sum(terms.values())
+    terms["real dates and lives"] = intervals - start - sum(terms.values())
     steps = "".join(f" {_signed(amount)} for {words}" for words, amount in terms.items() if amount)
     return (
         f"The Review's {_whole(start)} a year{steps} = {intervals:,} from intervals; "
@@ -128,10 +128,10 @@ def certainty(savings: Sequence[PlanSaving]) -> list[str]:
         found.append("No part has a life model, so failures have no price.")
     if any(abs(each.days - DAYS_PER_YEAR * round(each.days / DAYS_PER_YEAR)) > _NEARLY_A_YEAR for each in savings):
         found.append(f"The year is scaled from {_span(savings)}, so a yearly shutdown counts too much or not at all.")
-    if overtime := sum(each.overtime for each in savings):
+    if overrun := sum(each.overrun_shifts for each in savings):
         found.append(
-            f"Today's work does not fit the calendar by habit: its jobs overrun their shifts by {hours(overtime)} in "
-            "all, which is charged at the usual rates."
+            f"By habit, today's work overruns {pluralise(overrun, 'shift')}. That is charged at the usual rates, "
+            "which understates the saving."
         )
     if unplaced := [name for each in savings for name in each.unplaced]:
         found.append(f"Habit finds no dates for {format_examples(unplaced, 'task')}, costed as if done on time.")

@@ -174,16 +174,24 @@ def _book_first_that_fits(task: CalendarTask, order: list[int], nodes: np.ndarra
 def _timetabled(problem: CalendarProblem, bookings: _Bookings, progress: Progress) -> Iterator[CalendarJob]:
     """Each shift with the better of two timetables: as booked, and the one that the optimised plan would get."""
     checker = CalendarChecker(problem)
+
+    def merit(shift: Shift, jobs: list[CalendarJob]) -> tuple[float, float]:
+        broken = sum(each.amount for each in checker.shift_rules(shift, jobs))
+        return broken, sum(stop.cost for stop in checker.stops(shift, jobs))
+
     for shift, booked in zip(bookings.shifts, bookings.jobs, strict=True):
         progress.check()
-        ways = [[CalendarJob(task, shift.id, start) for task, (start, _) in booked.items()]]
-        if sum(checker.tasks[task].needs_stop for task in booked) > 1:
-            ways.append(timetable(problem, shift.id, booked))
-        merits = [
-            (
-                sum(broken.amount for broken in checker.shift_rules(shift, jobs)),
-                sum(stop.cost for stop in checker.stops(shift, jobs)),
-            )
-            for jobs in ways
-        ]
-        yield from sorted(ways[merits.index(min(merits))], key=lambda job: (job.start, job.task))
+        jobs = [CalendarJob(task, shift.id, start) for task, (start, _) in booked.items()]
+        own, least = merit(shift, jobs), _least_stop_cost(shift, [checker.tasks[task] for task in booked])
+        if own > (0, least + SLACK) and merit(shift, other := timetable(problem, shift.id, booked)) < own:
+            jobs = other
+        yield from sorted(jobs, key=lambda job: (job.start, job.task))
+
+
+def _least_stop_cost(shift: Shift, tasks: list[CalendarTask]) -> float:
+    """A stop lasts at least as long as its longest job, and as each crew's work over its heads."""
+    lengths, work = defaultdict[str, float](float), defaultdict[tuple[str, str], float](float)
+    for task in filter(lambda task: task.needs_stop, tasks):
+        work[task.line, task.crew] += task.person_hours / shift.heads[task.crew]
+        lengths[task.line] = max(lengths[task.line], task.duration, work[task.line, task.crew])
+    return sum(shift.stops[line].fixed_cost + shift.stops[line].hourly_cost * hours for line, hours in lengths.items())

@@ -74,9 +74,9 @@ def plan_baseline(
         )
         for line in site.work.lines
     )
-    overtime = sum(broken.amount for broken in today.checked.broken if broken.rule == "overrun")
+    overrun = {broken.shift for broken in today.checked.broken if broken.rule in ("overrun", "load")}
     unplaced = {side.site.site_tasks()[name].id for side in (today, revised) for name in side.unplaced}
-    habit = PlanSaving(site.site, site.work.days, lines, overtime, tuple(sorted(unplaced)))
+    habit = PlanSaving(site.site, site.work.days, lines, len(overrun), tuple(sorted(unplaced)))
     return PlanBaseline(habit, dict(revised.credits))
 
 

@@ -102,7 +102,7 @@ class PlanSaving:
         site: the site; "" for the lines that have none.
         days: the horizon.
         lines: a `LineSaving` for each line.
-        overtime: the hours by which today's habit overruns its shifts, summed over its jobs.
+        overrun_shifts: the shifts whose end today's habit has to overrun.
         unplaced: the tasks for which a habit finds no dates. They count as done on time.
         total: the `LineSaving` of all lines together.
         per_year: the site's saving.
@@ -111,7 +111,7 @@ class PlanSaving:
     site: str
     days: int
     lines: tuple[LineSaving, ...]
-    overtime: float = 0.0
+    overrun_shifts: int = 0
     unplaced: tuple[str, ...] = ()
 
     @property
