@@ -60,8 +60,7 @@ class CostedPlan:
 def plan_baseline(
     project: Project, site: SiteProblem, problem: CalendarProblem | None = None, *, progress: Progress = SILENT
 ) -> PlanBaseline:
-    """`problem` is the site's with the planner's edits, of which habit takes only the closed windows."""
-    today, revised = habit_plans(project, site, problem, progress=progress)
+    today, revised = habit_plans(project, site, progress=progress)
     before, after = today.lines(), revised.lines()
     lines = tuple(
         LineSaving(
@@ -88,28 +87,27 @@ def plan_saving(
     return replace(baseline.habit, lines=tuple(replace(each, plan=planned[each.line]) for each in baseline.habit.lines))
 
 
-def habit_plans(
-    project: Project, site: SiteProblem, problem: CalendarProblem | None = None, *, progress: Progress = SILENT
-) -> tuple[CostedPlan, CostedPlan]:
-    """With today's intervals, and with the plan's."""
+def habit_plans(project: Project, site: SiteProblem, *, progress: Progress = SILENT) -> tuple[CostedPlan, CostedPlan]:
+    """With today's intervals, and with the plan's. Neither has a window that the planner has closed."""
     from ramtool.services.plan.problem import problem_on, site_work
 
-    windows = {shift.id: shift.stops for shift in (problem or site.problem).shifts}
-    revised = _by_habit(site, windows, progress)
+    revised = _by_habit(site, progress)
     work = site_work(project, site.site, start=site.start.date(), intervals="today", progress=progress)
     if [task.interval for task in work.tasks] == [task.interval for task in site.work.tasks]:
         return revised, revised
-    return _by_habit(problem_on(work, site.rows), windows, progress), revised
+    today = problem_on(work, site.rows)
+    if closed := _windows(today) - _windows(site):
+        today = problem_on(work, site.rows, closed)
+    return _by_habit(today, progress), revised
 
 
-def _by_habit(site: SiteProblem, windows: Mapping[str, Collection[str]], progress: Progress) -> CostedPlan:
+def _windows(site: SiteProblem) -> set[tuple[str, str]]:
+    return {(line, shift.id) for shift in site.problem.shifts for line in shift.stops}
+
+
+def _by_habit(site: SiteProblem, progress: Progress) -> CostedPlan:
     from ramtool.scheduling.calendar.habit import plan_by_habit
 
-    shifts = tuple(
-        replace(shift, stops={line: each for line, each in shift.stops.items() if line in windows[shift.id]})
-        for shift in site.problem.shifts
-    )
-    site = replace(site, problem=replace(site.problem, shifts=shifts))
     habit = plan_by_habit(site.problem, progress=progress)
     return CostedPlan(site, habit.jobs, unplaced=set(habit.unplaced))
 
