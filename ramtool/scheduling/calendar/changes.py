@@ -145,9 +145,7 @@ class Easing:
         return steps + [CalendarChange("hour", name)] * longer + [CalendarChange("head", name, task.crew)] * heads
 
 
-def describe_changes(
-    changes: Iterable[CalendarChange], task_name: Callable[[str], str] = str, shift_name: Callable[[str], str] = str
-) -> str:
+def describe_changes(changes: Iterable[CalendarChange], shift_name: Callable[[str], str] = str) -> str:
     """As in "one more fitter on A and B; one more window for L2 on C"."""
     groups = defaultdict[tuple[ChangeKind, str, int], list[str]](list)
     for change, amount in Counter(changes).items():
@@ -167,9 +165,9 @@ def describe_changes(
             case "hour":
                 clauses.append(f"a shift longer by {amount} h on {dates}")
             case "pin":
-                clauses.append(f"release the {'pins' if shifts[1:] else 'pin'} of {task_name(subject)} on {dates}")
+                clauses.append(f"release the {'pins' if shifts[1:] else 'pin'} of {subject} on {dates}")
             case "skip":
-                clauses.append(f"allow {task_name(subject)} again on {dates}")
+                clauses.append(f"allow {subject} again on {dates}")
             case "wait":
                 clauses.append(f"let overdue work wait {pluralise(amount, 'week')} longer")
     return "; ".join(clauses)

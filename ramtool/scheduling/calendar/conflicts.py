@@ -48,12 +48,16 @@ def explain(
     """The error for a problem without a plan. It is also marked as proven if a conflict proves it."""
     conflicts = find_conflicts(problem, network, closest)
     proven = proven or any(conflict.proven for conflict in conflicts)
-    lines = [describe_conflict(conflict) for conflict in conflicts[:_MOST_IN_MESSAGE]]
-    if further := len(conflicts) - len(lines):
-        lines.append(f"And {pluralise(further, 'further conflict')}.")
+    lines = conflict_lines(conflicts)
     tasks = tuple(dict.fromkeys(task for conflict in conflicts for task in conflict.tasks))
     shifts = tuple(dict.fromkeys(shift for conflict in conflicts for shift in conflict.shifts if shift))
     return NoCalendarPlan("\n".join([verdict(proven), *lines]), tasks, shifts, tuple(closest), proven)
+
+
+def conflict_lines(conflicts: Sequence[CalendarConflict], shift_name: Callable[[str], str] = str) -> list[str]:
+    lines = [describe_conflict(conflict, shift_name) for conflict in conflicts[:_MOST_IN_MESSAGE]]
+    further = len(conflicts) - len(lines)
+    return [*lines, f"And {pluralise(further, 'further conflict')}."] if further else lines
 
 
 def verdict(proven: bool) -> str:
@@ -100,11 +104,9 @@ def overruns(problem: CalendarProblem, jobs: Sequence[CalendarJob]) -> list[Cale
     return conflicts
 
 
-def describe_conflict(
-    conflict: CalendarConflict, task_name: Callable[[str], str] = str, shift_name: Callable[[str], str] = str
-) -> str:
-    tasks, crew = format_list(conflict.tasks, 3, task_name), conflict.crew
-    shifts, line = format_list(conflict.shifts, 3, shift_name), conflict.line
+def describe_conflict(conflict: CalendarConflict, shift_name: Callable[[str], str] = str) -> str:
+    tasks, crew = format_list(conflict.tasks, 3), conflict.crew
+    shifts, line = format_list([*filter(None, conflict.shifts)], 3, shift_name), conflict.line
     needed, available = number(conflict.needed), number(conflict.available)
     s = "s" if len(conflict.tasks) == 1 else ""
     place = f"stop window of {line} with crew {crew}" if line else f"shift of crew {crew}"

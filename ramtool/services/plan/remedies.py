@@ -1,0 +1,245 @@
+"""When a site has no plan: its conflicts, and remedies that were each tried as rows of its calendar."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from ramtool.core.errors import Cancelled, InputError
+from ramtool.core.options import options_of
+from ramtool.core.progress import SILENT, Progress
+from ramtool.domain.calendar_rows import CalendarRows, ShiftRow, moment_at
+from ramtool.domain.records import Crew
+from ramtool.scheduling.calendar.changes import CalendarChange, Easing, spare_shifts
+from ramtool.scheduling.calendar.conflicts import find_conflicts
+from ramtool.scheduling.calendar.feasibility import essentials, try_plan
+from ramtool.scheduling.calendar.network import build_network
+from ramtool.scheduling.calendar.plan import CalendarJob, NoCalendarPlan
+from ramtool.scheduling.calendar.problem import CALENDAR, CalendarProblem, Shift
+from ramtool.scheduling.calendar.remedies import Remedy, find_remedies, remedies_within, remedy_budget
+from ramtool.scheduling.time_budget import TimeBudget
+from ramtool.services.plan.amendments import (
+    CalendarDraft,
+    added_hours,
+    amended_problem,
+    apply_amendment,
+    holds_on,
+    released,
+)
+from ramtool.services.plan.problem import SiteProblem, site_inputs
+from ramtool.services.plan.remedy_records import (
+    DIAGNOSIS,
+    Amendment,
+    Diagnosis,
+    SiteRemedy,
+    plan_revision,
+    saved_diagnosis,
+)
+from ramtool.services.plan.remedy_words import diagnosis_message
+from ramtool.services.plan.settings import PlanSettings
+from ramtool.services.plan.site_shifts import SiteShifts
+from ramtool.services.project import Project
+
+# Past so many dates, the same heads on every shift are offered too.
+_MANY_DATES = 6
+# A remedy of at most so many changes is tried without each of them, on the rebuilt problem.
+_FEW_CHANGES = 8
+# The steps by which each setting is raised.
+_SETTING_STEPS = {"tolerance": (0.1, 0.25), "latest": (0.25, 0.75), "catch_up_weeks": (4, 12)}
+
+
+def no_plan_error(
+    project: Project,
+    basis: SiteProblem,
+    problem: CalendarProblem,
+    error: NoCalendarPlan,
+    *,
+    time_limit: float,
+    progress: Progress = SILENT,
+) -> NoCalendarPlan:
+    """Save the diagnosis of a failed solve, and return its error. `problem` is the one that was solved."""
+    budget, site = remedy_budget(time_limit, progress), basis.site
+    inputs, revision = project.snapshot(*site_inputs(project, site)), plan_revision(project, site)
+    conflicts = tuple(find_conflicts(problem, build_network(problem), error.closest))
+    remedies, finished = remedies_within(budget, site_remedies, project, basis, problem, budget)
+    finished = finished and not budget.expired()
+    diagnosis = Diagnosis(conflicts, error.proven, tuple(remedies), finished, basis.work.intervals, revision)
+    project.save_result(DIAGNOSIS, site, diagnosis, inputs)
+    return NoCalendarPlan(diagnosis_message(diagnosis), error.tasks, error.shifts, error.closest, error.proven)
+
+
+def apply_remedy(project: Project, site: str, remedy: SiteRemedy) -> None:
+    """One undo step."""
+    if not (diagnosis := saved_diagnosis(project, site)) or remedy not in diagnosis.remedies:
+        raise InputError("The calendar, the tasks or the plan have changed since this remedy was found. Plan again.")
+    apply_amendment(project, site, remedy.amendment, "apply a remedy")
+
+
+def site_remedies(
+    project: Project, basis: SiteProblem, problem: CalendarProblem, budget: TimeBudget, *, progress: Progress = SILENT
+) -> list[SiteRemedy]:
+    """The smallest first. Offers them as they improve."""
+    finder = _SiteRemedies(project, basis, problem, progress)
+    with contextlib.suppress(Cancelled):
+        # The first pass needs no compiled search. Each leaves time to try its remedies as rows.
+        for search, share in ((False, 0.3), (True, 0.65)):
+            found = find_remedies(problem, finder.spare, search=search, progress=_Until(budget.share(share), progress))
+            finder.try_out(found, search)
+    return finder.remedies()
+
+
+class _Until(Progress):
+    """Is cancelled when a budget expires, and passes on no offers."""
+
+    def __init__(self, budget: TimeBudget, progress: Progress) -> None:
+        self._budget, self._progress = budget, progress
+
+    def report(self, text: str, fraction: float | None = None) -> None:
+        self._progress.report(text, fraction)
+
+    @property
+    def cancelled(self) -> bool:
+        return self._budget.expired() or self._progress.cancelled
+
+
+def site_spare_shifts(basis: SiteProblem) -> tuple[Shift, ...]:
+    """The `spare_shifts`, with the lines' true clocks and the windows that they would have."""
+    slots = {moment_at(basis.start, shift.clocks[CALENDAR]): shift.hours for shift in spare_shifts(basis.problem)}
+    if not slots:
+        return ()
+    start, hours = next(iter(slots.items()))
+    work = replace(basis.work, crews=(Crew("", 0.0, 0.0),), tasks=())
+    daily = CalendarRows((ShiftRow("", 1, "Mon-Sun", f"{start:%H:%M}", min(hours, 23.75)),), basis.rows.windows)
+    shifts = SiteShifts(work, daily).shifts()
+    return tuple(replace(each, heads={}, crew_spans={}) for each in shifts if datetime.fromisoformat(each.id) in slots)
+
+
+class _SiteRemedies:
+    """A site's limits are fitted to its calendar, so a remedy counts only once the rebuilt problem has a plan."""
+
+    def __init__(self, project: Project, basis: SiteProblem, problem: CalendarProblem, progress: Progress) -> None:
+        self._project, self._basis, self._problem, self._progress = project, basis, problem, progress
+        self.spare = site_spare_shifts(basis)
+        self._easing = Easing(problem, self.spare)
+        windows = {(line, shift.id) for shift in problem.shifts for line in shift.stops}
+        whole = amended_problem(basis, Amendment()).problem.shifts
+        # The windows that the planner has closed.
+        self._closed = {(line, shift.id) for shift in whole for line in shift.stops} - windows
+        # A solve afresh has no pins and no skips.
+        self._with_choices = problem != replace(basis.problem, shifts=problem.shifts)
+        self._found: list[SiteRemedy] = []
+        self._valid: dict[Amendment, float] = {}
+        self._search = False
+
+    def remedies(self) -> list[SiteRemedy]:
+        """Of those that use the same kinds of change, only the smallest."""
+        kinds: dict[object, SiteRemedy] = {}
+        for remedy in sorted(self._found, key=_size):
+            kind = frozenset(each.kind for each in remedy.changes), bool(remedy.heads), *dict(remedy.settings)
+            smaller = (Counter(other.changes) for other in kinds.values() if not other.heads and not other.settings)
+            if not any(changes <= Counter(remedy.changes) for changes in smaller):
+                kinds.setdefault(kind, remedy)
+        return list(kinds.values())
+
+    def try_out(self, found: Sequence[Remedy], search: bool) -> None:
+        self._search = search
+        self._progress.report("Trying the remedies on the calendar")
+        for remedy in found:
+            self._try_changes([self._reopening(change) for change in remedy.changes], remedy.jobs)
+            if len({change.shift for change in remedy.changes}) > _MANY_DATES:
+                self._try_regular_heads(remedy)
+        for name in _SETTING_STEPS:
+            any(self._keep(self._with_setting(name, value), ()) for value in self._raised(name))
+
+    def _reopening(self, change: CalendarChange) -> CalendarChange:
+        closed = change.kind == "window" and (change.subject, change.shift) in self._closed
+        return replace(change, kind="reopen") if closed else change
+
+    def _try_changes(self, changes: list[CalendarChange], jobs: Sequence[CalendarJob]) -> None:
+        if self._keep(self._with_changes(changes), jobs) and 1 < len(changes) <= _FEW_CHANGES:
+            for change in list(changes):
+                fewer = list((Counter(changes) - Counter([change])).elements())
+                if fewer and self._keep(self._with_changes(fewer), jobs):
+                    changes = fewer
+
+    def _with_changes(self, changes: Sequence[CalendarChange]) -> SiteRemedy:
+        draft, easing, settings = CalendarDraft(self._basis), self._easing, self._basis.work.settings
+        for name, own in easing.by_shift(Counter(each for each in changes if each.shift)).items():
+            draft.change_shift(easing.shifts[name], easing.shift(name, [one for one in own if one.kind != "reopen"]))
+        weeks = min(settings.catch_up_weeks + changes.count(CalendarChange("wait")), _most("catch_up_weeks"))
+        waiting = replace(settings, catch_up_weeks=weeks) if weeks != settings.catch_up_weeks else None
+        days_off = [row for row in self._basis.rows.shifts if not row.heads]
+        holidays = {
+            each.shift
+            for each in changes
+            if each.shift in easing.spare
+            and any(holds_on(row, datetime.fromisoformat(each.shift).date()) for row in days_off)
+        }
+        return SiteRemedy(released(draft.amendment(waiting), changes), tuple(changes), holidays=tuple(sorted(holidays)))
+
+    def _try_regular_heads(self, remedy: Remedy) -> None:
+        if any(change.kind != "head" for change in remedy.changes):
+            return
+        most = Counter[str]()
+        for change, amount in Counter(remedy.changes).items():
+            most[change.subject] = max(most[change.subject], amount)
+        for limit in range(1, max(most.values()) + 1):
+            draft, heads = CalendarDraft(self._basis), tuple((crew, min(limit, more)) for crew, more in most.items())
+            for crew, more in heads:
+                draft.add_heads(crew, more)
+            if self._keep(SiteRemedy(draft.amendment(), heads=heads), remedy.jobs):
+                return
+
+    def _raised(self, name: str) -> Iterator[float]:
+        now = getattr(self._basis.work.settings, name)
+        yield from sorted({round(min(now + step, _most(name)), 9) for step in _SETTING_STEPS[name]} - {now})
+
+    def _with_setting(self, name: str, value: float) -> SiteRemedy:
+        settings = replace(self._basis.work.settings, **{name: value})
+        return SiteRemedy(Amendment(settings=settings), settings=((name, value),))
+
+    def _keep(self, remedy: SiteRemedy, jobs: Sequence[CalendarJob]) -> bool:
+        """Whether it gives a valid plan. If so it is offered."""
+        amendment = remedy.amendment
+        if amendment not in self._valid:
+            self._progress.check()
+            try:
+                rebuilt = amended_problem(self._basis, amendment, self._closed.difference(amendment.reopened))
+            except InputError:
+                return False
+            problem = essentials(self._as_solved(rebuilt, amendment))
+            if not try_plan(problem, jobs, self._progress, search=self._search).valid:
+                return False
+            self._valid[amendment] = sum(added_hours(self._basis, rebuilt).values())
+            self._found.append(replace(remedy, person_hours=self._valid[amendment]))
+            self._progress.offer(self.remedies())
+        return True
+
+    def _as_solved(self, rebuilt: SiteProblem, amendment: Amendment) -> CalendarProblem:
+        """With the planner's choices, less those that the amendment withdraws."""
+        from ramtool.services.plan.solving import with_choices
+
+        if not self._with_choices:
+            return rebuilt.problem
+        problem, _ = with_choices(self._project, self._basis.site, rebuilt)
+        whole, shifts = (
+            {shift.id: shift for shift in rebuilt.problem.shifts},
+            {each.id: each for each in problem.shifts},
+        )
+        for line, name in amendment.reopened:
+            if name in shifts and line in whole[name].stops:
+                shifts[name] = replace(shifts[name], stops=shifts[name].stops | {line: whole[name].stops[line]})
+        fixed = tuple(pin for pin in problem.fixed if pin not in amendment.pins)
+        excluded = tuple(skip for skip in problem.excluded if skip not in amendment.skips)
+        return replace(problem, shifts=tuple(shifts.values()), fixed=fixed, excluded=excluded)
+
+
+def _most(setting: str) -> float:
+    return options_of(PlanSettings)[setting].maximum
+
+
+def _size(remedy: SiteRemedy) -> tuple[int, float]:
+    """Dated changes come first, by their number. A remedy for the whole horizon is larger than a few of them."""
+    standing = bool(remedy.heads or remedy.settings)
+    return _MANY_DATES + 1 if standing else len(remedy.changes), remedy.person_hours

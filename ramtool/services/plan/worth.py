@@ -1,0 +1,165 @@
+"""What one more head or window would save: the plan is searched again with it, and for comparison without."""
+
+import contextlib
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ramtool.core.errors import Cancelled, InputError
+from ramtool.core.formatting import format_list
+from ramtool.core.progress import SILENT, Progress
+from ramtool.scheduling.calendar.check import CalendarChecker
+from ramtool.scheduling.calendar.plan import CalendarJob
+from ramtool.scheduling.compiling import reporting_compilation
+from ramtool.services.plan.amendments import added_hours, amended_problem, apply_amendment
+from ramtool.services.plan.capacity_options import FurtherWindows, head_options, longer_option
+from ramtool.services.plan.problem import SiteProblem, site_inputs
+from ramtool.services.plan.reading import latest_plan, plan_basis
+from ramtool.services.plan.remedy_records import (
+    CAPACITY_WORTH,
+    Amendment,
+    CapacityOption,
+    CapacityWorth,
+    OptionWorth,
+    plan_revision,
+    saved_worth,
+)
+from ramtool.services.plan.solving import with_choices
+from ramtool.services.project import Project
+
+RUNS = 4
+CONFIDENCE = 0.9
+_MOVES_PER_TASK, _FEWEST_MOVES, _MOST_MOVES = 40, 2000, 8000
+# Of the weekdays, and of the single dates.
+_BEST = 2
+
+
+def capacity_worth(
+    project: Project, site: str, *, moves: int | None = None, progress: Progress = SILENT
+) -> CapacityWorth:
+    """Compute and save it for the site's latest plan. When cancelled, for the options that had been tried."""
+    inputs, revision = project.snapshot(*site_inputs(project, site)), plan_revision(project, site)
+    view, found = latest_plan(project, site), plan_basis(project, site)
+    if view is None or found is None:
+        raise InputError("The worth of a head or a window is measured from a plan, and there is none. Plan first.")
+    if view.changed:
+        raise InputError(f"The plan was made before a change to the {format_list(view.changed)}. Plan again first.")
+    basis = found[0]
+    moves = moves or min(_MOST_MOVES, _FEWEST_MOVES + _MOVES_PER_TASK * len(basis.problem.tasks))
+    study = _Study(project, basis, moves, progress)
+    worths, finished = list[OptionWorth](), False
+    with contextlib.suppress(Cancelled):
+        for option in study.options():
+            worths.append(study.worth(option))
+        finished = True
+    if not worths:
+        progress.check()
+    worths.sort(key=lambda worth: math.inf if worth.saving is None else -worth.saving)
+    control = statistics.fmean(study.control) - basis.cost_outside_plan
+    result = CapacityWorth(tuple(worths), view.cost, control, RUNS, moves, basis.work.days, finished, revision)
+    project.save_result(CAPACITY_WORTH, site, result, inputs)
+    return result
+
+
+def apply_option(project: Project, site: str, option: CapacityOption) -> None:
+    """One undo step."""
+    if not (worth := saved_worth(project, site)) or all(each.option != option for each in worth.options):
+        raise InputError("The calendar, the tasks or the plan have changed since this was worked out. Do that again.")
+    apply_amendment(project, site, option.amendment, f"add {'a head' if option.kind == 'head' else 'window time'}")
+
+
+def saving_interval(control: Sequence[float], costs: Sequence[float]) -> tuple[float, float, float]:
+    """The difference of the means, with Welch's interval."""
+    from scipy.special import stdtrit
+
+    saving = statistics.fmean(control) - statistics.fmean(costs)
+    shares = [(statistics.variance(runs) / len(runs), len(runs) - 1) for runs in (control, costs)]
+    if (variance := sum(share for share, _ in shares)) < 1e-12:
+        return saving, saving, saving
+    freedom = variance**2 / sum(share**2 / degrees for share, degrees in shares)
+    margin = float(stdtrit(freedom, (1 + CONFIDENCE) / 2)) * math.sqrt(variance)
+    return saving, saving - margin, saving + margin
+
+
+class _Study:
+    def __init__(self, project: Project, basis: SiteProblem, moves: int, progress: Progress) -> None:
+        from ramtool.scheduling.calendar.search import compile_search
+
+        self._project, self._basis, self._moves, self._progress = project, basis, moves, progress
+        self._heads = list(head_options(basis))
+        self._runs, self._planned_runs = 0, RUNS * (len(self._heads) + 2 + 2 * _BEST) + 1
+        with reporting_compilation(progress):
+            compile_search()
+        self.control = self._costs(amended_problem(basis, Amendment()), "the present calendar")
+        if len(self.control) < RUNS:
+            raise InputError("The plan breaks rules that the search could not mend. Plan again first.")
+
+    def options(self) -> Iterator[CapacityOption]:
+        further = FurtherWindows(self._basis)
+        yield from self._heads
+        if (longer := longer_option(self._basis)).amendment != Amendment():
+            yield longer
+        if not further.free_weekdays or (every := further.on_weekdays(*further.free_weekdays)).amendment == Amendment():
+            return
+        # One search with a window on every free day shows which of them attract work.
+        with contextlib.suppress(InputError):
+            opened = amended_problem(self._basis, every.amendment)
+            ((jobs, _),) = self._search(opened, "a window on every day", 1)
+            tasks, free = {task.id: task for task in opened.problem.tasks}, set(further.free_dates)
+            by_date, by_weekday = Counter[object](), Counter[int]()
+            for job in jobs:
+                if tasks[job.task].needs_stop and (day := opened.shift_starts[job.shift].date()) in free:
+                    minutes = math.ceil(60 * tasks[job.task].person_hours)
+                    by_date[day] += minutes
+                    by_weekday[day.weekday()] += minutes
+            for weekday in sorted(further.free_weekdays, key=lambda each: -by_weekday[each])[:_BEST]:
+                yield further.on_weekdays(weekday)
+            for day in sorted((each for each in further.free_dates if by_date[each]), key=lambda d: -by_date[d])[
+                :_BEST
+            ]:
+                yield further.on_day(day)
+
+    def worth(self, option: CapacityOption) -> OptionWorth:
+        try:
+            amended = amended_problem(self._basis, option.amendment)
+        except InputError:
+            return OptionWorth(option)
+        hours, rates = added_hours(self._basis, amended), amended.problem.crews
+        wages = sum(hours[crew.id] * crew.hourly_cost for crew in rates)
+        option = replace(option, person_hours=sum(hours.values()), wages=wages)
+        costs = self._costs(amended, f"one more {option.crew}" if option.crew else "more window time")
+        return OptionWorth(option, *saving_interval(self.control, costs)) if len(costs) > 1 else OptionWorth(option)
+
+    def _costs(self, basis: SiteProblem, what: str) -> list[float]:
+        """Of the runs that gave a valid plan."""
+        return [cost + basis.cost_outside_plan for _, cost in self._search(basis, what, RUNS) if cost is not None]
+
+    def _search(self, basis: SiteProblem, what: str, runs: int) -> Iterator[tuple[Sequence[CalendarJob], float | None]]:
+        from ramtool.scheduling.calendar.search import improve
+
+        problem, start = with_choices(self._project, basis.site, basis)
+        checker = CalendarChecker(problem)
+        for seed in range(runs):
+            share = self._progress.part(self._runs / self._planned_runs, (self._runs + 1) / self._planned_runs)
+            jobs = improve(
+                problem, self._moves, start=start, seed=seed, progress=_Named(f"Planning with {what}", share)
+            )
+            # A run that was cut short has had less effort than the others.
+            self._progress.check()
+            self._runs += 1
+            checked = checker.check(jobs)
+            yield jobs, None if checked.broken else checked.costs.total
+
+
+class _Named(Progress):
+    def __init__(self, text: str, progress: Progress) -> None:
+        self._text, self._progress = text, progress
+
+    def report(self, text: str, fraction: float | None = None) -> None:
+        self._progress.report(self._text, fraction)
+
+    @property
+    def cancelled(self) -> bool:
+        return self._progress.cancelled
