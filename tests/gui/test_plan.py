@@ -73,7 +73,7 @@ def free_saturday(view, job):
 
 def change_words(before, after):
     change = after.cost - before.cost
-    return "costs the same" if abs(change) < 0.005 else f"{money(abs(change))} {'more' if change > 0 else 'less'}"
+    return "the same" if abs(change) < 0.005 else f"{money(abs(change))} {'more' if change > 0 else 'less'}"
 
 
 def open_job(ui, page, job):
@@ -144,7 +144,8 @@ def test_a_job_dragged_from_the_timetable_on_to_the_year_shows_its_cost_first(ui
     drop()
     after = stored(ui)
     assert (after.job_by_id[job.id].shift, after.job_by_id[job.id].pinned) == (goal.id, True)
-    assert change_words(before, after) in foretold == page.edit_bar.text.text()
+    assert f"would cost {change_words(before, after)}" in foretold
+    assert f"costs {change_words(before, after)}" in page.edit_bar.text.text()
     assert money(after.cost) in page.headline.text() and page.editor.shift_id == goal.id
     ui.trigger("undo")
     assert page.view.jobs == before.jobs

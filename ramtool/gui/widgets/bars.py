@@ -85,8 +85,8 @@ class BarPainting(pg.GraphicsObject):
                 colours[shade] = theme.faded(*shade)
             x, y = (start + end) / 2 * x_scale + x_shift, middle * y_scale + y_shift
             box = QRectF(x - width / 2, y - tall / 2, width, tall)
-            if bar.label and width > THINNEST_BAR_PIXELS:
-                box.adjust(0.5, 0, -0.5, 0)
+            if bar.label and width > 2 * THINNEST_BAR_PIXELS:
+                box.adjust(1, 0, -1, 0)
             painter.fillRect(box, colours[shade])
             if bar.label:
                 _write(painter, box, bar.label)

@@ -17,7 +17,7 @@ from ramtool.gui.widgets.plot import Plot
 
 __all__ = ["Bar", "Gantt"]
 
-_ROW_PIXELS, _TALLEST_ROW_PIXELS, _NAME_PIXELS = 17, 46, 310
+_ROW_PIXELS, _NAME_PIXELS = 17, 310
 
 
 class Gantt(QWidget):
@@ -32,6 +32,9 @@ class Gantt(QWidget):
     bar_dropped = Signal(object, float)
     # Esc has ended a drag.
     drag_cancelled = Signal()
+
+    # In pixels. Fewer rows leave the rest of the chart empty.
+    tallest_row = 46
 
     def __init__(self, name: str, x: str = "", *, dates: bool = False) -> None:
         super().__init__()
@@ -135,7 +138,7 @@ class Gantt(QWidget):
     def _show_rows(self) -> None:
         height, total = max(self._view.height(), 1.0), len(self.names)
         room = total if self.all_rows.isChecked() else min(total, int(height // _ROW_PIXELS))
-        room = max(room, math.ceil(height / _TALLEST_ROW_PIXELS))
+        room = max(room, math.ceil(height / self.tallest_row))
         self._scroll.setRange(0, max(0, total - room))
         self._scroll.setPageStep(room)
         self._scroll.setVisible(total > room)

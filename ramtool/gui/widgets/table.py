@@ -184,6 +184,10 @@ class ResultTable(TableView, Generic[R]):
         self._words = text.casefold().split()
         self._arrange()
 
+    def keywords(self, row: R) -> str:
+        """What a filter finds a row by, besides its text columns."""
+        return ""
+
     def wrap_rows(self) -> None:
         """Give long texts further lines, in place of "…". For a few rows only."""
         self.setWordWrap(True)
@@ -278,7 +282,7 @@ class ResultTable(TableView, Generic[R]):
         texts = [field for field in self._fields if not self._is_numeric(field)]
 
         def matches(row: R) -> bool:
-            text = " ".join(field.shown(row) for field in texts).casefold()
+            text = " ".join([self.keywords(row), *(field.shown(row) for field in texts)]).casefold()
             return all(word in text for word in self._words)
 
         return list(filter(matches, self._all))

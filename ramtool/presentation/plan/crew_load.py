@@ -126,7 +126,7 @@ def load_chart(view: PlanView, crew: str) -> Chart:
         series.append(Series("bars", x, y, RED, "With an overloaded shift", low))
     series.append(Series("steps", range(len(weeks) + 1), [*available, available[-1]], GREY, "Heads × hours"))
     return Chart(
-        f"Load of {crew}, by week from {day(monday)}",
+        f"Load of crew {crew}, by week from {day(monday)}",
         "",
         "Person-hours",
         series,
@@ -158,7 +158,7 @@ def heads_chart(view: PlanView, crew: str) -> Chart:
 
     top = max((1, *heads, *peaks))
     return Chart(
-        f"People of {crew} in each shift with jobs",
+        f"Heads of crew {crew} at work, by shift",
         "",
         "People",
         series,

@@ -6,6 +6,7 @@ from ramtool.core.formatting import hours, pluralise
 from ramtool.presentation.plan.marks import JobMarks
 from ramtool.presentation.plan.sentences import (
     breach_summary,
+    capital,
     clock_time,
     cost_change,
     job_words,
@@ -19,7 +20,7 @@ _HINT = "Drag a job or a stop to another date to see what that costs."
 
 
 def edit_words(view: PlanView, edit: edits.PlanEdit) -> str:
-    """The edit as done: 'Job 12 moved to Sat 2027-01-09 06:00'."""
+    """The edit as done: 'job 12 moved to Sat 2027-01-09 06:00'."""
 
     def shift(name: str) -> str:
         start = view.shift_by_id[name].start
@@ -30,9 +31,9 @@ def edit_words(view: PlanView, edit: edits.PlanEdit) -> str:
             start = f"{weekday_and_day(edit.start)} {clock_time(edit.start)}" if edit.start else ""
             return f"{_jobs(edit.jobs)} moved to {start or f'the shift of {shift(edit.shift)}'}"
         case edits.MoveStop():
-            return f"Stop of line {edit.line} moved to the shift of {shift(edit.to)}"
+            return f"the stop of line {edit.line} moved to the shift of {shift(edit.to)}"
         case edits.SetStart():
-            return f"Job {edit.job} started at {clock_time(edit.start)}"
+            return f"job {edit.job} started at {clock_time(edit.start)}"
         case edits.PinJobs():
             return f"{_jobs(edit.jobs)} {'pinned' if edit.pinned else 'unpinned'}"
         case edits.SkipJobs():
@@ -40,25 +41,40 @@ def edit_words(view: PlanView, edit: edits.PlanEdit) -> str:
         case edits.RestoreJobs():
             return f"{_jobs(edit.jobs)} put back"
         case edits.AddJob():
-            return f"{edit.task} added to the shift of {shift(edit.shift)}"
+            return f"a job of {edit.task} added to the shift of {shift(edit.shift)}"
         case edits.CloseWindow():
-            return f"Window of line {edit.line} on {weekday_and_day(edit.day)} closed"
+            return f"the window of line {edit.line} on {weekday_and_day(edit.day)} closed"
         case edits.ReopenWindow():
-            return f"Window of line {edit.line} on {weekday_and_day(edit.day)} reopened for the next solve"
+            return f"the window of line {edit.line} on {weekday_and_day(edit.day)} reopened"
+
+
+def preview_sentence(view: PlanView, edit: edits.PlanEdit, changes: PlanChanges, breaches: Sequence[RuleBreach]) -> str:
+    """`view` is the plan before the edit, and `breaches` are the rules that the edit newly breaks."""
+    cost = cost_change(changes.cost_change, "would cost")
+    return f"With {edit_words(view, edit)}, the plan {cost}.{_consequences(edit, changes, breaches)}"
 
 
 def outcome_sentence(view: PlanView, edit: edits.PlanEdit, changes: PlanChanges, breaches: Sequence[RuleBreach]) -> str:
-    """`view` is the plan before the edit, and `breaches` are the rules that the edit newly breaks."""
-    words = edit_words(view, edit)
+    """As `preview_sentence`, once the edit is made."""
+    effect = f"the plan {cost_change(changes.cost_change)}"
     if isinstance(edit, edits.PinJobs):
-        return f"{words}: the next solve {'keeps the shift' if edit.pinned else 'may choose another shift'}."
+        effect = f"the next solve {'keeps the shift' if edit.pinned else 'may choose another shift'}"
+    elif isinstance(edit, edits.ReopenWindow):
+        effect = "the next solve may use it"
+    return f"{capital(edit_words(view, edit))}: {effect}.{_consequences(edit, changes, breaches)}"
+
+
+def _consequences(edit: edits.PlanEdit, changes: PlanChanges, breaches: Sequence[RuleBreach]) -> str:
+    words = [breach_summary(breaches)]
     if isinstance(edit, edits.CloseWindow) and changes.jobs:
-        words += f", which moves {pluralise(len(changes.jobs), 'job')}"
-    return f"{words}: the plan {cost_change(changes.cost_change)}. {breach_summary(breaches)}".strip()
+        words.append(f"That changes {pluralise(len(changes.jobs), 'job')}.")
+    elif isinstance(edit, edits.MoveJobs) and (others := sum(each.job not in edit.jobs for each in changes.jobs)):
+        words.append(f"That changes {pluralise(others, 'other job')}.")
+    return "".join(f" {each}" for each in words if each)
 
 
 def _jobs(ids: Sequence[int]) -> str:
-    return f"Job {ids[0]}" if len(ids) == 1 else pluralise(len(ids), "job")
+    return f"job {ids[0]}" if len(ids) == 1 else pluralise(len(ids), "job")
 
 
 def selection_sentence(view: PlanView, jobs: Sequence[PlanJob], stop: PlanStop | None) -> str:

@@ -76,7 +76,7 @@ def proof(view: PlanView) -> str:
 def standing(view: PlanView) -> str:
     """What the plan covers, and what it rests on."""
     covers = f"{day(view.start)} to {day(last_day(view))}"
-    sentences = [f"{_capital(lines_name(view.lines))}, {covers}." if view.site else f"{covers}.", proof(view)]
+    sentences = [f"{capital(lines_name(view.lines))}, {covers}." if view.site else f"{covers}.", proof(view)]
     if view.undecided:
         sentences.append(f"{pluralise(view.undecided, 'interval is', 'intervals are')} undecided.")
     elif view.state == "draft" and view.intervals == "decided":
@@ -126,11 +126,11 @@ def breach_summary(breaches: Sequence[RuleBreach]) -> str:
     return f"{breaches[0].message} {pluralise(len(breaches) - 1, 'more rule is', 'more rules are')} broken."
 
 
-def cost_change(change: float) -> str:
+def cost_change(change: float, verb: str = "costs") -> str:
     """'costs 120 EUR more'."""
     if abs(change) < _LEAST_CHANGE:
-        return "costs the same"
-    return f"costs {money(abs(change))} {'more' if change > 0 else 'less'}"
+        return f"{verb} the same"
+    return f"{verb} {money(abs(change))} {'more' if change > 0 else 'less'}"
 
 
 def changes_sentence(changes: PlanChanges | None) -> str:
@@ -203,5 +203,5 @@ def shift_sentence(view: PlanView, shift: PlanShift) -> str:
     return "; ".join(parts) + "."
 
 
-def _capital(words: str) -> str:
+def capital(words: str) -> str:
     return words[:1].upper() + words[1:]

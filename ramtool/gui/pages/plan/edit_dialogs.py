@@ -1,7 +1,6 @@
 """Moving, adding and skipping jobs without the mouse. Each dialog says what the edit costs before it is made."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 
@@ -11,14 +10,15 @@ from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QWidget
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.gui import theme
-from ramtool.gui.pages.plan.destinations import nearest, shifts_for, span_for
+from ramtool.gui.pages.plan.destinations import shifts_for, span_for
 from ramtool.gui.pages.plan.editor import EditPreview, PlanEditor
+from ramtool.gui.pages.plan.shift_choice import ShiftChoice
 from ramtool.gui.widgets.controls import label, search_box
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.layout import column, row
 from ramtool.gui.widgets.table import ResultTable
 from ramtool.presentation.plan.sentences import shift_name, task_name
-from ramtool.presentation.plan.tables import shift_table, task_table
+from ramtool.presentation.plan.tables import task_table
 from ramtool.services.plan.edits import AddJob, MoveJobs, PlanEdit, SetStart, SkipJobs
 from ramtool.services.plan.view import PlanShift, PlanTask
 from ramtool.services.review.analyst import LONGEST_REASON
@@ -59,31 +59,11 @@ class EditDialog(InputDialog):
         return f"{pluralise(len(jobs), 'job')}: {format_list([job.task.id for job in jobs], 3)}"
 
 
-class ShiftChoice(ResultTable[PlanShift]):
-    def __init__(self, editor: PlanEditor) -> None:
-        super().__init__("Shifts", (), key=lambda shift: shift.id)
-        self._editor = editor
-        self.placeholder = "No shift has both the window and the crew for this."
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-
-    def offer(self, shifts: Sequence[PlanShift], lines: set[str]) -> None:
-        """Stays as near as it can to the shift that was chosen."""
-        before = self.current() or self._editor.shift
-        self.show_table(shift_table(self._editor.view, shifts, lines))
-        wanted = nearest(self.rows, before.start + timedelta(seconds=1)) if before else None
-        self.choose(lambda shift: wanted in (None, shift))
-
-    def needed(self) -> PlanShift:
-        if (shift := self.current()) is None:
-            raise InputError("Choose a shift.")
-        return shift
-
-
 class MoveDialog(EditDialog):
     def __init__(self, editor: PlanEditor) -> None:
         super().__init__(editor, "Move" if editor.job_ids else f"Move the stop of line {editor.line}", "Move")
         self.resize(620, 500)
-        self.shifts = ShiftChoice(editor)
+        self.shifts = ShiftChoice(editor, editor.move_to)
         self.start = QLineEdit(placeholderText="best time", maximumWidth=90)
         self.start.setAccessibleName("Start at")
         self.start.textChanged.connect(self.show_outcome)
@@ -114,14 +94,14 @@ class MoveDialog(EditDialog):
 class AddJobDialog(EditDialog):
     def __init__(self, editor: PlanEditor) -> None:
         super().__init__(editor, "Add a job", "Add")
-        self.resize(940, 500)
+        self.resize(1040, 500)
         table = task_table(editor.view).pick("task", "description", "line", "crew")
         self.tasks: ResultTable[PlanTask] = ResultTable("Tasks", (), key=lambda task: task.id)
         self.tasks.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.tasks.show_table(table)
-        self.shifts = ShiftChoice(editor)
+        self.shifts = ShiftChoice(editor, self._adding)
         self.search = search_box("Find a task", self._find)
-        self.shifts.setFixedWidth(380)
+        self.shifts.setFixedWidth(480)
         lists = row(self.tasks, self.shifts, grow=self.tasks)
         self.lay_out(row(self.search, None), lists, grow=lists)
         self.tasks.row_chosen.connect(self._offer_shifts)
@@ -134,6 +114,9 @@ class AddJobDialog(EditDialog):
         if (task := self.tasks.current()) is None:
             raise InputError("Choose a task.")
         return AddJob(task.id, self.shifts.needed().id)
+
+    def _adding(self, shift: PlanShift) -> PlanEdit | None:
+        return AddJob(task.id, shift.id) if (task := self.tasks.current()) else None
 
     def _is_likely(self, task: PlanTask) -> bool:
         editor = self.editor
@@ -158,11 +141,11 @@ class AddJobDialog(EditDialog):
 class SkipDialog(EditDialog):
     def __init__(self, editor: PlanEditor) -> None:
         super().__init__(editor, "Skip", "Skip")
-        self.setMinimumWidth(520)
         self._jobs = tuple(job.id for job in editor.subject)
         self.reason = QLineEdit(placeholderText="Why (optional)", maxLength=LONGEST_REASON)
         self.reason.setAccessibleName("Why")
         self.lay_out(label(self.subject_words(), "heading", wrap=True), self.reason)
+        self.resize(520, self.heightForWidth(520))
 
     def edit(self) -> PlanEdit:
         return SkipJobs(self._jobs, self.reason.text().strip())

@@ -11,7 +11,7 @@ from ramtool.core.errors import InputError, RamtoolError
 from ramtool.gui.pages.plan.destinations import distance, nearest, shifts_for
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import rich
-from ramtool.presentation.plan.edits import outcome_sentence, selection_sentence
+from ramtool.presentation.plan.edits import outcome_sentence, preview_sentence, selection_sentence
 from ramtool.services.plan.editing import apply_edit, preview_edit
 from ramtool.services.plan.edits import MoveJobs, MoveStop, PlanEdit
 from ramtool.services.plan.view import PlanJob, PlanShift, PlanStop, PlanView
@@ -22,6 +22,7 @@ class EditPreview(NamedTuple):
     # False if the edit is refused or breaks a rule.
     sound: bool = True
     refused: bool = False
+    cost_change: float | None = None
 
 
 class PlanEditor(QObject):
@@ -127,8 +128,8 @@ class PlanEditor(QObject):
             except RamtoolError as error:
                 self._previews[edit] = EditPreview(str(error), sound=False, refused=True)
             else:
-                sentence = outcome_sentence(self.view, edit, outcome.changes, outcome.breaches)
-                self._previews[edit] = EditPreview(sentence, not outcome.breaches)
+                sentence = preview_sentence(self.view, edit, outcome.changes, outcome.breaches)
+                self._previews[edit] = EditPreview(sentence, not outcome.breaches, False, outcome.changes.cost_change)
         return self._previews[edit]
 
     def drag(self, edit: PlanEdit | None, pointer: QPoint | None = None, landing: PlanShift | None = None) -> None:
@@ -137,7 +138,7 @@ class PlanEditor(QObject):
         self.aimed.emit(landing if preview else None, bool(preview and preview.sound))
         if preview and pointer:
             self.said.emit(preview)
-            QToolTip.showText(pointer, rich(preview.sentence.replace(": ", ":\n", 1)))
+            QToolTip.showText(pointer, rich(preview.sentence))
         else:
             QToolTip.hideText()
             self._say_selection()

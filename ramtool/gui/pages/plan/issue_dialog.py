@@ -9,12 +9,14 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.layout import row
+from ramtool.presentation.plan.saving import saving_clause
 from ramtool.presentation.plan.sentences import headline, issue_sentence, standing
 from ramtool.services.plan.issuing import issue_plan
 from ramtool.services.plan.reading import plan_in_force
 from ramtool.services.plan.view import PlanView
 from ramtool.services.review.analyst import LONGEST_NAME, analyst_name
 
+_WIDTH = 640
 # By the words of its button: what it means, and the action.
 WaysForward = Mapping[str, tuple[str, Callable[[], object]]]
 
@@ -24,17 +26,17 @@ class IssueDialog(InputDialog):
         """`ways` are offered if something stands in the way."""
         super().__init__(session.window, "Issue the plan", "Issue")
         self._session, self._site = session, draft.site
-        self.setMinimumWidth(620)
         self.content.setSpacing(10)
         self.by = QLineEdit(analyst_name(), maxLength=LONGEST_NAME)
         self.by.setAccessibleName("Issued by")
         if draft.obstacles:
             self._offer(draft, ways)
-            return
-        consequence = issue_sentence(plan_in_force(session.project, draft.site))
-        self.content.addWidget(label(headline(draft), "heading", wrap=True))
-        self.content.addWidget(label(f"{standing(draft)}\n\n{consequence}", wrap=True))
-        self.content.addWidget(row(label("Issued by"), self.by, grow=self.by))
+        else:
+            consequence = issue_sentence(plan_in_force(session.project, draft.site))
+            self.content.addWidget(label(headline(draft, saving_clause(draft)), "heading", wrap=True))
+            self.content.addWidget(label(f"{standing(draft)}\n\n{consequence}", wrap=True))
+            self.content.addWidget(row(label("Issued by"), self.by, grow=self.by))
+        self.resize(_WIDTH, self.heightForWidth(_WIDTH))
 
     def submit(self) -> None:
         issued = issue_plan(self._session.project, self._site, by=self.by.text())

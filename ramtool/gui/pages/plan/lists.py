@@ -98,6 +98,9 @@ class JobList(PlanList[PlanJob]):
     def is_selected(self, row: PlanJob) -> bool:
         return row.id in self.editor.job_ids
 
+    def keywords(self, row: PlanJob) -> str:
+        return f"job {row.id}"
+
 
 class StopList(PlanList[PlanStop]):
     def __init__(self, editor: PlanEditor, actions: PlanActions, year: PlanChart) -> None:

@@ -10,7 +10,6 @@ from ramtool.gui.pages.plan.actions import PlanActions
 from ramtool.gui.pages.plan.chart import STOP_COLOUR, PlanChart, span
 from ramtool.gui.pages.plan.editor import PlanEditor
 from ramtool.gui.pages.plan.filters import JobFilter
-from ramtool.gui.pages.plan.year import calendar_bars
 from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.controls import search_box
 from ramtool.gui.widgets.gantt import Bar
@@ -41,10 +40,10 @@ class TaskChart(PlanChart):
         self.tasks = self.filter.tasks(view, found)
         rows = self.rows = {task.id: at for at, task in enumerate(self.tasks)}
         lines = {task.line for task in self.tasks}
-        bars = list(calendar_bars(self, view, {}))
+        bars = []
         for stop in view.stops if len(lines) == 1 else ():
             if stop.line in lines:
-                shade = Bar(None, *span(stop.start, stop.end), STOP_COLOUR, opacity=0.25, thinnest=_JOB_PIXELS)
+                shade = Bar(None, *span(stop.start, stop.end), STOP_COLOUR, opacity=0.16, thinnest=_JOB_PIXELS)
                 bars.append(self.keyed(f"Stop of line {stop.line}", shade))
         for skipped in view.skipped:
             if (at := rows.get(skipped.task.id)) is not None:
@@ -55,10 +54,11 @@ class TaskChart(PlanChart):
             if (at := rows.get(job.task.id)) is not None:
                 name, colour = ("Job", theme.BLUE) if job.task.needs_stop else ("Job with no stop", theme.GREEN)
                 ends, tip = span(job.start, job.end), partial(self.job_tip, job)
-                bar = Bar(at, *ends, colour, tip, 0.56, movable=movable, item=job, thinnest=_JOB_PIXELS)
+                bar = Bar(at, *ends, colour, tip, 0.66, movable=movable, item=job, thinnest=_JOB_PIXELS)
                 bars += self.keyed(name, bar), *self.mark_bars(job, at, _JOB_PIXELS + 4)
         margin = (view.end - view.start) / 200
-        names = [task_title(task.id, task.description) for task in self.tasks]
+        planned = {job.task.id for job in view.jobs}
+        names = [task_title(each.id, each.description, None if each.id in planned else each.due) for each in self.tasks]
         self.show_bars(names, bars, span(view.start - margin, view.end + margin))
 
     def selection_bars(self) -> Iterable[Bar]:

@@ -28,7 +28,6 @@ class TimetableChart(PlanChart):
         self._year = year
         self._lines: list[str] = []
         self._landing: list[Bar] = []
-        self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=False)
         self.plot.getViewBox().sigResized.connect(self._set_ticks)
 
     def drawn_for(self) -> object:
@@ -51,7 +50,7 @@ class TimetableChart(PlanChart):
         names = [f"Line {line}" for line in self._lines]
         names += (f"{crew} {n}{' (lacking)' if n > shift.heads.get(crew, 0) else ''}" for crew, n in people)
         first, last = min([shift.start, *(job.start for job in jobs)]), max([shift.end, *(job.end for job in jobs)])
-        margin = (last - first) / 35
+        margin = (last - first) / 24
         self.show_bars(names, bars, span(first - margin, last + margin))
         self._set_ticks()
 
@@ -94,14 +93,17 @@ class TimetableChart(PlanChart):
 
     def _line_bars(self, shift: PlanShift, stops: dict[str, PlanStop]) -> Iterator[Bar]:
         for at, line in enumerate(self._lines):
-            if window := shift.windows.get(line):
-                colour, words = (theme.PINK, "Closed window") if window.closed else (WINDOW_COLOUR, "")
-                bar = Bar(
-                    at, *span(window.start, window.end), colour, "", 0.8 if words else 0.3, opacity=0.4, label=words
-                )
-                yield self.keyed(words or "Window", bar)
-            if stop := stops.get(line):
-                bar = Bar(at, *span(stop.start, stop.end), STOP_COLOUR, "\n".join(stop_words(stop)), 0.8, opacity=0.65)
+            window, stop = shift.windows.get(line), stops.get(line)
+            if window and window.closed:
+                bar = Bar(at, *span(window.start, window.end), theme.PINK, "", 0.8, opacity=0.4, label="Closed")
+                yield self.keyed("Closed window", bar)
+            elif window:
+                unused = [(window.start, stop.start), (stop.end, window.end)] if stop else [(window.start, window.end)]
+                for start, end in unused:
+                    if start < end:
+                        yield self.keyed("Window", Bar(at, *span(start, end), WINDOW_COLOUR, "", 0.3, opacity=0.4))
+            if stop:
+                bar = Bar(at, *span(stop.start, stop.end), STOP_COLOUR, "\n".join(stop_words(stop)), 0.8, opacity=0.55)
                 words = f"until {clock_time(stop.end)}"
                 yield self.keyed("Stop", replace(bar, movable=not self.editor.locked, item=stop, label=words))
 

@@ -21,6 +21,8 @@ _BASE, _TALLEST, _LOWEST = 0.26, 0.7, 0.16
 
 
 class YearChart(PlanChart):
+    tallest_row = 3 * _ROW_PIXELS
+
     def __init__(self, editor: PlanEditor, actions: PlanActions) -> None:
         super().__init__("Stops over the year", editor, actions)
         self.plot.setMinimumHeight(0)
@@ -28,11 +30,11 @@ class YearChart(PlanChart):
 
     def draw(self, view: PlanView) -> None:
         rows = {line: at for at, line in enumerate(view.lines)}
-        self.setFixedHeight(_MARGIN_PIXELS + max(46, min(len(rows), _MOST_ROWS) * _ROW_PIXELS))
+        self.setFixedHeight(_MARGIN_PIXELS + max(56, min(len(rows), _MOST_ROWS) * _ROW_PIXELS))
         bars = [*self._stops(view, rows), *self._running(view, rows)]
         margin = (view.end - view.start) / 200
         extent = span(view.start - margin, view.end + margin)
-        self.show_bars(view.lines, [*self._windows(view, rows), *calendar_bars(self, view, rows), *bars], extent)
+        self.show_bars(view.lines, [*self._windows(view, rows), *self._closures(view, rows), *bars], extent)
 
     def selection_bars(self) -> Iterable[Bar]:
         editor, accent = self.editor, theme.colours().accent
@@ -112,13 +114,14 @@ class YearChart(PlanChart):
             for start, end in runs:
                 yield self.keyed("Window", Bar(at, *span(start, end), WINDOW_COLOUR, "", 0.88, opacity=0.3, thinnest=5))
 
-
-def calendar_bars(chart: PlanChart, view: PlanView, rows: dict[str, int]) -> Iterator[Bar]:
-    for start, end in {(start, end) for _, start, end in view.holidays}:
-        yield chart.keyed("Holiday", Bar(None, *span(start, end), theme.YELLOW, opacity=0.3))
-    for line, start, end in view.closures:
-        if line in rows:
-            yield chart.keyed("Line shut down", Bar(rows[line], *span(start, end), theme.GREY, "", 0.88, opacity=0.4))
+    def _closures(self, view: PlanView, rows: dict[str, int]) -> Iterator[Bar]:
+        for start, end in {(start, end) for _, start, end in view.holidays}:
+            yield self.keyed("Holiday", Bar(None, *span(start, end), theme.YELLOW, opacity=0.3))
+        for line, start, end in view.closures:
+            if line in rows:
+                yield self.keyed(
+                    "Line shut down", Bar(rows[line], *span(start, end), theme.GREY, "", 0.88, opacity=0.4)
+                )
 
 
 def _stop_tip(stop: PlanStop) -> str:
