@@ -34,7 +34,7 @@ class ShiftChoice(ResultTable[PlanShift]):
         """Stays as near as it can to the shift that was chosen."""
         before, self.previews = self.current() or self._editor.shift, {}
         cost = Field(
-            "Change of cost (¤)",
+            "Change of\ncost (¤)",
             self._change,
             _change_words,
             colour=self._colour,
