@@ -1,7 +1,7 @@
 """A site's problem, indexed for the plans that rest on it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -9,11 +9,14 @@ from ramtool.domain.calendar_rows import ShiftRow, WindowRow, moment_at, occurre
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.plan import CalendarJob
 from ramtool.scheduling.calendar.problem import CALENDAR, CalendarTask
-from ramtool.services.plan.records import ClosedWindow, Skip, StoredProblem
+from ramtool.services.plan.records import ClosedWindow, Closures, RefittedTask, Skip, StoredProblem
+from ramtool.services.plan.site_records import SiteProblem
 from ramtool.services.plan.view import Period, PlanRound, PlanShift, PlanTask, PlanWindow
 
 # Serial, task and piece. It names a task in every problem that has it.
 TaskKey = tuple[str, str, int]
+ALL_OPEN = Closures()
+_LIMITS = [field.name for field in fields(RefittedTask)][3:]
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,13 @@ class PlannedJob(CalendarJob):
 
 
 class PlanBasis:
-    def __init__(self, stored: StoredProblem) -> None:
-        self.stored, self.site_problem, self.problem = stored, stored.site_problem, stored.site_problem.problem
+    """With `closures`, its problem lacks the closed windows, and `open` is the basis that has them."""
+
+    def __init__(self, stored: StoredProblem, closures: Closures = ALL_OPEN, whole: "PlanBasis | None" = None) -> None:
+        self.stored, self.closures = stored, closures
+        self.open: PlanBasis = whole or (PlanBasis(stored) if closures.windows else self)
+        self.site_problem = self.open._closing(closures) if closures.windows else stored.site_problem
+        self.problem = self.site_problem.problem
         self.checker = CalendarChecker(self.problem)
         self.tasks, self.shifts, self.starts = self.checker.tasks, self.checker.shifts, self.site_problem.shift_starts
         self.site_tasks, pieces = self.site_problem.site_tasks(), self.site_problem.pieces
@@ -61,18 +69,44 @@ class PlanBasis:
             if (line, window.start.date()) in wanted
         }
 
-    def with_closed(self, days: Iterable[ClosedWindow]) -> "PlanBasis":
-        """The same work and calendar with just these windows closed. Soft limits give way to the gaps that leaves."""
-        if (closed := self.windows_on(days)) == {(window.line, shift) for shift, window in self.stored.closed}:
+    def with_closures(self, closures: Closures) -> "PlanBasis":
+        if closures == self.closures:
             return self
+        return PlanBasis(self.stored, closures, self.open) if closures.windows else self.open
+
+    def with_closed(self, days: tuple[ClosedWindow, ...]) -> "PlanBasis":
+        """With just these windows closed. Soft limits give way to the gaps that leaves, and each task keeps its crew."""
+        if days == self.closures.windows or not days:
+            return self if days else self.open
         from ramtool.services.plan.problem import problem_on
 
-        problem = problem_on(self.site_problem.work, self.site_problem.rows, closed)
-        windows = ((name, replace(self.plan_shifts[name].windows[line], closed=True)) for line, name in sorted(closed))
-        return PlanBasis(replace(self.stored, site_problem=problem, closed=tuple(windows)))
+        old, whole = self.open, self.stored.site_problem
+        crews = {each.task: each.crew for each in whole.rounds}
+        crews |= {old.site_tasks[name].id: task.crew for name, task in old.tasks.items()}
+        new = problem_on(whole.work, whole.rows, old.windows_on(days), crews)
+        # A long job that would now be cut into other pieces keeps those that it has.
+        tasks = (
+            RefittedTask(*old.keys[task.id], *(getattr(task, name) for name in _LIMITS))
+            for task in new.problem.tasks
+            if task != old.tasks.get(task.id, task)
+        )
+        return self.with_closures(Closures(days, tuple(tasks), new.notices))
+
+    def _closing(self, closures: Closures) -> SiteProblem:
+        shifts, tasks = dict(self.shifts), dict(self.tasks)
+        for line, name in self.windows_on(closures.windows):
+            stops = {other: window for other, window in shifts[name].stops.items() if other != line}
+            shifts[name] = replace(shifts[name], stops=stops)
+        for each in closures.tasks:
+            name = self.task_ids[each.serial, each.task, each.piece]
+            tasks[name] = replace(tasks[name], **{limit: getattr(each, limit) for limit in _LIMITS})
+        problem = replace(self.problem, shifts=tuple(shifts.values()), tasks=tuple(tasks.values()))
+        return replace(self.site_problem, problem=problem, notices=closures.notices)
 
     @cached_property
     def plan_tasks(self) -> dict[str, PlanTask]:
+        if self.open is not self:
+            return self.open.plan_tasks
         found, first_due = {}, self.site_problem.first_due
         for name, task in self.tasks.items():
             own, piece = self.site_tasks[name], self.site_problem.pieces.get(name)
@@ -97,6 +131,12 @@ class PlanBasis:
 
     @cached_property
     def plan_shifts(self) -> dict[str, PlanShift]:
+        if self.open is not self:
+            found = dict(self.open.plan_shifts)
+            for line, name in self.open.windows_on(self.closures.windows):
+                windows = found[name].windows
+                found[name] = replace(found[name], windows=windows | {line: replace(windows[line], closed=True)})
+            return found
         found = {}
         for name, shift in self.shifts.items():
             start = self.starts[name]
@@ -111,8 +151,6 @@ class PlanBasis:
                 for line, window in shift.stops.items()
             }
             found[name] = PlanShift(name, start, moment_at(start, shift.hours), shift.heads, times, windows)
-        for name, window in self.stored.closed:
-            found[name].windows[window.line] = window
         return found
 
     @cached_property

@@ -8,19 +8,19 @@ from ramtool.scheduling.calendar.check import BrokenRule
 from ramtool.scheduling.calendar.problem import CALENDAR, SLACK
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.constraints import overruled, routes_of, skips_of, spans_a_skip
-from ramtool.services.plan.records import PlannerChoices, Skip
+from ramtool.services.plan.records import Skip
 from ramtool.services.plan.view import RuleBreach
 
 _SOFT_RULES = ("early", "late", "overdue", "due window")
 
 
 def breaches_of(
-    basis: PlanBasis, jobs: Iterable[PlannedJob], choices: PlannerChoices, broken: Sequence[BrokenRule]
+    basis: PlanBasis, jobs: Iterable[PlannedJob], skipped: Iterable[Skip], broken: Sequence[BrokenRule]
 ) -> tuple[RuleBreach, ...]:
     """Those that are not accepted come first."""
     if not broken:
         return ()
-    names, skips = {task for rule in broken for task in rule.tasks}, skips_of(basis, choices)
+    names, skips = {task for rule in broken for task in rule.tasks}, skips_of(basis, skipped)
     routes, soft = routes_of(basis, (job for job in jobs if job.task in names)), defaultdict(list)
     judged = [(rule, False) for rule in broken if rule.rule not in _SOFT_RULES]
     for rule in (rule for rule in broken if rule.rule in _SOFT_RULES):

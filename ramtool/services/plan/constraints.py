@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ramtool.scheduling.calendar.construction import first_plan
 from ramtool.scheduling.calendar.problem import CALENDAR, SLACK, CalendarProblem, CalendarTask, Placement, Shift
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
-from ramtool.services.plan.records import PlannerChoices, Skip
+from ramtool.services.plan.records import Skip
 
 Window = tuple[float, float]
 # Due windows may not touch. In hours, and less than any two shifts are apart.
@@ -35,19 +35,19 @@ def routes_of(basis: PlanBasis, jobs: Iterable[PlannedJob]) -> defaultdict[str, 
     return routes
 
 
-def skips_of(basis: PlanBasis, choices: PlannerChoices) -> defaultdict[str, list[Skip]]:
+def skips_of(basis: PlanBasis, skipped: Iterable[Skip]) -> defaultdict[str, list[Skip]]:
     skips = defaultdict[str, list[Skip]](list)
-    for skip in choices.skips:
+    for skip in skipped:
         if task := basis.task_of(skip):
             skips[task].append(skip)
     return skips
 
 
 def constrained(
-    basis: PlanBasis, jobs: Iterable[PlannedJob], choices: PlannerChoices, only: Collection[str] | None = None
+    basis: PlanBasis, jobs: Iterable[PlannedJob], skipped: Iterable[Skip], only: Collection[str] | None = None
 ) -> Constrained:
     """The problem of a re-solve, or that of `only` some tasks. Jobs cost the same in it as in the site's."""
-    shifts, skips = basis.shifts, skips_of(basis, choices)
+    shifts, skips = basis.shifts, skips_of(basis, skipped)
     names = basis.tasks.keys() if only is None else set(only)
     routes, whole = routes_of(basis, (job for job in jobs if job.task in names)), basis.problem
     pins = [Placement(job.task, job.shift) for route in routes.values() for job in route if job.pinned]

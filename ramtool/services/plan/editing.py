@@ -103,18 +103,17 @@ def withdraw_choices(
     )
     kept = (
         skip
-        for skip in plan.choices.skips
+        for skip in plan.skips
         if not any(
             each.task == basis.task_of(skip)
             and (not each.shift or f"{skip.since or ''}" < f"{each.shift}:00" < f"{skip.until or '~'}")
             for each in skips
         )
     )
-    closed = (each for each in plan.choices.closed if not _is_reopened(plan, each, windows))
-    choices = replace(plan.choices, skips=tuple(kept), closed=tuple(closed))
-    new = replace(plan, jobs=tuple(jobs), choices=replace(choices, closed=plan.choices.closed))
-    if choices.closed != plan.choices.closed:
-        new = numbered(with_windows_closed(new, choices.closed), plans.last_job_id(change.connection))
+    closed = tuple(each for each in plan.closed if not _is_reopened(plan, each, windows))
+    new = replace(plan, jobs=tuple(jobs), skips=tuple(kept))
+    if closed != plan.closed:
+        new = numbered(with_windows_closed(new, closed), plans.last_job_id(change.connection))
     save_draft(change, fleet, site, new, stored)
 
 

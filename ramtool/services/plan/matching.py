@@ -10,7 +10,7 @@ from ramtool.core.formatting import day, format_examples
 from ramtool.scheduling.calendar.plan import CalendarJob
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.constraints import routes_of
-from ramtool.services.plan.records import ClosedWindow, PlannerChoices
+from ramtool.services.plan.records import ClosedWindow, Skip
 from ramtool.services.plan.working import WorkingPlan
 
 
@@ -18,19 +18,18 @@ class Carried(NamedTuple):
     """An earlier plan in the terms of a new problem. `jobs` are those that it still has a place for."""
 
     jobs: tuple[PlannedJob, ...] = ()
-    choices: PlannerChoices = PlannerChoices()
+    skips: tuple[Skip, ...] = ()
     notices: tuple[str, ...] = ()
 
 
 def carried(old: WorkingPlan, basis: PlanBasis) -> Carried:
     """A job whose shift has another time now goes to one on the same day."""
-    if basis.site_problem is old.basis.site_problem:
-        return Carried(old.jobs, old.choices)
+    if basis is old.basis:
+        return Carried(old.jobs, old.skips)
     start, end = basis.site_problem.start, basis.site_problem.end
-    skips = [skip for skip in old.choices.skips if basis.task_of(skip) and start <= skip.shift < end]
+    skips = [skip for skip in old.skips if basis.task_of(skip) and start <= skip.shift < end]
     # The task may have become statutory since.
     lifted = [skip for skip in skips if _is_statutory(basis, skip.serial, skip.task, old.basis)]
-    choices = PlannerChoices(tuple(skip for skip in skips if skip not in lifted), still_closed(old, basis))
     shifts, on_day = basis.shifts, dict[Any, list[str]]()
     for name in shifts:
         on_day.setdefault(basis.starts[name].date(), []).append(name)
@@ -52,12 +51,12 @@ def carried(old: WorkingPlan, basis: PlanBasis) -> Carried:
         notices.append(f"Released {format_examples(released, 'pinned job')} whose task, shift or window is gone.")
     if names := [f"{skip.serial}/{skip.task} on {day(skip.shift)}" for skip in lifted]:
         notices.append(f"Restored {format_examples(names, 'skipped job')} whose task must now never be late.")
-    return Carried(tuple(jobs.values()), choices, tuple(notices))
+    return Carried(tuple(jobs.values()), tuple(skip for skip in skips if skip not in lifted), tuple(notices))
 
 
 def still_closed(old: WorkingPlan, basis: PlanBasis) -> tuple[ClosedWindow, ...]:
     lines, start = {line.name for line in basis.site_problem.work.lines}, basis.site_problem.start.date()
-    return tuple(each for each in old.choices.closed if each.line in lines and each.day >= start)
+    return tuple(each for each in old.closed if each.line in lines and each.day >= start)
 
 
 def _is_statutory(basis: PlanBasis, serial: str, task: str, old: PlanBasis) -> bool:

@@ -6,22 +6,32 @@ from typing import TypeVar
 
 from ramtool.domain.calendar_rows import CalendarRows
 from ramtool.scheduling.calendar.problem import CalendarProblem, Placement
-from ramtool.services.plan.records import ClosedWindow, PlannerChoices, Renaming, Skip, SolveRecord, StoredProblem
+from ramtool.services.plan.records import (
+    ClosedWindow,
+    PlannerChoices,
+    RefittedTask,
+    Renaming,
+    Skip,
+    SolveRecord,
+    StoredProblem,
+)
 from ramtool.services.plan.view import JobChange
 
 T = TypeVar("T")
-Named = TypeVar("Named", Skip, JobChange)
+Named = TypeVar("Named", Skip, RefittedTask, JobChange)
 
 
 def renamed_choices(choices: PlannerChoices, names: Renaming) -> PlannerChoices:
-    return PlannerChoices(tuple(_named(skip, names) for skip in choices.skips), _closed(choices.closed, names))
+    closures, tasks = choices.closures, tuple(_named(task, names) for task in choices.closures.tasks)
+    closures = replace(closures, windows=_closed(closures.windows, names), tasks=tasks)
+    return PlannerChoices(tuple(_named(skip, names) for skip in choices.skips), closures)
 
 
 def renamed_solve(solve: SolveRecord, names: Renaming) -> SolveRecord:
     if moved := solve.moved:
         jobs = (replace(_named(job, names), line=_new(names.lines, job.line)) for job in moved.jobs)
         moved = replace(moved, jobs=tuple(jobs))
-    return replace(solve, choices=renamed_choices(solve.choices, names), moved=moved)
+    return replace(solve, closed=_closed(solve.closed, names), moved=moved)
 
 
 def renamed_problem(stored: StoredProblem, names: Renaming) -> StoredProblem:
@@ -51,10 +61,7 @@ def renamed_problem(stored: StoredProblem, names: Renaming) -> StoredProblem:
         first_due=_keys(ids, old.first_due),
         noted={code: tuple(_new(ids, name) for name in each) for code, each in old.noted.items()},
     )
-    closed = tuple((shift, replace(window, line=_new(names.lines, window.line))) for shift, window in stored.closed)
-    return replace(
-        stored, site_problem=new, closed=closed, closed_in_baseline=_closed(stored.closed_in_baseline, names)
-    )
+    return replace(stored, site_problem=new, closed_in_baseline=_closed(stored.closed_in_baseline, names))
 
 
 def _calendar_problem(problem: CalendarProblem, names: Renaming, ids: Mapping[str, str]) -> CalendarProblem:

@@ -58,7 +58,7 @@ def plan_basis(project: Project, site: str) -> tuple[SiteProblem, CalendarProble
         return None
     plan = stored.plan
     jobs = tuple(CalendarJob(job.task, job.shift, job.start) for job in plan.jobs)
-    return plan.basis.site_problem, constrained(plan.basis, plan.jobs, plan.choices).problem, jobs
+    return plan.basis.site_problem, constrained(plan.basis, plan.jobs, plan.skips).problem, jobs
 
 
 def _view(project: Project, site: str | None, wanted: PlanState | int | None) -> PlanView | None:

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from ramtool.services.plan.saving_records import PlanBaseline
 from ramtool.services.plan.site_records import SiteProblem
-from ramtool.services.plan.view import PlanChanges, PlanWindow
+from ramtool.services.plan.view import PlanChanges
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,35 @@ class ClosedWindow:
 
 
 @dataclass(frozen=True)
+class RefittedTask:
+    """A task's limits, as they give way to the closed windows. The further fields are those of `CalendarTask`."""
+
+    serial: str
+    task: str
+    piece: int
+    min_interval: float
+    max_interval: float | None
+    catch_up: float
+    due_windows: tuple[tuple[float, float], ...] | None
+    max_calendar_interval: float | None
+    calendar_catch_up: float
+
+
+@dataclass(frozen=True)
+class Closures:
+    """The windows that the planner has closed, and what follows from that. `notices` replace the problem's."""
+
+    windows: tuple[ClosedWindow, ...] = ()
+    tasks: tuple[RefittedTask, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class PlannerChoices:
     """Those that are no property of a job. A re-solve keeps them."""
 
     skips: tuple[Skip, ...] = ()
-    closed: tuple[ClosedWindow, ...] = ()
+    closures: Closures = Closures()
 
 
 @dataclass(frozen=True)
@@ -45,17 +69,17 @@ class SolveRecord:
     pins: dict[int, str] = field(default_factory=dict)
     # Jobs that were held near their shifts, though not pinned.
     held: dict[int, str] = field(default_factory=dict)
-    choices: PlannerChoices = field(default_factory=PlannerChoices)
+    skips: tuple[int, ...] = ()
+    closed: tuple[ClosedWindow, ...] = ()
     notices: tuple[str, ...] = ()
     moved: PlanChanges | None = None
 
 
 @dataclass(frozen=True)
 class StoredProblem:
-    """`closed` has the windows, by shift, that the planner has closed, and that the problem therefore lacks."""
+    """The problem has all the calendar's windows, so that closing one rewrites little."""
 
     site_problem: SiteProblem
-    closed: tuple[tuple[str, PlanWindow], ...] = ()
     baseline: PlanBaseline | None = None
     # The windows that were closed when the baseline was made.
     closed_in_baseline: tuple[ClosedWindow, ...] = ()

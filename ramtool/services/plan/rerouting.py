@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from ramtool.scheduling.calendar.problem import SLACK, CalendarTask
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.constraints import constrained, routes_of
 from ramtool.services.plan.matching import pairs_in_order
-from ramtool.services.plan.records import PlannerChoices
+from ramtool.services.plan.records import Skip
 from ramtool.services.plan.timing import with_room
 
 # Beside any true cost: the price of moving a further job, and of a shift with no room.
@@ -23,14 +23,14 @@ _ATTEMPTS = 6
 
 
 def rerouted(
-    basis: PlanBasis, jobs: Sequence[PlannedJob], choices: PlannerChoices, tasks: Collection[str]
+    basis: PlanBasis, jobs: Sequence[PlannedJob], skipped: Iterable[Skip], tasks: Collection[str]
 ) -> list[PlannedJob]:
     """The jobs, with these tasks within their limits and their lines' windows again. A new job has the id 0.
 
     Each task takes its cheapest path that keeps as many of its jobs as it can. If it has no path, a job that has no
     window goes to the nearest one, or where there is none at all, stays.
     """
-    problem = constrained(basis, jobs, choices, tasks).problem
+    problem = constrained(basis, jobs, skipped, tasks).problem
     network, shifts = build_network(problem), problem.shifts_in_order()
     routes, work = routes_of(basis, (job for job in jobs if job.task in tasks)), _Work(basis, network, jobs)
     for number, task in sorted(enumerate(problem.tasks), key=lambda each: -each[1].duration):

@@ -13,7 +13,7 @@ from ramtool.scheduling.calendar.problem import SLACK, CalendarTask
 from ramtool.services.plan import edits
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.constraints import routes_of
-from ramtool.services.plan.records import ClosedWindow, PlannerChoices, Skip
+from ramtool.services.plan.records import ClosedWindow, Skip
 from ramtool.services.plan.rerouting import rerouted
 from ramtool.services.plan.timing import retimed, with_room
 from ramtool.services.plan.view import RuleBreach
@@ -66,9 +66,9 @@ def _edited(plan: WorkingPlan, edit: edits.PlanEdit) -> Revision:
         case edits.CloseWindow(line, when):
             return Revision(f"close the window of line {line} on {day(when)}", _close(plan, _window(line, when)))
         case edits.ReopenWindow(line, when):
-            if (window := _window(line, when)) not in plan.choices.closed:
+            if (window := _window(line, when)) not in plan.closed:
                 raise InputError(f"Line {line} has no closed window on {day(when)}.")
-            closed = tuple(each for each in plan.choices.closed if each != window)
+            closed = tuple(each for each in plan.closed if each != window)
             return Revision(f"reopen the window of line {line} on {day(when)}", with_windows_closed(plan, closed))
     raise InputError(f"{edit!r} is not an edit of a plan.")
 
@@ -90,11 +90,11 @@ def _move(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str, start: date
     if all(job.shift == shift for job in jobs):
         own = with_room(basis, shift, [*moved, *(job for job in others if job.shift == shift)]) if start else None
         return replace(plan, jobs=(*(job for job in others if not own or job.shift != shift), *(own or moved)))
-    new = _with_jobs(plan, [*others, *moved], plan.choices)
+    new = _with_jobs(plan, [*others, *moved], plan.skips)
     # A statutory job that comes sooner takes the following ones along.
     sooner = {job.task for job in jobs if basis.starts[shift] < basis.starts[job.shift]}
     if late := sooner & {breach.tasks[0] for breach in _newly_late(plan, new)}:
-        return _with_jobs(plan, rerouted(basis, new.jobs, new.choices, late), new.choices)
+        return _with_jobs(plan, rerouted(basis, new.jobs, new.skips, late), new.skips)
     return new
 
 
@@ -115,7 +115,7 @@ def _skip(plan: WorkingPlan, jobs: Sequence[PlannedJob], reason: str) -> Working
         since = max((each for each in dates if each < when), default=None)
         until = min((each for each in dates if each > when), default=None)
         skips.append(Skip(job.id, *basis.keys[job.task], when, job.start, since, until, reason))
-    return _with_jobs(plan, left, replace(plan.choices, skips=(*plan.choices.skips, *skips)))
+    return _with_jobs(plan, left, (*plan.skips, *skips))
 
 
 def _with_their_pieces(plan: WorkingPlan, jobs: Sequence[PlannedJob]) -> list[PlannedJob]:
@@ -132,7 +132,7 @@ def _with_their_pieces(plan: WorkingPlan, jobs: Sequence[PlannedJob]) -> list[Pl
 
 def _restore(plan: WorkingPlan, ids: Sequence[int]) -> WorkingPlan:
     """A job whose shift can no longer take it gets another at the next solve."""
-    basis, known = plan.basis, {skip.job: skip for skip in plan.choices.skips}
+    basis, known = plan.basis, {skip.job: skip for skip in plan.skips}
     if unknown := [job for job in ids if job not in known]:
         raise InputError(f"Job {unknown[0]} is not a skipped job of this plan.")
     lifted = {known[job] for job in ids}
@@ -151,10 +151,10 @@ def _restore(plan: WorkingPlan, ids: Sequence[int]) -> WorkingPlan:
         if task and shift and (task, shift) not in taken and shifts[shift].admits(basis.tasks[task]):
             jobs.append(PlannedJob(task, shift, skip.offset, skip.job))
             taken.add((task, shift))
-    skips = [skip for skip in plan.choices.skips if skip not in lifted]
+    skips = [skip for skip in plan.skips if skip not in lifted]
     for job in jobs[len(plan.jobs) :]:
         skips = [_up_to(skip, basis.starts[job.shift]) if basis.task_of(skip) == job.task else skip for skip in skips]
-    return _with_jobs(plan, jobs, replace(plan.choices, skips=tuple(skips)))
+    return _with_jobs(plan, jobs, tuple(skips))
 
 
 def _up_to(skip: Skip, job: datetime) -> Skip:
@@ -171,45 +171,43 @@ def _add(plan: WorkingPlan, task: str, shift: str, start: datetime | None) -> Wo
     _check_place(plan, task, shift, {job.task for job in plan.jobs if job.shift == shift})
     offset = _offset(basis, basis.tasks[task], shift, start) if start else math.nan
     job = PlannedJob(task, shift, offset, pinned=True, timed=bool(start), added=True)
-    return _with_jobs(plan, [*plan.jobs, job], plan.choices)
+    return _with_jobs(plan, [*plan.jobs, job], plan.skips)
 
 
 def _close(plan: WorkingPlan, window: ClosedWindow) -> WorkingPlan:
     basis, where = plan.basis, f"{window.line} on {day(window.day)}"
-    if window in plan.choices.closed:
+    if window in plan.closed:
         raise InputError(f"The window of line {where} is closed already.")
     if not basis.windows_on([window]):
         raise InputError(f"There is no window of line {where}.")
-    return with_windows_closed(plan, (*plan.choices.closed, window))
+    return with_windows_closed(plan, (*plan.closed, window))
 
 
 def with_windows_closed(plan: WorkingPlan, closed: tuple[ClosedWindow, ...]) -> WorkingPlan:
     """The tasks that have lost a shift, or whose limits have changed, take their best other dates."""
-    old, basis, choices = plan.basis, plan.basis.with_closed(closed), replace(plan.choices, closed=closed)
-    # A job that is longer than a shift may now be cut into other pieces.
-    jobs = [job for job in plan.jobs if job.task in basis.tasks]
+    old, basis, jobs = plan.basis, plan.basis.with_closed(closed), list(plan.jobs)
     ousted = {job for job in jobs if not basis.shifts[job.shift].admits(basis.tasks[job.task])}
     # A job that was added has no place in its task's rhythm, so it stays pinned and goes to the nearest window.
     jobs = [replace(job, pinned=job.added) if job in ousted else job for job in jobs]
     changed = {name for name, task in basis.tasks.items() if old.tasks.get(name) != task}
-    draft = replace(plan, basis=basis, jobs=tuple(jobs), choices=choices)
+    draft = replace(plan, basis=basis, jobs=tuple(jobs))
     broken = {task for breach in draft.breaches if not breach.accepted for task in breach.tasks}
     if tasks := {job.task for job in ousted} | (changed & broken):
-        jobs = rerouted(basis, jobs, choices, tasks)
+        jobs = rerouted(basis, jobs, plan.skips, tasks)
     if stuck := [
         job for job in jobs if job.task in tasks and not basis.shifts[job.shift].admits(basis.tasks[job.task])
     ]:
         raise InputError(f"No other window can take {stuck[0].task}.")
     # Wider limits allow plans that the bound knows nothing of.
     solve = replace(plan.solve, bound=None) if changed else plan.solve
-    return _with_jobs(replace(draft, jobs=plan.jobs, solve=solve), jobs, choices)
+    return _with_jobs(replace(draft, jobs=plan.jobs, solve=solve), jobs, plan.skips)
 
 
-def _with_jobs(plan: WorkingPlan, jobs: Sequence[PlannedJob], choices: PlannerChoices) -> WorkingPlan:
+def _with_jobs(plan: WorkingPlan, jobs: Sequence[PlannedJob], skips: tuple[Skip, ...]) -> WorkingPlan:
     """With new times in each shift that has gained or lost a job."""
     changed = {(job.task, job.shift) for job in plan.jobs} ^ {(job.task, job.shift) for job in jobs}
     shifts = sorted({shift for _, shift in changed})
-    return replace(plan, jobs=retimed(plan.basis, jobs, shifts), choices=choices)
+    return replace(plan, jobs=retimed(plan.basis, jobs, shifts), skips=skips)
 
 
 def _newly_late(old: WorkingPlan, new: WorkingPlan) -> list[RuleBreach]:

@@ -97,7 +97,7 @@ def with_choices(project: Project, site: str, problem: SiteProblem) -> tuple[Cal
     """Another problem of the site as a re-solve would take it, with the jobs from which that would start."""
     basis, earlier = PlanBasis(StoredProblem(problem)), _earlier_plan(project, site, False)
     basis, kept = _taking_over(basis, earlier)
-    return constrained(basis, kept.jobs, kept.choices).problem, _plain(kept.jobs)
+    return constrained(basis, kept.jobs, kept.skips).problem, _plain(kept.jobs)
 
 
 def _taking_over(basis: PlanBasis, earlier: StoredPlan | None) -> tuple[PlanBasis, Carried]:
@@ -156,7 +156,7 @@ class _Solve(Progress):
         # A view takes time to make, so it is made only for a progress that does something with it.
         self._watched = type(progress).offer is not Progress.offer
         self._basis, self._kept = _taking_over(basis, None if fresh else earlier)
-        self.problem, self._held = constrained(self._basis, self._kept.jobs, self._kept.choices)
+        self.problem, self._held = constrained(self._basis, self._kept.jobs, self._kept.skips)
         self._notices = list(self._kept.notices)
         if self._held:
             self._notices.append(
@@ -170,7 +170,7 @@ class _Solve(Progress):
 
     def make_baseline(self) -> None:
         """It takes longer than a first plan, so that is shown first."""
-        stored, closed = self._basis.stored, self._kept.choices.closed
+        stored, closed = self._basis.stored, self._basis.closures.windows
         if stored.baseline and stored.closed_in_baseline == closed:
             return
         if self._watched and not self._earlier:
@@ -180,12 +180,12 @@ class _Solve(Progress):
         self._progress.report("Planning today's intervals by habit, for the baseline", 0.0)
         try:
             baseline = plan_baseline(
-                self._project, stored.site_problem, self.problem, progress=self._progress.part(0, 0)
+                self._project, self._basis.site_problem, self.problem, progress=self._progress.part(0, 0)
             )
         except Cancelled:
             baseline = None
             self._notices.append("The solve was cancelled before the baseline was made, so the saving is not known.")
-        self._basis = PlanBasis(replace(stored, baseline=baseline, closed_in_baseline=closed))
+        self._basis = PlanBasis(replace(stored, baseline=baseline, closed_in_baseline=closed), self._basis.closures)
 
     def search(self, budget: TimeBudget, gap: float) -> CalendarPlan:
         if budget.used > 0.5 and budget.elapsed > 2:
@@ -240,12 +240,13 @@ class _Solve(Progress):
         basis, kept, old = self._basis, self._kept, self._earlier and self._earlier.plan
         jobs, notices = self._at_their_times(found)
         jobs = with_ids(basis, jobs, old, [job for job in jobs if job.pinned], self._last_id)
-        plan = WorkingPlan(basis, jobs, kept.choices, inputs=self._inputs)
+        plan = WorkingPlan(basis, jobs, kept.skips, inputs=self._inputs)
         solve = SolveRecord(
             found.bound or (None if plan.cost else 0.0),
             {job.id: job.shift for job in jobs if job.pinned},
             {job.id: job.shift for job in jobs if job.task in self._held},
-            kept.choices,
+            tuple(skip.job for skip in kept.skips),
+            plan.closed,
             (*self._notices, *notices, *found.notices),
             old and plan.changes_since(old),
         )
@@ -262,7 +263,7 @@ class _Solve(Progress):
         if not (shifts := {job.shift for job in pins.values() if job.timed}):
             return free, []
         timed = retimed(basis, (pins[job.task, job.shift] if job.timed else job for job in free), sorted(shifts))
-        options = [WorkingPlan(basis, jobs, kept.choices) for jobs in (timed, kept.jobs)]
+        options = [WorkingPlan(basis, jobs, kept.skips) for jobs in (timed, kept.jobs)]
         if valid := [plan for plan in options if plan.valid]:
             return min(valid, key=lambda plan: plan.cost).jobs, []
         full = {breach.shift for breach in options[0].breaches if not breach.accepted}

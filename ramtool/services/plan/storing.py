@@ -66,13 +66,13 @@ def adopt_plans(change: Change, fleet: Fleet, site: str) -> list[PlanKey]:
 def save_draft(change: Change, fleet: Fleet, site: str, plan: WorkingPlan, origin: StoredPlan | None) -> None:
     """Make this the site's draft. `origin` is the stored plan from which it came, and saves encoding it all again."""
     keys, basis = adopt_plans(change, fleet, site), plan.basis
-    if origin and origin.plan.basis is basis:
+    if origin and origin.plan.basis.stored is basis.stored:
         row = replace(origin.row, site=site, number=None, issued_at=None, issued_by="")
     else:
         lines = [line.name for line in basis.site_problem.work.lines]
         problem = plans.add_problem(change, codec.encode(basis.stored, compress=True))
         row = PlanRow(site, lines, plan.made_at, {}, problem, b"", b"", b"", codec.encode([]))
-        remembered(_basis_key(change.connection, row), lambda: basis)
+        remembered(_basis_key(change.connection, row), lambda: basis.open)
     solve = row.solve if row.solve and origin and origin.plan.solve is plan.solve else None
     row = replace(
         row,
@@ -80,7 +80,7 @@ def save_draft(change: Change, fleet: Fleet, site: str, plan: WorkingPlan, origi
         made_at=plan.made_at,
         inputs=plan.inputs,
         figures=codec.encode(plan.figures),
-        choices=codec.encode(plan.choices),
+        choices=codec.encode(plan.choices, compress=True),
         solve=solve or codec.encode(plan.solve, compress=True),
     )
     number, revision = plans.put_plan(change, row)
@@ -110,4 +110,6 @@ def _working_plan(connection: Connection, row: PlanRow) -> WorkingPlan:
             )
         jobs.append(PlannedJob(task, job.shift, job.start, job.job, job.pinned, job.timed, job.added))
     choices, solve = decoded(row.choices, PlannerChoices), decoded(row.solve, SolveRecord)
-    return WorkingPlan(basis, tuple(jobs), choices, solve, row.made_at, row.inputs)
+    return WorkingPlan(
+        basis.with_closures(choices.closures), tuple(jobs), choices.skips, solve, row.made_at, row.inputs
+    )

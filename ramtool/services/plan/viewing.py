@@ -28,7 +28,7 @@ _SHIFT_VIEWS = weakref.WeakKeyDictionary[PlanBasis, dict[str, _ShiftView]]()
 
 def draft_view(plan: WorkingPlan, site: str, changed: tuple[str, ...] = ()) -> PlanView:
     basis, site_problem = plan.basis, plan.basis.site_problem
-    of_shift, known = defaultdict[str, list[PlannedJob]](list), _SHIFT_VIEWS.setdefault(basis, {})
+    of_shift, known = defaultdict[str, list[PlannedJob]](list), _SHIFT_VIEWS.setdefault(basis.open, {})
     for job in plan.jobs:
         of_shift[job.shift].append(job)
     for name in basis.shifts:
@@ -86,7 +86,7 @@ def _obstacles(plan: WorkingPlan, changed: Sequence[str]) -> Iterator[str]:
 
 def _skipped(plan: WorkingPlan) -> Iterator[SkippedJob]:
     basis = plan.basis
-    for skip in sorted(plan.choices.skips, key=lambda skip: (skip.shift, skip.offset)):
+    for skip in sorted(plan.skips, key=lambda skip: (skip.shift, skip.offset)):
         if task := basis.task_of(skip):
             span = skip.since or basis.site_problem.start, skip.until or basis.site_problem.end
             shift, start = skip.shift.isoformat(" ", "minutes"), moment_at(skip.shift, skip.offset)

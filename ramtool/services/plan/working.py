@@ -7,7 +7,7 @@ from functools import cached_property
 from ramtool.scheduling.calendar.check import CheckedPlan
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.breaches import breaches_of
-from ramtool.services.plan.records import PlannerChoices, SolveRecord
+from ramtool.services.plan.records import ClosedWindow, PlannerChoices, Skip, SolveRecord
 from ramtool.services.plan.saving import PlanSaving, plan_saving
 from ramtool.services.plan.summaries import PlanFigures
 from ramtool.services.plan.view import JobChange, PlanChanges, RuleBreach
@@ -20,10 +20,18 @@ _ROUNDING = 1e-9
 class WorkingPlan:
     basis: PlanBasis
     jobs: tuple[PlannedJob, ...]
-    choices: PlannerChoices = field(default_factory=PlannerChoices)
+    skips: tuple[Skip, ...] = ()
     solve: SolveRecord = field(default_factory=SolveRecord)
     made_at: datetime = field(default_factory=lambda: datetime.now().replace(microsecond=0))
     inputs: Snapshot = field(default_factory=dict)
+
+    @property
+    def closed(self) -> tuple[ClosedWindow, ...]:
+        return self.basis.closures.windows
+
+    @property
+    def choices(self) -> PlannerChoices:
+        return PlannerChoices(self.skips, self.basis.closures)
 
     @cached_property
     def by_id(self) -> dict[int, PlannedJob]:
@@ -39,7 +47,7 @@ class WorkingPlan:
 
     @cached_property
     def breaches(self) -> tuple[RuleBreach, ...]:
-        return breaches_of(self.basis, self.jobs, self.choices, self.checked.broken)
+        return breaches_of(self.basis, self.jobs, self.skips, self.checked.broken)
 
     @property
     def valid(self) -> bool:
@@ -61,7 +69,7 @@ class WorkingPlan:
         solve, jobs = self.solve, self.by_id
         if solve.bound is None or self.cost < solve.bound * (1 - _ROUNDING):
             return None
-        if self.choices.skips != solve.choices.skips or not set(solve.choices.closed) <= set(self.choices.closed):
+        if {skip.job for skip in self.skips} != set(solve.skips) or not set(solve.closed) <= set(self.closed):
             return None
         if any(job not in jobs or jobs[job].shift != shift for job, shift in (solve.pins | solve.held).items()):
             return None

@@ -35,7 +35,7 @@ def carry_plans(change: Change, renames: Renames) -> None:
         renamed = replace(
             row,
             lines=[names.lines.get(line, line) for line in row.lines],
-            choices=codec.encode(renamed_choices(choices, names)),
+            choices=codec.encode(renamed_choices(choices, names), compress=True),
             solve=codec.encode(renamed_solve(solve, names), compress=True),
             renames=codec.encode([*renamings(row), names]),
         )
