@@ -105,7 +105,7 @@ def _from_project(args: argparse.Namespace) -> None:
             project,
             site,
             start=args.start,
-            intervals=intervals.replace("-", " "),
+            intervals="in force" if intervals == "in-force" else intervals,  # type: ignore[arg-type]
             time_limit=args.time_limit,
             fresh=args.fresh,
             on_problem=partial(write_problem.write, args),

@@ -82,7 +82,7 @@ def plan_row(connection: sa.Connection, plan: int) -> PlanRow:
 
 
 def job_rows(connection: sa.Connection, plan: int) -> list[JobRow]:
-    return [JobRow(*row[2:8], bool(row[8]), bool(row[9]), bool(row[10])) for row in _stored_jobs(connection, plan)]
+    return [JobRow._make((*row[2:8], *map(bool, row[8:]))) for row in _stored_jobs(connection, plan)]
 
 
 def problem_digest(connection: sa.Connection, problem: int) -> str:

@@ -75,7 +75,7 @@ class PlanBasis:
         return PlanBasis(self.stored, closures, self.open) if closures.windows else self.open
 
     def with_closed(self, days: tuple[ClosedWindow, ...]) -> "PlanBasis":
-        """With just these windows closed. Soft limits give way to the gaps that leaves, and each task keeps its crew."""
+        """With just these windows closed. Soft limits give way to the gaps, and each task keeps its crew."""
         if days == self.closures.windows or not days:
             return self if days else self.open
         from ramtool.services.plan.problem import problem_on
@@ -163,7 +163,7 @@ class PlanBasis:
         )
 
     @cached_property
-    def closures(self) -> tuple[Period, ...]:
+    def shutdowns(self) -> tuple[Period, ...]:
         return self._periods((row.line, row) for row in self.site_problem.rows.windows if row.closed)
 
     @cached_property

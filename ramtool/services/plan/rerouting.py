@@ -41,8 +41,9 @@ def rerouted(
             prices -= _NEAR / (1 + np.abs(np.arange(len(shifts)) - place))
         prices[list(staying)] = -_CALM
         for _ in range(_ATTEMPTS):
-            path = _cheapest_path(network, number, prices)
-            if path is None:
+            if (cheapest := _cheapest_path(network, number, prices)) is not None:
+                path = cheapest
+            else:
                 usable = [place for place, shift in enumerate(shifts) if shift.admits(task)]
                 path = _nearest([work.places[job.shift] for job in old], staying, usable, prices)
             full = [at for at in set(path) - staying if prices[at] < _CROWDED and not work.fits(task, shifts[at].id)]

@@ -248,7 +248,7 @@ class _Solve(Progress):
             tuple(skip.job for skip in kept.skips),
             plan.closed,
             (*self._notices, *notices, *found.notices),
-            old and plan.changes_since(old),
+            plan.changes_since(old) if old else None,
         )
         return replace(plan, solve=solve)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from typing import Literal
 
 from ramtool.scheduling.calendar.check import CheckedPlan
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
@@ -56,7 +57,7 @@ class WorkingPlan:
     @cached_property
     def saving(self) -> PlanSaving | None:
         baseline = self.basis.stored.baseline
-        return baseline and plan_saving(baseline, self.basis.site_problem, self.jobs, self.checked)
+        return plan_saving(baseline, self.basis.site_problem, self.jobs, self.checked) if baseline else None
 
     @property
     def figures(self) -> PlanFigures:
@@ -94,6 +95,6 @@ class WorkingPlan:
         return self.basis.site_problem.moment(job.shift, job.start)
 
     def _change(self, job: PlannedJob, old: "WorkingPlan", before: PlannedJob | None) -> JobChange:
-        task, times = self.basis.plan_tasks[job.task], (before and old.start_of(before), self.start_of(job))
-        kind = "moved" if before else "added"
+        task, times = self.basis.plan_tasks[job.task], (old.start_of(before) if before else None, self.start_of(job))
+        kind: Literal["moved", "added"] = "moved" if before else "added"
         return JobChange(kind, job.id, task.serial, task.task, task.line, task.description, *times)
