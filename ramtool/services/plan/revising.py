@@ -24,17 +24,17 @@ from ramtool.services.review.analyst import checked_reason
 _HALF_A_MINUTE = 1 / 120
 
 
-class Revision(NamedTuple):
+class LabelledPlan(NamedTuple):
     label: str
     plan: WorkingPlan
 
 
-def revised(plan: WorkingPlan, edit: edits.PlanEdit, last_id: int) -> Revision:
+def revised(plan: WorkingPlan, edit: edits.PlanEdit, last_id: int) -> LabelledPlan:
     """Raises `InputError` with the reason if the edit is refused. New jobs get the ids after `last_id`."""
     label, new = _edited(plan, edit)
     if late := _newly_late(plan, new):
         raise InputError(f"Statutory work is never late. With this change: {late[0].message}")
-    return Revision(label, numbered(new, last_id))
+    return LabelledPlan(label, numbered(new, last_id))
 
 
 def numbered(plan: WorkingPlan, last_id: int) -> WorkingPlan:
@@ -44,32 +44,32 @@ def numbered(plan: WorkingPlan, last_id: int) -> WorkingPlan:
     return replace(plan, jobs=tuple(job if job.id else replace(job, id=next(ids)) for job in plan.jobs))
 
 
-def _edited(plan: WorkingPlan, edit: edits.PlanEdit) -> Revision:
+def _edited(plan: WorkingPlan, edit: edits.PlanEdit) -> LabelledPlan:
     match edit:
         case edits.MoveJobs(ids, shift, start):
-            return Revision(f"move {_named(ids)}", _move(plan, _jobs(plan, ids), shift, start))
+            return LabelledPlan(f"move {_named(ids)}", _move(plan, _jobs(plan, ids), shift, start))
         case edits.MoveStop(line, shift, to):
             if not (jobs := _of_stop(plan, {(line, shift)})):
                 raise InputError(f"Line {line} has no stop in the shift {shift}.")
-            return Revision(f"move the stop of line {line}", _move(plan, jobs, to, None))
+            return LabelledPlan(f"move the stop of line {line}", _move(plan, jobs, to, None))
         case edits.SetStart(job, start):
             jobs = _jobs(plan, [job])
-            return Revision(f"set the start of job {job}", _move(plan, jobs, jobs[0].shift, start))
+            return LabelledPlan(f"set the start of job {job}", _move(plan, jobs, jobs[0].shift, start))
         case edits.PinJobs(ids, pinned):
-            return Revision(f"{'pin' if pinned else 'unpin'} {_named(ids)}", _pin(plan, _jobs(plan, ids), pinned))
+            return LabelledPlan(f"{'pin' if pinned else 'unpin'} {_named(ids)}", _pin(plan, _jobs(plan, ids), pinned))
         case edits.SkipJobs(ids, reason):
-            return Revision(f"skip {_named(ids)}", _skip(plan, _jobs(plan, ids), checked_reason(reason)))
+            return LabelledPlan(f"skip {_named(ids)}", _skip(plan, _jobs(plan, ids), checked_reason(reason)))
         case edits.RestoreJobs(ids):
-            return Revision(f"restore {_named(ids)}", _restore(plan, ids))
+            return LabelledPlan(f"restore {_named(ids)}", _restore(plan, ids))
         case edits.AddJob(task, shift, start):
-            return Revision(f"add a job of {task}", _add(plan, task, shift, start))
+            return LabelledPlan(f"add a job of {task}", _add(plan, task, shift, start))
         case edits.CloseWindow(line, when):
-            return Revision(f"close the window of line {line} on {day(when)}", _close(plan, _window(line, when)))
+            return LabelledPlan(f"close the window of line {line} on {day(when)}", _close(plan, _window(line, when)))
         case edits.ReopenWindow(line, when):
             if (window := _window(line, when)) not in plan.closed:
                 raise InputError(f"Line {line} has no closed window on {day(when)}.")
             closed = tuple(each for each in plan.closed if each != window)
-            return Revision(f"reopen the window of line {line} on {day(when)}", with_windows_closed(plan, closed))
+            return LabelledPlan(f"reopen the window of line {line} on {day(when)}", with_windows_closed(plan, closed))
     raise InputError(f"{edit!r} is not an edit of a plan.")
 
 
