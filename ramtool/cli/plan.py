@@ -14,7 +14,7 @@ from ramtool.core.formatting import format_list, pluralise
 from ramtool.core.range_checks import check_time_limit
 from ramtool.domain.records import Fleet
 from ramtool.scheduling.calendar.document import plan_document
-from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan
+from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan, NoCalendarPlan
 from ramtool.scheduling.calendar.problem import CalendarProblem
 from ramtool.scheduling.calendar.solve import DEFAULT_TIME_LIMIT, plan_calendar
 from ramtool.scheduling.time_budget import TimeBudget
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 _PROJECT_OPTIONS = {"site": "--site", "line": "--line", "start": "--from", "intervals": "--intervals"}
 _PROJECT_OPTIONS |= {"issue": "--issue", "by": "--by", "fresh": "--fresh"}
 _NAMED = 12
+# With no plan after this share of the time, the rest goes to finding a remedy.
+_PATIENCE = 0.8
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -73,7 +75,13 @@ def _from_file(args: argparse.Namespace) -> None:
     for text in file.notices:
         notice(text)
     write_problem.write(args, file.problem)
-    plan = plan_calendar(file.problem, max(budget.left, min(budget.seconds, 0.1)), progress=ConsoleProgress())
+    seconds, progress = max(budget.left, min(budget.seconds, 0.1)), ConsoleProgress()
+    try:
+        plan = plan_calendar(file.problem, seconds, patience=_PATIENCE * seconds, progress=progress)
+    except NoCalendarPlan as error:
+        from ramtool.scheduling.calendar.remedies import with_remedies
+
+        raise with_remedies(file.problem, error, time_limit=budget.left, progress=progress) from None
     for text in plan.notices:
         notice(text)
     if args.json:
@@ -87,7 +95,7 @@ def _from_file(args: argparse.Namespace) -> None:
 def _from_project(args: argparse.Namespace) -> None:
     # A problem file needs none of the life analysis, which is slow to import.
     from ramtool.presentation.plan.blocks import plan_blocks
-    from ramtool.presentation.plan.saving import saving_blocks, saving_clause
+    from ramtool.presentation.plan.saving import saving_blocks
     from ramtool.services.plan.issuing import issue_plan
     from ramtool.services.plan.solving import plan_site
     from ramtool.services.review.analyst import checked_name
@@ -128,7 +136,7 @@ def _from_project(args: argparse.Namespace) -> None:
     if args.json:
         print_json(_document(view) | {"notices": notices})
     else:
-        print_blocks(*plan_blocks(view, saving_clause(view)), *saving_blocks(view.saving))
+        print_blocks(*plan_blocks(view), *saving_blocks(view.saving))
 
 
 def _site(fleet: Fleet, args: argparse.Namespace) -> str:

@@ -1,6 +1,7 @@
 """The planner's edits: their cost, what they may break, and what a re-solve makes of them."""
 
 import contextlib
+import itertools
 import random
 from datetime import date, timedelta
 
@@ -32,7 +33,7 @@ def test_moving_a_job_pins_it_and_a_preview_gives_the_same_cost_without_saving(p
     assert (after.job_by_id[job.id].shift, after.job_by_id[job.id].pinned) == (move.shift, True)
     assert preview.changes.new_cost == after.cost == preview.view.cost
     assert [(each.kind, each.job, each.old, each.new) for each in preview.changes.jobs] == [
-        ("moved", job.id, job.start, job.start + timedelta(days=7))
+        ("moved", job.id, job.start, job.start.replace(hour=6, minute=0) + timedelta(days=7))
     ]
     assert project.undo().label == f"move job {job.id}"
     assert places(draft_plan(project)) == places(before)
@@ -96,7 +97,7 @@ def test_a_statutory_job_is_never_late_but_may_come_sooner_and_takes_the_later_o
     after = edit(project, edits.MoveJobs((job.id,), beside(before, job, -10).id))
     dates = [each.start for each in jobs_of(after, "guards")] + [after.end]
     assert dates[0] == job.start - timedelta(weeks=10)
-    assert all((later - earlier).days <= 184 for earlier, later in zip(dates, dates[1:], strict=False))
+    assert all((later - earlier).days <= 184 for earlier, later in itertools.pairwise(dates))
 
 
 def test_an_edit_that_breaks_another_rule_is_kept_and_flagged_until_a_solve_mends_it(project):

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 
 from ramtool.core.errors import InputError
 from ramtool.domain.records import Fleet
 from ramtool.scheduling.calendar.problem import Placement
 from ramtool.services.plan.edits import PlanEdit
-from ramtool.services.plan.records import ClosedWindow
+from ramtool.services.plan.records import ClosedWindow, Skip
 from ramtool.services.plan.revising import numbered, revised, with_windows_closed
 from ramtool.services.plan.sites import site_label
 from ramtool.services.plan.storing import StoredPlan, load_latest, save_draft
@@ -89,12 +90,21 @@ def withdraw_choices(
     skips: Collection[Placement] = (),
     windows: Collection[tuple[str, str]] = (),
 ) -> None:
-    """Within a remedy's change: unpin jobs, lift the skips that keep a task from a shift, reopen (line, shift).
-
-    A skip with the shift "" is each skip of its task.
-    """
+    """As `withdrawn`, within a remedy's change."""
     stored = _latest(change.connection, fleet, site)
-    plan, basis = stored.plan, stored.plan.basis
+    plan, closed = withdrawn(stored.plan, pins, skips, windows)
+    if closed != plan.closed:
+        plan = numbered(with_windows_closed(plan, closed), plans.last_job_id(change.connection))
+    save_draft(change, fleet, site, plan, stored)
+
+
+def withdrawn(
+    plan: WorkingPlan, pins: Collection[Placement], skips: Collection[Placement], windows: Collection[tuple[str, str]]
+) -> tuple[WorkingPlan, tuple[ClosedWindow, ...]]:
+    """The plan without some pins, and the skips that keep a task from a shift; and the windows that stay closed.
+
+    A skip with the shift "" is each skip of its task. A window is a line and a shift.
+    """
     # The remedy may be for a later calendar than the plan's, in which a shift begins at another time of its day.
     released = {(each.task, each.shift[:10]) for each in pins}
     jobs = (
@@ -104,17 +114,14 @@ def withdraw_choices(
     kept = (
         skip
         for skip in plan.skips
-        if not any(
-            each.task == basis.task_of(skip)
-            and (not each.shift or f"{skip.since or ''}" < f"{each.shift}:00" < f"{skip.until or '~'}")
-            for each in skips
-        )
+        if not any(each.task == plan.basis.task_of(skip) and _is_within(skip, each.shift) for each in skips)
     )
     closed = tuple(each for each in plan.closed if not _is_reopened(plan, each, windows))
-    new = replace(plan, jobs=tuple(jobs), skips=tuple(kept))
-    if closed != plan.closed:
-        new = numbered(with_windows_closed(new, closed), plans.last_job_id(change.connection))
-    save_draft(change, fleet, site, new, stored)
+    return replace(plan, jobs=tuple(jobs), skips=tuple(kept)), closed
+
+
+def _is_within(skip: Skip, shift: str) -> bool:
+    return not shift or (skip.since or datetime.min) < datetime.fromisoformat(shift) < (skip.until or datetime.max)
 
 
 def _is_reopened(plan: WorkingPlan, window: ClosedWindow, reopened: Collection[tuple[str, str]]) -> bool:

@@ -54,9 +54,9 @@ def carried(old: WorkingPlan, basis: PlanBasis) -> Carried:
     return Carried(tuple(jobs.values()), tuple(skip for skip in skips if skip not in lifted), tuple(notices))
 
 
-def still_closed(old: WorkingPlan, basis: PlanBasis) -> tuple[ClosedWindow, ...]:
+def still_closed(closed: Iterable[ClosedWindow], basis: PlanBasis) -> tuple[ClosedWindow, ...]:
     lines, start = {line.name for line in basis.site_problem.work.lines}, basis.site_problem.start.date()
-    return tuple(each for each in old.closed if each.line in lines and each.day >= start)
+    return tuple(each for each in closed if each.line in lines and each.day >= start)
 
 
 def _is_statutory(basis: PlanBasis, serial: str, task: str, old: PlanBasis) -> bool:

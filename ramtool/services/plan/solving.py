@@ -3,7 +3,7 @@
 import contextlib
 import time
 import typing
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import date
 
@@ -14,14 +14,15 @@ from ramtool.core.range_checks import check_time_limit
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
 from ramtool.scheduling.calendar.construction import first_plan
 from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan, NoCalendarPlan
-from ramtool.scheduling.calendar.problem import CalendarProblem
+from ramtool.scheduling.calendar.problem import CalendarProblem, Placement
 from ramtool.scheduling.calendar.solve import plan_calendar
 from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.line import IntervalChoice
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.constraints import constrained
+from ramtool.services.plan.editing import withdrawn
 from ramtool.services.plan.matching import Carried, carried, still_closed, with_ids
-from ramtool.services.plan.problem import SiteProblem, site_horizon, site_inputs, site_problem
+from ramtool.services.plan.problem import SiteProblem, problem_on, site_horizon, site_inputs, site_problem
 from ramtool.services.plan.reading import draft_plan
 from ramtool.services.plan.records import SolveRecord, StoredProblem
 from ramtool.services.plan.saving import plan_baseline
@@ -35,6 +36,8 @@ from ramtool.services.plan.working import WorkingPlan
 from ramtool.services.project import Project, Snapshot
 from ramtool.store import plans
 
+# With no plan after this share of the time, the rest goes to finding a remedy.
+_PATIENCE = 0.6
 # Seconds from one plan that is offered to the next.
 _OFFER_EVERY = 1.0
 # Seconds that the search has however long the problem took to make, and those kept back for saving each job.
@@ -93,16 +96,28 @@ def plan_site(
     return solve.save(solve.search(budget, gap))
 
 
-def with_choices(project: Project, site: str, problem: SiteProblem) -> tuple[CalendarProblem, tuple[CalendarJob, ...]]:
-    """Another problem of the site as a re-solve would take it, with the jobs from which that would start."""
+def with_choices(
+    project: Project,
+    site: str,
+    problem: SiteProblem,
+    *,
+    pins: Collection[Placement] = (),
+    skips: Collection[Placement] = (),
+    windows: Collection[tuple[str, str]] = (),
+) -> tuple[CalendarProblem, tuple[CalendarJob, ...]]:
+    """Another problem of the site as a re-solve would take it, with the jobs from which that would start.
+
+    The keywords name the choices to leave out, as in `withdrawn`.
+    """
     basis, earlier = PlanBasis(StoredProblem(problem)), _earlier_plan(project, site, False)
-    basis, kept = _taking_over(basis, earlier)
+    if earlier is None:
+        return problem.problem, ()
+    if not all(basis.windows_on([each]) for each in earlier.plan.closed):
+        # It may have come with the windows closed already.
+        basis = PlanBasis(StoredProblem(problem_on(problem.work, problem.rows)))
+    plan, closed = withdrawn(earlier.plan, pins, skips, windows)
+    kept = carried(plan, basis := basis.with_closed(still_closed(closed, basis)))
     return constrained(basis, kept.jobs, kept.skips).problem, _plain(kept.jobs)
-
-
-def _taking_over(basis: PlanBasis, earlier: StoredPlan | None) -> tuple[PlanBasis, Carried]:
-    basis = basis.with_closed(still_closed(earlier.plan, basis) if earlier else ())
-    return basis, carried(earlier.plan, basis) if earlier else Carried()
 
 
 def _earlier_plan(project: Project, site: str, fresh: bool) -> StoredPlan | None:
@@ -155,7 +170,9 @@ class _Solve(Progress):
         self._inputs, self._progress = inputs, progress.part(0.1, 1)
         # A view takes time to make, so it is made only for a progress that does something with it.
         self._watched = type(progress).offer is not Progress.offer
-        self._basis, self._kept = _taking_over(basis, None if fresh else earlier)
+        old = earlier.plan if earlier and not fresh else None
+        self._basis = basis.with_closed(still_closed(old.closed if old else (), basis))
+        self._kept = carried(old, self._basis) if old else Carried()
         self.problem, self._held = constrained(self._basis, self._kept.jobs, self._kept.skips)
         self._notices = list(self._kept.notices)
         if self._held:
@@ -179,9 +196,7 @@ class _Solve(Progress):
                 self.offer(CalendarPlan(jobs, checked.costs, 0.0))
         self._progress.report("Planning today's intervals by habit, for the baseline", 0.0)
         try:
-            baseline = plan_baseline(
-                self._project, self._basis.site_problem, self.problem, progress=self._progress.part(0, 0)
-            )
+            baseline = plan_baseline(self._project, self._basis.site_problem, progress=self._progress.part(0, 0))
         except Cancelled:
             baseline = None
             self._notices.append("The solve was cancelled before the baseline was made, so the saving is not known.")
@@ -195,13 +210,22 @@ class _Solve(Progress):
             )
         seconds = max(budget.left - len(self.problem.tasks) * _SAVING_PER_TASK, min(budget.seconds, _LEAST_SEARCH))
         try:
-            # With no plan by then, the rest of the time goes to finding the remedy.
             return plan_calendar(
-                self.problem, seconds, gap=gap, start=_plain(self._kept.jobs), patience=seconds * 0.6, progress=self
+                self.problem,
+                seconds,
+                gap=gap,
+                start=_plain(self._kept.jobs),
+                patience=seconds * _PATIENCE,
+                progress=self,
             )
         except NoCalendarPlan as error:
             self._progress.check()
-            raise error
+            from ramtool.services.plan.remedies import no_plan_error
+
+            site_problem, progress = self._basis.site_problem, self._progress.part(budget.used, 1)
+            raise no_plan_error(
+                self._project, site_problem, self.problem, error, time_limit=budget.left, progress=progress
+            ) from None
 
     def save(self, found: CalendarPlan) -> PlanView:
         project, fleet, site = self._project, self._project.fleet(), self._site
