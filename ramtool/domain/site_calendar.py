@@ -179,7 +179,8 @@ def _attendance(rows: Sequence[ShiftRow], origin: date, days: int) -> Iterator[t
     for row in rows:
         for start, end in occurrences(row, origin, days):
             # A holiday that was typed as one long row takes each of its days.
-            for day in range(start // _DAY, start // _DAY + (1 if row.heads else max(1, (end - start) // _DAY))):
+            length = 1 if row.heads else max(1, (end - start) // _DAY)
+            for day in range(start // _DAY, min(start // _DAY + length, days)):
                 by_day[day].append(((dated_days(row), row.site is None), start, end, row.heads))
     kept = []
     for found in by_day.values():

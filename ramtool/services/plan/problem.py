@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from datetime import date
 
+from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar import OperatingCalendar
 from ramtool.domain.calendar_rows import CalendarRows
@@ -81,15 +82,21 @@ def problem_on(
     """
     site = SiteShifts(work, rows, set(closed))
     dues = [DueDates(task, site) for task in work.tasks if task.interval]
-    check_size(len(dues), len(site.dated), len(work.crews), len(work.lines))
-    crews, jobs, rounds = crews or choose_crews(site, dues), [], []
+    try:
+        check_size(len(dues), len(site.dated), len(work.crews), len(work.lines))
+    except InputError as error:
+        raise InputError(f"{error} Give the lines their sites in the lines table, or shorten the horizon.") from None
+    crews, jobs, rounds, unkept = crews or choose_crews(site, dues), [], [], []
     for due in dues:
         if is_round(due.task, due.task.interval, site.lines[due.task.line]):
             rounds.append(add_round(site, due, crews[due.task.id]))
+            if due.task.never_late and site.longest_absence(crews[due.task.id]) > due.interval:
+                unkept.append(due.task.id)
         else:
             jobs.append(due)
     limits = TaskLimits(site, jobs, crews)
-    noted = limits.noted | {site_notices.CREW_CHOSEN: [due.task.id for due in dues if len(due.task.crews) > 1]}
+    chosen = [due.task.id for due in dues if len(due.task.crews) > 1]
+    noted = limits.noted | {site_notices.CREW_CHOSEN: chosen, site_notices.STATUTORY_ROUND: unkept}
     horizon = {CALENDAR: site.horizon} | {clock_name(name): clock.total for name, clock in site.clocks.items()}
     priced = tuple(CalendarCrew(crew.crew, crew.hourly_cost) for crew in work.crews)
     dates = OperatingCalendar(work.start)

@@ -1,4 +1,4 @@
-"""Which crew does each task, what its rounds take up, and how long it needs for its overdue work."""
+"""Which crew does each task, what its rounds take up, and over how long it must spread its peaks."""
 
 import math
 from collections import defaultdict
@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ramtool.domain.calendar import DAYS_PER_MONTH
 from ramtool.scheduling.calendar.problem import SLACK
 from ramtool.services.plan.site_due_dates import DueDates
 from ramtool.services.plan.site_records import Round, SiteTask
@@ -13,6 +14,9 @@ from ramtool.services.plan.site_shifts import WEEK, SiteShifts
 
 # The share of a crew's hours that can be counted on, since jobs never pack without gaps.
 _FILL = 0.8
+# The same, before jobs with no life model are moved beyond their tolerance.
+_TIGHT_FILL = 0.9
+_SPREADS = tuple(weeks * WEEK for weeks in (0, 1, 2, 3, 4, 6, 8, 12, 16, 26))
 # A cheaper crew is passed over once it is loaded beyond this.
 _BUSY = 0.6
 
@@ -54,7 +58,9 @@ def failure_cost(task: SiteTask, age: float) -> float:
 def add_round(site: SiteShifts, due: DueDates, crew: str) -> Round:
     """Puts it on the crew's shifts, week by week. One that goes by operating hours rests while its line does."""
     task, edges = due.task, np.append(np.arange(0.0, site.horizon, WEEK), site.horizon)
-    spans = [span for span in (task.interval_days, task.interval_months and task.interval_months * 30.4375) if span]
+    spans = [
+        span for span in (task.interval_days, task.interval_months and task.interval_months * DAYS_PER_MONTH) if span
+    ]
     run = np.diff(due.clock.reading(edges))
     hours = min(task.interval_hours or math.inf, task.max_interval or math.inf)
     weekly = np.maximum(np.diff(edges) / (24 * min(spans, default=math.inf)), run / hours)
@@ -90,4 +96,43 @@ def catch_up_hours(site: SiteShifts, tasks: Sequence[DueDates], crews: Mapping[s
             enough = _FILL * supply[np.searchsorted(site.calendar, ends, "right")] >= demand
             if enough.any() or supply[-1] > site.horizon * (work / interval).sum():
                 found[crew] = max(found[crew], float(ends[enough.argmax() if enough.any() else -1]))
+    return found
+
+
+def spread_hours(
+    site: SiteShifts, tasks: Sequence[DueDates], crews: Mapping[str, str], catch_up: Mapping[str, float]
+) -> dict[str, float]:
+    """For each crew with more held jobs in some run of weeks than it has hours: how far they must be free to move.
+
+    A crew that no spread would help gets none.
+    """
+    weeks, found = math.ceil(site.horizon / WEEK), {}
+    for crew in set(crews.values()):
+        own = [due for due in tasks if crews[due.task.id] == crew]
+        waits, tolerance = catch_up.get(crew, 0.0), site.work.settings.tolerance
+        held, steady = [], np.zeros(2)
+        for due in own:
+            moments = site.calendar[site.admitting(due.task, crew)]
+            load = due.task.person_hours * np.array([1.0, due.task.needs_stop])
+            if due.task.has_life_model or due.task.never_late or due.interval <= WEEK or not len(moments):
+                steady += load * min(site.horizon / due.interval, len(moments) or math.inf)
+            else:
+                held.append((due, due.series(due.first_date(waits), 2 * weeks), moments, load))
+        # All the work, and the work in stops.
+        spare = np.zeros((2, weeks + 1))
+        for row, stopping in enumerate((None, {due.task.line for due in own if due.task.needs_stop})):
+            hours = np.bincount((site.calendar // WEEK).astype(int), site.capacity(crew, stopping), weeks)
+            spare[row, 1:] = np.cumsum(hours) * max(0.0, _TIGHT_FILL - steady[row] / max(hours.sum(), SLACK))
+        for spread in _SPREADS if held else ():
+            # By the first and the last week that a job may take.
+            demand = np.zeros((2, weeks, weeks))
+            for due, dates, moments, load in held:
+                lower, upper = due.wanted(dates, tolerance, waits, spread).T
+                ends = np.searchsorted(moments, lower), np.searchsorted(moments, upper, "right") - 1
+                first, last = np.sort(moments[np.clip(ends, 0, len(moments) - 1)] // WEEK, axis=0).astype(int)
+                np.add.at(demand, (slice(None), first, last), load[:, None])
+            within = demand[:, ::-1].cumsum(axis=1)[:, ::-1].cumsum(axis=2)
+            if (within <= np.maximum(spare[:, None, 1:] - spare[:, :-1, None], 0.0) + SLACK).all():
+                found |= {crew: spread} if spread else {}
+                break
     return found

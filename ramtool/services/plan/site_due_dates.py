@@ -72,6 +72,22 @@ class DueDates:
             found.append(self.after(found[-1]))
         return np.array(found[:-1])
 
+    def first_date(self, catch_up: float) -> float:
+        """An overdue task's dates start again from the middle of the time for catching up."""
+        return self.first if self.first > 0 else min(catch_up, self.interval) / 2
+
+    def wanted(self, dates: np.ndarray, tolerance: float, catch_up: float, spread: float) -> np.ndarray:
+        """A row (from, until) round each date. `spread` is the hours by which a crew must be free to move a job."""
+        spread = min(spread, self.interval / 2)
+        slack = max(tolerance * self.interval, spread)
+        wanted = np.column_stack([dates - slack, dates + slack])
+        if len(dates):
+            # The charge at the horizon rewards a late last job, and each new plan would then start from that.
+            wanted[-1, 1] = min(wanted[-1, 1], max(dates[-1] + spread, catch_up))
+            if self.first <= 0:
+                wanted[0] = 0.0, max(2 * dates[0], dates[0] + spread)
+        return wanted
+
     def shortest_calendar_span(self) -> float:
         """The calendar limit where the months are shortest."""
         days, months = self.task.interval_days, self.task.interval_months

@@ -9,7 +9,7 @@ import numpy as np
 
 from ramtool.scheduling.calendar.problem import CALENDAR, SLACK, CalendarTask
 from ramtool.services.plan import site_notices as codes
-from ramtool.services.plan.site_crews import catch_up_hours, longest_gap
+from ramtool.services.plan.site_crews import catch_up_hours, longest_gap, spread_hours
 from ramtool.services.plan.site_due_dates import DueDates, due_windows
 from ramtool.services.plan.site_records import JobPiece
 from ramtool.services.plan.site_shifts import WEEK, SiteShifts, clock_name
@@ -29,6 +29,7 @@ class TaskLimits:
     def __init__(self, site: SiteShifts, jobs: Sequence[DueDates], crews: Mapping[str, str]) -> None:
         self._site, self._crews, self._settings = site, crews, site.work.settings
         self.catch_up = catch_up_hours(site, jobs, crews)
+        self.spread = spread_hours(site, jobs, crews, self.catch_up)
         self.noted, self.pieces = defaultdict[str, list[str]](list), dict[str, JobPiece]()
         # For a task with fewer jobs than due dates: both counts.
         self.shortfalls: dict[str, tuple[int, int]] = {}
@@ -150,14 +151,9 @@ class TaskLimits:
         task, site = due.task, self._site
         moments, slack = site.calendar[shifts], self._settings.tolerance * due.interval
         catch_up = self.catch_up.get(hard.crew, 0.0)
-        first = self._first_date(due, hard.crew)
+        first = due.first_date(catch_up)
         dates = due.series(first, 4 * len(shifts) + 1000)
-        wanted = np.column_stack([dates - slack, dates + slack])
-        if len(dates):
-            # The charge at the horizon rewards a late last job, and each new plan would then start from that.
-            wanted[-1, 1] = min(wanted[-1, 1], max(dates[-1], catch_up))
-            if due.first <= 0:
-                wanted[0] = 0.0, 2 * first
+        wanted = due.wanted(dates, self._settings.tolerance, catch_up, self.spread.get(hard.crew, 0.0))
         if not len(shifts):
             return replace(hard, due_windows=((0.0, site.horizon),) if len(dates) else ())
         windows = due_windows(dates, wanted, moments, due.interval)
@@ -172,11 +168,9 @@ class TaskLimits:
             self.noted[codes.TOO_FEW_SHIFTS if len(windows.spans) < 0.8 * count else codes.MISSED].append(task.id)
         elif windows.widened:
             self.noted[codes.WIDENED].append(task.id)
+        if hard.crew in self.spread and due.interval > WEEK and len(dates):
+            self.noted[codes.SPREAD].append(task.id)
         return replace(hard, due_windows=windows.spans)
-
-    def _first_date(self, due: DueDates, crew: str) -> float:
-        """An overdue task's dates start again from the middle of the time for catching up."""
-        return due.first if due.first > 0 else min(self.catch_up[crew], due.interval) / 2
 
     def _capped(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
         """A held task whose longest interval leaves it little tolerance: each job comes by its due date if it can."""
@@ -184,7 +178,7 @@ class TaskLimits:
         site, line = self._site, due.task.line
         now, moments = site.readings[line][shifts], site.calendar[shifts]
         limit, date = max(hard.max_interval - due.age, hard.catch_up), due.first
-        date, last, spans = date if date > 0 else 2 * self._first_date(due, hard.crew), -1, []
+        date, last, spans = date if date > 0 else 2 * due.first_date(self.catch_up[hard.crew]), -1, []
         while (date <= site.horizon or limit < due.clock.total - SLACK) and last + 1 < len(shifts):
             by_date, by_limit = np.searchsorted(moments, date + SLACK), np.searchsorted(now, limit + SLACK)
             chosen = max(int(min(by_date, by_limit)) - 1, last + 1)
@@ -202,7 +196,7 @@ class TaskLimits:
         shifts = self._site.admitting(replace(task, duration=piece.duration), crew)
         # The last piece cannot come before the others.
         hard = self._hard(due, piece, shifts[count - 1 :])
-        runs, late = self._splitter.place(due, hard, shifts, count, self._first_date(due, crew))
+        runs, late = self._splitter.place(due, hard, shifts, count, due.first_date(self.catch_up.get(crew, 0.0)))
         self.noted[codes.SPLIT].append(task.id)
         if late:
             self.noted[codes.WIDENED].append(task.id)

@@ -13,6 +13,7 @@ from ramtool.services.planning_basis import default_cost_notices
 # The keys of `SiteProblem.noted`, which are stored.
 NO_SHIFT, LATE_STATUTORY, PAST_LIMIT, OVERDUE = "no shift", "late statutory", "past limit", "overdue"
 TOO_FEW_SHIFTS, MISSED, WIDENED, SPLIT, CREW_CHOSEN = "too few shifts", "missed", "widened", "split", "crew chosen"
+SPREAD, STATUTORY_ROUND = "spread", "statutory round"
 
 _SENTENCES = {
     NO_SHIFT: "No shift has the heads, the hours and the stop window for {}.",
@@ -23,6 +24,10 @@ _SENTENCES = {
     "it{counts}. Add windows or shifts or, for work on a running line, set Needs a stop to no.",
     MISSED: "The calendar leaves no shift for some of the jobs of {}{counts}.",
     WIDENED: "No shift lies within the usual tolerance of some jobs of {}, so it is widened to the nearest.",
+    SPREAD: "More jobs fall due together than their crews can do, so those of {} may move beyond the usual tolerance. "
+    "Their number stays the same.",
+    STATUTORY_ROUND: "The crew's shifts lie further apart than the interval of {} that may never be late. A round has "
+    "no dated jobs, so the plan does not keep that limit.",
     SPLIT: "A job of {} is longer than the shifts. It is split into equal pieces, whose consecutive shifts are fixed "
     "before the rest is planned.",
     CREW_CHOSEN: "Of the crews that may do {}, the cheapest with suitable shifts and hours to spare does all its jobs.",

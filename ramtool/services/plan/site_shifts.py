@@ -104,6 +104,11 @@ class SiteShifts:
         size, week = self.heads[crew] * (end - start), (self.calendar // WEEK).astype(int)
         self.standing_load[crew] += weekly[week] * size / np.maximum(np.bincount(week, size)[week], SLACK)
 
+    def longest_absence(self, crew: str) -> float:
+        """The most hours for which none of the crew is there."""
+        start, end = (edge[self.heads[crew] > 0] for edge in self.calendar + self._spans[crew])
+        return float((np.append(start, self.horizon) - np.append(0.0, end)).max())
+
     def rounds_done(self, crew: str) -> float:
         """The person-hours of the standing load that the crew's shifts hold."""
         start, end = self._spans[crew]
