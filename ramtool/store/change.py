@@ -12,7 +12,7 @@ from ramtool.core.errors import InputError
 from ramtool.core.spans import spans_of
 from ramtool.domain.tables import TABLES
 from ramtool.store import codec, queries
-from ramtool.store.operations import Operation, Put, Remove, Rewrite
+from ramtool.store.operations import Operation, Put, PutResult, Remove, Rewrite
 from ramtool.store.schema import SQL_TABLES
 
 T = TypeVar("T")
@@ -123,6 +123,10 @@ class Change:
         """For the tables on which no result depends."""
         self._inverse.append(operation.apply(self.connection))
         self.size += size
+
+    def keep_result(self, kind: str, key: str) -> None:
+        """Undoing this change also brings back the result as it is saved now, whatever has replaced it since."""
+        self._inverse.append(PutResult.as_saved(self.connection, kind, key))
 
     def finish(self) -> list[Operation]:
         """Give each topic that changed a new revision. Returns what undoes it all, the revisions included."""

@@ -1,4 +1,4 @@
-"""The four ways in which a project changes. Applying an operation returns the one that takes it back."""
+"""The five ways in which a project changes. Applying an operation returns the one that takes it back."""
 
 from typing import Any
 
@@ -69,9 +69,30 @@ class Put(msgspec.Struct, frozen=True, tag=True):
         return Put(self.kind, self.key, old)
 
 
+class PutResult(msgspec.Struct, frozen=True, tag=True):
+    """Set the row of a saved result, or with none delete it."""
+
+    kind: str
+    key: str
+    row: tuple[Any, ...] | None
+
+    @classmethod
+    def as_saved(cls, connection: sa.Connection, kind: str, key: str) -> "PutResult":
+        table = _as_stored("results")
+        row = connection.execute(table.select().where(table.c.kind == kind, table.c.key == key)).first()
+        return cls(kind, key, None if row is None else tuple(row))
+
+    def apply(self, connection: sa.Connection) -> "Operation":
+        table, old = _as_stored("results"), self.as_saved(connection, self.kind, self.key)
+        connection.execute(table.delete().where(table.c.kind == self.kind, table.c.key == self.key))
+        if self.row:
+            connection.exec_driver_sql(str(table.insert().compile(connection)), self.row)
+        return old
+
+
 _PLACE = (documents.c.kind == sa.bindparam("kind"), documents.c.key == sa.bindparam("key"))
 _READ_DOCUMENT = sa.select(documents.c.body).where(*_PLACE)
 _DELETE_DOCUMENT = documents.delete().where(*_PLACE)
 _WRITE_DOCUMENT = documents.insert().prefix_with("OR REPLACE")
 
-Operation = Remove | Restore | Rewrite | Put
+Operation = Remove | Restore | Rewrite | Put | PutResult
