@@ -141,6 +141,9 @@ class Checker:
             deadline = run.bucket + (task.max_interval or np.inf)
         if deadline <= self.problem.buckets:
             found.append(Violation(task.id, int(deadline), "is due and not done"))
+        done = {run.bucket for run in runs}
+        missed = (last for first, last in task.due_windows if done.isdisjoint(range(first, last + 1)))
+        found += [Violation(task.id, last, "is due and not done") for last in missed if last != deadline]
         return found
 
 

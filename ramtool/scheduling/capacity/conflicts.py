@@ -94,6 +94,8 @@ def _against_fixed(problem: BucketProblem, task: BucketTask) -> str:
     runs = sorted(problem.fixed, key=lambda run: run.bucket)
     ages = format_list([str(age) for age in intervals(task, runs)])
     window = f"{task.min_interval} to {task.max_interval}" if task.max_interval else f"at least {task.min_interval}"
+    if not runs:
+        return f"{task.id} cannot be done in each of its due windows at intervals of {window}. Widen either."
     return (
         f"{task.id} is fixed in bucket {format_list([str(run.bucket) for run in runs])}, after {ages} buckets, which "
         f"intervals of {window} cannot meet. Release or move a fixed execution, or widen its intervals."

@@ -91,6 +91,8 @@ def build_network(checker: Checker, *, fitting_only: bool = True) -> Network:
         for crew in task.crews:
             hours[row, crews[crew]] = task.duration_for(crew)
             execution[row, 1:, crews[crew]] = execution_cost(task, problem.crews[crews[crew]])
+        for opens, closes in task.due_windows:
+            deadline[:opens] = np.minimum(deadline[:opens], closes)
         for run in fixed[task.id]:
             deadline[: run.bucket] = np.minimum(deadline[: run.bucket], run.bucket)
             execution[row, run.bucket, np.arange(len(crews)) != crews[run.crew]] = np.inf

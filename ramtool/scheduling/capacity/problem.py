@@ -70,6 +70,7 @@ class BucketTask:
         min_interval: the fewest buckets from one execution to the next.
         max_interval: the most buckets from one execution to the next; None for no limit.
         catch_up: the problem's `catch_up` for this task alone, where that is sooner. None takes the problem's.
+        due_windows: (first, last) buckets, in order and apart. Each must hold an execution.
     """
 
     id: str
@@ -85,6 +86,7 @@ class BucketTask:
     min_interval: int = 1
     max_interval: int | None = None
     catch_up: int | None = None
+    due_windows: tuple[tuple[int, int], ...] = ()
 
     def duration_for(self, crew: str) -> float:
         """The hours that one execution takes the crew with this id."""
@@ -130,6 +132,7 @@ class BucketProblem:
         crews = {crew.id for crew in self.crews}
         for task in self.tasks:
             _validate_task(task, crews)
+            _validate_due_windows(task, self.buckets)
         _validate_fixed(self)
 
 
@@ -171,6 +174,17 @@ def _validate_task(task: BucketTask, crews: set[str]) -> None:
         if task.max_interval < task.min_interval:
             raise InputError(f"{where}: max_interval {task.max_interval} is below min_interval {task.min_interval}.")
     _validate_failures(task, where)
+
+
+def _validate_due_windows(task: BucketTask, buckets: int) -> None:
+    before = 0
+    for number, (first, last) in enumerate(task.due_windows, 1):
+        where = f"Task {task.id}, due window {number}"
+        check_whole(f"{where}, first bucket", first, 1, buckets)
+        check_whole(f"{where}, last bucket", last, first, buckets)
+        if first <= before:
+            raise InputError(f"{where}: it begins in bucket {first}, and the one before lasts until bucket {before}.")
+        before = last
 
 
 def _validate_failures(task: BucketTask, where: str) -> None:

@@ -1,12 +1,12 @@
 """Solve a stop problem within a time limit, whatever the searches or the compiler do meanwhile."""
 
-import contextlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from ramtool.core.formatting import money, number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
+from ramtool.scheduling.compiling import COMPILED_NOTICE, COMPILING, reporting_compilation
 from ramtool.scheduling.stops.conflicts import no_plan, refuse_plain_conflicts
 from ramtool.scheduling.stops.incumbent import StopIncumbent
 from ramtool.scheduling.stops.plan import StopPlan, Stops
@@ -16,7 +16,6 @@ from ramtool.scheduling.stops.workload import Workload
 from ramtool.scheduling.supervisor import Supervisor
 from ramtool.scheduling.time_budget import TimeBudget
 
-COMPILING = "Compiling the search, which is needed only once"
 _GRACE = 0.5
 # Seconds for each execution of a plan, kept back for working out its indicators.
 _FIGURES = 1.5e-5
@@ -93,7 +92,7 @@ def compile_searches(progress: Progress = SILENT) -> None:
     from ramtool.scheduling.stops.zone_search import ZoneSearch
 
     work = Workload.of(StopProblem(10, (StopTask("A", 3, 0.2), StopTask("B", 4, 0.1)), 0.2))
-    with _reporting_compilation(progress):
+    with reporting_compilation(progress):
         insertion = InsertionSearch(work)
         insertion.build(work.as_is, lambda: False)
         insertion.improve(1, 1.0)
@@ -159,7 +158,7 @@ def _improve(problems: Sequence[StopProblem], best: _BestPlans, budget: TimeBudg
         raise supervisor.failures["search"]
     notices = tuple(supervisor.notices)
     if COMPILING in supervisor.activities:
-        notices += ("Part of the time limit went on compiling the search. Another run may find a better plan.",)
+        notices += (COMPILED_NOTICE,)
     for place, plan in best.plans.items():
         if plan.status != "optimal":
             best.plans[place] = replace(plan, notices=notices)
@@ -177,7 +176,7 @@ def _search_each(
 
     impossible: set[int] = set()
     unproven = list(range(len(problems)))
-    with _reporting_compilation(progress):
+    with reporting_compilation(progress):
         # The time that proofs have saved goes to a second round for the plans that have none.
         for _ in range(2 if len(problems) > 1 else 1):
             for turn, place in enumerate(waiting := list(unproven)):
@@ -194,18 +193,3 @@ def _search_each(
             if budget.left < 1:
                 break
     return impossible
-
-
-@contextlib.contextmanager
-def _reporting_compilation(progress: Progress) -> Iterator[None]:
-    from numba.core import event
-
-    class Listener(event.Listener):
-        def on_start(self, _: object) -> None:
-            progress.report(COMPILING)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield

@@ -35,6 +35,8 @@ def route_cost(problem, task, route):
     fixed = [run for run in problem.get("fixed", []) if run["task"] == task["id"]]
     if any(route[run["bucket"] - 1] != run["crew"] for run in fixed):
         return math.inf
+    if not all(any(route[first - 1 : last]) for first, last in task.get("due_windows", [])):
+        return math.inf
 
     def wear(young, old):
         return task["failure_cost"] * (_failures_by(task, old) - _failures_by(task, young))
@@ -128,7 +130,10 @@ def tiny_problem(seed):
             each["max_interval"] = each.get("min_interval", 1) + whole(0, 3)
         tasks.append(each)
     fixed = [{"task": t["id"], "bucket": whole(1, buckets), "crew": t["crews"][-1]} for t in tasks if whole(0, 6) == 0]
-    return {"buckets": buckets, "crews": crews, "tasks": tasks, "fixed": fixed, "catch_up": whole(1, 3)}
+    catch_up, split = whole(1, 3), whole(1, buckets)
+    if whole(0, 2) == 0:
+        tasks[0]["due_windows"] = [[whole(1, split), split], *[[split + 1, buckets]] * (split < buckets)]
+    return {"buckets": buckets, "crews": crews, "tasks": tasks, "fixed": fixed, "catch_up": catch_up}
 
 
 def simulated_line(seed, tasks=286, buckets=52, load=0.9, windows=False):
