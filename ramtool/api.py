@@ -67,6 +67,7 @@ from ramtool.services.sample import create_sample
 from ramtool.services.schedule.result import Schedule
 from ramtool.services.schedule.settings import ScheduleSettings
 from ramtool.services.schedule.solving import schedule_line
+from ramtool.services.site_defaults import SiteDefaultSettings
 from ramtool.services.spares import SparesSettings
 from ramtool.services.stops.results import StopPlanResult
 from ramtool.services.stops.settings import StopSettings
@@ -139,6 +140,7 @@ __all__ = [
     "Revision",
     "Schedule",
     "ScheduleSettings",
+    "SiteDefaultSettings",
     "SparesSettings",
     "Stop",
     "StopPart",

@@ -13,6 +13,7 @@ from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
 from ramtool.core.range_checks import check_time_limit
 from ramtool.presentation.document import Block, Text
+from ramtool.presentation.method_study import study_sentence
 from ramtool.scheduling.capacity.check import assess
 from ramtool.scheduling.capacity.document import plan_document
 from ramtool.scheduling.capacity.plan import BucketPlan
@@ -110,10 +111,11 @@ def _plan_blocks(problem: BucketProblem, plan: BucketPlan, schedule: "Schedule |
     from ramtool.presentation.schedule import crew_load, summary, work
 
     noun = schedule.buckets.noun if schedule else "bucket"
-    keys = ("bucket", *(["begins"] if schedule else []), "crew", "task", "duration")
+    keys = ("bucket", *(["begins"] if schedule else []), "crew", "task", "labour" if schedule else "duration")
     return [
         work.work_table(work.work_items(problem, plan.executions, schedule), noun).pick(*keys),
         crew_load.crew_table(crew_load.loads_of(problem, plan, assess(problem, plan.executions).load), noun),
         summary.cost_table(plan.costs),
         Text(summary.status_sentence(plan)),
+        *([Text(study_sentence("schedule"), "note")] if schedule else []),
     ]

@@ -12,6 +12,7 @@ from ramtool.cli.output import ConsoleProgress, notice, print_json
 from ramtool.core.errors import InputError
 from ramtool.core.range_checks import check_time_limit
 from ramtool.presentation.document import Text
+from ramtool.presentation.method_study import study_sentence
 from ramtool.presentation.stops.summary import bound_sentence, headline, indicator_table
 from ramtool.presentation.stops.sweep import sweep_sentence, sweep_table
 from ramtool.presentation.stops.work import dated_stops, stop_table
@@ -138,6 +139,7 @@ def _print_plan(result: StopPlanResult, unit: str) -> None:
         stop_table(dated_stops(result), unit).pick("stop", "start", "length", "work"),
         indicator_table(result, unit),
         Text(f"{headline(result, unit)}\n{bound_sentence(result, unit)}"),
+        *[Text(study_sentence("stops"), "note")] * result.is_of_line,
     )
 
 

@@ -1,20 +1,21 @@
-"""The editor of a line's horizon and costs, which the Schedule, Stops and Opportunities pages share."""
+"""What the Schedule, Stops and Opportunities pages share: the editor of a line's horizon and costs, and a note."""
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QLabel, QPushButton
+from PySide6.QtWidgets import QCheckBox, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from ramtool.core.errors import RamtoolError
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.presentation.method_study import study_sentence
 from ramtool.presentation.planning_basis import costs_sentence, horizon_sentence
 from ramtool.services.planning_basis import PlanningHorizon, check_horizon, planning_basis, save_basis
 
 BASIS_BUTTON = "Horizon and costs…"
 BASIS_TIP = "The start, the horizon, the downtime cost and the stop cost that all plans of this line share"
-_SHARED = "The schedule, the stops and the opportunities of this line all use these. The costs are kept in Lines."
+_SHARED = "The plan and the studies of this line all use these. The costs are kept in Lines."
 
 
 class PlanningBasisDialog(InputDialog):
@@ -66,6 +67,14 @@ def edit_basis(session: Session) -> None:
         PlanningBasisDialog(session).open()
     else:
         session.say("A horizon and costs belong to a line, and this project has none yet.")
+
+
+def add_study_line(page: QWidget, feature: str) -> QLabel:
+    """Say under the page's headline that it is a study."""
+    line, layout = label(study_sentence(feature), "muted", wrap=True), page.layout()
+    assert isinstance(layout, QVBoxLayout)
+    layout.insertWidget(1, line)
+    return line
 
 
 def planning_basis_button(session: Session) -> QPushButton:

@@ -8,6 +8,7 @@ import icalendar
 from ramtool import __version__
 from ramtool.core.formatting import hours, pluralise
 from ramtool.presentation.document import one_line
+from ramtool.presentation.method_study import study_sentence
 from ramtool.presentation.stops.work import dated_stops
 from ramtool.services.stops.results import StopPlanResult
 
@@ -27,9 +28,9 @@ def calendar_bytes(project: str, result: StopPlanResult) -> bytes:
         event.add("dtstamp", now)
         event.add("dtstart", stop.start)
         event.add("dtend", max(stop.end, stop.start + _MINUTE))
-        summary = f"Stop {stop.number} of {name}: {pluralise(len(stop.work), 'task')}, {hours(stop.length)}"
+        summary = f"Study: stop {stop.number} of {name}: {pluralise(len(stop.work), 'task')}, {hours(stop.length)}"
         event.add("summary", one_line(summary))
         jobs = (one_line(f"{work.task} {work.description} ({hours(work.duration)})") for work in stop.work)
-        event.add("description", "\n".join(jobs))
+        event.add("description", "\n".join((study_sentence("stops"), *jobs)))
         calendar.add_component(event)
     return calendar.to_ical()

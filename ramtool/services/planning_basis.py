@@ -85,6 +85,8 @@ class PlanningBasis:
     horizon: PlanningHorizon = PlanningHorizon()
     costs: LineCosts = LineCosts()
     defaults: DefaultLineCosts = DefaultLineCosts()
+    # Those of `OperatingCalendar`. Only `site_defaults.study_basis` gives them.
+    readings: tuple[tuple[datetime, float], ...] = field(default=(), repr=False)
 
     @property
     def start(self) -> datetime:
@@ -93,6 +95,11 @@ class PlanningBasis:
     @property
     def calendar(self) -> OperatingCalendar:
         """Operating hours, counted from the start of the plan."""
+        return OperatingCalendar(self.start, self.hours_per_day, self.readings)
+
+    @property
+    def mean_calendar(self) -> OperatingCalendar:
+        """The same on a clock that never stands, as that of a task which is due by days or months."""
         return OperatingCalendar(self.start, self.hours_per_day)
 
     @property
@@ -100,9 +107,14 @@ class PlanningBasis:
         return self.horizon.weeks * DAYS_PER_WEEK
 
     @property
+    def end(self) -> datetime:
+        return self.start + timedelta(days=self.days)
+
+    @property
     def hours(self) -> float:
         """The horizon in operating hours."""
-        return round(self.calendar.hours_in(self.days), 9)
+        calendar = self.calendar
+        return round(calendar.hours_at(self.end) if self.readings else calendar.hours_in(self.days), 9)
 
     @property
     def downtime_cost(self) -> float:

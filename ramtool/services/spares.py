@@ -19,9 +19,9 @@ from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.policies.spares import DemandForecast, PartUse
 from ramtool.scheduling.capacity.check import by_task
 from ramtool.scheduling.capacity.plan import BucketPlan
+from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.line import planning_line
 from ramtool.services.line_ages import observed_dates
-from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project, ResultKind, Saved
 from ramtool.services.review.costs import PricedItem, cost_model
 from ramtool.services.review.results import Review
@@ -29,6 +29,7 @@ from ramtool.services.review.reviewing import current_review, pick_line
 from ramtool.services.schedule.calendar import DAY
 from ramtool.services.schedule.result import SCHEDULE, Schedule, schedule_inputs
 from ramtool.services.schedule.solving import current_schedule, schedule_line
+from ramtool.services.site_defaults import study_basis
 
 
 @dataclass(frozen=True)
@@ -208,13 +209,23 @@ def _notices(
         )
 
 
+def _days_of_jobs(schedule: Schedule, runs: list[Execution]) -> list[int]:
+    """The first day of each execution's bucket. Several jobs of one execution are spread over the bucket."""
+    if not runs:
+        return []
+    buckets, each = schedule.buckets, schedule.labels[runs[0].task].jobs
+    places = (divmod(job / each + 1e-9, 1) for job in range(round(each * len(runs))))
+    begins = [(buckets.begins(run.bucket) - buckets.start) / DAY for run in runs]
+    return [math.floor(begins[int(index)] + share * buckets.days) for index, share in places]
+
+
 def _uses(project: Project, schedule: Schedule) -> dict[str, list[PartUse]]:
     """Every position of the line, by part. One that no task replaces is as old as its machine."""
     line, fleet, buckets = planning_line(project, schedule.line), observed_dates(project).fleet, schedule.buckets
-    runs, basis = by_task(schedule.plan.executions), planning_basis(project, schedule.line)
+    runs, basis = by_task(schedule.plan.executions), study_basis(project, schedule.line)[0]
     covered: dict[tuple[str, str, str], PartUse] = {}
     for task in line.tasks:
-        days = [(buckets.begins(run.bucket) - buckets.start) // DAY for run in runs[task.id]]
+        days = _days_of_jobs(schedule, runs[task.id])
         for part in task.parts:
             # Where tasks overlap, the position is renewed by each of them.
             other = covered.get(key := (part.part, task.serial, part.position))

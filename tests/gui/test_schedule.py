@@ -63,7 +63,7 @@ def test_a_report_on_an_empty_project_is_refused_before_a_file_is_chosen(empty_u
 
 def test_the_menu_schedules_and_the_chart_filters(tiny_ui):
     page = tiny_ui.page("schedule")
-    assert page.is_empty
+    assert page.is_empty and page.study_line.isVisible() and "on the Plan page" in page.study_line.text()
     tiny_ui.project.save_settings(ScheduleSearchSettings(time_limit=300))
     tiny_ui.trigger("schedule")
     schedule = tiny_ui.project.result(SCHEDULE, "L01").value
@@ -88,8 +88,13 @@ def test_drag_see_the_cost_drop_undo_and_solve_the_rest(tiny_ui, page):
     tiny_ui.trigger("undo")
     assert not page.draft.edited
     tiny_ui.trigger("redo")
+    before = page.draft.executions
     tiny_ui.click("Solve the rest again")
     assert moved in page.draft.schedule.plan.executions and not page.stale_banner.isVisible()
+    assert set(page.draft.executions) != set(before)
+    tiny_ui.trigger("undo")
+    assert page.draft.executions == before and page.draft.schedule == schedule
+    tiny_ui.trigger("redo")
     tiny_ui.click("Release all")
     assert not page.draft.fixed
 

@@ -12,15 +12,15 @@ from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.services.stops.results import DatedStopProblem, StopPlanResult
 
 
-def planned(*tasks, downtime_cost=0.0):
+def planned(*tasks, downtime_cost=0.0, name="line L"):
     problem = StopProblem(900, tasks, 0.1, downtime_cost=downtime_cost)
-    return StopPlanResult.of(DatedStopProblem("line L", problem, datetime(2025, 1, 1)), plan_stops(problem))
+    return StopPlanResult.of(DatedStopProblem(name, problem, datetime(2025, 1, 1)), plan_stops(problem))
 
 
 @pytest.mark.parametrize(("downtime_cost", "said"), [(0, True), (100_000, False)])
 def test_the_headline_states_a_risk_that_outweighs_the_downtime_saved(downtime_cost, said):
     seal = StopTask("seal", 1000, 1, 500, parts=(StopPart(100_000, Distribution.weibull(2000, 1)),))
-    result = planned(seal, StopTask("test", 1000, 1, 420, tolerance=0), downtime_cost=downtime_cost)
+    result = planned(seal, StopTask("test", 1000, 1, 420, tolerance=0), downtime_cost=downtime_cost, name="table")
     # The seal waits 80 h for the test: 100,000 × (exp(−1,000 / 2,000) − exp(−1,080 / 2,000)).
     assert "50.0% less than with each task on its due date" in headline(result)
     assert ("But it adds" in headline(result), f"adds {money(2378)} of risk" in headline(result)) == (said, said)

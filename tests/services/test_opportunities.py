@@ -7,14 +7,14 @@ import pytest
 from ramtool.core.errors import InputError
 from ramtool.core.progress import SILENT
 from ramtool.lifetime.distribution import Distribution
-from ramtool.presentation.opportunities.sentences import opportunity_advice
+from ramtool.presentation.opportunities.sentences import conclusion, opportunity_advice
 from ramtool.presentation.tables import TableSpec
 from ramtool.report.line_data import line_report_data
 from ramtool.report.sections.opportunities import opportunities
 from ramtool.scheduling.opportunistic.individual_optimum import optimise
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem
 from ramtool.services.cases import example_path
-from ramtool.services.line import LinePart, LineTask
+from ramtool.services.line import LinePart, LineTask, planning_line
 from ramtool.services.opportunities.component_records import task_of
 from ramtool.services.opportunities.components import task_component
 from ramtool.services.opportunities.editing import LineInputsEditor, OpportunityCaseEditor, TypedOpportunity
@@ -22,6 +22,7 @@ from ramtool.services.opportunities.records import (
     OPPORTUNITY_CASES,
     LineInputs,
     LineStop,
+    OpportunitySettings,
     line_decisions,
 )
 from ramtool.services.opportunities.solving import (
@@ -78,6 +79,34 @@ def test_a_held_task_keeps_its_reviewed_interval(lives, options):
     optimum, basis = converted(*lives, **options)
     assert optimum.interval == pytest.approx(1000)
     assert basis.startswith("Held")
+
+
+def test_a_reviewed_interval_is_the_best_one_and_has_the_cost_rate_of_the_fits():
+    optimum, basis = converted(WEIBULL, interval=1300, reviewed=True)
+    assert (
+        converted(WEIBULL)[0].interval == pytest.approx(4000 * (200 / (2 * 530 * 2)) ** (1 / 3))
+        and basis == "Fitted at the reviewed interval"
+    )
+    assert (optimum.interval, optimum.cost_rate) == pytest.approx((1300, (200 + 2 * 530 * (1300 / 4000) ** 3) / 1300))
+    assert converted(WEIBULL, interval=100, reviewed=True)[0].interval == pytest.approx(100)
+
+
+def test_a_line_has_the_reviews_intervals_and_pays_every_worker(tiny_project):
+    line = planning_line(tiny_project, "L01")
+    wages = {crew.crew: crew.hourly_cost for crew in line.crews}
+    result = plan_line_work_packages(tiny_project, "L01")
+    optima = {each.component.id: each for each in result.plan.optima}
+    tasks = [task for task in line.scheduled if task.interval_hours and task.needs_stop]
+    assert [optima[task.id].interval for task in tasks] == pytest.approx([task.interval for task in tasks])
+    pair = replace(max(tasks, key=lambda task: task.workers), parts=())
+    wage = min(wages[crew] for crew in pair.crews)
+    assert pair.workers == 2
+    assert task_component(pair, wage, BASIS, 3)[0].preventive_cost == pair.fixed_cost + 2 * wage * pair.duration
+    assert "saves" not in conclusion(result)
+
+    own = plan_line_work_packages(tiny_project, "L01", settings=OpportunitySettings("fitted"))
+    assert [each.interval for each in own.plan.optima] != pytest.approx([each.interval for each in optima.values()])
+    assert any("differ from the Review's" in notice for notice in own.notices)
 
 
 def test_a_task_that_runs_to_failure_is_costed_but_not_planned():
@@ -187,7 +216,8 @@ def test_a_line_is_planned_on_its_own_horizon_and_costs(tiny_project):
     save_basis(tiny_project, "L01", PlanningHorizon(start.date(), 8), LineCosts(downtime_cost=70, stop_cost=900))
     result = plan_line_work_packages(tiny_project, "L01")
     problem = result.plan.problem
-    assert (problem.setup_cost, problem.downtime_cost_rate, problem.horizon) == (900, 70, 56 * daily)
+    # The line is closed for five of the 56 days.
+    assert (problem.setup_cost, problem.downtime_cost_rate, problem.horizon) == (900, 70, 51 * daily)
     ages = [5, *(each.age for each in before.plan.problem.components[1:])]
     assert [each.age for each in problem.components] == pytest.approx([age + 10 * daily for age in ages])
     assert result.calendar.start == start
@@ -244,7 +274,9 @@ def test_a_proposed_task_is_planned_once_accepted_a_service_keeps_its_interval_a
 
 def test_the_report_has_the_plan_only_while_it_is_up_to_date(tiny_project):
     def chapter():
-        return opportunities(line_report_data(tiny_project, "L01", plan=False, time_limit=None, progress=SILENT))
+        return opportunities(
+            line_report_data(tiny_project, "L01", alone=False, studies=False, time_limit=None, progress=SILENT)
+        )
 
     assert chapter() is None
     editor = LineInputsEditor(tiny_project, "L01")

@@ -35,7 +35,8 @@ def test_the_three_planners_take_one_horizon_and_one_downtime_cost(tiny_project)
     project, start = tiny_project, datetime(2026, 8, 3)
     save_basis(project, "L01", PlanningHorizon(start.date(), 10), LineCosts(720, 55))
     schedule, stops, packages = plan_all(project)
-    hours = 10 * 7 * max(one.hours_per_day for one in project.fleet().on_line("L01"))
+    # The line is closed for five days.
+    hours = (10 * 7 - 5) * max(one.hours_per_day for one in project.fleet().on_line("L01"))
     assert (schedule.buckets.start, stops.calendar.start, packages.calendar.start) == (start, start, start)
     assert (schedule.buckets.count, stops.problem.horizon, packages.plan.problem.horizon) == (10, hours, hours)
     problem = packages.plan.problem

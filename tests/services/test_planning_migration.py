@@ -16,7 +16,7 @@ from ramtool.services.schedule.calendar import load_calendar
 from ramtool.services.schedule.comparison import COMPARISON
 from ramtool.services.schedule.result import SCHEDULE
 from ramtool.services.schedule.scenarios import restore_scenario
-from ramtool.services.schedule.solving import schedule_line
+from ramtool.services.schedule.solving import line_problems
 from ramtool.services.spares import SPARES
 from ramtool.services.stops.results import STOPS
 from ramtool.services.stops.settings import StopSettings
@@ -113,7 +113,7 @@ def test_where_they_disagree_the_plans_say_what_was_set_aside_until_it_is_confir
     assert causes(project) == [set(), HORIZON, COSTS]
     note = load_horizon(project, "L01").note
     assert "in place of the horizon of 30.5 weeks of Stops" in note and "of 120 an hour of Opportunities" in note
-    assert note in schedule_line(project, "L01", time_limit=300).notices
+    assert note in line_problems(project, "L01").notices()
     save_basis(project, "L01", load_horizon(project, "L01"))
     assert (load_horizon(project, "L01").weeks, load_horizon(project, "L01").note) == (13, "")
 

@@ -47,11 +47,12 @@ START = datetime(2025, 1, 6)
 
 def line_task(name="T", **changes):
     def part(quantity, failure_cost, mean):
-        return LinePart("P", "A", quantity, 10, 20, failure_cost, 1, None, Distribution("exponential", {"mean": mean}))
+        # All but exponential, yet it wears out.
+        return LinePart("P", "A", quantity, 10, 20, failure_cost, 1, None, Distribution.weibull(mean, 1.00001))
 
     parts = (part(2, 500, 11_200), part(1, 1000, 5600))
     task = LineTask(f"S/{name}", "S", name, "M", "", 3000, 2000, 2.0, ("fitter",), 1, 30.0, None, 900, parts)
-    return dataclasses.replace(task, **changes)
+    return dataclasses.replace(task, **{"has_life_model": True} | changes)
 
 
 def basis(**horizon):
@@ -68,8 +69,8 @@ def weeks(kind, first, last, **details):
     return SpecialDays(kind, monday, monday + timedelta(weeks=last - first + 1, days=-1), **details)
 
 
-def solved(problems):
-    return solve_widening(problems, problems.problem(problems.revised), 300, SILENT)
+def solved(problems, problem=None):
+    return solve_widening(problems, problem or problems.problem(problems.revised), 300, SILENT)
 
 
 @pytest.fixture
@@ -88,10 +89,43 @@ def test_a_task_in_buckets_worked_by_hand():
     assert [(each.frequency, each.min_interval, each.max_interval) for each in common] == [(27, 1, None)] * 3
 
 
-@pytest.mark.parametrize("interval", [4 * 112, 4.7 * 112])
-def test_a_task_that_replaces_nothing_is_never_planned_late(interval):
-    problems = problems_of(line_task(interval=interval, age=0, parts=(), replaces=False))
-    assert [run.bucket for run in solved(problems).plan.executions] == [4, 8, 12, 16, 20, 24]
+@pytest.mark.parametrize(("interval", "buckets"), [(4, [4, 8, 12, 16, 20, 24]), (4.7, [5, 10, 15, 19, 24])])
+def test_a_task_that_replaces_nothing_is_never_planned_late(interval, buckets):
+    problems = problems_of(line_task(interval=interval * 112, age=0, parts=(), replaces=False))
+    assert [run.bucket for run in solved(problems).plan.executions] == buckets
+
+
+def test_load_and_labour_are_duration_times_workers():
+    found = solved(problems_of(line_task(workers=3)))
+    assert found.problem.tasks[0].duration == 6 and found.plan.costs.labour == 6 * 50 * len(found.plan.executions) > 0
+    with pytest.raises(NoPlan, match="takes 16 h, longer than any bucket"):
+        solved(problems_of(line_task(workers=8)))
+
+
+@pytest.mark.parametrize("form", ["renewal", "rates"])
+def test_early_failures_before_the_horizon_are_no_credit(form):
+    def part(life):
+        return dataclasses.replace(line_task().parts[0], failure_cost=50_000, life=life)
+
+    parts = part(Distribution.weibull(3000, 0.3)), part(Distribution.weibull(900_000, 3))
+    problems = problems_of(line_task(interval=200_000, age=20_000, parts=parts), failures=form)
+    plan = solved(problems).plan
+    assert plan.cost > 0 and plan.status == "optimal"
+    assert problems.line_costs(problems.revised, plan.executions)["S/T"].total > -1e-6
+
+
+def test_a_task_that_is_put_off_is_told_from_one_that_is_due_later(project):
+    line = planning_line(project, "L01")
+    soon = min((task for task in line.scheduled if task.has_life_model), key=lambda task: task.age)
+    # Due in week 3 of 4, with a window that reaches week 10.
+    review_decisions.edit(
+        project, current_review(project, "L01"), {soon.id: (soon.age + 17 * line.hours_per_day) / soon.stretch}
+    )
+    project.save_settings(ScheduleSettings(latest=10))
+    save_basis(project, "L01", PlanningHorizon(weeks=4))
+    schedule = schedule_line(project, "L01")
+    put_off, later = (next(text for text in schedule.notices if words in text) for words in ("put off", "not done"))
+    assert soon.id in put_off and soon.id not in later
 
 
 @pytest.mark.parametrize("kind", [{"replaces": False}, {"never_late": True, "max_interval": 4 * 112}])
@@ -132,8 +166,10 @@ def test_the_two_rates_are_the_mean_rates_of_the_table():
 
 def test_an_interval_shorter_than_a_bucket_gets_a_notice():
     problems = problems_of(line_task(interval=40))
-    assert problems.problem(problems.revised).tasks[0].frequency == 1
-    assert "S/T is shorter than a week" in problems.notices()[0]
+    (task,) = problems.problem(problems.revised).tasks
+    # It is overdue, so its 73 jobs are at 0, 40, … 2,880 h.
+    assert (task.frequency, task.max_interval, task.duration) == (1, 1, pytest.approx(2 * 73 / 26))
+    assert "S/T (2.81 jobs) is shorter than a week" in problems.notices()[0]
 
 
 def test_holidays_and_shutdowns_stay_on_their_dates_whatever_the_buckets():
@@ -223,9 +259,14 @@ def test_a_move_is_costed_undone_and_kept_by_the_next_solve(project):
     again = schedule_line(project, "L01")
     assert far in again.plan.executions and not load_draft(project, again).edited
     assert [item.execution for item in work_list(load_draft(project, again)) if item.fixed] == [far]
-    project.undo()
-    project.undo()
-    assert not load_draft(project, schedule).edited
+    assert project.undo().label == "solve the rest again"
+    before = project.result(SCHEDULE, "L01").value
+    assert before == schedule and load_draft(project, before).executions == draft.executions
+    project.redo()
+    assert project.current_result(SCHEDULE, "L01") == again
+    for _ in range(3):
+        project.undo()
+    assert project.current_result(SCHEDULE, "L01") == schedule and not load_draft(project, schedule).edited
 
 
 def test_a_fixed_execution_outside_its_window_widens_that_window_alone(project):
@@ -319,6 +360,9 @@ def test_scenarios_are_compared_and_restored(project):
     assert load_horizon(project, "L01") == PlanningHorizon()
     saved = project.result(SCHEDULE, "L01")
     assert saved.value == base and not saved.stale and load_calendar(project, "L01") == BucketCalendar()
+    project.undo()
+    assert project.result(SCHEDULE, "L01").value == scenarios.scenarios(project, "L01")[1].schedule
+    project.redo()
     with project.change("add a crew") as change:
         change.insert("crews", [{"crew": "night", "hourly_cost": 90.0, "hours_per_week": 8.0}])
     scenarios.restore_scenario(project, "L01", "Summer")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ramtool.presentation.document import Block, Text
+from ramtool.presentation.method_study import study_sentence
 from ramtool.presentation.opportunities import sentences
 from ramtool.presentation.opportunities.tables import operation_table, work_package_table
 from ramtool.services.opportunities.records import OpportunisticResult
@@ -12,6 +13,8 @@ _PACKAGES_IN_PRINT = 200
 
 def plan_blocks(result: OpportunisticResult) -> list[Block]:
     blocks: list[Block] = [Text(sentences.conclusion(result), "lead")]
+    if result.calendar:
+        blocks.append(Text(study_sentence("opportunities"), "note"))
     if not result.plan.groups:
         return blocks
     blocks.append(sentences.headline_figures(result))

@@ -31,13 +31,19 @@ def conclusion(result: OpportunisticResult) -> str:
     saving, share = plan.total_saving, "" if plan.saving_share is None else f" ({percent(abs(plan.saving_share))})"
     effect = f"{'saves' if saving >= 0 else 'loses'} {format_cost(result, abs(saving))}{share}"
     packages = pluralise(len(plan.groups), "work package")
+    if result.calendar:
+        # A real line already shares its stops, so doing each operation alone is no baseline for it.
+        effect = f"costs {format_cost(result, plan.baseline_cost - saving)}, with downtime and expected repairs"
     text = f"Doing {pluralise(len(plan.individual), 'operation')} in {packages} {effect}"
     if plan.idle_saving is None:
-        return f"{text} against doing each alone."
+        return f"{text}." if result.calendar else f"{text} against doing each alone."
     noun = "opportunity" if len(plan.problem.opportunities) == 1 else "opportunities"
     if all(package.opportunity is None for package in plan.groups):
         return f"{text}; nothing is worth moving into the {noun}."
-    return f"{text}; {format_cost(result, saving - plan.idle_saving)} of that comes from using the {noun}."
+    gain = format_cost(result, saving - plan.idle_saving)
+    if result.calendar:
+        return f"{text}; using the {noun} saves {gain}."
+    return f"{text}; {gain} of that comes from using the {noun}."
 
 
 def headline_figures(result: OpportunisticResult) -> Figures:
@@ -55,9 +61,11 @@ def headline_figures(result: OpportunisticResult) -> Figures:
         ("Operating horizon", format_duration(result, plan.operating_horizon), f"{first} to {last}"),
         ("Search", "Optimal" if plan.optimal else "Best found", FOUND_BY[plan.search]),
     ]
+    if result.calendar:
+        items[:2] = [("Cost", cost(plan.baseline_cost - plan.total_saving), "work, stops and repairs")]
     if plan.idle_saving is not None:
-        gain = cost(plan.total_saving - plan.idle_saving)
-        items.insert(1, ("From opportunities", gain, f"saving if idle {cost(plan.idle_saving)}"))
+        note = "against leaving them unused" if result.calendar else f"saving if idle {cost(plan.idle_saving)}"
+        items.insert(1, ("From opportunities", cost(plan.total_saving - plan.idle_saving), note))
     return Figures(items)
 
 
@@ -66,9 +74,8 @@ def timing_note(result: OpportunisticResult) -> str:
     if not (result.calendar and result.plan.groups):
         return ""
     return (
-        "Here the operations of a work package run one after another, while Stops runs a stop's tasks in parallel, so "
-        "the line is stopped for longer. The dates run to the last operation, and stopped time is added to the "
-        "operating horizon, so they can pass the end of the line's horizon."
+        "The method does one operation at a time, so the line stands for longer than in Stops, and the dates can pass "
+        "the end of its horizon. A work package's saving is against a stop for each operation, which no plant makes."
     )
 
 

@@ -12,6 +12,7 @@ from ramtool.presentation.task_names import task_title
 from ramtool.scheduling.capacity.check import assess, by_task
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.services.schedule.draft import ScheduleDraft
+from ramtool.services.schedule.due_windows import nearest_due
 from ramtool.services.schedule.result import Schedule, TaskLabel
 
 
@@ -23,12 +24,16 @@ class WorkItem:
     serial: str
     task: str
     description: str
+    # Of all its workers and jobs together.
     hours: float
     due: datetime | None
     # Buckets after (above 0) or before the one in which it is due.
     late_by: int
     fixed: bool
     parts: str
+    workers: int = 1
+    # Above 1 where the interval is shorter than a bucket.
+    jobs: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -83,8 +88,10 @@ def work_items(
         parts, first_due = parts_words(label.parts), label.first_due
         # Due buckets. The solver counts an execution at the end of its bucket, but a reader goes by the dates.
         due_in = [task.frequency - task.age, *(run.bucket + task.frequency for run in runs[:-1])]
+        if held := label.due_buckets:
+            due_in = list(held) if len(held) == len(runs) else [nearest_due(held, run.bucket) for run in runs]
         dates = [schedule.buckets.begins(bucket) if schedule else None for bucket in due_in[1:]]
-        if schedule and first_due:
+        if schedule and first_due and (not held or first_due < schedule.buckets.start):
             due_in[0] = schedule.buckets.holding(first_due)
         items += [
             WorkItem(
@@ -98,6 +105,8 @@ def work_items(
                 late_by=run.bucket - bucket,
                 fixed=run in fixed,
                 parts=parts,
+                workers=label.workers,
+                jobs=label.jobs,
             )
             for run, bucket, due in zip(runs, due_in, [first_due, *dates], strict=True)
         ]
@@ -113,7 +122,16 @@ def work_columns(noun: str) -> list[ColumnSpec[WorkItem]]:
         ColumnSpec("Serial", lambda item: item.serial, key="serial"),
         ColumnSpec("Task", lambda item: item.execution.task, width=2.1, key="task"),
         ColumnSpec("Description", lambda item: item.description, width=3.6, key="description", stretch=True),
-        ColumnSpec("Duration\n(h)", lambda item: item.hours, HUNDREDTHS, key="duration"),
+        ColumnSpec(
+            "Duration\n(h)",
+            lambda item: item.hours / item.workers / item.jobs,
+            HUNDREDTHS,
+            key="duration",
+            help="One job.",
+        ),
+        ColumnSpec("Workers", lambda item: item.workers, NUMBER, key="workers"),
+        ColumnSpec("Jobs", lambda item: item.jobs, NUMBER, 0.7, "jobs", f"Several, if due more than once a {noun}."),
+        ColumnSpec("Labour\n(h)", lambda item: item.hours, HUNDREDTHS, key="labour", help="Duration × workers × jobs."),
         ColumnSpec(
             "Due",
             lambda item: item.due,
@@ -142,10 +160,12 @@ def work_table(work: Sequence[WorkItem], noun: str) -> TableSpec[WorkItem]:
 def execution_words(draft: ScheduleDraft, item: WorkItem) -> str:
     run, buckets = item.execution, draft.schedule.buckets
     task, timing = draft.tasks[run.task], timing_words(item.late_by, buckets.noun)
+    rhythm = f"Every {pluralise(task.frequency, buckets.noun)} ({task.min_interval} to {task.max_interval} allowed)"
+    if task.due_windows:
+        rhythm = f"Held to every {hours(draft.schedule.labels[run.task].interval)} of running on average"
     return (
-        f"{task_title(run.task, item.description)}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)}"
-        f"{', fixed' if item.fixed else ''}\nEvery {pluralise(task.frequency, buckets.noun)} "
-        f"({task.min_interval} to {task.max_interval} allowed); this one is {timing}"
+        f"{task_title(run.task, item.description)}\n{buckets.name(run.bucket)}, {run.crew}, {hours(item.hours)} of "
+        f"labour{', fixed' if item.fixed else ''}\n{rhythm}; this one is {timing}"
     )
 
 

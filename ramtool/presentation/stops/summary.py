@@ -14,11 +14,11 @@ from ramtool.services.line_to_plan import HORIZON_ADVICE, first_due_words
 from ramtool.services.stops.results import StopPlanResult
 
 AS_IS_NOTE = (
-    "As-is means the same tasks, each done on its due date. Where a task is new or its interval is revised, that is "
-    "not today's practice."
+    "As-is is the method's reference: the same tasks, each done on its due date with a stop of its own and any number "
+    "of workers. No plant works so, and the difference is no saving."
 )
 _AS_IS = "with each task on its due date (as-is)"
-_AVAILABILITY = "Availability, planned stops only"
+AVAILABILITY = "Availability without breakdowns"
 TOTAL_RISK, TOTAL_COST = "Total risk", "Cost of downtime and risk"
 # The parts of the risk, by the names that every table and chart gives them.
 RISK_PARTS: dict[str, Callable[[Risk], float]] = {
@@ -65,8 +65,15 @@ def headline(result: StopPlanResult, unit: str = "h") -> str:
         return sentence
     sentence = (
         f"{name}: {duration_words(plan.downtime, unit)} of downtime in {pluralise(plan.stops, 'stop')} "
-        f"at a tolerance of {number(100 * problem.tolerance)}%, {_change(plan.downtime, as_is.downtime, _AS_IS)}."
+        f"at a tolerance of {number(100 * problem.tolerance)}%"
     )
+    if result.is_of_line:
+        # A real line already shares its stops, so the as-is plan is no baseline for it.
+        sentence += f", with up to {pluralise(plan.peak_workers, 'person', 'people')} at work."
+        if problem.objective == "risk" and plan.total_cost is not None:
+            return f"{sentence} With risk it costs {money(plan.total_cost)}."
+        return sentence + _extra_risk(plan, as_is)
+    sentence += f", {_change(plan.downtime, as_is.downtime, _AS_IS)}."
     if problem.objective == "risk" and plan.total_cost is not None and as_is.total_cost is not None:
         return f"{sentence} With risk it costs {money(plan.total_cost)}, {_change(plan.total_cost, as_is.total_cost)}."
     if plan.downtime > as_is.downtime * (1 + 1e-6):
@@ -108,7 +115,12 @@ def risk_notes(result: StopPlanResult) -> Iterator[str]:
 
 
 def calendar_notes(result: StopPlanResult) -> Iterator[str]:
-    if (daily := result.calendar.hours_per_day) < DEFAULT_HOURS_PER_DAY:
+    if result.calendar.readings:
+        yield (
+            "Lengths are operating hours. The dates spread them evenly over the line's operating days and pass over "
+            "its closures, so a stop can end later by the clock than its length says."
+        )
+    elif (daily := result.calendar.hours_per_day) < DEFAULT_HOURS_PER_DAY:
         yield (
             f"Lengths are operating hours. The dates spread the line's {hours(daily)} a day evenly over the day, so "
             "a stop ends later by the clock than its length says."
@@ -120,16 +132,20 @@ def _bound(result: StopPlanResult, unit: str) -> str:
 
 
 def stop_figures(result: StopPlanResult) -> Figures:
-    """The chief indicators, each with its as-is value."""
+    """The chief indicators. Those of a task table have their as-is values."""
     rows = {row.name: row for row in indicator_table(result).rows}
-    chief = [rows[name] for name in ("Downtime", _AVAILABILITY, "Stops", PEAK_WORKERS, TOTAL_RISK) if name in rows]
+    chief = [rows[name] for name in ("Downtime", AVAILABILITY, "Stops", PEAK_WORKERS, TOTAL_RISK) if name in rows]
     gap = "Optimal" if result.plan.status == "optimal" else percent(result.plan.gap)
-    items = [
-        ("Availability", row.plan, "planned stops only")
-        if row.name == _AVAILABILITY
-        else (row.name, row.plan, f"as-is {row.as_is}")
-        for row in chief
-    ]
+    notes = {AVAILABILITY: "planned stops only"}
+    if result.is_of_line:
+        limit, heads = result.problem.workers, result.setting.site_heads
+        notes |= {
+            "Downtime": f"of {hours(result.problem.horizon)}",
+            "Stops": pluralise(result.indicators.executions, "execution"),
+            PEAK_WORKERS: f"the site has {heads:,}" if heads else f"limit {limit:,}" if limit else "no limit",
+            TOTAL_RISK: "failures and life given up",
+        }
+    items = [(row.name, row.plan, notes.get(row.name, f"as-is {row.as_is}")) for row in chief]
     return Figures([*items, ("Gap", gap, f"no plan below {_bound(result, 'h')}")])
 
 
@@ -147,7 +163,7 @@ def indicator_table(result: StopPlanResult, unit: str = "h") -> TableSpec[Indica
         rows.append(both("Downtime, overlaps counted once", lambda of: duration_words(of.standstill, unit)))
     rows += [
         both("Idle time inside stops", lambda of: duration_words(of.idle, unit)),
-        both(_AVAILABILITY, lambda of: percent(of.availability, 2)),
+        both(AVAILABILITY, lambda of: percent(of.availability, 2)),
         both("Stops", lambda of: f"{of.stops:,}"),
         both("Executions", lambda of: f"{of.executions:,}"),
         both(PEAK_WORKERS, lambda of: f"{of.peak_workers:,}"),

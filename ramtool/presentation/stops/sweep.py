@@ -8,7 +8,7 @@ from ramtool.core.colours import BLUE, GREY, RED, SERIES, SKY
 from ramtool.core.formatting import hours, money, number
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.schedule.work import YES_NO
-from ramtool.presentation.stops.summary import RISK_PARTS, TOTAL_COST, TOTAL_RISK, duration_words
+from ramtool.presentation.stops.summary import AVAILABILITY, RISK_PARTS, TOTAL_COST, TOTAL_RISK, duration_words
 from ramtool.presentation.tables import AMOUNT, MONEY, NUMBER, SHARE, ColumnSpec, Style, TableSpec
 from ramtool.scheduling.stops.risk import Risk
 from ramtool.scheduling.stops.sweep import SweepPoint, frontier
@@ -46,7 +46,7 @@ RISK_VIEWS: dict[str, dict[str, Reading]] = {
 VIEWS: dict[str, dict[str, Reading]] = {
     **RISK_VIEWS,
     "Stops": {"": lambda point: point.indicators.stops},
-    "Availability (%)": {"": lambda point: 100 * point.indicators.availability},
+    f"{AVAILABILITY} (%)": {"": lambda point: 100 * point.indicators.availability},
     "Executions (%)": {
         "Advanced": lambda point: 100 * point.indicators.advanced,
         "Delayed": lambda point: 100 * point.indicators.delayed,

@@ -16,11 +16,10 @@ def opportunities(data: LineReportData) -> Section | None:
         return None
     problem = result.plan.problem
     basis = (
-        "This is a study of its own, and its saving is not added to the others. A stop costs "
-        f"{money(problem.setup_cost)} and {money(problem.downtime_cost_rate)} an hour. The baseline maintains each "
-        "task alone at its best interval, which counts these costs and so differs from the review's."
+        f"A stop costs {money(problem.setup_cost)} and {money(problem.downtime_cost_rate)} an hour. The savings in "
+        "this study are not added to the others."
     )
     blocks: list[Block] = [*plan_blocks(result), Text(basis, "note")]
     blocks += [Text(notice, "note") for notice in result.notices if notice not in data.review.assumptions]
     blocks += [replace(table, limit=0) for table in (dated_operation_table(result), best_interval_table(result))]
-    return Section("Work packages", blocks)
+    return Section("Study: work packages", blocks)

@@ -4,23 +4,27 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ramtool.presentation.document import Block, Charts, Section, Text
+from ramtool.presentation.method_study import study_sentence
 from ramtool.presentation.schedule import comparison, crew_load, summary, work
 from ramtool.report.line_data import LineReportData
 from ramtool.services.schedule.comparison import Comparison
 from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.schedule.result import SCHEDULE
 
+_TITLE = "Study: schedule"
+
 
 def schedule(data: LineReportData) -> Section | None:
     if data.draft:
-        return Section("Schedule", [*_plan(data.draft), *(_comparison(data.comparison) if data.comparison else ())])
+        return Section(_TITLE, [*_plan(data.draft), *(_comparison(data.comparison) if data.comparison else ())])
     failure = data.failures.get(SCHEDULE.name)
-    return Section("Schedule", [Text("No schedule could be made.", "lead"), Text(failure)]) if failure else None
+    return Section(_TITLE, [Text("No schedule could be made.", "lead"), Text(failure)]) if failure else None
 
 
 def _plan(draft: ScheduleDraft) -> Iterator[Block]:
     solved, noun, loads = draft.schedule, draft.schedule.buckets.noun, crew_load.crew_loads(draft)
     yield Text(summary.headline(solved), "lead")
+    yield Text(study_sentence("schedule"), "note")
     if not solved.problem.tasks:
         return
     yield Text(f"{summary.coverage_sentence(draft)} {crew_load.best_hour_sentence(solved)}")

@@ -7,6 +7,7 @@ from typing import Any
 
 from ramtool.core.formatting import number, pluralise
 from ramtool.presentation.document import Block, Section, Text
+from ramtool.presentation.method_study import study_sentence
 from ramtool.presentation.schedule.work import parts_words, work_columns, work_list
 from ramtool.presentation.stops.work import WORK_COLUMNS, dated_stops, stop_sentence
 from ramtool.presentation.tables import MOMENT, TICK, ColumnSpec, TableSpec, pick_columns
@@ -19,12 +20,13 @@ _DONE: ColumnSpec[Any] = ColumnSpec("Done", lambda _: None, TICK, 0.6)
 
 def bucket_lists(draft: ScheduleDraft) -> Iterator[Section]:
     own_columns = work_columns(draft.schedule.buckets.noun)
-    columns = [_DONE, *pick_columns(own_columns, "task", "description", "duration", "parts")]
+    jobs = ["jobs"] * any(label.jobs > 1 for label in draft.schedule.labels.values())
+    columns = [_DONE, *pick_columns(own_columns, "task", "description", "duration", "workers", *jobs, "parts")]
     for bucket, items in itertools.groupby(work_list(draft), lambda item: item.execution.bucket):
-        blocks: list[Block] = []
+        blocks: list[Block] = [Text(study_sentence("schedule"), "note")]
         for crew, share in itertools.groupby(items, lambda item: item.execution.crew):
             own = list(share)
-            title = f"{crew}: {pluralise(len(own), 'task')}, {number(sum(item.hours for item in own), 4)} h"
+            title = f"{crew}: {pluralise(len(own), 'task')}, {number(sum(item.hours for item in own), 4)} h of labour"
             blocks.append(TableSpec(title, columns, own, roomy=True))
         yield Section(draft.schedule.buckets.name(bucket).capitalize(), blocks, own_pages=True)
 
@@ -42,6 +44,7 @@ def stop_lists(result: StopPlanResult, review: Review) -> Iterator[Section]:
     ]
     for stop in dated_stops(result):
         blocks: list[Block] = [
+            Text(study_sentence("stops"), "note"),
             Text(stop_sentence(stop)),
             TableSpec(pluralise(len(stop.work), "task"), columns, stop.work),
         ]

@@ -13,9 +13,12 @@ from ramtool.scheduling.opportunistic.problem import Component
 from ramtool.services.line import LinePart, LineTask
 from ramtool.services.planning_basis import PlanningBasis
 from ramtool.services.planning_model import wear_out_mode
+from ramtool.services.unpriced_tasks import can_wear_out
 
 ONE_WEIBULL, EQUIVALENT, RUNS_TO_FAILURE = "Weibull fit", "Equivalent Weibull", "Runs to failure in the review"
-WEAR_OUT_MODE = "Weibull of the wear-out mode"
+WEAR_OUT_MODE, AS_REVIEWED = "Weibull of the wear-out mode", "Fitted at the reviewed interval"
+# The shapes that a component may be given to put its best interval where the review has it.
+_SHAPES = (1.1, 20.0)
 # The ages searched for a best interval, as multiples of the shortest median life.
 _AGES = np.geomspace(1e-4, 30, 240)
 
@@ -27,13 +30,15 @@ def task_component(
     held_shape: float,
     *,
     hold: str = "",
+    reviewed: bool = False,
     cap: float = math.inf,
 ) -> tuple[Component, str]:
     """The component, and how it was made, in words.
 
-    `hold` is a reason to keep the reviewed interval; it is also kept if the fits would give one above `cap`.
+    `hold` is a reason to keep the reviewed interval at the assumed shape; it is also kept if the fits would give one
+    above `cap`. With `reviewed` it is kept, and the fits say what the repairs cost at it.
     """
-    own_cost = task.fixed_cost + hourly_cost * task.duration
+    own_cost = task.fixed_cost + hourly_cost * task.duration * task.workers
     component = Component(task.id, 1.0, 1.0, own_cost, 0.0, task.duration, 0.0, task.age, None, task.description)
     if task.interval is None:
         return _run_to_failure(component, task.parts), RUNS_TO_FAILURE
@@ -41,21 +46,28 @@ def task_component(
     planned_cost = basis.stop_cost + own_cost + basis.downtime_cost * task.duration
     # Random failures come whenever the task is done, and early ones with each job.
     lives = [(part, wear_out_mode(part.life)) for part in task.parts if part.life]
-    wearing = [(part, life) for part, life in lives if _can_wear_out(life)]
+    wearing = [(part, life) for part, life in lives if can_wear_out(life)]
     early_cost = sum(_early_cost(part, basis.downtime_cost) for part in task.parts)
     costs = np.array([part.failure_cost + basis.downtime_cost * part.repair_hours for part, _ in wearing])
-    best = None if hold else _best_interval(wearing, costs, planned_cost + early_cost)
+    best = None if hold or not wearing else task.interval
+    if best and not reviewed:
+        best = _best_interval(wearing, costs, planned_cost + early_cost)
     if best is None or best > cap:
         hold = hold or ("no best interval from the fits" if best is None else "no records of greater ages")
         return _held(component, task, planned_cost, basis, held_shape), f"Held: {hold}"
 
-    # The power law through the cost of repairs and its slope at `best`, so its optimum and cost rate are the task's.
+    # The power law through the cost of repairs at `best` whose optimum lies there, so its cost rate is the task's.
     failures = np.array([part.quantity * life.cumulative_hazard(best) for part, life in wearing])
-    shape = 1 + (planned_cost + early_cost) / float(costs @ failures)
+    repairs = float(costs @ failures)
+    shape = 1 + (planned_cost + early_cost) / repairs if repairs else math.inf
+    if reviewed and not _SHAPES[0] <= shape <= _SHAPES[1]:
+        return _held(component, task, planned_cost, basis, held_shape), "Held: far from the best interval of the fits"
     component = _with_repairs(component, [part for part, _ in wearing], failures)
     exact = len(wearing) == 1 and wearing[0][1].model == "weibull"
     scale = best / float(failures.sum()) ** (1 / shape)
     component = replace(component, scale=scale, shape=shape, preventive_cost=own_cost + early_cost)
+    if reviewed:
+        return component, f"{AS_REVIEWED} ({WEAR_OUT_MODE})" if early_cost else AS_REVIEWED
     return component, WEAR_OUT_MODE if early_cost else ONE_WEIBULL if exact else EQUIVALENT
 
 
@@ -67,18 +79,13 @@ def _early_cost(part: LinePart, downtime_cost: float) -> float:
     return failures * (part.failure_cost + downtime_cost * part.repair_hours)
 
 
-def _can_wear_out(life: Distribution) -> bool:
-    """A part that fails early or at random gains nothing from renewal, as a component with shape ≤ 1 does not."""
-    return life.model != "exponential" and not (life.model == "weibull" and life.parameters["shape"] <= 1)
-
-
 def _best_interval(
     wearing: Sequence[tuple[LinePart, Distribution]], costs: Floats, planned_cost: float
 ) -> float | None:
     """The first minimum of (planned cost + repairs) / interval; a lognormal's cost falls again at absurd ages."""
     from scipy.optimize import brentq
 
-    if not wearing or planned_cost == 0:
+    if planned_cost == 0:
         return None
 
     def slope(ages: Floats | float) -> Floats:

@@ -7,11 +7,10 @@ from typing import Any
 
 from ramtool.core.errors import InputError
 from ramtool.core.range_checks import check_number
-from ramtool.domain.calendar import OperatingCalendar
 from ramtool.scheduling.opportunistic.problem import OpportunisticProblem, Opportunity
 from ramtool.services.cases.table import RecordEditor
 from ramtool.services.opportunities.component_records import COMPONENT_RECORDS, line_component_records
-from ramtool.services.opportunities.line_problem import opportunities_of, plan_calendar
+from ramtool.services.opportunities.line_problem import closure_stops, opportunities_of, plan_calendar
 from ramtool.services.opportunities.records import (
     LINE_WORK_PACKAGES,
     OPPORTUNITY_CASES,
@@ -24,6 +23,7 @@ from ramtool.services.opportunities.records import (
 from ramtool.services.opportunities.solving import case_result, rolled_inputs, stored_inputs
 from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project, Saved
+from ramtool.services.site_defaults import study_basis
 
 
 @dataclass(frozen=True)
@@ -46,21 +46,29 @@ class LineInputsEditor:
     @property
     def start(self) -> datetime:
         """Of the next plan."""
-        return self._calendar.start
+        return plan_calendar(planning_basis(self.project, self.name), self._inputs).start
 
     def opportunities(self) -> list[TypedOpportunity]:
         return [TypedOpportunity(stop.start, stop.hours, stop.name) for stop in self._inputs.stops]
 
     def set_opportunities(self, typed: Sequence[TypedOpportunity]) -> None:
         dated = sorted((LineStop(each.start, each.duration, each.name) for each in typed), key=lambda stop: stop.start)
-        stored, calendar = set(self._inputs.stops), self._calendar
+        stored, inputs = set(self._inputs.stops), replace(self._inputs, stops=tuple(dated))
+        calendar = plan_calendar(study_basis(self.project, self.name)[0], inputs)
         # What is wrong with the stored ones must not keep one from being removed, nor a past one from staying.
         if not set(dated) < stored:
             opportunities_of([stop for stop in dated if stop.start >= calendar.start or stop not in stored], calendar)
-        self._save(replace(self._inputs, stops=tuple(dated)), "change the opportunities")
+        self._save(inputs, "change the opportunities")
+
+    def closures(self) -> list[TypedOpportunity]:
+        """The closures of the site's calendar that are not yet among the opportunities."""
+        site, taken = study_basis(self.project, self.name)[1], [stop.start for stop in self._inputs.stops]
+        free = tuple(span for span in site.closures if not any(span[0] <= start < span[1] for start in taken))
+        stops = closure_stops(replace(site, closures=free), self.start)
+        return [TypedOpportunity(stop.start, stop.hours, stop.name) for stop in stops]
 
     def components(self) -> RecordEditor[LineInputs]:
-        basis, saved = planning_basis(self.project, self.name), self.saved()
+        basis, saved = study_basis(self.project, self.name)[0], self.saved()
         table = line_component_records(self.project.fleet(), basis, saved.value if saved else None)
         return RecordEditor(table, lambda: self._inputs, self._save)
 
@@ -77,10 +85,6 @@ class LineInputsEditor:
     @property
     def _inputs(self) -> LineInputs:
         return stored_inputs(self.project, self.name)
-
-    @property
-    def _calendar(self) -> OperatingCalendar:
-        return plan_calendar(planning_basis(self.project, self.name), self._inputs)
 
     def _save(self, inputs: LineInputs, label: str) -> None:
         self.project.decide(label, line_decisions(self.name), {"": inputs})

@@ -20,25 +20,26 @@ class OpportunitySettings:
     """How a line's tasks become components, and how the plan is searched for.
 
     Attributes:
-        intervals: "fitted" takes each task's best interval from its life models, and "reviewed" from the review.
-        assumed_shape: The Weibull shape of a task that is held at its reviewed interval.
+        intervals: "reviewed" takes each task's interval from the review, and "fitted" by the method's own model.
+        assumed_shape: The Weibull shape of a task that has no life model which wears out.
         search: "auto", "consecutive", "refined" or "exhaustive". A typed-in case takes only this from here.
     """
 
     TOPIC: ClassVar[str] = "opportunity settings"
 
     intervals: str = option(
-        FITTED,
+        REVIEWED,
         "Best intervals",
-        choices={FITTED: "From the fitted models", REVIEWED: "As in the review"},
-        help="A task that you have decided in the review, or that has too little data, keeps that interval either way.",
+        choices={REVIEWED: "As in the review", FITTED: "The method's own"},
+        help="The method's own assume that a failure renews nothing. A task that is decided, or has too little data, "
+        "keeps the review's either way.",
     )
     assumed_shape: float = option(
         3.0,
         "Shape of a held task",
         minimum=1.1,
         maximum=20,
-        help="How steeply the cost rises when a task that keeps its reviewed interval is moved off it.",
+        help="How steeply the cost rises when a task with no life model is moved off its interval.",
     )
     search: str = option("auto", "Search", choices=SEARCHES)
 

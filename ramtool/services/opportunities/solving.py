@@ -24,10 +24,11 @@ from ramtool.services.opportunities.records import (
     OpportunitySettings,
     line_decisions,
 )
-from ramtool.services.planning_basis import COST_INPUTS, PlanningBasis, planning_basis
+from ramtool.services.planning_basis import COST_INPUTS, PlanningBasis
 from ramtool.services.problem_files import load_problem
 from ramtool.services.project import Project, Saved
 from ramtool.services.review.reviewing import pick_line
+from ramtool.services.site_defaults import SITE_INPUTS, SiteDefaults, study_basis
 
 
 def plan_line_work_packages(
@@ -61,28 +62,35 @@ def plan_line_work_packages(
         The plan, in operating hours, with the calendar that turns those into dates.
     """
     line = pick_line(project.fleet(), line)
-    topics = (*plan_inputs(project, line), *COST_INPUTS)
+    topics = (*plan_inputs(project, line), *COST_INPUTS, *SITE_INPUTS)
     snapshot = project.snapshot(*topics, line_decisions(line).name, OpportunitySettings.TOPIC)
-    own_basis, own_settings = planning_basis(project, line), project.settings(OpportunitySettings)
-    basis = own_basis.changed(weeks=weeks, downtime_cost=downtime_cost, stop_cost=stop_cost)
+    (own_basis, site), own_settings = study_basis(project, line), project.settings(OpportunitySettings)
+    basis, site = (own_basis, site) if weeks is None else study_basis(project, line, weeks=weeks)
+    basis = basis.changed(downtime_cost=downtime_cost, stop_cost=stop_cost)
     settings = settings or own_settings
     check_options(settings)
     inputs = stored_inputs(project, line)
     if roll_to:
-        inputs = rolled_inputs(inputs, _plan_line(project, basis, settings, inputs, progress.part(0, 0.5)), roll_to)
+        before = _plan_line(project, basis, site, settings, inputs, progress.part(0, 0.5))
+        inputs = rolled_inputs(inputs, before, roll_to)
     # A stored opportunity may have been overtaken by the records, but one that is asked for now must lie ahead.
-    opportunities_of(stops, plan_calendar(basis, inputs))
     inputs = replace(inputs, stops=(*inputs.stops, *stops))
-    result = _plan_line(project, basis, settings, inputs, progress.part(0.5 if roll_to else 0, 1))
+    opportunities_of(stops, plan_calendar(basis, inputs))
+    result = _plan_line(project, basis, site, settings, inputs, progress.part(0.5 if roll_to else 0, 1))
     if not (stops or roll_to) and (basis, settings) == (own_basis, own_settings):
         project.save_result(LINE_WORK_PACKAGES, line, result, snapshot)
     return result
 
 
 def _plan_line(
-    project: Project, basis: PlanningBasis, settings: OpportunitySettings, inputs: LineInputs, progress: Progress
+    project: Project,
+    basis: PlanningBasis,
+    site: SiteDefaults,
+    settings: OpportunitySettings,
+    inputs: LineInputs,
+    progress: Progress,
 ) -> OpportunisticResult:
-    built = line_problem(project, basis, settings, inputs, progress.part(0, 0.3))
+    built = line_problem(project, basis, site, settings, inputs, progress.part(0, 0.3))
     plan = plan_work_packages(built.problem, settings.search, progress=progress.part(0.3, 1))
     defaults = (basis.costs.downtime_cost is None, basis.costs.stop_cost is None)
     return OpportunisticResult(plan, settings.search, built.calendar, built.bases, built.notices, *defaults)

@@ -98,12 +98,19 @@ class Buckets:
     def name(self, bucket: int) -> str:
         return f"{self.noun} {bucket} ({formatting.moment(self.begins(bucket))})"
 
-    def capacity(self, crew: Crew, special_days: tuple[SpecialDays, ...]) -> tuple[float, ...]:
-        """A crew's hours in each bucket. Its weekly hours are spread evenly over the seven days."""
-        midnight = datetime.combine(self.start.date(), time())
-        edges = (self.start - midnight) / DAY + self.days * np.arange(self.count + 1)
-        days = np.arange(math.ceil(edges[-1]))
-        usual, extra = np.full(len(days), crew.hours_per_week / DAYS_PER_WEEK), np.zeros(len(days))
+    @property
+    def hours(self) -> int:
+        """The hours of the clock that the buckets reach into."""
+        return math.ceil(24 * self.days * self.count)
+
+    def capacity(
+        self, crew: Crew, special_days: tuple[SpecialDays, ...], hourly: np.ndarray | None = None
+    ) -> tuple[float, ...]:
+        """A crew's hours in each bucket. Unless given for each of the `hours`, its weekly hours are spread evenly."""
+        midnight, hours = datetime.combine(self.start.date(), time()), np.arange(self.hours)
+        days = np.floor((self.start - midnight) / DAY + hours / 24 + 1e-9)
+        usual = np.full(len(days), crew.hours_per_week / DAYS_PER_WEEK / 24) if hourly is None else hourly.copy()
+        extra = np.zeros(len(days))
         for special in special_days:
             if special.crew in (None, crew.crew):
                 first, last = ((day - midnight.date()).days for day in (special.first, special.last))
@@ -111,9 +118,10 @@ class Buckets:
                 if special.kind == HOLIDAY:
                     usual[within] = 0.0
                 else:
-                    extra[within] += special.extra_hours / (last - first + 1)
+                    extra[within] += special.extra_hours / (last - first + 1) / 24
+        edges = 24 * self.days * np.arange(self.count + 1)
         so_far = np.interp(edges, np.arange(len(days) + 1), np.append(0.0, np.cumsum(usual + extra)))
-        return tuple(np.abs(np.diff(so_far)).round(8).tolist())
+        return tuple(np.abs(np.diff(so_far)).round(7).tolist())
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ from collections.abc import Collection
 from ramtool.core.errors import Cancelled
 from ramtool.core.formatting import pluralise
 from ramtool.core.progress import SILENT, Progress
-from ramtool.scheduling.capacity.check import Checker
-from ramtool.scheduling.capacity.plan import NoPlan
+from ramtool.scheduling.capacity.plan import CostSplit, NoPlan
 from ramtool.scheduling.capacity.problem import Execution
 from ramtool.services.project import Project
 from ramtool.services.review.decisions import decided_tasks
@@ -80,19 +79,17 @@ class _MixedSchedules:
 
     def __init__(self, problems: LineProblems) -> None:
         self._problems = problems
-        self._common = Checker(problems.common_problem())
 
     def rigid_cost(self) -> float:
         """Each of today's tasks at exactly its interval, by its cheapest crew, whatever the load."""
         problems, runs = self._problems, []
-        for name, task in self._common.tasks.items():
-            if (interval := problems.tasks[name].current_interval) is None:
-                continue
-            frequency = problems.frequency(interval)
+        today = {task.id: task.current_interval for task in problems.line.tasks if task.current_interval is not None}
+        for name, interval in today.items():
+            task, frequency, held = problems.tasks[name], problems.frequency(interval), problems.due(name, interval)
             crew = min((crew for crew in problems.crews if crew.id in task.crews), key=lambda crew: crew.hourly_cost)
-            due = range(max(1, frequency - task.age), problems.buckets.count + 1, frequency)
-            runs += [Execution(name, bucket, crew.id) for bucket in due]
-        return self._common.assess(runs).costs.total
+            due = range(max(1, frequency - problems.age(task)), problems.buckets.count + 1, frequency)
+            runs += [Execution(name, bucket, crew.id) for bucket in (held.buckets if held else due)]
+        return sum(own.total for own in problems.line_costs(today, runs).values())
 
     def solve(
         self, revised: Collection[str], seconds: float, progress: Progress
@@ -100,17 +97,17 @@ class _MixedSchedules:
         """The outcome, and each task's cost in it."""
         problems, chosen = self._problems, set(revised)
         wanted = {t.id: t.interval if t.id in chosen else t.current_interval for t in problems.line.tasks}
-        problem = problems.problem({name: hours for name, hours in wanted.items() if hours is not None})
+        intervals = {name: hours for name, hours in wanted.items() if hours is not None}
+        problem = problems.problem(intervals)
         try:
-            solved = solve_widening(problems, problem, seconds, progress, gap=_GAP)
+            solved = solve_widening(problems, problem, seconds, progress, gap=_GAP, intervals=intervals)
         except NoPlan as conflict:
             which = "the revised" if chosen else "today's"
             raise NoPlan(
                 f"With {which} intervals: {conflict}", conflict.tasks, conflict.shortages, conflict.proven
             ) from None
-        found = self._common.assess(solved.plan.executions)
-        hours = sum(map(sum, found.load.values()))
-        outcome = ComparedSchedule(
-            len(chosen), found.costs, len(solved.plan.executions), hours, solved.plan.gap, len(solved.widened)
-        )
-        return outcome, {task: costs.total for task, costs in found.task_costs.items()}
+        runs, tasks = solved.plan.executions, {task.id: task for task in problem.tasks}
+        costs, hours = problems.line_costs(intervals, runs), sum(tasks[run.task].duration_for(run.crew) for run in runs)
+        total = sum(costs.values(), CostSplit())
+        outcome = ComparedSchedule(len(chosen), total, len(runs), hours, solved.plan.gap, len(solved.widened))
+        return outcome, {task: own.total for task, own in costs.items()}

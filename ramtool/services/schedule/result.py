@@ -9,6 +9,7 @@ from ramtool.services.line_to_plan import plan_inputs
 from ramtool.services.project import Project, ResultKind
 from ramtool.services.schedule.calendar import Buckets, calendar_kind, fixed_kind
 from ramtool.services.schedule.settings import ScheduleSettings
+from ramtool.services.site_defaults import SITE_INPUTS
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class TaskLabel:
         interval: The interval in force, in operating hours of the line.
         parts: The pieces of each part that it replaces. Empty for an inspection, a service or a test.
         first_due: When its present interval ends. None in a schedule that was saved without it.
+        workers: The people that one job takes. The problem's duration is the hours of all of them.
+        jobs: How many jobs one execution stands for: above 1 where the interval is shorter than a bucket.
+        due_buckets: Where a task that is held to its interval falls due. Empty for any other.
     """
 
     serial: str
@@ -32,6 +36,9 @@ class TaskLabel:
     interval: float
     parts: dict[str, int]
     first_due: datetime | None = None
+    workers: int = 1
+    jobs: float = 1.0
+    due_buckets: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -82,13 +89,19 @@ class Schedule:
         done = {run.task for run in self.plan.executions}
         return {name: label.first_due for name, label in self.labels.items() if label.first_due and name not in done}
 
+    @property
+    def put_off(self) -> dict[str, datetime]:
+        """Those of `later_tasks` that are due within the horizon, and whose windows reach past its end."""
+        end = self.buckets.begins(self.buckets.count + 1)
+        return {name: due for name, due in self.later_tasks.items() if due < end}
+
 
 SCHEDULE = ResultKind("schedule", Schedule)
 
 
 def calendar_inputs(project: Project, line: str) -> tuple[str, ...]:
     """The topics that any of a line's bucket problems depends on."""
-    return (*plan_inputs(project, line), ScheduleSettings.TOPIC, calendar_kind(line).name)
+    return (*plan_inputs(project, line), *SITE_INPUTS, ScheduleSettings.TOPIC, calendar_kind(line).name)
 
 
 def schedule_inputs(project: Project, line: str) -> tuple[str, ...]:

@@ -101,6 +101,7 @@ def restore_scenario(project: Project, line: str, name: str) -> None:
     settings, calendar = project.settings(ScheduleSettings), load_calendar(project, line)
     horizon = load_horizon(project, line)
     with project.change(f"restore scenario {name}") as change:
+        change.keep_result(SCHEDULE.name, line)
         _put(change, DocumentKind(settings.TOPIC, ScheduleSettings), {"": settings}, {"": scenario.settings})
         _put(change, horizon_kind(line), {"": horizon}, {"": scenario.horizon})
         _put(change, calendar_kind(line), {"": calendar}, {"": scenario.calendar})

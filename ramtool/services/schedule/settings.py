@@ -13,8 +13,8 @@ class ScheduleSettings:
     Attributes:
         earliest: The shortest interval allowed, as a share of the task's own.
         latest: The longest interval allowed for a replacement, likewise. Other tasks are never planned late.
-        catch_up: The number of buckets over which overdue replacements are spread. Other tasks, and those that are
-            never late, wait in it only if no plan fits otherwise.
+        catch_up: The number of buckets over which overdue replacements of parts that wear out are spread. Other
+            tasks, and those that are never late, wait in it only if no plan fits otherwise.
         widen: Whether windows are widened when no plan fits them.
         failures: "renewal" for the renewal function, or "rates" for one rate up to the interval and one after it.
     """

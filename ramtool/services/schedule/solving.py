@@ -1,27 +1,26 @@
 """Schedule a line into buckets, and save the plan."""
 
+import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from datetime import datetime
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_list, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
-from ramtool.scheduling.capacity.check import Checker
-from ramtool.scheduling.capacity.plan import NoPlan
+from ramtool.scheduling.capacity.plan import CostSplit, NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem, Execution
 from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.line import LineTask
 from ramtool.services.line_to_plan import (
     NO_TASK_ADVICE,
+    first_due_words,
     has_task_in_force,
     later_task_notices,
     line_to_plan,
     no_task_sentence,
 )
-from ramtool.services.planning_basis import planning_basis
 from ramtool.services.project import Project
 from ramtool.services.review.reviewing import pick_line
 from ramtool.services.schedule.calendar import Buckets, fixed_kind, load_calendar
@@ -29,6 +28,7 @@ from ramtool.services.schedule.problem import LineProblems
 from ramtool.services.schedule.result import SCHEDULE, Schedule, TaskLabel, schedule_inputs
 from ramtool.services.schedule.settings import ScheduleSearchSettings, ScheduleSettings
 from ramtool.services.schedule.widening import solve_widening
+from ramtool.services.site_defaults import study_basis
 
 
 def schedule_line(
@@ -59,7 +59,6 @@ def schedule_line(
     problems = line_problems(project, line, progress.part(0.0, 0.1))
     fixed = list(project.decisions(fixed_kind(line)).values())
     asked = problems.problem(problems.revised, fixed)
-    whole_line = Checker(problems.common_problem())
     # A review that had to be made first must not eat all the time.
     left = max(budget.seconds / 2, budget.left)
     earlier = _earlier_plan(project, line, problems.buckets)
@@ -83,19 +82,21 @@ def schedule_line(
             f"No plan was found that does {format_list(solved.postponed)} on time, or at once if overdue, so "
             f"{'it waits' if len(solved.postponed) == 1 else 'they wait'} for the crews' hours.",
         )
-    assessed, scheduled = whole_line.assess(solved.plan.executions), problems.revised
+    scheduled = problems.revised
+    costs = problems.line_costs(scheduled, solved.plan.executions)
     schedule = Schedule(
         line=line,
         buckets=problems.buckets,
         problem=solved.problem,
         plan=solved.plan,
-        labels={task.id: _label(task, problems.first_due(task)) for task in problems.line.scheduled},
-        line_costs=assessed.costs,
+        labels={task.id: _label(problems, task) for task in problems.line.scheduled},
+        line_costs=sum(costs.values(), CostSplit()),
         widened=solved.widened,
-        run_to_failure_cost=sum(own.failures for name, own in assessed.task_costs.items() if name not in scheduled),
+        run_to_failure_cost=sum(own.failures for name, own in costs.items() if name not in scheduled),
     )
-    notices += [*later_task_notices(schedule.later_tasks), *problems.notices(fixed), *problems.line.notices]
+    notices += [*problems.notices(fixed), *_later_notices(schedule), *problems.line.notices]
     schedule = replace(schedule, notices=tuple(notices))
+    _keep_for_undo(project, line, asked)
     project.save_result(SCHEDULE, line, schedule, inputs)
     if on_problem:
         on_problem(solved.problem)
@@ -113,9 +114,10 @@ def current_schedule(
 def line_problems(project: Project, line: str, progress: Progress = SILENT) -> LineProblems:
     if not has_task_in_force(project, line):
         raise InputError(f"{no_task_sentence(line)} {NO_TASK_ADVICE}")
-    planning, basis = line_to_plan(project, line, progress), planning_basis(project, line)
+    planning, calendar = line_to_plan(project, line, progress), load_calendar(project, line)
+    basis, site = study_basis(project, line, beyond=math.ceil(calendar.bucket_days))
     progress.report("Working out the expected failures", 1.0)
-    return LineProblems(planning, basis, load_calendar(project, line), project.settings(ScheduleSettings))
+    return LineProblems(planning, basis, calendar, project.settings(ScheduleSettings), site)
 
 
 def search_seconds(project: Project, time_limit: float | None) -> float:
@@ -129,9 +131,28 @@ def _earlier_plan(project: Project, line: str, buckets: Buckets) -> tuple[Execut
     return saved.value.plan.executions if saved and saved.value.buckets == buckets else ()
 
 
-def _label(task: LineTask, first_due: datetime) -> TaskLabel:
+def _keep_for_undo(project: Project, line: str, problem: BucketProblem) -> None:
+    """Solving around the planner's own moves is a step of their editing, so Undo brings back the plan before it."""
+    saved = project.result(SCHEDULE, line)
+    if saved and (problem.fixed or saved.value.problem.fixed) and not project.read_only:
+        with project.change("solve the rest again") as change:
+            change.keep_result(SCHEDULE.name, line)
+
+
+def _later_notices(schedule: Schedule) -> Iterator[str]:
+    if put_off := schedule.put_off:
+        yield (
+            "Due within the horizon, but put off until after it, as the window allows and the wear left at the "
+            f"horizon pays for: {first_due_words(put_off, 5)}."
+        )
+    yield from later_task_notices({name: due for name, due in schedule.later_tasks.items() if name not in put_off})
+
+
+def _label(problems: LineProblems, task: LineTask) -> TaskLabel:
     parts = Counter[str]()
     for part in task.parts:
         parts[part.part] += part.quantity
     interval = task.interval or 0.0
-    return TaskLabel(task.serial, task.task, task.machine, task.description, interval, dict(parts), first_due)
+    names, due = (task.serial, task.task, task.machine, task.description), problems.due(task.id, interval)
+    label = TaskLabel(*names, interval, dict(parts), problems.first_due(task), task.workers)
+    return replace(label, jobs=due.jobs, due_buckets=due.buckets) if due else label

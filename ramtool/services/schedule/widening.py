@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from ramtool.core.progress import Progress
@@ -13,6 +13,8 @@ from ramtool.scheduling.capacity.plan import BucketPlan, NoPlan
 from ramtool.scheduling.capacity.problem import BucketProblem, BucketTask, Execution
 from ramtool.scheduling.capacity.solve import schedule_buckets
 from ramtool.scheduling.time_budget import TimeBudget
+from ramtool.services.schedule.due_windows import nearer_due_buckets, opened
+from ramtool.services.schedule.failures import without_credit
 from ramtool.services.schedule.problem import LineProblems
 from ramtool.services.schedule.result import Widened
 
@@ -39,7 +41,9 @@ def solve_widening(
     *,
     start: Iterable[Execution] = (),
     gap: float = OPTIMALITY_GAP,
+    intervals: Mapping[str, float] | None = None,
 ) -> WidenedSolution:
+    """`intervals` are those of which the problem was made, if not the ones in force."""
     budget, asked, start = TimeBudget(seconds), problem, tuple(start)
     steps = list(_STEPS) if problems.settings.widen else []
     while True:
@@ -53,7 +57,20 @@ def solve_widening(
                 raise _dated(problems, conflict) from None
             problem = wider
         else:
+            plan = _on_due_buckets(problems, problem, plan, problems.revised if intervals is None else intervals)
             return WidenedSolution(problem, plan, _widened(asked, problem), _postponed(asked, plan))
+
+
+def _on_due_buckets(
+    problems: LineProblems, problem: BucketProblem, plan: BucketPlan, intervals: Mapping[str, float]
+) -> BucketPlan:
+    fixed = by_task(problem.fixed)
+    targets = {
+        task.id: problems.targets(task, intervals[task.id], [run.bucket for run in fixed[task.id]])
+        for task in problem.tasks
+        if task.due_windows
+    }
+    return nearer_due_buckets(problem, plan, targets) if targets else plan
 
 
 def _wider(
@@ -91,7 +108,13 @@ def _extend_catch_up(problem: BucketProblem, names: Collection[str], *, fully: b
 
     def extended(task: BucketTask) -> BucketTask:
         until = 2 * int(task.deadline(problem.catch_up))
-        return dataclasses.replace(task, catch_up=None if fully or until >= problem.catch_up else until)
+        until = problem.catch_up if fully else min(until, problem.catch_up)
+        windows = list(task.due_windows)
+        if windows:
+            room = windows[1][0] - 1 if windows[1:] else problem.buckets
+            windows[0] = windows[0][0], max(windows[0][1], min(until, room))
+        catch_up = None if until == problem.catch_up else until
+        return dataclasses.replace(task, catch_up=catch_up, due_windows=tuple(windows))
 
     return dataclasses.replace(problem, tasks=tuple(extended(t) if t.id in names else t for t in problem.tasks))
 
@@ -106,19 +129,28 @@ def _postponed(asked: BucketProblem, plan: BucketPlan) -> tuple[str, ...]:
 
 
 def _widen(problems: LineProblems, problem: BucketProblem, names: Collection[str], step: float) -> BucketProblem:
-    def opened(task: BucketTask) -> BucketTask:
+    def wider(task: BucketTask) -> BucketTask:
+        limit = problems.limit(task.id)
+        # It is at its limit on the line's clock, which a closure stops.
+        if (task.max_interval or 1) > limit:
+            return task
         # An overdue task may already wait until the catch-up ends, so only more than that helps it.
         longest = max(task.max_interval or 1, task.age + problem.catch_up)
         never_due = max(longest, task.age + problem.buckets + 1)
         more = math.ceil(min(step * task.frequency, never_due))
-        return dataclasses.replace(
+        windows = opened(task.due_windows, more, more, problem.buckets)
+        if task.due_windows and windows == task.due_windows and task.min_interval == 1:
+            return task
+        task = dataclasses.replace(
             task,
             min_interval=max(1, task.min_interval - more),
-            max_interval=min(longest + more, never_due, problems.limit(task.id)),
+            max_interval=min(longest + more, never_due, limit),
             catch_up=None,
+            due_windows=windows,
         )
+        return without_credit(task, problem.crews, problem.buckets)
 
-    return dataclasses.replace(problem, tasks=tuple(opened(t) if t.id in names else t for t in problem.tasks))
+    return dataclasses.replace(problem, tasks=tuple(wider(t) if t.id in names else t for t in problem.tasks))
 
 
 def _widened(asked: BucketProblem, solved: BucketProblem) -> tuple[Widened, ...]:
@@ -136,6 +168,6 @@ def _dated(problems: LineProblems, conflict: NoPlan) -> NoPlan:
         first = min(shortage.bucket for shortage in conflict.shortages)
         message += (
             f"\nBucket {first} begins on {problems.buckets.begins(first):%Y-%m-%d}. Add hours with a shutdown in the "
-            "calendar, or in the crews table; a task's longest interval is in the tasks table."
+            "calendar, or in the shifts or crews table; a task's longest interval is in the tasks table."
         )
     return NoPlan(message, conflict.tasks, conflict.shortages, conflict.proven)

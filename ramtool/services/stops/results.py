@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from ramtool.core.formatting import pluralise
@@ -32,6 +32,8 @@ class DatedStopProblem:
         hours_per_day: Operating hours a day.
         notices: What was assumed or left out in making the problem.
         default_downtime_cost: Whether the problem's downtime cost is the project's default, and not the line's own.
+        readings: Those of its `OperatingCalendar`, where the line has idle days or closures.
+        site_heads: The site's usual heads, if the limit on workers comes from them.
     """
 
     name: str
@@ -40,10 +42,12 @@ class DatedStopProblem:
     hours_per_day: float = DEFAULT_HOURS_PER_DAY
     notices: tuple[str, ...] = ()
     default_downtime_cost: bool = False
+    readings: tuple[tuple[datetime, float], ...] = field(default=(), repr=False)
+    site_heads: int | None = None
 
     @property
     def calendar(self) -> OperatingCalendar:
-        return OperatingCalendar(self.start, self.hours_per_day)
+        return OperatingCalendar(self.start, self.hours_per_day, self.readings)
 
     @property
     def all_notices(self) -> tuple[str, ...]:
@@ -112,14 +116,14 @@ class StopPlanResult:
     def notices(self) -> tuple[str, ...]:
         problem, people, own = self.problem, self.indicators.peak_workers, []
         if problem.workers is None and people > _FEW_WORKERS:
+            where = "under Settings…, or by the site's shifts" if self.is_of_line else "under Settings…"
             own.append(
-                f"With no limit on workers, the busiest stop needs {people:,} people at once. A limit can be set."
+                f"With no limit on workers, the busiest stop needs {people:,} people at once. Set a limit {where}."
             )
         if overdue := sum(task.age >= task.period + problem.reach(task) for task in problem.tasks if task.count != 0):
             own.append(f"Already past their windows, and so done at the start: {pluralise(overdue, 'task')}.")
-        if self.is_of_line:
-            own += later_task_notices(self.later_tasks)
-        return (*self.plan.notices, *own, *self.setting.all_notices)
+        later = later_task_notices(self.later_tasks if self.is_of_line else {})
+        return (*self.plan.notices, *own, *self.setting.all_notices, *later)
 
 
 def risk_notices(problem: StopProblem) -> Iterator[str]:

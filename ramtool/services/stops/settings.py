@@ -20,7 +20,7 @@ class StopSettings:
         starts: "staggered" lets a task start at any time within its stop; "together" starts them all at once.
         lone_task_keeps_date: Whether a task that is alone in its stop must start on its due date.
         counts: "same work" for as many executions as in the as-is plan, or "papers" for the counts of Viveros et al.
-        workers: The most people at work at any moment. None is no limit.
+        workers: The most people at work at any moment. None is the site's heads on shift, or else no limit.
         life_cost: The cost of each hour by which a stop begins before a task is due. None takes it from the tasks.
     """
 
@@ -52,7 +52,12 @@ class StopSettings:
         help="The papers count ⌊horizon / (longest duration + period × (1 + tolerance))⌋, which can be less work.",
     )
     workers: int | None = option(
-        None, "Workers", minimum=1, maximum=MAX_WORKERS, none="no limit", help="The most people at work at any moment."
+        None,
+        "Workers",
+        minimum=1,
+        maximum=MAX_WORKERS,
+        none="automatic",
+        help="The most people at work at any moment. Automatic is the site's heads on shift, or else no limit.",
     )
     life_cost: float | None = option(
         None,

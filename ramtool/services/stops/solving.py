@@ -16,6 +16,7 @@ from ramtool.scheduling.stops.solve import plan_stops
 from ramtool.scheduling.stops.sweep import SweepPoint, even_tolerances, sweep_tolerance
 from ramtool.scheduling.stops.workload import Workload, as_is_stops
 from ramtool.services.project import Project
+from ramtool.services.stops.heads import first_stops
 from ramtool.services.stops.results import DatedStopProblem, StopPlanResult, Sweep
 from ramtool.services.stops.settings import StopSearchSettings, StopSettings
 from ramtool.services.stops.sources import LineSource, StopSource, sweep_problem
@@ -70,7 +71,8 @@ def plan_source(
     if on_problem:
         on_problem(dated.problem)
     seconds = project.settings(StopSearchSettings).time_limit if time_limit is None else time_limit
-    plan = plan_stops(dated.problem, seconds, known=_saved_plans(project, source), progress=progress.part(0.1, 1))
+    known = [*_saved_plans(project, source), *_first_plans(dated)]
+    plan = plan_stops(dated.problem, seconds, known=known, progress=progress.part(0.1, 1))
     result = StopPlanResult.of(dated, plan)
     project.save_result(source.PLAN, source.name, result, inputs)
     return result
@@ -91,7 +93,7 @@ def sweep(
     dated = sweep_problem(project, source, settings, max(tolerances), progress.part(0, 0.05))
     seconds = search.sweep_time_limit if time_limit is None else time_limit
     saved = source.saved_plan(project)
-    known = [saved.value.plan.stops] if saved else []
+    known = [*([saved.value.plan.stops] if saved else []), *_first_plans(dated)]
     result = swept(dated, tolerances, seconds, known, progress.part(0.05, 1))
     result = replace(result, settings=settings.for_sweep())
     project.save_result(source.SWEEP, source.name, result, inputs)
@@ -126,15 +128,22 @@ def adopt(project: Project, source: StopSource, point: SweepPoint, progress: Pro
     settings = replace(settings, tolerance=point.tolerance, objective="downtime")
     dated, plan = source.dated_problem(project, settings, progress), point.plan
     work, swept_problem = Workload.of(dated.problem), saved.value.result_at(point).problem
-    if work.tasks != Workload.of(swept_problem).tasks:
-        # The sweep narrowed some task's own tolerance, so its bound says nothing about this problem.
+    if (work.tasks, work.problem.workers) != (Workload.of(swept_problem).tasks, swept_problem.workers):
+        # The sweep had another tolerance for some task, or other workers, so its bound says nothing here.
         plan = replace(plan, bound=downtime_bound(work, plan.value))
         if not is_valid(work, plan.stops):
             raise InputError(
-                "This plan does not suit the tasks' own tolerances. Set this tolerance, and combine the tasks again."
+                "This plan does not suit the tasks' own tolerances, or the heads. "
+                "Set this tolerance, and combine the tasks again."
             )
     source.save_settings(project, settings)
     project.save_result(source.PLAN, source.name, StopPlanResult.of(dated, plan), source.inputs(project))
+
+
+def _first_plans(dated: DatedStopProblem) -> list[Stops]:
+    """The plan by which the site's heads were found to be enough."""
+    stops = first_stops(dated.problem) if dated.site_heads else None
+    return [stops] if stops else []
 
 
 def _saved_plans(project: Project, source: StopSource) -> list[Stops]:

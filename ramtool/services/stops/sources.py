@@ -8,6 +8,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.services.line_to_plan import line_to_plan, plan_inputs
 from ramtool.services.planning_basis import COST_INPUTS, planning_basis
 from ramtool.services.project import Project, ResultKind, Saved, Snapshot
+from ramtool.services.site_defaults import SITE_INPUTS, study_basis
 from ramtool.services.stops.lines import line_rules, line_stop_problem, rules_kind
 from ramtool.services.stops.results import (
     STOPS,
@@ -44,13 +45,13 @@ class LineSource:
 
     def inputs(self, project: Project, *, sweep: bool = False) -> Snapshot:
         """A sweep depends on only some of the settings, so `saved_sweep` compares those itself."""
-        topics = (*plan_inputs(project, self.name), *COST_INPUTS, rules_kind(self.name).name)
+        topics = (*plan_inputs(project, self.name), *COST_INPUTS, *SITE_INPUTS, rules_kind(self.name).name)
         return project.snapshot(*topics, *(() if sweep else (StopSettings.TOPIC,)))
 
     def dated_problem(self, project: Project, settings: StopSettings, progress: Progress = SILENT) -> DatedStopProblem:
-        line, own = line_to_plan(project, self.name, progress), planning_basis(project, self.name)
+        line, (own, site) = line_to_plan(project, self.name, progress), study_basis(project, self.name)
         basis = own.changed(downtime_cost=self.downtime_cost)
-        dated = line_stop_problem(line, basis, settings, line_rules(project, self.name))
+        dated = line_stop_problem(line, basis, settings, line_rules(project, self.name), site)
         if basis.downtime_cost == own.downtime_cost:
             return dated
         notice = "This plan was made with a downtime cost of its own in place of the line's."

@@ -21,7 +21,7 @@ from ramtool.presentation.opportunities.tables import operation_table, time_styl
 from ramtool.presentation.tables import ColumnSpec, pick_columns
 from ramtool.scheduling.opportunistic.plan import PlannedOperation
 from ramtool.services.cases.columns import InputColumn
-from ramtool.services.opportunities.editing import TypedOpportunity
+from ramtool.services.opportunities.editing import LineInputsEditor, TypedOpportunity
 
 _SOON = timedelta(weeks=4)
 
@@ -64,6 +64,9 @@ class OpportunitiesPane:
         self.operations: ResultTable[PlannedOperation] = ResultTable("Work in the opportunity", [])
         add = button("Add and re-plan", self._add, "primary")
         self._remove_button = button("Remove", self._remove, tip="Remove the selected opportunities")
+        self.closures_button = button(
+            "Add closures", self._add_closures, tip="Add the line's closures, each as long as a crew is on shift in it"
+        )
         self._roll_button = button(
             "Roll forward", self._roll_forward, tip="Take the work until then as done, move the ages on, and re-plan"
         )
@@ -71,7 +74,7 @@ class OpportunitiesPane:
         left = column(
             row(*self.entry.values(), add, None),
             panes,
-            row(*self.roll.values(), self._roll_button, None, self._remove_button),
+            row(*self.roll.values(), self._roll_button, None, self.closures_button, self._remove_button),
             grow=panes,
         )
         right = column(self.advice, self.operations, grow=self.operations)
@@ -91,6 +94,7 @@ class OpportunitiesPane:
             self.table.choose()
         self._added = None
         self._remove_button.setEnabled(bool(typed))
+        self.closures_button.setVisible(isinstance(view.editor, LineInputsEditor) and bool(view.editor.closures()))
         self._roll_button.setEnabled(view.result is not None)
         self._show_advice()
 
@@ -166,6 +170,10 @@ class OpportunitiesPane:
         start = typed.start.replace(hour=0, minute=0, second=0, microsecond=0) if self._view.is_line else typed.start
         added = self._added = TypedOpportunity(start, typed.duration)
         self._edit_and_solve(lambda: editor.set_opportunities([*editor.opportunities(), added]))
+
+    def _add_closures(self) -> None:
+        if self._view and isinstance(editor := self._view.editor, LineInputsEditor):
+            self._edit_and_solve(lambda: editor.set_opportunities([*editor.opportunities(), *editor.closures()]))
 
     def _remove(self) -> None:
         if self._view and (removed := self.table.selected()):

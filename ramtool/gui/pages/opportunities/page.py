@@ -15,7 +15,7 @@ from ramtool.gui.pages.opportunities.timeline import TimelinePane
 from ramtool.gui.pages.opportunities.view import OpportunitiesView
 from ramtool.gui.pages.opportunities.work_packages import WorkPackagesPane
 from ramtool.gui.pages.panes import Missing, PaneTabs
-from ramtool.gui.planning_basis import planning_basis_button
+from ramtool.gui.planning_basis import add_study_line, planning_basis_button
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.form import SettingsForm
@@ -38,6 +38,7 @@ from ramtool.services.opportunities.solving import (
 )
 from ramtool.services.planning_basis import planning_basis
 from ramtool.services.review.costs import lines_with_tasks
+from ramtool.services.site_defaults import SiteDefaultSettings
 
 _FIRST_PLAN = "Make a plan"
 # The tabs that need a plan, with what they show.
@@ -66,6 +67,7 @@ class _CaseTerms:
 class OpportunitiesPage(Page):
     def build(self) -> QWidget:
         session, blank = self.session, OpportunityCase(OpportunisticProblem(100.0, 100.0, ()))
+        self.study_line = add_study_line(self, "opportunities")
         self.picker = CasePicker(
             session, "opportunities", OPPORTUNITY_CASES, blank, read_opportunity_file, self._problem
         )
@@ -89,7 +91,7 @@ class OpportunitiesPage(Page):
             },
         )
         self.solve_button = self.add_action("Re-plan", self.solve, primary=True, job=True)
-        settings = button("Settings…", lambda: edit_settings(session, OpportunitySettings))
+        settings = button("Settings…", lambda: edit_settings(session, OpportunitySettings, SiteDefaultSettings))
         toolbar = row(self.picker, self.costs, self._basis_button, self.case_terms, settings, grow=self.costs)
         self._shown_case = ""
         return column(toolbar, self.tiles, self.timing_note, self.tabs, grow=self.tabs)

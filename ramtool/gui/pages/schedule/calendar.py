@@ -47,8 +47,8 @@ class CalendarDialog(InputDialog):
         self.kind = choice("Kind", {HOLIDAY: "Holiday", SHUTDOWN: "Shutdown"}, self._follow_kind)
         self.crew = choice("Crew", {None: "All crews", **{crew: crew for crew in session.project.fleet().crews}})
         explanation = (
-            "A holiday takes away a seventh of the crews' weekly hours for each of its days. "
-            "A shutdown gives them extra hours."
+            "These are for this study alone, on top of the site's calendar. A holiday takes away the crews' hours "
+            "on its days, and a shutdown gives them extra hours."
         )
         layout = self.content
         layout.addWidget(row(self.form, self.summary, grow=self.summary))

@@ -147,8 +147,8 @@ class BucketChartPane(QWidget):
         capacity = [sum(crew.hours_in(at) for crew in crews) for at in range(1, schedule.buckets.count + 1)]
         usual = statistics.median(capacity)
         for bucket, available in enumerate(capacity, 1):
-            if abs(available - usual) > 1e-6:
-                name, colour = ("Extra hours", theme.GREEN) if available > usual else ("Holiday", theme.GREY)
+            if abs(available - usual) > 1e-4:
+                name, colour = ("Extra hours", theme.GREEN) if available > usual else ("Fewer hours", theme.GREY)
                 yield name, Bar(None, *self._span(bucket), colour, opacity=0.16)
         for bucket in {overload.bucket for overload in self.draft.overloads}:
             yield "Overloaded", Bar(None, *self._span(bucket), theme.RED, opacity=0.22)

@@ -14,7 +14,7 @@ from ramtool.gui.pages.schedule.no_task import show_no_task
 from ramtool.gui.pages.schedule.scenarios import ScenariosPane
 from ramtool.gui.pages.schedule.spares import SparesPane
 from ramtool.gui.pages.schedule.work import BucketWorkPane
-from ramtool.gui.planning_basis import BASIS_BUTTON, BASIS_TIP, edit_basis
+from ramtool.gui.planning_basis import BASIS_BUTTON, BASIS_TIP, add_study_line, edit_basis
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.layout import Tabs
 from ramtool.presentation.schedule.summary import edited_plan_words, headline
@@ -24,12 +24,14 @@ from ramtool.services.schedule.calendar import fixed_kind
 from ramtool.services.schedule.draft import ScheduleDraft, load_draft, release_all
 from ramtool.services.schedule.result import SCHEDULE
 from ramtool.services.schedule.settings import ScheduleSearchSettings, ScheduleSettings
+from ramtool.services.site_defaults import SiteDefaultSettings
 from ramtool.services.spares import schedule_with_spares
 
 
 class SchedulePage(Page):
     def build(self) -> QWidget:
         self.draft: ScheduleDraft | None = None
+        self.study_line = add_study_line(self, "schedule")
         self.chart = BucketChartPane(self.session, self.solve)
         self.tabs = Tabs(
             "Schedule",
@@ -79,7 +81,7 @@ class SchedulePage(Page):
             self.session.say("A calendar belongs to a line, and this project has none yet.")
 
     def edit_settings(self) -> None:
-        edit_settings(self.session, ScheduleSettings, ScheduleSearchSettings)
+        edit_settings(self.session, ScheduleSettings, ScheduleSearchSettings, SiteDefaultSettings)
 
     def _edit_in_chart(self, run: Execution) -> None:
         self.tabs.go_to(self.chart)

@@ -63,7 +63,7 @@ class BucketWorkPane(QWidget):
         self.widened.setVisible(bool(draft.schedule.widened))
 
     def _show_work(self) -> None:
-        keys = ("begins", "crew", "task", "description", "duration", "due", "late_by", "fixed", "parts")
+        keys = ("begins", "crew", "task", "description", "workers", "labour", "due", "late_by", "fixed", "parts")
         fields = [
             Field.of(each, text=None, edit=self._set_fixed) if each.key == "fixed" else each
             for each in pick_columns(work_columns(self.draft.schedule.buckets.noun), *keys)

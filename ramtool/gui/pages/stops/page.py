@@ -16,7 +16,7 @@ from ramtool.gui.pages.stops.indicators import IndicatorsPane
 from ramtool.gui.pages.stops.sweep import SweepPane
 from ramtool.gui.pages.stops.tasks import TasksPane
 from ramtool.gui.pages.stops.work import StopWorkPane
-from ramtool.gui.planning_basis import BASIS_BUTTON, BASIS_TIP, edit_basis
+from ramtool.gui.planning_basis import BASIS_BUTTON, BASIS_TIP, add_study_line, edit_basis
 from ramtool.gui.settings_dialog import SettingsDialog
 from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.controls import label
@@ -27,6 +27,7 @@ from ramtool.presentation.stops.summary import headline, stop_figures
 from ramtool.scheduling.stops.sweep import SweepPoint
 from ramtool.services.line_to_plan import has_task_in_force
 from ramtool.services.problem_files import problem_document
+from ramtool.services.site_defaults import SiteDefaultSettings
 from ramtool.services.stops import solving as jobs
 from ramtool.services.stops.editing import TASK_RECORDS
 from ramtool.services.stops.results import StopPlanResult
@@ -46,6 +47,7 @@ class StopsPage(Page):
         self._opened: tuple[StopSource | None, float] | None = None
         # Whether the tasks of a line that has no plan yet are wanted in place of the empty page.
         self._preparing = False
+        self.study_line = add_study_line(self, "stops")
         blank = TASK_RECORDS.with_new_row(TaskTable())
         self.picker = CasePicker(
             self.session, "stops", TABLES, blank, lambda path: (*read_table_file(path), ()), self._problem
@@ -127,12 +129,12 @@ class StopsPage(Page):
         """A task table has its own stop settings, with its horizon; the lines share the project's."""
         project, source = self.session.project, self.source or LineSource("")
 
-        def save(settings: StopSettings, search: StopSearchSettings) -> None:
+        def save(settings: StopSettings, search: StopSearchSettings, site: SiteDefaultSettings) -> None:
             source.save_settings(project, settings)
-            project.save_settings(search)
+            project.save_settings(search, site)
 
         now = {"Stops": source.settings(project), "Search": project.settings(StopSearchSettings)}
-        SettingsDialog(self.session, now, save).open()
+        SettingsDialog(self.session, now | {"Site defaults": project.settings(SiteDefaultSettings)}, save).open()
 
     def paste_table(self) -> None:
         table = TASK_RECORDS.with_pasted(TaskTable(), QApplication.clipboard().text())
