@@ -11,6 +11,7 @@ from ramtool.core.errors import InputError, RamtoolError, WorkerError
 from ramtool.core.log import describe_fault
 from ramtool.core.worker import Worker
 from ramtool.gui.jobs import Job, Jobs
+from ramtool.gui.thread_task import ThreadTask
 from ramtool.services.project import Project
 
 
@@ -30,6 +31,7 @@ class Session(QObject):
         self.jobs = Jobs(self)
         self._project: Project | None = None
         self._line = ""
+        self._threads: list[ThreadTask] = []
         self._announcement = QTimer(self, singleShot=True, interval=0)
         self._announcement.timeout.connect(self._announce)
         self.jobs.succeeded.connect(self._job_succeeded)
@@ -54,7 +56,11 @@ class Session(QObject):
 
     @property
     def settled(self) -> bool:
-        return not self.jobs.busy and not self._announcement.isActive()
+        return not (self.jobs.busy or self._announcement.isActive() or any(task.busy for task in self._threads))
+
+    def wait_for(self, task: ThreadTask) -> None:
+        """The session is not `settled` while this is busy, until the project is replaced."""
+        self._threads.append(task)
 
     def set_line(self, line: str) -> None:
         before, self._line = self.line, line
@@ -63,6 +69,8 @@ class Session(QObject):
 
     def set_project(self, project: Project | None) -> None:
         self.jobs.abandon()
+        while self._threads:
+            self._threads.pop().stop()
         if self._project:
             self._project.close()
         self._project, self._line = project, ""

@@ -15,11 +15,11 @@ from ramtool.gui.sidebar import OUT_OF_DATE
 from ramtool.services.plan.editing import apply_edit
 from ramtool.services.plan.edits import AddJob
 from ramtool.services.plan.reading import draft_plan, latest_plan, plan_in_force
-from ramtool.services.plan.settings import PlanSettings
+from ramtool.services.plan.settings import PlanSearchSettings, PlanSettings
 from ramtool.services.plan.solving import plan_site
 from ramtool.services.project import Project
 from tests.gui.plan_driver import at, at_bar, at_row, click, dialog, drag, middle, press
-from tests.small_plant import SITE, fill_small_plant
+from tests.small_plant import SITE, fill_small_plant, window
 
 KEY, MODIFIER = Qt.Key, Qt.KeyboardModifier
 WEEK = timedelta(weeks=1)
@@ -205,7 +205,8 @@ def test_a_broken_rule_is_named_and_bars_issuing(ui, page):
     far = free_saturday(page.view, job)
     for task in ("F1/valves", "C1/chucks"):
         apply_edit(ui.project, SITE, AddJob(task, far.id, far.start + timedelta(hours=1)))
-    page.bring_up_to_date()
+    ui.session.notify()
+    ui.settle()
     open_job(ui, page, page.view.job_by_id[job.id])
     ui.click("Move…")
     click(ui, at_row(dialog().shifts, far.__eq__))
@@ -313,6 +314,16 @@ def test_undecided_intervals_have_a_way_forward(tiny_ui, solving_here):
     ui.click("Plan on today's intervals", within=dialog())
     ui.click("Issue", within=dialog())
     assert (page.view.state, page.view.undecided) == ("in force", 0)
+
+
+def test_when_nothing_fits_the_page_opens_on_the_conflict(empty_ui, first_plan_only):
+    ui = empty_ui
+    fill_small_plant(ui.project, stop_windows=[window(line, "Sat") for line in ("L1", "L3")] + [window("L2", "Sun")])
+    ui.project.save_settings(PlanSearchSettings(time_limit=3))
+    ui.trigger("plan")
+    page = ui.window.page
+    assert not ui.error and page.headline.text().startswith("No plan")
+    assert page.tabs.current.conflicts.rows and not page.tabs.tabBar().isVisible()
 
 
 def test_a_change_marks_the_plan_out_of_date(ui, page):

@@ -120,7 +120,7 @@ class PlanActions(QObject):
 
     def _close_or_reopen(self) -> None:
         if window := self._window():
-            self._editor.job_ids = ()
+            self._editor.select(self._editor.shift_id, window.line)
             self._editor.attempt((ReopenWindow if window.closed else CloseWindow)(window.line, window.start.date()))
 
     def _open_review(self) -> None:

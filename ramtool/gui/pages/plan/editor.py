@@ -1,20 +1,24 @@
 """What the planner has selected in a plan, and the edits on it. Every pane shares this."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QPoint, Signal
 from PySide6.QtWidgets import QToolTip
 
 from ramtool.core.errors import InputError, RamtoolError
+from ramtool.gui.pages.plan.background import PlanThread
 from ramtool.gui.pages.plan.destinations import distance, nearest, shifts_for
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import rich
 from ramtool.presentation.plan.edits import outcome_sentence, preview_sentence, selection_sentence
 from ramtool.services.plan.editing import apply_edit, preview_edit
-from ramtool.services.plan.edits import MoveJobs, MoveStop, PlanEdit
+from ramtool.services.plan.edits import AddJob, CloseWindow, MoveJobs, MoveStop, PlanEdit, ReopenWindow
 from ramtool.services.plan.view import PlanJob, PlanShift, PlanStop, PlanView
+
+_BUSY = "Wait for the calculation to end."
 
 
 class EditPreview(NamedTuple):
@@ -25,6 +29,14 @@ class EditPreview(NamedTuple):
     cost_change: float | None = None
 
 
+class _Done(NamedTuple):
+    """An edit whose plan is not on show yet: its sentence, the jobs to select, and the jobs to whose shift to go."""
+
+    said: EditPreview
+    selected: tuple[int, ...]
+    followed: tuple[int, ...]
+
+
 class PlanEditor(QObject):
     """The selection is a shift, perhaps with a line, and perhaps with jobs. A line without jobs means its stop."""
 
@@ -33,21 +45,19 @@ class PlanEditor(QObject):
     said = Signal(object)
     # The shift in which a dragged job would land, or None; and whether it would keep the rules.
     aimed = Signal(object, bool)
-    edited = Signal()
 
     view: PlanView
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
-        self.session = session
+        self.session, self.background = session, PlanThread(session, self)
         # Why the plan on show cannot be edited; "" if it can.
         self.locked = ""
         self.shift_id, self.line = "", ""
         self.job_ids: tuple[int, ...] = ()
         self._previews: dict[PlanEdit, EditPreview] = {}
         self._destinations: dict[tuple[int, ...], list[PlanShift]] = {}
-        # The sentence of the last edit, and the selection to follow, until the edited plan is shown.
-        self._done: tuple[EditPreview, tuple[int, ...]] | None = None
+        self._done: _Done | None = None
         self._outcome: EditPreview | None = None
 
     @property
@@ -73,9 +83,9 @@ class PlanEditor(QObject):
         before, done = getattr(self, "view", None), self._done
         self.view, self.locked, self._done = view, locked, None
         if view is not before:
-            self._previews, self._destinations, self._outcome = {}, {}, done[0] if done else None
-        followed = [view.job_by_id[job] for job in (done[1] if done else self.job_ids) if job in view.job_by_id]
-        self.job_ids = tuple(job for job in self.job_ids if job in view.job_by_id)
+            self._previews, self._destinations, self._outcome = {}, {}, done.said if done else None
+        followed = [view.job_by_id[job] for job in (done.followed if done else self.job_ids) if job in view.job_by_id]
+        self.job_ids = tuple(job for job in (done.selected if done else self.job_ids) if job in view.job_by_id)
         if followed:
             self.shift_id, self.line = followed[0].shift, followed[0].task.line
         elif self.shift is None or before is None or before.site != view.site or self._deserted(before):
@@ -122,6 +132,8 @@ class PlanEditor(QObject):
         return MoveJobs(jobs, shift.id) if self.job_ids else MoveStop(self.line, self.shift_id, shift.id)
 
     def preview(self, edit: PlanEdit) -> EditPreview:
+        if self.background.busy:
+            return EditPreview(_BUSY, refused=True)
         if edit not in self._previews:
             try:
                 outcome = preview_edit(self.session.project, self.view.site, edit)
@@ -150,25 +162,39 @@ class PlanEditor(QObject):
 
     def attempt(self, edit: PlanEdit) -> None:
         """A refusal is shown at the foot of the page."""
-        try:
-            self.apply(edit)
-        except InputError as error:
-            self.said.emit(EditPreview(f"Not changed. {error}", sound=False, refused=True))
-        except RamtoolError as error:
-            self.session.show_error(error)
+        self._refusing(partial(self.apply, edit))
 
     def apply(self, edit: PlanEdit) -> None:
-        if self.locked or self.session.jobs.busy:
-            raise InputError(self.locked or "Wait for the calculation to end, or cancel it.")
-        subject = tuple(job.id for job in self.subject)
-        outcome = apply_edit(self.session.project, self.view.site, edit)
-        sentence = outcome_sentence(self.view, edit, outcome.changes, outcome.breaches)
-        if added := tuple(job.job for job in outcome.changes.jobs if job.kind == "added"):
-            self.job_ids = added
-        followed = subject if isinstance(edit, MoveStop) else self.job_ids
-        self._done = EditPreview(sentence, not outcome.breaches), followed
-        self.edited.emit()
+        if self.locked or self.session.jobs.busy or self.background.busy:
+            raise InputError(self.locked or _BUSY)
+        project, view, selected = self.session.project, self.view, self.job_ids
+        followed = tuple(job.id for job in self.subject) if isinstance(edit, MoveStop) else self.job_ids
+
+        def work() -> _Done:
+            outcome = apply_edit(project, view.site, edit)
+            sentence = outcome_sentence(view, edit, outcome.changes, outcome.breaches)
+            added = tuple(job.job for job in outcome.changes.jobs if job.kind == "added")
+            said = EditPreview(sentence, not outcome.breaches)
+            return _Done(said, added, added) if isinstance(edit, AddJob) else _Done(said, selected, followed)
+
+        if isinstance(edit, CloseWindow | ReopenWindow):
+            self.said.emit(EditPreview("Working out the plan with that window changed…"))
+            self.background.run(work, partial(self._refusing, lambda: self._finish(self.background.result())))
+        else:
+            self._finish(work())
+
+    def _finish(self, done: _Done) -> None:
+        self._done = done
         self.session.notify()
+
+    def _refusing(self, action: Callable[[], object]) -> None:
+        try:
+            action()
+        except InputError as error:
+            self._outcome = EditPreview(f"Not changed. {error}", sound=False, refused=True)
+            self._say_selection()
+        except RamtoolError as error:
+            self.session.show_error(error)
 
     def _deserted(self, before: PlanView) -> bool:
         """Whether a solve has taken all work from the selected shift."""

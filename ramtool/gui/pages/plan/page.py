@@ -1,14 +1,15 @@
 """The plan of the chosen line's site: who does what, and when."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from ramtool.core.errors import InputError
+from ramtool.core.errors import InfeasibleError, InputError, RamtoolError
 from ramtool.core.worker import Named
 from ramtool.gui import theme
+from ramtool.gui.jobs import Job
 from ramtool.gui.page import Page
 from ramtool.gui.pages.plan.actions import EditBar, PlanActions
 from ramtool.gui.pages.plan.calendar_dialog import edit_calendar
@@ -16,6 +17,7 @@ from ramtool.gui.pages.plan.changes import MovesPane, RulesPane
 from ramtool.gui.pages.plan.crews import CrewLoadPane
 from ramtool.gui.pages.plan.editor import PlanEditor
 from ramtool.gui.pages.plan.issue_dialog import IssueDialog, WaysForward
+from ramtool.gui.pages.plan.remedies import RemediesPane
 from ramtool.gui.pages.plan.saving import SavingPane
 from ramtool.gui.pages.plan.tasks import TaskYearPane
 from ramtool.gui.pages.plan.year_panes import JobListPane, ShiftPane, StopListPane, YearPane
@@ -26,10 +28,12 @@ from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.controls import choice, set_choices
 from ramtool.gui.widgets.layout import Tabs, column, row
 from ramtool.presentation.plan import sentences
+from ramtool.presentation.plan.remedies import no_plan_headline
 from ramtool.presentation.plan.saving import saving_clause
 from ramtool.services.line_to_plan import has_task_in_force
 from ramtool.services.plan.editing import discard_draft
 from ramtool.services.plan.reading import draft_plan, issued_plan, latest_plan
+from ramtool.services.plan.remedy_records import saved_diagnosis
 from ramtool.services.plan.settings import PlanSearchSettings, PlanSettings
 from ramtool.services.plan.sites import site_lines, site_of
 from ramtool.services.plan.summaries import plan_summaries
@@ -37,6 +41,7 @@ from ramtool.services.plan.view import PlanView
 
 YEAR, JOBS, TASKS, CHANGES, RULES, WHAT_IF = "Timetable", "Jobs", "Tasks", "Changes", "Broken rules", "What if"
 _PLAN_SITE = Named("ramtool.services.plan.solving:plan_site")
+_PLANNING = "Planning the site"
 _SEARCHING = "The plan is still improving. Cancel keeps the best so far."
 _ISSUED = "An issued plan is not changed. Choose the draft to edit."
 _READ_ONLY = "This project is read-only, so the plan cannot be edited."
@@ -49,6 +54,8 @@ class PlanPage(Page):
         self._offered: PlanView | None = None
         # The site and number of an issued plan that is wanted in place of the latest.
         self._wanted: tuple[str, int] | None = None
+        # What `reveal` was asked for while the plan was being read.
+        self._where: Mapping[str, Any] = {}
         self._filled: dict[QWidget, tuple[PlanView | None, object]] = {}
         session = self.session
         editor = self.editor = PlanEditor(session, self)
@@ -62,6 +69,7 @@ class PlanPage(Page):
             CHANGES: partial(MovesPane, editor),
             RULES: partial(RulesPane, editor),
             "Saving": partial(SavingPane, session),
+            WHAT_IF: partial(RemediesPane, session, self.solve),
         }
         self._titles = list(panes)
         self.tabs = Tabs("Plan", panes)
@@ -72,6 +80,7 @@ class PlanPage(Page):
         self.edit_bar = EditBar(editor, actions)
         self._add_buttons()
         session.jobs.busy_changed.connect(self._follow_search)
+        session.jobs.failed.connect(self._follow_failure)
         return column(self.breach_banner, self.tabs, self.edit_bar, grow=self.tabs)
 
     @property
@@ -79,19 +88,32 @@ class PlanPage(Page):
         return site_of(self.session.project.fleet(), self.session.line)
 
     def refresh(self) -> None:
-        site = self.site
+        project, site = self.session.project, self.site
         searching = self._offered is not None and self._offered.site == site
-        view = self.view = self._offered if searching else self._stored_plan(site) if self.session.line else None
+        read = self._list_versions(site)
+        if not (searching or self.editor.background.has_read(read)):
+            self._where = self.destination or self._where
+            if self.view is None:
+                self.show_empty("The plan is being read.", "")
+            return
+        view = self.view = self._offered if searching else read()
+        diagnosis = None if searching else saved_diagnosis(project, site)
         self.issue_button.setVisible(view is not None and view.state == "draft")
         self.discard.setEnabled(view is not None and view.state == "draft" and not searching)
-        if view is None:
+        if view is None and diagnosis is None:
             self._show_missing(site)
             return
         self._show_tabs(view)
         self.breach_banner.hide()
         if view:
             self._conclude(view, searching)
+        if diagnosis and view:
+            self.breach_banner.say(no_plan_headline(diagnosis), partial(self.tabs.go_to, WHAT_IF))
+        elif diagnosis:
+            self.conclude(no_plan_headline(diagnosis))
         self._show_pane()
+        where, self._where = self._where, {}
+        self.reveal(**where)
 
     def reveal(self, **where: Any) -> None:
         """A `tab` by its title, a `shift` or `task` by its id, or a `job` by its number."""
@@ -123,14 +145,14 @@ class PlanPage(Page):
                 then()
 
         self._wanted = None
-        self.session.compute("Planning the site", _PLAN_SITE, self.site, on_best=self._offer, on_done=done, **options)
+        self.session.compute(_PLANNING, _PLAN_SITE, self.site, on_best=self._offer, on_done=done, **options)
 
     def edit_calendar(self) -> None:
         if self.session.may_write():
             edit_calendar(self.session)
 
     def issue(self) -> None:
-        if self.session.jobs.busy:
+        if self.session.jobs.busy or self.editor.background.busy:
             raise InputError("Wait for the calculation to end, or cancel it. Then issue the plan.")
         if (draft := draft_plan(self.session.project, self.site)) is None:
             raise InputError("There is no draft to issue. Plan the site first, or edit the plan in force.")
@@ -159,7 +181,8 @@ class PlanPage(Page):
         tip = "Plan all the lines of the site, around your pins and skips (F4)"
         self.add_action("Plan", self.solve, primary=True, job=True, tip=tip)
 
-    def _stored_plan(self, site: str) -> PlanView | None:
+    def _list_versions(self, site: str) -> Callable[[], PlanView | None]:
+        """Returns the function that reads the chosen one."""
         project = self.session.project
         summaries = sorted(
             plan_summaries(project, site), key=lambda plan: (plan.number is not None, -(plan.number or 0))
@@ -167,7 +190,7 @@ class PlanPage(Page):
         names = {plan.number or 0: sentences.version_name(plan) for plan in summaries}
         number = self._wanted[1] if self._wanted and self._wanted[0] == site and self._wanted[1] in names else None
         set_choices(self.versions, names, number)
-        return issued_plan(project, site, number) if number else latest_plan(project, site)
+        return partial(issued_plan, project, site, number) if number else partial(latest_plan, project, site)
 
     def _choose_version(self) -> None:
         self._wanted = (self.site, self.versions.currentData()) if self.versions.currentIndex() else None
@@ -200,10 +223,10 @@ class PlanPage(Page):
         pane, view = self.tabs.current, self.view
         editing = isinstance(pane, YearPane | TaskYearPane)
         self.edit_bar.setVisible(editing)
-        if view is None:
+        if view is None and not isinstance(pane, RemediesPane):
             return
         before, state = self._filled.get(pane, (None, None)), (theme.colours(), self.editor.locked)
-        if editing or before[0] is not view or before[1] != state:
+        if editing or isinstance(pane, RemediesPane) or before[0] is not view or before[1] != state:
             self._filled[pane] = view, state
             pane.show_plan(view)
 
@@ -215,6 +238,13 @@ class PlanPage(Page):
 
     def _follow_search(self) -> None:
         self._offered = None
+
+    def _follow_failure(self, job: Job, error: RamtoolError) -> None:
+        """The conflicts and remedies say all that the error does."""
+        own = job.title == _PLANNING and isinstance(error, InfeasibleError) and self.isVisible()
+        if own and saved_diagnosis(self.session.project, self.site):
+            self.session.error_shown.emit("")
+            self._where = {"tab": WHAT_IF}
 
     def _ways_forward(self, draft: PlanView) -> WaysForward:
         session, ways = self.session, dict[str, tuple[str, Callable[[], object]]]()
