@@ -97,7 +97,7 @@ def print_results(results: dict[str, tuple[LineSaving, LineSaving, float]]) -> N
     print_table((*titles, "Review"), [(name, *amounts(one), round(one.review.saving)) for name, (one, _, _) in rows])
     print("\nThe same plans, by the true lives")
     print_table(titles, [(name, *amounts(one)) for name, (_, one, _) in rows])
-    print("\nWithin the horizon")
+    print("\nStops within the horizon, and their hours a year in the long run")
     print_table(
         ("Site", "Stops by habit", "Planned", "Downtime by habit (h)", "Planned (h)", "Less", "Baseline (s)"),
         [
@@ -105,9 +105,9 @@ def print_results(results: dict[str, tuple[LineSaving, LineSaving, float]]) -> N
                 name,
                 one.today.stop_count,
                 one.plan.stop_count,
-                round(one.today.downtime),
-                round(one.plan.downtime),
-                percent(1 - one.plan.downtime / one.today.downtime),
+                round(one.today.yearly_downtime),
+                round(one.plan.yearly_downtime),
+                percent(1 - one.plan.yearly_downtime / one.today.yearly_downtime),
                 round(spent, 1),
             )
             for name, (one, _, spent) in rows

@@ -23,7 +23,6 @@ STEPS = {
     ENTER_COSTS: "Enter the costs",
     DECIDE: "Decide the intervals",
     PLAN: "Plan the work",
-    ISSUE: "Check and issue the plan",
     REPORT: "Write the report",
 }
 
@@ -72,7 +71,9 @@ def _planning(site: str, latest: "PlanSummary | None") -> NextStep:
             PLAN, "Update the plan", f"It was made before a change to the {format_list(latest.changed, 3)}."
         )
     if latest.state == "draft":
-        return _step(ISSUE, f"There is a draft for {site}. Issuing it makes it the plan in force.")
+        return NextStep(
+            ISSUE, "Check and issue the plan", f"There is a draft for {site}. Issuing it makes it the plan in force."
+        )
     return _step(REPORT, f"A plan is in force for {site}.")
 
 

@@ -13,7 +13,7 @@ from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
 from ramtool.policies.revision import TOO_LITTLE_DATA
 from ramtool.presentation.certainty import backtest_figure, record_check_figure
 from ramtool.presentation.plan.fleet_saving import FleetSaving, leading_plans
-from ramtool.presentation.plan.saving import certainty, saving_sentence
+from ramtool.presentation.plan.saving_sentences import certainty, saving_sentence
 from ramtool.presentation.review.cautions import cautions
 from ramtool.presentation.review.changes import changes_sentence
 from ramtool.presentation.review.savings import Figure, LineSavings, Savings
@@ -145,7 +145,8 @@ class Overview:
     @property
     def notices(self) -> list[str]:
         planned = self.fleet_saving.savings
-        found = [*(certainty(planned) if planned else ()), *cautions(self.savings), *self.savings.assumptions]
+        found = [*(certainty(planned) if planned else ()), *filter(None, [self.fleet_saving.candidates])]
+        found += *cautions(self.savings), *self.savings.assumptions
         leading = leading_plans(self.plans)
         found[:0] = [
             saving_sentence([draft.saving], f"The draft that is to replace the plan in force{_of(draft.site)}")

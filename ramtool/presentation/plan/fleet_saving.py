@@ -5,7 +5,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ramtool.core.formatting import format_estimate, format_list
-from ramtool.presentation.plan.saving import all_lines, reconciliation, saving_figures, saving_sentence, split_sentence
+from ramtool.presentation.plan.saving_sentences import (
+    all_lines,
+    reconciliation,
+    saving_figures,
+    saving_sentence,
+    split_sentence,
+)
 from ramtool.presentation.review.savings import Figure, Savings
 from ramtool.services.plan.saving_records import PlanSaving
 
@@ -42,7 +48,12 @@ class FleetSaving:
         if not (savings := self.savings):
             return self.review.headline
         sentences = saving_sentence(savings, self._subject), split_sentence(all_lines(savings)), self._unplanned
-        return " ".join(filter(None, (*sentences, self.review.further_saving)))
+        return " ".join(filter(None, sentences))
+
+    @property
+    def candidates(self) -> str:
+        """What the review's headline says of them, where the plans' has taken its place."""
+        return self.review.further_saving if self.savings else ""
 
     @property
     def figures(self) -> list[Figure]:

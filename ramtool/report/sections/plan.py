@@ -6,6 +6,7 @@ from typing import Any
 from ramtool.core.formatting import format_list
 from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.plan import crew_load, saving, sentences, tables
+from ramtool.presentation.plan.saving import saving_blocks
 from ramtool.presentation.tables import ColumnSpec, TableSpec
 from ramtool.report.site_data import SiteReportData
 
@@ -25,7 +26,7 @@ def plan_section(data: SiteReportData, *, alone: bool) -> Section | None:
         Text(sentences.headline(view), "lead"),
         Text(sentences.standing(view) + stale),
         tables.rule_table(view),
-        *saving.saving_blocks(view.saving),
+        *saving_blocks(view.saving),
         Text(saving.METHOD_NOTE, "note"),
         tables.cost_table(view),
         crew_load.crew_table(view),

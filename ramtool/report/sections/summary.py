@@ -6,7 +6,7 @@ from ramtool.core.formatting import format_estimate, format_list, pluralise
 from ramtool.presentation.certainty import backtest_line, readings_line
 from ramtool.presentation.document import Block, Charts, Figures, Section, Text
 from ramtool.presentation.plan.fleet_saving import FleetSaving
-from ramtool.presentation.plan.saving import certainty
+from ramtool.presentation.plan.saving_sentences import certainty
 from ramtool.presentation.plan.sentences import standing
 from ramtool.presentation.review.cautions import cautions
 from ramtool.presentation.review.changes import changes_sentence
@@ -37,6 +37,8 @@ def summary(lines: Sequence[LineReportData], sites: Sequence[SiteReportData]) ->
     blocks.append(
         Text(" ".join([*(certainty(fleet.savings) if fleet.savings else ()), _checks(lines)]), heading="How sure.")
     )
+    if fleet.candidates:
+        blocks.append(Text(fleet.candidates, heading="Besides."))
     if moved := changes_sentence([data.changes for data in lines]):
         blocks.append(Text(moved, heading="What changed."))
     if warnings := cautions(savings):
@@ -46,7 +48,7 @@ def summary(lines: Sequence[LineReportData], sites: Sequence[SiteReportData]) ->
     blocks += [
         *_plans(sites),
         *_caution(savings),
-        *_rankings(savings, alone, chart=not (moved or fleet.savings)),
+        *_rankings(fleet, alone, chart=not moved),
         Text(_small_print(lines) + (_ON_TASKS if savings.tasks else ""), "note"),
         _by_line(lines, fleet),
     ]
@@ -95,13 +97,16 @@ def _figures(fleet: FleetSaving) -> list[Figure]:
     return [*fleet.figures, changed]
 
 
-def _rankings(savings: Savings, alone: bool, *, chart: bool) -> Iterator[Block]:
+def _rankings(fleet: FleetSaving, alone: bool, *, chart: bool) -> Iterator[Block]:
     """The page has room for one."""
+    savings = fleet.review
     if not savings.changed:
         yield candidate_ranking(savings.summaries)
         return
     yield change_ranking(savings.summaries)
-    if chart and len(savings.lines) <= _LINES_BESIDE_CHART and (curve := cumulative_saving(savings.summaries)):
+    if fleet.savings:
+        yield Text("The savings in this table are the review's.", "note")
+    elif chart and len(savings.lines) <= _LINES_BESIDE_CHART and (curve := cumulative_saving(savings.summaries)):
         yield Charts([curve], height=115 if alone else 95)
 
 

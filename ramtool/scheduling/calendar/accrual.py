@@ -9,6 +9,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from ramtool.scheduling.calendar.check import CheckedPlan
 from ramtool.scheduling.calendar.plan import CalendarJob
 from ramtool.scheduling.calendar.problem import CALENDAR, CalendarProblem, CalendarTask
@@ -19,11 +21,12 @@ _ENDS = 1.5
 
 @dataclass(frozen=True)
 class AccruedCosts:
-    jobs: float
     # Spares and labour.
     work: float
     failures: float
+    # Its share of the stops' costs, and of their hours.
     stops: float
+    downtime: float
 
 
 def failure_credits(problem: CalendarProblem) -> dict[str, float]:
@@ -45,40 +48,41 @@ def accrued_costs(
         routes[job.task].append(job.shift)
         if (task := tasks[job.task]).needs_stop:
             in_stop[task.line, job.shift] += task.person_hours
-    # A stop's cost is shared among its jobs by their person-hours.
-    prices = {(stop.line, stop.shift): stop.cost / in_stop[stop.line, stop.shift] for stop in checked.stops}
-    line_costs, line_hours = defaultdict[str, float](float), defaultdict[str, float](float)
+    # A stop is shared among its jobs by their person-hours.
+    per_hour, of_line = {}, defaultdict[str, np.ndarray](lambda: np.zeros(3))
     for stop in checked.stops:
-        line_costs[stop.line] += stop.cost
-        line_hours[stop.line] += in_stop[stop.line, stop.shift]
+        sums = np.array([stop.cost, stop.end - stop.start, in_stop[stop.line, stop.shift]])
+        per_hour[stop.line, stop.shift] = sums[:2] / sums[2]
+        of_line[stop.line] += sums
 
-    def stop_shares(task: CalendarTask) -> list[float]:
-        """Of each job. A task with none in the horizon gets that of the line's other work."""
+    def stop_shares(task: CalendarTask) -> list[np.ndarray]:
+        """The cost and the hours, for each job. A task with none in the horizon gets those of the line's other work."""
         if not task.needs_stop:
-            return [0.0]
+            return [np.zeros(2)]
         if route := routes[task.id]:
-            return [prices[task.line, shift] * task.person_hours for shift in route]
-        if task.line in line_costs:
-            return [line_costs[task.line] / line_hours[task.line] * task.person_hours]
+            return [per_hour[task.line, shift] * task.person_hours for shift in route]
+        if (sums := of_line.get(task.line)) is not None:
+            return [sums[:2] / sums[2] * task.person_hours]
         windows = (shift.stops[task.line] for shift in problem.shifts if task.line in shift.stops)
-        return [min((window.fixed_cost + window.hourly_cost * task.duration for window in windows), default=0.0)]
+        alone = min((window.fixed_cost + window.hourly_cost * task.duration for window in windows), default=0.0)
+        return [np.array([alone, task.duration])]
 
     def accrue(task: CalendarTask) -> AccruedCosts:
         route, horizon, costs = routes[task.id], problem.horizon[task.clock_name], checked.task_costs[task.id]
         final_age = horizon - (shifts[route[-1]].clocks[task.clock_name] if route else -task.age)
         inherited, left = (min(1.0, age / task.interval) for age in (task.age, final_age))
-        job, shares = problem.job_cost(task), stop_shares(task)
-        mean, cycles = sum(shares) / len(shares), horizon / task.interval
+        job, shares, cycles = problem.job_cost(task), stop_shares(task), horizon / task.interval
+        mean, failures = sum(shares[1:], shares[0]) / len(shares), costs.failures + costs.closing - job * left
         if task.id in on_time:
-            return AccruedCosts(cycles, job * cycles, float(task.failure_cost(task.interval)) * cycles, mean * cycles)
+            failures = float(task.failure_cost(task.interval)) * cycles
+            return AccruedCosts(job * cycles, failures, *(mean * cycles).tolist())
         if task.due_windows is None:
-            count = len(route) + left - inherited
-            stops = mean * (len(route) + left) - shares[0] * inherited
+            count, stops = len(route) + left - inherited, mean * (len(route) + left) - shares[0] * inherited
         else:
             # It keeps its interval on average, so putting off its last job saves nothing in the long run.
             due = len(task.due_windows)
             count = max(0.0, cycles + len(route) - due) if cycles < due + _ENDS else len(route)
             stops = mean * count
-        return AccruedCosts(count, job * count, costs.failures + costs.closing - job * left - credits[task.id], stops)
+        return AccruedCosts(job * count, failures - credits[task.id], *stops.tolist())
 
     return {task.id: accrue(task) for task in problem.tasks}

@@ -33,20 +33,20 @@ class CostedPlan:
         self.checked = checked or CalendarChecker(site.problem).check(jobs)
         self.credits = credits or failure_credits(site.problem)
         tasks, years = site.site_tasks(), site.work.days / DAYS_PER_YEAR
-        # Work, failures and stops within the horizon.
-        sums = {task.id: [0.0, 0.0, 0.0] for task in site.work.tasks}
+        # Work, failures, stops and their hours within the horizon.
+        sums = {task.id: [0.0] * 4 for task in site.work.tasks}
         for name, costs in accrued_costs(site.problem, jobs, self.checked, self.credits, unplaced).items():
             own = sums[tasks[name].id]
-            own[:] = own[0] + costs.work, own[1] + costs.failures, own[2] + costs.stops
+            own[:] = own[0] + costs.work, own[1] + costs.failures, own[2] + costs.stops, own[3] + costs.downtime
         for each in site.rounds:
             sums[each.task][:2] = each.spares + each.labour, each.failures
         self.tasks: dict[str, YearlyCosts] = {}
         for task in site.work.tasks:
-            work, failures, stops = (amount / years for amount in sums[task.id])
+            work, failures, stops, downtime = (amount / years for amount in sums[task.id])
             if task.interval is None:
                 # At the long-run rate: parts that are young today would flatter the first year.
                 failures = task.failure_cost_rate * site.problem.horizon[task.line] / years
-            self.tasks[task.id] = YearlyCosts(work, failures, stops, failures * _failures_per_cost(task))
+            self.tasks[task.id] = YearlyCosts(work, failures, stops, failures * _failures_per_cost(task), downtime)
 
     def lines(self) -> dict[str, YearlyCosts]:
         rows = defaultdict[str, list[YearlyCosts]](list)

@@ -16,6 +16,7 @@ class YearlyCosts:
         failures: the expected cost of failures, a year.
         stops: the cost of the planned stops, a year.
         failure_count: the expected failures a year, of the parts that have a life model.
+        yearly_downtime: the hours of planned stops a year, in the long run.
         stop_count: the stops within the horizon.
         downtime: their hours.
         total: the three costs together.
@@ -25,6 +26,7 @@ class YearlyCosts:
     failures: float = 0.0
     stops: float = 0.0
     failure_count: float = 0.0
+    yearly_downtime: float = 0.0
     stop_count: int = 0
     downtime: float = 0.0
 

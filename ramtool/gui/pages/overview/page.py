@@ -62,7 +62,7 @@ class OverviewPage(Page):
         self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
         self.changes.fit_rows(TOP_CHANGES, fewest=5)
-        hint = ElidedLabel("Double-click one to see its cost curve.", "muted")
+        hint = ElidedLabel("By the review. Double-click one to see its cost curve.", "muted")
         self._ranking_title = label(role="heading")
         self._ranking = row(self._ranking_title, hint, self.subject, self.scope, grow=hint)
         self.plot = Plot("Saving by line")
@@ -154,10 +154,8 @@ class OverviewPage(Page):
         self.step = next_step(session.project, seen, session.line)
         self._step_why.setText(self.step.why)
         self.step_button.setText(self.step.title)
-        steps = enumerate(STEPS.items(), 1)
-        self._steps.setText(
-            "\n".join(f"{n}. {title}{'  ←' * (name == self.step.action)}" for n, (name, title) in steps)
-        )
+        steps, at = enumerate(STEPS.items(), 1), PLAN if self.step.action == ISSUE else self.step.action
+        self._steps.setText("\n".join(f"{n}. {title}{'  ←' * (name == at)}" for n, (name, title) in steps))
         self._enable_step()
 
     def _rank(self) -> None:

@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QFrame, QScrollArea
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import label
 from ramtool.gui.widgets.layout import column, row
+from ramtool.gui.widgets.plot import Plot
 from ramtool.gui.widgets.table import ResultTable
-from ramtool.presentation.plan.saving import (
+from ramtool.presentation.plan.saving import comparison_chart, comparison_table, line_table
+from ramtool.presentation.plan.saving_sentences import (
     METHOD_NOTE,
     certainty,
-    comparison_table,
-    line_table,
+    grouping_sentence,
     reconciliation,
     saving_sentence,
     split_sentence,
@@ -21,7 +22,7 @@ from ramtool.presentation.plan.tables import cost_table
 from ramtool.presentation.tables import TableSpec
 from ramtool.services.plan.view import PlanView
 
-_COSTS_WIDTH = 420
+_CHART_HEIGHT = 200
 
 
 class SavingPane(QScrollArea):
@@ -31,25 +32,32 @@ class SavingPane(QScrollArea):
         self.plans = ResultTable[Any]("Habit against the plan", [])
         self.lines = ResultTable[Any]("Saving by line", [], key=lambda line: line.line)
         self.costs = ResultTable[Any]("Cost of the plan", [])
+        self.plot = Plot("The yearly cost of each plan")
+        self.plot.setMinimumHeight(_CHART_HEIGHT)
         self._compared = column(self.plans, self.lines, self.sure, self.review, label(METHOD_NOTE, "muted", wrap=True))
-        own = column(label("The plan's cost over its horizon", "heading"), self.costs, None)
-        own.setFixedWidth(_COSTS_WIDTH)
-        evidence = column(self.sentence, self._compared, None)
+        below = row(self.plot, column(label("The plan's cost over its horizon", "heading"), self.costs, None))
+        for place, share in enumerate((3, 2)):
+            below.layout().setStretch(place, share)  # type: ignore[union-attr]
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setWidget(row(evidence, own, grow=evidence))
+        self.setWidget(column(self.sentence, self._compared, below, grow=below))
 
     def show_plan(self, view: PlanView) -> None:
         _show_whole(self.costs, cost_table(view))
-        self._compared.setVisible(view.saving is not None)
+        for evidence in (self._compared, self.plot):
+            evidence.setVisible(view.saving is not None)
         if view.saving is None:
-            self.sentence.setText("The saving is worked out when the search ends.")
+            self.sentence.setText("The saving is not known yet. It comes with the next solve that is not cancelled.")
             return
         savings, total = [view.saving], view.saving.total
         self.sentence.setText(f"{saving_sentence(savings)} {split_sentence(total)}")
         _show_whole(self.plans, comparison_table(savings))
+        self.plot.show_chart(comparison_chart(savings))
         _show_whole(self.lines, line_table(savings))
         self.lines.setVisible(len(view.saving.lines) > 1)
-        for widget, words in ((self.sure, " ".join(certainty(savings))), (self.review, reconciliation(total))):
+        for widget, words in (
+            (self.sure, " ".join((grouping_sentence(total), *certainty(savings))).strip()),
+            (self.review, reconciliation(total)),
+        ):
             widget.setText(words)
             widget.setVisible(bool(words))
 

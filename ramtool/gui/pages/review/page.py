@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from ramtool.gui.page import Page
 from ramtool.gui.pages.review.costs_dialog import edit_and_update
 from ramtool.gui.pages.review.signing import AnalystButton
-from ramtool.gui.widgets.controls import ElidedLabel, button, rich
+from ramtool.gui.widgets.controls import ElidedLabel, button, label, rich
 from ramtool.gui.widgets.layout import Tabs, column, row
 from ramtool.presentation.certainty import RECORD_CHECK, readings_line
 from ramtool.presentation.plan.fleet_saving import line_reconciliation
@@ -63,7 +63,7 @@ class ReviewPage(Page):
         self._corner = row(self.analyst, costs, rules)
         self.tabs.setCornerWidget(self._corner)
         check = button(RECORD_CHECK, lambda: session.show("data", record_check=True), "link", "See the evidence.")
-        self.in_plan = ElidedLabel(role="muted")
+        self.in_plan = label(role="muted", wrap=True)
         plan = button("In the plan", lambda: session.show("plan", tab="Saving"), "link", "See the plan's saving.")
         self._in_plan = row(plan, self.in_plan, grow=self.in_plan)
         body = column(self._in_plan, row(check, self.readings, grow=self.readings), self.tabs, grow=self.tabs)
