@@ -2,7 +2,13 @@ from PySide6.QtCore import Qt
 
 from ramtool.core.formatting import format_estimate
 from ramtool.gui.pages.overview.failure_costs import FailureCostsDialog
+from ramtool.presentation.plan.fleet_saving import REVIEW_ALONE
 from ramtool.services.importing.files import import_files
+from ramtool.services.plan.editing import apply_edit
+from ramtool.services.plan.edits import SkipJobs
+from ramtool.services.plan.reading import draft_plan
+from ramtool.services.plan.settings import PlanSearchSettings
+from ramtool.services.plan.sites import site_of
 from ramtool.services.review.results import REVIEW
 from ramtool.services.review.settings import CostSettings
 from tests.services.review_fleets import event, failures, fill
@@ -27,6 +33,30 @@ def test_it_leads_with_the_saving_and_opens_a_change(tiny_ui, qtbot):
     table = tiny_ui.window.page.tabs.pane("Tasks").table
     assert table.current().review.id == wanted
     assert tiny_ui.window.focusWidget() is table
+
+
+def test_it_offers_to_plan_and_then_shows_the_plans_saving_through_edits_and_undo(tiny_ui):
+    ui, page = tiny_ui, tiny_ui.page("overview")
+    ui.project.save_settings(PlanSearchSettings(time_limit=1))
+    assert page.against_review.text() == REVIEW_ALONE
+    ui.click("Plan on the calendar")
+    assert ui.window.page_name == "plan"
+    view = draft_plan(ui.project, site_of(ui.project.fleet(), "L01"))
+    figure = format_estimate(view.saving.per_year)
+    assert figure in ui.window.page.headline.text()
+    ui.page("overview")
+    assert figure == page.tiles.tiles[0].figure and f"saves about {figure} a year" in page.headline.text()
+    assert page.step_button.text() == "Check and issue the plan"
+    line = page.against_review.text()
+    assert line == ui.page("review").in_plan.text()
+
+    ui.session.edit(lambda project: apply_edit(project, view.site, SkipJobs((view.jobs[-1].id,))))
+    ui.page("overview")
+    assert page.against_review.text() != line
+    ui.click("The saving in full")
+    assert ui.window.page.tabs.current.review.text() == page.against_review.text()
+    ui.trigger("undo")
+    assert ui.page("overview").against_review.text() == line
 
 
 def test_one_line_alone_and_going_out_of_date(tiny_ui):

@@ -15,6 +15,7 @@ import pytest
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import format_estimate
+from ramtool.presentation.plan.fleet_saving import REVIEW_ALONE
 from ramtool.report.writing import write_report, write_work_lists
 from ramtool.services.findings import project_findings
 from ramtool.services.plan.summaries import plan_summaries
@@ -94,7 +95,7 @@ def test_the_fleets_first_page_has_one_row_for_a_task_that_changes_on_several_ma
     write_report(project, tmp_path / "report.pdf")
     first = pages(tmp_path / "report.pdf")[0]
     assert first.count("FIL-T01") == 1 and "2 installations" in first
-    assert "A plan is missing or out of date for L02." in first
+    assert "That leaves out line L02, with no plan; there the review alone finds" in first
 
 
 def test_decisions_are_not_put_down_to_the_records(project, tmp_path):
@@ -293,7 +294,7 @@ def test_a_line_on_which_everything_runs_to_failure_gets_its_report(project, tmp
     review = current_review(project, LINE)
     review_decisions.edit(project, review, dict.fromkeys(task.id for task in review.tasks))
     write_report(project, tmp_path / "report.pdf", LINE)
-    assert "nothing to schedule" in pages(tmp_path / "report.pdf")[0]
+    assert "0 h in 0 stops" in pages(tmp_path / "report.pdf")[0]
 
 
 @pytest.mark.parametrize("seconds", ["0", "nan"])
@@ -315,13 +316,13 @@ def test_a_report_never_shows_a_plan_that_is_out_of_date(project, tmp_path):
     assert project.result(SCHEDULE, LINE).value.labels[review.tasks[0].id].interval == 480
 
 
-def test_a_line_that_cannot_be_scheduled_still_gets_its_report(project, tmp_path):
+def test_a_line_that_cannot_be_planned_still_gets_its_report(project, tmp_path):
     with project.change("a task longer than a week") as change:
         change.update("tasks", 1, {"duration_hours": 200.0, "max_interval_hours": 1000.0})
     write_report(project, tmp_path / "report.html", LINE)
-    assert {"No schedule could be made.", " No plan could be made; its section says why.", "Stops"} <= set(
-        WebPage(tmp_path / "report.html").texts
-    )
+    texts = WebPage(tmp_path / "report.html").texts
+    assert {"No schedule could be made.", " No plan could be made; its section says why.", "Study: stops"} <= set(texts)
+    assert REVIEW_ALONE in texts
 
 
 def test_a_project_of_events_alone_gets_its_lives(tmp_path, capsys):

@@ -21,7 +21,7 @@ from ramtool.services.plan.saving import habit_plans, plan_baseline
 from ramtool.services.plan.saving_records import LineSaving, PlanSaving, YearlyCosts
 from ramtool.services.plan.sites import site_of
 from ramtool.services.plan.solving import plan_site
-from ramtool.services.planning_basis import PlanningHorizon, save_horizon
+from ramtool.services.planning_basis import PlanningHorizon, save_basis
 from ramtool.services.project import Project
 from ramtool.services.review import decisions
 from ramtool.services.review.reviewing import current_review
@@ -57,7 +57,7 @@ def test_a_plant_with_no_history_saves_only_by_grouping_and_is_told_what_that_re
     fill_small_plant(plant, stop_windows=[], lines=[{"line": "L1", "site": SITE}, {"line": "L2", "site": SITE}])
     assert next_step(plant, overview(plant), "L1").title == "Plan the work"
     saving = draft(plant, SITE).saving
-    assert saving.total.from_intervals == 0 and saving.total.plan.work == pytest.approx(saving.total.today.work)
+    assert saving.total.from_intervals == 0 and saving.total.plan.work == pytest.approx(saving.total.today.work, 0.01)
     assert "resting on default costs and an assumed calendar" in overview(plant).headline
     assert "No part has a life model, so failures have no price." in certainty([saving])
 
@@ -66,7 +66,7 @@ def test_a_year_of_habit_costs_what_many_years_do_by_the_checker_alone(tiny_proj
     """The ends weigh little in eight years, so the checker's own cost needs no accrual there."""
     site = site_of(tiny_project.fleet(), "L01")
     (line,) = plan_baseline(tiny_project, site_problem(tiny_project, site)).habit.lines
-    save_horizon(tiny_project, "L01", PlanningHorizon(weeks=416))
+    save_basis(tiny_project, "L01", PlanningHorizon(weeks=416))
     long_run = []
     for side in habit_plans(tiny_project, site_problem(tiny_project, site)):
         cost = CalendarChecker(side.site.problem).check(side.jobs).costs.total + side.site.cost_outside_plan

@@ -1,18 +1,17 @@
-"""The one saving as tables and charts, and as the command and the report give it."""
+"""The one saving as tables and charts, and as the Plan page's headline, the command and the report give it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ramtool.core.colours import BLUE, GREY, ORANGE, RED
-from ramtool.core.formatting import (
-    money,
-)
+from ramtool.core.formatting import format_estimate, money
 from ramtool.presentation.charts import Chart, Series
 from ramtool.presentation.document import Block, Text
 from ramtool.presentation.plan.saving_sentences import (
     NOTHING,
     all_lines,
+    basis_clause,
     certainty,
     grouping_sentence,
     horizon_words,
@@ -23,7 +22,21 @@ from ramtool.presentation.plan.saving_sentences import (
 from ramtool.presentation.tables import AMOUNT, NUMBER, WHOLE, ColumnSpec, TableSpec, Tone
 from ramtool.services.plan.saving_records import LineSaving, PlanSaving, YearlyCosts
 
+if TYPE_CHECKING:
+    from ramtool.services.plan.view import PlanView
+
 _PLANS = {"today": "Today's intervals, by habit", "revised": "The plan's intervals, by habit", "plan": "The plan"}
+
+
+def saving_clause(view: "PlanView") -> str:
+    """Follows the plan's cost in its headline."""
+    if view.saving is None:
+        return ""
+    total = view.saving.total
+    if abs(total.per_year) < NOTHING:
+        return "the same as by habit"
+    amount, basis = format_estimate(abs(total.per_year)), basis_clause([view.saving])
+    return f"{'saving' if total.per_year > 0 else 'losing'} about {amount} a year against habit{basis}"
 
 
 def comparison_table(savings: Sequence[PlanSaving]) -> TableSpec[tuple[str, YearlyCosts]]:

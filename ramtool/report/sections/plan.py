@@ -5,8 +5,9 @@ from typing import Any
 
 from ramtool.core.formatting import format_list
 from ramtool.presentation.document import Block, Charts, Section, Text
-from ramtool.presentation.plan import crew_load, saving, sentences, tables
+from ramtool.presentation.plan import crew_load, sentences, tables
 from ramtool.presentation.plan.saving import saving_blocks
+from ramtool.presentation.plan.saving_sentences import METHOD_NOTE
 from ramtool.presentation.tables import ColumnSpec, TableSpec
 from ramtool.report.site_data import SiteReportData
 
@@ -27,7 +28,7 @@ def plan_section(data: SiteReportData, *, alone: bool) -> Section | None:
         Text(sentences.standing(view) + stale),
         tables.rule_table(view),
         *saving_blocks(view.saving),
-        Text(saving.METHOD_NOTE, "note"),
+        Text(METHOD_NOTE, "note"),
         tables.cost_table(view),
         crew_load.crew_table(view),
         *([Charts(charts, across=min(2, len(charts)), height=125)] if alone and charts else []),

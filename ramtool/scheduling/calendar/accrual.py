@@ -72,7 +72,7 @@ def accrued_costs(
         final_age = horizon - (shifts[route[-1]].clocks[task.clock_name] if route else -task.age)
         inherited, left = (min(1.0, age / task.interval) for age in (task.age, final_age))
         job, shares, cycles = problem.job_cost(task), stop_shares(task), horizon / task.interval
-        mean, failures = sum(shares[1:], shares[0]) / len(shares), costs.failures + costs.closing - job * left
+        mean = sum(shares[1:], shares[0]) / len(shares)
         if task.id in on_time:
             failures = float(task.failure_cost(task.interval)) * cycles
             return AccruedCosts(job * cycles, failures, *(mean * cycles).tolist())
@@ -83,6 +83,7 @@ def accrued_costs(
             due = len(task.due_windows)
             count = max(0.0, cycles + len(route) - due) if cycles < due + _ENDS else len(route)
             stops = mean * count
-        return AccruedCosts(job * count, failures - credits[task.id], *stops.tolist())
+        failures = costs.failures + costs.closing - job * left - credits[task.id] if task.failure_costs else 0.0
+        return AccruedCosts(job * count, failures, *stops.tolist())
 
     return {task.id: accrue(task) for task in problem.tasks}

@@ -10,7 +10,6 @@ from ramtool.domain.calendar import DAYS_PER_YEAR
 from ramtool.scheduling.calendar.accrual import accrued_costs, failure_credits
 from ramtool.scheduling.calendar.check import CalendarChecker, CheckedPlan
 from ramtool.scheduling.calendar.plan import CalendarJob
-from ramtool.scheduling.calendar.problem import CalendarProblem
 from ramtool.services.plan.saving_records import LineSaving, PlanBaseline, PlanSaving, ReviewTerms, YearlyCosts, summed
 from ramtool.services.plan.site_records import SiteLine, SiteProblem, SiteTask
 from ramtool.services.project import Project
@@ -57,9 +56,7 @@ class CostedPlan:
         return {line.name: summed(YearlyCosts, rows[line.name]) for line in self.site.work.lines}
 
 
-def plan_baseline(
-    project: Project, site: SiteProblem, problem: CalendarProblem | None = None, *, progress: Progress = SILENT
-) -> PlanBaseline:
+def plan_baseline(project: Project, site: SiteProblem, *, progress: Progress = SILENT) -> PlanBaseline:
     today, revised = habit_plans(project, site, progress=progress)
     before, after = today.lines(), revised.lines()
     lines = tuple(
