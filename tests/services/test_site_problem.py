@@ -87,6 +87,11 @@ def test_sites_their_horizons_and_their_inputs(plant):
     assert [site for site, then in before.items() if project.snapshot(*then) != then] == [SITE]
 
 
+def test_a_task_of_no_duration_takes_a_minute_and_is_said(plant):
+    made = site_problem(plant(tasks=[small_tables()["tasks"][0] | {"duration_hours": 0}]), SITE)
+    assert len(checked(made)[0]) == 52 and any("One minute" in notice for notice in made.notices)
+
+
 def test_a_line_may_be_called_calendar(plant):
     made = site_problem(plant(installations=[installation("F1", "filler", "calendar")], stop_windows=[], lines=[]), "")
     checked(made)

@@ -133,7 +133,7 @@ class TaskLimits:
                 min_interval=self._shortest_by_both(due, shortest, max(usual, days_gap), days_gap),
                 max_calendar_interval=_finite(max(usual, days_gap)),
                 calendar_age=due.calendar_age,
-                calendar_catch_up=catch_up,
+                calendar_catch_up=_finite(max(catch_up, due.by_calendar)) or 0.0,
             )
         if widened:
             rare = len(shifts) < (site.horizon - max(due.first, 0.0)) / (settings.latest * due.interval) - 1

@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from ramtool.core.errors import InputError
-from ramtool.core.formatting import day, format_list, pluralise
+from ramtool.core.formatting import day, format_examples, format_list, pluralise
 from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar import DAYS_PER_WEEK
 from ramtool.domain.records import Crew, LineRecord
@@ -25,6 +25,8 @@ MAX_WEEKS = 520
 # The error allowed in a table of failure costs, as a share of the cost of a cycle: near the interval, and far past it.
 _NEAR_ERROR, _FAR_ERROR = 0.003, 0.02
 _MOST_POINTS = 16
+# In hours. A timetable has no place for a job that takes no time.
+_LEAST_DURATION = 1 / 60
 # In intervals.
 _NEAR_AGES = np.arange(49) / 32
 
@@ -57,6 +59,7 @@ def site_work(
         raise InputError(f"A plan covers at most {MAX_WEEKS} weeks. Shorten the horizon under Horizon and costs.")
     current_reviews(project, names, progress=progress.part(0, 0.8))
     lines, tasks, crews, said = [], list[SiteTask](), dict[str, Crew](), dict[str, Sequence[str]]()
+    instant: list[str] = []
     for place, name in enumerate(names):
         progress.report(f"Reading the tasks of line {name}", 0.8 + 0.2 * place / len(names))
         line = planning_line(project, name, intervals=intervals, hold_never_late=True)
@@ -69,7 +72,10 @@ def site_work(
             tasks.append(_site_task(name, done, fleet.tasks[task.task].type, hours))
         crews |= {crew.crew: crew for crew in line.crews}
         said[name] = line.notices
+        instant += [task.id for task in line.scheduled if not task.duration]
     notices = (*_start_notices(lines, begin), *_line_notices(said))
+    if instant:
+        notices += (f"One minute is taken for {format_examples(instant, 'task')} with a duration of 0.",)
     settings, listed = project.settings(PlanSettings), tuple(crews[name] for name in sorted(crews))
     return SiteWork(site, begin, days, intervals, settings, tuple(lines), listed, tuple(tasks), notices)
 
@@ -97,7 +103,7 @@ def _site_task(line: str, task: LineTask, kind: str, hours: float) -> SiteTask:
         type=kind,
         crews=task.crews,
         workers=task.workers,
-        duration=task.duration,
+        duration=task.duration or _LEAST_DURATION,
         fixed_cost=task.fixed_cost,
         needs_stop=task.needs_stop,
         never_late=task.never_late,
