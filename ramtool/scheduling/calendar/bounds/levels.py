@@ -8,7 +8,8 @@ import numpy as np
 from ramtool.scheduling.calendar.network import NO_STOP, ShiftNetwork
 from ramtool.scheduling.calendar.problem import SLACK
 
-_MOST_DURATIONS = 24
+MOST_SIZES = 24
+_MOST_STEPS = 50
 # Times in whole seconds, or in ten-thousandths of an hour, are whole numbers of these parts of an hour.
 _TICKS = 90_000
 
@@ -24,9 +25,12 @@ class StopLevels(NamedTuple):
     fixed_cost: np.ndarray
     hourly_cost: np.ndarray
     top: np.ndarray
-    # By stop and level.
+    # By task: the rank of its duration among those of its line, from 1; 0 if it needs no stop.
+    size: np.ndarray
+    # By stop and level. It holds the jobs of sizes up to `holds`.
     shortest: np.ndarray
     longest: np.ndarray
+    holds: np.ndarray
     # By stop and crew: its heads, and the most person-hours that it can work in the stop.
     heads: np.ndarray
     capacity: np.ndarray
@@ -40,30 +44,40 @@ def time_step(network: ShiftNetwork) -> float:
     return math.gcd(*np.rint(ticks).astype(np.int64).tolist()) / _TICKS
 
 
-def build_levels(network: ShiftNetwork) -> StopLevels:
-    """A level begins at each duration, and at each length beyond which a crew has no more hours to give."""
+def build_levels(network: ShiftNetwork, step: float, every_step: bool) -> StopLevels:
+    """A level begins at each duration, and at each length beyond which a crew has no more hours to give.
+
+    `step` is the `time_step`. With `every_step`, each length on its grid is a level, unless the grid is very fine.
+    """
     shifts, lines = network.stop_cost.shape
-    number, step = np.full((shifts, lines), NO_STOP, dtype=np.int32), time_step(network)
-    edges, ends, capacities = [], [], []
-    for line in range(lines - 1):
+    number = np.full((shifts, lines), NO_STOP, dtype=np.int32)
+    size, edges, ends, capacities, held = np.zeros(len(network.line), dtype=np.int64), [], [], [], []
+    for line in np.unique(network.line[network.line != NO_STOP]).tolist():
         tasks = network.line == line
         durations = _thinned(np.unique(network.duration[tasks]))
+        size[tasks] = np.searchsorted(durations, network.duration[tasks], side="right")
         for shift in np.flatnonzero(network.allowed[tasks].any(axis=0)).tolist():
             (opens, closes), spans, heads = network.window[shift, line], network.crew_span[shift], network.heads[shift]
+            room = closes - opens + (0.0 if step else SLACK)
             hours = np.maximum(0.0, np.minimum(spans[:, 1], closes) - np.maximum(spans[:, 0], opens))
-            capacity = np.minimum(network.capacity[shift], heads * hours)
+            capacity = np.minimum(network.capacity[shift] + SLACK, heads * (hours + (0.0 if step else SLACK)))
             full = capacity / np.maximum(heads, 1)
-            if step:
-                full = np.ceil(full / step - SLACK) * step
-            inner = np.concatenate([durations, full[(full > durations[0]) & (full < closes - opens - SLACK)]])
-            inner = np.unique(inner[inner <= closes - opens + SLACK])
+            if step and every_step and room < _MOST_STEPS * step:
+                full = step * np.arange(_MOST_STEPS)
+            elif step:
+                full = step * np.concatenate([np.floor(full / step + SLACK), np.ceil(full / step - SLACK)])
+            inner = np.unique(np.concatenate([durations, full[full > durations[0]]]))
+            inner = inner[inner <= closes - opens + SLACK]
             number[shift, line] = len(edges)
-            edges.append(inner[np.diff(inner, prepend=-1.0) > SLACK])
-            ends.append(closes - opens)
+            edges.append(inner[np.diff(inner, prepend=-1.0) > SLACK / 10])
+            held.append(np.searchsorted(durations, edges[-1] + SLACK, side="right"))
+            ends.append(room)
             capacities.append(capacity)
     top = np.array([len(inner) for inner in edges], dtype=np.int64)
-    shortest, longest = np.zeros((2, len(edges), top.max(initial=0) + 1))
-    for stop, (inner, end) in enumerate(zip(edges, ends, strict=True)):
+    shortest, longest = np.zeros((2, len(edges), top.max(initial=1) + 1))
+    holds = np.zeros(shortest.shape, dtype=np.int64)
+    for stop, (inner, end, sizes) in enumerate(zip(edges, ends, held, strict=True)):
+        holds[stop, 1 : len(inner) + 1] = sizes
         shortest[stop, 1 : len(inner) + 1] = inner
         longest[stop, 1 : len(inner) + 1] = np.maximum(inner, [*(inner[1:] - step), end])
     of_line, of_shift = np.nonzero(number.T != NO_STOP)
@@ -74,19 +88,15 @@ def build_levels(network: ShiftNetwork) -> StopLevels:
         fixed_cost=network.stop_cost[of_shift, of_line],
         hourly_cost=network.hourly_cost[of_shift, of_line],
         top=top,
+        size=size,
         shortest=shortest,
         longest=longest,
+        holds=holds,
         heads=network.heads[of_shift].astype(float),
         capacity=np.array(capacities, dtype=float).reshape(len(edges), network.heads.shape[1]),
     )
 
 
-def levels_needed(levels: StopLevels, stops: np.ndarray, duration: float) -> np.ndarray:
-    """The lowest level of each of these stops that can hold a job of this duration."""
-    shortest = levels.shortest[stops]
-    return ((shortest > 0) & (shortest <= duration + SLACK)).sum(axis=1)
-
-
 def _thinned(durations: np.ndarray) -> np.ndarray:
     """A duration that is left out counts as the next shorter one, which can only lower the bound."""
-    return durations[np.unique(np.linspace(0, len(durations) - 1, _MOST_DURATIONS).round().astype(int))]
+    return durations[np.unique(np.linspace(0, len(durations) - 1, MOST_SIZES).round().astype(int))]

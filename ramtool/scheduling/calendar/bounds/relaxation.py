@@ -1,118 +1,106 @@
-"""The Lagrangian relaxation, compiled: each task takes its cheapest path, and each stop its cheapest level.
+"""The Lagrangian relaxation of a network: each task takes its cheapest path, and each stop its cheapest level."""
 
-Three kinds of rule are priced, and their multipliers lie in one vector in this order: by node, "the stop is at least
-at the job's level"; by stop and crew, "the work fits in the stop"; by shift and crew, "the work fits in the shift".
-"""
+import math
 
 import numpy as np
-from numba import njit
 
-from ramtool.scheduling.calendar.bounds.levels import StopLevels
-from ramtool.scheduling.calendar.bounds.nodes import NOT_STORED, JobNodes
-from ramtool.scheduling.calendar.network import NO_STOP
+from ramtool.scheduling.calendar.bounds import volume
+from ramtool.scheduling.calendar.bounds.blocks import NO_TASK, build_blocks
+from ramtool.scheduling.calendar.bounds.lanes import LANES
+from ramtool.scheduling.calendar.bounds.levels import build_levels
+from ramtool.scheduling.calendar.bounds.paths import cheapest_paths
+from ramtool.scheduling.calendar.bounds.volume import AscentState, LevelChoice
+from ramtool.scheduling.calendar.network import NO_STOP, ShiftNetwork
+from ramtool.scheduling.calendar.problem import SLACK
 
-_FAST = {"nnan", "nsz", "reassoc", "contract"}
-_inner = njit(fastmath=_FAST, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
-_outer = njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy", no_cfunc_wrapper=True)
-
-
-@_outer
-def route_tasks(
-    nodes: JobNodes, crews: int, stops: int, multipliers: np.ndarray, allowed: np.ndarray, excess: np.ndarray
-) -> float:
-    """The cost of the cheapest paths. Adds what they use to `excess`. `allowed` is each stop's highest level."""
-    count, total = len(nodes.shift), 0.0
-    of_task, shift, stop, level, first, last = (
-        nodes.of_task, nodes.shift, nodes.stop, nodes.level, nodes.first, nodes.last
-    )  # fmt: skip
-    begin, end, arcs_from, arc_costs, reading = nodes.begin, nodes.end, nodes.arcs_from, nodes.arc_costs, nodes.reading
-    ages, intercepts, slopes = nodes.ages, nodes.intercepts, nodes.slopes
-    reach, before = np.empty(count), np.empty(count, dtype=np.int32)
-    for task in range(len(nodes.job)):
-        hours, job, in_stop = nodes.person_hours[task], nodes.job[task], count + nodes.crew[task]
-        in_shift = in_stop + stops * crews
-        cheapest, final = nodes.idle[task], -1
-        for node in range(of_task[task], of_task[task + 1]):
-            price = job + hours * multipliers[in_shift + shift[node] * crews]
-            if stop[node] != NO_STOP:
-                if level[node] > allowed[stop[node]]:
-                    reach[node] = np.inf
-                    continue
-                price += multipliers[node] + hours * multipliers[in_stop + stop[node] * crews]
-            best, chosen = first[node], -1
-            if arcs_from[node] != NOT_STORED:
-                offset = arcs_from[node] - begin[node]
-                for tail in range(begin[node], end[node]):
-                    cost = reach[np.uint64(tail)] + arc_costs[np.uint64(offset + tail)]
-                    chosen = tail if cost < best else chosen
-                    best = min(best, cost)
-            else:
-                piece = 0
-                for tail in range(end[node] - 1, begin[node] - 1, -1):
-                    age = reading[node] - reading[tail]
-                    while ages[task, piece + 1] <= age:
-                        piece += 1
-                    cost = reach[tail] + intercepts[task, piece] + slopes[task, piece] * age
-                    chosen = tail if cost < best else chosen
-                    best = min(best, cost)
-            reach[node], before[node] = best + price, chosen
-            if reach[node] + last[node] < cheapest:
-                cheapest, final = reach[node] + last[node], node
-        total += cheapest
-        while final >= 0:
-            excess[in_shift + shift[final] * crews] += hours
-            if stop[final] != NO_STOP:
-                excess[final] += 1.0
-                excess[in_stop + stop[final] * crews] += hours
-            final = before[final]
-    return total
+_FIRST_GAIN = 0.005
+_FIRST_WEIGHT = 0.1
+_BY_TASK = (
+    *("line", "crew", "duration", "workers", "clock", "job", "idle"),
+    *("ages", "intercepts", "slopes", "allowed", "first", "last", "earliest", "latest"),
+)
 
 
-@_outer
-def choose_levels(
-    levels: StopLevels,
-    stop: np.ndarray,
-    level: np.ndarray,
-    multipliers: np.ndarray,
-    limits: np.ndarray,
-    excess: np.ndarray,
-    values: np.ndarray,
-    chosen: np.ndarray,
-) -> float:
-    """The cost of the cheapest levels within `limits`. Takes what they provide from `excess`.
+class Relaxation:
+    def __init__(self, network: ShiftNetwork, step: float, every_step: bool) -> None:
+        self.network, self.levels = network, build_levels(network, step, every_step)
+        self._step, self._every_step = step, every_step
+        self.blocks, shape = build_blocks(network, self.levels), self.levels.shortest.shape
+        self.choice = LevelChoice(np.zeros(shape), np.zeros(shape), np.zeros(shape[0], dtype=np.int64))
+        self.capacity = network.capacity.ravel() + SLACK
+        # How far each multiplier moves for a unit of excess. Those of the rules that do not exist stay 0.
+        linked = np.isfinite(self.blocks.job) & (self.blocks.stop != NO_STOP)[:, None]
+        hours = np.maximum(
+            np.concatenate([self.levels.capacity.ravel(), self.capacity]), network.duration.min(initial=1.0)
+        )
+        self.scale = np.concatenate([linked.ravel(), 4 / hours**2], dtype=np.float32)
 
-    Leaves the cost of each stop at each level in `values`, and the cheapest level in `chosen`.
-    """
-    count, crews, total = len(stop), levels.heads.shape[1], 0.0
-    heads, capacity = levels.heads, levels.capacity
-    for one in range(len(chosen)):
-        for step in range(values.shape[1]):
-            values[one, step] = 0.0
-    for node in range(count):
-        if stop[node] != NO_STOP:
-            values[stop[node], level[node]] += multipliers[node]
-    for one in range(len(chosen)):
-        cost, best, best_length = levels.fixed_cost[one], np.inf, 0.0
-        if limits[0, one] == 0:
-            best, chosen[one] = 0.0, 0
-        else:
-            values[one, 0] = np.inf
-        for step in range(1, values.shape[1]):
-            cost -= values[one, step]
-            values[one, step] = np.inf
-            if limits[0, one] <= step <= limits[1, one]:
-                for length in (levels.shortest[one, step], levels.longest[one, step]):
-                    value = cost + levels.hourly_cost[one] * length
-                    for crew in range(crews):
-                        room = min(heads[one, crew] * length, capacity[one, crew])
-                        value -= multipliers[count + one * crews + crew] * room
-                    values[one, step] = min(values[one, step], value)
-                    if value < best:
-                        best, best_length, chosen[one] = value, length, step
-        total += best
-        for crew in range(crews):
-            excess[count + one * crews + crew] -= min(heads[one, crew] * best_length, capacity[one, crew])
-    for node in range(count):
-        if stop[node] != NO_STOP and level[node] <= chosen[stop[node]]:
-            excess[node] -= 1.0
-    return total
+    def split(self, rules: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Views of a vector of the rules: by row and lane, by stop and crew, and by shift and crew."""
+        by_cell, by_stop, by_shift = np.split(rules, np.cumsum([self.blocks.job.size, self.levels.heads.size]))
+        return (
+            by_cell.reshape(-1, LANES),
+            by_stop.reshape(self.levels.heads.shape),
+            by_shift.reshape(self.network.heads.shape),
+        )
+
+    def start(self) -> AscentState:
+        """At no prices, with every stop free."""
+        multipliers, direction = np.zeros((2, len(self.scale)), dtype=np.float32)
+        limits, shares = np.array([0 * self.levels.top, self.levels.top]), np.zeros(self.levels.shortest.shape)
+        state = AscentState(multipliers, direction, shares, limits, np.array([-math.inf, 0.0, 1.0, 0.0]))
+        self.ascend(state, 1)
+        if (value := state.control[volume.VALUE]) > -math.inf:
+            state.control[volume.GAIN], state.control[volume.WEIGHT] = _FIRST_GAIN * (abs(value) or 1.0), _FIRST_WEIGHT
+        return state
+
+    def of_line(self, line: int, state: AscentState) -> tuple["Relaxation", AscentState]:
+        """One line's tasks, or those of NO_STOP, on their own. They pay a fixed price for the crews' hours."""
+        network, tasks = self.network, np.flatnonzero(self.network.line == line)
+        own = Relaxation(
+            network._replace(**{name: getattr(network, name)[tasks] for name in _BY_TASK}), self._step, self._every_step
+        )
+        own.capacity[:] = own.split(own.scale)[2][:] = 0
+        rows = np.repeat(network.line[self.blocks.task[:, 0]] == line, np.diff(self.blocks.rows_from))
+        stops = self.levels.line == line
+        multipliers, direction = (
+            np.concatenate([by_cell[rows], by_stop[stops], by_shift], axis=None)
+            for by_cell, by_stop, by_shift in map(self.split, (state.multipliers, state.direction))
+        )
+        shares, limits = state.shares[stops, : own.levels.shortest.shape[1]], state.limits[:, stops]
+        return own, AscentState(
+            multipliers, direction, shares.copy(), np.ascontiguousarray(limits), state.control.copy()
+        )
+
+    def ascend(self, state: AscentState, iterations: int) -> None:
+        volume.ascend(self.blocks, self.levels, self.capacity, self.scale, self.choice, state, iterations)
+
+    def bound(self, multipliers: np.ndarray, limits: np.ndarray) -> float:
+        """No plan within the limits costs less. Leaves the stops' priced costs in `choice`."""
+        stops = volume.choose_levels(
+            self.blocks, self.levels, multipliers, limits, np.zeros_like(multipliers), self.choice
+        )
+        paths = cheapest_paths(self.network, self.prices(multipliers, limits)).sum()
+        if math.inf in (stops, paths):
+            return math.inf
+        # Less what rounding could have added.
+        return float(paths + stops - self.capacity_value(multipliers) - 1e-12 * abs(paths))
+
+    def capacity_value(self, multipliers: np.ndarray) -> float:
+        """All the crews' hours in all the shifts, at their prices."""
+        return float(self.split(multipliers)[2].ravel() @ self.capacity)
+
+    def prices(self, multipliers: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        """By task and shift: the cost of a job with the multipliers' charges, or infinity where it may not be."""
+        network, levels, blocks = self.network, self.levels, self.blocks
+        by_cell, by_stop, by_shift = self.split(multipliers.astype(float))
+        # A last stop, which NO_STOP picks, is free and holds the size 0.
+        stops = levels.number.T[network.line]
+        hourly = np.vstack([by_stop, 0 * by_shift[:1]])[stops, network.crew[:, None]] + by_shift.T[network.crew]
+        prices = network.job[:, None] + (network.duration * network.workers)[:, None] * hourly
+        for block, tasks in enumerate(blocks.task):
+            rows, tasks = slice(*blocks.rows_from[block : block + 2]), tasks[tasks != NO_TASK]
+            prices[tasks[:, None], blocks.shift[rows]] += by_cell[rows, : len(tasks)].T
+        held = np.append(levels.holds[np.arange(len(levels.top)), limits[volume.HIGHEST]], 0)
+        prices[~network.allowed | (levels.size[:, None] > held[stops])] = np.inf
+        return prices

@@ -1,0 +1,149 @@
+"""Branch and bound on the stops' levels, inside the relaxation.
+
+Once the crews' hours have their prices the lines are independent. So each has a tree of its own, and their gains add up.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ramtool.scheduling.calendar.bounds.relaxation import Relaxation
+from ramtool.scheduling.calendar.bounds.volume import HIGHEST, LOWEST, AscentState
+
+_ITERATIONS = 150
+# A child's first step aims at this share of the cost of the stop that was branched on.
+_FIRST_GAIN = 0.012
+_WEIGHT = 0.03
+# A share of a stop's choices below this is taken for noise.
+_FRACTIONAL = 0.03
+_MOST_BYTES = 100_000_000
+
+
+@dataclass(order=True)
+class _Leaf:
+    bound: float
+    limits: np.ndarray = field(compare=False)
+    shares: np.ndarray = field(compare=False)
+    # The rules that have a price or an excess, and those two.
+    rules: np.ndarray = field(compare=False)
+    multipliers: np.ndarray = field(compare=False)
+    direction: np.ndarray = field(compare=False)
+
+    @property
+    def size(self) -> int:
+        return sum(part.nbytes for part in (self.limits, self.shares, self.rules, self.multipliers, self.direction))
+
+
+class Tree:
+    """Always splits the leaf with the lowest bound, on the stop whose earlier splits promise most (pseudo-costs)."""
+
+    def __init__(self, relaxation: Relaxation, state: AscentState) -> None:
+        self.relaxation, self.size, self._slack_direction = relaxation, 0, np.minimum(0, state.direction)
+        self._open = [self._leaf(state, -math.inf)]
+        # The leaves in which every stop has one level, or may as well.
+        self._whole: list[_Leaf] = []
+        # By branch (down, up), kind (stop at all, length) and stop: the gains for each unit of share moved.
+        self._gains, self._splits = np.zeros((2, 2, 2, len(state.shares)))
+
+    @property
+    def bound(self) -> float:
+        return min((leaves[0].bound for leaves in (self._open, self._whole) if leaves), default=math.inf)
+
+    @property
+    def lowest_open(self) -> float:
+        return self._open[0].bound if self._open else math.inf
+
+    def leaves_below(self, ceiling: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The multipliers and limits of each."""
+        for leaf in (*self._open, *self._whole):
+            if leaf.bound <= ceiling:
+                yield self._state(leaf, 0.0).multipliers, leaf.limits.astype(np.int64)
+
+    def split(self) -> None:
+        leaf, levels = heapq.heappop(self._open), self.relaxation.levels
+        if (choice := self._choose(leaf)) is None:
+            heapq.heappush(self._whole, leaf)
+            return
+        self.size -= leaf.size
+        kind, stop, level, moved = choice
+        cost = levels.fixed_cost[stop] + levels.hourly_cost[stop] * levels.longest[stop, level:].max()
+        for branch, (row, limit) in enumerate(((HIGHEST, level - 1), (LOWEST, level))):
+            state = self._state(leaf, _FIRST_GAIN * cost)
+            state.limits[row, stop] = limit
+            self.relaxation.ascend(state, _ITERATIONS)
+            if (child := self._leaf(state, leaf.bound)).bound < math.inf:
+                heapq.heappush(self._open, child)
+                self._gains[branch, kind, stop] += max(child.bound - leaf.bound, 1e-3 * cost) / moved[branch]
+                self._splits[branch, kind, stop] += 1
+
+    def _choose(self, leaf: _Leaf) -> tuple[int, int, int, np.ndarray] | None:
+        """The kind, the stop, the lowest level of the upper branch, and the share that each branch rules out."""
+        levels, steps = self.relaxation.levels, np.arange(leaf.shares.shape[1])
+        shares = leaf.shares * ((leaf.limits[LOWEST, :, None] <= steps) & (steps <= leaf.limits[HIGHEST, :, None]))
+        made = shares[:, 1:].sum(axis=1, dtype=float)
+        # Lengths are split at their mean, so that both branches lose some of the present mixture.
+        mean = (shares * levels.shortest).sum(axis=1) / np.maximum(made, 1e-9)
+        middle = ((levels.shortest <= mean[:, None]) & (steps <= levels.top[:, None])).sum(axis=1)
+        longer = (shares * (steps >= middle[:, None])).sum(axis=1)
+        moved = np.array([[made, longer], [shares[:, 0], made - longer]])
+        spread = (shares * np.abs(levels.shortest - mean[:, None]))[:, 1:].sum(axis=1)
+        stakes = np.array([levels.fixed_cost + levels.hourly_cost * mean, levels.hourly_cost * spread])
+        usual = (self._gains.sum(axis=2) + stakes.max(axis=1, initial=0.0) / 10) / (self._splits.sum(axis=2) + 1)
+        expected = moved * (self._gains + usual[..., None] / 2) / (self._splits + 0.5)
+        scores = expected.prod(axis=0) * (moved.min(axis=0) > _FRACTIONAL) * (stakes > 0)
+        if not scores.any():
+            return None
+        kind, stop = divmod(int(scores.argmax()), len(made))
+        return kind, stop, int(middle[stop]) if kind else 1, moved[:, kind, stop]
+
+    def _leaf(self, state: AscentState, at_least: float) -> _Leaf:
+        rules = np.flatnonzero((state.multipliers > 0) | (state.direction > 0)).astype(np.int32)
+        leaf = _Leaf(
+            max(at_least, self.relaxation.bound(state.multipliers, state.limits)),
+            state.limits.astype(np.int16),
+            state.shares.astype(np.float32),
+            rules,
+            state.multipliers[rules],
+            state.direction[rules],
+        )
+        self.size += leaf.size
+        return leaf
+
+    def _state(self, leaf: _Leaf, gain: float) -> AscentState:
+        multipliers, direction = np.zeros_like(self._slack_direction), self._slack_direction.copy()
+        multipliers[leaf.rules], direction[leaf.rules] = leaf.multipliers, leaf.direction
+        control = np.array([-math.inf, gain, _WEIGHT, 0.0])
+        return AscentState(multipliers, direction, leaf.shares.astype(float), leaf.limits.astype(np.int64), control)
+
+
+class Forest:
+    """A tree for each line, and one that is never split for the tasks that need no stop."""
+
+    def __init__(self, root: Relaxation, state: AscentState) -> None:
+        self.root, self.state, self._turn = root, state, 0
+        self.trees = {line: Tree(*root.of_line(line, state)) for line in np.unique(root.network.line).tolist()}
+        self._capacity_value = root.capacity_value(state.multipliers)
+
+    @property
+    def bound(self) -> float:
+        return sum(tree.bound for tree in self.trees.values()) - self._capacity_value
+
+    def ceiling(self, tree: Tree, cutoff: float) -> float:
+        """The most that this line can cost in a plan that costs at most `cutoff`."""
+        return cutoff + self._capacity_value - sum(other.bound for other in self.trees.values() if other is not tree)
+
+    def split(self, cutoff: float, every_leaf: bool) -> bool:
+        """Split a leaf of the next tree; False if none is left. With `every_leaf`, also if that cannot raise the bound."""
+        trees = list(self.trees.values())
+        if sum(tree.size for tree in trees) > _MOST_BYTES:
+            return False
+        for _ in trees:
+            self._turn += 1
+            tree = trees[self._turn % len(trees)]
+            if tree.lowest_open < self.ceiling(tree, cutoff) and (every_leaf or tree.lowest_open == tree.bound):
+                tree.split()
+                return True
+        return False
