@@ -9,8 +9,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
+from ramtool.core.errors import InfeasibleError
 from ramtool.core.formatting import money
 from ramtool.features import FEATURES
+from ramtool.gui.jobs import Job
 from ramtool.gui.sidebar import OUT_OF_DATE
 from ramtool.services.plan.editing import apply_edit
 from ramtool.services.plan.edits import AddJob
@@ -40,18 +42,15 @@ def page(ui, planned_path, tmp_path):
 
 
 @pytest.fixture
-def first_plan_only(ui, monkeypatch):
-    """A solve from the window ends at its first valid plan."""
-    monkeypatch.setattr(ui.session, "compute", partial(ui.session.compute, gap=1.0))
-
-
-@pytest.fixture
 def solving_here(ui, monkeypatch):
-    """Likewise, and without the seconds that a worker takes to start."""
+    """A solve ends at its first valid plan, and saves the seconds that a worker takes to start."""
 
     def compute(title, step, *args, on_best, on_done, **options):
-        on_done(step(ui.project, *args, gap=1.0, **options))
-        ui.session.notify()
+        job = Job(title, None, on_done)
+        try:
+            ui.session.jobs.succeeded.emit(job, step(ui.project, *args, gap=1.0, **options))
+        except InfeasibleError as error:
+            ui.session.jobs.failed.emit(job, error)
 
     monkeypatch.setattr(ui.session, "compute", compute)
 
@@ -93,8 +92,9 @@ def test_an_empty_project_says_what_is_missing(empty_ui):
     assert "no draft" in empty_ui.error
 
 
-def test_the_site_is_planned_from_the_menu_and_one_undo_takes_the_plan_away(empty_ui, first_plan_only):
+def test_the_site_is_planned_from_the_menu_and_one_undo_takes_the_plan_away(empty_ui, monkeypatch):
     ui = empty_ui
+    monkeypatch.setattr(ui.session, "compute", partial(ui.session.compute, gap=1.0))
     fill_small_plant(ui.project)
     ui.session.notify()
     page = ui.page("plan")
@@ -316,7 +316,7 @@ def test_undecided_intervals_have_a_way_forward(tiny_ui, solving_here):
     assert (page.view.state, page.view.undecided) == ("in force", 0)
 
 
-def test_when_nothing_fits_the_page_opens_on_the_conflict(empty_ui, first_plan_only):
+def test_when_nothing_fits_the_page_opens_on_the_conflict(empty_ui, solving_here):
     ui = empty_ui
     fill_small_plant(ui.project, stop_windows=[window(line, "Sat") for line in ("L1", "L3")] + [window("L2", "Sun")])
     ui.project.save_settings(PlanSearchSettings(time_limit=3))
