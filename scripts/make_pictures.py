@@ -88,6 +88,8 @@ def main() -> None:
         tour.picture("life")
 
         tour.menu("plan")
+        stops = tour.window.show_page("plan").view.stops
+        session.show("plan", shift=max(stops, key=lambda stop: len(stop.jobs)).shift)
         tour.picture("plan")
         tour.menu("schedule")
         tour.picture("schedule")

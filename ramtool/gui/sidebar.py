@@ -66,7 +66,7 @@ class Sidebar(QFrame):
         self.across, metrics = across, self.fontMetrics()
         height = metrics.height() + 10 if across else 2 * metrics.height() + 2
         for index, page in enumerate(FEATURES.values()):
-            width = metrics.horizontalAdvance(page.title) + (30 if page.result or page.changes else 20)
+            width = metrics.horizontalAdvance(page.title) + (32 if page.result or page.changes else 24)
             caption = "" if across else page.section
             self.pages.item(index).setData(_SECTION, caption)
             self.pages.item(index).setSizeHint(QSize(width if across else 0, height * (2 if caption else 1)))

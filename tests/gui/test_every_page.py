@@ -133,7 +133,7 @@ def test_with_an_empty_project(empty_ui):
 def test_with_next_to_no_data(ui, tmp_path, kinds):
     ui.open(sparse_project(tmp_path / "sparse.ramtool", kinds))
     check_all_pages(ui)
-    for action in ("schedule", "group", "regroup"):
+    for action in ("plan", "schedule", "group", "regroup"):
         ui.trigger(action)
         assert "unexpected" not in ui.error
     ui.window.error_banner.hide()
@@ -215,7 +215,7 @@ def test_a_changed_cost_marks_just_what_depends_on_it_until_it_is_undone(planned
     dialog = QApplication.activeModalWidget()
     dialog.forms[CostSettings].editors["failure_cost_factor"].setValue(200)
     ui.click("OK", within=dialog)
-    assert marked() == {"overview", "review", "schedule", "stops", "opportunities"}
+    assert marked() == {"overview", "review", "plan", "schedule", "stops", "opportunities"}
     ui.page("overview")
     ui.trigger("undo")
     assert marked() == set()

@@ -184,6 +184,8 @@ def test_the_list_marks_statutory_jobs_and_its_rows_are_dragged_on_to_the_year(u
     assert pane.jobs.rows == jobs_of(page.view, "guards") != []
     assert pane.jobs.model().index(0, pane.jobs.header().index("Remarks")).data() == "statutory"
     pane.filter.clear()
+    pane.search.setText(f"job {job.id}")
+    assert job in pane.jobs.rows and all(str(job.id) in f"{each.id} {each.start}" for each in pane.jobs.rows)
     goal = free_saturday(page.view, job)
     drag(ui, at_row(pane.jobs, job.__eq__), at(pane.year, middle(goal), 2))()
     assert stored(ui).job_by_id[job.id].shift == goal.id
@@ -260,6 +262,10 @@ def test_a_window_is_closed_from_the_context_menu_and_reopened(ui, page):
     assert stored(ui).shift_by_id[stop.shift].windows["L2"].closed
     assert stored(ui).job_by_id[job.id].shift != stop.shift
     ui.click("Reopen window")
+    assert not stored(ui).shift_by_id[stop.shift].windows["L2"].closed
+    ui.trigger("undo")
+    ui.click_tab("Changes")
+    ui.click("Reopen")
     assert not stored(ui).shift_by_id[stop.shift].windows["L2"].closed
 
 

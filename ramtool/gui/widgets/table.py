@@ -226,6 +226,12 @@ class ResultTable(TableView, Generic[R]):
             self.executeDelayedItemsLayout()
             self.scrollTo(self._model.index(numbers[0], 0))
 
+    def scroll_to(self, wanted: Callable[[R], bool]) -> None:
+        """Put the first row that is wanted at the top."""
+        if (number := next((at for at, row in enumerate(self.rows) if wanted(row)), None)) is not None:
+            self.executeDelayedItemsLayout()
+            self.scrollTo(self._model.index(number, 0), QAbstractItemView.ScrollHint.PositionAtTop)
+
     def keep_a_row(self) -> None:
         """After new rows: stay on the current one, or else go to the first. Either way `row_chosen` comes once."""
         if self.current() is not None or not self.choose():

@@ -1,5 +1,6 @@
 """A site's plan in words: its conclusion, how far it can be trusted, and what an edit does."""
 
+import math
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
@@ -70,7 +71,10 @@ def proof(view: PlanView) -> str:
         return "How near it is to the optimum is not proven."
     if view.status == "optimal":
         return "Proven optimal."
-    return f"Proven within {percent(view.gap, 1 if view.gap >= 0.001 else 2)} of the optimum."
+    # Rounded up, so that it claims no more than is proven.
+    decimals = 1 if view.gap >= 0.001 else 2
+    steps = 10 ** (decimals + 2)
+    return f"Proven within {percent(math.ceil(round(view.gap * steps, 6)) / steps, decimals)} of the optimum."
 
 
 def standing(view: PlanView) -> str:

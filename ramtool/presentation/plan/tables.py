@@ -16,6 +16,7 @@ from ramtool.services.plan.view import (
     PlanStop,
     PlanTask,
     PlanView,
+    PlanWindow,
     RuleBreach,
     SkippedJob,
 )
@@ -146,6 +147,17 @@ def skip_table(view: PlanView) -> TableSpec[SkippedJob]:
         ColumnSpec("Reason", lambda job: job.reason, width=3, key="reason", stretch=True),
     ]
     return TableSpec("Skipped jobs", columns, view.skipped, limit=_ROWS_PRINTED)
+
+
+def closed_window_table(view: PlanView) -> TableSpec[PlanWindow]:
+    """A window is closed for a whole day, so each day has one row."""
+    closed = (window for shift in view.shifts for window in shift.windows.values() if window.closed)
+    columns: list[ColumnSpec[PlanWindow]] = [
+        ColumnSpec("Date", lambda window: window.start, WEEKDAY, key="date"),
+        ColumnSpec("Line", lambda window: window.line, key="line", stretch=True),
+    ]
+    days = {(window.line, window.start.date()): window for window in closed}
+    return TableSpec("Closed windows", columns, list(days.values()), limit=_ROWS_PRINTED)
 
 
 def move_table(changes: PlanChanges | None) -> TableSpec[JobChange]:

@@ -102,7 +102,8 @@ class PlanActions(QObject):
 
     def _move_by(self, step: int) -> None:
         editor = self._editor
-        assert editor.shift
+        if editor.shift is None:
+            return
         beyond = [each for each in editor.destinations() if step * (each.start - editor.shift.start) > timedelta()]
         if edit := editor.move_to(beyond[0 if step > 0 else -1] if beyond else None):
             editor.attempt(edit)

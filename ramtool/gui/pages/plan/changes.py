@@ -1,17 +1,22 @@
-"""What the last solve moved, the jobs that the planner skipped, and the rules that the plan breaks."""
+"""What the last solve moved, what the planner skipped and closed, and the rules that the plan breaks."""
 
-from PySide6.QtWidgets import QWidget
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from ramtool.gui.pages.plan.editor import PlanEditor
 from ramtool.gui.widgets.controls import button, label, search_box
-from ramtool.gui.widgets.layout import column, fill, row
+from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table import ResultTable
 from ramtool.presentation.plan.sentences import changes_sentence
-from ramtool.presentation.plan.tables import move_table, rule_table, skip_table
-from ramtool.services.plan.edits import RestoreJobs
-from ramtool.services.plan.view import JobChange, PlanView, RuleBreach, SkippedJob
+from ramtool.presentation.plan.tables import closed_window_table, move_table, rule_table, skip_table
+from ramtool.presentation.tables import TableSpec
+from ramtool.services.plan.edits import PlanEdit, ReopenWindow, RestoreJobs
+from ramtool.services.plan.view import JobChange, PlanView, PlanWindow, RuleBreach, SkippedJob
 
-_MOST_SKIPS_SHOWN = 5
+R = TypeVar("R")
+_CHOICES_SHOWN = 4
 
 
 class MovesPane(QWidget):
@@ -21,24 +26,42 @@ class MovesPane(QWidget):
         self.sentence = label(role="heading", wrap=True)
         self.moves: ResultTable[JobChange] = ResultTable("What moved", (), key=lambda change: change.job)
         self.moves.row_activated.connect(lambda change: editor.session.show("plan", job=change.job))
-        self.skips: ResultTable[SkippedJob] = ResultTable("Skipped jobs", (), key=lambda job: job.id)
-        self.restore = button("Put back", self._restore, tip="Put the selected skipped jobs back into the plan")
-        self._skipped = column(row(label("Skipped jobs", "heading"), None, self.restore), self.skips)
+        self.skips = _Choices[SkippedJob]("Skipped jobs", "Put back", editor, lambda job: RestoreJobs((job.id,)))
+        self.windows = _Choices[PlanWindow](
+            "Closed windows", "Reopen", editor, lambda window: ReopenWindow(window.line, window.start.date())
+        )
+        self.windows.setMaximumWidth(340)
         tools = row(self.sentence, search_box("Find a job", self.moves.set_filter), grow=self.sentence)
-        fill(self, tools, self.moves, self._skipped, grow=self.moves)
+        fill(self, tools, self.moves, row(self.skips, self.windows), grow=self.moves)
 
     def show_plan(self, view: PlanView) -> None:
         self.sentence.setText(changes_sentence(view.moved))
         self.moves.show_table(move_table(view.moved))
-        self._skipped.setVisible(bool(view.skipped))
         self.skips.show_table(skip_table(view))
-        self.skips.fit_rows(max(1, min(len(view.skipped), _MOST_SKIPS_SHOWN)))
-        self.skips.keep_a_row()
-        self.restore.setEnabled(not self._editor.locked)
+        self.windows.show_table(closed_window_table(view))
 
-    def _restore(self) -> None:
-        if jobs := tuple(job.id for job in self.skips.selected()):
-            self._editor.session.attempt(lambda: self._editor.apply(RestoreJobs(jobs)))
+
+class _Choices(QWidget, Generic[R]):
+    """Some of the planner's choices, and the button that takes one back. Hidden while there is none."""
+
+    def __init__(self, name: str, verb: str, editor: PlanEditor, reversal: Callable[[R], PlanEdit]) -> None:
+        super().__init__()
+        self._editor, self._reversal = editor, reversal
+        self.table: ResultTable[R] = ResultTable(name, ())
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.fit_rows(_CHOICES_SHOWN)
+        self.button = button(verb, self._take_back)
+        fill(self, row(label(name, "heading"), None, self.button), self.table)
+
+    def show_table(self, table: TableSpec[R]) -> None:
+        self.setVisible(bool(table.rows))
+        self.table.show_table(table)
+        self.table.keep_a_row()
+        self.button.setEnabled(not self._editor.locked)
+
+    def _take_back(self) -> None:
+        if (chosen := self.table.current()) is not None:
+            self._editor.session.attempt(lambda: self._editor.apply(self._reversal(chosen)))
 
 
 class RulesPane(QWidget):

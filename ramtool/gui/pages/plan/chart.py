@@ -83,10 +83,10 @@ class PlanChart(Gantt):
         marks, ends = self.marks.of(job), span(job.start, job.end)
         looks = {BROKEN: theme.RED, OFF_LIMITS: theme.ORANGE, OVERDUE: theme.PINK, STATUTORY: theme.YELLOW}
         if mark := next((mark for mark in marks if mark in looks), None):
-            stripe = Bar(at, *ends, looks[mark], height=0.18, offset=0.33, thinnest=thinnest)
+            stripe = Bar(at, *ends, looks[mark], height=0.17, offset=0.37, thinnest=thinnest)
             yield self.keyed(mark.capitalize(), stripe)
         if PINNED in marks:
-            stripe = Bar(at, *ends, theme.colours().ink, height=0.1, offset=-0.37, thinnest=thinnest)
+            stripe = Bar(at, *ends, theme.colours().ink, height=0.1, offset=-0.41, thinnest=thinnest)
             yield self.keyed(PINNED.capitalize(), stripe)
 
     def select_at(self, x: float, y: float) -> None:

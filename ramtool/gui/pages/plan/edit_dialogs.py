@@ -80,7 +80,7 @@ class MoveDialog(EditDialog):
         edit, start = self.editor.move_to(shift), _typed_start(self.start.text(), shift)
         if start and isinstance(edit, MoveJobs):
             return replace(edit, start=start)
-        if start:
+        if start and self.editor.job_ids:
             return SetStart(self.editor.job_ids[0], start)
         if edit is None:
             raise InputError("It is in this shift now. Choose another to see what that costs.")

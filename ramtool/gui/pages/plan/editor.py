@@ -93,7 +93,9 @@ class PlanEditor(QObject):
         self._say_selection()
 
     def select(self, shift: str, line: str = "", jobs: Iterable[int] = ()) -> None:
-        self.shift_id, self.line, self.job_ids, self._outcome = shift, line, tuple(jobs), None
+        # An undo may have taken a job away while its bar was held.
+        known = tuple(job for job in jobs if job in self.view.job_by_id)
+        self.shift_id, self.line, self.job_ids, self._outcome = shift, line, known, None
         self.selected.emit()
         self._say_selection()
 

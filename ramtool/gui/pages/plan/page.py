@@ -32,6 +32,7 @@ from ramtool.presentation.plan.remedies import no_plan_headline
 from ramtool.presentation.plan.saving import saving_clause
 from ramtool.services.line_to_plan import has_task_in_force
 from ramtool.services.plan.editing import discard_draft
+from ramtool.services.plan.problem import calendar_rows
 from ramtool.services.plan.reading import draft_plan, issued_plan, latest_plan
 from ramtool.services.plan.remedy_records import saved_diagnosis
 from ramtool.services.plan.settings import PlanSearchSettings, PlanSettings
@@ -277,7 +278,8 @@ class PlanPage(Page):
         elif not any(has_task_in_force(project, line) for line in lines):
             show_no_task(self)
         else:
-            has_calendar = bool(project.count("shifts") or project.count("stop_windows"))
+            rows = calendar_rows(project, site)
+            has_calendar = bool(rows.shifts or rows.windows)
             actions = ("Plan the site", self.solve), ("Enter the calendar…", self.edit_calendar)
             sentence, advice = sentences.no_plan_yet(site, lines, has_calendar)
             self.show_empty(sentence, advice, *(actions[:1] if has_calendar else actions[::-1]))

@@ -43,10 +43,10 @@ class TimetableChart(PlanChart):
         people = _people(view, shift, jobs)
         rows = {person: at for at, person in enumerate(people, len(self._lines))}
         bars = [*self._line_bars(shift, stops), *self._absences(shift, rows)]
-        for job in jobs:
-            for person in job.people:
-                at = rows[job.task.crew, person]
-                bars += self._job_bar(view, job, at), *self.mark_bars(job, at)
+        by_line = sorted(jobs, key=lambda job: view.lines.index(job.task.line))
+        placed = [(job, rows[job.task.crew, person]) for job in by_line for person in job.people]
+        bars += (self._job_bar(view, job, at) for job, at in placed)
+        bars += (bar for job, at in placed for bar in self.mark_bars(job, at))
         names = [f"Line {line}" for line in self._lines]
         names += (f"{crew} {n}{' (lacking)' if n > shift.heads.get(crew, 0) else ''}" for crew, n in people)
         first, last = min([shift.start, *(job.start for job in jobs)]), max([shift.end, *(job.end for job in jobs)])

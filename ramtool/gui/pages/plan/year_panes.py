@@ -85,6 +85,7 @@ class JobListPane(YearPane):
         self.jobs.placeholder = "No job matches."
         self.filter = JobFilter(self.follow)
         self.search = search_box("Find a job", self._find)
+        self._shift = ""
         self.count = label(role="muted")
         tools = row(self.search, self.filter, self.count, None, self.year.controls)
         fill(self, self.year, tools, self.jobs, grow=self.jobs)
@@ -93,6 +94,9 @@ class JobListPane(YearPane):
         view = self.editor.view
         self.filter.offer(view)
         self.jobs.follow(job_table(view, self.filter.jobs(view)) if self.needs_rows(self.filter.state) else None)
+        if self._shift != self.editor.shift_id and not self.editor.job_ids:
+            self.jobs.scroll_to(lambda job: job.shift >= self.editor.shift_id)
+        self._shift = self.editor.shift_id
         shown, total = len(self.jobs.rows), pluralise(len(view.jobs), "job")
         self.count.setText(total if shown == len(view.jobs) else f"{shown:,} of {total}")
 
