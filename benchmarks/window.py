@@ -1,4 +1,4 @@
-"""How soon the window appears, and how long each action holds it, on the sample with both plans.
+"""How soon the window appears, and how long each action holds it, on the sample with its plans.
 
     python benchmarks/window.py [PROJECT]
 
@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QTableView, QTabWidget
@@ -101,13 +102,32 @@ def actions(window: MainWindow) -> Iterator[tuple[str, Callable[[], object]]]:
             tabs.setCurrentIndex(0)
         for line in (1, 0):
             yield f"change the line on {entry.title}", partial(window.sidebar.lines.setCurrentIndex, line)
+    yield from plan_edits(window)
     yield "open Review", menu["page/review"].trigger
     yield from clicks(window, "Accept the rest")
     yield "undo", menu["undo"].trigger
     for mode in ("dark", "light"):
         yield f"{mode} theme", menu[f"theme/{mode}"].trigger
-    for name in ("help", "schedule", "group", "regroup"):
+    for name in ("help", "plan", "schedule", "group", "regroup"):
         yield menu[name].text().replace("&", ""), menu[name].trigger
+
+
+def plan_edits(window: MainWindow) -> Iterator[tuple[str, Callable[[], object]]]:
+    """On the stop with the most jobs."""
+    yield "open Plan", window.menus.actions["page/plan"].trigger
+    page: Any = window.page
+    stop = max(page.view.stops, key=lambda stop: len(stop.jobs))
+    for name, jobs in (
+        ("shift_later", stop.jobs[:1]),
+        ("start_later", stop.jobs[:1]),
+        ("shift_later", ()),
+        ("window", ()),
+    ):
+        yield "choose a shift", partial(page.editor.select, stop.shift, stop.line, jobs)
+        before = page.view
+        yield f"{'job' if jobs else 'stop'}: {page.edits.by_name[name].text()}", page.edits.by_name[name].trigger
+        if page.view is not before:
+            yield "undo the edit", window.menus.actions["undo"].trigger
 
 
 def clicks(window: MainWindow, *texts: str) -> Iterator[tuple[str, Callable[[], object]]]:
@@ -131,6 +151,7 @@ def prepare(path: Path) -> None:
     for command in (
         ["sample", str(path)],
         ["report", str(path), "-o", str(path.with_suffix(".csv"))],
+        ["plan", str(path), "--site", "Parma", "--time-limit", "10"],
         ["report", str(path), *line],
     ):
         subprocess.run([sys.executable, "-m", "ramtool", *command], check=True, capture_output=True)

@@ -195,6 +195,7 @@ _FEATURES = (
         settings={
             "Stops": "ramtool.services.stops.settings:StopSettings",
             "Line costs": "ramtool.services.planning_basis:DefaultLineCosts",
+            "Site defaults": "ramtool.services.site_defaults:SiteDefaultSettings",
         },
         chapters=("ramtool.report.sections.stops:stops",),
     ),

@@ -15,6 +15,8 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QTabBar
 
 from ramtool.gui.window import MainWindow
+from ramtool.services.plan.reading import draft_plan
+from ramtool.services.plan.sites import site_of
 from ramtool.services.review.analyst import remember_analyst
 from ramtool.services.review.reviewing import current_review
 from ramtool.services.sample import ensure_sample, sample_path
@@ -88,8 +90,9 @@ def main() -> None:
         tour.picture("life")
 
         tour.menu("plan")
-        stops = tour.window.show_page("plan").view.stops
-        session.show("plan", shift=max(stops, key=lambda stop: len(stop.jobs)).shift)
+        draft = draft_plan(session.project, site_of(session.project.fleet(), session.line))
+        assert draft
+        session.show("plan", shift=max(draft.stops, key=lambda stop: len(stop.jobs)).shift)
         tour.picture("plan")
         tour.menu("schedule")
         tour.picture("schedule")

@@ -42,8 +42,8 @@ class PlanChart(Gantt):
         self.bar_dragged.connect(self._drag)
         self.bar_dropped.connect(lambda _, x: editor.drop(self.edit_at(x)[0]))
         self.drag_cancelled.connect(lambda: editor.drag(None))
-        editor.selected.connect(lambda: self.isVisible() and self.follow())
-        editor.aimed.connect(lambda shift, sound: self.isVisible() and self._aim(shift, sound))
+        editor.selected.connect(self._follow_if_shown)
+        editor.aimed.connect(self._aim)
 
     def draw(self, view: PlanView) -> None:
         raise NotImplementedError
@@ -127,5 +127,10 @@ class PlanChart(Gantt):
         self.editor.drag(edit, self.pointer, shift)
 
     def _aim(self, shift: PlanShift | None, sound: bool) -> None:
-        landing = self.landing_bars(shift, theme.GREEN if sound else theme.RED) if shift else ()
-        self.show_ghost(*self.selection_bars(), *landing)
+        if self.isVisible():
+            landing = self.landing_bars(shift, theme.GREEN if sound else theme.RED) if shift else ()
+            self.show_ghost(*self.selection_bars(), *landing)
+
+    def _follow_if_shown(self) -> None:
+        if self.isVisible():
+            self.follow()

@@ -25,7 +25,7 @@ class YearPane(QWidget):
         self.year = YearChart(editor, actions)
         self.year.all_rows.hide()
         self._listed: tuple[PlanView, object] | None = None
-        editor.selected.connect(lambda: self.isVisible() and self.follow())
+        editor.selected.connect(self._follow_if_shown)
 
     def show_plan(self, view: PlanView) -> None:
         self.year.follow()
@@ -38,6 +38,10 @@ class YearPane(QWidget):
         """Whether the plan or this state has changed since the last call."""
         before, self._listed = self._listed, (self.editor.view, state)
         return before is None or before[0] is not self.editor.view or before[1] != state
+
+    def _follow_if_shown(self) -> None:
+        if self.isVisible():
+            self.follow()
 
 
 class ShiftPane(YearPane):
