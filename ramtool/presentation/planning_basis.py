@@ -11,7 +11,7 @@ def horizon_sentence(basis: PlanningBasis) -> str:
     return (
         f"The plans of line {basis.line} cover {number(weeks, 4)} {'week' if weeks == 1 else 'weeks'}, from "
         f"{day(basis.start)} to {day(last)}: {number(basis.hours)} operating hours at "
-        f"{number(basis.hours_per_day)} h a day."
+        f"{number(basis.hours_per_day)} h a day, less any closures."
     )
 
 

@@ -33,7 +33,7 @@ def conclusion(result: OpportunisticResult) -> str:
     packages = pluralise(len(plan.groups), "work package")
     if result.calendar:
         # A real line already shares its stops, so doing each operation alone is no baseline for it.
-        effect = f"costs {format_cost(result, plan.baseline_cost - saving)}, with downtime and expected repairs"
+        effect = f"costs {format_cost(result, plan.baseline_cost - saving)} with downtime and repairs"
     text = f"Doing {pluralise(len(plan.individual), 'operation')} in {packages} {effect}"
     if plan.idle_saving is None:
         return f"{text}." if result.calendar else f"{text} against doing each alone."
@@ -74,8 +74,8 @@ def timing_note(result: OpportunisticResult) -> str:
     if not (result.calendar and result.plan.groups):
         return ""
     return (
-        "The method does one operation at a time, so the line stands for longer than in Stops, and the dates can pass "
-        "the end of its horizon. A work package's saving is against a stop for each operation, which no plant makes."
+        "Operations run one at a time, so the line stands for longer than in Stops. A package's saving is against a "
+        "stop for each operation, which no plant makes."
     )
 
 

@@ -69,7 +69,7 @@ def headline(result: StopPlanResult, unit: str = "h") -> str:
     )
     if result.is_of_line:
         # A real line already shares its stops, so the as-is plan is no baseline for it.
-        sentence += f", with up to {pluralise(plan.peak_workers, 'person', 'people')} at work."
+        sentence += f", by up to {pluralise(plan.peak_workers, 'person', 'people')}."
         if problem.objective == "risk" and plan.total_cost is not None:
             return f"{sentence} With risk it costs {money(plan.total_cost)}."
         return sentence + _extra_risk(plan, as_is)
@@ -136,7 +136,7 @@ def stop_figures(result: StopPlanResult) -> Figures:
     rows = {row.name: row for row in indicator_table(result).rows}
     chief = [rows[name] for name in ("Downtime", AVAILABILITY, "Stops", PEAK_WORKERS, TOTAL_RISK) if name in rows]
     gap = "Optimal" if result.plan.status == "optimal" else percent(result.plan.gap)
-    notes = {AVAILABILITY: "planned stops only"}
+    notes = {AVAILABILITY: "without breakdowns"}
     if result.is_of_line:
         limit, heads = result.problem.workers, result.setting.site_heads
         notes |= {
@@ -145,7 +145,7 @@ def stop_figures(result: StopPlanResult) -> Figures:
             PEAK_WORKERS: f"the site has {heads:,}" if heads else f"limit {limit:,}" if limit else "no limit",
             TOTAL_RISK: "failures and life given up",
         }
-    items = [(row.name, row.plan, notes.get(row.name, f"as-is {row.as_is}")) for row in chief]
+    items = [(row.name.partition(" without")[0], row.plan, notes.get(row.name, f"as-is {row.as_is}")) for row in chief]
     return Figures([*items, ("Gap", gap, f"no plan below {_bound(result, 'h')}")])
 
 

@@ -33,9 +33,10 @@ def within_heads(
     problem: StopProblem, heads: int, movable: Mapping[str, float | None]
 ) -> tuple[StopProblem, list[str]]:
     """The problem with that limit, and notices. `movable` has the tolerance that a task on its date may be given."""
-    problem, notices = replace(problem, workers=heads), []
+    problem = replace(problem, workers=heads)
     if first_stops(problem) is not None:
-        return problem, notices
+        return problem, []
+    notices = []
     if movable:
         tasks = tuple(replace(task, tolerance=movable.get(task.id, task.tolerance)) for task in problem.tasks)
         problem = replace(problem, tasks=tasks)

@@ -30,7 +30,7 @@ class BucketWorkPane(QWidget):
         self._session, self._move = session, move
         self.buckets = ResultTable[BucketWork]("Buckets", [], key=lambda row: row.bucket)
         self.buckets.row_chosen.connect(lambda _: self._show_work())
-        self.items = ResultTable[WorkItem]("Work list", [], key=lambda item: item.execution)
+        self.items = ResultTable[WorkItem]("Study of the work by bucket", [], key=lambda item: item.execution)
         self.items.row_activated.connect(lambda item: session.show("review", serial=item.serial, task=item.task))
         self.items.placeholder = "No work is planned here."
         self.items.row_chosen.connect(self._describe)

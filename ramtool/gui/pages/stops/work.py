@@ -19,8 +19,8 @@ class StopWorkPane(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._result: StopPlanResult | None = None
-        self.stops = ResultTable("Stops", _STOP_FIELDS, key=lambda stop: stop.number)
-        self.work = ResultTable("Work in the stops", _WORK_FIELDS, key=lambda work: (work.stop, work.task))
+        self.stops = ResultTable("Study of stops", _STOP_FIELDS, key=lambda stop: stop.number)
+        self.work = ResultTable("Study of the work in stops", _WORK_FIELDS, key=lambda work: (work.stop, work.task))
         self.stops.row_chosen.connect(lambda _: self._show_work())
         self.every_stop = QCheckBox("Every stop")
         self.every_stop.toggled.connect(self._show_work)
