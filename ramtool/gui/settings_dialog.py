@@ -31,6 +31,8 @@ class SettingsDialog(InputDialog):
             tabs.setUsesScrollButtons(False)
             tabs.currentChanged.connect(self.meaning.clear)
             self.content.addWidget(tabs, 1)
+            # Qt opens a dialog on at most two thirds of the screen, which could hide the last tabs.
+            self.setMinimumWidth(max(self.minimumWidth(), tabs.tabBar().sizeHint().width() + 30))
         else:
             self.content.addWidget(next(iter(panes.values())))
         self.content.addWidget(self.meaning)

@@ -30,7 +30,6 @@ class MovesPane(QWidget):
         self.windows = _Choices[PlanWindow](
             "Closed windows", "Reopen", editor, lambda window: ReopenWindow(window.line, window.start.date())
         )
-        self.windows.setMaximumWidth(340)
         tools = row(self.sentence, search_box("Find a job", self.moves.set_filter), grow=self.sentence)
         fill(self, tools, self.moves, row(self.skips, self.windows), grow=self.moves)
 
