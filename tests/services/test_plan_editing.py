@@ -90,7 +90,7 @@ def test_a_skip_passes_a_soft_limit_and_a_solve_neither_refills_it_nor_stretches
 def test_a_statutory_job_is_never_late_but_may_come_sooner_and_takes_the_later_ones_along(project):
     before = draft_plan(project)
     job = jobs_of(before, "guards")[0]
-    for refused in (edits.SkipJobs((job.id,)), edits.MoveJobs((job.id,), beside(before, job, 3).id)):
+    for refused in (edits.SkipJobs((job.id,)), edits.MoveJobs((job.id,), beside(before, job, 12).id)):
         with pytest.raises(InputError, match="statutory task C1/guards is"):
             apply_edit(project, SITE, refused)
     assert draft_plan(project) is before

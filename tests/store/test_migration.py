@@ -13,7 +13,7 @@ import pytest
 from ramtool.cli.main import main
 from ramtool.core.errors import InputError
 from ramtool.services.project import DocumentKind, Project, ResultKind
-from ramtool.store import method_versions, schema
+from ramtool.store import method_versions, plans, schema
 from ramtool.store.migrations.documents import StoredDocuments
 from ramtool.store.results import METHOD_CHANGED
 
@@ -110,3 +110,13 @@ def test_a_task_that_format_1_drafted_is_no_longer_todays_practice(old):
     execute(old, "UPDATE tasks SET description = 'Replace Drive/Belt (drafted)' WHERE id = 2")
     with Project.open(old) as project:
         assert [row["id"] for row in project.rows("tasks") if row["proposed"] == "yes"] == [2]
+
+
+@pytest.mark.parametrize("read_only", [False, True])
+def test_a_format_2_file_from_before_the_plans_gains_their_tables(project, read_only):
+    rows = project.rows("events")
+    for table in reversed(schema.PLAN_TABLES):
+        execute(project.path, f"DROP TABLE {table.name}")
+    project.path.chmod(0o444 if read_only else 0o644)
+    with Project.open(project.path) as opened, opened.reading() as connection:
+        assert (opened.rows("events"), plans.plan_keys(connection)) == (rows, [])

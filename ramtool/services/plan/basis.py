@@ -8,7 +8,7 @@ from functools import cached_property
 from ramtool.domain.calendar_rows import ShiftRow, WindowRow, moment_at, occurrences
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.plan import CalendarJob
-from ramtool.scheduling.calendar.problem import CALENDAR, CalendarTask
+from ramtool.scheduling.calendar.problem import CALENDAR, CalendarTask, Shift
 from ramtool.services.plan.records import ClosedWindow, Closures, RefittedTask, Skip, StoredProblem
 from ramtool.services.plan.site_records import SiteProblem
 from ramtool.services.plan.view import Period, PlanRound, PlanShift, PlanTask, PlanWindow
@@ -45,6 +45,7 @@ class PlanBasis:
             for name in self.tasks
             for own in [self.site_tasks[name]]
         }
+        self._admitting: dict[str, list[Shift]] = {}
         self.task_ids = {key: name for name, key in self.keys.items()}
 
     def task_of(self, skip: Skip) -> str | None:
@@ -58,6 +59,12 @@ class PlanBasis:
         """In calendar hours, on average."""
         horizon = self.problem.horizon
         return task.interval * horizon[CALENDAR] / (horizon[task.clock_name] or horizon[CALENDAR])
+
+    def admitting(self, task: CalendarTask) -> list[Shift]:
+        """The shifts that can take a job of the task, in order."""
+        if task.id not in self._admitting:
+            self._admitting[task.id] = [shift for shift in self.shifts.values() if shift.admits(task)]
+        return self._admitting[task.id]
 
     def windows_on(self, days: Iterable[ClosedWindow]) -> set[tuple[str, str]]:
         """The line and the shift of each window, open or closed, that begins on one of these days."""

@@ -78,8 +78,8 @@ def overruled(basis: PlanBasis, task: CalendarTask, route: Sequence[PlannedJob],
     pinned = [job for job in route if job.pinned]
     if not pinned and not skips:
         return task
-    readings = [-task.age, *(basis.shifts[job.shift].clocks[task.clock_name] for job in pinned)]
-    task = replace(task, min_interval=min([task.min_interval, *(b - a for a, b in itertools.pairwise(readings))]))
+    if pinned and task.min_interval:
+        task = replace(task, min_interval=_shortest_between(basis, task, pinned))
     if task.due_windows is None:
         return task
     dates = {job: basis.shifts[job.shift].clocks[CALENDAR] for job in route}
@@ -91,9 +91,31 @@ def overruled(basis: PlanBasis, task: CalendarTask, route: Sequence[PlannedJob],
         nearest = min(windows, key=lambda window: _distance(window, at), default=None)
         if nearest and _distance(nearest, at) <= reach:
             windows.remove(nearest)
+    usable = [shift.clocks[CALENDAR] for shift in basis.admitting(task)]
     for at in (dates[job] for job in pinned):
-        windows = [part for window in windows if (part := _beside(window, at, free))] + [(at, at)]
+        windows = [part for window in windows if (part := _beside(window, at, free, usable))] + [(at, at)]
     return replace(task, due_windows=tuple(sorted(windows)))
+
+
+def _shortest_between(basis: PlanBasis, task: CalendarTask, pinned: Sequence[PlannedJob]) -> float:
+    """Two pins may be too close; or too far apart for one interval, and too close for two."""
+    clock, _, first, longest = task.limits()[0]
+    pins = [-task.age, *(basis.shifts[job.shift].clocks[clock] for job in pinned)]
+    shortest = min(task.min_interval, *(later - earlier for earlier, later in itertools.pairwise(pins)))
+    readings, end = [shift.clocks[clock] for shift in basis.admitting(task)], basis.problem.horizon[clock]
+
+    def has_path(least: float) -> bool:
+        for place, (since, until) in enumerate(itertools.zip_longest(pins, pins[1:])):
+            reached = [since]
+            for at in readings[bisect.bisect_right(readings, since) : bisect.bisect_right(readings, until or end)]:
+                before = bisect.bisect_right(reached, at - least + SLACK) - 1
+                if before >= 0 and at - reached[before] <= (longest if before or place else first) + SLACK:
+                    reached.append(at)
+            if (until is None and end - reached[-1] > longest + SLACK) or (until or reached[-1]) != reached[-1]:
+                return False
+        return True
+
+    return next((shortest * share for share in (1, 0.9, 0.75, 0.5, 0) if has_path(shortest * share)), shortest)
 
 
 def spans_a_skip(basis: PlanBasis, skips: Iterable[Skip], since: Shift | None, until: Shift | None) -> bool:
@@ -106,11 +128,12 @@ def _distance(window: Window, at: float) -> float:
     return max(window[0] - at, at - window[1], 0.0)
 
 
-def _beside(window: Window, at: float, free: Sequence[float]) -> Window | None:
+def _beside(window: Window, at: float, free: Sequence[float], usable: Sequence[float]) -> Window | None:
     """What a pinned job leaves of another job's window: the side on which that job is, or else the longer."""
     if _distance(window, at) >= _APART:
         return window
-    sides = [side for side in ((window[0], at - _APART), (at + _APART, window[1])) if side[0] <= side[1]]
+    both = (window[0], at - _APART), (at + _APART, window[1])
+    sides = [side for side in both if side[0] <= side[1] and any(_distance(side, each) <= SLACK for each in usable)]
     return max(
         sides, key=lambda side: (any(_distance(side, job) <= SLACK for job in free), side[1] - side[0]), default=None
     )
