@@ -96,7 +96,7 @@ def test_a_statutory_job_is_never_late_but_may_come_sooner_and_takes_the_later_o
     assert draft_plan(project) is before
     after = edit(project, edits.MoveJobs((job.id,), beside(before, job, -10).id))
     dates = [each.start for each in jobs_of(after, "guards")] + [after.end]
-    assert dates[0] == job.start - timedelta(weeks=10)
+    assert dates[0].date() == job.start.date() - timedelta(weeks=10)
     assert all((later - earlier).days <= 184 for earlier, later in itertools.pairwise(dates))
 
 

@@ -57,7 +57,8 @@ def test_the_draft_and_the_plan_in_force_follow_a_new_name_with_the_planners_cho
     assert names(plan_in_force(project)) == names(issued).replace(old, new)
     assert draft_plan(project).cost == before.cost
     after = solve(project, None)
-    assert (after.moved.jobs, after.job_by_id[pinned.id].pinned, len(after.skipped)) == ((), True, 1)
+    assert after.job_by_id.keys() == before.job_by_id.keys()
+    assert (after.job_by_id[pinned.id].pinned, len(after.skipped)) == (True, 1)
     assert [each.site for each in plan_summaries(project)] == [after.site] * 2
     project.undo()
     project.undo()
@@ -82,3 +83,10 @@ def test_a_deleted_tasks_jobs_are_not_mistaken_for_those_of_a_task_that_takes_it
     for old, new, view in (("grease", "valves", after), ("valves", "valves (deleted)", stale)):
         assert [job.id for job in jobs_of(view, new)] == [job.id for job in jobs_of(before, old)]
     assert after.notices[0].startswith("Released 1 pinned job")
+
+
+def test_a_site_takes_its_shifts_along_when_its_last_line_has_the_new_name(project):
+    for left in (SITE, SITE, "York"):
+        rename(project, "lines", "site", SITE, "York", most=1)
+        assert {row["site"] for row in project.rows("shifts")} == {left}
+    assert draft_plan(project).site == "York"

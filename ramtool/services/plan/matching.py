@@ -13,6 +13,9 @@ from ramtool.services.plan.constraints import routes_of
 from ramtool.services.plan.records import ClosedWindow, Skip
 from ramtool.services.plan.working import WorkingPlan
 
+# A job is the same job if it has moved by at most its interval, or by these hours.
+_LEAST_REACH = 21 * 24.0
+
 
 class Carried(NamedTuple):
     """An earlier plan in the terms of a new problem. `jobs` are those that it still has a place for."""
@@ -79,10 +82,10 @@ def with_ids(
         before = routes_of(old.basis, (job for job in old.jobs if job.id not in taken))
         for name, route in routes_of(basis, (job for job in new if not job.id)).items():
             earlier = before.get(old.basis.task_ids.get(basis.keys[name], ""), [])
-            interval = basis.calendar_interval(basis.tasks[name])
+            reach = max(basis.calendar_interval(basis.tasks[name]), _LEAST_REACH)
             old_dates = [basis.hours_to(old.basis.starts[job.shift]) for job in earlier]
             new_dates = [basis.hours_to(basis.starts[job.shift]) for job in route]
-            ids |= {(name, route[j].shift): earlier[i].id for i, j in pairs_in_order(old_dates, new_dates, interval)}
+            ids |= {(name, route[j].shift): earlier[i].id for i, j in pairs_in_order(old_dates, new_dates, reach)}
     fresh = itertools.count(last_id + 1)
     return tuple(
         job if job.id else PlannedJob(*_place(job), ids.get((job.task, job.shift)) or next(fresh)) for job in new

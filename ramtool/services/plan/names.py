@@ -15,6 +15,7 @@ from ramtool.services.plan.records import (
     SolveRecord,
     StoredProblem,
 )
+from ramtool.services.plan.saving_records import PlanSaving
 from ramtool.services.plan.view import JobChange
 
 T = TypeVar("T")
@@ -61,7 +62,15 @@ def renamed_problem(stored: StoredProblem, names: Renaming) -> StoredProblem:
         first_due=_keys(ids, old.first_due),
         noted={code: tuple(_new(ids, name) for name in each) for code, each in old.noted.items()},
     )
-    return replace(stored, site_problem=new, closed_in_baseline=_closed(stored.closed_in_baseline, names))
+    if baseline := stored.baseline:
+        habit = renamed_saving(baseline.habit, names)
+        habit = replace(habit, unplaced=tuple(_new(ids, name) for name in habit.unplaced))
+        baseline = replace(baseline, habit=habit, credits=_keys(ids, baseline.credits))
+    return StoredProblem(new, baseline, _closed(stored.closed_in_baseline, names))
+
+
+def renamed_saving(saving: PlanSaving, names: Renaming) -> PlanSaving:
+    return replace(saving, lines=tuple(replace(each, line=_new(names.lines, each.line)) for each in saving.lines))
 
 
 def _calendar_problem(problem: CalendarProblem, names: Renaming, ids: Mapping[str, str]) -> CalendarProblem:

@@ -174,7 +174,7 @@ class _Solve(Progress):
         self._basis = basis.with_closed(still_closed(old.closed if old else (), basis))
         self._kept = carried(old, self._basis) if old else Carried()
         self.problem, self._held = constrained(self._basis, self._kept.jobs, self._kept.skips)
-        self._notices = list(self._kept.notices)
+        self._start, self._notices = _plain(self._kept.jobs), list(self._kept.notices)
         if self._held:
             self._notices.append(
                 f"A skip passes the longest interval of {format_examples(self._held, 'task')}, "
@@ -193,6 +193,7 @@ class _Solve(Progress):
         if self._watched and not self._earlier:
             jobs = first_plan(self.problem)
             if not (checked := self._basis.checker.check(jobs)).broken:
+                self._start = jobs
                 self.offer(CalendarPlan(jobs, checked.costs, 0.0))
         self._progress.report("Planning today's intervals by habit, for the baseline", 0.0)
         try:
@@ -214,7 +215,7 @@ class _Solve(Progress):
                 self.problem,
                 seconds,
                 gap=gap,
-                start=_plain(self._kept.jobs),
+                start=self._start,
                 patience=seconds * _PATIENCE,
                 progress=self,
             )

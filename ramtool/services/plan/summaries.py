@@ -1,6 +1,6 @@
 """Which plans a project holds, and their main figures. The window reads these as it starts, so it imports little."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ramtool.core.errors import InputError
@@ -36,9 +36,8 @@ def plan_summaries(project: Project, site: str | None = None) -> list[PlanSummar
                 row = plans.plan_row(connection, key.id)
                 figures, issue = decoded(row.figures, PlanFigures), (row.issued_at, row.issued_by)
                 head = name, state, row.number, row.made_at, *issue, figures.cost, figures.jobs
-                found.append(
-                    PlanSummary(*head, row.changed(connection), figures.valid, figures.undecided, figures.saving)
-                )
+                saving = figures.saving and replace(figures.saving, site=name)
+                found.append(PlanSummary(*head, row.changed(connection), figures.valid, figures.undecided, saving))
     return found
 
 

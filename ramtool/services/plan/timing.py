@@ -36,7 +36,9 @@ def best_times(basis: PlanBasis, name: str, jobs: Sequence[PlannedJob]) -> list[
             with_room(basis, name, [job if job.timed else replace(job, start=starts[job.task] + by) for job in jobs])
             for by in dict.fromkeys((timed[0].start - starts[timed[0].task], 0.0))
         ]
-    return min((in_place, *options), key=lambda option: standing(basis, shift, option))
+    (excess, _), best = min(((standing(basis, shift, one), one) for one in (in_place, *options)), key=lambda x: x[0])
+    # If they cannot all fit, it is the newcomers that overrun.
+    return in_place if excess and len(known) < len(jobs) else best
 
 
 def standing(basis: PlanBasis, shift: Shift, jobs: Sequence[PlannedJob]) -> tuple[float, float]:
@@ -73,7 +75,7 @@ def _start(basis: PlanBasis, shift: Shift, placed: Sequence[PlannedJob], job: Pl
     wanted = opens if np.isnan(job.start) else job.start
     times = np.concatenate([[wanted, opens, closes - task.duration], ends, begins, ends - task.duration])
     times = np.concatenate([times, begins - task.duration])
-    times = np.unique(times[times >= opens - SLACK].round(9))
+    times = np.sort(times[times >= opens - SLACK].round(9))
     times = np.where(np.abs(times - wanted) <= SLACK, wanted, times)
 
     def working(moments: np.ndarray) -> np.ndarray:

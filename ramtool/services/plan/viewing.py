@@ -3,6 +3,7 @@
 import weakref
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ramtool.core.formatting import format_examples, format_list, pluralise
@@ -52,7 +53,7 @@ def draft_view(plan: WorkingPlan, site: str, changed: tuple[str, ...] = ()) -> P
         made_at=plan.made_at,
         intervals=site_problem.work.intervals,
         undecided=len(site_problem.work.undecided),
-        saving=plan.saving,
+        saving=plan.saving and replace(plan.saving, site=site),
         breaches=plan.breaches,
         skipped=tuple(_skipped(plan)),
         rounds=basis.rounds,

@@ -10,6 +10,7 @@ from ramtool.services.importing.records import LAST_IMPORTED
 from ramtool.services.project import Change
 from ramtool.services.renaming.cells import follow_renames
 from ramtool.services.renaming.renames import Renames, whole_moves
+from ramtool.services.renaming.sites import carry_site_rows
 from ramtool.store import queries, table_lookup
 
 # A row before and after.
@@ -18,19 +19,19 @@ Edit = tuple[dict[str, Any], dict[str, Any]]
 
 def cascade_renames(change: Change, before: Fleet, table: str, edits: Sequence[Edit]) -> list[str]:
     """Make other rows and the decisions follow the names that `edits` have changed. Returns remarks on it."""
-    spec = TABLES[table]
+    spec, remarks = TABLES[table], carry_site_rows(change, edits) if table == "lines" else []
     names = [column.name for column in spec.columns if column.in_decisions or column.defines]
     names += ["conditions"] * spec.has_conditions
     edits = [(old, new) for old, new in edits if any(old[name] != new[name] for name in names)]
     if not edits:
-        return []
+        return remarks
     # These bring in the planners' records.
     from ramtool.services.renaming.lines import carry_line_decisions
     from ramtool.services.renaming.parts import carry_life_choices
     from ramtool.services.renaming.plans import carry_plans
     from ramtool.services.renaming.readings import carry_overruled_readings
 
-    remarks = _move_installations(change, before, edits) if table == "lines" else []
+    remarks += _move_installations(change, before, edits) if table == "lines" else []
     renames = _renames(change, before, table, edits)
     _carry_imported_values(change, renames)
     remarks += follow_renames(change, renames, table)

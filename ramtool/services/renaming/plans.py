@@ -11,10 +11,10 @@ from ramtool.store import codec, plans
 def carry_plans(change: Change, renames: Renames) -> None:
     if not (keys := plans.plan_keys(change.connection)):
         return
-    from ramtool.services.plan.names import renamed_choices, renamed_solve
+    from ramtool.services.plan.names import renamed_choices, renamed_saving, renamed_solve
     from ramtool.services.plan.records import PlannerChoices, Renaming, SolveRecord
     from ramtool.services.plan.storing import renamings
-    from ramtool.services.plan.summaries import decoded
+    from ramtool.services.plan.summaries import PlanFigures, decoded
 
     before, rows = renames.before, [plans.plan_row(change.connection, key.id) for key in keys]
     used = {name for row in rows for step in renamings(row) for names in astuple(step) for name in names.values()}
@@ -32,8 +32,10 @@ def carry_plans(change: Change, renames: Renames) -> None:
     plans.rename_jobs(change, names.serials, names.tasks)
     for row in rows:
         choices, solve = decoded(row.choices, PlannerChoices), decoded(row.solve, SolveRecord)
+        figures = decoded(row.figures, PlanFigures)
         renamed = replace(
             row,
+            figures=codec.encode(replace(figures, saving=figures.saving and renamed_saving(figures.saving, names))),
             lines=[names.lines.get(line, line) for line in row.lines],
             choices=codec.encode(renamed_choices(choices, names), compress=True),
             solve=codec.encode(renamed_solve(solve, names), compress=True),
