@@ -26,6 +26,16 @@ from ramtool.policies.condition_based.wear_fit import Reading, WearFit, fit_wear
 from ramtool.policies.revision import Revision
 from ramtool.policies.unit_expected_cost import ReplacementCosts
 from ramtool.report.writing import write_report
+from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan
+from ramtool.scheduling.calendar.problem import (
+    CalendarCrew,
+    CalendarProblem,
+    CalendarTask,
+    Placement,
+    Shift,
+    StopWindow,
+)
+from ramtool.scheduling.calendar.solve import plan_calendar
 from ramtool.scheduling.capacity.plan import BucketPlan
 from ramtool.scheduling.capacity.problem import BucketCrew, BucketProblem, BucketTask, Execution
 from ramtool.scheduling.capacity.solve import schedule_buckets
@@ -43,6 +53,11 @@ from ramtool.services.importing.files import import_files
 from ramtool.services.importing.result import ImportResult
 from ramtool.services.opportunities.records import LineStop, OpportunisticResult, OpportunitySettings
 from ramtool.services.opportunities.solving import plan_line_work_packages
+from ramtool.services.plan.issuing import issue_plan
+from ramtool.services.plan.reading import draft_plan, plan_in_force
+from ramtool.services.plan.settings import PlanSettings
+from ramtool.services.plan.solving import plan_site
+from ramtool.services.plan.view import PlanJob, PlanView
 from ramtool.services.planning_basis import DefaultLineCosts, LineCosts, PlanningHorizon
 from ramtool.services.planning_basis import save_basis as set_horizon_and_costs
 from ramtool.services.project import Project, ProjectSettings
@@ -89,6 +104,11 @@ __all__ = [
     "BucketPlan",
     "BucketProblem",
     "BucketTask",
+    "CalendarCrew",
+    "CalendarJob",
+    "CalendarPlan",
+    "CalendarProblem",
+    "CalendarTask",
     "Candidate",
     "ComparedAdvice",
     "Component",
@@ -123,6 +143,10 @@ __all__ = [
     "Opportunity",
     "OpportunitySettings",
     "PartForecast",
+    "Placement",
+    "PlanJob",
+    "PlanSettings",
+    "PlanView",
     "PlanningHorizon",
     "Policy",
     "PolicyEvaluation",
@@ -140,6 +164,7 @@ __all__ = [
     "Revision",
     "Schedule",
     "ScheduleSettings",
+    "Shift",
     "SiteDefaultSettings",
     "SparesSettings",
     "Stop",
@@ -149,6 +174,7 @@ __all__ = [
     "StopProblem",
     "StopSettings",
     "StopTask",
+    "StopWindow",
     "SweepPoint",
     "TaskReview",
     "WearComponent",
@@ -166,6 +192,7 @@ __all__ = [
     "create_sample",
     "decide",
     "decided_tasks",
+    "draft_plan",
     "edit_intervals",
     "edit_reasons",
     "evaluate_policy",
@@ -176,13 +203,17 @@ __all__ = [
     "fit_wear",
     "group_line",
     "import_files",
+    "issue_plan",
     "kaplan_meier",
     "log_rank",
     "nelson_aalen",
     "overrule_reading",
+    "plan_calendar",
     "plan_groups",
+    "plan_in_force",
     "plan_line_stops",
     "plan_line_work_packages",
+    "plan_site",
     "plan_stops",
     "plan_work_packages",
     "regroup_line",
