@@ -101,8 +101,8 @@ def test_an_overload_has_several_remedies_that_each_work(project):
     tasks = [task(name, "filler", 3, interval_days=9, never_late="yes") for name in "abc"]
     _, diagnosis = diagnose(fill(project, tasks, [shift("mechanic", 1, "Sat")]))
     words = list(map(remedy_words, diagnosis.remedies))
-    assert diagnosis.conflicts[0].cause == "overload" and words[0] == "one more mechanic on every shift"
-    assert any(each.startswith("a shift longer by 1 h on Sat 2027-01-09") for each in words)
+    assert diagnosis.conflicts[0].cause == "overload" and "one more mechanic on every shift" in words
+    assert words[0].startswith("a shift longer by 1 h on Sat 2027-01-09")
     each_remedy_works(project, diagnosis)
 
 

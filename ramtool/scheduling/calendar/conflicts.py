@@ -137,7 +137,8 @@ def describe_conflict(conflict: CalendarConflict, shift_name: Callable[[str], st
             when = f"On {first}" if len(conflict.shifts) == 1 else f"From {first} to {last}"
             return f"{when}, crew {crew} has {available} person-hours, and at least {needed} fall due: {tasks}."
         case "overrun":
-            return f"On {shifts}, the jobs of crew {crew} do not fit ({needed} of {available} person-hours): {tasks}."
+            load = f"{needed} of {available} person-hours"
+            return f"On {shifts}, no timetable was found for the jobs of crew {crew}, which take {load}: {tasks}."
 
 
 def _stranded(problem: CalendarProblem, tasks: Sequence[CalendarTask]) -> list[CalendarConflict]:

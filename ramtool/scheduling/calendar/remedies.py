@@ -126,9 +126,11 @@ class _RemedySearch:
         self._least = 0
 
     def remedies(self) -> list[Remedy]:
+        """A remedy is left out if a smaller one needs no other kind of change."""
         kept: list[tuple[Changes, tuple[CalendarJob, ...]]] = []
         for changes, jobs in sorted(self._found.values(), key=lambda each: each[0].total()):
-            if not any(smaller <= changes for smaller, _ in kept):
+            kinds = {step.kind for step in changes}
+            if not any({step.kind for step in smaller} <= kinds for smaller, _ in kept):
                 kept.append((changes, jobs))
         return [Remedy(self._in_order(changes), jobs, changes.total() <= self._least) for changes, jobs in kept]
 

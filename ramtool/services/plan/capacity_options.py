@@ -77,6 +77,8 @@ class FurtherWindows:
             # Lines that may stop only on some dates get a window as long as the shift.
             limited, model = lines & {row.line for row in draft.windows}, self._shifts[0]
             self._windows = tuple(WindowRow(line, model.days, model.start, model.hours) for line in sorted(limited))
+        needed = (row for row in self._shifts if any(overlap(row, window) for window in self._windows))
+        self._shifts = tuple(needed) or self._shifts
         taken = {starts[shift.id].date() for shift in shifts if shift.stops}
         off = [row for row in basis.rows.shifts if not row.heads]
         self.free_dates = [

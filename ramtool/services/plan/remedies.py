@@ -12,7 +12,7 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.domain.calendar_rows import CalendarRows, ShiftRow, moment_at
 from ramtool.domain.records import Crew
 from ramtool.scheduling.calendar.changes import CalendarChange, Easing, spare_shifts
-from ramtool.scheduling.calendar.conflicts import find_conflicts
+from ramtool.scheduling.calendar.conflicts import CalendarConflict, find_conflicts
 from ramtool.scheduling.calendar.feasibility import essentials, try_plan
 from ramtool.scheduling.calendar.network import build_network
 from ramtool.scheduling.calendar.plan import CalendarJob, NoCalendarPlan
@@ -39,12 +39,13 @@ from ramtool.services.plan.remedy_records import (
 from ramtool.services.plan.remedy_words import diagnosis_message
 from ramtool.services.plan.settings import PlanSettings
 from ramtool.services.plan.site_shifts import SiteShifts
+from ramtool.services.plan.solving import with_choices
 from ramtool.services.project import Project
 
 # Past so many dates, the same heads on every shift are offered too.
 _MANY_DATES = 6
 # A remedy of at most so many changes is tried without each of them, on the rebuilt problem.
-_FEW_CHANGES = 8
+_FEW_CHANGES = 12
 # The steps by which each setting is raised.
 _SETTING_STEPS = {"tolerance": (0.1, 0.25), "latest": (0.25, 0.75), "catch_up_weeks": (4, 12)}
 
@@ -62,7 +63,7 @@ def no_plan_error(
     budget, site = remedy_budget(time_limit, progress), basis.site
     inputs, revision = project.snapshot(*site_inputs(project, site)), plan_revision(project, site)
     conflicts = tuple(find_conflicts(problem, build_network(problem), error.closest))
-    remedies, finished = remedies_within(budget, site_remedies, project, basis, problem, budget)
+    remedies, finished = remedies_within(budget, site_remedies, project, basis, problem, conflicts, budget)
     finished = finished and not budget.expired()
     diagnosis = Diagnosis(conflicts, error.proven, tuple(remedies), finished, basis.work.intervals, revision)
     project.save_result(DIAGNOSIS, site, diagnosis, inputs)
@@ -77,13 +78,20 @@ def apply_remedy(project: Project, site: str, remedy: SiteRemedy) -> None:
 
 
 def site_remedies(
-    project: Project, basis: SiteProblem, problem: CalendarProblem, budget: TimeBudget, *, progress: Progress = SILENT
+    project: Project,
+    basis: SiteProblem,
+    problem: CalendarProblem,
+    conflicts: Sequence[CalendarConflict],
+    budget: TimeBudget,
+    *,
+    progress: Progress = SILENT,
 ) -> list[SiteRemedy]:
     """The smallest first. Offers them as they improve."""
     finder = _SiteRemedies(project, basis, problem, progress)
     with contextlib.suppress(Cancelled):
         # The first pass needs no compiled search. Each leaves time to try its remedies as rows.
         for search, share in ((False, 0.3), (True, 0.65)):
+            finder.try_releases(conflicts, search)
             found = find_remedies(problem, finder.spare, search=search, progress=_Until(budget.share(share), progress))
             finder.try_out(found, search)
     return finder.remedies()
@@ -133,14 +141,27 @@ class _SiteRemedies:
         self._search = False
 
     def remedies(self) -> list[SiteRemedy]:
-        """Of those that use the same kinds of change, only the smallest."""
-        kinds: dict[object, SiteRemedy] = {}
-        for remedy in sorted(self._found, key=_size):
-            kind = frozenset(each.kind for each in remedy.changes), bool(remedy.heads), *dict(remedy.settings)
-            smaller = (Counter(other.changes) for other in kinds.values() if not other.heads and not other.settings)
-            if not any(changes <= Counter(remedy.changes) for changes in smaller):
-                kinds.setdefault(kind, remedy)
-        return list(kinds.values())
+        """A remedy is left out if a smaller one needs no other kind of change."""
+        kept: dict[frozenset[str], SiteRemedy] = {}
+        for remedy in sorted(self._found, key=self._size):
+            standing = (*["heads"] * bool(remedy.heads), *dict(remedy.settings))
+            kinds = frozenset([*(change.kind for change in remedy.changes), *standing])
+            if not any(fewer <= kinds for fewer in kept):
+                kept[kinds] = remedy
+        return list(kept.values())
+
+    def _size(self, remedy: SiteRemedy) -> tuple[bool, int, float, int]:
+        """A setting comes last, since it loosens the tasks' limits."""
+        shifts = self._problem.shifts
+        heads = sum(more for crew, more in remedy.heads for shift in shifts if shift.heads.get(crew))
+        return bool(remedy.settings), heads + len(remedy.changes), remedy.person_hours, len(remedy.changes)
+
+    def try_releases(self, conflicts: Sequence[CalendarConflict], search: bool) -> None:
+        """A pin also moves its task's due windows, which releasing it in the problem alone does not undo."""
+        self._search, tasks = search, {task for conflict in conflicts for task in conflict.tasks}
+        pins = [pin for pin in self._problem.fixed if pin.task in tasks and pin not in self._basis.problem.fixed]
+        if pins:
+            self._try_changes([CalendarChange("pin", pin.shift, pin.task) for pin in pins], ())
 
     def try_out(self, found: Sequence[Remedy], search: bool) -> None:
         self._search = search
@@ -218,28 +239,11 @@ class _SiteRemedies:
 
     def _as_solved(self, rebuilt: SiteProblem, amendment: Amendment) -> CalendarProblem:
         """With the planner's choices, less those that the amendment withdraws."""
-        from ramtool.services.plan.solving import with_choices
-
         if not self._with_choices:
             return rebuilt.problem
-        problem, _ = with_choices(self._project, self._basis.site, rebuilt)
-        whole, shifts = (
-            {shift.id: shift for shift in rebuilt.problem.shifts},
-            {each.id: each for each in problem.shifts},
-        )
-        for line, name in amendment.reopened:
-            if name in shifts and line in whole[name].stops:
-                shifts[name] = replace(shifts[name], stops=shifts[name].stops | {line: whole[name].stops[line]})
-        fixed = tuple(pin for pin in problem.fixed if pin not in amendment.pins)
-        excluded = tuple(skip for skip in problem.excluded if skip not in amendment.skips)
-        return replace(problem, shifts=tuple(shifts.values()), fixed=fixed, excluded=excluded)
+        pins, skips, windows = amendment.pins, amendment.skips, amendment.reopened
+        return with_choices(self._project, rebuilt.site, rebuilt, pins=pins, skips=skips, windows=windows)[0]
 
 
 def _most(setting: str) -> float:
     return options_of(PlanSettings)[setting].maximum
-
-
-def _size(remedy: SiteRemedy) -> tuple[int, float]:
-    """Dated changes come first, by their number. A remedy for the whole horizon is larger than a few of them."""
-    standing = bool(remedy.heads or remedy.settings)
-    return _MANY_DATES + 1 if standing else len(remedy.changes), remedy.person_hours

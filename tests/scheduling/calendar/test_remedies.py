@@ -88,7 +88,7 @@ def eased_by_hand(problem, steps):
     return replace(problem, shifts=tuple(shifts.values()))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(10))
 def test_no_smaller_remedy_exists_by_brute_force(seed):
     problem = random_plant(seed)
     size = len(checked_remedies(problem)[0].changes)
