@@ -7,7 +7,7 @@ from ramtool.scheduling.calendar.remedies import remedies_heading
 from ramtool.services.plan.remedy_records import Diagnosis, SiteRemedy
 from ramtool.services.plan.remedy_words import conflict_words, remedy_words
 
-_MOST_IN_TIP = 30
+_MOST_IN_TIP, _MOST_DATES = 30, 60
 
 
 def no_plan_headline(diagnosis: Diagnosis) -> str:
@@ -39,7 +39,7 @@ def conflict_table(diagnosis: Diagnosis) -> TableSpec[CalendarConflict]:
 
 def remedy_table(diagnosis: Diagnosis) -> TableSpec[SiteRemedy]:
     def words(remedy: SiteRemedy) -> str:
-        text = remedy_words(remedy)
+        text = remedy_words(remedy, _MOST_DATES)
         return text[0].upper() + text[1:]
 
     columns: list[ColumnSpec[SiteRemedy]] = [

@@ -54,11 +54,11 @@ def worth_headline(result: CapacityWorth) -> str:
 
 def worth_note(result: CapacityWorth) -> str:
     gain = result.plan_cost - result.control
-    control = f"which alone saved {money(gain)}, and that is not counted" if gain > _CENT else "which saved nothing"
+    control = f" Searching alone saved {money(gain)}, which is not counted." if gain > _CENT else ""
     return (
         f"{'' if result.finished else 'Cancelled before every option was tried. '}"
         f"Each saving is the mean of {pluralise(result.runs, 'search', 'searches')} from the present plan, against as "
-        f"many of equal length on the present calendar, {control}. The interval holds the scatter of the search, and "
+        f"many of equal length on the present calendar.{control} The interval holds the scatter of the search, and "
         "not that of the life models; a longer search may save more. Savings are before the cost of employing anyone, "
         "and cannot be added up."
     )

@@ -17,7 +17,7 @@ from ramtool.scheduling.calendar.validation import MAX_SHIFTS
 
 ChangeKind = Literal["head", "window", "widen", "reopen", "hour", "pin", "skip", "wait"]
 DAY, WEEK = 24.0, 168.0
-_DATES_NAMED = 6
+DATES_NAMED = 6
 _WINDOWS = ("window", "widen", "reopen")
 
 
@@ -145,14 +145,16 @@ class Easing:
         return steps + [CalendarChange("hour", name)] * longer + [CalendarChange("head", name, task.crew)] * heads
 
 
-def describe_changes(changes: Iterable[CalendarChange], shift_name: Callable[[str], str] = str) -> str:
+def describe_changes(
+    changes: Iterable[CalendarChange], shift_name: Callable[[str], str] = str, most: int = DATES_NAMED
+) -> str:
     """As in "one more fitter on A and B; one more window for L2 on C"."""
     groups = defaultdict[tuple[ChangeKind, str, int], list[str]](list)
     for change, amount in Counter(changes).items():
         groups[change.kind, change.subject, amount].append(change.shift)
     clauses = []
     for (kind, subject, amount), shifts in groups.items():
-        dates = format_list(shifts, _DATES_NAMED, shift_name)
+        dates = format_list(shifts, most, shift_name)
         match kind:
             case "head":
                 clauses.append(f"{'one more' if amount == 1 else f'{amount} more heads of'} {subject} on {dates}")

@@ -29,16 +29,16 @@ from ramtool.services.plan.remedy_records import (
 from ramtool.services.plan.solving import with_choices
 from ramtool.services.project import Project
 
-RUNS = 4
+RUNS = 3
 CONFIDENCE = 0.9
-_MOVES_PER_TASK, _FEWEST_MOVES, _MOST_MOVES = 40, 2000, 8000
+MOVES = 2500
 # Of the weekdays, and of the single dates.
 _BEST = 2
+# The runs, one after another, that first take from the plan what the search alone can save.
+_SETTLING = 3
 
 
-def capacity_worth(
-    project: Project, site: str, *, moves: int | None = None, progress: Progress = SILENT
-) -> CapacityWorth:
+def capacity_worth(project: Project, site: str, *, moves: int = MOVES, progress: Progress = SILENT) -> CapacityWorth:
     """Compute and save it for the site's latest plan. When cancelled, for the options that had been tried."""
     inputs, revision = project.snapshot(*site_inputs(project, site)), plan_revision(project, site)
     view, found = latest_plan(project, site), plan_basis(project, site)
@@ -47,7 +47,6 @@ def capacity_worth(
     if view.changed:
         raise InputError(f"The plan was made before a change to the {format_list(view.changed)}. Plan again first.")
     basis = found[0]
-    moves = moves or min(_MOST_MOVES, _FEWEST_MOVES + _MOVES_PER_TASK * len(basis.problem.tasks))
     study = _Study(project, basis, moves, progress)
     worths, finished = list[OptionWorth](), False
     with contextlib.suppress(Cancelled):
@@ -89,10 +88,14 @@ class _Study:
 
         self._project, self._basis, self._moves, self._progress = project, basis, moves, progress
         self._heads = list(head_options(basis))
-        self._runs, self._planned_runs = 0, RUNS * (len(self._heads) + 2 + 2 * _BEST) + 1
+        self._runs, self._planned_runs = 0, RUNS * (len(self._heads) + 2 + 2 * _BEST) + 1 + _SETTLING
         with reporting_compilation(progress):
             compile_search()
-        self.control = self._costs(amended_problem(basis, Amendment()), "the present calendar")
+        present = amended_problem(basis, Amendment())
+        self._start: Sequence[CalendarJob] = ()
+        for _ in range(_SETTLING):
+            ((self._start, _),) = self._search(present, "the present calendar", 1)
+        self.control = self._costs(present, "the present calendar")
         if len(self.control) < RUNS:
             raise InputError("The plan breaks rules that the search could not mend. Plan again first.")
 
@@ -141,10 +144,14 @@ class _Study:
 
         problem, start = with_choices(self._project, basis.site, basis)
         checker = CalendarChecker(problem)
-        for seed in range(runs):
+        for _ in range(runs):
             share = self._progress.part(self._runs / self._planned_runs, (self._runs + 1) / self._planned_runs)
             jobs = improve(
-                problem, self._moves, start=start, seed=seed, progress=_Named(f"Planning with {what}", share)
+                problem,
+                self._moves,
+                start=self._start or start,
+                seed=self._runs,
+                progress=_Named(f"Planning with {what}", share),
             )
             # A run that was cut short has had less effort than the others.
             self._progress.check()

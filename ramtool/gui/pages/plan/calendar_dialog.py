@@ -164,7 +164,7 @@ class CalendarDialog(InputDialog):
         self.content.addWidget(self._area, 1)
         self.content.addWidget(card(self.weeks, remarks))
         window = self._session.window
-        self.resize(min(1280, window.width() - 40), min(900, window.height() - 30))
+        self.resize(min(1330, window.width() - 30), min(900, window.height() - 30))
 
     def entries(self) -> CalendarEntries:
         chosen = self.site_lines.chosen

@@ -112,7 +112,7 @@ class NamesButton(QPushButton):
 
     def _name(self) -> None:
         chosen = self.chosen
-        whole = len(chosen) == len(self._offered) > 1
+        whole = len(chosen) == len(self._offered) > 2
         text = f"all {pluralise(len(chosen), self._noun)}" if whole else format_list(chosen, 3) or f"no {self._noun}"
         self.setText(text.replace("&", "&&"))
 

@@ -37,6 +37,7 @@ E = TypeVar("E")
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget)
 
+_WIDEST_DAYS = "Mon-Tue,Thu-Fri"
 _DAYS_TIP = "Such as Sat, Mon-Fri, Mon,Wed or daily."
 _END_TIP = "An end before the start is on the next day. For more than 24 hours, write 06:00 +2."
 
@@ -117,9 +118,9 @@ class _TimesFields:
 
     def __init__(self, sentence: "ShiftSentence | WindowSentence", times: WeeklyTimes, opening: str) -> None:
         self._sentence, self._given = sentence, times
-        self.days = sentence.field("days", text_field("Days", times.days, "Mon-Fri", "Mon,Wed,Fri"), _DAYS_TIP)
+        self.days = sentence.field("days", text_field("Days", times.days, "Mon-Fri", _WIDEST_DAYS), _DAYS_TIP)
         self.start = sentence.field("start", text_field("Start", times.start, "06:00"))
-        self.end = sentence.field("end", text_field("End", end_time(times.start, times.hours), "14:00", "00:00 +0"))
+        self.end = sentence.field("end", text_field("End", end_time(times.start, times.hours), "14:00", "00:00+0"))
         self.end.setToolTip(rich(_END_TIP))
         sentence.add(opening, self.days, self.start, "to", self.end)
 
@@ -236,7 +237,7 @@ class LineSentence(Sentence[LineEntry]):
     def __init__(self, entry: LineEntry) -> None:
         super().__init__(entry)
         self.number = entry.line
-        self.days = text_field("Operating days", entry.operating_days or "", "every day", "Mon,Wed,Fri")
+        self.days = text_field("Operating days", entry.operating_days or "", "every day", _WIDEST_DAYS)
         self.add(f"{entry.line} runs", self.field("operating days", self.days, _DAYS_TIP))
         self.stop_cost = self.cost_field("stop_cost", entry.stop_cost, "project default")
         self.downtime_cost = self.cost_field("downtime_cost", entry.downtime_cost, "project default")

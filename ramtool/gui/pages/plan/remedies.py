@@ -43,9 +43,8 @@ class RemediesPane(QWidget):
         )
         for table in (self.conflicts, self.remedies):
             table.wrap_rows()
-        self._diagnosis = column(
-            self.remedies_said, self.remedies, row(self.apply_remedy, by_hand, None), self.conflicts
-        )
+        buttons = row(self.apply_remedy, by_hand, None)
+        self._diagnosis = column(self.conflicts, self.remedies_said, self.remedies, buttons)
         worth = column(self.headline, self.options, row(self.apply_option, None), self.note, grow=self.options)
         self._worth = Fallback(session, worth)
         fill(self, self._diagnosis, self._worth)
