@@ -128,6 +128,14 @@ def test_a_task_that_is_never_late_is_never_late(limits):
     assert not made.noted
 
 
+def test_a_monthly_statutory_task_fits_windows_on_the_tenth_of_each_month():
+    tenths = [date(2027, month, 10) for month in range(1, 13)]
+    rows = [replace(WEEKDAYS, days="Mon-Sun"), *(WindowRow("L", "Mon-Sun", "06:00", 8, at, at) for at in tenths)]
+    monthly = [task(months=1, ago=20, never_late=True), task("H", hours=900, months=1, ago=20, never_late=True)]
+    assert planned(site(monthly, *rows)) == {"T": tenths, "H": tenths}
+    assert possible(site(monthly, *rows[:5], *rows[6:])) == [False, False]
+
+
 def test_statutory_work_that_is_overdue_takes_the_first_shift_with_room_and_is_said():
     late = [
         task(name, months=6, ago=ago, never_late=True, duration=5.0)

@@ -109,7 +109,7 @@ def test_failure_costs_follow_the_renewal_function_and_no_job_bears_planned_down
         assert np.abs(task.failure_cost(ages) - exact).max() <= 0.005 * (task.fixed_cost + exact[-1])
         assert len(task.failure_costs) <= 16
         assert own.downtime_cost > 0 and (task.fixed_cost, task.age) == (own.fixed_cost, own.age)
-    (dropped,) = made.work.dropped
+    (dropped,) = (task for task in made.work.tasks if task.interval is None)
     assert dropped.status == "undecided"
     long_run = dropped.failure_cost_rate * made.problem.horizon["L01"]
     assert made.run_to_failure == {dropped.id: pytest.approx(long_run, rel=0.25)}
@@ -130,7 +130,7 @@ def test_each_choice_of_intervals_on_the_same_shifts(tiny_project):
     for row in others:
         assert of(row) == [(row.revision.interval, "undecided"), *[(row.revision.current, "today")] * 2]
     assert made["today"].problem.shifts == made["in force"].problem.shifts
-    assert not made["decided"].work.undecided and not made["decided"].work.dropped
+    assert not made["decided"].work.undecided and not made["decided"].run_to_failure
 
 
 def test_only_a_decision_lengthens_a_task_that_is_never_late(tiny_project):

@@ -57,7 +57,7 @@ class TaskLimits:
             self.noted[codes.NO_SHIFT].append(task.id)
         plain = self._hard(due, _plain(due, crew), shifts)
         if task.never_late:
-            return [plain]
+            return [self._by_true_months(due, plain, shifts) if task.interval_months else plain]
         return [self._priced(due, plain, shifts) if task.has_life_model else self._held(due, plain, shifts)]
 
     def _hard(self, due: DueDates, plain: CalendarTask, shifts: np.ndarray) -> CalendarTask:
@@ -93,6 +93,29 @@ class TaskLimits:
             calendar_age=due.calendar_age if span < math.inf else 0.0,
             calendar_catch_up=_finite(moment) or 0.0,
         )
+
+    def _by_true_months(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
+        """Where the shifts are too far apart for the shortest months, and not for the true ones, dates are fixed."""
+        moments, horizon = self._site.calendar[shifts], self._site.horizon
+        if longest_gap(moments, horizon) <= due.shortest_calendar_span():
+            return hard
+        dates: list[float] = []
+        # A first job that is late by the calendar has had its deadline moved.
+        deadline = (
+            hard.catch_up if hard.clock == CALENDAR else min(hard.calendar_catch_up, max(due.first, *moments[:1], 0))
+        )
+        while deadline < horizon - SLACK:
+            in_time = moments[moments <= deadline + SLACK]
+            if not len(in_time) or (dates and in_time[-1] == dates[-1]):
+                return hard
+            dates.append(float(in_time[-1]))
+            deadline = due.after(dates[-1])
+        fixed, longest = tuple((at, at) for at in dates), longest_gap(np.array(dates), horizon)
+        if not dates or longest <= due.shortest_calendar_span():
+            return hard
+        if hard.clock == CALENDAR:
+            return replace(hard, due_windows=fixed, max_interval=longest)
+        return replace(hard, due_windows=fixed, max_calendar_interval=longest)
 
     def _book_first_free(self, due: DueDates, task: CalendarTask, shifts: np.ndarray) -> int:
         """The first of the shifts in which the job fits beside the other work that cannot wait."""

@@ -95,11 +95,6 @@ class SiteWork:
         """The tasks that follow advice which nobody has answered, those that it drops included."""
         return [task for task in self.tasks if task.status == "undecided"]
 
-    @property
-    def dropped(self) -> list[SiteTask]:
-        """Today's tasks that run to failure here. Their `status` says whether that was decided."""
-        return [task for task in self.tasks if task.interval is None and task.todays_interval is not None]
-
 
 @dataclass(frozen=True)
 class Round:
