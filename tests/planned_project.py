@@ -39,6 +39,7 @@ def build(path):
 
 def _rename(project):
     parts, tasks, installations = (project.rows(table) for table in ("parts", "tasks", "installations"))
+    of_line = [(table, row) for table in ("lines", "stop_windows") for row in project.rows(table)]
     with project.change("rename") as change:
         for part, name in zip(parts, (FORMULA, MARKUP, SQL), strict=False):
             change.update("parts", part["id"], {"part": name})
@@ -50,3 +51,6 @@ def _rename(project):
             conditions = {f"<i>{name}</i>": f"{MARKUP} {level}" for name, level in one["conditions"].items()}
             line = LINE if one["line"] == "L01" else one["line"]
             change.update("installations", one["id"], {"line": line, "conditions": conditions})
+        for table, row in of_line:
+            if row["line"] == "L01":
+                change.update(table, row["id"], {"line": LINE})

@@ -65,13 +65,19 @@ def test_a_plant_with_no_history_saves_only_by_grouping_and_is_told_what_that_re
 def test_a_year_of_habit_costs_what_many_years_do_by_the_checker_alone(tiny_project):
     """The ends weigh little in eight years, so the checker's own cost needs no accrual there."""
     site = site_of(tiny_project.fleet(), "L01")
+    dated = {
+        table: [row["id"] for row in tiny_project.rows(table) if row["from"]] for table in ("shifts", "stop_windows")
+    }
+    with tiny_project.change("make every year alike") as change:
+        for table, ids in dated.items():
+            change.delete(table, ids)
     (line,) = plan_baseline(tiny_project, site_problem(tiny_project, site)).habit.lines
     save_basis(tiny_project, "L01", PlanningHorizon(weeks=416))
     long_run = []
     for side in habit_plans(tiny_project, site_problem(tiny_project, site)):
         cost = CalendarChecker(side.site.problem).check(side.jobs).costs.total + side.site.cost_outside_plan
         long_run.append(cost / 416 / 7 * YEAR)
-    assert [line.today.total, line.revised.total] == pytest.approx(long_run, rel=0.04)
+    assert [line.today.total, line.revised.total] == pytest.approx(long_run, rel=0.03)
     assert line.from_intervals == pytest.approx(long_run[0] - long_run[1], rel=0.1)
 
 
