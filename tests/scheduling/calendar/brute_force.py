@@ -5,6 +5,7 @@ a shift are whole multiples of one unit. Once the order of the jobs is chosen th
 so some cheapest timetable keeps to that unit too.
 """
 
+import functools
 import itertools
 import math
 import random
@@ -125,6 +126,12 @@ def brute_force(problem: CalendarProblem) -> tuple[float, list[CalendarJob]]:
         if (total := cost + sum(stops for stops, _ in chosen)) < best[0]:
             best = total, [job for _, jobs in chosen for job in jobs]
     return best
+
+
+@functools.cache
+def solved_tiny_problem(seed: int) -> tuple[CalendarProblem, float, list[CalendarJob]]:
+    problem = tiny_problem(seed)
+    return problem, *brute_force(problem)
 
 
 def _times(problem: CalendarProblem) -> Iterator[float]:

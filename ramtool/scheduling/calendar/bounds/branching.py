@@ -1,6 +1,6 @@
 """Branch and bound on the stops' levels, inside the relaxation.
 
-Once the crews' hours have their prices the lines are independent. So each has a tree of its own, and their gains add up.
+Once the crews' hours have their prices the lines are independent. Each has a tree of its own, and their gains add up.
 """
 
 import heapq
@@ -12,6 +12,7 @@ import numpy as np
 
 from ramtool.scheduling.calendar.bounds.relaxation import Relaxation
 from ramtool.scheduling.calendar.bounds.volume import HIGHEST, LOWEST, AscentState
+from ramtool.scheduling.calendar.network import NO_STOP
 
 _ITERATIONS = 150
 # A child's first step aims at this share of the cost of the stop that was branched on.
@@ -131,12 +132,17 @@ class Forest:
     def bound(self) -> float:
         return sum(tree.bound for tree in self.trees.values()) - self._capacity_value
 
+    @property
+    def stalled(self) -> bool:
+        """Whether some line's bound has gone as far as branching can take it."""
+        return any(tree.bound < tree.lowest_open for line, tree in self.trees.items() if line != NO_STOP)
+
     def ceiling(self, tree: Tree, cutoff: float) -> float:
         """The most that this line can cost in a plan that costs at most `cutoff`."""
         return cutoff + self._capacity_value - sum(other.bound for other in self.trees.values() if other is not tree)
 
     def split(self, cutoff: float, every_leaf: bool) -> bool:
-        """Split a leaf of the next tree; False if none is left. With `every_leaf`, also if that cannot raise the bound."""
+        """Split a leaf of the next tree; False if none is left. With `every_leaf`, even if the bound cannot rise."""
         trees = list(self.trees.values())
         if sum(tree.size for tree in trees) > _MOST_BYTES:
             return False

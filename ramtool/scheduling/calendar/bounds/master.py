@@ -18,6 +18,7 @@ from ramtool.scheduling.mip_solver import new_model
 _EMPTY = (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE)
 _SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
 _MIP_GAP = 1e-5
+_LARGEST_COST = 1e4
 
 
 class TimetableCut(NamedTuple):
@@ -46,6 +47,9 @@ class Master:
         self._network, self._levels = network, levels
         # CBC calls a model infeasible when its time runs out in the first LP, which would be a false proof.
         self._model = new_model("HiGHS")
+        # The solver's tolerances are absolute, so costs are given to it in a unit that keeps them moderate.
+        largest = (candidates.cost, network.job, levels.fixed_cost, levels.hourly_cost)
+        self._unit = max(float(np.abs(costs).max(initial=0.0)) for costs in largest) / _LARGEST_COST or 1.0
         self._costs: list[Any] = []
         # By shift and task; by stop and level; by stop.
         self._jobs = defaultdict[int, dict[int, Any]](dict)
@@ -62,7 +66,7 @@ class Master:
         for cut in cuts:
             for shift in cut.shifts:
                 self._add_cut(cut, shift)
-        self._model.objective = mip.minimize(mip.xsum(self._costs))
+        self._model.objective = mip.minimize(mip.xsum(self._costs) / self._unit)
 
     def solve(self, cutoff: float, seconds: float) -> tuple[float, MasterSolution | None]:
         """A bound of at most `cutoff`, and the best solution found."""
@@ -70,16 +74,15 @@ class Master:
             return cutoff, None
         model = self._model
         model.max_mip_gap = _MIP_GAP
-        if cutoff < math.inf:
-            model.cutoff = cutoff
+        model.cutoff = cutoff / self._unit
         status = model.optimize(max_seconds=max(0.1, seconds))
         if status in _EMPTY:
             return cutoff, None
         if status not in (*_SOLVED, mip.OptimizationStatus.NO_SOLUTION_FOUND):
             return -math.inf, None
         bound = model.objective_bound
-        bound = min(bound, cutoff) if bound is not None and math.isfinite(bound) else -math.inf
-        if status not in _SOLVED or model.objective_value is None or model.objective_value > cutoff:
+        bound = min(bound * self._unit, cutoff) if bound is not None and math.isfinite(bound) else -math.inf
+        if status not in _SOLVED or model.objective_value is None or model.objective_value * self._unit > cutoff:
             return bound, None
         solution = MasterSolution(np.zeros_like(self._network.allowed), np.zeros_like(self._network.stop_cost))
         for shift, jobs in self._jobs.items():

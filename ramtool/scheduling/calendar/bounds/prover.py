@@ -1,4 +1,4 @@
-"""The order of the work: paths alone, the ascent, and then by turns branching and, where few arcs are left, the MILP."""
+"""The order of the work: paths alone, the ascent, then by turns branching and, if few arcs are left, the MILP."""
 
 import contextlib
 import math
@@ -36,7 +36,8 @@ _MOST_LISTED_ARCS = 150_000
 _MOST_MILP_ARCS = 16_000
 # The splits before the first turn of the MILP, and the arcs that it may then have. Both double at each turn.
 _FIRST_SPLITS = 25
-_FIRST_MILP_ARCS = 1000
+_FIRST_MILP_ARCS = 1500
+_HALVINGS = 2
 # Plans are sought that are cheaper than the best by this share, well within the gap that counts as optimal.
 _IMPROVEMENT = OPTIMALITY_GAP / 5
 _SECONDS_BETWEEN_OFFERS = 0.2
@@ -63,8 +64,10 @@ class Prover:
             small = count_arcs(network) <= _MOST_LISTED_ARCS
             root = Relaxation(network, time_step(network), every_step=small)
             state = self._ascend(root)
-            if not self._finished():
-                self._branch(Forest(root, state), all_candidates(root) if small else None)
+            if small and not self._finished():
+                self._prove(Forest(root, state), all_candidates(root))
+            elif not self._finished():
+                self._branch(Forest(root, state))
         self._raise(self._bound, at_once=True)
 
     def _ascend(self, root: Relaxation) -> AscentState:
@@ -80,29 +83,36 @@ class Prover:
                     break
         return state
 
-    def _branch(self, forest: Forest, candidates: Candidates | None) -> None:
-        splits, arcs, tried = _FIRST_SPLITS, _FIRST_MILP_ARCS, math.nan
-        if candidates is not None and len(candidates.task) <= arcs / 4:
-            splits = 0
+    def _branch(self, forest: Forest) -> None:
+        while not self._finished() and forest.split(self._cutoff(), every_leaf=False):
+            self._raise(forest.bound)
+
+    def _prove(self, forest: Forest, candidates: Candidates) -> None:
+        """Each turn splits more leaves, which leaves fewer arcs, and lets the MILP have more."""
+        splits, arcs = (_FIRST_SPLITS if len(candidates.task) > _FIRST_MILP_ARCS / 4 else 0), _FIRST_MILP_ARCS
         while not self._finished():
             growing = True
             for _ in range(splits):
-                growing = forest.split(self._cutoff(), every_leaf=candidates is not None)
+                growing = forest.split(self._cutoff(), every_leaf=True)
                 self._raise(forest.bound)
-                if not growing or self._finished():
-                    break
-            if candidates is None:
+                if self._finished():
+                    return
                 if not growing:
-                    return
-            elif not self._finished():
-                cutoff = self._cutoff()
-                left = below(candidates, forest, cutoff)
-                if len(left.task) <= (arcs if growing else _MOST_MILP_ARCS) and (growing or cutoff != tried):
-                    tried = math.nan if growing else cutoff
-                    self._solve(forest, left, cutoff, self._budget.share(0.5 if growing else 1.0))
-                elif not growing and not self._wait_for_better_plan():
-                    return
-            splits, arcs = max(_FIRST_SPLITS, 2 * splits), min(_MOST_MILP_ARCS, 2 * arcs)
+                    break
+            bound, cost, cutoff = self._bound, self._cost, self._cutoff()
+            arcs = min(arcs, _MOST_MILP_ARCS) if growing else _MOST_MILP_ARCS
+            left = candidates = below(candidates, forest, cutoff)
+            # If the proof is out of reach, that of a lower cutoff still raises the bound, or finds a better plan.
+            for _ in range(_HALVINGS if (forest.stalled or not growing) and cost < math.inf else 0):
+                if len(left.task) > arcs:
+                    cutoff = (bound + cutoff) / 2
+                    left = below(left, forest, cutoff)
+            if len(left.task) <= arcs:
+                self._solve(forest, left, cutoff, self._budget.share(0.7 if growing else 1.0))
+            advanced = self._cost < cost or relative_gap(self._bound, bound) > _IMPROVEMENT
+            if not growing and not advanced and not self._wait_for_better_plan():
+                return
+            splits, arcs = max(_FIRST_SPLITS, 2 * splits), 2 * arcs
 
     def _solve(self, forest: Forest, candidates: Candidates, cutoff: float, budget: TimeBudget) -> None:
         """Solve the master problem and cut off what cannot be timetabled, until nothing is left to cut."""
