@@ -338,3 +338,12 @@ def test_a_change_marks_the_plan_out_of_date(ui, page):
     ui.session.edit(lambda project: project.save_settings(PlanSettings(tolerance=0.3)))
     ui.settle()
     assert entry.data(OUT_OF_DATE) and "plan settings" in page.stale_banner.text.text()
+
+
+def test_a_read_only_plan_is_shown_and_not_edited(ui, planned_path, tmp_path):
+    path = shutil.copy(planned_path, tmp_path / "protected.ramtool")
+    path.chmod(0o444)
+    ui.open(path)
+    page = ui.page("plan")
+    assert page.view.jobs and "read-only" in page.edit_bar.text.text()
+    assert not page.edits.by_name["move"].isEnabled() and not any(bar.movable for bar in page.tabs.current.year.bars)

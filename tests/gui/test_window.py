@@ -195,6 +195,7 @@ def test_on_a_full_hd_screen_at_200_percent_the_pages_are_listed_on_top_and_scro
     for index, name in enumerate(FEATURES):
         place = pages.visualItemRect(pages.item(index))
         assert pages.viewport().rect().contains(place)
+        assert place.width() >= pages.fontMetrics().horizontalAdvance(FEATURES[name].title) + 24, "it would be elided"
         qtbot.mouseClick(pages.viewport(), Qt.MouseButton.LeftButton, pos=place.center())
         tiny_ui.settle()
         assert (window.page_name, window.size().toTuple()) == (name, (960, 500))

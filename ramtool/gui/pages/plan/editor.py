@@ -120,11 +120,14 @@ class PlanEditor(QObject):
         return self._destinations[key]
 
     def destination_near(self, moment: datetime, reach: timedelta) -> PlanShift | None:
-        """A shift within reach in which the line stops anyway, or else the nearest in which the jobs fit."""
-        lines = {job.task.line for job in self.subject if job.task.needs_stop}
+        """The nearest in which the jobs fit. Within reach, one in which the line stops anyway comes first, and one
+        that has a job of the same task comes last."""
+        jobs = self.subject
+        lines, tasks = {job.task.line for job in jobs if job.task.needs_stop}, {job.task.id for job in jobs}
         stopping = {stop.shift for stop in self.view.stops if stop.line in lines} | {self.shift_id}
-        shared = [shift for shift in self.destinations() if shift.id in stopping and distance(shift, moment) <= reach]
-        return nearest(shared or self.destinations(), moment)
+        taken = {job.shift for job in self.view.jobs if job.task.id in tasks} - {self.shift_id}
+        near = [each for each in self.destinations() if distance(each, moment) <= reach and each.id not in taken]
+        return nearest([each for each in near if each.id in stopping] or near or self.destinations(), moment)
 
     def move_to(self, shift: PlanShift | None) -> PlanEdit | None:
         """The edit that takes the selection there. None if it is there already."""
