@@ -14,8 +14,6 @@ _START = "06:00"
 _MAIN_DAY, _SHIFT_HOURS = "Sat", 8.0
 _SECOND_DAY, _SECOND_HOURS = "Wed", 4.0
 _RUNNING_DAYS, _RUNNING_HOURS = "Mon-Tue,Thu-Fri", 2.0
-# Saturday's person-hours for each of a crew's hours a week, which count a job of two people once.
-_PERSON_HOURS = 1.25
 _SUMMER = {"from": datetime(2026, 8, 17), "until": datetime(2026, 8, 21)}
 _CHRISTMAS = {"from": datetime(2026, 12, 24), "until": datetime(2026, 12, 27)}
 _UNDATED = {"from": None, "until": None}
@@ -40,7 +38,7 @@ def shift_rows(site: str, lines: int, crews: list[Row], tasks: list[Row]) -> lis
     for crew in crews:
         name = crew["crew"]
         team = max(task["workers"] for task in tasks if name in crew_names(task["crew"]))
-        heads = max(team, math.ceil(lines * _PERSON_HOURS * crew["hours_per_week"] / _SHIFT_HOURS))
+        heads = max(team, math.ceil(lines * crew["hours_per_week"] / _SHIFT_HOURS))
         shift = {"crew": name, "heads": heads, "days": _MAIN_DAY, "start": _START, "hours": _SHIFT_HOURS}
         shift |= {"site": site} | _UNDATED
         rows += [shift, shift | {"heads": team, "days": _SECOND_DAY, "hours": _SECOND_HOURS}]

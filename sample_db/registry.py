@@ -244,15 +244,19 @@ def _plant_tables(
 
 
 def _crews(registry: Registry, sites: tuple[Site, ...]) -> list[Row]:
-    """Just enough hours for the busiest line, with today's intervals or the best, and for the longest task."""
+    """Just enough person-hours for the busiest line, with today's intervals or the best, and for the longest task."""
     loads = [_weekly_load(registry, site) for site in sites]
     crews = []
     for crew, hourly_cost in HOURLY_COSTS.items():
-        durations = [task["duration_hours"] for task in registry.tables["tasks"] if crew in task["crew"].split(";")]
-        if durations:
-            hours = max(_CREW_MARGIN * max(load[crew] for load in loads), max(durations) + 1)
+        jobs = [_person_hours(task) for task in registry.tables["tasks"] if crew in task["crew"].split(";")]
+        if jobs:
+            hours = max(_CREW_MARGIN * max(load[crew] for load in loads), max(jobs) + 1)
             crews.append({"crew": crew, "hourly_cost": hourly_cost, "hours_per_week": float(math.ceil(hours))})
     return crews
+
+
+def _person_hours(task: Row) -> float:
+    return task["duration_hours"] * task["workers"]
 
 
 def _weekly_load(registry: Registry, site: Site) -> dict[str, float]:
@@ -272,5 +276,5 @@ def _weekly_load(registry: Registry, site: Site) -> dict[str, float]:
         overdue = min(max(1 - (1.25 * best - _CATCH_UP_WEEKS * week) / today, 0), 1)
         for crew in crews:
             executions = np.array([week / today, week / best, overdue / _CATCH_UP_WEEKS])
-            loads[crew] += task["duration_hours"] * executions / len(crews)
+            loads[crew] += _person_hours(task) * executions / len(crews)
     return {crew: float(load.max()) for crew, load in loads.items()}

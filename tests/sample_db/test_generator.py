@@ -106,7 +106,7 @@ def test_a_seed_gives_one_fleet_whose_tasks_fit_their_crews(seed):
     hours = {crew["crew"]: crew["hours_per_week"] for crew in sample.tables["crews"]}
     assert (len(sample.tables["tasks"]), len(sample.tables["bom"])) == (8, 20)
     for task in sample.tables["tasks"]:
-        assert all(task["duration_hours"] < hours[crew] for crew in task["crew"].split(";"))
+        assert all(task["duration_hours"] * task["workers"] < hours[crew] for crew in task["crew"].split(";"))
 
 
 @pytest.mark.parametrize("size", ["full", "tiny", "medium"])
