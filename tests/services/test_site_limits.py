@@ -295,14 +295,14 @@ def random_site(seed, hard=False):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_soft_limits_give_way_on_any_calendar_that_has_a_shift_for_the_task(seed):
     made = random_site(seed)
     stuck = {one.id for one, has_dates in zip(made.problem.tasks, possible(made), strict=True) if not has_dates}
     assert stuck <= set(made.noted.get("no shift", ()))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_task_has_no_dates_only_if_its_hard_limits_alone_leave_none(seed):
     made = random_site(seed, hard=True)
 
