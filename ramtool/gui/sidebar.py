@@ -66,7 +66,7 @@ class Sidebar(QFrame):
         self.across, metrics = across, self.fontMetrics()
         height = metrics.height() + 10 if across else 2 * metrics.height() + 2
         for index, page in enumerate(FEATURES.values()):
-            width = metrics.horizontalAdvance(page.title) + (32 if page.result or page.changes else 24)
+            width = metrics.horizontalAdvance(page.title) + (30 if page.result or page.changes else 24)
             caption = "" if across else page.section
             self.pages.item(index).setData(_SECTION, caption)
             self.pages.item(index).setSizeHint(QSize(width if across else 0, height * (2 if caption else 1)))
@@ -74,6 +74,7 @@ class Sidebar(QFrame):
         rows = len(FEATURES) + sum(bool(page.section) for page in FEATURES.values())
         self.pages.setFixedHeight(height * (1 if across else rows) + 2)
         self._caption.setVisible(not across)
+        self._layout.setStretch(self._layout.count() - 1, int(not across))
         self._layout.setDirection(QBoxLayout.Direction.LeftToRight if across else QBoxLayout.Direction.TopToBottom)
         self._layout.setContentsMargins(7, 3 if across else 10, 7, 3)
         side = metrics.horizontalAdvance("Opportunities") + 62
