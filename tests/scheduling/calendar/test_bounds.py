@@ -75,6 +75,15 @@ def test_a_stop_is_as_long_as_its_longest_job_and_its_crews_work(durations, head
     assert 0.995 * (100 + 10 * length) <= forest.bound <= 100 + 10 * length
 
 
+@pytest.mark.parametrize(("wide", "length"), [(0, 11), (1, 12)])
+def test_the_jobs_of_two_heads_are_packed_without_branching(wide, length):
+    """The work would fill 10 h evenly, but no jobs add up to that. A job for both heads comes on top."""
+    problem = one_stop((3, 4, 4, 4, 5, *[1] * wide), 2, length)
+    tasks = tuple(replace(task, workers=2) if task.duration == 1 else task for task in problem.tasks)
+    relaxation, state = ascended(replace(problem, tasks=tasks), 1500, every_step=True)
+    assert 0.995 * (100 + 10 * length) <= relaxation.bound(state.multipliers, state.limits) <= 100 + 10 * length
+
+
 def test_more_durations_than_sizes_still_give_a_bound():
     durations = np.linspace(0.1, 2.03, 3 * MOST_SIZES).tolist()
     relaxation, state = ascended(one_stop(durations, len(durations)), 1000)

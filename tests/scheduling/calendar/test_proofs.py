@@ -66,6 +66,8 @@ def test_tiny_problems_are_solved_as_by_brute_force(seed, tmp_path):
         ((3, 4, 4, 4, 5), 2, 12, 11),
         ((3, 4, 4, 4, 5), 2, 10, math.inf),
         ((math.pi, math.e, 2.5), 2, 8, math.e + 2.5),
+        # Three heads are not packed in the relaxation, so this takes a cut from the timetable.
+        ((4, 4, 5, 5, 5, 6, 7), 3, 15, 13),
         # Longest first takes 7 h.
         ((3, 3, 2, 2, 2), 2, 6, 6),
         ((0.33333334,) * 3, 1, 1, 1),

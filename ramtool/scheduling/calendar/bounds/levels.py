@@ -9,7 +9,7 @@ from ramtool.scheduling.calendar.network import NO_STOP, ShiftNetwork
 from ramtool.scheduling.calendar.problem import SLACK
 
 MOST_SIZES = 24
-_MOST_STEPS = 50
+MOST_STEPS = 50
 # Times in whole seconds, or in ten-thousandths of an hour, are whole numbers of these parts of an hour.
 _TICKS = 90_000
 
@@ -62,8 +62,8 @@ def build_levels(network: ShiftNetwork, step: float, every_step: bool) -> StopLe
             hours = np.maximum(0.0, np.minimum(spans[:, 1], closes) - np.maximum(spans[:, 0], opens))
             capacity = np.minimum(network.capacity[shift] + SLACK, heads * (hours + (0.0 if step else SLACK)))
             full = capacity / np.maximum(heads, 1)
-            if step and every_step and room < _MOST_STEPS * step:
-                full = step * np.arange(_MOST_STEPS)
+            if step and every_step and room < MOST_STEPS * step:
+                full = step * np.arange(MOST_STEPS)
             elif step:
                 full = step * np.concatenate([np.floor(full / step + SLACK), np.ceil(full / step - SLACK)])
             inner = np.unique(np.concatenate([durations, full[full > durations[0]]]))

@@ -8,6 +8,7 @@ from ramtool.scheduling.calendar.bounds import volume
 from ramtool.scheduling.calendar.bounds.blocks import NO_TASK, build_blocks
 from ramtool.scheduling.calendar.bounds.lanes import LANES
 from ramtool.scheduling.calendar.bounds.levels import build_levels
+from ramtool.scheduling.calendar.bounds.packing import build_packing
 from ramtool.scheduling.calendar.bounds.paths import cheapest_paths
 from ramtool.scheduling.calendar.bounds.volume import AscentState, LevelChoice
 from ramtool.scheduling.calendar.network import NO_STOP, ShiftNetwork
@@ -26,7 +27,8 @@ class Relaxation:
         self.network, self.levels = network, build_levels(network, step, every_step)
         self._step, self._every_step = step, every_step
         self.blocks, shape = build_blocks(network, self.levels), self.levels.shortest.shape
-        self.choice = LevelChoice(np.zeros(shape), np.zeros(shape), np.zeros(shape[0], dtype=np.int64))
+        packing = build_packing(network, self.levels, self.blocks, step if every_step else 0.0)
+        self.choice = LevelChoice(np.zeros(shape), np.zeros(shape), np.zeros(shape[0], dtype=np.int64), packing)
         self.capacity = network.capacity.ravel() + SLACK
         # How far each multiplier moves for a unit of excess. Those of the rules that do not exist stay 0.
         linked = np.isfinite(self.blocks.job) & (self.blocks.stop != NO_STOP)[:, None]

@@ -13,6 +13,7 @@ from numba import njit
 from ramtool.scheduling.calendar.bounds.blocks import AGE_BINS, TaskBlocks
 from ramtool.scheduling.calendar.bounds.lanes import LANES, add, load, multiply, spread, store, where_less
 from ramtool.scheduling.calendar.bounds.levels import MOST_SIZES, StopLevels
+from ramtool.scheduling.calendar.bounds.packing import Packing, pack_stop
 from ramtool.scheduling.calendar.network import NO_STOP
 
 # The rows of `limits`, which holds each stop's lowest and highest level.
@@ -44,6 +45,7 @@ class LevelChoice(NamedTuple):
     lengths: np.ndarray
     # By stop.
     chosen: np.ndarray
+    packing: Packing
 
 
 @_internal
@@ -128,7 +130,7 @@ def choose_levels(
     choice: LevelChoice,
 ) -> float:
     """The priced cost of the cheapest levels within `limits`, in full precision. Takes what they give from `excess`."""
-    stop, size, heads, capacity, (values, lengths, chosen) = (
+    stop, size, heads, capacity, (values, lengths, chosen, packing) = (
         blocks.stop,
         blocks.size,
         levels.heads,
@@ -167,6 +169,9 @@ def choose_levels(
                     chosen[one] = level
     total = 0.0
     for one in range(len(chosen)):
+        # Packing only makes a stop dearer, so one that is not made needs none.
+        if chosen[one] and len(packing.rule):
+            chosen[one] = pack_stop(packing, one, heads, levels.holds, multipliers, excess, values)
         total += values[one, chosen[one]]
         for crew in range(crews):
             excess[in_stop + one * crews + crew] -= min(
