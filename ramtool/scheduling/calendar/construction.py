@@ -1,38 +1,56 @@
 """A first plan, made in NumPy alone while the search is loaded or compiled."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ramtool.scheduling.calendar.network import NO_STOP, ShiftNetwork, build_network, interval_costs, jobs_of
 from ramtool.scheduling.calendar.plan import CalendarJob
 from ramtool.scheduling.calendar.problem import SLACK, CalendarProblem
 from ramtool.scheduling.calendar.timetable import timetable_grid
-from ramtool.scheduling.time_budget import TimeBudget
 
 # A quick timetable seldom fits more than this share of a crew's hours.
 _FILL = 0.8
+_ATTEMPTS = 8
 # The price of passing that share, and of passing all the hours, beside any true cost.
 _CROWDED, _OVERLOADED = 1e6, 1e12
 
 
 def first_plan(problem: CalendarProblem) -> tuple[CalendarJob, ...]:
     """Keeps the limits of every task that has valid dates. Its jobs may overrun their shifts."""
-    network = build_network(problem)
-    return tuple(jobs_of(problem, timetable_grid(network, first_grid(network), 2)))
+    return tuple(jobs_of(problem, next(first_plans(build_network(problem)))))
 
 
-def first_grid(network: ShiftNetwork, budget: TimeBudget | None = None) -> np.ndarray:
+def first_plans(network: ShiftNetwork) -> Iterator[np.ndarray]:
+    """Starts by task and shift. Each further plan leaves more room than the last in the shifts that it overran."""
+    fill = np.full_like(network.capacity, _FILL)
+    while True:
+        grid = first_grid(network, fill)
+        starts = timetable_grid(network, grid, 1)
+        if (crowded := _overrun(network, starts).any(axis=0)).any():
+            starts[:, crowded] = timetable_grid(network, grid & crowded, _ATTEMPTS)[:, crowded]
+        yield starts
+        tasks, shifts = np.nonzero(_overrun(network, starts))
+        fill[shifts, network.crew[tasks]] *= 0.75
+
+
+def _overrun(network: ShiftNetwork, starts: np.ndarray) -> np.ndarray:
+    closes = np.minimum(network.window[:, network.line, 1], network.crew_span[:, network.crew, 1]).T
+    return starts + network.duration[:, None] > closes + SLACK
+
+
+def first_grid(network: ShiftNetwork, most_fill: np.ndarray | None = None) -> np.ndarray:
     """Task by task, each job goes where the cost for each hour of its interval is least.
 
-    The tasks that are left when the budget expires get no jobs.
+    `most_fill` is the share of a crew's hours, by shift and crew, beyond which a shift is a last resort.
     """
+    most_fill = np.full_like(network.capacity, _FILL) if most_fill is None else most_fill
     grid, load = np.zeros_like(network.allowed), np.zeros_like(network.capacity)
     stop_load = np.zeros((*network.stop_cost.shape, load.shape[1]))
     length = np.zeros_like(network.stop_cost)
     choices = (network.latest - network.earliest).clip(0).max(axis=1, initial=0)
     scarcity = np.minimum(choices, network.allowed.sum(axis=1))
     for task in np.lexsort((-network.duration, scarcity, network.line == NO_STOP)).tolist():
-        if budget and budget.expired():
-            break
         line, crew, hours = network.line[task], network.crew[task], network.duration[task]
         work, heads = hours * network.workers[task], network.heads[:, crew].clip(1)
         longer = np.maximum(np.maximum(length[:, line], hours), (stop_load[:, line, crew] + work) / heads)
@@ -43,7 +61,9 @@ def first_grid(network: ShiftNetwork, budget: TimeBudget | None = None) -> np.nd
             (load[:, crew] + work) / network.capacity[:, crew].clip(SLACK),
             (stop_load[:, line, crew] + work) / (heads * window).clip(SLACK),
         )
-        prices += (_CROWDED * (fill > _FILL) * (load[:, crew] > 0) + _OVERLOADED * (fill > 1 + SLACK)) * fill
+        prices += (
+            _CROWDED * (fill > most_fill[:, crew]) * (load[:, crew] > 0) + _OVERLOADED * (fill > 1 + SLACK)
+        ) * fill
         route = _greedy_route(network, task, prices)
         grid[task, route] = True
         load[route, crew] += work

@@ -1,5 +1,6 @@
 """Solve a calendar problem within a time limit: a first plan, then the search and the bound side by side."""
 
+import itertools
 import math
 import tempfile
 from collections.abc import Iterable
@@ -12,12 +13,11 @@ from ramtool.core.worker import Named
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
 from ramtool.scheduling.calendar.bounds.stages import tighten
 from ramtool.scheduling.calendar.conflicts import explain, find_conflicts
-from ramtool.scheduling.calendar.construction import first_grid
+from ramtool.scheduling.calendar.construction import first_plans
 from ramtool.scheduling.calendar.incumbent import CalendarIncumbent
 from ramtool.scheduling.calendar.network import build_network, starts_of
 from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan
 from ramtool.scheduling.calendar.problem import CalendarProblem
-from ramtool.scheduling.calendar.timetable import timetable_grid
 from ramtool.scheduling.compiling import COMPILED_NOTICE, COMPILING
 from ramtool.scheduling.supervisor import Supervisor
 from ramtool.scheduling.time_budget import TimeBudget
@@ -28,6 +28,7 @@ _SEARCH = Named("ramtool.scheduling.calendar.search:search_within")
 # The workers stop this many seconds early, so that their last plan arrives, and is checked, in time.
 _HANDOVER = 0.25
 _CHECK_PER_TASK = 3e-4
+_FIRST_PLANS = 6
 
 
 def plan_calendar(
@@ -69,8 +70,12 @@ def plan_calendar(
     earlier = starts_of(problem, start) if (start := list(start)) else None
     if earlier is not None:
         best.offer(earlier)
-    first = timetable_grid(network, first_grid(network), 1)
-    best.offer(first)
+    # Where the compiled search is at hand it mends an overrun sooner, so little time goes on further tries.
+    trying = budget.share(0.5, 0.8)
+    for first in itertools.islice(first_plans(network), _FIRST_PLANS):
+        best.offer(first)
+        if best.has_plan or trying.expired():
+            break
 
     def settled() -> bool:
         if best.has_plan:
