@@ -77,7 +77,8 @@ def test_the_pdf_leads_with_the_saving_and_has_every_section(project, tmp_path):
     texts, reader = pages(tmp_path / "report.pdf"), pypdf.PdfReader(tmp_path / "report.pdf")
     (plan,) = plan_summaries(project)
     assert f"saves about {format_estimate(plan.saving.per_year)} a year" in texts[0]
-    assert all(words in texts[0] for words in ("Planned downtime", "The changes worth most", FORMULA, SQL))
+    assert all(words in texts[0] for words in ("Planned downtime", "The changes worth most", FORMULA, MARKUP))
+    assert any("Planned jobs" in text and SQL in text for text in texts)
     assert [entry.title for entry in reader.outline] == SECTIONS
     assert all(f"Page {number}" in text for number, text in enumerate(texts, 1))
     assert not any(page.images for page in reader.pages), "the charts are drawn, not pasted"
@@ -294,7 +295,7 @@ def test_a_line_on_which_everything_runs_to_failure_gets_its_report(project, tmp
     review = current_review(project, LINE)
     review_decisions.edit(project, review, dict.fromkeys(task.id for task in review.tasks))
     write_report(project, tmp_path / "report.pdf", LINE)
-    assert "0 h in 0 stops" in pages(tmp_path / "report.pdf")[0]
+    assert "in 0 stops; by habit" in pages(tmp_path / "report.pdf")[0]
 
 
 @pytest.mark.parametrize("seconds", ["0", "nan"])

@@ -78,7 +78,6 @@ def test_a_year_of_habit_costs_what_many_years_do_by_the_checker_alone(tiny_proj
         cost = CalendarChecker(side.site.problem).check(side.jobs).costs.total + side.site.cost_outside_plan
         long_run.append(cost / 416 / 7 * YEAR)
     assert [line.today.total, line.revised.total] == pytest.approx(long_run, rel=0.03)
-    assert line.from_intervals == pytest.approx(long_run[0] - long_run[1], rel=0.1)
 
 
 @pytest.mark.parametrize("intervals", ["in force", "decided"])

@@ -43,7 +43,7 @@ def comparison_table(savings: Sequence[PlanSaving]) -> TableSpec[tuple[str, Year
     total, span = all_lines(savings), horizon_words(savings)
     priced = float(bool(total.today.failures))
     columns: list[ColumnSpec[tuple[str, YearlyCosts]]] = [
-        ColumnSpec("Plan", lambda row: row[0], width=2.6, key="plan", stretch=True),
+        ColumnSpec("Plan", lambda row: row[0], width=3.1, key="plan", stretch=True),
         ColumnSpec("Work\n(¤/year)", lambda row: row[1].work, WHOLE, key="work", help="Spares and labour."),
         ColumnSpec("Failures\n(¤/year)", lambda row: row[1].failures, WHOLE, priced, "failures"),
         ColumnSpec("Stops\n(¤/year)", lambda row: row[1].stops, WHOLE, key="stops"),

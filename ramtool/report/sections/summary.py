@@ -6,6 +6,7 @@ from ramtool.core.formatting import format_estimate, format_list, pluralise
 from ramtool.presentation.certainty import backtest_line, readings_line
 from ramtool.presentation.document import Block, Charts, Figures, Section, Text
 from ramtool.presentation.plan.fleet_saving import FleetSaving
+from ramtool.presentation.plan.saving import comparison_chart
 from ramtool.presentation.plan.saving_sentences import certainty
 from ramtool.presentation.plan.sentences import standing
 from ramtool.presentation.review.cautions import cautions
@@ -106,6 +107,8 @@ def _rankings(fleet: FleetSaving, alone: bool, *, chart: bool) -> Iterator[Block
     yield change_ranking(savings.summaries)
     if fleet.savings:
         yield Text("The savings in this table are the review's.", "note")
+        if chart and alone:
+            yield Charts([comparison_chart(fleet.savings)], height=115)
     elif chart and len(savings.lines) <= _LINES_BESIDE_CHART and (curve := cumulative_saving(savings.summaries)):
         yield Charts([curve], height=115 if alone else 95)
 
