@@ -5,7 +5,7 @@ from collections import Counter
 from ramtool.core.formatting import money, percent, pluralise
 from ramtool.presentation.document import Block, Text
 from ramtool.presentation.tables import HUNDREDTHS, NUMBER, WHOLE, ColumnSpec, TableSpec
-from ramtool.scheduling.calendar.check import CalendarChecker, LineStop
+from ramtool.scheduling.calendar.check import CalendarChecker, CalendarStop
 from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan
 from ramtool.scheduling.calendar.problem import CalendarProblem
 
@@ -23,7 +23,7 @@ def problem_plan_blocks(problem: CalendarProblem, plan: CalendarPlan) -> list[Bl
         ColumnSpec("Start\n(h)", lambda job: job.start, HUNDREDTHS, key="start"),
         ColumnSpec("End\n(h)", lambda job: job.start + tasks[job.task].duration, HUNDREDTHS, key="end"),
     ]
-    of_stops: list[ColumnSpec[LineStop]] = [
+    of_stops: list[ColumnSpec[CalendarStop]] = [
         ColumnSpec("Shift", lambda stop: stop.shift, key="shift"),
         ColumnSpec("Line", lambda stop: stop.line, key="line"),
         ColumnSpec("Start\n(h)", lambda stop: stop.start, HUNDREDTHS, key="start"),

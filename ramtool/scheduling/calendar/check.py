@@ -32,7 +32,7 @@ class BrokenRule:
 
 
 @dataclass(frozen=True)
-class LineStop:
+class CalendarStop:
     """From the first start to the last end of a line's jobs that need a stop, in hours into the shift."""
 
     line: str
@@ -46,7 +46,7 @@ class LineStop:
 class CheckedPlan:
     costs: CalendarCosts
     task_costs: dict[str, CalendarCosts]
-    stops: tuple[LineStop, ...]
+    stops: tuple[CalendarStop, ...]
     broken: tuple[BrokenRule, ...]
 
 
@@ -66,7 +66,7 @@ class CalendarChecker:
             self._rivals[first].add(second)
             self._rivals[second].add(first)
         self._of_task: dict[str, tuple[list[str], CalendarCosts, list[BrokenRule]]] = {}
-        self._of_shift: dict[str, tuple[list[CalendarJob], list[LineStop], list[BrokenRule]]] = {}
+        self._of_shift: dict[str, tuple[list[CalendarJob], list[CalendarStop], list[BrokenRule]]] = {}
 
     def in_order(self, jobs: Iterable[CalendarJob]) -> list[CalendarJob]:
         """By time. Raises `InputError` for an unknown task or shift, or a task twice in one shift."""
@@ -139,7 +139,7 @@ class CalendarChecker:
                     yield BrokenRule("due window", name, shift.id)
             yield from (BrokenRule("due window", name) for _ in empty)
 
-    def stops(self, shift: Shift, jobs: Iterable[CalendarJob]) -> list[LineStop]:
+    def stops(self, shift: Shift, jobs: Iterable[CalendarJob]) -> list[CalendarStop]:
         """A stop outside every window has no price: it is a broken rule."""
         times = defaultdict[str, list[float]](list)
         for job in jobs:
@@ -149,7 +149,7 @@ class CalendarChecker:
         for line, edges in times.items():
             start, end, window = min(edges), max(edges), shift.stops.get(line)
             cost = window.fixed_cost + window.hourly_cost * (end - start) if window else 0.0
-            stops.append(LineStop(line, shift.id, start, end, cost))
+            stops.append(CalendarStop(line, shift.id, start, end, cost))
         return stops
 
     def shift_rules(self, shift: Shift, jobs: Sequence[CalendarJob]) -> Iterator[BrokenRule]:

@@ -61,9 +61,8 @@ def first_grid(network: ShiftNetwork, most_fill: np.ndarray | None = None) -> np
             (load[:, crew] + work) / network.capacity[:, crew].clip(SLACK),
             (stop_load[:, line, crew] + work) / (heads * window).clip(SLACK),
         )
-        prices += (
-            _CROWDED * (fill > most_fill[:, crew]) * (load[:, crew] > 0) + _OVERLOADED * (fill > 1 + SLACK)
-        ) * fill
+        crowded = (fill > most_fill[:, crew]) & (load[:, crew] > 0)
+        prices += (_CROWDED * crowded + _OVERLOADED * (fill > 1 + SLACK)) * fill
         route = _greedy_route(network, task, prices)
         grid[task, route] = True
         load[route, crew] += work
