@@ -67,6 +67,11 @@ def run(args: argparse.Namespace) -> None:
         _from_file(args)
 
 
+def _left(budget: TimeBudget) -> float:
+    """Loading counts against the limit, but leaves time for a first plan."""
+    return max(budget.left, min(budget.seconds, 0.5))
+
+
 def _from_file(args: argparse.Namespace) -> None:
     budget = TimeBudget(DEFAULT_TIME_LIMIT if args.time_limit is None else args.time_limit)
     if given := [flag for name, flag in _PROJECT_OPTIONS.items() if getattr(args, name) not in (None, False)]:
@@ -75,7 +80,7 @@ def _from_file(args: argparse.Namespace) -> None:
     for text in file.notices:
         notice(text)
     write_problem.write(args, file.problem)
-    seconds, progress = max(budget.left, min(budget.seconds, 0.1)), ConsoleProgress()
+    seconds, progress = _left(budget), ConsoleProgress()
     try:
         plan = plan_calendar(file.problem, seconds, patience=_PATIENCE * seconds, progress=progress)
     except NoCalendarPlan as error:
@@ -93,6 +98,7 @@ def _from_file(args: argparse.Namespace) -> None:
 
 
 def _from_project(args: argparse.Namespace) -> None:
+    budget = TimeBudget(args.time_limit or 0.0)
     # A problem file needs none of the life analysis, which is slow to import.
     from ramtool.presentation.plan.blocks import plan_blocks
     from ramtool.presentation.plan.saving import saving_blocks
@@ -114,7 +120,7 @@ def _from_project(args: argparse.Namespace) -> None:
             site,
             start=args.start,
             intervals="in force" if intervals == "in-force" else intervals,  # type: ignore[arg-type]
-            time_limit=args.time_limit,
+            time_limit=args.time_limit and _left(budget),
             fresh=args.fresh,
             on_problem=partial(write_problem.write, args),
             progress=ConsoleProgress(),

@@ -8,11 +8,14 @@ import msgspec
 import pytest
 
 from ramtool.report.writing import write_report
+from ramtool.services.plan.reading import draft_plan, issued_plan
+from ramtool.services.plan.records import PlannerChoices, SolveRecord, StoredProblem
+from ramtool.services.plan.summaries import PlanFigures
 from ramtool.services.project import Project
 from ramtool.services.review.reviewing import REVIEW
 from ramtool.services.schedule.result import SCHEDULE
 from ramtool.services.stops.results import STOPS
-from ramtool.store import codec, schema
+from ramtool.store import codec, plans, schema
 from ramtool.store.queries import REVISIONS
 from ramtool.store.results import METHOD_CHANGED
 from tests.formats.kinds import decision_shapes, result_shapes, saved_files, table_rows
@@ -71,3 +74,18 @@ def test_no_stored_decision_setting_or_result_loses_a_value(project):
 def test_the_newest_file_holds_every_kind_that_the_code_can_store(project):
     assert {kind for kind, _ in stored(project, schema.documents)} == set(decision_shapes())
     assert {kind for kind, _ in stored(project, schema.results)} == set(result_shapes())
+
+
+@every_format
+def test_no_stored_plan_loses_a_value(project, stem):
+    with project.reading() as connection:
+        rows = [plans.plan_row(connection, key.id) for key in plans.plan_keys(connection)]
+        problems = [plans.problem_body(connection, row.problem) for row in rows]
+    for row, problem in zip(rows, problems, strict=True):
+        bodies = row.figures, row.choices, row.solve, problem
+        for body, shape in zip(bodies, (PlanFigures, PlannerChoices, SolveRecord, StoredProblem), strict=True):
+            again = codec.encode(codec.decode(body, shape))
+            assert holds(msgspec.msgpack.decode(again), msgspec.msgpack.decode(codec.message_pack(body))), shape
+        view = issued_plan(project, row.site, row.number) if row.number else draft_plan(project, row.site)
+        assert view.cost == pytest.approx(codec.decode(row.figures, PlanFigures).cost)
+    assert rows or stem != saved_files()[-1]

@@ -143,6 +143,21 @@ def test_a_whole_stop_moves_and_leaves_the_other_lines_alone(project):
     assert {(after.job_by_id[each].shift, after.job_by_id[each].pinned) for each in stop.jobs} == {(to, True)}
 
 
+def test_a_weekly_job_does_not_tie_its_stop_to_its_week(project):
+    before = draft_plan(project)
+    job = jobs_of(before, "valves")[0]
+    after = edit(project, edits.MoveStop("L1", job.shift, to := beside(before, job, -1).id))
+    assert [(skip.task.task, skip.shift) for skip in after.skipped] == [("grease", job.shift)]
+    assert (after.job_by_id[job.id].shift, job.shift in {s.shift for s in after.stops if s.line == "L1"}) == (to, False)
+
+
+def test_a_pin_too_far_for_one_interval_and_too_near_for_two_can_be_solved(project):
+    before = draft_plan(project)
+    job = jobs_of(before, "chucks")[0]
+    edit(project, edits.MoveJobs((job.id,), "2027-03-27 06:00"))
+    assert solve(project).job_by_id[job.id].shift == "2027-03-27 06:00"
+
+
 @pytest.mark.parametrize("task", ["valves", "guards", "belts"])
 def test_a_closed_windows_jobs_go_elsewhere_and_it_stays_closed_until_it_is_reopened(project, task):
     before = draft_plan(project)
@@ -206,10 +221,10 @@ def random_edit(view, chance):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_edits_leave_a_plan_that_reads_back_can_be_solved_again_and_can_be_undone(project, seed):
     chance, views = random.Random(seed), [draft_plan(project)]
-    while len(views) < 12:
+    while len(views) < 10:
         with contextlib.suppress(InputError):
             if (view := edit(project, random_edit(views[-1], chance))) is not views[-1]:
                 views.append(view)

@@ -2,8 +2,6 @@
 
 from datetime import date
 
-import pytest
-
 from ramtool.domain.tables import TABLES
 from ramtool.services.editing.deleting import delete_rows
 from ramtool.services.editing.writing import Block, write_block
@@ -36,32 +34,33 @@ def names(view):
     return repr((view.site, view.lines, tasks, jobs, windows, others, [each.line for each in view.saving.lines]))
 
 
-@pytest.mark.parametrize(
-    ("table", "column", "old", "new"),
-    [
-        ("lines", "line", "L1", "L1 north"),
-        ("installations", "serial", "F1", "F1b"),
-        ("tasks", "task", "valves", "valves2"),
-        ("crews", "crew", "mechanic", "mechanics"),
-        ("lines", "site", SITE, "York"),
-    ],
-)
-def test_the_draft_and_the_plan_in_force_follow_a_new_name_with_the_planners_choices(project, table, column, old, new):
+RENAMES = [
+    ("lines", "line", "L1", "L1 north"),
+    ("installations", "serial", "F1", "F1b"),
+    ("tasks", "task", "valves", "valves2"),
+    ("crews", "crew", "mechanic", "mechanics"),
+    ("lines", "site", SITE, "York"),
+]
+
+
+def test_the_draft_and_the_plan_in_force_follow_new_names_with_the_planners_choices(project):
     issued = issue_plan(project)
     skipped, pinned = jobs_of(issued, "valves")[:2]
     for edit in (edits.SkipJobs((skipped.id,)), edits.PinJobs((pinned.id,)), edits.CloseWindow("L1", date(2027, 1, 9))):
         apply_edit(project, SITE, edit)
     before = draft_plan(project)
-    rename(project, table, column, old, new)
-    assert names(draft_plan(project)) == names(before).replace(old, new)
-    assert names(plan_in_force(project)) == names(issued).replace(old, new)
+    expected = [names(before), names(issued)]
+    for table, column, old, new in RENAMES:
+        rename(project, table, column, old, new)
+        expected = [each.replace(old, new) for each in expected]
+        assert [names(draft_plan(project)), names(plan_in_force(project))] == expected, column
     assert draft_plan(project).cost == before.cost
     after = solve(project, None)
     assert after.job_by_id.keys() == before.job_by_id.keys()
     assert (after.job_by_id[pinned.id].pinned, len(after.skipped)) == (True, 1)
     assert [each.site for each in plan_summaries(project)] == [after.site] * 2
-    project.undo()
-    project.undo()
+    for _ in range(len(RENAMES) + 1):
+        project.undo()
     storing._decoded.clear()
     assert draft_plan(project) == before
 

@@ -156,7 +156,7 @@ def test_with_no_plan_the_error_names_the_task_and_the_draft_stays(project):
     before = places(draft_plan(project))
     update(project, "tasks", {"task": "guards"}, workers=3)
     with pytest.raises(InfeasibleError, match="C1/guards"):
-        solve(project)
+        solve(project, time_limit=1)
     assert places(draft_plan(project)) == before
 
 

@@ -15,7 +15,7 @@ class MoveJobs:
 
 @dataclass(frozen=True)
 class MoveStop:
-    """Move all the jobs of a line's stop, and pin them."""
+    """Move all the jobs of a line's stop, and pin them. One whose task has a job there already is skipped."""
 
     line: str
     shift: str

@@ -79,6 +79,10 @@ def _move(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str, start: date
         raise InputError("A start time can be set for one job at a time.")
     others, moved = [job for job in plan.jobs if job.id not in ids], []
     there = {job.task for job in others if job.shift == shift}
+    # Otherwise a weekly task would tie every stop to its week.
+    if 0 < len(twice := [job for job in jobs if job.task in there]) < len(jobs):
+        plan = _skip(plan, twice, f"Its stop was moved to {day(basis.starts[shift])}, where the task has a job.")
+        return _move(plan, [plan.by_id[job.id] for job in jobs if job.id in plan.by_id], shift, None)
     for job in jobs:
         _check_place(plan, job.task, shift, there)
         there.add(job.task)

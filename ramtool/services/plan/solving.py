@@ -206,8 +206,8 @@ class _Solve(Progress):
     def search(self, budget: TimeBudget, gap: float) -> CalendarPlan:
         if budget.used > 0.5 and budget.elapsed > 2:
             self._notices.append(
-                f"The reviews and the baseline took {number(budget.elapsed, 2)} s, with a time limit of "
-                f"{number(budget.seconds)} s. Solving again leaves all of it to the search."
+                f"The reviews and the baseline took {number(budget.elapsed, 2)} s of the time limit. "
+                "Solving again leaves all of it to the search."
             )
         seconds = max(budget.left - len(self.problem.tasks) * _SAVING_PER_TASK, min(budget.seconds, _LEAST_SEARCH))
         try:
