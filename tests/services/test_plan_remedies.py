@@ -7,17 +7,18 @@ from scipy import stats
 
 from ramtool.core.errors import InputError
 from ramtool.core.progress import Progress
+from ramtool.domain.calendar_rows import CalendarRows, ShiftRow
 from ramtool.domain.site_calendar import dated_shifts
 from ramtool.presentation.plan.worth import option_words, worth_headline, worth_note
 from ramtool.scheduling.calendar.plan import NoCalendarPlan
 from ramtool.services.plan import remedies
-from ramtool.services.plan.amendments import amended_rows
+from ramtool.services.plan.amendments import amended_rows, combined
 from ramtool.services.plan.capacity_options import FurtherWindows, head_options, longer_option
 from ramtool.services.plan.editing import apply_edit
 from ramtool.services.plan.edits import AddJob, CloseWindow, PinJobs, SetStart
 from ramtool.services.plan.problem import calendar_rows, site_problem
 from ramtool.services.plan.remedies import apply_remedy
-from ramtool.services.plan.remedy_records import saved_diagnosis, saved_worth
+from ramtool.services.plan.remedy_records import Amendment, saved_diagnosis, saved_worth
 from ramtool.services.plan.remedy_words import remedy_words
 from ramtool.services.plan.solving import plan_site
 from ramtool.services.plan.worth import apply_option, capacity_worth, saving_interval
@@ -102,7 +103,7 @@ def test_an_overload_has_several_remedies_that_each_work(project):
     _, diagnosis = diagnose(fill(project, tasks, [shift("mechanic", 1, "Sat")]))
     words = list(map(remedy_words, diagnosis.remedies))
     assert diagnosis.conflicts[0].cause == "overload" and "one more mechanic on every shift" in words
-    assert words[0].startswith("a shift longer by 1 h on Sat 2027-01-09")
+    assert words[0].startswith("a shift longer by 1 h on Sat 2027-01-09, Sat 2027-01-16")
     each_remedy_works(project, diagnosis)
 
 
@@ -112,6 +113,14 @@ def test_a_window_is_added_where_the_crew_is_there_already(project):
     _, diagnosis = diagnose(fill(project, tasks, [], windows))
     assert remedy_words(diagnosis.remedies[0]).startswith("one more window for L1 on ")
     each_remedy_works(project, diagnosis)
+
+
+def test_two_amendments_combine_into_one():
+    one, two, three = (ShiftRow("mechanic", heads, "Sat", "06:00", 8) for heads in (1, 2, 3))
+    other = ShiftRow("mechanic", 1, "Wed", "06:00", 8)
+    first = Amendment(added=CalendarRows((two,)), removed=CalendarRows((one,)))
+    then = Amendment(added=CalendarRows((three,)), removed=CalendarRows((two, other)))
+    assert amended_rows(CalendarRows((one, other)), combined(first, then)) == CalendarRows((three,))
 
 
 def test_a_pin_in_a_full_shift_is_released(project):

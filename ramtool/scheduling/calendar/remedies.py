@@ -104,7 +104,7 @@ def list_remedies(clauses: Sequence[str], smallest: bool, finished: bool) -> lis
 
 def remedies_heading(clauses: Sequence[str], smallest: bool, finished: bool) -> str:
     if not clauses and finished:
-        return "No further heads, windows or hours were found to help. Change the tasks' durations or limits."
+        return "No remedy was found. Change the calendar, or the durations or limits of these tasks."
     if not clauses:
         return "No remedy was found in the time. Allow a longer time limit."
     if not clauses[0]:

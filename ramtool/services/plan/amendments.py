@@ -161,6 +161,20 @@ def released(amendment: Amendment, changes: Sequence[CalendarChange]) -> Amendme
     return replace(amendment, pins=pins, skips=skips, reopened=reopened)
 
 
+def combined(first: Amendment, then: Amendment) -> Amendment:
+    """One amendment that does what two do, one after the other."""
+    withdrawn = Amendment(removed=first.added)
+    return Amendment(
+        amended_rows(first.added, then),
+        amended_rows(first.removed, Amendment(added=amended_rows(then.removed, withdrawn))),
+        tuple(dict.fromkeys((*first.crews, *then.crews))),
+        then.settings or first.settings,
+        first.pins + then.pins,
+        first.skips + then.skips,
+        first.reopened + then.reopened,
+    )
+
+
 def amended_rows(rows: CalendarRows, amendment: Amendment) -> CalendarRows:
     added, removed = amendment.added, amendment.removed
     return CalendarRows(

@@ -29,16 +29,17 @@ def longer_option(basis: SiteProblem) -> CapacityOption:
     draft.windows = [replace(row, hours=row.hours + LONGER_HOURS) if row in windows else row for row in draft.windows]
     unrestricted = {task.line for task in basis.problem.tasks if task.needs_stop} - {row.line for row in draft.windows}
     for crew in sorted({task.crew for task in basis.problem.tasks}):
-        rows = draft.own_rows(crew)
+        rows, parts = draft.own_rows(crew), []
         for row in (row for row in rows if row.hours + LONGER_HOURS <= 24):
             days = set(parse_days(row.days))
             ending = (each for each in windows if overlap(row, each) and _end(row) < _end(each) + 60 * LONGER_HOURS)
             wanted = days if unrestricted else days & _days(ending)
             if wanted := wanted - _days(other for other in rows if _follows(row, other)):
                 draft.shifts.remove(row)
-                draft.put_shift(replace(on_days(row, wanted), hours=row.hours + LONGER_HOURS))
-                if days - wanted:
-                    draft.put_shift(on_days(row, days - wanted))
+                parts.append(replace(on_days(row, wanted), hours=row.hours + LONGER_HOURS))
+                parts += [on_days(row, days - wanted)] if days - wanted else []
+        for part in parts:
+            draft.put_shift(part)
     return CapacityOption("hours", draft.amendment(), hours=LONGER_HOURS)
 
 

@@ -1,6 +1,7 @@
 """When a site has no plan: its conflicts, and remedies that were each tried as rows of its calendar."""
 
 import contextlib
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -24,6 +25,7 @@ from ramtool.services.plan.amendments import (
     added_hours,
     amended_problem,
     apply_amendment,
+    combined,
     holds_on,
     released,
 )
@@ -42,10 +44,11 @@ from ramtool.services.plan.site_shifts import SiteShifts
 from ramtool.services.plan.solving import with_choices
 from ramtool.services.project import Project
 
-# Past so many dates, the same heads on every shift are offered too.
+# Past so many dates, or if they fail, the same heads on every shift are offered too.
 _MANY_DATES = 6
 # A remedy of at most so many changes is tried without each of them, on the rebuilt problem.
 _FEW_CHANGES = 12
+_FOLLOW_UPS = 4
 # The steps by which each setting is raised.
 _SETTING_STEPS = {"tolerance": (0.1, 0.25), "latest": (0.25, 0.75), "catch_up_weeks": (4, 12)}
 
@@ -138,7 +141,7 @@ class _SiteRemedies:
         self._with_choices = problem != replace(basis.problem, shifts=problem.shifts)
         self._found: list[SiteRemedy] = []
         self._valid: dict[Amendment, float] = {}
-        self._search = False
+        self._search, self._quiet = False, _Until(TimeBudget(math.inf), progress)
 
     def remedies(self) -> list[SiteRemedy]:
         """A remedy is left out if a smaller one needs no other kind of change."""
@@ -168,8 +171,12 @@ class _SiteRemedies:
         self._progress.report("Trying the remedies on the calendar")
         for remedy in found:
             self._try_changes([self._reopening(change) for change in remedy.changes], remedy.jobs)
-            if len({change.shift for change in remedy.changes}) > _MANY_DATES:
+            if len({change.shift for change in remedy.changes}) > _MANY_DATES or not self._found:
                 self._try_regular_heads(remedy)
+        for remedy in found:
+            if not any(each.changes for each in self._found):
+                with contextlib.suppress(InputError):
+                    self._follow_up(self._with_changes([self._reopening(change) for change in remedy.changes]))
         for name in _SETTING_STEPS:
             any(self._keep(self._with_setting(name, value), ()) for value in self._raised(name))
 
@@ -185,27 +192,31 @@ class _SiteRemedies:
                     changes = fewer
 
     def _with_changes(self, changes: Sequence[CalendarChange]) -> SiteRemedy:
-        draft, easing, settings = CalendarDraft(self._basis), self._easing, self._basis.work.settings
-        for name, own in easing.by_shift(Counter(each for each in changes if each.shift)).items():
-            draft.change_shift(easing.shifts[name], easing.shift(name, [one for one in own if one.kind != "reopen"]))
-        weeks = min(settings.catch_up_weeks + changes.count(CalendarChange("wait")), _most("catch_up_weeks"))
-        waiting = replace(settings, catch_up_weeks=weeks) if weeks != settings.catch_up_weeks else None
-        days_off = [row for row in self._basis.rows.shifts if not row.heads]
-        holidays = {
-            each.shift
-            for each in changes
-            if each.shift in easing.spare
-            and any(holds_on(row, datetime.fromisoformat(each.shift).date()) for row in days_off)
-        }
-        return SiteRemedy(released(draft.amendment(waiting), changes), tuple(changes), holidays=tuple(sorted(holidays)))
+        return _as_rows(self._basis, self._easing, changes)
+
+    def _follow_up(self, remedy: SiteRemedy) -> None:
+        """Another calendar may cut long jobs anew, or tighten limits again. Then mend what that has brought."""
+        for _ in range(_FOLLOW_UPS):
+            rebuilt = self._rebuilt(remedy.amendment)
+            problem, spare = self._as_solved(rebuilt, remedy.amendment), site_spare_shifts(rebuilt)
+            if not (found := find_remedies(problem, spare, search=self._search, progress=self._quiet)):
+                return
+            more = _as_rows(rebuilt, Easing(problem, spare), [self._reopening(each) for each in found[0].changes])
+            amendment, changes = combined(remedy.amendment, more.amendment), remedy.changes + more.changes
+            remedy = SiteRemedy(amendment, changes, holidays=remedy.holidays + more.holidays)
+            if self._keep(remedy, found[0].jobs):
+                return
+
+    def _rebuilt(self, amendment: Amendment) -> SiteProblem:
+        return amended_problem(self._basis, amendment, self._closed.difference(amendment.reopened))
 
     def _try_regular_heads(self, remedy: Remedy) -> None:
-        if any(change.kind != "head" for change in remedy.changes):
-            return
+        """The heads that a remedy adds on some dates, on every shift instead."""
         most = Counter[str]()
-        for change, amount in Counter(remedy.changes).items():
-            most[change.subject] = max(most[change.subject], amount)
-        for limit in range(1, max(most.values()) + 1):
+        for change, amount in Counter(each for each in remedy.changes if each.kind == "head").items():
+            if change.shift not in self._easing.spare:
+                most[change.subject] = max(most[change.subject], amount)
+        for limit in range(1, max(most.values(), default=0) + 1):
             draft, heads = CalendarDraft(self._basis), tuple((crew, min(limit, more)) for crew, more in most.items())
             for crew, more in heads:
                 draft.add_heads(crew, more)
@@ -226,7 +237,7 @@ class _SiteRemedies:
         if amendment not in self._valid:
             self._progress.check()
             try:
-                rebuilt = amended_problem(self._basis, amendment, self._closed.difference(amendment.reopened))
+                rebuilt = self._rebuilt(amendment)
             except InputError:
                 return False
             problem = essentials(self._as_solved(rebuilt, amendment))
@@ -243,6 +254,18 @@ class _SiteRemedies:
             return rebuilt.problem
         pins, skips, windows = amendment.pins, amendment.skips, amendment.reopened
         return with_choices(self._project, rebuilt.site, rebuilt, pins=pins, skips=skips, windows=windows)[0]
+
+
+def _as_rows(basis: SiteProblem, easing: Easing, changes: Sequence[CalendarChange]) -> SiteRemedy:
+    draft, settings = CalendarDraft(basis), basis.work.settings
+    for name, own in easing.by_shift(Counter(each for each in changes if each.shift)).items():
+        draft.change_shift(easing.shifts[name], easing.shift(name, [one for one in own if one.kind != "reopen"]))
+    weeks = min(settings.catch_up_weeks + changes.count(CalendarChange("wait")), _most("catch_up_weeks"))
+    waiting = replace(settings, catch_up_weeks=weeks) if weeks != settings.catch_up_weeks else None
+    new = {each.shift: datetime.fromisoformat(each.shift).date() for each in changes if each.shift in easing.spare}
+    days_off = [row for row in basis.rows.shifts if not row.heads]
+    holidays = tuple(name for name, day in new.items() if any(holds_on(row, day) for row in days_off))
+    return SiteRemedy(released(draft.amendment(waiting), changes), tuple(changes), holidays=holidays)
 
 
 def _most(setting: str) -> float:

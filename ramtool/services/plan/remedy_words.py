@@ -28,7 +28,7 @@ def remedy_words(remedy: SiteRemedy, most: int = DATES_NAMED) -> str:
     def name(shift: str) -> str:
         return shift_name(shift).removesuffix(common) + " (a holiday)" * (shift in remedy.holidays)
 
-    clauses = [describe_changes(remedy.changes, name, most) + f", in the shifts from{common}" * bool(common)]
+    clauses = [describe_changes(remedy.changes, name, most) + f" (all at{common})" * bool(common)]
     if heads := [f"one more {crew}" if more == 1 else f"{more} more heads of {crew}" for crew, more in remedy.heads]:
         clauses.append(f"{format_list(heads)} on every shift")
     for name, value in remedy.settings:
