@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import QProgressBar
 
-from ramtool.gui.pages.schedule.calendar import CalendarDialog
+from ramtool.gui.pages.schedule.calendar import BucketCalendarDialog
 from ramtool.gui.widgets.axes import timestamp
 from ramtool.scheduling.capacity.check import assess
 from ramtool.scheduling.capacity.problem import Execution
@@ -139,7 +139,7 @@ def test_an_execution_is_moved_from_its_work_list_without_the_mouse_on_the_chart
 
 def test_a_holiday_that_was_entered_but_not_added_is_not_dropped_unsaid(tiny_ui):
     tiny_ui.click("Calendar…", tiny_ui.page("schedule"))
-    dialog = tiny_ui.window.findChild(CalendarDialog)
+    dialog = tiny_ui.window.findChild(BucketCalendarDialog)
     dialog.entry.editors["last"].setDate(dialog.entry.editors["first"].date().addDays(13))
     tiny_ui.click("OK", dialog)
     assert "Press Add" in dialog.refusal.text()
@@ -189,7 +189,7 @@ def test_the_calendar_and_two_scenarios(tiny_ui, page):
     tiny_ui.answer("ask_text", "<b>Base</b>")
     tiny_ui.click("Save this plan as a scenario…")
     tiny_ui.click("Calendar…")
-    dialog = tiny_ui.window.findChild(CalendarDialog)
+    dialog = tiny_ui.window.findChild(BucketCalendarDialog)
     dialog.entry.editors["last"].setDate(QDate(2001, 1, 1))
     tiny_ui.click("Add", dialog)
     assert "ends before it begins" in dialog.refusal.text()

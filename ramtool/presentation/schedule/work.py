@@ -45,7 +45,7 @@ class BucketWork:
 
 
 @dataclass(frozen=True)
-class WindowRow:
+class WidenedWindowRow:
     """A task whose window was widened. Windows are the shortest and the longest interval, in buckets."""
 
     task: str
@@ -191,9 +191,9 @@ def _tasks_by_serial(row: BucketWork) -> str:
     return "; ".join(f"{serial}: {', '.join(item.task for item in own)}" for serial, own in serials)
 
 
-def widened_table(schedule: Schedule) -> TableSpec[WindowRow]:
+def widened_table(schedule: Schedule) -> TableSpec[WidenedWindowRow]:
     unit = f"({schedule.buckets.noun}s)"
-    columns: list[ColumnSpec[WindowRow]] = [
+    columns: list[ColumnSpec[WidenedWindowRow]] = [
         ColumnSpec("Task", lambda row: row.task, width=2),
         ColumnSpec("Description", lambda row: row.description, width=3, stretch=True),
         ColumnSpec(f"Window asked {unit}", lambda row: _window(row.asked), FIGURE, 1.3),
@@ -207,7 +207,7 @@ def _window(ends: tuple[int, int]) -> str:
     return f"{ends[0]} to {ends[1]}"
 
 
-def _widened_rows(schedule: Schedule) -> list[WindowRow]:
+def _widened_rows(schedule: Schedule) -> list[WidenedWindowRow]:
     tasks, runs = {task.id: task for task in schedule.problem.tasks}, by_task(schedule.plan.executions)
     rows = []
     for asked in schedule.widened:
@@ -215,7 +215,7 @@ def _widened_rows(schedule: Schedule) -> list[WindowRow]:
         narrow = replace(task, min_interval=asked.min_interval, max_interval=asked.max_interval)
         alone = replace(schedule.problem, tasks=(narrow,), fixed=())
         rows.append(
-            WindowRow(
+            WidenedWindowRow(
                 task.id,
                 schedule.labels[task.id].description,
                 (asked.min_interval, asked.max_interval),

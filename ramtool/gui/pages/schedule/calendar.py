@@ -31,7 +31,7 @@ class _Entry:
     note: str = option("", "Note")
 
 
-class CalendarDialog(InputDialog):
+class BucketCalendarDialog(InputDialog):
     def __init__(self, session: Session) -> None:
         super().__init__(session.window, f"Calendar of line {session.line}")
         self._session, self._line = session, session.line

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from ramtool.gui.page import Page
-from ramtool.gui.pages.schedule.calendar import CalendarDialog
+from ramtool.gui.pages.schedule.calendar import BucketCalendarDialog
 from ramtool.gui.pages.schedule.chart import BucketChartPane
 from ramtool.gui.pages.schedule.comparison import ComparisonPane
 from ramtool.gui.pages.schedule.crews import CrewsPane
@@ -76,7 +76,7 @@ class SchedulePage(Page):
 
     def edit_calendar(self) -> None:
         if self.session.line:
-            CalendarDialog(self.session).open()
+            BucketCalendarDialog(self.session).open()
         else:
             self.session.say("A calendar belongs to a line, and this project has none yet.")
 

@@ -10,7 +10,7 @@ from ramtool.gui.widgets.layout import column, fill, row, splitter
 from ramtool.gui.widgets.table import Field, ResultTable
 from ramtool.presentation.schedule.work import (
     BucketWork,
-    WindowRow,
+    WidenedWindowRow,
     WorkItem,
     bucket_table,
     widened_table,
@@ -36,7 +36,7 @@ class BucketWorkPane(QWidget):
         self.items.row_chosen.connect(self._describe)
         self.details = label(role="muted", wrap=True)
         self.move_chosen = button("Move…", self._move_chosen, tip="Choose another bucket or crew for the chosen row")
-        self.widened = ResultTable[WindowRow]("Widened windows", [])
+        self.widened = ResultTable[WidenedWindowRow]("Widened windows", [])
         self.widened.setMaximumHeight(170)
         tools = row(
             search_box("Find in the list", self.items.set_filter),
