@@ -1,3 +1,4 @@
+import gc
 import os
 import runpy
 import shutil
@@ -6,6 +7,16 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+# These start their workers and make their projects exactly as the product does, without `quick_starts`.
+PLAIN_STARTS = (
+    "tests/core/",
+    "tests/formats/",
+    "tests/store/",
+    "tests/scheduling/test_supervisor.py::test_without_any_worker_the_first_plan_is_returned_and_its_cost_shown_in_the_currency",
+    "tests/gui/test_main_job.py::test_an_edited_interval",
+    "tests/gui/test_window.py::test_a_first_start",
+)
 
 
 @pytest.fixture(scope="session")
@@ -28,6 +39,23 @@ def reference_faults(reference_data):
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("RAMTOOL_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+def pytest_collection_finish():
+    # The modules live for ever, and walking through them is most of each garbage collection.
+    gc.freeze()
+    gc.set_threshold(10_000)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """Around the whole test, so that the fixtures of every scope start quickly too."""
+    from tests import quick_starts
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not item.nodeid.startswith(PLAIN_STARTS):
+            quick_starts.install(patch)
+        return (yield)
 
 
 @pytest.fixture(autouse=True)
