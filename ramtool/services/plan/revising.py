@@ -85,6 +85,7 @@ def _move(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str, start: date
         return _move(plan, [plan.by_id[job.id] for job in jobs if job.id in plan.by_id], shift, None)
     for job in jobs:
         _check_place(plan, job.task, shift, there)
+        _check_order(plan, job, shift, ids)
         there.add(job.task)
         if start:
             job = replace(job, start=_offset(basis, basis.tasks[job.task], shift, start), timed=True)
@@ -246,6 +247,18 @@ def _check_place(plan: WorkingPlan, name: str, shift_id: str, there: Iterable[st
         raise InputError(f"{name} takes {hours(task.duration)}, and the shift of {when} has {room} for it.")
     if not shift.admits(task):
         raise InputError(f"The rounds of crew {task.crew} leave too little of the shift of {when} for {name}.")
+
+
+def _check_order(plan: WorkingPlan, job: PlannedJob, shift: str, moving: set[int]) -> None:
+    """The pieces of a long job follow one another, each in a shift of its own."""
+    basis = plan.basis
+    if job.task not in basis.site_problem.pieces:
+        return
+    for other in (other for other in _with_their_pieces(plan, [job]) if other.task != job.task):
+        first, second = sorted((job, other), key=lambda each: basis.keys[each.task])
+        begins, follows = (basis.starts[shift if each.id in moving else each.shift] for each in (first, second))
+        if follows <= begins:
+            raise InputError(f"{second.task} must come in a later shift than {first.task}.")
 
 
 def _offset(basis: PlanBasis, task: CalendarTask, shift: str, start: datetime) -> float:
