@@ -72,6 +72,39 @@ def tiny_problem(seed: int, most_tasks: int = 5, most_shifts: int = 4) -> Calend
     )
 
 
+def crowded_problem(seed: int) -> CalendarProblem:
+    """Five jobs of one crew, for which one of two shifts is far cheaper, so that the timetable decides the cost."""
+    rng = random.Random(seed)
+    unit, lines, heads = rng.choice(_UNITS), ["A", "B"][: rng.randint(1, 2)], rng.choice([2, 3, 3])
+    shifts = tuple(
+        Shift(
+            f"S{number}",
+            6 * unit,
+            {CALENDAR: 10.0 * number},
+            {"m": heads},
+            {line: StopWindow(fixed_cost, rng.choice([20, 30, 50])) for line in lines},
+        )
+        for number, fixed_cost in enumerate([0, rng.choice([10, 60, 200])])
+    )
+    tasks = tuple(
+        CalendarTask(
+            f"T{number}",
+            rng.choice(lines),
+            "m",
+            duration=rng.choice([1, 2, 2, 3, 4]) * unit,
+            fixed_cost=0,
+            interval=20,
+            workers=rng.choice([1, 1, 2]),
+            clock=CALENDAR,
+            needs_stop=rng.random() < 0.85,
+            due_windows=((0, 20),),
+        )
+        for number in range(5)
+    )
+    rivals = tuple((a.id, b.id) for a, b in itertools.combinations(tasks, 2) if rng.random() < 0.25)
+    return CalendarProblem({CALENDAR: 20.0}, (CalendarCrew("m", 0),), shifts, tasks, incompatible=rivals)
+
+
 def _tiny_task(rng: random.Random, name: str, line: str, crew: str, unit: float, horizon: float) -> CalendarTask:
     interval = rng.choice([60, 100, 150, 250])
     # Not always convex, as a renewal function need not be.
@@ -103,7 +136,7 @@ def _tiny_task(rng: random.Random, name: str, line: str, crew: str, unit: float,
 
 
 def brute_force(problem: CalendarProblem) -> tuple[float, list[CalendarJob]]:
-    """The least cost of a `tiny_problem` and a plan that has it; infinity and no jobs if there is no valid plan."""
+    """The least cost of one of these problems and a plan that has it; infinity and no jobs if there is no valid plan."""
     checker, shifts = CalendarChecker(problem), problem.shifts_in_order()
     unit = next(u for u in _UNITS if all(abs(time / u - round(time / u)) < 1e-9 for time in _times(problem)))
     timetables = [_timetables(checker, shift, unit) for shift in shifts]
