@@ -1,6 +1,7 @@
 """Who, when and why of a decision, and the refusal of a review that is out of date."""
 
 import getpass
+import shutil
 from datetime import datetime
 from types import SimpleNamespace
 
@@ -19,14 +20,24 @@ from tests.services.review_fleets import event, failures, fill, installation
 FAN = "A/Fan/fan"
 
 
+@pytest.fixture(scope="module")
+def reviewed(tmp_path_factory):
+    with api.Project.create(path := tmp_path_factory.mktemp("decisions") / "plant.ramtool") as project:
+        return path, fill_and_review(project)
+
+
 @pytest.fixture
-def project(tmp_path):
-    with api.Project.create(tmp_path / "plant.ramtool") as project:
+def project(reviewed, tmp_path):
+    with api.Project.open(shutil.copy(reviewed[0], tmp_path / "plant.ramtool")) as project:
         yield project
 
 
 @pytest.fixture
-def found(project):
+def found(reviewed):
+    return reviewed[1]
+
+
+def fill_and_review(project):
     """A task on A and on B, and a fan that wears out and has none."""
     costs = {"unit_cost": 80, "failure_cost": 900, "replace_hours": 0.5, "repair_hours": 2}
     fans = [each | {"part": "fan", "position": "Fan"} for each in failures() + failures("B")]

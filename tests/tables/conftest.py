@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from ramtool.domain.tables import TABLES
@@ -56,8 +58,16 @@ def blank(tmp_path):
         yield Plant(project, tmp_path)
 
 
-@pytest.fixture
-def plant(blank):
-    result = blank.load(**PLANT)
+@pytest.fixture(scope="session")
+def plant_file(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plant")
+    with Project.create(folder / "plant.ramtool") as project:
+        result = Plant(project, folder).load(**PLANT)
     assert [finding.message for finding in result.findings if finding.severity != "note"] == []
-    return blank
+    return folder / "plant.ramtool"
+
+
+@pytest.fixture
+def plant(plant_file, tmp_path):
+    with Project.open(shutil.copy(plant_file, tmp_path / "plant.ramtool")) as project:
+        yield Plant(project, tmp_path)
