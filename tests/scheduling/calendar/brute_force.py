@@ -136,7 +136,7 @@ def _tiny_task(rng: random.Random, name: str, line: str, crew: str, unit: float,
 
 
 def brute_force(problem: CalendarProblem) -> tuple[float, list[CalendarJob]]:
-    """The least cost of one of these problems and a plan that has it; infinity and no jobs if there is no valid plan."""
+    """The least cost of such a problem and a plan that has it; infinity and no jobs if there is no valid plan."""
     checker, shifts = CalendarChecker(problem), problem.shifts_in_order()
     unit = next(u for u in _UNITS if all(abs(time / u - round(time / u)) < 1e-9 for time in _times(problem)))
     timetables = [_timetables(checker, shift, unit) for shift in shifts]

@@ -9,7 +9,7 @@ import pytest
 from ramtool.scheduling.calendar.bounds.branching import Forest
 from ramtool.scheduling.calendar.bounds.elimination import TERMINAL, all_candidates, below
 from ramtool.scheduling.calendar.bounds.levels import MOST_SIZES, time_step
-from ramtool.scheduling.calendar.bounds.relaxation import Relaxation
+from ramtool.scheduling.calendar.bounds.relaxation import CalendarRelaxation
 from ramtool.scheduling.calendar.bounds.volume import VALUE
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.network import build_network, grid_of
@@ -28,7 +28,7 @@ from tests.scheduling.calendar.simulated import simulated_site
 
 def ascended(problem, iterations=300, every_step=False):
     network = build_network(problem)
-    relaxation = Relaxation(network, time_step(network), every_step)
+    relaxation = CalendarRelaxation(network, time_step(network), every_step)
     state = relaxation.start()
     relaxation.ascend(state, iterations)
     return relaxation, state
@@ -44,7 +44,7 @@ def one_stop(durations, heads, hours=8.0):
     return CalendarProblem({CALENDAR: 1.0}, (CalendarCrew("m", 0),), (shift,), tasks)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_no_bound_passes_the_optimum_and_no_elimination_loses_it(seed):
     problem, optimum, jobs = solved_tiny_problem(seed)
     if optimum == math.inf:

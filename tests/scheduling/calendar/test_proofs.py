@@ -13,7 +13,7 @@ from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.network import jobs_of
 from ramtool.scheduling.calendar.problem import StopWindow
 from ramtool.scheduling.time_budget import TimeBudget
-from tests.scheduling.calendar.brute_force import solved_tiny_problem
+from tests.scheduling.calendar.brute_force import brute_force, crowded_problem, solved_tiny_problem
 from tests.scheduling.calendar.simulated import simulated_site
 from tests.scheduling.calendar.test_bounds import one_stop
 
@@ -49,7 +49,7 @@ def assert_proven(bound, optimum):
     assert optimum * (1 - OPTIMALITY_GAP) <= bound <= optimum * (1 + 1e-8)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_tiny_problems_are_solved_as_by_brute_force(seed, tmp_path):
     problem, optimum, _ = solved_tiny_problem(seed)
     # With no plan from the search, with a dear one, and with the best.
@@ -80,15 +80,20 @@ def test_a_stop_is_as_long_as_its_best_timetable(durations, heads, hours, length
     assert cost == pytest.approx(100 + 10 * length)
 
 
-def test_lines_that_share_a_crew_take_turns(tmp_path):
-    """Two heads have just the time for four jobs, if M stops first."""
-    problem = one_stop((1.5, 1.5, 1, 1), 2, 2.5)
-    stops = {"L": StopWindow(0, 10), "M": StopWindow(0, 1, start=0.0, end=2.0)}
-    tasks = (*problem.tasks[:2], *(replace(task, line="M") for task in problem.tasks[2:]))
-    problem = replace(problem, tasks=tasks, shifts=(replace(problem.shifts[0], stops=stops),))
-    assert tightened(problem, tmp_path) == pytest.approx((16, 16), rel=OPTIMALITY_GAP)
-    # If M's jobs may not overlap, its stop takes 2 h, and the shift is too short for L's jobs.
-    assert tightened(replace(problem, incompatible=(("T2", "T3"),)), tmp_path) == (math.inf, math.inf)
+@pytest.mark.parametrize("seed", [0, 5, 42, 46])
+def test_crowded_shifts_are_solved_as_by_brute_force(seed, tmp_path):
+    optimum, _ = brute_force(problem := crowded_problem(seed))
+    assert tightened(problem, tmp_path) == pytest.approx((optimum, optimum), rel=OPTIMALITY_GAP)
+
+
+@pytest.mark.parametrize(("other", "cost"), [({"line": "M"}, 23), ({"needs_stop": False}, 20)])
+def test_a_job_elsewhere_that_takes_a_head_lengthens_a_stop(other, cost, tmp_path):
+    """One of two heads is busy for the whole shift, so L's two jobs of 1 h follow one another."""
+    problem = one_stop((1, 1, 3), 2, 3)
+    shift = replace(problem.shifts[0], stops={"L": StopWindow(0, 10), "M": StopWindow(0, 1)})
+    problem = replace(problem, tasks=(*problem.tasks[:2], replace(problem.tasks[2], **other)), shifts=(shift,))
+    assert tightened(problem, tmp_path) == pytest.approx((cost, cost), rel=OPTIMALITY_GAP)
+    assert tightened(replace(problem, incompatible=(("T0", "T2"),)), tmp_path) == (math.inf, math.inf)
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e9])

@@ -68,19 +68,25 @@ def build_blocks(network: ShiftNetwork, levels: StopLevels) -> TaskBlocks:
     rows_from = np.cumsum([0, *map(len, shifts_of)], dtype=np.int64)
     by_block, by_row = (len(groups), LANES), (rows_from[-1], LANES)
     blocks = TaskBlocks(
-        rows_from,
-        np.zeros(len(groups)),
-        np.full(by_block, NO_TASK, dtype=np.int64),
-        np.zeros(by_block, dtype=np.int64),
-        *np.zeros((2, *by_block), dtype=np.float32),
-        np.full(by_block, -1, dtype=np.int64),
-        np.zeros((*by_block, LANES), dtype=np.float32),
-        np.zeros((len(groups), AGE_BINS, LANES), dtype=np.float32),
-        *np.zeros((2, rows_from[-1]), dtype=np.int64),
-        np.zeros(rows_from[-1]),
-        *np.zeros((2, rows_from[-1]), dtype=np.int64),
-        *np.full((3, *by_row), np.inf, dtype=np.float32),
-        *np.zeros((2, *by_row), dtype=np.float32),
+        rows_from=rows_from,
+        bins_per_hour=np.zeros(len(groups)),
+        task=np.full(by_block, NO_TASK, dtype=np.int64),
+        crew=np.zeros(by_block, dtype=np.int64),
+        size=np.zeros(by_block, dtype=np.float32),
+        idle=np.zeros(by_block, dtype=np.float32),
+        crews=np.full(by_block, -1, dtype=np.int64),
+        person_hours=np.zeros((*by_block, LANES), dtype=np.float32),
+        failures=np.zeros((len(groups), AGE_BINS, LANES), dtype=np.float32),
+        shift=np.zeros(rows_from[-1], dtype=np.int64),
+        stop=np.zeros(rows_from[-1], dtype=np.int64),
+        reading=np.zeros(rows_from[-1]),
+        lowest=np.zeros(rows_from[-1], dtype=np.int64),
+        highest=np.zeros(rows_from[-1], dtype=np.int64),
+        job=np.full(by_row, np.inf, dtype=np.float32),
+        first=np.full(by_row, np.inf, dtype=np.float32),
+        last=np.full(by_row, np.inf, dtype=np.float32),
+        begin=np.zeros(by_row, dtype=np.float32),
+        end=np.zeros(by_row, dtype=np.float32),
     )
     for block, (tasks, shifts) in enumerate(zip(groups, shifts_of, strict=True)):
         _fill_block(blocks, network, levels, block, np.array(tasks), shifts)
@@ -112,10 +118,8 @@ def _fill_block(
     longest = (readings - readings[lowest])[lowest < highest].max(initial=1.0)
     rate = blocks.bins_per_hour[block] = (AGE_BINS - 1) / longest
     # A regular calendar has few different intervals, and each then has its exact cost.
-    ages, met = (
-        (np.arange(AGE_BINS) + 0.5) / rate,
-        (readings[:: 1 + len(shifts) // _SAMPLED_ROWS, None] - readings).ravel(),
-    )
+    ages = (np.arange(AGE_BINS) + 0.5) / rate
+    met = (readings[:: 1 + len(shifts) // _SAMPLED_ROWS, None] - readings).ravel()
     met = met[(met >= 0) & (met <= longest)]
     bins = (met * rate).astype(np.int64)
     counts = np.bincount(bins, minlength=AGE_BINS)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ramtool.scheduling.calendar.bounds.relaxation import Relaxation
+from ramtool.scheduling.calendar.bounds.relaxation import CalendarRelaxation
 from ramtool.scheduling.calendar.bounds.volume import HIGHEST, LOWEST, AscentState
 from ramtool.scheduling.calendar.network import NO_STOP
 
@@ -41,7 +41,7 @@ class _Leaf:
 class Tree:
     """Always splits the leaf with the lowest bound, on the stop whose earlier splits promise most (pseudo-costs)."""
 
-    def __init__(self, relaxation: Relaxation, state: AscentState) -> None:
+    def __init__(self, relaxation: CalendarRelaxation, state: AscentState) -> None:
         self.relaxation, self.size, self._slack_direction = relaxation, 0, np.minimum(0, state.direction)
         self._open = [self._leaf(state, -math.inf)]
         # The leaves in which every stop has one level, or may as well.
@@ -123,7 +123,7 @@ class Tree:
 class Forest:
     """A tree for each line, and one that is never split for the tasks that need no stop."""
 
-    def __init__(self, root: Relaxation, state: AscentState) -> None:
+    def __init__(self, root: CalendarRelaxation, state: AscentState) -> None:
         self.root, self.state, self._turn = root, state, 0
         self.trees = {line: Tree(*root.of_line(line, state)) for line in np.unique(root.network.line).tolist()}
         self._capacity_value = root.capacity_value(state.multipliers)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ramtool.scheduling.calendar.bounds.branching import Forest
 from ramtool.scheduling.calendar.bounds.paths import cheapest_paths, through_arcs
-from ramtool.scheduling.calendar.bounds.relaxation import Relaxation
+from ramtool.scheduling.calendar.bounds.relaxation import CalendarRelaxation
 from ramtool.scheduling.calendar.network import ShiftNetwork, interval_costs
 
 # As a tail it is the start of the plan, and as a head its horizon.
@@ -34,7 +34,7 @@ def count_arcs(network: ShiftNetwork) -> int:
     return int(arcs)
 
 
-def all_candidates(relaxation: Relaxation) -> Candidates:
+def all_candidates(relaxation: CalendarRelaxation) -> Candidates:
     network, levels, columns = relaxation.network, relaxation.levels, []
     for task, allowed in enumerate(network.allowed):
         shifts, now = np.flatnonzero(allowed), network.readings[network.clock[task]]
@@ -52,7 +52,7 @@ def all_candidates(relaxation: Relaxation) -> Candidates:
 
 
 def eliminate(
-    candidates: Candidates, relaxation: Relaxation, multipliers: np.ndarray, limits: np.ndarray, cutoff: float
+    candidates: Candidates, relaxation: CalendarRelaxation, multipliers: np.ndarray, limits: np.ndarray, cutoff: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which arcs and which levels a plan within the limits could use, if it costs at most `cutoff`."""
     network, levels = relaxation.network, relaxation.levels

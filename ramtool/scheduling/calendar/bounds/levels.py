@@ -51,7 +51,8 @@ def build_levels(network: ShiftNetwork, step: float, every_step: bool) -> StopLe
     """
     shifts, lines = network.stop_cost.shape
     number = np.full((shifts, lines), NO_STOP, dtype=np.int32)
-    size, edges, ends, capacities, held = np.zeros(len(network.line), dtype=np.int64), [], [], [], []
+    size, ends, capacities, held = np.zeros(len(network.line), dtype=np.int64), [], [], []
+    edges: list[np.ndarray] = []
     for line in np.unique(network.line[network.line != NO_STOP]).tolist():
         tasks = network.line == line
         durations = _thinned(np.unique(network.duration[tasks]))

@@ -16,7 +16,7 @@ from ramtool.scheduling.calendar.bounds.branching import Forest
 from ramtool.scheduling.calendar.bounds.elimination import Candidates, all_candidates, below, count_arcs
 from ramtool.scheduling.calendar.bounds.levels import time_step
 from ramtool.scheduling.calendar.bounds.paths import cheapest_paths
-from ramtool.scheduling.calendar.bounds.relaxation import Relaxation
+from ramtool.scheduling.calendar.bounds.relaxation import CalendarRelaxation
 from ramtool.scheduling.calendar.bounds.volume import GAIN, VALUE, AscentState
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.network import ShiftNetwork, build_network, interval_costs, jobs_of
@@ -62,7 +62,7 @@ class Prover:
         self._raise(float(cheapest_paths(network, np.where(network.allowed, network.job[:, None], np.inf)).sum()))
         if not self._finished() and network.allowed.any() and count_cells(network) <= _MOST_CELLS:
             small = count_arcs(network) <= _MOST_LISTED_ARCS
-            root = Relaxation(network, time_step(network), every_step=small)
+            root = CalendarRelaxation(network, time_step(network), every_step=small)
             state = self._ascend(root)
             if small and not self._finished():
                 self._prove(Forest(root, state), all_candidates(root))
@@ -70,7 +70,7 @@ class Prover:
                 self._branch(Forest(root, state))
         self._raise(self._bound, at_once=True)
 
-    def _ascend(self, root: Relaxation) -> AscentState:
+    def _ascend(self, root: CalendarRelaxation) -> AscentState:
         state, due = root.start(), 20
         for done in range(20, _MOST_ITERATIONS + 1, 20):
             root.ascend(state, 20)

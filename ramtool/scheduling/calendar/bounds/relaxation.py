@@ -22,7 +22,9 @@ _BY_TASK = (
 )
 
 
-class Relaxation:
+class CalendarRelaxation:
+    """`step` is the `time_step`. With `every_step`, for a small site, the lengths are finer and jobs are packed."""
+
     def __init__(self, network: ShiftNetwork, step: float, every_step: bool) -> None:
         self.network, self.levels = network, build_levels(network, step, every_step)
         self._step, self._every_step = step, every_step
@@ -32,9 +34,7 @@ class Relaxation:
         self.capacity = network.capacity.ravel() + SLACK
         # How far each multiplier moves for a unit of excess. Those of the rules that do not exist stay 0.
         linked = np.isfinite(self.blocks.job) & (self.blocks.stop != NO_STOP)[:, None]
-        hours = np.maximum(
-            np.concatenate([self.levels.capacity.ravel(), self.capacity]), network.duration.min(initial=1.0)
-        )
+        hours = np.concatenate([self.levels.capacity.ravel(), self.capacity]).clip(network.duration.min(initial=1.0))
         self.scale = np.concatenate([linked.ravel(), 4 / hours**2], dtype=np.float32)
 
     def split(self, rules: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -56,12 +56,11 @@ class Relaxation:
             state.control[volume.GAIN], state.control[volume.WEIGHT] = _FIRST_GAIN * (abs(value) or 1.0), _FIRST_WEIGHT
         return state
 
-    def of_line(self, line: int, state: AscentState) -> tuple["Relaxation", AscentState]:
+    def of_line(self, line: int, state: AscentState) -> tuple["CalendarRelaxation", AscentState]:
         """One line's tasks, or those of NO_STOP, on their own. They pay a fixed price for the crews' hours."""
         network, tasks = self.network, np.flatnonzero(self.network.line == line)
-        own = Relaxation(
-            network._replace(**{name: getattr(network, name)[tasks] for name in _BY_TASK}), self._step, self._every_step
-        )
+        theirs = network._replace(**{name: getattr(network, name)[tasks] for name in _BY_TASK})
+        own = CalendarRelaxation(theirs, self._step, self._every_step)
         own.capacity[:] = own.split(own.scale)[2][:] = 0
         rows = np.repeat(network.line[self.blocks.task[:, 0]] == line, np.diff(self.blocks.rows_from))
         stops = self.levels.line == line
@@ -69,19 +68,16 @@ class Relaxation:
             np.concatenate([by_cell[rows], by_stop[stops], by_shift], axis=None)
             for by_cell, by_stop, by_shift in map(self.split, (state.multipliers, state.direction))
         )
-        shares, limits = state.shares[stops, : own.levels.shortest.shape[1]], state.limits[:, stops]
-        return own, AscentState(
-            multipliers, direction, shares.copy(), np.ascontiguousarray(limits), state.control.copy()
-        )
+        shares, limits = state.shares[stops, : own.levels.shortest.shape[1]].copy(), state.limits[:, stops].copy()
+        return own, AscentState(multipliers, direction, shares, limits, state.control.copy())
 
     def ascend(self, state: AscentState, iterations: int) -> None:
         volume.ascend(self.blocks, self.levels, self.capacity, self.scale, self.choice, state, iterations)
 
     def bound(self, multipliers: np.ndarray, limits: np.ndarray) -> float:
         """No plan within the limits costs less. Leaves the stops' priced costs in `choice`."""
-        stops = volume.choose_levels(
-            self.blocks, self.levels, multipliers, limits, np.zeros_like(multipliers), self.choice
-        )
+        no_jobs = np.zeros_like(multipliers)
+        stops = volume.choose_levels(self.blocks, self.levels, multipliers, limits, no_jobs, self.choice)
         paths = cheapest_paths(self.network, self.prices(multipliers, limits)).sum()
         if math.inf in (stops, paths):
             return math.inf

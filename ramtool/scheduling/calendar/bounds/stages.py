@@ -33,12 +33,12 @@ def tighten(problem: CalendarProblem, budget: TimeBudget, incumbent: Path, *, pr
 def compile_bounds() -> None:
     """Fill numba's cache."""
     from ramtool.scheduling.calendar.bounds.elimination import all_candidates, eliminate
-    from ramtool.scheduling.calendar.bounds.relaxation import Relaxation
+    from ramtool.scheduling.calendar.bounds.relaxation import CalendarRelaxation
     from ramtool.scheduling.calendar.network import build_network
 
     shift = Shift("shift", 1.0, {"calendar": 0.0}, {"crew": 1}, {"line": StopWindow(1.0, 1.0)})
     task = CalendarTask("task", "line", "crew", 1.0, 1.0, 1.0, clock="calendar")
     problem = CalendarProblem({"calendar": 1.0}, (CalendarCrew("crew", 1.0),), (shift,), (task,))
-    relaxation = Relaxation(build_network(problem), 1.0, every_step=True)
+    relaxation = CalendarRelaxation(build_network(problem), 1.0, every_step=True)
     state = relaxation.start()
     eliminate(all_candidates(relaxation), relaxation, state.multipliers, state.limits, 1.0)

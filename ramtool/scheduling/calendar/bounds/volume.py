@@ -53,20 +53,14 @@ def _route_blocks(
     blocks: TaskBlocks, levels: StopLevels, multipliers: np.ndarray, limits: np.ndarray, excess: np.ndarray
 ) -> float:
     """The priced cost of each task's cheapest path, summed. Adds what the paths use to `excess`."""
-    shift, stop, reading, failures, hours = (
-        blocks.shift,
-        blocks.stop,
-        blocks.reading,
-        blocks.failures,
-        blocks.person_hours,
-    )
+    shift, stop, reading = blocks.shift, blocks.stop, blocks.reading
+    failures, hours = blocks.failures, blocks.person_hours
     crews, total, never = levels.heads.shape[1], 0.0, spread(np.inf)
     in_stop = len(shift) * LANES
     in_shift = in_stop + levels.heads.size
-    reach, before = (
-        np.empty((len(levels.number) + 1, LANES), np.float32),
-        np.empty((len(levels.number) + 1, LANES), np.float32),
-    )
+    # By row: the cheapest path to it, and the row before it. One row more holds the whole path's.
+    shape = len(levels.number) + 1, LANES
+    reach, before = np.empty(shape, np.float32), np.empty(shape, np.float32)
     for block in range(len(blocks.task)):
         top, rows = blocks.rows_from[block], blocks.rows_from[block + 1] - blocks.rows_from[block]
         cheapest, final, rate = load(blocks.idle, block), spread(-1.0), blocks.bins_per_hour[block]
@@ -87,12 +81,8 @@ def _route_blocks(
                 if stop[row] != NO_STOP:
                     hourly += multipliers[in_stop + stop[row] * crews + crew]
                 price = add(price, multiply(spread(hourly), load(hours, block * LANES + place)))
-            best, chosen, begin, end = (
-                load(blocks.first, row),
-                spread(-1.0),
-                load(blocks.begin, row),
-                load(blocks.end, row),
-            )
+            best, chosen = load(blocks.first, row), spread(-1.0)
+            begin, end = load(blocks.begin, row), load(blocks.end, row)
             tails, now = spread(blocks.lowest[row]), reading[row]
             for tail in range(blocks.lowest[row], blocks.highest[row]):
                 age = int((now - reading[np.uint64(top + tail)]) * rate)
@@ -130,13 +120,9 @@ def choose_levels(
     choice: LevelChoice,
 ) -> float:
     """The priced cost of the cheapest levels within `limits`, in full precision. Takes what they give from `excess`."""
-    stop, size, heads, capacity, (values, lengths, chosen, packing) = (
-        blocks.stop,
-        blocks.size,
-        levels.heads,
-        levels.capacity,
-        choice,
-    )
+    stop, size, heads, capacity = blocks.stop, blocks.size, levels.heads, levels.capacity
+    values, lengths, chosen, packing = choice
+    # `earned` is by stop and size: the prices of the jobs up to that size. Unsigned indices are faster in numba.
     crews, in_stop, earned = heads.shape[1], len(stop) * LANES, np.zeros((len(chosen), MOST_SIZES + 1))
     for block in range(len(size)):
         for lane in range(LANES):
@@ -145,8 +131,8 @@ def choose_levels(
                 for row in range(np.uint64(blocks.rows_from[block]), np.uint64(blocks.rows_from[block + 1])):
                     earned[np.uint64(stop[row]), own] += multipliers[row * np.uint64(LANES) + np.uint64(lane)]
     for one in range(len(chosen)):
-        for own in range(MOST_SIZES):
-            earned[one, own + 1] += earned[one, own]
+        for rank in range(MOST_SIZES):
+            earned[one, rank + 1] += earned[one, rank]
         chosen[one] = limits[LOWEST, one]
         for level in range(values.shape[1]):
             values[one, level] = np.inf
@@ -154,15 +140,11 @@ def choose_levels(
                 values[one, 0] = 0.0
             elif limits[LOWEST, one] <= level <= limits[HIGHEST, one]:
                 for length in (levels.shortest[one, level], levels.longest[one, level]):
-                    value = (
-                        levels.fixed_cost[one]
-                        + levels.hourly_cost[one] * length
-                        - earned[one, levels.holds[one, level]]
-                    )
+                    value = levels.fixed_cost[one] + levels.hourly_cost[one] * length
+                    value -= earned[one, levels.holds[one, level]]
                     for crew in range(crews):
-                        value -= multipliers[in_stop + one * crews + crew] * min(
-                            heads[one, crew] * length, capacity[one, crew]
-                        )
+                        room = min(heads[one, crew] * length, capacity[one, crew])
+                        value -= multipliers[in_stop + one * crews + crew] * room
                     if value < values[one, level]:
                         values[one, level], lengths[one, level] = value, length
                 if values[one, level] < values[one, chosen[one]]:
@@ -174,16 +156,14 @@ def choose_levels(
             chosen[one] = pack_stop(packing, one, heads, levels.holds, multipliers, excess, values)
         total += values[one, chosen[one]]
         for crew in range(crews):
-            excess[in_stop + one * crews + crew] -= min(
-                heads[one, crew] * lengths[one, chosen[one]], capacity[one, crew]
-            )
+            room = min(heads[one, crew] * lengths[one, chosen[one]], capacity[one, crew])
+            excess[in_stop + one * crews + crew] -= room
     for block in range(len(size)):
         for row in range(blocks.rows_from[block], blocks.rows_from[block + 1]):
             if stop[row] != NO_STOP and chosen[stop[row]]:
                 held = spread(levels.holds[stop[row], chosen[stop[row]]])
-                store(
-                    excess, row, add(load(excess, row), where_less(held, load(size, block), spread(0.0), spread(-1.0)))
-                )
+                given = where_less(held, load(size, block), spread(0.0), spread(-1.0))
+                store(excess, row, add(load(excess, row), given))
     return total
 
 
@@ -201,10 +181,10 @@ def _trial_point(
     for rule in range(len(trial)):
         free = (multipliers[rule] > zero) | (direction[rule] > zero)
         norm += direction[rule] * direction[rule] * scale[rule] * np.float32(free)
-    step = np.float32(gain / max(norm, 1e-4))
+    step = np.float32(gain / max(float(norm), 1e-4))
     for rule in range(len(trial)):
         trial[rule], excess[rule] = max(zero, multipliers[rule] + step * scale[rule] * direction[rule]), zero
-    return norm > 1e-11
+    return float(norm) > 1e-11
 
 
 @_internal
@@ -217,7 +197,7 @@ def _average_in(
         slope += excess[rule] * (trial[rule] - multipliers[rule])
         # The tiny term keeps an entry from fading into the subnormal numbers, which are very slow.
         direction[rule] += share * (excess[rule] - direction[rule]) - np.float32(1e-12)
-    return slope
+    return float(slope)
 
 
 @_compiled
