@@ -15,8 +15,10 @@ from ramtool.scheduling.calendar.bounds.volume import HIGHEST, LOWEST, AscentSta
 from ramtool.scheduling.calendar.network import NO_STOP
 
 _ITERATIONS = 150
+_SETTLING_ITERATIONS = 400
 # A child's first step aims at this share of the cost of the stop that was branched on.
 _FIRST_GAIN = 0.012
+_NOTABLE_GAIN = 1e-3
 _WEIGHT = 0.03
 # A share of a stop's choices below this is taken for noise.
 _FRACTIONAL = 0.03
@@ -65,10 +67,10 @@ class Tree:
 
     def split(self) -> None:
         leaf, levels = heapq.heappop(self._open), self.relaxation.levels
-        if (choice := self._choose(leaf)) is None:
-            heapq.heappush(self._whole, leaf)
-            return
         self.size -= leaf.size
+        if (choice := self._choose(leaf)) is None:
+            self._settle(leaf)
+            return
         kind, stop, level, moved = choice
         cost = levels.fixed_cost[stop] + levels.hourly_cost[stop] * levels.longest[stop, level:].max()
         for branch, (row, limit) in enumerate(((HIGHEST, level - 1), (LOWEST, level))):
@@ -77,8 +79,19 @@ class Tree:
             self.relaxation.ascend(state, _ITERATIONS)
             if (child := self._leaf(state, leaf.bound)).bound < math.inf:
                 heapq.heappush(self._open, child)
-                self._gains[branch, kind, stop] += max(child.bound - leaf.bound, 1e-3 * cost) / moved[branch]
+                self._gains[branch, kind, stop] += max(child.bound - leaf.bound, _NOTABLE_GAIN * cost) / moved[branch]
                 self._splits[branch, kind, stop] += 1
+
+    def _settle(self, leaf: _Leaf) -> None:
+        """Stops often look whole only because the ascent was cut short. So it goes on until that gains nothing."""
+        levels = self.relaxation.levels
+        cost = (levels.fixed_cost + levels.hourly_cost * levels.longest.max(axis=1)).max(initial=0.0)
+        state = self._state(leaf, _FIRST_GAIN * cost)
+        self.relaxation.ascend(state, _SETTLING_ITERATIONS if cost else 1)
+        later = self._leaf(state, leaf.bound)
+        if later.bound < math.inf:
+            moving = later.bound > leaf.bound + _NOTABLE_GAIN * cost + 1e-6 * abs(leaf.bound)
+            heapq.heappush(self._open if moving or self._choose(later) else self._whole, later)
 
     def _choose(self, leaf: _Leaf) -> tuple[int, int, int, np.ndarray] | None:
         """The kind, the stop, the lowest level of the upper branch, and the share that each branch rules out."""
