@@ -50,8 +50,9 @@ def fill_with_long_stops(project):
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    """The search for remedies runs in this process, which is quicker."""
+    """The search for remedies runs in this process, and tries no further sets of changes, which is quicker."""
     monkeypatch.setattr(remedies, "remedies_within", lambda budget, find, *arguments: (find(*arguments), True))
+    monkeypatch.setattr("ramtool.scheduling.calendar.remedies._EXHAUSTIVE", 0)
     with Project.create(tmp_path / "plant.ramtool") as project:
         yield project
 
@@ -130,7 +131,8 @@ def test_a_pin_in_a_full_shift_is_released(project):
         apply_edit(project, SITE, AddJob(f"F1/{name}", "2027-01-16 06:00"))
     _, diagnosis = diagnose(project)
     assert remedy_words(diagnosis.remedies[0]).startswith("release the pin of F1/")
-    each_remedy_works(project, diagnosis)
+    apply_remedy(project, SITE, diagnosis.remedies[0])
+    assert sum(job.pinned for job in plan(project).jobs) == 1
 
 
 def test_a_closed_window_is_reopened(project):

@@ -1,5 +1,6 @@
 """Whether an eased calendar problem has a valid plan, whatever that costs."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,14 +11,14 @@ from ramtool.core.progress import Progress
 from ramtool.scheduling.calendar.changes import Changes, Easing
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.conflicts import stranded_tasks
-from ramtool.scheduling.calendar.construction import first_grid
+from ramtool.scheduling.calendar.construction import first_plans
 from ramtool.scheduling.calendar.network import build_network, jobs_of
 from ramtool.scheduling.calendar.overloads import find_overloads
 from ramtool.scheduling.calendar.plan import CalendarJob
 from ramtool.scheduling.calendar.problem import CalendarCrew, CalendarProblem, StopWindow
-from ramtool.scheduling.calendar.timetable import timetable_grid
 
 _MOVES_PER_TASK, _FEWEST_MOVES, _MOST_MOVES = 25, 200, 5000
+_FIRST_PLANS = 3
 # An interval so long that no job is worth doing for the age at the horizon.
 _NEVER = 1e12
 
@@ -69,9 +70,11 @@ def try_plan(
     refuted = bool(stranded_tasks(network) or find_overloads(network))
     if refuted and not (closest and network.allowed.any()):
         return Trial(False, True)
-    first = tuple(jobs_of(problem, timetable_grid(network, first_grid(network), 2)))
-    if (valid := not checker.check(first).broken) or not search:
-        return Trial(valid, refuted, first)
+    for starts in itertools.islice(first_plans(network), 1 if search or refuted else _FIRST_PLANS):
+        if not checker.check(first := tuple(jobs_of(problem, starts))).broken:
+            return Trial(True, jobs=first)
+    if not search:
+        return Trial(False, refuted, first)
     from ramtool.scheduling.calendar.search import improve
 
     moves = min(_MOST_MOVES, _FEWEST_MOVES + _MOVES_PER_TASK * len(problem.tasks))
@@ -79,7 +82,7 @@ def try_plan(
     return Trial(not checker.check(jobs).broken, refuted, jobs)
 
 
-class Trials:
+class FeasibilityTrials:
     """Tries sets of changes. Crews share no work, so each is tried alone, and only when a change concerns it."""
 
     def __init__(self, easing: Easing, progress: Progress) -> None:

@@ -25,7 +25,7 @@ from ramtool.scheduling.calendar.changes import (
     spare_shifts,
 )
 from ramtool.scheduling.calendar.conflicts import CalendarConflict, overruns
-from ramtool.scheduling.calendar.feasibility import Trials, essentials
+from ramtool.scheduling.calendar.feasibility import FeasibilityTrials, essentials
 from ramtool.scheduling.calendar.openings import open_network, openings
 from ramtool.scheduling.calendar.plan import CalendarJob, NoCalendarPlan
 from ramtool.scheduling.calendar.problem import CALENDAR, CalendarProblem, Shift
@@ -118,7 +118,7 @@ def remedies_heading(clauses: Sequence[str], smallest: bool, finished: bool) -> 
 class _RemedySearch:
     def __init__(self, problem: CalendarProblem, spare: Sequence[Shift], progress: Progress) -> None:
         self._easing, self._progress = Easing(problem, spare), progress
-        self._trials, self._paths = Trials(self._easing, progress), open_network(self._easing)
+        self._trials, self._paths = FeasibilityTrials(self._easing, progress), open_network(self._easing)
         self._tasks = {task.id: number for number, task in enumerate(problem.tasks)}
         self._order = {name: place for place, name in enumerate(self._easing.shifts)}
         self._found: dict[str, tuple[Changes, tuple[CalendarJob, ...]]] = {}

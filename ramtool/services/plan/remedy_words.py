@@ -31,8 +31,8 @@ def remedy_words(remedy: SiteRemedy, most: int = DATES_NAMED) -> str:
     clauses = [describe_changes(remedy.changes, name, most) + f" (all at{common})" * bool(common)]
     if heads := [f"one more {crew}" if more == 1 else f"{more} more heads of {crew}" for crew, more in remedy.heads]:
         clauses.append(f"{format_list(heads)} on every shift")
-    for name, value in remedy.settings:
-        option = options_of(PlanSettings)[name]
+    for setting, value in remedy.settings:
+        option = options_of(PlanSettings)[setting]
         shown = percent(value, 0) if option.unit == "%" else f"{number(value)} {option.unit}"
         clauses.append(f"set “{option.label}” to {shown}, for every site")
     return "; ".join(filter(None, clauses))

@@ -56,7 +56,7 @@ def edit_calendar(session: Session) -> QDialog:
     """Open the editor for the site of the chosen line."""
     if not session.line:
         raise InputError("A calendar is for the lines of a site, and the project has none. Add installations first.")
-    dialog = CalendarDialog(session, site_of(session.project.fleet(), session.line))
+    dialog = SiteCalendarDialog(session, site_of(session.project.fleet(), session.line))
     dialog.open()
     return dialog
 
@@ -109,7 +109,7 @@ class _Entries(QWidget, Generic[E]):
         self.changed.emit()
 
 
-class CalendarDialog(InputDialog):
+class SiteCalendarDialog(InputDialog):
     def __init__(self, session: Session, site: str) -> None:
         project, fleet = session.project, session.project.fleet()
         super().__init__(session.window, f"Calendar of {site_label(fleet, site)}", "Save")
