@@ -1,6 +1,8 @@
 """The sample's plans against today's intervals planned by habit, by the fitted lives and by the true ones.
 
-python -m benchmarks.plan_saving [--sites 8] [--time-limit 30] [--size full] [--project FILE]
+python -m benchmarks.plan_saving [--sites 8] [--moves 20000] [--size full] [--project FILE]
+
+The search stops after so many moves, so that the figures do not depend on the machine.
 """
 
 import argparse
@@ -17,6 +19,7 @@ import numpy as np
 from benchmarks.scoring import Truth, true_reliability
 from ramtool.cli.output import print_table
 from ramtool.core.formatting import percent
+from ramtool.scheduling.calendar.search import improve
 from ramtool.scheduling.calendar.solve import plan_calendar
 from ramtool.services.line import planning_line
 from ramtool.services.plan.problem import site_problem
@@ -70,13 +73,13 @@ def with_true_lives(project: Project, site: SiteProblem, truth: Truth) -> SitePr
     return replace(site, work=work, problem=replace(site.problem, tasks=tuple(tasks)))
 
 
-def measure(project: Project, name: str, truth: Truth, time_limit: float) -> tuple[LineSaving, LineSaving, float]:
+def measure(project: Project, name: str, truth: Truth, moves: int) -> tuple[LineSaving, LineSaving, float]:
     """By the fitted lives, by the true ones, and the processor time of the baseline."""
     site = site_problem(project, name)
     started = time.process_time()
     baseline = plan_baseline(project, site)
     seconds = time.process_time() - started
-    plan = CostedPlan(site, plan_calendar(site.problem, time_limit).jobs)
+    plan = CostedPlan(site, plan_calendar(site.problem, gap=1.0, start=improve(site.problem, moves)).jobs)
     sides = (
         CostedPlan(with_true_lives(project, side.site, truth), side.jobs, unplaced=side.unplaced)
         for side in (*habit_plans(project, site), plan)
@@ -118,7 +121,7 @@ def print_results(results: dict[str, tuple[LineSaving, LineSaving, float]]) -> N
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, help="only the first so many")
-    parser.add_argument("--time-limit", type=float, default=30)
+    parser.add_argument("--moves", type=int, default=20_000)
     parser.add_argument("--size", default="full")
     parser.add_argument("--project", type=Path, help="a sample of that size that has been reviewed, to save the time")
     args = parser.parse_args()
@@ -129,7 +132,7 @@ def main() -> None:
         truth = (generate_sample(size=args.size) if args.project else create_sample(path, size=args.size)).truth
         with Project.open(path) as project:
             names = list(sites(project.fleet()))[: args.sites]
-            print_results({name: measure(project, name, truth, args.time_limit) for name in names})
+            print_results({name: measure(project, name, truth, args.moves) for name in names})
 
 
 if __name__ == "__main__":

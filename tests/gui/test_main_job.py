@@ -159,7 +159,8 @@ def test_from_work_orders_alone_to_an_accepted_candidate_in_both_plans(empty_ui,
     ui.click("Accept")
     task = check_it_reaches_both_plans(ui, tab, best)
     text = report_text(ui, "report", tmp_path / "line.pdf")
-    assert "The draft plan for lines P1, P2 and P3 saves about" in text and task in text
+    assert "The draft plan for lines P1, P2 and P3" in text and "default costs and an assumed calendar" in text
+    assert "The proposed task in the plan saves about" in text and task in text
     assert "Revised intervals" not in text
 
 

@@ -3,6 +3,7 @@ import csv
 import json
 import re
 import shutil
+from collections import Counter
 from datetime import datetime
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -315,6 +316,19 @@ def test_a_report_never_shows_a_plan_that_is_out_of_date(project, tmp_path):
     write_report(project, tmp_path / "one.html", LINE)
     assert set(SECTIONS) - set(WebPage(tmp_path / "one.html").texts) == {"Study: work packages"}
     assert project.result(SCHEDULE, LINE).value.labels[review.tasks[0].id].interval == 480
+
+
+def test_a_line_gets_a_draft_and_its_studies_only_when_asked(project, tmp_path):
+    words = ["report", str(project.path), "--line", "L02", "-o", str(tmp_path / "r.html"), "--time-limit", "1"]
+    for flags, studies in (([], set()), (["--studies"], {"Study: schedule", "Study: stops"})):
+        assert main([*words, *flags]) == 0
+        assert set(WebPage(tmp_path / "r.html").texts) & {"Plan", "Study: schedule", "Study: stops"} == {
+            "Plan",
+            *studies,
+        }
+    write_report(project, tmp_path / "all.xlsx")
+    jobs = Counter(row["Site"] for row in sheet_rows(tmp_path / "all.xlsx", "Planned jobs"))
+    assert jobs == {plan.site: plan.jobs for plan in plan_summaries(project)} and len(jobs) == 2
 
 
 def test_a_line_that_cannot_be_planned_still_gets_its_report(project, tmp_path):

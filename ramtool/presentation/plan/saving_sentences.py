@@ -140,12 +140,17 @@ def certainty(savings: Sequence[PlanSaving]) -> list[str]:
 
 
 def _on_defaults(lines: Sequence[LineSaving]) -> float:
-    """Grouping trades stops for work and failures, so all that it saves rests on the price of a stop."""
-    return sum(line.review.on_defaults + line.default_stop_costs * line.from_grouping for line in lines)
+    """Gains and losses count alike, lest they hide each other."""
+    return sum(max(abs(line.review.on_defaults), line.default_stop_costs * _on_stops(line)) for line in lines)
 
 
 def _on_assumed_calendar(lines: Sequence[LineSaving]) -> float:
-    return sum(line.from_grouping for line in lines if line.assumed_calendar)
+    return sum(_on_stops(line) for line in lines if line.assumed_calendar)
+
+
+def _on_stops(line: LineSaving) -> float:
+    """Grouping trades stops for work and failures, so all that it saves rests on the stops."""
+    return abs(line.from_grouping) + abs(line.today.stops - line.revised.stops)
 
 
 def basis_clause(savings: Sequence[PlanSaving]) -> str:
@@ -153,9 +158,9 @@ def basis_clause(savings: Sequence[PlanSaving]) -> str:
     lines = [line for saving in savings for line in saving.lines]
     whole = abs(sum(line.per_year for line in lines))
     amounts = {"default costs": _on_defaults(lines), "an assumed calendar": _on_assumed_calendar(lines)}
-    if not (used := {words: amount for words, amount in amounts.items() if abs(amount) >= _LEAST_SHARE * whole}):
+    if not (used := {words: amount for words, amount in amounts.items() if amount >= _LEAST_SHARE * whole}):
         return ""
-    partly = "partly " * (max(map(abs, used.values())) < (1 - _LEAST_SHARE) * whole)
+    partly = "partly " * (max(used.values()) < (1 - _LEAST_SHARE) * whole)
     return f", {partly}resting on {format_list(list(used))}"
 
 
