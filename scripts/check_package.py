@@ -98,6 +98,7 @@ def _run_main_job(folder: Path, environment: Path, size: str) -> None:
     _require(answer("sample", project, "--size", size)["added"]["events"] > 0, "the sample has no events")
     tasks = answer("review", project, *line)["tasks"]
     _require(any(task["revised"] != task["current"] for task in tasks), "the review changes no interval")
+    _require(answer("plan", project, *line, "--time-limit", "2")["jobs"], "the plan has no jobs")
     _require(answer("schedule", project, *line, "--time-limit", "5")["executions"], "the schedule is empty")
     _require(answer("group", project, *line, "--time-limit", "5")["stops"], "the plan has no stops")
     # The template and the fonts are files that an install could lack.

@@ -18,7 +18,7 @@ TIME_LIMIT = "20"
 # Of a long table, this many lines are shown at each end.
 LINES_SHOWN = 16
 
-_COMPILE = "from ramtool.scheduling.stops.solve import compile_searches; compile_searches()"
+_COMPILE = "from ramtool.services.precompiling import compile_planners; compile_planners()"
 _CONNECT = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
 _SAMPLE = """
 from ramtool.cli.output import ConsoleProgress
@@ -72,6 +72,7 @@ def _print_sample() -> int:
     project = made.stdout.strip()
     steps = {
         "Revised task intervals": ("review",),
+        "Plan for the site": ("plan", "--time-limit", TIME_LIMIT),
         "Weekly schedule": ("schedule", "--time-limit", TIME_LIMIT),
         "Combined stops": ("group", "--time-limit", TIME_LIMIT),
     }

@@ -9,12 +9,12 @@ METHOD_VERSIONS = {
     "data checks": 3,
     "review": 3,
     "review summary": 3,
-    "schedule": 3,
-    "schedule comparison": 3,
-    "spares": 3,
-    "stops": 3,
-    "stop sweep": 3,
-    "line regrouping": 3,
+    "schedule": 4,
+    "schedule comparison": 4,
+    "spares": 4,
+    "stops": 4,
+    "stop sweep": 4,
+    "line regrouping": 4,
 }
 
 

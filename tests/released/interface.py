@@ -28,6 +28,7 @@ _RUNS = (
     "replace --scale 1.5 --shape 3 --preventive-cost 200 --failure-cost 3000",
     "analyse p.ramtool",
     "review p.ramtool --line L01",
+    "plan p.ramtool --line L01 --time-limit 1",
     "schedule p.ramtool --line L01 --time-limit 1",
     "group p.ramtool --line L01 --time-limit 1",
     "group EXAMPLES/stops/four-tasks-small.json --sweep 0,0.1 --time-limit 1",
