@@ -32,8 +32,11 @@ def saves(worth: OptionWorth) -> bool:
 def _finding(worth: OptionWorth) -> str:
     if worth.saving is None or worth.low is None or worth.high is None:
         return "No valid plan was found"
+    if saves(worth) and (wages := worth.option.wages) > 0:
+        side = "more than" if worth.low > wages else "less than" if worth.high < wages else "about"
+        return f"Saves {side} its wages"
     if saves(worth):
-        return "Saves more than its wages" if 0 < worth.option.wages < worth.low else "Saves"
+        return "Saves, with no further attendance"
     if worth.high < -_CENT:
         return "Saves nothing: jobs are held closer to their dates"
     return "Saves nothing" if worth.high <= _CENT else "Within the search's scatter"

@@ -38,9 +38,8 @@ Changes = Counter[CalendarChange]
 
 
 def may_wait(task: CalendarTask) -> bool:
-    """Whether it is overdue, or has been given time to catch up."""
-    overdue = any(age > longest for _, age, _, longest in task.limits())
-    return overdue or task.catch_up > 0 or task.calendar_catch_up > 0
+    """Whether it is overdue, or may pass its longest interval already to catch up."""
+    return any(first > longest + SLACK for _, _, first, longest in task.limits())
 
 
 def spare_shifts(problem: CalendarProblem) -> tuple[Shift, ...]:

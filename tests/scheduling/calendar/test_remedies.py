@@ -42,6 +42,11 @@ def test_overdue_work_needs_a_head_a_week_or_some_hours():
     assert [remedy.smallest for remedy in find_remedies(problem, ())] == [True, True, False]
 
 
+def test_work_that_is_not_overdue_is_never_asked_to_wait():
+    due = [task(name, age=9 * WEEK, max_interval=10 * WEEK, catch_up=WEEK) for name in "ABC"]
+    assert not any("wait" in each for each in words(plant(due)))
+
+
 def test_a_gap_gets_one_window_that_all_its_tasks_share():
     shifts = [saturday(week, lines=("L1",) if week in (0, 1, 4, 5) else ()) for week in range(6)]
     (remedy,) = checked_remedies(plant([task(), task("B")], shifts))
