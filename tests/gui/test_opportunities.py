@@ -111,3 +111,12 @@ def test_components_are_typed_and_pasted(empty_ui):
     page.picker.menu.actions()[-1].trigger()
     ui.settle()
     assert page.is_empty
+
+
+def test_the_sites_closures_become_opportunities(tiny_ui):
+    page = tiny_ui.page("opportunities")
+    pane = page.tabs.content("Opportunities")
+    tiny_ui.click("Add closures")
+    # Nobody is on shift in the one at Christmas.
+    assert [(f"{each.start:%m-%d}", each.duration) for each in pane.table.rows] == [("08-17", 40)]
+    assert "using the opportunity saves" in page.headline.text() and not pane.closures_button.isVisible()

@@ -8,9 +8,12 @@ import pytest
 
 from ramtool.presentation.stops.summary import headline, stop_figures
 from ramtool.presentation.stops.work import dated_stops
+from ramtool.report.sections.work_lists import bucket_lists
+from ramtool.report.stop_calendar import calendar_bytes
 from ramtool.services.opportunities.editing import LineInputsEditor, TypedOpportunity
 from ramtool.services.opportunities.solving import plan_line_work_packages
 from ramtool.services.project import Project
+from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.schedule.result import SCHEDULE
 from ramtool.services.schedule.solving import line_problems, schedule_line
 from ramtool.services.site_defaults import SiteDefaultSettings, study_basis
@@ -57,6 +60,7 @@ def test_a_line_has_its_share_of_the_hours_on_shift_unless_the_planner_says_othe
         for name in ("grease", "valves")
     }
     assert done == {"grease": list(range(1, 53)), "valves": [13, 27, 42]}
+    assert all("on the Plan page" in sheet.blocks[0].words for sheet in bucket_lists(ScheduleDraft(schedule)))
     taken, beyond = schedule.notices[:2]
     assert f"{share:.0%} of mechanic" in taken and "2027-08-02 to 2027-08-15" in taken and "stop windows" in beyond
 
@@ -78,12 +82,14 @@ def crowded(count, **cells):
 @pytest.mark.parametrize("kind", ["replace", "inspect"])
 def test_stops_keep_to_the_heads_of_the_windows_and_to_operating_days(plant, kind):
     project = plant(**crowded(9, type=kind))
-    result = plan_line_stops(project, "L1", time_limit=5e-1)
+    result = plan_line_stops(project, "L1", time_limit=NO_SEARCH)
     assert (result.problem.workers, result.indicators.peak_workers) == (3, 3)
     assert set(Counter(run.task for stop in result.plan.stops for run in stop.executions).values()) == {11}
     assert not any(stop.start.weekday() > 4 or AUGUST[0] <= stop.start < AUGUST[1] for stop in dated_stops(result))
     said = " ".join((headline(result), *(" ".join(figure) for figure in stop_figures(result).items)))
     assert "up to 3 people" in said and "without breakdowns" in said and "as-is" not in said and "less" not in said
+
+    assert calendar_bytes("plant", result).count(b"DESCRIPTION:A study of") == len(result.plan.stops)
 
     with project.change("a fourth mechanic") as change:
         change.update("shifts", project.rows("shifts")[0]["id"], {"heads": 4})
