@@ -9,10 +9,11 @@ import pytest
 from ramtool.scheduling.calendar.bounds.branching import Forest
 from ramtool.scheduling.calendar.bounds.elimination import TERMINAL, all_candidates, below
 from ramtool.scheduling.calendar.bounds.levels import MOST_SIZES, time_step
+from ramtool.scheduling.calendar.bounds.patterns import plan_in_stops
 from ramtool.scheduling.calendar.bounds.relaxation import CalendarRelaxation
 from ramtool.scheduling.calendar.bounds.volume import VALUE
 from ramtool.scheduling.calendar.check import CalendarChecker
-from ramtool.scheduling.calendar.network import build_network, grid_of
+from ramtool.scheduling.calendar.network import build_network, grid_of, jobs_of
 from ramtool.scheduling.calendar.problem import (
     CALENDAR,
     CalendarCrew,
@@ -22,6 +23,7 @@ from ramtool.scheduling.calendar.problem import (
     StopWindow,
 )
 from ramtool.scheduling.calendar.search import improve
+from ramtool.scheduling.time_budget import TimeBudget
 from tests.scheduling.calendar.brute_force import solved_tiny_problem
 from tests.scheduling.calendar.simulated import simulated_site
 
@@ -100,13 +102,20 @@ def test_the_lanes_steer_by_nearly_the_exact_costs():
     assert state.control[VALUE] == pytest.approx(relaxation.bound(state.multipliers, state.limits), rel=2e-4)
 
 
-def test_branching_raises_the_bound_of_every_line_and_stays_below_a_plan():
+def test_branching_raises_the_bound_of_every_line_and_finds_stops_for_a_good_plan():
     problem = simulated_site(60, 2, weeks=26)
     plan = CalendarChecker(problem).check(improve(problem, 2000))
     forest = Forest(*ascended(problem, 1500))
     before = [forest.trees[line].bound for line in range(2)]
-    for _ in range(30):
-        forest.split(plan.costs.total, every_leaf=False)
+    for _ in range(80):
+        forest.split(math.inf, every_leaf=False)
     assert not plan.broken
     assert all(forest.trees[line].bound > before[line] for line in range(2))
     assert 0.98 * plan.costs.total < forest.bound <= plan.costs.total
+    least, stops = forest.cheapest_stops()
+    jobs = jobs_of(problem, plan_in_stops(problem, stops, TimeBudget(0.5), 0))
+    shifts = [shift.id for shift in problem.shifts_in_order()]
+    made = CalendarChecker(problem).check(jobs).stops
+    assert forest.bound <= least < 1.01 * plan.costs.total
+    assert made
+    assert all(stops[shifts.index(stop.shift), int(stop.line[1]) - 1] for stop in made)

@@ -22,6 +22,7 @@ _NOTABLE_GAIN = 1e-3
 _WEIGHT = 0.03
 # A share of a stop's choices below this is taken for noise.
 _FRACTIONAL = 0.03
+_DIVES_PER_SPLIT = 0.5
 _MOST_BYTES = 100_000_000
 
 
@@ -41,13 +42,19 @@ class _Leaf:
 
 
 class Tree:
-    """Always splits the leaf with the lowest bound, on the stop whose earlier splits promise most (pseudo-costs)."""
+    """Splits the leaf with the lowest bound, on the stop whose earlier splits promise most (pseudo-costs).
+
+    Now and then it dives instead: it follows the cheaper child until the stops are whole.
+    """
 
     def __init__(self, relaxation: CalendarRelaxation, state: AscentState) -> None:
         self.relaxation, self.size, self._slack_direction = relaxation, 0, np.minimum(0, state.direction)
         self._open = [self._leaf(state, -math.inf)]
         # The leaves in which every stop has one level, or may as well.
         self._whole: list[_Leaf] = []
+        self._diving: _Leaf | None = None
+        # The splits that dives may still use.
+        self._dive_credit = 0.0
         # By branch (down, up), kind (stop at all, length) and stop: the gains for each unit of share moved.
         self._gains, self._splits = np.zeros((2, 2, 2, len(state.shares)))
 
@@ -65,12 +72,30 @@ class Tree:
             if leaf.bound <= ceiling:
                 yield self._state(leaf, 0.0).multipliers, leaf.limits.astype(np.int64)
 
-    def split(self) -> None:
-        leaf, levels = heapq.heappop(self._open), self.relaxation.levels
+    def cheapest_stops(self) -> tuple[float, np.ndarray] | None:
+        """The bound of the cheapest whole leaf, and whether it makes each stop."""
+        return (self._whole[0].bound, self._whole[0].shares[:, 1:].sum(axis=1) > _FRACTIONAL) if self._whole else None
+
+    def split(self, ceiling: float) -> None:
+        """A dive is given up at the `ceiling`, or when it cannot beat the cheapest whole leaf."""
+        if (leaf := self._diving) and leaf.bound < min(ceiling, self._whole[0].bound if self._whole else math.inf):
+            self._open = [other for other in self._open if other is not leaf]
+            heapq.heapify(self._open)
+            self._dive_credit -= 1
+            dives = True
+        else:
+            leaf = heapq.heappop(self._open)
+            self._dive_credit += _DIVES_PER_SPLIT
+            dives = self._dive_credit > 0
         self.size -= leaf.size
-        if (choice := self._choose(leaf)) is None:
-            self._settle(leaf)
-            return
+        choice = self._choose(leaf)
+        children = self._settle(leaf) if choice is None else self._children(leaf, choice)
+        for child in children:
+            heapq.heappush(self._open, child)
+        self._diving = min(children) if dives and children else None
+
+    def _children(self, leaf: _Leaf, choice: tuple[int, int, int, np.ndarray]) -> list[_Leaf]:
+        levels, children = self.relaxation.levels, []
         kind, stop, level, moved = choice
         cost = levels.fixed_cost[stop] + levels.hourly_cost[stop] * levels.longest[stop, level:].max()
         for branch, (row, limit) in enumerate(((HIGHEST, level - 1), (LOWEST, level))):
@@ -78,11 +103,12 @@ class Tree:
             state.limits[row, stop] = limit
             self.relaxation.ascend(state, _ITERATIONS)
             if (child := self._leaf(state, leaf.bound)).bound < math.inf:
-                heapq.heappush(self._open, child)
+                children.append(child)
                 self._gains[branch, kind, stop] += max(child.bound - leaf.bound, _NOTABLE_GAIN * cost) / moved[branch]
                 self._splits[branch, kind, stop] += 1
+        return children
 
-    def _settle(self, leaf: _Leaf) -> None:
+    def _settle(self, leaf: _Leaf) -> list[_Leaf]:
         """Stops often look whole only because the ascent was cut short. So it goes on until that gains nothing."""
         levels = self.relaxation.levels
         cost = (levels.fixed_cost + levels.hourly_cost * levels.longest.max(axis=1)).max(initial=0.0)
@@ -91,7 +117,10 @@ class Tree:
         later = self._leaf(state, leaf.bound)
         if later.bound < math.inf:
             moving = later.bound > leaf.bound + _NOTABLE_GAIN * cost + 1e-6 * abs(leaf.bound)
-            heapq.heappush(self._open if moving or self._choose(later) else self._whole, later)
+            if moving or self._choose(later):
+                return [later]
+            heapq.heappush(self._whole, later)
+        return []
 
     def _choose(self, leaf: _Leaf) -> tuple[int, int, int, np.ndarray] | None:
         """The kind, the stop, the lowest level of the upper branch, and the share that each branch rules out."""
@@ -150,6 +179,19 @@ class Forest:
         """Whether some line's bound has gone as far as branching can take it."""
         return any(tree.bound < tree.lowest_open for line, tree in self.trees.items() if line != NO_STOP)
 
+    def cheapest_stops(self) -> tuple[float, np.ndarray]:
+        """By shift and line, the stops of each line's cheapest whole leaf, and about what a plan in them could cost.
+
+        Stops that cost nothing are kept, and all those of a line that has no whole leaf yet.
+        """
+        network, least = self.root.network, self.bound
+        stops = np.ones(network.stop_cost.shape, dtype=bool)
+        for line, tree in self.trees.items():
+            if cheapest := tree.cheapest_stops():
+                least += cheapest[0] - tree.bound
+                stops[tree.relaxation.levels.shift, line] = cheapest[1]
+        return least, stops | (network.stop_cost + network.hourly_cost == 0)
+
     def ceiling(self, tree: Tree, cutoff: float) -> float:
         """The most that this line can cost in a plan that costs at most `cutoff`."""
         return cutoff + self._capacity_value - sum(other.bound for other in self.trees.values() if other is not tree)
@@ -163,6 +205,6 @@ class Forest:
             self._turn += 1
             tree = trees[self._turn % len(trees)]
             if tree.lowest_open < self.ceiling(tree, cutoff) and (every_leaf or tree.lowest_open == tree.bound):
-                tree.split()
+                tree.split(self.ceiling(tree, cutoff))
                 return True
         return False

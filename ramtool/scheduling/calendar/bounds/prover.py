@@ -16,6 +16,7 @@ from ramtool.scheduling.calendar.bounds.branching import Forest
 from ramtool.scheduling.calendar.bounds.elimination import Candidates, all_candidates, below, count_arcs
 from ramtool.scheduling.calendar.bounds.levels import time_step
 from ramtool.scheduling.calendar.bounds.paths import cheapest_paths
+from ramtool.scheduling.calendar.bounds.patterns import plan_in_stops
 from ramtool.scheduling.calendar.bounds.relaxation import CalendarRelaxation
 from ramtool.scheduling.calendar.bounds.volume import GAIN, VALUE, AscentState
 from ramtool.scheduling.calendar.check import CalendarChecker
@@ -41,6 +42,9 @@ _HALVINGS = 2
 # Plans are sought that are cheaper than the best by this share, well within the gap that counts as optimal.
 _IMPROVEMENT = OPTIMALITY_GAP / 5
 _SECONDS_BETWEEN_OFFERS = 0.2
+# The search is first run in the tree's stops after so long, and only if they promise to save this share of the cost.
+_FIRST_PATTERN_SECONDS = 20.0
+_PROMISE = 1e-3
 
 
 class Prover:
@@ -56,6 +60,8 @@ class Prover:
         self._bound = self._offered = -math.inf
         self._cost, self._dearest, self._offered_at = math.inf, dearest_plan(self._network), 0.0
         self._cuts: TimetableCuts | None = None
+        self._patterns: set[bytes] = set()
+        self._pattern_due = min(_FIRST_PATTERN_SECONDS, 0.3 * budget.seconds)
 
     def run(self) -> None:
         network = self._network
@@ -86,6 +92,23 @@ class Prover:
     def _branch(self, forest: Forest) -> None:
         while not self._finished() and forest.split(self._cutoff(), every_leaf=False):
             self._raise(forest.bound)
+            self._try_pattern(forest)
+        self._try_pattern(forest, last=True)
+
+    def _try_pattern(self, forest: Forest, last: bool = False) -> None:
+        """Search in the stops of the cheapest whole leaves, if it is time, and they are new and promising."""
+        budget = self._budget
+        if (not last and budget.elapsed < self._pattern_due) or self._finished():
+            return
+        least, stops = forest.cheapest_stops()
+        if stops.all() or least * (1 + _PROMISE) >= self._cost or (stops.tobytes() in self._patterns and not last):
+            return
+        self._raise(self._bound, at_once=True)
+        self._patterns.add(stops.tobytes())
+        span = budget.share(0.7, at_most=min(0.2 * budget.seconds, _FIRST_PATTERN_SECONDS) * (1 + last))
+        if (starts := plan_in_stops(self._problem, stops, span, len(self._patterns))) is not None:
+            self._take(starts)
+        self._pattern_due = 1.4 * budget.elapsed
 
     def _prove(self, forest: Forest, candidates: Candidates) -> None:
         """Each turn splits more leaves, which leaves fewer arcs, and lets the MILP have more."""
@@ -95,6 +118,7 @@ class Prover:
             for _ in range(splits):
                 growing = forest.split(self._cutoff(), every_leaf=True)
                 self._raise(forest.bound)
+                self._try_pattern(forest)
                 if self._finished():
                     return
                 if not growing:
