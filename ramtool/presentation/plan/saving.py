@@ -164,4 +164,6 @@ def saving_document(saving: PlanSaving | None) -> dict[str, Any] | None:
             **{name: asdict(costs) | {"total": costs.total} for name, costs in sides.items()},
         }
 
-    return saving and figures(saving.total) | {"lines": [{"line": x.line, **figures(x)} for x in saving.lines]}
+    if saving is None:
+        return None
+    return figures(saving.total) | {"lines": [{"line": x.line, **figures(x)} for x in saving.lines]}

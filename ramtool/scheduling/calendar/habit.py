@@ -112,7 +112,7 @@ def _window_ranks(problem: CalendarProblem, network: ShiftNetwork, shifts: list[
             use[slots[place]] += admitted[place] / len(set(weeks))
         by_week = defaultdict[float, list[int]](list)
         for place in sorted(places, key=lambda at: (prices[at], taken[slots[at]] / 8 - use[slots[at]], slots[at])):
-            by_week[weeks[place]].append(place)
+            by_week[weeks[place]].append(int(place))
         for own in by_week.values():
             ranks[line, own] = np.arange(len(own)) + (prices[own[0]] > usual)
         ranks[line, places[prices[places] < usual]] = -1
@@ -160,7 +160,7 @@ def _follow_due_dates(
 
 def _book_first_that_fits(task: CalendarTask, order: list[int], nodes: np.ndarray, bookings: _Bookings) -> int:
     """If every shift within the task's limits is full, the one with the least overtime."""
-    tried = []
+    tried: list[tuple[float, int, int, float]] = []
     for node in order:
         start, overtime = bookings.earliest(task, int(nodes[node]))
         tried.append((overtime if overtime > SLACK else 0.0, len(tried), node, start))

@@ -148,4 +148,4 @@ def together(lines: Iterable[LineSaving]) -> LineSaving:
 
 
 def summed(shape: type[T], rows: list[T]) -> T:
-    return shape(*(sum((getattr(row, each.name) for row in rows), each.default) for each in fields(shape)))
+    return shape(*(sum(getattr(row, each.name) for row in (shape(), *rows)) for each in fields(shape)))
