@@ -74,7 +74,7 @@ def comparison_table(savings: Sequence[PlanSaving]) -> TableSpec[tuple[str, Year
 def comparison_chart(savings: Sequence[PlanSaving]) -> Chart:
     total = all_lines(savings)
     plans, series, base = [getattr(total, name) for name in _PLANS], [], [0.0] * len(_PLANS)
-    for name, colour in (("work", BLUE), ("failures", RED), ("stops", ORANGE)):
+    for name, colour in (("work", BLUE), ("failures", RED), ("stops", GREY)):
         tops = [below + getattr(costs, name) for below, costs in zip(base, plans, strict=True)]
         series += [Series("bars", range(len(tops)), tops, colour, name.capitalize(), base, 0.5)] * (tops != base)
         base = tops

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QFrame, QScrollArea
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import label
@@ -34,6 +34,8 @@ class SavingPane(QScrollArea):
         self.costs = ResultTable[Any]("Cost of the plan", [])
         self.plot = Plot("The yearly cost of each plan")
         self.plot.setMinimumHeight(_CHART_HEIGHT)
+        # Beside wrapped labels, the layout would take its preferred height for the least that it needs.
+        self.plot.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self._compared = column(self.plans, self.lines, self.sure, self.review, label(METHOD_NOTE, "muted", wrap=True))
         below = row(self.plot, column(label("The plan's cost over its horizon", "heading"), self.costs, None))
         for place, share in enumerate((3, 2)):
