@@ -38,7 +38,7 @@ def _finding(worth: OptionWorth) -> str:
     if saves(worth):
         return "Saves, with no further attendance"
     if worth.high < -_CENT:
-        return "Saves nothing: jobs are held closer to their dates"
+        return "Saves nothing: its plans cost more"
     return "Saves nothing" if worth.high <= _CENT else "Within the search's scatter"
 
 
