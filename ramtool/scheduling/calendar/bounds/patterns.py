@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ramtool.core.progress import Progress
-from ramtool.scheduling.calendar.network import build_network, stopping_lines
+from ramtool.scheduling.calendar.network import build_network, jobs_of, starts_of, stopping_lines
 from ramtool.scheduling.calendar.problem import CalendarProblem
 from ramtool.scheduling.time_budget import TimeBudget
+
+_MOVES_PER_TASK = 25
 
 
 class _Latest(Progress):
@@ -23,12 +25,12 @@ class _Latest(Progress):
 
     @property
     def cancelled(self) -> bool:
-        return self._budget.progress.cancelled
+        return self._budget.expired()
 
 
 def plan_in_stops(problem: CalendarProblem, stops: np.ndarray, budget: TimeBudget, seed: int) -> np.ndarray | None:
-    """The starts of the best plan found that keeps to `stops`, which is by shift and line. It may not be valid."""
-    from ramtool.scheduling.calendar.search import search_within
+    """The starts of the best plan found in or near `stops`, which is by shift and line. It may not be valid."""
+    from ramtool.scheduling.calendar.search import improve, search_within
 
     number = {line: place for place, line in enumerate(stopping_lines(problem))}
     shifts = tuple(
@@ -38,5 +40,9 @@ def plan_in_stops(problem: CalendarProblem, stops: np.ndarray, budget: TimeBudge
     network = build_network(restricted := replace(problem, shifts=shifts))
     if not network.allowed.any() or (np.isinf(network.idle) & ~network.allowed.any(axis=1)).any():
         return None
-    search_within(restricted, None, budget, seed, progress=(latest := _Latest(budget)))
-    return latest.starts
+    search_within(restricted, None, budget.share(0.6), seed, progress=(latest := _Latest(budget)))
+    if latest.starts is None:
+        return None
+    # The relaxation fills stops to the brim, and its lines share no crew: a job or two may need another stop.
+    jobs, moves = jobs_of(problem, latest.starts), _MOVES_PER_TASK * len(problem.tasks)
+    return starts_of(problem, improve(problem, moves, start=jobs, seed=seed, progress=_Latest(budget)))
