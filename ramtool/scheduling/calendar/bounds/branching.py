@@ -23,7 +23,7 @@ _WEIGHT = 0.03
 # A share of a stop's choices below this is taken for noise.
 _FRACTIONAL = 0.03
 _DIVES_PER_SPLIT = 0.5
-_MOST_BYTES = 100_000_000
+_MOST_BYTES = 60_000_000
 
 
 @dataclass(order=True)
