@@ -80,6 +80,11 @@ def test_a_stop_is_as_long_as_its_best_timetable(durations, heads, hours, length
     assert cost == pytest.approx(100 + 10 * length)
 
 
+def test_the_solvers_tolerance_does_not_lift_the_bound_above_the_optimum(tmp_path):
+    problem, optimum, _ = solved_tiny_problem(392)
+    assert tightened(problem, tmp_path)[0] <= optimum
+
+
 @pytest.mark.parametrize("seed", [0, 5, 42, 46])
 def test_crowded_shifts_are_solved_as_by_brute_force(seed, tmp_path):
     optimum, _ = brute_force(problem := crowded_problem(seed))

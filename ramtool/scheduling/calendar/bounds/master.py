@@ -19,6 +19,8 @@ _EMPTY = (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIB
 _SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
 _MIP_GAP = 1e-5
 _LARGEST_COST = 1e4
+# The share by which the solver's tolerances may put its bound too high.
+_TOLERANCE = 1e-6
 
 
 class TimetableCut(NamedTuple):
@@ -81,7 +83,11 @@ class Master:
         if status not in (*_SOLVED, mip.OptimizationStatus.NO_SOLUTION_FOUND):
             return -math.inf, None
         bound = model.objective_bound
-        bound = min(bound * self._unit, cutoff) if bound is not None and math.isfinite(bound) else -math.inf
+        bound = (
+            min(bound * self._unit * (1 - _TOLERANCE), cutoff)
+            if bound is not None and math.isfinite(bound)
+            else -math.inf
+        )
         if status not in _SOLVED or model.objective_value is None or model.objective_value * self._unit > cutoff:
             return bound, None
         solution = MasterSolution(np.zeros_like(self._network.allowed), np.zeros_like(self._network.stop_cost))
