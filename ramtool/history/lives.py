@@ -146,16 +146,17 @@ class FleetHistory:
         outcomes = np.where(
             events["kind"] == PREVENTIVE, REPLACED, np.where(events["repaired"], REPAIRED, FAILED)
         ).tolist()
-        columns = [events[name].tolist() for name in ("id", "serial", "part", "position", "quantity", "booking_error")]
+        names = "id", "serial", "part", "position", "quantity", "booking_error", "heap_error"
+        columns = [events[name].tolist() for name in names]
         table = zip(events["hours"].tolist(), outcomes, seconds(events["date"]).tolist(), *columns, strict=True)
-        for row, (at, outcome, date, event, serial, part, position, quantity, error) in enumerate(table):
+        for row, (at, outcome, date, event, serial, part, position, quantity, *errors) in enumerate(table):
             stream = streams[part][serial_index[serial]]
             for name, share in placed.get(row, ()):
-                stream.append(Replacement(at, outcome, False, self._position_index[name], event, share, date, error))
+                stream.append(Replacement(at, outcome, False, self._position_index[name], event, share, date, *errors))
                 quantity -= share
             if quantity:
                 where = self._position_index.get(position, ANY_POSITION) if position else ANY_POSITION
-                stream.append(Replacement(at, outcome, where == ANY_POSITION, where, event, quantity, date, error))
+                stream.append(Replacement(at, outcome, where == ANY_POSITION, where, event, quantity, date, *errors))
         self._issues.add("position_from_task", events["id"].to_numpy()[sorted(placed)].tolist())
         return streams
 

@@ -38,7 +38,6 @@ _CLEAR_RISE, _LIKELY = 1.25, 0.9
 _BATHTUB = "Early and random failures compete with wear-out. The fleet's other parts inform the shape."
 _AGES_UNKNOWN = "No commissioning date or replacement gives its age, so a constant failure rate is assumed."
 _FROM_THE_FLEET = "Its own failures leave the shape open, so the model leans on the fleet's other parts."
-AGES_BLURRED = "Its work is booked too late for so short an interval to show how it ages."
 AGES_IMPUTED = "Most of its failures were of pieces fitted before the records began, so how it ages stays open."
 _NO_WEAR_OUT = "It fails soon after fitting and at random, and shows no wear-out."
 _WEIBULL_FOR_ITS_TAIL = "The lognormal fits slightly better, but its far longer mean life rests on ages never seen."

@@ -14,6 +14,7 @@ from ramtool.history.flaws.dates import ObservedDates
 from ramtool.history.flaws.follow_ups import check_follow_ups
 from ramtool.history.flaws.late_booking import (
     BOOKING_ERROR_DAYS,
+    HEAP_ERROR_DAYS,
     check_late_booking,
     meters_follow_dates,
     spread_delays,
@@ -38,7 +39,8 @@ class Observation:
 
     `renewals` has a row for each replacement or repair of a part within its installation's time. Beside the event's
     columns it has `hours`; `kind` as read and `booked_kind`; `repaired`; `booked_hours`, before any allowance for late
-    booking; and `booking_error`, the standard deviation in operating hours of its time against the other events'.
+    booking; `booking_error`, a first guess at the standard deviation of its time in operating hours; and `heap_error`,
+    the part of that which comes from its heap.
     `set_aside` has the same columns, for follow-ups, overruled repairs and stray rows before a late start.
     `dates.fleet` has the installations' dates as they are taken.
     """
@@ -57,7 +59,9 @@ class Observation:
         hours, metered = self._read_meters(events)
         booked = renewals(fleet, events.assign(hours=hours, metered=metered), self.issues, repairs=True)
         booked = booked[booked["hours"].notna()].reset_index(drop=True)
-        booked = booked.assign(booked_kind=booked["kind"], booked_hours=booked["hours"], booking_error=0.0)
+        booked = booked.assign(
+            booked_kind=booked["kind"], booked_hours=booked["hours"], booking_error=0.0, heap_error=0.0
+        )
         read, counted = self._check(booked, overruled) if len(booked) else (booked, np.zeros(0, dtype=bool))
         self.renewals, self.set_aside = (read[rows].reset_index(drop=True) for rows in (counted, ~counted))
 
@@ -100,7 +104,8 @@ class Observation:
             new = self.windows[index].first
             hours[late] = np.maximum(moved, (new.hours + hours[late]) / 2) if new.age == NEW else moved
         kind = np.where(rows.preventive, PREVENTIVE, CORRECTIVE).astype(object)
-        return booked.assign(hours=hours, kind=kind, booking_error=error), rows.counted
+        heap_error = HEAP_ERROR_DAYS * daily * (delays > 0)
+        return booked.assign(hours=hours, kind=kind, booking_error=error, heap_error=heap_error), rows.counted
 
     def _coverage(self) -> Coverage:
         installations = [self._fleet.installations[serial] for serial in self.serials]

@@ -16,7 +16,6 @@ from ramtool.history.imputation.part_fit import ImputedPart
 from ramtool.history.life_table import NO_EVENT, Lives
 from ramtool.history.lives import PartHistory
 from ramtool.history.model_selection import (
-    AGES_BLURRED,
     AGES_IMPUTED,
     ENOUGH_FOR_OWN_SHAPE,
     ENOUGH_TO_DIFFER,
@@ -33,9 +32,6 @@ from ramtool.history.posterior import FEWEST_FAILURES as FEWEST_TO_FIT
 from ramtool.history.results import HomogeneousGroup, ModelEstimate, PartAnalysis
 from ramtool.history.stratification import FEWEST_FAILURES, Stratum, adverse_levels, distinct_strata, propose_groups
 from ramtool.history.trend import part_trend
-from ramtool.lifetime.fitting import EARLY, RANDOM
-
-_BLURRED_OLDEST = 0.75
 
 
 @dataclass(frozen=True)
@@ -108,12 +104,7 @@ class PartAnalyser:
             model = constant_rate(own, lives) if ageless else choose_model(own, lives, choices.model, sibling)
             if imputed and imputed.ages_mostly_imputed and not ageless:
                 model = with_open_pattern(model, AGES_IMPUTED)
-            elif imputed and imputed.blurred and model.pattern in (EARLY, RANDOM):
-                model = with_open_pattern(model, AGES_BLURRED)
             group = self._group(history.part, outline, history.places[owners == index], lives, own, model)
-            if imputed and imputed.blurred and len(lives):
-                # Its longest lives are errors of booking, and must not vouch for a far longer interval.
-                group = replace(group, oldest_age=float(np.quantile(lives.time, _BLURRED_OLDEST)))
             unknown = masked and bool(lives.estimated.any())
             groups.append(replace(group, sockets_unknown=unknown, renewing_share=history.renewing_share))
         trend_p, findings = self._trend(history.part, included)

@@ -31,6 +31,8 @@ class Replacement(NamedTuple):
     date: int
     # The standard deviation of `hours`, where work is booked late.
     booking_error: float = 0.0
+    # The part of it that comes from waiting for the site's day of the month.
+    heap_error: float = 0.0
 
 
 class Start(NamedTuple):

@@ -199,20 +199,6 @@ def test_a_long_life_seen_late_gives_its_failure_rate_and_no_pattern():
     assert expected == pytest.approx(6 * 40 * 5 * 12_000 / 60_000, rel=0.15)
 
 
-def test_booking_that_is_late_by_much_of_an_interval_leaves_its_parts_in_doubt():
-    fleet, events = simulate(0, Distribution.weibull(9000, 1), machines=24)
-    # At six times the pace the interval is 1,000 h, or six weeks.
-    events["date"] = (day(0) + (events["date"] - day(0)) / 6).dt.normalize()
-    ends = {key: dataclasses.replace(one, observed_until=day(250)) for key, one in fleet.installations.items()}
-    quick = Fleet(bom=fleet.bom, installations=ends, tasks={"T": Task("T", "M", 1000, 1.0, positions=("U",))})
-    late = events["date"].dt.day % 3 > 0
-    events.loc[late, "date"] += pd.offsets.MonthEnd(0)
-    analysis = analyse(quick, events)
-    assert flaws(analysis)["late_booking"].parts_in_doubt == ("P0", "P1", "P2")
-    assert not {group.pattern for group in analysis.groups} & {"random", "early"}
-    assert max(group.oldest_age for group in analysis.groups) < 1300
-
-
 def test_a_choice_on_an_imputed_part_gives_what_a_whole_analysis_would():
     history = simulate(0, BATHTUB, recorded=0.7)
     first = analyse(*history)
@@ -265,9 +251,11 @@ def disorderly_fleet(seed):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(55))
 def test_any_records_give_sound_lives_and_finite_models(seed):
     fleet, events = disorderly_fleet(seed)
+    if seed >= 40:
+        events.loc[events.index % 5 > 0, "date"] += pd.offsets.MonthEnd(0)
     analysis = analyse_fleet(fleet, events)
     assert np.all(analysis.lives.time > analysis.lives.entry)
     corrective = (events["kind"] == "corrective") | ("miscoded" in flaws(analysis))

@@ -8,9 +8,10 @@ import pytest
 from scipy import integrate, stats
 
 from ramtool.history.imputation import life_sampler as drawn
-from ramtool.history.imputation.binned_fit import NormalPriors, count_lives, likelihood_terms, maximise
+from ramtool.history.imputation.binned_fit import NormalPriors, likelihood_terms, maximise
 from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, hazard_tables
 from ramtool.history.imputation.job_sampler import draw_jobs
+from ramtool.history.imputation.life_counts import LifeCounts
 from ramtool.history.imputation.pool_likelihood import MOST_COHORTS, add_logliks
 from ramtool.history.imputation.pools import PackedPools, timelines
 from ramtool.history.life_table import FAILED, NO_EVENT, REPAIRED, REPLACED, RUNNING
@@ -132,11 +133,19 @@ def test_a_hidden_job_is_drawn_from_its_posterior():
     assert without == pytest.approx(loglik(life, 1, [1100.0], 2000.0)[0,], abs=0.05)
 
 
+@pytest.mark.parametrize(("odds", "jobs"), [(np.inf, 1), (-np.inf, 0)])
+def test_a_task_that_is_done_has_a_job_before_the_record_however_long_its_first_gap(odds, jobs):
+    pools, (line, firsts, _) = pools_of([], 1, 22_000.0, opens=20_000.0)
+    stretch = np.array([[0, np.nan, 20_000.0, 21_900.0, 1, 1000.0, 0.05, odds, 1]])
+    owned = (np.array([0]), np.array([0, 1]), pools.index, pools.times, line, firsts, tables_of(0), np.array([SCALE]))
+    assert draw_jobs(stretch, *owned, 0)[0].tolist() == pytest.approx([19_970] * jobs, abs=30)
+
+
 def counts_of(life, size, limit):
     ages, rows = life.sample(size, np.random.default_rng(1)), np.zeros((size, drawn.COLUMNS))
     rows[:, drawn.AGE], rows[:, drawn.COUNT] = np.minimum(ages, limit), 1
     rows[:, drawn.ENDING] = np.where(ages < limit, FAILED, REPLACED)
-    return ages, count_lives(rows, np.zeros(1, dtype=np.int64), np.array([20 * limit]))[None]
+    return ages, LifeCounts.of(rows, np.zeros(1, dtype=np.int64), np.array([20 * limit]), 1)
 
 
 @pytest.mark.parametrize("model", [0, LOGNORMAL, BATHTUB, BATHTUB + LOGNORMAL])

@@ -11,7 +11,8 @@ from ramtool.history.flaws.results import LATE_BOOKING, Flaw, FlawEvidence, Flaw
 
 # The day of the heap: 1 to 28, or one of these.
 LAST_DAY, LAST_WORKING_DAY, FIRST_WORKING_DAY = 0, -1, -2
-MEAN_DELAY_DAYS = 14.7
+# The mean and the standard deviation of the wait for it.
+MEAN_DELAY_DAYS, HEAP_ERROR_DAYS = 14.7, 8.8
 # Where some work waits for the month's end, the rest is seldom booked on its day either.
 BOOKING_ERROR_DAYS = 14.0
 _FEWEST_MONTHS, _LEAST_SHARE = 4, 0.05
@@ -143,9 +144,11 @@ def _heaps(calendar: _Calendar, days: np.ndarray, site: np.ndarray, sites: int) 
         elif common:
             heap = calendar.test(own, fleet.day)
             chance = fleet.expected / (fleet.expected + fleet.orders - fleet.observed + 1)
-            like_fleet = min(fleet.observed / fleet.orders, 0.95)
-            odds = heap.observed * math.log(like_fleet / chance)
-            odds += (heap.orders - heap.observed) * math.log((1 - like_fleet) / (1 - chance))
+            # Its habit may be as strong as the fleet's, or half as strong.
+            shares = np.maximum(min(fleet.observed / fleet.orders, 0.95) * np.array([1, 0.5]), 2 * chance)
+            each = heap.observed * np.log(shares / chance)
+            each += (heap.orders - heap.observed) * np.log((1 - shares.clip(max=0.95)) / (1 - chance))
+            odds = float(np.logaddexp(*each)) - math.log(2)
             if odds > -1 or heap.log_ratio >= 2 * _CONFIRMED:
                 yield index, heap, max(odds, heap.log_ratio) < _CONFIRMED
 
@@ -166,15 +169,10 @@ def meters_follow_dates(rows: Bookings, readings: np.ndarray, heaped: np.ndarray
 
 
 def spread_delays(rows: Bookings, delay_days: np.ndarray) -> np.ndarray:
-    """Several failures of one place that were booked together are spaced evenly over their month.
-
-    Those booked with a job of that place are put before it, when its parts were old.
-    """
+    """Several failures of one place that were booked together are spaced evenly over their month."""
     late = np.flatnonzero((delay_days > 0) & rows.failed)
     late = late[np.argsort(rows.place_day[late], kind="stable")]
     _, first, group, size = np.unique(rows.place_day[late], return_index=True, return_inverse=True, return_counts=True)
     spread = delay_days.copy()
     spread[late] *= 2 * (size[group] - (np.arange(len(late)) - first[group])) / (size[group] + 1)
-    with_job = late[np.isin(rows.place_day[late], rows.place_day[rows.preventive])]
-    spread[with_job] = delay_days[with_job] + spread[with_job] / 2
     return spread

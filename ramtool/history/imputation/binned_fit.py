@@ -1,7 +1,6 @@
 """Posterior modes of the models of `hazard`, from failures and exposure counted in classes of age.
 
-Counts add up over imputations, so their mean gives the E step. Groups of a part differ only in scale. A part's
-parameters are the log scale of each group, then the shapes.
+Groups of a part differ only in scale. A part's parameters are the log scale of each group, then the shapes.
 """
 
 import math
@@ -11,12 +10,8 @@ import numpy as np
 from numba import njit
 
 from ramtool.history.imputation.hazard import BATHTUB, SHAPES, hazard_terms
-from ramtool.history.imputation.life_sampler import AGE, AGE_UNKNOWN, COUNT, ENDING, FIT_FROM, GUESSED, SOCKET
-from ramtool.history.life_table import FAILED, REPAIRED
+from ramtool.history.imputation.life_counts import CLASSES, EXPOSURE, EXPOSURE_AGES, FAILURES, LifeCounts
 
-CLASSES = 64
-# Columns of the counts. The hazard is read at each class's mean age of failure and of exposure.
-FAILURES, FAILURE_AGES, EXPOSURE, EXPOSURE_AGES = range(4)
 # Weibull shapes from 0.1 to 30, and to 10 in a bathtub, whose wear-out could else close in on a single failure.
 _WIDEST, _SHARPEST, _SHARPEST_BATHTUB = math.log(10), -math.log(30), -math.log(10)
 _LONGEST_STEP = 1.0
@@ -42,52 +37,28 @@ class Modes:
     evidence: np.ndarray
 
 
-@njit(cache=True)
-def count_lives(lives: np.ndarray, strata: np.ndarray, oldest: np.ndarray) -> np.ndarray:
-    """`strata` has each socket's row in the result. A row's classes end at `oldest` × (k / CLASSES)⁴."""
-    counts = np.zeros((len(oldest), CLASSES, 4))
-    for row in range(len(lives)):
-        if lives[row, GUESSED] == AGE_UNKNOWN or lives[row, AGE] <= lives[row, FIT_FROM]:
-            continue
-        stratum = strata[int(lives[row, SOCKET])]
-        age, low, count, reach = lives[row, AGE], lives[row, FIT_FROM], lives[row, COUNT], oldest[stratum]
-        last = int(min(math.sqrt(math.sqrt(age / reach)) * CLASSES, CLASSES - 1))
-        for number in range(int(min(math.sqrt(math.sqrt(low / reach)) * CLASSES, last)), last + 1):
-            high = age if number == last else max(reach * ((number + 1) / CLASSES) ** 4, low)
-            counts[stratum, number, EXPOSURE] += count * (high - low)
-            counts[stratum, number, EXPOSURE_AGES] += count * (high - low) * (high + low) / 2
-            low = high
-        if lives[row, ENDING] in (FAILED, REPAIRED):
-            counts[stratum, last, FAILURES] += count
-            counts[stratum, last, FAILURE_AGES] += count * age
-    return counts
-
-
-def oldest_ages(lives: np.ndarray, owners: np.ndarray, size: int) -> np.ndarray:
-    """For `count_lives`, by each socket's owner: a little beyond these lives, to hold those of other imputations."""
-    oldest = np.full(size, 1e-6)
-    np.maximum.at(oldest, owners[lives[:, SOCKET].astype(np.intp)], lives[:, AGE])
-    return 1.25 * oldest
-
-
-def log_oldest(counts: np.ndarray) -> np.ndarray:
-    """The log of about the oldest age in each row of counts by group and class."""
-    ages = counts[..., EXPOSURE_AGES] / np.maximum(counts[..., EXPOSURE], 1e-9)
-    return np.log(np.maximum(ages.max(axis=(1, 2)), 1e-6))
+def likelihood_terms(
+    counts: LifeCounts, rows: np.ndarray, models: np.ndarray, parameters: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The log-likelihood, the score and the information of each fit, whose counts `rows` picks."""
+    return _terms(counts.binned, counts.undated_arrays, rows, models, parameters)
 
 
 @njit(cache=True, error_model="numpy")
-def likelihood_terms(
-    counts: np.ndarray, rows: np.ndarray, models: np.ndarray, parameters: np.ndarray
+def _terms(
+    counts: np.ndarray, undated: tuple[np.ndarray, ...], rows: np.ndarray, models: np.ndarray, parameters: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The log-likelihood, the score and the expected information of each fit, whose counts `rows` picks."""
     fits, size = parameters.shape
     groups = size - SHAPES
     loglik, score, information = np.zeros(fits), np.zeros((fits, size)), np.zeros((fits, size, size))
-    slopes, shapes = np.empty(1 + SHAPES), np.empty(SHAPES)
+    slopes, shapes, products = np.empty(1 + SHAPES), np.empty(SHAPES), np.empty((size, size))
+    # The slopes of each class's hazard, and then the hazard.
+    by_class = np.zeros((CLASSES, 2 + SHAPES))
     for fit in range(fits):
         for shape in range(SHAPES):
             shapes[shape] = math.exp(parameters[fit, groups + shape])
+        first, failures = rows[fit] * groups, 0.0
+        any_undated, products[:] = undated[1][first + groups] > undated[1][first], 0.0
         for group in range(groups):
             scale, own = math.exp(parameters[fit, group]), counts[rows[fit], group]
             for number in range(CLASSES):
@@ -99,19 +70,81 @@ def likelihood_terms(
                     weight = amount / hazard if column == FAILURES else -amount / scale
                     loglik[fit] += amount * math.log(hazard / scale) if column == FAILURES else weight * hazard
                     for one in range(1 + SHAPES):
-                        at = groups + one - 1 if one else group
-                        score[fit, at] += weight * slopes[one]
-                        share = -weight * slopes[one] / hazard
-                        for other in range(1 + SHAPES if column == EXPOSURE and share else 0):
-                            information[fit, at, groups + other - 1 if other else group] += share * slopes[other]
+                        score[fit, groups + one - 1 if one else group] += weight * slopes[one]
+                    if column == EXPOSURE:
+                        _add_product(information[fit], group, slopes, -weight / hazard)
+                        for one in range(2 + SHAPES if any_undated else 0):
+                            by_class[number, one] = slopes[one] if one <= SHAPES else hazard
+                    elif any_undated:
+                        _add_product(products, group, slopes, weight / hazard)
+                        failures += amount
+            if any_undated:
+                _fill_classes(by_class, own)
+                gain, amount = _add_undated(undated, first + group, group, by_class, score[fit], products)
+                loglik[fit], failures = loglik[fit] + gain - amount * math.log(scale), failures + amount
+        # The expected information would take every age as known. So the failures' own scores give it, and the
+        # expected one counts as one failure more.
+        if any_undated:
+            information[fit] = products + information[fit] / (failures + 1)
         # Far from the maximum the information is so vast that rounding would leave it singular.
         for one in range(size):
             information[fit, one, one] *= 1 + 1e-9
     return loglik, score, information
 
 
+@njit(cache=True, inline="always")
+def _add_product(matrix: np.ndarray, group: int, slopes: np.ndarray, weight: float) -> None:
+    groups = len(matrix) - SHAPES
+    for one in range(1 + SHAPES):
+        at, share = groups + one - 1 if one else group, weight * slopes[one]
+        for other in range(1 + SHAPES if share else 0):
+            matrix[at, groups + other - 1 if other else group] += share * slopes[other]
+
+
+@njit(cache=True)
+def _fill_classes(by_class: np.ndarray, counts: np.ndarray) -> None:
+    """A class with no exposure takes the hazard of the last one below that has some, or else of the first."""
+    source = -1
+    for number in range(CLASSES):
+        if counts[number, EXPOSURE] > 1e-9 and counts[number, EXPOSURE_AGES] > 0:
+            if source < 0:
+                by_class[:number] = by_class[number].copy()
+            source = number
+        else:
+            for one in range(2 + SHAPES):
+                by_class[number, one] = by_class[source, one] if source >= 0 else 0.0
+
+
+@njit(cache=True, error_model="numpy")
+def _add_undated(
+    undated: tuple[np.ndarray, ...],
+    stratum: int,
+    group: int,
+    by_class: np.ndarray,
+    score: np.ndarray,
+    products: np.ndarray,
+) -> tuple[float, float]:
+    """Add the scores of a stratum's undated failures, and return their log-likelihood and their amount."""
+    order, firsts, starts, amounts, classes, weights = undated
+    loglik, total, sums, groups = 0.0, 0.0, np.empty(2 + SHAPES), len(score) - SHAPES
+    for failure in order[firsts[stratum] : firsts[stratum + 1]]:
+        sums[:] = 0.0
+        for entry in range(starts[failure], starts[failure + 1]):
+            for one in range(2 + SHAPES):
+                sums[one] += weights[entry] * by_class[classes[entry], one]
+        amount, hazard = amounts[failure], sums[1 + SHAPES]
+        if hazard <= 0:
+            continue
+        loglik, total = loglik + amount * math.log(hazard), total + amount
+        for one in range(1 + SHAPES):
+            sums[one] /= hazard
+            score[groups + one - 1 if one else group] += amount * sums[one]
+        _add_product(products, group, sums, amount)
+    return loglik, total
+
+
 def maximise(
-    counts: np.ndarray,
+    counts: LifeCounts,
     rows: np.ndarray,
     models: np.ndarray,
     start: np.ndarray,
@@ -119,7 +152,7 @@ def maximise(
     steps: int,
     tolerance: float,
 ) -> Modes:
-    """Fisher scoring, for all the fits at once. `counts` is indexed by row, group and class."""
+    """Fisher scoring, for all the fits at once."""
 
     def terms(fits: np.ndarray, point: np.ndarray) -> tuple[np.ndarray, ...]:
         loglik, score, information = likelihood_terms(counts, rows[fits], models[fits], point)

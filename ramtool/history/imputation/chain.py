@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ramtool.history.imputation import pools as columns
-from ramtool.history.imputation.binned_fit import FAILURES, Modes, count_lives, log_oldest, maximise, oldest_ages
+from ramtool.history.imputation.binned_fit import Modes, maximise
 from ramtool.history.imputation.hazard import BATHTUB, EARLY, MODEL_COUNT, NO_WEAR_OUT, SHAPES, SPREAD, hazard_tables
 from ramtool.history.imputation.job_cycles import JobCycles
 from ramtool.history.imputation.job_sampler import OWNER, draw_jobs
+from ramtool.history.imputation.life_counts import LifeCounts, oldest_ages
 from ramtool.history.imputation.life_sampler import draw_lives
 from ramtool.history.imputation.pools import ImputedRecord, PackedPools, timelines
 from ramtool.history.imputation.priors import FleetPrior
-from ramtool.history.imputation.time_sampler import draw_times
+from ramtool.history.imputation.time_sampler import draw_times, error_densities
 from ramtool.history.life_table import REPLACED
 
 # The standard deviation of a part's log scale between combinations of operating conditions.
@@ -23,6 +24,8 @@ _STEPS_PER_SWEEP, _PRIOR_ROUNDS = 2, 3
 _CLOSE_ENOUGH = 0.05
 # The share of bathtubs from which they count as common.
 _COMMON = 0.25
+# A bathtub is imputed without wear-out only at these odds. One that wears out late can mimic it, but not the reverse.
+_UNWORN_ODDS = 20.0
 # Like pieces with so sharp a wear-out fail in bursts, where wrongly drawn sockets pass for so many early failures.
 _SHARP, _FEW_EARLY = 1 / 6, 0.03
 # Parts with fewer failures only echo the prior.
@@ -35,7 +38,7 @@ class SweepMeans:
 
     jobs: np.ndarray
     logliks: np.ndarray
-    counts: np.ndarray
+    counts: LifeCounts
 
 
 class Chain:
@@ -57,14 +60,18 @@ class Chain:
         self.anchors = np.column_stack((_log_intervals(pools, cycles, parts), mean_lives))
         among_several = failed & (pools.widths[pools.pool_of_event] > 1)
         self._masked = 2 * np.bincount(part_of_pool[pools.pool_of_event], among_several, parts) > failures
-        self._late = bool(pools.events[:, columns.ERROR].any())
+        self.late = bool(pools.events[:, columns.ERROR].any())
 
         self.prior, self.models = FleetPrior(), np.zeros(parts, dtype=np.int64)
         self.parameters = self.prior.of(self.models, self.anchors, self._groups, _BETWEEN_CONDITIONS).mean
         self.parameters[:, : self._groups] = mean_lives[:, None]
         self._oldest: np.ndarray | None = None
+        # The bathtubs that likelier have no wear-out. They tell the fleet nothing, whichever model imputes them.
+        self._unworn = np.zeros(parts, dtype=bool)
         self._no_jobs = np.empty(0), np.zeros(len(cycles.cycles) + 1, dtype=np.int64)
-        self.record = ImputedRecord(pools.events[:, columns.HOURS].copy(), *self._no_jobs)
+        # Failures that were booked at one instant must each end a life.
+        ties = failed * pools.events[:, columns.ERROR] * np.random.default_rng(0).uniform(0, 1e-4, len(failed))
+        self.record = ImputedRecord(pools.events[:, columns.HOURS] - ties, *self._no_jobs)
 
     @property
     def scales(self) -> np.ndarray:
@@ -93,34 +100,35 @@ class Chain:
         self._oldest = None
         for _ in range(sweeps // 2):
             self._sweep(stretches)
-        sums = self._sweep(stretches)
-        for _ in range(sweeps - sweeps // 2 - 1):
-            sums = tuple(map(np.add, sums, self._sweep(stretches)))
-        return SweepMeans(*(one / (sweeps - sweeps // 2) for one in sums))
+        kept = [self._sweep(stretches) for _ in range(sweeps - sweeps // 2)]
+        jobs, logliks = np.mean([one.jobs for one in kept], axis=0), np.mean([one.logliks for one in kept], axis=0)
+        counts = LifeCounts.stacked([one.counts for one in kept]).folded(len(self.models), len(kept))
+        return SweepMeans(jobs, logliks, counts)
 
-    def _sweep(self, stretches: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _sweep(self, stretches: np.ndarray) -> SweepMeans:
         self._on_sweep()
         self._sweeps += 1
         pools, tables, scales = self.pools, self._tables(), self.scales
         jobs, drawn, logliks = self._jobs(stretches, tables, scales)
         by_cycle = np.bincount(stretches[:, OWNER].astype(np.intp), drawn, len(self._cycles.cycles))
-        hours = self.record.hours.copy() if self._late else self.record.hours
+        hours = self.record.hours.copy() if self.late else self.record.hours
         self.record = ImputedRecord(hours, jobs, np.append(0, np.cumsum(by_cycle)).astype(np.int64))
         lines = timelines(pools.index, pools.times, pools.events, hours, jobs, self.record.job_starts)
-        if self._late:
-            draw_times(pools.index, pools.times, pools.events, hours, *lines, tables, scales, 3 * self._sweeps + 1000)
         lives = draw_lives(pools.index, pools.times, pools.positions, *lines, tables, scales, self._sweeps + 5000)
+        possible = None
+        if self.late:
+            record = pools.index, pools.times, pools.events, hours
+            possible = draw_times(*record, lives, tables, scales, error_densities(), self._sweeps + 1000)
         if self._oldest is None:
             self._oldest = oldest_ages(lives, self._strata // self._groups, len(self.models))
-        counts = count_lives(lives, self._strata, np.repeat(self._oldest, self._groups))
-        counts = counts.reshape(len(self.models), self._groups, *counts.shape[1:])
+        counts = LifeCounts.of(lives, self._strata, self._oldest, self._groups, possible)
         steps = _STEPS_PER_SWEEP if self._sweeps > 2 else 4 * _STEPS_PER_SWEEP
         modes = self._fit(counts, np.arange(len(self.models)), self.models, self.parameters, steps)
         self.parameters = modes.parameters
         self._learn(modes, counts)
-        return drawn, logliks, counts
+        return SweepMeans(drawn, logliks, counts)
 
-    def choose_models(self, counts: np.ndarray) -> None:
+    def choose_models(self, counts: LifeCounts) -> None:
         """Give each part its likeliest model on these counts.
 
         Imputation under one mode hides early failures. So where they prove common, all parts first try a bathtub.
@@ -132,16 +140,19 @@ class Chain:
         start[:, : self._groups] = self.parameters[rows, : self._groups]
         # Early failures push a single Weibull's scale far out, from where the search would not find the wear-out.
         worn = (models >= BATHTUB) & (models % BATHTUB != NO_WEAR_OUT)
-        start[worn, : self._groups] = start[worn, : self._groups].clip(max=log_oldest(counts)[rows[worn], None] + 0.3)
+        start[worn, : self._groups] = start[worn, : self._groups].clip(max=counts.log_oldest[rows[worn], None] + 0.3)
         start[np.arange(parts) * MODEL_COUNT + self.models] = self.parameters
         for _ in range(_PRIOR_ROUNDS):
             modes = self._fit(counts, rows, models, start, 20)
             start, shapes = modes.parameters, np.exp(modes.parameters[:, -SHAPES:])
             spurious = worn & self._masked[rows] & (shapes[:, SPREAD] < _SHARP) & (shapes[:, EARLY] < _FEW_EARLY)
             evidence = np.where(spurious, -np.inf, modes.evidence).reshape(parts, MODEL_COUNT)
-            self.prior = self.prior.with_evidence(evidence[_informative(counts)])
-            weights = self.prior.weights(evidence)
+            used = _informative(counts)
+            self.prior = self.prior.with_evidence(evidence[used], self.anchors[used])
+            weights = self.prior.weights(evidence, self.anchors)
             bathtub = (weights[:, BATHTUB:].sum(axis=1) > 0.5) | (first and self.prior.bathtub_share > _COMMON)
+            self._unworn = bathtub & (weights[:, BATHTUB:].argmax(1) == NO_WEAR_OUT)
+            weights[:, BATHTUB + NO_WEAR_OUT] /= _UNWORN_ODDS
             self.models = np.where(bathtub, BATHTUB + weights[:, BATHTUB:].argmax(1), weights[:, :BATHTUB].argmax(1))
             best = np.arange(parts) * MODEL_COUNT + self.models
             self.parameters = modes.parameters[best]
@@ -152,20 +163,20 @@ class Chain:
     def _tables(self) -> np.ndarray:
         return hazard_tables(self.models, np.ascontiguousarray(self.parameters[:, -SHAPES:]))
 
-    def _fit(self, counts: np.ndarray, rows: np.ndarray, models: np.ndarray, start: np.ndarray, steps: int) -> Modes:
+    def _fit(self, counts: LifeCounts, rows: np.ndarray, models: np.ndarray, start: np.ndarray, steps: int) -> Modes:
         priors = self.prior.of(models, self.anchors[rows], self._groups, _BETWEEN_CONDITIONS)
         return maximise(counts, rows, models, start, priors, steps, _CLOSE_ENOUGH)
 
-    def _learn(self, modes: Modes, counts: np.ndarray) -> None:
-        used = _informative(counts)
+    def _learn(self, modes: Modes, counts: LifeCounts) -> None:
+        used = _informative(counts) & ~self._unworn
         models, anchors = self.models[used], self.anchors[used]
         precision = self.prior.of(models, anchors, self._groups, _BETWEEN_CONDITIONS).precision
         covariances = np.linalg.inv(modes.information[used] + precision)
         self.prior = self.prior.with_posteriors(models, anchors, modes.parameters[used], covariances)
 
 
-def _informative(counts: np.ndarray) -> np.ndarray:
-    return counts[..., FAILURES].sum(axis=(1, 2)) >= _INFORMATIVE_FAILURES
+def _informative(counts: LifeCounts) -> np.ndarray:
+    return counts.failures >= _INFORMATIVE_FAILURES
 
 
 def _log_intervals(pools: PackedPools, cycles: JobCycles, parts: int) -> np.ndarray:

@@ -26,8 +26,8 @@ IMPUTATIONS = 12
 # Sweeps in each of the three stages before the imputations: with no job hidden, and the more with all of them.
 _SWEEPS, _MORE_SWEEPS = 3, 9
 _MOST_COMBINATIONS = 8
-# The error of a booked date, over a task's interval.
-_DOUBTED, _BLURRED = 0.2, 0.3
+# The error of a booked date, over a task's interval, from which its parts are in doubt.
+_DOUBTED = 0.2
 # The filter of `superposition` tells more of a wider pool, so it is imputed only for its hidden jobs or repairs.
 WIDEST_POOL = 64
 # A part without repairs is not sampled beyond this many sockets times events.
@@ -43,9 +43,8 @@ class FleetImputation:
     parts: dict[str, int]
     one_mode: np.ndarray
     flaws: list[Flaw]
-    # The parts of tasks that come round so often that late booking leaves their lives in doubt, or blurs them.
+    # The parts of tasks that come round so often that late booking leaves their lives in doubt.
     doubted: set[str]
-    blurred: set[str]
 
     @property
     def bathtubs_refused(self) -> set[str]:
@@ -106,7 +105,7 @@ def impute_fleet(
         {names[number]: number for number in np.flatnonzero(imputed).tolist()},
         np.array([is_overruled(overruled, EARLY_FAILURES, name) for name in names]),
         job_flaws(hidden, pools, jobs, names),
-        *({names[part] for part in pools.index[blur > most, columns.PART]} for most in (_DOUBTED, _BLURRED)),
+        {names[part] for part in pools.index[blur > _DOUBTED, columns.PART]},
     )
 
 

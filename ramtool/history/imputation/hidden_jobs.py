@@ -39,7 +39,7 @@ class HiddenJobs:
         self.stretches[:, ODDS] = np.inf
         # The stretches of tasks with no job on record, and the long gaps of the others.
         self.unrecorded = (self.stretches[:, LEAD_IN] == 0) & cycles.unrecorded[self._task]
-        self.gaps = (self.stretches[:, LEAD_IN] == 0) & ~self.unrecorded
+        self.gaps = (self.stretches[:, LEAD_IN] == 0) & ~self.unrecorded & ~cycles.awaited
         codes = [NO_PREVENTIVE if unrecorded else MISSING_JOBS for unrecorded in cycles.unrecorded]
         self._refused = np.array([code in overruled for code in codes], dtype=bool)
         names = zip(codes, cycles.tasks, strict=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ramtool.domain.records import Fleet
 from ramtool.history.imputation import pools as columns
+from ramtool.history.imputation.booking_delays import allow_for_delays
 from ramtool.history.imputation.job_sampler import END, GAP, LEAD_IN, OPENS
 from ramtool.history.imputation.pools import PackedPools
 from ramtool.history.imputation.recorded_jobs import recorded_jobs
@@ -22,7 +23,8 @@ _DOUBLE = 1.8
 _BOOKED_VERY_LATE = 0.01
 # A task with fewer jobs on record than this share of those due is taken to have none.
 _HARDLY_RECORDED = 0.05
-_FEWEST_TO_SPLIT = 50
+# A job that fell due within this many errors of booking before the end may be done, and yet to be booked.
+_AWAITED = 3.0
 MOST_HIDDEN_JOBS = 2_000
 
 
@@ -46,30 +48,26 @@ class JobCycles:
         self.unrecorded = self.recorded < _HARDLY_RECORDED * due
         self.gaps = [np.array([gap for cycle in own for gap in cycle.gaps]) for own in self.by_task.values()]
         self.ratios, self.scatter, self.measured = _usual_gaps(self.gaps)
-        # The error of a booked date over each cycle's gap.
-        self.blur = np.zeros(len(self.cycles))
-        self._scatters = self._with_booking_errors(pools)
-        rows = np.array(list(self._stretches(True)), dtype=float).reshape(-1, 10)
-        gaps = rows[~self.unrecorded[rows[:, 0].astype(np.intp)] & (rows[:, 1 + LEAD_IN] == 0), 1:]
-        booked_late = pools.events[:, columns.ERROR].any() and len(gaps) < _BOOKED_VERY_LATE * self.recorded.sum()
-        if booked_late or 3 * np.sum(gaps[:, END] - gaps[:, OPENS] > _DOUBLE * gaps[:, GAP]) < len(gaps):
-            rows = np.array(list(self._stretches(False)), dtype=float).reshape(-1, 10)
-        self.stretches, self.task_of_stretch = rows[:, 1:].copy(), rows[:, 0].astype(np.intp)
+        # The error of a booked date in each cycle, and the scatter of the jobs themselves.
+        self._errors, self._scatter = np.zeros(len(self.cycles)), self.scatter
+        if booked_late := pools.events[:, columns.ERROR].any():
+            timing = allow_for_delays(fleet, serials, pools, list(self.by_task.values()), self.ratios, self.scatter)
+            self.ratios, self._errors = timing.ratios, timing.errors
+            self._scatter = max(timing.scatter, _LEAST_SCATTER) if self.measured else self.scatter
+        rows = np.array(list(self._stretches(True)), dtype=float).reshape(-1, 11)
+        gaps = rows[~self.unrecorded[rows[:, 0].astype(np.intp)] & (rows[:, 1] + rows[:, 2 + LEAD_IN] == 0), 2:]
+        explained = booked_late and len(gaps) < _BOOKED_VERY_LATE * self.recorded.sum()
+        if explained or 3 * np.sum(gaps[:, END] - gaps[:, OPENS] > _DOUBLE * gaps[:, GAP]) < len(gaps):
+            rows = np.array(list(self._stretches(False)), dtype=float).reshape(-1, 11)
+        self.stretches, self.task_of_stretch = rows[:, 2:].copy(), rows[:, 0].astype(np.intp)
+        # The stretches at the end of the record whose jobs are yet to be booked.
+        self.awaited = rows[:, 1] > 0
 
-    def _with_booking_errors(self, pools: PackedPools) -> np.ndarray:
-        """Each cycle's scatter. Late booking widens short gaps most, which also measures it: the pools' is rescaled."""
-        scatters, errors = np.full(len(self.cycles), self.scatter), pools.events[:, columns.ERROR]
-        owner = pools.index[pools.pool_of_event, columns.CYCLE]
-        if not errors[owner >= 0].any():
-            return scatters
-        sums, rows = (np.bincount(owner + 1, weights, len(scatters) + 1)[1:] for weights in (errors, None))
+    @property
+    def blur(self) -> np.ndarray:
+        """The error of a booked date over each cycle's gap."""
         ratios = np.repeat(self.ratios, [len(own) for own in self.by_task.values()])
-        relative = sums / np.maximum(rows, 1) / (ratios * [cycle.interval for cycle in self.cycles])
-        gaps = [np.array(cycle.gaps) / ratio for cycle, ratio in zip(self.cycles, ratios, strict=True)]
-        own, factor = _split_scatter(np.concatenate(gaps), np.repeat(relative, [len(one) for one in gaps]))
-        errors *= factor
-        self.blur = max(factor, 1) * relative
-        return np.hypot(own or self.scatter, factor * relative).clip(max=_SINGLE)
+        return np.asarray(self._errors / (ratios * [cycle.interval for cycle in self.cycles]))
 
     def _stretches(self, long_gaps: bool) -> Iterator[tuple[float, ...]]:
         number = 0
@@ -78,7 +76,7 @@ class JobCycles:
             overdue = any(cycle.closes - cycle.opens > _LONG_RATIO * cycle.interval for cycle in own)
             for cycle in own:
                 gap, jobs = self.ratios[task] * cycle.interval, [] if unrecorded else cycle.jobs
-                scatter = self._scatters[number]
+                scatter, error = self._scatter, self._errors[number]
                 longest = gap * max(math.exp(_LONG_DEVIATIONS * scatter), _LONG_RATIO) if long_gaps else math.inf
                 # After a few jobs the commissioning date says nothing more of when the next was due.
                 starts = [cycle.born if cycle.opens - cycle.born < 3 * gap else math.nan, *(last for _, last in jobs)]
@@ -86,26 +84,11 @@ class JobCycles:
                 for place, (start, end) in enumerate(zip(starts, ends, strict=True)):
                     opens = start if place else cycle.opens
                     long = overdue if unrecorded else end - opens > longest
-                    if (long or not start >= opens) and 0 < end - opens < MOST_HIDDEN_JOBS * gap:
-                        yield task, number, start, opens, end, place < len(jobs), gap, scatter, 0.0, not long
+                    closed = place < len(jobs)
+                    awaited = not closed and place > 0 and 0 < end - start - gap < _AWAITED * error
+                    if (long or awaited or not start >= opens) and 0 < end - opens < MOST_HIDDEN_JOBS * gap:
+                        yield task, awaited, number, start, opens, end, closed, gap, scatter, 0.0, not (long or awaited)
                 number += 1
-
-
-def _split_scatter(gaps: np.ndarray, errors: np.ndarray) -> tuple[float | None, float]:
-    """The scatter of the jobs themselves, and the factor on the booking errors, that explain the short gaps best.
-
-    Both are over the usual gap. Only gaps shorter than that are used, since longer ones may hide a job.
-    """
-    short = gaps < 1
-    if short.sum() < _FEWEST_TO_SPLIT:
-        return None, 1.0
-    values, share = np.unique(errors[short].round(2), return_inverse=True)
-    counts, shortfalls = np.bincount(share), np.bincount(share, 1 - gaps[short])
-    own, factor = np.meshgrid(np.geomspace(_LEAST_SCATTER, 0.4, 15), np.geomspace(0.4, 2.5, 15))
-    # The mean shortfall of a Laplace variable.
-    means = np.hypot(own[..., None], factor[..., None] * values) / math.sqrt(2)
-    loglik = -(counts * np.log(means) + shortfalls / means).sum(axis=-1) - (np.log(factor) / 0.4) ** 2 / 2
-    return float(own.flat[loglik.argmax()]), float(factor.flat[loglik.argmax()])
 
 
 def _usual_gaps(by_task: list[np.ndarray]) -> tuple[np.ndarray, float, bool]:

@@ -45,6 +45,28 @@ def _log_sum(one: float, other: float) -> float:
 
 
 @njit(cache=True, error_model="numpy")
+def _add_pools(
+    members: np.ndarray,
+    index: np.ndarray,
+    times: np.ndarray,
+    line: np.ndarray,
+    firsts: np.ndarray,
+    tables: np.ndarray,
+    scales: np.ndarray,
+    renewed: float,
+    ends: np.ndarray,
+    out: np.ndarray,
+    cohorts: np.ndarray,
+) -> None:
+    """`add_logliks` for the pools of one cycle. If `renewed` is NaN, each counts from when it was new."""
+    for pool in members:
+        first, born = index[pool, FIRST_SOCKET], times[pool, BORN] if math.isnan(renewed) else renewed
+        table, own = tables[index[pool, PART]], line[firsts[pool] : firsts[pool + 1]]
+        sockets, recorded = index[pool, LAST_SOCKET] - first, times[pool, RECORDED]
+        add_logliks(table, scales[first], sockets, own, born, recorded, ends, out, cohorts)
+
+
+@njit(cache=True, error_model="numpy")
 def draw_jobs(
     stretches: np.ndarray,
     members: np.ndarray,
@@ -67,6 +89,7 @@ def draw_jobs(
     for number in range(len(stretches)):
         stretch = stretches[number]
         owner, anchored, opens = int(stretch[OWNER]), not math.isnan(stretch[START]), stretch[OPENS]
+        pools = members[member_starts[owner] : member_starts[owner + 1]], index, times, line, firsts, tables, scales
         start = stretch[START] if anchored else opens - stretch[GAP] * math.exp(_MOST_REACH)
         last = max(1, int((stretch[END] - start) / stretch[GAP] * _STEPS_PER_GAP + 0.5))
         step, nodes = (stretch[END] - start) / last, np.empty(last + 1)
@@ -88,44 +111,24 @@ def draw_jobs(
             own = paths[node, low - node : high - node + 1]
             for target in range(len(own)):
                 own[target] = 0.0
-            for member in range(member_starts[owner], member_starts[owner + 1]):
-                pool = members[member]
-                add_logliks(
-                    tables[index[pool, PART]],
-                    scales[index[pool, FIRST_SOCKET]],
-                    index[pool, LAST_SOCKET] - index[pool, FIRST_SOCKET],
-                    line[firsts[pool] : firsts[pool + 1]],
-                    nodes[node],
-                    times[pool, RECORDED],
-                    nodes[low : high + 1],
-                    own,
-                    cohorts,
-                )
+            _add_pools(*pools, nodes[node], nodes[low : high + 1], own, cohorts)
             for target in range(low, high + 1):
                 steps = target - node
                 weight = at_least[steps] if target == last and not stretch[CLOSED] else exactly[steps]
                 paths[node, steps] += forward[node] + weight
                 forward[target] = _log_sum(forward[target], paths[node, steps])
                 prior[target] = _log_sum(prior[target], prior[node] + weight)
-        if forward[last] == -math.inf:
-            continue
-
-        logliks[number, 0] = forward[last] - prior[last]
-        for member in range(member_starts[owner], member_starts[owner + 1]):
-            pool = members[member]
-            add_logliks(
-                tables[index[pool, PART]],
-                scales[index[pool, FIRST_SOCKET]],
-                index[pool, LAST_SOCKET] - index[pool, FIRST_SOCKET],
-                line[firsts[pool] : firsts[pool + 1]],
-                start if anchored else times[pool, BORN],
-                times[pool, RECORDED],
-                nodes[last:],
-                logliks[number, 1:],
-                cohorts,
-            )
-        chance = np.random.random()
-        if math.log(chance / (1 - chance)) > stretch[ODDS] + logliks[number, 0] - logliks[number, 1]:
+        filled = forward[last] > -math.inf
+        if filled:
+            logliks[number, 0] = forward[last] - prior[last]
+            _add_pools(*pools, stretch[START], nodes[last:], logliks[number, 1:], cohorts)
+            chance = np.random.random()
+            filled = math.log(chance / (1 - chance)) <= stretch[ODDS] + logliks[number, 0] - logliks[number, 1]
+        if not filled:
+            # However long its first gap on record, a task that is done left no piece as old as the machine.
+            if stretch[ODDS] > -math.inf and not opens - stretch[START] < stretch[GAP]:
+                found.append(opens - step / 2)
+                counts[number] = 1
             continue
         node, first = last, len(found)
         while node > 0 and (anchored or node == last or nodes[node] > opens):

@@ -11,17 +11,12 @@ import numpy as np
 
 from ramtool.history.imputation import life_sampler as drawn
 from ramtool.history.imputation import pools as columns
-from ramtool.history.imputation.binned_fit import (
-    Modes,
-    NormalPriors,
-    count_lives,
-    likelihood_terms,
-    maximise,
-    oldest_ages,
-)
+from ramtool.history.imputation.binned_fit import Modes, NormalPriors, likelihood_terms, maximise
 from ramtool.history.imputation.fleet_imputation import FleetImputation
 from ramtool.history.imputation.hazard import BATHTUB, LOGNORMAL, MODEL_COUNT, SHAPES, WEIBULL, hazard_tables
+from ramtool.history.imputation.life_counts import LifeCounts, PossibleAges, oldest_ages
 from ramtool.history.imputation.pools import timelines
+from ramtool.history.imputation.time_sampler import draw_times, error_densities
 from ramtool.history.life_table import FAILED, REPAIRED, REPLACED, Lives
 from ramtool.history.model_selection import GroupFits
 from ramtool.history.posterior import FEWEST_FAILURES, NEGLIGIBLE_WEIGHT, as_fitted
@@ -40,7 +35,7 @@ _MOST_MISSING = 0.95
 
 class ImputedPart:
     def __init__(self, imputation: FleetImputation, name: str) -> None:
-        part, self.blurred = imputation.parts[name], name in imputation.blurred
+        part = imputation.parts[name]
         chain, self._imputation, self._part = imputation.chain, imputation, part
         pools = chain.pools
         own = slice(*pools.part_starts[part : part + 2])
@@ -100,7 +95,7 @@ class ImputedPart:
         chain, part = self._imputation.chain, self._part
         groups = group_at(self._places).astype(np.int64)
         batches = np.unique(self._places[:, 0], return_inverse=True)[1] % _BATCHES
-        strata, oldest = batches * size + groups, oldest_ages(self._rows, 0 * groups, 1).repeat(_BATCHES * size)
+        strata, oldest = batches * size + groups, oldest_ages(self._rows, 0 * groups, 1).repeat(_BATCHES)
         models = np.array([*range(MODEL_COUNT), *_PLAIN.values()])
         anchors = np.tile(chain.anchors[part], (len(models), 1))
         anchors[MODEL_COUNT:, 0] = np.nan
@@ -113,25 +108,26 @@ class ImputedPart:
         point[self._model, size:] = self._shapes
         allowed = np.arange(MODEL_COUNT) < (BATHTUB if chosen or self._imputation.one_mode[part] else MODEL_COUNT)
 
-        def impute(number: int) -> np.ndarray:
+        def impute(number: int) -> LifeCounts:
             self._rows = rows = self._draw(number)
-            counts = count_lives(rows[~excluded(self._lives(rows))] if excluded else rows, strata, oldest)
-            return counts.reshape(_BATCHES, size, *counts.shape[1:])
+            kept = ~excluded(self._lives(rows)) if excluded else None
+            return LifeCounts.of(rows, strata, oldest, size, self._possible_ages(number), kept)
 
-        def refit(counts: np.ndarray, fits: list[int], steps: int) -> Modes:
+        def refit(counts: LifeCounts, fits: list[int], steps: int) -> Modes:
             own = NormalPriors(priors.mean[fits], priors.precision[fits])
             modes = maximise(
-                counts[None], np.zeros(len(fits), dtype=np.int64), models[fits], point[fits], own, steps, _TOLERANCE
+                counts, np.zeros(len(fits), dtype=np.int64), models[fits], point[fits], own, steps, _TOLERANCE
             )
             point[fits] = modes.parameters
             return modes
 
         for number in range(_BURN_IN if size > 1 else 0):
-            refit(impute(number + 1).sum(axis=0), [self._model], 3)
+            refit(impute(number + 1).folded(1, 1), [self._model], 3)
             self._scales, self._shapes = np.exp(point[self._model, groups]), point[self._model, size:].copy()
-        counts = np.array([impute(_BURN_IN + number) for number in range(len(self._imputation.records))])
-        modes = refit(counts.sum(axis=1).mean(axis=0), list(range(len(models))), 60)
-        weights = chain.prior.weights(np.where(allowed, modes.evidence[:MODEL_COUNT], -np.inf))
+        draws = len(self._imputation.records)
+        counts = LifeCounts.stacked([impute(_BURN_IN + number) for number in range(draws)])
+        modes = refit(counts.folded(1, draws), list(range(len(models))), 60)
+        weights = chain.prior.weights(np.where(allowed, modes.evidence[:MODEL_COUNT], -np.inf)[None], anchors[:1])[0]
         weights = np.where(weights < NEGLIGIBLE_WEIGHT, 0, weights)
         weights /= weights.sum()
 
@@ -153,6 +149,14 @@ class ImputedPart:
         tables = self._table(self._model)[None]
         return drawn.draw_lives(self._index, self._times, self._positions, *lines, tables, self._scales, number)
 
+    def _possible_ages(self, number: int) -> PossibleAges | None:
+        """Of the late-booked failures among the present lives."""
+        if not self._imputation.chain.late:
+            return None
+        records, events = self._imputation.records, self._imputation.chain.pools.events
+        record = self._index, self._times, events, records[number % len(records)].hours.copy()
+        return draw_times(*record, self._rows, self._table(self._model)[None], self._scales, error_densities(), number)
+
     def _lives(self, rows: np.ndarray) -> Lives:
         return self._imputation.converter.lives(rows, self._places)
 
@@ -161,11 +165,11 @@ def _failures(rows: np.ndarray) -> int:
     return int(np.isin(rows[:, drawn.ENDING], (FAILED, REPAIRED)).sum())
 
 
-def _missing_information(counts: np.ndarray, model: int, parameters: np.ndarray) -> np.ndarray:
-    """The variance of the score between imputations. `counts` is indexed by imputation and batch."""
-    draws, batches = counts.shape[:2]
-    flat, fits = counts.reshape(draws * batches, *counts.shape[2:]), np.arange(draws * batches)
-    scores = likelihood_terms(flat, fits, np.full(len(fits), model), np.tile(parameters, (len(fits), 1)))[1]
+def _missing_information(counts: LifeCounts, model: int, parameters: np.ndarray) -> np.ndarray:
+    """The variance of the score between imputations. `counts` has a row for each imputation and batch."""
+    fits = np.arange(len(counts.binned))
+    draws, batches = len(fits) // _BATCHES, _BATCHES
+    scores = likelihood_terms(counts, fits, np.full(len(fits), model), np.tile(parameters, (len(fits), 1)))[1]
     scores = scores.reshape(draws, batches, -1)
     errors = (scores - scores.mean(axis=0)).reshape(len(fits), -1)
     return errors.T @ errors / (draws - 1)

@@ -17,7 +17,9 @@ FIRST_EVENT, LAST_EVENT, FIRST_SOCKET, LAST_SOCKET, PART, SERIAL, CYCLE = range(
 # For DEAD_TIME after a failure, another cannot be told from a follow-up order.
 BORN, RECORDED, OPENS, CLOSES, DEAD_TIME = range(5)
 # Columns of `events`. In a timeline, ROW takes the place of ERROR: the row in `events`, or NO_EVENT for a hidden job.
-HOURS, OUTCOME, QUANTITY, WHERE, ERROR = range(5)
+# ERROR is the standard deviation of a late-booked time, HEAP_ERROR that of its place in the month alone, and SKEW the
+# share of the variance that is a skewed delay.
+HOURS, OUTCOME, QUANTITY, WHERE, ERROR, HEAP_ERROR, SKEW = range(7)
 ROW = ERROR
 
 
@@ -61,11 +63,13 @@ class PackedPools:
                 index.append((first_event, len(rows), first_socket, len(places), part, window.serial, -1))
                 times.append((born, min(opens, first), opens, max(window.closes, opens), dead_times[window.serial]))
         packed = np.array(index, dtype=np.int64).reshape(-1, 7)
-        events = [(row.hours, row.outcome, row.quantity, row.position, row.booking_error) for row in rows]
+        events = [
+            (row.hours, row.outcome, row.quantity, row.position, row.booking_error, row.heap_error, 0) for row in rows
+        ]
         return cls(
             packed,
             np.array(times, dtype=float).reshape(-1, 5),
-            np.array(events, dtype=float).reshape(-1, 5),
+            np.array(events, dtype=float).reshape(-1, 7),
             np.array([(row.event, row.date) for row in rows], dtype=np.int64).reshape(-1, 2),
             np.array(places, dtype=np.int64).reshape(-1, 2),
             np.searchsorted(packed[:, PART], np.arange(len(by_part) + 1)),

@@ -18,8 +18,8 @@ _ROWS = np.array([0, 0, 1, 2, 2, 3])
 _MAIN_MODES = ((math.exp(TYPICAL_LOG_SPREAD["weibull"]), LOG_SPREAD_PRIOR_SD), (1.1, 0.2), (1 / 3, 0.4), (1.15, 0.1))
 _MEANS = np.log([[2, spread, 0.05, 0.03, 0.1] for spread, _ in _MAIN_MODES])
 _DEVIATIONS = np.array([[1.5, deviation, 0.9, 1.0, 1.0] for _, deviation in _MAIN_MODES])
-# However alike the parts seem, the next one may differ by this much.
-_LEAST_DEVIATIONS = (0.5, 0.3, 0.4, 0.4, 0.4)
+# However alike the parts seem, the next may differ by this much: most in scale, since intervals are often misjudged.
+_LEAST_DEVIATIONS = (0.75, 0.3, 0.4, 0.4, 0.4)
 # A mean stays in this range. A fleet of falling hazards is one of bathtubs whose wear-out is yet to be seen.
 _LOWEST, _HIGHEST = np.log([0.1, 1 / 8, 0.005, 0.002, 0.005]), np.log([20, 1 / 1.8, 0.5, 0.15, 2])
 _LOGNORMAL_WIDER = TYPICAL_LOG_SPREAD["lognormal"] - TYPICAL_LOG_SPREAD["weibull"]
@@ -39,7 +39,8 @@ class FleetPrior:
     means: np.ndarray = field(default_factory=_MEANS.copy)
     deviations: np.ndarray = field(default_factory=_DEVIATIONS.copy)
     bathtub_share: float = _IMAGINED_BATHTUBS / _IMAGINED_PARTS
-    unworn_share: float = _IMAGINED_UNWORN / _IMAGINED_PARTS
+    # Of the parts that no task replaces, and of those that one does.
+    unworn_shares: tuple[float, ...] = (_IMAGINED_UNWORN / _IMAGINED_PARTS,) * 2
 
     def of(self, models: np.ndarray, anchors: np.ndarray, groups: int, between_groups: float) -> NormalPriors:
         """A row of `anchors` has the log of the part's interval (NaN with no task), and of its mean time to failure.
@@ -57,11 +58,12 @@ class FleetPrior:
         scales = np.repeat(centre[:, None], groups, axis=1)
         return NormalPriors(np.column_stack((scales, means[:, 1:] + _widening(models))), precision)
 
-    def weights(self, evidence: np.ndarray) -> np.ndarray:
-        """The posterior probability of each model (last axis)."""
-        worn = (1 - self.unworn_share) * np.array([PRIOR_WEIGHT["weibull"], PRIOR_WEIGHT["lognormal"]])
-        shares = np.outer([1 - self.bathtub_share, self.bathtub_share], [*worn, self.unworn_share])
-        return special.softmax(evidence + np.log(shares.ravel()), axis=-1)
+    def weights(self, evidence: np.ndarray, anchors: np.ndarray) -> np.ndarray:
+        """The posterior probability of each model (column) for each part (row)."""
+        unworn = np.take(self.unworn_shares, np.isfinite(anchors[:, :1]).astype(np.intp))
+        main = np.hstack(((1 - unworn) * [PRIOR_WEIGHT["weibull"], PRIOR_WEIGHT["lognormal"]], unworn))
+        shares = np.hstack(((1 - self.bathtub_share) * main, self.bathtub_share * main))
+        return np.asarray(special.softmax(evidence + np.log(shares), axis=1))
 
     def with_posteriors(
         self, models: np.ndarray, anchors: np.ndarray, modes: np.ndarray, covariances: np.ndarray
@@ -82,14 +84,16 @@ class FleetPrior:
         means[-1, 1 + EARLY :], deviations[-1, 1 + EARLY :] = means[2, 1 + EARLY :], deviations[2, 1 + EARLY :]
         return replace(self, means=means, deviations=deviations)
 
-    def with_evidence(self, evidence: np.ndarray) -> "FleetPrior":
+    def with_evidence(self, evidence: np.ndarray, anchors: np.ndarray) -> "FleetPrior":
         """With the shares of the models that explain the parts' marginal likelihoods best."""
-        even = replace(self, bathtub_share=0.5).weights(evidence)[:, BATHTUB:].sum(axis=1).clip(1e-12, 1 - 1e-12)
+        even = replace(self, bathtub_share=0.5).weights(evidence, anchors)
+        even = even[:, BATHTUB:].sum(axis=1).clip(1e-12, 1 - 1e-12)
         share = mixture_share(special.logit(even), _IMAGINED_BATHTUBS, _IMAGINED_PARTS - _IMAGINED_BATHTUBS)
         supported = np.log(share * even / (1 - even) + 1 - share).sum() >= _LEAST_SUPPORT
         found = replace(self, bathtub_share=share if supported else _NO_SHARE)
-        unworn = found.weights(evidence)[:, NO_WEAR_OUT::BATHTUB].sum()
-        return replace(found, unworn_share=float(unworn + _IMAGINED_UNWORN) / (len(evidence) + _IMAGINED_PARTS))
+        unworn, tasked = found.weights(evidence, anchors)[:, NO_WEAR_OUT::BATHTUB], np.isfinite(anchors[:, 0])
+        shares = ((unworn[own].sum() + _IMAGINED_UNWORN) / (own.sum() + _IMAGINED_PARTS) for own in (~tasked, tasked))
+        return replace(found, unworn_shares=tuple(map(float, shares)))
 
 
 def mixture_share(log_ratios: np.ndarray, imagined_for: float, imagined_against: float) -> float:
