@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from ramtool.core.formatting import format_examples, format_list, hours, money, percent, pluralise
 from ramtool.domain.records import BomItem, Crew, Fleet, Task
+from ramtool.history.results import Analysis
 from ramtool.policies.part_outcome import CostBreakdown, OrderBasis, PartOutcome
 from ramtool.policies.reasons import MIXED_JOBS
 from ramtool.policies.unit_expected_cost import ReplacementCosts
@@ -164,11 +165,11 @@ class CostModel:
         return min(((crews[name].hourly_cost, False) if name in crews else default for name in named), default=default)
 
 
-def cost_model(project: Project) -> CostModel:
+def cost_model(project: Project, analysis: Analysis | None = None) -> CostModel:
     """The project's costs. The work orders are read only if the parts table leaves something open."""
     fleet = project.fleet()
     complete = all(None not in (part.unit_cost, part.replace_hours, part.repair_hours) for part in fleet.parts.values())
-    return CostModel(fleet, project.settings(CostSettings), None if complete else order_means(project))
+    return CostModel(fleet, project.settings(CostSettings), None if complete else order_means(project, analysis))
 
 
 def _entered_notes(failure_costs: Mapping[str, float]) -> list[str]:

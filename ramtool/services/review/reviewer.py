@@ -46,7 +46,7 @@ class Reviewer:
 
     def __init__(self, project: Project, analysis: Analysis, failing_backtest: Collection[str] = ()) -> None:
         self._fleet, self._analysis = project.fleet(), analysis
-        self._hierarchy, self._costs = AssetHierarchy(self._fleet, analysis.unlisted), cost_model(project)
+        self._hierarchy, self._costs = AssetHierarchy(self._fleet, analysis.unlisted), cost_model(project, analysis)
         self._listed = set(self._fleet.bom)
         self._retired, self._on_calendar = _possibly_retired(observed_dates(project).fleet), _on_calendar_hours(project)
         settings, self._cost_settings = project.settings(ReviewSettings), project.settings(CostSettings)
