@@ -10,6 +10,7 @@ from ramtool.core.formatting import (
     pluralise,
     rounded,
 )
+from ramtool.policies.extrapolation import FIRST_STEP
 from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.revision import (
     RUN_TO_FAILURE,
@@ -22,8 +23,6 @@ NOTHING_TO_WEIGH = (
 NOT_ON_RECORD = " No job is on record, and none is assumed."
 MIXED_JOBS = "the keyword rule may mix different jobs"
 HIDDEN_WEAR_OUT = "several like pieces counted as one, as teeth or hoses are, hide wear-out"
-# How much longer a trial interval is than today's.
-_TRIAL_STEP = 1.25
 MOST_NAMES = 3
 _TYPES = {"service": "service", "inspect": "inspection", "test": "test"}
 _DEFAULTS = {
@@ -102,9 +101,9 @@ def too_few_failures(
     if longest is not None and longest < current:
         return f"{''.join(words)}. {_cut_to(longest)}"
     words.append(". The task keeps its interval.")
-    if oldest and optimum >= _TRIAL_STEP * current:
+    if oldest and optimum >= FIRST_STEP * current:
         words.append(
-            f" A trial at {hours(rounded(_TRIAL_STEP * current))} on a few machines would show whether it can grow."
+            f" A trial at {hours(rounded(FIRST_STEP * current))} on a few machines would show whether it can grow."
         )
     return "".join(words)
 

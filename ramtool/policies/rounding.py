@@ -7,7 +7,7 @@ from ramtool.domain.calendar import DAYS_PER_MONTH, DAYS_PER_WEEK
 from ramtool.policies.task_problem import RevisionCriteria
 
 # A coarser step is taken where it adds at most this share to the cost.
-TOLERANCE = 0.005
+TOLERANCE = 0.002
 # A step from today's interval keeps at least this share of its length when it is rounded down.
 _MOST_OF_STEP = 0.8
 # Coarsest first: the unit, its days, the units in a step, and the longest interval in days that takes this step.

@@ -9,7 +9,7 @@ from ramtool.lifetime.fitting import WEAR_OUT
 from ramtool.policies import cost_curves, reasons, rounding
 from ramtool.policies.confidence import confidence_of
 from ramtool.policies.copying import replaced
-from ramtool.policies.extrapolation import is_beyond, seen_limit, trial_step
+from ramtool.policies.extrapolation import FIRST_STEP, is_beyond, seen_limit, seldom_fails, trial_step
 from ramtool.policies.interpolation import InterpolatedRates
 from ramtool.policies.part_assessment import assess, described
 from ramtool.policies.part_outcome import PartOutcome
@@ -46,7 +46,8 @@ def revise(problem: TaskProblem, rules: RevisionCriteria = _USUAL_RULES) -> Revi
     nothing_wears = all(part.gains_nothing for part in parts)
     optimum = float(ages[allowed][-1]) if nothing_wears else _optimum(rates, ages[allowed], total.mean[allowed], limit)
 
-    if obstacle := _obstacle(problem, parts, rules, optimum, ages[0]):
+    obstacle = _obstacle(problem, parts, rules, optimum, ages[0])
+    if obstacle and not _earns_first_trial(problem, rates, optimum, rules, limit):
         kept, reason = RoundInterval(problem.unrevised), obstacle + reasons.NOT_ON_RECORD * problem.never_done
         return _revision(costs, parts, ages, total, today, kept, reason=reason)[0]
 
@@ -189,6 +190,16 @@ def _obstacle(
         if not shown and not all(part.gains_nothing and part.pattern != TOO_LITTLE_DATA for part in parts):
             return reasons.no_wear_out_shown(fitted)
     return reasons.NOTHING_TO_WEIGH if optimum <= shortest else ""
+
+
+def _earns_first_trial(
+    problem: TaskProblem, rates: InterpolatedRates, optimum: float, rules: RevisionCriteria, limit: float
+) -> bool:
+    """Too few failures, in so long a service that a longer interval is worth trying."""
+    if not seldom_fails(problem, rules):
+        return False
+    step = min(FIRST_STEP * problem.today, limit)
+    return _settle(problem, rates, min(optimum, step), rules, step)[0].hours > problem.today
 
 
 def _settle(

@@ -77,7 +77,7 @@ class TaskProblem:
 
 @dataclass(frozen=True)
 class RevisionCriteria:
-    # A part with fewer failures than this cannot move an interval by itself.
+    # A part with fewer failures than this cannot move an interval by itself, but for a first trial.
     least_failures: int = 3
     # Nor is it, or one whose old age is unknown, kept in service beyond this many times its oldest age seen.
     reach: float = 2.0

@@ -42,6 +42,18 @@ def test_few_failures_neither_end_a_task_nor_hold_back_a_shorter_interval():
     assert shorter.interval < 400 and not shorter.trial
 
 
+@pytest.mark.parametrize(
+    ("failures", "exposure", "scale", "interval"),
+    [(2, 60_000, 9000, 1250), (2, 1e6, 9000, 1250), (1, 1e6, 9000, 1000), (2, 59_000, 9000, 1000), (2, 1e6, 900, 1000)],
+)
+def test_two_failures_in_sixty_intervals_earn_a_first_trial_and_nothing_else(failures, exposure, scale, interval):
+    seal = with_group(part("seal", scale, 3, error=0.3, failures=failures, oldest=1100), exposure=exposure)
+    revision = revise(TaskProblem(1000, (seal,)), PLANNER)
+    assert (revision.interval, revision.trial) == (interval, interval > 1000)
+    assert revision.confidence == ("low" if revision.trial else "too little data")
+    assert revision.reason.startswith("Trial: lengthen to 1,250 h" if revision.trial else "Too little data")
+
+
 def test_no_trial_goes_past_an_interval_that_no_piece_has_reached():
     revision = revise(TaskProblem(1000, (part("a", 90_000, 3, failures=3, oldest=450),)), PLANNER)
     assert (revision.interval, revision.trial, revision.saving_rate) == (1000, False, 0)
@@ -136,8 +148,8 @@ def test_a_doubt_counts_for_a_part_whose_failures_carry_much_of_the_saving():
 def test_a_task_that_is_never_done_saves_against_running_to_failure():
     problem = TaskProblem(1500, (part("belt", 4000, 3),), never_done=True)
     revision = revise(problem, PLANNER)
-    assert (revision.current, revision.interval, revision.change) == (1500, 1500, "new task")
-    assert revision.saving_rate == pytest.approx(expected_rate(problem, math.inf) - expected_rate(problem, 1500))
+    assert (revision.current, revision.interval, revision.change) == (1500, 1400, "new task")
+    assert revision.saving_rate == pytest.approx(expected_rate(problem, math.inf) - expected_rate(problem, 1400))
     assert revision.before.failures == pytest.approx(1 / (Distribution.weibull(4000, 3).mean + 2))
     assert "its parts run to failure today" in revision.reason
     pointless = revise(replace(problem, parts=(part("sensor", 4000, 1),)))

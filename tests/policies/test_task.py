@@ -129,7 +129,8 @@ def test_rounding_takes_the_cheaper_multiple_and_says_what_it_costs():
 
 @pytest.mark.parametrize("failures", [0, 1, 2])
 def test_too_few_failures_keep_the_interval(failures):
-    revision = revise(TaskProblem(2000, (part("a", 30_000, 3, error=0.5, failures=failures, oldest=2000),)))
+    young = part("a", 30_000, 3, error=0.5, failures=failures, oldest=2000)
+    revision = revise(TaskProblem(2000, (replace(young, group=replace(young.group, exposure=100_000)),)))
     assert (revision.interval, revision.confidence, revision.saving_rate) == (2000, "too little data", 0)
     assert revision.parts[0].optimum is revision.bounds is None
     assert "trial at 2,500 h" in revision.reason

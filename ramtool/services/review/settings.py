@@ -56,7 +56,7 @@ class ReviewSettings:
     Attributes:
         step: Intervals are multiples of this many operating hours. With None, `planner_rounding` decides.
         least_saving: The share of a task's cost that a change must save.
-        least_failures: The failures that a part needs to move an interval.
+        least_failures: The failures that a part needs to move an interval by more than a first trial.
         reach: A part with fewer, or whose old age has not been seen, is kept in service for at most this many times its
             oldest observed age.
         planner_rounding: With no step, intervals are round hours or, for a task on the calendar, whole weeks or months.
@@ -77,7 +77,7 @@ class ReviewSettings:
         help="Each interval becomes the cheaper of the two nearest multiples. The review shows what that costs.",
     )
     least_saving: float = option(
-        0.02,
+        0.01,
         "Least saving",
         unit="%",
         maximum=1,
@@ -88,7 +88,7 @@ class ReviewSettings:
         "Failures needed",
         minimum=2,
         maximum=1000,
-        help="A task keeps its interval unless one of its parts has failed at least this often.",
+        help="A task gets at most a short trial unless one of its parts has failed at least this often.",
     )
     reach: float = option(
         2.0,
