@@ -58,7 +58,7 @@ FLAW_WORDS = {
         "Late booking",
         "site",
         "work was done before the day on which it was booked",
-        "The work was done during the month before, and every date at these sites is uncertain by some two weeks.",
+        "The work was done some weeks before. The fit measures the delay, and allows for it in every date.",
         "Every date is taken as exact.",
     ),
     codes.EARLY_FAILURES: FlawWords(
