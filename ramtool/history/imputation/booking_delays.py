@@ -156,7 +156,7 @@ class _BookedJobs:
         """With each site's posterior mean on the log scale, after the log marginal likelihood."""
         tried = (replace(rhythm, deviations=np.full(self._sites, deviation)) for deviation in _DEVIATIONS)
         logliks = [np.bincount(self._site, self.follow(one, used)[0], self._sites) for one in tried]
-        logs = np.linspace(*np.log(_DEVIATIONS[[0, -1]]), 100)
+        logs = np.log(np.geomspace(_DEVIATIONS[0], _DEVIATIONS[-1], 100))
         by_site = interpolate.CubicSpline(np.log(_DEVIATIONS), logliks)(logs).T
         about = special.log_softmax(-(((logs[:, None] - logs) / _BETWEEN_SITES) ** 2) / 2, axis=1)
         of_fleet = special.logsumexp(by_site[:, None] + about, axis=2).sum(axis=0)
@@ -172,8 +172,8 @@ class _BookedJobs:
         means = np.bincount(self._task[used], spans, tasks) / counts.clip(1) * (1 - rhythm.missing)
         options = np.array([rhythm.ratios, booked_ratios, np.where(means > 0, means, rhythm.ratios)])
         logliks = [np.bincount(self._task, self.follow(replace(rhythm, ratios=one))[0], tasks) for one in options]
-        logliks[0] += _OWN_GAP
-        return replace(rhythm, ratios=options[np.argmax(logliks, axis=0), np.arange(tasks)])
+        chosen = np.argmax(np.add(logliks, [[_OWN_GAP], [0], [0]]), axis=0)
+        return replace(rhythm, ratios=options[chosen, np.arange(tasks)])
 
 
 def _rows_of_jobs(pools: PackedPools, cycles: list[JobCycle]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -85,7 +85,7 @@ def follow_rhythm(
             continue
         own = slice(first, last)
         logliks[cycle] = _filter(booked[own], variances[own], gap, scatter, missing, readings[own])
-        reading, later, steps = np.argmax(readings[last - 1, :, _BEST]), 0, float(_AFRESH)
+        reading, later, steps = int(np.argmax(readings[last - 1, :, _BEST])), 0, float(_AFRESH)
         for job in range(last - 1, first - 1, -1):
             state = readings[job, reading]
             reading = int(state[_PARENT])
