@@ -41,12 +41,18 @@ def likelihood_terms(
     counts: LifeCounts, rows: np.ndarray, models: np.ndarray, parameters: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The log-likelihood, the score and the information of each fit, whose counts `rows` picks."""
-    return _terms(counts.binned, counts.undated_arrays, rows, models, parameters)
+    # With None, numba leaves out the code for undated failures, which most fleets never need.
+    undated = counts.undated_arrays if len(counts.undated.amounts) else None
+    return _terms(counts.binned, undated, rows, models, parameters)
 
 
 @njit(cache=True, error_model="numpy")
 def _terms(
-    counts: np.ndarray, undated: tuple[np.ndarray, ...], rows: np.ndarray, models: np.ndarray, parameters: np.ndarray
+    counts: np.ndarray,
+    undated: tuple[np.ndarray, ...] | None,
+    rows: np.ndarray,
+    models: np.ndarray,
+    parameters: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     fits, size = parameters.shape
     groups = size - SHAPES
@@ -57,8 +63,9 @@ def _terms(
     for fit in range(fits):
         for shape in range(SHAPES):
             shapes[shape] = math.exp(parameters[fit, groups + shape])
-        first, failures = rows[fit] * groups, 0.0
-        any_undated, products[:] = undated[1][first + groups] > undated[1][first], 0.0
+        first, failures, any_undated = rows[fit] * groups, 0.0, False
+        if undated is not None:
+            any_undated, products[:] = undated[1][first + groups] > undated[1][first], 0.0
         for group in range(groups):
             scale, own = math.exp(parameters[fit, group]), counts[rows[fit], group]
             for number in range(CLASSES):
@@ -75,17 +82,18 @@ def _terms(
                         _add_product(information[fit], group, slopes, -weight / hazard)
                         for one in range(2 + SHAPES if any_undated else 0):
                             by_class[number, one] = slopes[one] if one <= SHAPES else hazard
-                    elif any_undated:
+                    elif undated is not None:
                         _add_product(products, group, slopes, weight / hazard)
                         failures += amount
-            if any_undated:
+            if undated is not None:
                 _fill_classes(by_class, own)
                 gain, amount = _add_undated(undated, first + group, group, by_class, score[fit], products)
                 loglik[fit], failures = loglik[fit] + gain - amount * math.log(scale), failures + amount
         # The expected information would take every age as known. So the failures' own scores give it, and the
         # expected one counts as one failure more.
-        if any_undated:
-            information[fit] = products + information[fit] / (failures + 1)
+        for one in range(size if any_undated else 0):
+            for other in range(size):
+                information[fit, one, other] = products[one, other] + information[fit, one, other] / (failures + 1)
         # Far from the maximum the information is so vast that rounding would leave it singular.
         for one in range(size):
             information[fit, one, one] *= 1 + 1e-9
@@ -104,15 +112,13 @@ def _add_product(matrix: np.ndarray, group: int, slopes: np.ndarray, weight: flo
 @njit(cache=True)
 def _fill_classes(by_class: np.ndarray, counts: np.ndarray) -> None:
     """A class with no exposure takes the hazard of the last one below that has some, or else of the first."""
-    source = -1
+    source = 0
+    while source < CLASSES and not (counts[source, EXPOSURE] > 1e-9 and counts[source, EXPOSURE_AGES] > 0):
+        source += 1
     for number in range(CLASSES):
-        if counts[number, EXPOSURE] > 1e-9 and counts[number, EXPOSURE_AGES] > 0:
-            if source < 0:
-                by_class[:number] = by_class[number].copy()
-            source = number
-        else:
-            for one in range(2 + SHAPES):
-                by_class[number, one] = by_class[source, one] if source >= 0 else 0.0
+        source = number if counts[number, EXPOSURE] > 1e-9 and counts[number, EXPOSURE_AGES] > 0 else source
+        for one in range(2 + SHAPES):
+            by_class[number, one] = by_class[source, one] if source < CLASSES else 0.0
 
 
 @njit(cache=True, error_model="numpy")

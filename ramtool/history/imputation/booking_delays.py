@@ -172,7 +172,7 @@ class _BookedJobs:
         means = np.bincount(self._task[used], spans, tasks) / counts.clip(1) * (1 - rhythm.missing)
         options = np.array([rhythm.ratios, booked_ratios, np.where(means > 0, means, rhythm.ratios)])
         logliks = [np.bincount(self._task, self.follow(replace(rhythm, ratios=one))[0], tasks) for one in options]
-        chosen = np.argmax(np.add(logliks, [[_OWN_GAP], [0], [0]]), axis=0)
+        chosen = np.argmax(np.add(logliks, [[_OWN_GAP], [0.0], [0.0]]), axis=0)
         return replace(rhythm, ratios=options[chosen, np.arange(tasks)])
 
 
