@@ -77,7 +77,7 @@ def large(only: str) -> None:
         random.Random(0),
     )
     tasks = tuple(
-        replace(task, id=f"{task.id}-{copy}", age=draw.uniform(0, task.interval))
+        replace(task, id=f"{task.id}-{copy}", age=draw.uniform(0, 0.8 * task.interval))
         for task in largest.tasks
         for copy in range(10)
     )

@@ -5,10 +5,12 @@ When the same inputs would give another answer, raise the kind's number, and tho
 
 # A kind that is not listed is at version 1.
 METHOD_VERSIONS = {
-    "analysis": 3,
-    "data checks": 3,
-    "review": 3,
-    "review summary": 3,
+    "analysis": 4,
+    "data checks": 4,
+    "backtest": 2,
+    "reading comparison": 2,
+    "review": 4,
+    "review summary": 4,
     "schedule": 4,
     "schedule comparison": 4,
     "spares": 4,

@@ -214,19 +214,19 @@ def _draw_attempt(network: ShiftNetwork, work: Workspace, shift: int, count: int
     freed = network.line[work.order[int(uniform(seed) * count)]] if attempt > 1 and uniform(seed) < 0.5 else lines
     noise, by_line = (uniform(seed) if attempt > 1 else 0.0), attempt > 1 and uniform(seed) < 0.4
     weight, side = (uniform(seed) if attempt > 1 else 0.5), attempt > 1 and uniform(seed) < 0.5
-    turn, stops = int(uniform(seed) * (lines + 1)) if attempt > 1 else 0, 0
+    turn, stops, taken = int(uniform(seed) * (lines + 1)) if attempt > 1 else 0, 0, 0.0
     for number in range(lines + 1):
         line = (number + turn) % (lines + 1)
         opens, closes = network.window[shift, line, 0], network.window[shift, line, 1]
-        work.forward[line] = side == (stops % 2 == 1)
+        work.forward[line] = attempt == 0 or side == (stops % 2 == 1)
         if line < lines and work.shortest[line] > 0:
             room = max(0.0, closes - opens - work.shortest[line])
             share = 0.0 if work.forward[line] else 1.0
             if stops > 1 or (attempt > 1 and uniform(seed) < 0.2):
                 share = uniform(seed)
-            # On the quarter of an hour, as people would start it.
-            opens += min(room, np.ceil(4 * share * room) / 4)
-            closes = opens + work.shortest[line]
+            # First as a crew would go, from stop to stop; then at the shift's ends, or on any quarter of an hour.
+            opens += min(room, max(0.0, taken - opens) if attempt == 0 else np.ceil(4 * share * room) / 4)
+            closes = taken = opens + work.shortest[line]
             stops += 1
         work.span[line, 0], work.span[line, 1] = opens, closes
     for place in range(count):

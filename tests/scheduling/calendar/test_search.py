@@ -52,6 +52,12 @@ def test_a_timetable_keeps_the_starts_that_it_is_given():
     assert starts == {"0": 3, "1": 6, "2": 3}
 
 
+def test_a_crew_goes_from_one_job_to_the_next_without_waiting():
+    problem = one_shift(1, ("A", 0.5, 1), ("B", 0.5, 1), ("B", 1, 1))
+    problem = replace(problem, tasks=(*problem.tasks[:2], replace(problem.tasks[2], needs_stop=False)))
+    assert [job.start for job in timetabled(problem)] == [0, 0.5, 1]
+
+
 def test_jobs_that_do_not_fit_overrun_and_keep_to_the_heads():
     problem = one_shift(2, ("A", 5, 1), ("A", 5, 1), ("B", 5, 1))
     broken = CalendarChecker(problem).check(timetabled(problem)).broken
