@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
@@ -94,6 +94,8 @@ class LineTask:
     has_life_model: bool = False
     # The record check reads it as not done today, whatever the tasks table says.
     never_done: bool = False
+    # No last job is on record.
+    age_assumed: bool = False
 
     @property
     def proposed(self) -> bool:
@@ -159,6 +161,7 @@ def planning_line(
     tasks = tuple(
         _line_task(row, fleet, prices, basis, ages[row.review.serial][row.review.task], in_force) for row in decided
     )
+    tasks = tuple(replace(task, age_assumed=True) if task.task in assumed[task.serial] else task for task in tasks)
     crews = {crew.crew: crew for task in tasks for crew in prices.crews_of(fleet.tasks[task.task])}
     notices = [*_clock_notices(installations, clock), *_crew_notices(fleet, tasks, crews), *review.assumptions]
     if last_observation(project, installations) is None:
@@ -268,6 +271,7 @@ def _line_task(
         interval_months=months,
         has_life_model=revision.confidence != TOO_LITTLE_DATA and any(part.life for part in parts),
         never_done=revision.never_done,
+        age_assumed=last is None or last.date == installation.commissioned,
     )
 
 

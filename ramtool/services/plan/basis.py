@@ -97,7 +97,7 @@ class PlanBasis:
             for task in new.problem.tasks
             if task != old.tasks.get(task.id, task)
         )
-        return self.with_closures(Closures(days, tuple(tasks), new.notices))
+        return self.with_closures(Closures(days, tuple(tasks), new.notices, new.missed))
 
     def _closing(self, closures: Closures) -> SiteProblem:
         shifts, tasks = dict(self.shifts), dict(self.tasks)
@@ -108,7 +108,7 @@ class PlanBasis:
             name = self.task_ids[each.serial, each.task, each.piece]
             tasks[name] = replace(tasks[name], **{limit: getattr(each, limit) for limit in _LIMITS})
         problem = replace(self.problem, shifts=tuple(shifts.values()), tasks=tuple(tasks.values()))
-        return replace(self.site_problem, problem=problem, notices=closures.notices)
+        return replace(self.site_problem, problem=problem, notices=closures.notices, missed=closures.missed)
 
     @cached_property
     def plan_tasks(self) -> dict[str, PlanTask]:

@@ -24,7 +24,8 @@ Named = TypeVar("Named", Skip, RefittedTask, JobChange)
 
 def renamed_choices(choices: PlannerChoices, names: Renaming) -> PlannerChoices:
     closures, tasks = choices.closures, tuple(_named(task, names) for task in choices.closures.tasks)
-    closures = replace(closures, windows=_closed(closures.windows, names), tasks=tasks)
+    missed = tuple(replace(job, task=_new_id(job.task, names)) for job in closures.missed)
+    closures = replace(closures, windows=_closed(closures.windows, names), tasks=tasks, missed=missed)
     return PlannerChoices(tuple(_named(skip, names) for skip in choices.skips), closures)
 
 
@@ -61,6 +62,7 @@ def renamed_problem(stored: StoredProblem, names: Renaming) -> StoredProblem:
         run_to_failure=_keys(ids, old.run_to_failure),
         first_due=_keys(ids, old.first_due),
         noted={code: tuple(_new(ids, name) for name in each) for code, each in old.noted.items()},
+        missed=tuple(replace(job, task=ids[job.task]) for job in old.missed),
     )
     if baseline := stored.baseline:
         habit = renamed_saving(baseline.habit, names)
@@ -121,6 +123,14 @@ def _closed(closed: tuple[ClosedWindow, ...], names: Renaming) -> tuple[ClosedWi
 
 def _named(record: Named, names: Renaming) -> Named:
     return replace(record, serial=_new(names.serials, record.serial), task=_new(names.tasks, record.task))
+
+
+def _new_id(old: str, names: Renaming) -> str:
+    """Of "serial/task". Either name may hold a slash itself."""
+    for serial, task in ((old[:at], old[at + 1 :]) for at, letter in enumerate(old) if letter == "/"):
+        if serial in names.serials or task in names.tasks:
+            return f"{_new(names.serials, serial)}/{_new(names.tasks, task)}"
+    return old
 
 
 def _new(names: Mapping[str, str], old: str) -> str:

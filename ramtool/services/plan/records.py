@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from ramtool.services.plan.saving_records import PlanBaseline
-from ramtool.services.plan.site_records import SiteProblem
+from ramtool.services.plan.site_records import MissedJob, SiteProblem
 from ramtool.services.plan.view import PlanChanges
 
 
@@ -46,11 +46,12 @@ class RefittedTask:
 
 @dataclass(frozen=True)
 class Closures:
-    """The windows that the planner has closed, and what follows from that. `notices` replace the problem's."""
+    """The windows that the planner has closed, and what follows from that. The last two replace the problem's."""
 
     windows: tuple[ClosedWindow, ...] = ()
     tasks: tuple[RefittedTask, ...] = ()
     notices: tuple[str, ...] = ()
+    missed: tuple[MissedJob, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import Literal
 
 from ramtool.domain.calendar_rows import CalendarRows, moment_at
 from ramtool.domain.records import Crew
 from ramtool.scheduling.calendar.problem import CalendarProblem
 from ramtool.services.line import IntervalChoice, IntervalStatus
 from ramtool.services.plan.settings import PlanSettings
+
+# "too frequent": the task falls due more often than its shifts and windows come in an ordinary week.
+MissedCause = Literal["holiday", "shutdown", "closed window", "too frequent"]
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,8 @@ class SiteTask:
     failure_cost_rate: float = 0.0
     # If False, nothing prices a late job, so the task is held to its interval on average.
     has_life_model: bool = False
+    # No last job is on record, so `age` is 0, counted from commissioning, or read from the usual gap.
+    age_assumed: bool = False
 
     @property
     def person_hours(self) -> float:
@@ -123,6 +129,15 @@ class JobPiece:
 
 
 @dataclass(frozen=True)
+class MissedJob:
+    """A due date of a `SiteTask` for which the calendar has no shift. No plan has the job, or its cost."""
+
+    task: str
+    due: datetime
+    cause: MissedCause
+
+
+@dataclass(frozen=True)
 class SiteProblem:
     """A site's `CalendarProblem`, and what is needed to read its plans in the planner's terms."""
 
@@ -143,6 +158,8 @@ class SiteProblem:
     notices: tuple[str, ...] = ()
     # The ids of all the tasks that each of the calendar's notices concerns, by its code in `site_notices`.
     noted: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # In the order of their dates.
+    missed: tuple[MissedJob, ...] = ()
 
     @property
     def site(self) -> str:

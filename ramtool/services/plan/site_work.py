@@ -117,6 +117,7 @@ def _site_task(line: str, task: LineTask, kind: str, hours: float) -> SiteTask:
         age=task.age,
         last_done=task.last_done,
         has_life_model=task.has_life_model,
+        age_assumed=task.age_assumed,
     )
     parts = [(part, part.life) for part in task.parts if part.life]
     if not parts:
