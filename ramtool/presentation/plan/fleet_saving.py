@@ -4,14 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ramtool.core.formatting import format_estimate, format_list
+from ramtool.core.formatting import format_list, pluralise
 from ramtool.presentation.plan.saving_sentences import (
+    HABIT,
     all_lines,
-    reconciliation,
+    failures_sentence,
     saving_figures,
     saving_sentence,
-    split_sentence,
 )
+from ramtool.presentation.plan.saving_terms import reconciliation
 from ramtool.presentation.review.savings import Figure, Savings
 from ramtool.services.plan.saving_records import PlanSaving
 
@@ -30,7 +31,10 @@ def leading_plans(plans: Iterable["PlanSummary"]) -> dict[str, "PlanSummary"]:
 def line_reconciliation(plans: Iterable["PlanSummary"], line: str) -> str:
     """Of the Review's figure for a line with its share of the plan's. Empty unless that plan is up to date."""
     savings = (plan.saving for plan in leading_plans(plans).values() if plan.saving and not plan.changed)
-    return next((reconciliation(own) for saving in savings for own in saving.lines if own.line == line), "")
+    own = next((own for saving in savings for own in saving.lines if own.line == line), None)
+    return (
+        f"In the plan, on the calendar: {words[0].lower()}{words[1:]}" if own and (words := reconciliation(own)) else ""
+    )
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,7 @@ class FleetSaving:
     def headline(self) -> str:
         if not (savings := self.savings):
             return self.review.headline
-        sentences = saving_sentence(savings, self._subject), split_sentence(all_lines(savings)), self._unplanned
-        return " ".join(filter(None, sentences))
+        return f"{saving_sentence(savings, self._subject)} {self._unplanned}".strip()
 
     @property
     def candidates(self) -> str:
@@ -61,9 +64,10 @@ class FleetSaving:
 
     @property
     def against_review(self) -> str:
-        """How the headline stands to the review's figure."""
+        """What the headline's saving is made of, and how it stands to the review's figure."""
         if self.savings:
-            return reconciliation(all_lines(self.savings))
+            total = all_lines(self.savings)
+            return " ".join(filter(None, (reconciliation(total), failures_sentence(total), HABIT)))
         return REVIEW_ALONE if self.review.tasks or self.review.new_tasks_planned else ""
 
     @property
@@ -87,7 +91,5 @@ class FleetSaving:
         planned = {line.line for saving in self.savings for line in saving.lines}
         if not (others := [each for each in self.review.summaries if each.tasks and each.line not in planned]):
             return ""
-        where = f"line {others[0].line}" if len(others) == 1 else f"lines {format_list([x.line for x in others], 3)}"
-        amount = sum(each.saving_per_year for each in others)
-        found = f"; there the review alone finds {format_estimate(amount)} a year" if amount > 0 else ""
-        return f"That leaves out {where}, with no plan{found}."
+        one = len(others) == 1
+        return f"Line {others[0].line} has no plan." if one else f"{pluralise(len(others), 'other line')} have no plan."

@@ -13,12 +13,12 @@ from ramtool.presentation.plan.saving_sentences import (
     all_lines,
     basis_clause,
     certainty,
-    grouping_sentence,
     horizon_words,
-    reconciliation,
     saving_sentence,
     split_sentence,
+    timing_sentence,
 )
+from ramtool.presentation.plan.saving_terms import reconciliation, term_table
 from ramtool.presentation.tables import AMOUNT, NUMBER, WHOLE, ColumnSpec, TableSpec, Tone
 from ramtool.services.plan.saving_records import LineSaving, PlanSaving, YearlyCosts
 
@@ -99,7 +99,7 @@ def line_table(savings: Sequence[PlanSaving]) -> TableSpec[LineSaving]:
         amount("Cost by habit", "cost_by_habit", lambda line: line.today.total),
         amount("Saving", "saving", lambda line: line.per_year),
         amount("By intervals", "from_intervals", lambda line: line.from_intervals),
-        amount("By grouping", "from_grouping", lambda line: line.from_grouping),
+        amount("By grouping and timing", "from_grouping", lambda line: line.from_grouping),
         ColumnSpec("Stops\nby habit", lambda line: line.today.stop_count, NUMBER, 0.8, "stops_by_habit"),
         ColumnSpec("Stops\nplanned", lambda line: line.plan.stop_count, NUMBER, 0.8, "stops"),
         ColumnSpec("Downtime\nby habit (h)", lambda line: line.today.downtime, AMOUNT, key="downtime_by_habit"),
@@ -111,7 +111,7 @@ def line_table(savings: Sequence[PlanSaving]) -> TableSpec[LineSaving]:
 def line_chart(savings: Sequence[PlanSaving], most: int = 10) -> Chart:
     """The lines with the greatest saving. The two parts stand side by side, since either may be negative."""
     lines = sorted((line for saving in savings for line in saving.lines), key=lambda line: -line.per_year)[:most]
-    parts = {"Intervals": (-0.2, BLUE, "from_intervals"), "Grouping": (0.2, ORANGE, "from_grouping")}
+    parts = {"Intervals": (-0.2, BLUE, "from_intervals"), "Grouping and timing": (0.2, ORANGE, "from_grouping")}
     series = [
         Series(
             "bars", [at + side for at in range(len(lines))], [getattr(x, name) for x in lines], colour, title, (), 0.4
@@ -143,13 +143,14 @@ def saving_blocks(saving: PlanSaving | None) -> list[Block]:
         return []
     savings, total = [saving], saving.total
     blocks: list[Block] = [
-        Text(f"{saving_sentence(savings)} {split_sentence(total)}".strip()),
+        Text(f"{saving_sentence(savings)} {reconciliation(total)}".strip()),
         comparison_table(savings),
     ]
     blocks += [line_table(savings)] * (len(saving.lines) > 1)
     return [
         *blocks,
-        *map(Text, filter(None, (grouping_sentence(total), " ".join(certainty(savings)), reconciliation(total)))),
+        term_table(total),
+        *map(Text, filter(None, (timing_sentence(saving), " ".join(certainty(savings))))),
     ]
 
 

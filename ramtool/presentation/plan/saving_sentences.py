@@ -7,25 +7,29 @@ from ramtool.core.formatting import (
     format_examples,
     format_list,
     hours,
-    in_currency,
+    money,
+    number,
     percent,
     pluralise,
 )
 from ramtool.domain.calendar import DAYS_PER_WEEK, DAYS_PER_YEAR
 from ramtool.services.plan.saving_records import LineSaving, PlanSaving, together
 
+HABIT = "Habit does each task in the usual stop window nearest its due date."
 METHOD_NOTE = (
-    "Habit does each task in the usual stop window nearest its due date, on the same calendar and within the same "
-    "heads. All three plans are costed alike, with the rounds and the tasks that run to failure. Work that was due "
-    "before the start is left out, and work owed at the end is counted, so the yearly cost differs from the plan's "
-    "cost over its horizon."
+    f"{HABIT} It has the same calendar and heads as the plan. All three plans are costed alike, with the rounds and "
+    "the tasks that run to failure. Work that was due before the start is left out, and work owed at the end is counted."
 )
+# Most of it can come from doing jobs early or late, even with one job in each stop.
+GROUPING = "grouping and timing"
 # An amount below this rounds to nothing, and a share below this is not worth a mention.
 NOTHING, _LEAST_SHARE = 0.5, 0.005
 # Days by which a horizon may differ from whole years and still hold each season once.
 _NEARLY_A_YEAR = 14
 # The long run's downtime is worth a mention from this multiple of the horizon's.
 _FLATTERING = 1.05
+# The share of their intervals by which jobs may be early or late without a mention.
+_NEARLY_ON_TIME = 0.05
 
 
 def all_lines(savings: Sequence[PlanSaving]) -> LineSaving:
@@ -43,27 +47,44 @@ def saving_sentence(savings: Sequence[PlanSaving], subject: str = "The plan") ->
     return f"{subject} save{ending} about {amount} a year ({share}) against {baseline}{basis_clause(savings)}."
 
 
+def effect(amount: float) -> str:
+    """Follows a plural subject."""
+    if abs(amount) < NOTHING:
+        return "save nothing"
+    return f"{'save' if amount > 0 else 'cost'} {format_estimate(abs(amount))}"
+
+
 def split_sentence(total: LineSaving) -> str:
-    def effect(amount: float, ending: str) -> str:
-        if abs(amount) < NOTHING:
-            return f"save{ending} nothing"
-        return f"save{ending} {format_estimate(amount)}" if amount > 0 else f"cost{ending} {format_estimate(-amount)}"
-
     if total.today == total.revised:
-        return "It keeps today's intervals, so all of that comes from grouping." * (abs(total.per_year) >= NOTHING)
-    return f"The intervals {effect(total.from_intervals, '')}, and grouping {effect(total.from_grouping, 's')}."
+        return f"It keeps today's intervals, so all of that comes from {GROUPING}." * (abs(total.per_year) >= NOTHING)
+    return f"The intervals {effect(total.from_intervals)}; {GROUPING} {effect(total.from_grouping)}."
 
 
-def grouping_sentence(total: LineSaving) -> str:
-    """Grouping also moves jobs off their due dates, which can be worth more than the stops that it saves."""
-    in_stops = round(total.revised.stops - total.plan.stops)
-    if not (in_work := round(total.from_grouping) - in_stops):
+def cost_clause(saving: PlanSaving | None, horizon_cost: float) -> str:
+    """What a plan's headline says of its cost. The yearly cost comes with the baseline."""
+    if saving is None:
+        return f"a horizon cost of {money(horizon_cost)}"
+    return f"{money(saving.total.plan.total)} a year"
+
+
+def failures_sentence(total: LineSaving) -> str:
+    today, plan = (number(each.failure_count, 3) for each in (total.today, total.plan))
+    if not total.today.failure_count:
         return ""
-    return (
-        f"Grouping {'saves' if in_stops >= 0 else 'costs'} {format_estimate(abs(in_stops))} in stops, and "
-        f"{'saves' if in_work > 0 else 'costs'} {format_estimate(abs(in_work))} in work and failures by doing jobs "
-        "before or after they are due."
+    return f"Expected failures {'stay at' if today == plan else f'go from {today} to'} {plan} a year."
+
+
+def timing_sentence(saving: PlanSaving) -> str:
+    """The interval that is signed is not the one that the crew works."""
+    if saving.median_gap is None or abs(saving.median_gap - 1) < _NEARLY_ON_TIME:
+        return ""
+    gap = f"Tasks with a life model are done at a median {percent(saving.median_gap, 0)} of their interval"
+    cause = (
+        "a job in a shared or cheap stop costs less downtime than the Review charges, so doing it sooner pays"
+        if saving.median_gap < 1
+        else "at the plan's prices, doing them later costs less"
     )
+    return f"{gap}: {cause}. Earliest and Latest, under Horizon and costs, limit this."
 
 
 def saving_figures(savings: Sequence[PlanSaving]) -> list[tuple[str, str, str]]:
@@ -71,32 +92,12 @@ def saving_figures(savings: Sequence[PlanSaving]) -> list[tuple[str, str, str]]:
     total = all_lines(savings)
     today, plan = total.today, total.plan
     share = f"{percent(total.per_year / today.total, 0)} of today's cost, by habit" if today.total else ""
-    stops = f"in {pluralise(plan.stop_count, 'stop')}; by habit {hours(today.downtime)} in {today.stop_count:,}"
+    stops = f"{pluralise(plan.stop_count, 'stop')}; by habit {hours(today.downtime)}"
     return [
         ("Saving per year", format_estimate(total.per_year), share),
-        ("Cost per year", format_estimate(plan.total), f"today, by habit, {format_estimate(today.total)}"),
+        ("Cost per year", money(plan.total), f"today, by habit, {money(today.total)}"),
         (f"Planned downtime, {horizon_words(savings)}", hours(plan.downtime), stops),
     ]
-
-
-def reconciliation(total: LineSaving) -> str:
-    """From the review's saving to the plan's, in whole amounts that add up."""
-    review = total.review
-    if total.today == total.revised and abs(review.saving) < NOTHING:
-        return ""
-    start, intervals, whole = round(review.saving), round(total.from_intervals), round(total.per_year)
-    terms = {
-        "undecided changes not planned": -round(review.left_out),
-        "each job's own downtime": -round(review.own_downtime),
-        "shared stops": round(total.today.stops - total.revised.stops),
-        "new tasks": round(review.new_tasks),
-    }
-    terms["real dates and lives"] = intervals - start - sum(terms.values())
-    steps = "".join(f" {_signed(amount)} for {words}" for words, amount in terms.items() if amount)
-    return (
-        f"The Review's {_whole(start)} a year{steps} = {intervals:,} from intervals; "
-        f"{_signed(whole - intervals)} from grouping = {_whole(whole)}."
-    )
 
 
 def certainty(savings: Sequence[PlanSaving]) -> list[str]:
@@ -123,6 +124,9 @@ def certainty(savings: Sequence[PlanSaving]) -> list[str]:
             f"The plan leaves work owed at its horizon. In the long run its stops take about "
             f"{hours(total.plan.yearly_downtime)} a year, against {hours(total.today.yearly_downtime)} by habit."
         )
+    if undone := sum(each.undone_jobs for each in savings):
+        jobs = pluralise(undone, "skipped or missed job is", "skipped or missed jobs are")
+        found.append(f"{jobs} costed as if done, since leaving work out is no saving.")
     if not total.today.failures:
         found.append("No part has a life model, so failures have no price.")
     if any(abs(each.days - DAYS_PER_YEAR * round(each.days / DAYS_PER_YEAR)) > _NEARLY_A_YEAR for each in savings):
@@ -149,7 +153,7 @@ def _on_assumed_calendar(lines: Sequence[LineSaving]) -> float:
 
 
 def _on_stops(line: LineSaving) -> float:
-    """Grouping trades stops for work and failures, so all that it saves rests on the stops."""
+    """Grouping and timing trade stops for work and failures, so all that they save rests on the stops."""
     return abs(line.from_grouping) + abs(line.today.stops - line.revised.stops)
 
 
@@ -167,11 +171,3 @@ def basis_clause(savings: Sequence[PlanSaving]) -> str:
 def horizon_words(savings: Sequence[PlanSaving]) -> str:
     weeks = {round(saving.days / DAYS_PER_WEEK) for saving in savings}
     return pluralise(min(weeks), "week") if len(weeks) == 1 else f"{min(weeks)} to {max(weeks)} weeks"
-
-
-def _whole(amount: int) -> str:
-    return in_currency(f"{amount:,}")
-
-
-def _signed(amount: int) -> str:
-    return f"{'−' if amount < 0 else '+'} {abs(amount):,}"

@@ -90,6 +90,9 @@ def _figures(fleet: FleetSaving) -> list[Figure]:
     savings = fleet.review
     if not savings.tasks:
         return fleet.figures or savings.candidate_figures
+    if len(planned := _planned_lines(fleet)) > 1 == len(savings.lines):
+        # A count of one line's tasks would pass for the site's.
+        return [(f"{title}, {len(planned):,} lines", figure, remark) for title, figure, remark in fleet.figures]
     decided = sum(line.decided for line in savings.lines)
     remark = f"of {pluralise(savings.tasks, 'task')}; {decided:,} decided"
     if new := len(savings.new_tasks_planned):

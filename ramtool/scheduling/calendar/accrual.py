@@ -79,9 +79,9 @@ def accrued_costs(
         if task.due_windows is None:
             count, stops = len(route) + left - inherited, mean * (len(route) + left) - shares[0] * inherited
         else:
-            # It keeps its interval on average, so putting off its last job saves nothing in the long run.
+            # It keeps its interval on average, so neither putting off its last job nor leaving one out saves anything.
             due = len(task.due_windows)
-            count = max(0.0, cycles + len(route) - due) if cycles < due + _ENDS else len(route)
+            count = (cycles if cycles < due + _ENDS else due) + max(0, len(route) - due)
             stops = mean * count
         failures = costs.failures + costs.closing - job * left - credits[task.id] if task.failure_costs else 0.0
         return AccruedCosts(job * count, failures, *stops.tolist())

@@ -68,7 +68,7 @@ def renamed_problem(stored: StoredProblem, names: Renaming) -> StoredProblem:
         habit = renamed_saving(baseline.habit, names)
         habit = replace(habit, unplaced=tuple(_new(ids, name) for name in habit.unplaced))
         baseline = replace(baseline, habit=habit, credits=_keys(ids, baseline.credits))
-    return StoredProblem(new, baseline, _closed(stored.closed_in_baseline, names))
+    return StoredProblem(new, baseline)
 
 
 def renamed_saving(saving: PlanSaving, names: Renaming) -> PlanSaving:

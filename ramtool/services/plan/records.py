@@ -82,8 +82,6 @@ class StoredProblem:
 
     site_problem: SiteProblem
     baseline: PlanBaseline | None = None
-    # The windows that were closed when the baseline was made.
-    closed_in_baseline: tuple[ClosedWindow, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The one saving: today's intervals by habit, the plan's intervals by habit, and the plan, costed alike."""
 
 import bisect
+import statistics
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -10,6 +11,7 @@ from ramtool.domain.calendar import DAYS_PER_YEAR
 from ramtool.scheduling.calendar.accrual import accrued_costs, failure_credits
 from ramtool.scheduling.calendar.check import CalendarChecker, CheckedPlan
 from ramtool.scheduling.calendar.plan import CalendarJob
+from ramtool.scheduling.calendar.problem import CALENDAR
 from ramtool.services.plan.saving_records import LineSaving, PlanBaseline, PlanSaving, ReviewTerms, YearlyCosts, summed
 from ramtool.services.plan.site_records import SiteLine, SiteProblem, SiteTask
 from ramtool.services.project import Project
@@ -80,26 +82,39 @@ def plan_saving(
     baseline: PlanBaseline, site: SiteProblem, jobs: Sequence[CalendarJob], checked: CheckedPlan | None = None
 ) -> PlanSaving:
     """Quick, if the jobs have been checked."""
-    planned = CostedPlan(site, jobs, checked, baseline.credits).lines()
-    return replace(baseline.habit, lines=tuple(replace(each, plan=planned[each.line]) for each in baseline.habit.lines))
+    costed = CostedPlan(site, jobs, checked, baseline.credits)
+    planned = costed.lines()
+    return replace(
+        baseline.habit,
+        lines=tuple(replace(each, plan=planned[each.line]) for each in baseline.habit.lines),
+        rounds=sum(costed.tasks[each.task].total for each in site.rounds),
+        run_to_failure=sum(costed.tasks[name].total for name in site.run_to_failure),
+        median_gap=_median_gap(site, jobs),
+    )
+
+
+def _median_gap(site: SiteProblem, jobs: Sequence[CalendarJob]) -> float | None:
+    """The first gap of an overdue task is not of the plan's making."""
+    own, clocks = site.site_tasks(), {shift.id: shift.clocks for shift in site.problem.shifts}
+    tasks = {task.id: task for task in site.problem.tasks if own[task.id].has_life_model and task.due_windows is None}
+    last, gaps = {name: -task.age for name, task in tasks.items() if task.age <= task.interval}, []
+    for job in sorted((job for job in jobs if job.task in tasks), key=lambda job: clocks[job.shift][CALENDAR]):
+        now = clocks[job.shift][tasks[job.task].clock_name]
+        if job.task in last:
+            gaps.append((now - last[job.task]) / tasks[job.task].interval)
+        last[job.task] = now
+    return statistics.median(gaps) if gaps else None
 
 
 def habit_plans(project: Project, site: SiteProblem, *, progress: Progress = SILENT) -> tuple[CostedPlan, CostedPlan]:
-    """With today's intervals, and with the plan's. Neither has a window that the planner has closed."""
+    """With today's intervals, and with the plan's."""
     from ramtool.services.plan.problem import problem_on, site_work
 
     revised = _by_habit(site, progress)
     work = site_work(project, site.site, start=site.start.date(), intervals="today", progress=progress)
     if [task.interval for task in work.tasks] == [task.interval for task in site.work.tasks]:
         return revised, revised
-    today = problem_on(work, site.rows)
-    if closed := _windows(today) - _windows(site):
-        today = problem_on(work, site.rows, closed)
-    return _by_habit(today, progress), revised
-
-
-def _windows(site: SiteProblem) -> set[tuple[str, str]]:
-    return {(line, shift.id) for shift in site.problem.shifts for line in shift.stops}
+    return _by_habit(problem_on(work, site.rows), progress), revised
 
 
 def _by_habit(site: SiteProblem, progress: Progress) -> CostedPlan:

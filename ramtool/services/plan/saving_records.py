@@ -71,7 +71,7 @@ class LineSaving:
         default_stop_costs: some stop is priced at a project default.
         assumed_calendar: its shifts or its stop windows are assumed.
         from_intervals: the cost of `today` less that of `revised`, a year.
-        from_grouping: the cost of `revised` less that of `plan`.
+        from_grouping: the cost of `revised` less that of `plan`: grouping jobs, and timing them early or late.
         per_year: the two together.
     """
 
@@ -106,6 +106,11 @@ class PlanSaving:
         lines: a `LineSaving` for each line.
         overrun_shifts: the shifts whose end today's habit has to overrun.
         unplaced: the tasks for which a habit finds no dates. They count as done on time.
+        undone_jobs: the jobs that are skipped, or lost to a closed window. They are costed as if they were done.
+        undone_cost: the part of the plan's yearly cost that is theirs.
+        rounds: the part that is the rounds'.
+        run_to_failure: the part that is of the tasks that run to failure.
+        median_gap: from one job to the next, as a share of the interval, over the tasks with a life model.
         total: the `LineSaving` of all lines together.
         per_year: the site's saving.
     """
@@ -115,6 +120,11 @@ class PlanSaving:
     lines: tuple[LineSaving, ...]
     overrun_shifts: int = 0
     unplaced: tuple[str, ...] = ()
+    undone_jobs: int = 0
+    undone_cost: float = 0.0
+    rounds: float = 0.0
+    run_to_failure: float = 0.0
+    median_gap: float | None = None
 
     @property
     def total(self) -> LineSaving:

@@ -186,9 +186,8 @@ class _Solve(Progress):
         self._next_offer = 0.0
 
     def make_baseline(self) -> None:
-        """It takes longer than a first plan, so that is shown first."""
-        stored, closed = self._basis.stored, self._basis.closures.windows
-        if stored.baseline and stored.closed_in_baseline == closed:
+        """It takes longer than a first plan, so that is shown first. It knows nothing of the planner's edits."""
+        if (stored := self._basis.stored).baseline:
             return
         if self._watched and not self._earlier:
             jobs = first_plan(self.problem)
@@ -197,11 +196,11 @@ class _Solve(Progress):
                 self.offer(CalendarPlan(jobs, checked.costs, 0.0))
         self._progress.report("Planning today's intervals by habit, for the baseline", 0.0)
         try:
-            baseline = plan_baseline(self._project, self._basis.site_problem, progress=self._progress.part(0, 0))
+            baseline = plan_baseline(self._project, stored.site_problem, progress=self._progress.part(0, 0))
         except Cancelled:
             baseline = None
             self._notices.append("The solve was cancelled before the baseline was made, so the saving is not known.")
-        self._basis = PlanBasis(replace(stored, baseline=baseline, closed_in_baseline=closed), self._basis.closures)
+        self._basis = PlanBasis(replace(stored, baseline=baseline), self._basis.closures)
 
     def search(self, budget: TimeBudget, gap: float) -> CalendarPlan:
         if budget.used > 0.5 and budget.elapsed > 2:

@@ -9,7 +9,8 @@ from ramtool.scheduling.calendar.check import CheckedPlan
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.breaches import breaches_of
 from ramtool.services.plan.records import ClosedWindow, PlannerChoices, Skip, SolveRecord
-from ramtool.services.plan.saving import PlanSaving, plan_saving
+from ramtool.services.plan.saving_records import PlanSaving
+from ramtool.services.plan.saving_undone import saving_with_undone
 from ramtool.services.plan.summaries import PlanFigures
 from ramtool.services.plan.view import JobChange, PlanChanges, RuleBreach
 from ramtool.services.project import Snapshot
@@ -56,8 +57,7 @@ class WorkingPlan:
 
     @cached_property
     def saving(self) -> PlanSaving | None:
-        baseline = self.basis.stored.baseline
-        return plan_saving(baseline, self.basis.site_problem, self.jobs, self.checked) if baseline else None
+        return saving_with_undone(self.basis, self.jobs, self.skips, self.checked)
 
     @property
     def figures(self) -> PlanFigures:

@@ -62,7 +62,7 @@ class OverviewPage(Page):
         self.changes.row_chosen.connect(self._explain)
         self.changes.row_activated.connect(self._open_change)
         self.changes.fit_rows(TOP_CHANGES, fewest=5)
-        hint = ElidedLabel("By the review. Double-click one to see its cost curve.", "muted")
+        self._hint = hint = ElidedLabel(role="muted")
         self._ranking_title = label(role="heading")
         self._ranking = row(self._ranking_title, hint, self.subject, self.scope, grow=hint)
         self.plot = Plot("Saving by line")
@@ -135,6 +135,8 @@ class OverviewPage(Page):
         self.against_review.setText(seen.fleet_saving.against_review)
         self._against_review.setVisible(bool(self.against_review.text()))
         self.plan_link.setText("The saving in full" if seen.fleet_saving.savings else "Plan on the calendar")
+        whose = "The Review's savings, which are not the plan's" if seen.fleet_saving.savings else "By the review"
+        self._hint.setText(f"{whose}. Double-click one to see its cost curve.")
         self.moved.setText(seen.changes_sentence)
         self._moved.setVisible(bool(self.moved.text()))
         self._size.setText(seen.size_words)
