@@ -47,7 +47,7 @@ def next_step(project: Project, seen: Overview, line: str) -> NextStep:
             return _planning(site_label(fleet, site), latest)
         return NextStep(IMPORT, "Import failure records", "A table of date, serial and part is enough to fit lives.")
     if seen.summaries and seen.changed_since:
-        why = f"It was made before a change to the {format_list(seen.changed_since, 3)}."
+        why = f"The review was made before a change to the {format_list(seen.changed_since, 3)}."
         return NextStep(ANALYSE, "Update the review", why)
     if seen.unreviewed or seen.lives is None:
         return _step(ANALYSE, "Fit each part's life, and find the interval at which replacing it costs least.")
@@ -68,7 +68,7 @@ def _planning(site: str, latest: "PlanSummary | None") -> NextStep:
         return _step(PLAN, f"Date the jobs of {site}, within the stop windows and the crews' heads.")
     if latest.changed:
         return NextStep(
-            PLAN, "Update the plan", f"It was made before a change to the {format_list(latest.changed, 3)}."
+            PLAN, "Update the plan", f"The plan was made before a change to the {format_list(latest.changed, 3)}."
         )
     if latest.state == "draft":
         return NextStep(

@@ -18,7 +18,7 @@ from ramtool.services.plan.saving_records import LineSaving, PlanSaving, togethe
 HABIT = "Habit does each task in the usual stop window nearest its due date."
 METHOD_NOTE = (
     f"{HABIT} It has the same calendar and heads as the plan. All three plans are costed alike, with the rounds and "
-    "the tasks that run to failure. Work that was due before the start is left out, and work owed at the end is counted."
+    "the tasks that run to failure. Work that was due before the start is left out, and work owed at the end counts."
 )
 # Most of it can come from doing jobs early or late, even with one job in each stop.
 GROUPING = "grouping and timing"
