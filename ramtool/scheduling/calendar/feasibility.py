@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ramtool.core.progress import Progress
+from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.calendar.changes import Changes, Easing
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.conflicts import stranded_tasks
@@ -29,6 +29,8 @@ class Trial(NamedTuple):
     refuted: bool = False
     # Valid, or else the closest found.
     jobs: tuple[CalendarJob, ...] = ()
+    # Those whose jobs do not fit, if they were tried crew by crew.
+    crews: frozenset[str] = frozenset()
 
 
 def essentials(problem: CalendarProblem) -> CalendarProblem:
@@ -82,6 +84,15 @@ def try_plan(
     return Trial(not checker.check(jobs).broken, refuted, jobs)
 
 
+def try_essentials(
+    problem: CalendarProblem, start: Sequence[CalendarJob] = (), progress: Progress = SILENT, *, search: bool = False
+) -> Trial:
+    """A plan made only to fit, crew by crew. It often does where one made to be cheap does not."""
+    trials = FeasibilityTrials(Easing(essentials(problem)), progress)
+    trials.search = search
+    return trials.run(Changes(), start)
+
+
 class FeasibilityTrials:
     """Tries sets of changes. Crews share no work, so each is tried alone, and only when a change concerns it."""
 
@@ -99,6 +110,7 @@ class FeasibilityTrials:
 
     def run(self, changes: Changes, start: Sequence[CalendarJob] = (), *, closest: bool = False) -> Trial:
         jobs, valid, refuted, problem = list[CalendarJob](), True, False, None
+        failed = set[str]()
         for number, tasks in enumerate(self._groups):
             subjects = {"", *(name for task in tasks for name in (task.id, task.crew, task.line))}
             key = number, frozenset(each for each in (+changes).items() if each[0].subject in subjects)
@@ -109,9 +121,10 @@ class FeasibilityTrials:
                 self._known[key] = self._known[key, self.search, closest] = trial
             jobs += trial.jobs
             valid, refuted = valid and trial.valid, refuted or trial.refuted
+            failed.update(task.crew for task in tasks if not trial.valid)
             if refuted and not closest:
-                return Trial(False, True)
-        return Trial(valid, refuted, tuple(jobs))
+                return Trial(False, True, crews=frozenset(failed))
+        return Trial(valid, refuted, tuple(jobs), frozenset(failed))
 
     def _settles(self, trial: Trial, key: object, closest: bool) -> bool:
         """Whether trying again, with the present effort, would tell no more."""
