@@ -26,6 +26,8 @@ class PlanAction:
     text: str
     shortcut: str = ""
     method: str = "solve"
+    # For a dialog that opens over any page: "module:function" in `gui/`, which is called with the session.
+    dialog: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Export:
     writer: str = "ramtool.report.writing:write_report"
     options: Mapping[str, Any] = field(default_factory=dict)
     all_lines: bool = False
+    # It is of the plan of the line's site. These come first in the menu.
+    of_plan: bool = False
     shortcut: str = ""
 
 
@@ -75,11 +79,12 @@ class Feature:
 
 _PRINTED = "PDF document (*.pdf);;Web page (*.html)"
 _WORKBOOK = "Workbook (*.xlsx)"
+_CALENDAR = "Calendar (*.ics)"
 
 
 def _work_lists(name: str, text: str, file_name: str, plan: str) -> Export:
     writer = "ramtool.report.writing:write_work_lists"
-    return Export(name, text, "the work lists", file_name, _PRINTED, writer, {"plan": plan})
+    return Export(name, text, "the work lists", file_name, _PRINTED, writer, {"plan": plan}, of_plan=plan == "plan")
 
 
 # In the order of the work, which the side bar, the menus and the report follow.
@@ -160,7 +165,21 @@ _FEATURES = (
         actions=(
             PlanAction("plan", "&Plan the site", "F4"),
             PlanAction("site_calendar", "Site ca&lendar…", method="edit_calendar"),
+            PlanAction("site_horizon", "&Horizon and costs…", dialog="planning_basis:edit_site_basis"),
+            PlanAction("last_done", "Last &done…", dialog="pages.data.last_done:edit_last_done"),
             PlanAction("issue", "Iss&ue the plan…", method="issue"),
+        ),
+        exports=(
+            _work_lists("plan_lists", "Plan: work lists by s&hift…", "Work by shift", "plan"),
+            Export(
+                "plan_calendar",
+                "Plan as a calen&dar…",
+                "the calendar",
+                "Calendar",
+                _CALENDAR,
+                "ramtool.report.writing:write_plan_calendar",
+                of_plan=True,
+            ),
         ),
         settings={"Plan": "ramtool.services.plan.settings:PlanSettings"},
         changes="ramtool.services.plan.staleness:plan_changes",
@@ -171,7 +190,7 @@ _FEATURES = (
         "schedule",
         commands=(Command("schedule", "schedule", "assign tasks to capacity-limited buckets"),),
         actions=(PlanAction("schedule", "Schedule into &buckets", "F6"),),
-        exports=(_work_lists("bucket_lists", "Work lists by &bucket…", "Work by bucket", "schedule"),),
+        exports=(_work_lists("bucket_lists", "Schedule study: work lists by &bucket…", "Work by bucket", "schedule"),),
         settings={
             "Schedule": "ramtool.services.schedule.settings:ScheduleSettings",
             "Spares": "ramtool.services.spares:SparesSettings",
@@ -189,8 +208,8 @@ _FEATURES = (
             PlanAction("sweep", "Sweep the stops' &tolerance", "Shift+F7", "sweep"),
         ),
         exports=(
-            Export("calendar", "Stops as a ca&lendar…", "the calendar", "Stops", "Calendar (*.ics)"),
-            _work_lists("stop_lists", "Work lists by s&top…", "Work by stop", "stops"),
+            Export("calendar", "Stops study as a ca&lendar…", "the calendar", "Stops", _CALENDAR),
+            _work_lists("stop_lists", "Stops study: work lists by s&top…", "Work by stop", "stops"),
         ),
         settings={
             "Stops": "ramtool.services.stops.settings:StopSettings",

@@ -20,11 +20,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="FILE",
-        help=".pdf or .html: the report; .xlsx: the workbook; .csv: the intervals; .ics: the stops",
+        help=".pdf or .html: the report; .xlsx: the workbook; .csv: the intervals; .ics: the Stops study",
     )
     kinds = parser.add_mutually_exclusive_group()
     kinds.add_argument("--export", choices=EXPORTS, help="write that entry of the File menu instead")
-    kinds.add_argument("--work-lists", choices=("schedule", "stops"), help="write that plan's work lists instead")
+    kinds.add_argument(
+        "--work-lists", choices=("plan", "schedule", "stops"), help="write the work lists of the plan or a study"
+    )
     kinds.add_argument("--studies", action="store_true", help="also make the studies of buckets and of stops")
     parser.add_argument("--time-limit", type=float, metavar="S", help="for each plan that has to be made first")
 

@@ -13,7 +13,7 @@ from ramtool import __version__
 from ramtool.core.formatting import pluralise
 from ramtool.core.paths import bundled
 from ramtool.core.worker import Named
-from ramtool.features import EXPORTS, FEATURES
+from ramtool.features import EXPORTS, FEATURES, Export
 from ramtool.gui import dialogs, theme
 from ramtool.gui.preferences import preferences
 from ramtool.gui.projects import recent_projects
@@ -52,10 +52,20 @@ class Menus:
         self._examples(menu.addMenu("&Examples"))
         self._add(menu, "save_copy", "Save a &copy…", projects.save_copy, "Ctrl+Shift+S")
         menu.addSeparator()
-        for export in EXPORTS.values():
+        self._exports(menu, [export for export in EXPORTS.values() if export.of_plan])
+        sections: list[list[Export]] = [[]]
+        for feature in FEATURES.values():
+            if feature.section:
+                sections.append([])
+            sections[-1] += (export for export in feature.exports if not export.of_plan)
+        for exports in sections:
+            self._exports(menu, exports)
+        self._add(menu, "quit", "&Quit", self._window.close, "Ctrl+Q", always=True)
+
+    def _exports(self, menu: QMenu, exports: list[Export]) -> None:
+        for export in exports:
             self._add(menu, export.name, export.text, self._late("deliverables:save_export", export), export.shortcut)
         menu.addSeparator()
-        self._add(menu, "quit", "&Quit", self._window.close, "Ctrl+Q", always=True)
 
     def _examples(self, menu: QMenu) -> None:
         for page in FEATURES.values():
@@ -96,7 +106,8 @@ class Menus:
             if feature.section:
                 menu.addSection(feature.section)
             for action in feature.actions:
-                self._add(menu, action.name, action.text, self._on_page(feature.name, action.method), action.shortcut)
+                slot = self._late(action.dialog) if action.dialog else self._on_page(feature.name, action.method)
+                self._add(menu, action.name, action.text, slot, action.shortcut)
         menu.addSeparator()
         self._add(menu, "cancel", "&Cancel the calculation", self._session.jobs.cancel, "Ctrl+.", always=True)
 

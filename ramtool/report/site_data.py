@@ -36,3 +36,14 @@ def site_report_data(
         return SiteReportData(site, label, None, str(error))
     progress.check()
     return SiteReportData(site, label, plan)
+
+
+def plan_to_hand_out(project: Project, site: str, time_limit: float | None, progress: Progress) -> PlanView:
+    """The plan in force, else the draft, which is made if it is missing or out of date."""
+    plan = plan_in_force(project, site) or draft_plan(project, site)
+    if plan is None or (plan.state == "draft" and plan.stale):
+        plan = plan_site(project, site, time_limit=time_limit, progress=progress)
+        progress.check()
+    if not plan.jobs and not plan.rounds:
+        raise InputError("The plan has no work within its horizon, so there is nothing to write.")
+    return plan

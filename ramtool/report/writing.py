@@ -12,13 +12,14 @@ from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
 from ramtool.features import report_chapters
 from ramtool.presentation.document import Document, Section
+from ramtool.presentation.plan.sentences import site_name
 from ramtool.report.interval_list import write_intervals
 from ramtool.report.line_data import LineReportData, current_draft, current_stops, has_work, line_report_data
 from ramtool.report.pdf import write_pdf
 from ramtool.report.sections import assumptions, backtest, decisions, lives, record_check, summary, work_lists
 from ramtool.report.sections.plan import plan_section
-from ramtool.report.site_data import SiteReportData, site_report_data
-from ramtool.report.stop_calendar import calendar_bytes
+from ramtool.report.site_data import SiteReportData, plan_to_hand_out, site_report_data
+from ramtool.report.stop_calendar import calendar_bytes, plan_calendar_bytes
 from ramtool.report.web_page import write_html
 from ramtool.report.workbook import write_xlsx
 from ramtool.services.analysis import current_analysis
@@ -42,7 +43,7 @@ def write_report(
     studies: bool = False,
     progress: Progress = SILENT,
 ) -> None:
-    """Write the report (.pdf, .html), the workbook (.xlsx), the intervals (.csv) or the stops (.ics).
+    """Write the report (.pdf, .html), the workbook (.xlsx), the intervals (.csv) or the Stops study (.ics).
 
     It shows each site's plan in force, or else its draft. For one line, a draft that is missing or out of date is made
     first, and so is a study that is out of date, each within `time_limit` seconds. A report on all lines makes none.
@@ -90,13 +91,13 @@ def write_work_lists(
     time_limit: float | None = None,
     progress: Progress = SILENT,
 ) -> None:
-    """Write a page to print (.pdf, .html) for each bucket of the "schedule", or for each of the "stops".
+    """Write a page to print (.pdf, .html) for each shift of the site's "plan", or for each bucket or stop of a study.
 
     Args:
         project: The open project. The plan is made first if it is missing or out of date.
         path: The file to write.
-        line: The line; None is the project's only one.
-        plan: "schedule" or "stops".
+        line: The line; None is the project's only one, or for "plan" its only site.
+        plan: "plan" for the site's plan in force, or else its draft; "schedule" or "stops" for the line's study.
         time_limit: Seconds for making the plan. None takes the project's setting.
         progress: Receives the steps, and can cancel.
 
@@ -108,7 +109,14 @@ def write_work_lists(
         InfeasibleError: No plan can be made.
     """
     project.use_currency()
-    suffix, line = _suffix(path, list(_PAGES)), pick_line(project.fleet(), line)
+    suffix = _suffix(path, list(_PAGES))
+    if plan == "plan":
+        with replacing(path) as draft:
+            view = plan_to_hand_out(project, _site(project, line), time_limit, progress.part(0, 0.5))
+            title, sheets = f"Work lists: {site_name(view.site, view.lines)}", list(work_lists.shift_lists(view))
+            _PAGES[suffix](Document(title, project.path.stem, date.today(), sheets), draft, progress.part(0.5, 1))
+        return
+    line = pick_line(project.fleet(), line)
     with replacing(path) as draft:
         if plan == "schedule":
             sections = list(work_lists.bucket_lists(current_draft(project, line, time_limit, progress.part(0, 0.9))))
@@ -116,16 +124,39 @@ def write_work_lists(
             stop_plan = current_stops(project, line, time_limit, progress.part(0, 0.9))
             sections = list(work_lists.stop_lists(stop_plan, current_review(project, line)))
         else:
-            raise InputError(f"Work lists are of the schedule or of the stops, not of {plan!r}.")
+            raise InputError(f"Work lists are of the plan, the schedule or the stops, not of {plan!r}.")
         if not sections:
             raise InputError(f"Line {line} has no work within the horizon, so there is no list to write.")
         _PAGES[suffix](_document(project, "Work lists", [line], sections), draft, progress.part(0.9, 1))
 
 
+def write_plan_calendar(
+    project: Project,
+    path: str | Path,
+    line: str | None = None,
+    *,
+    time_limit: float | None = None,
+    progress: Progress = SILENT,
+) -> None:
+    """Write the plan in force of the line's site, or else its draft, as a calendar (.ics)."""
+    _suffix(path, [".ics"])
+    with replacing(path) as draft:
+        view = plan_to_hand_out(project, _site(project, line), time_limit, progress)
+        draft.write_bytes(plan_calendar_bytes(project.path.stem, view))
+
+
+def _site(project: Project, line: str | None) -> str:
+    fleet = project.fleet()
+    if line is None and len(found := {site_of(fleet, each) for each in fleet.lines}) == 1:
+        return found.pop()
+    return site_of(fleet, pick_line(fleet, line))
+
+
 def _suffix(path: str | Path, known: Sequence[str]) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in known:
-        raise InputError(f"{path}: the name must end in {', '.join(known[:-1])} or {known[-1]}.")
+        endings = " or ".join(filter(None, (", ".join(known[:-1]), known[-1])))
+        raise InputError(f"{path}: the name must end in {endings}.")
     return suffix
 
 

@@ -1,6 +1,6 @@
 """What every plan of a line rests on: its start, its horizon, its operating calendar and the costs of stopping it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from typing import ClassVar
@@ -207,17 +207,26 @@ def save_basis(
         horizon: The new horizon. None keeps the present one.
         costs: The new costs, which are written to the line's row of the lines table. None keeps the present ones.
     """
-    if line not in project.fleet().lines:
-        raise InputError(f"There is no line '{line}'.")
-    now = planning_basis(project, line)
-    check_horizon(horizon or now.horizon)
-    check_options(costs or now.costs)
-    row = next((row["id"] for row in project.rows("lines") if row["line"] == line), None)
-    with project.change(f"change the horizon and costs of line {line}") as change:
-        if horizon and (horizon != now.horizon or now.horizon.note):
-            change.decide(horizon_kind(line), {"": replace(horizon, note="")})
-        if costs and costs != now.costs:
-            _write_costs(change, line, row, costs)
+    save_bases(project, f"line {line}", horizon, {line: costs})
+
+
+def save_bases(
+    project: Project, subject: str, horizon: PlanningHorizon | None, costs: Mapping[str, LineCosts | None]
+) -> None:
+    """As `save_basis`, with one horizon for all the lines of `costs`."""
+    if unknown := [line for line in costs if line not in project.fleet().lines]:
+        raise InputError(f"There is no line '{unknown[0]}'.")
+    bases = [planning_basis(project, line) for line in costs]
+    for now in bases:
+        check_horizon(horizon or now.horizon)
+        check_options(costs[now.line] or now.costs)
+    rows = {row["line"]: row["id"] for row in project.rows("lines")}
+    with project.change(f"change the horizon and costs of {subject}") as change:
+        for now in bases:
+            if horizon and (horizon != now.horizon or now.horizon.note):
+                change.decide(horizon_kind(now.line), {"": replace(horizon, note="")})
+            if (own := costs[now.line]) and own != now.costs:
+                _write_costs(change, now.line, rows.get(now.line), own)
 
 
 def _write_costs(change: Change, line: str, row: int | None, costs: LineCosts) -> None:

@@ -31,7 +31,7 @@ class TaskProposals:
     def __len__(self) -> int:
         return len(self._tasks)
 
-    def add(self, item: BomItem, interval: float, duration: float) -> str:
+    def add(self, item: BomItem, interval: float, duration: float, workers: int | None = None) -> str:
         """Returns the task's name. The interval is in operating hours."""
         # A "/" would make "serial/task" ambiguous.
         stem = f"Replace {item.part}".replace("/", "-")
@@ -46,6 +46,7 @@ class TaskProposals:
                 "description": f"Replace {what} at {item.position}" if item.position else f"Replace {what}",
                 "interval_hours": interval,
                 "duration_hours": round(duration, 2),
+                "workers": workers,
                 "proposed": YES,
             }
         )

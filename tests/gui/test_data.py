@@ -343,3 +343,18 @@ def test_months_typed_as_an_interval_go_to_their_own_column(ui, page):
     ui.type_in_cell(grid, 0, hours, "1 year")
     settle(ui, page)
     assert (cells(grid, hours)[0], cells(grid, months)[0]) == ("", "12")
+
+
+def test_the_plan_page_leads_straight_to_the_first_table_and_each_table_to_the_next(empty_ui):
+    ui = empty_ui
+    ui.click("Type the tables", ui.page("plan"))
+    page = ui.window.page
+    assert not page.is_empty and page.pane.table == "machines"
+    assert "→ Machines. For a plan, fill in Machines, Installations, Crews, Tasks" in page.subtitle.text()
+    for table, text, following in (("machines", "M1", "Installations"), ("crews", "fitter\t50", "Installations")):
+        page.go_to(table)
+        settle(ui, page)
+        QApplication.clipboard().setText(text)
+        press(ui, page, page.pane.grid, "Ctrl+V")
+        assert f"→ {following}." in page.subtitle.text()
+    assert ui.project.fleet().crews["fitter"].hours_per_week == 40

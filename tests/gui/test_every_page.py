@@ -230,7 +230,7 @@ def test_every_deliverable_comes_from_the_file_menu(planned_ui, tmp_path):
         ".ics": b"BEGIN:VCAL",
     }
     files = "report.pdf fleet_report.html workbook.xlsx intervals.csv calendar.ics bucket_lists.pdf stop_lists.html"
-    for path in (tmp_path / name for name in files.split()):
+    for path in (tmp_path / name for name in ("plan_lists.html", "plan_calendar.ics", *files.split())):
         planned_ui.answer("save_file", path)
         planned_ui.trigger(path.stem)
         assert path.read_bytes().startswith(starts[path.suffix])

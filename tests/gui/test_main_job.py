@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 import pypdf
 import pytest
+from PySide6.QtWidgets import QApplication
 
 from ramtool.core.paths import bundled
 from ramtool.gui.widgets.table import ResultTable
@@ -200,7 +201,16 @@ def test_chiller_checks_do_not_renew_the_compressor_and_a_candidate_reaches_both
     tab = open_candidates(ui)
     ui.qtbot.keyClicks(tab.search, "compressor")
     ui.click_cell(tab.table, 0)
-    ui.answer("ask_text", "4,032")
     ui.click("Give an interval…")
+    question = QApplication.activeModalWidget()
+    assert "1 person for 0.5 h" in question.usual.text()
+    question.interval.setText("soon")
+    ui.click("OK", question)
+    assert "soon" in question.refusal.text()
+    question.interval.setText("4,032")
+    question.job.editors["duration"].setValue(3)
+    question.job.editors["workers"].setValue(2)
+    ui.click("OK", question)
+    assert "2 people for 3 h" in tab.decision.text()
     task = check_it_reaches_both_plans(ui, tab, 4032)
     assert task in report_text(ui, "report", tmp_path / "line.pdf")

@@ -154,3 +154,11 @@ def test_dates_are_never_guessed_and_a_day_can_leave_a_span():
         parse_dates("2027-01-01, 03/05/2027", "Dates")
     spans = toggle_date(parse_dates("2027-12-24 to 2027-12-27", ""), date(2027, 12, 25))
     assert spans == parse_dates("2027-12-24, 2027-12-26 to 2027-12-27", "")
+
+
+@pytest.mark.parametrize("dates", [(), (date(2027, 8, 2),), (None, date(2027, 8, 2))])
+def test_a_shutdown_that_lacks_a_date_shuts_nothing_down_and_cannot_be_saved(project, dates):
+    entries = replace(read_calendar(fill_small_plant(project), SITE), shutdowns=(ShutdownEntry(LINES, *dates),))
+    assert not any(each.shut_down for each in preview_calendar(project.fleet(), entries, START.date(), 364).days)
+    with pytest.raises(EntryFault, match="enter a date"):
+        save_calendar(project, SITE, entries)

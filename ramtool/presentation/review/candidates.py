@@ -1,10 +1,11 @@
 """The table of what runs to failure today: the candidates, and the tasks that have been proposed for them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ramtool.core.formatting import format_list, format_whole, rounded
+from ramtool.core.formatting import format_list, format_whole, hours, pluralise, rounded
+from ramtool.domain.records import Task
 from ramtool.policies.part_outcome import PartOutcome
 from ramtool.policies.reasons import cost_source, format_interval_range
 from ramtool.policies.revision import TOO_LITTLE_DATA, Revision
@@ -96,6 +97,21 @@ def candidate_facts(row: CandidateRow) -> list[str]:
     """What the reason leaves out."""
     facts = task_facts(row.proposal) if row.proposal else [*loss_facts(row.losses), *uncertainty_facts(row.subject)]
     return [*facts, cost_sentences(row.part)] if row.part else facts
+
+
+def job_sentence(task: Task) -> str:
+    people = pluralise(task.workers or 1, "person", "people")
+    return f"A job is planned as {people} for {hours(task.duration_hours)}: change that under Data → Tasks."
+
+
+def usual_job_sentence(rows: Sequence[CandidateRow]) -> str:
+    """What a new task takes if the analyst gives no duration."""
+    times = sorted(part.quantity * part.costs.preventive_time for row in rows for part in row.revision.parts)
+    span = " to ".join(dict.fromkeys(hours(time) for time in (*times[:1], *times[-1:])))
+    return (
+        f"Left as they are, a job is planned as 1 person for {span}. That is the part's replacement time, or the "
+        "project's default where it has none."
+    )
 
 
 def _explanation(row: CandidateRow) -> str:

@@ -1,4 +1,4 @@
-"""Sheets to hand to the crews: one for each bucket or stop, with a box to tick on every job."""
+"""Sheets to hand to the crews: one for each shift, bucket or stop, with a box to tick on every job."""
 
 import itertools
 from collections import Counter, defaultdict
@@ -8,14 +8,32 @@ from typing import Any
 from ramtool.core.formatting import number, pluralise
 from ramtool.presentation.document import Block, Section, Text
 from ramtool.presentation.method_study import study_sentence
+from ramtool.presentation.plan import handout, sentences
 from ramtool.presentation.schedule.work import parts_words, work_columns, work_list
 from ramtool.presentation.stops.work import WORK_COLUMNS, dated_stops, stop_sentence
 from ramtool.presentation.tables import MOMENT, TICK, ColumnSpec, TableSpec, pick_columns
+from ramtool.services.plan.view import PlanJob, PlanView
 from ramtool.services.review.results import Review
 from ramtool.services.schedule.draft import ScheduleDraft
 from ramtool.services.stops.results import StopPlanResult
 
 _DONE: ColumnSpec[Any] = ColumnSpec("Done", lambda _: None, TICK, 0.6)
+
+
+def shift_lists(view: PlanView) -> Iterator[Section]:
+    """A sheet for each shift that has jobs, with a table for each crew; then the rounds, which have no dates."""
+    columns, source = [_DONE, *handout.sheet_columns(view)], Text(handout.source_sentence(view), "note")
+    of_shift = defaultdict[str, list[PlanJob]](list)
+    for job in view.jobs:
+        of_shift[job.shift].append(job)
+    for name, jobs in of_shift.items():
+        blocks: list[Block] = [source, Text(handout.stops_sentence(view, name))]
+        for crew in sorted({job.task.crew for job in jobs}):
+            own = [job for job in jobs if job.task.crew == crew]
+            blocks.append(TableSpec(handout.crew_title(crew, own), columns, own, roomy=True))
+        yield Section(sentences.shift_name(view.shift_by_id[name]), blocks, own_pages=True)
+    if view.rounds:
+        yield Section("Rounds", [source, handout.round_table(view)], own_pages=True)
 
 
 def bucket_lists(draft: ScheduleDraft) -> Iterator[Section]:

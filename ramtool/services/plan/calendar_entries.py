@@ -84,6 +84,9 @@ class ShutdownEntry:
     cost: float | None = None
 
     def rows(self) -> list[WindowRow]:
+        """None until it has both dates, since a row without them holds for ever."""
+        if not (self.first and self.last):
+            return []
         times = WeeklyTimes(EVERY_DAY, MIDNIGHT, WHOLE_DAY, self.first, self.last)
         return WindowEntry(times, self.lines, self.cost, self.cost, closed=True).rows()
 

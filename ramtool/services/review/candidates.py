@@ -1,9 +1,11 @@
 """Turns candidates into proposed tasks, each in force only on the installations where it was accepted."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 from ramtool.core.errors import InputError
 from ramtool.core.formatting import pluralise
+from ramtool.core.options import check_options, option
 from ramtool.domain.hierarchy import AssetHierarchy
 from ramtool.domain.records import BomItem, Task
 from ramtool.services.project import Project
@@ -19,6 +21,21 @@ from ramtool.services.review.decisions import (
 from ramtool.services.review.results import Review
 from ramtool.services.review.staleness import check_current
 from ramtool.services.task_drafts import TaskProposals
+
+
+@dataclass(frozen=True)
+class ProposedJob:
+    """None leaves the duration to the part's replacement time, and the job to one person."""
+
+    duration: float | None = option(
+        None, "Duration", unit="h", none="the part's", minimum=0.01, maximum=10_000, help="How long one job takes."
+    )
+    workers: int | None = option(
+        None, "People", none="one", minimum=1, maximum=100_000, help="How many work on it at once."
+    )
+
+
+_USUAL_JOB = ProposedJob()
 
 
 def accept_candidates(
@@ -63,15 +80,28 @@ def schedule_candidates(
     Returns:
         The id of each one's task on its installation, "serial/task", in the same order.
     """
+    return schedule_jobs(project, review, intervals, _USUAL_JOB, signature(who, why))
+
+
+def schedule_jobs(
+    project: Project, review: Review, intervals: Mapping[str, float], job: ProposedJob, by: IntervalDecision
+) -> list[str]:
+    """`schedule_candidates`, with the duration and the people of the tasks that it makes."""
+    check_options(job)
     for candidate_id, interval in intervals.items():
         if interval is None:
             raise InputError(f"{candidate_id} runs to failure already. Give it an interval in operating hours.")
         check_interval(candidate_id, interval)
-    return _make_tasks(project, review, intervals, EDITED, signature(who, why))
+    return _make_tasks(project, review, intervals, EDITED, by, job)
 
 
 def _make_tasks(
-    project: Project, review: Review, intervals: Mapping[str, float], status: str, by: IntervalDecision
+    project: Project,
+    review: Review,
+    intervals: Mapping[str, float],
+    status: str,
+    by: IntervalDecision,
+    job: ProposedJob = _USUAL_JOB,
 ) -> list[str]:
     fleet = project.fleet()
     hierarchy, proposals = AssetHierarchy(fleet), TaskProposals(fleet)
@@ -88,8 +118,8 @@ def _make_tasks(
         if key not in made:
             # An earlier acceptance, on any line, may have made the task since this review.
             task = _task_for(item, hierarchy, candidate_id)
-            duration = candidate.quantity * candidate.outcome.costs.preventive_time
-            made[key] = task.task if task else proposals.add(item, float(interval), duration)
+            duration = job.duration or candidate.quantity * candidate.outcome.costs.preventive_time
+            made[key] = task.task if task else proposals.add(item, float(interval), duration, job.workers)
         decisions[f"{candidate.serial}/{made[key]}"] = signed(IntervalDecision(status, float(interval)), candidate, by)
     check_current(project, review)
     verb = "accept" if status == ACCEPTED else "schedule"

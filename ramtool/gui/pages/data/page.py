@@ -33,6 +33,8 @@ class DataPage(Page):
         self._typing_in = False
         self._remarks: tuple[str, ...] = ()
         self._remarked_step: object = None
+        tip = "Enter the date on which each task was last done, from which it falls due"
+        self.last_done_button = self.add_action("Last done…", partial(self.session.trigger, "last_done"), tip=tip)
         self.import_button = self.add_action("Import files…", partial(self.session.trigger, "import"), job=True)
         sections: dict[str, Callable[[], QWidget]] = {each: partial(self._section, each) for each in SECTIONS}
         sections[_FINDINGS], sections[_RECORD_CHECK] = partial(FindingsPane, self.session), self._record_check
@@ -51,8 +53,10 @@ class DataPage(Page):
     def refresh(self) -> None:
         project = self.session.project
         contents, findings = describe_contents(project), project_findings(project)
+        self._typing_in |= "table" in self.destination
         empty = contents.is_empty and not findings and not self._typing_in
         self.import_button.setVisible(not empty)
+        self.last_done_button.setVisible(bool(project.fleet().tasks))
         if empty:
             self.show_empty(
                 contents.sentence,
@@ -70,7 +74,8 @@ class DataPage(Page):
         unchecked = [_UNCHECKED] if serious and not checks_are_current(project) else []
         flaws = analysis.flaws if (analysis := analysis_if_current(project)) else ()
         checked = [f"{check_sentence(flaws)} See the Record check tab."] if flaws else []
-        self.conclude(sentence if serious else contents.sentence, [*remarks, *unchecked, *contents.gaps, *checked])
+        notices = [*remarks, *unchecked, *contents.gaps, *checked]
+        self.conclude(sentence if serious else contents.sentence, notices, contents.next_step)
         self.pane.refresh()
 
     def reveal(self, **where: Any) -> None:

@@ -1,11 +1,13 @@
 """The parts that run to failure today, and the analyst's decisions to give them a task."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from ramtool.core.formatting import pluralise
 from ramtool.gui.pages.review.costs_dialog import edit_part_costs
 from ramtool.gui.pages.review.decision_tab import DecisionTab
 from ramtool.gui.pages.review.fields import CostPlot, show_fit
+from ramtool.gui.pages.review.job_dialog import ProposedJobDialog
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import ElidedLabel, button, label
 from ramtool.gui.widgets.layout import column, fill, row, splitter
@@ -19,13 +21,15 @@ from ramtool.presentation.review.candidates import (
     candidate_facts,
     candidate_rows,
     informative_columns,
+    job_sentence,
+    usual_job_sentence,
 )
 from ramtool.presentation.review.decisions import decision_sentences
 from ramtool.presentation.review.savings import Savings
 from ramtool.presentation.tables import pick_columns
 from ramtool.services.project import Project
 from ramtool.services.review import decisions
-from ramtool.services.review.candidates import accept_candidates, schedule_candidates
+from ramtool.services.review.candidates import ProposedJob, accept_candidates, schedule_jobs
 from ramtool.services.review.decisions import UNDECIDED
 from ramtool.services.review.results import Review
 
@@ -111,7 +115,11 @@ class CandidatesTab(DecisionTab[CandidateRow]):
         self.title.setText(row.title if row else "")
         self.reason.setText(row.revision.reason if row else "Choose a candidate to see its cost curve.")
         self.facts.setText(" ".join(candidate_facts(row)) if row else "")
-        self.decision.setText(" ".join(decision_sentences(row.proposal)) if row and row.proposal else "")
+        proposal = row.proposal if row else None
+        task = self.session.project.fleet().tasks.get(proposal.review.task) if proposal else None
+        self.decision.setText(
+            " ".join([*decision_sentences(proposal), job_sentence(task)]) if proposal and task else ""
+        )
         self.decision.setVisible(bool(self.decision.text()))
         for link in self._links:
             link.setEnabled(bool(row and row.part))
@@ -125,16 +133,27 @@ class CandidatesTab(DecisionTab[CandidateRow]):
             widget.setEnabled(any(each.status != UNDECIDED for each in rows))
 
     def set_interval(self, rows: list[CandidateRow], text: str) -> None:
-        def give(project: Project, why: str) -> None:
-            hours = {each.id: decisions.read_interval(text, each.subject.hours_per_year) for each in rows}
-            decisions.edit(project, self.review, {key: hours[key] for key in _proposed(rows)}, why=why)
-            if new := {key: interval for key in _without_task(rows) if (interval := hours[key]) is not None}:
-                self._await(schedule_candidates(project, self.review, new, why=why))
-
         if text.strip():
-            self.why.decide(give)
+            self.why.decide(partial(self._give, rows, text, ProposedJob()))
         else:
             self._withdraw_rows(rows)
+
+    def open_question(self, rows: list[CandidateRow], prompt: str, start: str) -> None:
+        def give(text: str, job: ProposedJob) -> None:
+            self.session.notify()
+            self._give(rows, text, job, self.session.project, self.why.text())
+            self.why.clear()
+
+        if new := [each for each in rows if not each.proposal]:
+            ProposedJobDialog(self, prompt, start, usual_job_sentence(new), give).open()
+        else:
+            super().open_question(rows, prompt, start)
+
+    def _give(self, rows: list[CandidateRow], text: str, job: ProposedJob, project: Project, why: str) -> None:
+        hours = {each.id: decisions.read_interval(text, each.subject.hours_per_year) for each in rows}
+        decisions.edit(project, self.review, {key: hours[key] for key in _proposed(rows)}, why=why)
+        if new := {key: interval for key in _without_task(rows) if (interval := hours[key]) is not None}:
+            self._await(schedule_jobs(project, self.review, new, job, decisions.signature(None, why)))
 
     def _accept_rows(self, selected: list[CandidateRow]) -> None:
         rows = [each for each in selected if each.revision.interval]

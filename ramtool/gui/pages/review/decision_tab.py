@@ -72,7 +72,10 @@ class DecisionTab(QWidget, Generic[R]):
             return
         subject = subject if len(rows) == 1 else pluralise(len(rows), self._noun)
         prompt = f"The interval of {subject} in operating hours, as '6 weeks' or '9 months', or 'failure' for none:"
-        if text := dialogs.ask_text(self, "Interval", prompt, "failure" if start is None else f"{start:.10g}"):
+        self.open_question(rows, prompt, "failure" if start is None else f"{start:.10g}")
+
+    def open_question(self, rows: list[R], prompt: str, start: str) -> None:
+        if text := dialogs.ask_text(self, "Interval", prompt, start):
             self.set_interval(rows, text)
 
     def add_why(self, tasks_of: Callable[[list[R]], list[DecidedTask]]) -> QPushButton:
