@@ -18,6 +18,9 @@ from ramtool.domain.weekly_times import parse_days
 _DAY = 24 * 60
 # Two shifts of a crew that overlap by at most this many minutes are a handover, and not twice the heads.
 _HANDOVER = 60
+_WEEK_HOURS = DAYS_PER_WEEK * 24.0
+# In weeks.
+_SLOWEST_RHYTHM = 14
 
 _Row = TypeVar("_Row", ShiftRow, WindowRow)
 
@@ -139,6 +142,18 @@ def dated_shifts(rows: CalendarRows, origin: date, days: int) -> list[DatedShift
             shifts.append(DatedShift(midnight + timedelta(minutes=now), (until - now) / 60, crews, stops))
             now = until
     return shifts
+
+
+def rhythm(moments: ArrayLike) -> float:
+    """The usual hours from one week that has any of these moments to the next. Few or rare ones have no rhythm."""
+    steps = np.sort(np.diff(np.unique(np.asarray(moments) // _WEEK_HOURS)))
+    weeks = steps[(len(steps) - 1) // 2] if len(steps) >= 3 else 1
+    return float(weeks if weeks <= _SLOWEST_RHYTHM else 1) * _WEEK_HOURS
+
+
+def ordinary_gap(usual: float) -> float:
+    """The longest gap that belongs to a rhythm, as five weeks do to the first Saturday of each month."""
+    return 1.25 * usual + 24
 
 
 def crew_time(shifts: Iterable[DatedShift], crew: str, start: datetime, end: datetime) -> CrewTime:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal
 
 from ramtool.core.formatting import day, format_examples, number
@@ -165,7 +165,8 @@ def planning_line(
     crews = {crew.crew: crew for task in tasks for crew in prices.crews_of(fleet.tasks[task.task])}
     notices = [*_clock_notices(installations, clock), *_crew_notices(fleet, tasks, crews), *review.assumptions]
     if last_observation(project, installations) is None:
-        notices.append(f"Nothing says until when the line was observed, so the plan starts tomorrow, {day(start)}.")
+        ended = day(start - timedelta(days=1))
+        notices.append(f"Nothing says until when the line was observed, so its records are taken to end on {ended}.")
     if unknown := [task.id for task in tasks if task.interval and ages[task.serial][task.task] is None]:
         notices.append(
             f"An age of 0 is taken for {format_examples(unknown, 'task')} with no "

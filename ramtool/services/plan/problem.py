@@ -110,13 +110,9 @@ def problem_on(
         tuple(rounds),
         {task.id: _failures_within(task, site) for task in work.tasks if not task.interval},
         {due.task.id: dates.minute_at(due.first) for due in jobs},
-        (
-            *site_notices.calendar_notices(site, rows),
-            *site_notices.task_notices(noted, limits.shortfalls, limits.catch_up, work.settings.catch_up_weeks),
-            *site_notices.round_notices(site, rounds),
-            *work.notices,
-        ),
+        tuple(site_notices.site_notices(site, noted, limits.shortfalls, limits.catch_up, rounds)),
         {code: tuple(names) for code, names in noted.items() if names},
+        tuple(limits.missed),
     )
 
 

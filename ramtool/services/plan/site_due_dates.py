@@ -1,22 +1,17 @@
-"""When a task falls due, and the windows that hold it to those dates, in calendar hours from the plan's start."""
+"""When a task falls due, in calendar hours from the plan's start."""
 
 import math
 from calendar import monthrange
 from datetime import datetime, timedelta
-from typing import NamedTuple
 
 import numpy as np
 
 from ramtool.domain.calendar import DAYS_PER_MONTH
 from ramtool.scheduling.calendar.problem import SLACK
 from ramtool.services.plan.site_records import SiteTask
-from ramtool.services.plan.site_shifts import WEEK, SiteShifts
+from ramtool.services.plan.site_shifts import SiteShifts
 
 _HOUR = timedelta(hours=1)
-# Shifts begin on whole minutes, so windows this many hours apart share none.
-_APART = 0.001
-# In intervals, the farthest that a job is moved from its due date to find a shift.
-_REACH = 1.5
 # Beyond any horizon, and within the years that a date can have.
 _MOST_MONTHS = 12_000
 
@@ -101,70 +96,3 @@ class DueDates:
 
     def _months_after(self, moment: float, months: float) -> float:
         return (add_months(self._start + _HOUR * moment, min(months, _MOST_MONTHS)) - self._start) / _HOUR
-
-
-class DueWindows(NamedTuple):
-    spans: tuple[tuple[float, float], ...]
-    # A start of a shift in each span.
-    shifts: np.ndarray
-    # Whether a job lies well outside its tolerance.
-    widened: bool
-
-
-def due_windows(due: np.ndarray, wanted: np.ndarray, shifts: np.ndarray, interval: float) -> DueWindows:
-    """A window for as many of the due dates as the shifts allow. `wanted` has a row (from, until) for each date.
-
-    A window that holds no shift is widened to the nearest on either side.
-    """
-    lower, upper = _apart(wanted[:, 0], wanted[:, 1], (due[:-1] + due[1:]) / 2)
-    begins, ends = np.searchsorted(shifts, lower - SLACK), np.searchsorted(shifts, upper + SLACK, "right")
-    if (begins < ends).all():
-        chosen = shifts[np.clip(np.searchsorted(shifts, due), begins, ends - 1)]
-        return DueWindows(_spans(lower, upper), chosen, False)
-    matched, chosen = _matched(due, wanted, shifts, interval)
-    due, (lower, upper) = due[matched], wanted[matched].T
-    outside = (chosen < lower) | (chosen > upper)
-    widened = bool((outside & (np.abs(chosen - due) > WEEK / 2)).any())
-    empty = (begins >= ends)[matched]
-    before, after = (shifts[np.clip(np.searchsorted(shifts, due) + step, 0, len(shifts) - 1)] for step in (-1, 0))
-    # The farther side is offered only if it is about as near, or the choice would stretch the task.
-    reach = 2 * np.abs(chosen - due)
-    lower = np.minimum(np.where(empty & (due - before <= reach), np.minimum(before, lower), lower), chosen)
-    upper = np.maximum(np.where(empty & (after - due <= reach), np.maximum(after, upper), upper), chosen)
-    bounds = np.clip((due[:-1] + due[1:]) / 2, chosen[:-1], chosen[1:] - _APART)
-    return DueWindows(_spans(*_apart(lower, upper, bounds)), chosen, widened)
-
-
-def _apart(lower: np.ndarray, upper: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if not len(lower):
-        return lower, upper
-    return np.maximum(lower, np.append(-np.inf, bounds + _APART)), np.minimum(upper, np.append(bounds, np.inf))
-
-
-def _spans(lower: np.ndarray, upper: np.ndarray) -> tuple[tuple[float, float], ...]:
-    return tuple(zip(np.maximum(lower, 0.0).tolist(), upper.tolist(), strict=True))
-
-
-def _matched(due: np.ndarray, wanted: np.ndarray, shifts: np.ndarray, interval: float) -> tuple[list[int], np.ndarray]:
-    """Gives the most due dates a shift each, in order, at the least sum of squared moves. Returns both."""
-    reach = max(_REACH * interval, WEEK)
-    # Two jobs on one day would keep the count, and not the purpose.
-    previous = np.searchsorted(shifts, shifts - min(interval / 2, 20.0), "right")
-    # `best[k]`: the greatest gain so far with the first k shifts alone.
-    best, steps = np.zeros(len(shifts) + 1), []
-    for date, (lower, upper) in zip(due.tolist(), wanted.tolist(), strict=True):
-        away = np.abs(shifts - date) / reach
-        outside = (shifts < lower) | (shifts > upper)
-        gain = np.where((away <= 1) | ~outside, len(due) + 1 - 0.5 * outside - 0.5 * np.minimum(away, 1) ** 2, -np.inf)
-        taking = np.append(-np.inf, best[np.minimum(previous, np.arange(len(shifts)))] + gain)
-        running = np.maximum.accumulate(taking)
-        place = np.maximum.accumulate(np.where(taking == running, np.arange(len(taking)), 0))
-        steps.append(np.where(running > best, place, 0).astype(np.int16))
-        best = np.maximum(best, running)
-    matched, chosen, limit = [], [], len(shifts)
-    for number in reversed(range(len(due))):
-        if taken := int(steps[number][limit]):
-            matched.append(number)
-            chosen.append(taken - 1)
-            limit = min(int(previous[taken - 1]), taken - 1)
-    return matched[::-1], shifts[chosen[::-1]]

@@ -7,11 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ramtool.domain.calendar_rows import moment_at
 from ramtool.scheduling.calendar.problem import CALENDAR, SLACK, CalendarTask
 from ramtool.services.plan import site_notices as codes
 from ramtool.services.plan.site_crews import catch_up_hours, longest_gap, spread_hours
-from ramtool.services.plan.site_due_dates import DueDates, due_windows
-from ramtool.services.plan.site_records import JobPiece
+from ramtool.services.plan.site_due_dates import DueDates
+from ramtool.services.plan.site_due_windows import LEAST_GAP, REACH, DueWindows, due_windows
+from ramtool.services.plan.site_gaps import TaskGaps
+from ramtool.services.plan.site_records import JobPiece, MissedCause, MissedJob
 from ramtool.services.plan.site_shifts import WEEK, SiteShifts, clock_name
 from ramtool.services.plan.site_splitting import Splitter
 
@@ -23,7 +26,8 @@ class TaskLimits:
     """`tasks` are the problem's, and `noted` has the ids that each notice concerns.
 
     A hard limit is a longest interval, or the interval of a task that is never late. Any other limit is soft, and
-    gives way to the calendar. A hard limit that the calendar cannot meet stays in the problem.
+    gives way to the calendar within bounds. What the calendar then cannot meet is either in `missed`, or stays in the
+    problem as a conflict.
     """
 
     def __init__(self, site: SiteShifts, jobs: Sequence[DueDates], crews: Mapping[str, str]) -> None:
@@ -33,12 +37,18 @@ class TaskLimits:
         self.noted, self.pieces = defaultdict[str, list[str]](list), dict[str, JobPiece]()
         # For a task with fewer jobs than due dates: both counts.
         self.shortfalls: dict[str, tuple[int, int]] = {}
+        self.missed: list[MissedJob] = []
         self._assumed = {row.crew for row in site.assumed}
         # By crew and shift: the hours of each head that go to work which cannot wait, in rising order.
         self._urgent: dict[tuple[str, int], list[float]] = {}
         self._splitter = Splitter(site, jobs, crews)
         self._admitting = {due.task.id: site.admitting(due.task, crews[due.task.id]) for due in jobs}
-        made = {due.task.id: self._tasks(due) for due in sorted(jobs, key=self._turn)}
+        counts = {due.task.id: self._splitter.pieces_needed(due, crews[due.task.id]) for due in jobs}
+        made: dict[str, list[CalendarTask]] = {}
+        # The pieces of long jobs are fixed last, so that they can leave room for the others.
+        for due in sorted(jobs, key=lambda due: (bool(counts[due.task.id]), self._turn(due))):
+            made[due.task.id] = self._tasks(due, counts[due.task.id])
+        self.missed.sort(key=lambda job: (job.due, job.task))
         self.tasks = tuple(task for due in jobs for task in made[due.task.id])
 
     def _turn(self, due: DueDates) -> tuple[bool, bool, float]:
@@ -46,19 +56,24 @@ class TaskLimits:
         late = (self._site.calendar[self._admitting[due.task.id][:1]] > due.first).any()
         return not due.task.never_late, bool(late), due.first
 
-    def _tasks(self, due: DueDates) -> list[CalendarTask]:
+    def _tasks(self, due: DueDates, pieces: int) -> list[CalendarTask]:
         task, crew = due.task, self._crews[due.task.id]
         if due.first < 0 and not task.never_late:
             self.noted[codes.OVERDUE].append(task.id)
-        if count := self._splitter.pieces_needed(due, crew):
-            return self._split(due, crew, count)
-        shifts = self._admitting[task.id]
+        if pieces and (split := self._split(due, crew, pieces)):
+            return split
+        self._splitter.leave_room(due, whole := self._whole(due, crew), self._admitting[task.id])
+        return [whole]
+
+    def _whole(self, due: DueDates, crew: str) -> CalendarTask:
+        task, shifts = due.task, self._admitting[due.task.id]
         if not len(shifts) and due.first <= self._site.horizon:
             self.noted[codes.NO_SHIFT].append(task.id)
         plain = self._hard(due, _plain(due, crew), shifts)
         if task.never_late:
-            return [self._by_true_months(due, plain, shifts) if task.interval_months else plain]
-        return [self._priced(due, plain, shifts) if task.has_life_model else self._held(due, plain, shifts)]
+            return self._by_true_months(due, plain, shifts) if task.interval_months else plain
+        priced = self._priced(due, plain, shifts) if task.has_life_model else None
+        return priced or self._held(due, plain, shifts)
 
     def _hard(self, due: DueDates, plain: CalendarTask, shifts: np.ndarray) -> CalendarTask:
         """With its hard limits alone."""
@@ -127,12 +142,17 @@ class TaskLimits:
                 return shift
         return int(shifts[0])
 
-    def _priced(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
-        """Its failures have a price, so it may lie anywhere from `earliest` to `latest` of its interval."""
+    def _priced(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask | None:
+        """Its failures have a price, so it may lie anywhere from `earliest` to `latest` of its interval.
+
+        None if a gap between its shifts is longer. A problem has one longest interval for all of a task's jobs.
+        """
         task, site, settings = due.task, self._site, self._settings
         moments = site.calendar[shifts]
         catch_up = min(self.catch_up.get(hard.crew, 0.0), settings.latest * due.interval)
-        # It may at least wait for its first shift.
+        # It may wait for its first shift, if that comes in the usual course.
+        if len(shifts) and moments[0] > max(catch_up, WEEK, due.first + (settings.latest - 1) * due.interval):
+            return None
         catch_up = max(catch_up, float(moments[0]) if len(shifts) else 0.0)
         if hard.clock == CALENDAR:
             now, end, waits, nominal = moments, site.horizon, catch_up, hard.interval
@@ -140,28 +160,26 @@ class TaskLimits:
             now, end, waits = site.readings[task.line][shifts], due.clock.total, float(due.clock.reading(catch_up))
             nominal = task.interval_hours or math.inf
         gap = longest_gap(now, end) if len(shifts) else 0.0
-        longest = min(max(settings.latest * nominal, gap), hard.max_interval or math.inf)
+        if settings.latest * nominal + SLACK < min(gap, hard.max_interval or math.inf):
+            return None
+        longest = min(settings.latest * nominal, hard.max_interval or math.inf)
         if hard.max_interval is not None:
             waits = min(waits, hard.catch_up)
         # A window narrower than a gap between shifts could miss them all.
         shortest = max(0.0, min(settings.earliest * hard.interval, longest - gap))
         limited = replace(hard, min_interval=shortest, max_interval=_finite(longest), catch_up=waits)
-        widened = longest > settings.latest * nominal + SLACK
-        if hard.clock != CALENDAR and due.on_calendar:
-            usual = settings.latest * due.shortest_calendar_span()
-            days_gap = longest_gap(moments, site.horizon) if len(shifts) else 0.0
-            widened |= days_gap > usual
-            limited = replace(
-                limited,
-                min_interval=self._shortest_by_both(due, shortest, max(usual, days_gap), days_gap),
-                max_calendar_interval=_finite(max(usual, days_gap)),
-                calendar_age=due.calendar_age,
-                calendar_catch_up=_finite(max(catch_up, due.by_calendar)) or 0.0,
-            )
-        if widened:
-            rare = len(shifts) < (site.horizon - max(due.first, 0.0)) / (settings.latest * due.interval) - 1
-            self.noted[codes.TOO_FEW_SHIFTS if rare else codes.WIDENED].append(task.id)
-        return limited
+        if hard.clock == CALENDAR or not due.on_calendar:
+            return limited
+        usual = settings.latest * due.shortest_calendar_span()
+        if (days_gap := longest_gap(moments, site.horizon) if len(shifts) else 0.0) > usual + SLACK:
+            return None
+        return replace(
+            limited,
+            min_interval=self._shortest_by_both(due, shortest, usual, days_gap),
+            max_calendar_interval=_finite(usual),
+            calendar_age=due.calendar_age,
+            calendar_catch_up=_finite(max(catch_up, due.by_calendar)) or 0.0,
+        )
 
     def _shortest_by_both(self, due: DueDates, shortest: float, span: float, gap: float) -> float:
         """No more operating hours than the line is sure to have run when the calendar's limit leaves no choice."""
@@ -170,30 +188,35 @@ class TaskLimits:
         return max(0.0, min(shortest, float((due.clock.reading(starts + span - gap) - before).min())))
 
     def _held(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
-        """Nothing prices a late job, so there is exactly one near each due date."""
-        task, site = due.task, self._site
-        moments, slack = site.calendar[shifts], self._settings.tolerance * due.interval
-        catch_up = self.catch_up.get(hard.crew, 0.0)
-        first = due.first_date(catch_up)
+        """There is exactly one job near each due date."""
+        task, site, tolerance = due.task, self._site, self._settings.tolerance
+        gaps, catch_up = TaskGaps(site, due, hard.crew, shifts), self.catch_up.get(hard.crew, 0.0)
+        first = gaps.first_date(due.first_date(catch_up), REACH * due.interval)
         dates = due.series(first, 4 * len(shifts) + 1000)
-        wanted = due.wanted(dates, self._settings.tolerance, catch_up, self.spread.get(hard.crew, 0.0))
-        if not len(shifts):
-            return replace(hard, due_windows=((0.0, site.horizon),) if len(dates) else ())
-        windows = due_windows(dates, wanted, moments, due.interval)
-        if hard.max_interval is not None:
+        wanted = due.wanted(dates, tolerance, catch_up, self.spread.get(hard.crew, 0.0))
+        windows = due_windows(dates, wanted, gaps, due.interval)
+        if hard.max_interval is not None and len(shifts):
             run = np.diff([-due.age, *due.clock.reading(windows.shifts), due.clock.total])
             limits = [max(hard.max_interval, due.age + hard.catch_up), *[hard.max_interval] * len(windows.shifts)]
-            if (run > np.array(limits) + SLACK).any() or hard.max_interval < due.rate * (due.interval + slack):
-                return self._capped(due, hard, shifts)
-        if len(windows.spans) < len(dates):
-            count = max(len(dates), int((site.horizon - first) / due.interval))
-            self.shortfalls[task.id] = len(windows.spans), count
-            self.noted[codes.TOO_FEW_SHIFTS if len(windows.spans) < 0.8 * count else codes.MISSED].append(task.id)
-        elif windows.widened:
+            passed = (run > np.array(limits) + SLACK).any() and not windows.in_conflict
+            if passed or hard.max_interval < due.rate * due.interval * (1 + tolerance):
+                capped = self._capped(due, hard, shifts)
+                self._miss(due, windows.missed[: max(0, len(dates) - len(capped.due_windows or ()))], len(dates))
+                return capped
+        self._miss(due, windows.missed, max(len(dates), int((site.horizon - first) / due.interval)), len(dates))
+        if windows.widened:
             self.noted[codes.WIDENED].append(task.id)
         if hard.crew in self.spread and due.interval > WEEK and len(dates):
             self.noted[codes.SPREAD].append(task.id)
-        return replace(hard, due_windows=windows.spans)
+        return replace(hard, due_windows=windows.spans, min_interval=_least_gap(due, hard, windows))
+
+    def _miss(self, due: DueDates, missed: Sequence[tuple[float, MissedCause]], count: int, dated: int = 0) -> None:
+        """Of `count` jobs that fall due. Of very many, only `dated` were given dates."""
+        if missed:
+            name, frequent = due.task.id, any(cause == "too frequent" for _, cause in missed)
+            self.missed += (MissedJob(name, moment_at(self._site.work.start, at), cause) for at, cause in missed)
+            self.shortfalls[name] = (dated or count) - len(missed), count
+            self.noted[codes.TOO_FEW_SHIFTS if frequent else codes.MISSED].append(name)
 
     def _capped(self, due: DueDates, hard: CalendarTask, shifts: np.ndarray) -> CalendarTask:
         """A held task whose longest interval leaves it little tolerance: each job comes by its due date if it can."""
@@ -213,16 +236,25 @@ class TaskLimits:
         return replace(hard, due_windows=tuple(spans))
 
     def _split(self, due: DueDates, crew: str, count: int) -> list[CalendarTask]:
-        """The first piece bears the fixed cost and the failures, and the last the hard limits."""
+        """The first piece bears the fixed cost and the failures, and the last the hard limits.
+
+        Empty if the pieces cannot keep the task's dates. The job then stays whole, and its conflict has a remedy.
+        """
         task, whole = due.task, _plain(due, crew)
         piece = replace(whole, duration=task.duration / count, fixed_cost=0.0, failure_costs=())
         shifts = self._site.admitting(replace(task, duration=piece.duration), crew)
         # The last piece cannot come before the others.
         hard = self._hard(due, piece, shifts[count - 1 :])
-        runs, late = self._splitter.place(due, hard, shifts, count, due.first_date(self.catch_up.get(crew, 0.0)))
-        self.noted[codes.SPLIT].append(task.id)
-        if late:
-            self.noted[codes.WIDENED].append(task.id)
+        gaps = TaskGaps(self._site, DueDates(replace(task, duration=piece.duration), self._site), crew, shifts)
+        first = gaps.first_date(due.first_date(self.catch_up.get(crew, 0.0)), REACH * due.interval)
+        if not (placed := self._splitter.place(due, hard, gaps, shifts, count, first)):
+            for names in (self.noted[codes.LATE_STATUTORY], self.noted[codes.PAST_LIMIT]):
+                names[:] = (name for name in names if name != task.id)
+            return []
+        runs = placed.runs
+        self._miss(due, placed.missed, len(runs) + len(placed.missed))
+        for code, holds in ((codes.SPLIT, True), (codes.WIDENED, placed.late), (codes.INTERRUPTED, placed.interrupted)):
+            self.noted[code] += [task.id] * holds
         pieces = [replace(whole, duration=piece.duration), *[piece] * (count - 2), hard]
         names = [f"{task.id} ({number + 1} of {count})" for number in range(count)]
         self.pieces |= {name: JobPiece(task.id, number + 1, count) for number, name in enumerate(names)}
@@ -250,6 +282,15 @@ def _plain(due: DueDates, crew: str) -> CalendarTask:
         age=due.calendar_age if on_calendar else due.age,
         failure_costs=tuple((age * scale, cost) for age, cost in task.failure_costs),
     )
+
+
+def _least_gap(due: DueDates, task: CalendarTask, windows: DueWindows) -> float:
+    """On the task's clock. 0 where the windows lie so far apart that they keep it anyway."""
+    opens, closes = np.array(windows.spans).reshape(-1, 2).T
+    if (opens[1:] - closes[:-1] >= LEAST_GAP * due.interval - 1).all():
+        return 0.0
+    readings = windows.shifts if task.clock == CALENDAR else due.clock.reading(windows.shifts)
+    return max(0.0, float(np.diff(readings, prepend=-task.age).min(initial=LEAST_GAP * task.interval)))
 
 
 def _finite(hours: float) -> float | None:

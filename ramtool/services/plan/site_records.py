@@ -154,7 +154,7 @@ class SiteProblem:
     run_to_failure: dict[str, float] = field(default_factory=dict)
     # When each task that has an interval is first due. That is before the start if it is overdue.
     first_due: dict[str, datetime] = field(default_factory=dict)
-    # The calendar's, and then the work's.
+    # The most important first.
     notices: tuple[str, ...] = ()
     # The ids of all the tasks that each of the calendar's notices concerns, by its code in `site_notices`.
     noted: dict[str, tuple[str, ...]] = field(default_factory=dict)

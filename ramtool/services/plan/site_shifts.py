@@ -1,16 +1,18 @@
 """A site's shifts as its problem has them: with prices on their windows, and shifts for the crews that have none."""
 
+import contextlib
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 
 from ramtool.core.errors import InputError
 from ramtool.domain.calendar import DAYS_PER_WEEK
-from ramtool.domain.calendar_rows import CalendarRows, ShiftRow, WindowRow
+from ramtool.domain.calendar_rows import CalendarRows, ShiftRow, WindowRow, moment_at
 from ramtool.domain.site_calendar import DatedShift, LineClock, dated_shifts
 from ramtool.domain.weekly_times import DAY_NAMES, normal_days, parse_days, parse_time
 from ramtool.scheduling.calendar.problem import CALENDAR, SLACK, Shift, StopWindow
@@ -35,7 +37,7 @@ class SiteShifts:
     """The shifts in the order of time, and arrays over them. `closed` holds (line, shift id) of windows not to use."""
 
     def __init__(self, work: SiteWork, rows: CalendarRows, closed: Collection[tuple[str, str]] = ()) -> None:
-        self.work, self.horizon = work, work.days * 24.0
+        self.work, self.rows, self.horizon, self._closed = work, rows, work.days * 24.0, closed
         self.lines, crews = {line.name: line for line in work.lines}, {crew.crew for crew in work.crews}
         self.assumed = tuple(assumed_shifts(work, rows))
         windows = {name: [row for row in rows.windows if row.line == name] for name in self.lines}
@@ -70,11 +72,33 @@ class SiteShifts:
         }
         self.standing_load = {crew: np.zeros(len(self.dated)) for crew in crews}
 
-    def room(self, task: SiteTask, crew: str) -> np.ndarray:
-        """The longest job of the task that each shift could take, were it the only one."""
+    @cached_property
+    def ordinary(self) -> "SiteShifts":
+        """The same with no holiday, and no window that the planner has closed. It has no rounds."""
+        staffed = tuple(row for row in self.rows.shifts if row.heads or not (row.first and row.last))
+        with contextlib.suppress(InputError):
+            if self._closed or staffed != self.rows.shifts:
+                return SiteShifts(self.work, CalendarRows(staffed, self.rows.windows))
+        return self
+
+    def closed_at(self, line: str, moment: float) -> bool:
+        """Whether the planner has closed the line's window in the shift that begins then."""
+        return (line, moment_at(self.work.start, moment).isoformat(" ", "minutes")) in self._closed
+
+    def attended(self, task: SiteTask, crew: str) -> np.ndarray:
+        """When the shifts begin in which the crew could work on the task, had it the heads and the hours."""
+        start, end = self._span_for(task, crew)
+        return self.calendar[(self.heads[crew] > 0) & (start < end)]
+
+    def _span_for(self, task: SiteTask, crew: str) -> tuple[np.ndarray, np.ndarray]:
         start, end = self._spans[crew]
         if task.needs_stop:
-            start, end = np.maximum(start, self._windows[task.line][0]), np.minimum(end, self._windows[task.line][1])
+            return np.maximum(start, self._windows[task.line][0]), np.minimum(end, self._windows[task.line][1])
+        return start, end
+
+    def room(self, task: SiteTask, crew: str) -> np.ndarray:
+        """The longest job of the task that each shift could take, were it the only one."""
+        start, end = self._span_for(task, crew)
         hours = np.minimum(end - start, self.capacity(crew) / task.workers)
         return np.where(self.heads[crew] >= task.workers, np.maximum(hours, 0.0), 0.0)
 
@@ -92,11 +116,10 @@ class SiteShifts:
         hours = sum(np.maximum(np.minimum(end, closes) - np.maximum(start, opens), 0.0) for opens, closes in windows)
         return np.minimum(whole, self.heads[crew] * hours)
 
-    def hourly_costs(self, task: SiteTask) -> np.ndarray:
-        """Of the stop that a job of the task would need."""
-        return np.array(
-            [at[task.line].hourly_cost if task.needs_stop and task.line in at else 0.0 for at in self._stops]
-        )
+    def stop_costs(self, task: SiteTask, hours: float) -> np.ndarray:
+        """Of the stop that so many hours of the task would need, were they alone in it."""
+        windows = (at.get(task.line) if task.needs_stop else None for at in self._stops)
+        return np.array([at.fixed_cost + hours * at.hourly_cost if at else 0.0 for at in windows])
 
     def add_standing_load(self, crew: str, weekly: np.ndarray) -> None:
         """Shares each week's person-hours among the crew's shifts of that week, by their size."""
@@ -108,6 +131,16 @@ class SiteShifts:
         """The most hours for which none of the crew is there."""
         start, end = (edge[self.heads[crew] > 0] for edge in self.calendar + self._spans[crew])
         return float((np.append(start, self.horizon) - np.append(0.0, end)).max())
+
+    def days_away(self, crew: str) -> set[int]:
+        """The weekdays on which the crew is there in less than half as many weeks as on its most usual one."""
+        start, end = (edge[self.heads[crew] > 0] for edge in self.calendar + self._spans[crew])
+        days = np.union1d(start // 24, (end - SLACK) // 24).astype(int)
+        counts = np.bincount((days + self.work.start.weekday()) % DAYS_PER_WEEK, minlength=DAYS_PER_WEEK)
+        return set(np.flatnonzero(2 * counts < counts.max()).tolist()) if self.work.days >= DAYS_PER_WEEK else set()
+
+    def weeks_away(self, crew: str) -> int:
+        return math.ceil(self.horizon / WEEK) - len(np.unique(self.calendar[self.heads[crew] > 0] // WEEK))
 
     def rounds_done(self, crew: str) -> float:
         """The person-hours of the standing load that the crew's shifts hold."""

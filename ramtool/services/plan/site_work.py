@@ -1,6 +1,7 @@
 """The slow step towards a site's problem: its lines' reviews, ages and failure costs."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -29,6 +30,7 @@ _MOST_POINTS = 16
 _LEAST_DURATION = 1 / 60
 # In intervals.
 _NEAR_AGES = np.arange(49) / 32
+_COUNT = re.compile(r"\d installations?\b")
 
 
 def site_horizon(project: Project, site: str, start: date | None = None) -> tuple[datetime, int]:
@@ -165,10 +167,13 @@ def _start_notices(lines: Sequence[SiteLine], start: datetime) -> Iterator[str]:
 
 
 def _line_notices(said: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    """Each sentence once, with its lines unless it holds for all."""
+    """Each sentence once, with its lines unless it holds for all. A count in it is that of one line."""
     lines = defaultdict[str, list[str]](list)
     for line, notices in said.items():
         for notice in notices:
             lines[notice].append(line)
     for notice, names in lines.items():
-        yield notice if len(names) == len(said) else f"{format_list(names)}: {notice}"
+        if len(names) > 1 and _COUNT.search(notice):
+            yield f"On each of {format_list(names)}: {notice}"
+        else:
+            yield notice if len(names) == len(said) else f"{format_list(names)}: {notice}"
