@@ -89,4 +89,4 @@ def test_overview_adds_up_the_lines_and_leads_on(tiny_project):
     assert next_step(tiny_project, overview(tiny_project), "L01").action == "plan"
     tiny_project.save_settings(CostSettings(unit_cost_factor=2))
     step = next_step(tiny_project, overview(tiny_project), "L01")
-    assert (step.action, step.why) == ("analyse", "It was made before a change to the costs.")
+    assert (step.action, step.why) == ("analyse", "The review was made before a change to the costs.")

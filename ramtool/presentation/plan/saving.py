@@ -63,7 +63,8 @@ def comparison_table(savings: Sequence[PlanSaving]) -> TableSpec[tuple[str, Year
             AMOUNT,
             priced,
             "failure_count",
-            "Expected, of the tasks' parts that have a life model.",
+            "Expected, of the tasks' parts that have a life model, by its best fit. The Review averages over all the "
+            "lives that the records allow, which can give several times as many where the records hold few failures.",
         ),
     ]
     return TableSpec(

@@ -18,7 +18,9 @@ from ramtool.services.plan.saving_records import LineSaving, PlanSaving, togethe
 HABIT = "Habit does each task in the usual stop window nearest its due date."
 METHOD_NOTE = (
     f"{HABIT} It has the same calendar and heads as the plan. All three plans are costed alike, with the rounds and "
-    "the tasks that run to failure. Work that was due before the start is left out, and work owed at the end counts."
+    "the tasks that run to failure. Work that was due before the start is left out, and work owed at the end counts. "
+    "They take each part's best-fitting life. The Review averages over all the lives that the records allow, so it "
+    "expects other failures, most of all where the records hold few."
 )
 # Most of it can come from doing jobs early or late, even with one job in each stop.
 GROUPING = "grouping and timing"
@@ -84,7 +86,7 @@ def timing_sentence(saving: PlanSaving) -> str:
         if saving.median_gap < 1
         else "at the plan's prices, doing them later costs less"
     )
-    return f"{gap}: {cause}. Earliest and Latest, under Horizon and costs, limit this."
+    return f"{gap}: {cause}. Earliest and Latest, in the plan's settings, limit this."
 
 
 def saving_figures(savings: Sequence[PlanSaving]) -> list[tuple[str, str, str]]:

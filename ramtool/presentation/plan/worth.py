@@ -29,17 +29,23 @@ def saves(worth: OptionWorth) -> bool:
     return worth.low is not None and worth.low > _CENT
 
 
-def _finding(worth: OptionWorth) -> str:
-    if worth.saving is None or worth.low is None or worth.high is None:
+def pays(worth: OptionWorth) -> bool:
+    """It clearly saves more than the further attendance costs."""
+    return worth.low is not None and worth.low > worth.option.wages + _CENT
+
+
+def _verdict(worth: OptionWorth) -> str:
+    if worth.high is None:
         return "No valid plan was found"
-    if saves(worth) and (wages := worth.option.wages) > 0:
-        side = "more than" if worth.low > wages else "less than" if worth.high < wages else "about"
-        return f"Saves {side} its wages"
-    if saves(worth):
-        return "Saves, with no further attendance"
-    if worth.high < -_CENT:
-        return "Saves nothing: its plans cost more"
-    return "Saves nothing" if worth.high <= _CENT else "Within the search's scatter"
+    if pays(worth):
+        return "Worth its wages" if worth.option.wages > 0 else "Saves, with no further attendance"
+    if worth.high <= _CENT:
+        return "Saves nothing"
+    return "Not worth its wages" if worth.high < worth.option.wages else "Too close to tell"
+
+
+def _finding(worth: OptionWorth) -> str:
+    return _verdict(worth) + f"; makes room for {pluralise(worth.recovered, 'missed job')}" * bool(worth.recovered)
 
 
 def _interval(worth: OptionWorth) -> str:
@@ -50,9 +56,13 @@ def worth_headline(result: CapacityWorth) -> str:
     horizon = f"over the plan's {number(result.days / 7)} weeks"
     if not (clear := [each for each in result.options if saves(each)]):
         return f"No further head or window was shown to save anything {horizon}."
-    best = clear[0]
-    paid = ", before the cost of the further hours" if best.option.person_hours > 0 else ""
-    return f"{option_words(best.option)} saves most: about {format_estimate(best.saving or 0.0)} {horizon}{paid}."
+    paying = [each for each in clear if pays(each)]
+    best = max(paying, key=lambda each: (each.saving or 0.0) - each.option.wages, default=clear[0])
+    wages = f"against {format_estimate(best.option.wages)} of wages" if best.option.wages > 0 else "for no more wages"
+    amounts = f"about {format_estimate(best.saving or 0.0)} {horizon}, {wages}"
+    if paying:
+        return f"{option_words(best.option)} is worth most: it saves {amounts}."
+    return f"No option was shown to be worth its wages. {option_words(best.option)} saves most: {amounts}."
 
 
 def worth_note(result: CapacityWorth) -> str:
@@ -63,7 +73,8 @@ def worth_note(result: CapacityWorth) -> str:
         f"Each saving is the mean of {pluralise(result.runs, 'search', 'searches')} from the present plan, against as "
         f"many of equal length on the present calendar.{control} The interval holds the scatter of the search, and "
         "not that of the life models; a longer search may save more. Savings are before the cost of employing anyone, "
-        "and cannot be added up."
+        "and cannot be added up. The jobs and their limits are today's: once an option is applied, jobs that are "
+        "missed or held off their dates today are planned on time, which can cost more."
     )
 
 
@@ -76,7 +87,7 @@ def worth_table(result: CapacityWorth) -> TableSpec[OptionWorth]:
             WHOLE,
             key="saving",
             help="In work, failures and stops, over the plan's horizon.",
-            tone=lambda row: "good" if saves(row) else "muted",
+            tone=lambda row: "good" if pays(row) else None if saves(row) else "muted",
         ),
         ColumnSpec("90% interval (¤)", _interval, Style(str), key="interval", help="Of the search's scatter."),
         ColumnSpec("Further attendance\n(person-hours)", lambda row: row.option.person_hours, WHOLE, key="hours"),

@@ -89,6 +89,8 @@ class OptionWorth:
     saving: float | None = None
     low: float | None = None
     high: float | None = None
+    # The jobs that are missed today and would find a shift. The saving leaves them out.
+    recovered: int = 0
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,12 @@ from ramtool.core.formatting import format_list
 from ramtool.core.progress import SILENT, Progress
 from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.plan import CalendarJob
+from ramtool.scheduling.calendar.problem import CalendarProblem
 from ramtool.scheduling.compiling import reporting_compilation
-from ramtool.services.plan.amendments import added_hours, amended_problem, apply_amendment
+from ramtool.services.plan.amendments import added_hours, amended_rows, apply_amendment
 from ramtool.services.plan.capacity_options import FurtherWindows, head_options, longer_option
-from ramtool.services.plan.problem import SiteProblem, site_inputs
+from ramtool.services.plan.capacity_problem import FurtherCapacity
+from ramtool.services.plan.problem import SiteProblem, problem_on, site_inputs
 from ramtool.services.plan.reading import latest_plan, plan_basis
 from ramtool.services.plan.remedy_records import (
     CAPACITY_WORTH,
@@ -28,6 +30,8 @@ from ramtool.services.plan.remedy_records import (
 )
 from ramtool.services.plan.solving import with_choices
 from ramtool.services.project import Project
+
+_Jobs = tuple[CalendarJob, ...]
 
 RUNS = 3
 CONFIDENCE = 0.9
@@ -56,7 +60,7 @@ def capacity_worth(project: Project, site: str, *, moves: int = MOVES, progress:
     if not worths:
         progress.check()
     worths.sort(key=lambda worth: math.inf if worth.saving is None else -worth.saving)
-    control = statistics.fmean(study.control) - basis.cost_outside_plan
+    control = statistics.fmean(study.control)
     result = CapacityWorth(tuple(worths), view.cost, control, RUNS, moves, basis.work.days, finished, revision)
     project.save_result(CAPACITY_WORTH, site, result, inputs)
     return result
@@ -91,11 +95,15 @@ class _Study:
         self._runs, self._planned_runs = 0, RUNS * (len(self._heads) + 2 + 2 * _BEST) + 1 + _SETTLING
         with reporting_compilation(progress):
             compile_search()
-        present = amended_problem(basis, Amendment())
-        self._start: Sequence[CalendarJob] = ()
+        tasks = basis.site_tasks()
+        self._crews = {each.task: each.crew for each in basis.rounds}
+        self._crews |= {tasks[task.id].id: task.crew for task in basis.problem.tasks}
+        self._present = self._amended(Amendment())
+        present, self._start = with_choices(project, basis.site, self._present)
+        self._problem = present
         for _ in range(_SETTLING):
-            ((self._start, _),) = self._search(present, "the present calendar", 1)
-        self.control = self._costs(present, "the present calendar")
+            ((self._start, _),) = self._search(present, self._start, "the present calendar", 1)
+        self.control = self._costs(present, self._start, "the present calendar")
         if len(self.control) < RUNS:
             raise InputError("The plan breaks rules that the search could not mend. Plan again first.")
 
@@ -108,9 +116,10 @@ class _Study:
             return
         # One search with a window on every free day shows which of them attract work.
         with contextlib.suppress(InputError):
-            opened = amended_problem(self._basis, every.amendment)
-            ((jobs, _),) = self._search(opened, "a window on every day", 1)
-            tasks, free = {task.id: task for task in opened.problem.tasks}, set(further.free_dates)
+            opened = self._amended(every.amendment)
+            problem, start = self._like_today(opened)
+            ((jobs, _),) = self._search(problem, start, "a window on every day", 1)
+            tasks, free = {task.id: task for task in problem.tasks}, set(further.free_dates)
             by_date, by_weekday = Counter[object](), Counter[int]()
             for job in jobs:
                 if tasks[job.task].needs_stop and (day := opened.shift_starts[job.shift].date()) in free:
@@ -126,30 +135,45 @@ class _Study:
 
     def worth(self, option: CapacityOption) -> OptionWorth:
         try:
-            amended = amended_problem(self._basis, option.amendment)
+            amended = self._amended(option.amendment)
         except InputError:
             return OptionWorth(option)
         hours, rates = added_hours(self._basis, amended), amended.problem.crews
         wages = sum(hours[crew.id] * crew.hourly_cost for crew in rates)
         option = replace(option, person_hours=sum(hours.values()), wages=wages)
-        costs = self._costs(amended, f"one more {option.crew}" if option.crew else "more window time")
-        return OptionWorth(option, *saving_interval(self.control, costs)) if len(costs) > 1 else OptionWorth(option)
+        costs = self._costs(
+            *self._like_today(amended), f"one more {option.crew}" if option.crew else "more window time"
+        )
+        if len(costs) < 2:
+            return OptionWorth(option)
+        # Nobody has to use the further capacity, so a loss is the search's bad luck.
+        saving, low, high = (max(0.0, amount) for amount in saving_interval(self.control, costs))
+        return OptionWorth(option, saving, low, high, max(0, len(self._present.missed) - len(amended.missed)))
 
-    def _costs(self, basis: SiteProblem, what: str) -> list[float]:
+    def _amended(self, amendment: Amendment) -> SiteProblem:
+        return problem_on(self._basis.work, amended_rows(self._basis.rows, amendment), crews=self._crews)
+
+    def _like_today(self, amended: SiteProblem) -> tuple[CalendarProblem, _Jobs]:
+        rebuilt, _ = with_choices(self._project, amended.site, amended)
+        further = FurtherCapacity(self._present, self._problem, amended, rebuilt)
+        return further.problem, further.jobs(self._start)
+
+    def _costs(self, problem: CalendarProblem, start: _Jobs, what: str) -> list[float]:
         """Of the runs that gave a valid plan."""
-        return [cost + basis.cost_outside_plan for _, cost in self._search(basis, what, RUNS) if cost is not None]
+        return [cost for _, cost in self._search(problem, start, what, RUNS) if cost is not None]
 
-    def _search(self, basis: SiteProblem, what: str, runs: int) -> Iterator[tuple[Sequence[CalendarJob], float | None]]:
+    def _search(
+        self, problem: CalendarProblem, start: _Jobs, what: str, runs: int
+    ) -> Iterator[tuple[_Jobs, float | None]]:
         from ramtool.scheduling.calendar.search import improve
 
-        problem, start = with_choices(self._project, basis.site, basis)
         checker = CalendarChecker(problem)
         for _ in range(runs):
             share = self._progress.part(self._runs / self._planned_runs, (self._runs + 1) / self._planned_runs)
             jobs = improve(
                 problem,
                 self._moves,
-                start=self._start or start,
+                start=start,
                 seed=self._runs,
                 progress=_Named(f"Planning with {what}", share),
             )
