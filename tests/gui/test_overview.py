@@ -3,9 +3,10 @@ from PySide6.QtCore import Qt
 from ramtool.core.formatting import format_estimate
 from ramtool.gui.pages.overview.failure_costs import FailureCostsDialog
 from ramtool.presentation.plan.fleet_saving import REVIEW_ALONE
+from ramtool.presentation.plan.saving_terms import reconciliation
 from ramtool.services.importing.files import import_files
 from ramtool.services.plan.editing import apply_edit
-from ramtool.services.plan.edits import SkipJobs
+from ramtool.services.plan.edits import AddJob
 from ramtool.services.plan.reading import draft_plan
 from ramtool.services.plan.settings import PlanSearchSettings
 from ramtool.services.plan.sites import site_of
@@ -48,13 +49,20 @@ def test_it_offers_to_plan_and_then_shows_the_plans_saving_through_edits_and_und
     assert figure == page.tiles.tiles[0].figure and f"saves about {figure} a year" in page.headline.text()
     assert page.step_button.text() == "Check and issue the plan"
     line = page.against_review.text()
-    assert line == ui.page("review").in_plan.text()
+    words = reconciliation(view.saving.total)
+    assert line.startswith(words) and "Expected failures go from" in line
+    assert ui.page("review").in_plan.text().endswith(words[1:])
 
-    ui.session.edit(lambda project: apply_edit(project, view.site, SkipJobs((view.jobs[-1].id,))))
+    job = view.jobs[-1]
+    used = {each.shift for each in view.jobs if each.task == job.task}
+    free = next(shift for shift in view.shifts if job.task.line in shift.windows and shift.id not in used)
+    ui.session.edit(lambda project: apply_edit(project, view.site, AddJob(job.task.id, free.id)))
     ui.page("overview")
     assert page.against_review.text() != line
     ui.click("The saving in full")
-    assert ui.window.page.tabs.current.review.text() == page.against_review.text()
+    pane = ui.window.page.tabs.current
+    assert pane.review.text().startswith(page.against_review.text().partition(" Expected")[0])
+    assert pane.terms.rows[-1].amount == round(draft_plan(ui.project, view.site).saving.per_year)
     ui.trigger("undo")
     assert ui.page("overview").against_review.text() == line
 

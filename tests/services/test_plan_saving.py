@@ -1,23 +1,26 @@
 """The one saving: its value, and that every view of it agrees."""
 
 import json
-import re
+import random
 from dataclasses import replace
+from datetime import date
 
 import pytest
 
 from ramtool.cli.main import main
-from ramtool.core.formatting import format_estimate
+from ramtool.core.formatting import format_estimate, money
 from ramtool.presentation.next_step import next_step
 from ramtool.presentation.overview import overview
-from ramtool.presentation.plan.saving_sentences import certainty, reconciliation, saving_sentence, split_sentence
+from ramtool.presentation.plan.blocks import plan_blocks
+from ramtool.presentation.plan.saving_sentences import certainty, saving_sentence, split_sentence, timing_sentence
+from ramtool.presentation.plan.saving_terms import cost_table, reconciliation, term_table
 from ramtool.report.writing import write_report
 from ramtool.scheduling.calendar.check import CalendarChecker
-from ramtool.services.plan.editing import apply_edit
-from ramtool.services.plan.edits import AddJob
+from ramtool.services.plan.editing import apply_edit, preview_edit
+from ramtool.services.plan.edits import AddJob, CloseWindow, SkipJobs
 from ramtool.services.plan.issuing import issue_plan
 from ramtool.services.plan.problem import site_problem
-from ramtool.services.plan.saving import habit_plans, plan_baseline
+from ramtool.services.plan.saving import habit_plans, plan_baseline, plan_saving
 from ramtool.services.plan.saving_records import LineSaving, PlanSaving, YearlyCosts
 from ramtool.services.plan.sites import site_of
 from ramtool.services.plan.solving import plan_site
@@ -27,7 +30,7 @@ from ramtool.services.review import decisions
 from ramtool.services.review.reviewing import current_review
 from ramtool.services.review.settings import CostSettings
 from tests.report.test_deliverables import WebPage, sheet_rows
-from tests.small_plant import SITE, fill_small_plant, task, window
+from tests.small_plant import SITE, fill_small_plant, shift, task, window
 
 YEAR = 365.25
 
@@ -86,14 +89,12 @@ def test_the_reviews_figure_leads_to_the_plans_by_numbers_that_add_up(tiny_proje
     best = max(review.tasks, key=lambda row: row.saving_per_year)
     decisions.accept(tiny_project, review, [best.id])
     total = draft(tiny_project, intervals=intervals).saving.total
-    first, _, second = reconciliation(total).partition(";")
-    (*terms, from_intervals), (grouping, whole) = (
-        [int(re.sub("[ ,]", "", each.replace("−", "-"))) for each in re.findall(r"(?:[−+] |-)?\d[\d,]*", part)]
-        for part in (first, second)
-    )
-    assert terms[0] == round(review.saving_per_year) and sum(terms) == from_intervals
-    assert from_intervals + grouping == whole == round(total.per_year)
+    *terms, intervals_row, grouping, timing, whole = (row.amount for row in term_table(total).rows)
+    assert terms[0] == round(review.saving_per_year) and sum(terms) == intervals_row == round(total.from_intervals)
+    assert intervals_row + grouping + timing == whole == round(total.per_year)
+    assert grouping == pytest.approx(total.revised.stops - total.plan.stops, abs=2)
     assert abs(terms[-1]) < 0.1 * total.today.total, "the remainder explains little"
+    assert f"not the Review's {format_estimate(review.saving_per_year)}, mainly because" in reconciliation(total)
     others = review.saving_per_year - best.saving_per_year
     assert total.review.left_out == pytest.approx(others * (intervals == "decided"))
     assert (total.review.undecided > 0) == (intervals == "in force")
@@ -143,6 +144,52 @@ def test_the_plan_in_force_leads_beside_a_draft_and_says_when_it_is_out_of_date(
     assert any(text.startswith(lead) for text in WebPage(tmp_path / "one.html").texts)
 
 
+def test_a_skipped_job_saves_nothing_even_if_it_had_a_stop_to_itself(plant):
+    view = before = draft(fill_small_plant(plant), SITE)
+    for job in random.Random(1).sample([job for job in view.jobs if not job.task.never_late], 8):
+        view = apply_edit(plant, SITE, SkipJobs((job.id,))).view
+        assert view.saving.per_year == pytest.approx(before.saving.per_year)
+    assert view.cost < before.cost - 2000 and view.saving.total.plan.stop_count == len(view.stops)
+    assert any(words.startswith("8 skipped or missed jobs are not counted") for words in certainty([view.saving]))
+
+
+def test_skipping_a_job_with_a_life_model_never_raises_the_saving(tiny_project):
+    view = draft(tiny_project)
+    edits = (SkipJobs((job.id,)) for job in random.Random(2).sample(view.jobs, 15) if not job.task.never_late)
+    changes = [
+        preview_edit(tiny_project, view.site, edit).view.saving.per_year - view.saving.per_year for edit in edits
+    ]
+    assert max(changes) < 1e-6 and min(changes) < -1
+
+
+def test_a_job_lost_to_a_closed_window_saves_nothing_before_or_after_the_next_solve(plant):
+    tasks, shifts = [task("grease", "filler", 1, interval_days=7)], [shift("mechanic", 1, "Sat")]
+    before = draft(fill_small_plant(plant, tasks=tasks, shifts=shifts, stop_windows=[window("L1", "Sat")]), SITE)
+    closed = apply_edit(plant, SITE, CloseWindow("L1", date(2027, 6, 5))).view
+    assert len(closed.jobs) == len(before.jobs) - 1
+    for view in (closed, draft(plant, SITE)):
+        assert (view.saving.per_year, view.saving.undone_jobs) == (pytest.approx(before.saving.per_year, abs=1e-6), 1)
+
+
+def test_every_headline_has_the_yearly_cost_and_the_cost_table_leads_to_it(plant):
+    job = draft(fill_small_plant(plant), SITE).jobs[0]
+    view = apply_edit(plant, SITE, SkipJobs((job.id,))).view
+    yearly, rows = view.saving.total.plan.total, cost_table(view).rows
+    assert f"{money(yearly)} a year" in plan_blocks(view)[0].words and overview(plant).figures[1][1] == money(yearly)
+    assert [row.amount for row in rows if row.is_sum] == [view.cost, yearly]
+    assert sum(row.amount for row in rows if not row.is_sum) == pytest.approx(yearly, abs=1)
+    # A quarter of an hour a day, at 50 an hour.
+    assert next(row.amount for row in rows if row.name == "Rounds") == pytest.approx(364 * 12.5, rel=0.05)
+
+
+def test_a_plan_says_when_its_jobs_come_sooner_than_their_intervals(tiny_project):
+    site = site_problem(tiny_project, site_of(tiny_project.fleet(), "L01"))
+    baseline, (_, habit) = plan_baseline(tiny_project, site), habit_plans(tiny_project, site)
+    on_time = plan_saving(baseline, site, habit.jobs)
+    assert on_time.median_gap == pytest.approx(1, abs=0.03) and not timing_sentence(on_time)
+    assert "a median 81% of their interval" in timing_sentence(replace(on_time, median_gap=0.81))
+
+
 def test_a_loss_is_called_a_loss():
     line = LineSaving("L", YearlyCosts(1000), YearlyCosts(1300), YearlyCosts(1200))
     saving = PlanSaving("", 91, (line,))
@@ -150,6 +197,6 @@ def test_a_loss_is_called_a_loss():
         saving_sentence([saving])
         == "The plan costs about 200 a year (20%) more than today's intervals planned by habit."
     )
-    assert split_sentence(line) == "The intervals cost 300, and grouping saves 100."
+    assert split_sentence(line) == "The intervals cost 300; grouping and timing save 100."
     assert any("scaled from 13 weeks" in words for words in certainty([saving]))
     assert not any("scaled" in words for words in certainty([replace(saving, days=728)]))

@@ -12,7 +12,7 @@ from ramtool.presentation.plan.saving_sentences import (
     saving_figures,
     saving_sentence,
 )
-from ramtool.presentation.plan.saving_terms import reconciliation
+from ramtool.presentation.plan.saving_terms import has_review, reconciliation
 from ramtool.presentation.review.savings import Figure, Savings
 from ramtool.services.plan.saving_records import PlanSaving
 
@@ -32,9 +32,9 @@ def line_reconciliation(plans: Iterable["PlanSummary"], line: str) -> str:
     """Of the Review's figure for a line with its share of the plan's. Empty unless that plan is up to date."""
     savings = (plan.saving for plan in leading_plans(plans).values() if plan.saving and not plan.changed)
     own = next((own for saving in savings for own in saving.lines if own.line == line), None)
-    return (
-        f"In the plan, on the calendar: {words[0].lower()}{words[1:]}" if own and (words := reconciliation(own)) else ""
-    )
+    if own is None or not has_review(own):
+        return ""
+    return reconciliation(own, "In this line's plan, the intervals")
 
 
 @dataclass(frozen=True)

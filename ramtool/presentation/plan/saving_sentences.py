@@ -128,7 +128,7 @@ def certainty(savings: Sequence[PlanSaving]) -> list[str]:
         )
     if undone := sum(each.undone_jobs for each in savings):
         jobs = pluralise(undone, "skipped or missed job is", "skipped or missed jobs are")
-        found.append(f"{jobs} costed as if done, since leaving work out is no saving.")
+        found.append(f"{jobs} not counted as a saving.")
     if not total.today.failures:
         found.append("No part has a life model, so failures have no price.")
     if any(abs(each.days - DAYS_PER_YEAR * round(each.days / DAYS_PER_YEAR)) > _NEARLY_A_YEAR for each in savings):

@@ -28,7 +28,7 @@ def _against_review(total: LineSaving) -> list[CostTerm]:
         CostTerm(
             "Shared stops, not each job's own downtime",
             round(total.today.stops - total.revised.stops - review.own_downtime),
-            "the plan prices whole stops and the Review each job's own downtime",
+            "the Review charges each job its own downtime, while the plan shares stops",
         ),
         CostTerm("New tasks", round(review.new_tasks), "the Review states new tasks apart"),
     ]
@@ -36,16 +36,16 @@ def _against_review(total: LineSaving) -> list[CostTerm]:
     return [*terms, CostTerm("Real dates and lives", rest, "the plan costs real dates, with one life for each part")]
 
 
-def _has_review(total: LineSaving) -> bool:
+def has_review(total: LineSaving) -> bool:
     return total.today != total.revised or abs(total.review.saving) >= NOTHING
 
 
-def reconciliation(total: LineSaving) -> str:
+def reconciliation(total: LineSaving, subject: str = "The intervals") -> str:
     """The two parts of the saving, and why the first is not the review's figure."""
-    if not _has_review(total):
+    if not has_review(total):
         return split_sentence(total)
     review, main = total.review.saving, max(_against_review(total), key=lambda term: abs(term.amount))
-    intervals = f"The intervals {effect(total.from_intervals)} a year"
+    intervals = f"{subject} {effect(total.from_intervals)} a year"
     if abs(review) < NOTHING:
         intervals += " (the Review finds no saving on today's tasks)"
     elif format_estimate(review) == format_estimate(total.from_intervals):
@@ -57,7 +57,7 @@ def reconciliation(total: LineSaving) -> str:
 
 def term_table(total: LineSaving) -> TableSpec[CostTerm]:
     rows, intervals, whole = [], round(total.from_intervals), round(total.per_year)
-    if _has_review(total):
+    if has_review(total):
         rows.append(CostTerm("The Review's saving", round(total.review.saving), "on today's tasks, with no calendar"))
         rows += (term for term in _against_review(total) if term.amount)
         rows.append(CostTerm("Saving from the intervals", intervals, is_sum=True))

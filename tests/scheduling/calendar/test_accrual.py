@@ -37,10 +37,10 @@ def test_a_task_done_on_time_costs_its_long_run_rate_whatever_its_age(days, shar
     assert accrued(problem, [], on_time={"a"}) == pytest.approx(cycle * 364 / days)
 
 
-def test_putting_off_a_job_with_a_due_window_saves_nothing_and_skipping_it_saves_one_job():
+def test_putting_off_a_job_with_a_due_window_or_leaving_it_out_saves_nothing():
     problem = plant([task("a", 364, age=180 * DAY, due_windows=((100 * DAY, 270 * DAY),))], lambda _: CHEAP, weeks=52)
     assert [accrued(problem, [CalendarJob("a", day, 0)]) for day in ("100", "270")] == pytest.approx([400, 400])
-    assert accrued(problem, []) == 0
+    assert accrued(problem, []) == pytest.approx(400)
 
 
 def simulated_cost_per_year(tasks, lives, years, draw):

@@ -15,7 +15,7 @@ from ramtool.presentation.plan.saving_terms import cost_table, reconciliation, t
 from ramtool.presentation.tables import TableSpec
 from ramtool.services.plan.view import PlanView
 
-_CHART_HEIGHT = 190
+_CHART_HEIGHT, _COSTS_WIDTH = 190, 520
 
 
 class SavingPane(QScrollArea):
@@ -25,6 +25,7 @@ class SavingPane(QScrollArea):
         self.plans = ResultTable[Any]("Habit against the plan", [])
         self.lines = ResultTable[Any]("Saving by line", [], key=lambda line: line.line)
         self.costs = ResultTable[Any]("Cost of the plan", [])
+        self.costs.setMinimumWidth(_COSTS_WIDTH)
         self.terms = ResultTable[Any]("Terms of the saving", [])
         self.plot = Plot("The yearly cost of each plan")
         self.plot.setMinimumHeight(_CHART_HEIGHT)
@@ -36,7 +37,7 @@ class SavingPane(QScrollArea):
             self._first.layout().setStretch(place, share)  # type: ignore[union-attr]
         self._compared = column(self.plans, self.sure, self.lines, label(METHOD_NOTE, "muted", wrap=True))
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setWidget(column(self.sentence, self.review, self._first, self._compared, self.costs, None))
+        self.setWidget(column(self.sentence, self.review, self._first, self._compared, row(self.costs, None), None))
 
     def show_plan(self, view: PlanView) -> None:
         _show_whole(self.costs, cost_table(view))
