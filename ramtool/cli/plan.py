@@ -101,6 +101,7 @@ def _from_project(args: argparse.Namespace) -> None:
     budget = TimeBudget(args.time_limit or 0.0)
     # A problem file needs none of the life analysis, which is slow to import.
     from ramtool.presentation.plan.blocks import plan_blocks
+    from ramtool.presentation.plan.issuing import reservations
     from ramtool.presentation.plan.saving import saving_blocks
     from ramtool.services.plan.issuing import issue_plan
     from ramtool.services.plan.solving import plan_site
@@ -132,6 +133,7 @@ def _from_project(args: argparse.Namespace) -> None:
             notices.append(
                 f"Issued as plan {view.number}, on {basis if intervals == 'decided' else 'the intervals of today'}."
             )
+            notices += (each.sentence for each in reservations(view, date.today()))
     notices += view.notices
     if view.undecided:
         notices.append(
@@ -187,5 +189,6 @@ def _document(view: "PlanView") -> dict[str, Any]:
         **document,
         "stops": stops,
         "moved": moved,
+        "missed": [{"task": job.task, "due": job.due, "cause": job.cause} for job in view.missed],
         "saving": saving_document(view.saving),
     }

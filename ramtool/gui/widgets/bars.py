@@ -2,17 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
 from ramtool.gui import theme
 
-THINNEST_BAR_PIXELS, _NARROWEST_LABEL_PIXELS = 3.0, 24
+THINNEST_BAR_PIXELS, _FEWEST_LETTERS = 3.0, 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ class Bar:
     movable: bool = False
     # The caller's own object.
     item: Any = None
-    # Written in the bar, as far as there is room. A bar with a label is also set off from its neighbours.
+    # Written in the bar, or beside a short one, as far as there is room. It sets the bar off from its neighbours.
     label: str = ""
     # The colour of a frame around it.
     outline: str = ""
@@ -71,6 +71,7 @@ class BarPainting(pg.GraphicsObject):
         bars = [*stripes, *self.by_row.get(None, []), *(bar for at in rows for bar in self.by_row.get(at, []))]
         colours: dict[tuple[str, float], QColor] = {}
         left, right = view.left(), view.right()
+        labels = defaultdict[int | None, list[tuple[QRectF, str]]](list)
         painter.resetTransform()
         for bar in (*bars, *self.ghosts):
             if bar.end < left or bar.start > right:
@@ -89,16 +90,34 @@ class BarPainting(pg.GraphicsObject):
                 box.adjust(1, 0, -1, 0)
             painter.fillRect(box, colours[shade])
             if bar.label:
-                _write(painter, box, bar.label)
+                labels[bar.row].append((box, bar.label))
             if bar.outline:
                 painter.setPen(QPen(QColor(bar.outline), 1.6))
                 painter.drawRect(box)
+        for own in labels.values():
+            _write(painter, own, left * x_scale + x_shift, right * x_scale + x_shift)
         painter.setTransform(transform)
 
 
-def _write(painter: QPainter, box: QRectF, text: str) -> None:
-    metrics, room = painter.fontMetrics(), box.adjusted(3, 0, -1, 0)
-    if room.width() >= _NARROWEST_LABEL_PIXELS and box.height() >= metrics.ascent():
-        painter.setPen(QColor(theme.colours().ink))
-        flags = int(Qt.AlignmentFlag.AlignVCenter) | int(Qt.TextFlag.TextSingleLine)
-        painter.drawText(room, flags, metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room.width())))
+def placed_labels(
+    bars: Sequence[tuple[QRectF, str]], left: float, right: float, metrics: QFontMetrics
+) -> Iterator[tuple[QRectF, str]]:
+    """The labels of one row, between these edges: each in its bar if it fits, or else where it has most room."""
+    bars = sorted(bars, key=lambda bar: bar[0].left())
+    for (box, text), limit in zip(bars, [*(box.left() for box, _ in bars[1:]), right], strict=True):
+        needed = metrics.horizontalAdvance(text) + 2
+        spans = (box.left(), box.right()), (box.right(), limit), (left, box.left())
+        start, end = max(spans, key=lambda span: min(span[1] - span[0] - 6, needed))
+        shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, max(0, int(end - start - 6)))
+        left = box.right()
+        if box.height() >= metrics.ascent() and (shown == text or len(shown) > _FEWEST_LETTERS):
+            width = metrics.horizontalAdvance(shown) + 2
+            x = end - width - 3 if end == box.left() else start + 3
+            left = max(left, x + width)
+            yield QRectF(x, box.top(), width, box.height()), shown
+
+
+def _write(painter: QPainter, bars: Sequence[tuple[QRectF, str]], left: float, right: float) -> None:
+    painter.setPen(QColor(theme.colours().ink))
+    for room, text in placed_labels(bars, left, right, painter.fontMetrics()):
+        painter.drawText(room, int(Qt.AlignmentFlag.AlignVCenter) | int(Qt.TextFlag.TextSingleLine), text)

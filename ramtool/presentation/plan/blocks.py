@@ -6,6 +6,7 @@ from ramtool.presentation.plan.sentences import changes_sentence, headline, stan
 from ramtool.presentation.plan.tables import (
     closed_window_table,
     cost_table,
+    missed_table,
     move_table,
     rule_table,
     skip_table,
@@ -16,7 +17,7 @@ from ramtool.services.plan.view import PlanView
 
 def plan_blocks(view: PlanView, saving: str = "") -> list[Block]:
     """Without the jobs, which are many: `job_table` has them."""
-    tables = (stop_table(view), crew_table(view), cost_table(view), rule_table(view))
+    tables = (stop_table(view), crew_table(view), cost_table(view), rule_table(view), missed_table(view))
     choices = skip_table(view), closed_window_table(view)
     blocks: list[Block] = [Text(headline(view, saving), "lead"), Text(standing(view))]
     blocks += (table for table in (*tables, *choices) if table.rows)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ramtool.core.formatting import hours, pluralise
+from ramtool.core.formatting import day, format_list, hours, pluralise
 from ramtool.presentation.plan.marks import JobMarks
 from ramtool.presentation.plan.sentences import (
     breach_summary,
@@ -14,7 +14,7 @@ from ramtool.presentation.plan.sentences import (
     weekday_and_day,
 )
 from ramtool.services.plan import edits
-from ramtool.services.plan.view import PlanChanges, PlanJob, PlanStop, PlanView, RuleBreach
+from ramtool.services.plan.view import JobChange, PlanChanges, PlanJob, PlanStop, PlanView, RuleBreach
 
 _HINT = "Drag a job or a stop to another date to see what that costs."
 
@@ -51,7 +51,7 @@ def edit_words(view: PlanView, edit: edits.PlanEdit) -> str:
 def preview_sentence(view: PlanView, edit: edits.PlanEdit, changes: PlanChanges, breaches: Sequence[RuleBreach]) -> str:
     """`view` is the plan before the edit, and `breaches` are the rules that the edit newly breaks."""
     cost = cost_change(changes.cost_change, "would cost")
-    return f"With {edit_words(view, edit)}, the plan {cost}.{_consequences(edit, changes, breaches)}"
+    return f"With {edit_words(view, edit)}, the plan {cost}.{_consequences(view, edit, changes, breaches)}"
 
 
 def outcome_sentence(view: PlanView, edit: edits.PlanEdit, changes: PlanChanges, breaches: Sequence[RuleBreach]) -> str:
@@ -61,16 +61,37 @@ def outcome_sentence(view: PlanView, edit: edits.PlanEdit, changes: PlanChanges,
         effect = f"the next solve {'keeps the shift' if edit.pinned else 'may choose another shift'}"
     elif isinstance(edit, edits.ReopenWindow):
         effect = "the next solve may use it"
-    return f"{capital(edit_words(view, edit))}: {effect}.{_consequences(edit, changes, breaches)}"
+    return f"{capital(edit_words(view, edit))}: {effect}.{_consequences(view, edit, changes, breaches)}"
 
 
-def _consequences(edit: edits.PlanEdit, changes: PlanChanges, breaches: Sequence[RuleBreach]) -> str:
-    words = [breach_summary(breaches)]
-    if isinstance(edit, edits.CloseWindow) and changes.jobs:
-        words.append(f"That changes {pluralise(len(changes.jobs), 'job')}.")
-    elif isinstance(edit, edits.MoveJobs) and (others := sum(each.job not in edit.jobs for each in changes.jobs)):
-        words.append(f"That changes {pluralise(others, 'other job')}.")
+def _consequences(view: PlanView, edit: edits.PlanEdit, changes: PlanChanges, breaches: Sequence[RuleBreach]) -> str:
+    """What the planner did not ask for is named, lost jobs first."""
+    jobs = [job for job in changes.jobs if not _is_asked(view, edit, job)]
+    # The planner's own jobs come before those that a long list leaves unnamed.
+    jobs.sort(key=lambda job: not (job.job in view.job_by_id and view.job_by_id[job.job].pinned))
+    words = [
+        f"That {verb} {format_list(own, 2, _change_words)}."
+        for kind, verb in (("removed", "drops"), ("moved", "moves"), ("added", "adds"))
+        if (own := [job for job in jobs if job.kind == kind])
+    ]
+    words.append(breach_summary(breaches))
     return "".join(f" {each}" for each in words if each)
+
+
+def _is_asked(view: PlanView, edit: edits.PlanEdit, job: JobChange) -> bool:
+    match edit:
+        case edits.MoveJobs(ids):
+            return job.job in ids and job.kind == "moved"
+        case edits.MoveStop():
+            return job.kind == "moved" and view.job_by_id[job.job].shift == edit.shift
+        case edits.CloseWindow() | edits.ReopenWindow():
+            return False
+    return True
+
+
+def _change_words(job: JobChange) -> str:
+    when = f"to {day(job.new)}" if job.kind == "moved" else f"on {day(job.old or job.new)}"
+    return f"{job.serial}/{job.task} {when}"
 
 
 def _jobs(ids: Sequence[int]) -> str:

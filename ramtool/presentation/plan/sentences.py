@@ -14,10 +14,14 @@ from ramtool.services.plan.view import (
     PlanTask,
     PlanView,
     RuleBreach,
+    ShiftLoad,
 )
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _LEAST_CHANGE = 0.005
+_NO_TASK = "Accept a candidate in the Review, or add tasks to the tasks table."
+# A bound that lets the plan cost more than this share above the best says nothing of use.
+_USEFUL_EXCESS = 0.25
 
 
 def weekday_and_day(when: date) -> str:
@@ -61,20 +65,24 @@ def headline(view: PlanView, saving: str = "") -> str:
         f"{pluralise(len(view.stops), 'stop')} with {hours(downtime(view))} of downtime" if view.stops else "no stop"
     )
     cost = ", ".join(filter(None, (money(view.cost), saving)))
-    return f"{plan_name(view)}: {pluralise(len(view.jobs), 'job')} and {stops}, at a cost of {cost}."
+    missed = f" {pluralise(len(view.missed), 'due job is', 'due jobs are')} missed." if view.missed else ""
+    return f"{plan_name(view)}: {pluralise(len(view.jobs), 'job')} and {stops}, at a cost of {cost}.{missed}"
 
 
 def proof(view: PlanView) -> str:
     if not view.valid:
         return f"It breaks {pluralise(len(open_breaches(view)), 'rule')}."
-    if view.gap is None:
-        return "How near it is to the optimum is not proven."
+    if not view.tasks:
+        return "Its tasks are all rounds, which have no jobs." if view.rounds else f"No task is in force. {_NO_TASK}"
     if view.status == "optimal":
         return "Proven optimal."
+    if view.edited or not view.bound or (excess := view.cost / view.bound - 1) > _USEFUL_EXCESS:
+        return "It is not proven to be the cheapest plan."
     # Rounded up, so that it claims no more than is proven.
-    decimals = 1 if view.gap >= 0.001 else 2
+    decimals = 1 if excess >= 0.001 else 2
     steps = 10 ** (decimals + 2)
-    return f"Proven within {percent(math.ceil(round(view.gap * steps, 6)) / steps, decimals)} of the optimum."
+    share = percent(math.ceil(round(excess * steps, 6)) / steps, decimals)
+    return f"It costs at most {share} more than the best possible plan."
 
 
 def standing(view: PlanView) -> str:
@@ -108,11 +116,6 @@ def version_name(plan: PlanSummary) -> str:
     if plan.state == "draft":
         return "Draft"
     return f"Plan {plan.number}, {plan.state}, issued {day(plan.issued_at)}"
-
-
-def issue_sentence(in_force: PlanView | None) -> str:
-    earlier = f" Plan {in_force.number}, issued {day(in_force.issued_at)}, is kept as superseded." if in_force else ""
-    return f"It becomes the plan in force, and its jobs keep their numbers.{earlier} Undo takes this back."
 
 
 def last_day(view: PlanView) -> date:
@@ -205,6 +208,12 @@ def shift_sentence(view: PlanView, shift: PlanShift) -> str:
     if rounds := sum(load.rounds for load in view.loads if load.shift == shift.id):
         parts.append(f"rounds take {hours(round(rounds, 1) or rounds)} of the crews' time")
     return "; ".join(parts) + "."
+
+
+def round_words(view: PlanView, load: ShiftLoad) -> str:
+    """A crew's standing load in a shift."""
+    names = list(dict.fromkeys(each.description or each.id for each in view.rounds if each.crew == load.crew))
+    return f"{hours(round(load.rounds, 1) or load.rounds)} of rounds, at any time: {format_list(names, 3)}"
 
 
 def capital(words: str) -> str:

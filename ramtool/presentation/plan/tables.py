@@ -1,15 +1,15 @@
 """A site's plan as tables: its jobs, stops, costs, broken rules and changes."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
-from datetime import datetime
 
-from ramtool.core.formatting import MISSING
+from ramtool.core.formatting import MISSING, day, format_list
 from ramtool.presentation.plan.marks import BROKEN, OFF_LIMITS, OVERDUE, STATUTORY, JobMarks
 from ramtool.presentation.plan.sentences import clock_span, clock_time, weekday_and_day
 from ramtool.presentation.tables import HUNDREDTHS, NUMBER, SHARE, WHOLE, ColumnSpec, Style, TableSpec, Tone
 from ramtool.services.plan.view import (
     JobChange,
+    MissedDueDate,
     PlanChanges,
     PlanJob,
     PlanShift,
@@ -25,6 +25,12 @@ WEEKDAY = Style(lambda when: MISSING if when is None else weekday_and_day(when),
 CLOCK_TIME = Style(clock_time, "hh:mm", right=False)
 JOB_ID = Style(str, "0")
 _ROWS_PRINTED = 200
+_CAUSES = {
+    "holiday": "its crew's holiday",
+    "shutdown": "the line is shut down",
+    "closed window": "you closed its window",
+    "too frequent": "due more often than its shifts come",
+}
 _TONES: dict[str, Tone] = {BROKEN: "bad", OFF_LIMITS: "bad", OVERDUE: "bad", STATUTORY: "accent"}
 
 
@@ -121,17 +127,14 @@ def cost_table(view: PlanView) -> TableSpec[tuple[str, float]]:
 
 
 def rule_table(view: PlanView) -> TableSpec[RuleBreach]:
-    def date(breach: RuleBreach) -> datetime | None:
-        return shift.start if (shift := view.shift_by_id.get(breach.shift)) else None
-
     def tone(breach: RuleBreach) -> Tone:
         return "muted" if breach.accepted else "bad"
 
     def effect(breach: RuleBreach) -> str:
-        return "accepted: your pin or skip" if breach.accepted else "bars issuing"
+        return "accepted with your edit" if breach.accepted else "bars issuing"
 
     columns: list[ColumnSpec[RuleBreach]] = [
-        ColumnSpec("Date", date, WEEKDAY, 1.5, "date"),
+        ColumnSpec("Date", lambda breach: breach.date, WEEKDAY, 1.5, "date"),
         ColumnSpec("Broken rule", lambda breach: breach.message, width=7, key="message", stretch=True),
         ColumnSpec("Effect", effect, width=1.6, key="effect", tone=tone),
     ]
@@ -147,6 +150,25 @@ def skip_table(view: PlanView) -> TableSpec[SkippedJob]:
         ColumnSpec("Reason", lambda job: job.reason, width=3, key="reason", stretch=True),
     ]
     return TableSpec("Skipped jobs", columns, view.skipped, limit=_ROWS_PRINTED)
+
+
+def missed_table(view: PlanView) -> TableSpec[list[MissedDueDate]]:
+    """A row for each task and cause, since a task that is due too often misses hundreds."""
+    rows = defaultdict[tuple[str, str], list[MissedDueDate]](list)
+    for job in view.missed:
+        rows[job.task, job.cause].append(job)
+
+    def dates(jobs: list[MissedDueDate], most: int = 3) -> str:
+        return format_list([job.due for job in jobs], most, day)
+
+    columns: list[ColumnSpec[list[MissedDueDate]]] = [
+        ColumnSpec("Task", lambda jobs: jobs[0].task, width=2, key="task"),
+        ColumnSpec("Description", lambda jobs: jobs[0].description, width=3, key="description", stretch=True),
+        ColumnSpec("Jobs", len, NUMBER, 0.6, "jobs"),
+        ColumnSpec("Due", dates, width=3, key="due", stretch=True, tip=lambda jobs: dates(jobs, 60)),
+        ColumnSpec("Cause", lambda jobs: _CAUSES[jobs[0].cause], width=2.5, key="cause"),
+    ]
+    return TableSpec("Missed jobs", columns, sorted(rows.values(), key=len, reverse=True), limit=_ROWS_PRINTED)
 
 
 def closed_window_table(view: PlanView) -> TableSpec[PlanWindow]:

@@ -87,9 +87,9 @@ def overruled(basis: PlanBasis, task: CalendarTask, route: Sequence[PlannedJob],
     # Each pinned or skipped job answers for one window: the nearest, if that is within half an interval.
     claims = [basis.hours_to(skip.shift) for skip in skips] + [dates[job] for job in pinned if not job.added]
     free, reach = [dates[job] for job in route if not job.pinned], basis.calendar_interval(task) / 2
-    for at in sorted(claims, key=lambda at: min((_distance(window, at) for window in windows), default=0.0)):
-        nearest = min(windows, key=lambda window: _distance(window, at), default=None)
-        if nearest and _distance(nearest, at) <= reach:
+    for at in sorted(claims, key=lambda at: min((distance(window, at) for window in windows), default=0.0)):
+        nearest = min(windows, key=lambda window: distance(window, at), default=None)
+        if nearest and distance(nearest, at) <= reach:
             windows.remove(nearest)
     usable = [shift.clocks[CALENDAR] for shift in basis.admitting(task)]
     for at in (dates[job] for job in pinned):
@@ -124,18 +124,18 @@ def spans_a_skip(basis: PlanBasis, skips: Iterable[Skip], since: Shift | None, u
     return any(first <= basis.hours_to(skip.shift) <= last for skip in skips)
 
 
-def _distance(window: Window, at: float) -> float:
+def distance(window: Window, at: float) -> float:
     return max(window[0] - at, at - window[1], 0.0)
 
 
 def _beside(window: Window, at: float, free: Sequence[float], usable: Sequence[float]) -> Window | None:
     """What a pinned job leaves of another job's window: the side on which that job is, or else the longer."""
-    if _distance(window, at) >= _APART:
+    if distance(window, at) >= _APART:
         return window
     both = (window[0], at - _APART), (at + _APART, window[1])
-    sides = [side for side in both if side[0] <= side[1] and any(_distance(side, each) <= SLACK for each in usable)]
+    sides = [side for side in both if side[0] <= side[1] and any(distance(side, each) <= SLACK for each in usable)]
     return max(
-        sides, key=lambda side: (any(_distance(side, job) <= SLACK for job in free), side[1] - side[0]), default=None
+        sides, key=lambda side: (any(distance(side, job) <= SLACK for job in free), side[1] - side[0]), default=None
     )
 
 
@@ -184,7 +184,7 @@ def _past_the_skips(
 def _is_wanted(task: CalendarTask, shift: Shift, idle: Collection[str]) -> bool:
     if task.due_windows is None:
         return shift.id not in idle
-    return any(_distance(window, shift.clocks[CALENDAR]) <= SLACK for window in task.due_windows)
+    return any(distance(window, shift.clocks[CALENDAR]) <= SLACK for window in task.due_windows)
 
 
 def _may_stay(basis: PlanBasis, task: CalendarTask, kept: Sequence[Shift], skips: Sequence[Skip]) -> bool:
@@ -222,7 +222,7 @@ def _around(
     low = (kept[place - 1].clocks[CALENDAR] + at) / 2 + _APART if place else -math.inf
     high = (kept[place + 1].clocks[CALENDAR] + at) / 2 - _APART if place + 1 < len(kept) else math.inf
     for first, last in task.due_windows or ():
-        if _distance((first, last), at) <= SLACK:
+        if distance((first, last), at) <= SLACK:
             low, high = max(low, first - SLACK), min(high, last + SLACK)
     within = [
         shift.clocks[CALENDAR]

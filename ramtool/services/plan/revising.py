@@ -13,6 +13,7 @@ from ramtool.scheduling.calendar.problem import SLACK, CalendarTask
 from ramtool.services.plan import edits
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
 from ramtool.services.plan.constraints import routes_of
+from ramtool.services.plan.pieces import following, whole_jobs, with_their_pieces
 from ramtool.services.plan.records import ClosedWindow, Skip
 from ramtool.services.plan.rerouting import rerouted
 from ramtool.services.plan.timing import retimed, with_room
@@ -85,7 +86,6 @@ def _move(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str, start: date
         return _move(plan, [plan.by_id[job.id] for job in jobs if job.id in plan.by_id], shift, None)
     for job in jobs:
         _check_place(plan, job.task, shift, there)
-        _check_order(plan, job, shift, ids)
         there.add(job.task)
         if start:
             job = replace(job, start=_offset(basis, basis.tasks[job.task], shift, start), timed=True)
@@ -95,23 +95,40 @@ def _move(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str, start: date
     if all(job.shift == shift for job in jobs):
         own = with_room(basis, shift, [*moved, *(job for job in others if job.shift == shift)]) if start else None
         return replace(plan, jobs=(*(job for job in others if not own or job.shift != shift), *(own or moved)))
-    new = _with_jobs(plan, [*others, *moved], plan.skips)
+    led = _led_along(plan, jobs, shift)
+    new = _with_jobs(plan, [*(led.get(job.id, job) for job in others), *moved], plan.skips)
     # A statutory job that comes sooner takes the following ones along.
-    sooner = {job.task for job in jobs if basis.starts[shift] < basis.starts[job.shift]}
+    sooner = {job.task for job in (*moved, *led.values()) if job.shift < plan.by_id[job.id].shift}
     if late := sooner & {breach.tasks[0] for breach in _newly_late(plan, new)}:
         return _with_jobs(plan, rerouted(basis, new.jobs, new.skips, late), new.skips)
     return new
 
 
+def _led_along(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str) -> dict[int, PlannedJob]:
+    """The other pieces of the long jobs among these, by their ids: pinned, and in their new shifts."""
+    led = {}
+    for whole in whole_jobs(plan.basis, plan.jobs):
+        if len(own := [job for job in whole if job in jobs]) > 1:
+            raise InputError(f"{own[1].task} must come in a later shift than {own[0].task}. Move just one of them.")
+        if own and own[0].shift != shift:
+            taken = {(job.task, job.shift) for job in plan.jobs} - {(job.task, job.shift) for job in whole}
+            led |= {job.id: replace(job, pinned=True) for job in whole if job != own[0]}
+            for job, name in following(plan.basis, whole, own[0], shift, taken):
+                if name != job.shift:
+                    led[job.id] = replace(led[job.id], shift=name, start=math.nan, timed=False)
+    return led
+
+
 def _pin(plan: WorkingPlan, jobs: Sequence[PlannedJob], pinned: bool) -> WorkingPlan:
     flags = {"pinned": True} if pinned else {"pinned": False, "timed": False, "added": False}
+    jobs = with_their_pieces(plan.basis, plan.jobs, jobs)
     new = {job.id: replace(job, **flags) for job in jobs}  # type: ignore[arg-type]
     return replace(plan, jobs=tuple(new.get(job.id, job) for job in plan.jobs))
 
 
 def _skip(plan: WorkingPlan, jobs: Sequence[PlannedJob], reason: str) -> WorkingPlan:
     """A job that the planner has added is simply taken out again."""
-    basis, jobs = plan.basis, _with_their_pieces(plan, jobs)
+    basis, jobs = plan.basis, with_their_pieces(plan.basis, plan.jobs, jobs)
     gone, tasks = {job.id for job in jobs}, {job.task for job in jobs}
     left = [job for job in plan.jobs if job.id not in gone]
     routes, skips = routes_of(basis, (job for job in left if job.task in tasks)), []
@@ -121,18 +138,6 @@ def _skip(plan: WorkingPlan, jobs: Sequence[PlannedJob], reason: str) -> Working
         until = min((each for each in dates if each > when), default=None)
         skips.append(Skip(job.id, *basis.keys[job.task], when, job.start, since, until, reason))
     return _with_jobs(plan, left, (*plan.skips, *skips))
-
-
-def _with_their_pieces(plan: WorkingPlan, jobs: Sequence[PlannedJob]) -> list[PlannedJob]:
-    """A job that is longer than a shift is done whole, or not at all."""
-    basis, pieces, found = plan.basis, plan.basis.site_problem.pieces, list(jobs)
-    routes = routes_of(basis, (job for job in plan.jobs if job.task in pieces))
-    for job in (job for job in jobs if job.task in pieces and not job.added):
-        when = basis.starts[job.shift]
-        for name in (name for name, piece in pieces.items() if piece.task == pieces[job.task].task):
-            own = [other for other in routes[name] if not other.added]
-            found += sorted(own, key=lambda other: abs(basis.starts[other.shift] - when))[:1]
-    return list(dict.fromkeys(found))
 
 
 def _restore(plan: WorkingPlan, ids: Sequence[int]) -> WorkingPlan:
@@ -176,7 +181,12 @@ def _add(plan: WorkingPlan, task: str, shift: str, start: datetime | None) -> Wo
     _check_place(plan, task, shift, {job.task for job in plan.jobs if job.shift == shift})
     offset = _offset(basis, basis.tasks[task], shift, start) if start else math.nan
     job = PlannedJob(task, shift, offset, pinned=True, timed=bool(start), added=True)
-    return _with_jobs(plan, [*plan.jobs, job], plan.skips)
+    if task not in (pieces := basis.site_problem.pieces):
+        return _with_jobs(plan, [*plan.jobs, job], plan.skips)
+    names = sorted((name for name in pieces if pieces[name].task == pieces[task].task), key=basis.keys.__getitem__)
+    whole = [job if name == task else PlannedJob(name, "", math.nan, pinned=True, added=True) for name in names]
+    others = following(basis, whole, job, shift, {(each.task, each.shift) for each in plan.jobs})
+    return _with_jobs(plan, [*plan.jobs, job, *(replace(each, shift=name) for each, name in others)], plan.skips)
 
 
 def _close(plan: WorkingPlan, window: ClosedWindow) -> WorkingPlan:
@@ -192,6 +202,7 @@ def with_windows_closed(plan: WorkingPlan, closed: tuple[ClosedWindow, ...]) -> 
     """The tasks that have lost a shift, or whose limits have changed, take their best other dates."""
     old, basis, jobs = plan.basis, plan.basis.with_closed(closed), list(plan.jobs)
     ousted = {job for job in jobs if not basis.shifts[job.shift].admits(basis.tasks[job.task])}
+    ousted = set(with_their_pieces(basis, jobs, ousted))
     # A job that was added has no place in its task's rhythm, so it stays pinned and goes to the nearest window.
     jobs = [replace(job, pinned=job.added) if job in ousted else job for job in jobs]
     changed = {name for name, task in basis.tasks.items() if old.tasks.get(name) != task}
@@ -247,18 +258,6 @@ def _check_place(plan: WorkingPlan, name: str, shift_id: str, there: Iterable[st
         raise InputError(f"{name} takes {hours(task.duration)}, and the shift of {when} has {room} for it.")
     if not shift.admits(task):
         raise InputError(f"The rounds of crew {task.crew} leave too little of the shift of {when} for {name}.")
-
-
-def _check_order(plan: WorkingPlan, job: PlannedJob, shift: str, moving: set[int]) -> None:
-    """The pieces of a long job follow one another, each in a shift of its own."""
-    basis = plan.basis
-    if job.task not in basis.site_problem.pieces:
-        return
-    for other in (other for other in _with_their_pieces(plan, [job]) if other.task != job.task):
-        first, second = sorted((job, other), key=lambda each: basis.keys[each.task])
-        begins, follows = (basis.starts[shift if each.id in moving else each.shift] for each in (first, second))
-        if follows <= begins:
-            raise InputError(f"{second.task} must come in a later shift than {first.task}.")
 
 
 def _offset(basis: PlanBasis, task: CalendarTask, shift: str, start: datetime) -> float:

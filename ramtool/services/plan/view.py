@@ -9,6 +9,7 @@ from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP, relative_gap
 from ramtool.scheduling.calendar.check import Rule
 from ramtool.scheduling.calendar.plan import CalendarCosts
 from ramtool.services.plan.saving_records import PlanSaving
+from ramtool.services.plan.site_records import MissedCause
 
 PlanState = Literal["draft", "in force", "superseded"]
 # Whose it is, from when and until when.
@@ -107,6 +108,16 @@ class SkippedJob:
 
 
 @dataclass(frozen=True)
+class MissedDueDate:
+    """A job that falls due where the calendar has no shift for it. The plan has neither the job nor its cost."""
+
+    task: str
+    description: str
+    due: datetime
+    cause: MissedCause
+
+
+@dataclass(frozen=True)
 class PlanStop:
     """A line's stop, from the first start to the last end of its jobs that need one.
 
@@ -171,7 +182,7 @@ class ShiftLoad:
 class RuleBreach:
     """A broken rule. `amount` is as in `BrokenRule`. One that is `accepted` is overruled by a pin or a skip."""
 
-    rule: Rule
+    rule: Rule | Literal["gap", "order"]
     message: str
     tasks: tuple[str, ...]
     jobs: tuple[int, ...]
@@ -179,6 +190,8 @@ class RuleBreach:
     amount: float = 0.0
     crew: str = ""
     accepted: bool = False
+    # When its shift begins, or else when the task falls due or the plan ends.
+    date: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -252,6 +265,9 @@ class PlanView:
         saving: its yearly costs beside those of today's intervals, planned by habit. None if that was cancelled.
         breaches: the rules that it breaks, each with a `message`.
         skipped: the jobs that the planner took out.
+        missed: the jobs that fall due where the calendar has no shift for them, each with `task`, `due` and `cause`.
+        assumed: the ids of the statutory tasks that have no last job on record, so that their deadlines are assumed.
+        edited: True if jobs were pinned or moved, or windows closed, since it was solved.
         rounds: the tasks that are a standing load on their crews, and have no jobs.
         closures: (line, from, until) for each shutdown.
         holidays: (crew, from, until) for each time that a dated row gives a crew no heads.
@@ -296,6 +312,9 @@ class PlanView:
     number: int | None = None
     issued_at: datetime | None = None
     issued_by: str = ""
+    missed: tuple[MissedDueDate, ...] = ()
+    assumed: tuple[str, ...] = ()
+    edited: bool = False
 
     @property
     def cost(self) -> float:

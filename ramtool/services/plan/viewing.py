@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ramtool.core.formatting import format_examples, format_list, pluralise
 from ramtool.domain.calendar_rows import moment_at
 from ramtool.services.plan.basis import PlanBasis, PlannedJob
-from ramtool.services.plan.view import PlanJob, PlanStop, PlanView, ShiftLoad, SkippedJob
+from ramtool.services.plan.view import MissedDueDate, PlanJob, PlanStop, PlanView, ShiftLoad, SkippedJob
 from ramtool.services.plan.working import WorkingPlan
 
 # Hours by which one job may seem to pass the start of the next, through rounding.
@@ -63,6 +63,12 @@ def draft_view(plan: WorkingPlan, site: str, changed: tuple[str, ...] = ()) -> P
         moved=plan.solve.moved,
         changed=changed,
         obstacles=obstacles(plan, changed),
+        missed=tuple(
+            MissedDueDate(job.task, basis.site_tasks[job.task].description, job.due, job.cause)
+            for job in site_problem.missed
+        ),
+        assumed=tuple(task.id for task in site_problem.work.tasks if task.never_late and task.age_assumed),
+        edited=plan.edited,
     )
 
 

@@ -10,10 +10,10 @@ from ramtool.gui.widgets.controls import button, label, search_box
 from ramtool.gui.widgets.layout import fill, row
 from ramtool.gui.widgets.table import ResultTable
 from ramtool.presentation.plan.sentences import changes_sentence
-from ramtool.presentation.plan.tables import closed_window_table, move_table, rule_table, skip_table
+from ramtool.presentation.plan.tables import closed_window_table, missed_table, move_table, rule_table, skip_table
 from ramtool.presentation.tables import TableSpec
 from ramtool.services.plan.edits import PlanEdit, ReopenWindow, RestoreJobs
-from ramtool.services.plan.view import JobChange, PlanView, PlanWindow, RuleBreach, SkippedJob
+from ramtool.services.plan.view import JobChange, MissedDueDate, PlanView, PlanWindow, RuleBreach, SkippedJob
 
 R = TypeVar("R")
 _CHOICES_SHOWN = 4
@@ -61,6 +61,21 @@ class _Choices(QWidget, Generic[R]):
     def _take_back(self) -> None:
         if (chosen := self.table.current()) is not None:
             self._editor.session.attempt(lambda: self._editor.apply(self._reversal(chosen)))
+
+
+class MissedPane(QWidget):
+    def __init__(self, editor: PlanEditor) -> None:
+        super().__init__()
+        self.missed: ResultTable[list[MissedDueDate]] = ResultTable("Missed jobs", ())
+        self.missed.row_activated.connect(lambda jobs: editor.session.show("plan", task=jobs[0].task))
+        advice = (
+            "These jobs fall due where the calendar has no shift for them, so the plan has neither them nor their "
+            "cost. Add a shift or a window, change the task's interval, or accept them when you issue the plan."
+        )
+        fill(self, label(advice, "muted", wrap=True), self.missed, grow=self.missed)
+
+    def show_plan(self, view: PlanView) -> None:
+        self.missed.show_table(missed_table(view))
 
 
 class RulesPane(QWidget):

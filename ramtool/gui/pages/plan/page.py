@@ -13,7 +13,7 @@ from ramtool.gui.jobs import Job
 from ramtool.gui.page import Page
 from ramtool.gui.pages.plan.actions import EditBar, PlanActions
 from ramtool.gui.pages.plan.calendar_dialog import edit_calendar
-from ramtool.gui.pages.plan.changes import MovesPane, RulesPane
+from ramtool.gui.pages.plan.changes import MissedPane, MovesPane, RulesPane
 from ramtool.gui.pages.plan.crews import CrewLoadPane
 from ramtool.gui.pages.plan.editor import PlanEditor
 from ramtool.gui.pages.plan.issue_dialog import IssueDialog, WaysForward
@@ -28,6 +28,7 @@ from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.controls import choice, set_choices
 from ramtool.gui.widgets.layout import Tabs, column, row
 from ramtool.presentation.plan import sentences
+from ramtool.presentation.plan.issuing import without_undecided
 from ramtool.presentation.plan.remedies import no_plan_headline
 from ramtool.presentation.plan.saving import saving_clause
 from ramtool.services.line_to_plan import has_task_in_force
@@ -41,6 +42,7 @@ from ramtool.services.plan.summaries import plan_summaries
 from ramtool.services.plan.view import PlanView
 
 YEAR, JOBS, TASKS, CHANGES, RULES, WHAT_IF = "Timetable", "Jobs", "Tasks", "Changes", "Broken rules", "What if"
+MISSED = "Missed jobs"
 _PLAN_SITE = Named("ramtool.services.plan.solving:plan_site")
 _PLANNING = "Planning the site"
 _SEARCHING = "The plan is still improving. Cancel keeps the best so far."
@@ -68,6 +70,7 @@ class PlanPage(Page):
             TASKS: partial(TaskYearPane, editor, actions),
             "Crews": partial(CrewLoadPane, session),
             CHANGES: partial(MovesPane, editor),
+            MISSED: partial(MissedPane, editor),
             RULES: partial(RulesPane, editor),
             "Saving": partial(SavingPane, session),
             WHAT_IF: partial(RemediesPane, session, self.solve),
@@ -101,7 +104,9 @@ class PlanPage(Page):
         diagnosis = None if searching else saved_diagnosis(project, site)
         self.issue_button.setVisible(view is not None and view.state == "draft")
         self.discard.setEnabled(view is not None and view.state == "draft" and not searching)
-        if view is None and diagnosis is None:
+        is_void = view is not None and not (view.tasks or view.rounds) and not self._has_tasks(site)
+        if is_void or (view is None and diagnosis is None):
+            self.issue_button.hide()
             self._show_missing(site)
             return
         self._show_tabs(view)
@@ -211,10 +216,12 @@ class PlanPage(Page):
     def _show_tabs(self, view: PlanView | None) -> None:
         """With no plan, only what stands in its way."""
         bar, blocked = self.tabs.tabBar(), self.tabs.blockSignals(True)
-        shown = {title: bool(view and (title != RULES or view.breaches)) or title == WHAT_IF for title in self._titles}
+        shown = dict.fromkeys(self._titles, view is not None)
+        shown |= {RULES: bool(view and view.breaches), MISSED: bool(view and view.missed), WHAT_IF: True}
         if not shown[self._titles[self.tabs.currentIndex()]] or (view and bar.isHidden()):
             self.tabs.go_to(YEAR if view else WHAT_IF)
-        self.tabs.setTabVisible(self._titles.index(RULES), shown[RULES])
+        for title in (MISSED, RULES):
+            self.tabs.setTabVisible(self._titles.index(title), shown[title])
         bar.setVisible(view is not None)
         self.versions.setVisible(view is not None)
         self.tabs.blockSignals(blocked)
@@ -256,13 +263,17 @@ class PlanPage(Page):
                 session.show("review")
 
             ways["Decide in Review"] = "Accept, change or reject each interval; then plan again.", review
-            meaning = "Plan again, keeping today's interval wherever nobody has decided. That draft can be issued."
-            ways["Plan on today's intervals"] = meaning, partial(self.solve, self.issue, intervals="decided")
+            decided = partial(self.solve, self.issue, intervals="decided")
+            ways["Plan on decided and today's intervals"] = without_undecided(draft), decided
         if not draft.valid:
             ways["Show the broken rules"] = "Move their jobs, or undo the edit.", partial(self.tabs.go_to, RULES)
         if not draft.undecided:
             ways["Plan again"] = "Your pins and skips stay.", partial(self.solve, self.issue)
         return ways
+
+    def _has_tasks(self, site: str) -> bool:
+        project = self.session.project
+        return any(has_task_in_force(project, line) for line in site_lines(project.fleet(), site))
 
     def _show_missing(self, site: str) -> None:
         session, project = self.session, self.session.project
@@ -275,7 +286,7 @@ class PlanPage(Page):
                 ("Import files…", partial(session.trigger, "import")),
                 ("Type the tables", partial(session.show, "data", table="machines")),
             )
-        elif not any(has_task_in_force(project, line) for line in lines):
+        elif not self._has_tasks(site):
             show_no_task(self)
         else:
             rows = calendar_rows(project, site)

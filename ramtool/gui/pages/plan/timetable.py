@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
+from ramtool.core.formatting import counting_order
 from ramtool.gui import theme
 from ramtool.gui.pages.plan.actions import PlanActions
 from ramtool.gui.pages.plan.chart import STOP_COLOUR, WINDOW_COLOUR, PlanChart, span
@@ -12,7 +13,7 @@ from ramtool.gui.pages.plan.destinations import span_for
 from ramtool.gui.pages.plan.editor import PlanEditor
 from ramtool.gui.widgets.axes import category_at
 from ramtool.gui.widgets.gantt import Bar
-from ramtool.presentation.plan.sentences import clock_time, stop_words
+from ramtool.presentation.plan.sentences import clock_time, round_words, stop_words
 from ramtool.services.plan.edits import PlanEdit, SetStart
 from ramtool.services.plan.view import PlanJob, PlanShift, PlanStop, PlanView
 
@@ -41,14 +42,21 @@ class TimetableChart(PlanChart):
         stops = {stop.line: stop for stop in view.stops if stop.shift == shift.id}
         self._lines = [line for line in view.lines if line in stops or line in shift.windows]
         people = _people(view, shift, jobs)
-        rows = {person: at for at, person in enumerate(people, len(self._lines))}
-        bars = [*self._line_bars(shift, stops), *self._absences(shift, rows)]
+        rounds = {load.crew: load for load in view.loads if load.shift == shift.id and load.rounds}
+        names, rows, bars = [f"Line {line}" for line in self._lines], {}, list(self._line_bars(shift, stops))
+        for crew, count in people.items():
+            for person in range(1, count + 1):
+                rows[crew, person] = len(names)
+                names.append(f"{crew} {person}{' (lacking)' if person > shift.heads.get(crew, 0) else ''}")
+            if crew in rounds:
+                words, ends = round_words(view, rounds[crew]), span(*shift.crew_times[crew])
+                bars.append(Bar(len(names), *ends, theme.GREY, words, 0.84, opacity=0.12, label=words))
+                names.append(f"{crew}, rounds")
+        bars += self._absences(shift, rows)
         by_line = sorted(jobs, key=lambda job: view.lines.index(job.task.line))
         placed = [(job, rows[job.task.crew, person]) for job in by_line for person in job.people]
         bars += (self._job_bar(view, job, at) for job, at in placed)
         bars += (bar for job, at in placed for bar in self.mark_bars(job, at))
-        names = [f"Line {line}" for line in self._lines]
-        names += (f"{crew} {n}{' (lacking)' if n > shift.heads.get(crew, 0) else ''}" for crew, n in people)
         first, last = min([shift.start, *(job.start for job in jobs)]), max([shift.end, *(job.end for job in jobs)])
         margin = (last - first) / 24
         self.show_bars(names, bars, span(first - margin, last + margin))
@@ -134,10 +142,10 @@ class TimetableChart(PlanChart):
         self.plot.getAxis("bottom").setTicks([[(span(at, at)[0], clock_time(at)) for at in times]])
 
 
-def _people(view: PlanView, shift: PlanShift, jobs: list[PlanJob]) -> list[tuple[str, int]]:
-    """Each crew's heads, and those that it lacks. The crews with jobs come first."""
+def _people(view: PlanView, shift: PlanShift, jobs: list[PlanJob]) -> dict[str, int]:
+    """Each crew's heads, with those that it lacks. They come in the same order in every shift."""
     needed = dict.fromkeys(view.crews, 0)
     for job in jobs:
         needed[job.task.crew] = max(needed[job.task.crew], *job.people)
-    crews = sorted(view.crews, key=lambda crew: not needed[crew])
-    return [(crew, n + 1) for crew in crews for n in range(max(needed[crew], shift.heads.get(crew, 0)))]
+    crews = sorted(view.crews, key=counting_order)
+    return {crew: max(needed[crew], shift.heads.get(crew, 0)) for crew in crews}

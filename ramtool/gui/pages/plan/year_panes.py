@@ -10,8 +10,9 @@ from ramtool.gui.pages.plan.lists import JobList, StopList
 from ramtool.gui.pages.plan.timetable import TimetableChart
 from ramtool.gui.pages.plan.year import YearChart
 from ramtool.gui.widgets.controls import ElidedLabel, label, search_box
-from ramtool.gui.widgets.layout import fill, row, splitter
-from ramtool.presentation.plan.sentences import shift_name, shift_sentence
+from ramtool.gui.widgets.layout import column, fill, row, splitter
+from ramtool.presentation.plan.marks import JobMarks
+from ramtool.presentation.plan.sentences import round_words, shift_name, shift_sentence
 from ramtool.presentation.plan.tables import job_table, stop_table
 from ramtool.services.plan.view import PlanView
 
@@ -50,13 +51,15 @@ class ShiftPane(YearPane):
         self.timetable = TimetableChart(editor, actions, self.year)
         self.jobs = JobList("Jobs of the shift", editor, actions, self.year)
         self.jobs.placeholder = "This shift has no job."
+        self.jobs.wrap_rows()
+        self.rounds = label(role="muted", wrap=True)
         self.title, self.summary = label(role="heading"), ElidedLabel(role="muted")
         steps = (
             actions.button("previous", "Previous shift with jobs", "‹"),
             actions.button("next", "Next shift with jobs", "›"),
         )
         header = row(*steps, self.title, self.summary, self.year.controls, grow=self.summary)
-        lower = splitter("plan shift", (self.timetable, self.jobs), (62, 38))
+        lower = splitter("plan shift", (self.timetable, column(self.jobs, self.rounds, grow=self.jobs)), (60, 40))
         fill(self, self.year, header, lower, grow=lower)
 
     def follow(self) -> None:
@@ -68,7 +71,11 @@ class ShiftPane(YearPane):
         self.title.setText(shift_name(shift) if shift else "")
         self.summary.setText(shift_sentence(view, shift) if shift else "")
         jobs = [job for job in view.jobs if job.shift == self.editor.shift_id]
-        self.jobs.follow(job_table(view, jobs).pick("start", "task", "description", "remarks"))
+        remarks = ["remarks"] * any(map(JobMarks(view).of, jobs))
+        self.jobs.follow(job_table(view, jobs).pick("start", "task", "description", *remarks))
+        loads = [load for load in view.loads if load.shift == self.editor.shift_id and load.rounds]
+        self.rounds.setText("\n".join(f"{load.crew} has {round_words(view, load)}." for load in loads))
+        self.rounds.setVisible(bool(loads))
 
 
 class StopListPane(YearPane):
