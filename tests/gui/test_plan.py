@@ -13,15 +13,18 @@ from ramtool.core.errors import InfeasibleError
 from ramtool.core.formatting import money
 from ramtool.features import FEATURES
 from ramtool.gui.jobs import Job
+from ramtool.gui.pages.plan.edit_dialogs import MoveDialog
 from ramtool.gui.sidebar import OUT_OF_DATE
+from ramtool.gui.widgets.table import ResultTable
 from ramtool.services.plan.editing import apply_edit
-from ramtool.services.plan.edits import AddJob
+from ramtool.services.plan.edits import AddJob, SkipJobs
 from ramtool.services.plan.reading import draft_plan, latest_plan, plan_in_force
 from ramtool.services.plan.settings import PlanSearchSettings, PlanSettings
 from ramtool.services.plan.solving import plan_site
 from ramtool.services.project import Project
+from tests.gui.driver import PATIENCE_MS
 from tests.gui.plan_driver import at, at_bar, at_row, click, dialog, drag, middle, press
-from tests.small_plant import SITE, fill_small_plant, window
+from tests.small_plant import SITE, fill_small_plant, shift, window
 
 KEY, MODIFIER = Qt.Key, Qt.KeyboardModifier
 WEEK = timedelta(weeks=1)
@@ -103,10 +106,78 @@ def test_the_site_is_planned_from_the_menu_and_one_undo_takes_the_plan_away(empt
     view = stored(ui)
     stops = f"{len(view.stops)} stops with"
     assert page.headline.text().startswith(f"Draft for Leeds: {len(view.jobs)} jobs and {stops}")
-    assert money(view.cost) in page.headline.text()
+    assert money(view.saving.total.plan.total) in page.headline.text()
     assert page.subtitle.text().startswith("Lines L1, L2 and L3, 2027-01-04 to ")
     ui.trigger("undo")
     assert page.is_empty
+
+
+def test_cancel_ends_a_real_search_and_keeps_its_best_plan_as_one_undo_step(empty_ui, monkeypatch):
+    ui = empty_ui
+    # No plan is within a gap below zero, so nothing but Cancel ends this search in time.
+    monkeypatch.setattr(ui.session, "compute", partial(ui.session.compute, gap=-1.0, time_limit=3600))
+    fill_small_plant(ui.project)
+    ui.session.notify()
+    page = ui.page("plan")
+    ui.trigger("plan", wait=False)
+    ui.qtbot.waitUntil(lambda: page.view is not None, timeout=PATIENCE_MS)
+    offered = page.view
+    assert ui.session.jobs.busy and stored(ui) is None
+    ui.click(ui.window.status.job.cancel)
+    assert (ui.error, page.view, page.view.valid) == ("", stored(ui), True)
+    assert page.view.cost <= offered.cost and page.edits.by_name["add"].isEnabled()
+    ui.trigger("undo")
+    assert page.is_empty
+
+
+def test_a_plan_with_no_task_points_to_the_candidates(empty_ui, solving_here):
+    fill_small_plant(empty_ui.project, tasks=[])
+    empty_ui.session.notify()
+    page = empty_ui.page("plan")
+    empty_ui.trigger("plan")
+    assert page.is_empty and "no task in force" in page.headline.text() and not page.issue_button.isVisible()
+    empty_ui.click("See the candidates")
+
+
+def test_the_issue_dialog_asks_to_accept_missed_jobs_broken_rules_and_assumed_deadlines(ui, page):
+    apply_edit(ui.project, SITE, SkipJobs((jobs_of(page.view, "belts")[3].id,)))
+    ui.session.notify()
+    ui.settle()
+    # Christmas Day is a Saturday.
+    assert page.headline.text().endswith("1 due job is missed.")
+    ui.click_tab("Missed jobs")
+    assert [(jobs[0].task, jobs[0].cause) for jobs in page.tabs.current.missed.rows] == [("F1/grease", "holiday")]
+    ui.click("Issue…")
+    said = " ".join(label.text() for label in dialog().findChildren(QLabel))
+    assert "Your edits break 1 rule." in said and "1 statutory task (C1/guards)" in said
+    missed, rules = (table.rows for table in dialog().findChildren(ResultTable))
+    assert (missed, rules) == ([list(page.view.missed)], list(page.view.breaches))
+    ui.qtbot.keyClick(dialog().by, KEY.Key_Return)
+    assert plan_in_force(ui.project, SITE) is None
+    ui.click(dialog().acceptance)
+    ui.click("Issue", within=dialog())
+    assert page.view.state == "in force"
+
+
+def test_a_plan_says_what_a_changed_calendar_makes_impossible(ui, page):
+    with ui.project.change("a holiday") as change:
+        job = jobs_of(page.view, "belts")[3]
+        midnight = job.start.replace(hour=0, minute=0)
+        change.insert("shifts", [shift("mechanic", 0, "Sat", first=midnight, last=midnight)])
+    ui.session.notify()
+    ui.settle()
+    lost = {each.id for each in page.view.jobs if each.shift == job.shift and each.task.crew == "mechanic"}
+    assert page.view.unworkable == lost and "1 shift of this plan cannot be worked" in page.breach_banner.text.text()
+    ui.click(page.breach_banner.button)
+    assert page.editor.shift_id == job.shift and "no longer fits" in page.edit_bar.text.text()
+
+
+def test_the_timetable_shows_the_rounds_and_the_move_dialog_opens_with_prices(ui, page):
+    pane = open_job(ui, page, jobs_of(page.view, "belts")[3])
+    assert "mechanic, rounds" in pane.timetable.names and "P1/round" in pane.rounds.text()
+    dialog = MoveDialog(page.editor)
+    assert next(iter(dialog.shifts.previews)) == page.editor.shift_id
+    dialog.reject()
 
 
 def test_a_plan_that_a_search_offers_is_shown_and_cannot_be_edited(ui, page):
@@ -298,6 +369,7 @@ def test_the_crews_load_counts_jobs_and_rounds(ui, page):
 def test_an_edit_of_the_plan_in_force_starts_a_draft_and_both_can_be_shown(ui, page):
     ui.click("Issue…")
     dialog().by.setText("Pat")
+    ui.click(dialog().acceptance)
     ui.click("Issue", within=dialog())
     assert page.headline.text().startswith("Plan in force for Leeds") and "by Pat" in page.subtitle.text()
     assert draft_plan(ui.project, SITE) is None and not page.issue_button.isVisible()
@@ -317,7 +389,9 @@ def test_undecided_intervals_have_a_way_forward(tiny_ui, solving_here):
     assert undecided > 1 and f"{undecided} intervals are undecided" in page.subtitle.text()
     ui.trigger("issue")
     assert any("Nobody has decided" in label.text() for label in dialog().findChildren(QLabel))
-    ui.click("Plan on today's intervals", within=dialog())
+    ui.click("Plan on decided and today's intervals", within=dialog())
+    if dialog().acceptance.isVisible():
+        ui.click(dialog().acceptance)
     ui.click("Issue", within=dialog())
     assert (page.view.state, page.view.undecided) == ("in force", 0)
 

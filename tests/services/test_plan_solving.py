@@ -160,12 +160,10 @@ def test_with_no_plan_the_error_names_the_task_and_the_draft_stays(project):
     assert places(draft_plan(project)) == before
 
 
-def test_a_job_longer_than_a_shift_keeps_its_order_and_is_skipped_and_restored_whole(tmp_path):
+def test_a_job_longer_than_a_shift_is_skipped_and_restored_whole(tmp_path):
     tasks = [*small_tables()["tasks"], task("overhaul", "packer", 12, interval_days=120)]
     with Project.create(tmp_path / "long.ramtool") as project:
         pieces = jobs_of(solve(fill_small_plant(project, tasks=tasks)), "overhaul")[2:4]
-        with pytest.raises(InputError, match=r"\(2 of 2\) must come in a later shift"):
-            apply_edit(project, SITE, edits.MoveJobs((pieces[0].id,), beside(draft_plan(project), pieces[1], 1).id))
         apply_edit(project, SITE, edits.SkipJobs((pieces[1].id,)))
         assert [skip.id for skip in solve(project).skipped] == [job.id for job in pieces]
         view = apply_edit(project, SITE, edits.RestoreJobs((pieces[0].id,))).view

@@ -2,10 +2,10 @@
 
 from ramtool.presentation.document import Block, Text
 from ramtool.presentation.plan.crew_load import crew_table
+from ramtool.presentation.plan.saving_terms import cost_table
 from ramtool.presentation.plan.sentences import changes_sentence, headline, standing
 from ramtool.presentation.plan.tables import (
     closed_window_table,
-    cost_table,
     missed_table,
     move_table,
     rule_table,

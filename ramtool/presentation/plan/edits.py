@@ -74,6 +74,8 @@ def _consequences(view: PlanView, edit: edits.PlanEdit, changes: PlanChanges, br
         for kind, verb in (("removed", "drops"), ("moved", "moves"), ("added", "adds"))
         if (own := [job for job in jobs if job.kind == kind])
     ]
+    if changes.cost_change < 0 and any(job.kind == "removed" for job in changes.jobs):
+        words.append("Work left out is no saving.")
     words.append(breach_summary(breaches))
     return "".join(f" {each}" for each in words if each)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
-from ramtool.core.formatting import day, format_examples, money, pluralise
+from ramtool.core.formatting import day, format_estimate, format_examples, pluralise
 from ramtool.presentation.plan.sentences import last_day
 from ramtool.presentation.plan.tables import missed_table, rule_table
 from ramtool.presentation.tables import TableSpec
@@ -45,6 +45,8 @@ def issue_sentence(in_force: PlanView | None) -> str:
 def without_undecided(draft: PlanView) -> str:
     """What planning on decided and today's intervals means for this draft."""
     words = "Plan again. Your decisions stay, and the undecided tasks keep today's intervals."
-    if draft.saving and (stake := draft.saving.from_intervals) > 0:
-        words += f" That may give up the {money(stake)} a year that this draft saves by its intervals."
+    if draft.saving and (stake := draft.saving.total.from_intervals) > 0:
+        words += (
+            f" That may give up much of the {format_estimate(stake)} a year that this draft saves by its intervals."
+        )
     return words

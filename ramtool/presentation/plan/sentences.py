@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
 from ramtool.core.formatting import day, format_list, hours, money, percent, pluralise
+from ramtool.presentation.plan.saving_sentences import cost_clause
 from ramtool.services.plan.view import (
     PlanChanges,
     PlanJob,
@@ -64,9 +65,9 @@ def headline(view: PlanView, saving: str = "") -> str:
     stops = (
         f"{pluralise(len(view.stops), 'stop')} with {hours(downtime(view))} of downtime" if view.stops else "no stop"
     )
-    cost = ", ".join(filter(None, (money(view.cost), saving)))
+    cost = ", ".join(filter(None, (cost_clause(view.saving, view.cost), saving)))
     missed = f" {pluralise(len(view.missed), 'due job is', 'due jobs are')} missed." if view.missed else ""
-    return f"{plan_name(view)}: {pluralise(len(view.jobs), 'job')} and {stops}, at a cost of {cost}.{missed}"
+    return f"{plan_name(view)}: {pluralise(len(view.jobs), 'job')} and {stops}, at {cost}.{missed}"
 
 
 def proof(view: PlanView) -> str:
@@ -133,11 +134,20 @@ def breach_summary(breaches: Sequence[RuleBreach]) -> str:
     return f"{breaches[0].message} {pluralise(len(breaches) - 1, 'more rule is', 'more rules are')} broken."
 
 
+def unworkable_sentence(view: PlanView) -> str:
+    jobs = [job for job in view.jobs if job.id in view.unworkable]
+    shifts = pluralise(len({job.shift for job in jobs}), "shift")
+    return (
+        f"On the calendar as it is now, {shifts} of this plan cannot be worked: at least {pluralise(len(jobs), 'job')} "
+        f"would lack a window or people, the first on {day(jobs[0].start)}. The charts show the old calendar."
+    )
+
+
 def cost_change(change: float, verb: str = "costs") -> str:
-    """'costs 120 EUR more'."""
+    """'costs 120 EUR more over the horizon'."""
     if abs(change) < _LEAST_CHANGE:
         return f"{verb} the same"
-    return f"{verb} {money(abs(change))} {'more' if change > 0 else 'less'}"
+    return f"{verb} {money(abs(change))} {'more' if change > 0 else 'less'} over the horizon"
 
 
 def changes_sentence(changes: PlanChanges | None) -> str:

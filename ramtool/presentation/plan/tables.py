@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
 from ramtool.core.formatting import MISSING, day, format_list
-from ramtool.presentation.plan.marks import BROKEN, OFF_LIMITS, OVERDUE, STATUTORY, JobMarks
+from ramtool.presentation.plan.marks import BROKEN, OFF_LIMITS, OVERDUE, STATUTORY, UNWORKABLE, JobMarks
 from ramtool.presentation.plan.sentences import clock_span, clock_time, weekday_and_day
-from ramtool.presentation.tables import HUNDREDTHS, NUMBER, SHARE, WHOLE, ColumnSpec, Style, TableSpec, Tone
+from ramtool.presentation.tables import HUNDREDTHS, NUMBER, WHOLE, ColumnSpec, Style, TableSpec, Tone
 from ramtool.services.plan.view import (
     JobChange,
     MissedDueDate,
@@ -31,7 +31,7 @@ _CAUSES = {
     "closed window": "you closed its window",
     "too frequent": "due more often than its shifts come",
 }
-_TONES: dict[str, Tone] = {BROKEN: "bad", OFF_LIMITS: "bad", OVERDUE: "bad", STATUTORY: "accent"}
+_TONES: dict[str, Tone] = {BROKEN: "bad", UNWORKABLE: "bad", OFF_LIMITS: "bad", OVERDUE: "bad", STATUTORY: "accent"}
 
 
 def job_table(view: PlanView, jobs: Sequence[PlanJob] | None = None) -> TableSpec[PlanJob]:
@@ -106,24 +106,6 @@ def shift_table(view: PlanView, shifts: Sequence[PlanShift], lines: Collection[s
         ColumnSpec("Jobs", lambda shift: jobs[shift.id], count, help="Those planned in the shift, on all lines."),
     ]
     return TableSpec("Shifts", columns, shifts)
-
-
-def cost_table(view: PlanView) -> TableSpec[tuple[str, float]]:
-    costs = view.costs
-    rows = [
-        ("Spares and other fixed costs", costs.spares),
-        ("Labour", costs.labour),
-        ("Stops", costs.stops),
-        ("Expected failures, up to each task's last job", costs.failures),
-        ("Work and failures owed at the horizon", costs.closing),
-        ("Total", costs.total),
-    ]
-    columns: list[ColumnSpec[tuple[str, float]]] = [
-        ColumnSpec("Cause", lambda row: row[0], width=3, key="cause", stretch=True),
-        ColumnSpec("Cost (¤)", lambda row: row[1], WHOLE, key="cost"),
-        ColumnSpec("Share", lambda row: row[1] / costs.total if costs.total else None, SHARE, key="share"),
-    ]
-    return TableSpec("Cost of the plan", columns, rows)
 
 
 def rule_table(view: PlanView) -> TableSpec[RuleBreach]:

@@ -51,7 +51,9 @@ def carried(old: WorkingPlan, basis: PlanBasis) -> Carried:
             released.append(f"{job.task} on {day(when)}")
     notices = []
     if released:
-        notices.append(f"Released {format_examples(released, 'pinned job')} whose task, shift or window is gone.")
+        notices.append(
+            f"Released {format_examples(released, 'pinned job')} whose task is gone, or no longer fits in that shift."
+        )
     if names := [f"{skip.serial}/{skip.task} on {day(skip.shift)}" for skip in lifted]:
         notices.append(f"Restored {format_examples(names, 'skipped job')} whose task must now never be late.")
     return Carried(tuple(jobs.values()), tuple(skip for skip in skips if skip not in lifted), tuple(notices))

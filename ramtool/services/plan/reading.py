@@ -1,14 +1,18 @@
 """The stored plans of a site. Reading one needs no review and no solver."""
 
+import contextlib
 from dataclasses import replace
 
+from ramtool.core.errors import InputError
+from ramtool.domain.calendar_rows import CalendarRows
 from ramtool.scheduling.calendar.plan import CalendarJob
 from ramtool.scheduling.calendar.problem import CalendarProblem
 from ramtool.services.plan.constraints import constrained
 from ramtool.services.plan.site_records import SiteProblem
-from ramtool.services.plan.sites import pick_site
+from ramtool.services.plan.sites import pick_site, site_lines
 from ramtool.services.plan.storing import load_latest, load_plan, remembered
 from ramtool.services.plan.summaries import plans_by_site, with_states
+from ramtool.services.plan.unworkable import unworkable_jobs
 from ramtool.services.plan.view import PlanState, PlanView
 from ramtool.services.plan.viewing import draft_view
 from ramtool.services.project import Project
@@ -72,13 +76,20 @@ def _view(project: Project, site: str | None, wanted: PlanState | int | None) ->
         key, state = found[-1]
         row, plan = load_plan(connection, key.id)
         changed = row.changed(connection)
+    calendar = None
+    if changed and state != "superseded":
+        calendar = CalendarRows.of(name, site_lines(fleet, name), project.rows("shifts"), project.rows("stop_windows"))
 
     def make() -> PlanView:
         view = draft_view(plan, name, changed)
+        if calendar is not None and calendar != plan.basis.site_problem.rows:
+            # A calendar that is too large to plan on is refused by the next solve.
+            with contextlib.suppress(InputError):
+                view = replace(view, unworkable=unworkable_jobs(plan.basis, plan.jobs, calendar))
         if state == "draft":
             return view
         return replace(
             view, state=state, obstacles=(), number=row.number, issued_at=row.issued_at, issued_by=row.issued_by
         )
 
-    return remembered((row.revision, name, state, changed), make)
+    return remembered((row.revision, name, state, changed, calendar), make)

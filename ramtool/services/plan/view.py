@@ -274,6 +274,7 @@ class PlanView:
         notices: what a reader should know.
         moved: what the last re-solve changed. None after the first solve.
         changed: what has changed in the project since it was made. If anything, it is out of date.
+        unworkable: the ids of the jobs for which the calendar, changed since, has no window or too few people.
         obstacles: why a draft cannot be issued; empty if it can.
         number: which of the site's issued plans it is, from 1. None for a draft.
         issued_at: when it was issued.
@@ -315,6 +316,7 @@ class PlanView:
     missed: tuple[MissedDueDate, ...] = ()
     assumed: tuple[str, ...] = ()
     edited: bool = False
+    unworkable: frozenset[int] = frozenset()
 
     @property
     def cost(self) -> float:

@@ -12,7 +12,7 @@ from ramtool.gui.pages.plan.actions import PlanActions
 from ramtool.gui.pages.plan.editor import PlanEditor
 from ramtool.gui.widgets.axes import moment_at, timestamp
 from ramtool.gui.widgets.gantt import Bar, Gantt
-from ramtool.presentation.plan.marks import BROKEN, OFF_LIMITS, OVERDUE, PINNED, STATUTORY, JobMarks
+from ramtool.presentation.plan.marks import BROKEN, OFF_LIMITS, OVERDUE, PINNED, STATUTORY, UNWORKABLE, JobMarks
 from ramtool.presentation.plan.sentences import job_words
 from ramtool.services.plan.edits import PlanEdit
 from ramtool.services.plan.view import PlanJob, PlanShift, PlanStop, PlanView
@@ -81,7 +81,8 @@ class PlanChart(Gantt):
     def mark_bars(self, job: PlanJob, at: int, thinnest: float = 3) -> Iterator[Bar]:
         """Stripes above and below a job's bar."""
         marks, ends = self.marks.of(job), span(job.start, job.end)
-        looks = {BROKEN: theme.RED, OFF_LIMITS: theme.ORANGE, OVERDUE: theme.PINK, STATUTORY: theme.YELLOW}
+        looks = {BROKEN: theme.RED, UNWORKABLE: theme.RED, OFF_LIMITS: theme.ORANGE}
+        looks |= {OVERDUE: theme.PINK, STATUTORY: theme.YELLOW}
         if mark := next((mark for mark in marks if mark in looks), None):
             stripe = Bar(at, *ends, looks[mark], height=0.17, offset=0.37, thinnest=thinnest)
             yield self.keyed(mark.capitalize(), stripe)

@@ -210,6 +210,8 @@ class PlanPage(Page):
         self.show_changes(() if searching or view.state == "superseded" else view.changed, self.solve)
         if breaches := sentences.open_breaches(view):
             self.breach_banner.say(sentences.breach_summary(breaches), partial(self.tabs.go_to, RULES))
+        elif first := next((job.id for job in view.jobs if job.id in view.unworkable), None):
+            self.breach_banner.say(sentences.unworkable_sentence(view), partial(self.reveal, job=first))
         self.editor.show_plan(view, locked)
         self.edits.update()
 
