@@ -198,7 +198,7 @@ def test_the_year_shows_the_calendar_and_a_click_opens_a_shift_by_person(ui, pag
     assert "Shut down" in pane.year.plot.readout(datetime(2027, 8, 11, 12, tzinfo=UTC).timestamp(), 1)
     assert pane.title.text() == f"Sat {job.start:%Y-%m-%d}, 06:00 to 14:00"
     people = ["mechanic 1", "mechanic 2", "mechanic 3", "mechanic 4", "electrician 1", "electrician 2"]
-    assert sorted(pane.timetable.names) == sorted(["Line L1", "Line L2", "Line L3", *people])
+    assert sorted(pane.timetable.names) == sorted(["Line L1", "Line L2", "Line L3", "mechanic, rounds", *people])
     assert len({bar.row for bar in pane.timetable.bars if bar.item == job}) == 2
     assert pane.jobs.selected() == [job] and f"Job {job.id}: F1/valves" in page.edit_bar.text.text()
     ui.click("›")
@@ -217,7 +217,7 @@ def test_a_job_dragged_from_the_timetable_on_to_the_year_shows_its_cost_first(ui
     assert (after.job_by_id[job.id].shift, after.job_by_id[job.id].pinned) == (goal.id, True)
     assert f"would cost {change_words(before, after)}" in foretold
     assert f"costs {change_words(before, after)}" in page.edit_bar.text.text()
-    assert money(after.cost) in page.headline.text() and page.editor.shift_id == goal.id
+    assert money(after.saving.total.plan.total) in page.headline.text() and page.editor.shift_id == goal.id
     ui.trigger("undo")
     assert page.view.jobs == before.jobs
 

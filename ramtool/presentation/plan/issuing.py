@@ -46,7 +46,5 @@ def without_undecided(draft: PlanView) -> str:
     """What planning on decided and today's intervals means for this draft."""
     words = "Plan again. Your decisions stay, and the undecided tasks keep today's intervals."
     if draft.saving and (stake := draft.saving.total.from_intervals) > 0:
-        words += (
-            f" That may give up much of the {format_estimate(stake)} a year that this draft saves by its intervals."
-        )
+        words += f" That may give up much of the {format_estimate(stake)} a year that this draft's intervals save."
     return words

@@ -8,6 +8,7 @@ from ramtool.presentation.document import Block, Charts, Section, Text
 from ramtool.presentation.plan import crew_load, sentences, tables
 from ramtool.presentation.plan.saving import saving_blocks
 from ramtool.presentation.plan.saving_sentences import METHOD_NOTE
+from ramtool.presentation.plan.saving_terms import cost_table
 from ramtool.presentation.tables import ColumnSpec, TableSpec
 from ramtool.report.site_data import SiteReportData
 
@@ -27,9 +28,10 @@ def plan_section(data: SiteReportData, *, alone: bool) -> Section | None:
         Text(sentences.headline(view), "lead"),
         Text(sentences.standing(view) + stale),
         tables.rule_table(view),
+        tables.missed_table(view),
         *saving_blocks(view.saving),
         Text(METHOD_NOTE, "note"),
-        tables.cost_table(view),
+        cost_table(view),
         crew_load.crew_table(view),
         *([Charts(charts, across=min(2, len(charts)), height=125)] if alone and charts else []),
         crew_load.shift_load_table(view.loads),

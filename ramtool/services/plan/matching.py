@@ -52,7 +52,7 @@ def carried(old: WorkingPlan, basis: PlanBasis) -> Carried:
     notices = []
     if released:
         notices.append(
-            f"Released {format_examples(released, 'pinned job')} whose task is gone, or no longer fits in that shift."
+            f"Released {format_examples(released, 'pinned job')} whose task is gone or no longer fits there."
         )
     if names := [f"{skip.serial}/{skip.task} on {day(skip.shift)}" for skip in lifted]:
         notices.append(f"Restored {format_examples(names, 'skipped job')} whose task must now never be late.")

@@ -68,7 +68,7 @@ def draft_view(plan: WorkingPlan, site: str, changed: tuple[str, ...] = ()) -> P
             for job in site_problem.missed
         ),
         assumed=tuple(task.id for task in site_problem.work.tasks if task.never_late and task.age_assumed),
-        edited=plan.edited,
+        edited=_is_edited(plan),
     )
 
 
@@ -89,6 +89,11 @@ def _obstacles(plan: WorkingPlan, changed: Sequence[str]) -> Iterator[str]:
         yield "Decide in the review, or plan on decided and today's intervals."
     if broken := [breach for breach in plan.breaches if not breach.accepted]:
         yield f"It breaks {pluralise(len(broken), 'rule')}. {broken[0].message}"
+
+
+def _is_edited(plan: WorkingPlan) -> bool:
+    solve, pins = plan.solve, {job.id: job.shift for job in plan.jobs if job.pinned}
+    return (pins, plan.closed, {skip.job for skip in plan.skips}) != (solve.pins, solve.closed, set(solve.skips))
 
 
 def _skipped(plan: WorkingPlan) -> Iterator[SkippedJob]:

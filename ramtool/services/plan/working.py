@@ -64,12 +64,6 @@ class WorkingPlan:
         undecided = len(self.basis.site_problem.work.undecided)
         return PlanFigures(self.cost, len(self.jobs), self.valid, undecided, self.saving)
 
-    @property
-    def edited(self) -> bool:
-        """Since its solve."""
-        solve, pins = self.solve, {job.id: job.shift for job in self.jobs if job.pinned}
-        return (pins, self.closed, {skip.job for skip in self.skips}) != (solve.pins, solve.closed, set(solve.skips))
-
     @cached_property
     def bound(self) -> float | None:
         """A bound outlives the edits that only rule plans out: further pins and closed windows."""

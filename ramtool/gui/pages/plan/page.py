@@ -22,7 +22,7 @@ from ramtool.gui.pages.plan.saving import SavingPane
 from ramtool.gui.pages.plan.tasks import TaskYearPane
 from ramtool.gui.pages.plan.year_panes import JobListPane, ShiftPane, StopListPane, YearPane
 from ramtool.gui.pages.schedule.no_task import show_no_task
-from ramtool.gui.planning_basis import BASIS_BUTTON, edit_basis
+from ramtool.gui.planning_basis import BASIS_BUTTON, edit_site_basis
 from ramtool.gui.settings_dialog import edit_settings
 from ramtool.gui.widgets.banners import Banner
 from ramtool.gui.widgets.controls import choice, set_choices
@@ -169,8 +169,11 @@ class PlanPage(Page):
     def _add_buttons(self) -> None:
         session, menu = self.session, QMenu(self)
         entries: dict[str, Callable[[], object]] = {
-            BASIS_BUTTON: partial(edit_basis, session),
+            BASIS_BUTTON: partial(edit_site_basis, session),
+            "Last done…": partial(session.trigger, "last_done"),
             "Settings…": partial(edit_settings, session, PlanSettings, PlanSearchSettings),
+            "Work lists by shift…": partial(session.trigger, "plan_lists"),
+            "Save as a calendar…": partial(session.trigger, "plan_calendar"),
             "Plan on the review's intervals": partial(self.solve, intervals="in force"),
             "Plan on decided and today's intervals": partial(self.solve, intervals="decided"),
             "Plan afresh, without my edits": partial(self.solve, fresh=True),
@@ -178,7 +181,7 @@ class PlanPage(Page):
         }
         for text, action in entries.items():
             self.discard = menu.addAction(text, partial(session.attempt, action))
-        for at in (5, 2):
+        for at in (8, 5, 3):
             menu.insertSeparator(menu.actions()[at])
         self.add_action("Calendar…", self.edit_calendar, tip="The crews' shifts, the lines' windows, and holidays")
         self.more = self.add_action("More", lambda: None, tip="The horizon, the settings, and other ways to plan")
