@@ -2,7 +2,8 @@
 
 import math
 
-from ramtool.lifetime.fitting import EARLY, RANDOM
+from ramtool.history.flaws.results import LATE_BOOKING
+from ramtool.lifetime.fitting import EARLY, RANDOM, WEAR_OUT
 from ramtool.policies import rounding
 from ramtool.policies.expected_cost import PosteriorLife
 from ramtool.policies.part_outcome import PartOutcome
@@ -76,6 +77,9 @@ def trial_step(
             short = min(_TRIAL_STEP * today, _TRIAL_REACH * part.oldest_age if beyond else math.inf)
             safe = 0.0 if life.unknown else min(_LONG_TRIAL_STEP * today, reach, float(life.quantile(_SMALL_RISK)))
             steps.append((max(short, safe) if fitted else min(short, FIRST_STEP * today), index))
+        elif LATE_BOOKING in part.doubts and part.pattern != WEAR_OUT and age > _LONG_TRIAL_STEP * today:
+            # Blurred ages can hide its wear-out, however many failures there are.
+            steps.append((_LONG_TRIAL_STEP * today, index))
         elif age > reach and life.alive_at_oldest > _MOST_ALIVE and part.pattern not in (EARLY, RANDOM):
             steps.append((reach, index))
         elif beyond:

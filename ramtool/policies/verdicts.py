@@ -127,6 +127,8 @@ def _trial_verdict(revision: Revision, thin: PartOutcome, gain: str) -> str:
     evidence = f"{thin.name} has {seen} on record"
     if thin.failures >= TRIAL_FAILURES:
         evidence = f"no {thin.name} has been seen past {hours(rounded(thin.oldest_age))}, and most are still sound then"
+        if flaws.LATE_BOOKING in thin.doubts and thin.pattern != WEAR_OUT:
+            evidence = f"late booking blurs the ages at which {thin.name} fails"
     if revision.trial_towards == revision.interval:
         return f"Trial: lengthen to {format_revised(revision)} and review again, since {evidence}. This {gain}."
     goal = "running to failure" if revision.trial_towards == math.inf else hours(revision.trial_towards)

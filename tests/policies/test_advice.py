@@ -54,6 +54,14 @@ def test_two_failures_in_sixty_intervals_earn_a_first_trial_and_nothing_else(fai
     assert revision.reason.startswith("Trial: lengthen to 1,250 h" if revision.trial else "Too little data")
 
 
+def test_a_part_whose_ages_late_booking_blurs_is_not_run_to_failure_but_tried_at_twice_the_interval():
+    strip = part("strip", 6000, 0.9, failures=250)
+    assert revise(TaskProblem(750, (strip,)), PLANNER).interval is None
+    revision = revise(TaskProblem(750, (replace(strip, doubts=("late_booking",)),)), PLANNER)
+    assert (revision.interval, revision.trial_towards) == (1500, math.inf)
+    assert "late booking blurs the ages at which strip fails" in revision.reason
+
+
 def test_no_trial_goes_past_an_interval_that_no_piece_has_reached():
     revision = revise(TaskProblem(1000, (part("a", 90_000, 3, failures=3, oldest=450),)), PLANNER)
     assert (revision.interval, revision.trial, revision.saving_rate) == (1000, False, 0)
