@@ -144,7 +144,7 @@ def test_the_issue_dialog_asks_to_accept_missed_jobs_broken_rules_and_assumed_de
     ui.session.notify()
     ui.settle()
     # Christmas Day is a Saturday.
-    assert page.headline.text().endswith("1 due job is missed.")
+    assert "jobs (1 more missed)" in page.headline.text()
     ui.click_tab("Missed jobs")
     assert [(jobs[0].task, jobs[0].cause) for jobs in page.tabs.current.missed.rows] == [("F1/grease", "holiday")]
     ui.click("Issue…")

@@ -102,7 +102,7 @@ def test_missed_jobs_are_counted_in_the_headline_and_listed_by_task_and_cause():
     dates = [START + timedelta(days) for days in range(6)]
     missed = [MissedDueDate("F/oil", "", due, "holiday" if due == START else "too frequent") for due in dates]
     view = view_of(missed=tuple(missed))
-    assert headline(view).endswith("6 due jobs are missed.")
+    assert "2 jobs (6 more missed)" in headline(view)
     table = next(block for block in plan_blocks(view) if getattr(block, "title", "") == "Missed jobs")
     assert table.rows == [missed[1:], missed[:1]]
 

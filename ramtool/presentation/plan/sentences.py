@@ -66,8 +66,8 @@ def headline(view: PlanView, saving: str = "") -> str:
         f"{pluralise(len(view.stops), 'stop')} with {hours(downtime(view))} of downtime" if view.stops else "no stop"
     )
     cost = ", ".join(filter(None, (cost_clause(view.saving, view.cost), saving)))
-    missed = f" {pluralise(len(view.missed), 'due job is', 'due jobs are')} missed." if view.missed else ""
-    return f"{plan_name(view)}: {pluralise(len(view.jobs), 'job')} and {stops}, at {cost}.{missed}"
+    jobs = pluralise(len(view.jobs), "job") + (f" ({len(view.missed):,} more missed)" if view.missed else "")
+    return f"{plan_name(view)}: {jobs} and {stops}, at {cost}."
 
 
 def proof(view: PlanView) -> str:

@@ -123,7 +123,7 @@ def _off_due_dates(
         words = f"has {'an added' if job.added else 'a'} job on {day(when)}"
         # A job that was moved out of its window is one breach, and not also a window without a job.
         if job.pinned and not job.added and (own := claim(when)):
-            words += f", and is due {due(own)}"
+            words += f", and {'was planned' if task.id in basis.site_problem.pieces else 'is due'} {due(own)}"
         elif holder:
             words += f", besides its job of {day(basis.starts[holder.shift])}"
         else:
