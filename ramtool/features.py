@@ -181,7 +181,10 @@ _FEATURES = (
                 of_plan=True,
             ),
         ),
-        settings={"Plan": "ramtool.services.plan.settings:PlanSettings"},
+        settings={
+            "Plan": "ramtool.services.plan.settings:PlanSettings",
+            "Plan search": "ramtool.services.plan.settings:PlanSearchSettings",
+        },
         changes="ramtool.services.plan.staleness:plan_changes",
     ),
     Feature(

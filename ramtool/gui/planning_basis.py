@@ -14,6 +14,7 @@ from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.dialog import InputDialog
 from ramtool.gui.widgets.form import SettingsForm
+from ramtool.gui.widgets.layout import row
 from ramtool.presentation.method_study import study_sentence
 from ramtool.presentation.planning_basis import costs_sentence, horizon_sentence, site_horizon_sentences
 from ramtool.services.plan.sites import site_label, site_lines, site_of
@@ -117,12 +118,13 @@ class SiteBasisDialog(_BasisDialog):
         rows = QFormLayout(costs)
         rows.setContentsMargins(0, 0, 0, 0)
         for line, form in self.costs_forms.items():
-            rows.addRow(label(f"Line {line}", "heading"), form)
+            rows.addRow(label(f"Line {line}", "heading"), row(form, None))
         area = QScrollArea(widgetResizable=True)
         area.setFrameShape(QFrame.Shape.NoFrame)
         area.setWidget(costs)
         size = costs.sizeHint()
-        area.setMinimumSize(size.width() + 24, min(size.height() + 4, 260))
+        area.setMinimumHeight(min(size.height() + 4, 260))
+        self.setMinimumWidth(size.width() + 60)
         self._finish(area, self.costs_forms.values())
 
     def submit(self) -> None:

@@ -95,7 +95,8 @@ class MainWindow(QMainWindow):
         page, self.page_name = self.build_page(name), name
         self.sidebar.mark(name)
         self._area.show_page(page)
-        if name not in self._fresh or not self.session.settled:
+        # An empty page may have something to show for a destination.
+        if name not in self._fresh or not self.session.settled or (where and page.is_empty):
             self._fresh.add(name)
             page.bring_up_to_date(where)
         self.menus.update()

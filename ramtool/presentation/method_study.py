@@ -8,4 +8,4 @@ _METHODS = {
 
 
 def study_sentence(feature: str) -> str:
-    return f"A study of {_METHODS[feature]}. The plan to carry out is on the Plan page."
+    return f"A study of {_METHODS[feature]}, which ignores stop windows and shift times. The plan is on the Plan page."

@@ -7,7 +7,7 @@ from typing import Any
 
 from ramtool.core.progress import Progress
 from ramtool.core.spreadsheet import Worksheet, write_workbook
-from ramtool.presentation.document import Document, Text
+from ramtool.presentation.document import Document, Figures, Section, Text
 from ramtool.presentation.tables import TableSpec
 
 
@@ -24,10 +24,22 @@ def _sheets(document: Document, progress: Progress) -> Iterator[Worksheet]:
                 tables[block.title].append((section.line, block))
             elif isinstance(block, Text):
                 sentences.append((section.heading, f"{block.heading} {block.words}".strip()))
+    yield from map(_conclusions, document.sections[:1])
     for title, parts in tables.items():
         progress.check()
         yield _sheet(title, parts)
     yield Worksheet("Notes", ("Section", "Note"), sentences)
+
+
+def _conclusions(section: Section) -> Worksheet:
+    """The report's first page, so that the workbook opens on the same figures."""
+    rows: list[tuple[str, str]] = []
+    for block in section.blocks:
+        if isinstance(block, Figures):
+            rows += [(title, f"{figure} ({remark})" if remark else figure) for title, figure, remark in block.items]
+        elif isinstance(block, Text) and block.role != "note":
+            rows.append((block.heading.rstrip(".") or ("Conclusion" if block.role == "lead" else ""), block.words))
+    return Worksheet(section.title, ("Subject", "Finding"), rows)
 
 
 def _sheet(title: str, parts: list[tuple[str, TableSpec[Any]]]) -> Worksheet:

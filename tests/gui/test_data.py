@@ -347,6 +347,7 @@ def test_months_typed_as_an_interval_go_to_their_own_column(ui, page):
 
 def test_the_plan_page_leads_straight_to_the_first_table_and_each_table_to_the_next(empty_ui):
     ui = empty_ui
+    assert ui.page("data").is_empty
     ui.click("Type the tables", ui.page("plan"))
     page = ui.window.page
     assert not page.is_empty and page.pane.table == "machines"

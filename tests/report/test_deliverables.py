@@ -179,6 +179,8 @@ def test_the_workbook_holds_the_results_as_numbers_and_dates(project, tmp_path):
         project.result(SCHEDULE, LINE),
         project.result(STOPS, LINE),
     )
+    first = {row["Subject"]: row["Finding"] for row in sheet_rows(path, openpyxl.load_workbook(path).sheetnames[0])}
+    assert format_estimate(abs(plan_summaries(project)[0].saving.total.per_year)) in first["Conclusion"]
     intervals, stops = sheet_rows(path, "Intervals"), sheet_rows(path, "Stops")
     assert {row["Task"]: row["Revised (h)"] for row in intervals} == {t.task: t.revision.interval for t in review.tasks}
     assert sum(row["Saving (EUR/year)"] for row in intervals) == pytest.approx(review.saving_per_year)

@@ -58,7 +58,7 @@ def headline_figures(result: OpportunisticResult) -> Figures:
         ("Expected saving", cost(plan.total_saving), share),
         ("Cost", cost(plan.baseline_cost - plan.total_saving), f"baseline {cost(plan.baseline_cost)}"),
         ("Stopped", format_duration(result, plan.stopped_time), pluralise(len(plan.groups), "work package")),
-        ("Operating horizon", format_duration(result, plan.operating_horizon), f"{first} to {last}"),
+        ("Running, without the stops", format_duration(result, plan.operating_horizon), f"{first} to {last}"),
         ("Search", "Optimal" if plan.optimal else "Best found", FOUND_BY[plan.search]),
     ]
     if result.calendar:

@@ -80,7 +80,9 @@ def coverage_sentence(draft: ScheduleDraft) -> str:
 def cost_note(schedule: Schedule) -> str:
     words = (
         "Wear left at the horizon is a charge for the tasks' ages at the end, so that putting work off does not look "
-        "free. The total covers the tasks in force and their parts, and not the parts that no task replaces."
+        "free. The total covers the tasks in force and their parts, and not the parts that no task replaces. "
+        "Where the line has a downtime cost, each job pays for its own downtime, as in the Review: buckets share no "
+        "stops. So the total is not comparable with the Plan's or the other studies'."
     )
     if cost := schedule.run_to_failure_cost:
         words += f" Tasks that run to failure or are not accepted add {money(cost)} of expected failures to it."
@@ -111,7 +113,7 @@ def _punctuality(work: Sequence[WorkItem]) -> str:
 
 def cost_items(costs: CostSplit) -> dict[str, float]:
     return {
-        "Spares and fixed costs": costs.spares,
+        "Spares, fixed costs, any downtime": costs.spares,
         "Labour": costs.labour,
         "Expected failures": costs.failures,
         "Wear left at the horizon": costs.closing,

@@ -140,7 +140,7 @@ def stop_figures(result: StopPlanResult) -> Figures:
     if result.is_of_line:
         limit, heads = result.problem.workers, result.setting.site_heads
         notes |= {
-            "Downtime": f"of {hours(result.problem.horizon)}",
+            "Downtime": f"of {hours(result.problem.horizon)}, stops included",
             "Stops": pluralise(result.indicators.executions, "execution"),
             PEAK_WORKERS: f"the site has {heads:,}" if heads else f"limit {limit:,}" if limit else "no limit",
             TOTAL_RISK: "failures and life given up",

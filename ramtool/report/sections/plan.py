@@ -33,7 +33,11 @@ def plan_section(data: SiteReportData, *, alone: bool) -> Section | None:
         Text(METHOD_NOTE, "note"),
         cost_table(view),
         crew_load.crew_table(view),
-        *([Charts(charts, across=min(2, len(charts)), height=125)] if alone and charts else []),
+        *(
+            [Charts(charts, across=min(2, len(charts)), height=125)]
+            if alone and charts
+            else []
+        ),
         crew_load.shift_load_table(view.loads),
         replace(stops, title="Planned stops", limit=stops.limit if alone else _STOPS_AMONG_SITES),
         replace(tables.job_table(view), title="Planned jobs", limit=_JOBS_PRINTED if alone else 0),
