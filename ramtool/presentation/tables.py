@@ -128,6 +128,10 @@ class TableSpec(Generic[R]):
             return self.title
         return f"{self.title}: the first {self.limit:,} of {len(self.rows):,}; the workbook has them all"
 
+    def is_emphasised(self, index: int) -> bool:
+        """Whether that row is accented in every column, as a sum is."""
+        return all(column.tone and column.tone(self.rows[index]) == "accent" for column in self.columns)
+
     def printed_rows(self) -> list[tuple[list[str], str]]:
         """Each row's cells, and its remark."""
         columns, remark = self.printed_columns, self.remark

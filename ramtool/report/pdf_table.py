@@ -26,9 +26,12 @@ def pdf_table(block: TableSpec[Any], width: float) -> LongTable:
     widths = _widths([column.width for column in columns], needed, width)
     data: list[list[Any]] = [[paragraph(column.heading, "header", right=column.style.right) for column in columns]]
     style = _layout(block, size)
-    for cells, remark in rows:
+    for index, (cells, remark) in enumerate(rows):
         places = zip(cells, widths, columns, strict=True)
         data.append([_cell(text, room, cell_style, column.style.right) for text, room, column in places])
+        if block.is_emphasised(index):
+            whole_row = (0, len(data) - 1), (-1, len(data) - 1)
+            style += [("FONT", *whole_row, BOLD, size, 1.3 * size), ("LINEABOVE", *whole_row, 0.6, INK)]
         if remark:
             at, words = len(data), shortened(remark, _REMARK_LINES * width, STYLES["remark"].fontSize)
             data.append([paragraph(words, "remark"), *[""] * (len(columns) - 1)])

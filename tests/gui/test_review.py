@@ -269,3 +269,21 @@ def test_part_costs_says_what_each_field_means_and_what_stands_in(empty_ui, cand
     assert "on top of the part and the labour" in words and "If not given: 1,000 by default." in words
     assert "Repair time (h)" in words and "If not given: 2 h by default." in words
     dialog.reject()
+
+
+def test_an_interval_given_to_a_candidate_takes_the_jobs_duration_and_people(empty_ui, candidates):
+    ui = empty_ui
+    ui.click_cell(candidates.table, 0)
+    ui.click("Give an interval…")
+    (dialog,) = (each for each in ui.window.findChildren(QDialog) if each.isVisible())
+    assert "1 person for 0.5 h" in dialog.usual.text()
+    dialog.interval.setText("soon")
+    ui.click("OK", dialog)
+    assert "soon" in dialog.refusal.text() and not ui.project.fleet().tasks
+    dialog.interval.setText("900")
+    dialog.job.editors["duration"].setValue(3)
+    dialog.job.editors["workers"].setValue(2)
+    ui.click("OK", dialog)
+    (task,) = planning_line(ui.project, ui.session.line).scheduled
+    assert (task.interval, task.duration, task.workers) == (900, 3, 2)
+    assert "2 people for 3 h" in candidates.decision.text()

@@ -23,6 +23,9 @@ def plan_section(data: SiteReportData, *, alone: bool) -> Section | None:
         return Section(title, [Text("No plan could be made.", "lead"), Text(data.failure)]) if data.failure else None
     stale = f" It was made before a change to the {format_list(view.changed, 3)}." * view.stale
     stops, working = tables.stop_table(view), {load.crew for load in view.loads if load.jobs or load.rounds}
+    jobs = tables.job_table(view)
+    # So that "Wed" and its date share a line.
+    job_columns = [replace(column, width=1.8) if column.key == "date" else column for column in jobs.columns]
     charts = [crew_load.load_chart(view, crew) for crew in view.crews if crew in working]
     blocks: list[Block] = [
         Text(sentences.headline(view), "lead"),
@@ -33,14 +36,10 @@ def plan_section(data: SiteReportData, *, alone: bool) -> Section | None:
         Text(METHOD_NOTE, "note"),
         cost_table(view),
         crew_load.crew_table(view),
-        *(
-            [Charts(charts, across=min(2, len(charts)), height=125)]
-            if alone and charts
-            else []
-        ),
+        *([Charts(charts, across=min(2, len(charts)), height=125)] if alone and charts else []),
         crew_load.shift_load_table(view.loads),
         replace(stops, title="Planned stops", limit=stops.limit if alone else _STOPS_AMONG_SITES),
-        replace(tables.job_table(view), title="Planned jobs", limit=_JOBS_PRINTED if alone else 0),
+        replace(jobs, title="Planned jobs", columns=job_columns, limit=_JOBS_PRINTED if alone else 0),
         tables.skip_table(view),
     ]
     return Section(title, blocks if alone else [_with_site(block, view.site) for block in blocks])
