@@ -32,6 +32,7 @@ def test_a_project_is_planned_from_a_date_and_issued(run):
     document = json.loads(out)
     assert (status, document["site"], document["from"], document["state"]) == (0, "Leeds", "2027-02-01", "in force")
     assert "on decided intervals, and on today's" in err
+    assert "1 due job is missed" in err and [job["cause"] for job in document["missed"]] == ["holiday"]
     with Project.open("plant.ramtool") as project:
         view = plan_in_force(project)
         assert (draft_plan(project), view.issued_by, view.cost) == (None, "Ada", document["cost"])
@@ -43,7 +44,7 @@ def test_a_project_is_planned_from_a_date_and_issued(run):
 def test_the_written_problem_is_planned_as_a_file(run):
     assert "Draft for Leeds" in run("plant.ramtool --write-problem p.json")[1]
     document = json.loads(run("p.json --json")[1])
-    assert sum(job["task"] == "F1/grease" for job in document["jobs"]) == 52
+    assert sum(job["task"] == "F1/grease" for job in document["jobs"]) == 51
     assert f"{len(document['jobs'])} jobs" in run("p.json")[1]
 
 

@@ -105,7 +105,7 @@ def test_the_site_is_planned_from_the_menu_and_one_undo_takes_the_plan_away(empt
     ui.trigger("plan")
     view = stored(ui)
     stops = f"{len(view.stops)} stops with"
-    assert page.headline.text().startswith(f"Draft for Leeds: {len(view.jobs)} jobs and {stops}")
+    assert page.headline.text().startswith(f"Draft for Leeds: {len(view.jobs)} jobs (1 more missed) and {stops}")
     assert money(view.saving.total.plan.total) in page.headline.text()
     assert page.subtitle.text().startswith("Lines L1, L2 and L3, 2027-01-04 to ")
     ui.trigger("undo")
@@ -183,7 +183,7 @@ def test_the_timetable_shows_the_rounds_and_the_move_dialog_opens_with_prices(ui
 def test_a_plan_that_a_search_offers_is_shown_and_cannot_be_edited(ui, page):
     before = page.view
     page._offer(replace(before, jobs=before.jobs[:3], stops=(), bound=None))
-    assert "3 jobs and no stop" in page.headline.text() and "not proven" in page.subtitle.text()
+    assert "3 jobs (1 more missed) and no stop" in page.headline.text() and "not proven" in page.subtitle.text()
     assert "still improving" in page.edit_bar.text.text() and not page.edits.by_name["add"].isEnabled()
     ui.session.jobs.busy_changed.emit(False)
     ui.session.notify()

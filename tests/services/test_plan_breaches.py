@@ -60,6 +60,8 @@ def test_a_skip_a_move_and_an_added_job_are_each_one_dated_breach(project):
     )
     extra = beside(view, doubled, 2)
     breaches = apply_edit(project, SITE, edits.AddJob("P1/belts", extra.id)).view.breaches
+    assert all(each.accepted for each in breaches)
+    breaches = [each for each in breaches if each.rule == "due window"]
     assert [(each.date.date(), each.accepted) for each in breaches] == [
         (when.date(), True) for when in (skipped.start, moved.start + steps * WEEK, extra.start)
     ]

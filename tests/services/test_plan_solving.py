@@ -42,7 +42,7 @@ def stored(project, table):
 def test_the_view_has_the_plants_work_on_its_calendar(project):
     view = draft_plan(project)
     assert (view.site, view.lines, view.state, view.obstacles) == (SITE, ("L1", "L2", "L3"), "draft", ())
-    assert (timetable_faults(view), len(jobs_of(view, "grease"))) == ([], 52)
+    assert (timetable_faults(view), len(jobs_of(view, "grease"))) == ([], 51)
     assert [(each.id, each.person_hours_a_week) for each in view.rounds] == [("P1/round", pytest.approx(1.75))]
     assert view.closures[0] == ("L1", datetime(2027, 8, 2), datetime(2027, 8, 16))
     assert {(crew, start.date()) for crew, start, _ in view.holidays} >= {("mechanic", date(2027, 12, 24))}

@@ -58,7 +58,7 @@ def job_table(view: PlanView, jobs: Sequence[PlanJob] | None = None) -> TableSpe
         ColumnSpec("Crew", lambda job: job.task.crew, width=1.2, key="crew"),
         ColumnSpec("Workers", lambda job: job.task.workers, NUMBER, 0, "workers"),
         ColumnSpec("Duration\n(h)", lambda job: job.task.duration, HUNDREDTHS, 0, "duration"),
-        ColumnSpec("Remarks", remark, width=1.4, key="remarks", tone=tone, tip=tip),
+        ColumnSpec("Remarks", remark, width=1.4, key="remarks", stretch=True, tone=tone, tip=tip),
     ]
     return TableSpec("Jobs", columns, view.jobs if jobs is None else jobs, limit=0)
 

@@ -66,7 +66,12 @@ def _judged(
     names = [*(job.shift for job in route), ""]
     for rule in rules:
         if rule.rule == "early":
-            yield rule, rule.amount <= task.min_interval - lenient.min_interval + SLACK
+            pair = route[max(0, names.index(rule.shift) - 1) : names.index(rule.shift) + 1]
+            # Between due dates the shortest interval only keeps jobs apart, and an added job is one breach.
+            if task.due_windows is None or not any(job.pinned for job in pair):
+                yield rule, rule.amount <= task.min_interval - lenient.min_interval + SLACK
+            elif not any(job.added for job in pair):
+                yield rule, True
         elif rule.rule != "due window":
             place = names.index(rule.shift)
             between = shifts[place - 1] if place else None, shifts[place] if rule.shift else None

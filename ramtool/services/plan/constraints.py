@@ -94,7 +94,25 @@ def overruled(basis: PlanBasis, task: CalendarTask, route: Sequence[PlannedJob],
     usable = [shift.clocks[CALENDAR] for shift in basis.admitting(task)]
     for at in (dates[job] for job in pinned):
         windows = [part for window in windows if (part := _beside(window, at, free, usable))] + [(at, at)]
-    return replace(task, due_windows=tuple(sorted(windows)))
+    task = replace(task, due_windows=tuple(sorted(windows)))
+    return replace(task, min_interval=_shortest_in_windows(basis, task)) if pinned and task.min_interval else task
+
+
+def _shortest_in_windows(basis: PlanBasis, task: CalendarTask) -> float:
+    """A pin may lie nearer to the next due window than the shortest interval."""
+    usable = basis.admitting(task)
+    dates = [shift.clocks[CALENDAR] for shift in usable]
+
+    def has_path(least: float) -> bool:
+        last = -task.age
+        for opens, closes in task.due_windows or ():
+            within = usable[bisect.bisect_left(dates, opens - SLACK) : bisect.bisect_right(dates, closes + SLACK)]
+            readings = (shift.clocks[task.clock_name] for shift in within)
+            if (last := next((at for at in readings if at >= last + least - SLACK), math.inf)) == math.inf:
+                return False
+        return True
+
+    return next((least for share in (1, 0.75, 0.5, 0.25) if has_path(least := task.min_interval * share)), 0.0)
 
 
 def _shortest_between(basis: PlanBasis, task: CalendarTask, pinned: Sequence[PlannedJob]) -> float:

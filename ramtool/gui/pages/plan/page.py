@@ -226,7 +226,9 @@ class PlanPage(Page):
         if not shown[self._titles[self.tabs.currentIndex()]] or (view and bar.isHidden()):
             self.tabs.go_to(YEAR if view else WHAT_IF)
         for title in (MISSED, RULES):
-            self.tabs.setTabVisible(self._titles.index(title), shown[title])
+            # Qt forgets to lay the tabs out again if the last call has changed nothing.
+            if self.tabs.isTabVisible(place := self._titles.index(title)) != shown[title]:
+                self.tabs.setTabVisible(place, shown[title])
         bar.setVisible(view is not None)
         self.versions.setVisible(view is not None)
         self.tabs.blockSignals(blocked)
