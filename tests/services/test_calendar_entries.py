@@ -162,3 +162,11 @@ def test_a_shutdown_that_lacks_a_date_shuts_nothing_down_and_cannot_be_saved(pro
     assert not any(each.shut_down for each in preview_calendar(project.fleet(), entries, START.date(), 364).days)
     with pytest.raises(EntryFault, match="enter a date"):
         save_calendar(project, SITE, entries)
+
+
+def test_months_without_a_window_are_a_doubt(project):
+    ending = [window(line, "Sat", last=datetime(2027, 3, 31)) for line in LINES]
+    entries = read_calendar(fill_small_plant(project, stop_windows=ending), SITE)
+    assert doubts_of(project, entries)[0].startswith("From 2027-03-28 to 2028-01-02, no crew is in a stop window of L1")
+    only_august = replace(entries, windows=(), shutdowns=(ShutdownEntry(LINES, date(2027, 8, 2), date(2027, 8, 15)),))
+    assert doubts_of(project, only_august)[0].startswith("From 2027-01-04 to 2027-08-01")

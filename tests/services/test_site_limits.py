@@ -64,11 +64,14 @@ def said(made, words):
     return sum(words in notice for notice in made.notices) == 1
 
 
-@pytest.mark.parametrize("ago", [0, 1.5, 4, 7, 400])
+@pytest.mark.parametrize("ago", [0, 1.5, 4, 6.5, 7, 400])
 @pytest.mark.parametrize("rows", [[SATURDAYS], [WEEKDAYS, off((8, 2), (8, 8))]])
 def test_a_weekly_task_with_no_life_model_is_done_52_times_a_year(ago, rows):
-    dates = planned(site([task(days=7, ago=ago)], *rows))["T"]
-    assert len(set(dates)) == 52
+    made = site([task(days=7, ago=ago)], *rows)
+    dates = planned(made)["T"]
+    # A Thursday in the week off is too far from any shift.
+    assert len(made.missed) == (len(rows) == 2 and ago == 4)
+    assert len(dates) + len(made.missed) == 52 and min(np.diff(dates)).days >= 4
 
 
 def test_a_job_that_no_shift_can_take_is_counted_and_named():
@@ -158,8 +161,8 @@ def test_a_hard_limit_that_the_calendar_cannot_meet_stays_in_the_problem():
     ]
     made = site(tasks, SATURDAYS, off((8, 2), (8, 22)))
     assert possible(made) == [False] * 5 + [True] * 2
-    assert made.problem.tasks[5].max_interval == pytest.approx(280)
-    assert made.noted["no shift"] == ("crowded",) and {"priced", "soft"} <= set(made.noted["widened"])
+    assert made.problem.tasks[5].due_windows == made.problem.tasks[6].due_windows
+    assert made.noted["no shift"] == ("crowded",) and {"priced", "soft"} <= set(made.noted["missed"])
 
 
 def test_a_task_with_a_life_model_lies_within_the_shares_of_the_settings():
@@ -203,7 +206,10 @@ def test_rounds_are_a_standing_load_and_keep_their_cost():
     assert [(one.times, one.person_hours, one.cost) for one in made.rounds] == [(28, 14, 3500), (56, 14, 6300)]
     assert {round(shift.standing_load["m"], 9) for shift in made.problem.shifts} == {7 / 5}
     assert made.cost_outside_plan == 9800 and said(made, "7 person-hours a week")
-    assert said(site(rounds, WEEKDAYS, off((1, 11), (1, 17)), days=28), "need 28 person-hours, and its shifts lack 7")
+    assert said(site(rounds, WEEKDAYS, off((1, 11), (1, 17)), days=28), "at all in 1 week. Its rounds of 7 person-h")
+    assert said(made, "Crew m has no shift on Sat and Sun, so 2 rounds")
+    assert not said(site(rounds[1:], WEEKDAYS, operating_days="Mon-Fri"), "no shift on")
+    assert said(site([replace(rounds[0], duration=3.0)], SATURDAYS, days=28), "alone take 20 person-hours more")
     assert site([replace(rounds[0], never_late=True)], WEEKDAYS).noted == {"statutory round": ("daily",)}
     assert not site([replace(rounds[0], never_late=True)], replace(WEEKDAYS, days="Mon-Sun")).noted
 
@@ -227,7 +233,7 @@ def test_a_job_longer_than_any_shift_is_split_over_consecutive_ones_within_the_h
 def test_of_several_crews_the_cheapest_that_is_there_and_not_busy_is_chosen():
     def chosen(tasks, *rows):
         made = site([replace(one, crews=("e", "m")) for one in tasks], *rows)
-        assert said(made, "Of the crews")
+        assert said(made, "More than one crew")
         return "".join(one.crew for one in made.problem.tasks)
 
     both = SATURDAYS, replace(SATURDAYS, crew="e")
@@ -296,10 +302,12 @@ def random_site(seed, hard=False):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_soft_limits_give_way_on_any_calendar_that_has_a_shift_for_the_task(seed):
+def test_a_task_with_soft_limits_has_no_dates_only_if_its_shifts_leave_a_long_gap(seed):
     made = random_site(seed)
-    stuck = {one.id for one, has_dates in zip(made.problem.tasks, possible(made), strict=True) if not has_dates}
-    assert stuck <= set(made.noted.get("no shift", ()))
+    for one, has_dates in zip(made.problem.tasks, possible(made), strict=True):
+        starts = [shift.clocks["calendar"] for shift in made.problem.shifts if shift.admits(one)]
+        gap, interval = max(np.diff([0, *starts, 24 * made.work.days])), 2.4 * made.site_tasks()[one.id].interval
+        assert has_dates or not starts or gap > max(7 * 24, 0.6 * interval)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -43,7 +43,8 @@ def test_six_typed_tasks_with_no_history_give_a_years_jobs(plant):
     jobs, _ = checked(made)
     counts = {task.id: sum(job.task == task.id for job in jobs) for task in made.problem.tasks}
     # A line runs 350 days of 16 h, and each task is 48 h old.
-    assert counts == {"F1/grease": 52, "F1/valves": 3, "C1/chucks": 5, "C1/guards": 2, "P1/belts": 12}
+    assert counts == {"F1/grease": 51, "F1/valves": 3, "C1/chucks": 5, "C1/guards": 2, "P1/belts": 12}
+    assert [(job.task, job.due.date().isoformat()) for job in made.missed] == [("F1/grease", "2027-12-24")]
     assert made.problem.horizon == {"calendar": 8736, "L1": 5600, "L2": 5600, "L3": 5600}
     assert [(each.task, each.times, each.labour) for each in made.rounds] == [("P1/round", 364, 4550)]
     assert (made.start, made.first_due["C1/guards"]) == (START, datetime(2027, 7, 1))
@@ -89,7 +90,7 @@ def test_sites_their_horizons_and_their_inputs(plant):
 
 def test_a_task_of_no_duration_takes_a_minute_and_is_said(plant):
     made = site_problem(plant(tasks=[small_tables()["tasks"][0] | {"duration_hours": 0}]), SITE)
-    assert len(checked(made)[0]) == 52 and any("One minute" in notice for notice in made.notices)
+    assert len(checked(made)[0]) + len(made.missed) == 52 and any("One minute" in notice for notice in made.notices)
 
 
 def test_a_line_may_be_called_calendar(plant):

@@ -66,5 +66,8 @@ def describe_doubt(doubt: CalendarDoubt) -> str:
             return f"{subject} has nobody there on {dates}, first on {doubt.days[0]:%a} {day(doubt.days[0])}."
         case "few days":
             return f"{subject} has crews there on {number(doubt.found)} of its {pluralise(round(doubt.wanted), 'day')}."
+        case "gap":
+            span = f"From {day(doubt.days[0])} to {day(doubt.days[1])}"
+            return f"{span}, no crew is in a stop window of {names}. Work that falls due then cannot be planned."
         case "outside":
             return f"{subject} has no date from {day(doubt.days[0])} to {day(doubt.days[1])}."

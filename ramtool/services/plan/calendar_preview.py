@@ -10,15 +10,17 @@ import numpy as np
 
 from ramtool.domain.calendar_rows import CalendarRows, ShiftRow, WindowRow, occurrences
 from ramtool.domain.records import Fleet, Task
-from ramtool.domain.site_calendar import DatedShift, dated_shifts
+from ramtool.domain.site_calendar import DatedShift, dated_shifts, ordinary_gap, rhythm
 from ramtool.services.plan.calendar_entries import CalendarEntries, numbered_rows
 
 # A longer horizon is previewed in part.
 PREVIEW_DAYS = 104 * 7
 _DAY = 24 * 60
+# More days than these with no window are no ordinary holiday.
+_LONG_GAP = 35
 
 DoubtKind = Literal[
-    "no shifts", "no windows", "unstaffed", "heads", "no stop", "length", "nobody there", "few days", "outside"
+    "no shifts", "no windows", "unstaffed", "heads", "no stop", "length", "nobody there", "few days", "outside", "gap"
 ]
 
 
@@ -84,10 +86,11 @@ def preview_calendar(fleet: Fleet, entries: CalendarEntries, start: date, days: 
         for begins, ends in _spans(closure, start, count):
             for each in dates[begins // _DAY : (ends - 1) // _DAY + 1]:
                 each.shut_down.add(closure.line)
-    unrestricted = [line for line in lines if all(row.line != line or row.closed for row in rows.windows)]
+    unrestricted = [line for line in lines if all(row.line != line for row in rows.windows)]
     doubts = [CalendarDoubt("no windows", names=tuple(unrestricted))] if unrestricted else []
     if any(row.heads for row in rows.shifts):
         doubts[:0] = [*_task_doubts(fleet, lines, shifts, unrestricted), *_entry_doubts(entries, dates, attended)]
+        doubts[:0] = _gap_doubts(fleet, lines, dates, unrestricted)
     else:
         doubts.insert(0, CalendarDoubt("no shifts"))
     return CalendarPreview(dates, unrestricted, doubts)
@@ -111,6 +114,31 @@ def _entry_doubts(entries: CalendarEntries, dates: list[CalendarDay], attended: 
                 for each in empty:
                     each.unattended.update(entries.windows[number - 1].lines)
                 yield CalendarDoubt("nobody there", name, wanted=len(found[0]), days=tuple(each.day for each in empty))
+
+
+def _gap_doubts(
+    fleet: Fleet, lines: Sequence[str], dates: Sequence[CalendarDay], unrestricted: Sequence[str]
+) -> Iterator[CalendarDoubt]:
+    """Each line's longest time with no crew in a window, if that breaks their rhythm and some task falls due in it."""
+    found = defaultdict[tuple[date, ...], list[str]](list)
+    for line in lines:
+        open_ = [n for n, on in enumerate(dates) if any(line in (*at.windows, *unrestricted) for at in on.shifts)]
+        covered = np.union1d([-1, *open_, len(dates)], [n for n, on in enumerate(dates) if line in on.shut_down])
+        place = int(np.diff(covered).argmax())
+        before, after = int(covered[place]), int(covered[place + 1])
+        shortest = min(
+            (
+                task.interval_on(one) / one.daily_hours
+                for one in fleet.on_line(line)
+                for task in fleet.tasks.values()
+                if task.machine == one.machine and not task.proposed and (task.needs_stop or line in unrestricted)
+            ),
+            default=np.inf,
+        )
+        if open_ and after - before > max(_LONG_GAP, ordinary_gap(rhythm(24 * np.array(open_))) / 24, shortest):
+            found[dates[before + 1].day, dates[after - 1].day].append(line)
+    for days, names in found.items():
+        yield CalendarDoubt("gap", names=tuple(names), days=days)
 
 
 def _task_doubts(

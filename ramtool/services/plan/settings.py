@@ -8,13 +8,14 @@ from ramtool.core.options import option
 
 @dataclass(frozen=True)
 class PlanSettings:
-    """How far a job may move from its due date.
+    """How far a job may move from its due date, and how full a shift may be.
 
     Attributes:
         earliest: The shortest interval of a task with a life model, as a share of its own.
         latest: The longest, likewise. A task that is never late, or has a longest interval, keeps that limit.
         tolerance: How far a job of a task with no life model may move either way, as a share of its interval.
         catch_up_weeks: The weeks over which overdue work is spread.
+        plannable: The share of a crew's person-hours in each shift that jobs and rounds may take.
     """
 
     TOPIC: ClassVar[str] = "plan settings"
@@ -47,6 +48,14 @@ class PlanSettings:
         unit="weeks",
         maximum=520,
         help="Overdue work is spread over this many weeks. A task that is never late takes the first shift it can.",
+    )
+    plannable: float = option(
+        1.0,
+        "Plannable hours",
+        unit="%",
+        minimum=0.1,
+        maximum=1,
+        help="The share of a crew's hours in each shift that may be planned. The rest is for breaks and breakdowns.",
     )
 
 

@@ -35,12 +35,14 @@ def due_windows(due: np.ndarray, wanted: np.ndarray, gaps: TaskGaps, interval: f
     A window that holds no shift is widened to the nearest within reach. With none it stays empty, and is a conflict.
     """
     shifts = gaps.moments
+    # Windows that are meant to be wider keep their width, and the task's shortest interval parts its jobs instead.
+    least = LEAST_GAP * interval * bool((np.diff(wanted[1:]) <= (1 - LEAST_GAP) * interval + SLACK).all())
     lower, upper = _apart(wanted[:, 0], wanted[:, 1], (due[:-1] + due[1:]) / 2)
     begins, ends = np.searchsorted(shifts, lower - SLACK), np.searchsorted(shifts, upper + SLACK, "right")
     if (begins < ends).all():
         chosen = shifts[np.clip(np.searchsorted(shifts, due), begins, ends - 1)]
         if (np.diff(chosen) >= LEAST_GAP * interval - SLACK).all():
-            return DueWindows(_spans(lower, upper), chosen)
+            return DueWindows(_spans(*_parted(lower, upper, chosen, least)), chosen)
     chosen = _matched(due, wanted, shifts, gaps.lost, interval)
     kept = np.isin(chosen, shifts)
     gone = ~kept & ~np.isnan(chosen)
@@ -65,7 +67,21 @@ def due_windows(due: np.ndarray, wanted: np.ndarray, gaps: TaskGaps, interval: f
     order = order[np.argsort(anchors[order], kind="stable")]
     middles = (due[order][:-1] + due[order][1:]) / 2
     bounds = np.clip(middles, anchors[order][:-1], anchors[order][1:] - _APART)
-    return DueWindows(_spans(*_apart(lower[order], upper[order], bounds)), chosen[kept], widened, tuple(missed.items()))
+    lower, upper = _apart(lower[order], upper[order], bounds)
+    if not unmet.any():
+        lower, upper = _parted(lower, upper, anchors[order], least)
+    return DueWindows(_spans(lower, upper), chosen[kept], widened, tuple(missed.items()))
+
+
+def _parted(lower: np.ndarray, upper: np.ndarray, chosen: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
+    """Narrowed until `gap` lies between each two. Each keeps its chosen shift."""
+    if len(chosen) < 2 or not gap:
+        return lower, upper
+    closes = np.clip((upper[:-1] + lower[1:] - gap) / 2, chosen[:-1], chosen[1:] - gap)
+    near = lower[1:] - upper[:-1] < gap - SLACK
+    opens = np.where(near, np.clip(closes + gap, lower[1:], chosen[1:]), lower[1:])
+    closes = np.where(near, np.clip(closes, chosen[:-1], upper[:-1]), upper[:-1])
+    return np.append(lower[0], opens), np.append(closes, upper[-1])
 
 
 def _unmet(due: np.ndarray, unexcused: np.ndarray, step: float, interval: float) -> np.ndarray:
@@ -91,9 +107,11 @@ def _spans(lower: np.ndarray, upper: np.ndarray) -> tuple[tuple[float, float], .
 
 
 def _matched(due: np.ndarray, wanted: np.ndarray, real: np.ndarray, lost: np.ndarray, interval: float) -> np.ndarray:
-    """Each date's shift, or NaN: in order, the most real ones, then the most lost, then the least squared moves."""
+    """Each date's shift, or NaN: as many as possible, in order, real before lost, at the least squared moves."""
     shifts, reach = np.union1d(real, lost), REACH * interval
-    worth = (len(due) + 1.0) ** (1 + np.isin(shifts, real))
+    # A move costs at most 1. So a frequent task moves one job round a holiday, and does not move many to make one up.
+    bonus = 1.01 if interval <= 2 * WEEK else len(due) + 1.0
+    worth = (len(due) + 1.0) * (1 + bonus) + bonus * np.isin(shifts, real)
     previous = np.searchsorted(shifts, shifts - LEAST_GAP * interval + SLACK, "right")
     previous = np.minimum(previous, np.arange(len(shifts)))
     # `best[k]`: the greatest gain so far with the first k shifts alone.

@@ -22,8 +22,8 @@ _STALE_DAYS = 28
 # What the plan does not keep, and then what it has changed. Each in the order of importance.
 _UNKEPT = {
     NO_SHIFT: "No shift has the heads, the hours and the stop window for {}.",
-    LATE_STATUTORY: "The due date of {} that may never be late passes before any shift can take a job. The most "
-    "overdue take the first shifts with room.",
+    LATE_STATUTORY: "The due date of {} that may never be late passes before any shift can take a job. Each takes the "
+    "first shift with room, after the statutory jobs that can still be in time.",
     STATUTORY_ROUND: "The crew's shifts lie further apart than the interval of {} that may never be late. A round has "
     "no dated jobs, so the plan does not keep that limit.",
     PAST_LIMIT: "The longest interval of {} passes before any shift can take a job. Each takes the first with room.",

@@ -6,7 +6,7 @@ from typing import Literal
 
 from ramtool.domain.calendar_rows import CalendarRows, moment_at
 from ramtool.domain.records import Crew
-from ramtool.scheduling.calendar.problem import CalendarProblem
+from ramtool.scheduling.calendar.problem import CalendarProblem, Shift
 from ramtool.services.line import IntervalChoice, IntervalStatus
 from ramtool.services.plan.settings import PlanSettings
 
@@ -188,6 +188,13 @@ class SiteProblem:
         """By their own ids, and by those of their pieces."""
         tasks = {task.id: task for task in self.work.tasks}
         return tasks | {name: tasks[piece.task] for name, piece in self.pieces.items()}
+
+    def plannable_hours(self, shift: Shift, crew: str) -> tuple[float, float]:
+        """The person-hours of a crew that may be planned in a shift, and those of them that rounds take."""
+        comes, goes = shift.crew_span(crew)
+        there = shift.heads.get(crew, 0) * (goes - comes)
+        reserved = there * (1 - self.work.settings.plannable)
+        return there - reserved, max(0.0, shift.standing_load.get(crew, 0.0) - reserved)
 
     def moment(self, shift: str, hours: float = 0.0) -> datetime:
         """So many hours into a shift, to the minute."""

@@ -109,12 +109,16 @@ class SiteShifts:
     def capacity(self, crew: str, stopping: Iterable[str] | None = None) -> np.ndarray:
         """Person-hours for jobs; with `stopping`, only those in which one of these lines may stand."""
         start, end = self._spans[crew]
-        whole = np.maximum(self.heads[crew] * (end - start) - self.standing_load[crew], 0.0)
+        whole = np.maximum(self.heads[crew] * (end - start) - self._reserved(crew) - self.standing_load[crew], 0.0)
         if stopping is None:
             return whole
         windows = (self._windows[line] for line in stopping)
         hours = sum(np.maximum(np.minimum(end, closes) - np.maximum(start, opens), 0.0) for opens, closes in windows)
         return np.minimum(whole, self.heads[crew] * hours)
+
+    def _reserved(self, crew: str) -> np.ndarray:
+        start, end = self._spans[crew]
+        return self.heads[crew] * (end - start) * (1 - self.work.settings.plannable)
 
     def stop_costs(self, task: SiteTask, hours: float) -> np.ndarray:
         """Of the stop that so many hours of the task would need, were they alone in it."""
@@ -145,11 +149,13 @@ class SiteShifts:
     def rounds_done(self, crew: str) -> float:
         """The person-hours of the standing load that the crew's shifts hold."""
         start, end = self._spans[crew]
-        return float(np.minimum(self.standing_load[crew], self.heads[crew] * (end - start)).sum())
+        return float(
+            np.minimum(self.standing_load[crew], self.heads[crew] * (end - start) - self._reserved(crew)).sum()
+        )
 
     def shifts(self) -> tuple[Shift, ...]:
         readings = {CALENDAR: self.calendar.tolist()} | {clock_name(n): at.tolist() for n, at in self.readings.items()}
-        loads = {crew: load.tolist() for crew, load in self.standing_load.items()}
+        loads = {crew: (load + self._reserved(crew)).tolist() for crew, load in self.standing_load.items()}
         return tuple(
             Shift(
                 shift.id,
@@ -206,7 +212,7 @@ def assumed_shifts(work: SiteWork, rows: CalendarRows) -> Iterator[ShiftRow]:
         heads = max(math.ceil(daily / _USUAL_HOURS - SLACK), *(task.workers for task in tasks))
         rounds = sum(weekly) / len(_WEEKDAYS)
         needed = [
-            max(at, (at * task.workers + rounds) / heads)
+            max(at, (at * task.workers + rounds) / heads / work.settings.plannable)
             for task in jobs
             for at in [task.duration if task.duration <= _MOST_HOURS else _USUAL_HOURS]
         ]
