@@ -12,6 +12,8 @@ import pytest
 
 from ramtool.core.errors import InfeasibleError, InputError
 from ramtool.core.progress import Progress
+from ramtool.scheduling.calendar.check import CalendarChecker
+from ramtool.scheduling.calendar.plan import CalendarCosts, CalendarJob, CalendarPlan
 from ramtool.services.plan import edits, solving
 from ramtool.services.plan.editing import apply_edit
 from ramtool.services.plan.issuing import issue_plan
@@ -221,3 +223,27 @@ def test_old_and_new_dates_pair_as_well_as_by_trying_every_way(seed):
         for right in itertools.combinations(range(len(new)), size)
     )
     assert score(pairs_in_order(old, new, reach)) == max(map(score, every))
+
+
+@pytest.mark.parametrize(("share_saved", "kept"), [(0.001, True), (0.01, False)])
+def test_a_re_solve_moves_many_jobs_only_for_a_saving_and_keeps_its_bound(project, monkeypatch, share_saved, kept):
+    def solver(bound, move):
+        def plan_calendar(problem, seconds, *, start, progress, **_):
+            first = CalendarPlan(start, CalendarChecker(problem).check(start).costs, 0.0)
+            progress.offer(first)
+            jobs = tuple(job for job in start if not (move and job.task.endswith("grease")))
+            used = {job.shift for job in start if job.task.endswith("grease")}
+            task = next(job.task for job in start if job.task.endswith("grease"))
+            others = [each.id for each in problem.shifts if each.id not in used][: 30 * move]
+            jobs += tuple(CalendarJob(task, each, 0.0) for each in others)
+            return CalendarPlan(jobs, CalendarCosts(first.cost * (1 - share_saved * move)), bound * first.cost)
+
+        monkeypatch.setattr(solving, "plan_calendar", plan_calendar)
+        return solving.plan_site(project)
+
+    before, after = solver(0.9, move=False), solver(0.0, move=True)
+    assert (places(after) == places(before), any("would move 30 jobs" in each for each in after.notices)) == (
+        kept,
+        kept,
+    )
+    assert not kept or after.bound == before.bound > 0

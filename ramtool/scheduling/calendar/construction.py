@@ -34,15 +34,35 @@ def first_plans(network: ShiftNetwork) -> Iterator[np.ndarray]:
         fill[shifts, network.crew[tasks]] *= 0.75
 
 
+def repairs(network: ShiftNetwork, earlier: np.ndarray, faulty: np.ndarray) -> Iterator[np.ndarray]:
+    """Like `first_plans`, but only the `faulty` tasks of an earlier plan move, and then those that overrun."""
+    fill = np.full_like(network.capacity, _FILL)
+    while True:
+        given = np.where(faulty[:, None], np.nan, earlier)
+        grid = first_grid(network, fill, ~np.isnan(given), faulty)
+        changed, starts = (grid & faulty[:, None]).any(axis=0), given.copy()
+        starts[:, changed] = timetable_grid(network, grid & changed, _ATTEMPTS, given)[:, changed]
+        yield starts
+        tasks, shifts = np.nonzero(overrun := _overrun(network, starts))
+        fill[shifts, network.crew[tasks]] *= 0.75
+        faulty = faulty | overrun.any(axis=1)
+
+
 def _overrun(network: ShiftNetwork, starts: np.ndarray) -> np.ndarray:
     closes = np.minimum(network.window[:, network.line, 1], network.crew_span[:, network.crew, 1]).T
     return starts + network.duration[:, None] > closes + SLACK
 
 
-def first_grid(network: ShiftNetwork, most_fill: np.ndarray | None = None) -> np.ndarray:
+def first_grid(
+    network: ShiftNetwork,
+    most_fill: np.ndarray | None = None,
+    kept: np.ndarray | None = None,
+    free: np.ndarray | None = None,
+) -> np.ndarray:
     """Task by task, each job goes where the cost for each hour of its interval is least.
 
-    `most_fill` is the share of a crew's hours, by shift and crew, beyond which a shift is a last resort.
+    `most_fill` is the share of a crew's hours, by shift and crew, beyond which a shift is a last resort. If given,
+    the jobs in `kept` stay, and only the `free` tasks are routed.
     """
     most_fill = np.full_like(network.capacity, _FILL) if most_fill is None else most_fill
     grid, load = np.zeros_like(network.allowed), np.zeros_like(network.capacity)
@@ -50,7 +70,8 @@ def first_grid(network: ShiftNetwork, most_fill: np.ndarray | None = None) -> np
     length = np.zeros_like(network.stop_cost)
     choices = (network.latest - network.earliest).clip(0).max(axis=1, initial=0)
     scarcity = np.minimum(choices, network.allowed.sum(axis=1))
-    for task in np.lexsort((-network.duration, scarcity, network.line == NO_STOP)).tolist():
+    free = np.ones(len(grid), dtype=bool) if free is None else free
+    for task in np.lexsort((-network.duration, scarcity, network.line == NO_STOP, free)).tolist():
         line, crew, hours = network.line[task], network.crew[task], network.duration[task]
         work, heads = hours * network.workers[task], network.heads[:, crew].clip(1)
         longer = np.maximum(np.maximum(length[:, line], hours), (stop_load[:, line, crew] + work) / heads)
@@ -63,7 +84,9 @@ def first_grid(network: ShiftNetwork, most_fill: np.ndarray | None = None) -> np
         )
         crowded = (fill > most_fill[:, crew]) & (load[:, crew] > 0)
         prices += (_CROWDED * crowded + _OVERLOADED * (fill > 1 + SLACK)) * fill
-        route = _greedy_route(network, task, prices)
+        route = (
+            _greedy_route(network, task, prices) if kept is None or free[task] else np.flatnonzero(kept[task]).tolist()
+        )
         grid[task, route] = True
         load[route, crew] += work
         stop_load[route, line, crew] += work

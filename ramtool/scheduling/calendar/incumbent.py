@@ -11,11 +11,13 @@ from ramtool.core.formatting import money, percent
 from ramtool.core.progress import Progress
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP, Incumbent
 from ramtool.scheduling.calendar.bounds.stages import BoundUpdate
-from ramtool.scheduling.calendar.check import CalendarChecker
+from ramtool.scheduling.calendar.check import BrokenRule, CalendarChecker
 from ramtool.scheduling.calendar.network import jobs_of
 from ramtool.scheduling.calendar.plan import CalendarCosts, CalendarJob, CalendarPlan
 from ramtool.scheduling.calendar.problem import CalendarProblem
 
+# A bound is mentioned once the cost is within this multiple of it.
+_TELLING = 1.25
 # The rules that a closest plan may break.
 _CAPACITY_RULES = {"overrun", "load"}
 
@@ -37,7 +39,7 @@ class CalendarIncumbent(Incumbent[CalendarPlan]):
             return None
         return CalendarPlan(self._jobs, self._costs, min(self.bound, self.objective), tuple(self.notices))
 
-    def offer(self, starts: np.ndarray) -> None:
+    def offer(self, starts: np.ndarray) -> tuple[BrokenRule, ...]:
         jobs = tuple(self._checker.in_order(jobs_of(self._checker.problem, starts)))
         checked = self._checker.check(jobs)
         if not checked.broken and checked.costs.total < self.objective - 1e-7:
@@ -47,6 +49,7 @@ class CalendarIncumbent(Incumbent[CalendarPlan]):
             excess = sum(rule.amount if rule.rule in _CAPACITY_RULES else math.inf for rule in checked.broken)
             if excess < math.inf and excess <= self._excess:
                 self.closest, self._excess = jobs, excess
+        return checked.broken
 
     def receive(self, updates: list[Any]) -> None:
         """From one worker: the search's plans, of which the last is the best, or bounds with or without a plan."""
@@ -78,4 +81,7 @@ class CalendarIncumbent(Incumbent[CalendarPlan]):
     def describe(self) -> str:
         if not self.has_plan:
             return "no valid plan yet"
-        return f"cost {money(self.objective)}" + (f", within {percent(self.gap)} of the optimum" if self.bound else "")
+        cost = f"cost {money(self.objective)}"
+        if not 0 < self.objective <= _TELLING * self.bound:
+            return cost
+        return f"{cost}, at most {percent(max(0.0, self.objective / self.bound - 1))} more than the best possible"

@@ -3,8 +3,10 @@
 import itertools
 import math
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+import numpy as np
 
 from ramtool.core.errors import Cancelled
 from ramtool.core.progress import SILENT, Progress
@@ -13,9 +15,9 @@ from ramtool.core.worker import Named
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
 from ramtool.scheduling.calendar.bounds.stages import tighten
 from ramtool.scheduling.calendar.conflicts import explain, find_conflicts
-from ramtool.scheduling.calendar.construction import first_plans
+from ramtool.scheduling.calendar.construction import first_plans, repairs
 from ramtool.scheduling.calendar.incumbent import CalendarIncumbent
-from ramtool.scheduling.calendar.network import build_network, starts_of
+from ramtool.scheduling.calendar.network import ShiftNetwork, build_network, starts_of
 from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan
 from ramtool.scheduling.calendar.problem import CalendarProblem
 from ramtool.scheduling.compiling import COMPILED_NOTICE, COMPILING
@@ -67,15 +69,7 @@ def plan_calendar(
     if find_conflicts(problem, network):
         raise explain(problem, network)
     best = CalendarIncumbent(problem, progress)
-    earlier = starts_of(problem, start) if (start := list(start)) else None
-    if earlier is not None:
-        best.offer(earlier)
-    # Where the compiled search is at hand it mends an overrun sooner, so little time goes on further tries.
-    trying = budget.share(0.5, 0.8)
-    for first in itertools.islice(first_plans(network), _FIRST_PLANS):
-        best.offer(first)
-        if best.has_plan or trying.expired():
-            break
+    first = _first_plan(problem, network, best, list(start), budget)
 
     def settled() -> bool:
         if best.has_plan:
@@ -92,7 +86,7 @@ def plan_calendar(
         ):
             shared = Path(folder, "incumbent.npz")
             best.share(shared)
-            supervisor.start("search", _SEARCH, problem, first if earlier is None else earlier, working, seed)
+            supervisor.start("search", _SEARCH, problem, first, working, seed)
             supervisor.start("bound", tighten, problem, working, shared)
             supervisor.run(lambda: settled() or not supervisor.running, lambda: best.share(shared))
         best.notices += supervisor.notices
@@ -103,3 +97,31 @@ def plan_calendar(
     if progress.cancelled:
         raise Cancelled("Cancelled before a valid plan was found.")
     raise explain(problem, network, best.closest, best.bound == math.inf)
+
+
+def _first_plan(
+    problem: CalendarProblem,
+    network: ShiftNetwork,
+    best: CalendarIncumbent,
+    start: list[CalendarJob],
+    budget: TimeBudget,
+) -> np.ndarray:
+    """Offer the earlier plan, else a repair of it, and a new one. Returns the starts from which to search."""
+
+    def attempt(plans: Iterator[np.ndarray]) -> np.ndarray:
+        # The compiled search mends an overrun sooner, so little time goes on further tries.
+        trying = budget.share(0.3, 0.8)
+        for starts in itertools.islice(plans, _FIRST_PLANS):
+            best.offer(starts)
+            if best.has_plan or trying.expired():
+                break
+        return starts
+
+    if not start:
+        return attempt(first_plans(network))
+    earlier = starts_of(problem, start)
+    if faulty := {task for rule in best.offer(earlier) for task in rule.tasks}:
+        repaired = attempt(repairs(network, earlier, np.array([task.id in faulty for task in problem.tasks])))
+        earlier = repaired if best.has_plan else earlier
+    attempt(first_plans(network))
+    return earlier

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date
 
 from ramtool.core.errors import Cancelled, InputError
-from ramtool.core.formatting import day, format_examples, format_list, number
+from ramtool.core.formatting import day, format_examples, format_list, money, number
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
@@ -42,6 +42,8 @@ _PATIENCE = 0.6
 _OFFER_EVERY = 1.0
 # Seconds that the search has however long the problem took to make, and those kept back for saving each job.
 _LEAST_SEARCH, _SAVING_PER_TASK = 0.5, 3e-4
+# A re-solve moves more than so many jobs only to save at least this share of the cost.
+_FEW_MOVES, _LEAST_GAIN = 20, 0.002
 
 
 def plan_site(
@@ -93,7 +95,7 @@ def plan_site(
         on_problem(solve.problem)
     solve.problem.validate()
     solve.make_baseline()
-    return solve.save(solve.search(budget, gap))
+    return solve.save(solve.settled(solve.search(budget, gap)))
 
 
 def with_choices(
@@ -182,6 +184,10 @@ class _Solve(Progress):
             )
         with project.reading() as connection:
             self._last_id = plans.last_job_id(connection)
+        self._proven = old.bound if old and old.basis is basis and not self._held else None
+        self._resolving = bool(self._start)
+        # The first that the solver offers: in a re-solve, the earlier plan or its repair.
+        self._first: CalendarPlan | None = None
         self._waiting: CalendarPlan | None = None
         self._next_offer = 0.0
 
@@ -227,6 +233,18 @@ class _Solve(Progress):
                 self._project, site_problem, self.problem, error, time_limit=budget.left, progress=progress
             ) from None
 
+    def settled(self, found: CalendarPlan) -> CalendarPlan:
+        """A re-solve keeps what was proven before, and does not upset the planner's dates for a trifle."""
+        found = replace(found, bound=min(found.cost, max(found.bound, self._proven or 0.0)))
+        if not (self._resolving and (first := self._first)):
+            return found
+        places = {(job.task, job.shift) for job in first.jobs}
+        moved, gain = sum((job.task, job.shift) not in places for job in found.jobs), first.cost - found.cost
+        if moved <= _FEW_MOVES or gain >= _LEAST_GAIN * first.cost:
+            return found
+        notice = f"The dates were kept: the best plan found would move {moved:,} jobs to save {money(gain)}."
+        return replace(found, jobs=first.jobs, costs=first.costs, notices=(*found.notices, notice))
+
     def save(self, found: CalendarPlan) -> PlanView:
         project, fleet, site = self._project, self._project.fleet(), self._site
         if project.read_only:
@@ -247,8 +265,9 @@ class _Solve(Progress):
         self._pass_on()
 
     def offer(self, best: object) -> None:
-        if isinstance(best, CalendarPlan) and self._watched:
-            self._waiting = best
+        if isinstance(best, CalendarPlan):
+            self._first = self._first or best
+            self._waiting = best if self._watched else None
             self._pass_on()
 
     @property

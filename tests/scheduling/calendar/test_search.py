@@ -10,7 +10,14 @@ from ramtool.scheduling.calendar.check import CalendarChecker
 from ramtool.scheduling.calendar.construction import first_plan
 from ramtool.scheduling.calendar.network import build_network, jobs_of
 from ramtool.scheduling.calendar.plan import NoCalendarPlan
-from ramtool.scheduling.calendar.problem import CalendarCrew, CalendarProblem, CalendarTask, Shift, StopWindow
+from ramtool.scheduling.calendar.problem import (
+    CalendarCrew,
+    CalendarProblem,
+    CalendarTask,
+    Placement,
+    Shift,
+    StopWindow,
+)
 from ramtool.scheduling.calendar.search import CalendarSearch, compile_search, improve
 from ramtool.scheduling.calendar.solve import plan_calendar
 from ramtool.scheduling.calendar.timetable import timetable
@@ -133,6 +140,15 @@ def test_an_earlier_plan_that_is_better_is_kept():
     problem = simulated_site(30, 1, 26)
     jobs = improve(problem, 2_000)
     assert set(plan_calendar(problem, gap=1.0, start=jobs).jobs) == set(jobs) != set(first_plan(problem))
+
+
+def test_an_earlier_plan_that_has_become_invalid_is_repaired_without_a_search():
+    problem = simulated_site(60, 2, 26)
+    jobs = improve(problem, 2_000)
+    lost = jobs[len(jobs) // 2]
+    plan = plan_calendar(replace(problem, excluded=(Placement(lost.task, lost.shift),)), gap=1.0, start=jobs)
+    before, after = ({(job.task, job.shift) for job in each} for each in (jobs, plan.jobs))
+    assert {task for task, _ in before ^ after} == {lost.task}
 
 
 def test_a_problem_with_nothing_to_do_is_solved_at_once():
