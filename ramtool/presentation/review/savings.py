@@ -251,7 +251,9 @@ class Savings:
     def further_saving(self) -> str:
         if not (rows := self.unplanned_candidates):
             return ""
-        which = pluralise(len(rows), "more candidate" if self.new_tasks_planned else "candidate")
+        which = f"{len(rows):,} of the {pluralise(self.candidates, 'candidate')}"
+        if self.new_tasks_planned:
+            which = pluralise(len(rows), "more candidate")
         saving = format_estimate(sum(row.saving_per_year for row in rows))
         basis = _basis_of([(row.saving_per_year, row) for row in rows])
         basis = "" if basis in self.proposal_sentence else basis

@@ -90,9 +90,9 @@ def _figures(fleet: FleetSaving) -> list[Figure]:
     savings = fleet.review
     if not savings.tasks:
         return fleet.figures or savings.candidate_figures
-    if len(planned := _planned_lines(fleet)) > 1 == len(savings.lines):
+    if len(_planned_lines(fleet)) > 1 == len(savings.lines):
         # A count of one line's tasks would pass for the site's.
-        return [(f"{title}, {len(planned):,} lines", figure, remark) for title, figure, remark in fleet.figures]
+        return [(f"Site: {title[0].lower()}{title[1:]}", figure, remark) for title, figure, remark in fleet.figures]
     decided = sum(line.decided for line in savings.lines)
     remark = f"of {pluralise(savings.tasks, 'task')}; {decided:,} decided"
     if new := len(savings.new_tasks_planned):
@@ -149,6 +149,7 @@ def _by_line(lines: Sequence[LineReportData], fleet: FleetSaving) -> TableSpec[L
         ColumnSpec("Review's cost today (¤/year)", lambda data: data.savings.cost_per_year, MONEY, tasks),
         ColumnSpec("Review's saving (¤/year)", lambda data: data.savings.saving_per_year, MONEY, tasks),
         ColumnSpec("Candidates", lambda data: data.savings.candidates, NUMBER, candidates),
+        ColumnSpec("With a best age", lambda data: data.savings.candidates_with_best_age, NUMBER, 0),
         ColumnSpec(
             "Saving at best age (¤/year)", lambda data: data.savings.candidate_saving_per_year, MONEY, candidates
         ),
