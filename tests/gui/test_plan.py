@@ -120,7 +120,8 @@ def test_cancel_ends_a_real_search_and_keeps_its_best_plan_as_one_undo_step(empt
     ui.session.notify()
     page = ui.page("plan")
     ui.trigger("plan", wait=False)
-    ui.qtbot.waitUntil(lambda: page.view is not None, timeout=PATIENCE_MS)
+    # The first plan is shown before the baseline is made, and those of the search have their saving.
+    ui.qtbot.waitUntil(lambda: bool(page.view and page.view.saving), timeout=PATIENCE_MS)
     offered = page.view
     assert ui.session.jobs.busy and stored(ui) is None
     ui.click(ui.window.status.job.cancel)
@@ -175,9 +176,9 @@ def test_a_plan_says_what_a_changed_calendar_makes_impossible(ui, page):
 def test_the_timetable_shows_the_rounds_and_the_move_dialog_opens_with_prices(ui, page):
     pane = open_job(ui, page, jobs_of(page.view, "belts")[3])
     assert "mechanic, rounds" in pane.timetable.names and "P1/round" in pane.rounds.text()
-    dialog = MoveDialog(page.editor)
-    assert next(iter(dialog.shifts.previews)) == page.editor.shift_id
-    dialog.reject()
+    move = MoveDialog(page.editor)
+    assert next(iter(move.shifts.previews)) == page.editor.shift_id
+    move.reject()
 
 
 def test_a_plan_that_a_search_offers_is_shown_and_cannot_be_edited(ui, page):

@@ -106,7 +106,7 @@ def _move(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str, start: date
 
 def _led_along(plan: WorkingPlan, jobs: Sequence[PlannedJob], shift: str) -> dict[int, PlannedJob]:
     """The other pieces of the long jobs among these, by their ids: pinned, and in their new shifts."""
-    led = {}
+    led: dict[int, PlannedJob] = {}
     for whole in whole_jobs(plan.basis, plan.jobs):
         if len(own := [job for job in whole if job in jobs]) > 1:
             raise InputError(f"{own[1].task} must come in a later shift than {own[0].task}. Move just one of them.")
