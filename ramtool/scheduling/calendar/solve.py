@@ -16,6 +16,7 @@ from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
 from ramtool.scheduling.calendar.bounds.stages import tighten
 from ramtool.scheduling.calendar.conflicts import explain, find_conflicts
 from ramtool.scheduling.calendar.construction import first_plans, repairs
+from ramtool.scheduling.calendar.feasibility import try_essentials
 from ramtool.scheduling.calendar.incumbent import CalendarIncumbent
 from ramtool.scheduling.calendar.network import ShiftNetwork, build_network, starts_of
 from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan
@@ -70,6 +71,9 @@ def plan_calendar(
         raise explain(problem, network)
     best = CalendarIncumbent(problem, progress)
     first = _first_plan(problem, network, best, list(start), budget)
+    # A remedy is verified by this plan, so a solve after it cannot fail.
+    if not best.has_plan and (fitting := try_essentials(problem, progress=progress)).valid:
+        best.offer(starts_of(problem, fitting.jobs))
 
     def settled() -> bool:
         if best.has_plan:

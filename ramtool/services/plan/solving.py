@@ -12,7 +12,9 @@ from ramtool.core.formatting import day, format_examples, format_list, money, nu
 from ramtool.core.progress import SILENT, Progress
 from ramtool.core.range_checks import check_time_limit
 from ramtool.scheduling.bounded_plan import OPTIMALITY_GAP
+from ramtool.scheduling.calendar.conflicts import find_conflicts
 from ramtool.scheduling.calendar.construction import first_plan
+from ramtool.scheduling.calendar.network import build_network
 from ramtool.scheduling.calendar.plan import CalendarJob, CalendarPlan, NoCalendarPlan
 from ramtool.scheduling.calendar.problem import CalendarProblem, Placement
 from ramtool.scheduling.calendar.solve import plan_calendar
@@ -70,6 +72,7 @@ def plan_site(
         intervals: "in force" takes the review's interval where nobody has decided. "decided" takes today's there, so
             that the plan can be issued. "today" takes today's everywhere. None is as in the earlier plan.
         time_limit: Seconds for the whole call. None takes the project's setting, and counts it after the reviews.
+            Where there is no plan, a first remedy may take up to 10 s more.
         gap: Stop as soon as a plan is proven within this share of the optimum.
         fresh: Drop the pins, skips and closed windows.
         on_problem: Gets the `CalendarProblem` before it is solved.
@@ -200,6 +203,9 @@ class _Solve(Progress):
             if not (checked := self._basis.checker.check(jobs)).broken:
                 self._start = jobs
                 self.offer(CalendarPlan(jobs, checked.costs, 0.0))
+        # The search will fail at once, and the remedies need the time.
+        if find_conflicts(self.problem, build_network(self.problem)):
+            return
         self._progress.report("Planning today's intervals by habit, for the baseline", 0.0)
         try:
             baseline = plan_baseline(self._project, stored.site_problem, progress=self._progress.part(0, 0))
