@@ -10,6 +10,7 @@ from ramtool.presentation.plan.edits import outcome_sentence
 from ramtool.services.plan import edits
 from ramtool.services.plan.editing import apply_edit
 from ramtool.services.plan.reading import draft_plan
+from ramtool.services.plan.settings import PlanSettings
 from ramtool.services.project import Project
 from tests.services.site_plans import beside, jobs_of, solve, timetable_faults
 from tests.small_plant import SITE, fill_small_plant, shift, small_tables, task
@@ -126,3 +127,12 @@ def test_fewer_heads_make_just_the_jobs_that_need_more_unworkable(project):
     view = draft_plan(project)
     short = {job.shift for job in view.jobs if job.task.crew == "mechanic" and max(job.people) > 1}
     assert short and {view.job_by_id[job].shift for job in view.unworkable} == short
+
+
+def test_hours_that_are_not_plannable_are_neither_available_nor_rounds(project):
+    before = draft_plan(project).loads
+    project.save_settings(PlanSettings(plannable=0.75))
+    after = solve(project).loads
+    assert [load.available for load in after] == pytest.approx([0.75 * load.available for load in before])
+    assert [load.rounds for load in after] == pytest.approx([load.rounds for load in before])
+    assert not any(load.rounds for load in after if load.crew == "electrician")

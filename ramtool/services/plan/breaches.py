@@ -181,6 +181,6 @@ def _message(basis: PlanBasis, rule: BrokenRule) -> str:
             lacking = pluralise(round(rule.amount), "head")
             return f"Crew {rule.crew} is {lacking} short on {when}, for {format_list(rule.tasks, 3)}."
         case "load":
-            return f"Crew {rule.crew} has {amount} more work on {when} than its rounds leave time for."
+            return f"Crew {rule.crew} has {amount} more work on {when} than it has plannable hours beside its rounds."
         case _:
             return f"{format_list(rule.tasks)} may not run together, and overlap by {amount} on {when}."

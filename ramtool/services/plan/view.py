@@ -165,7 +165,7 @@ class PlanShift:
 
 @dataclass(frozen=True)
 class ShiftLoad:
-    """A crew in a shift, in person-hours: `available` is heads × hours, and `rounds` is its standing load."""
+    """A crew in a shift, in person-hours: `available` is the plannable share of heads × hours."""
 
     crew: str
     shift: str

@@ -134,8 +134,7 @@ def _shift_view(basis: PlanBasis, name: str, work: list[PlannedJob]) -> _ShiftVi
     ]
     loads = []
     for crew_id in (crew.id for crew in basis.problem.crews):
-        heads, (comes, goes) = shift.heads.get(crew_id, 0), shift.crew_span(crew_id)
-        if heads or hours[crew_id]:
-            figures = heads * (goes - comes), hours[crew_id], shift.standing_load.get(crew_id, 0.0), len(free[crew_id])
-            loads.append(ShiftLoad(crew_id, name, begins, heads, *figures))
+        if (heads := shift.heads.get(crew_id, 0)) or hours[crew_id]:
+            available, rounds = basis.site_problem.plannable_hours(shift, crew_id)
+            loads.append(ShiftLoad(crew_id, name, begins, heads, available, hours[crew_id], rounds, len(free[crew_id])))
     return _ShiftView(work, jobs, stops, loads)
