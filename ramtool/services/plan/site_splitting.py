@@ -20,8 +20,8 @@ MAX_PIECES = 60
 _NEXT_DAY = 36.0
 # What such a break is taken to cost, as a share of a job with its stops. It outweighs a move within the tolerance.
 _BREAK = 0.3
-# So many of a job's best places are tried, for one that leaves the other tasks their shifts.
-_PLACES_TRIED = 30
+# So many of a job's best places are tried, for one that leaves so many of the most frequent tasks their shifts.
+_PLACES_TRIED, _TASKS_SPARED = 30, 50
 
 
 class PlacedPieces(NamedTuple):
@@ -133,7 +133,9 @@ class Splitter:
 
     def _least_in_the_way(self, piece: CalendarTask, free: np.ndarray, runs: np.ndarray) -> int:
         """The first of the runs that leaves the least other work with no shift that has heads free."""
-        squeezed, others = [], self._others[piece.crew]
+        squeezed, fewest = [], free[runs].min() - piece.workers
+        others = [each for each in self._others[piece.crew] if each[0].workers > fewest]
+        others = sorted(others, key=lambda each: each[0].interval)[:_TASKS_SPARED]
         # What is squeezed already is no fault of the run.
         others = [(task, shifts) for task, shifts in others if self._has_dates(task, shifts, free)]
         for run in runs:
