@@ -28,7 +28,7 @@ def test_a_remedy_is_applied_with_a_click_and_can_be_undone(empty_ui, monkeypatc
     fill_short_of_a_head(ui.project)
     page = page_with_quick_solves(ui, monkeypatch)
     ui.click("Plan the site")
-    pane = page.tabs.current
+    pane = page.tabs.current.diagnosis
     assert [conflict.tasks for conflict in pane.conflicts.rows] == [("F1/valves",)]
     assert pane.remedies.model().index(0, 0).data().startswith("One more mechanic on Sat 2027-")
     ui.click("Apply and plan again")

@@ -51,7 +51,7 @@ def fill_with_long_stops(project):
 @pytest.fixture
 def project(tmp_path, monkeypatch):
     """The search for remedies runs in this process, and tries no further sets of changes, which is quicker."""
-    monkeypatch.setattr(remedies, "remedies_within", lambda budget, find, *arguments: (find(*arguments), True))
+    monkeypatch.setattr(remedies, "remedies_within", lambda budget, find, *arguments, known: (find(*arguments), True))
     monkeypatch.setattr("ramtool.scheduling.calendar.remedies._EXHAUSTIVE", 0)
     with Project.create(tmp_path / "plant.ramtool") as project:
         yield project

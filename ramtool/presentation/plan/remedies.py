@@ -3,7 +3,6 @@
 from ramtool.core.formatting import pluralise
 from ramtool.presentation.tables import WHOLE, ColumnSpec, TableSpec
 from ramtool.scheduling.calendar.conflicts import CalendarConflict, verdict
-from ramtool.scheduling.calendar.remedies import remedies_heading
 from ramtool.services.plan.remedy_records import Diagnosis, SiteRemedy
 from ramtool.services.plan.remedy_words import conflict_words, remedy_words
 
@@ -12,15 +11,10 @@ _MOST_IN_TIP, _MOST_DATES = 30, 60
 
 def no_plan_headline(diagnosis: Diagnosis) -> str:
     first = remedy_words(diagnosis.remedies[0]) if diagnosis.remedies else ""
-    return (
-        f"{verdict(diagnosis.proven)} It fits with this change: {first}."
-        if 0 < len(first) < 140
-        else verdict(diagnosis.proven)
-    )
-
-
-def remedies_sentence(diagnosis: Diagnosis) -> str:
-    return remedies_heading([*map(remedy_words, diagnosis.remedies)], diagnosis.smallest, diagnosis.finished)
+    if not 0 < len(first) < 140:
+        return verdict(diagnosis.proven)
+    fits = "It fits with this change" if diagnosis.remedies[0].verified else "It may fit with this change"
+    return f"{verdict(diagnosis.proven)} {fits}: {first}."
 
 
 def _all_tasks(conflict: CalendarConflict) -> str:

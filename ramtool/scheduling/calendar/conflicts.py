@@ -1,7 +1,7 @@
 """Why a calendar problem has no plan: the tasks and shifts in conflict, and whether that is proven."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -17,7 +17,19 @@ from ramtool.scheduling.calendar.problem import CALENDAR, SLACK, CalendarProblem
 ConflictCause = Literal[
     "no crew", "no window", "heads", "length", "rounds", "gap", "spacing", "pins", "skips", "overload", "overrun"
 ]
+# What keeps a shift's jobs from fitting.
+Obstacle = Literal["", "hours", "incompatible", "window", "team", "packing"]
+_OBSTACLES: dict[Obstacle, str] = {
+    "": "no timetable was found",
+    "hours": "they take more hours than the crew has",
+    "incompatible": "some of them may not overlap",
+    "window": "the stop window is shorter than the shift",
+    "team": "a job for several people must wait until all of them are free",
+    "packing": "a job cannot be shared out among those who have time left",
+}
 _MOST_IN_MESSAGE = 6
+# A crew with more overloads or overruns than this has them summed by period. So many hours without one end a period.
+_MOST_APART, _PERIOD_GAP = 3, 6 * 168.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,7 @@ class CalendarConflict:
 
     `needed` and `available` are heads for "heads", hours for "length", and person-hours for "rounds", "overload" and
     "overrun". The shifts of a "gap" are the usable ones before and after it, with "" for the plan's start or end.
+    An "overrun" ends up to `hours_over` too late, mostly for its `obstacle`. The sum of a period has several `parts`.
     """
 
     cause: ConflictCause
@@ -35,6 +48,9 @@ class CalendarConflict:
     line: str = ""
     needed: float = 0.0
     available: float = 0.0
+    hours_over: float = 0.0
+    obstacle: Obstacle = ""
+    parts: int = 1
 
     @property
     def proven(self) -> bool:
@@ -81,27 +97,71 @@ def find_conflicts(
         tasks = tuple(problem.tasks[task].id for task in overload.tasks)
         run, crew = tuple(shifts[shift].id for shift in overload.shifts), problem.crews[overload.crew].id
         conflicts.append(CalendarConflict("overload", tasks, run, crew, "", overload.needed, overload.available))
-    return conflicts or (overruns(problem, closest) if closest else [])
+    return _by_period(problem, conflicts or (overruns(problem, closest) if closest else []))
 
 
 def overruns(problem: CalendarProblem, jobs: Sequence[CalendarJob]) -> list[CalendarConflict]:
     """For each shift and crew whose jobs do not fit, all its jobs there."""
     checker = CalendarChecker(problem)
-    crowded = dict.fromkeys(
-        (rule.shift, checker.tasks[task].crew)
-        for rule in checker.check(jobs).broken
-        if rule.rule in ("overrun", "heads", "load", "incompatible")
-        for task in rule.tasks
-    )
+    # The hours by which the last job ends too late.
+    crowded = defaultdict[tuple[str, str], float](float)
+    for rule in checker.check(jobs).broken:
+        for name in rule.tasks if rule.rule in ("overrun", "heads", "load", "incompatible") else ():
+            key = rule.shift, checker.tasks[name].crew
+            crowded[key] = max(crowded[key], rule.amount if rule.rule == "overrun" else 0.0)
     work = defaultdict[tuple[str, str], list[CalendarTask]](list)
     for job in jobs:
         work[job.shift, checker.tasks[job.task].crew].append(checker.tasks[job.task])
     conflicts = []
-    for shift, crew in crowded:
+    for (shift, crew), over in crowded.items():
         names, needed = tuple(task.id for task in work[shift, crew]), sum(t.person_hours for t in work[shift, crew])
         available = checker.shifts[shift].capacity(crew)
-        conflicts.append(CalendarConflict("overrun", names, (shift,), crew, "", needed, available))
+        obstacle = (
+            "hours" if needed > available + SLACK else _obstacle(problem, checker.shifts[shift], work[shift, crew])
+        )
+        conflicts.append(CalendarConflict("overrun", names, (shift,), crew, "", needed, available, over, obstacle))
     return conflicts
+
+
+def _obstacle(problem: CalendarProblem, shift: Shift, tasks: Sequence[CalendarTask]) -> Obstacle:
+    """The likeliest reason why one crew's jobs do not fit into a shift that has the person-hours."""
+    names, crew = {task.id for task in tasks}, tasks[0].crew
+    if any(names.issuperset(pair) for pair in problem.incompatible):
+        return "incompatible"
+    if any(shift.span_for(task) != shift.crew_span(crew) for task in tasks):
+        return "window"
+    return "team" if any(task.workers > 1 for task in tasks) else "packing"
+
+
+def _by_period(problem: CalendarProblem, conflicts: Sequence[CalendarConflict]) -> list[CalendarConflict]:
+    starts = {shift.id: shift.clocks[CALENDAR] for shift in problem.shifts}
+    listed, by_crew = [], defaultdict[str, list[CalendarConflict]](list)
+    for conflict in conflicts:
+        (by_crew[conflict.crew] if conflict.cause in ("overload", "overrun") else listed).append(conflict)
+    for own in by_crew.values():
+        periods: list[list[CalendarConflict]] = []
+        for conflict in sorted(own, key=lambda each: starts[each.shifts[0]]):
+            near = periods and starts[conflict.shifts[0]] - starts[periods[-1][-1].shifts[-1]] < _PERIOD_GAP
+            if near and len(own) > _MOST_APART:
+                periods[-1].append(conflict)
+            else:
+                periods.append([conflict])
+        listed += [_summed(period, starts) for period in periods]
+    return listed
+
+
+def _summed(parts: Sequence[CalendarConflict], starts: Mapping[str, float]) -> CalendarConflict:
+    """They share no shift. The tasks that are in the most of them come first."""
+    return replace(
+        parts[0],
+        tasks=tuple(task for task, _ in Counter(task for part in parts for task in part.tasks).most_common()),
+        shifts=tuple(sorted((shift for part in parts for shift in part.shifts), key=starts.__getitem__)),
+        needed=sum(part.needed for part in parts),
+        available=sum(part.available for part in parts),
+        hours_over=max(part.hours_over for part in parts),
+        obstacle=Counter(part.obstacle for part in parts).most_common(1)[0][0],
+        parts=len(parts),
+    )
 
 
 def describe_conflict(conflict: CalendarConflict, shift_name: Callable[[str], str] = str) -> str:
@@ -133,12 +193,24 @@ def describe_conflict(conflict: CalendarConflict, shift_name: Callable[[str], st
         case "skips":
             return f"{tasks} would be late, because the job on {shifts} is ruled out."
         case "overload":
-            first, last = shift_name(conflict.shifts[0]), shift_name(conflict.shifts[-1])
-            when = f"On {first}" if len(conflict.shifts) == 1 else f"From {first} to {last}"
+            when = _when(conflict, shift_name)
             return f"{when}, crew {crew} has {available} person-hours, and at least {needed} fall due: {tasks}."
         case "overrun":
-            load = f"{needed} of {available} person-hours"
-            return f"On {shifts}, no timetable was found for the jobs of crew {crew}, which take {load}: {tasks}."
+            several, reason = conflict.parts > 1, _OBSTACLES[conflict.obstacle]
+            late = f"end {'up to ' * several}{hours(conflict.hours_over)} too late"
+            late = late if conflict.hours_over else "do not fit"
+            return (
+                f"{_when(conflict, shift_name)}, the jobs of crew {crew} {late} "
+                f"in the closest plan found. They take {needed} of {available} person-hours"
+                f"{'. Mostly,' if several else ', and'} {reason}: {tasks}."
+            )
+
+
+def _when(conflict: CalendarConflict, shift_name: Callable[[str], str]) -> str:
+    first, last = shift_name(conflict.shifts[0]), shift_name(conflict.shifts[-1])
+    if conflict.parts > 1:
+        return f"In {len(conflict.shifts)} of the shifts from {first} to {last}"
+    return f"On {first}" if len(conflict.shifts) == 1 else f"From {first} to {last}"
 
 
 def _stranded(problem: CalendarProblem, tasks: Sequence[CalendarTask]) -> list[CalendarConflict]:

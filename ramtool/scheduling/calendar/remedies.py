@@ -39,6 +39,8 @@ _PATIENCE = 5
 # Every smaller set of changes is tried if their number, times the tasks, is at most this.
 _EXHAUSTIVE = 6000
 _LEAST_SECONDS = 1.5
+# The search for a first remedy may go on for so long, whatever is left of the time limit.
+_FIRST_SECONDS = 10.0
 
 R = TypeVar("R")
 
@@ -71,12 +73,22 @@ def remedy_budget(time_limit: float, progress: Progress) -> TimeBudget:
     return TimeBudget(max(time_limit, _LEAST_SECONDS), progress)
 
 
-def remedies_within(budget: TimeBudget, find: Callable[..., list[R]], *arguments: object) -> tuple[list[R], bool]:
-    """What `find` offers or returns in a worker, and whether it finished. A compilation cannot be interrupted."""
-    offers: list[list[R]] = [[]]
-    with Supervisor(budget, offers.extend, lambda: f"{len(offers[-1])} found") as supervisor:
+def first_remedy_budget(budget: TimeBudget) -> TimeBudget:
+    """It starts with `budget`."""
+    return budget.shortened(min(0.0, budget.seconds - _FIRST_SECONDS))
+
+
+def remedies_within(
+    budget: TimeBudget, find: Callable[..., list[R]], *arguments: object, known: Sequence[R] = ()
+) -> tuple[list[R], bool]:
+    """What `find` offers or returns in a worker, and whether it finished. A compilation cannot be interrupted.
+
+    `known` stand until it offers others. While there are none, it has the `first_remedy_budget`.
+    """
+    offers: list[list[R]] = [list(known)]
+    with Supervisor(first_remedy_budget(budget), offers.extend, lambda: f"{len(offers[-1])} found") as supervisor:
         supervisor.start("search for a remedy", find, *arguments)
-        supervisor.run()
+        supervisor.run(lambda: not supervisor.running or (bool(offers[-1]) and budget.expired()))
     for failure in supervisor.failures.values():
         if not offers[-1]:
             raise failure
@@ -93,22 +105,23 @@ def with_remedies(
         describe_changes(remedy.changes, shift_name=lambda name: name if name in known else f"{name} (a new shift)")
         for remedy in remedies
     ]
-    lines = [str(error), *list_remedies(clauses, bool(remedies) and remedies[0].smallest, finished)]
+    heading = remedies_heading(clauses, bool(remedies) and remedies[0].smallest, finished)
+    lines = [str(error), heading, *(f"- {clause}" for clause in clauses if clause)]
     return NoCalendarPlan("\n".join(lines), error.tasks, error.shifts, error.closest, error.proven)
 
 
-def list_remedies(clauses: Sequence[str], smallest: bool, finished: bool) -> list[str]:
-    """A sentence on the remedies, and then a line for each."""
-    return [remedies_heading(clauses, smallest, finished), *(f"- {clause}" for clause in clauses if clause)]
-
-
-def remedies_heading(clauses: Sequence[str], smallest: bool, finished: bool) -> str:
+def remedies_heading(
+    clauses: Sequence[str],
+    smallest: bool,
+    finished: bool,
+    longer: str = "Allow a longer time limit, with --time-limit.",
+) -> str:
     if not clauses and finished:
         return "No remedy was found. Change the calendar, or the durations or limits of these tasks."
     if not clauses:
-        return "No remedy was found in the time. Allow a longer time limit."
+        return f"No remedy was found in the time. {longer}"
     if not clauses[0]:
-        return "A further search did find a plan. Plan again with a longer time limit."
+        return f"A further search did find a plan. {longer}"
     which = "the first" if clauses[1:] else "it"
     rank = f"None with fewer changes than {which} exists" if smallest else "A smaller one may exist"
     count = f"Each of these {pluralise(len(clauses), 'remedy', 'remedies')}" if clauses[1:] else "This remedy"

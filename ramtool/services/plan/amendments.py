@@ -89,10 +89,15 @@ class CalendarDraft:
         self.windows = [other for other in self.windows if other not in twins]
         self.windows.append(replace(twins[0], hours=max(row.hours, twins[0].hours)) if twins else row)
 
-    def add_heads(self, crew: str, heads: int) -> None:
-        """On every shift."""
+    def add_heads(self, crew: str, heads: int, weekday: int | None = None) -> None:
+        """On every shift, or on those that begin on one day of the week."""
         for row in self.own_rows(crew):
-            self.shifts[self.shifts.index(row)] = replace(row, heads=row.heads + heads)
+            days, place = set(parse_days(row.days)), self.shifts.index(row)
+            if weekday is None or days == {weekday}:
+                self.shifts[place] = replace(row, heads=row.heads + heads)
+            elif weekday in days and _meets(row, weekday):
+                rest = [on_days(row, days - {weekday})] if any(_meets(row, day) for day in days - {weekday}) else []
+                self.shifts[place : place + 1] = [*rest, replace(on_days(row, [weekday]), heads=row.heads + heads)]
 
     def change_shift(self, before: Shift, after: Shift) -> None:
         """Write dated rows for what differs."""
@@ -142,6 +147,11 @@ def overlap(one: ShiftRow | WindowRow, other: ShiftRow | WindowRow) -> bool:
     """In their times of day."""
     lead = (parse_time(other.start) - parse_time(one.start)) / 60
     return -other.hours < lead < one.hours
+
+
+def _meets(row: ShiftRow, weekday: int) -> bool:
+    """Whether such a day lies between its dates."""
+    return not (row.first and row.last) or (weekday - row.first.weekday()) % 7 <= (row.last - row.first).days
 
 
 def _span(shift: Shift, line: str) -> tuple[float, float] | None:

@@ -14,11 +14,17 @@ from ramtool.domain.calendar_rows import CalendarRows, ShiftRow, moment_at
 from ramtool.domain.records import Crew
 from ramtool.scheduling.calendar.changes import CalendarChange, Easing, spare_shifts
 from ramtool.scheduling.calendar.conflicts import CalendarConflict, find_conflicts
-from ramtool.scheduling.calendar.feasibility import essentials, try_plan
+from ramtool.scheduling.calendar.feasibility import Trial, try_essentials
 from ramtool.scheduling.calendar.network import build_network
 from ramtool.scheduling.calendar.plan import CalendarJob, NoCalendarPlan
 from ramtool.scheduling.calendar.problem import CALENDAR, CalendarProblem, Shift
-from ramtool.scheduling.calendar.remedies import Remedy, find_remedies, remedies_within, remedy_budget
+from ramtool.scheduling.calendar.remedies import (
+    Remedy,
+    find_remedies,
+    first_remedy_budget,
+    remedies_within,
+    remedy_budget,
+)
 from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.plan.amendments import (
     CalendarDraft,
@@ -30,6 +36,7 @@ from ramtool.services.plan.amendments import (
     released,
 )
 from ramtool.services.plan.problem import SiteProblem, site_inputs
+from ramtool.services.plan.remedy_heads import WeeklyHeads
 from ramtool.services.plan.remedy_records import (
     DIAGNOSIS,
     Amendment,
@@ -66,8 +73,13 @@ def no_plan_error(
     budget, site = remedy_budget(time_limit, progress), basis.site
     inputs, revision = project.snapshot(*site_inputs(project, site)), plan_revision(project, site)
     conflicts = tuple(find_conflicts(problem, build_network(problem), error.closest))
-    remedies, finished = remedies_within(budget, site_remedies, project, basis, problem, conflicts, budget)
-    finished = finished and not budget.expired()
+    progress.report("Looking for a remedy", 0.0)
+    remedies, finished = first_remedies(project, basis, problem, conflicts, budget), False
+    if not (budget.expired() and remedies) and not progress.cancelled:
+        known = [remedy for remedy in remedies if remedy.verified]
+        arguments = project, basis, problem, conflicts, known, budget if known else first_remedy_budget(budget)
+        remedies, finished = remedies_within(budget, site_remedies, *arguments, known=known)
+        finished = finished and not arguments[-1].expired()
     diagnosis = Diagnosis(conflicts, error.proven, tuple(remedies), finished, basis.work.intervals, revision)
     project.save_result(DIAGNOSIS, site, diagnosis, inputs)
     return NoCalendarPlan(diagnosis_message(diagnosis), error.tasks, error.shifts, error.closest, error.proven)
@@ -80,21 +92,39 @@ def apply_remedy(project: Project, site: str, remedy: SiteRemedy) -> None:
     apply_amendment(project, site, remedy.amendment, "apply a remedy")
 
 
-def site_remedies(
+def first_remedies(
     project: Project,
     basis: SiteProblem,
     problem: CalendarProblem,
     conflicts: Sequence[CalendarConflict],
     budget: TimeBudget,
+) -> list[SiteRemedy]:
+    """More heads every week, if they help. It needs no worker and no compiled search, so it comes at once."""
+    finder = _SiteRemedies(project, basis, problem, _Until(first_remedy_budget(budget), budget.progress))
+    heads = WeeklyHeads(basis, conflicts)
+    with contextlib.suppress(Cancelled):
+        heads.search(finder.attempt)
+    return [replace(heads.untried, verified=False)] if heads.untried else finder.remedies()
+
+
+def site_remedies(
+    project: Project,
+    basis: SiteProblem,
+    problem: CalendarProblem,
+    conflicts: Sequence[CalendarConflict],
+    known: Sequence[SiteRemedy],
+    budget: TimeBudget,
     *,
     progress: Progress = SILENT,
 ) -> list[SiteRemedy]:
     """The smallest first. Offers them as they improve."""
-    finder = _SiteRemedies(project, basis, problem, progress)
+    finder = _SiteRemedies(project, basis, problem, progress, known)
     with contextlib.suppress(Cancelled):
         # The first pass needs no compiled search. Each leaves time to try its remedies as rows.
         for search, share in ((False, 0.3), (True, 0.65)):
             finder.try_releases(conflicts, search)
+            for remedy in known if search else ():
+                WeeklyHeads(basis, conflicts).reduce(finder.attempt, remedy)
             found = find_remedies(problem, finder.spare, search=search, progress=_Until(budget.share(share), progress))
             finder.try_out(found, search)
     return finder.remedies()
@@ -129,18 +159,25 @@ def site_spare_shifts(basis: SiteProblem) -> tuple[Shift, ...]:
 class _SiteRemedies:
     """A site's limits are fitted to its calendar, so a remedy counts only once the rebuilt problem has a plan."""
 
-    def __init__(self, project: Project, basis: SiteProblem, problem: CalendarProblem, progress: Progress) -> None:
+    def __init__(
+        self,
+        project: Project,
+        basis: SiteProblem,
+        problem: CalendarProblem,
+        progress: Progress,
+        known: Sequence[SiteRemedy] = (),
+    ) -> None:
         self._project, self._basis, self._problem, self._progress = project, basis, problem, progress
         self.spare = site_spare_shifts(basis)
         self._easing = Easing(problem, self.spare)
         windows = {(line, shift.id) for shift in problem.shifts for line in shift.stops}
-        whole = amended_problem(basis, Amendment()).problem.shifts
+        whole = SiteShifts(basis.work, basis.rows).shifts()
         # The windows that the planner has closed.
         self._closed = {(line, shift.id) for shift in whole for line in shift.stops} - windows
         # A solve afresh has no pins and no skips.
         self._with_choices = problem != replace(basis.problem, shifts=problem.shifts)
-        self._found: list[SiteRemedy] = []
-        self._valid: dict[Amendment, float] = {}
+        self._found = list(known)
+        self._valid = {remedy.amendment for remedy in known}
         self._search, self._quiet = False, _Until(TimeBudget(math.inf), progress)
 
     def remedies(self) -> list[SiteRemedy]:
@@ -155,8 +192,13 @@ class _SiteRemedies:
 
     def _size(self, remedy: SiteRemedy) -> tuple[bool, int, float, int]:
         """A setting comes last, since it loosens the tasks' limits."""
-        shifts = self._problem.shifts
-        heads = sum(more for crew, more in remedy.heads for shift in shifts if shift.heads.get(crew))
+        weekdays, starts = dict(remedy.weekdays), self._basis.shift_starts
+        heads = sum(
+            more
+            for crew, more in remedy.heads
+            for shift in self._problem.shifts
+            if shift.heads.get(crew) and weekdays.get(crew) in (None, starts[shift.id].weekday())
+        )
         return bool(remedy.settings), heads + len(remedy.changes), remedy.person_hours, len(remedy.changes)
 
     def try_releases(self, conflicts: Sequence[CalendarConflict], search: bool) -> None:
@@ -171,7 +213,8 @@ class _SiteRemedies:
         self._progress.report("Trying the remedies on the calendar")
         for remedy in found:
             self._try_changes([self._reopening(change) for change in remedy.changes], remedy.jobs)
-            if len({change.shift for change in remedy.changes}) > _MANY_DATES or not self._found:
+            many = len({change.shift for change in remedy.changes}) > _MANY_DATES
+            if not self._found or (many and not any(each.heads for each in self._found)):
                 self._try_regular_heads(remedy)
         for remedy in found:
             if not any(each.changes for each in self._found):
@@ -232,21 +275,23 @@ class _SiteRemedies:
         return SiteRemedy(Amendment(settings=settings), settings=((name, value),))
 
     def _keep(self, remedy: SiteRemedy, jobs: Sequence[CalendarJob]) -> bool:
-        """Whether it gives a valid plan. If so it is offered."""
-        amendment = remedy.amendment
-        if amendment not in self._valid:
-            self._progress.check()
-            try:
-                rebuilt = self._rebuilt(amendment)
-            except InputError:
-                return False
-            problem = essentials(self._as_solved(rebuilt, amendment))
-            if not try_plan(problem, jobs, self._progress, search=self._search).valid:
-                return False
-            self._valid[amendment] = sum(added_hours(self._basis, rebuilt).values())
-            self._found.append(replace(remedy, person_hours=self._valid[amendment]))
+        return self.attempt(remedy, jobs).valid
+
+    def attempt(self, remedy: SiteRemedy, jobs: Sequence[CalendarJob] = ()) -> Trial:
+        """If it gives a valid plan, it is offered."""
+        if (amendment := remedy.amendment) in self._valid:
+            return Trial(True)
+        self._progress.check()
+        try:
+            rebuilt = self._rebuilt(amendment)
+        except InputError:
+            return Trial(False)
+        trial = try_essentials(self._as_solved(rebuilt, amendment), jobs, self._progress, search=self._search)
+        if trial.valid:
+            self._valid.add(amendment)
+            self._found.append(replace(remedy, person_hours=sum(added_hours(self._basis, rebuilt).values())))
             self._progress.offer(self.remedies())
-        return True
+        return trial
 
     def _as_solved(self, rebuilt: SiteProblem, amendment: Amendment) -> CalendarProblem:
         """With the planner's choices, less those that the amendment withdraws."""

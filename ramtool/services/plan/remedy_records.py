@@ -35,7 +35,7 @@ class Amendment:
 
 @dataclass(frozen=True)
 class SiteRemedy:
-    """It is either dated `changes`, more `heads` on every shift, or other `settings`, by the name of their field."""
+    """It is either dated `changes`, more `heads` every week, or other `settings`, by the name of their field."""
 
     amendment: Amendment
     changes: tuple[CalendarChange, ...] = ()
@@ -45,11 +45,15 @@ class SiteRemedy:
     holidays: tuple[str, ...] = ()
     # What it adds to the crews' time over the horizon.
     person_hours: float = 0.0
+    # The crews that get their `heads` on one weekday. The others get them on every shift.
+    weekdays: tuple[tuple[str, int], ...] = ()
+    # False if the time ran out before it had given a valid plan.
+    verified: bool = True
 
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """Why the last solve of a site found no plan. Each remedy has given a valid plan."""
+    """Why the last solve of a site found no plan. A remedy that is not verified is the only one."""
 
     conflicts: tuple[CalendarConflict, ...]
     proven: bool

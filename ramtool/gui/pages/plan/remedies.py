@@ -6,23 +6,20 @@ from PySide6.QtWidgets import QWidget
 
 from ramtool.core.worker import Named
 from ramtool.gui.pages.panes import Fallback, Missing
-from ramtool.gui.pages.plan.calendar_dialog import edit_calendar
+from ramtool.gui.pages.plan.conflicts import APPLY_TIP, ConflictsPane
 from ramtool.gui.session import Session
 from ramtool.gui.widgets.controls import button, label
 from ramtool.gui.widgets.layout import column, fill, row
 from ramtool.gui.widgets.table import ResultTable
-from ramtool.presentation.plan.remedies import conflict_table, remedies_sentence, remedy_table
 from ramtool.presentation.plan.worth import INVITATION, worth_headline, worth_note, worth_table
-from ramtool.scheduling.calendar.conflicts import CalendarConflict
 from ramtool.services.plan.remedies import apply_remedy
-from ramtool.services.plan.remedy_records import OptionWorth, SiteRemedy, saved_diagnosis, saved_worth
+from ramtool.services.plan.remedy_records import OptionWorth, saved_diagnosis, saved_worth
 from ramtool.services.plan.sites import site_of
 from ramtool.services.plan.view import PlanView
 from ramtool.services.plan.worth import apply_option
 from ramtool.services.project import Project
 
 _CAPACITY_WORTH = Named("ramtool.services.plan.worth:capacity_worth")
-_APPLY_TIP = "Change the calendar, and plan again. Both can be undone."
 
 
 class RemediesPane(QWidget):
@@ -31,23 +28,14 @@ class RemediesPane(QWidget):
     def __init__(self, session: Session, solve: Callable[..., object]) -> None:
         super().__init__()
         self._session, self._solve = session, solve
-        self.conflicts = ResultTable[CalendarConflict]("Conflicts", [])
-        self.remedies = ResultTable[SiteRemedy]("Remedies", [])
+        self.diagnosis = ConflictsPane(session, self._apply_remedy)
         self.options = ResultTable[OptionWorth]("The worth of a head or a window", [])
-        self.remedies_said, self.headline = label(role="heading", wrap=True), label(role="heading", wrap=True)
+        self.headline = label(role="heading", wrap=True)
         self.note = label(role="muted", wrap=True)
-        self.apply_remedy = button("Apply and plan again", self._apply_remedy, "primary", _APPLY_TIP)
-        self.apply_option = button("Apply and plan again", self._apply_option, tip=_APPLY_TIP)
-        by_hand = button(
-            "Edit the calendar…", lambda: session.may_write() and session.attempt(lambda: edit_calendar(session))
-        )
-        for table in (self.conflicts, self.remedies):
-            table.wrap_rows()
-        buttons = row(self.apply_remedy, by_hand, None)
-        self._diagnosis = column(self.conflicts, self.remedies_said, self.remedies, buttons)
+        self.apply_option = button("Apply and plan again", self._apply_option, tip=APPLY_TIP)
         worth = column(self.headline, self.options, row(self.apply_option, None), self.note, grow=self.options)
         self._worth = Fallback(session, worth)
-        fill(self, self._diagnosis, self._worth)
+        fill(self, self.diagnosis, self._worth)
         session.jobs.busy_changed.connect(self._enable)
 
     @property
@@ -58,15 +46,10 @@ class RemediesPane(QWidget):
         """Reads the saved results, so it must be called after every change, whether or not the view is new."""
         project = self._session.project
         diagnosis = saved_diagnosis(project, self._site)
-        self._diagnosis.setVisible(diagnosis is not None)
+        self.diagnosis.setVisible(diagnosis is not None)
         self._worth.setVisible(diagnosis is None)
         if diagnosis:
-            self.remedies_said.setText(remedies_sentence(diagnosis))
-            self.conflicts.show_table(conflict_table(diagnosis))
-            self.remedies.show_table(remedy_table(diagnosis))
-            for widget in (self.remedies, self.apply_remedy):
-                widget.setVisible(bool(self.remedies.rows))
-            self.remedies.keep_a_row()
+            self.diagnosis.show_diagnosis(diagnosis)
         elif worth := saved_worth(project, self._site):
             self._worth.say(None)
             self.headline.setText(worth_headline(worth))
@@ -82,7 +65,7 @@ class RemediesPane(QWidget):
 
     def _enable(self) -> None:
         idle = not self._session.jobs.busy
-        self.apply_remedy.setEnabled(idle)
+        self.diagnosis.apply.setEnabled(idle)
         self.apply_option.setEnabled(idle and bool(self.options.rows))
 
     def _compute(self) -> None:
@@ -90,7 +73,9 @@ class RemediesPane(QWidget):
 
     def _apply_remedy(self) -> None:
         site = self._site
-        if (remedy := self.remedies.current()) and (diagnosis := saved_diagnosis(self._session.project, site)):
+        if (remedy := self.diagnosis.remedies.current()) and (
+            diagnosis := saved_diagnosis(self._session.project, site)
+        ):
             self._apply(lambda project: apply_remedy(project, site, remedy), intervals=diagnosis.intervals)
 
     def _apply_option(self) -> None:
