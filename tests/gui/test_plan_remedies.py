@@ -44,6 +44,6 @@ def test_the_worth_of_a_head_is_worked_out_and_applied(empty_ui, monkeypatch):
     page = page_with_quick_solves(ui, monkeypatch)
     ui.click_tab("What if")
     ui.click("Work out the worth")
-    assert page.tabs.current.headline.text().startswith("One more mechanic on every shift saves most")
+    assert page.tabs.current.headline.text().startswith("One more mechanic on every shift is worth most")
     ui.click("Apply and plan again")
     assert latest_plan(ui.project, SITE).cost < before.cost and ui.project.rows("shifts")[0]["heads"] == 2

@@ -9,8 +9,10 @@ from ramtool.core.errors import InputError
 from ramtool.core.progress import Progress
 from ramtool.domain.calendar_rows import CalendarRows, ShiftRow
 from ramtool.domain.site_calendar import dated_shifts
+from ramtool.presentation.plan.remedies import no_plan_headline
 from ramtool.presentation.plan.worth import option_words, worth_headline, worth_note
 from ramtool.scheduling.calendar.plan import NoCalendarPlan
+from ramtool.scheduling.time_budget import TimeBudget
 from ramtool.services.plan import remedies
 from ramtool.services.plan.amendments import amended_rows, combined
 from ramtool.services.plan.capacity_options import FurtherWindows, head_options, longer_option
@@ -116,6 +118,50 @@ def test_a_window_is_added_where_the_crew_is_there_already(project):
     each_remedy_works(project, diagnosis)
 
 
+def fill_overloaded(project):
+    """Seven weekly jobs of 5 h. Nobody does two in 8 h, and none fits a Wednesday: Saturdays need seven heads."""
+    tasks = [task(name, "filler", 5, interval_days=9, never_late="yes") for name in "abcdefg"]
+    return fill(project, tasks, [shift("mechanic", 2, "Fri-Sat"), shift("mechanic", 1, "Wed", hours=2)], weeks=5)
+
+
+def test_the_first_remedy_is_the_fewest_heads_on_the_main_weekday(project, monkeypatch):
+    monkeypatch.setattr(remedies, "remedies_within", lambda budget, *_, known: (known, False))
+    _, diagnosis = diagnose(fill_overloaded(project))
+    (remedy,) = diagnosis.remedies
+    assert remedy_words(remedy) == "5 more heads of mechanic on Saturdays"
+    assert remedy.verified and remedy.person_hours == 5 * 5 * 8
+    assert {(row.days, row.heads) for row in remedy.amendment.added.shifts} == {("Fri", 2), ("Sat", 7)}
+    each_remedy_works(project, diagnosis)
+
+
+def test_with_no_time_the_proven_least_is_given_as_not_verified(project, monkeypatch):
+    monkeypatch.setattr(remedies, "remedy_budget", lambda *_: TimeBudget(0))
+    monkeypatch.setattr(remedies, "first_remedy_budget", lambda budget: budget)
+    message, diagnosis = diagnose(fill_overloaded(project))
+    # 35 person-hours a week fall due, and there are 16.
+    assert message.endswith("\n- 3 more heads of mechanic on Saturdays") and not diagnosis.remedies[0].verified
+    assert "not verified" in message and "More → Settings…" in message
+    assert "It may fit" in no_plan_headline(diagnosis)
+
+
+def test_a_quarterly_job_for_two_gets_a_second_mechanic_on_its_dates(project):
+    tasks = [task("valves", "filler", 4, interval_days=91, workers=2)]
+    _, diagnosis = diagnose(fill(project, tasks, [shift("mechanic", 1, "Sat")], weeks=30))
+    first = diagnosis.remedies[0]
+    assert [(change.kind, change.subject) for change in first.changes] == [("head", "mechanic")] * 2
+    apply_remedy(project, SITE, first)
+    assert len(plan(project).jobs) == 2
+
+
+def test_windows_that_end_too_soon_are_continued(project):
+    windows = [window(line, "Sat", last=datetime(2027, 1, 31)) for line in LINES]
+    tasks = [task("clean", "filler", 2, interval_days=7, type="service")]
+    _, diagnosis = diagnose(fill(project, tasks, [shift("mechanic", 1, "Sat")], windows, weeks=14))
+    assert remedy_words(diagnosis.remedies[0]) == "continue the weekly windows of L1 to the end of the plan"
+    apply_remedy(project, SITE, diagnosis.remedies[0])
+    assert len(plan(project).jobs) == 14
+
+
 def test_two_amendments_combine_into_one():
     one, two, three = (ShiftRow("mechanic", heads, "Sat", "06:00", 8) for heads in (1, 2, 3))
     other = ShiftRow("mechanic", 1, "Wed", "06:00", 8)
@@ -153,7 +199,7 @@ def test_a_second_head_halves_each_stop(project):
     assert best.low == best.high == pytest.approx(len(view.stops) * 3 * 300)
     assert (best.option.person_hours, best.option.wages) == (8 * 8, 8 * 8 * 50)
     assert next(each.saving for each in others if each.option.kind == "hours") == pytest.approx(0)
-    assert "before the cost of" in worth_headline(result) and "before the cost of employing" in worth_note(result)
+    assert "against 3,200 of wages" in worth_headline(result) and "before the cost of employing" in worth_note(result)
     assert saved_worth(project, SITE) == result
     apply_option(project, SITE, best.option)
     assert [row["heads"] for row in project.rows("shifts")] == [2] and saved_worth(project, SITE) is None

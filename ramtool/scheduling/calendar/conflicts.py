@@ -152,14 +152,16 @@ def _by_period(problem: CalendarProblem, conflicts: Sequence[CalendarConflict]) 
 
 def _summed(parts: Sequence[CalendarConflict], starts: Mapping[str, float]) -> CalendarConflict:
     """They share no shift. The tasks that are in the most of them come first."""
+    needed, available = sum(part.needed for part in parts), sum(part.available for part in parts)
+    obstacles = Counter(part.obstacle for part in parts)
     return replace(
         parts[0],
         tasks=tuple(task for task, _ in Counter(task for part in parts for task in part.tasks).most_common()),
         shifts=tuple(sorted((shift for part in parts for shift in part.shifts), key=starts.__getitem__)),
-        needed=sum(part.needed for part in parts),
-        available=sum(part.available for part in parts),
+        needed=needed,
+        available=available,
         hours_over=max(part.hours_over for part in parts),
-        obstacle=Counter(part.obstacle for part in parts).most_common(1)[0][0],
+        obstacle="hours" if obstacles["hours"] and needed > available else obstacles.most_common(1)[0][0],
         parts=len(parts),
     )
 

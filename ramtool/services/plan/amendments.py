@@ -21,6 +21,8 @@ from ramtool.services.plan.sites import site_lines
 from ramtool.services.project import DocumentKind, Project
 
 Row = TypeVar("Row", ShiftRow, WindowRow)
+# A window that holds for more days than this is a weekly one, and no single occasion.
+_SEASON = 21
 
 
 def holds_on(row: ShiftRow | WindowRow, day: date) -> bool:
@@ -99,6 +101,18 @@ class CalendarDraft:
                 rest = [on_days(row, days - {weekday})] if any(_meets(row, day) for day in days - {weekday}) else []
                 self.shifts[place : place + 1] = [*rest, replace(on_days(row, [weekday]), heads=row.heads + heads)]
 
+    def continue_windows(self, lines: Collection[str]) -> tuple[str, ...]:
+        """Let the last weekly windows of these lines, if they end within the plan, hold on. Returns whose did."""
+        end = self._basis.start.date() + timedelta(days=self._basis.work.days - 1)
+        weekly = [row for row in self.windows if row.line in lines and not row.closed and dated_days(row) > _SEASON]
+        ending = [
+            row for row in weekly if row.last and row.last < end and not any(_succeeds(other, row) for other in weekly)
+        ]
+        for row in ending:
+            self.windows.remove(row)
+            self.put_window(replace(row, last=None))
+        return tuple(sorted({row.line for row in ending}))
+
     def change_shift(self, before: Shift, after: Shift) -> None:
         """Write dated rows for what differs."""
         start = moment_at(self._basis.start, before.clocks[CALENDAR])
@@ -147,6 +161,11 @@ def overlap(one: ShiftRow | WindowRow, other: ShiftRow | WindowRow) -> bool:
     """In their times of day."""
     lead = (parse_time(other.start) - parse_time(one.start)) / 60
     return -other.hours < lead < one.hours
+
+
+def _succeeds(later: WindowRow, row: WindowRow) -> bool:
+    same = later.line == row.line and set(parse_days(later.days)) & set(parse_days(row.days))
+    return bool(same) and (later.last or date.max) > (row.last or date.max)
 
 
 def _meets(row: ShiftRow, weekday: int) -> bool:

@@ -56,6 +56,8 @@ _MANY_DATES = 6
 # A remedy of at most so many changes is tried without each of them, on the rebuilt problem.
 _FEW_CHANGES = 12
 _FOLLOW_UPS = 4
+# With more shifts in conflict, making the first remedy smaller goes before looking for dated ones.
+_WIDESPREAD = 12
 # The steps by which each setting is raised.
 _SETTING_STEPS = {"tolerance": (0.1, 0.25), "latest": (0.25, 0.75), "catch_up_weeks": (4, 12)}
 
@@ -99,12 +101,20 @@ def first_remedies(
     conflicts: Sequence[CalendarConflict],
     budget: TimeBudget,
 ) -> list[SiteRemedy]:
-    """More heads every week, if they help. It needs no worker and no compiled search, so it comes at once."""
-    finder = _SiteRemedies(project, basis, problem, _Until(first_remedy_budget(budget), budget.progress))
-    heads = WeeklyHeads(basis, conflicts)
+    """Those that need no worker and no compiled search, and so come soon. Weekly ones are the quickest to find."""
+    first, progress = first_remedy_budget(budget), budget.progress
+    finder = _SiteRemedies(project, basis, problem, _Until(first, progress))
+    heads, draft = WeeklyHeads(basis, conflicts), CalendarDraft(basis)
+    tasks = {task for conflict in conflicts for task in conflict.tasks}
+    shifts = {shift for conflict in conflicts for shift in conflict.shifts}
     with contextlib.suppress(Cancelled):
+        finder.try_releases(conflicts, False)
+        if continued := draft.continue_windows({task.line for task in problem.tasks if task.id in tasks}):
+            finder.attempt(SiteRemedy(draft.amendment(), continued=continued))
         heads.search(finder.attempt)
-    return [replace(heads.untried, verified=False)] if heads.untried else finder.remedies()
+        if len(shifts) <= _WIDESPREAD or not finder.remedies():
+            finder.try_dates(first, search=False)
+    return finder.remedies() or ([replace(heads.untried, verified=False)] if heads.untried else [])
 
 
 def site_remedies(
@@ -117,16 +127,13 @@ def site_remedies(
     *,
     progress: Progress = SILENT,
 ) -> list[SiteRemedy]:
-    """The smallest first. Offers them as they improve."""
+    """Improves on the `known` ones with the compiled search. The smallest first. Offers them as they improve."""
     finder = _SiteRemedies(project, basis, problem, progress, known)
     with contextlib.suppress(Cancelled):
-        # The first pass needs no compiled search. Each leaves time to try its remedies as rows.
-        for search, share in ((False, 0.3), (True, 0.65)):
-            finder.try_releases(conflicts, search)
-            for remedy in known if search else ():
-                WeeklyHeads(basis, conflicts).reduce(finder.attempt, remedy)
-            found = find_remedies(problem, finder.spare, search=search, progress=_Until(budget.share(share), progress))
-            finder.try_out(found, search)
+        finder.try_releases(conflicts, True)
+        for remedy in known:
+            WeeklyHeads(basis, conflicts).reduce(finder.attempt, remedy)
+        finder.try_dates(budget, search=True)
     return finder.remedies()
 
 
@@ -168,8 +175,8 @@ class _SiteRemedies:
         known: Sequence[SiteRemedy] = (),
     ) -> None:
         self._project, self._basis, self._problem, self._progress = project, basis, problem, progress
-        self.spare = site_spare_shifts(basis)
-        self._easing = Easing(problem, self.spare)
+        self._spare = site_spare_shifts(basis)
+        self._easing = Easing(problem, self._spare)
         windows = {(line, shift.id) for shift in problem.shifts for line in shift.stops}
         whole = SiteShifts(basis.work, basis.rows).shifts()
         # The windows that the planner has closed.
@@ -184,7 +191,11 @@ class _SiteRemedies:
         """A remedy is left out if a smaller one needs no other kind of change."""
         kept: dict[frozenset[str], SiteRemedy] = {}
         for remedy in sorted(self._found, key=self._size):
-            standing = (*["heads"] * bool(remedy.heads), *dict(remedy.settings))
+            standing = (
+                *["heads"] * bool(remedy.heads),
+                *["continued"] * bool(remedy.continued),
+                *dict(remedy.settings),
+            )
             kinds = frozenset([*(change.kind for change in remedy.changes), *standing])
             if not any(fewer <= kinds for fewer in kept):
                 kept[kinds] = remedy
@@ -199,7 +210,9 @@ class _SiteRemedies:
             for shift in self._problem.shifts
             if shift.heads.get(crew) and weekdays.get(crew) in (None, starts[shift.id].weekday())
         )
-        return bool(remedy.settings), heads + len(remedy.changes), remedy.person_hours, len(remedy.changes)
+        # One edit that spares the planner many dates.
+        size = _MANY_DATES + 1 if remedy.continued else heads + len(remedy.changes)
+        return bool(remedy.settings), size, remedy.person_hours, len(remedy.changes)
 
     def try_releases(self, conflicts: Sequence[CalendarConflict], search: bool) -> None:
         """A pin also moves its task's due windows, which releasing it in the problem alone does not undo."""
@@ -208,8 +221,10 @@ class _SiteRemedies:
         if pins:
             self._try_changes([CalendarChange("pin", pin.shift, pin.task) for pin in pins], ())
 
-    def try_out(self, found: Sequence[Remedy], search: bool) -> None:
-        self._search = search
+    def try_dates(self, budget: TimeBudget, *, search: bool) -> None:
+        """Leaves time to try what it finds as rows."""
+        self._search, until = search, _Until(budget.share(0.6), self._progress)
+        found = find_remedies(self._problem, self._spare, search=search, progress=until)
         self._progress.report("Trying the remedies on the calendar")
         for remedy in found:
             self._try_changes([self._reopening(change) for change in remedy.changes], remedy.jobs)
@@ -251,7 +266,9 @@ class _SiteRemedies:
                 return
 
     def _rebuilt(self, amendment: Amendment) -> SiteProblem:
-        return amended_problem(self._basis, amendment, self._closed.difference(amendment.reopened))
+        """The planner's choices close the windows too, so with those it is left to `_as_solved`."""
+        closed = () if self._with_choices else self._closed.difference(amendment.reopened)
+        return amended_problem(self._basis, amendment, closed)
 
     def _try_regular_heads(self, remedy: Remedy) -> None:
         """The heads that a remedy adds on some dates, on every shift instead."""

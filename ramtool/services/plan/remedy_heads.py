@@ -13,7 +13,7 @@ from ramtool.services.plan.remedy_records import SiteRemedy
 
 _MENDED_BY_HEADS = {"heads", "rounds", "overload", "overrun"}
 # The trials on the crews' main weekdays, and on every shift.
-_WEEKDAY_TRIALS, _TRIALS = 3, 7
+_WEEKDAY_TRIALS, _TRIALS = 2, 5
 
 TryRemedy = Callable[[SiteRemedy], Trial]
 
@@ -41,7 +41,9 @@ class WeeklyHeads:
                 heads[crew] -= 1
 
     def _double(self, attempt: TryRemedy, least: dict[str, int], weekly: bool) -> bool:
-        heads = dict(least)
+        # Jobs never pack without gaps, and a trial that fails takes longest. So the first is generous.
+        overloaded = {each.crew for each in self._conflicts if each.cause == "overload"}
+        heads = {crew: fewest * (4 if crew in overloaded else 2) for crew, fewest in least.items()}
         for _ in range(_WEEKDAY_TRIALS if weekly else _TRIALS):
             self.untried = self._remedy(least, weekly)
             if (trial := attempt(self._remedy(heads, weekly))).valid:
@@ -59,7 +61,8 @@ class WeeklyHeads:
         for crew, low in least.items():
             # The search may have been about to mend the overruns of one of several crews.
             proven = any(each.proven and each.crew == crew for each in self._conflicts)
-            low -= heads[crew] == 1 and not proven and sum(heads.values()) > 1
+            if low == 1 and not proven and sum(heads.values()) > heads[crew]:
+                low = 0
             while low < heads[crew]:
                 middle = (low + heads[crew]) // 2
                 if attempt(self._remedy(heads | {crew: middle}, weekly)).valid:

@@ -35,7 +35,7 @@ class Amendment:
 
 @dataclass(frozen=True)
 class SiteRemedy:
-    """It is either dated `changes`, more `heads` every week, or other `settings`, by the name of their field."""
+    """It is either dated `changes`, more `heads` every week, `continued` windows, or other `settings`, by field."""
 
     amendment: Amendment
     changes: tuple[CalendarChange, ...] = ()
@@ -47,6 +47,8 @@ class SiteRemedy:
     person_hours: float = 0.0
     # The crews that get their `heads` on one weekday. The others get them on every shift.
     weekdays: tuple[tuple[str, int], ...] = ()
+    # The lines whose weekly windows go on to the end of the plan.
+    continued: tuple[str, ...] = ()
     # False if the time ran out before it had given a valid plan.
     verified: bool = True
 

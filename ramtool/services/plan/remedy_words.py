@@ -38,6 +38,8 @@ def remedy_words(remedy: SiteRemedy, most: int = DATES_NAMED) -> str:
         when = _WEEKDAYS[weekdays[crew]] if crew in weekdays else "every shift"
         heads[when].append(f"one more {crew}" if more == 1 else f"{more} more heads of {crew}")
     clauses += [f"{format_list(crews)} on {when}" for when, crews in heads.items()]
+    if remedy.continued:
+        clauses.append(f"continue the weekly windows of {format_list(remedy.continued)} to the end of the plan")
     for setting, value in remedy.settings:
         option = options_of(PlanSettings)[setting]
         shown = percent(value, 0) if option.unit == "%" else f"{number(value)} {option.unit}"

@@ -62,6 +62,22 @@ def random_plant(seed):
     return plant(tasks, shifts, weeks)
 
 
+def test_overruns_are_summed_by_period_and_say_why():
+    """A job for both heads follows one of 5 h for one: 9 h, though only 13 of the 16 person-hours are taken."""
+    weeks = [0, 1, 2, 3, 12]
+    tasks = [task("A", duration=5.0, max_interval=None), task("B", duration=4.0, workers=2, max_interval=None)]
+    problem = plant(
+        tasks, [saturday(week, heads=2) for week in weeks], horizon={"calendar": 13 * WEEK, "L1": 13 * WEEK}
+    )
+    jobs = [CalendarJob(name, f"W{week}", start) for week in weeks for name, start in (("A", 0.0), ("B", 5.0))]
+    period, single = find_conflicts(problem, build_network(problem), jobs)
+    assert (period.shifts, period.needed, period.available) == (("W0", "W1", "W2", "W3"), 52, 64)
+    assert describe_conflict(period).startswith(
+        "In 4 of the shifts from W0 to W3, the jobs of crew fitter end up to 1 h"
+    )
+    assert "13 of 16 person-hours, and a job for several people must wait" in describe_conflict(single)
+
+
 def has_plan(problem):
     """By trying every set of shifts for each task, and every whole hour for each start."""
     checker, shifts = CalendarChecker(problem), problem.shifts_in_order()
