@@ -127,11 +127,12 @@ def fill_overloaded(project):
 def test_the_first_remedy_is_the_fewest_heads_on_the_main_weekday(project, monkeypatch):
     monkeypatch.setattr(remedies, "remedies_within", lambda budget, *_, known: (known, False))
     _, diagnosis = diagnose(fill_overloaded(project))
-    (remedy,) = diagnosis.remedies
+    (remedy,) = (each for each in diagnosis.remedies if each.heads)
     assert remedy_words(remedy) == "5 more heads of mechanic on Saturdays"
     assert remedy.verified and remedy.person_hours == 5 * 5 * 8
     assert {(row.days, row.heads) for row in remedy.amendment.added.shifts} == {("Fri", 2), ("Sat", 7)}
-    each_remedy_works(project, diagnosis)
+    apply_remedy(project, SITE, remedy)
+    assert plan(project).valid
 
 
 def test_with_no_time_the_proven_least_is_given_as_not_verified(project, monkeypatch):

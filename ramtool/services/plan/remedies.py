@@ -108,10 +108,10 @@ def first_remedies(
     tasks = {task for conflict in conflicts for task in conflict.tasks}
     shifts = {shift for conflict in conflicts for shift in conflict.shifts}
     with contextlib.suppress(Cancelled):
-        finder.try_releases(conflicts, False)
         if continued := draft.continue_windows({task.line for task in problem.tasks if task.id in tasks}):
             finder.attempt(SiteRemedy(draft.amendment(), continued=continued))
         heads.search(finder.attempt)
+        finder.try_releases(conflicts, False)
         if len(shifts) <= _WIDESPREAD or not finder.remedies():
             finder.try_dates(first, search=False)
     return finder.remedies() or ([replace(heads.untried, verified=False)] if heads.untried else [])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from ramtool.scheduling.calendar.check import CalendarChecker
-from ramtool.scheduling.calendar.conflicts import explain, find_conflicts, stranded_tasks
+from ramtool.scheduling.calendar.conflicts import describe_conflict, explain, find_conflicts, stranded_tasks
 from ramtool.scheduling.calendar.network import build_network
 from ramtool.scheduling.calendar.plan import CalendarJob
 from ramtool.scheduling.calendar.problem import (
@@ -66,9 +66,7 @@ def test_overruns_are_summed_by_period_and_say_why():
     """A job for both heads follows one of 5 h for one: 9 h, though only 13 of the 16 person-hours are taken."""
     weeks = [0, 1, 2, 3, 12]
     tasks = [task("A", duration=5.0, max_interval=None), task("B", duration=4.0, workers=2, max_interval=None)]
-    problem = plant(
-        tasks, [saturday(week, heads=2) for week in weeks], horizon={"calendar": 13 * WEEK, "L1": 13 * WEEK}
-    )
+    problem = plant(tasks, [saturday(week, heads=2) for week in weeks], weeks=13)
     jobs = [CalendarJob(name, f"W{week}", start) for week in weeks for name, start in (("A", 0.0), ("B", 5.0))]
     period, single = find_conflicts(problem, build_network(problem), jobs)
     assert (period.shifts, period.needed, period.available) == (("W0", "W1", "W2", "W3"), 52, 64)
