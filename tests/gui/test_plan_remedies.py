@@ -31,6 +31,7 @@ def test_a_remedy_is_applied_with_a_click_and_can_be_undone(empty_ui, monkeypatc
     pane = page.tabs.current.diagnosis
     assert [conflict.tasks for conflict in pane.conflicts.rows] == [("F1/valves",)]
     assert pane.remedies.model().index(0, 0).data().startswith("One more mechanic on Sat 2027-")
+    assert pane.conflicts.geometry().bottom() >= pane.height() - 1
     ui.click("Apply and plan again")
     assert latest_plan(ui.project, SITE).valid and ui.project.count("shifts") == 2
     ui.trigger("undo")

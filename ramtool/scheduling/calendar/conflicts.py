@@ -20,8 +20,7 @@ ConflictCause = Literal[
 # What keeps a shift's jobs from fitting.
 Obstacle = Literal["", "hours", "incompatible", "window", "team", "packing"]
 _OBSTACLES: dict[Obstacle, str] = {
-    "": "no timetable was found",
-    "hours": "they take more hours than the crew has",
+    "hours": "the work falls due unevenly",
     "incompatible": "some of them may not overlap",
     "window": "the stop window is shorter than the shift",
     "team": "a job for several people must wait until all of them are free",
@@ -152,16 +151,14 @@ def _by_period(problem: CalendarProblem, conflicts: Sequence[CalendarConflict]) 
 
 def _summed(parts: Sequence[CalendarConflict], starts: Mapping[str, float]) -> CalendarConflict:
     """They share no shift. The tasks that are in the most of them come first."""
-    needed, available = sum(part.needed for part in parts), sum(part.available for part in parts)
-    obstacles = Counter(part.obstacle for part in parts)
     return replace(
         parts[0],
         tasks=tuple(task for task, _ in Counter(task for part in parts for task in part.tasks).most_common()),
         shifts=tuple(sorted((shift for part in parts for shift in part.shifts), key=starts.__getitem__)),
-        needed=needed,
-        available=available,
+        needed=sum(part.needed for part in parts),
+        available=sum(part.available for part in parts),
         hours_over=max(part.hours_over for part in parts),
-        obstacle="hours" if obstacles["hours"] and needed > available else obstacles.most_common(1)[0][0],
+        obstacle=Counter(part.obstacle for part in parts).most_common(1)[0][0],
         parts=len(parts),
     )
 
@@ -198,14 +195,13 @@ def describe_conflict(conflict: CalendarConflict, shift_name: Callable[[str], st
             when = _when(conflict, shift_name)
             return f"{when}, crew {crew} has {available} person-hours, and at least {needed} fall due: {tasks}."
         case "overrun":
-            several, reason = conflict.parts > 1, _OBSTACLES[conflict.obstacle]
+            several, reason = conflict.parts > 1, _OBSTACLES.get(conflict.obstacle)
+            reason = reason if conflict.needed <= conflict.available + SLACK else None
             late = f"end {'up to ' * several}{hours(conflict.hours_over)} too late"
-            late = late if conflict.hours_over else "do not fit"
-            return (
-                f"{_when(conflict, shift_name)}, the jobs of crew {crew} {late} "
-                f"in the closest plan found. They take {needed} of {available} person-hours"
-                f"{'. Mostly,' if several else ', and'} {reason}: {tasks}."
-            )
+            fault = f"the jobs of crew {crew} {late if conflict.hours_over else 'do not fit'} in the closest plan found"
+            load = f"They take {needed} person-hours, and the crew has {available}"
+            why = f", but {'mostly ' * several}{reason}" if reason else ""
+            return f"{_when(conflict, shift_name)}, {fault}. {load}{why}: {tasks}."
 
 
 def _when(conflict: CalendarConflict, shift_name: Callable[[str], str]) -> str:

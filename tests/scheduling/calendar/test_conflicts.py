@@ -73,7 +73,7 @@ def test_overruns_are_summed_by_period_and_say_why():
     assert describe_conflict(period).startswith(
         "In 4 of the shifts from W0 to W3, the jobs of crew fitter end up to 1 h"
     )
-    assert "13 of 16 person-hours, and a job for several people must wait" in describe_conflict(single)
+    assert "13 person-hours, and the crew has 16, but a job for several people must wait" in describe_conflict(single)
 
 
 def has_plan(problem):
