@@ -134,7 +134,7 @@ def _obstacle(problem: CalendarProblem, shift: Shift, tasks: Sequence[CalendarTa
 
 def _by_period(problem: CalendarProblem, conflicts: Sequence[CalendarConflict]) -> list[CalendarConflict]:
     starts = {shift.id: shift.clocks[CALENDAR] for shift in problem.shifts}
-    listed, by_crew = [], defaultdict[str, list[CalendarConflict]](list)
+    listed, by_crew = list[CalendarConflict](), defaultdict[str, list[CalendarConflict]](list)
     for conflict in conflicts:
         (by_crew[conflict.crew] if conflict.cause in ("overload", "overrun") else listed).append(conflict)
     for own in by_crew.values():

@@ -152,7 +152,7 @@ def test_jobs_that_only_the_search_could_not_fit_are_not_called_proven():
     closest = (CalendarJob("A", "W0", 0), CalendarJob("B", "W0", 5), CalendarJob("C", "W1", 0))
     error = explain(problem, build_network(problem), closest)
     assert (error.proven, error.tasks, error.shifts, error.closest) == (False, ("A", "B"), ("W0",), closest)
-    assert "not proven" in str(error) and "10 of 8 person-hours" in str(error)
+    assert "not proven" in str(error) and "10 person-hours, and the crew has 8" in str(error)
 
 
 def test_a_proven_conflict_is_never_claimed_where_brute_force_finds_a_plan():
