@@ -77,7 +77,7 @@ def test_with_no_window_the_sample_is_planned_and_missing_packages_are_named(
     machine(monkeypatch, display, missing)
     run = script("run")
     assert run.main() == 0
-    assert [command[3] for command in run.commands[1:]] == ["review", "schedule", "group"]
+    assert [command[3] for command in run.commands[1:]] == ["review", "plan", "schedule", "group"]
     assert ("libxcb-icccm4" in capsys.readouterr().out) == bool(missing)
 
 

@@ -29,6 +29,7 @@ from ramtool.services.plan.reading import draft_plan
 from ramtool.services.plan.records import SolveRecord, StoredProblem
 from ramtool.services.plan.saving import plan_baseline
 from ramtool.services.plan.settings import PlanSearchSettings
+from ramtool.services.plan.site_clashes import clear_of_pieces
 from ramtool.services.plan.sites import pick_site, site_label
 from ramtool.services.plan.storing import StoredPlan, load_latest, save_draft
 from ramtool.services.plan.timing import retimed
@@ -223,7 +224,7 @@ class _Solve(Progress):
         seconds = max(budget.left - len(self.problem.tasks) * _SAVING_PER_TASK, min(budget.seconds, _LEAST_SEARCH))
         try:
             return plan_calendar(
-                self.problem,
+                clear_of_pieces(self._basis.site_problem, self.problem),
                 seconds,
                 gap=gap,
                 start=self._start,
