@@ -106,7 +106,7 @@ def spread_hours(
 
     A crew that no spread would help gets none.
     """
-    weeks, found = math.ceil(site.horizon / WEEK), {}
+    weeks, found = math.ceil(site.horizon / WEEK), dict[str, float]()
     for crew in set(crews.values()):
         own = [due for due in tasks if crews[due.task.id] == crew]
         waits, tolerance = catch_up.get(crew, 0.0), site.work.settings.tolerance
@@ -130,7 +130,8 @@ def spread_hours(
                 lower, upper = due.wanted(dates, tolerance, waits, spread).T
                 ends = np.searchsorted(moments, lower), np.searchsorted(moments, upper, "right") - 1
                 first, last = np.sort(moments[np.clip(ends, 0, len(moments) - 1)] // WEEK, axis=0).astype(int)
-                np.add.at(demand, (slice(None), first, last), load[:, None])
+                for own_demand, hours_of_job in zip(demand, load, strict=True):
+                    np.add.at(own_demand, (first, last), hours_of_job)
             within = demand[:, ::-1].cumsum(axis=1)[:, ::-1].cumsum(axis=2)
             if (within <= np.maximum(spare[:, None, 1:] - spare[:, :-1, None], 0.0) + SLACK).all():
                 found |= {crew: spread} if spread else {}

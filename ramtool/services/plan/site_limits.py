@@ -224,7 +224,8 @@ class TaskLimits:
         site, line = self._site, due.task.line
         now, moments = site.readings[line][shifts], site.calendar[shifts]
         limit, date = max(hard.max_interval - due.age, hard.catch_up), due.first
-        date, last, spans = date if date > 0 else 2 * due.first_date(self.catch_up[hard.crew]), -1, []
+        date, last = date if date > 0 else 2 * due.first_date(self.catch_up[hard.crew]), -1
+        spans: list[tuple[float, float]] = []
         while (date <= site.horizon or limit < due.clock.total - SLACK) and last + 1 < len(shifts):
             by_date, by_limit = np.searchsorted(moments, date + SLACK), np.searchsorted(now, limit + SLACK)
             chosen = max(int(min(by_date, by_limit)) - 1, last + 1)

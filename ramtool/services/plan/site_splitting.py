@@ -63,7 +63,7 @@ class Splitter:
         if task.workers >= np.median(site.heads[crew][usable]):
             usual = max(usual - self._weekly[crew], usual / 2)
         count = math.ceil(task.duration / usual - SLACK)
-        return count if count <= min(MAX_PIECES, np.count_nonzero(room >= task.duration / count - SLACK / 2)) else 0
+        return count if count <= min(MAX_PIECES, int((room >= task.duration / count - SLACK / 2).sum())) else 0
 
     def leave_room(self, due: DueDates, task: CalendarTask, shifts: np.ndarray) -> None:
         """Pieces that are placed later keep out of this task's way, if they can. Weekly work has its hours anyway."""
@@ -82,8 +82,8 @@ class Splitter:
         begins, ends = site.calendar[runs[:, 0]], site.calendar[runs[:, -1]]
         breaks = (np.diff(site.calendar[runs]) > _NEXT_DAY).sum(axis=1)
         stops = site.stop_costs(task, last_piece.duration)[runs].sum(axis=1)
-        shut_down = np.array([gaps.shut_down(at) for at in site.calendar[shifts].tolist()])
-        shut_down = np.lib.stride_tricks.sliding_window_view(shut_down, count).all(axis=1) & task.needs_stop
+        standing = np.array([task.needs_stop and gaps.shut_down(at) for at in site.calendar.tolist()])
+        shut_down = standing[runs].all(axis=1)
         wage = next(crew.hourly_cost for crew in site.work.crews if crew.crew == last_piece.crew)
         price = task.fixed_cost + task.person_hours * wage + float(np.median(stops)) + SLACK
         limits = last_piece.limits()
