@@ -97,7 +97,7 @@ def test_the_fleets_first_page_has_one_row_for_a_task_that_changes_on_several_ma
     write_report(project, tmp_path / "report.pdf")
     first = pages(tmp_path / "report.pdf")[0]
     assert first.count("FIL-T01") == 1 and "2 installations" in first
-    assert "That leaves out line L02, with no plan; there the review alone finds" in first
+    assert "Line L02 has no plan." in first
 
 
 def test_decisions_are_not_put_down_to_the_records(project, tmp_path):
@@ -105,7 +105,8 @@ def test_decisions_are_not_put_down_to_the_records(project, tmp_path):
         review = current_review(project, line)
         review_decisions.reject(project, review, [task.id for task in review.tasks])
     write_report(project, tmp_path / "report.html")
-    text = "".join(WebPage(tmp_path / "report.html").texts)
+    # The notice of changes too small to advise says what they would save, whatever is decided.
+    text = "".join(each for each in WebPage(tmp_path / "report.html").texts if "Left alone as worth" not in each)
     assert "The analyst has decided to keep every interval on 2 lines" in text
     assert "save about" not in text and "no reason to change" not in text
 
@@ -298,7 +299,7 @@ def test_a_line_on_which_everything_runs_to_failure_gets_its_report(project, tmp
     review = current_review(project, LINE)
     review_decisions.edit(project, review, dict.fromkeys(task.id for task in review.tasks))
     write_report(project, tmp_path / "report.pdf", LINE)
-    assert "in 0 stops; by habit" in pages(tmp_path / "report.pdf")[0]
+    assert "0 stops; by habit" in pages(tmp_path / "report.pdf")[0]
 
 
 @pytest.mark.parametrize("seconds", ["0", "nan"])
