@@ -85,7 +85,7 @@ def large(only: str) -> None:
         replace(one, heads={crew: 10 * heads for crew, heads in one.heads.items()}) for one in largest.shifts
     )
     problems = {"3 lines": replace(largest, tasks=tasks, shifts=shifts), "30 lines": simulated_site(4500, 30)}
-    rows = [(f"4,500 tasks, {name}", *solved(problem, 295)[2]) for name, problem in problems.items() if only in name]
+    rows = [(f"4,500 tasks, {name}", *solved(problem, 120)[2]) for name, problem in problems.items() if only in name]
     print_table(("Case", *COLUMNS), rows)
 
 

@@ -6,6 +6,7 @@ from ramtool.scheduling.calendar.plan import NoCalendarPlan
 from ramtool.services.plan.sites import site_of
 from ramtool.services.plan.solving import plan_site
 from ramtool.services.plan.worth import capacity_worth
+from ramtool.services.review.reviewing import review_fleet
 
 
 def fill(project, line):
@@ -16,5 +17,6 @@ def fill(project, line):
     with contextlib.suppress(NoCalendarPlan):
         plan_site(project, site, gap=1.0, time_limit=10)
     project.undo()
+    review_fleet(project)
     plan_site(project, site, gap=1.0)
     capacity_worth(project, site, moves=50)
