@@ -8,7 +8,7 @@ import msgspec
 import pytest
 
 from ramtool.report.writing import write_report
-from ramtool.services.plan.reading import draft_plan, issued_plan
+from ramtool.services.plan.reading import draft_plan, issued_plan, plan_in_force
 from ramtool.services.plan.records import PlannerChoices, SolveRecord, StoredProblem
 from ramtool.services.plan.sites import site_of
 from ramtool.services.plan.summaries import PlanFigures
@@ -60,8 +60,9 @@ def test_the_tables_and_the_results_are_as_they_were_saved(project, stem, tmp_pa
         METHOD_CHANGED
     }
     write_report(project, tmp_path / "report.html", "L01", time_limit=2)
-    draft = draft_plan(project, site_of(project.fleet(), "L01"))
-    assert f"{len(draft.jobs)} jobs" in (tmp_path / "report.html").read_text("utf-8")
+    site = site_of(project.fleet(), "L01")
+    plan = plan_in_force(project, site) or draft_plan(project, site)
+    assert f"{len(plan.jobs)} jobs" in (tmp_path / "report.html").read_text("utf-8")
 
 
 @every_format
