@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
 from ramtool.gui import theme
 
-THINNEST_BAR_PIXELS, _FEWEST_LETTERS = 3.0, 6
+THINNEST_BAR_PIXELS, _FEWEST_LETTERS = 3.0, 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,19 +102,19 @@ class BarPainting(pg.GraphicsObject):
 def placed_labels(
     bars: Sequence[tuple[QRectF, str]], left: float, right: float, metrics: QFontMetrics
 ) -> Iterator[tuple[QRectF, str]]:
-    """The labels of one row, between these edges: each in its bar if it fits, or else where it has most room."""
+    """The labels of one row, between these edges: each in its bar if some of it fits, or else whole beside it."""
     bars = sorted(bars, key=lambda bar: bar[0].left())
     for (box, text), limit in zip(bars, [*(box.left() for box, _ in bars[1:]), right], strict=True):
-        needed = metrics.horizontalAdvance(text) + 2
-        spans = (box.left(), box.right()), (box.right(), limit), (left, box.left())
-        start, end = max(spans, key=lambda span: min(span[1] - span[0] - 6, needed))
-        shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, max(0, int(end - start - 6)))
-        left = box.right()
-        if box.height() >= metrics.ascent() and (shown == text or len(shown) > _FEWEST_LETTERS):
-            width = metrics.horizontalAdvance(shown) + 2
-            x = end - width - 3 if end == box.left() else start + 3
-            left = max(left, x + width)
-            yield QRectF(x, box.top(), width, box.height()), shown
+        spans, left = ((box.left(), box.right()), (box.right(), limit), (left, box.left())), box.right()
+        for place, (start, end) in enumerate(spans if box.height() >= metrics.ascent() else ()):
+            shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, max(0, int(end - start - 6)))
+            # Outside its bar, a label that is cut short reads as another job.
+            if shown == text or (place == 0 and len(shown) > _FEWEST_LETTERS):
+                width = metrics.horizontalAdvance(shown) + 2
+                x = end - width - 3 if place == 2 else start + 3
+                left = max(left, x + width)
+                yield QRectF(x, box.top(), width, box.height()), shown
+                break
 
 
 def _write(painter: QPainter, bars: Sequence[tuple[QRectF, str]], left: float, right: float) -> None:
