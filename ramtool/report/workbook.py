@@ -24,7 +24,7 @@ def _sheets(document: Document, progress: Progress) -> Iterator[Worksheet]:
                 tables[block.title].append((section.line, block))
             elif isinstance(block, Text):
                 sentences.append((section.heading, f"{block.heading} {block.words}".strip()))
-    yield from map(_conclusions, document.sections[:1])
+    yield from (_conclusions(section) for section in document.sections[:1] if section.title not in tables)
     for title, parts in tables.items():
         progress.check()
         yield _sheet(title, parts)

@@ -142,10 +142,10 @@ def test_a_new_row_stays_in_its_form_until_it_is_right(ui, page):
     ui.click("Add…")
     dialog = form(page, RowForm)
     dialog.boxes["crew"].setText("<b>x</b>")
-    dialog.boxes["hourly_cost"].setText("60")
-    ui.click("Add", dialog)
-    assert "Capacity: it may not be empty" in dialog.refusal.text()
     dialog.boxes["hours_per_week"].setText("8")
+    ui.click("Add", dialog)
+    assert "Hourly cost: it may not be empty" in dialog.refusal.text()
+    dialog.boxes["hourly_cost"].setText("60")
     ui.click("Add", dialog)
     settle(ui, page)
     assert grid.currentIndex().data() == "<b>x</b>"

@@ -116,7 +116,7 @@ def check_it_reaches_both_plans(ui, tab, interval):
 
     ui.trigger("schedule")
     schedule = ui.window.page.draft.schedule
-    assert [(task.id, task.frequency) for task in schedule.problem.tasks] == [(row.id, round(interval / (7 * 24)))]
+    assert [(task.id, task.frequency) for task in schedule.problem.tasks] == [(row.id, int(interval / 168 + 0.5))]
     assert {run.task for run in schedule.plan.executions} == {row.id}
 
     ui.trigger("group")

@@ -404,7 +404,7 @@ def test_when_nothing_fits_the_page_opens_on_the_conflict(empty_ui, solving_here
     ui.trigger("plan")
     page = ui.window.page
     assert not ui.error and page.headline.text().startswith("No plan")
-    assert page.tabs.current.conflicts.rows and not page.tabs.tabBar().isVisible()
+    assert page.tabs.current.diagnosis.conflicts.rows and not page.tabs.tabBar().isVisible()
 
 
 def test_a_change_marks_the_plan_out_of_date(ui, page):

@@ -165,7 +165,7 @@ def test_other_headings_of_installations_are_conditions(project):
     [
         ("a\t10\t5\nb\tx\t5\nc\t10\t-5", "Row 2, Hourly cost: 'x' is not a number.\nRow 3, Capacity"),
         ("a\t10\t5\na\t10\t5", "Row 2: Another row already has crew 'a'"),
-        ("crew\thourly_cost\nmechanic\t1\nmechanic\t2", "Row 2, Capacity: a new crew needs one"),
+        ("crew\thours_per_week\nmechanic\t1\nsmith\t2", "Row 2, Hourly cost: a new crew needs one"),
         ("a\t1\t2\t3", "4 columns, and there is room for 3"),
         ("", "no text"),
         ("a\n" * 100_002, "at most 100,000 rows"),
